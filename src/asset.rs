@@ -51,6 +51,8 @@ pub struct Material {
     pub color: Vec4,
     pub color_image: Option<Source>,
     pub color_wrap: [Wrap; 2],
+    /// Occlusion in red. It is kept only if it lies on the normal map's UVs.
+    pub occlusion_image: Option<Source>,
     pub double_sided: bool,
     /// Texels with less alpha are cut out.
     pub alpha_cutoff: Option<f32>,
@@ -68,6 +70,7 @@ impl Material {
             color: Vec4::new(0.8, 0.8, 0.8, 1.0),
             color_image: None,
             color_wrap: Default::default(),
+            occlusion_image: None,
             double_sided: true,
             alpha_cutoff: None,
             tile_of: None,
@@ -126,6 +129,18 @@ impl Asset {
     #[inline]
     pub fn shade(&self, patch: &Patch, weights: Vec3, reading: Reading) -> Vec3 {
         patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(weights), reading))
+    }
+
+    /// The materials that use a map.
+    pub fn users_of(&self, map: usize) -> impl Iterator<Item = &Material> {
+        self.materials.iter().filter(move |material| material.map == Some(map))
+    }
+
+    /// What people call a map: its materials, or its own name if it is the only one.
+    pub fn label_of(&self, map: usize) -> String {
+        let mut names: Vec<&str> = self.users_of(map).map(|material| material.name.as_str()).collect();
+        names.dedup();
+        if self.maps.len() == 1 { self.maps[map].name.clone() } else { crate::words::listed(&names, 2) }
     }
 
     pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {

@@ -106,15 +106,21 @@ impl Surface {
     }
 
     /// The triangle that holds the edge between two corners of a face, and the weights of the edge's ends.
-    pub fn edge_patch(&self, ends: [u32; 2]) -> (Patch, [Vec3; 2]) {
+    pub fn edge_in_triangle(&self, ends: [u32; 2]) -> (usize, [Vec3; 2]) {
         let weights = |triangle: usize| {
             ends.map(|end| Vec3::from(self.cut.corners(triangle).map(|corner| f32::from(corner == end as usize))))
         };
         let triangles = self.mesh().triangles_of(self.mesh().face_of(ends[0] as usize));
         match triangles.clone().find(|&triangle| !weights(triangle).contains(&Vec3::ZERO)) {
-            Some(triangle) => (self.patch(triangle), weights(triangle)),
-            None => (self.patch(triangles.start), [Vec3::X; 2]),
+            Some(triangle) => (triangle, weights(triangle)),
+            None => (triangles.start, [Vec3::X; 2]),
         }
+    }
+
+    /// The same, with the triangle as a patch.
+    pub fn edge_patch(&self, ends: [u32; 2]) -> (Patch, [Vec3; 2]) {
+        let (triangle, weights) = self.edge_in_triangle(ends);
+        (self.patch(triangle), weights)
     }
 
     /// The triangle of a face that holds a UV, or comes nearest to it, and the UV's weights there.

@@ -20,6 +20,12 @@ pub struct Geometry {
     bvh: Memo<(), Bvh>,
 }
 
+impl std::fmt::Debug for Geometry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Geometry").field("faces", &self.mesh.face_count()).finish_non_exhaustive()
+    }
+}
+
 impl Geometry {
     pub fn new(mesh: Mesh) -> Arc<Self> {
         Arc::new(Self { mesh, ..Self::default() })

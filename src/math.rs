@@ -105,6 +105,23 @@ pub fn scatter(seed: u64) -> f32 {
     (mixed >> 40) as f32 / (1 << 24) as f32
 }
 
+/// At most `most` items, spread over all of them.
+pub fn thinned<T: Copy>(items: &[T], most: usize) -> Vec<T> {
+    let keep = most as f32 / items.len() as f32;
+    items.iter().enumerate().filter(|(i, _)| scatter(*i as u64) < keep).map(|(_, &item)| item).collect()
+}
+
+/// About `count` of the numbers below `total`, spread evenly and without pattern; all of them if there are few.
+pub fn spread_over(total: usize, count: usize) -> impl Iterator<Item = usize> {
+    let stride = (total / count).max(1);
+    (0..total / stride).map(move |i| i * stride + ((scatter(i as u64) * stride as f32) as usize).min(stride - 1))
+}
+
+/// The middles of `count` equal steps from 0 to 1.
+pub fn steps(count: usize) -> impl Iterator<Item = f32> + Clone {
+    (0..count).map(move |i| (i as f32 + 0.5) / count as f32)
+}
+
 /// The value below which `share` of the values lie; 0 if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f32>, share: f32) -> f32 {
     let mut values: Vec<f32> = values.into_iter().collect();

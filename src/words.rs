@@ -24,6 +24,17 @@ pub fn counted(count: usize, noun: &str) -> String {
     }
 }
 
+/// "a", "a and b", "a, b and c"; past `most` names, "a, b and 5 more".
+pub fn listed(names: &[impl AsRef<str>], most: usize) -> String {
+    let shown = if names.len() > most { most - 1 } else { names.len() };
+    let mut parts: Vec<String> = names[..shown].iter().map(|name| name.as_ref().to_owned()).collect();
+    parts.extend((shown < names.len()).then(|| format!("{} more", names.len() - shown)));
+    match parts.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => parts.concat(),
+    }
+}
+
 /// A share from 0 to 1 as a percentage that never rounds to all or nothing.
 pub fn percent(share: f32) -> String {
     match share * 100.0 {
@@ -57,6 +68,8 @@ mod tests {
     #[test]
     fn numbers_read_well() {
         assert_eq!(grouped(1_234_567), "1,234,567");
+        assert_eq!([1, 2, 3].map(|count| listed(&["a", "b", "c"][..count], 3)), ["a", "a and b", "a, b and c"]);
+        assert_eq!(listed(&["a", "b", "c", "d"], 3), "a, b and 2 more");
         assert_eq!(counted(1, "face"), "1 face");
         assert_eq!(counted(1000, "split vertex"), "1,000 split vertices");
         assert_eq!([0.0, 0.0001, 0.5, 0.9999, 1.0].map(percent), ["0%", "under 0.1%", "50%", "99.9%", "100%"]);

@@ -2,53 +2,57 @@
 
 use glam::Vec3;
 
-use super::seam_angle::{SeamStats, edges_of, thinned};
-use super::shading::{Difference, Point, Spread, normals, object_space_normals};
-use super::{Baked, MapReport};
-use crate::asset::Asset;
+use super::case::Case;
+use super::remedy::{Meaning, Space};
+use super::seam_angle::SeamFigures;
+use super::shading::{Difference, Point, normals};
+use super::survey::Survey;
 use crate::decode::Surface;
 use crate::engines::{ENGINES, Engine};
-use crate::reading::Reading;
+use crate::math::thinned;
 
 /// Beyond this many seam edges, the table is measured on a sample of them.
 const MOST_EDGES: usize = 3000;
+const POINTS: usize = 8000;
 
 #[derive(Clone, Debug)]
 pub struct EngineRow {
     pub engine: &'static Engine,
-    pub seams: SeamStats,
+    pub seams: SeamFigures,
     /// The mean angle over the surface between this engine's shading and that of the best reading.
     pub from_best: f32,
 }
 
-pub fn table(asset: &Asset, spread: &Spread, maps: &[MapReport]) -> Vec<EngineRow> {
-    if maps.is_empty() || asset.is_stand_in {
-        return Vec::new();
-    }
+pub fn table(survey: &Survey, cases: &[Case]) -> Vec<EngineRow> {
+    let asset = survey.asset;
     let (mut points, mut best): (Vec<Point>, Vec<Vec3>) = Default::default();
-    for (index, map) in maps.iter().enumerate() {
-        let own = spread.using(asset, Some(index));
-        let mended = map.remedy.applied_to(asset, index);
-        match map.remedy.baked {
-            Baked::Tangent(reading) => best.extend(normals(&mended, &Surface::new(&mended.geometry, reading), &own)),
-            Baked::Object(axes) => best.extend(object_space_normals(
-                &mended,
-                &Surface::new(&asset.geometry, Reading::default()),
-                &own,
-                axes,
-            )),
-            Baked::Nothing => continue,
-        }
+    let mapped: f32 = cases.iter().map(|case| case.chart.part).sum();
+    for case in cases.iter().filter(|case| case.meaning.space != Space::Nothing && !asset.is_stand_in) {
+        let own = thinned(
+            &case.chart.points,
+            (POINTS.min(case.chart.points.len()) as f32 * case.chart.part / mapped).ceil() as usize,
+        );
+        best.extend(best_meaning(case).normals(&case.asset, &own));
         points.extend(own);
     }
     if points.is_empty() {
         return Vec::new();
     }
-    let edges = thinned(&edges_of(asset, None), MOST_EDGES);
+    // Creases and open seams are sampled apart, so that a few open ones are not lost among many creases.
+    let (creases, open): (Vec<_>, Vec<_>) = survey.seams.iter().copied().partition(|seam| seam.is_crease());
+    let (all, open) = ((!creases.is_empty()).then(|| thinned(&survey.seams, MOST_EDGES)), thinned(&open, MOST_EDGES));
     let row = |engine: &'static Engine| {
         let surface = Surface::new(&asset.geometry, engine.reading);
         let from_best = Difference::between(&normals(asset, &surface, &points), &best).mean();
-        EngineRow { engine, seams: SeamStats::measured(asset, &surface, &edges), from_best }
+        let of_open = SeamFigures::measured(asset, &surface, &open);
+        let all = all.as_ref().map_or(of_open.all, |all| SeamFigures::measured(asset, &surface, all).all);
+        EngineRow { engine, seams: SeamFigures { all, ..of_open }, from_best }
     };
     ENGINES.iter().map(row).collect()
+}
+
+/// With the best frames too, even where the chosen ones are so near that no finding says so.
+fn best_meaning(case: &Case) -> Meaning {
+    let frames = if case.is_tangent_space() { case.basis().reading } else { case.meaning.frames };
+    Meaning { frames, ..case.meaning.clone() }
 }

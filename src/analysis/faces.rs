@@ -104,6 +104,10 @@ pub fn has_unusable_tangent(surface: &Surface, face: usize) -> bool {
         .any(|corner| flatten(surface.frames.tangent(corner).truncate(), mesh.normal(corner)).length_squared() < 0.01)
 }
 
+pub fn has_broken_tangents(stored: &Surface, face: usize) -> bool {
+    has_unusable_tangent(stored, face) || has_mixed_signs(stored, face)
+}
+
 /// Whether a face's stored bitangent runs against +v; `None` if its UVs give no direction.
 pub fn has_inverted_sign(surface: &Surface, face: usize) -> Option<bool> {
     let (_, v) = uv_directions(surface.mesh(), face)?;

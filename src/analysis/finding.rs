@@ -2,6 +2,8 @@
 
 use glam::Vec3;
 
+use super::effect::Effect;
+use super::remedy::Remedy;
 use crate::asset::Asset;
 use crate::choice::choice;
 use crate::reading::Reading;
@@ -10,15 +12,9 @@ use crate::topology::Edge;
 choice! {
     /// How much a finding matters.
     Severity {
-        Info = "info", "Note", "Worth knowing; nothing is wrong";
-        Warning = "warning", "Warning", "It can show, or will in some engines";
-        Error = "error", "Error", "The asset is shaded wrongly";
-    }
-}
-
-impl Severity {
-    pub(crate) fn warning_if(shows: bool) -> Self {
-        if shows { Self::Warning } else { Self::Info }
+        Info = "info", "Note", "Worth knowing, but it would hardly be seen";
+        Warning = "warning", "Warning", "An artist would see it, here or in another engine";
+        Error = "error", "Error", "The asset shades plainly wrongly as it is read";
     }
 }
 
@@ -33,6 +29,8 @@ choice! {
         MissingZ = "missing-z", "Blue holds no Z", "Blue carries no Z, in a file whose format does not say so";
         UnsignedZ = "unsigned-z", "Blue holds Z from 0 to 1", "Blue holds Z from 0 to 1, which most engines misread";
         SwappedChannels = "swapped-channels", "Channels are mixed up", "Two channels are swapped, or red or blue is inverted";
+        MapMisfit = "map-misfit", "Map does not fit the UVs", "The map is turned over, or was made for another mesh";
+        MixedLayers = "mixed-layers", "Layers disagree on green", "The fine detail and the larger shapes follow different conventions";
         NegativeZ = "negative-z", "Normals point into the surface", "Texels whose Z is below zero";
         BlankTexels = "blank-texels", "Black or white texels", "The mesh uses texels that were never baked";
         CompressionDamage = "compression-damage", "Lossy compression", "JPEG or block compression has marked the map";
@@ -55,29 +53,6 @@ choice! {
     }
 }
 
-impl Code {
-    /// Whether `fix` mends it without a new bake.
-    pub fn is_mendable(self) -> bool {
-        use Code::*;
-        matches!(
-            self,
-            GreenFlipped
-                | BasisMismatch
-                | WrongGamma
-                | ObjectSpaceMap
-                | NotUnitLength
-                | MissingZ
-                | UnsignedZ
-                | SwappedChannels
-                | NeutralBias
-                | NoPadding
-                | NormalsChanged
-                | TangentsDiffer
-                | BadTangents
-        )
-    }
-}
-
 /// Somewhere on the model, in stage space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
@@ -96,6 +71,13 @@ impl Place {
     /// The edge's middle.
     pub fn of_edge(asset: &Asset, edge: &Edge) -> Self {
         Self::around(asset, edge.sides.as_flattened().iter().map(|&corner| corner as usize).collect())
+    }
+
+    /// A point of an edge, at `t` from 0 to 1.
+    pub fn along_edge(asset: &Asset, edge: &Edge, t: f32) -> Self {
+        let stage = asset.geometry.stage();
+        let [start, end] = edge.sides[0].map(|corner| stage.positions[asset.mesh().vertex(corner as usize)]);
+        Self { position: start.lerp(end, t), ..Self::of_edge(asset, edge) }
     }
 
     fn around(asset: &Asset, corners: Vec<usize>) -> Self {
@@ -122,7 +104,9 @@ const PLACES: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub code: Code,
-    pub severity: Severity,
+    pub effect: Effect,
+    /// What undoes it without a new bake.
+    pub remedy: Option<Remedy>,
     /// An index into the asset's maps.
     pub map: Option<usize>,
     pub message: String,
@@ -131,27 +115,39 @@ pub struct Finding {
     pub places: Vec<Place>,
     /// A reading that shows the asset without this fault.
     pub preview: Option<Reading>,
-    /// Its places lie where this map meets another.
-    pub is_between_maps: bool,
 }
 
 impl Finding {
-    pub fn new(code: Code, severity: Severity, message: impl Into<String>, fix: impl Into<String>) -> Self {
+    pub fn new(code: Code, effect: Effect, message: impl Into<String>, fix: impl Into<String>) -> Self {
         Self {
             code,
-            severity,
+            effect,
+            remedy: None,
             map: None,
             message: message.into(),
             fix: fix.into(),
             places: Vec::new(),
             preview: None,
-            is_between_maps: false,
         }
     }
 
+    pub fn severity(&self) -> Severity {
+        self.effect.severity()
+    }
+
+    /// Whether it is above `info`.
+    pub fn shows(&self) -> bool {
+        self.severity() > Severity::Info
+    }
+
+    /// Whether `fix` would try to mend it.
+    pub fn is_mendable(&self) -> bool {
+        self.shows() && self.remedy.as_ref().is_some_and(Remedy::mends)
+    }
+
     pub fn title(&self) -> &'static str {
-        match (self.code, self.severity) {
-            (Code::NoPadding, Severity::Info) => "Padding runs out at far mips",
+        match (self.code, self.severity()) {
+            (Code::NoPadding, Severity::Info) => "Thin padding",
             (code, _) => crate::choice::Choice::label(code),
         }
     }
@@ -171,7 +167,23 @@ impl Finding {
         self.at(edges, |edge| Place::of_edge(asset, &edge))
     }
 
+    pub fn undone_by(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
     pub fn previewing(self, reading: Reading) -> Self {
         Self { preview: Some(reading), ..self }
     }
+}
+
+/// The findings of each cause together, in the order of their first. People are shown one entry for each group.
+pub fn by_cause<T, K: PartialEq>(findings: &[T], cause: impl Fn(&T) -> K) -> Vec<Vec<&T>> {
+    let mut groups: Vec<Vec<&T>> = Vec::new();
+    for finding in findings {
+        match groups.iter_mut().find(|group| cause(group[0]) == cause(finding)) {
+            Some(group) => group.push(finding),
+            None => groups.push(vec![finding]),
+        }
+    }
+    groups
 }

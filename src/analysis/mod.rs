@@ -1,30 +1,42 @@
 //! Measures an asset's seams and names their causes. It runs on the CPU alone and is deterministic.
+//!
+//! A diagnosis has four stages: the `survey`, the `witnesses` and their `verdicts`, the `causes` with their remedies,
+//! and the severity that follows from each one's `effect`.
 
-mod baked_with;
-mod checks;
-mod curl;
+pub mod audit;
+mod case;
+mod causes;
+mod effect;
 mod engines;
-mod evidence;
+mod exposure;
 pub mod faces;
 mod finding;
 pub mod frames;
-mod map;
+mod hinge;
 pub mod probe;
+mod ranking;
+pub mod remedy;
 pub mod seam_angle;
 pub mod shading;
+mod summary;
+pub mod survey;
+mod verdicts;
+mod witnesses;
 
-pub use checks::lengths::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 pub use engines::EngineRow;
-pub use finding::{Code, Finding, Place, Severity};
-pub use map::{Baked, MapReport};
+pub use finding::{Code, Finding, Place, Severity, by_cause};
+pub use ranking::Seam;
+pub use summary::{MapKind, MapReport};
+pub use witnesses::lengths::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::reading::{Basis, Reading};
-use seam_angle::{Seam, SeamStats};
-use shading::Spread;
+use case::Case;
+use seam_angle::SeamFigures;
+use survey::Survey;
 
 const WORST_SEAMS: usize = 8;
 
@@ -32,10 +44,10 @@ const WORST_SEAMS: usize = 8;
 pub struct Diagnosis {
     /// What the figures and findings are relative to, with its basis resolved.
     pub reading: Reading,
-    /// The most severe first.
+    /// One for each cause and map: the most severe first, and among those the largest effect.
     pub findings: Vec<Finding>,
     pub maps: Vec<MapReport>,
-    pub seams: SeamStats,
+    pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
     pub engines: Vec<EngineRow>,
     /// The vertices that each basis needs after welding.
@@ -45,16 +57,18 @@ pub struct Diagnosis {
 impl Diagnosis {
     /// The findings above `info`.
     pub fn problems(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| finding.severity > Severity::Info)
+        self.findings.iter().filter(|finding| finding.shows())
     }
-}
 
-/// What every check starts from.
-struct Subject<'a> {
-    asset: &'a Asset,
-    /// The mesh under the chosen reading.
-    surface: Surface,
-    spread: Spread,
+    /// How much of a seam can be seen, as a share of the worst one's.
+    pub fn prominence_of(&self, seam: &Seam) -> f32 {
+        seam.visibility / self.worst_seams.first().map_or(1.0, |worst| worst.visibility.max(f32::MIN_POSITIVE))
+    }
+
+    /// All findings, with those of one cause together.
+    pub fn causes(&self) -> Vec<Vec<&Finding>> {
+        by_cause(&self.findings, |finding| (finding.code, finding.shows()))
+    }
 }
 
 pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
@@ -77,36 +91,43 @@ fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
 }
 
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
-    let subject = Subject { asset, surface: Surface::new(&asset.geometry, reading), spread: Spread::over(asset) };
-    let edges = seam_angle::edges_of(asset, None);
-    let angles = seam_angle::measure(asset, &subject.surface, &edges);
-
-    let stored = checks::stored_tangents::check(&subject);
-    let (mut findings, mut maps) = (checks::notes::check(asset), Vec::new());
-    for (index, source) in asset.maps.iter().enumerate() {
-        progress.stage(format!("Checking {}", source.name), 0.2 + 0.6 * index as f32 / asset.maps.len() as f32)?;
-        let seams =
-            SeamStats::of(edges.iter().zip(&angles).filter(|(edge, _)| seam_angle::touches(asset, edge, Some(index))));
-        let (report, found) = map::diagnose(&subject, index, seams, &stored);
-        findings.extend(found.into_iter().map(|finding| Finding { map: Some(index), ..finding }));
-        maps.push(report);
-    }
+    let survey = Survey::of(asset, reading);
+    let cases = examine_maps(&survey, progress)?;
     progress.stage("Comparing engines", 0.85)?;
-    checks::visible_seam::drop_explained(&mut findings);
-    findings.extend(stored.explained_by(&maps));
-    if !asset.is_stand_in {
-        findings.extend(checks::mesh::check(&subject));
+    let mut findings = causes::of_the_asset(&survey);
+    for case in &cases {
+        findings.extend(case.findings.iter().cloned());
+        let unexplained = case.is_tangent_space().then(|| causes::unexplained_seams(case, &cases)).flatten();
+        findings.extend(unexplained.map(|finding| Finding { map: Some(case.index), ..finding }));
     }
-    findings.sort_by_key(|finding| (std::cmp::Reverse(finding.severity), finding.code));
+    findings.sort_by(|a, b| b.severity().cmp(&a.severity()).then(b.effect.size().total_cmp(&a.effect.size())));
     Ok(Diagnosis {
-        reading: subject.surface.reading,
+        reading: survey.surface.reading,
         findings,
-        seams: SeamStats::of(edges.iter().zip(&angles)),
-        worst_seams: seam_angle::worst_seams(asset, &subject.surface, &edges, &angles, WORST_SEAMS),
-        engines: engines::table(asset, &subject.spread, &maps),
-        maps,
+        maps: cases.iter().map(MapReport::of).collect(),
+        seams: survey.figures(None),
+        worst_seams: ranking::worst_seams(&survey, WORST_SEAMS),
+        engines: engines::table(&survey, &cases),
         vertex_counts: Vec::new(),
     })
+}
+
+fn examine_maps<'a>(survey: &'a Survey, progress: &Progress) -> Result<Vec<Case<'a>>> {
+    let maps = &survey.asset.maps;
+    let mut cases = Vec::new();
+    for (index, map) in maps.iter().enumerate() {
+        progress.stage(format!("Checking {}", map.name), 0.2 + 0.5 * index as f32 / maps.len() as f32)?;
+        let mut case = Case::open(survey, index);
+        case.look_for(&causes::OF_THE_IMAGE);
+        case.hear_on_channels();
+        cases.push(case);
+    }
+    verdicts::axes::pool(&mut cases.iter_mut().map(|case| &mut case.axes).collect::<Vec<_>>());
+    for case in &mut cases {
+        progress.stage("Comparing tangents", 0.7 + 0.15 * case.index as f32 / maps.len() as f32)?;
+        case.look_for(&causes::OF_THE_READING);
+    }
+    Ok(cases)
 }
 
 #[cfg(test)]

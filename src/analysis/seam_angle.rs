@@ -1,21 +1,20 @@
 //! The seam angle: how far apart the two sides of an edge decode, at the same points.
 
-use std::collections::HashMap;
-
-use glam::{Vec2, Vec3};
+use glam::{Mat3, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::Place;
 use super::faces::has_collapsed_uvs;
+use super::survey::SeamEdge;
 use crate::asset::Asset;
 use crate::decode::{Patch, Surface};
-use crate::math::{degrees_between, mean, weighted_mean};
-use crate::topology::smoothing::root;
-use crate::topology::{Breaks, Edge};
+use crate::math::{degrees_between, mean, steps, weighted_mean};
+use crate::topology::Edge;
 
 const MOST_SAMPLES: usize = 256;
 /// This many texels into a face, filtering no longer reaches across its edge.
 pub const CLEAR_INSET: f32 = 1.5;
+/// What rounding to 8 bits alone leaves between two sides.
+pub const ROUNDING_DEGREES: f32 = 0.3;
 
 /// One side of an edge.
 #[derive(Clone, Copy)]
@@ -34,6 +33,11 @@ impl Side {
     #[inline]
     pub fn at(&self, t: f32) -> Vec3 {
         self.ends[0].lerp(self.ends[1], t)
+    }
+
+    #[inline]
+    pub fn world_from_tangent(&self, t: f32) -> Mat3 {
+        self.patch.world_from_normal * self.patch.object_from_tangent(self.at(t))
     }
 
     /// The side in its map's texels; `None` without a map.
@@ -65,11 +69,6 @@ impl Border {
     }
 }
 
-/// The middles of `count` equal steps from 0 to 1.
-pub fn steps(count: usize) -> impl Iterator<Item = f32> + Clone {
-    (0..count).map(move |i| (i as f32 + 0.5) / count as f32)
-}
-
 /// About one sample per texel of the denser side.
 pub fn sample_count(asset: &Asset, sides: &[Side; 2]) -> usize {
     let texels =
@@ -97,8 +96,33 @@ pub fn gap(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32, inset: f
     degrees_between(normal(&sides[0]), normal(&sides[1]))
 }
 
+/// The angle that a correct bake may show at a point of an edge: its rounding, and how fast it changes there.
+/// That is taken just inside the border, so that what bleeds across it is not mistaken for detail.
+pub fn floor_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
+    let change = |side: &Side| {
+        let one_texel = side.in_texels(asset).map_or(0.0, |border| border.length().max(1.0).recip());
+        let [here, inside, along] =
+            [(t, 0.6), (t, 2.1), (t + one_texel, 0.6)].map(|(t, inset)| texel_at(asset, side, t, inset));
+        (degrees_between(here, inside) / 1.5).hypot(0.5 * degrees_between(here, along))
+    };
+    ROUNDING_DEGREES + mean(sides.iter().map(change))
+}
+
+/// The largest change of the map between a point of an edge and those a few texels along it or further in,
+/// summed over both sides. A groove that is drawn along a cut opens it by this much.
+pub fn busyness_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
+    let change = |side: &Side| {
+        let one_texel = side.in_texels(asset).map_or(0.0, |border| border.length().max(1.0).recip());
+        let here = texel_at(asset, side, t, 1.0);
+        let nearby = [(3.0, 1.0), (-5.0, 1.0), (0.0, 4.0), (0.0, 7.0)];
+        let others = nearby.map(|(along, inset)| texel_at(asset, side, t + along * one_texel, inset));
+        others.into_iter().map(|other| degrees_between(here, other)).fold(0.0, f32::max)
+    };
+    sides.iter().map(change).sum()
+}
+
 /// The mean angle along each edge.
-pub fn measure(asset: &Asset, surface: &Surface, edges: &[Edge]) -> Vec<f32> {
+pub fn measure(asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
     let angle = |edge: &Edge| {
         let sides = edge.sides.map(|corners| Side::new(surface, corners));
         mean(steps(sample_count(asset, &sides)).map(|t| {
@@ -106,7 +130,7 @@ pub fn measure(asset: &Asset, surface: &Surface, edges: &[Edge]) -> Vec<f32> {
             degrees_between(a, b)
         }))
     };
-    edges.par_iter().with_min_len(16).map(angle).collect()
+    edges.par_iter().with_min_len(16).map(|edge| angle(edge.as_ref())).collect()
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -132,6 +156,28 @@ impl SeamStats {
     }
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct SeamFigures {
+    /// Over every seam edge, creases included.
+    pub all: SeamStats,
+    /// Without creases: the figures that people are shown.
+    pub open: SeamStats,
+}
+
+impl SeamFigures {
+    pub fn of<'a>(measured: impl Iterator<Item = (&'a SeamEdge, &'a f32)> + Clone) -> Self {
+        let plain = |(seam, angle): (&'a SeamEdge, &'a f32)| (&seam.edge, angle);
+        Self {
+            all: SeamStats::of(measured.clone().map(plain)),
+            open: SeamStats::of(measured.filter(|(seam, _)| !seam.is_crease()).map(plain)),
+        }
+    }
+
+    pub fn measured(asset: &Asset, surface: &Surface, seams: &[SeamEdge]) -> Self {
+        Self::of(seams.iter().zip(&measure(asset, surface, seams)))
+    }
+}
+
 /// The seam edges with `map` on either side; with `None`, those with any map, or all if the asset has no map.
 pub fn edges_of(asset: &Asset, map: Option<usize>) -> Vec<Edge> {
     asset.geometry.topology().seams.iter().filter(|edge| touches(asset, edge, map)).copied().collect()
@@ -142,43 +188,11 @@ pub fn touches(asset: &Asset, edge: &Edge, map: Option<usize>) -> bool {
     if map.is_some() { maps.contains(&map) } else { asset.maps.is_empty() || maps != [None; 2] }
 }
 
-/// [`edges_of`], without the edges of faces whose UVs are missing or collapsed. Those follow from that fault alone.
-pub fn unwrapped_edges_of(asset: &Asset, map: Option<usize>) -> Vec<Edge> {
-    let is_unwrapped = |face: usize| {
+/// Whether neither face has missing or collapsed UVs. A seam beside such a face follows from that fault alone.
+pub fn is_unwrapped(asset: &Asset, edge: &Edge) -> bool {
+    edge.faces(asset.mesh()).into_iter().all(|face| {
         asset.material_of(face).map.is_none() || (asset.mesh().has_uvs(face) && !has_collapsed_uvs(asset.mesh(), face))
-    };
-    edges_of(asset, map).into_iter().filter(|edge| edge.faces(asset.mesh()).into_iter().all(is_unwrapped)).collect()
-}
-
-/// At most `most` items, spread over all of them.
-pub fn thinned<T: Copy>(items: &[T], most: usize) -> Vec<T> {
-    let keep = most as f32 / items.len() as f32;
-    items.iter().enumerate().filter(|(i, _)| crate::math::scatter(*i as u64) < keep).map(|(_, &item)| item).collect()
-}
-
-/// A run of edges of one kind, from junction to junction.
-#[derive(Clone, Debug)]
-pub struct Seam {
-    pub breaks: Breaks,
-    pub stats: SeamStats,
-    /// In stage space.
-    pub length: f32,
-    /// Its worst edge.
-    pub place: Place,
-    /// A hard edge that looks just as sharp without the map: most likely meant.
-    pub is_crease: bool,
-}
-
-impl Seam {
-    pub fn kind(&self) -> &'static str {
-        match self.breaks {
-            _ if self.is_crease => "Crease",
-            Breaks { normal: true, uv: true, .. } => "Hard UV cut",
-            Breaks { normal: true, .. } => "Hard edge",
-            Breaks { handedness: true, .. } => "Mirror line",
-            _ => "UV cut",
-        }
-    }
+    })
 }
 
 /// The angle between an edge's two vertex normals at its middle.
@@ -189,51 +203,4 @@ pub fn bend(asset: &Asset, edge: &Edge) -> f32 {
         object.world_from_normal() * (mesh.normal(start as usize) + mesh.normal(end as usize))
     });
     degrees_between(a, b)
-}
-
-/// Chains edges into seams, and returns the `most` that show most. Creases come last.
-pub fn worst_seams(asset: &Asset, surface: &Surface, edges: &[Edge], angles: &[f32], most: usize) -> Vec<Seam> {
-    let is_crease = |i: usize| {
-        let bend = if edges[i].breaks.normal { bend(asset, &edges[i]) } else { 0.0 };
-        // Where the sides share texels, a smeared bevel is as sharp on the edge itself, but not a little way in.
-        let is_sharp_inside = || {
-            gap(asset, surface, &edges[i].sides.map(|corners| Side::new(surface, corners)), 0.5, CLEAR_INSET)
-                > 0.7 * bend
-        };
-        bend > 3.0 && (angles[i] - bend).abs() < 0.15 * bend && (edges[i].breaks.uv || is_sharp_inside())
-    };
-    let creases: Vec<bool> = (0..edges.len()).into_par_iter().map(is_crease).collect();
-    let mut ends: Vec<(u32, usize)> =
-        edges.iter().enumerate().flat_map(|(i, edge)| edge.ends.map(|point| (point, i))).collect();
-    ends.par_sort_unstable();
-    let mut chains: Vec<u32> = (0..edges.len() as u32).collect();
-    for meeting in ends.chunk_by(|a, b| a.0 == b.0) {
-        if let &[(_, a), (_, b)] = meeting
-            && (edges[a].breaks, creases[a]) == (edges[b].breaks, creases[b])
-        {
-            let (a, b) = (root(&mut chains, a), root(&mut chains, b));
-            chains[a.max(b)] = a.min(b) as u32;
-        }
-    }
-    let mut totals: HashMap<usize, (f32, f32)> = HashMap::new();
-    for (i, edge) in edges.iter().enumerate() {
-        let total = totals.entry(root(&mut chains, i)).or_default();
-        *total = (total.0 + angles[i] * edge.length, total.1 + edge.length);
-    }
-    // A seam shorter than a twentieth of the asset counts for less than its angle.
-    let mut ranked: Vec<(usize, f32)> =
-        totals.iter().map(|(&chain, &(sum, length))| (chain, sum / length.max(0.1))).collect();
-    ranked.sort_unstable_by(|a, b| creases[a.0].cmp(&creases[b.0]).then(b.1.total_cmp(&a.1)).then(a.0.cmp(&b.0)));
-    let seam = |(chain, _): (usize, f32)| {
-        let members: Vec<usize> = (chain..edges.len()).filter(|&i| root(&mut chains, i) == chain).collect();
-        let worst = members.iter().copied().max_by(|&a, &b| angles[a].total_cmp(&angles[b])).unwrap_or(chain);
-        Seam {
-            breaks: edges[chain].breaks,
-            stats: SeamStats::of(members.iter().map(|&i| (&edges[i], &angles[i]))),
-            length: totals[&chain].1,
-            place: Place::of_edge(asset, &edges[worst]),
-            is_crease: creases[chain],
-        }
-    };
-    ranked.into_iter().take(most).map(seam).collect()
 }

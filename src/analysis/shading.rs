@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::asset::Asset;
 use crate::decode::{Patch, Surface};
-use crate::math::{degrees_between, mean, quantile, scatter};
+use crate::math::{degrees_between, mean, scatter};
 use crate::mesh::Diagonal;
 use crate::tangents::Ingredients;
 
@@ -33,52 +33,55 @@ impl Point {
     }
 }
 
-/// Each face's area in stage space, and points spread evenly over all of it.
+/// Each face's area, in stage space.
 pub struct Spread {
     pub areas: Vec<f32>,
     pub total_area: f32,
-    pub points: Vec<Point>,
 }
 
 impl Spread {
     pub fn over(asset: &Asset) -> Self {
-        let (mesh, stage, cut) =
-            (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
-        let area =
-            |triangle: usize| crate::math::area_vector(stage.triangle(mesh, cut.corners(triangle))).length() / 2.0;
-        let of_triangles: Vec<f32> = (0..mesh.triangle_count()).into_par_iter().with_min_len(4096).map(area).collect();
-        let total: f64 = of_triangles.iter().map(|&area| f64::from(area)).sum();
-        let (mut areas, mut points, mut passed) = (vec![0.0; mesh.face_count()], Vec::new(), 0.0);
-        for (triangle, &area) in of_triangles.iter().enumerate() {
-            areas[cut.face(triangle)] += area;
-            passed += f64::from(area);
-            while (points.len() as f64 + 0.5) * total < passed * POINTS as f64 {
-                let (a, b) = (scatter(2 * points.len() as u64).sqrt(), scatter(2 * points.len() as u64 + 1));
-                points.push(Point {
-                    face: cut.face(triangle),
-                    triangle,
-                    weights: Vec3::new(1.0 - a, a * (1.0 - b), a * b),
-                });
-            }
-        }
-        Self { areas, total_area: total as f32, points }
+        let area_of_triangle = triangle_areas(asset);
+        let area = |face: usize| asset.mesh().triangles_of(face).map(&area_of_triangle).sum();
+        let areas: Vec<f32> = (0..asset.mesh().face_count()).into_par_iter().with_min_len(4096).map(area).collect();
+        Self { total_area: areas.iter().map(|&area| f64::from(area)).sum::<f64>() as f32, areas }
     }
 
-    /// The points on faces that use `map`; with `None`, any map, or all points if the asset has none.
-    pub fn using(&self, asset: &Asset, map: Option<usize>) -> Vec<Point> {
-        let wanted =
-            |own: Option<usize>| if map.is_some() { own == map } else { own.is_some() || asset.maps.is_empty() };
-        self.points
-            .iter()
-            .filter(|point| wanted(asset.material_of(point.face).map) && asset.mesh().has_uvs(point.face))
-            .copied()
-            .collect()
+    /// Points spread evenly over the whole surface.
+    pub fn points(&self, asset: &Asset) -> Vec<Point> {
+        self.points_on(asset, &(0..self.areas.len()).collect::<Vec<usize>>(), POINTS)
+    }
+
+    /// About `count` points, spread evenly over some faces.
+    pub fn points_on(&self, asset: &Asset, faces: &[usize], count: usize) -> Vec<Point> {
+        let area_of_triangle = triangle_areas(asset);
+        let spacing = faces.iter().map(|&face| f64::from(self.areas[face])).sum::<f64>() / count as f64;
+        let (mut points, mut passed) = (Vec::new(), 0.0);
+        for &face in faces {
+            passed += f64::from(self.areas[face]);
+            while (points.len() as f64 + 0.5) * spacing < passed {
+                let [a, b, c] = [0, 1, 2].map(|k| scatter(3 * points.len() as u64 + k));
+                let (mut rest, triangles) = (c * self.areas[face], asset.mesh().triangles_of(face));
+                let triangle = triangles.clone().find(|&triangle| {
+                    rest -= area_of_triangle(triangle);
+                    rest <= 0.0
+                });
+                let weights = Vec3::new(1.0 - a.sqrt(), a.sqrt() * (1.0 - b), a.sqrt() * b);
+                points.push(Point { face, triangle: triangle.unwrap_or(triangles.start), weights });
+            }
+        }
+        points
     }
 
     /// The share of the surface that some faces make up.
     pub fn share(&self, faces: impl IntoIterator<Item = usize>) -> f32 {
         faces.into_iter().map(|face| self.areas[face]).sum::<f32>() / self.total_area.max(f32::MIN_POSITIVE)
     }
+}
+
+fn triangle_areas(asset: &Asset) -> impl Fn(usize) -> f32 + Sync {
+    let (stage, cut) = (asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
+    move |triangle: usize| crate::math::area_vector(stage.triangle(asset.mesh(), cut.corners(triangle))).length() / 2.0
 }
 
 /// The world-space shading normal at each point.
@@ -111,10 +114,5 @@ impl Difference {
 
     pub fn mean(&self) -> f32 {
         mean(self.0.iter().copied())
-    }
-
-    /// The angle that only the worst hundredth of the surface exceeds.
-    pub fn peak(&self) -> f32 {
-        quantile(self.0.iter().copied(), 0.99)
     }
 }

@@ -69,7 +69,7 @@ impl App {
         let before = state
             .diagnosis()
             .filter(|_| state.asset().is_some_and(|old| !old.maps.is_empty()))
-            .map(|old| (state.reader().reading, old.seams.mean));
+            .map(|old| (state.reader().reading, old.seams.open.mean));
         state.before_reload = before.or(state.before_reload).filter(|_| is_same_mesh);
         let has_same_parts = state.asset().is_some_and(|old| {
             (old.materials.len(), old.mesh().objects.len()) == (asset.materials.len(), asset.mesh().objects.len())

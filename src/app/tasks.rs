@@ -86,10 +86,13 @@ impl App {
                 let after = diagnose(&fixed.asset, reading, &worker.progress)?;
                 Event::Fixed(fixed.into(), after.into())
             } else {
-                Event::Tell(
-                    Some(Severity::Info),
-                    "Nothing here can be mended without a new bake, or without the map's mesh.".into(),
-                )
+                let reasons: Vec<String> = fixed.declined.iter().map(|declined| declined.in_words(&asset)).collect();
+                let why = if reasons.is_empty() {
+                    "Nothing here can be mended without a new bake.".into()
+                } else {
+                    reasons.join(" ")
+                };
+                Event::Tell(Some(Severity::Info), why)
             });
             Ok(())
         });

@@ -49,7 +49,7 @@ pub struct Check {
     /// The severity that makes the exit status 1
     #[arg(long, default_value = "error", value_parser = one_of::<Severity>())]
     fail_on: Severity,
-    /// Print the evidence and tables for every asset, not only for a single one
+    /// Also print each map's evidence, and the tables of seams and engines
     #[arg(long, short)]
     verbose: bool,
     /// Let --html replace a file that is not an earlier report
@@ -91,11 +91,7 @@ impl Check {
 
         let Outcome { entries, pictures, sources } = all;
         if self.json || entries.iter().any(|entry| matches!(entry, Entry::Checked(_))) {
-            terminal::print(&if self.json {
-                report::json(&entries)
-            } else {
-                text::all(&entries, self.verbose || entries.len() == 1)
-            })?;
+            terminal::print(&if self.json { report::json(&entries) } else { text::all(&entries, self.verbose) })?;
         }
         if let Some(page) = &self.html {
             guard(sources, page).write(page, html::page(&entries, &pictures).as_bytes())?;
@@ -176,7 +172,7 @@ fn illustrate(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis:
     let readers: Vec<Reader> = std::iter::once(reader)
         .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
         .collect();
-    let overlays = if diagnosis.seams.edges > 0 { [Overlay::Angles].into() } else { Default::default() };
+    let overlays = if diagnosis.seams.open.edges > 0 { [Overlay::Angles].into() } else { Default::default() };
     let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
     let panes = picture::panes(stock, asset, &readers, &look);
     let size = UVec2::new(1000, 440);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use glam::{Mat3, Vec2};
+use glam::Mat3;
 
 use super::options::{MapOptions, Parts, one_of, parse_reader};
 use super::terminal;
@@ -104,7 +104,6 @@ impl Convert {
             map,
             from: space(self.from.0.map(|reading| self.parts.apply(reading)))?,
             to: space(self.to.0.map(|reading| reading.with_green(self.to_green.unwrap_or(reading.green))))?,
-            bias: Vec2::ZERO,
             storage: Storage { depth, dither: self.dither },
             padding: self.padding,
         };

@@ -6,22 +6,23 @@ use clap::Args;
 
 use super::options::{ReadingOptions, one_of};
 use super::terminal;
-use crate::analysis::{Severity, diagnose};
+use crate::analysis::{Code, Severity, diagnose};
 use crate::choice::Choice;
 use crate::document::Document;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::raster::Depth;
-use crate::repair::{FixOptions, fix};
+use crate::repair::{Declined, FixOptions, Fixed, fix};
 use crate::report::Report;
 use crate::report::text::{self, BOLD, GOOD, paragraph};
-use crate::words::plain;
+use crate::words::{counted, percent, plain};
 
 /// Mend what `check` finds, for the chosen engine, without a new bake
 #[derive(Args)]
 #[command(after_help = "\
 It writes NAME_fixed.png for each map that changes, and NAME_fixed.glb if the mesh must change or
-holds its maps. The source files are never touched.
+holds its maps. A step that would make the asset worse is declined, with the reason. The source
+files are never touched.
 
 Examples:
   seamscope fix crate.obj crate_normal.png --out fixed/
@@ -72,12 +73,13 @@ impl Fix {
         let mut out = format!("{BOLD}{}{BOLD:#} for {}\n", plain(&before.path), before.reading.title);
         if !fixed.changes_anything() {
             bar.finish_and_clear();
-            let what = if before.severity() == Severity::Info {
-                "Nothing needs fixing"
-            } else {
-                "Nothing here can be mended without a new bake"
+            let what = match before.severity() {
+                Severity::Info => "Nothing needs fixing",
+                _ if fixed.declined.is_empty() => "Nothing here can be mended without a new bake",
+                _ => "Nothing here can be mended safely",
             };
-            return terminal::print(&format!("{out}  {what}, so no file was written.\n{}", self.remaining(&before)));
+            let (declined, remaining) = (declined(&fixed), self.remaining(&before, &fixed));
+            return terminal::print(&format!("{out}  {what}, so no file was written.\n{declined}{remaining}"));
         }
         step("Saving");
         let saved = crate::export::fixed::save(&document, &fixed, &self.out, self.force, &progress)?;
@@ -89,52 +91,77 @@ impl Fix {
         // A neutral texel in a GLB hides a missing map from the second check.
         after.findings.retain(|finding| finding.code != "missing-texture");
         after.findings.extend(before.findings.iter().filter(|finding| finding.code == "missing-texture").cloned());
-        let is_gone = |code: &str| {
-            !after.findings.iter().any(|finding| finding.code == code && finding.severity > Severity::Info)
-        };
-        out.extend(
-            fixed
-                .mended
-                .iter()
-                .filter(|code| is_gone(code.name()))
-                .map(|code| format!("  {GOOD}mended{GOOD:#}  {} ({})\n", code.label(), code.name())),
-        );
-        if let Some([open, closed]) = fixed.healed {
-            out += &format!(
-                "  {GOOD}healed{GOOD:#}  Soft seams: mean {:.2}° -> {:.2}°, on {}\n",
-                open.mean,
-                closed.mean,
-                crate::words::counted(open.edges, "edge")
-            );
-        }
-        out.extend((!before.maps.is_empty()).then(|| format!("\n{BOLD}Before and after{BOLD:#}\n")));
-        for (old, new) in before.maps.iter().zip(&after.maps) {
-            let valid = [old, new].map(|map| crate::words::percent(map.valid_fraction as f32));
-            let seams = if old.seams.edges + new.seams.edges > 0 {
-                format!("mean seam {:.2}° -> {:.2}°, ", old.seams.mean_degrees, new.seams.mean_degrees)
-            } else {
-                String::new()
-            };
-            out += &format!("  {}: {seams}valid texels {} -> {}\n", plain(&old.name), valid[0], valid[1]);
-        }
-        out += &self.remaining(&after);
+        out += &(mended(&fixed, &after) + &declined(&fixed) + &before_and_after(&fixed, &before, &after));
+        out += &self.remaining(&after, &fixed);
         out += &format!("\n{BOLD}Wrote{BOLD:#}\n");
         out.extend(saved.files.iter().map(|file| format!("  {}\n", plain(&file.display().to_string()))));
         out.extend(fixed.remarks.iter().chain(&saved.remarks).map(|remark| paragraph(&format!("Note: {remark}"), 2)));
         terminal::print(&out)
     }
 
-    fn remaining(&self, report: &Report) -> String {
+    fn remaining(&self, report: &Report, fixed: &Fixed) -> String {
         let mut out = String::new();
-        for finding in report.findings.iter().filter(|finding| finding.severity > Severity::Info) {
-            let outlook = match finding.code {
-                "visible-seam" if !self.heal => "--heal can close this without a new bake.",
-                "missing-texture" | "not-a-normal-map" => "This needs the right image, which cannot be made up.",
-                _ if finding.is_mendable => "This could not be mended in full; only a new bake will.",
+        for findings in report.causes().iter().filter(|findings| findings[0].severity > Severity::Info) {
+            let outlook = match findings[0].code {
+                code if fixed.declined.iter().any(|declined| declined.code.name() == code) => {
+                    "The fix for this was declined."
+                }
+                "visible-seam" if !self.heal => "--heal may close this without a new bake.",
+                "missing-texture" | "not-a-normal-map" | "map-misfit" => {
+                    "This needs the right image, which cannot be made up."
+                }
+                _ if findings[0].is_mendable => "This could not be mended in full; only a new bake will.",
                 _ => "Only a change in the modelling tool and a new bake can mend this.",
             };
-            out += &(text::finding(finding) + &paragraph(outlook, 10));
+            out += &(text::cause(findings, false) + &paragraph(outlook, 10));
         }
         if out.is_empty() { out } else { format!("\n{BOLD}Still there{BOLD:#}\n{out}") }
     }
+}
+
+/// A cause counts as mended only if the check of the written files no longer finds it.
+fn mended(fixed: &Fixed, after: &Report) -> String {
+    let is_left = |code: &Code| {
+        after.findings.iter().any(|finding| finding.code == code.name() && finding.severity > Severity::Info)
+    };
+    let gone = fixed.mended.iter().filter(|code| !is_left(code));
+    let mut out: String =
+        gone.map(|code| format!("  {GOOD}mended{GOOD:#}  {} ({})\n", code.label(), code.name())).collect();
+    if let Some([open, closed]) = fixed.healed {
+        let edges = counted(open.edges, "edge");
+        out +=
+            &format!("  {GOOD}healed{GOOD:#}  Soft seams: mean {:.2}° -> {:.2}°, on {edges}\n", open.mean, closed.mean);
+    }
+    out
+}
+
+fn declined(fixed: &Fixed) -> String {
+    let color = text::style(Severity::Warning);
+    let line = |declined: &Declined| {
+        format!("  {color}declined{color:#}\n{}", paragraph(&declined.in_words(&fixed.asset), 10))
+    };
+    fixed.declined.iter().map(line).collect()
+}
+
+fn before_and_after(fixed: &Fixed, before: &Report, after: &Report) -> String {
+    let mut out = format!("\n{BOLD}Before and after{BOLD:#}\n");
+    for (index, old) in
+        before.maps.iter().enumerate().filter(|(index, _)| fixed.changed_mesh || fixed.changed_maps[*index])
+    {
+        let same_materials = after.maps.iter().find(|new| new.materials == old.materials);
+        let Some(new) = same_materials.or(after.maps.get(index)) else { continue };
+        let valid = [old, new].map(|map| percent(map.valid_fraction as f32));
+        // Where edges have changed between seam and crease, the two means are of different things.
+        let is_comparable = old.seams.open_edges > 0
+            && old.seams.open_edges.abs_diff(new.seams.open_edges) * 10 <= old.seams.open_edges;
+        let seams = if is_comparable {
+            format!("seams {:.2}° -> {:.2}°, ", old.seams.open_degrees, new.seams.open_degrees)
+        } else if new.seams.open_edges > 0 {
+            format!("seams now {:.2}°, ", new.seams.open_degrees)
+        } else {
+            String::new()
+        };
+        out += &format!("  {}: {seams}valid texels {} -> {}\n", plain(&old.label), valid[0], valid[1]);
+    }
+    if before.maps.is_empty() { String::new() } else { out }
 }

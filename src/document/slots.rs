@@ -68,9 +68,19 @@ pub fn find_textures(
         let mut slot = Slot { material: source.material.clone(), normal: None, is_chosen: chosen.is_some() };
         if used {
             slot.material.color_image = find(&source.color, false);
+            slot.material.occlusion_image = source.occlusion.as_ref().and_then(|image| find_quietly(image, mesh));
             slot.normal = chosen.or_else(|| find(&source.normal, true));
         }
         slot
     };
     Ok(imported.materials.iter().zip(used).map(slot).collect())
+}
+
+/// For a texture that only serves as a witness, so that nobody needs to hear if it is missing.
+fn find_quietly(reference: &Reference, mesh: &Path) -> Option<Source> {
+    match reference {
+        Reference::Embedded(source) => Some(source.clone()),
+        Reference::Named(name) => locate::find(name, mesh).ok().map(Source::File),
+        Reference::Unusable { .. } => None,
+    }
 }

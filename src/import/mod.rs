@@ -39,11 +39,12 @@ pub struct ImportedMaterial {
     pub material: Material,
     pub normal: Option<Reference>,
     pub color: Option<Reference>,
+    pub occlusion: Option<Reference>,
 }
 
 impl ImportedMaterial {
     pub fn plain(name: &str) -> Self {
-        Self { material: Material::named(name), normal: None, color: None }
+        Self { material: Material::named(name), normal: None, color: None, occlusion: None }
     }
 }
 

@@ -18,7 +18,7 @@ use crate::testing::{Model, diagnosis, fixture, obj_of, open, problems, saved, s
 static CRATE: LazyLock<Asset> = LazyLock::new(|| Model::from(shapes::cross_box(false)).baked(256, Reading::default()));
 
 fn seam(document: &Document) -> f32 {
-    diagnosis(&document.asset, Reading::default()).maps[0].seams.mean
+    diagnosis(&document.asset, Reading::default()).maps[0].seams.all.mean
 }
 
 fn assert_is_the_crate(files: &[PathBuf], slack: f32, what: &str) -> Document {
@@ -30,7 +30,7 @@ fn assert_is_the_crate(files: &[PathBuf], slack: f32, what: &str) -> Document {
         document.asset.notes
     );
     assert!(
-        (seam(&document) - diagnosis(&CRATE, Reading::default()).seams.mean).abs() <= slack,
+        (seam(&document) - diagnosis(&CRATE, Reading::default()).seams.all.mean).abs() <= slack,
         "{what}: {}",
         seam(&document)
     );
@@ -484,7 +484,7 @@ fn survives(path: PathBuf) -> bool {
         }
     };
     let found = diagnosis(&document.asset, Reading::default());
-    assert!(found.seams.mean.is_finite() && found.engines.iter().all(|row| row.from_best.is_finite()));
+    assert!(found.seams.all.mean.is_finite() && found.engines.iter().all(|row| row.from_best.is_finite()));
     let mut fixed =
         crate::repair::fix(&document.asset, &found, Reading::default(), Default::default(), &Progress::default())
             .unwrap();

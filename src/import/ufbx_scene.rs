@@ -276,5 +276,5 @@ fn material(source: &ufbx::Material) -> ImportedMaterial {
         let tint = DVec3::new(tint.value_vec4.x, tint.value_vec4.y, tint.value_vec4.z).as_vec3();
         material.color = tint.max(Vec3::ZERO).min(Vec3::ONE).extend(1.0);
     }
-    ImportedMaterial { material, normal: normal.and_then(reference), color: color.and_then(reference) }
+    ImportedMaterial { material, normal: normal.and_then(reference), color: color.and_then(reference), occlusion: None }
 }

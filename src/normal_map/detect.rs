@@ -3,15 +3,17 @@
 use glam::{Vec2, Vec4};
 
 use super::{Container, Decoding, Encoding, is_blank, is_valid};
-use crate::math::{quantile, scatter, share};
+use crate::math::{quantile, share, spread_over};
 use crate::raster::{Depth, Raster};
 
-/// Up to about `count` colours, spread evenly and without pattern over the texels that `wanted` accepts.
+/// The numbers of about `count` texels, spread evenly and without pattern.
+pub fn sample_texels(raster: &Raster, count: usize) -> impl Iterator<Item = usize> + use<> {
+    spread_over(raster.width * raster.height, count)
+}
+
+/// The colours of those that `wanted` accepts.
 pub fn sample_colors(raster: &Raster, count: usize, wanted: impl Fn(usize) -> bool) -> Vec<Vec4> {
-    let total = raster.width * raster.height;
-    let stride = (total / count).max(1);
-    let texels = (0..total / stride).map(|i| i * stride + (scatter(i as u64) * stride as f32) as usize);
-    texels.filter(|&texel| texel < total && wanted(texel)).map(|texel| raster.get(texel)).collect()
+    sample_texels(raster, count).filter(|&texel| wanted(texel)).map(|texel| raster.get(texel)).collect()
 }
 
 /// `signed`, unless the texels clearly say otherwise.

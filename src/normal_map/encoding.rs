@@ -1,7 +1,8 @@
 //! From a stored colour to a vector and back.
 
-use glam::{Vec3, Vec3Swizzles, Vec4};
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
+use super::Axes;
 use crate::choice::choice;
 use crate::math::{linear_from_srgb, srgb_from_linear};
 
@@ -26,15 +27,13 @@ pub enum Curve {
     Darkened,
 }
 
-/// A mix-up of channels. Each undoes itself.
+/// A mix-up that involves blue. Each undoes itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Channels {
     #[default]
     InOrder,
     RedBlueSwapped,
     GreenBlueSwapped,
-    RedGreenSwapped,
-    RedInverted,
     BlueInverted,
 }
 
@@ -45,19 +44,20 @@ impl Channels {
             Self::InOrder => v,
             Self::RedBlueSwapped => v.zyx(),
             Self::GreenBlueSwapped => v.xzy(),
-            Self::RedGreenSwapped => v.yxz(),
-            Self::RedInverted => v.with_x(-v.x),
             Self::BlueInverted => v.with_z(-v.z),
         }
     }
 }
 
 /// An encoding, and the damage to undo. Only a diagnosis sets the latter: a map is shown as it is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Decoding {
     pub encoding: Encoding,
     pub curve: Curve,
     pub channels: Channels,
+    /// What flat areas hold in red and green, as a vector's X and Y.
+    pub lean: Vec2,
+    pub axes: Axes,
 }
 
 impl From<Encoding> for Decoding {
@@ -80,13 +80,14 @@ impl Decoding {
         };
         let v = c * 2.0 - 1.0;
         let from_xy = |x: f32| Vec3::new(x, v.y, rebuilt_z(x, v.y));
-        self.channels.undo(match self.encoding {
+        let ordered = self.channels.undo(match self.encoding {
             Encoding::Signed => v,
             Encoding::UnsignedZ => v.with_z(c.z),
             Encoding::Xy => from_xy(v.x),
             Encoding::XInAlpha => from_xy(color.w * 2.0 - 1.0),
             Encoding::Raw => c,
-        })
+        });
+        self.axes.undo(ordered - self.lean.extend(0.0))
     }
 }
 

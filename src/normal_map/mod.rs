@@ -1,14 +1,18 @@
 //! A normal map: an image, and the rule that turns its colours into vectors.
 
+mod axes;
 mod detect;
 mod encoding;
+mod flip;
 
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
-pub use detect::{detect_encoding, sample_colors};
+pub use axes::Axes;
+pub use detect::{detect_encoding, sample_colors, sample_texels};
 pub use encoding::{Channels, Curve, Decoding, Encoding, color_of, is_blank, is_valid, rebuilt_z};
+pub use flip::Flip;
 
 use crate::math::floor;
 use crate::raster::{Depth, Raster};

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use eframe::egui_wgpu;
 use glam::{UVec2, Vec3};
 
-use crate::analysis::seam_angle::{SeamStats, edges_of};
+use crate::analysis::seam_angle::SeamFigures;
 use crate::analysis::shading::{Difference, Spread, normals, object_space_normals};
+use crate::analysis::survey::creases::seams_of;
 use crate::asset::Asset;
 use crate::camera::Camera;
 use crate::engines::Reader;
@@ -21,7 +22,7 @@ use captions::Heading;
 /// The figures that a pane's heading can show, in degrees.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Figures {
-    /// The mean seam angle, if there are seams and a map.
+    /// The mean seam angle without creases, if there are seams and a map.
     pub seams: Option<f32>,
     /// The mean angle from the reference map, or else from the other pane.
     pub difference: Option<f32>,
@@ -30,11 +31,13 @@ pub struct Figures {
 impl Figures {
     pub fn of(panes: &[Pane], index: usize, reference: Option<&Pane>) -> Self {
         let Pane { asset, surface, .. } = &panes[index];
-        let seams = SeamStats::measured(asset, surface, &edges_of(asset, None));
+        let mut edges = seams_of(asset, None);
+        edges.retain(|seam| !seam.is_crease());
+        let seams = SeamFigures::measured(asset, surface, &edges).open;
         let other =
             reference.or(panes.get(1).filter(|other| index == 0 && other.asset.mesh().indices == asset.mesh().indices));
         let difference = other.map(|other| {
-            let points = Spread::over(asset).points;
+            let points = Spread::over(asset).points(asset);
             let theirs = if reference.is_some() {
                 object_space_normals(&other.asset, &other.surface, &points, glam::Mat3::IDENTITY)
             } else {

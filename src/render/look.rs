@@ -33,8 +33,9 @@ choice! {
         Diagonals = "diagonals", "Quad diagonals", "Quads that shade differently with each diagonal, in degrees";
         Stored = "stored", "Stored tangents", "How far the file's tangents are from recomputed MikkTSpace";
         Wireframe = "wireframe", "Wireframe", "The polygons' edges";
-        Seams = "seams", "Seams by kind", "UV cuts, hard edges and mirror lines";
-        Angles = "angles", "Seam angles", "Each edge coloured by how far its two sides decode apart";
+        Creases = "creases", "Creases", "Folds that are meant to look sharp. All figures and other overlays leave them out";
+        Seams = "seams", "Seams by kind", "UV cuts, mirror lines, and hard edges that are meant to look smooth";
+        Angles = "angles", "Seam angles", "Each seam coloured by how far its two sides decode apart";
         Axes = "axes", "T, B, N axes", "The tangent, bitangent and normal at the corners";
         Splits = "splits", "Tangent splits", "Vertices to which this basis gives several frames";
     }

@@ -5,11 +5,13 @@ use glam::{Vec2, Vec3};
 
 use super::Overlay;
 use super::palette::{self, Key, Legend, Rgb, Scale};
-use crate::analysis::seam_angle::{measure, thinned};
+use crate::analysis::seam_angle::measure;
+use crate::analysis::survey::creases::{EdgeKind, Judge, SeamEdge};
 use crate::analysis::{faces, frames};
 use crate::asset::Asset;
+use crate::choice::Choice;
 use crate::decode::Surface;
-use crate::math::{direction, quantile};
+use crate::math::{direction, quantile, thinned};
 use crate::reading::Basis;
 use crate::topology::adjacency::NONE;
 use crate::topology::{Breaks, Edge, Stage, handedness};
@@ -49,7 +51,8 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     let mesh = asset.mesh();
     let mut sheet = Sheet { surface, stage: &asset.geometry.stage(), strokes: Vec::new(), tints: Vec::new() };
     let legend = match overlay {
-        Overlay::Seams => sheet.seams(),
+        Overlay::Creases => sheet.creases(asset),
+        Overlay::Seams => sheet.seams(asset),
         Overlay::Angles => sheet.angles(asset),
         Overlay::Splits => sheet.splits(),
         Overlay::Handedness => sheet.handedness(),
@@ -84,6 +87,11 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     Marks { strokes: sheet.strokes, tints: sheet.tints, legend }
 }
 
+/// Every seam edge with its kind, whether or not it has a map.
+fn classified(asset: &Asset) -> Vec<SeamEdge> {
+    Judge::new(asset).classify_all(asset.geometry.topology().seams.clone())
+}
+
 impl Sheet<'_> {
     fn mark(&self, corners: [usize; 3], [r, g, b]: Rgb, alpha: u8, width: f32) -> (usize, Mark) {
         let mesh = self.surface.mesh();
@@ -111,27 +119,27 @@ impl Sheet<'_> {
         scale.legend(format!("{title}: {}", counted(faces.len(), noun)))
     }
 
-    fn seams(&mut self) -> Legend {
+    fn creases(&mut self, asset: &Asset) -> Legend {
+        let creases: Vec<SeamEdge> = classified(asset).into_iter().filter(SeamEdge::is_crease).collect();
+        thinned(&creases, MOST_MARKS).iter().for_each(|seam| self.edge(&seam.edge, palette::SLATE, 1.5, f32::MAX));
+        Legend { title: "Creases".into(), key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]) }
+    }
+
+    fn seams(&mut self, asset: &Asset) -> Legend {
         let kinds = [
-            (palette::SKY, "UV cuts"),
-            (palette::GREEN, "Hard UV cuts"),
-            (palette::ORANGE, "Hard edges"),
-            (palette::PURPLE, "Mirror lines"),
+            (EdgeKind::Cut, palette::SKY),
+            (EdgeKind::HardCut, palette::GREEN),
+            (EdgeKind::HardEdge, palette::ORANGE),
+            (EdgeKind::Mirror, palette::PURPLE),
         ];
-        let kind = |edge: &Edge| match edge.breaks {
-            Breaks { normal: true, uv: true, .. } => 1,
-            Breaks { normal: true, .. } => 2,
-            Breaks { handedness: true, .. } => 3,
-            _ => 0,
-        };
-        let topology = self.surface.geometry.topology();
-        thinned(&topology.seams, MOST_MARKS)
-            .iter()
-            .for_each(|edge| self.edge(edge, kinds[kind(edge)].0, 2.5, f32::MAX));
-        let entry = |(k, (color, label)): (usize, (Rgb, &str))| {
-            (color, format!("{label}: {}", grouped(topology.seams.iter().filter(|e| kind(e) == k).count())))
-        };
-        Legend { title: "Seam edges".into(), key: Key::Swatches(kinds.into_iter().enumerate().map(entry).collect()) }
+        let (seams, mut swatches) = (classified(asset), Vec::new());
+        let drawn = thinned(&seams, MOST_MARKS);
+        for (kind, color) in kinds {
+            drawn.iter().filter(|seam| seam.kind == kind).for_each(|seam| self.edge(&seam.edge, color, 2.5, f32::MAX));
+            let count = seams.iter().filter(|seam| seam.kind == kind).count();
+            swatches.push((color, format!("{}s: {}", kind.label(), grouped(count))));
+        }
+        Legend { title: "Seam edges".into(), key: Key::Swatches(swatches) }
     }
 
     fn angles(&mut self, asset: &Asset) -> Legend {
@@ -152,7 +160,8 @@ impl Sheet<'_> {
                 },
             )
         };
-        let all: Vec<Edge> = topology.seams.iter().copied().chain((0..mesh.indices.len()).filter_map(inner)).collect();
+        let open = classified(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
+        let all: Vec<Edge> = open.chain((0..mesh.indices.len()).filter_map(inner)).collect();
         let (edges, scale) = (thinned(&all, MOST_MARKS), Scale::degrees(SEAM_SCALE));
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(measure(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());

@@ -14,6 +14,9 @@ pub const PURPLE: Rgb = [204, 121, 167];
 pub const GREEN: Rgb = [0, 158, 115];
 pub const YELLOW: Rgb = [240, 228, 66];
 
+/// For what is there, and is no fault.
+pub const SLATE: Rgb = [96, 116, 140];
+
 pub const RAMP: [Rgb; 5] = [[44, 52, 124], [122, 58, 172], [208, 72, 122], [250, 142, 52], [250, 242, 96]];
 
 pub const DARK_BACKGROUND: [Vec4; 2] = [Vec4::new(0.16, 0.17, 0.195, 1.0), Vec4::new(0.085, 0.09, 0.105, 1.0)];

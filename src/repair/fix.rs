@@ -1,25 +1,22 @@
-//! Applies what the diagnosis found, in memory.
+//! Applies what the diagnosis found, in memory. A step is kept only if the witnesses find the result no worse.
 
 use std::sync::Arc;
 
-use glam::Vec3;
-
-use super::convert::{Conversion, Space, convert};
-use super::{Storage, heal};
+use super::heal;
+use super::steps::{Step, Workshop};
+use crate::analysis::audit::{Audit, Marks};
+use crate::analysis::remedy::{Remedy, Space};
 use crate::analysis::seam_angle::SeamStats;
-use crate::analysis::{Baked, Code, Diagnosis, Finding};
+use crate::analysis::{Code, Diagnosis, Finding, MapKind};
 use crate::asset::Asset;
+use crate::choice::Choice;
 use crate::decode::Surface;
 use crate::error::Result;
-use crate::geometry::Geometry;
-use crate::mesh::Mesh;
-use crate::normal_map::{Decoding, NormalMap};
+use crate::memo::Memo;
+use crate::normal_map::NormalMap;
 use crate::progress::Progress;
 use crate::raster::{Depth, Raster};
-use crate::reading::{Basis, Green, Reading};
-use crate::tangents::{Ingredients, Recipe};
-
-const PADDING: usize = 16;
+use crate::reading::Reading;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FixOptions {
@@ -29,13 +26,34 @@ pub struct FixOptions {
     pub dither: bool,
 }
 
+/// A step that was not taken.
+#[derive(Clone, Debug)]
+pub struct Declined {
+    pub code: Code,
+    pub map: Option<usize>,
+    /// Words that follow "because".
+    pub reason: String,
+}
+
+impl Declined {
+    fn step(step: &Step, reason: &str) -> Self {
+        Self { code: step.code, map: step.map, reason: reason.into() }
+    }
+
+    pub fn in_words(&self, asset: &Asset) -> String {
+        let on = self.map.filter(|_| asset.maps.len() > 1).map(|map| format!(" on {}", asset.label_of(map)));
+        format!("“{}” was left as it is{}, because {}.", self.code.label(), on.unwrap_or_default(), self.reason)
+    }
+}
+
 pub struct Fixed {
     pub asset: Arc<Asset>,
     /// For each map, whether it was rewritten.
     pub changed_maps: Vec<bool>,
     pub changed_mesh: bool,
-    /// The causes that were mended.
+    /// The causes whose remedies were applied.
     pub mended: Vec<Code>,
+    pub declined: Vec<Declined>,
     /// The soft seams before and after healing.
     pub healed: Option<[SeamStats; 2]>,
     /// Texels that cannot be right, in sentences.
@@ -58,141 +76,154 @@ pub fn fix(
     options: FixOptions,
     progress: &Progress,
 ) -> Result<Fixed> {
-    let needs_mesh = |finding: &Finding| asset.is_stand_in && finding.code == Code::ObjectSpaceMap;
-    let causes: Vec<&Finding> =
-        diagnosis.problems().filter(|finding| finding.code.is_mendable() && !needs_mesh(finding)).collect();
-    let changed_mesh = causes
-        .iter()
-        .any(|finding| matches!(finding.code, Code::NormalsChanged | Code::TangentsDiffer | Code::BadTangents));
-    let geometry = if changed_mesh { mended_geometry(asset, diagnosis) } else { asset.geometry.clone() };
-    let to = Surface::new(&geometry, target);
-    let mut mended: Vec<Code> = causes.iter().map(|finding| finding.code).collect();
-    mended.dedup();
-
-    let mut result = asset.with_geometry(geometry);
-    let (mut changed_maps, mut remarks, mut trouble_pictures) = (vec![false; asset.maps.len()], Vec::new(), Vec::new());
-    for (index, (map, report)) in asset.maps.iter().zip(&diagnosis.maps).enumerate() {
-        progress.stage(format!("Mending {}", map.name), 0.1 + 0.5 * index as f32 / asset.maps.len() as f32)?;
-        let has = |code: Code| {
-            causes.iter().any(|finding| finding.code == code && finding.map.is_none_or(|own| own == index))
-        };
-        let source = report.remedy.applied_to(asset, index);
-        let from = match report.remedy.baked {
-            Baked::Object(axes) if has(Code::ObjectSpaceMap) => Space::Object(axes),
-            Baked::Tangent(baked) => source_space(&source, &to, baked, report.baked_with.green, &has),
-            _ => continue,
-        };
-        let keeps_texels = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.reading == to.reading);
-        let needs_signed = options.heal && map.decoding != Decoding::default();
-        if keeps_texels
-            && !needs_signed
-            && !causes.iter().any(|finding| finding.map == Some(index) && finding.code != Code::NormalsChanged)
-        {
-            continue;
+    let workshop = Workshop { asset, diagnosis, target, options, progress, meshes: Memo::default() };
+    let mut plan = Plan::of(asset, diagnosis);
+    for map in 0..asset.maps.len() {
+        plan.drop_harmful_steps(&workshop, map)?;
+    }
+    // A step that was dropped can change the mesh under the others, so the whole is made and heard again.
+    let mut fixed = loop {
+        let fixed = assemble(&workshop, &plan.steps)?;
+        if !plan.drop_what_did_harm(&workshop, &fixed) {
+            break Fixed { declined: plan.declined, ..fixed };
         }
-        let job = Conversion {
-            asset: &source,
-            map: index,
-            from,
-            to: Space::Tangent(to.clone()),
-            bias: report.remedy.bias,
-            storage: Storage { depth: options.depth.unwrap_or(map.raster.depth()), dither: options.dither },
-            padding: has(Code::NoPadding).then_some(PADDING),
+    };
+    if options.heal && !asset.is_stand_in {
+        heal_seams(&workshop, &mut fixed)?;
+    }
+    Ok(fixed)
+}
+
+struct Plan<'a> {
+    steps: Vec<Step<'a>>,
+    declined: Vec<Declined>,
+}
+
+impl<'a> Plan<'a> {
+    fn of(asset: &Asset, diagnosis: &'a Diagnosis) -> Self {
+        let step = |finding: &'a Finding| {
+            Some(Step { code: finding.code, map: finding.map, remedy: finding.remedy.as_ref()? })
         };
-        let converted = convert(&job, progress)?;
+        let mut steps: Vec<Step> =
+            diagnosis.problems().filter(|finding| finding.is_mendable()).filter_map(step).collect();
+        // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
+        steps.sort_by_key(|step| matches!(step.remedy, Remedy::ReadWith(_)));
+        let mut plan = Self { steps, declined: Vec::new() };
+        plan.decline(|step| asset.is_stand_in && step.remedy.changes_frames(), "converting the map needs its mesh");
+        // Whatever else is wrong with an image that belongs elsewhere does not matter.
+        plan.steps.retain(|step| step.map.is_none_or(|map| diagnosis.maps[map].meaning.space != Space::Nothing));
+        plan
+    }
+
+    /// Returns whether there was such a step.
+    fn decline(&mut self, is_declined: impl Fn(&Step) -> bool, reason: &str) -> bool {
+        let count = self.declined.len();
+        self.declined
+            .extend(self.steps.extract_if(.., |step| is_declined(step)).map(|step| Declined::step(&step, reason)));
+        self.declined.len() > count
+    }
+
+    /// One step may look bad until another is taken too, and one may hide behind another's gain. So where a map has
+    /// several, each is judged by leaving it out.
+    fn drop_harmful_steps(&mut self, workshop: &Workshop, map: usize) -> Result<()> {
+        let own = steps_of(&self.steps, map);
+        if own.len() < 2 {
+            return Ok(());
+        }
+        workshop.progress.stage(format!("Trying the steps for {}", workshop.asset.maps[map].name), 0.1)?;
+        let audit = Audit::new(workshop.asset, map, workshop.target);
+        let mut with_all = marks_after(workshop, &audit, map, &own)?;
+        for step in own {
+            let is_this = |other: &Step| std::ptr::eq(other.remedy, step.remedy);
+            let others: Vec<Step> = steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
+            let without = marks_after(workshop, &audit, map, &others)?;
+            if let Some(reason) = audit.objection(&without, &with_all) {
+                self.decline(is_this, &reason);
+                with_all = without;
+            }
+        }
+        Ok(())
+    }
+
+    /// Compares a result with the original, map by map. Returns whether any step was dropped.
+    fn drop_what_did_harm(&mut self, workshop: &Workshop, fixed: &Fixed) -> bool {
+        let mut has_dropped = false;
+        for map in (0..fixed.changed_maps.len()).filter(|&map| fixed.changed_mesh || fixed.changed_maps[map]) {
+            let audit = Audit::new(workshop.asset, map, workshop.target);
+            if let Some(reason) = audit.objection(&audit.marks(workshop.asset), &audit.marks(&fixed.asset)) {
+                // A map without steps of its own can only have been harmed by the new mesh.
+                has_dropped |= self.decline(|step| step.map == Some(map), &reason)
+                    || self.decline(|step| step.remedy.changes_mesh(), &reason);
+            }
+        }
+        has_dropped
+    }
+}
+
+fn steps_of<'a>(steps: &[Step<'a>], map: usize) -> Vec<Step<'a>> {
+    steps.iter().copied().filter(|step| step.map == Some(map)).collect()
+}
+
+fn marks_after(workshop: &Workshop, audit: &Audit, map: usize, steps: &[Step]) -> Result<Marks> {
+    let mut trial = workshop.asset.with_geometry(workshop.mesh_after(steps));
+    if let Some(converted) = workshop.map_after(map, steps, &trial.geometry)? {
+        trial.maps[map] = NormalMap::in_memory("", converted.raster);
+    }
+    Ok(audit.marks(&trial))
+}
+
+fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
+    let maps = &workshop.asset.maps;
+    let mut asset = workshop.asset.with_geometry(workshop.mesh_after(steps));
+    let (mut changed_maps, mut remarks, mut trouble_pictures) = (vec![false; maps.len()], Vec::new(), Vec::new());
+    for (index, map) in maps.iter().enumerate() {
+        workshop.progress.stage(format!("Mending {}", map.name), 0.2 + 0.4 * index as f32 / maps.len() as f32)?;
+        let Some(converted) = workshop.map_after(index, &steps_of(steps, index), &asset.geometry)? else { continue };
         remarks.extend(converted.remarks().into_iter().map(|remark| format!("{}: {remark}", map.name)));
         trouble_pictures.extend((!converted.troubles.is_empty()).then(|| (index, converted.trouble_picture())));
-        result.maps[index] = NormalMap::in_memory(&map.name, converted.raster);
+        asset.maps[index] = NormalMap::in_memory(&map.name, converted.raster);
         changed_maps[index] = true;
     }
-
-    let mut healed = None;
-    if options.heal && !asset.is_stand_in {
-        progress.stage("Healing seams", 0.6)?;
-        // A map that is no tangent-space normal map is left as it is.
-        let is_healable =
-            |index: usize| changed_maps[index] || matches!(diagnosis.maps[index].remedy.baked, Baked::Tangent(_));
-        let mut patient = result.clone();
-        patient
-            .materials
-            .iter_mut()
-            .for_each(|material| material.map = material.map.filter(|&index| is_healable(index)));
-        let edges = heal::soft_seams(&patient);
-        let before = SeamStats::measured(&patient, &to, &edges);
-        let moved = heal::heal(&mut patient, &to, progress)?;
-        healed = Some([before, SeamStats::measured(&patient, &to, &edges)]);
-        changed_maps.iter_mut().zip(moved).for_each(|(changed, moved)| *changed |= moved > 0);
-        result.maps = patient.maps;
-    }
-    Ok(Fixed { asset: result.into(), changed_maps, changed_mesh, mended, healed, remarks, trouble_pictures })
+    let mended = crate::analysis::by_cause(steps, |step| step.code).iter().map(|group| group[0].code).collect();
+    let changed_mesh = !Arc::ptr_eq(&asset.geometry, &workshop.asset.geometry);
+    Ok(Fixed {
+        asset: asset.into(),
+        changed_maps,
+        changed_mesh,
+        mended,
+        declined: Vec::new(),
+        healed: None,
+        remarks,
+        trouble_pictures,
+    })
 }
 
-/// The frames to decode the map with. Wherever they are not at fault they are the target's own, so that
-/// the map changes as little as it can.
-fn source_space(
-    source: &Asset,
-    to: &Surface,
-    baked: Reading,
-    green: Option<Green>,
-    has: &dyn Fn(Code) -> bool,
-) -> Space {
-    let are_broken = baked.basis == Basis::File && has(Code::BadTangents);
-    let are_standard =
-        baked.basis == Basis::Mikktspace || are_broken || (baked.basis == Basis::File && only_signs_differ(source));
-    let is_target_standard = matches!(to.reading.basis, Basis::Mikktspace | Basis::File);
-    let changes_mesh = !Arc::ptr_eq(&source.geometry, &to.geometry);
-    if has(Code::BasisMismatch)
-        || changes_mesh && !(are_standard && is_target_standard && source.mesh().is_all_triangles())
+fn heal_seams(workshop: &Workshop, fixed: &mut Fixed) -> Result<()> {
+    workshop.progress.stage("Healing seams", 0.6)?;
+    let reports = &workshop.diagnosis.maps;
+    let is_tiling = |map: usize| reports[map].kind == Some(MapKind::Tiling);
+    let is_healable =
+        |map: usize| !is_tiling(map) && (fixed.changed_maps[map] || reports[map].meaning.space == Space::Tangent);
+    let mut patient = Asset::clone(&fixed.asset);
+    patient.materials.iter_mut().for_each(|material| material.map = material.map.filter(|&map| is_healable(map)));
+    for finding in workshop
+        .diagnosis
+        .findings
+        .iter()
+        .filter(|finding| finding.code == Code::VisibleSeam && finding.map.is_some_and(is_tiling))
     {
-        let baked = if are_broken { baked.with_basis(Basis::Mikktspace) } else { baked };
-        return Space::Tangent(Surface::new(&source.geometry, baked));
+        let reason = "the map tiles, and healing would print this mesh's cuts into every repeat".into();
+        fixed.declined.push(Declined { code: finding.code, map: finding.map, reason });
     }
-    let green = match baked.basis {
-        // The stored signs are going, so green must now be given relative to +v.
-        Basis::File if changes_mesh => green.unwrap_or_else(|| baked.green.flipped_if(signs_are_inverted(source))),
-        _ if has(Code::GreenFlipped) => green.unwrap_or(baked.green),
-        _ => to.reading.green,
-    };
-    Space::Tangent(Surface::new(&to.geometry, to.reading.with_green(green)))
-}
-
-/// The share of corners at which `test` holds for the stored and the recomputed tangent.
-fn share_of_corners(asset: &Asset, test: impl Fn(glam::Vec4, glam::Vec4) -> bool) -> f32 {
-    let [stored, fresh] = [Recipe::Stored, Recipe::MIKKTSPACE].map(|recipe| asset.geometry.frames(recipe));
-    crate::math::share(
-        (0..asset.mesh().indices.len()).map(|corner| test(stored.tangent(corner), fresh.tangent(corner))),
-    )
-}
-
-fn signs_are_inverted(asset: &Asset) -> bool {
-    share_of_corners(asset, |stored, fresh| stored.w != fresh.w) > 0.5
-}
-
-/// Whether the stored tangents are MikkTSpace's, with every sign right or every sign wrong.
-fn only_signs_differ(asset: &Asset) -> bool {
-    let inverted = signs_are_inverted(asset);
-    share_of_corners(asset, |stored, fresh| {
-        stored.truncate().dot(fresh.truncate()) > 0.999 && (stored.w != fresh.w) == inverted
-    }) > 0.98
-}
-
-/// The mesh as it will be written: triangles, the baked normals, and their MikkTSpace tangents. Every
-/// engine then gets the same frames, whether it imports them or computes its own.
-fn mended_geometry(asset: &Asset, diagnosis: &Diagnosis) -> Arc<Geometry> {
-    let mesh = asset.mesh();
-    let mut normals: Vec<Vec3> = (0..mesh.indices.len()).map(|corner| mesh.normal(corner)).collect();
-    for face in 0..mesh.face_count() {
-        if let Some(baked) = asset.material_of(face).map.and_then(|map| diagnosis.maps[map].remedy.geometry.as_ref()) {
-            mesh.corners(face).for_each(|corner| normals[corner] = baked.mesh.normal(corner));
-        }
+    if patient.materials.iter().all(|material| material.map.is_none()) {
+        return Ok(());
     }
-    let triangles = Geometry::new(
-        mesh.with_corner_normals(normals).triangulated(&asset.geometry.triangulation(diagnosis.reading.diagonal)),
-    );
-    let frames = triangles.frames(Recipe::MIKKTSPACE);
-    // A vertex of this mesh is a corner of the polygons, which two triangles may share, so each gets its own.
-    let corners = 0..triangles.mesh.indices.len();
-    let apart =
-        triangles.mesh.with_corner_normals(corners.clone().map(|corner| triangles.mesh.normal(corner)).collect());
-    Geometry::new(Mesh { tangents: corners.map(|corner| frames.tangent(corner)).collect(), ..apart })
+
+    let (surface, edges) = (Surface::new(&patient.geometry, workshop.target), heal::soft_seams(&patient));
+    let before = SeamStats::measured(&patient, &surface, &edges);
+    let moved = heal::heal(&mut patient, &surface, workshop.progress)?;
+    fixed.healed = Some([before, SeamStats::measured(&patient, &surface, &edges)]);
+    fixed.changed_maps.iter_mut().zip(moved).for_each(|(changed, moved)| *changed |= moved > 0);
+    fixed.asset = fixed.asset.with_maps(patient.maps).into();
+    Ok(())
 }

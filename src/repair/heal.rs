@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use glam::{Mat3, Vec2, Vec3};
 
-use crate::analysis::seam_angle::{Side, steps, unwrapped_edges_of};
+use crate::analysis::seam_angle::{Side, is_unwrapped};
+use crate::analysis::survey::creases::{SeamEdge, seams_of};
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::error::Result;
-use crate::math::direction;
+use crate::math::{direction, steps};
 use crate::normal_map::{NormalMap, color_of};
 use crate::progress::Progress;
 use crate::topology::Edge;
@@ -26,7 +27,12 @@ const ITERATIONS: usize = 80;
 
 /// The seams that are meant to be smooth and whose sides have texels of their own.
 pub fn soft_seams(asset: &Asset) -> Vec<Edge> {
-    unwrapped_edges_of(asset, None).into_iter().filter(|edge| edge.breaks.uv && !edge.breaks.normal).collect()
+    smooth_edges(asset).into_iter().filter(|edge| edge.breaks.uv).collect()
+}
+
+fn smooth_edges(asset: &Asset) -> Vec<Edge> {
+    let is_smooth = |seam: &SeamEdge| !seam.is_crease() && !seam.edge.breaks.normal && is_unwrapped(asset, &seam.edge);
+    seams_of(asset, None).into_iter().filter(is_smooth).map(|seam| seam.edge).collect()
 }
 
 /// One side of one sample.
@@ -69,7 +75,7 @@ pub fn heal(asset: &mut Asset, surface: &Surface, progress: &Progress) -> Result
 impl System {
     fn build(asset: &Asset, surface: &Surface) -> Self {
         let mut system = Self::default();
-        for edge in unwrapped_edges_of(asset, None).iter().filter(|edge| !edge.breaks.normal) {
+        for edge in smooth_edges(asset) {
             let sides = edge.sides.map(|corners| Side::new(surface, corners));
             let texels =
                 sides.iter().filter_map(|side| side.in_texels(asset)).map(|border| border.length()).fold(0.0, f32::max);
@@ -91,8 +97,7 @@ impl System {
     fn tap(&mut self, asset: &Asset, surface: &Surface, side: &Side, t: f32) -> Tap {
         let material = asset.material_of(side.patch.face);
         let scale = Vec3::new(material.strength, material.strength * surface.reading.green.sign(), 1.0);
-        let world_from_texel =
-            side.patch.world_from_normal * side.patch.object_from_tangent(side.at(t)) * Mat3::from_diagonal(scale);
+        let world_from_texel = side.world_from_tangent(t) * Mat3::from_diagonal(scale);
         let Some((index, border)) = material.map.zip(side.in_texels(asset)) else {
             return Tap { texels: [(0, 0.0); 4], world_from_texel };
         };

@@ -4,9 +4,10 @@ mod convert;
 pub mod dilate;
 mod fix;
 mod heal;
+mod steps;
 
 pub use convert::{Conversion, Space, convert};
-pub use fix::{FixOptions, Fixed, fix};
+pub use fix::{Declined, FixOptions, Fixed, fix};
 
 use glam::{Vec3, Vec4};
 

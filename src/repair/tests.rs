@@ -2,16 +2,17 @@ use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::convert::{Converted, Trouble};
 use super::*;
+use crate::analysis::Code;
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::engines::{ENGINES, Engine};
 use crate::math::{degrees_between, mean, srgb_from_linear};
 use crate::mesh::Diagonal;
-use crate::normal_map::{NormalMap, color_of};
+use crate::normal_map::{Flip, NormalMap, color_of};
 use crate::progress::Progress;
 use crate::raster::Raster;
 use crate::reading::{Basis, Green, Reading};
-use crate::testing::{Model, Part, asset_of, diagnosis, open, problems, recolored, saved, shapes};
+use crate::testing::{Model, Part, asset_of, diagnosis, maps, open, problems, recolored, saved, shapes};
 use crate::topology::smoothing::Smoothing;
 use crate::uv_raster::Coverage;
 
@@ -23,7 +24,7 @@ fn converted(asset: &Asset, from: Option<Reading>, to: Option<Reading>) -> Conve
     };
     let storage = Storage { depth: Depth::Sixteen, dither: false };
     convert(
-        &Conversion { asset, map: 0, from: space(from), to: space(to), bias: Vec2::ZERO, storage, padding: None },
+        &Conversion { asset, map: 0, from: space(from), to: space(to), storage, padding: None },
         &Progress::default(),
     )
     .unwrap()
@@ -170,7 +171,7 @@ fn every_mendable_fault_is_mended() {
             let fixed = fixed_on_disk(asset, PLAIN, false);
             assert_eq!(problems(&fixed, PLAIN), [], "{name} {case}");
             assert!(
-                (diagnosis(&fixed, PLAIN).seams.mean - diagnosis(&clean, PLAIN).seams.mean).abs() < 0.5,
+                (diagnosis(&fixed, PLAIN).seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < 0.5,
                 "{name} {case}"
             );
         }
@@ -193,8 +194,7 @@ fn painted(part: Part) -> Asset {
 }
 
 fn healed(asset: &Asset) -> Fixed {
-    fix(asset, &diagnosis(asset, PLAIN), PLAIN, FixOptions { heal: true, ..Default::default() }, &Progress::default())
-        .unwrap()
+    mended(asset, &diagnosis(asset, PLAIN), PLAIN, true)
 }
 
 #[test]
@@ -220,14 +220,7 @@ fn healing_closes_soft_seams_and_touches_only_the_texels_beside_them() {
 #[test]
 fn healing_leaves_creases_sharp() {
     let asset = painted(shapes::drum(12, false));
-    let sharpest = |asset: &Asset| {
-        diagnosis(asset, PLAIN)
-            .worst_seams
-            .iter()
-            .filter(|seam| seam.breaks.normal)
-            .map(|seam| seam.stats.mean)
-            .fold(0.0, f32::max)
-    };
+    let sharpest = |asset: &Asset| diagnosis(asset, PLAIN).seams.all.worst;
     assert!(sharpest(&asset) > 80.0 && (sharpest(&healed(&asset).asset) - sharpest(&asset)).abs() < 1.0);
 }
 
@@ -240,4 +233,80 @@ fn a_cancelled_fix_stops() {
         fix(&asset, &diagnosis(&asset, PLAIN), PLAIN, FixOptions::default(), &progress),
         Err(crate::Error::Cancelled)
     ));
+}
+
+fn mended(asset: &Asset, found: &crate::analysis::Diagnosis, target: Reading, heal: bool) -> Fixed {
+    fix(asset, found, target, FixOptions { heal, ..Default::default() }, &Progress::default()).unwrap()
+}
+
+fn pebble() -> Asset {
+    Model::from(shapes::pebble(7, 1).bumpy(9.0, 0.12, 7)).baked(512, PLAIN)
+}
+
+#[test]
+fn mixed_up_channels_and_turned_images_are_restored() {
+    let clean = pebble();
+    let turned = maps::with_map(&clean, Flip::Vertical.of_raster(&clean.maps[0].raster));
+    let faulty = [
+        recolored(&clean, |c| c.with_x(1.0 - c.x)),
+        recolored(&clean, |c| c.with_x(1.0 - c.x).with_y(1.0 - c.y)),
+        recolored(&clean, |c| c.yxzw()),
+        recolored(&turned, |c| c.with_y(1.0 - c.y)),
+        turned,
+    ];
+    for (case, asset) in faulty.iter().enumerate() {
+        let fixed = mended(asset, &diagnosis(asset, PLAIN), PLAIN, false);
+        assert!(fixed.declined.is_empty(), "case {case}: {:?}", fixed.declined);
+        assert!(distance(Raster::clone(&fixed.asset.maps[0].raster), &clean) < 0.1, "case {case}");
+    }
+}
+
+#[test]
+fn a_right_map_is_left_alone_under_directx_pores_or_with_too_few_texels() {
+    let crate_ = Model::from(shapes::cross_box(false).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
+    let tiny = crate_.with_maps(vec![(0..4).fold(crate_.maps[0].clone(), |map, _| map.halved())]);
+    for asset in [maps::with_directx_pores(&pebble()), tiny] {
+        assert!(!mended(&asset, &diagnosis(&asset, PLAIN), PLAIN, false).changes_anything());
+    }
+}
+
+#[test]
+fn a_step_that_the_witnesses_find_worse_is_declined_and_the_others_are_kept() {
+    let clean = pebble();
+    let wrong_charge = diagnosis(&recolored(&clean, |c| c.with_y(1.0 - c.y)), PLAIN).findings.remove(0);
+    let charged = |asset: &Asset| {
+        let mut found = diagnosis(asset, PLAIN);
+        found.findings.push(wrong_charge.clone());
+        mended(asset, &found, PLAIN, false)
+    };
+    let fixed = charged(&clean);
+    assert!(!fixed.changes_anything() && fixed.mended.is_empty());
+    assert!(fixed.declined[0].in_words(&clean).contains("because the seams would open from"));
+
+    let fixed = charged(&recolored(&clean, |c| c.map(srgb_from_linear)));
+    assert_eq!((&fixed.mended[..], fixed.declined[0].code), (&[Code::WrongGamma][..], Code::GreenFlipped));
+    assert!(distance(Raster::clone(&fixed.asset.maps[0].raster), &clean) < 0.5);
+}
+
+#[test]
+fn a_tiling_map_is_never_converted_or_healed() {
+    let tiled = maps::with_map(&Model::from(shapes::ball(3, false, 1)).baked(8, PLAIN), maps::tiling(256));
+    let turn = |vertex: usize, t: Vec4| {
+        let by = glam::Quat::from_axis_angle(tiled.mesh().normals[vertex], 0.8 * (vertex as f32).sin());
+        (by * t.truncate()).extend(t.w)
+    };
+    let (odd, stored) = (maps::with_stored_tangents(&tiled, turn), Reading::default());
+    let fixed = mended(&odd, &diagnosis(&odd, stored), stored, true);
+    assert_eq!((fixed.changed_mesh, &fixed.changed_maps[..]), (true, &[false][..]));
+    assert!(fixed.declined.iter().any(|declined| declined.reason.contains("tiles")));
+    let threejs = Engine::named("threejs").unwrap().reading;
+    assert!(!mended(&tiled, &diagnosis(&tiled, threejs), threejs, false).changes_anything());
+}
+
+#[test]
+fn inverted_signs_are_mended_in_the_mesh_and_a_right_map_is_kept() {
+    let (statue, stored) = (maps::with_stored_tangents(&pebble(), |_, t| t.with_w(-t.w)), Reading::default());
+    let fixed = mended(&statue, &diagnosis(&statue, stored), stored, false);
+    assert_eq!((fixed.changed_mesh, &fixed.changed_maps[..]), (true, &[false][..]));
+    assert_eq!(problems(&fixed.asset, stored), []);
 }

@@ -2,7 +2,8 @@
 
 use base64::Engine;
 
-use super::{Entry, Report};
+use super::wording::CauseEntry;
+use super::{Entry, Finding, MapReport, Report};
 use crate::analysis::Severity;
 use crate::choice::Choice;
 use crate::words::{counted, grouped, plain};
@@ -58,18 +59,9 @@ pub fn page(entries: &[Entry], pictures: &[Option<Vec<u8>>]) -> String {
     };
     if entries.len() > 1 {
         let row = |(number, entry): (usize, &Entry)| {
-            let mut causes: Vec<&str> = match entry {
-                Entry::Checked(report) => report
-                    .findings
-                    .iter()
-                    .filter(|finding| finding.severity > Severity::Info)
-                    .map(|finding| finding.title)
-                    .collect(),
-                Entry::Unreadable { .. } => Vec::new(),
-            };
-            causes.dedup();
+            let causes = if let Entry::Checked(report) = entry { report.problem_titles() } else { Vec::new() };
             let maps: Vec<&str> = if let Entry::Checked(report) = entry {
-                report.maps.iter().take(3).map(|map| map.name.as_str()).collect()
+                report.maps.iter().take(3).map(|map| map.label.as_str()).collect()
             } else {
                 Vec::new()
             };
@@ -97,72 +89,95 @@ pub fn page(entries: &[Entry], pictures: &[Option<Vec<u8>>]) -> String {
 }
 
 fn asset(report: &Report, picture: Option<&[u8]>) -> String {
-    let what = if report.triangles == 0 { "An image alone".into() } else { counted(report.triangles, "triangle") };
-    let mut out = format!("<p class=\"dim\">{what}; reading: {}</p>", escaped(&report.reading.title));
-    for finding in &report.findings {
-        let map = finding.map.as_deref().map(|map| format!(" · {}", escaped(map))).unwrap_or_default();
-        let fix = if finding.severity > Severity::Info {
-            format!("<p><b>Fix:</b> {}</p>", escaped(&finding.fix))
-        } else {
-            String::new()
-        };
-        out += &format!(
-            "<div class=\"finding {}\"><p><span class=\"badge\">{}</span> <b>{}</b> <span class=\"dim\">{}{map}</span></p><p>{}</p>{fix}</div>",
-            finding.severity.name(),
-            finding.severity.label(),
-            finding.title,
-            finding.code,
-            escaped(&finding.message)
-        );
-    }
+    let mut out = format!("<p><b>{}</b></p>", escaped(&report.verdict()));
+    out += &format!("<p class=\"dim\">{}</p>", escaped(&report.overview().join(" ")));
+    let (problems, notes): (Vec<_>, Vec<_>) =
+        report.causes().into_iter().partition(|cause| cause[0].severity > Severity::Info);
+    out.extend(problems.iter().map(|findings| cause(findings)));
     if let Some(png) = picture {
         let data = base64::engine::general_purpose::STANDARD.encode(png);
         out += &format!(
             "<img alt=\"The asset in clay, with its seams coloured by angle\" src=\"data:image/png;base64,{data}\">"
         );
     }
-    out += "<div class=\"columns\"><div>";
-    for map in &report.maps {
-        let facts = table("", &[], map.facts().into_iter().map(|(label, value)| vec![label.into(), value]));
-        out += &format!(
-            "<h3>{}</h3>{facts}<p class=\"dim\">{}</p>",
-            escaped(&map.name),
-            escaped(&map.baked_with.evidence.join(" "))
-        );
+    if !notes.is_empty() {
+        out +=
+            &folded(&counted(notes.len(), "note"), &notes.iter().map(|findings| cause(findings)).collect::<String>());
     }
-    let degrees = |value: f64| format!("{value:.1}°");
-    if !report.worst_seams.is_empty() && !report.maps.is_empty() {
-        let row = |seam: &super::SeamRow| {
-            vec![
-                format!("{} on {}", seam.label, seam.object),
-                grouped(seam.edges),
-                degrees(seam.mean_degrees),
-                degrees(seam.worst_degrees),
-            ]
-        };
-        out += &format!(
-            "<h3>Worst seams</h3>{}",
-            table("figures", &["Seam", "Edges", "Mean", "Worst"], report.worst_seams.iter().take(5).map(row))
-        );
+    let maps: String = report.maps.iter().map(map).collect();
+    out + &format!("<div class=\"columns\"><div>{}{maps}</div><div>{}</div></div>", seams(report), engines(report))
+}
+
+/// `title` is escaped here.
+fn folded(title: &str, contents: &str) -> String {
+    format!("<details><summary>{}</summary>{contents}</details>", escaped(title))
+}
+
+fn paragraphs(sentences: &[String]) -> String {
+    sentences.iter().map(|sentence| format!("<p>{}</p>", escaped(sentence))).collect()
+}
+
+fn cause(findings: &[&Finding]) -> String {
+    let (first, entry) = (findings[0], CauseEntry::of(findings));
+    let on = entry.materials.map(|names| format!(" on {}", escaped(&names))).unwrap_or_default();
+    let mut body = paragraphs(&entry.summary);
+    if first.severity > Severity::Info {
+        body += &format!("<p><b>Fix:</b> {}</p>", escaped(&first.fix));
     }
-    out += "</div><div>";
+    if entry.each.len() > entry.summary.len() {
+        body += &folded("Each material", &paragraphs(&entry.each));
+    }
+    format!(
+        "<div class=\"finding {}\"><p><span class=\"badge\">{}</span> <b>{}</b>{on} <span class=\"dim\">{}</span></p>{body}</div>",
+        first.severity.name(),
+        first.severity.label(),
+        first.title,
+        first.code
+    )
+}
+
+fn map(map: &MapReport) -> String {
+    let file = std::iter::once(("File", map.name.clone()));
+    let facts = table("", &[], file.chain(map.facts()).map(|(label, value)| vec![label.into(), value]));
+    folded(
+        &format!("Evidence: {}", map.label),
+        &format!("{facts}<div class=\"dim\">{}</div>", paragraphs(&map.baked_with.evidence)),
+    )
+}
+
+fn degrees(value: f64) -> String {
+    format!("{value:.1}°")
+}
+
+fn seams(report: &Report) -> String {
+    if report.worst_seams.is_empty() || report.maps.is_empty() {
+        return String::new();
+    }
+    let row = |seam: &super::SeamRow| {
+        let (name, shows) = (format!("{} on {}", seam.label, seam.object), format!("{:.0}%", 100.0 * seam.prominence));
+        vec![name, shows, grouped(seam.edges), degrees(seam.mean_degrees), degrees(seam.worst_degrees)]
+    };
+    let rows = report.worst_seams.iter().take(5).map(row);
+    format!("<h3>Worst seams</h3>{}", table("figures", &["Seam", "Shows", "Edges", "Mean", "Worst"], rows))
+}
+
+fn engines(report: &Report) -> String {
+    let mut out = String::new();
     if !report.engines.is_empty() {
         let row = |row: &super::EngineRow| {
             vec![
                 row.title.clone(),
-                degrees(row.mean_degrees),
-                degrees(row.worst_degrees),
+                degrees(row.open_degrees),
+                degrees(row.open_worst_degrees),
                 degrees(row.from_best_degrees),
             ]
         };
-        out += &format!(
-            "<h3>Engines</h3>{}",
-            table("figures", &["Engine", "Mean seam", "Worst", "From best reading"], report.engines.iter().map(row))
-        );
+        let head = ["Engine", "Seams", "Worst", "From best reading"];
+        out += &format!("<h3>Engines</h3>{}", table("figures", &head, report.engines.iter().map(row)));
     }
     if !report.vertices.is_empty() {
         let rows = report.vertices.iter().map(|(basis, count)| vec![basis.clone(), grouped(count)]);
         out += &format!("<h3>Vertices after welding</h3>{}", table("figures", &["Basis", "Vertices"], rows));
     }
-    out + "</div></div>"
+    out
 }

@@ -2,10 +2,13 @@
 
 pub(crate) mod html;
 pub(crate) mod text;
+pub(crate) mod wording;
 
 use serde::Serialize;
 
-use crate::analysis::{self, Baked, Diagnosis, Severity};
+use crate::analysis::remedy::Space;
+use crate::analysis::seam_angle::SeamFigures;
+use crate::analysis::{self, Diagnosis, Severity};
 use crate::asset::Asset;
 use crate::choice::Choice;
 use crate::engines::Reader;
@@ -26,11 +29,13 @@ pub struct Report {
     pub reading: ReadAs,
     /// One for each normal map.
     pub maps: Vec<MapReport>,
-    /// The most severe first.
+    /// One for each cause and map: the most severe first, and among those the largest effect.
     pub findings: Vec<Finding>,
     pub(crate) worst_seams: Vec<SeamRow>,
     pub(crate) engines: Vec<EngineRow>,
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip)]
+    pub(crate) seams: SeamFigures,
 }
 
 /// The main parts of a reading, by their names on the command line.
@@ -55,6 +60,10 @@ pub struct ReadAs {
 pub struct MapReport {
     /// Its file name, or its name inside the mesh file.
     pub name: String,
+    /// The materials that use it.
+    pub materials: Vec<String>,
+    /// `bake`, `tiling` or `flat`; `None` if the evidence cannot tell.
+    pub kind: Option<&'static str>,
     /// In texels.
     pub width: usize,
     /// In texels.
@@ -69,6 +78,9 @@ pub struct MapReport {
     pub baked_with: BakedWith,
     #[serde(skip)]
     pub(crate) depth: &'static str,
+    /// What people are shown it as.
+    #[serde(skip)]
+    pub(crate) label: String,
 }
 
 /// The seam angle, over the edges where UVs, normals or handedness break.
@@ -77,12 +89,20 @@ pub struct MapReport {
 pub struct Seams {
     /// How many such edges there are.
     pub edges: usize,
-    /// Weighted by length.
+    /// Weighted by length, creases included.
     pub mean_degrees: f64,
     /// The worst edge's mean.
     pub worst_degrees: f64,
     /// The mean at mip levels 1, 2 and so on.
     pub mip_mean_degrees: Vec<f64>,
+    /// How many of the edges are no crease that the artist meant.
+    pub open_edges: usize,
+    /// The mean over those, weighted by length: the figure that people are shown.
+    pub open_degrees: f64,
+    /// The worst of those edges' means.
+    pub open_worst_degrees: f64,
+    /// Their mean at mip levels 1, 2 and so on.
+    pub mip_open_degrees: Vec<f64>,
 }
 
 /// The settings that a map was baked for. `None` means that the evidence cannot tell.
@@ -113,6 +133,12 @@ pub struct Finding {
     pub severity: Severity,
     /// The map that it concerns, if it concerns one.
     pub map: Option<String>,
+    /// The materials that use that map.
+    pub materials: Vec<String>,
+    /// How far the shading is off where it is off; 0 if that cannot be seen or measured.
+    pub effect_degrees: f64,
+    /// How much of the map's surface that is, or of the asset's if it concerns no map.
+    pub effect_share: f64,
     /// What is wrong, and by how much.
     pub message: String,
     /// What to do about it.
@@ -123,11 +149,14 @@ pub struct Finding {
     pub(crate) title: &'static str,
     #[serde(skip)]
     pub(crate) is_mendable: bool,
+    /// What people are shown its map as, if the asset has several.
+    #[serde(skip)]
+    pub(crate) label: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct SeamRow {
-    kind: String,
+    kind: &'static str,
     #[serde(skip)]
     label: &'static str,
     object: String,
@@ -135,6 +164,8 @@ pub(crate) struct SeamRow {
     length: f64,
     mean_degrees: f64,
     worst_degrees: f64,
+    /// How much of it can be seen, as a share of the first row's.
+    prominence: f64,
     place: [f64; 3],
 }
 
@@ -144,6 +175,8 @@ pub(crate) struct EngineRow {
     approximate: bool,
     mean_degrees: f64,
     worst_degrees: f64,
+    open_degrees: f64,
+    open_worst_degrees: f64,
     from_best_degrees: f64,
     #[serde(skip)]
     title: String,
@@ -166,23 +199,32 @@ fn rounded(value: f32) -> f64 {
     (f64::from(value) * 1e4).round() / 1e4
 }
 
+fn material_names(asset: &Asset, map: usize) -> Vec<String> {
+    asset.users_of(map).filter(|_| !asset.is_stand_in).map(|material| material.name.clone()).collect()
+}
+
 impl Report {
     pub(crate) fn new(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis) -> Self {
         let (mesh, stage, reading) = (asset.mesh(), asset.geometry.stage(), diagnosis.reading);
         let place = |place: &analysis::Place| stage.world_from_stage(place.position).to_array();
         let finding = |finding: &analysis::Finding| Finding {
             code: finding.code.name(),
-            severity: finding.severity,
+            severity: finding.severity(),
+            materials: finding.map.map(|map| material_names(asset, map)).unwrap_or_default(),
+            label: finding.map.filter(|_| asset.maps.len() > 1).map(|map| asset.label_of(map)),
+            effect_degrees: rounded(finding.effect.degrees),
+            effect_share: rounded(finding.effect.share),
             map: finding.map.map(|map| asset.maps[map].name.clone()),
             message: finding.message.clone(),
             fix: finding.fix.clone(),
             places: finding.places.iter().filter(|_| !asset.is_stand_in).map(place).collect(),
             title: finding.title(),
-            is_mendable: finding.code.is_mendable(),
+            is_mendable: finding.is_mendable(),
         };
-        let seam = |seam: &analysis::seam_angle::Seam| SeamRow {
-            kind: seam.kind().to_lowercase().replace(' ', "-"),
-            label: seam.kind(),
+        let seam = |seam: &analysis::Seam| SeamRow {
+            kind: seam.kind.name(),
+            label: seam.kind.label(),
+            prominence: rounded(diagnosis.prominence_of(seam)),
             object: mesh.objects[mesh.object_of_face(seam.place.face)].name.clone(),
             edges: seam.stats.edges,
             length: f64::from(seam.length) * stage.scale(),
@@ -193,8 +235,10 @@ impl Report {
         let engine = |row: &analysis::EngineRow| EngineRow {
             engine: row.engine.name,
             approximate: row.engine.approximate,
-            mean_degrees: rounded(row.seams.mean),
-            worst_degrees: rounded(row.seams.worst),
+            mean_degrees: rounded(row.seams.all.mean),
+            worst_degrees: rounded(row.seams.all.worst),
+            open_degrees: rounded(row.seams.open.mean),
+            open_worst_degrees: rounded(row.seams.open.worst),
             from_best_degrees: rounded(row.from_best),
             title: row.engine.title(),
         };
@@ -208,7 +252,8 @@ impl Report {
                 green: reading.green.name(),
                 title: reader.title(mesh.has_tangents()),
             },
-            maps: asset.maps.iter().zip(&diagnosis.maps).map(|(map, found)| MapReport::new(map, found)).collect(),
+            maps: diagnosis.maps.iter().enumerate().map(|(map, found)| MapReport::new(asset, map, found)).collect(),
+            seams: diagnosis.seams,
             findings: diagnosis.findings.iter().map(finding).collect(),
             worst_seams: diagnosis.worst_seams.iter().map(seam).collect(),
             engines: diagnosis.engines.iter().map(engine).collect(),
@@ -227,29 +272,37 @@ impl Report {
 }
 
 impl MapReport {
-    pub(crate) fn new(map: &crate::normal_map::NormalMap, found: &analysis::MapReport) -> Self {
-        let space = match found.remedy.baked {
-            Baked::Tangent(_) => Some("tangent"),
-            Baked::Object(_) => Some("object"),
-            Baked::Nothing => None,
+    pub(crate) fn new(asset: &Asset, index: usize, found: &analysis::MapReport) -> Self {
+        let map = &asset.maps[index];
+        let space = match found.meaning.space {
+            Space::Tangent => Some("tangent"),
+            Space::Object(_) => Some("object"),
+            Space::Nothing => None,
         };
-        let gamma = match found.remedy.decoding.curve {
+        let gamma = match found.meaning.decoding.curve {
             Curve::None => "linear",
             Curve::Brightened => "srgb-applied",
             Curve::Darkened => "srgb-removed",
         };
         Self {
             name: map.name.clone(),
+            label: asset.label_of(index),
+            materials: material_names(asset, index),
+            kind: found.kind.map(Choice::name),
             width: map.raster.width,
             height: map.raster.height,
             depth: map.raster.depth().label(),
             encoding: map.decoding.encoding.name(),
             valid_fraction: rounded(found.lengths.valid_fraction),
             seams: Seams {
-                edges: found.seams.edges,
-                mean_degrees: rounded(found.seams.mean),
-                worst_degrees: rounded(found.seams.worst),
-                mip_mean_degrees: found.coarser_seams.iter().copied().map(rounded).collect(),
+                edges: found.seams.all.edges,
+                mean_degrees: rounded(found.seams.all.mean),
+                worst_degrees: rounded(found.seams.all.worst),
+                mip_mean_degrees: found.coarser_seams.iter().map(|level| rounded(level.all.mean)).collect(),
+                open_edges: found.seams.open.edges,
+                open_degrees: rounded(found.seams.open.mean),
+                open_worst_degrees: rounded(found.seams.open.worst),
+                mip_open_degrees: found.coarser_seams.iter().map(|level| rounded(level.open.mean)).collect(),
             },
             baked_with: BakedWith {
                 bases: found.baked_with.bases.iter().map(|basis| basis.name()).collect(),
@@ -261,47 +314,7 @@ impl MapReport {
             },
         }
     }
-
-    /// Its figures as labelled lines, for people.
-    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
-        let Self { seams, baked_with: baked, .. } = self;
-        let valid = crate::words::percent(self.valid_fraction as f32);
-        let mut facts = vec![(
-            "Texels",
-            format!("{}×{}, {}, {}; {valid} valid", self.width, self.height, self.depth, self.encoding),
-        )];
-        if seams.edges > 0 {
-            let edges = crate::words::counted(seams.edges, "edge");
-            facts.push((
-                "Seams",
-                format!("mean {:.1}°, worst {:.1}°, on {edges}", seams.mean_degrees, seams.worst_degrees),
-            ));
-            let levels: Vec<String> = seams.mip_mean_degrees.iter().map(|degrees| format!("{degrees:.1}°")).collect();
-            facts.extend(
-                (!levels.is_empty())
-                    .then(|| ("Mips", format!("{} at levels 1 to {}", levels.join(", "), levels.len()))),
-            );
-        }
-        if baked.space == Some("tangent") {
-            let labels: Vec<&str> =
-                baked.bases.iter().filter_map(|&name| crate::reading::Basis::named(name)).map(Choice::label).collect();
-            let is_open =
-                ["mikktspace", "derivative", "averaged", "crytek"].iter().all(|basis| baked.bases.contains(basis));
-            let rule = baked.bitangent.map(|rule| format!(", bitangent per {rule}")).unwrap_or_default();
-            facts.push((
-                "Baked for",
-                match labels[..] {
-                    _ if is_open => "cannot tell".into(),
-                    [only] => format!("{only}{rule}"),
-                    _ => format!("one of {}{}", labels.join(", "), rule.replacen(',', ";", 1)),
-                },
-            ));
-            let green = baked.green.and_then(crate::reading::Green::named);
-            facts.push((
-                "Green",
-                green.map_or("cannot tell".into(), |green| format!("{} ({})", green.name(), green.label())),
-            ));
-        }
-        facts
-    }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,8 +2,9 @@
 
 use anstyle::{AnsiColor, Style};
 
-use super::{Entry, Finding, Report};
-use crate::analysis::Severity;
+use super::wording::CauseEntry;
+use super::{Entry, Finding, MapReport, Report};
+use crate::analysis::{Code, Severity};
 use crate::choice::Choice;
 use crate::words::{counted, grouped, plain};
 
@@ -38,65 +39,95 @@ pub fn paragraph(text: &str, indent: usize) -> String {
     out + "\n"
 }
 
-pub fn finding(finding: &Finding) -> String {
-    let (color, map) =
-        (style(finding.severity), finding.map.as_deref().map(|map| format!(", {}", plain(map))).unwrap_or_default());
+/// One cause, with all the maps that have it. `in_full` gives each map's own message.
+pub fn cause(findings: &[&Finding], in_full: bool) -> String {
+    let (first, entry) = (findings[0], CauseEntry::of(findings));
+    let (color, shows) = (style(first.severity), first.severity > Severity::Info);
+    let on = entry.materials.map(|names| format!(" on {}", plain(&names))).unwrap_or_default();
     let mut out = format!(
-        "  {color}{:<7}{color:#} {BOLD}{}{BOLD:#} {DIM}({}{map}){DIM:#}\n",
-        finding.severity.name(),
-        finding.title,
-        finding.code
+        "  {color}{:<7}{color:#} {BOLD}{}{BOLD:#}{on} {DIM}({}){DIM:#}\n",
+        first.severity.name(),
+        first.title,
+        first.code
     );
-    out += &paragraph(&finding.message, 10);
-    if finding.severity > Severity::Info {
-        out += &paragraph(&format!("Fix: {}", finding.fix), 10);
+    // A note about a map is not worth more than a line, unless it is asked for.
+    if !shows && !in_full && first.map.is_some() && first.code != Code::MixedLayers.name() {
+        return out;
+    }
+    out.extend(if in_full { entry.each } else { entry.summary }.iter().map(|message| paragraph(message, 10)));
+    if shows {
+        out += &paragraph(&format!("Fix: {}", first.fix), 10);
     }
     out
 }
 
 /// `in_full` adds the evidence and the tables.
 pub fn report(report: &Report, in_full: bool) -> String {
-    let what = if report.triangles == 0 { "an image alone".into() } else { counted(report.triangles, "triangle") };
-    let mut out =
-        format!("{BOLD}{}{BOLD:#}  {DIM}{what}; reading: {}{DIM:#}\n", plain(&report.path), report.reading.title);
-    if report.severity() == Severity::Info {
-        out += &format!("  {GOOD}ok{GOOD:#}      No problems found.\n");
+    let color = if report.severity() == Severity::Info { GOOD } else { style(report.severity()) };
+    let mut out = format!("{BOLD}{}:{BOLD:#} {color}{}{color:#}\n", plain(&report.path), report.verdict());
+    for line in report.overview() {
+        out += &format!("{DIM}{}{DIM:#}\n", paragraph(&line, 2).trim_end());
     }
-    out.extend(report.findings.iter().map(finding));
-    for map in &report.maps {
-        out += &format!("\n  {BOLD}{}{BOLD:#}\n", plain(&map.name));
-        out.extend(map.facts().into_iter().map(|(label, value)| format!("    {label:<10} {value}\n")));
-        if in_full && !map.baked_with.evidence.is_empty() {
-            out += &format!("{DIM}{}{DIM:#}\n", paragraph(&map.baked_with.evidence.join(" "), 4).trim_end());
-        }
+    let causes = report.causes();
+    for (number, findings) in causes.iter().enumerate() {
+        let follows_a_problem = number == 0 || causes[number - 1][0].severity > Severity::Info;
+        out += if follows_a_problem { "\n" } else { "" };
+        out += &cause(findings, in_full);
     }
-    if in_full && !report.worst_seams.is_empty() && !report.maps.is_empty() {
-        out += &format!("\n  {BOLD}{:<26}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "mean", "worst");
-        for seam in report.worst_seams.iter().take(5) {
-            let ([x, y, z], kind) = (seam.place, format!("{}, {}", seam.label, counted(seam.edges, "edge")));
-            out += &format!(
-                "    {kind:<24}{:>7.1}°{:>7.1}°  {} ({x:.3}, {y:.3}, {z:.3})\n",
-                seam.mean_degrees,
-                seam.worst_degrees,
-                plain(&seam.object)
-            );
-        }
-    }
-    if in_full && !report.engines.is_empty() {
-        out += &format!("\n  {BOLD}{:<26}{:>8}{:>8}{:>19}{BOLD:#}\n", "Engines", "mean", "worst", "from best reading");
-        for row in &report.engines {
-            out += &format!(
-                "    {:<24}{:>7.1}°{:>7.1}°{:>18.1}°\n",
-                row.title, row.mean_degrees, row.worst_degrees, row.from_best_degrees
-            );
-        }
-    }
-    if in_full && !report.vertices.is_empty() {
-        let counts: Vec<String> =
-            report.vertices.iter().map(|(basis, count)| format!("{basis} {}", grouped(count))).collect();
-        out += &format!("\n  {BOLD}Vertices{BOLD:#}  {}\n", counts.join(", "));
+    if in_full {
+        out.extend(report.maps.iter().map(map_facts));
+        out += &(seam_table(report) + &engine_table(report) + &vertex_counts(report));
     }
     out
+}
+
+fn map_facts(map: &MapReport) -> String {
+    let file = if map.label == map.name { String::new() } else { format!("  {DIM}{}{DIM:#}", plain(&map.name)) };
+    let mut out = format!("\n  {BOLD}{}{BOLD:#}{file}\n", plain(&map.label));
+    out.extend(map.facts().into_iter().map(|(label, value)| format!("    {label:<10} {value}\n")));
+    out.extend(
+        map.baked_with.evidence.iter().map(|sentence| format!("{DIM}{}{DIM:#}\n", paragraph(sentence, 4).trim_end())),
+    );
+    out
+}
+
+fn seam_table(report: &Report) -> String {
+    if report.worst_seams.is_empty() || report.maps.is_empty() {
+        return String::new();
+    }
+    let mut out = format!("\n  {BOLD}{:<26}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "shows", "mean", "worst");
+    for seam in report.worst_seams.iter().take(5) {
+        let ([x, y, z], kind) = (seam.place, format!("{}, {}", seam.label, counted(seam.edges, "edge")));
+        out += &format!(
+            "    {kind:<24}{:>7.0}%{:>7.1}°{:>7.1}°  {} ({x:.3}, {y:.3}, {z:.3})\n",
+            100.0 * seam.prominence,
+            seam.mean_degrees,
+            seam.worst_degrees,
+            plain(&seam.object)
+        );
+    }
+    out
+}
+
+fn engine_table(report: &Report) -> String {
+    if report.engines.is_empty() {
+        return String::new();
+    }
+    let mut out =
+        format!("\n  {BOLD}{:<26}{:>8}{:>8}{:>19}{BOLD:#}\n", "Engines", "seams", "worst", "from best reading");
+    for row in &report.engines {
+        out += &format!(
+            "    {:<24}{:>7.1}°{:>7.1}°{:>18.1}°\n",
+            row.title, row.open_degrees, row.open_worst_degrees, row.from_best_degrees
+        );
+    }
+    out
+}
+
+fn vertex_counts(report: &Report) -> String {
+    let counts: Vec<String> =
+        report.vertices.iter().map(|(basis, count)| format!("{basis} {}", grouped(count))).collect();
+    if counts.is_empty() { String::new() } else { format!("\n  {BOLD}Vertices{BOLD:#}  {}\n", counts.join(", ")) }
 }
 
 pub fn all(entries: &[Entry], in_full: bool) -> String {

@@ -2,6 +2,7 @@
 
 mod built_in;
 pub mod gltf;
+pub mod maps;
 pub mod shapes;
 
 use std::fmt::Write;

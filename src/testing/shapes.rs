@@ -200,3 +200,29 @@ pub fn saddle() -> Part {
     });
     faces.part("saddle", |p, _| Vec3::new(0.12 * p.x - 0.15 * p.y, 0.12 * p.y - 0.15 * p.x, 1.0).normalize())
 }
+
+/// A ball whose vertex normals wander, as those of a decimated sculpt do. A bake on it has a kink at every edge.
+pub fn pebble(cells: usize, seed: u64) -> Part {
+    let mut part = ball(cells, false, seed);
+    for (normal, position) in part.piece.normals.iter_mut().zip(&part.piece.positions) {
+        let wander = (Vec3::new(
+            position.dot(Vec3::new(17.0, 31.0, 5.0)),
+            position.dot(Vec3::new(29.0, -7.0, 19.0)),
+            position.dot(Vec3::new(-11.0, 13.0, 37.0)),
+        ))
+        .map(f32::sin);
+        *normal = (*normal + 0.12 * wander).normalize();
+    }
+    Part { name: "pebble", ..part }
+}
+
+/// A square of `cells` by `cells` over the whole map, raised by `height`, which the high-poly surface follows.
+pub fn ground(cells: usize, height: fn(Vec2) -> f32) -> Part {
+    let mut faces = Faces::default();
+    let normal = move |at: Vec2| {
+        let slope = Vec2::AXES.map(|axis| (height(at + axis * 1e-3) - height(at - axis * 1e-3)) / 2e-3);
+        (-Vec2::from(slope)).extend(1.0).normalize()
+    };
+    faces.grid([cells; 2], false, |at| (at.extend(height(at)), normal(at), at));
+    faces.part("ground", move |p, _| normal(p.truncate()))
+}

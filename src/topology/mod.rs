@@ -46,6 +46,12 @@ impl Edge {
     }
 }
 
+impl AsRef<Edge> for Edge {
+    fn as_ref(&self) -> &Edge {
+        self
+    }
+}
+
 pub struct Topology {
     /// The edges where UVs, normals or handedness break.
     pub seams: Vec<Edge>,

@@ -15,6 +15,10 @@ fn the_json_has_its_fixed_shape() {
         (&json!("directx-normal.png"), &json!("signed"), &json!(1.0), &json!(7))
     );
     assert!(map["seams"]["worst_degrees"].as_f64() > map["seams"]["mean_degrees"].as_f64());
+    assert_eq!(
+        (&map["seams"]["open_degrees"], &map["materials"]),
+        (&map["seams"]["mean_degrees"], &json!(["default"]))
+    );
     assert_eq!((&map["baked_with"]["bases"][0], &map["baked_with"]["green"]), (&json!("mikktspace"), &json!("down")));
     let finding = &asset["findings"][0];
     assert_eq!(

@@ -19,7 +19,7 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
     if diagnosis.engines.is_empty() {
         ui.weak("Engines are compared once there is a mesh with a normal map.");
     } else {
-        ui.weak("The mean and worst seam in each engine, and how far off its shading is from the best reading. Click one to see it beside this view.");
+        ui.weak("The mean and worst seam in each engine, without creases, and how far off its shading is from the best reading. Click one to see it beside this view.");
         ui.add_space(6.0);
         figure_titles(ui, &["seam", "worst", "off by"]);
     }
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
             ui.visuals().text_color(),
             state.visible_readers().into_iter().any(|reader| state.readers[reader].engine == Some(row.engine)),
         );
-        let figures = [(row.seams.mean, text), (row.seams.worst, text), (row.from_best, signal(ui, verdict))]
+        let figures = [(row.seams.open.mean, text), (row.seams.open.worst, text), (row.from_best, signal(ui, verdict))]
             .map(|(degrees, color)| (format!("{degrees:.1}°"), color));
         let name = format!("{}{}", row.engine.label, if row.engine.approximate { " *" } else { "" });
         let clicked = figure_row(ui, is_open, &name, &figures)

@@ -11,9 +11,10 @@ pub fn show(ui: &mut Ui, asset: &Asset, diagnosis: &Diagnosis) {
         ui.weak("The asset has no normal map.");
     }
     for (number, (map, found)) in asset.maps.iter().zip(&diagnosis.maps).enumerate() {
-        ui.add(egui::Label::new(egui::RichText::new(&map.name).size(14.0).strong()).truncate());
+        ui.add(egui::Label::new(egui::RichText::new(asset.label_of(number)).size(14.0).strong()).truncate())
+            .on_hover_text(&map.name);
         egui::Grid::new(number).num_columns(2).show(ui, |ui| {
-            for (label, value) in MapReport::new(map, found).facts() {
+            for (label, value) in MapReport::new(asset, number, found).facts() {
                 ui.weak(label);
                 ui.add(egui::Label::new(value).wrap());
                 ui.end_row();

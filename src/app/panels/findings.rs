@@ -2,7 +2,7 @@
 
 use egui::{Button, RichText, Ui};
 
-use super::widgets::{action, card, figure_row, figure_titles, primary, section};
+use super::widgets::{action, card, figure_row, figure_titles, hint, primary, section, underline};
 use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::dialogs::Purpose;
@@ -11,6 +11,7 @@ use crate::app::theme::signal;
 use crate::asset::{Asset, Note};
 use crate::choice::Choice;
 use crate::engines::Reader;
+use crate::report::wording::{materials_in_words, reassurance};
 use crate::words::{counted, file_name};
 
 pub fn waiting(ui: &mut Ui) {
@@ -35,16 +36,12 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         ));
         ui.add_space(4.0);
     }
-    for (number, finding) in diagnosis.findings.iter().enumerate() {
-        ui.push_id((number, finding.code), |ui| {
-            if finding.severity > Severity::Info {
-                card(ui, signal(ui, Some(finding.severity)), |ui| problem(ui, state, asset, finding, commands));
+    for (number, findings) in diagnosis.causes().iter().enumerate() {
+        ui.push_id((number, findings[0].code), |ui| {
+            if findings[0].shows() {
+                card(ui, signal(ui, Some(findings[0].severity())), |ui| problem(ui, state, asset, findings, commands));
             } else {
-                ui.collapsing(RichText::new(format!("Note: {}", finding.title())).weak(), |ui| {
-                    ui.label(&finding.message);
-                    ui.weak(&finding.fix);
-                    ui.horizontal(|ui| buttons(ui, state, finding, commands));
-                });
+                note(ui, state, asset, findings, commands);
             }
         });
     }
@@ -53,30 +50,31 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         super::evidence::show(ui, asset, diagnosis);
     }
     if !diagnosis.worst_seams.is_empty() && !asset.maps.is_empty() {
-        section(ui, "Worst seams");
-        figure_titles(ui, &["mean", "worst"]);
-        ui.spacing_mut().item_spacing.y = 1.0;
-        for (number, seam) in diagnosis.worst_seams.iter().enumerate() {
-            let color = if seam.is_crease { ui.visuals().weak_text_color() } else { ui.visuals().text_color() };
-            let name = format!("{}. {}, {}", number + 1, seam.kind(), counted(seam.stats.edges, "edge"));
-            let row = figure_row(
-                ui,
-                state.visited_seam == Some(number),
-                &name,
-                &[seam.stats.mean, seam.stats.worst].map(|degrees| (format!("{degrees:.1}°"), color)),
-            );
-            let object = &asset.mesh().objects[asset.mesh().object_of_face(seam.place.face)].name;
-            commands.extend(
-                super::widgets::hint(row, &format!("Go to this seam on {object}"), Some(&Command::NextSeam))
-                    .clicked()
-                    .then_some(Command::Visit(seam.place)),
-            );
-        }
+        worst_seams(ui, state, asset, diagnosis, commands);
+    }
+}
+
+fn worst_seams(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
+    section(ui, if diagnosis.problems().next().is_some() { "Worst seams" } else { "Largest seams" });
+    figure_titles(ui, &["mean", "worst"]);
+    ui.spacing_mut().item_spacing.y = 1.0;
+    for (number, seam) in diagnosis.worst_seams.iter().enumerate() {
+        let name = format!("{}. {}, {}", number + 1, seam.kind.label(), counted(seam.stats.edges, "edge"));
+        let figures =
+            [seam.stats.mean, seam.stats.worst].map(|degrees| (format!("{degrees:.1}°"), ui.visuals().text_color()));
+        let row = figure_row(ui, state.visited_seam == Some(number), &name, &figures);
+        underline(ui, row.rect, diagnosis.prominence_of(seam));
+        let object = &asset.mesh().objects[asset.mesh().object_of_face(seam.place.face)].name;
+        let tooltip = format!(
+            "Go to its worst edge, on {object}. The bar is how much of it can be seen: its angle above the map's own detail, its length, and whether it lies in the open."
+        );
+        commands.extend(hint(row, &tooltip, Some(&Command::NextSeam)).clicked().then_some(Command::Visit(seam.place)));
     }
 }
 
 fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
-    let (worst, count) = (diagnosis.problems().next().map(|finding| finding.severity), diagnosis.problems().count());
+    let (worst, seams) = (diagnosis.problems().next().map(Finding::severity), diagnosis.seams.open);
+    let count = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count();
     let (text, color) = match count {
         0 if asset.maps.is_empty() => ("No normal map yet".into(), ui.visuals().text_color()),
         0 => ("No problems found".into(), signal(ui, None)),
@@ -84,18 +82,23 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     };
     ui.heading(RichText::new(text).color(color));
     let title = state.reader().title(state.has_tangents());
-    ui.weak(match diagnosis.seams.edges {
+    let has_creases = diagnosis.seams.all.edges > seams.edges;
+    ui.weak(match seams.edges {
         _ if asset.maps.is_empty() => "Drop one on the window.".into(),
         _ if asset.is_stand_in => "The map alone. Drop its mesh to check the seams.".into(),
+        0 if has_creases => format!("{title}: only creases, and no seams."),
         0 => format!("{title}: the mesh has no seams."),
-        _ => format!("{title}: mean seam {:.1}°.", diagnosis.seams.mean),
+        _ if has_creases => format!("{title}: seams {:.1}°, creases left out.", seams.mean),
+        _ => format!("{title}: seams {:.1}°.", seams.mean),
     });
+    if let Some(sentence) = reassurance(seams.mean).filter(|_| count == 0 && !asset.maps.is_empty()) {
+        ui.weak(sentence);
+    }
     if let Some((_, before)) =
-        state.before_reload.filter(|(reading, _)| *reading == state.reader().reading && diagnosis.seams.edges > 0)
+        state.before_reload.filter(|(reading, _)| *reading == state.reader().reading && seams.edges > 0)
     {
-        let color =
-            if diagnosis.seams.mean > before + 0.05 { signal(ui, Some(Severity::Warning)) } else { signal(ui, None) };
-        ui.colored_label(color, format!("Since the last change: seams {before:.1}° → {:.1}°", diagnosis.seams.mean));
+        let color = if seams.mean > before + 0.05 { signal(ui, Some(Severity::Warning)) } else { signal(ui, None) };
+        ui.colored_label(color, format!("Since the last change: seams {before:.1}° → {:.1}°", seams.mean));
     }
     let is_off = |row: &&EngineRow| row.from_best > super::engines::WRONG_DEGREES;
     let off: Vec<&str> = diagnosis.engines.iter().filter(is_off).map(|row| row.engine.label).collect();
@@ -111,7 +114,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     // With many cards, the list of seams is far down.
     if count > 1 && !diagnosis.worst_seams.is_empty() {
         commands.extend(
-            super::widgets::hint(ui.link("Go to the worst seam"), "Again for the next one", Some(&Command::NextSeam))
+            hint(ui.link("Go to the worst seam"), "Again for the next one", Some(&Command::NextSeam))
                 .clicked()
                 .then_some(Command::NextSeam),
         );
@@ -119,8 +122,22 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     ui.add_space(4.0);
 }
 
-fn problem(ui: &mut Ui, state: &State, asset: &Asset, finding: &Finding, commands: &mut Vec<Command>) {
-    let title = RichText::new(finding.code.label()).size(14.0).color(signal(ui, Some(finding.severity)));
+/// The findings' materials, where the asset has several maps.
+fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
+    let labels: Vec<String> =
+        findings.iter().filter_map(|finding| finding.map).map(|map| asset.label_of(map)).collect();
+    let on = if asset.maps.len() > 1 && !labels.is_empty() {
+        format!(" on {}", materials_in_words(&labels))
+    } else {
+        String::new()
+    };
+    ui.label(RichText::new(format!("{}{on}", findings[0].severity().label())).small().weak());
+}
+
+/// One cause. Its first finding has the largest effect.
+fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
+    let finding = findings[0];
+    let title = RichText::new(finding.code.label()).size(14.0).color(signal(ui, Some(finding.severity())));
     let title = match finding.places.first() {
         Some(&place) if !asset.is_stand_in => {
             let response = ui.add(Button::new(title).frame(false).wrap());
@@ -129,28 +146,53 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, finding: &Finding, command
         }
         _ => ui.label(title),
     };
-    title.on_hover_text(format!("{}: {}", finding.severity.label(), finding.code.name()));
-    let map = finding
-        .map
-        .filter(|_| asset.maps.len() > 1)
-        .map(|map| format!(" in {}", asset.maps[map].name))
-        .unwrap_or_default();
-    ui.add(egui::Label::new(RichText::new(format!("{}{map}", finding.severity.label())).small().weak()).truncate());
-    // The title has said the first sentence already.
-    ui.label(
-        finding
-            .message
-            .strip_prefix(&format!("The {}. ", finding.code.label().to_lowercase()))
-            .unwrap_or(&finding.message),
-    );
+    title.on_hover_text(format!("{}: {}", finding.severity().label(), finding.code.name()));
+    materials(ui, asset, findings);
+    ui.label(without_title(finding));
     ui.horizontal(|ui| buttons(ui, state, finding, commands));
     egui::CollapsingHeader::new(RichText::new("What to do").weak())
-        .default_open(!finding.code.is_mendable())
+        .default_open(!finding.is_mendable())
         .show_unindented(ui, |ui| ui.weak(&finding.fix));
+    if findings.len() > 1 {
+        egui::CollapsingHeader::new(RichText::new("Each material").weak())
+            .show_unindented(ui, |ui| each_material(ui, asset, findings, commands));
+    }
+}
+
+fn note(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
+    ui.collapsing(RichText::new(format!("Note: {}", findings[0].title())).weak(), |ui| {
+        if asset.maps.len() > 1 || findings.len() > 1 {
+            each_material(ui, asset, findings, commands);
+        } else {
+            ui.label(&findings[0].message);
+            ui.horizontal(|ui| buttons(ui, state, findings[0], commands));
+        }
+        ui.weak(&findings[0].fix);
+    });
+}
+
+fn each_material(ui: &mut Ui, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
+    for finding in findings {
+        match (finding.map.map(|map| asset.label_of(map)), finding.places.first()) {
+            (Some(label), Some(&place)) => {
+                commands.extend(
+                    ui.link(label).on_hover_text("Fly to where it is worst").clicked().then_some(Command::Visit(place)),
+                );
+            }
+            (Some(label), None) => drop(ui.strong(label)),
+            (None, _) => {}
+        }
+        ui.label(without_title(finding));
+    }
+}
+
+/// The title has said the first sentence already.
+fn without_title(finding: &Finding) -> &str {
+    finding.message.strip_prefix(&format!("The {}. ", finding.code.label().to_lowercase())).unwrap_or(&finding.message)
 }
 
 fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
-    if finding.code.is_mendable() && finding.severity > Severity::Info {
+    if finding.is_mendable() {
         commands.extend(action(
             ui,
             primary(ui, "Fix"),
@@ -192,11 +234,11 @@ fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair
     ui.weak("Nothing is written until you save, and the source files never change.");
     ui.add_space(4.0);
     card(ui, signal(ui, None), |ui| {
-        if before.seams.edges > 0 {
+        let [was, is] = [before.seams.open, after.seams.open];
+        // Green can be wrong on a mesh whose seams do not care. The figure is then no news.
+        if is.mean < was.mean - 0.1 {
             ui.label(
-                RichText::new(format!("Seams {:.1}° → {:.1}°", before.seams.mean, after.seams.mean))
-                    .size(14.0)
-                    .color(signal(ui, None)),
+                RichText::new(format!("Seams {:.1}° → {:.1}°", was.mean, is.mean)).size(14.0).color(signal(ui, None)),
             );
         }
         for code in fixed.mended.iter().filter(|&&code| after.problems().all(|finding| finding.code != code)) {
@@ -216,16 +258,21 @@ fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair
             commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
         });
     });
+    for declined in &fixed.declined {
+        ui.colored_label(signal(ui, Some(Severity::Warning)), declined.in_words(&fixed.asset));
+    }
     for remark in &fixed.remarks {
         ui.weak(format!("{remark} A picture of them is saved with the copy."));
     }
     if after.problems().next().is_some() {
         section(ui, "Still there");
     }
-    for (number, finding) in after.problems().enumerate() {
+    for (number, findings) in after.causes().iter().filter(|findings| findings[0].shows()).enumerate() {
+        let finding = findings[0];
         ui.push_id(number, |ui| {
-            card(ui, signal(ui, Some(finding.severity)), |ui| {
-                ui.colored_label(signal(ui, Some(finding.severity)), finding.code.label());
+            card(ui, signal(ui, Some(finding.severity())), |ui| {
+                ui.colored_label(signal(ui, Some(finding.severity())), finding.code.label());
+                materials(ui, &fixed.asset, findings);
                 ui.label(&finding.message);
                 if finding.code == Code::VisibleSeam && fixed.healed.is_none() {
                     commands.extend(action(
@@ -235,7 +282,7 @@ fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair
                         Command::Fix { heal: true },
                     ));
                 } else {
-                    ui.weak(format!("This needs a new bake. {}", finding.fix));
+                    ui.weak(&finding.fix);
                 }
             });
         });

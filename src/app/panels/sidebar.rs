@@ -10,8 +10,15 @@ use crate::choice::Choice;
 use crate::reading::Green;
 use crate::render::{Compare, Look, Overlay, View};
 
-const EVERYDAY: [Overlay; 6] =
-    [Overlay::Angles, Overlay::Seams, Overlay::Splits, Overlay::Handedness, Overlay::Axes, Overlay::Wireframe];
+const EVERYDAY: [Overlay; 7] = [
+    Overlay::Angles,
+    Overlay::Seams,
+    Overlay::Creases,
+    Overlay::Splits,
+    Overlay::Handedness,
+    Overlay::Axes,
+    Overlay::Wireframe,
+];
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     let mut look = state.look.clone();

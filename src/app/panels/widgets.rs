@@ -90,6 +90,13 @@ pub fn figure_row(ui: &mut Ui, selected: bool, name: &str, figures: &[(String, C
     response.accessible_name(format!("{name}: {}", spoken.join(", ")))
 }
 
+/// A thin bar along the foot of a row, over a share of its width.
+pub fn underline(ui: &Ui, row: egui::Rect, share: f32) {
+    let track = row.shrink2(egui::vec2(6.0, 0.0));
+    let span = track.left()..=track.left() + track.width() * share.clamp(0.0, 1.0);
+    ui.painter().hline(span, row.bottom() - 1.0, (2.0, crate::app::theme::ACCENT.gamma_multiply(0.55)));
+}
+
 const COLUMN: f32 = 46.0;
 
 /// The titles over [`figure_row`]s.

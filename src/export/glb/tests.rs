@@ -46,8 +46,8 @@ fn compressed_and_embedded_sources_measure_the_same_after_export() {
     for name in ["draco.glb", "meshopt.glb", "embedded.fbx"] {
         let source = open(&[fixture(name)]).unwrap();
         let (written, _) = round_trip(&source);
-        let [before, after] =
-            [&source, &written].map(|document| diagnosis(&document.asset, Reading::of(Basis::Mikktspace)).seams.mean);
+        let [before, after] = [&source, &written]
+            .map(|document| diagnosis(&document.asset, Reading::of(Basis::Mikktspace)).seams.all.mean);
         assert!((before - after).abs() < 0.01 && problems(&written.asset, Reading::default()).is_empty(), "{name}");
         assert!(!written.imported.gltf.as_ref().unwrap().file.json.to_string().contains("_compression"));
     }

@@ -7,6 +7,7 @@ use glam::{DVec4, Vec4};
 use serde_json::Value;
 
 use super::container::data_uri;
+use super::primitive::mapping;
 use super::{File, index, list, numbers};
 use crate::asset::{Material, Source};
 use crate::import::{ImportedMaterial, Reference};
@@ -38,7 +39,13 @@ pub fn read(file: &File, path: &Path) -> Vec<ImportedMaterial> {
             alpha_cutoff: (json["alphaMode"] == "MASK").then(|| json["alphaCutoff"].as_f64().unwrap_or(0.5) as f32),
             ..Material::named(&json["name"].as_str().map_or_else(|| format!("material {number}"), Into::into))
         };
-        ImportedMaterial { material, normal: reference(normal), color: reference(&pbr["baseColorTexture"]) }
+        let occlusion = Some(&json["occlusionTexture"]).filter(|slot| mapping(slot) == mapping(normal));
+        ImportedMaterial {
+            material,
+            normal: reference(normal),
+            color: reference(&pbr["baseColorTexture"]),
+            occlusion: occlusion.and_then(&mut reference),
+        }
     };
     list(&file.json["materials"]).iter().enumerate().map(material).collect()
 }

@@ -61,7 +61,8 @@ impl<'a> Attributes<'a> {
     }
 }
 
-fn mapping(texture: &Value) -> (usize, Affine2) {
+/// A texture's UV set and transform.
+pub fn mapping(texture: &Value) -> (usize, Affine2) {
     let transform = &texture["extensions"]["KHR_texture_transform"];
     let pair =
         |name: &str, default: f64| glam::DVec2::from(numbers(&transform[name]).unwrap_or([default; 2])).as_vec2();

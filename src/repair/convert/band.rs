@@ -79,7 +79,7 @@ impl<'a> Band<'a> {
         }
         let mut pair = None;
         for k in 0..3 {
-            for t in crate::analysis::seam_angle::steps((length(k) * 2.0).ceil() as usize) {
+            for t in crate::math::steps((length(k) * 2.0).ceil() as usize) {
                 let weights = Vec3::AXES[k].lerp(Vec3::AXES[(k + 1) % 3], t);
                 let at = crate::math::blend(triangle.corners, weights).floor();
                 let place = self

@@ -5,7 +5,7 @@ mod outcome;
 
 use std::sync::Mutex;
 
-use glam::{Mat3, Vec2, Vec3, Vec4};
+use glam::{Mat3, Vec3, Vec4};
 
 pub use outcome::{Converted, Trouble};
 
@@ -46,8 +46,6 @@ pub struct Conversion<'a> {
     pub map: usize,
     pub from: Space,
     pub to: Space,
-    /// Taken off X and Y first.
-    pub bias: Vec2,
     pub storage: Storage,
     /// Texels to pad the islands by. By default they are padded only if the frames change.
     pub padding: Option<usize>,
@@ -132,7 +130,7 @@ impl Conversion<'_> {
     #[inline(always)]
     fn meaning(&self, texel: Vec3) -> Vec3 {
         match &self.from {
-            Space::Tangent(surface) => surface.reading.normal_in_tangent(texel - self.bias.extend(0.0), 1.0),
+            Space::Tangent(surface) => surface.reading.normal_in_tangent(texel, 1.0),
             Space::Object(object_from_map) => *object_from_map * texel,
         }
     }

@@ -1,0 +1,101 @@
+//! Asks the witnesses whether a repair has made a map's part of the asset worse.
+//!
+//! Points are named by triangle and weights, which hold on the mesh as it was loaded and on its triangulated copy.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::hinge::Hinge;
+use super::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
+use super::survey::creases::{SeamEdge, seams_of};
+use super::survey::crossings::{self, Crossing};
+use super::witnesses::kinks::Roughness;
+use super::witnesses::{SURE, Tally};
+use crate::asset::Asset;
+use crate::decode::Surface;
+use crate::math::{degrees_between, mean, steps, thinned, weighted_mean};
+use crate::reading::Reading;
+
+const MOST_EDGES: usize = 3000;
+const MOST_SAMPLES_AN_EDGE: usize = 32;
+/// Rounding the map afresh moves every measure a little, so a result is worse only by this ratio or more.
+const WORSE_RATIO: f32 = 1.15;
+
+/// One seam edge of the asset as it was loaded.
+struct Gate {
+    sides: [(usize, [Vec3; 2]); 2],
+    /// For a crease, which may stay open as far as it folds.
+    hinge: Option<Hinge>,
+    samples: usize,
+    length: f32,
+}
+
+pub struct Audit {
+    reading: Reading,
+    gates: Vec<Gate>,
+    crossings: Vec<Crossing>,
+}
+
+/// What the witnesses measure on one version of the asset.
+pub struct Marks {
+    gaps: Vec<f32>,
+    roughness: Roughness,
+}
+
+impl Audit {
+    pub fn new(asset: &Asset, map: usize, reading: Reading) -> Self {
+        let (surface, mesh) = (Surface::new(&asset.geometry, reading), asset.mesh());
+        let is_own = |face: usize| asset.material_of(face).map == Some(map) && mesh.has_uvs(face);
+        let gate = |seam: &SeamEdge| Gate {
+            sides: seam.edge.sides.map(|corners| surface.edge_in_triangle(corners)),
+            hinge: seam.is_crease().then(|| Hinge::of(asset, &seam.edge)),
+            samples: sample_count(asset, &seam.edge.sides.map(|corners| Side::new(&surface, corners)))
+                .min(MOST_SAMPLES_AN_EDGE),
+            length: seam.edge.length,
+        };
+        let mut seams = seams_of(asset, Some(map));
+        seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(is_own));
+        let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| is_own(face)).collect();
+        Self {
+            reading,
+            gates: thinned(&seams, MOST_EDGES).iter().map(gate).collect(),
+            crossings: crossings::across(asset, &surface, &faces),
+        }
+    }
+
+    pub fn marks(&self, asset: &Asset) -> Marks {
+        let surface = Surface::new(&asset.geometry, self.reading);
+        Marks {
+            gaps: self.gates.par_iter().with_min_len(64).map(|gate| gate.gap(asset, &surface)).collect(),
+            roughness: Roughness::measure(asset, &surface, &self.crossings),
+        }
+    }
+
+    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not.
+    pub fn objection(&self, before: &Marks, after: &Marks) -> Option<String> {
+        let mean_gap =
+            |marks: &Marks| weighted_mean(marks.gaps.iter().copied().zip(self.gates.iter().map(|gate| gate.length)));
+        let (was, is) = (mean_gap(before), mean_gap(after));
+        let growth = |(old, new): (&f32, &f32)| ((new + ROUNDING_DEGREES) / (old + ROUNDING_DEGREES)).ln();
+        let opening: Tally = before.gaps.iter().zip(&after.gaps).map(growth).collect();
+        // A mesh with few edges cannot give sure evidence, so there it is enough that nearly all of them open.
+        let is_consistent = opening.evidence() >= SURE.min(0.7 * (self.gates.len() as f32).sqrt());
+        if is > WORSE_RATIO * was + ROUNDING_DEGREES && is_consistent {
+            return Some(format!("the seams would open from {was:.1}° to {is:.1}°"));
+        }
+        let (evidence, ratio) = before.roughness.against(&after.roughness);
+        (evidence >= SURE && ratio > WORSE_RATIO)
+            .then(|| format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
+    }
+}
+
+impl Gate {
+    fn gap(&self, asset: &Asset, surface: &Surface) -> f32 {
+        let patches = self.sides.map(|(triangle, _)| surface.patch(triangle));
+        mean(steps(self.samples).map(|t| {
+            let [a, b] = [0, 1]
+                .map(|k| asset.shade(&patches[k], self.sides[k].1[0].lerp(self.sides[k].1[1], t), surface.reading));
+            self.hinge.map_or_else(|| degrees_between(a, b), |hinge| hinge.unexplained([a, b]))
+        }))
+    }
+}

@@ -1,0 +1,264 @@
+//! One map under examination: the remedies so far, and what the witnesses say of the map behind them.
+
+use std::cell::OnceCell;
+
+use glam::Vec3;
+
+use super::effect::Effect;
+use super::faces::has_inverted_sign;
+use super::remedy::{Meaning, Remedy, Space};
+use super::seam_angle::{SeamStats, measure};
+use super::shading::Difference;
+use super::survey::crossings::{self, Crossing};
+use super::survey::{Chart, SeamEdge, Survey, creases};
+use super::verdicts::axes::AxesVerdict;
+use super::verdicts::basis::BasisVerdict;
+use super::witnesses::cavities::Companion;
+use super::witnesses::kinks::Kinks;
+use super::witnesses::lengths::{Colors, Lengths};
+use super::witnesses::relief::Relief;
+use super::witnesses::seams::Stretches;
+use super::witnesses::{Alignment, SURE};
+use super::{Finding, verdicts};
+use crate::asset::Asset;
+use crate::decode::Surface;
+use crate::math::{share, thinned};
+use crate::normal_map::{Flip, NormalMap};
+use crate::reading::{Basis, Reading};
+use crate::topology::Edge;
+
+/// How far into an island to read when its border bleeds, in texels.
+const SAFE_INSET: f32 = 1.25;
+/// Beyond this many seam edges, a remedy's gain is measured on a sample of them.
+const MOST_EDGES: usize = 50_000;
+
+/// Looks for one cause.
+pub type Cause = fn(&Case) -> Option<Finding>;
+
+pub struct Case<'a> {
+    pub survey: &'a Survey<'a>,
+    pub chart: &'a Chart,
+    pub index: usize,
+    /// With the remedies of all findings that show.
+    pub meaning: Meaning,
+    /// The asset under that meaning.
+    pub asset: Asset,
+    pub findings: Vec<Finding>,
+    pub lengths: Lengths,
+    pub colors: Colors,
+    /// "Cannot tell" until [`Self::hear_on_channels`].
+    pub axes: AxesVerdict,
+    /// What the witnesses said, in sentences.
+    pub evidence: Vec<String>,
+    /// Its seams, if a remedy has made the survey's out of date.
+    reclassified: Option<Vec<SeamEdge>>,
+    heard: Heard,
+}
+
+/// Each witness is asked at most once between two remedies, and only if a cause needs it.
+#[derive(Default)]
+struct Heard {
+    crossings: OnceCell<Vec<Crossing>>,
+    kinks: OnceCell<Kinks>,
+    alignment: OnceCell<Alignment>,
+    stretches: OnceCell<Stretches>,
+    relief: OnceCell<Relief>,
+    companions: OnceCell<Vec<Companion>>,
+    fit: OnceCell<verdicts::fit::FitVerdict>,
+    basis: OnceCell<BasisVerdict>,
+}
+
+/// What a remedy would do to the seams, creases left out.
+pub struct SeamGain {
+    pub before: f32,
+    pub after: f32,
+    /// By how much each edge closes.
+    pub edges: Vec<(Edge, f32)>,
+}
+
+impl SeamGain {
+    /// A sentence to append, or nothing where the figures would not speak for the remedy.
+    pub fn in_words(&self) -> String {
+        let is_clear = self.after < 0.8 * self.before && self.before - self.after > 0.2;
+        if is_clear {
+            format!(" Seams would drop from {:.1}° to {:.1}°.", self.before, self.after)
+        } else {
+            String::new()
+        }
+    }
+}
+
+impl<'a> Case<'a> {
+    pub fn open(survey: &'a Survey, index: usize) -> Self {
+        let (asset, chart) = (survey.asset, &survey.charts[index]);
+        let map = &asset.maps[index];
+        let has_inverted_signs = asset.mesh().has_tangents() && {
+            let stored = Surface::new(&asset.geometry, Reading::of(Basis::File));
+            share(chart.points.iter().filter_map(|point| has_inverted_sign(&stored, point.face))) > 0.5
+        };
+        Self {
+            survey,
+            chart,
+            index,
+            meaning: Meaning::as_read(map.decoding, survey.surface.reading, has_inverted_signs),
+            asset: asset.clone(),
+            findings: Vec::new(),
+            lengths: Lengths::of(map, &chart.coverage),
+            colors: Colors::of(map, &chart.coverage),
+            axes: AxesVerdict::default(),
+            evidence: Vec::new(),
+            reclassified: None,
+            heard: Heard::default(),
+        }
+    }
+
+    /// Tries causes in order, for as long as the image is taken for a tangent-space map of this mesh.
+    pub fn look_for(&mut self, causes: &[Cause]) {
+        for cause in causes {
+            if let Some(finding) = self.is_tangent_space().then(|| cause(self)).flatten() {
+                self.record(finding);
+            }
+        }
+    }
+
+    /// Keeps a finding. If it shows, its remedy is applied, so that what follows from it is not reported again.
+    fn record(&mut self, finding: Finding) {
+        if let Some(remedy) = finding.remedy.as_ref().filter(|_| finding.shows()) {
+            self.apply(remedy);
+        }
+        self.findings.push(Finding { map: Some(self.index), ..finding });
+    }
+
+    fn apply(&mut self, remedy: &Remedy) {
+        let next = self.meaning.after(remedy);
+        let changes_asset = next.decoding != self.meaning.decoding
+            || next.flip != self.meaning.flip
+            || matches!(remedy, Remedy::RestoreNormals(_));
+        if changes_asset || matches!(remedy, Remedy::Discard) {
+            self.evidence.extend(self.heard.fit.take().into_iter().flat_map(|verdict| verdict.evidence));
+        }
+        if changes_asset {
+            self.asset = next.applied_to(self.survey.asset, self.index);
+            self.reclassified = Some(creases::seams_of(&self.asset, Some(self.index)));
+            self.heard = Heard::default();
+            if matches!(remedy, Remedy::TurnOver(_)) {
+                self.colors = Colors::of(self.map(), &self.chart.coverage);
+            }
+        } else if next.lacks_padding != self.meaning.lacks_padding {
+            self.heard.stretches.take();
+        }
+        self.meaning = next;
+    }
+
+    /// Asks how the channels lie, then lets go of the pictures that only this question needs.
+    pub fn hear_on_channels(&mut self) {
+        self.evidence.extend(self.heard.fit.take().into_iter().flat_map(|verdict| verdict.evidence));
+        if self.is_tangent_space() {
+            self.axes = verdicts::axes::hear(self);
+        }
+        self.heard.relief.take();
+        self.heard.companions.take();
+    }
+
+    pub fn is_tangent_space(&self) -> bool {
+        self.meaning.space == Space::Tangent
+    }
+
+    pub fn map(&self) -> &NormalMap {
+        &self.asset.maps[self.index]
+    }
+
+    pub fn chosen(&self) -> Reading {
+        self.survey.surface.reading
+    }
+
+    /// The frames that all witnesses measure against: MikkTSpace, with green up.
+    pub fn standard_surface(&self) -> Surface {
+        Surface::new(&self.asset.geometry, Reading::of(Basis::Mikktspace))
+    }
+
+    /// The sampled texels that are no background.
+    pub fn vectors(&self) -> impl Iterator<Item = Vec3> + Clone {
+        self.colors.vectors(self.meaning.decoding)
+    }
+
+    pub fn seams(&self) -> &[SeamEdge] {
+        self.reclassified.as_deref().unwrap_or(&self.chart.seams)
+    }
+
+    pub fn crossings(&self) -> &[Crossing] {
+        self.heard.crossings.get_or_init(|| crossings::across(&self.asset, &self.standard_surface(), &self.chart.faces))
+    }
+
+    pub fn kinks(&self) -> &Kinks {
+        self.heard.kinks.get_or_init(|| Kinks::new(&self.asset, &self.standard_surface(), self.crossings()))
+    }
+
+    /// How the map, as it lies, follows the mesh's kinks.
+    pub fn alignment(&self) -> Alignment {
+        *self.heard.alignment.get_or_init(|| self.kinks().alignment(self.map(), Flip::None))
+    }
+
+    pub fn stretches(&self) -> &Stretches {
+        let inset = if self.meaning.lacks_padding { SAFE_INSET } else { 0.0 };
+        self.heard
+            .stretches
+            .get_or_init(|| Stretches::gather(&self.asset, &self.standard_surface(), self.seams(), inset))
+    }
+
+    pub fn relief(&self) -> &Relief {
+        self.heard.relief.get_or_init(|| Relief::of(self.map(), &self.chart.coverage))
+    }
+
+    pub fn companions(&self) -> &[Companion] {
+        self.heard.companions.get_or_init(|| Companion::all(&self.asset, &self.chart.faces, self.relief()))
+    }
+
+    pub fn fit(&self) -> verdicts::fit::Fit {
+        self.heard.fit.get_or_init(|| verdicts::fit::hear(self)).fit
+    }
+
+    pub fn basis(&self) -> &BasisVerdict {
+        self.heard.basis.get_or_init(|| verdicts::basis::hear(self))
+    }
+
+    /// Whether it holds the mesh's kinks, as only a bake on this mesh does.
+    pub fn has_kinks(&self) -> bool {
+        self.alignment().best().1 >= SURE
+    }
+
+    /// A map that tiles was made for no mesh, and so for no basis.
+    pub fn is_tiling(&self) -> bool {
+        self.chart.looks_tiled && !self.has_kinks()
+    }
+
+    /// How the shading changes at the chart's points with a remedy.
+    pub fn change_by(&self, remedy: &Remedy) -> Difference {
+        let next = self.meaning.after(remedy);
+        let after = next.normals(&next.applied_to(self.survey.asset, self.index), &self.chart.points);
+        Difference::between(&self.meaning.normals(&self.asset, &self.chart.points), &after)
+    }
+
+    pub fn effect_of(&self, remedy: &Remedy) -> Effect {
+        Effect::of_difference(&self.change_by(remedy), self.chart.part)
+    }
+
+    /// The effect of a step along a length of this map's seams.
+    pub fn effect_of_seam(&self, degrees: f32, length: f32) -> Effect {
+        Effect::of_seam(degrees, length, self.chart.area, self.chart.part)
+    }
+
+    /// For a remedy that keeps the mesh.
+    pub fn seam_gain_of(&self, remedy: &Remedy) -> SeamGain {
+        let open: Vec<Edge> = self.seams().iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge).collect();
+        let (edges, next) = (thinned(&open, MOST_EDGES), self.meaning.after(remedy));
+        let angles = |asset: &Asset, reading: Reading| measure(asset, &Surface::new(&asset.geometry, reading), &edges);
+        let before = angles(&self.asset, self.meaning.reading());
+        let after = angles(&next.applied_to(self.survey.asset, self.index), next.reading());
+        SeamGain {
+            before: SeamStats::of(edges.iter().zip(&before)).mean,
+            after: SeamStats::of(edges.iter().zip(&after)).mean,
+            edges: (0..edges.len()).map(|i| (edges[i], before[i] - after[i])).collect(),
+        }
+    }
+}

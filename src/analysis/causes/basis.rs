@@ -1,0 +1,51 @@
+//! The map was baked for other frames than those that it is read with.
+
+use crate::analysis::case::Case;
+use crate::analysis::remedy::Remedy;
+use crate::analysis::{Code, Finding};
+use crate::reading::{Basis, Bitangent, Reading};
+
+pub fn find(case: &Case) -> Option<Finding> {
+    let verdict = case.basis();
+    let (closed_by, length) = verdict.mismatch?;
+    let (read, baked) = (case.meaning.frames, verdict.reading);
+    if read.with_green(baked.green) == baked {
+        return None;
+    }
+    let remedy = Remedy::ReadWith(baked);
+    let gain = case.seam_gain_of(&remedy);
+    // The verdict forgives what padding leaves open. If the seams as they are drawn do not close, it is not believed.
+    if gain.after >= gain.before {
+        return None;
+    }
+    let message = format!(
+        "The map was baked for other tangents ({}) than it is read with ({}).{}",
+        baked.describe(),
+        read.describe(),
+        gain.in_words()
+    );
+    let over_surface = case.effect_of(&remedy);
+    // The derivative frame jumps at every edge, so its difference from any other is a pattern of facets.
+    let is_faceted = (read.basis == Basis::Derivative) != (baked.basis == Basis::Derivative);
+    let effect = if is_faceted { over_surface.as_step() } else { over_surface }
+        .or_if_larger(case.effect_of_seam(closed_by, length));
+    let finding = Finding::new(Code::BasisMismatch, effect, message, advice(read, baked));
+    Some(finding.at_edges(&case.asset, gain.edges).previewing(baked).undone_by(remedy))
+}
+
+fn advice(read: Reading, baked: Reading) -> String {
+    let is_standard = |reading: Reading| matches!(reading.basis, Basis::File | Basis::Mikktspace);
+    let are_alike = read.basis == baked.basis || (is_standard(read) && is_standard(baked));
+    if read.basis == Basis::Derivative {
+        "Export the mesh with tangents (Blender's glTF exporter: Data > Mesh > Tangents), so that the engine need not make up its own. Or convert the map.".into()
+    } else if are_alike && read.bitangent != baked.bitangent {
+        let switch = if read.bitangent == Bitangent::Pixel { "on" } else { "off" };
+        format!(
+            "Convert the map, or bake again with Compute Tangent Space per Fragment {switch} in Substance Painter's project settings."
+        )
+    } else if is_standard(read) {
+        "Convert the map, or bake again in a MikkTSpace baker: Blender, Substance Painter, xNormal or Marmoset.".into()
+    } else {
+        "Convert the map, or export the mesh with the baker's tangents and have the engine import them.".into()
+    }
+}

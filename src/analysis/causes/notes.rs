@@ -1,0 +1,67 @@
+//! What loading noticed, as findings.
+
+use crate::analysis::effect::Effect;
+use crate::analysis::{Code, Finding};
+use crate::asset::{Asset, Note};
+use crate::words::{counted, file_name};
+
+pub fn find(asset: &Asset) -> Vec<Finding> {
+    let (mut findings, mut invalid, mut likely) = (Vec::new(), Vec::new(), None);
+    let mut missing: [Vec<String>; 2] = Default::default();
+    for note in &asset.notes {
+        match note {
+            Note::MissingTexture { name, cause, is_normal_map } => {
+                missing[usize::from(*is_normal_map)].push(format!("“{name}” cannot be used: {cause}."))
+            }
+            Note::LikelyMap(path) => likely = Some(path),
+            Note::DroppedFaces(count) => invalid
+                .push(format!("Left out {} whose positions or UVs are not finite numbers.", counted(*count, "face"))),
+            Note::MendedNormals(count) => {
+                invalid.push(format!("Replaced {} that were zero or not finite.", counted(*count, "normal")))
+            }
+            Note::Remark(text) => findings.push(Finding::new(
+                Code::PassedOver,
+                Effect::NONE,
+                text,
+                "Nothing, unless that part should have a normal map.",
+            )),
+        }
+    }
+    let offer = likely.map(|path| format!(" {} lies nearby and looks like it.", file_name(path))).unwrap_or_default();
+    let [colors, normals] = missing;
+    if !normals.is_empty() {
+        let fix = format!("Put it beside the mesh or in a textures folder, or open it together with the mesh.{offer}");
+        findings.push(Finding::new(
+            Code::MissingTexture,
+            Effect::of_lost_detail(1.0),
+            format!("The normal map {}", normals.join(" ")),
+            fix,
+        ));
+    } else if asset.maps.is_empty() {
+        let fix = "Open a map together with the mesh: drop it on the window, or pass --map.";
+        findings.push(Finding::new(Code::NoMap, Effect::NONE, format!("The asset names no normal map.{offer}"), fix));
+    }
+    if !colors.is_empty() {
+        let fix = "Put it beside the mesh. The normal-map checks do not need it.";
+        findings.push(Finding::new(
+            Code::MissingTexture,
+            Effect::NONE,
+            format!("The base colour texture {}", colors.join(" ")),
+            fix,
+        ));
+    }
+    if !invalid.is_empty() {
+        let fix =
+            "Clean the mesh (Blender: Mesh > Clean Up > Degenerate Dissolve, then Reset Vectors) and export it again.";
+        let effect = Effect::new(90.0, damaged_share(asset), 1.0).at_most_a_warning();
+        findings.push(Finding::new(Code::InvalidGeometry, effect, invalid.join(" "), fix));
+    }
+    findings
+}
+
+/// The share of the faces that are holes, or that another reader may draw black.
+fn damaged_share(asset: &Asset) -> f32 {
+    let count =
+        |note: &Note| if let Note::DroppedFaces(count) | Note::MendedNormals(count) = note { *count } else { 0 };
+    asset.notes.iter().map(count).sum::<usize>() as f32 / asset.mesh().face_count() as f32
+}

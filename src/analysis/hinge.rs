@@ -1,0 +1,59 @@
+//! An edge as a hinge between two faces.
+//!
+//! Whatever surface the faces stand for, sharp or bevelled, its two sides open the way that the faces fold, and no
+//! further. The rest of the angle between them is the map's fault.
+
+use glam::Vec3;
+
+use super::seam_angle::bend;
+use crate::asset::Asset;
+use crate::math::direction;
+use crate::topology::Edge;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Hinge {
+    /// Along the edge, in world space, such that the first face turns into the second by the right-hand rule.
+    axis: Vec3,
+    /// The angle between the faces, in degrees.
+    pub fold: f32,
+    /// The fold, or the angle between the vertex normals if that is larger.
+    widest: f32,
+}
+
+/// The angle between two normals, in degrees, in two parts.
+#[derive(Clone, Copy, Debug)]
+pub struct Opening {
+    /// About the edge; positive in the direction of the fold.
+    pub across: f32,
+    pub along: f32,
+}
+
+impl Hinge {
+    pub fn of(asset: &Asset, edge: &Edge) -> Self {
+        let mesh = asset.mesh();
+        let [start, end] = edge.sides[0].map(|corner| corner as usize);
+        let object_of = |corner: usize| &mesh.objects[mesh.object_of_vertex(mesh.vertex(corner))];
+        let axis = direction(object_of(start).world_from_direction() * (mesh.position(end) - mesh.position(start)));
+        let face_normals = edge.sides.map(|[corner, _]| {
+            let (corner, area) = (corner as usize, mesh.area_vector(mesh.face_of(corner as usize)));
+            direction(object_of(corner).world_from_normal() * direction(area) * area.dot(mesh.normal(corner)).signum())
+        });
+        let turn = Self { axis, fold: 0.0, widest: 0.0 }.opening(face_normals).across;
+        Self { axis: axis * turn.signum(), fold: turn.abs(), widest: turn.abs().max(bend(asset, edge)) }
+    }
+
+    /// For unit normals.
+    pub fn opening(&self, [a, b]: [Vec3; 2]) -> Opening {
+        let (along_a, along_b) = (a.dot(self.axis), b.dot(self.axis));
+        let across = a.cross(b).dot(self.axis).atan2(a.dot(b) - along_a * along_b);
+        Opening { across: across.to_degrees(), along: (along_a - along_b).to_degrees() }
+    }
+
+    /// The part of the angle between two unit normals that no surface over this fold would have.
+    pub fn unexplained(&self, normals: [Vec3; 2]) -> f32 {
+        let Opening { across, along } = self.opening(normals);
+        // Measured from the middle of the range, so that faces folded right back do not wrap round at 180°.
+        let from_middle = (across - self.widest / 2.0 + 540.0) % 360.0 - 180.0;
+        (from_middle.abs() - self.widest / 2.0).max(0.0).hypot(along)
+    }
+}

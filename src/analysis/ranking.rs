@@ -1,0 +1,131 @@
+//! Chains seam edges into whole seams, and ranks those by how much of them can be seen.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::Place;
+use super::exposure::share_in_the_open;
+use super::seam_angle::{SeamStats, Side, floor_at, normals_at, sample_count};
+use super::survey::{EdgeKind, Survey};
+use crate::math::{degrees_between, direction, mean, steps};
+use crate::topology::Edge;
+use crate::topology::smoothing::root;
+
+/// A seam goes on through a junction if it turns by less than this.
+const STRAIGHT_DEGREES: f32 = 40.0;
+/// Rays are cast for this many seams for each one that is listed.
+const SHORTLIST: usize = 6;
+const EDGES_LOOKED_AT: usize = 12;
+/// Seams that are all within their floor are still listed in order, by this share of their angle.
+const SHARE_BELOW_FLOOR: f32 = 0.01;
+/// Below this angle above the floor no seam can be seen, so it is not worth asking whether it is buried.
+const FAINT_DEGREES: f32 = 0.5;
+
+/// A run of edges of one kind. Creases are never part of one.
+#[derive(Clone, Debug)]
+pub struct Seam {
+    pub kind: EdgeKind,
+    pub stats: SeamStats,
+    /// In stage space.
+    pub length: f32,
+    /// The point of its worst edge where the angle is that edge's mean, so the probe agrees with `stats.worst`.
+    pub place: Place,
+    /// Degrees above the floor, times length, times the share that is not buried.
+    pub visibility: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    edge: Edge,
+    kind: EdgeKind,
+    angle: f32,
+    above_floor: f32,
+}
+
+impl Link {
+    fn weight(&self) -> f32 {
+        (self.above_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length
+    }
+}
+
+/// The `most` seams that show most, in that order.
+pub fn worst_seams(survey: &Survey, most: usize) -> Vec<Seam> {
+    let weight = |chain: &[Link]| chain.iter().map(Link::weight).sum::<f32>();
+    let mut chains: Vec<(f32, Vec<Link>)> =
+        chained(survey, &links(survey)).into_iter().map(|chain| (weight(&chain), chain)).collect();
+    chains.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut seams: Vec<Seam> =
+        chains.iter().take(SHORTLIST * most).map(|(weight, chain)| whole(survey, chain, *weight)).collect();
+    seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
+    seams.truncate(most);
+    seams
+}
+
+fn links(survey: &Survey) -> Vec<Link> {
+    let open = survey.seams.par_iter().zip(&survey.angles).with_min_len(256).filter(|(seam, _)| !seam.is_crease());
+    open.map(|(seam, &angle)| {
+        let sides = seam.edge.sides.map(|corners| Side::new(&survey.surface, corners));
+        let floor = mean(steps(sample_count(survey.asset, &sides).min(4)).map(|t| floor_at(survey.asset, &sides, t)));
+        Link { edge: seam.edge, kind: seam.kind, angle, above_floor: (angle - floor).max(0.0) }
+    })
+    .collect()
+}
+
+/// Two edges of one kind join where they meet alone. At a junction, only those that run straight on do.
+fn chained(survey: &Survey, links: &[Link]) -> Vec<Vec<Link>> {
+    let mut ends: Vec<(u32, usize, usize)> =
+        links.iter().enumerate().flat_map(|(link, own)| [0, 1].map(|end| (own.edge.ends[end], link, end))).collect();
+    ends.par_sort_unstable();
+    let (mesh, stage) = (survey.asset.mesh(), survey.asset.geometry.stage());
+    let heading = |link: usize, end: usize| -> Vec3 {
+        let points = links[link].edge.sides[0].map(|corner| stage.positions[mesh.vertex(corner as usize)]);
+        direction(points[1 - end] - points[end])
+    };
+    let mut parents: Vec<u32> = (0..links.len() as u32).collect();
+    for meeting in ends.chunk_by(|a, b| a.0 == b.0) {
+        for (i, &(_, a, end_of_a)) in meeting.iter().enumerate() {
+            let goes_on = |&&(_, b, end_of_b): &&(u32, usize, usize)| {
+                let is_straight = || degrees_between(-heading(a, end_of_a), heading(b, end_of_b)) < STRAIGHT_DEGREES;
+                links[a].kind == links[b].kind && (meeting.len() == 2 || is_straight())
+            };
+            // A pole where hundreds of seams meet is not searched through.
+            if let Some(&(_, b, _)) = meeting[i + 1..].iter().take(8).find(goes_on) {
+                let (a, b) = (root(&mut parents, a), root(&mut parents, b));
+                parents[a.max(b)] = a.min(b) as u32;
+            }
+        }
+    }
+    let mut members: Vec<(usize, usize)> = (0..links.len()).map(|link| (root(&mut parents, link), link)).collect();
+    members.sort_unstable();
+    members.chunk_by(|a, b| a.0 == b.0).map(|chain| chain.iter().map(|&(_, link)| links[link]).collect()).collect()
+}
+
+fn whole(survey: &Survey, chain: &[Link], weight: f32) -> Seam {
+    let asset = survey.asset;
+    let is_faint = chain.iter().all(|link| link.above_floor < FAINT_DEGREES);
+    let edges: Vec<(Edge, f32)> = chain.iter().map(|link| (link.edge, link.weight())).collect();
+    let exposed = if is_faint {
+        1.0
+    } else {
+        share_in_the_open(asset, &edges, EDGES_LOOKED_AT, |edge| Place::of_edge(asset, &edge))
+    };
+    let worst = chain.iter().max_by(|a, b| a.angle.total_cmp(&b.angle)).expect("a chain has an edge");
+    Seam {
+        kind: worst.kind,
+        stats: SeamStats::of(chain.iter().map(|link| (&link.edge, &link.angle))),
+        length: chain.iter().map(|link| link.edge.length).sum(),
+        place: Place::along_edge(asset, &worst.edge, typical_point(survey, worst)),
+        visibility: weight * exposed,
+    }
+}
+
+/// Where along an edge the angle comes nearest to its mean.
+fn typical_point(survey: &Survey, link: &Link) -> f32 {
+    let sides = link.edge.sides.map(|corners| Side::new(&survey.surface, corners));
+    let distance_from_mean = |t: f32| {
+        let [a, b] = normals_at(survey.asset, &survey.surface, &sides, t);
+        // Among equals, the middle is the best place to look.
+        (degrees_between(a, b) - link.angle).abs() + 0.05 * (t - 0.5).abs()
+    };
+    steps(255).min_by(|&a, &b| distance_from_mean(a).total_cmp(&distance_from_mean(b))).unwrap_or(0.5)
+}

@@ -1,0 +1,92 @@
+//! What is kept of a map's case once the diagnosis is over.
+
+use super::case::Case;
+use super::remedy::Meaning;
+use super::seam_angle::SeamFigures;
+use super::witnesses::lengths::Lengths;
+use crate::choice::choice;
+use crate::math::{degrees_between, share, thinned};
+use crate::reading::{Basis, Bitangent, Green};
+
+const MIP_LEVELS: usize = 4;
+const MOST_EDGES_AT_MIPS: usize = 4000;
+/// A map is flat if all but a thousandth of it leans by less than this.
+const FLAT_DEGREES: f32 = 1.0;
+
+choice! {
+    MapKind {
+        Bake = "bake", "a bake", "It was baked on this mesh";
+        Tiling = "tiling", "a tiling map", "It tiles, or is a trim sheet, so it was made for no mesh";
+        Flat = "flat", "flat", "It holds no detail";
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct BakedWith {
+    /// All that the evidence cannot tell apart, best first.
+    pub bases: Vec<Basis>,
+    pub bitangent: Option<Bitangent>,
+    /// Relative to +v, whatever the stored tangents' signs.
+    pub green: Option<Green>,
+    /// What the verdicts rest on, in sentences.
+    pub evidence: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MapReport {
+    /// `None` if the witnesses cannot tell, as for a map that was only painted.
+    pub kind: Option<MapKind>,
+    pub lengths: Lengths,
+    pub seams: SeamFigures,
+    /// The same at mip levels 1, 2 and so on.
+    pub coarser_seams: Vec<SeamFigures>,
+    pub baked_with: BakedWith,
+    /// What the chosen reader takes the map to mean, and what it does mean.
+    pub as_read: Meaning,
+    pub meaning: Meaning,
+}
+
+impl MapReport {
+    pub(super) fn of(case: &Case) -> Self {
+        let stored = case.survey.asset.maps[case.index].decoding;
+        Self {
+            kind: kind(case).filter(|_| case.is_tangent_space()),
+            lengths: case.lengths.clone(),
+            seams: case.survey.figures(Some(case.index)),
+            coarser_seams: coarser_seams(case),
+            baked_with: baked_with(case),
+            as_read: Meaning::as_read(stored, case.chosen(), case.meaning.has_inverted_signs),
+            meaning: case.meaning.clone(),
+        }
+    }
+}
+
+fn kind(case: &Case) -> Option<MapKind> {
+    if share(case.vectors().map(|vector| degrees_between(vector, glam::Vec3::Z) > FLAT_DEGREES)) < 0.001 {
+        Some(MapKind::Flat)
+    } else if case.is_tiling() {
+        Some(MapKind::Tiling)
+    } else {
+        case.has_kinks().then_some(MapKind::Bake)
+    }
+}
+
+fn baked_with(case: &Case) -> BakedWith {
+    let mut evidence: Vec<String> = case.evidence.iter().chain(&case.axes.evidence).cloned().collect();
+    if !case.is_tangent_space() {
+        return BakedWith { evidence, ..BakedWith::default() };
+    }
+    let basis = case.basis();
+    evidence.extend(basis.evidence.clone());
+    BakedWith { bases: basis.bases.clone(), bitangent: basis.bitangent, green: case.axes.green(), evidence }
+}
+
+fn coarser_seams(case: &Case) -> Vec<SeamFigures> {
+    let seams = thinned(&case.chart.seams, MOST_EDGES_AT_MIPS);
+    let (mut asset, mut levels) = (case.survey.asset.clone(), Vec::new());
+    while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[case.index].raster.size().min_element() > 1 {
+        asset.maps[case.index] = asset.maps[case.index].halved();
+        levels.push(SeamFigures::measured(&asset, &case.survey.surface, &seams));
+    }
+    levels
+}

@@ -1,0 +1,65 @@
+//! One map's part of the mesh: its faces, its seams, and the texels that they use.
+
+use super::{SeamEdge, tiling};
+use crate::analysis::shading::{Point, Spread};
+use crate::asset::Asset;
+use crate::mesh::Diagonal;
+use crate::tangents::Ingredients;
+use crate::uv_raster::Coverage;
+
+/// Enough to measure an effect on a hundredth of the map's surface to within a sixth.
+const POINTS: usize = 4000;
+
+pub struct Chart {
+    /// Those that have UVs.
+    pub faces: Vec<usize>,
+    /// In stage space.
+    pub area: f32,
+    /// Its share of the asset's surface.
+    pub part: f32,
+    /// Spread evenly over its faces.
+    pub points: Vec<Point>,
+    /// The seam edges with this map on either side.
+    pub seams: Vec<SeamEdge>,
+    pub coverage: Coverage,
+    /// The map is laid out or drawn as a tiling map or a trim sheet is. The kinks may still prove it a bake.
+    pub looks_tiled: bool,
+}
+
+impl Chart {
+    pub fn all(asset: &Asset, spread: &Spread, seams: &[SeamEdge]) -> Vec<Self> {
+        let mesh = asset.mesh();
+        let mut members: Vec<(Vec<usize>, Vec<SeamEdge>)> = vec![Default::default(); asset.maps.len()];
+        for face in (0..mesh.face_count()).filter(|&face| mesh.has_uvs(face)) {
+            if let Some(map) = asset.material_of(face).map {
+                members[map].0.push(face);
+            }
+        }
+        for seam in seams {
+            let [first, second] = seam.edge.faces(mesh).map(|face| asset.material_of(face).map);
+            for map in first.into_iter().chain(second.filter(|_| second != first)) {
+                members[map].1.push(*seam);
+            }
+        }
+        members
+            .into_iter()
+            .enumerate()
+            .map(|(map, (faces, seams))| Self::new(asset, spread, map, faces, seams))
+            .collect()
+    }
+
+    fn new(asset: &Asset, spread: &Spread, map: usize, faces: Vec<usize>, seams: Vec<SeamEdge>) -> Self {
+        let coverage = Coverage::of(asset, &asset.geometry.triangulation(Diagonal::default()), map);
+        let part = spread.share(faces.iter().copied());
+        let is_repeated = !asset.is_stand_in && tiling::is_repeated(asset, map, &faces, &coverage);
+        Self {
+            area: part * spread.total_area,
+            part,
+            points: spread.points_on(asset, &faces, POINTS),
+            looks_tiled: is_repeated || tiling::wraps_seamlessly(&asset.maps[map]),
+            faces,
+            seams,
+            coverage,
+        }
+    }
+}

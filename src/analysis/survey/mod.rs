@@ -1,0 +1,54 @@
+//! The first stage of a diagnosis: what all checks share, computed once.
+
+mod chart;
+pub mod creases;
+pub mod crossings;
+mod tiling;
+
+use std::sync::Arc;
+
+pub use chart::Chart;
+pub use creases::{EdgeKind, SeamEdge};
+
+use super::seam_angle::{SeamFigures, measure, touches};
+use super::shading::Spread;
+use crate::asset::Asset;
+use crate::decode::Surface;
+use crate::geometry::Geometry;
+use crate::memo::Memo;
+use crate::reading::Reading;
+use crate::topology::smoothing::Smoothing;
+
+pub struct Survey<'a> {
+    pub asset: &'a Asset,
+    /// The mesh under the chosen reading.
+    pub surface: Surface,
+    pub spread: Spread,
+    /// The seam edges with a map on either side, or all of them if the asset has no map.
+    pub seams: Vec<SeamEdge>,
+    /// Each seam edge's mean angle under the chosen reading.
+    pub angles: Vec<f32>,
+    /// One for each map.
+    pub charts: Vec<Chart>,
+    resmoothed: Memo<Smoothing, Arc<Geometry>>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn of(asset: &'a Asset, reading: Reading) -> Self {
+        let (surface, spread) = (Surface::new(&asset.geometry, reading), Spread::over(asset));
+        let seams = creases::seams_of(asset, None);
+        let angles = measure(asset, &surface, &seams);
+        let charts = Chart::all(asset, &spread, &seams);
+        Self { asset, surface, spread, seams, angles, charts, resmoothed: Memo::default() }
+    }
+
+    /// The figures of the seams that have `map` on either side; with `None`, of all.
+    pub fn figures(&self, map: Option<usize>) -> SeamFigures {
+        SeamFigures::of(self.seams.iter().zip(&self.angles).filter(|(seam, _)| touches(self.asset, &seam.edge, map)))
+    }
+
+    /// The mesh with its normals rebuilt by a rule. Every map that asks gets the same one.
+    pub fn resmoothed(&self, rule: Smoothing) -> Arc<Geometry> {
+        Arc::unwrap_or_clone(self.resmoothed.get(rule, || self.asset.geometry.resmoothed(rule)))
+    }
+}

@@ -1,0 +1,192 @@
+//! How a map's red and green lie.
+//!
+//! The kinks and the seams speak for the bake. The curl and the cavities speak for the detail, which may have been
+//! added later in another convention, so they decide only where the mesh does not object.
+
+use crate::analysis::case::Case;
+use crate::analysis::witnesses::curl::Curl;
+use crate::analysis::witnesses::{Alignment, HINT, SURE, Votes, pooled};
+use crate::normal_map::Axes;
+use crate::reading::Green;
+
+/// The mesh overrules the detail from here on.
+const FIRM: f32 = 6.0;
+/// No tool writes other orders than OpenGL and DirectX on purpose, so they need more evidence.
+const SURE_OF_A_MIX_UP: f32 = 4.5;
+/// Dirt and paint can make a dent look like a bump, so that charge needs this much from the mesh itself.
+const LEAST_FROM_THE_MESH: f32 = 3.0;
+/// What a map must say for itself before the asset's other maps may speak for it.
+const LEAST_OWN_VOICE: f32 = 1.0;
+
+#[derive(Clone, Debug, Default)]
+pub struct AxesVerdict {
+    /// `None` if the witnesses cannot tell.
+    pub axes: Option<Axes>,
+    /// Whether [`Axes::opposite`] is ruled out. If not, inverted red looks just like inverted green.
+    pub is_sign_known: bool,
+    /// The convention of the finest detail, if the larger shapes have the other one.
+    pub odd_detail: Option<Green>,
+    pub evidence: Vec<String>,
+    for_green_up: f32,
+}
+
+impl AxesVerdict {
+    /// Relative to +v. Swapped channels have no convention.
+    pub fn green(&self) -> Option<Green> {
+        self.axes.filter(|axes| !axes.is_swapped).map(|axes| Green::Up.flipped_if(axes.y_is_inverted))
+    }
+}
+
+struct Testimony {
+    of_kinks: Votes,
+    /// The kinks and the seams.
+    of_mesh: Votes,
+    of_detail: Votes,
+}
+
+impl Testimony {
+    fn favours(&self, a: Axes, b: Axes) -> f32 {
+        let (mesh, detail) = (self.of_mesh.favours(a, b), self.of_detail.favours(a, b));
+        match mesh.abs() {
+            _ if mesh * detail >= 0.0 => pooled([mesh, detail]),
+            FIRM.. => mesh,
+            HINT.. if detail.abs() >= HINT => 0.0,
+            _ => pooled([mesh, detail]),
+        }
+    }
+
+    /// Whether an order other than OpenGL and DirectX rules both out.
+    fn proves(&self, axes: Axes) -> bool {
+        let conventions = [Axes::OPENGL, Axes::DIRECTX];
+        let is_borne_out = if axes.is_swapped {
+            // Grain that runs along the seams favours every swap there, so the seams are not believed alone.
+            let is_sure = |witness: &Votes| conventions.iter().all(|&usual| witness.favours(axes, usual) >= SURE);
+            is_sure(&self.of_kinks) || is_sure(&self.of_detail)
+        } else {
+            self.of_mesh.favours(axes, axes.opposite()) >= LEAST_FROM_THE_MESH
+        };
+        is_borne_out && conventions.iter().all(|&usual| self.favours(axes, usual) >= SURE_OF_A_MIX_UP)
+    }
+
+    /// The best of the orders that are proved. A commoner one keeps its place unless it is beaten.
+    fn mix_up(&self) -> Option<Axes> {
+        let proved = Axes::ALL.into_iter().filter(|&axes| !axes.is_convention() && self.proves(axes));
+        proved.reduce(|kept, next| if self.favours(next, kept) > HINT { next } else { kept })
+    }
+
+    fn verdict(&self) -> AxesVerdict {
+        let for_green_up = self.favours(Axes::OPENGL, Axes::DIRECTX);
+        let convention = (for_green_up.abs() >= SURE).then(|| Axes::OPENGL.with_y_inverted_if(for_green_up < 0.0));
+        let axes = self.mix_up().or(convention);
+        let is_sign_known = axes.is_some_and(|axes| self.favours(axes, axes.opposite()) >= SURE);
+        AxesVerdict { axes, is_sign_known, for_green_up, ..AxesVerdict::default() }
+    }
+
+    /// Whether no further witness could change the verdict.
+    fn is_settled(&self) -> bool {
+        let beats_all =
+            |best: Axes| Axes::ALL.into_iter().all(|other| other == best || self.of_mesh.favours(best, other) >= FIRM);
+        Axes::ALL.into_iter().any(|axes| !axes.is_swapped && beats_all(axes))
+    }
+}
+
+pub fn hear(case: &Case) -> AxesVerdict {
+    // Two sides of a cut in a tiling map were never meant to meet.
+    let seams =
+        if case.is_tiling() { Votes::default() } else { case.stretches().votes(&case.asset, &case.standard_surface()) };
+    let (of_kinks, curl) = (case.alignment().votes(), Curl::measure(case.relief()));
+    let mut testimony = Testimony { of_kinks, of_mesh: Votes::pooled(&[of_kinks, seams]), of_detail: curl.votes() };
+    let mut evidence = Vec::new();
+    if !case.asset.is_stand_in {
+        evidence.extend([in_words("Kinks", &case.alignment()), seams_in_words(&seams)]);
+    }
+    evidence.push(curl_in_words(&curl));
+
+    // Decoding another texture takes time, so the cavities are asked only while there is doubt.
+    if !testimony.is_settled() || std::env::var_os("DBG").is_some() {
+        for companion in case.companions() {
+            let alignment = companion.alignment(case.relief());
+            testimony.of_detail = Votes::pooled(&[testimony.of_detail, companion.votes(&alignment)]);
+            evidence.push(in_words(&format!("Cavities in the {}", companion.texture.name()), &alignment));
+        }
+    }
+    let verdict = testimony.verdict();
+    let odd_detail = odd_detail(&curl, &testimony).filter(|_| verdict.axes.is_none_or(Axes::is_convention));
+    AxesVerdict { odd_detail, evidence, ..verdict }
+}
+
+/// The finest scale's convention, if a coarser scale or the mesh is sure of the other.
+fn odd_detail(curl: &Curl, testimony: &Testimony) -> Option<Green> {
+    let fine = curl.of_fine_detail()?;
+    let mesh_objects = testimony.of_mesh.for_green_up() * fine.signum() <= -FIRM;
+    (mesh_objects || curl.contradicts(fine)).then(|| Green::Up.flipped_if(fine < 0.0))
+}
+
+/// An asset's maps usually come from one export. Unless two are known to differ, a map that only leans one way is
+/// decided by all of them together.
+pub fn pool(verdicts: &mut [&mut AxesVerdict]) {
+    let together = pooled(verdicts.iter().map(|verdict| verdict.for_green_up));
+    let common = Axes::OPENGL.with_y_inverted_if(together < 0.0);
+    if together.abs() < SURE || verdicts.iter().any(|verdict| verdict.axes.is_some_and(|axes| axes != common)) {
+        return;
+    }
+    for verdict in verdicts.iter_mut().filter(|verdict| verdict.axes.is_none() && verdict.odd_detail.is_none()) {
+        if verdict.for_green_up * together.signum() >= LEAST_OWN_VOICE {
+            verdict.axes = Some(common);
+            verdict.evidence.push("That is too little alone, but the asset's other maps agree.".into());
+        }
+    }
+}
+
+fn in_words(witness: &str, alignment: &Alignment) -> String {
+    let [red, green] = alignment.0.to_cols_array_2d();
+    if alignment.best().0.is_swapped && alignment.best().1 >= SURE {
+        format!("{witness}: red follows v by {:+.1}, and green follows u by {:+.1}.", red[1], green[0])
+    } else {
+        format!("{witness}: red follows u by {:+.1}, and green follows v by {:+.1}.", red[0], green[1])
+    }
+}
+
+fn seams_in_words(seams: &Votes) -> String {
+    let best = Axes::OPENGL.with_y_inverted_if(seams.for_green_up() < 0.0);
+    let dbg = if std::env::var_os("DBG").is_some() {
+        format!(" [{}]", Axes::ALL.map(|a| format!("{:+.0}", seams.favours(best, a))).join(" "))
+    } else {
+        String::new()
+    };
+    format!("Seams: {:+.1} for green up.{dbg}", seams.for_green_up())
+}
+
+fn curl_in_words(curl: &Curl) -> String {
+    let scales: Vec<String> =
+        curl.0.iter().map(|scale| format!("{:+.2} at {} px", scale.correlation, scale.cells)).collect();
+    if scales.is_empty() {
+        "Curl: the map has too little detail.".into()
+    } else {
+        format!("Curl, from +1 for green up to -1 for green down: {}.", scales.join(", "))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pooled_greens(evidence: &[f32]) -> Vec<Option<Green>> {
+        let verdict = |&for_green_up: &f32| {
+            let axes = (for_green_up.abs() >= SURE).then(|| Axes::OPENGL.with_y_inverted_if(for_green_up < 0.0));
+            AxesVerdict { axes, for_green_up, ..AxesVerdict::default() }
+        };
+        let mut verdicts: Vec<AxesVerdict> = evidence.iter().map(verdict).collect();
+        pool(&mut verdicts.iter_mut().collect::<Vec<_>>());
+        verdicts.iter().map(AxesVerdict::green).collect()
+    }
+
+    #[test]
+    fn weak_evidence_is_pooled_unless_the_asset_mixes_conventions() {
+        let (up, down) = (Some(Green::Up), Some(Green::Down));
+        assert_eq!(pooled_greens(&[-3.0, -2.5, -2.0]), [down; 3]);
+        assert_eq!(pooled_greens(&[9.0, 2.0, 0.2, -2.0]), [up, up, None, None]);
+        assert_eq!(pooled_greens(&[9.0, -5.0, 2.0]), [up, down, None]);
+        assert_eq!(pooled_greens(&[2.0, 2.0]), [None; 2]);
+    }
+}

@@ -1,0 +1,178 @@
+//! The witness that a map lies where the UVs are.
+//!
+//! A map that was made for a layout changes its look at the islands' borders: detail inside, then streaks of padding,
+//! a step or a plain background. How it changes differs from baker to baker, so no look is assumed. The layout is
+//! slid across the map instead, and its true place must stand out from all the others.
+
+use glam::{Vec2, Vec3};
+
+use super::relief::{Grid, Level, Relief};
+use crate::math::{mean, scatter, share, thinned};
+use crate::normal_map::Flip;
+
+const CELLS_A_SIDE: usize = 512;
+const SHIFTS: u64 = 48;
+const CELLS_A_BAND: usize = 3000;
+/// The best of a dozen measures reaches about half again as far by chance as a single one.
+const BEST_OF_MANY: f32 = 1.5;
+/// On a map that is flat but for a speck, all shifts measure alike and the least difference would stand out.
+const LEAST_SPREAD: f32 = 0.01;
+/// A curl this large, at about 7° across one cell, is no rounding.
+const SCAR_CURL: f32 = 0.12;
+/// One step of 8 bits. It is added before taking logarithms.
+const ROUNDING: f32 = 2.0 / 255.0;
+
+/// The map's look at each cell: the logarithms of how fast it changes, of its curl, and of its lean.
+pub struct Detail {
+    looks: Grid<Vec3>,
+    is_used: Grid<bool>,
+    /// The share of the map with steps that no height field has. Islands leave them where they or their paddings end.
+    pub scars: f32,
+}
+
+/// Cells by their distance from the islands' borders.
+struct Bands {
+    deep_inside: Vec<[usize; 2]>,
+    inside: Vec<[usize; 2]>,
+    inner_rim: Vec<[usize; 2]>,
+    outer_rim: Vec<[usize; 2]>,
+    outside: Vec<[usize; 2]>,
+    far_outside: Vec<[usize; 2]>,
+}
+
+/// Where a layout is laid on the map.
+#[derive(Clone, Copy)]
+struct Placement {
+    flip: Flip,
+    shift: [usize; 2],
+}
+
+impl Detail {
+    /// `None` for a map too small to have islands.
+    pub fn of(relief: &Relief) -> Option<Self> {
+        let level = relief
+            .within([CELLS_A_SIDE; 2])
+            .first()
+            .filter(|level| level.slopes.width.min(level.slopes.height) >= 64)?;
+        let sign = green_sign(level);
+        let measures = Grid::from_fn(level.slopes.size(), |x, y| {
+            let change = level.change_at(x, y);
+            let speed = change.x_axis.length().hypot(change.y_axis.length());
+            Vec3::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
+        });
+        Some(Self {
+            scars: share(measures.cells.iter().map(|cell| cell.y > SCAR_CURL.max(0.5 * cell.x))),
+            looks: Grid::from_fn(measures.size(), |x, y| {
+                (measures.at(x, y) + ROUNDING * Vec3::new(1.0, 1.0, 2.5)).map(f32::ln)
+            }),
+            is_used: level.is_used.clone(),
+        })
+    }
+
+    pub fn size(&self) -> [usize; 2] {
+        self.looks.size()
+    }
+
+    /// The length of the islands' borders, in widths of the map, and the share of the map inside them.
+    pub fn outline(&self) -> (f32, f32) {
+        let rim = cells_where(&self.is_used, &shrunk(&self.is_used, true, 1), true).len();
+        (rim as f32 / (self.looks.cells.len() as f32).sqrt(), share(self.is_used.cells.iter().copied()))
+    }
+
+    /// For each [`Flip`] of the map, the evidence that it was made for these islands.
+    pub fn fit(&self) -> [f32; 4] {
+        let bands = Bands::of(&self.is_used);
+        let evidence = stand_out(self.size(), |placement| self.contrasts(&bands, placement));
+        evidence.map(|measures| measures.into_iter().map(f32::abs).fold(0.0, f32::max) / BEST_OF_MANY)
+    }
+
+    /// For each [`Flip`] of the map, the evidence that it is busy where another picture of this size is.
+    pub fn overlap_with(&self, busyness: &Grid<f32>) -> [f32; 4] {
+        let cells: Vec<[usize; 2]> =
+            busyness.sample(4 * CELLS_A_BAND).filter(|&[x, y]| self.is_used.at(x, y)).collect();
+        let middle = mean(cells.iter().map(|&[x, y]| busyness.at(x, y)));
+        let spread = mean(cells.iter().map(|&[x, y]| (busyness.at(x, y) - middle).powi(2))).sqrt().max(LEAST_SPREAD);
+        let covariance = |placement: Placement| {
+            [mean(
+                cells.iter().map(|&[x, y]| (busyness.at(x, y) - middle) / spread * self.look_at([x, y], placement).x),
+            )]
+        };
+        stand_out(self.size(), covariance).map(|[evidence]| evidence.max(0.0))
+    }
+
+    #[inline]
+    fn look_at(&self, [x, y]: [usize; 2], placement: Placement) -> Vec3 {
+        let wrapped = |at: usize, size: usize| if at >= size { at - size } else { at };
+        let shifted =
+            [wrapped(x + placement.shift[0], self.looks.width), wrapped(y + placement.shift[1], self.looks.height)];
+        let [x, y] = placement.flip.of_texel(shifted, self.size());
+        self.looks.at(x, y)
+    }
+
+    /// How the look differs between the bands.
+    fn contrasts(&self, bands: &Bands, placement: Placement) -> [f32; 12] {
+        let look = |band: &[[usize; 2]]| {
+            band.iter().map(|&cell| self.look_at(cell, placement)).sum::<Vec3>() / band.len() as f32
+        };
+        let (deep_inside, inside, outside) = (look(&bands.deep_inside), look(&bands.inside), look(&bands.outside));
+        let (inner_rim, outer_rim) = (look(&bands.inner_rim), look(&bands.outer_rim));
+        let contrasts = [
+            inside - outside,
+            inner_rim + outer_rim - inside - outside,
+            deep_inside - look(&bands.far_outside),
+            inner_rim - deep_inside,
+        ];
+        // An empty band has no look, and makes no contrast.
+        std::array::from_fn(|i| Some(contrasts[i / 3][i % 3]).filter(|contrast| contrast.is_finite()).unwrap_or(0.0))
+    }
+}
+
+/// For each [`Flip`], by how many standard deviations each measure stands out from its values at random shifts.
+fn stand_out<const N: usize>(size: [usize; 2], measure: impl Fn(Placement) -> [f32; N]) -> [[f32; N]; 4] {
+    let shift = |trial: u64| [0, 1].map(|axis| (scatter(2 * trial + axis as u64) * size[axis] as f32) as usize);
+    let by_chance: Vec<[f32; N]> =
+        (0..SHIFTS).map(|trial| measure(Placement { flip: Flip::None, shift: shift(trial) })).collect();
+    [Flip::None, Flip::Vertical, Flip::Horizontal, Flip::Both].map(|flip| {
+        let found = measure(Placement { flip, shift: [0, 0] });
+        std::array::from_fn(|i| {
+            let middle = mean(by_chance.iter().map(|measures| measures[i]));
+            let spread = mean(by_chance.iter().map(|measures| (measures[i] - middle).powi(2))).sqrt();
+            (found[i] - middle) / spread.max(LEAST_SPREAD)
+        })
+    })
+}
+
+/// 1 if the map has less curl with green up, and otherwise -1.
+fn green_sign(level: &Level) -> f32 {
+    let agreement = |[x, y]: [usize; 2]| {
+        let change = level.change_at(x, y);
+        Vec2::new(change.y_axis.x, change.x_axis.y).clamp_length_max(SCAR_CURL).element_product()
+    };
+    level.slopes.sample(20_000).map(agreement).sum::<f32>().signum()
+}
+
+impl Bands {
+    fn of(is_used: &Grid<bool>) -> Self {
+        let [(inner_rim, inside, deep_inside), (outer_rim, outside, far_outside)] = [true, false].map(|side| {
+            let past_rim = shrunk(is_used, side, 1);
+            let far = shrunk(&past_rim, side, 2);
+            let nothing = Grid::from_fn(far.size(), |_, _| !side);
+            let band = |outer: &Grid<bool>, inner: &Grid<bool>| thinned(&cells_where(outer, inner, side), CELLS_A_BAND);
+            (band(is_used, &past_rim), band(&past_rim, &far), band(&far, &nothing))
+        });
+        Self { deep_inside, inside, inner_rim, outer_rim, outside, far_outside }
+    }
+}
+
+/// The grid with `rings` cells taken off the regions that hold `side`.
+fn shrunk(grid: &Grid<bool>, side: bool, rings: usize) -> Grid<bool> {
+    (0..rings).fold(grid.clone(), |grid, _| {
+        Grid::from_fn(grid.size(), |x, y| (grid.at(x, y) == side && grid.around(x, y) == [side; 4]) == side)
+    })
+}
+
+/// The cells that hold `side` in the outer grid, and not in the inner one.
+fn cells_where(outer: &Grid<bool>, inner: &Grid<bool>, side: bool) -> Vec<[usize; 2]> {
+    let cells = (0..outer.cells.len()).filter(|&cell| outer.cells[cell] == side && inner.cells[cell] != side);
+    cells.map(|cell| [cell % outer.width, cell / outer.width]).collect()
+}

@@ -1,0 +1,124 @@
+//! The witness that a map was baked on this mesh, and how its channels lie.
+//!
+//! Interpolated vertex normals have a kink across every edge. The high-poly surface has none, so a bake holds the
+//! opposite kink at the same place.
+
+use glam::{Mat2, Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::{Alignment, AlignmentTally, Tally};
+use crate::analysis::survey::crossings::{Crossing, Path};
+use crate::asset::Asset;
+use crate::decode::{Patch, Surface};
+use crate::math::{direction, mean};
+use crate::normal_map::{Axes, Flip, NormalMap, Wrap};
+
+/// Added to each edge's size, so that kinks lost in the rounding of 8 bits count for little.
+const NOISE: f32 = 0.02;
+/// A map whose turn from face to face correlates with the faces' own by more than this repeats the mesh's shape.
+const ECHO_CORRELATION: f32 = 0.6;
+
+/// What the mesh alone says about one edge. Vectors are along T and B.
+struct Site {
+    /// For each path: beside the edge, on it, and on its other side.
+    uvs: Vec<[Vec2; 3]>,
+    /// The second difference that a bake should have.
+    expected: Vec2,
+    /// The UVs of the triangles' centres, and the change of face normal from one to the other.
+    centres: [Vec2; 2],
+    turn: Vec2,
+    wrap: [Wrap; 2],
+}
+
+pub struct Kinks(Vec<Site>);
+
+impl Kinks {
+    /// `surface` must be the one that `crossings` were laid on, with MikkTSpace frames.
+    pub fn new(asset: &Asset, surface: &Surface, crossings: &[Crossing]) -> Self {
+        Self(crossings.par_iter().with_min_len(256).map(|crossing| Site::new(asset, surface, crossing)).collect())
+    }
+
+    /// How a map follows the kinks once it is turned over by `flip`.
+    pub fn alignment(&self, map: &NormalMap, flip: Flip) -> Alignment {
+        let mut tally = AlignmentTally::default();
+        for site in &self.0 {
+            let found = site.second_difference(map, flip);
+            let size = site.expected.length() + found.length() + NOISE;
+            tally.add(Mat2::from_cols(site.expected * found.x, site.expected * found.y) / (size * size));
+        }
+        let alignment = tally.alignment();
+        if self.is_echo(map, flip, alignment.best().0.opposite()) { Alignment::default() } else { alignment }
+    }
+
+    /// A terrain's map often holds the slopes that its mesh already has. It then follows the kinks, with both signs
+    /// inverted, and is no bake. Unlike a bake, it also turns from face to face just as the faces do.
+    fn is_echo(&self, map: &NormalMap, flip: Flip, axes: Axes) -> bool {
+        let mut sums = Vec3::ZERO;
+        for site in &self.0 {
+            let [from, to] = site.centres.map(|uv| axes.undo(map.sample(flip.of_uv(uv), site.wrap)).truncate());
+            let size = (to - from).length() + site.turn.length() + NOISE;
+            let (of_map, of_faces) = ((to - from) / size, site.turn / size);
+            sums += Vec3::new(of_map.dot(of_faces), of_map.length_squared(), of_faces.length_squared());
+        }
+        if std::env::var_os("DBG").is_some() {
+            eprintln!("DBG echo {flip:?} n={} {:.2}", self.0.len(), sums.x / (sums.y * sums.z).sqrt());
+        }
+        sums.x > ECHO_CORRELATION * (sums.y * sums.z).sqrt()
+    }
+}
+
+impl Site {
+    fn new(asset: &Asset, surface: &Surface, crossing: &Crossing) -> Self {
+        let patches = crossing.triangles.map(|triangle| surface.patch(triangle));
+        let frame = patches[0].object_from_tangent(crossing.paths[0].on_edge[0]);
+        let in_tangent = |v: Vec3| Vec2::new(v.dot(direction(frame.x_axis)), v.dot(direction(frame.y_axis)));
+        let kink = |path: &Path| {
+            let normal = |k: usize, weights: Vec3| direction(patches[k].object_from_tangent(weights).z_axis);
+            normal(0, path.beside[0]) + normal(1, path.beside[1]) - 2.0 * normal(0, path.on_edge[0])
+        };
+        let uvs = |path: &Path| {
+            [patches[0].uv(path.beside[0]), patches[0].uv(path.on_edge[0]), patches[1].uv(path.beside[1])]
+        };
+        let [from, to] = patches.map(|patch| direction(asset.mesh().area_vector(patch.face)));
+        Self {
+            uvs: crossing.paths.iter().map(uvs).collect(),
+            expected: -in_tangent(crossing.paths.iter().map(kink).sum::<Vec3>() / crossing.paths.len() as f32),
+            centres: patches.map(|patch| patch.uv(Vec3::splat(1.0 / 3.0))),
+            turn: in_tangent(to - from),
+            wrap: asset.material_of(patches[0].face).wrap,
+        }
+    }
+
+    fn second_difference(&self, map: &NormalMap, flip: Flip) -> Vec2 {
+        let of_path = |uvs: &[Vec2; 3]| {
+            let [before, on_edge, after] = uvs.map(|uv| map.sample(flip.of_uv(uv), self.wrap).truncate());
+            before + after - 2.0 * on_edge
+        };
+        self.uvs.iter().map(of_path).sum::<Vec2>() / self.uvs.len() as f32
+    }
+}
+
+/// For each crossing, how far the shading normal kinks or steps at the edge. The right reading of a bake has least.
+pub struct Roughness(Vec<f32>);
+
+impl Roughness {
+    pub fn measure(asset: &Asset, surface: &Surface, crossings: &[Crossing]) -> Self {
+        let of_crossing = |crossing: &Crossing| {
+            let patches = crossing.triangles.map(|triangle| surface.patch(triangle));
+            mean(crossing.paths.iter().map(|path| roughness_of(asset, surface, &patches, path)))
+        };
+        Self(crossings.par_iter().with_min_len(256).map(of_crossing).collect())
+    }
+
+    /// The evidence that this shading is smoother than the other, and by what ratio.
+    pub fn against(&self, other: &Self) -> (f32, f32) {
+        let gains = || self.0.iter().zip(&other.0).map(|(own, theirs)| ((theirs + NOISE) / (own + NOISE)).ln());
+        (gains().collect::<Tally>().evidence(), mean(gains()).exp())
+    }
+}
+
+fn roughness_of(asset: &Asset, surface: &Surface, patches: &[Patch; 2], path: &Path) -> f32 {
+    let shade = |weights: [Vec3; 2]| [0, 1].map(|k| asset.shade(&patches[k], weights[k], surface.reading));
+    let (on_edge, beside) = (shade(path.on_edge), shade(path.beside));
+    (beside[0] + beside[1] - on_edge[0] - on_edge[1]).length() + on_edge[0].distance(on_edge[1])
+}

@@ -1,0 +1,62 @@
+//! The eight ways in which X and Y can lie in red and green.
+
+use glam::{Mat2, Vec2, Vec3};
+
+/// How a map's red and green differ from X and Y. The signs are those of X and Y, wherever they are stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Axes {
+    pub is_swapped: bool,
+    pub x_is_inverted: bool,
+    pub y_is_inverted: bool,
+}
+
+impl Axes {
+    pub const OPENGL: Self = Self::numbered(0);
+    pub const DIRECTX: Self = Self::numbered(1);
+    /// The commonest first.
+    pub const ALL: [Self; 8] = [
+        Self::OPENGL,
+        Self::DIRECTX,
+        Self::numbered(2),
+        Self::numbered(3),
+        Self::numbered(4),
+        Self::numbered(5),
+        Self::numbered(6),
+        Self::numbered(7),
+    ];
+
+    const fn numbered(number: usize) -> Self {
+        Self { is_swapped: number & 4 != 0, x_is_inverted: number & 2 != 0, y_is_inverted: number & 1 != 0 }
+    }
+
+    /// Its place in [`Self::ALL`].
+    pub fn number(self) -> usize {
+        4 * usize::from(self.is_swapped) + 2 * usize::from(self.x_is_inverted) + usize::from(self.y_is_inverted)
+    }
+
+    /// Whether tools write it on purpose: OpenGL or DirectX.
+    pub fn is_convention(self) -> bool {
+        !self.is_swapped && !self.x_is_inverted
+    }
+
+    pub fn with_y_inverted_if(self, invert: bool) -> Self {
+        Self { y_is_inverted: self.y_is_inverted != invert, ..self }
+    }
+
+    /// The same with both signs inverted, which makes every bump a dent.
+    pub fn opposite(self) -> Self {
+        Self { x_is_inverted: !self.x_is_inverted, y_is_inverted: !self.y_is_inverted, ..self }
+    }
+
+    #[inline]
+    pub fn undo(self, stored: Vec3) -> Vec3 {
+        let (x, y) = if self.is_swapped { (stored.y, stored.x) } else { (stored.x, stored.y) };
+        Vec3::new(if self.x_is_inverted { -x } else { x }, if self.y_is_inverted { -y } else { y }, stored.z)
+    }
+
+    /// [`Self::undo`] as a matrix.
+    pub fn meant_from_stored(self) -> Mat2 {
+        let [red, green] = Vec2::AXES.map(|channel| self.undo(channel.extend(0.0)).truncate());
+        Mat2::from_cols(red, green)
+    }
+}

@@ -1,0 +1,146 @@
+//! Turns remedies into a new mesh and new texels.
+
+use std::sync::Arc;
+
+use glam::{Vec3, Vec4};
+
+use super::Storage;
+use super::convert::{Conversion, Converted, Space, convert};
+use super::fix::FixOptions;
+use crate::analysis::remedy::{self, Meaning, Remedy};
+use crate::analysis::{Code, Diagnosis, MapKind};
+use crate::asset::Asset;
+use crate::decode::Surface;
+use crate::error::Result;
+use crate::geometry::Geometry;
+use crate::memo::Memo;
+use crate::mesh::Mesh;
+use crate::normal_map::Decoding;
+use crate::progress::Progress;
+use crate::reading::{Basis, Reading};
+use crate::tangents::{Ingredients, Recipe};
+
+const PADDING: usize = 16;
+
+/// The remedy of one finding.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub code: Code,
+    /// `None` for a step that concerns the whole mesh.
+    pub map: Option<usize>,
+    pub remedy: &'a Remedy,
+}
+
+/// Applies any choice of steps to the asset as it was loaded.
+pub struct Workshop<'a> {
+    pub asset: &'a Asset,
+    pub diagnosis: &'a Diagnosis,
+    /// The reading that the asset was diagnosed under, and is mended for.
+    pub target: Reading,
+    pub options: FixOptions,
+    pub progress: &'a Progress,
+    /// By the maps whose normals are restored.
+    pub meshes: Memo<Vec<usize>, Arc<Geometry>>,
+}
+
+impl Workshop<'_> {
+    /// The asset's own mesh, unless a step changes it.
+    pub fn mesh_after(&self, steps: &[Step]) -> Arc<Geometry> {
+        if !steps.iter().any(|step| step.remedy.changes_mesh()) {
+            return self.asset.geometry.clone();
+        }
+        let normals_of = |step: &Step<'_>| match step.remedy {
+            Remedy::RestoreNormals(geometry) => Some((step.map?, geometry.clone())),
+            _ => None,
+        };
+        let restored: Vec<(usize, Arc<Geometry>)> = steps.iter().filter_map(normals_of).collect();
+        let maps = restored.iter().map(|(map, _)| *map).collect();
+        Arc::unwrap_or_clone(self.meshes.get(maps, || self.mended_mesh(&restored)))
+    }
+
+    /// The mesh as it will be written: triangles, the baked normals, and their MikkTSpace tangents. Every
+    /// engine then gets the same frames, whether it imports them or computes its own.
+    fn mended_mesh(&self, restored: &[(usize, Arc<Geometry>)]) -> Arc<Geometry> {
+        let (asset, mesh) = (self.asset, self.asset.mesh());
+        let mut normals: Vec<Vec3> = (0..mesh.indices.len()).map(|corner| mesh.normal(corner)).collect();
+        for (map, baked) in restored {
+            let faces = (0..mesh.face_count()).filter(|&face| asset.material_of(face).map == Some(*map));
+            faces.flat_map(|face| mesh.corners(face)).for_each(|corner| normals[corner] = baked.mesh.normal(corner));
+        }
+        let cut = asset.geometry.triangulation(self.target.diagonal);
+        let triangles = Geometry::new(mesh.with_corner_normals(normals).triangulated(&cut));
+        let frames = triangles.frames(Recipe::MIKKTSPACE);
+        // A vertex of this mesh is a corner of the polygons, which two triangles may share, so each gets its own.
+        let corners = 0..triangles.mesh.indices.len();
+        let apart =
+            triangles.mesh.with_corner_normals(corners.clone().map(|corner| triangles.mesh.normal(corner)).collect());
+        Geometry::new(Mesh { tangents: corners.map(|corner| frames.tangent(corner)).collect(), ..apart })
+    }
+
+    /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is. `steps` are its own.
+    pub fn map_after(&self, index: usize, steps: &[Step], geometry: &Arc<Geometry>) -> Result<Option<Converted>> {
+        let (map, as_read) = (&self.asset.maps[index], &self.diagnosis.maps[index].as_read);
+        if self.diagnosis.maps[index].meaning.space == remedy::Space::Nothing {
+            return Ok(None);
+        }
+        let meaning = steps.iter().fold(as_read.clone(), |meaning, step| meaning.after(step.remedy));
+        let (source, to) = (meaning.applied_to(self.asset, index), Surface::new(geometry, self.target));
+        let from = match meaning.space {
+            remedy::Space::Object(axes) => Space::Object(axes),
+            _ => Space::Tangent(self.frames_to_decode_with(index, &meaning, steps, &source, &to)),
+        };
+        let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.reading == to.reading);
+        let is_to_be_healed = self.options.heal && map.decoding != Decoding::default();
+        if keeps_frames && !is_to_be_healed && steps.iter().all(|step| step.remedy.changes_mesh()) {
+            return Ok(None);
+        }
+        let job = Conversion {
+            asset: &source,
+            map: index,
+            from,
+            to: Space::Tangent(to),
+            storage: Storage { depth: self.options.depth.unwrap_or(map.raster.depth()), dither: self.options.dither },
+            padding: meaning.lacks_padding.then_some(PADDING),
+        };
+        convert(&job, self.progress).map(Some)
+    }
+
+    /// Wherever the frames are not at fault they are the target's own, so that the map changes as little as it can.
+    /// A tiling map has no frames of its own: converting it would print this mesh's triangles into it.
+    fn frames_to_decode_with(
+        &self,
+        index: usize,
+        meaning: &Meaning,
+        steps: &[Step],
+        source: &Asset,
+        to: &Surface,
+    ) -> Surface {
+        let are_broken = self.diagnosis.problems().any(|finding| finding.code == Code::BadTangents);
+        let frames = if are_broken { meaning.frames.resolved(false) } else { meaning.frames };
+        let is_tiling = self.diagnosis.maps[index].kind == Some(MapKind::Tiling);
+        let reads_otherwise = steps.iter().any(|step| matches!(step.remedy, Remedy::ReadWith(_)));
+        let mesh_changes = steps.iter().any(|step| step.remedy.changes_mesh());
+        if !is_tiling && (reads_otherwise || (mesh_changes && !are_alike(source, frames, to.reading))) {
+            return Surface::new(&source.geometry, meaning.in_frames(frames));
+        }
+        // A new mesh has the right signs, so there green is given relative to +v.
+        let keeps_mesh = Arc::ptr_eq(&self.asset.geometry, &to.geometry);
+        to.with_green(if keeps_mesh { meaning.in_frames(to.reading).green } else { meaning.green })
+    }
+}
+
+/// Whether a map baked for `frames` on the source is read rightly by `target` on the mended mesh, green aside.
+fn are_alike(source: &Asset, frames: Reading, target: Reading) -> bool {
+    let is_standard = frames.basis == Basis::Mikktspace || (frames.basis == Basis::File && only_signs_differ(source));
+    is_standard && matches!(target.basis, Basis::Mikktspace | Basis::File) && source.mesh().is_all_triangles()
+}
+
+/// Whether the stored tangents are MikkTSpace's, with every sign right or every sign wrong.
+fn only_signs_differ(asset: &Asset) -> bool {
+    let [stored, fresh] = [Recipe::Stored, Recipe::MIKKTSPACE].map(|recipe| asset.geometry.frames(recipe));
+    [1.0, -1.0].into_iter().any(|sign: f32| {
+        let agree = |a: Vec4, b: Vec4| a.truncate().dot(b.truncate()) > 0.999 && a.w == sign * b.w;
+        let corners = 0..asset.mesh().indices.len();
+        crate::math::share(corners.map(|corner| agree(stored.tangent(corner), fresh.tangent(corner)))) > 0.98
+    })
+}

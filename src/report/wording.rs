@@ -1,0 +1,153 @@
+//! The sentences that the terminal, the page and the window share.
+
+use super::{Finding, MapReport, Report};
+use crate::analysis::{MapKind, Severity, by_cause};
+use crate::choice::Choice;
+use crate::reading::{Basis, Green};
+use crate::words::{counted, listed, percent};
+
+const MOST_NAMES: usize = 3;
+/// A clean bake stays below this, unless it is busy or has few texels.
+const REASSURE_FROM_DEGREES: f32 = 2.0;
+
+/// The findings of one cause, as one entry.
+pub struct CauseEntry {
+    /// The materials that have it, where the asset has several maps.
+    pub materials: Option<String>,
+    /// The message of the map where it shows most, or every message of a cause that concerns no map.
+    pub summary: Vec<String>,
+    pub each: Vec<String>,
+}
+
+impl CauseEntry {
+    pub fn of(findings: &[&Finding]) -> Self {
+        let labels: Vec<&str> = findings.iter().filter_map(|finding| finding.label.as_deref()).collect();
+        let message = |finding: &Finding, lead: &str| match &finding.label {
+            Some(label) if findings.len() > 1 => format!("{lead} {label}: {}", finding.message),
+            _ => finding.message.clone(),
+        };
+        let each: Vec<String> = findings.iter().map(|finding| message(finding, "On")).collect();
+        Self {
+            materials: (!labels.is_empty()).then(|| materials_in_words(&labels)),
+            summary: if labels.is_empty() { each.clone() } else { vec![message(findings[0], "Most on")] },
+            each,
+        }
+    }
+}
+
+pub fn materials_in_words(labels: &[impl AsRef<str>]) -> String {
+    listed(labels, MOST_NAMES)
+}
+
+/// For an asset without problems whose mean seam angle still looks large.
+pub fn reassurance(open_degrees: f32) -> Option<&'static str> {
+    (open_degrees > REASSURE_FROM_DEGREES).then_some("They hardly stand out from the map's own detail.")
+}
+
+impl Report {
+    /// The findings of each cause together, the largest effect first.
+    pub(crate) fn causes(&self) -> Vec<Vec<&Finding>> {
+        by_cause(&self.findings, |finding| (finding.code, finding.severity > Severity::Info))
+    }
+
+    /// One for each cause above `info`.
+    pub(crate) fn problem_titles(&self) -> Vec<&'static str> {
+        self.causes().iter().filter(|cause| cause[0].severity > Severity::Info).map(|cause| cause[0].title).collect()
+    }
+
+    /// One line.
+    pub(crate) fn verdict(&self) -> String {
+        let problems = self.problem_titles();
+        match problems[..] {
+            [] if self.maps.is_empty() => "No normal map, and no problems found in the mesh.".into(),
+            [] => "No problems found.".into(),
+            [only] => format!("1 problem. {only}."),
+            [worst, ..] => format!("{} problems. The largest: {worst}.", problems.len()),
+        }
+    }
+
+    /// What was checked, and the headline figures.
+    pub(crate) fn overview(&self) -> Vec<String> {
+        let what = match self.triangles {
+            0 => "An image alone".into(),
+            triangles => format!("{}, {}", counted(triangles, "triangle"), counted(self.maps.len(), "normal map")),
+        };
+        let mut lines = vec![format!("{what}. Reading: {}.", self.reading.title)];
+        if self.triangles > 0 && !self.maps.is_empty() {
+            lines.push(self.seams_in_words());
+        }
+        lines.extend(self.maps_in_words());
+        lines
+    }
+
+    fn seams_in_words(&self) -> String {
+        let open = self.seams.open;
+        let creases = if self.seams.all.edges > open.edges { ", creases left out" } else { "" };
+        let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{creases}.") };
+        let outlook = match self.severity() {
+            Severity::Info => reassurance(open.mean).unwrap_or_default().into(),
+            _ => format!("The plainest is {:.1}°, on {}.", worst.mean_degrees, worst.object),
+        };
+        format!("Seams: {:.1}°{creases}. {outlook}", open.mean).trim_end().into()
+    }
+
+    fn maps_in_words(&self) -> Option<String> {
+        let least_valid = percent(self.maps.iter().map(|map| map.valid_fraction as f32).reduce(f32::min)?);
+        if let [map] = &self.maps[..] {
+            return Some(format!("Green: {}. Valid texels: {least_valid}.", green_in_words(map.baked_with.green)));
+        }
+        let with_green = |green: Option<&str>| {
+            let count = self.maps.iter().filter(|map| map.baked_with.green == green).count();
+            (count > 0).then(|| format!("{} on {count}", green_in_words(green)))
+        };
+        let greens: Vec<String> = [Some("up"), Some("down"), None].into_iter().filter_map(with_green).collect();
+        Some(format!("Green: {}. Valid texels: {least_valid} or more.", greens.join(", ")))
+    }
+}
+
+fn green_in_words(name: Option<&str>) -> String {
+    name.and_then(Green::named).map_or("cannot tell".into(), |green| format!("{} ({})", green.name(), green.label()))
+}
+
+impl MapReport {
+    /// Its figures as labelled lines, for people.
+    pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
+        let (seams, valid) = (&self.seams, percent(self.valid_fraction as f32));
+        let mut facts = vec![(
+            "Texels",
+            format!("{}×{}, {}, {}; {valid} valid", self.width, self.height, self.depth, self.encoding),
+        )];
+        facts.extend(self.kind.and_then(MapKind::named).map(|kind| ("Kind", kind.label().into())));
+        if seams.open_edges > 0 {
+            let edges = counted(seams.open_edges, "edge");
+            facts.push((
+                "Seams",
+                format!("mean {:.1}°, worst {:.1}°, on {edges}", seams.open_degrees, seams.open_worst_degrees),
+            ));
+            let levels: Vec<String> = seams.mip_open_degrees.iter().map(|degrees| format!("{degrees:.1}°")).collect();
+            facts.extend(
+                (!levels.is_empty())
+                    .then(|| ("Mips", format!("{} at levels 1 to {}", levels.join(", "), levels.len()))),
+            );
+        }
+        if seams.edges > seams.open_edges {
+            facts.push(("Creases", format!("{}, left out", counted(seams.edges - seams.open_edges, "edge"))));
+        }
+        if self.baked_with.space == Some("tangent") {
+            facts.extend([("Baked for", self.bases_in_words()), ("Green", green_in_words(self.baked_with.green))]);
+        }
+        facts
+    }
+
+    fn bases_in_words(&self) -> String {
+        let baked = &self.baked_with;
+        let labels: Vec<&str> = baked.bases.iter().filter_map(|&name| Basis::named(name)).map(Choice::label).collect();
+        let is_open = Basis::available(false).all(|basis| baked.bases.contains(&basis.name()));
+        let rule = baked.bitangent.map(|rule| format!(", bitangent per {rule}")).unwrap_or_default();
+        match labels[..] {
+            _ if is_open => "cannot tell".into(),
+            [only] => format!("{only}{rule}"),
+            _ => format!("one of {}{}", labels.join(", "), rule.replacen(',', ";", 1)),
+        }
+    }
+}
