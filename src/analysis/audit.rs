@@ -10,11 +10,13 @@ use super::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::survey::creases::{SeamEdge, seams_of};
 use super::survey::crossings::{self, Crossing};
 use super::witnesses::kinks::Roughness;
+use super::witnesses::lengths::Colors;
 use super::witnesses::{SURE, Tally};
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::math::{degrees_between, mean, steps, thinned, weighted_mean};
-use crate::reading::Reading;
+use crate::reading::{Reading, ZRule};
+use crate::uv_raster::Coverage;
 
 const MOST_EDGES: usize = 3000;
 const MOST_SAMPLES_AN_EDGE: usize = 32;
@@ -31,7 +33,9 @@ struct Gate {
 }
 
 pub struct Audit {
+    map: usize,
     reading: Reading,
+    coverage: Coverage,
     gates: Vec<Gate>,
     crossings: Vec<Crossing>,
 }
@@ -40,6 +44,10 @@ pub struct Audit {
 pub struct Marks {
     gaps: Vec<f32>,
     roughness: Roughness,
+    /// Whether the texels gather round flat, as those of a tangent-space map do.
+    faces_outward: bool,
+    /// The share of them that pass the length rule.
+    valid: f32,
 }
 
 impl Audit {
@@ -57,7 +65,9 @@ impl Audit {
         seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(is_own));
         let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| is_own(face)).collect();
         Self {
+            map,
             reading,
+            coverage: Coverage::of(asset, &surface.cut, map),
             gates: thinned(&seams, MOST_EDGES).iter().map(gate).collect(),
             crossings: crossings::across(asset, &surface, &faces),
         }
@@ -65,7 +75,11 @@ impl Audit {
 
     pub fn marks(&self, asset: &Asset) -> Marks {
         let surface = Surface::new(&asset.geometry, self.reading);
+        let map = &asset.maps[self.map];
+        let colors = Colors::of(map, &self.coverage);
         Marks {
+            faces_outward: colors.face_outward(map.decoding),
+            valid: colors.valid(map.decoding),
             gaps: self.gates.par_iter().with_min_len(64).map(|gate| gate.gap(asset, &surface)).collect(),
             roughness: Roughness::measure(asset, &surface, &self.crossings),
         }
@@ -73,6 +87,12 @@ impl Audit {
 
     /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not.
     pub fn objection(&self, before: &Marks, after: &Marks) -> Option<String> {
+        // A curve or a wrong space also squeezes the detail together, so the seams and kinks before it is undone
+        // compare with nothing. Short vectors do the same for a reader that rebuilds Z.
+        let was_squeezed = self.reading.z == ZRule::Rebuilt && before.valid < 0.5 && after.valid > 0.5;
+        if (!before.faces_outward && after.faces_outward) || was_squeezed {
+            return None;
+        }
         let mean_gap =
             |marks: &Marks| weighted_mean(marks.gaps.iter().copied().zip(self.gates.iter().map(|gate| gate.length)));
         let (was, is) = (mean_gap(before), mean_gap(after));

@@ -134,14 +134,12 @@ impl<'a> Case<'a> {
         let changes_asset = next.decoding != self.meaning.decoding
             || next.flip != self.meaning.flip
             || matches!(remedy, Remedy::RestoreNormals(_));
-        if changes_asset || matches!(remedy, Remedy::Discard) {
-            self.evidence.extend(self.heard.fit.take().into_iter().flat_map(|verdict| verdict.evidence));
-        }
         if changes_asset {
             self.asset = next.applied_to(self.survey.asset, self.index);
             self.reclassified = Some(creases::seams_of(&self.asset, Some(self.index)));
-            self.heard = Heard::default();
+            let earlier = std::mem::take(&mut self.heard);
             if matches!(remedy, Remedy::TurnOver(_)) {
+                self.evidence.extend(earlier.fit.into_inner().and_then(|verdict| verdict.evidence));
                 self.colors = Colors::of(self.map(), &self.chart.coverage);
             }
         } else if next.lacks_padding != self.meaning.lacks_padding {
@@ -152,10 +150,10 @@ impl<'a> Case<'a> {
 
     /// Asks how the channels lie, then lets go of the pictures that only this question needs.
     pub fn hear_on_channels(&mut self) {
-        self.evidence.extend(self.heard.fit.take().into_iter().flat_map(|verdict| verdict.evidence));
         if self.is_tangent_space() {
             self.axes = verdicts::axes::hear(self);
         }
+        self.evidence.extend(self.heard.fit.take().and_then(|verdict| verdict.evidence));
         self.heard.relief.take();
         self.heard.companions.take();
     }
@@ -194,9 +192,12 @@ impl<'a> Case<'a> {
         self.heard.kinks.get_or_init(|| Kinks::new(&self.asset, &self.standard_surface(), self.crossings()))
     }
 
-    /// How the map, as it lies, follows the mesh's kinks.
+    /// How the map, as it lies, follows the mesh's kinks; not at all if it only repeats the mesh's shape.
     pub fn alignment(&self) -> Alignment {
-        *self.heard.alignment.get_or_init(|| self.kinks().alignment(self.map(), Flip::None))
+        *self.heard.alignment.get_or_init(|| {
+            let alignment = self.kinks().alignment(self.map(), Flip::None);
+            if self.kinks().is_echo(self.map(), &alignment) { Alignment::default() } else { alignment }
+        })
     }
 
     pub fn stretches(&self) -> &Stretches {

@@ -108,17 +108,19 @@ pub fn floor_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
     ROUNDING_DEGREES + mean(sides.iter().map(change))
 }
 
-/// The largest change of the map between a point of an edge and those a few texels along it or further in,
-/// summed over both sides. A groove that is drawn along a cut opens it by this much.
+/// How far the map departs from an even gradient within a few texels of a point of an edge, summed over both sides.
+/// A step of this size is lost in the detail, or is a groove that was drawn along the cut.
 pub fn busyness_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
-    let change = |side: &Side| {
+    let of_side = |side: &Side| {
         let one_texel = side.in_texels(asset).map_or(0.0, |border| border.length().max(1.0).recip());
-        let here = texel_at(asset, side, t, 1.0);
-        let nearby = [(3.0, 1.0), (-5.0, 1.0), (0.0, 4.0), (0.0, 7.0)];
-        let others = nearby.map(|(along, inset)| texel_at(asset, side, t + along * one_texel, inset));
-        others.into_iter().map(|other| degrees_between(here, other)).fold(0.0, f32::max)
+        let bend = |points: [(f32, f32); 3]| {
+            let [first, middle, last] =
+                points.map(|(along, inset)| texel_at(asset, side, t + along * one_texel, inset));
+            (first + last - 2.0 * middle).length().to_degrees()
+        };
+        bend([(0.0, 0.5), (0.0, 3.5), (0.0, 6.5)]).max(bend([(-3.0, 1.0), (0.0, 1.0), (3.0, 1.0)]))
     };
-    sides.iter().map(change).sum()
+    sides.iter().map(of_side).sum()
 }
 
 /// The mean angle along each edge.

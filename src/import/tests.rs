@@ -368,7 +368,8 @@ fn faces_that_lack_uvs_or_normals_raise_no_seam() {
         let corners: Vec<String> =
             last.split(' ').map(|corner| form.replace("{}", corner.split('/').next().unwrap())).collect();
         std::fs::write(&mesh, format!("{start}\nf {}\n", corners.join(" "))).unwrap();
-        assert_eq!(problems(&open(&[mesh.clone(), map.clone()]).unwrap().asset, Reading::default()), expected);
+        let found = diagnosis(&open(&[mesh.clone(), map.clone()]).unwrap().asset, Reading::default());
+        assert_eq!(found.findings.iter().map(|finding| finding.code).collect::<Vec<Code>>(), expected);
     }
 }
 

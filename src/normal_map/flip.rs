@@ -15,6 +15,7 @@ pub enum Flip {
 }
 
 impl Flip {
+    pub const ALL: [Self; 4] = [Self::None, Self::Vertical, Self::Horizontal, Self::Both];
     /// The commonest first.
     pub const TURNED: [Self; 3] = [Self::Vertical, Self::Horizontal, Self::Both];
 

@@ -101,7 +101,7 @@ impl Report {
             (count > 0).then(|| format!("{} on {count}", green_in_words(green)))
         };
         let greens: Vec<String> = [Some("up"), Some("down"), None].into_iter().filter_map(with_green).collect();
-        Some(format!("Green: {}. Valid texels: {least_valid} or more.", greens.join(", ")))
+        Some(format!("Green: {}. Valid texels: {least_valid} at the least.", greens.join(", ")))
     }
 }
 

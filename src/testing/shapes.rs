@@ -221,8 +221,8 @@ pub fn ground(cells: usize, height: fn(Vec2) -> f32) -> Part {
     let mut faces = Faces::default();
     let normal = move |at: Vec2| {
         let slope = Vec2::AXES.map(|axis| (height(at + axis * 1e-3) - height(at - axis * 1e-3)) / 2e-3);
-        (-Vec2::from(slope)).extend(1.0).normalize()
+        Vec3::new(-slope[0], 1.0, slope[1]).normalize()
     };
-    faces.grid([cells; 2], false, |at| (at.extend(height(at)), normal(at), at));
-    faces.part("ground", move |p, _| normal(p.truncate()))
+    faces.grid([cells; 2], false, |at| (Vec3::new(at.x, height(at), -at.y), normal(at), at));
+    faces.part("ground", move |p, _| normal(Vec2::new(p.x, -p.z)))
 }

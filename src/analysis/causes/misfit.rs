@@ -8,7 +8,7 @@ use crate::normal_map::Flip;
 
 pub fn find(case: &Case) -> Option<Finding> {
     let (remedy, what, fix) = match case.fit() {
-        Fit::Unsuspected => return None,
+        Fit::Unsuspected | Fit::Doubtful => return None,
         Fit::Turned(Flip::Horizontal) => (
             Remedy::TurnOver(Flip::Horizontal),
             "The image is mirrored left to right against the UVs: it fits the mesh only when it is turned back.",

@@ -64,14 +64,15 @@ pub fn find(case: &Case) -> Option<Finding> {
 }
 
 impl Trial {
-    /// With the order of channels that the kinks name, or else with the better green.
+    /// With the better green, or with the order of channels that the kinks name.
     fn best(case: &Case, cuts: &Jury, surface: Surface) -> Self {
-        let orders = if case.has_kinks() { vec![case.alignment().best().0] } else { vec![Axes::OPENGL, Axes::DIRECTX] };
+        let orders =
+            [Axes::OPENGL, Axes::DIRECTX].into_iter().chain(case.has_kinks().then(|| case.alignment().best().0));
         let trial = |axes: Axes| {
             let angles = case.stretches().angles(&case.asset, &surface, axes);
             Self { surface: surface.clone(), axes, gap: cuts.mean_angle(&angles), angles }
         };
-        orders.into_iter().map(trial).min_by(|a, b| a.gap.total_cmp(&b.gap)).expect("there is an order to try")
+        orders.map(trial).min_by(|a, b| a.gap.total_cmp(&b.gap)).expect("there is an order to try")
     }
 
     fn asset(&self, case: &Case) -> crate::asset::Asset {

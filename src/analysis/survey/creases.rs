@@ -18,6 +18,8 @@ use crate::topology::{Breaks, Edge, Topology};
 const HARD_DEGREES: f32 = 3.0;
 /// Modelling tools make an edge hard from 30° by default, so such a fold is a real one whatever lies around it.
 const REAL_FOLD_DEGREES: f32 = 30.0;
+/// A lesser fold is real if it is this many times that of every soft edge beside it.
+const FOLD_OVER_NEIGHBOURS: f32 = 1.5;
 /// A soft edge that folds less has nothing for a map to make sharp again.
 const LEAST_FOLD_DEGREES: f32 = 10.0;
 /// An edge is closed while it opens by less than this share of its fold, and sharp from there on.
@@ -119,7 +121,7 @@ impl<'a> Judge<'a> {
                 .then(|| degrees_between(mesh.area_vector(mesh.face_of(corner)), mesh.area_vector(mesh.face_of(other))))
         };
         let neighbours = || edge.faces(mesh).into_iter().flat_map(|face| mesh.corners(face)).filter_map(soft_fold);
-        fold > REAL_FOLD_DEGREES || (fold > 0.5 * bend && neighbours().all(|soft| fold > soft))
+        fold > REAL_FOLD_DEGREES || (fold > 0.5 * bend && neighbours().all(|soft| fold > FOLD_OVER_NEIGHBOURS * soft))
     }
 
     /// Whether the map holds a bevel that closes a hard edge. Sides that share texels close only a little way in.
@@ -127,25 +129,22 @@ impl<'a> Judge<'a> {
         if !edge.breaks.uv {
             return gap(self.asset, &self.surface, sides, 0.5, CLEAR_INSET) < 0.5 * bend;
         }
-        // Without padding, the background opens the bevel on the edge itself.
-        [0.0, 1.0].into_iter().any(|inset: f32| {
-            let normals = self.normals_along(sides, inset, |fit| fit.on_hard_edges);
-            mean(normals.map(|[a, b]| degrees_between(a, b))) < CLOSED_SHARE * bend
-        })
+        let angles = self.normals_along(sides, |fit| fit.on_hard_edges).map(|[a, b]| degrees_between(a, b));
+        mean(angles) < CLOSED_SHARE * bend
     }
 
     /// Whether the map opens a soft edge the way that its faces fold.
     fn is_sharpened(&self, sides: &[Side; 2], hinge: &Hinge) -> bool {
-        let normals: Vec<[Vec3; 2]> = self.normals_along(sides, 0.0, |fit| fit.on_soft_edges).collect();
+        let normals: Vec<[Vec3; 2]> = self.normals_along(sides, |fit| fit.on_soft_edges).collect();
         let opening = mean(normals.iter().map(|&pair| hinge.opening(pair).across));
         let unexplained = mean(normals.iter().map(|&pair| hinge.unexplained(pair)));
         opening > (CLOSED_SHARE * hinge.fold).max(HARD_DEGREES) && unexplained < 0.5 * opening
     }
 
-    fn normals_along(&self, sides: &[Side; 2], inset: f32, axes: fn(&Fit) -> Axes) -> impl Iterator<Item = [Vec3; 2]> {
+    fn normals_along(&self, sides: &[Side; 2], axes: fn(&Fit) -> Axes) -> impl Iterator<Item = [Vec3; 2]> {
         let normal = move |side: &Side, t: f32| {
             let fit = self.asset.material_of(side.patch.face).map.map(|map| self.fits[map]).unwrap_or_default();
-            side.patch.normal_in_world(side.at(t), axes(&fit).undo(texel_at(self.asset, side, t, inset)))
+            side.patch.normal_in_world(side.at(t), axes(&fit).undo(texel_at(self.asset, side, t, 0.0)))
         };
         steps(sample_count(self.asset, sides).min(SAMPLES)).map(move |t| [normal(&sides[0], t), normal(&sides[1], t)])
     }

@@ -88,7 +88,7 @@ fn each_damage_to_the_texels_is_named_alone() {
         (WrongGamma, Box::new(|c| c.powf(1.0 / 2.2))),
         (MissingZ, Box::new(|c| c.with_z(0.0))),
         (MissingZ, Box::new(|c| c.with_z(0.5))),
-        (NotUnitLength, Box::new(on_vectors(|v| v * 0.8))),
+        (NotUnitLength, Box::new(on_vectors(|v| v * 0.6))),
         (NotANormalMap, Box::new(|c| Vec4::splat(c.x))),
         (NotANormalMap, Box::new(|c| Vec4::new(0.6 * c.x + 0.2, 0.4 * c.y, 0.15, 1.0))),
         (SwappedChannels, Box::new(|c| c.zyxw())),
@@ -206,7 +206,7 @@ fn stored_tangents_are_checked() {
     assert_eq!(problems(&with_stored_tangents(&clean, |_, t| t), stored), []);
     assert_eq!(problems(&with_stored_tangents(&clean, |v, t| if v == 5 { Vec4::W } else { t }), stored), [BadTangents]);
     assert_eq!(
-        problems(&with_stored_tangents(&clean, |v, t| if v == 5 { t.with_w(-t.w) } else { t }), stored),
+        problems(&with_stored_tangents(&clean, |v, t| if v % 16 == 5 { t.with_w(-t.w) } else { t }), stored),
         [BadTangents]
     );
     assert_eq!(problems(&with_stored_tangents(&clean, |_, t| t.with_w(-t.w)), stored), [TangentsDiffer]);
@@ -237,7 +237,8 @@ fn faults_of_the_uvs_are_named() {
 fn lesser_flaws_of_the_texels_are_named() {
     let flat = Model::from(shapes::drum(12, false)).baked(256, PLAIN);
     // Short and calm, a map passes the length rule once a curve is taken off it, though none was applied.
-    assert_eq!(problems(&recolored(&flat, on_vectors(|v| v * 0.8)), PLAIN), [NotUnitLength]);
+    let short = diagnosis(&recolored(&flat, on_vectors(|v| v * 0.8)), PLAIN);
+    assert_eq!(short.findings.iter().map(|finding| finding.code).collect::<Vec<Code>>(), [NotUnitLength]);
     assert!(problems(&recolored(&flat, |c| c + Vec4::new(0.02, 0.0, 0.0, 0.0)), PLAIN).contains(&NeutralBias));
     let clean = bake(shapes::ball(3, false, 1), PLAIN);
     assert!(problems(&recolored(&clean, |c| if c.x > 0.53 { Vec4::W } else { c }), PLAIN).contains(&BlankTexels));

@@ -3,6 +3,7 @@
 //! The kinks and the seams speak for the bake. The curl and the cavities speak for the detail, which may have been
 //! added later in another convention, so they decide only where the mesh does not object.
 
+use super::fit::Fit;
 use crate::analysis::case::Case;
 use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::{Alignment, HINT, SURE, Votes, pooled};
@@ -60,8 +61,9 @@ impl Testimony {
         let conventions = [Axes::OPENGL, Axes::DIRECTX];
         let is_borne_out = if axes.is_swapped {
             // Grain that runs along the seams favours every swap there, so the seams are not believed alone.
-            let is_sure = |witness: &Votes| conventions.iter().all(|&usual| witness.favours(axes, usual) >= SURE);
-            is_sure(&self.of_kinks) || is_sure(&self.of_detail)
+            let says =
+                |witness: &Votes, least: f32| conventions.iter().all(|&usual| witness.favours(axes, usual) >= least);
+            says(&self.of_kinks, SURE) || says(&self.of_detail, HINT)
         } else {
             self.of_mesh.favours(axes, axes.opposite()) >= LEAST_FROM_THE_MESH
         };
@@ -77,7 +79,12 @@ impl Testimony {
     fn verdict(&self) -> AxesVerdict {
         let for_green_up = self.favours(Axes::OPENGL, Axes::DIRECTX);
         let convention = (for_green_up.abs() >= SURE).then(|| Axes::OPENGL.with_y_inverted_if(for_green_up < 0.0));
-        let axes = self.mix_up().or(convention);
+        // A swapped map leans towards one convention too, so there is no verdict while a swap is in question.
+        let may_be_swapped = |usual: &Axes| {
+            let is_hinted = |swap: Axes| self.of_detail.favours(swap, *usual).min(self.favours(swap, *usual)) >= HINT;
+            Axes::ALL.into_iter().any(|axes| axes.is_swapped && is_hinted(axes))
+        };
+        let axes = self.mix_up().or(convention.filter(|usual| !may_be_swapped(usual)));
         let is_sign_known = axes.is_some_and(|axes| self.favours(axes, axes.opposite()) >= SURE);
         AxesVerdict { axes, is_sign_known, for_green_up, ..AxesVerdict::default() }
     }
@@ -98,17 +105,23 @@ pub fn hear(case: &Case) -> AxesVerdict {
     let mut testimony = Testimony { of_kinks, of_mesh: Votes::pooled(&[of_kinks, seams]), of_detail: curl.votes() };
     let mut evidence = Vec::new();
     if !case.asset.is_stand_in {
-        evidence.extend([in_words("Kinks", &case.alignment()), seams_in_words(&seams)]);
+        evidence.push(in_words("Kinks", &case.alignment()));
+        evidence.push(format!("Seams: {:+.1} for green up.", seams.for_green_up()));
     }
     evidence.push(curl_in_words(&curl));
 
     // Decoding another texture takes time, so the cavities are asked only while there is doubt.
-    if !testimony.is_settled() || std::env::var_os("DBG").is_some() {
+    if !testimony.is_settled() {
         for companion in case.companions() {
             let alignment = companion.alignment(case.relief());
             testimony.of_detail = Votes::pooled(&[testimony.of_detail, companion.votes(&alignment)]);
             evidence.push(in_words(&format!("Cavities in the {}", companion.texture.name()), &alignment));
         }
+    }
+    if case.fit() == Fit::Doubtful && !testimony.is_settled() {
+        evidence
+            .push("The image may be turned over, which would turn these answers too, so nothing is decided.".into());
+        return AxesVerdict { evidence, ..AxesVerdict::default() };
     }
     let verdict = testimony.verdict();
     let odd_detail = odd_detail(&curl, &testimony).filter(|_| verdict.axes.is_none_or(Axes::is_convention));
@@ -130,7 +143,10 @@ pub fn pool(verdicts: &mut [&mut AxesVerdict]) {
     if together.abs() < SURE || verdicts.iter().any(|verdict| verdict.axes.is_some_and(|axes| axes != common)) {
         return;
     }
-    for verdict in verdicts.iter_mut().filter(|verdict| verdict.axes.is_none() && verdict.odd_detail.is_none()) {
+    for verdict in verdicts
+        .iter_mut()
+        .filter(|verdict| verdict.axes.is_none() && verdict.odd_detail.is_none() && verdict.for_green_up.abs() < SURE)
+    {
         if verdict.for_green_up * together.signum() >= LEAST_OWN_VOICE {
             verdict.axes = Some(common);
             verdict.evidence.push("That is too little alone, but the asset's other maps agree.".into());
@@ -145,16 +161,6 @@ fn in_words(witness: &str, alignment: &Alignment) -> String {
     } else {
         format!("{witness}: red follows u by {:+.1}, and green follows v by {:+.1}.", red[0], green[1])
     }
-}
-
-fn seams_in_words(seams: &Votes) -> String {
-    let best = Axes::OPENGL.with_y_inverted_if(seams.for_green_up() < 0.0);
-    let dbg = if std::env::var_os("DBG").is_some() {
-        format!(" [{}]", Axes::ALL.map(|a| format!("{:+.0}", seams.favours(best, a))).join(" "))
-    } else {
-        String::new()
-    };
-    format!("Seams: {:+.1} for green up.{dbg}", seams.for_green_up())
 }
 
 fn curl_in_words(curl: &Curl) -> String {

@@ -102,29 +102,6 @@ fn try_all(case: &Case, jury: &Jury) -> (Candidate, Vec<Candidate>) {
         .map(|(place, baker)| (jury.score(&baker.angles) + COST_OF_RARITY * place as f32, baker))
         .collect();
     scored.sort_by(|a, b| a.0.total_cmp(&b.0));
-    if std::env::var_os("DBG").is_some() {
-        let r = |reading: Reading| {
-            Roughness::measure(
-                &case.asset,
-                &Surface::new(&case.asset.geometry, meaning.in_frames(reading)),
-                case.crossings(),
-            )
-        };
-        let m = r(Reading::of(Basis::Mikktspace));
-        eprintln!(
-            "DBG rough {}",
-            known_bakers(&case.asset)
-                .iter()
-                .skip(1)
-                .filter(|b| b.diagonal == Diagonal::default())
-                .map(|&b| {
-                    let (z, q) = m.against(&r(b));
-                    format!("{}:{z:+.0}/{q:.2}", &b.basis.name()[..2])
-                })
-                .collect::<Vec<_>>()
-                .join(" ")
-        );
-    }
     (own, scored.into_iter().map(|(_, baker)| baker).collect())
 }
 

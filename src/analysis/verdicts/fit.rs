@@ -1,7 +1,7 @@
 //! Whether a map lies where the UVs are.
 
 use crate::analysis::case::Case;
-use crate::analysis::witnesses::islands::Detail;
+use crate::analysis::witnesses::islands::{Contents, Detail};
 use crate::analysis::witnesses::{SURE, pooled};
 use crate::normal_map::{Axes, Flip};
 
@@ -15,6 +15,8 @@ const MOST_FROM_TEXTURES: f32 = 8.0;
 const NO_TRACE: f32 = 3.5;
 /// Maps made from a height field have next to no scars, and bakes have them along every island.
 const LEAST_SCARS: f32 = 0.004;
+/// A map's own islands avoid its scars. Another mesh's hold them at least this densely, relative to the whole map.
+const SHARE_OF_SCARS_INSIDE: f32 = 0.5;
 /// A few quads leave too short an outline, in widths of the map, for its absence to be noticed.
 const LEAST_OUTLINE: f32 = 8.0;
 /// A layout that uses less of the map may be one piece of an atlas, and one that uses more has no outside.
@@ -24,6 +26,8 @@ const COVERAGE: std::ops::Range<f32> = 0.2..0.95;
 pub enum Fit {
     /// It fits, or the witnesses cannot tell.
     Unsuspected,
+    /// A flip fits better, but not surely.
+    Doubtful,
     Turned(Flip),
     /// It has islands of its own, and they are not this mesh's.
     Foreign,
@@ -40,6 +44,7 @@ struct Support {
     kinks: f32,
     islands: f32,
     textures: f32,
+    contents: Contents,
 }
 
 impl Support {
@@ -49,6 +54,19 @@ impl Support {
 
     fn total(self) -> f32 {
         pooled([self.kinks, self.islands, self.textures.min(MOST_FROM_TEXTURES)])
+    }
+
+    /// Each witness may speak only while those that are more trusted do not find the map at home as it lies.
+    fn beats(self, now: Self, least: f32) -> bool {
+        let leads = |turned: f32, now: f32| turned >= least && turned > FLIP_RATIO * now;
+        // A straight border can meet a straight step by chance. The right flip also takes scars out of the islands,
+        // or else brings detail into them.
+        let (turned, was) = (self.contents, now.contents);
+        let is_cleaner =
+            FLIP_RATIO * turned.scars < was.scars || (turned.scars <= was.scars && turned.detail >= was.detail);
+        let by_islands = is_cleaner && now.kinks < self.kinks.max(SURE) && leads(self.of_mesh(), now.of_mesh());
+        let by_textures = is_cleaner && now.of_mesh() < SURE && leads(self.textures, now.textures);
+        leads(self.kinks, now.kinks) || by_islands || by_textures
     }
 
     fn in_words(self) -> String {
@@ -64,45 +82,37 @@ pub fn hear(case: &Case) -> FitVerdict {
     if case.asset.is_stand_in || case.chart.faces.is_empty() {
         return unsuspected;
     }
-    let mut support = [Support { kinks: case.alignment().best().1, ..Support::default() }; 4];
-    for flip in Flip::TURNED {
-        support[flip as usize].kinks = case.kinks().alignment(case.map(), flip).best().1;
-    }
+    let by_kinks =
+        |flip: Flip| Support { kinks: case.kinks().alignment(case.map(), flip).best().1, ..Support::default() };
+    let mut support = Flip::ALL.map(by_kinks);
     let is_at_home = support[0].kinks >= SURE_OF_A_FLIP && support.iter().all(|other| other.kinks <= support[0].kinks);
-    if is_at_home && std::env::var_os("DBG").is_none() {
+    if is_at_home {
         return unsuspected;
     }
     let detail = Detail::of(case.relief());
     if let Some(detail) = &detail {
         ask_the_pictures(case, detail, &mut support);
     }
-    if std::env::var_os("DBG").is_some()
-        && let Some(d) = &detail
-    {
-        eprintln!(
-            "DBG fit {} tiled={} scars={:.3} outline={:.1?} meet={}",
-            support.map(|s| format!("k{:.0}/i{:.1}/t{:.0}", s.kinks, s.islands, s.textures)).join(" "),
-            case.chart.looks_tiled,
-            d.scars,
-            d.outline(),
-            sides_meet(case)
-        );
-    }
-
     let as_it_lies = format!("Fit to the UVs: {}.", support[0].in_words());
-    if let Some(flip) = better_flip(&support) {
+    if let Some(flip) = better_flip(&support, SURE_OF_A_FLIP) {
         let evidence = format!("{as_it_lies} Turned over: {}.", support[flip as usize].in_words());
         return FitVerdict { fit: Fit::Turned(flip), evidence: Some(evidence) };
     }
-    let is_foreign = detail.is_some_and(|detail| is_foreign(case, &detail, support[0]));
-    FitVerdict { fit: if is_foreign { Fit::Foreign } else { Fit::Unsuspected }, evidence: Some(as_it_lies) }
+    let fit = match detail {
+        _ if better_flip(&support, SURE).is_some() => Fit::Doubtful,
+        Some(detail) if is_foreign(case, &detail, support[0]) => Fit::Foreign,
+        _ => Fit::Unsuspected,
+    };
+    FitVerdict { fit, evidence: Some(as_it_lies) }
 }
 
 fn ask_the_pictures(case: &Case, detail: &Detail, support: &mut [Support; 4]) {
     if !case.chart.looks_tiled {
-        support.iter_mut().zip(detail.fit()).for_each(|(support, islands)| support.islands = islands);
+        for (support, (islands, contents)) in support.iter_mut().zip(detail.fit().into_iter().zip(detail.contents())) {
+            (support.islands, support.contents) = (islands, contents);
+        }
     }
-    if support[0].islands >= SURE_OF_A_FLIP && better_flip(support).is_none() && std::env::var_os("DBG").is_none() {
+    if support[0].islands >= SURE_OF_A_FLIP && better_flip(support, SURE).is_none() {
         return;
     }
     for companion in case.companions() {
@@ -112,23 +122,17 @@ fn ask_the_pictures(case: &Case, detail: &Detail, support: &mut [Support; 4]) {
     }
 }
 
-fn better_flip(support: &[Support; 4]) -> Option<Flip> {
-    let now = support[0];
-    let is_believed = |flip: &Flip| {
-        let turned = support[*flip as usize];
-        let by_mesh = turned.of_mesh() >= SURE_OF_A_FLIP && turned.of_mesh() > FLIP_RATIO * now.of_mesh();
-        let by_all =
-            now.of_mesh() < SURE && turned.total() >= SURE_OF_A_FLIP && turned.total() > FLIP_RATIO * now.total();
-        let by_kinks = turned.kinks >= SURE_OF_A_FLIP && turned.kinks > FLIP_RATIO * now.kinks;
-        by_kinks || (by_mesh && now.kinks < turned.kinks.max(SURE)) || by_all
-    };
-    let believed = Flip::TURNED.into_iter().rev().filter(is_believed);
+/// The flip that fits best, among those that beat the map as it lies with at least so much evidence.
+fn better_flip(support: &[Support; 4], least: f32) -> Option<Flip> {
+    let believed = Flip::TURNED.into_iter().rev().filter(|&flip| support[flip as usize].beats(support[0], least));
     believed.max_by(|&a, &b| support[a as usize].total().total_cmp(&support[b as usize].total()))
 }
 
 fn is_foreign(case: &Case, detail: &Detail, support: Support) -> bool {
     let (outline, coverage) = detail.outline();
-    let has_own_islands = !case.chart.looks_tiled && detail.scars > LEAST_SCARS;
+    let has_own_islands = !case.chart.looks_tiled
+        && detail.scars() > LEAST_SCARS
+        && support.contents.scars > SHARE_OF_SCARS_INSIDE * detail.scars();
     let would_be_seen = outline > LEAST_OUTLINE && COVERAGE.contains(&coverage);
     let left_no_trace = support.kinks.max(support.islands).max(support.textures) < NO_TRACE;
     has_own_islands && would_be_seen && left_no_trace && !sides_meet(case)

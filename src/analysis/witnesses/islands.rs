@@ -26,8 +26,17 @@ const ROUNDING: f32 = 2.0 / 255.0;
 pub struct Detail {
     looks: Grid<Vec3>,
     is_used: Grid<bool>,
-    /// The share of the map with steps that no height field has. Islands leave them where they or their paddings end.
+    /// Steps that no height field has. Islands leave them where they or their paddings end.
+    is_scar: Grid<bool>,
+}
+
+/// What lies inside the islands.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Contents {
+    /// The share that is scarred.
     pub scars: f32,
+    /// The mean logarithm of how fast the map changes.
+    pub detail: f32,
 }
 
 /// Cells by their distance from the islands' borders.
@@ -61,7 +70,9 @@ impl Detail {
             Vec3::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
         });
         Some(Self {
-            scars: share(measures.cells.iter().map(|cell| cell.y > SCAR_CURL.max(0.5 * cell.x))),
+            is_scar: Grid::from_fn(measures.size(), |x, y| {
+                measures.at(x, y).y > SCAR_CURL.max(0.5 * measures.at(x, y).x)
+            }),
             looks: Grid::from_fn(measures.size(), |x, y| {
                 (measures.at(x, y) + ROUNDING * Vec3::new(1.0, 1.0, 2.5)).map(f32::ln)
             }),
@@ -77,6 +88,24 @@ impl Detail {
     pub fn outline(&self) -> (f32, f32) {
         let rim = cells_where(&self.is_used, &shrunk(&self.is_used, true, 1), true).len();
         (rim as f32 / (self.looks.cells.len() as f32).sqrt(), share(self.is_used.cells.iter().copied()))
+    }
+
+    /// The share of the whole map that is scarred.
+    pub fn scars(&self) -> f32 {
+        share(self.is_scar.cells.iter().copied())
+    }
+
+    /// For each [`Flip`] of the map, what the islands hold.
+    pub fn contents(&self) -> [Contents; 4] {
+        let inside = shrunk(&self.is_used, true, 2);
+        let cells: Vec<[usize; 2]> = inside.sample(20 * CELLS_A_BAND).filter(|&[x, y]| inside.at(x, y)).collect();
+        Flip::ALL.map(|flip| {
+            let turned = || cells.iter().map(|&cell| flip.of_texel(cell, self.size()));
+            Contents {
+                scars: share(turned().map(|[x, y]| self.is_scar.at(x, y))),
+                detail: mean(turned().map(|[x, y]| self.looks.at(x, y).x)),
+            }
+        })
     }
 
     /// For each [`Flip`] of the map, the evidence that it was made for these islands.
@@ -132,7 +161,7 @@ fn stand_out<const N: usize>(size: [usize; 2], measure: impl Fn(Placement) -> [f
     let shift = |trial: u64| [0, 1].map(|axis| (scatter(2 * trial + axis as u64) * size[axis] as f32) as usize);
     let by_chance: Vec<[f32; N]> =
         (0..SHIFTS).map(|trial| measure(Placement { flip: Flip::None, shift: shift(trial) })).collect();
-    [Flip::None, Flip::Vertical, Flip::Horizontal, Flip::Both].map(|flip| {
+    Flip::ALL.map(|flip| {
         let found = measure(Placement { flip, shift: [0, 0] });
         std::array::from_fn(|i| {
             let middle = mean(by_chance.iter().map(|measures| measures[i]));

@@ -11,22 +11,24 @@ use crate::analysis::survey::crossings::{Crossing, Path};
 use crate::asset::Asset;
 use crate::decode::{Patch, Surface};
 use crate::math::{direction, mean};
-use crate::normal_map::{Axes, Flip, NormalMap, Wrap};
+use crate::normal_map::{Flip, NormalMap, Wrap};
 
 /// Added to each edge's size, so that kinks lost in the rounding of 8 bits count for little.
 const NOISE: f32 = 0.02;
-/// A map whose turn from face to face correlates with the faces' own by more than this repeats the mesh's shape.
-const ECHO_CORRELATION: f32 = 0.6;
+/// A map whose lean correlates with the faces' own by more than this repeats the mesh's shape.
+const ECHO_CORRELATION: f32 = 0.35;
 
-/// What the mesh alone says about one edge. Vectors are along T and B.
+/// What the mesh alone says about one edge.
 struct Site {
     /// For each path: beside the edge, on it, and on its other side.
     uvs: Vec<[Vec2; 3]>,
-    /// The second difference that a bake should have.
+    /// The second difference that a bake should have, along T and B.
     expected: Vec2,
-    /// The UVs of the triangles' centres, and the change of face normal from one to the other.
-    centres: [Vec2; 2],
-    turn: Vec2,
+    /// T and B.
+    axes: [Vec3; 2],
+    /// The first triangle's middle, and its normal.
+    centre: Vec2,
+    face_normal: Vec3,
     wrap: [Wrap; 2],
 }
 
@@ -46,22 +48,19 @@ impl Kinks {
             let size = site.expected.length() + found.length() + NOISE;
             tally.add(Mat2::from_cols(site.expected * found.x, site.expected * found.y) / (size * size));
         }
-        let alignment = tally.alignment();
-        if self.is_echo(map, flip, alignment.best().0.opposite()) { Alignment::default() } else { alignment }
+        tally.alignment()
     }
 
     /// A terrain's map often holds the slopes that its mesh already has. It then follows the kinks, with both signs
-    /// inverted, and is no bake. Unlike a bake, it also turns from face to face just as the faces do.
-    fn is_echo(&self, map: &NormalMap, flip: Flip, axes: Axes) -> bool {
+    /// inverted, and is no bake. Unlike a bake, it also leans wherever the faces do.
+    pub fn is_echo(&self, map: &NormalMap, alignment: &Alignment) -> bool {
+        let axes = alignment.best().0.opposite();
+        let usual = self.0.iter().map(|site| site.face_normal).sum::<Vec3>() / self.0.len() as f32;
         let mut sums = Vec3::ZERO;
         for site in &self.0 {
-            let [from, to] = site.centres.map(|uv| axes.undo(map.sample(flip.of_uv(uv), site.wrap)).truncate());
-            let size = (to - from).length() + site.turn.length() + NOISE;
-            let (of_map, of_faces) = ((to - from) / size, site.turn / size);
-            sums += Vec3::new(of_map.dot(of_faces), of_map.length_squared(), of_faces.length_squared());
-        }
-        if std::env::var_os("DBG").is_some() {
-            eprintln!("DBG echo {flip:?} n={} {:.2}", self.0.len(), sums.x / (sums.y * sums.z).sqrt());
+            let of_map = axes.undo(map.sample(site.centre, site.wrap)).truncate();
+            let of_face = Vec2::from(site.axes.map(|axis| axis.dot(site.face_normal - usual)));
+            sums += Vec3::new(of_map.dot(of_face), of_map.length_squared(), of_face.length_squared());
         }
         sums.x > ECHO_CORRELATION * (sums.y * sums.z).sqrt()
     }
@@ -71,7 +70,8 @@ impl Site {
     fn new(asset: &Asset, surface: &Surface, crossing: &Crossing) -> Self {
         let patches = crossing.triangles.map(|triangle| surface.patch(triangle));
         let frame = patches[0].object_from_tangent(crossing.paths[0].on_edge[0]);
-        let in_tangent = |v: Vec3| Vec2::new(v.dot(direction(frame.x_axis)), v.dot(direction(frame.y_axis)));
+        let axes = [frame.x_axis, frame.y_axis].map(direction);
+        let in_tangent = |v: Vec3| Vec2::from(axes.map(|axis| axis.dot(v)));
         let kink = |path: &Path| {
             let normal = |k: usize, weights: Vec3| direction(patches[k].object_from_tangent(weights).z_axis);
             normal(0, path.beside[0]) + normal(1, path.beside[1]) - 2.0 * normal(0, path.on_edge[0])
@@ -79,12 +79,12 @@ impl Site {
         let uvs = |path: &Path| {
             [patches[0].uv(path.beside[0]), patches[0].uv(path.on_edge[0]), patches[1].uv(path.beside[1])]
         };
-        let [from, to] = patches.map(|patch| direction(asset.mesh().area_vector(patch.face)));
         Self {
             uvs: crossing.paths.iter().map(uvs).collect(),
             expected: -in_tangent(crossing.paths.iter().map(kink).sum::<Vec3>() / crossing.paths.len() as f32),
-            centres: patches.map(|patch| patch.uv(Vec3::splat(1.0 / 3.0))),
-            turn: in_tangent(to - from),
+            axes,
+            centre: patches[0].uv(Vec3::splat(1.0 / 3.0)),
+            face_normal: direction(asset.mesh().area_vector(patches[0].face)),
             wrap: asset.material_of(patches[0].face).wrap,
         }
     }

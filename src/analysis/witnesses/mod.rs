@@ -24,17 +24,25 @@ pub const HINT: f32 = 2.0;
 pub struct Tally {
     sum: f64,
     squares: f64,
+    count: usize,
 }
 
 impl Tally {
     pub fn add(&mut self, vote: f32) {
         self.sum += f64::from(vote);
         self.squares += f64::from(vote).powi(2);
+        self.count += 1;
     }
 
     /// In standard errors. It cannot exceed the square root of the number of votes.
     pub fn evidence(&self) -> f32 {
         if self.squares > 0.0 { (self.sum / self.squares.sqrt()) as f32 } else { 0.0 }
+    }
+
+    /// Student's t, which lets a dozen votes that agree closely be sure. Its gain over [`Self::evidence`] is capped.
+    pub fn evidence_from_few(&self) -> f32 {
+        let (evidence, count) = (self.evidence(), self.count as f32);
+        evidence * ((count - 1.0).max(0.0) / (count - evidence * evidence).max(count / 4.0).max(1.0)).sqrt()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use glam::{Vec2, Vec3};
+use glam::{FloatExt, Vec2, Vec3};
 use rayon::prelude::*;
 
 use super::{Tally, Votes};
@@ -26,6 +26,10 @@ const MOST_SAMPLES: usize = 24_000;
 const STRETCH: usize = 12;
 /// An order of the channels must close the seams by this ratio for its evidence to count in full.
 const CLEAR_RATIO: f32 = 1.2;
+/// An edge may open as far as it folds, but closed is likelier, so that much of the opening counts against an order.
+const COST_OF_A_CREASE: f32 = 0.25;
+/// Added to every cost. Seams that are closed under two orders say nothing, however consistently one is the smaller.
+const TRIVIAL_DEGREES: f32 = 1.5;
 
 /// A piece of one edge.
 pub struct Stretch {
@@ -106,24 +110,35 @@ impl Stretch {
         sums.min_element() / self.samples.len() as f32
     }
 
-    /// For each order of the channels, the mean angle that the edge's fold does not explain.
-    fn unexplained(&self, asset: &Asset, surface: &Surface) -> [f32; 8] {
+    /// For each order of the channels, how badly it fits this stretch, as a logarithm.
+    fn costs(&self, asset: &Asset, surface: &Surface) -> [f32; 8] {
         let (sides, hinge) = (self.edge.sides.map(|corners| Side::new(surface, corners)), Hinge::of(asset, &self.edge));
+        // Any lean opens a mirror line as a ridge or a groove would, so there a fold excuses nothing.
+        let cost_of_a_crease = if self.edge.breaks.handedness && self.is_soft() { 1.0 } else { COST_OF_A_CREASE };
         let mut means = [0.0; 8];
         for sample in &self.samples {
             let frames = sides.each_ref().map(|side| side.world_from_tangent(sample.t));
             for axes in Axes::ALL {
-                let normals = [0, 1].map(|k| direction(frames[k] * axes.undo(sample.read[k])));
-                means[axes.number()] += hinge.unexplained(normals) / self.samples.len() as f32;
+                let [a, b] = [0, 1].map(|k| direction(frames[k] * axes.undo(sample.read[k])));
+                let cost = hinge.unexplained([a, b]).lerp(degrees_between(a, b), cost_of_a_crease);
+                means[axes.number()] += cost / self.samples.len() as f32;
             }
         }
-        means
+        means.map(|degrees| (degrees + self.floor + TRIVIAL_DEGREES).ln())
     }
 
     /// A logarithm, so that a few seams that are broken for other reasons cannot outvote the rest.
     fn damped(&self, angle: f32) -> f32 {
         (angle + 0.25 * self.floor).ln()
     }
+}
+
+/// What one stretch says about the order of the channels.
+struct Voice {
+    /// A corner that stands for its edge.
+    edge: u32,
+    weight: f32,
+    costs: [f32; 8],
 }
 
 pub struct Stretches(pub Vec<Stretch>);
@@ -162,14 +177,21 @@ impl Stretches {
 
     /// Creases testify too: they may open as far as they fold, but not further, backwards or sideways.
     pub fn votes(&self, asset: &Asset, standard: &Surface) -> Votes {
-        let costs = |stretch: &Stretch| stretch.unexplained(asset, standard).map(|angle| (angle + stretch.floor).ln());
-        let voices = self.0.par_iter().with_min_len(64).filter(|stretch| stretch.can_testify());
-        let voices: Vec<(f32, [f32; 8])> =
-            voices.map(|stretch| (stretch.samples.len() as f32, costs(stretch))).collect();
+        let voice = |stretch: &Stretch| Voice {
+            edge: stretch.edge.sides[0][0],
+            weight: stretch.samples.len() as f32,
+            costs: stretch.costs(asset, standard),
+        };
+        let voices: Vec<Voice> =
+            self.0.par_iter().with_min_len(64).filter(|stretch| stretch.can_testify()).map(voice).collect();
         Votes::from_fn(|a, b| {
-            let gains = || voices.iter().map(|(weight, costs)| (costs[b.number()] - costs[a.number()], *weight));
-            let tally: Tally = gains().map(|(gain, weight)| gain * weight).collect();
-            tally.evidence() * (weighted_mean(gains()).abs() / CLEAR_RATIO.ln()).min(1.0)
+            let gain = |voice: &Voice| voice.costs[b.number()] - voice.costs[a.number()];
+            // A lean that has another cause opens a whole edge one way, so on bump or dent each edge has one voice.
+            let together = |first: &Voice, second: &Voice| a == b.opposite() && first.edge == second.edge;
+            let tally: Tally =
+                voices.chunk_by(together).map(|own| own.iter().map(|voice| gain(voice) * voice.weight).sum()).collect();
+            let mean_gain = weighted_mean(voices.iter().map(|voice| (gain(voice), voice.weight)));
+            tally.evidence_from_few() * (mean_gain.abs() / CLEAR_RATIO.ln()).min(1.0)
         })
     }
 
