@@ -9,8 +9,8 @@ use super::hinge::Hinge;
 use super::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::survey::creases::{SeamEdge, seams_of};
 use super::survey::crossings::{self, Crossing};
-use super::witnesses::kinks::Roughness;
 use super::witnesses::lengths::Colors;
+use super::witnesses::roughness::Roughness;
 use super::witnesses::{SURE, Tally};
 use crate::asset::Asset;
 use crate::decode::Surface;
@@ -43,7 +43,8 @@ pub struct Audit {
 /// What the witnesses measure on one version of the asset.
 pub struct Marks {
     gaps: Vec<f32>,
-    roughness: Roughness,
+    /// The kinks and the steps at the ordinary edges.
+    roughness: [Roughness; 2],
     /// Whether the texels gather round flat, as those of a tangent-space map do.
     faces_outward: bool,
     /// The share of them that pass the length rule.
@@ -81,7 +82,8 @@ impl Audit {
             faces_outward: colors.face_outward(map.decoding),
             valid: colors.valid(map.decoding),
             gaps: self.gates.par_iter().with_min_len(64).map(|gate| gate.gap(asset, &surface)).collect(),
-            roughness: Roughness::measure(asset, &surface, &self.crossings),
+            roughness: [Roughness::of_kinks, Roughness::of_steps]
+                .map(|measure| measure(asset, &surface, &self.crossings)),
         }
     }
 
@@ -103,9 +105,10 @@ impl Audit {
         if is > WORSE_RATIO * was + ROUNDING_DEGREES && is_consistent {
             return Some(format!("the seams would open from {was:.1}° to {is:.1}°"));
         }
-        let (evidence, ratio) = before.roughness.against(&after.roughness);
-        (evidence >= SURE && ratio > WORSE_RATIO)
-            .then(|| format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
+        let mut comparisons =
+            before.roughness.iter().zip(&after.roughness).map(|(before, after)| before.against(after));
+        let (_, ratio) = comparisons.find(|&(evidence, ratio)| evidence >= SURE && ratio > WORSE_RATIO)?;
+        Some(format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
     }
 }
 

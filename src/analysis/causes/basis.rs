@@ -14,8 +14,8 @@ pub fn find(case: &Case) -> Option<Finding> {
     }
     let remedy = Remedy::ReadWith(baked);
     let gain = case.seam_gain_of(&remedy);
-    // The verdict forgives what padding leaves open. If the seams as they are drawn do not close, it is not believed.
-    if gain.after >= gain.before {
+    // The verdict forgives what padding leaves open. If the seams as they are drawn would open, it is not believed.
+    if gain.after > 1.05 * gain.before {
         return None;
     }
     let message = format!(

@@ -6,7 +6,7 @@ use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::{Difference, normals};
 use crate::analysis::witnesses::SURE;
-use crate::analysis::witnesses::kinks::Roughness;
+use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::seams::Jury;
 use crate::analysis::{Code, Finding};
 use crate::decode::Surface;
@@ -91,9 +91,9 @@ fn best_smoothing(case: &Case, cuts: &Jury) -> Option<(Smoothing, Trial)> {
     Smoothing::ALL.into_iter().map(trial).reduce(|best, next| if next.1.gap < 0.95 * best.1.gap { next } else { best })
 }
 
-/// Normals that the map was not baked with leave kinks and steps across the ordinary edges.
+/// Normals that the map was not baked with leave kinks across the ordinary edges.
 fn roughens(case: &Case, now: &Trial, other: &Trial) -> bool {
-    let roughness = |trial: &Trial| Roughness::measure(&trial.asset(case), &trial.surface, case.crossings());
+    let roughness = |trial: &Trial| Roughness::of_kinks(&trial.asset(case), &trial.surface, case.crossings());
     case.has_kinks() && roughness(now).against(&roughness(other)).0 >= SURE
 }
 

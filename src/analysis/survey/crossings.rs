@@ -20,6 +20,8 @@ const LEAST_REACH_IN_TEXELS: f32 = 0.7;
 pub struct Crossing {
     pub triangles: [usize; 2],
     pub paths: Vec<Path>,
+    /// One texel, as a share of the way from the edge to the points beside it.
+    pub texel: f32,
 }
 
 /// For each of the two triangles, its corners' weights at two points.
@@ -67,15 +69,15 @@ pub fn texel_key(ends: [Vec2; 2]) -> [i32; 2] {
 
 fn crossing(asset: &Asset, surface: &Surface, sides: [[usize; 2]; 2]) -> Option<Crossing> {
     let flanks = [Flank::new(asset, surface, sides[0])?, Flank::new(asset, surface, sides[1])?];
-    let least_reach = LEAST_REACH_IN_TEXELS / flanks[0].texels_per_unit.min(flanks[1].texels_per_unit);
-    let reach = (REACH * flanks[0].height.min(flanks[1].height)).max(least_reach);
+    let texel = flanks[0].texels_per_unit.min(flanks[1].texels_per_unit).recip();
+    let reach = (REACH * flanks[0].height.min(flanks[1].height)).max(LEAST_REACH_IN_TEXELS * texel);
     let path = |t: f32| {
         let on_edge = flanks.each_ref().map(|flank| flank.ends[0].lerp(flank.ends[1], t));
         Path { on_edge, beside: [0, 1].map(|k| on_edge[k] + flanks[k].inward * reach) }
     };
     let stays_inside = |path: &Path| path.beside.iter().all(|weights| weights.cmpge(Vec3::splat(-0.05)).all());
     let paths: Vec<Path> = steps(PATHS_AN_EDGE).map(path).filter(stays_inside).collect();
-    (!paths.is_empty()).then(|| Crossing { triangles: flanks.map(|flank| flank.triangle), paths })
+    (!paths.is_empty()).then(|| Crossing { triangles: flanks.map(|flank| flank.triangle), paths, texel: texel / reach })
 }
 
 impl Flank {

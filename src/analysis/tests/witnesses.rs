@@ -160,3 +160,18 @@ fn inverted_signs_under_an_opengl_map_are_an_error_of_the_tangents() {
     let cancelling = repainted(&statue, |_, v| v * Vec3::new(1.0, -1.0, 1.0));
     assert_eq!(severities(&cancelling, Reading::of(Basis::File)), [(TangentsDiffer, Severity::Warning)]);
 }
+
+#[test]
+fn steps_at_ordinary_edges_tell_the_derivative_frame_without_any_seam() {
+    let mut part = shapes::ground(12, |_| 0.0).bumpy(12.0, 0.2, 1);
+    let warped = |uv: Vec2| {
+        0.1 + 0.8 * uv + 0.018 * Vec2::new((90.0 * uv.y + 40.0 * uv.x).sin(), (70.0 * uv.x - 50.0 * uv.y).sin())
+    };
+    part.piece.uvs.iter_mut().for_each(|uv| *uv = warped(*uv));
+    let [smooth, faceted] =
+        [PLAIN, Reading::of(Basis::Derivative)].map(|reading| Model::from(part.clone()).baked(512, reading));
+    let bases = |asset: &Asset| diagnosis(asset, PLAIN).maps[0].baked_with.bases.clone();
+    assert_eq!(diagnosis(&faceted, PLAIN).seams.all.edges, 0);
+    assert_eq!((bases(&faceted), problems(&faceted, PLAIN)), (vec![Basis::Derivative], vec![BasisMismatch]));
+    assert!(!bases(&smooth).contains(&Basis::Derivative) && problems(&smooth, PLAIN).is_empty());
+}

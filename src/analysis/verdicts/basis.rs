@@ -1,8 +1,8 @@
-//! Which frames a map was baked for: those that close its seams, where the evidence can tell.
+//! Which frames a map was baked for: those that close its seams and leave no steps, where the evidence can tell.
 
 use crate::analysis::case::Case;
-use crate::analysis::witnesses::SURE;
-use crate::analysis::witnesses::kinks::Roughness;
+use crate::analysis::remedy::Meaning;
+use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::seams::{Jury, Stretches};
 use crate::asset::Asset;
 use crate::choice::Choice;
@@ -17,6 +17,8 @@ const RATIO: f32 = 1.2;
 const RATIO_WHILE_OPEN: f32 = 1.8;
 /// Among near equals the commoner baker comes first: each place down the list costs this much of the score.
 const COST_OF_RARITY: f32 = 0.004;
+/// The steps at ordinary edges rule the derivative frame in or out from here on.
+const SURE_OF_STEPS: f32 = 5.0;
 
 #[derive(Clone, Debug)]
 pub struct BasisVerdict {
@@ -29,7 +31,7 @@ pub struct BasisVerdict {
     pub angles: Vec<f32>,
     /// If the chosen frames are ruled out: by how many degrees the best ones close the seams, and over what length.
     pub mismatch: Option<(f32, f32)>,
-    pub evidence: Option<String>,
+    pub evidence: Vec<String>,
 }
 
 struct Candidate {
@@ -60,27 +62,34 @@ pub fn hear(case: &Case) -> BasisVerdict {
         .stretches()
         .jury(|stretch| !is_tiling && stretch.can_testify() && !stretch.is_crease && !stretch.has_broken_tangents);
     let (own, ranked) = try_all(case, &jury);
-    let winner = ranked.iter().find(|candidate| !roughens(case, candidate, &own, &jury)).unwrap_or(&own);
+    let smooth = if is_tiling { 0.0 } else { for_smooth_frames(case) };
+    let fits_the_steps = |candidate: &&Candidate| {
+        smooth.abs() < SURE_OF_STEPS || (candidate.reading.basis == Basis::Derivative) == (smooth < 0.0)
+    };
+    let winner = ranked.iter().find(fits_the_steps).unwrap_or(&own);
     let ratio = if jury.mean_angle(&winner.angles) < 2.0 * jury.floor() { RATIO } else { RATIO_WHILE_OPEN };
-    let survives = |candidate: &&Candidate| !jury.prefers(&winner.angles, &candidate.angles, ratio);
+    let survives =
+        |candidate: &&Candidate| fits_the_steps(candidate) && !jury.prefers(&winner.angles, &candidate.angles, ratio);
 
-    let survivors: Vec<&Candidate> = std::iter::once(winner).chain(&ranked).filter(survives).collect();
+    let survivors: Vec<&Candidate> = ranked.iter().filter(survives).collect();
     let gain = jury.mean_angle(&own.angles) - jury.mean_angle(&winner.angles);
     let taken = if survives(&&own) { &own } else { winner };
+    let of_seams = (!jury.0.is_empty()).then(|| in_words(&jury, &ranked));
+    let of_steps =
+        (smooth != 0.0).then(|| format!("Steps at ordinary edges: {smooth:+.1} against the derivative frame."));
     BasisVerdict {
         bases: best_of_each_basis(&survivors).iter().map(|candidate| candidate.reading.basis).collect(),
         bitangent: common_bitangent_rule(&survivors),
         reading: taken.reading,
         angles: taken.angles.clone(),
-        mismatch: (!survives(&&own)).then(|| (gain, jury.length())),
-        evidence: (!jury.0.is_empty()).then(|| in_words(&jury, &ranked)),
+        mismatch: (!survives(&&own)).then(|| (gain.max(0.0), jury.length())),
+        evidence: of_seams.into_iter().chain(of_steps).collect(),
     }
 }
 
 /// The chosen frames, and the known bakers' with the best first.
 fn try_all(case: &Case, jury: &Jury) -> (Candidate, Vec<Candidate>) {
-    let mut meaning = case.meaning.clone();
-    meaning.green = case.axes.green().filter(|_| meaning.decoding.axes == Axes::OPENGL).unwrap_or(meaning.green);
+    let meaning = meaning_with_green(case);
     let measure = |frames: Reading| {
         let (reading, stretches) = (meaning.in_frames(frames), case.stretches());
         // Without seams no frames need to be computed.
@@ -114,16 +123,20 @@ fn deny_unearned_gains(candidate: &mut Candidate, standard: &[f32], stretches: &
     }
 }
 
-/// A reading can close seams by flattening the map, as the shared-scale derivative frame does on stretched UVs. The
-/// kinks give it away: it leaves the shading rougher across ordinary edges than the chosen reading does.
-fn roughens(case: &Case, candidate: &Candidate, own: &Candidate, jury: &Jury) -> bool {
-    let roughness = |reading: Reading| {
-        // The crossings lie on the default cut.
-        let surface = Surface::new(&case.asset.geometry, Reading { diagonal: Diagonal::default(), ..reading });
-        Roughness::measure(&case.asset, &surface, case.crossings())
+/// The evidence that the map was baked for frames that are smooth across ordinary edges; negative for the derivative
+/// frame, which jumps at each. It also keeps that frame from winning by flattening the map on stretched UVs.
+fn for_smooth_frames(case: &Case) -> f32 {
+    let steps = |basis: Basis| {
+        let surface = Surface::new(&case.asset.geometry, meaning_with_green(case).in_frames(Reading::of(basis)));
+        Roughness::of_steps(&case.asset, &surface, case.crossings())
     };
-    jury.prefers(&candidate.angles, &own.angles, RATIO)
-        && roughness(own.reading).against(&roughness(candidate.reading)).0 >= SURE
+    steps(Basis::Mikktspace).against(&steps(Basis::Derivative)).0
+}
+
+/// With the green that the witnesses found, even where it shows too little for a remedy.
+fn meaning_with_green(case: &Case) -> Meaning {
+    let green = case.axes.green().filter(|_| case.meaning.decoding.axes == Axes::OPENGL);
+    Meaning { green: green.unwrap_or(case.meaning.green), ..case.meaning.clone() }
 }
 
 fn best_of_each_basis<'a>(ranked: &[&'a Candidate]) -> Vec<&'a Candidate> {

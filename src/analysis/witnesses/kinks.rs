@@ -6,11 +6,11 @@
 use glam::{Mat2, Vec2, Vec3};
 use rayon::prelude::*;
 
-use super::{Alignment, AlignmentTally, Tally};
+use super::{Alignment, AlignmentTally};
 use crate::analysis::survey::crossings::{Crossing, Path};
 use crate::asset::Asset;
-use crate::decode::{Patch, Surface};
-use crate::math::{direction, mean};
+use crate::decode::Surface;
+use crate::math::direction;
 use crate::normal_map::{Flip, NormalMap, Wrap};
 
 /// Added to each edge's size, so that kinks lost in the rounding of 8 bits count for little.
@@ -96,29 +96,4 @@ impl Site {
         };
         self.uvs.iter().map(of_path).sum::<Vec2>() / self.uvs.len() as f32
     }
-}
-
-/// For each crossing, how far the shading normal kinks or steps at the edge. The right reading of a bake has least.
-pub struct Roughness(Vec<f32>);
-
-impl Roughness {
-    pub fn measure(asset: &Asset, surface: &Surface, crossings: &[Crossing]) -> Self {
-        let of_crossing = |crossing: &Crossing| {
-            let patches = crossing.triangles.map(|triangle| surface.patch(triangle));
-            mean(crossing.paths.iter().map(|path| roughness_of(asset, surface, &patches, path)))
-        };
-        Self(crossings.par_iter().with_min_len(256).map(of_crossing).collect())
-    }
-
-    /// The evidence that this shading is smoother than the other, and by what ratio.
-    pub fn against(&self, other: &Self) -> (f32, f32) {
-        let gains = || self.0.iter().zip(&other.0).map(|(own, theirs)| ((theirs + NOISE) / (own + NOISE)).ln());
-        (gains().collect::<Tally>().evidence(), mean(gains()).exp())
-    }
-}
-
-fn roughness_of(asset: &Asset, surface: &Surface, patches: &[Patch; 2], path: &Path) -> f32 {
-    let shade = |weights: [Vec3; 2]| [0, 1].map(|k| asset.shade(&patches[k], weights[k], surface.reading));
-    let (on_edge, beside) = (shade(path.on_edge), shade(path.beside));
-    (beside[0] + beside[1] - on_edge[0] - on_edge[1]).length() + on_edge[0].distance(on_edge[1])
 }

@@ -8,6 +8,7 @@ pub mod islands;
 pub mod kinks;
 pub mod lengths;
 pub mod relief;
+pub mod roughness;
 pub mod seams;
 
 use glam::Mat2;
