@@ -13,6 +13,7 @@ use super::survey::crossings::{self, Crossing};
 use super::survey::{Chart, SeamEdge, Survey, creases};
 use super::verdicts::axes::AxesVerdict;
 use super::verdicts::basis::BasisVerdict;
+use super::verdicts::fit::{Fit, FitVerdict};
 use super::witnesses::cavities::Companion;
 use super::witnesses::kinks::Kinks;
 use super::witnesses::lengths::{Colors, Lengths};
@@ -22,7 +23,7 @@ use super::witnesses::{Alignment, SURE};
 use super::{Finding, verdicts};
 use crate::asset::Asset;
 use crate::decode::Surface;
-use crate::math::{share, thinned};
+use crate::math::{degrees_between, share, thinned};
 use crate::normal_map::{Flip, NormalMap};
 use crate::reading::{Basis, Reading};
 use crate::topology::Edge;
@@ -31,6 +32,7 @@ use crate::topology::Edge;
 const SAFE_INSET: f32 = 1.25;
 /// Beyond this many seam edges, a remedy's gain is measured on a sample of them.
 const MOST_EDGES: usize = 50_000;
+const FLAT_DEGREES: f32 = 1.0;
 
 /// Looks for one cause.
 pub type Cause = fn(&Case) -> Option<Finding>;
@@ -64,7 +66,7 @@ struct Heard {
     stretches: OnceCell<Stretches>,
     relief: OnceCell<Relief>,
     companions: OnceCell<Vec<Companion>>,
-    fit: OnceCell<verdicts::fit::FitVerdict>,
+    fit: OnceCell<FitVerdict>,
     basis: OnceCell<BasisVerdict>,
 }
 
@@ -153,7 +155,7 @@ impl<'a> Case<'a> {
         if self.is_tangent_space() {
             self.axes = verdicts::axes::hear(self);
         }
-        self.evidence.extend(self.heard.fit.take().and_then(|verdict| verdict.evidence));
+        self.evidence.extend(self.heard.fit.get().and_then(|verdict| verdict.evidence.clone()));
         self.heard.relief.take();
         self.heard.companions.take();
     }
@@ -215,7 +217,7 @@ impl<'a> Case<'a> {
         self.heard.companions.get_or_init(|| Companion::all(&self.asset, &self.chart.faces, self.relief()))
     }
 
-    pub fn fit(&self) -> verdicts::fit::Fit {
+    pub fn fit(&self) -> Fit {
         self.heard.fit.get_or_init(|| verdicts::fit::hear(self)).fit
     }
 
@@ -228,9 +230,14 @@ impl<'a> Case<'a> {
         self.alignment().best().1 >= SURE
     }
 
+    /// Whether all but a thousandth of it is within the rounding of flat.
+    pub fn is_flat(&self) -> bool {
+        share(self.vectors().map(|vector| degrees_between(vector, Vec3::Z) > FLAT_DEGREES)) < 0.001
+    }
+
     /// A map that tiles was made for no mesh, and so for no basis.
     pub fn is_tiling(&self) -> bool {
-        self.chart.looks_tiled && !self.has_kinks()
+        !self.has_kinks() && (self.chart.is_repeated || self.fit() == Fit::Pattern)
     }
 
     /// How the shading changes at the chart's points with a remedy.

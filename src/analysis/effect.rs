@@ -98,8 +98,8 @@ impl Effect {
         }
     }
 
-    /// Such as "12.4° over 85% of the surface".
+    /// Such as "12.4° over 85% of the material".
     pub fn in_words(self) -> String {
-        format!("{:.1}° over {} of the surface", self.degrees, crate::words::percent(self.share))
+        format!("{:.1}° over {} of the material", self.degrees, crate::words::percent(self.share))
     }
 }

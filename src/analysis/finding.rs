@@ -104,6 +104,8 @@ const PLACES: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub code: Code,
+    /// Its title if it shows.
+    pub(super) headline: &'static str,
     pub effect: Effect,
     /// What undoes it without a new bake.
     pub remedy: Option<Remedy>,
@@ -121,6 +123,7 @@ impl Finding {
     pub fn new(code: Code, effect: Effect, message: impl Into<String>, fix: impl Into<String>) -> Self {
         Self {
             code,
+            headline: crate::choice::Choice::label(code),
             effect,
             remedy: None,
             map: None,
@@ -145,11 +148,26 @@ impl Finding {
         self.shows() && self.remedy.as_ref().is_some_and(Remedy::mends)
     }
 
+    /// A note's title is milder than a problem's, so that a list of them does not alarm.
     pub fn title(&self) -> &'static str {
-        match (self.code, self.severity()) {
-            (Code::NoPadding, Severity::Info) => "Thin padding",
-            (code, _) => crate::choice::Choice::label(code),
+        match self.code {
+            _ if self.shows() => self.headline,
+            Code::BasisMismatch => "Baked for slightly different tangents",
+            Code::BadTangents => "A few broken tangents",
+            Code::DegenerateUv => "Some collapsed UVs",
+            Code::HardEdgeWithoutUvSplit => "A few hard edges without a UV cut",
+            Code::NegativeZ => "A few normals point inward",
+            Code::NoPadding => "Thin padding",
+            Code::NotUnitLength => "Some normals are not unit length",
+            Code::TangentsDiffer => "Stored tangents differ a little",
+            Code::VisibleSeam => "Faint or short seams",
+            _ => self.headline,
         }
+    }
+
+    /// Where the code's own label is too broad.
+    pub fn titled(self, headline: &'static str) -> Self {
+        Self { headline, ..self }
     }
 
     /// Keeps the places with the largest sizes.

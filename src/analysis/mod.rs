@@ -67,7 +67,7 @@ impl Diagnosis {
 
     /// All findings, with those of one cause together.
     pub fn causes(&self) -> Vec<Vec<&Finding>> {
-        by_cause(&self.findings, |finding| (finding.code, finding.shows()))
+        by_cause(&self.findings, |finding| finding.code)
     }
 }
 

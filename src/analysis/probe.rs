@@ -3,6 +3,7 @@
 use glam::{Mat3, UVec2, Vec2, Vec3};
 
 use super::seam_angle::{Side, normals_at};
+use super::survey::creases::Creases;
 use crate::asset::Asset;
 use crate::bvh::Hit;
 use crate::decode::{Patch, Surface};
@@ -24,6 +25,7 @@ pub struct OnSeam {
     pub normals: [Vec3; 2],
     pub uvs: [Vec2; 2],
     pub degrees: f32,
+    pub is_crease: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -39,7 +41,7 @@ pub struct Probe {
 }
 
 /// `reach` is how near, in stage space, a seam must be to count. `surfaces` must not be empty.
-pub fn probe(asset: &Asset, surfaces: &[&Surface], hit: Hit, reach: f32) -> Probe {
+pub fn probe(asset: &Asset, surfaces: &[&Surface], creases: &Creases, hit: Hit, reach: f32) -> Probe {
     let decode = |surface: &&Surface| {
         let (patch, weights) = patch_at(surface, hit);
         let local = patch.object_from_tangent(weights);
@@ -59,7 +61,7 @@ pub fn probe(asset: &Asset, surfaces: &[&Surface], hit: Hit, reach: f32) -> Prob
         uv,
         texel,
         decoded: surfaces.iter().map(decode).collect(),
-        seam: nearest_seam(asset, surfaces[0], hit, reach),
+        seam: nearest_seam(asset, surfaces[0], creases, hit, reach),
     }
 }
 
@@ -94,7 +96,7 @@ pub fn hit_at_uv(surface: &Surface, uv: Vec2, mut faces: impl Iterator<Item = us
     })
 }
 
-fn nearest_seam(asset: &Asset, surface: &Surface, hit: Hit, reach: f32) -> Option<OnSeam> {
+fn nearest_seam(asset: &Asset, surface: &Surface, creases: &Creases, hit: Hit, reach: f32) -> Option<OnSeam> {
     let (mesh, stage, topology) = (asset.mesh(), asset.geometry.stage(), asset.geometry.topology());
     let position = |corner: usize| stage.positions[mesh.vertex(corner)];
     let candidate = |corner: usize| {
@@ -111,11 +113,13 @@ fn nearest_seam(asset: &Asset, surface: &Surface, hit: Hit, reach: f32) -> Optio
         })
     };
     let (_, t, sides) = mesh.corners(hit.face).filter_map(candidate).min_by(|a, b| a.0.total_cmp(&b.0))?;
+    let is_crease = creases.holds(sides[0]);
     let sides = sides.map(|corners| Side::new(surface, corners));
     let normals = normals_at(asset, surface, &sides, t);
     Some(OnSeam {
         normals,
         uvs: sides.map(|side| side.patch.uv(side.at(t))),
         degrees: degrees_between(normals[0], normals[1]),
+        is_crease,
     })
 }

@@ -5,9 +5,9 @@ use rayon::prelude::*;
 
 use super::Place;
 use super::exposure::share_in_the_open;
-use super::seam_angle::{SeamStats, Side, floor_at, normals_at, sample_count};
+use super::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use super::survey::{EdgeKind, Survey};
-use crate::math::{degrees_between, direction, mean, steps};
+use crate::math::{degrees_between, direction, steps};
 use crate::topology::Edge;
 use crate::topology::smoothing::root;
 
@@ -64,8 +64,7 @@ pub fn worst_seams(survey: &Survey, most: usize) -> Vec<Seam> {
 fn links(survey: &Survey) -> Vec<Link> {
     let open = survey.seams.par_iter().zip(&survey.angles).with_min_len(256).filter(|(seam, _)| !seam.is_crease());
     open.map(|(seam, &angle)| {
-        let sides = seam.edge.sides.map(|corners| Side::new(&survey.surface, corners));
-        let floor = mean(steps(sample_count(survey.asset, &sides).min(4)).map(|t| floor_at(survey.asset, &sides, t)));
+        let floor = masked_along(survey.asset, &survey.surface, &seam.edge);
         Link { edge: seam.edge, kind: seam.kind, angle, above_floor: (angle - floor).max(0.0) }
     })
     .collect()

@@ -15,6 +15,8 @@ const MOST_SAMPLES: usize = 256;
 pub const CLEAR_INSET: f32 = 1.5;
 /// What rounding to 8 bits alone leaves between two sides.
 pub const ROUNDING_DEGREES: f32 = 0.3;
+/// A border that leans this far, over a map that is flatter further in, is the wall of a groove.
+const STEEP_LIP_DEGREES: f32 = 30.0;
 
 /// One side of an edge.
 #[derive(Clone, Copy)]
@@ -118,9 +120,19 @@ pub fn busyness_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
                 points.map(|(along, inset)| texel_at(asset, side, t + along * one_texel, inset));
             (first + last - 2.0 * middle).length().to_degrees()
         };
-        bend([(0.0, 0.5), (0.0, 3.5), (0.0, 6.5)]).max(bend([(-3.0, 1.0), (0.0, 1.0), (3.0, 1.0)]))
+        let tilt = |inset: f32| degrees_between(texel_at(asset, side, t, inset), Vec3::Z);
+        let (across, along) = (bend([(0.0, 0.5), (0.0, 3.5), (0.0, 6.5)]), bend([(-3.0, 1.0), (0.0, 1.0), (3.0, 1.0)]));
+        let steep_lip = Some(tilt(0.0)).filter(|&lip| lip > STEEP_LIP_DEGREES).map_or(0.0, |lip| lip - tilt(10.0));
+        across.max(along).max(steep_lip)
     };
     sides.iter().map(of_side).sum()
+}
+
+/// The angle that the map's own detail explains or hides along an edge. Only what exceeds it stands out as a seam.
+pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
+    let sides = edge.sides.map(|corners| Side::new(surface, corners));
+    let points = steps((sample_count(asset, &sides) / 4).clamp(1, 8));
+    mean(points.map(|t| floor_at(asset, &sides, t) + busyness_at(asset, &sides, t)))
 }
 
 /// The mean angle along each edge.

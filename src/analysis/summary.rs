@@ -5,13 +5,11 @@ use super::remedy::Meaning;
 use super::seam_angle::SeamFigures;
 use super::witnesses::lengths::Lengths;
 use crate::choice::choice;
-use crate::math::{degrees_between, share, thinned};
+use crate::math::thinned;
 use crate::reading::{Basis, Bitangent, Green};
 
 const MIP_LEVELS: usize = 4;
 const MOST_EDGES_AT_MIPS: usize = 4000;
-/// A map is flat if all but a thousandth of it leans by less than this.
-const FLAT_DEGREES: f32 = 1.0;
 
 choice! {
     MapKind {
@@ -36,6 +34,8 @@ pub struct BakedWith {
 pub struct MapReport {
     /// `None` if the witnesses cannot tell, as for a map that was only painted.
     pub kind: Option<MapKind>,
+    /// It is a tiling map, and the mesh lays it side by side.
+    pub is_repeated: bool,
     pub lengths: Lengths,
     pub seams: SeamFigures,
     /// The same at mip levels 1, 2 and so on.
@@ -51,6 +51,7 @@ impl MapReport {
         let stored = case.survey.asset.maps[case.index].decoding;
         Self {
             kind: kind(case).filter(|_| case.is_tangent_space()),
+            is_repeated: case.chart.is_repeated && case.is_tiling(),
             lengths: case.lengths.clone(),
             seams: case.survey.figures(Some(case.index)),
             coarser_seams: coarser_seams(case),
@@ -62,7 +63,7 @@ impl MapReport {
 }
 
 fn kind(case: &Case) -> Option<MapKind> {
-    if share(case.vectors().map(|vector| degrees_between(vector, glam::Vec3::Z) > FLAT_DEGREES)) < 0.001 {
+    if case.is_flat() {
         Some(MapKind::Flat)
     } else if case.is_tiling() {
         Some(MapKind::Tiling)

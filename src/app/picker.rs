@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::Vec2;
 
 use crate::analysis::probe::{Probe, hit_at_uv, probe};
+use crate::analysis::survey::creases::Creases;
 use crate::asset::Asset;
 use crate::bvh::{Bvh, Hit, Ray};
 use crate::decode::Surface;
@@ -16,17 +17,17 @@ pub struct Picker {
     pub asset: Arc<Asset>,
     bvh: Arc<Bvh>,
     uvs: UvIndex,
+    creases: Creases,
     /// The plain form of each basis that the asset has.
     pub bases: Vec<Surface>,
 }
 
 impl Picker {
     pub fn new(asset: Arc<Asset>) -> Self {
-        asset.geometry.topology();
         let bases = Basis::available(asset.mesh().has_tangents())
             .map(|basis| Surface::new(&asset.geometry, Reading::of(basis)))
             .collect();
-        Self { bvh: asset.geometry.bvh(), uvs: UvIndex::new(asset.mesh()), bases, asset }
+        Self { bvh: asset.geometry.bvh(), uvs: UvIndex::new(asset.mesh()), creases: Creases::of(&asset), bases, asset }
     }
 
     /// Whether its faces are those of a pane.
@@ -54,6 +55,12 @@ impl Picker {
     pub fn probe(&self, pane: &Pane, hit: Hit, reach: f32) -> Probe {
         let with_green = |surface: &Surface| surface.with_green(pane.surface.reading.green);
         let others: Vec<Surface> = self.bases.iter().map(with_green).collect();
-        probe(&pane.asset, &std::iter::once(&pane.surface).chain(&others).collect::<Vec<&Surface>>(), hit, reach)
+        probe(
+            &pane.asset,
+            &std::iter::once(&pane.surface).chain(&others).collect::<Vec<&Surface>>(),
+            &self.creases,
+            hit,
+            reach,
+        )
     }
 }

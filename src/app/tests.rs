@@ -256,6 +256,18 @@ fn engines_open_beside_the_view_and_findings_follow_the_selected_pane() {
 }
 
 #[test]
+fn creases_are_left_out_until_they_are_switched_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window =
+        Window::new(&saved(&Model::from(shapes::drum(8, false)).baked(256, Reading::default()), folder.path()));
+    assert!(window.says("creases left out") && window.state().shown.figures[0].seams.unwrap() < 1.0);
+    window.click("Seam angles");
+    assert!(window.says("Seam angle: 1 edge") && !window.says("16 edges"));
+    window.click("Creases");
+    assert!(window.says("16 edges"));
+}
+
+#[test]
 fn the_worst_seam_is_visited_and_probed_in_both_views() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));

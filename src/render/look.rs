@@ -70,7 +70,7 @@ pub struct Look {
     pub strength: f32,
     /// Towards the light, in view space.
     pub light: Vec3,
-    /// Seam angles below this are not drawn.
+    /// Seams that exceed the map's own detail by less than this are not drawn.
     pub threshold: f32,
     /// The angle at the top of the difference view's scale.
     pub difference_degrees: f32,

@@ -2,11 +2,12 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
+use rayon::prelude::*;
 
 use super::Overlay;
 use super::palette::{self, Key, Legend, Rgb, Scale};
-use crate::analysis::seam_angle::measure;
-use crate::analysis::survey::creases::{EdgeKind, Judge, SeamEdge};
+use crate::analysis::seam_angle::{masked_along, measure};
+use crate::analysis::survey::creases::{EdgeKind, SeamEdge, all_seams_of};
 use crate::analysis::{faces, frames};
 use crate::asset::Asset;
 use crate::choice::Choice;
@@ -87,11 +88,6 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     Marks { strokes: sheet.strokes, tints: sheet.tints, legend }
 }
 
-/// Every seam edge with its kind, whether or not it has a map.
-fn classified(asset: &Asset) -> Vec<SeamEdge> {
-    Judge::new(asset).classify_all(asset.geometry.topology().seams.clone())
-}
-
 impl Sheet<'_> {
     fn mark(&self, corners: [usize; 3], [r, g, b]: Rgb, alpha: u8, width: f32) -> (usize, Mark) {
         let mesh = self.surface.mesh();
@@ -120,7 +116,7 @@ impl Sheet<'_> {
     }
 
     fn creases(&mut self, asset: &Asset) -> Legend {
-        let creases: Vec<SeamEdge> = classified(asset).into_iter().filter(SeamEdge::is_crease).collect();
+        let creases: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).collect();
         thinned(&creases, MOST_MARKS).iter().for_each(|seam| self.edge(&seam.edge, palette::SLATE, 1.5, f32::MAX));
         Legend { title: "Creases".into(), key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]) }
     }
@@ -132,7 +128,7 @@ impl Sheet<'_> {
             (EdgeKind::HardEdge, palette::ORANGE),
             (EdgeKind::Mirror, palette::PURPLE),
         ];
-        let (seams, mut swatches) = (classified(asset), Vec::new());
+        let (seams, mut swatches) = (all_seams_of(asset), Vec::new());
         let drawn = thinned(&seams, MOST_MARKS);
         for (kind, color) in kinds {
             drawn.iter().filter(|seam| seam.kind == kind).for_each(|seam| self.edge(&seam.edge, color, 2.5, f32::MAX));
@@ -160,13 +156,19 @@ impl Sheet<'_> {
                 },
             )
         };
-        let open = classified(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
+        let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
         let all: Vec<Edge> = open.chain((0..mesh.indices.len()).filter_map(inner)).collect();
         let (edges, scale) = (thinned(&all, MOST_MARKS), Scale::degrees(SEAM_SCALE));
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(measure(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());
         measured.sort_by(|a, b| a.1.total_cmp(&b.1));
-        measured.iter().for_each(|&(edge, angle)| self.edge(edge, scale.color(angle), 3.0, angle));
+        // The threshold applies to what stands out from the map's own detail, so that a busy map is not all seams.
+        let stands_out = |&(edge, angle): &(&Edge, f32)| (angle - masked_along(asset, self.surface, edge)).max(0.0);
+        let excesses: Vec<f32> = measured.par_iter().with_min_len(256).map(stands_out).collect();
+        measured
+            .iter()
+            .zip(excesses)
+            .for_each(|(&(edge, angle), excess)| self.edge(edge, scale.color(angle), 3.0, excess));
         scale.legend(format!("Seam angle: {}", counted(measured.len() * all.len() / edges.len().max(1), "edge")))
     }
 

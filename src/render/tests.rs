@@ -65,7 +65,8 @@ fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> V
         let outward = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
         Some((
             pixels[pixel].xyz() * 2.0 - 1.0,
-            probe(asset, &[surface], hit, 0.0).decoded[0].normal * -outward.dot(ray.direction).signum(),
+            probe(asset, &[surface], &Default::default(), hit, 0.0).decoded[0].normal
+                * -outward.dot(ray.direction).signum(),
         ))
     };
     (0..pixels.len()).step_by(37).filter_map(pair).collect()

@@ -7,7 +7,7 @@ use super::steps::{Step, Workshop};
 use crate::analysis::audit::{Audit, Marks};
 use crate::analysis::remedy::{Remedy, Space};
 use crate::analysis::seam_angle::SeamStats;
-use crate::analysis::{Code, Diagnosis, Finding, MapKind};
+use crate::analysis::{Code, Diagnosis, Finding};
 use crate::asset::Asset;
 use crate::choice::Choice;
 use crate::decode::Surface;
@@ -201,16 +201,16 @@ fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
 fn heal_seams(workshop: &Workshop, fixed: &mut Fixed) -> Result<()> {
     workshop.progress.stage("Healing seams", 0.6)?;
     let reports = &workshop.diagnosis.maps;
-    let is_tiling = |map: usize| reports[map].kind == Some(MapKind::Tiling);
+    let is_repeated = |map: usize| reports[map].is_repeated;
     let is_healable =
-        |map: usize| !is_tiling(map) && (fixed.changed_maps[map] || reports[map].meaning.space == Space::Tangent);
+        |map: usize| !is_repeated(map) && (fixed.changed_maps[map] || reports[map].meaning.space == Space::Tangent);
     let mut patient = Asset::clone(&fixed.asset);
     patient.materials.iter_mut().for_each(|material| material.map = material.map.filter(|&map| is_healable(map)));
     for finding in workshop
         .diagnosis
         .findings
         .iter()
-        .filter(|finding| finding.code == Code::VisibleSeam && finding.map.is_some_and(is_tiling))
+        .filter(|finding| finding.code == Code::VisibleSeam && finding.map.is_some_and(is_repeated))
     {
         let reason = "the map tiles, and healing would print this mesh's cuts into every repeat".into();
         fixed.declined.push(Declined { code: finding.code, map: finding.map, reason });

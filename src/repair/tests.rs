@@ -291,7 +291,10 @@ fn a_step_that_the_witnesses_find_worse_is_declined_and_the_others_are_kept() {
 
 #[test]
 fn a_tiling_map_is_never_converted_or_healed() {
-    let tiled = maps::with_map(&Model::from(shapes::ball(3, false, 1)).baked(8, PLAIN), maps::tiling(256));
+    let tiled = maps::with_map(
+        &Model::from(shapes::ball(3, false, 1).within(Vec2::ZERO, 4.0)).baked(8, PLAIN),
+        maps::tiling(256),
+    );
     let turn = |vertex: usize, t: Vec4| {
         let by = glam::Quat::from_axis_angle(tiled.mesh().normals[vertex], 0.8 * (vertex as f32).sin());
         (by * t.truncate()).extend(t.w)

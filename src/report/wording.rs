@@ -12,7 +12,7 @@ const REASSURE_FROM_DEGREES: f32 = 2.0;
 
 /// The findings of one cause, as one entry.
 pub struct CauseEntry {
-    /// The materials that have it, where the asset has several maps.
+    /// The materials that have it, where the asset has several maps. For a problem, only those on which it shows.
     pub materials: Option<String>,
     /// The message of the map where it shows most, or every message of a cause that concerns no map.
     pub summary: Vec<String>,
@@ -21,7 +21,10 @@ pub struct CauseEntry {
 
 impl CauseEntry {
     pub fn of(findings: &[&Finding]) -> Self {
-        let labels: Vec<&str> = findings.iter().filter_map(|finding| finding.label.as_deref()).collect();
+        let is_listed =
+            |finding: &&&Finding| finding.severity > Severity::Info || findings[0].severity == Severity::Info;
+        let labels: Vec<&str> =
+            findings.iter().filter(is_listed).filter_map(|finding| finding.label.as_deref()).collect();
         let message = |finding: &Finding, lead: &str| match &finding.label {
             Some(label) if findings.len() > 1 => format!("{lead} {label}: {}", finding.message),
             _ => finding.message.clone(),
@@ -29,7 +32,11 @@ impl CauseEntry {
         let each: Vec<String> = findings.iter().map(|finding| message(finding, "On")).collect();
         Self {
             materials: (!labels.is_empty()).then(|| materials_in_words(&labels)),
-            summary: if labels.is_empty() { each.clone() } else { vec![message(findings[0], "Most on")] },
+            summary: if labels.is_empty() {
+                each.clone()
+            } else {
+                vec![if labels.len() > 1 { message(findings[0], "Most on") } else { findings[0].message.clone() }]
+            },
             each,
         }
     }
@@ -41,13 +48,13 @@ pub fn materials_in_words(labels: &[impl AsRef<str>]) -> String {
 
 /// For an asset without problems whose mean seam angle still looks large.
 pub fn reassurance(open_degrees: f32) -> Option<&'static str> {
-    (open_degrees > REASSURE_FROM_DEGREES).then_some("They hardly stand out from the map's own detail.")
+    (open_degrees > REASSURE_FROM_DEGREES).then_some("Most of that is within the map's own detail.")
 }
 
 impl Report {
     /// The findings of each cause together, the largest effect first.
     pub(crate) fn causes(&self) -> Vec<Vec<&Finding>> {
-        by_cause(&self.findings, |finding| (finding.code, finding.severity > Severity::Info))
+        by_cause(&self.findings, |finding| finding.code)
     }
 
     /// One for each cause above `info`.
@@ -98,10 +105,10 @@ impl Report {
         }
         let with_green = |green: Option<&str>| {
             let count = self.maps.iter().filter(|map| map.baked_with.green == green).count();
-            (count > 0).then(|| format!("{} on {count}", green_in_words(green)))
+            (count > 0).then(|| format!("{} on {}", green_in_words(green), counted(count, "map")))
         };
         let greens: Vec<String> = [Some("up"), Some("down"), None].into_iter().filter_map(with_green).collect();
-        Some(format!("Green: {}. Valid texels: {least_valid} at the least.", greens.join(", ")))
+        Some(format!("Green: {}. Fewest valid texels: {least_valid}.", greens.join(", ")))
     }
 }
 

@@ -29,6 +29,9 @@ pub fn find(case: &Case) -> Option<Finding> {
     let is_faceted = (read.basis == Basis::Derivative) != (baked.basis == Basis::Derivative);
     let effect = if is_faceted { over_surface.as_step() } else { over_surface }
         .or_if_larger(case.effect_of_seam(closed_by, length));
+    if effect.size() == 0.0 {
+        return None;
+    }
     let finding = Finding::new(Code::BasisMismatch, effect, message, advice(read, baked));
     Some(finding.at_edges(&case.asset, gain.edges).previewing(baked).undone_by(remedy))
 }

@@ -49,5 +49,5 @@ fn smear(asset: &Asset, surface: &Surface, edge: &Edge) -> Option<f32> {
     let (across, beside) = (change((0, INSET), (1, INSET)), mean([0, 1].map(|k| change((k, INSET), (k, 3.0 * INSET)))));
     // On a crease that is meant, the sides differ as much a little way in as on the edge itself.
     let (on_edge, inside) = (mean_gap(0.0), mean_gap(INSET));
-    (on_edge - inside > 5.0_f32.max(0.3 * on_edge) && across > 1.5 * beside).then_some(on_edge - inside)
+    (on_edge - inside > 5.0_f32.max(0.5 * on_edge) && across > 1.5 * beside).then_some(on_edge - inside)
 }

@@ -1,14 +1,16 @@
 //! The map does not lie where the UVs are.
 
 use crate::analysis::case::Case;
+use crate::analysis::effect::Effect;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::verdicts::fit::Fit;
 use crate::analysis::{Code, Finding};
+use crate::choice::Choice;
 use crate::normal_map::Flip;
 
 pub fn find(case: &Case) -> Option<Finding> {
     let (remedy, what, fix) = match case.fit() {
-        Fit::Unsuspected | Fit::Doubtful => return None,
+        Fit::Unsuspected | Fit::Pattern | Fit::Doubtful => return None,
         Fit::Turned(Flip::Horizontal) => (
             Remedy::TurnOver(Flip::Horizontal),
             "The image is mirrored left to right against the UVs: it fits the mesh only when it is turned back.",
@@ -31,10 +33,16 @@ pub fn find(case: &Case) -> Option<Finding> {
         ),
     };
     let change = case.change_by(&remedy);
-    let effect = case.effect_of(&remedy);
+    let effect = Effect::of_difference(&change, case.chart.part);
     // Without the right map, what is lost can only be guessed.
     let effect = if remedy.mends() { effect } else { effect.at_most_a_warning() };
     let message = format!("{what} The shading is off by {}.", effect.in_words());
+    let title = if case.fit() == Fit::Turned(Flip::Vertical) { "Map is upside down" } else { Code::MapMisfit.label() };
     let places = case.chart.points.iter().map(|point| point.face).zip(change.0);
-    Some(Finding::new(Code::MapMisfit, effect, message, fix).at_faces(&case.asset, places).undone_by(remedy))
+    Some(
+        Finding::new(Code::MapMisfit, effect, message, fix)
+            .at_faces(&case.asset, places)
+            .titled(title)
+            .undone_by(remedy),
+    )
 }

@@ -32,7 +32,12 @@ pub fn find_mix_up(case: &Case) -> Option<Finding> {
     };
     let message = format!("{what}{}{doubt}", gain.in_words());
     let finding = Finding::new(Code::SwappedChannels, case.effect_of(&remedy), message, CHANNEL_ORDER_ADVICE);
-    Some(finding.at_edges(&case.asset, gain.edges).undone_by(remedy))
+    let title = match axes {
+        Axes { is_swapped: true, .. } => "Red and green are swapped",
+        Axes { y_is_inverted: true, .. } => "Red and green are inverted",
+        _ => "Red channel is inverted",
+    };
+    Some(finding.at_edges(&case.asset, gain.edges).titled(title).undone_by(remedy))
 }
 
 pub fn find_flipped_green(case: &Case) -> Option<Finding> {

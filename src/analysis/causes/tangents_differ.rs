@@ -51,6 +51,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     let finding = Finding::new(Code::TangentsDiffer, effect, message, fix)
         .at_faces(asset, points.iter().map(|point| point.face).zip(difference.0))
         .previewing(chosen.with_basis(other));
+    let finding = if inverted > LEAST_INVERTED_SHARE { finding.titled("Tangent signs are inverted") } else { finding };
     Some(finding.undone_by(Remedy::ReplaceTangents(Some((baked, green.unwrap_or(case.meaning.green))))))
 }
 

@@ -7,7 +7,7 @@ use crate::analysis::{Code, Finding, Place};
 use crate::topology::Edge;
 use crate::words::percent;
 
-/// A stretch is open if its angle exceeds this many floors, plus [`MARGIN_DEGREES`].
+/// A stretch is open if its angle exceeds both this many floors and what its detail hides, by [`MARGIN_DEGREES`].
 const FLOORS: f32 = 3.0;
 const MARGIN_DEGREES: f32 = 2.0;
 const LEAST_TEXELS: f32 = 8.0;
@@ -18,12 +18,14 @@ pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
         stretch.is_soft() && !stretch.is_crease && !stretch.has_broken_tangents && is_ours(case, cases, stretch)
     });
     let angles = &case.basis().angles;
-    let is_open = |i: usize, stretch: &Stretch| angles[i] > FLOORS * stretch.floor + MARGIN_DEGREES;
+    let is_open = |i: usize, stretch: &Stretch| {
+        angles[i] > (FLOORS * stretch.floor).max(stretch.floor + stretch.busyness) + MARGIN_DEGREES
+    };
     let open = Jury(soft.0.iter().copied().filter(|&(i, stretch)| is_open(i, stretch)).collect());
     if open.0.iter().map(|(_, stretch)| stretch.length_in_texels).sum::<f32>() < LEAST_TEXELS {
         return None;
     }
-    let stands_out = |i: usize, stretch: &Stretch| (angles[i] - stretch.floor - stretch.busyness).max(0.0);
+    let stands_out = |i: usize, stretch: &Stretch| angles[i] - stretch.floor - stretch.busyness;
     let edges: Vec<(Edge, f32)> =
         open.0.iter().map(|&(i, stretch)| (stretch.edge, stands_out(i, stretch) * stretch.length)).collect();
     let exposed =
@@ -34,7 +36,7 @@ pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
         "Along {} of the soft seams the two sides differ by {:.1}° on average, where the map's own detail would explain {:.1}°.",
         percent(open.length() / soft.length()),
         open.mean_angle(angles),
-        open.floor()
+        open.mean(|_, stretch| stretch.floor + stretch.busyness)
     );
     let (cause, fix) = if case.is_tiling() {
         (

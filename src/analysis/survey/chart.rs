@@ -22,8 +22,10 @@ pub struct Chart {
     /// The seam edges with this map on either side.
     pub seams: Vec<SeamEdge>,
     pub coverage: Coverage,
-    /// The map is laid out or drawn as a tiling map or a trim sheet is. The kinks may still prove it a bake.
-    pub looks_tiled: bool,
+    /// The UVs fill the map or run on across its borders, as those of a tiling map or a trim sheet do.
+    pub is_repeated: bool,
+    /// The image goes on seamlessly at its opposite borders.
+    pub wraps: bool,
 }
 
 impl Chart {
@@ -56,7 +58,8 @@ impl Chart {
             area: part * spread.total_area,
             part,
             points: spread.points_on(asset, &faces, POINTS),
-            looks_tiled: is_repeated || tiling::wraps_seamlessly(&asset.maps[map]),
+            is_repeated,
+            wraps: tiling::wraps_seamlessly(&asset.maps[map]),
             faces,
             seams,
             coverage,

@@ -1,5 +1,8 @@
 //! Tells the creases that an artist meant from seams. The answer is the same under every reading.
 
+use std::collections::HashSet;
+use std::sync::Arc;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
@@ -61,11 +64,31 @@ pub fn seams_of(asset: &Asset, map: Option<usize>) -> Vec<SeamEdge> {
     Judge::new(asset).classify_all(edges_of(asset, map))
 }
 
+/// Every seam edge with its kind, whether or not it has a map.
+pub fn all_seams_of(asset: &Asset) -> Vec<SeamEdge> {
+    Judge::new(asset).classify_all(asset.geometry.topology().seams.clone())
+}
+
+/// An asset's creases, to look single edges up in.
+#[derive(Default)]
+pub struct Creases(HashSet<[u32; 2]>);
+
+impl Creases {
+    pub fn of(asset: &Asset) -> Self {
+        Self(all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).flat_map(|seam| seam.edge.sides).collect())
+    }
+
+    /// For the corners at the ends of either side, in any order.
+    pub fn holds(&self, [start, end]: [u32; 2]) -> bool {
+        self.0.contains(&[start, end]) || self.0.contains(&[end, start])
+    }
+}
+
 /// Holds what is needed to classify any edge of one asset.
-pub struct Judge<'a> {
+struct Judge<'a> {
     asset: &'a Asset,
     surface: Surface,
-    topology: std::sync::Arc<Topology>,
+    topology: Arc<Topology>,
     /// For each map. A bevel stays a bevel when its channels are mixed up, so they are first put in order.
     fits: Vec<Fit>,
 }
@@ -79,14 +102,14 @@ struct Fit {
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(asset: &'a Asset) -> Self {
+    fn new(asset: &'a Asset) -> Self {
         let surface = Surface::new(&asset.geometry, Reading::of(Basis::Mikktspace));
         let topology = asset.geometry.topology();
         let fits = best_fits(asset, &surface, &thinned(&topology.seams, MOST_TRIAL_EDGES));
         Self { asset, surface, topology, fits }
     }
 
-    pub fn classify_all(&self, edges: Vec<Edge>) -> Vec<SeamEdge> {
+    fn classify_all(&self, edges: Vec<Edge>) -> Vec<SeamEdge> {
         edges.into_par_iter().with_min_len(64).map(|edge| self.classify(edge)).collect()
     }
 

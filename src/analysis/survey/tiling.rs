@@ -44,6 +44,8 @@ fn wraps_one_way(lines: usize, step: impl Fn(usize, usize) -> f32) -> bool {
         return false;
     }
     let typical = mean(steps(16).map(|t| (t * (lines - 1) as f32) as usize).map(|line| step(line, line + 1)));
-    let beside_border = (step(0, 1) + step(lines - 2, lines - 1)) / 2.0;
-    beside_border > ROUNDING.max(0.5 * typical) && step(lines - 1, 0) < 1.5 * beside_border
+    // Resizing an image spoils its outermost line, so the comparison starts one line in.
+    let beside_border = (step(0, 3) + step(lines - 4, lines - 1)) / 2.0;
+    let is_alive = (step(0, 1) + step(lines - 2, lines - 1)) / 2.0 > ROUNDING.max(0.45 * typical);
+    is_alive && step(lines - 2, 1) < 1.8 * beside_border
 }

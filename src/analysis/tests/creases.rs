@@ -3,8 +3,10 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::{PLAIN, bake};
+use crate::analysis::Place;
 use crate::analysis::probe::probe;
-use crate::analysis::survey::{EdgeKind, creases::seams_of};
+use crate::analysis::survey::EdgeKind;
+use crate::analysis::survey::creases::{Creases, seams_of};
 use crate::asset::Asset;
 use crate::bvh::Hit;
 use crate::decode::Surface;
@@ -23,6 +25,12 @@ fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
     assert_eq!((creases(&drum), found.seams.open.edges), (16, 1));
     assert!(found.seams.all.mean > 70.0 && found.seams.open.mean < 2.0, "{:?}", found.seams);
     assert!(found.worst_seams.iter().all(|seam| seam.kind == EdgeKind::Cut && seam.stats.worst < 2.0));
+    for seam in seams_of(&drum, None) {
+        let Place { face, position, .. } = Place::of_edge(&drum, &seam.edge);
+        let probed =
+            probe(&drum, &[&Surface::new(&drum.geometry, PLAIN)], &Creases::of(&drum), Hit { face, position }, 0.01);
+        assert_eq!(probed.seam.unwrap().is_crease, seam.is_crease());
+    }
     assert!(found.engines.iter().all(|row| row.seams.all.mean > 60.0 && row.seams.open.mean < 20.0));
 }
 
@@ -78,7 +86,8 @@ fn the_probe_at_a_seams_place_gives_the_figure_of_its_row() {
     assert_eq!(seams.len(), 8);
     for seam in seams {
         let hit = Hit { face: seam.place.face, position: seam.place.position };
-        let probed = probe(&asset, &[&Surface::new(&asset.geometry, PLAIN)], hit, 0.01).seam.unwrap();
+        let probed =
+            probe(&asset, &[&Surface::new(&asset.geometry, PLAIN)], &Creases::of(&asset), hit, 0.01).seam.unwrap();
         assert!((probed.degrees - seam.stats.worst).abs() < 0.15, "{} {}", probed.degrees, seam.stats.worst);
     }
 }

@@ -95,6 +95,17 @@ fn shared_atlases_and_tiling_maps_are_no_misfits() {
 }
 
 #[test]
+fn rough_grain_is_no_misfit_even_if_its_borders_do_not_match() {
+    let grain = |uv: Vec2| {
+        let cell = (uv * 170.0).as_uvec2();
+        let lean = [1, 2].map(|axis| crate::math::scatter(u64::from((cell.y * 170 + cell.x) * 3 + axis)) - 0.5);
+        color_of((Vec2::from(lean) + 0.6 * (uv - 0.5)).extend(1.0).normalize(), 1.0)
+    };
+    let found = diagnosis(&with_map(&quarry(1).baked(8, PLAIN), painted(512, grain)), PLAIN);
+    assert!(found.maps[0].kind == Some(MapKind::Tiling) && found.problems().all(|finding| finding.code == VisibleSeam));
+}
+
+#[test]
 fn pores_of_the_other_convention_do_not_turn_the_verdict() {
     for clean in [pebble(), bake(shapes::ball(3, false, 1), PLAIN)] {
         let found = diagnosis(&maps::with_directx_pores(&clean), PLAIN);

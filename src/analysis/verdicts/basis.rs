@@ -19,6 +19,8 @@ const RATIO_WHILE_OPEN: f32 = 1.8;
 const COST_OF_RARITY: f32 = 0.004;
 /// The steps at ordinary edges rule the derivative frame in or out from here on.
 const SURE_OF_STEPS: f32 = 5.0;
+/// Where the two frames hardly differ, rounding favours one of them just as consistently, but by less than this.
+const CLEAR_RATIO_OF_STEPS: f32 = 1.02;
 
 #[derive(Clone, Debug)]
 pub struct BasisVerdict {
@@ -62,7 +64,7 @@ pub fn hear(case: &Case) -> BasisVerdict {
         .stretches()
         .jury(|stretch| !is_tiling && stretch.can_testify() && !stretch.is_crease && !stretch.has_broken_tangents);
     let (own, ranked) = try_all(case, &jury);
-    let smooth = if is_tiling { 0.0 } else { for_smooth_frames(case) };
+    let smooth = if is_tiling || case.is_flat() { 0.0 } else { for_smooth_frames(case) };
     let fits_the_steps = |candidate: &&Candidate| {
         smooth.abs() < SURE_OF_STEPS || (candidate.reading.basis == Basis::Derivative) == (smooth < 0.0)
     };
@@ -130,7 +132,8 @@ fn for_smooth_frames(case: &Case) -> f32 {
         let surface = Surface::new(&case.asset.geometry, meaning_with_green(case).in_frames(Reading::of(basis)));
         Roughness::of_steps(&case.asset, &surface, case.crossings())
     };
-    steps(Basis::Mikktspace).against(&steps(Basis::Derivative)).0
+    let (evidence, ratio) = steps(Basis::Mikktspace).against(&steps(Basis::Derivative));
+    evidence * (ratio.ln().abs() / CLEAR_RATIO_OF_STEPS.ln()).min(1.0)
 }
 
 /// With the green that the witnesses found, even where it shows too little for a remedy.

@@ -14,9 +14,11 @@ const MOST_FROM_TEXTURES: f32 = 8.0;
 /// A map is foreign only if no witness comes even this near to finding it at home.
 const NO_TRACE: f32 = 3.5;
 /// Maps made from a height field have next to no scars, and bakes have them along every island.
-const LEAST_SCARS: f32 = 0.004;
+const LEAST_SCARS: f32 = 0.005;
 /// A map's own islands avoid its scars. Another mesh's hold them at least this densely, relative to the whole map.
 const SHARE_OF_SCARS_INSIDE: f32 = 0.5;
+/// Nearly all tiling maps are more even than this, and nearly all bakes less.
+const MOST_UNEVEN_PATTERN: f32 = 0.6;
 /// A few quads leave too short an outline, in widths of the map, for its absence to be noticed.
 const LEAST_OUTLINE: f32 = 8.0;
 /// A layout that uses less of the map may be one piece of an atlas, and one that uses more has no outside.
@@ -26,6 +28,8 @@ const COVERAGE: std::ops::Range<f32> = 0.2..0.95;
 pub enum Fit {
     /// It fits, or the witnesses cannot tell.
     Unsuspected,
+    /// It shows no sign of this mesh, and is drawn as a tiling map is.
+    Pattern,
     /// A flip fits better, but not surely.
     Doubtful,
     Turned(Flip),
@@ -78,16 +82,15 @@ impl Support {
 }
 
 pub fn hear(case: &Case) -> FitVerdict {
-    let unsuspected = FitVerdict { fit: Fit::Unsuspected, evidence: None };
     if case.asset.is_stand_in || case.chart.faces.is_empty() {
-        return unsuspected;
+        return FitVerdict { fit: if case.chart.wraps { Fit::Pattern } else { Fit::Unsuspected }, evidence: None };
     }
     let by_kinks =
         |flip: Flip| Support { kinks: case.kinks().alignment(case.map(), flip).best().1, ..Support::default() };
     let mut support = Flip::ALL.map(by_kinks);
     let is_at_home = support[0].kinks >= SURE_OF_A_FLIP && support.iter().all(|other| other.kinks <= support[0].kinks);
     if is_at_home {
-        return unsuspected;
+        return FitVerdict { fit: Fit::Unsuspected, evidence: None };
     }
     let detail = Detail::of(case.relief());
     if let Some(detail) = &detail {
@@ -98,8 +101,11 @@ pub fn hear(case: &Case) -> FitVerdict {
         let evidence = format!("{as_it_lies} Turned over: {}.", support[flip as usize].in_words());
         return FitVerdict { fit: Fit::Turned(flip), evidence: Some(evidence) };
     }
+    let is_drawn_as_pattern =
+        case.chart.wraps || detail.as_ref().is_some_and(|detail| detail.unevenness() < MOST_UNEVEN_PATTERN);
     let fit = match detail {
         _ if better_flip(&support, SURE).is_some() => Fit::Doubtful,
+        _ if support[0].of_mesh() < SURE && is_drawn_as_pattern => Fit::Pattern,
         Some(detail) if is_foreign(case, &detail, support[0]) => Fit::Foreign,
         _ => Fit::Unsuspected,
     };
@@ -107,7 +113,7 @@ pub fn hear(case: &Case) -> FitVerdict {
 }
 
 fn ask_the_pictures(case: &Case, detail: &Detail, support: &mut [Support; 4]) {
-    if !case.chart.looks_tiled {
+    if !case.chart.is_repeated {
         for (support, (islands, contents)) in support.iter_mut().zip(detail.fit().into_iter().zip(detail.contents())) {
             (support.islands, support.contents) = (islands, contents);
         }
@@ -130,7 +136,7 @@ fn better_flip(support: &[Support; 4], least: f32) -> Option<Flip> {
 
 fn is_foreign(case: &Case, detail: &Detail, support: Support) -> bool {
     let (outline, coverage) = detail.outline();
-    let has_own_islands = !case.chart.looks_tiled
+    let has_own_islands = !case.chart.is_repeated
         && detail.scars() > LEAST_SCARS
         && support.contents.scars > SHARE_OF_SCARS_INSIDE * detail.scars();
     let would_be_seen = outline > LEAST_OUTLINE && COVERAGE.contains(&coverage);

@@ -7,7 +7,7 @@
 use glam::{Vec2, Vec3};
 
 use super::relief::{Grid, Level, Relief};
-use crate::math::{mean, scatter, share, thinned};
+use crate::math::{mean, quantile, scatter, share, thinned};
 use crate::normal_map::Flip;
 
 const CELLS_A_SIDE: usize = 512;
@@ -19,6 +19,7 @@ const BEST_OF_MANY: f32 = 1.5;
 const LEAST_SPREAD: f32 = 0.01;
 /// A curl this large, at about 7° across one cell, is no rounding.
 const SCAR_CURL: f32 = 0.12;
+const SCAR_OVER_USUAL: f32 = 8.0;
 /// One step of 8 bits. It is added before taking logarithms.
 const ROUNDING: f32 = 2.0 / 255.0;
 
@@ -69,9 +70,12 @@ impl Detail {
             let speed = change.x_axis.length().hypot(change.y_axis.length());
             Vec3::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
         });
+        // Sharp grain has curl everywhere, from being sampled too coarsely. A scar stands out from that.
+        let usual_curl = quantile(measures.sample(20_000).map(|[x, y]| measures.at(x, y).y), 0.5);
+        let least_curl = SCAR_CURL.max(SCAR_OVER_USUAL * usual_curl);
         Some(Self {
             is_scar: Grid::from_fn(measures.size(), |x, y| {
-                measures.at(x, y).y > SCAR_CURL.max(0.5 * measures.at(x, y).x)
+                measures.at(x, y).y > least_curl.max(0.5 * measures.at(x, y).x)
             }),
             looks: Grid::from_fn(measures.size(), |x, y| {
                 (measures.at(x, y) + ROUNDING * Vec3::new(1.0, 1.0, 2.5)).map(f32::ln)
@@ -93,6 +97,15 @@ impl Detail {
     /// The share of the whole map that is scarred.
     pub fn scars(&self) -> f32 {
         share(self.is_scar.cells.iter().copied())
+    }
+
+    /// The standard deviation, over small blocks, of the logarithm of how fast the map changes. A pattern is about as
+    /// busy everywhere; a bake has calm faces and padding between its edges.
+    pub fn unevenness(&self) -> f32 {
+        let speeds = Grid::from_fn(self.size(), |x, y| self.looks.at(x, y).x.exp());
+        let blocks = speeds.coarser().coarser().coarser();
+        let middle = mean(blocks.cells.iter().map(|speed| speed.ln()));
+        mean(blocks.cells.iter().map(|speed| (speed.ln() - middle).powi(2))).sqrt()
     }
 
     /// For each [`Flip`] of the map, what the islands hold.

@@ -122,10 +122,14 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     ui.add_space(4.0);
 }
 
-/// The findings' materials, where the asset has several maps.
+/// The materials on which a cause shows, where the asset has several maps.
 fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
-    let labels: Vec<String> =
-        findings.iter().filter_map(|finding| finding.map).map(|map| asset.label_of(map)).collect();
+    let labels: Vec<String> = findings
+        .iter()
+        .filter(|finding| finding.shows())
+        .filter_map(|finding| finding.map)
+        .map(|map| asset.label_of(map))
+        .collect();
     let on = if asset.maps.len() > 1 && !labels.is_empty() {
         format!(" on {}", materials_in_words(&labels))
     } else {
@@ -137,7 +141,7 @@ fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
 /// One cause. Its first finding has the largest effect.
 fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
     let finding = findings[0];
-    let title = RichText::new(finding.code.label()).size(14.0).color(signal(ui, Some(finding.severity())));
+    let title = RichText::new(finding.title()).size(14.0).color(signal(ui, Some(finding.severity())));
     let title = match finding.places.first() {
         Some(&place) if !asset.is_stand_in => {
             let response = ui.add(Button::new(title).frame(false).wrap());
@@ -271,7 +275,7 @@ fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair
         let finding = findings[0];
         ui.push_id(number, |ui| {
             card(ui, signal(ui, Some(finding.severity())), |ui| {
-                ui.colored_label(signal(ui, Some(finding.severity())), finding.code.label());
+                ui.colored_label(signal(ui, Some(finding.severity())), finding.title());
                 materials(ui, &fixed.asset, findings);
                 ui.label(&finding.message);
                 if finding.code == Code::VisibleSeam && fixed.healed.is_none() {

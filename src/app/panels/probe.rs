@@ -15,6 +15,7 @@ pub fn show(ui: &mut Ui, state: &State, probe: Option<&Probe>) {
     let is_pinned = probe.is_some_and(|probe| Some(probe.hit) == state.pinned);
     let is_roomy = ui.ctx().content_rect().height() > 850.0;
     let title = match probe.and_then(|probe| probe.seam) {
+        Some(seam) if seam.is_crease => format!("Probe: a crease of {:.0}°, not a seam", seam.degrees),
         Some(seam) => format!("Probe: seam of {:.1}°", seam.degrees),
         None if is_pinned => "Probe: pinned".into(),
         None => "Probe: under the cursor".into(),
