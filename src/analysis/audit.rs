@@ -6,16 +6,19 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::hinge::Hinge;
+use super::remedy::Remedy;
 use super::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::survey::creases::{SeamEdge, seams_of};
 use super::survey::crossings::{self, Crossing};
+use super::witnesses::kinks::Kinks;
 use super::witnesses::lengths::Colors;
 use super::witnesses::roughness::Roughness;
 use super::witnesses::{SURE, Tally};
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::math::{degrees_between, mean, steps, thinned, weighted_mean};
-use crate::reading::{Reading, ZRule};
+use crate::normal_map::Flip;
+use crate::reading::{Basis, Reading, ZRule};
 use crate::uv_raster::Coverage;
 
 const MOST_EDGES: usize = 3000;
@@ -38,6 +41,7 @@ pub struct Audit {
     coverage: Coverage,
     gates: Vec<Gate>,
     crossings: Vec<Crossing>,
+    kinks: Kinks,
 }
 
 /// What the witnesses measure on one version of the asset.
@@ -49,6 +53,8 @@ pub struct Marks {
     faces_outward: bool,
     /// The share of them that pass the length rule.
     valid: f32,
+    /// The evidence that the map was baked on this mesh, however its channels lie.
+    fit: f32,
 }
 
 impl Audit {
@@ -65,12 +71,16 @@ impl Audit {
         let mut seams = seams_of(asset, Some(map));
         seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(is_own));
         let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| is_own(face)).collect();
+        let crossings = crossings::across(asset, &surface, &faces);
+        let standard =
+            Surface::new(&asset.geometry, Reading { diagonal: reading.diagonal, ..Reading::of(Basis::Mikktspace) });
         Self {
             map,
             reading,
             coverage: Coverage::of(asset, &surface.cut, map),
             gates: thinned(&seams, MOST_EDGES).iter().map(gate).collect(),
-            crossings: crossings::across(asset, &surface, &faces),
+            kinks: Kinks::new(asset, &standard, &crossings),
+            crossings,
         }
     }
 
@@ -80,6 +90,7 @@ impl Audit {
         let colors = Colors::of(map, &self.coverage);
         Marks {
             faces_outward: colors.face_outward(map.decoding),
+            fit: self.kinks.alignment(map, Flip::None).best().1,
             valid: colors.valid(map.decoding),
             gaps: self.gates.par_iter().with_min_len(64).map(|gate| gate.gap(asset, &surface)).collect(),
             roughness: [Roughness::of_kinks, Roughness::of_steps]
@@ -87,14 +98,24 @@ impl Audit {
         }
     }
 
-    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not.
-    pub fn objection(&self, before: &Marks, after: &Marks) -> Option<String> {
-        // A curve or a wrong space also squeezes the detail together, so the seams and kinks before it is undone
-        // compare with nothing. Short vectors do the same for a reader that rebuilds Z.
-        let was_squeezed = self.reading.z == ZRule::Rebuilt && before.valid < 0.5 && after.valid > 0.5;
-        if (!before.faces_outward && after.faces_outward) || was_squeezed {
-            return None;
+    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not. `remedies` are what
+    /// lies between the two.
+    pub fn objection(&self, before: &Marks, after: &Marks, remedies: &[&Remedy]) -> Option<String> {
+        // Seams and roughness compare only on the same detail. A misplaced map lays plain background on the mesh, and a
+        // curve or a wrong space squeezes the detail together, as short vectors do for a reader that rebuilds Z.
+        let moves_texels = remedies.iter().any(|remedy| matches!(remedy, Remedy::TurnOver(_)));
+        let was_short = self.reading.z == ZRule::Rebuilt && before.valid < 0.5 && after.valid > 0.5;
+        if moves_texels {
+            let fits_worse = before.fit >= SURE && before.fit > WORSE_RATIO * after.fit;
+            fits_worse.then(|| "the map would follow the mesh's edges less well than now".into())
+        } else if was_short || (!before.faces_outward && after.faces_outward) {
+            None
+        } else {
+            self.seams_objection(before, after).or_else(|| roughness_objection(before, after))
         }
+    }
+
+    fn seams_objection(&self, before: &Marks, after: &Marks) -> Option<String> {
         let mean_gap =
             |marks: &Marks| weighted_mean(marks.gaps.iter().copied().zip(self.gates.iter().map(|gate| gate.length)));
         let (was, is) = (mean_gap(before), mean_gap(after));
@@ -102,14 +123,15 @@ impl Audit {
         let opening: Tally = before.gaps.iter().zip(&after.gaps).map(growth).collect();
         // A mesh with few edges cannot give sure evidence, so there it is enough that nearly all of them open.
         let is_consistent = opening.evidence() >= SURE.min(0.7 * (self.gates.len() as f32).sqrt());
-        if is > WORSE_RATIO * was + ROUNDING_DEGREES && is_consistent {
-            return Some(format!("the seams would open from {was:.1}° to {is:.1}°"));
-        }
-        let mut comparisons =
-            before.roughness.iter().zip(&after.roughness).map(|(before, after)| before.against(after));
-        let (_, ratio) = comparisons.find(|&(evidence, ratio)| evidence >= SURE && ratio > WORSE_RATIO)?;
-        Some(format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
+        let is_worse = is > WORSE_RATIO * was + ROUNDING_DEGREES && is_consistent;
+        is_worse.then(|| format!("the seams would open from {was:.1}° to {is:.1}°"))
     }
+}
+
+fn roughness_objection(before: &Marks, after: &Marks) -> Option<String> {
+    let mut comparisons = before.roughness.iter().zip(&after.roughness).map(|(before, after)| before.against(after));
+    let (_, ratio) = comparisons.find(|&(evidence, ratio)| evidence >= SURE && ratio > WORSE_RATIO)?;
+    Some(format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
 }
 
 impl Gate {

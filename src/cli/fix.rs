@@ -124,9 +124,9 @@ fn mended(fixed: &Fixed, after: &Report) -> String {
     let is_left = |code: &Code| {
         after.findings.iter().any(|finding| finding.code == code.name() && finding.severity > Severity::Info)
     };
-    let gone = fixed.mended.iter().filter(|code| !is_left(code));
+    let gone = fixed.mended.iter().filter(|(code, _)| !is_left(code));
     let mut out: String =
-        gone.map(|code| format!("  {GOOD}mended{GOOD:#}  {} ({})\n", code.label(), code.name())).collect();
+        gone.map(|(code, title)| format!("  {GOOD}mended{GOOD:#}  {title} ({})\n", code.name())).collect();
     if let Some([open, closed]) = fixed.healed {
         let edges = counted(open.edges, "edge");
         out +=

@@ -14,7 +14,7 @@ use crate::export::output::{Guard, safe_stem};
 use crate::import::locate::tile_number;
 use crate::progress::Progress;
 use crate::raster::Depth;
-use crate::reading::Reading;
+use crate::reading::{Basis, Reading};
 use crate::repair::Fixed;
 use crate::words::file_name;
 
@@ -94,7 +94,9 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
             Ok(Picture { name: map.name.clone(), bytes: ready.map_or_else(|| png(&map.raster), Ok).in_file(folder)? })
         };
         let pictures: Vec<Picture> = pngs.into_iter().enumerate().map(picture).collect::<Result<_>>()?;
-        let written = glb::write(document, &Surface::new(&asset.geometry, Reading::default()), &pictures)?;
+        // The derivative basis has no tangents, so none are written for it.
+        let frames = if fixed.needs_no_tangents { Reading::of(Basis::Derivative) } else { Reading::default() };
+        let written = glb::write(document, &Surface::new(&asset.geometry, frames), &pictures)?;
         remarks = written.remarks;
         request.mesh = Some(Source::File(files.add(folder, &file_name(&asset.path), "fixed", "glb", written.bytes)));
         // The GLB holds its maps, except for UDIM sets.

@@ -9,14 +9,13 @@ use crate::analysis::remedy::{Remedy, Space};
 use crate::analysis::seam_angle::SeamStats;
 use crate::analysis::{Code, Diagnosis, Finding};
 use crate::asset::Asset;
-use crate::choice::Choice;
 use crate::decode::Surface;
 use crate::error::Result;
 use crate::memo::Memo;
 use crate::normal_map::NormalMap;
 use crate::progress::Progress;
 use crate::raster::{Depth, Raster};
-use crate::reading::Reading;
+use crate::reading::{Basis, Reading};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FixOptions {
@@ -30,6 +29,7 @@ pub struct FixOptions {
 #[derive(Clone, Debug)]
 pub struct Declined {
     pub code: Code,
+    title: &'static str,
     pub map: Option<usize>,
     /// Words that follow "because".
     pub reason: String,
@@ -37,12 +37,12 @@ pub struct Declined {
 
 impl Declined {
     fn step(step: &Step, reason: &str) -> Self {
-        Self { code: step.code, map: step.map, reason: reason.into() }
+        Self { code: step.code, title: step.title, map: step.map, reason: reason.into() }
     }
 
     pub fn in_words(&self, asset: &Asset) -> String {
         let on = self.map.filter(|_| asset.maps.len() > 1).map(|map| format!(" on {}", asset.label_of(map)));
-        format!("“{}” was left as it is{}, because {}.", self.code.label(), on.unwrap_or_default(), self.reason)
+        format!("“{}” was left as it is{}, because {}.", self.title, on.unwrap_or_default(), self.reason)
     }
 }
 
@@ -51,8 +51,10 @@ pub struct Fixed {
     /// For each map, whether it was rewritten.
     pub changed_maps: Vec<bool>,
     pub changed_mesh: bool,
-    /// The causes whose remedies were applied.
-    pub mended: Vec<Code>,
+    /// A map was converted for the frames that the engine makes up. Given tangents, it would use those instead.
+    pub needs_no_tangents: bool,
+    /// The causes whose remedies were applied, with their titles.
+    pub mended: Vec<(Code, &'static str)>,
     pub declined: Vec<Declined>,
     /// The soft seams before and after healing.
     pub healed: Option<[SeamStats; 2]>,
@@ -102,7 +104,12 @@ struct Plan<'a> {
 impl<'a> Plan<'a> {
     fn of(asset: &Asset, diagnosis: &'a Diagnosis) -> Self {
         let step = |finding: &'a Finding| {
-            Some(Step { code: finding.code, map: finding.map, remedy: finding.remedy.as_ref()? })
+            Some(Step {
+                code: finding.code,
+                title: finding.title(),
+                map: finding.map,
+                remedy: finding.remedy.as_ref()?,
+            })
         };
         let mut steps: Vec<Step> =
             diagnosis.problems().filter(|finding| finding.is_mendable()).filter_map(step).collect();
@@ -137,7 +144,7 @@ impl<'a> Plan<'a> {
             let is_this = |other: &Step| std::ptr::eq(other.remedy, step.remedy);
             let others: Vec<Step> = steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
             let without = marks_after(workshop, &audit, map, &others)?;
-            if let Some(reason) = audit.objection(&without, &with_all) {
+            if let Some(reason) = audit.objection(&without, &with_all, &[step.remedy]) {
                 self.decline(is_this, &reason);
                 with_all = without;
             }
@@ -150,7 +157,8 @@ impl<'a> Plan<'a> {
         let mut has_dropped = false;
         for map in (0..fixed.changed_maps.len()).filter(|&map| fixed.changed_mesh || fixed.changed_maps[map]) {
             let audit = Audit::new(workshop.asset, map, workshop.target);
-            if let Some(reason) = audit.objection(&audit.marks(workshop.asset), &audit.marks(&fixed.asset)) {
+            let remedies: Vec<&Remedy> = steps_of(&self.steps, map).iter().map(|step| step.remedy).collect();
+            if let Some(reason) = audit.objection(&audit.marks(workshop.asset), &audit.marks(&fixed.asset), &remedies) {
                 // A map without steps of its own can only have been harmed by the new mesh.
                 has_dropped |= self.decline(|step| step.map == Some(map), &reason)
                     || self.decline(|step| step.remedy.changes_mesh(), &reason);
@@ -184,12 +192,19 @@ fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
         asset.maps[index] = NormalMap::in_memory(&map.name, converted.raster);
         changed_maps[index] = true;
     }
-    let mended = crate::analysis::by_cause(steps, |step| step.code).iter().map(|group| group[0].code).collect();
+    let mended = crate::analysis::by_cause(steps, |step| step.code)
+        .iter()
+        .map(|group| (group[0].code, group[0].title))
+        .collect();
     let changed_mesh = !Arc::ptr_eq(&asset.geometry, &workshop.asset.geometry);
+    let makes_up_its_own = workshop.target.prefers_file && workshop.target.basis != Basis::Mikktspace;
+    let needs_no_tangents =
+        makes_up_its_own && !asset.mesh().has_tangents() && steps.iter().any(|step| step.remedy.changes_frames());
     Ok(Fixed {
         asset: asset.into(),
         changed_maps,
         changed_mesh,
+        needs_no_tangents,
         mended,
         declined: Vec::new(),
         healed: None,
@@ -213,7 +228,7 @@ fn heal_seams(workshop: &Workshop, fixed: &mut Fixed) -> Result<()> {
         .filter(|finding| finding.code == Code::VisibleSeam && finding.map.is_some_and(is_repeated))
     {
         let reason = "the map tiles, and healing would print this mesh's cuts into every repeat".into();
-        fixed.declined.push(Declined { code: finding.code, map: finding.map, reason });
+        fixed.declined.push(Declined { code: finding.code, title: finding.title(), map: finding.map, reason });
     }
     if patient.materials.iter().all(|material| material.map.is_none()) {
         return Ok(());

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
 use super::Storage;
 use super::convert::{Conversion, Converted, Space, convert};
@@ -26,6 +26,7 @@ const PADDING: usize = 16;
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
     pub code: Code,
+    pub title: &'static str,
     /// `None` for a step that concerns the whole mesh.
     pub map: Option<usize>,
     pub remedy: &'a Remedy,
@@ -131,16 +132,7 @@ impl Workshop<'_> {
 
 /// Whether a map baked for `frames` on the source is read rightly by `target` on the mended mesh, green aside.
 fn are_alike(source: &Asset, frames: Reading, target: Reading) -> bool {
-    let is_standard = frames.basis == Basis::Mikktspace || (frames.basis == Basis::File && only_signs_differ(source));
-    is_standard && matches!(target.basis, Basis::Mikktspace | Basis::File) && source.mesh().is_all_triangles()
-}
-
-/// Whether the stored tangents are MikkTSpace's, with every sign right or every sign wrong.
-fn only_signs_differ(asset: &Asset) -> bool {
-    let [stored, fresh] = [Recipe::Stored, Recipe::MIKKTSPACE].map(|recipe| asset.geometry.frames(recipe));
-    [1.0, -1.0].into_iter().any(|sign: f32| {
-        let agree = |a: Vec4, b: Vec4| a.truncate().dot(b.truncate()) > 0.999 && a.w == sign * b.w;
-        let corners = 0..asset.mesh().indices.len();
-        crate::math::share(corners.map(|corner| agree(stored.tangent(corner), fresh.tangent(corner)))) > 0.98
-    })
+    frames.basis == Basis::Mikktspace
+        && matches!(target.basis, Basis::Mikktspace | Basis::File)
+        && source.mesh().is_all_triangles()
 }

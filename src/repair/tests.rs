@@ -285,7 +285,10 @@ fn a_step_that_the_witnesses_find_worse_is_declined_and_the_others_are_kept() {
     assert!(fixed.declined[0].in_words(&clean).contains("because the seams would open from"));
 
     let fixed = charged(&recolored(&clean, |c| c.map(srgb_from_linear)));
-    assert_eq!((&fixed.mended[..], fixed.declined[0].code), (&[Code::WrongGamma][..], Code::GreenFlipped));
+    assert_eq!(
+        (fixed.mended.len(), fixed.mended[0].0, fixed.declined[0].code),
+        (1, Code::WrongGamma, Code::GreenFlipped)
+    );
     assert!(distance(Raster::clone(&fixed.asset.maps[0].raster), &clean) < 0.5);
 }
 
@@ -313,4 +316,21 @@ fn inverted_signs_are_mended_in_the_mesh_and_a_right_map_is_kept() {
     let fixed = mended(&statue, &diagnosis(&statue, stored), stored, false);
     assert_eq!((fixed.changed_mesh, &fixed.changed_maps[..]), (true, &[false][..]));
     assert_eq!(problems(&fixed.asset, stored), []);
+}
+
+#[test]
+fn a_map_converted_for_an_engines_own_frames_is_saved_without_tangents() {
+    let (folder, threejs) = (tempfile::tempdir().unwrap(), Engine::named("threejs").unwrap().reading);
+    let embedded =
+        crate::testing::gltf::Gltf::of(&Model::from(shapes::cross_box(false).bumpy(8.0, 0.1, 3)).baked(256, PLAIN));
+    let document = open(&[embedded.save(folder.path())]).unwrap();
+    assert_eq!(problems(&document.asset, threejs), [Code::BasisMismatch]);
+    let fixed = mended(&document.asset, &diagnosis(&document.asset, threejs), threejs, false);
+    let saved =
+        crate::export::fixed::save(&document, &fixed, &folder.path().join("out"), false, &Progress::default()).unwrap();
+    assert!(
+        saved.files.iter().any(|file| file.extension().unwrap() == "glb")
+            && !saved.reopened.asset.mesh().has_tangents()
+    );
+    assert_eq!(problems(&saved.reopened.asset, threejs), []);
 }

@@ -6,7 +6,7 @@ use crate::analysis::faces::{has_broken_tangents, has_collapsed_uvs, has_inverte
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::{Difference, Point, normals};
 use crate::analysis::survey::Survey;
-use crate::analysis::{Code, Finding};
+use crate::analysis::{Code, Finding, Severity};
 use crate::choice::Choice;
 use crate::decode::Surface;
 use crate::math::share;
@@ -41,9 +41,9 @@ pub fn find(case: &Case) -> Option<Finding> {
     let baked = baked_frames(case, inverted);
     let is_wrong_here = green.is_some_and(|green| green != case.meaning.green)
         || (case.basis().mismatch.is_some()
-            && is_standard(baked)
+            && is_standard(case.basis().reading)
             && is_standard(chosen)
-            && baked.basis != chosen.basis);
+            && case.basis().reading.basis != chosen.basis);
     let effect = if is_wrong_here { effect } else { effect.at_most_a_warning() };
     let message = in_words(case, effect, inverted, green);
     let fix = if inverted > LEAST_INVERTED_SHARE { ADVICE_ON_SIGNS } else { ADVICE };
@@ -82,12 +82,20 @@ fn baked_frames(case: &Case, inverted: f32) -> Reading {
     let (verdict, read) = (case.basis(), case.meaning.frames);
     let has_uneven_signs = (LEAST_INVERTED_SHARE..1.0 - LEAST_INVERTED_SHARE).contains(&inverted);
     match verdict.mismatch {
+        _ if read.basis == Basis::File && differ_only_in_sign(case) => read.with_basis(Basis::Mikktspace),
         Some(_) if is_standard(verdict.reading) && is_standard(read) => read.with_basis(verdict.reading.basis),
         _ if read.basis == Basis::File && has_uneven_signs && verdict.bases.contains(&Basis::Mikktspace) => {
             read.with_basis(Basis::Mikktspace)
         }
         _ => read,
     }
+}
+
+/// Whether nothing would be seen of the difference if all the signs were turned. The map then needs no conversion,
+/// which would only blur it where triangles are as small as texels.
+fn differ_only_in_sign(case: &Case) -> bool {
+    let recomputed = Remedy::ReadWith(case.meaning.frames.with_basis(Basis::Mikktspace));
+    case.effect_of(&recomputed).severity() == Severity::Info
 }
 
 /// `green` is the map's convention, if that is known.

@@ -245,8 +245,9 @@ fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair
                 RichText::new(format!("Seams {:.1}° → {:.1}°", was.mean, is.mean)).size(14.0).color(signal(ui, None)),
             );
         }
-        for code in fixed.mended.iter().filter(|&&code| after.problems().all(|finding| finding.code != code)) {
-            ui.label(format!("Mended: {}", code.label()));
+        for (_, title) in fixed.mended.iter().filter(|(code, _)| after.problems().all(|finding| finding.code != *code))
+        {
+            ui.label(format!("Mended: {title}"));
         }
         if let Some([open, closed]) = fixed.healed {
             ui.label(format!("Healed the soft seams: {:.1}° → {:.1}°", open.mean, closed.mean));

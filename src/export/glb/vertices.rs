@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 use super::builder::Builder;
 use crate::decode::Surface;
 use crate::math::flatten;
+use crate::reading::Basis;
 use crate::topology::weld::{bits, compact, first_equal};
 
 /// One primitive's new vertices and indices.
@@ -35,7 +36,7 @@ impl Welded {
         self.corners.iter().flat_map(|&corner| value(corner)).collect()
     }
 
-    /// Stores the normals, the tangents if there are UVs for them, and the indices.
+    /// Stores the normals, the tangents if there are UVs for them and the basis has any, and the indices.
     pub fn finish(
         &self,
         builder: &mut Builder,
@@ -52,7 +53,7 @@ impl Welded {
         };
         attributes
             .insert("NORMAL".into(), json!(builder.attribute("NORMAL", &self.gather(|c| normal(c).to_array()), 3)));
-        if attributes.contains_key("TEXCOORD_0") {
+        if attributes.contains_key("TEXCOORD_0") && surface.reading.basis != Basis::Derivative {
             attributes.insert("TANGENT".into(), json!(builder.attribute("TANGENT", &self.gather(tangent), 4)));
         }
         (primitive["attributes"], primitive["indices"]) = (attributes.into(), json!(builder.indices(&self.indices)));
