@@ -124,7 +124,7 @@ impl Audit {
         // A mesh with few edges cannot give sure evidence, so there it is enough that nearly all of them open.
         let is_consistent = opening.evidence() >= SURE.min(0.7 * (self.gates.len() as f32).sqrt());
         let is_worse = is > WORSE_RATIO * was + ROUNDING_DEGREES && is_consistent;
-        is_worse.then(|| format!("the seams would open from {was:.1}° to {is:.1}°"))
+        is_worse.then(|| format!("the seams would open by {:.1}° on average", is - was))
     }
 }
 

@@ -198,7 +198,9 @@ impl<'a> Case<'a> {
     pub fn alignment(&self) -> Alignment {
         *self.heard.alignment.get_or_init(|| {
             let alignment = self.kinks().alignment(self.map(), Flip::None);
-            if self.kinks().is_echo(self.map(), &alignment) { Alignment::default() } else { alignment }
+            // A map that fills the square has no islands, so it is no bake whose channels could have been mixed up.
+            let is_echo = || self.chart.is_repeated || self.kinks().is_echo(self.map(), &alignment);
+            if !alignment.best().0.is_convention() && is_echo() { Alignment::default() } else { alignment }
         })
     }
 

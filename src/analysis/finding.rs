@@ -158,9 +158,9 @@ impl Finding {
             Code::HardEdgeWithoutUvSplit => "A few hard edges without a UV cut",
             Code::NegativeZ => "A few normals point inward",
             Code::NoPadding => "Thin padding",
-            Code::NotUnitLength => "Some normals are not unit length",
+            Code::NotUnitLength => "Not unit length, to little effect",
             Code::TangentsDiffer => "Stored tangents differ a little",
-            Code::VisibleSeam => "Faint or short seams",
+            Code::VisibleSeam => "Seams that would hardly show",
             _ => self.headline,
         }
     }

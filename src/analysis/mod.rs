@@ -49,6 +49,8 @@ pub struct Diagnosis {
     pub maps: Vec<MapReport>,
     pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
+    /// Most of the open seam angle is within the maps' own detail.
+    pub are_seams_masked: bool,
     pub engines: Vec<EngineRow>,
     /// The vertices that each basis needs after welding.
     pub vertex_counts: Vec<(Basis, usize)>,
@@ -101,12 +103,14 @@ fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Resul
         findings.extend(unexplained.map(|finding| Finding { map: Some(case.index), ..finding }));
     }
     findings.sort_by(|a, b| b.severity().cmp(&a.severity()).then(b.effect.size().total_cmp(&a.effect.size())));
+    let ranking = ranking::rank(&survey, WORST_SEAMS);
     Ok(Diagnosis {
         reading: survey.surface.reading,
         findings,
         maps: cases.iter().map(MapReport::of).collect(),
         seams: survey.figures(None),
-        worst_seams: ranking::worst_seams(&survey, WORST_SEAMS),
+        worst_seams: ranking.worst,
+        are_seams_masked: ranking.share_standing_out < 0.5,
         engines: engines::table(&survey, &cases),
         vertex_counts: Vec::new(),
     })

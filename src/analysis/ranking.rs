@@ -7,7 +7,7 @@ use super::Place;
 use super::exposure::share_in_the_open;
 use super::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use super::survey::{EdgeKind, Survey};
-use crate::math::{degrees_between, direction, steps};
+use crate::math::{degrees_between, direction, steps, weighted_mean};
 use crate::topology::Edge;
 use crate::topology::smoothing::root;
 
@@ -18,7 +18,7 @@ const SHORTLIST: usize = 6;
 const EDGES_LOOKED_AT: usize = 12;
 /// Seams that are all within their floor are still listed in order, by this share of their angle.
 const SHARE_BELOW_FLOOR: f32 = 0.01;
-/// Below this angle above the floor no seam can be seen, so it is not worth asking whether it is buried.
+/// So little above the floor, a seam cannot be seen however long it is.
 const FAINT_DEGREES: f32 = 0.5;
 
 /// A run of edges of one kind. Creases are never part of one.
@@ -48,24 +48,36 @@ impl Link {
     }
 }
 
-/// The `most` seams that show most, in that order.
-pub fn worst_seams(survey: &Survey, most: usize) -> Vec<Seam> {
+pub struct Ranking {
+    /// The seams that show most, in that order.
+    pub worst: Vec<Seam>,
+    /// The share of the open seam angle that stands out from the maps' own detail.
+    pub share_standing_out: f32,
+}
+
+/// Lists at most `most` seams.
+pub fn rank(survey: &Survey, most: usize) -> Ranking {
+    let links = links(survey);
+    let shares = links
+        .iter()
+        .filter(|link| link.angle > 0.0)
+        .map(|link| (link.above_floor / link.angle, link.angle * link.edge.length));
     let weight = |chain: &[Link]| chain.iter().map(Link::weight).sum::<f32>();
     let mut chains: Vec<(f32, Vec<Link>)> =
-        chained(survey, &links(survey)).into_iter().map(|chain| (weight(&chain), chain)).collect();
+        chained(survey, &links).into_iter().map(|chain| (weight(&chain), chain)).collect();
     chains.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut seams: Vec<Seam> =
         chains.iter().take(SHORTLIST * most).map(|(weight, chain)| whole(survey, chain, *weight)).collect();
     seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
     seams.truncate(most);
-    seams
+    Ranking { worst: seams, share_standing_out: weighted_mean(shares) }
 }
 
 fn links(survey: &Survey) -> Vec<Link> {
     let open = survey.seams.par_iter().zip(&survey.angles).with_min_len(256).filter(|(seam, _)| !seam.is_crease());
     open.map(|(seam, &angle)| {
         let floor = masked_along(survey.asset, &survey.surface, &seam.edge);
-        Link { edge: seam.edge, kind: seam.kind, angle, above_floor: (angle - floor).max(0.0) }
+        Link { edge: seam.edge, kind: seam.kind, angle, above_floor: (angle - floor - FAINT_DEGREES).max(0.0) }
     })
     .collect()
 }
@@ -101,7 +113,8 @@ fn chained(survey: &Survey, links: &[Link]) -> Vec<Vec<Link>> {
 
 fn whole(survey: &Survey, chain: &[Link], weight: f32) -> Seam {
     let asset = survey.asset;
-    let is_faint = chain.iter().all(|link| link.above_floor < FAINT_DEGREES);
+    // It is not worth casting rays for a seam that cannot be seen anyway.
+    let is_faint = chain.iter().all(|link| link.above_floor == 0.0);
     let edges: Vec<(Edge, f32)> = chain.iter().map(|link| (link.edge, link.weight())).collect();
     let exposed = if is_faint {
         1.0

@@ -3,6 +3,7 @@
 use super::case::Case;
 use super::remedy::Meaning;
 use super::seam_angle::SeamFigures;
+use super::witnesses::SURE;
 use super::witnesses::lengths::Lengths;
 use crate::choice::choice;
 use crate::math::thinned;
@@ -74,6 +75,9 @@ fn kind(case: &Case) -> Option<MapKind> {
 
 fn baked_with(case: &Case) -> BakedWith {
     let mut evidence: Vec<String> = case.evidence.iter().chain(&case.axes.evidence).cloned().collect();
+    evidence.extend(
+        (!evidence.is_empty()).then(|| format!("Evidence is in standard errors: 0 cannot tell, and {SURE} is sure.")),
+    );
     if !case.is_tangent_space() {
         return BakedWith { evidence, ..BakedWith::default() };
     }

@@ -74,9 +74,10 @@ impl Fix {
         if !fixed.changes_anything() {
             bar.finish_and_clear();
             let what = match before.severity() {
+                _ if !fixed.declined.is_empty() => "No step was worth taking",
+                Severity::Info if before.maps.is_empty() => "It has no normal map, and nothing else needs fixing",
                 Severity::Info => "Nothing needs fixing",
-                _ if fixed.declined.is_empty() => "Nothing here can be mended without a new bake",
-                _ => "Nothing here can be mended safely",
+                _ => "Nothing here can be mended from these files",
             };
             let (declined, remaining) = (declined(&fixed), self.remaining(&before, &fixed));
             return terminal::print(&format!("{out}  {what}, so no file was written.\n{declined}{remaining}"));
@@ -154,10 +155,11 @@ fn before_and_after(fixed: &Fixed, before: &Report, after: &Report) -> String {
         // Where edges have changed between seam and crease, the two means are of different things.
         let is_comparable = old.seams.open_edges > 0
             && old.seams.open_edges.abs_diff(new.seams.open_edges) * 10 <= old.seams.open_edges;
-        let seams = if is_comparable {
+        let hardly_moves = (old.seams.open_degrees - new.seams.open_degrees).abs() < 0.05 * old.seams.open_degrees;
+        let seams = if is_comparable && !hardly_moves {
             format!("seams {:.2}° -> {:.2}°, ", old.seams.open_degrees, new.seams.open_degrees)
         } else if new.seams.open_edges > 0 {
-            format!("seams now {:.2}°, ", new.seams.open_degrees)
+            format!("seams {:.2}°, ", new.seams.open_degrees)
         } else {
             String::new()
         };

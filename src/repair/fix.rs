@@ -17,6 +17,9 @@ use crate::progress::Progress;
 use crate::raster::{Depth, Raster};
 use crate::reading::{Basis, Reading};
 
+/// Healing that gains less is not worth a new file.
+const LEAST_HEALING_DEGREES: f32 = 0.1;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct FixOptions {
     pub heal: bool,
@@ -42,7 +45,7 @@ impl Declined {
 
     pub fn in_words(&self, asset: &Asset) -> String {
         let on = self.map.filter(|_| asset.maps.len() > 1).map(|map| format!(" on {}", asset.label_of(map)));
-        format!("“{}” was left as it is{}, because {}.", self.title, on.unwrap_or_default(), self.reason)
+        format!("“{}”{}: nothing was changed, because {}.", self.title, on.unwrap_or_default(), self.reason)
     }
 }
 
@@ -237,7 +240,13 @@ fn heal_seams(workshop: &Workshop, fixed: &mut Fixed) -> Result<()> {
     let (surface, edges) = (Surface::new(&patient.geometry, workshop.target), heal::soft_seams(&patient));
     let before = SeamStats::measured(&patient, &surface, &edges);
     let moved = heal::heal(&mut patient, &surface, workshop.progress)?;
-    fixed.healed = Some([before, SeamStats::measured(&patient, &surface, &edges)]);
+    let after = SeamStats::measured(&patient, &surface, &edges);
+    if after.worst > before.worst - LEAST_HEALING_DEGREES && after.mean > before.mean - LEAST_HEALING_DEGREES {
+        let reason = format!("the soft seams, now {:.1}°, would close no further", before.mean);
+        fixed.declined.push(Declined { code: Code::VisibleSeam, title: "Healing", map: None, reason });
+        return Ok(());
+    }
+    fixed.healed = Some([before, after]);
     fixed.changed_maps.iter_mut().zip(moved).for_each(|(changed, moved)| *changed |= moved > 0);
     fixed.asset = fixed.asset.with_maps(patient.maps).into();
     Ok(())

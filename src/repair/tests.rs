@@ -219,6 +219,12 @@ fn healing_closes_soft_seams_and_touches_only_the_texels_beside_them() {
 }
 
 #[test]
+fn healing_that_closes_nothing_is_declined() {
+    let fixed = healed(&Model::from(shapes::ball(3, false, 1)).bake(256, Some(PLAIN), Depth::Sixteen, 16));
+    assert!(!fixed.changes_anything() && fixed.declined[0].reason.contains("would close no further"));
+}
+
+#[test]
 fn healing_leaves_creases_sharp() {
     let asset = painted(shapes::drum(12, false));
     let sharpest = |asset: &Asset| diagnosis(asset, PLAIN).seams.all.worst;
@@ -282,7 +288,7 @@ fn a_step_that_the_witnesses_find_worse_is_declined_and_the_others_are_kept() {
     };
     let fixed = charged(&clean);
     assert!(!fixed.changes_anything() && fixed.mended.is_empty());
-    assert!(fixed.declined[0].in_words(&clean).contains("because the seams would open from"));
+    assert!(fixed.declined[0].in_words(&clean).contains("because the seams would open by"));
 
     let fixed = charged(&recolored(&clean, |c| c.map(srgb_from_linear)));
     assert_eq!(

@@ -36,6 +36,8 @@ pub struct Report {
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
     #[serde(skip)]
     pub(crate) seams: SeamFigures,
+    #[serde(skip)]
+    pub(crate) reassurance: Option<&'static str>,
 }
 
 /// The main parts of a reading, by their names on the command line.
@@ -254,6 +256,7 @@ impl Report {
             },
             maps: diagnosis.maps.iter().enumerate().map(|(map, found)| MapReport::new(asset, map, found)).collect(),
             seams: diagnosis.seams,
+            reassurance: wording::reassurance(diagnosis),
             findings: diagnosis.findings.iter().map(finding).collect(),
             worst_seams: diagnosis.worst_seams.iter().map(seam).collect(),
             engines: diagnosis.engines.iter().map(engine).collect(),

@@ -1,7 +1,7 @@
 //! The sentences that the terminal, the page and the window share.
 
 use super::{Finding, MapReport, Report};
-use crate::analysis::{MapKind, Severity, by_cause};
+use crate::analysis::{Diagnosis, MapKind, Severity, by_cause};
 use crate::choice::Choice;
 use crate::reading::{Basis, Green};
 use crate::words::{counted, listed, percent};
@@ -46,9 +46,10 @@ pub fn materials_in_words(labels: &[impl AsRef<str>]) -> String {
     listed(labels, MOST_NAMES)
 }
 
-/// For an asset without problems whose mean seam angle still looks large.
-pub fn reassurance(open_degrees: f32) -> Option<&'static str> {
-    (open_degrees > REASSURE_FROM_DEGREES).then_some("Most of that is within the map's own detail.")
+/// For an asset without problems whose mean seam angle still looks large, where the maps' detail explains it.
+pub fn reassurance(diagnosis: &Diagnosis) -> Option<&'static str> {
+    let is_due = diagnosis.problems().next().is_none() && diagnosis.seams.open.mean > REASSURE_FROM_DEGREES;
+    (is_due && diagnosis.are_seams_masked).then_some("Most of that is within the map's own detail.")
 }
 
 impl Report {
@@ -92,7 +93,7 @@ impl Report {
         let creases = if self.seams.all.edges > open.edges { ", creases left out" } else { "" };
         let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{creases}.") };
         let outlook = match self.severity() {
-            Severity::Info => reassurance(open.mean).unwrap_or_default().into(),
+            Severity::Info => self.reassurance.unwrap_or_default().into(),
             _ => format!("The plainest is {:.1}°, on {}.", worst.mean_degrees, worst.object),
         };
         format!("Seams: {:.1}°{creases}. {outlook}", open.mean).trim_end().into()

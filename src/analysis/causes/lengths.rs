@@ -19,12 +19,9 @@ pub fn find(case: &Case) -> Option<Finding> {
     // Blank texels and a curve fail the rule too, but they are causes of their own.
     let is_as_stored =
         case.meaning.decoding == case.survey.asset.maps[case.index].decoding && case.meaning.flip == Flip::None;
-    let valid = if is_as_stored && case.colors.blank < 0.001 {
-        case.lengths.valid_fraction
-    } else {
-        case.colors.valid(case.meaning.decoding)
-    };
-    if valid >= VALID_SHARE {
+    let of_sample = case.colors.valid(case.meaning.decoding);
+    let valid = if is_as_stored { case.lengths.valid_fraction } else { of_sample };
+    if valid >= VALID_SHARE || (case.colors.blank > 0.001 && of_sample >= VALID_SHARE) {
         return None;
     }
     let effect = effect_of_rebuilding_z(case, |vector| !is_valid(vector) && vector.z >= 0.0).at_most_a_warning();

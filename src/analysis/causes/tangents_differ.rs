@@ -6,7 +6,7 @@ use crate::analysis::faces::{has_broken_tangents, has_collapsed_uvs, has_inverte
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::{Difference, Point, normals};
 use crate::analysis::survey::Survey;
-use crate::analysis::{Code, Finding, Severity};
+use crate::analysis::{Code, Finding};
 use crate::choice::Choice;
 use crate::decode::Surface;
 use crate::math::share;
@@ -77,25 +77,17 @@ fn is_standard(reading: Reading) -> bool {
 }
 
 /// Stored or recomputed, whichever the seams prefer. Where they cannot tell, the map is taken to be right as it is
-/// read, unless the stored signs change from island to island, which no baker's do.
+/// read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
 fn baked_frames(case: &Case, inverted: f32) -> Reading {
     let (verdict, read) = (case.basis(), case.meaning.frames);
-    let has_uneven_signs = (LEAST_INVERTED_SHARE..1.0 - LEAST_INVERTED_SHARE).contains(&inverted);
+    let may_be_standard = verdict.bases.contains(&Basis::Mikktspace);
     match verdict.mismatch {
-        _ if read.basis == Basis::File && differ_only_in_sign(case) => read.with_basis(Basis::Mikktspace),
-        Some(_) if is_standard(verdict.reading) && is_standard(read) => read.with_basis(verdict.reading.basis),
-        _ if read.basis == Basis::File && has_uneven_signs && verdict.bases.contains(&Basis::Mikktspace) => {
+        _ if read.basis == Basis::File && inverted > LEAST_INVERTED_SHARE && may_be_standard => {
             read.with_basis(Basis::Mikktspace)
         }
+        Some(_) if is_standard(verdict.reading) && is_standard(read) => read.with_basis(verdict.reading.basis),
         _ => read,
     }
-}
-
-/// Whether nothing would be seen of the difference if all the signs were turned. The map then needs no conversion,
-/// which would only blur it where triangles are as small as texels.
-fn differ_only_in_sign(case: &Case) -> bool {
-    let recomputed = Remedy::ReadWith(case.meaning.frames.with_basis(Basis::Mikktspace));
-    case.effect_of(&recomputed).severity() == Severity::Info
 }
 
 /// `green` is the map's convention, if that is known.

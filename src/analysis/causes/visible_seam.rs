@@ -17,12 +17,14 @@ pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
     let soft = case.stretches().jury(|stretch| {
         stretch.is_soft() && !stretch.is_crease && !stretch.has_broken_tangents && is_ours(case, cases, stretch)
     });
+    // The angles are those of the map at full strength.
+    let strength = case.asset.users_of(case.index).map(|material| material.strength.abs()).fold(0.0, f32::max).min(1.0);
     let angles = &case.basis().angles;
     let is_open = |i: usize, stretch: &Stretch| {
         angles[i] > (FLOORS * stretch.floor).max(stretch.floor + stretch.busyness) + MARGIN_DEGREES
     };
     let open = Jury(soft.0.iter().copied().filter(|&(i, stretch)| is_open(i, stretch)).collect());
-    if open.0.iter().map(|(_, stretch)| stretch.length_in_texels).sum::<f32>() < LEAST_TEXELS {
+    if open.0.iter().map(|(_, stretch)| stretch.length_in_texels).sum::<f32>() < LEAST_TEXELS || strength == 0.0 {
         return None;
     }
     let stands_out = |i: usize, stretch: &Stretch| angles[i] - stretch.floor - stretch.busyness;
@@ -30,13 +32,13 @@ pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
         open.0.iter().map(|&(i, stretch)| (stretch.edge, stands_out(i, stretch) * stretch.length)).collect();
     let exposed =
         share_in_the_open(case.survey.asset, &edges, MOST_LOOKED_AT, |edge| Place::of_edge(&case.asset, &edge));
-    let effect = case.effect_of_seam(open.mean(stands_out), open.length() * exposed).at_most_a_warning();
+    let effect = case.effect_of_seam(strength * open.mean(stands_out), open.length() * exposed).at_most_a_warning();
 
     let measured = format!(
-        "Along {} of the soft seams the two sides differ by {:.1}° on average, where the map's own detail would explain {:.1}°.",
+        "Along {} of the soft seams the two sides differ by {:.1}° on average, where the map's own detail and grooves would explain {:.1}°.",
         percent(open.length() / soft.length()),
-        open.mean_angle(angles),
-        open.mean(|_, stretch| stretch.floor + stretch.busyness)
+        strength * open.mean_angle(angles),
+        strength * open.mean(|_, stretch| stretch.floor + stretch.busyness)
     );
     let (cause, fix) = if case.is_tiling() {
         (

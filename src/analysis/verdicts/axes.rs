@@ -9,6 +9,7 @@ use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::{Alignment, HINT, SURE, Votes, pooled};
 use crate::normal_map::Axes;
 use crate::reading::Green;
+use crate::words::signed;
 
 /// The mesh overrules the detail from here on.
 const FIRM: f32 = 6.0;
@@ -106,12 +107,14 @@ pub fn hear(case: &Case) -> AxesVerdict {
     let mut evidence = Vec::new();
     if !case.asset.is_stand_in {
         evidence.push(in_words("Kinks", &case.alignment()));
-        evidence.push(format!("Seams: {:+.1} for green up.", seams.for_green_up()));
+        evidence.push(format!("Seams: {} for green up.", signed(seams.for_green_up(), 1)));
     }
     evidence.push(curl_in_words(&curl));
 
-    // Decoding another texture takes time, so the cavities are asked only while there is doubt.
-    if !testimony.is_settled() {
+    // Decoding another texture takes time, so the cavities are asked only while there is doubt. They see fine
+    // detail alone, so they are not asked if that is known to be a layer of its own.
+    let is_layered = curl.of_fine_detail().is_some_and(|fine| curl.contradicts(fine));
+    if !testimony.is_settled() && !is_layered {
         for companion in case.companions() {
             let alignment = companion.alignment(case.relief());
             testimony.of_detail = Votes::pooled(&[testimony.of_detail, companion.votes(&alignment)]);
@@ -155,17 +158,18 @@ pub fn pool(verdicts: &mut [&mut AxesVerdict]) {
 }
 
 fn in_words(witness: &str, alignment: &Alignment) -> String {
-    let [red, green] = alignment.0.to_cols_array_2d();
+    let [[red_on_u, red_on_v], [green_on_u, green_on_v]] =
+        alignment.0.to_cols_array_2d().map(|channel| channel.map(|each| signed(each, 1)));
     if alignment.best().0.is_swapped && alignment.best().1 >= SURE {
-        format!("{witness}: red follows v by {:+.1}, and green follows u by {:+.1}.", red[1], green[0])
+        format!("{witness}: red follows v by {red_on_v}, and green follows u by {green_on_u}.")
     } else {
-        format!("{witness}: red follows u by {:+.1}, and green follows v by {:+.1}.", red[0], green[1])
+        format!("{witness}: red follows u by {red_on_u}, and green follows v by {green_on_v}.")
     }
 }
 
 fn curl_in_words(curl: &Curl) -> String {
     let scales: Vec<String> =
-        curl.0.iter().map(|scale| format!("{:+.2} at {} px", scale.correlation, scale.cells)).collect();
+        curl.0.iter().map(|scale| format!("{} at {} px", signed(scale.correlation, 2), scale.cells)).collect();
     if scales.is_empty() {
         "Curl: the map has too little detail.".into()
     } else {

@@ -10,6 +10,7 @@ use crate::decode::Surface;
 use crate::mesh::Diagonal;
 use crate::normal_map::Axes;
 use crate::reading::{Basis, Bitangent, PixelFrame, Reading};
+use crate::words::signed;
 
 /// By how much one reading must beat another to rule it out.
 const RATIO: f32 = 1.2;
@@ -77,8 +78,8 @@ pub fn hear(case: &Case) -> BasisVerdict {
     let gain = jury.mean_angle(&own.angles) - jury.mean_angle(&winner.angles);
     let taken = if survives(&&own) { &own } else { winner };
     let of_seams = (!jury.0.is_empty()).then(|| in_words(&jury, &ranked));
-    let of_steps =
-        (smooth != 0.0).then(|| format!("Steps at ordinary edges: {smooth:+.1} against the derivative frame."));
+    let of_steps = (smooth != 0.0)
+        .then(|| format!("Steps at ordinary edges: {} against the derivative frame.", signed(smooth, 1)));
     BasisVerdict {
         bases: best_of_each_basis(&survivors).iter().map(|candidate| candidate.reading.basis).collect(),
         bitangent: common_bitangent_rule(&survivors),

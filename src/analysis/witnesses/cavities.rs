@@ -50,7 +50,7 @@ pub struct Companion {
 }
 
 impl Companion {
-    /// Those of the map's largest material that can be read.
+    /// Those that can be read, from one of the map's materials. Materials that share a map lie on one layout.
     pub fn all(asset: &Asset, faces: &[usize], relief: &Relief) -> Vec<Self> {
         let mesh = asset.mesh();
         let Some(&face) = faces.get(faces.len() / 2) else { return Vec::new() };

@@ -26,9 +26,9 @@ struct Site {
     expected: Vec2,
     /// T and B.
     axes: [Vec3; 2],
-    /// The first triangle's middle, and its normal.
-    centre: Vec2,
-    face_normal: Vec3,
+    /// The triangles' middles, and their normals.
+    centres: [Vec2; 2],
+    face_normals: [Vec3; 2],
     wrap: [Wrap; 2],
 }
 
@@ -52,18 +52,25 @@ impl Kinks {
     }
 
     /// A terrain's map often holds the slopes that its mesh already has. It then follows the kinks, with both signs
-    /// inverted, and is no bake. Unlike a bake, it also leans wherever the faces do.
+    /// inverted, and is no bake. Unlike a bake, it also leans where the faces lean, or turns where they turn.
     pub fn is_echo(&self, map: &NormalMap, alignment: &Alignment) -> bool {
         let axes = alignment.best().0.opposite();
-        let usual = self.0.iter().map(|site| site.face_normal).sum::<Vec3>() / self.0.len() as f32;
-        let mut sums = Vec3::ZERO;
-        for site in &self.0 {
-            let of_map = axes.undo(map.sample(site.centre, site.wrap)).truncate();
-            let of_face = Vec2::from(site.axes.map(|axis| axis.dot(site.face_normal - usual)));
-            sums += Vec3::new(of_map.dot(of_face), of_map.length_squared(), of_face.length_squared());
-        }
-        sums.x > ECHO_CORRELATION * (sums.y * sums.z).sqrt()
+        let usual = self.0.iter().map(|site| site.face_normals[0]).sum::<Vec3>() / self.0.len() as f32;
+        let leans = |site: &Site| site.centres.map(|uv| axes.undo(map.sample(uv, site.wrap)).truncate());
+        let by_lean =
+            correlation(self.0.iter().map(|site| [leans(site)[0], site.in_tangent(site.face_normals[0] - usual)]));
+        let by_turn = correlation(self.0.iter().map(|site| {
+            let [from, to] = leans(site);
+            let turns = [to - from, site.in_tangent(site.face_normals[1] - site.face_normals[0])];
+            turns.map(|turn| turn / (turns[0].length() + turns[1].length() + NOISE))
+        }));
+        by_lean.max(by_turn) > ECHO_CORRELATION
     }
+}
+
+fn correlation(pairs: impl Iterator<Item = [Vec2; 2]>) -> f32 {
+    let sums: Vec3 = pairs.map(|[a, b]| Vec3::new(a.dot(b), a.length_squared(), b.length_squared())).sum();
+    sums.x / (sums.y * sums.z).sqrt().max(f32::MIN_POSITIVE)
 }
 
 impl Site {
@@ -71,7 +78,6 @@ impl Site {
         let patches = crossing.triangles.map(|triangle| surface.patch(triangle));
         let frame = patches[0].object_from_tangent(crossing.paths[0].on_edge[0]);
         let axes = [frame.x_axis, frame.y_axis].map(direction);
-        let in_tangent = |v: Vec3| Vec2::from(axes.map(|axis| axis.dot(v)));
         let kink = |path: &Path| {
             let normal = |k: usize, weights: Vec3| direction(patches[k].object_from_tangent(weights).z_axis);
             normal(0, path.beside[0]) + normal(1, path.beside[1]) - 2.0 * normal(0, path.on_edge[0])
@@ -79,14 +85,19 @@ impl Site {
         let uvs = |path: &Path| {
             [patches[0].uv(path.beside[0]), patches[0].uv(path.on_edge[0]), patches[1].uv(path.beside[1])]
         };
+        let kink = crossing.paths.iter().map(kink).sum::<Vec3>() / crossing.paths.len() as f32;
         Self {
             uvs: crossing.paths.iter().map(uvs).collect(),
-            expected: -in_tangent(crossing.paths.iter().map(kink).sum::<Vec3>() / crossing.paths.len() as f32),
+            expected: axes.map(|axis| -axis.dot(kink)).into(),
             axes,
-            centre: patches[0].uv(Vec3::splat(1.0 / 3.0)),
-            face_normal: direction(asset.mesh().area_vector(patches[0].face)),
+            centres: patches.map(|patch| patch.uv(Vec3::splat(1.0 / 3.0))),
+            face_normals: patches.map(|patch| direction(asset.mesh().area_vector(patch.face))),
             wrap: asset.material_of(patches[0].face).wrap,
         }
+    }
+
+    fn in_tangent(&self, v: Vec3) -> Vec2 {
+        self.axes.map(|axis| axis.dot(v)).into()
     }
 
     fn second_difference(&self, map: &NormalMap, flip: Flip) -> Vec2 {

@@ -91,7 +91,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         _ if has_creases => format!("{title}: seams {:.1}°, creases left out.", seams.mean),
         _ => format!("{title}: seams {:.1}°.", seams.mean),
     });
-    if let Some(sentence) = reassurance(seams.mean).filter(|_| count == 0 && !asset.maps.is_empty()) {
+    if let Some(sentence) = reassurance(diagnosis).filter(|_| !asset.maps.is_empty()) {
         ui.weak(sentence);
     }
     if let Some((_, before)) =
