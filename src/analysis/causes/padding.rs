@@ -18,6 +18,8 @@ use crate::words::counted;
 const AMPLE: usize = 16;
 /// A border texel this near to the background says nothing, and would not show.
 const TELLING_DEGREES: f32 = 1.5;
+/// Texels between two islands that leave each of them one of padding, and some to spare.
+const ROOM: usize = 4;
 const MOST_BORDERS: usize = 2000;
 
 /// One look outward from a border.
@@ -101,8 +103,9 @@ fn measure(case: &Case, background: Option<Vec3>, texel: impl Fn(f32) -> usize) 
     let last = map.texel(texel(0.8));
     let [jump, beside] = [-1.0, 2.6].map(|inset| degrees_between(last, map.texel(texel(inset))));
     if jump > 3.0 * beside + 4.0 {
-        // Whatever lies outside, it does not go on from the island.
-        return (jump, Some(0));
+        // Whatever lies outside does not go on from the island. If another island is that near, there is no room for more.
+        let has_room = (2..=ROOM).all(|distance| !case.chart.coverage.has(texel(-(distance as f32))));
+        return (jump, Some(usize::from(!has_room)));
     }
     let Some(background) = background.filter(|&background| degrees_between(last, background) > TELLING_DEGREES) else {
         return (0.0, None);

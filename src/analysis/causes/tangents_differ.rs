@@ -6,7 +6,7 @@ use crate::analysis::faces::{has_broken_tangents, has_collapsed_uvs, has_inverte
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::{Difference, Point, normals};
 use crate::analysis::survey::Survey;
-use crate::analysis::{Code, Finding};
+use crate::analysis::{Code, Finding, Severity};
 use crate::choice::Choice;
 use crate::decode::Surface;
 use crate::math::share;
@@ -80,7 +80,10 @@ fn is_standard(reading: Reading) -> bool {
 /// read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
 fn baked_frames(case: &Case, inverted: f32) -> Reading {
     let (verdict, read) = (case.basis(), case.meaning.frames);
-    let may_be_standard = verdict.bases.contains(&Basis::Mikktspace);
+    // A conversion that would not be seen only blurs the map where triangles are as small as texels.
+    let is_as_good =
+        || case.effect_of(&Remedy::ReadWith(read.with_basis(Basis::Mikktspace))).severity() == Severity::Info;
+    let may_be_standard = verdict.bases.contains(&Basis::Mikktspace) || is_as_good();
     match verdict.mismatch {
         _ if read.basis == Basis::File && inverted > LEAST_INVERTED_SHARE && may_be_standard => {
             read.with_basis(Basis::Mikktspace)

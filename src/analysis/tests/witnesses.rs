@@ -41,6 +41,19 @@ fn the_kinks_name_every_order_of_red_and_green() {
 }
 
 #[test]
+fn a_map_that_is_too_coarse_for_its_mesh_is_not_called_inverted() {
+    let mut asset = bake(shapes::pebble(20, 1), PLAIN);
+    for _ in 0..3 {
+        asset.maps[0] = asset.maps[0].halved();
+        let found = diagnosis(&asset, PLAIN);
+        assert!(
+            found.maps[0].baked_with.green != Some(Green::Down)
+                && found.findings.iter().all(|finding| finding.code != SwappedChannels)
+        );
+    }
+}
+
+#[test]
 fn inverted_red_is_named_against_the_readers_own_green() {
     let directx = PLAIN.with_green(Green::Down);
     let found = diagnosis(&repainted(&bake(shapes::pebble(7, 1), directx), |_, v| v.with_x(-v.x)), directx);

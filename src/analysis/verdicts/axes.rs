@@ -17,6 +17,8 @@ const FIRM: f32 = 6.0;
 const SURE_OF_A_MIX_UP: f32 = 4.5;
 /// Dirt and paint can make a dent look like a bump, so that charge needs this much from the mesh itself.
 const LEAST_FROM_THE_MESH: f32 = 3.0;
+/// Kinks that are inverted more firmly than this are not the work of blur.
+const MOST_FROM_BLUR: f32 = 12.0;
 /// What a map must say for itself before the asset's other maps may speak for it.
 const LEAST_OWN_VOICE: f32 = 1.0;
 
@@ -47,6 +49,10 @@ struct Testimony {
 }
 
 impl Testimony {
+    fn new(of_kinks: Votes, of_seams: Votes, of_detail: Vec<Votes>) -> Self {
+        Self { of_kinks, of_mesh: Votes::pooled(&[of_kinks, of_seams]), of_detail: Votes::pooled(&of_detail) }
+    }
+
     fn favours(&self, a: Axes, b: Axes) -> f32 {
         let (mesh, detail) = (self.of_mesh.favours(a, b), self.of_detail.favours(a, b));
         match mesh.abs() {
@@ -67,6 +73,7 @@ impl Testimony {
             says(&self.of_kinks, SURE) || says(&self.of_detail, HINT)
         } else {
             self.of_mesh.favours(axes, axes.opposite()) >= LEAST_FROM_THE_MESH
+                && self.of_kinks.favours(axes, axes.opposite()) > -HINT
         };
         is_borne_out && conventions.iter().all(|&usual| self.favours(axes, usual) >= SURE_OF_A_MIX_UP)
     }
@@ -90,11 +97,11 @@ impl Testimony {
         AxesVerdict { axes, is_sign_known, for_green_up, ..AxesVerdict::default() }
     }
 
-    /// Whether no further witness could change the verdict.
+    /// Whether the mesh is so sure of a convention that no further witness could change the verdict.
     fn is_settled(&self) -> bool {
         let beats_all =
             |best: Axes| Axes::ALL.into_iter().all(|other| other == best || self.of_mesh.favours(best, other) >= FIRM);
-        Axes::ALL.into_iter().any(|axes| !axes.is_swapped && beats_all(axes))
+        beats_all(Axes::OPENGL) || beats_all(Axes::DIRECTX)
     }
 }
 
@@ -102,11 +109,10 @@ pub fn hear(case: &Case) -> AxesVerdict {
     // Two sides of a cut in a tiling map were never meant to meet.
     let seams =
         if case.is_tiling() { Votes::default() } else { case.stretches().votes(&case.asset, &case.standard_surface()) };
-    let (of_kinks, curl) = (case.alignment().votes(), Curl::measure(case.relief()));
-    let mut testimony = Testimony { of_kinks, of_mesh: Votes::pooled(&[of_kinks, seams]), of_detail: curl.votes() };
+    let (kinks, curl) = (case.alignment(), Curl::measure(case.relief()));
     let mut evidence = Vec::new();
     if !case.asset.is_stand_in {
-        evidence.push(in_words("Kinks", &case.alignment()));
+        evidence.push(in_words("Kinks", &kinks));
         evidence.push(format!("Seams: {} for green up.", signed(seams.for_green_up(), 1)));
     }
     evidence.push(curl_in_words(&curl));
@@ -114,13 +120,18 @@ pub fn hear(case: &Case) -> AxesVerdict {
     // Decoding another texture takes time, so the cavities are asked only while there is doubt. They see fine
     // detail alone, so they are not asked if that is known to be a layer of its own.
     let is_layered = curl.of_fine_detail().is_some_and(|fine| curl.contradicts(fine));
-    if !testimony.is_settled() && !is_layered {
-        for companion in case.companions() {
-            let alignment = companion.alignment(case.relief());
-            testimony.of_detail = Votes::pooled(&[testimony.of_detail, companion.votes(&alignment)]);
-            evidence.push(in_words(&format!("Cavities in the {}", companion.texture.name()), &alignment));
-        }
+    let is_open = !Testimony::new(kinks.votes(), seams, Vec::new()).is_settled() && !is_layered;
+    let (mut of_detail, mut cavities) = (vec![curl.votes()], Vec::new());
+    for companion in if is_open { case.companions() } else { &[] } {
+        let alignment = companion.alignment(case.relief());
+        of_detail.push(companion.votes(&alignment));
+        evidence.push(in_words(&format!("Cavities in the {}", companion.texture.name()), &alignment));
+        cavities.push(alignment);
     }
+    let is_blurred = is_turned_by_blur(&kinks, &seams, &cavities);
+    evidence.extend(is_blurred.then(|| "The kinks are set aside: the map is too coarse to hold them.".into()));
+    let testimony = Testimony::new(if is_blurred { Votes::default() } else { kinks.votes() }, seams, of_detail);
+
     if case.fit() == Fit::Doubtful && !testimony.is_settled() {
         evidence
             .push("The image may be turned over, which would turn these answers too, so nothing is decided.".into());
@@ -129,6 +140,15 @@ pub fn hear(case: &Case) -> AxesVerdict {
     let verdict = testimony.verdict();
     let odd_detail = odd_detail(&curl, &testimony).filter(|_| verdict.axes.is_none_or(Axes::is_convention));
     AxesVerdict { odd_detail, evidence, ..verdict }
+}
+
+/// Where triangles are only a few texels wide, the bake's kinks are blurred away. What is left is the high-poly
+/// surface's own curve, which follows them weakly and with both signs inverted. Other witnesses then say so.
+fn is_turned_by_blur(kinks: &Alignment, seams: &Votes, cavities: &[Alignment]) -> bool {
+    let (axes, strength) = kinks.best();
+    let of_cavities = cavities.iter().map(|alignment| alignment.strength(axes.opposite()).clamp(-FIRM, FIRM));
+    let objection = pooled(of_cavities.chain([seams.favours(axes.opposite(), axes)]));
+    axes.opposite().is_convention() && strength < MOST_FROM_BLUR && objection >= HINT
 }
 
 /// The finest scale's convention, if a coarser scale or the mesh is sure of the other.

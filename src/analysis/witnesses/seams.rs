@@ -115,16 +115,19 @@ impl Stretch {
         let (sides, hinge) = (self.edge.sides.map(|corners| Side::new(surface, corners)), Hinge::of(asset, &self.edge));
         // Any lean opens a mirror line as a ridge or a groove would, so there a fold excuses nothing.
         let cost_of_a_crease = if self.edge.breaks.handedness && self.is_soft() { 1.0 } else { COST_OF_A_CREASE };
-        let mut means = [0.0; 8];
+        let mut sums = [Vec2::ZERO; 8];
         for sample in &self.samples {
             let frames = sides.each_ref().map(|side| side.world_from_tangent(sample.t));
             for axes in Axes::ALL {
-                let [a, b] = [0, 1].map(|k| direction(frames[k] * axes.undo(sample.read[k])));
-                let cost = hinge.unexplained([a, b]).lerp(degrees_between(a, b), cost_of_a_crease);
-                means[axes.number()] += cost / self.samples.len() as f32;
+                let cost = |texels: [Vec3; 2]| {
+                    let [a, b] = [0, 1].map(|k| direction(frames[k] * axes.undo(texels[k])));
+                    hinge.unexplained([a, b]).lerp(degrees_between(a, b), cost_of_a_crease)
+                };
+                sums[axes.number()] += Vec2::new(cost(sample.read), cost(sample.extrapolated));
             }
         }
-        means.map(|degrees| (degrees + self.floor + TRIVIAL_DEGREES).ln())
+        // The kinder of the two counts: a neighbour that bleeds in often leans the other way, as an inverted map would.
+        sums.map(|sum| (sum.min_element() / self.samples.len() as f32 + self.floor + TRIVIAL_DEGREES).ln())
     }
 
     /// A logarithm, so that a few seams that are broken for other reasons cannot outvote the rest.
