@@ -34,6 +34,8 @@ pub enum Remedy {
     RestoreNormals(Arc<Geometry>),
     /// Replace the stored tangents by MikkTSpace's. For a map, with the frames and the green that it was baked for.
     ReplaceTangents(Option<(Reading, Green)>),
+    /// Keep the stored tangents of a map's faces, with their signs put right. With the green that it was baked for.
+    TurnSigns(Green),
 }
 
 impl Remedy {
@@ -42,12 +44,15 @@ impl Remedy {
     }
 
     pub fn changes_mesh(&self) -> bool {
-        matches!(self, Self::RestoreNormals(_) | Self::ReplaceTangents(_))
+        matches!(self, Self::RestoreNormals(_) | Self::ReplaceTangents(_) | Self::TurnSigns(_))
     }
 
     /// Whether the map must be encoded afresh for other frames, face by face.
     pub fn changes_frames(&self) -> bool {
-        self.changes_mesh() || matches!(self, Self::ReadWith(_) | Self::FromObjectSpace(_))
+        matches!(
+            self,
+            Self::RestoreNormals(_) | Self::ReplaceTangents(_) | Self::ReadWith(_) | Self::FromObjectSpace(_)
+        )
     }
 }
 
@@ -105,7 +110,7 @@ impl Meaning {
             Remedy::UndoAxes(axes, green) => (next.decoding.axes, next.green) = (axes, green),
             Remedy::TurnOver(flip) => next.flip = flip,
             Remedy::FromObjectSpace(object_from_map) => next.space = Space::Object(object_from_map),
-            Remedy::ReadGreenAs(green) => next.green = green,
+            Remedy::ReadGreenAs(green) | Remedy::TurnSigns(green) => next.green = green,
             Remedy::ReadWith(frames) => next.frames = frames,
             Remedy::Pad => next.lacks_padding = true,
             Remedy::RestoreNormals(ref geometry) => {

@@ -173,7 +173,7 @@ fn illustrate(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis:
         .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
         .collect();
     let overlays = if diagnosis.seams.open.edges > 0 { [Overlay::Angles].into() } else { Default::default() };
-    let look = Look { compare: picture::compare_for(readers.len()), overlays, ..Look::default() };
+    let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
     let panes = picture::panes(stock, asset, &readers, &look);
     let size = UVec2::new(1000, 440);
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);

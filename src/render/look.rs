@@ -35,7 +35,7 @@ choice! {
         Wireframe = "wireframe", "Wireframe", "The polygons' edges";
         Creases = "creases", "Creases", "Folds that are meant to look sharp. All figures and other overlays leave them out";
         Seams = "seams", "Seams by kind", "UV cuts, mirror lines, and hard edges that are meant to look smooth";
-        Angles = "angles", "Seam angles", "Each seam coloured by how far its two sides decode apart";
+        Angles = "angles", "Seam angles", "Each seam coloured by how far its two sides decode apart; thin where the map's own detail is as large";
         Axes = "axes", "T, B, N axes", "The tangent, bitangent and normal at the corners";
         Splits = "splits", "Tangent splits", "Vertices to which this basis gives several frames";
     }
@@ -70,7 +70,7 @@ pub struct Look {
     pub strength: f32,
     /// Towards the light, in view space.
     pub light: Vec3,
-    /// Seams that exceed the map's own detail by less than this are not drawn.
+    /// Seam angles below this are not drawn.
     pub threshold: f32,
     /// The angle at the top of the difference view's scale.
     pub difference_degrees: f32,

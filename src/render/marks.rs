@@ -23,6 +23,16 @@ const MOST_MARKS: usize = 400_000;
 const MOST_AXES: usize = 6000;
 const SEAM_SCALE: f32 = 16.0;
 
+/// A seam is drawn faintly while it is within the map's own detail, so that a busy map is not all seams.
+const BOLD: Pen = Pen { width: 3.0, alpha: 255 };
+const FAINT: Pen = Pen { width: 1.3, alpha: 110 };
+
+#[derive(Clone, Copy)]
+struct Pen {
+    width: f32,
+    alpha: u8,
+}
+
 /// The layout is that of `Mark` in `marks.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -97,9 +107,9 @@ impl Sheet<'_> {
     }
 
     /// Both sides are drawn, because they lie apart in the UV view.
-    fn edge(&mut self, edge: &Edge, color: Rgb, width: f32, value: f32) {
+    fn edge(&mut self, edge: &Edge, color: Rgb, Pen { width, alpha }: Pen, value: f32) {
         for [start, end] in edge.sides {
-            let (face, mark) = self.mark([start, end, end].map(|corner| corner as usize), color, 255, width);
+            let (face, mark) = self.mark([start, end, end].map(|corner| corner as usize), color, alpha, width);
             self.strokes.push((face, Mark { value, ..mark }));
         }
     }
@@ -117,7 +127,9 @@ impl Sheet<'_> {
 
     fn creases(&mut self, asset: &Asset) -> Legend {
         let creases: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).collect();
-        thinned(&creases, MOST_MARKS).iter().for_each(|seam| self.edge(&seam.edge, palette::SLATE, 1.5, f32::MAX));
+        thinned(&creases, MOST_MARKS)
+            .iter()
+            .for_each(|seam| self.edge(&seam.edge, palette::SLATE, Pen { width: 1.5, alpha: 255 }, f32::MAX));
         Legend { title: "Creases".into(), key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]) }
     }
 
@@ -131,7 +143,10 @@ impl Sheet<'_> {
         let (seams, mut swatches) = (all_seams_of(asset), Vec::new());
         let drawn = thinned(&seams, MOST_MARKS);
         for (kind, color) in kinds {
-            drawn.iter().filter(|seam| seam.kind == kind).for_each(|seam| self.edge(&seam.edge, color, 2.5, f32::MAX));
+            drawn
+                .iter()
+                .filter(|seam| seam.kind == kind)
+                .for_each(|seam| self.edge(&seam.edge, color, Pen { width: 2.5, alpha: 255 }, f32::MAX));
             let count = seams.iter().filter(|seam| seam.kind == kind).count();
             swatches.push((color, format!("{}s: {}", kind.label(), grouped(count))));
         }
@@ -162,13 +177,11 @@ impl Sheet<'_> {
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(measure(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());
         measured.sort_by(|a, b| a.1.total_cmp(&b.1));
-        // The threshold applies to what stands out from the map's own detail, so that a busy map is not all seams.
-        let stands_out = |&(edge, angle): &(&Edge, f32)| (angle - masked_along(asset, self.surface, edge)).max(0.0);
-        let excesses: Vec<f32> = measured.par_iter().with_min_len(256).map(stands_out).collect();
-        measured
-            .iter()
-            .zip(excesses)
-            .for_each(|(&(edge, angle), excess)| self.edge(edge, scale.color(angle), 3.0, excess));
+        let stands_out = |&(edge, angle): &(&Edge, f32)| angle > masked_along(asset, self.surface, edge);
+        let are_bold: Vec<bool> = measured.par_iter().with_min_len(256).map(stands_out).collect();
+        for (&(edge, angle), is_bold) in measured.iter().zip(are_bold) {
+            self.edge(edge, scale.color(angle), if is_bold { BOLD } else { FAINT }, angle);
+        }
         scale.legend(format!("Seam angle: {}", counted(measured.len() * all.len() / edges.len().max(1), "edge")))
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::Storage;
 use super::convert::{Conversion, Converted, Space, convert};
@@ -40,8 +40,8 @@ pub struct Workshop<'a> {
     pub target: Reading,
     pub options: FixOptions,
     pub progress: &'a Progress,
-    /// By the maps whose normals are restored.
-    pub meshes: Memo<Vec<usize>, Arc<Geometry>>,
+    /// By the maps whose normals are restored, and those whose tangents are kept.
+    pub meshes: Memo<[Vec<usize>; 2], Arc<Geometry>>,
 }
 
 impl Workshop<'_> {
@@ -56,12 +56,18 @@ impl Workshop<'_> {
         };
         let restored: Vec<(usize, Arc<Geometry>)> = steps.iter().filter_map(normals_of).collect();
         let maps = restored.iter().map(|(map, _)| *map).collect();
-        Arc::unwrap_or_clone(self.meshes.get(maps, || self.mended_mesh(&restored)))
+        let turned: Vec<usize> = steps
+            .iter()
+            .filter(|step| matches!(step.remedy, Remedy::TurnSigns(_)))
+            .filter_map(|step| step.map)
+            .collect();
+        Arc::unwrap_or_clone(self.meshes.get([maps, turned.clone()], || self.mended_mesh(&restored, &turned)))
     }
 
     /// The mesh as it will be written: triangles, the baked normals, and their MikkTSpace tangents. Every
-    /// engine then gets the same frames, whether it imports them or computes its own.
-    fn mended_mesh(&self, restored: &[(usize, Arc<Geometry>)]) -> Arc<Geometry> {
+    /// engine then gets the same frames, whether it imports them or computes its own. The faces of the `turned`
+    /// maps keep their stored tangents, with the other sign.
+    fn mended_mesh(&self, restored: &[(usize, Arc<Geometry>)], turned: &[usize]) -> Arc<Geometry> {
         let (asset, mesh) = (self.asset, self.asset.mesh());
         let mut normals: Vec<Vec3> = (0..mesh.indices.len()).map(|corner| mesh.normal(corner)).collect();
         for (map, baked) in restored {
@@ -75,7 +81,15 @@ impl Workshop<'_> {
         let corners = 0..triangles.mesh.indices.len();
         let apart =
             triangles.mesh.with_corner_normals(corners.clone().map(|corner| triangles.mesh.normal(corner)).collect());
-        Geometry::new(Mesh { tangents: corners.map(|corner| frames.tangent(corner)).collect(), ..apart })
+        let stored = (!turned.is_empty()).then(|| asset.geometry.frames(Recipe::Stored));
+        let tangent = |corner: usize| {
+            let is_turned = asset.material_of(cut.face(corner / 3)).map.is_some_and(|map| turned.contains(&map));
+            match stored.as_ref().filter(|_| is_turned) {
+                Some(stored) => stored.tangent(cut.corners(corner / 3)[corner % 3]) * Vec4::new(1.0, 1.0, 1.0, -1.0),
+                None => frames.tangent(corner),
+            }
+        };
+        Geometry::new(Mesh { tangents: corners.map(tangent).collect(), ..apart })
     }
 
     /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is. `steps` are its own.
@@ -120,8 +134,8 @@ impl Workshop<'_> {
         let frames = if are_broken { meaning.frames.resolved(false) } else { meaning.frames };
         let is_tiling = self.diagnosis.maps[index].kind == Some(MapKind::Tiling);
         let reads_otherwise = steps.iter().any(|step| matches!(step.remedy, Remedy::ReadWith(_)));
-        let mesh_changes = steps.iter().any(|step| step.remedy.changes_mesh());
-        if !is_tiling && (reads_otherwise || (mesh_changes && !are_alike(source, frames, to.reading))) {
+        let frames_change = steps.iter().any(|step| step.remedy.changes_frames());
+        if !is_tiling && (reads_otherwise || (frames_change && !are_alike(source, frames, to.reading))) {
             return Surface::new(&source.geometry, meaning.in_frames(frames));
         }
         // A new mesh has the right signs, so there green is given relative to +v.

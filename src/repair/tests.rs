@@ -340,3 +340,20 @@ fn a_map_converted_for_an_engines_own_frames_is_saved_without_tangents() {
     );
     assert_eq!(problems(&saved.reopened.asset, threejs), []);
 }
+
+#[test]
+fn tangents_that_the_map_was_baked_for_are_kept_and_only_their_signs_are_turned() {
+    let (plain, stored) = (pebble(), Reading::default());
+    let leaning = |vertex: usize, t: Vec4| {
+        (glam::Quat::from_axis_angle(plain.mesh().normals[vertex], 0.02) * t.truncate()).extend(-t.w)
+    };
+    let asset = maps::with_stored_tangents(&plain, leaning);
+    let mut found = diagnosis(&asset, stored);
+    found.findings[0].remedy = Some(crate::analysis::remedy::Remedy::TurnSigns(Green::Up));
+    let fixed = mended(&asset, &found, stored, false);
+    let (old, new) = (asset.mesh(), fixed.asset.mesh());
+    assert!((0..old.indices.len()).all(|c| {
+        new.tangents[new.vertex(c)].abs_diff_eq(old.tangents[old.vertex(c)] * Vec4::new(1.0, 1.0, 1.0, -1.0), 1e-5)
+    }));
+    assert_eq!((&fixed.changed_maps[..], problems(&fixed.asset, stored)), (&[false][..], vec![]));
+}

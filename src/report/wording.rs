@@ -94,7 +94,7 @@ impl Report {
         let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{creases}.") };
         let outlook = match self.severity() {
             Severity::Info => self.reassurance.unwrap_or_default().into(),
-            _ => format!("The plainest is {:.1}°, on {}.", worst.mean_degrees, worst.object),
+            _ => format!("The plainest is on {}.", worst.object),
         };
         format!("Seams: {:.1}°{creases}. {outlook}", open.mean).trim_end().into()
     }

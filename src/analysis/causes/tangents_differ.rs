@@ -38,7 +38,6 @@ pub fn find(case: &Case) -> Option<Finding> {
     }
 
     let green = case.axes.green().filter(|_| case.axes.axes.is_some_and(|axes| axes.is_convention()));
-    let baked = baked_frames(case, inverted);
     let is_wrong_here = green.is_some_and(|green| green != case.meaning.green)
         || (case.basis().mismatch.is_some()
             && is_standard(case.basis().reading)
@@ -52,7 +51,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         .at_faces(asset, points.iter().map(|point| point.face).zip(difference.0))
         .previewing(chosen.with_basis(other));
     let finding = if inverted > LEAST_INVERTED_SHARE { finding.titled("Tangent signs are inverted") } else { finding };
-    Some(finding.undone_by(Remedy::ReplaceTangents(Some((baked, green.unwrap_or(case.meaning.green))))))
+    Some(finding.undone_by(remedy(case, inverted, green.unwrap_or(case.meaning.green))))
 }
 
 /// Without a map nothing can be measured, but inverted signs will turn any map over.
@@ -76,21 +75,23 @@ fn is_standard(reading: Reading) -> bool {
     matches!(reading.basis, Basis::File | Basis::Mikktspace)
 }
 
-/// Stored or recomputed, whichever the seams prefer. Where they cannot tell, the map is taken to be right as it is
-/// read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
-fn baked_frames(case: &Case, inverted: f32) -> Reading {
+/// The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where they cannot tell,
+/// it is right as it is read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
+fn remedy(case: &Case, inverted: f32, green: Green) -> Remedy {
     let (verdict, read) = (case.basis(), case.meaning.frames);
-    // A conversion that would not be seen only blurs the map where triangles are as small as texels.
-    let is_as_good =
-        || case.effect_of(&Remedy::ReadWith(read.with_basis(Basis::Mikktspace))).severity() == Severity::Info;
-    let may_be_standard = verdict.bases.contains(&Basis::Mikktspace) || is_as_good();
-    match verdict.mismatch {
-        _ if read.basis == Basis::File && inverted > LEAST_INVERTED_SHARE && may_be_standard => {
-            read.with_basis(Basis::Mikktspace)
+    let recomputed = read.with_basis(Basis::Mikktspace);
+    let reads_inverted = read.basis == Basis::File && inverted > LEAST_INVERTED_SHARE;
+    let is_near_standard = || case.effect_of(&Remedy::ReadWith(recomputed)).severity() == Severity::Info;
+    let baked = match verdict.mismatch {
+        _ if reads_inverted && verdict.bases.contains(&Basis::Mikktspace) => recomputed,
+        // A conversion that would not be seen only blurs the map where triangles are as small as texels.
+        _ if reads_inverted && case.meaning.has_inverted_signs && is_near_standard() => {
+            return Remedy::TurnSigns(green);
         }
         Some(_) if is_standard(verdict.reading) && is_standard(read) => read.with_basis(verdict.reading.basis),
         _ => read,
-    }
+    };
+    Remedy::ReplaceTangents(Some((baked, green)))
 }
 
 /// `green` is the map's convention, if that is known.

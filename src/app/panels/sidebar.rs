@@ -112,14 +112,9 @@ fn overlays(ui: &mut Ui, look: &mut Look) {
                 .smallest_positive(0.2)
                 .fixed_decimals(1)
                 .suffix("°");
-            Grid::new("threshold").min_col_width(52.0).show(ui, |ui| {
-                slider(
-                    ui,
-                    "Above",
-                    threshold,
-                    "Seams that exceed the map's own detail by less are not drawn. At 0, all are",
-                )
-            });
+            Grid::new("threshold")
+                .min_col_width(52.0)
+                .show(ui, |ui| slider(ui, "Above", threshold, "Edges with a smaller seam angle are not drawn"));
         }
     };
     ui.scope(|ui| {
