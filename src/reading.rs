@@ -174,6 +174,11 @@ impl Reading {
         })
     }
 
+    /// Whether it uses MikkTSpace's frames, or stored ones, which are meant to be the same.
+    pub fn is_standard(self) -> bool {
+        matches!(self.basis, Basis::Mikktspace | Basis::File)
+    }
+
     /// Whether the bitangent rule means anything for this basis.
     pub fn has_bitangent_rule(self) -> bool {
         !matches!(self.basis, Basis::Derivative | Basis::Crytek)

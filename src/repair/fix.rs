@@ -115,7 +115,7 @@ impl<'a> Plan<'a> {
             })
         };
         let mut steps: Vec<Step> =
-            diagnosis.problems().filter(|finding| finding.is_mendable()).filter_map(step).collect();
+            diagnosis.findings.iter().filter(|finding| finding.is_mendable()).filter_map(step).collect();
         // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
         steps.sort_by_key(|step| matches!(step.remedy, Remedy::ReadWith(_)));
         let mut plan = Self { steps, declined: Vec::new() };

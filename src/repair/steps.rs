@@ -146,7 +146,5 @@ impl Workshop<'_> {
 
 /// Whether a map baked for `frames` on the source is read rightly by `target` on the mended mesh, green aside.
 fn are_alike(source: &Asset, frames: Reading, target: Reading) -> bool {
-    frames.basis == Basis::Mikktspace
-        && matches!(target.basis, Basis::Mikktspace | Basis::File)
-        && source.mesh().is_all_triangles()
+    frames.basis == Basis::Mikktspace && target.is_standard() && source.mesh().is_all_triangles()
 }

@@ -37,8 +37,7 @@ pub fn find(case: &Case) -> Option<Finding> {
 }
 
 fn advice(read: Reading, baked: Reading) -> String {
-    let is_standard = |reading: Reading| matches!(reading.basis, Basis::File | Basis::Mikktspace);
-    let are_alike = read.basis == baked.basis || (is_standard(read) && is_standard(baked));
+    let are_alike = read.basis == baked.basis || (read.is_standard() && baked.is_standard());
     if read.basis == Basis::Derivative {
         "Export the mesh with tangents (Blender's glTF exporter: Data > Mesh > Tangents), so that the engine need not make up its own. Or convert the map.".into()
     } else if are_alike && read.bitangent != baked.bitangent {
@@ -46,7 +45,7 @@ fn advice(read: Reading, baked: Reading) -> String {
         format!(
             "Convert the map, or bake again with Compute Tangent Space per Fragment {switch} in Substance Painter's project settings."
         )
-    } else if is_standard(read) {
+    } else if read.is_standard() {
         "Convert the map, or bake again in a MikkTSpace baker: Blender, Substance Painter, xNormal or Marmoset.".into()
     } else {
         "Convert the map, or export the mesh with the baker's tangents and have the engine import them.".into()

@@ -5,7 +5,8 @@ use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
 use crate::words::percent;
 
-const LEAST_SHARE: f32 = 0.001;
+/// Fewer blank texels than this are not reported.
+pub const LEAST_SHARE: f32 = 0.001;
 /// How far pure white leans from flat. Black leans further still.
 const BLANK_DEGREES: f32 = 55.0;
 

@@ -3,6 +3,7 @@
 
 use glam::Vec3;
 
+use super::blank_texels;
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
 use crate::analysis::remedy::Remedy;
@@ -21,7 +22,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         case.meaning.decoding == case.survey.asset.maps[case.index].decoding && case.meaning.flip == Flip::None;
     let of_sample = case.colors.valid(case.meaning.decoding);
     let valid = if is_as_stored { case.lengths.valid_fraction } else { of_sample };
-    if valid >= VALID_SHARE || (case.colors.blank > 0.001 && of_sample >= VALID_SHARE) {
+    if valid >= VALID_SHARE || (case.colors.blank > blank_texels::LEAST_SHARE && of_sample >= VALID_SHARE) {
         return None;
     }
     let effect = effect_of_rebuilding_z(case, |vector| !is_valid(vector) && vector.z >= 0.0).at_most_a_warning();

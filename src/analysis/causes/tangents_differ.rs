@@ -40,8 +40,8 @@ pub fn find(case: &Case) -> Option<Finding> {
     let green = case.axes.green().filter(|_| case.axes.axes.is_some_and(|axes| axes.is_convention()));
     let is_wrong_here = green.is_some_and(|green| green != case.meaning.green)
         || (case.basis().mismatch.is_some()
-            && is_standard(case.basis().reading)
-            && is_standard(chosen)
+            && case.basis().reading.is_standard()
+            && chosen.is_standard()
             && case.basis().reading.basis != chosen.basis);
     let effect = if is_wrong_here { effect } else { effect.at_most_a_warning() };
     let message = in_words(case, effect, inverted, green);
@@ -71,10 +71,6 @@ fn inverted_share(stored: &Surface, points: &[Point]) -> f32 {
     share(points.iter().filter_map(|point| has_inverted_sign(stored, point.face)))
 }
 
-fn is_standard(reading: Reading) -> bool {
-    matches!(reading.basis, Basis::File | Basis::Mikktspace)
-}
-
 /// The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where they cannot tell,
 /// it is right as it is read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
 fn remedy(case: &Case, inverted: f32, green: Green) -> Remedy {
@@ -88,7 +84,7 @@ fn remedy(case: &Case, inverted: f32, green: Green) -> Remedy {
         _ if reads_inverted && case.meaning.has_inverted_signs && is_near_standard() => {
             return Remedy::TurnSigns(green);
         }
-        Some(_) if is_standard(verdict.reading) && is_standard(read) => read.with_basis(verdict.reading.basis),
+        Some(_) if verdict.reading.is_standard() && read.is_standard() => read.with_basis(verdict.reading.basis),
         _ => read,
     };
     Remedy::ReplaceTangents(Some((baked, green)))

@@ -49,8 +49,8 @@ struct Testimony {
 }
 
 impl Testimony {
-    fn new(of_kinks: Votes, of_seams: Votes, of_detail: Vec<Votes>) -> Self {
-        Self { of_kinks, of_mesh: Votes::pooled(&[of_kinks, of_seams]), of_detail: Votes::pooled(&of_detail) }
+    fn new(of_kinks: Votes, of_seams: Votes, of_detail: &[Votes]) -> Self {
+        Self { of_kinks, of_mesh: Votes::pooled(&[of_kinks, of_seams]), of_detail: Votes::pooled(of_detail) }
     }
 
     fn favours(&self, a: Axes, b: Axes) -> f32 {
@@ -120,7 +120,7 @@ pub fn hear(case: &Case) -> AxesVerdict {
     // Decoding another texture takes time, so the cavities are asked only while there is doubt. They see fine
     // detail alone, so they are not asked if that is known to be a layer of its own.
     let is_layered = curl.of_fine_detail().is_some_and(|fine| curl.contradicts(fine));
-    let is_open = !Testimony::new(kinks.votes(), seams, Vec::new()).is_settled() && !is_layered;
+    let is_open = !Testimony::new(kinks.votes(), seams, &[]).is_settled() && !is_layered;
     let (mut of_detail, mut cavities) = (vec![curl.votes()], Vec::new());
     for companion in if is_open { case.companions() } else { &[] } {
         let alignment = companion.alignment(case.relief());
@@ -130,7 +130,7 @@ pub fn hear(case: &Case) -> AxesVerdict {
     }
     let is_blurred = is_turned_by_blur(&kinks, &seams, &cavities);
     evidence.extend(is_blurred.then(|| "The kinks are set aside: the map is too coarse to hold them.".into()));
-    let testimony = Testimony::new(if is_blurred { Votes::default() } else { kinks.votes() }, seams, of_detail);
+    let testimony = Testimony::new(if is_blurred { Votes::default() } else { kinks.votes() }, seams, &of_detail);
 
     if case.fit() == Fit::Doubtful && !testimony.is_settled() {
         evidence
