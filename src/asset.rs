@@ -39,6 +39,43 @@ impl Source {
     }
 }
 
+/// What a material's texture is for, other than the normal map.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Color,
+    Occlusion,
+    Roughness,
+    Metalness,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Color => "base colour",
+            Self::Occlusion => "occlusion",
+            Self::Roughness => "roughness",
+            Self::Metalness => "metalness",
+        }
+    }
+}
+
+/// One channel of an image that a material reads.
+#[derive(Clone, Debug)]
+pub struct Layer<Image> {
+    pub role: Role,
+    pub image: Image,
+    pub channel: usize,
+}
+
+/// The sides from which a material's faces are drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sides {
+    Front,
+    Both,
+    /// The format does not say. They are drawn from both here, and from the front in most engines.
+    Unstated,
+}
+
 #[derive(Clone, Debug)]
 pub struct Material {
     pub name: String,
@@ -47,13 +84,17 @@ pub struct Material {
     /// Multiplies the map's X and Y.
     pub strength: f32,
     pub wrap: [Wrap; 2],
+    /// The UV set that a repair has chosen for the map, in place of the one that the file names.
+    pub uv_set: Option<usize>,
     /// Linear, with alpha.
     pub color: Vec4,
     pub color_image: Option<Source>,
     pub color_wrap: [Wrap; 2],
-    /// Occlusion in red. It is kept only if it lies on the normal map's UVs.
-    pub occlusion_image: Option<Source>,
-    pub double_sided: bool,
+    /// Occlusion, roughness and metalness. Only those that lie on the normal map's UVs are kept.
+    pub layers: Vec<Layer<Source>>,
+    pub sides: Sides,
+    /// What lies behind it shows through.
+    pub is_blended: bool,
     /// Texels with less alpha are cut out.
     pub alpha_cutoff: Option<f32>,
     /// For a material that stands for one UDIM tile: the material that it was split from.
@@ -67,14 +108,21 @@ impl Material {
             map: None,
             strength: 1.0,
             wrap: Default::default(),
+            uv_set: None,
             color: Vec4::new(0.8, 0.8, 0.8, 1.0),
             color_image: None,
             color_wrap: Default::default(),
-            occlusion_image: None,
-            double_sided: true,
+            layers: Vec::new(),
+            sides: Sides::Unstated,
+            is_blended: false,
             alpha_cutoff: None,
             tile_of: None,
         }
+    }
+
+    /// Whether alpha cuts or fades parts of it away, as on leaves, hair and decals.
+    pub fn has_holes(&self) -> bool {
+        self.is_blended || self.alpha_cutoff.is_some()
     }
 }
 
@@ -94,7 +142,7 @@ pub enum Note {
     Remark(String),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Asset {
     /// The mesh file, or the image if it was opened alone.
     pub path: PathBuf,
@@ -141,6 +189,13 @@ impl Asset {
         let mut names: Vec<&str> = self.users_of(map).map(|material| material.name.as_str()).collect();
         names.dedup();
         if self.maps.len() == 1 { self.maps[map].name.clone() } else { crate::words::listed(&names, 2) }
+    }
+
+    /// The asset after `change` has had each material that uses a map.
+    pub fn with_users_changed(&self, map: usize, change: impl Fn(&mut Material)) -> Self {
+        let mut asset = self.clone();
+        asset.materials.iter_mut().filter(|material| material.map == Some(map)).for_each(change);
+        asset
     }
 
     pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {

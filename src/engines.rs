@@ -23,11 +23,11 @@ impl Engine {
     }
 }
 
-const RECOMPUTED: Reading = Reading::of(Basis::Mikktspace);
+const RECOMPUTED: Reading = Reading { takes_rgb: true, ..Reading::of(Basis::Mikktspace) };
 const STORED: Reading = Reading { prefers_file: true, ..RECOMPUTED };
 const PER_VERTEX: Reading = Reading { bitangent: Bitangent::Vertex, ..STORED };
 const WEB: Reading = Reading { basis: Basis::Derivative, shared_scale: true, ..PER_VERTEX };
-const UNITY: Reading = Reading { z: ZRule::Rebuilt, ..RECOMPUTED };
+const UNITY: Reading = Reading { z: ZRule::Rebuilt, takes_rgb: false, ..RECOMPUTED };
 
 const fn exact(name: &'static str, label: &'static str, reading: Reading) -> Engine {
     Engine { name, label, approximate: false, reading }
@@ -47,7 +47,11 @@ pub static ENGINES: [Engine; 10] = [
     exact("filament", "Filament", Reading { basis: Basis::Averaged, old_indices: true, ..STORED }),
     exact("unity", "Unity URP/HDRP", UNITY),
     exact("unity-builtin", "Unity Built-in", Reading { bitangent: Bitangent::Vertex, ..UNITY }),
-    approximate("unreal", "Unreal", Reading { frame_bits: FrameBits::Eight, green: Green::Down, ..UNITY }),
+    approximate(
+        "unreal",
+        "Unreal",
+        Reading { frame_bits: FrameBits::Eight, green: Green::Down, takes_rgb: true, ..UNITY },
+    ),
 ];
 
 /// A reading, and the engine that it started from.

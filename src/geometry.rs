@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use crate::bvh::Bvh;
 use crate::memo::Memo;
 use crate::mesh::{Diagonal, Mesh, Triangulation};
@@ -46,6 +48,24 @@ impl Geometry {
     /// The same faces and corners with normals rebuilt by a rule.
     pub fn resmoothed(&self, rule: Smoothing) -> Arc<Self> {
         Self::new(self.mesh.with_corner_normals(corner_normals(&self.mesh, &self.topology(), rule)))
+    }
+
+    /// A mesh with the same faces and a vertex for each corner, of which some have been changed. Stored tangents
+    /// stay on the rest. On the changed faces they become MikkTSpace's, with the signs that the file is used to.
+    pub fn edited(&self, mesh: Mesh, is_changed: &[bool]) -> Arc<Self> {
+        let edited = Self::new(mesh);
+        if !self.mesh.has_tangents() {
+            return edited;
+        }
+        let (stored, fresh) = (self.frames(Recipe::Stored), edited.frames(Recipe::MIKKTSPACE));
+        let corners = || 0..self.mesh.indices.len();
+        let is_kept = |corner: &usize| !is_changed[self.mesh.face_of(*corner)];
+        let usual = self.frames(Recipe::MIKKTSPACE);
+        let agreement: f32 = corners().filter(is_kept).map(|c| stored.tangent(c).w * usual.tangent(c).w).sum();
+        let sign = Vec3::ONE.extend(if agreement < 0.0 { -1.0 } else { 1.0 });
+        let tangent =
+            |corner: usize| if is_kept(&corner) { stored.tangent(corner) } else { fresh.tangent(corner) * sign };
+        Self::new(Mesh { tangents: corners().map(tangent).collect(), ..edited.mesh.clone() })
     }
 }
 

@@ -163,6 +163,14 @@ impl Raster {
         });
     }
 
+    /// The image moved left and up by so many texels. What leaves at one border comes back at the other.
+    pub fn rolled(&self, by: UVec2) -> Self {
+        Self::from_bands(self.size(), self.channels, self.depth(), 1, |y, row| {
+            self.read((y + by.y as usize) % self.height * self.width, row);
+            row.rotate_left(by.x as usize % self.width);
+        })
+    }
+
     /// The next mip level: each texel is `finish` of the mean of four, which `read` supplies as [`Self::read`] does.
     pub fn halved(&self, read: impl Fn(usize, &mut [Vec4]) + Sync, finish: impl Fn(Vec4) -> Vec4 + Sync) -> Self {
         let size = (self.size() / 2).max(UVec2::ONE);

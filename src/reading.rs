@@ -115,6 +115,8 @@ pub struct Reading {
     pub green: Green,
     pub z: ZRule,
     pub unpack: Unpack,
+    /// It takes X, Y and Z from red, green and blue, whatever the map's encoding. Only the diagnosis asks.
+    pub takes_rgb: bool,
     pub frame_bits: FrameBits,
     /// Frames go through the file's own index buffer: the last corner wins, or sums stay per index.
     pub old_indices: bool,
@@ -146,6 +148,7 @@ impl Reading {
             green: Green::Up,
             z: ZRule::Stored,
             unpack: Unpack::Symmetric,
+            takes_rgb: false,
             frame_bits: FrameBits::Float,
             old_indices: false,
             weights: Weights::Angle,

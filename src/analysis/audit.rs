@@ -103,13 +103,17 @@ impl Audit {
     pub fn objection(&self, before: &Marks, after: &Marks, remedies: &[&Remedy]) -> Option<String> {
         // Seams and roughness compare only on the same detail. A misplaced map lays plain background on the mesh, and a
         // curve or a wrong space squeezes the detail together, as short vectors do for a reader that rebuilds Z.
-        let moves_texels = remedies.iter().any(|remedy| matches!(remedy, Remedy::TurnOver(_)));
+        let moves_texels = remedies.iter().any(|remedy| remedy.moves_texels());
+        let rescales = remedies.iter().any(|remedy| matches!(remedy, Remedy::UndoStrength(_)));
+        let unpacks = remedies.iter().any(|remedy| matches!(remedy, Remedy::Unpack(..)));
         let was_short = self.reading.z == ZRule::Rebuilt && before.valid < 0.5 && after.valid > 0.5;
         if moves_texels {
             let fits_worse = before.fit >= SURE && before.fit > WORSE_RATIO * after.fit;
             fits_worse.then(|| "the map would follow the mesh's edges less well than now".into())
-        } else if was_short || (!before.faces_outward && after.faces_outward) {
+        } else if was_short || (after.faces_outward && (unpacks || !before.faces_outward)) {
             None
+        } else if rescales {
+            self.seams_objection(before, after)
         } else {
             self.seams_objection(before, after).or_else(|| roughness_objection(before, after))
         }

@@ -1,8 +1,9 @@
 //! One map under examination: the remedies so far, and what the witnesses say of the map behind them.
 
 use std::cell::OnceCell;
+use std::collections::{BTreeMap, HashSet};
 
-use glam::Vec3;
+use glam::{Vec2, Vec3, Vec4};
 
 use super::effect::Effect;
 use super::faces::has_inverted_sign;
@@ -23,7 +24,7 @@ use super::witnesses::{Alignment, SURE};
 use super::{Finding, verdicts};
 use crate::asset::Asset;
 use crate::decode::Surface;
-use crate::math::{degrees_between, share, thinned};
+use crate::math::{degrees_between, share, thinned, weighted_mean};
 use crate::normal_map::{Flip, NormalMap};
 use crate::reading::{Basis, Reading};
 use crate::topology::Edge;
@@ -33,6 +34,7 @@ const SAFE_INSET: f32 = 1.25;
 /// Beyond this many seam edges, a remedy's gain is measured on a sample of them.
 const MOST_EDGES: usize = 50_000;
 const FLAT_DEGREES: f32 = 1.0;
+const VISIBLE_GAIN_DEGREES: f32 = 2.0;
 
 /// Looks for one cause.
 pub type Cause = fn(&Case) -> Option<Finding>;
@@ -54,6 +56,8 @@ pub struct Case<'a> {
     pub evidence: Vec<String>,
     /// Its seams, if a remedy has made the survey's out of date.
     reclassified: Option<Vec<SeamEdge>>,
+    /// The faces that only a new bake can help.
+    pub set_aside: HashSet<usize>,
     heard: Heard,
 }
 
@@ -79,6 +83,15 @@ pub struct SeamGain {
 }
 
 impl SeamGain {
+    /// By how much the edges close that do so visibly, and their length.
+    pub fn where_it_shows(&self) -> (f32, f32) {
+        let closing = || self.edges.iter().filter(|(_, gain)| *gain > VISIBLE_GAIN_DEGREES);
+        (
+            weighted_mean(closing().map(|(edge, gain)| (*gain, edge.length))),
+            closing().map(|(edge, _)| edge.length).sum(),
+        )
+    }
+
     /// A sentence to append, or nothing where the figures would not speak for the remedy.
     pub fn in_words(&self) -> String {
         let is_clear = self.after < 0.8 * self.before && self.before - self.after > 0.2;
@@ -110,6 +123,7 @@ impl<'a> Case<'a> {
             axes: AxesVerdict::default(),
             evidence: Vec::new(),
             reclassified: None,
+            set_aside: HashSet::new(),
             heard: Heard::default(),
         }
     }
@@ -117,30 +131,39 @@ impl<'a> Case<'a> {
     /// Tries causes in order, for as long as the image is taken for a tangent-space map of this mesh.
     pub fn look_for(&mut self, causes: &[Cause]) {
         for cause in causes {
-            if let Some(finding) = self.is_tangent_space().then(|| cause(self)).flatten() {
+            if let Some(finding) = self.is_open().then(|| cause(self)).flatten() {
                 self.record(finding);
             }
         }
     }
 
     /// Keeps a finding. If it shows, its remedy is applied, so that what follows from it is not reported again.
-    fn record(&mut self, finding: Finding) {
-        if let Some(remedy) = finding.remedy.as_ref().filter(|_| finding.shows()) {
-            self.apply(remedy);
+    fn record(&mut self, mut finding: Finding) {
+        if let Some(remedy) = finding.remedy.clone().filter(|_| finding.shows()) {
+            if finding.places.is_empty() {
+                let faces = self.chart.points.iter().map(|point| point.face);
+                finding = finding.near_faces(&self.asset, faces.zip(self.change_by(&remedy).0));
+            }
+            self.apply(&remedy);
         }
         self.findings.push(Finding { map: Some(self.index), ..finding });
     }
 
     fn apply(&mut self, remedy: &Remedy) {
         let next = self.meaning.after(remedy);
+        if let Remedy::SetAside(faces) = remedy {
+            self.set_aside.extend(faces.iter());
+            self.keep_seams(self.seams().to_vec());
+            self.heard.stretches.take();
+        }
         let changes_asset = next.decoding != self.meaning.decoding
-            || next.flip != self.meaning.flip
+            || remedy.moves_texels()
             || matches!(remedy, Remedy::RestoreNormals(_));
         if changes_asset {
             self.asset = next.applied_to(self.survey.asset, self.index);
-            self.reclassified = Some(creases::seams_of(&self.asset, Some(self.index)));
+            self.keep_seams(creases::seams_of(&self.asset, Some(self.index)));
             let earlier = std::mem::take(&mut self.heard);
-            if matches!(remedy, Remedy::TurnOver(_)) {
+            if remedy.moves_texels() || matches!(remedy, Remedy::Unpack(..)) {
                 self.evidence.extend(earlier.fit.into_inner().and_then(|verdict| verdict.evidence));
                 self.colors = Colors::of(self.map(), &self.chart.coverage);
             }
@@ -150,9 +173,30 @@ impl<'a> Case<'a> {
         self.meaning = next;
     }
 
+    fn keep_seams(&mut self, mut seams: Vec<SeamEdge>) {
+        seams.retain(|seam| !seam.edge.faces(self.asset.mesh()).into_iter().any(|face| self.is_set_aside(face)));
+        self.reclassified = Some(seams);
+    }
+
+    /// A fresh case of the same map behind one remedy, to put the witnesses' questions to.
+    pub fn trial_of(&self, remedy: &Remedy) -> Self {
+        let mut trial = Self::open(self.survey, self.index);
+        trial.apply(remedy);
+        trial
+    }
+
+    pub fn is_set_aside(&self, face: usize) -> bool {
+        self.set_aside.contains(&face)
+    }
+
+    /// Whether further causes are looked for. Behind an edit they are looked for afresh.
+    fn is_open(&self) -> bool {
+        self.is_tangent_space() && self.findings.iter().all(|finding| finding.edit().is_none())
+    }
+
     /// Asks how the channels lie, then lets go of the pictures that only this question needs.
     pub fn hear_on_channels(&mut self) {
-        if self.is_tangent_space() {
+        if self.is_open() {
             self.axes = verdicts::axes::hear(self);
         }
         self.evidence.extend(self.heard.fit.get().and_then(|verdict| verdict.evidence.clone()));
@@ -239,13 +283,40 @@ impl<'a> Case<'a> {
 
     /// A map that tiles was made for no mesh, and so for no basis.
     pub fn is_tiling(&self) -> bool {
-        !self.has_kinks() && (self.chart.is_repeated || self.fit() == Fit::Pattern)
+        !self.has_kinks() && (self.chart.is_repeated || self.chart.is_striped || self.fit() == Fit::Pattern)
+    }
+
+    fn asset_after(&self, remedy: &Remedy) -> Asset {
+        match remedy {
+            Remedy::Edit(edit) => edit.applied_to(&self.asset, Some(self.index)),
+            _ => self.meaning.after(remedy).applied_to(self.survey.asset, self.index),
+        }
+    }
+
+    /// The UV at each of the chart's points.
+    pub fn uvs(&self) -> impl Iterator<Item = (usize, Vec2)> {
+        self.chart.points.iter().map(|point| {
+            let (patch, weights) = point.on(&self.survey.surface);
+            (point.face, patch.uv(weights))
+        })
+    }
+
+    /// The faces with points whose stored colour `counts`, each with the number of such points.
+    pub fn faces_where(&self, counts: impl Fn(Vec4) -> bool) -> Vec<(usize, f32)> {
+        let (map, mut faces) = (self.map(), BTreeMap::new());
+        for (face, uv) in self.uvs() {
+            let texel = map.texel_under(map.raster.texels_from_uv(uv), self.asset.material_of(face).wrap);
+            if counts(map.raster.get(texel)) {
+                *faces.entry(face).or_insert(0.0) += 1.0;
+            }
+        }
+        faces.into_iter().collect()
     }
 
     /// How the shading changes at the chart's points with a remedy.
     pub fn change_by(&self, remedy: &Remedy) -> Difference {
         let next = self.meaning.after(remedy);
-        let after = next.normals(&next.applied_to(self.survey.asset, self.index), &self.chart.points);
+        let after = next.normals(&self.asset_after(remedy), &self.chart.points);
         Difference::between(&self.meaning.normals(&self.asset, &self.chart.points), &after)
     }
 
@@ -258,13 +329,19 @@ impl<'a> Case<'a> {
         Effect::of_seam(degrees, length, self.chart.area, self.chart.part)
     }
 
+    /// The effect of the seams that a remedy closes.
+    pub fn effect_of_gain(&self, gain: &SeamGain) -> Effect {
+        let (degrees, length) = gain.where_it_shows();
+        self.effect_of_seam(degrees, length)
+    }
+
     /// For a remedy that keeps the mesh.
     pub fn seam_gain_of(&self, remedy: &Remedy) -> SeamGain {
         let open: Vec<Edge> = self.seams().iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge).collect();
         let (edges, next) = (thinned(&open, MOST_EDGES), self.meaning.after(remedy));
         let angles = |asset: &Asset, reading: Reading| measure(asset, &Surface::new(&asset.geometry, reading), &edges);
         let before = angles(&self.asset, self.meaning.reading());
-        let after = angles(&next.applied_to(self.survey.asset, self.index), next.reading());
+        let after = angles(&self.asset_after(remedy), next.reading());
         SeamGain {
             before: SeamStats::of(edges.iter().zip(&before)).mean,
             after: SeamStats::of(edges.iter().zip(&after)).mean,

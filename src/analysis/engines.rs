@@ -23,6 +23,7 @@ pub struct EngineRow {
     pub from_best: f32,
 }
 
+/// `survey` is of the asset as it was loaded; the cases may lie behind edits.
 pub fn table(survey: &Survey, cases: &[Case]) -> Vec<EngineRow> {
     let asset = survey.asset;
     let (mut points, mut best): (Vec<Point>, Vec<Vec3>) = Default::default();
@@ -38,12 +39,14 @@ pub fn table(survey: &Survey, cases: &[Case]) -> Vec<EngineRow> {
     if points.is_empty() {
         return Vec::new();
     }
+    let examined = cases[0].survey.asset;
     // Creases and open seams are sampled apart, so that a few open ones are not lost among many creases.
     let (creases, open): (Vec<_>, Vec<_>) = survey.seams.iter().copied().partition(|seam| seam.is_crease());
     let (all, open) = ((!creases.is_empty()).then(|| thinned(&survey.seams, MOST_EDGES)), thinned(&open, MOST_EDGES));
     let row = |engine: &'static Engine| {
         let surface = Surface::new(&asset.geometry, engine.reading);
-        let from_best = Difference::between(&normals(asset, &surface, &points), &best).mean();
+        let drawn = normals(examined, &Surface::new(&examined.geometry, engine.reading), &points);
+        let from_best = Difference::between(&drawn, &best).mean();
         let of_open = SeamFigures::measured(asset, &surface, &open);
         let all = all.as_ref().map_or(of_open.all, |all| SeamFigures::measured(asset, &surface, all).all);
         EngineRow { engine, seams: SeamFigures { all, ..of_open }, from_best }

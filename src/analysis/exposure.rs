@@ -32,6 +32,12 @@ pub fn as_seen(effect: Effect, asset: &Asset, faces: &[(usize, f32)]) -> Effect 
     Effect { share: effect.share * seen, ..effect }
 }
 
+/// The share of some faces, given with their areas, that are not buried. A hole matters on the underside too.
+pub fn share_unburied(asset: &Asset, faces: &[(usize, f32)]) -> f32 {
+    let sample = thinned(faces, MOST_LOOKED_AT).into_iter();
+    weighted_mean(sample.map(|(face, area)| (openness(asset, &Place::of_face(asset, face)), area)))
+}
+
 /// From 0 for a buried place to 1 for one in the open.
 fn exposure(asset: &Asset, place: &Place) -> f32 {
     // An asset stands on its underside, unless that is all there is of it.
@@ -39,6 +45,10 @@ fn exposure(asset: &Asset, place: &Place) -> f32 {
     if place.normal.y < -0.95 && place.position.y < bottom + 10.0 * LIFT && bottom < -ROOM {
         return 0.0;
     }
+    openness(asset, place)
+}
+
+fn openness(asset: &Asset, place: &Place) -> f32 {
     let (right, up) = place.normal.any_orthonormal_pair();
     let is_free = |turn: f32| {
         let aside = Vec2::from_angle(turn * std::f32::consts::TAU) * FAN;

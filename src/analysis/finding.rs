@@ -1,9 +1,12 @@
 //! A finding: one cause, its places, its size, and what to do about it.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 
 use super::effect::Effect;
-use super::remedy::Remedy;
+use super::marking::{Line, Marking, Sight};
+use super::remedy::{Edit, Remedy};
 use crate::asset::Asset;
 use crate::choice::choice;
 use crate::reading::Reading;
@@ -29,7 +32,18 @@ choice! {
         MissingZ = "missing-z", "Blue holds no Z", "Blue carries no Z, in a file whose format does not say so";
         UnsignedZ = "unsigned-z", "Blue holds Z from 0 to 1", "Blue holds Z from 0 to 1, which most engines misread";
         SwappedChannels = "swapped-channels", "Channels are mixed up", "Two channels are swapped, or red or blue is inverted";
-        MapMisfit = "map-misfit", "Map does not fit the UVs", "The map is turned over, or was made for another mesh";
+        PackedChannels = "packed-channels", "Channels hold other data", "X and Y lie among other data, or are stored in a way that the reader does not undo";
+        MapMisfit = "map-misfit", "Map does not fit the UVs", "The map is turned over or shifted, or was made for another UV set or mesh";
+        OverlappingUvs = "overlapping-uvs", "Different parts share texels", "Parts that need different normals share texels";
+        WrongWrap = "wrong-wrap", "Wrong wrap mode", "The sampler clamps where the UVs need it to repeat, or the reverse";
+        LowResolution = "low-resolution", "Too few texels", "Too few texels for the islands to meet";
+        DoesNotTile = "does-not-tile", "Map does not tile", "Opposite borders differ, and the mesh repeats the map or lays them side by side";
+        WrongStrength = "wrong-strength", "Strength is not 1", "A baked map is scaled, in the material or in its texels";
+        Banding = "banding", "8-bit banding", "8-bit steps that would show in a reflection";
+        StoredMips = "stored-mips", "Stored mips drift", "The file's own mips lean or differ from its top level";
+        TextureSeam = "texture-seam", "Seam in another texture", "The seam is in base colour, roughness, metalness or occlusion";
+        FlippedFaces = "flipped-faces", "Flipped faces", "Faces are wound against their neighbours or their normals, or normals point inward";
+        SplitNormals = "split-normals", "Normals are split", "Vertex normals break along UV cuts, or between objects, where the surface is smooth";
         MixedLayers = "mixed-layers", "Layers disagree on green", "The fine detail and the larger shapes follow different conventions";
         NegativeZ = "negative-z", "Normals point into the surface", "Texels whose Z is below zero";
         BlankTexels = "blank-texels", "Black or white texels", "The mesh uses texels that were never baked";
@@ -100,6 +114,8 @@ impl Place {
 
 /// How many places a finding keeps.
 const PLACES: usize = 8;
+/// An edge is marked if it has at least this share of the worst one's size.
+const LEAST_MARKED: f32 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct Finding {
@@ -115,6 +131,9 @@ pub struct Finding {
     pub fix: String,
     /// The worst first.
     pub places: Vec<Place>,
+    /// All of where it is, to draw on the model.
+    pub marking: Arc<Marking>,
+    pub sight: Sight,
     /// A reading that shows the asset without this fault.
     pub preview: Option<Reading>,
 }
@@ -130,6 +149,8 @@ impl Finding {
             message: message.into(),
             fix: fix.into(),
             places: Vec::new(),
+            marking: Arc::default(),
+            sight: Sight::default(),
             preview: None,
         }
     }
@@ -155,6 +176,12 @@ impl Finding {
             Code::BasisMismatch => "Baked for slightly different tangents",
             Code::BadTangents => "Some broken tangents",
             Code::DegenerateUv => "Some collapsed UVs",
+            Code::DoesNotTile => "Opposite borders differ",
+            Code::FlippedFaces => "A few flipped faces",
+            Code::LowResolution => "Few texels",
+            Code::OverlappingUvs => "A little UV overlap",
+            Code::SplitNormals => "Slightly split normals",
+            Code::TextureSeam => "Faint seam in another texture",
             Code::HardEdgeWithoutUvSplit => "A few hard edges without a UV cut",
             Code::NegativeZ => "A few normals point inward",
             Code::NoPadding => "Thin padding",
@@ -177,12 +204,37 @@ impl Finding {
         Self { places: sized.into_iter().take(PLACES).map(|(item, _)| place(item)).collect(), ..self }
     }
 
-    pub fn at_faces(self, asset: &Asset, faces: impl IntoIterator<Item = (usize, f32)>) -> Self {
+    /// For a cause that is all over a map: some faces to fly to, and none to mark.
+    pub fn near_faces(self, asset: &Asset, faces: impl IntoIterator<Item = (usize, f32)>) -> Self {
         self.at(faces, |face| Place::of_face(asset, face))
     }
 
+    pub fn at_faces(self, asset: &Asset, faces: impl IntoIterator<Item = (usize, f32)>) -> Self {
+        let faces: Vec<(usize, f32)> = faces.into_iter().collect();
+        let marking = Marking { faces: faces.iter().map(|(face, _)| *face).collect(), lines: Vec::new() };
+        Self { marking: marking.into(), ..self.near_faces(asset, faces) }
+    }
+
     pub fn at_edges(self, asset: &Asset, edges: impl IntoIterator<Item = (Edge, f32)>) -> Self {
-        self.at(edges, |edge| Place::of_edge(asset, &edge))
+        let edges: Vec<(Edge, f32)> = edges.into_iter().collect();
+        let least = LEAST_MARKED * edges.iter().map(|(_, size)| *size).fold(0.0, f32::max);
+        let sides = edges.iter().filter(|(_, size)| *size > least).flat_map(|(edge, _)| edge.sides);
+        let marking = Marking { faces: Vec::new(), lines: sides.map(|side| Line::of_side(asset, side)).collect() };
+        Self { marking: marking.into(), ..self.at(edges, |edge| Place::of_edge(asset, &edge)) }
+    }
+
+    pub fn along_lines(self, asset: &Asset, lines: Vec<Line>) -> Self {
+        let placed = self.at(lines.iter().map(|line| (line, line.length())), |line| line.place(asset));
+        Self { marking: Marking { faces: Vec::new(), lines }.into(), ..placed }
+    }
+
+    pub fn seen_in(self, sight: Sight) -> Self {
+        Self { sight, ..self }
+    }
+
+    /// The change to the asset that undoes it, if it shows.
+    pub fn edit(&self) -> Option<&Edit> {
+        if let Some(Remedy::Edit(edit)) = &self.remedy { self.shows().then_some(edit) } else { None }
     }
 
     pub fn undone_by(self, remedy: Remedy) -> Self {

@@ -7,8 +7,10 @@ use glam::Vec3;
 
 use super::seam_angle::bend;
 use crate::asset::Asset;
-use crate::math::direction;
-use crate::topology::Edge;
+use crate::math::{degrees_between, direction, quantile};
+use crate::mesh::Mesh;
+use crate::topology::adjacency::NONE;
+use crate::topology::{Edge, Topology};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hinge {
@@ -56,4 +58,42 @@ impl Hinge {
         let from_middle = (across - self.widest / 2.0 + 540.0) % 360.0 - 180.0;
         (from_middle.abs() - self.widest / 2.0).max(0.0).hypot(along)
     }
+}
+
+/// How far the surface folds about the same direction as an edge, at the soft edges within two faces of it. Of its
+/// two sides, the flatter one counts.
+pub fn soft_fold_beside(asset: &Asset, edge: &Edge) -> f32 {
+    let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
+    let of_side = |[start, end]: [u32; 2]| {
+        let (face, along) =
+            (mesh.face_of(start as usize), direction(mesh.position(end as usize) - mesh.position(start as usize)));
+        let fold_about_edge = |corner: usize| {
+            let run = direction(mesh.position(mesh.next(corner)) - mesh.position(corner));
+            Some(soft_fold(mesh, &topology, corner)? * run.dot(along).abs())
+        };
+        let near = mesh.corners(face).filter_map(|corner| soft_neighbour(mesh, &topology, corner)).chain([face]);
+        near.flat_map(|face| mesh.corners(face)).filter_map(fold_about_edge).fold(0.0, f32::max)
+    };
+    of_side(edge.sides[0]).min(of_side(edge.sides[1]))
+}
+
+/// The fold that a twentieth of an object's soft edges exceed, from a sample of them.
+pub fn steepest_soft_fold(asset: &Asset, object: usize) -> f32 {
+    let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
+    let faces = mesh.objects[object].faces.clone();
+    let corners = faces.clone().step_by(faces.len() / 200 + 1).flat_map(|face| mesh.corners(face));
+    quantile(corners.filter_map(|corner| soft_fold(mesh, &topology, corner)), 0.95)
+}
+
+/// The face across the edge that starts at a corner, if nothing breaks there.
+fn soft_neighbour(mesh: &Mesh, topology: &Topology, corner: usize) -> Option<usize> {
+    let other = Some(topology.across[corner]).filter(|&other| other != NONE && !topology.is_seam(corner))?;
+    Some(mesh.face_of(other as usize))
+}
+
+/// The angle between the faces at the edge that starts at a corner, if nothing breaks there.
+pub fn soft_fold(mesh: &Mesh, topology: &Topology, corner: usize) -> Option<f32> {
+    let faces = [mesh.face_of(corner), soft_neighbour(mesh, topology, corner)?];
+    let [here, there] = faces.map(|face| direction(mesh.area_vector(face)));
+    Some(degrees_between(here, there))
 }

@@ -13,6 +13,8 @@ pub mod faces;
 mod finding;
 pub mod frames;
 mod hinge;
+mod inquiry;
+pub mod marking;
 pub mod probe;
 mod ranking;
 pub mod remedy;
@@ -34,7 +36,7 @@ use crate::decode::Surface;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::reading::{Basis, Reading};
-use case::Case;
+use marking::Marked;
 use seam_angle::SeamFigures;
 use survey::Survey;
 
@@ -46,6 +48,8 @@ pub struct Diagnosis {
     pub reading: Reading,
     /// One for each cause and map: the most severe first, and among those the largest effect.
     pub findings: Vec<Finding>,
+    /// The asset with the edits that its findings ask for, if they ask for any. All other remedies apply to this one.
+    pub edited: Option<Asset>,
     pub maps: Vec<MapReport>,
     pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
@@ -65,6 +69,23 @@ impl Diagnosis {
     /// How much of a seam can be seen, as a share of the worst one's.
     pub fn prominence_of(&self, seam: &Seam) -> f32 {
         seam.visibility / self.worst_seams.first().map_or(1.0, |worst| worst.visibility.max(f32::MIN_POSITIVE))
+    }
+
+    /// Where one cause is; with `None`, where every problem is.
+    pub fn marked(&self, only: Option<Code>) -> Vec<Marked> {
+        let is_wanted = |finding: &&Finding| only.map_or(finding.shows(), |code| finding.code == code);
+        let wanted = self.findings.iter().filter(is_wanted).filter(|finding| !finding.marking.is_empty());
+        wanted.map(|finding| Marked { title: finding.title(), marking: finding.marking.clone() }).collect()
+    }
+
+    /// A step that the seam figures do not count, and where it is. It lies inside a face, or passed for a crease.
+    pub fn step_beyond_the_figures(&self) -> Option<(f32, &'static str)> {
+        let step = |finding: &Finding| match finding.code {
+            Code::DoesNotTile => Some((finding.effect.degrees, "where the map repeats")),
+            Code::SplitNormals => Some((finding.effect.degrees, "where the normals split")),
+            _ => None,
+        };
+        self.problems().filter_map(step).find(|(degrees, _)| *degrees > 2.0 * self.seams.open.mean)
     }
 
     /// All findings, with those of one cause together.
@@ -94,44 +115,20 @@ fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
 
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     let survey = Survey::of(asset, reading);
-    let cases = examine_maps(&survey, progress)?;
-    progress.stage("Comparing engines", 0.85)?;
-    let mut findings = causes::of_the_asset(&survey);
-    for case in &cases {
-        findings.extend(case.findings.iter().cloned());
-        let unexplained = case.is_tangent_space().then(|| causes::unexplained_seams(case, &cases)).flatten();
-        findings.extend(unexplained.map(|finding| Finding { map: Some(case.index), ..finding }));
-    }
+    let inquiry::Outcome { mut findings, maps, engines, edited } = inquiry::hold(&survey, progress)?;
     findings.sort_by(|a, b| b.severity().cmp(&a.severity()).then(b.effect.size().total_cmp(&a.effect.size())));
     let ranking = ranking::rank(&survey, WORST_SEAMS);
     Ok(Diagnosis {
         reading: survey.surface.reading,
         findings,
-        maps: cases.iter().map(MapReport::of).collect(),
+        edited,
+        maps,
         seams: survey.figures(None),
         worst_seams: ranking.worst,
         are_seams_masked: ranking.share_standing_out < 0.5,
-        engines: engines::table(&survey, &cases),
+        engines,
         vertex_counts: Vec::new(),
     })
-}
-
-fn examine_maps<'a>(survey: &'a Survey, progress: &Progress) -> Result<Vec<Case<'a>>> {
-    let maps = &survey.asset.maps;
-    let mut cases = Vec::new();
-    for (index, map) in maps.iter().enumerate() {
-        progress.stage(format!("Checking {}", map.name), 0.2 + 0.5 * index as f32 / maps.len() as f32)?;
-        let mut case = Case::open(survey, index);
-        case.look_for(&causes::OF_THE_IMAGE);
-        case.hear_on_channels();
-        cases.push(case);
-    }
-    verdicts::axes::pool(&mut cases.iter_mut().map(|case| &mut case.axes).collect::<Vec<_>>());
-    for case in &mut cases {
-        progress.stage("Comparing tangents", 0.7 + 0.15 * case.index as f32 / maps.len() as f32)?;
-        case.look_for(&causes::OF_THE_READING);
-    }
-    Ok(cases)
 }
 
 #[cfg(test)]

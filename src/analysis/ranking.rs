@@ -9,7 +9,7 @@ use super::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use super::survey::{EdgeKind, Survey};
 use crate::math::{degrees_between, direction, steps, weighted_mean};
 use crate::topology::Edge;
-use crate::topology::smoothing::root;
+use crate::topology::smoothing::{join, root};
 
 /// A seam goes on through a junction if it turns by less than this.
 const STRAIGHT_DEGREES: f32 = 40.0;
@@ -101,8 +101,7 @@ fn chained(survey: &Survey, links: &[Link]) -> Vec<Vec<Link>> {
             };
             // A pole where hundreds of seams meet is not searched through.
             if let Some(&(_, b, _)) = meeting[i + 1..].iter().take(8).find(goes_on) {
-                let (a, b) = (root(&mut parents, a), root(&mut parents, b));
-                parents[a.max(b)] = a.min(b) as u32;
+                join(&mut parents, a, b);
             }
         }
     }

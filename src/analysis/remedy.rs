@@ -2,27 +2,36 @@
 
 use std::sync::Arc;
 
-use glam::{Mat3, Vec2, Vec3};
+use glam::{Mat3, UVec2, Vec2, Vec3};
 
 use super::shading::{Point, normals, object_space_normals};
-use crate::asset::Asset;
+use crate::asset::{Asset, Material};
 use crate::decode::Surface;
 use crate::geometry::Geometry;
-use crate::normal_map::{Axes, Channels, Curve, Decoding, Flip};
+use crate::normal_map::{Axes, Channels, Curve, Decoding, Flip, Packing, Wrap};
 use crate::reading::{Basis, Green, Reading};
 
 #[derive(Clone, Debug)]
 pub enum Remedy {
     /// Nothing can be made of this image.
     Discard,
+    /// Only a new bake helps these faces. Their seams and borders say nothing about any other cause.
+    SetAside(Arc<[usize]>),
+    /// The diagnosis starts again on the edited asset.
+    Edit(Edit),
     /// Store the same normals as `signed` unit vectors.
     Rewrite,
+    /// With the order that X and Y have once they are unpacked.
+    Unpack(Packing, Axes),
     UndoCurve(Curve),
     UndoChannels(Channels),
     UndoLean(Vec2),
     /// The channels' order, and the convention that they have once it is undone.
     UndoAxes(Axes, Green),
+    UndoStrength(f32),
     TurnOver(Flip),
+    /// Move the image left and up by so many texels.
+    Shift(UVec2),
     /// With the matrix that takes the map's axes to the object's.
     FromObjectSpace(Mat3),
     /// Relative to +v.
@@ -38,9 +47,73 @@ pub enum Remedy {
     TurnSigns(Green),
 }
 
+/// A change to the mesh or to a map's materials, which leaves the texels as they are.
+#[derive(Clone, Debug)]
+pub enum Edit {
+    TurnFaces(Arc<Geometry>),
+    JoinNormals(Arc<Geometry>),
+    UseUvSet(usize),
+    SetWrap([Wrap; 2]),
+    FullStrength,
+}
+
+impl Edit {
+    /// `map` is the one whose finding this is.
+    pub fn applied_to(&self, asset: &Asset, map: Option<usize>) -> Asset {
+        match (self, map) {
+            (Self::TurnFaces(geometry) | Self::JoinNormals(geometry), _) => asset.with_geometry(geometry.clone()),
+            (_, None) => asset.clone(),
+            (&Self::SetWrap(wrap), Some(map)) => asset.with_users_changed(map, |material| material.wrap = wrap),
+            (Self::FullStrength, Some(map)) => asset.with_users_changed(map, |material| material.strength = 1.0),
+            (&Self::UseUvSet(set), Some(map)) => {
+                let has_map = |face: usize| asset.material_of(face).map == Some(map);
+                let is_moved: Vec<bool> = (0..asset.mesh().face_count()).map(has_map).collect();
+                let geometry = asset.geometry.edited(asset.mesh().with_uv_set(set, &is_moved), &is_moved);
+                // The other textures stay on the old set, so they no longer lie with the map.
+                let switch = |material: &mut Material| (material.uv_set, material.layers) = (Some(set), Vec::new());
+                asset.with_geometry(geometry).with_users_changed(map, switch)
+            }
+        }
+    }
+}
+
 impl Remedy {
     pub fn mends(&self) -> bool {
-        !matches!(self, Self::Discard)
+        !matches!(self, Self::Discard | Self::SetAside(_))
+    }
+
+    pub fn moves_texels(&self) -> bool {
+        matches!(self, Self::TurnOver(_) | Self::Shift(_))
+    }
+
+    /// What `fix` did when it applied this.
+    pub fn deed(&self) -> String {
+        match self {
+            Self::Edit(Edit::UseUvSet(set)) => return format!("pointed the material at UV set {set}"),
+            Self::Edit(Edit::SetWrap(wrap)) => return format!("set the sampler to {}", Wrap::in_words(*wrap)),
+            Self::UndoStrength(strength) => return format!("divided X and Y by {strength:.2}"),
+            Self::Discard | Self::SetAside(_) => "changed nothing",
+            Self::Edit(Edit::TurnFaces(_)) => "turned the faces and their normals outward",
+            Self::Edit(Edit::JoinNormals(_)) => "joined the vertex normals",
+            Self::Edit(Edit::FullStrength) => "set the material's strength to 1",
+            Self::Rewrite => "wrote the map as plain unit vectors",
+            Self::Unpack(Packing::Premultiplied, _) => "divided the colours by alpha",
+            Self::Unpack(Packing::SignedBytes, _) => "made the bytes unsigned and rebuilt Z",
+            Self::Unpack(..) => "unpacked X and Y and rebuilt Z; the other data stays in the source only",
+            Self::UndoCurve(_) => "took the curve off the colours",
+            Self::UndoChannels(_) | Self::UndoAxes(..) => "put the channels in order",
+            Self::UndoLean(_) => "levelled the map",
+            Self::TurnOver(_) => "turned the image round",
+            Self::Shift(_) => "moved the image onto the UVs",
+            Self::FromObjectSpace(_) => "converted the map to tangent space",
+            Self::ReadGreenAs(_) => "inverted green",
+            Self::ReadWith(_) => "converted the map for these tangents",
+            Self::Pad => "padded the islands",
+            Self::RestoreNormals(_) => "restored the baked vertex normals",
+            Self::ReplaceTangents(_) => "wrote MikkTSpace tangents",
+            Self::TurnSigns(_) => "put the tangents' signs right",
+        }
+        .into()
     }
 
     pub fn changes_mesh(&self) -> bool {
@@ -72,6 +145,8 @@ pub struct Meaning {
     pub space: Space,
     pub decoding: Decoding,
     pub flip: Flip,
+    /// In texels, left and up.
+    pub shift: UVec2,
     /// Relative to +v, whatever the stored tangents' signs.
     pub green: Green,
     /// Its own green is not used.
@@ -91,6 +166,7 @@ impl Meaning {
             space: Space::Tangent,
             decoding,
             flip: Flip::None,
+            shift: UVec2::ZERO,
             green: chosen.green.flipped_if(has_inverted_signs && chosen.basis == Basis::File),
             frames: chosen,
             geometry: None,
@@ -103,7 +179,10 @@ impl Meaning {
         let mut next = self.clone();
         match *remedy {
             Remedy::Discard => next.space = Space::Nothing,
-            Remedy::Rewrite | Remedy::ReplaceTangents(None) => {}
+            Remedy::SetAside(_) | Remedy::Edit(_) | Remedy::Rewrite | Remedy::ReplaceTangents(None) => {}
+            Remedy::Unpack(packing, axes) => next.decoding = Decoding { packing, axes, ..Decoding::default() },
+            Remedy::UndoStrength(strength) => next.decoding.strength = Some(strength),
+            Remedy::Shift(shift) => next.shift = shift,
             Remedy::UndoCurve(curve) => next.decoding.curve = curve,
             Remedy::UndoChannels(channels) => next.decoding.channels = channels,
             Remedy::UndoLean(lean) => next.decoding.lean = lean,
@@ -137,6 +216,9 @@ impl Meaning {
         mended.maps[map].decoding = self.decoding;
         if self.flip != Flip::None {
             mended.maps[map].raster = self.flip.of_raster(&asset.maps[map].raster).into();
+        }
+        if self.shift != UVec2::ZERO {
+            mended.maps[map].raster = mended.maps[map].raster.rolled(self.shift).into();
         }
         mended
     }

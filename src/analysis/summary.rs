@@ -3,6 +3,7 @@
 use super::case::Case;
 use super::remedy::Meaning;
 use super::seam_angle::SeamFigures;
+use super::survey::Survey;
 use super::witnesses::SURE;
 use super::witnesses::lengths::Lengths;
 use crate::choice::choice;
@@ -48,14 +49,15 @@ pub struct MapReport {
 }
 
 impl MapReport {
-    pub(super) fn of(case: &Case) -> Self {
+    /// The figures are those of the asset as it was loaded, whatever edits the case lies behind.
+    pub(super) fn of(case: &Case, as_loaded: &Survey) -> Self {
         let stored = case.survey.asset.maps[case.index].decoding;
         Self {
             kind: kind(case).filter(|_| case.is_tangent_space()),
             is_repeated: case.chart.is_repeated && case.is_tiling(),
             lengths: case.lengths.clone(),
-            seams: case.survey.figures(Some(case.index)),
-            coarser_seams: coarser_seams(case),
+            seams: as_loaded.figures(Some(case.index)),
+            coarser_seams: coarser_seams(as_loaded, case.index),
             baked_with: baked_with(case),
             as_read: Meaning::as_read(stored, case.chosen(), case.meaning.has_inverted_signs),
             meaning: case.meaning.clone(),
@@ -86,12 +88,12 @@ fn baked_with(case: &Case) -> BakedWith {
     BakedWith { bases: basis.bases.clone(), bitangent: basis.bitangent, green: case.axes.green(), evidence }
 }
 
-fn coarser_seams(case: &Case) -> Vec<SeamFigures> {
-    let seams = thinned(&case.chart.seams, MOST_EDGES_AT_MIPS);
-    let (mut asset, mut levels) = (case.survey.asset.clone(), Vec::new());
-    while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[case.index].raster.size().min_element() > 1 {
-        asset.maps[case.index] = asset.maps[case.index].halved();
-        levels.push(SeamFigures::measured(&asset, &case.survey.surface, &seams));
+fn coarser_seams(survey: &Survey, map: usize) -> Vec<SeamFigures> {
+    let seams = thinned(&survey.charts[map].seams, MOST_EDGES_AT_MIPS);
+    let (mut asset, mut levels) = (survey.asset.clone(), Vec::new());
+    while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[map].raster.size().min_element() > 1 {
+        asset.maps[map] = asset.maps[map].halved();
+        levels.push(SeamFigures::measured(&asset, &survey.surface, &seams));
     }
     levels
 }

@@ -5,12 +5,14 @@ use super::command::Command;
 use super::dialogs::{self, Purpose};
 use super::examples::REFERENCE_MAPS;
 use super::jobs::Kind;
-use super::state::{Flight, State};
+use super::state::{Flight, Spotlight, State};
+use crate::analysis::Code;
+use crate::analysis::marking::Sight;
 use crate::camera::Camera;
 use crate::choice::Choice;
 use crate::document::{MapChoice, Request};
 use crate::engines::Reader;
-use crate::render::{Compare, MOST_PANES, Overlay};
+use crate::render::{Compare, MOST_PANES, Overlay, View};
 
 fn next<C: Choice>(current: C) -> C {
     C::ALL[(C::ALL.iter().position(|&choice| choice == current).unwrap_or(0) + 1) % C::ALL.len()]
@@ -110,6 +112,7 @@ impl App {
                     state.look.overlays.insert(overlay);
                 }
             }
+            Command::Spotlight(code) => state.set_spotlight(code),
             Command::SelectMaterial(material) => state.material = material,
             Command::ShowAll => (state.look.hidden_objects, state.look.hidden_materials) = Default::default(),
             Command::ToggleUv => state.uv.is_open ^= true,
@@ -129,7 +132,7 @@ impl App {
                 state.flight = None;
             }
             Command::Visit(place) => {
-                state.look.overlays.insert(Overlay::Angles);
+                state.look.overlays.extend(state.spotlight.is_none().then_some(Overlay::Angles));
                 state.fly(state.camera.facing(place.position, place.normal, place.radius), now);
                 state.pinned =
                     state.repair.is_none().then_some(crate::bvh::Hit { face: place.face, position: place.position });
@@ -185,6 +188,31 @@ impl State {
         if needs_two && self.readers.len() < 2 {
             self.readers.push(self.spare_reader());
         }
+    }
+
+    pub(super) fn set_spotlight(&mut self, code: Option<Code>) {
+        if let Some(Spotlight { earlier_view, earlier_overlays, .. }) = self.spotlight.take() {
+            (self.look.view, self.look.overlays) = (earlier_view, earlier_overlays);
+        }
+        let diagnosis = self.diagnosis().cloned();
+        let Some(finding) =
+            diagnosis.iter().flat_map(|found| &found.findings).find(|finding| Some(finding.code) == code)
+        else {
+            return;
+        };
+        let view = match finding.sight {
+            Sight::Shading => View::Lit,
+            Sight::Reflection => View::Zebra,
+            Sight::VertexNormals => View::VertexNormal,
+            Sight::Map => View::Map,
+            Sight::BaseColor => View::Color,
+        };
+        let overlays = (!finding.marking.is_empty()).then_some(Overlay::Problems).into_iter().collect();
+        self.spotlight = Some(Spotlight {
+            code: finding.code,
+            earlier_view: std::mem::replace(&mut self.look.view, view),
+            earlier_overlays: std::mem::replace(&mut self.look.overlays, overlays),
+        });
     }
 
     pub(super) fn undo_fix(&mut self) {

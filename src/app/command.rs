@@ -9,6 +9,7 @@ use super::examples::Lesson;
 use super::navigation::Navigation;
 use super::settings::Theme;
 use super::state::{Tab, UvView};
+use crate::analysis::Code;
 use crate::analysis::Place;
 use crate::bvh::Hit;
 use crate::camera::{Camera, UpAxis, Viewpoint};
@@ -54,6 +55,8 @@ pub enum Command {
     NextView,
     ToggleMap,
     ToggleOverlay(Overlay),
+    /// Marks one cause on the model, in the view that shows it best. `None` goes back to the look from before.
+    Spotlight(Option<Code>),
     SelectMaterial(Option<usize>),
     ShowAll,
     ToggleUv,

@@ -89,6 +89,7 @@ impl App {
             .map(|old| crate::picture::with_reference_map(asset, old.maps[0].clone()));
         if !is_same_mesh {
             self.schedule.awaits_new_mesh = true;
+            state.set_spotlight(None);
             let was_alone = state.asset().is_some_and(|old| old.is_stand_in);
             state.uv = UvView { is_open: asset.is_stand_in || (state.uv.is_open && !was_alone), ..UvView::default() };
             // A lesson's odd readings and its looks are not carried over to the user's own asset.

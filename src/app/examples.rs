@@ -21,7 +21,7 @@ const MIKKTSPACE: Reading = Reading::of(Basis::Mikktspace);
 pub const METHODS: [Reading; 3] =
     [Reading { prefers_file: true, ..MIKKTSPACE }, Reading::of(Basis::Derivative), Reading::of(Basis::Averaged)];
 
-pub static LESSONS: [Lesson; 6] = [
+pub static LESSONS: [Lesson; 9] = [
     Lesson {
         title: "Demo",
         advice: "This map was baked for MikkTSpace: the crate's sides are flat only there, and Averaged smears the shield's mirror line. Drop a mesh and its normal map here to check your own.",
@@ -70,6 +70,30 @@ pub static LESSONS: [Lesson; 6] = [
         advice: "A DirectX map read as OpenGL, and then as it should be. On the left the panels stand out instead of sinking in, and the sides look bent.",
         files: files::DIRECTX,
         readings: &[MIKKTSPACE, Reading { green: Green::Down, ..MIKKTSPACE }],
+        view: View::Lit,
+        overlays: &[],
+    },
+    Lesson {
+        title: "Flipped faces",
+        advice: "The left half was mirrored without turning its faces round. Here it is lit from behind; in an engine it would be a hole. No map can mend that, but Fix does.",
+        files: files::FLIPPED,
+        readings: &[MIKKTSPACE],
+        view: View::Lit,
+        overlays: &[],
+    },
+    Lesson {
+        title: "Head and body",
+        advice: "Two objects, each smoothed on its own. The stripes jump at the neck although the map is flat, because the seam is in the vertex normals. Fix joins them.",
+        files: files::NECK,
+        readings: &[MIKKTSPACE],
+        view: View::Zebra,
+        overlays: &[],
+    },
+    Lesson {
+        title: "Map that does not tile",
+        advice: "One quad with no UV cut at all, and still a grid of lines: the map's opposite borders differ. Show marks where it repeats.",
+        files: files::UNTILED,
+        readings: &[MIKKTSPACE],
         view: View::Lit,
         overlays: &[],
     },

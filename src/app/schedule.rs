@@ -8,6 +8,7 @@ use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
 use super::state::Shown;
 use crate::analysis::diagnose;
+use crate::analysis::marking::Marked;
 use crate::asset::Asset;
 use crate::choice::Choice;
 use crate::error::Result;
@@ -23,6 +24,8 @@ struct PaneOrder {
     panes: Vec<(Arc<Asset>, Reading, String)>,
     reference: Option<Arc<Asset>>,
     overlays: BTreeSet<Overlay>,
+    /// What [`Overlay::Problems`] draws, while it is on.
+    problems: Vec<Marked>,
     /// The other overlays are prepared too, so that switching them on uploads nothing.
     is_eager: bool,
 }
@@ -37,7 +40,7 @@ impl PaneOrder {
                 .collect();
             (panes, order.reference.as_ref().map(Arc::as_ptr))
         };
-        key(self) == key(other)
+        key(self) == key(other) && self.problems == other.problems
     }
 }
 
@@ -57,8 +60,13 @@ impl App {
         let Some(asset) = state.asset() else { return };
         let reference = state.reference.clone().filter(|_| state.repair.is_none());
         let is_eager = !state.diagnoses.is_empty() && asset.mesh().triangle_count() <= EAGER_TRIANGLES;
-        let order =
-            PaneOrder { panes: state.wanted_panes(), reference, overlays: state.look.overlays.clone(), is_eager };
+        let order = PaneOrder {
+            panes: state.wanted_panes(),
+            reference,
+            overlays: state.look.overlays.clone(),
+            problems: state.marked(),
+            is_eager,
+        };
         let is_ready = |overlay: &Overlay| {
             schedule.panes.overlays.contains(overlay)
                 || state.shown.panes.iter().all(|pane| pane.legend(*overlay).is_some())
@@ -119,6 +127,13 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
                 .panes
                 .iter_mut()
                 .try_for_each(|pane| worker.progress.go_on().map(|()| stock.add_overlay(pane, overlay)))?;
+        }
+        // A fix that is previewed beside the asset has other faces, and no longer these problems.
+        let diagnosed = shown.panes[0].asset.clone();
+        for pane in
+            shown.panes.iter_mut().filter(|pane| Arc::ptr_eq(&pane.asset, &diagnosed) && !order.problems.is_empty())
+        {
+            stock.add_problems(pane, &order.problems);
         }
         worker.send(Event::Panes(shown.clone().into()));
         Ok(())

@@ -1,5 +1,6 @@
 //! All that the window shows. Panels read it; only commands and finished jobs change it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec2};
@@ -8,7 +9,8 @@ use super::dialogs::Dialog;
 use super::examples::{Lesson, METHODS};
 use super::picker::Picker;
 use super::settings::Settings;
-use crate::analysis::{Diagnosis, Severity};
+use crate::analysis::marking::Marked;
+use crate::analysis::{Code, Diagnosis, Severity};
 use crate::asset::Asset;
 use crate::bvh::Hit;
 use crate::camera::Camera;
@@ -17,7 +19,7 @@ use crate::document::Document;
 use crate::engines::Reader;
 use crate::picture::Figures;
 use crate::reading::Reading;
-use crate::render::{Compare, Frame, Look, Pane, UvChannel};
+use crate::render::{Compare, Frame, Look, Overlay, Pane, UvChannel, View};
 use crate::repair::Fixed;
 
 choice! {
@@ -71,6 +73,12 @@ pub struct Repair {
     pub earlier: Compare,
 }
 
+pub struct Spotlight {
+    pub code: Code,
+    pub earlier_view: View,
+    pub earlier_overlays: BTreeSet<Overlay>,
+}
+
 pub struct Notice {
     /// `None` for good news.
     pub severity: Option<Severity>,
@@ -106,6 +114,8 @@ pub struct State {
     pub tab: Tab,
     pub pinned: Option<Hit>,
     pub visited_seam: Option<usize>,
+    /// The one cause that is being shown on the model, and the look to go back to.
+    pub spotlight: Option<Spotlight>,
 
     pub shown: Shown,
     pub picker: Option<Arc<Picker>>,
@@ -137,6 +147,12 @@ impl State {
 
     pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
         self.diagnoses.iter().find(|(reading, _)| *reading == self.reader().reading).map(|(_, diagnosis)| diagnosis)
+    }
+
+    /// What the overlay of problem areas should draw.
+    pub fn marked(&self) -> Vec<Marked> {
+        let diagnosis = self.diagnosis().filter(|_| self.look.overlays.contains(&Overlay::Problems));
+        diagnosis.map(|found| found.marked(self.spotlight.as_ref().map(|spotlight| spotlight.code))).unwrap_or_default()
     }
 
     /// The numbers of the readers that have panes.

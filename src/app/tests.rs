@@ -147,7 +147,16 @@ fn every_example_opens_in_every_comparison() {
             lesson.title
         );
     }
-    assert_eq!(window.problems(), [Code::GreenFlipped]);
+    for (title, code) in [
+        ("Flipped faces", Code::FlippedFaces),
+        ("Head and body", Code::SplitNormals),
+        ("Map that does not tile", Code::DoesNotTile),
+        ("DirectX map", Code::GreenFlipped),
+    ] {
+        window.click("Examples");
+        window.click(title);
+        assert_eq!(window.problems(), [code]);
+    }
     for &compare in Compare::ALL {
         window.click(compare.label());
         assert_eq!(
@@ -343,4 +352,18 @@ fn a_reference_map_and_a_screenshot_go_through_their_dialogs() {
     }
     assert!(window.says("MikkTSpace against the reference mean 0."));
     assert_eq!(image::image_dimensions(folder.path().join("shot.png")).unwrap(), size.into());
+}
+
+#[test]
+fn show_marks_a_cause_in_its_own_view_and_goes_back() {
+    let mut window = Window::new(&[]);
+    window.click("Examples");
+    window.click("Head and body");
+    window.click("Show");
+    let legend = window.state().shown.panes[0].legend(Overlay::Problems).unwrap();
+    assert_eq!((window.state().look.view, legend.title.as_str()), (View::VertexNormal, "Problem areas"));
+    window.click("Show");
+    assert!(window.state().look.view == View::Zebra && window.state().look.overlays.is_empty());
+    window.click("Fix");
+    assert!(window.says("joined the vertex normals"));
 }

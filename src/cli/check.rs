@@ -12,7 +12,7 @@ use glam::UVec2;
 use super::gather::{Gathered, gather, lone_image};
 use super::options::{ReadingOptions, one_of};
 use super::terminal;
-use crate::analysis::{Diagnosis, Severity, diagnose};
+use crate::analysis::{Code, Diagnosis, Severity, diagnose};
 use crate::asset::Asset;
 use crate::camera::Camera;
 use crate::document::{Document, Request};
@@ -172,9 +172,21 @@ fn illustrate(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis:
     let readers: Vec<Reader> = std::iter::once(reader)
         .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
         .collect();
-    let overlays = if diagnosis.seams.open.edges > 0 { [Overlay::Angles].into() } else { Default::default() };
+    // Seam angles tell most, unless the cause is not at the seams.
+    let marked = diagnosis.marked(None);
+    let is_off_the_seams = marked.iter().any(|marked| !marked.marking.faces.is_empty())
+        || diagnosis
+            .problems()
+            .any(|finding| matches!(finding.code, Code::DoesNotTile | Code::SplitNormals | Code::TextureSeam));
+    let overlay = if is_off_the_seams {
+        Some(Overlay::Problems)
+    } else {
+        (diagnosis.seams.open.edges > 0).then_some(Overlay::Angles)
+    };
+    let overlays = overlay.into_iter().collect();
     let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
-    let panes = picture::panes(stock, asset, &readers, &look);
+    let mut panes = picture::panes(stock, asset, &readers, &look);
+    panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| stock.add_problems(pane, &marked));
     let size = UVec2::new(1000, 440);
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
     let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };

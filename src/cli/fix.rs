@@ -12,7 +12,7 @@ use crate::document::Document;
 use crate::error::Result;
 use crate::progress::Progress;
 use crate::raster::Depth;
-use crate::repair::{Declined, FixOptions, Fixed, fix};
+use crate::repair::{Declined, FixOptions, Fixed, Mended, fix};
 use crate::report::Report;
 use crate::report::text::{self, BOLD, GOOD, paragraph};
 use crate::words::{counted, percent, plain};
@@ -111,6 +111,9 @@ impl Fix {
                 "missing-texture" | "not-a-normal-map" | "map-misfit" => {
                     "This needs the right image, which cannot be made up."
                 }
+                "does-not-tile" | "texture-seam" | "packed-channels" if !findings[0].is_mendable => {
+                    "This must be mended where the texture was made."
+                }
                 _ if findings[0].is_mendable => "This could not be mended in full; only a new bake will.",
                 _ => "Only a change in the modelling tool and a new bake can mend this.",
             };
@@ -125,9 +128,11 @@ fn mended(fixed: &Fixed, after: &Report) -> String {
     let is_left = |code: &Code| {
         after.findings.iter().any(|finding| finding.code == code.name() && finding.severity > Severity::Info)
     };
-    let gone = fixed.mended.iter().filter(|(code, _)| !is_left(code));
-    let mut out: String =
-        gone.map(|(code, title)| format!("  {GOOD}mended{GOOD:#}  {title} ({})\n", code.name())).collect();
+    let gone = fixed.mended.iter().filter(|mended| !is_left(&mended.code));
+    let entry = |Mended { code, title, deeds }: &Mended| {
+        format!("  {GOOD}mended{GOOD:#}  {title} ({})\n{}", code.name(), paragraph(&format!("Seamscope {deeds}."), 10))
+    };
+    let mut out: String = gone.map(entry).collect();
     if let Some([open, closed]) = fixed.healed {
         let edges = counted(open.edges, "edge");
         out +=

@@ -6,12 +6,14 @@ use clap::Args;
 use glam::{UVec2, Vec4};
 
 use super::options::{ReadingOptions, one_of};
+use crate::analysis::diagnose;
 use crate::asset::Source;
 use crate::camera::{Camera, UpAxis, Viewpoint};
 use crate::document::examples;
 use crate::error::{Error, InFile, Result};
 use crate::export::output::Guard;
 use crate::picture::{self, Figures};
+use crate::progress::Progress;
 use crate::render::{Compare, Frame, Gpu, Look, Overlay, Stock, View};
 
 const LARGEST_SIDE: u32 = 8192;
@@ -116,7 +118,10 @@ impl Render {
             pixels_per_point: (self.size.min_element() as f32 / 900.0).round().max(1.0),
             ..Look::default()
         };
-        let panes = picture::panes(&stock, asset, &readers, &look);
+        let mut panes = picture::panes(&stock, asset, &readers, &look);
+        for (pane, reader) in panes.iter_mut().zip(&readers).filter(|_| look.overlays.contains(&Overlay::Problems)) {
+            stock.add_problems(pane, &diagnose(asset, reader.reading, &Progress::default())?.marked(None));
+        }
         let reference = reference.map(|map| stock.pane(&picture::with_reference_map(asset, map), readers[0].reading));
         let camera = picture::fit(
             Camera { up: self.up, ..Camera::default() }.from(self.camera),

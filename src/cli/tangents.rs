@@ -57,7 +57,7 @@ impl Tangents {
             .zip(&document.map_sources)
             .map(|(map, source)| Picture::of_map(map, source))
             .collect::<Result<_>>()?;
-        let written = glb::write(&document, &surface, &maps)?;
+        let written = glb::write(&document, &surface, &document.asset.materials, &maps)?;
         written.remarks.iter().for_each(|remark| terminal::note(remark));
         guard.write(&self.out, &written.bytes)?;
         let name = crate::words::plain(&self.out.display().to_string());

@@ -43,3 +43,6 @@ pub const HARD_EDGE: Example = Example { mesh: built_in!("hard-edge.obj"), map: 
 pub const L_SHAPE: Example = Example { mesh: built_in!("l-shape.obj"), map: FLAT_MAP };
 pub const QUAD_DIAGONAL: Example = Example { mesh: built_in!("diagonal.obj"), map: built_in!("diagonal-normal.png") };
 pub const DIRECTX: Example = Example { mesh: built_in!("directx.obj"), map: built_in!("directx-normal.png") };
+pub const FLIPPED: Example = Example { mesh: built_in!("flipped.obj"), ..MIRROR_LINE };
+pub const NECK: Example = Example { mesh: built_in!("neck.obj"), map: FLAT_MAP };
+pub const UNTILED: Example = Example { mesh: built_in!("untiled.obj"), map: built_in!("untiled-normal.png") };

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::{MapChoice, Request};
-use crate::asset::{Material, Note, Source};
+use crate::asset::{Layer, Material, Note, Source};
 use crate::error::{Error, Result};
 use crate::import::files::Stamp;
 use crate::import::{self, Imported, Reference, locate};
@@ -68,7 +68,7 @@ pub fn find_textures(
         let mut slot = Slot { material: source.material.clone(), normal: None, is_chosen: chosen.is_some() };
         if used {
             slot.material.color_image = find(&source.color, false);
-            slot.material.occlusion_image = source.occlusion.as_ref().and_then(|image| find_quietly(image, mesh));
+            slot.material.layers = source.layers.iter().filter_map(|layer| find_quietly(layer, mesh)).collect();
             slot.normal = chosen.or_else(|| find(&source.normal, true));
         }
         slot
@@ -77,10 +77,11 @@ pub fn find_textures(
 }
 
 /// For a texture that only serves as a witness, so that nobody needs to hear if it is missing.
-fn find_quietly(reference: &Reference, mesh: &Path) -> Option<Source> {
-    match reference {
-        Reference::Embedded(source) => Some(source.clone()),
-        Reference::Named(name) => locate::find(name, mesh).ok().map(Source::File),
-        Reference::Unusable { .. } => None,
-    }
+fn find_quietly(layer: &Layer<Reference>, mesh: &Path) -> Option<Layer<Source>> {
+    let image = match &layer.image {
+        Reference::Embedded(source) => source.clone(),
+        Reference::Named(name) => Source::File(locate::find(name, mesh).ok()?),
+        Reference::Unusable { .. } => return None,
+    };
+    Some(Layer { role: layer.role, image, channel: layer.channel })
 }

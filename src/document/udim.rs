@@ -41,7 +41,7 @@ pub fn split(mesh: &Mesh, slots: &mut Vec<Slot>, notes: &mut Vec<Note>) -> Optio
             let material = Material {
                 name: format!("{} {number}", whole.name),
                 color_image: file(&colors).or(whole.color_image.clone()),
-                occlusion_image: None,
+                layers: Vec::new(),
                 wrap: [Wrap::Repeat; 2],
                 tile_of: Some(original),
                 ..whole.clone()

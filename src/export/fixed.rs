@@ -96,7 +96,7 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
         let pictures: Vec<Picture> = pngs.into_iter().enumerate().map(picture).collect::<Result<_>>()?;
         // The derivative basis has no tangents, so none are written for it.
         let frames = if fixed.needs_no_tangents { Reading::of(Basis::Derivative) } else { Reading::default() };
-        let written = glb::write(document, &Surface::new(&asset.geometry, frames), &pictures)?;
+        let written = glb::write(document, &Surface::new(&asset.geometry, frames), &asset.materials, &pictures)?;
         remarks = written.remarks;
         request.mesh = Some(Source::File(files.add(folder, &file_name(&asset.path), "fixed", "glb", written.bytes)));
         // The GLB holds its maps, except for UDIM sets.

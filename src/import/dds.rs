@@ -1,4 +1,4 @@
-//! DDS, plain or block-compressed. Only the top mip of the first layer is read.
+//! DDS, plain or block-compressed. Only the first layer is read.
 
 use image_dds::ddsfile::{Dds, DxgiFormat as Dxgi, PixelFormatFlags};
 use image_dds::{ImageFormat as F, Surface};
@@ -9,7 +9,21 @@ use crate::limits;
 use crate::normal_map::Container;
 use crate::raster::{Raster, Samples};
 
+/// Further levels than these are too small to be judged.
+const MOST_MIPS: u32 = 6;
+
 pub fn read(bytes: &[u8]) -> Parsed<(Raster, Container)> {
+    let (dds, format) = open(bytes)?;
+    Ok((level(&dds, format, 0)?, container(format)))
+}
+
+/// The levels below the top one, as far as they can be read. What is no DDS file has none.
+pub fn read_mips(bytes: &[u8]) -> Parsed<Vec<Raster>> {
+    let (dds, format) = open(bytes)?;
+    Ok((1..dds.get_num_mipmap_levels().min(MOST_MIPS + 1)).map_while(|mip| level(&dds, format, mip).ok()).collect())
+}
+
+fn open(bytes: &[u8]) -> Parsed<(Dds, F)> {
     let mut dds = Dds::read(bytes).map_err(|error| format!("cannot be read as DDS: {error}"))?;
     if let Some(header) = &mut dds.header10 {
         // A typeless format leaves the meaning to its reader; for a normal map that is unsigned normalised.
@@ -42,6 +56,11 @@ pub fn read(bytes: &[u8]) -> Parsed<(Raster, Container)> {
     if u64::from(width) * u64::from(height) / 2 > dds.data.len() as u64 {
         return Err(format!("its header claims {width}×{height} texels, more than its {} bytes can hold", bytes.len()));
     }
+    Ok((dds, format))
+}
+
+fn level(dds: &Dds, format: F, mip: u32) -> Parsed<Raster> {
+    let (width, height) = (dds.get_width(), dds.get_height());
     let is_deep = matches!(
         format,
         F::Rgba16Float
@@ -56,13 +75,20 @@ pub fn read(bytes: &[u8]) -> Parsed<(Raster, Container)> {
     );
     // The decoder cannot report a lack of memory, so the room is tried first.
     limits::reserve(&mut Vec::<u8>::new(), width as usize * height as usize * if is_deep { 32 } else { 8 })?;
-    let surface = Surface { width, height, depth: 1, layers: 1, mipmaps: 1, image_format: format, data: &dds.data[..] };
+    let surface =
+        Surface { width, height, depth: 1, layers: 1, mipmaps: mip + 1, image_format: format, data: &dds.data[..] };
     let samples = if is_deep {
-        surface.decode_rgbaf32().map(|surface| Samples::F32(finite(surface.data)))
+        surface.decode_layers_mipmaps_rgbaf32(0..1, mip..mip + 1).map(|surface| Samples::F32(finite(surface.data)))
     } else {
-        surface.decode_rgba8().map(|surface| Samples::U8(surface.data))
+        surface.decode_layers_mipmaps_rgba8(0..1, mip..mip + 1).map(|surface| Samples::U8(surface.data))
     };
-    let container = Container {
+    let samples = samples.map_err(|error| format!("the DDS file is cut short or damaged: {error}"))?;
+    let [width, height] = [width, height].map(|side| (side >> mip).max(1) as usize);
+    Ok(Raster { width, height, channels: 4, samples })
+}
+
+fn container(format: F) -> Container {
+    Container {
         two_channel: matches!(
             format,
             F::BC5RgUnorm
@@ -82,7 +108,5 @@ pub fn read(bytes: &[u8]) -> Parsed<(Raster, Container)> {
             F::BC7RgbaUnorm | F::BC7RgbaUnormSrgb => Some(("BC7", 4)),
             _ => None,
         },
-    };
-    let samples = samples.map_err(|error| format!("the DDS file is cut short or damaged: {error}"))?;
-    Ok((Raster { width: width as usize, height: height as usize, channels: 4, samples }, container))
+    }
 }

@@ -1,6 +1,7 @@
 //! Decodes images at full precision. Gamma chunks and colour profiles are ignored, and alpha stays straight.
 
 use std::io::Cursor;
+use std::path::Path;
 
 use bytemuck::Pod;
 use image::{ColorType, ImageDecoder, ImageError, ImageFormat, ImageReader};
@@ -15,8 +16,11 @@ use crate::raster::{Raster, Samples};
 
 /// Reads a normal map and detects its encoding.
 pub fn normal_map(source: &Source) -> Result<NormalMap> {
-    let (raster, container) = read(source)?;
+    let bytes = files::contents(source)?;
+    let (raster, container) = from_bytes(&bytes, source.path())?;
+    let stored_mips = guarded("DDS", || dds::read_mips(&bytes)).unwrap_or_default();
     Ok(NormalMap {
+        stored_mips: stored_mips.into(),
         name: source.name(),
         decoding: detect_encoding(&raster, container).into(),
         raster: raster.into(),
@@ -25,13 +29,16 @@ pub fn normal_map(source: &Source) -> Result<NormalMap> {
 }
 
 pub fn read(source: &Source) -> Result<(Raster, Container)> {
-    let (path, bytes) = (source.path(), files::contents(source)?);
-    match sniff::kind_of(&bytes, path).in_file(path)? {
-        Kind::Image(ImageFormat::Dds) => guarded("DDS", || dds::read(&bytes)),
+    from_bytes(&files::contents(source)?, source.path())
+}
+
+fn from_bytes(bytes: &[u8], path: &Path) -> Result<(Raster, Container)> {
+    match sniff::kind_of(bytes, path).in_file(path)? {
+        Kind::Image(ImageFormat::Dds) => guarded("DDS", || dds::read(bytes)),
         Kind::Image(ImageFormat::Tiff) => {
-            guarded("TIFF", || decode(&tiff::with_extra_channel_as_alpha(&bytes)?, ImageFormat::Tiff))
+            guarded("TIFF", || decode(&tiff::with_extra_channel_as_alpha(bytes)?, ImageFormat::Tiff))
         }
-        Kind::Image(format) => guarded("image", || decode(&bytes, format)),
+        Kind::Image(format) => guarded("image", || decode(bytes, format)),
         Kind::Mesh(_) => Err("is a mesh, where an image is needed".into()),
     }
     .in_file(path)

@@ -15,7 +15,7 @@ mod ufbx_scene;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::asset::{Material, Note, Source};
+use crate::asset::{Layer, Material, Note, Source};
 use crate::error::{Error, InFile, Parsed, Result};
 use crate::geometry::Geometry;
 use crate::mesh::MeshBuilder;
@@ -39,12 +39,12 @@ pub struct ImportedMaterial {
     pub material: Material,
     pub normal: Option<Reference>,
     pub color: Option<Reference>,
-    pub occlusion: Option<Reference>,
+    pub layers: Vec<Layer<Reference>>,
 }
 
 impl ImportedMaterial {
     pub fn plain(name: &str) -> Self {
-        Self { material: Material::named(name), normal: None, color: None, occlusion: None }
+        Self { material: Material::named(name), normal: None, color: None, layers: Vec::new() }
     }
 }
 

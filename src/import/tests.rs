@@ -560,3 +560,23 @@ fn damaged_json_never_panics() {
     }
     assert!(opened > 20 && opened < 4 * places.len(), "{opened}");
 }
+
+#[test]
+fn a_dds_file_keeps_its_mips() {
+    let data: Vec<u8> = [(64, 128), (16, 129), (4, 130), (1, 131)]
+        .into_iter()
+        .flat_map(|(count, red)| [red, 128, 255, 255].repeat(count))
+        .collect();
+    let image_format = image_dds::ImageFormat::Rgba8Unorm;
+    let (surface, mut bytes) =
+        (image_dds::Surface { width: 8, height: 8, depth: 1, layers: 1, mipmaps: 4, image_format, data }, Vec::new());
+    surface.to_dds().unwrap().write(&mut bytes).unwrap();
+    let levels = |bytes: &[u8]| -> Vec<(usize, u8)> {
+        let map =
+            super::image::normal_map(&crate::asset::Source::Embedded { name: "n.dds".into(), bytes: bytes.into() })
+                .unwrap();
+        map.stored_mips.iter().map(|level| (level.width, level.bytes()[0])).collect()
+    };
+    assert_eq!(levels(&bytes), [(4, 129), (2, 130), (1, 131)]);
+    assert_eq!(levels(&bytes[..bytes.len() - 8]), [(4, 129)], "a file that is cut short keeps what it has");
+}

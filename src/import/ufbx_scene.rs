@@ -6,12 +6,12 @@ use glam::{DAffine3, DVec3, Vec2, Vec3};
 use ufbx::{AllocatorOpts, ErrorType, IndexErrorHandling, LoadOpts};
 
 use super::{Imported, ImportedMaterial, Reference};
-use crate::asset::{Material, Note, Source};
+use crate::asset::{Layer, Material, Note, Role, Source};
 use crate::error::Parsed;
 use crate::limits;
-use crate::mesh::{MeshBuilder, Piece};
+use crate::mesh::{MOST_UV_SETS, MeshBuilder, Piece};
 use crate::normal_map::Wrap;
-use crate::topology::weld::{bits, compact, first_equal};
+use crate::topology::weld::{bits, compact, first_equal, hash};
 use crate::words::{counted, file_name};
 
 /// Stands for a space in a texture's name while ufbx, which splits at spaces, reads it.
@@ -156,6 +156,9 @@ fn piece<'a>(
         Some((low + high) / 2.0).filter(|centre| centre.length() > 100.0 * low.distance(high)).unwrap_or(DVec3::ZERO);
 
     let (mut all, mut scratch) = (Piece::default(), Vec::new());
+    if mesh.uv_sets.len() > 1 {
+        all.uv_sets = vec![Vec::new(); mesh.uv_sets.len().min(MOST_UV_SETS)];
+    }
     let (mut mappings, missing) = (HashMap::new(), missing_normals(mesh));
     for &index in faces {
         let (face, material) = (mesh.faces[index], material_of(index));
@@ -170,6 +173,9 @@ fn piece<'a>(
             all.normals.push(n);
             all.uvs.push(uv(set, &transform, corner));
             all.color_uvs.push(uv(color_set, &color_transform, corner));
+            for (uvs, set) in all.uv_sets.iter_mut().zip(&mesh.uv_sets) {
+                uvs.push(uv(Some(set), &transform, corner));
+            }
             let frame =
                 set.filter(|set| set.vertex_tangent.exists).map(|set| (&set.vertex_tangent, &set.vertex_bitangent));
             let (t, b) = frame
@@ -195,7 +201,11 @@ fn piece<'a>(
         let (p, n, uv, color, t) = (all.positions[i], all.normals[i], all.uvs[i], all.color_uvs[i], all.tangents[i]);
         // Corners without a normal stay apart, so that each can take its face's.
         let apart = if n == Vec3::ZERO { i as f32 } else { -1.0 };
-        [p.x, p.y, p.z, n.x, n.y, n.z, uv.x, uv.y, color.x, color.y, t.x, t.y, t.z, t.w, apart].map(bits)
+        let of_sets = all.uv_sets.iter().fold(0, |hashed, set| hash(&[hashed, bits(set[i].x), bits(set[i].y)]));
+        let mut key =
+            [p.x, p.y, p.z, n.x, n.y, n.z, uv.x, uv.y, color.x, color.y, t.x, t.y, t.z, t.w, apart, 0.0].map(bits);
+        key[15] = of_sets;
+        key
     }));
     let mut piece = all.picked(&kept, indices);
     if piece.color_uvs == piece.uvs {
@@ -276,5 +286,29 @@ fn material(source: &ufbx::Material) -> ImportedMaterial {
         let tint = DVec3::new(tint.value_vec4.x, tint.value_vec4.y, tint.value_vec4.z).as_vec3();
         material.color = tint.max(Vec3::ZERO).min(Vec3::ONE).extend(1.0);
     }
-    ImportedMaterial { material, normal: normal.and_then(reference), color: color.and_then(reference), occlusion: None }
+    ImportedMaterial {
+        material,
+        normal: normal.and_then(reference),
+        color: color.and_then(reference),
+        layers: layers(source),
+    }
+}
+
+/// The grey textures that lie on the same UVs as the normal map.
+fn layers(source: &ufbx::Material) -> Vec<Layer<Reference>> {
+    let main = normal_texture(source).or(color_texture(source));
+    let lies_alike = |texture: &&ufbx::Texture| {
+        main.is_none_or(|main| *main.uv_set == *texture.uv_set) && uv_transform(main) == uv_transform(Some(texture))
+    };
+    let pbr = &source.pbr;
+    let slots = [
+        (Role::Occlusion, &pbr.ambient_occlusion),
+        (Role::Roughness, &pbr.roughness),
+        (Role::Metalness, &pbr.metalness),
+    ];
+    let layer = |(role, slot): (Role, &ufbx::MaterialMap)| {
+        let image = slot.texture.as_deref().map(file_texture).filter(lies_alike).and_then(reference)?;
+        Some(Layer { role, image, channel: 0 })
+    };
+    slots.into_iter().filter_map(layer).collect()
 }

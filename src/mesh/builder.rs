@@ -13,6 +13,9 @@ use crate::words::counted;
 /// Coordinates beyond this overflow when they are squared twice, and count as not finite.
 const LARGEST: f32 = 1e18;
 
+/// A file's UV sets beyond these are not kept. Engines read no more.
+pub const MOST_UV_SETS: usize = 4;
+
 /// Unchecked polygons over one set of vertices. Attributes that the file lacks are empty.
 #[derive(Clone, Debug, Default)]
 pub struct Piece {
@@ -20,6 +23,8 @@ pub struct Piece {
     pub normals: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
     pub color_uvs: Vec<Vec2>,
+    /// Every UV set, if there are several.
+    pub uv_sets: Vec<Vec<Vec2>>,
     pub tangents: Vec<Vec4>,
     pub bitangents: Vec<Vec3>,
     pub indices: Vec<u32>,
@@ -42,6 +47,7 @@ impl Piece {
             normals: pick(&self.normals, vertices),
             uvs: pick(&self.uvs, vertices),
             color_uvs: pick(&self.color_uvs, vertices),
+            uv_sets: self.uv_sets.iter().map(|set| pick(set, vertices)).collect(),
             tangents: pick(&self.tangents, vertices),
             bitangents: pick(&self.bitangents, vertices),
             indices,
@@ -122,6 +128,11 @@ impl MeshBuilder {
             let values = if piece.color_uvs.is_empty() { &piece.uvs } else { &piece.color_uvs };
             append(&mut mesh.color_uvs, start..end, values, |uv| if uv.is_finite() { uv } else { Vec2::ZERO })?;
         }
+        mesh.uv_sets.resize(mesh.uv_sets.len().max(piece.uv_sets.len()), Vec::new());
+        for (number, set) in mesh.uv_sets.iter_mut().enumerate() {
+            let values = piece.uv_sets.get(number).map_or(&[][..], Vec::as_slice);
+            append(set, start..end, values, |uv| if is_usable(uv) { uv } else { Vec2::ZERO })?;
+        }
         append(&mut mesh.positions, start..end, &piece.positions, |p| p)?;
         append(&mut mesh.normals, start..end, &piece.normals, direction)?;
         append(&mut mesh.uvs, start..end, &piece.uvs, |uv| uv)?;
@@ -137,9 +148,7 @@ impl MeshBuilder {
         }
         let mut broken = Vec::new();
         for v in start..end {
-            if !(mesh.positions[v].abs().cmplt(Vec3::splat(LARGEST)).all()
-                && mesh.uvs[v].abs().cmplt(Vec2::splat(1e9)).all())
-            {
+            if !(mesh.positions[v].abs().cmplt(Vec3::splat(LARGEST)).all() && is_usable(mesh.uvs[v])) {
                 (mesh.positions[v], mesh.uvs[v]) = (Vec3::ZERO, Vec2::ZERO);
                 broken.resize(end - start, false);
                 broken[v - start] = true;
@@ -214,6 +223,10 @@ impl MeshBuilder {
             _ => Ok(self.mesh),
         }
     }
+}
+
+fn is_usable(uv: Vec2) -> bool {
+    uv.abs().cmplt(Vec2::splat(1e9)).all()
 }
 
 /// Fills `target[range]` with cleaned values, and with zeroes where there are none.

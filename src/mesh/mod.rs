@@ -1,13 +1,14 @@
 //! A whole scene's polygons as flat arrays: right-handed, +Y up, counter-clockwise faces, v up.
 
 mod builder;
+mod edits;
 mod triangulate;
 
 use std::ops::Range;
 
 use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
 
-pub use builder::{MeshBuilder, Piece};
+pub use builder::{MOST_UV_SETS, MeshBuilder, Piece};
 pub use triangulate::{Diagonal, Triangulation};
 
 /// One placed mesh. Each instance of a file's mesh is an object with its own copy of the vertices.
@@ -49,6 +50,8 @@ pub struct Mesh {
     pub uvs: Vec<Vec2>,
     /// The base colour's UV set; empty where it is the same.
     pub color_uvs: Vec<Vec2>,
+    /// All of the file's UV sets, by its numbers; empty if it has only one. Zero on a vertex that lacks a set.
+    pub uv_sets: Vec<Vec<Vec2>>,
     /// Stored tangents, or empty. `w` is ±1, or 0 on a vertex that came without one.
     pub tangents: Vec<Vec4>,
     /// Stored bitangents, or empty.
@@ -198,6 +201,7 @@ impl Mesh {
             normals,
             uvs: spread(&self.uvs),
             color_uvs: spread(&self.color_uvs),
+            uv_sets: self.uv_sets.iter().map(|set| spread(set)).collect(),
             tangents: Vec::new(),
             bitangents: Vec::new(),
             indices: (0..self.indices.len() as u32).collect(),

@@ -2,9 +2,9 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
-use super::Axes;
+use super::{ALPHA, Axes, Packing};
 use crate::choice::choice;
-use crate::math::{linear_from_srgb, srgb_from_linear};
+use crate::math::{direction, linear_from_srgb, srgb_from_linear};
 
 choice! {
     Encoding {
@@ -25,6 +25,8 @@ pub enum Curve {
     Brightened,
     /// The data was decoded as if it were sRGB: 128 became 55.
     Darkened,
+    /// Levels or a colour profile bent the data by a power, which moved flat to this byte.
+    Power { flat: u8 },
 }
 
 /// A mix-up that involves blue. Each undoes itself.
@@ -53,11 +55,14 @@ impl Channels {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Decoding {
     pub encoding: Encoding,
+    pub packing: Packing,
     pub curve: Curve,
     pub channels: Channels,
     /// What flat areas hold in red and green, as a vector's X and Y.
     pub lean: Vec2,
     pub axes: Axes,
+    /// By how much X and Y were multiplied, if they were.
+    pub strength: Option<f32>,
 }
 
 impl From<Encoding> for Decoding {
@@ -72,11 +77,18 @@ impl Decoding {
         if self == Self::default() { color.truncate() * 2.0 - 1.0 } else { self.unusual_vector(color) }
     }
 
+    /// Whether alpha is part of the normal.
+    pub fn reads_alpha(self) -> bool {
+        self.encoding == Encoding::XInAlpha || matches!(self.packing, Packing::Lanes(lanes) if lanes.contains(&ALPHA))
+    }
+
     fn unusual_vector(self, color: Vec4) -> Vec3 {
+        let color = self.packing.undo(color);
         let c = match self.curve {
             Curve::None => color.truncate(),
             Curve::Brightened => color.truncate().map(linear_from_srgb),
             Curve::Darkened => color.truncate().map(srgb_from_linear),
+            Curve::Power { flat } => color.truncate().max(Vec3::ZERO).powf(0.5_f32.log(f32::from(flat) / 255.0)),
         };
         let v = c * 2.0 - 1.0;
         let from_xy = |x: f32| Vec3::new(x, v.y, rebuilt_z(x, v.y));
@@ -87,8 +99,14 @@ impl Decoding {
             Encoding::XInAlpha => from_xy(color.w * 2.0 - 1.0),
             Encoding::Raw => c,
         });
-        self.axes.undo(ordered - self.lean.extend(0.0))
+        let level = self.axes.undo(ordered - self.lean.extend(0.0));
+        self.strength.map_or(level, |strength| weakened(level, strength))
     }
+}
+
+/// With X and Y divided by `strength`, at the length that it had.
+pub fn weakened(vector: Vec3, strength: f32) -> Vec3 {
+    direction(vector.with_z(vector.z * strength)) * vector.length()
 }
 
 /// The `signed` colour of a vector.

@@ -4,6 +4,7 @@ mod axes;
 mod detect;
 mod encoding;
 mod flip;
+mod packing;
 
 use std::sync::Arc;
 
@@ -11,8 +12,9 @@ use glam::{Vec2, Vec3, Vec4};
 
 pub use axes::Axes;
 pub use detect::{detect_encoding, sample_colors, sample_texels};
-pub use encoding::{Channels, Curve, Decoding, Encoding, color_of, is_blank, is_valid, rebuilt_z};
+pub use encoding::{Channels, Curve, Decoding, Encoding, color_of, is_blank, is_valid, rebuilt_z, weakened};
 pub use flip::Flip;
+pub use packing::{ALPHA, Packing};
 
 use crate::math::floor;
 use crate::raster::{Depth, Raster};
@@ -34,6 +36,11 @@ impl Wrap {
             Self::Clamp => 33071,
             Self::Mirror => 33648,
         }
+    }
+
+    /// Such as "Repeat", or "Clamp in u and Repeat in v".
+    pub fn in_words([u, v]: [Self; 2]) -> String {
+        if u == v { format!("{u:?}") } else { format!("{u:?} in u and {v:?} in v") }
     }
 
     #[inline]
@@ -66,13 +73,15 @@ pub struct NormalMap {
     pub raster: Arc<Raster>,
     pub container: Container,
     pub decoding: Decoding,
+    /// The mip levels that its file holds, from level 1 on. Seamscope draws with mips of its own.
+    pub stored_mips: Arc<[Raster]>,
 }
 
 impl NormalMap {
     /// A map in the usual `signed` encoding that exists only in memory.
     pub fn in_memory(name: &str, raster: Raster) -> Self {
-        let (container, decoding) = Default::default();
-        Self { name: name.into(), raster: Arc::new(raster), container, decoding }
+        let (container, decoding, stored_mips) = Default::default();
+        Self { name: name.into(), raster: Arc::new(raster), container, decoding, stored_mips }
     }
 
     /// The vector in the texel numbered `y * width + x`, not normalised.
@@ -94,7 +103,7 @@ impl NormalMap {
 
     /// Whether the image has an alpha channel that is not part of the normal.
     pub fn has_alpha(&self) -> bool {
-        self.raster.channels == 4 && self.decoding.encoding != Encoding::XInAlpha
+        self.raster.channels == 4 && !self.decoding.reads_alpha()
     }
 
     /// The number of the texel under a point given in texels.

@@ -27,6 +27,7 @@ choice! {
 choice! {
     /// In the order of drawing: tints under lines under dots.
     Overlay {
+        Problems = "problems", "Problem areas", "The faces and edges on which each problem was found";
         Handedness = "handedness", "Mirrored UVs", "Handedness: mirrored faces, and faces whose corners disagree on the tangent's sign";
         Shear = "shear", "UV shear", "How far u and v are from square";
         Stretch = "stretch", "UV stretch", "How much longer than wide a texel lies on the surface";

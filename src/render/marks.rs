@@ -6,9 +6,10 @@ use rayon::prelude::*;
 
 use super::Overlay;
 use super::palette::{self, Key, Legend, Rgb, Scale};
+use crate::analysis::marking::{Line, Marked, Marking};
 use crate::analysis::seam_angle::{masked_along, measure};
 use crate::analysis::survey::creases::{EdgeKind, SeamEdge, all_seams_of};
-use crate::analysis::{faces, frames};
+use crate::analysis::{by_cause, faces, frames};
 use crate::asset::Asset;
 use crate::choice::Choice;
 use crate::decode::Surface;
@@ -62,6 +63,7 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     let mesh = asset.mesh();
     let mut sheet = Sheet { surface, stage: &asset.geometry.stage(), strokes: Vec::new(), tints: Vec::new() };
     let legend = match overlay {
+        Overlay::Problems => sheet.problems(&[]),
         Overlay::Creases => sheet.creases(asset),
         Overlay::Seams => sheet.seams(asset),
         Overlay::Angles => sheet.angles(asset),
@@ -98,6 +100,13 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     Marks { strokes: sheet.strokes, tints: sheet.tints, legend }
 }
 
+/// [`Overlay::Problems`] once there is a diagnosis.
+pub fn of_problems(asset: &Asset, surface: &Surface, problems: &[Marked]) -> Marks {
+    let mut sheet = Sheet { surface, stage: &asset.geometry.stage(), strokes: Vec::new(), tints: Vec::new() };
+    let legend = sheet.problems(problems);
+    Marks { strokes: sheet.strokes, tints: sheet.tints, legend }
+}
+
 impl Sheet<'_> {
     fn mark(&self, corners: [usize; 3], [r, g, b]: Rgb, alpha: u8, width: f32) -> (usize, Mark) {
         let mesh = self.surface.mesh();
@@ -123,6 +132,26 @@ impl Sheet<'_> {
     fn graded(&mut self, faces: &[(usize, f32)], scale: Scale, title: &str, noun: &str) -> Legend {
         thinned(faces, MOST_MARKS).into_iter().for_each(|(face, value)| self.tint(face, scale.color(value), 185));
         scale.legend(format!("{title}: {}", counted(faces.len(), noun)))
+    }
+
+    fn problems(&mut self, problems: &[Marked]) -> Legend {
+        let colors = [palette::ORANGE, palette::SKY, palette::PURPLE, palette::GREEN, palette::YELLOW, palette::BLUE];
+        let mut swatches = Vec::new();
+        for (own, color) in by_cause(problems, |marked| marked.title).into_iter().zip(colors) {
+            own.iter().for_each(|marked| self.marking(&marked.marking, color));
+            swatches.push((color, own[0].title.to_owned()));
+        }
+        let title = if swatches.is_empty() { "No problem has an area of its own" } else { "Problem areas" };
+        Legend { title: title.into(), key: Key::Swatches(swatches) }
+    }
+
+    fn marking(&mut self, marking: &Marking, color: Rgb) {
+        thinned(&marking.faces, MOST_MARKS).into_iter().for_each(|face| self.tint(face, color, 150));
+        for Line { face, points: [start, end], uvs: [from, to] } in thinned(&marking.lines, MOST_MARKS) {
+            let color = [color[0], color[1], color[2], BOLD.alpha];
+            let mark = Mark { points: [start, end, end], uvs: [from, to, to], color, width: 2.0, value: f32::MAX };
+            self.strokes.push((face, mark));
+        }
     }
 
     fn creases(&mut self, asset: &Asset) -> Legend {

@@ -12,6 +12,7 @@ use super::palette::Legend;
 use super::pipelines::Pipelines;
 use super::uniforms::MaterialUniform;
 use super::{Gpu, Overlay, marks, textures};
+use crate::analysis::marking::Marked;
 use crate::asset::{Asset, Source};
 use crate::decode::Surface;
 use crate::geometry::Geometry;
@@ -104,13 +105,19 @@ impl Stock {
     }
 
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {
-        let depends_on_reading = !matches!(overlay, Overlay::Seams | Overlay::Wireframe);
+        let depends_on_reading = !matches!(overlay, Overlay::Seams | Overlay::Wireframe | Overlay::Problems);
         let marks =
             self.marks.of(&pane.asset).get((overlay, depends_on_reading.then_some(pane.surface.reading)), || {
                 self.uploads.fetch_add(1, Ordering::Relaxed);
                 MarkBuffers::new(&self.gpu, pane.asset.mesh(), marks::build(&pane.asset, &pane.surface, overlay))
             });
         pane.marks.insert(overlay, marks);
+    }
+
+    /// Fills [`Overlay::Problems`], which is empty without a diagnosis.
+    pub fn add_problems(&self, pane: &mut Pane, problems: &[Marked]) {
+        let marks = marks::of_problems(&pane.asset, &pane.surface, problems);
+        pane.marks.insert(Overlay::Problems, MarkBuffers::new(&self.gpu, pane.asset.mesh(), marks).into());
     }
 
     fn bind_materials(&self, asset: &Asset) -> Vec<wgpu::BindGroup> {

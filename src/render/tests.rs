@@ -147,7 +147,10 @@ fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look
 fn every_view_and_overlay_draws_something_of_its_own() {
     let (asset, reading) = (scene(true), [Reading::of(Basis::Mikktspace)]);
     let views = View::ALL.iter().map(|&view| Look { view, ..Look::default() });
-    let overlays = Overlay::ALL.iter().map(|&overlay| Look { overlays: [overlay].into(), ..Look::default() });
+    let overlays = Overlay::ALL
+        .iter()
+        .filter(|&&overlay| overlay != Overlay::Problems)
+        .map(|&overlay| Look { overlays: [overlay].into(), ..Look::default() });
     let others = [
         Look { map_on: false, ..Look::default() },
         Look { strength: 2.0, ..Look::default() },
@@ -201,7 +204,7 @@ fn single_sided_and_masked_materials_are_cut_away() {
         (0..256 * 256).filter(|&pixel| picture.get(pixel).w > 0.0).count()
     };
     assert!(covered(&|_| {}) > 20_000);
-    assert_eq!(covered(&|material| material.double_sided = false), 0);
+    assert_eq!(covered(&|material| material.sides = crate::asset::Sides::Front), 0);
     assert_eq!(covered(&|material| (material.color.w, material.alpha_cutoff) = (0.3, Some(0.5))), 0);
 }
 
@@ -226,4 +229,14 @@ fn a_lost_device_says_what_to_do() {
     gpu.device.destroy();
     let _ = gpu.device.poll(wgpu::PollType::wait_indefinitely());
     assert!(gpu.status().unwrap_err().to_string().contains("Start Seamscope again"));
+}
+
+#[test]
+fn problem_areas_are_drawn_from_a_diagnosis() {
+    let half_flipped = crate::testing::meshes::flipped(&Model::from(shapes::shield(true)).mesh(), 1.0, |p| p.x < 0.0);
+    let asset = crate::testing::asset_of(half_flipped, crate::testing::maps::tiling(16));
+    let marked = crate::testing::diagnosis(&asset, Reading::default()).marked(None);
+    let marks = marks::of_problems(&asset, &crate::decode::Surface::new(&asset.geometry, Reading::default()), &marked);
+    let is_left = |face: usize| asset.mesh().corners(face).all(|corner| asset.mesh().position(corner).x <= 0.0);
+    assert!(marks.tints.len() == 36 && marks.tints.iter().all(|(face, _)| is_left(*face)));
 }

@@ -118,7 +118,7 @@ impl MaterialUniform {
             color: material.color,
             strength: material.strength,
             has_map: material.map.is_some().into(),
-            double_sided: material.double_sided.into(),
+            double_sided: (material.sides != crate::asset::Sides::Front).into(),
             alpha_cutoff: material.alpha_cutoff.unwrap_or(0.0),
         }
     }

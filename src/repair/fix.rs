@@ -1,5 +1,6 @@
 //! Applies what the diagnosis found, in memory. A step is kept only if the witnesses find the result no worse.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::heal;
@@ -7,7 +8,7 @@ use super::steps::{Step, Workshop};
 use crate::analysis::audit::{Audit, Marks};
 use crate::analysis::remedy::{Remedy, Space};
 use crate::analysis::seam_angle::SeamStats;
-use crate::analysis::{Code, Diagnosis, Finding};
+use crate::analysis::{Code, Diagnosis, Finding, by_cause};
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::error::Result;
@@ -49,15 +50,34 @@ impl Declined {
     }
 }
 
+/// A cause whose remedy was applied.
+#[derive(Clone, Debug)]
+pub struct Mended {
+    pub code: Code,
+    pub title: &'static str,
+    /// What was changed, as words in the past tense.
+    pub deeds: String,
+}
+
+impl Mended {
+    fn list(steps: &[Step]) -> Vec<Self> {
+        let of_cause = |own: &Vec<&Step>| {
+            let deeds: BTreeSet<String> = own.iter().map(|step| step.remedy.deed()).collect();
+            Self { code: own[0].code, title: own[0].title, deeds: Vec::from_iter(deeds).join("; ") }
+        };
+        by_cause(steps, |step| step.code).iter().map(of_cause).collect()
+    }
+}
+
 pub struct Fixed {
     pub asset: Arc<Asset>,
     /// For each map, whether it was rewritten.
     pub changed_maps: Vec<bool>,
+    /// The mesh, or how a material reads its map.
     pub changed_mesh: bool,
     /// A map was converted for the frames that the engine makes up. Given tangents, it would use those instead.
     pub needs_no_tangents: bool,
-    /// The causes whose remedies were applied, with their titles.
-    pub mended: Vec<(Code, &'static str)>,
+    pub mended: Vec<Mended>,
     pub declined: Vec<Declined>,
     /// The soft seams before and after healing.
     pub healed: Option<[SeamStats; 2]>,
@@ -81,6 +101,7 @@ pub fn fix(
     options: FixOptions,
     progress: &Progress,
 ) -> Result<Fixed> {
+    let asset = diagnosis.edited.as_ref().unwrap_or(asset);
     let workshop = Workshop { asset, diagnosis, target, options, progress, meshes: Memo::default() };
     let mut plan = Plan::of(asset, diagnosis);
     for map in 0..asset.maps.len() {
@@ -93,6 +114,9 @@ pub fn fix(
             break Fixed { declined: plan.declined, ..fixed };
         }
     };
+    let edits = diagnosis.findings.iter().filter(|finding| finding.edit().is_some()).filter_map(Step::of);
+    fixed.mended = Mended::list(&edits.chain(plan.steps).collect::<Vec<Step>>());
+    fixed.changed_mesh |= diagnosis.edited.is_some();
     if options.heal && !asset.is_stand_in {
         heal_seams(&workshop, &mut fixed)?;
     }
@@ -106,16 +130,8 @@ struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     fn of(asset: &Asset, diagnosis: &'a Diagnosis) -> Self {
-        let step = |finding: &'a Finding| {
-            Some(Step {
-                code: finding.code,
-                title: finding.title(),
-                map: finding.map,
-                remedy: finding.remedy.as_ref()?,
-            })
-        };
-        let mut steps: Vec<Step> =
-            diagnosis.findings.iter().filter(|finding| finding.is_mendable()).filter_map(step).collect();
+        let is_due = |finding: &&Finding| finding.is_mendable() && finding.edit().is_none();
+        let mut steps: Vec<Step> = diagnosis.findings.iter().filter(is_due).filter_map(Step::of).collect();
         // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
         steps.sort_by_key(|step| matches!(step.remedy, Remedy::ReadWith(_)));
         let mut plan = Self { steps, declined: Vec::new() };
@@ -195,10 +211,6 @@ fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
         asset.maps[index] = NormalMap::in_memory(&map.name, converted.raster);
         changed_maps[index] = true;
     }
-    let mended = crate::analysis::by_cause(steps, |step| step.code)
-        .iter()
-        .map(|group| (group[0].code, group[0].title))
-        .collect();
     let changed_mesh = !Arc::ptr_eq(&asset.geometry, &workshop.asset.geometry);
     let makes_up_its_own = workshop.target.prefers_file && workshop.target.basis != Basis::Mikktspace;
     let needs_no_tangents =
@@ -208,7 +220,7 @@ fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
         changed_maps,
         changed_mesh,
         needs_no_tangents,
-        mended,
+        mended: Vec::new(),
         declined: Vec::new(),
         healed: None,
         remarks,

@@ -7,7 +7,7 @@ mod heal;
 mod steps;
 
 pub use convert::{Conversion, Space, convert};
-pub use fix::{Declined, FixOptions, Fixed, fix};
+pub use fix::{Declined, FixOptions, Fixed, Mended, fix};
 
 use glam::{Vec3, Vec4};
 

@@ -8,7 +8,7 @@ use super::Storage;
 use super::convert::{Conversion, Converted, Space, convert};
 use super::fix::FixOptions;
 use crate::analysis::remedy::{self, Meaning, Remedy};
-use crate::analysis::{Code, Diagnosis, MapKind};
+use crate::analysis::{Code, Diagnosis, Finding, MapKind};
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::error::Result;
@@ -32,7 +32,13 @@ pub struct Step<'a> {
     pub remedy: &'a Remedy,
 }
 
-/// Applies any choice of steps to the asset as it was loaded.
+impl<'a> Step<'a> {
+    pub fn of(finding: &'a Finding) -> Option<Self> {
+        Some(Self { code: finding.code, title: finding.title(), map: finding.map, remedy: finding.remedy.as_ref()? })
+    }
+}
+
+/// Applies any choice of steps to the asset that was diagnosed: the loaded one, with its edits.
 pub struct Workshop<'a> {
     pub asset: &'a Asset,
     pub diagnosis: &'a Diagnosis,
@@ -69,7 +75,7 @@ impl Workshop<'_> {
     /// maps keep their stored tangents, with the other sign.
     fn mended_mesh(&self, restored: &[(usize, Arc<Geometry>)], turned: &[usize]) -> Arc<Geometry> {
         let (asset, mesh) = (self.asset, self.asset.mesh());
-        let mut normals: Vec<Vec3> = (0..mesh.indices.len()).map(|corner| mesh.normal(corner)).collect();
+        let mut normals: Vec<Vec3> = mesh.corner_normals();
         for (map, baked) in restored {
             let faces = (0..mesh.face_count()).filter(|&face| asset.material_of(face).map == Some(*map));
             faces.flat_map(|face| mesh.corners(face)).for_each(|corner| normals[corner] = baked.mesh.normal(corner));

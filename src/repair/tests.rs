@@ -292,7 +292,7 @@ fn a_step_that_the_witnesses_find_worse_is_declined_and_the_others_are_kept() {
 
     let fixed = charged(&recolored(&clean, |c| c.map(srgb_from_linear)));
     assert_eq!(
-        (fixed.mended.len(), fixed.mended[0].0, fixed.declined[0].code),
+        (fixed.mended.len(), fixed.mended[0].code, fixed.declined[0].code),
         (1, Code::WrongGamma, Code::GreenFlipped)
     );
     assert!(distance(Raster::clone(&fixed.asset.maps[0].raster), &clean) < 0.5);

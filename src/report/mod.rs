@@ -38,6 +38,8 @@ pub struct Report {
     pub(crate) seams: SeamFigures,
     #[serde(skip)]
     pub(crate) reassurance: Option<&'static str>,
+    #[serde(skip)]
+    pub(crate) step_beyond_the_figures: Option<(f32, &'static str)>,
 }
 
 /// The main parts of a reading, by their names on the command line.
@@ -256,6 +258,7 @@ impl Report {
             },
             maps: diagnosis.maps.iter().enumerate().map(|(map, found)| MapReport::new(asset, map, found)).collect(),
             seams: diagnosis.seams,
+            step_beyond_the_figures: diagnosis.step_beyond_the_figures(),
             reassurance: wording::reassurance(diagnosis),
             findings: diagnosis.findings.iter().map(finding).collect(),
             worst_seams: diagnosis.worst_seams.iter().map(seam).collect(),
@@ -283,7 +286,7 @@ impl MapReport {
             Space::Nothing => None,
         };
         let gamma = match found.meaning.decoding.curve {
-            Curve::None => "linear",
+            Curve::None | Curve::Power { .. } => "linear",
             Curve::Brightened => "srgb-applied",
             Curve::Darkened => "srgb-removed",
         };

@@ -89,6 +89,9 @@ impl Report {
     }
 
     fn seams_in_words(&self) -> String {
+        if let Some((degrees, place)) = self.step_beyond_the_figures {
+            return format!("Seams: a step of {degrees:.1}° {place}.");
+        }
         let open = self.seams.open;
         let creases = if self.seams.all.edges > open.edges { ", creases left out" } else { "" };
         let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{creases}.") };

@@ -2,10 +2,11 @@
 
 use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3};
 
+use super::maps::{normal_of, painted, waves};
 use super::shapes::{self, BOX_HALF};
-use super::{Model, Part, obj_of};
+use super::{Model, Part, meshes, obj_of};
 use crate::asset::Source;
-use crate::mesh::Diagonal;
+use crate::mesh::{Diagonal, Mesh};
 use crate::normal_map::color_of;
 use crate::raster::{Depth, Raster};
 use crate::reading::{Green, Reading};
@@ -125,12 +126,15 @@ fn the_files_match_their_recipes() {
     ];
     let flat = Raster::from_bands(UVec2::splat(4), 3, Depth::Eight, 1, |_, texels| texels.fill(color_of(Vec3::Z, 1.0)));
     let mut images = vec![("domes".to_owned(), domes()), ("flat".into(), flat), ("icon".into(), icon())];
-    for (name, model, bake) in models {
-        let (path, text) = (folder.join(format!("{name}.obj")), obj_of(&model.mesh()));
+    let check_mesh = |name: &str, mesh: &Mesh| {
+        let (path, text) = (folder.join(format!("{name}.obj")), obj_of(mesh));
         if updating {
             std::fs::write(&path, &text).unwrap();
         }
         assert_eq!(std::fs::read_to_string(&path).unwrap().lines().count(), text.lines().count(), "{name}.obj");
+    };
+    for (name, model, bake) in models {
+        check_mesh(name, &model.mesh());
         images.extend(bake.map(|(size, reading)| {
             (
                 format!("{name}-normal"),
@@ -138,6 +142,15 @@ fn the_files_match_their_recipes() {
             )
         }));
     }
+    let untiled = |uv: Vec2| color_of(normal_of(|at| waves(6.0, 0.12)(at * 0.83) / 0.83, uv), 1.0);
+    images.push(("untiled-normal".into(), painted(256, untiled)));
+    let half_flipped = meshes::flipped(&Model::from(ringed_shield()).mesh(), 1.0, |p| p.x < 0.0);
+    let faulty = [
+        ("flipped", half_flipped),
+        ("neck", meshes::head_and_body(false)),
+        ("untiled", meshes::wall(1, |_, at| at * 3.0)),
+    ];
+    faulty.iter().for_each(|(name, mesh)| check_mesh(name, mesh));
     for (name, image) in images {
         let path = folder.join(format!("{name}.png"));
         if updating {

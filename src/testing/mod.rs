@@ -3,6 +3,7 @@
 mod built_in;
 pub mod gltf;
 pub mod maps;
+pub mod meshes;
 pub mod shapes;
 
 use std::fmt::Write;

@@ -3,6 +3,7 @@
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
+use crate::normal_map::is_blank;
 use crate::words::percent;
 
 /// Fewer blank texels than this are not reported.
@@ -23,5 +24,5 @@ pub fn find(case: &Case) -> Option<Finding> {
     };
     let message = format!("{} {which} are pure black or white.", percent(blank));
     let fix = "If the mesh uses them, its UVs moved after the bake or the rays missed: bake again with a larger cage (Blender: Extrusion; Substance Painter: Max Frontal Distance).";
-    Some(Finding::new(Code::BlankTexels, effect, message, fix))
+    Some(Finding::new(Code::BlankTexels, effect, message, fix).at_faces(&case.asset, case.faces_where(is_blank)))
 }

@@ -70,5 +70,7 @@ pub fn find_negative_z(case: &Case) -> Option<Finding> {
     };
     let message = format!("{} of the texels point into the surface. {outcome}", percent(inward));
     let fix = "Rays hit the back of the high-poly mesh, or the low-poly normals bend too far. Add hard edges or bevels there, or tighten the cage, and bake again.";
-    Some(Finding::new(Code::NegativeZ, effect, message, fix))
+    let faces = case.faces_where(|color| is_inward(case.meaning.decoding.vector(color)));
+    let remedy = Remedy::SetAside(faces.iter().map(|(face, _)| *face).collect());
+    Some(Finding::new(Code::NegativeZ, effect, message, fix).at_faces(&case.asset, faces).undone_by(remedy))
 }

@@ -1,7 +1,7 @@
 //! Vectors that are not of unit length. A reader that trusts blue normalises them, so they show only against one
 //! that rebuilds Z.
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 
 use super::blank_texels;
 use crate::analysis::case::Case;
@@ -18,8 +18,9 @@ const SAMPLES: usize = 40_000;
 
 pub fn find(case: &Case) -> Option<Finding> {
     // Blank texels and a curve fail the rule too, but they are causes of their own.
-    let is_as_stored =
-        case.meaning.decoding == case.survey.asset.maps[case.index].decoding && case.meaning.flip == Flip::None;
+    let is_as_stored = case.meaning.decoding == case.survey.asset.maps[case.index].decoding
+        && case.meaning.flip == Flip::None
+        && case.meaning.shift == UVec2::ZERO;
     let of_sample = case.colors.valid(case.meaning.decoding);
     let valid = if is_as_stored { case.lengths.valid_fraction } else { of_sample };
     if valid >= VALID_SHARE || (case.colors.blank > blank_texels::LEAST_SHARE && of_sample >= VALID_SHARE) {

@@ -4,11 +4,12 @@ use glam::Vec3;
 
 use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
-use crate::analysis::shading::{Difference, normals};
+use crate::analysis::shading::{Difference, Point, normals};
 use crate::analysis::witnesses::SURE;
 use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::seams::Jury;
 use crate::analysis::{Code, Finding};
+use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::math::direction;
 use crate::normal_map::Axes;
@@ -19,6 +20,7 @@ use crate::topology::smoothing::Smoothing;
 const LEAST_TILT_DEGREES: f32 = 3.0;
 /// Above this size, trying every rule is slow enough to wait for a sign.
 const LARGE_MESH: usize = 50_000;
+pub const ADVICE: &str = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
 
 /// The map on the mesh with one set of normals.
 struct Trial {
@@ -53,11 +55,10 @@ pub fn find(case: &Case) -> Option<Finding> {
         now.gap,
         best.gap
     );
-    let fix = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
     let remedy = Remedy::RestoreNormals(best.surface.geometry);
     let places = cuts.0.iter().map(|&(i, stretch)| (stretch.edge, now.angles[i] - best.angles[i]));
     Some(
-        Finding::new(Code::NormalsChanged, case.effect_of(&remedy), message, fix)
+        Finding::new(Code::NormalsChanged, case.effect_of(&remedy), message, ADVICE)
             .at_edges(&case.asset, places)
             .undone_by(remedy),
     )
@@ -75,7 +76,7 @@ impl Trial {
         orders.map(trial).min_by(|a, b| a.gap.total_cmp(&b.gap)).expect("there is an order to try")
     }
 
-    fn asset(&self, case: &Case) -> crate::asset::Asset {
+    fn asset(&self, case: &Case) -> Asset {
         let mut asset = case.asset.clone();
         asset.maps[case.index].decoding.axes = self.axes;
         asset
@@ -100,7 +101,8 @@ fn roughens(case: &Case, now: &Trial, other: &Trial) -> bool {
 /// Smoothing away a crease that is meant closes it too, where detail happens to run across it.
 fn only_rounds_creases(case: &Case, cuts: &Jury, now: &Trial, other: &Trial) -> bool {
     let softens = cuts.mean(|i, stretch| if stretch.is_soft() { 0.0 } else { now.angles[i] }) > 0.5 * now.gap;
-    if !softens || off_the_faces(case, other) < 0.85 * off_the_faces(case, now) {
+    let off = |trial: &Trial| off_the_faces(&trial.asset(case), &trial.surface, &case.chart.points);
+    if !softens || off(other) < 0.85 * off(now) {
         return false;
     }
     // A baker needs a cut along each hard edge. With hardly any, and seams that close fully, the edges were soft.
@@ -110,10 +112,10 @@ fn only_rounds_creases(case: &Case, cuts: &Jury, now: &Trial, other: &Trial) -> 
 }
 
 /// A map that was baked against smooth normals undoes their curve. Read with them, it gives the flat faces back.
-fn off_the_faces(case: &Case, trial: &Trial) -> f32 {
-    let (mesh, points) = (case.asset.mesh(), &case.chart.points);
+pub fn off_the_faces(asset: &Asset, surface: &Surface, points: &[Point]) -> f32 {
+    let mesh = asset.mesh();
     let face_normal =
         |face: usize| mesh.objects[mesh.object_of_face(face)].world_from_normal() * direction(mesh.area_vector(face));
     let faces: Vec<Vec3> = points.iter().map(|point| face_normal(point.face)).collect();
-    Difference::between(&normals(&trial.asset(case), &trial.surface, points), &faces).mean()
+    Difference::between(&normals(asset, surface, points), &faces).mean()
 }

@@ -18,6 +18,8 @@ pub fn find(case: &Case) -> Option<Finding> {
     let both_ways =
         |axis: usize| [1.0, -1.0].iter().all(|sign| share(vectors.clone().map(|v| v[axis] * sign > 0.5)) > 0.03);
     let points_every_way = (0..3).all(both_ways);
+    // A patch where the rays hit back faces points inward too, but there the rest still gathers round flat.
+    let is_often_inward = share(vectors.clone().map(|v| v.z < 0.0)) > 0.2 && share(vectors.map(|v| v.z > 0.7)) < 0.5;
     // Mirrored halves that share texels cannot both be right, so each handedness is tried on its own.
     let points = if case.asset.is_stand_in { &[] } else { &case.chart.points[..] };
     let (mirrored, plain): (Vec<Point>, Vec<Point>) =
@@ -26,7 +28,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         [plain, mirrored].iter().filter(|half| 3 * half.len() > points.len()).find_map(|half| fit_to_mesh(case, half));
     let (axes, evidence) = match fit {
         Some((axes, agreement)) => (axes, format!("its vectors follow the mesh's normals ({agreement:.2} of 1)")),
-        None if points_every_way && share(vectors.map(|v| v.z < 0.0)) > 0.2 => {
+        None if points_every_way && is_often_inward => {
             (Mat3::IDENTITY, "its vectors point every way, not out of the surface".into())
         }
         None => return None,

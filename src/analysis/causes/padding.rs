@@ -61,18 +61,19 @@ pub fn find(case: &Case) -> Option<Finding> {
     };
     let fix = "Bake with more padding: Margin of 16 px in Blender's Bake panel, or Padding set to Dilation infinite in Substance Painter's export.";
     let places = looks.iter().map(|look| (look.face, look.contrast));
-    Some(Finding::new(Code::NoPadding, effect, message, fix).at_faces(&case.asset, places).undone_by(Remedy::Pad))
+    Some(Finding::new(Code::NoPadding, effect, message, fix).near_faces(&case.asset, places).undone_by(Remedy::Pad))
 }
 
 /// The sides of the UV cuts, and the open edges, that belong to this map's faces.
-fn borders(case: &Case) -> Vec<[u32; 2]> {
+pub fn borders(case: &Case) -> Vec<[u32; 2]> {
     let (mesh, topology) = (case.asset.mesh(), case.asset.geometry.topology());
     let cuts = case.seams().iter().filter(|seam| seam.edge.breaks.uv).flat_map(|seam| seam.edge.sides);
     let own_cuts =
         cuts.filter(|[start, _]| case.asset.material_of(mesh.face_of(*start as usize)).map == Some(case.index));
     let open =
         case.chart.faces.iter().flat_map(|&face| mesh.corners(face)).filter(|&corner| topology.across[corner] == NONE);
-    own_cuts.chain(open.map(|corner| [corner as u32, mesh.next(corner) as u32])).collect()
+    let all = own_cuts.chain(open.map(|corner| [corner as u32, mesh.next(corner) as u32]));
+    all.filter(|[start, _]| !case.is_set_aside(mesh.face_of(*start as usize))).collect()
 }
 
 fn look_outward(case: &Case, background: Option<Vec3>) -> Vec<Look> {

@@ -48,7 +48,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     let fix = if inverted > LEAST_INVERTED_SHARE { ADVICE_ON_SIGNS } else { ADVICE };
     let other = if chosen.basis == Basis::File { Basis::Mikktspace } else { Basis::File };
     let finding = Finding::new(Code::TangentsDiffer, effect, message, fix)
-        .at_faces(asset, points.iter().map(|point| point.face).zip(difference.0))
+        .near_faces(asset, points.iter().map(|point| point.face).zip(difference.0))
         .previewing(chosen.with_basis(other));
     let finding = if inverted > LEAST_INVERTED_SHARE { finding.titled("Tangent signs are inverted") } else { finding };
     Some(finding.undone_by(remedy(case, inverted, green.unwrap_or(case.meaning.green))))

@@ -45,10 +45,15 @@ pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
             "The map tiles, so its pattern breaks at every UV cut.",
             "Move the cuts to where they are not seen, or project the map (triplanar).",
         )
+    } else if open.mean(|_, stretch| f32::from(stretch.is_own)) < 0.5 {
+        (
+            "Two materials meet there, and their normal maps disagree along the join.",
+            "Compare the two maps along the join: a layer on one must go on across it, or fade out before it. Healing closes what is left.",
+        )
     } else {
         (
-            "No setting closes them.",
-            "Look at the place. If detail was painted across the cut in 2D, paint it in 3D and bake again, or heal the texels beside the seam.",
+            "None of the causes that Seamscope knows explains it.",
+            "Look at the place under Chrome, and compare it with the baker's own viewport. Healing closes it by moving the texels beside it.",
         )
     };
     Some(Finding::new(Code::VisibleSeam, effect, format!("{measured} {cause}"), fix).at_edges(&case.asset, edges))

@@ -26,6 +26,8 @@ pub struct Chart {
     pub is_repeated: bool,
     /// The image goes on seamlessly at its opposite borders.
     pub wraps: bool,
+    /// The image is strips that run from border to border, as a trim sheet is.
+    pub is_striped: bool,
 }
 
 impl Chart {
@@ -60,6 +62,7 @@ impl Chart {
             points: spread.points_on(asset, &faces, POINTS),
             is_repeated,
             wraps: tiling::wraps_seamlessly(&asset.maps[map]),
+            is_striped: tiling::is_striped(&asset.maps[map]),
             faces,
             seams,
             coverage,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::analysis::hinge::Hinge;
+use crate::analysis::hinge::{Hinge, soft_fold};
 use crate::analysis::seam_angle::{CLEAR_INSET, Side, bend, edges_of, gap, sample_count, texel_at};
 use crate::asset::Asset;
 use crate::choice::choice;
@@ -14,13 +14,12 @@ use crate::decode::Surface;
 use crate::math::{degrees_between, mean, steps, thinned};
 use crate::normal_map::Axes;
 use crate::reading::{Basis, Reading};
-use crate::topology::adjacency::NONE;
 use crate::topology::{Breaks, Edge, Topology};
 
 /// Vertex normals that differ by less make no edge that an artist would call hard.
-const HARD_DEGREES: f32 = 3.0;
+pub const HARD_DEGREES: f32 = 3.0;
 /// Modelling tools make an edge hard from 30° by default, so such a fold is a real one whatever lies around it.
-const REAL_FOLD_DEGREES: f32 = 30.0;
+pub const REAL_FOLD_DEGREES: f32 = 30.0;
 /// A lesser fold is real if it is this many times that of every soft edge beside it.
 const FOLD_OVER_NEIGHBOURS: f32 = 1.5;
 /// A soft edge that folds less has nothing for a map to make sharp again.
@@ -137,13 +136,8 @@ impl<'a> Judge<'a> {
     /// Normals that break where the faces fold no more than their soft neighbours are a fault, not a crease.
     fn is_real_fold(&self, edge: &Edge, fold: f32, bend: f32) -> bool {
         let mesh = self.asset.mesh();
-        let soft_fold = |corner: usize| {
-            let other = Some(self.topology.across[corner]).filter(|&other| other != NONE)? as usize;
-            let is_soft = !self.topology.is_seam(corner);
-            is_soft
-                .then(|| degrees_between(mesh.area_vector(mesh.face_of(corner)), mesh.area_vector(mesh.face_of(other))))
-        };
-        let neighbours = || edge.faces(mesh).into_iter().flat_map(|face| mesh.corners(face)).filter_map(soft_fold);
+        let corners = || edge.faces(mesh).into_iter().flat_map(|face| mesh.corners(face));
+        let neighbours = || corners().filter_map(|corner| soft_fold(mesh, &self.topology, corner));
         fold > REAL_FOLD_DEGREES || (fold > 0.5 * bend && neighbours().all(|soft| fold > FOLD_OVER_NEIGHBOURS * soft))
     }
 

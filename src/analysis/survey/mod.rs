@@ -3,6 +3,9 @@
 mod chart;
 pub mod creases;
 pub mod crossings;
+pub mod orientation;
+pub mod overlaps;
+pub mod tile_borders;
 mod tiling;
 
 use std::sync::Arc;
@@ -16,6 +19,7 @@ use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::geometry::Geometry;
 use crate::memo::Memo;
+use crate::mesh::Mesh;
 use crate::reading::Reading;
 use crate::topology::smoothing::Smoothing;
 
@@ -31,6 +35,7 @@ pub struct Survey<'a> {
     /// One for each map.
     pub charts: Vec<Chart>,
     resmoothed: Memo<Smoothing, Arc<Geometry>>,
+    on_uv_sets: Memo<usize, Arc<Geometry>>,
 }
 
 impl<'a> Survey<'a> {
@@ -39,7 +44,7 @@ impl<'a> Survey<'a> {
         let seams = creases::seams_of(asset, None);
         let angles = measure(asset, &surface, &seams);
         let charts = Chart::all(asset, &spread, &seams);
-        Self { asset, surface, spread, seams, angles, charts, resmoothed: Memo::default() }
+        Self { asset, surface, spread, seams, angles, charts, resmoothed: Memo::default(), on_uv_sets: Memo::default() }
     }
 
     /// The figures of the seams that have `map` on either side; with `None`, of all.
@@ -50,5 +55,12 @@ impl<'a> Survey<'a> {
     /// The mesh with its normals rebuilt by a rule. Every map that asks gets the same one.
     pub fn resmoothed(&self, rule: Smoothing) -> Arc<Geometry> {
         Arc::unwrap_or_clone(self.resmoothed.get(rule, || self.asset.geometry.resmoothed(rule)))
+    }
+
+    /// The mesh with every face on another of the file's UV sets.
+    pub fn on_uv_set(&self, set: usize) -> Arc<Geometry> {
+        let mesh = self.asset.mesh();
+        let moved = || Geometry::new(Mesh { uvs: mesh.uv_sets[set].clone(), ..mesh.clone() });
+        Arc::unwrap_or_clone(self.on_uv_sets.get(set, moved))
     }
 }

@@ -13,6 +13,8 @@ const FULL_COVERAGE: f32 = 0.97;
 const OVERHANG: f32 = 0.01;
 /// The share of the UV area that must run across the map's borders.
 const STRADDLING_SHARE: f32 = 0.05;
+/// The share of the detail that must run all the way across a trim sheet. A long island never spans as much.
+const STRIPED_SHARE: f32 = 0.9;
 /// One step of 8 bits. Rows that differ by less hold no detail.
 const ROUNDING: f32 = 2.0 / 255.0;
 
@@ -48,4 +50,21 @@ fn wraps_one_way(lines: usize, step: impl Fn(usize, usize) -> f32) -> bool {
     let beside_border = (step(0, 3) + step(lines - 4, lines - 1)) / 2.0;
     let is_alive = (step(0, 1) + step(lines - 2, lines - 1)) / 2.0 > ROUNDING.max(0.45 * typical);
     is_alive && step(lines - 2, 1) < 1.8 * beside_border
+}
+
+/// Whether the rows, or else the columns, each hold much the same all along, and differ from one another.
+pub fn is_striped(map: &NormalMap) -> bool {
+    let (width, height) = (map.raster.width, map.raster.height);
+    let at = |x: f32, y: f32| map.texel((y * height as f32) as usize * width + (x * width as f32) as usize).truncate();
+    is_striped_one_way(at) || is_striped_one_way(|along, across| at(across, along))
+}
+
+fn is_striped_one_way(lean: impl Fn(f32, f32) -> Vec2) -> bool {
+    let lines: Vec<Vec<Vec2>> = steps(256).map(|across| steps(32).map(|along| lean(along, across)).collect()).collect();
+    let means: Vec<Vec2> = lines.iter().map(|line| line.iter().sum::<Vec2>() / line.len() as f32).collect();
+    // Steps from line to line are compared, so that an even lean or a gradient is no strip.
+    let of_means = mean(means.windows(2).map(|pair| pair[0].distance_squared(pair[1])));
+    let of_texels =
+        mean(lines.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]).map(|(a, b)| a.distance_squared(*b))));
+    of_means > (2.0 * ROUNDING).powi(2) && of_means > STRIPED_SHARE * of_texels
 }

@@ -1,12 +1,20 @@
 mod causes;
 mod creases;
+mod layout;
+mod mesh;
 mod severity;
+mod texels;
 mod witnesses;
 
+use glam::Vec3;
+
+use super::shading::Difference;
 use super::{Code, Diagnosis, Finding};
 use crate::asset::Asset;
+use crate::decode::Surface;
 use crate::reading::{Basis, Reading};
-use crate::testing::{Model, Part};
+use crate::repair::fix;
+use crate::testing::{Model, Part, diagnosis};
 
 const PLAIN: Reading = Reading::of(Basis::Mikktspace);
 
@@ -20,4 +28,36 @@ fn finding(found: &Diagnosis, code: Code) -> &Finding {
         .iter()
         .find(|finding| finding.code == code)
         .unwrap_or_else(|| panic!("no {code:?}: {:?}", found.maps[0].baked_with))
+}
+
+/// The asset's one problem, which has a place to fly to.
+#[track_caller]
+fn sole_problem(asset: &Asset, code: Code) -> Finding {
+    let found = diagnosis(asset, Reading::default());
+    let problems: Vec<&Finding> = found.problems().collect();
+    let in_words: Vec<&str> = found.findings.iter().map(|finding| finding.message.as_str()).collect();
+    assert_eq!(problems.iter().map(|finding| finding.code).collect::<Vec<_>>(), [code], "{in_words:?}");
+    assert!(!problems[0].places.is_empty());
+    problems[0].clone()
+}
+
+fn note(asset: &Asset, code: Code) -> Option<Finding> {
+    diagnosis(asset, Reading::default()).findings.into_iter().find(|finding| finding.code == code && !finding.shows())
+}
+
+/// After `fix` the asset has no problem, and shades as `clean` does.
+#[track_caller]
+fn assert_mended(asset: &Asset, clean: &Asset) {
+    let reading = Reading::default();
+    let fixed = fix(asset, &diagnosis(asset, reading), reading, Default::default(), &Default::default()).unwrap();
+    assert_eq!(crate::testing::problems(&fixed.asset, reading), []);
+    // A triangle's middle is the same point however it is wound.
+    let shading = |asset: &Asset| -> Vec<Vec3> {
+        let surface = Surface::new(&asset.geometry, reading);
+        (0..asset.mesh().triangle_count())
+            .map(|t| asset.shade(&surface.patch(t), Vec3::splat(1.0 / 3.0), reading))
+            .collect()
+    };
+    let off = Difference::between(&shading(&fixed.asset), &shading(clean)).mean();
+    assert!(off < 1.0 && fixed.mended.len() == 1, "{off}° from the clean asset, after {:?}", fixed.mended);
 }

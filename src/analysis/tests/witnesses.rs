@@ -6,6 +6,7 @@ use super::{PLAIN, bake, finding};
 use crate::analysis::Code::*;
 use crate::analysis::{MapKind, Severity};
 use crate::asset::Asset;
+use crate::asset::{Layer, Role};
 use crate::normal_map::{Axes, Flip, color_of};
 use crate::reading::{Basis, Green, Reading};
 use crate::testing::maps::{self, normal_of, painted, repainted, with_map, with_stored_tangents};
@@ -140,8 +141,8 @@ fn the_cavities_decide_where_nothing_else_can() {
     let green = |asset: &Asset| diagnosis(asset, PLAIN).maps[0].baked_with.green;
     assert_eq!(green(&bare), None);
     let mut occluded = bare.clone();
-    occluded.materials[0].occlusion_image =
-        Some(maps::embedded(&painted(256, |uv| Vec4::splat(0.6 + 80.0 * height(uv)))));
+    let image = maps::embedded(&painted(256, |uv| Vec4::splat(0.6 + 80.0 * height(uv))));
+    occluded.materials[0].layers = vec![Layer { role: Role::Occlusion, image, channel: 0 }];
     assert_eq!(green(&occluded), Some(Green::Up));
     assert_eq!(problems(&mixed_up(&occluded, Axes::DIRECTX), PLAIN), [GreenFlipped]);
 }

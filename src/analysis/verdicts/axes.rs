@@ -6,6 +6,7 @@
 use super::fit::Fit;
 use crate::analysis::case::Case;
 use crate::analysis::witnesses::curl::Curl;
+use crate::analysis::witnesses::seams::Stretch;
 use crate::analysis::witnesses::{Alignment, HINT, SURE, Votes, pooled};
 use crate::normal_map::Axes;
 use crate::reading::Green;
@@ -106,9 +107,12 @@ impl Testimony {
 }
 
 pub fn hear(case: &Case) -> AxesVerdict {
-    // Two sides of a cut in a tiling map were never meant to meet.
-    let seams =
-        if case.is_tiling() { Votes::default() } else { case.stretches().votes(&case.asset, &case.standard_surface()) };
+    // Two sides of a cut in a tiling map were never meant to meet, unless they are the halves of a bevel.
+    let is_tiling = case.is_tiling();
+    let testifies = |stretch: &Stretch| {
+        if is_tiling { stretch.is_own && !stretch.is_copy && stretch.is_bevelled() } else { stretch.can_testify() }
+    };
+    let seams = case.stretches().votes(&case.asset, &case.standard_surface(), testifies);
     let (kinks, curl) = (case.alignment(), Curl::measure(case.relief()));
     let mut evidence = Vec::new();
     if !case.asset.is_stand_in {

@@ -1,9 +1,18 @@
 //! Whether a map lies where the UVs are.
 
+use glam::{UVec2, Vec2};
+
+use super::shift;
 use crate::analysis::case::Case;
+use crate::analysis::survey::crossings;
 use crate::analysis::witnesses::islands::{Contents, Detail};
+use crate::analysis::witnesses::kinks::Kinks;
+use crate::analysis::witnesses::relief::Relief;
 use crate::analysis::witnesses::{SURE, pooled};
+use crate::decode::Surface;
 use crate::normal_map::{Axes, Flip};
+use crate::reading::{Basis, Reading};
+use crate::uv_raster::Coverage;
 
 /// Three flips are tried with several witnesses each, so one that is believed needs more than [`SURE`].
 const SURE_OF_A_FLIP: f32 = 6.0;
@@ -17,6 +26,8 @@ const NO_TRACE: f32 = 3.5;
 const LEAST_SCARS: f32 = 0.005;
 /// A map's own islands avoid its scars. Another mesh's hold them at least this densely, relative to the whole map.
 const SHARE_OF_SCARS_INSIDE: f32 = 0.5;
+/// Another mesh's islands leave at least this much of these on the plain background.
+const LEAST_ON_BACKGROUND: f32 = 0.15;
 /// Nearly all tiling maps are more even than this, and nearly all bakes less.
 const MOST_UNEVEN_PATTERN: f32 = 0.6;
 /// A few quads leave too short an outline, in widths of the map, for its absence to be noticed.
@@ -33,6 +44,10 @@ pub enum Fit {
     /// A flip fits better, but not surely.
     Doubtful,
     Turned(Flip),
+    /// It fits when it is moved left and up by so many texels.
+    Shifted(UVec2),
+    /// It fits this one of the file's UV sets.
+    OnUvSet(usize),
     /// It has islands of its own, and they are not this mesh's.
     Foreign,
 }
@@ -70,7 +85,8 @@ impl Support {
             FLIP_RATIO * turned.scars < was.scars || (turned.scars <= was.scars && turned.detail >= was.detail);
         let by_islands = is_cleaner && now.kinks < self.kinks.max(SURE) && leads(self.of_mesh(), now.of_mesh());
         let by_textures = is_cleaner && now.of_mesh() < SURE && leads(self.textures, now.textures);
-        leads(self.kinks, now.kinks) || by_islands || by_textures
+        let by_rims = turned.is_cleared_from(was) && now.of_mesh() < SURE;
+        leads(self.kinks, now.kinks) || by_islands || by_textures || by_rims
     }
 
     fn in_words(self) -> String {
@@ -97,12 +113,19 @@ pub fn hear(case: &Case) -> FitVerdict {
         ask_the_pictures(case, detail, &mut support);
     }
     let as_it_lies = format!("Fit to the UVs: {}.", support[0].in_words());
+    if let Some((set, there)) = better_uv_set(case, support[0]) {
+        let evidence = format!("{as_it_lies} On UV set {set}: {}.", there.in_words());
+        return FitVerdict { fit: Fit::OnUvSet(set), evidence: Some(evidence) };
+    }
     if let Some(flip) = better_flip(&support, SURE_OF_A_FLIP) {
         let evidence = format!("{as_it_lies} Turned over: {}.", support[flip as usize].in_words());
         return FitVerdict { fit: Fit::Turned(flip), evidence: Some(evidence) };
     }
-    let is_drawn_as_pattern =
-        case.chart.wraps || detail.as_ref().is_some_and(|detail| detail.unevenness() < MOST_UNEVEN_PATTERN);
+    let may_be_shifted = |_: &&Detail| !case.chart.is_repeated && !case.chart.is_striped && !case.is_flat();
+    if let Some(shift) = detail.as_ref().filter(may_be_shifted).and_then(|detail| shift::hear(case, detail)) {
+        return FitVerdict { fit: Fit::Shifted(shift), evidence: Some(as_it_lies) };
+    }
+    let is_drawn_as_pattern = case.chart.wraps || detail.as_ref().is_some_and(is_even);
     let fit = match detail {
         _ if better_flip(&support, SURE).is_some() => Fit::Doubtful,
         _ if support[0].of_mesh() < SURE && is_drawn_as_pattern => Fit::Pattern,
@@ -110,6 +133,39 @@ pub fn hear(case: &Case) -> FitVerdict {
         _ => Fit::Unsuspected,
     };
     FitVerdict { fit, evidence: Some(as_it_lies) }
+}
+
+/// Whether the image is about as busy everywhere, as a pattern is.
+pub fn is_evenly_busy(case: &Case) -> bool {
+    Detail::of(case.relief()).as_ref().is_some_and(is_even)
+}
+
+fn is_even(detail: &Detail) -> bool {
+    !detail.has_rims() && detail.unevenness() < MOST_UNEVEN_PATTERN
+}
+
+/// The other UV set that the map fits best, among those that beat the one that it is read with.
+fn better_uv_set(case: &Case, now: Support) -> Option<(usize, Support)> {
+    let mesh = case.asset.mesh();
+    let corners = || case.chart.faces.iter().flat_map(|&face| mesh.corners(face));
+    let is_worth_trying = |&set: &usize| {
+        let uv = |corner: usize| mesh.uv_sets[set][mesh.vertex(corner)];
+        let is_on_every_face = case.chart.faces.iter().all(|&face| mesh.corners(face).any(|c| uv(c) != Vec2::ZERO));
+        is_on_every_face && corners().any(|corner| uv(corner) != mesh.uv(corner))
+    };
+    let sets = (0..mesh.uv_sets.len()).filter(|_| now.of_mesh() < SURE_OF_A_FLIP && !case.chart.wraps);
+    let tried = sets.filter(is_worth_trying).map(|set| (set, support_on_uv_set(case, set)));
+    let believed = tried.filter(|(_, there)| there.of_mesh() >= SURE_OF_A_FLIP.max(FLIP_RATIO * now.of_mesh()));
+    believed.max_by(|a, b| a.1.total().total_cmp(&b.1.total()))
+}
+
+fn support_on_uv_set(case: &Case, set: usize) -> Support {
+    let asset = case.asset.with_geometry(case.survey.on_uv_set(set));
+    let surface = Surface::new(&asset.geometry, Reading::of(Basis::Mikktspace));
+    let kinks = Kinks::new(&asset, &surface, &crossings::across(&asset, &surface, &case.chart.faces));
+    let detail = Detail::of(&Relief::of(case.map(), &Coverage::of(&asset, &surface.cut, case.index)));
+    let islands = detail.map_or(0.0, |detail| detail.fit()[0]);
+    Support { kinks: kinks.alignment(case.map(), Flip::None).best().1, islands, ..Support::default() }
 }
 
 fn ask_the_pictures(case: &Case, detail: &Detail, support: &mut [Support; 4]) {
@@ -136,12 +192,18 @@ fn better_flip(support: &[Support; 4], least: f32) -> Option<Flip> {
 
 fn is_foreign(case: &Case, detail: &Detail, support: Support) -> bool {
     let (outline, coverage) = detail.outline();
-    let has_own_islands = !case.chart.is_repeated
-        && detail.scars() > LEAST_SCARS
-        && support.contents.scars > SHARE_OF_SCARS_INSIDE * detail.scars();
+    let has_own_islands =
+        detail.scars() > LEAST_SCARS && support.contents.scars > SHARE_OF_SCARS_INSIDE * detail.scars();
     let would_be_seen = outline > LEAST_OUTLINE && COVERAGE.contains(&coverage);
     let left_no_trace = support.kinks.max(support.islands).max(support.textures) < NO_TRACE;
-    has_own_islands && would_be_seen && left_no_trace && !sides_meet(case)
+    // Against a plain background the map's islands can be seen outright, however few the mesh has.
+    let Contents { rims, background, .. } = support.contents;
+    let lies_across_rims =
+        rims > SHARE_OF_SCARS_INSIDE * coverage && background > LEAST_ON_BACKGROUND && coverage > 0.1;
+    !case.chart.is_repeated
+        && ((has_own_islands && would_be_seen) || lies_across_rims)
+        && left_no_trace
+        && !sides_meet(case)
 }
 
 /// Whether the two sides of the soft cuts lean alike. Unrelated texels lie further apart than either leans.

@@ -3,3 +3,5 @@
 pub mod axes;
 pub mod basis;
 pub mod fit;
+pub mod packing;
+mod shift;

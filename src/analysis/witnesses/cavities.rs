@@ -5,7 +5,7 @@ use glam::{Mat2, Vec2, Vec3, Vec4};
 use super::islands::Detail;
 use super::relief::{Grid, Level, Relief};
 use super::{Alignment, AlignmentTally, SURE, Votes};
-use crate::asset::{Asset, Source};
+use crate::asset::{Asset, Role, Source};
 use crate::math::quantile;
 use crate::normal_map::Axes;
 
@@ -21,31 +21,13 @@ const MOST_EVIDENCE_FOR_SIGN_FROM_COLOR: f32 = 2.5;
 /// One step of 8 bits.
 const ROUNDING: f32 = 1.0 / 255.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Texture {
-    Occlusion,
-    Color,
-}
-
-impl Texture {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Occlusion => "occlusion",
-            Self::Color => "base colour",
-        }
-    }
-
-    fn brightness(self, color: Vec4) -> f32 {
-        match self {
-            Self::Occlusion => color.x,
-            Self::Color => color.truncate().dot(Vec3::new(0.3, 0.55, 0.15)),
-        }
-    }
+fn brightness_of(texture: Role, color: Vec4) -> f32 {
+    if texture == Role::Color { color.truncate().dot(Vec3::new(0.3, 0.55, 0.15)) } else { color.x }
 }
 
 /// Another texture on the same UVs, at the size of one of the relief's levels.
 pub struct Companion {
-    pub texture: Texture,
+    pub texture: Role,
     brightness: Grid<f32>,
 }
 
@@ -58,18 +40,19 @@ impl Companion {
         let shares_uvs =
             |corner: usize| mesh.color_uvs.get(mesh.vertex(corner)).is_none_or(|&uv| uv == mesh.uv(corner));
         let color = material.color_image.as_ref().filter(|_| mesh.corners(face).all(shares_uvs));
-        [(Texture::Occlusion, material.occlusion_image.as_ref()), (Texture::Color, color)]
+        let occlusion = material.layers.iter().find(|layer| layer.role == Role::Occlusion).map(|layer| &layer.image);
+        [(Role::Occlusion, occlusion), (Role::Color, color)]
             .into_iter()
             .filter_map(|(texture, source)| Self::read(texture, source?, relief))
             .collect()
     }
 
-    fn read(texture: Texture, source: &Source, relief: &Relief) -> Option<Self> {
+    fn read(texture: Role, source: &Source, relief: &Relief) -> Option<Self> {
         let (raster, _) = crate::import::image::read(source).ok()?;
         let image = [raster.width, raster.height];
         let size = relief.within(image).first()?.slopes.size();
         let brightness =
-            Grid::averaged(image, size, |first, row| raster.read(first, row), |color| texture.brightness(color));
+            Grid::averaged(image, size, |first, row| raster.read(first, row), |color| brightness_of(texture, color));
         Some(Self { texture, brightness })
     }
 
@@ -89,8 +72,8 @@ impl Companion {
         let signed = alignment.votes();
         Votes::from_fn(|a, b| {
             let evidence = match self.texture {
-                Texture::Occlusion => signed.favours(a, b),
-                Texture::Color => without_trusting_the_sign(alignment, a, b),
+                Role::Occlusion => signed.favours(a, b),
+                _ => without_trusting_the_sign(alignment, a, b),
             };
             evidence.clamp(-MOST_EVIDENCE, MOST_EVIDENCE)
         })

@@ -6,11 +6,12 @@
 use glam::{Mat2, Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::relief::Grid;
 use super::{Alignment, AlignmentTally};
 use crate::analysis::survey::crossings::{Crossing, Path};
 use crate::asset::Asset;
 use crate::decode::Surface;
-use crate::math::direction;
+use crate::math::{direction, floor};
 use crate::normal_map::{Flip, NormalMap, Wrap};
 
 /// Added to each edge's size, so that kinks lost in the rounding of 8 bits count for little.
@@ -42,9 +43,32 @@ impl Kinks {
 
     /// How a map follows the kinks once it is turned over by `flip`.
     pub fn alignment(&self, map: &NormalMap, flip: Flip) -> Alignment {
+        self.alignment_at(map, |uv| flip.of_uv(uv))
+    }
+
+    /// The same with the layout moved right and down by so many texels.
+    pub fn alignment_when_shifted(&self, map: &NormalMap, texels: Vec2) -> Alignment {
+        let shift = texels / map.raster.size().as_vec2() * Vec2::new(1.0, -1.0);
+        self.alignment_at(map, |uv| (uv + shift).rem_euclid(Vec2::ONE))
+    }
+
+    /// A picture that agrees with a bake's slopes where the two lie on one another.
+    pub fn as_picture(&self, [width, height]: [usize; 2]) -> Grid<Vec2> {
+        let mut cells = vec![Vec2::ZERO; width * height];
+        for site in &self.0 {
+            let kink = site.expected / (site.expected.length() + NOISE);
+            for (uv, weight) in site.uvs.iter().flat_map(|uvs| uvs.iter().zip([1.0, -2.0, 1.0])) {
+                let (x, y) = (floor(uv.x * width as f32), floor((1.0 - uv.y) * height as f32));
+                cells[Wrap::Repeat.apply(y, height) * width + Wrap::Repeat.apply(x, width)] += kink * weight;
+            }
+        }
+        Grid { width, height, cells }
+    }
+
+    fn alignment_at(&self, map: &NormalMap, moved: impl Fn(Vec2) -> Vec2) -> Alignment {
         let mut tally = AlignmentTally::default();
         for site in &self.0 {
-            let found = site.second_difference(map, flip);
+            let found = site.second_difference(map, &moved);
             let size = site.expected.length() + found.length() + NOISE;
             tally.add(Mat2::from_cols(site.expected * found.x, site.expected * found.y) / (size * size));
         }
@@ -100,9 +124,9 @@ impl Site {
         self.axes.map(|axis| axis.dot(v)).into()
     }
 
-    fn second_difference(&self, map: &NormalMap, flip: Flip) -> Vec2 {
+    fn second_difference(&self, map: &NormalMap, moved: impl Fn(Vec2) -> Vec2) -> Vec2 {
         let of_path = |uvs: &[Vec2; 3]| {
-            let [before, on_edge, after] = uvs.map(|uv| map.sample(flip.of_uv(uv), self.wrap).truncate());
+            let [before, on_edge, after] = uvs.map(|uv| map.sample(moved(uv), self.wrap).truncate());
             before + after - 2.0 * on_edge
         };
         self.uvs.iter().map(of_path).sum::<Vec2>() / self.uvs.len() as f32

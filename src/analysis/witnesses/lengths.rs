@@ -92,7 +92,7 @@ impl Colors {
         median.z > 0.7 && degrees_between(median, Vec3::Z) < 3.0
     }
 
-    fn median(&self, decoding: Decoding) -> Vec3 {
+    pub fn median(&self, decoding: Decoding) -> Vec3 {
         let vectors: Vec<Vec3> = self.vectors(decoding).collect();
         Vec3::from([0, 1, 2].map(|axis| quantile(vectors.iter().map(|v| v[axis]), 0.5)))
     }

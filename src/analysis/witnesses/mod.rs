@@ -7,9 +7,12 @@ pub mod curl;
 pub mod islands;
 pub mod kinks;
 pub mod lengths;
+pub mod registration;
 pub mod relief;
 pub mod roughness;
 pub mod seams;
+pub mod stitches;
+pub mod textures;
 
 use glam::Mat2;
 
@@ -111,6 +114,12 @@ impl Alignment {
         let merit = |axes: Axes| self.strength(axes) * if axes.is_swapped { 0.6 } else { 1.0 };
         let best = Axes::ALL.into_iter().rev().max_by(|&a, &b| merit(a).total_cmp(&merit(b))).unwrap_or_default();
         (best, self.strength(best))
+    }
+
+    /// In the best order, the evidence for the channel that follows its axis less.
+    pub fn of_the_weaker_axis(&self) -> f32 {
+        let order = self.best().0.meant_from_stored();
+        self.0.x_axis.dot(order.x_axis).min(self.0.y_axis.dot(order.y_axis))
     }
 
     pub fn votes(&self) -> Votes {

@@ -28,6 +28,7 @@ const STRETCH: usize = 12;
 const CLEAR_RATIO: f32 = 1.2;
 /// An edge may open as far as it folds, but closed is likelier, so that much of the opening counts against an order.
 const COST_OF_A_CREASE: f32 = 0.25;
+const LEAST_CORNER_DEGREES: f32 = 45.0;
 /// Added to every cost. Seams that are closed under two orders say nothing, however consistently one is the smaller.
 const TRIVIAL_DEGREES: f32 = 1.5;
 
@@ -93,13 +94,21 @@ impl Stretch {
         self.is_own && !self.is_copy && !self.shares_hard_texels()
     }
 
+    /// Whether the map leans steeply on both sides of a hard corner, as the bevel strips of a trim sheet do.
+    pub fn is_bevelled(&self) -> bool {
+        let lesser_tilt = |sample: &Sample| {
+            sample.extrapolated.map(|texel| degrees_between(texel, Vec3::Z)).into_iter().fold(f32::MAX, f32::min)
+        };
+        self.bend > LEAST_CORNER_DEGREES && self.samples.iter().all(|sample| lesser_tilt(sample) > self.bend / 4.0)
+    }
+
     /// The mean angle under a reading: as read or as extrapolated, whichever is kinder to it.
-    fn angle(&self, asset: &Asset, surface: &Surface, axes: Axes) -> f32 {
+    fn angle(&self, asset: &Asset, surface: &Surface, undo: impl Fn(Vec3) -> Vec3) -> f32 {
         let sides = self.edge.sides.map(|corners| Side::new(surface, corners));
         let has_map = sides.each_ref().map(|side| asset.material_of(side.patch.face).map.is_some());
         // The bake was made at full strength, whatever the material now asks for.
         let in_tangent = |k: usize, texel: Vec3| {
-            if has_map[k] { surface.reading.normal_in_tangent(axes.undo(texel), 1.0) } else { Vec3::Z }
+            if has_map[k] { surface.reading.normal_in_tangent(undo(texel), 1.0) } else { Vec3::Z }
         };
         let mut sums = Vec2::ZERO;
         for sample in &self.samples {
@@ -175,18 +184,23 @@ impl Stretches {
 
     /// Each stretch's mean angle under a reading, with the channels put in order first.
     pub fn angles(&self, asset: &Asset, surface: &Surface, axes: Axes) -> Vec<f32> {
-        self.0.par_iter().with_min_len(64).map(|stretch| stretch.angle(asset, surface, axes)).collect()
+        self.angles_after(asset, surface, |texel| axes.undo(texel))
+    }
+
+    /// The same, with any change to the texels.
+    pub fn angles_after(&self, asset: &Asset, surface: &Surface, undo: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<f32> {
+        self.0.par_iter().with_min_len(64).map(|stretch| stretch.angle(asset, surface, &undo)).collect()
     }
 
     /// Creases testify too: they may open as far as they fold, but not further, backwards or sideways.
-    pub fn votes(&self, asset: &Asset, standard: &Surface) -> Votes {
+    pub fn votes(&self, asset: &Asset, standard: &Surface, counts: impl Fn(&Stretch) -> bool + Sync) -> Votes {
         let voice = |stretch: &Stretch| Voice {
             edge: stretch.edge.sides[0][0],
             weight: stretch.samples.len() as f32,
             costs: stretch.costs(asset, standard),
         };
         let voices: Vec<Voice> =
-            self.0.par_iter().with_min_len(64).filter(|stretch| stretch.can_testify()).map(voice).collect();
+            self.0.par_iter().with_min_len(64).filter(|stretch| counts(stretch)).map(voice).collect();
         Votes::from_fn(|a, b| {
             let gain = |voice: &Voice| voice.costs[b.number()] - voice.costs[a.number()];
             // A lean that has another cause opens a whole edge one way, so on bump or dent each edge has one voice.

@@ -3,6 +3,7 @@
 use egui::{Button, RichText, Ui};
 
 use super::widgets::{action, card, figure_row, figure_titles, hint, primary, section, underline};
+use crate::analysis::marking::Sight;
 use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::dialogs::Purpose;
@@ -83,14 +84,17 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     ui.heading(RichText::new(text).color(color));
     let title = state.reader().title(state.has_tangents());
     let has_creases = diagnosis.seams.all.edges > seams.edges;
-    ui.weak(match seams.edges {
+    let beyond = diagnosis
+        .step_beyond_the_figures()
+        .map(|(degrees, place)| format!("{title}: a step of {degrees:.1}° {place}."));
+    ui.weak(beyond.unwrap_or_else(|| match seams.edges {
         _ if asset.maps.is_empty() => "Drop one on the window.".into(),
         _ if asset.is_stand_in => "The map alone. Drop its mesh to check the seams.".into(),
         0 if has_creases => format!("{title}: only creases, and no seams."),
         0 => format!("{title}: the mesh has no seams."),
         _ if has_creases => format!("{title}: seams {:.1}°, creases left out.", seams.mean),
         _ => format!("{title}: seams {:.1}°.", seams.mean),
-    });
+    }));
     if let Some(sentence) = reassurance(diagnosis).filter(|_| !asset.maps.is_empty()) {
         ui.weak(sentence);
     }
@@ -153,7 +157,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
     title.on_hover_text(format!("{}: {}", finding.severity().label(), finding.code.name()));
     materials(ui, asset, findings);
     ui.label(without_title(finding));
-    ui.horizontal(|ui| buttons(ui, state, finding, commands));
+    ui.horizontal_wrapped(|ui| buttons(ui, state, finding, commands));
     egui::CollapsingHeader::new(RichText::new("What to do").weak())
         .default_open(!finding.is_mendable())
         .show_unindented(ui, |ui| ui.weak(&finding.fix));
@@ -220,6 +224,15 @@ fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Com
             Command::ShowBeside(Reader::from(reading)),
         ));
     }
+    if !finding.marking.is_empty() || finding.sight != Sight::Shading {
+        let is_shown = state.spotlight.as_ref().is_some_and(|spotlight| spotlight.code == finding.code);
+        commands.extend(action(
+            ui,
+            Button::new("Show").selected(is_shown),
+            "Mark it on the model, in the view that shows it best; again to go back",
+            Command::Spotlight((!is_shown).then_some(finding.code)),
+        ));
+    }
     // Each click goes on to the next place.
     let visited =
         finding.places.iter().position(|place| state.pinned.is_some_and(|pin| pin.position == place.position));
@@ -245,9 +258,9 @@ fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair
                 RichText::new(format!("Seams {:.1}° → {:.1}°", was.mean, is.mean)).size(14.0).color(signal(ui, None)),
             );
         }
-        for (_, title) in fixed.mended.iter().filter(|(code, _)| after.problems().all(|finding| finding.code != *code))
-        {
-            ui.label(format!("Mended: {title}"));
+        for mended in fixed.mended.iter().filter(|mended| after.problems().all(|left| left.code != mended.code)) {
+            ui.label(format!("Mended: {}", mended.title));
+            ui.weak(format!("Seamscope {}.", mended.deeds));
         }
         if let Some([open, closed]) = fixed.healed {
             ui.label(format!("Healed the soft seams: {:.1}° → {:.1}°", open.mean, closed.mean));

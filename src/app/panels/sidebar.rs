@@ -10,7 +10,8 @@ use crate::choice::Choice;
 use crate::reading::Green;
 use crate::render::{Compare, Look, Overlay, View};
 
-const EVERYDAY: [Overlay; 7] = [
+const EVERYDAY: [Overlay; 8] = [
+    Overlay::Problems,
     Overlay::Angles,
     Overlay::Seams,
     Overlay::Creases,

@@ -8,14 +8,14 @@ use serde_json::{Map, Value, json};
 use super::builder::Builder;
 use super::vertices::Welded;
 use super::{Glb, Picture};
-use crate::asset::{Asset, Material, Source};
+use crate::asset::{Material, Sides, Source};
 use crate::decode::Surface;
 use crate::error::Parsed;
 use crate::normal_map::Wrap;
 use crate::tangents::Ingredients;
 use crate::topology::weld::bits;
 
-pub fn write(asset: &Asset, surface: &Surface, maps: &[Picture], may_lose_content: bool) -> Parsed<Glb> {
+pub fn write(all: &[Material], surface: &Surface, maps: &[Picture], may_lose_content: bool) -> Parsed<Glb> {
     let generator = concat!("Seamscope ", env!("CARGO_PKG_VERSION"));
     let mut builder = Builder::new(json!({ "asset": { "version": "2.0", "generator": generator }, "scene": 0 }));
     let (mesh, welded) = (surface.mesh(), surface.geometry.welded());
@@ -42,9 +42,8 @@ pub fn write(asset: &Asset, surface: &Surface, maps: &[Picture], may_lose_conten
                 .into_iter()
                 .map(|(name, values, width)| (name.into(), json!(builder.attribute(name, &values, width))))
                 .collect();
-            let number = *materials
-                .entry(material)
-                .or_insert_with(|| writer.write(&mut builder, &asset.materials[material as usize]));
+            let number =
+                *materials.entry(material).or_insert_with(|| writer.write(&mut builder, &all[material as usize]));
             let mut primitive = json!({ "material": number });
             vertices.finish(&mut builder, surface, attributes, &mut primitive);
             primitives.push(primitive);
@@ -79,8 +78,7 @@ struct Materials<'a> {
 impl Materials<'_> {
     fn write(&mut self, builder: &mut Builder, material: &Material) -> usize {
         let pbr = json!({ "baseColorFactor": material.color.to_array(), "metallicFactor": 0 });
-        let mut json =
-            json!({ "name": material.name, "doubleSided": material.double_sided, "pbrMetallicRoughness": pbr });
+        let mut json = json!({ "name": material.name, "doubleSided": material.sides != Sides::Front, "pbrMetallicRoughness": pbr });
         if let Some(texture) = material.map.and_then(|map| self.texture(builder, Ok(map), material.wrap)) {
             json["normalTexture"] = json!({ "index": texture, "scale": material.strength });
         }

@@ -7,11 +7,12 @@ mod fresh;
 mod images;
 mod json;
 mod patch;
+mod settings;
 mod vertices;
 
 use image::ImageFormat;
 
-use crate::asset::Source;
+use crate::asset::{Material, Source};
 use crate::decode::Surface;
 use crate::document::Document;
 use crate::error::{InFile, Result};
@@ -66,14 +67,14 @@ impl Picture {
 }
 
 /// `surface` gives the normals, tangents and triangles; it has the faces of the document's mesh, cut or not.
-/// `maps` holds one picture for each of the document's maps.
-pub fn write(document: &Document, surface: &Surface, maps: &[Picture]) -> Result<Glb> {
+/// `materials` are the document's, perhaps with other settings for their maps. `maps` holds one picture for each map.
+pub fn write(document: &Document, surface: &Surface, materials: &[Material], maps: &[Picture]) -> Result<Glb> {
     match &document.imported.gltf {
-        Some(origin) => patch::write(&document.asset, origin, surface, maps),
+        Some(origin) => patch::write(&document.asset, origin, surface, materials, maps),
         None => {
             let is_bare_obj =
                 document.imported.companions.is_empty() && import::sniff::extension(&document.asset.path) == "obj";
-            fresh::write(&document.asset, surface, maps, !is_bare_obj)
+            fresh::write(materials, surface, maps, !is_bare_obj)
         }
     }
     .in_file(&document.asset.path)

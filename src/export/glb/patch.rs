@@ -11,7 +11,7 @@ use super::images::{attach_maps, own_picture};
 use super::json::{each_under, remove, remove_extension};
 use super::vertices::Welded;
 use super::{Glb, Picture};
-use crate::asset::Asset;
+use crate::asset::{Asset, Material};
 use crate::decode::Surface;
 use crate::error::Parsed;
 use crate::import::gltf::{Attributes, Origin, Placed, index, list};
@@ -20,7 +20,13 @@ use crate::topology::weld::{bits, first_equal};
 const DRACO: &str = "KHR_draco_mesh_compression";
 const MESHOPT: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 
-pub fn write(asset: &Asset, origin: &Origin, surface: &Surface, maps: &[Picture]) -> Parsed<Glb> {
+pub fn write(
+    asset: &Asset,
+    origin: &Origin,
+    surface: &Surface,
+    materials: &[Material],
+    maps: &[Picture],
+) -> Parsed<Glb> {
     let placed: Vec<&Placed> = origin.primitives.iter().filter(|placed| !placed.faces.is_empty()).collect();
     let (mut builder, mut remarks) = (Builder::new(origin.file.json.clone()), Vec::new());
     if ["images", "textures", "materials"].iter().flat_map(|key| list(&builder.json[key])).any(|item| !item.is_object())
@@ -33,6 +39,7 @@ pub fn write(asset: &Asset, origin: &Origin, surface: &Surface, maps: &[Picture]
         rewrite_primitive(&mut builder, asset, origin, placed, surface)?;
     }
     let replaced = attach_maps(&mut builder, asset, maps, &mut remarks);
+    super::settings::write(&mut builder, &asset.materials, materials);
     for number in 0..list(&origin.file.json["images"]).len() {
         let image = match replaced.get(&number) {
             Some(&map) => builder.image(&maps[map]),
@@ -165,7 +172,7 @@ fn rewrite_primitive(
     let rows: Vec<u32> = (0..count).flat_map(row).map(|&value| bits(value)).collect();
     let same = first_equal(count, |vertex| &rows[vertex * stride..][..stride]);
     let source_vertex = |corner: usize| {
-        let vertex = asset.mesh().vertex(corner) - placed.first_vertex;
+        let vertex = asset.mesh().vertex(corner_in_source(asset, surface, corner)) - placed.first_vertex;
         placed.source_vertices.get(vertex).map_or(vertex, |&source| source as usize)
     };
     let welded = Welded::new(surface, placed.faces.clone(), |corner| [same[source_vertex(corner)], 0, 0]);
@@ -190,6 +197,12 @@ fn rewrite_primitive(
     }
     builder.json["meshes"][placed.mesh]["primitives"][placed.primitive] = primitive;
     Ok(())
+}
+
+/// A triangle that a repair has turned round has its last two corners exchanged.
+fn corner_in_source(asset: &Asset, surface: &Surface, corner: usize) -> usize {
+    let is_turned = asset.mesh().position(corner) != surface.mesh().position(corner);
+    if is_turned { corner - corner % 3 + (3 - corner % 3) % 3 } else { corner }
 }
 
 /// Drops the declarations of the compression that was undone.

@@ -5,9 +5,10 @@ use super::*;
 use crate::analysis::Code;
 use crate::import::gltf::{Attributes, index};
 use crate::math::degrees_between;
+use crate::normal_map::Wrap;
 use crate::reading::{Basis, Reading};
 use crate::testing::gltf::Gltf;
-use crate::testing::{Model, diagnosis, fixture, open, problems, shapes};
+use crate::testing::{Model, diagnosis, fixture, meshes, open, problems, shapes};
 
 /// Exports with MikkTSpace tangents, and opens the result.
 fn round_trip(document: &Document) -> (Document, Vec<String>) {
@@ -18,8 +19,8 @@ fn round_trip(document: &Document) -> (Document, Vec<String>) {
         .zip(&document.map_sources)
         .map(|(map, source)| Picture::of_map(map, source).unwrap())
         .collect();
-    let written =
-        write(document, &Surface::new(&document.asset.geometry, Reading::of(Basis::Mikktspace)), &maps).unwrap();
+    let surface = Surface::new(&document.asset.geometry, Reading::of(Basis::Mikktspace));
+    let written = write(document, &surface, &document.asset.materials, &maps).unwrap();
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("out.glb"), written.bytes).unwrap();
     (open(&[folder.path().join("out.glb")]).unwrap(), written.remarks)
@@ -98,4 +99,42 @@ fn skins_morphs_animations_and_extensions_survive_a_vertex_split() {
         remarks.concat().contains("lost.png")
             && !problems(&written.asset, Reading::default()).contains(&Code::TangentsDiffer)
     );
+}
+
+/// Fixes a glTF file, saves the result and opens that.
+fn saved_fix(gltf: &Gltf) -> Document {
+    let (folder, reading, progress) = (tempfile::tempdir().unwrap(), Reading::default(), Default::default());
+    let document = open(&[gltf.save(folder.path())]).unwrap();
+    let found = diagnosis(&document.asset, reading);
+    let fixed = crate::repair::fix(&document.asset, &found, reading, Default::default(), &progress).unwrap();
+    crate::export::fixed::save(&document, &fixed, &folder.path().join("out"), false, &progress).unwrap().reopened
+}
+
+#[test]
+fn turned_faces_the_uv_set_the_sampler_and_the_strength_are_saved() {
+    let part = shapes::drum(10, true);
+    let clean = Model::from(part).bake_with_overscan(512, Some(Reading::default()), Default::default(), 8, 1.5);
+    let mesh = clean.mesh().triangulated(&Surface::new(&clean.geometry, Reading::default()).cut);
+    let broken = meshes::flipped(&mesh, -1.0, |p| p.y > 0.5);
+    let mut gltf = Gltf::of(&meshes::with_mesh(&clean, |_| broken.clone()));
+    let lightmap: Vec<f32> = (0..2 * broken.uvs.len())
+        .map(|i| crate::math::scatter(i as u64 / 6 * 2 + i as u64 % 2) * 0.9 + [0.0, 0.0, 0.05, 0.0, 0.0, 0.05][i % 6])
+        .collect();
+    let first_set = gltf.floats(&lightmap, "VEC2");
+    (gltf.primitive()["attributes"]["TEXCOORD_0"], gltf.primitive()["attributes"]["TEXCOORD_1"]) =
+        (json!(first_set), json!(2));
+    gltf.json["materials"][0]["normalTexture"]["scale"] = json!(0.3);
+    let saved = saved_fix(&gltf);
+    let slot = &saved.imported.gltf.as_ref().unwrap().file.json["materials"][0]["normalTexture"];
+    assert_eq!((&slot["texCoord"], slot["scale"].as_f64()), (&json!(1), Some(1.0)));
+    assert_eq!(problems(&saved.asset, Reading::default()), []);
+
+    let moved = meshes::with_uvs_moved(&mesh, |_, uv| uv - glam::Vec2::Y);
+    let mut gltf = Gltf::of(&meshes::with_mesh(&clean, |_| moved));
+    gltf.json["samplers"] = json!([{ "wrapS": 33071, "wrapT": 33071, "magFilter": 9729 }]);
+    gltf.json["textures"][0]["sampler"] = json!(0);
+    let saved = saved_fix(&gltf);
+    let samplers = &saved.imported.gltf.as_ref().unwrap().file.json["samplers"];
+    assert_eq!((&samplers[0], &samplers[1]["magFilter"]), (&gltf.json["samplers"][0], &json!(9729)));
+    assert_eq!(saved.asset.materials[0].wrap, [Wrap::Clamp, Wrap::Repeat]);
 }

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::container::data_uri;
 use super::primitive::mapping;
 use super::{File, index, list, numbers};
-use crate::asset::{Material, Source};
+use crate::asset::{Layer, Material, Role, Sides, Source};
 use crate::import::{ImportedMaterial, Reference};
 use crate::normal_map::Wrap;
 use crate::words::{file_name, stem};
@@ -35,17 +35,24 @@ pub fn read(file: &File, path: &Path) -> Vec<ImportedMaterial> {
             color: numbers(&pbr["baseColorFactor"])
                 .map_or(Vec4::ONE, |color| DVec4::from(color).clamp(DVec4::ZERO, DVec4::ONE).as_vec4()),
             color_wrap: wrap(&pbr["baseColorTexture"]),
-            double_sided: json["doubleSided"] == true,
+            sides: if json["doubleSided"] == true { Sides::Both } else { Sides::Front },
+            is_blended: json["alphaMode"] == "BLEND",
             alpha_cutoff: (json["alphaMode"] == "MASK").then(|| json["alphaCutoff"].as_f64().unwrap_or(0.5) as f32),
             ..Material::named(&json["name"].as_str().map_or_else(|| format!("material {number}"), Into::into))
         };
-        let occlusion = Some(&json["occlusionTexture"]).filter(|slot| mapping(slot) == mapping(normal));
-        ImportedMaterial {
-            material,
-            normal: reference(normal),
-            color: reference(&pbr["baseColorTexture"]),
-            occlusion: occlusion.and_then(&mut reference),
-        }
+        let main = mapping(json.get("normalTexture").unwrap_or(&pbr["baseColorTexture"]));
+        let packed = &pbr["metallicRoughnessTexture"];
+        let slots = [
+            (Role::Occlusion, &json["occlusionTexture"], 0, &json["occlusionTexture"]["strength"]),
+            (Role::Roughness, packed, 1, &pbr["roughnessFactor"]),
+            (Role::Metalness, packed, 2, &pbr["metallicFactor"]),
+        ];
+        let layers = slots
+            .into_iter()
+            .filter(|(_, slot, _, factor)| mapping(slot) == main && factor.as_f64() != Some(0.0))
+            .filter_map(|(role, slot, channel, _)| Some(Layer { role, image: reference(slot)?, channel }))
+            .collect();
+        ImportedMaterial { material, normal: reference(normal), color: reference(&pbr["baseColorTexture"]), layers }
     };
     list(&file.json["materials"]).iter().enumerate().map(material).collect()
 }

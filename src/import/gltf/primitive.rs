@@ -6,7 +6,7 @@ use serde_json::Value;
 use super::draco::Draco;
 use super::{File, index, numbers};
 use crate::error::Parsed;
-use crate::mesh::Piece;
+use crate::mesh::{MOST_UV_SETS, Piece};
 use crate::topology::weld::{compact, first_equal};
 
 const TRIANGLES: usize = 4;
@@ -59,6 +59,14 @@ impl<'a> Attributes<'a> {
             Vec2::new(uv.x, 1.0 - uv.y)
         })
     }
+
+    /// Every UV set under one transform, if there are several. One that cannot be read ends the list.
+    fn uv_sets(&self, transform: Affine2) -> Vec<Vec<Vec2>> {
+        if self.json["attributes"]["TEXCOORD_1"].is_null() {
+            return Vec::new();
+        }
+        (0..MOST_UV_SETS).map_while(|set| self.uvs((set, transform)).ok().filter(|uvs| !uvs.is_empty())).collect()
+    }
 }
 
 /// A texture's UV set and transform.
@@ -104,6 +112,7 @@ pub fn read(file: &File, json: &Value) -> Parsed<Option<(Piece, Vec<u32>)>> {
         normals: attributes.vectors("NORMAL", Vec3::from_array)?,
         uvs: attributes.uvs(main)?,
         color_uvs: color.map(mapping).filter(|&own| own != main).map_or(Ok(Vec::new()), |own| attributes.uvs(own))?,
+        uv_sets: attributes.uv_sets(main.1),
         tangents: attributes.vectors("TANGENT", Vec4::from_array)?,
         positions,
         indices,

@@ -117,10 +117,10 @@ impl Conversion<'_> {
     pub fn keeps_frames(&self) -> bool {
         match (&self.from, &self.to) {
             (Space::Tangent(from), Space::Tangent(to)) => {
-                let Reading { green, z, unpack, .. } = from.reading;
+                let Reading { green, z, unpack, takes_rgb, .. } = from.reading;
                 let diagonal = if from.mesh().is_all_triangles() { from.reading.diagonal } else { to.reading.diagonal };
                 std::sync::Arc::ptr_eq(&from.geometry, &to.geometry)
-                    && from.reading == Reading { green, z, unpack, diagonal, ..to.reading }
+                    && from.reading == Reading { green, z, unpack, takes_rgb, diagonal, ..to.reading }
             }
             (from, to) => from.surface().is_none() && to.surface().is_none(),
         }

@@ -1,0 +1,67 @@
+//! A gentle curve in 8 bits without dither: wide terraces, one step apart.
+
+use crate::analysis::case::Case;
+use crate::analysis::effect::Effect;
+use crate::analysis::marking::Sight;
+use crate::analysis::{Code, Finding};
+use crate::math::{quantile, thinned};
+use crate::raster::{Depth, Raster};
+use crate::words::percent;
+
+const POINTS: usize = 500;
+/// Narrower terraces run together into a curve.
+const LEAST_WIDTH: usize = 6;
+const MOST_WIDTH: usize = 512;
+const LEAST_SHARE: f32 = 0.25;
+/// One step of 8 bits turns a normal by this much.
+const STEP_DEGREES: f32 = 0.45;
+
+pub fn find(case: &Case) -> Option<Finding> {
+    let map = Some(case.map()).filter(|map| map.raster.depth() == Depth::Eight)?;
+    let points = thinned(&case.uvs().collect::<Vec<_>>(), POINTS);
+    let terrace = |&(face, uv): &(usize, glam::Vec2)| {
+        let texel = map.texel_under(map.raster.texels_from_uv(uv), case.asset.material_of(face).wrap);
+        let widths =
+            [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(channel, axis)| terrace_width(&map.raster, texel, channel, axis));
+        // The shading steps wherever either channel does, so the narrowest terrace is the one that is seen.
+        let narrowest = widths.into_iter().flatten().min()?;
+        (narrowest >= LEAST_WIDTH && is_calm(&map.raster, texel)).then_some((face, narrowest as f32))
+    };
+    let banded: Vec<(usize, f32)> = points.iter().filter_map(terrace).collect();
+    let part = Some(banded.len() as f32 / points.len() as f32).filter(|&part| part > LEAST_SHARE)?;
+    let message = format!(
+        "On {} of the map a gentle curve is stored as terraces, about {:.0} texels wide. Each is a step of {STEP_DEGREES}°, which shows as a band on a polished surface.",
+        percent(part),
+        quantile(banded.iter().map(|(_, width)| *width), 0.5)
+    );
+    let fix = "Bake at 16 bits (Blender: tick 32-bit Float on the new image), and export at 16 bits, or as 8 bits + dithering in Substance Painter.";
+    let effect = Effect::new(STEP_DEGREES, part, case.chart.part).as_step();
+    Some(Finding::new(Code::Banding, effect, message, fix).near_faces(&case.asset, banded).seen_in(Sight::Reflection))
+}
+
+fn byte(raster: &Raster, texel: usize, channel: usize) -> i32 {
+    (raster.get(texel)[channel] * 255.0).round() as i32
+}
+
+/// Whether red and green change by at most a step or two nearby, as they do on a terrace and not under grain.
+fn is_calm(raster: &Raster, texel: usize) -> bool {
+    let total = raster.width * raster.height;
+    let near = [LEAST_WIDTH, LEAST_WIDTH * raster.width].map(|stride| (texel + stride) % total);
+    near.into_iter()
+        .all(|other| (0..2).all(|channel| byte(raster, texel, channel).abs_diff(byte(raster, other, channel)) <= 1))
+}
+
+/// The length of the run of equal values through a texel, if one step down lies at one end and one step up at the other.
+fn terrace_width(raster: &Raster, texel: usize, channel: usize, axis: usize) -> Option<usize> {
+    let (value, stride) = (byte(raster, texel, channel), if axis == 0 { 1 } else { raster.width });
+    let (at, size) =
+        if axis == 0 { (texel % raster.width, raster.width) } else { (texel / raster.width, raster.height) };
+    let end = |room: usize, other: &dyn Fn(usize) -> usize| {
+        let steps =
+            (1..=room.min(MOST_WIDTH)).map(|distance| (distance, byte(raster, other(distance), channel) - value));
+        steps.into_iter().find(|(_, step)| *step != 0)
+    };
+    let (back, down) = end(at, &|distance| texel - distance * stride)?;
+    let (on, up) = end(size - 1 - at, &|distance| texel + distance * stride)?;
+    (down * up == -1).then_some(back + on - 1)
+}

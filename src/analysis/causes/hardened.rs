@@ -1,0 +1,80 @@
+//! Edges that were soft for the bake, and are hard now, on a model whose high-poly edges are sharp.
+//!
+//! The map then sharpens an edge that is sharp already, so it opens by twice its fold. A bevel with red and green
+//! inverted opens as far. But a bevel is narrow, and this lean runs all across the faces, which look bent.
+
+use super::normals::{ADVICE, off_the_faces};
+use crate::analysis::case::Case;
+use crate::analysis::marking::Sight;
+use crate::analysis::remedy::Remedy;
+use crate::analysis::seam_angle::{bend, measure};
+use crate::analysis::shading::Point;
+use crate::analysis::witnesses::curl::Curl;
+use crate::analysis::witnesses::{HINT, pooled};
+use crate::analysis::{Code, Finding};
+use crate::decode::Surface;
+use crate::geometry::Geometry;
+use crate::math::{degrees_between, weighted_mean};
+use crate::reading::{Basis, Green, Reading};
+use crate::topology::Edge;
+use crate::topology::smoothing::joined_normals;
+use crate::words::counted;
+
+const LEAST_BEND_DEGREES: f32 = 20.0;
+/// An edge opens too far from this many times its bend.
+const TOO_FAR: f32 = 1.3;
+const LEAST_SHARE: f32 = 0.2;
+/// With those edges soft, the shading must come this much nearer to the flat faces.
+const FLATTER: f32 = 0.75;
+
+pub fn find(case: &Case) -> Option<Finding> {
+    let is_hard = |edge: &Edge| edge.breaks.uv && edge.breaks.normal && bend(&case.asset, edge) > LEAST_BEND_DEGREES;
+    let hard: Vec<Edge> = case.seams().iter().map(|seam| seam.edge).filter(is_hard).collect();
+    if hard.is_empty() || case.meaning.geometry.is_some() || case.is_tiling() {
+        return None;
+    }
+    // The seams are what is in doubt, so they are not asked about green.
+    let for_up = pooled([case.alignment().votes().for_green_up(), Curl::measure(case.relief()).votes().for_green_up()]);
+    let reading = Reading::of(Basis::Mikktspace).with_green(Green::Up.flipped_if(for_up < 0.0));
+    let (asset, now) = (
+        case.asset.with_users_changed(case.index, |material| material.strength = 1.0),
+        Surface::new(&case.asset.geometry, reading),
+    );
+    let excess = hard
+        .iter()
+        .zip(measure(&asset, &now, &hard))
+        .map(|(edge, angle)| (*edge, angle / bend(&asset, edge) - TOO_FAR));
+    let excess: Vec<(Edge, f32)> = excess.collect();
+    eprintln!(
+        "DBG h {for_up} {}",
+        weighted_mean(excess.iter().map(|(edge, excess)| (f32::from(*excess > 0.0), edge.length)))
+    );
+    if for_up.abs() < HINT
+        || weighted_mean(excess.iter().map(|(edge, excess)| (f32::from(*excess > 0.0), edge.length))) < LEAST_SHARE
+    {
+        return None;
+    }
+
+    let edges: Vec<Edge> = excess.iter().filter(|(_, excess)| *excess > 0.0).map(|(edge, _)| *edge).collect();
+    let normals = joined_normals(asset.mesh(), &asset.geometry.topology(), &asset.geometry.stage(), &edges);
+    let softened = Geometry::new(asset.mesh().with_corner_normals(normals));
+    let is_changed = |face: usize| {
+        asset
+            .mesh()
+            .corners(face)
+            .any(|c| degrees_between(asset.mesh().normal(c), softened.mesh.normal(c)) > LEAST_BEND_DEGREES / 2.0)
+    };
+    let points: Vec<Point> = case.chart.points.iter().copied().filter(|point| is_changed(point.face)).collect();
+    let [before, after] =
+        [now, Surface::new(&softened, reading)].map(|surface| off_the_faces(&asset, &surface, &points));
+    if after >= FLATTER * before {
+        return None;
+    }
+    let message = format!(
+        "The mesh's normals are not those that the map was baked with: {} along the UV cuts were soft then. With them soft again, the faces beside them look flatter, {after:.1}° off their planes in place of {before:.1}°.",
+        counted(edges.len(), "hard edge")
+    );
+    let remedy = Remedy::RestoreNormals(softened);
+    let finding = Finding::new(Code::NormalsChanged, case.effect_of(&remedy), message, ADVICE);
+    Some(finding.at_edges(&case.asset, excess).seen_in(Sight::Reflection).undone_by(remedy))
+}
