@@ -45,13 +45,8 @@ pub fn find(case: &Case) -> Option<Finding> {
         .zip(measure(&asset, &now, &hard))
         .map(|(edge, angle)| (*edge, angle / bend(&asset, edge) - TOO_FAR));
     let excess: Vec<(Edge, f32)> = excess.collect();
-    eprintln!(
-        "DBG h {for_up} {}",
-        weighted_mean(excess.iter().map(|(edge, excess)| (f32::from(*excess > 0.0), edge.length)))
-    );
-    if for_up.abs() < HINT
-        || weighted_mean(excess.iter().map(|(edge, excess)| (f32::from(*excess > 0.0), edge.length))) < LEAST_SHARE
-    {
+    let share_too_far = weighted_mean(excess.iter().map(|(edge, excess)| (f32::from(*excess > 0.0), edge.length)));
+    if for_up.abs() < HINT || share_too_far < LEAST_SHARE {
         return None;
     }
 
