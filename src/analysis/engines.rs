@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::case::Case;
-use super::remedy::{Meaning, Space};
+use super::meaning::{Meaning, Space};
 use super::seam_angle::SeamFigures;
 use super::shading::{Difference, Point, normals};
 use super::survey::Survey;

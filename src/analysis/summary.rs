@@ -1,7 +1,7 @@
 //! What is kept of a map's case once the diagnosis is over.
 
 use super::case::Case;
-use super::remedy::Meaning;
+use super::meaning::Meaning;
 use super::seam_angle::SeamFigures;
 use super::survey::Survey;
 use super::witnesses::SURE;

@@ -7,7 +7,8 @@ use glam::{Vec3, Vec4};
 use super::Storage;
 use super::convert::{Conversion, Converted, Space, convert};
 use super::fix::FixOptions;
-use crate::analysis::remedy::{self, Meaning, Remedy};
+use crate::analysis::meaning::{self, Meaning};
+use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Diagnosis, Finding, MapKind};
 use crate::asset::Asset;
 use crate::decode::Surface;
@@ -101,13 +102,13 @@ impl Workshop<'_> {
     /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is. `steps` are its own.
     pub fn map_after(&self, index: usize, steps: &[Step], geometry: &Arc<Geometry>) -> Result<Option<Converted>> {
         let (map, as_read) = (&self.asset.maps[index], &self.diagnosis.maps[index].as_read);
-        if self.diagnosis.maps[index].meaning.space == remedy::Space::Nothing {
+        if self.diagnosis.maps[index].meaning.space == meaning::Space::Nothing {
             return Ok(None);
         }
         let meaning = steps.iter().fold(as_read.clone(), |meaning, step| meaning.after(step.remedy));
         let (source, to) = (meaning.applied_to(self.asset, index), Surface::new(geometry, self.target));
         let from = match meaning.space {
-            remedy::Space::Object(axes) => Space::Object(axes),
+            meaning::Space::Object(axes) => Space::Object(axes),
             _ => Space::Tangent(self.frames_to_decode_with(index, &meaning, steps, &source, &to)),
         };
         let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.reading == to.reading);

@@ -6,7 +6,7 @@ pub(crate) mod wording;
 
 use serde::Serialize;
 
-use crate::analysis::remedy::Space;
+use crate::analysis::meaning::Space;
 use crate::analysis::seam_angle::SeamFigures;
 use crate::analysis::{self, Diagnosis, Severity};
 use crate::asset::Asset;

@@ -1,7 +1,7 @@
 //! Which frames a map was baked for: those that close its seams and leave no steps, where the evidence can tell.
 
 use crate::analysis::case::Case;
-use crate::analysis::remedy::Meaning;
+use crate::analysis::meaning::Meaning;
 use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::seams::{Jury, Stretches};
 use crate::asset::Asset;

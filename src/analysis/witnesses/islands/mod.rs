@@ -4,14 +4,14 @@
 //! a step or a plain background. How it changes differs from baker to baker, so no look is assumed. The layout is
 //! slid across the map instead, and its true place must stand out from all the others.
 
-use std::f32::consts::FRAC_PI_8;
+mod rims;
 
 use glam::{Vec2, Vec3};
 
-use super::registration::{Emphasis, Spectrum};
 use super::relief::{Grid, Level, Relief};
 use crate::math::{mean, quantile, scatter, share, thinned};
-use crate::normal_map::{Flip, Wrap};
+use crate::normal_map::Flip;
+use rims::{background, rims};
 
 const CELLS_A_SIDE: usize = 512;
 const SHIFTS: u64 = 48;
@@ -23,18 +23,8 @@ const LEAST_SPREAD: f32 = 0.01;
 /// A curl this large, at about 7° across one cell, is no rounding.
 const SCAR_CURL: f32 = 0.12;
 const SCAR_OVER_USUAL: f32 = 8.0;
-/// Against a plain background, a curl of about 2° across one cell is no rounding.
-const RIM_CURL: f32 = 0.03;
-/// The rims must be this long, in widths of the map, and this share of them must be astray, to say anything.
-const LEAST_RIMS: f32 = 0.5;
+/// This share of the map's own rims must run through the islands, to say that it is astray.
 const LEAST_RIMS_INSIDE: f32 = 0.08;
-/// The share of the background's edge that must be scarred, for it to be the edge of islands.
-const LEAST_SCARRED_SHORE: f32 = 0.15;
-/// Area over outline, in widths of the map. Studs and decals have less.
-const LEAST_DEPTH: f32 = 0.025;
-/// A baker's margin is no wider than this, and varies by less than that, in cells.
-const MOST_PADDING: i64 = 40;
-const EVEN_PADDING: f32 = 1.5;
 /// One step of 8 bits. It is added before taking logarithms.
 const ROUNDING: f32 = 2.0 / 255.0;
 
@@ -169,49 +159,6 @@ impl Detail {
         }
     }
 
-    /// Where the islands cover most of the map's detail, in cells to the right and down.
-    pub fn best_shift(&self) -> [usize; 2] {
-        let spectrum = |value: &(dyn Fn(usize, usize) -> f32 + Sync)| {
-            Spectrum::of(&Grid::from_fn(self.size(), |x, y| Vec2::X * value(x, y)))
-        };
-        let baked = if self.rims.is_empty() {
-            spectrum(&|x, y| self.looks.at(x, y).x)
-        } else {
-            spectrum(&|x, y| f32::from(!self.is_background.at(x, y)))
-        };
-        spectrum(&|x, y| f32::from(self.is_used.at(x, y))).best_shift_onto(&baked, Emphasis::Shapes)
-    }
-
-    /// Whether a shift lays the mesh's islands within the map's own, with as much padding on every side.
-    pub fn is_centred_by(&self, shift: [usize; 2]) -> bool {
-        let [before, after] = [[0; 2], shift].map(|shift| Placement { flip: Flip::None, shift });
-        let is_even = || self.unevenness_of_padding(after) < EVEN_PADDING.min(self.unevenness_of_padding(before) / 3.0);
-        !self.rims.is_empty() && (self.contents_at(after).is_cleared_from(self.contents_at(before)) || is_even())
-    }
-
-    /// How much the rims' distances from the mesh's islands vary, in cells.
-    fn unevenness_of_padding(&self, placement: Placement) -> f32 {
-        let distance = |&rim: &[usize; 2]| {
-            let [x, y] = self.cell_over(rim, placement).map(|at| at as i64);
-            let is_used = |x: i64, y: i64| {
-                self.is_used.at(Wrap::Clamp.apply(x, self.size()[0]), Wrap::Clamp.apply(y, self.size()[1]))
-            };
-            let is_within = |reach: &i64| {
-                (0..16)
-                    .map(|k| Vec2::from_angle(k as f32 * FRAC_PI_8) * *reach as f32)
-                    .any(|by| is_used(x + by.x as i64, y + by.y as i64))
-            };
-            (0..MOST_PADDING).find(is_within).unwrap_or(MOST_PADDING) as f32
-        };
-        let distances: Vec<f32> = thinned(&self.rims, 300).iter().map(distance).collect();
-        let usual = quantile(distances.iter().copied(), 0.5);
-        if usual >= MOST_PADDING as f32 {
-            f32::MAX
-        } else {
-            mean(distances.iter().map(|distance| (distance - usual).abs()))
-        }
-    }
-
     /// The cell of the layout that lies on one of the map's.
     fn cell_over(&self, cell: [usize; 2], placement: Placement) -> [usize; 2] {
         let turned = placement.flip.of_texel(cell, self.size());
@@ -284,26 +231,6 @@ fn stand_out<const N: usize>(size: [usize; 2], measure: impl Fn(Placement) -> [f
             (found[i] - middle) / spread.max(LEAST_SPREAD)
         })
     })
-}
-
-/// `measures` holds each cell's speed and curl. The rim of a stud or a groove has no curl but what sampling gives it.
-fn rims(measures: &Grid<Vec3>, is_background: &Grid<bool>) -> Vec<[usize; 2]> {
-    let shore = cells_where(is_background, &shrunk(is_background, true, 1), true);
-    let is_scarred = |&[x, y]: &[usize; 2]| measures.at(x, y).y > RIM_CURL.max(0.5 * measures.at(x, y).x);
-    let rims: Vec<[usize; 2]> = shore.iter().copied().filter(is_scarred).collect();
-    let least = (LEAST_RIMS * measures.width as f32).max(LEAST_SCARRED_SHORE * shore.len() as f32);
-    let baked = is_background.cells.iter().filter(|&&is| !is).count();
-    let are_large = baked as f32 > LEAST_DEPTH * (measures.width * shore.len()) as f32;
-    if are_large && rims.len() as f32 > least { thinned(&rims, CELLS_A_BAND) } else { Vec::new() }
-}
-
-/// The cells that hold the commonest value, if that fills a tenth of the map.
-fn background(level: &Level) -> Grid<bool> {
-    let key = |[x, y]: [usize; 2]| (level.slopes.at(x, y) / (ROUNDING / 4.0)).round().as_ivec2().to_array();
-    let mut keys: Vec<[i32; 2]> = level.slopes.sample(4000).map(key).collect();
-    keys.sort_unstable();
-    let commonest = keys.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).filter(|run| run.len() * 10 > keys.len());
-    Grid::from_fn(level.slopes.size(), |x, y| commonest.is_some_and(|run| run[0] == key([x, y])))
 }
 
 /// 1 if the map has less curl with green up, and otherwise -1.

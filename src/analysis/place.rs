@@ -1,0 +1,51 @@
+//! A place on the model to fly to.
+
+use glam::Vec3;
+
+use crate::asset::Asset;
+use crate::topology::Edge;
+
+/// Somewhere on the model, in stage space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Place {
+    pub face: usize,
+    pub position: Vec3,
+    /// The side from which it is seen.
+    pub normal: Vec3,
+    pub radius: f32,
+}
+
+impl Place {
+    pub fn of_face(asset: &Asset, face: usize) -> Self {
+        Self::around(asset, asset.mesh().corners(face).collect())
+    }
+
+    /// The edge's middle.
+    pub fn of_edge(asset: &Asset, edge: &Edge) -> Self {
+        Self::around(asset, edge.sides.as_flattened().iter().map(|&corner| corner as usize).collect())
+    }
+
+    /// A point of an edge, at `t` from 0 to 1.
+    pub fn along_edge(asset: &Asset, edge: &Edge, t: f32) -> Self {
+        let stage = asset.geometry.stage();
+        let [start, end] = edge.sides[0].map(|corner| stage.positions[asset.mesh().vertex(corner as usize)]);
+        Self { position: start.lerp(end, t), ..Self::of_edge(asset, edge) }
+    }
+
+    fn around(asset: &Asset, corners: Vec<usize>) -> Self {
+        let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+        let points = || corners.iter().map(|&corner| stage.positions[mesh.vertex(corner)]);
+        let normal = |&corner: &usize| {
+            crate::math::direction(
+                mesh.objects[mesh.object_of_vertex(mesh.vertex(corner))].world_from_normal() * mesh.normal(corner),
+            )
+        };
+        let position = points().sum::<Vec3>() / corners.len() as f32;
+        Self {
+            face: mesh.face_of(corners[0]),
+            position,
+            normal: corners.iter().map(normal).sum::<Vec3>().normalize_or(Vec3::Z),
+            radius: points().map(|point| point.distance(position)).fold(0.0, f32::max),
+        }
+    }
+}
