@@ -25,6 +25,7 @@ use crate::decode::Surface;
 use crate::math::{degrees_between, share};
 use crate::normal_map::{Flip, NormalMap};
 use crate::reading::{Basis, Reading};
+use crate::topology::Edge;
 
 /// How far into an island to read when its border bleeds, in texels.
 const SAFE_INSET: f32 = 1.25;
@@ -148,6 +149,10 @@ impl<'a> Case<'a> {
         let mut trial = Self::open(self.survey, self.index);
         trial.apply(remedy);
         trial
+    }
+
+    pub fn has_both_sides_of(&self, edge: &Edge) -> bool {
+        edge.faces(self.asset.mesh()).iter().all(|&face| self.asset.material_of(face).map == Some(self.index))
     }
 
     pub fn is_set_aside(&self, face: usize) -> bool {

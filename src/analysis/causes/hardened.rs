@@ -23,13 +23,13 @@ use crate::words::counted;
 const LEAST_BEND_DEGREES: f32 = 20.0;
 /// An edge opens too far from this many times its bend.
 const TOO_FAR: f32 = 1.3;
-const LEAST_SHARE: f32 = 0.2;
+const LEAST_SHARE: f32 = 0.25;
 /// With those edges soft, the shading must come this much nearer to the flat faces.
 const FLATTER: f32 = 0.75;
 
 pub fn find(case: &Case) -> Option<Finding> {
-    let is_hard = |edge: &Edge| edge.breaks.uv && edge.breaks.normal && bend(&case.asset, edge) > LEAST_BEND_DEGREES;
-    let hard: Vec<Edge> = case.seams().iter().map(|seam| seam.edge).filter(is_hard).collect();
+    let hard: Vec<Edge> =
+        case.seams().iter().map(|seam| seam.edge).filter(|edge| is_own_hard_cut(case, edge)).collect();
     if hard.is_empty() || case.meaning.geometry.is_some() || case.is_tiling() {
         return None;
     }
@@ -72,4 +72,9 @@ pub fn find(case: &Case) -> Option<Finding> {
     let remedy = Remedy::RestoreNormals(softened);
     let finding = Finding::new(Code::NormalsChanged, case.effect_of(&remedy), message, ADVICE);
     Some(finding.at_edges(&case.asset, excess).seen_in(Sight::Reflection).undone_by(remedy))
+}
+
+/// Where another material begins, only one side leans, and that says nothing about the edge.
+fn is_own_hard_cut(case: &Case, edge: &Edge) -> bool {
+    edge.breaks.uv && case.has_both_sides_of(edge) && bend(&case.asset, edge) > LEAST_BEND_DEGREES
 }

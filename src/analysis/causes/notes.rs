@@ -17,7 +17,7 @@ pub fn find(asset: &Asset) -> Vec<Finding> {
             Note::DroppedFaces(count) => invalid
                 .push(format!("Left out {} whose positions or UVs are not finite numbers.", counted(*count, "face"))),
             Note::MendedNormals(count) => {
-                invalid.push(format!("Replaced {} that were zero or not finite.", counted(*count, "normal")))
+                invalid.push(format!("Replaced {} for being zero or not finite.", counted(*count, "normal")))
             }
             Note::Remark(text) => findings.push(Finding::new(
                 Code::PassedOver,

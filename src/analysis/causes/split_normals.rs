@@ -2,7 +2,7 @@
 //!
 //! One such edge may be meant. It is a fault when an object has it along most of its cuts, or most of a join.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use glam::{Quat, Vec3};
 use rayon::prelude::*;
@@ -91,6 +91,8 @@ pub fn find(survey: &Survey, cases: &[Case]) -> Option<Finding> {
     let lengths: Vec<(Edge, f32)> = gains.iter().map(|(edge, _)| (*edge, edge.length)).collect();
     let mut effect =
         Effect::of_seam(degrees, lengths.iter().map(|(_, length)| length).sum(), survey.spread.total_area, 1.0);
+    // The seam of a small part covers no more than that part.
+    effect.share = effect.share.min(share_of_their_objects(survey, &split) / 2.0);
     if effect.severity() > Severity::Info {
         effect.share *= share_in_the_open(asset, &lengths, MOST_LOOKED_AT, |edge| Place::of_edge(asset, &edge));
     }
@@ -99,6 +101,12 @@ pub fn find(survey: &Survey, cases: &[Case]) -> Option<Finding> {
         in_words(asset, &split, effect.at_most_a_warning()).at_edges(asset, gains).seen_in(Sight::VertexNormals);
     let is_mendable = finding.shows() && !joins_an_instance(asset.mesh(), &edges);
     Some(if is_mendable { finding.undone_by(joined(asset, &edges)) } else { finding })
+}
+
+fn share_of_their_objects(survey: &Survey, cuts: &[Cut]) -> f32 {
+    let mesh = survey.asset.mesh();
+    let objects: BTreeSet<usize> = cuts.iter().flat_map(|cut| objects_of(mesh, &cut.edge)).collect();
+    survey.spread.share(objects.into_iter().flat_map(|object| mesh.objects[object].faces.clone()))
 }
 
 fn objects_of(mesh: &Mesh, edge: &Edge) -> [usize; 2] {

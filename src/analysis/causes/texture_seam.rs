@@ -8,14 +8,14 @@ use rayon::prelude::*;
 use crate::analysis::effect::Effect;
 use crate::analysis::exposure::{MOST_LOOKED_AT, share_in_the_open};
 use crate::analysis::faces::has_collapsed_uvs;
-use crate::analysis::hinge::Hinge;
+use crate::analysis::hinge::{Hinge, soft_fold_beside};
 use crate::analysis::marking::{Line, Sight};
 use crate::analysis::seam_angle::bend;
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::creases::{HARD_DEGREES, REAL_FOLD_DEGREES};
 use crate::analysis::witnesses::textures::{Rim, Step, Texture};
 use crate::analysis::{Code, Finding, Severity};
-use crate::asset::{Material, Role, Source};
+use crate::asset::{Asset, Material, Role, Source};
 use crate::math::{mean, thinned, weighted_mean};
 use crate::raster::Raster;
 use crate::topology::Edge;
@@ -33,7 +33,10 @@ const LEAST_EVENNESS: f32 = 0.9;
 const MOST_STEP_IN_ONE_MATERIAL: f32 = 0.35;
 const MOST_CHANGE_OF_HUE_DEGREES: f32 = 4.0;
 /// The share of the soft cuts that must step. Less is a decal, a stain or a stray island.
-const LEAST_STEPPING_SHARE: f32 = 0.15;
+const LEAST_STEPPING_SHARE: f32 = 0.2;
+/// An edge that folds more than this many times as much as those beside it, and by this margin, is a rim or a groove.
+const RIM_OVER_BESIDE: f32 = 1.5;
+const RIM_MARGIN_DEGREES: f32 = 5.0;
 /// A normal that turns by one degree changes the lit value by about a hundredth.
 const DEGREES_PER_CONTRAST: f32 = 100.0;
 /// Across a normal map's seam of less than this, no line is seen.
@@ -158,7 +161,7 @@ fn bleeding(survey: &Survey, material: &Material, texture: &Texture, outline: &O
 fn stepping(survey: &Survey, textures: &[Texture], outline: &Outline) -> Vec<Fault> {
     let cuts = thinned(&outline.soft_cuts, MOST_EDGES);
     let mut found: Vec<Vec<(Line, f32)>> = vec![Vec::new(); textures.len()];
-    for edge in &cuts {
+    for edge in cuts.iter().filter(|edge| !is_rim(survey.asset, edge)) {
         let rims = edge.sides.map(|ends| Rim::of(survey.asset, ends));
         let steps: Vec<(Role, Step)> =
             textures.iter().map(|texture| (texture.role, texture.step_across(&rims))).collect();
@@ -181,6 +184,11 @@ fn stepping(survey: &Survey, textures: &[Texture], outline: &Outline) -> Vec<Fau
         })
     };
     textures.iter().zip(found).filter_map(fault).collect()
+}
+
+/// Parts meet at rims and grooves, and light that was baked into a texture changes there.
+fn is_rim(asset: &Asset, edge: &Edge) -> bool {
+    Hinge::of(asset, edge).fold > RIM_OVER_BESIDE * soft_fold_beside(asset, edge) + RIM_MARGIN_DEGREES
 }
 
 fn stands_out(step: &Step) -> bool {

@@ -122,7 +122,10 @@ pub fn hear(case: &Case) -> FitVerdict {
         return FitVerdict { fit: Fit::Turned(flip), evidence: Some(evidence) };
     }
     let may_be_shifted = |_: &&Detail| !case.chart.is_repeated && !case.chart.is_striped && !case.is_flat();
-    if let Some(shift) = detail.as_ref().filter(may_be_shifted).and_then(|detail| shift::hear(case, detail)) {
+    let is_near_home = support[0].islands >= SURE_OF_A_FLIP;
+    if let Some(shift) =
+        detail.as_ref().filter(may_be_shifted).and_then(|detail| shift::hear(case, detail, is_near_home))
+    {
         return FitVerdict { fit: Fit::Shifted(shift), evidence: Some(as_it_lies) };
     }
     let is_drawn_as_pattern = case.chart.wraps || detail.as_ref().is_some_and(is_even);

@@ -4,17 +4,26 @@ use glam::{IVec2, UVec2, Vec2};
 use rayon::prelude::*;
 
 use crate::analysis::case::Case;
+use crate::analysis::witnesses::HINT;
+use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::islands::Detail;
 use crate::analysis::witnesses::registration::{Emphasis, Spectrum};
 use crate::analysis::witnesses::relief::Grid;
 use crate::analysis::witnesses::stitches::{CLOSED, Stitches};
+use crate::normal_map::{Axes, Flip};
+use crate::reading::Green;
 
-/// A shift must fit this many times as well as the map does now.
+/// A shift must fit this many times as well as the map does now, by the cuts or by the kinks.
 const GAIN: f32 = 2.5;
+const GAIN_IN_KINKS: f32 = 1.8;
+/// A place at which green would be wrong as well must fit better than this makes up for.
+const TRUST_IN_A_SECOND_FAULT: f32 = 0.8;
 /// Every place is tried, so the kinks or the islands must be this sure of one.
 const SURE_OF_A_PLACE: f32 = 8.0;
 /// A bake may fit a little better one texel off, or a 512th of a large map.
 const LEAST_TEXELS: i32 = 2;
+/// Islands still seem to fit this many cells off, since their padding is about as wide.
+const MOST_NUDGE: i32 = 24;
 /// The search by the cuts reaches this many strides to each side of a guess, and a stride is two cells.
 const REACH: i32 = 5;
 
@@ -27,8 +36,8 @@ struct Search<'a> {
     cell: i32,
 }
 
-/// By how many texels the image must move left and up.
-pub fn hear(case: &Case, detail: &Detail) -> Option<UVec2> {
+/// By how many texels the image must move left and up. One that is near home by its islands may only be nudged.
+pub fn hear(case: &Case, detail: &Detail, is_near_home: bool) -> Option<UVec2> {
     let size = case.map().raster.size().as_ivec2();
     let search = Search { case, detail, size, cell: (size.x / detail.size()[0] as i32).max(1) };
     let [soft, hard] = [Stitches::on_soft_cuts(case), Stitches::on_hard_cuts(case)];
@@ -40,7 +49,8 @@ pub fn hear(case: &Case, detail: &Detail) -> Option<UVec2> {
         .by_kinks()
         .or_else(|| search.by_cuts(&soft, guess))
         .or_else(|| search.by_cuts(&hard, guess))
-        .or_else(|| search.by_islands(guess))?;
+        .or_else(|| search.by_islands(guess))
+        .filter(|&shift| !is_near_home || search.distance(shift) <= MOST_NUDGE * search.cell)?;
     Some(found.rem_euclid(size).as_uvec2())
 }
 
@@ -49,23 +59,47 @@ impl Search<'_> {
         IVec2::from([0, 1].map(|axis| (cells[axis] * self.size[axis] as usize / self.detail.size()[axis]) as i32))
     }
 
-    fn is_far(&self, shift: IVec2) -> bool {
+    /// In texels, by the shorter way round.
+    fn distance(&self, shift: IVec2) -> i32 {
         let wrapped = shift.rem_euclid(self.size);
-        wrapped.min(self.size - wrapped).max_element() >= LEAST_TEXELS * self.cell
+        wrapped.min(self.size - wrapped).max_element()
+    }
+
+    fn is_far(&self, shift: IVec2) -> bool {
+        self.distance(shift) >= LEAST_TEXELS * self.cell
     }
 
     fn by_kinks(&self) -> Option<IVec2> {
         let (kinks, map) = (self.case.kinks(), self.case.map());
         let slopes = &self.case.relief().within(self.detail.size()).first()?.slopes;
         let expected = Spectrum::of(&kinks.as_picture(slopes.size()));
-        let guesses = [1.0, -1.0].map(|green: f32| {
-            let found = Grid::from_fn(slopes.size(), |x, y| slopes.at(x, y) * Vec2::new(1.0, green));
+        let guess_for = |axes: &Axes| {
+            let found = Grid::from_fn(slopes.size(), |x, y| axes.undo(slopes.at(x, y).extend(1.0)).truncate());
             self.in_texels(expected.best_shift_onto(&Spectrum::of(&found), Emphasis::Edges))
-        });
-        let doubt = |shift: IVec2| -kinks.alignment_when_shifted(map, shift.as_vec2()).best().1;
-        let needed = SURE_OF_A_PLACE.max(-GAIN * doubt(IVec2::ZERO));
-        let hopeful: Vec<IVec2> = guesses.into_iter().filter(|&guess| -doubt(guess) > needed / 2.0).collect();
+        };
+        let conventions = self.likely_conventions();
+        let doubt = |shift: IVec2| {
+            let alignment = kinks.alignment_when_shifted(map, shift.as_vec2());
+            -conventions.iter().map(|&axes| alignment.strength(axes) * self.trust_in(axes)).fold(0.0, f32::max)
+        };
+        let needed = SURE_OF_A_PLACE.max(GAIN_IN_KINKS * kinks.alignment(map, Flip::None).best().1);
+        let hopeful: Vec<IVec2> =
+            conventions.iter().map(guess_for).filter(|&guess| -doubt(guess) > needed / 2.0).collect();
         Some(least_near(&hopeful, self.cell, 1, doubt)).filter(|&best| -doubt(best) > needed && self.is_far(best))
+    }
+
+    /// A kink that is missed by a little looks inverted, and so does a dome of the map on a dome of the mesh. So no
+    /// other order of the channels may speak for a place. The curl knows green wherever the map lies.
+    fn likely_conventions(&self) -> Vec<Axes> {
+        match Curl::measure(self.case.relief()).votes().for_green_up() {
+            HINT.. => vec![Axes::OPENGL],
+            for_up if for_up < -HINT => vec![Axes::DIRECTX],
+            _ => vec![Axes::OPENGL, Axes::DIRECTX],
+        }
+    }
+
+    fn trust_in(&self, axes: Axes) -> f32 {
+        if axes.y_is_inverted == (self.case.meaning.green == Green::Down) { 1.0 } else { TRUST_IN_A_SECOND_FAULT }
     }
 
     fn by_cuts(&self, stitches: &Stitches, guess: [usize; 2]) -> Option<IVec2> {

@@ -49,11 +49,10 @@ impl Stitches {
 
 fn points(case: &Case, counts: impl Fn(&Edge) -> bool) -> Vec<[(Vec2, Mat3); 2]> {
     let (asset, surface) = (&case.asset, case.standard_surface());
-    let is_own =
-        |edge: &Edge| edge.faces(asset.mesh()).iter().all(|&face| asset.material_of(face).map == Some(case.index));
     let edges = case.seams().iter().map(|seam| seam.edge);
-    let cuts: Vec<Edge> =
-        edges.filter(|edge| edge.breaks.uv && is_own(edge) && is_unwrapped(asset, edge) && counts(edge)).collect();
+    let cuts: Vec<Edge> = edges
+        .filter(|edge| edge.breaks.uv && case.has_both_sides_of(edge) && is_unwrapped(asset, edge) && counts(edge))
+        .collect();
     let (cuts, mut points) = (thinned(&cuts, POINTS), Vec::new());
     for sides in cuts.iter().map(|edge| edge.sides.map(|corners| Side::new(&surface, corners))) {
         let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
