@@ -51,7 +51,8 @@ pub fn find(case: &Case) -> Option<Finding> {
             "The mesh lays them side by side, which draws a line at every repeat. Filtering mixes both sides there, so the seam angle does not count it.",
         )
     };
-    let message = format!("The map's {} borders differ by {degrees:.1}°. {outcome}", names.join(" borders, and its "));
+    let borders = if let [name] = names[..] { name } else { "opposite" };
+    let message = format!("The map's {borders} borders differ by {degrees:.1}°. {outcome}");
     let fix = "Make the height or the sculpt tile, and make the map from it with wrapping on (Substance: the Make It Tile filter; Photoshop: Filter > Other > Offset shows the line).";
     Some(
         Finding::new(Code::DoesNotTile, effect, message, fix)

@@ -185,3 +185,12 @@ fn another_material_along_an_edge_is_no_seam() {
         );
     }
 }
+
+#[test]
+fn a_shade_that_changes_at_a_rim_is_no_seam() {
+    let drum = Model::from(shapes::drum(24, true)).baked(256, Reading::default());
+    let mut asset = drum.with_geometry(drum.geometry.resmoothed(crate::topology::smoothing::Smoothing::Smooth));
+    let darker_caps = painted(256, |uv| Vec3::splat(if uv.y > 0.43 { 0.6 } else { 0.8 }).extend(1.0));
+    asset.materials[0].color_image = Some(embedded(&darker_caps));
+    assert!(diagnosis(&asset, Reading::default()).findings.iter().all(|finding| finding.code != Code::TextureSeam));
+}

@@ -77,10 +77,11 @@ impl Search<'_> {
             let found = Grid::from_fn(slopes.size(), |x, y| axes.undo(slopes.at(x, y).extend(1.0)).truncate());
             self.in_texels(expected.best_shift_onto(&Spectrum::of(&found), Emphasis::Edges))
         };
-        let conventions = self.likely_conventions();
+        let (conventions, is_read_down) = (self.likely_conventions(), self.case.meaning.green == Green::Down);
+        let trust = |axes: Axes| if axes.y_is_inverted == is_read_down { 1.0 } else { TRUST_IN_A_SECOND_FAULT };
         let doubt = |shift: IVec2| {
             let alignment = kinks.alignment_when_shifted(map, shift.as_vec2());
-            -conventions.iter().map(|&axes| alignment.strength(axes) * self.trust_in(axes)).fold(0.0, f32::max)
+            -conventions.iter().map(|&axes| alignment.strength(axes) * trust(axes)).fold(0.0, f32::max)
         };
         let needed = SURE_OF_A_PLACE.max(GAIN_IN_KINKS * kinks.alignment(map, Flip::None).best().1);
         let hopeful: Vec<IVec2> =
@@ -96,10 +97,6 @@ impl Search<'_> {
             for_up if for_up < -HINT => vec![Axes::DIRECTX],
             _ => vec![Axes::OPENGL, Axes::DIRECTX],
         }
-    }
-
-    fn trust_in(&self, axes: Axes) -> f32 {
-        if axes.y_is_inverted == (self.case.meaning.green == Green::Down) { 1.0 } else { TRUST_IN_A_SECOND_FAULT }
     }
 
     fn by_cuts(&self, stitches: &Stitches, guess: [usize; 2]) -> Option<IVec2> {
