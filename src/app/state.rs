@@ -155,6 +155,16 @@ impl State {
         diagnosis.map(|found| found.marked(self.spotlight.as_ref().map(|spotlight| spotlight.code))).unwrap_or_default()
     }
 
+    /// For each pane's heading. A step in the map or the mesh is there under every reading, but not after a fix.
+    pub fn figures(&self) -> Vec<Figures> {
+        let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.asset));
+        let of_pane = |(figures, pane): (&Figures, &Pane)| match self.diagnosis() {
+            Some(diagnosis) if is_diagnosed(pane) => figures.knowing(diagnosis),
+            _ => *figures,
+        };
+        self.shown.figures.iter().zip(&self.shown.panes).map(of_pane).collect()
+    }
+
     /// The numbers of the readers that have panes.
     pub fn visible_readers(&self) -> Vec<usize> {
         match self.look.compare {

@@ -119,10 +119,11 @@ impl App {
         if shown.panes.is_empty() {
             return;
         }
+        let figures = state.figures();
         self.jobs.start(Kind::Save, move |worker| {
             let frame =
                 Frame { panes: &shown.panes, reference: shown.reference.as_ref(), camera: &camera, look: &look, size };
-            let image = picture::take(&stock, &frame, Some(&picture::headings(&frame, &shown.titles, &shown.figures)))?;
+            let image = picture::take(&stock, &frame, Some(&picture::headings(&frame, &shown.titles, &figures)))?;
             let Some((mut path, replace)) = target else {
                 worker
                     .context

@@ -191,7 +191,8 @@ fn illustrate(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis:
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
     let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
     let titles = crate::engines::titles(&readers, asset.mesh().has_tangents());
-    let figures: Vec<Figures> = (0..panes.len()).map(|pane| Figures::of(&panes, pane, None)).collect();
+    let figures: Vec<Figures> =
+        (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
     crate::export::image::png(&picture::take(stock, &frame, Some(&picture::headings(&frame, &titles, &figures)))?)
         .in_file(&asset.path)
 }

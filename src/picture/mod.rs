@@ -7,6 +7,7 @@ use std::sync::Arc;
 use eframe::egui_wgpu;
 use glam::{UVec2, Vec3};
 
+use crate::analysis::Diagnosis;
 use crate::analysis::seam_angle::SeamFigures;
 use crate::analysis::shading::{Difference, Spread, normals, object_space_normals};
 use crate::analysis::survey::creases::seams_of;
@@ -26,6 +27,8 @@ pub struct Figures {
     pub seams: Option<f32>,
     /// The mean angle from the reference map, or else from the other pane.
     pub difference: Option<f32>,
+    /// A step that the seam angle does not count. Only a diagnosis finds it.
+    pub step: Option<f32>,
 }
 
 impl Figures {
@@ -45,17 +48,22 @@ impl Figures {
             };
             Difference::between(&normals(asset, surface, &points), &theirs).mean()
         });
-        Self { seams: (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean), difference }
+        Self { seams: (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean), difference, step: None }
+    }
+
+    pub fn knowing(self, diagnosis: &Diagnosis) -> Self {
+        Self { step: diagnosis.step_beyond_the_figures().map(|(degrees, _)| degrees), ..self }
     }
 }
 
 /// One heading per pane. A figure is left out until it is known.
 pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<Heading> {
     let heading = |(pane, title): (usize, &String)| {
-        let Figures { seams, difference } = figures.get(pane).copied().unwrap_or_default();
+        let Figures { seams, difference, step } = figures.get(pane).copied().unwrap_or_default();
         let (title, label, degrees) = match frame.compared_with() {
             Some(_) if frame.reference.is_some() => (format!("{title} against the reference"), "mean", difference),
             Some(_) => (format!("{title} against {}", titles[1]), "mean", difference),
+            None if step.is_some() => (title.clone(), "step", step),
             None => (title.clone(), "seams", seams),
         };
         Heading { title, figure: degrees.map(|degrees| format!("{label} {degrees:.1}°")).unwrap_or_default() }

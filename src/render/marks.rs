@@ -141,7 +141,7 @@ impl Sheet<'_> {
             own.iter().for_each(|marked| self.marking(&marked.marking, color));
             swatches.push((color, own[0].title.to_owned()));
         }
-        let title = if swatches.is_empty() { "No problem has an area of its own" } else { "Problem areas" };
+        let title = if swatches.is_empty() { "No problem areas" } else { "Problem areas" };
         Legend { title: title.into(), key: Key::Swatches(swatches) }
     }
 

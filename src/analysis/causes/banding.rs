@@ -57,9 +57,11 @@ fn terrace_width(raster: &Raster, texel: usize, channel: usize, axis: usize) -> 
     let (at, size) =
         if axis == 0 { (texel % raster.width, raster.width) } else { (texel / raster.width, raster.height) };
     let end = |room: usize, other: &dyn Fn(usize) -> usize| {
-        let steps =
-            (1..=room.min(MOST_WIDTH)).map(|distance| (distance, byte(raster, other(distance), channel) - value));
-        steps.into_iter().find(|(_, step)| *step != 0)
+        let step_at = |distance: usize| byte(raster, other(distance), channel) - value;
+        let distance = (1..=room.min(MOST_WIDTH)).find(|&distance| step_at(distance) != 0)?;
+        // A speck of dither ends a run too, but begins no terrace.
+        let goes_on = (distance..(distance + LEAST_WIDTH).min(room + 1)).all(|next| step_at(next) != 0);
+        goes_on.then(|| (distance, step_at(distance)))
     };
     let (back, down) = end(at, &|distance| texel - distance * stride)?;
     let (on, up) = end(size - 1 - at, &|distance| texel + distance * stride)?;

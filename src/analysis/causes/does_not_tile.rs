@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::{Line, Sight};
+use crate::analysis::marking::Line;
 use crate::analysis::survey::tile_borders;
 use crate::analysis::verdicts::fit::is_evenly_busy;
 use crate::analysis::{Code, Finding};
@@ -54,11 +54,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     let borders = if let [name] = names[..] { name } else { "opposite" };
     let message = format!("The map's {borders} borders differ by {degrees:.1}°. {outcome}");
     let fix = "Make the height or the sculpt tile, and make the map from it with wrapping on (Substance: the Make It Tile filter; Photoshop: Filter > Other > Offset shows the line).";
-    Some(
-        Finding::new(Code::DoesNotTile, effect, message, fix)
-            .along_lines(&case.asset, lines)
-            .seen_in(Sight::Reflection),
-    )
+    Some(Finding::new(Code::DoesNotTile, effect, message, fix).along_lines(&case.asset, lines))
 }
 
 /// Places along the border, as v for `axis` 0 and as u for 1, spread evenly over the lines' length.

@@ -132,7 +132,7 @@ impl Viewport {
 
 /// Paints the captions, and makes each heading a button that selects its pane.
 fn headings(ui: &Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Vec<Command>) {
-    let (headings, cells) = (picture::headings(frame, &state.shown.titles, &state.shown.figures), frame.cells());
+    let (headings, cells) = (picture::headings(frame, &state.shown.titles, &state.figures()), frame.cells());
     let outlined = state.repair.is_none().then(|| (state.active_pane(), ACCENT));
     for (number, (rect, text)) in
         captions::paint(&ui.painter_at(area), area, frame, &headings, outlined).into_iter().enumerate()
