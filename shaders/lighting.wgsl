@@ -1,10 +1,5 @@
 // The looks of the surface. Everything here is in view space and linear.
 
-fn srgb_from_linear(color: vec3f) -> vec3f {
-    let c = clamp(color, vec3f(0.0), vec3f(1.0));
-    return select(1.055 * pow(c, vec3f(1.0 / 2.4)) - 0.055, c * 12.92, c <= vec3f(0.0031308));
-}
-
 // One key light with a highlight, a cool fill from the other side, and a little sky.
 fn clay(albedo: vec3f, n: vec3f, to_eye: vec3f) -> vec3f {
     let key = max(dot(n, scene.light), 0.0);

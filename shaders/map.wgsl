@@ -1,4 +1,4 @@
-// The map itself, under the UV view.
+// One of a material's textures, under the UV view.
 
 struct Sheet {
     @builtin(position) clip: vec4f,
@@ -11,8 +11,23 @@ fn sheet(@builtin(vertex_index) index: u32) -> Sheet {
     return Sheet(vec4f(corner, 0.1, 1.0), corner / scene.uv_scale + scene.uv_centre);
 }
 
+fn property_at(property: u32, uvs: mat3x2f) -> vec3f {
+    switch property {
+        case COLOR: { return srgb_from_linear(texel_of(COLOR, color_map, color_sampler, uvs).rgb); }
+        case OCCLUSION: { return vec3f(value_of(OCCLUSION, occlusion_map, occlusion_sampler, uvs)); }
+        case ROUGHNESS: { return vec3f(value_of(ROUGHNESS, roughness_map, roughness_sampler, uvs)); }
+        case METALNESS: { return vec3f(value_of(METALNESS, metalness_map, metalness_sampler, uvs)); }
+        case EMISSION: { return srgb_from_linear(texel_of(EMISSION, emission_map, emission_sampler, uvs).rgb); }
+        default: { return vec3f(opacity_at(uvs)); }
+    }
+}
+
 @fragment
 fn sheet_color(s: Sheet) -> @location(0) vec4f {
+    let brightness = select(0.12, 1.0, all(s.uv >= vec2f(0.0)) && all(s.uv <= vec2f(1.0)));
+    if scene.uv_texture != 0u {
+        return vec4f(property_at(scene.uv_texture - 1u, mat3x2f(s.uv, s.uv, s.uv)), 1.0) * brightness;
+    }
     let at = texture_from_uv(s.uv);
     let size = vec2f(textureDimensions(normal_map));
     let texel = textureLoad(normal_map, vec2u(min(fract(at) * size, size - 1.0)), 0).rgb;
@@ -25,6 +40,5 @@ fn sheet_color(s: Sheet) -> @location(0) vec4f {
     if scene.show_invalid != 0u && abs(length(texel * 2.0 - 1.0) - 1.0) > 0.05 {
         color = vec3f(240.0, 228.0, 66.0) / 255.0;
     }
-    let is_inside = all(s.uv >= vec2f(0.0)) && all(s.uv <= vec2f(1.0));
-    return vec4f(color, 1.0) * select(0.12, 1.0, is_inside);
+    return vec4f(color, 1.0) * brightness;
 }

@@ -18,6 +18,7 @@ struct Stroke {
     // The line's ends, in pixels.
     @location(1) @interpolate(flat) ends: vec4f,
     @location(2) @interpolate(flat) radius: f32,
+    @location(3) position_in_stage: vec3f,
 }
 
 struct Flat {
@@ -40,7 +41,7 @@ fn in_view(position: vec3f) -> vec3f {
 
 // Cuts a line where it passes behind the camera.
 fn in_front(point: vec3f, other: vec3f) -> vec3f {
-    let plane = -1.5 * scene.near;
+    let plane = -1.02 * scene.near;
     if point.z <= plane || other.z >= plane {
         return point;
     }
@@ -71,7 +72,7 @@ fn stroke(mark: Mark, @builtin(vertex_index) index: u32) -> Stroke {
     if mark.width_and_value.y < scene.threshold || min(a.w, b.w) <= 0.0 {
         moved = vec4f(2.0, 2.0, 2.0, 1.0);
     }
-    return Stroke(moved, mark.color, vec4f(start, end), radius);
+    return Stroke(moved, mark.color, vec4f(start, end), radius, select(mark.a, mark.b, is_end));
 }
 
 @fragment
@@ -79,7 +80,8 @@ fn stroke_color(s: Stroke) -> @location(0) vec4f {
     let line = s.ends.zw - s.ends.xy;
     let offset = s.clip.xy - s.ends.xy;
     let away = length(offset - line * clamp(dot(offset, line) / max(dot(line, line), 1e-6), 0.0, 1.0));
-    return vec4f(s.color.rgb, 1.0) * s.color.a * clamp(s.radius - away + 0.5, 0.0, 1.0);
+    let past_clearing = clamp((distance(s.position_in_stage, scene.clearing_centre) / max(scene.clearing_radius, 1e-9) - 1.0) * 4.0, 0.0, 1.0);
+    return vec4f(s.color.rgb, 1.0) * s.color.a * clamp(s.radius - away + 0.5, 0.0, 1.0) * past_clearing;
 }
 
 fn flat_point(position: vec3f, uv: vec2f, lift: f32, color: vec4f) -> Flat {
@@ -94,7 +96,8 @@ fn tint(mark: Mark, @builtin(vertex_index) index: u32) -> Flat {
 }
 
 @vertex
-fn wire(@location(0) position: vec3f, @location(1) uv: vec2f) -> Flat {
+fn wire(@location(0) position: vec3f, @location(1) main_uv: vec2f, @location(2) color_uv: vec2f, @location(6) other_uv: vec2f) -> Flat {
+    let uv = mat3x2f(main_uv, color_uv, other_uv)[scene.uv_stream];
     return flat_point(position, uv, 2.0, select(vec4f(0.02, 0.03, 0.05, 0.5), vec4f(1.0, 1.0, 1.0, 0.3), is_uv_view()));
 }
 

@@ -19,11 +19,21 @@ struct Reading {
 struct Scene {
     clip_from_view: mat4x4f,
     view_from_stage: mat4x4f,
+    sky_from_view: mat4x4f,
     // Towards the light, in view space.
     light: vec3f,
     strength: f32,
     focus: vec3f,
     near: f32,
+    key_light: vec3f,
+    exposure: f32,
+    // Lines fade out within this ball, in stage space, so that they do not cover the place that is looked at.
+    clearing_centre: vec3f,
+    clearing_radius: f32,
+    // What the UV view shows: 0 for the normal map, or else one more than a property. And the UVs that it lies on.
+    uv_texture: u32,
+    uv_stream: u32,
+    padding: vec2u,
     // In pixels.
     size: vec2f,
     // The UV at the middle of the UV view.
@@ -57,4 +67,9 @@ fn clip_from_uv(uv: vec2f) -> vec4f {
 // Textures are stored top row first, and v runs up.
 fn texture_from_uv(uv: vec2f) -> vec2f {
     return vec2f(uv.x, 1.0 - uv.y);
+}
+
+fn srgb_from_linear(color: vec3f) -> vec3f {
+    let c = clamp(color, vec3f(0.0), vec3f(1.0));
+    return select(1.055 * pow(c, vec3f(1.0 / 2.4)) - 0.055, c * 12.92, c <= vec3f(0.0031308));
 }

@@ -1,16 +1,17 @@
 // Draws the model.
 
-const VIEW_COLOR = 1u;
-const VIEW_CHROME = 2u;
-const VIEW_ZEBRA = 3u;
-const VIEW_NORMAL = 4u;
-const VIEW_VERTEX_NORMAL = 5u;
-const VIEW_TANGENT = 6u;
-const VIEW_BITANGENT = 7u;
-const VIEW_MAP = 8u;
-const VIEW_CHECKER = 9u;
+// In the order of `View`. The Material view has entry points of its own, in `painted.wgsl`.
+const VIEW_COLOR = 2u;
+const VIEW_CHECKER = 3u;
+const VIEW_CHROME = 4u;
+const VIEW_ZEBRA = 5u;
+const VIEW_NORMAL = 6u;
+const VIEW_VERTEX_NORMAL = 7u;
+const VIEW_TANGENT = 8u;
+const VIEW_BITANGENT = 9u;
+const VIEW_MAP = 10u;
 // Depth only, under marks that are laid over another picture.
-const VIEW_NOTHING = 10u;
+const VIEW_NOTHING = 11u;
 
 struct Object {
     world_from_direction: mat3x3f,
@@ -26,6 +27,7 @@ struct Vertex {
     @location(3) normal: vec3f,
     @location(4) tangent: vec4f,
     @location(5) bitangent: vec3f,
+    @location(6) other_uv: vec2f,
 }
 
 // Values are taken inside the triangle, or edge pixels would read past the island and fake a seam.
@@ -39,6 +41,18 @@ struct Fragment {
     @location(4) @interpolate(perspective, centroid) normal: vec3f,
     @location(5) @interpolate(perspective, centroid) tangent: vec4f,
     @location(6) @interpolate(perspective, centroid) bitangent: vec3f,
+    @location(7) other_uv: vec2f,
+}
+
+// A point of the surface, with its map decoded.
+struct Point {
+    object_from_tangent: mat3x3f,
+    stored_color: vec3f,
+    // In world space, and turned towards the viewer on a back face.
+    normal: vec3f,
+    vertex_normal: vec3f,
+    normal_in_view: vec3f,
+    to_eye: vec3f,
 }
 
 @vertex
@@ -47,15 +61,14 @@ fn vertex(v: Vertex) -> Fragment {
     let clip = scene.clip_from_view * scene.view_from_stage * vec4f(v.position_in_stage, 1.0);
     // Measured from what the camera looks at, positions keep their derivatives precise when zoomed in.
     let from_focus = v.position_in_stage - scene.focus;
-    return Fragment(clip, from_focus, v.uv, v.color_uv, v.uv, frame.normal, vec4f(frame.tangent, frame.handedness), frame.bitangent);
+    return Fragment(clip, from_focus, v.uv, v.color_uv, v.uv, frame.normal, vec4f(frame.tangent, frame.handedness), frame.bitangent, v.other_uv);
 }
 
 fn as_color(v: vec3f) -> vec4f {
     return vec4f(direction(v) * 0.5 + 0.5, 1.0);
 }
 
-@fragment
-fn fragment(f: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+fn point_at(f: Fragment, is_front: bool) -> Point {
     let uv_dx = dpdx(f.plain_uv);
     let uv_dy = dpdy(f.plain_uv);
     let object_from_world = transpose(object.world_from_normal);
@@ -83,30 +96,40 @@ fn fragment(f: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) 
     }
     let side = select(-1.0, 1.0, is_front);
     let normal = direction(world_from_normal * in_object) * side;
-
-    var base = material.color;
-    if scene.view == VIEW_COLOR || material.alpha_cutoff > 0.0 {
-        base *= textureSample(color_map, color_sampler, texture_from_uv(f.color_uv));
-    }
-    let n = (scene.view_from_stage * vec4f(normal, 0.0)).xyz;
     let in_view = (scene.view_from_stage * vec4f(f.from_focus + scene.focus, 1.0)).xyz;
     let to_eye = select(direction(-in_view), vec3f(0.0, 0.0, 1.0), scene.orthographic != 0u);
+    return Point(frame, stored_color, normal, world_from_normal * frame[2] * side, (scene.view_from_stage * vec4f(normal, 0.0)).xyz, to_eye);
+}
+
+fn is_cut_out(alpha: f32, is_front: bool) -> bool {
+    return (!is_front && material.double_sided == 0u) || alpha < material.alpha_cutoff;
+}
+
+@fragment
+fn fragment(f: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
+    let point = point_at(f, is_front);
+    var base = material.color;
+    if scene.view == VIEW_COLOR || material.alpha_cutoff > 0.0 {
+        base = base_color_at(mat3x2f(f.plain_uv, f.color_uv, f.other_uv));
+    }
+    let n = point.normal_in_view;
+    let to_eye = point.to_eye;
     var out: vec4f;
     switch scene.view {
         case VIEW_COLOR: { out = vec4f(srgb_from_linear(clay(base.rgb, n, to_eye)), 1.0); }
         case VIEW_CHROME: { out = vec4f(srgb_from_linear(chrome(reflect(-to_eye, n))), 1.0); }
         case VIEW_ZEBRA: { out = vec4f(srgb_from_linear(zebra(reflect(-to_eye, n))), 1.0); }
-        case VIEW_NORMAL: { out = as_color(normal); }
-        case VIEW_VERTEX_NORMAL: { out = as_color(world_from_normal * frame[2] * side); }
-        case VIEW_TANGENT: { out = as_color(object.world_from_direction * frame[0]); }
-        case VIEW_BITANGENT: { out = as_color(object.world_from_direction * frame[1]); }
-        case VIEW_MAP: { out = vec4f(stored_color, 1.0); }
+        case VIEW_NORMAL: { out = as_color(point.normal); }
+        case VIEW_VERTEX_NORMAL: { out = as_color(point.vertex_normal); }
+        case VIEW_TANGENT: { out = as_color(object.world_from_direction * point.object_from_tangent[0]); }
+        case VIEW_BITANGENT: { out = as_color(object.world_from_direction * point.object_from_tangent[1]); }
+        case VIEW_MAP: { out = vec4f(point.stored_color, 1.0); }
         case VIEW_CHECKER: { out = vec4f(srgb_from_linear(clay(checker(f.uv), n, to_eye)), 1.0); }
         case VIEW_NOTHING: { out = vec4f(0.0); }
         default: { out = vec4f(srgb_from_linear(clay(vec3f(0.5, 0.48, 0.46), n, to_eye)), 1.0); }
     }
     // Last, because derivatives are undefined after a discard.
-    if (!is_front && material.double_sided == 0u) || base.a < material.alpha_cutoff {
+    if is_cut_out(base.a, is_front) {
         discard;
     }
     return out;

@@ -9,6 +9,8 @@ use crate::bvh::Ray;
 use crate::choice::choice;
 
 const FIELD_OF_VIEW: f32 = 0.5;
+/// A room is only taken in with a wide lens.
+const WALKING_FIELD_OF_VIEW: f32 = 1.1;
 const MARGIN: f32 = 1.12;
 
 choice! {
@@ -38,12 +40,25 @@ pub struct Camera {
     pub distance: f32,
     pub orthographic: bool,
     pub up: UpAxis,
+    /// What lies further than this in front of the target is cut away.
+    pub clearance: Option<f32>,
+    /// It turns about its own eye, and moves through the scene.
+    pub is_walking: bool,
 }
 
 impl Default for Camera {
     fn default() -> Self {
-        Self { target: Vec3::ZERO, yaw: 0.0, pitch: 0.0, distance: 4.5, orthographic: false, up: UpAxis::Y }
-            .from(Viewpoint::ThreeQuarter)
+        Self {
+            target: Vec3::ZERO,
+            yaw: 0.0,
+            pitch: 0.0,
+            distance: 4.5,
+            orthographic: false,
+            up: UpAxis::Y,
+            clearance: None,
+            is_walking: false,
+        }
+        .from(Viewpoint::ThreeQuarter)
     }
 }
 
@@ -62,7 +77,11 @@ impl Camera {
         Self { yaw, pitch, orthographic: viewpoint != Viewpoint::ThreeQuarter, ..self }
     }
 
-    fn stage_from_table(&self) -> Quat {
+    fn field_of_view(&self) -> f32 {
+        if self.is_walking { WALKING_FIELD_OF_VIEW } else { FIELD_OF_VIEW }
+    }
+
+    pub fn stage_from_table(&self) -> Quat {
         if self.up == UpAxis::Z { Quat::from_rotation_x(FRAC_PI_2) } else { Quat::IDENTITY }
     }
 
@@ -72,15 +91,16 @@ impl Camera {
 
     /// Half the height of the view, at the target.
     pub fn half_height(&self) -> f32 {
-        self.distance * (FIELD_OF_VIEW / 2.0).tan()
+        self.distance * (self.field_of_view() / 2.0).tan()
     }
 
     /// An orthographic camera stands clear of the whole asset, however far it zooms in.
-    fn eye(&self) -> Vec3 {
-        self.target
-            + self.stage_from_view()
-                * Vec3::Z
-                * if self.orthographic { 2.0 + self.target.length() } else { self.distance }
+    fn distance_of_the_eye(&self) -> f32 {
+        if self.orthographic { 2.0 + self.target.length() } else { self.distance }
+    }
+
+    pub fn eye(&self) -> Vec3 {
+        self.target + self.stage_from_view() * Vec3::Z * self.distance_of_the_eye()
     }
 
     pub fn view_from_stage(&self) -> Mat4 {
@@ -88,16 +108,17 @@ impl Camera {
     }
 
     pub fn near(&self) -> f32 {
-        if self.orthographic { 0.0 } else { self.distance * 0.01 }
+        let least = if self.orthographic { 0.0 } else { self.distance * 0.01 };
+        self.clearance.map_or(least, |clearance| least.max(self.distance_of_the_eye() - clearance))
     }
 
     /// With reversed depth: 1 is nearest.
     pub fn clip_from_view(&self, aspect: f32) -> Mat4 {
         let half = Vec2::new(aspect, 1.0) * self.half_height();
         if self.orthographic {
-            directx::orthographic(-half.x, half.x, -half.y, half.y, 2.0 * (2.0 + self.target.length()), 0.0)
+            directx::orthographic(-half.x, half.x, -half.y, half.y, 2.0 * (2.0 + self.target.length()), self.near())
         } else {
-            directx::perspective_infinite_reverse(FIELD_OF_VIEW, aspect, self.near())
+            directx::perspective_infinite_reverse(self.field_of_view(), aspect, self.near())
         }
     }
 
@@ -115,13 +136,44 @@ impl Camera {
     pub fn ray(&self, screen: Vec2, aspect: f32) -> Ray {
         let through = self.beside_target(screen, aspect);
         let origin = if self.orthographic { through + self.eye() - self.target } else { self.eye() };
-        Ray { origin, direction: (through - origin).normalize() }
+        Ray {
+            origin: origin.lerp(through, self.near() / self.distance_of_the_eye()),
+            direction: (through - origin).normalize(),
+        }
     }
 
     /// Turns by radians: x about the up axis, y over the top.
     pub fn orbit(&mut self, turn: Vec2) {
         self.yaw -= turn.x;
         self.pitch = (self.pitch - turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
+    }
+
+    /// Starts or stops walking. Starting steps forward, so that the target keeps its size under the wider lens.
+    pub fn walking(self, is_walking: bool) -> Self {
+        let next = Self { is_walking, orthographic: false, clearance: None, ..self };
+        if is_walking {
+            Self { distance: self.distance * self.half_height() / next.half_height(), ..next }
+        } else {
+            next
+        }
+    }
+
+    /// Turns the head by radians, to the right and up.
+    pub fn look_round(&mut self, turn: Vec2) {
+        let eye = self.eye();
+        self.orbit(turn);
+        self.target += eye - self.eye();
+    }
+
+    /// Moves to the right, up, and along the line of sight, in stage space.
+    pub fn walk(&mut self, step: Vec3) {
+        self.target +=
+            self.stage_from_view() * Vec3::new(step.x, 0.0, -step.z) + self.stage_from_table() * Vec3::Y * step.y;
+    }
+
+    /// Keeps the eye where it is, and puts the target this far ahead of it.
+    pub fn focused_at(self, distance: f32) -> Self {
+        Self { target: self.eye() - self.stage_from_view() * Vec3::Z * distance, distance, ..self }
     }
 
     /// Drags the scene by a distance on screen.
@@ -150,14 +202,28 @@ impl Camera {
             MARGIN * (offset.x.abs() / aspect).max(offset.y.abs()) / (FIELD_OF_VIEW / 2.0).tan()
                 + if self.orthographic { 0.0 } else { offset.z }
         };
-        Self { target: self.stage_from_view() * centre, distance: points.map(needed).fold(1e-3, f32::max), ..self }
+        Self {
+            target: self.stage_from_view() * centre,
+            distance: points.map(needed).fold(1e-3, f32::max),
+            clearance: None,
+            is_walking: false,
+            ..self
+        }
     }
 
-    /// Looks at a spot from the side that it faces.
-    pub fn facing(self, target: Vec3, normal: Vec3, radius: f32) -> Self {
-        let towards = self.stage_from_table().inverse() * normal;
-        let distance = (radius * 1.8).clamp(0.2, 1.1) / (FIELD_OF_VIEW / 2.0).tan();
-        Self { target, yaw: towards.x.atan2(towards.z), pitch: towards.y.clamp(-1.0, 1.0).asin(), distance, ..self }
+    /// Looks from a unit direction at a ball, which fills the view's height.
+    pub fn facing(self, target: Vec3, from: Vec3, radius: f32) -> Self {
+        let towards = self.stage_from_table().inverse() * from;
+        let (yaw, pitch) = (towards.x.atan2(towards.z), towards.y.clamp(-1.0, 1.0).asin());
+        Self {
+            target,
+            yaw,
+            pitch,
+            distance: radius / (FIELD_OF_VIEW / 2.0).tan(),
+            clearance: None,
+            is_walking: false,
+            ..self
+        }
     }
 
     /// The camera `t` of the way to another, turning the short way round.

@@ -7,6 +7,8 @@ pub const TRIANGLES: u64 = 30_000_000;
 pub const TEXELS_A_SIDE: u32 = 16_384;
 pub const FILE_BYTES: u64 = 2 << 30;
 pub const NODE_DEPTH: usize = 1_024;
+pub const ZIP_ENTRIES: usize = 20_000;
+pub const ZIP_BYTES: u64 = 8 << 30;
 
 pub fn check_triangles(count: u64) -> Parsed<()> {
     if count > TRIANGLES {

@@ -39,7 +39,7 @@ pub fn share_unburied(asset: &Asset, faces: &[(usize, f32)]) -> f32 {
 }
 
 /// From 0 for a buried place to 1 for one in the open.
-fn exposure(asset: &Asset, place: &Place) -> f32 {
+pub fn exposure(asset: &Asset, place: &Place) -> f32 {
     // An asset stands on its underside, unless that is all there is of it.
     let bottom = -asset.geometry.stage().half_extent.y;
     if place.normal.y < -0.95 && place.position.y < bottom + 10.0 * LIFT && bottom < -ROOM {

@@ -1,9 +1,11 @@
 //! A finding: one cause, its places, its size, and what to do about it.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::effect::Effect;
-use super::marking::{Line, Marking, Sight};
+use super::exposure::exposure;
+use super::marking::{Line, Marking, Sight, Spot};
 use super::remedy::{Edit, Remedy};
 use super::{Code, Place};
 use crate::asset::Asset;
@@ -20,8 +22,12 @@ choice! {
     }
 }
 
-/// How many places a finding keeps.
+/// How many places a finding keeps, how many are looked at to find those in the open, and how many are weighed first.
 const PLACES: usize = 8;
+const CANDIDATES: usize = 32;
+const WEIGHED: usize = 400;
+/// In stage space. A smaller place is a speck, and counts for that much less; two that are nearer are one.
+const SPECK: f32 = 0.06;
 /// An edge is marked if it has at least this share of the worst one's size.
 const LEAST_MARKED: f32 = 0.05;
 
@@ -105,11 +111,43 @@ impl Finding {
         Self { headline, ..self }
     }
 
-    /// Keeps the places with the largest sizes.
+    /// Keeps the places with the largest sizes, apart from one another.
     pub fn at<T>(self, sized: impl IntoIterator<Item = (T, f32)>, place: impl Fn(T) -> Place) -> Self {
         let mut sized: Vec<(T, f32)> = sized.into_iter().collect();
         sized.sort_by(|a, b| b.1.total_cmp(&a.1));
-        Self { places: sized.into_iter().take(PLACES).map(|(item, _)| place(item)).collect(), ..self }
+        let weigh = |(place, size): (Place, f32)| (place, size * place.radius.min(SPECK));
+        let mut weighed: Vec<(Place, f32)> =
+            sized.into_iter().take(WEIGHED).map(|(item, size)| weigh((place(item), size))).collect();
+        weighed.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut places: Vec<Place> = Vec::new();
+        for (place, _) in weighed {
+            let is_apart = places.iter().all(|kept| kept.position.distance(place.position) > SPECK);
+            places.extend((is_apart && places.len() < CANDIDATES).then_some(place));
+        }
+        Self { places, ..self }
+    }
+
+    /// Puts the places that lie in the open first, and keeps a few.
+    pub(super) fn choose_places(&mut self, asset: &Asset) {
+        if self.shows() && !asset.is_stand_in {
+            self.places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * exposure(asset, place)) as u8));
+        }
+        self.places.truncate(PLACES);
+    }
+
+    /// The materials that it is on.
+    pub fn materials(&self, asset: &Asset) -> BTreeSet<usize> {
+        let marked = self.marking.faces.iter().copied().chain(self.marking.lines.iter().map(|line| line.face));
+        match self.map.filter(|_| self.marking.is_empty()) {
+            Some(map) => {
+                (0..asset.materials.len()).filter(|&material| asset.materials[material].map == Some(map)).collect()
+            }
+            None => marked.map(|face| asset.mesh().face_materials[face] as usize).collect(),
+        }
+    }
+
+    pub fn spot(&self, place: Place) -> Spot {
+        Spot { place, marking: self.marking.clone() }
     }
 
     /// For a cause that is all over a map: some faces to fly to, and none to mark.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::Place;
-use crate::asset::Asset;
+use crate::asset::{Asset, Property};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sight {
@@ -16,7 +16,8 @@ pub enum Sight {
     VertexNormals,
     /// The map's colours, as they lie on the model.
     Map,
-    BaseColor,
+    /// The material as it was painted, for a fault in this texture.
+    Texture(Property),
 }
 
 /// A straight piece of a face, in stage space and on the map.
@@ -49,7 +50,7 @@ impl Line {
 }
 
 /// It names faces, which keep their numbers through every edit, and no corners, which do not.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Marking {
     pub faces: Vec<usize>,
     pub lines: Vec<Line>,
@@ -59,6 +60,13 @@ impl Marking {
     pub fn is_empty(&self) -> bool {
         self.faces.is_empty() && self.lines.is_empty()
     }
+}
+
+/// Somewhere to go: one place, and the marking that it is a part of.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spot {
+    pub place: Place,
+    pub marking: Arc<Marking>,
 }
 
 /// A finding's marking, with the title for its legend.

@@ -4,6 +4,7 @@
 //! and the severity that follows from each one's `effect`.
 
 pub mod audit;
+pub mod belonging;
 mod case;
 mod causes;
 mod code;
@@ -56,6 +57,8 @@ pub struct Diagnosis {
     pub findings: Vec<Finding>,
     /// The asset with the edits that its findings ask for, if they ask for any. All other remedies apply to this one.
     pub edited: Option<Asset>,
+    /// For each material, the worst of its findings.
+    pub severities: Vec<Severity>,
     pub maps: Vec<MapReport>,
     pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
@@ -123,11 +126,19 @@ fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Resul
     let survey = Survey::of(asset, reading);
     let inquiry::Outcome { mut findings, maps, engines, edited } = inquiry::hold(&survey, progress)?;
     findings.sort_by(|a, b| b.severity().cmp(&a.severity()).then(b.effect.size().total_cmp(&a.effect.size())));
+    let mut severities = vec![Severity::Info; asset.materials.len()];
+    for finding in &mut findings {
+        finding.choose_places(edited.as_ref().unwrap_or(asset));
+        for material in if finding.shows() { finding.materials(asset) } else { Default::default() } {
+            severities[material] = severities[material].max(finding.severity());
+        }
+    }
     let ranking = ranking::rank(&survey, WORST_SEAMS);
     Ok(Diagnosis {
         reading: survey.surface.reading,
         findings,
         edited,
+        severities,
         maps,
         seams: survey.figures(None),
         worst_seams: ranking.worst,

@@ -2,12 +2,13 @@
 
 use glam::{Mat3, UVec2, Vec2, Vec3};
 
+use super::Place;
 use super::seam_angle::{Side, normals_at};
 use super::survey::creases::Creases;
 use crate::asset::Asset;
 use crate::bvh::Hit;
 use crate::decode::{Patch, Surface};
-use crate::math::{area_vector, degrees_between, direction};
+use crate::math::{area_vector, degrees_between, direction, flatten};
 use crate::topology::adjacency::NONE;
 
 /// One reading's answer at the point, in world space.
@@ -22,7 +23,12 @@ pub struct Decoded {
 /// The nearest point of a seam.
 #[derive(Clone, Copy, Debug)]
 pub struct OnSeam {
+    /// This side's first.
     pub normals: [Vec3; 2],
+    /// Half way between the two sides' vertex normals: what they would share if neither leaned.
+    pub upright: Vec3,
+    /// From the seam into this side, in stage space.
+    pub inward: Vec3,
     pub uvs: [Vec2; 2],
     pub degrees: f32,
     pub is_crease: bool,
@@ -114,10 +120,14 @@ fn nearest_seam(asset: &Asset, surface: &Surface, creases: &Creases, hit: Hit, r
     };
     let (_, t, sides) = mesh.corners(hit.face).filter_map(candidate).min_by(|a, b| a.0.total_cmp(&b.0))?;
     let is_crease = creases.holds(sides[0]);
+    let [start, end] = sides[0].map(|corner| position(corner as usize));
+    let inward = direction(flatten(Place::of_face(asset, hit.face).position - start, direction(end - start)));
     let sides = sides.map(|corners| Side::new(surface, corners));
     let normals = normals_at(asset, surface, &sides, t);
     Some(OnSeam {
         normals,
+        upright: direction(sides.iter().map(|side| direction(side.world_from_tangent(t).z_axis)).sum::<Vec3>()),
+        inward,
         uvs: sides.map(|side| side.patch.uv(side.at(t))),
         degrees: degrees_between(normals[0], normals[1]),
         is_crease,

@@ -1,10 +1,13 @@
 //! Chains seam edges into whole seams, and ranks those by how much of them can be seen.
 
+use std::sync::Arc;
+
 use glam::Vec3;
 use rayon::prelude::*;
 
 use super::Place;
 use super::exposure::share_in_the_open;
+use super::marking::{Line, Marking, Spot};
 use super::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use super::survey::{EdgeKind, Survey};
 use crate::math::{degrees_between, direction, steps, weighted_mean};
@@ -30,8 +33,15 @@ pub struct Seam {
     pub length: f32,
     /// The point of its worst edge where the angle is that edge's mean, so the probe agrees with `stats.worst`.
     pub place: Place,
+    pub marking: Arc<Marking>,
     /// Degrees above the floor, times length, times the share that is not buried.
     pub visibility: f32,
+}
+
+impl Seam {
+    pub fn spot(&self) -> Spot {
+        Spot { place: self.place, marking: self.marking.clone() }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -126,6 +136,11 @@ fn whole(survey: &Survey, chain: &[Link], weight: f32) -> Seam {
         stats: SeamStats::of(chain.iter().map(|link| (&link.edge, &link.angle))),
         length: chain.iter().map(|link| link.edge.length).sum(),
         place: Place::along_edge(asset, &worst.edge, typical_point(survey, worst)),
+        marking: Marking {
+            faces: Vec::new(),
+            lines: chain.iter().map(|link| Line::of_side(asset, link.edge.sides[0])).collect(),
+        }
+        .into(),
         visibility: weight * exposed,
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Mat3, UVec2, Vec2};
 
-use crate::asset::{Asset, Material};
+use crate::asset::{Asset, Material, Uvs};
 use crate::geometry::Geometry;
 use crate::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
 use crate::reading::{Green, Reading};
@@ -67,8 +67,13 @@ impl Edit {
                 let has_map = |face: usize| asset.material_of(face).map == Some(map);
                 let is_moved: Vec<bool> = (0..asset.mesh().face_count()).map(has_map).collect();
                 let geometry = asset.geometry.edited(asset.mesh().with_uv_set(set, &is_moved), &is_moved);
-                // The other textures stay on the old set, so they no longer lie with the map.
-                let switch = |material: &mut Material| (material.uv_set, material.layers) = (Some(set), Vec::new());
+                // The other textures stay on the old set, as the base colour does.
+                let switch = |material: &mut Material| {
+                    material.uv_set = Some(set);
+                    for layer in material.layers.iter_mut().filter(|layer| layer.mapping.uvs == Uvs::Main) {
+                        layer.mapping.uvs = Uvs::Color;
+                    }
+                };
                 asset.with_geometry(geometry).with_users_changed(map, switch)
             }
         }

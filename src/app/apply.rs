@@ -4,15 +4,15 @@ use super::App;
 use super::command::Command;
 use super::dialogs::{self, Purpose};
 use super::examples::REFERENCE_MAPS;
-use super::jobs::Kind;
-use super::state::{Flight, Spotlight, State};
-use crate::analysis::Code;
+use super::jobs::{Event, Kind};
+use super::state::{Spotlight, State};
 use crate::analysis::marking::Sight;
-use crate::camera::Camera;
+use crate::analysis::{Code, Seam};
+use crate::asset::Property;
 use crate::choice::Choice;
 use crate::document::{MapChoice, Request};
 use crate::engines::Reader;
-use crate::render::{Compare, MOST_PANES, Overlay, View};
+use crate::render::{Compare, Look, MOST_PANES, Overlay, View};
 
 fn next<C: Choice>(current: C) -> C {
     C::ALL[(C::ALL.iter().position(|&choice| choice == current).unwrap_or(0) + 1) % C::ALL.len()]
@@ -24,7 +24,7 @@ impl App {
         match command {
             Command::Ask(Purpose::SaveFix) if state.repair.is_none() => self.start_fix(false),
             Command::Ask(purpose) => {
-                let known = state.document.as_ref().and_then(|document| document.request.subject()?.file()).or(state
+                let known = state.document.as_ref().and_then(|document| document.request.origin()).or(state
                     .settings
                     .recent
                     .first()
@@ -34,7 +34,7 @@ impl App {
             }
             Command::Chosen { purpose, paths, replace } => match (purpose, paths.first().cloned()) {
                 (_, None) => {}
-                (Purpose::Open, _) => self.open_files(paths, Request::default()),
+                (Purpose::Open | Purpose::OpenFolder, _) => self.open_files(paths, Request::default()),
                 (Purpose::Reference, Some(path)) => self.open_reference(path),
                 (Purpose::SaveFix, Some(folder)) => self.save_fix(folder, replace),
                 (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace))),
@@ -44,9 +44,14 @@ impl App {
             Command::UseReferenceMap(number) => {
                 let (_, map, advice) = REFERENCE_MAPS[number];
                 let choice = MapChoice { material: self.selected_material(), image: map.source() };
-                self.reopen(Some(advice), |request| super::opening::choose(request, choice));
+                self.reopen(Some(advice), |request| request.choose(choice));
             }
-            Command::UseOwnMaps => self.reopen(None, |request| request.maps.clear()),
+            Command::UseOwnMaps => {
+                self.reopen(None, |request| (request.maps, request.images, request.placements) = Default::default())
+            }
+            Command::Place(placement) => self.reopen(None, |request| request.place(placement)),
+            Command::OpenListed(number) => self.open_listed(number),
+            Command::CloseCatalogue => self.receive(Event::Catalogue(None)),
             Command::SetEncoding(encoding) => self.reopen(None, |request| request.encoding = encoding),
             Command::Reload => self.reopen(None, |_| {}),
             Command::DropReference => {
@@ -104,10 +109,15 @@ impl App {
             Command::SetCompare(compare) => state.set_compare(compare),
             Command::NextCompare => state.set_compare(next(state.look.compare)),
 
-            Command::SetLook(look) => state.look = *look,
+            Command::SetLook(look) => {
+                // An overlay that is switched on must be seen whole.
+                let focus = look.focus.clone().filter(|_| look.overlays == state.look.overlays);
+                state.look = Look { focus, ..*look };
+            }
             Command::NextView => state.look.view = next(state.look.view),
             Command::ToggleMap => state.look.map_on ^= true,
             Command::ToggleOverlay(overlay) => {
+                state.look.focus = None;
                 if !state.look.overlays.remove(&overlay) {
                     state.look.overlays.insert(overlay);
                 }
@@ -118,7 +128,7 @@ impl App {
             Command::ToggleUv => state.uv.is_open ^= true,
             Command::SetUv(uv) => state.uv = uv,
             Command::SetTab(tab) => state.tab = tab,
-            Command::Pin(hit) => state.pinned = hit,
+            Command::Pin(hit) => (state.pinned, state.look.focus) = (hit, None),
 
             Command::SetCamera(camera) => {
                 state.follows_layout &= camera == state.camera;
@@ -128,24 +138,20 @@ impl App {
             Command::FrameAll => state.fly_to_fit(state.camera, now),
             Command::LookFrom(viewpoint) => state.fly_to_fit(state.camera.from(viewpoint), now),
             Command::ToggleOrthographic => {
-                state.camera.orthographic ^= true;
+                state.camera.orthographic ^= !state.camera.is_walking;
                 state.flight = None;
             }
-            Command::Visit(place) => {
-                state.look.overlays.extend(state.spotlight.is_none().then_some(Overlay::Angles));
-                state.fly(state.camera.facing(place.position, place.normal, place.radius), now);
-                state.pinned =
-                    state.repair.is_none().then_some(crate::bvh::Hit { face: place.face, position: place.position });
-                state.visited_seam = state
-                    .diagnosis()
-                    .and_then(|diagnosis| diagnosis.worst_seams.iter().position(|seam| seam.place == place));
-            }
+            Command::FrameSelection => state.frame_selection(now),
+            Command::ToggleWalk => state.set_walking(!state.camera.is_walking),
+            Command::Leave if state.camera.is_walking => state.set_walking(false),
+            Command::Leave => state.leave_the_place(),
+            Command::Visit(spot) => self.visit(spot),
             Command::NextSeam => {
                 let seams = state.diagnosis().map_or(&[][..], |diagnosis| &diagnosis.worst_seams);
-                if let Some(place) =
-                    state.visited_seam.and_then(|last| seams.get(last + 1)).or(seams.first()).map(|seam| seam.place)
+                if let Some(spot) =
+                    state.visited_seam.and_then(|last| seams.get(last + 1)).or(seams.first()).map(Seam::spot)
                 {
-                    self.apply(Command::Visit(place));
+                    self.visit(spot);
                 }
             }
 
@@ -205,9 +211,11 @@ impl State {
             Sight::Reflection => View::Zebra,
             Sight::VertexNormals => View::VertexNormal,
             Sight::Map => View::Map,
-            Sight::BaseColor => View::Color,
+            Sight::Texture(Property::Color) => View::Color,
+            Sight::Texture(_) => View::Material,
         };
         let overlays = (!finding.marking.is_empty()).then_some(Overlay::Problems).into_iter().collect();
+        self.look.focus = None;
         self.spotlight = Some(Spotlight {
             code: finding.code,
             earlier_view: std::mem::replace(&mut self.look.view, view),
@@ -220,14 +228,5 @@ impl State {
             self.pinned = None;
             self.set_compare(repair.earlier);
         }
-    }
-
-    fn fly(&mut self, to: Camera, now: f64) {
-        (self.flight, self.follows_layout) = (Some(Flight { from: self.camera, to, started: now }), false);
-    }
-
-    fn fly_to_fit(&mut self, camera: Camera, now: f64) {
-        self.fly(self.fitted(camera), now);
-        self.follows_layout = true;
     }
 }

@@ -6,14 +6,15 @@ use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::dialogs::Purpose;
 use super::examples::Lesson;
-use super::navigation::Navigation;
+use super::navigation::{Navigation, STEPS};
 use super::settings::Theme;
 use super::state::{Tab, UvView};
 use crate::analysis::Code;
-use crate::analysis::Place;
+use crate::analysis::marking::Spot;
 use crate::bvh::Hit;
 use crate::camera::{Camera, UpAxis, Viewpoint};
 use crate::choice::Choice;
+use crate::document::Placement;
 use crate::engines::Reader;
 use crate::normal_map::Encoding;
 use crate::reading::Basis;
@@ -34,6 +35,10 @@ pub enum Command {
     /// One of the built-in maps, by its place in the menu.
     UseReferenceMap(usize),
     UseOwnMaps,
+    Place(Placement),
+    /// An asset of the list, by its number.
+    OpenListed(usize),
+    CloseCatalogue,
     SetEncoding(Option<Encoding>),
     Reload,
     DropReference,
@@ -69,7 +74,11 @@ pub enum Command {
     FrameAll,
     LookFrom(Viewpoint),
     ToggleOrthographic,
-    Visit(Place),
+    FrameSelection,
+    ToggleWalk,
+    /// Stops walking, cutting away and pointing.
+    Leave,
+    Visit(Spot),
     NextSeam,
 
     Fix {
@@ -109,6 +118,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
     let key = |key: Key, label: &'static str, command: Command| with(Modifiers::NONE, key, label, command);
     let file = vec![
         with(Modifiers::COMMAND, Key::O, "Open…", Ask(Purpose::Open)),
+        with(Modifiers::COMMAND | Modifiers::SHIFT, Key::O, "Open folder…", Ask(Purpose::OpenFolder)),
         key(Key::F5, "Reload", Reload),
         with(Modifiers::COMMAND, Key::S, "Save fixed copy…", Ask(Purpose::SaveFix)),
         with(Modifiers::COMMAND, Key::Z, "Undo fix", UndoFix),
@@ -138,6 +148,9 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
     view.push(with(Modifiers::ALT, Key::H, "Show everything", ShowAll));
     let mut camera = vec![
         key(Key::F, "Frame all", FrameAll),
+        key(Key::Period, "Frame the selection", FrameSelection),
+        with(Modifiers::SHIFT, Key::F, "Walk inside", ToggleWalk),
+        key(Key::Escape, "Stop walking or pointing", Leave),
         key(Key::J, "Next worst seam", NextSeam),
         key(Key::O, "Orthographic", ToggleOrthographic),
     ];
@@ -165,11 +178,13 @@ fn all() -> &'static [Binding] {
 }
 
 /// The commands whose keys were pressed in this frame.
-pub fn pressed(input: &egui::InputState) -> Vec<Command> {
+pub fn pressed(input: &egui::InputState, is_walking: bool) -> Vec<Command> {
     let command = |event: &egui::Event| {
         let egui::Event::Key { key, pressed: true, repeat: false, modifiers, .. } = event else { return None };
+        let is_a_step = is_walking && !modifiers.command && STEPS.iter().any(|(step, _)| step == key);
         all()
             .iter()
+            .filter(|_| !is_a_step)
             .find(|binding| binding.shortcut.logical_key == *key && modifiers.matches_exact(binding.shortcut.modifiers))
     };
     input.events.iter().filter_map(command).map(|binding| binding.command.clone()).collect()

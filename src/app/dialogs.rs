@@ -17,6 +17,7 @@ const SCREENSHOT: &str = "seamscope.png";
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     Open,
+    OpenFolder,
     Reference,
     SaveFix,
     Screenshot,
@@ -25,7 +26,8 @@ pub enum Purpose {
 impl Purpose {
     fn title(self) -> &'static str {
         match self {
-            Self::Open => "Open a mesh, a normal map or both",
+            Self::Open => "Open a mesh with its images, a zip file or a panorama",
+            Self::OpenFolder => "Open a folder",
             Self::Reference => "Open an object-space map as the reference",
             Self::SaveFix => "Choose a folder for the fixed copy",
             Self::Screenshot => "Save the screenshot",
@@ -67,12 +69,13 @@ pub fn ask(jobs: &mut Jobs, purpose: Purpose, folder: &Path) {
         Purpose::Open => (
             Box::pin(
                 dialog
-                    .add_filter("Meshes and images", &[meshes, images].concat())
+                    .add_filter("Meshes and images", &[meshes, images, either_case(&["zip", "hdr"])].concat())
                     .add_filter("All files", &["*"])
                     .pick_files(),
             ),
             "",
         ),
+        Purpose::OpenFolder => (one(dialog.pick_folder()), ""),
         Purpose::Reference => (one(dialog.add_filter("Images", &images).pick_file()), ""),
         Purpose::SaveFix => (one(dialog.set_can_create_directories(true).pick_folder()), "fixed"),
         Purpose::Screenshot => {
@@ -117,7 +120,14 @@ pub fn show(ui: &Ui, dialog: &Dialog, commands: &mut Vec<Command>) {
                     answer = Some(chosen.clone());
                 }
                 ui.data_mut(|data| data.insert_temp(text_id, text));
-                (if matches!(purpose, Purpose::Open | Purpose::Reference) { "Open" } else { "Save" }, chosen)
+                (
+                    if matches!(purpose, Purpose::Open | Purpose::OpenFolder | Purpose::Reference) {
+                        "Open"
+                    } else {
+                        "Save"
+                    },
+                    chosen,
+                )
             }
             Dialog::Replace { purpose, chosen, existing } => {
                 ui.heading("Replace the earlier files?");

@@ -1,6 +1,6 @@
 //! Takes in what the jobs send back.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::App;
@@ -9,7 +9,9 @@ use super::jobs::{Event, Kind};
 use super::opening::Opened;
 use super::state::{Repair, Shown, Tab, UvView};
 use crate::analysis::Severity;
+use crate::asset::{Asset, Material, Source};
 use crate::camera::Camera;
+use crate::document::{Claim, Request};
 use crate::engines::Reader;
 use crate::error::Error;
 use crate::render::{Compare, View};
@@ -20,6 +22,29 @@ impl App {
         let state = &mut self.state;
         match event {
             Event::Opened(opened) => self.adopt(*opened),
+            Event::Unchanged => {
+                if let Some(document) = state.reload_trouble.take().and(state.document.as_ref()) {
+                    self.watch.follow(document);
+                }
+            }
+            Event::Catalogue(catalogue) => {
+                self.jobs.cancel(Kind::Catalogue);
+                state.catalogue = catalogue.map(|catalogue| *catalogue);
+                if let Some(catalogue) = &state.catalogue {
+                    state.settings.remember(absolute(catalogue.paths.iter().map(PathBuf::as_path)));
+                    state.look.compare = Compare::Single;
+                }
+            }
+            Event::Verdict(number, verdict) => {
+                if let Some(catalogue) = &mut state.catalogue {
+                    catalogue.verdicts[number] = Some(verdict);
+                }
+            }
+            Event::Environment(environment) => {
+                (state.look.environment, state.look.view) = (environment, View::Material)
+            }
+            Event::Vantage(vantage) => state.take_vantage(*vantage, self.context.input(|input| input.time)),
+            Event::CloseUps(reading, close_ups) => state.close_ups.push((reading, close_ups)),
             Event::Reference(asset) => {
                 state.undo_fix();
                 (state.reference, state.look.compare) = (Some(asset), Compare::Difference);
@@ -63,7 +88,7 @@ impl App {
     }
 
     fn adopt(&mut self, Opened { document, lesson, is_same_mesh, remarks }: Opened) {
-        [Kind::Fix, Kind::Diagnose].into_iter().for_each(|kind| self.jobs.cancel(kind));
+        [Kind::Fix, Kind::Diagnose, Kind::CloseUps, Kind::Visit].into_iter().for_each(|kind| self.jobs.cancel(kind));
         let (state, asset) = (&mut self.state, &document.asset);
         state.undo_fix();
         let before = state
@@ -76,8 +101,7 @@ impl App {
         });
         if !is_same_mesh || !has_same_parts {
             (state.look.hidden_objects, state.look.hidden_materials) = Default::default();
-            state.material =
-                asset.materials.iter().position(|material| material.map.is_some()).filter(|_| asset.maps.len() > 1);
+            state.material = None;
         }
         if !state.asset().is_some_and(|old| Arc::ptr_eq(&old.geometry, &asset.geometry)) {
             (state.pinned, state.picker) = (None, None);
@@ -90,6 +114,7 @@ impl App {
         if !is_same_mesh {
             self.schedule.awaits_new_mesh = true;
             state.set_spotlight(None);
+            state.leave_the_place();
             let was_alone = state.asset().is_some_and(|old| old.is_stand_in);
             state.uv = UvView { is_open: asset.is_stand_in || (state.uv.is_open && !was_alone), ..UvView::default() };
             // A lesson's odd readings and its looks are not carried over to the user's own asset.
@@ -106,31 +131,58 @@ impl App {
                 state.look.compare = Compare::Single;
             }
         }
+        if lesson.is_none() {
+            state.look.view =
+                view_for(asset, state.asset().map(|old| &**old).filter(|_| is_same_mesh), state.look.view);
+        }
         state.set_compare(state.look.compare);
         (state.lesson, state.visited_seam, state.reload_trouble) =
             (lesson.or(state.lesson.filter(|_| is_same_mesh)), None, None);
         state.diagnoses.clear();
+        state.close_ups.clear();
         if !remarks.is_empty() {
             state.tell(Some(Severity::Warning), remarks.join(" "));
         }
 
-        let request = &document.request;
-        if request.subject().is_some_and(|subject| subject.file().is_some()) {
-            let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image));
-            let files: Vec<PathBuf> = sources.filter_map(|source| std::path::absolute(source.file()?).ok()).collect();
-            state.settings.remember(files);
+        if document.request.origin().is_some() && state.catalogue.is_none() {
+            state.settings.remember(files_of(&document.request));
         }
         self.context.send_viewport_cmd(egui::ViewportCommand::Title(format!(
             "{} – Seamscope",
             crate::words::plain(&file_name(&asset.path))
         )));
-        self.watch.follow(&document, &self.context);
+        self.watch.follow(&document);
         state.document = Some(document);
     }
 }
 
+/// An asset that has textures is first seen in them, and one that has none in clay. Any other view was chosen.
+fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View {
+    let is_painted = |asset: &Asset| asset.materials.iter().any(Material::is_painted);
+    match view {
+        _ if earlier_version.is_some_and(|earlier| is_painted(earlier) == is_painted(asset)) => view,
+        View::Lit | View::Material if is_painted(asset) => View::Material,
+        View::Material => View::Lit,
+        _ => view,
+    }
+}
+
+/// What to open to get a request again.
+fn files_of(request: &Request) -> Vec<PathBuf> {
+    let loose = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
+    let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose);
+    match &request.archive {
+        Some(archive) => absolute(std::iter::once(archive.path.as_path())),
+        None => absolute(sources.filter_map(Source::file)),
+    }
+}
+
+fn absolute<'a>(paths: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
+    paths.filter_map(|path| std::path::absolute(path).ok()).collect()
+}
+
 /// An error as the window words it: the file by its name alone.
-fn sentence(error: &Error) -> String {
+pub fn sentence(error: &Error) -> String {
     match error {
         Error::File { path, cause } => format!("{}: {cause}.", file_name(path)),
         other => format!("{other}."),

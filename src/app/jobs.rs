@@ -5,17 +5,20 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
+use super::catalogue::{Catalogue, Verdict};
 use super::command::Command;
 use super::dialogs::Dialog;
 use super::opening::Opened;
 use super::picker::Picker;
-use super::state::Shown;
+use super::state::{Shown, ShownCloseUp};
 use crate::analysis::{Diagnosis, Severity};
 use crate::asset::Asset;
 use crate::error::{Error, Result};
 use crate::picture::Figures;
+use crate::picture::vantage::Vantage;
 use crate::progress::Progress;
 use crate::reading::Reading;
+use crate::render::Environment;
 use crate::repair::Fixed;
 
 /// In the order in which the status bar prefers them.
@@ -28,6 +31,9 @@ pub enum Kind {
     Panes,
     Diagnose,
     Pick,
+    Visit,
+    CloseUps,
+    Catalogue,
     Dialog,
     Settings,
 }
@@ -35,6 +41,14 @@ pub enum Kind {
 /// What a job sends back.
 pub enum Event {
     Opened(Box<Opened>),
+    /// The files are as they were when they were read.
+    Unchanged,
+    /// `None` when a single asset was dropped.
+    Catalogue(Option<Box<Catalogue>>),
+    Verdict(usize, Verdict),
+    Environment(Environment),
+    Vantage(Box<Vantage>),
+    CloseUps(Reading, Vec<ShownCloseUp>),
     Reference(Arc<Asset>),
     Panes(Box<Shown>),
     Figures(Vec<Figures>),
@@ -116,7 +130,8 @@ impl Jobs {
 
     /// The job to show in the status bar: its kind, its stage and the share done.
     pub fn foremost(&self) -> Option<(Kind, String, f32)> {
-        let stages = self.running.iter().map(|(&kind, progress)| (kind, progress.current()));
+        let in_front = self.running.iter().filter(|(kind, _)| **kind < Kind::Visit);
+        let stages = in_front.map(|(&kind, progress)| (kind, progress.current()));
         stages.map(|(kind, (label, done))| (kind, label, done)).find(|(_, label, _)| !label.is_empty())
     }
 

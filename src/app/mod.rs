@@ -1,12 +1,14 @@
 //! The window. Panels read the state and emit commands, one function applies them, and workers do the rest.
 
 mod apply;
+mod catalogue;
 mod command;
 mod dialogs;
 mod events;
 mod examples;
 mod jobs;
 mod launch;
+mod moves;
 mod navigation;
 mod opening;
 mod panels;
@@ -71,7 +73,7 @@ impl App {
             stock,
             jobs: Jobs::new(context.clone()),
             schedule: Default::default(),
-            watch: Default::default(),
+            watch: watch::Watch::new(context.clone()),
             context,
             saved_settings: path.map(|path| (path, settings)),
             has_fallen_back: false,
@@ -145,7 +147,7 @@ impl eframe::App for App {
         while let Some(event) = self.jobs.next_event() {
             self.receive(event);
         }
-        if !self.jobs.is_running(Kind::Open) && self.watch.has_settled(&self.context) {
+        if !self.jobs.is_running(Kind::Open) && !self.jobs.is_running(Kind::Reload) && self.watch.is_time_to_look() {
             self.reload_if_changed();
         }
         self.state.look.pixels_per_point = ui.pixels_per_point();
@@ -161,7 +163,7 @@ impl eframe::App for App {
         };
         let size = self.panels.show(ui, &self.state, &status, &mut commands);
         if self.state.dialog.is_none() && !self.context.text_edit_focused() {
-            commands.extend(ui.input(command::pressed));
+            commands.extend(ui.input(|input| command::pressed(input, self.state.camera.is_walking)));
         }
         let dropped: Vec<PathBuf> =
             ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());

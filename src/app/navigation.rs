@@ -1,6 +1,7 @@
 //! What the mouse and the trackpad do, in each preset.
 
-use egui::{Modifiers, PointerButton};
+use egui::{Key, Modifiers, PointerButton};
+use glam::Vec3;
 
 use crate::choice::choice;
 
@@ -11,6 +12,16 @@ choice! {
         Trackpad = "trackpad", "Trackpad", "Two fingers orbit, with Shift pan; pinch zooms";
     }
 }
+
+/// While walking: the keys that move to the right, up and forward.
+pub const STEPS: [(Key, Vec3); 6] = [
+    (Key::W, Vec3::Z),
+    (Key::S, Vec3::NEG_Z),
+    (Key::A, Vec3::NEG_X),
+    (Key::D, Vec3::X),
+    (Key::Q, Vec3::NEG_Y),
+    (Key::E, Vec3::Y),
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Gesture {
@@ -56,7 +67,7 @@ impl Navigation {
             ("Zoom to the cursor", zoom),
             ("Move the light", light),
             ("Set the pivot", "Double-click"),
-            ("Pin the probe", "Click"),
+            ("Select, and pin the probe", "Click"),
         ]
     }
 }

@@ -3,12 +3,23 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::examples::Lesson;
-use crate::asset::{Note, Source};
-use crate::document::{Document, MapChoice, Request, Sorted};
-use crate::error::{Error, Result};
+use super::catalogue::Catalogue;
+use super::command::Command;
+use super::examples::{LESSONS, Lesson};
+use super::jobs::{Event, Worker};
+use crate::asset::{Note, Role, Source};
+use crate::document::delivery::{Delivery, is_taken_for_a_normal_map};
+use crate::document::sets::role_of;
+use crate::document::{Claim, Document, LooseImage, MapChoice, Placement, Request};
+use crate::error::{Error, InFile, Result};
+use crate::import::archive::Archive;
+use crate::import::files;
+use crate::import::image::is_panorama;
 use crate::progress::Progress;
-use crate::words::{file_name, stem};
+use crate::render::Environment;
+use crate::words::file_name;
+
+const MOST_REMARKS: usize = 3;
 
 pub struct Opened {
     pub document: Arc<Document>,
@@ -32,94 +43,116 @@ impl Opened {
     }
 }
 
-/// `material` is the selected one. `options` holds the maps and encoding from the command line.
-pub fn open_files(
-    files: &[PathBuf],
-    previous: Option<&Document>,
-    material: Option<String>,
-    options: Request,
-    progress: &Progress,
-) -> Result<Opened> {
-    let mut sorted = Sorted::new(files);
-    sorted.prefer_normal_maps();
-    let Sorted { meshes, images, unreadable } = sorted;
-    if meshes.is_empty() && images.is_empty() && options.maps.is_empty() {
-        return Err(unreadable.into_iter().next().unwrap_or_else(|| Error::Usage("nothing was dropped".into())));
-    }
-    let mut remarks: Vec<String> = unreadable.iter().map(|error| format!("{error}.")).collect();
-    remarks.extend(meshes.get(1).map(|_| format!("One mesh is shown at a time; opened {}.", file_name(&meshes[0]))));
+/// What is open when something is dropped.
+pub struct Context {
+    pub previous: Option<Arc<Document>>,
+    /// The selected one.
+    pub material: Option<String>,
+    /// The maps and encoding from the command line.
+    pub options: Request,
+}
 
-    // Images alone go on the user's own mesh, but replace a built-in one.
-    let own = previous.filter(|old| old.request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some()));
-    let (mut request, material) = match (meshes.first(), own) {
-        (Some(mesh), _) => (Request { mesh: Some(Source::File(mesh.clone())), ..options }, None),
-        (None, Some(own)) => (Request { encoding: None, ..own.request.clone() }, material),
-        (None, None) => (options, None),
-    };
-    let mut known = None;
-    if images.len() > 1 && request.mesh.is_some() {
-        let document = known.insert(Document::open(request.clone(), previous, progress)?);
-        let matched = match_by_name(document, &images);
-        if !matched.is_empty() {
-            request.maps.extend(matched);
-            let is_used = |image: &&PathBuf| request.maps.iter().any(|choice| choice.image.file() == Some(image));
-            remarks.extend(images.iter().filter(|image| !is_used(image)).map(|image| {
-                format!("{} is not named after a material; select one and drop it again.", file_name(image))
-            }));
-            return Ok(Opened { remarks, ..reopen(request, previous, document, progress)? });
+/// Sends the asset to show, after the environment or the list of assets if the files hold one.
+pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Result<()> {
+    let (panoramas, files): (Vec<PathBuf>, Vec<PathBuf>) = files.into_iter().partition(|file| is_panorama(file));
+    if let Some(path) = panoramas.first() {
+        worker.progress.stage(format!("Reading {}", file_name(path)), 0.3)?;
+        worker.send(Event::Environment(Environment::read(path)?));
+        if files.is_empty() {
+            if context.previous.is_none() {
+                worker.send(Event::Command(Command::OpenLesson(&LESSONS[0])));
+            }
+            return Ok(());
         }
     }
-    if let Some(image) = images.first() {
-        remarks.extend(
-            images.get(1).map(|_| format!("One image goes on a material at a time; used {}.", file_name(image))),
-        );
-        choose(&mut request, MapChoice { material, image: Source::File(image.clone()) });
+    let Delivery { assets, images, archive, unreadable } = Delivery::of(&files, &worker.progress)?;
+    if assets.is_empty() && images.is_empty() && context.options.maps.is_empty() {
+        return Err(unreadable.into_iter().next().unwrap_or_else(|| Error::Usage("nothing was dropped".into())));
     }
-    let mut opened = match &known {
-        Some(document) => reopen(request, previous, document, progress)?,
-        None => Opened::new(request, previous, progress)?,
+    let with_options = |request: Request| Request {
+        maps: context.options.maps.clone(),
+        encoding: context.options.encoding,
+        ..request
     };
-    // A mesh without maps takes the one that was dropped just before it.
-    if let Some(lone) =
-        previous.filter(|old| old.asset.is_stand_in && !meshes.is_empty() && opened.document.asset.maps.is_empty())
-    {
-        let request = Request { maps: lone.request.maps.clone(), ..opened.document.request.clone() };
-        opened = reopen(request, previous, &opened.document, progress).unwrap_or(opened);
+    let assets: Vec<Request> = assets.into_iter().map(with_options).collect();
+    let first = assets.first().cloned();
+    if !assets.is_empty() {
+        worker.send(Event::Catalogue((assets.len() > 1).then(|| Catalogue::new(&files, assets).into())));
     }
-    Ok(Opened { remarks, ..opened })
-}
-
-/// Opens a request again, reusing what was just read for it.
-fn reopen(request: Request, previous: Option<&Document>, read: &Document, progress: &Progress) -> Result<Opened> {
-    let is_same_mesh = previous.is_some_and(|old| old.request.mesh == request.mesh);
-    Ok(Opened { is_same_mesh, ..Opened::new(request, Some(read), progress)? })
-}
-
-/// Adds a choice, and forgets those that it overrides.
-pub fn choose(request: &mut Request, choice: MapChoice) {
-    request.maps.retain(|earlier| choice.material.is_some() && earlier.material != choice.material);
-    request.maps.push(choice);
-}
-
-/// Each material with the image whose name holds its own; the shortest such name is the closest.
-fn match_by_name(document: &Document, images: &[PathBuf]) -> Vec<MapChoice> {
-    let used = crate::document::used_materials(&document.imported.geometry.mesh, document.imported.materials.len());
-    let names =
-        document.imported.materials.iter().zip(used).filter(|(_, used)| *used).map(|(source, _)| &source.material.name);
-    let choice = |name: &String| {
-        let namesakes =
-            images.iter().filter(|image| stem(&file_name(image)).to_lowercase().contains(&name.to_lowercase()));
-        Some(MapChoice {
-            material: Some(name.clone()),
-            image: Source::File(namesakes.min_by_key(|image| image.as_os_str().len())?.clone()),
-        })
+    let mut opened = match first {
+        Some(request) => open_mesh(request, context.previous.as_deref(), &worker.progress)?,
+        None => open_images(images, archive, context, &worker.progress)?,
     };
-    names.filter_map(choice).collect()
+    opened.remarks.extend(unreadable.iter().take(MOST_REMARKS).map(super::events::sentence));
+    worker.send(Event::Opened(opened.into()));
+    Ok(())
+}
+
+/// A mesh without maps takes the one that was dropped just before it.
+fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Opened> {
+    let opened = Opened::new(request, previous, progress)?;
+    let Some(lone) = previous.filter(|old| old.asset.is_stand_in && opened.document.asset.maps.is_empty()) else {
+        return Ok(opened);
+    };
+    let request = Request { maps: lone.request.maps.clone(), ..opened.document.request.clone() };
+    let with_map = Opened::new(request, Some(&opened.document), progress);
+    Ok(with_map.map_or(opened, |with_map| Opened { is_same_mesh: false, ..with_map }))
+}
+
+/// Images alone go on the user's own mesh, but replace a built-in one.
+fn open_images(
+    images: Vec<PathBuf>,
+    archive: Option<Arc<Archive>>,
+    context: &Context,
+    progress: &Progress,
+) -> Result<Opened> {
+    let (previous, images) =
+        (context.previous.as_deref(), images.into_iter().map(Source::File).collect::<Vec<Source>>());
+    if let Some(own) = previous.filter(|old| old.request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some())) {
+        let mut request = Request { encoding: None, ..own.request.clone() };
+        request.archives_of_images.extend(archive);
+        add_images(&mut request, images, context.material.clone());
+        return Opened::new(request, previous, progress);
+    }
+    let mut request = Request { archive, ..context.options.clone() };
+    let shown = images.iter().find(|image| images.len() > 1 && role_of(image).0 == Role::Normal).or(images.first());
+    request.maps.extend(shown.cloned().map(MapChoice::everywhere));
+    let remark = shown.filter(|_| images.len() > 1).map(|image| {
+        format!("Showing {} alone. Drop the mesh together with its images to see them all.", image.name())
+    });
+    Ok(Opened { remarks: remark.into_iter().collect(), ..Opened::new(request, previous, progress)? })
+}
+
+/// One image goes on the selected material. Several, or one with nothing selected, find their own places.
+fn add_images(request: &mut Request, images: Vec<Source>, selected: Option<String>) {
+    let is_sole = matches!(&images[..], [only] if is_taken_for_a_normal_map(only));
+    match (&images[..], selected) {
+        ([only], Some(material)) if is_sole => {
+            request.choose(MapChoice { material: Some(material), image: only.clone() })
+        }
+        ([only], Some(material)) => {
+            request.place(Placement { image: only.clone(), role: role_of(only).0, materials: vec![material] })
+        }
+        _ => {
+            if is_sole || images.iter().any(|image| role_of(image).0 == Role::Normal) {
+                request.maps.clear();
+            }
+            request.placements.retain(|placement| !images.contains(&placement.image));
+            request.images.retain(|earlier| !images.contains(&earlier.source));
+            let claim = if is_sole { Claim::Sole } else { Claim::Newer };
+            request.images.splice(0..0, images.into_iter().map(|source| LooseImage { source, claim }));
+        }
+    }
 }
 
 /// Loads what has changed on disk. A map that has gone missing is most likely still being written.
 pub fn reload(previous: &Document, progress: &Progress) -> Result<Opened> {
-    let opened = Opened::new(previous.request.clone(), Some(previous), progress)?;
+    // A texture that is locked would be drawn as a missing one, and its file would then count as read.
+    for stamp in previous.stamps().filter(|stamp| !stamp.is_current() && stamp.path.is_file()) {
+        files::head(&stamp.path, 1).in_file(&stamp.path)?;
+    }
+    let document = Document::open(previous.request.clone(), Some(previous), progress)?.awaiting_files_of(previous);
+    let opened = Opened { document: document.into(), lesson: None, is_same_mesh: true, remarks: Vec::new() };
     let is_lost = |note: &&Note| {
         matches!(note, Note::MissingTexture { is_normal_map: true, .. }) && !previous.asset.notes.contains(note)
     };

@@ -43,12 +43,8 @@ impl Picker {
         self.bvh.cast(self.asset.mesh(), ray, |face| self.is_shown(look, face))
     }
 
-    pub fn at_uv(&self, uv: Vec2, map: Option<usize>, look: &Look) -> Option<Hit> {
-        hit_at_uv(
-            &self.bases[0],
-            uv,
-            self.uvs.near(uv).filter(|&face| self.asset.material_of(face).map == map && self.is_shown(look, face)),
-        )
+    pub fn at_uv(&self, uv: Vec2, look: &Look, is_on_sheet: impl Fn(usize) -> bool) -> Option<Hit> {
+        hit_at_uv(&self.bases[0], uv, self.uvs.near(uv).filter(|&face| is_on_sheet(face) && self.is_shown(look, face)))
     }
 
     /// The pane's own reading first, then each basis with the pane's green.

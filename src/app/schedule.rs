@@ -6,15 +6,18 @@ use std::sync::Arc;
 use super::App;
 use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
-use super::state::Shown;
-use crate::analysis::diagnose;
+use super::state::{Shown, ShownCloseUp};
 use crate::analysis::marking::Marked;
+use crate::analysis::{Diagnosis, diagnose};
 use crate::asset::Asset;
+use crate::camera::Camera;
 use crate::choice::Choice;
+use crate::engines::Reader;
 use crate::error::Result;
 use crate::picture::Figures;
+use crate::picture::close_up::{self, CloseUp};
 use crate::reading::Reading;
-use crate::render::{Overlay, Pane, Stock};
+use crate::render::{Environment, Overlay, Pane, Stock};
 
 /// Up to this many triangles, overlays are uploaded before they are asked for.
 const EAGER_TRIANGLES: usize = 2_000_000;
@@ -26,8 +29,11 @@ struct PaneOrder {
     overlays: BTreeSet<Overlay>,
     /// What [`Overlay::Problems`] draws, while it is on.
     problems: Vec<Marked>,
+    /// The light for the other textures, while those are on screen.
+    paint: Option<Environment>,
     /// The other overlays are prepared too, so that switching them on uploads nothing.
     is_eager: bool,
+    is_new_mesh: bool,
 }
 
 impl PaneOrder {
@@ -40,7 +46,9 @@ impl PaneOrder {
                 .collect();
             (panes, order.reference.as_ref().map(Arc::as_ptr))
         };
-        key(self) == key(other) && self.problems == other.problems
+        key(self) == key(other)
+            && self.problems == other.problems
+            && (self.paint.is_none() || self.paint == other.paint)
     }
 }
 
@@ -50,12 +58,62 @@ pub struct Schedule {
     panes: PaneOrder,
     diagnosis: Option<(Arc<Asset>, Reading)>,
     picker: Option<Arc<Asset>>,
+    close_ups: Option<Arc<Diagnosis>>,
     /// The next panes show another mesh, which the camera should fit afresh.
     pub awaits_new_mesh: bool,
 }
 
 impl App {
     pub(super) fn schedule(&mut self) {
+        self.schedule_the_asset();
+        self.schedule_close_ups();
+        self.schedule_the_catalogue();
+    }
+
+    fn schedule_close_ups(&mut self) {
+        let (state, reading) = (&self.state, self.state.reader().reading);
+        let (Some(asset), Some(diagnosis), None) =
+            (state.asset().cloned(), state.diagnosis().cloned(), state.close_ups())
+        else {
+            return;
+        };
+        if self.jobs.is_running(Kind::Panes)
+            || self.schedule.close_ups.replace(diagnosis.clone()).is_some_and(|known| Arc::ptr_eq(&known, &diagnosis))
+        {
+            return;
+        }
+        let (stock, camera) = (self.stock.clone(), Camera { up: state.settings.up, ..Camera::default() });
+        self.jobs.start(Kind::CloseUps, move |worker| {
+            let shown = |CloseUp { code, image, labels }: CloseUp| {
+                let image = egui::ColorImage::from_rgba_unmultiplied([image.width, image.height], image.bytes());
+                ShownCloseUp {
+                    code,
+                    texture: worker.context.load_texture("close-up", image, egui::TextureOptions::LINEAR),
+                    labels,
+                }
+            };
+            // A card is complete without its picture, so a failure here is not reported.
+            let drawn = close_up::of_problems(&stock, &asset, &diagnosis, reading, camera, &worker.progress)
+                .unwrap_or_default();
+            worker.send(Event::CloseUps(reading, drawn.into_iter().map(shown).collect()));
+            Ok(())
+        });
+    }
+
+    /// The verdicts follow the chosen engine, but not the methods, which people switch between all the time.
+    fn schedule_the_catalogue(&mut self) {
+        let reading = self.state.reader().engine.map_or(Reader::default().reading, |engine| engine.reading);
+        let Some(catalogue) = self.state.catalogue.as_mut().filter(|catalogue| catalogue.reading != Some(reading))
+        else {
+            return;
+        };
+        catalogue.reading = Some(reading);
+        catalogue.verdicts.fill(None);
+        let assets = catalogue.assets.clone();
+        self.jobs.start(Kind::Catalogue, move |worker| super::catalogue::check_all(&assets, reading, worker));
+    }
+
+    fn schedule_the_asset(&mut self) {
         let (state, schedule) = (&self.state, &mut self.schedule);
         let Some(asset) = state.asset() else { return };
         let reference = state.reference.clone().filter(|_| state.repair.is_none());
@@ -65,7 +123,9 @@ impl App {
             reference,
             overlays: state.look.overlays.clone(),
             problems: state.marked(),
+            paint: state.needs_paint().then(|| state.look.environment.clone()),
             is_eager,
+            is_new_mesh: schedule.awaits_new_mesh,
         };
         let is_ready = |overlay: &Overlay| {
             schedule.panes.overlays.contains(overlay)
@@ -139,8 +199,13 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
         Ok(())
     };
     // A large model is shown bare at first. On a small one that would only flicker.
-    if shown.panes[0].asset.mesh().triangle_count() > 100_000 && !order.overlays.is_empty() && !order.is_eager {
+    let has_more = !order.overlays.is_empty() || order.paint.is_some();
+    if shown.panes[0].asset.mesh().triangle_count() > 100_000 && has_more && order.is_new_mesh {
         add(&mut shown, &mut std::iter::empty())?;
+    }
+    if let Some(environment) = &order.paint {
+        worker.progress.stage("Reading the textures", 0.9)?;
+        shown.panes.iter_mut().for_each(|pane| stock.add_paint(pane, environment));
     }
     add(&mut shown, &mut order.overlays.iter().copied())?;
     worker.progress.stage("", 1.0)?;

@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use glam::{UVec2, Vec2};
+use glam::{UVec2, Vec2, Vec3};
 
+use super::catalogue::Catalogue;
 use super::dialogs::Dialog;
 use super::examples::{Lesson, METHODS};
 use super::picker::Picker;
 use super::settings::Settings;
 use crate::analysis::marking::Marked;
 use crate::analysis::{Code, Diagnosis, Severity};
-use crate::asset::Asset;
+use crate::asset::{Asset, Property};
 use crate::bvh::Hit;
 use crate::camera::Camera;
 use crate::choice::{Choice, choice};
@@ -26,6 +27,7 @@ choice! {
     Tab {
         Findings = "findings", "Findings", "What is wrong, and the worst seams";
         Engines = "engines", "Engines", "How the asset fares in each engine";
+        Textures = "textures", "Textures", "Which image went where, to look at or to change";
         Map = "map", "Evidence", "What each map was baked for, and how that is known";
     }
 }
@@ -36,6 +38,8 @@ pub struct UvView {
     pub centre: Vec2,
     /// 1 fits the map.
     pub zoom: f32,
+    /// `None` for the normal map.
+    pub texture: Option<Property>,
     pub channel: UvChannel,
     pub show_invalid: bool,
     pub show_islands: bool,
@@ -47,6 +51,7 @@ impl Default for UvView {
             is_open: false,
             centre: Vec2::splat(0.5),
             zoom: 1.0,
+            texture: None,
             channel: UvChannel::All,
             show_invalid: false,
             show_islands: true,
@@ -73,6 +78,12 @@ pub struct Repair {
     pub earlier: Compare,
 }
 
+pub struct ShownCloseUp {
+    pub code: Code,
+    pub texture: egui::TextureHandle,
+    pub labels: Vec<&'static str>,
+}
+
 pub struct Spotlight {
     pub code: Code,
     pub earlier_view: View,
@@ -95,13 +106,14 @@ pub struct Flight {
 pub struct State {
     pub document: Option<Arc<Document>>,
     pub lesson: Option<&'static Lesson>,
+    pub catalogue: Option<Catalogue>,
     /// The document's mesh with an object-space map that is taken as the truth.
     pub reference: Option<Arc<Asset>>,
     pub repair: Option<Repair>,
     /// Never empty. The comparison decides how many are shown.
     pub readers: Vec<Reader>,
     pub active: usize,
-    /// The material that a dropped image goes on; `None` for all.
+    /// The selected material, which a dropped image goes on.
     pub material: Option<usize>,
 
     pub look: Look,
@@ -114,6 +126,7 @@ pub struct State {
     pub tab: Tab,
     pub pinned: Option<Hit>,
     pub visited_seam: Option<usize>,
+    pub light_before_the_visit: Option<Vec3>,
     /// The one cause that is being shown on the model, and the look to go back to.
     pub spotlight: Option<Spotlight>,
 
@@ -121,6 +134,8 @@ pub struct State {
     pub picker: Option<Arc<Picker>>,
     /// For the document's asset, by the reading that was asked for.
     pub diagnoses: Vec<(Reading, Arc<Diagnosis>)>,
+    /// For the same readings.
+    pub close_ups: Vec<(Reading, Vec<ShownCloseUp>)>,
     /// The mean seam angle before the last reload, and the reading that it was measured under.
     pub before_reload: Option<(Reading, f32)>,
     /// Why the last change on disk could not be loaded.
@@ -147,6 +162,16 @@ impl State {
 
     pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
         self.diagnoses.iter().find(|(reading, _)| *reading == self.reader().reading).map(|(_, diagnosis)| diagnosis)
+    }
+
+    /// `None` while they are being drawn.
+    pub fn close_ups(&self) -> Option<&[ShownCloseUp]> {
+        self.close_ups.iter().find(|(reading, _)| *reading == self.reader().reading).map(|(_, all)| &all[..])
+    }
+
+    /// Whether textures other than the normal maps are on screen.
+    pub fn needs_paint(&self) -> bool {
+        self.look.needs_paint() || (self.uv.is_open && self.uv.texture.is_some())
     }
 
     /// What the overlay of problem areas should draw.

@@ -8,13 +8,16 @@ use super::dialogs::{Dialog, Purpose};
 use super::examples::Lesson;
 use super::jobs::{Event, Kind, Worker};
 use super::opening::{self, Opened};
-use crate::analysis::{Severity, diagnose};
+use crate::analysis::marking::Spot;
+use crate::analysis::{Place, Severity, diagnose};
 use crate::asset::Source;
+use crate::bvh::Hit;
 use crate::document::Request;
 use crate::engines::Reader;
 use crate::error::{Error, InFile, Result};
 use crate::export::output::Guard;
 use crate::picture;
+use crate::picture::vantage::{Framing, Vantage};
 use crate::render::Frame;
 use crate::repair::{FixOptions, fix};
 use crate::words::file_name;
@@ -28,15 +31,47 @@ impl App {
     }
 
     fn start_opening(&mut self, open: impl FnOnce(&Worker) -> Result<Opened> + Send + 'static) {
+        self.start_open_job(|worker| open(worker).map(|opened| worker.send(Event::Opened(opened.into()))));
+    }
+
+    fn start_open_job(&mut self, work: impl FnOnce(&Worker) -> Result<()> + Send + 'static) {
         self.jobs.cancel(Kind::Reload);
         self.state.notice = None;
-        self.jobs.start(Kind::Open, |worker| open(worker).map(|opened| worker.send(Event::Opened(opened.into()))));
+        self.jobs.start(Kind::Open, work);
     }
 
     pub(super) fn open_files(&mut self, files: Vec<PathBuf>, options: Request) {
-        let (previous, material) = (self.state.document.clone(), self.selected_material());
-        self.start_opening(move |worker| {
-            opening::open_files(&files, previous.as_deref(), material, options, &worker.progress)
+        let context =
+            opening::Context { previous: self.state.document.clone(), material: self.selected_material(), options };
+        self.start_open_job(move |worker| opening::open_files(files, &context, worker));
+    }
+
+    pub(super) fn open_listed(&mut self, number: usize) {
+        let Some(request) = self.state.catalogue.as_ref().map(|catalogue| catalogue.assets[number].request.clone())
+        else {
+            return;
+        };
+        let previous = self.state.document.clone();
+        self.start_opening(move |worker| Opened::new(request, previous.as_deref(), &worker.progress));
+    }
+
+    /// Finds where to stand, which casts rays, and then flies there.
+    pub(super) fn visit(&mut self, spot: Spot) {
+        let state = &mut self.state;
+        let Some(pane) = state.shown.panes.get(if state.repair.is_some() { 0 } else { state.active_pane() }).cloned()
+        else {
+            return;
+        };
+        let Place { face, position, .. } = spot.place;
+        state.pinned = state.repair.is_none().then_some(Hit { face, position });
+        state.visited_seam =
+            state.diagnosis().and_then(|found| found.worst_seams.iter().position(|seam| seam.place == spot.place));
+        let (camera, look) = (state.camera, state.look.clone());
+        self.jobs.start(Kind::Visit, move |worker| {
+            worker.send(Event::Vantage(
+                Vantage::of(&pane.asset, &pane.surface, &spot, Framing::Whole, camera, &look).into(),
+            ));
+            Ok(())
         });
     }
 
@@ -149,9 +184,12 @@ impl App {
     pub(super) fn reload_if_changed(&mut self) {
         let Some(previous): Option<Arc<_>> = self.state.document.clone() else { return };
         self.jobs.start(Kind::Reload, move |worker| {
-            if !previous.stamps().all(|stamp| stamp.is_current()) {
-                worker.send(Event::Opened(opening::reload(&previous, &worker.progress)?.into()));
-            }
+            let is_current = previous.stamps().all(|stamp| stamp.is_current());
+            worker.send(if is_current {
+                Event::Unchanged
+            } else {
+                Event::Opened(opening::reload(&previous, &worker.progress)?.into())
+            });
             Ok(())
         });
     }

@@ -1,74 +1,128 @@
 //! Notices when a document's files are saved again.
+//!
+//! The system's events make that quick. They stop when a folder is deleted, and some drives send none, so the files
+//! are also looked at every second, and when the window gets the focus.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::document::Document;
+use crate::import::files::Stamp;
 use crate::import::folder_of;
 
 /// How long the files must rest before they are read.
 const QUIET: Duration = Duration::from_millis(150);
+const POLL: Duration = Duration::from_secs(1);
+/// A change that cannot be loaded, as when a file is locked, is tried again ever less often, down to this many polls.
+const MOST_POLLS_BETWEEN_TRIES: u32 = 8;
 
-#[derive(Default)]
 pub struct Watch {
     watcher: Option<RecommendedWatcher>,
-    files: BTreeSet<PathBuf>,
-    touched: Arc<Mutex<Option<Instant>>>,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
+    /// The files as the open document read them.
+    loaded: Mutex<Vec<Stamp>>,
+    touched: Mutex<Option<Instant>>,
+    context: egui::Context,
+}
+
+fn locked<T>(value: &Mutex<T>) -> MutexGuard<'_, T> {
+    value.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Shared {
+    fn touch(&self) {
+        *locked(&self.touched) = Some(Instant::now());
+        self.context.request_repaint_after(QUIET);
+    }
 }
 
 impl Watch {
-    /// Watches the folders, because saving by renaming replaces the file itself.
-    pub fn follow(&mut self, document: &Document, context: &egui::Context) {
-        let files: BTreeSet<PathBuf> = document
-            .stamps()
+    pub fn new(context: egui::Context) -> Self {
+        let shared = Arc::new(Shared { loaded: Mutex::default(), touched: Mutex::default(), context });
+        let polled = Arc::downgrade(&shared);
+        std::thread::spawn(move || poll(&polled));
+        Self { watcher: None, shared }
+    }
+
+    /// Watches the folders, because saving by renaming replaces the file itself. They may be new ones of the old names.
+    pub fn follow(&mut self, document: &Document) {
+        let stamps: Vec<Stamp> = document.stamps().filter(|_| document.request.archive.is_none()).cloned().collect();
+        let files: BTreeSet<PathBuf> = stamps
+            .iter()
             .flat_map(|stamp| [Some(stamp.path.clone()), stamp.path.canonicalize().ok()])
             .flatten()
             .collect();
-        // The files may have changed again while they were being read.
-        self.touch();
-        if files == self.files {
+        *locked(&self.shared.loaded) = stamps;
+        self.watcher = None;
+        if files.is_empty() {
             return;
         }
+        // The files may have changed again while they were being read.
+        self.shared.touch();
         let names: BTreeSet<OsString> = files.iter().filter_map(|file| file.file_name()).map(Into::into).collect();
-        let (touched, context) = (self.touched.clone(), context.clone());
+        let shared = self.shared.clone();
         let on_event = move |event: notify::Result<notify::Event>| {
             let is_ours = |path: &PathBuf| path.file_name().is_some_and(|name| names.contains(name));
             if event
                 .is_ok_and(|event| event.need_rescan() || (!event.kind.is_access() && event.paths.iter().any(is_ours)))
             {
-                *touched.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
-                context.request_repaint_after(QUIET);
+                shared.touch();
             }
         };
-        let folders: BTreeSet<&Path> = files.iter().map(|file| folder_of(file)).collect();
-        self.watcher = notify::recommended_watcher(on_event).ok().and_then(|mut watcher| {
-            let watched =
-                folders.iter().filter(|folder| watcher.watch(folder, RecursiveMode::NonRecursive).is_ok()).count();
-            (watched > 0).then_some(watcher)
-        });
-        self.files = files;
+        let Ok(watcher) = notify::recommended_watcher(on_event).map(|watcher| self.watcher.insert(watcher)) else {
+            return;
+        };
+        for folder in files.iter().map(|file| folder_of(file)).collect::<BTreeSet<&Path>>() {
+            // One that cannot be watched is still polled.
+            let _ = watcher.watch(folder, RecursiveMode::NonRecursive);
+        }
     }
 
-    fn touch(&self) {
-        *self.touched.lock().unwrap_or_else(PoisonError::into_inner) = Some(Instant::now());
+    #[cfg(test)]
+    pub fn lose_events(&mut self) {
+        self.watcher = None;
     }
 
     pub fn is_active(&self) -> bool {
-        self.watcher.is_some()
+        !locked(&self.shared.loaded).is_empty()
     }
 
-    /// True once, when the files have rested after being touched.
-    pub fn has_settled(&self, context: &egui::Context) -> bool {
-        let mut touched = self.touched.lock().unwrap_or_else(PoisonError::into_inner);
+    /// True once, when the files have rested after being touched, or when the window has just got the focus.
+    pub fn is_time_to_look(&self) -> bool {
+        let context = &self.shared.context;
+        let was_focused = context.input(|input| input.events.contains(&egui::Event::WindowFocused(true)));
+        let mut touched = locked(&self.shared.touched);
         if let Some(remaining) = touched.and_then(|at| QUIET.checked_sub(at.elapsed())) {
             context.request_repaint_after(remaining + Duration::from_millis(20));
             return false;
         }
-        touched.take().is_some()
+        touched.take().is_some() || (was_focused && self.is_active())
+    }
+}
+
+/// Runs until the watch is dropped.
+fn poll(shared: &Weak<Shared>) {
+    let (mut seen, mut polls_unchanged) = (Vec::new(), 0_u32);
+    loop {
+        std::thread::sleep(POLL);
+        let Some(shared) = shared.upgrade() else { return };
+        let loaded = locked(&shared.loaded).clone();
+        let now: Vec<Stamp> = loaded.iter().map(|stamp| Stamp::of(&stamp.path)).collect();
+        let has_changed = now != seen;
+        polls_unchanged = if has_changed { 0 } else { polls_unchanged.wrapping_add(1) };
+        let is_due_again =
+            polls_unchanged.is_power_of_two() || polls_unchanged.is_multiple_of(MOST_POLLS_BETWEEN_TRIES);
+        if has_changed || (now != loaded && is_due_again) {
+            shared.touch();
+        }
+        seen = now;
     }
 }

@@ -7,21 +7,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use clap::Args;
-use glam::UVec2;
 
 use super::gather::{Gathered, gather, lone_image};
 use super::options::{ReadingOptions, one_of};
-use super::terminal;
-use crate::analysis::{Code, Diagnosis, Severity, diagnose};
-use crate::asset::Asset;
-use crate::camera::Camera;
+use super::{illustrations, terminal};
+use crate::analysis::{Severity, diagnose};
 use crate::document::{Document, Request};
-use crate::engines::Reader;
-use crate::error::{Error, InFile, Result};
+use crate::error::{Error, Result};
 use crate::export::output::Guard;
-use crate::picture::{self, Figures};
 use crate::progress::Progress;
-use crate::render::{Frame, Gpu, Look, Overlay, Stock};
+use crate::render::{Gpu, Stock};
 use crate::report::{self, Entry, Report, html, text};
 use crate::words::plain;
 
@@ -37,7 +32,7 @@ Examples:
   seamscope check assets/ --json > report.json
   seamscope check assets/ --html report.html")]
 pub struct Check {
-    /// Meshes, images and folders. One mesh and one image belong together
+    /// Meshes, images, folders and zip files. One mesh and one image belong together
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Print JSON instead of text
@@ -62,7 +57,7 @@ pub struct Check {
 #[derive(Default)]
 struct Outcome {
     entries: Vec<Entry>,
-    pictures: Vec<Option<Vec<u8>>>,
+    pictures: Vec<html::Pictures>,
     sources: Vec<PathBuf>,
 }
 
@@ -110,7 +105,7 @@ impl Check {
             loop {
                 let number = next.fetch_add(1, Ordering::Relaxed);
                 let Some(request) = requests.get(number) else { break };
-                let subject = request.as_ref().ok().and_then(Request::subject).map(|source| source.path().to_owned());
+                let subject = request.as_ref().ok().and_then(|request| Some(request.shown(request.subject()?.path())));
                 bar.set_message(plain(&subject.clone().unwrap_or_default().display().to_string()));
                 let outcome =
                     request.clone().and_then(|request| self.check_one(request, stock)).unwrap_or_else(|error| {
@@ -142,11 +137,13 @@ impl Check {
             Outcome { sources: if needs_sources { document.source_files() } else { Vec::new() }, ..Outcome::default() };
         for reader in self.reading.readers() {
             let diagnosis = diagnose(&document.asset, reader.reading, &Progress::default())?;
-            outcome.entries.push(Entry::Checked(Report::new(&document.asset, &reader, &diagnosis).into()));
-            let picture = stock.map(|stock| illustrate(stock, &document.asset, reader, &diagnosis));
-            outcome.pictures.push(picture.and_then(|picture| {
-                picture.inspect_err(|error| terminal::note(&format!("a picture is missing: {error}"))).ok()
-            }));
+            let path = document.request.shown(&document.asset.path).display().to_string();
+            outcome
+                .entries
+                .push(Entry::Checked(Report { path, ..Report::new(&document.asset, &reader, &diagnosis) }.into()));
+            let pictures = stock.map(|stock| illustrations::of(stock, &document.asset, reader, &diagnosis)).transpose();
+            let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
+            outcome.pictures.push(pictures.ok().flatten().unwrap_or_default());
         }
         Ok(outcome)
     }
@@ -164,35 +161,5 @@ fn unreadable(subject: Option<PathBuf>, error: &Error) -> Outcome {
     let at_fault = if let Error::File { path, .. } = error { Some(path.clone()) } else { None };
     let path = subject.or(at_fault).unwrap_or_default();
     let entry = Entry::Unreadable { path: path.display().to_string(), error: error.to_string() };
-    Outcome { entries: vec![entry], pictures: vec![None], sources: vec![path] }
-}
-
-/// The asset as it is read and, beside it, under the reading that a finding suggests.
-fn illustrate(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
-    let readers: Vec<Reader> = std::iter::once(reader)
-        .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
-        .collect();
-    // Seam angles tell most, unless the cause is not at the seams.
-    let marked = diagnosis.marked(None);
-    let is_off_the_seams = marked.iter().any(|marked| !marked.marking.faces.is_empty())
-        || diagnosis
-            .problems()
-            .any(|finding| matches!(finding.code, Code::DoesNotTile | Code::SplitNormals | Code::TextureSeam));
-    let overlay = if is_off_the_seams {
-        Some(Overlay::Problems)
-    } else {
-        (diagnosis.seams.open.edges > 0).then_some(Overlay::Angles)
-    };
-    let overlays = overlay.into_iter().collect();
-    let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
-    let mut panes = picture::panes(stock, asset, &readers, &look);
-    panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| stock.add_problems(pane, &marked));
-    let size = UVec2::new(1000, 440);
-    let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
-    let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
-    let titles = crate::engines::titles(&readers, asset.mesh().has_tangents());
-    let figures: Vec<Figures> =
-        (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
-    crate::export::image::png(&picture::take(stock, &frame, Some(&picture::headings(&frame, &titles, &figures)))?)
-        .in_file(&asset.path)
+    Outcome { entries: vec![entry], pictures: vec![html::Pictures::default()], sources: vec![path] }
 }

@@ -28,7 +28,7 @@ Examples:
   seamscope fix crate.obj crate_normal.png --out fixed/
   seamscope fix scene.gltf --engine blender --heal --out fixed/")]
 pub struct Fix {
-    /// A mesh, a normal map, or both
+    /// A mesh with any of its images, a folder, a zip file, or a normal map alone
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// The folder to write into
@@ -59,7 +59,8 @@ impl Fix {
             bar.inc(1);
         };
         step("Checking");
-        let document = Document::open(self.reading.maps.request(&self.files)?, None, &progress)?;
+        let document = Document::open(self.reading.maps.request_for_set(&self.files)?, None, &progress)?;
+        bar.suspend(|| super::tell_where_images_went(&document));
         let diagnosis = diagnose(&document.asset, reader.reading, &progress)?;
         let before = Report::new(&document.asset, &reader, &diagnosis);
         step("Mending");
@@ -70,7 +71,11 @@ impl Fix {
             FixOptions { heal: self.heal, depth: self.bits, dither: self.dither },
             &progress,
         )?;
-        let mut out = format!("{BOLD}{}{BOLD:#} for {}\n", plain(&before.path), before.reading.title);
+        let mut out = format!(
+            "{BOLD}{}{BOLD:#} for {}\n",
+            plain(&document.request.shown(&document.asset.path).display().to_string()),
+            before.reading.title
+        );
         if !fixed.changes_anything() {
             bar.finish_and_clear();
             let what = match before.severity() {

@@ -1,14 +1,14 @@
 //! Turns the files and folders given to `check` into assets.
 
-use std::path::{Path, PathBuf};
-
-use walkdir::WalkDir;
+use std::path::PathBuf;
 
 use crate::asset::Source;
+use crate::document::delivery::{Delivery, is_mesh, walk};
 use crate::document::{MapChoice, Request, Sorted};
 use crate::error::{Error, Result};
+use crate::import::archive::is_zip;
 use crate::import::locate::is_named_like_a_normal_map;
-use crate::import::sniff::{MESH_EXTENSIONS, extension};
+use crate::progress::Progress;
 
 pub struct Gathered {
     pub assets: Vec<Result<Request>>,
@@ -26,6 +26,7 @@ fn mesh(path: PathBuf) -> Request {
 
 pub fn gather(paths: &[PathBuf]) -> Gathered {
     let (folders, files): (Vec<PathBuf>, Vec<PathBuf>) = paths.iter().cloned().partition(|path| path.is_dir());
+    let (archives, files): (Vec<PathBuf>, Vec<PathBuf>) = files.into_iter().partition(|path| is_zip(path));
     let Sorted { meshes, images, unreadable } = Sorted::new(&files);
     let mut assets: Vec<Result<Request>> = match &meshes[..] {
         [only] if !images.is_empty() => {
@@ -34,17 +35,14 @@ pub fn gather(paths: &[PathBuf]) -> Gathered {
         _ => meshes.into_iter().map(mesh).chain(images.into_iter().map(lone_image)).map(Ok).collect(),
     };
     assets.extend(unreadable.into_iter().map(Err));
+    assets.extend(archives.into_iter().flat_map(unpacked));
 
     let mut loose_images = Vec::new();
     for folder in folders {
         let before = assets.len() + loose_images.len();
-        let is_shown =
-            |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-        for entry in WalkDir::new(&folder).sort_by_file_name().into_iter().filter_entry(is_shown) {
-            match entry.map(walkdir::DirEntry::into_path) {
-                Err(error) => {
-                    assets.push(Err(Error::file(error.path().unwrap_or(&folder), "the folder cannot be read")))
-                }
+        for entry in walk(&folder) {
+            match entry {
+                Err(error) => assets.push(Err(error)),
                 Ok(path) if is_mesh(&path) => assets.push(Ok(mesh(path))),
                 Ok(path) if path.is_file() && is_named_like_a_normal_map(&path) => loose_images.push(path),
                 Ok(_) => {}
@@ -60,6 +58,13 @@ pub fn gather(paths: &[PathBuf]) -> Gathered {
     Gathered { assets, loose_images }
 }
 
-fn is_mesh(path: &Path) -> bool {
-    MESH_EXTENSIONS.contains(&extension(path).as_str()) && !path.is_dir()
+/// Each mesh in a zip file, with the images that it came with.
+fn unpacked(archive: PathBuf) -> Vec<Result<Request>> {
+    match Delivery::of(std::slice::from_ref(&archive), &Progress::default()) {
+        Ok(delivery) if delivery.assets.is_empty() && delivery.unreadable.is_empty() => {
+            vec![Err(Error::file(&archive, "holds no mesh (glTF, GLB, FBX, OBJ)"))]
+        }
+        Ok(delivery) => delivery.assets.into_iter().map(Ok).chain(delivery.unreadable.into_iter().map(Err)).collect(),
+        Err(error) => vec![Err(error)],
+    }
 }

@@ -4,6 +4,7 @@ mod check;
 mod convert;
 mod fix;
 mod gather;
+mod illustrations;
 pub mod options;
 mod render;
 mod tangents;
@@ -14,12 +15,17 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::asset::Note;
-use crate::document::{Document, Launch, Request};
+use crate::asset::{Note, Role};
+use crate::choice::Choice;
+use crate::document::{Document, Launch, Reason, Request, Texture};
 use crate::engines::Reader;
 use crate::error::Result;
+use crate::import::archive::is_zip;
+use crate::import::image::is_panorama;
+use crate::import::sniff::kind_of_file;
 use crate::progress::Progress;
 use crate::reading::Basis;
+use crate::words::listed;
 use options::ReadingOptions;
 
 const EXAMPLES: &str = "\
@@ -38,7 +44,7 @@ Exit status: 0 for success, 1 when `check` finds a problem, 2 for bad usage or u
 struct Cli {
     #[command(subcommand)]
     verb: Option<Verb>,
-    /// A mesh, a normal map, or both, to open in the window
+    /// What to open in the window: a mesh with any of its images, a folder, a zip file, or a normal map alone
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -89,7 +95,10 @@ pub fn run(window: impl FnOnce(Launch) -> Result<()>) -> ExitCode {
         }
         None => done(cli.reading.panes().and_then(|readers| {
             // A mistyped verb or file is better refused here than in a window.
-            cli.files.iter().try_for_each(|file| crate::import::sniff::kind_of_file(file).map(drop))?;
+            if cli.files.len() == 1 || !cli.files.iter().all(|file| file.exists()) {
+                let is_plain_file = |file: &&PathBuf| !file.is_dir() && !is_zip(file) && !is_panorama(file);
+                cli.files.iter().filter(is_plain_file).try_for_each(|file| kind_of_file(file).map(drop))?;
+            }
             let readers = Some(readers).filter(|readers| *readers != [Reader::default()]);
             window(Launch { files: cli.files, request: cli.reading.maps.apply(Request::default()), readers })
         })),
@@ -103,6 +112,7 @@ pub fn run(window: impl FnOnce(Launch) -> Result<()>) -> ExitCode {
 /// Opens a request for a verb that does not list findings, and says what it had to do without.
 fn open(request: Request, readers: &[Reader]) -> Result<Document> {
     let document = Document::open(request, None, &Progress::default())?;
+    tell_where_images_went(&document);
     for note in &document.asset.notes {
         match note {
             Note::MissingTexture { name, cause, is_normal_map: true } => {
@@ -122,6 +132,28 @@ fn open(request: Request, readers: &[Reader]) -> Result<Document> {
         ));
     }
     Ok(document)
+}
+
+/// Says what was decided for each image that the mesh does not link.
+fn tell_where_images_went(document: &Document) {
+    let is_loose = |texture: &&Texture| {
+        document.request.images.iter().any(|image| image.source == texture.image && image.source.file().is_some())
+    };
+    for texture in document
+        .textures
+        .iter()
+        .filter(is_loose)
+        .filter(|texture| !matches!(texture.reason, Reason::Link | Reason::Chosen))
+    {
+        let names: Vec<&str> =
+            texture.materials.iter().map(|&material| document.asset.materials[material].name.as_str()).collect();
+        let place = match names[..] {
+            [] if texture.role == Role::Unused => String::new(),
+            [] => ", on no material".into(),
+            _ => format!(", on {} ({})", listed(&names, 3), texture.reason.label()),
+        };
+        terminal::note(&format!("{}: {}{place}", texture.image.name(), texture.role.label()));
+    }
 }
 
 #[cfg(test)]

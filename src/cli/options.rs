@@ -6,11 +6,13 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser};
 
 use crate::choice::Choice;
+use crate::document::delivery::Delivery;
 use crate::document::{MapChoice, Request};
 use crate::engines::{ENGINES, Engine, Reader};
 use crate::error::{Error, Result};
 use crate::mesh::Diagonal;
 use crate::normal_map::Encoding;
+use crate::progress::Progress;
 use crate::reading::{Basis, Bitangent, FrameBits, Green, PixelFrame, Reading, Unpack, Weights, ZRule};
 use crate::render::MOST_PANES;
 
@@ -44,6 +46,11 @@ impl MapOptions {
 
     pub fn request(&self, files: &[PathBuf]) -> Result<Request> {
         Request::from_files(files).map(|request| self.apply(request))
+    }
+
+    /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
+    pub fn request_for_set(&self, files: &[PathBuf]) -> Result<Request> {
+        Delivery::of(files, &Progress::default())?.into_single().map(|request| self.apply(request))
     }
 }
 

@@ -1,20 +1,21 @@
 //! `seamscope render`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
-use glam::{UVec2, Vec4};
+use glam::{UVec2, Vec3, Vec4};
 
 use super::options::{ReadingOptions, one_of};
 use crate::analysis::diagnose;
 use crate::asset::Source;
 use crate::camera::{Camera, UpAxis, Viewpoint};
+use crate::choice::Choice;
 use crate::document::examples;
 use crate::error::{Error, InFile, Result};
 use crate::export::output::Guard;
 use crate::picture::{self, Figures};
 use crate::progress::Progress;
-use crate::render::{Compare, Frame, Gpu, Look, Overlay, Stock, View};
+use crate::render::{Compare, Environment, Frame, Gpu, Look, Overlay, Sky, Stock, View};
 
 const LARGEST_SIDE: u32 = 8192;
 
@@ -23,10 +24,11 @@ const LARGEST_SIDE: u32 = 8192;
 #[command(after_help = "\
 Examples:
   seamscope render crate.glb --basis mikktspace,derivative --view chrome --out compare.png
+  seamscope render crate/ --view material --environment dusk --out painted.png
   seamscope render crate.glb --overlay seams,splits --camera front --out seams.png
   seamscope render crate.glb --engine unity,threejs --compare difference --out difference.png")]
 pub struct Render {
-    /// A mesh, a normal map, or both [default: the built-in demo]
+    /// A mesh with any of its images, a folder, a zip file, or a normal map alone [default: the built-in demo]
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The picture to write
@@ -59,6 +61,15 @@ pub struct Render {
     /// Multiplies the map's X and Y; 0 shows the mesh without it
     #[arg(long, default_value_t = 1.0)]
     strength: f32,
+    /// The light in the `material` view: studio, daylight, dusk, white, or an HDR or EXR panorama
+    #[arg(long, value_name = "NAME|IMAGE", default_value = "studio")]
+    environment: PathBuf,
+    /// Brightens the `material` view, in stops
+    #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = stops)]
+    exposure: f32,
+    /// Where the light stands: degrees to the right of the camera, and above it [default: -52,38]
+    #[arg(long, value_name = "RIGHT,UP", allow_hyphen_values = true, value_parser = light)]
+    light: Option<Vec3>,
     /// Draw headings and legends [default: true, except in the `normal` view]
     #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     captions: Option<bool>,
@@ -76,6 +87,28 @@ fn size(text: &str) -> std::result::Result<UVec2, String> {
     sides
         .filter(|size| size.min_element() >= 1 && size.max_element() <= LARGEST_SIDE)
         .ok_or(format!("expected a size such as 1280x720, from 1 to {LARGEST_SIDE} a side"))
+}
+
+fn stops(text: &str) -> std::result::Result<f32, String> {
+    text.parse().ok().filter(|stops| (-16.0..=16.0).contains(stops)).ok_or("expected a number from -16 to 16".into())
+}
+
+fn light(text: &str) -> std::result::Result<Vec3, String> {
+    let radians =
+        |degrees: &str| degrees.trim().parse::<f32>().ok().filter(|degrees| degrees.is_finite()).map(f32::to_radians);
+    let (right, up) = text
+        .split_once(',')
+        .and_then(|(right, up)| radians(right).zip(radians(up)))
+        .ok_or("expected two angles, such as -50,40")?;
+    Ok(Vec3::new(right.sin() * up.cos(), up.sin(), right.cos() * up.cos()))
+}
+
+fn environment(name: &Path) -> Result<Environment> {
+    match name.to_str().and_then(Sky::named) {
+        Some(sky) => Ok(Environment::BuiltIn(sky)),
+        None if name.exists() => Environment::read(name),
+        None => Err(Error::file(name, "is no file, and none of studio, daylight, dusk and white")),
+    }
 }
 
 impl Render {
@@ -96,11 +129,16 @@ impl Render {
         let request = if self.files.is_empty() {
             self.reading.maps.apply(examples::DEMO.request())
         } else {
-            self.reading.maps.request(&self.files)?
+            self.reading.maps.request_for_set(&self.files)?
         };
         let document = super::open(request, &readers)?;
         let guard = Guard {
-            sources: document.source_files().into_iter().chain(self.reference.clone()).collect(),
+            sources: document
+                .source_files()
+                .into_iter()
+                .chain(self.reference.clone())
+                .chain([self.environment.clone()])
+                .collect(),
             replace: self.force,
         };
         guard.check(&self.out)?;
@@ -114,6 +152,9 @@ impl Render {
             compare,
             threshold: self.threshold,
             strength: self.strength,
+            environment: environment(&self.environment)?,
+            exposure: self.exposure,
+            light: self.light.unwrap_or(Look::default().light),
             background: if is_data { [Vec4::ZERO; 2] } else { Look::default().background },
             pixels_per_point: (self.size.min_element() as f32 / 900.0).round().max(1.0),
             ..Look::default()

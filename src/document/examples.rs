@@ -1,6 +1,6 @@
 //! The meshes and maps that are compiled into the program.
 
-use super::{MapChoice, Request};
+use super::{Claim, LooseImage, MapChoice, Request};
 use crate::asset::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,11 +25,26 @@ impl BuiltIn {
 pub struct Example {
     mesh: BuiltIn,
     map: BuiltIn,
+    /// Its other textures, which find their places by their names.
+    images: &'static [BuiltIn],
 }
 
 impl Example {
     pub fn request(self) -> Request {
-        Request { mesh: Some(self.mesh.source()), maps: vec![MapChoice::everywhere(self.map.source())], encoding: None }
+        Request {
+            mesh: Some(self.mesh.source()),
+            maps: vec![MapChoice::everywhere(self.map.source())],
+            images: self
+                .images
+                .iter()
+                .map(|image| LooseImage { source: image.source(), claim: Claim::Given })
+                .collect(),
+            ..Request::default()
+        }
+    }
+
+    const fn plain(mesh: BuiltIn, map: BuiltIn) -> Self {
+        Self { mesh, map, images: &[] }
     }
 }
 
@@ -37,12 +52,16 @@ pub const ICON: BuiltIn = built_in!("icon.png");
 pub const FLAT_MAP: BuiltIn = built_in!("flat.png");
 pub const DOMES_MAP: BuiltIn = built_in!("domes.png");
 
-pub const DEMO: Example = Example { mesh: built_in!("demo.obj"), map: built_in!("demo-normal.png") };
-pub const MIRROR_LINE: Example = Example { mesh: built_in!("mirror.obj"), map: built_in!("mirror-normal.png") };
-pub const HARD_EDGE: Example = Example { mesh: built_in!("hard-edge.obj"), map: built_in!("hard-edge-normal.png") };
-pub const L_SHAPE: Example = Example { mesh: built_in!("l-shape.obj"), map: FLAT_MAP };
-pub const QUAD_DIAGONAL: Example = Example { mesh: built_in!("diagonal.obj"), map: built_in!("diagonal-normal.png") };
-pub const DIRECTX: Example = Example { mesh: built_in!("directx.obj"), map: built_in!("directx-normal.png") };
+pub const DEMO: Example = Example {
+    mesh: built_in!("demo.obj"),
+    map: built_in!("demo-normal.png"),
+    images: &[built_in!("demo-color.png"), built_in!("demo-orm.png")],
+};
+pub const MIRROR_LINE: Example = Example::plain(built_in!("mirror.obj"), built_in!("mirror-normal.png"));
+pub const HARD_EDGE: Example = Example::plain(built_in!("hard-edge.obj"), built_in!("hard-edge-normal.png"));
+pub const L_SHAPE: Example = Example::plain(built_in!("l-shape.obj"), FLAT_MAP);
+pub const QUAD_DIAGONAL: Example = Example::plain(built_in!("diagonal.obj"), built_in!("diagonal-normal.png"));
+pub const DIRECTX: Example = Example::plain(built_in!("directx.obj"), built_in!("directx-normal.png"));
 pub const FLIPPED: Example = Example { mesh: built_in!("flipped.obj"), ..MIRROR_LINE };
-pub const NECK: Example = Example { mesh: built_in!("neck.obj"), map: FLAT_MAP };
-pub const UNTILED: Example = Example { mesh: built_in!("untiled.obj"), map: built_in!("untiled-normal.png") };
+pub const NECK: Example = Example::plain(built_in!("neck.obj"), FLAT_MAP);
+pub const UNTILED: Example = Example::plain(built_in!("untiled.obj"), built_in!("untiled-normal.png"));

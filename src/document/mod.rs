@@ -3,19 +3,26 @@
 //! Opening again with the previous document reuses every part whose file has not changed, and so all
 //! that was derived from it.
 
+pub mod delivery;
 pub mod examples;
 mod request;
+pub mod sets;
 mod slots;
 mod stand_in;
+#[cfg(test)]
+mod tests;
+mod textures;
 mod udim;
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-pub use request::{Launch, MapChoice, Request, Sorted};
+pub use request::{Claim, Launch, LooseImage, MapChoice, Placement, Request, Sorted};
 pub use slots::used_materials;
+pub use textures::{Reason, Texture};
 
 use crate::asset::{Asset, Material, Note, Source};
 use crate::error::{Error, InFile, Result};
@@ -26,7 +33,7 @@ use crate::mesh::Mesh;
 use crate::normal_map::NormalMap;
 use crate::progress::Progress;
 use crate::tangents::{Ingredients, Recipe};
-use slots::find_textures;
+use slots::Slot;
 
 pub struct Document {
     pub request: Request,
@@ -36,6 +43,8 @@ pub struct Document {
     pub map_sources: Vec<Source>,
     /// The numbers of the materials that some face has.
     pub used_materials: Vec<usize>,
+    /// Every image on a material, and those that came with the mesh and are on none.
+    pub textures: Vec<Texture>,
     mesh_files: Vec<Stamp>,
     /// Includes the places where a missing map may yet appear.
     map_files: Vec<Stamp>,
@@ -60,7 +69,13 @@ impl Document {
             }
         };
         let (mut notes, mut map_files) = (imported.notes.clone(), Vec::new());
-        let mut slots = find_textures(&imported, &request, mesh.path(), &mut notes, &mut map_files)?;
+        let mut slots = slots::follow_links(&imported, &request, mesh.path(), &mut map_files);
+        let sorted = sets::sort(&request.images, &imported, mesh, &mut slots, progress)?;
+        slots::apply_choices(&mut slots, &imported.geometry.mesh, &request, mesh.path())?;
+        for note in slots.iter().flat_map(Slot::missing) {
+            notes.extend((!notes.contains(note)).then(|| note.clone()));
+        }
+        let textures = textures::list(&slots, sorted, &request);
         let geometry = match udim::split(&imported.geometry.mesh, &mut slots, &mut notes) {
             None => imported.geometry.clone(),
             Some(face_materials) => match previous.filter(|old| {
@@ -81,7 +96,8 @@ impl Document {
         for slot in used_materials.iter().map(|&material| &slots[material]) {
             sources.extend(slot.normal.clone().filter(|source| !sources.contains(source)));
         }
-        map_files.extend(sources.iter().filter_map(Source::file).map(Stamp::of));
+        let images = slots.iter().flat_map(Slot::images).chain(request.images.iter().map(|image| &image.source));
+        map_files.extend(images.filter_map(Source::file).collect::<BTreeSet<&Path>>().into_iter().map(Stamp::of));
         let decoded: Vec<Result<NormalMap>> = std::thread::scope(|scope| {
             // Decoding an image uses one core, so the others start on what every job needs.
             let _ = std::thread::Builder::new()
@@ -116,7 +132,16 @@ impl Document {
         }
         let materials = slots.into_iter().map(|slot| slot.material).collect();
         let asset = Asset { path: mesh.path().into(), geometry, is_stand_in: false, materials, maps, notes };
-        Ok(Self { request, asset: asset.into(), imported, map_sources, used_materials, mesh_files, map_files })
+        Ok(Self {
+            request,
+            asset: asset.into(),
+            imported,
+            map_sources,
+            used_materials,
+            textures,
+            mesh_files,
+            map_files,
+        })
     }
 
     fn lone_image(request: Request, image: Source) -> Result<Self> {
@@ -138,6 +163,7 @@ impl Document {
             imported,
             map_sources: vec![image],
             used_materials: vec![0],
+            textures: Vec::new(),
             mesh_files: Vec::new(),
             map_files,
         })
@@ -148,11 +174,30 @@ impl Document {
         self.mesh_files.iter().chain(&self.map_files)
     }
 
+    /// Goes on looking out for the files that an earlier version was made from and that are gone, since an export
+    /// writes its files one after another.
+    pub fn awaiting_files_of(mut self, earlier: &Self) -> Self {
+        let gone = |stamps: &[Stamp]| -> Vec<Stamp> {
+            stamps.iter().map(|stamp| Stamp::of(&stamp.path)).filter(|stamp| !stamp.exists()).collect()
+        };
+        for (own, earlier) in [(&mut self.mesh_files, &earlier.mesh_files), (&mut self.map_files, &earlier.map_files)] {
+            for stamp in gone(earlier) {
+                own.extend(Some(stamp).filter(|stamp| !own.contains(stamp)));
+            }
+        }
+        self
+    }
+
     /// Every file that belongs to the asset, whether or not it was read. None may be overwritten.
     pub fn source_files(&self) -> Vec<PathBuf> {
         let textures = self.imported.other_textures.iter().filter_map(|name| locate::find(name, &self.asset.path).ok());
         let chosen = self.request.maps.iter().filter_map(|choice| choice.image.file()).map(Path::to_owned);
-        self.stamps().map(|stamp| stamp.path.clone()).chain(textures).chain(chosen).collect()
+        self.stamps()
+            .map(|stamp| stamp.path.clone())
+            .chain(textures)
+            .chain(chosen)
+            .chain(self.request.archive.iter().map(|archive| archive.path.clone()))
+            .collect()
     }
 }
 

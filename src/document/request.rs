@@ -1,11 +1,13 @@
 //! What to open.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::asset::Source;
+use crate::asset::{Role, Source};
 use crate::engines::Reader;
 use crate::error::{Error, Result};
-use crate::import::locate::{is_named_like_a_normal_map, udim_set};
+use crate::import::archive::Archive;
+use crate::import::locate::udim_set;
 use crate::import::sniff::{Kind, kind_of_file};
 use crate::normal_map::Encoding;
 
@@ -31,6 +33,39 @@ impl MapChoice {
     }
 }
 
+/// An image that came with a mesh, and has yet to find its role and its materials.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LooseImage {
+    pub source: Source,
+    pub claim: Claim,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Claim {
+    /// It lies among several meshes, so only a link or its name can make it this one's.
+    Nearby,
+    /// It came with this mesh, and fills what the file's own links leave empty.
+    Given,
+    /// It was dropped on the open mesh, and replaces what that has.
+    Newer,
+    /// The one image that was given, as a normal map. Unless a link or its name says where, it goes on every material.
+    Sole,
+}
+
+impl Claim {
+    pub fn replaces(self) -> bool {
+        matches!(self, Self::Newer | Self::Sole)
+    }
+}
+
+/// Where the user has put an image, which takes it off every other material.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Placement {
+    pub image: Source,
+    pub role: Role,
+    pub materials: Vec<String>,
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
     /// Without a mesh, the last map is shown on a built-in shape.
@@ -39,6 +74,12 @@ pub struct Request {
     pub maps: Vec<MapChoice>,
     /// `None` to detect it.
     pub encoding: Option<Encoding>,
+    pub images: Vec<LooseImage>,
+    pub placements: Vec<Placement>,
+    /// The zip file that its files were unpacked from.
+    pub archive: Option<Arc<Archive>>,
+    /// Those that images were added from, which must stay unpacked.
+    pub archives_of_images: Vec<Arc<Archive>>,
 }
 
 /// What the command line asks of the window.
@@ -79,13 +120,6 @@ impl Sorted {
         }
         sorted
     }
-
-    /// Of several images, keeps those named as normal maps are, if any is.
-    pub fn prefer_normal_maps(&mut self) {
-        if self.images.iter().any(|image| is_named_like_a_normal_map(image)) {
-            self.images.retain(|image| is_named_like_a_normal_map(image));
-        }
-    }
 }
 
 impl Request {
@@ -108,7 +142,32 @@ impl Request {
             ));
         }
         let maps = images.into_iter().map(|image| MapChoice::everywhere(Source::File(image))).collect();
-        Ok(Self { mesh: meshes.into_iter().next().map(Source::File), maps, encoding: None })
+        Ok(Self { mesh: meshes.into_iter().next().map(Source::File), maps, ..Self::default() })
+    }
+
+    /// Adds a choice, and forgets those that it overrides.
+    pub fn choose(&mut self, choice: MapChoice) {
+        self.maps.retain(|earlier| choice.material.is_some() && earlier.material != choice.material);
+        self.maps.push(choice);
+    }
+
+    pub fn place(&mut self, placement: Placement) {
+        self.maps.retain(|choice| choice.image != placement.image);
+        self.placements.retain(|earlier| earlier.image != placement.image);
+        for material in placement.materials.iter().filter(|_| placement.role == Role::Normal) {
+            self.choose(MapChoice { material: Some(material.clone()), image: placement.image.clone() });
+        }
+        self.placements.push(placement);
+    }
+
+    /// The path that people know one of its files by.
+    pub fn shown(&self, file: &Path) -> PathBuf {
+        self.archive.as_ref().map_or_else(|| file.into(), |archive| archive.shown(file))
+    }
+
+    /// The file on the user's own disk that it came from, if any.
+    pub fn origin(&self) -> Option<&Path> {
+        self.archive.as_ref().map(|archive| archive.path.as_path()).or(self.subject()?.file())
     }
 
     /// The file that the request is named after.

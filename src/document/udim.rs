@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::slots::Slot;
-use crate::asset::{Material, Note, Source};
+use crate::asset::{Layer, Material, Note, Source};
 use crate::import::locate::udim_set;
 use crate::mesh::Mesh;
 use crate::normal_map::Wrap;
@@ -38,17 +38,20 @@ pub fn split(mesh: &Mesh, slots: &mut Vec<Slot>, notes: &mut Vec<Note>) -> Optio
                 continue;
             };
             let whole = &slots[original].material;
+            let on_tile = |layer: &Layer<Source>| {
+                layer.with_image(file(&set(&Some(layer.image.clone()))).unwrap_or(layer.image.clone()))
+            };
             let material = Material {
                 name: format!("{} {number}", whole.name),
                 color_image: file(&colors).or(whole.color_image.clone()),
-                layers: Vec::new(),
+                layers: whole.layers.iter().map(on_tile).collect(),
                 wrap: [Wrap::Repeat; 2],
                 tile_of: Some(original),
                 ..whole.clone()
             };
             let face_materials = face_materials.get_or_insert_with(|| mesh.face_materials.clone());
             faces.into_iter().for_each(|face| face_materials[face] = slots.len() as u32);
-            slots.push(Slot { material, normal: Some(normal), is_chosen: slots[original].is_chosen });
+            slots.push(Slot::new(material, Some(normal), slots[original].is_chosen));
         }
     }
     face_materials

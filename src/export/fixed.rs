@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use image::ImageFormat;
 
-use crate::asset::Source;
+use crate::asset::{Role, Source};
 use crate::decode::Surface;
-use crate::document::{Document, MapChoice, Request};
+use crate::document::{Document, MapChoice, Reason, Request, Texture};
 use crate::error::{Error, InFile, Result};
 use crate::export::glb::{self, Picture};
 use crate::export::image::{encode, png};
@@ -16,7 +16,7 @@ use crate::progress::Progress;
 use crate::raster::Depth;
 use crate::reading::{Basis, Reading};
 use crate::repair::Fixed;
-use crate::words::file_name;
+use crate::words::{file_name, listed};
 
 pub struct Saved {
     pub files: Vec<PathBuf>,
@@ -45,6 +45,17 @@ impl Files {
         self.0.push((path.clone(), bytes));
         path
     }
+}
+
+/// Of the images that the mesh's own file does not link, a GLB gets the normal maps and, if it is new, the colours.
+fn left_out_of_the_glb(document: &Document) -> Option<String> {
+    let is_written = |role: Role| role == Role::Normal || (role == Role::Color && document.imported.gltf.is_none());
+    let is_left_out = |texture: &&Texture| {
+        texture.reason != Reason::Link && !texture.materials.is_empty() && !is_written(texture.role)
+    };
+    let names: Vec<String> = document.textures.iter().filter(is_left_out).map(|texture| texture.image.name()).collect();
+    (!names.is_empty())
+        .then(|| format!("The GLB does not hold {}; they are unchanged, and still fit it.", listed(&names, 3)))
 }
 
 /// Writes the changed maps into `folder`, and a GLB if the mesh changed or holds one of them.
@@ -98,6 +109,8 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
         let frames = if fixed.needs_no_tangents { Reading::of(Basis::Derivative) } else { Reading::default() };
         let written = glb::write(document, &Surface::new(&asset.geometry, frames), &asset.materials, &pictures)?;
         remarks = written.remarks;
+        remarks.extend(left_out_of_the_glb(document));
+        (request.images, request.placements) = Default::default();
         request.mesh = Some(Source::File(files.add(folder, &file_name(&asset.path), "fixed", "glb", written.bytes)));
         // The GLB holds its maps, except for UDIM sets.
         let is_set = |name: &String| {

@@ -22,6 +22,10 @@ impl Stamp {
         Self { path: path.to_owned(), state: path.metadata().ok().map(|file| (file.len(), file.modified().ok())) }
     }
 
+    pub fn exists(&self) -> bool {
+        self.state.is_some()
+    }
+
     pub fn is_current(&self) -> bool {
         *self == Self::of(&self.path)
     }

@@ -11,7 +11,7 @@ use super::{dds, files, guarded, tiff};
 use crate::asset::Source;
 use crate::error::{InFile, Parsed, Result};
 use crate::limits;
-use crate::normal_map::{Container, NormalMap, detect_encoding};
+use crate::normal_map::{Container, NormalMap, detect_encoding, sample_colors};
 use crate::raster::{Raster, Samples};
 
 /// Reads a normal map and detects its encoding.
@@ -30,6 +30,36 @@ pub fn normal_map(source: &Source) -> Result<NormalMap> {
 
 pub fn read(source: &Source) -> Result<(Raster, Container)> {
     from_bytes(&files::contents(source)?, source.path())
+}
+
+/// Reads a panorama to light the model with: a Radiance file, or any other image.
+pub fn panorama(path: &Path) -> Result<Raster> {
+    let bytes = files::read(path).in_file(path)?;
+    let decoded = if is_radiance(&bytes) {
+        guarded("image", || decode(&bytes, ImageFormat::Hdr)).in_file(path)
+    } else {
+        from_bytes(&bytes, path)
+    };
+    decoded.map(|(raster, _)| raster)
+}
+
+/// Whether a file is a panorama of light: a Radiance file, or an EXR twice as wide as high and brighter than white.
+pub fn is_panorama(path: &Path) -> bool {
+    let Ok(head) = files::head(path, 64 << 10) else { return false };
+    let size = || ImageReader::with_format(Cursor::new(&head), ImageFormat::OpenExr).into_dimensions().ok();
+    let has_the_shape = head.starts_with(b"v/1\x01") && size().is_some_and(|(width, height)| width / 2 == height);
+    let is_lit = |image: Raster| {
+        let colors = sample_colors(&image, 20_000, |_| true);
+        colors.iter().any(|color| color.max_element() > BRIGHTER_THAN_WHITE)
+    };
+    is_radiance(&head) || (has_the_shape && panorama(path).is_ok_and(is_lit))
+}
+
+/// No texture of a material goes past this.
+const BRIGHTER_THAN_WHITE: f32 = 1.2;
+
+fn is_radiance(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"#?RADIANCE")
 }
 
 fn from_bytes(bytes: &[u8], path: &Path) -> Result<(Raster, Container)> {

@@ -1,5 +1,6 @@
 //! Reads meshes and images: one file per format. What cannot be used is returned as notes, not printed.
 
+pub mod archive;
 mod dds;
 mod fbx;
 pub mod files;
@@ -10,6 +11,7 @@ mod obj;
 pub mod sniff;
 mod text;
 mod tiff;
+mod ufbx_materials;
 mod ufbx_scene;
 
 use std::path::{Path, PathBuf};

@@ -87,7 +87,10 @@ fn tidy_texture(line: &str) -> String {
     if !(keyword.starts_with("map_") || keyword == "bump" || keyword == "norm") {
         return line.to_owned();
     }
-    let mut kept = vec![if keyword == "map_kd" { "map_Kd" } else { &keyword }];
+    let usual = ["map_Kd", "map_Ke", "map_Ns", "map_Pr", "map_Pm"]
+        .into_iter()
+        .find(|usual| usual.eq_ignore_ascii_case(&keyword));
+    let mut kept = vec![usual.unwrap_or(&keyword)];
     let is_option =
         |word: &&str| word.strip_prefix('-').is_some_and(|name| name.chars().all(|c| c.is_ascii_alphabetic()));
     while let Some(option) = words.next_if(is_option) {
@@ -101,7 +104,7 @@ fn tidy_texture(line: &str) -> String {
         kept.extend(std::iter::from_fn(|| words.next_if(|word| word.parse::<f64>().is_ok())).take(more));
     }
     let name = words.next().map_or("", |first| &line[first.as_ptr().addr() - line.as_ptr().addr()..]);
-    format!("{} {}", kept.join(" "), name.trim_end().replace(' ', ufbx_scene::KEPT_SPACE))
+    format!("{} {}", kept.join(" "), name.trim_end().replace(' ', super::ufbx_materials::KEPT_SPACE))
 }
 
 /// `mtllib` takes one name with spaces, or several without. Failing both, the mesh's namesake is tried.

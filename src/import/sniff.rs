@@ -72,9 +72,7 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
     if head.starts_with(b"Kaydara FBX Binary") {
         return Ok(Kind::Mesh(MeshFormat::Fbx));
     }
-    if let Some(format) =
-        image::guess_format(head).ok().filter(|&format| format.reading_enabled() || format == ImageFormat::Dds)
-    {
+    if let Some(format) = image::guess_format(head).ok().filter(|&format| is_read_as_a_map(format)) {
         return Ok(Kind::Image(format));
     }
     let refusal = |&(_, _, what, advice): &Foreign| Err(format!("is {what}; {advice}"));
@@ -106,6 +104,11 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
                 .into())
         }
     }
+}
+
+/// Radiance files have no sign and too few bits, so they are read only as environments.
+fn is_read_as_a_map(format: ImageFormat) -> bool {
+    format == ImageFormat::Dds || (format.reading_enabled() && format != ImageFormat::Hdr)
 }
 
 /// TGA has no signature, so its header must merely make sense.

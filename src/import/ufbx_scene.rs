@@ -5,17 +5,14 @@ use std::collections::HashMap;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 use ufbx::{AllocatorOpts, ErrorType, IndexErrorHandling, LoadOpts};
 
-use super::{Imported, ImportedMaterial, Reference};
-use crate::asset::{Layer, Material, Note, Role, Source};
+use super::ufbx_materials::{color_texture, file_of, material, normal_texture, uv_transform};
+use super::{Imported, ImportedMaterial};
+use crate::asset::Note;
 use crate::error::Parsed;
 use crate::limits;
 use crate::mesh::{MOST_UV_SETS, MeshBuilder, Piece};
-use crate::normal_map::Wrap;
 use crate::topology::weld::{bits, compact, first_equal, hash};
-use crate::words::{counted, file_name};
-
-/// Stands for a space in a texture's name while ufbx, which splits at spaces, reads it.
-pub const KEPT_SPACE: &str = "\u{e000}";
+use crate::words::counted;
 
 const BAD_INDEX: &str = "a face has an index that is out of range";
 
@@ -90,7 +87,7 @@ pub fn read(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<Imported> {
     Ok(Imported { other_textures, ..Imported::new(builder, materials, notes)? })
 }
 
-fn affine(m: &ufbx::Matrix) -> DAffine3 {
+pub fn affine(m: &ufbx::Matrix) -> DAffine3 {
     DAffine3::from_cols_array(&[m.m00, m.m10, m.m20, m.m01, m.m11, m.m21, m.m02, m.m12, m.m22, m.m03, m.m13, m.m23])
 }
 
@@ -128,19 +125,6 @@ fn uv(set: Option<&ufbx::UvSet>, transform: &DAffine3, corner: usize) -> Vec2 {
     let value = set.and_then(|set| set.vertex_uv.values.get(*set.vertex_uv.indices.get(corner)? as usize));
     let uv = value.map_or(DVec3::ZERO, |uv| DVec3::new(uv.x, uv.y, 0.0));
     transform.transform_point3(uv).truncate().as_vec2()
-}
-
-/// The first two values of an MTL option such as `-s`.
-fn mtl_option(texture: Option<&ufbx::Texture>, name: &str) -> Option<DVec3> {
-    let option = texture?.element.props.props.iter().find(|option| option.name == name)?;
-    Some(DVec3::new(option.value_vec4.x, option.value_vec4.y, 0.0)).filter(|value| value.is_finite())
-}
-
-fn uv_transform(texture: Option<&ufbx::Texture>) -> DAffine3 {
-    let scale = mtl_option(texture, "s")
-        .map_or(DVec3::ONE, |scale| scale.map(|factor| if factor == 0.0 { 1.0 } else { factor }));
-    let of_mtl = DAffine3::from_translation(mtl_option(texture, "o").unwrap_or_default()) * DAffine3::from_scale(scale);
-    texture.filter(|texture| texture.has_uv_transform).map_or(of_mtl, |texture| affine(&texture.texture_to_uv))
 }
 
 /// A mesh's polygons over vertices welded by value, as importers weld them, and the origin that its
@@ -218,97 +202,4 @@ fn piece<'a>(
         (piece.tangents, piece.bitangents) = Default::default();
     }
     (piece, origin)
-}
-
-/// The file behind a texture that may be a shader node or a stack of layers.
-fn file_texture(texture: &ufbx::Texture) -> &ufbx::Texture {
-    texture.file_textures.first().map_or(texture, |file| file)
-}
-
-/// Exporters put normal maps in the bump slot as often as in their own.
-fn normal_texture(material: &ufbx::Material) -> Option<&ufbx::Texture> {
-    let named = |word: &str| {
-        material
-            .textures
-            .iter()
-            .find(|slot| slot.material_prop.to_lowercase().contains(word))
-            .map(|slot| &*slot.texture)
-    };
-    let slots = [&material.fbx.normal_map, &material.pbr.normal_map, &material.fbx.bump];
-    named("norm").or(slots.into_iter().find_map(|slot| slot.texture.as_deref())).or(named("bump")).map(file_texture)
-}
-
-fn color_texture(material: &ufbx::Material) -> Option<&ufbx::Texture> {
-    material.pbr.base_color.texture.as_deref().or(material.fbx.diffuse_color.texture.as_deref()).map(file_texture)
-}
-
-fn file_of(texture: &ufbx::Texture) -> String {
-    let names = [&texture.raw_relative_filename, &texture.raw_absolute_filename, &texture.raw_filename];
-    names
-        .into_iter()
-        .find(|name| !name.is_empty())
-        .map_or_else(String::new, |name| super::text::decode(name).replace(KEPT_SPACE, " "))
-}
-
-fn reference(texture: &ufbx::Texture) -> Option<Reference> {
-    let name = file_of(texture);
-    if texture.content.is_empty() {
-        return (!name.is_empty()).then_some(Reference::Named(name));
-    }
-    let name = file_name(name.replace('\\', "/").as_ref());
-    Some(Reference::Embedded(Source::Embedded { name, bytes: texture.content[..].into() }))
-}
-
-fn material(source: &ufbx::Material) -> ImportedMaterial {
-    let (normal, color) = (normal_texture(source), color_texture(source));
-    let wrap = |texture: Option<&ufbx::Texture>| {
-        let clamps = texture
-            .map_or([false; 2], |texture| [texture.wrap_u, texture.wrap_v].map(|mode| mode == ufbx::WrapMode::Clamp));
-        clamps.map(|clamps| {
-            if clamps || mtl_option(texture, "clamp").is_some_and(|on| on.x == 1.0) {
-                Wrap::Clamp
-            } else {
-                Wrap::Repeat
-            }
-        })
-    };
-    // Exporters write a factor of zero for a slot that is empty.
-    let factor = Some(&source.fbx.bump_factor)
-        .filter(|factor| normal.is_some() && factor.has_value && factor.value_vec4.x > 0.0);
-    let factor = mtl_option(normal, "bm").map(|option| option.x).or(factor.map(|factor| factor.value_vec4.x));
-    let strength = factor.map_or(1.0, |factor| factor.clamp(-1e3, 1e3) as f32);
-    let mut material =
-        Material { strength, wrap: wrap(normal), color_wrap: wrap(color), ..Material::named(&source.element.name) };
-    let tint = &source.pbr.base_color;
-    if color.is_some() {
-        material.color = glam::Vec4::ONE;
-    } else if tint.has_value {
-        let tint = DVec3::new(tint.value_vec4.x, tint.value_vec4.y, tint.value_vec4.z).as_vec3();
-        material.color = tint.max(Vec3::ZERO).min(Vec3::ONE).extend(1.0);
-    }
-    ImportedMaterial {
-        material,
-        normal: normal.and_then(reference),
-        color: color.and_then(reference),
-        layers: layers(source),
-    }
-}
-
-/// The grey textures that lie on the same UVs as the normal map.
-fn layers(source: &ufbx::Material) -> Vec<Layer<Reference>> {
-    let main = normal_texture(source).or(color_texture(source));
-    let lies_alike = |texture: &&ufbx::Texture| {
-        main.is_none_or(|main| *main.uv_set == *texture.uv_set) && uv_transform(main) == uv_transform(Some(texture))
-    };
-    let pbr = &source.pbr;
-    let slots = [
-        (Role::Occlusion, &pbr.ambient_occlusion),
-        (Role::Roughness, &pbr.roughness),
-        (Role::Metalness, &pbr.metalness),
-    ];
-    let layer = |(role, slot): (Role, &ufbx::MaterialMap)| {
-        let image = slot.texture.as_deref().map(file_texture).filter(lies_alike).and_then(reference)?;
-        Some(Layer { role, image, channel: 0 })
-    };
-    slots.into_iter().filter_map(layer).collect()
 }

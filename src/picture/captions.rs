@@ -30,6 +30,12 @@ pub fn visible_rect(cell: &Cell, area: Rect, pixels_per_point: f32) -> Rect {
     Rect::from_min_max(at(cell.columns.start, cell.origin.y), at(cell.columns.end, cell.origin.y + cell.size.y))
 }
 
+/// The part of `area` that a cell's camera fills; more than shows of it in a wipe.
+pub fn whole_rect(cell: &Cell, area: Rect, pixels_per_point: f32) -> Rect {
+    let points = |pixels: glam::UVec2| vec2(pixels.x as f32, pixels.y as f32) / pixels_per_point;
+    Rect::from_min_size(area.min + points(cell.origin), points(cell.size))
+}
+
 /// Paints over a frame that fills `area`. Returns each card's place and its text, headings first.
 pub fn paint(
     painter: &Painter,
@@ -55,7 +61,11 @@ pub fn paint(
             painter.hline(rect.x_range(), rect.top(), divider);
         }
         let outline = outlined.filter(|(pane, _)| *pane == cell.pane && cells.len() > 1).map(|(_, color)| color);
-        cards.push(heading(&painter, rect, &headings[cell.pane], outline));
+        if let Some(focus) = &frame.look.focus {
+            super::pointer::paint(&painter, whole_rect(cell, area, frame.look.pixels_per_point), frame.camera, focus);
+        }
+        let own = Some(&headings[cell.pane]).filter(|heading| !heading.title.is_empty());
+        cards.extend(own.map(|own| heading(&painter, rect, own, outline)));
         // A legend that every pane shares is given once.
         let first = if cell.pane == 0 { Vec::new() } else { frame.legends(0) };
         let own: Vec<Legend> = frame.legends(cell.pane).into_iter().filter(|legend| !first.contains(legend)).collect();

@@ -1,6 +1,9 @@
 //! Finished pictures: a frame with its headings and legends, made without a window.
 
 pub mod captions;
+pub mod close_up;
+pub mod pointer;
+pub mod vantage;
 
 use std::sync::Arc;
 
@@ -83,6 +86,9 @@ pub fn panes(stock: &Stock, asset: &Arc<Asset>, readers: &[Reader], look: &Look)
     let pane = |reader: &Reader| {
         let mut pane = stock.pane(asset, reader.reading);
         look.overlays.iter().for_each(|&overlay| stock.add_overlay(&mut pane, overlay));
+        if look.needs_paint() {
+            stock.add_paint(&mut pane, &look.environment);
+        }
         pane
     };
     readers.iter().map(pane).collect()
@@ -91,16 +97,15 @@ pub fn panes(stock: &Stock, asset: &Arc<Asset>, readers: &[Reader], look: &Look)
 /// Fits what is not hidden into each pane of a picture.
 pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_reference: bool, size: UVec2) -> Camera {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+    let hides_nothing = look.hidden_objects.is_empty() && look.hidden_materials.is_empty();
+    let is_shown =
+        |&face: &usize| hides_nothing || look.shows(mesh.object_of_face(face), mesh.face_materials[face] as usize);
+    let shown: Vec<usize> = (0..mesh.face_count()).filter(is_shown).collect();
     // A sample of a large mesh's faces is enough to frame it.
-    let faces = (0..mesh.face_count()).step_by(mesh.face_count() / 20_000 + 1);
-    let shown = faces.filter(|&face| look.shows(mesh.object_of_face(face), mesh.face_materials[face] as usize));
+    let sample = shown.iter().step_by(shown.len() / 20_000 + 1);
     let mut points: Vec<Vec3> =
-        shown.flat_map(|face| mesh.corners(face)).map(|corner| stage.positions[mesh.vertex(corner)]).collect();
-    if camera.orthographic
-        && look.hidden_objects.is_empty()
-        && look.hidden_materials.is_empty()
-        && mesh.face_count() >= 20_000
-    {
+        sample.flat_map(|&face| mesh.corners(face)).map(|corner| stage.positions[mesh.vertex(corner)]).collect();
+    if camera.orthographic && hides_nothing && mesh.face_count() >= 20_000 {
         points.extend(Vec3::AXES.into_iter().flat_map(|axis| [axis * stage.half_extent, -axis * stage.half_extent]));
     }
     let cell = cells(look, panes, has_reference, size)[0].size.as_vec2();

@@ -11,6 +11,7 @@ use super::marks::{Mark, Marks};
 use super::palette::Legend;
 use super::pipelines::Pipelines;
 use super::uniforms::ObjectUniform;
+use crate::asset::Uvs;
 use crate::decode::Surface;
 use crate::mesh::Mesh;
 
@@ -27,13 +28,29 @@ pub struct Vertex {
     normal: Vec3,
     tangent: [f32; 4],
     bitangent: Vec3,
+    other_uv: Vec2,
 }
+
+/// Which of a vertex's three UVs these are.
+pub fn stream_of(uvs: Uvs) -> usize {
+    match uvs {
+        Uvs::Main => 0,
+        Uvs::Color => 1,
+        Uvs::Set(_) => 2,
+    }
+}
+
+/// The lowest and the highest UV of each stream.
+pub type UvBounds = [[Vec2; 2]; 3];
 
 /// A run of indices or marks that share an object and a material.
 pub struct Batch {
     pub object: usize,
     pub material: usize,
     pub items: Range<u32>,
+    /// Of the box round its triangles, in stage space.
+    pub centre: Vec3,
+    pub uv_bounds: UvBounds,
 }
 
 fn owner(mesh: &Mesh, face: usize) -> (usize, usize) {
@@ -46,7 +63,13 @@ fn extend(batches: &mut Vec<Batch>, (object, material): (usize, usize), end: usi
         Some(last) if (last.object, last.material) == (object, material) => last.items.end = end as u32,
         last => {
             let start = last.map_or(0, |last| last.items.end);
-            batches.push(Batch { object, material, items: start..end as u32 });
+            batches.push(Batch {
+                object,
+                material,
+                items: start..end as u32,
+                centre: Vec3::ZERO,
+                uv_bounds: Default::default(),
+            });
         }
     }
 }
@@ -68,7 +91,8 @@ pub struct MeshBuffers {
 }
 
 impl MeshBuffers {
-    pub fn new(gpu: &Gpu, pipelines: &Pipelines, surface: &Surface) -> Self {
+    /// `other_sets` holds each material's further UV set.
+    pub fn new(gpu: &Gpu, pipelines: &Pipelines, surface: &Surface, other_sets: &[Option<usize>]) -> Self {
         let mesh = surface.mesh();
         let mut faces: Vec<u32> = (0..mesh.face_count() as u32).collect();
         mesh.objects
@@ -83,7 +107,7 @@ impl MeshBuffers {
                 corners > CHUNK_CORNERS
             };
             let (now, later) = rest.split_at(rest.iter().position(is_full).map_or(rest.len(), |count| count.max(1)));
-            chunks.push(chunk(gpu, surface, now, &mut numbers));
+            chunks.push(chunk(gpu, surface, other_sets, now, &mut numbers));
             rest = later;
         }
         let objects: Vec<ObjectUniform> = mesh.objects.iter().map(ObjectUniform::new).collect();
@@ -98,25 +122,26 @@ impl MeshBuffers {
 }
 
 /// `numbers` is scratch space: the chunk's vertex for each slot.
-fn chunk(gpu: &Gpu, surface: &Surface, faces: &[u32], numbers: &mut [u32]) -> Chunk {
+fn chunk(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>], faces: &[u32], numbers: &mut [u32]) -> Chunk {
     let (mesh, frames, stage) = (surface.mesh(), &surface.frames, surface.geometry.stage());
     let mirrored: Vec<bool> = mesh.objects.iter().map(|object| object.is_mirrored()).collect();
     let (mut vertices, mut triangles, mut wires) = (Vec::<Vertex>::new(), Vec::<u32>::new(), Vec::<u32>::new());
     let (mut triangle_batches, mut wire_batches) = (Vec::new(), Vec::new());
     numbers.fill(u32::MAX);
-    let mut number = |corner: usize| {
+    let mut number_with = |corner: usize, other_uvs: &[Vec2]| {
         let (known, vertex) = (&mut numbers[frames.slots[corner] as usize], mesh.vertex(corner));
         let color_uv = mesh.color_uvs.get(vertex).copied().unwrap_or(mesh.uvs[vertex]);
-        // Vertices that were welded for their frames may still differ in the base colour's UVs.
-        if vertices
-            .get(*known as usize)
-            .is_none_or(|same| same.color_uv != color_uv || same.position_in_stage != stage.positions[vertex])
-        {
+        let other_uv = other_uvs[vertex];
+        // Vertices that were welded for their frames may still differ in the other textures' UVs.
+        if vertices.get(*known as usize).is_none_or(|same| {
+            (same.color_uv, same.other_uv) != (color_uv, other_uv) || same.position_in_stage != stage.positions[vertex]
+        }) {
             *known = vertices.len() as u32;
             vertices.push(Vertex {
                 position_in_stage: stage.positions[vertex],
                 uv: mesh.uvs[vertex],
                 color_uv,
+                other_uv,
                 normal: frames.normal(mesh, corner),
                 tangent: frames.tangent(corner).to_array(),
                 bitangent: frames.bitangent(corner),
@@ -126,6 +151,8 @@ fn chunk(gpu: &Gpu, surface: &Surface, faces: &[u32], numbers: &mut [u32]) -> Ch
     };
     for &face in faces {
         let (face, owner) = (face as usize, owner(mesh, face as usize));
+        let other_uvs = other_sets[owner.1].and_then(|set| mesh.uv_sets.get(set)).unwrap_or(&mesh.uvs);
+        let mut number = |corner: usize| number_with(corner, other_uvs);
         for triangle in mesh.triangles_of(face) {
             let [a, b, c] = surface.cut.corners(triangle).map(&mut number);
             // A mirrored node turns its faces over, so they are turned back.
@@ -139,6 +166,7 @@ fn chunk(gpu: &Gpu, surface: &Surface, faces: &[u32], numbers: &mut [u32]) -> Ch
         extend(&mut triangle_batches, owner, triangles.len());
         extend(&mut wire_batches, owner, wires.len());
     }
+    triangle_batches.iter_mut().for_each(|batch| measure(batch, &triangles, &vertices));
     let indexed = |indices: &[u32], batches: Vec<Batch>| Batched {
         buffer: gpu.buffer(BufferUsages::INDEX, bytemuck::cast_slice(indices)),
         batches,
@@ -148,6 +176,19 @@ fn chunk(gpu: &Gpu, surface: &Surface, faces: &[u32], numbers: &mut [u32]) -> Ch
         triangles: indexed(&triangles, triangle_batches),
         wires: indexed(&wires, wire_batches),
     }
+}
+
+fn measure(batch: &mut Batch, indices: &[u32], vertices: &[Vertex]) {
+    let (mut low, mut high, mut uv_bounds) = (Vec3::MAX, Vec3::MIN, [[Vec2::MAX, Vec2::MIN]; 3]);
+    for vertex in
+        indices[batch.items.start as usize..batch.items.end as usize].iter().map(|&index| &vertices[index as usize])
+    {
+        (low, high) = (low.min(vertex.position_in_stage), high.max(vertex.position_in_stage));
+        for (bounds, uv) in uv_bounds.iter_mut().zip([vertex.uv, vertex.color_uv, vertex.other_uv]) {
+            *bounds = [bounds[0].min(uv), bounds[1].max(uv)];
+        }
+    }
+    (batch.centre, batch.uv_bounds) = (low.midpoint(high), uv_bounds);
 }
 
 pub struct MarkBuffers {

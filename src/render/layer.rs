@@ -1,12 +1,15 @@
 //! Draws one pane, with multisampling, into a layer.
 
-use glam::UVec2;
+use glam::{UVec2, Vec3};
 use wgpu::{IndexFormat, RenderPass, TextureUsages, TextureView};
 
-use super::buffers::{Batch, Batched};
+use super::buffers::{Batch, Batched, Chunk};
+use super::lights::Lights;
 use super::pipelines::{DEPTH_FORMAT, LAYER_FORMAT, SAMPLES};
 use super::uniforms::{ObjectUniform, SceneUniform};
-use super::{Gpu, Look, Overlay, Pane, Stock, UvLook};
+use super::{Gpu, Look, Overlay, Pane, Stock};
+use crate::asset::Material;
+use crate::camera::Camera;
 
 /// The textures of one size that panes are drawn through.
 pub struct Layers {
@@ -56,31 +59,56 @@ impl Layers {
             }),
             ..Default::default()
         });
-        let uniform = stock.gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(scene));
-        pass.set_bind_group(0, &stock.gpu.bind(&stock.pipelines.scene_layout, [uniform.as_entire_binding()]), &[]);
+        set_scene(&mut pass, stock, scene);
         pass
     }
 }
 
+pub fn set_scene(pass: &mut RenderPass, stock: &Stock, scene: &SceneUniform) {
+    let uniform = stock.gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(scene));
+    pass.set_bind_group(0, &stock.gpu.bind(&stock.pipelines.scene_layout, [uniform.as_entire_binding()]), &[]);
+}
+
 pub fn draw_surface(pass: &mut RenderPass, stock: &Stock, pane: &Pane, look: &Look) {
     pass.set_pipeline(&stock.pipelines.surface);
-    for chunk in &pane.mesh.chunks {
-        pass.set_vertex_buffer(0, chunk.vertices.slice(..));
-        pass.set_index_buffer(chunk.triangles.buffer.slice(..), IndexFormat::Uint32);
-        for batch in chunk.triangles.batches.iter().filter(|batch| look.shows(batch.object, batch.material)) {
-            pass.set_bind_group(1, &pane.materials[batch.material], &[]);
-            pass.set_bind_group(2, &pane.mesh.objects, &[(batch.object * size_of::<ObjectUniform>()) as u32]);
-            pass.draw_indexed(batch.items.clone(), 0, 0..1);
+    draw_batches(pass, pane, shown_batches(pane, look));
+}
+
+/// The Material view: all that is solid, and then what can be seen through, from the farthest.
+pub fn draw_painted(pass: &mut RenderPass, stock: &Stock, pane: &Pane, lights: &Lights, look: &Look, camera: &Camera) {
+    let pipelines = stock.pipelines.painted(&stock.gpu);
+    pass.set_bind_group(3, &lights.group, &[]);
+    pass.set_pipeline(&pipelines.solid);
+    draw_batches(pass, pane, shown_batches(pane, look));
+
+    let is_see_through = |material: &Material| material.is_blended || material.transmission > 0.0;
+    let mut batches: Vec<(&Chunk, &Batch)> =
+        shown_batches(pane, look).filter(|(_, batch)| is_see_through(&pane.asset.materials[batch.material])).collect();
+    let towards_eye = camera.stage_from_view() * Vec3::Z;
+    batches.sort_by(|a, b| a.1.centre.dot(towards_eye).total_cmp(&b.1.centre.dot(towards_eye)));
+    for batch in batches {
+        for pipeline in &pipelines.see_through {
+            pass.set_pipeline(pipeline);
+            draw_batches(pass, pane, std::iter::once(batch));
         }
     }
 }
 
-/// The map under the UV view.
-pub fn draw_sheet(pass: &mut RenderPass, stock: &Stock, pane: &Pane, uv: &UvLook) {
-    if let Some(material) = pane.asset.materials.iter().position(|material| material.map == uv.map) {
-        pass.set_pipeline(&stock.pipelines.sheet);
-        pass.set_bind_group(1, &pane.materials[material], &[]);
-        pass.draw(0..4, 0..1);
+pub fn shown_batches<'a>(pane: &'a Pane, look: &'a Look) -> impl Iterator<Item = (&'a Chunk, &'a Batch)> {
+    let all = pane.mesh.chunks.iter().flat_map(|chunk| chunk.triangles.batches.iter().map(move |batch| (chunk, batch)));
+    all.filter(|(_, batch)| look.shows(batch.object, batch.material))
+}
+
+fn draw_batches<'a>(pass: &mut RenderPass, pane: &Pane, batches: impl Iterator<Item = (&'a Chunk, &'a Batch)>) {
+    let mut bound: Option<&Chunk> = None;
+    for (chunk, batch) in batches {
+        if !bound.replace(chunk).is_some_and(|earlier| std::ptr::eq(earlier, chunk)) {
+            pass.set_vertex_buffer(0, chunk.vertices.slice(..));
+            pass.set_index_buffer(chunk.triangles.buffer.slice(..), IndexFormat::Uint32);
+        }
+        pass.set_bind_group(1, &pane.materials.groups[batch.material], &[]);
+        pass.set_bind_group(2, &pane.mesh.objects, &[(batch.object * size_of::<ObjectUniform>()) as u32]);
+        pass.draw_indexed(batch.items.clone(), 0, 0..1);
     }
 }
 

@@ -4,6 +4,8 @@ use std::collections::BTreeSet;
 
 use glam::{Vec2, Vec3, Vec4};
 
+use super::Environment;
+use crate::asset::Property;
 use crate::choice::choice;
 
 pub const MOST_PANES: usize = 4;
@@ -12,7 +14,9 @@ choice! {
     /// In the order of the `VIEW_` constants in `surface.wgsl`.
     View {
         Lit = "lit", "Clay", "Plain clay under one light";
+        Material = "material", "Material", "As it was painted: all its textures, under an environment's light";
         Color = "color", "Base colour", "The material's base colour, lit";
+        Checker = "checker", "UV checker", "Squares that grow redder along u and greener along v";
         Chrome = "chrome", "Chrome", "A mirror finish: seams show as breaks in the reflection";
         Zebra = "zebra", "Zebra stripes", "Reflected stripes, which jump at the smallest seam";
         Normal = "normal", "Shading normal", "The world-space normal after the map, as n / 2 + 0.5";
@@ -20,7 +24,6 @@ choice! {
         Tangent = "tangent", "Tangent", "The world-space direction of the map's red";
         Bitangent = "bitangent", "Bitangent", "The world-space direction of the map's green";
         Map = "map", "Normal map", "The map's own colours";
-        Checker = "checker", "UV checker", "Squares that grow redder along u and greener along v";
     }
 }
 
@@ -60,6 +63,17 @@ choice! {
     }
 }
 
+/// The place that is being looked at, in stage space. Overlays' lines keep out of its ball, and it is pointed at.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Focus {
+    pub centre: Vec3,
+    pub radius: f32,
+    /// Its worst point.
+    pub point: Vec3,
+    /// Points of a seam, each with the direction that the seam runs in. Without any, the worst point is framed.
+    pub arrows: Vec<[Vec3; 2]>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Look {
     pub view: View,
@@ -71,6 +85,10 @@ pub struct Look {
     pub strength: f32,
     /// Towards the light, in view space.
     pub light: Vec3,
+    pub environment: Environment,
+    /// In stops.
+    pub exposure: f32,
+    pub focus: Option<Focus>,
     /// Seam angles below this are not drawn.
     pub threshold: f32,
     /// The angle at the top of the difference view's scale.
@@ -92,6 +110,9 @@ impl Default for Look {
             map_on: true,
             strength: 1.0,
             light: Vec3::new(-0.62, 0.62, 0.48).normalize(),
+            environment: Environment::default(),
+            exposure: 0.0,
+            focus: None,
             threshold: 1.0,
             difference_degrees: 10.0,
             hidden_objects: BTreeSet::new(),
@@ -103,16 +124,22 @@ impl Default for Look {
 }
 
 impl Look {
+    /// Whether it shows textures other than the normal map.
+    pub fn needs_paint(&self) -> bool {
+        matches!(self.view, View::Material | View::Color)
+    }
+
     pub fn shows(&self, object: usize, material: usize) -> bool {
         !self.hidden_objects.contains(&object) && !self.hidden_materials.contains(&material)
     }
 }
 
-/// The 2D view of one map.
+/// The 2D view of one texture.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UvLook {
-    /// An index into the asset's maps; `None` for the faces without one.
-    pub map: Option<usize>,
+    pub material: usize,
+    /// `None` for the normal map.
+    pub texture: Option<Property>,
     pub centre: Vec2,
     /// Pixels per unit of u and of v.
     pub zoom: Vec2,

@@ -1,19 +1,24 @@
 //! Draws assets with wgpu into textures of its own. The window, the `render` verb and the tests share this path.
 
 mod buffers;
+mod environment;
 mod gpu;
 mod layer;
+mod lights;
 mod look;
 pub mod marks;
+mod materials;
 pub mod palette;
 mod pipelines;
 mod renderer;
+mod sheet;
 mod stock;
 mod textures;
 mod uniforms;
 
+pub use environment::{Environment, Sky};
 pub use gpu::{Gpu, NO_ADAPTER};
-pub use look::{Compare, Look, MOST_PANES, Overlay, UvChannel, UvLook, View};
+pub use look::{Compare, Focus, Look, MOST_PANES, Overlay, UvChannel, UvLook, View};
 pub use renderer::{Cell, Frame, Renderer, cells, picture_pass};
 pub use stock::{Pane, Stock};
 

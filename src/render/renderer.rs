@@ -11,7 +11,7 @@ use super::layer::{self, Layers};
 use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
-use super::{Compare, Look, Overlay, Pane, Stock, UvLook, View};
+use super::{Compare, Look, Pane, Stock, UvLook, View, sheet};
 use crate::camera::Camera;
 use crate::choice::Choice;
 
@@ -109,8 +109,14 @@ impl Renderer {
             let mut scene = SceneUniform::new(frame.camera, look, pane.surface.reading, layers.size);
             (scene.view, scene.object_space) =
                 (view, frame.reference.is_some_and(|reference| std::ptr::eq(reference, pane)).into());
-            let mut pass = layers.begin(stock, encoder, layer, &scene);
-            layer::draw_surface(&mut pass, stock, pane, look);
+            // Until a pane has its paint, the Material view is clay.
+            let lights = pane.lights.as_deref().filter(|_| view == View::Material as u32);
+            let mut pass =
+                layers.begin(stock, encoder, layer, &lights.map_or(scene, |lights| scene.under(lights, frame.camera)));
+            match lights {
+                Some(lights) => layer::draw_painted(&mut pass, stock, pane, lights, look, frame.camera),
+                None => layer::draw_surface(&mut pass, stock, pane, look),
+            }
             if with_overlays {
                 layer::draw_overlays(&mut pass, stock, pane, look.overlays.iter().copied(), |batch| {
                     look.shows(batch.object, batch.material)
@@ -140,22 +146,12 @@ impl Renderer {
         picture
     }
 
-    /// One map in 2D, with the islands and overlays of the faces that use it.
+    /// One texture in 2D, with the islands and overlays of the faces that use it.
     pub fn draw_uv(&mut self, pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) -> wgpu::TextureView {
         let (picture, mut encoder) = self.begin(size, size, look);
         let (stock, layers) = (&*self.stock, self.layers.as_ref().expect("`begin` makes them"));
-        let scene = SceneUniform::new(&Camera::default(), look, pane.surface.reading, size).in_uv_space(uv);
-        let mut pass = layers.begin(stock, &mut encoder, 0, &scene);
-        layer::draw_sheet(&mut pass, stock, pane, uv);
-        let is_drawn = |overlay: &Overlay| match overlay {
-            Overlay::Axes => false,
-            Overlay::Wireframe => uv.show_islands && !pane.asset.is_stand_in,
-            other => look.overlays.contains(other),
-        };
-        let shows = |batch: &&super::buffers::Batch| {
-            look.shows(batch.object, batch.material) && pane.asset.materials[batch.material].map == uv.map
-        };
-        layer::draw_overlays(&mut pass, stock, pane, Overlay::ALL.iter().copied().filter(is_drawn), shows);
+        let mut pass = layers.begin(stock, &mut encoder, 0, &sheet::scene(pane, look, uv, size));
+        sheet::draw(&mut pass, stock, pane, look, uv, size);
         drop(pass);
         let cell = Cell { pane: 0, origin: UVec2::ZERO, size, columns: 0..size.x };
         self.compose(&mut encoder, &picture, &cell, plain(look, &cell));

@@ -1,25 +1,25 @@
 //! Everything that has been uploaded, kept for as long as what it was made from lives. Any thread may ask.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use glam::{Vec3, Vec4};
-use wgpu::BindingResource::{Sampler, TextureView};
+use glam::Vec3;
 
 use super::buffers::{MarkBuffers, MeshBuffers};
+use super::environment::{Environment, Panorama, Sky};
+use super::lights::Lights;
+use super::materials::{Images, Materials};
 use super::palette::Legend;
 use super::pipelines::Pipelines;
-use super::uniforms::MaterialUniform;
 use super::{Gpu, Overlay, marks, textures};
 use crate::analysis::marking::Marked;
-use crate::asset::{Asset, Source};
+use crate::asset::{Asset, Material};
 use crate::decode::Surface;
 use crate::geometry::Geometry;
-use crate::import::files::Stamp;
 use crate::memo::Memo;
 use crate::mesh::Diagonal;
-use crate::normal_map::{Decoding, Wrap, color_of};
+use crate::normal_map::{Decoding, NormalMap};
 use crate::raster::Raster;
 use crate::reading::Reading;
 use crate::tangents::Recipe;
@@ -51,7 +51,9 @@ pub struct Pane {
     pub asset: Arc<Asset>,
     pub surface: Surface,
     pub(super) mesh: Arc<MeshBuffers>,
-    pub(super) materials: Arc<Vec<wgpu::BindGroup>>,
+    pub(super) materials: Arc<Materials>,
+    /// `None` until its paint has been added.
+    pub(super) lights: Option<Arc<Lights>>,
     pub(super) marks: BTreeMap<Overlay, Arc<MarkBuffers>>,
 }
 
@@ -65,10 +67,13 @@ impl Pane {
 pub struct Stock {
     pub gpu: Gpu,
     pub(super) pipelines: Pipelines,
-    meshes: Shelf<Geometry, (Recipe, Diagonal), MeshBuffers>,
-    colors: Shelf<Geometry, (Source, Option<Stamp>), Option<wgpu::TextureView>>,
+    meshes: Shelf<Geometry, (Recipe, Diagonal, Vec<Option<usize>>), MeshBuffers>,
+    images: Images,
+    skies: Memo<Sky, Lights>,
+    panoramas: Shelf<Panorama, (), Lights>,
     maps: Shelf<Raster, Decoding, wgpu::TextureView>,
-    materials: Shelf<Asset, (), Vec<wgpu::BindGroup>>,
+    /// By whether they have their paint.
+    materials: Shelf<Asset, bool, Materials>,
     marks: Shelf<Asset, (Overlay, Option<Reading>), MarkBuffers>,
     uploads: AtomicUsize,
 }
@@ -79,7 +84,9 @@ impl Stock {
             pipelines: Pipelines::new(&gpu),
             gpu,
             meshes: Shelf::new(),
-            colors: Shelf::new(),
+            images: Images::default(),
+            skies: Memo::default(),
+            panoramas: Shelf::new(),
             maps: Shelf::new(),
             materials: Shelf::new(),
             marks: Shelf::new(),
@@ -96,12 +103,35 @@ impl Stock {
     pub fn pane(&self, asset: &Arc<Asset>, reading: Reading) -> Pane {
         let surface = Surface::new(&asset.geometry, reading);
         let diagonal = if asset.mesh().is_all_triangles() { Diagonal::default() } else { reading.diagonal };
-        let mesh = self.meshes.of(&asset.geometry).get((Recipe::of(reading, asset.mesh()), diagonal), || {
+        let other_sets: Vec<Option<usize>> = asset.materials.iter().map(Material::other_uv_set).collect();
+        let key = (Recipe::of(reading, asset.mesh()), diagonal, other_sets.clone());
+        let mesh = self.meshes.of(&asset.geometry).get(key, || {
             self.uploads.fetch_add(1, Ordering::Relaxed);
-            MeshBuffers::new(&self.gpu, &self.pipelines, &surface)
+            MeshBuffers::new(&self.gpu, &self.pipelines, &surface, &other_sets)
         });
-        let materials = self.materials.of(asset).get((), || self.bind_materials(asset));
-        Pane { asset: asset.clone(), surface, mesh, materials, marks: BTreeMap::new() }
+        let materials = self.materials(asset, false);
+        Pane { asset: asset.clone(), surface, mesh, materials, lights: None, marks: BTreeMap::new() }
+    }
+
+    /// Adds the textures other than the normal maps, and the light to see them in.
+    pub fn add_paint(&self, pane: &mut Pane, environment: &Environment) {
+        let lights =
+            |panorama: &Panorama, key_light: Vec3| Lights::new(&self.gpu, &self.pipelines, panorama, key_light);
+        pane.lights = Some(match environment {
+            Environment::BuiltIn(sky) => self.skies.get(*sky, || lights(&sky.panorama(), sky.key_light())),
+            Environment::File(_, panorama) => self.panoramas.of(panorama).get((), || lights(panorama, Vec3::ZERO)),
+        });
+        pane.materials = self.materials(&pane.asset, true);
+        self.pipelines.painted(&self.gpu);
+    }
+
+    fn materials(&self, asset: &Arc<Asset>, with_paint: bool) -> Arc<Materials> {
+        self.materials.of(asset).get(with_paint, || {
+            let upload =
+                |map: &NormalMap| self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(&self.gpu, map));
+            let maps: Vec<Arc<wgpu::TextureView>> = asset.maps.iter().map(upload).collect();
+            Materials::new(&self.gpu, &self.pipelines, &self.images, &asset.materials, &maps, with_paint)
+        })
     }
 
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {
@@ -118,41 +148,5 @@ impl Stock {
     pub fn add_problems(&self, pane: &mut Pane, problems: &[Marked]) {
         let marks = marks::of_problems(&pane.asset, &pane.surface, problems);
         pane.marks.insert(Overlay::Problems, MarkBuffers::new(&self.gpu, pane.asset.mesh(), marks).into());
-    }
-
-    fn bind_materials(&self, asset: &Asset) -> Vec<wgpu::BindGroup> {
-        let gpu = &self.gpu;
-        let (flat, white) = (textures::plain(gpu, color_of(Vec3::Z, 1.0)), textures::plain(gpu, Vec4::ONE));
-        let maps: Vec<Arc<wgpu::TextureView>> = asset
-            .maps
-            .iter()
-            .map(|map| self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(gpu, map)))
-            .collect();
-        let mut samplers: HashMap<[u8; 2], wgpu::Sampler> = HashMap::new();
-        let mut sampler = |wrap: [Wrap; 2]| {
-            samplers.entry(wrap.map(|wrap| wrap as u8)).or_insert_with(|| textures::sampler(gpu, wrap)).clone()
-        };
-        let bind = |material: &crate::asset::Material| {
-            // A base colour that cannot be read is left out: it has no bearing on seams.
-            let color = material.color_image.as_ref().map(|source| {
-                let upload = || crate::import::image::read(source).ok().map(|(image, _)| textures::color(gpu, &image));
-                self.colors.of(&asset.geometry).get((source.clone(), source.file().map(Stamp::of)), upload)
-            });
-            let uniform = gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&MaterialUniform::new(material)));
-            let (normal, color) = (
-                material.map.map_or(&flat, |map| &maps[map]),
-                color.as_deref().and_then(Option::as_ref).unwrap_or(&white),
-            );
-            let (normal_sampler, color_sampler) = (sampler(material.wrap), sampler(material.color_wrap));
-            let resources = [
-                uniform.as_entire_binding(),
-                TextureView(normal),
-                Sampler(&normal_sampler),
-                TextureView(color),
-                Sampler(&color_sampler),
-            ];
-            gpu.bind(&self.pipelines.material_layout, resources)
-        };
-        asset.materials.iter().map(bind).collect()
     }
 }

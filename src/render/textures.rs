@@ -4,6 +4,7 @@ use glam::{UVec2, Vec4};
 use wgpu::{Features, TextureFormat};
 
 use super::Gpu;
+use crate::math::srgb_from_linear;
 use crate::normal_map::{Decoding, NormalMap, Wrap};
 use crate::raster::{Depth, Raster, Samples};
 
@@ -23,14 +24,20 @@ pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
     upload(gpu, format, fitting.map(|level| level.rewritten(4, depth, |_, vector| vector)))
 }
 
-pub fn color(gpu: &Gpu, image: &Raster) -> wgpu::TextureView {
-    let top = Raster::from_bands(image.size(), 4, Depth::Eight, 8, |top, band| image.read(top * image.width, band));
+/// Any other texture, in 8 bits. A colour is read through the sRGB curve, and data is not.
+pub fn painted(gpu: &Gpu, image: &Raster, is_color: bool) -> wgpu::TextureView {
+    let top = Raster::from_bands(image.size(), 4, Depth::Eight, 8, |top, band| {
+        image.read(top * image.width, band);
+        if is_color && image.depth() == Depth::Float {
+            band.iter_mut().for_each(|color| *color = color.truncate().map(srgb_from_linear).extend(color.w));
+        }
+    });
     let halved = |level: &Raster| {
         (level.size() != UVec2::ONE).then(|| level.halved(|first, out| level.read(first, out), |mean| mean))
     };
     let fitting =
         std::iter::successors(Some(top), halved).filter(|level| level.size().max_element() <= gpu.largest_texture());
-    upload(gpu, TextureFormat::Rgba8UnormSrgb, fitting)
+    upload(gpu, if is_color { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm }, fitting)
 }
 
 /// One texel, for a material that lacks a texture.

@@ -3,9 +3,12 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
 
+use super::buffers::stream_of;
+use super::lights::Lights;
 use super::{Look, UvLook};
-use crate::asset::Material;
+use crate::asset::{Layer, Material, Property, Sides, Uvs};
 use crate::camera::Camera;
+use crate::choice::Choice;
 use crate::mesh::Object;
 use crate::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
 
@@ -14,10 +17,18 @@ use crate::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
 pub struct SceneUniform {
     clip_from_view: Mat4,
     view_from_stage: Mat4,
+    sky_from_view: Mat4,
     light: Vec3,
     strength: f32,
     focus: Vec3,
     near: f32,
+    key_light: Vec3,
+    exposure: f32,
+    clearing_centre: Vec3,
+    clearing_radius: f32,
+    uv_texture: u32,
+    uv_stream: u32,
+    padding: UVec2,
     size: Vec2,
     uv_centre: Vec2,
     uv_scale: Vec2,
@@ -51,6 +62,9 @@ impl SceneUniform {
             strength: look.strength,
             focus: camera.target,
             near: camera.near(),
+            exposure: look.exposure.exp2(),
+            clearing_centre: look.focus.as_ref().map_or(Vec3::ZERO, |focus| focus.centre),
+            clearing_radius: look.focus.as_ref().map_or(0.0, |focus| focus.radius),
             size: size.as_vec2(),
             pixels_per_point: look.pixels_per_point,
             threshold: look.threshold,
@@ -71,12 +85,19 @@ impl SceneUniform {
         }
     }
 
-    pub fn in_uv_space(self, uv: &UvLook) -> Self {
+    pub fn under(self, lights: &Lights, camera: &Camera) -> Self {
+        Self { sky_from_view: lights.sky_from_view(camera, self.light), key_light: lights.key_light, ..self }
+    }
+
+    pub fn in_uv_space(self, uv: &UvLook, uvs: Uvs) -> Self {
         Self {
             uv_centre: uv.centre,
             uv_scale: 2.0 * uv.zoom / self.size,
+            uv_texture: uv.texture.map_or(0, |property| property as u32 + 1),
+            uv_stream: stream_of(uvs) as u32,
             uv_channel: uv.channel as u32,
             show_invalid: uv.show_invalid.into(),
+            clearing_radius: 0.0,
             ..self
         }
     }
@@ -104,22 +125,60 @@ impl ObjectUniform {
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
+struct LayerUniform {
+    weights: Vec4,
+    transform: [f32; 6],
+    bias: f32,
+    stream: u32,
+}
+
+impl LayerUniform {
+    fn new<Image>(layer: &Layer<Image>) -> Self {
+        Self {
+            weights: Vec4::AXES[layer.channel] * if layer.is_inverted { -1.0 } else { 1.0 },
+            transform: layer.mapping.transform.to_cols_array(),
+            bias: layer.is_inverted.into(),
+            stream: stream_of(layer.mapping.uvs) as u32,
+        }
+    }
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 pub struct MaterialUniform {
     color: Vec4,
+    emission: Vec3,
+    transmission: f32,
     strength: f32,
     has_map: u32,
     double_sided: u32,
     alpha_cutoff: f32,
+    roughness: f32,
+    metalness: f32,
+    occlusion_strength: f32,
+    is_blended: u32,
+    layers: [LayerUniform; Property::ALL.len()],
 }
 
 impl MaterialUniform {
     pub fn new(material: &Material) -> Self {
+        let layer = |property: Property| match material.texture(property) {
+            Some(layer) => LayerUniform::new(&layer),
+            None => LayerUniform::new(&Layer::new(property, (), 0)),
+        };
         Self {
             color: material.color,
+            emission: material.emission,
+            transmission: material.transmission,
             strength: material.strength,
             has_map: material.map.is_some().into(),
-            double_sided: (material.sides != crate::asset::Sides::Front).into(),
+            double_sided: (material.sides != Sides::Front).into(),
             alpha_cutoff: material.alpha_cutoff.unwrap_or(0.0),
+            roughness: material.roughness,
+            metalness: material.metalness,
+            occlusion_strength: material.occlusion_strength,
+            is_blended: material.is_blended.into(),
+            layers: std::array::from_fn(|number| layer(Property::ALL[number])),
         }
     }
 }

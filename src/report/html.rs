@@ -44,8 +44,33 @@ fn badge(entry: &Entry) -> String {
     format!("<span class=\"badge {class}\">{label}</span>")
 }
 
-/// `pictures` holds a PNG, or nothing, for each entry.
-pub fn page(entries: &[Entry], pictures: &[Option<Vec<u8>>]) -> String {
+/// One asset's PNGs.
+#[derive(Default)]
+pub struct Pictures {
+    pub whole: Option<Vec<u8>>,
+    pub close_ups: Vec<CloseUp>,
+}
+
+pub struct CloseUp {
+    pub code: &'static str,
+    pub png: Vec<u8>,
+    /// One for each half.
+    pub labels: Vec<&'static str>,
+}
+
+fn image(png: &[u8], description: &str) -> String {
+    let data = base64::engine::general_purpose::STANDARD.encode(png);
+    format!("<img alt=\"{}\" src=\"data:image/png;base64,{data}\">", escaped(description))
+}
+
+fn figure(close_up: &CloseUp) -> String {
+    let labels: String = close_up.labels.iter().map(|label| format!("<span>{label}</span>")).collect();
+    let image = image(&close_up.png, &format!("A close-up: {}", close_up.labels.join("; ")));
+    format!("<figure>{image}<figcaption class=\"dim\">{labels}</figcaption></figure>")
+}
+
+/// `pictures` holds those of each entry.
+pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
     let mut out = format!(
         "{START}<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\
@@ -78,9 +103,9 @@ pub fn page(entries: &[Entry], pictures: &[Option<Vec<u8>>]) -> String {
             entries.iter().enumerate().map(row).collect::<String>()
         );
     }
-    for (number, (entry, picture)) in entries.iter().zip(pictures).enumerate() {
+    for (number, (entry, pictures)) in entries.iter().zip(pictures).enumerate() {
         let body = match entry {
-            Entry::Checked(report) => asset(report, picture.as_deref()),
+            Entry::Checked(report) => asset(report, pictures),
             Entry::Unreadable { error, .. } => format!("<p>{}</p>", escaped(error)),
         };
         out += &format!("<section id=\"asset-{number}\"><h2>{} {}</h2>{body}</section>\n", path(entry), badge(entry));
@@ -88,21 +113,21 @@ pub fn page(entries: &[Entry], pictures: &[Option<Vec<u8>>]) -> String {
     out + "</body></html>\n"
 }
 
-fn asset(report: &Report, picture: Option<&[u8]>) -> String {
+fn asset(report: &Report, pictures: &Pictures) -> String {
     let mut out = format!("<p><b>{}</b></p>", escaped(&report.verdict()));
     out += &format!("<p class=\"dim\">{}</p>", escaped(&report.overview().join(" ")));
     let (problems, notes): (Vec<_>, Vec<_>) =
         report.causes().into_iter().partition(|cause| cause[0].severity > Severity::Info);
-    out.extend(problems.iter().map(|findings| cause(findings)));
-    if let Some(png) = picture {
-        let data = base64::engine::general_purpose::STANDARD.encode(png);
-        out += &format!(
-            "<img alt=\"The asset in clay, with its seams coloured by angle\" src=\"data:image/png;base64,{data}\">"
-        );
-    }
+    let close_up_of = |finding: &Finding| pictures.close_ups.iter().find(|close_up| close_up.code == finding.code);
+    out.extend(problems.iter().map(|findings| cause(findings, close_up_of(findings[0]))));
+    out.extend(
+        pictures.whole.as_ref().map(|png| image(png, "The asset in clay, with its seams or its problems marked")),
+    );
     if !notes.is_empty() {
-        out +=
-            &folded(&counted(notes.len(), "note"), &notes.iter().map(|findings| cause(findings)).collect::<String>());
+        out += &folded(
+            &counted(notes.len(), "note"),
+            &notes.iter().map(|findings| cause(findings, None)).collect::<String>(),
+        );
     }
     let maps: String = report.maps.iter().map(map).collect();
     out + &format!("<div class=\"columns\"><div>{}{maps}</div><div>{}</div></div>", seams(report), engines(report))
@@ -117,7 +142,7 @@ fn paragraphs(sentences: &[String]) -> String {
     sentences.iter().map(|sentence| format!("<p>{}</p>", escaped(sentence))).collect()
 }
 
-fn cause(findings: &[&Finding]) -> String {
+fn cause(findings: &[&Finding], close_up: Option<&CloseUp>) -> String {
     let (first, entry) = (findings[0], CauseEntry::of(findings));
     let on = entry.materials.map(|names| format!(" on {}", escaped(&names))).unwrap_or_default();
     let mut body = paragraphs(&entry.summary);
@@ -128,11 +153,12 @@ fn cause(findings: &[&Finding]) -> String {
         body += &folded("Each material", &paragraphs(&entry.each));
     }
     format!(
-        "<div class=\"finding {}\"><p><span class=\"badge\">{}</span> <b>{}</b>{on} <span class=\"dim\">{}</span></p>{body}</div>",
+        "<div class=\"finding {}\"><div><p><span class=\"badge\">{}</span> <b>{}</b>{on} <span class=\"dim\">{}</span></p>{body}</div>{}</div>",
         first.severity.name(),
         first.severity.label(),
         first.title,
-        first.code
+        first.code,
+        close_up.map(figure).unwrap_or_default()
     )
 }
 

@@ -29,6 +29,6 @@ fn a_scene_of_24_maps_opens_with_its_verdict_and_gives_each_cause_one_entry() {
 
     // The JSON keeps one finding for each map, so that `map` stays a single name.
     assert_eq!(report.findings.iter().filter(|finding| finding.code == "green-flipped").count(), 3);
-    let page = html::page(&[Entry::Checked(report.into())], &[None]);
+    let page = html::page(&[Entry::Checked(report.into())], &[Default::default()]);
     assert_eq!(page.matches(">green-flipped<").count(), 1);
 }

@@ -61,6 +61,45 @@ fn demo() -> Model {
     ])
 }
 
+/// An sRGB colour, and then occlusion, roughness and metalness.
+type Finish = [Vec3; 2];
+
+/// Enamel and steel on the crate, lacquer and brass on the shield, and both on the drum. All are glossy, so that a
+/// wrong frame bends a reflection.
+fn demo_finish(part: usize, p: Vec3) -> Finish {
+    let enamel = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.2, 0.0)];
+    let metal = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.16, 1.0)];
+    let (steel, brass) = (metal([0.8, 0.82, 0.85]), metal([0.95, 0.8, 0.47]));
+    let over =
+        |under: Finish, top: Finish, past: f32| [0, 1].map(|k| under[k].lerp(top[k], smoothstep(0.0, 0.012, past)));
+    let shaded = |[color, orm]: Finish, groove: f32| [color, orm.with_x(1.0 - 0.45 * groove)];
+    match part {
+        0 => {
+            let mut inward = (BOX_HALF - p.abs()).to_array();
+            inward.sort_by(f32::total_cmp);
+            let [_, near, far] = inward;
+            let framed = over(steel, enamel([0.13, 0.42, 0.5]), near - 0.3);
+            shaded(
+                over(framed, brass, 0.055 - Vec2::new(near, far).distance(Vec2::splat(0.17))),
+                stud((near - 0.31).abs(), 0.08),
+            )
+        }
+        1 => {
+            let radius = (p.truncate() - Vec2::new(0.0, 0.2)).length();
+            let bossed = over(enamel([0.66, 0.15, 0.13]), brass, (0.28 - radius).max(0.05 - (radius - 0.48).abs()));
+            shaded(bossed, stud((radius - 0.29).abs(), 0.06))
+        }
+        _ => {
+            let hoop = if p.y.abs() > 0.59 {
+                0.08 - (p.with_y(0.0).length() - 0.5).abs()
+            } else {
+                0.07 - (p.y.abs() - 0.2).abs()
+            };
+            over(enamel([0.93, 0.66, 0.16]), steel, hoop)
+        }
+    }
+}
+
 /// Domes, with a raised U along +u and a raised V along +v.
 fn domes() -> Raster {
     let strokes: [[f32; 4]; 11] = [
@@ -141,6 +180,9 @@ fn the_files_match_their_recipes() {
                 (*model.bake_with_overscan(size, Some(reading), Depth::Eight, 16, 1.5).maps[0].raster).clone(),
             )
         }));
+    }
+    for (k, name) in ["demo-color", "demo-orm"].into_iter().enumerate() {
+        images.push((name.into(), demo().paint(1024, |part, point| demo_finish(part, point)[k])));
     }
     let untiled = |uv: Vec2| color_of(normal_of(|at| waves(6.0, 0.12)(at * 0.83) / 0.83, uv), 1.0);
     images.push(("untiled-normal".into(), painted(256, untiled)));

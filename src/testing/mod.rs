@@ -120,38 +120,64 @@ impl Model {
         let mut raster =
             Raster::from_bands(UVec2::splat(size), 3, depth, 8, |_, band| band.fill(color_of(Vec3::Z, 1.0)));
         let blank = asset_of(self.mesh(), raster.clone());
-        let (surface, mesh, size) =
-            (Surface::new(&blank.geometry, reading.unwrap_or_default()), blank.mesh(), size as usize);
-        let (layout, mut written) = (Layout::new(&blank, &surface.cut, 0), vec![false; size * size]);
-        let around = (0..8)
-            .map(|step| Vec2::from_angle(step as f32 * std::f32::consts::FRAC_PI_4) * overscan)
-            .filter(|_| overscan > 0.0);
-        for offset in std::iter::once(Vec2::ZERO).chain(around) {
-            for triangle in layout.triangles.iter().map(|&triangle| layout.in_texels(triangle)) {
-                let (patch, corners) = (surface.patch(triangle.triangle), surface.cut.corners(triangle.triangle));
-                let high = &self.0[mesh.object_of_face(patch.face)].high;
-                let spans = TexelTriangle { corners: triangle.corners.map(|corner| corner + offset), ..triangle }
-                    .spans(size, size);
-                for (row, column) in spans.flat_map(|(row, span)| span.map(move |column| (row, column))) {
-                    let texel = row.rem_euclid(size as i64) as usize * size + column.rem_euclid(size as i64) as usize;
-                    if std::mem::replace(&mut written[texel], true) {
-                        continue;
-                    }
-                    let weights = barycentric(triangle.corners, Vec2::new(column as f32, row as f32) + 0.5);
-                    let normal = high(
-                        blend(corners.map(|c| mesh.position(c)), weights),
-                        blend(corners.map(|c| mesh.normal(c)), weights).normalize(),
-                    );
-                    let stored = reading.map_or(normal, |reading| {
-                        reading.texel_for(patch.object_from_tangent(weights).inverse() * normal, 1.0)
-                    });
-                    raster.set(texel, color_of(stored, 1.0));
-                }
-            }
-        }
+        let (surface, mesh) = (Surface::new(&blank.geometry, reading.unwrap_or_default()), blank.mesh());
+        let written = draw(&blank, &surface, &mut raster, &[overscan], |triangle, weights| {
+            let (patch, corners) = (surface.patch(triangle), surface.cut.corners(triangle));
+            let normal = (self.0[mesh.object_of_face(patch.face)].high)(
+                blend(corners.map(|c| mesh.position(c)), weights),
+                blend(corners.map(|c| mesh.normal(c)), weights).normalize(),
+            );
+            let stored = reading.map_or(normal, |reading| {
+                reading.texel_for(patch.object_from_tangent(weights).inverse() * normal, 1.0)
+            });
+            color_of(stored, 1.0)
+        });
         crate::repair::dilate::pad(&mut raster, written, padding, &Progress::default()).unwrap();
         blank.with_maps(vec![NormalMap::in_memory("bake.png", raster)])
     }
+
+    /// A texture that is painted in 3D. `color` gets a part's number and a point in its own space.
+    pub fn paint(&self, size: u32, color: impl Fn(usize, Vec3) -> Vec3) -> Raster {
+        let mut raster =
+            Raster::from_bands(UVec2::splat(size), 3, Depth::Eight, 8, |_, band| band.fill(glam::Vec4::splat(0.5)));
+        let blank = asset_of(self.mesh(), raster.clone());
+        let (surface, mesh) = (Surface::new(&blank.geometry, Reading::default()), blank.mesh());
+        draw(&blank, &surface, &mut raster, &[2.0, 4.0, 6.0, 9.0, 12.0], |triangle, weights| {
+            let inside = weights.max(Vec3::ZERO) / weights.max(Vec3::ZERO).element_sum();
+            let point = blend(surface.cut.corners(triangle).map(|c| mesh.position(c)), inside);
+            color(mesh.object_of_face(surface.cut.face(triangle)), point).extend(1.0)
+        });
+        raster
+    }
+}
+
+/// Colours each texel under the layout, and then those up to each overscan past it. Returns which it has coloured.
+fn draw(
+    asset: &Asset,
+    surface: &Surface,
+    raster: &mut Raster,
+    overscans: &[f32],
+    color: impl Fn(usize, Vec3) -> glam::Vec4,
+) -> Vec<bool> {
+    let (layout, size) = (Layout::new(asset, &surface.cut, 0), raster.width);
+    let mut written = vec![false; size * size];
+    let around = overscans
+        .iter()
+        .flat_map(|&reach| (0..8).map(move |step| Vec2::from_angle(step as f32 * std::f32::consts::FRAC_PI_4) * reach));
+    for offset in std::iter::once(Vec2::ZERO).chain(around.filter(|&offset| offset != Vec2::ZERO)) {
+        for triangle in layout.triangles.iter().map(|&triangle| layout.in_texels(triangle)) {
+            let spans =
+                TexelTriangle { corners: triangle.corners.map(|corner| corner + offset), ..triangle }.spans(size, size);
+            for (row, column) in spans.flat_map(|(row, span)| span.map(move |column| (row, column))) {
+                let texel = row.rem_euclid(size as i64) as usize * size + column.rem_euclid(size as i64) as usize;
+                if !std::mem::replace(&mut written[texel], true) {
+                    let weights = barycentric(triangle.corners, Vec2::new(column as f32, row as f32) + 0.5);
+                    raster.set(texel, color(triangle.triangle, weights));
+                }
+            }
+        }
+    }
+    written
 }
 
 pub fn asset_of(mesh: Mesh, map: Raster) -> Asset {

@@ -15,7 +15,8 @@ use crate::analysis::survey::Survey;
 use crate::analysis::survey::creases::{HARD_DEGREES, REAL_FOLD_DEGREES};
 use crate::analysis::witnesses::textures::{Rim, Step, Texture};
 use crate::analysis::{Code, Finding, Severity};
-use crate::asset::{Asset, Material, Role, Source};
+use crate::asset::{Asset, Material, Property, Source};
+use crate::choice::Choice;
 use crate::math::{mean, thinned, weighted_mean};
 use crate::raster::Raster;
 use crate::topology::Edge;
@@ -53,7 +54,7 @@ struct Outline {
 }
 
 struct Fault {
-    role: Role,
+    property: Property,
     lacks_padding: bool,
     contrast: f32,
     lines: Vec<Line>,
@@ -62,13 +63,12 @@ struct Fault {
 }
 
 pub fn find(survey: &Survey) -> Vec<Finding> {
-    let has_textures = |material: &Material| material.color_image.is_some() || !material.layers.is_empty();
-    if !survey.asset.materials.iter().any(has_textures) {
+    if !survey.asset.materials.iter().any(Material::is_painted) {
         return Vec::new();
     }
     let examine = |(&material, outline): (&usize, &Outline)| {
         let material = &survey.asset.materials[material];
-        let faults = if has_textures(material) { faults_of(survey, material, outline) } else { Vec::new() };
+        let faults = if material.is_painted() { faults_of(survey, material, outline) } else { Vec::new() };
         faults.into_iter().map(|fault| in_words(survey, material, outline, fault)).collect::<Vec<Finding>>()
     };
     outlines(survey).par_iter().flat_map_iter(examine).collect()
@@ -107,16 +107,16 @@ fn faults_of(survey: &Survey, material: &Material, outline: &Outline) -> Vec<Fau
         mesh.color_uvs.get(mesh.vertex(*corner as usize)).is_none_or(|&uv| uv == mesh.uv(*corner as usize))
     };
     let color = material.color_image.as_ref().filter(|_| outline.borders.iter().all(shares_uvs));
-    let slots: Vec<(Role, &Source, Option<usize>)> = color
-        .map(|image| (Role::Color, image, None))
+    let slots: Vec<(Property, &Source, Option<usize>)> = color
+        .map(|image| (Property::Color, image, None))
         .into_iter()
-        .chain(material.layers.iter().map(|layer| (layer.role, &layer.image, Some(layer.channel))))
+        .chain(material.layers_under_the_map().map(|layer| (layer.property, &layer.image, Some(layer.channel))))
         .filter(|_| !outline.borders.is_empty())
         .collect();
     let images = read_each_once(slots.iter().map(|(_, source, _)| *source));
-    let texture = |&(role, source, channel): &(Role, &Source, Option<usize>)| {
+    let texture = |&(property, source, channel): &(Property, &Source, Option<usize>)| {
         let (_, raster) = images.iter().find(|(known, _)| *known == source)?;
-        Some(Texture { role, raster, channel, wrap: material.color_wrap })
+        Some(Texture { property, raster, channel, wrap: material.color_wrap })
     };
     let textures: Vec<Texture> = slots.iter().filter_map(texture).collect();
     let mut faults: Vec<Fault> =
@@ -147,7 +147,7 @@ fn bleeding(survey: &Survey, material: &Material, texture: &Texture, outline: &O
         let bleeding: Vec<(Line, f32)> = rims.iter().filter_map(of_rim).collect();
         let length: f32 = bleeding.iter().map(|(line, _)| line.length()).sum();
         (length > LEAST_BLEEDING_SHARE * total).then(|| Fault {
-            role: texture.role,
+            property: texture.property,
             lacks_padding: true,
             contrast: weighted_mean(bleeding.iter().map(|(line, contrast)| (*contrast, line.length()))),
             lines: bleeding.into_iter().map(|(line, _)| line).collect(),
@@ -163,12 +163,12 @@ fn stepping(survey: &Survey, textures: &[Texture], outline: &Outline) -> Vec<Fau
     let mut found: Vec<Vec<(Line, f32)>> = vec![Vec::new(); textures.len()];
     for edge in cuts.iter().filter(|edge| !is_rim(survey.asset, edge)) {
         let rims = edge.sides.map(|ends| Rim::of(survey.asset, ends));
-        let steps: Vec<(Role, Step)> =
-            textures.iter().map(|texture| (texture.role, texture.step_across(&rims))).collect();
+        let steps: Vec<(Property, Step)> =
+            textures.iter().map(|texture| (texture.property, texture.step_across(&rims))).collect();
         let is_corner = Hinge::of(survey.asset, edge).fold > 2.0 * REAL_FOLD_DEGREES;
-        for (lines, (role, step)) in found.iter_mut().zip(&steps) {
+        for (lines, (property, step)) in found.iter_mut().zip(&steps) {
             // Round a corner one face may well be more occluded, or more worn, than the other.
-            let is_excused = is_meant(*role, &steps) || (is_corner && step.beside > LEAST_STEP / STEP_OVER_BESIDE);
+            let is_excused = is_meant(*property, &steps) || (is_corner && step.beside > LEAST_STEP / STEP_OVER_BESIDE);
             lines.extend((stands_out(step) && !is_excused).then_some((rims[0].line, step.size())));
         }
     }
@@ -176,7 +176,7 @@ fn stepping(survey: &Survey, textures: &[Texture], outline: &Outline) -> Vec<Fau
     let fault = |(texture, lines): (&Texture, Vec<(Line, f32)>)| {
         let length: f32 = lines.iter().map(|(line, _)| line.length()).sum();
         (length > LEAST_STEPPING_SHARE * total).then(|| Fault {
-            role: texture.role,
+            property: texture.property,
             lacks_padding: false,
             contrast: weighted_mean(lines.iter().map(|(line, contrast)| (*contrast, line.length()))),
             lines: lines.into_iter().map(|(line, _)| line).collect(),
@@ -196,17 +196,19 @@ fn stands_out(step: &Step) -> bool {
 }
 
 /// Another material begins where a second texture changes too, or where one changes by too much for a mistake.
-fn is_meant(role: Role, steps: &[(Role, Step)]) -> bool {
+fn is_meant(property: Property, steps: &[(Property, Step)]) -> bool {
     steps.iter().any(|&(other, step)| match other {
-        Role::Occlusion => false,
-        _ if other != role => step.size() > LEAST_STEP / 2.0,
-        Role::Color if crate::math::degrees_between(step.sides[0], step.sides[1]) > MOST_CHANGE_OF_HUE_DEGREES => true,
+        Property::Occlusion => false,
+        _ if other != property => step.size() > LEAST_STEP / 2.0,
+        Property::Color if crate::math::degrees_between(step.sides[0], step.sides[1]) > MOST_CHANGE_OF_HUE_DEGREES => {
+            true
+        }
         _ => step.size() > MOST_STEP_IN_ONE_MATERIAL,
     })
 }
 
 fn in_words(survey: &Survey, material: &Material, outline: &Outline, fault: Fault) -> Finding {
-    let (asset, name) = (survey.asset, fault.role.name());
+    let (asset, name) = (survey.asset, fault.property.name());
     // At a border, filtering mixes the island and the background half and half.
     let degrees = DEGREES_PER_CONTRAST * fault.contrast * if fault.lacks_padding { 0.5 } else { 1.0 };
     let mut effect = Effect::of_seam(degrees, fault.length, outline.area, outline.area / survey.spread.total_area)
@@ -238,13 +240,15 @@ fn in_words(survey: &Survey, material: &Material, outline: &Outline, fault: Faul
             "Paint or bake it in 3D, so that it runs on across the cuts: Tri-planar projection on the fill in Substance Painter, or one bake of all islands together in Blender.",
         )
     };
-    let (title, sight) = match fault.role {
-        Role::Color => ("Seam in the base colour", Sight::BaseColor),
-        Role::Occlusion => ("Seam in the occlusion map", Sight::Shading),
-        Role::Roughness => ("Seam in the roughness map", Sight::Shading),
-        Role::Metalness => ("Seam in the metalness map", Sight::Shading),
+    let title = match fault.property {
+        Property::Color => "Seam in the base colour",
+        Property::Occlusion => "Seam in the occlusion map",
+        Property::Roughness => "Seam in the roughness map",
+        Property::Metalness => "Seam in the metalness map",
+        Property::Emission | Property::Opacity => Code::TextureSeam.label(),
     };
-    let finding = Finding::new(Code::TextureSeam, effect, format!("{lead} {what}"), fix).titled(title).seen_in(sight);
+    let finding = Finding::new(Code::TextureSeam, effect, format!("{lead} {what}"), fix).titled(title);
+    let finding = finding.seen_in(Sight::Texture(fault.property));
     Finding { map: material.map, ..finding.along_lines(asset, fault.lines) }
 }
 

@@ -4,7 +4,8 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::{assert_mended, note, sole_problem};
 use crate::analysis::{Code, Severity};
-use crate::asset::{Asset, Layer, Role};
+use crate::asset::{Asset, Layer, Property};
+use crate::choice::Choice;
 use crate::engines::Engine;
 use crate::normal_map::{NormalMap, color_of, detect_encoding};
 use crate::raster::{Depth, Raster};
@@ -133,12 +134,12 @@ fn stored_mips_are_compared_with_the_top_level() {
     assert!(note(&with_mips(0.0), Code::StoredMips).is_none());
 }
 
-fn with_textures(textures: &[(Role, Raster)]) -> Asset {
+fn with_textures(textures: &[(Property, Raster)]) -> Asset {
     let mut asset = rock();
-    for (role, image) in textures {
-        match *role {
-            Role::Color => asset.materials[0].color_image = Some(embedded(image)),
-            role => asset.materials[0].layers.push(Layer { role, image: embedded(image), channel: 0 }),
+    for (property, image) in textures {
+        match *property {
+            Property::Color => asset.materials[0].color_image = Some(embedded(image)),
+            property => asset.materials[0].set_texture(Layer::new(property, embedded(image), 0)),
         }
     }
     asset
@@ -157,15 +158,15 @@ fn a_seam_in_another_texture_is_put_down_to_that_texture() {
     let is_used =
         |uv: Vec2| coverage.has(asset.maps[0].texel_under(asset.maps[0].raster.texels_from_uv(uv), Default::default()));
     let faults = [
-        (Role::Color, painted(256, |uv| (tan * f32::from(is_used(uv))).extend(1.0)), "no padding"),
-        (Role::Color, two_tone(tan, tan * 0.8), "steps by"),
-        (Role::Occlusion, two_tone(grey(0.9), grey(0.6)), "steps by"),
-        (Role::Roughness, two_tone(grey(0.3), grey(0.5)), "steps by"),
-        (Role::Metalness, two_tone(grey(1.0), grey(0.8)), "steps by"),
+        (Property::Color, painted(256, |uv| (tan * f32::from(is_used(uv))).extend(1.0)), "no padding"),
+        (Property::Color, two_tone(tan, tan * 0.8), "steps by"),
+        (Property::Occlusion, two_tone(grey(0.9), grey(0.6)), "steps by"),
+        (Property::Roughness, two_tone(grey(0.3), grey(0.5)), "steps by"),
+        (Property::Metalness, two_tone(grey(1.0), grey(0.8)), "steps by"),
     ];
-    for (role, image, words) in faults {
-        let finding = sole_problem(&with_textures(&[(role, image)]), Code::TextureSeam);
-        let lead = format!("The seam is in the {} map, not the normal map.", role.name());
+    for (property, image, words) in faults {
+        let finding = sole_problem(&with_textures(&[(property, image)]), Code::TextureSeam);
+        let lead = format!("The seam is in the {} map, not the normal map.", property.name());
         assert!(finding.message.starts_with(&lead) && finding.message.contains(words), "{}", finding.message);
         assert_eq!(finding.severity(), Severity::Warning);
     }
@@ -174,9 +175,10 @@ fn a_seam_in_another_texture_is_put_down_to_that_texture() {
 #[test]
 fn another_material_along_an_edge_is_no_seam() {
     let (grey, tan) = (Vec3::splat, Vec3::new(0.8, 0.6, 0.4));
-    let painted_blue = vec![(Role::Color, two_tone(tan, Vec3::new(0.5, 0.6, 0.7)))];
-    let varnished = vec![(Role::Color, two_tone(tan, tan * 0.8)), (Role::Roughness, two_tone(grey(0.6), grey(0.3)))];
-    for textures in [painted_blue, varnished, vec![(Role::Metalness, two_tone(grey(0.0), grey(1.0)))]] {
+    let painted_blue = vec![(Property::Color, two_tone(tan, Vec3::new(0.5, 0.6, 0.7)))];
+    let varnished =
+        vec![(Property::Color, two_tone(tan, tan * 0.8)), (Property::Roughness, two_tone(grey(0.6), grey(0.3)))];
+    for textures in [painted_blue, varnished, vec![(Property::Metalness, two_tone(grey(0.0), grey(1.0)))]] {
         assert!(
             diagnosis(&with_textures(&textures), Reading::default())
                 .findings

@@ -6,7 +6,7 @@ use super::{PLAIN, bake, finding};
 use crate::analysis::Code::*;
 use crate::analysis::{MapKind, Severity};
 use crate::asset::Asset;
-use crate::asset::{Layer, Role};
+use crate::asset::{Layer, Property};
 use crate::normal_map::{Axes, Flip, color_of};
 use crate::reading::{Basis, Green, Reading};
 use crate::testing::maps::{self, normal_of, painted, repainted, with_map, with_stored_tangents};
@@ -142,7 +142,7 @@ fn the_cavities_decide_where_nothing_else_can() {
     assert_eq!(green(&bare), None);
     let mut occluded = bare.clone();
     let image = maps::embedded(&painted(256, |uv| Vec4::splat(0.6 + 80.0 * height(uv))));
-    occluded.materials[0].layers = vec![Layer { role: Role::Occlusion, image, channel: 0 }];
+    occluded.materials[0].layers = vec![Layer::new(Property::Occlusion, image, 0)];
     assert_eq!(green(&occluded), Some(Green::Up));
     assert_eq!(problems(&mixed_up(&occluded, Axes::DIRECTX), PLAIN), [GreenFlipped]);
 }

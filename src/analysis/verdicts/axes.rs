@@ -8,6 +8,7 @@ use crate::analysis::case::Case;
 use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::seams::Stretch;
 use crate::analysis::witnesses::{Alignment, HINT, SURE, Votes, pooled};
+use crate::choice::Choice;
 use crate::normal_map::Axes;
 use crate::reading::Green;
 use crate::words::signed;

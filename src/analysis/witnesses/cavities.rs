@@ -5,7 +5,7 @@ use glam::{Mat2, Vec2, Vec3, Vec4};
 use super::islands::Detail;
 use super::relief::{Grid, Level, Relief};
 use super::{Alignment, AlignmentTally, SURE, Votes};
-use crate::asset::{Asset, Role, Source};
+use crate::asset::{Asset, Property, Source};
 use crate::math::quantile;
 use crate::normal_map::Axes;
 
@@ -21,13 +21,13 @@ const MOST_EVIDENCE_FOR_SIGN_FROM_COLOR: f32 = 2.5;
 /// One step of 8 bits.
 const ROUNDING: f32 = 1.0 / 255.0;
 
-fn brightness_of(texture: Role, color: Vec4) -> f32 {
-    if texture == Role::Color { color.truncate().dot(Vec3::new(0.3, 0.55, 0.15)) } else { color.x }
+fn brightness_of(texture: Property, color: Vec4) -> f32 {
+    if texture == Property::Color { color.truncate().dot(Vec3::new(0.3, 0.55, 0.15)) } else { color.x }
 }
 
 /// Another texture on the same UVs, at the size of one of the relief's levels.
 pub struct Companion {
-    pub texture: Role,
+    pub texture: Property,
     brightness: Grid<f32>,
 }
 
@@ -40,14 +40,17 @@ impl Companion {
         let shares_uvs =
             |corner: usize| mesh.color_uvs.get(mesh.vertex(corner)).is_none_or(|&uv| uv == mesh.uv(corner));
         let color = material.color_image.as_ref().filter(|_| mesh.corners(face).all(shares_uvs));
-        let occlusion = material.layers.iter().find(|layer| layer.role == Role::Occlusion).map(|layer| &layer.image);
-        [(Role::Occlusion, occlusion), (Role::Color, color)]
+        let occlusion = material
+            .layers_under_the_map()
+            .find(|layer| layer.property == Property::Occlusion)
+            .map(|layer| &layer.image);
+        [(Property::Occlusion, occlusion), (Property::Color, color)]
             .into_iter()
             .filter_map(|(texture, source)| Self::read(texture, source?, relief))
             .collect()
     }
 
-    fn read(texture: Role, source: &Source, relief: &Relief) -> Option<Self> {
+    fn read(texture: Property, source: &Source, relief: &Relief) -> Option<Self> {
         let (raster, _) = crate::import::image::read(source).ok()?;
         let image = [raster.width, raster.height];
         let size = relief.within(image).first()?.slopes.size();
@@ -72,7 +75,7 @@ impl Companion {
         let signed = alignment.votes();
         Votes::from_fn(|a, b| {
             let evidence = match self.texture {
-                Role::Occlusion => signed.favours(a, b),
+                Property::Occlusion => signed.favours(a, b),
                 _ => without_trusting_the_sign(alignment, a, b),
             };
             evidence.clamp(-MOST_EVIDENCE, MOST_EVIDENCE)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use glam::{Vec2, Vec3, Vec4};
 
 use crate::analysis::marking::Line;
-use crate::asset::{Asset, Role};
+use crate::asset::{Asset, Property};
 use crate::math::{floor, quantile, steps};
 use crate::normal_map::{Wrap, sample_colors};
 use crate::raster::Raster;
@@ -19,7 +19,7 @@ const SAME: f32 = 0.03;
 
 /// One texture, as a colour or as one grey channel.
 pub struct Texture<'a> {
-    pub role: Role,
+    pub property: Property,
     pub raster: &'a Raster,
     /// `None` for a colour.
     pub channel: Option<usize>,

@@ -1,4 +1,4 @@
-//! The verdict: findings by severity, the fix that is being previewed, and the worst seams.
+//! The verdict: findings by severity, and the worst seams.
 
 use egui::{Button, RichText, Ui};
 
@@ -6,8 +6,7 @@ use super::widgets::{action, card, figure_row, figure_titles, hint, primary, sec
 use crate::analysis::marking::Sight;
 use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
-use crate::app::dialogs::Purpose;
-use crate::app::state::{Repair, State, Tab};
+use crate::app::state::{State, Tab};
 use crate::app::theme::signal;
 use crate::asset::{Asset, Note};
 use crate::choice::Choice;
@@ -22,7 +21,7 @@ pub fn waiting(ui: &mut Ui) {
 
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
     if let Some(repair) = &state.repair {
-        return preview(ui, diagnosis, repair, commands);
+        return super::preview::show(ui, diagnosis, repair, commands);
     }
     headline(ui, state, asset, diagnosis, commands);
     if let Some(path) =
@@ -69,7 +68,7 @@ fn worst_seams(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis,
         let tooltip = format!(
             "Go to its worst edge, on {object}. The bar is how much of it can be seen: its angle above the map's own detail, its length, and whether it lies in the open."
         );
-        commands.extend(hint(row, &tooltip, Some(&Command::NextSeam)).clicked().then_some(Command::Visit(seam.place)));
+        commands.extend(hint(row, &tooltip, Some(&Command::NextSeam)).clicked().then_some(Command::Visit(seam.spot())));
     }
 }
 
@@ -115,6 +114,14 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         let link = ui.link(format!("Looks different in {names}")).on_hover_text("Open the table of engines");
         commands.extend(link.clicked().then_some(Command::SetTab(Tab::Engines)));
     }
+    if let Some(summary) = state.document.as_deref().and_then(super::textures::summary) {
+        commands.extend(
+            ui.link(summary)
+                .on_hover_text("Open the list of textures")
+                .clicked()
+                .then_some(Command::SetTab(Tab::Textures)),
+        );
+    }
     // With many cards, the list of seams is far down.
     if count > 1 && !diagnosis.worst_seams.is_empty() {
         commands.extend(
@@ -127,7 +134,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
 }
 
 /// The materials on which a cause shows, where the asset has several maps.
-fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
+pub fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
     let labels: Vec<String> = findings
         .iter()
         .filter(|finding| finding.shows())
@@ -149,7 +156,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
     let title = match finding.places.first() {
         Some(&place) if !asset.is_stand_in => {
             let response = ui.add(Button::new(title).frame(false).wrap());
-            commands.extend(response.clicked().then_some(Command::Visit(place)));
+            commands.extend(response.clicked().then_some(Command::Visit(finding.spot(place))));
             response
         }
         _ => ui.label(title),
@@ -157,6 +164,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
     title.on_hover_text(format!("{}: {}", finding.severity().label(), finding.code.name()));
     materials(ui, asset, findings);
     ui.label(without_title(finding));
+    super::close_up::show(ui, state, finding, commands);
     ui.horizontal_wrapped(|ui| buttons(ui, state, finding, commands));
     egui::CollapsingHeader::new(RichText::new("What to do").weak())
         .default_open(!finding.is_mendable())
@@ -184,7 +192,10 @@ fn each_material(ui: &mut Ui, asset: &Asset, findings: &[&Finding], commands: &m
         match (finding.map.map(|map| asset.label_of(map)), finding.places.first()) {
             (Some(label), Some(&place)) => {
                 commands.extend(
-                    ui.link(label).on_hover_text("Fly to where it is worst").clicked().then_some(Command::Visit(place)),
+                    ui.link(label)
+                        .on_hover_text("Fly to where it is worst")
+                        .clicked()
+                        .then_some(Command::Visit(finding.spot(place))),
                 );
             }
             (Some(label), None) => drop(ui.strong(label)),
@@ -241,68 +252,7 @@ fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Com
             ui,
             Button::new(if visited.is_some() { "Next place" } else { "Go there" }),
             "Fly to where it is worst",
-            Command::Visit(place),
+            Command::Visit(finding.spot(place)),
         ));
-    }
-}
-
-fn preview(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair, commands: &mut Vec<Command>) {
-    ui.heading("Previewing the fix");
-    ui.weak("Nothing is written until you save, and the source files never change.");
-    ui.add_space(4.0);
-    card(ui, signal(ui, None), |ui| {
-        let [was, is] = [before.seams.open, after.seams.open];
-        // Green can be wrong on a mesh whose seams do not care. The figure is then no news.
-        if is.mean < was.mean - 0.1 {
-            ui.label(
-                RichText::new(format!("Seams {:.1}° → {:.1}°", was.mean, is.mean)).size(14.0).color(signal(ui, None)),
-            );
-        }
-        for mended in fixed.mended.iter().filter(|mended| after.problems().all(|left| left.code != mended.code)) {
-            ui.label(format!("Mended: {}", mended.title));
-            ui.weak(format!("Seamscope {}.", mended.deeds));
-        }
-        if let Some([open, closed]) = fixed.healed {
-            ui.label(format!("Healed the soft seams: {:.1}° → {:.1}°", open.mean, closed.mean));
-        }
-        ui.add_space(2.0);
-        ui.horizontal(|ui| {
-            commands.extend(action(
-                ui,
-                primary(ui, "Save fixed copy…"),
-                "Choose a folder for the new files",
-                Command::Ask(Purpose::SaveFix),
-            ));
-            commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
-        });
-    });
-    for declined in &fixed.declined {
-        ui.colored_label(signal(ui, Some(Severity::Warning)), declined.in_words(&fixed.asset));
-    }
-    for remark in &fixed.remarks {
-        ui.weak(format!("{remark} A picture of them is saved with the copy."));
-    }
-    if after.problems().next().is_some() {
-        section(ui, "Still there");
-    }
-    for (number, findings) in after.causes().iter().filter(|findings| findings[0].shows()).enumerate() {
-        let finding = findings[0];
-        ui.push_id(number, |ui| {
-            card(ui, signal(ui, Some(finding.severity())), |ui| {
-                ui.colored_label(signal(ui, Some(finding.severity())), finding.title());
-                materials(ui, &fixed.asset, findings);
-                ui.label(&finding.message);
-                if finding.code == Code::VisibleSeam && fixed.healed.is_none() {
-                    commands.extend(action(
-                        ui,
-                        Button::new("Heal"),
-                        "Also adjust the texels beside soft seams",
-                        Command::Fix { heal: true },
-                    ));
-                } else {
-                    ui.weak(&finding.fix);
-                }
-            });
-        });
     }
 }

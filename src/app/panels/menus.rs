@@ -8,7 +8,7 @@ use crate::app::examples::{LESSONS, REFERENCE_MAPS};
 use crate::app::state::State;
 use crate::camera::Viewpoint;
 use crate::choice::Choice;
-use crate::words::file_name;
+use crate::words::{file_name, listed};
 
 struct Menu<'a>(&'a mut Vec<Command>);
 
@@ -61,6 +61,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
 fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     let request = state.document.as_ref().map(|document| &document.request);
     menu.bound(ui, true, Command::Ask(Purpose::Open));
+    menu.bound(ui, true, Command::Ask(Purpose::OpenFolder));
     ui.add_enabled_ui(!state.settings.recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
             for files in &state.settings.recent {
@@ -68,7 +69,7 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
                 menu.add(
                     ui,
                     true,
-                    Button::new(names.join(" + ")),
+                    Button::new(listed(&names, 2)),
                     &files[0].display().to_string(),
                     Command::open(files.clone()),
                 );
@@ -79,7 +80,8 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     });
     menu.bound(ui, request.is_some(), Command::Reload);
     let has_choices = request.is_some_and(|request| {
-        request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some()) && !request.maps.is_empty()
+        request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some())
+            && request.maps.len() + request.images.len() + request.placements.len() > 0
     });
     menu.add(
         ui,
@@ -110,6 +112,14 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
 
 fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
     menu.bound(ui, true, Command::FrameAll);
+    menu.bound(ui, state.material.is_some(), Command::FrameSelection);
+    menu.add(
+        ui,
+        true,
+        Button::selectable(state.camera.is_walking, "Walk inside"),
+        "Move through a building with W, A, S and D",
+        Command::ToggleWalk,
+    );
     menu.bound(ui, state.diagnosis().is_some_and(|diagnosis| !diagnosis.worst_seams.is_empty()), Command::NextSeam);
     ui.menu_button("Look from", |ui| {
         Viewpoint::ALL.iter().for_each(|&viewpoint| {

@@ -2,16 +2,21 @@
 
 mod advanced;
 mod canvas;
+mod catalogue;
+mod close_up;
 mod engines;
 mod evidence;
 mod findings;
 mod gizmos;
 mod help;
+mod lean;
 mod menus;
 mod outline;
+mod preview;
 mod probe;
 mod sidebar;
 mod status;
+mod textures;
 mod toolbar;
 mod uv;
 mod viewport;
@@ -78,8 +83,15 @@ impl Panels {
             ui.add_space(2.0);
         });
         Panel::bottom("status").show(ui, |ui| status::bar(ui, state, status, commands));
-        Panel::left("sidebar").default_size(224.0).size_range(224.0..=380.0).show(ui, |ui| {
-            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, state, commands));
+        if let Some(list) = &state.catalogue {
+            Panel::left("catalogue")
+                .default_size(210.0)
+                .size_range(160.0..=420.0)
+                .show(ui, |ui| catalogue::show(ui, state, list, commands));
+        }
+        Panel::left("sidebar").default_size(240.0).size_range(240.0..=420.0).show(ui, |ui| {
+            let height = ui.available_height();
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, state, height, commands));
         });
         Panel::right("verdict").default_size(310.0).size_range(290.0..=520.0).show(ui, |ui| {
             Panel::bottom("probe")
@@ -91,6 +103,7 @@ impl Panels {
             ui.separator();
             ScrollArea::vertical().id_salt(state.tab).auto_shrink(false).show(ui, |ui| {
                 match (state.asset().zip(state.diagnosis()), state.tab) {
+                    (_, Tab::Textures) => textures::show(ui, state, commands),
                     (None, _) => findings::waiting(ui),
                     (Some((asset, diagnosis)), Tab::Findings) => findings::show(ui, state, asset, diagnosis, commands),
                     (Some((_, diagnosis)), Tab::Engines) => engines::show(ui, state, diagnosis, commands),

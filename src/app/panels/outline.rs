@@ -1,57 +1,55 @@
-//! The asset's materials and meshes: which is selected, and which are hidden.
+//! The asset's materials and meshes: how each fares, which is selected, and which are hidden.
 
 use std::collections::BTreeSet;
 
-use egui::{Button, RichText, ScrollArea, Ui, vec2};
+use egui::{Align, Button, RichText, ScrollArea, TextEdit, Ui, vec2};
 
-use super::widgets::section;
+use super::textures::accept_dropped_texture;
+use super::widgets::{action, section};
+use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::state::State;
+use crate::app::theme::signal;
 use crate::asset::Asset;
+use crate::choice::Choice;
 use crate::render::Look;
+use crate::words::grouped;
 
-const ROW: f32 = 21.0;
-const MOST_ROWS: f32 = 4.5;
+const LEAST_HEIGHT: f32 = 110.0;
+/// A shorter list needs no search.
+const LEAST_TO_SEARCH: usize = 8;
+/// Rows differ in height, so all are laid out. Past this many, the search finds the rest.
+const MOST_ROWS: usize = 300;
 
-pub fn show(ui: &mut Ui, state: &State, asset: &Asset, look: &mut Look, commands: &mut Vec<Command>) {
-    section(ui, "Materials");
-    let materials = state.document.as_ref().map_or(&[][..], |document| &document.used_materials);
-    if materials.len() > 1 {
-        let all = ui
-            .selectable_label(state.material.is_none(), "All materials")
-            .on_hover_text("A dropped image goes on the selected material");
-        commands.extend(all.clicked().then_some(Command::SelectMaterial(None)));
-    }
-    list(ui, "materials", materials.len(), |ui, row| {
-        let (number, material) = (materials[row], &asset.materials[materials[row]]);
-        let map = material.map.map_or("no normal map", |map| &asset.maps[map].name);
-        visibility(ui, &mut look.hidden_materials, number, materials.iter().copied(), &material.name);
-        let mut text = egui::text::LayoutJob::default();
-        for part in [
-            RichText::new(&material.name).color(ui.visuals().text_color()),
-            RichText::new(format!("  {map}")).weak().small(),
-        ] {
-            part.append_to(&mut text, ui.style(), Default::default(), egui::Align::Center);
-        }
-        let button = ui
-            .add(Button::selectable(state.material == Some(number), text).truncate())
-            .on_hover_text(format!("{}: {map}\nA dropped image goes on the selected material", material.name));
-        commands.extend(button.clicked().then_some(Command::SelectMaterial(Some(number))));
-    });
-    let objects = &asset.mesh().objects;
-    if objects.len() > 1 {
-        egui::CollapsingHeader::new(format!("Meshes ({})", objects.len())).id_salt("meshes").show_unindented(
-            ui,
-            |ui| {
-                list(ui, "objects", objects.len(), |ui, row| {
-                    visibility(ui, &mut look.hidden_objects, row, 0..objects.len(), &objects[row].name);
-                    ui.add(egui::Label::new(&objects[row].name).truncate());
-                });
-            },
-        );
-    }
-    if look.hidden_objects.len() + look.hidden_materials.len() > 0 {
-        commands.extend(super::widgets::action(
+/// `bottom` is how far down the list may grow.
+pub fn show(ui: &mut Ui, state: &State, asset: &Asset, bottom: f32, look: &mut Look, commands: &mut Vec<Command>) {
+    let (materials, objects) =
+        (state.document.as_ref().map_or(&[][..], |document| &document.used_materials), &asset.mesh().objects);
+    section(ui, &if materials.len() > 1 { format!("Materials ({})", materials.len()) } else { "Materials".into() });
+    let wanted = if materials.len().max(objects.len()) >= LEAST_TO_SEARCH { search(ui) } else { String::new() };
+    let is_wanted = |name: &str| name.to_lowercase().contains(&wanted);
+    let has_hidden = look.hidden_objects.len() + look.hidden_materials.len() > 0;
+    let room = bottom - ui.cursor().top() - if has_hidden { 26.0 } else { 0.0 };
+
+    ScrollArea::vertical()
+        .auto_shrink([false, true])
+        .min_scrolled_height(room.max(LEAST_HEIGHT))
+        .max_height(room.max(LEAST_HEIGHT))
+        .show(ui, |ui| {
+            ui.spacing_mut().item_spacing = vec2(2.0, 1.0);
+            let mut found: Vec<usize> =
+                materials.iter().copied().filter(|&material| is_wanted(&asset.materials[material].name)).collect();
+            found.sort_by_key(|&material| std::cmp::Reverse(severity_of(state, material)));
+            rows(ui, &found, |ui, material| material_row(ui, state, asset, material, materials, look, commands));
+            if objects.len() > 1 {
+                let found: Vec<usize> = (0..objects.len()).filter(|&object| is_wanted(&objects[object].name)).collect();
+                let header =
+                    egui::CollapsingHeader::new(format!("Meshes ({})", grouped(found.len()))).id_salt("meshes");
+                header.show_unindented(ui, |ui| rows(ui, &found, |ui, object| object_row(ui, asset, object, look)));
+            }
+        });
+    if has_hidden {
+        commands.extend(action(
             ui,
             Button::new("Show everything"),
             "Show every mesh and material again",
@@ -60,51 +58,113 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, look: &mut Look, commands
     }
 }
 
-/// Only the rows in sight are laid out, so a scene may have thousands.
-fn list(ui: &mut Ui, id: &str, count: usize, mut row: impl FnMut(&mut Ui, usize)) {
-    ScrollArea::vertical()
-        .id_salt(id)
-        .auto_shrink([false, true])
-        .min_scrolled_height(ROW)
-        .max_height(MOST_ROWS * (ROW + 4.0))
-        .show_rows(ui, ROW, count, |ui, rows| {
-            for number in rows {
-                ui.allocate_ui_with_layout(
-                    vec2(ui.available_width(), ROW),
-                    egui::Layout::left_to_right(egui::Align::Center),
-                    |ui| {
-                        ui.spacing_mut().item_spacing.x = 2.0;
-                        row(ui, number);
-                    },
-                );
-            }
-        });
+/// What has been typed, in lower case.
+fn search(ui: &mut Ui) -> String {
+    let id = egui::Id::unique("outline search");
+    let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    ui.add(TextEdit::singleline(&mut text).hint_text("Search").desired_width(f32::INFINITY))
+        .accessible_name("Search materials");
+    ui.data_mut(|data| data.insert_temp(id, text.clone()));
+    text.trim().to_lowercase()
 }
 
-/// A box that hides one item and, if there are others, a button that hides those.
-fn visibility(
+fn rows(ui: &mut Ui, items: &[usize], mut row: impl FnMut(&mut Ui, usize)) {
+    for &item in items.iter().take(MOST_ROWS) {
+        ui.push_id(item, |ui| row(ui, item));
+    }
+    match items.len() {
+        0 => drop(ui.weak("None has that in its name.")),
+        count if count > MOST_ROWS => drop(ui.weak(format!("Search for the other {}.", grouped(count - MOST_ROWS)))),
+        _ => {}
+    }
+}
+
+fn severity_of(state: &State, material: usize) -> Option<Severity> {
+    state.diagnosis().and_then(|found| found.severities.get(material).copied()).filter(|&worst| worst > Severity::Info)
+}
+
+fn material_row(
+    ui: &mut Ui,
+    state: &State,
+    asset: &Asset,
+    number: usize,
+    all: &[usize],
+    look: &mut Look,
+    commands: &mut Vec<Command>,
+) {
+    let (material, is_selected) = (&asset.materials[number], state.material == Some(number));
+    let mut text = egui::text::LayoutJob::default();
+    let remark = match severity_of(state, number) {
+        Some(worst) => RichText::new(format!("  {}", worst.label())).color(signal(ui, Some(worst))),
+        None if material.map.is_none() && !asset.maps.is_empty() => RichText::new("  no\u{a0}map").weak(),
+        None => RichText::default(),
+    };
+    for part in [RichText::new(&material.name).color(ui.visuals().text_color()), remark.small()] {
+        part.append_to(&mut text, ui.style(), Default::default(), Align::Center);
+    }
+    let row = ui.horizontal_top(|ui| {
+        visibility(ui, &mut look.hidden_materials, number, &material.name);
+        ui.add(Button::selectable(is_selected, text).wrap().right_text("").min_size(vec2(ui.available_width(), 0.0)))
+    });
+    let map = material.map.map_or("It has no normal map", |map| &asset.maps[map].name);
+    let row = row
+        .inner
+        .on_hover_text(format!("{map}\nA dropped image goes on the selected material. Double-click to frame it"));
+    if row.double_clicked() {
+        commands.extend([Command::SelectMaterial(Some(number)), Command::FrameSelection]);
+    } else if row.clicked() {
+        commands.push(Command::SelectMaterial((!is_selected).then_some(number)));
+    }
+    commands.extend(accept_dropped_texture(ui, state, &row, Some(material.tile_of.unwrap_or(number))));
+    if !is_selected || all.len() == 1 {
+        return;
+    }
+    // A click on the model may select one that is out of sight.
+    let id = egui::Id::unique("last selected material");
+    if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, usize::MAX), number)) != number {
+        ui.scroll_to_rect(row.rect.expand2(vec2(0.0, 24.0)), None);
+    }
+    ui.horizontal(|ui| {
+        ui.add_space(22.0);
+        commands.extend(action(
+            ui,
+            Button::new("Frame").small(),
+            "Fit this material in the view",
+            Command::FrameSelection,
+        ));
+        isolation(ui, &mut look.hidden_materials, number, all.iter().copied(), &material.name);
+    });
+}
+
+fn object_row(ui: &mut Ui, asset: &Asset, number: usize, look: &mut Look) {
+    let objects = &asset.mesh().objects;
+    ui.horizontal_top(|ui| {
+        visibility(ui, &mut look.hidden_objects, number, &objects[number].name);
+        isolation(ui, &mut look.hidden_objects, number, 0..objects.len(), &objects[number].name);
+        ui.add(egui::Label::new(&objects[number].name).wrap());
+    });
+}
+
+fn visibility(ui: &mut Ui, hidden: &mut BTreeSet<usize>, item: usize, name: &str) {
+    let mut is_shown = !hidden.contains(&item);
+    if ui.checkbox(&mut is_shown, "").accessible_name(format!("Show {name}")).on_hover_text("Show or hide").changed()
+        && !hidden.remove(&item)
+    {
+        hidden.insert(item);
+    }
+}
+
+/// A button that hides all other items, or shows them again.
+fn isolation(
     ui: &mut Ui,
     hidden: &mut BTreeSet<usize>,
     item: usize,
     all: impl ExactSizeIterator<Item = usize>,
     name: &str,
 ) {
-    let mut is_shown = !hidden.contains(&item);
-    if ui.checkbox(&mut is_shown, "").accessible_name(format!("Show {name}")).on_hover_text("Show or hide").changed() {
-        if is_shown {
-            hidden.remove(&item)
-        } else {
-            hidden.insert(item)
-        };
-    }
-    let is_alone = is_shown && hidden.len() + 1 == all.len();
-    if all.len() > 1
-        && ui
-            .add(Button::new(RichText::new("only").small()).small().selected(is_alone))
-            .accessible_name(format!("Isolate {name}"))
-            .on_hover_text("Show only this one")
-            .clicked()
-    {
+    let is_alone = !hidden.contains(&item) && hidden.len() + 1 == all.len();
+    let button = ui.add(Button::new("Only").small().selected(is_alone));
+    if button.accessible_name(format!("Isolate {name}")).on_hover_text("Show only this one").clicked() {
         *hidden = all.filter(|&other| !is_alone && other != item).collect();
     }
 }

@@ -1,8 +1,9 @@
-//! The figures of the point under the cursor.
+//! The point under the cursor: how it leans, and behind a click all its figures.
 
 use egui::{RichText, Ui};
 use glam::Vec3;
 
+use super::lean;
 use crate::analysis::probe::Probe;
 use crate::app::state::State;
 use crate::choice::Choice;
@@ -10,6 +11,7 @@ use crate::math::degrees_between;
 
 /// The lines of a full probe. The room is kept, so that the panels above do not jump.
 const LINES: f32 = 13.0;
+const SUMMARY_HEIGHT: f32 = 78.0;
 
 pub fn show(ui: &mut Ui, state: &State, probe: Option<&Probe>) {
     let is_pinned = probe.is_some_and(|probe| Some(probe.hit) == state.pinned);
@@ -24,14 +26,54 @@ pub fn show(ui: &mut Ui, state: &State, probe: Option<&Probe>) {
         .id_salt(("probe", state.pinned.is_some()))
         .default_open(is_roomy || state.pinned.is_some())
         .show_unindented(ui, |ui| {
-            ui.set_min_height(LINES * ui.text_style_height(&egui::TextStyle::Monospace));
-            match probe {
-                Some(probe) => {
-                    ui.add(egui::Label::new(RichText::new(lines(state, probe)).monospace()).extend().selectable(true))
+            ui.scope(|ui| {
+                ui.set_min_height(SUMMARY_HEIGHT);
+                match probe {
+                    Some(probe) => summary(ui, state, probe),
+                    None => drop(ui.weak("Point at the model or the UV view. Click to pin a point.")),
                 }
-                None => ui.weak("Point at the model or the UV view. Click to pin a point."),
+            });
+            egui::CollapsingHeader::new(RichText::new("Numbers").weak()).id_salt("numbers").show_unindented(ui, |ui| {
+                ui.set_min_height(LINES * ui.text_style_height(&egui::TextStyle::Monospace));
+                let text = probe.map(|probe| lines(state, probe)).unwrap_or_default();
+                ui.add(egui::Label::new(RichText::new(text).monospace()).extend().selectable(true));
+            });
+        });
+}
+
+fn summary(ui: &mut Ui, state: &State, probe: &Probe) {
+    let leans = lean::of(probe, &state.camera);
+    ui.horizontal_top(|ui| {
+        lean::dial(ui, &leans);
+        ui.vertical(|ui| {
+            ui.spacing_mut().item_spacing.y = 2.0;
+            for lean in &leans {
+                let color = if ui.visuals().dark_mode {
+                    lean.color
+                } else {
+                    lean.color.lerp_to_gamma(egui::Color32::BLACK, 0.4)
+                };
+                ui.add(egui::Label::new(RichText::new(lean.in_words()).color(color)).truncate());
+            }
+            ui.weak(match probe.seam {
+                Some(seam) if seam.is_crease => "The faces fold here on purpose.".into(),
+                Some(seam) => format!("They are {:.1}° apart.", seam.degrees),
+                None if probe.texel.is_none() => "There is no normal map here.".into(),
+                None => String::from("No seam runs here."),
+            });
+            let asset =
+                state.shown.panes.get(state.active_pane()).map(|pane| &pane.asset).filter(|asset| !asset.is_stand_in);
+            if let Some(asset) = asset {
+                let mirrored = if probe.decoded[0].is_mirrored { "Mirrored UVs on " } else { "On " };
+                ui.add(
+                    egui::Label::new(
+                        RichText::new(format!("{mirrored}{}", asset.material_of(probe.hit.face).name)).small().weak(),
+                    )
+                    .truncate(),
+                );
             }
         });
+    });
 }
 
 fn lines(state: &State, probe: &Probe) -> String {

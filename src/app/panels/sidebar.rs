@@ -1,6 +1,6 @@
 //! The left panel: what is shown, and how.
 
-use egui::{Button, Grid, Slider, Ui, vec2};
+use egui::{Button, ComboBox, Grid, Slider, Ui, vec2};
 
 use super::widgets::{hint, section};
 use super::{advanced, outline};
@@ -8,7 +8,7 @@ use crate::app::command::Command;
 use crate::app::state::State;
 use crate::choice::Choice;
 use crate::reading::Green;
-use crate::render::{Compare, Look, Overlay, View};
+use crate::render::{Compare, Environment, Look, Overlay, Sky, View};
 
 const EVERYDAY: [Overlay; 8] = [
     Overlay::Problems,
@@ -21,14 +21,26 @@ const EVERYDAY: [Overlay; 8] = [
     Overlay::Wireframe,
 ];
 
-pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let mut look = state.look.clone();
+/// `height` is the panel's. The list of materials takes what the controls leave of it.
+pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>) {
+    let (mut look, id) = (state.look.clone(), egui::Id::unique("height of the controls"));
     if let Some(asset) = state.asset().filter(|asset| !asset.is_stand_in) {
-        outline::show(ui, state, asset, &mut look, commands);
+        let controls: f32 = ui.data(|data| data.get_temp(id)).unwrap_or(height);
+        outline::show(ui, state, asset, ui.cursor().top() + height - controls, &mut look, commands);
     }
+    let top = ui.cursor().top();
     views(ui, &mut look);
+    if look.view == View::Material && look.compare != Compare::Difference {
+        lighting(ui, &mut look);
+    }
     overlays(ui, &mut look);
+    normal_map(ui, state, &mut look, commands);
+    let controls = ui.cursor().top() - top + 4.0;
+    ui.data_mut(|data| data.insert_temp(id, controls));
+    commands.extend((look != state.look).then(|| Command::SetLook(look.into())));
+}
 
+fn normal_map(ui: &mut Ui, state: &State, look: &mut Look, commands: &mut Vec<Command>) {
     section(ui, "Normal map");
     hint(
         ui.checkbox(&mut look.map_on, "Apply the map"),
@@ -56,7 +68,31 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     });
     ui.add_space(4.0);
     ui.collapsing("Advanced", |ui| advanced::show(ui, state, commands));
-    commands.extend((look != state.look).then(|| Command::SetLook(look.into())));
+}
+
+fn lighting(ui: &mut Ui, look: &mut Look) {
+    Grid::new("lighting").num_columns(2).min_col_width(52.0).show(ui, |ui| {
+        let name = ui.label("Light");
+        let skies = ComboBox::from_id_salt("environment")
+            .width(140.0)
+            .truncate()
+            .selected_text(look.environment.label().to_owned());
+        let skies = skies.show_ui(ui, |ui| {
+            for &sky in Sky::ALL {
+                if ui
+                    .selectable_value(&mut look.environment, Environment::BuiltIn(sky), sky.label())
+                    .on_hover_text(sky.hint())
+                    .clicked()
+                {
+                    ui.close();
+                }
+            }
+            ui.weak("Or drop an HDR or EXR panorama");
+        });
+        skies.response.labelled_by(name.id).on_hover_text("What lights the model. The ball in the view turns it");
+        ui.end_row();
+        slider(ui, "Exposure", Slider::new(&mut look.exposure, -4.0..=4.0).fixed_decimals(1), "In stops");
+    });
 }
 
 /// One row of a grid.
@@ -99,30 +135,37 @@ fn views(ui: &mut Ui, look: &mut Look) {
 
 fn overlays(ui: &mut Ui, look: &mut Look) {
     section(ui, "Overlays");
-    let mut checkbox = |ui: &mut Ui, overlay: Overlay| {
-        let mut is_on = look.overlays.contains(&overlay);
-        hint(ui.checkbox(&mut is_on, overlay.label()), overlay.hint(), Some(&Command::ToggleOverlay(overlay)));
-        if is_on {
-            look.overlays.insert(overlay)
-        } else {
-            look.overlays.remove(&overlay)
-        };
-        if is_on && overlay == Overlay::Angles {
-            let threshold = Slider::new(&mut look.threshold, 0.0..=30.0)
-                .logarithmic(true)
-                .smallest_positive(0.2)
-                .fixed_decimals(1)
-                .suffix("°");
-            Grid::new("threshold")
-                .min_col_width(52.0)
-                .show(ui, |ui| slider(ui, "Above", threshold, "Edges with a smaller seam angle are not drawn"));
+    checkboxes(ui, look, &EVERYDAY);
+    if look.overlays.contains(&Overlay::Angles) {
+        let threshold = Slider::new(&mut look.threshold, 0.0..=30.0)
+            .logarithmic(true)
+            .smallest_positive(0.2)
+            .fixed_decimals(1)
+            .suffix("°");
+        Grid::new("threshold")
+            .min_col_width(52.0)
+            .show(ui, |ui| slider(ui, "Above", threshold, "Edges with a smaller seam angle are not drawn"));
+    }
+    let others: Vec<Overlay> = Overlay::ALL.iter().copied().filter(|overlay| !EVERYDAY.contains(overlay)).collect();
+    egui::CollapsingHeader::new("More overlays").show_unindented(ui, |ui| checkboxes(ui, look, &others));
+}
+
+/// In two columns.
+fn checkboxes(ui: &mut Ui, look: &mut Look, overlays: &[Overlay]) {
+    Grid::new(overlays[0]).spacing(vec2(2.0, 1.0)).min_col_width((ui.available_width() - 8.0) / 2.0).show(ui, |ui| {
+        for pair in overlays.chunks(2) {
+            for &overlay in pair {
+                let mut is_on = look.overlays.contains(&overlay);
+                let checkbox = hint(
+                    ui.checkbox(&mut is_on, overlay.label()),
+                    overlay.hint(),
+                    Some(&Command::ToggleOverlay(overlay)),
+                );
+                if checkbox.changed() && !look.overlays.remove(&overlay) {
+                    look.overlays.insert(overlay);
+                }
+            }
+            ui.end_row();
         }
-    };
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
-        EVERYDAY.into_iter().for_each(|overlay| checkbox(ui, overlay));
-        ui.collapsing("More overlays", |ui| {
-            Overlay::ALL.iter().filter(|overlay| !EVERYDAY.contains(overlay)).for_each(|&overlay| checkbox(ui, overlay))
-        });
     });
 }

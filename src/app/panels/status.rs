@@ -26,7 +26,7 @@ pub fn bar(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Comma
                 ui.ctx().request_repaint_after(Duration::from_millis(150));
             } else if let Some(trouble) = &state.reload_trouble {
                 ui.colored_label(signal(ui, Some(Severity::Warning)), "Showing the last good version")
-                    .on_hover_text(format!("{trouble} It is tried again on the next change."));
+                    .on_hover_text(format!("{trouble} It is tried again every few seconds."));
             } else if status.is_watching {
                 ui.weak("Watching for changes")
                     .on_hover_text("The mesh and its maps are loaded again whenever they are saved");
@@ -54,11 +54,13 @@ fn summary(state: &State) -> String {
             counted(asset.mesh().triangle_count(), "triangle")
         ));
     }
-    parts.extend(
-        asset.maps.iter().take(3).map(|map| {
-            format!("{} {}×{} {}", map.name, map.raster.width, map.raster.height, map.raster.depth().label())
-        }),
-    );
+    let selected = state.material.and_then(|material| asset.materials.get(material)?.map);
+    parts.extend(match selected.or((asset.maps.len() == 1).then_some(0)).map(|map| &asset.maps[map]) {
+        Some(map) => {
+            Some(format!("{} {}×{} {}", map.name, map.raster.width, map.raster.height, map.raster.depth().label()))
+        }
+        None => (asset.maps.len() > 1).then(|| counted(asset.maps.len(), "normal map")),
+    });
     parts.join("   |   ")
 }
 
@@ -91,9 +93,9 @@ pub fn drop_hint(ui: &Ui, state: &State, status: &Status) {
     }
     let has_mesh = state.document.as_ref().and_then(|document| document.request.mesh.as_ref()?.file()).is_some();
     let target = match &status.drop_target {
-        _ if !has_mesh => "A mesh, a normal map, or both together.".into(),
-        Some(material) => format!("A mesh replaces this one. An image goes on the material “{material}”."),
-        None => "A mesh replaces this one. An image goes on every material.".to_owned(),
+        _ if !has_mesh => "A mesh with its images, a folder or a zip file; or a panorama for the light.".into(),
+        Some(material) => format!("A mesh replaces this one. One image goes on the material “{material}”."),
+        None => "A mesh replaces this one. Images go where their names and their fit say.".to_owned(),
     };
     let (painter, area) = (
         ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Foreground, egui::Id::unique("drop"))),

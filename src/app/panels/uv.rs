@@ -1,4 +1,4 @@
-//! The 2D view of one map, linked to the 3D view through the probe.
+//! The 2D view of one texture, linked to the 3D view through the probe.
 
 use std::sync::Arc;
 
@@ -7,13 +7,16 @@ use glam::{UVec2, Vec2};
 
 use super::canvas::{self, Canvas};
 use super::widgets::segments;
+use crate::analysis::marking::Spot;
 use crate::analysis::probe::Probe;
-use crate::analysis::{Diagnosis, HISTOGRAM_BINS, HISTOGRAM_TOP, Severity};
+use crate::analysis::{Diagnosis, HISTOGRAM_BINS, HISTOGRAM_TOP, Place, Severity};
 use crate::app::command::Command;
 use crate::app::picker::Picker;
 use crate::app::state::{State, UvView};
 use crate::app::theme::signal;
+use crate::asset::{Asset, Material, Property, Uvs};
 use crate::bvh::Hit;
+use crate::choice::Choice;
 use crate::picture::captions;
 use crate::render::palette::{Key, Legend, YELLOW};
 use crate::render::{Look, Stock, UvLook};
@@ -40,11 +43,20 @@ impl UvPanel {
             return None;
         };
         let (asset, mut view) = (&pane.asset, state.uv);
-        let selected = state.material.and_then(|material| asset.materials.get(material));
-        let map = selected.map_or((!asset.maps.is_empty()).then_some(0), |material| material.map);
-        Panel::top("uv controls").show(ui, |ui| ui.horizontal_wrapped(|ui| controls(ui, &mut view, commands)));
-        let diagnosis = state.repair.as_ref().map(|repair| &repair.after).or(state.diagnosis().map(|found| &**found));
-        Panel::bottom("histogram").exact_size(78.0).resizable(false).show(ui, |ui| histogram(ui, diagnosis, map));
+        let Some(material) = shown_material(state, asset) else {
+            ui.take_available_space();
+            return None;
+        };
+        let texture = view.texture.filter(|&property| asset.materials[material].texture(property).is_some());
+        let map = asset.materials[material].map;
+        Panel::top("uv controls").show(ui, |ui| {
+            ui.horizontal_wrapped(|ui| controls(ui, &asset.materials[material], texture, &mut view, commands));
+        });
+        if texture.is_none() {
+            let diagnosis =
+                state.repair.as_ref().map(|repair| &repair.after).or(state.diagnosis().map(|found| &**found));
+            Panel::bottom("histogram").exact_size(78.0).resizable(false).show(ui, |ui| histogram(ui, diagnosis, map));
+        }
 
         let (response, size) = canvas::allocate(ui, "UV picture");
         let (area, painter) = (response.rect, ui.painter_at(response.rect));
@@ -55,7 +67,8 @@ impl UvPanel {
         let on_screen = |uv: Vec2| area.center() + vec2((uv.x - centre.x) * scale.x, (centre.y - uv.y) * scale.y);
         let uv_at = |at: Pos2| centre + Vec2::new(at.x - area.center().x, area.center().y - at.y) / scale;
         let look = UvLook {
-            map,
+            material,
+            texture,
             centre,
             zoom: scale * ui.pixels_per_point(),
             channel: view.channel,
@@ -68,7 +81,7 @@ impl UvPanel {
             (state.shown.revision, state.active_pane(), state.look.clone(), look, size),
             |renderer| renderer.draw_uv(pane, &state.look, &look, size),
         );
-        if view.show_invalid {
+        if view.show_invalid && texture.is_none() {
             captions::legends(
                 &painter,
                 area,
@@ -78,7 +91,10 @@ impl UvPanel {
                 }],
             );
         }
-        if let Some(probe) = probe.filter(|probe| asset.material_of(probe.hit.face).map == map) {
+        let is_on_sheet = |face: usize| {
+            look.mapping(asset).uvs == Uvs::Main && look.shows(asset, asset.mesh().face_materials[face] as usize)
+        };
+        if let Some(probe) = probe.filter(|probe| is_on_sheet(probe.hit.face)) {
             let tile = probe.uv.floor();
             let outline = asset
                 .mesh()
@@ -105,23 +121,58 @@ impl UvPanel {
         }
         commands.extend((view != state.uv).then_some(Command::SetUv(view)));
 
-        let hit = picker.zip(response.hover_pos()).and_then(|(picker, at)| picker.at_uv(uv_at(at), map, &state.look));
+        let hit =
+            picker.zip(response.hover_pos()).and_then(|(picker, at)| picker.at_uv(uv_at(at), &state.look, is_on_sheet));
         commands.extend(response.clicked().then_some(Command::Pin(hit)));
         commands.extend(hit.filter(|_| response.double_clicked()).map(|hit| {
-            Command::Visit(crate::analysis::Place {
-                position: hit.position,
-                ..crate::analysis::Place::of_face(asset, hit.face)
-            })
+            let place = Place { position: hit.position, ..Place::of_face(asset, hit.face) };
+            Command::Visit(Spot { place, marking: Arc::default() })
         }));
         hit.map(|hit| (hit, 20.0 / scale.max_element()))
     }
 }
 
-fn controls(ui: &mut Ui, view: &mut UvView, commands: &mut Vec<Command>) {
-    let current = *view;
-    commands.extend(segments(ui, view.channel, |channel| Command::SetUv(UvView { channel, ..current })));
+/// The selected one, or else the first that has a map, or the first of all.
+fn shown_material(state: &State, asset: &Asset) -> Option<usize> {
+    let used = || {
+        state
+            .document
+            .iter()
+            .flat_map(|document| &document.used_materials)
+            .copied()
+            .filter(|&material| material < asset.materials.len())
+    };
+    let selected = state.material.filter(|&material| material < asset.materials.len());
+    selected.or(used().find(|&material| asset.materials[material].map.is_some())).or(used().next())
+}
+
+/// `texture` is the one that is shown.
+fn controls(
+    ui: &mut Ui,
+    material: &Material,
+    texture: Option<Property>,
+    view: &mut UvView,
+    commands: &mut Vec<Command>,
+) {
+    let label = |texture: Option<Property>| texture.map_or("Normal map", Property::label);
+    if material.is_painted() {
+        let menu =
+            egui::ComboBox::from_id_salt("uv texture").width(104.0).selected_text(label(texture)).show_ui(ui, |ui| {
+                for offered in std::iter::once(None).chain(material.textures().map(|layer| Some(layer.property))) {
+                    if ui.selectable_label(offered == texture, label(offered)).clicked() {
+                        view.texture = offered;
+                        ui.close();
+                    }
+                }
+            });
+        menu.response.accessible_name("Texture").on_hover_text(format!("The textures of {}", material.name));
+    }
+    if texture.is_none() {
+        let current = *view;
+        commands.extend(segments(ui, view.channel, |channel| Command::SetUv(UvView { channel, ..current })));
+        ui.checkbox(&mut view.show_invalid, "Invalid").on_hover_text("Texels whose length is not within 0.95 to 1.05");
+    }
     ui.checkbox(&mut view.show_islands, "Islands").on_hover_text("The mesh's UV layout");
-    ui.checkbox(&mut view.show_invalid, "Invalid").on_hover_text("Texels whose length is not within 0.95 to 1.05");
     if ui.add(Button::new("Fit")).on_hover_text("Show the whole map").clicked() {
         (view.centre, view.zoom) = (Vec2::splat(0.5), 1.0);
     }

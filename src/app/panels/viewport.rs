@@ -9,7 +9,7 @@ use super::canvas::{self, Canvas};
 use super::gizmos;
 use crate::analysis::probe::Probe;
 use crate::app::command::Command;
-use crate::app::navigation::Gesture;
+use crate::app::navigation::{Gesture, STEPS};
 use crate::app::picker::Picker;
 use crate::app::state::State;
 use crate::app::theme::ACCENT;
@@ -20,6 +20,8 @@ use crate::render::{Cell, Compare, Frame, Look, Stock};
 
 const RADIANS_PER_POINT: f32 = 0.008;
 const ZOOM_PER_POINT: f32 = 0.004;
+/// In radii of the asset a second.
+const WALKING_SPEED: f32 = 0.3;
 /// How near a seam must be for the probe to measure it, in points.
 const SEAM_REACH: f32 = 8.0;
 
@@ -39,11 +41,7 @@ struct Screen {
 
 impl Screen {
     fn of(cell: &Cell, area: Rect, scale: f32) -> Self {
-        let points = |pixels: UVec2| vec2(pixels.x as f32, pixels.y as f32) / scale;
-        Self {
-            rect: Rect::from_min_size(area.min + points(cell.origin), points(cell.size)),
-            visible: captions::visible_rect(cell, area, scale),
-        }
+        Self { rect: captions::whole_rect(cell, area, scale), visible: captions::visible_rect(cell, area, scale) }
     }
 
     fn offset(self, delta: egui::Vec2) -> Vec2 {
@@ -55,9 +53,7 @@ impl Screen {
     }
 
     fn project(self, camera: &Camera, point: Vec3) -> Option<Pos2> {
-        camera
-            .project(point, self.rect.aspect_ratio())
-            .map(|p| self.rect.center() + vec2(p.x, -p.y) * self.rect.size() / 2.0)
+        picture::pointer::on_screen(self.rect, camera, point)
     }
 }
 
@@ -86,12 +82,15 @@ impl Viewport {
         });
         let screens: Vec<Screen> =
             frame.cells().iter().map(|cell| Screen::of(cell, area, state.look.pixels_per_point)).collect();
-        if let Some((probe, picker)) = probe.zip(picker) {
+        // The place that was flown to has its own pointers, and a face's outline would lie on the very seam.
+        let is_pointed_at =
+            |probe: &Probe| state.look.focus.as_ref().is_some_and(|focus| focus.point == probe.hit.position);
+        if let Some((probe, picker)) = probe.filter(|probe| !is_pointed_at(probe)).zip(picker) {
             let (mesh, stage) = (picker.asset.mesh(), picker.asset.geometry.stage());
             for screen in &screens {
                 let outline = mesh
                     .corners(probe.hit.face)
-                    .take(64)
+                    .take(if probe.seam.is_some() { 0 } else { 64 })
                     .map(|corner| screen.project(&state.camera, stage.positions[mesh.vertex(corner)]));
                 let point = screen.project(&state.camera, probe.hit.position);
                 canvas::mark(
@@ -106,6 +105,7 @@ impl Viewport {
             wipe(ui, &state.look, area, commands);
         }
         gizmos::show(ui, state, area, commands);
+        mode(ui, &state.camera, area, commands);
 
         let pointer = response.hover_pos().or(response.interact_pointer_pos());
         let pane = pointer.and_then(|at| screens.iter().position(|screen| screen.visible.contains(at)));
@@ -120,11 +120,9 @@ impl Viewport {
         } else if response.clicked() {
             commands.push(Command::Pin(hit));
             commands.extend(pane.filter(|_| screens.len() > 1).map(Command::SelectPane));
-            let owner = picker
-                .filter(|picker| picker.asset.maps.len() > 1)
-                .zip(hit)
-                .map(|(picker, hit)| picker.asset.mesh().face_materials[hit.face] as usize);
-            commands.extend(owner.map(|material| Command::SelectMaterial(Some(material))));
+            let has_several = state.document.as_ref().is_some_and(|document| document.used_materials.len() > 1);
+            let owner = picker.zip(hit).map(|(picker, hit)| picker.asset.mesh().face_materials[hit.face] as usize);
+            commands.extend(has_several.then_some(Command::SelectMaterial(owner)));
         }
         (size, hit.map(|hit| (hit, seam_reach(state, size))))
     }
@@ -155,6 +153,29 @@ fn headings(ui: &Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Ve
             commands.push(Command::SelectPane(number));
         }
     }
+}
+
+/// Says so while the camera walks or cuts something away, and offers the way out.
+fn mode(ui: &mut Ui, camera: &Camera, area: Rect, commands: &mut Vec<Command>) {
+    let text = match camera {
+        Camera { is_walking: true, .. } => "Walking: W A S D, Q and E; drag to look. Esc stops",
+        Camera { clearance: Some(_), .. } => "What was in the way is cut off. Esc puts it back",
+        _ => return,
+    };
+    let place = Rect::from_center_size(area.center_bottom() - vec2(0.0, 22.0), vec2(330.0_f32.min(area.width()), 22.0));
+    commands.extend(ui.place(place, egui::Button::new(text).truncate()).clicked().then_some(Command::Leave));
+}
+
+/// The step that the held keys ask for in this frame, in stage space.
+fn stride(ui: &Ui) -> Vec3 {
+    if ui.ctx().text_edit_focused() {
+        return Vec3::ZERO;
+    }
+    ui.input(|input| {
+        let way: Vec3 =
+            STEPS.iter().filter(|(key, _)| input.key_down(*key) && !input.modifiers.command).map(|(_, way)| way).sum();
+        way * WALKING_SPEED * input.stable_dt.min(0.1) * if input.modifiers.shift { 3.0 } else { 1.0 }
+    })
 }
 
 fn wipe(ui: &Ui, look: &Look, area: Rect, commands: &mut Vec<Command>) {
@@ -203,11 +224,18 @@ fn navigate(
     ];
     for (gesture, delta, anchor) in gestures.into_iter().flatten().filter(|(_, delta, _)| *delta != egui::Vec2::ZERO) {
         match gesture {
+            Gesture::Orbit if camera.is_walking => {
+                camera.look_round(Vec2::new(delta.x, -delta.y) * RADIANS_PER_POINT / 2.0)
+            }
+            Gesture::Zoom if camera.is_walking => camera.walk(Vec3::Z * delta.y * ZOOM_PER_POINT * WALKING_SPEED),
             Gesture::Orbit => camera.orbit(Vec2::new(delta.x, -delta.y) * RADIANS_PER_POINT),
             Gesture::Pan => camera.pan(screen.offset(delta), aspect),
             Gesture::Zoom => camera.zoom((delta.y * ZOOM_PER_POINT).exp(), anchor),
             Gesture::Light => commands.push(gizmos::turn_light(&state.look, delta * RADIANS_PER_POINT)),
         }
+    }
+    if camera.is_walking {
+        camera.walk(stride(ui));
     }
     commands.extend((camera != state.camera).then_some(Command::SetCamera(camera)));
 }

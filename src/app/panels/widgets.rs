@@ -90,6 +90,20 @@ pub fn figure_row(ui: &mut Ui, selected: bool, name: &str, figures: &[(String, C
     response.accessible_name(format!("{name}: {}", spoken.join(", ")))
 }
 
+/// Writes two lines over a row, each cut to its width.
+pub fn two_lines(ui: &Ui, row: egui::Rect, first: RichText, second: RichText) {
+    let inner = row.shrink2(egui::vec2(6.0, 3.0));
+    for (text, down) in [(first, 0.0), (second, 16.0)] {
+        let galley = egui::WidgetText::from(text).into_galley(
+            ui,
+            Some(egui::TextWrapMode::Truncate),
+            inner.width(),
+            egui::TextStyle::Body,
+        );
+        ui.painter().galley(inner.min + egui::vec2(0.0, down), galley, ui.visuals().text_color());
+    }
+}
+
 /// A thin bar along the foot of a row, over a share of its width.
 pub fn underline(ui: &Ui, row: egui::Rect, share: f32) {
     let track = row.shrink2(egui::vec2(6.0, 0.0));

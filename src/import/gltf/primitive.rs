@@ -105,7 +105,7 @@ pub fn read(file: &File, json: &Value) -> Parsed<Option<(Piece, Vec<u32>)>> {
         (None, None) => triangle_list((0..positions.len() as u32).collect(), mode),
     };
     let material = index(&json["material"]).map_or(&Value::Null, |material| &file.json["materials"][material]);
-    let color = material["pbrMetallicRoughness"].get("baseColorTexture");
+    let color = super::materials::color_slot(material);
     // Without a normal map, one that is dropped on later most likely shares the base colour's UVs.
     let main = mapping(material.get("normalTexture").or(color).unwrap_or(&Value::Null));
     let piece = Piece {

@@ -1,3 +1,6 @@
+mod reloading;
+mod scenes;
+
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -202,7 +205,7 @@ fn an_image_goes_on_the_selected_material_and_parts_can_be_isolated() {
     let (start, last) = text.trim_end().rsplit_once('\n').unwrap();
     std::fs::write(&mesh, format!("usemtl wood\n{start}\nusemtl iron\n{last}\n")).unwrap();
     let mut window = Window::new(&[mesh]);
-    window.click("iron  no normal map");
+    window.click("iron");
     window.drop_files(&[map]);
     let has_map = |name: &str| {
         window.state().asset().unwrap().materials.iter().any(|material| material.name == name && material.map.is_some())
@@ -219,6 +222,7 @@ fn a_finding_is_previewed_fixed_undone_and_saved() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
     assert!(window.says("Green channel is inverted") && window.says("Seams would drop from"));
+    assert!(window.says("Close-up: As it is; Fixed"));
     window.click("Preview");
     assert_eq!(
         window.state().shown.panes.iter().map(|pane| pane.surface.reading.green).collect::<Vec<Green>>(),
@@ -283,10 +287,11 @@ fn the_worst_seam_is_visited_and_probed_in_both_views() {
     window.click("1. UV cut");
     let seam = window.state().diagnosis().unwrap().worst_seams[0].place;
     assert!(
-        window.state().camera.target.distance(seam.position) < 1e-4
-            && window.state().look.overlays.contains(&Overlay::Angles)
+        window.state().look.focus.as_ref().unwrap().point == seam.position && window.state().look.overlays.is_empty()
     );
-    assert!(window.says("Probe: seam of") && window.says("Other side"));
+    assert!(window.says("Probe: seam of") && window.says("side leans") && !window.says("Other side"));
+    window.click("Numbers");
+    assert!(window.says("Other side"));
     window.press(Key::U);
     window.drag(
         window.centre_of("UV picture") + vec2(-46.0, 60.0),
@@ -317,26 +322,6 @@ fn the_mouse_orbits_pans_and_moves_the_light() {
     assert!(window.state().camera.orthographic && window.state().camera.yaw == 0.0);
     window.press(Key::F1);
     assert!(window.says("Frame all"));
-}
-
-#[test]
-fn a_saved_map_is_reloaded_but_a_half_written_one_is_not() {
-    let (folder, scratch) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
-    let files = crate_files(folder.path(), Green::Down);
-    let good = std::fs::read(&crate_files(scratch.path(), Green::Up)[1]).unwrap();
-    let mut window = Window::new(&files);
-    window.press(Key::X);
-    let (camera, geometry) = (window.state().camera, window.state().asset().unwrap().geometry.clone());
-    std::fs::write(&files[1], &good[..good.len() / 2]).unwrap();
-    window.until(|app| app.state.reload_trouble.is_some());
-    assert_eq!(window.problems(), [Code::GreenFlipped]);
-
-    std::fs::write(folder.path().join("bake.tmp"), good).unwrap();
-    std::fs::rename(folder.path().join("bake.tmp"), &files[1]).unwrap();
-    window.until(|app| app.state.diagnosis().is_some_and(|found| found.problems().next().is_none()));
-    window.settle();
-    assert!(window.says("Since the last change: seams") && window.state().camera == camera);
-    assert!(Arc::ptr_eq(&geometry, &window.state().asset().unwrap().geometry));
 }
 
 #[test]

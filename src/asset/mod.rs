@@ -1,14 +1,20 @@
 //! A loaded asset: geometry, materials and normal maps. It never changes; a reload makes a new one.
 
+mod material;
+mod role;
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
+
+pub use material::{Layer, Mapping, Material, Property, Sides, Uvs};
+pub use role::Role;
 
 use crate::decode::Patch;
 use crate::geometry::Geometry;
 use crate::mesh::Mesh;
-use crate::normal_map::{NormalMap, Wrap};
+use crate::normal_map::NormalMap;
 use crate::reading::Reading;
 
 /// A file, or bytes that stand for one: found, but not decoded.
@@ -36,93 +42,6 @@ impl Source {
 
     pub fn file(&self) -> Option<&Path> {
         matches!(self, Self::File(_)).then(|| self.path())
-    }
-}
-
-/// What a material's texture is for, other than the normal map.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Color,
-    Occlusion,
-    Roughness,
-    Metalness,
-}
-
-impl Role {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Color => "base colour",
-            Self::Occlusion => "occlusion",
-            Self::Roughness => "roughness",
-            Self::Metalness => "metalness",
-        }
-    }
-}
-
-/// One channel of an image that a material reads.
-#[derive(Clone, Debug)]
-pub struct Layer<Image> {
-    pub role: Role,
-    pub image: Image,
-    pub channel: usize,
-}
-
-/// The sides from which a material's faces are drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sides {
-    Front,
-    Both,
-    /// The format does not say. They are drawn from both here, and from the front in most engines.
-    Unstated,
-}
-
-#[derive(Clone, Debug)]
-pub struct Material {
-    pub name: String,
-    /// An index into [`Asset::maps`].
-    pub map: Option<usize>,
-    /// Multiplies the map's X and Y.
-    pub strength: f32,
-    pub wrap: [Wrap; 2],
-    /// The UV set that a repair has chosen for the map, in place of the one that the file names.
-    pub uv_set: Option<usize>,
-    /// Linear, with alpha.
-    pub color: Vec4,
-    pub color_image: Option<Source>,
-    pub color_wrap: [Wrap; 2],
-    /// Occlusion, roughness and metalness. Only those that lie on the normal map's UVs are kept.
-    pub layers: Vec<Layer<Source>>,
-    pub sides: Sides,
-    /// What lies behind it shows through.
-    pub is_blended: bool,
-    /// Texels with less alpha are cut out.
-    pub alpha_cutoff: Option<f32>,
-    /// For a material that stands for one UDIM tile: the material that it was split from.
-    pub tile_of: Option<usize>,
-}
-
-impl Material {
-    pub fn named(name: &str) -> Self {
-        Self {
-            name: name.into(),
-            map: None,
-            strength: 1.0,
-            wrap: Default::default(),
-            uv_set: None,
-            color: Vec4::new(0.8, 0.8, 0.8, 1.0),
-            color_image: None,
-            color_wrap: Default::default(),
-            layers: Vec::new(),
-            sides: Sides::Unstated,
-            is_blended: false,
-            alpha_cutoff: None,
-            tile_of: None,
-        }
-    }
-
-    /// Whether alpha cuts or fades parts of it away, as on leaves, hair and decals.
-    pub fn has_holes(&self) -> bool {
-        self.is_blended || self.alpha_cutoff.is_some()
     }
 }
 

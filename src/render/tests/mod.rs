@@ -1,3 +1,5 @@
+mod painted;
+
 use std::sync::{Arc, LazyLock};
 
 use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};

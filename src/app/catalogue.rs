@@ -1,0 +1,96 @@
+//! The list of assets that a drop of many becomes, and the job that gives each its verdict.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::jobs::{Event, Worker};
+use crate::analysis::{Severity, diagnose};
+use crate::document::{Document, Request};
+use crate::error::{Error, Result};
+use crate::reading::Reading;
+use crate::words::{counted, file_name};
+
+#[derive(Clone, Debug)]
+pub struct Listed {
+    pub request: Request,
+    pub name: String,
+    /// Its folder, below the one that was dropped.
+    pub folder: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Verdict {
+    /// `None` for a sound asset.
+    pub severity: Option<Severity>,
+    pub text: String,
+    /// Of its largest problem; an asset that cannot be read comes before all others.
+    size: f32,
+}
+
+pub struct Catalogue {
+    pub title: String,
+    /// What was dropped.
+    pub paths: Vec<PathBuf>,
+    pub assets: Arc<[Listed]>,
+    /// For each asset, once it is known.
+    pub verdicts: Vec<Option<Verdict>>,
+    /// What the verdicts are being made under.
+    pub reading: Option<Reading>,
+}
+
+impl Catalogue {
+    pub fn new(paths: &[PathBuf], requests: Vec<Request>) -> Self {
+        let listed = |request: Request| {
+            let path = request.subject().map(|mesh| request.shown(mesh.path())).unwrap_or_default();
+            let below =
+                paths.iter().find_map(|dropped| path.parent()?.strip_prefix(dropped).ok()).unwrap_or(Path::new(""));
+            Listed { name: file_name(&path), folder: below.display().to_string(), request }
+        };
+        let title = if let [only] = paths { file_name(only) } else { counted(requests.len(), "asset") };
+        Self {
+            title,
+            paths: paths.into(),
+            verdicts: vec![None; requests.len()],
+            assets: requests.into_iter().map(listed).collect(),
+            reading: None,
+        }
+    }
+
+    /// The assets' numbers: the worst first, and those that wait for their verdict last.
+    pub fn worst_first(&self) -> Vec<usize> {
+        let rank = |number: usize| self.verdicts[number].as_ref().map(|verdict| (verdict.severity, verdict.size));
+        let mut order: Vec<usize> = (0..self.assets.len()).collect();
+        order.sort_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
+        order
+    }
+}
+
+/// Sends each asset's verdict as it is known.
+pub fn check_all(assets: &[Listed], reading: Reading, worker: &Worker) -> Result<()> {
+    for (number, listed) in assets.iter().enumerate() {
+        let unreadable = |text: String| Verdict { severity: Some(Severity::Error), text, size: f32::MAX };
+        let verdict = match verdict_on(&listed.request, reading, worker) {
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(Error::File { cause, .. }) => unreadable(format!("Cannot be read: {cause}")),
+            verdict => verdict.unwrap_or_else(|error| unreadable(error.to_string())),
+        };
+        worker.send(Event::Verdict(number, verdict));
+    }
+    Ok(())
+}
+
+fn verdict_on(request: &Request, reading: Reading, worker: &Worker) -> Result<Verdict> {
+    let asset = Document::open(request.clone(), None, &worker.progress)?.asset;
+    let diagnosis = diagnose(&asset, reading, &worker.progress)?;
+    let others = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count().saturating_sub(1);
+    let Some(worst) = diagnosis.problems().next() else {
+        let text = if asset.maps.is_empty() { "No normal map" } else { "No problems found" };
+        return Ok(Verdict { severity: None, text: text.into(), size: f32::from(asset.maps.is_empty()) });
+    };
+    let more = if others > 0 { format!(", and {others} more") } else { String::new() };
+    Ok(Verdict {
+        severity: Some(worst.severity()),
+        text: format!("{}{more}", worst.title()),
+        size: worst.effect.size(),
+    })
+}

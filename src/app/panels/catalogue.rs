@@ -1,0 +1,62 @@
+//! The list of a folder's assets, worst first.
+
+use egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
+
+use super::widgets::{action, two_lines};
+use crate::app::catalogue::Catalogue;
+use crate::app::command::Command;
+use crate::app::state::State;
+use crate::app::theme::{ACCENT, signal};
+use crate::words::counted;
+
+const ROW: f32 = 37.0;
+
+pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Vec<Command>) {
+    heading(ui, catalogue, commands);
+    let (order, open) =
+        (catalogue.worst_first(), state.document.as_ref().and_then(|document| document.request.mesh.as_ref()));
+    ui.spacing_mut().item_spacing.y = 1.0;
+    ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, order.len(), |ui, rows| {
+        for &number in &order[rows] {
+            let (listed, verdict) = (&catalogue.assets[number], catalogue.verdicts[number].as_ref());
+            let (text, color) = verdict.map_or(("Waiting…", ui.visuals().weak_text_color()), |verdict| {
+                (&verdict.text, signal(ui, verdict.severity))
+            });
+            let button =
+                Button::selectable(listed.request.mesh.as_ref() == open, "").min_size(vec2(ui.available_width(), ROW));
+            let row = ui.push_id(number, |ui| ui.add(button)).inner;
+            two_lines(ui, row.rect, RichText::new(&listed.name), RichText::new(text).small().color(color));
+            let whole = std::path::Path::new(&listed.folder).join(&listed.name);
+            let row = row
+                .accessible_name(format!("{}: {text}", listed.name))
+                .on_hover_text(format!("{}\n{text}", whole.display()));
+            commands.extend(row.clicked().then_some(Command::OpenListed(number)));
+        }
+    });
+}
+
+fn heading(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            commands.extend(action(
+                ui,
+                Button::new("Close").small(),
+                "Close the list, and keep the open asset",
+                Command::CloseCatalogue,
+            ));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                ui.add(egui::Label::new(RichText::new(&catalogue.title).heading()).truncate())
+            });
+        });
+    });
+    let (total, known) = (catalogue.assets.len(), catalogue.verdicts.iter().flatten());
+    let (done, troubled) = (known.clone().count(), known.filter(|verdict| verdict.severity.is_some()).count());
+    if done < total {
+        ui.weak(format!("Checked {done} of {total}"));
+        ui.add(egui::ProgressBar::new(done as f32 / total as f32).desired_height(3.0).fill(ACCENT));
+    } else {
+        ui.weak(format!("{}, {troubled} with problems", counted(total, "asset")));
+    }
+    ui.separator();
+}

@@ -1,0 +1,35 @@
+//! The picture on a problem's card.
+
+use egui::{Align2, Color32, FontId, Rect, Sense, Ui, WidgetInfo, accesskit::Role, pos2, vec2};
+
+use crate::analysis::Finding;
+use crate::app::command::Command;
+use crate::app::state::State;
+use crate::picture::close_up::{SIZE, has_one};
+
+const LABEL_HEIGHT: f32 = 16.0;
+
+/// Its room is kept while it is being drawn, so that the buttons below do not move under the cursor.
+pub fn show(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
+    let drawn = state.close_ups().map(|all| all.iter().find(|close_up| close_up.code == finding.code));
+    if !has_one(finding) || matches!(drawn, Some(None)) {
+        return;
+    }
+    let size = vec2(1.0, SIZE.y as f32 / SIZE.x as f32) * ui.available_width();
+    let (whole, response) = ui.allocate_exact_size(size + vec2(0.0, LABEL_HEIGHT), Sense::click());
+    let (rect, painter, weak) = (Rect::from_min_size(whole.min, size), ui.painter(), ui.visuals().weak_text_color());
+    let Some(close_up) = drawn.flatten() else {
+        painter.rect_filled(rect, 3.0, ui.visuals().panel_fill);
+        painter.text(rect.center(), Align2::CENTER_CENTER, "Drawing a close-up…", FontId::proportional(11.5), weak);
+        return;
+    };
+    painter.image(close_up.texture.id(), rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
+    for (half, label) in close_up.labels.iter().enumerate() {
+        let x = egui::lerp(rect.x_range(), (half as f32 + 0.5) / close_up.labels.len() as f32);
+        painter.text(pos2(x, rect.bottom() + 2.0), Align2::CENTER_TOP, label, FontId::proportional(11.5), weak);
+    }
+    response
+        .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Close-up: {}", close_up.labels.join("; "))));
+    let response = response.on_hover_text("Click to go there").on_hover_cursor(egui::CursorIcon::PointingHand);
+    commands.extend(response.clicked().then(|| Command::Visit(finding.spot(finding.places[0]))));
+}

@@ -1,0 +1,100 @@
+//! Whole assets, folders of them, and scenes of many materials.
+
+use glam::{Vec3, Vec4};
+
+use super::*;
+use crate::asset::Role;
+use crate::testing::maps::painted;
+
+/// The crate with a material for each side, and colours for two of those.
+fn painted_crate(folder: &Path) -> Vec<PathBuf> {
+    let [mesh, _] = crate_files(folder, Green::Up);
+    let mut sides = ["front", "back", "left", "right", "top", "bottom"].into_iter().cycle();
+    let line = |line: &str| {
+        if line.starts_with("f ") { format!("usemtl {}\n{line}\n", sides.next().unwrap()) } else { format!("{line}\n") }
+    };
+    let text: String = std::fs::read_to_string(&mesh).unwrap().lines().map(line).collect();
+    std::fs::write(&mesh, text).unwrap();
+    let color = crate::export::image::png(&painted(8, |_| Vec4::new(0.8, 0.3, 0.1, 1.0))).unwrap();
+    let colors = ["front_albedo.png", "top_albedo.png"].map(|name| folder.join(name));
+    colors.iter().for_each(|path| std::fs::write(path, &color).unwrap());
+    std::iter::once(mesh).chain(colors).collect()
+}
+
+impl Window {
+    fn place_of(&self, image: &str) -> (Role, Vec<&str>) {
+        let document = self.state().document.as_ref().unwrap();
+        let texture = document.textures.iter().find(|texture| texture.image.name() == image).unwrap();
+        (
+            texture.role,
+            texture.materials.iter().map(|&material| document.asset.materials[material].name.as_str()).collect(),
+        )
+    }
+}
+
+#[test]
+fn a_set_opens_as_it_was_painted_and_is_changed_by_a_menu_or_a_drag() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::new(&painted_crate(folder.path()));
+    assert_eq!(window.state().look.view, View::Material);
+    window.click("See where 2 images went");
+    window.click("Base colour: top_albedo.png");
+    window.click("Use as");
+    window.click("Emission");
+    assert_eq!(window.place_of("top_albedo.png"), (Role::Emission, vec!["top"]));
+
+    let (from, row) =
+        (window.centre_of("Base colour: front_albedo.png"), window.0.query_all_by_label("left").next().unwrap().rect());
+    window.drag(from, row.center() - from, PointerButton::Primary, Modifiers::NONE);
+    assert_eq!(window.place_of("front_albedo.png"), (Role::Color, vec!["left"]));
+}
+
+#[test]
+fn a_click_selects_a_material_which_is_framed_and_the_camera_can_walk() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::new(&painted_crate(folder.path()));
+    window.drag(window.centre_of("3D view"), egui::Vec2::ZERO, PointerButton::Primary, Modifiers::NONE);
+    let (face, target) = (window.state().pinned.unwrap().face, window.state().camera.target);
+    assert_eq!(window.state().material, Some(window.state().asset().unwrap().mesh().face_materials[face] as usize));
+    window.press(Key::Period);
+    assert!(window.state().camera.target.distance(target) > 0.1);
+
+    window.0.key_press_modifiers(Modifiers::SHIFT, Key::F);
+    window.settle();
+    let start = window.state().camera;
+    window.drag(window.centre_of("3D view"), vec2(40.0, 0.0), PointerButton::Primary, Modifiers::NONE);
+    assert!(window.state().camera.yaw != start.yaw && window.state().camera.eye().distance(start.eye()) < 1e-4);
+    window.0.key_down(Key::W);
+    window.0.run_steps(5);
+    window.0.key_up(Key::W);
+    window.settle();
+    let camera = window.state().camera;
+    assert!(
+        (camera.eye() - start.eye()).dot(camera.stage_from_view() * Vec3::NEG_Z) > 0.02
+            && window.state().look.overlays.is_empty()
+    );
+    window.press(Key::Escape);
+    assert!(!window.state().camera.is_walking);
+}
+
+#[test]
+fn a_folder_of_assets_becomes_a_list_with_the_worst_first() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, green) in [("a", Green::Up), ("b", Green::Down)] {
+        std::fs::create_dir(folder.path().join(name)).unwrap();
+        crate_files(&folder.path().join(name), green);
+    }
+    std::fs::write(folder.path().join("c.glb"), "glTF").unwrap();
+    let mut window = Window::new(&[]);
+    window.drop_files(&[folder.path().into()]);
+    assert_eq!(window.state().catalogue.as_ref().unwrap().worst_first(), [2, 1, 0]);
+    assert!(
+        window.says("3 assets, 2 with problems")
+            && window.says("c.glb: Cannot be read")
+            && window.problems().is_empty()
+    );
+    window.click("model.obj: Green channel is inverted");
+    assert_eq!(window.problems(), [Code::GreenFlipped]);
+    window.click("Close");
+    assert!(window.state().catalogue.is_none() && window.state().settings.recent == [[folder.path()]]);
+}

@@ -1,0 +1,58 @@
+//! The pictures of `check`'s HTML page.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use crate::analysis::{Code, Diagnosis};
+use crate::asset::Asset;
+use crate::camera::Camera;
+use crate::choice::Choice;
+use crate::engines::Reader;
+use crate::error::{InFile, Result};
+use crate::export::image::png;
+use crate::picture::{self, Figures, close_up};
+use crate::progress::Progress;
+use crate::render::{Frame, Look, Overlay, Stock};
+use crate::report::html::{CloseUp, Pictures};
+
+pub fn of(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
+    let encoded = |close_up::CloseUp { code, image, labels }| {
+        Ok(CloseUp { code: code.name(), png: png(&image).in_file(&asset.path)?, labels })
+    };
+    let close_ups =
+        close_up::of_problems(stock, asset, diagnosis, reader.reading, Camera::default(), &Progress::default())?;
+    Ok(Pictures {
+        whole: Some(whole(stock, asset, reader, diagnosis)?),
+        close_ups: close_ups.into_iter().map(encoded).collect::<Result<_>>()?,
+    })
+}
+
+/// The asset as it is read and, beside it, under the reading that a finding suggests.
+fn whole(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
+    let readers: Vec<Reader> = std::iter::once(reader)
+        .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
+        .collect();
+    // Seam angles tell most, unless the cause is not at the seams.
+    let marked = diagnosis.marked(None);
+    let is_off_the_seams = marked.iter().any(|marked| !marked.marking.faces.is_empty())
+        || diagnosis
+            .problems()
+            .any(|finding| matches!(finding.code, Code::DoesNotTile | Code::SplitNormals | Code::TextureSeam));
+    let overlay = if is_off_the_seams {
+        Some(Overlay::Problems)
+    } else {
+        (diagnosis.seams.open.edges > 0).then_some(Overlay::Angles)
+    };
+    let overlays = overlay.into_iter().collect();
+    let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
+    let mut panes = picture::panes(stock, asset, &readers, &look);
+    panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| stock.add_problems(pane, &marked));
+    let size = UVec2::new(1000, 440);
+    let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
+    let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
+    let titles = crate::engines::titles(&readers, asset.mesh().has_tangents());
+    let figures: Vec<Figures> =
+        (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
+    png(&picture::take(stock, &frame, Some(&picture::headings(&frame, &titles, &figures)))?).in_file(&asset.path)
+}

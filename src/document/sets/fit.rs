@@ -1,0 +1,70 @@
+//! Shares out images that have no telling names among materials, by where each fits.
+
+use rayon::prelude::*;
+
+use crate::analysis::belonging::{BELONGS, evidence, lies_beside};
+use crate::asset::{Asset, Source};
+use crate::error::Result;
+use crate::import;
+use crate::normal_map::NormalMap;
+use crate::progress::Progress;
+
+/// Larger images are halved, so that a set of them is held at once.
+const MOST_TEXELS_A_SIDE: u32 = 1024;
+
+/// For each image, those of the `open` materials that it goes on. `asset` has no maps yet.
+pub fn share_out(
+    asset: &Asset,
+    images: &[&Source],
+    open: &[usize],
+    are_normal_maps: bool,
+    progress: &Progress,
+) -> Result<Vec<Vec<usize>>> {
+    progress.stage("Finding where the images fit", 0.3)?;
+    let (numbers, pictures): (Vec<usize>, Vec<NormalMap>) =
+        images.par_iter().enumerate().filter_map(|(number, source)| Some((number, reduced(source)?))).unzip();
+    // Each is the evidence, an image and a material.
+    let mut pairs: Vec<(f32, usize, usize)> = Vec::new();
+    for &material in open {
+        progress.go_on()?;
+        let found = evidence(asset, material, &pictures, are_normal_maps).into_iter().zip(&numbers);
+        pairs.extend(
+            found.filter(|(evidence, _)| *evidence >= BELONGS).map(|(evidence, &image)| (evidence, image, material)),
+        );
+    }
+    pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+    let (mut homes, mut left) = (vec![Vec::new(); images.len()], open.to_vec());
+    // Each image gets one material before any gets a second, since materials may have the same layout.
+    for may_share in [false, true] {
+        for &(_, image, material) in &pairs {
+            if left.contains(&material) && (may_share || homes[image].is_empty()) {
+                homes[image].push(material);
+                left.retain(|&other| other != material);
+            }
+        }
+    }
+    let homeless: Vec<usize> = numbers.into_iter().filter(|&image| homes[image].is_empty()).collect();
+    match (&mut homes[..], &homeless[..]) {
+        // A small part of an atlas shows too little to be recognised.
+        ([only], []) => {
+            left.retain(|&material| lies_beside(asset, material, only));
+            only.extend(left);
+        }
+        ([only], _) if open.len() == materials_in_use(asset) => *only = left,
+        (several, &[last]) if several.len() == open.len() && left.len() == 1 => several[last] = left,
+        _ => {}
+    }
+    Ok(homes)
+}
+
+fn materials_in_use(asset: &Asset) -> usize {
+    crate::document::used_materials(asset.mesh(), asset.materials.len()).into_iter().filter(|&is_used| is_used).count()
+}
+
+fn reduced(source: &Source) -> Option<NormalMap> {
+    let levels = std::iter::successors(import::image::normal_map(source).ok(), |level| {
+        (level.raster.size().max_element() > MOST_TEXELS_A_SIDE).then(|| level.halved())
+    });
+    levels.last()
+}

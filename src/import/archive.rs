@@ -1,0 +1,110 @@
+//! Zip files. Their entries are unpacked into a temporary folder, and nowhere else.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+use zip::ZipArchive;
+use zip::result::ZipError;
+
+use super::files::{explain, head};
+use super::sniff::extension;
+use crate::error::{InFile, Parsed, Result};
+use crate::limits;
+use crate::progress::Progress;
+use crate::words::{file_name, grouped};
+
+/// An unpacked zip file. The folder goes when this is dropped.
+#[derive(Debug)]
+pub struct Archive {
+    pub path: PathBuf,
+    temporary: TempDir,
+}
+
+impl PartialEq for Archive {
+    fn eq(&self, other: &Self) -> bool {
+        self.temporary.path() == other.temporary.path()
+    }
+}
+
+/// USDZ is a zip file too, but not one of meshes and images.
+pub fn is_zip(path: &Path) -> bool {
+    extension(path) != "usdz" && head(path, 4).is_ok_and(|start| start == b"PK\x03\x04" || start == b"PK\x05\x06")
+}
+
+impl Archive {
+    pub fn unpack(path: &Path, progress: &Progress) -> Result<Self> {
+        progress.stage(format!("Unpacking {}", file_name(path)), 0.02)?;
+        let temporary = tempfile::Builder::new().prefix("seamscope-").tempdir().map_err(unwritable).in_file(path)?;
+        let (archive, mut room) = (Self { path: path.into(), temporary }, Room::default());
+        let files = unpack_into(path, &archive.folder(), &mut room, progress).in_file(path)?;
+        // Download sites put the uploader's own zip inside theirs.
+        for inner in files.iter().filter(|file| extension(file) == "zip") {
+            let unpacked = unpack_into(inner, &inner.with_extension(""), &mut room, progress);
+            unpacked.map_err(|cause| format!("{} in it {cause}", file_name(inner))).in_file(path)?;
+        }
+        progress.go_on().map(|()| archive)
+    }
+
+    /// It has the zip file's name, so that messages about what is in it name that too.
+    pub fn folder(&self) -> PathBuf {
+        self.temporary.path().join(file_name(&self.path))
+    }
+
+    /// A file's path as people know it: inside the zip file, not the temporary folder.
+    pub fn shown(&self, file: &Path) -> PathBuf {
+        file.strip_prefix(self.folder()).map_or_else(|_| file.into(), |inside| self.path.join(inside))
+    }
+}
+
+/// What has been used of the limits, by a zip file and those inside it.
+#[derive(Default)]
+struct Room {
+    entries: usize,
+    bytes: u64,
+}
+
+/// Returns the files that it wrote. Links, and entries whose names lead out of the folder, are left out.
+fn unpack_into(zip: &Path, folder: &Path, room: &mut Room, progress: &Progress) -> Parsed<Vec<PathBuf>> {
+    let file = File::open(zip).map_err(|error| explain(&error))?;
+    let mut zip = ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
+    room.entries += zip.len();
+    for number in 0..zip.len() {
+        room.bytes = room.bytes.saturating_add(zip.by_index_raw(number).map_err(unreadable)?.size());
+    }
+    if room.entries > limits::ZIP_ENTRIES {
+        return Err(format!("holds {} entries; the limit is {}", grouped(room.entries), grouped(limits::ZIP_ENTRIES)));
+    }
+    if room.bytes > limits::ZIP_BYTES {
+        return Err(format!("unpacks to {} bytes; the limit is 8 GiB", grouped(room.bytes)));
+    }
+    std::fs::create_dir_all(folder).map_err(unwritable)?;
+    let mut written = Vec::new();
+    for number in (0..zip.len()).take_while(|_| progress.go_on().is_ok()) {
+        let entry = zip.by_index(number).map_err(unreadable)?;
+        let Some(name) = entry.enclosed_name().filter(|_| entry.is_file()) else { continue };
+        let (target, size) = (folder.join(&name), entry.size());
+        std::fs::create_dir_all(super::folder_of(&target)).map_err(unwritable)?;
+        let mut out = File::create(&target).map_err(unwritable)?;
+        // One byte more is asked for, so that the checksum is tested, and a false size is found out.
+        match io::copy(&mut entry.take(size + 1), &mut out) {
+            Ok(copied) if copied == size => written.push(target),
+            Err(error) if error.kind() == io::ErrorKind::StorageFull => return Err(unwritable(error)),
+            _ => return Err(format!("is damaged: {} cannot be unpacked", name.display())),
+        }
+    }
+    Ok(written)
+}
+
+fn unwritable(error: io::Error) -> String {
+    format!("cannot be unpacked into the temporary folder: {}", explain(&error))
+}
+
+fn unreadable(error: ZipError) -> String {
+    match error {
+        ZipError::UnsupportedArchive(ZipError::PASSWORD_REQUIRED) => "has a password; unpack it first".into(),
+        ZipError::Io(_) | ZipError::InvalidArchive(_) => "the zip file is cut short or damaged".into(),
+        other => format!("is a kind of zip file that is not read ({other}); unpack it first"),
+    }
+}

@@ -1,0 +1,94 @@
+//! A small picture of each problem: as it is, and beside that as it would be.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::captions::Heading;
+use super::vantage::{Framing, Vantage};
+use crate::analysis::marking::Sight;
+use crate::analysis::{Code, Diagnosis, Finding};
+use crate::asset::Asset;
+use crate::camera::Camera;
+use crate::error::Result;
+use crate::progress::Progress;
+use crate::raster::Raster;
+use crate::reading::Reading;
+use crate::render::{Compare, Frame, Look, Pane, Stock, View};
+use crate::repair::{FixOptions, Fixed, fix};
+
+/// In points.
+pub const SIZE: UVec2 = UVec2::new(280, 124);
+/// Drawn at twice that, so that it stays sharp when a panel is widened.
+const PIXELS_PER_POINT: u32 = 2;
+
+pub struct CloseUp {
+    pub code: Code,
+    /// The halves side by side.
+    pub image: Raster,
+    /// What each half shows. There is only one where nothing can be set beside it.
+    pub labels: Vec<&'static str>,
+}
+
+/// One for each cause that shows and has a place. `reading` is the one that the asset was diagnosed under.
+pub fn of_problems(
+    stock: &Arc<Stock>,
+    asset: &Arc<Asset>,
+    diagnosis: &Diagnosis,
+    reading: Reading,
+    camera: Camera,
+    progress: &Progress,
+) -> Result<Vec<CloseUp>> {
+    let worst: Vec<&Finding> =
+        diagnosis.causes().into_iter().map(|findings| findings[0]).filter(|finding| has_one(finding)).collect();
+    let heal = worst.iter().any(|finding| finding.code == Code::VisibleSeam);
+    let is_worth_fixing = heal || worst.iter().any(|finding| finding.is_mendable());
+    let fixed = is_worth_fixing
+        .then(|| fix(asset, diagnosis, reading, FixOptions { heal, ..FixOptions::default() }, progress))
+        .transpose()?;
+    let close_up = |finding: &Finding| {
+        progress.go_on()?;
+        let (other, label) = as_it_would_be(asset, finding, fixed.as_ref()).unzip();
+        let panes = std::iter::once(asset).chain(&other).map(|asset| stock.pane(asset, reading)).collect();
+        let labels = std::iter::once("As it is").chain(label).collect();
+        Ok(CloseUp { code: finding.code, image: draw(stock, panes, finding, camera)?, labels })
+    };
+    worst.into_iter().map(close_up).collect()
+}
+
+pub fn has_one(finding: &Finding) -> bool {
+    finding.shows() && !finding.places.is_empty()
+}
+
+/// What no fix can mend is shown without the texture that is at fault.
+fn as_it_would_be(asset: &Asset, finding: &Finding, fixed: Option<&Fixed>) -> Option<(Arc<Asset>, &'static str)> {
+    match (fixed, finding.sight) {
+        (Some(fixed), _) if fixed.mended.iter().any(|mended| mended.code == finding.code) => {
+            Some((fixed.asset.clone(), "Fixed"))
+        }
+        (Some(fixed), _) if finding.code == Code::VisibleSeam && fixed.healed.is_some() => {
+            Some((fixed.asset.clone(), "Healed"))
+        }
+        (_, Sight::Texture(property)) => {
+            let mut without = asset.clone();
+            without.materials.iter_mut().for_each(|material| material.do_without(property));
+            Some((without.into(), "Without that texture"))
+        }
+        _ => Some((asset.with_users_changed(finding.map?, |material| material.map = None).into(), "Without the map")),
+    }
+}
+
+fn draw(stock: &Arc<Stock>, mut panes: Vec<Pane>, finding: &Finding, camera: Camera) -> Result<Raster> {
+    let view = if matches!(finding.sight, Sight::Texture(_)) { View::Material } else { View::Lit };
+    let plain = Look { view, compare: Compare::Side, pixels_per_point: PIXELS_PER_POINT as f32, ..Look::default() };
+    let spot = finding.spot(finding.places[0]);
+    let Vantage { camera, light, focus } =
+        Vantage::of(&panes[0].asset, &panes[0].surface, &spot, Framing::CloseUp, camera, &plain);
+    // Brackets round the middle of so small a picture would only be in the way.
+    let look = Look { light, focus: Some(focus).filter(|focus| !focus.arrows.is_empty()), ..plain };
+    for pane in panes.iter_mut().filter(|_| look.needs_paint()) {
+        stock.add_paint(pane, &look.environment);
+    }
+    let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE * PIXELS_PER_POINT };
+    super::take(stock, &frame, Some(&vec![Heading::default(); panes.len()]))
+}

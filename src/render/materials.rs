@@ -1,0 +1,111 @@
+//! An asset's materials on the GPU, with their textures.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+use wgpu::BindingResource::{Sampler, TextureView};
+
+use super::pipelines::Pipelines;
+use super::uniforms::MaterialUniform;
+use super::{Gpu, textures};
+use crate::asset::{Layer, Material, Property, Source};
+use crate::choice::Choice;
+use crate::import::files::Stamp;
+use crate::normal_map::{Wrap, color_of};
+
+/// An image as it is on disk now, and whether it is read as a colour.
+#[derive(Clone, PartialEq)]
+struct Key(Source, Option<Stamp>, bool);
+
+impl Key {
+    fn of(layer: &Layer<&Source>) -> Self {
+        Self(layer.image.clone(), layer.image.file().map(Stamp::of), is_color(layer.property))
+    }
+}
+
+fn is_color(property: Property) -> bool {
+    matches!(property, Property::Color | Property::Emission)
+}
+
+/// The textures that some asset's materials still hold, so that a reload or a fix decodes none of them again.
+#[derive(Default)]
+pub struct Images(Mutex<Vec<(Key, Weak<wgpu::TextureView>)>>);
+
+impl Images {
+    /// `None` for one that cannot be read.
+    fn get(&self, gpu: &Gpu, key: &Key) -> Option<Arc<wgpu::TextureView>> {
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let held = known().iter().filter(|(own, _)| own == key).find_map(|(_, view)| view.upgrade());
+        held.or_else(|| {
+            let view = Arc::new(textures::painted(gpu, &crate::import::image::read(&key.0).ok()?.0, key.2));
+            known().retain(|(_, view)| view.strong_count() > 0);
+            known().push((key.clone(), Arc::downgrade(&view)));
+            Some(view)
+        })
+    }
+}
+
+pub struct Materials {
+    pub groups: Vec<wgpu::BindGroup>,
+    images: Vec<(Key, Arc<wgpu::TextureView>)>,
+}
+
+impl Materials {
+    /// Without paint, only the textures that cut holes are read.
+    pub fn new(
+        gpu: &Gpu,
+        pipelines: &Pipelines,
+        images: &Images,
+        materials: &[Material],
+        maps: &[Arc<wgpu::TextureView>],
+        with_paint: bool,
+    ) -> Self {
+        let mut keys: Vec<Key> = Vec::new();
+        for material in materials {
+            let cuts_holes = |property: Property| {
+                material.alpha_cutoff.is_some() && matches!(property, Property::Color | Property::Opacity)
+            };
+            for layer in material.textures().filter(|layer| with_paint || cuts_holes(layer.property)) {
+                keys.extend(Some(Key::of(&layer)).filter(|key| !keys.contains(key)));
+            }
+        }
+        let read = keys.into_par_iter().filter_map(|key| images.get(gpu, &key).map(|view| (key, view)));
+        let mut all = Self { groups: Vec::new(), images: read.collect() };
+
+        let (flat, white) = (textures::plain(gpu, color_of(Vec3::Z, 1.0)), textures::plain(gpu, Vec4::ONE));
+        let mut samplers: HashMap<[u8; 2], wgpu::Sampler> = HashMap::new();
+        let mut sampler = |wrap: [Wrap; 2]| {
+            samplers.entry(wrap.map(|wrap| wrap as u8)).or_insert_with(|| textures::sampler(gpu, wrap)).clone()
+        };
+        for material in materials.iter().map(|material| all.as_it_can_be_drawn(material)).collect::<Vec<Material>>() {
+            let mut bound = vec![(material.map.map_or(&flat, |map| &maps[map]), sampler(material.wrap))];
+            for layer in Property::ALL.iter().map(|&property| material.texture(property)) {
+                let view = layer.as_ref().and_then(|layer| all.view_of(layer)).unwrap_or(&white);
+                bound.push((view, sampler(layer.map(|layer| layer.mapping.wrap).unwrap_or_default())));
+            }
+            let uniform = gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&MaterialUniform::new(&material)));
+            let pairs = bound.iter().flat_map(|(view, sampler)| [TextureView(view), Sampler(sampler)]);
+            let group = gpu.bind(&pipelines.material_layout, std::iter::once(uniform.as_entire_binding()).chain(pairs));
+            all.groups.push(group);
+        }
+        all
+    }
+
+    fn view_of(&self, layer: &Layer<&Source>) -> Option<&wgpu::TextureView> {
+        self.images
+            .iter()
+            .find(|(key, _)| key.0 == *layer.image && key.2 == is_color(layer.property))
+            .map(|(_, view)| &**view)
+    }
+
+    fn as_it_can_be_drawn(&self, material: &Material) -> Material {
+        let mut drawn = material.clone();
+        material
+            .textures()
+            .filter(|layer| self.view_of(layer).is_none())
+            .for_each(|layer| drawn.do_without(layer.property));
+        drawn
+    }
+}
