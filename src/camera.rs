@@ -32,6 +32,16 @@ choice! {
     }
 }
 
+impl UpAxis {
+    /// Z for a model that stands on the XY plane, about the Z axis, and is too tall to be a relief on a wall.
+    pub fn guessed(positions: &[Vec3]) -> Option<Self> {
+        let (low, high) = positions.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+        let (size, middle) = (high - low, low.midpoint(high));
+        let is_centred = (middle / size).truncate().abs().cmplt(Vec2::splat(0.15)).all();
+        (is_centred && low.z.abs() < 0.01 * size.z && size.z > 0.4 * size.max_element()).then_some(Self::Z)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub target: Vec3,
@@ -252,6 +262,20 @@ mod tests {
             camera.zoom(3.0, anchor);
             assert!(camera.project(anchor, 1.5).unwrap().abs_diff_eq(cursor, 1e-4));
         }
+    }
+
+    #[test]
+    fn only_a_model_that_stands_on_z_is_taken_to_have_z_up() {
+        let guess = |low: [f32; 3], high: [f32; 3]| UpAxis::guessed(&[low.into(), high.into()]);
+        assert_eq!(guess([-1.0, -2.0, 0.0], [1.0, 2.0, 2.0]), Some(UpAxis::Z));
+        assert_eq!(
+            [
+                guess([-1.0, 0.0, -1.0], [1.0, 2.0, 1.0]),
+                guess([0.0; 3], [1.0; 3]),
+                guess([-1.0, -1.0, 0.0], [1.0, 1.0, 0.2])
+            ],
+            [None; 3]
+        );
     }
 
     #[test]

@@ -27,7 +27,8 @@ pub struct OnSeam {
     pub normals: [Vec3; 2],
     /// Half way between the two sides' vertex normals: what they would share if neither leaned.
     pub upright: Vec3,
-    /// From the seam into this side, in stage space.
+    /// Along the seam, and from it into this side, in stage space.
+    pub along: Vec3,
     pub inward: Vec3,
     pub uvs: [Vec2; 2],
     pub degrees: f32,
@@ -127,6 +128,7 @@ fn nearest_seam(asset: &Asset, surface: &Surface, creases: &Creases, hit: Hit, r
     Some(OnSeam {
         normals,
         upright: direction(sides.iter().map(|side| direction(side.world_from_tangent(t).z_axis)).sum::<Vec3>()),
+        along: direction(end - start),
         inward,
         uvs: sides.map(|side| side.patch.uv(side.at(t))),
         degrees: degrees_between(normals[0], normals[1]),

@@ -180,7 +180,7 @@ impl App {
 impl State {
     fn set_reader(&mut self, reader: Reader) {
         self.undo_fix();
-        self.readers[self.active] = reader;
+        (self.readers[self.active], self.visited_seam) = (reader, None);
     }
 
     pub(super) fn set_compare(&mut self, compare: Compare) {

@@ -1,5 +1,7 @@
 //! The list of assets that a drop of many becomes, and the job that gives each its verdict.
 
+use std::collections::HashMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,9 +15,10 @@ use crate::words::{counted, file_name};
 #[derive(Clone, Debug)]
 pub struct Listed {
     pub request: Request,
+    /// That of its folder if it has one to itself, since files are often called `scene` or `model`.
     pub name: String,
-    /// Its folder, below the one that was dropped.
-    pub folder: String,
+    /// Below what was dropped.
+    pub path: PathBuf,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,18 +43,27 @@ pub struct Catalogue {
 
 impl Catalogue {
     pub fn new(paths: &[PathBuf], requests: Vec<Request>) -> Self {
-        let listed = |request: Request| {
+        let below_the_drop = |request: &Request| {
             let path = request.subject().map(|mesh| request.shown(mesh.path())).unwrap_or_default();
-            let below =
-                paths.iter().find_map(|dropped| path.parent()?.strip_prefix(dropped).ok()).unwrap_or(Path::new(""));
-            Listed { name: file_name(&path), folder: below.display().to_string(), request }
+            let below = paths
+                .iter()
+                .find_map(|dropped| path.strip_prefix(dropped).ok())
+                .filter(|below| *below != Path::new(""));
+            below.map_or_else(|| file_name(&path).into(), Path::to_owned)
+        };
+        let below: Vec<PathBuf> = requests.iter().map(below_the_drop).collect();
+        let mut counts: HashMap<Option<&OsStr>, usize> = HashMap::new();
+        below.iter().for_each(|path| *counts.entry(path.iter().next()).or_default() += 1);
+        let listed = |(request, path): (Request, &PathBuf)| {
+            let own_folder = path.iter().next().filter(|_| counts[&path.iter().next()] == 1);
+            Listed { name: file_name(own_folder.map_or(path.as_path(), Path::new)), path: path.clone(), request }
         };
         let title = if let [only] = paths { file_name(only) } else { counted(requests.len(), "asset") };
         Self {
             title,
             paths: paths.into(),
             verdicts: vec![None; requests.len()],
-            assets: requests.into_iter().map(listed).collect(),
+            assets: requests.into_iter().zip(&below).map(listed).collect(),
             reading: None,
         }
     }

@@ -10,10 +10,11 @@ use super::opening::Opened;
 use super::state::{Repair, Shown, Tab, UvView};
 use crate::analysis::Severity;
 use crate::asset::{Asset, Material, Source};
-use crate::camera::Camera;
+use crate::camera::{Camera, UpAxis};
 use crate::document::{Claim, Request};
 use crate::engines::Reader;
 use crate::error::Error;
+use crate::import::sniff::extension;
 use crate::render::{Compare, View};
 use crate::words::file_name;
 
@@ -59,8 +60,12 @@ impl App {
                 let old = std::mem::replace(&mut state.shown, *shown);
                 state.shown = Shown { figures, revision: old.revision + 1, ..std::mem::take(&mut state.shown) };
                 if std::mem::take(&mut self.schedule.awaits_new_mesh) {
+                    // Only OBJ does not say which way is up.
+                    let obj = state.asset().filter(|asset| extension(&asset.path) == "obj");
+                    let up =
+                        obj.and_then(|asset| UpAxis::guessed(&asset.mesh().positions)).unwrap_or(state.settings.up);
                     (state.camera, state.flight, state.follows_layout) =
-                        (Camera { up: state.settings.up, ..Camera::default() }, None, true);
+                        (Camera { up, ..Camera::default() }, None, true);
                 }
             }
             Event::Figures(figures) => state.shown.figures = figures,

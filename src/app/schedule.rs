@@ -82,7 +82,7 @@ impl App {
         {
             return;
         }
-        let (stock, camera) = (self.stock.clone(), Camera { up: state.settings.up, ..Camera::default() });
+        let (stock, camera) = (self.stock.clone(), Camera { up: state.camera.up, ..Camera::default() });
         self.jobs.start(Kind::CloseUps, move |worker| {
             let shown = |CloseUp { code, image, labels }: CloseUp| {
                 let image = egui::ColorImage::from_rgba_unmultiplied([image.width, image.height], image.bytes());

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::request::{LooseImage, Placement};
+use super::request::{Claim, LooseImage, Placement};
 use super::{MapChoice, Request};
 use crate::asset::{Material, Note, Property, Role, Source};
 use crate::error::{Error, Result};
@@ -89,6 +89,11 @@ impl Finder<'_> {
             self.find(reference.as_ref()?).map_err(broken).ok()
         };
         (slot.material.color_image, slot.normal) = (find(&source.color, false), find(&source.normal, true));
+        slot.is_chosen = self
+            .request
+            .images
+            .iter()
+            .any(|image| image.claim == Claim::Sole && slot.normal.as_ref() == Some(&image.source));
         for layer in &source.layers {
             match self.find(&layer.image) {
                 Ok(image) => slot.material.layers.push(layer.with_image(image)),

@@ -49,8 +49,12 @@ pub fn of_problems(
     let close_up = |finding: &Finding| {
         progress.go_on()?;
         let (other, label) = as_it_would_be(asset, finding, fixed.as_ref()).unzip();
+        // Tangents that are right as they are read show their fault only to the other kind of reader.
+        let elsewhere =
+            finding.preview.filter(|_| finding.code == Code::TangentsDiffer && !finding.effect.is_measured_here);
+        let (reading, first) = elsewhere.map_or((reading, "As it is"), |other| (other, "In other engines"));
         let panes = std::iter::once(asset).chain(&other).map(|asset| stock.pane(asset, reading)).collect();
-        let labels = std::iter::once("As it is").chain(label).collect();
+        let labels = std::iter::once(first).chain(label).collect();
         Ok(CloseUp { code: finding.code, image: draw(stock, panes, finding, camera)?, labels })
     };
     worst.into_iter().map(close_up).collect()

@@ -20,10 +20,14 @@ const LEAST_OF_ITS_OBJECT: f32 = 0.22;
 /// In stage space.
 const RADII: std::ops::RangeInclusive<f32> = 0.025..=1.0;
 const MARGIN: f32 = 1.25;
+/// A close-up is small, so it takes in less.
+const CLOSER: f32 = 0.75;
 /// How far the directions that are tried lean from the normal, as tangents, and how many are tried at each.
 const LEANS: [f32; 3] = [0.0, 0.45, 1.1];
 const TURNS: usize = 8;
 const POINTS_LOOKED_AT: usize = 12;
+/// The share of a run that may stay hidden.
+const MOST_BLOCKED: f32 = 0.15;
 const MOST_ARROWS: usize = 4;
 /// Rays start this far from the surface, so that they do not hit it.
 const LIFT: f32 = 2e-3;
@@ -70,21 +74,20 @@ impl Vantage {
             Framing::Whole => {
                 ball_round(pieces.iter().flat_map(|piece| piece.corners.iter().copied()).chain([place.position]))
             }
-            Framing::CloseUp => (place.position, place.radius.min(2.0 * least)),
+            Framing::CloseUp => (place.position, 0.0),
         };
-        let radius = (MARGIN * radius).max(least).min(*RADII.end());
+        let radius =
+            (MARGIN * radius).max(if framing == Framing::Whole { least } else { least * CLOSER }).min(*RADII.end());
         pieces.retain(|piece| piece.middle.distance(target) < radius);
 
         let sights = Sights { asset, look, distance: camera.facing(target, Vec3::Z, radius).distance };
         let sample: Vec<&Piece> = thinned(&pieces.iter().collect::<Vec<&Piece>>(), POINTS_LOOKED_AT);
         let from = sights.best_direction(&place, &sample);
-        let blocker = sights.blocker(place.position, from);
-        let clearance = blocker.map(|blocker| (place.position.lerp(blocker, 0.9) - target).dot(from));
+        let clearance = sights.depth_of_the_cut(&place, &sample, from).map(|depth| depth - target.dot(from));
         let camera = Camera { clearance, ..camera.facing(target, from, radius) };
 
-        let arrows = arrows(&place, &sample, radius, |piece| {
-            piece.normal.dot(from) > 0.0 && sights.blocker(piece.middle, from).is_none()
-        });
+        let is_seen = |piece: &Piece| piece.normal.dot(from) > 0.0 && sights.blocker(piece.middle, from).is_none();
+        let arrows = if framing == Framing::Whole { arrows(&place, &sample, radius, is_seen) } else { Vec::new() };
         let own = pieces.first().filter(|piece| piece.corners.len() == 2).map(|line| [place.position, line.run()]);
         let focus =
             Focus { centre: target, radius, point: place.position, arrows: own.into_iter().chain(arrows).collect() };
@@ -157,6 +160,24 @@ impl Sights<'_> {
             is_shown,
         )?;
         Some(hit.position).filter(|blocker| blocker.distance(point) < self.distance)
+    }
+
+    /// Where along the line of sight to cut off what blocks a place or much of its run, if anything does.
+    fn depth_of_the_cut(&self, place: &Place, run: &[&Piece], from: Vec3) -> Option<f32> {
+        let behind_blocker = |point: Vec3| self.blocker(point, from).map(|blocker| point.lerp(blocker, 0.9).dot(from));
+        let blocked: Vec<f32> = run.iter().filter_map(|piece| behind_blocker(piece.middle)).collect();
+        // A cut that is made for the run must not go through the run itself.
+        let nearest = run
+            .iter()
+            .flat_map(|piece| &piece.corners)
+            .map(|corner| corner.dot(from))
+            .fold(place.position.dot(from), f32::max);
+        let in_front: Vec<f32> = blocked.into_iter().filter(|&depth| depth > nearest + LIFT).collect();
+        let is_much_blocked = in_front.len() as f32 > MOST_BLOCKED * run.len() as f32;
+        behind_blocker(place.position)
+            .into_iter()
+            .chain(in_front.into_iter().filter(|_| is_much_blocked))
+            .reduce(f32::min)
     }
 
     /// The direction that shows the place itself, then most of its run, and then looks straightest at it.

@@ -64,11 +64,10 @@ fn demo() -> Model {
 /// An sRGB colour, and then occlusion, roughness and metalness.
 type Finish = [Vec3; 2];
 
-/// Enamel and steel on the crate, lacquer and brass on the shield, and both on the drum. All are glossy, so that a
-/// wrong frame bends a reflection.
+/// Mostly polished metals, so that a wrong frame bends a reflection.
 fn demo_finish(part: usize, p: Vec3) -> Finish {
     let enamel = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.2, 0.0)];
-    let metal = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.16, 1.0)];
+    let metal = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.08, 1.0)];
     let (steel, brass) = (metal([0.8, 0.82, 0.85]), metal([0.95, 0.8, 0.47]));
     let over =
         |under: Finish, top: Finish, past: f32| [0, 1].map(|k| under[k].lerp(top[k], smoothstep(0.0, 0.012, past)));
@@ -78,7 +77,7 @@ fn demo_finish(part: usize, p: Vec3) -> Finish {
             let mut inward = (BOX_HALF - p.abs()).to_array();
             inward.sort_by(f32::total_cmp);
             let [_, near, far] = inward;
-            let framed = over(steel, enamel([0.13, 0.42, 0.5]), near - 0.3);
+            let framed = over(steel, metal([0.42, 0.78, 0.86]), near - 0.3);
             shaded(
                 over(framed, brass, 0.055 - Vec2::new(near, far).distance(Vec2::splat(0.17))),
                 stud((near - 0.31).abs(), 0.08),
@@ -86,7 +85,7 @@ fn demo_finish(part: usize, p: Vec3) -> Finish {
         }
         1 => {
             let radius = (p.truncate() - Vec2::new(0.0, 0.2)).length();
-            let bossed = over(enamel([0.66, 0.15, 0.13]), brass, (0.28 - radius).max(0.05 - (radius - 0.48).abs()));
+            let bossed = over(metal([0.84, 0.36, 0.3]), brass, (0.28 - radius).max(0.05 - (radius - 0.48).abs()));
             shaded(bossed, stud((radius - 0.29).abs(), 0.06))
         }
         _ => {

@@ -84,6 +84,7 @@ fn names_from_assets_stay_plain_text_and_the_page_stands_alone() {
             && !page.contains("<script")
             && !page.contains("http://")
             && page.contains("data:image/png")
+            && page.contains("<span>As it is</span><span>Fixed</span>")
     );
     assert!(desk.run("check odd.obj --html demo.obj", 2).1.contains("already exists"));
 }

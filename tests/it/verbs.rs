@@ -69,6 +69,29 @@ fn fix_mends_what_it_can_and_says_what_it_cannot() {
 }
 
 #[test]
+fn render_and_fix_take_a_folder_with_a_texture_set() {
+    let desk = Desk::new();
+    for (name, copy) in [("directx.obj", "set/source/crate.obj"), ("directx-normal.png", "set/textures/T_Crate_N.png")]
+    {
+        desk.write(copy, desk.read(name));
+    }
+    desk.write("set/textures/T_Crate_Albedo.png", include_bytes!("../../assets/demo-color.png"));
+    let (_, notes) = desk
+        .run("render set --view material --environment dusk --exposure -1 --light -30,20 --size 64x64 --out a.png", 0);
+    assert!(
+        notes.contains("T_Crate_N.png: Normal, on") && notes.contains("T_Crate_Albedo.png: Base colour, on"),
+        "{notes}"
+    );
+    desk.run("render set --view material --size 64x64 --out b.png", 0);
+    assert_ne!(desk.read("a.png"), desk.read("b.png"));
+    assert!(desk.run("render set --environment noon --out c.png", 2).1.contains("noon: is no file"));
+    assert!(desk.run("render set --force --out set/textures/T_Crate_Albedo.png", 2).1.contains("never overwritten"));
+    assert!(
+        desk.run("fix set --out out", 0).0.contains("mended  Green") && desk.path("out/T_Crate_N_fixed.png").exists()
+    );
+}
+
+#[test]
 fn no_verb_overwrites_a_source_even_when_forced() {
     let desk = Desk::new();
     let before = desk.read("demo-normal.png");

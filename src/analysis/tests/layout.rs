@@ -157,3 +157,12 @@ fn a_trim_sheet_raises_no_alarm_and_its_bevels_tell_green() {
         assert_eq!(problems(&asset_of(mesh, sheet(Green::Down)), Reading::default()), [Code::GreenFlipped]);
     }
 }
+
+#[test]
+fn a_shrunken_bake_is_not_taken_for_another_bakers() {
+    let document =
+        crate::document::Document::open(crate::document::examples::DEMO.request(), None, &Default::default());
+    let demo = document.unwrap().asset;
+    let found = crate::testing::diagnosis(&demo.with_maps(vec![demo.maps[0].halved().halved()]), Reading::default());
+    assert!(found.findings.iter().all(|finding| finding.code != Code::BasisMismatch), "{:?}", found.findings);
+}

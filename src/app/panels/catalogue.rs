@@ -26,10 +26,9 @@ pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Ve
                 Button::selectable(listed.request.mesh.as_ref() == open, "").min_size(vec2(ui.available_width(), ROW));
             let row = ui.push_id(number, |ui| ui.add(button)).inner;
             two_lines(ui, row.rect, RichText::new(&listed.name), RichText::new(text).small().color(color));
-            let whole = std::path::Path::new(&listed.folder).join(&listed.name);
             let row = row
                 .accessible_name(format!("{}: {text}", listed.name))
-                .on_hover_text(format!("{}\n{text}", whole.display()));
+                .on_hover_text(format!("{}\n{text}", listed.path.display()));
             commands.extend(row.clicked().then_some(Command::OpenListed(number)));
         }
     });

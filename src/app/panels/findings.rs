@@ -87,7 +87,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         .step_beyond_the_figures()
         .map(|(degrees, place)| format!("{title}: a step of {degrees:.1}° {place}."));
     ui.weak(beyond.unwrap_or_else(|| match seams.edges {
-        _ if asset.maps.is_empty() => "Drop one on the window.".into(),
+        _ if asset.maps.is_empty() => "Drop a normal map on the window.".into(),
         _ if asset.is_stand_in => "The map alone. Drop its mesh to check the seams.".into(),
         0 if has_creases => format!("{title}: only creases, and no seams."),
         0 => format!("{title}: the mesh has no seams."),

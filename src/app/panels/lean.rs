@@ -42,7 +42,9 @@ pub fn of(probe: &Probe, camera: &Camera) -> Vec<Lean> {
     match probe.seam {
         None => vec![lean(probe.decoded[0].normal, None, palette::SKY)],
         Some(seam) => {
-            let side = on_screen(seam.inward);
+            // The seam keeps the direction that it has on screen, even where the surface is seen at a slant.
+            let across = (view_from_stage * seam.along).truncate().normalize_or(Vec2::Y).perp();
+            let side = across * across.dot(on_screen(seam.inward)).signum();
             let mut sides = [(seam.normals[0], side), (seam.normals[1], -side)];
             // The left or upper one comes first, from whichever side the cursor came.
             sides.sort_by(|a, b| (a.1.x - a.1.y).total_cmp(&(b.1.x - b.1.y)));
@@ -66,10 +68,8 @@ impl Lean {
         let who = self.side.map_or("The shading".into(), |side| {
             format!("{} side", name_of(side, &["Right", "Upper", "Left", "Lower"]))
         });
-        let way = name_of(
-            self.towards,
-            &["right", "up and right", "up", "up and left", "left", "down and left", "down", "down and right"],
-        );
+        let way =
+            name_of(self.towards, &["right", "up-right", "up", "up-left", "left", "down-left", "down", "down-right"]);
         if self.degrees < LEVEL_DEGREES {
             format!("{who} is level")
         } else {

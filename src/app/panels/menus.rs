@@ -129,7 +129,7 @@ fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
     menu.add(ui, true, Button::selectable(state.camera.orthographic, "Orthographic"), "", Command::ToggleOrthographic);
     menu.bound(ui, true, Command::ShowAll);
     ui.separator();
-    menu.choices(ui, "Up axis", state.settings.up, Command::SetUp);
+    menu.choices(ui, "Up axis", state.camera.up, Command::SetUp);
     menu.choices(ui, "Navigation", state.settings.navigation, Command::SetNavigation);
     menu.choices(ui, "Theme", state.settings.theme, Command::SetTheme);
 }

@@ -107,8 +107,11 @@ fn material_row(
         ui.add(Button::selectable(is_selected, text).wrap().right_text("").min_size(vec2(ui.available_width(), 0.0)))
     });
     let map = material.map.map_or("It has no normal map", |map| &asset.maps[map].name);
+    let spoken = severity_of(state, number)
+        .map_or(material.name.clone(), |worst| format!("{}: {}", material.name, worst.label()));
     let row = row
         .inner
+        .accessible_name(spoken)
         .on_hover_text(format!("{map}\nA dropped image goes on the selected material. Double-click to frame it"));
     if row.double_clicked() {
         commands.extend([Command::SelectMaterial(Some(number)), Command::FrameSelection]);

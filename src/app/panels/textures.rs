@@ -116,7 +116,7 @@ fn row(ui: &mut Ui, state: &State, document: &Document, number: usize, texture: 
     }
     let button = Button::selectable(false, text)
         .wrap()
-        .right_text("⏷")
+        .right_text("▾")
         .sense(Sense::click_and_drag())
         .min_size(vec2(ui.available_width(), 0.0));
     let response = ui.add(button).accessible_name(format!("{}: {}", texture.role.label(), texture.image.name()));

@@ -93,7 +93,7 @@ fn a_folder_of_assets_becomes_a_list_with_the_worst_first() {
             && window.says("c.glb: Cannot be read")
             && window.problems().is_empty()
     );
-    window.click("model.obj: Green channel is inverted");
+    window.click("b: Green channel is inverted");
     assert_eq!(window.problems(), [Code::GreenFlipped]);
     window.click("Close");
     assert!(window.state().catalogue.is_none() && window.state().settings.recent == [[folder.path()]]);

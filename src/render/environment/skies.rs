@@ -56,7 +56,10 @@ fn studio(direction: Vec3) -> Vec3 {
         let inside = Vec2::from(half) - (at - Vec2::from(centre)).abs();
         soft_step(inside.x, 0.04) * soft_step(inside.y, 0.04)
     };
-    let (floor, walls) = (0.16 + 0.1 * direction.y.abs(), 0.3 + 0.22 * direction.y.abs());
+    // Tiles and panels leave no direction in which a polished face could be bent unseen.
+    let on_floor = Vec2::new(direction.x, direction.z) / (0.5 + direction.y.abs()) * 9.0;
+    let floor = (0.18 + 0.1 * direction.y.abs()) * (0.65 + 0.7 * soft_step(on_floor.x.sin() * on_floor.y.sin(), 0.25));
+    let walls = (0.3 + 0.22 * direction.y.abs()) * (0.85 + 0.3 * soft_step((at.y * 15.0).sin(), 0.5));
     let room = floor + (walls - floor) * soft_step(direction.y + 0.1, 0.05);
     let boxes = 4.5 * soft_box([0.0, 0.55], [0.42, 0.3])
         + 1.6 * soft_box([1.7, 0.15], [0.3, 0.45])
