@@ -15,7 +15,8 @@ use crate::choice::Choice;
 use crate::render::Look;
 use crate::words::grouped;
 
-const LEAST_HEIGHT: f32 = 110.0;
+/// In a low window a long list takes this much, and the last controls are scrolled to.
+const LEAST_HEIGHT: f32 = 210.0;
 /// A shorter list needs no search.
 const LEAST_TO_SEARCH: usize = 8;
 /// Rows differ in height, so all are laid out. Past this many, the search finds the rest.
