@@ -72,6 +72,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
     let with_options = |request: Request| Request {
         maps: context.options.maps.clone(),
         encoding: context.options.encoding,
+        prefers_directx: context.options.prefers_directx,
         ..request
     };
     let assets: Vec<Request> = assets.into_iter().map(with_options).collect();

@@ -18,6 +18,7 @@ use crate::error::{Error, InFile, Result};
 use crate::export::output::Guard;
 use crate::picture;
 use crate::picture::vantage::{Framing, Vantage};
+use crate::reading::Green;
 use crate::render::Frame;
 use crate::repair::{FixOptions, fix};
 use crate::words::file_name;
@@ -41,6 +42,7 @@ impl App {
     }
 
     pub(super) fn open_files(&mut self, files: Vec<PathBuf>, options: Request) {
+        let options = Request { prefers_directx: self.state.reader().reading.green == Green::Down, ..options };
         let context =
             opening::Context { previous: self.state.document.clone(), material: self.selected_material(), options };
         self.start_open_job(move |worker| opening::open_files(files, &context, worker));

@@ -59,7 +59,7 @@ impl Fix {
             bar.inc(1);
         };
         step("Checking");
-        let document = Document::open(self.reading.maps.request_for_set(&self.files)?, None, &progress)?;
+        let document = Document::open(self.reading.maps.request_for_set(&self.files, reader)?, None, &progress)?;
         bar.suspend(|| super::tell_where_images_went(&document));
         let diagnosis = diagnose(&document.asset, reader.reading, &progress)?;
         let before = Report::new(&document.asset, &reader, &diagnosis);

@@ -152,7 +152,7 @@ fn tell_where_images_went(document: &Document) {
             [] => ", on no material".into(),
             _ => format!(", on {} ({})", listed(&names, 3), texture.reason.label()),
         };
-        terminal::note(&format!("{}: {}{place}", texture.image.name(), texture.role.label()));
+        terminal::note(&format!("{}: {}{place}", texture.name_among(&document.textures), texture.role.label()));
     }
 }
 

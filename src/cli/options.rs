@@ -49,8 +49,9 @@ impl MapOptions {
     }
 
     /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
-    pub fn request_for_set(&self, files: &[PathBuf]) -> Result<Request> {
-        Delivery::of(files, &Progress::default())?.into_single().map(|request| self.apply(request))
+    pub fn request_for_set(&self, files: &[PathBuf], reader: Reader) -> Result<Request> {
+        let request = Delivery::of(files, &Progress::default())?.into_single()?;
+        Ok(self.apply(Request { prefers_directx: reader.reading.green == Green::Down, ..request }))
     }
 }
 

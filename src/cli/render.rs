@@ -6,8 +6,9 @@ use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
 use super::options::{ReadingOptions, one_of};
+use super::terminal;
 use crate::analysis::diagnose;
-use crate::asset::Source;
+use crate::asset::{Note, Source};
 use crate::camera::{Camera, UpAxis, Viewpoint};
 use crate::choice::Choice;
 use crate::document::examples;
@@ -15,7 +16,7 @@ use crate::error::{Error, InFile, Result};
 use crate::export::output::Guard;
 use crate::picture::{self, Figures};
 use crate::progress::Progress;
-use crate::render::{Compare, Environment, Frame, Gpu, Look, Overlay, Sky, Stock, View};
+use crate::render::{Compare, Environment, Frame, Gpu, Look, Overlay, Pane, Sky, Stock, View};
 
 const LARGEST_SIDE: u32 = 8192;
 
@@ -111,6 +112,15 @@ fn environment(name: &Path) -> Result<Environment> {
     }
 }
 
+fn tell_what_is_not_drawn(pane: &Pane, look: &Look) {
+    for note in pane.asset.notes.iter().filter(|_| look.needs_paint()) {
+        if let Note::MissingTexture { name, cause, is_normal_map: false } = note {
+            terminal::note(&format!("the base colour “{name}” cannot be used: {cause}"));
+        }
+    }
+    pane.unreadable_textures().iter().for_each(|(_, error)| terminal::note(&format!("drawn without {error}")));
+}
+
 impl Render {
     pub fn run(self) -> Result<()> {
         let readers = self.reading.panes()?;
@@ -129,7 +139,7 @@ impl Render {
         let request = if self.files.is_empty() {
             self.reading.maps.apply(examples::DEMO.request())
         } else {
-            self.reading.maps.request_for_set(&self.files)?
+            self.reading.maps.request_for_set(&self.files, readers[0])?
         };
         let document = super::open(request, &readers)?;
         let guard = Guard {
@@ -160,6 +170,7 @@ impl Render {
             ..Look::default()
         };
         let mut panes = picture::panes(&stock, asset, &readers, &look);
+        tell_what_is_not_drawn(&panes[0], &look);
         for (pane, reader) in panes.iter_mut().zip(&readers).filter(|_| look.overlays.contains(&Overlay::Problems)) {
             stock.add_problems(pane, &diagnose(asset, reader.reading, &Progress::default())?.marked(None));
         }

@@ -70,7 +70,7 @@ impl Document {
         };
         let (mut notes, mut map_files) = (imported.notes.clone(), Vec::new());
         let mut slots = slots::follow_links(&imported, &request, mesh.path(), &mut map_files);
-        let sorted = sets::sort(&request.images, &imported, mesh, &mut slots, progress)?;
+        let sorted = sets::sort(&request, &imported, mesh, &mut slots, progress)?;
         slots::apply_choices(&mut slots, &imported.geometry.mesh, &request, mesh.path())?;
         for note in slots.iter().flat_map(Slot::missing) {
             notes.extend((!notes.contains(note)).then(|| note.clone()));

@@ -75,6 +75,8 @@ pub struct Request {
     /// `None` to detect it.
     pub encoding: Option<Encoding>,
     pub images: Vec<LooseImage>,
+    /// Which normal map to take where the images hold one of each convention.
+    pub prefers_directx: bool,
     pub placements: Vec<Placement>,
     /// The zip file that its files were unpacked from.
     pub archive: Option<Arc<Archive>>,

@@ -188,9 +188,45 @@ fn images_without_telling_names_go_by_their_look_and_their_fit() {
     assert_eq!(role_of("one.png", &plain([0.9, 0.5, 0.2])), Role::Color);
     assert_eq!(role_of("two.png", &plain([1.0; 3])), Role::Occlusion);
     assert_eq!(
-        role_of("three.png", &painted(32, |uv: Vec2| Vec3::new(0.95, 0.5, f32::from(uv.x > 0.5)).extend(1.0))),
+        role_of("three.png", &painted(32, |uv: Vec2| Vec3::new(0.95, uv.y, f32::from(uv.x > 0.5)).extend(1.0))),
         Role::Orm
     );
+}
+
+#[test]
+fn folders_name_materials_and_rivals_yield_to_the_named_the_larger_and_the_readers_convention() {
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path();
+    scene(folder, ["wood", "stone", "iron"], "");
+    for (place, name, size) in [
+        ("wood", "Normal.png", 16),
+        ("1k", "stone_n.png", 16),
+        ("4k", "stone_n.png", 64),
+        ("", "iron_normal_gl.png", 16),
+        ("", "iron_normal_dx.png", 32),
+    ] {
+        save(&folder.join(place), name, &tiling(size));
+    }
+    ["wood.png", "wood/Albedo.png"].iter().for_each(|name| drop(save(folder, name, &plain([0.9, 0.5, 0.2]))));
+    let mut request = open(&[folder.into()]).request;
+    for (prefers_directx, iron) in [(false, 16), (true, 32)] {
+        request.prefers_directx = prefers_directx;
+        let document = Document::open(request.clone(), None, &Progress::default()).unwrap();
+        let size_on = |name: &str| document.asset.maps[material(&document, name).map.unwrap()].raster.width;
+        assert_eq!(["wood", "stone", "iron"].map(size_on), [16, 64, iron]);
+        assert_eq!([place_of(&document, "Albedo.png").1, place_of(&document, "wood.png").1], ["wood", ""]);
+    }
+}
+
+#[test]
+fn a_bare_material_takes_the_set_that_it_fits() {
+    let temporary = tempfile::tempdir().unwrap();
+    let folder = temporary.path();
+    scene(folder, ["wood", "stone", "iron"], "");
+    let [_, rock, _] = parts();
+    save(folder, "wood_normal.png", &Model::from(rock).baked(256, Reading::default()).maps[0].raster);
+    save(folder, "wood_albedo.png", &plain([0.9, 0.5, 0.2]));
+    assert_eq!(place_of(&open(&[folder.into()]), "wood_albedo.png").1, "wood stone");
 }
 
 #[test]

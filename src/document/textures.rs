@@ -1,9 +1,12 @@
 //! The record of which image went where, and why.
 
+use std::path::Path;
+
 use super::Request;
 use super::slots::Slot;
 use crate::asset::{Layer, Role, Source};
 use crate::choice::choice;
+use crate::words::file_name;
 
 choice! {
     Reason {
@@ -22,6 +25,18 @@ pub struct Texture {
     /// None for an image that was left over.
     pub materials: Vec<usize>,
     pub reason: Reason,
+}
+
+impl Texture {
+    /// With its folder, if another of `all` has the same name.
+    pub fn name_among(&self, all: &[Self]) -> String {
+        let name = self.image.name();
+        let has_namesake = all
+            .iter()
+            .any(|other| other.image.path().file_name() == self.image.path().file_name() && other.image != self.image);
+        let folder = self.image.file().and_then(Path::parent).filter(|_| has_namesake);
+        folder.map_or_else(|| name.clone(), |folder| format!("{}/{name}", file_name(folder)))
+    }
 }
 
 /// Every image on the slots, and then those of the `sorted` ones that are on none.

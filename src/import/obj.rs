@@ -83,7 +83,8 @@ fn tidy_texture(line: &str) -> String {
     });
     let line = moved.as_deref().unwrap_or(line);
     let mut words = line.split_whitespace().peekable();
-    let keyword = words.next().unwrap_or_default().to_lowercase();
+    // Blender writes metalness as `map_refl`.
+    let keyword = words.next().unwrap_or_default().to_lowercase().replace("map_refl", "map_pm");
     if !(keyword.starts_with("map_") || keyword == "bump" || keyword == "norm") {
         return line.to_owned();
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 
 use super::captions::Heading;
 use super::vantage::{Framing, Vantage};
@@ -21,6 +21,9 @@ use crate::repair::{FixOptions, Fixed, fix};
 pub const SIZE: UVec2 = UVec2::new(280, 124);
 /// Drawn at twice that, so that it stays sharp when a panel is widened.
 const PIXELS_PER_POINT: u32 = 2;
+
+/// White would hide the shading.
+const BARE_COLOR: Vec4 = Vec4::new(0.4, 0.4, 0.4, 1.0);
 
 pub struct CloseUp {
     pub code: Code,
@@ -75,7 +78,12 @@ fn as_it_would_be(asset: &Asset, finding: &Finding, fixed: Option<&Fixed>) -> Op
         }
         (_, Sight::Texture(property)) => {
             let mut without = asset.clone();
-            without.materials.iter_mut().for_each(|material| material.do_without(property));
+            for material in &mut without.materials {
+                material.do_without(property);
+                if material.color_image.is_none() {
+                    material.color = material.color.min(BARE_COLOR);
+                }
+            }
             Some((without.into(), "Without that texture"))
         }
         _ => Some((asset.with_users_changed(finding.map?, |material| material.map = None).into(), "Without the map")),

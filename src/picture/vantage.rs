@@ -74,6 +74,7 @@ impl Vantage {
             Framing::Whole => {
                 ball_round(pieces.iter().flat_map(|piece| piece.corners.iter().copied()).chain([place.position]))
             }
+            Framing::CloseUp if spot.marking.lines.is_empty() => (place.position, place.radius / MARGIN),
             Framing::CloseUp => (place.position, 0.0),
         };
         let radius =

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use glam::{Vec3, Vec4};
+use rayon::iter::Either;
 use rayon::prelude::*;
 use wgpu::BindingResource::{Sampler, TextureView};
 
@@ -12,6 +13,7 @@ use super::uniforms::MaterialUniform;
 use super::{Gpu, textures};
 use crate::asset::{Layer, Material, Property, Source};
 use crate::choice::Choice;
+use crate::error::{Error, Result};
 use crate::import::files::Stamp;
 use crate::normal_map::{Wrap, color_of};
 
@@ -34,22 +36,24 @@ fn is_color(property: Property) -> bool {
 pub struct Images(Mutex<Vec<(Key, Weak<wgpu::TextureView>)>>);
 
 impl Images {
-    /// `None` for one that cannot be read.
-    fn get(&self, gpu: &Gpu, key: &Key) -> Option<Arc<wgpu::TextureView>> {
+    fn get(&self, gpu: &Gpu, key: &Key) -> Result<Arc<wgpu::TextureView>> {
         let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let held = known().iter().filter(|(own, _)| own == key).find_map(|(_, view)| view.upgrade());
-        held.or_else(|| {
-            let view = Arc::new(textures::painted(gpu, &crate::import::image::read(&key.0).ok()?.0, key.2));
-            known().retain(|(_, view)| view.strong_count() > 0);
-            known().push((key.clone(), Arc::downgrade(&view)));
-            Some(view)
-        })
+        if let Some(view) = held {
+            return Ok(view);
+        }
+        let view = Arc::new(textures::painted(gpu, &crate::import::image::read(&key.0)?.0, key.2));
+        known().retain(|(_, view)| view.strong_count() > 0);
+        known().push((key.clone(), Arc::downgrade(&view)));
+        Ok(view)
     }
 }
 
 pub struct Materials {
     pub groups: Vec<wgpu::BindGroup>,
     images: Vec<(Key, Arc<wgpu::TextureView>)>,
+    /// The materials are drawn without these.
+    pub unreadable: Vec<(Source, Error)>,
 }
 
 impl Materials {
@@ -71,8 +75,11 @@ impl Materials {
                 keys.extend(Some(Key::of(&layer)).filter(|key| !keys.contains(key)));
             }
         }
-        let read = keys.into_par_iter().filter_map(|key| images.get(gpu, &key).map(|view| (key, view)));
-        let mut all = Self { groups: Vec::new(), images: read.collect() };
+        let (read, unreadable) = keys.into_par_iter().partition_map(|key| match images.get(gpu, &key) {
+            Ok(view) => Either::Left((key, view)),
+            Err(error) => Either::Right((key.0, error)),
+        });
+        let mut all = Self { groups: Vec::new(), images: read, unreadable };
 
         let (flat, white) = (textures::plain(gpu, color_of(Vec3::Z, 1.0)), textures::plain(gpu, Vec4::ONE));
         let mut samplers: HashMap<[u8; 2], wgpu::Sampler> = HashMap::new();

@@ -14,8 +14,9 @@ use super::palette::Legend;
 use super::pipelines::Pipelines;
 use super::{Gpu, Overlay, marks, textures};
 use crate::analysis::marking::Marked;
-use crate::asset::{Asset, Material};
+use crate::asset::{Asset, Material, Source};
 use crate::decode::Surface;
+use crate::error::Error;
 use crate::geometry::Geometry;
 use crate::memo::Memo;
 use crate::mesh::Diagonal;
@@ -58,6 +59,11 @@ pub struct Pane {
 }
 
 impl Pane {
+    /// The textures that it is drawn without, and why.
+    pub fn unreadable_textures(&self) -> &[(Source, Error)] {
+        &self.materials.unreadable
+    }
+
     /// `None` until the overlay has been added.
     pub fn legend(&self, overlay: Overlay) -> Option<&Legend> {
         self.marks.get(&overlay).map(|marks| &marks.legend)

@@ -114,7 +114,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         let link = ui.link(format!("Looks different in {names}")).on_hover_text("Open the table of engines");
         commands.extend(link.clicked().then_some(Command::SetTab(Tab::Engines)));
     }
-    if let Some(summary) = state.document.as_deref().and_then(super::textures::summary) {
+    if let Some(summary) = super::textures::summary(state) {
         commands.extend(
             ui.link(summary)
                 .on_hover_text("Open the list of textures")

@@ -3,12 +3,15 @@
 use egui::{Align, Button, Popup, Response, RichText, Sense, Ui, vec2};
 
 use super::widgets::{card, section};
+use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::state::{State, UvView};
-use crate::app::theme::ACCENT;
-use crate::asset::Role;
+use crate::app::theme::{ACCENT, signal};
+use crate::asset::{Role, Source};
 use crate::choice::Choice;
 use crate::document::{Document, Placement, Reason, Texture};
+use crate::error::Error;
+use crate::render::Pane;
 use crate::words::counted;
 
 /// A texture that is being dragged, by its number in the document.
@@ -45,8 +48,16 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     }
 }
 
-/// A line for the verdict, if any image was placed without a link or a hand to say where.
-pub fn summary(document: &Document) -> Option<String> {
+fn unreadable(state: &State) -> &[(Source, Error)] {
+    state.shown.panes.first().map_or(&[], Pane::unreadable_textures)
+}
+
+/// A line for the verdict, if any image cannot be read, or was placed without a link or a hand to say where.
+pub fn summary(state: &State) -> Option<String> {
+    let document = state.document.as_deref()?;
+    if let damaged @ [_, ..] = unreadable(state) {
+        return Some(format!("{} cannot be read", counted(damaged.len(), "image")));
+    }
     let sorted = || {
         document.textures.iter().filter(|texture| {
             texture.image.file().is_some() && !matches!(texture.reason, Reason::Link | Reason::Chosen)
@@ -106,11 +117,16 @@ fn place(document: &Document, texture: &Texture, role: Role, materials: &[usize]
 }
 
 fn row(ui: &mut Ui, state: &State, document: &Document, number: usize, texture: &Texture, commands: &mut Vec<Command>) {
+    let trouble = match unreadable(state).iter().find(|(image, _)| *image == texture.image) {
+        Some((_, Error::File { cause, .. })) => format!("\nNot drawn: {cause}"),
+        _ => String::new(),
+    };
     let mut text = egui::text::LayoutJob::default();
     for part in [
         RichText::new(texture.role.label()).color(ui.visuals().text_color()),
         RichText::new(format!("  {}\n", texture.reason.label())).small().weak().italics(),
-        RichText::new(texture.image.name()).small().weak(),
+        RichText::new(texture.name_among(&document.textures)).small().weak(),
+        RichText::new(trouble).small().color(signal(ui, Some(Severity::Warning))),
     ] {
         part.append_to(&mut text, ui.style(), Default::default(), Align::Center);
     }

@@ -1,6 +1,6 @@
 //! What an image looks like, for when its name does not say what it is.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use crate::asset::Role;
 use crate::math::{quantile, share};
@@ -11,26 +11,29 @@ const SAMPLES: usize = 6000;
 const GREY: f32 = 0.03;
 /// The share of a mask's texels that are black or white.
 const TWO_TONED: f32 = 0.9;
+/// Most of a surface is hardly occluded, and its occlusion follows its roughness less than a colour's red does its green.
+const LEAST_OCCLUSION: f32 = 0.55;
+const MOST_IN_PACKED: f32 = 0.55;
 
 pub fn role_of(image: &NormalMap) -> Role {
+    // Textures are square, or powers of two. Previews and screenshots are seldom either.
+    let (width, height) = (image.raster.width, image.raster.height);
+    let is_a_picture = width != height && !(width.is_power_of_two() && height.is_power_of_two());
     let mut colors = sample_colors(&image.raster, SAMPLES, |_| true);
     let is_grey =
         share(colors.iter().map(|color| color.truncate().max_element() - color.truncate().min_element() < GREY)) > 0.98;
     if is_grey && image.decoding.encoding != Encoding::XInAlpha {
-        return role_of_grey(&colors);
+        return if is_a_picture { Role::Unused } else { role_of_grey(&colors) };
     }
     // What lies outside the islands is often black.
     colors.retain(|color| color.truncate().abs().max_element() > GREY);
-    if is_normal_map(image, &colors) {
-        Role::Normal
-    } else if median(&colors, 0) > 0.8
-        && median(&colors, 0) > median(&colors, 1)
-        && is_two_toned(&colors, 2)
-        && !is_two_toned(&colors, 1)
-    {
-        Role::Orm
-    } else {
-        Role::Color
+    match () {
+        () if is_normal_map(image, &colors) => Role::Normal,
+        () if is_a_picture => Role::Unused,
+        () if median(&colors, 0) > LEAST_OCCLUSION && correlation_of_red_and_green(&colors) < MOST_IN_PACKED => {
+            Role::Orm
+        }
+        () => Role::Color,
     }
 }
 
@@ -47,8 +50,24 @@ fn median(colors: &[Vec4], channel: usize) -> f32 {
     quantile(colors.iter().map(|color| color[channel]), 0.5)
 }
 
-fn is_two_toned(colors: &[Vec4], channel: usize) -> bool {
-    share(colors.iter().map(|color| (color[channel] - 0.5).abs() > 0.42)) > TWO_TONED
+/// A plain colour counts as having channels that agree.
+fn correlation_of_red_and_green(colors: &[Vec4]) -> f32 {
+    let middle = colors.iter().sum::<Vec4>() / colors.len() as f32;
+    let moments: Vec3 = colors
+        .iter()
+        .map(|&color| color - middle)
+        .map(|off| Vec3::new(off.x * off.y, off.x * off.x, off.y * off.y))
+        .sum();
+    let least = colors.len() as f32 * (GREY / 4.0).powi(2);
+    if moments.y.max(moments.z) < least && middle.x < 1.0 - GREY {
+        1.0
+    } else {
+        moments.x / (moments.y * moments.z).sqrt().max(least)
+    }
+}
+
+fn is_two_toned(colors: &[Vec4]) -> bool {
+    share(colors.iter().map(|color| (color.x - 0.5).abs() > 0.42)) > TWO_TONED
 }
 
 fn is_normal_map(image: &NormalMap, colors: &[Vec4]) -> bool {
@@ -60,7 +79,7 @@ fn is_normal_map(image: &NormalMap, colors: &[Vec4]) -> bool {
 fn role_of_grey(colors: &[Vec4]) -> Role {
     let middle = median(colors, 0);
     match () {
-        () if is_two_toned(colors, 0) && middle < 0.5 => Role::Metalness,
+        () if is_two_toned(colors) && middle < 0.5 => Role::Metalness,
         () if middle > 0.75 => Role::Occlusion,
         () => Role::Roughness,
     }

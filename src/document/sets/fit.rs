@@ -12,8 +12,8 @@ use crate::progress::Progress;
 /// Larger images are halved, so that a set of them is held at once.
 const MOST_TEXELS_A_SIDE: u32 = 1024;
 
-/// For each image, those of the `open` materials that it goes on. `asset` has no maps yet.
-pub fn share_out(
+/// For each image, those of the `open` materials that it is found to fit. `asset` has no maps yet.
+pub fn sure_homes(
     asset: &Asset,
     images: &[&Source],
     open: &[usize],
@@ -44,7 +44,21 @@ pub fn share_out(
             }
         }
     }
-    let homeless: Vec<usize> = numbers.into_iter().filter(|&image| homes[image].is_empty()).collect();
+    Ok(homes)
+}
+
+/// The same, and then what is left over where only one way of placing it makes sense.
+pub fn share_out(
+    asset: &Asset,
+    images: &[&Source],
+    open: &[usize],
+    are_normal_maps: bool,
+    progress: &Progress,
+) -> Result<Vec<Vec<usize>>> {
+    let mut homes = sure_homes(asset, images, open, are_normal_maps, progress)?;
+    let mut left: Vec<usize> =
+        open.iter().copied().filter(|material| homes.iter().all(|home| !home.contains(material))).collect();
+    let homeless: Vec<usize> = (0..images.len()).filter(|&image| homes[image].is_empty()).collect();
     match (&mut homes[..], &homeless[..]) {
         // A small part of an atlas shows too little to be recognised.
         ([only], []) => {

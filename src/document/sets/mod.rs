@@ -6,11 +6,13 @@ mod content;
 mod fit;
 pub mod names;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::request::{Claim, LooseImage};
+use super::request::{Claim, LooseImage, Request};
 use super::slots::Slot;
 use super::textures::{Reason, Texture};
 use crate::asset::{Asset, Property, Role, Source};
@@ -43,6 +45,15 @@ struct Sorter<'a> {
     taken: HashSet<(usize, Use)>,
 }
 
+/// An image that is named by its role alone, such as `Normal.png`, takes its subject from its folder.
+fn name_of(source: &Source) -> Name {
+    let name = Name::of(&source.name());
+    match source.file().and_then(Path::parent).filter(|_| name.subject.is_empty()) {
+        Some(folder) => Name { subject: names::words(&file_name(folder)), ..name },
+        None => name,
+    }
+}
+
 /// The role that an image's name gives it, unless that is doubtful and the image looks otherwise.
 pub fn role_of(source: &Source) -> (Role, Reason) {
     let name = Name::of(&source.name());
@@ -59,36 +70,28 @@ pub fn role_of(source: &Source) -> (Role, Reason) {
 
 /// Puts the images that no link has claimed on the slots. Returns what each was taken for, without its materials.
 pub fn sort(
-    images: &[LooseImage],
+    request: &Request,
     imported: &Imported,
     mesh: &Source,
     slots: &mut [Slot],
     progress: &Progress,
 ) -> Result<Vec<Texture>> {
-    if images.is_empty() {
+    let mut loose: Vec<&LooseImage> =
+        request.images.iter().filter(|image| !slots.iter().any(|slot| slot.is_linked_to(image))).collect();
+    if loose.is_empty() {
         return Ok(Vec::new());
     }
     progress.stage("Sorting the images", 0.2)?;
-    let mut entries: Vec<&LooseImage> =
-        images.iter().filter(|image| !slots.iter().any(|slot| slot.is_linked_to(image))).collect();
     let mut sorter = Sorter::new(imported, mesh, slots);
-    entries
-        .retain(|image| image.claim != Claim::Nearby || sorter.home_by_name(&Name::of(&image.source.name())).is_some());
-    let mut entries: Vec<Entry> = entries.into_par_iter().map(Entry::of).collect();
-    // The newest come first, and of two conventions the one that is read by default.
-    entries.sort_by_key(|entry| {
-        (!entry.image.claim.replaces(), entry.name.says_directx && entry.image.claim != Claim::Sole)
-    });
+    loose.retain(|image| image.claim != Claim::Nearby || sorter.home_by_name(&name_of(&image.source)).is_some());
+    let mut entries: Vec<Entry> = loose.into_par_iter().map(Entry::of).collect();
+    entries.sort_by_cached_key(|entry| entry.precedence(request.prefers_directx));
 
-    for entry in &entries {
-        let everywhere = || (entry.image.claim == Claim::Sole).then(|| sorter.used.clone());
-        if let Some(home) = sorter.home_by_name(&entry.name).or_else(everywhere) {
-            sorter.put(entry, &home);
-        }
-    }
-    for &role in Role::ALL.iter().filter(|&&role| role != Role::Unused) {
-        sorter.place_the_rest(&mut entries, role, progress)?;
-    }
+    let guesses = entries.partition_point(|entry| !entry.is_a_guess());
+    let (known, guessed) = entries.split_at_mut(guesses);
+    sorter.place(known, progress)?;
+    sorter.place(guessed, progress)?;
+    sorter.share_atlases(&entries, progress)?;
     let texture = |Entry { image, role, reason, .. }: Entry| Texture {
         image: image.source.clone(),
         role,
@@ -102,11 +105,30 @@ impl<'a> Entry<'a> {
     fn of(image: &'a LooseImage) -> Self {
         let (role, reason) =
             if image.claim == Claim::Sole { (Role::Normal, Reason::Chosen) } else { role_of(&image.source) };
-        let mut name = Name::of(&image.source.name());
-        if name.role != Some(role) {
+        let mut name = name_of(&image.source);
+        if name.role.is_some_and(|named| named != role) {
             name.subject = names::words(stem(&image.source.name()));
         }
         Self { image, name, role, reason }
+    }
+
+    /// A normal map is told by its look surely enough. Any other image may be a preview or a mask.
+    fn is_a_guess(&self) -> bool {
+        self.reason == Reason::Content && self.role != Role::Normal
+    }
+
+    /// Of two that want one place, the least gets it: by name, the newer, of the reader's convention, and the larger.
+    fn precedence(&self, prefers_directx: bool) -> impl Ord + use<> {
+        let is_other_convention = self.role == Role::Normal && self.name.says_directx != prefers_directx;
+        let bytes = self.image.source.file().and_then(|path| path.metadata().ok()).map(|file| file.len());
+        // Newer images are listed newest first, and keep that order.
+        let among_equals = (!self.image.claim.replaces()).then_some(Reverse(bytes));
+        (
+            self.is_a_guess(),
+            !self.image.claim.replaces(),
+            is_other_convention && self.image.claim != Claim::Sole,
+            among_equals,
+        )
     }
 
     fn uses(&self) -> Vec<Use> {
@@ -138,7 +160,7 @@ impl<'a> Sorter<'a> {
     }
 
     fn follow_link(&mut self, image: &Source) {
-        let home = self.homes.entry(Name::of(&image.name()).subject).or_default();
+        let home = self.homes.entry(name_of(image).subject).or_default();
         for &material in self.used.iter().filter(|&&material| self.slots[material].has(image)) {
             home.extend(Some(material).filter(|material| !home.contains(material)));
         }
@@ -182,6 +204,40 @@ impl<'a> Sorter<'a> {
                 .for_each(|layer| slot.material.set_texture(layer));
             self.taken.extend(open.into_iter().map(|wanted| (material, wanted)));
         }
+    }
+
+    fn place(&mut self, entries: &mut [Entry], progress: &Progress) -> Result<()> {
+        for entry in &*entries {
+            let everywhere = || (entry.image.claim == Claim::Sole).then(|| self.used.clone());
+            if let Some(home) = self.home_by_name(&entry.name).or_else(everywhere) {
+                self.put(entry, &home);
+            }
+        }
+        let mut roles = Role::ALL.iter().filter(|&&role| role != Role::Unused);
+        roles.try_for_each(|&role| self.place_the_rest(entries, role, progress))
+    }
+
+    /// A set is named after one material, and others may lie on it too. So those still bare are tried on each.
+    fn share_atlases(&mut self, entries: &[Entry], progress: &Progress) -> Result<()> {
+        let bare: Vec<usize> =
+            self.used.iter().copied().filter(|&material| self.slots[material].images().next().is_none()).collect();
+        let is_placed_by_name = |entry: &&Entry| {
+            entry.role == Role::Normal
+                && entry.reason == Reason::Name
+                && self.slots.iter().any(|slot| slot.has(&entry.image.source))
+        };
+        let leaders: Vec<&Entry> = entries.iter().filter(is_placed_by_name).collect();
+        if bare.is_empty() || leaders.is_empty() {
+            return Ok(());
+        }
+        let images: Vec<&Source> = leaders.iter().map(|entry| &entry.image.source).collect();
+        for (leader, home) in leaders.iter().zip(fit::sure_homes(&self.bare, &images, &bare, true, progress)?) {
+            entries
+                .iter()
+                .filter(|entry| entry.name.subject == leader.name.subject)
+                .for_each(|entry| self.put(entry, &home));
+        }
+        Ok(())
     }
 
     /// The images of one role that no name has placed. The rest of each one's set follows it.

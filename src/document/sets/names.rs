@@ -27,7 +27,7 @@ const ENDINGS: [(Role, &str); 15] = [
     (Role::MaskMap, "maskmap"),
     (
         Role::Unused,
-        "height displacement disp specular spec specularsmoothness specularglossiness speculargloss curvature curve cavity thickness position id materialid worldspacenormal worldspacenormals worldnormal objectnormal normalobject normalsobject bentnormal bentnormals subsurface scattering transmission transmissive anisotropy preview thumbnail screenshot",
+        "height displacement disp specular spec specularsmoothness specularglossiness speculargloss curvature curve cavity thickness position id matid materialid objectid groupid normalobj normalsobj worldspacenormal worldspacenormals worldnormal objectnormal normalobject normalsobject bentnormal bentnormals subsurface scattering transmission transmissive anisotropy preview thumbnail screenshot",
     ),
 ];
 /// These also end the names of materials and of variants, so the image itself must bear them out.
