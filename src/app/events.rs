@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::App;
+use super::close_ups::ShownCloseUp;
 use super::examples::{LESSONS, METHODS};
 use super::jobs::{Event, Kind};
 use super::opening::Opened;
@@ -45,7 +46,10 @@ impl App {
                 (state.look.environment, state.look.view) = (environment, View::Material)
             }
             Event::Vantage(vantage) => state.take_vantage(*vantage, self.context.input(|input| input.time)),
-            Event::CloseUps(reading, close_ups) => state.close_ups.push((reading, close_ups)),
+            Event::CloseUps(reading, ready) => {
+                let drawn = ready.into_iter().map(|close_up| ShownCloseUp::draw(close_up, &self.stock, &self.render));
+                state.close_ups.push((reading, drawn.collect()));
+            }
             Event::Reference(asset) => {
                 state.undo_fix();
                 (state.reference, state.look.compare) = (Some(asset), Compare::Difference);

@@ -10,11 +10,12 @@ use super::command::Command;
 use super::dialogs::Dialog;
 use super::opening::Opened;
 use super::picker::Picker;
-use super::state::{Shown, ShownCloseUp};
+use super::state::Shown;
 use crate::analysis::{Diagnosis, Severity};
 use crate::asset::Asset;
 use crate::error::{Error, Result};
 use crate::picture::Figures;
+use crate::picture::close_up::CloseUp;
 use crate::picture::vantage::Vantage;
 use crate::progress::Progress;
 use crate::reading::Reading;
@@ -48,7 +49,7 @@ pub enum Event {
     Verdict(usize, Verdict),
     Environment(Environment),
     Vantage(Box<Vantage>),
-    CloseUps(Reading, Vec<ShownCloseUp>),
+    CloseUps(Reading, Vec<CloseUp>),
     Reference(Arc<Asset>),
     Panes(Box<Shown>),
     Figures(Vec<Figures>),

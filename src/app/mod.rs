@@ -2,6 +2,7 @@
 
 mod apply;
 mod catalogue;
+mod close_ups;
 mod command;
 mod dialogs;
 mod events;
@@ -40,6 +41,7 @@ pub struct App {
     state: State,
     panels: panels::Panels,
     stock: Arc<Stock>,
+    render: eframe::egui_wgpu::RenderState,
     jobs: Jobs,
     schedule: schedule::Schedule,
     watch: watch::Watch,
@@ -71,6 +73,7 @@ impl App {
             state,
             panels: panels::Panels::new(&stock, &render),
             stock,
+            render,
             jobs: Jobs::new(context.clone()),
             schedule: Default::default(),
             watch: watch::Watch::new(context.clone()),

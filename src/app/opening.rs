@@ -95,7 +95,11 @@ fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress)
     let Some(lone) = previous.filter(|old| old.asset.is_stand_in && opened.document.asset.maps.is_empty()) else {
         return Ok(opened);
     };
-    let request = Request { maps: lone.request.maps.clone(), ..opened.document.request.clone() };
+    let request = Request {
+        maps: lone.request.maps.clone(),
+        archives_of_images: lone.request.archive.iter().cloned().collect(),
+        ..opened.document.request.clone()
+    };
     let with_map = Opened::new(request, Some(&opened.document), progress);
     Ok(with_map.map_or(opened, |with_map| Opened { is_same_mesh: false, ..with_map }))
 }

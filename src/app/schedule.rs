@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::App;
 use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
-use super::state::{Shown, ShownCloseUp};
+use super::state::Shown;
 use crate::analysis::marking::Marked;
 use crate::analysis::{Diagnosis, diagnose};
 use crate::asset::Asset;
@@ -15,7 +15,7 @@ use crate::choice::Choice;
 use crate::engines::Reader;
 use crate::error::Result;
 use crate::picture::Figures;
-use crate::picture::close_up::{self, CloseUp};
+use crate::picture::close_up;
 use crate::reading::Reading;
 use crate::render::{Environment, Overlay, Pane, Stock};
 
@@ -84,18 +84,10 @@ impl App {
         }
         let (stock, camera) = (self.stock.clone(), Camera { up: state.camera.up, ..Camera::default() });
         self.jobs.start(Kind::CloseUps, move |worker| {
-            let shown = |CloseUp { code, image, labels }: CloseUp| {
-                let image = egui::ColorImage::from_rgba_unmultiplied([image.width, image.height], image.bytes());
-                ShownCloseUp {
-                    code,
-                    texture: worker.context.load_texture("close-up", image, egui::TextureOptions::LINEAR),
-                    labels,
-                }
-            };
             // A card is complete without its picture, so a failure here is not reported.
-            let drawn = close_up::of_problems(&stock, &asset, &diagnosis, reading, camera, &worker.progress)
+            let ready = close_up::of_problems(&stock, &asset, &diagnosis, reading, camera, &worker.progress)
                 .unwrap_or_default();
-            worker.send(Event::CloseUps(reading, drawn.into_iter().map(shown).collect()));
+            worker.send(Event::CloseUps(reading, ready));
             Ok(())
         });
     }

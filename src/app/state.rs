@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{UVec2, Vec2, Vec3};
 
 use super::catalogue::Catalogue;
+use super::close_ups::ShownCloseUp;
 use super::dialogs::Dialog;
 use super::examples::{Lesson, METHODS};
 use super::picker::Picker;
@@ -76,12 +77,6 @@ pub struct Repair {
     pub after: Diagnosis,
     /// The comparison to go back to.
     pub earlier: Compare,
-}
-
-pub struct ShownCloseUp {
-    pub code: Code,
-    pub texture: egui::TextureHandle,
-    pub labels: Vec<&'static str>,
 }
 
 pub struct Spotlight {

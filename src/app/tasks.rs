@@ -19,7 +19,6 @@ use crate::export::output::Guard;
 use crate::picture;
 use crate::picture::vantage::{Framing, Vantage};
 use crate::reading::Green;
-use crate::render::Frame;
 use crate::repair::{FixOptions, fix};
 use crate::words::file_name;
 
@@ -150,17 +149,12 @@ impl App {
 
     /// Saves the viewport with its headings and legends, or with no path copies it.
     pub(super) fn screenshot(&mut self, target: Option<(PathBuf, bool)>) {
-        let (state, stock) = (&self.state, self.stock.clone());
-        let (shown, camera, look, size, document) =
-            (state.shown.clone(), state.camera, state.look.clone(), state.viewport_size, state.document.clone());
-        if shown.panes.is_empty() {
-            return;
-        }
-        let figures = state.figures();
+        let (state, gpu) = (&self.state, self.stock.gpu.clone());
+        let Some(frame) = state.frame(state.viewport_size) else { return };
+        let headings = picture::headings(&frame, &state.shown.titles, &state.figures());
+        let (readback, document) = (picture::expose(&self.stock, &frame, Some(&headings)), state.document.clone());
         self.jobs.start(Kind::Save, move |worker| {
-            let frame =
-                Frame { panes: &shown.panes, reference: shown.reference.as_ref(), camera: &camera, look: &look, size };
-            let image = picture::take(&stock, &frame, Some(&picture::headings(&frame, &shown.titles, &figures)))?;
+            let image = picture::develop(&gpu, readback)?;
             let Some((mut path, replace)) = target else {
                 worker
                     .context

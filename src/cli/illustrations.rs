@@ -17,8 +17,9 @@ use crate::render::{Frame, Look, Overlay, Stock};
 use crate::report::html::{CloseUp, Pictures};
 
 pub fn of(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
-    let encoded = |close_up::CloseUp { code, image, labels }| {
-        Ok(CloseUp { code: code.name(), png: png(&image).in_file(&asset.path)?, labels })
+    let encoded = |close_up: close_up::CloseUp| {
+        let png = png(&close_up.take(stock)?).in_file(&asset.path)?;
+        Ok(CloseUp { code: close_up.code.name(), png, labels: close_up.labels })
     };
     let close_ups =
         close_up::of_problems(stock, asset, diagnosis, reader.reading, Camera::default(), &Progress::default())?;

@@ -96,7 +96,8 @@ impl Document {
         for slot in used_materials.iter().map(|&material| &slots[material]) {
             sources.extend(slot.normal.clone().filter(|source| !sources.contains(source)));
         }
-        let images = slots.iter().flat_map(Slot::images).chain(request.images.iter().map(|image| &image.source));
+        let given = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
+        let images = slots.iter().flat_map(Slot::images).chain(given);
         map_files.extend(images.filter_map(Source::file).collect::<BTreeSet<&Path>>().into_iter().map(Stamp::of));
         let decoded: Vec<Result<NormalMap>> = std::thread::scope(|scope| {
             // Decoding an image uses one core, so the others start on what every job needs.
@@ -191,7 +192,13 @@ impl Document {
     /// Every file that belongs to the asset, whether or not it was read. None may be overwritten.
     pub fn source_files(&self) -> Vec<PathBuf> {
         let textures = self.imported.other_textures.iter().filter_map(|name| locate::find(name, &self.asset.path).ok());
-        let chosen = self.request.maps.iter().filter_map(|choice| choice.image.file()).map(Path::to_owned);
+        let given = self
+            .request
+            .maps
+            .iter()
+            .map(|choice| &choice.image)
+            .chain(self.request.images.iter().map(|image| &image.source));
+        let chosen = given.filter_map(Source::file).map(Path::to_owned);
         self.stamps()
             .map(|stamp| stamp.path.clone())
             .chain(textures)

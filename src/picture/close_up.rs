@@ -25,17 +25,50 @@ const PIXELS_PER_POINT: u32 = 2;
 /// White would hide the shading.
 const BARE_COLOR: Vec4 = Vec4::new(0.4, 0.4, 0.4, 1.0);
 
+/// Ready to be drawn.
 pub struct CloseUp {
     pub code: Code,
-    /// The halves side by side.
-    pub image: Raster,
     /// What each half shows. There is only one where nothing can be set beside it.
     pub labels: Vec<&'static str>,
+    pub camera: Camera,
+    pub look: Look,
+    panes: Vec<Pane>,
+}
+
+impl CloseUp {
+    fn new(stock: &Stock, mut panes: Vec<Pane>, labels: Vec<&'static str>, finding: &Finding, camera: Camera) -> Self {
+        let view = if matches!(finding.sight, Sight::Texture(_)) { View::Material } else { View::Lit };
+        let plain = Look { view, compare: Compare::Side, pixels_per_point: PIXELS_PER_POINT as f32, ..Look::default() };
+        let spot = finding.spot(finding.places[0]);
+        let Vantage { camera, light, focus } =
+            Vantage::of(&panes[0].asset, &panes[0].surface, &spot, Framing::CloseUp, camera, &plain);
+        // Brackets round the middle of so small a picture would only be in the way.
+        let look = Look { light, focus: Some(focus).filter(|focus| !focus.arrows.is_empty()), ..plain };
+        for pane in panes.iter_mut().filter(|_| look.needs_paint()) {
+            stock.add_paint(pane, &look.environment);
+        }
+        Self { code: finding.code, labels, camera, look, panes }
+    }
+
+    pub fn frame(&self) -> Frame<'_> {
+        Frame {
+            panes: &self.panes,
+            reference: None,
+            camera: &self.camera,
+            look: &self.look,
+            size: SIZE * PIXELS_PER_POINT,
+        }
+    }
+
+    /// The halves side by side, with their pointers.
+    pub fn take(&self, stock: &Arc<Stock>) -> Result<Raster> {
+        super::take(stock, &self.frame(), Some(&vec![Heading::default(); self.panes.len()]))
+    }
 }
 
 /// One for each cause that shows and has a place. `reading` is the one that the asset was diagnosed under.
 pub fn of_problems(
-    stock: &Arc<Stock>,
+    stock: &Stock,
     asset: &Arc<Asset>,
     diagnosis: &Diagnosis,
     reading: Reading,
@@ -58,7 +91,7 @@ pub fn of_problems(
         let (reading, first) = elsewhere.map_or((reading, "As it is"), |other| (other, "In other engines"));
         let panes = std::iter::once(asset).chain(&other).map(|asset| stock.pane(asset, reading)).collect();
         let labels = std::iter::once(first).chain(label).collect();
-        Ok(CloseUp { code: finding.code, image: draw(stock, panes, finding, camera)?, labels })
+        Ok(CloseUp::new(stock, panes, labels, finding, camera))
     };
     worst.into_iter().map(close_up).collect()
 }
@@ -88,19 +121,4 @@ fn as_it_would_be(asset: &Asset, finding: &Finding, fixed: Option<&Fixed>) -> Op
         }
         _ => Some((asset.with_users_changed(finding.map?, |material| material.map = None).into(), "Without the map")),
     }
-}
-
-fn draw(stock: &Arc<Stock>, mut panes: Vec<Pane>, finding: &Finding, camera: Camera) -> Result<Raster> {
-    let view = if matches!(finding.sight, Sight::Texture(_)) { View::Material } else { View::Lit };
-    let plain = Look { view, compare: Compare::Side, pixels_per_point: PIXELS_PER_POINT as f32, ..Look::default() };
-    let spot = finding.spot(finding.places[0]);
-    let Vantage { camera, light, focus } =
-        Vantage::of(&panes[0].asset, &panes[0].surface, &spot, Framing::CloseUp, camera, &plain);
-    // Brackets round the middle of so small a picture would only be in the way.
-    let look = Look { light, focus: Some(focus).filter(|focus| !focus.arrows.is_empty()), ..plain };
-    for pane in panes.iter_mut().filter(|_| look.needs_paint()) {
-        stock.add_paint(pane, &look.environment);
-    }
-    let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE * PIXELS_PER_POINT };
-    super::take(stock, &frame, Some(&vec![Heading::default(); panes.len()]))
 }

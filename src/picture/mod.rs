@@ -20,7 +20,7 @@ use crate::engines::Reader;
 use crate::error::Result;
 use crate::normal_map::NormalMap;
 use crate::raster::{Raster, Samples};
-use crate::render::{Compare, Frame, Gpu, Look, Pane, Renderer, Stock, cells, picture_pass};
+use crate::render::{Compare, Frame, Gpu, Look, Pane, Readback, Renderer, Stock, cells, picture_pass};
 use captions::Heading;
 
 /// The figures that a pane's heading can show, in degrees.
@@ -114,12 +114,22 @@ pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_referen
 
 /// Draws a frame and reads it back; with `headings`, its captions too.
 pub fn take(stock: &Arc<Stock>, frame: &Frame, headings: Option<&[Heading]>) -> Result<Raster> {
+    develop(&stock.gpu, expose(stock, frame, headings))
+}
+
+/// The half of [`take`] that submits work to the device.
+pub fn expose(stock: &Arc<Stock>, frame: &Frame, headings: Option<&[Heading]>) -> Readback {
     let picture = Renderer::new(stock.clone()).draw(frame);
     if let Some(headings) = headings {
         caption(&stock.gpu, &picture, frame, headings);
     }
-    let samples = Samples::U8(stock.gpu.read(picture.texture())?);
-    Ok(Raster { width: frame.size.x as usize, height: frame.size.y as usize, channels: 4, samples })
+    stock.gpu.start_reading(picture.texture())
+}
+
+/// The half that waits for it.
+pub fn develop(gpu: &Gpu, readback: Readback) -> Result<Raster> {
+    let [width, height] = readback.size.to_array().map(|side| side as usize);
+    Ok(Raster { width, height, channels: 4, samples: Samples::U8(gpu.finish_reading(readback)?) })
 }
 
 /// The comparison that suits a number of panes.

@@ -13,6 +13,15 @@ pub struct Gpu {
     failure: Arc<OnceLock<String>>,
 }
 
+/// A texture on its way back from the device.
+pub struct Readback {
+    pub size: glam::UVec2,
+    buffer: wgpu::Buffer,
+    /// A row's bytes, and how many it takes in the buffer.
+    row: u32,
+    padded: u32,
+}
+
 impl Gpu {
     /// Asks for the adapter's own size limits, and for the formats that keep 16-bit and float maps exact.
     pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
@@ -111,8 +120,7 @@ impl Gpu {
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
     }
 
-    /// A texture's bytes, rows packed tightly.
-    pub fn read(&self, texture: &wgpu::Texture) -> Result<Vec<u8>> {
+    pub fn start_reading(&self, texture: &wgpu::Texture) -> Readback {
         let row = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
         let padded = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
@@ -127,6 +135,11 @@ impl Gpu {
             texture.size(),
         );
         self.queue.submit([encoder.finish()]);
+        Readback { size: glam::UVec2::new(texture.width(), texture.height()), buffer, row, padded }
+    }
+
+    /// Waits for the texture's bytes, rows packed tightly.
+    pub fn finish_reading(&self, Readback { buffer, row, padded, .. }: Readback) -> Result<Vec<u8>> {
         self.status()?;
         buffer.map_async(wgpu::MapMode::Read, .., |_| {});
         let unreadable = |error: &dyn std::fmt::Display| {

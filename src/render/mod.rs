@@ -17,7 +17,7 @@ mod textures;
 mod uniforms;
 
 pub use environment::{Environment, Sky};
-pub use gpu::{Gpu, NO_ADAPTER};
+pub use gpu::{Gpu, NO_ADAPTER, Readback};
 pub use look::{Compare, Focus, Look, MOST_PANES, Overlay, UvChannel, UvLook, View};
 pub use renderer::{Cell, Frame, Renderer, cells, picture_pass};
 pub use stock::{Pane, Stock};

@@ -162,7 +162,8 @@ impl Renderer {
     /// The last pane drawn, as floats with premultiplied alpha.
     #[cfg(test)]
     pub fn read_layer(&self) -> Vec<Vec4> {
-        let bytes = self.stock.gpu.read(self.layers.as_ref().unwrap().resolved[0].texture()).unwrap();
+        let gpu = &self.stock.gpu;
+        let bytes = gpu.finish_reading(gpu.start_reading(self.layers.as_ref().unwrap().resolved[0].texture())).unwrap();
         let floats: Vec<f32> =
             bytes.as_chunks::<2>().0.iter().map(|&bytes| half::f16::from_le_bytes(bytes).to_f32()).collect();
         floats.chunks(4).map(Vec4::from_slice).collect()

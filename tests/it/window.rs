@@ -49,6 +49,10 @@ fn the_window_opens_a_file_despite_damaged_settings_and_remembers_it() {
     desk.write("settings.json", "{\"theme\": [");
     let mut app = Running(desk.command("directx.obj directx-normal.png").env("DISPLAY", &display).spawn().unwrap());
     let window = eventually(|| xdotool(&["search", "--name", "directx.obj"]));
+    // The surface is set up again while workers prepare the verdict and its close-up.
+    for width in (1000..1300).step_by(20) {
+        xdotool(&["windowsize", &window, &width.to_string(), "700", "sleep", "0.05"]);
+    }
     let status = eventually(|| {
         xdotool(&["windowfocus", &window, "key", "ctrl+q"]);
         app.0.try_wait().unwrap()

@@ -6,6 +6,7 @@ use crate::analysis::Finding;
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::picture::close_up::{SIZE, has_one};
+use crate::picture::pointer;
 
 const LABEL_HEIGHT: f32 = 16.0;
 
@@ -23,10 +24,23 @@ pub fn show(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Co
         painter.text(rect.center(), Align2::CENTER_CENTER, "Drawing a close-up…", FontId::proportional(11.5), weak);
         return;
     };
-    painter.image(close_up.texture.id(), rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
-    for (half, label) in close_up.labels.iter().enumerate() {
-        let x = egui::lerp(rect.x_range(), (half as f32 + 0.5) / close_up.labels.len() as f32);
-        painter.text(pos2(x, rect.bottom() + 2.0), Align2::CENTER_TOP, label, FontId::proportional(11.5), weak);
+    painter.image(close_up.texture, rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
+    for (number, label) in close_up.labels.iter().enumerate() {
+        let width = rect.width() / close_up.labels.len() as f32;
+        let half = Rect::from_min_size(rect.min + vec2(number as f32 * width, 0.0), vec2(width, rect.height()));
+        painter.text(
+            half.center_bottom() + vec2(0.0, 2.0),
+            Align2::CENTER_TOP,
+            label,
+            FontId::proportional(11.5),
+            weak,
+        );
+        if number > 0 {
+            painter.vline(half.left(), half.y_range(), (2.0, ui.visuals().faint_bg_color));
+        }
+        if let Some(focus) = &close_up.focus {
+            pointer::paint(&painter.with_clip_rect(half), half, &close_up.camera, focus);
+        }
     }
     response
         .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Close-up: {}", close_up.labels.join("; "))));
