@@ -166,3 +166,17 @@ fn a_shrunken_bake_is_not_taken_for_another_bakers() {
     let found = crate::testing::diagnosis(&demo.with_maps(vec![demo.maps[0].halved().halved()]), Reading::default());
     assert!(found.findings.iter().all(|finding| finding.code != Code::BasisMismatch), "{:?}", found.findings);
 }
+
+#[test]
+fn a_regular_pattern_is_not_taken_for_a_shifted_bake() {
+    let ripples = |uv: glam::Vec2| {
+        let phase = uv * 12.0 * std::f32::consts::TAU;
+        let normal = glam::Vec3::new(phase.y.sin() * phase.x.cos(), phase.y.cos() * phase.x.sin(), 2.5);
+        crate::normal_map::color_of(normal.normalize(), 1.0)
+    };
+    let strips = crate::testing::meshes::wall(4, |piece, at| {
+        at * glam::Vec2::new(0.225, 0.9) + glam::Vec2::new(0.25 * piece as f32 + 0.0125, 0.05)
+    });
+    let asset = crate::testing::asset_of(strips, crate::testing::maps::painted(512, ripples));
+    assert!(!crate::testing::problems(&asset, Reading::default()).contains(&Code::MapMisfit));
+}

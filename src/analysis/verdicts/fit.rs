@@ -143,7 +143,7 @@ pub fn is_evenly_busy(case: &Case) -> bool {
     Detail::of(case.relief()).as_ref().is_some_and(is_even)
 }
 
-fn is_even(detail: &Detail) -> bool {
+pub fn is_even(detail: &Detail) -> bool {
     !detail.has_rims() && detail.unevenness() < MOST_UNEVEN_PATTERN
 }
 

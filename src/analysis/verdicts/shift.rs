@@ -3,6 +3,7 @@
 use glam::{IVec2, UVec2, Vec2};
 use rayon::prelude::*;
 
+use super::fit::is_even;
 use crate::analysis::case::Case;
 use crate::analysis::witnesses::HINT;
 use crate::analysis::witnesses::curl::Curl;
@@ -44,12 +45,14 @@ pub fn hear(case: &Case, detail: &Detail, is_near_home: bool) -> Option<UVec2> {
     if soft.openness(case.map(), Vec2::ZERO) < CLOSED / GAIN {
         return None;
     }
-    let guess = detail.best_shift();
+    let by_layout = || {
+        let guess = detail.best_shift();
+        search.by_cuts(&soft, guess).or_else(|| search.by_cuts(&hard, guess)).or_else(|| search.by_islands(guess))
+    };
+    // On a regular pattern, the cuts of a regular layout close at some place by chance.
     let found = search
         .by_kinks()
-        .or_else(|| search.by_cuts(&soft, guess))
-        .or_else(|| search.by_cuts(&hard, guess))
-        .or_else(|| search.by_islands(guess))
+        .or_else(|| (!is_even(detail)).then(by_layout).flatten())
         .filter(|&shift| !is_near_home || search.distance(shift) <= MOST_NUDGE * search.cell)?;
     Some(found.rem_euclid(size).as_uvec2())
 }
