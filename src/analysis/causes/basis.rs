@@ -5,11 +5,14 @@ use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
 use crate::reading::{Basis, Bitangent, Reading};
 
+/// On a map that is too coarse for its bevels, filtering moves the seams by more than the bitangent rule does.
+const COARSE_FLOOR_DEGREES: f32 = 8.0;
+
 pub fn find(case: &Case) -> Option<Finding> {
     let verdict = case.basis();
     let (closed_by, length) = verdict.mismatch?;
     let (read, baked) = (case.meaning.frames, verdict.reading);
-    if read.with_green(baked.green) == baked {
+    if read.with_green(baked.green) == baked || (read.basis == baked.basis && verdict.floor > COARSE_FLOOR_DEGREES) {
         return None;
     }
     let remedy = Remedy::ReadWith(baked);

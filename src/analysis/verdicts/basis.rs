@@ -16,8 +16,6 @@ use crate::words::signed;
 const RATIO: f32 = 1.2;
 /// A reading that leaves the seams open may only be hiding them, so it must win by more.
 const RATIO_WHILE_OPEN: f32 = 1.8;
-/// On a map too coarse for its bevels, what is left below this share of the floor comes from the filtering.
-const LOST_IN_THE_FLOOR: f32 = 0.2;
 /// Among near equals the commoner baker comes first: each place down the list costs this much of the score.
 const COST_OF_RARITY: f32 = 0.004;
 /// The steps at ordinary edges rule the derivative frame in or out from here on.
@@ -36,6 +34,8 @@ pub struct BasisVerdict {
     pub angles: Vec<f32>,
     /// If the chosen frames are ruled out: by how many degrees the best ones close the seams, and over what length.
     pub mismatch: Option<(f32, f32)>,
+    /// The angle that a correct bake may show at those seams.
+    pub floor: f32,
     pub evidence: Vec<String>,
 }
 
@@ -73,11 +73,8 @@ pub fn hear(case: &Case) -> BasisVerdict {
     };
     let winner = ranked.iter().find(fits_the_steps).unwrap_or(&own);
     let ratio = if jury.mean_angle(&winner.angles) < 2.0 * jury.floor() { RATIO } else { RATIO_WHILE_OPEN };
-    let is_outdone = |candidate: &Candidate| {
-        jury.mean_angle(&candidate.angles) > LOST_IN_THE_FLOOR * jury.floor()
-            && jury.prefers(&winner.angles, &candidate.angles, ratio)
-    };
-    let survives = |candidate: &&Candidate| fits_the_steps(candidate) && !is_outdone(candidate);
+    let survives =
+        |candidate: &&Candidate| fits_the_steps(candidate) && !jury.prefers(&winner.angles, &candidate.angles, ratio);
 
     let survivors: Vec<&Candidate> = ranked.iter().filter(survives).collect();
     let gain = jury.mean_angle(&own.angles) - jury.mean_angle(&winner.angles);
@@ -91,6 +88,7 @@ pub fn hear(case: &Case) -> BasisVerdict {
         reading: taken.reading,
         angles: taken.angles.clone(),
         mismatch: (!survives(&&own)).then(|| (gain.max(0.0), jury.length())),
+        floor: jury.floor(),
         evidence: of_seams.into_iter().chain(of_steps).collect(),
     }
 }
