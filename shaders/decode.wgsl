@@ -4,6 +4,25 @@ const BASIS_DERIVATIVE = 1u;
 const BASIS_CRYTEK = 3u;
 const FRAME_NORMALIZED = 1u;
 const FRAME_ORTHOGONAL = 2u;
+const TRANSFORM_OBJECT = 0u;
+const TRANSFORM_INVERSE_TRANSPOSE = 2u;
+const TRANSFORM_UNNORMALIZED = 3u;
+const TRANSFORM_EACH_AXIS = 4u;
+const TRANSFORM_UNSCALED = 5u;
+const STRENGTH_BLEND = 1u;
+const STRENGTH_BLEND_UP_TO_ONE = 2u;
+const STRENGTH_REBUILD = 3u;
+const STRENGTH_IGNORED = 4u;
+const BACK_FACE_NORMAL = 1u;
+const BACK_FACE_NONE = 2u;
+
+struct Node {
+    world_from_direction: mat3x3f,
+    world_from_normal: mat3x3f,
+    is_mirrored: u32,
+    // It only turns and resizes, so no rule makes a difference.
+    is_plain: u32,
+}
 
 struct VertexFrame {
     tangent: vec3f,
@@ -34,6 +53,43 @@ fn vertex_frame(packed: vec4f, own_bitangent: vec3f, own_normal: vec3f) -> Verte
     }
     let bitangent = select(own, cross(normal, tangent) * packed.w, all(own == vec3f(0.0)));
     return VertexFrame(tangent, bitangent, normal, packed.w);
+}
+
+fn decodes_in_world(node: Node) -> bool {
+    return scene.reading.is_per_vertex != 0u && node.is_plain == 0u;
+}
+
+fn carry(matrix: mat3x3f, v: vec3f) -> vec3f {
+    return select(direction(matrix * v), matrix * v, scene.reading.transform == TRANSFORM_UNNORMALIZED);
+}
+
+fn frame_in_world(frame: VertexFrame, node: Node) -> VertexFrame {
+    var along = node.world_from_direction;
+    var across = node.world_from_normal;
+    switch scene.reading.transform {
+        case TRANSFORM_INVERSE_TRANSPOSE, TRANSFORM_UNNORMALIZED, TRANSFORM_EACH_AXIS: { along = across; }
+        case TRANSFORM_UNSCALED: {
+            along = mat3x3f(direction(along[0]), direction(along[1]), direction(along[2]));
+            across = along;
+        }
+        default: {}
+    }
+    let tangent = carry(along, frame.tangent);
+    let normal = carry(across, frame.normal);
+    let is_turned = node.is_mirrored != 0u && scene.reading.ignores_mirroring == 0u;
+    let handedness = select(frame.handedness, -frame.handedness, is_turned);
+    let keeps_bitangent = scene.reading.transform == TRANSFORM_EACH_AXIS || scene.reading.basis == BASIS_CRYTEK;
+    let bitangent = select(cross(normal, tangent) * handedness, carry(along, frame.bitangent), keeps_bitangent);
+    return VertexFrame(tangent, bitangent, normal, handedness);
+}
+
+// What T, B and N are multiplied by on the back of a face.
+fn back_face_signs() -> vec3f {
+    if scene.reading.back_face == BACK_FACE_NONE {
+        return vec3f(1.0);
+    }
+    let turns_only_normal = scene.reading.back_face == BACK_FACE_NORMAL && scene.reading.basis != BASIS_DERIVATIVE;
+    return select(vec3f(-1.0), vec3f(1.0, 1.0, -1.0), turns_only_normal);
 }
 
 fn derivative_frame(n: vec3f, dx: vec3f, dy: vec3f, uv_dx: vec2f, uv_dy: vec2f) -> mat3x3f {
@@ -72,13 +128,28 @@ fn object_from_tangent(frame: VertexFrame) -> mat3x3f {
     }
 }
 
+fn rebuilt_z(xy: vec2f) -> f32 {
+    return sqrt(max(1.0 - dot(xy, xy), 0.0));
+}
+
+fn at_strength(n: vec3f, strength: f32) -> vec3f {
+    let xy = n.xy * strength;
+    switch scene.reading.strength_rule {
+        case STRENGTH_BLEND: { return vec3f(xy, mix(1.0, n.z, strength)); }
+        case STRENGTH_BLEND_UP_TO_ONE: { return vec3f(xy, mix(1.0, n.z, saturate(strength))); }
+        case STRENGTH_REBUILD: { return vec3f(xy, select(rebuilt_z(xy), n.z, strength == 1.0)); }
+        case STRENGTH_IGNORED: { return n; }
+        default: { return vec3f(xy, n.z); }
+    }
+}
+
 fn normal_in_tangent(texel: vec3f, strength: f32) -> vec3f {
     var n = texel;
     if scene.reading.byte128 != 0u {
         n = (texel + 1.0) * (255.0 / 256.0) - 1.0;
     }
     if scene.reading.rebuild_z != 0u {
-        n.z = sqrt(max(1.0 - dot(n.xy, n.xy), 0.0));
+        n.z = rebuilt_z(n.xy);
     }
-    return n * vec3f(strength, strength * scene.reading.green, 1.0);
+    return at_strength(n * vec3f(1.0, scene.reading.green, 1.0), strength);
 }

@@ -8,12 +8,17 @@ struct Reading {
     rebuild_z: u32,
     byte128: u32,
     compact: u32,
-    naive_transform: u32,
+    transform: u32,
     green: f32,
     frame_steps: f32,
     // The map holds object-space normals: the reference in the difference view.
     object_space: u32,
     map_on: u32,
+    // The transform happens in the vertex stage.
+    is_per_vertex: u32,
+    ignores_mirroring: u32,
+    strength_rule: u32,
+    back_face: u32,
 }
 
 struct Scene {

@@ -13,12 +13,7 @@ const VIEW_MAP = 10u;
 // Depth only, under marks that are laid over another picture.
 const VIEW_NOTHING = 11u;
 
-struct Object {
-    world_from_direction: mat3x3f,
-    world_from_normal: mat3x3f,
-}
-
-@group(2) @binding(0) var<uniform> object: Object;
+@group(2) @binding(0) var<uniform> node: Node;
 
 struct Vertex {
     @location(0) position_in_stage: vec3f,
@@ -46,9 +41,11 @@ struct Fragment {
 
 // A point of the surface, with its map decoded.
 struct Point {
-    object_from_tangent: mat3x3f,
     stored_color: vec3f,
-    // In world space, and turned towards the viewer on a back face.
+    // In world space.
+    tangent: vec3f,
+    bitangent: vec3f,
+    // On a back face these are turned as the reading says.
     normal: vec3f,
     vertex_normal: vec3f,
     normal_in_view: vec3f,
@@ -57,7 +54,10 @@ struct Point {
 
 @vertex
 fn vertex(v: Vertex) -> Fragment {
-    let frame = vertex_frame(v.tangent, v.bitangent, v.normal);
+    var frame = vertex_frame(v.tangent, v.bitangent, v.normal);
+    if decodes_in_world(node) {
+        frame = frame_in_world(frame, node);
+    }
     let clip = scene.clip_from_view * scene.view_from_stage * vec4f(v.position_in_stage, 1.0);
     // Measured from what the camera looks at, positions keep their derivatives precise when zoomed in.
     let from_focus = v.position_in_stage - scene.focus;
@@ -71,9 +71,19 @@ fn as_color(v: vec3f) -> vec4f {
 fn point_at(f: Fragment, is_front: bool) -> Point {
     let uv_dx = dpdx(f.plain_uv);
     let uv_dy = dpdy(f.plain_uv);
-    let object_from_world = transpose(object.world_from_normal);
-    let dx = object_from_world * dpdx(f.from_focus);
-    let dy = object_from_world * dpdy(f.from_focus);
+    // From the space that the map is decoded in to the world, for directions along the surface and for the normal.
+    var along = node.world_from_direction;
+    var across = node.world_from_normal;
+    var from_world = transpose(across);
+    if decodes_in_world(node) {
+        along = mat3x3f(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0);
+        across = along;
+        from_world = along;
+    } else if scene.reading.transform != TRANSFORM_OBJECT {
+        across = along;
+    }
+    let dx = from_world * dpdx(f.from_focus);
+    let dy = from_world * dpdy(f.from_focus);
     var frame: mat3x3f;
     if scene.reading.basis == BASIS_DERIVATIVE {
         let unit = inverseSqrt(max(dot(dx, dx) + dot(dy, dy), 1e-36));
@@ -84,21 +94,19 @@ fn point_at(f: Fragment, is_front: bool) -> Point {
 
     let flip = vec2f(1.0, -1.0);
     let stored_color = textureSampleGrad(normal_map, normal_sampler, texture_from_uv(f.uv), uv_dx * flip, uv_dy * flip).rgb;
-    var in_object = frame[2];
+    var in_tangent = vec3f(0.0, 0.0, 1.0);
+    if material.has_map != 0u && scene.reading.map_on != 0u {
+        in_tangent = normal_in_tangent(stored_color * 2.0 - 1.0, material.strength);
+        in_tangent *= vec3f(scene.strength, scene.strength, 1.0);
+    }
+    let signs = select(back_face_signs(), vec3f(1.0), is_front);
+    var normal = direction(across * (frame * (in_tangent * signs)));
     if scene.reading.object_space != 0u {
-        in_object = stored_color * 2.0 - 1.0;
-    } else if material.has_map != 0u && scene.reading.map_on != 0u {
-        in_object = frame * normal_in_tangent(stored_color * 2.0 - 1.0, material.strength * scene.strength);
+        normal = direction(node.world_from_normal * (stored_color * 2.0 - 1.0)) * signs.z;
     }
-    var world_from_normal = object.world_from_normal;
-    if scene.reading.naive_transform != 0u {
-        world_from_normal = object.world_from_direction;
-    }
-    let side = select(-1.0, 1.0, is_front);
-    let normal = direction(world_from_normal * in_object) * side;
     let in_view = (scene.view_from_stage * vec4f(f.from_focus + scene.focus, 1.0)).xyz;
     let to_eye = select(direction(-in_view), vec3f(0.0, 0.0, 1.0), scene.orthographic != 0u);
-    return Point(frame, stored_color, normal, world_from_normal * frame[2] * side, (scene.view_from_stage * vec4f(normal, 0.0)).xyz, to_eye);
+    return Point(stored_color, along * frame[0], along * frame[1], normal, across * frame[2] * signs.z, (scene.view_from_stage * vec4f(normal, 0.0)).xyz, to_eye);
 }
 
 fn is_cut_out(alpha: f32, is_front: bool) -> bool {
@@ -121,8 +129,8 @@ fn fragment(f: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) 
         case VIEW_ZEBRA: { out = vec4f(srgb_from_linear(zebra(reflect(-to_eye, n))), 1.0); }
         case VIEW_NORMAL: { out = as_color(point.normal); }
         case VIEW_VERTEX_NORMAL: { out = as_color(point.vertex_normal); }
-        case VIEW_TANGENT: { out = as_color(object.world_from_direction * point.object_from_tangent[0]); }
-        case VIEW_BITANGENT: { out = as_color(object.world_from_direction * point.object_from_tangent[1]); }
+        case VIEW_TANGENT: { out = as_color(point.tangent); }
+        case VIEW_BITANGENT: { out = as_color(point.bitangent); }
         case VIEW_MAP: { out = vec4f(point.stored_color, 1.0); }
         case VIEW_CHECKER: { out = vec4f(srgb_from_linear(clay(checker(f.uv), n, to_eye)), 1.0); }
         case VIEW_NOTHING: { out = vec4f(0.0); }

@@ -6,9 +6,9 @@ use glam::{Mat3, Mat3A, Vec2, Vec3, Vec3A};
 
 use crate::geometry::Geometry;
 use crate::math::{barycentric, blend, direction};
-use crate::mesh::{Mesh, Triangulation};
-use crate::reading::{Basis, Bitangent, Green, PixelFrame, Reading};
-use crate::tangents::{Frames, Ingredients, Recipe};
+use crate::mesh::{Mesh, Node, Triangulation};
+use crate::reading::{BackFace, Basis, Bitangent, Green, PixelFrame, Reading, Transform};
+use crate::tangents::{Frames, Ingredients};
 
 /// A mesh as one reading sees it.
 #[derive(Clone)]
@@ -19,7 +19,7 @@ pub struct Surface {
     pub frames: Arc<Frames>,
     pub cut: Arc<Triangulation>,
     /// Per object.
-    world_from_normal: Arc<[Mat3]>,
+    nodes: Arc<Vec<Node>>,
 }
 
 /// What the vertex stage hands to the rasteriser.
@@ -36,7 +36,7 @@ pub struct VertexFrame {
 pub struct Patch {
     pub face: usize,
     pub uvs: [Vec2; 3],
-    pub world_from_normal: Mat3,
+    pub node: Node,
     // Per corner. These are what whole maps are converted through, so they are kept in vector registers' form.
     tangents: [Vec3A; 3],
     bitangents: [Vec3A; 3],
@@ -49,16 +49,12 @@ pub struct Patch {
 impl Surface {
     pub fn new(geometry: &Arc<Geometry>, reading: Reading) -> Self {
         let mesh = &geometry.mesh;
-        let matrices = mesh
-            .objects
-            .iter()
-            .map(|o| if reading.naive_transform { o.world_from_direction() } else { o.world_from_normal() });
         Self {
             geometry: geometry.clone(),
             reading: reading.resolved(mesh.has_tangents()),
-            frames: geometry.frames(Recipe::of(reading, mesh)),
+            frames: geometry.frames_for(reading),
             cut: geometry.triangulation(reading.diagonal),
-            world_from_normal: matrices.collect(),
+            nodes: geometry.nodes(),
         }
     }
 
@@ -95,7 +91,7 @@ impl Surface {
         Patch {
             face,
             uvs,
-            world_from_normal: self.world_from_normal[self.mesh().object_of_face(face)],
+            node: self.nodes[self.mesh().object_of_face(face)],
             tangents: [a.tangent.into(), b.tangent.into(), c.tangent.into()],
             bitangents: [a.bitangent.into(), b.bitangent.into(), c.bitangent.into()],
             normals: [a.normal.into(), b.normal.into(), c.normal.into()],
@@ -125,10 +121,13 @@ impl Surface {
 
     /// The triangle of a face that holds a UV, or comes nearest to it, and the UV's weights there.
     pub fn locate(&self, face: usize, uv: Vec2) -> (usize, Vec3) {
+        self.locate_among(self.mesh().triangles_of(face), uv)
+    }
+
+    pub fn locate_among(&self, triangles: std::ops::Range<usize>, uv: Vec2) -> (usize, Vec3) {
         let weights =
             |triangle: usize| (triangle, barycentric(self.cut.corners(triangle).map(|c| self.mesh().uv(c)), uv));
-        let best =
-            self.mesh().triangles_of(face).map(weights).max_by(|a, b| a.1.min_element().total_cmp(&b.1.min_element()));
+        let best = triangles.map(weights).max_by(|a, b| a.1.min_element().total_cmp(&b.1.min_element()));
         best.expect("every face has a triangle")
     }
 }
@@ -184,9 +183,67 @@ impl Patch {
         Mat3A::from_cols(t / longer, b / longer, n)
     }
 
+    /// The columns T, B and N in the world, by the reading's rules for nodes. Twin of `point_at` in `surface.wgsl`.
+    #[inline]
+    pub fn world_from_tangent(&self, weights: Vec3) -> Mat3A {
+        match self.reading.nodes.transform {
+            _ if self.node.is_plain() => Mat3A::from(self.node.world_from_normal) * self.frame(weights),
+            rule if rule.is_per_vertex(self.reading.basis) => self.in_world().frame(weights),
+            Transform::Object => Mat3A::from(self.node.world_from_normal) * self.frame(weights),
+            _ => Mat3A::from(self.node.world_from_direction) * self.frame(weights),
+        }
+    }
+
+    /// The unit T, B and N that are shown. Decoding in object space has none in the world, so there T and B are drawn
+    /// along the surface.
+    pub fn axes_in_world(&self, weights: Vec3) -> Mat3 {
+        let mut axes = self.world_from_tangent(weights);
+        if self.reading.nodes.transform == Transform::Object {
+            let along = Mat3A::from(self.node.world_from_direction) * self.frame(weights);
+            (axes.x_axis, axes.y_axis) = (along.x_axis, along.y_axis);
+        }
+        Mat3A::from_cols(direction(axes.x_axis), direction(axes.y_axis), direction(axes.z_axis)).into()
+    }
+
+    /// With each vertex's frame taken into the world. Twin of `frame_in_world` in `decode.wgsl`.
+    fn in_world(&self) -> Self {
+        let (rules, m, k) = (self.reading.nodes, self.node.world_from_direction, self.node.world_from_normal);
+        let unscaled = Mat3::from_cols(direction(m.x_axis), direction(m.y_axis), direction(m.z_axis));
+        let (along, across) = match rules.transform {
+            Transform::InverseTranspose | Transform::Unnormalized | Transform::EachAxis => (k, k),
+            Transform::Unscaled => (unscaled, unscaled),
+            _ => (m, k),
+        };
+        let carry = |matrix: Mat3, v: Vec3A| {
+            if rules.transform == Transform::Unnormalized { matrix * v } else { direction(matrix * v) }
+        };
+        let (tangents, normals) = (self.tangents.map(|t| carry(along, t)), self.normals.map(|n| carry(across, n)));
+        let is_turned = self.node.is_mirrored && !rules.ignores_mirroring;
+        let handedness = if is_turned { -self.handedness } else { self.handedness };
+        let bitangents = if rules.transform == Transform::EachAxis || self.reading.basis == Basis::Crytek {
+            self.bitangents.map(|b| carry(along, b))
+        } else {
+            [0, 1, 2].map(|corner| normals[corner].cross(tangents[corner]) * handedness[corner])
+        };
+        Self { tangents, bitangents, normals, handedness, edges: self.edges.map(|edge| m * edge), ..*self }
+    }
+
     /// The unit shading normal in world space.
     #[inline]
     pub fn normal_in_world(&self, weights: Vec3, normal_in_tangent: Vec3) -> Vec3 {
-        direction(self.world_from_normal * (self.frame(weights) * normal_in_tangent))
+        if self.node.is_plain() {
+            return direction(self.node.world_from_normal * (self.frame(weights) * normal_in_tangent));
+        }
+        direction(self.world_from_tangent(weights) * normal_in_tangent)
+    }
+
+    /// The same on the back of a double-sided face. Twin of `back_face_signs` in `decode.wgsl`.
+    pub fn normal_from_behind(&self, weights: Vec3, normal_in_tangent: Vec3) -> Vec3 {
+        let signs = match self.reading.back_face {
+            BackFace::None => Vec3::ONE,
+            BackFace::Normal if self.reading.basis != Basis::Derivative => Vec3::new(1.0, 1.0, -1.0),
+            _ => Vec3::NEG_ONE,
+        };
+        self.normal_in_world(weights, normal_in_tangent * signs)
     }
 }

@@ -6,7 +6,8 @@ use glam::Vec3;
 
 use crate::bvh::Bvh;
 use crate::memo::Memo;
-use crate::mesh::{Diagonal, Mesh, Triangulation};
+use crate::mesh::{Diagonal, Mesh, Node, Triangulation};
+use crate::reading::Reading;
 use crate::tangents::{self, Frames, Ingredients, Recipe};
 use crate::topology::smoothing::{Smoothing, corner_normals};
 use crate::topology::{Stage, Topology, weld};
@@ -20,6 +21,8 @@ pub struct Geometry {
     triangulations: Memo<Diagonal, Triangulation>,
     frames: Memo<Recipe, Frames>,
     bvh: Memo<(), Bvh>,
+    nodes: Memo<(), Vec<Node>>,
+    on_raw_uvs: Memo<(), Geometry>,
 }
 
 impl std::fmt::Debug for Geometry {
@@ -35,6 +38,21 @@ impl Geometry {
 
     pub fn stage(&self) -> Arc<Stage> {
         self.stage.get((), || Stage::new(&self.mesh))
+    }
+
+    /// One for each object.
+    pub fn nodes(&self) -> Arc<Vec<Node>> {
+        self.nodes.get((), || self.mesh.objects.iter().map(Node::of).collect())
+    }
+
+    /// The frames that a reading takes from the file, or generates.
+    pub fn frames_for(&self, reading: Reading) -> Arc<Frames> {
+        let (mesh, recipe) = (&self.mesh, Recipe::of(reading, &self.mesh));
+        if !reading.raw_uvs || mesh.raw_uvs.is_empty() || matches!(recipe, Recipe::Stored | Recipe::None) {
+            return self.frames(recipe);
+        }
+        let raw = || Self { mesh: Mesh { uvs: mesh.raw_uvs.clone(), ..mesh.clone() }, ..Self::default() };
+        self.on_raw_uvs.get((), raw).frames(recipe)
     }
 
     pub fn topology(&self) -> Arc<Topology> {

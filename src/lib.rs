@@ -27,6 +27,7 @@ mod mesh;
 mod normal_map;
 mod raster;
 mod reading;
+mod shipping;
 
 mod asset;
 mod bvh;

@@ -4,6 +4,7 @@ use glam::Vec3;
 
 use crate::choice::{Choice, choice};
 use crate::mesh::Diagonal;
+use crate::normal_map::rebuilt_z;
 
 choice! {
     /// Where the tangent frame comes from.
@@ -70,6 +71,92 @@ choice! {
     }
 }
 
+choice! {
+    /// How a frame gets from a node's own space into the world. M is the node's matrix, and K its inverse transpose.
+    Transform {
+        Object = "object", "After decoding", "The map is decoded in object space, and K is applied to the result: Cycles";
+        Matrix = "matrix", "T by M, N by K", "At each vertex, the tangent goes by the matrix and the normal by its inverse transpose: three.js, Unity";
+        InverseTranspose = "inverse-transpose", "T and N by K", "At each vertex, both go by the inverse transpose: EEVEE, PlayCanvas";
+        Unnormalized = "unnormalized", "By K, not normalised", "Both go by the inverse transpose, and keep the lengths that it gives them: Filament";
+        EachAxis = "each-axis", "T, B and N by K", "The bitangent is crossed first, and all three go by the inverse transpose: Godot";
+        Unscaled = "unscaled", "Without the scale", "Both go by the matrix with each axis's scale divided out: Unreal";
+        Naive = "naive", "No inverse transpose", "The classic mistake: the decoded normal is transformed like a position";
+        NaiveTangents = "naive-tangents", "The same, with tangents", "As `naive`, but the derivative frame is built in the world: Babylon.js";
+    }
+}
+
+choice! {
+    /// What a material's strength s does to a texel.
+    StrengthRule {
+        Scale = "scale", "Scale X and Y", "(s x, s y, z), as glTF asks";
+        Blend = "blend", "Blend with flat", "(s x, s y, 1 - s + s z): Godot, PlayCanvas";
+        BlendUpToOne = "blend-to-1", "Blend, up to 1", "Blends with flat below 1, and scales X and Y above it: Blender";
+        Rebuild = "rebuild", "Scale, then rebuild Z", "X and Y are scaled, and Z is rebuilt from them: Unity's built-in pipeline";
+        Ignored = "ignored", "Ignored", "The material's strength is not read: Bevy";
+    }
+}
+
+choice! {
+    /// What is negated on the back of a double-sided face.
+    BackFace {
+        All = "all", "Turn the whole frame", "T, B and N are negated, so a bump on the front is a dent on the back";
+        Normal = "normal", "Turn N only", "Only N is negated, so a bump on the front is a bump on the back. The derivative frame still turns whole";
+        None = "none", "Turn nothing", "The back is lit as the front is";
+    }
+}
+
+/// What a reader makes of a node's scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeRules {
+    pub transform: Transform,
+    /// Where the bitangent is crossed in the world, a negative determinant does not turn its sign.
+    pub ignores_mirroring: bool,
+}
+
+impl NodeRules {
+    /// Right for a map that was baked in the object's own space.
+    pub const EXACT: Self = Self::by(Transform::Object);
+    /// Draws a node as if its scale had been applied to the mesh.
+    pub const AS_APPLIED: Self = Self::by(Transform::Matrix);
+
+    pub const fn by(transform: Transform) -> Self {
+        Self { transform, ignores_mirroring: false }
+    }
+
+    pub const fn ignoring_mirrors(self) -> Self {
+        Self { ignores_mirroring: true, ..self }
+    }
+}
+
+impl Transform {
+    /// Whether the vertex stage takes the frame into the world, so that the map is decoded there.
+    pub fn is_per_vertex(self, basis: Basis) -> bool {
+        match self {
+            Self::Object | Self::Naive => false,
+            Self::NaiveTangents => basis == Basis::Derivative,
+            _ => true,
+        }
+    }
+}
+
+impl StrengthRule {
+    /// Twin of `at_strength` in `decode.wgsl`.
+    #[inline]
+    pub fn apply(self, n: Vec3, strength: f32) -> Vec3 {
+        if strength == 1.0 {
+            return n;
+        }
+        let (x, y) = (n.x * strength, n.y * strength);
+        match self {
+            Self::Scale => Vec3::new(x, y, n.z),
+            Self::Blend => Vec3::new(x, y, 1.0 + (n.z - 1.0) * strength),
+            Self::BlendUpToOne => Vec3::new(x, y, 1.0 + (n.z - 1.0) * strength.clamp(0.0, 1.0)),
+            Self::Rebuild => Vec3::new(x, y, rebuilt_z(x, y)),
+            Self::Ignored => n,
+        }
+    }
+}
+
 impl Basis {
     /// Every basis that a mesh with, or without, stored tangents has.
     pub fn available(has_tangents: bool) -> impl Iterator<Item = Self> {
@@ -122,8 +209,11 @@ pub struct Reading {
     pub old_indices: bool,
     pub weights: Weights,
     pub diagonal: Diagonal,
-    /// The classic mistake: normals go to world space by the model matrix, not its inverse transpose.
-    pub naive_transform: bool,
+    pub nodes: NodeRules,
+    pub strength: StrengthRule,
+    pub back_face: BackFace,
+    /// Tangents are generated from the UVs as the file stores them, without the normal map's texture transform.
+    pub raw_uvs: bool,
     pub crytek_normals: bool,
     pub crytek_orthogonal: bool,
     /// Only u and v are stored, and N is rebuilt from them.
@@ -153,7 +243,10 @@ impl Reading {
             old_indices: false,
             weights: Weights::Angle,
             diagonal: Diagonal::Shortest,
-            naive_transform: false,
+            nodes: NodeRules::EXACT,
+            strength: StrengthRule::Scale,
+            back_face: BackFace::All,
+            raw_uvs: false,
             crytek_normals: false,
             crytek_orthogonal: false,
             crytek_compact: false,
@@ -166,6 +259,10 @@ impl Reading {
 
     pub fn with_green(self, green: Green) -> Self {
         Self { green, ..self }
+    }
+
+    pub fn with_nodes(self, nodes: NodeRules) -> Self {
+        Self { nodes, ..self }
     }
 
     /// Settles which basis is really used on a mesh that has, or lacks, stored tangents.
@@ -195,16 +292,15 @@ impl Reading {
             Unpack::Byte128 => (texel + 1.0) * (255.0 / 256.0) - 1.0,
         };
         if self.z == ZRule::Rebuilt {
-            n.z = crate::normal_map::rebuilt_z(n.x, n.y);
+            n.z = rebuilt_z(n.x, n.y);
         }
-        n * Vec3::new(strength, strength * self.green.sign(), 1.0)
+        self.strength.apply(n.with_y(n.y * self.green.sign()), strength)
     }
 
-    /// The unit texel that this reading turns into `normal`.
+    /// The unit texel that this reading turns into `normal`, at full strength.
     #[inline(always)]
-    pub fn texel_for(self, normal: Vec3, strength: f32) -> Vec3 {
-        let unscale = if strength == 0.0 { 1.0 } else { strength.recip() };
-        let n = Some(crate::math::direction(normal * Vec3::new(unscale, unscale * self.green.sign(), 1.0)))
+    pub fn texel_for(self, normal: Vec3) -> Vec3 {
+        let n = Some(crate::math::direction(normal.with_y(normal.y * self.green.sign())))
             .filter(|&n| n != Vec3::ZERO)
             .unwrap_or(Vec3::Z);
         match self.unpack {

@@ -1,6 +1,6 @@
 //! One map under examination: the remedies so far, and what the witnesses say of the map behind them.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::collections::{BTreeMap, HashSet};
 
 use glam::{Vec2, Vec3, Vec4};
@@ -53,6 +53,7 @@ pub struct Case<'a> {
     reclassified: Option<Vec<SeamEdge>>,
     /// The faces that only a new bake can help.
     pub set_aside: HashSet<usize>,
+    padding: Cell<Option<usize>>,
     heard: Heard,
 }
 
@@ -90,6 +91,7 @@ impl<'a> Case<'a> {
             evidence: Vec::new(),
             reclassified: None,
             set_aside: HashSet::new(),
+            padding: Cell::default(),
             heard: Heard::default(),
         }
     }
@@ -172,6 +174,15 @@ impl<'a> Case<'a> {
         self.evidence.extend(self.heard.fit.get().and_then(|verdict| verdict.evidence.clone()));
         self.heard.relief.take();
         self.heard.companions.take();
+    }
+
+    /// The islands' padding in texels, if it was found to be thin.
+    pub fn padding(&self) -> Option<usize> {
+        self.padding.get()
+    }
+
+    pub fn note_padding(&self, texels: usize) {
+        self.padding.set(Some(texels));
     }
 
     pub fn is_tangent_space(&self) -> bool {

@@ -25,6 +25,9 @@ choice! {
         TextureSeam = "texture-seam", "Seam in another texture", "The seam is in base colour, roughness, metalness or occlusion";
         FlippedFaces = "flipped-faces", "Flipped faces", "Faces are wound against their neighbours or their normals, or normals point inward";
         SplitNormals = "split-normals", "Normals are split", "Vertex normals break along UV cuts, or between objects, where the surface is smooth";
+        MirroredNode = "mirrored-node", "Mirrored node", "The chosen engine turns green over on a node with negative scale";
+        UnevenScale = "uneven-scale", "Uneven scale", "The chosen engine bends normals on an unevenly scaled node";
+        ShippingDamage = "shipping-damage", "Damaged by shipping", "The chosen compression, size or mip level opens seams or marks the surface";
         MixedLayers = "mixed-layers", "Layers disagree on green", "The fine detail and the larger shapes follow different conventions";
         NegativeZ = "negative-z", "Normals point into the surface", "Texels whose Z is below zero";
         BlankTexels = "blank-texels", "Black or white texels", "The mesh uses texels that were never baked";

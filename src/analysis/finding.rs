@@ -97,6 +97,8 @@ impl Finding {
             Code::SplitNormals => "Slightly split normals",
             Code::TextureSeam => "Faint seam in another texture",
             Code::HardEdgeWithoutUvSplit => "A few hard edges without a UV cut",
+            Code::MirroredNode => "Mirrored node that would hardly show",
+            Code::UnevenScale => "Engines differ on an uneven scale",
             Code::NegativeZ => "A few normals point inward",
             Code::NoPadding => "Thin padding",
             Code::NotUnitLength => "Short or long vectors",

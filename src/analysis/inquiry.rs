@@ -6,7 +6,9 @@ use super::survey::Survey;
 use super::{EngineRow, Finding, MapReport, causes, engines, verdicts};
 use crate::asset::Asset;
 use crate::error::Result;
+use crate::mesh::Node;
 use crate::progress::Progress;
+use crate::reading::NodeRules;
 
 pub struct Outcome {
     pub findings: Vec<Finding>,
@@ -23,10 +25,15 @@ enum Round {
 
 pub fn hold(as_loaded: &Survey, progress: &Progress) -> Result<Outcome> {
     let (mut settled, mut edited) = (Vec::new(), None::<Asset>);
+    let (baked, chosen) = (verdicts::scale::hear(as_loaded), as_loaded.surface.reading);
+    // What the engine does to scaled nodes is a cause of its own, and must not pass for a fault of the maps.
+    let are_plain = as_loaded.asset.geometry.nodes().iter().all(Node::is_plain);
+    let reading = if are_plain { chosen } else { chosen.with_nodes(baked.unwrap_or(NodeRules::EXACT)) };
     loop {
-        let resurveyed = edited.as_ref().map(|asset| Survey::of(asset, as_loaded.surface.reading));
+        let to_survey = edited.as_ref().or((reading != chosen).then_some(as_loaded.asset));
+        let resurveyed = to_survey.map(|asset| Survey::of(asset, reading));
         let survey = resurveyed.as_ref().unwrap_or(as_loaded);
-        match round(survey, as_loaded, &settled, progress)? {
+        match round(survey, as_loaded, baked, &settled, progress)? {
             Round::Closed(mut outcome) => {
                 outcome.findings.retain(|finding| !is_settled(finding, &settled));
                 outcome.findings.extend(settled);
@@ -51,7 +58,13 @@ fn is_settled(finding: &Finding, settled: &[Finding]) -> bool {
     finding.edit().is_some() && settled.iter().any(is_same)
 }
 
-fn round(survey: &Survey, as_loaded: &Survey, settled: &[Finding], progress: &Progress) -> Result<Round> {
+fn round(
+    survey: &Survey,
+    as_loaded: &Survey,
+    baked: Option<NodeRules>,
+    settled: &[Finding],
+    progress: &Progress,
+) -> Result<Round> {
     let adjournment = |findings: &[Finding]| {
         let asks_for_edit = |finding: &&Finding| finding.edit().is_some() && !is_settled(finding, settled);
         let edits: Vec<Finding> = findings.iter().filter(asks_for_edit).cloned().collect();
@@ -78,11 +91,12 @@ fn round(survey: &Survey, as_loaded: &Survey, settled: &[Finding], progress: &Pr
     findings.splice(0..0, causes::of_the_asset(survey));
     for case in cases.iter().filter(|case| case.is_tangent_space()) {
         let unexplained = causes::unexplained_seams(case, &cases);
-        findings.extend(unexplained.map(|finding| Finding { map: Some(case.index), ..finding }));
+        let own = causes::nodes::find(case, as_loaded.surface.reading, baked).into_iter().chain(unexplained);
+        findings.extend(own.map(|finding| Finding { map: Some(case.index), ..finding }));
     }
     progress.stage("Comparing engines", 0.9)?;
-    let maps = cases.iter().map(|case| MapReport::of(case, as_loaded)).collect();
-    Ok(Round::Closed(Outcome { findings, maps, engines: engines::table(as_loaded, &cases), edited: None }))
+    let maps = cases.iter().map(|case| MapReport::of(case, as_loaded, baked)).collect();
+    Ok(Round::Closed(Outcome { findings, maps, engines: engines::table(as_loaded, &cases, baked), edited: None }))
 }
 
 fn examine_maps<'a>(survey: &'a Survey, progress: &Progress) -> Result<Vec<Case<'a>>> {

@@ -62,7 +62,11 @@ impl Meaning {
         let mut next = self.clone();
         match *remedy {
             Remedy::Discard => next.space = Space::Nothing,
-            Remedy::SetAside(_) | Remedy::Edit(_) | Remedy::Rewrite | Remedy::ReplaceTangents(None) => {}
+            Remedy::SetAside(_)
+            | Remedy::Edit(_)
+            | Remedy::ApplyScale(_)
+            | Remedy::Rewrite
+            | Remedy::ReplaceTangents(None) => {}
             Remedy::Unpack(packing, axes) => next.decoding = Decoding { packing, axes, ..Decoding::default() },
             Remedy::UndoStrength(strength) => next.decoding.strength = Some(strength),
             Remedy::Shift(shift) => next.shift = shift,

@@ -25,6 +25,7 @@ mod ranking;
 pub mod remedy;
 pub mod seam_angle;
 pub mod shading;
+pub mod shipment;
 mod summary;
 pub mod survey;
 mod verdicts;
@@ -97,6 +98,15 @@ impl Diagnosis {
         self.problems().filter_map(step).find(|(degrees, _)| *degrees > 2.0 * self.seams.open.mean)
     }
 
+    /// With one more finding, in its place by severity and size.
+    pub fn with(&self, asset: &Asset, mut finding: Finding) -> Self {
+        let mut more = self.clone();
+        finding.choose_places(asset);
+        more.findings.push(finding);
+        rank(&mut more.findings);
+        more
+    }
+
     /// All findings, with those of one cause together.
     pub fn causes(&self) -> Vec<Vec<&Finding>> {
         by_cause(&self.findings, |finding| finding.code)
@@ -117,6 +127,10 @@ pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<
     })
 }
 
+fn rank(findings: &mut [Finding]) {
+    findings.sort_by(|a, b| b.severity().cmp(&a.severity()).then(b.effect.size().total_cmp(&a.effect.size())));
+}
+
 fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
     let bases = Basis::available(asset.mesh().has_tangents()).filter(|_| !asset.is_stand_in);
     bases.map(|basis| (basis, frames::vertex_count(&Surface::new(&asset.geometry, Reading::of(basis))))).collect()
@@ -125,7 +139,7 @@ fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     let survey = Survey::of(asset, reading);
     let inquiry::Outcome { mut findings, maps, engines, edited } = inquiry::hold(&survey, progress)?;
-    findings.sort_by(|a, b| b.severity().cmp(&a.severity()).then(b.effect.size().total_cmp(&a.effect.size())));
+    rank(&mut findings);
     let mut severities = vec![Severity::Info; asset.materials.len()];
     for finding in &mut findings {
         finding.choose_places(edited.as_ref().unwrap_or(asset));

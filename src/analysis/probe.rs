@@ -51,10 +51,7 @@ pub struct Probe {
 pub fn probe(asset: &Asset, surfaces: &[&Surface], creases: &Creases, hit: Hit, reach: f32) -> Probe {
     let decode = |surface: &&Surface| {
         let (patch, weights) = patch_at(surface, hit);
-        let local = patch.object_from_tangent(weights);
-        let object = &asset.mesh().objects[asset.mesh().object_of_face(hit.face)];
-        let [t, b] = [local.x_axis, local.y_axis].map(|axis| direction(object.world_from_direction() * axis));
-        let frame = Mat3::from_cols(t, b, direction(patch.world_from_normal * local.z_axis));
+        let frame = patch.axes_in_world(weights);
         Decoded { frame, normal: asset.shade(&patch, weights, surface.reading), is_mirrored: frame.determinant() < 0.0 }
     };
     let (patch, weights) = patch_at(surfaces[0], hit);
@@ -76,7 +73,7 @@ fn stage_corners(surface: &Surface, triangle: usize) -> [Vec3; 3] {
     surface.geometry.stage().triangle(surface.mesh(), surface.cut.corners(triangle))
 }
 
-fn patch_at(surface: &Surface, hit: Hit) -> (Patch, Vec3) {
+pub fn patch_at(surface: &Surface, hit: Hit) -> (Patch, Vec3) {
     let weights = |triangle: usize| {
         let [a, b, c] = stage_corners(surface, triangle);
         let (p, normal) = (hit.position, direction(area_vector([a, b, c])));

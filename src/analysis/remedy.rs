@@ -43,6 +43,8 @@ pub enum Remedy {
     ReplaceTangents(Option<(Reading, Green)>),
     /// Keep the stored tangents of a map's faces, with their signs put right. With the green that it was baked for.
     TurnSigns(Green),
+    /// Move these objects' scale into copies of their meshes. It comes after every other remedy.
+    ApplyScale(Arc<[usize]>),
 }
 
 /// A change to the mesh or to a map's materials, which leaves the texels as they are.
@@ -114,6 +116,7 @@ impl Remedy {
             Self::Pad => "padded the islands",
             Self::RestoreNormals(_) => "restored the baked vertex normals",
             Self::ReplaceTangents(_) => "wrote MikkTSpace tangents",
+            Self::ApplyScale(_) => "applied the scale to a copy of the mesh",
             Self::TurnSigns(_) => "put the tangents' signs right",
         }
         .into()

@@ -39,7 +39,7 @@ impl Side {
 
     #[inline]
     pub fn world_from_tangent(&self, t: f32) -> Mat3 {
-        self.patch.world_from_normal * self.patch.object_from_tangent(self.at(t))
+        self.patch.world_from_tangent(self.at(t)).into()
     }
 
     /// The side in its map's texels; `None` without a map.

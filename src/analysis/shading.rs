@@ -97,7 +97,7 @@ pub fn normals(asset: &Asset, surface: &Surface, points: &[Point]) -> Vec<Vec3> 
 pub fn object_space_normals(asset: &Asset, surface: &Surface, points: &[Point], object_from_map: Mat3) -> Vec<Vec3> {
     let shade = |point: &Point| {
         let ((patch, weights), material) = (point.on(surface), asset.material_of(point.face));
-        patch.world_from_normal
+        patch.node.world_from_normal
             * object_from_map
             * material.map.map_or(Vec3::Z, |map| asset.maps[map].sample(patch.uv(weights), material.wrap))
     };

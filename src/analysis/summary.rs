@@ -1,6 +1,7 @@
 //! What is kept of a map's case once the diagnosis is over.
 
 use super::case::Case;
+use super::causes::nodes::rules_for;
 use super::meaning::Meaning;
 use super::seam_angle::SeamFigures;
 use super::survey::Survey;
@@ -8,7 +9,7 @@ use super::witnesses::SURE;
 use super::witnesses::lengths::Lengths;
 use crate::choice::choice;
 use crate::math::thinned;
-use crate::reading::{Basis, Bitangent, Green};
+use crate::reading::{Basis, Bitangent, Green, NodeRules};
 
 const MIP_LEVELS: usize = 4;
 const MOST_EDGES_AT_MIPS: usize = 4000;
@@ -38,6 +39,10 @@ pub struct MapReport {
     pub kind: Option<MapKind>,
     /// It is a tiling map, and the mesh lays it side by side.
     pub is_repeated: bool,
+    /// The rules for scaled nodes under which it is right, if the evidence can tell.
+    pub node_rules: Option<NodeRules>,
+    /// In texels, if it is thin enough to be noted.
+    pub padding: Option<usize>,
     pub lengths: Lengths,
     pub seams: SeamFigures,
     /// The same at mip levels 1, 2 and so on.
@@ -50,11 +55,13 @@ pub struct MapReport {
 
 impl MapReport {
     /// The figures are those of the asset as it was loaded, whatever edits the case lies behind.
-    pub(super) fn of(case: &Case, as_loaded: &Survey) -> Self {
+    pub(super) fn of(case: &Case, as_loaded: &Survey, baked: Option<NodeRules>) -> Self {
         let stored = case.survey.asset.maps[case.index].decoding;
         Self {
             kind: kind(case).filter(|_| case.is_tangent_space()),
             is_repeated: case.chart.is_repeated && case.is_tiling(),
+            node_rules: rules_for(case, baked),
+            padding: case.padding(),
             lengths: case.lengths.clone(),
             seams: as_loaded.figures(Some(case.index)),
             coarser_seams: coarser_seams(as_loaded, case.index),

@@ -12,7 +12,9 @@ use crate::asset::Property;
 use crate::choice::Choice;
 use crate::document::{MapChoice, Request};
 use crate::engines::Reader;
+use crate::reading::Reading;
 use crate::render::{Compare, Look, MOST_PANES, Overlay, View};
+use crate::shipping::Shipping;
 
 fn next<C: Choice>(current: C) -> C {
     C::ALL[(C::ALL.iter().position(|&choice| choice == current).unwrap_or(0) + 1) % C::ALL.len()]
@@ -63,16 +65,14 @@ impl App {
 
             Command::SetBasis(basis) if basis == crate::reading::Basis::File && !state.has_tangents() => {}
             Command::SetBasis(basis) => {
-                let Reader { engine, reading } = state.reader();
+                let Reader { engine, reading, shipping } = state.reader();
                 // Leaving an engine leaves its quirks too, but not the green that the map needs.
-                state.set_reader(
-                    if engine.is_some() {
-                        crate::reading::Reading::of(basis).with_green(reading.green)
-                    } else {
-                        reading.with_basis(basis)
-                    }
-                    .into(),
-                );
+                let reading = if engine.is_some() {
+                    Reading::of(basis).with_green(reading.green)
+                } else {
+                    reading.with_basis(basis)
+                };
+                state.set_reader(Reader::from(reading).shipped(shipping));
             }
             Command::SetReader(reader) => state.set_reader(reader),
             Command::FlipGreen => {
@@ -93,6 +93,11 @@ impl App {
             Command::ShowBeside(reader) => {
                 state.undo_fix();
                 (state.readers, state.active, state.look.compare) = (vec![state.reader(), reader], 0, Compare::Side);
+            }
+            Command::WipeShipped(shipping) => {
+                state.undo_fix();
+                state.readers = [Shipping::default(), shipping].map(|shipping| state.reader().shipped(shipping)).into();
+                (state.active, state.look.compare) = (1, Compare::Wipe);
             }
             Command::SelectPane(pane) => {
                 state.active = state.visible_readers().get(pane).copied().unwrap_or(state.active)

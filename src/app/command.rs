@@ -19,6 +19,7 @@ use crate::engines::Reader;
 use crate::normal_map::Encoding;
 use crate::reading::Basis;
 use crate::render::{Compare, Look, Overlay};
+use crate::shipping::Shipping;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
@@ -50,6 +51,8 @@ pub enum Command {
     FlipGreen,
     /// Opens a reading beside the active one.
     ShowBeside(Reader),
+    /// Wipes between the active reading's source maps and the same as shipped.
+    WipeShipped(Shipping),
     SelectPane(usize),
     AddPane,
     RemovePane,

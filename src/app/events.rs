@@ -75,6 +75,8 @@ impl App {
             Event::Figures(figures) => state.shown.figures = figures,
             Event::Picker(picker) => state.picker = Some(picker),
             Event::Diagnosed(reading, diagnosis) => state.diagnoses.push((reading, diagnosis.into())),
+            Event::ShippingTable(reading, rows) => state.shipping_tables.push((reading, rows)),
+            Event::Shipped(shipped) => state.shipped = Some(*shipped),
             Event::Fixed(fixed, after) => {
                 let earlier = state.repair.take().map_or(state.look.compare, |repair| repair.earlier);
                 state.repair = Some(Repair { fixed: fixed.into(), after: *after, earlier });
@@ -97,7 +99,9 @@ impl App {
     }
 
     fn adopt(&mut self, Opened { document, lesson, is_same_mesh, remarks }: Opened) {
-        [Kind::Fix, Kind::Diagnose, Kind::CloseUps, Kind::Visit].into_iter().for_each(|kind| self.jobs.cancel(kind));
+        [Kind::Fix, Kind::Diagnose, Kind::Ship, Kind::ShippingTable, Kind::CloseUps, Kind::Visit]
+            .into_iter()
+            .for_each(|kind| self.jobs.cancel(kind));
         let (state, asset) = (&mut self.state, &document.asset);
         state.undo_fix();
         let before = state
@@ -149,6 +153,7 @@ impl App {
             (lesson.or(state.lesson.filter(|_| is_same_mesh)), None, None);
         state.diagnoses.clear();
         state.close_ups.clear();
+        (state.shipping_tables, state.shipped) = Default::default();
         if !remarks.is_empty() {
             state.tell(Some(Severity::Warning), remarks.join(" "));
         }

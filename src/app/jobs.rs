@@ -10,7 +10,8 @@ use super::command::Command;
 use super::dialogs::Dialog;
 use super::opening::Opened;
 use super::picker::Picker;
-use super::state::Shown;
+use super::state::{Shipped, Shown};
+use crate::analysis::shipment::Shipment;
 use crate::analysis::{Diagnosis, Severity};
 use crate::asset::Asset;
 use crate::error::{Error, Result};
@@ -31,6 +32,8 @@ pub enum Kind {
     Save,
     Panes,
     Diagnose,
+    Ship,
+    ShippingTable,
     Pick,
     Visit,
     CloseUps,
@@ -55,6 +58,8 @@ pub enum Event {
     Figures(Vec<Figures>),
     Picker(Arc<Picker>),
     Diagnosed(Reading, Box<Diagnosis>),
+    ShippingTable(Reading, Vec<Shipment>),
+    Shipped(Box<Shipped>),
     Fixed(Box<Fixed>, Box<Diagnosis>),
     Ask(Dialog),
     Command(Command),

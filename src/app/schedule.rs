@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::App;
 use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
-use super::state::Shown;
+use super::state::{Shipped, Shown, Tab};
 use crate::analysis::marking::Marked;
-use crate::analysis::{Diagnosis, diagnose};
+use crate::analysis::{Diagnosis, diagnose, shipment};
 use crate::asset::Asset;
 use crate::camera::Camera;
 use crate::choice::Choice;
@@ -24,7 +24,7 @@ const EAGER_TRIANGLES: usize = 2_000_000;
 
 #[derive(Clone, Default)]
 struct PaneOrder {
-    panes: Vec<(Arc<Asset>, Reading, String)>,
+    panes: Vec<(Arc<Asset>, Reader, String)>,
     reference: Option<Arc<Asset>>,
     overlays: BTreeSet<Overlay>,
     /// What [`Overlay::Problems`] draws, while it is on.
@@ -39,11 +39,8 @@ struct PaneOrder {
 impl PaneOrder {
     fn has_panes_of(&self, other: &Self) -> bool {
         let key = |order: &Self| {
-            let panes: Vec<(*const Asset, Reading, String)> = order
-                .panes
-                .iter()
-                .map(|(asset, reading, title)| (Arc::as_ptr(asset), *reading, title.clone()))
-                .collect();
+            let panes: Vec<(*const Asset, Reader, String)> =
+                order.panes.iter().map(|(asset, reader, title)| (Arc::as_ptr(asset), *reader, title.clone())).collect();
             (panes, order.reference.as_ref().map(Arc::as_ptr))
         };
         key(self) == key(other)
@@ -59,6 +56,8 @@ pub struct Schedule {
     diagnosis: Option<(Arc<Asset>, Reading)>,
     picker: Option<Arc<Asset>>,
     close_ups: Option<Arc<Diagnosis>>,
+    shipping_table: Option<Arc<Diagnosis>>,
+    shipped: Option<(Arc<Diagnosis>, Reader)>,
     /// The next panes show another mesh, which the camera should fit afresh.
     pub awaits_new_mesh: bool,
 }
@@ -67,7 +66,39 @@ impl App {
     pub(super) fn schedule(&mut self) {
         self.schedule_the_asset();
         self.schedule_close_ups();
+        self.schedule_shipping();
         self.schedule_the_catalogue();
+    }
+
+    fn schedule_shipping(&mut self) {
+        let (state, schedule, reader) = (&self.state, &mut self.schedule, self.state.reader());
+        let (Some(asset), Some(diagnosis)) = (state.asset().filter(|asset| !asset.maps.is_empty()), state.diagnosis())
+        else {
+            return;
+        };
+        let is_this = |known: &Arc<Diagnosis>| Arc::ptr_eq(known, diagnosis);
+        if state.tab == Tab::Shipping
+            && state.shipping_table().is_none()
+            && !schedule.shipping_table.as_ref().is_some_and(is_this)
+        {
+            let (asset, diagnosis) = (asset.clone(), schedule.shipping_table.insert(diagnosis.clone()).clone());
+            self.jobs.start(Kind::ShippingTable, move |worker| {
+                let rows = shipment::usual_choices(&asset, &diagnosis, &worker.progress)?;
+                worker.send(Event::ShippingTable(reader.reading, rows));
+                Ok(())
+            });
+        }
+        if !reader.shipping.is_source()
+            && !schedule.shipped.as_ref().is_some_and(|(known, own)| is_this(known) && *own == reader)
+        {
+            schedule.shipped = Some((diagnosis.clone(), reader));
+            let (asset, diagnosis) = (asset.clone(), diagnosis.clone());
+            self.jobs.start(Kind::Ship, move |worker| {
+                let (shipments, damage) = shipment::ship(&asset, &diagnosis, reader.shipping, &worker.progress)?;
+                worker.send(Event::Shipped(Shipped { reader, shipments, damage }.into()));
+                Ok(())
+            });
+        }
     }
 
     fn schedule_close_ups(&mut self) {
@@ -132,7 +163,7 @@ impl App {
             self.jobs.start(Kind::Panes, move |worker| prepare(&stock, order, worker));
         }
         // The model comes first.
-        if !state.shown.panes.first().is_some_and(|pane| Arc::ptr_eq(&pane.asset, asset)) {
+        if !state.shown.panes.first().is_some_and(|pane| Arc::ptr_eq(&pane.source, asset)) {
             return;
         }
 
@@ -164,7 +195,9 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
     let panes: Vec<Pane> = order
         .panes
         .iter()
-        .map(|(asset, reading, _)| worker.progress.go_on().map(|()| stock.pane(asset, *reading)))
+        .map(|(asset, reader, _)| {
+            worker.progress.go_on().and_then(|()| stock.shipped_pane(asset, *reader, &worker.progress))
+        })
         .collect::<Result<_>>()?;
     let reference = order.reference.map(|asset| stock.pane(&asset, panes[0].surface.reading));
     let mut shown = Shown {
@@ -181,9 +214,9 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
                 .try_for_each(|pane| worker.progress.go_on().map(|()| stock.add_overlay(pane, overlay)))?;
         }
         // A fix that is previewed beside the asset has other faces, and no longer these problems.
-        let diagnosed = shown.panes[0].asset.clone();
+        let diagnosed = shown.panes[0].source.clone();
         for pane in
-            shown.panes.iter_mut().filter(|pane| Arc::ptr_eq(&pane.asset, &diagnosed) && !order.problems.is_empty())
+            shown.panes.iter_mut().filter(|pane| Arc::ptr_eq(&pane.source, &diagnosed) && !order.problems.is_empty())
         {
             stock.add_problems(pane, &order.problems);
         }

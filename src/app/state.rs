@@ -12,7 +12,8 @@ use super::examples::{Lesson, METHODS};
 use super::picker::Picker;
 use super::settings::Settings;
 use crate::analysis::marking::Marked;
-use crate::analysis::{Code, Diagnosis, Severity};
+use crate::analysis::shipment::Shipment;
+use crate::analysis::{Code, Diagnosis, Finding, Severity};
 use crate::asset::{Asset, Property};
 use crate::bvh::Hit;
 use crate::camera::Camera;
@@ -28,6 +29,7 @@ choice! {
     Tab {
         Findings = "findings", "Findings", "What is wrong, and the worst seams";
         Engines = "engines", "Engines", "How the asset fares in each engine";
+        Shipping = "shipping", "Shipping", "What compression and smaller sizes will do to the maps";
         Textures = "textures", "Textures", "Which image went where, to look at or to change";
         Map = "map", "Evidence", "What each map was baked for, and how that is known";
     }
@@ -77,6 +79,12 @@ pub struct Repair {
     pub after: Diagnosis,
     /// The comparison to go back to.
     pub earlier: Compare,
+}
+
+pub struct Shipped {
+    pub reader: Reader,
+    pub shipments: Vec<Shipment>,
+    pub damage: Option<Finding>,
 }
 
 pub struct Spotlight {
@@ -131,6 +139,10 @@ pub struct State {
     pub diagnoses: Vec<(Reading, Arc<Diagnosis>)>,
     /// For the same readings.
     pub close_ups: Vec<(Reading, Vec<ShownCloseUp>)>,
+    /// For the same readings: the usual formats and sizes, each tried alone.
+    pub shipping_tables: Vec<(Reading, Vec<Shipment>)>,
+    /// What the active reader's own shipping does.
+    pub shipped: Option<Shipped>,
     /// The mean seam angle before the last reload, and the reading that it was measured under.
     pub before_reload: Option<(Reading, f32)>,
     /// Why the last change on disk could not be loaded.
@@ -159,6 +171,14 @@ impl State {
         self.diagnoses.iter().find(|(reading, _)| *reading == self.reader().reading).map(|(_, diagnosis)| diagnosis)
     }
 
+    pub fn shipping_table(&self) -> Option<&[Shipment]> {
+        self.shipping_tables.iter().find(|(reading, _)| *reading == self.reader().reading).map(|(_, rows)| &rows[..])
+    }
+
+    pub fn shipped(&self) -> Option<&Shipped> {
+        self.shipped.as_ref().filter(|shipped| shipped.reader == self.reader())
+    }
+
     /// `None` while they are being drawn.
     pub fn close_ups(&self) -> Option<&[ShownCloseUp]> {
         self.close_ups.iter().find(|(reading, _)| *reading == self.reader().reading).map(|(_, all)| &all[..])
@@ -177,7 +197,7 @@ impl State {
 
     /// For each pane's heading. A step in the map or the mesh is there under every reading, but not after a fix.
     pub fn figures(&self) -> Vec<Figures> {
-        let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.asset));
+        let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.source));
         let of_pane = |(figures, pane): (&Figures, &Pane)| match self.diagnosis() {
             Some(diagnosis) if is_diagnosed(pane) => figures.knowing(diagnosis),
             _ => *figures,
@@ -203,19 +223,19 @@ impl State {
     }
 
     /// What each pane should show, with its title.
-    pub fn wanted_panes(&self) -> Vec<(Arc<Asset>, Reading, String)> {
+    pub fn wanted_panes(&self) -> Vec<(Arc<Asset>, Reader, String)> {
         let Some(asset) = self.asset() else { return Vec::new() };
         let readers: Vec<Reader> = self.visible_readers().into_iter().map(|number| self.readers[number]).collect();
         if let Some(repair) = &self.repair {
             return vec![
-                (asset.clone(), readers[0].reading, "Original".into()),
-                (repair.fixed.asset.clone(), readers[0].reading, "Fixed".into()),
+                (asset.clone(), readers[0], "Original".into()),
+                (repair.fixed.asset.clone(), readers[0], "Fixed".into()),
             ];
         }
         readers
             .iter()
             .zip(crate::engines::titles(&readers, self.has_tangents()))
-            .map(|(reader, title)| (asset.clone(), reader.reading, title))
+            .map(|(reader, title)| (asset.clone(), *reader, title))
             .collect()
     }
 

@@ -9,8 +9,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use clap::Args;
 
 use super::gather::{Gathered, gather, lone_image};
-use super::options::{ReadingOptions, one_of};
+use super::options::{ReadingOptions, ShippingOptions, one_of};
 use super::{illustrations, terminal};
+use crate::analysis::shipment::ship;
 use crate::analysis::{Severity, diagnose};
 use crate::document::{Document, Request};
 use crate::error::{Error, Result};
@@ -29,6 +30,7 @@ const MOST_WORKERS: usize = 4;
 Examples:
   seamscope check crate.obj crate_normal.png
   seamscope check hero.glb --engine unreal --fail-on warning
+  seamscope check hero.glb --compress bc5 --max-size 512
   seamscope check assets/ --json > report.json
   seamscope check assets/ --html report.html")]
 pub struct Check {
@@ -52,6 +54,8 @@ pub struct Check {
     force: bool,
     #[command(flatten)]
     reading: ReadingOptions,
+    #[command(flatten)]
+    shipping: ShippingOptions,
 }
 
 #[derive(Default)]
@@ -135,15 +139,19 @@ impl Check {
         let needs_sources = self.html.is_some() || self.files.iter().any(|path| path.is_dir());
         let mut outcome =
             Outcome { sources: if needs_sources { document.source_files() } else { Vec::new() }, ..Outcome::default() };
-        for reader in self.reading.readers() {
-            let diagnosis = diagnose(&document.asset, reader.reading, &Progress::default())?;
-            let path = document.request.shown(&document.asset.path).display().to_string();
-            outcome
-                .entries
-                .push(Entry::Checked(Report { path, ..Report::new(&document.asset, &reader, &diagnosis) }.into()));
-            let pictures = stock.map(|stock| illustrations::of(stock, &document.asset, reader, &diagnosis)).transpose();
-            let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
-            outcome.pictures.push(pictures.ok().flatten().unwrap_or_default());
+        let (asset, path) = (&document.asset, document.request.shown(&document.asset.path).display().to_string());
+        for source in self.reading.readers() {
+            let of_source = diagnose(asset, source.reading, &Progress::default())?;
+            for reader in self.shipping.for_each_of(&[source]) {
+                let (shipments, damage) = ship(asset, &of_source, reader.shipping, &Progress::default())?;
+                let with_damage = damage.map(|finding| of_source.with(asset, finding));
+                let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
+                let report = Report::new(asset, &reader, diagnosis).with_shipments(&shipments);
+                outcome.entries.push(Entry::Checked(Report { path: path.clone(), ..report }.into()));
+                let pictures = stock.map(|stock| illustrations::of(stock, asset, reader, diagnosis)).transpose();
+                let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
+                outcome.pictures.push(pictures.ok().flatten().unwrap_or_default());
+            }
         }
         Ok(outcome)
     }

@@ -100,6 +100,7 @@ impl Convert {
             None => Ok(Space::Object(Mat3::IDENTITY)),
         };
         let job = Conversion {
+            is_in_world: false,
             asset,
             map,
             from: space(self.from.0.map(|reading| self.parts.apply(reading)))?,

@@ -29,11 +29,15 @@ pub fn of(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Di
     })
 }
 
-/// The asset as it is read and, beside it, under the reading that a finding suggests.
+/// The asset as it is read and, beside it, as shipped or under the reading that a finding suggests.
 fn whole(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
-    let readers: Vec<Reader> = std::iter::once(reader)
-        .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
-        .collect();
+    let readers: Vec<Reader> = if reader.shipping.is_source() {
+        std::iter::once(reader)
+            .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
+            .collect()
+    } else {
+        vec![reader.shipped(Default::default()), reader]
+    };
     // Seam angles tell most, unless the cause is not at the seams.
     let marked = diagnosis.marked(None);
     let is_off_the_seams = marked.iter().any(|marked| !marked.marking.faces.is_empty())
@@ -47,7 +51,7 @@ fn whole(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Dia
     };
     let overlays = overlay.into_iter().collect();
     let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
-    let mut panes = picture::panes(stock, asset, &readers, &look);
+    let mut panes = picture::panes(stock, asset, &readers, &look, &Progress::default())?;
     panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| stock.add_problems(pane, &marked));
     let size = UVec2::new(1000, 440);
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);

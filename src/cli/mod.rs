@@ -26,7 +26,7 @@ use crate::import::sniff::kind_of_file;
 use crate::progress::Progress;
 use crate::reading::Basis;
 use crate::words::listed;
-use options::ReadingOptions;
+use options::{ReadingOptions, ShippingOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,6 +49,8 @@ struct Cli {
     files: Vec<PathBuf>,
     #[command(flatten)]
     reading: ReadingOptions,
+    #[command(flatten)]
+    shipping: ShippingOptions,
 }
 
 #[derive(Subcommand)]
@@ -93,7 +95,7 @@ pub fn run(window: impl FnOnce(Launch) -> Result<()>) -> ExitCode {
             clap_complete::generate(shell, &mut Cli::command(), "seamscope", &mut script);
             done(terminal::print(&String::from_utf8_lossy(&script)))
         }
-        None => done(cli.reading.panes().and_then(|readers| {
+        None => done(cli.reading.panes(&cli.shipping).and_then(|readers| {
             // A mistyped verb or file is better refused here than in a window.
             if cli.files.len() == 1 || !cli.files.iter().all(|file| file.exists()) {
                 let is_plain_file = |file: &&PathBuf| !file.is_dir() && !is_zip(file) && !is_panorama(file);

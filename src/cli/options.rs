@@ -13,8 +13,12 @@ use crate::error::{Error, Result};
 use crate::mesh::Diagonal;
 use crate::normal_map::Encoding;
 use crate::progress::Progress;
-use crate::reading::{Basis, Bitangent, FrameBits, Green, PixelFrame, Reading, Unpack, Weights, ZRule};
+use crate::reading::{
+    BackFace, Basis, Bitangent, FrameBits, Green, NodeRules, PixelFrame, Reading, StrengthRule, Transform, Unpack,
+    Weights, ZRule,
+};
 use crate::render::MOST_PANES;
+use crate::shipping::{Compression, LOWEST_MIP, Shipping};
 
 /// Parses one of a [`Choice`]'s names, and lists them in `--help` and in completions.
 pub fn one_of<C: Choice + Send + Sync>() -> impl TypedValueParser<Value = C> {
@@ -92,8 +96,8 @@ impl ReadingOptions {
             .collect()
     }
 
-    pub fn panes(&self) -> Result<Vec<Reader>> {
-        Some(self.readers())
+    pub fn panes(&self, shipping: &ShippingOptions) -> Result<Vec<Reader>> {
+        Some(shipping.for_each_of(&self.readers()))
             .filter(|readers| readers.len() <= MOST_PANES)
             .ok_or_else(|| Error::Usage("at most four readings can be shown at once".into()))
     }
@@ -103,6 +107,50 @@ impl ReadingOptions {
             [reader] => Ok(reader),
             _ => Err(Error::Usage(format!("`{verb}` takes one basis or engine, not a list"))),
         }
+    }
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "As shipped")]
+pub struct ShippingOptions {
+    /// Compress the normal maps as an engine's import would; a list gives one pane or report each
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',', value_parser = one_of::<Compression>())]
+    compress: Vec<Compression>,
+    /// Halve the normal maps until they fit this many pixels, or `full`; takes a list
+    #[arg(long, value_name = "PIXELS", value_delimiter = ',', value_parser = max_size)]
+    max_size: Vec<MaxSize>,
+    /// Force a mip level, counted from that size; takes a list
+    #[arg(long, value_name = "LEVEL", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(0..=i64::from(LOWEST_MIP)))]
+    mip: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct MaxSize(Option<u32>);
+
+fn max_size(text: &str) -> std::result::Result<MaxSize, String> {
+    match text.parse() {
+        Ok(pixels @ 1..) => Ok(MaxSize(Some(pixels))),
+        _ if text == "full" => Ok(MaxSize(None)),
+        _ => Err("expected a number of pixels, such as 1024, or `full`".into()),
+    }
+}
+
+impl ShippingOptions {
+    /// Each reader with each combination of the lists.
+    pub fn for_each_of(&self, readers: &[Reader]) -> Vec<Reader> {
+        fn or_default<T: Copy + Default>(list: &[T]) -> Vec<T> {
+            if list.is_empty() { vec![T::default()] } else { list.to_vec() }
+        }
+        let mut all = Vec::new();
+        for reader in readers {
+            for compression in or_default(&self.compress) {
+                for MaxSize(max_size) in or_default(&self.max_size) {
+                    let with_mip = |mip: u32| reader.shipped(Shipping { compression, max_size, mip });
+                    all.extend(or_default(&self.mip).into_iter().map(with_mip));
+                }
+            }
+        }
+        all
     }
 }
 
@@ -146,8 +194,23 @@ pub struct Parts {
     /// Frames go through the file's own indices: the last corner wins
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     old_indices: Option<bool>,
-    /// Normals are transformed without the inverse transpose, to show the mistake
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
+    /// How a frame gets from a scaled node into the world [default: object]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Transform>())]
+    transform: Option<Transform>,
+    /// A bitangent that is crossed in the world keeps its sign on a mirrored node
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    ignore_mirroring: Option<bool>,
+    /// What a material's strength does [default: scale]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<StrengthRule>())]
+    strength_rule: Option<StrengthRule>,
+    /// What is negated on a back face [default: all]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<BackFace>())]
+    back_face: Option<BackFace>,
+    /// Tangents are generated without the normal map's texture transform
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    raw_uvs: Option<bool>,
+    /// The same as --transform naive
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, conflicts_with = "transform")]
     naive_transform: bool,
     /// The Crytek basis uses its own angle-weighted normals
     #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
@@ -175,7 +238,17 @@ impl Parts {
             diagonal: self.diagonal.unwrap_or(base.diagonal),
             shared_scale: self.shared_scale.unwrap_or(base.shared_scale),
             old_indices: self.old_indices.unwrap_or(base.old_indices),
-            naive_transform: self.naive_transform || base.naive_transform,
+            nodes: NodeRules {
+                transform: self
+                    .naive_transform
+                    .then_some(Transform::Naive)
+                    .or(self.transform)
+                    .unwrap_or(base.nodes.transform),
+                ignores_mirroring: self.ignore_mirroring.unwrap_or(base.nodes.ignores_mirroring),
+            },
+            strength: self.strength_rule.unwrap_or(base.strength),
+            back_face: self.back_face.unwrap_or(base.back_face),
+            raw_uvs: self.raw_uvs.unwrap_or(base.raw_uvs),
             crytek_normals: self.crytek_normals || base.crytek_normals,
             crytek_orthogonal: self.crytek_orthogonal || base.crytek_orthogonal,
             crytek_compact: self.crytek_compact || base.crytek_compact,

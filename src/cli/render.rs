@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
-use super::options::{ReadingOptions, one_of};
+use super::options::{ReadingOptions, ShippingOptions, one_of};
 use super::terminal;
 use crate::analysis::diagnose;
 use crate::asset::{Note, Source};
@@ -27,7 +27,8 @@ Examples:
   seamscope render crate.glb --basis mikktspace,derivative --view chrome --out compare.png
   seamscope render crate/ --view material --environment dusk --out painted.png
   seamscope render crate.glb --overlay seams,splits --camera front --out seams.png
-  seamscope render crate.glb --engine unity,threejs --compare difference --out difference.png")]
+  seamscope render crate.glb --engine unity,threejs --compare difference --out difference.png
+  seamscope render crate.glb --compress none,bc1 --compare wipe --view chrome --out shipped.png")]
 pub struct Render {
     /// A mesh with any of its images, a folder, a zip file, or a normal map alone [default: the built-in demo]
     #[arg(value_name = "FILE")]
@@ -79,6 +80,8 @@ pub struct Render {
     force: bool,
     #[command(flatten)]
     reading: ReadingOptions,
+    #[command(flatten)]
+    shipping: ShippingOptions,
 }
 
 fn size(text: &str) -> std::result::Result<UVec2, String> {
@@ -123,7 +126,7 @@ fn tell_what_is_not_drawn(pane: &Pane, look: &Look) {
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let readers = self.reading.panes()?;
+        let readers = self.reading.panes(&self.shipping)?;
         let compare = self.compare.unwrap_or(if self.reference.is_some() {
             Compare::Difference
         } else {
@@ -169,7 +172,7 @@ impl Render {
             pixels_per_point: (self.size.min_element() as f32 / 900.0).round().max(1.0),
             ..Look::default()
         };
-        let mut panes = picture::panes(&stock, asset, &readers, &look);
+        let mut panes = terminal::following(|progress| picture::panes(&stock, asset, &readers, &look, progress))?;
         tell_what_is_not_drawn(&panes[0], &look);
         for (pane, reader) in panes.iter_mut().zip(&readers).filter(|_| look.overlays.contains(&Overlay::Problems)) {
             stock.add_problems(pane, &diagnose(asset, reader.reading, &Progress::default())?.marked(None));

@@ -1,12 +1,14 @@
 //! Standard output and standard error. A closed pipe ends the output, not the program.
 
 use std::io::Write;
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::analysis::Severity;
 use crate::error::{Error, Result};
+use crate::progress::Progress;
 use crate::report::text::style;
 use crate::words::plain;
 
@@ -43,4 +45,21 @@ pub fn progress_bar(length: usize) -> ProgressBar {
         bar.enable_steady_tick(Duration::from_millis(200));
     }
     bar
+}
+
+/// Runs a job, with a bar that follows its progress.
+pub fn following<T>(job: impl FnOnce(&Progress) -> T) -> T {
+    let (bar, progress, (done, waiting)) = (progress_bar(100), Progress::default(), channel::<()>());
+    std::thread::scope(|scope| {
+        let watched = progress.clone();
+        scope.spawn(move || {
+            while waiting.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                let (label, share) = watched.current();
+                bar.set_message(plain(&label));
+                bar.set_position((100.0 * share) as u64);
+            }
+        });
+        let _ends_the_bar = done;
+        job(&progress)
+    })
 }

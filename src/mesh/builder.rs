@@ -22,6 +22,7 @@ pub struct Piece {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
     pub uvs: Vec<Vec2>,
+    pub raw_uvs: Vec<Vec2>,
     pub color_uvs: Vec<Vec2>,
     /// Every UV set, if there are several.
     pub uv_sets: Vec<Vec<Vec2>>,
@@ -46,6 +47,7 @@ impl Piece {
             positions: pick(&self.positions, vertices),
             normals: pick(&self.normals, vertices),
             uvs: pick(&self.uvs, vertices),
+            raw_uvs: pick(&self.raw_uvs, vertices),
             color_uvs: pick(&self.color_uvs, vertices),
             uv_sets: self.uv_sets.iter().map(|set| pick(set, vertices)).collect(),
             tangents: pick(&self.tangents, vertices),
@@ -96,8 +98,14 @@ impl MeshBuilder {
             vertices: vertex..vertex,
             faces: face..face,
             world_from_object,
+            is_nodeless: false,
         });
         Ok(())
+    }
+
+    /// See [`Object::is_nodeless`].
+    pub fn mark_nodeless(&mut self) {
+        self.mesh.objects.last_mut().into_iter().for_each(|object| object.is_nodeless = true);
     }
 
     pub fn vertex_count(&self) -> usize {
@@ -121,12 +129,14 @@ impl MeshBuilder {
     fn add_vertices(&mut self, piece: &Piece) -> Parsed<Vec<bool>> {
         let mesh = &mut self.mesh;
         let (start, end) = (mesh.positions.len(), mesh.positions.len() + piece.positions.len());
-        if !piece.color_uvs.is_empty() && mesh.color_uvs.is_empty() {
-            mesh.color_uvs = mesh.uvs.clone();
-        }
-        if !piece.color_uvs.is_empty() || !mesh.color_uvs.is_empty() {
-            let values = if piece.color_uvs.is_empty() { &piece.uvs } else { &piece.color_uvs };
-            append(&mut mesh.color_uvs, start..end, values, |uv| if uv.is_finite() { uv } else { Vec2::ZERO })?;
+        for (kept, own) in [(&mut mesh.color_uvs, &piece.color_uvs), (&mut mesh.raw_uvs, &piece.raw_uvs)] {
+            if !own.is_empty() && kept.is_empty() {
+                *kept = mesh.uvs.clone();
+            }
+            if !own.is_empty() || !kept.is_empty() {
+                let values = if own.is_empty() { &piece.uvs } else { own };
+                append(kept, start..end, values, |uv| if is_usable(uv) { uv } else { Vec2::ZERO })?;
+            }
         }
         mesh.uv_sets.resize(mesh.uv_sets.len().max(piece.uv_sets.len()), Vec::new());
         for (number, set) in mesh.uv_sets.iter_mut().enumerate() {

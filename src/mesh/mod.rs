@@ -2,6 +2,7 @@
 
 mod builder;
 mod edits;
+mod node;
 mod triangulate;
 
 use std::ops::Range;
@@ -9,6 +10,7 @@ use std::ops::Range;
 use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
 
 pub use builder::{MOST_UV_SETS, MeshBuilder, Piece};
+pub use node::Node;
 pub use triangulate::{Diagonal, Triangulation};
 
 /// One placed mesh. Each instance of a file's mesh is an object with its own copy of the vertices.
@@ -18,6 +20,8 @@ pub struct Object {
     pub vertices: Range<usize>,
     pub faces: Range<usize>,
     pub world_from_object: DAffine3,
+    /// A skin or a list of instances places it, so it has no node of its own whose scale could be applied.
+    pub is_nodeless: bool,
 }
 
 impl Object {
@@ -48,6 +52,8 @@ pub struct Mesh {
     pub normals: Vec<Vec3>,
     /// The UV set that the normal map names.
     pub uvs: Vec<Vec2>,
+    /// The same before the normal map's texture transform; empty unless one turns or mirrors them.
+    pub raw_uvs: Vec<Vec2>,
     /// The base colour's UV set; empty where it is the same.
     pub color_uvs: Vec<Vec2>,
     /// All of the file's UV sets, by its numbers; empty if it has only one. Zero on a vertex that lacks a set.
@@ -200,6 +206,7 @@ impl Mesh {
             positions: self.indices.iter().map(|&v| self.positions[v as usize]).collect(),
             normals,
             uvs: spread(&self.uvs),
+            raw_uvs: spread(&self.raw_uvs),
             color_uvs: spread(&self.color_uvs),
             uv_sets: self.uv_sets.iter().map(|set| spread(set)).collect(),
             tangents: Vec::new(),

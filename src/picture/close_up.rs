@@ -96,8 +96,9 @@ pub fn of_problems(
     worst.into_iter().map(close_up).collect()
 }
 
+/// What shipping does is shown on the whole model, beside the source.
 pub fn has_one(finding: &Finding) -> bool {
-    finding.shows() && !finding.places.is_empty()
+    finding.shows() && !finding.places.is_empty() && finding.code != Code::ShippingDamage
 }
 
 /// What no fix can mend is shown without the texture that is at fault.

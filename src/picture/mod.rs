@@ -10,15 +10,16 @@ use std::sync::Arc;
 use eframe::egui_wgpu;
 use glam::{UVec2, Vec3};
 
-use crate::analysis::Diagnosis;
 use crate::analysis::seam_angle::SeamFigures;
 use crate::analysis::shading::{Difference, Spread, normals, object_space_normals};
 use crate::analysis::survey::creases::seams_of;
+use crate::analysis::{Diagnosis, shipment};
 use crate::asset::Asset;
 use crate::camera::Camera;
 use crate::engines::Reader;
 use crate::error::Result;
 use crate::normal_map::NormalMap;
+use crate::progress::Progress;
 use crate::raster::{Raster, Samples};
 use crate::render::{Compare, Frame, Gpu, Look, Pane, Readback, Renderer, Stock, cells, picture_pass};
 use captions::Heading;
@@ -32,12 +33,14 @@ pub struct Figures {
     pub difference: Option<f32>,
     /// A step that the seam angle does not count. Only a diagnosis finds it.
     pub step: Option<f32>,
+    /// The mean angle from the source, if the maps are as shipped.
+    pub error: Option<f32>,
 }
 
 impl Figures {
     pub fn of(panes: &[Pane], index: usize, reference: Option<&Pane>) -> Self {
-        let Pane { asset, surface, .. } = &panes[index];
-        let mut edges = seams_of(asset, None);
+        let Pane { asset, source, surface, .. } = &panes[index];
+        let mut edges = seams_of(source, None);
         edges.retain(|seam| !seam.is_crease());
         let seams = SeamFigures::measured(asset, surface, &edges).open;
         let other =
@@ -51,7 +54,8 @@ impl Figures {
             };
             Difference::between(&normals(asset, surface, &points), &theirs).mean()
         });
-        Self { seams: (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean), difference, step: None }
+        let error = (!Arc::ptr_eq(asset, source)).then(|| shipment::mean_error(source, asset, surface));
+        Self { seams: (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean), difference, step: None, error }
     }
 
     pub fn knowing(self, diagnosis: &Diagnosis) -> Self {
@@ -62,14 +66,16 @@ impl Figures {
 /// One heading per pane. A figure is left out until it is known.
 pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<Heading> {
     let heading = |(pane, title): (usize, &String)| {
-        let Figures { seams, difference, step } = figures.get(pane).copied().unwrap_or_default();
+        let Figures { seams, difference, step, error } = figures.get(pane).copied().unwrap_or_default();
         let (title, label, degrees) = match frame.compared_with() {
             Some(_) if frame.reference.is_some() => (format!("{title} against the reference"), "mean", difference),
             Some(_) => (format!("{title} against {}", titles[1]), "mean", difference),
             None if step.is_some() => (title.clone(), "step", step),
             None => (title.clone(), "seams", seams),
         };
-        Heading { title, figure: degrees.map(|degrees| format!("{label} {degrees:.1}°")).unwrap_or_default() }
+        let figures = [(label, degrees), ("error", error.filter(|_| frame.compared_with().is_none()))];
+        let known = figures.into_iter().filter_map(|(label, degrees)| Some(format!("{label} {:.1}°", degrees?)));
+        Heading { title, figure: known.collect::<Vec<String>>().join(", ") }
     };
     titles.iter().enumerate().map(heading).collect()
 }
@@ -82,14 +88,20 @@ pub fn with_reference_map(asset: &Asset, map: NormalMap) -> Arc<Asset> {
 }
 
 /// One pane for each reader, with the look's overlays.
-pub fn panes(stock: &Stock, asset: &Arc<Asset>, readers: &[Reader], look: &Look) -> Vec<Pane> {
+pub fn panes(
+    stock: &Stock,
+    asset: &Arc<Asset>,
+    readers: &[Reader],
+    look: &Look,
+    progress: &Progress,
+) -> Result<Vec<Pane>> {
     let pane = |reader: &Reader| {
-        let mut pane = stock.pane(asset, reader.reading);
+        let mut pane = stock.shipped_pane(asset, *reader, progress)?;
         look.overlays.iter().for_each(|&overlay| stock.add_overlay(&mut pane, overlay));
         if look.needs_paint() {
             stock.add_paint(&mut pane, &look.environment);
         }
-        pane
+        Ok(pane)
     };
     readers.iter().map(pane).collect()
 }

@@ -110,7 +110,7 @@ impl MeshBuffers {
             chunks.push(chunk(gpu, surface, other_sets, now, &mut numbers));
             rest = later;
         }
-        let objects: Vec<ObjectUniform> = mesh.objects.iter().map(ObjectUniform::new).collect();
+        let objects: Vec<ObjectUniform> = surface.geometry.nodes().iter().map(ObjectUniform::new).collect();
         let buffer = gpu.buffer(BufferUsages::UNIFORM, bytemuck::cast_slice(&objects));
         let one = wgpu::BufferBinding {
             buffer: &buffer,

@@ -258,15 +258,8 @@ impl Sheet<'_> {
         let kinds = [(palette::VERMILION, "Tangent"), (palette::GREEN, "Bitangent"), (palette::SKY, "Normal")];
         for &corner in &corners {
             let (patch, [weights, _]) = self.surface.edge_patch([corner, mesh.next(corner as usize) as u32]);
-            let (frame, along) = (
-                patch.object_from_tangent(weights),
-                mesh.objects[mesh.object_of_face(patch.face)].world_from_direction(),
-            );
-            for (axis, (color, _)) in
-                [along * frame.x_axis, along * frame.y_axis, patch.world_from_normal * frame.z_axis]
-                    .into_iter()
-                    .zip(kinds)
-            {
+            let frame = patch.axes_in_world(weights);
+            for (axis, (color, _)) in [frame.x_axis, frame.y_axis, frame.z_axis].into_iter().zip(kinds) {
                 let (face, mut mark) = self.mark([corner as usize; 3], color, 255, 2.0);
                 mark.points[1] += direction(axis) * length;
                 self.strokes.push((face, mark));

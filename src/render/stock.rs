@@ -16,14 +16,16 @@ use super::{Gpu, Overlay, marks, textures};
 use crate::analysis::marking::Marked;
 use crate::asset::{Asset, Material, Source};
 use crate::decode::Surface;
-use crate::error::Error;
+use crate::engines::Reader;
+use crate::error::{Error, Result};
 use crate::geometry::Geometry;
 use crate::memo::Memo;
 use crate::mesh::Diagonal;
 use crate::normal_map::{Decoding, NormalMap};
+use crate::progress::Progress;
 use crate::raster::Raster;
 use crate::reading::Reading;
-use crate::tangents::Recipe;
+use crate::shipping::Shipping;
 
 type Entry<O, K, V> = (Weak<O>, Arc<Memo<K, V>>);
 
@@ -49,7 +51,9 @@ impl<O, K: PartialEq, V> Shelf<O, K, V> {
 /// One asset under one reading, ready to draw.
 #[derive(Clone)]
 pub struct Pane {
+    /// With its maps as they are shipped.
     pub asset: Arc<Asset>,
+    pub source: Arc<Asset>,
     pub surface: Surface,
     pub(super) mesh: Arc<MeshBuffers>,
     pub(super) materials: Arc<Materials>,
@@ -70,10 +74,15 @@ impl Pane {
     }
 }
 
+/// The address of the frames, which the geometry keeps; the cut; and each material's further UV set.
+type MeshKey = (usize, Diagonal, Vec<Option<usize>>);
+/// A source and its shipped copy, which lives only as long as a pane shows it.
+type Shipped = (Weak<Asset>, Shipping, Weak<Asset>);
+
 pub struct Stock {
     pub gpu: Gpu,
     pub(super) pipelines: Pipelines,
-    meshes: Shelf<Geometry, (Recipe, Diagonal, Vec<Option<usize>>), MeshBuffers>,
+    meshes: Shelf<Geometry, MeshKey, MeshBuffers>,
     images: Images,
     skies: Memo<Sky, Lights>,
     panoramas: Shelf<Panorama, (), Lights>,
@@ -81,6 +90,7 @@ pub struct Stock {
     /// By whether they have their paint.
     materials: Shelf<Asset, bool, Materials>,
     marks: Shelf<Asset, (Overlay, Option<Reading>), MarkBuffers>,
+    shipped: Mutex<Vec<Shipped>>,
     uploads: AtomicUsize,
 }
 
@@ -96,6 +106,7 @@ impl Stock {
             maps: Shelf::new(),
             materials: Shelf::new(),
             marks: Shelf::new(),
+            shipped: Mutex::default(),
             uploads: AtomicUsize::new(0),
         })
     }
@@ -110,13 +121,43 @@ impl Stock {
         let surface = Surface::new(&asset.geometry, reading);
         let diagonal = if asset.mesh().is_all_triangles() { Diagonal::default() } else { reading.diagonal };
         let other_sets: Vec<Option<usize>> = asset.materials.iter().map(Material::other_uv_set).collect();
-        let key = (Recipe::of(reading, asset.mesh()), diagonal, other_sets.clone());
+        let key = (Arc::as_ptr(&surface.frames).addr(), diagonal, other_sets.clone());
         let mesh = self.meshes.of(&asset.geometry).get(key, || {
             self.uploads.fetch_add(1, Ordering::Relaxed);
             MeshBuffers::new(&self.gpu, &self.pipelines, &surface, &other_sets)
         });
         let materials = self.materials(asset, false);
-        Pane { asset: asset.clone(), surface, mesh, materials, lights: None, marks: BTreeMap::new() }
+        Pane {
+            asset: asset.clone(),
+            source: asset.clone(),
+            surface,
+            mesh,
+            materials,
+            lights: None,
+            marks: BTreeMap::new(),
+        }
+    }
+
+    /// A pane with the maps as the reader ships them. Encoding can take many seconds.
+    pub fn shipped_pane(&self, source: &Arc<Asset>, reader: Reader, progress: &Progress) -> Result<Pane> {
+        if reader.shipping.is_source() {
+            return Ok(self.pane(source, reader.reading));
+        }
+        let known = || self.shipped.lock().unwrap_or_else(PoisonError::into_inner);
+        let held = known()
+            .iter()
+            .filter(|(of, shipping, _)| of.as_ptr() == Arc::as_ptr(source) && *shipping == reader.shipping)
+            .find_map(|(.., shipped)| shipped.upgrade());
+        let asset = match held {
+            Some(asset) => asset,
+            None => {
+                let asset = Arc::new(source.with_maps(reader.shipping.of_maps(&source.maps, progress)?));
+                known().retain(|(.., shipped)| shipped.strong_count() > 0);
+                known().push((Arc::downgrade(source), reader.shipping, Arc::downgrade(&asset)));
+                asset
+            }
+        };
+        Ok(Pane { source: source.clone(), ..self.pane(&asset, reader.reading) })
     }
 
     /// Adds the textures other than the normal maps, and the light to see them in.

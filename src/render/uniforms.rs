@@ -9,7 +9,7 @@ use super::{Look, UvLook};
 use crate::asset::{Layer, Material, Property, Sides, Uvs};
 use crate::camera::Camera;
 use crate::choice::Choice;
-use crate::mesh::Object;
+use crate::mesh::Node;
 use crate::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
 
 #[repr(C)]
@@ -45,11 +45,15 @@ pub struct SceneUniform {
     rebuild_z: u32,
     byte128: u32,
     compact: u32,
-    naive_transform: u32,
+    transform: u32,
     green: f32,
     frame_steps: f32,
     pub object_space: u32,
     map_on: u32,
+    is_per_vertex: u32,
+    ignores_mirroring: u32,
+    strength_rule: u32,
+    back_face: u32,
 }
 
 impl SceneUniform {
@@ -77,7 +81,11 @@ impl SceneUniform {
             rebuild_z: (reading.z == ZRule::Rebuilt).into(),
             byte128: (reading.unpack == Unpack::Byte128).into(),
             compact: (reading.basis == Basis::Crytek && reading.crytek_compact).into(),
-            naive_transform: reading.naive_transform.into(),
+            transform: reading.nodes.transform as u32,
+            is_per_vertex: reading.nodes.transform.is_per_vertex(reading.basis).into(),
+            ignores_mirroring: reading.nodes.ignores_mirroring.into(),
+            strength_rule: reading.strength as u32,
+            back_face: reading.back_face as u32,
             green: reading.green.sign(),
             frame_steps: reading.frame_bits.steps(),
             map_on: look.map_on.into(),
@@ -109,15 +117,19 @@ impl SceneUniform {
 pub struct ObjectUniform {
     world_from_direction: [Vec4; 3],
     world_from_normal: [Vec4; 3],
-    padding: [Vec4; 10],
+    is_mirrored: u32,
+    is_plain: u32,
+    padding: [UVec2; 19],
 }
 
 impl ObjectUniform {
-    pub fn new(object: &Object) -> Self {
+    pub fn new(node: &Node) -> Self {
         let columns = |matrix: Mat3| [matrix.x_axis, matrix.y_axis, matrix.z_axis].map(|column| column.extend(0.0));
         Self {
-            world_from_direction: columns(object.world_from_direction()),
-            world_from_normal: columns(object.world_from_normal()),
+            world_from_direction: columns(node.world_from_direction),
+            world_from_normal: columns(node.world_from_normal),
+            is_mirrored: node.is_mirrored.into(),
+            is_plain: node.is_plain().into(),
             ..Self::zeroed()
         }
     }

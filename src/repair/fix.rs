@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::heal;
 use super::steps::{Step, Workshop};
+use super::{heal, scales};
 use crate::analysis::audit::{Audit, Marks};
 use crate::analysis::meaning::Space;
 use crate::analysis::remedy::Remedy;
@@ -17,7 +17,7 @@ use crate::memo::Memo;
 use crate::normal_map::NormalMap;
 use crate::progress::Progress;
 use crate::raster::{Depth, Raster};
-use crate::reading::{Basis, Reading};
+use crate::reading::Reading;
 
 /// Healing that gains less is not worth a new file.
 const LEAST_HEALING_DEGREES: f32 = 0.1;
@@ -105,6 +105,7 @@ pub fn fix(
     let asset = diagnosis.edited.as_ref().unwrap_or(asset);
     let workshop = Workshop { asset, diagnosis, target, options, progress, meshes: Memo::default() };
     let mut plan = Plan::of(asset, diagnosis);
+    let of_nodes: Vec<Step> = plan.steps.extract_if(.., |step| matches!(step.remedy, Remedy::ApplyScale(_))).collect();
     for map in 0..asset.maps.len() {
         plan.drop_harmful_steps(&workshop, map)?;
     }
@@ -118,6 +119,9 @@ pub fn fix(
     let edits = diagnosis.findings.iter().filter(|finding| finding.edit().is_some()).filter_map(Step::of);
     fixed.mended = Mended::list(&edits.chain(plan.steps).collect::<Vec<Step>>());
     fixed.changed_mesh |= diagnosis.edited.is_some();
+    if !of_nodes.is_empty() {
+        apply_scales(&workshop, &of_nodes, &mut fixed)?;
+    }
     if options.heal && !asset.is_stand_in {
         heal_seams(&workshop, &mut fixed)?;
     }
@@ -213,9 +217,9 @@ fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
         changed_maps[index] = true;
     }
     let changed_mesh = !Arc::ptr_eq(&asset.geometry, &workshop.asset.geometry);
-    let makes_up_its_own = workshop.target.prefers_file && workshop.target.basis != Basis::Mikktspace;
-    let needs_no_tangents =
-        makes_up_its_own && !asset.mesh().has_tangents() && steps.iter().any(|step| step.remedy.changes_frames());
+    let needs_no_tangents = workshop.makes_up_its_own()
+        && !asset.mesh().has_tangents()
+        && steps.iter().any(|step| step.remedy.changes_frames());
     Ok(Fixed {
         asset: asset.into(),
         changed_maps,
@@ -227,6 +231,30 @@ fn assemble(workshop: &Workshop, steps: &[Step]) -> Result<Fixed> {
         remarks,
         trouble_pictures,
     })
+}
+
+fn apply_scales(workshop: &Workshop, steps: &[Step], fixed: &mut Fixed) -> Result<()> {
+    let mut objects = BTreeSet::new();
+    for step in steps {
+        if let Remedy::ApplyScale(own) = step.remedy {
+            objects.extend(own.iter());
+        }
+    }
+    let Some(applied) = scales::apply(workshop, &fixed.asset, &Vec::from_iter(objects))? else {
+        let reason = "applying the scale would not bring the shading back: parts that are scaled differently share texels, so each needs a bake of its own";
+        fixed.declined.extend(steps.iter().map(|step| Declined::step(step, reason)));
+        return Ok(());
+    };
+    let mut mended = Mended::list(steps);
+    for mended in mended.iter_mut().filter(|mended| mended.code == Code::UnevenScale && !applied.converted.is_empty()) {
+        mended.deeds += ", and converted the map for its new shape";
+    }
+    fixed.mended.extend(mended);
+    applied.converted.iter().for_each(|&map| fixed.changed_maps[map] = true);
+    let needs_own_frames = workshop.makes_up_its_own() || !applied.converted.is_empty();
+    fixed.needs_no_tangents = needs_own_frames && !applied.asset.mesh().has_tangents();
+    (fixed.asset, fixed.changed_mesh) = (applied.asset.into(), true);
+    Ok(())
 }
 
 fn heal_seams(workshop: &Workshop, fixed: &mut Fixed) -> Result<()> {

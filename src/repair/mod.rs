@@ -4,6 +4,7 @@ mod convert;
 pub mod dilate;
 mod fix;
 mod heal;
+mod scales;
 mod steps;
 
 pub use convert::{Conversion, Space, convert};

@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::geometry::Geometry;
 use crate::memo::Memo;
 use crate::mesh::Mesh;
-use crate::normal_map::Decoding;
+use crate::normal_map::{Decoding, NormalMap};
 use crate::progress::Progress;
 use crate::reading::{Basis, Reading};
 use crate::tangents::{Ingredients, Recipe};
@@ -99,6 +99,15 @@ impl Workshop<'_> {
         Geometry::new(Mesh { tangents: corners.map(tangent).collect(), ..apart })
     }
 
+    pub fn storage_for(&self, map: &NormalMap) -> Storage {
+        Storage { depth: self.options.depth.unwrap_or(map.raster.depth()), dither: self.options.dither }
+    }
+
+    /// Whether the target would use other frames than it does now if the mesh were given tangents.
+    pub fn makes_up_its_own(&self) -> bool {
+        self.target.prefers_file && self.target.basis != Basis::Mikktspace
+    }
+
     /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is. `steps` are its own.
     pub fn map_after(&self, index: usize, steps: &[Step], geometry: &Arc<Geometry>) -> Result<Option<Converted>> {
         let (map, as_read) = (&self.asset.maps[index], &self.diagnosis.maps[index].as_read);
@@ -117,11 +126,12 @@ impl Workshop<'_> {
             return Ok(None);
         }
         let job = Conversion {
+            is_in_world: false,
             asset: &source,
             map: index,
             from,
             to: Space::Tangent(to),
-            storage: Storage { depth: self.options.depth.unwrap_or(map.raster.depth()), dither: self.options.dither },
+            storage: self.storage_for(map),
             padding: meaning.lacks_padding.then_some(PADDING),
         };
         convert(&job, self.progress).map(Some)

@@ -24,7 +24,7 @@ fn converted(asset: &Asset, from: Option<Reading>, to: Option<Reading>) -> Conve
     };
     let storage = Storage { depth: Depth::Sixteen, dither: false };
     convert(
-        &Conversion { asset, map: 0, from: space(from), to: space(to), storage, padding: None },
+        &Conversion { is_in_world: false, asset, map: 0, from: space(from), to: space(to), storage, padding: None },
         &Progress::default(),
     )
     .unwrap()

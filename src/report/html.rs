@@ -130,7 +130,11 @@ fn asset(report: &Report, pictures: &Pictures) -> String {
         );
     }
     let maps: String = report.maps.iter().map(map).collect();
-    out + &format!("<div class=\"columns\"><div>{}{maps}</div><div>{}</div></div>", seams(report), engines(report))
+    let (seams, shipped, vertices) = (seams(report), shipped(report), vertices(report));
+    out + &format!(
+        "{shipped}<div class=\"columns\"><div>{seams}{maps}</div><div>{vertices}</div></div>{}",
+        engines(report)
+    )
 }
 
 /// `title` is escaped here.
@@ -196,11 +200,28 @@ fn engines(report: &Report) -> String {
                 degrees(row.open_degrees),
                 degrees(row.open_worst_degrees),
                 degrees(row.from_best_degrees),
+                row.reasons.join(" "),
             ]
         };
-        let head = ["Engine", "Seams", "Worst", "From best reading"];
-        out += &format!("<h3>Engines</h3>{}", table("figures", &head, report.engines.iter().map(row)));
+        let head = ["Engine", "Seams", "Worst", "From best reading", "Why"];
+        out += &format!("<h3>Engines</h3>{}", table("figures reasons", &head, report.engines.iter().map(row)));
     }
+    out
+}
+
+fn shipped(report: &Report) -> String {
+    let rows = report.shipped_rows();
+    if rows.is_empty() {
+        return String::new();
+    }
+    format!(
+        "<h3>As shipped</h3>{}",
+        table("figures", &["Maps", "Seams", "Mean error"], rows.into_iter().map(Vec::from))
+    )
+}
+
+fn vertices(report: &Report) -> String {
+    let mut out = String::new();
     if !report.vertices.is_empty() {
         let rows = report.vertices.iter().map(|(basis, count)| vec![basis.clone(), grouped(count)]);
         out += &format!("<h3>Vertices after welding</h3>{}", table("figures", &["Basis", "Vertices"], rows));

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::analysis::meaning::Space;
 use crate::analysis::seam_angle::SeamFigures;
+use crate::analysis::shipment::{Shipment, sentence};
 use crate::analysis::{self, Diagnosis, Severity};
 use crate::asset::Asset;
 use crate::choice::Choice;
@@ -33,6 +34,8 @@ pub struct Report {
     pub findings: Vec<Finding>,
     pub(crate) worst_seams: Vec<SeamRow>,
     pub(crate) engines: Vec<EngineRow>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) shipped: Option<Shipped>,
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
     #[serde(skip)]
     pub(crate) seams: SeamFigures,
@@ -182,6 +185,27 @@ pub(crate) struct EngineRow {
     open_degrees: f64,
     open_worst_degrees: f64,
     from_best_degrees: f64,
+    reasons: Vec<&'static str>,
+    #[serde(skip)]
+    title: String,
+}
+
+/// What the chosen compression, size and mip level do.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Shipped {
+    verdict: String,
+    /// Each setting alone and then, if there are several, all together.
+    steps: Vec<ShippedRow>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct ShippedRow {
+    compression: &'static str,
+    max_size: Option<u32>,
+    mip: u32,
+    open_degrees: Option<f64>,
+    error_degrees: f64,
+    severity: Severity,
     #[serde(skip)]
     title: String,
 }
@@ -244,6 +268,7 @@ impl Report {
             open_degrees: rounded(row.seams.open.mean),
             open_worst_degrees: rounded(row.seams.open.worst),
             from_best_degrees: rounded(row.from_best),
+            reasons: row.reasons.clone(),
             title: row.engine.title(),
         };
         Self {
@@ -263,12 +288,27 @@ impl Report {
             findings: diagnosis.findings.iter().map(finding).collect(),
             worst_seams: diagnosis.worst_seams.iter().map(seam).collect(),
             engines: diagnosis.engines.iter().map(engine).collect(),
+            shipped: None,
             vertices: diagnosis
                 .vertex_counts
                 .iter()
                 .map(|(basis, count)| (basis.name().into(), (*count).into()))
                 .collect(),
         }
+    }
+
+    pub(crate) fn with_shipments(self, shipments: &[Shipment]) -> Self {
+        let row = |shipment: &Shipment| ShippedRow {
+            compression: shipment.shipping.compression.name(),
+            max_size: shipment.shipping.max_size,
+            mip: shipment.shipping.mip,
+            open_degrees: shipment.seams.map(rounded),
+            error_degrees: rounded(shipment.error),
+            severity: shipment.severity(),
+            title: shipment.shipping.title(),
+        };
+        let shipped = || Shipped { verdict: sentence(shipments), steps: shipments.iter().map(row).collect() };
+        Self { shipped: (!shipments.is_empty()).then(shipped), ..self }
     }
 
     /// The highest severity among the findings; `Info` if there are none.

@@ -74,6 +74,7 @@ pub fn report(report: &Report, in_full: bool) -> String {
         out += if follows_a_problem { "\n" } else { "" };
         out += &cause(findings, in_full);
     }
+    out += &shipped_table(report);
     if in_full {
         out.extend(report.maps.iter().map(map_facts));
         out += &(seam_table(report) + &engine_table(report) + &vertex_counts(report));
@@ -109,6 +110,18 @@ fn seam_table(report: &Report) -> String {
     out
 }
 
+fn shipped_table(report: &Report) -> String {
+    let line = |[title, seams, error]: &[String; 3]| {
+        format!("    {title:<24}{seams:>8}{error:>12}").trim_end().to_owned() + "\n"
+    };
+    let rows: String = report.shipped_rows().iter().map(line).collect();
+    if rows.is_empty() {
+        rows
+    } else {
+        format!("\n  {BOLD}{:<26}{:>8}{:>12}{BOLD:#}\n{rows}", "As shipped", "seams", "mean error")
+    }
+}
+
 fn engine_table(report: &Report) -> String {
     if report.engines.is_empty() {
         return String::new();
@@ -120,6 +133,9 @@ fn engine_table(report: &Report) -> String {
             "    {:<24}{:>7.1}°{:>7.1}°{:>18.1}°\n",
             row.title, row.open_degrees, row.open_worst_degrees, row.from_best_degrees
         );
+        if !row.reasons.is_empty() {
+            out += &format!("{DIM}{}{DIM:#}\n", paragraph(&row.reasons.join(" "), 6).trim_end());
+        }
     }
     out
 }

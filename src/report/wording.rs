@@ -1,7 +1,7 @@
 //! The sentences that the terminal, the page and the window share.
 
 use super::{Finding, MapReport, Report};
-use crate::analysis::{Diagnosis, MapKind, Severity, by_cause};
+use crate::analysis::{Code, Diagnosis, MapKind, Severity, by_cause};
 use crate::choice::Choice;
 use crate::reading::{Basis, Green};
 use crate::words::{counted, listed, percent};
@@ -85,6 +85,8 @@ impl Report {
             lines.push(self.seams_in_words());
         }
         lines.extend(self.maps_in_words());
+        let is_harmed = self.findings.iter().any(|finding| finding.code == Code::ShippingDamage.name());
+        lines.extend(self.shipped.as_ref().filter(|_| !is_harmed).map(|shipped| shipped.verdict.clone()));
         lines
     }
 
@@ -100,6 +102,18 @@ impl Report {
             _ => format!("The plainest is on {}.", worst.object),
         };
         format!("Seams: {:.1}°{creases}. {outlook}", open.mean).trim_end().into()
+    }
+
+    /// A title, the open seam angle and the mean error, for the source and each step of shipping.
+    pub(crate) fn shipped_rows(&self) -> Vec<[String; 3]> {
+        let Some(shipped) = &self.shipped else { return Vec::new() };
+        let degrees = |value: Option<f64>| value.map_or("none".into(), |value| format!("{value:.1}°"));
+        let source = shipped.steps[0].open_degrees.map(|_| f64::from(self.seams.open.mean));
+        let steps = shipped
+            .steps
+            .iter()
+            .map(|step| [step.title.clone(), degrees(step.open_degrees), degrees(Some(step.error_degrees))]);
+        std::iter::once(["Source".into(), degrees(source), String::new()]).chain(steps).collect()
     }
 
     fn maps_in_words(&self) -> Option<String> {

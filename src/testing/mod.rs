@@ -127,9 +127,8 @@ impl Model {
                 blend(corners.map(|c| mesh.position(c)), weights),
                 blend(corners.map(|c| mesh.normal(c)), weights).normalize(),
             );
-            let stored = reading.map_or(normal, |reading| {
-                reading.texel_for(patch.object_from_tangent(weights).inverse() * normal, 1.0)
-            });
+            let stored = reading
+                .map_or(normal, |reading| reading.texel_for(patch.object_from_tangent(weights).inverse() * normal));
             color_of(stored, 1.0)
         });
         crate::repair::dilate::pad(&mut raster, written, padding, &Progress::default()).unwrap();

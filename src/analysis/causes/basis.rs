@@ -21,10 +21,11 @@ pub fn find(case: &Case) -> Option<Finding> {
     if gain.after > 1.05 * gain.before {
         return None;
     }
+    let ignores_transform = read.raw_uvs && read.basis != Basis::File && !case.asset.mesh().raw_uvs.is_empty();
     let message = format!(
         "The map was baked for other tangents ({}) than it is read with ({}).{}",
         baked.describe(),
-        read.describe(),
+        read.describe() + if ignores_transform { ", without the texture transform" } else { "" },
         gain.in_words()
     );
     let over_surface = case.effect_of(&remedy);

@@ -20,6 +20,7 @@ mod lengths;
 mod low_resolution;
 mod mesh;
 mod misfit;
+pub mod nodes;
 mod normals;
 mod not_a_normal_map;
 mod notes;

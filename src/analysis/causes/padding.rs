@@ -60,6 +60,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         )
     };
     let fix = "Bake with more padding: Margin of 16 px in Blender's Bake panel, or Padding set to Dilation infinite in Substance Painter's export.";
+    case.note_padding(padding);
     let places = looks.iter().map(|look| (look.face, look.contrast));
     Some(Finding::new(Code::NoPadding, effect, message, fix).near_faces(&case.asset, places).undone_by(Remedy::Pad))
 }

@@ -4,12 +4,16 @@ use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
 use crate::choice::Choice;
+use crate::import::sniff::extension;
 use crate::normal_map::Axes;
 use crate::reading::Green;
 
 pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
 
 /// Red is inverted, or red and green have changed places.
+const UNREAL_FLIPS_GLTF: &str =
+    " If the texture goes into Unreal inside this glTF file, leave it as it is: that importer flips green itself.";
+
 pub fn find_mix_up(case: &Case) -> Option<Finding> {
     let against_opengl = case.axes.axes.filter(|axes| !axes.is_convention())?;
     let axes = against_opengl.with_y_inverted_if(case.meaning.green == Green::Down);
@@ -60,7 +64,9 @@ pub fn find_flipped_green(case: &Case) -> Option<Finding> {
         baked.label(),
         chosen.green.label()
     );
-    let finding = Finding::new(Code::GreenFlipped, case.effect_of(&remedy), message, advice_for(chosen.green));
+    let is_gltf = matches!(extension(&case.asset.path).as_str(), "gltf" | "glb");
+    let caveat = if is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
+    let finding = Finding::new(Code::GreenFlipped, case.effect_of(&remedy), message + caveat, advice_for(chosen.green));
     Some(finding.at_edges(&case.asset, gain.edges).previewing(chosen.with_green(baked)).undone_by(remedy))
 }
 

@@ -2,7 +2,9 @@ mod causes;
 mod creases;
 mod layout;
 mod mesh;
+mod nodes;
 mod severity;
+mod shipping;
 mod texels;
 mod witnesses;
 

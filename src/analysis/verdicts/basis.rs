@@ -97,7 +97,9 @@ pub fn hear(case: &Case) -> BasisVerdict {
 fn try_all(case: &Case, jury: &Jury) -> (Candidate, Vec<Candidate>) {
     let meaning = meaning_with_green(case);
     let measure = |frames: Reading| {
-        let (reading, stretches) = (meaning.in_frames(frames), case.stretches());
+        let Reading { nodes, strength, back_face, .. } = meaning.frames;
+        let (reading, stretches) =
+            (meaning.in_frames(Reading { nodes, strength, back_face, ..frames }), case.stretches());
         // Without seams no frames need to be computed.
         let surface = (!stretches.0.is_empty()).then(|| Surface::new(&case.asset.geometry, reading));
         Candidate {

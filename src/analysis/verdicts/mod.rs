@@ -4,4 +4,5 @@ pub mod axes;
 pub mod basis;
 pub mod fit;
 pub mod packing;
+pub mod scale;
 mod shift;

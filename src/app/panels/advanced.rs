@@ -28,9 +28,12 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
             choice_row(ui, "Weights", &mut reading.weights);
         }
         choice_row(ui, "Diagonal", &mut reading.diagonal);
+        choice_row(ui, "Node scale", &mut reading.nodes.transform);
+        choice_row(ui, "Strength rule", &mut reading.strength);
+        choice_row(ui, "Back faces", &mut reading.back_face);
     });
     let Reading {
-        shared_scale, old_indices, crytek_normals, crytek_orthogonal, crytek_compact, naive_transform, ..
+        shared_scale, old_indices, crytek_normals, crytek_orthogonal, crytek_compact, nodes, raw_uvs, ..
     } = &mut reading;
     let switches = [
         (
@@ -49,10 +52,16 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         (basis == Basis::Crytek, crytek_orthogonal, "Make u and v square", "Re-orthogonalise, which loses the shear"),
         (basis == Basis::Crytek, crytek_compact, "Rebuild N from u and v", "Compact storage: the normal is not stored"),
         (
-            true,
-            naive_transform,
-            "No inverse transpose",
-            "The classic mistake: normals are transformed like positions. It shows on unevenly scaled nodes",
+            basis != Basis::Derivative && nodes.transform.is_per_vertex(basis),
+            &mut nodes.ignores_mirroring,
+            "Ignore mirroring",
+            "The bitangent keeps its sign on a node with negative scale, which turns green over there",
+        ),
+        (
+            !matches!(basis, Basis::Derivative | Basis::File),
+            raw_uvs,
+            "Ignore the texture transform",
+            "Tangents are generated from the UVs as they are stored, so they do not turn with the map",
         ),
     ];
     for (_, value, label, tooltip) in switches.into_iter().filter(|(applies, ..)| *applies) {

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::widgets::{figure_row, figure_titles, section};
+use super::widgets::{figure_row, figure_titles, remark, section};
 use crate::analysis::{Diagnosis, Severity};
 use crate::app::command::Command;
 use crate::app::state::State;
@@ -39,6 +39,9 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
             .on_hover_text(format!("Open {} beside this view", row.engine.title()))
             .clicked();
         commands.extend(clicked.then_some(Command::ShowBeside(Reader::of(row.engine))));
+        if !row.reasons.is_empty() {
+            remark(ui, &row.reasons.join(" "));
+        }
     }
     if !diagnosis.engines.is_empty() {
         ui.small("* approximate");

@@ -24,6 +24,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         return super::preview::show(ui, diagnosis, repair, commands);
     }
     headline(ui, state, asset, diagnosis, commands);
+    super::shipping::verdict(ui, state, commands);
     if let Some(path) =
         asset.notes.iter().find_map(|note| if let Note::LikelyMap(path) = note { Some(path) } else { None })
     {
@@ -77,6 +78,9 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     let count = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count();
     let (text, color) = match count {
         0 if asset.maps.is_empty() => ("No normal map yet".into(), ui.visuals().text_color()),
+        0 if state.shipped().is_some_and(|shipped| shipped.damage.is_some()) => {
+            ("A problem as shipped".into(), signal(ui, Some(Severity::Warning)))
+        }
         0 => ("No problems found".into(), signal(ui, None)),
         _ => (counted(count, "problem"), signal(ui, worst)),
     };

@@ -14,6 +14,7 @@ mod menus;
 mod outline;
 mod preview;
 mod probe;
+mod shipping;
 mod sidebar;
 mod status;
 mod textures;
@@ -93,13 +94,16 @@ impl Panels {
             let height = ui.available_height();
             ScrollArea::vertical().auto_shrink(false).show(ui, |ui| sidebar::show(ui, state, height, commands));
         });
-        Panel::right("verdict").default_size(310.0).size_range(290.0..=520.0).show(ui, |ui| {
+        Panel::right("verdict").default_size(330.0).size_range(330.0..=520.0).show(ui, |ui| {
             Panel::bottom("probe")
                 .frame(egui::Frame::NONE)
                 .resizable(false)
                 .show(ui, |ui| probe::show(ui, state, probe.as_ref()));
             ui.add_space(4.0);
-            ui.horizontal(|ui| commands.extend(widgets::segments(ui, state.tab, Command::SetTab)));
+            ui.horizontal(|ui| {
+                ui.spacing_mut().button_padding.x = 5.0;
+                commands.extend(widgets::segments(ui, state.tab, Command::SetTab));
+            });
             ui.separator();
             ScrollArea::vertical().id_salt(state.tab).auto_shrink(false).show(ui, |ui| {
                 match (state.asset().zip(state.diagnosis()), state.tab) {
@@ -107,6 +111,7 @@ impl Panels {
                     (None, _) => findings::waiting(ui),
                     (Some((asset, diagnosis)), Tab::Findings) => findings::show(ui, state, asset, diagnosis, commands),
                     (Some((_, diagnosis)), Tab::Engines) => engines::show(ui, state, diagnosis, commands),
+                    (Some((asset, _)), Tab::Shipping) => shipping::show(ui, state, asset, commands),
                     (Some((asset, diagnosis)), Tab::Map) => evidence::show(ui, asset, diagnosis),
                 }
             });

@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
                 ui,
                 plain,
                 "The asset's own tangents, or else MikkTSpace, with green up",
-                Command::SetReader(Reader::default()),
+                Command::SetReader(Reader::default().shipped(reader.shipping)),
             ));
             for engine in &ENGINES {
                 let button = Button::selectable(reader.engine == Some(engine), engine.title());
@@ -48,7 +48,12 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
                     reading.green.label(),
                     reading.z.label().to_lowercase()
                 );
-                commands.extend(action(ui, button, &summary, Command::SetReader(Reader::of(engine))));
+                commands.extend(action(
+                    ui,
+                    button,
+                    &summary,
+                    Command::SetReader(Reader::of(engine).shipped(reader.shipping)),
+                ));
             }
             if matches!(commands.last(), Some(Command::SetReader(_))) {
                 ui.close();

@@ -90,6 +90,12 @@ pub fn figure_row(ui: &mut Ui, selected: bool, name: &str, figures: &[(String, C
     response.accessible_name(format!("{name}: {}", spoken.join(", ")))
 }
 
+/// Small print under a [`figure_row`].
+pub fn remark(ui: &mut Ui, text: &str) {
+    let margin = egui::Margin { left: 16, right: 6, top: 0, bottom: 4 };
+    Frame::NONE.inner_margin(margin).show(ui, |ui| ui.label(RichText::new(text).size(11.5).weak()));
+}
+
 /// Writes two lines over a row, each cut to its width.
 pub fn two_lines(ui: &Ui, row: egui::Rect, first: RichText, second: RichText) {
     let inner = row.shrink2(egui::vec2(6.0, 3.0));

@@ -264,8 +264,21 @@ fn engines_open_beside_the_view_and_findings_follow_the_selected_pane() {
     window.click("Evidence");
     assert!(window.says("up (OpenGL)"));
     window.click("Advanced");
-    window.click("No inverse transpose");
-    assert!(window.state().readers[1].reading.naive_transform && !window.state().readers[0].reading.naive_transform);
+    window.click("Ignore mirroring");
+    let ignores = |pane: usize| window.state().readers[pane].reading.nodes.ignores_mirroring;
+    assert!(ignores(1) && !ignores(0));
+}
+
+#[test]
+fn a_row_of_the_shipping_table_wipes_against_the_source() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::new(&crate_files(folder.path(), Green::Up));
+    window.click("Shipping");
+    window.click("BC1:");
+    let shown = &window.state().shown;
+    assert_eq!(shown.titles, ["MikkTSpace, source", "MikkTSpace, BC1"]);
+    assert!(shown.figures[0].error.is_none() && shown.figures[1].error > Some(0.3));
+    assert!(window.state().look.compare == Compare::Wipe && window.says("as BC1"));
 }
 
 #[test]

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use glam::{DAffine3, DMat3, DMat4, DVec3, Vec2};
+use glam::Vec2;
 use serde_json::{Map, Value, json};
 
 use super::builder::Builder;
+use super::nodes::push_placed;
 use super::vertices::Welded;
 use super::{Glb, Picture};
 use crate::asset::{Material, Sides, Source};
@@ -49,16 +50,7 @@ pub fn write(all: &[Material], surface: &Surface, maps: &[Picture], may_lose_con
             primitives.push(primitive);
         }
         let number = builder.push("meshes", json!({ "name": object.name, "primitives": primitives }));
-        let mut node = json!({ "name": object.name, "mesh": number });
-        for (step, transform) in without_shear(object.world_from_object).into_iter().enumerate() {
-            if step > 0 {
-                node = json!({ "name": format!("{} shear", object.name), "children": [builder.push("nodes", node)] });
-            }
-            if transform != DAffine3::IDENTITY {
-                node["matrix"] = json!(DMat4::from(transform).to_cols_array());
-            }
-        }
-        roots.push(builder.push("nodes", node));
+        roots.push(push_placed(&mut builder, json!({ "name": object.name, "mesh": number }), object.world_from_object));
     }
     builder.push("scenes", json!({ "nodes": roots }));
     if may_lose_content {
@@ -108,35 +100,5 @@ impl Materials<'_> {
         let [s, t] = wrap.map(Wrap::gl_enum);
         let sampler = builder.push("samplers", json!({ "wrapS": s, "wrapT": t }));
         Some(builder.push("textures", json!({ "source": image, "sampler": sampler })))
-    }
-}
-
-/// A glTF node cannot hold shear. A sheared transform is split, innermost first, into a rotation and a
-/// scaled rotation: its singular value decomposition, found by Jacobi rotations.
-fn without_shear(transform: DAffine3) -> Vec<DAffine3> {
-    let mut turn = DMat3::IDENTITY;
-    for (i, j, k) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)].into_iter().cycle().take(24) {
-        let (a, b) = ((transform.matrix3 * turn).col(i), (transform.matrix3 * turn).col(j));
-        if a.dot(b).abs() > 1e-7 * a.length() * b.length() {
-            turn *= DMat3::from_axis_angle(DVec3::AXES[k], 0.5 * (2.0 * a.dot(b)).atan2(a.dot(a) - b.dot(b)));
-        }
-    }
-    if turn == DMat3::IDENTITY {
-        vec![transform]
-    } else {
-        vec![DAffine3::from_mat3(turn.transpose()), transform * DAffine3::from_mat3(turn)]
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn shear_becomes_two_plain_nodes() {
-        let sheared = DAffine3::from_cols_array(&[1.0, 0.2, 0.0, 0.7, 2.0, 0.1, 0.0, -0.4, -0.5, 3.0, 4.0, 5.0]);
-        let [inner, outer] = without_shear(sheared)[..] else { panic!("expected two nodes") };
-        assert!((outer * inner).abs_diff_eq(sheared, 1e-9));
-        assert_eq!((without_shear(inner).len(), without_shear(outer).len()), (1, 1));
     }
 }

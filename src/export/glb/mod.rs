@@ -6,6 +6,7 @@ mod builder;
 mod fresh;
 mod images;
 mod json;
+mod nodes;
 mod patch;
 mod settings;
 mod vertices;

@@ -4,17 +4,19 @@
 
 use std::collections::BTreeSet;
 
+use glam::{DMat3, Vec3};
 use serde_json::{Map, Value, json};
 
 use super::builder::Builder;
 use super::images::{attach_maps, own_picture};
 use super::json::{each_under, remove, remove_extension};
+use super::nodes::{self, Version};
 use super::vertices::Welded;
 use super::{Glb, Picture};
 use crate::asset::{Asset, Material};
 use crate::decode::Surface;
 use crate::error::Parsed;
-use crate::import::gltf::{Attributes, Origin, Placed, index, list};
+use crate::import::gltf::{Attributes, Origin, index, list};
 use crate::topology::weld::{bits, first_equal};
 
 const DRACO: &str = "KHR_draco_mesh_compression";
@@ -27,16 +29,16 @@ pub fn write(
     materials: &[Material],
     maps: &[Picture],
 ) -> Parsed<Glb> {
-    let placed: Vec<&Placed> = origin.primitives.iter().filter(|placed| !placed.faces.is_empty()).collect();
     let (mut builder, mut remarks) = (Builder::new(origin.file.json.clone()), Vec::new());
     if ["images", "textures", "materials"].iter().flat_map(|key| list(&builder.json[key])).any(|item| !item.is_object())
     {
         return Err("has an image, texture or material that is not a JSON object".into());
     }
-    release(&mut builder, &placed);
+    let versions = nodes::separate(&mut builder, origin, asset.mesh(), surface.mesh());
+    release(&mut builder, &versions);
     copy_live_views(&mut builder, origin)?;
-    for placed in placed {
-        rewrite_primitive(&mut builder, asset, origin, placed, surface)?;
+    for version in &versions {
+        rewrite_primitive(&mut builder, asset, origin, version, surface)?;
     }
     let replaced = attach_maps(&mut builder, asset, maps, &mut remarks);
     super::settings::write(&mut builder, &asset.materials, materials);
@@ -99,11 +101,11 @@ fn views_in_use(json: &Value) -> BTreeSet<usize> {
 }
 
 /// Takes out the data that will be replaced, and frees the accessors and views that only it used.
-fn release(builder: &mut Builder, placed: &[&Placed]) {
+fn release(builder: &mut Builder, versions: &[Version]) {
     let json = &mut builder.json;
     let (accessors, views) = (accessors_of_meshes(json), views_in_use(json));
-    for placed in placed {
-        let primitive = &mut json["meshes"][placed.mesh]["primitives"][placed.primitive];
+    for version in versions {
+        let primitive = &mut json["meshes"][version.mesh]["primitives"][version.placed.primitive];
         ["attributes", "indices", "targets", "mode"].into_iter().for_each(|key| remove(primitive, key));
         remove_extension(primitive, DRACO);
     }
@@ -139,7 +141,7 @@ fn rewrite_primitive(
     builder: &mut Builder,
     asset: &Asset,
     origin: &Origin,
-    placed: &Placed,
+    &Version { placed, mesh, shape }: &Version,
     surface: &Surface,
 ) -> Parsed<()> {
     let source = &origin.file.json["meshes"][placed.mesh]["primitives"][placed.primitive];
@@ -166,13 +168,17 @@ fn rewrite_primitive(
         return Err(format!("the attribute {} does not have one value for each vertex", odd.name));
     }
 
+    if let Some(shape) = shape {
+        reshape(&mut streams, &attributes, shape)?;
+    }
+
     let stride: usize = streams.iter().map(|stream| stream.width).sum();
     let row =
         |vertex: usize| streams.iter().flat_map(move |stream| &stream.values[vertex * stream.width..][..stream.width]);
     let rows: Vec<u32> = (0..count).flat_map(row).map(|&value| bits(value)).collect();
     let same = first_equal(count, |vertex| &rows[vertex * stride..][..stride]);
     let source_vertex = |corner: usize| {
-        let vertex = asset.mesh().vertex(corner_in_source(asset, surface, corner)) - placed.first_vertex;
+        let vertex = asset.mesh().vertex(corner_in_source(asset, surface, corner, shape)) - placed.first_vertex;
         placed.source_vertices.get(vertex).map_or(vertex, |&source| source as usize)
     };
     let welded = Welded::new(surface, placed.faces.clone(), |corner| [same[source_vertex(corner)], 0, 0]);
@@ -190,19 +196,42 @@ fn rewrite_primitive(
             .map_or(&mut own, |target| &mut targets[target])
             .insert((*name).into(), json!(builder.attribute(name, &values, *width)));
     }
-    let mut primitive = builder.json["meshes"][placed.mesh]["primitives"][placed.primitive].take();
+    let mut primitive = builder.json["meshes"][mesh]["primitives"][placed.primitive].take();
     welded.finish(builder, surface, own, &mut primitive);
     if !targets.is_empty() {
         primitive["targets"] = json!(targets);
     }
-    builder.json["meshes"][placed.mesh]["primitives"][placed.primitive] = primitive;
+    builder.json["meshes"][mesh]["primitives"][placed.primitive] = primitive;
     Ok(())
 }
 
 /// A triangle that a repair has turned round has its last two corners exchanged.
-fn corner_in_source(asset: &Asset, surface: &Surface, corner: usize) -> usize {
-    let is_turned = asset.mesh().position(corner) != surface.mesh().position(corner);
-    if is_turned { corner - corner % 3 + (3 - corner % 3) % 3 } else { corner }
+fn corner_in_source(asset: &Asset, surface: &Surface, corner: usize, shape: Option<DMat3>) -> usize {
+    let distance = |own: usize| {
+        let position = asset.mesh().position(own).as_dvec3();
+        (shape.unwrap_or(DMat3::IDENTITY) * position).as_vec3().distance(surface.mesh().position(corner))
+    };
+    let exchanged = corner - corner % 3 + (3 - corner % 3) % 3;
+    if distance(exchanged) < distance(corner) { exchanged } else { corner }
+}
+
+/// Applies a scale to the positions, and to what morph targets add to the positions, normals and tangents.
+fn reshape(streams: &mut [Stream], attributes: &Attributes, shape: DMat3) -> Parsed<()> {
+    for stream in streams.iter_mut().filter(|stream| stream.width == 3) {
+        let (matrix, base) = match stream.name {
+            "POSITION" => (shape, None),
+            "NORMAL" => (shape.inverse().transpose(), attributes.named("NORMAL")?),
+            "TANGENT" => (shape, attributes.named("TANGENT")?),
+            _ => continue,
+        };
+        let carried = |value: &[f32]| (matrix * Vec3::from_slice(value).as_dvec3()).as_vec3();
+        for (vertex, value) in stream.values.chunks_exact_mut(3).enumerate() {
+            // The vector that it is added to gets normalised, so it shrinks with that.
+            let own = base.as_ref().and_then(|(values, width)| values.get(vertex * width..vertex * width + 3));
+            (carried(value) / own.map_or(1.0, |own| carried(own).length())).write_to_slice(value);
+        }
+    }
+    Ok(())
 }
 
 /// Drops the declarations of the compression that was undone.

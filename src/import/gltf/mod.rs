@@ -9,14 +9,17 @@ mod primitive;
 mod scene;
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use serde_json::Value;
 
 pub use container::File;
 pub use materials::{image_of_texture, image_reference};
 pub use primitive::Attributes;
+pub use scene::parent_from_node;
 
 use super::{Imported, ImportedMaterial};
 use crate::asset::Note;
@@ -31,14 +34,15 @@ pub struct Origin {
     pub primitives: Vec<Placed>,
 }
 
-/// The first instance of one primitive.
+/// One instance of one primitive.
 pub struct Placed {
+    pub node: Option<usize>,
     pub mesh: usize,
     pub primitive: usize,
     pub faces: Range<usize>,
     pub first_vertex: usize,
     /// The primitive's vertex for each of the mesh's, if they differ.
-    pub source_vertices: Vec<u32>,
+    pub source_vertices: Arc<[u32]>,
 }
 
 /// A JSON number as an index.
@@ -73,27 +77,26 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
     for placement in &placements {
         for transform in placement.transforms(&file, counts[placement.mesh] > 0)? {
             builder.begin_object(&placement.name, transform)?;
+            if !placement.is_by_its_node(&file) {
+                builder.mark_nodeless();
+            }
             for (number, json) in primitives(placement.mesh).iter().enumerate() {
-                let is_first = !pieces.contains_key(&(placement.mesh, number));
-                if is_first {
+                if let Entry::Vacant(entry) = pieces.entry((placement.mesh, number)) {
                     let read =
                         primitive::read(&file, json).map_err(|cause| format!("mesh “{}”: {cause}", placement.name))?;
                     passed_over += usize::from(read.is_none());
-                    pieces.insert((placement.mesh, number), read);
+                    entry.insert(read.map(|(piece, vertices)| (piece, Arc::<[u32]>::from(vertices))));
                 }
-                let Some((piece, source_vertices)) = &pieces[&(placement.mesh, number)] else { continue };
+                let Some((piece, source_vertices)) = &pieces[&(placement.mesh, number)] else {
+                    // Its points and lines would be left behind.
+                    builder.mark_nodeless();
+                    continue;
+                };
                 let material = index(&json["material"]).filter(|&material| material < default).unwrap_or(default);
                 let first_vertex = builder.vertex_count();
                 let faces = builder.add(piece, |_| material as u32)?;
-                if is_first {
-                    placed.push(Placed {
-                        mesh: placement.mesh,
-                        primitive: number,
-                        faces,
-                        first_vertex,
-                        source_vertices: source_vertices.clone(),
-                    });
-                }
+                let (node, mesh, source_vertices) = (placement.node, placement.mesh, source_vertices.clone());
+                placed.push(Placed { node, mesh, primitive: number, faces, first_vertex, source_vertices });
             }
         }
     }

@@ -80,6 +80,12 @@ pub fn mapping(texture: &Value) -> (usize, Affine2) {
     (set, Affine2::from_scale_angle_translation(pair("scale", 1.0), rotation, pair("offset", 0.0)))
 }
 
+/// Any other transform leaves the tangents as they are.
+fn turns_or_mirrors(transform: Affine2) -> bool {
+    let [u, shear_v, shear_u, v] = transform.matrix2.to_cols_array();
+    u < 0.0 || v < 0.0 || shear_u.abs() + shear_v.abs() > 1e-4 * (u + v)
+}
+
 /// From the headers alone.
 pub fn triangle_count(file: &File, json: &Value) -> u64 {
     let corners =
@@ -111,6 +117,7 @@ pub fn read(file: &File, json: &Value) -> Parsed<Option<(Piece, Vec<u32>)>> {
     let piece = Piece {
         normals: attributes.vectors("NORMAL", Vec3::from_array)?,
         uvs: attributes.uvs(main)?,
+        raw_uvs: if turns_or_mirrors(main.1) { attributes.uvs((main.0, Affine2::IDENTITY))? } else { Vec::new() },
         color_uvs: color.map(mapping).filter(|&own| own != main).map_or(Ok(Vec::new()), |own| attributes.uvs(own))?,
         uv_sets: attributes.uv_sets(main.1),
         tangents: attributes.vectors("TANGENT", Vec4::from_array)?,

@@ -10,7 +10,7 @@ use crate::limits;
 pub struct Placement {
     pub name: String,
     pub mesh: usize,
-    node: Option<usize>,
+    pub node: Option<usize>,
     world_from_node: DAffine3,
 }
 
@@ -20,6 +20,11 @@ impl Placement {
             &Value::Null,
             |node| &file.json["nodes"][node]["extensions"]["EXT_mesh_gpu_instancing"]["attributes"],
         )
+    }
+
+    /// Whether neither a skin nor a list of instances has a part in where it stands.
+    pub fn is_by_its_node(&self, file: &File) -> bool {
+        self.instancing(file).is_null() && self.node.is_some_and(|node| file.json["nodes"][node]["skin"].is_null())
     }
 
     pub fn copies(&self, file: &File) -> u64 {
@@ -53,7 +58,7 @@ fn compose(translation: Option<[f64; 3]>, rotation: Option<[f64; 4]>, scale: Opt
     )
 }
 
-fn parent_from_node(node: &Value) -> DAffine3 {
+pub fn parent_from_node(node: &Value) -> DAffine3 {
     match numbers(&node["matrix"]) {
         Some(matrix) => DAffine3::from_mat4(DMat4::from_cols_array(&matrix)),
         None => compose(numbers(&node["translation"]), numbers(&node["rotation"]), numbers(&node["scale"])),

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::*;
-use crate::analysis::probe::probe;
+use crate::analysis::probe::{patch_at, probe};
 use crate::asset::Asset;
 use crate::camera::{Camera, Viewpoint};
 use crate::choice::Choice;
@@ -21,7 +21,7 @@ use crate::testing::{Model, shapes};
 static STOCK: LazyLock<Arc<Stock>> = LazyLock::new(|| Stock::new(Gpu::headless().unwrap()));
 const SIZE: UVec2 = UVec2::splat(512);
 
-/// Mirrored UVs, warped quads, a mirrored node and an unevenly scaled one, under a 16-bit map.
+/// Mirrored UVs, warped quads, a mirrored node and an unevenly scaled one, under a turned 16-bit map at two strengths.
 fn scene(with_tangents: bool) -> Arc<Asset> {
     let placed = |scale: [f64; 3], turn: f64, x: f64, y: f64| {
         DAffine3::from_scale_rotation_translation(
@@ -49,7 +49,12 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
             Geometry::new(mesh.clone()).frames(Recipe::Averaged { per_index: true, diagonal: Diagonal::First });
         mesh = Mesh { tangents: frames.tangents.clone(), ..mesh };
     }
-    Arc::new(crate::testing::asset_of(mesh, map))
+    mesh.raw_uvs = mesh.uvs.iter().map(|uv| uv.perp()).collect();
+    mesh.face_materials.iter_mut().step_by(2).for_each(|material| *material = 1);
+    let mut asset = crate::testing::asset_of(mesh, map);
+    asset.materials =
+        [0.6, 1.4].map(|strength| crate::asset::Material { strength, ..asset.materials[0].clone() }).into();
+    Arc::new(asset)
 }
 
 /// The normals that the GPU draws and those that the CPU computes, at pixels inside triangles.
@@ -65,11 +70,12 @@ fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> V
             camera.ray(Vec2::new((pixel % 512) as f32 + 0.5 - 256.0, 256.0 - (pixel / 512) as f32 - 0.5) / 256.0, 1.0);
         let hit = bvh.cast(mesh, ray, |_| true).filter(|_| pixels[pixel].w == 1.0)?;
         let outward = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
-        Some((
-            pixels[pixel].xyz() * 2.0 - 1.0,
-            probe(asset, &[surface], &Default::default(), hit, 0.0).decoded[0].normal
-                * -outward.dot(ray.direction).signum(),
-        ))
+        let (patch, weights) = patch_at(surface, hit);
+        let texel = asset.normal_in_tangent(hit.face, patch.uv(weights), surface.reading);
+        let is_front = outward.dot(ray.direction) < 0.0;
+        let computed =
+            if is_front { patch.normal_in_world(weights, texel) } else { patch.normal_from_behind(weights, texel) };
+        Some((pixels[pixel].xyz() * 2.0 - 1.0, computed))
     };
     (0..pixels.len()).step_by(37).filter_map(pair).collect()
 }
@@ -89,13 +95,23 @@ fn every_reading() -> Vec<Reading> {
         Reading { weights: Weights::Meshopt, ..mikk },
         Reading { diagonal: Diagonal::First, ..mikk },
         Reading { diagonal: Diagonal::Other, ..derivative },
-        Reading { naive_transform: true, ..mikk },
         Reading { shared_scale: true, ..derivative },
         Reading { bitangent: Bitangent::Vertex, ..averaged },
         Reading { crytek_normals: true, ..crytek },
         Reading { crytek_orthogonal: true, ..crytek },
         Reading { crytek_compact: true, frame_bits: FrameBits::Eight, ..crytek },
+        mikk.with_nodes(NodeRules::AS_APPLIED.ignoring_mirrors()),
+        derivative.with_nodes(NodeRules::by(Transform::Naive)),
+        derivative.with_nodes(NodeRules::by(Transform::NaiveTangents)),
+        crytek.with_nodes(NodeRules::AS_APPLIED),
+        Reading { raw_uvs: true, ..mikk },
     ]);
+    let per_vertex = Reading { bitangent: Bitangent::Vertex, ..mikk };
+    // With tangents, the last rule is the one before it.
+    let transforms = &Transform::ALL[1..Transform::ALL.len() - 1];
+    readings.extend(transforms.iter().map(|&rule| per_vertex.with_nodes(NodeRules::by(rule))));
+    readings.extend(StrengthRule::ALL[1..].iter().map(|&strength| Reading { strength, ..mikk }));
+    readings.extend(BackFace::ALL[1..].iter().map(|&back_face| Reading { back_face, ..mikk }));
     readings
 }
 
@@ -126,8 +142,10 @@ fn the_gpu_agrees_with_the_cpu_for_every_preset_and_option() {
 #[test]
 fn every_option_changes_the_picture() {
     let asset = scene(true);
-    let pictures: Vec<Vec<(Vec3, Vec3)>> =
-        every_reading().into_iter().map(|reading| both_normals(&asset, reading, Viewpoint::Front)).collect();
+    let pictures: Vec<Vec<(Vec3, Vec3)>> = every_reading()
+        .into_iter()
+        .map(|reading| [Viewpoint::Front, Viewpoint::Back].map(|side| both_normals(&asset, reading, side)).concat())
+        .collect();
     for (i, picture) in pictures.iter().enumerate() {
         for (j, other) in pictures[..i].iter().enumerate() {
             let moved = picture.iter().zip(other).filter(|(a, b)| degrees_between(a.0, b.0) > 0.15).count();
@@ -138,7 +156,7 @@ fn every_option_changes_the_picture() {
 
 fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look: &Look) -> Raster {
     let readers: Vec<crate::engines::Reader> = readings.iter().map(|&reading| reading.into()).collect();
-    let panes = crate::picture::panes(&STOCK, asset, &readers, look);
+    let panes = crate::picture::panes(&STOCK, asset, &readers, look, &Default::default()).unwrap();
     let camera =
         crate::picture::fit(Camera::default().from(Viewpoint::Front), asset, &Look::default(), 1, false, SIZE / 2);
     crate::picture::take(&STOCK, &Frame { panes: &panes, reference, camera: &camera, look, size: SIZE / 2 }, None)

@@ -26,7 +26,7 @@ fn furnace() -> Look {
 }
 
 fn seen_from(asset: &Arc<Asset>, look: &Look, camera: &Camera) -> Vec<Vec4> {
-    let panes = crate::picture::panes(&STOCK, asset, &[Default::default()], look);
+    let panes = crate::picture::panes(&STOCK, asset, &[Default::default()], look, &Default::default()).unwrap();
     let mut renderer = Renderer::new(STOCK.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera, look, size: UVec2::splat(SIDE as u32) });
     renderer.read_layer()
@@ -150,7 +150,7 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
         };
         let mut renderer = Renderer::new(STOCK.clone());
         renderer.draw_uv(
-            &crate::picture::panes(&STOCK, &asset, &[Default::default()], &look)[0],
+            &crate::picture::panes(&STOCK, &asset, &[Default::default()], &look, &Default::default()).unwrap()[0],
             &look,
             &uv,
             UVec2::splat(SIDE as u32),

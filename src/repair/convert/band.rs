@@ -102,12 +102,15 @@ impl<'a> Band<'a> {
             self.texels[place].truncate()
         }));
         let in_object = match (&pair.from, pair.recut, &pair.to) {
-            (Some(from), Some(surface), Some(to)) => recut_frame(surface, from.face, to.uv(weights)) * meant,
-            (Some(from), ..) => from.frame(weights) * meant,
+            (Some(from), Some(surface), Some(to)) => {
+                let (triangle, own_weights) = surface.locate(from.face, to.uv(weights));
+                self.job.frame(&surface.patch(triangle), own_weights) * meant
+            }
+            (Some(from), ..) => self.job.frame(from, weights) * meant,
             (None, ..) => meant,
         };
         let (normal, mut trouble) = match &pair.to {
-            Some(to) => encode(to.frame(weights), in_object),
+            Some(to) => encode(self.job.frame(to, weights), in_object),
             None => (in_object.into(), None),
         };
         let mut stored = self.job.stored(normal);
@@ -122,11 +125,6 @@ impl<'a> Band<'a> {
         }
         self.troubles.extend(trouble.map(|trouble| (texel as u32, trouble)));
     }
-}
-
-fn recut_frame(surface: &Surface, face: usize, uv: Vec2) -> Mat3A {
-    let (triangle, weights) = surface.locate(face, uv);
-    surface.patch(triangle).frame(weights)
 }
 
 /// Solves `frame * n = normal`, up to length. The transpose would do only for an orthonormal frame.

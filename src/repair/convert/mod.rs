@@ -5,13 +5,13 @@ mod outcome;
 
 use std::sync::Mutex;
 
-use glam::{Mat3, Vec3, Vec4};
+use glam::{Mat3, Mat3A, Vec3, Vec4};
 
 pub use outcome::{Converted, Trouble};
 
 use super::{Storage, dilate};
 use crate::asset::Asset;
-use crate::decode::Surface;
+use crate::decode::{Patch, Surface};
 use crate::error::Result;
 use crate::math::direction;
 use crate::normal_map::NormalMap;
@@ -49,6 +49,8 @@ pub struct Conversion<'a> {
     pub storage: Storage,
     /// Texels to pad the islands by. By default they are padded only if the frames change.
     pub padding: Option<usize>,
+    /// The two meshes' objects have different transforms, so their frames meet only in the world.
+    pub is_in_world: bool,
 }
 
 pub fn convert(job: &Conversion, progress: &Progress) -> Result<Converted> {
@@ -117,13 +119,31 @@ impl Conversion<'_> {
     pub fn keeps_frames(&self) -> bool {
         match (&self.from, &self.to) {
             (Space::Tangent(from), Space::Tangent(to)) => {
-                let Reading { green, z, unpack, takes_rgb, .. } = from.reading;
+                let Reading { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from.reading;
+                let raw_uvs = if from.mesh().raw_uvs.is_empty() { from.reading.raw_uvs } else { to.reading.raw_uvs };
                 let diagonal = if from.mesh().is_all_triangles() { from.reading.diagonal } else { to.reading.diagonal };
                 std::sync::Arc::ptr_eq(&from.geometry, &to.geometry)
-                    && from.reading == Reading { green, z, unpack, takes_rgb, diagonal, ..to.reading }
+                    && from.reading
+                        == Reading {
+                            green,
+                            z,
+                            unpack,
+                            takes_rgb,
+                            nodes,
+                            strength,
+                            back_face,
+                            raw_uvs,
+                            diagonal,
+                            ..to.reading
+                        }
             }
             (from, to) => from.surface().is_none() && to.surface().is_none(),
         }
+    }
+
+    #[inline(always)]
+    fn frame(&self, patch: &Patch, weights: Vec3) -> Mat3A {
+        if self.is_in_world { patch.world_from_tangent(weights) } else { patch.frame(weights) }
     }
 
     /// A stored vector as the source means it.
@@ -138,7 +158,7 @@ impl Conversion<'_> {
     /// The unit vector to store for a normal in the target's space.
     #[inline(always)]
     fn stored(&self, normal: Vec3) -> Vec3 {
-        self.to.surface().map_or_else(|| direction(normal), |surface| surface.reading.texel_for(normal, 1.0))
+        self.to.surface().map_or_else(|| direction(normal), |surface| surface.reading.texel_for(normal))
     }
 
     #[inline(always)]

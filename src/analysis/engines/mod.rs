@@ -1,8 +1,11 @@
 //! How the asset fares in each engine.
 
+mod reasons;
+
 use glam::Vec3;
 
 use super::case::Case;
+use super::causes::nodes::rules_for;
 use super::meaning::{Meaning, Space};
 use super::seam_angle::SeamFigures;
 use super::shading::{Difference, Point, normals};
@@ -10,6 +13,7 @@ use super::survey::Survey;
 use crate::decode::Surface;
 use crate::engines::{ENGINES, Engine};
 use crate::math::thinned;
+use crate::reading::NodeRules;
 
 /// Beyond this many seam edges, the table is measured on a sample of them.
 const MOST_EDGES: usize = 3000;
@@ -21,21 +25,29 @@ pub struct EngineRow {
     pub seams: SeamFigures,
     /// The mean angle over the surface between this engine's shading and that of the best reading.
     pub from_best: f32,
+    /// Why it differs, in sentences, the largest reason first.
+    pub reasons: Vec<&'static str>,
+}
+
+/// One map's points, and how it is best read.
+struct Sample<'a> {
+    case: &'a Case<'a>,
+    best: Meaning,
+    points: Vec<Point>,
 }
 
 /// `survey` is of the asset as it was loaded; the cases may lie behind edits.
-pub fn table(survey: &Survey, cases: &[Case]) -> Vec<EngineRow> {
+pub fn table(survey: &Survey, cases: &[Case], baked: Option<NodeRules>) -> Vec<EngineRow> {
     let asset = survey.asset;
-    let (mut points, mut best): (Vec<Point>, Vec<Vec3>) = Default::default();
     let mapped: f32 = cases.iter().map(|case| case.chart.part).sum();
+    let mut samples = Vec::new();
     for case in cases.iter().filter(|case| case.meaning.space != Space::Nothing && !asset.is_stand_in) {
-        let own = thinned(
-            &case.chart.points,
-            (POINTS.min(case.chart.points.len()) as f32 * case.chart.part / mapped).ceil() as usize,
-        );
-        best.extend(best_meaning(case).normals(&case.asset, &own));
-        points.extend(own);
+        let count = (POINTS.min(case.chart.points.len()) as f32 * case.chart.part / mapped).ceil() as usize;
+        samples.push(Sample { case, best: best_meaning(case, baked), points: thinned(&case.chart.points, count) });
     }
+    let points: Vec<Point> = samples.iter().flat_map(|sample| &sample.points).copied().collect();
+    let best: Vec<Vec3> =
+        samples.iter().flat_map(|sample| sample.best.normals(&sample.case.asset, &sample.points)).collect();
     if points.is_empty() {
         return Vec::new();
     }
@@ -49,13 +61,20 @@ pub fn table(survey: &Survey, cases: &[Case]) -> Vec<EngineRow> {
         let from_best = Difference::between(&drawn, &best).mean();
         let of_open = SeamFigures::measured(asset, &surface, &open);
         let all = all.as_ref().map_or(of_open.all, |all| SeamFigures::measured(asset, &surface, all).all);
-        EngineRow { engine, seams: SeamFigures { all, ..of_open }, from_best }
+        EngineRow {
+            engine,
+            seams: SeamFigures { all, ..of_open },
+            from_best,
+            reasons: reasons::of(engine, &samples, from_best),
+        }
     };
     ENGINES.iter().map(row).collect()
 }
 
 /// With the best frames too, even where the chosen ones are so near that no finding says so.
-fn best_meaning(case: &Case) -> Meaning {
+fn best_meaning(case: &Case, baked: Option<NodeRules>) -> Meaning {
     let frames = if case.is_tangent_space() { case.basis().reading } else { case.meaning.frames };
+    let likely = if case.has_kinks() { NodeRules::EXACT } else { NodeRules::AS_APPLIED };
+    let frames = frames.with_nodes(rules_for(case, baked).unwrap_or(likely));
     Meaning { frames, ..case.meaning.clone() }
 }

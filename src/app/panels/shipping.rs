@@ -1,0 +1,121 @@
+//! The maps as shipped: the active pane's settings, what they do, and a table of the usual choices.
+
+use egui::{Button, ComboBox, Grid, Ui};
+
+use super::widgets::{action, card, choice_row, figure_row, figure_titles, remark, section};
+use crate::analysis::Severity;
+use crate::analysis::shipment::{Shipment, sentence};
+use crate::app::command::Command;
+use crate::app::state::State;
+use crate::app::theme::signal;
+use crate::asset::Asset;
+use crate::render::Compare;
+use crate::shipping::Shipping;
+use crate::words::capitalized;
+
+const SMALLEST_SIZE: u32 = 32;
+const MIPS: u32 = 6;
+
+pub fn show(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Command>) {
+    if asset.maps.is_empty() {
+        ui.weak("Shipping is tried once there is a normal map.");
+        return;
+    }
+    ui.weak("Many seams appear only after import. Click a row to wipe between the source and the maps as shipped.");
+    ui.add_space(6.0);
+    match state.shipping_table() {
+        Some(rows) => table(ui, state, rows, commands),
+        None => super::findings::waiting(ui),
+    }
+    section(ui, "The selected pane");
+    settings(ui, state, asset, commands);
+    ui.add_space(4.0);
+    verdict(ui, state, commands);
+}
+
+fn table(ui: &mut Ui, state: &State, rows: &[Shipment], commands: &mut Vec<Command>) {
+    let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.y, 1.0);
+    figure_titles(ui, &["seam", "error"]);
+    for row in rows {
+        let is_harmed = row.severity() > Severity::Info;
+        let color = if is_harmed { signal(ui, Some(row.severity())) } else { ui.visuals().text_color() };
+        let error = Some(row.error).filter(|_| !row.shipping.is_source());
+        let figures = [row.seams, error]
+            .map(|degrees| (degrees.map(|degrees| format!("{degrees:.1}°")).unwrap_or_default(), color));
+        let (name, command) = if row.shipping.is_source() {
+            ("Source".into(), Command::SetReader(state.reader().shipped(row.shipping)))
+        } else {
+            (row.shipping.title(), Command::WipeShipped(row.shipping))
+        };
+        let response = figure_row(ui, state.reader().shipping == row.shipping, &name, &figures)
+            .on_hover_text("The mean seam without creases, and how far the shading is from the source's on average");
+        commands.extend(response.clicked().then_some(command));
+        if is_harmed {
+            remark(ui, &(capitalized(&row.verdict) + "."));
+        }
+    }
+    ui.spacing_mut().item_spacing.y = spacing;
+}
+
+fn settings(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Command>) {
+    let (reader, mut shipping) = (state.reader(), state.reader().shipping);
+    let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(1);
+    let sizes = (SMALLEST_SIZE.ilog2()..largest.next_power_of_two().ilog2()).rev().map(|power| Some(1 << power));
+    Grid::new("shipping").num_columns(2).show(ui, |ui| {
+        choice_row(ui, "Compression", &mut shipping.compression);
+        let size_label = |size: Option<u32>| size.map_or("Full".into(), |size| format!("{size} px"));
+        list_row(ui, "Maximum size", &mut shipping.max_size, std::iter::once(None).chain(sizes), size_label);
+        let mip_label = |mip: u32| if mip == 0 { "Not forced".into() } else { format!("Level {mip}") };
+        list_row(ui, "Mip level", &mut shipping.mip, 0..=MIPS, mip_label);
+    });
+    commands.extend((shipping != reader.shipping).then_some(Command::SetReader(reader.shipped(shipping))));
+}
+
+fn list_row<T: Copy + PartialEq>(
+    ui: &mut Ui,
+    label: &str,
+    value: &mut T,
+    choices: impl Iterator<Item = T>,
+    name: impl Fn(T) -> String,
+) {
+    let title = ui.label(label);
+    let combo = ComboBox::from_id_salt(label).width(116.0).selected_text(name(*value)).show_ui(ui, |ui| {
+        for choice in choices {
+            if ui.selectable_value(value, choice, name(choice)).clicked() {
+                ui.close();
+            }
+        }
+    });
+    combo.response.labelled_by(title.id);
+    ui.end_row();
+}
+
+/// A card on what the active pane's shipping does, once that is known.
+pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
+    let Some(shipped) = state.shipped() else { return };
+    card(ui, signal(ui, shipped.damage.as_ref().map(|damage| damage.severity())), |ui| {
+        ui.label(sentence(&shipped.shipments));
+        if let Some(damage) = &shipped.damage {
+            ui.weak(&damage.fix);
+        }
+        ui.horizontal(|ui| {
+            if state.look.compare != Compare::Wipe || state.readers[0] != shipped.reader.shipped(Shipping::default()) {
+                let wipe = Command::WipeShipped(shipped.reader.shipping);
+                commands.extend(action(
+                    ui,
+                    Button::new("Wipe against the source"),
+                    "The source on the left, as shipped on the right",
+                    wipe,
+                ));
+            }
+            if let Some(spot) = shipped.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?))) {
+                commands.extend(action(
+                    ui,
+                    Button::new("Go there"),
+                    "Fly to the seam that opens most",
+                    Command::Visit(spot),
+                ));
+            }
+        });
+    });
+}
