@@ -1,9 +1,10 @@
 //! What shipping does to an asset's seams and shading. Only the blocks that are measured get encoded.
 
+use glam::Vec3;
 use rayon::prelude::*;
 
 use super::effect::Effect;
-use super::seam_angle::{SeamStats, Side, masked_along, measure, sample_count};
+use super::seam_angle::{SeamStats, Side, floor_at, measure, sample_count};
 use super::shading::{Difference, Point, Spread, normals};
 use super::survey::creases::seams_of;
 use super::{Code, Diagnosis, Finding, Severity};
@@ -11,7 +12,7 @@ use crate::asset::Asset;
 use crate::choice::Choice;
 use crate::decode::{Patch, Surface};
 use crate::error::Result;
-use crate::math::{steps, thinned, weighted_mean};
+use crate::math::{mean, steps, thinned, weighted_mean};
 use crate::normal_map::NormalMap;
 use crate::progress::Progress;
 use crate::shipping::{Blocks, Compression, Shipping};
@@ -20,8 +21,9 @@ use crate::words::counted;
 
 const MOST_EDGES: usize = 4000;
 const POINTS: usize = 12_000;
-/// An edge that opens by less looks the same.
+/// An edge counts as opened if its angle grows by this much, and by this ratio. Noise moves a busy one by less.
 const VISIBLE_RISE_DEGREES: f32 = 2.0;
+const LEAST_RATIO: f32 = 2.0;
 /// The table of choices goes down to this size, over at most so many halvings.
 const SMALLEST_OFFERED: u32 = 128;
 const OFFERED_SIZES: u32 = 4;
@@ -82,11 +84,11 @@ struct Dock<'a> {
     edges: Vec<Edge>,
     /// By how much the edges' length falls short, if they are a sample.
     sampling: f32,
-    /// For each edge: its angle, or what the map's detail would hide if that is more.
+    /// For each edge, the angle up to which it has not opened.
     tolerated: Vec<f32>,
     angles: Vec<f32>,
     points: Vec<Point>,
-    normals: Vec<glam::Vec3>,
+    normals: Vec<Vec3>,
     /// Of the mapped surface, in stage space, and as a share of the whole.
     area: f32,
     part: f32,
@@ -99,8 +101,11 @@ impl<'a> Dock<'a> {
         let open: Vec<Edge> = open.map(|seam| seam.edge).collect();
         let (edges, faces) = (thinned(&open, MOST_EDGES), mapped_faces(asset));
         let angles = measure(asset, &surface, &edges);
-        let tolerated =
-            |(edge, angle): (&Edge, &f32)| masked_along(asset, &surface, edge).max(angle + VISIBLE_RISE_DEGREES);
+        let tolerated = |(edge, angle): (&Edge, &f32)| {
+            let sides = edge.sides.map(|corners| Side::new(&surface, corners));
+            let floor = mean(steps(4).map(|t| floor_at(asset, &sides, t)));
+            (LEAST_RATIO * angle.max(floor)).max(angle + VISIBLE_RISE_DEGREES)
+        };
         let (points, part) = (spread.points_on(asset, &faces, POINTS), spread.share(faces.iter().copied()));
         Self {
             sampling: open.len() as f32 / edges.len().max(1) as f32,
@@ -153,7 +158,7 @@ impl<'a> Dock<'a> {
         let verdict = match effect.severity() {
             Severity::Info => format!("clean {place}"),
             _ if effect.is_step => {
-                format!("a {:.1}° seam {place}{}", mean_of(&|i| angles[i]), self.because(shipping, &opened_edges))
+                format!("a seam of {:.1}° {place}{}", mean_of(&|i| angles[i]), self.because(shipping, &opened_edges))
             }
             _ => format!(
                 "blocky {place}, by {:.1}° over {} of the surface",
@@ -174,7 +179,7 @@ impl<'a> Dock<'a> {
     /// For each map, the blocks that filtering reads at the points and along the edges.
     fn blocks_read(&self, asset: &Asset) -> Vec<Blocks> {
         let mut blocks: Vec<Blocks> = asset.maps.iter().map(Blocks::none_of).collect();
-        let mut add = |patch: &Patch, weights: glam::Vec3| {
+        let mut add = |patch: &Patch, weights: Vec3| {
             let material = asset.material_of(patch.face);
             let Some(index) = material.map else { return };
             let map = &asset.maps[index];
@@ -202,7 +207,8 @@ impl<'a> Dock<'a> {
         let halvings = shipping.halvings(self.asset.maps[map].raster.size());
         match self.diagnosis.maps[map].padding {
             Some(0) => ", because the islands have no padding".into(),
-            Some(padding) if halvings > 0 && padding < 1 << halvings => {
+            // Filtering reaches one and a half of the smaller map's texels past a border.
+            Some(padding) if halvings > 0 && 2 * padding < 3 << halvings => {
                 format!(", because the padding is {}", counted(padding, "texel"))
             }
             _ => String::new(),
@@ -221,7 +227,7 @@ fn finding(asset: &Asset, rows: &[Shipment]) -> Option<Finding> {
     Some(finding.at_edges(asset, whole.opened.iter().copied()))
 }
 
-/// Such as "Clean as BC5; a 3.0° seam at 512 px, because the padding is 4 texels." The whole is spoken of only if it
+/// Such as "Clean as BC5; a seam of 3.0° at 512 px, because the padding is 4 texels." The whole is spoken of only if it
 /// is worse than its parts.
 pub fn sentence(rows: &[Shipment]) -> String {
     let (parts, whole): (Vec<&Shipment>, Vec<&Shipment>) = rows.iter().partition(|row| row.shipping.parts().len() == 1);

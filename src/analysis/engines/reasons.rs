@@ -21,7 +21,7 @@ const LEAST_SHARE: f32 = 0.25;
 /// Only the order of the reasons is needed, so one point in so many will do.
 const THINNING: usize = 8;
 /// Where the faces' normals average to this length, they form a sheet, whose back can be seen.
-const SHEET: f32 = 0.5;
+const SHEET: f32 = 0.3;
 const OWN_FAULTS: &str = "It shows the faults of the map itself.";
 
 /// Puts one rule right, and says what the engine did instead.

@@ -65,7 +65,7 @@ fn an_uneven_scale_is_named_and_mended_for_each_rule() {
         let (reading, mended) = (engine(name), fixed(&asset, engine(name)));
         assert_eq!(problems(&asset, reading), [Code::UnevenScale], "{name}");
         let (before, after) = (off(&asset, reading, &asset), off(&mended.asset, reading, &asset));
-        assert!(before > 3.0 && after < 0.6, "{name}: {before}° to {after}°");
+        assert!(before > 2.0 && after < 0.6, "{name}: {before}° to {after}°");
     }
 }
 

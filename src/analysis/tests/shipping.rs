@@ -6,19 +6,16 @@ use crate::shipping::{Compression, Shipping};
 use crate::testing::{maps, shapes};
 
 fn crate_with(padding: usize) -> Asset {
-    Model::from(shapes::cross_box(false)).bake(1024, Some(PLAIN), Depth::Eight, padding)
+    Model::from(shapes::cross_box(false)).bake(512, Some(PLAIN), Depth::Eight, padding)
 }
 
 #[test]
 fn thin_padding_opens_a_seam_only_once_the_map_is_made_smaller() {
-    let shipping = Shipping { compression: Compression::Bc5, max_size: Some(100), mip: 0 };
+    let shipping = Shipping { compression: Compression::Bc5, max_size: Some(64), mip: 0 };
     let shipped = |asset: &Asset| ship(asset, &diagnosis(asset, PLAIN), shipping, &Progress::default()).unwrap();
-    let ((thin, damage), (ample, none)) = (shipped(&crate_with(3)), shipped(&crate_with(40)));
+    let ((thin, damage), (ample, none)) = (shipped(&crate_with(3)), shipped(&crate_with(24)));
     let said = sentence(&thin);
-    assert!(
-        said.starts_with("Clean as BC5; a ") && said.contains("° seam at 100 px, because the padding is"),
-        "{said}"
-    );
+    assert!(said.starts_with("Clean as BC5; a ") && said.contains("° at 64 px, because the padding is"), "{said}");
     assert!(damage.is_some_and(|damage| damage.shows() && !damage.places.is_empty()));
     assert!(none.is_none() && ample[2].seams < thin[2].seams, "{}", sentence(&ample));
 }

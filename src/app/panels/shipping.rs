@@ -98,8 +98,14 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         if let Some(damage) = &shipped.damage {
             ui.weak(&damage.fix);
         }
+        let is_wiping =
+            state.look.compare == Compare::Wipe && state.readers[0] == shipped.reader.shipped(Shipping::default());
+        let spot = shipped.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?)));
+        if is_wiping && spot.is_none() {
+            return;
+        }
         ui.horizontal(|ui| {
-            if state.look.compare != Compare::Wipe || state.readers[0] != shipped.reader.shipped(Shipping::default()) {
+            if !is_wiping {
                 let wipe = Command::WipeShipped(shipped.reader.shipping);
                 commands.extend(action(
                     ui,
@@ -108,7 +114,7 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
                     wipe,
                 ));
             }
-            if let Some(spot) = shipped.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?))) {
+            if let Some(spot) = spot {
                 commands.extend(action(
                     ui,
                     Button::new("Go there"),

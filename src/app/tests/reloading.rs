@@ -35,6 +35,7 @@ fn an_export_folder_may_be_deleted_and_made_again() {
     for green in [Green::Up, Green::Down, Green::Up] {
         std::fs::remove_dir_all(&folder).unwrap();
         window.until(|app| app.state.reload_trouble.is_some());
+        window.0.run_steps(1);
         assert!(window.says("Showing the last good version"));
         std::fs::create_dir(&folder).unwrap();
         crate_files(&folder, green);
