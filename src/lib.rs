@@ -19,6 +19,7 @@ mod error;
 mod limits;
 mod math;
 mod memo;
+mod memory;
 mod progress;
 mod words;
 
@@ -62,10 +63,15 @@ pub mod bench;
 
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+#[global_allocator]
+static ALLOCATOR: Allocator = Allocator;
 
 pub use analysis::Severity;
 pub use api::{check, mikktspace};
 pub use error::Error;
+#[doc(hidden)]
+pub use memory::Allocator;
 pub use report::{BakedWith, Finding, MapReport, ReadAs, Report, Seams};
 
 /// Runs the `seamscope` program with this process's arguments.

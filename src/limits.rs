@@ -1,6 +1,7 @@
 //! The sizes past which an input is refused, checked before anything is allocated for it.
 
 use crate::error::Parsed;
+use crate::memory;
 use crate::words::grouped;
 
 pub const TRIANGLES: u64 = 30_000_000;
@@ -10,7 +11,14 @@ pub const NODE_DEPTH: usize = 1_024;
 pub const ZIP_ENTRIES: usize = 20_000;
 pub const ZIP_BYTES: u64 = 8 << 30;
 
+/// Also refuses a mesh that there is no memory to check.
 pub fn check_triangles(count: u64) -> Parsed<()> {
+    check_triangle_count(count)?;
+    let cause = |shortage: String| format!("has {} triangles, so it {shortage}", grouped(count));
+    memory::ensure(memory::needs::to_open(count)).map_err(cause)
+}
+
+pub fn check_triangle_count(count: u64) -> Parsed<()> {
     if count > TRIANGLES {
         return Err(format!("has {} triangles after instancing; the limit is 30 million", grouped(count)));
     }
@@ -36,16 +44,4 @@ pub fn check_file_size(bytes: u64) -> Parsed<()> {
 
 pub fn too_deep() -> String {
     "has nodes nested deeper than the limit of 1,024".into()
-}
-
-/// Makes room for `more` items, or says that memory has run out where `Vec` would abort.
-pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Parsed<()> {
-    let megabytes = more.saturating_mul(size_of::<T>()) >> 20;
-    items.try_reserve(more).map_err(|_| format!("needs {megabytes} MB more memory than is available"))
-}
-
-/// `count` zeroes, or an error if memory has run out.
-pub fn zeroed<T: bytemuck::Zeroable>(count: usize) -> Parsed<Vec<T>> {
-    let megabytes = count.saturating_mul(size_of::<T>()) >> 20;
-    bytemuck::try_zeroed_vec(count).map_err(|()| format!("needs {megabytes} MB more memory than is available"))
 }

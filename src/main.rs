@@ -3,6 +3,9 @@
 // On Windows the window opens without a console; the verbs print to the one that started them.
 #![cfg_attr(windows, windows_subsystem = "windows")]
 
+#[global_allocator]
+static ALLOCATOR: seamscope::Allocator = seamscope::Allocator;
+
 fn main() -> std::process::ExitCode {
     #[cfg(windows)]
     // SAFETY: the call takes no pointers, and fails harmlessly if there is no parent console.

@@ -185,6 +185,11 @@ impl<'a> Case<'a> {
         self.padding.set(Some(texels));
     }
 
+    /// Whether some material blends its texels. Where none does, nothing can bleed across an edge.
+    pub fn is_filtered(&self) -> bool {
+        self.asset.users_of(self.index).any(|material| !material.is_unfiltered)
+    }
+
     pub fn is_tangent_space(&self) -> bool {
         self.meaning.space == Space::Tangent
     }

@@ -28,6 +28,7 @@ choice! {
         MirroredNode = "mirrored-node", "Mirrored node", "The chosen engine turns green over on a node with negative scale";
         UnevenScale = "uneven-scale", "Uneven scale", "The chosen engine bends normals on an unevenly scaled node";
         ShippingDamage = "shipping-damage", "Damaged by shipping", "The chosen compression, size or mip level opens seams or marks the surface";
+        UsdNormalInputs = "usd-normal-inputs", "USD reads the map as a colour", "A USD normal texture lacks its scale, its bias or its raw colour space";
         MixedLayers = "mixed-layers", "Layers disagree on green", "The fine detail and the larger shapes follow different conventions";
         NegativeZ = "negative-z", "Normals point into the surface", "Texels whose Z is below zero";
         BlankTexels = "blank-texels", "Black or white texels", "The mesh uses texels that were never baked";
@@ -47,6 +48,6 @@ choice! {
         NoUvs = "no-uvs", "No UVs", "Faces that have no texture coordinates";
         NoMap = "no-map", "No normal map", "The asset names no normal map";
         MissingTexture = "missing-texture", "Missing texture", "A texture that cannot be found or read";
-        PassedOver = "passed-over", "Part of the file is not shown", "Points, lines or other content that was passed over";
+        PassedOver = "passed-over", "Part of the file is not shown", "Hidden objects, points, lines or other content that was passed over";
     }
 }

@@ -41,6 +41,8 @@ pub struct Finding {
     pub remedy: Option<Remedy>,
     /// An index into the asset's maps.
     pub map: Option<usize>,
+    /// The name of the clearcoat's normal map, if it is about that.
+    pub coat: Option<String>,
     pub message: String,
     pub fix: String,
     /// The worst first.
@@ -60,6 +62,7 @@ impl Finding {
             effect,
             remedy: None,
             map: None,
+            coat: None,
             message: message.into(),
             fix: fix.into(),
             places: Vec::new(),
@@ -135,6 +138,12 @@ impl Finding {
             self.places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * exposure(asset, place)) as u8));
         }
         self.places.truncate(PLACES);
+    }
+
+    /// What people call its map, if the asset has others.
+    pub fn label(&self, asset: &Asset) -> Option<String> {
+        let has_others = asset.maps.len() > 1 || !asset.coat_maps().is_empty();
+        self.map.filter(|_| has_others).map(|map| asset.label_of(map)).or(self.coat.clone())
     }
 
     /// The materials that it is on.

@@ -7,6 +7,7 @@ pub mod audit;
 pub mod belonging;
 mod case;
 mod causes;
+pub mod coat;
 mod code;
 mod effect;
 mod engines;
@@ -42,6 +43,7 @@ pub use witnesses::lengths::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 use crate::asset::Asset;
 use crate::decode::Surface;
 use crate::error::Result;
+use crate::memory;
 use crate::progress::Progress;
 use crate::reading::{Basis, Reading};
 use marking::Marked;
@@ -115,10 +117,18 @@ impl Diagnosis {
 
 pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     progress.stage("Measuring seams", 0.1)?;
+    let texels: usize = asset.maps.iter().map(|map| map.raster.width * map.raster.height).sum();
+    memory::ensure_for(
+        "checking",
+        &asset.path,
+        memory::needs::to_diagnose(asset.mesh().triangle_count() as u64, texels as u64),
+    )?;
     // Several steps of each half use one core, so the halves run side by side.
     std::thread::scope(|scope| {
         let counting = std::thread::Builder::new().spawn_scoped(scope, || vertex_counts(asset));
-        let diagnosis = diagnose_seams(asset, reading, progress)?;
+        let mut diagnosis = diagnose_seams(asset, reading, progress)?;
+        diagnosis.findings.extend(coat::findings(diagnosis.edited.as_ref().unwrap_or(asset), reading, progress)?);
+        rank(&mut diagnosis.findings);
         let vertex_counts = match counting {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => vertex_counts(asset),

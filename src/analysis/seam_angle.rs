@@ -13,6 +13,8 @@ use crate::topology::Edge;
 const MOST_SAMPLES: usize = 256;
 /// This many texels into a face, filtering no longer reaches across its edge.
 pub const CLEAR_INSET: f32 = 1.5;
+/// Enough to choose a face's own texel where its edge runs between two.
+const JUST_INSIDE: f32 = 0.05;
 /// What rounding to 8 bits alone leaves between two sides.
 pub const ROUNDING_DEGREES: f32 = 0.3;
 /// A border that leans this far, over a map that is flatter further in, is the wall of a groove.
@@ -87,7 +89,11 @@ pub fn normals_at(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32) -
 pub fn texel_at(asset: &Asset, side: &Side, t: f32, inset: f32) -> Vec3 {
     let material = asset.material_of(side.patch.face);
     let found = material.map.zip(side.in_texels(asset));
-    found.map_or(Vec3::Z, |(map, border)| asset.maps[map].filter(border.at(t, inset), material.wrap))
+    let Some((map, border)) = found.map(|(map, border)| (&asset.maps[map], border)) else { return Vec3::Z };
+    if material.is_unfiltered {
+        return map.texel(map.texel_under(border.at(t, inset.max(JUST_INSIDE)), material.wrap));
+    }
+    map.filter(border.at(t, inset), material.wrap)
 }
 
 /// The angle between the two sides at full strength, each read `inset` texels into its face.

@@ -55,6 +55,7 @@ impl App {
             Command::OpenListed(number) => self.open_listed(number),
             Command::CloseCatalogue => self.receive(Event::Catalogue(None)),
             Command::SetEncoding(encoding) => self.reopen(None, |request| request.encoding = encoding),
+            Command::SetParts(parts) => self.reopen(None, |request| request.parts = parts),
             Command::Reload => self.reopen(None, |_| {}),
             Command::DropReference => {
                 state.reference = None;

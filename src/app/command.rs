@@ -16,6 +16,7 @@ use crate::camera::{Camera, UpAxis, Viewpoint};
 use crate::choice::Choice;
 use crate::document::Placement;
 use crate::engines::Reader;
+use crate::import::Parts;
 use crate::normal_map::Encoding;
 use crate::reading::Basis;
 use crate::render::{Compare, Look, Overlay};
@@ -41,6 +42,7 @@ pub enum Command {
     OpenListed(usize),
     CloseCatalogue,
     SetEncoding(Option<Encoding>),
+    SetParts(Parts),
     Reload,
     DropReference,
     CopyScreenshot,

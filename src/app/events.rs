@@ -54,6 +54,7 @@ impl App {
                 state.undo_fix();
                 (state.reference, state.look.compare) = (Some(asset), Compare::Difference);
             }
+            Event::Reduced(sentence) => state.tell(Some(Severity::Info), sentence),
             Event::Panes(shown) => {
                 let is_alike = |old: &crate::render::Pane, new: &crate::render::Pane| {
                     Arc::ptr_eq(&old.asset, &new.asset) && old.surface.reading == new.surface.reading

@@ -55,6 +55,8 @@ pub enum Event {
     CloseUps(Reading, Vec<CloseUp>),
     Reference(Arc<Asset>),
     Panes(Box<Shown>),
+    /// Some textures did not fit the graphics device.
+    Reduced(String),
     Figures(Vec<Figures>),
     Picker(Arc<Picker>),
     Diagnosed(Reading, Box<Diagnosis>),

@@ -33,6 +33,7 @@ pub struct Opened {
 impl Opened {
     pub fn new(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Self> {
         let is_same_mesh = previous
+            .filter(|old| old.request.parts == request.parts)
             .is_some_and(|old| old.request.mesh == request.mesh && (request.mesh.is_some() || old.request == request));
         Ok(Self {
             document: Document::open(request, previous, progress)?.into(),
@@ -72,6 +73,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
     let with_options = |request: Request| Request {
         maps: context.options.maps.clone(),
         encoding: context.options.encoding,
+        parts: context.options.parts,
         prefers_directx: context.options.prefers_directx,
         ..request
     };

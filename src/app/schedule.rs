@@ -221,6 +221,9 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
             stock.add_problems(pane, &order.problems);
         }
         worker.send(Event::Panes(shown.clone().into()));
+        if let Some(reduction) = stock.gpu.take_reduction() {
+            worker.send(Event::Reduced(reduction));
+        }
         Ok(())
     };
     // A large model is shown bare at first. On a small one that would only flicker.

@@ -2,7 +2,7 @@
 
 use glam::{Affine2, Vec3, Vec4};
 
-use super::Source;
+use super::{CoatMap, Source};
 use crate::choice::{Choice, choice};
 use crate::normal_map::Wrap;
 
@@ -59,6 +59,31 @@ impl<Image> Layer<Image> {
     }
 }
 
+/// The normal map of a clearcoat. It is checked and mended, but not drawn.
+#[derive(Clone, Debug)]
+pub struct Coat<Image> {
+    pub image: Image,
+    pub strength: f32,
+    pub mapping: Mapping,
+}
+
+impl<Image> Coat<Image> {
+    pub fn with_image<Other>(&self, image: Other) -> Coat<Other> {
+        Coat { image, strength: self.strength, mapping: self.mapping }
+    }
+}
+
+/// How a USD material turns its normal map's colours into vectors. Other formats have one fixed way.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct NormalInputs {
+    pub scale: Vec3,
+    pub bias: Vec3,
+    /// Together they take the middle grey to zero.
+    pub is_centred: bool,
+    /// `None` if it is left to the reader.
+    pub is_srgb: Option<bool>,
+}
+
 /// The sides from which a material's faces are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sides {
@@ -76,6 +101,12 @@ pub struct Material {
     /// Multiplies the map's X and Y.
     pub strength: f32,
     pub wrap: [Wrap; 2],
+    /// The map is read a texel at a time, without filtering.
+    pub is_unfiltered: bool,
+    /// The material inverts the map's green. The asset's map has had that done to it.
+    pub inverts_green: bool,
+    pub normal_inputs: Option<NormalInputs>,
+    pub coat: Option<Coat<CoatMap>>,
     /// The UV set that a repair has chosen for the map, in place of the one that the file names.
     pub uv_set: Option<usize>,
     /// Linear, with alpha. This and the next three multiply their textures.
@@ -106,6 +137,10 @@ impl Material {
             map: None,
             strength: 1.0,
             wrap: Default::default(),
+            is_unfiltered: false,
+            inverts_green: false,
+            normal_inputs: None,
+            coat: None,
             uv_set: None,
             color: Vec4::new(0.8, 0.8, 0.8, 1.0),
             roughness: 0.6,

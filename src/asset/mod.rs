@@ -1,5 +1,6 @@
 //! A loaded asset: geometry, materials and normal maps. It never changes; a reload makes a new one.
 
+mod coat;
 mod material;
 mod role;
 
@@ -8,14 +9,19 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-pub use material::{Layer, Mapping, Material, Property, Sides, Uvs};
+pub use coat::CoatMap;
+pub use material::{Coat, Layer, Mapping, Material, NormalInputs, Property, Sides, Uvs};
 pub use role::Role;
 
 use crate::decode::Patch;
 use crate::geometry::Geometry;
+use crate::memory;
 use crate::mesh::Mesh;
 use crate::normal_map::NormalMap;
 use crate::reading::Reading;
+
+/// A share of the way from a point of a face to its centre.
+const JUST_INSIDE: f32 = 1e-3;
 
 /// A file, or bytes that stand for one: found, but not decoded.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,6 +63,8 @@ pub enum Note {
     LikelyMap(PathBuf),
     DroppedFaces(usize),
     MendedNormals(usize),
+    /// The names of hidden objects and collision hulls.
+    LeftOut(Vec<String>),
     /// Part of the file was passed over or simplified, as the text says.
     Remark(String),
 }
@@ -88,14 +96,20 @@ impl Asset {
     pub fn normal_in_tangent(&self, face: usize, uv: Vec2, reading: Reading) -> Vec3 {
         let material = self.material_of(face);
         material.map.map_or(Vec3::Z, |map| {
-            reading.normal_in_tangent(self.maps[map].sample(uv, material.wrap), material.strength)
+            let map = &self.maps[map];
+            let vector =
+                if material.is_unfiltered { map.nearest(uv, material.wrap) } else { map.sample(uv, material.wrap) };
+            reading.normal_in_tangent(vector, material.strength)
         })
     }
 
     /// The world-space shading normal at a point of a patch.
     #[inline]
     pub fn shade(&self, patch: &Patch, weights: Vec3, reading: Reading) -> Vec3 {
-        patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(weights), reading))
+        // On an edge that runs between two texels, the face shows the one on its own side.
+        let is_unfiltered = self.material_of(patch.face).is_unfiltered;
+        let inside = if is_unfiltered { weights.lerp(Vec3::splat(1.0 / 3.0), JUST_INSIDE) } else { weights };
+        patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(inside), reading))
     }
 
     /// The materials that use a map.
@@ -115,6 +129,16 @@ impl Asset {
         let mut asset = self.clone();
         asset.materials.iter_mut().filter(|material| material.map == Some(map)).for_each(change);
         asset
+    }
+
+    /// Fails if there is no memory for new versions of its maps and its mesh. `job` is such as "mending".
+    pub fn ensure_room_to_rewrite(&self, job: &str) -> crate::error::Result<()> {
+        let image_bytes: usize = self.maps.iter().map(|map| map.raster.bytes().len()).sum();
+        memory::ensure_for(
+            job,
+            &self.path,
+            memory::needs::to_rewrite(self.mesh().triangle_count() as u64, image_bytes as u64),
+        )
     }
 
     pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {

@@ -92,6 +92,7 @@ impl Convert {
         }
         let (format, depth) = format_for(&self.out, self.bits, asset.maps[map].raster.depth())?;
 
+        asset.ensure_room_to_rewrite("converting")?;
         let space = |reading: Option<Reading>| match reading {
             Some(reading) if reading.basis == Basis::File && !asset.mesh().has_tangents() => {
                 Err(Error::file(&asset.path, "stores no tangents, so there is no `file` basis"))

@@ -116,6 +116,7 @@ impl Fix {
                 "missing-texture" | "not-a-normal-map" | "map-misfit" => {
                     "This needs the right image, which cannot be made up."
                 }
+                "usd-normal-inputs" => "This must be set in the USD file, or in what exports it.",
                 "does-not-tile" | "texture-seam" | "packed-channels" if !findings[0].is_mendable => {
                     "This must be mended where the texture was made."
                 }

@@ -51,7 +51,7 @@ pub fn gather(paths: &[PathBuf]) -> Gathered {
         if assets.len() + loose_images.len() == before {
             assets.push(Err(Error::file(
                 &folder,
-                "holds no mesh (glTF, GLB, FBX, OBJ) and no image named like a normal map",
+                "holds no mesh (glTF, GLB, FBX, OBJ, USD) and no image named like a normal map",
             )));
         }
     }
@@ -62,7 +62,7 @@ pub fn gather(paths: &[PathBuf]) -> Gathered {
 fn unpacked(archive: PathBuf) -> Vec<Result<Request>> {
     match Delivery::of(std::slice::from_ref(&archive), &Progress::default()) {
         Ok(delivery) if delivery.assets.is_empty() && delivery.unreadable.is_empty() => {
-            vec![Err(Error::file(&archive, "holds no mesh (glTF, GLB, FBX, OBJ)"))]
+            vec![Err(Error::file(&archive, "holds no mesh (glTF, GLB, FBX, OBJ, USD)"))]
         }
         Ok(delivery) => delivery.assets.into_iter().map(Ok).chain(delivery.unreadable.into_iter().map(Err)).collect(),
         Err(error) => vec![Err(error)],

@@ -10,6 +10,7 @@ use crate::document::delivery::Delivery;
 use crate::document::{MapChoice, Request};
 use crate::engines::{ENGINES, Engine, Reader};
 use crate::error::{Error, Result};
+use crate::import;
 use crate::mesh::Diagonal;
 use crate::normal_map::Encoding;
 use crate::progress::Progress;
@@ -40,12 +41,19 @@ pub struct MapOptions {
     /// How colours become vectors [default: detected]
     #[arg(long, value_parser = one_of::<Encoding>())]
     pub encoding: Option<Encoding>,
+    /// Also open hidden objects and collision hulls
+    #[arg(long)]
+    pub hidden: bool,
 }
 
 impl MapOptions {
     pub fn apply(&self, mut request: Request) -> Request {
         request.maps.extend(self.maps.iter().map(|text| MapChoice::parse(text)));
-        Request { encoding: self.encoding, ..request }
+        Request {
+            encoding: self.encoding,
+            parts: if self.hidden { import::Parts::All } else { import::Parts::Drawn },
+            ..request
+        }
     }
 
     pub fn request(&self, files: &[PathBuf]) -> Result<Request> {

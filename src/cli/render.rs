@@ -115,7 +115,10 @@ fn environment(name: &Path) -> Result<Environment> {
     }
 }
 
-fn tell_what_is_not_drawn(pane: &Pane, look: &Look) {
+fn tell_what_is_not_drawn(stock: &Stock, pane: &Pane, look: &Look) {
+    if let Some(reduction) = stock.gpu.take_reduction() {
+        terminal::note(&reduction);
+    }
     for note in pane.asset.notes.iter().filter(|_| look.needs_paint()) {
         if let Note::MissingTexture { name, cause, is_normal_map: false } = note {
             terminal::note(&format!("the base colour “{name}” cannot be used: {cause}"));
@@ -173,7 +176,7 @@ impl Render {
             ..Look::default()
         };
         let mut panes = terminal::following(|progress| picture::panes(&stock, asset, &readers, &look, progress))?;
-        tell_what_is_not_drawn(&panes[0], &look);
+        tell_what_is_not_drawn(&stock, &panes[0], &look);
         for (pane, reader) in panes.iter_mut().zip(&readers).filter(|_| look.overlays.contains(&Overlay::Problems)) {
             stock.add_problems(pane, &diagnose(asset, reader.reading, &Progress::default())?.marked(None));
         }

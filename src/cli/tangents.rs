@@ -51,6 +51,7 @@ impl Tangents {
                 "the derivative basis has no tangents to write; choose another with --basis".into(),
             ));
         }
+        asset.ensure_room_to_rewrite("writing")?;
         let maps: Vec<Picture> = asset
             .maps
             .iter()

@@ -150,7 +150,11 @@ impl Files {
             }
         }
         let is_empty = self.meshes.len() + self.images.len() == before;
-        if is_empty { Err(Error::file(container, "holds no mesh (glTF, GLB, FBX, OBJ) and no image")) } else { Ok(()) }
+        if is_empty {
+            Err(Error::file(container, "holds no mesh (glTF, GLB, FBX, OBJ, USD) and no image"))
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 //! Opening again with the previous document reuses every part whose file has not changed, and so all
 //! that was derived from it.
 
+mod coats;
 pub mod delivery;
 pub mod examples;
 mod request;
@@ -57,13 +58,14 @@ impl Document {
         let Some(mesh) = &request.mesh else { return Self::lone_image(request, subject) };
 
         let (imported, mesh_files) = match previous
-            .filter(|old| old.request.mesh == request.mesh && old.mesh_files.iter().all(Stamp::is_current))
+            .filter(|old| (&old.request.mesh, old.request.parts) == (&request.mesh, request.parts))
+            .filter(|old| old.mesh_files.iter().all(Stamp::is_current))
         {
             Some(old) => (old.imported.clone(), old.mesh_files.clone()),
             None => {
                 // Stamped before reading, so that a save in between is noticed.
                 let mut stamps: Vec<Stamp> = mesh.file().map(Stamp::of).into_iter().collect();
-                let imported = import::mesh(mesh)?;
+                let imported = import::mesh(mesh, request.parts)?;
                 stamps.extend(imported.companions.iter().map(|path| Stamp::of(path)));
                 (Arc::new(imported), stamps)
             }
@@ -97,7 +99,7 @@ impl Document {
             sources.extend(slot.normal.clone().filter(|source| !sources.contains(source)));
         }
         let given = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
-        let images = slots.iter().flat_map(Slot::images).chain(given);
+        let images = slots.iter().flat_map(Slot::images).chain(slots.iter().flat_map(Slot::coat_image)).chain(given);
         map_files.extend(images.filter_map(Source::file).collect::<BTreeSet<&Path>>().into_iter().map(Stamp::of));
         let decoded: Vec<Result<NormalMap>> = std::thread::scope(|scope| {
             // Decoding an image uses one core, so the others start on what every job needs.
@@ -111,7 +113,14 @@ impl Document {
             let mut users = slots.iter_mut().filter(|slot| slot.normal.as_ref() == Some(&source));
             match map {
                 Ok(mut map) => {
-                    users.for_each(|slot| slot.material.map = Some(maps.len()));
+                    let mut inverts_green = false;
+                    for slot in users {
+                        slot.material.map = Some(maps.len());
+                        inverts_green |= slot.material.inverts_green;
+                    }
+                    if inverts_green != map.is_green_inverted {
+                        map = map.with_green_inverted();
+                    }
                     if maps.iter().any(|other| other.name == map.name) {
                         map.name = format!("{} ({})", map.name, maps.len() + 1);
                     }
@@ -131,6 +140,7 @@ impl Document {
         if slots.iter().all(|slot| slot.normal.is_none()) {
             notes.extend(mesh.file().and_then(locate::likely_map).map(Note::LikelyMap));
         }
+        notes.extend(coats::read(&mut slots));
         let materials = slots.into_iter().map(|slot| slot.material).collect();
         let asset = Asset { path: mesh.path().into(), geometry, is_stand_in: false, materials, maps, notes };
         Ok(Self {

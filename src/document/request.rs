@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::asset::{Role, Source};
 use crate::engines::Reader;
 use crate::error::{Error, Result};
+use crate::import::Parts;
 use crate::import::archive::Archive;
 use crate::import::locate::udim_set;
 use crate::import::sniff::{Kind, kind_of_file};
@@ -74,6 +75,8 @@ pub struct Request {
     pub maps: Vec<MapChoice>,
     /// `None` to detect it.
     pub encoding: Option<Encoding>,
+    /// Whether hidden objects and collision hulls are opened too.
+    pub parts: Parts,
     pub images: Vec<LooseImage>,
     /// Which normal map to take where the images hold one of each convention.
     pub prefers_directx: bool,

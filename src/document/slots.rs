@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::request::{Claim, LooseImage, Placement};
 use super::{MapChoice, Request};
-use crate::asset::{Material, Note, Property, Role, Source};
+use crate::asset::{Coat, Material, Note, Property, Role, Source};
 use crate::error::{Error, Result};
 use crate::import::files::Stamp;
 use crate::import::{self, Imported, ImportedMaterial, Reference, locate};
@@ -15,23 +15,28 @@ use crate::words::stem;
 pub struct Slot {
     pub material: Material,
     pub normal: Option<Source>,
+    pub coat: Option<Coat<Source>>,
     /// The user named this map, so failing to read it is an error and not a finding.
     pub is_chosen: bool,
-    /// Links to its normal map and its base colour that lead nowhere.
+    /// Links to its normal maps and its base colour that lead nowhere.
     broken_links: Vec<Note>,
 }
 
 impl Slot {
     pub fn new(material: Material, normal: Option<Source>, is_chosen: bool) -> Self {
-        Self { material, normal, is_chosen, broken_links: Vec::new() }
+        Self { material, normal, coat: None, is_chosen, broken_links: Vec::new() }
     }
 
     pub fn images(&self) -> impl Iterator<Item = &Source> {
         self.normal.iter().chain(self.material.textures().map(|layer| layer.image))
     }
 
+    pub fn coat_image(&self) -> Option<&Source> {
+        self.coat.as_ref().map(|coat| &coat.image)
+    }
+
     pub fn has(&self, image: &Source) -> bool {
-        self.images().any(|own| own == image)
+        self.images().chain(self.coat_image()).any(|own| own == image)
     }
 
     /// Also if it holds an embedded copy of an image that is not meant to replace it.
@@ -51,7 +56,8 @@ impl Slot {
     pub fn missing(&self) -> impl Iterator<Item = &Note> {
         self.broken_links.iter().filter(|note| match note {
             Note::MissingTexture { is_normal_map: true, .. } => self.normal.is_none(),
-            _ => self.material.color_image.is_none(),
+            Note::MissingTexture { .. } => self.material.color_image.is_none(),
+            _ => true,
         })
     }
 }
@@ -94,6 +100,12 @@ impl Finder<'_> {
             .images
             .iter()
             .any(|image| image.claim == Claim::Sole && slot.normal.as_ref() == Some(&image.source));
+        if let Some(coat) = &source.coat {
+            match self.find(&coat.image) {
+                Ok(image) => slot.coat = Some(coat.with_image(image)),
+                Err((name, cause)) => slot.broken_links.push(super::coats::unusable(&name, &cause)),
+            }
+        }
         for layer in &source.layers {
             match self.find(&layer.image) {
                 Ok(image) => slot.material.layers.push(layer.with_image(image)),

@@ -11,7 +11,9 @@ use crate::error::{Error, InFile, Result};
 use crate::export::glb::{self, Picture};
 use crate::export::image::{encode, png};
 use crate::export::output::{Guard, safe_stem};
+use crate::export::substitutes;
 use crate::import::locate::tile_number;
+use crate::import::sniff::MeshFormat;
 use crate::progress::Progress;
 use crate::raster::Depth;
 use crate::reading::{Basis, Reading};
@@ -78,8 +80,11 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
         progress.stage(format!("Encoding {}", map.name), 0.1 + 0.5 * index as f32 / asset.maps.len() as f32)?;
         let (format, extension) =
             if map.raster.depth() == Depth::Float { (ImageFormat::OpenExr, "exr") } else { (ImageFormat::Png, "png") };
-        let bytes = encode(&map.raster, format).in_file(folder)?;
-        pngs[index] = (format == ImageFormat::Png && changed(&index)).then(|| bytes.clone());
+        // The file is to take the place of one that its material inverts.
+        let is_inverted = document.asset.maps[index].is_green_inverted;
+        let raster = if is_inverted { map.with_green_inverted().raster } else { map.raster.clone() };
+        let bytes = encode(&raster, format).in_file(folder)?;
+        pngs[index] = (format == ImageFormat::Png && changed(&index) && !is_inverted).then(|| bytes.clone());
         let image = Source::File(files.add(folder, &map.name, "fixed", extension, bytes));
         let name = |material: &crate::asset::Material| {
             material.tile_of.map_or(&material.name, |set| &asset.materials[set].name).clone()
@@ -93,9 +98,17 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
         files.add(folder, &asset.maps[*map].name, "trouble", "png", png(picture).in_file(folder)?);
     }
 
+    for coat in fixed.changed_coats() {
+        files.add(folder, &coat.map.name, "fixed", "png", png(&coat.map.raster).in_file(folder)?);
+    }
+
     let mut remarks = Vec::new();
     let holds_changed_map = (0..asset.maps.len()).filter(changed).any(|map| document.map_sources[map].file().is_none());
-    if fixed.changed_mesh || (holds_changed_map && document.imported.gltf.is_some()) {
+    let is_usd = document.imported.format == Some(MeshFormat::Usd);
+    let writes_mesh = fixed.changed_mesh
+        || fixed.changed_coats().next().is_some()
+        || (holds_changed_map && (document.imported.gltf.is_some() || is_usd));
+    if writes_mesh {
         progress.stage("Writing the mesh", 0.6)?;
         let picture = |(index, ready): (usize, Option<Vec<u8>>)| {
             let map = &asset.maps[index];
@@ -118,6 +131,8 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
         };
         request.maps.retain(|choice| document.imported.gltf.is_some() && choice.material.as_ref().is_some_and(is_set));
     }
+
+    remarks.splice(0..0, substitutes::remarks(document, fixed, writes_mesh));
 
     progress.stage("Saving", 0.8)?;
     let borrowed: Vec<(&Path, &[u8])> =

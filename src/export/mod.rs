@@ -4,3 +4,4 @@ pub mod fixed;
 pub mod glb;
 pub mod image;
 pub mod output;
+mod substitutes;

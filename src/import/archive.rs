@@ -1,7 +1,7 @@
 //! Zip files. Their entries are unpacked into a temporary folder, and nowhere else.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read};
+use std::io::{self, BufReader, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
@@ -65,20 +65,51 @@ struct Room {
     bytes: u64,
 }
 
+impl Room {
+    fn take_in(&mut self, zip: &mut ZipArchive<impl Read + Seek>) -> Parsed<()> {
+        self.entries += zip.len();
+        for number in 0..zip.len() {
+            self.bytes = self.bytes.saturating_add(zip.by_index_raw(number).map_err(unreadable)?.size());
+        }
+        if self.entries > limits::ZIP_ENTRIES {
+            return Err(format!(
+                "holds {} entries; the limit is {}",
+                grouped(self.entries),
+                grouped(limits::ZIP_ENTRIES)
+            ));
+        }
+        if self.bytes > limits::ZIP_BYTES {
+            return Err(format!("unpacks to {} bytes; the limit is 8 GiB", grouped(self.bytes)));
+        }
+        Ok(())
+    }
+}
+
+/// For a zip file that is read in place, as USDZ is.
+pub fn check_limits(zip: &[u8]) -> Parsed<()> {
+    Room::default().take_in(&mut ZipArchive::new(Cursor::new(zip)).map_err(unreadable)?)
+}
+
+/// One entry of such a file.
+pub fn entry(zip: &[u8], name: &str) -> Parsed<Vec<u8>> {
+    let mut zip = ZipArchive::new(Cursor::new(zip)).map_err(unreadable)?;
+    let number = zip.index_for_name(name).ok_or("it is not in the package")?;
+    let entry = zip.by_index(number).map_err(unreadable)?;
+    let (mut bytes, size) = (Vec::new(), entry.size());
+    limits::check_file_size(size)?;
+    crate::memory::allow_more(size);
+    crate::memory::reserve(&mut bytes, size as usize + 1)?;
+    match entry.take(size + 1).read_to_end(&mut bytes) {
+        Ok(count) if count as u64 == size => Ok(bytes),
+        _ => Err(format!("is damaged: {name} cannot be unpacked")),
+    }
+}
+
 /// Returns the files that it wrote. Links, and entries whose names lead out of the folder, are left out.
 fn unpack_into(zip: &Path, folder: &Path, room: &mut Room, progress: &Progress) -> Parsed<Vec<PathBuf>> {
     let file = File::open(zip).map_err(|error| explain(&error))?;
     let mut zip = ZipArchive::new(BufReader::new(file)).map_err(unreadable)?;
-    room.entries += zip.len();
-    for number in 0..zip.len() {
-        room.bytes = room.bytes.saturating_add(zip.by_index_raw(number).map_err(unreadable)?.size());
-    }
-    if room.entries > limits::ZIP_ENTRIES {
-        return Err(format!("holds {} entries; the limit is {}", grouped(room.entries), grouped(limits::ZIP_ENTRIES)));
-    }
-    if room.bytes > limits::ZIP_BYTES {
-        return Err(format!("unpacks to {} bytes; the limit is 8 GiB", grouped(room.bytes)));
-    }
+    room.take_in(&mut zip)?;
     std::fs::create_dir_all(folder).map_err(unwritable)?;
     let mut written = Vec::new();
     for number in (0..zip.len()).take_while(|_| progress.go_on().is_ok()) {

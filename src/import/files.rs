@@ -51,7 +51,7 @@ pub fn head(path: &Path, most: u64) -> Parsed<Vec<u8>> {
     }
     limits::check_file_size(about.len())?;
     let (mut bytes, length) = (Vec::new(), about.len().min(most));
-    limits::reserve(&mut bytes, length as usize)?;
+    crate::memory::reserve(&mut bytes, length as usize)?;
     File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)).map_err(|error| explain(&error))?;
     Ok(bytes)
 }

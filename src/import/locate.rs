@@ -52,6 +52,11 @@ fn nearby(mesh: &Path) -> Vec<PathBuf> {
     std::iter::once(folder.to_owned()).chain(others).collect()
 }
 
+/// Whether a path with forward slashes is a URL, or names another machine.
+pub fn is_remote(name: &str) -> bool {
+    name.contains("://") || name.starts_with("//") || name.starts_with("/??/")
+}
+
 /// The file that `name`, as written in the file `mesh`, refers to.
 pub fn find(name: &str, mesh: &Path) -> Parsed<PathBuf> {
     let name = name.trim().trim_matches('"');
@@ -60,7 +65,6 @@ pub fn find(name: &str, mesh: &Path) -> Parsed<PathBuf> {
     spellings.extend(text::other_spellings(name));
     spellings.dedup();
     let spellings: Vec<String> = spellings.iter().map(|spelling| spelling.replace('\\', "/")).collect();
-    let is_remote = |name: &str| name.contains("://") || name.starts_with("//") || name.starts_with("/??/");
 
     let as_written = spellings.iter().filter(|name| !is_remote(name)).map(|name| folder_of(mesh).join(name));
     if let Some(path) = as_written.clone().find(|path| path.is_file()) {

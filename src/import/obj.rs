@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use ufbx::{FileFormat, IndexErrorHandling, LoadOpts};
 
-use super::{Imported, files, locate, text, ufbx_scene};
+use super::ufbx_normals::Smoothing;
+use super::{Imported, Parts, files, locate, text, ufbx_scene};
 use crate::asset::Note;
 use crate::error::Parsed;
 
-pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
+pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let obj = text::lines(bytes);
     let (mut library, mut companions, mut notes) = (String::new(), Vec::new(), Vec::new());
     // The ways in which faces write a corner: with or without a UV, with or without a normal.
@@ -41,6 +42,8 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
                 .push(Note::Remark(format!("The material library {} cannot be read: {cause}.", companion.display()))),
         }
     }
+    let lacks_normals = forms.iter().any(|&[_, has_normal]| !has_normal);
+    let groups = if lacks_normals { smoothing_groups(&obj) } else { Vec::new() };
     let read = |library: &str| {
         let options = LoadOpts {
             file_format: FileFormat::Obj,
@@ -55,7 +58,8 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
             },
             ..ufbx_scene::options(obj.len())
         };
-        ufbx_scene::read(obj.as_bytes(), options, "OBJ")
+        let scene = ufbx_scene::load(obj.as_bytes(), options, "OBJ")?;
+        ufbx_scene::read(&scene, &Smoothing::of_obj(&scene, &groups), parts)
     };
     let mut imported = read(&library).or_else(|cause| {
         notes.push(Note::Remark("The material library is damaged, and was passed over.".into()));
@@ -63,6 +67,22 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
     })?;
     imported.notes.extend(notes);
     Ok(Imported { companions, ..imported })
+}
+
+/// The group of each polygon, where 0 is flat; nothing if the file names no group.
+fn smoothing_groups(obj: &str) -> Vec<u32> {
+    let (mut groups, mut current) = (Vec::new(), None);
+    for line in obj.replace("\\\n", " ").lines() {
+        let mut words = line.split('#').next().unwrap_or_default().split_whitespace();
+        match words.next() {
+            Some("s") => {
+                current = Some(words.next().map_or(0, |word| word.parse().unwrap_or(u32::from(word != "off"))))
+            }
+            Some("f") if words.count() >= 3 => groups.push(current.unwrap_or(0)),
+            _ => {}
+        }
+    }
+    if current.is_some() { groups } else { Vec::new() }
 }
 
 /// Makes a texture's line one that ufbx reads as it was meant. `Bump` is as common as `bump`, and a name
@@ -83,8 +103,9 @@ fn tidy_texture(line: &str) -> String {
     });
     let line = moved.as_deref().unwrap_or(line);
     let mut words = line.split_whitespace().peekable();
-    // Blender writes metalness as `map_refl`.
-    let keyword = words.next().unwrap_or_default().to_lowercase().replace("map_refl", "map_pm");
+    // Blender writes metalness as `map_refl`, and some exporters a normal map as `map_Kn`.
+    let keyword =
+        words.next().unwrap_or_default().to_lowercase().replace("map_refl", "map_pm").replace("map_kn", "norm");
     if !(keyword.starts_with("map_") || keyword == "bump" || keyword == "norm") {
         return line.to_owned();
     }

@@ -10,36 +10,60 @@ use crate::error::{InFile, Parsed, Result};
 /// Enough to get past the comments at the top of a text file.
 const HEAD: usize = 256 << 10;
 
-pub const MESH_EXTENSIONS: [&str; 4] = ["glb", "gltf", "fbx", "obj"];
-pub const IMAGE_EXTENSIONS: [&str; 10] = ["png", "tga", "tif", "tiff", "exr", "jpg", "jpeg", "bmp", "webp", "dds"];
+pub const MESH_EXTENSIONS: [&str; 8] = ["glb", "gltf", "fbx", "obj", "usd", "usda", "usdc", "usdz"];
+pub const IMAGE_EXTENSIONS: [&str; 13] =
+    ["png", "tga", "tif", "tiff", "exr", "jpg", "jpeg", "bmp", "webp", "dds", "ktx2", "psd", "psb"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MeshFormat {
     Gltf,
     Fbx,
     Obj,
+    Usd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ImageKind {
+    Common(ImageFormat),
+    Dds,
+    Exr,
+    Ktx2,
+    Psd,
+    Tiff,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Mesh(MeshFormat),
-    Image(ImageFormat),
+    Image(ImageKind),
 }
+
+const SIGNATURES: [(&[u8], Kind); 11] = [
+    (b"glTF", Kind::Mesh(MeshFormat::Gltf)),
+    (b"Kaydara FBX Binary", Kind::Mesh(MeshFormat::Fbx)),
+    (b"PXR-USDC", Kind::Mesh(MeshFormat::Usd)),
+    (b"DDS ", Kind::Image(ImageKind::Dds)),
+    (b"v/1\x01", Kind::Image(ImageKind::Exr)),
+    (b"\xabKTX 20", Kind::Image(ImageKind::Ktx2)),
+    (b"8BPS", Kind::Image(ImageKind::Psd)),
+    (b"II*\0", Kind::Image(ImageKind::Tiff)),
+    (b"MM\0*", Kind::Image(ImageKind::Tiff)),
+    (b"II+\0", Kind::Image(ImageKind::Tiff)),
+    (b"MM\0+", Kind::Image(ImageKind::Tiff)),
+];
 
 /// Formats that are recognised only to say what to do: signatures, extensions, what it is, and the advice.
 type Foreign = (&'static [&'static [u8]], &'static [&'static str], &'static str, &'static str);
-const EXPORT_MESH: &str = "export it as glTF, FBX or OBJ";
+const EXPORT_MESH: &str = "export it as glTF, FBX, OBJ or USD";
 const EXPORT_MAP: &str = "export the map as PNG, TGA, TIFF or EXR";
-const FOREIGN: [Foreign; 10] = [
-    (&[b"PXR-USDC", b"#usda"], &["usd", "usda", "usdc", "usdz"], "a USD file", EXPORT_MESH),
+const FOREIGN: [Foreign; 8] = [
     (
         &[b"BLENDER"],
         &["blend", "blend1"],
         "a Blender file",
         "use File > Export > glTF 2.0 in Blender, with Tangents ticked",
     ),
-    (&[b"8BPS"], &["psd", "psb"], "a Photoshop document", EXPORT_MAP),
-    (&[b"\xabKTX"], &["ktx", "ktx2"], "a KTX texture", "export the map as PNG or DDS"),
+    (&[b"\xabKTX 11"], &["ktx"], "a KTX 1 texture", "export the map as KTX2, DDS or PNG"),
     (&[b"//Maya"], &["ma", "mb", "max", "c4d", "ztl", "zpr"], "a modelling tool's own scene", EXPORT_MESH),
     (&[], &["spp", "sbs", "sbsar"], "a Substance project", "export its mesh and its textures"),
     (
@@ -66,14 +90,14 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
     if head.is_empty() {
         return Err("is empty".into());
     }
-    if head.starts_with(b"glTF") {
-        return Ok(Kind::Mesh(MeshFormat::Gltf));
+    if let Some((_, kind)) = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature)) {
+        return Ok(*kind);
     }
-    if head.starts_with(b"Kaydara FBX Binary") {
-        return Ok(Kind::Mesh(MeshFormat::Fbx));
+    if extension == "usdz" && head.starts_with(b"PK\x03\x04") {
+        return Ok(Kind::Mesh(MeshFormat::Usd));
     }
     if let Some(format) = image::guess_format(head).ok().filter(|&format| is_read_as_a_map(format)) {
-        return Ok(Kind::Image(format));
+        return Ok(Kind::Image(ImageKind::Common(format)));
     }
     let refusal = |&(_, _, what, advice): &Foreign| Err(format!("is {what}; {advice}"));
     if let Some(foreign) = FOREIGN.iter().find(|foreign| foreign.0.iter().any(|magic| head.starts_with(magic))) {
@@ -83,7 +107,7 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
             .map_or_else(|| refusal(foreign), refusal);
     }
     if is_tga(head) {
-        return Ok(Kind::Image(ImageFormat::Tga));
+        return Ok(Kind::Image(ImageKind::Common(ImageFormat::Tga)));
     }
     if let Some(format) = text_format(&text::decode(head), &extension) {
         return Ok(Kind::Mesh(format));
@@ -99,16 +123,13 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
             };
             Err(format!("does not hold {} data, despite its name; {why}", extension.to_uppercase()))
         }
-        None => {
-            Err("is neither a mesh (glTF, GLB, FBX, OBJ) nor an image (PNG, JPEG, TGA, TIFF, EXR, BMP, WebP, DDS)"
-                .into())
-        }
+        None => Err("is neither a mesh (glTF, GLB, FBX, OBJ, USD) nor an image (PNG, JPEG, TGA, TIFF, EXR, BMP, WebP, DDS, KTX2, PSD)".into()),
     }
 }
 
 /// Radiance files have no sign and too few bits, so they are read only as environments.
 fn is_read_as_a_map(format: ImageFormat) -> bool {
-    format == ImageFormat::Dds || (format.reading_enabled() && format != ImageFormat::Hdr)
+    format.reading_enabled() && format != ImageFormat::Hdr
 }
 
 /// TGA has no signature, so its header must merely make sense.
@@ -124,6 +145,9 @@ fn text_format(text: &str, extension: &str) -> Option<MeshFormat> {
     if text.trim_start().starts_with('{') {
         let is_gltf = extension == "gltf" || ["\"asset\"", "\"accessors\""].iter().any(|key| text.contains(key));
         return is_gltf.then_some(MeshFormat::Gltf);
+    }
+    if text.starts_with("#usda") {
+        return Some(MeshFormat::Usd);
     }
     if text.contains("FBXHeaderExtension") || text.starts_with("; FBX") {
         return Some(MeshFormat::Fbx);

@@ -1,12 +1,14 @@
 //! FBX and OBJ materials, mapped onto the metal-roughness model.
 
+use std::collections::BTreeSet;
+
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::ufbx_scene::affine;
 use super::{ImportedMaterial, Reference};
-use crate::asset::{Layer, Mapping, Material, Property, Role, Source, Uvs};
+use crate::asset::{Layer, Mapping, Material, Note, Property, Role, Source, Uvs};
 use crate::normal_map::Wrap;
-use crate::words::file_name;
+use crate::words::{file_name, listed};
 
 /// Stands for a space in a texture's name while ufbx, which splits at spaces, reads it.
 pub const KEPT_SPACE: &str = "\u{e000}";
@@ -16,17 +18,37 @@ fn file_texture(texture: &ufbx::Texture) -> &ufbx::Texture {
     texture.file_textures.first().map_or(texture, |file| file)
 }
 
+/// Words in the name of a slot that belongs to a layer over or under the surface.
+const OTHER_LAYERS: [&str; 6] = ["coat", "sheen", "fuzz", "detail", "bent", "flake"];
+
+fn is_of_another_layer(slot: &ufbx::MaterialTexture) -> bool {
+    let name = slot.material_prop.to_lowercase();
+    OTHER_LAYERS.iter().any(|word| name.contains(word))
+}
+
 /// Exporters put normal maps in the bump slot as often as in their own.
 pub fn normal_texture(material: &ufbx::Material) -> Option<&ufbx::Texture> {
     let named = |word: &str| {
-        material
-            .textures
-            .iter()
-            .find(|slot| slot.material_prop.to_lowercase().contains(word))
-            .map(|slot| &*slot.texture)
+        let mut own = material.textures.iter().filter(|slot| !is_of_another_layer(slot));
+        own.find(|slot| slot.material_prop.to_lowercase().contains(word)).map(|slot| &*slot.texture)
     };
     let slots = [&material.fbx.normal_map, &material.pbr.normal_map, &material.fbx.bump];
     named("norm").or(slots.into_iter().find_map(|slot| slot.texture.as_deref())).or(named("bump")).map(file_texture)
+}
+
+pub fn unread_coats(scene: &ufbx::Scene) -> Option<Note> {
+    let slots = scene.materials.iter().flat_map(|material| &material.textures);
+    let holds_normals = |slot: &&ufbx::MaterialTexture| {
+        ["norm", "bump"].iter().any(|word| slot.material_prop.to_lowercase().contains(word))
+    };
+    let names: BTreeSet<String> = slots
+        .filter(|slot| is_of_another_layer(slot))
+        .filter(holds_normals)
+        .map(|slot| file_name(file_of(file_texture(&slot.texture)).replace('\\', "/").as_ref()))
+        .collect();
+    let names = listed(&Vec::from_iter(names), 3);
+    (!names.is_empty())
+        .then(|| Note::Remark(format!("Passed over the normal map of a coat or another layer: {names}.")))
 }
 
 pub fn color_texture(material: &ufbx::Material) -> Option<&ufbx::Texture> {
@@ -78,7 +100,13 @@ pub fn material(source: &ufbx::Material) -> ImportedMaterial {
     }
     // An opacity texture that is the base colour's own file means its alpha.
     material.is_blended |= opacity_texture(source).is_some();
-    ImportedMaterial { material, normal: normal.and_then(reference), color: color.and_then(reference), layers }
+    ImportedMaterial {
+        material,
+        normal: normal.and_then(reference),
+        color: color.and_then(reference),
+        coat: None,
+        layers,
+    }
 }
 
 fn with_factors(source: &ufbx::Material) -> Material {

@@ -5,13 +5,15 @@ use std::collections::HashMap;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 use ufbx::{AllocatorOpts, ErrorType, IndexErrorHandling, LoadOpts};
 
+use super::corners;
+use super::hidden::{Part, Parts};
 use super::ufbx_materials::{color_texture, file_of, material, normal_texture, uv_transform};
+use super::ufbx_normals::{self, Smoothing};
 use super::{Imported, ImportedMaterial};
 use crate::asset::Note;
 use crate::error::Parsed;
 use crate::limits;
 use crate::mesh::{MOST_UV_SETS, MeshBuilder, Piece};
-use crate::topology::weld::{bits, compact, first_equal, hash};
 use crate::words::counted;
 
 const BAD_INDEX: &str = "a face has an index that is out of range";
@@ -36,21 +38,19 @@ pub fn options<'a>(file_bytes: usize) -> LoadOpts<'a> {
     }
 }
 
-pub fn read(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<Imported> {
+pub fn load(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<ufbx::SceneRoot> {
+    crate::memory::ensure(crate::memory::needs::to_parse(bytes.len()))?;
     let scene = ufbx::load_memory(bytes, options).map_err(|error| match error.type_ {
         ErrorType::NodeDepthLimit => limits::too_deep(),
         ErrorType::BadIndex => BAD_INDEX.into(),
         ErrorType::TruncatedFile => format!("the {format} file is cut short"),
         ErrorType::MemoryLimit => "a header in it claims more data than the file holds".into(),
-        ErrorType::OutOfMemory => "needs more memory than is available".into(),
+        ErrorType::OutOfMemory => crate::memory::refusal(crate::memory::needs::to_parse(bytes.len())),
         ErrorType::UnsupportedVersion => {
             format!("this version of {format} is not read; export it as FBX 2013 or later")
         }
         _ => format!("the {format} file is damaged or cut short ({})", error.description.to_lowercase()),
     })?;
-    let placed = || scene.nodes.iter().filter_map(|node| Some((node, node.mesh.as_deref()?)));
-    limits::check_triangles(placed().map(|(_, mesh)| mesh.num_triangles as u64).sum())?;
-
     let was_clamped = scene.metadata.warnings.iter().any(|warning| warning.type_ == ufbx::WarningType::IndexClamped);
     if was_clamped
         || scene.meshes.iter().any(|mesh| mesh.vertex_indices.iter().any(|&index| index as usize >= mesh.num_vertices))
@@ -58,24 +58,51 @@ pub fn read(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<Imported> {
         return Err(BAD_INDEX.into());
     }
 
+    Ok(scene)
+}
+
+struct Placed<'a> {
+    node: &'a ufbx::Node,
+    mesh: &'a ufbx::Mesh,
+}
+
+impl Part for Placed<'_> {
+    fn name(&self) -> &str {
+        if self.node.element.name.is_empty() { &self.mesh.element.name } else { &self.node.element.name }
+    }
+
+    fn is_hidden(&self) -> bool {
+        let inherits = |node: &ufbx::Node| {
+            node.element.props.find_prop("Visibility Inheritance").is_none_or(|own| own.value_int != 0)
+        };
+        let mut line = std::iter::successors(Some(self.node), |node| node.parent.as_deref().filter(|_| inherits(node)));
+        line.any(|node| !node.visible)
+    }
+}
+
+pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<Imported> {
+    let mut placed: Vec<Placed> =
+        scene.nodes.iter().filter_map(|node| Some(Placed { node, mesh: node.mesh.as_deref()? })).collect();
+    let mut notes = Vec::from_iter(parts.choose(&mut placed));
+    limits::check_triangles(placed.iter().map(|placed| placed.mesh.num_triangles as u64).sum())?;
+
     let mut materials: Vec<ImportedMaterial> = scene.materials.iter().map(|source| material(source)).collect();
     let default = materials.len() as u32;
     materials.push(ImportedMaterial::plain("default"));
     let (mut builder, mut passed_over) = (MeshBuilder::default(), 0);
     let mut pieces: HashMap<u32, (Piece, DVec3)> = HashMap::new();
-    for (node, mesh) in placed() {
+    for object @ &Placed { node, mesh } in &placed {
         let own = |face: usize| mesh.face_material.get(face).map_or(0, |&slot| slot as usize);
         let material_of =
             |face: usize| node.materials.get(own(face)).or(mesh.materials.get(own(face))).map(|material| &**material);
         let faces: Vec<usize> = (0..mesh.faces.len()).filter(|&face| mesh.faces[face].num_indices >= 3).collect();
         passed_over += mesh.num_point_faces + mesh.num_line_faces;
         let (piece, origin) =
-            pieces.entry(mesh.element.element_id).or_insert_with(|| piece(mesh, &faces, &material_of));
-        let name = if node.element.name.is_empty() { &mesh.element.name } else { &node.element.name };
-        builder.begin_object(name, affine(&node.geometry_to_world) * DAffine3::from_translation(*origin))?;
+            pieces.entry(mesh.element.element_id).or_insert_with(|| piece(mesh, &faces, smoothing, &material_of));
+        builder.begin_object(object.name(), affine(&node.geometry_to_world) * DAffine3::from_translation(*origin))?;
         builder.add(piece, |face| material_of(faces[face]).map_or(default, |material| material.element.typed_id))?;
     }
-    let mut notes = Vec::new();
+    notes.extend(super::ufbx_materials::unread_coats(scene));
     if passed_over > 0 {
         notes.push(Note::Remark(format!("Passed over {} or lines.", counted(passed_over, "point"))));
     }
@@ -91,28 +118,9 @@ pub fn affine(m: &ufbx::Matrix) -> DAffine3 {
     DAffine3::from_cols_array(&[m.m00, m.m10, m.m20, m.m01, m.m11, m.m21, m.m02, m.m12, m.m22, m.m03, m.m13, m.m23])
 }
 
-fn vector(attribute: &ufbx::VertexVec3, corner: usize) -> DVec3 {
+pub fn vector(attribute: &ufbx::VertexVec3, corner: usize) -> DVec3 {
     let value = attribute.indices.get(corner).and_then(|&index| attribute.values.get(index as usize));
     value.map_or(DVec3::ZERO, |v| DVec3::new(v.x, v.y, v.z))
-}
-
-/// Normals for the corners that were given none, in a mesh whose others were: flat, or smooth as their faces say.
-fn missing_normals(mesh: &ufbx::Mesh) -> HashMap<usize, DVec3> {
-    let mut sums: HashMap<(u32, Option<usize>), DVec3> = HashMap::new();
-    let mut corners = Vec::new();
-    for (number, face) in mesh.faces.iter().enumerate() {
-        let own = face.index_begin as usize..(face.index_begin + face.num_indices) as usize;
-        let position = |corner: usize| vector(&mesh.vertex_position, corner) - vector(&mesh.vertex_position, own.start);
-        let area = std::cell::LazyCell::new(|| {
-            own.clone().skip(2).map(|corner| position(corner - 1).cross(position(corner))).sum::<DVec3>()
-        });
-        for corner in own.clone().filter(|&corner| mesh.vertex_normal.indices.get(corner) == Some(&u32::MAX)) {
-            let key = (mesh.vertex_indices[corner], (mesh.face_smoothing.get(number) != Some(&true)).then_some(number));
-            *sums.entry(key).or_default() += *area;
-            corners.push((corner, key));
-        }
-    }
-    corners.into_iter().map(|(corner, key)| (corner, sums[&key].normalize_or_zero())).collect()
 }
 
 /// The UV set that a texture names, or the first.
@@ -132,18 +140,15 @@ fn uv(set: Option<&ufbx::UvSet>, transform: &DAffine3, corner: usize) -> Vec2 {
 fn piece<'a>(
     mesh: &ufbx::Mesh,
     faces: &[usize],
+    smoothing: &Smoothing,
     material_of: &dyn Fn(usize) -> Option<&'a ufbx::Material>,
 ) -> (Piece, DVec3) {
-    let points = mesh.vertices.iter().map(|p| DVec3::new(p.x, p.y, p.z)).filter(|p| p.is_finite());
-    let (low, high) = points.fold((DVec3::MAX, DVec3::MIN), |(low, high), p| (low.min(p), high.max(p)));
-    let origin =
-        Some((low + high) / 2.0).filter(|centre| centre.length() > 100.0 * low.distance(high)).unwrap_or(DVec3::ZERO);
-
+    let origin = corners::origin_of(mesh.vertices.iter().map(|p| DVec3::new(p.x, p.y, p.z)));
     let (mut all, mut scratch) = (Piece::default(), Vec::new());
     if mesh.uv_sets.len() > 1 {
         all.uv_sets = vec![Vec::new(); mesh.uv_sets.len().min(MOST_UV_SETS)];
     }
-    let (mut mappings, missing) = (HashMap::new(), missing_normals(mesh));
+    let (mut mappings, missing) = (HashMap::new(), ufbx_normals::missing(mesh, smoothing));
     for &index in faces {
         let (face, material) = (mesh.faces[index], material_of(index));
         let [(set, transform), (color_set, color_transform)] =
@@ -152,7 +157,8 @@ fn piece<'a>(
                     .map(|texture| (uv_set(mesh, texture), uv_transform(texture)))
             });
         for corner in face.index_begin as usize..(face.index_begin + face.num_indices) as usize {
-            let n = missing.get(&corner).copied().unwrap_or_else(|| vector(&mesh.vertex_normal, corner)).as_vec3();
+            let n =
+                missing.get(corner).copied().flatten().unwrap_or_else(|| vector(&mesh.vertex_normal, corner)).as_vec3();
             all.positions.push((vector(&mesh.vertex_position, corner) - origin).as_vec3());
             all.normals.push(n);
             all.uvs.push(uv(set, &transform, corner));
@@ -181,20 +187,7 @@ fn piece<'a>(
         }
     }
 
-    let (kept, indices) = compact(&first_equal(all.positions.len(), |i| {
-        let (p, n, uv, color, t) = (all.positions[i], all.normals[i], all.uvs[i], all.color_uvs[i], all.tangents[i]);
-        // Corners without a normal stay apart, so that each can take its face's.
-        let apart = if n == Vec3::ZERO { i as f32 } else { -1.0 };
-        let of_sets = all.uv_sets.iter().fold(0, |hashed, set| hash(&[hashed, bits(set[i].x), bits(set[i].y)]));
-        let mut key =
-            [p.x, p.y, p.z, n.x, n.y, n.z, uv.x, uv.y, color.x, color.y, t.x, t.y, t.z, t.w, apart, 0.0].map(bits);
-        key[15] = of_sets;
-        key
-    }));
-    let mut piece = all.picked(&kept, indices);
-    if piece.color_uvs == piece.uvs {
-        piece.color_uvs.clear();
-    }
+    let mut piece = corners::welded(&all);
     if mesh.uv_sets.is_empty() {
         piece.uvs.clear();
     }

@@ -6,8 +6,8 @@ use glam::{DAffine3, Vec2, Vec3, Vec4};
 
 use super::{Mesh, Object};
 use crate::error::Parsed;
-use crate::limits::reserve;
 use crate::math::direction;
+use crate::memory::reserve;
 use crate::words::counted;
 
 /// Coordinates beyond this overflow when they are squared twice, and count as not finite.

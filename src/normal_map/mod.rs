@@ -75,13 +75,15 @@ pub struct NormalMap {
     pub decoding: Decoding,
     /// The mip levels that its file holds, from level 1 on. Seamscope draws with mips of its own.
     pub stored_mips: Arc<[Raster]>,
+    /// Its green is the opposite of its file's.
+    pub is_green_inverted: bool,
 }
 
 impl NormalMap {
     /// A map in the usual `signed` encoding that exists only in memory.
     pub fn in_memory(name: &str, raster: Raster) -> Self {
         let (container, decoding, stored_mips) = Default::default();
-        Self { name: name.into(), raster: Arc::new(raster), container, decoding, stored_mips }
+        Self { name: name.into(), raster: Arc::new(raster), container, decoding, stored_mips, is_green_inverted: false }
     }
 
     /// The vector in the texel numbered `y * width + x`, not normalised.
@@ -134,6 +136,24 @@ impl NormalMap {
     #[inline]
     pub fn sample(&self, uv: Vec2, wrap: [Wrap; 2]) -> Vec3 {
         self.filter(self.raster.texels_from_uv(uv), wrap)
+    }
+
+    #[inline]
+    pub fn nearest(&self, uv: Vec2, wrap: [Wrap; 2]) -> Vec3 {
+        self.texel(self.texel_under(self.raster.texels_from_uv(uv), wrap))
+    }
+
+    /// As a material that inverts green reads it. Doing so twice gives the file's own texels back.
+    pub fn with_green_inverted(&self) -> Self {
+        let top = if self.decoding.encoding == Encoding::Raw { 0.0 } else { 1.0 };
+        let inverted = |raster: &Raster| {
+            Raster::from_bands(raster.size(), raster.channels, raster.depth(), 8, |first_row, band| {
+                raster.read(first_row * raster.width, band);
+                band.iter_mut().for_each(|color| color.y = top - color.y);
+            })
+        };
+        let (raster, stored_mips) = (inverted(&self.raster).into(), self.stored_mips.iter().map(inverted).collect());
+        Self { raster, stored_mips, is_green_inverted: !self.is_green_inverted, ..self.clone() }
     }
 
     /// The next mip level, renormalised.

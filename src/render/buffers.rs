@@ -88,28 +88,20 @@ pub struct Chunk {
 pub struct MeshBuffers {
     pub chunks: Vec<Chunk>,
     pub objects: wgpu::BindGroup,
+    /// Why it has no chunks, if there was no room for them.
+    pub shortage: Option<String>,
 }
 
 impl MeshBuffers {
     /// `other_sets` holds each material's further UV set.
     pub fn new(gpu: &Gpu, pipelines: &Pipelines, surface: &Surface, other_sets: &[Option<usize>]) -> Self {
         let mesh = surface.mesh();
-        let mut faces: Vec<u32> = (0..mesh.face_count() as u32).collect();
-        mesh.objects
-            .iter()
-            .for_each(|object| faces[object.faces.clone()].sort_by_key(|&face| mesh.face_materials[face as usize]));
-        let (mut chunks, mut rest) = (Vec::new(), &faces[..]);
-        let mut numbers = vec![u32::MAX; surface.frames.tangents.len()];
-        while !rest.is_empty() {
-            let mut corners = 0;
-            let is_full = |&face: &u32| {
-                corners += mesh.corners(face as usize).len();
-                corners > CHUNK_CORNERS
-            };
-            let (now, later) = rest.split_at(rest.iter().position(is_full).map_or(rest.len(), |count| count.max(1)));
-            chunks.push(chunk(gpu, surface, other_sets, now, &mut numbers));
-            rest = later;
-        }
+        // Each corner has an index and a wire of two, and at most a vertex of its own.
+        let bytes = surface.frames.tangents.len() * size_of::<Vertex>() + mesh.indices.len() * 3 * size_of::<u32>();
+        let (chunks, shortage) = match gpu.if_it_fits(bytes as u64, || chunks(gpu, surface, other_sets)) {
+            Ok(chunks) => (chunks, None),
+            Err(shortage) => (Vec::new(), Some(shortage)),
+        };
         let objects: Vec<ObjectUniform> = surface.geometry.nodes().iter().map(ObjectUniform::new).collect();
         let buffer = gpu.buffer(BufferUsages::UNIFORM, bytemuck::cast_slice(&objects));
         let one = wgpu::BufferBinding {
@@ -117,11 +109,32 @@ impl MeshBuffers {
             offset: 0,
             size: wgpu::BufferSize::new(size_of::<ObjectUniform>() as u64),
         };
-        Self { chunks, objects: gpu.bind(&pipelines.object_layout, [wgpu::BindingResource::Buffer(one)]) }
+        Self { chunks, shortage, objects: gpu.bind(&pipelines.object_layout, [wgpu::BindingResource::Buffer(one)]) }
     }
 }
 
 /// `numbers` is scratch space: the chunk's vertex for each slot.
+fn chunks(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>]) -> Vec<Chunk> {
+    let mesh = surface.mesh();
+    let mut faces: Vec<u32> = (0..mesh.face_count() as u32).collect();
+    for object in &mesh.objects {
+        faces[object.faces.clone()].sort_by_key(|&face| mesh.face_materials[face as usize]);
+    }
+    let (mut chunks, mut rest) = (Vec::new(), &faces[..]);
+    let mut numbers = vec![u32::MAX; surface.frames.tangents.len()];
+    while !rest.is_empty() {
+        let mut corners = 0;
+        let is_full = |&face: &u32| {
+            corners += mesh.corners(face as usize).len();
+            corners > CHUNK_CORNERS
+        };
+        let (now, later) = rest.split_at(rest.iter().position(is_full).map_or(rest.len(), |count| count.max(1)));
+        chunks.push(chunk(gpu, surface, other_sets, now, &mut numbers));
+        rest = later;
+    }
+    chunks
+}
+
 fn chunk(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>], faces: &[u32], numbers: &mut [u32]) -> Chunk {
     let (mesh, frames, stage) = (surface.mesh(), &surface.frames, surface.geometry.stage());
     let mirrored: Vec<bool> = mesh.objects.iter().map(|object| object.is_mirrored()).collect();
@@ -205,7 +218,11 @@ impl MarkBuffers {
             let mut batches = Vec::new();
             marks.iter().enumerate().for_each(|(i, (face, _))| extend(&mut batches, owner(mesh, *face), i + 1));
             let marks: Vec<Mark> = marks.into_iter().map(|(_, mark)| mark).collect();
-            Batched { buffer: gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(&marks)), batches }
+            let upload = |marks: &[Mark]| gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(marks));
+            match gpu.if_it_fits(size_of_val(&marks[..]) as u64, || upload(&marks)) {
+                Ok(buffer) => Batched { buffer, batches },
+                Err(_) => Batched { buffer: upload(&[]), batches: Vec::new() },
+            }
         };
         Self { strokes: batched(marks.strokes), tints: batched(marks.tints), legend: marks.legend }
     }

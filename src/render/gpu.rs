@@ -1,8 +1,11 @@
 //! The graphics device, and what to say when there is none.
 
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Parsed, Result};
+use crate::memory;
+use crate::words::grouped;
 
 pub const NO_ADAPTER: &str = "no graphics adapter was found. Install your GPU's Vulkan driver, or a software one (Debian: `apt install mesa-vulkan-drivers libvulkan1`). `check`, `convert`, `tangents` and `fix` work without one";
 
@@ -11,6 +14,11 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     failure: Arc<OnceLock<String>>,
+    /// The longest side of the smallest texture that had to be reduced since this was last asked for.
+    reduced_to: Arc<AtomicU32>,
+    /// Stands in for a small device: anything larger is taken not to fit.
+    #[cfg(test)]
+    pub most_bytes: u64,
 }
 
 /// A texture on its way back from the device.
@@ -62,12 +70,55 @@ impl Gpu {
         device.set_device_lost_callback(move |_, _| {
             let _ = on_loss.set("the graphics device was lost, as happens when its driver resets. Start Seamscope again; no file was changed".into());
         });
-        Self { device, queue, failure }
+        Self {
+            device,
+            queue,
+            failure,
+            reduced_to: Arc::new(u32::MAX.into()),
+            #[cfg(test)]
+            most_bytes: u64::MAX,
+        }
     }
 
     /// Fails once the device has failed.
     pub fn status(&self) -> Result<()> {
         self.failure.get().map_or(Ok(()), |message| Err(Error::Graphics(message.clone())))
+    }
+
+    /// What `make` returns, unless the machine or the device has no room for its `bytes`. The device goes on working.
+    pub fn if_it_fits<T>(&self, bytes: u64, make: impl FnOnce() -> T) -> Parsed<T> {
+        let on_the_device = || {
+            format!(
+                "needs about {} MB of graphics memory, which is more than is free; close other 3D programs",
+                grouped(bytes.div_ceil(1 << 20))
+            )
+        };
+        #[cfg(test)]
+        if bytes > self.most_bytes {
+            return Err(on_the_device());
+        }
+        let _room = memory::claim(memory::needs::to_upload(bytes))?;
+        // Whatever is done with a resource that could not be made is an error too.
+        let misuse = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
+        let shortage = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let made = make();
+        match (pollster::block_on(shortage.pop()), pollster::block_on(misuse.pop())) {
+            (None, None) => Ok(made),
+            (Some(_), _) => Err(on_the_device()),
+            (None, Some(error)) => Err(format!("is more than the graphics device can take ({error})")),
+        }
+    }
+
+    pub fn note_reduced(&self, side: u32) {
+        self.reduced_to.fetch_min(side, Ordering::Relaxed);
+    }
+
+    /// A sentence on the textures that have been reduced since the last call, if any have.
+    pub fn take_reduction(&self) -> Option<String> {
+        let side = Some(self.reduced_to.swap(u32::MAX, Ordering::Relaxed)).filter(|&side| side < u32::MAX)?;
+        Some(format!(
+            "Some textures are drawn at as little as {side} px, to fit the graphics device. The figures are of the full size."
+        ))
     }
 
     pub fn largest_texture(&self) -> u32 {

@@ -27,8 +27,10 @@ impl Lights {
         let share = |texel: u32| texel as f32 / (TABLE_SIDE - 1) as f32;
         let table = (0..TABLE_SIDE.pow(2))
             .map(|texel| reflectance::of(share(texel % TABLE_SIDE), share(texel / TABLE_SIDE)).extend(0.0));
-        let (table, sampler) =
-            (upload(gpu, UVec2::splat(TABLE_SIDE), 1, table), textures::sampler(gpu, [Wrap::Repeat, Wrap::Clamp]));
+        let (table, sampler) = (
+            upload(gpu, UVec2::splat(TABLE_SIDE), 1, table),
+            textures::sampler(gpu, [Wrap::Repeat, Wrap::Clamp], wgpu::FilterMode::Linear),
+        );
         let group = gpu.bind(&pipelines.lights_layout, [TextureView(&blurs), TextureView(&table), Sampler(&sampler)]);
         Self { group, key_light, azimuth_of_the_sun: panorama.azimuth_of_the_sun() }
     }

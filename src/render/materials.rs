@@ -7,6 +7,7 @@ use glam::{Vec3, Vec4};
 use rayon::iter::Either;
 use rayon::prelude::*;
 use wgpu::BindingResource::{Sampler, TextureView};
+use wgpu::FilterMode;
 
 use super::pipelines::Pipelines;
 use super::uniforms::MaterialUniform;
@@ -42,7 +43,7 @@ impl Images {
         if let Some(view) = held {
             return Ok(view);
         }
-        let view = Arc::new(textures::painted(gpu, &crate::import::image::read(&key.0)?.0, key.2));
+        let view = Arc::new(textures::painted(gpu, crate::import::image::read(&key.0)?.0, key.2));
         known().retain(|(_, view)| view.strong_count() > 0);
         known().push((key.clone(), Arc::downgrade(&view)));
         Ok(view)
@@ -82,15 +83,22 @@ impl Materials {
         let mut all = Self { groups: Vec::new(), images: read, unreadable };
 
         let (flat, white) = (textures::plain(gpu, color_of(Vec3::Z, 1.0)), textures::plain(gpu, Vec4::ONE));
-        let mut samplers: HashMap<[u8; 2], wgpu::Sampler> = HashMap::new();
-        let mut sampler = |wrap: [Wrap; 2]| {
-            samplers.entry(wrap.map(|wrap| wrap as u8)).or_insert_with(|| textures::sampler(gpu, wrap)).clone()
+        let mut samplers: HashMap<([u8; 2], FilterMode), wgpu::Sampler> = HashMap::new();
+        let mut sampler = |wrap: [Wrap; 2], filter: FilterMode| {
+            samplers
+                .entry((wrap.map(|wrap| wrap as u8), filter))
+                .or_insert_with(|| textures::sampler(gpu, wrap, filter))
+                .clone()
         };
         for material in materials.iter().map(|material| all.as_it_can_be_drawn(material)).collect::<Vec<Material>>() {
-            let mut bound = vec![(material.map.map_or(&flat, |map| &maps[map]), sampler(material.wrap))];
+            let filter = if material.is_unfiltered { FilterMode::Nearest } else { FilterMode::Linear };
+            let mut bound = vec![(material.map.map_or(&flat, |map| &maps[map]), sampler(material.wrap, filter))];
             for layer in Property::ALL.iter().map(|&property| material.texture(property)) {
                 let view = layer.as_ref().and_then(|layer| all.view_of(layer)).unwrap_or(&white);
-                bound.push((view, sampler(layer.map(|layer| layer.mapping.wrap).unwrap_or_default())));
+                bound.push((
+                    view,
+                    sampler(layer.map(|layer| layer.mapping.wrap).unwrap_or_default(), FilterMode::Linear),
+                ));
             }
             let uniform = gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&MaterialUniform::new(&material)));
             let pairs = bound.iter().flat_map(|(view, sampler)| [TextureView(view), Sampler(sampler)]);

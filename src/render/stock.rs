@@ -20,6 +20,7 @@ use crate::engines::Reader;
 use crate::error::{Error, Result};
 use crate::geometry::Geometry;
 use crate::memo::Memo;
+use crate::memory;
 use crate::mesh::Diagonal;
 use crate::normal_map::{Decoding, NormalMap};
 use crate::progress::Progress;
@@ -35,6 +36,10 @@ struct Shelf<O, K, V>(Mutex<Vec<Entry<O, K, V>>>);
 impl<O, K: PartialEq, V> Shelf<O, K, V> {
     fn new() -> Self {
         Self(Mutex::default())
+    }
+
+    fn forget(&self, owner: &Arc<O>) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|(known, _)| known.as_ptr() != Arc::as_ptr(owner));
     }
 
     fn of(&self, owner: &Arc<O>) -> Arc<Memo<K, V>> {
@@ -141,7 +146,7 @@ impl Stock {
     /// A pane with the maps as the reader ships them. Encoding can take many seconds.
     pub fn shipped_pane(&self, source: &Arc<Asset>, reader: Reader, progress: &Progress) -> Result<Pane> {
         if reader.shipping.is_source() {
-            return Ok(self.pane(source, reader.reading));
+            return self.whole_pane(source, reader.reading);
         }
         let known = || self.shipped.lock().unwrap_or_else(PoisonError::into_inner);
         let held = known()
@@ -151,13 +156,23 @@ impl Stock {
         let asset = match held {
             Some(asset) => asset,
             None => {
+                source.ensure_room_to_rewrite("encoding")?;
                 let asset = Arc::new(source.with_maps(reader.shipping.of_maps(&source.maps, progress)?));
                 known().retain(|(.., shipped)| shipped.strong_count() > 0);
                 known().push((Arc::downgrade(source), reader.shipping, Arc::downgrade(&asset)));
                 asset
             }
         };
-        Ok(Pane { source: source.clone(), ..self.pane(&asset, reader.reading) })
+        Ok(Pane { source: source.clone(), ..self.whole_pane(&asset, reader.reading)? })
+    }
+
+    /// Fails if there is no room for the mesh. The next call tries again.
+    fn whole_pane(&self, asset: &Arc<Asset>, reading: Reading) -> Result<Pane> {
+        memory::ensure_for("drawing", &asset.path, memory::needs::to_draw(asset.mesh().triangle_count() as u64))?;
+        let pane = self.pane(asset, reading);
+        let Some(shortage) = &pane.mesh.shortage else { return Ok(pane) };
+        self.meshes.forget(&asset.geometry);
+        Err(Error::file(&asset.path, format!("drawing it {shortage}")))
     }
 
     /// Adds the textures other than the normal maps, and the light to see them in.

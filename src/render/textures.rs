@@ -1,11 +1,11 @@
-//! Images on the GPU, with their mipmaps. One that is too large for the adapter starts at the first level that fits.
+//! Images on the GPU, with their mipmaps. One that is too large for the adapter or its memory starts at the first level that fits.
 
-use glam::{UVec2, Vec4};
+use glam::{UVec2, Vec3, Vec4};
 use wgpu::{Features, TextureFormat};
 
 use super::Gpu;
 use crate::math::srgb_from_linear;
-use crate::normal_map::{Decoding, NormalMap, Wrap};
+use crate::normal_map::{Decoding, NormalMap, Wrap, color_of};
 use crate::raster::{Depth, Raster, Samples};
 
 /// Uploads a normal map in the `signed` encoding, at its own precision, with renormalised mips.
@@ -18,26 +18,61 @@ pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
         _ if has(Features::FLOAT32_FILTERABLE) => (TextureFormat::Rgba32Float, Depth::Float),
         _ => (TextureFormat::Rgba16Float, Depth::Float),
     };
-    let levels =
-        std::iter::successors(Some(map.clone()), |level| (level.raster.size() != UVec2::ONE).then(|| level.halved()));
-    let fitting = levels.filter(|level| level.raster.size().max_element() <= gpu.largest_texture());
-    upload(gpu, format, fitting.map(|level| level.rewritten(4, depth, |_, vector| vector)))
+    let levels_from = |top: NormalMap| {
+        std::iter::successors(Some(top), |level| (level.raster.size() != UVec2::ONE).then(|| level.halved()))
+    };
+    let from_level = |top: NormalMap| {
+        try_upload(gpu, format, top.raster.size(), map.raster.size(), || {
+            levels_from(top).map(|level| level.rewritten(4, depth, |_, vector| vector))
+        })
+    };
+    levels_from(map.clone()).find_map(from_level).unwrap_or_else(|| plain(gpu, color_of(Vec3::Z, 1.0)))
 }
 
 /// Any other texture, in 8 bits. A colour is read through the sRGB curve, and data is not.
-pub fn painted(gpu: &Gpu, image: &Raster, is_color: bool) -> wgpu::TextureView {
-    let top = Raster::from_bands(image.size(), 4, Depth::Eight, 8, |top, band| {
-        image.read(top * image.width, band);
-        if is_color && image.depth() == Depth::Float {
-            band.iter_mut().for_each(|color| *color = color.truncate().map(srgb_from_linear).extend(color.w));
-        }
-    });
+pub fn painted(gpu: &Gpu, image: Raster, is_color: bool) -> wgpu::TextureView {
+    let in_eight_bits = |level: &Raster| {
+        Raster::from_bands(level.size(), 4, Depth::Eight, 8, |top, band| {
+            level.read(top * level.width, band);
+            if is_color && level.depth() == Depth::Float {
+                band.iter_mut().for_each(|color| *color = color.truncate().map(srgb_from_linear).extend(color.w));
+            }
+        })
+    };
     let halved = |level: &Raster| {
         (level.size() != UVec2::ONE).then(|| level.halved(|first, out| level.read(first, out), |mean| mean))
     };
-    let fitting =
-        std::iter::successors(Some(top), halved).filter(|level| level.size().max_element() <= gpu.largest_texture());
-    upload(gpu, if is_color { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm }, fitting)
+    let (format, full_size) =
+        (if is_color { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm }, image.size());
+    let mut top = Some(image);
+    while let Some(level) = top {
+        match try_upload(gpu, format, level.size(), full_size, || {
+            std::iter::successors(Some(in_eight_bits(&level)), halved)
+        }) {
+            Some(view) => return view,
+            None => top = halved(&level),
+        }
+    }
+    plain(gpu, Vec4::ONE)
+}
+
+/// `None` if a texture whose top level has this size does not fit.
+fn try_upload<Levels: Iterator<Item = Raster>>(
+    gpu: &Gpu,
+    format: TextureFormat,
+    size: UVec2,
+    full_size: UVec2,
+    levels: impl FnOnce() -> Levels,
+) -> Option<wgpu::TextureView> {
+    if size.max_element() > gpu.largest_texture() {
+        return None;
+    }
+    let top_bytes = u64::from(size.element_product()) * u64::from(format.block_copy_size(None)?);
+    let view = gpu.if_it_fits(top_bytes * 4 / 3, || upload(gpu, format, levels())).ok()?;
+    if size != full_size {
+        gpu.note_reduced(size.max_element());
+    }
+    Some(view)
 }
 
 /// One texel, for a material that lacks a texture.
@@ -86,7 +121,7 @@ fn upload(gpu: &Gpu, format: TextureFormat, levels: impl Iterator<Item = Raster>
     texture.expect("every image has a level that fits").create_view(&Default::default())
 }
 
-pub fn sampler(gpu: &Gpu, wrap: [Wrap; 2]) -> wgpu::Sampler {
+pub fn sampler(gpu: &Gpu, wrap: [Wrap; 2], filter: wgpu::FilterMode) -> wgpu::Sampler {
     let [address_mode_u, address_mode_v] = wrap.map(|wrap| match wrap {
         Wrap::Repeat => wgpu::AddressMode::Repeat,
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
@@ -95,8 +130,8 @@ pub fn sampler(gpu: &Gpu, wrap: [Wrap; 2]) -> wgpu::Sampler {
     gpu.device.create_sampler(&wgpu::SamplerDescriptor {
         address_mode_u,
         address_mode_v,
-        mag_filter: wgpu::FilterMode::Linear,
-        min_filter: wgpu::FilterMode::Linear,
+        mag_filter: filter,
+        min_filter: filter,
         mipmap_filter: wgpu::MipmapFilterMode::Linear,
         ..Default::default()
     })

@@ -10,7 +10,7 @@ use crate::analysis::meaning::Space;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::SeamStats;
 use crate::analysis::{Code, Diagnosis, Finding, by_cause};
-use crate::asset::Asset;
+use crate::asset::{Asset, CoatMap};
 use crate::decode::Surface;
 use crate::error::Result;
 use crate::memo::Memo;
@@ -43,6 +43,10 @@ pub struct Declined {
 impl Declined {
     fn step(step: &Step, reason: &str) -> Self {
         Self { code: step.code, title: step.title, map: step.map, reason: reason.into() }
+    }
+
+    pub(super) fn of_coat(self) -> Self {
+        Self { map: None, reason: format!("in the clearcoat's normal map, {}", self.reason), ..self }
     }
 
     pub fn in_words(&self, asset: &Asset) -> String {
@@ -90,7 +94,11 @@ pub struct Fixed {
 
 impl Fixed {
     pub fn changes_anything(&self) -> bool {
-        self.changed_mesh || self.changed_maps.contains(&true)
+        self.changed_mesh || self.changed_maps.contains(&true) || self.changed_coats().next().is_some()
+    }
+
+    pub fn changed_coats(&self) -> impl Iterator<Item = &CoatMap> {
+        self.asset.coat_maps().into_iter().filter(|coat| coat.is_changed)
     }
 }
 
@@ -102,6 +110,7 @@ pub fn fix(
     options: FixOptions,
     progress: &Progress,
 ) -> Result<Fixed> {
+    asset.ensure_room_to_rewrite("mending")?;
     let asset = diagnosis.edited.as_ref().unwrap_or(asset);
     let workshop = Workshop { asset, diagnosis, target, options, progress, meshes: Memo::default() };
     let mut plan = Plan::of(asset, diagnosis);
@@ -125,6 +134,7 @@ pub fn fix(
     if options.heal && !asset.is_stand_in {
         heal_seams(&workshop, &mut fixed)?;
     }
+    super::coats::mend(&mut fixed, target, FixOptions { heal: false, ..options }, progress)?;
     Ok(fixed)
 }
 
@@ -135,7 +145,7 @@ struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     fn of(asset: &Asset, diagnosis: &'a Diagnosis) -> Self {
-        let is_due = |finding: &&Finding| finding.is_mendable() && finding.edit().is_none();
+        let is_due = |finding: &&Finding| finding.is_mendable() && finding.edit().is_none() && finding.coat.is_none();
         let mut steps: Vec<Step> = diagnosis.findings.iter().filter(is_due).filter_map(Step::of).collect();
         // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
         steps.sort_by_key(|step| matches!(step.remedy, Remedy::ReadWith(_)));

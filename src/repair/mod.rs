@@ -1,5 +1,6 @@
 //! Mends maps without the high-poly mesh.
 
+mod coats;
 mod convert;
 pub mod dilate;
 mod fix;

@@ -2,6 +2,7 @@
 
 mod built_in;
 pub mod gltf;
+pub mod images;
 pub mod maps;
 pub mod meshes;
 pub mod shapes;

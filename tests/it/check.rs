@@ -138,3 +138,18 @@ fn pipes_and_false_headers_are_refused_within_little_memory() {
         assert!(texts(output.unwrap(), 2).1.contains(cause));
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_image_that_there_is_no_memory_for_is_refused_with_both_figures() {
+    let (desk, mut header) = (Desk::new(), Vec::new());
+    dds::header::Header::new_image(16_384, 16_384, dds::Format::BC6H_UF16).write(&mut header).unwrap();
+    desk.write("huge.dds", header);
+    std::fs::File::options().write(true).open(desk.path("huge.dds")).unwrap().set_len((256 << 20) + 148).unwrap();
+    let mut limited = std::process::Command::new("sh");
+    limited
+        .args(["-c", "ulimit -v 2000000; exec \"$0\" check \"$1\"", env!("CARGO_BIN_EXE_seamscope")])
+        .arg(desk.path("huge.dds"));
+    let (out, errors) = crate::texts(limited.env("RAYON_NUM_THREADS", "2").output().unwrap(), 2);
+    assert!((out + &errors).contains("huge.dds: needs about 3,072 MB of memory, and "), "{errors}");
+}

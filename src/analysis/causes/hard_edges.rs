@@ -16,7 +16,7 @@ const SHARE_OF_A_SEAM: f32 = 0.25;
 pub fn find(case: &Case) -> Option<Finding> {
     let all: Vec<Edge> =
         case.seams().iter().map(|seam| seam.edge).filter(|edge| edge.breaks.normal && !edge.breaks.uv).collect();
-    if all.is_empty() || case.is_tiling() {
+    if all.is_empty() || !case.is_filtered() || case.is_tiling() {
         return None;
     }
     let (uncut, surface) = (thinned(&all, MOST_EDGES), Surface::new(&case.asset.geometry, case.basis().reading));

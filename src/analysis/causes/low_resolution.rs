@@ -20,7 +20,7 @@ const COARSE_TEXEL: f32 = 0.02;
 pub fn find(case: &Case) -> Option<Finding> {
     let (map, mesh, used) = (case.map(), case.asset.mesh(), case.chart.coverage.count());
     let is_small = used <= FEW_TEXELS && map.raster.width * map.raster.height <= SMALL_MAP;
-    if case.asset.is_stand_in || case.chart.is_repeated || !is_small || case.is_flat() {
+    if case.asset.is_stand_in || case.chart.is_repeated || !is_small || !case.is_filtered() || case.is_flat() {
         return None;
     }
     let texels_on = |face: usize| mesh.uv_determinant(face).abs() / 2.0 * (map.raster.width * map.raster.height) as f32;

@@ -34,6 +34,7 @@ mod stored_mips;
 mod strength;
 mod tangents_differ;
 mod texture_seam;
+mod usd_inputs;
 mod visible_seam;
 mod wrap;
 
@@ -94,6 +95,7 @@ pub use visible_seam::find as unexplained_seams;
 pub fn of_the_asset(survey: &Survey) -> Vec<Finding> {
     let mut findings = notes::find(survey.asset);
     if !survey.asset.is_stand_in {
+        findings.extend(usd_inputs::find(survey));
         findings.extend(bad_tangents::find(survey));
         findings.extend(tangents_differ::find_without_a_map(survey));
         findings.extend(mesh::find(survey));

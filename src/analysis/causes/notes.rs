@@ -3,7 +3,7 @@
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
 use crate::asset::{Asset, Note};
-use crate::words::{counted, file_name};
+use crate::words::{counted, file_name, listed};
 
 pub fn find(asset: &Asset) -> Vec<Finding> {
     let (mut findings, mut invalid, mut likely) = (Vec::new(), Vec::new(), None);
@@ -19,6 +19,7 @@ pub fn find(asset: &Asset) -> Vec<Finding> {
             Note::MendedNormals(count) => {
                 invalid.push(format!("Replaced {} for being zero or not finite.", counted(*count, "normal")))
             }
+            Note::LeftOut(names) => findings.push(left_out(names)),
             Note::Remark(text) => findings.push(Finding::new(
                 Code::PassedOver,
                 Effect::NONE,
@@ -27,6 +28,7 @@ pub fn find(asset: &Asset) -> Vec<Finding> {
             )),
         }
     }
+    findings.extend(inverted_green(asset));
     let offer = likely.map(|path| format!(" {} lies nearby and looks like it.", file_name(path))).unwrap_or_default();
     let [colors, normals] = missing;
     if !normals.is_empty() {
@@ -57,6 +59,20 @@ pub fn find(asset: &Asset) -> Vec<Finding> {
         findings.push(Finding::new(Code::InvalidGeometry, effect, invalid.join(" "), fix));
     }
     findings
+}
+
+fn left_out(names: &[String]) -> Finding {
+    let message = format!("Left out what is hidden or a collision hull: {}.", listed(names, 4));
+    let fix = "To see and check it too, choose View > Hidden objects and hulls, or pass --hidden.";
+    Finding::new(Code::PassedOver, Effect::NONE, message, fix).titled("Hidden objects are left out")
+}
+
+fn inverted_green(asset: &Asset) -> Option<Finding> {
+    let names: Vec<&str> = asset.maps.iter().filter(|map| map.is_green_inverted).map(|map| map.name.as_str()).collect();
+    let message = format!("The USD inverts the green of {}. It is shown and checked that way.", listed(&names, 3));
+    let finding =
+        Finding::new(Code::UsdNormalInputs, Effect::NONE, message, "Nothing, unless the map is used without the USD.");
+    (!names.is_empty()).then(|| finding.titled("The USD inverts green"))
 }
 
 /// The share of the faces that are holes, or that another reader may draw black.

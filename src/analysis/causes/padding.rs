@@ -34,7 +34,7 @@ struct Look {
 }
 
 pub fn find(case: &Case) -> Option<Finding> {
-    if case.is_tiling() {
+    if !case.is_filtered() || case.is_tiling() {
         return None;
     }
     let background = background(case);

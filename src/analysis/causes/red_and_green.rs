@@ -58,15 +58,23 @@ pub fn find_flipped_green(case: &Case) -> Option<Finding> {
     } else {
         " On this asset inverted red would look the same; it is far rarer, but if bumps become dents after the fix, it was red."
     };
-    let message = format!(
-        "The green channel is inverted.{} The map is {} style, and is being read as {}.{doubt}",
-        sight.as_deref().unwrap_or(" Bumps look like dents when lit from above or below."),
-        baked.label(),
-        chosen.green.label()
-    );
+    let (styles, advice) = if case.map().is_green_inverted {
+        let styles = format!("The map is {} style already, and the USD inverts it.", chosen.green.label());
+        (
+            styles,
+            "On the UsdUVTexture, set inputs:scale to (2, 2, 2, 1) and inputs:bias to (-1, -1, -1, 0). Or invert the map's green.",
+        )
+    } else {
+        (
+            format!("The map is {} style, and is being read as {}.", baked.label(), chosen.green.label()),
+            advice_for(chosen.green),
+        )
+    };
+    let sight = sight.as_deref().unwrap_or(" Bumps look like dents when lit from above or below.");
+    let message = format!("The green channel is inverted.{sight} {styles}{doubt}");
     let is_gltf = matches!(extension(&case.asset.path).as_str(), "gltf" | "glb");
     let caveat = if is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
-    let finding = Finding::new(Code::GreenFlipped, case.effect_of(&remedy), message + caveat, advice_for(chosen.green));
+    let finding = Finding::new(Code::GreenFlipped, case.effect_of(&remedy), message + caveat, advice);
     Some(finding.at_edges(&case.asset, gain.edges).previewing(chosen.with_green(baked)).undone_by(remedy))
 }
 

@@ -72,7 +72,7 @@ fn are_moved_twins(case: &Case, outside: &[(usize, Vec2)]) -> bool {
 }
 
 pub fn find_missing_clamp(case: &Case) -> Option<Finding> {
-    let (now, mesh) = (wrap_of(case)?, case.asset.mesh());
+    let (now, mesh) = (wrap_of(case).filter(|_| case.is_filtered())?, case.asset.mesh());
     let texel = case.map().raster.size().as_vec2().recip();
     let can_clamp = |axis: usize| {
         let is_on_border = |corner: &u32| 0.5 - (mesh.uv(*corner as usize)[axis] - 0.5).abs() < texel[axis] / 2.0;

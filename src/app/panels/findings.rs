@@ -139,17 +139,9 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
 
 /// The materials on which a cause shows, where the asset has several maps.
 pub fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
-    let labels: Vec<String> = findings
-        .iter()
-        .filter(|finding| finding.shows())
-        .filter_map(|finding| finding.map)
-        .map(|map| asset.label_of(map))
-        .collect();
-    let on = if asset.maps.len() > 1 && !labels.is_empty() {
-        format!(" on {}", materials_in_words(&labels))
-    } else {
-        String::new()
-    };
+    let labels: Vec<String> =
+        findings.iter().filter(|finding| finding.shows()).filter_map(|finding| finding.label(asset)).collect();
+    let on = if !labels.is_empty() { format!(" on {}", materials_in_words(&labels)) } else { String::new() };
     ui.label(RichText::new(format!("{}{on}", findings[0].severity().label())).small().weak());
 }
 
@@ -193,7 +185,7 @@ fn note(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], comman
 
 fn each_material(ui: &mut Ui, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
     for finding in findings {
-        match (finding.map.map(|map| asset.label_of(map)), finding.places.first()) {
+        match (finding.map.map(|map| asset.label_of(map)).or(finding.coat.clone()), finding.places.first()) {
             (Some(label), Some(&place)) => {
                 commands.extend(
                     ui.link(label)

@@ -6,8 +6,10 @@ use crate::app::command::{Command, binding};
 use crate::app::dialogs::Purpose;
 use crate::app::examples::{LESSONS, REFERENCE_MAPS};
 use crate::app::state::State;
+use crate::asset::Note;
 use crate::camera::Viewpoint;
 use crate::choice::Choice;
+use crate::import::Parts;
 use crate::words::{file_name, listed};
 
 struct Menu<'a>(&'a mut Vec<Command>);
@@ -128,10 +130,22 @@ fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
     });
     menu.add(ui, true, Button::selectable(state.camera.orthographic, "Orthographic"), "", Command::ToggleOrthographic);
     menu.bound(ui, true, Command::ShowAll);
+    hidden_parts(ui, state, menu);
     ui.separator();
     menu.choices(ui, "Up axis", state.camera.up, Command::SetUp);
     menu.choices(ui, "Navigation", state.settings.navigation, Command::SetNavigation);
     menu.choices(ui, "Theme", state.settings.theme, Command::SetTheme);
+}
+
+fn hidden_parts(ui: &mut Ui, state: &State, menu: &mut Menu) {
+    let Some(document) = &state.document else { return };
+    let are_shown = document.request.parts == Parts::All;
+    let has_any = are_shown || document.asset.notes.iter().any(|note| matches!(note, Note::LeftOut(_)));
+    let (button, hint) = (
+        Button::selectable(are_shown, "Hidden objects and hulls"),
+        "Draw and check what the file hides, and its collision hulls",
+    );
+    menu.add(ui, has_any, button, hint, Command::SetParts(if are_shown { Parts::Drawn } else { Parts::All }));
 }
 
 fn examples(ui: &mut Ui, state: &State, menu: &mut Menu) {

@@ -117,7 +117,8 @@ impl<'a> Entry<'a> {
         self.reason == Reason::Content && self.role != Role::Normal
     }
 
-    /// Of two that want one place, the least gets it: by name, the newer, of the reader's convention, and the larger.
+    /// Of two that want one place, the least gets it: by name, the newer, of the reader's convention, an export before
+    /// the document that it was painted in, and the larger.
     fn precedence(&self, prefers_directx: bool) -> impl Ord + use<> {
         let is_other_convention = self.role == Role::Normal && self.name.says_directx != prefers_directx;
         let bytes = self.image.source.file().and_then(|path| path.metadata().ok()).map(|file| file.len());
@@ -127,6 +128,8 @@ impl<'a> Entry<'a> {
             self.is_a_guess(),
             !self.image.claim.replaces(),
             is_other_convention && self.image.claim != Claim::Sole,
+            matches!(import::sniff::extension(self.image.source.path()).as_str(), "psd" | "psb")
+                && !self.image.claim.replaces(),
             among_equals,
         )
     }

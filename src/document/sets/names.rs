@@ -109,8 +109,8 @@ impl Name {
                 .find(|&(_, at, end)| words[at..end].concat().len() >= UNMISTAKABLE_LETTERS)
         };
         match (at_the_end(&ENDINGS), anywhere(), at_the_end(&DOUBTFUL_ENDINGS)) {
-            // An arm is also a limb, and a word further in may be part of the subject.
-            (Some(found), ..) => name(found, words[found.1] == "arm"),
+            // An arm is also a limb, any image can have alpha, and a word further in may be part of the subject.
+            (Some(found), ..) => name(found, has("arm alpha", &words[found.1])),
             (None, Some(found), _) | (None, None, Some(found)) => name(found, true),
             (None, None, None) => Self { subject: words.clone(), role: None, is_doubtful: true, says_directx },
         }

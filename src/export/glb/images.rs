@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::Picture;
 use super::builder::Builder;
 use super::json::{each_under, remove};
-use crate::asset::{Asset, Source};
+use crate::asset::{Asset, Material, Source};
 use crate::error::Parsed;
 use crate::import::gltf::{Origin, image_of_texture, image_reference, index, list};
 use crate::import::{Reference, locate};
@@ -74,6 +74,35 @@ pub fn attach_maps(
         }
     }
     replaced
+}
+
+/// Points each clearcoat whose normal map was mended at a new image of it. The old one may have other uses.
+pub fn attach_coats(builder: &mut Builder, materials: &[Material]) -> Parsed<()> {
+    let mut added: Vec<(&Source, usize)> = Vec::new();
+    for (number, material) in materials.iter().enumerate().filter(|(_, material)| material.tile_of.is_none()) {
+        let Some(coat) = material.coat.as_ref().map(|coat| &coat.image).filter(|coat| coat.is_changed) else {
+            continue;
+        };
+        let pointer = format!("/materials/{number}/extensions/KHR_materials_clearcoat/clearcoatNormalTexture/index");
+        let Some(old) = builder.json.pointer(&pointer).and_then(index) else { continue };
+        let image = match added.iter().find(|(source, _)| **source == coat.source) {
+            Some(&(_, image)) => image,
+            None => {
+                let image = builder.image(&Picture {
+                    name: coat.map.name.clone(),
+                    bytes: crate::export::image::png(&coat.map.raster)?,
+                });
+                builder.push("images", image)
+            }
+        };
+        added.push((&coat.source, image));
+        let mut texture = builder.json["textures"][old].clone();
+        remove(&mut texture, "extensions");
+        texture["source"] = json!(image);
+        let texture = builder.push("textures", texture);
+        builder.json.pointer_mut(&pointer).into_iter().for_each(|slot| *slot = json!(texture));
+    }
+    Ok(())
 }
 
 /// Gives the primitives without a material a real one, which can hold a map.

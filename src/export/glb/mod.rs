@@ -6,8 +6,10 @@ mod builder;
 mod fresh;
 mod images;
 mod json;
+mod morphs;
 mod nodes;
 mod patch;
+mod primitive;
 mod settings;
 mod vertices;
 
@@ -59,7 +61,7 @@ impl Picture {
 
     /// A normal map in glTF's encoding.
     pub fn of_map(map: &NormalMap, source: &Source) -> Result<Self> {
-        if map.decoding == Decoding::default() {
+        if map.decoding == Decoding::default() && !map.is_green_inverted {
             return Self::of(source, false);
         }
         let signed = map.rewritten(if map.has_alpha() { 4 } else { 3 }, map.raster.depth(), |_, vector| vector);

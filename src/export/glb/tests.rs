@@ -3,7 +3,7 @@ use serde_json::json;
 
 use super::*;
 use crate::analysis::Code;
-use crate::import::gltf::{Attributes, index};
+use crate::import::gltf::index;
 use crate::math::degrees_between;
 use crate::normal_map::Wrap;
 use crate::reading::{Basis, Reading};
@@ -87,14 +87,13 @@ fn skins_morphs_animations_and_extensions_survive_a_vertex_split() {
     }
     assert!(file.json["meshes"][1] == gltf.json["meshes"][1] && remarks.concat().contains("outside the default scene"));
     let primitive = &file.json["meshes"][0]["primitives"][0];
-    let attributes = Attributes::of(file, primitive).unwrap();
-    let new_positions = attributes.named("POSITION").unwrap().unwrap().0;
+    let new_positions = file.floats(index(&primitive["attributes"]["POSITION"]).unwrap()).unwrap().0;
     assert_eq!(new_positions.len() / 3, positions.len() + 7);
     assert_eq!(
-        attributes.accessor(index(&primitive["targets"][0]["POSITION"]).unwrap()).unwrap().0,
+        file.floats(index(&primitive["targets"][0]["POSITION"]).unwrap()).unwrap().0,
         new_positions.iter().map(|x| x * 0.5).collect::<Vec<f32>>()
     );
-    assert_eq!(attributes.accessor(moves).unwrap().0, [0.0, 0.0, 0.0, 1.0, 2.0, 3.0]);
+    assert_eq!(file.floats(moves).unwrap().0, [0.0, 0.0, 0.0, 1.0, 2.0, 3.0]);
     assert!(
         remarks.concat().contains("lost.png")
             && !problems(&written.asset, Reading::default()).contains(&Code::TangentsDiffer)

@@ -13,7 +13,7 @@ use crate::topology::weld::{bits, compact, first_equal};
 pub struct Welded {
     /// For each vertex, the corner that it is made from.
     pub corners: Vec<usize>,
-    indices: Vec<u32>,
+    pub indices: Vec<u32>,
 }
 
 impl Welded {
@@ -36,7 +36,11 @@ impl Welded {
         self.corners.iter().flat_map(|&corner| value(corner)).collect()
     }
 
-    /// Stores the normals, the tangents if there are UVs for them and the basis has any, and the indices.
+    pub fn gets_tangents(surface: &Surface, has_uvs: bool) -> bool {
+        has_uvs && surface.reading.basis != Basis::Derivative
+    }
+
+    /// Stores the normals, any tangents, and the indices.
     pub fn finish(
         &self,
         builder: &mut Builder,
@@ -53,7 +57,7 @@ impl Welded {
         };
         attributes
             .insert("NORMAL".into(), json!(builder.attribute("NORMAL", &self.gather(|c| normal(c).to_array()), 3)));
-        if attributes.contains_key("TEXCOORD_0") && surface.reading.basis != Basis::Derivative {
+        if Self::gets_tangents(surface, attributes.contains_key("TEXCOORD_0")) {
             attributes.insert("TANGENT".into(), json!(builder.attribute("TANGENT", &self.gather(tangent), 4)));
         }
         (primitive["attributes"], primitive["indices"]) = (attributes.into(), json!(builder.indices(&self.indices)));

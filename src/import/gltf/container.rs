@@ -5,21 +5,19 @@ use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
-use gltf::json::Accessor;
-use gltf::json::buffer::View;
-use serde::de::DeserializeOwned;
+use gltf::json::{Buffer, Index, Root};
 use serde_json::Value;
 
-use super::{index, list, meshopt};
+use super::{document, index, list, meshopt};
 use crate::error::Parsed;
 use crate::import::{files, locate, text};
 
 pub struct File {
     /// Kept whole, because extensions live here and an export must carry them over.
     pub json: Value,
-    pub(super) accessors: Vec<Accessor>,
-    pub(super) views: Vec<View>,
-    buffers: Vec<Vec<u8>>,
+    pub(super) document: gltf::Document,
+    /// The file's own, and then one for each view that was compressed.
+    pub(super) buffers: Vec<Vec<u8>>,
     pub(super) companions: Vec<PathBuf>,
 }
 
@@ -34,6 +32,7 @@ impl File {
         if json["asset"]["version"].as_str().is_some_and(|version| version.starts_with('1')) {
             return Err("is glTF 1.0; export it as glTF 2.0".into());
         }
+        document::refuse_unknown_extensions(&json)?;
         let (mut buffers, mut companions) = (Vec::new(), Vec::new());
         for (number, buffer) in list(&json["buffers"]).iter().enumerate() {
             let is_fallback = meshopt::extension(buffer).is_some_and(|extension| extension["fallback"] == true);
@@ -47,7 +46,7 @@ impl File {
                     companions.push(found);
                     data
                 }
-                None => binary.as_deref().filter(|_| number == 0).unwrap_or_default().to_vec(),
+                None => crate::memory::copy_of(binary.as_deref().filter(|_| number == 0).unwrap_or_default())?,
             };
             let claimed = index(&buffer["byteLength"]).unwrap_or(0);
             if claimed > data.len() && !is_fallback {
@@ -58,34 +57,50 @@ impl File {
             }
             buffers.push(data);
         }
-        Ok(Self {
-            accessors: typed(&json, "accessors")?,
-            views: typed(&json, "bufferViews")?,
-            json,
-            buffers,
-            companions,
-        })
+        let mut root = document::typed(&json)?;
+        decompress_views(&json, &mut root, &mut buffers)?;
+        let described = |data: &Vec<u8>| Buffer {
+            byte_length: data.len().into(),
+            name: None,
+            uri: None,
+            extensions: None,
+            extras: Default::default(),
+        };
+        root.buffers = buffers.iter().map(described).collect();
+        Ok(Self { json, document: gltf::Document::from_json_without_validation(root), buffers, companions })
     }
 
-    /// A buffer view's bytes, decompressed if need be.
-    pub fn view(&self, number: usize) -> Parsed<Cow<'_, [u8]>> {
-        let view = self.views.get(number).ok_or_else(|| format!("buffer view {number} does not exist"))?;
-        let slice = |buffer: usize, offset: usize, length: usize| {
-            let bytes = self.buffers.get(buffer).and_then(|buffer| buffer.get(offset..offset.checked_add(length)?));
-            bytes.ok_or_else(|| format!("buffer view {number} claims more than its buffer holds"))
-        };
-        match meshopt::extension(&self.json["bufferViews"][number]) {
-            Some(extension) => {
-                let field = |name: &str| index(&extension[name]).unwrap_or(0);
-                meshopt::decode(slice(field("buffer"), field("byteOffset"), field("byteLength"))?, extension)
-                    .map(Cow::Owned)
-            }
-            None => {
-                let offset = view.byte_offset.map_or(0, |offset| offset.0 as usize);
-                slice(view.buffer.value(), offset, view.byte_length.0 as usize).map(Cow::Borrowed)
-            }
-        }
+    pub(super) fn root(&self) -> &Root {
+        self.document.as_json()
     }
+
+    /// A buffer view's bytes, with any compression undone.
+    pub fn view(&self, number: usize) -> Parsed<&[u8]> {
+        let view =
+            self.root().buffer_views.get(number).ok_or_else(|| format!("buffer view {number} does not exist"))?;
+        let offset = view.byte_offset.map_or(0, |offset| offset.0 as usize);
+        slice(&self.buffers, view.buffer.value(), offset, view.byte_length.0 as usize, number)
+    }
+}
+
+fn slice(buffers: &[Vec<u8>], buffer: usize, offset: usize, length: usize, view: usize) -> Parsed<&[u8]> {
+    let bytes = buffers.get(buffer).and_then(|buffer| buffer.get(offset..offset.checked_add(length)?));
+    bytes.ok_or_else(|| format!("buffer view {view} claims more than its buffer holds"))
+}
+
+/// Gives each meshopt view a plain buffer of its own.
+fn decompress_views(json: &Value, root: &mut Root, buffers: &mut Vec<Vec<u8>>) -> Parsed<()> {
+    for (number, view) in root.buffer_views.iter_mut().enumerate() {
+        let Some(extension) = meshopt::extension(&json["bufferViews"][number]) else { continue };
+        let field = |name: &str| index(&extension[name]).unwrap_or(0);
+        let data = meshopt::decode(
+            slice(buffers, field("buffer"), field("byteOffset"), field("byteLength"), number)?,
+            extension,
+        )?;
+        (view.buffer, view.byte_offset, view.byte_length) = (Index::new(buffers.len() as u32), None, data.len().into());
+        buffers.push(data);
+    }
+    Ok(())
 }
 
 type Chunks<'a> = (Cow<'a, [u8]>, Option<Cow<'a, [u8]>>);
@@ -100,13 +115,6 @@ fn split_glb(bytes: &[u8]) -> Parsed<Chunks<'_>> {
     }
     let glb = gltf::Glb::from_slice(&bytes[..claimed]).map_err(|error| format!("the GLB file is damaged: {error}"))?;
     Ok((glb.json, glb.bin))
-}
-
-fn typed<T: DeserializeOwned>(json: &Value, key: &str) -> Parsed<Vec<T>> {
-    let item = |(number, item): (usize, &Value)| {
-        T::deserialize(item).map_err(|error| format!("{key}[{number}] is not valid: {error}"))
-    };
-    list(&json[key]).iter().enumerate().map(item).collect()
 }
 
 pub(super) fn data_uri(uri: &str) -> Parsed<Vec<u8>> {

@@ -3,15 +3,19 @@
 use draco_core::{DataType, DecoderBuffer, Mesh, MeshDecoder};
 
 use crate::error::Parsed;
-use crate::import::guarded;
+use crate::import::{fenced, guarded};
+
+/// Far above the bytes that a sound mesh takes while it is decoded, for each one stored.
+const BEST_COMPRESSION: u64 = 4096;
 
 pub struct Draco(Mesh);
 
 impl Draco {
     pub fn decode(bytes: &[u8]) -> Parsed<Self> {
-        guarded("Draco", || {
+        let bytes = crate::memory::copy_of(bytes)?;
+        fenced("Draco", BEST_COMPRESSION * bytes.len() as u64, move || {
             let mut mesh = Mesh::new();
-            let status = MeshDecoder::new().decode(&mut DecoderBuffer::new(bytes), &mut mesh);
+            let status = MeshDecoder::new().decode(&mut DecoderBuffer::new(&bytes), &mut mesh);
             status.map_err(|error| format!("its Draco data is damaged: {error}"))?;
             crate::limits::check_triangles(mesh.num_faces() as u64)?;
             Ok(Self(mesh))

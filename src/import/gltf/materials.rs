@@ -3,29 +3,26 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use glam::{Affine2, DVec3, DVec4, Vec2, Vec4};
+use glam::{Affine2, Vec2, Vec3, Vec4};
+use gltf::json::Material as Json;
+use gltf::json::validation::Checked::Valid;
+use gltf::material::AlphaMode;
+use gltf::texture::{MagFilter, WrappingMode};
 use serde_json::Value;
 
 use super::container::data_uri;
-use super::primitive::mapping;
-use super::{File, index, list, numbers};
-use crate::asset::{Layer, Mapping, Material, Property, Sides, Source, Uvs};
+use super::slots::{self, Slot, SlotUvs};
+use super::{File, index};
+use crate::asset::{Coat, Layer, Mapping, Material, Property, Sides, Source, Uvs};
 use crate::import::{ImportedMaterial, Reference};
 use crate::normal_map::{ALPHA, Wrap};
 use crate::words::{file_name, stem};
 
-const SPECULAR_GLOSSINESS: &str = "KHR_materials_pbrSpecularGlossiness";
+const STRONGEST: f32 = 1e3;
 
 pub fn read(file: &File, path: &Path) -> Vec<ImportedMaterial> {
     let mut reader = Reader { file, path, images: HashMap::new() };
-    list(&file.json["materials"]).iter().enumerate().map(|(number, json)| reader.material(number, json)).collect()
-}
-
-/// A material's base colour texture, in the core model or the older specular-glossiness one.
-pub fn color_slot(material: &Value) -> Option<&Value> {
-    material["pbrMetallicRoughness"]
-        .get("baseColorTexture")
-        .or(material["extensions"][SPECULAR_GLOSSINESS].get("diffuseTexture"))
+    file.root().materials.iter().enumerate().map(|(number, json)| reader.material(number, json)).collect()
 }
 
 struct Reader<'a> {
@@ -35,86 +32,100 @@ struct Reader<'a> {
     images: HashMap<usize, Reference>,
 }
 
-impl<'a> Reader<'a> {
-    fn material(&mut self, number: usize, json: &Value) -> ImportedMaterial {
-        let (normal, color) = (&json["normalTexture"], color_slot(json).unwrap_or(&Value::Null));
+impl Reader<'_> {
+    fn material(&mut self, number: usize, json: &Json) -> ImportedMaterial {
+        let (normal, color) = (json.normal_texture.as_ref().map(Slot::of_normal), slots::color(json));
         let material = Material {
-            strength: normal["scale"].as_f64().map_or(1.0, |scale| scale.clamp(-1e3, 1e3) as f32),
+            strength: json.normal_texture.as_ref().map_or(1.0, |info| info.scale.clamp(-STRONGEST, STRONGEST)),
             wrap: self.wrap(normal),
+            is_unfiltered: self
+                .sampler(normal)
+                .is_some_and(|sampler| sampler.mag_filter == Some(Valid(MagFilter::Nearest))),
             color_wrap: self.wrap(color),
-            sides: if json["doubleSided"] == true { Sides::Both } else { Sides::Front },
-            is_blended: json["alphaMode"] == "BLEND",
-            alpha_cutoff: (json["alphaMode"] == "MASK").then(|| json["alphaCutoff"].as_f64().unwrap_or(0.5) as f32),
-            ..with_factors(json["name"].as_str().map_or_else(|| format!("material {number}"), Into::into), json)
+            sides: if json.double_sided { Sides::Both } else { Sides::Front },
+            is_blended: json.alpha_mode == Valid(AlphaMode::Blend),
+            alpha_cutoff: (json.alpha_mode == Valid(AlphaMode::Mask)).then(|| json.alpha_cutoff.unwrap_or_default().0),
+            ..with_factors(&json.name.clone().unwrap_or_else(|| format!("material {number}")), json)
         };
-        let layers = self.layers(json, json.get("normalTexture").unwrap_or(color));
-        ImportedMaterial { material, normal: self.image(normal), color: self.image(color), layers }
+        let [normal, color] = [normal, color].map(|slot| self.image(slot?));
+        ImportedMaterial { material, normal, color, coat: self.coat(json), layers: self.layers(json) }
     }
 
-    /// `main` is the slot whose UVs the mesh has been given.
-    fn layers(&mut self, json: &Value, main: &Value) -> Vec<Layer<Reference>> {
-        let packed = &json["pbrMetallicRoughness"]["metallicRoughnessTexture"];
-        let gloss = &json["extensions"][SPECULAR_GLOSSINESS]["specularGlossinessTexture"];
-        let slots = [
-            (Property::Occlusion, &json["occlusionTexture"], 0),
-            if packed.is_null() { (Property::Roughness, gloss, ALPHA) } else { (Property::Roughness, packed, 1) },
+    fn coat(&mut self, json: &Json) -> Option<Coat<Reference>> {
+        let info = slots::coat(json)?;
+        let (slot, strength) = (Slot::of_normal(&info), info.scale.clamp(-STRONGEST, STRONGEST));
+        Some(Coat { image: self.image(slot)?, strength, mapping: self.mapping(slot, slots::main_uvs(json)) })
+    }
+
+    fn layers(&mut self, json: &Json) -> Vec<Layer<Reference>> {
+        let packed = json.pbr_metallic_roughness.metallic_roughness_texture.as_ref().map(Slot::of);
+        let gloss =
+            slots::specular_glossiness(json).and_then(|older| older.specular_glossiness_texture.as_ref()).map(Slot::of);
+        let all = [
+            (Property::Occlusion, json.occlusion_texture.as_ref().map(Slot::of_occlusion), 0),
+            if packed.is_none() { (Property::Roughness, gloss, ALPHA) } else { (Property::Roughness, packed, 1) },
             (Property::Metalness, packed, 2),
-            (Property::Emission, &json["emissiveTexture"], 0),
+            (Property::Emission, json.emissive_texture.as_ref().map(Slot::of), 0),
         ];
-        let layer = |(property, slot, channel): (Property, &Value, usize)| {
-            let mapping = Mapping { wrap: self.wrap(slot), ..relative_mapping(slot, main) };
-            Some(Layer { property, image: self.image(slot)?, channel, is_inverted: channel == ALPHA, mapping })
+        let layer = |(property, slot, channel): (Property, Option<Slot>, usize)| {
+            let mapping = self.mapping(slot?, slots::main_uvs(json));
+            Some(Layer { property, image: self.image(slot?)?, channel, is_inverted: channel == ALPHA, mapping })
         };
-        slots.into_iter().filter_map(layer).collect()
+        all.into_iter().filter_map(layer).collect()
     }
 
-    fn texture(&self, slot: &Value) -> &'a Value {
-        index(&slot["index"]).map_or(&Value::Null, |texture| &self.file.json["textures"][texture])
+    /// The mesh's UV sets have had the transform of `main` applied, and v turned up.
+    fn mapping(&self, slot: Slot, main: SlotUvs) -> Mapping {
+        let turn_v = Affine2::from_scale_angle_translation(Vec2::new(1.0, -1.0), 0.0, Vec2::Y);
+        let both = turn_v * slot.uvs.transform * main.transform.inverse() * turn_v;
+        Mapping {
+            uvs: if slot.uvs.set == main.set { Uvs::Main } else { Uvs::Set(slot.uvs.set) },
+            transform: if slot.uvs.transform != main.transform && both.is_finite() { both } else { Affine2::IDENTITY },
+            wrap: self.wrap(Some(slot)),
+        }
     }
 
-    fn wrap(&self, slot: &Value) -> [Wrap; 2] {
-        let samplers = &self.file.json["samplers"];
-        let sampler = index(&self.texture(slot)["sampler"]).map_or(&Value::Null, |sampler| &samplers[sampler]);
-        ["wrapS", "wrapT"].map(|axis| {
-            [Wrap::Clamp, Wrap::Mirror].into_iter().find(|wrap| sampler[axis] == wrap.gl_enum()).unwrap_or_default()
+    fn sampler(&self, slot: Option<Slot>) -> Option<&gltf::json::texture::Sampler> {
+        let root = self.file.root();
+        root.get(root.get(slot?.texture)?.sampler?)
+    }
+
+    fn wrap(&self, slot: Option<Slot>) -> [Wrap; 2] {
+        let Some(sampler) = self.sampler(slot) else { return Default::default() };
+        [sampler.wrap_s, sampler.wrap_t].map(|mode| match mode {
+            Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
+            Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
+            _ => Wrap::Repeat,
         })
     }
 
-    fn image(&mut self, slot: &Value) -> Option<Reference> {
-        let image = image_of_texture(self.texture(slot))?;
+    fn image(&mut self, slot: Slot) -> Option<Reference> {
+        let image =
+            Some(self.file.root().get(slot.texture)?.source.value()).filter(|&image| image < u32::MAX as usize)?;
         Some(self.images.entry(image).or_insert_with(|| image_reference(self.file, image, self.path)).clone())
     }
 }
 
-fn with_factors(name: String, json: &Value) -> Material {
-    let share = |value: &Value, default: f32| value.as_f64().map_or(default, |share| share.clamp(0.0, 1.0) as f32);
-    let (pbr, extensions) = (&json["pbrMetallicRoughness"], &json["extensions"]);
-    let older = extensions.get(SPECULAR_GLOSSINESS).filter(|_| pbr.get("baseColorTexture").is_none());
-    let (color, roughness, metalness) = match older {
-        None => (&pbr["baseColorFactor"], share(&pbr["roughnessFactor"], 1.0), share(&pbr["metallicFactor"], 1.0)),
-        Some(older) if older.get("specularGlossinessTexture").is_some() => (&older["diffuseFactor"], 1.0, 0.0),
-        Some(older) => (&older["diffuseFactor"], 1.0 - share(&older["glossinessFactor"], 1.0), 0.0),
-    };
-    let glow = extensions["KHR_materials_emissive_strength"]["emissiveStrength"].as_f64().unwrap_or(1.0);
-    let emission = numbers(&json["emissiveFactor"]).map_or(DVec3::ZERO, DVec3::from) * glow;
+fn with_factors(name: &str, json: &Json) -> Material {
+    let (pbr, extensions) = (&json.pbr_metallic_roughness, json.extensions.as_ref());
+    let (color, roughness, metalness) =
+        match slots::specular_glossiness(json).filter(|_| pbr.base_color_texture.is_none()) {
+            None => (pbr.base_color_factor.0, pbr.roughness_factor.0, pbr.metallic_factor.0),
+            Some(older) if older.specular_glossiness_texture.is_some() => (older.diffuse_factor.0, 1.0, 0.0),
+            Some(older) => (older.diffuse_factor.0, 1.0 - older.glossiness_factor.0, 0.0),
+        };
+    let glow = extensions.and_then(|all| all.emissive_strength.as_ref()).map_or(1.0, |own| own.emissive_strength.0);
+    let transmission =
+        extensions.and_then(|all| all.transmission.as_ref()).map_or(0.0, |own| own.transmission_factor.0);
     Material {
-        color: numbers(color).map_or(Vec4::ONE, |color| DVec4::from(color).clamp(DVec4::ZERO, DVec4::ONE).as_vec4()),
-        roughness,
-        metalness,
-        emission: emission.max(DVec3::ZERO).min(DVec3::splat(1e4)).as_vec3(),
-        occlusion_strength: share(&json["occlusionTexture"]["strength"], 1.0),
-        transmission: share(&extensions["KHR_materials_transmission"]["transmissionFactor"], 0.0),
-        ..Material::named(&name)
+        color: Vec4::from(color).clamp(Vec4::ZERO, Vec4::ONE),
+        roughness: roughness.clamp(0.0, 1.0),
+        metalness: metalness.clamp(0.0, 1.0),
+        emission: (Vec3::from(json.emissive_factor.0) * glow).max(Vec3::ZERO).min(Vec3::splat(1e4)),
+        occlusion_strength: json.occlusion_texture.as_ref().map_or(1.0, |info| info.strength.0.clamp(0.0, 1.0)),
+        transmission: transmission.clamp(0.0, 1.0),
+        ..Material::named(name)
     }
-}
-
-/// The mesh's UV sets have had the main slot's transform applied, and v turned up.
-fn relative_mapping(slot: &Value, main: &Value) -> Mapping {
-    let ((set, own), (main_set, of_main)) = (mapping(slot), mapping(main));
-    let turn_v = Affine2::from_scale_angle_translation(Vec2::new(1.0, -1.0), 0.0, Vec2::Y);
-    let transform = Some(turn_v * own * of_main.inverse() * turn_v).filter(|both| own != of_main && both.is_finite());
-    let uvs = if set == main_set { Uvs::Main } else { Uvs::Set(set) };
-    Mapping { uvs, transform: transform.unwrap_or_default(), ..Mapping::default() }
 }
 
 /// The core image if there is one; otherwise that of an extension such as `EXT_texture_webp`.
@@ -130,7 +141,7 @@ pub fn image_reference(file: &File, number: usize, path: &Path) -> Reference {
     let bytes = match (image["uri"].as_str(), index(&image["bufferView"])) {
         (Some(uri), _) if uri.starts_with("data:") => data_uri(uri),
         (Some(uri), _) => return Reference::Named(uri.into()),
-        (None, Some(view)) => file.view(view).map(|bytes| bytes.into_owned()),
+        (None, Some(view)) => file.view(view).and_then(crate::memory::copy_of),
         (None, None) => Err("the file holds no data for it".into()),
     };
     match bytes {

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::index;
 use crate::error::Parsed;
-use crate::limits;
+use crate::memory;
 
 /// No mode of the codec packs more bytes than this into one.
 const BEST_COMPRESSION: usize = 1024;
@@ -32,7 +32,7 @@ pub fn decode(packed: &[u8], extension: &Value) -> Parsed<Vec<u8>> {
     if size > packed.len().saturating_mul(BEST_COMPRESSION) {
         return Err(format!("a meshopt buffer claims {count} elements, more than its {} bytes can hold", packed.len()));
     }
-    let mut words: Vec<u32> = limits::zeroed(size.div_ceil(4))?;
+    let mut words: Vec<u32> = memory::zeroed(size.div_ceil(4))?;
     let (out, source, length) = (words.as_mut_ptr().cast(), packed.as_ptr(), packed.len());
     // SAFETY: `out` is aligned and has room for `count * stride` bytes, and the layout was checked against
     // what each function asserts. The decoders are documented as safe on untrusted data.

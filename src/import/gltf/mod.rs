@@ -2,11 +2,13 @@
 
 mod accessor;
 mod container;
+mod document;
 mod draco;
 mod materials;
 mod meshopt;
 mod primitive;
 mod scene;
+mod slots;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -21,7 +23,7 @@ pub use materials::{image_of_texture, image_reference};
 pub use primitive::Attributes;
 pub use scene::parent_from_node;
 
-use super::{Imported, ImportedMaterial};
+use super::{Imported, ImportedMaterial, Parts};
 use crate::asset::Note;
 use crate::error::Parsed;
 use crate::limits;
@@ -59,13 +61,14 @@ fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
     list(value).iter().map(Value::as_f64).collect::<Option<Vec<f64>>>()?.try_into().ok()
 }
 
-pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
+pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let file = File::open(bytes, path)?;
-    let placements = scene::placements(&file)?;
-    let primitives = |mesh: usize| list(&file.json["meshes"][mesh]["primitives"]);
-    let counts: Vec<u64> = (0..list(&file.json["meshes"]).len())
-        .map(|mesh| primitives(mesh).iter().map(|p| primitive::triangle_count(&file, p)).fold(0, u64::saturating_add))
-        .collect();
+    let (mut placements, meshes) = (scene::placements(&file)?, &file.root().meshes);
+    let mut notes = Vec::from_iter(parts.choose(&mut placements));
+    let triangle_count = |mesh: &gltf::json::Mesh| {
+        mesh.primitives.iter().map(|own| primitive::triangle_count(&file, own)).fold(0, u64::saturating_add)
+    };
+    let counts: Vec<u64> = meshes.iter().map(triangle_count).collect();
     let total = placements.iter().map(|placement| counts[placement.mesh].saturating_mul(placement.copies(&file)));
     limits::check_triangles(total.fold(0, u64::saturating_add))?;
 
@@ -77,13 +80,13 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
     for placement in &placements {
         for transform in placement.transforms(&file, counts[placement.mesh] > 0)? {
             builder.begin_object(&placement.name, transform)?;
-            if !placement.is_by_its_node(&file) {
+            if !placement.is_by_its_node() {
                 builder.mark_nodeless();
             }
-            for (number, json) in primitives(placement.mesh).iter().enumerate() {
+            for (number, json) in meshes[placement.mesh].primitives.iter().enumerate() {
                 if let Entry::Vacant(entry) = pieces.entry((placement.mesh, number)) {
-                    let read =
-                        primitive::read(&file, json).map_err(|cause| format!("mesh “{}”: {cause}", placement.name))?;
+                    let read = primitive::read(&file, placement.mesh, number)
+                        .map_err(|cause| format!("mesh “{}”: {cause}", placement.name))?;
                     passed_over += usize::from(read.is_none());
                     entry.insert(read.map(|(piece, vertices)| (piece, Arc::<[u32]>::from(vertices))));
                 }
@@ -92,7 +95,8 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
                     builder.mark_nodeless();
                     continue;
                 };
-                let material = index(&json["material"]).filter(|&material| material < default).unwrap_or(default);
+                let material =
+                    json.material.map(|own| own.value()).filter(|&material| material < default).unwrap_or(default);
                 let first_vertex = builder.vertex_count();
                 let faces = builder.add(piece, |_| material as u32)?;
                 let (node, mesh, source_vertices) = (placement.node, placement.mesh, source_vertices.clone());
@@ -100,10 +104,10 @@ pub fn read(bytes: &[u8], path: &Path) -> Parsed<Imported> {
             }
         }
     }
-    let mut notes = Vec::new();
     if passed_over > 0 {
         notes.push(Note::Remark(format!("Passed over {} of points or lines.", counted(passed_over, "primitive"))));
     }
+    drop(placements);
     let uris = list(&file.json["images"]).iter().filter_map(|image| image["uri"].as_str());
     Ok(Imported {
         other_textures: uris.filter(|uri| !uri.starts_with("data:")).map(Into::into).collect(),

@@ -1,60 +1,61 @@
 //! One glTF primitive as triangles in Seamscope's conventions.
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
+use gltf::json::mesh::Primitive;
+use gltf::json::validation::Checked::Valid;
+use gltf::mesh::{Mode, Semantic};
 use serde_json::Value;
 
 use super::draco::Draco;
-use super::{File, index, numbers};
+use super::slots::{self, SlotUvs};
+use super::{File, index};
 use crate::error::Parsed;
 use crate::mesh::{MOST_UV_SETS, Piece};
 use crate::topology::weld::{compact, first_equal};
 
-const TRIANGLES: usize = 4;
-const STRIP: usize = 5;
-const FAN: usize = 6;
-
 /// A primitive's vertex data, whether it is stored plainly or by Draco.
 pub struct Attributes<'a> {
     file: &'a File,
-    json: &'a Value,
-    draco: Option<Draco>,
+    primitive: &'a Primitive,
+    /// The decoded mesh, and the number of each attribute in it.
+    draco: Option<(Draco, &'a Value)>,
 }
 
 impl<'a> Attributes<'a> {
-    pub fn of(file: &'a File, json: &'a Value) -> Parsed<Self> {
-        let view = index(&json["extensions"]["KHR_draco_mesh_compression"]["bufferView"]);
-        Ok(Self { file, json, draco: view.map(|view| Draco::decode(&file.view(view)?)).transpose()? })
+    pub fn of(file: &'a File, mesh: usize, primitive: usize) -> Parsed<Self> {
+        let primitive = &file.root().meshes[mesh].primitives[primitive];
+        let extension = primitive.extensions.as_ref().and_then(|all| all.others.get("KHR_draco_mesh_compression"));
+        let draco =
+            match extension.and_then(|extension| Some((index(&extension["bufferView"])?, &extension["attributes"]))) {
+                Some((view, ids)) => Some((Draco::decode(file.view(view)?)?, ids)),
+                None => None,
+            };
+        Ok(Self { file, primitive, draco })
     }
 
-    /// An attribute's values and the number of them per vertex.
-    pub fn named(&self, name: &str) -> Parsed<Option<(Vec<f32>, usize)>> {
-        let Some(accessor) = index(&self.json["attributes"][name]) else { return Ok(None) };
-        match (&self.draco, index(&self.json["extensions"]["KHR_draco_mesh_compression"]["attributes"][name])) {
-            (Some(draco), Some(id)) => {
-                draco.attribute(id, self.file.json["accessors"][accessor]["normalized"] == true).map(Some)
+    /// The values of the attribute that has this name and accessor, and the number of them per vertex.
+    pub fn read(&self, name: &str, accessor: usize) -> Parsed<(Vec<f32>, usize)> {
+        match self.draco.as_ref().and_then(|(draco, ids)| Some((draco, index(&ids[name])?))) {
+            Some((draco, id)) => {
+                draco.attribute(id, self.file.root().accessors.get(accessor).is_some_and(|own| own.normalized))
             }
-            _ => self.accessor(accessor).map(Some),
+            None => self.file.floats(accessor),
         }
     }
 
-    pub fn accessor(&self, accessor: usize) -> Parsed<(Vec<f32>, usize)> {
-        self.file.elements(accessor).map(|elements| (elements.floats(), elements.width))
-    }
-
     /// Empty if the attribute is absent.
-    fn vectors<const N: usize, V>(&self, name: &str, vector: impl Fn([f32; N]) -> V) -> Parsed<Vec<V>> {
-        match self.named(name)? {
-            None => Ok(Vec::new()),
-            Some((values, width)) if width == N => {
-                Ok(values.as_chunks::<N>().0.iter().map(|&value| vector(value)).collect())
-            }
-            Some((_, width)) => Err(format!("{name} has {width} components, not {N}")),
+    pub fn vectors<const N: usize, V>(&self, semantic: Semantic, vector: impl Fn([f32; N]) -> V) -> Parsed<Vec<V>> {
+        let name = semantic.to_string();
+        let Some(accessor) = self.primitive.attributes.get(&Valid(semantic)) else { return Ok(Vec::new()) };
+        match self.read(&name, accessor.value())? {
+            (values, width) if width == N => Ok(values.as_chunks::<N>().0.iter().map(|&value| vector(value)).collect()),
+            (_, width) => Err(format!("{name} has {width} components, not {N}")),
         }
     }
 
     /// The UV set that a texture names, with its transform applied and v turned up.
-    fn uvs(&self, (set, transform): (usize, Affine2)) -> Parsed<Vec<Vec2>> {
-        self.vectors(&format!("TEXCOORD_{set}"), |uv: [f32; 2]| {
+    fn uvs(&self, SlotUvs { set, transform }: SlotUvs) -> Parsed<Vec<Vec2>> {
+        self.vectors(Semantic::TexCoords(set as u32), |uv: [f32; 2]| {
             let uv = transform.transform_point2(uv.into());
             Vec2::new(uv.x, 1.0 - uv.y)
         })
@@ -62,22 +63,13 @@ impl<'a> Attributes<'a> {
 
     /// Every UV set under one transform, if there are several. One that cannot be read ends the list.
     fn uv_sets(&self, transform: Affine2) -> Vec<Vec<Vec2>> {
-        if self.json["attributes"]["TEXCOORD_1"].is_null() {
+        if !self.primitive.attributes.contains_key(&Valid(Semantic::TexCoords(1))) {
             return Vec::new();
         }
-        (0..MOST_UV_SETS).map_while(|set| self.uvs((set, transform)).ok().filter(|uvs| !uvs.is_empty())).collect()
+        (0..MOST_UV_SETS)
+            .map_while(|set| self.uvs(SlotUvs { set, transform }).ok().filter(|uvs| !uvs.is_empty()))
+            .collect()
     }
-}
-
-/// A texture's UV set and transform.
-pub fn mapping(texture: &Value) -> (usize, Affine2) {
-    let transform = &texture["extensions"]["KHR_texture_transform"];
-    let pair =
-        |name: &str, default: f64| glam::DVec2::from(numbers(&transform[name]).unwrap_or([default; 2])).as_vec2();
-    // The extension turns UVs counter-clockwise as seen with v down.
-    let rotation = -transform["rotation"].as_f64().unwrap_or(0.0) as f32;
-    let set = index(&transform["texCoord"]).or(index(&texture["texCoord"])).unwrap_or(0);
-    (set, Affine2::from_scale_angle_translation(pair("scale", 1.0), rotation, pair("offset", 0.0)))
 }
 
 /// Any other transform leaves the tangents as they are.
@@ -87,40 +79,43 @@ fn turns_or_mirrors(transform: Affine2) -> bool {
 }
 
 /// From the headers alone.
-pub fn triangle_count(file: &File, json: &Value) -> u64 {
-    let corners =
-        index(&json["indices"]).or(index(&json["attributes"]["POSITION"])).map_or(0, |accessor| file.count(accessor));
-    match index(&json["mode"]).unwrap_or(TRIANGLES) {
-        TRIANGLES => corners / 3,
-        STRIP | FAN => corners.saturating_sub(2),
+pub fn triangle_count(file: &File, primitive: &Primitive) -> u64 {
+    let accessor = primitive.indices.as_ref().or(primitive.attributes.get(&Valid(Semantic::Positions)));
+    let corners = accessor.map_or(0, |accessor| file.count(accessor.value()));
+    match primitive.mode {
+        Valid(Mode::Triangles) => corners / 3,
+        Valid(Mode::TriangleStrip | Mode::TriangleFan) => corners.saturating_sub(2),
         _ => 0,
     }
 }
 
 /// The triangles and, if their vertices are not the file's own, where each came from. `None` for points and lines.
-pub fn read(file: &File, json: &Value) -> Parsed<Option<(Piece, Vec<u32>)>> {
-    let mode = index(&json["mode"]).unwrap_or(TRIANGLES);
-    if !(TRIANGLES..=FAN).contains(&mode) || json["attributes"]["POSITION"].is_null() {
+pub fn read(file: &File, mesh: usize, number: usize) -> Parsed<Option<(Piece, Vec<u32>)>> {
+    let primitive = &file.root().meshes[mesh].primitives[number];
+    let has_positions = primitive.attributes.contains_key(&Valid(Semantic::Positions));
+    let (Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)), true) =
+        (primitive.mode, has_positions)
+    else {
         return Ok(None);
-    }
-    let attributes = Attributes::of(file, json)?;
-    let positions = attributes.vectors("POSITION", Vec3::from_array)?;
-    let indices = match (&attributes.draco, index(&json["indices"])) {
-        (Some(draco), _) => draco.indices(),
-        (None, Some(accessor)) => triangle_list(file.elements(accessor)?.integers()?, mode),
+    };
+    let attributes = Attributes::of(file, mesh, number)?;
+    let positions = attributes.vectors(Semantic::Positions, Vec3::from_array)?;
+    let indices = match (&attributes.draco, primitive.indices) {
+        (Some((draco, _)), _) => draco.indices(),
+        (None, Some(accessor)) => triangle_list(file.integers(accessor.value())?, mode),
         (None, None) => triangle_list((0..positions.len() as u32).collect(), mode),
     };
-    let material = index(&json["material"]).map_or(&Value::Null, |material| &file.json["materials"][material]);
-    let color = super::materials::color_slot(material);
-    // Without a normal map, one that is dropped on later most likely shares the base colour's UVs.
-    let main = mapping(material.get("normalTexture").or(color).unwrap_or(&Value::Null));
+    let material = primitive.material.and_then(|material| file.root().get(material));
+    let main = material.map(slots::main_uvs).unwrap_or_default();
+    let of_color = material.and_then(slots::color).map(|slot| slot.uvs).filter(|&own| own != main);
+    let untransformed = turns_or_mirrors(main.transform).then_some(SlotUvs { transform: Affine2::IDENTITY, ..main });
     let piece = Piece {
-        normals: attributes.vectors("NORMAL", Vec3::from_array)?,
+        normals: attributes.vectors(Semantic::Normals, Vec3::from_array)?,
         uvs: attributes.uvs(main)?,
-        raw_uvs: if turns_or_mirrors(main.1) { attributes.uvs((main.0, Affine2::IDENTITY))? } else { Vec::new() },
-        color_uvs: color.map(mapping).filter(|&own| own != main).map_or(Ok(Vec::new()), |own| attributes.uvs(own))?,
-        uv_sets: attributes.uv_sets(main.1),
-        tangents: attributes.vectors("TANGENT", Vec4::from_array)?,
+        raw_uvs: untransformed.map_or(Ok(Vec::new()), |own| attributes.uvs(own))?,
+        color_uvs: of_color.map_or(Ok(Vec::new()), |own| attributes.uvs(own))?,
+        uv_sets: attributes.uv_sets(main.transform),
+        tangents: attributes.vectors(Semantic::Tangents, Vec4::from_array)?,
         positions,
         indices,
         ..Piece::default()
@@ -140,14 +135,14 @@ pub fn read(file: &File, json: &Value) -> Parsed<Option<(Piece, Vec<u32>)>> {
     }))
 }
 
-fn triangle_list(mut indices: Vec<u32>, mode: usize) -> Vec<u32> {
+fn triangle_list(mut indices: Vec<u32>, mode: Mode) -> Vec<u32> {
     let windows = indices.windows(3);
     match mode {
-        STRIP => windows
+        Mode::TriangleStrip => windows
             .enumerate()
             .flat_map(|(i, w)| if i % 2 == 0 { [w[0], w[1], w[2]] } else { [w[0], w[2], w[1]] })
             .collect(),
-        FAN => windows.flat_map(|w| [w[1], w[2], indices[0]]).collect(),
+        Mode::TriangleFan => windows.flat_map(|w| [w[1], w[2], indices[0]]).collect(),
         _ => {
             indices.truncate(indices.len() / 3 * 3);
             indices

@@ -260,3 +260,22 @@ fn problem_areas_are_drawn_from_a_diagnosis() {
     let is_left = |face: usize| asset.mesh().corners(face).all(|corner| asset.mesh().position(corner).x <= 0.0);
     assert!(marks.tints.len() == 36 && marks.tints.iter().all(|(face, _)| is_left(*face)));
 }
+
+#[test]
+fn a_device_that_is_short_of_memory_reduces_maps_and_refuses_meshes() {
+    let small = |most_bytes: u64| {
+        let mut gpu = STOCK.gpu.clone();
+        gpu.most_bytes = most_bytes;
+        Stock::new(gpu)
+    };
+    let (asset, progress) =
+        (Arc::new(Model::from(shapes::cross_box(false)).baked(256, Reading::default())), Default::default());
+    let stock = small(100_000);
+    assert!(stock.shipped_pane(&asset, Default::default(), &progress).is_ok());
+    assert!(stock.gpu.take_reduction().unwrap().contains("128 px"));
+    let refusal = small(100).shipped_pane(&asset, Default::default(), &progress).err().unwrap().to_string();
+    assert!(
+        refusal.contains("drawing it needs about 1 MB of graphics memory") && STOCK.gpu.status().is_ok(),
+        "{refusal}"
+    );
+}

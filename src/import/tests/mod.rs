@@ -1,3 +1,7 @@
+mod damage;
+pub mod materials;
+mod meshes;
+
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -13,6 +17,7 @@ use crate::progress::Progress;
 use crate::raster::Depth;
 use crate::reading::Reading;
 use crate::testing::gltf::{Gltf, data_uri};
+use crate::testing::images::square_dds;
 use crate::testing::{Model, diagnosis, fixture, obj_of, open, problems, saved, shapes};
 
 static CRATE: LazyLock<Asset> = LazyLock::new(|| Model::from(shapes::cross_box(false)).baked(256, Reading::default()));
@@ -54,14 +59,6 @@ fn crate_image() -> DynamicImage {
     ::image::RgbImage::from_raw(256, 256, CRATE.maps[0].raster.bytes().into()).unwrap().into()
 }
 
-fn dds(format: image_dds::ImageFormat, data: Vec<u8>, size: u32) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let surface =
-        image_dds::Surface { width: size, height: size, depth: 1, layers: 1, mipmaps: 1, image_format: format, data };
-    surface.to_dds().unwrap().write(&mut bytes).unwrap();
-    bytes
-}
-
 #[test]
 fn every_image_format_and_encoding_measures_the_same_under_any_name() {
     let (folder, image) = (tempfile::tempdir().unwrap(), crate_image());
@@ -82,11 +79,11 @@ fn every_image_format_and_encoding_measures_the_same_under_any_name() {
         (encoded(&image.to_rgb32f().into(), ImageFormat::OpenExr), Encoding::Signed, Depth::Float),
         (encoded(&raw.into(), ImageFormat::OpenExr), Encoding::Raw, Depth::Float),
         (encoded(&in_alpha.into(), ImageFormat::Png), Encoding::XInAlpha, Depth::Eight),
-        (dds(image_dds::ImageFormat::Rgba8Unorm, image.to_rgba8().into_raw(), 256), Encoding::Signed, Depth::Eight),
+        (square_dds(dds::Format::R8G8B8A8_UNORM, &image.to_rgba8(), 256), Encoding::Signed, Depth::Eight),
         (
-            dds(
-                image_dds::ImageFormat::Rg8Unorm,
-                image.to_rgb8().pixels().flat_map(|texel| [texel[0], texel[1]]).collect(),
+            square_dds(
+                dds::Format::R8G8_UNORM,
+                &image.to_rgb8().pixels().flat_map(|texel| [texel[0], texel[1]]).collect::<Vec<u8>>(),
                 256,
             ),
             Encoding::Xy,
@@ -111,37 +108,6 @@ fn every_image_format_and_encoding_measures_the_same_under_any_name() {
 }
 
 #[test]
-fn a_tiffs_unnamed_fourth_channel_does_not_scramble_it() {
-    let (raster, _) = super::image::read(&crate::asset::Source::File(fixture("extra-channel.tif"))).unwrap();
-    assert_eq!(raster.bytes()[20..23], [0x60, 0x80, 0xf0]);
-}
-
-#[test]
-fn block_compressed_dds_is_decoded() {
-    use image_dds::ImageFormat::*;
-    // One block each of the colour nearest to flat.
-    let (bc1, bc4) = ([0x1f, 0x84, 0x1f, 0x84, 0, 0, 0, 0], |value: u8| [value, value, 0, 0, 0, 0, 0, 0]);
-    let bc7 = [64_u128, 64, 64, 64, 127, 127, 127, 127]
-        .into_iter()
-        .zip(1..)
-        .fold(1 << 6, |block, (end, field)| block | end << (7 * field));
-    let blocks = [
-        (BC1RgbaUnorm, bc1.to_vec()),
-        (BC3RgbaUnorm, [bc4(255), bc1].concat()),
-        (BC5RgUnorm, [bc4(128), bc4(128)].concat()),
-        (BC7RgbaUnorm, bc7.to_le_bytes().into()),
-    ];
-    for (format, block) in blocks {
-        let map = super::image::normal_map(&crate::asset::Source::Embedded {
-            name: "n.dds".into(),
-            bytes: dds(format, block, 4).into(),
-        })
-        .unwrap();
-        assert!(map.texel(5).distance(Vec3::Z) < 0.05 && map.container.lossy.is_some(), "{format:?}: {}", map.texel(5));
-    }
-}
-
-#[test]
 fn an_obj_finds_its_map_however_the_library_is_written() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["Textures/Coffre é Normal.png", "Textures/ящик.png"] {
@@ -150,7 +116,8 @@ fn an_obj_finds_its_map_however_the_library_is_written() {
     let utf16 =
         |text: &str| -> Vec<u8> { format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect() };
     let obj = format!("mtllib my library.mtl\nusemtl a\n{}", obj_of(CRATE.mesh()));
-    let libraries: [Vec<u8>; 9] = [
+    let libraries: [Vec<u8>; 10] = [
+        "newmtl a\nmap_Kn Textures/Coffre é Normal.png".into(),
         "newmtl a\nmap_Bump Textures/Coffre é Normal.png -bm 1.0 # baked today".into(),
         "newmtl a\nnorm Textures/Coffre é Normal.png\n".into(),
         "\u{feff}newmtl a\r\n\tmap_Bump -bm 1.0 -s 1 1 1 -clamp off Textures/Coffre é Normal.png \r\n".into(),
@@ -208,7 +175,11 @@ fn gltf_layouts_measure_the_same() {
     let (folder, mesh) = (tempfile::tempdir().unwrap(), CRATE.mesh());
     let v_down = |uv: Vec2| Vec2::new(uv.x, 1.0 - uv.y);
     type Form<'a> = (&'a str, &'a dyn Fn(&mut Gltf));
-    let forms: [Form; 9] = [
+    let forms: [Form; 11] = [
+        ("-1 for none", &|gltf| {
+            (gltf.json["nodes"][0]["skin"], gltf.json["textures"][0]["sampler"]) = (json!(-1), json!(-1))
+        }),
+        ("a colour that is not valid", &|gltf| gltf.json["materials"][0]["emissiveFactor"] = json!([1, 1, 1, 1])),
         ("percent-encoded buffer", &|gltf| {
             write(folder.path(), "my data é.bin", &gltf.binary);
             gltf.json["buffers"] = json!([{ "uri": "my%20data%20%C3%A9.bin", "byteLength": gltf.binary.len() }]);
@@ -410,10 +381,16 @@ fn what_cannot_be_read_is_refused_with_its_name_and_cause() {
         (gltf.json["nodes"], gltf.json["scenes"]) = (json!(vec![json!({ "mesh": 0 }); 3001]), Value::Null);
     };
     let cases: Vec<(&str, Vec<u8>, &str)> = vec![
-        ("a.usdc", b"PXR-USDC....".into(), "export it as glTF"),
+        ("a.usdc", b"PXR-USDC....".into(), "damaged"),
         ("a.blend", b"\x28\xb5\x2f\xfd...".into(), "Export > glTF"),
         ("a.png", b"8BPS....".into(), "Photoshop"),
-        ("a.ktx2", b"\xabKTX 20".into(), "PNG or DDS"),
+        ("a.ktx2", b"\xabKTX 20".into(), "cut short"),
+        ("a.ktx", b"\xabKTX 11".into(), "KTX2, DDS or PNG"),
+        (
+            "a.gltf",
+            changed(&|gltf| gltf.json["extensionsRequired"] = json!(["KHR_materials_ior", "ACME_packed"])),
+            "without ACME_packed,",
+        ),
         ("a.txt", b"hello".into(), "neither a mesh"),
         ("a.glb", Vec::new(), "is empty"),
         ("a.fbx", b"version https://git-lfs.github.com/spec/v1".into(), "git lfs pull"),
@@ -473,110 +450,4 @@ fn invalid_numbers_and_non_manifold_edges_are_findings() {
             .iter()
             .any(|finding| finding.code == Code::NonManifold)
     );
-}
-
-/// Opens, diagnoses, repairs and saves whatever can be. Any error must name the file.
-fn survives(path: PathBuf) -> bool {
-    let document = match open(std::slice::from_ref(&path)) {
-        Ok(document) => document,
-        Err(error) => {
-            assert!(error.to_string().contains(&*path.file_name().unwrap().to_string_lossy()), "{error}");
-            return false;
-        }
-    };
-    let found = diagnosis(&document.asset, Reading::default());
-    assert!(found.seams.all.mean.is_finite() && found.engines.iter().all(|row| row.from_best.is_finite()));
-    let mut fixed =
-        crate::repair::fix(&document.asset, &found, Reading::default(), Default::default(), &Progress::default())
-            .unwrap();
-    fixed.changed_mesh |= document.imported.gltf.is_some();
-    // Damage may well stop the save; it must only not panic.
-    drop(crate::export::fixed::save(&document, &fixed, &path.with_file_name("out"), true, &Progress::default()));
-    true
-}
-
-#[test]
-fn damaged_bytes_never_panic() {
-    let (folder, small) = (tempfile::tempdir().unwrap(), crate_image().thumbnail(32, 32));
-    let mut files: Vec<(&str, Vec<u8>)> =
-        ["horn.fbx", "draco.glb", "meshopt.glb"].map(|name| (name, std::fs::read(fixture(name)).unwrap())).into();
-    files.extend([
-        ("a.obj", obj_of(CRATE.mesh()).into()),
-        ("a.dds", dds(image_dds::ImageFormat::Rgba8Unorm, small.to_rgba8().into_raw(), 32)),
-    ]);
-    files.extend(
-        [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Tga, ImageFormat::Tiff, ImageFormat::Bmp, ImageFormat::WebP]
-            .map(|format| ("a.image", encoded(&small, format))),
-    );
-    files.push(("a.exr", encoded(&small.to_rgb32f().into(), ImageFormat::OpenExr)));
-    let (mut random, mut opened) = (fastrand::Rng::with_seed(6), 0);
-    for (name, original) in files.iter().flat_map(|file| std::iter::repeat_n(file, 30)) {
-        let mut bytes = original.clone();
-        for _ in 0..random.usize(1..4) {
-            let at = random.usize(..bytes.len().min([64, 3000, usize::MAX][random.clone().usize(..3)]));
-            bytes[at] = [0, 255, b'9', b'-', random.u8(..)][random.usize(..5)];
-        }
-        bytes.truncate(if random.u8(..5) == 0 { random.usize(..bytes.len()) } else { usize::MAX });
-        opened += usize::from(survives(write(folder.path(), name, bytes)));
-    }
-    assert!((30..330).contains(&opened), "{opened}");
-}
-
-#[test]
-fn damaged_json_never_panics() {
-    fn pointers(json: &Value, at: String, all: &mut Vec<String>) {
-        match json {
-            Value::Array(items) => {
-                items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{at}/{i}"), all))
-            }
-            Value::Object(fields) => fields.iter().for_each(|(key, value)| pointers(value, format!("{at}/{key}"), all)),
-            _ => {}
-        }
-        all.extend((!at.is_empty()).then_some(at));
-    }
-    let (folder, asset) =
-        (tempfile::tempdir().unwrap(), Model::from(shapes::cross_box(false)).baked(16, Reading::default()));
-    let mut whole = Gltf::of(&asset);
-    whole.json["nodes"][0]["scale"] = json!([1, 1, 1]);
-    let (mut places, mut random, mut opened) = (Vec::new(), fastrand::Rng::with_seed(7), 0);
-    pointers(&whole.json, String::new(), &mut places);
-    let values = [
-        json!(null),
-        json!(0),
-        json!(1),
-        json!(2),
-        json!(-1),
-        json!(u64::MAX),
-        json!(1e300),
-        json!("x"),
-        json!([]),
-        json!({}),
-        json!([7]),
-    ];
-    for place in places.iter().flat_map(|place| std::iter::repeat_n(place, 4)) {
-        let mut gltf = Gltf { json: whole.json.clone(), binary: whole.binary.clone() };
-        *gltf.json.pointer_mut(place).unwrap() = values[random.usize(..values.len())].clone();
-        opened += usize::from(survives(gltf.save(folder.path())));
-    }
-    assert!(opened > 20 && opened < 4 * places.len(), "{opened}");
-}
-
-#[test]
-fn a_dds_file_keeps_its_mips() {
-    let data: Vec<u8> = [(64, 128), (16, 129), (4, 130), (1, 131)]
-        .into_iter()
-        .flat_map(|(count, red)| [red, 128, 255, 255].repeat(count))
-        .collect();
-    let image_format = image_dds::ImageFormat::Rgba8Unorm;
-    let (surface, mut bytes) =
-        (image_dds::Surface { width: 8, height: 8, depth: 1, layers: 1, mipmaps: 4, image_format, data }, Vec::new());
-    surface.to_dds().unwrap().write(&mut bytes).unwrap();
-    let levels = |bytes: &[u8]| -> Vec<(usize, u8)> {
-        let map =
-            super::image::normal_map(&crate::asset::Source::Embedded { name: "n.dds".into(), bytes: bytes.into() })
-                .unwrap();
-        map.stored_mips.iter().map(|level| (level.width, level.bytes()[0])).collect()
-    };
-    assert_eq!(levels(&bytes), [(4, 129), (2, 130), (1, 131)]);
-    assert_eq!(levels(&bytes[..bytes.len() - 8]), [(4, 129)], "a file that is cut short keeps what it has");
 }

@@ -1,0 +1,55 @@
+//! A USD normal texture that is set up as a colour. The map is shown and checked as it was meant, so that this does
+//! not hide its other faults.
+
+use glam::Vec3;
+
+use crate::analysis::effect::Effect;
+use crate::analysis::survey::Survey;
+use crate::analysis::{Code, Finding};
+use crate::asset::NormalInputs;
+use crate::math::{degrees_between, direction, linear_from_srgb};
+use crate::normal_map::{Encoding, NormalMap};
+use crate::raster::Depth;
+use crate::words::listed;
+
+const FLAT_COLOR: Vec3 = Vec3::new(0.5, 0.5, 1.0);
+const FIX: &str = "On its UsdUVTexture, set inputs:scale to (2, 2, 2, 1), inputs:bias to (-1, -1, -1, 0) and inputs:sourceColorSpace to \"raw\"; for a DirectX map, make the second numbers -2 and 1. In Blender, set the image to Non-Color and lead it through a Normal Map node before exporting.";
+
+pub fn find(survey: &Survey) -> Vec<Finding> {
+    let asset = survey.asset;
+    let on_map = |(index, map): (usize, &NormalMap)| {
+        let faults = asset.users_of(index).filter_map(|material| fault(material.normal_inputs?, map));
+        let (lacking, degrees) = faults.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let message = format!(
+            "The normal texture lacks {lacking}, so a renderer that follows UsdPreviewSurface tilts flat areas by {degrees:.0}°. Here it is shown as it was meant."
+        );
+        let effect = Effect::new(degrees, 1.0, survey.charts[index].part).at_most_a_warning();
+        Some(Finding { map: Some(index), ..Finding::new(Code::UsdNormalInputs, effect, message, FIX) })
+    };
+    asset.maps.iter().enumerate().filter_map(on_map).collect()
+}
+
+/// What is lacking, in words, and what that does to a flat texel.
+fn fault(inputs: NormalInputs, map: &NormalMap) -> Option<(String, f32)> {
+    // Floats that run from -1 to 1 are vectors already.
+    if map.decoding.encoding == Encoding::Raw {
+        return None;
+    }
+    let is_srgb = match map.raster.depth() {
+        Depth::Eight => inputs.is_srgb != Some(false),
+        Depth::Sixteen => inputs.is_srgb == Some(true),
+        Depth::Float => false,
+    };
+    let lacks_scale = !inputs.is_centred && inputs.scale.x.abs() != 2.0;
+    let has_no_bias = inputs.bias.x == 0.0;
+    let lacks = [
+        ("its scale", lacks_scale),
+        ("its bias", !inputs.is_centred && has_no_bias),
+        ("a bias of minus half its scale", !inputs.is_centred && !has_no_bias && !lacks_scale),
+        ("its raw colour space", is_srgb),
+    ];
+    let lacking: Vec<&str> = lacks.into_iter().filter_map(|(name, is_lacking)| is_lacking.then_some(name)).collect();
+    let color = if is_srgb { FLAT_COLOR.map(linear_from_srgb) } else { FLAT_COLOR };
+    let degrees = degrees_between(direction(color * inputs.scale + inputs.bias), Vec3::Z);
+    (!lacking.is_empty()).then(|| (listed(&lacking, 3), degrees))
+}

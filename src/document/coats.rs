@@ -1,0 +1,31 @@
+//! Reads the normal maps of clearcoats.
+
+use super::slots::Slot;
+use crate::asset::{CoatMap, Note};
+use crate::error::Error;
+use crate::import;
+
+/// Puts each on its material, and returns a note for each that cannot be read. A coat that has its material's own
+/// normal map is checked and mended with that.
+pub fn read(slots: &mut [Slot]) -> Vec<Note> {
+    let (mut known, mut notes): (Vec<CoatMap>, Vec<Note>) = Default::default();
+    for slot in slots {
+        let Some(coat) = slot.coat.as_ref().filter(|coat| slot.normal.as_ref() != Some(&coat.image)) else { continue };
+        if known.iter().all(|own| own.source != coat.image) {
+            match import::image::normal_map(&coat.image) {
+                Ok(map) => known.push(CoatMap { source: coat.image.clone(), map, is_changed: false }),
+                Err(Error::File { cause, .. }) => {
+                    notes.push(unusable(&coat.image.name(), &format!("the file {cause}")))
+                }
+                Err(_) => {}
+            }
+        }
+        slot.material.coat = known.iter().find(|own| own.source == coat.image).map(|own| coat.with_image(own.clone()));
+    }
+    notes.dedup();
+    notes
+}
+
+pub fn unusable(name: &str, cause: &str) -> Note {
+    Note::Remark(format!("The clearcoat's normal map “{name}” was not checked: {cause}."))
+}

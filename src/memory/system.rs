@@ -1,0 +1,28 @@
+//! How much more memory this process can have.
+
+use sysinfo::System;
+
+/// The least that the machine, a container and a limit on the address space leave.
+pub fn free_bytes() -> u64 {
+    let Ok(mut system) = System::new() else { return u64::MAX };
+    system.refresh_memory();
+    if system.total_memory() == 0 {
+        return u64::MAX;
+    }
+    // macOS and Windows make more swap as it is needed, and can push any other program into it.
+    let in_ram = if cfg!(target_os = "linux") { system.available_memory() } else { system.total_memory() };
+    // A container's file cache counts as used, though it gives way.
+    let in_container =
+        system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss) + limits.free_swap);
+    [in_container, address_space()].into_iter().flatten().fold(in_ram + system.free_swap(), u64::min)
+}
+
+/// What `ulimit -v` leaves, on Linux.
+fn address_space() -> Option<u64> {
+    let number_after = |file: &str, label: &str| -> Option<u64> {
+        let text = std::fs::read_to_string(file).ok()?;
+        text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+    };
+    let limit = number_after("/proc/self/limits", "Max address space")?;
+    Some(limit.saturating_sub(1024 * number_after("/proc/self/status", "VmSize:")?))
+}
