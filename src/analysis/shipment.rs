@@ -4,7 +4,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::effect::Effect;
-use super::seam_angle::{SeamStats, Side, floor_at, measure, sample_count};
+use super::seam_angle::{SeamStats, Side, floor_at, gap, measure, sample_count};
 use super::shading::{Difference, Point, Spread, normals};
 use super::survey::creases::seams_of;
 use super::{Code, Diagnosis, Finding, Severity};
@@ -59,6 +59,7 @@ pub fn ship(
     if steps.is_empty() || asset.maps.is_empty() {
         return Ok((Vec::new(), None));
     }
+    asset.ensure_room_to_rewrite("encoding")?;
     steps.extend((steps.len() > 1).then_some(shipping));
     let shipments = Dock::new(asset, diagnosis).ship_each(&steps, progress)?;
     let finding = finding(asset, &shipments);
@@ -158,7 +159,8 @@ impl<'a> Dock<'a> {
         let verdict = match effect.severity() {
             Severity::Info => format!("clean {place}"),
             _ if effect.is_step => {
-                format!("a seam of {:.1}° {place}{}", mean_of(&|i| angles[i]), self.because(shipping, &opened_edges))
+                let degrees = mean_of(&|i| angles[i]);
+                format!("a seam of {degrees:.1}° {place}{}", self.because(shipping, &opened_edges, degrees))
             }
             _ => format!(
                 "blocky {place}, by {:.1}° over {} of the surface",
@@ -199,12 +201,16 @@ impl<'a> Dock<'a> {
         blocks
     }
 
-    /// Padding is named only where it was measured, on the map of the edge that opens most, and is out of reach.
-    fn because(&self, shipping: Shipping, opened: &[(Edge, f32)]) -> String {
+    /// Padding is named only where it was measured, on the map of the edge that opens most, and where more of it would
+    /// close most of the `degrees` that the seam has.
+    fn because(&self, shipping: Shipping, opened: &[(Edge, f32)], degrees: f32) -> String {
         let worst = opened.iter().max_by(|a, b| (a.1 * a.0.length).total_cmp(&(b.1 * b.0.length)));
         let faces = worst.into_iter().flat_map(|(edge, _)| edge.faces(self.asset.mesh()));
         let Some(map) = faces.filter_map(|face| self.asset.material_of(face).map).next() else { return String::new() };
         let halvings = shipping.halvings(self.asset.maps[map].raster.size());
+        if self.seam_if_padded(opened, halvings) > degrees / 2.0 {
+            return String::new();
+        }
         match self.diagnosis.maps[map].padding {
             Some(0) => ", because the islands have no padding".into(),
             // Filtering reaches one and a half of the smaller map's texels past a border.
@@ -213,6 +219,17 @@ impl<'a> Dock<'a> {
             }
             _ => String::new(),
         }
+    }
+
+    /// Half of a smaller texel would lie on padding that repeats the border, so it would read as a point a quarter of
+    /// its width inside.
+    fn seam_if_padded(&self, opened: &[(Edge, f32)], halvings: u32) -> f32 {
+        let inset = (2_f32.powi(halvings as i32) / 4.0).max(1.0);
+        let of_edge = |(edge, _): &(Edge, f32)| {
+            let sides = edge.sides.map(|corners| Side::new(&self.surface, corners));
+            (mean(steps(8).map(|t| gap(self.asset, &self.surface, &sides, t, inset))), edge.length)
+        };
+        weighted_mean(opened.iter().map(of_edge))
     }
 }
 

@@ -5,19 +5,29 @@ use crate::raster::Depth;
 use crate::shipping::{Compression, Shipping};
 use crate::testing::{maps, shapes};
 
-fn crate_with(padding: usize) -> Asset {
-    Model::from(shapes::cross_box(false)).bake(512, Some(PLAIN), Depth::Eight, padding)
-}
-
 #[test]
-fn thin_padding_opens_a_seam_only_once_the_map_is_made_smaller() {
-    let shipping = Shipping { compression: Compression::Bc5, max_size: Some(64), mip: 0 };
-    let shipped = |asset: &Asset| ship(asset, &diagnosis(asset, PLAIN), shipping, &Progress::default()).unwrap();
-    let ((thin, damage), (ample, none)) = (shipped(&crate_with(3)), shipped(&crate_with(24)));
-    let said = sentence(&thin);
-    assert!(said.starts_with("Clean as BC5; a ") && said.contains("° at 64 px, because the padding is"), "{said}");
-    assert!(damage.is_some_and(|damage| damage.shows() && !damage.places.is_empty()));
-    assert!(none.is_none() && ample[2].seams < thin[2].seams, "{}", sentence(&ample));
+fn a_seam_in_a_smaller_map_is_laid_to_the_padding_only_if_more_would_close_it() {
+    let shipping = Shipping { compression: Compression::Bc5, max_size: Some(128), mip: 0 };
+    let baked =
+        |part: crate::testing::Part, padding: usize| Model::from(part).bake(1024, Some(PLAIN), Depth::Eight, padding);
+    let shipped = |asset: Asset| {
+        let (rows, damage) = ship(&asset, &diagnosis(&asset, PLAIN), shipping, &Progress::default()).unwrap();
+        (sentence(&rows), damage.is_some_and(|damage| damage.shows() && !damage.places.is_empty()))
+    };
+    let on_black = |padding: usize| {
+        let ball = baked(shapes::ball(3, false, 5).bumpy(3.0, 0.5, 1), padding);
+        let background = ball.maps[0].raster.get(0);
+        crate::testing::recolored(&ball, |color| if color == background { glam::Vec4::W } else { color })
+    };
+    let (thin, ample) = (shipped(on_black(2)), shipped(on_black(24)));
+    assert!(
+        thin.0.starts_with("Clean as BC5; a ") && thin.0.contains("° at 128 px, because the padding is") && thin.1,
+        "{thin:?}"
+    );
+    assert!(!ample.1, "{ample:?}");
+    // Its bevels are too narrow for the smaller map, whatever the padding.
+    let bevelled = shipped(baked(shapes::cross_box(false), 2));
+    assert!(bevelled.1 && !bevelled.0.contains("padding"), "{bevelled:?}");
 }
 
 #[test]
