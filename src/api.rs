@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 use glam::{DAffine3, Vec2, Vec3};
 
 use crate::analysis::diagnose;
-use crate::cli::options::parse_reader;
 use crate::document::{Document, Request};
-use crate::engines::Reader;
-use crate::error::Error;
-use crate::mesh::{Mesh, MeshBuilder, Piece};
-use crate::progress::Progress;
-use crate::reading::Weights;
+use crate::model::mesh::{Mesh, MeshBuilder, Piece};
 use crate::report::Report;
+use crate::shading::engines::Reader;
+use crate::shading::overrides::parse_reader;
+use crate::shading::reading::Weights;
+use crate::support::error::Error;
+use crate::support::progress::Progress;
 
 /// Checks one asset, as `seamscope check` does.
 ///
@@ -55,7 +55,8 @@ pub fn mikktspace(
         return Ok(Vec::new());
     }
     let mesh = mesh_of(positions, normals, uvs, indices, face_sizes)?;
-    Ok(crate::tangents::mikktspace::frames(&mesh, &crate::topology::weld::weld(&mesh), Weights::Angle).per_corner())
+    Ok(crate::shading::tangents::mikktspace::frames(&mesh, &crate::model::topology::weld::weld(&mesh), Weights::Angle)
+        .per_corner())
 }
 
 pub(crate) fn mesh_of(

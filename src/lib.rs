@@ -12,47 +12,33 @@
 //! ```
 
 #![warn(missing_docs)]
+// The lower layers also serve the window, and the default build checks that all of it is used.
+#![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
-// Each group imports only from the groups above it. `docs/architecture.md` says what they do.
-mod choice;
-mod error;
-mod limits;
-mod math;
-mod memo;
-mod memory;
-mod progress;
-mod words;
+// Each imports only from those above it. `docs/architecture.md` says what they do.
+mod support;
 
-mod engines;
-mod mesh;
-mod normal_map;
-mod raster;
-mod reading;
-mod shipping;
+mod model;
 
-mod asset;
-mod bvh;
-mod camera;
-mod decode;
-mod geometry;
-mod tangents;
-mod topology;
-mod uv_index;
-mod uv_raster;
+mod shading;
 
-mod import;
+mod files;
 
 mod analysis;
+
 mod repair;
 
 mod document;
 
-mod export;
-
-mod picture;
-mod render;
 mod report;
 
+#[cfg(feature = "render")]
+mod render;
+
+#[cfg(feature = "render")]
+mod picture;
+
+#[cfg(feature = "window")]
 mod app;
 mod cli;
 
@@ -69,12 +55,19 @@ static ALLOCATOR: Allocator = Allocator;
 
 pub use analysis::Severity;
 pub use api::{check, mikktspace};
-pub use error::Error;
-#[doc(hidden)]
-pub use memory::Allocator;
 pub use report::{BakedWith, Finding, MapReport, ReadAs, Report, Seams};
+pub use support::error::Error;
+#[doc(hidden)]
+pub use support::memory::Allocator;
 
 /// Runs the `seamscope` program with this process's arguments.
 pub fn run() -> std::process::ExitCode {
-    cli::run(app::run)
+    #[cfg(feature = "window")]
+    let window = cli::Window { open: app::run, alert: app::alert };
+    #[cfg(not(feature = "window"))]
+    let window = cli::Window {
+        open: |_| Err(Error::Usage("this build has no window; give a verb, such as `seamscope check FILE`".into())),
+        alert: |_| {},
+    };
+    cli::run(&window)
 }

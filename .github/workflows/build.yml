@@ -3,6 +3,7 @@ name: build
 on:
   push:
     branches: [main]
+    tags: ["v*"]
   pull_request:
 
 permissions:
@@ -30,9 +31,34 @@ jobs:
       - run: rustup toolchain install 1.95 && rustup default 1.95
       - run: cargo build --release --locked
       - run: target/release/seamscope check assets/demo.obj assets/demo-normal.png --fail-on warning
+      - name: Pack the program
+        run: |
+          name="seamscope-${GITHUB_REF_NAME//\//-}-$RUNNER_OS-$RUNNER_ARCH"
+          mkdir "$name" archives
+          cp README.md LICENSE-* "$name"
+          if [ "$RUNNER_OS" = Windows ]; then
+            cp target/release/seamscope.exe "$name"
+            7z a "archives/$name.zip" "$name"
+          else
+            cp target/release/seamscope "$name"
+            tar czf "archives/$name.tar.gz" "$name"
+          fi
       - uses: actions/upload-artifact@v4
         with:
           name: seamscope-${{ runner.os }}
-          path: |
-            target/release/seamscope
-            target/release/seamscope.exe
+          path: archives/*
+
+  release:
+    if: startsWith(github.ref, 'refs/tags/')
+    needs: [test, build]
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          path: archives
+          merge-multiple: true
+      - run: gh release create "$GITHUB_REF_NAME" archives/* --repo "$GITHUB_REPOSITORY" --verify-tag --generate-notes
+        env:
+          GH_TOKEN: ${{ github.token }}

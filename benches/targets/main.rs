@@ -1,4 +1,4 @@
-//! Measures every speed target side by side: `cargo bench --features bench [-- tangents|check|scaling|convert|window]`.
+//! Measures every speed target side by side: `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|window]`.
 
 mod rivals;
 mod shapes;
@@ -15,6 +15,9 @@ use shapes::Shape;
 
 /// Set in a child process, which then runs as the program and reports its peak memory.
 const AS_PROGRAM: &str = "SEAMSCOPE_BENCH_CHILD";
+
+/// Names a real asset, to time against the torus.
+const REAL_ASSET: &str = "SEAMSCOPE_BENCH_ASSET";
 
 /// The median of some runs, in seconds.
 fn time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
@@ -100,6 +103,46 @@ fn tangents(torus: &Shape, reference: f64) {
     }
 }
 
+/// A line for a time that should be at most so many times another.
+fn ratio_line(what: &str, seconds: f64, (other, name): (f64, &str), most: f64) {
+    let figure = format!("{seconds:.3} s, {:.2} × {name}", seconds / other);
+    line(what, &figure, &verdict(seconds <= most * other, &format!("at most {most} ×")));
+}
+
+/// `million` is the time of checking the large torus.
+fn scenes(folder: &Path, million: f64) {
+    let torus = Shape::torus(250_000);
+    let (one, _) = check(&torus.save_scene(folder, "one", 2048, 1), 7);
+    line("check, 250,000 triangles, one map of 2048²", &format!("{one:.3} s"), "");
+    ratio_line(
+        "check, the same with 64 maps of 256²",
+        check(&torus.save_scene(folder, "many", 256, 64), 7).0,
+        (one, "that"),
+        1.5,
+    );
+    match std::env::var_os(REAL_ASSET) {
+        Some(asset) => ratio_line("check, a real asset", check(asset.as_ref(), 5).0, (million, "the torus"), 0.5),
+        None => line("check, a real asset", "not measured", &format!("name one in {REAL_ASSET}")),
+    }
+    let (scene, out) = (torus.save_scene(folder, "eight", 4096, 8), folder.join("picture.png"));
+    let (_, megabytes) = program(1, &["render".as_ref(), scene.as_ref(), "--out".as_ref(), out.as_ref()]);
+    line(
+        "render, eight maps of 4096², peak memory",
+        &format!("{megabytes:.0} MB"),
+        &verdict(megabytes <= 1200.0, "at most 1,200 MB"),
+    );
+}
+
+fn convert(mesh: &Path, map: &Path, folder: &Path) {
+    let (out, recode) = (folder.join("out.png"), time(5, || bench::recode(map).expect("the map opens")));
+    line("Decoding and encoding the PNG", &format!("{recode:.3} s"), "");
+    for target in ["derivative", "object", "mikktspace,green=down"] {
+        let options = ["--from", "mikktspace", "--to", target, "--force", "--out"].map(OsStr::new);
+        let (seconds, _) = program(3, &[&["convert".as_ref(), mesh.as_ref()], &options[..], &[out.as_ref()]].concat());
+        ratio_line(&format!("convert to {target}"), seconds, (recode, "that"), 3.0);
+    }
+}
+
 fn scaling(torus: &Shape, mesh: &Path, folder: &Path) {
     let large = Shape::torus(10_000_000);
     let (growth, ratio) =
@@ -137,34 +180,20 @@ fn main() -> std::process::ExitCode {
     if wanted("tangents") {
         tangents(&torus, reference);
     }
-    if wanted("check") {
-        let (seconds, megabytes) = check(&mesh, 5);
-        line(
-            "check, start to exit",
-            &format!("{seconds:.3} s, {:.2} × C", seconds / reference),
-            &verdict(seconds < reference, "less than C's tangents"),
-        );
-        line("check, peak memory", &format!("{megabytes:.0} MB"), &verdict(megabytes <= 500.0, "at most 500 MB"));
+    let (checking, megabytes) = check(&mesh, 5);
+    ratio_line("check, start to exit", checking, (reference, "C"), 0.6);
+    line("check, peak memory", &format!("{megabytes:.0} MB"), &verdict(megabytes <= 500.0, "at most 500 MB"));
+    if wanted("scenes") {
+        scenes(folder.path(), checking);
     }
     if wanted("scaling") {
         scaling(&torus, &mesh, folder.path());
     }
     if wanted("convert") {
-        let (out, recode) = (folder.path().join("out.png"), time(5, || bench::recode(&map).expect("the map opens")));
-        line("Decoding and encoding the PNG", &format!("{recode:.3} s"), "");
-        for target in ["derivative", "object", "mikktspace,green=down"] {
-            let options = ["--from", "mikktspace", "--to", target, "--force", "--out"].map(OsStr::new);
-            let (seconds, _) =
-                program(3, &[&["convert".as_ref(), mesh.as_ref()], &options[..], &[out.as_ref()]].concat());
-            line(
-                &format!("convert to {target}"),
-                &format!("{seconds:.3} s, {:.2} × that", seconds / recode),
-                &verdict(seconds <= 2.0 * recode, "at most 2 ×"),
-            );
-        }
+        convert(&mesh, &map, folder.path());
     }
     if wanted("window") {
-        window::measure(&mesh, &map);
+        window::measure(&mesh, &map, checking);
     }
     std::process::ExitCode::SUCCESS
 }

@@ -3,7 +3,12 @@
 use std::f32::consts::{PI, TAU};
 use std::path::{Path, PathBuf};
 
-use serde_json::json;
+use bytemuck::cast_slice;
+use fastrand::Rng;
+use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use serde_json::{Value, json};
+
+const WRITABLE: &str = "the scratch folder is writable";
 
 #[derive(Clone, Default)]
 pub struct Shape {
@@ -56,45 +61,63 @@ impl Shape {
 
     /// Writes `name.gltf` with its buffer and a wavy normal map, and returns the paths of the first and the last.
     pub fn save(&self, folder: &Path, name: &str, map_size: u32) -> [PathBuf; 2] {
+        let map = folder.join(format!("{name}0.png"));
+        save_map(&map, map_size, None);
+        [self.save_mesh(folder, name, 1), map]
+    }
+
+    /// The same with its islands shared among materials. Each map has grain, so that it decodes as a painted one does.
+    pub fn save_scene(&self, folder: &Path, name: &str, map_size: u32, maps: usize) -> PathBuf {
+        for map in 0..maps {
+            save_map(&folder.join(format!("{name}{map}.png")), map_size, Some(Rng::with_seed(map as u64)));
+        }
+        self.save_mesh(folder, name, maps)
+    }
+
+    fn save_mesh(&self, folder: &Path, name: &str, maps: usize) -> PathBuf {
         let v_down: Vec<[f32; 2]> = self.uvs.iter().map(|&[u, v]| [u, 1.0 - v]).collect();
-        let streams: [&[u8]; 4] = [
-            bytemuck::cast_slice(&self.positions),
-            bytemuck::cast_slice(&self.normals),
-            bytemuck::cast_slice(&v_down),
-            bytemuck::cast_slice(&self.indices),
-        ];
-        let start = |stream: usize| streams[..stream].iter().map(|bytes| bytes.len()).sum::<usize>();
-        let (vertices, kinds) = (self.positions.len(), ["VEC3", "VEC3", "VEC2", "SCALAR"]);
-        let accessor = |i: usize| json!({ "bufferView": i, "type": kinds[i], "componentType": if i < 3 { 5126 } else { 5125 }, "count": if i < 3 { vertices } else { self.indices.len() } });
+        let mut streams: Vec<&[u8]> = vec![cast_slice(&self.positions), cast_slice(&self.normals), cast_slice(&v_down)];
+        streams.extend(self.indices.chunks(self.indices.len() / maps).map(cast_slice));
+        let (mut views, mut accessors, mut end) = (Vec::new(), Vec::new(), 0);
+        for (number, bytes) in streams.iter().enumerate() {
+            let (kind, component, size) =
+                [("VEC3", 5126, 12), ("VEC3", 5126, 12), ("VEC2", 5126, 8), ("SCALAR", 5125, 4)][number.min(3)];
+            views.push(json!({ "buffer": 0, "byteOffset": end, "byteLength": bytes.len() }));
+            accessors.push(
+                json!({ "bufferView": number, "type": kind, "componentType": component, "count": bytes.len() / size }),
+            );
+            end += bytes.len();
+        }
+        let for_each_map = |item: &dyn Fn(usize) -> Value| Vec::from_iter((0..maps).map(item));
+        let attributes = json!({ "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 });
         let gltf = json!({
             "asset": { "version": "2.0" }, "scenes": [{ "nodes": [0] }], "nodes": [{ "mesh": 0 }],
-            "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 }, "indices": 3, "material": 0 }] }],
-            "materials": [{ "normalTexture": { "index": 0 } }], "textures": [{ "source": 0 }], "images": [{ "uri": format!("{name}.png") }],
-            "buffers": [{ "uri": format!("{name}.bin"), "byteLength": start(4) }],
-            "bufferViews": ([0, 1, 2, 3].map(|i| json!({ "buffer": 0, "byteOffset": start(i), "byteLength": streams[i].len() }))),
-            "accessors": ([0, 1, 2, 3].map(accessor)),
+            "meshes": [{ "primitives": for_each_map(&|map| json!({ "attributes": attributes, "indices": 3 + map, "material": map })) }],
+            "materials": for_each_map(&|map| json!({ "normalTexture": { "index": map } })),
+            "textures": for_each_map(&|map| json!({ "source": map })),
+            "images": for_each_map(&|map| json!({ "uri": format!("{name}{map}.png") })),
+            "buffers": [{ "uri": format!("{name}.bin"), "byteLength": end }], "bufferViews": views, "accessors": accessors,
         });
-        let [mesh, buffer, map] = ["gltf", "bin", "png"].map(|extension| folder.join(name).with_extension(extension));
-        std::fs::write(&mesh, gltf.to_string())
-            .and_then(|()| std::fs::write(buffer, streams.concat()))
-            .expect("the scratch folder is writable");
-
-        let phase = |texel: u32| {
-            (((texel as f32 + 0.5) / map_size as f32 * 8.0 - 0.05).rem_euclid(1.0) / 0.9 * 6.0 * PI).sin_cos()
-        };
-        let texel = |column: u32, row: u32| {
-            let ((sin_u, cos_u), (sin_v, cos_v)) = (phase(column), phase(map_size - 1 - row));
-            let normal = glam::Vec3::new(-0.4 * sin_v * cos_u, -0.4 * cos_v * sin_u, 1.0).normalize();
-            image::Rgb((normal * 127.5 + 128.0).to_array().map(|channel| channel as u8))
-        };
-        let encoder = image::codecs::png::PngEncoder::new_with_quality(
-            std::io::BufWriter::new(std::fs::File::create(&map).expect("the scratch folder is writable")),
-            image::codecs::png::CompressionType::Default,
-            image::codecs::png::FilterType::NoFilter,
-        );
-        image::RgbImage::from_fn(map_size, map_size, texel)
-            .write_with_encoder(encoder)
-            .expect("the scratch folder is writable");
-        [mesh, map]
+        let [mesh, buffer] = ["gltf", "bin"].map(|extension| folder.join(name).with_extension(extension));
+        std::fs::write(&mesh, gltf.to_string()).expect(WRITABLE);
+        std::fs::write(buffer, streams.concat()).expect(WRITABLE);
+        mesh
     }
+}
+
+/// Whole waves, so that the torus's islands meet.
+fn save_map(path: &Path, size: u32, mut grain: Option<Rng>) {
+    let phase =
+        |texel: u32| (((texel as f32 + 0.5) / size as f32 * 8.0 - 0.05).rem_euclid(1.0) / 0.9 * 6.0 * PI).sin_cos();
+    let compression = if grain.is_some() { CompressionType::Level(3) } else { CompressionType::Default };
+    let texel = |column: u32, row: u32| {
+        let ((sin_u, cos_u), (sin_v, cos_v)) = (phase(column), phase(size - 1 - row));
+        let normal = glam::Vec3::new(-0.4 * sin_v * cos_u, -0.4 * cos_v * sin_u, 1.0).normalize();
+        let [red, green, blue] = (normal * 127.5 + 128.0).to_array().map(|channel| channel as u8);
+        let [more_red, more_green] = grain.as_mut().map_or([0; 2], |random| [random.u8(..3), random.u8(..3)]);
+        image::Rgb([red + more_red, green + more_green, blue])
+    };
+    let file = std::io::BufWriter::new(std::fs::File::create(path).expect(WRITABLE));
+    let encoder = PngEncoder::new_with_quality(file, compression, FilterType::NoFilter);
+    image::RgbImage::from_fn(size, size, texel).write_with_encoder(encoder).expect(WRITABLE);
 }

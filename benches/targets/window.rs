@@ -1,13 +1,16 @@
 //! The window, driven without a display.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use egui::{Event, Key, PointerButton, pos2};
 use egui_kittest::Harness;
 use seamscope::bench::{self, App};
 
-use crate::{line, milliseconds, verdict};
+use crate::{line, milliseconds, ratio_line, verdict};
+
+const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo.obj");
 
 fn settle(harness: &mut Harness<App>) {
     while {
@@ -30,15 +33,31 @@ fn thread_time() -> Option<Duration> {
         .map(Duration::from_nanos)
 }
 
-pub fn measure(mesh: &Path, map: &Path) {
-    let start = Instant::now();
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        std::fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+/// `checking` is the time that `check` takes for the same asset.
+pub fn measure(mesh: &Path, map: &Path, checking: f64) {
     let mut harness = Harness::builder()
         .with_size((1280.0, 720.0))
         .with_accessibility_check(false)
         .wgpu()
-        .build_eframe(|creation| bench::app(creation, vec![mesh.into()]).expect("there is an adapter"));
+        .build_eframe(|creation| bench::app(creation, vec![DEMO.into()]).expect("there is an adapter"));
+    settle(&mut harness);
+    let start = Instant::now();
+    harness.input_mut().dropped_files.push(Arc::new(Dropped(mesh.into())));
     let mut wait_for = |reached: fn((bool, bool, usize)) -> bool| {
-        while !reached(harness.state().milestones()) {
+        while !(harness.state().shows(mesh) && reached(harness.state().milestones())) {
             harness.step();
             std::thread::sleep(Duration::from_millis(10));
         }
@@ -51,6 +70,8 @@ pub fn measure(mesh: &Path, map: &Path) {
         &format!("{:.2} s, {:.2} s", shown.as_secs_f64(), diagnosed.as_secs_f64()),
         &verdict(!had_verdict, "the model comes first"),
     );
+
+    ratio_line("Window: drop to verdict", diagnosed.as_secs_f64(), (checking, "check"), 1.4);
 
     let mut press = |keys: &[Key]| {
         for &key in keys {

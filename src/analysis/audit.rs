@@ -14,12 +14,12 @@ use super::witnesses::kinks::Kinks;
 use super::witnesses::lengths::Colors;
 use super::witnesses::roughness::Roughness;
 use super::witnesses::{SURE, Tally};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{degrees_between, mean, steps, thinned, weighted_mean};
-use crate::normal_map::Flip;
-use crate::reading::{Basis, Reading, ZRule};
-use crate::uv_raster::Coverage;
+use crate::model::normal_map::Flip;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading, ZRule};
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{degrees_between, mean, steps, thinned, weighted_mean};
 
 const MOST_EDGES: usize = 3000;
 const MOST_SAMPLES_AN_EDGE: usize = 32;

@@ -8,13 +8,13 @@ use super::witnesses::islands::Detail;
 use super::witnesses::kinks::Kinks;
 use super::witnesses::pooled;
 use super::witnesses::relief::Relief;
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::memo::Memo;
-use crate::normal_map::{Flip, NormalMap};
-use crate::raster::{Depth, Raster};
-use crate::reading::{Basis, Reading};
-use crate::uv_raster::Coverage;
+use crate::model::normal_map::{Flip, NormalMap};
+use crate::model::raster::{Depth, Raster};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::shading::uv_raster::Coverage;
+use crate::support::memo::Memo;
 
 /// Many pairs are tried, so one that is believed needs more than a single verdict does.
 pub const BELONGS: f32 = 5.0;

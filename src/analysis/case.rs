@@ -20,12 +20,12 @@ use super::witnesses::relief::Relief;
 use super::witnesses::seams::Stretches;
 use super::witnesses::{Alignment, SURE};
 use super::{Finding, verdicts};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{degrees_between, share};
-use crate::normal_map::{Flip, NormalMap};
-use crate::reading::{Basis, Reading};
-use crate::topology::Edge;
+use crate::model::normal_map::{Flip, NormalMap};
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::math::{degrees_between, share};
 
 /// How far into an island to read when its border bleeds, in texels.
 const SAFE_INSET: f32 = 1.25;

@@ -2,11 +2,11 @@
 
 use super::effect::Effect;
 use super::{Code, Diagnosis, Finding, diagnose_seams};
-use crate::asset::Asset;
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::reading::Reading;
-use crate::words::listed;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::support::words::listed;
 
 /// The coats as an asset, and what is wrong with their maps. The mesh is the surface's to answer for, so only remedies
 /// that leave it alone are kept.

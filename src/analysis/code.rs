@@ -1,6 +1,6 @@
 //! The causes by name. Scripts rely on these codes.
 
-use crate::choice::choice;
+use crate::support::choice::choice;
 
 choice! {
     Code {

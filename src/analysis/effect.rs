@@ -2,7 +2,7 @@
 
 use super::Severity;
 use super::shading::Difference;
-use crate::math::mean;
+use crate::support::math::mean;
 
 /// A normal that turns by less looks the same.
 const NOTICEABLE_DEGREES: f32 = 2.0;
@@ -100,6 +100,6 @@ impl Effect {
 
     /// Such as "12.4° over 85% of the material".
     pub fn in_words(self) -> String {
-        format!("{:.1}° over {} of the material", self.degrees, crate::words::percent(self.share))
+        format!("{:.1}° over {} of the material", self.degrees, crate::support::words::percent(self.share))
     }
 }

@@ -4,9 +4,9 @@ use glam::{Vec2, Vec3};
 
 use super::effect::Effect;
 use super::{Place, Severity};
-use crate::asset::Asset;
-use crate::bvh::Ray;
-use crate::math::{share, steps, thinned, weighted_mean};
+use crate::model::bvh::Ray;
+use crate::shading::asset::Asset;
+use crate::support::math::{share, steps, thinned, weighted_mean};
 
 pub const MOST_LOOKED_AT: usize = 200;
 const RAYS: usize = 8;

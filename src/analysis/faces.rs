@@ -3,11 +3,11 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{blend, degrees_between, direction, flatten, uv_axes};
-use crate::mesh::{Diagonal, Mesh};
-use crate::reading::{Basis, Reading};
+use crate::model::mesh::{Diagonal, Mesh};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::math::{blend, degrees_between, direction, flatten, uv_axes};
 
 /// The faces for which `size` gives something, with it.
 pub fn sized(mesh: &Mesh, size: impl Fn(usize) -> Option<f32> + Sync) -> Vec<(usize, f32)> {
@@ -26,7 +26,7 @@ pub fn has_collapsed_uvs(mesh: &Mesh, face: usize) -> bool {
 pub fn uv_directions(mesh: &Mesh, face: usize) -> Option<(Vec3, Vec3)> {
     let start = mesh.corners(face).start;
     let (positions, uvs) = mesh.triangle([start, start + 1, start + 2]);
-    let ((u, v), area) = (uv_axes(positions, uvs), crate::math::uv_determinant(uvs));
+    let ((u, v), area) = (uv_axes(positions, uvs), crate::support::math::uv_determinant(uvs));
     (area != 0.0 && u != Vec3::ZERO && v != Vec3::ZERO).then(|| (u * area.signum(), v * area.signum()))
 }
 

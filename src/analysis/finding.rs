@@ -8,10 +8,10 @@ use super::exposure::exposure;
 use super::marking::{Line, Marking, Sight, Spot};
 use super::remedy::{Edit, Remedy};
 use super::{Code, Place};
-use crate::asset::Asset;
-use crate::choice::choice;
-use crate::reading::Reading;
-use crate::topology::Edge;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::choice::choice;
 
 choice! {
     /// How much a finding matters.
@@ -58,7 +58,7 @@ impl Finding {
     pub fn new(code: Code, effect: Effect, message: impl Into<String>, fix: impl Into<String>) -> Self {
         Self {
             code,
-            headline: crate::choice::Choice::label(code),
+            headline: crate::support::choice::Choice::label(code),
             effect,
             remedy: None,
             map: None,

@@ -1,9 +1,9 @@
 //! What a basis does to the vertices: where it splits them, and how many it needs.
 
-use crate::decode::Surface;
-use crate::math::degrees_between;
-use crate::tangents::Ingredients;
-use crate::topology::weld::bits;
+use crate::model::topology::weld::bits;
+use crate::shading::decode::Surface;
+use crate::shading::tangents::Ingredients;
+use crate::support::math::degrees_between;
 
 /// Frames closer than this are one.
 const SAME_FRAME_DEGREES: f32 = 0.5;

@@ -5,11 +5,11 @@ use super::effect::Effect;
 use super::remedy::Remedy;
 use super::seam_angle::{SeamStats, measure};
 use super::shading::Difference;
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{thinned, weighted_mean};
-use crate::reading::Reading;
-use crate::topology::Edge;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Reading;
+use crate::support::math::{thinned, weighted_mean};
 
 /// Beyond this many seam edges, a remedy's gain is measured on a sample of them.
 const MOST_EDGES: usize = 50_000;

@@ -6,11 +6,11 @@
 use glam::Vec3;
 
 use super::seam_angle::bend;
-use crate::asset::Asset;
-use crate::math::{degrees_between, direction, quantile};
-use crate::mesh::Mesh;
-use crate::topology::adjacency::NONE;
-use crate::topology::{Edge, Topology};
+use crate::model::mesh::Mesh;
+use crate::model::topology::adjacency::NONE;
+use crate::model::topology::{Edge, Topology};
+use crate::shading::asset::Asset;
+use crate::support::math::{degrees_between, direction, quantile};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Hinge {

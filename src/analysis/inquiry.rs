@@ -4,11 +4,15 @@
 use super::case::Case;
 use super::survey::Survey;
 use super::{EngineRow, Finding, MapReport, causes, engines, verdicts};
-use crate::asset::Asset;
-use crate::error::Result;
-use crate::mesh::Node;
-use crate::progress::Progress;
-use crate::reading::NodeRules;
+use crate::model::mesh::Node;
+use crate::shading::asset::Asset;
+use crate::shading::reading::NodeRules;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::support::side_by_side;
+
+/// Each holds some reduced pictures of its map while it is examined.
+const MAPS_AT_ONCE: usize = 8;
 
 pub struct Outcome {
     pub findings: Vec<Finding>,
@@ -101,18 +105,22 @@ fn round(
 
 fn examine_maps<'a>(survey: &'a Survey, progress: &Progress) -> Result<Vec<Case<'a>>> {
     let maps = &survey.asset.maps;
-    let mut cases = Vec::new();
-    for (index, map) in maps.iter().enumerate() {
-        progress.stage(format!("Checking {}", map.name), 0.2 + 0.5 * index as f32 / maps.len() as f32)?;
+    let share = |index: usize| index as f32 / maps.len() as f32;
+    let examine_image = |index: usize| {
+        progress.stage(format!("Checking {}", maps[index].name), 0.2 + 0.5 * share(index))?;
         let mut case = Case::open(survey, index);
         case.look_for(&causes::OF_THE_IMAGE);
         case.hear_on_channels();
-        cases.push(case);
-    }
-    verdicts::axes::pool(&mut cases.iter_mut().map(|case| &mut case.axes).collect::<Vec<_>>());
-    for case in &mut cases {
-        progress.stage("Comparing tangents", 0.7 + 0.15 * case.index as f32 / maps.len() as f32)?;
+        Ok(case)
+    };
+    let examine_reading = |mut case: Case<'a>| {
+        progress.stage("Comparing tangents", 0.7 + 0.15 * share(case.index))?;
         case.look_for(&causes::OF_THE_READING);
-    }
-    Ok(cases)
+        Ok(case)
+    };
+    let mut cases: Vec<Case> = side_by_side::each((0..maps.len()).collect(), MAPS_AT_ONCE, examine_image)
+        .into_iter()
+        .collect::<Result<_>>()?;
+    verdicts::axes::pool(&mut cases.iter_mut().map(|case| &mut case.axes).collect::<Vec<_>>());
+    side_by_side::each(cases, MAPS_AT_ONCE, examine_reading).into_iter().collect()
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::Place;
-use crate::asset::{Asset, Property};
+use crate::shading::asset::{Asset, Property};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Sight {

@@ -6,11 +6,11 @@ use glam::{Mat3, UVec2, Vec3};
 
 use super::remedy::Remedy;
 use super::shading::{Point, normals, object_space_normals};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::geometry::Geometry;
-use crate::normal_map::{Decoding, Flip};
-use crate::reading::{Basis, Green, Reading};
+use crate::model::normal_map::{Decoding, Flip};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Basis, Green, Reading};
 
 /// What a map's vectors are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -117,7 +117,8 @@ impl Meaning {
             Space::Tangent => normals(mended, &surface, points),
             Space::Object(object_from_map) => object_space_normals(mended, &surface, points, object_from_map),
             Space::Nothing => {
-                let of_mesh = |(patch, weights): (crate::decode::Patch, Vec3)| patch.normal_in_world(weights, Vec3::Z);
+                let of_mesh =
+                    |(patch, weights): (crate::shading::decode::Patch, Vec3)| patch.normal_in_world(weights, Vec3::Z);
                 points.iter().map(|point| of_mesh(point.on(&surface))).collect()
             }
         }

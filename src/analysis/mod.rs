@@ -40,12 +40,13 @@ pub use ranking::Seam;
 pub use summary::{MapKind, MapReport};
 pub use witnesses::lengths::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::error::Result;
-use crate::memory;
-use crate::progress::Progress;
-use crate::reading::{Basis, Reading};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::error::Result;
+use crate::support::memory;
+use crate::support::progress::Progress;
+use crate::support::side_by_side;
 use marking::Marked;
 use seam_angle::SeamFigures;
 use survey::Survey;
@@ -124,17 +125,12 @@ pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<
         memory::needs::to_diagnose(asset.mesh().triangle_count() as u64, texels as u64),
     )?;
     // Several steps of each half use one core, so the halves run side by side.
-    std::thread::scope(|scope| {
-        let counting = std::thread::Builder::new().spawn_scoped(scope, || vertex_counts(asset));
-        let mut diagnosis = diagnose_seams(asset, reading, progress)?;
-        diagnosis.findings.extend(coat::findings(diagnosis.edited.as_ref().unwrap_or(asset), reading, progress)?);
-        rank(&mut diagnosis.findings);
-        let vertex_counts = match counting {
-            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            Err(_) => vertex_counts(asset),
-        };
-        Ok(Diagnosis { vertex_counts, ..diagnosis })
-    })
+    let (diagnosis, vertex_counts) =
+        side_by_side::both(|| diagnose_seams(asset, reading, progress), || vertex_counts(asset));
+    let mut diagnosis = Diagnosis { vertex_counts, ..diagnosis? };
+    diagnosis.findings.extend(coat::findings(diagnosis.edited.as_ref().unwrap_or(asset), reading, progress)?);
+    rank(&mut diagnosis.findings);
+    Ok(diagnosis)
 }
 
 fn rank(findings: &mut [Finding]) {

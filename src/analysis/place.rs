@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use crate::asset::Asset;
-use crate::topology::Edge;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
 
 /// Somewhere on the model, in stage space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -36,7 +36,7 @@ impl Place {
         let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
         let points = || corners.iter().map(|&corner| stage.positions[mesh.vertex(corner)]);
         let normal = |&corner: &usize| {
-            crate::math::direction(
+            crate::support::math::direction(
                 mesh.objects[mesh.object_of_vertex(mesh.vertex(corner))].world_from_normal() * mesh.normal(corner),
             )
         };

@@ -5,11 +5,11 @@ use glam::{Mat3, UVec2, Vec2, Vec3};
 use super::Place;
 use super::seam_angle::{Side, normals_at};
 use super::survey::creases::Creases;
-use crate::asset::Asset;
-use crate::bvh::Hit;
-use crate::decode::{Patch, Surface};
-use crate::math::{area_vector, degrees_between, direction, flatten};
-use crate::topology::adjacency::NONE;
+use crate::model::bvh::Hit;
+use crate::model::topology::adjacency::NONE;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::support::math::{area_vector, degrees_between, direction, flatten};
 
 /// One reading's answer at the point, in world space.
 #[derive(Clone, Copy, Debug)]
@@ -95,7 +95,7 @@ pub fn hit_at_uv(surface: &Surface, uv: Vec2, mut faces: impl Iterator<Item = us
     let mesh = surface.mesh();
     faces.find_map(|face| {
         let (triangle, weights) = surface.locate(face, uv + (mesh.uv_centre(face) - uv).round());
-        let position = crate::math::blend(stage_corners(surface, triangle), weights);
+        let position = crate::support::math::blend(stage_corners(surface, triangle), weights);
         (weights.min_element() >= 0.0 && mesh.uv_determinant(face) != 0.0).then_some(Hit { face, position })
     })
 }

@@ -10,9 +10,9 @@ use super::exposure::share_in_the_open;
 use super::marking::{Line, Marking, Spot};
 use super::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use super::survey::{EdgeKind, Survey};
-use crate::math::{degrees_between, direction, steps, weighted_mean};
-use crate::topology::Edge;
-use crate::topology::smoothing::{join, root};
+use crate::model::topology::Edge;
+use crate::model::topology::smoothing::{join, root};
+use crate::support::math::{degrees_between, direction, steps, weighted_mean};
 
 /// A seam goes on through a junction if it turns by less than this.
 const STRAIGHT_DEGREES: f32 = 40.0;

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::{Mat3, UVec2, Vec2};
 
-use crate::asset::{Asset, Material, Uvs};
-use crate::geometry::Geometry;
-use crate::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
-use crate::reading::{Green, Reading};
+use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
+use crate::shading::asset::{Asset, Material, Uvs};
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Green, Reading};
 
 #[derive(Clone, Debug)]
 pub enum Remedy {

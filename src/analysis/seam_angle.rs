@@ -5,10 +5,10 @@ use rayon::prelude::*;
 
 use super::faces::has_collapsed_uvs;
 use super::survey::SeamEdge;
-use crate::asset::Asset;
-use crate::decode::{Patch, Surface};
-use crate::math::{degrees_between, mean, steps, weighted_mean};
-use crate::topology::Edge;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::support::math::{degrees_between, mean, steps, weighted_mean};
 
 const MOST_SAMPLES: usize = 256;
 /// This many texels into a face, filtering no longer reaches across its edge.

@@ -3,11 +3,11 @@
 use glam::{Mat3, Vec3};
 use rayon::prelude::*;
 
-use crate::asset::Asset;
-use crate::decode::{Patch, Surface};
-use crate::math::{degrees_between, mean, scatter};
-use crate::mesh::Diagonal;
-use crate::tangents::Ingredients;
+use crate::model::mesh::Diagonal;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::shading::tangents::Ingredients;
+use crate::support::math::{degrees_between, mean, scatter};
 
 const POINTS: usize = 12_000;
 
@@ -28,7 +28,7 @@ impl Point {
         }
         let corners = surface.geometry.triangulation(Diagonal::default()).corners(self.triangle);
         let (triangle, weights) =
-            surface.locate(self.face, crate::math::blend(corners.map(|corner| mesh.uv(corner)), self.weights));
+            surface.locate(self.face, crate::support::math::blend(corners.map(|corner| mesh.uv(corner)), self.weights));
         (surface.patch(triangle), weights)
     }
 }
@@ -81,7 +81,9 @@ impl Spread {
 
 fn triangle_areas(asset: &Asset) -> impl Fn(usize) -> f32 + Sync {
     let (stage, cut) = (asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
-    move |triangle: usize| crate::math::area_vector(stage.triangle(asset.mesh(), cut.corners(triangle))).length() / 2.0
+    move |triangle: usize| {
+        crate::support::math::area_vector(stage.triangle(asset.mesh(), cut.corners(triangle))).length() / 2.0
+    }
 }
 
 /// The world-space shading normal at each point.

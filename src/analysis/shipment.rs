@@ -8,16 +8,16 @@ use super::seam_angle::{SeamStats, Side, floor_at, gap, measure, sample_count};
 use super::shading::{Difference, Point, Spread, normals};
 use super::survey::creases::seams_of;
 use super::{Code, Diagnosis, Finding, Severity};
-use crate::asset::Asset;
-use crate::choice::Choice;
-use crate::decode::{Patch, Surface};
-use crate::error::Result;
-use crate::math::{mean, steps, thinned, weighted_mean};
-use crate::normal_map::NormalMap;
-use crate::progress::Progress;
-use crate::shipping::{Blocks, Compression, Shipping};
-use crate::topology::Edge;
-use crate::words::counted;
+use crate::model::normal_map::NormalMap;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::shading::shipping::{Blocks, Compression, Shipping};
+use crate::support::choice::Choice;
+use crate::support::error::Result;
+use crate::support::math::{mean, steps, thinned, weighted_mean};
+use crate::support::progress::Progress;
+use crate::support::words::counted;
 
 const MOST_EDGES: usize = 4000;
 const POINTS: usize = 12_000;
@@ -165,7 +165,7 @@ impl<'a> Dock<'a> {
             _ => format!(
                 "blocky {place}, by {:.1}° over {} of the surface",
                 effect.degrees,
-                crate::words::percent(effect.share)
+                crate::support::words::percent(effect.share)
             ),
         };
         Ok(Shipment {
@@ -251,7 +251,7 @@ pub fn sentence(rows: &[Shipment]) -> String {
     let is_news = |whole: &&Shipment| parts.iter().all(|part| part.severity() < whole.severity());
     let clauses: Vec<&str> =
         parts.iter().copied().chain(whole.into_iter().filter(is_news)).map(|row| row.verdict.as_str()).collect();
-    crate::words::capitalized(&clauses.join("; ")) + "."
+    crate::support::words::capitalized(&clauses.join("; ")) + "."
 }
 
 fn in_words(shipping: Shipping) -> String {

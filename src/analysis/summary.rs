@@ -7,9 +7,9 @@ use super::seam_angle::SeamFigures;
 use super::survey::Survey;
 use super::witnesses::SURE;
 use super::witnesses::lengths::Lengths;
-use crate::choice::choice;
-use crate::math::thinned;
-use crate::reading::{Basis, Bitangent, Green, NodeRules};
+use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
+use crate::support::choice::choice;
+use crate::support::math::thinned;
 
 const MIP_LEVELS: usize = 4;
 const MOST_EDGES_AT_MIPS: usize = 4000;

@@ -2,19 +2,20 @@
 
 use super::App;
 use super::command::Command;
-use super::dialogs::{self, Purpose};
+use super::dialogs;
 use super::examples::REFERENCE_MAPS;
 use super::jobs::{Event, Kind};
+use super::question::Purpose;
 use super::state::{Spotlight, State};
 use crate::analysis::marking::Sight;
 use crate::analysis::{Code, Seam};
-use crate::asset::Property;
-use crate::choice::Choice;
 use crate::document::{MapChoice, Request};
-use crate::engines::Reader;
-use crate::reading::Reading;
 use crate::render::{Compare, Look, MOST_PANES, Overlay, View};
-use crate::shipping::Shipping;
+use crate::shading::asset::Property;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Reading;
+use crate::shading::shipping::Shipping;
+use crate::support::choice::Choice;
 
 fn next<C: Choice>(current: C) -> C {
     C::ALL[(C::ALL.iter().position(|&choice| choice == current).unwrap_or(0) + 1) % C::ALL.len()]
@@ -31,7 +32,7 @@ impl App {
                     .recent
                     .first()
                     .map(|files| files[0].as_path()));
-                let folder = known.map_or(std::path::Path::new("."), crate::import::folder_of);
+                let folder = known.map_or(std::path::Path::new("."), crate::files::disk::folder_of);
                 dialogs::ask(&mut self.jobs, purpose, &std::path::absolute(folder).unwrap_or_default());
             }
             Command::Chosen { purpose, paths, replace } => match (purpose, paths.first().cloned()) {
@@ -64,7 +65,7 @@ impl App {
             Command::CopyScreenshot => self.screenshot(None),
             Command::Quit => self.context.send_viewport_cmd(egui::ViewportCommand::Close),
 
-            Command::SetBasis(basis) if basis == crate::reading::Basis::File && !state.has_tangents() => {}
+            Command::SetBasis(basis) if basis == crate::shading::reading::Basis::File && !state.has_tangents() => {}
             Command::SetBasis(basis) => {
                 let Reader { engine, reading, shipping } = state.reader();
                 // Leaving an engine leaves its quirks too, but not the green that the map needs.

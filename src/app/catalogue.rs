@@ -1,16 +1,14 @@
-//! The list of assets that a drop of many becomes, and the job that gives each its verdict.
+//! The list of assets that a drop of many becomes.
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::jobs::{Event, Worker};
-use crate::analysis::{Severity, diagnose};
-use crate::document::{Document, Request};
-use crate::error::{Error, Result};
-use crate::reading::Reading;
-use crate::words::{counted, file_name};
+use crate::analysis::Severity;
+use crate::document::Request;
+use crate::shading::reading::Reading;
+use crate::support::words::{counted, file_name};
 
 #[derive(Clone, Debug)]
 pub struct Listed {
@@ -27,7 +25,7 @@ pub struct Verdict {
     pub severity: Option<Severity>,
     pub text: String,
     /// Of its largest problem; an asset that cannot be read comes before all others.
-    size: f32,
+    pub size: f32,
 }
 
 pub struct Catalogue {
@@ -75,34 +73,4 @@ impl Catalogue {
         order.sort_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
         order
     }
-}
-
-/// Sends each asset's verdict as it is known.
-pub fn check_all(assets: &[Listed], reading: Reading, worker: &Worker) -> Result<()> {
-    for (number, listed) in assets.iter().enumerate() {
-        let unreadable = |text: String| Verdict { severity: Some(Severity::Error), text, size: f32::MAX };
-        let verdict = match verdict_on(&listed.request, reading, worker) {
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
-            Err(Error::File { cause, .. }) => unreadable(format!("Cannot be read: {cause}")),
-            verdict => verdict.unwrap_or_else(|error| unreadable(error.to_string())),
-        };
-        worker.send(Event::Verdict(number, verdict));
-    }
-    Ok(())
-}
-
-fn verdict_on(request: &Request, reading: Reading, worker: &Worker) -> Result<Verdict> {
-    let asset = Document::open(request.clone(), None, &worker.progress)?.asset;
-    let diagnosis = diagnose(&asset, reading, &worker.progress)?;
-    let others = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count().saturating_sub(1);
-    let Some(worst) = diagnosis.problems().next() else {
-        let text = if asset.maps.is_empty() { "No normal map" } else { "No problems found" };
-        return Ok(Verdict { severity: None, text: text.into(), size: f32::from(asset.maps.is_empty()) });
-    };
-    let more = if others > 0 { format!(", and {others} more") } else { String::new() };
-    Ok(Verdict {
-        severity: Some(worst.severity()),
-        text: format!("{}{more}", worst.title()),
-        size: worst.effect.size(),
-    })
 }

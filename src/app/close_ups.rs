@@ -8,8 +8,8 @@ use std::sync::Arc;
 use eframe::egui_wgpu::RenderState;
 
 use crate::analysis::Code;
-use crate::camera::Camera;
 use crate::picture::close_up::CloseUp;
+use crate::render::camera::Camera;
 use crate::render::{Focus, Renderer, Stock};
 
 pub struct ShownCloseUp {

@@ -4,23 +4,23 @@ use std::path::PathBuf;
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
-use super::dialogs::Purpose;
 use super::examples::Lesson;
 use super::navigation::{Navigation, STEPS};
+use super::question::Purpose;
 use super::settings::Theme;
 use super::state::{Tab, UvView};
 use crate::analysis::Code;
 use crate::analysis::marking::Spot;
-use crate::bvh::Hit;
-use crate::camera::{Camera, UpAxis, Viewpoint};
-use crate::choice::Choice;
 use crate::document::Placement;
-use crate::engines::Reader;
-use crate::import::Parts;
-use crate::normal_map::Encoding;
-use crate::reading::Basis;
+use crate::files::Parts;
+use crate::model::bvh::Hit;
+use crate::model::normal_map::Encoding;
+use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::{Compare, Look, Overlay};
-use crate::shipping::Shipping;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Basis;
+use crate::shading::shipping::Shipping;
+use crate::support::choice::Choice;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {

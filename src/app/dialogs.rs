@@ -8,46 +8,12 @@ use rfd::{AsyncFileDialog, FileHandle};
 
 use super::command::Command;
 use super::jobs::{Event, Jobs, Kind};
-use crate::import::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS};
+use super::question::{Dialog, Purpose};
+use crate::files::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS};
 
 /// Without a desktop portal or zenity, rfd answers as if cancelled, and sooner than any person could.
 const TOO_QUICK: Duration = Duration::from_millis(400);
 const SCREENSHOT: &str = "seamscope.png";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    Open,
-    OpenFolder,
-    Reference,
-    SaveFix,
-    Screenshot,
-}
-
-impl Purpose {
-    fn title(self) -> &'static str {
-        match self {
-            Self::Open => "Open a mesh with its images, a zip file or a panorama",
-            Self::OpenFolder => "Open a folder",
-            Self::Reference => "Open an object-space map as the reference",
-            Self::SaveFix => "Choose a folder for the fixed copy",
-            Self::Screenshot => "Save the screenshot",
-        }
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Dialog {
-    Typed {
-        purpose: Purpose,
-        suggestion: String,
-    },
-    /// `existing` is in the way of what was `chosen`.
-    Replace {
-        purpose: Purpose,
-        chosen: PathBuf,
-        existing: PathBuf,
-    },
-}
 
 /// `folder` is where the asset lies.
 pub fn ask(jobs: &mut Jobs, purpose: Purpose, folder: &Path) {
@@ -89,7 +55,7 @@ pub fn ask(jobs: &mut Jobs, purpose: Purpose, folder: &Path) {
                 let paths: Vec<PathBuf> = files.iter().map(|file| file.path().to_owned()).collect();
                 // A save dialog has asked about replacing the very name that it returns.
                 let replace = purpose == Purpose::Screenshot
-                    && paths.iter().all(|path| crate::import::sniff::extension(path) == "png");
+                    && paths.iter().all(|path| crate::files::sniff::extension(path) == "png");
                 worker.send(Event::Command(Command::Chosen { purpose, paths, replace }));
             }
             None if asked.elapsed() < TOO_QUICK => worker.send(Event::Ask(Dialog::Typed { purpose, suggestion })),

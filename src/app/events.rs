@@ -7,17 +7,17 @@ use super::App;
 use super::close_ups::ShownCloseUp;
 use super::examples::{LESSONS, METHODS};
 use super::jobs::{Event, Kind};
-use super::opening::Opened;
+use super::opened::Opened;
+use super::opened::sentence;
 use super::state::{Repair, Shown, Tab, UvView};
 use crate::analysis::Severity;
-use crate::asset::{Asset, Material, Source};
-use crate::camera::{Camera, UpAxis};
 use crate::document::{Claim, Request};
-use crate::engines::Reader;
-use crate::error::Error;
-use crate::import::sniff::extension;
+use crate::files::sniff::extension;
+use crate::render::camera::{Camera, UpAxis};
 use crate::render::{Compare, View};
-use crate::words::file_name;
+use crate::shading::asset::{Asset, Material, Source};
+use crate::shading::engines::Reader;
+use crate::support::words::file_name;
 
 impl App {
     pub(super) fn receive(&mut self, event: Event) {
@@ -54,7 +54,6 @@ impl App {
                 state.undo_fix();
                 (state.reference, state.look.compare) = (Some(asset), Compare::Difference);
             }
-            Event::Reduced(sentence) => state.tell(Some(Severity::Info), sentence),
             Event::Panes(shown) => {
                 let is_alike = |old: &crate::render::Pane, new: &crate::render::Pane| {
                     Arc::ptr_eq(&old.asset, &new.asset) && old.surface.reading == new.surface.reading
@@ -164,7 +163,7 @@ impl App {
         }
         self.context.send_viewport_cmd(egui::ViewportCommand::Title(format!(
             "{} – Seamscope",
-            crate::words::plain(&file_name(&asset.path))
+            crate::support::words::plain(&file_name(&asset.path))
         )));
         self.watch.follow(&document);
         state.document = Some(document);
@@ -194,12 +193,4 @@ fn files_of(request: &Request) -> Vec<PathBuf> {
 
 fn absolute<'a>(paths: impl Iterator<Item = &'a Path>) -> Vec<PathBuf> {
     paths.filter_map(|path| std::path::absolute(path).ok()).collect()
-}
-
-/// An error as the window words it: the file by its name alone.
-pub fn sentence(error: &Error) -> String {
-    match error {
-        Error::File { path, cause } => format!("{}: {cause}.", file_name(path)),
-        other => format!("{other}."),
-    }
 }

@@ -1,9 +1,9 @@
 //! The Examples menu: each built-in asset, how it is first shown, and what to look at.
 
 use crate::document::examples::{self as files, BuiltIn, Example};
-use crate::mesh::Diagonal;
-use crate::reading::{Basis, Green, Reading};
+use crate::model::mesh::Diagonal;
 use crate::render::{Overlay, View};
+use crate::shading::reading::{Basis, Green, Reading};
 
 #[derive(Debug, PartialEq)]
 pub struct Lesson {

@@ -7,21 +7,21 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use super::catalogue::{Catalogue, Verdict};
 use super::command::Command;
-use super::dialogs::Dialog;
-use super::opening::Opened;
+use super::opened::Opened;
 use super::picker::Picker;
+use super::question::Dialog;
 use super::state::{Shipped, Shown};
 use crate::analysis::shipment::Shipment;
 use crate::analysis::{Diagnosis, Severity};
-use crate::asset::Asset;
-use crate::error::{Error, Result};
 use crate::picture::Figures;
 use crate::picture::close_up::CloseUp;
 use crate::picture::vantage::Vantage;
-use crate::progress::Progress;
-use crate::reading::Reading;
 use crate::render::Environment;
 use crate::repair::Fixed;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 
 /// In the order in which the status bar prefers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,8 +55,6 @@ pub enum Event {
     CloseUps(Reading, Vec<CloseUp>),
     Reference(Arc<Asset>),
     Panes(Box<Shown>),
-    /// Some textures did not fit the graphics device.
-    Reduced(String),
     Figures(Vec<Figures>),
     Picker(Arc<Picker>),
     Diagnosed(Reading, Box<Diagnosis>),

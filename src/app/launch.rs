@@ -2,33 +2,34 @@
 
 use std::sync::{Arc, OnceLock};
 
-use eframe::egui_wgpu::WgpuSetup;
+use eframe::egui_wgpu::{WgpuError, WgpuSetup};
 
 use super::App;
 use super::settings::{SMALLEST_WINDOW, Settings};
 use crate::document::{Launch, examples};
-use crate::error::{Error, Result};
-use crate::render::{Gpu, NO_ADAPTER};
+use crate::render::{Gpu, adapters};
+use crate::support::error::{Error, Result};
 
 const NO_DISPLAY: &str = "there is no display to open a window on. Start Seamscope from a desktop session, or use `seamscope check` and `seamscope render`, which need none";
 
-pub fn run(launch: Launch) -> Result<()> {
-    let outcome = open_window(launch);
-    // Started from an icon, the program has no terminal to complain to.
-    if let (Err(error), true) = (&outcome, cfg!(any(windows, target_os = "macos"))) {
-        rfd::MessageDialog::new()
-            .set_level(rfd::MessageLevel::Error)
-            .set_title("Seamscope")
-            .set_description(error.to_string())
-            .show();
-    }
-    outcome
+const AFTER_A_STOP: &str = if cfg!(target_os = "linux") {
+    "If a library is named above, install it; `scripts/run` does that on Debian"
+} else {
+    "Update the graphics driver, and start Seamscope again"
+};
+
+pub fn alert(message: &str) {
+    rfd::MessageDialog::new()
+        .set_level(rfd::MessageLevel::Error)
+        .set_title("Seamscope")
+        .set_description(message)
+        .show();
 }
 
-fn open_window(launch: Launch) -> Result<()> {
+pub fn run(launch: Launch) -> Result<()> {
     let path = Settings::path();
     let settings = path.as_deref().map(Settings::load).unwrap_or_default();
-    let (icon, _) = crate::import::image::read(&examples::ICON.source())?;
+    let (icon, _) = crate::files::image::read(&examples::ICON.source())?;
     let viewport = egui::ViewportBuilder::default()
         .with_title("Seamscope")
         .with_app_id("seamscope")
@@ -39,7 +40,8 @@ fn open_window(launch: Launch) -> Result<()> {
         .with_drag_and_drop(true);
     let mut options = eframe::NativeOptions { viewport, event_loop_builder: prefer_x11(), ..Default::default() };
     if let WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup {
-        setup.device_descriptor = Arc::new(Gpu::descriptor);
+        setup.device_descriptor = Arc::new(adapters::descriptor);
+        setup.native_adapter_selector = Some(Arc::new(adapters::for_window));
     }
 
     let gpu: Arc<OnceLock<Gpu>> = Arc::default();
@@ -55,10 +57,13 @@ fn open_window(launch: Launch) -> Result<()> {
     gpu.get().map_or(Ok(()), Gpu::status)?;
     match ended {
         Ok(Ok(())) => Ok(()),
-        Ok(Err(eframe::Error::Wgpu(_))) => Err(Error::Graphics(NO_ADAPTER.into())),
+        Ok(Err(eframe::Error::Wgpu(WgpuError::CustomNativeAdapterSelectionError(message)))) => {
+            Err(Error::Graphics(message))
+        }
+        Ok(Err(eframe::Error::Wgpu(error))) => Err(Error::Graphics(adapters::complaint(&[error.to_string()]))),
         Ok(Err(eframe::Error::WinitEventLoop(_))) => Err(Error::Graphics(NO_DISPLAY.into())),
         Ok(Err(error)) => Err(Error::Graphics(format!("the window cannot be opened: {error}"))),
-        Err(_) => Err(Error::Graphics("the window stopped unexpectedly. If a library is named above, install it; `scripts/run` does that on Debian".into())),
+        Err(_) => Err(Error::Graphics(format!("the window stopped unexpectedly. {AFTER_A_STOP}"))),
     }
 }
 

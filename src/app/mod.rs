@@ -11,25 +11,28 @@ mod jobs;
 mod launch;
 mod moves;
 mod navigation;
+mod opened;
 mod opening;
 mod panels;
 mod picker;
+mod question;
 mod schedule;
 mod settings;
 mod state;
 mod tasks;
 mod theme;
+mod verdicts;
 mod watch;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use launch::run;
+pub use launch::{alert, run};
 
 use crate::document::Launch;
-use crate::engines::Reader;
-use crate::error::{Error, Result};
-use crate::render::{Gpu, NO_ADAPTER, Stock, palette};
+use crate::render::{Gpu, Stock, adapters, palette};
+use crate::shading::engines::Reader;
+use crate::support::error::{Error, Result};
 use command::Command;
 use jobs::{Jobs, Kind};
 use state::State;
@@ -61,7 +64,7 @@ impl App {
         settings: settings::Settings,
         path: Option<PathBuf>,
     ) -> Result<Self> {
-        let render = creation.wgpu_render_state.clone().ok_or_else(|| Error::Graphics(NO_ADAPTER.into()))?;
+        let render = creation.wgpu_render_state.clone().ok_or_else(|| Error::Graphics(adapters::complaint(&[])))?;
         let (context, stock) =
             (creation.egui_ctx.clone(), Stock::new(Gpu::adopt(render.device.clone(), render.queue.clone())));
         theme::install(&context);
@@ -100,6 +103,12 @@ impl App {
     #[cfg(feature = "bench")]
     pub fn milestones(&self) -> (bool, bool, usize) {
         (!self.state.shown.panes.is_empty(), self.state.diagnosis().is_some(), self.stock.geometry_uploads())
+    }
+
+    /// Whether the model on screen is from this file.
+    #[cfg(feature = "bench")]
+    pub fn shows(&self, mesh: &std::path::Path) -> bool {
+        self.state.shown.panes.first().is_some_and(|pane| pane.source.path == mesh)
     }
 
     fn move_camera(&mut self, now: f64) {

@@ -1,9 +1,9 @@
 //! The moves that the camera makes by itself.
 
 use super::state::{Flight, State};
-use crate::camera::Camera;
 use crate::picture::vantage::Vantage;
 use crate::render::Look;
+use crate::render::camera::Camera;
 
 /// While walking, the target is this far ahead in stage space: where a double-click stops, and what is orbited after.
 const AHEAD: f32 = 0.15;

@@ -3,7 +3,7 @@
 use egui::{Key, Modifiers, PointerButton};
 use glam::Vec3;
 
-use crate::choice::choice;
+use crate::support::choice::choice;
 
 choice! {
     Navigation {

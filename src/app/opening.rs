@@ -5,44 +5,22 @@ use std::sync::Arc;
 
 use super::catalogue::Catalogue;
 use super::command::Command;
-use super::examples::{LESSONS, Lesson};
+use super::examples::LESSONS;
 use super::jobs::{Event, Worker};
-use crate::asset::{Note, Role, Source};
+use super::opened::{Opened, sentence};
 use crate::document::delivery::{Delivery, is_taken_for_a_normal_map};
 use crate::document::sets::role_of;
 use crate::document::{Claim, Document, LooseImage, MapChoice, Placement, Request};
-use crate::error::{Error, InFile, Result};
-use crate::import::archive::Archive;
-use crate::import::files;
-use crate::import::image::is_panorama;
-use crate::progress::Progress;
+use crate::files::archive::Archive;
+use crate::files::disk;
+use crate::files::image::is_panorama;
 use crate::render::Environment;
-use crate::words::file_name;
+use crate::shading::asset::{Note, Role, Source};
+use crate::support::error::{Error, InFile, Result};
+use crate::support::progress::Progress;
+use crate::support::words::file_name;
 
 const MOST_REMARKS: usize = 3;
-
-pub struct Opened {
-    pub document: Arc<Document>,
-    pub lesson: Option<&'static Lesson>,
-    /// It shows the same mesh file as before, so the camera and what is hidden are kept.
-    pub is_same_mesh: bool,
-    /// Files that were not used, and why.
-    pub remarks: Vec<String>,
-}
-
-impl Opened {
-    pub fn new(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Self> {
-        let is_same_mesh = previous
-            .filter(|old| old.request.parts == request.parts)
-            .is_some_and(|old| old.request.mesh == request.mesh && (request.mesh.is_some() || old.request == request));
-        Ok(Self {
-            document: Document::open(request, previous, progress)?.into(),
-            lesson: None,
-            is_same_mesh,
-            remarks: Vec::new(),
-        })
-    }
-}
 
 /// What is open when something is dropped.
 pub struct Context {
@@ -86,7 +64,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
         Some(request) => open_mesh(request, context.previous.as_deref(), &worker.progress)?,
         None => open_images(images, archive, context, &worker.progress)?,
     };
-    opened.remarks.extend(unreadable.iter().take(MOST_REMARKS).map(super::events::sentence));
+    opened.remarks.extend(unreadable.iter().take(MOST_REMARKS).map(sentence));
     worker.send(Event::Opened(opened.into()));
     Ok(())
 }
@@ -156,7 +134,7 @@ fn add_images(request: &mut Request, images: Vec<Source>, selected: Option<Strin
 pub fn reload(previous: &Document, progress: &Progress) -> Result<Opened> {
     // A texture that is locked would be drawn as a missing one, and its file would then count as read.
     for stamp in previous.stamps().filter(|stamp| !stamp.is_current() && stamp.path.is_file()) {
-        files::head(&stamp.path, 1).in_file(&stamp.path)?;
+        disk::head(&stamp.path, 1).in_file(&stamp.path)?;
     }
     let document = Document::open(previous.request.clone(), Some(previous), progress)?.awaiting_files_of(previous);
     let opened = Opened { document: document.into(), lesson: None, is_same_mesh: true, remarks: Vec::new() };

@@ -6,12 +6,12 @@ use glam::Vec2;
 
 use crate::analysis::probe::{Probe, hit_at_uv, probe};
 use crate::analysis::survey::creases::Creases;
-use crate::asset::Asset;
-use crate::bvh::{Bvh, Hit, Ray};
-use crate::decode::Surface;
-use crate::reading::{Basis, Reading};
+use crate::model::bvh::{Bvh, Hit, Ray};
+use crate::model::uv_index::UvIndex;
 use crate::render::{Look, Pane};
-use crate::uv_index::UvIndex;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
 
 pub struct Picker {
     pub asset: Arc<Asset>,

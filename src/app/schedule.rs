@@ -9,15 +9,15 @@ use super::picker::Picker;
 use super::state::{Shipped, Shown, Tab};
 use crate::analysis::marking::Marked;
 use crate::analysis::{Diagnosis, diagnose, shipment};
-use crate::asset::Asset;
-use crate::camera::Camera;
-use crate::choice::Choice;
-use crate::engines::Reader;
-use crate::error::Result;
 use crate::picture::Figures;
 use crate::picture::close_up;
-use crate::reading::Reading;
+use crate::render::camera::Camera;
 use crate::render::{Environment, Overlay, Pane, Stock};
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Reading;
+use crate::support::choice::Choice;
+use crate::support::error::Result;
 
 /// Up to this many triangles, overlays are uploaded before they are asked for.
 const EAGER_TRIANGLES: usize = 2_000_000;
@@ -133,7 +133,7 @@ impl App {
         catalogue.reading = Some(reading);
         catalogue.verdicts.fill(None);
         let assets = catalogue.assets.clone();
-        self.jobs.start(Kind::Catalogue, move |worker| super::catalogue::check_all(&assets, reading, worker));
+        self.jobs.start(Kind::Catalogue, move |worker| super::verdicts::check_all(&assets, reading, worker));
     }
 
     fn schedule_the_asset(&mut self) {
@@ -222,7 +222,7 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
         }
         worker.send(Event::Panes(shown.clone().into()));
         if let Some(reduction) = stock.gpu.take_reduction() {
-            worker.send(Event::Reduced(reduction));
+            worker.send(Event::Tell(Some(crate::analysis::Severity::Info), reduction));
         }
         Ok(())
     };

@@ -6,10 +6,10 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::navigation::Navigation;
-use crate::camera::UpAxis;
-use crate::choice::choice;
-use crate::error::Result;
-use crate::export::output::Guard;
+use crate::document::export::output::Guard;
+use crate::render::camera::UpAxis;
+use crate::support::choice::choice;
+use crate::support::error::Result;
 
 const VERSION: u64 = 1;
 const MOST_RECENT: usize = 10;
@@ -52,8 +52,7 @@ impl Settings {
 
     pub fn load(path: &Path) -> Self {
         Self::from_json(
-            String::from_utf8_lossy(&crate::import::files::read(path).unwrap_or_default())
-                .trim_start_matches('\u{feff}'),
+            String::from_utf8_lossy(&crate::files::disk::read(path).unwrap_or_default()).trim_start_matches('\u{feff}'),
         )
     }
 

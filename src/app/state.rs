@@ -7,23 +7,23 @@ use glam::{UVec2, Vec2, Vec3};
 
 use super::catalogue::Catalogue;
 use super::close_ups::ShownCloseUp;
-use super::dialogs::Dialog;
 use super::examples::{Lesson, METHODS};
 use super::picker::Picker;
+use super::question::Dialog;
 use super::settings::Settings;
 use crate::analysis::marking::Marked;
 use crate::analysis::shipment::Shipment;
 use crate::analysis::{Code, Diagnosis, Finding, Severity};
-use crate::asset::{Asset, Property};
-use crate::bvh::Hit;
-use crate::camera::Camera;
-use crate::choice::{Choice, choice};
 use crate::document::Document;
-use crate::engines::Reader;
+use crate::model::bvh::Hit;
 use crate::picture::Figures;
-use crate::reading::Reading;
+use crate::render::camera::Camera;
 use crate::render::{Compare, Frame, Look, Overlay, Pane, UvChannel, View};
 use crate::repair::Fixed;
+use crate::shading::asset::{Asset, Property};
+use crate::shading::engines::Reader;
+use crate::shading::reading::Reading;
+use crate::support::choice::{Choice, choice};
 
 choice! {
     Tab {
@@ -234,7 +234,7 @@ impl State {
         }
         readers
             .iter()
-            .zip(crate::engines::titles(&readers, self.has_tangents()))
+            .zip(crate::shading::engines::titles(&readers, self.has_tangents()))
             .map(|(reader, title)| (asset.clone(), *reader, title))
             .collect()
     }
@@ -244,8 +244,11 @@ impl State {
         let resolved = |reading: Reading| reading.resolved(self.has_tangents()).basis;
         let is_free =
             |reading: &Reading| self.readers.iter().all(|reader| resolved(reader.reading) != resolved(*reading));
-        let spare =
-            crate::reading::Basis::ALL.iter().map(|&basis| Reading::of(basis)).find(is_free).unwrap_or(METHODS[1]);
+        let spare = crate::shading::reading::Basis::ALL
+            .iter()
+            .map(|&basis| Reading::of(basis))
+            .find(is_free)
+            .unwrap_or(METHODS[1]);
         spare.with_green(self.reader().reading.green).into()
     }
 

@@ -4,23 +4,24 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::App;
-use super::dialogs::{Dialog, Purpose};
 use super::examples::Lesson;
 use super::jobs::{Event, Kind, Worker};
-use super::opening::{self, Opened};
+use super::opened::Opened;
+use super::opening::{self};
+use super::question::{Dialog, Purpose};
 use crate::analysis::marking::Spot;
 use crate::analysis::{Place, Severity, diagnose};
-use crate::asset::Source;
-use crate::bvh::Hit;
 use crate::document::Request;
-use crate::engines::Reader;
-use crate::error::{Error, InFile, Result};
-use crate::export::output::Guard;
+use crate::document::export::output::Guard;
+use crate::model::bvh::Hit;
 use crate::picture;
 use crate::picture::vantage::{Framing, Vantage};
-use crate::reading::Green;
 use crate::repair::{FixOptions, fix};
-use crate::words::file_name;
+use crate::shading::asset::Source;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Green;
+use crate::support::error::{Error, InFile, Result};
+use crate::support::words::file_name;
 
 impl App {
     /// The name of the selected material, or of the one that its UDIM tile was split from.
@@ -105,7 +106,7 @@ impl App {
         let Some(asset) = self.state.asset().cloned() else { return };
         self.jobs.start(Kind::Open, move |worker| {
             worker.progress.stage(format!("Reading {}", file_name(&path)), 0.3)?;
-            let map = crate::import::image::normal_map(&Source::File(path))?;
+            let map = crate::files::image::normal_map(&Source::File(path))?;
             worker.send(Event::Reference(picture::with_reference_map(&asset, map)));
             Ok(())
         });
@@ -138,8 +139,8 @@ impl App {
         let (Some(document), Some(repair)) = (self.state.document.clone(), &self.state.repair) else { return };
         let fixed = repair.fixed.clone();
         self.jobs.start(Kind::Save, move |worker| {
-            let saved =
-                crate::export::fixed::save(&document, &fixed, &folder, replace, &worker.progress).map(|saved| {
+            let saved = crate::document::export::fixed::save(&document, &fixed, &folder, replace, &worker.progress)
+                .map(|saved| {
                     let names: Vec<String> = saved.files.iter().map(|file| file_name(file)).collect();
                     format!("Saved {} in {}. {}", names.join(", "), folder.display(), saved.remarks.join(" "))
                 });
@@ -162,7 +163,7 @@ impl App {
                 worker.send(Event::Tell(None, "Copied the picture.".into()));
                 return Ok(());
             };
-            if crate::import::sniff::extension(&path) != "png" {
+            if crate::files::sniff::extension(&path) != "png" {
                 path.add_extension("png");
             }
             let guard = Guard {
@@ -170,7 +171,7 @@ impl App {
                 replace,
             };
             let saved = guard
-                .write(&path, &crate::export::image::png(&image).in_file(&path)?)
+                .write(&path, &crate::document::export::image::png(&image).in_file(&path)?)
                 .map(|()| format!("Saved {}.", path.display()));
             report_saving(worker, Purpose::Screenshot, path, saved)
         });

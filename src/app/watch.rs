@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::document::Document;
-use crate::import::files::Stamp;
-use crate::import::folder_of;
+use crate::files::disk::Stamp;
+use crate::files::disk::folder_of;
 
 /// How long the files must rest before they are read.
 const QUIET: Duration = Duration::from_millis(150);

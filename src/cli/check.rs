@@ -3,23 +3,23 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use clap::Args;
 
 use super::gather::{Gathered, gather, lone_image};
-use super::options::{ReadingOptions, ShippingOptions, one_of};
-use super::{illustrations, terminal};
+use super::illustrations::Illustrator;
+use super::options::{ReadingOptions, ShippingOptions};
+use super::terminal;
 use crate::analysis::shipment::ship;
 use crate::analysis::{Severity, diagnose};
+use crate::document::export::output::Guard;
 use crate::document::{Document, Request};
-use crate::error::{Error, Result};
-use crate::export::output::Guard;
-use crate::progress::Progress;
-use crate::render::{Gpu, Stock};
 use crate::report::{self, Entry, Report, html, text};
-use crate::words::plain;
+use crate::support::choice::one_of;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::support::side_by_side;
+use crate::support::words::plain;
 
 /// Assets in flight at once. Each uses every core, so more would only cost memory.
 const MOST_WORKERS: usize = 4;
@@ -68,25 +68,24 @@ struct Outcome {
 impl Check {
     pub fn run(self) -> Result<ExitCode> {
         let guard = |sources: Vec<PathBuf>, page: &Path| {
-            let is_report = crate::import::files::head(page, html::START.len() as u64)
+            let is_report = crate::files::disk::head(page, html::START.len() as u64)
                 .is_ok_and(|start| start == html::START.as_bytes());
             Guard { sources, replace: self.force || is_report }
         };
         self.html.iter().try_for_each(|page| guard(self.files.clone(), page).check(page))?;
-        let gpu = self.html.as_ref().and_then(|_| {
-            Gpu::headless()
+        let illustrator = self.html.as_ref().and_then(|_| {
+            Illustrator::new()
                 .inspect_err(|error| terminal::note(&format!("the page will have no pictures: {error}")))
                 .ok()
         });
-        let stock = gpu.map(Stock::new);
 
         let Gathered { assets, loose_images } = gather(&self.files);
-        let mut all = self.check_all(assets, stock.as_ref());
+        let mut all = self.check_all(assets, illustrator.as_ref());
         let used: HashSet<PathBuf> = all.sources.iter().filter_map(|path| path.canonicalize().ok()).collect();
         let unused = loose_images.into_iter().filter(|image| {
             self.reading.maps.maps.is_empty() && image.canonicalize().is_ok_and(|image| !used.contains(&image))
         });
-        all.absorb(self.check_all(unused.map(|image| Ok(lone_image(image))).collect(), stock.as_ref()));
+        all.absorb(self.check_all(unused.map(|image| Ok(lone_image(image))).collect(), illustrator.as_ref()));
 
         let Outcome { entries, pictures, sources } = all;
         if self.json || entries.iter().any(|entry| matches!(entry, Entry::Checked(_))) {
@@ -103,37 +102,24 @@ impl Check {
     }
 
     /// Results keep the order of the requests.
-    fn check_all(&self, requests: Vec<Result<Request>>, stock: Option<&Arc<Stock>>) -> Outcome {
-        let (bar, next, done) = (terminal::progress_bar(requests.len()), AtomicUsize::new(0), Mutex::new(Vec::new()));
-        let work = || {
-            loop {
-                let number = next.fetch_add(1, Ordering::Relaxed);
-                let Some(request) = requests.get(number) else { break };
-                let subject = request.as_ref().ok().and_then(|request| Some(request.shown(request.subject()?.path())));
-                bar.set_message(plain(&subject.clone().unwrap_or_default().display().to_string()));
-                let outcome =
-                    request.clone().and_then(|request| self.check_one(request, stock)).unwrap_or_else(|error| {
-                        bar.suspend(|| terminal::error(&error));
-                        unreadable(subject, &error)
-                    });
-                done.lock().unwrap_or_else(PoisonError::into_inner).push((number, outcome));
-                bar.inc(1);
-            }
+    fn check_all(&self, requests: Vec<Result<Request>>, illustrator: Option<&Illustrator>) -> Outcome {
+        let bar = terminal::progress_bar(requests.len());
+        let check = |request: Result<Request>| {
+            let subject = request.as_ref().ok().and_then(|request| Some(request.shown(request.subject()?.path())));
+            bar.set_message(plain(&subject.clone().unwrap_or_default().display().to_string()));
+            let outcome = request.and_then(|request| self.check_one(request, illustrator)).unwrap_or_else(|error| {
+                bar.suspend(|| terminal::error(&error));
+                unreadable(subject, &error)
+            });
+            bar.inc(1);
+            outcome
         };
-        std::thread::scope(|scope| {
-            for _ in 1..requests.len().min(rayon::current_num_threads()).min(MOST_WORKERS) {
-                scope.spawn(work);
-            }
-            work();
-        });
-        let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);
-        done.sort_by_key(|(number, _)| *number);
         let mut all = Outcome::default();
-        done.into_iter().for_each(|(_, outcome)| all.absorb(outcome));
+        side_by_side::each(requests, MOST_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
         all
     }
 
-    fn check_one(&self, request: Request, stock: Option<&Arc<Stock>>) -> Result<Outcome> {
+    fn check_one(&self, request: Request, illustrator: Option<&Illustrator>) -> Result<Outcome> {
         let document = Document::open(self.reading.maps.apply(request), None, &Progress::default())?;
         // Looking for every texture costs time, and only matters to a page or a folder.
         let needs_sources = self.html.is_some() || self.files.iter().any(|path| path.is_dir());
@@ -148,7 +134,7 @@ impl Check {
                 let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
                 let report = Report::new(asset, &reader, diagnosis).with_shipments(&shipments);
                 outcome.entries.push(Entry::Checked(Report { path: path.clone(), ..report }.into()));
-                let pictures = stock.map(|stock| illustrations::of(stock, asset, reader, diagnosis)).transpose();
+                let pictures = illustrator.map(|illustrator| illustrator.draw(asset, reader, diagnosis)).transpose();
                 let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
                 outcome.pictures.push(pictures.ok().flatten().unwrap_or_default());
             }

@@ -5,20 +5,22 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use glam::Mat3;
 
-use super::options::{MapOptions, Parts, one_of, parse_reader};
+use super::options::MapOptions;
 use super::terminal;
-use crate::asset::Asset;
-use crate::choice::Choice;
-use crate::decode::Surface;
 use crate::document::Document;
-use crate::error::{Error, InFile, Result};
-use crate::export::image::{encode, format_for, png};
-use crate::export::output::Guard;
-use crate::import::{ImportedMaterial, Reference, locate};
-use crate::progress::Progress;
-use crate::raster::Depth;
-use crate::reading::{Basis, Green, Reading};
+use crate::document::export::image::{encode, format_for, png};
+use crate::document::export::output::Guard;
+use crate::files::{ImportedMaterial, Reference, locate};
+use crate::model::raster::Depth;
 use crate::repair::{Conversion, Space, Storage, convert};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::overrides::{Overrides, parse_reader};
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::support::choice::Choice;
+use crate::support::choice::one_of;
+use crate::support::error::{Error, InFile, Result};
+use crate::support::progress::Progress;
 
 /// Re-encode a normal map for other tangents, another engine, or object space
 #[derive(Args)]
@@ -64,7 +66,7 @@ pub struct Convert {
     #[command(flatten)]
     maps: MapOptions,
     #[command(flatten)]
-    parts: Parts,
+    parts: Overrides,
 }
 
 /// A reading, or `None` for object space.
@@ -133,7 +135,7 @@ impl Convert {
         let size = converted.raster.size();
         terminal::print(&format!(
             "Wrote {} ({}×{}, {}).\n",
-            crate::words::plain(&self.out.display().to_string()),
+            crate::support::words::plain(&self.out.display().to_string()),
             size.x,
             size.y,
             depth.label()

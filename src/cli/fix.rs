@@ -4,18 +4,19 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::{ReadingOptions, one_of};
+use super::options::ReadingOptions;
 use super::terminal;
 use crate::analysis::{Code, Severity, diagnose};
-use crate::choice::Choice;
 use crate::document::Document;
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::raster::Depth;
+use crate::model::raster::Depth;
 use crate::repair::{Declined, FixOptions, Fixed, Mended, fix};
 use crate::report::Report;
 use crate::report::text::{self, BOLD, GOOD, paragraph};
-use crate::words::{counted, percent, plain};
+use crate::support::choice::Choice;
+use crate::support::choice::one_of;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::support::words::{counted, percent, plain};
 
 /// Mend what `check` finds, for the chosen engine, without a new bake
 #[derive(Args)]
@@ -88,7 +89,7 @@ impl Fix {
             return terminal::print(&format!("{out}  {what}, so no file was written.\n{declined}{remaining}"));
         }
         step("Saving");
-        let saved = crate::export::fixed::save(&document, &fixed, &self.out, self.force, &progress)?;
+        let saved = crate::document::export::fixed::save(&document, &fixed, &self.out, self.force, &progress)?;
         step("Checking the output");
         let mut after =
             Report::new(&saved.reopened.asset, &reader, &diagnose(&saved.reopened.asset, reader.reading, &progress)?);

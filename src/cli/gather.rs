@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::asset::Source;
 use crate::document::delivery::{Delivery, is_mesh, walk};
 use crate::document::{MapChoice, Request, Sorted};
-use crate::error::{Error, Result};
-use crate::import::archive::is_zip;
-use crate::import::locate::is_named_like_a_normal_map;
-use crate::progress::Progress;
+use crate::files::archive::is_zip;
+use crate::files::locate::is_named_like_a_normal_map;
+use crate::shading::asset::Source;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
 
 pub struct Gathered {
     pub assets: Vec<Result<Request>>,

@@ -5,18 +5,30 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use crate::analysis::{Code, Diagnosis};
-use crate::asset::Asset;
-use crate::camera::Camera;
-use crate::choice::Choice;
-use crate::engines::Reader;
-use crate::error::{InFile, Result};
-use crate::export::image::png;
+use crate::document::export::image::png;
 use crate::picture::{self, Figures, close_up};
-use crate::progress::Progress;
-use crate::render::{Frame, Look, Overlay, Stock};
+use crate::render::camera::Camera;
+use crate::render::{Frame, Gpu, Look, Overlay, Stock};
 use crate::report::html::{CloseUp, Pictures};
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::support::choice::Choice;
+use crate::support::error::{InFile, Result};
+use crate::support::progress::Progress;
 
-pub fn of(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
+pub struct Illustrator(Arc<Stock>);
+
+impl Illustrator {
+    pub fn new() -> Result<Self> {
+        Gpu::headless().map(Stock::new).map(Self)
+    }
+
+    pub fn draw(&self, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
+        pictures(&self.0, asset, reader, diagnosis)
+    }
+}
+
+fn pictures(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
     let encoded = |close_up: close_up::CloseUp| {
         let png = png(&close_up.take(stock)?).in_file(&asset.path)?;
         Ok(CloseUp { code: close_up.code.name(), png, labels: close_up.labels })
@@ -56,7 +68,7 @@ fn whole(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Dia
     let size = UVec2::new(1000, 440);
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
     let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
-    let titles = crate::engines::titles(&readers, asset.mesh().has_tangents());
+    let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
     let figures: Vec<Figures> =
         (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
     png(&picture::take(stock, &frame, Some(&picture::headings(&frame, &titles, &figures)))?).in_file(&asset.path)

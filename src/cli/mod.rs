@@ -4,8 +4,10 @@ mod check;
 mod convert;
 mod fix;
 mod gather;
+#[cfg_attr(not(feature = "render"), path = "no_illustrations.rs")]
 mod illustrations;
 pub mod options;
+#[cfg(feature = "render")]
 mod render;
 mod tangents;
 mod terminal;
@@ -15,17 +17,17 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::asset::{Note, Role};
-use crate::choice::Choice;
 use crate::document::{Document, Launch, Reason, Request, Texture};
-use crate::engines::Reader;
-use crate::error::Result;
-use crate::import::archive::is_zip;
-use crate::import::image::is_panorama;
-use crate::import::sniff::kind_of_file;
-use crate::progress::Progress;
-use crate::reading::Basis;
-use crate::words::listed;
+use crate::files::archive::is_zip;
+use crate::files::image::is_panorama;
+use crate::files::sniff::kind_of_file;
+use crate::shading::asset::{Note, Role};
+use crate::shading::engines::Reader;
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::support::words::listed;
 use options::{ReadingOptions, ShippingOptions};
 
 const EXAMPLES: &str = "\
@@ -56,6 +58,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Verb {
     Check(check::Check),
+    #[cfg(feature = "render")]
     Render(render::Render),
     Tangents(tangents::Tangents),
     Convert(convert::Convert),
@@ -69,9 +72,21 @@ enum Verb {
     },
 }
 
-/// Runs the verb that the arguments name, or `window` if they name none.
-pub fn run(window: impl FnOnce(Launch) -> Result<()>) -> ExitCode {
-    let cli = Cli::parse();
+/// What the command line needs of the window.
+pub struct Window {
+    pub open: fn(Launch) -> Result<()>,
+    /// Shows an error in a box of the system's.
+    pub alert: fn(&str),
+}
+
+/// Runs the verb that the arguments name, or opens the window if they name none.
+pub fn run(window: &Window) -> ExitCode {
+    let cli = Cli::try_parse().unwrap_or_else(|error| {
+        if cfg!(windows) && error.use_stderr() && !terminal::is_heard() {
+            (window.alert)(&error.to_string());
+        }
+        error.exit()
+    });
     if cfg!(target_os = "linux") && std::env::var_os("XDG_RUNTIME_DIR").is_none() {
         // Outside a desktop session, Mesa's device chooser only prints errors about the Wayland socket.
         // SAFETY: no other thread has been started yet.
@@ -79,36 +94,49 @@ pub fn run(window: impl FnOnce(Launch) -> Result<()>) -> ExitCode {
     }
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::import::IS_GUARDED.get() {
+        if !crate::files::IS_GUARDED.get() {
             report_panic(panic);
         }
     }));
-    let done = |result: Result<()>| result.map(|()| ExitCode::SUCCESS);
-    let outcome = match cli.verb {
-        Some(Verb::Check(verb)) => verb.run(),
-        Some(Verb::Render(verb)) => done(verb.run()),
-        Some(Verb::Tangents(verb)) => done(verb.run()),
-        Some(Verb::Convert(verb)) => done(verb.run()),
-        Some(Verb::Fix(verb)) => done(verb.run()),
-        Some(Verb::Completions { shell }) => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "seamscope", &mut script);
-            done(terminal::print(&String::from_utf8_lossy(&script)))
-        }
-        None => done(cli.reading.panes(&cli.shipping).and_then(|readers| {
-            // A mistyped verb or file is better refused here than in a window.
-            if cli.files.len() == 1 || !cli.files.iter().all(|file| file.exists()) {
-                let is_plain_file = |file: &&PathBuf| !file.is_dir() && !is_zip(file) && !is_panorama(file);
-                cli.files.iter().filter(is_plain_file).try_for_each(|file| kind_of_file(file).map(drop))?;
-            }
-            let readers = Some(readers).filter(|readers| *readers != [Reader::default()]);
-            window(Launch { files: cli.files, request: cli.reading.maps.apply(Request::default()), readers })
-        })),
-    };
-    outcome.unwrap_or_else(|error| {
+    let needs_a_box = cli.verb.is_none() && !terminal::is_heard();
+    cli.dispatch(window).unwrap_or_else(|error| {
         terminal::error(&error);
+        if needs_a_box {
+            (window.alert)(&error.to_string());
+        }
         ExitCode::from(2)
     })
+}
+
+impl Cli {
+    fn dispatch(self, window: &Window) -> Result<ExitCode> {
+        match self.verb {
+            Some(Verb::Check(verb)) => return verb.run(),
+            #[cfg(feature = "render")]
+            Some(Verb::Render(verb)) => verb.run()?,
+            Some(Verb::Tangents(verb)) => verb.run()?,
+            Some(Verb::Convert(verb)) => verb.run()?,
+            Some(Verb::Fix(verb)) => verb.run()?,
+            Some(Verb::Completions { shell }) => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Self::command(), "seamscope", &mut script);
+                terminal::print(&String::from_utf8_lossy(&script))?;
+            }
+            None => (window.open)(self.launch()?)?,
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+
+    fn launch(self) -> Result<Launch> {
+        let readers = Some(self.reading.panes(&self.shipping)?).filter(|readers| *readers != [Reader::default()]);
+        // A mistyped verb or file is better refused here than in a window.
+        if self.files.len() == 1 || !self.files.iter().all(|file| file.exists()) {
+            for file in self.files.iter().filter(|file| !file.is_dir() && !is_zip(file) && !is_panorama(file)) {
+                kind_of_file(file)?;
+            }
+        }
+        Ok(Launch { files: self.files, request: self.reading.maps.apply(Request::default()), readers })
+    }
 }
 
 /// Opens a request for a verb that does not list findings, and says what it had to do without.
@@ -122,7 +150,7 @@ fn open(request: Request, readers: &[Reader]) -> Result<Document> {
             }
             Note::DroppedFaces(count) => terminal::note(&format!(
                 "left out {} with numbers that are not finite",
-                crate::words::counted(*count, "face")
+                crate::support::words::counted(*count, "face")
             )),
             _ => {}
         }

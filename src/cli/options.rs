@@ -2,30 +2,21 @@
 
 use std::path::PathBuf;
 
+use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser};
 
-use crate::choice::Choice;
 use crate::document::delivery::Delivery;
 use crate::document::{MapChoice, Request};
-use crate::engines::{ENGINES, Engine, Reader};
-use crate::error::{Error, Result};
-use crate::import;
-use crate::mesh::Diagonal;
-use crate::normal_map::Encoding;
-use crate::progress::Progress;
-use crate::reading::{
-    BackFace, Basis, Bitangent, FrameBits, Green, NodeRules, PixelFrame, Reading, StrengthRule, Transform, Unpack,
-    Weights, ZRule,
-};
-use crate::render::MOST_PANES;
-use crate::shipping::{Compression, LOWEST_MIP, Shipping};
-
-/// Parses one of a [`Choice`]'s names, and lists them in `--help` and in completions.
-pub fn one_of<C: Choice + Send + Sync>() -> impl TypedValueParser<Value = C> {
-    let values = C::ALL.iter().map(|choice| PossibleValue::new(choice.name()).help(choice.hint()));
-    PossibleValuesParser::new(values).try_map(|name| C::named(&name).ok_or("unknown value"))
-}
+use crate::files;
+use crate::model::normal_map::Encoding;
+use crate::shading::engines::{ENGINES, Engine, Reader};
+use crate::shading::overrides::Overrides;
+use crate::shading::reading::{Basis, Green};
+use crate::shading::shipping::{Compression, LOWEST_MIP, Shipping};
+use crate::support::choice::one_of;
+use crate::support::error::{Error, Result};
+use crate::support::limits::MOST_PANES;
+use crate::support::progress::Progress;
 
 fn engine() -> impl TypedValueParser<Value = &'static Engine> {
     let values = ENGINES.iter().map(|engine| PossibleValue::new(engine.name).help(engine.title()));
@@ -51,7 +42,7 @@ impl MapOptions {
         request.maps.extend(self.maps.iter().map(|text| MapChoice::parse(text)));
         Request {
             encoding: self.encoding,
-            parts: if self.hidden { import::Parts::All } else { import::Parts::Drawn },
+            parts: if self.hidden { files::Parts::All } else { files::Parts::Drawn },
             ..request
         }
     }
@@ -79,7 +70,7 @@ pub struct ReadingOptions {
     #[command(flatten)]
     pub maps: MapOptions,
     #[command(flatten)]
-    parts: Parts,
+    parts: Overrides,
 }
 
 impl ReadingOptions {
@@ -160,125 +151,4 @@ impl ShippingOptions {
         }
         all
     }
-}
-
-#[derive(Parser)]
-#[command(no_binary_name = true)]
-struct PartsAlone {
-    #[command(flatten)]
-    parts: Parts,
-}
-
-// The parts of a reading that can be set one by one. A switch takes `=false` to undo an engine's choice.
-#[derive(Args, Clone, Debug, Default)]
-pub struct Parts {
-    /// Which way green points [default: up]
-    #[arg(long, help_heading = "Reading", value_parser = one_of::<Green>())]
-    green: Option<Green>,
-    /// Where the bitangent is built [default: pixel]
-    #[arg(long, help_heading = "Reading", value_parser = one_of::<Bitangent>())]
-    bitangent: Option<Bitangent>,
-    /// What the pixel stage does to T, B and N [default: raw]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<PixelFrame>())]
-    pixel_frame: Option<PixelFrame>,
-    /// Where Z comes from [default: stored]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<ZRule>())]
-    z: Option<ZRule>,
-    /// How a channel becomes a signed number [default: symmetric]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Unpack>())]
-    unpack: Option<Unpack>,
-    /// Bits for each component of a stored frame [default: 32]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<FrameBits>())]
-    frame_bits: Option<FrameBits>,
-    /// How MikkTSpace weighs faces [default: angle]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Weights>())]
-    weights: Option<Weights>,
-    /// Which way quads are cut [default: shortest]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Diagonal>())]
-    diagonal: Option<Diagonal>,
-    /// The derivative frame scales T and B together
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    shared_scale: Option<bool>,
-    /// Frames go through the file's own indices: the last corner wins
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    old_indices: Option<bool>,
-    /// How a frame gets from a scaled node into the world [default: object]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Transform>())]
-    transform: Option<Transform>,
-    /// A bitangent that is crossed in the world keeps its sign on a mirrored node
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    ignore_mirroring: Option<bool>,
-    /// What a material's strength does [default: scale]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<StrengthRule>())]
-    strength_rule: Option<StrengthRule>,
-    /// What is negated on a back face [default: all]
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<BackFace>())]
-    back_face: Option<BackFace>,
-    /// Tangents are generated without the normal map's texture transform
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
-    raw_uvs: Option<bool>,
-    /// The same as --transform naive
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true, conflicts_with = "transform")]
-    naive_transform: bool,
-    /// The Crytek basis uses its own angle-weighted normals
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
-    crytek_normals: bool,
-    /// The Crytek basis makes u and v square
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
-    crytek_orthogonal: bool,
-    /// The Crytek basis stores only u and v, and rebuilds N from them
-    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
-    crytek_compact: bool,
-}
-
-const ADVANCED: &str = "Advanced reading";
-
-impl Parts {
-    pub fn apply(&self, base: Reading) -> Reading {
-        Reading {
-            green: self.green.unwrap_or(base.green),
-            bitangent: self.bitangent.unwrap_or(base.bitangent),
-            pixel_frame: self.pixel_frame.unwrap_or(base.pixel_frame),
-            z: self.z.unwrap_or(base.z),
-            unpack: self.unpack.unwrap_or(base.unpack),
-            frame_bits: self.frame_bits.unwrap_or(base.frame_bits),
-            weights: self.weights.unwrap_or(base.weights),
-            diagonal: self.diagonal.unwrap_or(base.diagonal),
-            shared_scale: self.shared_scale.unwrap_or(base.shared_scale),
-            old_indices: self.old_indices.unwrap_or(base.old_indices),
-            nodes: NodeRules {
-                transform: self
-                    .naive_transform
-                    .then_some(Transform::Naive)
-                    .or(self.transform)
-                    .unwrap_or(base.nodes.transform),
-                ignores_mirroring: self.ignore_mirroring.unwrap_or(base.nodes.ignores_mirroring),
-            },
-            strength: self.strength_rule.unwrap_or(base.strength),
-            back_face: self.back_face.unwrap_or(base.back_face),
-            raw_uvs: self.raw_uvs.unwrap_or(base.raw_uvs),
-            crytek_normals: self.crytek_normals || base.crytek_normals,
-            crytek_orthogonal: self.crytek_orthogonal || base.crytek_orthogonal,
-            crytek_compact: self.crytek_compact || base.crytek_compact,
-            ..base
-        }
-    }
-}
-
-/// Reads `NAME[,option=value...]`, where NAME is a basis or an engine.
-pub fn parse_reader(text: &str) -> std::result::Result<Reader, String> {
-    let mut words = text.split(',');
-    let name = words.next().unwrap_or_default();
-    let start = Basis::named(name)
-        .map(|basis| Reading::of(basis).into())
-        .or(Engine::named(name).map(Reader::of))
-        .ok_or_else(|| {
-            let names: Vec<&str> =
-                Basis::ALL.iter().map(|basis| basis.name()).chain(ENGINES.iter().map(|engine| engine.name)).collect();
-            format!("“{name}” is not a basis or an engine; choose from {}", names.join(", "))
-        })?;
-    let PartsAlone { parts } = PartsAlone::try_parse_from(words.map(|word| format!("--{word}"))).map_err(|error| {
-        error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
-    })?;
-    Ok(Reader { reading: parts.apply(start.reading), ..start })
 }

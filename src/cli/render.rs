@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
-use super::options::{ReadingOptions, ShippingOptions, one_of};
+use super::options::{ReadingOptions, ShippingOptions};
 use super::terminal;
 use crate::analysis::diagnose;
-use crate::asset::{Note, Source};
-use crate::camera::{Camera, UpAxis, Viewpoint};
-use crate::choice::Choice;
 use crate::document::examples;
-use crate::error::{Error, InFile, Result};
-use crate::export::output::Guard;
+use crate::document::export::output::Guard;
 use crate::picture::{self, Figures};
-use crate::progress::Progress;
+use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::{Compare, Environment, Frame, Gpu, Look, Overlay, Pane, Sky, Stock, View};
+use crate::shading::asset::{Note, Source};
+use crate::support::choice::Choice;
+use crate::support::choice::one_of;
+use crate::support::error::{Error, InFile, Result};
+use crate::support::progress::Progress;
 
 const LARGEST_SIDE: u32 = 8192;
 
@@ -139,7 +140,7 @@ impl Render {
         {
             return Err(Error::Usage("this comparison needs two readings, as in --basis mikktspace,derivative".into()));
         }
-        if crate::import::sniff::extension(&self.out) != "png" {
+        if crate::files::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
         }
         let request = if self.files.is_empty() {
@@ -158,7 +159,7 @@ impl Render {
             replace: self.force,
         };
         guard.check(&self.out)?;
-        let reference = self.reference.map(|path| crate::import::image::normal_map(&Source::File(path))).transpose()?;
+        let reference = self.reference.map(|path| crate::files::image::normal_map(&Source::File(path))).transpose()?;
 
         let (asset, stock) = (&document.asset, Stock::new(Gpu::headless()?));
         let is_data = self.view == View::Normal && compare != Compare::Difference;
@@ -192,14 +193,15 @@ impl Render {
         let frame =
             Frame { panes: &panes, reference: reference.as_ref(), camera: &camera, look: &look, size: self.size };
         let headings = self.captions.unwrap_or(!is_data).then(|| {
-            let titles = crate::engines::titles(&readers, asset.mesh().has_tangents());
+            let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
             picture::headings(
                 &frame,
                 &titles,
                 &(0..panes.len()).map(|pane| Figures::of(&panes, pane, frame.reference)).collect::<Vec<Figures>>(),
             )
         });
-        let png = crate::export::image::png(&picture::take(&stock, &frame, headings.as_deref())?).in_file(&self.out)?;
+        let png = crate::document::export::image::png(&picture::take(&stock, &frame, headings.as_deref())?)
+            .in_file(&self.out)?;
         guard.write(&self.out, &png)
     }
 }

@@ -6,12 +6,12 @@ use clap::Args;
 
 use super::options::ReadingOptions;
 use super::terminal;
-use crate::choice::Choice;
-use crate::decode::Surface;
-use crate::error::{Error, Result};
-use crate::export::glb::{self, Picture};
-use crate::export::output::Guard;
-use crate::reading::Basis;
+use crate::document::export::glb::{self, Picture};
+use crate::document::export::output::Guard;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
+use crate::support::error::{Error, Result};
 
 /// Write the mesh as a GLB with tangents
 #[derive(Args)]
@@ -33,7 +33,7 @@ pub struct Tangents {
 impl Tangents {
     pub fn run(self) -> Result<()> {
         let reader = self.reading.single("tangents")?;
-        if crate::import::sniff::extension(&self.out) != "glb" {
+        if crate::files::sniff::extension(&self.out) != "glb" {
             return Err(Error::file(&self.out, "name it .glb: the mesh is written as binary glTF"));
         }
         let document = super::open(self.reading.maps.request(&self.files)?, &[reader])?;
@@ -61,7 +61,7 @@ impl Tangents {
         let written = glb::write(&document, &surface, &document.asset.materials, &maps)?;
         written.remarks.iter().for_each(|remark| terminal::note(remark));
         guard.write(&self.out, &written.bytes)?;
-        let name = crate::words::plain(&self.out.display().to_string());
+        let name = crate::support::words::plain(&self.out.display().to_string());
         terminal::print(&format!("Wrote {name}, with the tangents of the {} basis.\n", surface.reading.basis.name()))
     }
 }

@@ -7,20 +7,39 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::analysis::Severity;
-use crate::error::{Error, Result};
-use crate::progress::Progress;
 use crate::report::text::style;
-use crate::words::plain;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::support::words::plain;
 
 /// Prints a result. Colours are dropped for a pipe and under `NO_COLOR`.
 pub fn print(text: &str) -> Result<()> {
     let mut out = anstream::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::file("standard output".as_ref(), error))
-        }
+        Err(error) if !is_closed_pipe(&error) => Err(Error::file("standard output".as_ref(), error)),
         _ => Ok(()),
     }
+}
+
+fn is_closed_pipe(error: &std::io::Error) -> bool {
+    /// Windows' word for it when the reader has gone before the first write.
+    const PIPE_NOT_CONNECTED: i32 = 233;
+    error.kind() == std::io::ErrorKind::BrokenPipe
+        || (cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED))
+}
+
+/// Whether standard error leads anywhere that a person looks. From an icon, it does not.
+#[cfg(windows)]
+pub fn is_heard() -> bool {
+    !std::os::windows::io::AsRawHandle::as_raw_handle(&std::io::stderr()).is_null()
+}
+
+/// Whether standard error leads anywhere that a person looks. From an icon, it leads to a log's socket or to nothing.
+#[cfg(not(windows))]
+pub fn is_heard() -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    let is_redirected = std::fs::metadata("/dev/stderr").is_ok_and(|own| own.is_file() || own.file_type().is_fifo());
+    is_redirected || std::io::IsTerminal::is_terminal(&std::io::stderr())
 }
 
 fn tell(severity: Severity, label: &str, text: &str) {

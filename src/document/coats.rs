@@ -1,9 +1,9 @@
 //! Reads the normal maps of clearcoats.
 
 use super::slots::Slot;
-use crate::asset::{CoatMap, Note};
-use crate::error::Error;
-use crate::import;
+use crate::files;
+use crate::shading::asset::{CoatMap, Note};
+use crate::support::error::Error;
 
 /// Puts each on its material, and returns a note for each that cannot be read. A coat that has its material's own
 /// normal map is checked and mended with that.
@@ -12,7 +12,7 @@ pub fn read(slots: &mut [Slot]) -> Vec<Note> {
     for slot in slots {
         let Some(coat) = slot.coat.as_ref().filter(|coat| slot.normal.as_ref() != Some(&coat.image)) else { continue };
         if known.iter().all(|own| own.source != coat.image) {
-            match import::image::normal_map(&coat.image) {
+            match files::image::normal_map(&coat.image) {
                 Ok(map) => known.push(CoatMap { source: coat.image.clone(), map, is_changed: false }),
                 Err(Error::File { cause, .. }) => {
                     notes.push(unusable(&coat.image.name(), &format!("the file {cause}")))

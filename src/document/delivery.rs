@@ -8,14 +8,14 @@ use walkdir::{DirEntry, WalkDir};
 use super::sets::names::{Name, namesakes};
 use super::sets::role_of;
 use super::{Claim, LooseImage, Request, Sorted};
-use crate::asset::{Role, Source};
-use crate::error::{Error, Result};
-use crate::import::archive::{Archive, is_zip};
-use crate::import::folder_of;
-use crate::import::locate::udim_set;
-use crate::import::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS, extension};
-use crate::progress::Progress;
-use crate::words::{counted, file_name, listed, stem};
+use crate::files::archive::{Archive, is_zip};
+use crate::files::disk::folder_of;
+use crate::files::locate::udim_set;
+use crate::files::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS, extension};
+use crate::shading::asset::{Role, Source};
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+use crate::support::words::{counted, file_name, listed, stem};
 
 #[derive(Debug, Default)]
 pub struct Delivery {

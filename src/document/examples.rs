@@ -1,7 +1,7 @@
 //! The meshes and maps that are compiled into the program.
 
 use super::{Claim, LooseImage, MapChoice, Request};
-use crate::asset::Source;
+use crate::shading::asset::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BuiltIn {

@@ -6,6 +6,8 @@
 mod coats;
 pub mod delivery;
 pub mod examples;
+pub mod export;
+mod maps;
 mod request;
 pub mod sets;
 mod slots;
@@ -25,15 +27,16 @@ pub use request::{Claim, Launch, LooseImage, MapChoice, Placement, Request, Sort
 pub use slots::used_materials;
 pub use textures::{Reason, Texture};
 
-use crate::asset::{Asset, Material, Note, Source};
-use crate::error::{Error, InFile, Result};
-use crate::geometry::Geometry;
-use crate::import::files::Stamp;
-use crate::import::{self, Imported, locate};
-use crate::mesh::Mesh;
-use crate::normal_map::NormalMap;
-use crate::progress::Progress;
-use crate::tangents::{Ingredients, Recipe};
+use crate::files::disk::Stamp;
+use crate::files::{self, Imported, Parts, locate};
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::{Asset, Material, Note, Source};
+use crate::shading::geometry::Geometry;
+use crate::shading::tangents::{Ingredients, Recipe};
+use crate::support::error::{Error, InFile, Result};
+use crate::support::progress::Progress;
+use crate::support::side_by_side;
 use slots::Slot;
 
 pub struct Document {
@@ -57,19 +60,7 @@ impl Document {
         progress.stage(format!("Reading {}", subject.name()), 0.05)?;
         let Some(mesh) = &request.mesh else { return Self::lone_image(request, subject) };
 
-        let (imported, mesh_files) = match previous
-            .filter(|old| (&old.request.mesh, old.request.parts) == (&request.mesh, request.parts))
-            .filter(|old| old.mesh_files.iter().all(Stamp::is_current))
-        {
-            Some(old) => (old.imported.clone(), old.mesh_files.clone()),
-            None => {
-                // Stamped before reading, so that a save in between is noticed.
-                let mut stamps: Vec<Stamp> = mesh.file().map(Stamp::of).into_iter().collect();
-                let imported = import::mesh(mesh, request.parts)?;
-                stamps.extend(imported.companions.iter().map(|path| Stamp::of(path)));
-                (Arc::new(imported), stamps)
-            }
-        };
+        let (imported, mesh_files) = read_mesh(mesh, request.parts, previous)?;
         let (mut notes, mut map_files) = (imported.notes.clone(), Vec::new());
         let mut slots = slots::follow_links(&imported, &request, mesh.path(), &mut map_files);
         let sorted = sets::sort(&request, &imported, mesh, &mut slots, progress)?;
@@ -78,65 +69,21 @@ impl Document {
             notes.extend((!notes.contains(note)).then(|| note.clone()));
         }
         let textures = textures::list(&slots, sorted, &request);
-        let geometry = match udim::split(&imported.geometry.mesh, &mut slots, &mut notes) {
-            None => imported.geometry.clone(),
-            Some(face_materials) => match previous.filter(|old| {
-                Arc::ptr_eq(&old.imported, &imported) && old.asset.mesh().face_materials == face_materials
-            }) {
-                Some(old) => old.asset.geometry.clone(),
-                None => Geometry::new(Mesh { face_materials, ..imported.geometry.mesh.clone() }),
-            },
-        };
+        let by_tile = udim::split(&imported.geometry.mesh, &mut slots, &mut notes);
+        let geometry =
+            by_tile.map_or_else(|| imported.geometry.clone(), |own| with_face_materials(&imported, own, previous));
+        let is_used = used_materials(&geometry.mesh, slots.len());
+        let used_materials: Vec<usize> = (0..slots.len()).filter(|&material| is_used[material]).collect();
+        map_files.extend(stamps_of_images(&slots, &request));
 
         progress.stage("Decoding normal maps", 0.5)?;
-        let mut sources: Vec<Source> = Vec::new();
-        let used_materials: Vec<usize> = used_materials(&geometry.mesh, slots.len())
-            .into_iter()
-            .enumerate()
-            .filter_map(|(material, used)| used.then_some(material))
-            .collect();
-        for slot in used_materials.iter().map(|&material| &slots[material]) {
-            sources.extend(slot.normal.clone().filter(|source| !sources.contains(source)));
-        }
-        let given = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
-        let images = slots.iter().flat_map(Slot::images).chain(slots.iter().flat_map(Slot::coat_image)).chain(given);
-        map_files.extend(images.filter_map(Source::file).collect::<BTreeSet<&Path>>().into_iter().map(Stamp::of));
-        let decoded: Vec<Result<NormalMap>> = std::thread::scope(|scope| {
-            // Decoding an image uses one core, so the others start on what every job needs.
-            let _ = std::thread::Builder::new()
-                .spawn_scoped(scope, || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()));
-            sources.par_iter().map(|source| read_map(source, &request, previous)).collect()
-        });
-
-        let (mut maps, mut map_sources) = (Vec::<NormalMap>::new(), Vec::new());
-        for (source, map) in sources.into_iter().zip(decoded) {
-            let mut users = slots.iter_mut().filter(|slot| slot.normal.as_ref() == Some(&source));
-            match map {
-                Ok(mut map) => {
-                    let mut inverts_green = false;
-                    for slot in users {
-                        slot.material.map = Some(maps.len());
-                        inverts_green |= slot.material.inverts_green;
-                    }
-                    if inverts_green != map.is_green_inverted {
-                        map = map.with_green_inverted();
-                    }
-                    if maps.iter().any(|other| other.name == map.name) {
-                        map.name = format!("{} ({})", map.name, maps.len() + 1);
-                    }
-                    maps.push(map);
-                    map_sources.push(source);
-                }
-                Err(Error::File { cause, .. }) if !users.any(|slot| slot.is_chosen) => {
-                    notes.push(Note::MissingTexture {
-                        name: source.name(),
-                        cause: format!("the file {cause}"),
-                        is_normal_map: true,
-                    });
-                }
-                Err(error) => return Err(error),
-            }
-        }
+        let sources = maps::sources(&slots, &used_materials);
+        // Decoding an image uses one core, so the others start on what every job needs.
+        let (decoded, _): (Vec<Result<NormalMap>>, _) = side_by_side::both(
+            || sources.par_iter().map(|source| read_map(source, &request, previous)).collect(),
+            || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
+        );
+        let (maps, map_sources) = maps::attach(sources.into_iter().zip(decoded), &mut slots, &mut notes)?;
         if slots.iter().all(|slot| slot.normal.is_none()) {
             notes.extend(mesh.file().and_then(locate::likely_map).map(Note::LikelyMap));
         }
@@ -218,13 +165,45 @@ impl Document {
     }
 }
 
+/// With the stamps of the files that it was read from.
+fn read_mesh(mesh: &Source, parts: Parts, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
+    let same = previous.filter(|old| old.request.mesh.as_ref() == Some(mesh) && old.request.parts == parts);
+    if let Some(old) = same.filter(|old| old.mesh_files.iter().all(Stamp::is_current)) {
+        return Ok((old.imported.clone(), old.mesh_files.clone()));
+    }
+    // Stamped before reading, so that a save in between is noticed.
+    let mut stamps: Vec<Stamp> = mesh.file().map(Stamp::of).into_iter().collect();
+    let imported = files::mesh(mesh, parts)?;
+    stamps.extend(imported.companions.iter().map(|path| Stamp::of(path)));
+    Ok((Arc::new(imported), stamps))
+}
+
+fn with_face_materials(
+    imported: &Arc<Imported>,
+    face_materials: Vec<u32>,
+    previous: Option<&Document>,
+) -> Arc<Geometry> {
+    match previous
+        .filter(|old| Arc::ptr_eq(&old.imported, imported) && old.asset.mesh().face_materials == face_materials)
+    {
+        Some(old) => old.asset.geometry.clone(),
+        None => Geometry::new(Mesh { face_materials, ..imported.geometry.mesh.clone() }),
+    }
+}
+
+fn stamps_of_images(slots: &[Slot], request: &Request) -> Vec<Stamp> {
+    let given = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
+    let images = slots.iter().flat_map(|slot| slot.images().chain(slot.coat_image())).chain(given);
+    images.filter_map(Source::file).collect::<BTreeSet<&Path>>().into_iter().map(Stamp::of).collect()
+}
+
 fn read_map(source: &Source, request: &Request, previous: Option<&Document>) -> Result<NormalMap> {
     let unchanged = previous.filter(|old| old.request.encoding == request.encoding).and_then(|old| {
         let is_current = source.file().is_none_or(|path| old.map_files.contains(&Stamp::of(path)));
         let known = old.map_sources.iter().position(|known| known == source).filter(|_| is_current)?;
         Some(NormalMap { name: source.name(), ..old.asset.maps[known].clone() })
     });
-    let mut map = unchanged.map_or_else(|| import::image::normal_map(source), Ok)?;
+    let mut map = unchanged.map_or_else(|| files::image::normal_map(source), Ok)?;
     if let Some(encoding) = request.encoding {
         map.decoding = encoding.into();
     }

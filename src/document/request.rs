@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::asset::{Role, Source};
-use crate::engines::Reader;
-use crate::error::{Error, Result};
-use crate::import::Parts;
-use crate::import::archive::Archive;
-use crate::import::locate::udim_set;
-use crate::import::sniff::{Kind, kind_of_file};
-use crate::normal_map::Encoding;
+use crate::files::Parts;
+use crate::files::archive::Archive;
+use crate::files::locate::udim_set;
+use crate::files::sniff::{Kind, kind_of_file};
+use crate::model::normal_map::Encoding;
+use crate::shading::asset::{Role, Source};
+use crate::shading::engines::Reader;
+use crate::support::error::{Error, Result};
 
 /// An image that replaces a normal map.
 #[derive(Clone, Debug, PartialEq)]

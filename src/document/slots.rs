@@ -4,12 +4,12 @@ use std::path::{Path, PathBuf};
 
 use super::request::{Claim, LooseImage, Placement};
 use super::{MapChoice, Request};
-use crate::asset::{Coat, Material, Note, Property, Role, Source};
-use crate::error::{Error, Result};
-use crate::import::files::Stamp;
-use crate::import::{self, Imported, ImportedMaterial, Reference, locate};
-use crate::mesh::Mesh;
-use crate::words::stem;
+use crate::files::disk::Stamp;
+use crate::files::{self, Imported, ImportedMaterial, Reference, locate};
+use crate::model::mesh::Mesh;
+use crate::shading::asset::{Coat, Material, Note, Property, Role, Source};
+use crate::support::error::{Error, Result};
+use crate::support::words::stem;
 
 /// A material on its way in.
 pub struct Slot {
@@ -127,7 +127,7 @@ impl Finder<'_> {
             (Some(image), _) => Ok(image),
             (None, Ok(path)) => Ok(Source::File(path)),
             (None, Err(cause)) => {
-                self.awaited.push(Stamp::of(&import::folder_of(self.mesh).join(file_name)));
+                self.awaited.push(Stamp::of(&files::disk::folder_of(self.mesh).join(file_name)));
                 Err((name.clone(), cause))
             }
         }
@@ -139,7 +139,7 @@ impl Finder<'_> {
         let is_found = |image: &Source| {
             found.zip(image.file()).is_some_and(|(a, b)| same_file::is_same_file(a, b).unwrap_or(false))
         };
-        let name = found.map_or_else(|| name.into(), |path| crate::words::file_name(path));
+        let name = found.map_or_else(|| name.into(), |path| crate::support::words::file_name(path));
         let namesakes = self
             .request
             .images

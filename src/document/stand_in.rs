@@ -2,9 +2,9 @@
 
 use glam::{DAffine3, Vec2, Vec3};
 
-use crate::error::Parsed;
-use crate::import::{Imported, ImportedMaterial};
-use crate::mesh::{MeshBuilder, Piece};
+use crate::files::{Imported, ImportedMaterial};
+use crate::model::mesh::{MeshBuilder, Piece};
+use crate::support::error::Parsed;
 
 const CELLS: u32 = 24;
 

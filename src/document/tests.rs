@@ -8,9 +8,9 @@ use glam::{DAffine3, DVec3, Vec2, Vec3};
 use super::delivery::Delivery;
 use super::sets::names::{Name, namesakes, words};
 use super::*;
-use crate::asset::{Property, Role};
-use crate::raster::Raster;
-use crate::reading::Reading;
+use crate::model::raster::Raster;
+use crate::shading::asset::{Property, Role};
+use crate::shading::reading::Reading;
 use crate::testing::maps::{painted, tiling};
 use crate::testing::{Model, Part, obj_of, shapes};
 
@@ -20,7 +20,7 @@ fn parts() -> [Part; 3] {
 
 fn save(folder: &Path, name: &str, image: &Raster) -> PathBuf {
     std::fs::create_dir_all(folder).unwrap();
-    std::fs::write(folder.join(name), crate::export::image::png(image).unwrap()).unwrap();
+    std::fs::write(folder.join(name), crate::document::export::image::png(image).unwrap()).unwrap();
     folder.join(name)
 }
 
@@ -292,8 +292,10 @@ fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
 fn a_zip_opens_from_a_temporary_folder_and_nothing_leaves_that() {
     let temporary = tempfile::tempdir().unwrap();
     let (path, outside) = (temporary.path().join("download.zip"), temporary.path().join("escaped.png"));
-    let (mesh, map) =
-        (obj_of(&Model::from(shapes::cross_box(false)).mesh()), crate::export::image::png(&tiling(16)).unwrap());
+    let (mesh, map) = (
+        obj_of(&Model::from(shapes::cross_box(false)).mesh()),
+        crate::document::export::image::png(&tiling(16)).unwrap(),
+    );
     let climbing = format!("../../../../..{}", outside.display());
     let inner = zipped(&[("crate.obj", mesh.as_bytes())]);
     let bytes = zipped(&[

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::Request;
 use super::slots::Slot;
-use crate::asset::{Layer, Role, Source};
-use crate::choice::choice;
-use crate::words::file_name;
+use crate::shading::asset::{Layer, Role, Source};
+use crate::support::choice::choice;
+use crate::support::words::file_name;
 
 choice! {
     Reason {

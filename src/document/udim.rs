@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use super::slots::Slot;
-use crate::asset::{Layer, Material, Note, Source};
-use crate::import::locate::udim_set;
-use crate::mesh::Mesh;
-use crate::normal_map::Wrap;
-use crate::words::counted;
+use crate::files::locate::udim_set;
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::Wrap;
+use crate::shading::asset::{Layer, Material, Note, Source};
+use crate::support::words::counted;
 
 /// Adds a slot for each tile in use. Returns the faces' new materials, if any slot names a set that they lie in.
 pub fn split(mesh: &Mesh, slots: &mut Vec<Slot>, notes: &mut Vec<Note>) -> Option<Vec<u32>> {

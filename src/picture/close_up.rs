@@ -8,14 +8,14 @@ use super::captions::Heading;
 use super::vantage::{Framing, Vantage};
 use crate::analysis::marking::Sight;
 use crate::analysis::{Code, Diagnosis, Finding};
-use crate::asset::Asset;
-use crate::camera::Camera;
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::raster::Raster;
-use crate::reading::Reading;
+use crate::model::raster::Raster;
+use crate::render::camera::Camera;
 use crate::render::{Compare, Frame, Look, Pane, Stock, View};
 use crate::repair::{FixOptions, Fixed, fix};
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
 /// In points.
 pub const SIZE: UVec2 = UVec2::new(280, 124);

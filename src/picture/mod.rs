@@ -14,14 +14,14 @@ use crate::analysis::seam_angle::SeamFigures;
 use crate::analysis::shading::{Difference, Spread, normals, object_space_normals};
 use crate::analysis::survey::creases::seams_of;
 use crate::analysis::{Diagnosis, shipment};
-use crate::asset::Asset;
-use crate::camera::Camera;
-use crate::engines::Reader;
-use crate::error::Result;
-use crate::normal_map::NormalMap;
-use crate::progress::Progress;
-use crate::raster::{Raster, Samples};
+use crate::model::normal_map::NormalMap;
+use crate::model::raster::{Raster, Samples};
+use crate::render::camera::Camera;
 use crate::render::{Compare, Frame, Gpu, Look, Pane, Readback, Renderer, Stock, cells, picture_pass};
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 use captions::Heading;
 
 /// The figures that a pane's heading can show, in degrees.

@@ -8,12 +8,12 @@ use glam::{Vec2, Vec3};
 use crate::analysis::Place;
 use crate::analysis::marking::Spot;
 use crate::analysis::probe::probe;
-use crate::asset::Asset;
-use crate::bvh::{Hit, Ray};
-use crate::camera::Camera;
-use crate::decode::Surface;
-use crate::math::{direction, flatten, steps, thinned};
+use crate::model::bvh::{Hit, Ray};
+use crate::render::camera::Camera;
 use crate::render::{Focus, Look};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{direction, flatten, steps, thinned};
 
 /// The view takes in at least this share of the place's object, so that a speck is seen in its surroundings.
 const LEAST_OF_ITS_OBJECT: f32 = 0.22;

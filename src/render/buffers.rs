@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 use wgpu::BufferUsages;
 
@@ -11,34 +10,12 @@ use super::marks::{Mark, Marks};
 use super::palette::Legend;
 use super::pipelines::Pipelines;
 use super::uniforms::ObjectUniform;
-use crate::asset::Uvs;
-use crate::decode::Surface;
-use crate::mesh::Mesh;
+use super::vertex::Vertex;
+use crate::model::mesh::Mesh;
+use crate::shading::decode::Surface;
 
 /// Keeps every buffer well under the smallest size limit that adapters have.
 const CHUNK_CORNERS: usize = 1_500_000;
-
-/// The layout is that of `Vertex` in `surface.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-pub struct Vertex {
-    position_in_stage: Vec3,
-    uv: Vec2,
-    color_uv: Vec2,
-    normal: Vec3,
-    tangent: [f32; 4],
-    bitangent: Vec3,
-    other_uv: Vec2,
-}
-
-/// Which of a vertex's three UVs these are.
-pub fn stream_of(uvs: Uvs) -> usize {
-    match uvs {
-        Uvs::Main => 0,
-        Uvs::Color => 1,
-        Uvs::Set(_) => 2,
-    }
-}
 
 /// The lowest and the highest UV of each stream.
 pub type UvBounds = [[Vec2; 2]; 3];

@@ -1,19 +1,18 @@
-//! The graphics device, and what to say when there is none.
+//! The graphics device: its resources, its errors and its memory.
 
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use crate::error::{Error, Parsed, Result};
-use crate::memory;
-use crate::words::grouped;
-
-pub const NO_ADAPTER: &str = "no graphics adapter was found. Install your GPU's Vulkan driver, or a software one (Debian: `apt install mesa-vulkan-drivers libvulkan1`). `check`, `convert`, `tangents` and `fix` work without one";
+use crate::support::error::{Error, Parsed, Result};
+use crate::support::memory;
+use crate::support::words::grouped;
 
 #[derive(Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     failure: Arc<OnceLock<String>>,
+    is_headless: bool,
     /// The longest side of the smallest texture that had to be reduced since this was last asked for.
     reduced_to: Arc<AtomicU32>,
     /// Stands in for a small device: anything larger is taken not to fit.
@@ -31,33 +30,19 @@ pub struct Readback {
 }
 
 impl Gpu {
-    /// Asks for the adapter's own size limits, and for the formats that keep 16-bit and float maps exact.
-    pub fn descriptor(adapter: &wgpu::Adapter) -> wgpu::DeviceDescriptor<'static> {
-        let wanted = wgpu::Features::TEXTURE_FORMAT_16BIT_NORM | wgpu::Features::FLOAT32_FILTERABLE;
-        wgpu::DeviceDescriptor {
-            label: Some("seamscope"),
-            required_features: adapter.features() & wanted,
-            required_limits: adapter.limits(),
-            ..Default::default()
-        }
+    /// A device that needs no display. Any thread may submit work to it.
+    pub fn headless() -> Result<Self> {
+        let (device, queue) = super::adapters::without_window().map_err(Error::Graphics)?;
+        Ok(Self { is_headless: true, ..Self::adopt(device, queue) })
     }
 
-    /// A device that needs no display.
-    pub fn headless() -> Result<Self> {
-        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-        descriptor.backends = wgpu::Backends::PRIMARY;
-        let instance = wgpu::Instance::new(descriptor.with_env());
-        let options = wgpu::RequestAdapterOptions {
-            power_preference: wgpu::PowerPreference::HighPerformance,
-            ..Default::default()
-        };
-        let adapter =
-            pollster::block_on(instance.request_adapter(&options)).map_err(|_| Error::Graphics(NO_ADAPTER.into()))?;
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&Self::descriptor(&adapter))).map_err(|error| {
-                Error::Graphics(format!("the graphics adapter cannot be used ({error}); update its driver"))
-            })?;
-        Ok(Self::adopt(device, queue))
+    /// Lets go of the memory that uploads are staged in. In the window, the next frame does that.
+    pub fn finish_uploads(&self) {
+        if self.is_headless {
+            self.queue.submit([]);
+            // A device that has failed says so in `status`.
+            let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
+        }
     }
 
     /// Takes over a device's errors, which would otherwise panic.
@@ -74,6 +59,7 @@ impl Gpu {
             device,
             queue,
             failure,
+            is_headless: false,
             reduced_to: Arc::new(u32::MAX.into()),
             #[cfg(test)]
             most_bytes: u64::MAX,

@@ -8,8 +8,8 @@ use wgpu::util::{DeviceExt, TextureDataOrder};
 use super::environment::{Panorama, by_roughness, reflectance};
 use super::pipelines::Pipelines;
 use super::{Gpu, textures};
-use crate::camera::Camera;
-use crate::normal_map::Wrap;
+use crate::model::normal_map::Wrap;
+use crate::render::camera::Camera;
 
 const TABLE_SIDE: u32 = 32;
 

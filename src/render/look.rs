@@ -5,10 +5,8 @@ use std::collections::BTreeSet;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::Environment;
-use crate::asset::Property;
-use crate::choice::choice;
-
-pub const MOST_PANES: usize = 4;
+use crate::shading::asset::Property;
+use crate::support::choice::choice;
 
 choice! {
     /// In the order of the `VIEW_` constants in `surface.wgsl`.

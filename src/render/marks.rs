@@ -10,14 +10,14 @@ use crate::analysis::marking::{Line, Marked, Marking};
 use crate::analysis::seam_angle::{masked_along, measure};
 use crate::analysis::survey::creases::{EdgeKind, SeamEdge, all_seams_of};
 use crate::analysis::{by_cause, faces, frames};
-use crate::asset::Asset;
-use crate::choice::Choice;
-use crate::decode::Surface;
-use crate::math::{direction, quantile, thinned};
-use crate::reading::Basis;
-use crate::topology::adjacency::NONE;
-use crate::topology::{Breaks, Edge, Stage, handedness};
-use crate::words::{counted, grouped};
+use crate::model::topology::adjacency::NONE;
+use crate::model::topology::{Breaks, Edge, Stage, handedness};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
+use crate::support::math::{direction, quantile, thinned};
+use crate::support::words::{counted, grouped};
 
 /// More marks than this are thinned; the legend still counts them all.
 const MOST_MARKS: usize = 400_000;

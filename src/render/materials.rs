@@ -12,11 +12,11 @@ use wgpu::FilterMode;
 use super::pipelines::Pipelines;
 use super::uniforms::MaterialUniform;
 use super::{Gpu, textures};
-use crate::asset::{Layer, Material, Property, Source};
-use crate::choice::Choice;
-use crate::error::{Error, Result};
-use crate::import::files::Stamp;
-use crate::normal_map::{Wrap, color_of};
+use crate::files::disk::Stamp;
+use crate::model::normal_map::{Wrap, color_of};
+use crate::shading::asset::{Layer, Material, Property, Source};
+use crate::support::choice::Choice;
+use crate::support::error::{Error, Result};
 
 /// An image as it is on disk now, and whether it is read as a colour.
 #[derive(Clone, PartialEq)]
@@ -43,7 +43,7 @@ impl Images {
         if let Some(view) = held {
             return Ok(view);
         }
-        let view = Arc::new(textures::painted(gpu, crate::import::image::read(&key.0)?.0, key.2));
+        let view = Arc::new(textures::painted(gpu, crate::files::image::read(&key.0)?.0, key.2));
         known().retain(|(_, view)| view.strong_count() > 0);
         known().push((key.clone(), Arc::downgrade(&view)));
         Ok(view)

@@ -1,6 +1,8 @@
 //! Draws assets with wgpu into textures of its own. The window, the `render` verb and the tests share this path.
 
+pub mod adapters;
 mod buffers;
+pub mod camera;
 mod environment;
 mod gpu;
 mod layer;
@@ -15,10 +17,12 @@ mod sheet;
 mod stock;
 mod textures;
 mod uniforms;
+mod vertex;
 
+pub use crate::support::limits::MOST_PANES;
 pub use environment::{Environment, Sky};
-pub use gpu::{Gpu, NO_ADAPTER, Readback};
-pub use look::{Compare, Focus, Look, MOST_PANES, Overlay, UvChannel, UvLook, View};
+pub use gpu::{Gpu, Readback};
+pub use look::{Compare, Focus, Look, Overlay, UvChannel, UvLook, View};
 pub use renderer::{Cell, Frame, Renderer, cells, picture_pass};
 pub use stock::{Pane, Stock};
 

@@ -6,10 +6,10 @@ use wgpu::PrimitiveTopology::{LineList, TriangleList, TriangleStrip};
 use wgpu::{BindGroupLayout, BindingType, RenderPipeline, TextureFormat, VertexBufferLayout, VertexStepMode};
 
 use super::Gpu;
-use super::buffers::Vertex;
 use super::marks::Mark;
-use crate::asset::Property;
-use crate::choice::Choice;
+use super::vertex::Vertex;
+use crate::shading::asset::Property;
+use crate::support::choice::Choice;
 
 /// Layers hold floats, so that the difference of two normals is not lost to rounding.
 pub const LAYER_FORMAT: TextureFormat = TextureFormat::Rgba16Float;

@@ -12,8 +12,8 @@ use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
 use super::{Compare, Look, Pane, Stock, UvLook, View, sheet};
-use crate::camera::Camera;
-use crate::choice::Choice;
+use crate::render::camera::Camera;
+use crate::support::choice::Choice;
 
 /// The view that `surface.wgsl` draws as depth alone.
 const VIEW_NOTHING: u32 = View::ALL.len() as u32;

@@ -3,14 +3,15 @@
 use glam::{IVec2, UVec2, Vec2};
 use wgpu::RenderPass;
 
-use super::buffers::{Batch, stream_of};
+use super::buffers::Batch;
 use super::layer::{draw_overlays, set_scene, shown_batches};
 use super::uniforms::SceneUniform;
+use super::vertex::stream_of;
 use super::{Look, Overlay, Pane, Stock, UvLook};
-use crate::asset::{Asset, Mapping, Uvs};
-use crate::camera::Camera;
-use crate::choice::Choice;
-use crate::normal_map::Wrap;
+use crate::model::normal_map::Wrap;
+use crate::render::camera::Camera;
+use crate::shading::asset::{Asset, Mapping, Uvs};
+use crate::support::choice::Choice;
 
 /// The islands are drawn once for each repeat, so a map that repeats more often shows only its middle ones.
 const MOST_REPEATS_A_SIDE: i32 = 6;

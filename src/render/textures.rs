@@ -4,9 +4,9 @@ use glam::{UVec2, Vec3, Vec4};
 use wgpu::{Features, TextureFormat};
 
 use super::Gpu;
-use crate::math::srgb_from_linear;
-use crate::normal_map::{Decoding, NormalMap, Wrap, color_of};
-use crate::raster::{Depth, Raster, Samples};
+use crate::model::normal_map::{Decoding, NormalMap, Wrap, color_of};
+use crate::model::raster::{Depth, Raster, Samples};
+use crate::support::math::srgb_from_linear;
 
 /// Uploads a normal map in the `signed` encoding, at its own precision, with renormalised mips.
 pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
@@ -99,7 +99,7 @@ fn upload(gpu: &Gpu, format: TextureFormat, levels: impl Iterator<Item = Raster>
         let bytes = if halves.is_empty() { level.bytes() } else { bytemuck::cast_slice(&halves) };
         let row = bytes.len() / level.height;
         // In slices, because each write is staged in one buffer, and buffers have a size limit.
-        let rows_at_once = ((64 << 20) / row).max(1);
+        let rows_at_once = ((16 << 20) / row).max(1);
         for (slice, top) in bytes.chunks(rows_at_once * row).zip((0..).step_by(rows_at_once)) {
             gpu.queue.write_texture(
                 wgpu::TexelCopyTextureInfo {
@@ -116,6 +116,9 @@ fn upload(gpu: &Gpu, format: TextureFormat, levels: impl Iterator<Item = Raster>
                     depth_or_array_layers: 1,
                 },
             );
+            if slice.len() >= 1 << 20 {
+                gpu.finish_uploads();
+            }
         }
     }
     texture.expect("every image has a level that fits").create_view(&Default::default())

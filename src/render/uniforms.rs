@@ -3,14 +3,14 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
 
-use super::buffers::stream_of;
 use super::lights::Lights;
+use super::vertex::stream_of;
 use super::{Look, UvLook};
-use crate::asset::{Layer, Material, Property, Sides, Uvs};
-use crate::camera::Camera;
-use crate::choice::Choice;
-use crate::mesh::Node;
-use crate::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
+use crate::model::mesh::Node;
+use crate::render::camera::Camera;
+use crate::shading::asset::{Layer, Material, Property, Sides, Uvs};
+use crate::shading::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
+use crate::support::choice::Choice;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]

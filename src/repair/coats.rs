@@ -2,10 +2,10 @@
 
 use super::{Declined, FixOptions, Fixed, Mended, fix};
 use crate::analysis::coat;
-use crate::asset::{Asset, CoatMap};
-use crate::error::Result;
-use crate::progress::Progress;
-use crate::reading::Reading;
+use crate::shading::asset::{Asset, CoatMap};
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
 pub fn mend(fixed: &mut Fixed, target: Reading, options: FixOptions, progress: &Progress) -> Result<()> {
     let Some((view, diagnosis)) = coat::diagnose(&fixed.asset, target, progress)? else { return Ok(()) };

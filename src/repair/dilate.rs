@@ -3,60 +3,83 @@
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::error::Result;
-use crate::normal_map::{Decoding, color_of};
-use crate::progress::Progress;
-use crate::raster::Raster;
+use crate::model::normal_map::color_of;
+use crate::model::raster::Raster;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
 /// Gives each texel within `rings` of a written one the mean direction of its written neighbours. Alpha is kept.
 /// The image wraps round, because an island that ends at one side is filtered with the other.
 pub fn pad(raster: &mut Raster, mut written: Vec<bool>, rings: usize, progress: &Progress) -> Result<()> {
-    let (width, height) = (raster.width, raster.height);
-    let neighbours = |texel: usize| {
+    let grid = Torus { width: raster.width, height: raster.height };
+    let mut ring: Vec<usize> =
+        (0..grid.height).into_par_iter().flat_map_iter(|y| grid.bordering(&written, y)).collect();
+    let mut queued = written.clone();
+    ring.iter().for_each(|&texel| queued[texel] = true);
+    for _ in 0..rings {
+        progress.go_on()?;
+        let colors: Vec<Vec4> =
+            ring.par_iter().with_min_len(1024).map(|&texel| color_for(raster, &written, grid, texel)).collect();
+        for (&texel, color) in ring.iter().zip(colors) {
+            raster.set(texel, color);
+            written[texel] = true;
+        }
+        ring = next_ring(&ring, grid, &mut queued);
+        if ring.is_empty() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn color_for(raster: &Raster, written: &[bool], grid: Torus, texel: usize) -> Vec4 {
+    // Sides count for more than corners, which lie further away.
+    const WEIGHTS: [f32; 8] = [2.0, 2.0, 2.0, 2.0, 1.0, 1.0, 1.0, 1.0];
+    let mut sum = Vec3::ZERO;
+    for (&near, weight) in grid.neighbours(texel).iter().zip(&WEIGHTS).filter(|(near, _)| written[**near]) {
+        sum += (raster.get(near).truncate() * 2.0 - 1.0) * *weight;
+    }
+    color_of(sum.normalize_or(Vec3::Z), raster.get(texel).w)
+}
+
+fn next_ring(ring: &[usize], grid: Torus, queued: &mut [bool]) -> Vec<usize> {
+    let mut next = Vec::with_capacity(ring.len());
+    for &texel in ring {
+        for &near in &grid.neighbours(texel) {
+            if !std::mem::replace(&mut queued[near], true) {
+                next.push(near);
+            }
+        }
+    }
+    next
+}
+
+/// An image whose opposite borders meet.
+#[derive(Clone, Copy)]
+struct Torus {
+    width: usize,
+    height: usize,
+}
+
+impl Torus {
+    /// The four at its sides, then the four at its corners.
+    #[inline]
+    fn neighbours(self, texel: usize) -> [usize; 8] {
+        let Self { width, height } = self;
         let y = (texel as u32 / width as u32) as usize;
         let x = texel - y * width;
         let (left, right) = (if x == 0 { width } else { x } - 1, if x + 1 == width { 0 } else { x + 1 });
         let (up, here, down) =
             ((if y == 0 { height } else { y } - 1) * width, y * width, if y + 1 == height { 0 } else { y + 1 } * width);
         [here + left, here + right, up + x, down + x, up + left, up + right, down + left, down + right]
-    };
-    let borders = |(y, row): (usize, &[bool])| -> Vec<usize> {
-        let line = |y: usize| &written[y % height * width..][..width];
-        let near: Vec<bool> =
-            line(y + height - 1).iter().zip(row).zip(line(y + 1)).map(|((a, b), c)| a | b | c).collect();
-        (0..width)
-            .filter(|&x| !row[x] && (near[x] || near[(x + 1) % width] || near[(x + width - 1) % width]))
-            .map(|x| y * width + x)
-            .collect()
-    };
-    let mut ring: Vec<usize> = written.par_chunks(width).enumerate().flat_map_iter(borders).collect();
-    let mut queued = written.clone();
-    ring.iter().for_each(|&texel| queued[texel] = true);
-    for _ in 0..rings {
-        progress.go_on()?;
-        let color = |&texel: &usize| {
-            // Sides count for more than corners, which lie further away.
-            let near = neighbours(texel).into_iter().enumerate().filter(|&(_, n)| written[n]);
-            let sum: Vec3 =
-                near.map(|(k, n)| Decoding::default().vector(raster.get(n)) * if k < 4 { 2.0 } else { 1.0 }).sum();
-            color_of(sum.normalize_or(Vec3::Z), raster.get(texel).w)
-        };
-        let colors: Vec<Vec4> = ring.par_iter().with_min_len(1024).map(color).collect();
-        for (&texel, color) in ring.iter().zip(colors) {
-            raster.set(texel, color);
-            written[texel] = true;
-        }
-        for texel in std::mem::take(&mut ring) {
-            for neighbour in neighbours(texel) {
-                if !queued[neighbour] {
-                    queued[neighbour] = true;
-                    ring.push(neighbour);
-                }
-            }
-        }
-        if ring.is_empty() {
-            break;
-        }
     }
-    Ok(())
+
+    /// The texels of one row that are not written, and touch one that is.
+    fn bordering(self, written: &[bool], y: usize) -> Vec<usize> {
+        let Self { width, height } = self;
+        let [above, row, below] = [y + height - 1, y, y + 1].map(|y| &written[y % height * width..][..width]);
+        let near: Vec<bool> = above.iter().zip(row).zip(below).map(|((a, b), c)| a | b | c).collect();
+        let touches = |&x: &usize| !row[x] && (near[x] || near[(x + 1) % width] || near[(x + width - 1) % width]);
+        (0..width).filter(touches).map(|x| y * width + x).collect()
+    }
 }

@@ -10,14 +10,14 @@ use crate::analysis::meaning::Space;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::SeamStats;
 use crate::analysis::{Code, Diagnosis, Finding, by_cause};
-use crate::asset::{Asset, CoatMap};
-use crate::decode::Surface;
-use crate::error::Result;
-use crate::memo::Memo;
-use crate::normal_map::NormalMap;
-use crate::progress::Progress;
-use crate::raster::{Depth, Raster};
-use crate::reading::Reading;
+use crate::model::normal_map::NormalMap;
+use crate::model::raster::{Depth, Raster};
+use crate::shading::asset::{Asset, CoatMap};
+use crate::shading::decode::Surface;
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::memo::Memo;
+use crate::support::progress::Progress;
 
 /// Healing that gains less is not worth a new file.
 const LEAST_HEALING_DEGREES: f32 = 0.1;

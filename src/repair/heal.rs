@@ -10,13 +10,13 @@ use glam::{Mat3, Vec2, Vec3};
 
 use crate::analysis::seam_angle::{Side, is_unwrapped};
 use crate::analysis::survey::creases::{SeamEdge, seams_of};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::error::Result;
-use crate::math::{direction, steps};
-use crate::normal_map::{NormalMap, color_of};
-use crate::progress::Progress;
-use crate::topology::Edge;
+use crate::model::normal_map::{NormalMap, color_of};
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::error::Result;
+use crate::support::math::{direction, steps};
+use crate::support::progress::Progress;
 
 /// How far from a seam texels may move.
 pub const REACH: i32 = 3;

@@ -13,8 +13,8 @@ pub use fix::{Declined, FixOptions, Fixed, Mended, fix};
 
 use glam::{Vec3, Vec4};
 
-use crate::math::scatter;
-use crate::raster::Depth;
+use crate::model::raster::Depth;
+use crate::support::math::scatter;
 
 /// How a repaired map is stored.
 #[derive(Clone, Copy, Debug, Default)]
@@ -34,7 +34,7 @@ impl Storage {
         } else {
             Vec3::ZERO
         };
-        crate::normal_map::color_of(vector + dither, alpha)
+        crate::model::normal_map::color_of(vector + dither, alpha)
     }
 }
 

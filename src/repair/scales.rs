@@ -7,14 +7,14 @@ use glam::Vec3;
 use super::convert::{Conversion, Space, convert};
 use super::steps::Workshop;
 use crate::analysis::shading::{Point, Spread};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::error::Result;
-use crate::geometry::Geometry;
-use crate::math::{degrees_between, mean};
-use crate::normal_map::NormalMap;
-use crate::reading::NodeRules;
-use crate::tangents::Ingredients;
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::NodeRules;
+use crate::shading::tangents::Ingredients;
+use crate::support::error::Result;
+use crate::support::math::{degrees_between, mean};
 
 /// The result is kept if at most this share of the error is left, and no object is worse off by so many degrees.
 const MOST_LEFT: f32 = 0.6;

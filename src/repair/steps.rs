@@ -10,16 +10,16 @@ use super::fix::FixOptions;
 use crate::analysis::meaning::{self, Meaning};
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Diagnosis, Finding, MapKind};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::error::Result;
-use crate::geometry::Geometry;
-use crate::memo::Memo;
-use crate::mesh::Mesh;
-use crate::normal_map::{Decoding, NormalMap};
-use crate::progress::Progress;
-use crate::reading::{Basis, Reading};
-use crate::tangents::{Ingredients, Recipe};
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::{Decoding, NormalMap};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Basis, Reading};
+use crate::shading::tangents::{Ingredients, Recipe};
+use crate::support::error::Result;
+use crate::support::memo::Memo;
+use crate::support::progress::Progress;
 
 const PADDING: usize = 16;
 

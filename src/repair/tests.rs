@@ -3,18 +3,18 @@ use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::convert::{Converted, Trouble};
 use super::*;
 use crate::analysis::Code;
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::engines::{ENGINES, Engine};
-use crate::math::{degrees_between, mean, srgb_from_linear};
-use crate::mesh::Diagonal;
-use crate::normal_map::{Flip, NormalMap, color_of};
-use crate::progress::Progress;
-use crate::raster::Raster;
-use crate::reading::{Basis, Green, Reading};
+use crate::model::mesh::Diagonal;
+use crate::model::normal_map::{Flip, NormalMap, color_of};
+use crate::model::raster::Raster;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::engines::{ENGINES, Engine};
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{degrees_between, mean, srgb_from_linear};
+use crate::support::progress::Progress;
 use crate::testing::{Model, Part, asset_of, diagnosis, maps, open, problems, recolored, saved, shapes};
-use crate::topology::smoothing::Smoothing;
-use crate::uv_raster::Coverage;
 
 const PLAIN: Reading = Reading::of(Basis::Mikktspace);
 
@@ -103,9 +103,10 @@ fn texels_that_cannot_be_right_are_reported() {
         kinds(converted(&inward, Some(PLAIN), Some(Engine::named("unity").unwrap().reading))),
         [false, true, false]
     );
-    let zeroed = crate::mesh::Mesh { tangents: vec![Vec4::W; inward.mesh().positions.len()], ..inward.mesh().clone() };
+    let zeroed =
+        crate::model::mesh::Mesh { tangents: vec![Vec4::W; inward.mesh().positions.len()], ..inward.mesh().clone() };
     let result = converted(
-        &inward.with_geometry(crate::geometry::Geometry::new(zeroed)),
+        &inward.with_geometry(crate::shading::geometry::Geometry::new(zeroed)),
         Some(PLAIN),
         Some(Reading::of(Basis::File)),
     );
@@ -125,7 +126,7 @@ fn alpha_is_kept_and_dither_keeps_the_mean() {
     let result = converted(&asset_of(bake.mesh().clone(), with_alpha.clone()), Some(PLAIN), None).raster;
     assert!((0..64 * 64).all(|texel| result.get(texel).w == with_alpha.get(texel).w));
     let byte = |texel: usize| {
-        f32::from(<u8 as crate::raster::Sample>::nearest(
+        f32::from(<u8 as crate::model::raster::Sample>::nearest(
             Storage { depth: Depth::Eight, dither: true }.color(Vec3::Z, 1.0, texel).x,
         ))
     };
@@ -144,7 +145,7 @@ fn fixed_on_disk(asset: &Asset, target: Reading, heal: bool) -> std::sync::Arc<A
         &Progress::default(),
     )
     .unwrap();
-    crate::export::fixed::save(&document, &fixed, &folder.path().join("out"), false, &Progress::default())
+    crate::document::export::fixed::save(&document, &fixed, &folder.path().join("out"), false, &Progress::default())
         .unwrap()
         .reopened
         .asset
@@ -332,8 +333,14 @@ fn a_map_converted_for_an_engines_own_frames_is_saved_without_tangents() {
     let document = open(&[embedded.save(folder.path())]).unwrap();
     assert_eq!(problems(&document.asset, threejs), [Code::BasisMismatch]);
     let fixed = mended(&document.asset, &diagnosis(&document.asset, threejs), threejs, false);
-    let saved =
-        crate::export::fixed::save(&document, &fixed, &folder.path().join("out"), false, &Progress::default()).unwrap();
+    let saved = crate::document::export::fixed::save(
+        &document,
+        &fixed,
+        &folder.path().join("out"),
+        false,
+        &Progress::default(),
+    )
+    .unwrap();
     assert!(
         saved.files.iter().any(|file| file.extension().unwrap() == "glb")
             && !saved.reopened.asset.mesh().has_tangents()

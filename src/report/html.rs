@@ -5,8 +5,8 @@ use base64::Engine;
 use super::wording::CauseEntry;
 use super::{Entry, Finding, MapReport, Report};
 use crate::analysis::Severity;
-use crate::choice::Choice;
-use crate::words::{counted, grouped, plain};
+use crate::support::choice::Choice;
+use crate::support::words::{counted, grouped, plain};
 
 /// How every page starts; it marks a file as one that a new report may replace.
 pub const START: &str =

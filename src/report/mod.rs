@@ -10,10 +10,10 @@ use crate::analysis::meaning::Space;
 use crate::analysis::seam_angle::SeamFigures;
 use crate::analysis::shipment::{Shipment, sentence};
 use crate::analysis::{self, Diagnosis, Severity};
-use crate::asset::Asset;
-use crate::choice::Choice;
-use crate::engines::Reader;
-use crate::normal_map::Curve;
+use crate::model::normal_map::Curve;
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::support::choice::Choice;
 
 /// The version of the JSON. Fields may be added without changing it.
 const SCHEMA: u32 = 1;
@@ -231,11 +231,13 @@ fn material_names(asset: &Asset, map: usize) -> Vec<String> {
     asset.users_of(map).filter(|_| !asset.is_stand_in).map(|material| material.name.clone()).collect()
 }
 
-impl Report {
-    pub(crate) fn new(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis) -> Self {
-        let (mesh, stage, reading) = (asset.mesh(), asset.geometry.stage(), diagnosis.reading);
-        let place = |place: &analysis::Place| stage.world_from_stage(place.position).to_array();
-        let finding = |finding: &analysis::Finding| Finding {
+fn in_world(asset: &Asset, place: &analysis::Place) -> [f64; 3] {
+    asset.geometry.stage().world_from_stage(place.position).to_array()
+}
+
+impl Finding {
+    fn new(asset: &Asset, finding: &analysis::Finding) -> Self {
+        Self {
             code: finding.code.name(),
             severity: finding.severity(),
             materials: finding.map.map(|map| material_names(asset, map)).unwrap_or_default(),
@@ -245,11 +247,17 @@ impl Report {
             map: finding.map.map(|map| asset.maps[map].name.clone()).or(finding.coat.clone()),
             message: finding.message.clone(),
             fix: finding.fix.clone(),
-            places: finding.places.iter().filter(|_| !asset.is_stand_in).map(place).collect(),
+            places: finding.places.iter().filter(|_| !asset.is_stand_in).map(|place| in_world(asset, place)).collect(),
             title: finding.title(),
             is_mendable: finding.is_mendable(),
-        };
-        let seam = |seam: &analysis::Seam| SeamRow {
+        }
+    }
+}
+
+impl SeamRow {
+    fn new(asset: &Asset, diagnosis: &Diagnosis, seam: &analysis::Seam) -> Self {
+        let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+        Self {
             kind: seam.kind.name(),
             label: seam.kind.label(),
             prominence: rounded(diagnosis.prominence_of(seam)),
@@ -258,9 +266,14 @@ impl Report {
             length: f64::from(seam.length) * stage.scale(),
             mean_degrees: rounded(seam.stats.mean),
             worst_degrees: rounded(seam.stats.worst),
-            place: place(&seam.place),
-        };
-        let engine = |row: &analysis::EngineRow| EngineRow {
+            place: in_world(asset, &seam.place),
+        }
+    }
+}
+
+impl EngineRow {
+    fn new(row: &analysis::EngineRow) -> Self {
+        Self {
             engine: row.engine.name,
             approximate: row.engine.approximate,
             mean_degrees: rounded(row.seams.all.mean),
@@ -270,7 +283,13 @@ impl Report {
             from_best_degrees: rounded(row.from_best),
             reasons: row.reasons.clone(),
             title: row.engine.title(),
-        };
+        }
+    }
+}
+
+impl Report {
+    pub(crate) fn new(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis) -> Self {
+        let (mesh, reading) = (asset.mesh(), diagnosis.reading);
         Self {
             path: asset.path.display().to_string(),
             triangles: if asset.is_stand_in { 0 } else { mesh.triangle_count() },
@@ -285,9 +304,9 @@ impl Report {
             seams: diagnosis.seams,
             step_beyond_the_figures: diagnosis.step_beyond_the_figures(),
             reassurance: wording::reassurance(diagnosis),
-            findings: diagnosis.findings.iter().map(finding).collect(),
-            worst_seams: diagnosis.worst_seams.iter().map(seam).collect(),
-            engines: diagnosis.engines.iter().map(engine).collect(),
+            findings: diagnosis.findings.iter().map(|finding| Finding::new(asset, finding)).collect(),
+            worst_seams: diagnosis.worst_seams.iter().map(|seam| SeamRow::new(asset, diagnosis, seam)).collect(),
+            engines: diagnosis.engines.iter().map(EngineRow::new).collect(),
             shipped: None,
             vertices: diagnosis
                 .vertex_counts

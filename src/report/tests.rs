@@ -1,6 +1,6 @@
 use super::{Entry, Report, html, text};
-use crate::engines::Reader;
-use crate::reading::{Basis, Green, Reading};
+use crate::shading::engines::Reader;
+use crate::shading::reading::{Basis, Green, Reading};
 use crate::testing::{Model, diagnosis, maps, recolored, shapes};
 
 /// 24 materials: most are a little short, and the last three are DirectX.

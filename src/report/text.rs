@@ -5,8 +5,8 @@ use anstyle::{AnsiColor, Style};
 use super::wording::CauseEntry;
 use super::{Entry, Finding, MapReport, Report};
 use crate::analysis::{Code, Severity};
-use crate::choice::Choice;
-use crate::words::{counted, grouped, plain};
+use crate::support::choice::Choice;
+use crate::support::words::{counted, grouped, plain};
 
 pub const BOLD: Style = Style::new().bold();
 pub const DIM: Style = Style::new().dimmed();

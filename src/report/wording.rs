@@ -2,9 +2,9 @@
 
 use super::{Finding, MapReport, Report};
 use crate::analysis::{Code, Diagnosis, MapKind, Severity, by_cause};
-use crate::choice::Choice;
-use crate::reading::{Basis, Green};
-use crate::words::{counted, listed, percent};
+use crate::shading::reading::{Basis, Green};
+use crate::support::choice::Choice;
+use crate::support::words::{counted, listed, percent};
 
 const MOST_NAMES: usize = 3;
 /// A clean bake stays below this, unless it is busy or has few texels.

@@ -5,11 +5,11 @@ use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3};
 use super::maps::{normal_of, painted, waves};
 use super::shapes::{self, BOX_HALF};
 use super::{Model, Part, meshes, obj_of};
-use crate::asset::Source;
-use crate::mesh::{Diagonal, Mesh};
-use crate::normal_map::color_of;
-use crate::raster::{Depth, Raster};
-use crate::reading::{Green, Reading};
+use crate::model::mesh::{Diagonal, Mesh};
+use crate::model::normal_map::color_of;
+use crate::model::raster::{Depth, Raster};
+use crate::shading::asset::Source;
+use crate::shading::reading::{Green, Reading};
 
 fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
     let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
@@ -195,10 +195,10 @@ fn the_files_match_their_recipes() {
     for (name, image) in images {
         let path = folder.join(format!("{name}.png"));
         if updating {
-            std::fs::write(&path, crate::export::image::png(&image).unwrap()).unwrap();
+            std::fs::write(&path, crate::document::export::image::png(&image).unwrap()).unwrap();
         }
         // Sines round differently from one platform to the next.
-        let (stored, _) = crate::import::image::read(&Source::File(path)).unwrap();
+        let (stored, _) = crate::files::image::read(&Source::File(path)).unwrap();
         let differing = stored.bytes().iter().zip(image.bytes()).filter(|(a, b)| a.abs_diff(**b) > 1).count();
         assert!(stored.size() == image.size() && differing * 1000 <= image.bytes().len(), "{name}.png");
     }

@@ -4,11 +4,11 @@ use std::f32::consts::TAU;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
-use crate::asset::{Asset, Material, Source};
-use crate::geometry::Geometry;
-use crate::mesh::Mesh;
-use crate::normal_map::{NormalMap, color_of};
-use crate::raster::{Depth, Raster};
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::{NormalMap, color_of};
+use crate::model::raster::{Depth, Raster};
+use crate::shading::asset::{Asset, Material, Source};
+use crate::shading::geometry::Geometry;
 
 /// An 8-bit image of a function of the UV.
 pub fn painted(size: u32, color: impl Fn(Vec2) -> Vec4 + Sync) -> Raster {
@@ -57,7 +57,7 @@ pub fn with_directx_pores(asset: &Asset) -> Asset {
 }
 
 pub fn embedded(image: &Raster) -> Source {
-    Source::Embedded { name: "image.png".into(), bytes: crate::export::image::png(image).unwrap().into() }
+    Source::Embedded { name: "image.png".into(), bytes: crate::document::export::image::png(image).unwrap().into() }
 }
 
 /// The mesh shared out among materials named "part 0" and so on, each with one of `maps`.
@@ -75,7 +75,7 @@ pub fn shared_out(asset: &Asset, maps: Vec<NormalMap>) -> Asset {
 
 /// The asset with MikkTSpace tangents stored in it, after `change` has had each vertex's.
 pub fn with_stored_tangents(asset: &Asset, change: impl Fn(usize, Vec4) -> Vec4) -> Asset {
-    use crate::tangents::{Ingredients, Recipe};
+    use crate::shading::tangents::{Ingredients, Recipe};
     let frames = asset.geometry.frames(Recipe::MikktspaceThroughOldIndices(Default::default()));
     let tangents = frames.tangents.iter().enumerate().map(|(vertex, &tangent)| change(vertex, tangent)).collect();
     asset.with_geometry(Geometry::new(Mesh { tangents, ..asset.mesh().clone() }))

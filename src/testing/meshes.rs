@@ -6,10 +6,10 @@ use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::shapes::Faces;
 use super::{Model, Part};
-use crate::asset::Asset;
-use crate::geometry::Geometry;
-use crate::mesh::Mesh;
-use crate::topology::smoothing::Smoothing;
+use crate::model::mesh::Mesh;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::geometry::Geometry;
 
 pub fn with_mesh(asset: &Asset, change: impl FnOnce(&Mesh) -> Mesh) -> Asset {
     asset.with_geometry(Geometry::new(change(asset.mesh())))

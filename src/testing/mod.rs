@@ -14,17 +14,17 @@ use std::sync::Arc;
 use glam::{DAffine3, UVec2, Vec2, Vec3};
 
 use crate::analysis::{Code, Diagnosis, diagnose};
-use crate::asset::{Asset, Material};
-use crate::decode::Surface;
 use crate::document::{Document, Request};
-use crate::geometry::Geometry;
-use crate::math::{barycentric, blend, flatten};
-use crate::mesh::{Mesh, MeshBuilder, Piece};
-use crate::normal_map::{NormalMap, color_of};
-use crate::progress::Progress;
-use crate::raster::{Depth, Raster};
-use crate::reading::Reading;
-use crate::uv_raster::{Layout, TexelTriangle};
+use crate::model::mesh::{Mesh, MeshBuilder, Piece};
+use crate::model::normal_map::{NormalMap, color_of};
+use crate::model::raster::{Depth, Raster};
+use crate::shading::asset::{Asset, Material};
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::Reading;
+use crate::shading::uv_raster::{Layout, TexelTriangle};
+use crate::support::math::{barycentric, blend, flatten};
+use crate::support::progress::Progress;
 
 /// The high-poly normal, from a position and the low-poly normal there.
 pub type Field = Arc<dyn Fn(Vec3, Vec3) -> Vec3 + Send + Sync>;
@@ -199,7 +199,7 @@ pub fn recolored(asset: &Asset, change: impl Fn(glam::Vec4) -> glam::Vec4 + Sync
         old.read(top * old.width, band);
         band.iter_mut().for_each(|color| *color = change(*color));
     });
-    let decoding = crate::normal_map::detect_encoding(&raster, Default::default()).into();
+    let decoding = crate::model::normal_map::detect_encoding(&raster, Default::default()).into();
     asset.with_maps(vec![NormalMap { decoding, ..NormalMap::in_memory("bake.png", raster) }])
 }
 
@@ -247,11 +247,11 @@ pub fn obj_of(mesh: &Mesh) -> String {
 pub fn saved(asset: &Asset, folder: &Path) -> [PathBuf; 2] {
     let paths = [folder.join("model.obj"), folder.join("bake.png")];
     std::fs::write(&paths[0], obj_of(asset.mesh())).unwrap();
-    std::fs::write(&paths[1], crate::export::image::png(&asset.maps[0].raster).unwrap()).unwrap();
+    std::fs::write(&paths[1], crate::document::export::image::png(&asset.maps[0].raster).unwrap()).unwrap();
     paths
 }
 
-pub fn open(files: &[PathBuf]) -> crate::error::Result<Document> {
+pub fn open(files: &[PathBuf]) -> crate::support::error::Result<Document> {
     Document::open(Request::from_files(files)?, None, &Progress::default())
 }
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use glam::{DAffine3, Vec2, Vec3};
 
 use super::Part;
-use crate::math::area_vector;
-use crate::mesh::Piece;
-use crate::topology::weld::{bits, compact, first_equal};
+use crate::model::mesh::Piece;
+use crate::model::topology::weld::{bits, compact, first_equal};
+use crate::support::math::area_vector;
 
 /// A position, a normal and a UV.
 type Corner = (Vec3, Vec3, Vec2);

@@ -6,9 +6,9 @@ use crate::analysis::faces::{has_broken_tangents, has_collapsed_uvs, has_unusabl
 use crate::analysis::remedy::Remedy;
 use crate::analysis::survey::Survey;
 use crate::analysis::{Code, Finding};
-use crate::decode::Surface;
-use crate::reading::{Basis, Reading};
-use crate::words::{counted, percent};
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::words::{counted, percent};
 
 /// Many shaders normalise such a tangent into NaN and draw the face black, whatever the map holds.
 const BLACK_DEGREES: f32 = 90.0;

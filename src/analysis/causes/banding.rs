@@ -4,9 +4,9 @@ use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
 use crate::analysis::marking::Sight;
 use crate::analysis::{Code, Finding};
-use crate::math::{quantile, thinned};
-use crate::raster::{Depth, Raster};
-use crate::words::percent;
+use crate::model::raster::{Depth, Raster};
+use crate::support::math::{quantile, thinned};
+use crate::support::words::percent;
 
 const POINTS: usize = 500;
 /// Narrower terraces run together into a curve.

@@ -3,7 +3,7 @@
 use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
-use crate::reading::{Basis, Bitangent, Reading};
+use crate::shading::reading::{Basis, Bitangent, Reading};
 
 /// On a map that is too coarse for its bevels, filtering moves the seams by more than the bitangent rule does.
 const COARSE_FLOOR_DEGREES: f32 = 8.0;

@@ -3,8 +3,8 @@
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
-use crate::normal_map::is_blank;
-use crate::words::percent;
+use crate::model::normal_map::is_blank;
+use crate::support::words::percent;
 
 /// Fewer blank texels than this are not reported.
 pub const LEAST_SHARE: f32 = 0.001;

@@ -10,10 +10,10 @@ use crate::analysis::effect::Effect;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::Difference;
 use crate::analysis::{Code, Finding};
-use crate::math::share;
-use crate::normal_map::{Channels, Decoding, Encoding};
-use crate::reading::ZRule;
-use crate::words::percent;
+use crate::model::normal_map::{Channels, Decoding, Encoding};
+use crate::shading::reading::ZRule;
+use crate::support::math::share;
+use crate::support::words::percent;
 
 /// Rounding alone leaves Z this far below zero on a normal that lies along the surface.
 const INWARD_Z: f32 = -0.02;

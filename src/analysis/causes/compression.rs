@@ -3,7 +3,7 @@
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, mean, scatter};
+use crate::support::math::{degrees_between, mean, scatter};
 
 /// Steps are capped, so that a few sharp edges that happen to lie between blocks are not taken for damage.
 const LARGEST_STEP: f32 = 8.0;

@@ -8,8 +8,8 @@ use crate::analysis::marking::Line;
 use crate::analysis::survey::tile_borders;
 use crate::analysis::verdicts::fit::is_evenly_busy;
 use crate::analysis::{Code, Finding};
-use crate::math::{mean, scatter, steps, weighted_mean};
-use crate::normal_map::NormalMap;
+use crate::model::normal_map::NormalMap;
+use crate::support::math::{mean, scatter, steps, weighted_mean};
 
 const SAMPLES: usize = 600;
 /// Bricks and planks have steps of their own, at even fractions of the map. The border is compared with these lines.

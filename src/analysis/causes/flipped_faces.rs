@@ -12,10 +12,10 @@ use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::orientation::{shells, wrongly_wound};
 use crate::analysis::{Code, Finding, Severity};
-use crate::asset::{Asset, Sides};
-use crate::math::{degrees_between, direction, weighted_mean};
-use crate::topology::weld::weld_across_uv_cuts;
-use crate::words::{counted, listed, percent};
+use crate::model::topology::weld::weld_across_uv_cuts;
+use crate::shading::asset::{Asset, Sides};
+use crate::support::math::{degrees_between, direction, weighted_mean};
+use crate::support::words::{counted, listed, percent};
 
 /// A hole, or a face that is lit from behind.
 const WRONG_DEGREES: f32 = 90.0;

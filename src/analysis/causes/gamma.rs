@@ -4,7 +4,7 @@ use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::witnesses::lengths::Colors;
 use crate::analysis::{Code, Finding};
-use crate::normal_map::{Curve, Decoding};
+use crate::model::normal_map::{Curve, Decoding};
 
 pub fn find(case: &Case) -> Option<Finding> {
     let curve = wrong_curve(&case.colors, case.meaning.decoding)?;

@@ -3,11 +3,11 @@
 use crate::analysis::case::Case;
 use crate::analysis::seam_angle::{CLEAR_INSET as INSET, Side, gap, sample_count, texel_at};
 use crate::analysis::{Code, Finding};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{degrees_between, mean, steps, thinned, weighted_mean};
-use crate::topology::Edge;
-use crate::words::counted;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{degrees_between, mean, steps, thinned, weighted_mean};
+use crate::support::words::counted;
 
 const MOST_EDGES: usize = 20_000;
 /// The line is about two texels wide, where a seam is seen as a broad band.

@@ -12,13 +12,13 @@ use crate::analysis::shading::Point;
 use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::{HINT, pooled};
 use crate::analysis::{Code, Finding};
-use crate::decode::Surface;
-use crate::geometry::Geometry;
-use crate::math::{degrees_between, weighted_mean};
-use crate::reading::{Basis, Green, Reading};
-use crate::topology::Edge;
-use crate::topology::smoothing::joined_normals;
-use crate::words::counted;
+use crate::model::topology::Edge;
+use crate::model::topology::smoothing::joined_normals;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::support::math::{degrees_between, weighted_mean};
+use crate::support::words::counted;
 
 const LEAST_BEND_DEGREES: f32 = 20.0;
 /// An edge opens too far from this many times its bend.

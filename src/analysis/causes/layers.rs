@@ -3,7 +3,7 @@
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
-use crate::choice::Choice;
+use crate::support::choice::Choice;
 
 pub fn find(case: &Case) -> Option<Finding> {
     let fine = case.axes.odd_detail?;

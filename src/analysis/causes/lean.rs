@@ -10,9 +10,9 @@ use crate::analysis::marking::Sight;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::ROUNDING_DEGREES;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, mean, quantile, share, thinned};
-use crate::normal_map::{Curve, Decoding, Encoding, sample_colors, sample_texels};
-use crate::words::percent;
+use crate::model::normal_map::{Curve, Decoding, Encoding, sample_colors, sample_texels};
+use crate::support::math::{degrees_between, mean, quantile, share, thinned};
+use crate::support::words::percent;
 
 /// A vector that leans by more, about 6°, may be a slope that was meant, so more than its share must speak for it.
 const MOST_PLAIN_LEAN: f32 = 0.1;

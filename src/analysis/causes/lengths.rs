@@ -10,9 +10,9 @@ use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::Difference;
 use crate::analysis::witnesses::lengths::VALID_SHARE;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, quantile};
-use crate::normal_map::{Flip, is_blank, is_valid, rebuilt_z, sample_texels};
-use crate::words::percent;
+use crate::model::normal_map::{Flip, is_blank, is_valid, rebuilt_z, sample_texels};
+use crate::support::math::{degrees_between, quantile};
+use crate::support::words::percent;
 
 const SAMPLES: usize = 40_000;
 

@@ -7,8 +7,8 @@ use crate::analysis::effect::Effect;
 use crate::analysis::marking::Sight;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, mean, share};
-use crate::words::grouped;
+use crate::support::math::{degrees_between, mean, share};
+use crate::support::words::grouped;
 
 /// About what an unwrap gets from a map of 64 by 64.
 const FEW_TEXELS: usize = 3500;

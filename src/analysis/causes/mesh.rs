@@ -5,7 +5,7 @@ use crate::analysis::exposure::as_seen;
 use crate::analysis::faces::{diagonal_matters, has_collapsed_uvs, sheared, sized};
 use crate::analysis::survey::Survey;
 use crate::analysis::{Code, Finding};
-use crate::words::{counted, percent};
+use crate::support::words::{counted, percent};
 
 const SHEAR_DEGREES: f32 = 30.0;
 const DIAGONAL_DEGREES: f32 = 2.0;

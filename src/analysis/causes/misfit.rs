@@ -8,8 +8,8 @@ use crate::analysis::marking::Sight;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::verdicts::fit::Fit;
 use crate::analysis::{Code, Finding};
-use crate::choice::Choice;
-use crate::normal_map::Flip;
+use crate::model::normal_map::Flip;
+use crate::support::choice::Choice;
 
 pub fn find(case: &Case) -> Option<Finding> {
     let (remedy, what, fix) = match case.fit() {
@@ -74,7 +74,11 @@ fn way(case: &Case, shift: UVec2) -> String {
     let along = |(axis, names): (usize, [&str; 2])| {
         let (on, back) = (shift[axis], size[axis] - shift[axis]);
         (on > 0).then(|| {
-            format!("{} {}", crate::words::counted(on.min(back) as usize, "texel"), names[usize::from(back < on)])
+            format!(
+                "{} {}",
+                crate::support::words::counted(on.min(back) as usize, "texel"),
+                names[usize::from(back < on)]
+            )
         })
     };
     [["left", "right"], ["up", "down"]].into_iter().enumerate().filter_map(along).collect::<Vec<String>>().join(" and ")

@@ -9,11 +9,11 @@ use crate::analysis::effect::Effect;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::{Difference, normals};
 use crate::analysis::{Code, Finding, Severity};
-use crate::decode::Surface;
-use crate::engines::name_for;
-use crate::mesh::{Node, Object};
-use crate::reading::{NodeRules, Reading};
-use crate::words::counted;
+use crate::model::mesh::{Node, Object};
+use crate::shading::decode::Surface;
+use crate::shading::engines::name_for;
+use crate::shading::reading::{NodeRules, Reading};
+use crate::support::words::counted;
 
 /// `chosen` has the engine's own rules for nodes. `baked` are those that the asset's bakes were made for, if known.
 pub fn find(case: &Case, chosen: Reading, baked: Option<NodeRules>) -> Vec<Finding> {

@@ -9,12 +9,12 @@ use crate::analysis::witnesses::SURE;
 use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::seams::Jury;
 use crate::analysis::{Code, Finding};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::direction;
-use crate::normal_map::Axes;
-use crate::reading::{Basis, Reading};
-use crate::topology::smoothing::Smoothing;
+use crate::model::normal_map::Axes;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::math::direction;
 
 /// A flat map closes every seam of a smooth mesh, so the cuts must lean by this much to say anything.
 const LEAST_TILT_DEGREES: f32 = 3.0;

@@ -4,9 +4,9 @@ use super::gamma::wrong_curve;
 use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
-use crate::math::share;
-use crate::normal_map::Encoding;
-use crate::words::percent;
+use crate::model::normal_map::Encoding;
+use crate::support::math::share;
+use crate::support::words::percent;
 
 /// With more valid texels than this, an image holds normals of some kind.
 pub const MOSTLY_VALID: f32 = 0.7;

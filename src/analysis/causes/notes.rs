@@ -2,8 +2,8 @@
 
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
-use crate::asset::{Asset, Note};
-use crate::words::{counted, file_name, listed};
+use crate::shading::asset::{Asset, Note};
+use crate::support::words::{counted, file_name, listed};
 
 pub fn find(asset: &Asset) -> Vec<Finding> {
     let (mut findings, mut invalid, mut likely) = (Vec::new(), Vec::new(), None);

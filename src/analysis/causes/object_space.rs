@@ -7,7 +7,7 @@ use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::Point;
 use crate::analysis::{Code, Finding};
-use crate::math::{direction, share};
+use crate::support::math::{direction, share};
 
 pub fn find(case: &Case) -> Option<Finding> {
     if case.colors.valid(case.meaning.decoding) <= MOSTLY_VALID {

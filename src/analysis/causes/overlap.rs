@@ -14,9 +14,9 @@ use crate::analysis::seam_angle::{Border, Side};
 use crate::analysis::survey::overlaps::Overlaps;
 use crate::analysis::witnesses::seams::{Jury, Stretch};
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, mean, share, steps, thinned};
-use crate::normal_map::{Axes, Wrap};
-use crate::words::{counted, percent};
+use crate::model::normal_map::{Axes, Wrap};
+use crate::support::math::{degrees_between, mean, share, steps, thinned};
+use crate::support::words::{counted, percent};
 
 const MOST_BORDERS: usize = 3000;
 /// Texels between the samples that are taken across an outline.

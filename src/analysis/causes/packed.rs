@@ -9,8 +9,8 @@ use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::Difference;
 use crate::analysis::verdicts::packing::{self, Verdict};
 use crate::analysis::{Code, Finding};
-use crate::normal_map::{Axes, Decoding, Encoding, Packing};
-use crate::reading::Green;
+use crate::model::normal_map::{Axes, Decoding, Encoding, Packing};
+use crate::shading::reading::Green;
 
 const CHANNELS: [&str; 4] = ["red", "green", "blue", "alpha"];
 const ADVICE: &str = "Export a plain normal map (Substance Painter: an output template with Normal in RGB), or unpack it in the shader (Blender: Separate Color and Combine XYZ; Unreal: DeriveNormalZ).";

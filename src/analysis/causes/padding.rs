@@ -9,10 +9,10 @@ use crate::analysis::effect::Effect;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::Side;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, quantile, steps, thinned, weighted_mean};
-use crate::normal_map::sample_colors;
-use crate::topology::adjacency::NONE;
-use crate::words::counted;
+use crate::model::normal_map::sample_colors;
+use crate::model::topology::adjacency::NONE;
+use crate::support::math::{degrees_between, quantile, steps, thinned, weighted_mean};
+use crate::support::words::counted;
 
 /// Padding this wide is safe down to mip level 4, and is not reported.
 const AMPLE: usize = 16;

@@ -3,10 +3,10 @@
 use crate::analysis::case::Case;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
-use crate::choice::Choice;
-use crate::import::sniff::extension;
-use crate::normal_map::Axes;
-use crate::reading::Green;
+use crate::files::sniff::extension;
+use crate::model::normal_map::Axes;
+use crate::shading::reading::Green;
+use crate::support::choice::Choice;
 
 pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
 

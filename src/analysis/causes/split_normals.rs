@@ -17,13 +17,13 @@ use crate::analysis::seam_angle::{CLEAR_INSET, Side, bend, texel_at};
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::creases::{HARD_DEGREES, REAL_FOLD_DEGREES};
 use crate::analysis::{Code, Finding, Place, Severity};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{degrees_between, direction, mean, quantile, steps, weighted_mean};
-use crate::mesh::{Mesh, Object};
-use crate::topology::Edge;
-use crate::topology::smoothing::joined_normals;
-use crate::words::{counted, listed};
+use crate::model::mesh::{Mesh, Object};
+use crate::model::topology::Edge;
+use crate::model::topology::smoothing::joined_normals;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{degrees_between, direction, mean, quantile, steps, weighted_mean};
+use crate::support::words::{counted, listed};
 
 /// An edge is part of a smooth surface if it folds no more than this many times as much as the soft edges beside it.
 const FOLD_OVER_NEIGHBOURS: f32 = 1.3;

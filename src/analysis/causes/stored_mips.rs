@@ -7,9 +7,9 @@ use crate::analysis::effect::Effect;
 use crate::analysis::marking::Sight;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, direction, mean};
-use crate::normal_map::{NormalMap, sample_texels};
-use crate::raster::Raster;
+use crate::model::normal_map::{NormalMap, sample_texels};
+use crate::model::raster::Raster;
+use crate::support::math::{degrees_between, direction, mean};
 
 const SAMPLES: usize = 20_000;
 /// Smaller levels are seen only when the asset is a speck.

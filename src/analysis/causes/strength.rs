@@ -9,10 +9,10 @@ use crate::analysis::marking::Sight;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::seam_angle::bend;
 use crate::analysis::{Code, Finding};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::quantile;
-use crate::normal_map::{Axes, weakened};
+use crate::model::normal_map::{Axes, weakened};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::quantile;
 
 /// Exporters round a strength of 1 by less than this.
 const ROUNDING: f32 = 0.02;

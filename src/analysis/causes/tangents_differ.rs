@@ -7,11 +7,11 @@ use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::{Difference, Point, normals};
 use crate::analysis::survey::Survey;
 use crate::analysis::{Code, Finding, Severity};
-use crate::choice::Choice;
-use crate::decode::Surface;
-use crate::math::share;
-use crate::reading::{Basis, Green, Reading};
-use crate::words::percent;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::support::choice::Choice;
+use crate::support::math::share;
+use crate::support::words::percent;
 
 /// Fewer inverted signs than this are faces whose UVs fold over, not an exporter's habit.
 const LEAST_INVERTED_SHARE: f32 = 0.05;

@@ -15,13 +15,13 @@ use crate::analysis::survey::Survey;
 use crate::analysis::survey::creases::{HARD_DEGREES, REAL_FOLD_DEGREES};
 use crate::analysis::witnesses::textures::{Rim, Step, Texture};
 use crate::analysis::{Code, Finding, Severity};
-use crate::asset::{Asset, Material, Property, Source};
-use crate::choice::Choice;
-use crate::math::{mean, thinned, weighted_mean};
-use crate::raster::Raster;
-use crate::topology::Edge;
-use crate::topology::adjacency::NONE;
-use crate::words::percent;
+use crate::model::raster::Raster;
+use crate::model::topology::Edge;
+use crate::model::topology::adjacency::NONE;
+use crate::shading::asset::{Asset, Material, Property, Source};
+use crate::support::choice::Choice;
+use crate::support::math::{mean, thinned, weighted_mean};
+use crate::support::words::percent;
 
 const MOST_EDGES: usize = 2000;
 /// The share of the islands' borders at which the background must begin, for the texture to have no padding.
@@ -131,7 +131,7 @@ fn read_each_once<'a>(sources: impl Iterator<Item = &'a Source>) -> Vec<(&'a Sou
     for source in sources {
         distinct.extend(Some(source).filter(|source| !distinct.contains(source)));
     }
-    distinct.into_par_iter().filter_map(|source| Some((source, crate::import::image::read(source).ok()?.0))).collect()
+    distinct.into_par_iter().filter_map(|source| Some((source, crate::files::image::read(source).ok()?.0))).collect()
 }
 
 fn bleeding(survey: &Survey, material: &Material, texture: &Texture, outline: &Outline) -> Option<Fault> {
@@ -200,7 +200,9 @@ fn is_meant(property: Property, steps: &[(Property, Step)]) -> bool {
     steps.iter().any(|&(other, step)| match other {
         Property::Occlusion => false,
         _ if other != property => step.size() > LEAST_STEP / 2.0,
-        Property::Color if crate::math::degrees_between(step.sides[0], step.sides[1]) > MOST_CHANGE_OF_HUE_DEGREES => {
+        Property::Color
+            if crate::support::math::degrees_between(step.sides[0], step.sides[1]) > MOST_CHANGE_OF_HUE_DEGREES =>
+        {
             true
         }
         _ => step.size() > MOST_STEP_IN_ONE_MATERIAL,

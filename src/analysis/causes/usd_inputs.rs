@@ -6,11 +6,11 @@ use glam::Vec3;
 use crate::analysis::effect::Effect;
 use crate::analysis::survey::Survey;
 use crate::analysis::{Code, Finding};
-use crate::asset::NormalInputs;
-use crate::math::{degrees_between, direction, linear_from_srgb};
-use crate::normal_map::{Encoding, NormalMap};
-use crate::raster::Depth;
-use crate::words::listed;
+use crate::model::normal_map::{Encoding, NormalMap};
+use crate::model::raster::Depth;
+use crate::shading::asset::NormalInputs;
+use crate::support::math::{degrees_between, direction, linear_from_srgb};
+use crate::support::words::listed;
 
 const FLAT_COLOR: Vec3 = Vec3::new(0.5, 0.5, 1.0);
 const FIX: &str = "On its UsdUVTexture, set inputs:scale to (2, 2, 2, 1), inputs:bias to (-1, -1, -1, 0) and inputs:sourceColorSpace to \"raw\"; for a DirectX map, make the second numbers -2 and 1. In Blender, set the image to Non-Color and lead it through a Normal Map node before exporting.";

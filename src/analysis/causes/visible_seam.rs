@@ -4,8 +4,8 @@ use crate::analysis::case::Case;
 use crate::analysis::exposure::{MOST_LOOKED_AT, share_in_the_open};
 use crate::analysis::witnesses::seams::{Jury, Stretch};
 use crate::analysis::{Code, Finding, Place};
-use crate::topology::Edge;
-use crate::words::percent;
+use crate::model::topology::Edge;
+use crate::support::words::percent;
 
 /// A stretch is open if its angle exceeds both this many floors and what its detail hides, by [`MARGIN_DEGREES`].
 const FLOORS: f32 = 3.0;

@@ -9,9 +9,9 @@ use crate::analysis::marking::Sight;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::survey::crossings::texel_key;
 use crate::analysis::{Code, Finding};
-use crate::math::{degrees_between, share};
-use crate::normal_map::Wrap;
-use crate::words::percent;
+use crate::model::normal_map::Wrap;
+use crate::support::math::{degrees_between, share};
+use crate::support::words::percent;
 
 /// UVs that reach no further than this past the map are a careless unwrap.
 const OVERHANG: f32 = 0.01;

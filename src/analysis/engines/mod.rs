@@ -10,10 +10,10 @@ use super::meaning::{Meaning, Space};
 use super::seam_angle::SeamFigures;
 use super::shading::{Difference, Point, normals};
 use super::survey::Survey;
-use crate::decode::Surface;
-use crate::engines::{ENGINES, Engine};
-use crate::math::thinned;
-use crate::reading::NodeRules;
+use crate::shading::decode::Surface;
+use crate::shading::engines::{ENGINES, Engine};
+use crate::shading::reading::NodeRules;
+use crate::support::math::thinned;
 
 /// Beyond this many seam edges, the table is measured on a sample of them.
 const MOST_EDGES: usize = 3000;

@@ -8,11 +8,11 @@ use glam::Vec3;
 use super::Sample;
 use crate::analysis::meaning::{Meaning, Space};
 use crate::analysis::shading::{Difference, Point, normals};
-use crate::asset::Sides;
-use crate::decode::Surface;
-use crate::engines::Engine;
-use crate::math::{degrees_between, direction, mean, thinned};
-use crate::reading::{BackFace, Basis, Green, NodeRules, Reading, StrengthRule, Transform};
+use crate::shading::asset::Sides;
+use crate::shading::decode::Surface;
+use crate::shading::engines::Engine;
+use crate::shading::reading::{BackFace, Basis, Green, NodeRules, Reading, StrengthRule, Transform};
+use crate::support::math::{degrees_between, direction, mean, thinned};
 
 /// A row that is nearer to the best reading needs no reason.
 const NOTABLE_DEGREES: f32 = 1.0;

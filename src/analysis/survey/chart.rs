@@ -2,10 +2,11 @@
 
 use super::{SeamEdge, tiling};
 use crate::analysis::shading::{Point, Spread};
-use crate::asset::Asset;
-use crate::mesh::Diagonal;
-use crate::tangents::Ingredients;
-use crate::uv_raster::Coverage;
+use crate::model::mesh::Diagonal;
+use crate::shading::asset::Asset;
+use crate::shading::tangents::Ingredients;
+use crate::shading::uv_raster::{Coverage, Layout};
+use crate::support::side_by_side;
 
 /// Enough to measure an effect on a hundredth of the map's surface to within a sixth.
 const POINTS: usize = 4000;
@@ -45,15 +46,13 @@ impl Chart {
                 members[map].1.push(*seam);
             }
         }
-        members
-            .into_iter()
-            .enumerate()
-            .map(|(map, (faces, seams))| Self::new(asset, spread, map, faces, seams))
-            .collect()
+        let numbered = members.into_iter().enumerate().collect();
+        side_by_side::each(numbered, usize::MAX, |(map, (faces, seams))| Self::new(asset, spread, map, faces, seams))
     }
 
     fn new(asset: &Asset, spread: &Spread, map: usize, faces: Vec<usize>, seams: Vec<SeamEdge>) -> Self {
-        let coverage = Coverage::of(asset, &asset.geometry.triangulation(Diagonal::default()), map);
+        let cut = asset.geometry.triangulation(Diagonal::default());
+        let coverage = Coverage::of_layout(&Layout::of_faces(asset, &cut, map, &faces));
         let part = spread.share(faces.iter().copied());
         let is_repeated = !asset.is_stand_in && tiling::is_repeated(asset, map, &faces, &coverage);
         Self {

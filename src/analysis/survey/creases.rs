@@ -8,13 +8,13 @@ use rayon::prelude::*;
 
 use crate::analysis::hinge::{Hinge, soft_fold};
 use crate::analysis::seam_angle::{CLEAR_INSET, Side, bend, edges_of, gap, sample_count, texel_at};
-use crate::asset::Asset;
-use crate::choice::choice;
-use crate::decode::Surface;
-use crate::math::{degrees_between, mean, steps, thinned};
-use crate::normal_map::Axes;
-use crate::reading::{Basis, Reading};
-use crate::topology::{Breaks, Edge, Topology};
+use crate::model::normal_map::Axes;
+use crate::model::topology::{Breaks, Edge, Topology};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::choice::choice;
+use crate::support::math::{degrees_between, mean, steps, thinned};
 
 /// Vertex normals that differ by less make no edge that an artist would call hard.
 pub const HARD_DEGREES: f32 = 3.0;

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use glam::{Vec2, Vec3};
 
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{blend, steps, thinned};
-use crate::topology::adjacency::NONE;
+use crate::model::topology::adjacency::NONE;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{blend, steps, thinned};
 
 /// With more faces than this, a sample of them stands for all.
 const MOST_FACES: usize = 8000;

@@ -15,13 +15,13 @@ pub use creases::{EdgeKind, SeamEdge};
 
 use super::seam_angle::{SeamFigures, measure, touches};
 use super::shading::Spread;
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::geometry::Geometry;
-use crate::memo::Memo;
-use crate::mesh::Mesh;
-use crate::reading::Reading;
-use crate::topology::smoothing::Smoothing;
+use crate::model::mesh::Mesh;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::Reading;
+use crate::support::memo::Memo;
 
 pub struct Survey<'a> {
     pub asset: &'a Asset,

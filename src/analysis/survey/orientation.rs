@@ -9,13 +9,13 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::analysis::Place;
-use crate::asset::Asset;
-use crate::bvh::Ray;
-use crate::math::{area_vector, degrees_between, direction, share, thinned};
-use crate::topology::Stage;
-use crate::topology::adjacency::NONE;
-use crate::topology::smoothing::{join, root};
-use crate::topology::weld::GRAIN;
+use crate::model::bvh::Ray;
+use crate::model::topology::Stage;
+use crate::model::topology::adjacency::NONE;
+use crate::model::topology::smoothing::{join, root};
+use crate::model::topology::weld::GRAIN;
+use crate::shading::asset::Asset;
+use crate::support::math::{area_vector, degrees_between, direction, share, thinned};
 
 /// Faces that meet at a sharper angle than this are doubles, or the two sides of a card.
 const FOLDED_BACK_DEGREES: f32 = 20.0;

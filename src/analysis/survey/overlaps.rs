@@ -3,10 +3,10 @@
 use glam::Vec2;
 
 use super::Survey;
-use crate::mesh::Diagonal;
-use crate::normal_map::Wrap;
-use crate::tangents::Ingredients;
-use crate::uv_raster::{Layout, TexelTriangle};
+use crate::model::mesh::Diagonal;
+use crate::model::normal_map::Wrap;
+use crate::shading::tangents::Ingredients;
+use crate::shading::uv_raster::{Layout, TexelTriangle};
 
 const CELLS: usize = 512;
 const NO_FACE: u32 = u32::MAX;
@@ -56,7 +56,7 @@ impl Overlaps {
 
     /// For a point given as a share of the image's width and height, from its top left corner.
     pub fn has(&self, at: Vec2, wrap: [Wrap; 2]) -> bool {
-        self.is_shared[cell_at((at * CELLS as f32).to_array().map(crate::math::floor), wrap)]
+        self.is_shared[cell_at((at * CELLS as f32).to_array().map(crate::support::math::floor), wrap)]
     }
 }
 

@@ -3,12 +3,12 @@
 use glam::{Vec2, Vec3};
 
 use crate::analysis::marking::Line;
-use crate::asset::Asset;
-use crate::math::{degrees_between, direction};
-use crate::mesh::Diagonal;
-use crate::normal_map::Wrap;
-use crate::tangents::Ingredients;
-use crate::topology::adjacency::NONE;
+use crate::model::mesh::Diagonal;
+use crate::model::normal_map::Wrap;
+use crate::model::topology::adjacency::NONE;
+use crate::shading::asset::Asset;
+use crate::shading::tangents::Ingredients;
+use crate::support::math::{degrees_between, direction};
 
 /// A UV this near to a whole number lies on a border.
 const ON_BORDER: f32 = 1e-3;

@@ -2,10 +2,10 @@
 
 use glam::Vec2;
 
-use crate::asset::Asset;
-use crate::math::{mean, steps, weighted_mean};
-use crate::normal_map::NormalMap;
-use crate::uv_raster::Coverage;
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::Asset;
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{mean, steps, weighted_mean};
 
 /// Islands need gaps between them, so an unwrap never covers more of the map than this.
 const FULL_COVERAGE: f32 = 0.97;

@@ -4,17 +4,17 @@ use super::{PLAIN, bake};
 use crate::analysis::Code::*;
 use crate::analysis::survey::EdgeKind;
 use crate::analysis::{Code, Severity};
-use crate::asset::Asset;
-use crate::engines::Engine;
-use crate::geometry::Geometry;
-use crate::math::{linear_from_srgb, srgb_from_linear};
-use crate::mesh::Mesh;
-use crate::normal_map::{Encoding, color_of};
-use crate::raster::Depth;
-use crate::reading::{Basis, Bitangent, Green, Reading};
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::{Encoding, color_of};
+use crate::model::raster::Depth;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::engines::Engine;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Basis, Bitangent, Green, Reading};
+use crate::support::math::{linear_from_srgb, srgb_from_linear};
 use crate::testing::maps::with_stored_tangents;
 use crate::testing::{Model, Part, diagnosis, problems, recolored, shapes};
-use crate::topology::smoothing::Smoothing;
 
 fn varied(frequency: f32, slope: f32) -> Vec<Model> {
     let parts = [
@@ -63,7 +63,7 @@ fn faceted_meshes_with_intended_creases_raise_nothing() {
     {
         let flat = Geometry::new(Model::from(part.clone()).mesh()).resmoothed(Smoothing::Flat);
         let mesh = &flat.mesh;
-        let piece = crate::mesh::Piece {
+        let piece = crate::model::mesh::Piece {
             positions: mesh.positions.clone(),
             normals: mesh.normals.clone(),
             uvs: mesh.uvs.clone(),
@@ -193,7 +193,7 @@ fn a_fault_of_one_map_is_not_blamed_on_its_neighbour() {
     let face_materials = (0..108).map(|face| u32::from(face >= 54)).collect();
     let mut asset = clean.with_geometry(Geometry::new(Mesh { face_materials, ..clean.mesh().clone() }));
     asset.maps.extend(recolored(&clean, |c| c.with_y(1.0 - c.y)).maps);
-    asset.materials.push(crate::asset::Material { map: Some(1), ..asset.materials[0].clone() });
+    asset.materials.push(crate::shading::asset::Material { map: Some(1), ..asset.materials[0].clone() });
     assert_eq!(
         diagnosis(&asset, PLAIN).problems().map(|finding| (finding.code, finding.map)).collect::<Vec<_>>(),
         [(GreenFlipped, Some(1))]
@@ -253,9 +253,11 @@ fn lesser_flaws_of_the_texels_are_named() {
     image::codecs::jpeg::JpegEncoder::new_with_quality(&mut jpeg, 15)
         .encode(raster.bytes(), 512, 512, image::ExtendedColorType::Rgb8)
         .unwrap();
-    let map =
-        crate::import::image::normal_map(&crate::asset::Source::Embedded { name: "n.jpg".into(), bytes: jpeg.into() })
-            .unwrap();
+    let map = crate::files::image::normal_map(&crate::shading::asset::Source::Embedded {
+        name: "n.jpg".into(),
+        bytes: jpeg.into(),
+    })
+    .unwrap();
     assert!(problems(&clean.with_maps(vec![map]), PLAIN).contains(&CompressionDamage));
 }
 

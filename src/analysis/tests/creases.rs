@@ -7,12 +7,12 @@ use crate::analysis::Place;
 use crate::analysis::probe::probe;
 use crate::analysis::survey::EdgeKind;
 use crate::analysis::survey::creases::{Creases, seams_of};
-use crate::asset::Asset;
-use crate::bvh::Hit;
-use crate::decode::Surface;
-use crate::reading::Green;
+use crate::model::bvh::Hit;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Green;
 use crate::testing::{Model, Part, diagnosis, problems, shapes};
-use crate::topology::smoothing::Smoothing;
 
 fn creases(asset: &Asset) -> usize {
     seams_of(asset, None).iter().filter(|seam| seam.is_crease()).count()

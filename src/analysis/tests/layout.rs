@@ -4,11 +4,11 @@ use glam::{UVec2, Vec2, Vec3};
 
 use super::{assert_mended, note, sole_problem};
 use crate::analysis::Code;
-use crate::asset::Asset;
-use crate::mesh::Mesh;
-use crate::normal_map::{Flip, Wrap, color_of};
-use crate::raster::Raster;
-use crate::reading::{Green, Reading};
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::{Flip, Wrap, color_of};
+use crate::model::raster::Raster;
+use crate::shading::asset::Asset;
+use crate::shading::reading::{Green, Reading};
 use crate::testing::maps::{normal_of, painted, tiling, waves, with_map};
 use crate::testing::meshes::{wall, with_mesh, with_uvs_moved};
 use crate::testing::{Model, asset_of, diagnosis, problems, shapes};
@@ -172,7 +172,7 @@ fn a_regular_pattern_is_not_taken_for_a_shifted_bake() {
     let ripples = |uv: glam::Vec2| {
         let phase = uv * 12.0 * std::f32::consts::TAU;
         let normal = glam::Vec3::new(phase.y.sin() * phase.x.cos(), phase.y.cos() * phase.x.sin(), 2.5);
-        crate::normal_map::color_of(normal.normalize(), 1.0)
+        crate::model::normal_map::color_of(normal.normalize(), 1.0)
     };
     let strips = crate::testing::meshes::wall(4, |piece, at| {
         at * glam::Vec2::new(0.225, 0.9) + glam::Vec2::new(0.25 * piece as f32 + 0.0125, 0.05)

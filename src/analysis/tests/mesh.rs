@@ -4,12 +4,12 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::{assert_mended, sole_problem};
 use crate::analysis::{Code, Severity};
-use crate::asset::{Asset, Material, Sides};
-use crate::mesh::Mesh;
-use crate::reading::Reading;
+use crate::model::mesh::Mesh;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::{Asset, Material, Sides};
+use crate::shading::reading::Reading;
 use crate::testing::meshes::{flipped, head_and_body, with_mesh};
 use crate::testing::{Model, asset_of, diagnosis, maps, problems, shapes};
-use crate::topology::smoothing::Smoothing;
 
 fn bare(mesh: Mesh) -> Asset {
     Asset { materials: vec![Material::named("plain")], maps: Vec::new(), ..asset_of(mesh, maps::tiling(8)) }
@@ -54,7 +54,7 @@ fn only_the_flipped_faces_are_marked() {
 #[test]
 fn polygons_keep_their_triangles_when_they_are_turned() {
     let pentagon: Vec<Vec3> = (0..5).map(|k| glam::Vec2::from_angle(k as f32 * 1.2).extend(0.0)).collect();
-    let piece = crate::mesh::Piece {
+    let piece = crate::model::mesh::Piece {
         positions: pentagon,
         indices: (0..5).collect(),
         face_sizes: vec![5],
@@ -64,7 +64,7 @@ fn polygons_keep_their_triangles_when_they_are_turned() {
     let mesh = Model::from(crate::testing::Part { piece, ..shapes::saddle() }).mesh();
     let turned = flipped(&mesh, -1.0, |_| true);
     let area = |mesh: &Mesh, cut: usize| {
-        crate::math::area_vector(mesh.ngon_cuts[cut].map(|corner| mesh.position(corner as usize)))
+        crate::support::math::area_vector(mesh.ngon_cuts[cut].map(|corner| mesh.position(corner as usize)))
     };
     assert!((0..3).all(|cut| area(&turned, cut).abs_diff_eq(-area(&mesh, cut), 1e-6)));
 }

@@ -12,10 +12,10 @@ use glam::Vec3;
 
 use super::shading::Difference;
 use super::{Code, Diagnosis, Finding};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::reading::{Basis, Reading};
 use crate::repair::fix;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
 use crate::testing::{Model, Part, diagnosis};
 
 const PLAIN: Reading = Reading::of(Basis::Mikktspace);

@@ -2,9 +2,9 @@ use glam::{DAffine3, DVec3};
 use serde_json::{Value, json};
 
 use super::*;
-use crate::engines::Engine;
-use crate::geometry::Geometry;
 use crate::repair::Fixed;
+use crate::shading::engines::Engine;
+use crate::shading::geometry::Geometry;
 use crate::testing::gltf::Gltf;
 use crate::testing::{maps, open, problems, shapes};
 
@@ -116,8 +116,14 @@ fn the_saved_copy_keeps_the_scene_and_leaves_other_instances_alone() {
     ]);
     let (document, reading) = (open(&[gltf.save(folder.path())]).unwrap(), engine("gltf"));
     let mended = fixed(&document.asset, reading);
-    let saved =
-        crate::export::fixed::save(&document, &mended, &folder.path().join("out"), false, &Default::default()).unwrap();
+    let saved = crate::document::export::fixed::save(
+        &document,
+        &mended,
+        &folder.path().join("out"),
+        false,
+        &Default::default(),
+    )
+    .unwrap();
     let (before, after) = (&document.asset, &saved.reopened.asset);
     assert!(
         off(before, reading, before) > 3.0 && off(after, reading, before) < 0.5 && problems(after, reading).is_empty()

@@ -4,7 +4,7 @@ use super::{PLAIN, bake, finding};
 use crate::analysis::Code::*;
 use crate::analysis::Severity;
 use crate::analysis::effect::Effect;
-use crate::reading::Green;
+use crate::shading::reading::Green;
 use crate::testing::maps::{self, repainted};
 use crate::testing::{Model, diagnosis, problems, shapes};
 

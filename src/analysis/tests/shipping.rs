@@ -1,8 +1,8 @@
 use super::*;
 use crate::analysis::shipment::{mean_error, sentence, ship, usual_choices};
-use crate::progress::Progress;
-use crate::raster::Depth;
-use crate::shipping::{Compression, Shipping};
+use crate::model::raster::Depth;
+use crate::shading::shipping::{Compression, Shipping};
+use crate::support::progress::Progress;
 use crate::testing::{maps, shapes};
 
 #[test]
@@ -48,7 +48,7 @@ fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole(
 
 #[test]
 fn any_size_can_be_shipped_and_encoding_can_be_cancelled() {
-    let map = crate::normal_map::NormalMap::in_memory("odd", maps::tiling(37));
+    let map = crate::model::normal_map::NormalMap::in_memory("odd", maps::tiling(37));
     let shipping = Shipping { compression: Compression::Bc7, max_size: Some(20), mip: 1 };
     let size = |shipping: Shipping| {
         shipping.of_maps(std::slice::from_ref(&map), &Progress::default()).unwrap()[0].raster.width

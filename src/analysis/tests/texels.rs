@@ -4,16 +4,16 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::{assert_mended, note, sole_problem};
 use crate::analysis::{Code, Severity};
-use crate::asset::{Asset, Layer, Property};
-use crate::choice::Choice;
-use crate::engines::Engine;
-use crate::normal_map::{NormalMap, color_of, detect_encoding};
-use crate::raster::{Depth, Raster};
-use crate::reading::Reading;
+use crate::model::normal_map::{NormalMap, color_of, detect_encoding};
+use crate::model::raster::{Depth, Raster};
+use crate::shading::asset::{Asset, Layer, Property};
+use crate::shading::engines::Engine;
+use crate::shading::reading::Reading;
+use crate::shading::uv_raster::Coverage;
+use crate::support::choice::Choice;
 use crate::testing::maps::{embedded, normal_of, painted, repainted, waves};
 use crate::testing::meshes::wall;
 use crate::testing::{Model, asset_of, diagnosis, problems, recolored, shapes};
-use crate::uv_raster::Coverage;
 
 fn rock() -> Asset {
     Model::from(shapes::ball(3, false, 1).bumpy(7.0, 0.12, 2)).baked(256, Reading::default())
@@ -111,8 +111,9 @@ fn strength_is_restored_in_the_material_and_in_the_texels() {
 #[test]
 fn banding_is_noted_unless_the_curve_is_dithered() {
     let with_noise = |noise: f32| {
-        let grain =
-            |uv: Vec2| noise * (crate::math::scatter((uv.x * 256.0) as u64 + 256 * (uv.y * 256.0) as u64) - 0.5);
+        let grain = |uv: Vec2| {
+            noise * (crate::support::math::scatter((uv.x * 256.0) as u64 + 256 * (uv.y * 256.0) as u64) - 0.5)
+        };
         asset_of(wall(1, |_, at| at), painted(256, |uv| color_of(((uv - 0.5) * 0.06 + grain(uv)).extend(1.0), 1.0)))
     };
     assert!(note(&with_noise(0.0), Code::Banding).is_some_and(|finding| finding.message.contains("about 33 texels")));
@@ -154,7 +155,8 @@ fn two_tone(left: Vec3, right: Vec3) -> Raster {
 fn a_seam_in_another_texture_is_put_down_to_that_texture() {
     let (grey, tan) = (Vec3::splat, Vec3::new(0.8, 0.6, 0.4));
     let asset = rock();
-    let coverage = Coverage::of(&asset, &crate::decode::Surface::new(&asset.geometry, Reading::default()).cut, 0);
+    let coverage =
+        Coverage::of(&asset, &crate::shading::decode::Surface::new(&asset.geometry, Reading::default()).cut, 0);
     let is_used =
         |uv: Vec2| coverage.has(asset.maps[0].texel_under(asset.maps[0].raster.texels_from_uv(uv), Default::default()));
     let faults = [
@@ -191,7 +193,7 @@ fn another_material_along_an_edge_is_no_seam() {
 #[test]
 fn a_shade_that_changes_at_a_rim_is_no_seam() {
     let drum = Model::from(shapes::drum(24, true)).baked(256, Reading::default());
-    let mut asset = drum.with_geometry(drum.geometry.resmoothed(crate::topology::smoothing::Smoothing::Smooth));
+    let mut asset = drum.with_geometry(drum.geometry.resmoothed(crate::model::topology::smoothing::Smoothing::Smooth));
     let darker_caps = painted(256, |uv| Vec3::splat(if uv.y > 0.43 { 0.6 } else { 0.8 }).extend(1.0));
     asset.materials[0].color_image = Some(embedded(&darker_caps));
     assert!(diagnosis(&asset, Reading::default()).findings.iter().all(|finding| finding.code != Code::TextureSeam));

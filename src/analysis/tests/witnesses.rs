@@ -5,10 +5,10 @@ use glam::{Vec2, Vec3, Vec4};
 use super::{PLAIN, bake, finding};
 use crate::analysis::Code::*;
 use crate::analysis::{MapKind, Severity};
-use crate::asset::Asset;
-use crate::asset::{Layer, Property};
-use crate::normal_map::{Axes, Flip, color_of};
-use crate::reading::{Basis, Green, Reading};
+use crate::model::normal_map::{Axes, Flip, color_of};
+use crate::shading::asset::Asset;
+use crate::shading::asset::{Layer, Property};
+use crate::shading::reading::{Basis, Green, Reading};
 use crate::testing::maps::{self, normal_of, painted, repainted, with_map, with_stored_tangents};
 use crate::testing::{Model, diagnosis, problems, shapes};
 
@@ -112,7 +112,8 @@ fn shared_atlases_and_tiling_maps_are_no_misfits() {
 fn rough_grain_is_no_misfit_even_if_its_borders_do_not_match() {
     let grain = |uv: Vec2| {
         let cell = (uv * 170.0).as_uvec2();
-        let lean = [1, 2].map(|axis| crate::math::scatter(u64::from((cell.y * 170 + cell.x) * 3 + axis)) - 0.5);
+        let lean =
+            [1, 2].map(|axis| crate::support::math::scatter(u64::from((cell.y * 170 + cell.x) * 3 + axis)) - 0.5);
         color_of((Vec2::from(lean) + 0.6 * (uv - 0.5)).extend(1.0).normalize(), 1.0)
     };
     let found = diagnosis(&with_map(&quarry(1).baked(8, PLAIN), painted(512, grain)), PLAIN);

@@ -8,10 +8,10 @@ use crate::analysis::case::Case;
 use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::seams::Stretch;
 use crate::analysis::witnesses::{Alignment, HINT, SURE, Votes, pooled};
-use crate::choice::Choice;
-use crate::normal_map::Axes;
-use crate::reading::Green;
-use crate::words::signed;
+use crate::model::normal_map::Axes;
+use crate::shading::reading::Green;
+use crate::support::choice::Choice;
+use crate::support::words::signed;
 
 /// The mesh overrules the detail from here on.
 const FIRM: f32 = 6.0;

@@ -4,13 +4,13 @@ use crate::analysis::case::Case;
 use crate::analysis::meaning::Meaning;
 use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::seams::{Jury, Stretches};
-use crate::asset::Asset;
-use crate::choice::Choice;
-use crate::decode::Surface;
-use crate::mesh::Diagonal;
-use crate::normal_map::Axes;
-use crate::reading::{Basis, Bitangent, PixelFrame, Reading};
-use crate::words::signed;
+use crate::model::mesh::Diagonal;
+use crate::model::normal_map::Axes;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Bitangent, PixelFrame, Reading};
+use crate::support::choice::Choice;
+use crate::support::words::signed;
 
 /// By how much one reading must beat another to rule it out.
 const RATIO: f32 = 1.2;

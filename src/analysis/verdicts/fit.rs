@@ -9,10 +9,10 @@ use crate::analysis::witnesses::islands::{Contents, Detail};
 use crate::analysis::witnesses::kinks::Kinks;
 use crate::analysis::witnesses::relief::Relief;
 use crate::analysis::witnesses::{SURE, pooled};
-use crate::decode::Surface;
-use crate::normal_map::{Axes, Flip};
-use crate::reading::{Basis, Reading};
-use crate::uv_raster::Coverage;
+use crate::model::normal_map::{Axes, Flip};
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::shading::uv_raster::Coverage;
 
 /// Three flips are tried with several witnesses each, so one that is believed needs more than [`SURE`].
 const SURE_OF_A_FLIP: f32 = 6.0;

@@ -8,8 +8,8 @@ use crate::analysis::witnesses::lengths::Colors;
 use crate::analysis::witnesses::relief::Relief;
 use crate::analysis::witnesses::stitches::{CLOSED, Stitches};
 use crate::analysis::witnesses::{HINT, SURE, pooled};
-use crate::math::{mean, quantile, share};
-use crate::normal_map::{ALPHA, Axes, Decoding, Encoding, Flip, NormalMap, Packing, sample_colors};
+use crate::model::normal_map::{ALPHA, Axes, Decoding, Encoding, Flip, NormalMap, Packing, sample_colors};
+use crate::support::math::{mean, quantile, share};
 
 const SAMPLES: usize = 8000;
 /// The median of X or Y lies this near to the middle of its channel.

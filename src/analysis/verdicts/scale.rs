@@ -5,10 +5,10 @@ use crate::analysis::seam_angle::{ROUNDING_DEGREES, SeamStats, is_unwrapped, mea
 use crate::analysis::survey::{Survey, crossings};
 use crate::analysis::witnesses::roughness::Roughness;
 use crate::analysis::witnesses::{SURE, Tally, pooled};
-use crate::decode::Surface;
-use crate::math::thinned;
-use crate::reading::{Basis, Green, NodeRules, Reading};
-use crate::topology::Edge;
+use crate::model::topology::Edge;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Green, NodeRules, Reading};
+use crate::support::math::thinned;
 
 const MOST_EDGES: usize = 2000;
 /// Frames that flatten a map also close its seams a little, so less of a gain than this ratio is no evidence.

@@ -11,8 +11,8 @@ use crate::analysis::witnesses::islands::Detail;
 use crate::analysis::witnesses::registration::{Emphasis, Spectrum};
 use crate::analysis::witnesses::relief::Grid;
 use crate::analysis::witnesses::stitches::{CLOSED, Stitches};
-use crate::normal_map::{Axes, Flip};
-use crate::reading::Green;
+use crate::model::normal_map::{Axes, Flip};
+use crate::shading::reading::Green;
 
 /// A shift must fit this many times as well as the map does now, by the cuts or by the kinks.
 const GAIN: f32 = 2.5;

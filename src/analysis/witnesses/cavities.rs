@@ -5,9 +5,9 @@ use glam::{Mat2, Vec2, Vec3, Vec4};
 use super::islands::Detail;
 use super::relief::{Grid, Level, Relief};
 use super::{Alignment, AlignmentTally, SURE, Votes};
-use crate::asset::{Asset, Property, Source};
-use crate::math::quantile;
-use crate::normal_map::Axes;
+use crate::model::normal_map::Axes;
+use crate::shading::asset::{Asset, Property, Source};
+use crate::support::math::quantile;
 
 const SAMPLES: usize = 40_000;
 /// Scales, from the finest that both images have.
@@ -51,7 +51,7 @@ impl Companion {
     }
 
     fn read(texture: Property, source: &Source, relief: &Relief) -> Option<Self> {
-        let (raster, _) = crate::import::image::read(source).ok()?;
+        let (raster, _) = crate::files::image::read(source).ok()?;
         let image = [raster.width, raster.height];
         let size = relief.within(image).first()?.slopes.size();
         let brightness =

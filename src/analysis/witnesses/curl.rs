@@ -7,8 +7,8 @@ use glam::Mat2;
 
 use super::relief::{Level, Relief};
 use super::{SURE, Tally, Votes};
-use crate::math::{quantile, weighted_mean};
-use crate::normal_map::Axes;
+use crate::model::normal_map::Axes;
+use crate::support::math::{quantile, weighted_mean};
 
 const SAMPLES: usize = 30_000;
 const LEAST_SAMPLES: usize = 100;

@@ -9,10 +9,10 @@ use rayon::prelude::*;
 use super::relief::Grid;
 use super::{Alignment, AlignmentTally};
 use crate::analysis::survey::crossings::{Crossing, Path};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{direction, floor};
-use crate::normal_map::{Flip, NormalMap, Wrap};
+use crate::model::normal_map::{Flip, NormalMap, Wrap};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{direction, floor};
 
 /// Added to each edge's size, so that kinks lost in the rounding of 8 bits count for little.
 const NOISE: f32 = 0.02;

@@ -3,9 +3,9 @@
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
-use crate::math::{degrees_between, quantile, share};
-use crate::normal_map::{Decoding, NormalMap, is_blank, is_valid, sample_colors};
-use crate::uv_raster::Coverage;
+use crate::model::normal_map::{Decoding, NormalMap, is_blank, is_valid, sample_colors};
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{degrees_between, quantile, share};
 
 pub const HISTOGRAM_BINS: usize = 60;
 /// The length at which the last bin ends; longer vectors fall in it too.

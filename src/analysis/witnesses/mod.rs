@@ -16,7 +16,7 @@ pub mod textures;
 
 use glam::Mat2;
 
-use crate::normal_map::Axes;
+use crate::model::normal_map::Axes;
 
 /// Chance reaches this once in 30,000 tries.
 pub const SURE: f32 = 4.0;

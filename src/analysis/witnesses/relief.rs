@@ -5,9 +5,9 @@ use std::ops::{Add, Mul};
 use glam::{Mat2, Vec2, Vec4};
 use rayon::prelude::*;
 
-use crate::math::spread_over;
-use crate::normal_map::NormalMap;
-use crate::uv_raster::Coverage;
+use crate::model::normal_map::NormalMap;
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::spread_over;
 
 /// The finest scale. A larger map is averaged down to it, which also lifts gentle detail above its rounding.
 const MOST_CELLS_A_SIDE: usize = 1024;

@@ -8,9 +8,9 @@ use rayon::prelude::*;
 
 use super::Tally;
 use crate::analysis::survey::crossings::{Crossing, Path};
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::mean;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::mean;
 
 /// Added to each measure, so that what is lost in the rounding of 8 bits counts for little.
 const NOISE: f32 = 0.01;

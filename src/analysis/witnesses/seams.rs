@@ -13,12 +13,12 @@ use crate::analysis::seam_angle::{
 };
 use crate::analysis::survey::SeamEdge;
 use crate::analysis::survey::crossings::texel_key;
-use crate::asset::Asset;
-use crate::decode::Surface;
-use crate::math::{degrees_between, direction, mean, steps, thinned, weighted_mean};
-use crate::normal_map::Axes;
-use crate::reading::{Basis, Reading};
-use crate::topology::Edge;
+use crate::model::normal_map::Axes;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::math::{degrees_between, direction, mean, steps, thinned, weighted_mean};
 
 const MOST_EDGES: usize = 3000;
 const MOST_SAMPLES: usize = 24_000;

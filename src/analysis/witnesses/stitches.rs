@@ -4,9 +4,9 @@ use glam::{Mat3, Vec2, Vec3};
 
 use crate::analysis::case::Case;
 use crate::analysis::seam_angle::{Side, bend, is_unwrapped};
-use crate::math::{degrees_between, mean, steps, thinned};
-use crate::normal_map::{NormalMap, Wrap};
-use crate::topology::Edge;
+use crate::model::normal_map::{NormalMap, Wrap};
+use crate::model::topology::Edge;
+use crate::support::math::{degrees_between, mean, steps, thinned};
 
 /// Cuts whose [`Stitches::openness`] is below this were made to meet.
 pub const CLOSED: f32 = 0.35;

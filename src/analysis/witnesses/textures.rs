@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use glam::{Vec2, Vec3, Vec4};
 
 use crate::analysis::marking::Line;
-use crate::asset::{Asset, Property};
-use crate::math::{floor, quantile, steps};
-use crate::normal_map::{Wrap, sample_colors};
-use crate::raster::Raster;
+use crate::model::normal_map::{Wrap, sample_colors};
+use crate::model::raster::Raster;
+use crate::shading::asset::{Asset, Property};
+use crate::support::math::{floor, quantile, steps};
 
 /// How far into an island a texture is read beside a cut, in texels: clear of any bleeding, and again further in.
 const NEAR: f32 = 2.0;

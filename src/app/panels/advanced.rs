@@ -5,10 +5,10 @@ use egui::{ComboBox, Grid, Ui};
 use super::widgets::choice_row;
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::choice::Choice;
-use crate::engines::Reader;
-use crate::normal_map::Encoding;
-use crate::reading::{Basis, Reading};
+use crate::model::normal_map::Encoding;
+use crate::shading::engines::Reader;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::choice::Choice;
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     let (reader, mut reading) = (state.reader(), state.reader().reading);

@@ -7,7 +7,7 @@ use crate::app::catalogue::Catalogue;
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
-use crate::words::counted;
+use crate::support::words::counted;
 
 const ROW: f32 = 37.0;
 

@@ -7,9 +7,9 @@ use crate::analysis::{Diagnosis, Severity};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
-use crate::choice::Choice;
-use crate::engines::Reader;
-use crate::words::grouped;
+use crate::shading::engines::Reader;
+use crate::support::choice::Choice;
+use crate::support::words::grouped;
 
 /// Shading that is this far from the best reading, on average, is plainly wrong.
 pub const WRONG_DEGREES: f32 = 3.0;

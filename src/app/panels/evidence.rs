@@ -3,8 +3,8 @@
 use egui::Ui;
 
 use crate::analysis::Diagnosis;
-use crate::asset::Asset;
 use crate::report::MapReport;
+use crate::shading::asset::Asset;
 
 pub fn show(ui: &mut Ui, asset: &Asset, diagnosis: &Diagnosis) {
     if asset.maps.is_empty() {

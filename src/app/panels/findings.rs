@@ -8,11 +8,11 @@ use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::state::{State, Tab};
 use crate::app::theme::signal;
-use crate::asset::{Asset, Note};
-use crate::choice::Choice;
-use crate::engines::Reader;
 use crate::report::wording::{materials_in_words, reassurance};
-use crate::words::{counted, file_name};
+use crate::shading::asset::{Asset, Note};
+use crate::shading::engines::Reader;
+use crate::support::choice::Choice;
+use crate::support::words::{counted, file_name};
 
 pub fn waiting(ui: &mut Ui) {
     ui.add_space(8.0);

@@ -6,10 +6,10 @@ use glam::{Quat, Vec3};
 use super::canvas;
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::camera::{UpAxis, Viewpoint};
-use crate::choice::Choice;
 use crate::picture::captions::color;
+use crate::render::camera::{UpAxis, Viewpoint};
 use crate::render::{Look, palette};
+use crate::support::choice::Choice;
 
 const ARM: f32 = 24.0;
 const BALL: f32 = 16.0;

@@ -5,7 +5,7 @@ use egui::{Grid, Modal, Ui};
 use super::widgets::section;
 use crate::app::command::{Command, bindings};
 use crate::app::state::State;
-use crate::choice::Choice;
+use crate::support::choice::Choice;
 
 fn table<'a>(ui: &mut Ui, title: &str, rows: impl Iterator<Item = (&'a str, String)>) {
     ui.vertical(|ui| {

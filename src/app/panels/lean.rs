@@ -4,10 +4,10 @@ use egui::{Color32, Pos2, Sense, Shape, Stroke, Ui, vec2};
 use glam::{Quat, Vec2, Vec3};
 
 use crate::analysis::probe::Probe;
-use crate::camera::Camera;
-use crate::math::degrees_between;
 use crate::picture::captions::color;
+use crate::render::camera::Camera;
 use crate::render::palette;
+use crate::support::math::degrees_between;
 
 const RADIUS: f32 = 38.0;
 /// Less is the rounding of an 8-bit map.

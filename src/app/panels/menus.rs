@@ -3,14 +3,14 @@
 use egui::{Button, Ui};
 
 use crate::app::command::{Command, binding};
-use crate::app::dialogs::Purpose;
 use crate::app::examples::{LESSONS, REFERENCE_MAPS};
+use crate::app::question::Purpose;
 use crate::app::state::State;
-use crate::asset::Note;
-use crate::camera::Viewpoint;
-use crate::choice::Choice;
-use crate::import::Parts;
-use crate::words::{file_name, listed};
+use crate::files::Parts;
+use crate::render::camera::Viewpoint;
+use crate::shading::asset::Note;
+use crate::support::choice::Choice;
+use crate::support::words::{file_name, listed};
 
 struct Menu<'a>(&'a mut Vec<Command>);
 

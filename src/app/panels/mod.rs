@@ -133,7 +133,7 @@ impl Panels {
             .show(ui, |ui| self.viewport.show(ui, state, picker.map(|(picker, _)| picker), probe.as_ref(), commands));
         let (size, in_3d) = shown.inner;
         let pinned = state.pinned.map(|hit| (hit, viewport::seam_reach(state, size)));
-        let valid = |&(hit, _): &(crate::bvh::Hit, f32)| {
+        let valid = |&(hit, _): &(crate::model::bvh::Hit, f32)| {
             picker.is_some_and(|(picker, _)| hit.face < picker.asset.mesh().face_count())
         };
         self.probe = picker

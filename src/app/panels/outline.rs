@@ -10,10 +10,10 @@ use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
-use crate::asset::Asset;
-use crate::choice::Choice;
 use crate::render::Look;
-use crate::words::grouped;
+use crate::shading::asset::Asset;
+use crate::support::choice::Choice;
+use crate::support::words::grouped;
 
 /// In a low window a long list takes this much, and the last controls are scrolled to.
 const LEAST_HEIGHT: f32 = 210.0;

@@ -6,7 +6,7 @@ use super::findings::materials;
 use super::widgets::{action, card, primary, section};
 use crate::analysis::{Code, Diagnosis, Severity};
 use crate::app::command::Command;
-use crate::app::dialogs::Purpose;
+use crate::app::question::Purpose;
 use crate::app::state::Repair;
 use crate::app::theme::signal;
 

@@ -6,8 +6,8 @@ use glam::Vec3;
 use super::lean;
 use crate::analysis::probe::Probe;
 use crate::app::state::State;
-use crate::choice::Choice;
-use crate::math::degrees_between;
+use crate::support::choice::Choice;
+use crate::support::math::degrees_between;
 
 /// The lines of a full probe. The room is kept, so that the panels above do not jump.
 const LINES: f32 = 13.0;

@@ -8,10 +8,10 @@ use crate::analysis::shipment::{Shipment, sentence};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
-use crate::asset::Asset;
 use crate::render::Compare;
-use crate::shipping::Shipping;
-use crate::words::capitalized;
+use crate::shading::asset::Asset;
+use crate::shading::shipping::Shipping;
+use crate::support::words::capitalized;
 
 const SMALLEST_SIZE: u32 = 32;
 const MIPS: u32 = 6;

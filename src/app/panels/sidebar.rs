@@ -6,9 +6,9 @@ use super::widgets::{hint, section};
 use super::{advanced, outline};
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::choice::Choice;
-use crate::reading::Green;
 use crate::render::{Compare, Environment, Look, Overlay, Sky, View};
+use crate::shading::reading::Green;
+use crate::support::choice::Choice;
 
 const EVERYDAY: [Overlay; 8] = [
     Overlay::Problems,

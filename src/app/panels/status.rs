@@ -10,8 +10,8 @@ use crate::app::command::Command;
 use crate::app::jobs::Kind;
 use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
-use crate::choice::Choice;
-use crate::words::{counted, file_name, grouped};
+use crate::support::choice::Choice;
+use crate::support::words::{counted, file_name, grouped};
 
 pub fn bar(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Command>) {
     ui.horizontal(|ui| {

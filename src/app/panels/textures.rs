@@ -7,12 +7,12 @@ use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::state::{State, UvView};
 use crate::app::theme::{ACCENT, signal};
-use crate::asset::{Role, Source};
-use crate::choice::Choice;
 use crate::document::{Document, Placement, Reason, Texture};
-use crate::error::Error;
 use crate::render::Pane;
-use crate::words::counted;
+use crate::shading::asset::{Role, Source};
+use crate::support::choice::Choice;
+use crate::support::error::Error;
+use crate::support::words::counted;
 
 /// A texture that is being dragged, by its number in the document.
 struct Dragged(usize);

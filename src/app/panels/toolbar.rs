@@ -5,10 +5,10 @@ use egui::{Button, ComboBox, Ui};
 use super::widgets::{action, hint, segments};
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::choice::Choice;
-use crate::engines::{ENGINES, Reader};
-use crate::reading::Basis;
 use crate::render::{Compare, MOST_PANES};
+use crate::shading::engines::{ENGINES, Reader};
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     let reader = state.reader();

@@ -14,13 +14,13 @@ use crate::app::command::Command;
 use crate::app::picker::Picker;
 use crate::app::state::{State, UvView};
 use crate::app::theme::signal;
-use crate::asset::{Asset, Material, Property, Uvs};
-use crate::bvh::Hit;
-use crate::choice::Choice;
+use crate::model::bvh::Hit;
 use crate::picture::captions;
 use crate::render::palette::{Key, Legend, YELLOW};
 use crate::render::{Look, Stock, UvLook};
-use crate::words::percent;
+use crate::shading::asset::{Asset, Material, Property, Uvs};
+use crate::support::choice::Choice;
+use crate::support::words::percent;
 
 pub struct UvPanel(Canvas<(u64, usize, Look, UvLook, UVec2)>);
 

@@ -13,9 +13,9 @@ use crate::app::navigation::{Gesture, STEPS};
 use crate::app::picker::Picker;
 use crate::app::state::State;
 use crate::app::theme::ACCENT;
-use crate::bvh::Hit;
-use crate::camera::Camera;
+use crate::model::bvh::Hit;
 use crate::picture::{self, captions};
+use crate::render::camera::Camera;
 use crate::render::{Cell, Compare, Frame, Look, Stock};
 
 const RADIANS_PER_POINT: f32 = 0.008;

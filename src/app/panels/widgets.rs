@@ -3,7 +3,7 @@
 use egui::{Button, Color32, ComboBox, Frame, Response, RichText, Ui};
 
 use crate::app::command::{Command, binding};
-use crate::choice::Choice;
+use crate::support::choice::Choice;
 
 /// Adds a tooltip, with the command's key if it has one.
 pub fn hint(response: Response, text: &str, command: Option<&Command>) -> Response {

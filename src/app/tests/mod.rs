@@ -8,13 +8,13 @@ use egui::{Key, Modifiers, PointerButton, Pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
-use super::dialogs::{Dialog, Purpose};
 use super::examples::LESSONS;
+use super::question::{Dialog, Purpose};
 use super::*;
 use crate::analysis::Code;
-use crate::choice::Choice;
-use crate::reading::{Basis, Green, Reading};
 use crate::render::{Compare, Overlay, View};
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::support::choice::Choice;
 use crate::testing::{Model, saved, shapes};
 
 struct Window(Harness<'static, App>);
@@ -341,7 +341,7 @@ fn the_mouse_orbits_pans_and_moves_the_light() {
 fn a_reference_map_and_a_screenshot_go_through_their_dialogs() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Up));
-    let truth = Model::from(shapes::cross_box(false)).bake(256, None, crate::raster::Depth::Sixteen, 8);
+    let truth = Model::from(shapes::cross_box(false)).bake(256, None, crate::model::raster::Depth::Sixteen, 8);
     let [_, reference] = saved(&truth, tempfile::tempdir_in(folder.path()).unwrap().keep().as_path());
     let size = window.state().viewport_size;
     for (purpose, path) in [(Purpose::Reference, reference), (Purpose::Screenshot, folder.path().join("shot"))] {

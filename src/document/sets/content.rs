@@ -2,9 +2,9 @@
 
 use glam::{Vec3, Vec4};
 
-use crate::asset::Role;
-use crate::math::{quantile, share};
-use crate::normal_map::{Encoding, NormalMap, sample_colors};
+use crate::model::normal_map::{Encoding, NormalMap, sample_colors};
+use crate::shading::asset::Role;
+use crate::support::math::{quantile, share};
 
 const SAMPLES: usize = 6000;
 /// Channels that differ by less are one grey, whatever the compression.

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use crate::analysis::belonging::{BELONGS, evidence, lies_beside};
-use crate::asset::{Asset, Source};
-use crate::error::Result;
-use crate::import;
-use crate::normal_map::NormalMap;
-use crate::progress::Progress;
+use crate::files;
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::{Asset, Source};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
 /// Larger images are halved, so that a set of them is held at once.
 const MOST_TEXELS_A_SIDE: u32 = 1024;
@@ -77,7 +77,7 @@ fn materials_in_use(asset: &Asset) -> usize {
 }
 
 fn reduced(source: &Source) -> Option<NormalMap> {
-    let levels = std::iter::successors(import::image::normal_map(source).ok(), |level| {
+    let levels = std::iter::successors(files::image::normal_map(source).ok(), |level| {
         (level.raster.size().max_element() > MOST_TEXELS_A_SIDE).then(|| level.halved())
     });
     levels.last()

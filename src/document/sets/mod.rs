@@ -15,12 +15,12 @@ use rayon::prelude::*;
 use super::request::{Claim, LooseImage, Request};
 use super::slots::Slot;
 use super::textures::{Reason, Texture};
-use crate::asset::{Asset, Property, Role, Source};
-use crate::choice::Choice;
-use crate::error::Result;
-use crate::import::{self, Imported};
-use crate::progress::Progress;
-use crate::words::{file_name, stem};
+use crate::files::{self, Imported};
+use crate::shading::asset::{Asset, Property, Role, Source};
+use crate::support::choice::Choice;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+use crate::support::words::{file_name, stem};
 use names::{Name, namesakes};
 
 /// A loose image on its way to its materials.
@@ -57,11 +57,8 @@ fn name_of(source: &Source) -> Name {
 /// The role that an image's name gives it, unless that is doubtful and the image looks otherwise.
 pub fn role_of(source: &Source) -> (Role, Reason) {
     let name = Name::of(&source.name());
-    let seen = name
-        .is_doubtful
-        .then(|| import::image::normal_map(source).ok())
-        .flatten()
-        .map(|image| content::role_of(&image));
+    let seen =
+        name.is_doubtful.then(|| files::image::normal_map(source).ok()).flatten().map(|image| content::role_of(&image));
     match (name.role, seen) {
         (Some(named), seen) if seen.is_none_or(|seen| content::bears_out(seen, named)) => (named, Reason::Name),
         (_, seen) => (seen.unwrap_or(Role::Unused), Reason::Content),
@@ -128,7 +125,7 @@ impl<'a> Entry<'a> {
             self.is_a_guess(),
             !self.image.claim.replaces(),
             is_other_convention && self.image.claim != Claim::Sole,
-            matches!(import::sniff::extension(self.image.source.path()).as_str(), "psd" | "psb")
+            matches!(files::sniff::extension(self.image.source.path()).as_str(), "psd" | "psb")
                 && !self.image.claim.replaces(),
             among_equals,
         )

@@ -1,7 +1,7 @@
 //! What the names that Substance Painter, Blender, Marmoset, Unity and Unreal write say about an image.
 
-use crate::asset::Role;
-use crate::words::stem;
+use crate::shading::asset::Role;
+use crate::support::words::stem;
 
 /// Endings that name a role, with their words run together.
 const ENDINGS: [(Role, &str); 15] = [

@@ -13,9 +13,9 @@ use rayon::prelude::*;
 pub use blur::by_roughness;
 pub use skies::Sky;
 
-use crate::choice::Choice;
-use crate::math::linear_from_srgb;
-use crate::raster::{Depth, Raster};
+use crate::model::raster::{Depth, Raster};
+use crate::support::choice::Choice;
+use crate::support::math::linear_from_srgb;
 
 pub const ROWS: usize = 256;
 /// A file's light is scaled to this mean, since panoramas come at any exposure.
@@ -46,9 +46,9 @@ impl PartialEq for Environment {
 }
 
 impl Environment {
-    pub fn read(path: &std::path::Path) -> crate::error::Result<Self> {
-        let image = crate::import::image::panorama(path)?;
-        Ok(Self::File(crate::words::file_name(path), Panorama::of_image(&image).into()))
+    pub fn read(path: &std::path::Path) -> crate::support::error::Result<Self> {
+        let image = crate::files::image::panorama(path)?;
+        Ok(Self::File(crate::support::words::file_name(path), Panorama::of_image(&image).into()))
     }
 
     pub fn label(&self) -> &str {

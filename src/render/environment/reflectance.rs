@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3};
 
-use crate::math::steps;
+use crate::support::math::steps;
 
 const SAMPLES: usize = 256;
 const GOLDEN_RATIO: f32 = 0.618_034;

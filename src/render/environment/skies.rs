@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::{Panorama, ROWS, direction_at};
-use crate::choice::choice;
+use crate::support::choice::choice;
 
 choice! {
     Sky {

@@ -6,16 +6,16 @@ use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::*;
 use crate::analysis::probe::{patch_at, probe};
-use crate::asset::Asset;
-use crate::camera::{Camera, Viewpoint};
-use crate::choice::Choice;
-use crate::engines::ENGINES;
-use crate::geometry::Geometry;
-use crate::math::{degrees_between, quantile};
-use crate::mesh::{Diagonal, Mesh};
-use crate::raster::{Depth, Raster};
-use crate::reading::*;
-use crate::tangents::{Ingredients, Recipe};
+use crate::model::mesh::{Diagonal, Mesh};
+use crate::model::raster::{Depth, Raster};
+use crate::render::camera::{Camera, Viewpoint};
+use crate::shading::asset::Asset;
+use crate::shading::engines::ENGINES;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::*;
+use crate::shading::tangents::{Ingredients, Recipe};
+use crate::support::choice::Choice;
+use crate::support::math::{degrees_between, quantile};
 use crate::testing::{Model, shapes};
 
 static STOCK: LazyLock<Arc<Stock>> = LazyLock::new(|| Stock::new(Gpu::headless().unwrap()));
@@ -40,7 +40,8 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
     let map = Raster::from_bands(UVec2::splat(48), 3, Depth::Sixteen, 1, |row, texels| {
         for (column, texel) in texels.iter_mut().enumerate() {
             let [x, y] = [column, row].map(|at| at as f32 / 48.0 * std::f32::consts::TAU);
-            *texel = crate::normal_map::color_of(Vec3::new(0.3 + 0.2 * y.sin(), -0.35 + 0.2 * x.cos(), 0.7), 1.0);
+            *texel =
+                crate::model::normal_map::color_of(Vec3::new(0.3 + 0.2 * y.sin(), -0.35 + 0.2 * x.cos(), 0.7), 1.0);
         }
     });
     let mut mesh = model.mesh();
@@ -53,7 +54,7 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
     mesh.face_materials.iter_mut().step_by(2).for_each(|material| *material = 1);
     let mut asset = crate::testing::asset_of(mesh, map);
     asset.materials =
-        [0.6, 1.4].map(|strength| crate::asset::Material { strength, ..asset.materials[0].clone() }).into();
+        [0.6, 1.4].map(|strength| crate::shading::asset::Material { strength, ..asset.materials[0].clone() }).into();
     Arc::new(asset)
 }
 
@@ -64,7 +65,7 @@ fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> V
     let mut renderer = Renderer::new(STOCK.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE });
     let (pixels, surface, mesh) = (renderer.read_layer(), &panes[0].surface, asset.mesh());
-    let bvh = crate::bvh::Bvh::new(mesh, asset.geometry.stage(), surface.cut.clone());
+    let bvh = crate::model::bvh::Bvh::new(mesh, asset.geometry.stage(), surface.cut.clone());
     let pair = |pixel: usize| {
         let ray =
             camera.ray(Vec2::new((pixel % 512) as f32 + 0.5 - 256.0, 256.0 - (pixel / 512) as f32 - 0.5) / 256.0, 1.0);
@@ -155,7 +156,7 @@ fn every_option_changes_the_picture() {
 }
 
 fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look: &Look) -> Raster {
-    let readers: Vec<crate::engines::Reader> = readings.iter().map(|&reading| reading.into()).collect();
+    let readers: Vec<crate::shading::engines::Reader> = readings.iter().map(|&reading| reading.into()).collect();
     let panes = crate::picture::panes(&STOCK, asset, &readers, look, &Default::default()).unwrap();
     let camera =
         crate::picture::fit(Camera::default().from(Viewpoint::Front), asset, &Look::default(), 1, false, SIZE / 2);
@@ -211,7 +212,7 @@ fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
 
 #[test]
 fn single_sided_and_masked_materials_are_cut_away() {
-    let covered = |change: &dyn Fn(&mut crate::asset::Material)| {
+    let covered = |change: &dyn Fn(&mut crate::shading::asset::Material)| {
         let mut asset =
             Model::from(shapes::saddle().placed(DAffine3::from_rotation_y(3.1))).baked(16, Reading::default());
         change(&mut asset.materials[0]);
@@ -224,7 +225,7 @@ fn single_sided_and_masked_materials_are_cut_away() {
         (0..256 * 256).filter(|&pixel| picture.get(pixel).w > 0.0).count()
     };
     assert!(covered(&|_| {}) > 20_000);
-    assert_eq!(covered(&|material| material.sides = crate::asset::Sides::Front), 0);
+    assert_eq!(covered(&|material| material.sides = crate::shading::asset::Sides::Front), 0);
     assert_eq!(covered(&|material| (material.color.w, material.alpha_cutoff) = (0.3, Some(0.5))), 0);
 }
 
@@ -232,7 +233,7 @@ fn single_sided_and_masked_materials_are_cut_away() {
 fn a_map_beyond_the_gpus_limit_is_drawn_reduced() {
     let wide = UVec2::new(STOCK.gpu.largest_texture() + 2, 4);
     let map = Raster::from_bands(wide, 3, Depth::Eight, 1, |_, texels| {
-        texels.fill(crate::normal_map::color_of(Vec3::new(0.6, 0.0, 0.8), 1.0))
+        texels.fill(crate::model::normal_map::color_of(Vec3::new(0.6, 0.0, 0.8), 1.0))
     });
     let picture = take(
         &Arc::new(crate::testing::asset_of(Model::from(shapes::saddle()).mesh(), map)),
@@ -256,7 +257,8 @@ fn problem_areas_are_drawn_from_a_diagnosis() {
     let half_flipped = crate::testing::meshes::flipped(&Model::from(shapes::shield(true)).mesh(), 1.0, |p| p.x < 0.0);
     let asset = crate::testing::asset_of(half_flipped, crate::testing::maps::tiling(16));
     let marked = crate::testing::diagnosis(&asset, Reading::default()).marked(None);
-    let marks = marks::of_problems(&asset, &crate::decode::Surface::new(&asset.geometry, Reading::default()), &marked);
+    let marks =
+        marks::of_problems(&asset, &crate::shading::decode::Surface::new(&asset.geometry, Reading::default()), &marked);
     let is_left = |face: usize| asset.mesh().corners(face).all(|corner| asset.mesh().position(corner).x <= 0.0);
     assert!(marks.tints.len() == 36 && marks.tints.iter().all(|(face, _)| is_left(*face)));
 }

@@ -5,9 +5,9 @@ use glam::{DAffine3, DVec3, UVec2, Vec2, Vec3, Vec4};
 use super::*;
 use crate::analysis::Place;
 use crate::analysis::marking::Spot;
-use crate::asset::{Layer, Material, Property, Role, Sides};
-use crate::math::linear_from_srgb;
 use crate::picture::vantage::{Framing, Vantage};
+use crate::shading::asset::{Layer, Material, Property, Role, Sides};
+use crate::support::math::linear_from_srgb;
 use crate::testing::maps::{embedded, painted};
 use crate::testing::{asset_of, diagnosis, meshes};
 
@@ -50,7 +50,7 @@ fn halves(pixels: &[Vec4]) -> [Vec4; 2] {
     [1, 3].map(|quarter| pixels[SIDE * SIDE / 2 + quarter * SIDE / 4])
 }
 
-fn two_tone(left: Vec4, right: Vec4) -> crate::asset::Source {
+fn two_tone(left: Vec4, right: Vec4) -> crate::shading::asset::Source {
     embedded(&Raster::from_bands(UVec2::splat(16), 4, Depth::Eight, 1, |_, row| {
         row[..8].fill(left);
         row[8..].fill(right);
@@ -121,7 +121,7 @@ fn a_panorama_turns_so_that_its_sun_stands_where_the_light_does() {
     for name in ["sun.hdr", "sun.exr"] {
         let path = folder.path().join(name);
         image::Rgb32FImage::from_fn(64, 32, sun).save(&path).unwrap();
-        assert!(crate::import::image::is_panorama(&path), "{name}");
+        assert!(crate::files::image::is_panorama(&path), "{name}");
         let (ball, environment) =
             (with_material(Model::from(shapes::pebble(8, 1)).mesh(), |_| {}), Environment::read(&path).unwrap());
         for (light, lit) in [(Vec3::NEG_X, 0), (Vec3::X, 1)] {
@@ -174,7 +174,7 @@ fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
             && vantage.camera.clearance.is_none()
     );
 
-    let hit = crate::bvh::Hit { face: spot.place.face, position: spot.place.position };
+    let hit = crate::model::bvh::Hit { face: spot.place.face, position: spot.place.position };
     let [a, b] = probe(&asset, &[&surface], &Default::default(), hit, 1e-3).seam.unwrap().normals;
     assert!((vantage.camera.stage_from_view() * vantage.light).dot(a - b).abs() > 0.7 * a.distance(b));
 

@@ -3,11 +3,11 @@
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
 use super::{Conversion, Trouble};
-use crate::decode::{Patch, Surface};
-use crate::math::{barycentric, direction, uv_determinant};
-use crate::normal_map::NormalMap;
-use crate::raster::Raster;
-use crate::uv_raster::TexelTriangle;
+use crate::model::normal_map::NormalMap;
+use crate::model::raster::Raster;
+use crate::shading::decode::{Patch, Surface};
+use crate::shading::uv_raster::TexelTriangle;
+use crate::support::math::{barycentric, direction, uv_determinant};
 
 /// Two faces that want normals more than 2° apart in one texel are in conflict.
 const CONFLICT_COSINE: f32 = 0.999_39;
@@ -31,6 +31,14 @@ struct Pair<'a> {
 }
 
 impl<'a> Band<'a> {
+    pub fn convert(&mut self, triangles: &[TexelTriangle]) {
+        triangles.iter().for_each(|&triangle| self.fill(triangle));
+        triangles.iter().for_each(|&triangle| self.trace_if_thin(triangle));
+        for (texel, _) in self.texels.iter_mut().zip(&self.written).filter(|(_, written)| !**written) {
+            *texel = self.job.without_frames(*texel);
+        }
+    }
+
     #[inline(always)]
     #[expect(clippy::manual_map, reason = "a closure would not be inlined, and a patch is large to copy")]
     fn pair(&self, triangle: usize) -> Pair<'a> {
@@ -51,7 +59,7 @@ impl<'a> Band<'a> {
         (start < self.texels.len()).then_some(start)
     }
 
-    pub fn fill(&mut self, triangle: TexelTriangle) {
+    fn fill(&mut self, triangle: TexelTriangle) {
         let Raster { width, height, .. } = *self.map.raster;
         let (pair, [a, b, c]) = (self.pair(triangle.triangle), triangle.corners);
         let per_column = Some(Vec3::new(b.y - c.y, c.y - a.y, a.y - b.y) / uv_determinant(triangle.corners))
@@ -71,7 +79,7 @@ impl<'a> Band<'a> {
     }
 
     /// A triangle thinner than a texel may miss every centre. It claims the free texels under its outline.
-    pub fn trace_if_thin(&mut self, triangle: TexelTriangle) {
+    fn trace_if_thin(&mut self, triangle: TexelTriangle) {
         let length = |k: usize| triangle.corners[k].distance(triangle.corners[(k + 1) % 3]);
         let (longest, area) = (length(0).max(length(1)).max(length(2)), uv_determinant(triangle.corners).abs());
         if area >= longest || area == 0.0 || longest > 65_536.0 {
@@ -79,9 +87,9 @@ impl<'a> Band<'a> {
         }
         let mut pair = None;
         for k in 0..3 {
-            for t in crate::math::steps((length(k) * 2.0).ceil() as usize) {
+            for t in crate::support::math::steps((length(k) * 2.0).ceil() as usize) {
                 let weights = Vec3::AXES[k].lerp(Vec3::AXES[(k + 1) % 3], t);
-                let at = crate::math::blend(triangle.corners, weights).floor();
+                let at = crate::support::math::blend(triangle.corners, weights).floor();
                 let place = self
                     .row_start(&triangle, at.y as i64)
                     .map(|start| start + triangle.wrap[0].apply(at.x as i64, self.map.raster.width));

@@ -10,15 +10,15 @@ use glam::{Mat3, Mat3A, Vec3, Vec4};
 pub use outcome::{Converted, Trouble};
 
 use super::{Storage, dilate};
-use crate::asset::Asset;
-use crate::decode::{Patch, Surface};
-use crate::error::Result;
-use crate::math::direction;
-use crate::normal_map::NormalMap;
-use crate::progress::Progress;
-use crate::raster::Raster;
-use crate::reading::{Basis, Reading, ZRule};
-use crate::uv_raster::{Coverage, Layout, TexelTriangle};
+use crate::model::normal_map::NormalMap;
+use crate::model::raster::Raster;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::shading::reading::{Basis, Reading, ZRule};
+use crate::shading::uv_raster::{Coverage, Layout};
+use crate::support::error::Result;
+use crate::support::math::direction;
+use crate::support::progress::Progress;
 use band::Band;
 
 /// Rows in one unit of work.
@@ -54,64 +54,63 @@ pub struct Conversion<'a> {
 }
 
 pub fn convert(job: &Conversion, progress: &Progress) -> Result<Converted> {
-    let map = &job.asset.maps[job.map];
     let plain = Surface::new(&job.asset.geometry, Reading::of(Basis::Derivative));
     let guide = job.to.surface().or(job.from.surface()).unwrap_or(&plain);
     // The layout is in the guide's triangles, whose faces may be the asset's cut into triangles.
     let laid_out = job.asset.with_geometry(guide.geometry.clone());
-    let default_padding = (map.raster.width.max(map.raster.height) / 256).max(16);
-
-    if job.keeps_frames() {
-        // Only padding and a rebuilt Z ask which texels the faces use, and finding out means rasterising them all.
-        let coverage =
-            (job.padding.is_some() || job.rebuilds_z()).then(|| Coverage::of(&laid_out, &guide.cut, job.map));
-        let is_used = |texel: usize| coverage.as_ref().is_some_and(|coverage| coverage.has(texel));
-        let troubles = Mutex::new(Vec::new());
-        let mut raster = job.rewrite(map, |top, texels| {
-            for (texel, vector) in (top * map.raster.width..).zip(texels) {
-                *vector = job.without_frames(*vector);
-                if let Some(nearest) = job.nearest_holdable(vector.truncate()).filter(|_| is_used(texel)) {
-                    *vector = nearest.extend(vector.w);
-                    troubles.lock().expect("no band panics").push((texel as u32, Trouble::NegativeZ));
-                }
-            }
-        });
-        if let Some(padding) = job.padding {
-            let written = (0..raster.width * raster.height).map(is_used).collect();
-            dilate::pad(&mut raster, written, padding, progress)?;
-        }
-        let mut troubles = troubles.into_inner().expect("no band panics");
-        troubles.sort_unstable_by_key(|(texel, _)| *texel);
-        return Ok(Converted { raster, troubles, is_thinned: false });
+    let layout = || Layout::new(&laid_out, &guide.cut, job.map);
+    if !job.keeps_frames() {
+        return through_frames(job, &layout(), progress);
     }
+    // Only padding and a rebuilt Z ask which texels the faces use, and finding out means rasterising them all.
+    let coverage = (job.padding.is_some() || job.rebuilds_z()).then(|| Coverage::of_layout(&layout()));
+    texel_by_texel(job, coverage.as_ref(), progress)
+}
 
-    let layout = Layout::new(&laid_out, &guide.cut, job.map);
-    let bands = bin(&layout, map.raster.height);
-    let finished = Mutex::new(Vec::new());
+fn texel_by_texel(job: &Conversion, coverage: Option<&Coverage>, progress: &Progress) -> Result<Converted> {
+    let (map, troubles) = (&job.asset.maps[job.map], Mutex::new(Vec::new()));
+    let is_used = |texel: usize| coverage.is_some_and(|coverage| coverage.has(texel));
+    let mut raster = job.rewrite(map, |top, texels| {
+        for (texel, vector) in (top * map.raster.width..).zip(texels) {
+            *vector = job.without_frames(*vector);
+            if let Some(nearest) = job.nearest_holdable(vector.truncate()).filter(|_| is_used(texel)) {
+                *vector = nearest.extend(vector.w);
+                troubles.lock().expect("no band panics").push((texel as u32, Trouble::NegativeZ));
+            }
+        }
+    });
+    if let Some(padding) = job.padding {
+        let written = (0..raster.width * raster.height).map(is_used).collect();
+        dilate::pad(&mut raster, written, padding, progress)?;
+    }
+    Ok(Converted { raster, troubles: in_order(troubles.into_inner().expect("no band panics")), is_thinned: false })
+}
+
+fn through_frames(job: &Conversion, layout: &Layout, progress: &Progress) -> Result<Converted> {
+    let map = &job.asset.maps[job.map];
+    let (bands, finished) = (bin(layout, map.raster.height), Mutex::new(Vec::new()));
     let mut raster = job.rewrite(map, |top, texels| {
         if progress.go_on().is_ok() {
             let mut band = Band { job, map, top, written: vec![false; texels.len()], texels, troubles: Vec::new() };
-            let triangles: Vec<TexelTriangle> =
-                bands[top / BAND].iter().map(|&triangle| layout.in_texels(triangle)).collect();
-            triangles.iter().for_each(|&triangle| band.fill(triangle));
-            triangles.iter().for_each(|&triangle| band.trace_if_thin(triangle));
-            band.texels
-                .iter_mut()
-                .zip(&band.written)
-                .filter(|(_, written)| !**written)
-                .for_each(|(texel, _)| *texel = job.without_frames(*texel));
+            band.convert(&Vec::from_iter(bands[top / BAND].iter().map(|&triangle| layout.in_texels(triangle))));
             finished.lock().expect("no band panics").push((top, band.written, band.troubles));
         }
     });
     progress.go_on()?;
     let mut finished = finished.into_inner().expect("no band panics");
     finished.sort_unstable_by_key(|(top, ..)| *top);
-    let mut troubles: Vec<(u32, Trouble)> = finished.iter().flat_map(|(.., troubles)| troubles).copied().collect();
+    let (written, troubles): (Vec<Vec<bool>>, Vec<_>) =
+        finished.into_iter().map(|(_, written, troubles)| (written, troubles)).unzip();
+    let default_padding = (map.raster.width.max(map.raster.height) / 256).max(16);
+    dilate::pad(&mut raster, written.concat(), job.padding.unwrap_or(default_padding), progress)?;
+    Ok(Converted { raster, troubles: in_order(troubles.concat()), is_thinned: layout.is_thinned })
+}
+
+/// By texel, with the first trouble of each.
+fn in_order(mut troubles: Vec<(u32, Trouble)>) -> Vec<(u32, Trouble)> {
     troubles.sort_by_key(|(texel, _)| *texel);
     troubles.dedup_by_key(|(texel, _)| *texel);
-    let written: Vec<Vec<bool>> = finished.into_iter().map(|(_, written, _)| written).collect();
-    dilate::pad(&mut raster, written.concat(), job.padding.unwrap_or(default_padding), progress)?;
-    Ok(Converted { raster, troubles, is_thinned: layout.is_thinned })
+    troubles
 }
 
 impl Conversion<'_> {

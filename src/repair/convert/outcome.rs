@@ -3,8 +3,8 @@
 use glam::{UVec2, Vec4};
 
 use super::BAND;
-use crate::raster::Raster;
-use crate::words::counted;
+use crate::model::raster::Raster;
+use crate::support::words::counted;
 
 /// Why a texel cannot be right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,10 +67,11 @@ impl Converted {
 
     /// The map, dimmed, with conflicts in orange, negative Z in blue and singular frames in white.
     pub fn trouble_picture(&self) -> Raster {
-        let mut picture = Raster::from_bands(self.raster.size(), 3, crate::raster::Depth::Eight, BAND, |top, band| {
-            self.raster.read(top * self.raster.width, band);
-            band.iter_mut().for_each(|color| *color *= 0.35);
-        });
+        let mut picture =
+            Raster::from_bands(self.raster.size(), 3, crate::model::raster::Depth::Eight, BAND, |top, band| {
+                self.raster.read(top * self.raster.width, band);
+                band.iter_mut().for_each(|color| *color *= 0.35);
+            });
         for &(texel, trouble) in &self.troubles {
             let colors = [Vec4::new(1.0, 0.6, 0.0, 1.0), Vec4::new(0.3, 0.7, 1.0, 1.0), Vec4::ONE];
             picture.set(texel as usize, colors[trouble as usize]);

@@ -9,8 +9,8 @@ mod rims;
 use glam::{Vec2, Vec3};
 
 use super::relief::{Grid, Level, Relief};
-use crate::math::{mean, quantile, scatter, share, thinned};
-use crate::normal_map::Flip;
+use crate::model::normal_map::Flip;
+use crate::support::math::{mean, quantile, scatter, share, thinned};
 use rims::{background, rims};
 
 const CELLS_A_SIDE: usize = 512;

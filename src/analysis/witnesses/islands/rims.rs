@@ -7,8 +7,8 @@ use glam::{Vec2, Vec3};
 use super::{CELLS_A_BAND, Detail, Placement, ROUNDING, cells_where, shrunk};
 use crate::analysis::witnesses::registration::{Emphasis, Spectrum};
 use crate::analysis::witnesses::relief::{Grid, Level};
-use crate::math::{mean, quantile, thinned};
-use crate::normal_map::{Flip, Wrap};
+use crate::model::normal_map::{Flip, Wrap};
+use crate::support::math::{mean, quantile, thinned};
 
 /// Against a plain background, a curl of about 2° across one cell is no rounding.
 const RIM_CURL: f32 = 0.03;

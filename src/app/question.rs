@@ -1,0 +1,38 @@
+//! What the window may have to ask.
+
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Open,
+    OpenFolder,
+    Reference,
+    SaveFix,
+    Screenshot,
+}
+
+impl Purpose {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Open => "Open a mesh with its images, a zip file or a panorama",
+            Self::OpenFolder => "Open a folder",
+            Self::Reference => "Open an object-space map as the reference",
+            Self::SaveFix => "Choose a folder for the fixed copy",
+            Self::Screenshot => "Save the screenshot",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Dialog {
+    Typed {
+        purpose: Purpose,
+        suggestion: String,
+    },
+    /// `existing` is in the way of what was `chosen`.
+    Replace {
+        purpose: Purpose,
+        chosen: PathBuf,
+        existing: PathBuf,
+    },
+}

@@ -1,0 +1,38 @@
+//! The job that gives each asset of a list its verdict.
+
+use super::catalogue::{Listed, Verdict};
+use super::jobs::{Event, Worker};
+use crate::analysis::{Severity, diagnose};
+use crate::document::{Document, Request};
+use crate::shading::reading::Reading;
+use crate::support::error::{Error, Result};
+
+/// Sends each asset's verdict as it is known.
+pub fn check_all(assets: &[Listed], reading: Reading, worker: &Worker) -> Result<()> {
+    for (number, listed) in assets.iter().enumerate() {
+        let unreadable = |text: String| Verdict { severity: Some(Severity::Error), text, size: f32::MAX };
+        let verdict = match verdict_on(&listed.request, reading, worker) {
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(Error::File { cause, .. }) => unreadable(format!("Cannot be read: {cause}")),
+            verdict => verdict.unwrap_or_else(|error| unreadable(error.to_string())),
+        };
+        worker.send(Event::Verdict(number, verdict));
+    }
+    Ok(())
+}
+
+fn verdict_on(request: &Request, reading: Reading, worker: &Worker) -> Result<Verdict> {
+    let asset = Document::open(request.clone(), None, &worker.progress)?.asset;
+    let diagnosis = diagnose(&asset, reading, &worker.progress)?;
+    let others = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count().saturating_sub(1);
+    let Some(worst) = diagnosis.problems().next() else {
+        let text = if asset.maps.is_empty() { "No normal map" } else { "No problems found" };
+        return Ok(Verdict { severity: None, text: text.into(), size: f32::from(asset.maps.is_empty()) });
+    };
+    let more = if others > 0 { format!(", and {others} more") } else { String::new() };
+    Ok(Verdict {
+        severity: Some(worst.severity()),
+        text: format!("{}{more}", worst.title()),
+        size: worst.effect.size(),
+    })
+}

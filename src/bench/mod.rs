@@ -1,0 +1,68 @@
+//! The internals that `benches/targets` measures. They exist only with the `bench` feature, and may change.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::Vec2;
+
+pub use crate::app::App;
+use crate::document::{Document, Launch, Request};
+use crate::render::camera::Camera;
+use crate::shading::asset::Source;
+use crate::shading::reading::Weights;
+use crate::support::error::Error;
+use crate::support::math::scatter;
+use crate::support::progress::Progress;
+
+/// A validated mesh, ready for [`Self::tangents`].
+pub struct Mesh(crate::model::mesh::Mesh);
+
+impl Mesh {
+    /// Takes triangles as [`crate::mikktspace`] does.
+    pub fn new(positions: &[[f32; 3]], normals: &[[f32; 3]], uvs: &[[f32; 2]], indices: &[u32]) -> Result<Self, Error> {
+        crate::api::mesh_of(positions, normals, uvs, indices, &[]).map(Self)
+    }
+
+    /// Welds, computes, and writes out one tangent per corner.
+    pub fn tangents(&self) -> Vec<[f32; 4]> {
+        crate::shading::tangents::mikktspace::frames(
+            &self.0,
+            &crate::model::topology::weld::weld(&self.0),
+            Weights::Angle,
+        )
+        .per_corner()
+    }
+}
+
+/// The window on some files, with default settings that are not saved.
+pub fn app(creation: &eframe::CreationContext, files: Vec<PathBuf>) -> Result<App, Error> {
+    App::new(creation, Launch { files, ..Launch::default() }, Default::default(), None)
+}
+
+/// Decodes a PNG and encodes it again, as `convert` would.
+pub fn recode(image: &Path) -> Result<usize, Error> {
+    let (raster, _) = crate::files::image::read(&Source::File(image.into()))?;
+    crate::document::export::image::png(&raster).map(|bytes| bytes.len()).map_err(Error::Usage)
+}
+
+/// The time of each ray, of some through the default view, that hits the mesh.
+pub fn ray_times(mesh: &Path, count: u64) -> Result<Vec<Duration>, Error> {
+    let document = Document::open(Request::from_files(&[mesh.into()])?, None, &Progress::default())?;
+    let bvh = document.asset.geometry.bvh();
+    let cast = |i: u64| {
+        let (ray, start) =
+            (Camera::default().ray(Vec2::new(scatter(2 * i), scatter(2 * i + 1)) * 1.6 - 0.8, 1.0), Instant::now());
+        bvh.cast(document.asset.mesh(), ray, |_| true).map(|_| start.elapsed())
+    };
+    Ok((0..count).filter_map(cast).collect())
+}
+
+/// Saves a map again and reloads: how long that took, and whether the geometry and its tangents were reused.
+pub fn reload_map(mesh: &Path, map: &Path) -> Result<(Duration, bool), Error> {
+    let first = Document::open(Request::from_files(&[mesh.into()])?, None, &Progress::default())?;
+    std::fs::read(map).and_then(|bytes| std::fs::write(map, bytes)).map_err(|error| Error::file(map, error))?;
+    let start = Instant::now();
+    let second = Document::open(first.request.clone(), Some(&first), &Progress::default())?;
+    Ok((start.elapsed(), Arc::ptr_eq(&first.asset.geometry, &second.asset.geometry)))
+}

@@ -1,0 +1,21 @@
+//! Takes the place of `illustrations` in a build without the renderer.
+
+use std::sync::Arc;
+
+use crate::analysis::Diagnosis;
+use crate::report::html::Pictures;
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::support::error::{Error, Result};
+
+pub enum Illustrator {}
+
+impl Illustrator {
+    pub fn new() -> Result<Self> {
+        Err(Error::Graphics("this build has no renderer".into()))
+    }
+
+    pub fn draw(&self, _: &Arc<Asset>, _: Reader, _: &Diagnosis) -> Result<Pictures> {
+        match *self {}
+    }
+}

@@ -1,0 +1,51 @@
+//! Puts the decoded normal maps on their materials.
+
+use super::slots::Slot;
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::{Note, Source};
+use crate::support::error::{Error, Result};
+use crate::support::memory;
+
+/// The normal maps of some materials, each once.
+pub fn sources(slots: &[Slot], materials: &[usize]) -> Vec<Source> {
+    let mut sources: Vec<Source> = Vec::new();
+    for &material in materials {
+        sources.extend(slots[material].normal.clone().filter(|source| !sources.contains(source)));
+    }
+    sources
+}
+
+/// Returns the maps and their sources. One that is only linked, and whose file is at fault, becomes a note.
+pub fn attach(
+    decoded: impl Iterator<Item = (Source, Result<NormalMap>)>,
+    slots: &mut [Slot],
+    notes: &mut Vec<Note>,
+) -> Result<(Vec<NormalMap>, Vec<Source>)> {
+    let (mut maps, mut sources): (Vec<NormalMap>, Vec<Source>) = Default::default();
+    for (source, outcome) in decoded {
+        let users: Vec<&mut Slot> = slots.iter_mut().filter(|slot| slot.normal.as_ref() == Some(&source)).collect();
+        let mut map = match outcome {
+            Err(Error::File { cause, .. })
+                if !memory::is_shortage(&cause) && users.iter().all(|slot| !slot.is_chosen) =>
+            {
+                notes.push(Note::MissingTexture {
+                    name: source.name(),
+                    cause: format!("the file {cause}"),
+                    is_normal_map: true,
+                });
+                continue;
+            }
+            other => other?,
+        };
+        if users.iter().any(|slot| slot.material.inverts_green) != map.is_green_inverted {
+            map = map.with_green_inverted();
+        }
+        if maps.iter().any(|other| other.name == map.name) {
+            map.name = format!("{} ({})", map.name, maps.len() + 1);
+        }
+        users.into_iter().for_each(|slot| slot.material.map = Some(maps.len()));
+        maps.push(map);
+        sources.push(source);
+    }
+    Ok((maps, sources))
+}

@@ -1,0 +1,73 @@
+//! The one place where input is read from disk. Only regular files within the size limit are opened.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::shading::asset::Source;
+use crate::support::error::{InFile, Parsed, Result};
+use crate::support::limits;
+
+/// Enough of a file's state to tell that it has been saved again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stamp {
+    pub path: PathBuf,
+    state: Option<(u64, Option<SystemTime>)>,
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> Self {
+        Self { path: path.to_owned(), state: path.metadata().ok().map(|file| (file.len(), file.modified().ok())) }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.state.is_some()
+    }
+
+    pub fn is_current(&self) -> bool {
+        *self == Self::of(&self.path)
+    }
+}
+
+pub fn explain(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "no such file or folder".into(),
+        io::ErrorKind::PermissionDenied => "permission denied".into(),
+        _ => error.to_string(),
+    }
+}
+
+/// Up to `most` bytes from the start of a file.
+pub fn head(path: &Path, most: u64) -> Parsed<Vec<u8>> {
+    // Asked before opening, because opening a pipe waits for its writer.
+    let about = path.metadata().map_err(|error| explain(&error))?;
+    if about.is_dir() {
+        return Err("is a folder, not a file".into());
+    }
+    if !about.is_file() {
+        return Err("is a device or a pipe, not a regular file".into());
+    }
+    limits::check_file_size(about.len())?;
+    let (mut bytes, length) = (Vec::new(), about.len().min(most));
+    crate::support::memory::reserve(&mut bytes, length as usize)?;
+    File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)).map_err(|error| explain(&error))?;
+    Ok(bytes)
+}
+
+pub fn read(path: &Path) -> Parsed<Vec<u8>> {
+    head(path, u64::MAX)
+}
+
+pub fn contents(source: &Source) -> Result<Cow<'_, [u8]>> {
+    match source {
+        Source::File(path) => read(path).map(Cow::Owned).in_file(path),
+        Source::Embedded { bytes, .. } => Ok(Cow::Borrowed(bytes)),
+    }
+}
+
+/// The folder that a file's relative references start from.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

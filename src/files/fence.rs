@@ -1,0 +1,43 @@
+//! Runs other crates' decoders so that damaged data cannot take the program down.
+
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::support::error::Parsed;
+use crate::support::memory::{self, Overrun};
+
+/// For what a decoder needs whatever the size of its file.
+const SMALLEST_ALLOWANCE: u64 = 256 << 20;
+
+thread_local! {
+    /// Set while a panic on this thread would be turned into an error, and so need not be printed.
+    pub static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+}
+
+fn damaged(what: &str) -> String {
+    format!("its {what} data is damaged")
+}
+
+/// Turns a panic into an error.
+pub fn guarded<T>(what: &str, decode: impl FnOnce() -> Parsed<T>) -> Parsed<T> {
+    let was_guarded = IS_GUARDED.replace(true);
+    let outcome = catch_unwind(AssertUnwindSafe(decode));
+    IS_GUARDED.set(was_guarded);
+    outcome.unwrap_or_else(|_| Err(damaged(what)))
+}
+
+/// For a decoder that also takes whatever memory a header asks for. `allowance` is more than a sound file needs.
+pub fn fenced<T: Send + 'static>(
+    what: &'static str,
+    allowance: u64,
+    decode: impl FnOnce() -> Parsed<T> + Send + 'static,
+) -> Parsed<T> {
+    match memory::within(allowance.saturating_add(SMALLEST_ALLOWANCE), move || guarded(what, decode)) {
+        Ok(outcome) => outcome,
+        Err(Overrun::Short { needed, available }) => {
+            Err(memory::shortage(needed, available).replacen("about", "at least", 1))
+        }
+        Err(Overrun::PastAllowance) => Err(format!("{}: it claims far more than the file can hold", damaged(what))),
+        Err(Overrun::NoThread) => Err("cannot be read, since the system has no room for another thread".into()),
+    }
+}

@@ -1,0 +1,188 @@
+//! One glTF primitive as triangles in Seamscope's conventions.
+
+use glam::{Affine2, Vec2, Vec3, Vec4};
+use gltf::json::mesh::Primitive;
+use gltf::json::validation::Checked::Valid;
+use gltf::mesh::{Mode, Semantic};
+use serde_json::Value;
+
+use super::draco::Draco;
+use super::slots::{self, SlotUvs};
+use super::{File, index};
+use crate::model::mesh::{MOST_UV_SETS, Piece};
+use crate::model::topology::weld::{compact, first_equal};
+use crate::support::error::Parsed;
+
+/// A primitive's vertex data, whether it is stored plainly or by Draco.
+pub struct Attributes<'a> {
+    file: &'a File,
+    primitive: &'a Primitive,
+    /// The decoded mesh, and the number of each attribute in it.
+    draco: Option<(Draco, &'a Value)>,
+}
+
+impl<'a> Attributes<'a> {
+    pub fn of(file: &'a File, mesh: usize, primitive: usize) -> Parsed<Self> {
+        let primitive = &file.root().meshes[mesh].primitives[primitive];
+        let extension = primitive.extensions.as_ref().and_then(|all| all.others.get("KHR_draco_mesh_compression"));
+        let draco =
+            match extension.and_then(|extension| Some((index(&extension["bufferView"])?, &extension["attributes"]))) {
+                Some((view, ids)) => Some((Draco::decode(file.view(view)?)?, ids)),
+                None => None,
+            };
+        Ok(Self { file, primitive, draco })
+    }
+
+    /// The values of the attribute that has this name and accessor, and the number of them per vertex.
+    pub fn read(&self, name: &str, accessor: usize) -> Parsed<(Vec<f32>, usize)> {
+        match self.draco.as_ref().and_then(|(draco, ids)| Some((draco, index(&ids[name])?))) {
+            Some((draco, id)) => {
+                draco.attribute(id, self.file.root().accessors.get(accessor).is_some_and(|own| own.normalized))
+            }
+            None => self.file.floats(accessor),
+        }
+    }
+
+    /// Empty if the attribute is absent.
+    pub fn vectors<const N: usize, V>(&self, semantic: Semantic, vector: impl Fn([f32; N]) -> V) -> Parsed<Vec<V>> {
+        let name = semantic.to_string();
+        let Some(accessor) = self.primitive.attributes.get(&Valid(semantic)) else { return Ok(Vec::new()) };
+        match self.read(&name, accessor.value())? {
+            (values, width) if width == N => Ok(values.as_chunks::<N>().0.iter().map(|&value| vector(value)).collect()),
+            (_, width) => Err(format!("{name} has {width} components, not {N}")),
+        }
+    }
+
+    /// A piece without faces.
+    fn vertices(&self) -> Parsed<Piece> {
+        let (main, of_color) = uvs_of(self.file, self.primitive);
+        let untransformed =
+            turns_or_mirrors(main.transform).then_some(SlotUvs { transform: Affine2::IDENTITY, ..main });
+        Ok(Piece {
+            positions: self.vectors(Semantic::Positions, Vec3::from_array)?,
+            normals: self.vectors(Semantic::Normals, Vec3::from_array)?,
+            uvs: self.uvs(main)?,
+            raw_uvs: untransformed.map_or(Ok(Vec::new()), |own| self.uvs(own))?,
+            color_uvs: of_color.map_or(Ok(Vec::new()), |own| self.uvs(own))?,
+            uv_sets: self.uv_sets(main.transform),
+            tangents: self.vectors(Semantic::Tangents, Vec4::from_array)?,
+            ..Piece::default()
+        })
+    }
+
+    /// The UV set that a texture names, with its transform applied and v turned up.
+    fn uvs(&self, SlotUvs { set, transform }: SlotUvs) -> Parsed<Vec<Vec2>> {
+        self.vectors(Semantic::TexCoords(set as u32), |uv: [f32; 2]| {
+            let uv = transform.transform_point2(uv.into());
+            Vec2::new(uv.x, 1.0 - uv.y)
+        })
+    }
+
+    /// Every UV set under one transform, if there are several. One that cannot be read ends the list.
+    fn uv_sets(&self, transform: Affine2) -> Vec<Vec<Vec2>> {
+        if !self.primitive.attributes.contains_key(&Valid(Semantic::TexCoords(1))) {
+            return Vec::new();
+        }
+        (0..MOST_UV_SETS)
+            .map_while(|set| self.uvs(SlotUvs { set, transform }).ok().filter(|uvs| !uvs.is_empty()))
+            .collect()
+    }
+}
+
+/// Any other transform leaves the tangents as they are.
+fn turns_or_mirrors(transform: Affine2) -> bool {
+    let [u, shear_v, shear_u, v] = transform.matrix2.to_cols_array();
+    u < 0.0 || v < 0.0 || shear_u.abs() + shear_v.abs() > 1e-4 * (u + v)
+}
+
+/// From the headers alone.
+pub fn triangle_count(file: &File, primitive: &Primitive) -> u64 {
+    let accessor = primitive.indices.as_ref().or(primitive.attributes.get(&Valid(Semantic::Positions)));
+    let corners = accessor.map_or(0, |accessor| file.count(accessor.value()));
+    match primitive.mode {
+        Valid(Mode::Triangles) => corners / 3,
+        Valid(Mode::TriangleStrip | Mode::TriangleFan) => corners.saturating_sub(2),
+        _ => 0,
+    }
+}
+
+/// Reads primitives. Those of one mesh often share one large set of vertices, which is then decoded once.
+pub struct Reader<'a> {
+    file: &'a File,
+    /// The last primitive whose vertices were decoded, and those.
+    last: Option<(&'a Primitive, Piece)>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(file: &'a File) -> Self {
+        Self { file, last: None }
+    }
+
+    /// The triangles and, if their vertices are not the file's own, where each came from. `None` for points and lines.
+    pub fn read(&mut self, mesh: usize, number: usize) -> Parsed<Option<(Piece, Vec<u32>)>> {
+        let (file, primitive) = (self.file, &self.file.root().meshes[mesh].primitives[number]);
+        let has_positions = primitive.attributes.contains_key(&Valid(Semantic::Positions));
+        let (Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)), true) =
+            (primitive.mode, has_positions)
+        else {
+            return Ok(None);
+        };
+        let attributes = Attributes::of(file, mesh, number)?;
+        let is_shared = |(last, _): &(&Primitive, Piece)| {
+            attributes.draco.is_none()
+                && last.attributes == primitive.attributes
+                && uvs_of(file, last) == uvs_of(file, primitive)
+        };
+        let mut piece =
+            self.last.take().filter(is_shared).map_or_else(|| attributes.vertices(), |(_, piece)| Ok(piece))?;
+        piece.indices = match (&attributes.draco, primitive.indices) {
+            (Some((draco, _)), _) => draco.indices(),
+            (None, Some(accessor)) => triangle_list(file.integers(accessor.value())?, mode),
+            (None, None) => triangle_list((0..piece.positions.len() as u32).collect(), mode),
+        };
+        piece.check()?;
+        let part = if piece.normals.is_empty() {
+            flat_shaded(&piece)
+        } else if piece.indices.len() < piece.positions.len() {
+            used_part(&piece)
+        } else {
+            return Ok(Some((piece, Vec::new())));
+        };
+        self.last = Some((primitive, piece)).filter(|_| attributes.draco.is_none());
+        Ok(Some(part))
+    }
+}
+
+/// The UVs that the mesh is given, and those of the base colour if they are others.
+fn uvs_of(file: &File, primitive: &Primitive) -> (SlotUvs, Option<SlotUvs>) {
+    let material = primitive.material.and_then(|material| file.root().get(material));
+    let main = material.map(slots::main_uvs).unwrap_or_default();
+    (main, material.and_then(slots::color).map(|slot| slot.uvs).filter(|&own| own != main))
+}
+
+/// Without normals, the specification asks for flat shading and for the tangents to be ignored.
+fn flat_shaded(piece: &Piece) -> (Piece, Vec<u32>) {
+    let corners = (0..piece.indices.len() as u32).collect();
+    (Piece { tangents: Vec::new(), ..piece.picked(&piece.indices, corners) }, piece.indices.clone())
+}
+
+fn used_part(piece: &Piece) -> (Piece, Vec<u32>) {
+    let (kept, indices) = compact(&first_equal(piece.indices.len(), |corner| [piece.indices[corner]]));
+    let used: Vec<u32> = kept.into_iter().map(|corner| piece.indices[corner as usize]).collect();
+    (piece.picked(&used, indices), used)
+}
+
+fn triangle_list(mut indices: Vec<u32>, mode: Mode) -> Vec<u32> {
+    let windows = indices.windows(3);
+    match mode {
+        Mode::TriangleStrip => windows
+            .enumerate()
+            .flat_map(|(i, w)| if i % 2 == 0 { [w[0], w[1], w[2]] } else { [w[0], w[2], w[1]] })
+            .collect(),
+        Mode::TriangleFan => windows.flat_map(|w| [w[1], w[2], indices[0]]).collect(),
+        _ => {
+            indices.truncate(indices.len() / 3 * 3);
+            indices
+        }
+    }
+}

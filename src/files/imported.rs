@@ -1,0 +1,74 @@
+//! What a mesh file holds, in the one form that every format is read into.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::archive::Archive;
+use super::sniff::MeshFormat;
+use crate::model::mesh::MeshBuilder;
+use crate::shading::asset::{Coat, Layer, Material, Note, Source};
+use crate::shading::geometry::Geometry;
+use crate::support::error::Parsed;
+
+/// A texture as a mesh file gives it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reference {
+    /// A path as it was written, perhaps on another machine.
+    Named(String),
+    Embedded(Source),
+    Unusable {
+        name: String,
+        cause: String,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct ImportedMaterial {
+    /// Without its images.
+    pub material: Material,
+    pub normal: Option<Reference>,
+    pub color: Option<Reference>,
+    pub coat: Option<Coat<Reference>>,
+    pub layers: Vec<Layer<Reference>>,
+}
+
+impl ImportedMaterial {
+    pub fn plain(name: &str) -> Self {
+        Self { material: Material::named(name), normal: None, color: None, coat: None, layers: Vec::new() }
+    }
+}
+
+/// A mesh file's contents, before any texture is looked for.
+pub struct Imported {
+    /// `None` for a built-in shape.
+    pub format: Option<MeshFormat>,
+    pub geometry: Arc<Geometry>,
+    pub materials: Vec<ImportedMaterial>,
+    /// Textures of other kinds. They are never decoded, but must not be overwritten.
+    pub other_textures: Vec<String>,
+    pub notes: Vec<Note>,
+    /// Files that were read besides the mesh file: buffers and material libraries.
+    pub companions: Vec<PathBuf>,
+    /// Temporary folders that some of its textures lie in.
+    pub _unpacked: Vec<Archive>,
+    /// What an export needs to keep the rest of a glTF file.
+    pub gltf: Option<super::gltf::Origin>,
+}
+
+impl Imported {
+    pub fn new(builder: MeshBuilder, materials: Vec<ImportedMaterial>, mut notes: Vec<Note>) -> Parsed<Self> {
+        notes.extend((builder.dropped_faces > 0).then_some(Note::DroppedFaces(builder.dropped_faces)));
+        notes.extend((builder.mended_normals > 0).then_some(Note::MendedNormals(builder.mended_normals)));
+        let geometry = Geometry::new(builder.finish()?);
+        Ok(Self {
+            format: None,
+            geometry,
+            materials,
+            other_textures: Vec::new(),
+            notes,
+            companions: Vec::new(),
+            _unpacked: Vec::new(),
+            gltf: None,
+        })
+    }
+}

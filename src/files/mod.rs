@@ -1,0 +1,42 @@
+//! Reads meshes and images: one file per format. What cannot be used is returned as notes, not printed.
+
+pub mod archive;
+mod corners;
+pub mod disk;
+mod fbx_obj;
+mod fence;
+pub mod gltf;
+mod hidden;
+pub mod image;
+mod imported;
+pub mod locate;
+pub mod sniff;
+mod text;
+mod usd;
+
+pub use fence::IS_GUARDED;
+pub use hidden::Parts;
+pub use imported::{Imported, ImportedMaterial, Reference};
+
+use crate::shading::asset::Source;
+use crate::support::error::{Error, InFile, Result};
+use fbx_obj::{fbx, obj};
+use fence::{fenced, guarded};
+use sniff::{Kind, MeshFormat};
+
+pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
+    let (path, bytes) = (source.path(), disk::contents(source)?);
+    let Kind::Mesh(format) = sniff::kind_of(&bytes, path).in_file(path)? else {
+        return Err(Error::file(path, "is an image, where a mesh is needed"));
+    };
+    let imported = match format {
+        MeshFormat::Gltf => guarded("glTF", || gltf::read(&bytes, path, parts)),
+        MeshFormat::Fbx => fbx::read(&bytes, parts),
+        MeshFormat::Obj => obj::read(&bytes, path, parts),
+        MeshFormat::Usd => usd::read(&bytes, path, parts),
+    };
+    Ok(Imported { format: Some(format), ..imported.in_file(path)? })
+}
+
+#[cfg(test)]
+mod tests;

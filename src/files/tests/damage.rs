@@ -1,0 +1,156 @@
+//! Seeded damage to every kind of file. Whatever comes of it must be a result or an error that names the file.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::files::{self, Parts};
+use crate::shading::asset::Source;
+use crate::support::memory;
+use crate::testing::images;
+
+/// Far more than any of these small files can honestly need.
+const ALLOWANCE: u64 = 1 << 30;
+/// Only to end a test that would hang; a reading takes milliseconds.
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
+/// For each file: how many damaged copies are read, and how many of those are also diagnosed, mended and saved.
+const COPIES: usize = 150;
+const COPIES_MENDED: usize = 4;
+
+/// Opens, diagnoses, repairs and saves whatever can be. Any error must name the file.
+fn survives(path: PathBuf) -> bool {
+    let document = match open(std::slice::from_ref(&path)) {
+        Ok(document) => document,
+        Err(error) => {
+            assert!(error.to_string().contains(&*path.file_name().unwrap().to_string_lossy()), "{error}");
+            return false;
+        }
+    };
+    let found = diagnosis(&document.asset, Reading::default());
+    assert!(found.seams.all.mean.is_finite() && found.engines.iter().all(|row| row.from_best.is_finite()));
+    let mut fixed =
+        crate::repair::fix(&document.asset, &found, Reading::default(), Default::default(), &Progress::default())
+            .unwrap();
+    fixed.changed_mesh |= document.imported.gltf.is_some();
+    // Damage may well stop the save; it must only not panic.
+    drop(crate::document::export::fixed::save(
+        &document,
+        &fixed,
+        &path.with_file_name("out"),
+        true,
+        &Progress::default(),
+    ));
+    true
+}
+
+fn originals() -> Vec<(String, Vec<u8>)> {
+    let stored = std::fs::read_dir(fixture("")).unwrap().map(|entry| entry.unwrap().path());
+    let mut all: Vec<(String, Vec<u8>)> = stored
+        .filter(|path| files::sniff::kind_of_file(path).is_ok())
+        .map(|path| (crate::support::words::file_name(&path), std::fs::read(path).unwrap()))
+        .collect();
+    all.sort();
+    let (small, stage) = (crate_image().thumbnail(32, 32), files::usd::tests::crate_stage());
+    let package = images::zip(&[("a.usda", stage.as_bytes()), ("normal.png", &encoded(&small, ImageFormat::Png))]);
+    all.extend([
+        ("a.obj".into(), obj_of(CRATE.mesh()).into()),
+        ("a.usda".into(), stage.into()),
+        ("a.usdz".into(), package),
+    ]);
+    all.push(("a.fbx".into(), super::meshes::roof_fbx("1,2", "Roof", 1).into()));
+    let formats = [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::Tga, ImageFormat::Bmp, ImageFormat::WebP];
+    all.extend(formats.map(|format| ("a.image".into(), encoded(&small, format))));
+    all.extend(files::image::tests::forms().into_iter().map(|(_, bytes)| ("a.image".into(), bytes)));
+    all
+}
+
+fn damaged(original: &[u8], random: &mut Rng) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    for _ in 0..random.usize(1..4) {
+        // Headers and tables lie at either end.
+        let (reach, length) = (bytes.len().min([64, 600, usize::MAX][random.usize(..3)]), bytes.len());
+        let at = if random.u8(..4) == 0 { length - 1 - random.usize(..reach) } else { random.usize(..reach) };
+        let run = at..length.min(at + random.usize(1..9));
+        match random.u8(..8) {
+            0 => bytes[at] ^= 1 << random.u8(..8),
+            1 => bytes[at] = random.u8(..),
+            2 => bytes[at] = b"09-.,([{ \n"[random.usize(..10)],
+            3 => bytes[run].fill(0),
+            4 => bytes[run].fill(255),
+            5 => drop(bytes.splice(at..at, bytes[run].to_vec())),
+            6 if at > 0 => drop(bytes.drain(run)),
+            _ => bytes.truncate(at + 1),
+        }
+    }
+    bytes
+}
+
+/// Whether it could be read.
+fn read_within_bounds(name: &str, bytes: &[u8]) -> Result<bool, String> {
+    let source = Source::Embedded { name: name.into(), bytes: bytes.into() };
+    let read = move || files::image::normal_map(&source).is_ok() || files::mesh(&source, Parts::Drawn).is_ok();
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || sender.send(memory::within(ALLOWANCE, read)));
+    receiver
+        .recv_timeout(PATIENCE)
+        .map_err(|error| format!("hung or panicked: {error}"))?
+        .map_err(|overrun| format!("{overrun:?}"))
+}
+
+#[test]
+fn damaged_bytes_cause_no_panic_hang_or_runaway_allocation() {
+    let (folder, mut opened, originals) = (tempfile::tempdir().unwrap(), 0, originals());
+    for (number, (name, original)) in originals.iter().enumerate() {
+        assert_eq!(read_within_bounds(name, original), Ok(true), "{name}, number {number}");
+        let (mut random, mut mended) = (Rng::with_seed(number as u64), 0);
+        // A large image takes long to decode, whatever is wrong with it.
+        for copy in 0..if name.ends_with(".exr") { COPIES / 10 } else { COPIES } {
+            let bytes = damaged(original, &mut random);
+            let is_read = read_within_bounds(name, &bytes)
+                .unwrap_or_else(|fault| panic!("{name}, number {number}, copy {copy}: {fault}"));
+            opened += usize::from(is_read);
+            if mended < COPIES_MENDED {
+                mended += usize::from(survives(write(folder.path(), name, bytes)));
+            }
+        }
+    }
+    assert!((0.1..0.9).contains(&(opened as f32 / (COPIES * originals.len()) as f32)), "{opened}");
+}
+
+#[test]
+fn damaged_json_never_panics() {
+    fn pointers(json: &Value, at: String, all: &mut Vec<String>) {
+        match json {
+            Value::Array(items) => {
+                items.iter().enumerate().for_each(|(i, item)| pointers(item, format!("{at}/{i}"), all))
+            }
+            Value::Object(fields) => fields.iter().for_each(|(key, value)| pointers(value, format!("{at}/{key}"), all)),
+            _ => {}
+        }
+        all.extend((!at.is_empty()).then_some(at));
+    }
+    let (folder, asset) =
+        (tempfile::tempdir().unwrap(), Model::from(shapes::cross_box(false)).baked(16, Reading::default()));
+    let mut whole = Gltf::of(&asset);
+    whole.json["nodes"][0]["scale"] = json!([1, 1, 1]);
+    let (mut places, mut random, mut opened) = (Vec::new(), fastrand::Rng::with_seed(7), 0);
+    pointers(&whole.json, String::new(), &mut places);
+    let values = [
+        json!(null),
+        json!(0),
+        json!(1),
+        json!(2),
+        json!(-1),
+        json!(u64::MAX),
+        json!(1e300),
+        json!("x"),
+        json!([]),
+        json!({}),
+        json!([7]),
+    ];
+    for place in places.iter().flat_map(|place| std::iter::repeat_n(place, 4)) {
+        let mut gltf = Gltf { json: whole.json.clone(), binary: whole.binary.clone() };
+        *gltf.json.pointer_mut(place).unwrap() = values[random.usize(..values.len())].clone();
+        opened += usize::from(survives(gltf.save(folder.path())));
+    }
+    assert!(opened > 20 && opened < 4 * places.len(), "{opened}");
+}

@@ -1,0 +1,199 @@
+//! UsdPreviewSurface, mapped onto the metal-roughness model.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use glam::{DVec4, Vec2, Vec3, Vec4};
+use openusd::sdf::Path;
+use openusd::usd::Prim;
+
+use super::binding::Bindings;
+use super::resolver::Files;
+use super::shaders::{self, Texture, UvSource};
+use super::values;
+use crate::files::archive::Archive;
+use crate::files::{ImportedMaterial, Reference, locate};
+use crate::shading::asset::{Layer, Mapping, Material, NormalInputs, Note, Property, Sides, Source, Uvs};
+use crate::support::progress::Progress;
+use crate::support::words::listed;
+
+/// The number of the material for faces that are bound to none.
+const UNBOUND: u32 = 0;
+
+/// The materials that have been met so far.
+pub struct Library<'a> {
+    files: &'a Files,
+    bindings: Bindings,
+    numbers: HashMap<Path, u32>,
+    /// Those taken out of a package, so that materials share them.
+    images: HashMap<String, Reference>,
+    /// The names of the materials that have no UsdPreviewSurface.
+    unread: Vec<String>,
+    pub materials: Vec<ImportedMaterial>,
+    /// For each material: that of its normal map, and that of its base colour.
+    pub uv_sources: Vec<[UvSource; 2]>,
+    pub texture_names: Vec<String>,
+    /// The packages that hold UDIM sets, whose tiles are found as files.
+    pub unpacked: Vec<Archive>,
+}
+
+impl<'a> Library<'a> {
+    pub fn new(files: &'a Files) -> Self {
+        let (materials, uv_sources) = (vec![ImportedMaterial::plain("default")], vec![Default::default()]);
+        let (bindings, numbers, images, unread, texture_names, unpacked) = Default::default();
+        Self { files, bindings, unpacked, numbers, images, unread, materials, uv_sources, texture_names }
+    }
+
+    pub fn notes(&self) -> Option<Note> {
+        let names = listed(&self.unread, 3);
+        (!names.is_empty())
+            .then(|| Note::Remark(format!("Passed over the shaders of {names}, since only UsdPreviewSurface is read.")))
+    }
+
+    /// The number of a mesh's or a subset's material.
+    pub fn bound_to(&mut self, prim: &Prim) -> u32 {
+        let Some(material) = self.bindings.material_of(prim).map(|path| prim.stage().prim(path)) else {
+            return UNBOUND;
+        };
+        // Every instance of a prototype has the same one.
+        let shared = material.prim_in_prototype().ok().flatten();
+        let key = shared.as_ref().unwrap_or(&material).path().clone();
+        if !self.numbers.contains_key(&key) {
+            self.numbers.insert(key.clone(), self.materials.len() as u32);
+            self.add(&material);
+        }
+        self.numbers[&key]
+    }
+
+    /// USD says this of meshes, and the model of materials.
+    pub fn note_sides(&mut self, material: u32, mesh: &Prim) {
+        if values::is_set(mesh, "doubleSided") {
+            self.materials[material as usize].material.sides = Sides::Both;
+        }
+    }
+
+    fn add(&mut self, prim: &Prim) {
+        let name = values::name_of(prim);
+        let Some(surface) = shaders::preview_surface(prim) else {
+            self.unread.push(name.into());
+            self.materials.push(ImportedMaterial::plain(name));
+            return self.uv_sources.push(Default::default());
+        };
+        let [normal, color] = ["normal", "diffuseColor"].map(|input| Texture::behind(&surface, input));
+        let uvs_of = |texture: Option<&Texture>| texture.map(|texture| texture.uvs.clone()).unwrap_or_default();
+        let uv_sources = [uvs_of(normal.as_ref().or(color.as_ref())), uvs_of(color.as_ref().or(normal.as_ref()))];
+
+        let mut material = with_factors(name, &surface);
+        if let Some(color) = &color {
+            material.color = color.scale.truncate().clamp(Vec3::ZERO, Vec3::ONE).extend(material.color.w);
+            material.color_wrap = color.wrap;
+        }
+        if let Some(normal) = &normal {
+            read_normals_with(normal, &mut material);
+        }
+        let layers = self.layers(&surface, &uv_sources, &mut material);
+        let [normal, color] = [normal, color].map(|texture| texture.map(|texture| self.image(&texture)));
+        self.materials.push(ImportedMaterial { material, normal, color, coat: None, layers });
+        self.uv_sources.push(uv_sources);
+    }
+
+    /// The other textures, where they lie on the UVs of the normal map or of the base colour.
+    fn layers(
+        &mut self,
+        surface: &Prim,
+        [main, color]: &[UvSource; 2],
+        material: &mut Material,
+    ) -> Vec<Layer<Reference>> {
+        let inputs = [
+            (Property::Occlusion, "occlusion"),
+            (Property::Roughness, "roughness"),
+            (Property::Metalness, "metallic"),
+            (Property::Emission, "emissiveColor"),
+            (Property::Opacity, "opacity"),
+        ];
+        let mut layers = Vec::new();
+        for (property, input) in inputs {
+            let Some(texture) = Texture::behind(surface, input) else { continue };
+            self.texture_names.push(texture.file.clone());
+            let uvs = match &texture.uvs {
+                own if own == main || main.primvar.is_empty() => Uvs::Main,
+                own if own == color => Uvs::Color,
+                _ => continue,
+            };
+            material.let_texture_rule(property);
+            // The base colour's alpha is applied as it is.
+            if property == Property::Opacity
+                && Texture::behind(surface, "diffuseColor").is_some_and(|color| color.file == texture.file)
+            {
+                continue;
+            }
+            let mapping = Mapping { uvs, wrap: texture.wrap, ..Mapping::default() };
+            let (channel, is_inverted) = (texture.channel, texture.scale[texture.channel] < 0.0);
+            layers.push(Layer { property, image: self.image(&texture), channel, is_inverted, mapping });
+        }
+        layers
+    }
+
+    fn unpack(&mut self, package: &std::path::Path) -> Option<PathBuf> {
+        if self.unpacked.iter().all(|known| known.path != package) {
+            self.unpacked.push(Archive::unpack(package, &Progress::default()).ok()?);
+        }
+        self.unpacked.iter().find(|known| known.path == package).map(Archive::folder)
+    }
+
+    fn image(&mut self, texture: &Texture) -> Reference {
+        let Some((package, entry)) = Files::in_package(&texture.file) else {
+            return Reference::Named(texture.file.clone());
+        };
+        let name: String = entry.trim_end_matches(']').rsplit(['/', '[']).next().unwrap_or(entry).into();
+        if name.contains("<UDIM>")
+            && let Some(folder) = self.unpack(package.as_ref())
+        {
+            let tile = locate::find(entry, &folder.join("package"))
+                .map(|tile| Reference::Named(tile.to_string_lossy().into()));
+            return tile.unwrap_or_else(|_| Reference::Unusable { name, cause: "it is not in the package".into() });
+        }
+        let take_out = || match self.files.read(&texture.file) {
+            Ok(bytes) => {
+                crate::support::memory::allow_more(bytes.len() as u64);
+                Reference::Embedded(Source::Embedded { name, bytes: bytes.into() })
+            }
+            Err(cause) => Reference::Unusable { name, cause },
+        };
+        self.images.entry(texture.file.clone()).or_insert_with(take_out).clone()
+    }
+}
+
+fn with_factors(name: &str, surface: &Prim) -> Material {
+    let factor =
+        |input: &str, default: f64| shaders::constant(surface, input).unwrap_or(DVec4::splat(default)).as_vec4();
+    let share = |input: &str, default: f64| factor(input, default).clamp(Vec4::ZERO, Vec4::ONE);
+    let (opacity, threshold) = (share("opacity", 1.0).x, share("opacityThreshold", 0.0).x);
+    Material {
+        color: share("diffuseColor", 0.18).with_w(opacity),
+        roughness: share("roughness", 0.5).x,
+        metalness: share("metallic", 0.0).x,
+        emission: factor("emissiveColor", 0.0).truncate().clamp(Vec3::ZERO, Vec3::splat(1e4)),
+        is_blended: opacity < 1.0 && threshold == 0.0,
+        alpha_cutoff: (threshold > 0.0).then_some(threshold),
+        ..Material::named(name)
+    }
+}
+
+/// USD leaves it to the texture's scale and bias to turn colours into vectors. Exporters also put a strength there,
+/// and the inverting of a DirectX map's green.
+fn read_normals_with(texture: &Texture, material: &mut Material) {
+    let [scale, bias] = [texture.scale, texture.bias].map(|vector| Vec2::new(vector.x, vector.y));
+    let is_centred = scale.x != 0.0 && (scale / 2.0 + bias).abs().cmple(scale.abs() * 0.02).all();
+    if is_centred {
+        material.strength = (scale.x / 2.0).clamp(-1e3, 1e3);
+    }
+    material.inverts_green = scale.x * scale.y < 0.0;
+    material.wrap = texture.wrap;
+    material.normal_inputs = Some(NormalInputs {
+        scale: texture.scale.truncate(),
+        bias: texture.bias.truncate(),
+        is_centred,
+        is_srgb: texture.is_srgb,
+    });
+}

@@ -1,0 +1,95 @@
+//! USD, as `.usda`, `.usdc` or `.usdz`. The `openusd` crate composes the stage.
+
+mod binding;
+mod materials;
+mod mesh;
+mod resolver;
+mod scene;
+mod shaders;
+#[cfg(test)]
+pub mod tests;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+use glam::DAffine3;
+use openusd::usd::Stage;
+
+use super::archive::Archive;
+use super::{Imported, ImportedMaterial, Parts, fenced};
+use crate::model::mesh::MeshBuilder;
+use crate::shading::asset::Note;
+use crate::support::error::Parsed;
+use crate::support::limits;
+use crate::support::words::file_name;
+use resolver::Files;
+use scene::Scene;
+
+/// What is taken from the stage, which cannot leave its thread.
+struct Contents {
+    scene: Scene,
+    materials: Vec<ImportedMaterial>,
+    other_textures: Vec<String>,
+    notes: Vec<Note>,
+    companions: Vec<PathBuf>,
+    unpacked: Vec<Archive>,
+}
+
+pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
+    let files = Files::around(path, bytes)?;
+    // Each layer adds to the allowance as it is opened.
+    let Contents { mut scene, materials, other_textures, mut notes, companions, unpacked } =
+        fenced("USD", 2 * bytes.len() as u64, move || contents(&files))?;
+    notes.extend(parts.choose(&mut scene.objects));
+    limits::check_triangles(scene.objects.iter().map(|object| scene.shapes[object.shape].triangle_count()).sum())?;
+
+    let mut builder = MeshBuilder::default();
+    for object in &scene.objects {
+        let shape = &scene.shapes[object.shape];
+        builder.begin_object(&object.name, object.world_from_object * DAffine3::from_translation(shape.origin))?;
+        builder.add(&shape.piece, |face| shape.face_materials[face])?;
+    }
+    Ok(Imported { other_textures, companions, _unpacked: unpacked, ..Imported::new(builder, materials, notes)? })
+}
+
+fn contents(files: &Files) -> Parsed<Contents> {
+    let stage = Stage::builder().resolver(files.clone()).open(&files.root());
+    let stage = stage.map_err(|error| files.refusal().unwrap_or_else(|| values::damaged(error.root_cause())))?;
+    let mut library = materials::Library::new(files);
+    let scene = Scene::of(&stage, &mut library)?;
+    let lost = lost_layers(&stage);
+    if let Some(first) = lost.first().filter(|_| scene.objects.is_empty()) {
+        return Err(format!("holds no mesh of its own, and {first}"));
+    }
+    let mut notes: Vec<Note> =
+        lost.iter().take(3).map(|lost| Note::Remark(format!("Part of the stage is missing: {lost}."))).collect();
+    notes.extend(scene.notes().into_iter().chain(library.notes()));
+    Ok(Contents {
+        scene,
+        materials: library.materials,
+        other_textures: library.texture_names,
+        notes,
+        unpacked: library.unpacked,
+        companions: files.companions(),
+    })
+}
+
+fn lost_layers(stage: &Stage) -> Vec<String> {
+    use openusd::pcp::Error;
+    let in_words = |error: Error| match error {
+        Error::UnresolvedLayer { asset_path, .. } | Error::UnresolvedSublayer { asset_path, .. } => {
+            Some(format!("its layer “{}” cannot be found", file_name(asset_path.as_ref())))
+        }
+        Error::MalformedLayer { asset_path, .. } | Error::MalformedSublayer { asset_path, .. } => {
+            Some(format!("its layer “{}” cannot be read", file_name(asset_path.as_ref())))
+        }
+        Error::ArcCycle(_) | Error::SublayerCycle { .. } => Some("its references form a cycle".into()),
+        Error::UnresolvedPrimPath { .. } | Error::MissingDefaultPrim { .. } => {
+            Some("a reference leads to no prim".into())
+        }
+        _ => None,
+    };
+    let lost: std::collections::BTreeSet<String> =
+        stage.composition_errors().into_iter().filter_map(in_words).collect();
+    lost.into_iter().collect()
+}

@@ -1,0 +1,251 @@
+use std::path::Path;
+use std::sync::LazyLock;
+
+use glam::{DVec3, Vec2, Vec3};
+
+use crate::analysis::Code;
+use crate::document::Document;
+use crate::files::tests::materials::fixed_and_saved;
+use crate::shading::asset::{Asset, Note};
+use crate::shading::reading::{Green, Reading};
+use crate::testing::{Model, diagnosis, fixture, images, open, problems, shapes};
+
+static CRATE: LazyLock<Asset> = LazyLock::new(|| baked(Green::Up));
+const SCALE_AND_BIAS: &str = "float4 inputs:scale = (2, 2, 2, 1)\nfloat4 inputs:bias = (-1, -1, -1, 0)";
+const RAW: &str = "token inputs:sourceColorSpace = \"raw\"";
+
+fn baked(green: Green) -> Asset {
+    Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(green))
+}
+
+fn png(asset: &Asset) -> Vec<u8> {
+    crate::document::export::image::png(&asset.maps[0].raster).unwrap()
+}
+
+/// The crate, whose map is `normal.png`.
+pub fn crate_stage() -> String {
+    let mesh = CRATE.mesh();
+    let triples = |all: &[Vec3]| format!("{:?}", all.iter().map(|v| (v.x, v.y, v.z)).collect::<Vec<_>>());
+    let (points, normals, indices) = (triples(&mesh.positions), triples(&mesh.normals), &mesh.indices);
+    let (uvs, counts): (Vec<(f32, f32)>, _) = (mesh.uvs.iter().map(|uv| (uv.x, uv.y)).collect(), [3; 12]);
+    format!(
+        r#"#usda 1.0
+( defaultPrim = "Prop"
+  metersPerUnit = 1 )
+def Xform "Prop" {{
+  def Mesh "Box" {{
+    rel material:binding = </Prop/Paint>
+    int[] faceVertexCounts = {counts:?}
+    int[] faceVertexIndices = {indices:?}
+    point3f[] points = {points}
+    normal3f[] normals = {normals} ( interpolation = "vertex" )
+    texCoord2f[] primvars:st = {uvs:?} ( interpolation = "faceVarying" )
+    int[] primvars:st:indices = {indices:?}
+  }}
+  def Material "Paint" {{
+    token inputs:uvName = "st"
+    token outputs:surface.connect = </Prop/Paint/Surface.outputs:surface>
+    def Shader "Surface" {{
+      uniform token info:id = "UsdPreviewSurface"
+      float inputs:roughness = 0.25
+      normal3f inputs:normal.connect = </Prop/Paint/Map.outputs:rgb>
+      token outputs:surface
+    }}
+    def Shader "Map" {{
+      uniform token info:id = "UsdUVTexture"
+      asset inputs:file = @normal.png@
+      {SCALE_AND_BIAS}
+      {RAW}
+      float2 inputs:st.connect = </Prop/Paint/Uvs.outputs:result>
+      float3 outputs:rgb
+    }}
+    def Shader "Uvs" {{
+      uniform token info:id = "UsdPrimvarReader_float2"
+      token inputs:varname.connect = </Prop/Paint.inputs:uvName>
+      float2 outputs:result
+    }}
+  }}
+}}
+"#
+    )
+}
+
+fn opened(folder: &Path, name: &str, bytes: impl AsRef<[u8]>) -> crate::support::error::Result<Document> {
+    std::fs::write(folder.join(name), bytes).unwrap();
+    open(&[folder.join(name)])
+}
+
+fn folder_with(map: &Asset) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("normal.png"), png(map)).unwrap();
+    folder
+}
+
+#[test]
+fn text_and_packages_measure_as_the_bake_under_any_name() {
+    let (folder, stage) = (folder_with(&CRATE), crate_stage());
+    let package = images::zip(&[("a.usda", stage.replace("@normal", "@./0/n").as_bytes()), ("0/n.png", &png(&CRATE))]);
+    let windows = format!("\u{feff}{}", stage.replace('\n', "\r\n"));
+    for (name, bytes) in [("a.usda", stage.as_bytes()), ("a [1].usdc", windows.as_bytes()), ("b.usdz", &package)] {
+        let asset = opened(folder.path(), name, bytes).unwrap().asset;
+        let seams = [&*asset, &*CRATE].map(|asset| diagnosis(asset, Reading::default()).seams.all.mean);
+        assert!(
+            (seams[0] - seams[1]).abs() < 0.01 && problems(&asset, Reading::default()).is_empty(),
+            "{name}: {seams:?}"
+        );
+        assert_eq!((asset.maps.len(), asset.material_of(0).roughness), (1, 0.25), "{name}");
+    }
+}
+
+#[test]
+fn blenders_binary_file_stands_with_y_up() {
+    let asset = open(&[fixture("crate.usdc")]).unwrap().asset;
+    let object = &asset.mesh().objects[0];
+    assert_eq!((asset.mesh().triangle_count(), object.name.as_str()), (12, "crate"));
+    assert!(object.world_from_object.transform_vector3(DVec3::Y).abs_diff_eq(DVec3::Y, 1e-5));
+}
+
+#[test]
+fn references_instances_and_scattered_copies_are_placed() {
+    let folder = folder_with(&CRATE);
+    std::fs::write(folder.path().join("prop.usda"), crate_stage()).unwrap();
+    let stage = r#"#usda 1.0
+( upAxis = "Z" )
+def Xform "A" ( references = @./prop.usda@
+    instanceable = true ) {
+  double3 xformOp:translate.timeSamples = { 0: (0, 0, 100), 9: (0, 0, 900) }
+  uniform token[] xformOpOrder = ["xformOp:translate"]
+}
+def Xform "Hidden" ( payload = @prop.usda@ ) {
+  token visibility = "invisible"
+}
+def Xform "Lost" ( references = @//server/share/gone.usda@ ) {}
+def PointInstancer "Scatter" ( append inactiveIds = [2] ) {
+  rel prototypes = [</Scatter/Kept/One>]
+  int[] protoIndices = [0, 0, 0]
+  point3f[] positions = [(200, 0, 0), (0, 300, 0), (0, 0, 0)]
+  over "Kept" {
+    def "One" ( references = @prop.usda@ ) {}
+  }
+}
+"#;
+    let document = opened(folder.path(), "set.usda", stage).unwrap();
+    let places: Vec<DVec3> =
+        document.asset.mesh().objects.iter().map(|object| object.world_from_object.translation.round()).collect();
+    assert_eq!((places, document.asset.maps.len()), (vec![DVec3::Y, 2.0 * DVec3::X, -3.0 * DVec3::Z], 1));
+    let notes = format!("{:?}", document.asset.notes);
+    assert!(notes.contains("gone.usda") && notes.contains("LeftOut"), "{notes}");
+    assert!(document.source_files().iter().any(|file| file.ends_with("prop.usda")));
+}
+
+#[test]
+fn subsets_holes_polygons_and_handedness_are_read() {
+    let stage = r#"#usda 1.0
+def Mesh "Floor" {
+  uniform token orientation = "leftHanded"
+  uniform token subdivisionScheme = "none"
+  int[] faceVertexCounts = [6, 3, 3]
+  int[] faceVertexIndices = [2, 3, 4, 5, 0, 1, 0, 1, 2, 3, 2, 4]
+  int[] holeIndices = [1]
+  point3f[] points = [(0, 0, 0), (2, 0, 0), (2, 1, 0), (1, 1, 0), (1, 2, 0), (0, 2, 0)]
+  float2[] primvars:other = [(0, 0), (0, 0), (0.5, 1)] ( interpolation = "uniform" )
+  def GeomSubset "Corner" {
+    int[] indices = [2]
+    rel material:binding = </Tiles>
+  }
+}
+def Material "Tiles" {}
+"#;
+    let folder = tempfile::tempdir().unwrap();
+    let asset = opened(folder.path(), "a.usda", stage).unwrap().asset;
+    let (mesh, cut) = (asset.mesh(), crate::model::mesh::Triangulation::new(asset.mesh(), Default::default()));
+    assert_eq!([0, 1].map(|face| asset.material_of(face).name.as_str()), ["default", "Tiles"]);
+    let areas: Vec<f32> = (0..4)
+        .map(|t| crate::support::math::area_vector(cut.corners(t).map(|corner| mesh.position(corner))).z / 2.0)
+        .collect();
+    assert!(areas.iter().all(|&area| area <= 0.0) && areas.iter().sum::<f32>() == -3.0, "{areas:?}");
+    assert_eq!((mesh.face_count(), mesh.normal(0), mesh.uv(6)), (2, -Vec3::Z, Vec2::new(0.5, 1.0)));
+}
+
+#[test]
+fn a_normal_texture_that_is_set_up_as_a_colour_is_named() {
+    let folder = folder_with(&CRATE);
+    for (dropped, lacking) in [(SCALE_AND_BIAS, "lacks its scale and its bias,"), (RAW, "lacks its raw colour space,")]
+    {
+        let asset = opened(folder.path(), "a.usda", crate_stage().replace(dropped, "")).unwrap().asset;
+        let found = diagnosis(&asset, Reading::default());
+        assert_eq!(Vec::from_iter(found.problems().map(|finding| finding.code)), [Code::UsdNormalInputs]);
+        assert!(found.findings[0].message.contains(lacking), "{}", found.findings[0].message);
+    }
+}
+
+#[test]
+fn a_material_that_inverts_green_wants_a_directx_map_and_a_fix_gives_it_one() {
+    let stage = crate_stage().replace("(2, 2, 2, 1)", "(2, -2, 2, 1)").replace("(-1, -1, -1, 0)", "(-1, 1, -1, 0)");
+    let [right, wrong] = [&baked(Green::Down), &*CRATE].map(folder_with);
+    assert_eq!(problems(&opened(right.path(), "a.usda", &stage).unwrap().asset, Reading::default()), []);
+    let document = opened(wrong.path(), "a.usda", &stage).unwrap();
+    assert_eq!(problems(&document.asset, Reading::default()), [Code::GreenFlipped]);
+    let saved = fixed_and_saved(&document, wrong.path());
+    assert!(saved.remarks[0].contains("point its texture at the new image"), "{:?}", saved.remarks);
+    assert_eq!(problems(&saved.reopened.asset, Reading::default()), []);
+}
+
+#[test]
+fn a_mended_package_becomes_a_glb_and_says_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let package = images::zip(&[("a.usda", crate_stage().as_bytes()), ("normal.png", &png(&baked(Green::Down)))]);
+    let saved = fixed_and_saved(&opened(folder.path(), "a.usdz", package).unwrap(), folder.path());
+    assert!(saved.remarks[0].contains("The GLB takes its place") && saved.reopened.asset.path.ends_with("a_fixed.glb"));
+    assert_eq!(problems(&saved.reopened.asset, Reading::default()), []);
+}
+
+#[test]
+fn a_stage_that_cannot_be_used_says_why() {
+    let folder = tempfile::tempdir().unwrap();
+    let cases = [
+        (crate_stage().replace("[3, 3, 3,", "[3, 3,"), "do not add up"),
+        (crate_stage()[..900].into(), "damaged or cut short"),
+        ("#usda 1.0\ndef \"A\" ( references = @gone.usd@ ) {}".into(), "“gone.usd” cannot be found"),
+        (format!("#usda 1.0\n{}", "def \"A\" {\n".repeat(50_000)), "1,024"),
+    ];
+    for (stage, cause) in cases {
+        let message = opened(folder.path(), "a.usda", stage).err().unwrap().to_string();
+        assert!(message.contains("a.usda") && message.contains(cause), "{message}");
+    }
+    let lacking = opened(folder.path(), "a.usdz", images::zip(&[("a.usda", crate_stage().as_bytes())])).unwrap();
+    assert!(matches!(lacking.asset.notes[0], Note::MissingTexture { is_normal_map: true, .. }));
+}
+
+#[test]
+fn collections_and_stronger_ancestors_bind_over_a_meshs_own_material() {
+    let folder = folder_with(&CRATE);
+    let strong = "( bindMaterialAs = \"strongerThanDescendants\" )";
+    let collection = "rel collection:all:includes = </Prop/Box>\nrel material:binding:collection:all = [</Prop.collection:all>, </Other>]";
+    let direct = "rel material:binding = </Other>";
+    for (binding, strength, expected) in
+        [(direct, "", "Paint"), (direct, strong, "Other"), (collection, "", "Paint"), (collection, strong, "Other")]
+    {
+        let stage = crate_stage().replace("\"Prop\" {", &format!("\"Prop\" {{\n{binding} {strength}"))
+            + "def Material \"Other\" {}";
+        assert_eq!(
+            opened(folder.path(), "a.usda", stage).unwrap().asset.material_of(0).name,
+            expected,
+            "{binding} {strength}"
+        );
+    }
+}
+
+#[test]
+fn a_package_may_hold_another_and_a_udim_set() {
+    let (folder, stage) = (tempfile::tempdir().unwrap(), crate_stage());
+    let inner = images::zip(&[("a.usda", stage.as_bytes()), ("normal.png", &png(&CRATE))]);
+    let nested = images::zip(&[("b.usda", b"#usda 1.0\ndef \"A\" ( references = @in.usdz@ ) {}"), ("in.usdz", &inner)]);
+    let tiled = images::zip(&[
+        ("a.usda", stage.replace("normal.png", "n.<UDIM>.png").as_bytes()),
+        ("n.1001.png", &png(&CRATE)),
+    ]);
+    for (package, map) in [(nested, "normal.png"), (tiled, "n.1001.png")] {
+        assert_eq!(opened(folder.path(), "a.usdz", package).unwrap().asset.maps[0].name, map);
+    }
+}

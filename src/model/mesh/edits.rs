@@ -1,0 +1,72 @@
+//! Copies of a mesh with one thing changed. Faces keep their numbers.
+
+use glam::{DAffine3, Vec3};
+
+use super::{Mesh, Node};
+use crate::support::math::direction;
+
+impl Mesh {
+    pub fn corner_normals(&self) -> Vec<Vec3> {
+        (0..self.indices.len()).map(|corner| self.normal(corner)).collect()
+    }
+
+    /// With new normals on the corners, each on a vertex of its own, and then some faces wound the other way.
+    pub fn with_faces_turned(&self, normals: Vec<Vec3>, is_turned: &[bool]) -> Self {
+        let mut apart = self.with_corner_normals(normals);
+        apart.turn_faces(is_turned);
+        apart.with_corner_normals(apart.corner_normals())
+    }
+
+    /// Each keeps its first corner.
+    fn turn_faces(&mut self, is_turned: &[bool]) {
+        let mut cuts = &mut self.ngon_cuts[..];
+        for (face, &is_turned) in is_turned.iter().enumerate() {
+            let corners = self.face_starts[face] as usize..self.face_starts[face + 1] as usize;
+            let size = corners.len() as u32;
+            let own = cuts.split_off_mut(..if size > 4 { size as usize - 2 } else { 0 }).unwrap_or_default();
+            if is_turned {
+                self.indices[corners.start + 1..corners.end].reverse();
+                own.iter_mut().for_each(|cut| *cut = [cut[0], cut[2], cut[1]].map(|corner| (size - corner) % size));
+            }
+        }
+    }
+
+    /// With the mirroring and uneven scale of some objects moved from their transforms into their vertices.
+    pub fn with_scales_applied(&self, objects: &[usize]) -> Self {
+        let (mut applied, mut is_turned) = (self.clone(), vec![false; self.face_count()]);
+        for &number in objects {
+            let object = &self.objects[number];
+            let shape = DAffine3::from_mat3(object.shape());
+            let node = Node::of(&super::Object { world_from_object: shape, ..object.clone() });
+            for vertex in object.vertices.clone() {
+                applied.positions[vertex] = shape.transform_point3(self.positions[vertex].as_dvec3()).as_vec3();
+                applied.normals[vertex] = direction(node.world_from_normal * self.normals[vertex]);
+                if let Some(tangent) = applied.tangents.get_mut(vertex) {
+                    let along = direction(node.world_from_direction * tangent.truncate());
+                    *tangent = along.extend(if node.is_mirrored { -tangent.w } else { tangent.w });
+                }
+                if let Some(bitangent) = applied.bitangents.get_mut(vertex) {
+                    // It is left to be crossed, as it will be in the file that is written.
+                    *bitangent = Vec3::ZERO;
+                }
+            }
+            is_turned[object.faces.clone()].fill(node.is_mirrored);
+            applied.objects[number].world_from_object = object.world_from_object * shape.inverse();
+        }
+        applied.turn_faces(&is_turned);
+        applied
+    }
+
+    /// With some faces' normal maps on another of the file's UV sets. The base colour stays where it was.
+    pub fn with_uv_set(&self, set: usize, is_moved: &[bool]) -> Self {
+        let mut apart = self.with_corner_normals(self.corner_normals());
+        if apart.color_uvs.is_empty() {
+            apart.color_uvs = apart.uvs.clone();
+        }
+        for corner in (0..self.face_count()).filter(|&face| is_moved[face]).flat_map(|face| self.corners(face)) {
+            apart.uvs[corner] = apart.uv_sets[set][corner];
+            apart.raw_uvs.get_mut(corner).into_iter().for_each(|raw| *raw = apart.uv_sets[set][corner]);
+        }
+        apart
+    }
+}

@@ -1,0 +1,224 @@
+//! A whole scene's polygons as flat arrays: right-handed, +Y up, counter-clockwise faces, v up.
+
+mod builder;
+mod edits;
+mod node;
+mod triangulate;
+
+use std::ops::Range;
+
+use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
+
+pub use builder::{MOST_UV_SETS, MeshBuilder, Piece};
+pub use node::Node;
+pub use triangulate::{Diagonal, Triangulation};
+
+/// One placed mesh. Each instance of a file's mesh is an object with its own copy of the vertices.
+#[derive(Clone, Debug)]
+pub struct Object {
+    pub name: String,
+    pub vertices: Range<usize>,
+    pub faces: Range<usize>,
+    pub world_from_object: DAffine3,
+    /// A skin or a list of instances places it, so it has no node of its own whose scale could be applied.
+    pub is_nodeless: bool,
+}
+
+impl Object {
+    pub fn is_mirrored(&self) -> bool {
+        self.world_from_object.matrix3.determinant() < 0.0
+    }
+
+    /// Takes directions to world space. The overall scale is removed, so tiny and huge nodes are equally precise.
+    pub fn world_from_direction(&self) -> Mat3 {
+        let linear = self.world_from_object.matrix3;
+        let largest = linear.to_cols_array().into_iter().fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()));
+        (linear / largest).as_mat3()
+    }
+
+    /// Takes normals to world space: the inverse transpose, up to scale. It stays defined for a flattened node.
+    pub fn world_from_normal(&self) -> Mat3 {
+        let m = self.world_from_direction();
+        let cofactors = Mat3::from_cols(m.y_axis.cross(m.z_axis), m.z_axis.cross(m.x_axis), m.x_axis.cross(m.y_axis));
+        if self.is_mirrored() { -cofactors } else { cofactors }
+    }
+}
+
+/// Validated geometry: every index is in range, every number finite, every normal of unit length.
+#[derive(Clone, Debug, Default)]
+pub struct Mesh {
+    /// Per vertex, in its object's space.
+    pub positions: Vec<Vec3>,
+    pub normals: Vec<Vec3>,
+    /// The UV set that the normal map names.
+    pub uvs: Vec<Vec2>,
+    /// The same before the normal map's texture transform; empty unless one turns or mirrors them.
+    pub raw_uvs: Vec<Vec2>,
+    /// The base colour's UV set; empty where it is the same.
+    pub color_uvs: Vec<Vec2>,
+    /// All of the file's UV sets, by its numbers; empty if it has only one. Zero on a vertex that lacks a set.
+    pub uv_sets: Vec<Vec<Vec2>>,
+    /// Stored tangents, or empty. `w` is ±1, or 0 on a vertex that came without one.
+    pub tangents: Vec<Vec4>,
+    /// Stored bitangents, or empty.
+    pub bitangents: Vec<Vec3>,
+    /// The vertex of each corner: the file's own indices.
+    pub indices: Vec<u32>,
+    /// The first corner of each face, then the number of corners.
+    pub face_starts: Vec<u32>,
+    pub face_materials: Vec<u32>,
+    /// For the faces of five or more corners, in order: their triangles, as corner numbers within the face.
+    pub ngon_cuts: Vec<[u32; 3]>,
+    /// Sorted runs of faces that came without UVs.
+    pub unmapped: Vec<Range<usize>>,
+    pub objects: Vec<Object>,
+}
+
+impl Mesh {
+    pub fn face_count(&self) -> usize {
+        self.face_materials.len()
+    }
+
+    pub fn triangle_count(&self) -> usize {
+        self.indices.len() - 2 * self.face_count()
+    }
+
+    pub fn is_all_triangles(&self) -> bool {
+        self.indices.len() == 3 * self.face_count()
+    }
+
+    pub fn has_tangents(&self) -> bool {
+        !self.tangents.is_empty()
+    }
+
+    #[inline]
+    pub fn corners(&self, face: usize) -> Range<usize> {
+        self.face_starts[face] as usize..self.face_starts[face + 1] as usize
+    }
+
+    /// A face's triangles. They have the same numbers however the face is cut.
+    #[inline]
+    pub fn triangles_of(&self, face: usize) -> Range<usize> {
+        let corners = self.corners(face);
+        corners.start - 2 * face..corners.end - 2 * (face + 1)
+    }
+
+    #[inline]
+    pub fn face_of(&self, corner: usize) -> usize {
+        if self.is_all_triangles() {
+            return corner / 3;
+        }
+        self.face_starts.partition_point(|&start| start as usize <= corner) - 1
+    }
+
+    /// The corner that follows `corner` around its face.
+    #[inline]
+    pub fn next(&self, corner: usize) -> usize {
+        if self.is_all_triangles() {
+            return if corner % 3 == 2 { corner - 2 } else { corner + 1 };
+        }
+        let corners = self.corners(self.face_of(corner));
+        if corner + 1 == corners.end { corners.start } else { corner + 1 }
+    }
+
+    #[inline]
+    pub fn vertex(&self, corner: usize) -> usize {
+        self.indices[corner] as usize
+    }
+
+    #[inline]
+    pub fn position(&self, corner: usize) -> Vec3 {
+        self.positions[self.vertex(corner)]
+    }
+
+    #[inline]
+    pub fn normal(&self, corner: usize) -> Vec3 {
+        self.normals[self.vertex(corner)]
+    }
+
+    #[inline]
+    pub fn uv(&self, corner: usize) -> Vec2 {
+        self.uvs[self.vertex(corner)]
+    }
+
+    /// The mean of a face's UVs.
+    pub fn uv_centre(&self, face: usize) -> Vec2 {
+        self.corners(face).map(|corner| self.uv(corner)).sum::<Vec2>() / self.corners(face).len() as f32
+    }
+
+    /// The positions and UVs of three corners.
+    #[inline(always)]
+    pub fn triangle(&self, [a, b, c]: [usize; 3]) -> ([Vec3; 3], [Vec2; 3]) {
+        let (a, b, c) = (self.vertex(a), self.vertex(b), self.vertex(c));
+        ([self.positions[a], self.positions[b], self.positions[c]], [self.uvs[a], self.uvs[b], self.uvs[c]])
+    }
+
+    #[inline]
+    pub fn object_of_face(&self, face: usize) -> usize {
+        self.objects.partition_point(|object| object.faces.end <= face)
+    }
+
+    #[inline]
+    pub fn object_of_vertex(&self, vertex: usize) -> usize {
+        self.objects.partition_point(|object| object.vertices.end <= vertex)
+    }
+
+    pub fn has_uvs(&self, face: usize) -> bool {
+        let run = self.unmapped.partition_point(|run| run.end <= face);
+        self.unmapped.get(run).is_none_or(|run| !run.contains(&face))
+    }
+
+    /// Twice a face's signed UV area: negative where the UVs are mirrored.
+    #[inline]
+    pub fn uv_determinant(&self, face: usize) -> f32 {
+        let Range { start, end } = self.corners(face);
+        (start + 2..end)
+            .map(|c| crate::support::math::uv_determinant([self.uv(start), self.uv(c - 1), self.uv(c)]))
+            .sum()
+    }
+
+    /// Twice a face's area, along its normal, in object space.
+    pub fn area_vector(&self, face: usize) -> Vec3 {
+        let Range { start, end } = self.corners(face);
+        (start + 2..end).map(|c| crate::support::math::area_vector([start, c - 1, c].map(|c| self.position(c)))).sum()
+    }
+
+    /// The same surface with every polygon cut into the given triangles.
+    pub fn triangulated(&self, cut: &Triangulation) -> Self {
+        let triangles = 0..self.triangle_count();
+        let first = |face: usize| self.face_starts[face] as usize - 2 * face;
+        let run = |faces: &Range<usize>| first(faces.start)..first(faces.end);
+        Self {
+            indices: triangles.clone().flat_map(|t| cut.corners(t).map(|corner| self.indices[corner])).collect(),
+            face_starts: (0..=triangles.end as u32).map(|t| 3 * t).collect(),
+            face_materials: triangles.map(|t| self.face_materials[cut.face(t)]).collect(),
+            ngon_cuts: Vec::new(),
+            unmapped: self.unmapped.iter().map(run).collect(),
+            objects: self.objects.iter().map(|object| Object { faces: run(&object.faces), ..object.clone() }).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// The same faces with a new normal on each corner. Stored tangents no longer fit, and are left out.
+    pub fn with_corner_normals(&self, normals: Vec<Vec3>) -> Self {
+        let corners =
+            |faces: &Range<usize>| self.face_starts[faces.start] as usize..self.face_starts[faces.end] as usize;
+        let spread = |values: &[Vec2]| self.indices.iter().filter_map(|&v| values.get(v as usize).copied()).collect();
+        Self {
+            positions: self.indices.iter().map(|&v| self.positions[v as usize]).collect(),
+            normals,
+            uvs: spread(&self.uvs),
+            raw_uvs: spread(&self.raw_uvs),
+            color_uvs: spread(&self.color_uvs),
+            uv_sets: self.uv_sets.iter().map(|set| spread(set)).collect(),
+            tangents: Vec::new(),
+            bitangents: Vec::new(),
+            indices: (0..self.indices.len() as u32).collect(),
+            face_starts: self.face_starts.clone(),
+            face_materials: self.face_materials.clone(),
+            ngon_cuts: self.ngon_cuts.clone(),
+            unmapped: self.unmapped.clone(),
+            objects: self.objects.iter().map(|o| Object { vertices: corners(&o.faces), ..o.clone() }).collect(),
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Cuts polygons into triangles without touching the mesh.
+
+use super::Mesh;
+use crate::support::choice::choice;
+use crate::support::math::area_vector;
+
+choice! {
+    /// Which way a quad is cut.
+    Diagonal {
+        Shortest = "shortest", "Shortest", "The shorter diagonal in 3D, then in UV: independent of corner order";
+        First = "first", "Corners 0-2", "From the first corner to the third, as Blender cuts";
+        Other = "other", "Corners 1-3", "From the second corner to the fourth";
+    }
+}
+
+/// The corners and the face of each triangle. Stores nothing for a mesh of triangles.
+#[derive(Debug, Default)]
+pub struct Triangulation {
+    corners: Vec<[u32; 3]>,
+    faces: Vec<u32>,
+}
+
+impl Triangulation {
+    /// Cuts quads by `rule`, except concave ones, which have only one diagonal inside them.
+    pub fn new(mesh: &Mesh, rule: Diagonal) -> Self {
+        Self::by(mesh, |start| {
+            let p = [0, 1, 2, 3].map(|k| mesh.position(start + k));
+            let folds = |k: usize| {
+                area_vector([p[k], p[k + 1], p[k + 2]]).dot(area_vector([p[k], p[k + 2], p[(k + 3) % 4]])) < 0.0
+            };
+            let length = |k: usize| {
+                (p[k].distance_squared(p[k + 2]), mesh.uv(start + k).distance_squared(mesh.uv(start + k + 2)))
+            };
+            match rule {
+                _ if folds(0) != folds(1) => folds(1),
+                Diagonal::Shortest => length(0) <= length(1),
+                Diagonal::First => true,
+                Diagonal::Other => false,
+            }
+        })
+    }
+
+    /// `cuts_first` is given a quad's first corner, and says whether the diagonal starts there.
+    pub fn by(mesh: &Mesh, cuts_first: impl Fn(usize) -> bool) -> Self {
+        if mesh.is_all_triangles() {
+            return Self::default();
+        }
+        let count = mesh.triangle_count();
+        let mut cut = Self { corners: Vec::with_capacity(count), faces: Vec::with_capacity(count) };
+        let mut ngons = &mesh.ngon_cuts[..];
+        for face in 0..mesh.face_count() {
+            let corners = mesh.corners(face);
+            let triangles: &[[u32; 3]] = match corners.len() {
+                3 => &[[0, 1, 2]],
+                4 if cuts_first(corners.start) => &[[0, 1, 2], [0, 2, 3]],
+                4 => &[[0, 1, 3], [1, 2, 3]],
+                size => ngons.split_off(..size - 2).expect("the builder keeps a cut for every polygon"),
+            };
+            cut.corners.extend(triangles.iter().map(|triangle| triangle.map(|k| corners.start as u32 + k)));
+            cut.faces.resize(cut.corners.len(), face as u32);
+        }
+        cut
+    }
+
+    #[inline]
+    pub fn corners(&self, triangle: usize) -> [usize; 3] {
+        match self.corners.get(triangle) {
+            Some(corners) => corners.map(|corner| corner as usize),
+            None => [3 * triangle, 3 * triangle + 1, 3 * triangle + 2],
+        }
+    }
+
+    #[inline]
+    pub fn face(&self, triangle: usize) -> usize {
+        self.faces.get(triangle).map_or(triangle, |&face| face as usize)
+    }
+}

@@ -1,0 +1,8 @@
+//! Meshes, images, topology and spatial indices, as validated plain data.
+
+pub mod bvh;
+pub mod mesh;
+pub mod normal_map;
+pub mod raster;
+pub mod topology;
+pub mod uv_index;

@@ -1,0 +1,134 @@
+//! From a stored colour to a vector and back.
+
+use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
+
+use super::{ALPHA, Axes, Packing};
+use crate::support::choice::choice;
+use crate::support::math::{direction, linear_from_srgb, srgb_from_linear};
+
+choice! {
+    Encoding {
+        Signed = "signed", "Signed XYZ", "2c - 1 on all three channels, as in glTF and most tools";
+        UnsignedZ = "unsigned-z", "Blue is Z", "Blue holds Z itself, from 0 to 1";
+        Xy = "xy", "X and Y only", "Z is rebuilt from red and green, as with BC5";
+        XInAlpha = "x-in-alpha", "X in alpha", "X in alpha and Y in green, as with DXT5nm";
+        Raw = "raw", "Raw floats", "Floats that already run from -1 to 1";
+    }
+}
+
+/// A colour curve that was wrongly applied to the data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Curve {
+    #[default]
+    None,
+    /// Linear data was encoded as sRGB: 128 became 188.
+    Brightened,
+    /// The data was decoded as if it were sRGB: 128 became 55.
+    Darkened,
+    /// Levels or a colour profile bent the data by a power, which moved flat to this byte.
+    Power { flat: u8 },
+}
+
+/// A mix-up that involves blue. Each undoes itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Channels {
+    #[default]
+    InOrder,
+    RedBlueSwapped,
+    GreenBlueSwapped,
+    BlueInverted,
+}
+
+impl Channels {
+    #[inline]
+    pub fn undo(self, v: Vec3) -> Vec3 {
+        match self {
+            Self::InOrder => v,
+            Self::RedBlueSwapped => v.zyx(),
+            Self::GreenBlueSwapped => v.xzy(),
+            Self::BlueInverted => v.with_z(-v.z),
+        }
+    }
+}
+
+/// An encoding, and the damage to undo. Only a diagnosis sets the latter: a map is shown as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Decoding {
+    pub encoding: Encoding,
+    pub packing: Packing,
+    pub curve: Curve,
+    pub channels: Channels,
+    /// What flat areas hold in red and green, as a vector's X and Y.
+    pub lean: Vec2,
+    pub axes: Axes,
+    /// By how much X and Y were multiplied, if they were.
+    pub strength: Option<f32>,
+}
+
+impl From<Encoding> for Decoding {
+    fn from(encoding: Encoding) -> Self {
+        Self { encoding, ..Self::default() }
+    }
+}
+
+impl Decoding {
+    #[inline(always)]
+    pub fn vector(self, color: Vec4) -> Vec3 {
+        if self == Self::default() { color.truncate() * 2.0 - 1.0 } else { self.unusual_vector(color) }
+    }
+
+    /// Whether alpha is part of the normal.
+    pub fn reads_alpha(self) -> bool {
+        self.encoding == Encoding::XInAlpha || matches!(self.packing, Packing::Lanes(lanes) if lanes.contains(&ALPHA))
+    }
+
+    fn unusual_vector(self, color: Vec4) -> Vec3 {
+        let color = self.packing.undo(color);
+        let c = match self.curve {
+            Curve::None => color.truncate(),
+            Curve::Brightened => color.truncate().map(linear_from_srgb),
+            Curve::Darkened => color.truncate().map(srgb_from_linear),
+            Curve::Power { flat } => color.truncate().max(Vec3::ZERO).powf(0.5_f32.log(f32::from(flat) / 255.0)),
+        };
+        let v = c * 2.0 - 1.0;
+        let from_xy = |x: f32| Vec3::new(x, v.y, rebuilt_z(x, v.y));
+        let ordered = self.channels.undo(match self.encoding {
+            Encoding::Signed => v,
+            Encoding::UnsignedZ => v.with_z(c.z),
+            Encoding::Xy => from_xy(v.x),
+            Encoding::XInAlpha => from_xy(color.w * 2.0 - 1.0),
+            Encoding::Raw => c,
+        });
+        let level = self.axes.undo(ordered - self.lean.extend(0.0));
+        self.strength.map_or(level, |strength| weakened(level, strength))
+    }
+}
+
+/// With X and Y divided by `strength`, at the length that it had.
+pub fn weakened(vector: Vec3, strength: f32) -> Vec3 {
+    direction(vector.with_z(vector.z * strength)) * vector.length()
+}
+
+/// The `signed` colour of a vector.
+#[inline]
+pub fn color_of(vector: Vec3, alpha: f32) -> Vec4 {
+    (vector * 0.5 + 0.5).extend(alpha)
+}
+
+#[inline]
+pub fn rebuilt_z(x: f32, y: f32) -> f32 {
+    (1.0 - x * x - y * y).max(0.0).sqrt()
+}
+
+/// The length rule: a texel passes within 0.95 to 1.05.
+#[inline]
+pub fn is_valid(vector: Vec3) -> bool {
+    (0.95 * 0.95..=1.05 * 1.05).contains(&vector.length_squared())
+}
+
+/// Pure black or white: background, never a normal.
+#[inline]
+pub fn is_blank(color: Vec4) -> bool {
+    let c = color.truncate();
+    c.abs().max_element() < 0.01 || c.min_element() > 0.99
+}

@@ -1,0 +1,179 @@
+//! A normal map: an image, and the rule that turns its colours into vectors.
+
+mod axes;
+mod detect;
+mod encoding;
+mod flip;
+mod packing;
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3, Vec4};
+
+pub use axes::Axes;
+pub use detect::{detect_encoding, sample_colors, sample_texels};
+pub use encoding::{Channels, Curve, Decoding, Encoding, color_of, is_blank, is_valid, rebuilt_z, weakened};
+pub use flip::Flip;
+pub use packing::{ALPHA, Packing};
+
+use crate::model::raster::{Depth, Raster};
+use crate::support::math::floor;
+
+/// What a sampler does beyond 0 to 1.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Wrap {
+    #[default]
+    Repeat,
+    Clamp,
+    Mirror,
+}
+
+impl Wrap {
+    /// Its number in OpenGL and glTF.
+    pub fn gl_enum(self) -> u64 {
+        match self {
+            Self::Repeat => 10497,
+            Self::Clamp => 33071,
+            Self::Mirror => 33648,
+        }
+    }
+
+    /// Such as "Repeat", or "Clamp in u and Repeat in v".
+    pub fn in_words([u, v]: [Self; 2]) -> String {
+        if u == v { format!("{u:?}") } else { format!("{u:?} in u and {v:?} in v") }
+    }
+
+    #[inline]
+    pub fn apply(self, at: i64, size: usize) -> usize {
+        let size = size as i64;
+        (match self {
+            _ if (0..size).contains(&at) => at,
+            Self::Repeat => at.rem_euclid(size),
+            Self::Clamp => at.clamp(0, size - 1),
+            Self::Mirror => {
+                let turn = at.rem_euclid(2 * size);
+                turn.min(2 * size - 1 - turn)
+            }
+        }) as usize
+    }
+}
+
+/// What the image's file format says about its contents.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Container {
+    /// The format has no blue channel, as BC5 has not.
+    pub two_channel: bool,
+    /// The name and block size of its lossy compression.
+    pub lossy: Option<(&'static str, usize)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NormalMap {
+    pub name: String,
+    pub raster: Arc<Raster>,
+    pub container: Container,
+    pub decoding: Decoding,
+    /// The mip levels that its file holds, from level 1 on. Seamscope draws with mips of its own.
+    pub stored_mips: Arc<[Raster]>,
+    /// Its green is the opposite of its file's.
+    pub is_green_inverted: bool,
+}
+
+impl NormalMap {
+    /// A map in the usual `signed` encoding that exists only in memory.
+    pub fn in_memory(name: &str, raster: Raster) -> Self {
+        let (container, decoding, stored_mips) = Default::default();
+        Self { name: name.into(), raster: Arc::new(raster), container, decoding, stored_mips, is_green_inverted: false }
+    }
+
+    /// The vector in the texel numbered `y * width + x`, not normalised.
+    #[inline(always)]
+    pub fn texel(&self, texel: usize) -> Vec3 {
+        self.decoding.vector(self.raster.get(texel))
+    }
+
+    /// Reads a run of texels as vectors, with alpha in `w`.
+    pub fn read(&self, first: usize, out: &mut [Vec4]) {
+        self.raster.read(first, out);
+        if self.decoding == Decoding::default() {
+            out.iter_mut().for_each(|c| *c = *c * Vec4::new(2.0, 2.0, 2.0, 1.0) - Vec4::new(1.0, 1.0, 1.0, 0.0));
+        } else {
+            let keeps_alpha = self.has_alpha();
+            out.iter_mut().for_each(|c| *c = self.decoding.vector(*c).extend(if keeps_alpha { c.w } else { 1.0 }));
+        }
+    }
+
+    /// Whether the image has an alpha channel that is not part of the normal.
+    pub fn has_alpha(&self) -> bool {
+        self.raster.channels == 4 && !self.decoding.reads_alpha()
+    }
+
+    /// The number of the texel under a point given in texels.
+    #[inline]
+    pub fn texel_under(&self, at: Vec2, wrap: [Wrap; 2]) -> usize {
+        let Raster { width, height, .. } = *self.raster;
+        wrap[1].apply(floor(at.y), height) * width + wrap[0].apply(floor(at.x), width)
+    }
+
+    /// The four texels that bilinear filtering reads at a point given in texels, and their weights.
+    #[inline]
+    pub fn footprint(&self, at: Vec2, wrap: [Wrap; 2]) -> [(usize, f32); 4] {
+        let Raster { width, height, .. } = *self.raster;
+        let (column, row) = (floor(at.x - 0.5), floor(at.y - 0.5));
+        let (right, down) = (at.x - 0.5 - column as f32, at.y - 0.5 - row as f32);
+        let (x0, x1) = (wrap[0].apply(column, width), wrap[0].apply(column + 1, width));
+        let (y0, y1) = (wrap[1].apply(row, height) * width, wrap[1].apply(row + 1, height) * width);
+        let (left, up) = (1.0 - right, 1.0 - down);
+        [(y0 + x0, left * up), (y0 + x1, right * up), (y1 + x0, left * down), (y1 + x1, right * down)]
+    }
+
+    /// Filters bilinearly at a point given in texels.
+    #[inline]
+    pub fn filter(&self, at: Vec2, wrap: [Wrap; 2]) -> Vec3 {
+        let footprint = self.footprint(at, wrap);
+        if self.decoding == Decoding::default() {
+            return self.raster.blend(footprint).truncate() * 2.0 - 1.0;
+        }
+        footprint.into_iter().map(|(texel, weight)| self.texel(texel) * weight).sum()
+    }
+
+    #[inline]
+    pub fn sample(&self, uv: Vec2, wrap: [Wrap; 2]) -> Vec3 {
+        self.filter(self.raster.texels_from_uv(uv), wrap)
+    }
+
+    #[inline]
+    pub fn nearest(&self, uv: Vec2, wrap: [Wrap; 2]) -> Vec3 {
+        self.texel(self.texel_under(self.raster.texels_from_uv(uv), wrap))
+    }
+
+    /// As a material that inverts green reads it. Doing so twice gives the file's own texels back.
+    pub fn with_green_inverted(&self) -> Self {
+        let top = if self.decoding.encoding == Encoding::Raw { 0.0 } else { 1.0 };
+        let inverted = |raster: &Raster| {
+            Raster::from_bands(raster.size(), raster.channels, raster.depth(), 8, |first_row, band| {
+                raster.read(first_row * raster.width, band);
+                band.iter_mut().for_each(|color| color.y = top - color.y);
+            })
+        };
+        let (raster, stored_mips) = (inverted(&self.raster).into(), self.stored_mips.iter().map(inverted).collect());
+        Self { raster, stored_mips, is_green_inverted: !self.is_green_inverted, ..self.clone() }
+    }
+
+    /// The next mip level, renormalised.
+    pub fn halved(&self) -> Self {
+        let finish = |mean: Vec4| color_of(mean.truncate().normalize_or(Vec3::Z), mean.w);
+        Self::in_memory(&self.name, self.raster.halved(|first, out| self.read(first, out), finish))
+    }
+
+    /// A `signed` image of `change` applied to each texel's number and vector. Alpha is kept.
+    pub fn rewritten(&self, channels: usize, depth: Depth, change: impl Fn(usize, Vec3) -> Vec3 + Sync) -> Raster {
+        Raster::from_bands(self.raster.size(), channels, depth, 8, |top, band| {
+            let first = top * self.raster.width;
+            self.read(first, band);
+            for (i, texel) in band.iter_mut().enumerate() {
+                *texel = color_of(change(first + i, texel.truncate()), texel.w);
+            }
+        })
+    }
+}

@@ -1,0 +1,206 @@
+//! An image's numbers exactly as its file holds them: linear, straight alpha, top row first.
+
+use glam::{UVec2, Vec2, Vec4};
+use rayon::prelude::*;
+
+use crate::support::choice::choice;
+
+choice! {
+    Depth {
+        Eight = "8", "8-bit", "8 bits a channel";
+        Sixteen = "16", "16-bit", "16 bits a channel";
+        Float = "32", "float", "32-bit floats, in an EXR file";
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Samples {
+    U8(Vec<u8>),
+    U16(Vec<u16>),
+    F32(Vec<f32>),
+}
+
+/// One stored channel value.
+pub trait Sample: Copy + Send + Sync {
+    fn value(self) -> f32;
+    fn nearest(value: f32) -> Self;
+}
+
+impl Sample for u8 {
+    #[inline]
+    fn value(self) -> f32 {
+        f32::from(self) * (1.0 / 255.0)
+    }
+    #[inline]
+    fn nearest(value: f32) -> Self {
+        (value * 255.0 + 0.5) as Self
+    }
+}
+
+impl Sample for u16 {
+    #[inline]
+    fn value(self) -> f32 {
+        f32::from(self) * (1.0 / 65535.0)
+    }
+    #[inline]
+    fn nearest(value: f32) -> Self {
+        (value * 65535.0 + 0.5) as Self
+    }
+}
+
+impl Sample for f32 {
+    #[inline]
+    fn value(self) -> f32 {
+        self
+    }
+    #[inline]
+    fn nearest(value: f32) -> Self {
+        value
+    }
+}
+
+/// Runs `$body` with `$data` bound to whichever sample vector is present.
+macro_rules! with_samples {
+    ($samples:expr, $data:ident => $body:expr) => {
+        match $samples {
+            Samples::U8($data) => $body,
+            Samples::U16($data) => $body,
+            Samples::F32($data) => $body,
+        }
+    };
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Raster {
+    pub width: usize,
+    pub height: usize,
+    /// 3, or 4 with alpha.
+    pub channels: usize,
+    pub samples: Samples,
+}
+
+#[inline]
+fn load<S: Sample>(texel: &[S]) -> Vec4 {
+    Vec4::new(texel[0].value(), texel[1].value(), texel[2].value(), texel.get(3).map_or(1.0, |alpha| alpha.value()))
+}
+
+#[inline]
+fn store<S: Sample>(texel: &mut [S], color: Vec4) {
+    (texel[0], texel[1], texel[2]) = (S::nearest(color.x), S::nearest(color.y), S::nearest(color.z));
+    if let Some(alpha) = texel.get_mut(3) {
+        *alpha = S::nearest(color.w);
+    }
+}
+
+impl Raster {
+    /// Builds an image in parallel. `paint` gets a band's first row and the band's texels, `rows` rows at a time.
+    pub fn from_bands(
+        size: UVec2,
+        channels: usize,
+        depth: Depth,
+        rows: usize,
+        paint: impl Fn(usize, &mut [Vec4]) + Sync,
+    ) -> Self {
+        let (width, height) = (size.x as usize, size.y as usize);
+        let count = width * height * channels;
+        let mut samples = match depth {
+            Depth::Eight => Samples::U8(vec![0; count]),
+            Depth::Sixteen => Samples::U16(vec![0; count]),
+            Depth::Float => Samples::F32(vec![0.0; count]),
+        };
+        with_samples!(&mut samples, data => {
+            data.par_chunks_mut(rows * width * channels).enumerate().for_each_init(Vec::new, |colors, (band, out)| {
+                colors.resize(out.len() / channels, Vec4::W);
+                paint(band * rows, colors);
+                out.chunks_exact_mut(channels).zip(colors.iter()).for_each(|(texel, &color)| store(texel, color));
+            });
+        });
+        Self { width, height, channels, samples }
+    }
+
+    pub fn size(&self) -> UVec2 {
+        UVec2::new(self.width as u32, self.height as u32)
+    }
+
+    pub fn depth(&self) -> Depth {
+        match self.samples {
+            Samples::U8(_) => Depth::Eight,
+            Samples::U16(_) => Depth::Sixteen,
+            Samples::F32(_) => Depth::Float,
+        }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        with_samples!(&self.samples, data => bytemuck::cast_slice(data))
+    }
+
+    /// Where a UV falls, in texels from the top left corner.
+    #[inline]
+    pub fn texels_from_uv(&self, uv: Vec2) -> Vec2 {
+        Vec2::new(uv.x * self.width as f32, (1.0 - uv.y) * self.height as f32)
+    }
+
+    /// The texel numbered `y * width + x`.
+    #[inline(always)]
+    pub fn get(&self, texel: usize) -> Vec4 {
+        with_samples!(&self.samples, data => load(&data[texel * self.channels..][..self.channels]))
+    }
+
+    /// The sum of four texels, each times its weight.
+    #[inline]
+    pub fn blend(&self, [a, b, c, d]: [(usize, f32); 4]) -> Vec4 {
+        with_samples!(&self.samples, data => {
+            let part = |(texel, weight): (usize, f32)| load(&data[texel * self.channels..][..self.channels]) * weight;
+            (part(a) + part(b)) + (part(c) + part(d))
+        })
+    }
+
+    #[inline]
+    pub fn set(&mut self, texel: usize, color: Vec4) {
+        with_samples!(&mut self.samples, data => store(&mut data[texel * self.channels..][..self.channels], color));
+    }
+
+    /// Reads `out.len()` texels, starting at the one numbered `first`.
+    pub fn read(&self, first: usize, out: &mut [Vec4]) {
+        with_samples!(&self.samples, data => {
+            let data = &data[first * self.channels..];
+            if self.channels == 3 {
+                out.iter_mut().zip(data.as_chunks::<3>().0).for_each(|(color, texel)| *color = load(texel));
+            } else {
+                out.iter_mut().zip(data.as_chunks::<4>().0).for_each(|(color, texel)| *color = load(texel));
+            }
+        });
+    }
+
+    /// The image moved left and up by so many texels. What leaves at one border comes back at the other.
+    pub fn rolled(&self, by: UVec2) -> Self {
+        Self::from_bands(self.size(), self.channels, self.depth(), 1, |y, row| {
+            self.read((y + by.y as usize) % self.height * self.width, row);
+            row.rotate_left(by.x as usize % self.width);
+        })
+    }
+
+    /// The next mip level: each texel is `finish` of the mean of four, which `read` supplies as [`Self::read`] does.
+    pub fn halved(&self, read: impl Fn(usize, &mut [Vec4]) + Sync, finish: impl Fn(Vec4) -> Vec4 + Sync) -> Self {
+        let size = (self.size() / 2).max(UVec2::ONE);
+        let width = size.x as usize;
+        // With an odd size, the pairs drift so that the level still spans the whole image.
+        let pair = |at: usize, small: usize, large: usize| {
+            let first =
+                if large == 2 * small { 2 * at } else { (((2 * at + 1) * large) / (2 * small)).saturating_sub(1) };
+            [first, (first + 1).min(large - 1)]
+        };
+        Self::from_bands(size, self.channels, self.depth(), 8, |top, band| {
+            let (mut upper, mut lower) = (vec![Vec4::ZERO; self.width], vec![Vec4::ZERO; self.width]);
+            for (y, row) in band.chunks_exact_mut(width).enumerate() {
+                let [above, below] = pair(top + y, size.y as usize, self.height);
+                read(above * self.width, &mut upper);
+                read(below * self.width, &mut lower);
+                for (x, out) in row.iter_mut().enumerate() {
+                    let [left, right] = pair(x, width, self.width);
+                    *out = finish((upper[left] + upper[right] + lower[left] + lower[right]) * 0.25);
+                }
+            }
+        })
+    }
+}

@@ -1,0 +1,131 @@
+//! Which faces meet, and what breaks where they do.
+
+pub mod adjacency;
+mod loose;
+mod points;
+pub mod smoothing;
+mod stage;
+pub mod weld;
+
+use rayon::prelude::*;
+
+pub use stage::Stage;
+
+use crate::model::mesh::Mesh;
+use adjacency::{Adjacency, NONE, pair_edges};
+use loose::LooseEdges;
+
+/// What changes across an edge.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Breaks {
+    pub uv: bool,
+    pub normal: bool,
+    pub handedness: bool,
+}
+
+/// An edge between two faces.
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    /// For each side, its corners at the edge's start and end.
+    pub sides: [[u32; 2]; 2],
+    pub breaks: Breaks,
+    /// In stage space.
+    pub length: f32,
+    /// Numbers that the edges of one object or several share where they meet.
+    pub ends: [u32; 2],
+}
+
+impl Edge {
+    pub fn faces(&self, mesh: &Mesh) -> [usize; 2] {
+        self.sides.map(|[corner, _]| mesh.face_of(corner as usize))
+    }
+}
+
+impl AsRef<Edge> for Edge {
+    fn as_ref(&self) -> &Edge {
+        self
+    }
+}
+
+pub struct Topology {
+    /// The edges where UVs, normals or handedness break.
+    pub seams: Vec<Edge>,
+    /// For each corner, the corner that starts the edge facing its own, or [`NONE`] on an open edge.
+    pub across: Vec<u32>,
+    /// A corner of each edge that more than two faces share.
+    pub non_manifold: Vec<u32>,
+    /// The corners that start a side of a seam, sorted.
+    seam_corners: Vec<u32>,
+}
+
+impl Topology {
+    pub fn new(mesh: &Mesh, welded: &[u32], stage: &Stage) -> Self {
+        let vertices = weld::through(&mesh.indices, welded);
+        let (mut across, handedness) = rayon::join(|| pair_by_vertex(mesh, &vertices), || handedness(mesh));
+        let loose = LooseEdges::find(mesh, stage, &across, &handedness);
+        loose.corners.iter().for_each(|&corner| across[corner as usize] = NONE);
+
+        let (mut seams, mut non_manifold, mut seam_corners) = (Vec::new(), Vec::new(), Vec::new());
+        for group in loose.by_place().chunk_by_mut(|&a, &b| loose.ends(a) == loose.ends(b)) {
+            if group.len() > 2 {
+                non_manifold.push(loose.corners[group[0]]);
+                loose.order_in_pairs(group);
+            }
+            for &pair in group.as_chunks::<2>().0 {
+                let [first, second] = pair.map(|edge| loose.corners[edge]);
+                (across[first as usize], across[second as usize]) = (second, first);
+                let edge = loose.joined(pair, &handedness);
+                if edge.breaks != Breaks::default() {
+                    seams.push(edge);
+                    seam_corners.extend([first, second]);
+                }
+            }
+        }
+        seam_corners.par_sort_unstable();
+        Self { seams, across, non_manifold, seam_corners }
+    }
+
+    /// Whether the edge that starts at a corner is a seam.
+    pub fn is_seam(&self, corner: usize) -> bool {
+        self.seam_corners.binary_search(&(corner as u32)).is_ok()
+    }
+}
+
+/// Per face: 1, -1 where the UVs are mirrored as seen in the world, 0 where they have no area.
+pub fn handedness(mesh: &Mesh) -> Vec<i8> {
+    let sign = |face: usize| {
+        let area = mesh.uv_determinant(face);
+        i8::from(area > 0.0) - i8::from(area < 0.0)
+    };
+    let mut signs: Vec<i8> = (0..mesh.face_count()).into_par_iter().with_min_len(weld::GRAIN).map(sign).collect();
+    for object in mesh.objects.iter().filter(|object| object.is_mirrored()) {
+        signs[object.faces.clone()].iter_mut().for_each(|sign| *sign = -*sign);
+    }
+    signs
+}
+
+/// [`Topology::across`] for the edges whose two faces use the same welded vertices.
+fn pair_by_vertex(mesh: &Mesh, vertices: &[u32]) -> Vec<u32> {
+    let around = Adjacency::new(vertices, mesh.positions.len());
+    let mut previous = vec![0_u32; vertices.len()];
+    for face in 0..mesh.face_count() {
+        let corners = mesh.corners(face);
+        corners.clone().for_each(|corner| previous[corner] = (corner as u32).wrapping_sub(1));
+        previous[corners.start] = corners.end as u32 - 1;
+    }
+    let mut across = vec![NONE; vertices.len()];
+    let (mut leaving, mut entering, mut partner) = (Vec::new(), Vec::new(), Vec::new());
+    for vertex in 0..mesh.positions.len() {
+        let fan = around.of(vertex);
+        leaving.clear();
+        leaving.extend(fan.iter().map(|&corner| vertices[mesh.next(corner as usize)]));
+        entering.clear();
+        entering.extend(fan.iter().map(|&corner| vertices[previous[corner as usize] as usize]));
+        partner.resize(fan.len(), NONE);
+        pair_edges(&leaving, &entering, &mut partner);
+        for (&corner, &other) in fan.iter().zip(&partner).filter(|(_, other)| **other != NONE) {
+            across[corner as usize] = previous[fan[other as usize] as usize];
+        }
+    }
+    across
+}

@@ -1,0 +1,291 @@
+//! A turntable camera in stage space. It knows no toolkit: screen points run from -1 to 1, y up.
+
+use std::f32::consts::{FRAC_PI_2, PI, TAU};
+
+use glam::camera::rh::proj::directx;
+use glam::{Mat4, Quat, Vec2, Vec3};
+
+use crate::model::bvh::Ray;
+use crate::support::choice::choice;
+
+const FIELD_OF_VIEW: f32 = 0.5;
+/// A room is only taken in with a wide lens.
+const WALKING_FIELD_OF_VIEW: f32 = 1.1;
+const MARGIN: f32 = 1.12;
+
+choice! {
+    Viewpoint {
+        ThreeQuarter = "three-quarter", "Three-quarter", "A perspective view from above and to the right";
+        Front = "front", "Front", "Orthographic, along -Z with +Y up";
+        Back = "back", "Back", "Orthographic, along +Z";
+        Left = "left", "Left", "Orthographic, along +X";
+        Right = "right", "Right", "Orthographic, along -X";
+        Top = "top", "Top", "Orthographic, from above";
+        Bottom = "bottom", "Bottom", "Orthographic, from below";
+    }
+}
+
+choice! {
+    UpAxis {
+        Y = "y", "Y up", "As in glTF, Maya and Unity";
+        Z = "z", "Z up", "For an OBJ that was saved with Blender's, 3ds Max's or Unreal's own axes";
+    }
+}
+
+impl UpAxis {
+    /// Z for a model that stands on the XY plane, about the Z axis, and is too tall to be a relief on a wall.
+    pub fn guessed(positions: &[Vec3]) -> Option<Self> {
+        let (low, high) = positions.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+        let (size, middle) = (high - low, low.midpoint(high));
+        let is_centred = (middle / size).truncate().abs().cmplt(Vec2::splat(0.15)).all();
+        (is_centred && low.z.abs() < 0.01 * size.z && size.z > 0.4 * size.max_element()).then_some(Self::Z)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    pub target: Vec3,
+    pub yaw: f32,
+    pub pitch: f32,
+    pub distance: f32,
+    pub orthographic: bool,
+    pub up: UpAxis,
+    /// What lies further than this in front of the target is cut away.
+    pub clearance: Option<f32>,
+    /// It turns about its own eye, and moves through the scene.
+    pub is_walking: bool,
+}
+
+impl Default for Camera {
+    fn default() -> Self {
+        Self {
+            target: Vec3::ZERO,
+            yaw: 0.0,
+            pitch: 0.0,
+            distance: 4.5,
+            orthographic: false,
+            up: UpAxis::Y,
+            clearance: None,
+            is_walking: false,
+        }
+        .from(Viewpoint::ThreeQuarter)
+    }
+}
+
+impl Camera {
+    /// The same target, seen from elsewhere.
+    pub fn from(self, viewpoint: Viewpoint) -> Self {
+        let (yaw, pitch) = match viewpoint {
+            Viewpoint::ThreeQuarter => (0.55, 0.38),
+            Viewpoint::Front => (0.0, 0.0),
+            Viewpoint::Back => (PI, 0.0),
+            Viewpoint::Left => (-FRAC_PI_2, 0.0),
+            Viewpoint::Right => (FRAC_PI_2, 0.0),
+            Viewpoint::Top => (0.0, FRAC_PI_2),
+            Viewpoint::Bottom => (0.0, -FRAC_PI_2),
+        };
+        Self { yaw, pitch, orthographic: viewpoint != Viewpoint::ThreeQuarter, ..self }
+    }
+
+    fn field_of_view(&self) -> f32 {
+        if self.is_walking { WALKING_FIELD_OF_VIEW } else { FIELD_OF_VIEW }
+    }
+
+    pub fn stage_from_table(&self) -> Quat {
+        if self.up == UpAxis::Z { Quat::from_rotation_x(FRAC_PI_2) } else { Quat::IDENTITY }
+    }
+
+    pub fn stage_from_view(&self) -> Quat {
+        self.stage_from_table() * Quat::from_rotation_y(self.yaw) * Quat::from_rotation_x(-self.pitch)
+    }
+
+    /// Half the height of the view, at the target.
+    pub fn half_height(&self) -> f32 {
+        self.distance * (self.field_of_view() / 2.0).tan()
+    }
+
+    /// An orthographic camera stands clear of the whole asset, however far it zooms in.
+    fn distance_of_the_eye(&self) -> f32 {
+        if self.orthographic { 2.0 + self.target.length() } else { self.distance }
+    }
+
+    pub fn eye(&self) -> Vec3 {
+        self.target + self.stage_from_view() * Vec3::Z * self.distance_of_the_eye()
+    }
+
+    pub fn view_from_stage(&self) -> Mat4 {
+        Mat4::from_rotation_translation(self.stage_from_view(), self.eye()).inverse()
+    }
+
+    pub fn near(&self) -> f32 {
+        let least = if self.orthographic { 0.0 } else { self.distance * 0.01 };
+        self.clearance.map_or(least, |clearance| least.max(self.distance_of_the_eye() - clearance))
+    }
+
+    /// With reversed depth: 1 is nearest.
+    pub fn clip_from_view(&self, aspect: f32) -> Mat4 {
+        let half = Vec2::new(aspect, 1.0) * self.half_height();
+        if self.orthographic {
+            directx::orthographic(-half.x, half.x, -half.y, half.y, 2.0 * (2.0 + self.target.length()), self.near())
+        } else {
+            directx::perspective_infinite_reverse(self.field_of_view(), aspect, self.near())
+        }
+    }
+
+    /// Where a point shows, if it is in front of the camera.
+    pub fn project(&self, point: Vec3, aspect: f32) -> Option<Vec2> {
+        let clip = self.clip_from_view(aspect) * self.view_from_stage() * point.extend(1.0);
+        (clip.w > 0.0).then(|| Vec2::new(clip.x, clip.y) / clip.w)
+    }
+
+    /// The point at the target's depth that shows at a screen point.
+    pub fn beside_target(&self, screen: Vec2, aspect: f32) -> Vec3 {
+        self.target + self.stage_from_view() * (screen * Vec2::new(aspect, 1.0) * self.half_height()).extend(0.0)
+    }
+
+    pub fn ray(&self, screen: Vec2, aspect: f32) -> Ray {
+        let through = self.beside_target(screen, aspect);
+        let origin = if self.orthographic { through + self.eye() - self.target } else { self.eye() };
+        Ray {
+            origin: origin.lerp(through, self.near() / self.distance_of_the_eye()),
+            direction: (through - origin).normalize(),
+        }
+    }
+
+    /// Turns by radians: x about the up axis, y over the top.
+    pub fn orbit(&mut self, turn: Vec2) {
+        self.yaw -= turn.x;
+        self.pitch = (self.pitch - turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
+    }
+
+    /// Starts or stops walking. Starting steps forward, so that the target keeps its size under the wider lens.
+    pub fn walking(self, is_walking: bool) -> Self {
+        let next = Self { is_walking, orthographic: false, clearance: None, ..self };
+        if is_walking {
+            Self { distance: self.distance * self.half_height() / next.half_height(), ..next }
+        } else {
+            next
+        }
+    }
+
+    /// Turns the head by radians, to the right and up.
+    pub fn look_round(&mut self, turn: Vec2) {
+        let eye = self.eye();
+        self.orbit(turn);
+        self.target += eye - self.eye();
+    }
+
+    /// Moves to the right, up, and along the line of sight, in stage space.
+    pub fn walk(&mut self, step: Vec3) {
+        self.target +=
+            self.stage_from_view() * Vec3::new(step.x, 0.0, -step.z) + self.stage_from_table() * Vec3::Y * step.y;
+    }
+
+    /// Keeps the eye where it is, and puts the target this far ahead of it.
+    pub fn focused_at(self, distance: f32) -> Self {
+        Self { target: self.eye() - self.stage_from_view() * Vec3::Z * distance, distance, ..self }
+    }
+
+    /// Drags the scene by a distance on screen.
+    pub fn pan(&mut self, drag: Vec2, aspect: f32) {
+        self.target = self.beside_target(-drag, aspect);
+    }
+
+    /// Comes `factor` times closer, while `anchor` stays where it is on screen.
+    pub fn zoom(&mut self, factor: f32, anchor: Vec3) {
+        let distance = (self.distance / factor).clamp(1e-4, 200.0);
+        self.target = anchor + (self.target - anchor) * (distance / self.distance);
+        self.distance = distance;
+    }
+
+    /// Fits some points, or the corners of their box, in the view.
+    pub fn framing(self, points: impl Iterator<Item = Vec3> + Clone, aspect: f32) -> Self {
+        let view_from_stage = self.stage_from_view().inverse();
+        let points = points.map(|point| view_from_stage * point);
+        let (low, high) = points.clone().fold((Vec3::MAX, Vec3::MIN), |(low, high), p| (low.min(p), high.max(p)));
+        if low.x > high.x {
+            return self;
+        }
+        let centre = (low + high) / 2.0;
+        let needed = |point: Vec3| {
+            let offset = point - centre;
+            MARGIN * (offset.x.abs() / aspect).max(offset.y.abs()) / (FIELD_OF_VIEW / 2.0).tan()
+                + if self.orthographic { 0.0 } else { offset.z }
+        };
+        Self {
+            target: self.stage_from_view() * centre,
+            distance: points.map(needed).fold(1e-3, f32::max),
+            clearance: None,
+            is_walking: false,
+            ..self
+        }
+    }
+
+    /// Looks from a unit direction at a ball, which fills the view's height.
+    pub fn facing(self, target: Vec3, from: Vec3, radius: f32) -> Self {
+        let towards = self.stage_from_table().inverse() * from;
+        let (yaw, pitch) = (towards.x.atan2(towards.z), towards.y.clamp(-1.0, 1.0).asin());
+        Self {
+            target,
+            yaw,
+            pitch,
+            distance: radius / (FIELD_OF_VIEW / 2.0).tan(),
+            clearance: None,
+            is_walking: false,
+            ..self
+        }
+    }
+
+    /// The camera `t` of the way to another, turning the short way round.
+    pub fn towards(self, goal: Self, t: f32) -> Self {
+        Self {
+            target: self.target.lerp(goal.target, t),
+            yaw: self.yaw + ((goal.yaw - self.yaw + PI).rem_euclid(TAU) - PI) * t,
+            pitch: self.pitch + (goal.pitch - self.pitch) * t,
+            distance: self.distance * (goal.distance / self.distance).powf(t),
+            ..goal
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::support::choice::Choice;
+
+    #[test]
+    fn zooming_keeps_the_point_under_the_cursor() {
+        for orthographic in [false, true] {
+            let (mut camera, cursor) = (Camera { orthographic, ..Camera::default() }, Vec2::new(0.4, -0.7));
+            let ray = camera.ray(cursor, 1.5);
+            let anchor = ray.origin + ray.direction * 2.5;
+            camera.zoom(3.0, anchor);
+            assert!(camera.project(anchor, 1.5).unwrap().abs_diff_eq(cursor, 1e-4));
+        }
+    }
+
+    #[test]
+    fn only_a_model_that_stands_on_z_is_taken_to_have_z_up() {
+        let guess = |low: [f32; 3], high: [f32; 3]| UpAxis::guessed(&[low.into(), high.into()]);
+        assert_eq!(guess([-1.0, -2.0, 0.0], [1.0, 2.0, 2.0]), Some(UpAxis::Z));
+        assert_eq!(
+            [
+                guess([-1.0, 0.0, -1.0], [1.0, 2.0, 1.0]),
+                guess([0.0; 3], [1.0; 3]),
+                guess([-1.0, -1.0, 0.0], [1.0, 1.0, 0.2])
+            ],
+            [None; 3]
+        );
+    }
+
+    #[test]
+    fn framing_fits_and_fills_every_view() {
+        let points = [Vec3::new(0.9, 0.1, 0.2), Vec3::new(-0.5, 0.4, -0.3), Vec3::new(0.0, -0.3, 0.6)];
+        for &viewpoint in Viewpoint::ALL {
+            let camera = Camera::default().from(viewpoint).framing(points.into_iter(), 0.6);
+            let reach =
+                points.map(|p| camera.project(p, 0.6).unwrap().abs().max_element()).into_iter().fold(0.0, f32::max);
+            assert!((0.85..1.0).contains(&reach), "{viewpoint:?}: {reach}");
+        }
+    }
+}

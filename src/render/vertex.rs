@@ -1,0 +1,28 @@
+//! A vertex as the shaders get it.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3};
+
+use crate::shading::asset::Uvs;
+
+/// The layout is that of `Vertex` in `surface.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Vertex {
+    pub position_in_stage: Vec3,
+    pub uv: Vec2,
+    pub color_uv: Vec2,
+    pub normal: Vec3,
+    pub tangent: [f32; 4],
+    pub bitangent: Vec3,
+    pub other_uv: Vec2,
+}
+
+/// Which of a vertex's three UVs these are.
+pub fn stream_of(uvs: Uvs) -> usize {
+    match uvs {
+        Uvs::Main => 0,
+        Uvs::Color => 1,
+        Uvs::Set(_) => 2,
+    }
+}

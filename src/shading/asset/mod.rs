@@ -1,0 +1,151 @@
+//! A loaded asset: geometry, materials and normal maps. It never changes; a reload makes a new one.
+
+mod coat;
+mod material;
+mod role;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+
+pub use coat::CoatMap;
+pub use material::{Coat, Layer, Mapping, Material, NormalInputs, Property, Sides, Uvs};
+pub use role::Role;
+
+use crate::model::mesh::Mesh;
+use crate::model::normal_map::NormalMap;
+use crate::shading::decode::Patch;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::Reading;
+use crate::support::memory;
+
+/// A share of the way from a point of a face to its centre.
+const JUST_INSIDE: f32 = 1e-3;
+
+/// A file, or bytes that stand for one: found, but not decoded.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Source {
+    File(PathBuf),
+    Embedded { name: String, bytes: Arc<[u8]> },
+}
+
+impl Source {
+    /// The path, or the name of what has none.
+    pub fn path(&self) -> &Path {
+        match self {
+            Self::File(path) => path,
+            Self::Embedded { name, .. } => Path::new(name),
+        }
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::File(path) => crate::support::words::file_name(path),
+            Self::Embedded { name, .. } => name.clone(),
+        }
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        matches!(self, Self::File(_)).then(|| self.path())
+    }
+}
+
+/// Something that loading noticed and worked around.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Note {
+    MissingTexture {
+        name: String,
+        cause: String,
+        is_normal_map: bool,
+    },
+    /// The asset names no normal map, and this file beside it looks like one.
+    LikelyMap(PathBuf),
+    DroppedFaces(usize),
+    MendedNormals(usize),
+    /// The names of hidden objects and collision hulls.
+    LeftOut(Vec<String>),
+    /// Part of the file was passed over or simplified, as the text says.
+    Remark(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Asset {
+    /// The mesh file, or the image if it was opened alone.
+    pub path: PathBuf,
+    pub geometry: Arc<Geometry>,
+    /// The geometry is a built-in shape that only carries a lone image.
+    pub is_stand_in: bool,
+    pub materials: Vec<Material>,
+    pub maps: Vec<NormalMap>,
+    pub notes: Vec<Note>,
+}
+
+impl Asset {
+    pub fn mesh(&self) -> &Mesh {
+        &self.geometry.mesh
+    }
+
+    #[inline]
+    pub fn material_of(&self, face: usize) -> &Material {
+        &self.materials[self.mesh().face_materials[face] as usize]
+    }
+
+    /// The tangent-space normal that a reading takes from a face's map; flat where there is none.
+    #[inline]
+    pub fn normal_in_tangent(&self, face: usize, uv: Vec2, reading: Reading) -> Vec3 {
+        let material = self.material_of(face);
+        material.map.map_or(Vec3::Z, |map| {
+            let map = &self.maps[map];
+            let vector =
+                if material.is_unfiltered { map.nearest(uv, material.wrap) } else { map.sample(uv, material.wrap) };
+            reading.normal_in_tangent(vector, material.strength)
+        })
+    }
+
+    /// The world-space shading normal at a point of a patch.
+    #[inline]
+    pub fn shade(&self, patch: &Patch, weights: Vec3, reading: Reading) -> Vec3 {
+        // On an edge that runs between two texels, the face shows the one on its own side.
+        let is_unfiltered = self.material_of(patch.face).is_unfiltered;
+        let inside = if is_unfiltered { weights.lerp(Vec3::splat(1.0 / 3.0), JUST_INSIDE) } else { weights };
+        patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(inside), reading))
+    }
+
+    /// The materials that use a map.
+    pub fn users_of(&self, map: usize) -> impl Iterator<Item = &Material> {
+        self.materials.iter().filter(move |material| material.map == Some(map))
+    }
+
+    /// What people call a map: its materials, or its own name if it is the only one.
+    pub fn label_of(&self, map: usize) -> String {
+        let mut names: Vec<&str> = self.users_of(map).map(|material| material.name.as_str()).collect();
+        names.dedup();
+        if self.maps.len() == 1 { self.maps[map].name.clone() } else { crate::support::words::listed(&names, 2) }
+    }
+
+    /// The asset after `change` has had each material that uses a map.
+    pub fn with_users_changed(&self, map: usize, change: impl Fn(&mut Material)) -> Self {
+        let mut asset = self.clone();
+        asset.materials.iter_mut().filter(|material| material.map == Some(map)).for_each(change);
+        asset
+    }
+
+    /// Fails if there is no memory for new versions of its maps and its mesh. `job` is such as "mending".
+    pub fn ensure_room_to_rewrite(&self, job: &str) -> crate::support::error::Result<()> {
+        let image_bytes: usize = self.maps.iter().map(|map| map.raster.bytes().len()).sum();
+        memory::ensure_for(
+            job,
+            &self.path,
+            memory::needs::to_rewrite(self.mesh().triangle_count() as u64, image_bytes as u64),
+        )
+    }
+
+    pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {
+        Self { maps, ..self.clone() }
+    }
+
+    pub fn with_geometry(&self, geometry: Arc<Geometry>) -> Self {
+        Self { geometry, ..self.clone() }
+    }
+}

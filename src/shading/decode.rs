@@ -1,0 +1,249 @@
+//! The CPU twin of `shaders/decode.wgsl`: the frame at any point of the surface, under any reading.
+
+use std::sync::Arc;
+
+use glam::{Mat3, Mat3A, Vec2, Vec3, Vec3A};
+
+use crate::model::mesh::{Mesh, Node, Triangulation};
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{BackFace, Basis, Bitangent, Green, PixelFrame, Reading, Transform};
+use crate::shading::tangents::{Frames, Ingredients};
+use crate::support::math::{barycentric, blend, direction};
+
+/// A mesh as one reading sees it.
+#[derive(Clone)]
+pub struct Surface {
+    pub geometry: Arc<Geometry>,
+    /// With its basis resolved.
+    pub reading: Reading,
+    pub frames: Arc<Frames>,
+    pub cut: Arc<Triangulation>,
+    /// Per object.
+    nodes: Arc<Vec<Node>>,
+}
+
+/// What the vertex stage hands to the rasteriser.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct VertexFrame {
+    pub tangent: Vec3,
+    pub bitangent: Vec3,
+    pub normal: Vec3,
+    pub handedness: f32,
+}
+
+/// One triangle, ready to be asked about many points. A point is given by its corners' weights.
+#[derive(Clone, Copy)]
+pub struct Patch {
+    pub face: usize,
+    pub uvs: [Vec2; 3],
+    pub node: Node,
+    // Per corner. These are what whole maps are converted through, so they are kept in vector registers' form.
+    tangents: [Vec3A; 3],
+    bitangents: [Vec3A; 3],
+    normals: [Vec3A; 3],
+    handedness: Vec3A,
+    edges: [Vec3A; 2],
+    reading: Reading,
+}
+
+impl Surface {
+    pub fn new(geometry: &Arc<Geometry>, reading: Reading) -> Self {
+        let mesh = &geometry.mesh;
+        Self {
+            geometry: geometry.clone(),
+            reading: reading.resolved(mesh.has_tangents()),
+            frames: geometry.frames_for(reading),
+            cut: geometry.triangulation(reading.diagonal),
+            nodes: geometry.nodes(),
+        }
+    }
+
+    pub fn with_green(&self, green: Green) -> Self {
+        Self { reading: self.reading.with_green(green), ..self.clone() }
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        &self.geometry.mesh
+    }
+
+    /// Twin of `vertex_frame` in `decode.wgsl`.
+    #[inline(always)]
+    pub fn vertex_frame(&self, corner: usize) -> VertexFrame {
+        let steps = self.reading.frame_bits.steps();
+        // Frames are of unit length already, so only rounding makes it necessary to normalise.
+        let stored = |v: Vec3| if steps == 0.0 { v } else { direction((v * steps + 0.5).floor() / steps) };
+        let packed = self.frames.tangent(corner);
+        let (tangent, handedness, own) = (stored(packed.truncate()), packed.w, stored(self.frames.bitangent(corner)));
+        let normal = if self.reading.basis == Basis::Crytek && self.reading.crytek_compact {
+            direction(tangent.cross(own)) * handedness
+        } else {
+            stored(self.frames.normal(self.mesh(), corner))
+        };
+        let bitangent = if own == Vec3::ZERO { normal.cross(tangent) * handedness } else { own };
+        VertexFrame { tangent, bitangent, normal, handedness }
+    }
+
+    #[inline(always)]
+    pub fn patch(&self, triangle: usize) -> Patch {
+        let (corners, face) = (self.cut.corners(triangle), self.cut.face(triangle));
+        let ([p, q, r], uvs) = self.mesh().triangle(corners);
+        let (a, b, c) = (self.vertex_frame(corners[0]), self.vertex_frame(corners[1]), self.vertex_frame(corners[2]));
+        Patch {
+            face,
+            uvs,
+            node: self.nodes[self.mesh().object_of_face(face)],
+            tangents: [a.tangent.into(), b.tangent.into(), c.tangent.into()],
+            bitangents: [a.bitangent.into(), b.bitangent.into(), c.bitangent.into()],
+            normals: [a.normal.into(), b.normal.into(), c.normal.into()],
+            handedness: Vec3A::new(a.handedness, b.handedness, c.handedness),
+            edges: [(q - p).into(), (r - p).into()],
+            reading: self.reading,
+        }
+    }
+
+    /// The triangle that holds the edge between two corners of a face, and the weights of the edge's ends.
+    pub fn edge_in_triangle(&self, ends: [u32; 2]) -> (usize, [Vec3; 2]) {
+        let weights = |triangle: usize| {
+            ends.map(|end| Vec3::from(self.cut.corners(triangle).map(|corner| f32::from(corner == end as usize))))
+        };
+        let triangles = self.mesh().triangles_of(self.mesh().face_of(ends[0] as usize));
+        match triangles.clone().find(|&triangle| !weights(triangle).contains(&Vec3::ZERO)) {
+            Some(triangle) => (triangle, weights(triangle)),
+            None => (triangles.start, [Vec3::X; 2]),
+        }
+    }
+
+    /// The same, with the triangle as a patch.
+    pub fn edge_patch(&self, ends: [u32; 2]) -> (Patch, [Vec3; 2]) {
+        let (triangle, weights) = self.edge_in_triangle(ends);
+        (self.patch(triangle), weights)
+    }
+
+    /// The triangle of a face that holds a UV, or comes nearest to it, and the UV's weights there.
+    pub fn locate(&self, face: usize, uv: Vec2) -> (usize, Vec3) {
+        self.locate_among(self.mesh().triangles_of(face), uv)
+    }
+
+    pub fn locate_among(&self, triangles: std::ops::Range<usize>, uv: Vec2) -> (usize, Vec3) {
+        let weights =
+            |triangle: usize| (triangle, barycentric(self.cut.corners(triangle).map(|c| self.mesh().uv(c)), uv));
+        let best = triangles.map(weights).max_by(|a, b| a.1.min_element().total_cmp(&b.1.min_element()));
+        best.expect("every face has a triangle")
+    }
+}
+
+impl Patch {
+    #[inline]
+    pub fn uv(&self, weights: Vec3) -> Vec2 {
+        blend(self.uvs, weights)
+    }
+
+    /// The columns T, B and N, in object space.
+    #[inline]
+    pub fn object_from_tangent(&self, weights: Vec3) -> Mat3 {
+        self.frame(weights).into()
+    }
+
+    /// The same in vector registers. Twin of `object_from_tangent` in `decode.wgsl`.
+    #[inline(always)]
+    pub fn frame(&self, weights: Vec3) -> Mat3A {
+        let n = blend(self.normals, weights);
+        if self.reading.basis == Basis::Derivative {
+            return self.derivative_frame(direction(n));
+        }
+        // Not normalised: the baker inverted exactly this matrix.
+        let t = blend(self.tangents, weights);
+        let b = if self.reading.bitangent == Bitangent::Vertex || self.reading.basis == Basis::Crytek {
+            blend(self.bitangents, weights)
+        } else {
+            n.cross(t) * self.handedness.dot(weights.into())
+        };
+        match self.reading.pixel_frame {
+            PixelFrame::Raw => Mat3A::from_cols(t, b, n),
+            PixelFrame::Normalized => Mat3A::from_cols(direction(t), direction(b), direction(n)),
+            PixelFrame::Orthogonal => {
+                let n = direction(n);
+                let t = direction(t.reject_from_normalized(n));
+                Mat3A::from_cols(t, direction(b.reject_from_normalized(n).reject_from_normalized(t)), n)
+            }
+        }
+    }
+
+    /// The triangle's edges stand in for the screen derivatives. Twin of `derivative_frame` in `decode.wgsl`.
+    #[inline(always)]
+    fn derivative_frame(&self, n: Vec3A) -> Mat3A {
+        let ([dx, dy], uv_dx, uv_dy) = (self.edges, self.uvs[1] - self.uvs[0], self.uvs[2] - self.uvs[0]);
+        let (a, b) = (dy.cross(n), n.cross(dx));
+        let turn = if a.dot(dx) < 0.0 { -1.0 } else { 1.0 };
+        let (t, b) = ((a * uv_dx.x + b * uv_dy.x) * turn, (a * uv_dx.y + b * uv_dy.y) * turn);
+        if !self.reading.shared_scale {
+            return Mat3A::from_cols(direction(t), direction(b), n);
+        }
+        let longer = t.dot(direction(t)).max(b.dot(direction(b))).max(f32::MIN_POSITIVE);
+        Mat3A::from_cols(t / longer, b / longer, n)
+    }
+
+    /// The columns T, B and N in the world, by the reading's rules for nodes. Twin of `point_at` in `surface.wgsl`.
+    #[inline]
+    pub fn world_from_tangent(&self, weights: Vec3) -> Mat3A {
+        match self.reading.nodes.transform {
+            _ if self.node.is_plain() => Mat3A::from(self.node.world_from_normal) * self.frame(weights),
+            rule if rule.is_per_vertex(self.reading.basis) => self.in_world().frame(weights),
+            Transform::Object => Mat3A::from(self.node.world_from_normal) * self.frame(weights),
+            _ => Mat3A::from(self.node.world_from_direction) * self.frame(weights),
+        }
+    }
+
+    /// The unit T, B and N that are shown. Decoding in object space has none in the world, so there T and B are drawn
+    /// along the surface.
+    pub fn axes_in_world(&self, weights: Vec3) -> Mat3 {
+        let mut axes = self.world_from_tangent(weights);
+        if self.reading.nodes.transform == Transform::Object {
+            let along = Mat3A::from(self.node.world_from_direction) * self.frame(weights);
+            (axes.x_axis, axes.y_axis) = (along.x_axis, along.y_axis);
+        }
+        Mat3A::from_cols(direction(axes.x_axis), direction(axes.y_axis), direction(axes.z_axis)).into()
+    }
+
+    /// With each vertex's frame taken into the world. Twin of `frame_in_world` in `decode.wgsl`.
+    fn in_world(&self) -> Self {
+        let (rules, m, k) = (self.reading.nodes, self.node.world_from_direction, self.node.world_from_normal);
+        let unscaled = Mat3::from_cols(direction(m.x_axis), direction(m.y_axis), direction(m.z_axis));
+        let (along, across) = match rules.transform {
+            Transform::InverseTranspose | Transform::Unnormalized | Transform::EachAxis => (k, k),
+            Transform::Unscaled => (unscaled, unscaled),
+            _ => (m, k),
+        };
+        let carry = |matrix: Mat3, v: Vec3A| {
+            if rules.transform == Transform::Unnormalized { matrix * v } else { direction(matrix * v) }
+        };
+        let (tangents, normals) = (self.tangents.map(|t| carry(along, t)), self.normals.map(|n| carry(across, n)));
+        let is_turned = self.node.is_mirrored && !rules.ignores_mirroring;
+        let handedness = if is_turned { -self.handedness } else { self.handedness };
+        let bitangents = if rules.transform == Transform::EachAxis || self.reading.basis == Basis::Crytek {
+            self.bitangents.map(|b| carry(along, b))
+        } else {
+            [0, 1, 2].map(|corner| normals[corner].cross(tangents[corner]) * handedness[corner])
+        };
+        Self { tangents, bitangents, normals, handedness, edges: self.edges.map(|edge| m * edge), ..*self }
+    }
+
+    /// The unit shading normal in world space.
+    #[inline]
+    pub fn normal_in_world(&self, weights: Vec3, normal_in_tangent: Vec3) -> Vec3 {
+        if self.node.is_plain() {
+            return direction(self.node.world_from_normal * (self.frame(weights) * normal_in_tangent));
+        }
+        direction(self.world_from_tangent(weights) * normal_in_tangent)
+    }
+
+    /// The same on the back of a double-sided face. Twin of `back_face_signs` in `decode.wgsl`.
+    pub fn normal_from_behind(&self, weights: Vec3, normal_in_tangent: Vec3) -> Vec3 {
+        let signs = match self.reading.back_face {
+            BackFace::None => Vec3::ONE,
+            BackFace::Normal if self.reading.basis != Basis::Derivative => Vec3::new(1.0, 1.0, -1.0),
+            _ => Vec3::NEG_ONE,
+        };
+        self.normal_in_world(weights, normal_in_tangent * signs)
+    }
+}

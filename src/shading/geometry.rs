@@ -1,0 +1,106 @@
+//! A mesh with everything that is derived from it, each part computed on first use.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use crate::model::bvh::Bvh;
+use crate::model::mesh::{Diagonal, Mesh, Node, Triangulation};
+use crate::model::topology::smoothing::{Smoothing, corner_normals};
+use crate::model::topology::{Stage, Topology, weld};
+use crate::shading::reading::Reading;
+use crate::shading::tangents::{self, Frames, Ingredients, Recipe};
+use crate::support::memo::Memo;
+
+#[derive(Default)]
+pub struct Geometry {
+    pub mesh: Mesh,
+    stage: Memo<(), Stage>,
+    welded: Memo<(), Vec<u32>>,
+    topology: Memo<(), Topology>,
+    triangulations: Memo<Diagonal, Triangulation>,
+    frames: Memo<Recipe, Frames>,
+    bvh: Memo<(), Bvh>,
+    nodes: Memo<(), Vec<Node>>,
+    on_raw_uvs: Memo<(), Geometry>,
+}
+
+impl std::fmt::Debug for Geometry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Geometry").field("faces", &self.mesh.face_count()).finish_non_exhaustive()
+    }
+}
+
+impl Geometry {
+    pub fn new(mesh: Mesh) -> Arc<Self> {
+        Arc::new(Self { mesh, ..Self::default() })
+    }
+
+    pub fn stage(&self) -> Arc<Stage> {
+        self.stage.get((), || Stage::new(&self.mesh))
+    }
+
+    /// One for each object.
+    pub fn nodes(&self) -> Arc<Vec<Node>> {
+        self.nodes.get((), || self.mesh.objects.iter().map(Node::of).collect())
+    }
+
+    /// The frames that a reading takes from the file, or generates.
+    pub fn frames_for(&self, reading: Reading) -> Arc<Frames> {
+        let (mesh, recipe) = (&self.mesh, Recipe::of(reading, &self.mesh));
+        if !reading.raw_uvs || mesh.raw_uvs.is_empty() || matches!(recipe, Recipe::Stored | Recipe::None) {
+            return self.frames(recipe);
+        }
+        let raw = || Self { mesh: Mesh { uvs: mesh.raw_uvs.clone(), ..mesh.clone() }, ..Self::default() };
+        self.on_raw_uvs.get((), raw).frames(recipe)
+    }
+
+    pub fn topology(&self) -> Arc<Topology> {
+        self.topology.get((), || Topology::new(&self.mesh, &self.welded(), &self.stage()))
+    }
+
+    pub fn bvh(&self) -> Arc<Bvh> {
+        self.bvh.get((), || Bvh::new(&self.mesh, self.stage(), self.triangulation(Diagonal::default())))
+    }
+
+    /// The same faces and corners with normals rebuilt by a rule.
+    pub fn resmoothed(&self, rule: Smoothing) -> Arc<Self> {
+        Self::new(self.mesh.with_corner_normals(corner_normals(&self.mesh, &self.topology(), rule)))
+    }
+
+    /// A mesh with the same faces and a vertex for each corner, of which some have been changed. Stored tangents
+    /// stay on the rest. On the changed faces they become MikkTSpace's, with the signs that the file is used to.
+    pub fn edited(&self, mesh: Mesh, is_changed: &[bool]) -> Arc<Self> {
+        let edited = Self::new(mesh);
+        if !self.mesh.has_tangents() {
+            return edited;
+        }
+        let (stored, fresh) = (self.frames(Recipe::Stored), edited.frames(Recipe::MIKKTSPACE));
+        let corners = || 0..self.mesh.indices.len();
+        let is_kept = |corner: &usize| !is_changed[self.mesh.face_of(*corner)];
+        let usual = self.frames(Recipe::MIKKTSPACE);
+        let agreement: f32 = corners().filter(is_kept).map(|c| stored.tangent(c).w * usual.tangent(c).w).sum();
+        let sign = Vec3::ONE.extend(if agreement < 0.0 { -1.0 } else { 1.0 });
+        let tangent =
+            |corner: usize| if is_kept(&corner) { stored.tangent(corner) } else { fresh.tangent(corner) * sign };
+        Self::new(Mesh { tangents: corners().map(tangent).collect(), ..edited.mesh.clone() })
+    }
+}
+
+impl Ingredients for Geometry {
+    fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    fn welded(&self) -> Arc<Vec<u32>> {
+        self.welded.get((), || weld::weld(&self.mesh))
+    }
+
+    fn triangulation(&self, diagonal: Diagonal) -> Arc<Triangulation> {
+        self.triangulations.get(diagonal, || Triangulation::new(&self.mesh, diagonal))
+    }
+
+    fn frames(&self, recipe: Recipe) -> Arc<Frames> {
+        self.frames.get(recipe, || tangents::compute(self, recipe))
+    }
+}

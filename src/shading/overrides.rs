@@ -1,0 +1,133 @@
+//! A reading in words: the options that override its parts, on the command line and in the library.
+
+use clap::{Args, Parser};
+
+use crate::model::mesh::Diagonal;
+use crate::shading::engines::{ENGINES, Engine, Reader};
+use crate::shading::reading::{
+    BackFace, Basis, Bitangent, FrameBits, Green, NodeRules, PixelFrame, Reading, StrengthRule, Transform, Unpack,
+    Weights, ZRule,
+};
+use crate::support::choice::{Choice, one_of};
+
+#[derive(Parser)]
+#[command(no_binary_name = true)]
+struct OverridesAlone {
+    #[command(flatten)]
+    parts: Overrides,
+}
+
+// The parts of a reading that can be set one by one. A switch takes `=false` to undo an engine's choice.
+#[derive(Args, Clone, Debug, Default)]
+pub struct Overrides {
+    /// Which way green points [default: up]
+    #[arg(long, help_heading = "Reading", value_parser = one_of::<Green>())]
+    green: Option<Green>,
+    /// Where the bitangent is built [default: pixel]
+    #[arg(long, help_heading = "Reading", value_parser = one_of::<Bitangent>())]
+    bitangent: Option<Bitangent>,
+    /// What the pixel stage does to T, B and N [default: raw]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<PixelFrame>())]
+    pixel_frame: Option<PixelFrame>,
+    /// Where Z comes from [default: stored]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<ZRule>())]
+    z: Option<ZRule>,
+    /// How a channel becomes a signed number [default: symmetric]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Unpack>())]
+    unpack: Option<Unpack>,
+    /// Bits for each component of a stored frame [default: 32]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<FrameBits>())]
+    frame_bits: Option<FrameBits>,
+    /// How MikkTSpace weighs faces [default: angle]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Weights>())]
+    weights: Option<Weights>,
+    /// Which way quads are cut [default: shortest]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Diagonal>())]
+    diagonal: Option<Diagonal>,
+    /// The derivative frame scales T and B together
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    shared_scale: Option<bool>,
+    /// Frames go through the file's own indices: the last corner wins
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    old_indices: Option<bool>,
+    /// How a frame gets from a scaled node into the world [default: object]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Transform>())]
+    transform: Option<Transform>,
+    /// A bitangent that is crossed in the world keeps its sign on a mirrored node
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    ignore_mirroring: Option<bool>,
+    /// What a material's strength does [default: scale]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<StrengthRule>())]
+    strength_rule: Option<StrengthRule>,
+    /// What is negated on a back face [default: all]
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<BackFace>())]
+    back_face: Option<BackFace>,
+    /// Tangents are generated without the normal map's texture transform
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
+    raw_uvs: Option<bool>,
+    /// The same as --transform naive
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true, conflicts_with = "transform")]
+    naive_transform: bool,
+    /// The Crytek basis uses its own angle-weighted normals
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
+    crytek_normals: bool,
+    /// The Crytek basis makes u and v square
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
+    crytek_orthogonal: bool,
+    /// The Crytek basis stores only u and v, and rebuilds N from them
+    #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
+    crytek_compact: bool,
+}
+
+const ADVANCED: &str = "Advanced reading";
+
+impl Overrides {
+    pub fn apply(&self, base: Reading) -> Reading {
+        Reading {
+            green: self.green.unwrap_or(base.green),
+            bitangent: self.bitangent.unwrap_or(base.bitangent),
+            pixel_frame: self.pixel_frame.unwrap_or(base.pixel_frame),
+            z: self.z.unwrap_or(base.z),
+            unpack: self.unpack.unwrap_or(base.unpack),
+            frame_bits: self.frame_bits.unwrap_or(base.frame_bits),
+            weights: self.weights.unwrap_or(base.weights),
+            diagonal: self.diagonal.unwrap_or(base.diagonal),
+            shared_scale: self.shared_scale.unwrap_or(base.shared_scale),
+            old_indices: self.old_indices.unwrap_or(base.old_indices),
+            nodes: NodeRules {
+                transform: self
+                    .naive_transform
+                    .then_some(Transform::Naive)
+                    .or(self.transform)
+                    .unwrap_or(base.nodes.transform),
+                ignores_mirroring: self.ignore_mirroring.unwrap_or(base.nodes.ignores_mirroring),
+            },
+            strength: self.strength_rule.unwrap_or(base.strength),
+            back_face: self.back_face.unwrap_or(base.back_face),
+            raw_uvs: self.raw_uvs.unwrap_or(base.raw_uvs),
+            crytek_normals: self.crytek_normals || base.crytek_normals,
+            crytek_orthogonal: self.crytek_orthogonal || base.crytek_orthogonal,
+            crytek_compact: self.crytek_compact || base.crytek_compact,
+            ..base
+        }
+    }
+}
+
+/// Reads `NAME[,option=value...]`, where NAME is a basis or an engine.
+pub fn parse_reader(text: &str) -> std::result::Result<Reader, String> {
+    let mut words = text.split(',');
+    let name = words.next().unwrap_or_default();
+    let start = Basis::named(name)
+        .map(|basis| Reading::of(basis).into())
+        .or(Engine::named(name).map(Reader::of))
+        .ok_or_else(|| {
+            let names: Vec<&str> =
+                Basis::ALL.iter().map(|basis| basis.name()).chain(ENGINES.iter().map(|engine| engine.name)).collect();
+            format!("“{name}” is not a basis or an engine; choose from {}", names.join(", "))
+        })?;
+    let OverridesAlone { parts } =
+        OverridesAlone::try_parse_from(words.map(|word| format!("--{word}"))).map_err(|error| {
+            error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
+        })?;
+    Ok(Reader { reading: parts.apply(start.reading), ..start })
+}

@@ -1,0 +1,325 @@
+//! How a normal map is read: the one value that the shader, the analysis, the converter and the CLI share.
+
+use glam::Vec3;
+
+use crate::model::mesh::Diagonal;
+use crate::model::normal_map::rebuilt_z;
+use crate::support::choice::{Choice, choice};
+
+choice! {
+    /// Where the tangent frame comes from.
+    Basis {
+        Mikktspace = "mikktspace", "MikkTSpace", "The standard of Blender, Substance, xNormal and glTF";
+        Derivative = "derivative", "Derivative", "No tangents: the shader builds a frame from screen derivatives";
+        Averaged = "averaged", "Averaged", "The textbook method: face tangents summed per vertex, never split";
+        Crytek = "crytek", "Crytek", "Angle-weighted u and v vectors that keep their shear";
+        File = "file", "File's tangents", "The tangents stored in the asset";
+    }
+}
+
+choice! {
+    Bitangent {
+        Pixel = "pixel", "Per pixel", "Crossed from the interpolated normal and tangent";
+        Vertex = "vertex", "Per vertex", "Built at each vertex, then interpolated";
+    }
+}
+
+choice! {
+    Green {
+        Up = "up", "OpenGL", "Green points up the texture (Y+): Blender, Unity, glTF";
+        Down = "down", "DirectX", "Green points down the texture (Y-): Unreal, 3ds Max";
+    }
+}
+
+choice! {
+    /// What the pixel stage does to the interpolated frame.
+    PixelFrame {
+        Raw = "raw", "As interpolated", "T, B and N are used as they arrive, as MikkTSpace asks";
+        Normalized = "normalized", "Normalised", "T, B and N are each normalised";
+        Orthogonal = "orthogonal", "Re-orthogonalised", "T and B are made perpendicular to N and to each other";
+    }
+}
+
+choice! {
+    ZRule {
+        Stored = "stored", "Stored", "Z is read from blue";
+        Rebuilt = "rebuilt", "Rebuilt", "Z is rebuilt from X and Y, so it is never negative";
+    }
+}
+
+choice! {
+    Unpack {
+        Symmetric = "symmetric", "2c - 1", "2c - 1: byte 128 leans by 0.22°";
+        Byte128 = "byte128", "byte / 128 - 1", "byte / 128 - 1: byte 128 is exactly flat";
+    }
+}
+
+choice! {
+    /// How finely the vertex buffer stores a frame.
+    FrameBits {
+        Float = "32", "32 bits", "Floats";
+        Sixteen = "16", "16 bits", "Signed normalised shorts";
+        Eight = "8", "8 bits", "Signed normalised bytes";
+    }
+}
+
+choice! {
+    /// How MikkTSpace weighs the faces around a vertex.
+    Weights {
+        Angle = "angle", "Corner angle", "The corner's angle, as in the reference";
+        Meshopt = "meshopt", "meshoptimizer", "The corner's angle times both of its edges' lengths";
+    }
+}
+
+choice! {
+    /// How a frame gets from a node's own space into the world. M is the node's matrix, and K its inverse transpose.
+    Transform {
+        Object = "object", "After decoding", "The map is decoded in object space, and K is applied to the result: Cycles";
+        Matrix = "matrix", "T by M, N by K", "At each vertex, the tangent goes by the matrix and the normal by its inverse transpose: three.js, Unity";
+        InverseTranspose = "inverse-transpose", "T and N by K", "At each vertex, both go by the inverse transpose: EEVEE, PlayCanvas";
+        Unnormalized = "unnormalized", "By K, not normalised", "Both go by the inverse transpose, and keep the lengths that it gives them: Filament";
+        EachAxis = "each-axis", "T, B and N by K", "The bitangent is crossed first, and all three go by the inverse transpose: Godot";
+        Unscaled = "unscaled", "Without the scale", "Both go by the matrix with each axis's scale divided out: Unreal";
+        Naive = "naive", "No inverse transpose", "The classic mistake: the decoded normal is transformed like a position";
+        NaiveTangents = "naive-tangents", "The same, with tangents", "As `naive`, but the derivative frame is built in the world: Babylon.js";
+    }
+}
+
+choice! {
+    /// What a material's strength s does to a texel.
+    StrengthRule {
+        Scale = "scale", "Scale X and Y", "(s x, s y, z), as glTF asks";
+        Blend = "blend", "Blend with flat", "(s x, s y, 1 - s + s z): Godot, PlayCanvas";
+        BlendUpToOne = "blend-to-1", "Blend, up to 1", "Blends with flat below 1, and scales X and Y above it: Blender";
+        Rebuild = "rebuild", "Scale, then rebuild Z", "X and Y are scaled, and Z is rebuilt from them: Unity's built-in pipeline";
+        Ignored = "ignored", "Ignored", "The material's strength is not read: Bevy";
+    }
+}
+
+choice! {
+    /// What is negated on the back of a double-sided face.
+    BackFace {
+        All = "all", "Turn the whole frame", "T, B and N are negated, so a bump on the front is a dent on the back";
+        Normal = "normal", "Turn N only", "Only N is negated, so a bump on the front is a bump on the back. The derivative frame still turns whole";
+        None = "none", "Turn nothing", "The back is lit as the front is";
+    }
+}
+
+/// What a reader makes of a node's scale.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct NodeRules {
+    pub transform: Transform,
+    /// Where the bitangent is crossed in the world, a negative determinant does not turn its sign.
+    pub ignores_mirroring: bool,
+}
+
+impl NodeRules {
+    /// Right for a map that was baked in the object's own space.
+    pub const EXACT: Self = Self::by(Transform::Object);
+    /// Draws a node as if its scale had been applied to the mesh.
+    pub const AS_APPLIED: Self = Self::by(Transform::Matrix);
+
+    pub const fn by(transform: Transform) -> Self {
+        Self { transform, ignores_mirroring: false }
+    }
+
+    pub const fn ignoring_mirrors(self) -> Self {
+        Self { ignores_mirroring: true, ..self }
+    }
+}
+
+impl Transform {
+    /// Whether the vertex stage takes the frame into the world, so that the map is decoded there.
+    pub fn is_per_vertex(self, basis: Basis) -> bool {
+        match self {
+            Self::Object | Self::Naive => false,
+            Self::NaiveTangents => basis == Basis::Derivative,
+            _ => true,
+        }
+    }
+}
+
+impl StrengthRule {
+    /// Twin of `at_strength` in `decode.wgsl`.
+    #[inline]
+    pub fn apply(self, n: Vec3, strength: f32) -> Vec3 {
+        if strength == 1.0 {
+            return n;
+        }
+        let (x, y) = (n.x * strength, n.y * strength);
+        match self {
+            Self::Scale => Vec3::new(x, y, n.z),
+            Self::Blend => Vec3::new(x, y, 1.0 + (n.z - 1.0) * strength),
+            Self::BlendUpToOne => Vec3::new(x, y, 1.0 + (n.z - 1.0) * strength.clamp(0.0, 1.0)),
+            Self::Rebuild => Vec3::new(x, y, rebuilt_z(x, y)),
+            Self::Ignored => n,
+        }
+    }
+}
+
+impl Basis {
+    /// Every basis that a mesh with, or without, stored tangents has.
+    pub fn available(has_tangents: bool) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |&basis| has_tangents || basis != Self::File)
+    }
+}
+
+impl Green {
+    pub fn flipped(self) -> Self {
+        if self == Self::Up { Self::Down } else { Self::Up }
+    }
+
+    pub fn flipped_if(self, flip: bool) -> Self {
+        if flip { self.flipped() } else { self }
+    }
+
+    pub fn sign(self) -> f32 {
+        if self == Self::Up { 1.0 } else { -1.0 }
+    }
+}
+
+impl FrameBits {
+    /// Steps from 0 to 1 in a stored component; 0 for floats.
+    pub fn steps(self) -> f32 {
+        match self {
+            Self::Float => 0.0,
+            Self::Sixteen => 32767.0,
+            Self::Eight => 127.0,
+        }
+    }
+}
+
+/// Everything that decides which normal a texel becomes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Reading {
+    pub basis: Basis,
+    /// Use the asset's tangents where it has any, and `basis` only otherwise.
+    pub prefers_file: bool,
+    pub bitangent: Bitangent,
+    pub pixel_frame: PixelFrame,
+    /// The derivative frame scales T and B together instead of normalising each.
+    pub shared_scale: bool,
+    pub green: Green,
+    pub z: ZRule,
+    pub unpack: Unpack,
+    /// It takes X, Y and Z from red, green and blue, whatever the map's encoding. Only the diagnosis asks.
+    pub takes_rgb: bool,
+    pub frame_bits: FrameBits,
+    /// Frames go through the file's own index buffer: the last corner wins, or sums stay per index.
+    pub old_indices: bool,
+    pub weights: Weights,
+    pub diagonal: Diagonal,
+    pub nodes: NodeRules,
+    pub strength: StrengthRule,
+    pub back_face: BackFace,
+    /// Tangents are generated from the UVs as the file stores them, without the normal map's texture transform.
+    pub raw_uvs: bool,
+    pub crytek_normals: bool,
+    pub crytek_orthogonal: bool,
+    /// Only u and v are stored, and N is rebuilt from them.
+    pub crytek_compact: bool,
+}
+
+impl Default for Reading {
+    fn default() -> Self {
+        Self { prefers_file: true, ..Self::of(Basis::Mikktspace) }
+    }
+}
+
+impl Reading {
+    /// The plain form of a basis.
+    pub const fn of(basis: Basis) -> Self {
+        Self {
+            basis,
+            prefers_file: false,
+            bitangent: Bitangent::Pixel,
+            pixel_frame: PixelFrame::Raw,
+            shared_scale: false,
+            green: Green::Up,
+            z: ZRule::Stored,
+            unpack: Unpack::Symmetric,
+            takes_rgb: false,
+            frame_bits: FrameBits::Float,
+            old_indices: false,
+            weights: Weights::Angle,
+            diagonal: Diagonal::Shortest,
+            nodes: NodeRules::EXACT,
+            strength: StrengthRule::Scale,
+            back_face: BackFace::All,
+            raw_uvs: false,
+            crytek_normals: false,
+            crytek_orthogonal: false,
+            crytek_compact: false,
+        }
+    }
+
+    pub fn with_basis(self, basis: Basis) -> Self {
+        Self { basis, prefers_file: false, ..self }
+    }
+
+    pub fn with_green(self, green: Green) -> Self {
+        Self { green, ..self }
+    }
+
+    pub fn with_nodes(self, nodes: NodeRules) -> Self {
+        Self { nodes, ..self }
+    }
+
+    /// Settles which basis is really used on a mesh that has, or lacks, stored tangents.
+    pub fn resolved(self, has_tangents: bool) -> Self {
+        self.with_basis(match self.basis {
+            _ if self.prefers_file && has_tangents => Basis::File,
+            Basis::File if !has_tangents => Basis::Mikktspace,
+            basis => basis,
+        })
+    }
+
+    /// Whether it uses MikkTSpace's frames, or stored ones, which are meant to be the same.
+    pub fn is_standard(self) -> bool {
+        matches!(self.basis, Basis::Mikktspace | Basis::File)
+    }
+
+    /// Whether the bitangent rule means anything for this basis.
+    pub fn has_bitangent_rule(self) -> bool {
+        !matches!(self.basis, Basis::Derivative | Basis::Crytek)
+    }
+
+    /// The tangent-space normal for a filtered texel. Twin of `normal_in_tangent` in `decode.wgsl`.
+    #[inline]
+    pub fn normal_in_tangent(self, texel: Vec3, strength: f32) -> Vec3 {
+        let mut n = match self.unpack {
+            Unpack::Symmetric => texel,
+            Unpack::Byte128 => (texel + 1.0) * (255.0 / 256.0) - 1.0,
+        };
+        if self.z == ZRule::Rebuilt {
+            n.z = rebuilt_z(n.x, n.y);
+        }
+        self.strength.apply(n.with_y(n.y * self.green.sign()), strength)
+    }
+
+    /// The unit texel that this reading turns into `normal`, at full strength.
+    #[inline(always)]
+    pub fn texel_for(self, normal: Vec3) -> Vec3 {
+        let n = Some(crate::support::math::direction(normal.with_y(normal.y * self.green.sign())))
+            .filter(|&n| n != Vec3::ZERO)
+            .unwrap_or(Vec3::Z);
+        match self.unpack {
+            Unpack::Symmetric => n,
+            Unpack::Byte128 => (n + 1.0) * (256.0 / 255.0) - 1.0,
+        }
+    }
+
+    /// The basis, with the parts that most often differ from its plain form.
+    pub fn describe(self) -> String {
+        let mut text = self.basis.label().to_owned();
+        if self.has_bitangent_rule() && self.bitangent == Bitangent::Vertex {
+            text += ", bitangent per vertex";
+        }
+        if self.basis == Basis::Derivative && self.shared_scale {
+            text += ", shared scale";
+        } else if self.basis != Basis::Derivative && self.pixel_frame != PixelFrame::Raw {
+            text += &format!(", {}", self.pixel_frame.label().to_lowercase());
+        }
+        text
+    }
+}

@@ -1,0 +1,155 @@
+//! What an engine's import does to a map: a smaller size, a lower mip level, and block compression.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use block_compression::decode::decompress_blocks_as_rgba8;
+use block_compression::encode::compress_rgba8;
+use block_compression::{BC7Settings, CompressionVariant};
+use glam::{UVec2, Vec3, Vec4};
+use rayon::prelude::*;
+
+use crate::model::normal_map::{Encoding, NormalMap, color_of};
+use crate::model::raster::{Raster, Sample, Samples};
+use crate::support::choice::{Choice, choice};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+/// The side of a block, in texels.
+const BLOCK: usize = 4;
+pub const LOWEST_MIP: u32 = 14;
+
+choice! {
+    Compression {
+        None = "none", "None", "The texels as they are";
+        Bc5 = "bc5", "BC5", "X and Y, each compressed alone: the usual format for normal maps on desktops and consoles";
+        Bc7 = "bc7", "BC7", "The best format for colour, at the same size as BC5";
+        Dxt5nm = "dxt5nm", "DXT5nm", "BC3 with X in alpha and Y in green, as Unity has long stored normal maps";
+        Bc1 = "bc1", "BC1", "DXT1: half the size, and what a normal map often gets when it is imported as a colour";
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Shipping {
+    pub compression: Compression,
+    /// A map is halved until its longer side fits.
+    pub max_size: Option<u32>,
+    /// Counted from the level that fits.
+    pub mip: u32,
+}
+
+impl Shipping {
+    pub fn is_source(self) -> bool {
+        self == Self::default()
+    }
+
+    /// Each of its settings alone.
+    pub fn parts(self) -> Vec<Self> {
+        let (Self { compression, max_size, mip }, source) = (self, Self::default());
+        let parts = [Self { compression, ..source }, Self { max_size, ..source }, Self { mip, ..source }];
+        parts.into_iter().filter(|part| !part.is_source()).collect()
+    }
+
+    /// Such as "BC5, 512 px, mip 1".
+    pub fn title(self) -> String {
+        let format = (self.compression != Compression::None).then(|| self.compression.label().to_owned());
+        let size = self.max_size.map(|size| format!("{size} px"));
+        let mip = (self.mip > 0).then(|| format!("mip {}", self.mip));
+        [format, size, mip].into_iter().flatten().collect::<Vec<String>>().join(", ")
+    }
+
+    /// How often a map of some size is halved.
+    pub fn halvings(self, size: UVec2) -> u32 {
+        let (longer, most) = (size.max_element(), self.max_size.unwrap_or(u32::MAX).max(1));
+        let to_fit = (0..u32::BITS).take_while(|level| longer >> level > most).count() as u32;
+        (to_fit + self.mip).min(longer.ilog2())
+    }
+
+    pub fn reduced(self, map: &NormalMap) -> NormalMap {
+        (0..self.halvings(map.raster.size())).fold(map.clone(), |level, _| level.halved())
+    }
+
+    pub fn of_maps(self, maps: &[NormalMap], progress: &Progress) -> Result<Vec<NormalMap>> {
+        let ship = |(number, map): (usize, &NormalMap)| {
+            let label = format!("Shipping {} as {}", map.name, self.title());
+            let report = |done: f32| progress.stage(&label, (number as f32 + done) / maps.len() as f32);
+            report(0.0)?;
+            self.compression.round_trip(&self.reduced(map), None, report)
+        };
+        maps.iter().enumerate().map(ship).collect()
+    }
+}
+
+/// Some of a map's blocks.
+pub struct Blocks {
+    width: usize,
+    is_wanted: Vec<bool>,
+}
+
+impl Blocks {
+    pub fn none_of(map: &NormalMap) -> Self {
+        let Raster { width, height, .. } = *map.raster;
+        Self { width, is_wanted: vec![false; width.div_ceil(BLOCK) * height.div_ceil(BLOCK)] }
+    }
+
+    pub fn add_that_of(&mut self, texel: usize) {
+        self.is_wanted[texel / self.width / BLOCK * self.width.div_ceil(BLOCK) + texel % self.width / BLOCK] = true;
+    }
+}
+
+impl Compression {
+    /// The map as a GPU decodes it after compression. With `only`, the other blocks are left black.
+    /// `report` gets the share that is done, and may cancel.
+    pub fn round_trip(
+        self,
+        map: &NormalMap,
+        only: Option<&Blocks>,
+        report: impl Fn(f32) -> Result<()> + Sync,
+    ) -> Result<NormalMap> {
+        let (variant, encoding) = match self {
+            Self::None => return Ok(map.clone()),
+            Self::Bc5 => (CompressionVariant::BC5, Encoding::Xy),
+            Self::Bc7 => (CompressionVariant::BC7(BC7Settings::opaque_very_fast()), Encoding::Signed),
+            Self::Dxt5nm => (CompressionVariant::BC3, Encoding::XInAlpha),
+            Self::Bc1 => (CompressionVariant::BC1, Encoding::Signed),
+        };
+        let Raster { width, height, .. } = *map.raster;
+        let (columns, rows_done) = (width.div_ceil(BLOCK), AtomicUsize::new(0));
+        let mut texels = vec![[0_u8; 4]; width * height];
+        texels.par_chunks_mut(BLOCK * width).enumerate().try_for_each(|(row, out)| {
+            for column in (0..columns).filter(|column| only.is_none_or(|only| only.is_wanted[row * columns + column])) {
+                let decoded = encode_and_decode(variant, &self.block_of(map, column * BLOCK, row * BLOCK));
+                for (line, own) in out.chunks_exact_mut(width).zip(decoded.chunks_exact(BLOCK)) {
+                    line[column * BLOCK..].iter_mut().zip(own).for_each(|(texel, own)| *texel = *own);
+                }
+            }
+            report((rows_done.fetch_add(1, Ordering::Relaxed) * BLOCK) as f32 / height as f32)
+        })?;
+        let raster = Raster { width, height, channels: 4, samples: Samples::U8(texels.into_flattened()) };
+        Ok(NormalMap { decoding: encoding.into(), ..NormalMap::in_memory(&map.name, raster) })
+    }
+
+    /// What the encoder is given. Past the map's border, the last texel is repeated.
+    fn block_of(self, map: &NormalMap, left: usize, top: usize) -> Block {
+        let Raster { width, height, .. } = *map.raster;
+        std::array::from_fn(|i| {
+            let (x, y) = ((left + i % BLOCK).min(width - 1), (top + i / BLOCK).min(height - 1));
+            self.color(map.texel(y * width + x)).to_array().map(u8::nearest)
+        })
+    }
+
+    fn color(self, vector: Vec3) -> Vec4 {
+        let color = color_of(vector, 1.0);
+        // With red and blue constant, the colour's end points serve green alone.
+        if self == Self::Dxt5nm { Vec4::new(1.0, color.y, 0.0, color.x) } else { color }
+    }
+}
+
+type Block = [[u8; 4]; BLOCK * BLOCK];
+
+fn encode_and_decode(variant: CompressionVariant, block: &Block) -> Block {
+    let (side, mut buffer, mut decoded) = (BLOCK as u32, [0; 16], Block::default());
+    let encoded = &mut buffer[..variant.blocks_byte_size(side, side)];
+    compress_rgba8(variant, block.as_flattened(), encoded, side, side, 4 * side);
+    decompress_blocks_as_rgba8(variant, side, side, encoded, decoded.as_flattened_mut());
+    decoded
+}

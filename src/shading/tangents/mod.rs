@@ -1,0 +1,118 @@
+//! Tangent frames: one file per basis.
+
+mod averaged;
+mod crytek;
+pub mod mikktspace;
+mod stored;
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+pub use stored::through_old_indices;
+
+use crate::model::mesh::{Diagonal, Mesh, Triangulation};
+use crate::model::topology::weld::{GRAIN, through};
+use crate::shading::reading::{Basis, Reading, Weights};
+
+/// The frames of a mesh. Corners that share a slot share a vertex and a frame.
+#[derive(Clone, Debug, Default)]
+pub struct Frames {
+    /// Per corner.
+    pub slots: Vec<u32>,
+    /// Per slot, in object space, with the handedness in `w`.
+    pub tangents: Vec<Vec4>,
+    /// Per slot, or empty. Zero where the bitangent is left to be crossed from N and T.
+    pub bitangents: Vec<Vec3>,
+    /// Per slot, or empty where the mesh's own normals are used.
+    pub normals: Vec<Vec3>,
+}
+
+impl Frames {
+    pub fn per_corner(&self) -> Vec<[f32; 4]> {
+        self.slots.par_iter().with_min_len(GRAIN).map(|&slot| self.tangents[slot as usize].to_array()).collect()
+    }
+
+    #[inline]
+    pub fn tangent(&self, corner: usize) -> Vec4 {
+        self.tangents[self.slots[corner] as usize]
+    }
+
+    #[inline]
+    pub fn bitangent(&self, corner: usize) -> Vec3 {
+        self.bitangents.get(self.slots[corner] as usize).copied().unwrap_or(Vec3::ZERO)
+    }
+
+    #[inline]
+    pub fn normal(&self, mesh: &Mesh, corner: usize) -> Vec3 {
+        self.normals.get(self.slots[corner] as usize).copied().unwrap_or_else(|| mesh.normal(corner))
+    }
+}
+
+/// The part of a [`Reading`] that decides the per-vertex frames. Readings with one recipe share them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Recipe {
+    Mikktspace(Weights),
+    MikktspaceThroughOldIndices(Weights),
+    Averaged {
+        per_index: bool,
+        diagonal: Diagonal,
+    },
+    Crytek {
+        own_normals: bool,
+        orthogonal: bool,
+        diagonal: Diagonal,
+    },
+    Stored,
+    /// The derivative basis, which has no frames at the vertices.
+    None,
+}
+
+impl Recipe {
+    pub const MIKKTSPACE: Self = Self::Mikktspace(Weights::Angle);
+
+    pub fn of(reading: Reading, mesh: &Mesh) -> Self {
+        let diagonal = if mesh.is_all_triangles() { Diagonal::default() } else { reading.diagonal };
+        match reading.resolved(mesh.has_tangents()).basis {
+            Basis::Mikktspace if reading.old_indices => Self::MikktspaceThroughOldIndices(reading.weights),
+            Basis::Mikktspace => Self::Mikktspace(reading.weights),
+            Basis::Averaged => Self::Averaged { per_index: reading.old_indices, diagonal },
+            Basis::Crytek => {
+                Self::Crytek { own_normals: reading.crytek_normals, orthogonal: reading.crytek_orthogonal, diagonal }
+            }
+            Basis::File => Self::Stored,
+            Basis::Derivative => Self::None,
+        }
+    }
+}
+
+/// What the bases are computed from. Each part is asked for only by the bases that need it.
+pub trait Ingredients {
+    fn mesh(&self) -> &Mesh;
+    fn welded(&self) -> std::sync::Arc<Vec<u32>>;
+    fn triangulation(&self, diagonal: Diagonal) -> std::sync::Arc<Triangulation>;
+    fn frames(&self, recipe: Recipe) -> std::sync::Arc<Frames>;
+}
+
+pub fn compute(from: &impl Ingredients, recipe: Recipe) -> Frames {
+    let mesh = from.mesh();
+    match recipe {
+        Recipe::Mikktspace(weights) => mikktspace::frames(mesh, &from.welded(), weights),
+        Recipe::MikktspaceThroughOldIndices(weights) => {
+            through_old_indices(mesh, &from.frames(Recipe::Mikktspace(weights)))
+        }
+        Recipe::Averaged { per_index, diagonal } => {
+            let slots = if per_index { mesh.indices.clone() } else { through(&mesh.indices, &from.welded()) };
+            averaged::frames(mesh, &from.triangulation(diagonal), slots)
+        }
+        Recipe::Crytek { own_normals, orthogonal, diagonal } => {
+            crytek::frames(mesh, &from.welded(), &from.triangulation(diagonal), own_normals, orthogonal)
+        }
+        Recipe::Stored => stored::frames(mesh, || from.frames(Recipe::MIKKTSPACE)),
+        Recipe::None => {
+            Frames { slots: mesh.indices.clone(), tangents: vec![Vec4::W; mesh.positions.len()], ..Frames::default() }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,167 @@
+//! Finds the texels that a map's triangles cover.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use glam::{DVec2, Vec2};
+use rayon::prelude::*;
+
+use crate::model::mesh::Triangulation;
+use crate::model::normal_map::Wrap;
+use crate::shading::asset::Asset;
+use crate::support::math::{scatter, uv_determinant};
+
+/// Where UVs cover a map more often than this, a sample of the large triangles stands for all of them.
+const MOST_LAYERS: f32 = 64.0;
+
+/// A triangle in texel units, y down.
+#[derive(Clone, Copy)]
+pub struct TexelTriangle {
+    pub triangle: usize,
+    pub corners: [Vec2; 3],
+    pub wrap: [Wrap; 2],
+}
+
+/// The triangles that use one map.
+pub struct Layout<'a> {
+    asset: &'a Asset,
+    cut: &'a Triangulation,
+    map: usize,
+    pub triangles: Vec<u32>,
+    /// The map is tiled or stacked so often that some triangles were left out.
+    pub is_thinned: bool,
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(asset: &'a Asset, cut: &'a Triangulation, map: usize) -> Self {
+        let mesh = asset.mesh();
+        let uses_map =
+            |&t: &u32| asset.material_of(cut.face(t as usize)).map == Some(map) && mesh.has_uvs(cut.face(t as usize));
+        Self::of_triangles(
+            asset,
+            cut,
+            map,
+            (0..mesh.triangle_count() as u32).into_par_iter().filter(uses_map).collect(),
+        )
+    }
+
+    /// For a caller that knows the map's faces already.
+    pub fn of_faces(asset: &'a Asset, cut: &'a Triangulation, map: usize, faces: &[usize]) -> Self {
+        let triangles = faces.iter().flat_map(|&face| asset.mesh().triangles_of(face));
+        Self::of_triangles(asset, cut, map, triangles.map(|triangle| triangle as u32).collect())
+    }
+
+    fn of_triangles(asset: &'a Asset, cut: &'a Triangulation, map: usize, mut triangles: Vec<u32>) -> Self {
+        let mesh = asset.mesh();
+        // Rows cost time even where a sliver covers nothing.
+        let cost = |t: u32| {
+            let (_, uvs) = mesh.triangle(cut.corners(t as usize));
+            let height = (uvs[0].y - uvs[1].y).abs().max((uvs[0].y - uvs[2].y).abs());
+            (uv_determinant(uvs).abs() / 2.0 + height / 1024.0).min(2.0)
+        };
+        let is_thinned =
+            triangles.par_iter().map(|&t| (cost(t) * 1e9) as u64).sum::<u64>() > (MOST_LAYERS * 1e9) as u64;
+        if is_thinned {
+            let allowance = MOST_LAYERS / triangles.len() as f32;
+            triangles.retain(|&t| scatter(t.into()) * cost(t) < allowance);
+        }
+        Self { asset, cut, map, triangles, is_thinned }
+    }
+
+    #[inline]
+    pub fn in_texels(&self, triangle: u32) -> TexelTriangle {
+        let (triangle, raster, mesh) = (triangle as usize, &self.asset.maps[self.map].raster, self.asset.mesh());
+        let [a, b, c] = self.cut.corners(triangle);
+        let corners =
+            [raster.texels_from_uv(mesh.uv(a)), raster.texels_from_uv(mesh.uv(b)), raster.texels_from_uv(mesh.uv(c))];
+        TexelTriangle { triangle, corners, wrap: self.asset.material_of(self.cut.face(triangle)).wrap }
+    }
+}
+
+/// The first texel whose centre is at or past `x`.
+#[inline]
+fn first_centre(x: f64) -> i64 {
+    let shifted = x - 0.5;
+    let whole = shifted as i64;
+    whole.saturating_add(i64::from((whole as f64) < shifted))
+}
+
+impl TexelTriangle {
+    /// The rows whose centres it spans, before wrapping. More than two turns of the map add nothing.
+    #[inline]
+    pub fn rows(&self, height: usize) -> Range<i64> {
+        let [a, b, c] = self.corners;
+        let (top, bottom) = (first_centre(a.y.min(b.y).min(c.y).into()), first_centre(a.y.max(b.y).max(c.y).into()));
+        let excess = (bottom - top - 2 * height as i64).max(0) / 2;
+        top + excess..bottom - excess
+    }
+
+    /// For each of [`Self::rows`], the texels whose centres it holds, before wrapping.
+    /// Triangles that share an edge never share a texel, because both work that edge out alike.
+    #[inline(always)]
+    pub fn spans(&self, width: usize, height: usize) -> impl Iterator<Item = (i64, Range<i64>)> + use<> {
+        let [mut top, mut middle, mut bottom] =
+            [DVec2::from(self.corners[0]), self.corners[1].into(), self.corners[2].into()];
+        let order = |a: DVec2, b: DVec2| if a.y <= b.y { (a, b) } else { (b, a) };
+        (top, middle) = order(top, middle);
+        (middle, bottom) = order(middle, bottom);
+        (top, middle) = order(top, middle);
+        let slope = |upper: DVec2, lower: DVec2| (lower.x - upper.x) / (lower.y - upper.y);
+        let (long, upper, lower) = (slope(top, bottom), slope(top, middle), slope(middle, bottom));
+        self.rows(height).map(move |row| {
+            let y = row as f64 + 0.5;
+            let short = if y < middle.y { top.x + (y - top.y) * upper } else { middle.x + (y - middle.y) * lower };
+            let (a, b) = (first_centre(top.x + (y - top.y) * long), first_centre(short));
+            (row, a.min(b)..a.max(b).min(a.min(b).saturating_add(2 * width as i64)))
+        })
+    }
+}
+
+/// One bit per texel.
+pub struct Coverage(Vec<u64>);
+
+impl Coverage {
+    /// The texels whose centres a map's triangles hold; all of them for a map without a mesh or without UVs.
+    pub fn of(asset: &Asset, cut: &Triangulation, map: usize) -> Self {
+        Self::of_layout(&Layout::new(asset, cut, map))
+    }
+
+    pub fn of_layout(layout: &Layout) -> Self {
+        let raster = &layout.asset.maps[layout.map].raster;
+        let (width, height) = (raster.width, raster.height);
+        let words: Vec<AtomicU64> =
+            std::iter::repeat_with(AtomicU64::default).take((width * height).div_ceil(64)).collect();
+        let fill = |texels: Range<usize>| {
+            for (index, word) in (texels.start / 64..).zip(&words[texels.start / 64..texels.end.div_ceil(64)]) {
+                let (from, to) = (texels.start.saturating_sub(index * 64), (texels.end - index * 64).min(64));
+                word.fetch_or((u64::MAX >> (64 - (to - from))) << from, Relaxed);
+            }
+        };
+        if !layout.asset.is_stand_in {
+            layout.triangles.par_iter().with_min_len(256).for_each(|&triangle| {
+                let triangle = layout.in_texels(triangle);
+                for (row, span) in triangle.spans(width, height) {
+                    let first = triangle.wrap[1].apply(row, height) * width;
+                    if span.start >= 0 && span.end <= width as i64 && !span.is_empty() {
+                        fill(first + span.start as usize..first + span.end as usize);
+                    } else {
+                        span.map(|x| first + triangle.wrap[0].apply(x, width)).for_each(|texel| fill(texel..texel + 1));
+                    }
+                }
+            });
+        }
+        if words.iter().all(|word| word.load(Relaxed) == 0) {
+            fill(0..width * height);
+        }
+        Self(words.into_iter().map(AtomicU64::into_inner).collect())
+    }
+
+    #[inline]
+    pub fn has(&self, texel: usize) -> bool {
+        self.0[texel / 64] >> (texel % 64) & 1 == 1
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+}

@@ -1,0 +1,49 @@
+//! The sizes past which an input is refused, checked before anything is allocated for it.
+
+use crate::support::error::Parsed;
+use crate::support::memory;
+use crate::support::words::grouped;
+
+pub const TRIANGLES: u64 = 30_000_000;
+pub const TEXELS_A_SIDE: u32 = 16_384;
+pub const FILE_BYTES: u64 = 2 << 30;
+pub const NODE_DEPTH: usize = 1_024;
+/// Readings that can be shown at once.
+pub const MOST_PANES: usize = 4;
+pub const ZIP_ENTRIES: usize = 20_000;
+pub const ZIP_BYTES: u64 = 8 << 30;
+
+/// Also refuses a mesh that there is no memory to check.
+pub fn check_triangles(count: u64) -> Parsed<()> {
+    check_triangle_count(count)?;
+    let cause = |shortage: String| format!("has {} triangles, so it {shortage}", grouped(count));
+    memory::ensure(memory::needs::to_open(count)).map_err(cause)
+}
+
+pub fn check_triangle_count(count: u64) -> Parsed<()> {
+    if count > TRIANGLES {
+        return Err(format!("has {} triangles after instancing; the limit is 30 million", grouped(count)));
+    }
+    Ok(())
+}
+
+pub fn check_image_size(width: u32, height: u32) -> Parsed<()> {
+    if width.max(height) > TEXELS_A_SIDE {
+        return Err(format!("is {width}×{height}; the limit is 16,384 texels a side"));
+    }
+    if width.min(height) == 0 {
+        return Err("has no texels".into());
+    }
+    Ok(())
+}
+
+pub fn check_file_size(bytes: u64) -> Parsed<()> {
+    if bytes > FILE_BYTES {
+        return Err(format!("holds {} bytes; the limit is 2 GiB a file", grouped(bytes)));
+    }
+    Ok(())
+}
+
+pub fn too_deep() -> String {
+    "has nodes nested deeper than the limit of 1,024".into()
+}

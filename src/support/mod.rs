@@ -1,0 +1,11 @@
+//! Small shared pieces that know nothing of meshes or maps.
+
+pub mod choice;
+pub mod error;
+pub mod limits;
+pub mod math;
+pub mod memo;
+pub mod memory;
+pub mod progress;
+pub mod side_by_side;
+pub mod words;
