@@ -1,4 +1,4 @@
-// From a texel to a normal. `src/decode.rs` and `src/reading.rs` hold the twin of each function.
+// From a texel to a normal. `src/shading/decode.rs` and `src/shading/reading.rs` hold the twin of each function.
 
 const BASIS_DERIVATIVE = 1u;
 const BASIS_CRYTEK = 3u;

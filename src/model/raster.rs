@@ -1,7 +1,8 @@
 //! An image's numbers exactly as its file holds them: linear, straight alpha, top row first.
 
-use glam::{UVec2, Vec2, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 use rayon::prelude::*;
+use wide::{f32x4, i32x4};
 
 use crate::support::choice::choice;
 
@@ -146,13 +147,25 @@ impl Raster {
         with_samples!(&self.samples, data => load(&data[texel * self.channels..][..self.channels]))
     }
 
-    /// The sum of four texels, each times its weight.
-    #[inline]
-    pub fn blend(&self, [a, b, c, d]: [(usize, f32); 4]) -> Vec4 {
-        with_samples!(&self.samples, data => {
-            let part = |(texel, weight): (usize, f32)| load(&data[texel * self.channels..][..self.channels]) * weight;
-            (part(a) + part(b)) + (part(c) + part(d))
-        })
+    /// The bilinear colour at a point given in texels, for the usual case: 8 bits, and away from the borders.
+    #[inline(always)]
+    pub fn filtered_inside(&self, at: Vec2) -> Option<Vec3> {
+        let (Samples::U8(data), corner) = (&self.samples, at - 0.5) else { return None };
+        let (column, row) = (corner.x as u32 as usize, corner.y as u32 as usize);
+        if !(corner.cmpge(Vec2::ZERO).all() && column + 1 < self.width && row + 1 < self.height) {
+            return None;
+        }
+        // A texel's bytes are masked where they lie in one word, and scaled into place at the end.
+        let color = |texel: usize| {
+            let word = i32::from_le_bytes(*data.get(texel * self.channels..)?.first_chunk()?);
+            Some((i32x4::splat(word) & i32x4::from_array([0xff, 0xff << 8, 0xff << 16, 0])).round_float())
+        };
+        let between = |a: f32x4, b: f32x4, share: f32| a + (b - a) * share;
+        let (first, right, down) = (row * self.width + column, corner.x - column as f32, corner.y - row as f32);
+        let upper = between(color(first)?, color(first + 1)?, right);
+        let lower = between(color(first + self.width)?, color(first + self.width + 1)?, right);
+        let scale = f32x4::from_array([1.0, 1.0 / 256.0, 1.0 / 65536.0, 0.0]) * (1.0 / 255.0);
+        Some(Vec3::from_slice(&(between(upper, lower, down) * scale).to_array()))
     }
 
     #[inline]

@@ -17,6 +17,7 @@ pub fn descriptor(adapter: &Adapter) -> wgpu::DeviceDescriptor<'static> {
         label: Some("seamscope"),
         required_features: adapter.features() & wanted,
         required_limits: adapter.limits(),
+        memory_hints: wgpu::MemoryHints::MemoryUsage,
         ..Default::default()
     }
 }

@@ -102,7 +102,11 @@ impl Surface {
     }
 
     /// The triangle that holds the edge between two corners of a face, and the weights of the edge's ends.
+    #[inline]
     pub fn edge_in_triangle(&self, ends: [u32; 2]) -> (usize, [Vec3; 2]) {
+        if self.mesh().is_all_triangles() {
+            return (ends[0] as usize / 3, [Vec3::AXES[ends[0] as usize % 3], Vec3::AXES[ends[1] as usize % 3]]);
+        }
         let weights = |triangle: usize| {
             ends.map(|end| Vec3::from(self.cut.corners(triangle).map(|corner| f32::from(corner == end as usize))))
         };
@@ -114,6 +118,7 @@ impl Surface {
     }
 
     /// The same, with the triangle as a patch.
+    #[inline(always)]
     pub fn edge_patch(&self, ends: [u32; 2]) -> (Patch, [Vec3; 2]) {
         let (triangle, weights) = self.edge_in_triangle(ends);
         (self.patch(triangle), weights)

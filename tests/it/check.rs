@@ -28,7 +28,7 @@ fn the_json_has_its_fixed_shape() {
     assert!(
         finding["message"].is_string()
             && finding["fix"].is_string()
-            && asset["engines"].as_array().unwrap().len() == 10
+            && asset["engines"].as_array().unwrap().len() == 12
     );
 }
 

@@ -117,7 +117,9 @@ fn without_a_display_or_an_adapter_it_says_what_to_do() {
     let desk = Desk::new();
     assert!(desk.run("", 2).1.contains("no display"));
     let without_driver = |arguments: &str, status: i32| {
-        texts(desk.command(arguments).env("VK_ICD_FILENAMES", desk.path("none.json")).output().unwrap(), status).1
+        let mut command = desk.command(arguments);
+        command.env("WGPU_BACKEND", "vulkan").env("VK_ICD_FILENAMES", desk.path("none.json"));
+        texts(command.output().unwrap(), status).1
     };
     assert!(without_driver("render --out a.png", 2).contains("mesa-vulkan-drivers"));
     assert!(

@@ -10,10 +10,13 @@ use super::meaning::{Meaning, Space};
 use super::seam_angle::SeamFigures;
 use super::shading::{Difference, Point, normals};
 use super::survey::Survey;
+use crate::model::mesh::Node;
+use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::{ENGINES, Engine};
-use crate::shading::reading::NodeRules;
+use crate::shading::reading::{NodeRules, Reading, StrengthRule};
 use crate::support::math::thinned;
+use crate::support::memo::Memo;
 
 /// Beyond this many seam edges, the table is measured on a sample of them.
 const MOST_EDGES: usize = 3000;
@@ -55,20 +58,42 @@ pub fn table(survey: &Survey, cases: &[Case], baked: Option<NodeRules>) -> Vec<E
     // Creases and open seams are sampled apart, so that a few open ones are not lost among many creases.
     let (creases, open): (Vec<_>, Vec<_>) = survey.seams.iter().copied().partition(|seam| seam.is_crease());
     let (all, open) = ((!creases.is_empty()).then(|| thinned(&survey.seams, MOST_EDGES)), thinned(&open, MOST_EDGES));
-    let row = |engine: &'static Engine| {
-        let surface = Surface::new(&asset.geometry, engine.reading);
-        let drawn = normals(examined, &Surface::new(&examined.geometry, engine.reading), &points);
-        let from_best = Difference::between(&drawn, &best).mean();
+    let measure = |reading: Reading| {
+        let surface = Surface::new(&asset.geometry, reading);
+        let drawn = normals(examined, &Surface::new(&examined.geometry, reading), &points);
         let of_open = SeamFigures::measured(asset, &surface, &open);
         let all = all.as_ref().map_or(of_open.all, |all| SeamFigures::measured(asset, &surface, all).all);
-        EngineRow {
-            engine,
-            seams: SeamFigures { all, ..of_open },
-            from_best,
-            reasons: reasons::of(engine, &samples, from_best),
-        }
+        (SeamFigures { all, ..of_open }, Difference::between(&drawn, &best).mean())
+    };
+    let measured: Memo<[Reading; 2], (SeamFigures, f32)> = Memo::default();
+    let row = |engine: &'static Engine| {
+        let alike = [asset, examined].map(|asset| what_matters(engine.reading, asset));
+        let (seams, from_best) = *measured.get(alike, || measure(engine.reading));
+        EngineRow { engine, seams, from_best, reasons: reasons::of(engine, &samples, from_best) }
     };
     ENGINES.iter().map(row).collect()
+}
+
+/// A reading without the rules that this asset never calls on, so that engines which agree on it are measured once.
+fn what_matters(reading: Reading, asset: &Asset) -> Reading {
+    let (mesh, usual) = (asset.mesh(), Reading::default());
+    let reading = reading.resolved(mesh.has_tangents());
+    let is_scaled = !asset.geometry.nodes().iter().all(Node::is_plain);
+    let has_a_strength = asset.materials.iter().any(|material| material.strength != 1.0);
+    Reading {
+        nodes: if is_scaled { reading.nodes } else { usual.nodes },
+        // Rebuilding Z changes a map at any strength.
+        strength: if has_a_strength || reading.strength == StrengthRule::Rebuild {
+            reading.strength
+        } else {
+            usual.strength
+        },
+        raw_uvs: reading.raw_uvs && !mesh.raw_uvs.is_empty(),
+        diagonal: if mesh.is_all_triangles() { usual.diagonal } else { reading.diagonal },
+        back_face: usual.back_face,
+        prefers_file: false,
+        ..reading
+    }
 }
 
 /// With the best frames too, even where the chosen ones are so near that no finding says so.

@@ -15,6 +15,9 @@ const LEAST_CELLS_A_SIDE: usize = 32;
 /// Slopes are capped here, at about 66°, where they grow without bound.
 const LEAST_Z: f32 = 0.4;
 
+/// A small map is then one job, which is not worth handing to another thread.
+const ROWS_A_JOB: usize = 256;
+
 /// A small image, top row first.
 #[derive(Clone)]
 pub struct Grid<T> {
@@ -25,12 +28,13 @@ pub struct Grid<T> {
 
 impl<T: Copy + Send + Sync> Grid<T> {
     pub fn from_fn([width, height]: [usize; 2], cell: impl Fn(usize, usize) -> T + Sync) -> Self {
-        let row = |y: usize| (0..width).map(|x| cell(x, y)).collect::<Vec<T>>();
-        Self {
-            width,
-            height,
-            cells: (0..height).into_par_iter().with_min_len(32).map(row).collect::<Vec<_>>().concat(),
-        }
+        let band = |top: usize| {
+            let mut cells = Vec::with_capacity(width * ROWS_A_JOB);
+            (top..height.min(top + ROWS_A_JOB)).for_each(|y| cells.extend((0..width).map(|x| cell(x, y))));
+            cells
+        };
+        let bands: Vec<Vec<T>> = (0..height).into_par_iter().step_by(ROWS_A_JOB).map(band).collect();
+        Self { width, height, cells: bands.concat() }
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -131,10 +135,17 @@ impl Relief {
         let step = image[0].max(image[1]).div_ceil(MOST_CELLS_A_SIDE);
         let size = image.map(|side| (side / step).max(1));
         let slope = |texel: Vec4| Vec2::new(texel.x, texel.y) / texel.z.max(LEAST_Z);
+        let [columns, rows]: [Vec<[usize; 2]>; 2] = [0, 1].map(|axis| {
+            (0..size[axis])
+                .map(|cell| [cell * image[axis] / size[axis], (cell + 1) * image[axis] / size[axis] - 1])
+                .collect()
+        });
         let is_used = |x: usize, y: usize| {
-            let (left, top) = (x * image[0] / size[0], y * image[1] / size[1]);
-            let (right, bottom) = ((x + 1) * image[0] / size[0] - 1, (y + 1) * image[1] / size[1] - 1);
-            [top, bottom].iter().all(|row| coverage.has(row * image[0] + left) && coverage.has(row * image[0] + right))
+            let ([left, right], [top, bottom]) = (columns[x], rows[y].map(|row| row * image[0]));
+            coverage.has(top + left)
+                & coverage.has(top + right)
+                & coverage.has(bottom + left)
+                & coverage.has(bottom + right)
         };
         let mut levels = vec![Level {
             slopes: Grid::averaged(image, size, |first, row| map.read(first, row), slope),

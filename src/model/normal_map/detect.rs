@@ -6,6 +6,9 @@ use super::{Container, Decoding, Encoding, is_blank, is_valid};
 use crate::model::raster::{Depth, Raster};
 use crate::support::math::{quantile, share, spread_over};
 
+const FEWEST_SAMPLES: usize = 16_384;
+const MOST_SAMPLES: usize = 60_000;
+
 /// The numbers of about `count` texels, spread evenly and without pattern.
 pub fn sample_texels(raster: &Raster, count: usize) -> impl Iterator<Item = usize> + use<> {
     spread_over(raster.width * raster.height, count)
@@ -21,14 +24,14 @@ pub fn detect_encoding(raster: &Raster, container: Container) -> Encoding {
     if container.two_channel {
         return Encoding::Xy;
     }
-    let all = sample_colors(raster, 60_000, |_| true);
+    let all = sample_colors(raster, (raster.width * raster.height / 4).clamp(FEWEST_SAMPLES, MOST_SAMPLES), |_| true);
     let colors: Vec<Vec4> = all.iter().copied().filter(|&color| !is_blank(color)).collect();
     let valid = |encoding: Encoding| share(colors.iter().map(|&c| is_valid(Decoding::from(encoding).vector(c))));
     let signed = valid(Encoding::Signed);
-    let has_negatives = share(colors.iter().map(|c| c.min_element() < -0.05)) > 0.002;
+    let has_negatives = || share(colors.iter().map(|c| c.min_element() < -0.05)) > 0.002;
     let is_grey = share(colors.iter().map(|c| (c.x - c.y).abs() + (c.y - c.z).abs() < 0.03)) > 0.9;
 
-    if raster.depth() == Depth::Float && (has_negatives || valid(Encoding::Raw) > signed.max(0.9)) {
+    if raster.depth() == Depth::Float && (has_negatives() || valid(Encoding::Raw) > signed.max(0.9)) {
         Encoding::Raw
     } else if raster.channels == 4 && is_x_in_alpha(&colors, is_grey) {
         Encoding::XInAlpha

@@ -130,11 +130,14 @@ impl NormalMap {
     /// Filters bilinearly at a point given in texels.
     #[inline]
     pub fn filter(&self, at: Vec2, wrap: [Wrap; 2]) -> Vec3 {
-        let footprint = self.footprint(at, wrap);
-        if self.decoding == Decoding::default() {
-            return self.raster.blend(footprint).truncate() * 2.0 - 1.0;
-        }
-        footprint.into_iter().map(|(texel, weight)| self.texel(texel) * weight).sum()
+        let quick = (self.decoding == Decoding::default()).then(|| self.raster.filtered_inside(at)).flatten();
+        quick.map_or_else(|| self.filter_anywhere(at, wrap), |color| color * 2.0 - 1.0)
+    }
+
+    #[inline(never)]
+    fn filter_anywhere(&self, at: Vec2, wrap: [Wrap; 2]) -> Vec3 {
+        let [a, b, c, d] = self.footprint(at, wrap);
+        self.texel(a.0) * a.1 + self.texel(b.0) * b.1 + self.texel(c.0) * c.1 + self.texel(d.0) * d.1
     }
 
     #[inline]

@@ -89,7 +89,7 @@ impl Detail {
         let sign = green_sign(level);
         let measures = Grid::from_fn(level.slopes.size(), |x, y| {
             let change = level.change_at(x, y);
-            let speed = change.x_axis.length().hypot(change.y_axis.length());
+            let speed = (change.x_axis.length_squared() + change.y_axis.length_squared()).sqrt();
             Vec3::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
         });
         // Sharp grain has curl everywhere, from being sampled too coarsely. A scar stands out from that.
@@ -141,12 +141,16 @@ impl Detail {
 
     /// For each [`Flip`] of the map, what the islands hold.
     pub fn contents(&self) -> [Contents; 4] {
-        Flip::ALL.map(|flip| self.contents_at(Placement { flip, shift: [0; 2] }))
+        let inside = self.deep_cells();
+        Flip::ALL.map(|flip| self.contents_at(&inside, Placement { flip, shift: [0; 2] }))
     }
 
-    fn contents_at(&self, placement: Placement) -> Contents {
-        let inside = self.is_deep.sample(20 * CELLS_A_BAND).filter(|&[x, y]| self.is_deep.at(x, y));
-        let cells: Vec<[usize; 2]> = inside.map(|cell| self.cell_under(cell, placement)).collect();
+    fn deep_cells(&self) -> Vec<[usize; 2]> {
+        self.is_deep.sample(20 * CELLS_A_BAND).filter(|&[x, y]| self.is_deep.at(x, y)).collect()
+    }
+
+    fn contents_at(&self, inside: &[[usize; 2]], placement: Placement) -> Contents {
+        let cells: Vec<[usize; 2]> = inside.iter().map(|&cell| self.cell_under(cell, placement)).collect();
         let is_inside = |&rim: &[usize; 2]| {
             let [x, y] = self.cell_over(rim, placement);
             self.is_deep.at(x, y)
@@ -257,9 +261,24 @@ impl Bands {
 
 /// The grid with `rings` cells taken off the regions that hold `side`.
 fn shrunk(grid: &Grid<bool>, side: bool, rings: usize) -> Grid<bool> {
-    (0..rings).fold(grid.clone(), |grid, _| {
-        Grid::from_fn(grid.size(), |x, y| (grid.at(x, y) == side && grid.around(x, y) == [side; 4]) == side)
-    })
+    (0..rings).fold(grid.clone(), |grid, _| without_rim(&grid, side))
+}
+
+/// Written over whole rows, which the compiler turns into vector instructions.
+fn without_rim(grid: &Grid<bool>, side: bool) -> Grid<bool> {
+    let Grid { width, height, .. } = *grid;
+    let (mut cells, mut wrapped) = (Vec::with_capacity(width * height), Vec::with_capacity(width + 2));
+    for y in 0..height {
+        let [above, row, below] = [y + height - 1, y, y + 1].map(|y| &grid.cells[y % height * width..][..width]);
+        wrapped.clear();
+        wrapped.extend(row.last().into_iter().chain(row).chain(row.first()));
+        let (left, right): (&[bool], &[bool]) = (&wrapped[..width], &wrapped[2..][..width]);
+        let is_kept = |x: usize| {
+            (row[x] == side) & (left[x] == side) & (right[x] == side) & (above[x] == side) & (below[x] == side)
+        };
+        cells.extend((0..width).map(|x| is_kept(x) == side));
+    }
+    Grid { width, height, cells }
 }
 
 /// The cells that hold `side` in the outer grid, and not in the inner one.

@@ -60,7 +60,8 @@ impl Detail {
     pub fn is_centred_by(&self, shift: [usize; 2]) -> bool {
         let [before, after] = [[0; 2], shift].map(|shift| Placement { flip: Flip::None, shift });
         let is_even = || self.unevenness_of_padding(after) < EVEN_PADDING.min(self.unevenness_of_padding(before) / 3.0);
-        !self.rims.is_empty() && (self.contents_at(after).is_cleared_from(self.contents_at(before)) || is_even())
+        let contents_at = |placement: Placement| self.contents_at(&self.deep_cells(), placement);
+        !self.rims.is_empty() && (contents_at(after).is_cleared_from(contents_at(before)) || is_even())
     }
 
     /// How much the rims' distances from the mesh's islands vary, in cells.
