@@ -1,6 +1,6 @@
 //! Reads the normal maps of clearcoats.
 
-use super::slots::Slot;
+use super::slots::{Slot, unusable_coat};
 use crate::files;
 use crate::shading::asset::{CoatMap, Note};
 use crate::support::error::Error;
@@ -15,7 +15,7 @@ pub fn read(slots: &mut [Slot]) -> Vec<Note> {
             match files::image::normal_map(&coat.image) {
                 Ok(map) => known.push(CoatMap { source: coat.image.clone(), map, is_changed: false }),
                 Err(Error::File { cause, .. }) => {
-                    notes.push(unusable(&coat.image.name(), &format!("the file {cause}")))
+                    notes.push(unusable_coat(&coat.image.name(), &format!("the file {cause}")))
                 }
                 Err(_) => {}
             }
@@ -24,8 +24,4 @@ pub fn read(slots: &mut [Slot]) -> Vec<Note> {
     }
     notes.dedup();
     notes
-}
-
-pub fn unusable(name: &str, cause: &str) -> Note {
-    Note::Remark(format!("The clearcoat's normal map “{name}” was not checked: {cause}."))
 }

@@ -103,7 +103,7 @@ impl Finder<'_> {
         if let Some(coat) = &source.coat {
             match self.find(&coat.image) {
                 Ok(image) => slot.coat = Some(coat.with_image(image)),
-                Err((name, cause)) => slot.broken_links.push(super::coats::unusable(&name, &cause)),
+                Err((name, cause)) => slot.broken_links.push(unusable_coat(&name, &cause)),
             }
         }
         for layer in &source.layers {
@@ -176,4 +176,8 @@ pub fn apply_choices(slots: &mut [Slot], mesh: &Mesh, request: &Request, path: &
         }
     }
     Ok(())
+}
+
+pub fn unusable_coat(name: &str, cause: &str) -> Note {
+    Note::Remark(format!("The clearcoat's normal map “{name}” was not checked: {cause}."))
 }

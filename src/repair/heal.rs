@@ -72,6 +72,63 @@ pub fn heal(asset: &mut Asset, surface: &Surface, progress: &Progress) -> Result
     Ok(moved)
 }
 
+/// One side of a sample, near its present texels.
+struct Linear {
+    normal: Vec3,
+    /// How that moves with the filtered texel. A change of length moves nothing.
+    slope: Mat3,
+}
+
+impl Tap {
+    fn filter(&self, field: &[Vec3]) -> Vec3 {
+        self.texels.iter().map(|&(texel, weight)| field[texel] * weight).sum()
+    }
+
+    fn linearized(&self, values: &[Vec3]) -> Linear {
+        let raw =
+            self.world_from_texel * Some(self.filter(values)).filter(|&texel| texel != Vec3::ZERO).unwrap_or(Vec3::Z);
+        let normal = direction(raw);
+        let across_normal = Mat3::IDENTITY - Mat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
+        Linear { normal, slope: across_normal * self.world_from_texel / raw.length().max(0.05) }
+    }
+}
+
+fn roughness(field: &[Vec3], neighbours: &[[Option<usize>; 4]]) -> Vec<Vec3> {
+    let around = |near: &[Option<usize>; 4]| near.iter().flatten().map(|&texel| field[texel]).sum::<Vec3>();
+    field.iter().zip(neighbours).map(|(own, near)| (own * 4.0 - around(near)) * SMOOTHNESS).collect()
+}
+
+fn dot(a: &[Vec3], b: &[Vec3]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| f64::from(a.dot(*b))).sum()
+}
+
+/// The field whose response is `residual`.
+fn conjugate_gradients(
+    mut residual: Vec<Vec3>,
+    response_to: impl Fn(&[Vec3]) -> Vec<Vec3>,
+    progress: &Progress,
+) -> Result<Vec<Vec3>> {
+    let (mut step, mut heading, mut size) =
+        (vec![Vec3::ZERO; residual.len()], residual.clone(), dot(&residual, &residual));
+    for _ in 0..ITERATIONS {
+        progress.go_on()?;
+        if size < 1e-12 {
+            break;
+        }
+        let response = response_to(&heading);
+        let distance = (size / dot(&heading, &response).max(1e-30)) as f32;
+        for texel in 0..step.len() {
+            step[texel] += heading[texel] * distance;
+            residual[texel] -= response[texel] * distance;
+        }
+        let previous = std::mem::replace(&mut size, dot(&residual, &residual));
+        for (heading, residual) in heading.iter_mut().zip(&residual) {
+            *heading = residual + *heading * (size / previous) as f32;
+        }
+    }
+    Ok(step)
+}
+
 impl System {
     fn build(asset: &Asset, surface: &Surface) -> Self {
         let mut system = Self::default();
@@ -125,53 +182,28 @@ impl System {
         neighbours: &[[Option<usize>; 4]],
         progress: &Progress,
     ) -> Result<Vec<Vec3>> {
-        let filter = |tap: &Tap, field: &[Vec3]| tap.texels.iter().map(|&(i, weight)| field[i] * weight).sum::<Vec3>();
-        let without = |axis: Vec3| Mat3::IDENTITY - Mat3::from_cols(axis * axis.x, axis * axis.y, axis * axis.z);
-        // Per side: the unit normal, and how it moves with the filtered texel. A change of length moves nothing.
-        let linearize = |tap: &Tap| {
-            let texel = Some(filter(tap, values)).filter(|&texel| texel != Vec3::ZERO).unwrap_or(Vec3::Z);
-            let raw = tap.world_from_texel * texel;
-            (direction(raw), without(direction(raw)) * tap.world_from_texel / raw.length().max(0.05))
-        };
-        let linear: Vec<[(Vec3, Mat3); 2]> = self.samples.iter().map(|[a, b]| [linearize(a), linearize(b)]).collect();
-        let spread = |out: &mut [Vec3], gap: &dyn Fn(usize) -> Vec3| {
-            for (i, (taps, sides)) in self.samples.iter().zip(&linear).enumerate() {
-                let gap = gap(i);
-                for (k, sign) in [(0, 1.0), (1, -1.0)] {
-                    let pull = sides[k].1.transpose() * gap * sign;
-                    taps[k].texels.iter().for_each(|&(texel, weight)| out[texel] += pull * weight);
-                }
-            }
-        };
-        let roughness = |field: &[Vec3]| -> Vec<Vec3> {
-            let around = |near: &[Option<usize>; 4]| near.iter().flatten().map(|&n| field[n]).sum::<Vec3>();
-            field.iter().zip(neighbours).map(|(own, near)| (own * 4.0 - around(near)) * SMOOTHNESS).collect()
-        };
-        let dot = |a: &[Vec3], b: &[Vec3]| a.iter().zip(b).map(|(a, b)| f64::from(a.dot(*b))).sum::<f64>();
-
-        let mut residual: Vec<Vec3> = roughness(so_far).into_iter().map(|v| -v).collect();
-        spread(&mut residual, &|i| linear[i][1].0 - linear[i][0].0);
-        let (mut step, mut heading, mut size) =
-            (vec![Vec3::ZERO; values.len()], residual.clone(), dot(&residual, &residual));
-        for _ in 0..ITERATIONS {
-            progress.go_on()?;
-            if size < 1e-12 {
-                break;
-            }
-            let mut response = roughness(&heading);
-            spread(&mut response, &|i| {
-                linear[i][0].1 * filter(&self.samples[i][0], &heading)
-                    - linear[i][1].1 * filter(&self.samples[i][1], &heading)
+        let linear: Vec<[Linear; 2]> =
+            self.samples.iter().map(|taps| taps.each_ref().map(|tap| tap.linearized(values))).collect();
+        let mut residual: Vec<Vec3> = roughness(so_far, neighbours).into_iter().map(|v| -v).collect();
+        self.spread(&linear, &mut residual, |_, [first, second]| second.normal - first.normal);
+        let response_to = |field: &[Vec3]| {
+            let mut response = roughness(field, neighbours);
+            self.spread(&linear, &mut response, |taps, sides| {
+                sides[0].slope * taps[0].filter(field) - sides[1].slope * taps[1].filter(field)
             });
-            let distance = (size / dot(&heading, &response).max(1e-30)) as f32;
-            step.iter_mut().zip(&heading).for_each(|(step, heading)| *step += heading * distance);
-            residual.iter_mut().zip(&response).for_each(|(residual, response)| *residual -= response * distance);
-            let previous = std::mem::replace(&mut size, dot(&residual, &residual));
-            heading
-                .iter_mut()
-                .zip(&residual)
-                .for_each(|(heading, residual)| *heading = residual + *heading * (size / previous) as f32);
+            response
+        };
+        conjugate_gradients(residual, response_to, progress)
+    }
+
+    /// Adds to each texel its part in closing the `gap` at each sample.
+    fn spread(&self, linear: &[[Linear; 2]], out: &mut [Vec3], gap: impl Fn(&[Tap; 2], &[Linear; 2]) -> Vec3) {
+        for (taps, sides) in self.samples.iter().zip(linear) {
+            let gap = gap(taps, sides);
+            for (side, sign) in [(0, 1.0), (1, -1.0)] {
+                let pull = sides[side].slope.transpose() * gap * sign;
+                taps[side].texels.iter().for_each(|&(texel, weight)| out[texel] += pull * weight);
+            }
         }
-        Ok(step)
     }
 }

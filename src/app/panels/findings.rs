@@ -2,22 +2,17 @@
 
 use egui::{Button, RichText, Ui};
 
-use super::widgets::{action, card, figure_row, figure_titles, hint, primary, section, underline};
+use super::widgets::{action, card, figure_row, figure_titles, hint, materials, primary, section, underline};
 use crate::analysis::marking::Sight;
 use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::state::{State, Tab};
 use crate::app::theme::signal;
-use crate::report::wording::{materials_in_words, reassurance};
+use crate::report::wording::reassurance;
 use crate::shading::asset::{Asset, Note};
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, file_name};
-
-pub fn waiting(ui: &mut Ui) {
-    ui.add_space(8.0);
-    ui.weak("Measuring…");
-}
 
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
     if let Some(repair) = &state.repair {
@@ -135,14 +130,6 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         );
     }
     ui.add_space(4.0);
-}
-
-/// The materials on which a cause shows, where the asset has several maps.
-pub fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
-    let labels: Vec<String> =
-        findings.iter().filter(|finding| finding.shows()).filter_map(|finding| finding.label(asset)).collect();
-    let on = if !labels.is_empty() { format!(" on {}", materials_in_words(&labels)) } else { String::new() };
-    ui.label(RichText::new(format!("{}{on}", findings[0].severity().label())).small().weak());
 }
 
 /// One cause. Its first finding has the largest effect.

@@ -108,7 +108,7 @@ impl Panels {
             ScrollArea::vertical().id_salt(state.tab).auto_shrink(false).show(ui, |ui| {
                 match (state.asset().zip(state.diagnosis()), state.tab) {
                     (_, Tab::Textures) => textures::show(ui, state, commands),
-                    (None, _) => findings::waiting(ui),
+                    (None, _) => widgets::waiting(ui),
                     (Some((asset, diagnosis)), Tab::Findings) => findings::show(ui, state, asset, diagnosis, commands),
                     (Some((_, diagnosis)), Tab::Engines) => engines::show(ui, state, diagnosis, commands),
                     (Some((asset, _)), Tab::Shipping) => shipping::show(ui, state, asset, commands),

@@ -2,8 +2,7 @@
 
 use egui::{Button, RichText, Ui};
 
-use super::findings::materials;
-use super::widgets::{action, card, primary, section};
+use super::widgets::{action, card, materials, primary, section};
 use crate::analysis::{Code, Diagnosis, Severity};
 use crate::app::command::Command;
 use crate::app::question::Purpose;

@@ -25,7 +25,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Comman
     ui.add_space(6.0);
     match state.shipping_table() {
         Some(rows) => table(ui, state, rows, commands),
-        None => super::findings::waiting(ui),
+        None => super::widgets::waiting(ui),
     }
     section(ui, "The selected pane");
     settings(ui, state, asset, commands);

@@ -2,7 +2,10 @@
 
 use egui::{Button, Color32, ComboBox, Frame, Response, RichText, Ui};
 
+use crate::analysis::Finding;
 use crate::app::command::{Command, binding};
+use crate::report::wording::materials_in_words;
+use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 
 /// Adds a tooltip, with the command's key if it has one.
@@ -134,4 +137,17 @@ fn paint_figures(ui: &Ui, row: egui::Rect, figures: &[(String, Color32)]) {
         let at = row.right_center() - egui::vec2(7.0 + COLUMN * column as f32, 0.0);
         ui.painter().text(at, egui::Align2::RIGHT_CENTER, text, egui::FontId::proportional(12.5), *color);
     }
+}
+
+pub fn waiting(ui: &mut Ui) {
+    ui.add_space(8.0);
+    ui.weak("Measuring…");
+}
+
+/// The materials on which a cause shows, where the asset has several maps.
+pub fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
+    let labels: Vec<String> =
+        findings.iter().filter(|finding| finding.shows()).filter_map(|finding| finding.label(asset)).collect();
+    let on = if labels.is_empty() { String::new() } else { format!(" on {}", materials_in_words(&labels)) };
+    ui.label(RichText::new(format!("{}{on}", findings[0].severity().label())).small().weak());
 }

@@ -82,8 +82,11 @@ pub fn frames(mesh: &Mesh, welded: &[u32], cut: &Triangulation, own_normals: boo
         out
     };
     let blocks: Vec<Frames> = (0..smooth.len().div_ceil(BLOCK)).into_par_iter().map(block).collect();
+    joined(blocks, mesh.indices.len())
+}
 
-    let mut frames = Frames { slots: vec![u32::MAX; mesh.indices.len()], ..Frames::default() };
+fn joined(blocks: Vec<Frames>, corner_count: usize) -> Frames {
+    let mut frames = Frames { slots: vec![u32::MAX; corner_count], ..Frames::default() };
     for block in blocks {
         for &[corner, slot] in block.slots.as_chunks::<2>().0 {
             frames.slots[corner as usize] = frames.tangents.len() as u32 + slot;
