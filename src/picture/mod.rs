@@ -7,7 +7,6 @@ pub mod vantage;
 
 use std::sync::Arc;
 
-use eframe::egui_wgpu;
 use glam::{UVec2, Vec3};
 
 use crate::analysis::seam_angle::SeamFigures;
