@@ -64,8 +64,7 @@ impl Audit {
         let gate = |seam: &SeamEdge| Gate {
             sides: seam.edge.sides.map(|corners| surface.edge_in_triangle(corners)),
             hinge: seam.is_crease().then(|| Hinge::of(asset, &seam.edge)),
-            samples: sample_count(asset, &seam.edge.sides.map(|corners| Side::new(&surface, corners)))
-                .min(MOST_SAMPLES_AN_EDGE),
+            samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MOST_SAMPLES_AN_EDGE),
             length: seam.edge.length,
         };
         let mut seams = seams_of(asset, Some(map));

@@ -144,7 +144,9 @@ fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
 
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     let survey = Survey::of(asset, reading);
-    let inquiry::Outcome { mut findings, maps, engines, edited } = inquiry::hold(&survey, progress)?;
+    let (outcome, ranking) =
+        side_by_side::both(|| inquiry::hold(&survey, progress), || ranking::rank(&survey, WORST_SEAMS));
+    let inquiry::Outcome { mut findings, maps, engines, edited } = outcome?;
     rank(&mut findings);
     let mut severities = vec![Severity::Info; asset.materials.len()];
     for finding in &mut findings {
@@ -153,7 +155,6 @@ fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Resul
             severities[material] = severities[material].max(finding.severity());
         }
     }
-    let ranking = ranking::rank(&survey, WORST_SEAMS);
     Ok(Diagnosis {
         reading: survey.surface.reading,
         findings,

@@ -147,7 +147,7 @@ fn whole(survey: &Survey, chain: &[Link], weight: f32) -> Seam {
 
 /// Where along an edge the angle comes nearest to its mean.
 fn typical_point(survey: &Survey, link: &Link) -> f32 {
-    let sides = link.edge.sides.map(|corners| Side::new(&survey.surface, corners));
+    let sides = Side::both(&survey.surface, link.edge.sides);
     let distance_from_mean = |t: f32| {
         let [a, b] = normals_at(survey.asset, &survey.surface, &sides, t);
         // Among equals, the middle is the best place to look.

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 
 use super::faces::has_collapsed_uvs;
 use super::survey::SeamEdge;
+use crate::model::normal_map::NormalMap;
 use crate::model::topology::Edge;
-use crate::shading::asset::Asset;
+use crate::shading::asset::{Asset, Material};
 use crate::shading::decode::{Patch, Surface};
 use crate::support::math::{degrees_between, mean, steps, weighted_mean};
 
@@ -28,9 +29,15 @@ pub struct Side {
 }
 
 impl Side {
+    #[inline(always)]
     pub fn new(surface: &Surface, corners: [u32; 2]) -> Self {
         let (patch, ends) = surface.edge_patch(corners);
         Self { patch, ends }
+    }
+
+    /// An edge's two sides.
+    pub fn both(surface: &Surface, [first, second]: [[u32; 2]; 2]) -> [Self; 2] {
+        [Self::new(surface, first), Self::new(surface, second)]
     }
 
     /// The patch's weights at `t` from 0 to 1 along the edge.
@@ -47,8 +54,9 @@ impl Side {
     /// The side in its map's texels; `None` without a map.
     pub fn in_texels(&self, asset: &Asset) -> Option<Border> {
         let raster = &asset.maps[asset.material_of(self.patch.face).map?].raster;
-        let [start, end, centre] =
-            [self.ends[0], self.ends[1], Vec3::splat(1.0 / 3.0)].map(|w| raster.texels_from_uv(self.patch.uv(w)));
+        let in_texels = |weights: Vec3| raster.texels_from_uv(self.patch.uv(weights));
+        let (start, end, centre) =
+            (in_texels(self.ends[0]), in_texels(self.ends[1]), in_texels(Vec3::splat(1.0 / 3.0)));
         let across = (end - start).perp().normalize_or_zero();
         Some(Border { start, end, inward: across * (centre - start).dot(across).signum() })
     }
@@ -85,15 +93,33 @@ pub fn normals_at(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32) -
     [&sides[0], &sides[1]].map(|side| asset.shade(&side.patch, side.at(t), surface.reading))
 }
 
-/// The texel at a point of an edge, `inset` texels into its face; flat without a map.
-pub fn texel_at(asset: &Asset, side: &Side, t: f32, inset: f32) -> Vec3 {
-    let material = asset.material_of(side.patch.face);
-    let found = material.map.zip(side.in_texels(asset));
-    let Some((map, border)) = found.map(|(map, border)| (&asset.maps[map], border)) else { return Vec3::Z };
-    if material.is_unfiltered {
-        return map.texel(map.texel_under(border.at(t, inset.max(JUST_INSIDE)), material.wrap));
+/// The texels along one side of an edge; flat without a map.
+pub struct Strip<'a>(Option<(&'a NormalMap, &'a Material, Border)>);
+
+impl<'a> Strip<'a> {
+    pub fn along(asset: &'a Asset, side: &Side) -> Self {
+        let material = asset.material_of(side.patch.face);
+        Self(material.map.zip(side.in_texels(asset)).map(|(map, border)| (&asset.maps[map], material, border)))
     }
-    map.filter(border.at(t, inset), material.wrap)
+
+    /// At `t` from 0 to 1 along the edge, and `inset` texels into its face.
+    pub fn texel(&self, t: f32, inset: f32) -> Vec3 {
+        let Some((map, material, border)) = &self.0 else { return Vec3::Z };
+        if material.is_unfiltered {
+            return map.texel(map.texel_under(border.at(t, inset.max(JUST_INSIDE)), material.wrap));
+        }
+        map.filter(border.at(t, inset), material.wrap)
+    }
+
+    /// The step in `t` over one texel.
+    fn one_texel(&self) -> f32 {
+        self.0.map_or(0.0, |(.., border)| border.length().max(1.0).recip())
+    }
+}
+
+/// For a single texel of a [`Strip`].
+pub fn texel_at(asset: &Asset, side: &Side, t: f32, inset: f32) -> Vec3 {
+    Strip::along(asset, side).texel(t, inset)
 }
 
 /// The angle between the two sides at full strength, each read `inset` texels into its face.
@@ -108,9 +134,8 @@ pub fn gap(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32, inset: f
 /// That is taken just inside the border, so that what bleeds across it is not mistaken for detail.
 pub fn floor_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
     let change = |side: &Side| {
-        let one_texel = side.in_texels(asset).map_or(0.0, |border| border.length().max(1.0).recip());
-        let [here, inside, along] =
-            [(t, 0.6), (t, 2.1), (t + one_texel, 0.6)].map(|(t, inset)| texel_at(asset, side, t, inset));
+        let strip = Strip::along(asset, side);
+        let (here, inside, along) = (strip.texel(t, 0.6), strip.texel(t, 2.1), strip.texel(t + strip.one_texel(), 0.6));
         (degrees_between(here, inside) / 1.5).hypot(0.5 * degrees_between(here, along))
     };
     ROUNDING_DEGREES + mean(sides.iter().map(change))
@@ -120,14 +145,12 @@ pub fn floor_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
 /// A step of this size is lost in the detail, or is a groove that was drawn along the cut.
 pub fn busyness_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
     let of_side = |side: &Side| {
-        let one_texel = side.in_texels(asset).map_or(0.0, |border| border.length().max(1.0).recip());
-        let bend = |points: [(f32, f32); 3]| {
-            let [first, middle, last] =
-                points.map(|(along, inset)| texel_at(asset, side, t + along * one_texel, inset));
-            (first + last - 2.0 * middle).length().to_degrees()
-        };
-        let tilt = |inset: f32| degrees_between(texel_at(asset, side, t, inset), Vec3::Z);
-        let (across, along) = (bend([(0.0, 0.5), (0.0, 3.5), (0.0, 6.5)]), bend([(-3.0, 1.0), (0.0, 1.0), (3.0, 1.0)]));
+        let strip = Strip::along(asset, side);
+        let bend = |first: Vec3, middle: Vec3, last: Vec3| (first + last - 2.0 * middle).length().to_degrees();
+        let tilt = |inset: f32| degrees_between(strip.texel(t, inset), Vec3::Z);
+        let reach = 3.0 * strip.one_texel();
+        let across = bend(strip.texel(t, 0.5), strip.texel(t, 3.5), strip.texel(t, 6.5));
+        let along = bend(strip.texel(t - reach, 1.0), strip.texel(t, 1.0), strip.texel(t + reach, 1.0));
         let steep_lip = Some(tilt(0.0)).filter(|&lip| lip > STEEP_LIP_DEGREES).map_or(0.0, |lip| lip - tilt(10.0));
         across.max(along).max(steep_lip)
     };
@@ -136,7 +159,7 @@ pub fn busyness_at(asset: &Asset, sides: &[Side; 2], t: f32) -> f32 {
 
 /// The angle that the map's own detail explains or hides along an edge. Only what exceeds it stands out as a seam.
 pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
-    let sides = edge.sides.map(|corners| Side::new(surface, corners));
+    let sides = Side::both(surface, edge.sides);
     let points = steps((sample_count(asset, &sides) / 4).clamp(1, 8));
     mean(points.map(|t| floor_at(asset, &sides, t) + busyness_at(asset, &sides, t)))
 }
@@ -144,7 +167,7 @@ pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
 /// The mean angle along each edge.
 pub fn measure(asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
     let angle = |edge: &Edge| {
-        let sides = edge.sides.map(|corners| Side::new(surface, corners));
+        let sides = Side::both(surface, edge.sides);
         mean(steps(sample_count(asset, &sides)).map(|t| {
             let [a, b] = normals_at(asset, surface, &sides, t);
             degrees_between(a, b)

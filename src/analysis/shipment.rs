@@ -103,7 +103,7 @@ impl<'a> Dock<'a> {
         let (edges, faces) = (thinned(&open, MOST_EDGES), mapped_faces(asset));
         let angles = measure(asset, &surface, &edges);
         let tolerated = |(edge, angle): (&Edge, &f32)| {
-            let sides = edge.sides.map(|corners| Side::new(&surface, corners));
+            let sides = Side::both(&surface, edge.sides);
             let floor = mean(steps(4).map(|t| floor_at(asset, &sides, t)));
             (LEAST_RATIO * angle.max(floor)).max(angle + VISIBLE_RISE_DEGREES)
         };
@@ -193,7 +193,7 @@ impl<'a> Dock<'a> {
             add(&patch, weights);
         }
         for edge in &self.edges {
-            let sides = edge.sides.map(|corners| Side::new(&self.surface, corners));
+            let sides = Side::both(&self.surface, edge.sides);
             for t in steps(sample_count(asset, &sides)) {
                 sides.iter().for_each(|side| add(&side.patch, side.at(t)));
             }
@@ -226,7 +226,7 @@ impl<'a> Dock<'a> {
     fn seam_if_padded(&self, opened: &[(Edge, f32)], halvings: u32) -> f32 {
         let inset = (2_f32.powi(halvings as i32) / 4.0).max(1.0);
         let of_edge = |(edge, _): &(Edge, f32)| {
-            let sides = edge.sides.map(|corners| Side::new(&self.surface, corners));
+            let sides = Side::both(&self.surface, edge.sides);
             (mean(steps(8).map(|t| gap(self.asset, &self.surface, &sides, t, inset))), edge.length)
         };
         weighted_mean(opened.iter().map(of_edge))

@@ -161,7 +161,7 @@ impl Render {
         guard.check(&self.out)?;
         let reference = self.reference.map(|path| crate::files::image::normal_map(&Source::File(path))).transpose()?;
 
-        let (asset, stock) = (&document.asset, Stock::new(Gpu::headless()?));
+        let (asset, stock) = (&document.asset, Stock::for_one_picture(Gpu::headless()?));
         let is_data = self.view == View::Normal && compare != Compare::Difference;
         let look = Look {
             view: self.view,
@@ -177,11 +177,11 @@ impl Render {
             ..Look::default()
         };
         let mut panes = terminal::following(|progress| picture::panes(&stock, asset, &readers, &look, progress))?;
-        tell_what_is_not_drawn(&stock, &panes[0], &look);
         for (pane, reader) in panes.iter_mut().zip(&readers).filter(|_| look.overlays.contains(&Overlay::Problems)) {
             stock.add_problems(pane, &diagnose(asset, reader.reading, &Progress::default())?.marked(None));
         }
-        let reference = reference.map(|map| stock.pane(&picture::with_reference_map(asset, map), readers[0].reading));
+        let mut reference =
+            reference.map(|map| stock.pane(&picture::with_reference_map(asset, map), readers[0].reading));
         let camera = picture::fit(
             Camera { up: self.up, ..Camera::default() }.from(self.camera),
             asset,
@@ -190,16 +190,17 @@ impl Render {
             reference.is_some(),
             self.size,
         );
+        let has_captions = self.captions.unwrap_or(!is_data);
+        let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
+        let measured = (0..panes.len()).filter(|_| has_captions);
+        let figures: Vec<Figures> = measured.map(|pane| Figures::of(&panes, pane, reference.as_ref())).collect();
+
+        drop(document.asset);
+        stock.hand_over_maps(&mut Vec::from_iter(panes.iter_mut().chain(&mut reference)));
+        tell_what_is_not_drawn(&stock, &panes[0], &look);
         let frame =
             Frame { panes: &panes, reference: reference.as_ref(), camera: &camera, look: &look, size: self.size };
-        let headings = self.captions.unwrap_or(!is_data).then(|| {
-            let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
-            picture::headings(
-                &frame,
-                &titles,
-                &(0..panes.len()).map(|pane| Figures::of(&panes, pane, frame.reference)).collect::<Vec<Figures>>(),
-            )
-        });
+        let headings = has_captions.then(|| picture::headings(&frame, &titles, &figures));
         let png = crate::document::export::image::png(&picture::take(&stock, &frame, headings.as_deref())?)
             .in_file(&self.out)?;
         guard.write(&self.out, &png)

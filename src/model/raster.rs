@@ -25,6 +25,11 @@ pub enum Samples {
 pub trait Sample: Copy + Send + Sync {
     fn value(self) -> f32;
     fn nearest(value: f32) -> Self;
+
+    #[inline(always)]
+    fn nearest_four(color: Vec4) -> [Self; 4] {
+        color.to_array().map(Self::nearest)
+    }
 }
 
 impl Sample for u8 {
@@ -35,6 +40,12 @@ impl Sample for u8 {
     #[inline]
     fn nearest(value: f32) -> Self {
         (value * 255.0 + 0.5) as Self
+    }
+    #[inline(always)]
+    fn nearest_four(color: Vec4) -> [Self; 4] {
+        let scaled = f32x4::from_array(color.to_array()) * 255.0 + 0.5;
+        let [r, g, b, a] = scaled.max(f32x4::ZERO).fast_min(f32x4::splat(255.0)).fast_trunc_int().to_array();
+        [r as u8, g as u8, b as u8, a as u8]
     }
 }
 
@@ -85,11 +96,29 @@ fn load<S: Sample>(texel: &[S]) -> Vec4 {
     Vec4::new(texel[0].value(), texel[1].value(), texel[2].value(), texel.get(3).map_or(1.0, |alpha| alpha.value()))
 }
 
+/// Red, green and blue, each left where it lies in the word. [`BYTE_SCALES`] takes them to their values.
+#[inline(always)]
+fn masked_bytes(word: [u8; 4]) -> f32x4 {
+    (i32x4::splat(i32::from_le_bytes(word)) & i32x4::from_array([0xff, 0xff << 8, 0xff << 16, 0])).round_float()
+}
+
+const BYTE_SCALES: f32x4 = f32x4::from_array([1.0 / 255.0, 1.0 / 255.0 / 256.0, 1.0 / 255.0 / 65536.0, 0.0]);
+
+/// Writes as many texels as there are colours.
 #[inline]
-fn store<S: Sample>(texel: &mut [S], color: Vec4) {
-    (texel[0], texel[1], texel[2]) = (S::nearest(color.x), S::nearest(color.y), S::nearest(color.z));
-    if let Some(alpha) = texel.get_mut(3) {
-        *alpha = S::nearest(color.w);
+fn store<S: Sample>(texels: &mut [S], channels: usize, colors: &[Vec4]) {
+    if channels == 3 {
+        for (texel, &color) in texels.as_chunks_mut::<3>().0.iter_mut().zip(colors) {
+            let [red, green, blue, _] = S::nearest_four(color);
+            *texel = [red, green, blue];
+        }
+    } else {
+        texels
+            .as_chunks_mut::<4>()
+            .0
+            .iter_mut()
+            .zip(colors)
+            .for_each(|(texel, &color)| *texel = S::nearest_four(color));
     }
 }
 
@@ -113,7 +142,7 @@ impl Raster {
             data.par_chunks_mut(rows * width * channels).enumerate().for_each_init(Vec::new, |colors, (band, out)| {
                 colors.resize(out.len() / channels, Vec4::W);
                 paint(band * rows, colors);
-                out.chunks_exact_mut(channels).zip(colors.iter()).for_each(|(texel, &color)| store(texel, color));
+                store(out, channels, colors);
             });
         });
         Self { width, height, channels, samples }
@@ -155,26 +184,30 @@ impl Raster {
         if !(corner.cmpge(Vec2::ZERO).all() && column + 1 < self.width && row + 1 < self.height) {
             return None;
         }
-        // A texel's bytes are masked where they lie in one word, and scaled into place at the end.
-        let color = |texel: usize| {
-            let word = i32::from_le_bytes(*data.get(texel * self.channels..)?.first_chunk()?);
-            Some((i32x4::splat(word) & i32x4::from_array([0xff, 0xff << 8, 0xff << 16, 0])).round_float())
-        };
+        let color = |texel: usize| Some(masked_bytes(*data.get(texel * self.channels..)?.first_chunk()?));
         let between = |a: f32x4, b: f32x4, share: f32| a + (b - a) * share;
         let (first, right, down) = (row * self.width + column, corner.x - column as f32, corner.y - row as f32);
         let upper = between(color(first)?, color(first + 1)?, right);
         let lower = between(color(first + self.width)?, color(first + self.width + 1)?, right);
-        let scale = f32x4::from_array([1.0, 1.0 / 256.0, 1.0 / 65536.0, 0.0]) * (1.0 / 255.0);
-        Some(Vec3::from_slice(&(between(upper, lower, down) * scale).to_array()))
+        Some(Vec3::from_slice(&(between(upper, lower, down) * BYTE_SCALES).to_array()))
     }
 
     #[inline]
     pub fn set(&mut self, texel: usize, color: Vec4) {
-        with_samples!(&mut self.samples, data => store(&mut data[texel * self.channels..][..self.channels], color));
+        with_samples!(&mut self.samples, data => store(&mut data[texel * self.channels..], self.channels, &[color]));
     }
 
     /// Reads `out.len()` texels, starting at the one numbered `first`.
     pub fn read(&self, first: usize, out: &mut [Vec4]) {
+        // Three bytes are read as a word of four, so one more must follow them.
+        if let (Samples::U8(data), 3) = (&self.samples, self.channels)
+            && let Some(bytes) = data.get(first * 3..(first + out.len()) * 3 + 1)
+        {
+            for (color, word) in out.iter_mut().zip(bytes.array_windows().step_by(3)) {
+                *color = Vec4::from_array((masked_bytes(*word) * BYTE_SCALES).to_array()) + Vec4::W;
+            }
+            return;
+        }
         with_samples!(&self.samples, data => {
             let data = &data[first * self.channels..];
             if self.channels == 3 {

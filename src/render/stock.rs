@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 
 use super::buffers::{MarkBuffers, MeshBuffers};
 use super::environment::{Environment, Panorama, Sky};
@@ -15,8 +15,8 @@ use super::pipelines::Pipelines;
 use super::{Gpu, Overlay, marks, textures};
 use crate::analysis::marking::Marked;
 use crate::model::mesh::Diagonal;
-use crate::model::normal_map::{Decoding, NormalMap};
-use crate::model::raster::Raster;
+use crate::model::normal_map::{Decoding, NormalMap, color_of};
+use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::{Asset, Material, Source};
 use crate::shading::decode::Surface;
 use crate::shading::engines::Reader;
@@ -97,10 +97,21 @@ pub struct Stock {
     marks: Shelf<Asset, (Overlay, Option<Reading>), MarkBuffers>,
     shipped: Mutex<Vec<Shipped>>,
     uploads: AtomicUsize,
+    /// The normal maps wait for [`Self::hand_over_maps`].
+    defers_maps: bool,
 }
 
 impl Stock {
     pub fn new(gpu: Gpu) -> Arc<Self> {
+        Self::with(gpu, false)
+    }
+
+    /// Its panes are flat until [`Self::hand_over_maps`].
+    pub fn for_one_picture(gpu: Gpu) -> Arc<Self> {
+        Self::with(gpu, true)
+    }
+
+    fn with(gpu: Gpu, defers_maps: bool) -> Arc<Self> {
         Arc::new(Self {
             pipelines: Pipelines::new(&gpu),
             gpu,
@@ -113,6 +124,7 @@ impl Stock {
             marks: Shelf::new(),
             shipped: Mutex::default(),
             uploads: AtomicUsize::new(0),
+            defers_maps,
         })
     }
 
@@ -189,11 +201,40 @@ impl Stock {
 
     fn materials(&self, asset: &Arc<Asset>, with_paint: bool) -> Arc<Materials> {
         self.materials.of(asset).get(with_paint, || {
-            let upload =
-                |map: &NormalMap| self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(&self.gpu, map));
-            let maps: Vec<Arc<wgpu::TextureView>> = asset.maps.iter().map(upload).collect();
+            let maps: Vec<Arc<wgpu::TextureView>> = if self.defers_maps {
+                vec![self.upload(&flat_map()); asset.maps.len()]
+            } else {
+                asset.maps.iter().map(|map| self.upload(map)).collect()
+            };
             Materials::new(&self.gpu, &self.pipelines, &self.images, &asset.materials, &maps, with_paint)
         })
+    }
+
+    fn upload(&self, map: &NormalMap) -> Arc<wgpu::TextureView> {
+        self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(&self.gpu, map))
+    }
+
+    /// Moves the panes' normal maps to the device, and lets go of each as soon as it is there. So if nothing else holds
+    /// them, they are never all in memory twice. The panes can then be drawn, but no longer measured.
+    pub fn hand_over_maps(&self, panes: &mut [&mut Pane]) {
+        let mut waiting: Vec<Vec<NormalMap>> = panes.iter().map(|pane| pane.asset.maps.clone()).collect();
+        for pane in panes.iter_mut() {
+            pane.asset = Arc::new(pane.asset.with_maps(vec![flat_map(); pane.asset.maps.len()]));
+            pane.source = pane.asset.clone();
+        }
+        let mut uploaded: Vec<Vec<Arc<wgpu::TextureView>>> = vec![Vec::new(); panes.len()];
+        // The panes take turns, so that a map which they share goes up once.
+        while waiting.iter().any(|maps| !maps.is_empty()) {
+            for (maps, views) in waiting.iter_mut().zip(&mut uploaded) {
+                views.extend(maps.pop().map(|map| self.upload(&map)));
+            }
+        }
+        for (pane, mut views) in panes.iter_mut().zip(uploaded) {
+            views.reverse();
+            let (materials, has_paint) = (&pane.asset.materials, pane.lights.is_some());
+            pane.materials =
+                Materials::new(&self.gpu, &self.pipelines, &self.images, materials, &views, has_paint).into();
+        }
     }
 
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {
@@ -211,4 +252,9 @@ impl Stock {
         let marks = marks::of_problems(&pane.asset, &pane.surface, problems);
         pane.marks.insert(Overlay::Problems, MarkBuffers::new(&self.gpu, pane.asset.mesh(), marks).into());
     }
+}
+
+fn flat_map() -> NormalMap {
+    let flat = Raster::from_bands(UVec2::ONE, 3, Depth::Eight, 1, |_, texel| texel.fill(color_of(Vec3::Z, 1.0)));
+    NormalMap::in_memory("flat", flat)
 }

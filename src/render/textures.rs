@@ -8,6 +8,9 @@ use crate::model::normal_map::{Decoding, NormalMap, Wrap, color_of};
 use crate::model::raster::{Depth, Raster, Samples};
 use crate::support::math::srgb_from_linear;
 
+/// Each write is staged in one buffer, and buffers have a size limit. The tests' small maps take several too.
+const TEXELS_A_SLICE: u32 = if cfg!(test) { 1 << 10 } else { 1 << 20 };
+
 /// Uploads a normal map in the `signed` encoding, at its own precision, with renormalised mips.
 pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
     let has = |feature: Features| gpu.device.features().contains(feature);
@@ -22,8 +25,13 @@ pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
         std::iter::successors(Some(top), |level| (level.raster.size() != UVec2::ONE).then(|| level.halved()))
     };
     let from_level = |top: NormalMap| {
-        try_upload(gpu, format, top.raster.size(), map.raster.size(), || {
-            levels_from(top).map(|level| level.rewritten(4, depth, |_, vector| vector))
+        try_upload(gpu, format, top.raster.size(), map.raster.size(), |target| {
+            for (level, number) in levels_from(top).zip(0..) {
+                target.write(number, level.raster.size(), depth, |first, texels| {
+                    level.read(first, texels);
+                    texels.iter_mut().for_each(|texel| *texel = color_of(texel.truncate(), texel.w));
+                });
+            }
         })
     };
     levels_from(map.clone()).find_map(from_level).unwrap_or_else(|| plain(gpu, color_of(Vec3::Z, 1.0)))
@@ -46,9 +54,12 @@ pub fn painted(gpu: &Gpu, image: Raster, is_color: bool) -> wgpu::TextureView {
         (if is_color { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm }, image.size());
     let mut top = Some(image);
     while let Some(level) = top {
-        match try_upload(gpu, format, level.size(), full_size, || {
-            std::iter::successors(Some(in_eight_bits(&level)), halved)
-        }) {
+        let fill = |target: &Target| {
+            for (level, number) in std::iter::successors(Some(in_eight_bits(&level)), halved).zip(0..) {
+                target.write(number, level.size(), Depth::Eight, |first, texels| level.read(first, texels));
+            }
+        };
+        match try_upload(gpu, format, level.size(), full_size, fill) {
             Some(view) => return view,
             None => top = halved(&level),
         }
@@ -57,18 +68,18 @@ pub fn painted(gpu: &Gpu, image: Raster, is_color: bool) -> wgpu::TextureView {
 }
 
 /// `None` if a texture whose top level has this size does not fit.
-fn try_upload<Levels: Iterator<Item = Raster>>(
+fn try_upload(
     gpu: &Gpu,
     format: TextureFormat,
     size: UVec2,
     full_size: UVec2,
-    levels: impl FnOnce() -> Levels,
+    fill: impl FnOnce(&Target),
 ) -> Option<wgpu::TextureView> {
     if size.max_element() > gpu.largest_texture() {
         return None;
     }
     let top_bytes = u64::from(size.element_product()) * u64::from(format.block_copy_size(None)?);
-    let view = gpu.if_it_fits(top_bytes * 4 / 3, || upload(gpu, format, levels())).ok()?;
+    let view = gpu.if_it_fits(top_bytes * 4 / 3, || upload(gpu, format, size, fill)).ok()?;
     if size != full_size {
         gpu.note_reduced(size.max_element());
     }
@@ -77,51 +88,60 @@ fn try_upload<Levels: Iterator<Item = Raster>>(
 
 /// One texel, for a material that lacks a texture.
 pub fn plain(gpu: &Gpu, color: Vec4) -> wgpu::TextureView {
-    upload(
-        gpu,
-        TextureFormat::Rgba8Unorm,
-        std::iter::once(Raster::from_bands(UVec2::ONE, 4, Depth::Eight, 1, |_, texel| texel.fill(color))),
-    )
+    let fill = |target: &Target| target.write(0, UVec2::ONE, Depth::Eight, |_, texel| texel.fill(color));
+    upload(gpu, TextureFormat::Rgba8Unorm, UVec2::ONE, fill)
 }
 
-fn upload(gpu: &Gpu, format: TextureFormat, levels: impl Iterator<Item = Raster>) -> wgpu::TextureView {
-    let mut texture = None;
-    for (level, mip_level) in levels.zip(0..) {
-        let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
-        let texture = &*texture
-            .get_or_insert_with(|| gpu.texture(level.size(), format, usage, level.size().max_element().ilog2() + 1, 1));
-        let halves: Vec<half::f16> = match &level.samples {
-            Samples::F32(values) if format == TextureFormat::Rgba16Float => {
+/// A texture with all its mip levels, which `fill` must write.
+fn upload(gpu: &Gpu, format: TextureFormat, size: UVec2, fill: impl FnOnce(&Target)) -> wgpu::TextureView {
+    let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
+    let target = Target { gpu, texture: gpu.texture(size, format, usage, size.max_element().ilog2() + 1, 1) };
+    fill(&target);
+    target.texture.create_view(&Default::default())
+}
+
+/// A texture that is being filled.
+struct Target<'a> {
+    gpu: &'a Gpu,
+    texture: wgpu::Texture,
+}
+
+impl Target<'_> {
+    /// Writes one level a slice at a time, so that no whole copy of it is made. `read` is as [`Raster::read`].
+    fn write(&self, mip_level: u32, size: UVec2, depth: Depth, read: impl Fn(usize, &mut [Vec4]) + Sync) {
+        let rows_at_once = (TEXELS_A_SLICE / size.x).max(1);
+        for top in (0..size.y).step_by(rows_at_once as usize) {
+            let slice = Raster::from_bands(size.with_y(rows_at_once.min(size.y - top)), 4, depth, 8, |row, band| {
+                read((top as usize + row) * size.x as usize, band)
+            });
+            self.write_slice(mip_level, top, &slice);
+        }
+    }
+
+    fn write_slice(&self, mip_level: u32, top: u32, slice: &Raster) {
+        let halves: Vec<half::f16> = match &slice.samples {
+            Samples::F32(values) if self.texture.format() == TextureFormat::Rgba16Float => {
                 values.iter().copied().map(half::f16::from_f32).collect()
             }
             _ => Vec::new(),
         };
-        let bytes = if halves.is_empty() { level.bytes() } else { bytemuck::cast_slice(&halves) };
-        let row = bytes.len() / level.height;
-        // In slices, because each write is staged in one buffer, and buffers have a size limit.
-        let rows_at_once = ((16 << 20) / row).max(1);
-        for (slice, top) in bytes.chunks(rows_at_once * row).zip((0..).step_by(rows_at_once)) {
-            gpu.queue.write_texture(
-                wgpu::TexelCopyTextureInfo {
-                    texture,
-                    mip_level,
-                    origin: wgpu::Origin3d { x: 0, y: top, z: 0 },
-                    aspect: wgpu::TextureAspect::All,
-                },
-                slice,
-                wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(row as u32), rows_per_image: None },
-                wgpu::Extent3d {
-                    width: level.width as u32,
-                    height: (slice.len() / row) as u32,
-                    depth_or_array_layers: 1,
-                },
-            );
-            if slice.len() >= 1 << 20 {
-                gpu.finish_uploads();
-            }
+        let bytes = if halves.is_empty() { slice.bytes() } else { bytemuck::cast_slice(&halves) };
+        let bytes_per_row = Some((bytes.len() / slice.height) as u32);
+        self.gpu.queue.write_texture(
+            wgpu::TexelCopyTextureInfo {
+                texture: &self.texture,
+                mip_level,
+                origin: wgpu::Origin3d { x: 0, y: top, z: 0 },
+                aspect: wgpu::TextureAspect::All,
+            },
+            bytes,
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: None },
+            wgpu::Extent3d { width: slice.width as u32, height: slice.height as u32, depth_or_array_layers: 1 },
+        );
+        if bytes.len() >= 1 << 20 {
+            self.gpu.finish_uploads();
         }
     }
-    texture.expect("every image has a level that fits").create_view(&Default::default())
 }
 
 pub fn sampler(gpu: &Gpu, wrap: [Wrap; 2], filter: wgpu::FilterMode) -> wgpu::Sampler {

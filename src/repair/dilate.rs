@@ -1,6 +1,6 @@
 //! Pads islands outward, ring by ring.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec3A, Vec4};
 use rayon::prelude::*;
 
 use crate::model::normal_map::color_of;
@@ -18,13 +18,16 @@ pub fn pad(raster: &mut Raster, mut written: Vec<bool>, rings: usize, progress: 
     ring.iter().for_each(|&texel| queued[texel] = true);
     for _ in 0..rings {
         progress.go_on()?;
-        let colors: Vec<Vec4> =
-            ring.par_iter().with_min_len(1024).map(|&texel| color_for(raster, &written, grid, texel)).collect();
+        let color = |&texel: &usize| color_for(raster, &written, grid, texel);
+        let (colors, next): (Vec<Vec4>, Vec<usize>) = rayon::join(
+            || ring.par_iter().with_min_len(1024).map(color).collect(),
+            || next_ring(&ring, grid, &mut queued),
+        );
         for (&texel, color) in ring.iter().zip(colors) {
             raster.set(texel, color);
             written[texel] = true;
         }
-        ring = next_ring(&ring, grid, &mut queued);
+        ring = next;
         if ring.is_empty() {
             break;
         }
@@ -35,11 +38,13 @@ pub fn pad(raster: &mut Raster, mut written: Vec<bool>, rings: usize, progress: 
 fn color_for(raster: &Raster, written: &[bool], grid: Torus, texel: usize) -> Vec4 {
     // Sides count for more than corners, which lie further away.
     const WEIGHTS: [f32; 8] = [2.0, 2.0, 2.0, 2.0, 1.0, 1.0, 1.0, 1.0];
-    let mut sum = Vec3::ZERO;
-    for (&near, weight) in grid.neighbours(texel).iter().zip(&WEIGHTS).filter(|(near, _)| written[**near]) {
-        sum += (raster.get(near).truncate() * 2.0 - 1.0) * *weight;
+    let mut sum = Vec3A::ZERO;
+    for (near, weight) in grid.neighbours(texel).into_iter().zip(WEIGHTS) {
+        if written[near] {
+            sum += (Vec3A::from_vec4(raster.get(near)) * 2.0 - 1.0) * weight;
+        }
     }
-    color_of(sum.normalize_or(Vec3::Z), raster.get(texel).w)
+    color_of(sum.normalize_or(Vec3A::Z).into(), raster.get(texel).w)
 }
 
 fn next_ring(ring: &[usize], grid: Torus, queued: &mut [bool]) -> Vec<usize> {
@@ -78,8 +83,11 @@ impl Torus {
     fn bordering(self, written: &[bool], y: usize) -> Vec<usize> {
         let Self { width, height } = self;
         let [above, row, below] = [y + height - 1, y, y + 1].map(|y| &written[y % height * width..][..width]);
-        let near: Vec<bool> = above.iter().zip(row).zip(below).map(|((a, b), c)| a | b | c).collect();
-        let touches = |&x: &usize| !row[x] && (near[x] || near[(x + 1) % width] || near[(x + width - 1) % width]);
+        let mut near: Vec<bool> = above.iter().zip(row).zip(below).map(|((a, b), c)| a | b | c).collect();
+        // With the row's last texel put in front and its first behind, texel `x` is at `x + 1`.
+        near.push(near[0]);
+        near.insert(0, near[width - 1]);
+        let touches = |&x: &usize| !row[x] && (near[x] | near[x + 1] | near[x + 2]);
         (0..width).filter(touches).map(|x| y * width + x).collect()
     }
 }

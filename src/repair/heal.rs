@@ -133,7 +133,7 @@ impl System {
     fn build(asset: &Asset, surface: &Surface) -> Self {
         let mut system = Self::default();
         for edge in smooth_edges(asset) {
-            let sides = edge.sides.map(|corners| Side::new(surface, corners));
+            let sides = Side::both(surface, edge.sides);
             let texels =
                 sides.iter().filter_map(|side| side.in_texels(asset)).map(|border| border.length()).fold(0.0, f32::max);
             for t in steps(((2.0 * texels).ceil() as usize).clamp(2, 16_384)) {

@@ -8,6 +8,7 @@ use crate::model::mesh::{Mesh, Node, Triangulation};
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::{BackFace, Basis, Bitangent, Green, PixelFrame, Reading, Transform};
 use crate::shading::tangents::{Frames, Ingredients};
+use crate::support::lanes::Vectors;
 use crate::support::math::{barycentric, blend, direction};
 
 /// A mesh as one reading sees it.
@@ -149,43 +150,53 @@ impl Patch {
         self.frame(weights).into()
     }
 
-    /// The same in vector registers. Twin of `object_from_tangent` in `decode.wgsl`.
+    /// The same in vector registers.
     #[inline(always)]
     pub fn frame(&self, weights: Vec3) -> Mat3A {
-        let n = blend(self.normals, weights);
+        let [t, b, n] = self.axes(weights.to_array());
+        Mat3A::from_cols(t, b, n)
+    }
+
+    /// T, B and N at one point or at several. Twin of `object_from_tangent` in `decode.wgsl`.
+    #[inline(always)]
+    pub fn axes<V: Vectors>(&self, weights: [V::Number; 3]) -> [V; 3] {
+        let n = V::blend(&self.normals, weights);
         if self.reading.basis == Basis::Derivative {
-            return self.derivative_frame(direction(n));
+            return self.derivative_axes(n.unit());
         }
         // Not normalised: the baker inverted exactly this matrix.
-        let t = blend(self.tangents, weights);
+        let t = V::blend(&self.tangents, weights);
         let b = if self.reading.bitangent == Bitangent::Vertex || self.reading.basis == Basis::Crytek {
-            blend(self.bitangents, weights)
+            V::blend(&self.bitangents, weights)
         } else {
-            n.cross(t) * self.handedness.dot(weights.into())
+            let Self { handedness: signs, .. } = self;
+            n.cross(t) * (weights[0] * signs.x.into() + weights[1] * signs.y.into() + weights[2] * signs.z.into())
         };
         match self.reading.pixel_frame {
-            PixelFrame::Raw => Mat3A::from_cols(t, b, n),
-            PixelFrame::Normalized => Mat3A::from_cols(direction(t), direction(b), direction(n)),
+            PixelFrame::Raw => [t, b, n],
+            PixelFrame::Normalized => [t.unit(), b.unit(), n.unit()],
             PixelFrame::Orthogonal => {
-                let n = direction(n);
-                let t = direction(t.reject_from_normalized(n));
-                Mat3A::from_cols(t, direction(b.reject_from_normalized(n).reject_from_normalized(t)), n)
+                let n = n.unit();
+                let t = t.across(n).unit();
+                [t, b.across(n).across(t).unit(), n]
             }
         }
     }
 
     /// The triangle's edges stand in for the screen derivatives. Twin of `derivative_frame` in `decode.wgsl`.
     #[inline(always)]
-    fn derivative_frame(&self, n: Vec3A) -> Mat3A {
-        let ([dx, dy], uv_dx, uv_dy) = (self.edges, self.uvs[1] - self.uvs[0], self.uvs[2] - self.uvs[0]);
-        let (a, b) = (dy.cross(n), n.cross(dx));
-        let turn = if a.dot(dx) < 0.0 { -1.0 } else { 1.0 };
-        let (t, b) = ((a * uv_dx.x + b * uv_dy.x) * turn, (a * uv_dx.y + b * uv_dy.y) * turn);
+    fn derivative_axes<V: Vectors>(&self, n: V) -> [V; 3] {
+        let (dx, dy) = (V::from(self.edges[0]), V::from(self.edges[1]));
+        let (uv_dx, uv_dy) = (self.uvs[1] - self.uvs[0], self.uvs[2] - self.uvs[0]);
+        let (across_dy, across_dx) = (dy.cross(n), n.cross(dx));
+        let turn = V::sign_of(across_dy.dot(dx));
+        let t = (across_dy * uv_dx.x.into() + across_dx * uv_dy.x.into()) * turn;
+        let b = (across_dy * uv_dx.y.into() + across_dx * uv_dy.y.into()) * turn;
         if !self.reading.shared_scale {
-            return Mat3A::from_cols(direction(t), direction(b), n);
+            return [t.unit(), b.unit(), n];
         }
-        let longer = t.dot(direction(t)).max(b.dot(direction(b))).max(f32::MIN_POSITIVE);
-        Mat3A::from_cols(t / longer, b / longer, n)
+        let longer = V::larger(V::larger(t.dot(t.unit()), b.dot(b.unit())), f32::MIN_POSITIVE.into());
+        [t / longer, b / longer, n]
     }
 
     /// The columns T, B and N in the world, by the reading's rules for nodes. Twin of `point_at` in `surface.wgsl`.

@@ -297,12 +297,10 @@ impl Reading {
         self.strength.apply(n.with_y(n.y * self.green.sign()), strength)
     }
 
-    /// The unit texel that this reading turns into `normal`, at full strength.
+    /// The texel that this reading turns into a unit normal, at full strength.
     #[inline(always)]
     pub fn texel_for(self, normal: Vec3) -> Vec3 {
-        let n = Some(crate::support::math::direction(normal.with_y(normal.y * self.green.sign())))
-            .filter(|&n| n != Vec3::ZERO)
-            .unwrap_or(Vec3::Z);
+        let n = normal.with_y(normal.y * self.green.sign());
         match self.unpack {
             Unpack::Symmetric => n,
             Unpack::Byte128 => (n + 1.0) * (256.0 / 255.0) - 1.0,

@@ -1,7 +1,6 @@
 //! Finds the texels that a map's triangles cover.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use glam::{DVec2, Vec2};
 use rayon::prelude::*;
@@ -13,6 +12,9 @@ use crate::support::math::{scatter, uv_determinant};
 
 /// Where UVs cover a map more often than this, a sample of the large triangles stands for all of them.
 const MOST_LAYERS: f32 = 64.0;
+/// Triangles are rasterised in parts, each into a [`Coverage`] of its own.
+const MOST_PARTS: usize = 8;
+const LEAST_TRIANGLES_A_PART: usize = 4096;
 
 /// A triangle in texel units, y down.
 #[derive(Clone, Copy)]
@@ -129,31 +131,45 @@ impl Coverage {
     pub fn of_layout(layout: &Layout) -> Self {
         let raster = &layout.asset.maps[layout.map].raster;
         let (width, height) = (raster.width, raster.height);
-        let words: Vec<AtomicU64> =
-            std::iter::repeat_with(AtomicU64::default).take((width * height).div_ceil(64)).collect();
-        let fill = |texels: Range<usize>| {
-            for (index, word) in (texels.start / 64..).zip(&words[texels.start / 64..texels.end.div_ceil(64)]) {
-                let (from, to) = (texels.start.saturating_sub(index * 64), (texels.end - index * 64).min(64));
-                word.fetch_or((u64::MAX >> (64 - (to - from))) << from, Relaxed);
-            }
+        let empty = || Self(vec![0; (width * height).div_ceil(64)]);
+        let of_some = |triangles: &[u32]| {
+            let mut coverage = empty();
+            triangles.iter().for_each(|&triangle| coverage.add(layout.in_texels(triangle), width, height));
+            coverage
         };
-        if !layout.asset.is_stand_in {
-            layout.triangles.par_iter().with_min_len(256).for_each(|&triangle| {
-                let triangle = layout.in_texels(triangle);
-                for (row, span) in triangle.spans(width, height) {
-                    let first = triangle.wrap[1].apply(row, height) * width;
-                    if span.start >= 0 && span.end <= width as i64 && !span.is_empty() {
-                        fill(first + span.start as usize..first + span.end as usize);
-                    } else {
-                        span.map(|x| first + triangle.wrap[0].apply(x, width)).for_each(|texel| fill(texel..texel + 1));
-                    }
+        let triangles = if layout.asset.is_stand_in { &[] } else { &layout.triangles[..] };
+        let share = triangles.len().div_ceil(MOST_PARTS).max(LEAST_TRIANGLES_A_PART);
+        let mut coverage = triangles.par_chunks(share).map(of_some).reduce_with(Self::union).unwrap_or_else(empty);
+        if coverage.0.iter().all(|&word| word == 0) {
+            coverage.fill(0..width * height);
+        }
+        coverage
+    }
+
+    fn add(&mut self, triangle: TexelTriangle, width: usize, height: usize) {
+        for (row, span) in triangle.spans(width, height) {
+            let first = triangle.wrap[1].apply(row, height) * width;
+            if span.start >= 0 && span.end <= width as i64 && !span.is_empty() {
+                self.fill(first + span.start as usize..first + span.end as usize);
+            } else {
+                for texel in span.map(|x| first + triangle.wrap[0].apply(x, width)) {
+                    self.0[texel / 64] |= 1 << (texel % 64);
                 }
-            });
+            }
         }
-        if words.iter().all(|word| word.load(Relaxed) == 0) {
-            fill(0..width * height);
+    }
+
+    #[inline]
+    fn fill(&mut self, texels: Range<usize>) {
+        for index in texels.start / 64..texels.end.div_ceil(64) {
+            let (from, to) = (texels.start.saturating_sub(index * 64), (texels.end - index * 64).min(64));
+            self.0[index] |= (u64::MAX >> (64 - (to - from))) << from;
         }
-        Self(words.into_iter().map(AtomicU64::into_inner).collect())
+    }
+
+    fn union(mut self, other: Self) -> Self {
+        self.0.iter_mut().zip(other.0).for_each(|(word, other)| *word |= other);
+        self
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 pub mod choice;
 pub mod error;
+pub mod lanes;
 pub mod limits;
 pub mod math;
 pub mod memo;

@@ -128,8 +128,9 @@ impl Model {
                 blend(corners.map(|c| mesh.position(c)), weights),
                 blend(corners.map(|c| mesh.normal(c)), weights).normalize(),
             );
-            let stored = reading
-                .map_or(normal, |reading| reading.texel_for(patch.object_from_tangent(weights).inverse() * normal));
+            let stored = reading.map_or(normal, |reading| {
+                reading.texel_for((patch.object_from_tangent(weights).inverse() * normal).normalize_or(Vec3::Z))
+            });
             color_of(stored, 1.0)
         });
         crate::repair::dilate::pad(&mut raster, written, padding, &Progress::default()).unwrap();

@@ -19,8 +19,8 @@ use crate::support::words::{counted, listed, percent};
 
 /// A hole, or a face that is lit from behind.
 const WRONG_DEGREES: f32 = 90.0;
-/// Smooth normals on a cube are 55° from its faces at the corners, but far less on average.
-const INWARD_DEGREES: f32 = 120.0;
+/// Of 120°. Smooth normals on a cube are 55° from its faces at the corners, but far less on average.
+const INWARD_COSINE: f32 = -0.5;
 /// Normals are taken to be rotated only if they lie this far from their faces, and a rotation more than halves that.
 const LEAST_ROTATED_DEGREES: f32 = 15.0;
 /// Where the faces round a vertex cancel to less than this, as on a two-sided card, any normal is as good as another.
@@ -31,8 +31,8 @@ struct Faults {
     is_backwards: Vec<bool>,
     is_inward: Vec<bool>,
     is_rotated: Vec<bool>,
-    /// For each corner.
-    normals: Vec<Vec3>,
+    /// For each corner; `None` while they are the mesh's own.
+    normals: Option<Vec<Vec3>>,
 }
 
 pub fn find(survey: &Survey) -> Option<Finding> {
@@ -56,7 +56,7 @@ pub fn find_by_the_maps(survey: &Survey, cases: &[Case]) -> Option<Finding> {
         .flat_map(|shell| shell.faces)
     {
         (faults.is_backwards[face], faults.is_inward[face]) = (true, true);
-        faults.normals[mesh.corners(face)].iter_mut().for_each(|normal| *normal = -*normal);
+        faults.normals_to_change(asset)[mesh.corners(face)].iter_mut().for_each(|normal| *normal = -*normal);
     }
     let share_of =
         |counts: &dyn Fn(usize) -> bool| survey.spread.share((0..mesh.face_count()).filter(|&face| counts(face)));
@@ -75,7 +75,8 @@ fn finding_of(survey: &Survey, faults: Faults) -> Option<Finding> {
     let (mut effect, mut remedy) = (effect(survey, &faults, &faces), None);
     if effect.severity() > Severity::Info {
         let is_changed: Vec<bool> = (0..asset.mesh().face_count()).map(|face| faults.has(face)).collect();
-        let turned = asset.mesh().with_faces_turned(faults.normals.clone(), &faults.is_backwards);
+        let normals = faults.normals.clone().unwrap_or_else(|| asset.mesh().corner_normals());
+        let turned = asset.mesh().with_faces_turned(normals, &faults.is_backwards);
         let geometry = asset.geometry.edited(turned, &is_changed);
         effect.share *= share_unburied(&asset.with_geometry(geometry.clone()), &faces);
         remedy = Some(geometry);
@@ -91,12 +92,7 @@ fn finding_of(survey: &Survey, faults: Faults) -> Option<Finding> {
 impl Faults {
     fn none(asset: &Asset) -> Self {
         let none = vec![false; asset.mesh().face_count()];
-        Self {
-            is_backwards: none.clone(),
-            is_inward: none.clone(),
-            is_rotated: none,
-            normals: asset.mesh().corner_normals(),
-        }
+        Self { is_backwards: none.clone(), is_inward: none.clone(), is_rotated: none, normals: None }
     }
 
     fn of(asset: &Asset) -> Self {
@@ -116,7 +112,13 @@ impl Faults {
     }
 
     fn mean_normal(&self, asset: &Asset, face: usize) -> Vec3 {
-        direction(self.normals[asset.mesh().corners(face)].iter().sum::<Vec3>())
+        let normal =
+            |corner: usize| self.normals.as_ref().map_or_else(|| asset.mesh().normal(corner), |own| own[corner]);
+        direction(asset.mesh().corners(face).map(normal).sum::<Vec3>())
+    }
+
+    fn normals_to_change(&mut self, asset: &Asset) -> &mut [Vec3] {
+        self.normals.get_or_insert_with(|| asset.mesh().corner_normals())
     }
 
     /// Leaves and hair have their normals bent on purpose, so materials with holes are not asked.
@@ -136,7 +138,7 @@ impl Faults {
         let turn = best_rotation(&pairs);
         if turn.is_finite() && off(turn) < 0.4 * now {
             let corners = asset.mesh().corners(faces.start).start..asset.mesh().corners(faces.end - 1).end;
-            self.normals[corners].iter_mut().for_each(|normal| *normal = direction(turn * *normal));
+            self.normals_to_change(asset)[corners].iter_mut().for_each(|normal| *normal = direction(turn * *normal));
             self.is_rotated[faces].fill(true);
         }
     }
@@ -145,8 +147,7 @@ impl Faults {
     fn turn_inward_normals(&mut self, asset: &Asset) {
         let mesh = asset.mesh();
         let suspects = sized(mesh, |face| {
-            let opposes =
-                degrees_between(direction(self.front(asset, face)), self.mean_normal(asset, face)) > INWARD_DEGREES;
+            let opposes = direction(self.front(asset, face)).dot(self.mean_normal(asset, face)) < INWARD_COSINE;
             (self.is_backwards[face] || (opposes && !asset.material_of(face).has_holes())).then_some(0.0)
         });
         if suspects.is_empty() {
@@ -163,7 +164,7 @@ impl Faults {
             }
         }
         suspects.iter().flat_map(|(face, _)| mesh.corners(*face)).for_each(|corner| around[vertex(corner)].2 = true);
-        for (corner, normal) in self.normals.iter_mut().enumerate() {
+        for (corner, normal) in self.normals.get_or_insert_with(|| mesh.corner_normals()).iter_mut().enumerate() {
             let (sum, area, is_suspect) = around[vertex(corner)];
             if is_suspect && sum.dot(*normal) < -LEAST_AGREEMENT * area {
                 (*normal, self.is_inward[mesh.face_of(corner)]) = (-*normal, true);

@@ -39,7 +39,7 @@ pub fn find(case: &Case) -> Option<Finding> {
 
 /// How much further the sides lie apart on the edge than a little way in, if the map jumps there.
 fn smear(asset: &Asset, surface: &Surface, edge: &Edge) -> Option<f32> {
-    let sides = edge.sides.map(|corners| Side::new(surface, corners));
+    let sides = Side::both(surface, edge.sides);
     let points = steps(sample_count(asset, &sides).min(16));
     let mean_gap = |inset: f32| mean(points.clone().map(|t| gap(asset, surface, &sides, t, inset)));
     let change = |from: (usize, f32), to: (usize, f32)| {

@@ -1,7 +1,5 @@
 //! The map's flat leans to one side, by an offset or by a tone curve.
 
-use std::collections::BTreeMap;
-
 use glam::{Vec2, Vec3};
 
 use crate::analysis::case::Case;
@@ -52,11 +50,14 @@ fn bytes_of(flat: Vec2) -> [u8; 2] {
 
 /// With its share of `total` texels.
 fn commonest_near_flat(vectors: impl Iterator<Item = Vec3>, total: usize) -> Option<(Vec2, f32)> {
-    let mut counts: BTreeMap<[u8; 2], (usize, Vec2)> = BTreeMap::new();
+    // For each red and green byte: how many texels hold them, and the first one's lean.
+    let mut counts = vec![(0_u32, Vec2::ZERO); 1 << 16];
     for lean in vectors.filter(|v| v.z > 0.0).map(Vec3::truncate).filter(|lean| lean.length() < MOST_LEAN) {
-        counts.entry(bytes_of(lean)).or_insert((0, lean)).0 += 1;
+        let (count, first) = &mut counts[usize::from(u16::from_be_bytes(bytes_of(lean)))];
+        *first = if *count == 0 { lean } else { *first };
+        *count += 1;
     }
-    let (count, flat) = counts.into_values().max_by_key(|(count, _)| *count)?;
+    let (count, flat) = counts.into_iter().filter(|(count, _)| *count > 0).max_by_key(|(count, _)| *count)?;
     Some((flat, count as f32 / total as f32)).filter(|(_, area)| *area >= LEAST_SHARE)
 }
 

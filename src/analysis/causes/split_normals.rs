@@ -13,7 +13,7 @@ use crate::analysis::exposure::{MOST_LOOKED_AT, share_in_the_open};
 use crate::analysis::hinge::{Hinge, soft_fold_beside, steepest_soft_fold};
 use crate::analysis::marking::Sight;
 use crate::analysis::remedy::{Edit, Remedy};
-use crate::analysis::seam_angle::{CLEAR_INSET, Side, bend, texel_at};
+use crate::analysis::seam_angle::{CLEAR_INSET, Side, Strip, bend};
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::creases::{HARD_DEGREES, REAL_FOLD_DEGREES};
 use crate::analysis::{Code, Finding, Place, Severity};
@@ -162,19 +162,24 @@ fn opening(survey: &Survey, readers: &[Option<Reader>], edge: &Edge, hinge: &Hin
         is_under_a_bake |= reader.is_some_and(|reader| reader.is_bake);
         let (mended, surface) = reader.map_or((asset, &survey.surface), |reader| (reader.mended, &reader.surface));
         let side = Side::new(surface, corners);
+        let strip = Strip::along(mended, &side);
         let at = |t: f32| {
-            let texel = surface.reading.normal_in_tangent(texel_at(mended, &side, t, CLEAR_INSET / 2.0), 1.0);
-            [Vec3::Z, texel].map(|normal| side.patch.normal_in_world(side.at(t), normal))
+            let texel = surface.reading.normal_in_tangent(strip.texel(t, CLEAR_INSET / 2.0), 1.0);
+            let frame = side.patch.world_from_tangent(side.at(t));
+            [direction(frame.z_axis).into(), direction(frame * texel)]
         };
         normals.extend(steps(SAMPLES).map(at));
     }
     let pairs = || normals[0].iter().zip(&normals[1]);
     let gap = mean(pairs().map(|(a, b)| degrees_between(a[1], b[1])));
-    let gap_if_joined = mean(pairs().map(|(&a, &b)| gap_if_joined(a, b)));
+    if gap <= 0.5 * bend {
+        return None;
+    }
+    let gap_if_joined = || mean(pairs().map(|(&a, &b)| gap_if_joined(a, b)));
     let leans = || pairs().map(|(&a, &b)| [a, b].map(|side| hinge.opening(side).across));
     // A tiling map's pattern breaks at a cut either way, so there the step in the normals is what counts.
-    let gain = if is_under_a_bake { gap - gap_if_joined } else { bend };
-    (gap > 0.5 * bend && gain > 0.25 * bend).then(|| Opening {
+    let gain = if is_under_a_bake { gap - gap_if_joined() } else { bend };
+    (gain > 0.25 * bend).then(|| Opening {
         gain,
         is_under_a_bake,
         lean_product: mean(leans().map(|[a, b]| a * b)),

@@ -124,7 +124,7 @@ impl<'a> Judge<'a> {
     }
 
     fn is_crease(&self, edge: &Edge) -> bool {
-        let sides = edge.sides.map(|corners| Side::new(&self.surface, corners));
+        let sides = Side::both(&self.surface, edge.sides);
         let (hinge, bend) = (Hinge::of(self.asset, edge), bend(self.asset, edge));
         if bend > HARD_DEGREES {
             self.is_real_fold(edge, hinge.fold, bend) && !self.is_rounded(edge, &sides, bend)
@@ -177,7 +177,7 @@ fn best_fits(asset: &Asset, surface: &Surface, edges: &[Edge]) -> Vec<Fit> {
         if map != other {
             continue;
         }
-        let (sides, hinge) = (edge.sides.map(|corners| Side::new(surface, corners)), Hinge::of(asset, edge));
+        let (sides, hinge) = (Side::both(surface, edge.sides), Hinge::of(asset, edge));
         for t in steps(sample_count(asset, &sides).min(SAMPLES)) {
             let texels = sides.each_ref().map(|side| texel_at(asset, side, t, 0.0));
             for axes in Axes::ALL {

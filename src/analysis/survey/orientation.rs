@@ -69,11 +69,15 @@ pub fn shells(asset: &Asset) -> Vec<Shell> {
     let facets = facets(asset);
     let (patches, clashes) = patches(asset, &facets);
     let sides = sides_of_patches(&clashes);
-    let side_of = |face: usize| sides.get(&patches[face]).copied().unwrap_or((patches[face], 1.0));
-    let mut faces: Vec<usize> = (0..facets.len()).collect();
-    faces.par_sort_by_key(|&face| side_of(face).0);
-    let shell = |own: &[usize]| Shell::of(own.iter().map(|&face| (face, side_of(face).1)).collect(), &facets);
-    faces.chunk_by(|&a, &b| side_of(a).0 == side_of(b).0).map(shell).collect()
+    // Each shell is known by its first patch.
+    let mut members: BTreeMap<usize, Vec<(usize, f32)>> = BTreeMap::new();
+    let mut first = 0;
+    for run in patches.chunk_by(|a, b| a == b) {
+        let (shell, side) = sides.get(&run[0]).copied().unwrap_or((run[0], 1.0));
+        members.entry(shell).or_default().extend((first..first + run.len()).map(|face| (face, side)));
+        first += run.len();
+    }
+    members.into_values().map(|faces| Shell::of(faces, &facets)).collect()
 }
 
 fn facets(asset: &Asset) -> Vec<Facet> {
@@ -82,7 +86,8 @@ fn facets(asset: &Asset) -> Vec<Facet> {
     let is_mirrored: Vec<bool> = mesh.objects.iter().map(|object| object.is_mirrored()).collect();
     let facet = |face: usize| {
         let corners = mesh.corners(face);
-        let fan = (corners.start + 2..corners.end).map(|c| area_vector([corners.start, c - 1, c].map(position)));
+        let fan = (corners.start + 2..corners.end)
+            .map(|c| area_vector([position(corners.start), position(c - 1), position(c)]));
         let open = corners.clone().filter(|&corner| topology.across[corner] == NONE);
         Facet {
             front: fan.sum::<Vec3>() * if is_mirrored[mesh.object_of_face(face)] { -1.0 } else { 1.0 },
@@ -150,23 +155,29 @@ fn sides_of_patches(clashes: &[[usize; 2]]) -> BTreeMap<usize, (usize, f32)> {
 
 impl Shell {
     fn of(faces: Vec<(usize, f32)>, facets: &[Facet]) -> Self {
-        let total = |value: &dyn Fn(&Facet, f32) -> f32| {
-            faces.iter().map(|&(face, side)| value(&facets[face], side)).sum::<f32>()
-        };
-        let area = total(&|facet, _| facet.front.length()).max(f32::MIN_POSITIVE);
-        let middle =
-            faces.iter().map(|&(face, _)| facets[face].centre * facets[face].front.length()).sum::<Vec3>() / area;
-        let radius = total(&|facet, _| facet.front.length() * facet.centre.distance(middle)) / area;
-        let by_winding = total(&|facet, side| side * facet.front.length()) / area;
-        let by_normals = total(&|facet, side| side * facet.normals_agree * facet.front.length()) / area;
+        let own = || faces.iter().map(|&(face, side)| (&facets[face], side, facets[face].front.length()));
+        let (mut area, mut moment, mut open_length) = (0.0_f32, Vec3::ZERO, 0.0_f32);
+        let (mut by_winding, mut by_normals) = (0.0, 0.0);
+        for (facet, side, size) in own() {
+            area += size;
+            moment += facet.centre * size;
+            open_length += facet.open_length;
+            by_winding += side * size;
+            by_normals += side * facet.normals_agree * size;
+        }
+        let area = area.max(f32::MIN_POSITIVE);
+        let (middle, mut reach, mut bulge) = (moment / area, 0.0, 0.0);
+        for (facet, side, size) in own() {
+            reach += size * facet.centre.distance(middle);
+            bulge += side * facet.front.dot(facet.centre - middle);
+        }
         Self {
-            bulge: total(&|facet, side| side * facet.front.dot(facet.centre - middle))
-                / (area * radius).max(f32::MIN_POSITIVE),
-            vote: (by_winding + by_normals) / 2.0,
-            is_closed: total(&|facet, _| facet.open_length).powi(2) < MOST_OPEN * area,
+            bulge: bulge / f32::max(reach, f32::MIN_POSITIVE),
+            vote: (by_winding + by_normals) / area / 2.0,
+            is_closed: open_length.powi(2) < MOST_OPEN * area,
             area,
-            radius,
-            by_winding,
+            radius: reach / area,
+            by_winding: by_winding / area,
             faces,
         }
     }

@@ -9,7 +9,6 @@ use crate::analysis::witnesses::HINT;
 use crate::analysis::witnesses::curl::Curl;
 use crate::analysis::witnesses::islands::Detail;
 use crate::analysis::witnesses::registration::{Emphasis, Spectrum};
-use crate::analysis::witnesses::relief::Grid;
 use crate::analysis::witnesses::stitches::{CLOSED, Stitches};
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::reading::Green;
@@ -77,7 +76,7 @@ impl Search<'_> {
         let slopes = &self.case.relief().within(self.detail.size()).first()?.slopes;
         let expected = Spectrum::of(&kinks.as_picture(slopes.size()));
         let guess_for = |axes: &Axes| {
-            let found = Grid::from_fn(slopes.size(), |x, y| axes.undo(slopes.at(x, y).extend(1.0)).truncate());
+            let found = slopes.map(|slope| axes.undo(slope.extend(1.0)).truncate());
             self.in_texels(expected.best_shift_onto(&Spectrum::of(&found), Emphasis::Edges))
         };
         let (conventions, is_read_down) = (self.likely_conventions(), self.case.meaning.green == Green::Down);

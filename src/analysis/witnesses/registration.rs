@@ -25,8 +25,7 @@ const SHAPES_A_SIDE: f32 = 16.0;
 
 impl Spectrum {
     pub fn of(picture: &Grid<Vec2>) -> Self {
-        let cells = picture.cells.iter().map(|cell| Complex32::new(cell.x, cell.y)).collect();
-        Self(transformed(Grid { width: picture.width, height: picture.height, cells }, FftDirection::Forward))
+        Self(transformed(picture.map(|cell| Complex32::new(cell.x, cell.y)), FftDirection::Forward))
     }
 
     /// The shift, in cells to the right and down, at which this picture's vectors agree most with the other's. Both
@@ -37,6 +36,8 @@ impl Spectrum {
             let product = self.0.at(x, y).conj() * other.0.at(x, y);
             let waves = Vec2::new(x.min(width - x) as f32, y.min(height - y) as f32);
             match emphasis {
+                // What passes the blur out there is lost in rounding.
+                Emphasis::Shapes if waves.max_element() > 5.0 * SHAPES_A_SIDE => Complex32::ZERO,
                 Emphasis::Shapes => product * (-waves.length_squared() / SHAPES_A_SIDE.powi(2)).exp(),
                 Emphasis::Edges => product / product.norm_sqr().sqrt().max(f32::MIN_POSITIVE),
             }

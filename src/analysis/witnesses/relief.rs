@@ -28,13 +28,19 @@ pub struct Grid<T> {
 
 impl<T: Copy + Send + Sync> Grid<T> {
     pub fn from_fn([width, height]: [usize; 2], cell: impl Fn(usize, usize) -> T + Sync) -> Self {
-        let band = |top: usize| {
-            let mut cells = Vec::with_capacity(width * ROWS_A_JOB);
-            (top..height.min(top + ROWS_A_JOB)).for_each(|y| cells.extend((0..width).map(|x| cell(x, y))));
-            cells
-        };
-        let bands: Vec<Vec<T>> = (0..height).into_par_iter().step_by(ROWS_A_JOB).map(band).collect();
-        Self { width, height, cells: bands.concat() }
+        let first = (width * height > 0).then(|| cell(0, 0));
+        let mut cells = first.map_or_else(Vec::new, |first| vec![first; width * height]);
+        cells.par_chunks_mut(width.max(1)).with_min_len(ROWS_A_JOB).enumerate().for_each(|(y, row)| {
+            for (x, place) in row.iter_mut().enumerate() {
+                *place = cell(x, y);
+            }
+        });
+        Self { width, height, cells }
+    }
+
+    /// Each cell is `change` of this grid's.
+    pub fn map<U>(&self, change: impl Fn(T) -> U) -> Grid<U> {
+        Grid { width: self.width, height: self.height, cells: self.cells.iter().map(|&cell| change(cell)).collect() }
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -47,7 +53,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
     }
 
     /// The cells to the left, to the right, above and below. The grid wraps round.
-    #[inline]
+    #[inline(always)]
     pub fn around(&self, x: usize, y: usize) -> [T; 4] {
         let before = |at: usize, size: usize| if at == 0 { size - 1 } else { at - 1 };
         let after = |at: usize, size: usize| if at + 1 == size { 0 } else { at + 1 };
@@ -62,7 +68,8 @@ impl<T: Copy + Send + Sync> Grid<T> {
     /// Each cell is `merge` of four.
     fn halved(&self, merge: impl Fn([T; 4]) -> T + Sync) -> Self {
         Self::from_fn([self.width / 2, self.height / 2], |x, y| {
-            merge([(0, 0), (1, 0), (0, 1), (1, 1)].map(|(right, down)| self.at(2 * x + right, 2 * y + down)))
+            let (x, y) = (2 * x, 2 * y);
+            merge([self.at(x, y), self.at(x + 1, y), self.at(x, y + 1), self.at(x + 1, y + 1)])
         })
     }
 
@@ -88,6 +95,10 @@ impl<T: Copy + Send + Sync + Default + Add<Output = T> + Mul<f32, Output = T>> G
             let rows = span(y, 1);
             for source in rows.clone() {
                 read(source * image[0], texels);
+                if image == size {
+                    row.iter_mut().zip(&*texels).for_each(|(cell, &texel)| *cell = value(texel));
+                    continue;
+                }
                 for (cell, columns) in row.iter_mut().zip(&columns) {
                     let sum = texels[columns.clone()].iter().fold(T::default(), |sum, &texel| sum + value(texel));
                     *cell = *cell + sum * ((columns.len() * rows.len()) as f32).recip();
@@ -112,7 +123,7 @@ pub struct Level {
 
 impl Level {
     /// How the slopes change along u (the first column) and along v.
-    #[inline]
+    #[inline(always)]
     pub fn change_at(&self, x: usize, y: usize) -> Mat2 {
         let [left, right, above, below] = self.slopes.around(x, y);
         Mat2::from_cols(right - left, above - below)
@@ -141,7 +152,7 @@ impl Relief {
                 .collect()
         });
         let is_used = |x: usize, y: usize| {
-            let ([left, right], [top, bottom]) = (columns[x], rows[y].map(|row| row * image[0]));
+            let ([left, right], [top, bottom]) = (columns[x], [rows[y][0] * image[0], rows[y][1] * image[0]]);
             coverage.has(top + left)
                 & coverage.has(top + right)
                 & coverage.has(bottom + left)

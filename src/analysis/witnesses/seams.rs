@@ -9,7 +9,7 @@ use super::{Tally, Votes};
 use crate::analysis::faces::has_broken_tangents;
 use crate::analysis::hinge::Hinge;
 use crate::analysis::seam_angle::{
-    ROUNDING_DEGREES, Side, bend, busyness_at, floor_at, is_unwrapped, sample_count, texel_at,
+    ROUNDING_DEGREES, Side, Strip, bend, busyness_at, floor_at, is_unwrapped, sample_count,
 };
 use crate::analysis::survey::SeamEdge;
 use crate::analysis::survey::crossings::texel_key;
@@ -68,8 +68,8 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(asset: &Asset, sides: &[Side; 2], t: f32, inset: f32) -> Self {
-        let read = |inset: f32| sides.each_ref().map(|side| texel_at(asset, side, t, inset));
+    fn new(strips: &[Strip; 2], t: f32, inset: f32) -> Self {
+        let read = |inset: f32| [strips[0].texel(t, inset), strips[1].texel(t, inset)];
         let depth = inset.max(0.75);
         let (near, far) = (read(depth), read(depth + 1.0));
         Self { t, read: read(inset), extrapolated: [0, 1].map(|k| near[k] + (near[k] - far[k]) * depth) }
@@ -104,7 +104,7 @@ impl Stretch {
 
     /// The mean angle under a reading: as read or as extrapolated, whichever is kinder to it.
     fn angle(&self, asset: &Asset, surface: &Surface, undo: impl Fn(Vec3) -> Vec3) -> f32 {
-        let sides = self.edge.sides.map(|corners| Side::new(surface, corners));
+        let sides = Side::both(surface, self.edge.sides);
         let has_map = sides.each_ref().map(|side| asset.material_of(side.patch.face).map.is_some());
         // The bake was made at full strength, whatever the material now asks for.
         let in_tangent = |k: usize, texel: Vec3| {
@@ -121,7 +121,7 @@ impl Stretch {
 
     /// For each order of the channels, how badly it fits this stretch, as a logarithm.
     fn costs(&self, asset: &Asset, surface: &Surface) -> [f32; 8] {
-        let (sides, hinge) = (self.edge.sides.map(|corners| Side::new(surface, corners)), Hinge::of(asset, &self.edge));
+        let (sides, hinge) = (Side::both(surface, self.edge.sides), Hinge::of(asset, &self.edge));
         // Any lean opens a mirror line as a ridge or a groove would, so there a fold excuses nothing.
         let cost_of_a_crease = if self.edge.breaks.handedness && self.is_soft() { 1.0 } else { COST_OF_A_CREASE };
         let mut sums = [Vec2::ZERO; 8];
@@ -219,12 +219,12 @@ impl Stretches {
 
 fn cut_up(asset: &Asset, surface: &Surface, seam: &SeamEdge, most_samples: usize, inset: f32) -> Vec<Stretch> {
     let edge = seam.edge;
-    let sides = edge.sides.map(|corners| Side::new(surface, corners));
-    let texels = sample_count(asset, &sides);
+    let sides = Side::both(surface, edge.sides);
+    let (texels, strips) = (sample_count(asset, &sides), sides.each_ref().map(|side| Strip::along(asset, side)));
     let points: Vec<f32> = steps(texels.min(most_samples)).collect();
     let [a, b] = sides.each_ref().map(|side| asset.material_of(side.patch.face));
     let stretch = |own: &[f32]| {
-        let samples: Vec<Sample> = own.iter().map(|&t| Sample::new(asset, &sides, t, inset)).collect();
+        let samples: Vec<Sample> = own.iter().map(|&t| Sample::new(&strips, t, inset)).collect();
         let tilts = || samples.iter().map(Sample::tilts);
         let (part, floor) =
             (own.len() as f32 / points.len() as f32, mean(own.iter().map(|&t| floor_at(asset, &sides, t))));

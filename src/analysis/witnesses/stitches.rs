@@ -54,7 +54,7 @@ fn points(case: &Case, counts: impl Fn(&Edge) -> bool) -> Vec<[(Vec2, Mat3); 2]>
         .filter(|edge| edge.breaks.uv && case.has_both_sides_of(edge) && is_unwrapped(asset, edge) && counts(edge))
         .collect();
     let (cuts, mut points) = (thinned(&cuts, POINTS), Vec::new());
-    for sides in cuts.iter().map(|edge| edge.sides.map(|corners| Side::new(&surface, corners))) {
+    for sides in cuts.iter().map(|edge| Side::both(&surface, edge.sides)) {
         let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
         let point = |t: f32| {
             [(a.at(t, INSET), sides[0].world_from_tangent(t)), (b.at(t, INSET), sides[1].world_from_tangent(t))]

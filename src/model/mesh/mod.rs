@@ -178,9 +178,14 @@ impl Mesh {
     }
 
     /// Twice a face's area, along its normal, in object space.
+    #[inline]
     pub fn area_vector(&self, face: usize) -> Vec3 {
         let Range { start, end } = self.corners(face);
-        (start + 2..end).map(|c| crate::support::math::area_vector([start, c - 1, c].map(|c| self.position(c)))).sum()
+        let (first, mut sum) = (self.position(start), Vec3::ZERO);
+        for corner in start + 2..end {
+            sum += crate::support::math::area_vector([first, self.position(corner - 1), self.position(corner)]);
+        }
+        sum
     }
 
     /// The same surface with every polygon cut into the given triangles.

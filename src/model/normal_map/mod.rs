@@ -130,7 +130,14 @@ impl NormalMap {
     /// Filters bilinearly at a point given in texels.
     #[inline]
     pub fn filter(&self, at: Vec2, wrap: [Wrap; 2]) -> Vec3 {
-        let quick = (self.decoding == Decoding::default()).then(|| self.raster.filtered_inside(at)).flatten();
+        let size = Vec2::new(self.raster.width as f32, self.raster.height as f32);
+        let in_first_tile = if at.cmpge(Vec2::ZERO).all() && at.cmplt(size).all() || wrap != [Wrap::Repeat; 2] {
+            at
+        } else {
+            at - size * Vec2::new(floor(at.x / size.x) as f32, floor(at.y / size.y) as f32)
+        };
+        let quick =
+            (self.decoding == Decoding::default()).then(|| self.raster.filtered_inside(in_first_tile)).flatten();
         quick.map_or_else(|| self.filter_anywhere(at, wrap), |color| color * 2.0 - 1.0)
     }
 

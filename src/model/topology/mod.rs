@@ -54,8 +54,8 @@ pub struct Topology {
     pub across: Vec<u32>,
     /// A corner of each edge that more than two faces share.
     pub non_manifold: Vec<u32>,
-    /// The corners that start a side of a seam, sorted.
-    seam_corners: Vec<u32>,
+    /// For each corner, whether it starts a side of a seam.
+    starts_seam: Vec<bool>,
 }
 
 impl Topology {
@@ -65,7 +65,7 @@ impl Topology {
         let loose = LooseEdges::find(mesh, stage, &across, &handedness);
         loose.corners.iter().for_each(|&corner| across[corner as usize] = NONE);
 
-        let (mut seams, mut non_manifold, mut seam_corners) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut seams, mut non_manifold, mut starts_seam) = (Vec::new(), Vec::new(), vec![false; across.len()]);
         for group in loose.by_place().chunk_by_mut(|&a, &b| loose.ends(a) == loose.ends(b)) {
             if group.len() > 2 {
                 non_manifold.push(loose.corners[group[0]]);
@@ -77,17 +77,16 @@ impl Topology {
                 let edge = loose.joined(pair, &handedness);
                 if edge.breaks != Breaks::default() {
                     seams.push(edge);
-                    seam_corners.extend([first, second]);
+                    (starts_seam[first as usize], starts_seam[second as usize]) = (true, true);
                 }
             }
         }
-        seam_corners.par_sort_unstable();
-        Self { seams, across, non_manifold, seam_corners }
+        Self { seams, across, non_manifold, starts_seam }
     }
 
     /// Whether the edge that starts at a corner is a seam.
     pub fn is_seam(&self, corner: usize) -> bool {
-        self.seam_corners.binary_search(&(corner as u32)).is_ok()
+        self.starts_seam[corner]
     }
 }
 

@@ -281,3 +281,27 @@ fn a_device_that_is_short_of_memory_reduces_maps_and_refuses_meshes() {
         "{refusal}"
     );
 }
+
+#[test]
+fn maps_that_are_handed_over_draw_the_same_and_leave_memory() {
+    let mut asset = Arc::unwrap_or_clone(scene(false));
+    asset.maps.push(asset.maps[0].with_green_inverted());
+    asset.materials[1].map = Some(1);
+    let rasters = Vec::from_iter(asset.maps.iter().map(|map| Arc::downgrade(&map.raster)));
+    let (asset, look) = (Arc::new(asset), Look { view: View::Normal, compare: Compare::Side, ..Look::default() });
+    let camera = crate::picture::fit(Camera::default(), &asset, &look, 2, false, SIZE);
+    let picture = |stock: &Arc<Stock>, panes: &[Pane]| {
+        let frame = Frame { panes, reference: None, camera: &camera, look: &look, size: SIZE };
+        crate::picture::take(stock, &frame, None).unwrap()
+    };
+    let readings = [Basis::Mikktspace, Basis::Derivative].map(Reading::of);
+    let usual = picture(&STOCK, &readings.map(|reading| STOCK.pane(&asset, reading)));
+
+    let stock = Stock::for_one_picture(STOCK.gpu.clone());
+    let mut panes = readings.map(|reading| stock.pane(&asset, reading));
+    assert!(picture(&stock, &panes) != usual);
+    drop(asset);
+    stock.hand_over_maps(&mut panes.each_mut());
+    assert!(picture(&stock, &panes) == usual);
+    assert!(rasters.iter().all(|raster| raster.strong_count() == 0));
+}

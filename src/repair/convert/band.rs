@@ -1,147 +1,206 @@
-//! Converts the texels of a few rows, triangle by triangle.
+//! Converts the texels of a few rows, triangle by triangle and four texels at a time.
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
 use super::{Conversion, Trouble};
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
-use crate::shading::decode::{Patch, Surface};
+use crate::shading::decode::Patch;
 use crate::shading::uv_raster::TexelTriangle;
-use crate::support::math::{barycentric, direction, uv_determinant};
+use crate::support::lanes::{LANES, Quartet, Vectors};
+use crate::support::math::{barycentric, blend, direction, steps, uv_determinant};
 
 /// Two faces that want normals more than 2° apart in one texel are in conflict.
 const CONFLICT_COSINE: f32 = 0.999_39;
+/// A frame with less volume cannot be inverted.
+const LEAST_DETERMINANT: f32 = 1e-6;
 
 pub struct Band<'a> {
-    pub job: &'a Conversion<'a>,
-    pub map: &'a NormalMap,
-    pub top: usize,
-    /// Vectors with alpha: the source's, and the target's where written.
-    pub texels: &'a mut [Vec4],
+    job: &'a Conversion<'a>,
+    map: &'a NormalMap,
+    /// The number of its first texel.
+    first: usize,
+    /// Vectors with alpha: the source's, and normals in the target's space where written.
+    texels: &'a mut [Vec4],
+    written: Vec<bool>,
+    troubles: Vec<(u32, Trouble)>,
+}
+
+/// What a converted band leaves beside its texels.
+pub struct Record {
     pub written: Vec<bool>,
     pub troubles: Vec<(u32, Trouble)>,
 }
 
-/// One triangle in both spaces.
-struct Pair<'a> {
-    from: Option<Patch>,
-    to: Option<Patch>,
-    /// Set if the source cuts this face along another diagonal, so its triangle must be looked up.
-    recut: Option<&'a Surface>,
+/// A texel of a triangle.
+#[derive(Clone, Copy)]
+struct Spot {
+    weights: Vec3A,
+    /// In the band.
+    place: usize,
 }
 
 impl<'a> Band<'a> {
-    pub fn convert(&mut self, triangles: &[TexelTriangle]) {
-        triangles.iter().for_each(|&triangle| self.fill(triangle));
-        triangles.iter().for_each(|&triangle| self.trace_if_thin(triangle));
-        for (texel, _) in self.texels.iter_mut().zip(&self.written).filter(|(_, written)| !**written) {
-            *texel = self.job.without_frames(*texel);
-        }
+    pub fn new(job: &'a Conversion<'a>, top: usize, texels: &'a mut [Vec4]) -> Self {
+        let map = &job.asset.maps[job.map];
+        let written = vec![false; texels.len()];
+        Self { job, map, first: top * map.raster.width, texels, written, troubles: Vec::new() }
     }
 
-    #[inline(always)]
-    #[expect(clippy::manual_map, reason = "a closure would not be inlined, and a patch is large to copy")]
-    fn pair(&self, triangle: usize) -> Pair<'a> {
-        let mut pair = Pair {
-            from: if let Some(surface) = self.job.from.surface() { Some(surface.patch(triangle)) } else { None },
-            to: if let Some(surface) = self.job.to.surface() { Some(surface.patch(triangle)) } else { None },
-            recut: None,
-        };
-        if matches!((&pair.from, &pair.to), (Some(from), Some(to)) if from.uvs != to.uvs) {
-            pair.recut = self.job.from.surface();
+    pub fn convert(mut self, triangles: &[TexelTriangle]) -> Record {
+        let mut spots = Vec::new();
+        for triangle in triangles {
+            self.find_covered(triangle, &mut spots);
+            self.write_all(triangle.triangle, &mut spots);
         }
-        pair
+        for triangle in triangles.iter().filter(|triangle| is_thin(triangle)) {
+            self.find_free_under_outline(triangle, &mut spots);
+            self.write_all(triangle.triangle, &mut spots);
+        }
+        // Of a texel's troubles, the first is kept.
+        let mut troubles = self.job.finish(self.first, self.texels, |place| self.written[place]);
+        troubles.append(&mut self.troubles);
+        Record { written: self.written, troubles }
     }
 
     /// Where a row of the whole map starts in this band, if it is in it.
+    #[inline]
     fn row_start(&self, triangle: &TexelTriangle, row: i64) -> Option<usize> {
-        let start = triangle.wrap[1].apply(row, self.map.raster.height).checked_sub(self.top)? * self.map.raster.width;
-        (start < self.texels.len()).then_some(start)
+        let Raster { width, height, .. } = *self.map.raster;
+        (triangle.wrap[1].apply(row, height) * width).checked_sub(self.first).filter(|&start| start < self.texels.len())
     }
 
-    fn fill(&mut self, triangle: TexelTriangle) {
-        let Raster { width, height, .. } = *self.map.raster;
-        let (pair, [a, b, c]) = (self.pair(triangle.triangle), triangle.corners);
-        let per_column = Some(Vec3::new(b.y - c.y, c.y - a.y, a.y - b.y) / uv_determinant(triangle.corners))
+    /// The texels whose centres a triangle holds.
+    fn find_covered(&self, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
+        let (Raster { width, height, .. }, [a, b, c]) = (&*self.map.raster, triangle.corners);
+        let per_column = Some(Vec3A::new(b.y - c.y, c.y - a.y, a.y - b.y) / uv_determinant(triangle.corners))
             .filter(|step| step.is_finite())
             .unwrap_or_default();
-        for (row, span) in triangle.spans(width, height) {
-            let Some(start) = self.row_start(&triangle, row) else { continue };
-            let first = barycentric(triangle.corners, Vec2::new(span.start as f32 + 0.5, row as f32 + 0.5));
-            for column in span.clone() {
-                self.write(
-                    &pair,
-                    first + per_column * (column - span.start) as f32,
-                    start + triangle.wrap[0].apply(column, width),
-                );
-            }
+        for (row, span) in triangle.spans(*width, *height) {
+            let Some(start) = self.row_start(triangle, row) else { continue };
+            let centre = Vec2::new(span.start as f32 + 0.5, row as f32 + 0.5);
+            let first = Vec3A::from(barycentric(triangle.corners, centre));
+            spots.extend(span.clone().map(|column| Spot {
+                weights: first + per_column * (column - span.start) as f32,
+                place: start + triangle.wrap[0].apply(column, *width),
+            }));
         }
     }
 
-    /// A triangle thinner than a texel may miss every centre. It claims the free texels under its outline.
-    fn trace_if_thin(&mut self, triangle: TexelTriangle) {
-        let length = |k: usize| triangle.corners[k].distance(triangle.corners[(k + 1) % 3]);
-        let (longest, area) = (length(0).max(length(1)).max(length(2)), uv_determinant(triangle.corners).abs());
-        if area >= longest || area == 0.0 || longest > 65_536.0 {
-            return;
-        }
-        let mut pair = None;
-        for k in 0..3 {
-            for t in crate::support::math::steps((length(k) * 2.0).ceil() as usize) {
+    /// The texels under a triangle's outline that no other has taken.
+    fn find_free_under_outline(&self, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
+        for (k, length) in side_lengths(triangle).into_iter().enumerate() {
+            for t in steps((length * 2.0).ceil() as usize) {
                 let weights = Vec3::AXES[k].lerp(Vec3::AXES[(k + 1) % 3], t);
-                let at = crate::support::math::blend(triangle.corners, weights).floor();
-                let place = self
-                    .row_start(&triangle, at.y as i64)
-                    .map(|start| start + triangle.wrap[0].apply(at.x as i64, self.map.raster.width));
-                if let Some(place) = place.filter(|&place| !self.written[place]) {
-                    let pair = pair.get_or_insert_with(|| self.pair(triangle.triangle));
-                    self.write(pair, weights, place);
-                }
+                let at = blend(triangle.corners, weights).floor();
+                let column = triangle.wrap[0].apply(at.x as i64, self.map.raster.width);
+                let place = self.row_start(triangle, at.y as i64).map(|start| start + column);
+                let free = place.filter(|&place| !self.written[place]);
+                spots.extend(free.map(|place| Spot { weights: weights.into(), place }));
             }
         }
+        spots.sort_by_key(|spot| spot.place);
+        spots.dedup_by_key(|spot| spot.place);
+    }
+
+    /// Converts the spots, and empties the list.
+    #[expect(clippy::manual_map, reason = "a closure would not be inlined, and a patch is large to copy")]
+    fn write_all(&mut self, triangle: usize, spots: &mut Vec<Spot>) {
+        let (count, Some(&last)) = (spots.len(), spots.last()) else { return };
+        let from = if let Some(surface) = self.job.from.surface() { Some(surface.patch(triangle)) } else { None };
+        let to = if let Some(surface) = self.job.to.surface() { Some(surface.patch(triangle)) } else { None };
+        spots.extend([last; LANES - 1]);
+        for (group, [a, b, c, d]) in spots.as_chunks::<LANES>().0.iter().enumerate() {
+            let weights = [a.weights, b.weights, c.weights, d.weights];
+            let meant = Quartet::of([self.meant(a), self.meant(b), self.meant(c), self.meant(d)]);
+            let in_object = match &from {
+                Some(from) => decode(self.source_axes(from, to.as_ref(), weights), meant),
+                None => meant,
+            };
+            let (normals, singular) = match &to {
+                Some(to) => encode(self.axes(to, weights), in_object),
+                None => (in_object, 0),
+            };
+            let (normals, places) = (normals.apart(), [a.place, b.place, c.place, d.place]);
+            for lane in 0..LANES.min(count - group * LANES) {
+                self.write(places[lane], (singular >> lane & 1 == 0).then_some(normals[lane]));
+            }
+        }
+        spots.clear();
+    }
+
+    /// The source's texel, as the source means it.
+    #[inline(always)]
+    fn meant(&self, spot: &Spot) -> Vec3A {
+        if self.written[spot.place] {
+            return self.job.meaning(self.map.texel(self.first + spot.place)).into();
+        }
+        Vec3A::from_vec4(self.texels[spot.place])
     }
 
     #[inline(always)]
-    fn write(&mut self, pair: &Pair, weights: Vec3, place: usize) {
-        let texel = self.top * self.map.raster.width + place;
-        let meant = Vec3A::from(self.job.meaning(if self.written[place] {
-            self.map.texel(texel)
-        } else {
-            self.texels[place].truncate()
-        }));
-        let in_object = match (&pair.from, pair.recut, &pair.to) {
-            (Some(from), Some(surface), Some(to)) => {
-                let (triangle, own_weights) = surface.locate(from.face, to.uv(weights));
-                self.job.frame(&surface.patch(triangle), own_weights) * meant
-            }
-            (Some(from), ..) => self.job.frame(from, weights) * meant,
-            (None, ..) => meant,
-        };
-        let (normal, mut trouble) = match &pair.to {
-            Some(to) => encode(self.job.frame(to, weights), in_object),
-            None => (in_object.into(), None),
-        };
-        let mut stored = self.job.stored(normal);
-        if let Some(nearest) = self.job.nearest_holdable(stored) {
-            (stored, trouble) = (nearest, Some(Trouble::NegativeZ));
+    fn axes(&self, patch: &Patch, weights: [Vec3A; LANES]) -> [Quartet; 3] {
+        if self.job.is_in_world {
+            return together(weights.map(|weights| self.job.frame(patch, weights.into())));
         }
+        let Quartet { x, y, z } = Quartet::of(weights);
+        patch.axes([x, y, z])
+    }
+
+    /// The weights are the target's. If the source cuts the face along another diagonal, its triangle is looked up.
+    #[inline(always)]
+    fn source_axes(&self, from: &Patch, to: Option<&Patch>, weights: [Vec3A; LANES]) -> [Quartet; 3] {
+        let Some((to, surface)) = to.filter(|to| to.uvs != from.uvs).zip(self.job.from.surface()) else {
+            return self.axes(from, weights);
+        };
+        together(weights.map(|weights| {
+            let (triangle, own_weights) = surface.locate(from.face, to.uv(weights.into()));
+            self.job.frame(&surface.patch(triangle), own_weights)
+        }))
+    }
+
+    /// `None` where the target's frame has no inverse. The first face to write a texel keeps it.
+    #[inline(always)]
+    fn write(&mut self, place: usize, normal: Option<Vec3A>) {
+        let (texel, vector) = ((self.first + place) as u32, normal.unwrap_or(Vec3A::Z));
         if std::mem::replace(&mut self.written[place], true) {
-            trouble = (direction(self.texels[place].truncate()).dot(direction(stored)) < CONFLICT_COSINE)
-                .then_some(Trouble::Conflict);
-        } else {
-            self.texels[place] = stored.extend(self.texels[place].w);
+            if direction(Vec3A::from_vec4(self.texels[place])).dot(direction(vector)) < CONFLICT_COSINE {
+                self.troubles.push((texel, Trouble::Conflict));
+            }
+            return;
         }
-        self.troubles.extend(trouble.map(|trouble| (texel as u32, trouble)));
+        self.texels[place] = vector.extend(self.texels[place].w);
+        if normal.is_none() {
+            self.troubles.push((texel, Trouble::Singular));
+        }
     }
 }
 
-/// Solves `frame * n = normal`, up to length. The transpose would do only for an orthonormal frame.
+fn side_lengths(triangle: &TexelTriangle) -> [f32; 3] {
+    let [a, b, c] = triangle.corners;
+    [a.distance(b), b.distance(c), c.distance(a)]
+}
+
+/// A triangle thinner than a texel may miss every centre.
+fn is_thin(triangle: &TexelTriangle) -> bool {
+    let (longest, area) = (Vec3::from(side_lengths(triangle)).max_element(), uv_determinant(triangle.corners).abs());
+    area > 0.0 && area < longest && longest <= 65_536.0
+}
+
+fn together(frames: [Mat3A; LANES]) -> [Quartet; 3] {
+    [0, 1, 2].map(|axis| Quartet::of(frames.map(|frame| frame.col(axis))))
+}
+
 #[inline(always)]
-fn encode(frame: Mat3A, normal: Vec3A) -> (Vec3, Option<Trouble>) {
-    let Mat3A { x_axis: t, y_axis: b, z_axis: n } = frame;
-    let (first, determinant) = (b.cross(n), t.dot(b.cross(n)));
-    if determinant.abs() < 1e-6 {
-        return (Vec3::Z, Some(Trouble::Singular));
-    }
-    (Vec3::new(first.dot(normal), n.cross(t).dot(normal), t.cross(b).dot(normal)) * 1.0_f32.copysign(determinant), None)
+fn decode([t, b, n]: [Quartet; 3], meant: Quartet) -> Quartet {
+    t * meant.x + b * meant.y + n * meant.z
+}
+
+/// Solves `frame * x = normal`, up to length. The transpose would do only for an orthonormal frame. With a bit for
+/// each frame that has no inverse.
+#[inline(always)]
+fn encode([t, b, n]: [Quartet; 3], normal: Quartet) -> (Quartet, u32) {
+    let determinant = t.dot(b.cross(n));
+    let solved = Quartet { x: b.cross(n).dot(normal), y: n.cross(t).dot(normal), z: t.cross(b).dot(normal) };
+    (solved * Quartet::sign_of(determinant), determinant.abs().simd_lt(LEAST_DETERMINANT).to_bitmask())
 }

@@ -5,7 +5,8 @@ mod outcome;
 
 use std::sync::Mutex;
 
-use glam::{Mat3, Mat3A, Vec3, Vec4};
+use glam::{Mat3, Mat3A, Vec3, Vec3A, Vec4};
+use rayon::prelude::*;
 
 pub use outcome::{Converted, Trouble};
 
@@ -17,12 +18,13 @@ use crate::shading::decode::{Patch, Surface};
 use crate::shading::reading::{Basis, Reading, ZRule};
 use crate::shading::uv_raster::{Coverage, Layout};
 use crate::support::error::Result;
+use crate::support::lanes::{LANES, Quartet, Vectors};
 use crate::support::math::direction;
 use crate::support::progress::Progress;
 use band::Band;
 
 /// Rows in one unit of work.
-const BAND: usize = 32;
+const BAND: usize = 16;
 
 #[derive(Clone)]
 pub enum Space {
@@ -71,13 +73,9 @@ fn texel_by_texel(job: &Conversion, coverage: Option<&Coverage>, progress: &Prog
     let (map, troubles) = (&job.asset.maps[job.map], Mutex::new(Vec::new()));
     let is_used = |texel: usize| coverage.is_some_and(|coverage| coverage.has(texel));
     let mut raster = job.rewrite(map, |top, texels| {
-        for (texel, vector) in (top * map.raster.width..).zip(texels) {
-            *vector = job.without_frames(*vector);
-            if let Some(nearest) = job.nearest_holdable(vector.truncate()).filter(|_| is_used(texel)) {
-                *vector = nearest.extend(vector.w);
-                troubles.lock().expect("no band panics").push((texel as u32, Trouble::NegativeZ));
-            }
-        }
+        let first = top * map.raster.width;
+        let found = job.finish(first, texels, |place| is_used(first + place));
+        troubles.lock().expect("no band panics").extend(found);
     });
     if let Some(padding) = job.padding {
         let written = (0..raster.width * raster.height).map(is_used).collect();
@@ -91,16 +89,16 @@ fn through_frames(job: &Conversion, layout: &Layout, progress: &Progress) -> Res
     let (bands, finished) = (bin(layout, map.raster.height), Mutex::new(Vec::new()));
     let mut raster = job.rewrite(map, |top, texels| {
         if progress.go_on().is_ok() {
-            let mut band = Band { job, map, top, written: vec![false; texels.len()], texels, troubles: Vec::new() };
-            band.convert(&Vec::from_iter(bands[top / BAND].iter().map(|&triangle| layout.in_texels(triangle))));
-            finished.lock().expect("no band panics").push((top, band.written, band.troubles));
+            let triangles = Vec::from_iter(bands[top / BAND].iter().map(|&triangle| layout.in_texels(triangle)));
+            let record = Band::new(job, top, texels).convert(&triangles);
+            finished.lock().expect("no band panics").push((top, record));
         }
     });
     progress.go_on()?;
     let mut finished = finished.into_inner().expect("no band panics");
-    finished.sort_unstable_by_key(|(top, ..)| *top);
+    finished.sort_unstable_by_key(|(top, _)| *top);
     let (written, troubles): (Vec<Vec<bool>>, Vec<_>) =
-        finished.into_iter().map(|(_, written, troubles)| (written, troubles)).unzip();
+        finished.into_iter().map(|(_, record)| (record.written, record.troubles)).unzip();
     let default_padding = (map.raster.width.max(map.raster.height) / 256).max(16);
     dilate::pad(&mut raster, written.concat(), job.padding.unwrap_or(default_padding), progress)?;
     Ok(Converted { raster, troubles: in_order(troubles.concat()), is_thinned: layout.is_thinned })
@@ -154,31 +152,35 @@ impl Conversion<'_> {
         }
     }
 
-    /// The unit vector to store for a normal in the target's space.
-    #[inline(always)]
-    fn stored(&self, normal: Vec3) -> Vec3 {
-        self.to.surface().map_or_else(|| direction(normal), |surface| surface.reading.texel_for(normal))
-    }
-
     #[inline(always)]
     fn rebuilds_z(&self) -> bool {
         self.to.surface().is_some_and(|surface| surface.reading.z == ZRule::Rebuilt)
     }
 
-    /// For a vector that the target cannot hold, because it rebuilds Z, the nearest that it can.
-    #[inline(always)]
-    fn nearest_holdable(&self, stored: Vec3) -> Option<Vec3> {
-        (stored.z < 0.0 && self.rebuilds_z()).then(|| stored.with_z(0.0).normalize_or(Vec3::Z))
+    /// Turns normals in the target's space into the unit vectors to store. `first` is the first texel's number, and
+    /// `is_used` is asked with places in `texels`.
+    fn finish(&self, first: usize, texels: &mut [Vec4], is_used: impl Fn(usize) -> bool) -> Vec<(u32, Trouble)> {
+        if self.from.surface().is_some() != self.to.surface().is_some() {
+            // What no face uses has no frame, and so no meaning in the other space.
+            for (_, texel) in texels.iter_mut().enumerate().filter(|(place, _)| !is_used(*place)) {
+                *texel = Vec3::Z.extend(texel.w);
+            }
+        }
+        to_unit_length(texels);
+        if let Some(reading) = self.to.surface().map(|surface| surface.reading) {
+            change_vectors(texels, |unit| reading.texel_for(unit));
+        }
+        let mut troubles = Vec::new();
+        if self.rebuilds_z() {
+            for (place, texel) in texels.iter_mut().enumerate().filter(|(place, v)| v.z < 0.0 && is_used(*place)) {
+                *texel = texel.truncate().with_z(0.0).normalize_or(Vec3::Z).extend(texel.w);
+                troubles.push(((first + place) as u32, Trouble::NegativeZ));
+            }
+        }
+        troubles
     }
 
-    /// What to store for a texel that no frame applies to.
-    #[inline(always)]
-    fn without_frames(&self, texel: Vec4) -> Vec4 {
-        let changes_space = self.from.surface().is_some() != self.to.surface().is_some();
-        self.stored(if changes_space { Vec3::Z } else { self.meaning(texel.truncate()) }).extend(texel.w)
-    }
-
-    /// Reads the map a band at a time, as vectors with alpha, and stores what `change` makes of them.
+    /// Reads the map a band at a time, as the vectors that it means, with alpha, and stores what `change` makes of them.
     fn rewrite(&self, map: &NormalMap, change: impl Fn(usize, &mut [Vec4]) + Sync) -> Raster {
         Raster::from_bands(
             map.raster.size(),
@@ -188,27 +190,56 @@ impl Conversion<'_> {
             |top, band| {
                 let first = top * map.raster.width;
                 map.read(first, band);
-                change(top, band);
-                for (i, texel) in band.iter_mut().enumerate() {
-                    *texel = self.storage.color(texel.truncate(), texel.w, first + i);
+                match self.from {
+                    Space::Tangent(Surface { reading, .. }) => {
+                        change_vectors(band, |texel| reading.normal_in_tangent(texel, 1.0))
+                    }
+                    Space::Object(object_from_map) => change_vectors(band, |texel| object_from_map * texel),
                 }
+                change(top, band);
+                self.storage.turn_into_colors(first, band);
             },
         )
     }
 }
 
-/// The triangles that touch each band of rows.
-fn bin(layout: &Layout, height: usize) -> Vec<Vec<u32>> {
-    let mut bands: Vec<Vec<u32>> = vec![Vec::new(); height.div_ceil(BAND)];
-    for &number in &layout.triangles {
-        let triangle = layout.in_texels(number);
-        let rows = triangle.rows(height);
-        for row in rows.start - 1..=rows.end {
-            let band = &mut bands[triangle.wrap[1].apply(row, height) / BAND];
-            if band.last() != Some(&number) {
-                band.push(number);
-            }
+#[inline(always)]
+fn change_vectors(texels: &mut [Vec4], change: impl Fn(Vec3) -> Vec3) {
+    for texel in texels {
+        *texel = change(texel.truncate()).extend(texel.w);
+    }
+}
+
+/// A vector of no length becomes flat.
+fn to_unit_length(texels: &mut [Vec4]) {
+    let or_flat = |unit: Vec3A| if unit == Vec3A::ZERO { Vec3A::Z } else { unit };
+    let (groups, rest) = texels.as_chunks_mut::<LANES>();
+    for group in groups {
+        let units = Quartet::of(group.map(Vec3A::from_vec4)).unit().apart();
+        for (texel, unit) in group.iter_mut().zip(units) {
+            *texel = or_flat(unit).extend(texel.w);
         }
     }
-    bands
+    change_vectors(rest, |vector| or_flat(direction(vector.into())).into());
+}
+
+/// The triangles that touch each band of rows.
+fn bin(layout: &Layout, height: usize) -> Vec<Vec<u32>> {
+    let count = height.div_ceil(BAND);
+    let bin_some = |numbers: &[u32]| {
+        let mut bands: Vec<Vec<u32>> = vec![Vec::new(); count];
+        for &number in numbers {
+            let triangle = layout.in_texels(number);
+            let rows = triangle.rows(height);
+            for row in rows.start - 1..=rows.end {
+                let band = &mut bands[triangle.wrap[1].apply(row, height) / BAND];
+                if band.last() != Some(&number) {
+                    band.push(number);
+                }
+            }
+        }
+        bands
+    };
+    let parts: Vec<Vec<Vec<u32>>> = layout.triangles.par_chunks(1 << 16).map(bin_some).collect();
+    (0..count).map(|band| parts.iter().flat_map(|part| &part[band]).copied().collect()).collect()
 }

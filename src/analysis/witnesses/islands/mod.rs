@@ -6,7 +6,8 @@
 
 mod rims;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3A};
+use wide::f32x4;
 
 use super::relief::{Grid, Level, Relief};
 use crate::model::normal_map::Flip;
@@ -30,7 +31,9 @@ const ROUNDING: f32 = 2.0 / 255.0;
 
 /// The map's look at each cell: the logarithms of how fast it changes, of its curl, and of its lean.
 pub struct Detail {
-    looks: Grid<Vec3>,
+    looks: Grid<Vec3A>,
+    /// How fast the map changes, over blocks of eight cells a side.
+    block_speeds: Grid<f32>,
     is_used: Grid<bool>,
     /// Steps that no height field has. Islands leave them where they or their paddings end.
     is_scar: Grid<bool>,
@@ -90,7 +93,7 @@ impl Detail {
         let measures = Grid::from_fn(level.slopes.size(), |x, y| {
             let change = level.change_at(x, y);
             let speed = (change.x_axis.length_squared() + change.y_axis.length_squared()).sqrt();
-            Vec3::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
+            Vec3A::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
         });
         // Sharp grain has curl everywhere, from being sampled too coarsely. A scar stands out from that.
         let usual_curl = quantile(measures.sample(20_000).map(|[x, y]| measures.at(x, y).y), 0.5);
@@ -100,12 +103,9 @@ impl Detail {
             rims: rims(&measures, &is_background),
             is_background,
             is_deep: shrunk(&level.is_used, true, 2),
-            is_scar: Grid::from_fn(measures.size(), |x, y| {
-                measures.at(x, y).y > least_curl.max(0.5 * measures.at(x, y).x)
-            }),
-            looks: Grid::from_fn(measures.size(), |x, y| {
-                (measures.at(x, y) + ROUNDING * Vec3::new(1.0, 1.0, 2.5)).map(f32::ln)
-            }),
+            is_scar: measures.map(|measure| measure.y > least_curl.max(0.5 * measure.x)),
+            looks: measures.map(|measure| logarithms(measure + ROUNDING * Vec3A::new(1.0, 1.0, 2.5))),
+            block_speeds: measures.map(|measure| measure.x + ROUNDING).coarser().coarser().coarser(),
             is_used: level.is_used.clone(),
         })
     }
@@ -133,8 +133,7 @@ impl Detail {
     /// The standard deviation, over small blocks, of the logarithm of how fast the map changes. A pattern is about as
     /// busy everywhere; a bake has calm faces and padding between its edges.
     pub fn unevenness(&self) -> f32 {
-        let speeds = Grid::from_fn(self.size(), |x, y| self.looks.at(x, y).x.exp());
-        let blocks = speeds.coarser().coarser().coarser();
+        let blocks = &self.block_speeds;
         let middle = mean(blocks.cells.iter().map(|speed| speed.ln()));
         mean(blocks.cells.iter().map(|speed| (speed.ln() - middle).powi(2))).sqrt()
     }
@@ -191,7 +190,7 @@ impl Detail {
     }
 
     #[inline]
-    fn look_at(&self, cell: [usize; 2], placement: Placement) -> Vec3 {
+    fn look_at(&self, cell: [usize; 2], placement: Placement) -> Vec3A {
         let [x, y] = self.cell_under(cell, placement);
         self.looks.at(x, y)
     }
@@ -207,7 +206,7 @@ impl Detail {
     /// How the look differs between the bands.
     fn contrasts(&self, bands: &Bands, placement: Placement) -> [f32; 12] {
         let look = |band: &[[usize; 2]]| {
-            band.iter().map(|&cell| self.look_at(cell, placement)).sum::<Vec3>() / band.len() as f32
+            band.iter().map(|&cell| self.look_at(cell, placement)).sum::<Vec3A>() / band.len() as f32
         };
         let (deep_inside, inside, outside) = (look(&bands.deep_inside), look(&bands.inside), look(&bands.outside));
         let (inner_rim, outer_rim) = (look(&bands.inner_rim), look(&bands.outer_rim));
@@ -220,6 +219,11 @@ impl Detail {
         // An empty band has no look, and makes no contrast.
         std::array::from_fn(|i| Some(contrasts[i / 3][i % 3]).filter(|contrast| contrast.is_finite()).unwrap_or(0.0))
     }
+}
+
+#[inline]
+fn logarithms(values: Vec3A) -> Vec3A {
+    Vec3A::from_slice(&f32x4::from_array(values.extend(1.0).to_array()).ln().to_array())
 }
 
 /// For each [`Flip`], by how many standard deviations each measure stands out from its values at random shifts.
@@ -251,7 +255,7 @@ impl Bands {
         let [(inner_rim, inside, deep_inside), (outer_rim, outside, far_outside)] = [true, false].map(|side| {
             let past_rim = shrunk(is_used, side, 1);
             let far = shrunk(&past_rim, side, 2);
-            let nothing = Grid::from_fn(far.size(), |_, _| !side);
+            let nothing = far.map(|_| !side);
             let band = |outer: &Grid<bool>, inner: &Grid<bool>| thinned(&cells_where(outer, inner, side), CELLS_A_BAND);
             (band(is_used, &past_rim), band(&past_rim, &far), band(&far, &nothing))
         });
@@ -259,30 +263,40 @@ impl Bands {
     }
 }
 
-/// The grid with `rings` cells taken off the regions that hold `side`.
+/// The grid with `rings` cells, at least one, taken off the regions that hold `side`.
 fn shrunk(grid: &Grid<bool>, side: bool, rings: usize) -> Grid<bool> {
-    (0..rings).fold(grid.clone(), |grid, _| without_rim(&grid, side))
+    let once = |grid: &Grid<bool>| if side { merged(grid, |a, b| a & b) } else { merged(grid, |a, b| a | b) };
+    (1..rings).fold(once(grid), |grid, _| once(&grid))
 }
 
-/// Written over whole rows, which the compiler turns into vector instructions.
-fn without_rim(grid: &Grid<bool>, side: bool) -> Grid<bool> {
-    let Grid { width, height, .. } = *grid;
-    let (mut cells, mut wrapped) = (Vec::with_capacity(width * height), Vec::with_capacity(width + 2));
-    for y in 0..height {
-        let [above, row, below] = [y + height - 1, y, y + 1].map(|y| &grid.cells[y % height * width..][..width]);
-        wrapped.clear();
-        wrapped.extend(row.last().into_iter().chain(row).chain(row.first()));
-        let (left, right): (&[bool], &[bool]) = (&wrapped[..width], &wrapped[2..][..width]);
-        let is_kept = |x: usize| {
-            (row[x] == side) & (left[x] == side) & (right[x] == side) & (above[x] == side) & (below[x] == side)
-        };
-        cells.extend((0..width).map(|x| is_kept(x) == side));
+/// Each cell merged with the four at its sides. Written over whole rows, which become vector instructions.
+fn merged(grid: &Grid<bool>, merge: impl Fn(bool, bool) -> bool) -> Grid<bool> {
+    let (Grid { width, height, .. }, mut result) = (grid, grid.clone());
+    let merge_into = |cells: &mut [bool], others: &[bool]| {
+        cells.iter_mut().zip(others).for_each(|(cell, &other)| *cell = merge(*cell, other));
+    };
+    for (y, out) in result.cells.chunks_exact_mut(*width).enumerate() {
+        let [above, row, below] = [y + height - 1, y, y + 1].map(|y| &grid.cells[y % height * width..][..*width]);
+        merge_into(out, above);
+        merge_into(out, below);
+        merge_into(out, &row[1..]);
+        merge_into(&mut out[1..], row);
+        // The row wraps round.
+        merge_into(out, &row[width - 1..]);
+        merge_into(&mut out[width - 1..], row);
     }
-    Grid { width, height, cells }
+    result
 }
 
 /// The cells that hold `side` in the outer grid, and not in the inner one.
 fn cells_where(outer: &Grid<bool>, inner: &Grid<bool>, side: bool) -> Vec<[usize; 2]> {
-    let cells = (0..outer.cells.len()).filter(|&cell| outer.cells[cell] == side && inner.cells[cell] != side);
-    cells.map(|cell| [cell % outer.width, cell / outer.width]).collect()
+    let mut cells = Vec::new();
+    for (y, (outer, inner)) in outer.cells.chunks(outer.width).zip(inner.cells.chunks(outer.width)).enumerate() {
+        for (x, (&outer, &inner)) in outer.iter().zip(inner).enumerate() {
+            if outer == side && inner != side {
+                cells.push([x, y]);
+            }
+        }
+    }
+    cells
 }

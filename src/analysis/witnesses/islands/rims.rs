@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_8;
 
-use glam::{Vec2, Vec3};
+use glam::{IVec2, Vec2, Vec3A};
 
 use super::{CELLS_A_BAND, Detail, Placement, ROUNDING, cells_where, shrunk};
 use crate::analysis::witnesses::registration::{Emphasis, Spectrum};
@@ -23,7 +23,7 @@ const MOST_PADDING: i64 = 40;
 const EVEN_PADDING: f32 = 1.5;
 
 /// `measures` holds each cell's speed and curl. The rim of a stud or a groove has no curl but what sampling gives it.
-pub fn rims(measures: &Grid<Vec3>, is_background: &Grid<bool>) -> Vec<[usize; 2]> {
+pub fn rims(measures: &Grid<Vec3A>, is_background: &Grid<bool>) -> Vec<[usize; 2]> {
     let shore = cells_where(is_background, &shrunk(is_background, true, 1), true);
     let is_scarred = |&[x, y]: &[usize; 2]| measures.at(x, y).y > RIM_CURL.max(0.5 * measures.at(x, y).x);
     let rims: Vec<[usize; 2]> = shore.iter().copied().filter(is_scarred).collect();
@@ -35,25 +35,25 @@ pub fn rims(measures: &Grid<Vec3>, is_background: &Grid<bool>) -> Vec<[usize; 2]
 
 /// The cells that hold the commonest value, if that fills a tenth of the map.
 pub fn background(level: &Level) -> Grid<bool> {
-    let key = |[x, y]: [usize; 2]| (level.slopes.at(x, y) / (ROUNDING / 4.0)).round().as_ivec2().to_array();
+    const STEP: f32 = ROUNDING / 4.0;
+    let key = |[x, y]: [usize; 2]| (level.slopes.at(x, y) / STEP).round().as_ivec2().to_array();
     let mut keys: Vec<[i32; 2]> = level.slopes.sample(4000).map(key).collect();
     keys.sort_unstable();
     let commonest = keys.chunk_by(|a, b| a == b).max_by_key(|run| run.len()).filter(|run| run.len() * 10 > keys.len());
-    Grid::from_fn(level.slopes.size(), |x, y| commonest.is_some_and(|run| run[0] == key([x, y])))
+    let commonest = commonest.map(|run| IVec2::from(run[0]).as_vec2());
+    level.slopes.map(|slope| commonest.is_some_and(|key| (slope / STEP - key).abs().cmple(Vec2::splat(0.5)).all()))
 }
 
 impl Detail {
     /// Where the islands cover most of the map's detail, in cells to the right and down.
     pub fn best_shift(&self) -> [usize; 2] {
-        let spectrum = |value: &(dyn Fn(usize, usize) -> f32 + Sync)| {
-            Spectrum::of(&Grid::from_fn(self.size(), |x, y| Vec2::X * value(x, y)))
-        };
         let baked = if self.rims.is_empty() {
-            spectrum(&|x, y| self.looks.at(x, y).x)
+            self.looks.map(|look| Vec2::X * look.x)
         } else {
-            spectrum(&|x, y| f32::from(!self.is_background.at(x, y)))
+            self.is_background.map(|is| Vec2::X * f32::from(!is))
         };
-        spectrum(&|x, y| f32::from(self.is_used.at(x, y))).best_shift_onto(&baked, Emphasis::Shapes)
+        let layout = self.is_used.map(|is| Vec2::X * f32::from(is));
+        Spectrum::of(&layout).best_shift_onto(&Spectrum::of(&baked), Emphasis::Shapes)
     }
 
     /// Whether a shift lays the mesh's islands within the map's own, with as much padding on every side.
