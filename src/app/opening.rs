@@ -139,7 +139,7 @@ pub fn reload(previous: &Document, progress: &Progress) -> Result<Opened> {
     let document = Document::open(previous.request.clone(), Some(previous), progress)?.awaiting_files_of(previous);
     let opened = Opened { document: document.into(), lesson: None, is_same_mesh: true, remarks: Vec::new() };
     let is_lost = |note: &&Note| {
-        matches!(note, Note::MissingTexture { is_normal_map: true, .. }) && !previous.asset.notes.contains(note)
+        matches!(note, Note::MissingTexture { property: None, .. }) && !previous.asset.notes.contains(note)
     };
     match opened.document.asset.notes.iter().find(is_lost) {
         Some(Note::MissingTexture { name, cause, .. })

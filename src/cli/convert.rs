@@ -25,7 +25,8 @@ use crate::support::progress::Progress;
 /// Re-encode a normal map for other tangents, another engine, or object space
 #[derive(Args)]
 #[command(after_help = "\
-The reading options describe the input. Any of them can also follow either name, after commas.
+The reading options describe the input. All but --map, --encoding and --hidden can also follow either
+name, after commas.
 
 Examples:
   seamscope convert crate.obj --map n.png --from derivative --to mikktspace --out n_mikk.png
@@ -75,10 +76,13 @@ struct Side(Option<Reading>);
 
 fn side(text: &str) -> std::result::Result<Side, String> {
     if text == "object" {
-        Ok(Side(None))
-    } else {
-        parse_reader(text).map(|reader| Side(Some(reader.reading))).map_err(|error| format!("{error}, or object"))
+        return Ok(Side(None));
     }
+    // The error for an unknown name ends with a list of the known ones.
+    let has_known_name = parse_reader(text.split(',').next().unwrap_or_default()).is_ok();
+    let reader =
+        parse_reader(text).map_err(|error| if has_known_name { error } else { format!("{error}, or object") })?;
+    Ok(Side(Some(reader.reading)))
 }
 
 impl Convert {

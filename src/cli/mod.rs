@@ -145,7 +145,7 @@ fn open(request: Request, readers: &[Reader]) -> Result<Document> {
     tell_where_images_went(&document);
     for note in &document.asset.notes {
         match note {
-            Note::MissingTexture { name, cause, is_normal_map: true } => {
+            Note::MissingTexture { name, cause, property: None } => {
                 terminal::note(&format!("the normal map “{name}” cannot be used: {cause}"))
             }
             Note::DroppedFaces(count) => terminal::note(&format!(

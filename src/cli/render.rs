@@ -121,8 +121,8 @@ fn tell_what_is_not_drawn(stock: &Stock, pane: &Pane, look: &Look) {
         terminal::note(&reduction);
     }
     for note in pane.asset.notes.iter().filter(|_| look.needs_paint()) {
-        if let Note::MissingTexture { name, cause, is_normal_map: false } = note {
-            terminal::note(&format!("the base colour “{name}” cannot be used: {cause}"));
+        if let Note::MissingTexture { name, cause, property: Some(property) } = note {
+            terminal::note(&format!("the {} texture “{name}” cannot be used: {cause}", property.name()));
         }
     }
     pane.unreadable_textures().iter().for_each(|(_, error)| terminal::note(&format!("drawn without {error}")));
@@ -136,9 +136,12 @@ impl Render {
         } else {
             picture::compare_for(readers.len())
         });
-        if readers.len() < 2 && (compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none())
-        {
+        let is_of_two = compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none();
+        if readers.len() < 2 && is_of_two {
             return Err(Error::Usage("this comparison needs two readings, as in --basis mikktspace,derivative".into()));
+        }
+        if readers.len() > 2 && is_of_two {
+            terminal::note("this comparison shows only the first two readings; --compare side shows them all");
         }
         if crate::files::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));

@@ -31,7 +31,7 @@ pub fn attach(
                 notes.push(Note::MissingTexture {
                     name: source.name(),
                     cause: format!("the file {cause}"),
-                    is_normal_map: true,
+                    property: None,
                 });
                 continue;
             }

@@ -18,7 +18,7 @@ pub struct Slot {
     pub coat: Option<Coat<Source>>,
     /// The user named this map, so failing to read it is an error and not a finding.
     pub is_chosen: bool,
-    /// Links to its normal maps and its base colour that lead nowhere.
+    /// Links to its textures that lead nowhere.
     broken_links: Vec<Note>,
 }
 
@@ -55,8 +55,8 @@ impl Slot {
     /// The broken links that no other image has made up for.
     pub fn missing(&self) -> impl Iterator<Item = &Note> {
         self.broken_links.iter().filter(|note| match note {
-            Note::MissingTexture { is_normal_map: true, .. } => self.normal.is_none(),
-            Note::MissingTexture { .. } => self.material.color_image.is_none(),
+            Note::MissingTexture { property: None, .. } => self.normal.is_none(),
+            Note::MissingTexture { property: Some(property), .. } => self.material.texture(*property).is_none(),
             _ => true,
         })
     }
@@ -88,13 +88,14 @@ struct Finder<'a> {
 impl Finder<'_> {
     fn slot(&mut self, source: &ImportedMaterial) -> Slot {
         let mut slot = Slot::new(source.material.clone(), None, false);
-        let mut find = |reference: &Option<Reference>, is_normal_map: bool| {
+        let mut find = |reference: &Option<Reference>, property: Option<Property>| {
             let broken = |(name, cause): (String, String)| {
-                slot.broken_links.push(Note::MissingTexture { name, cause, is_normal_map })
+                slot.broken_links.push(Note::MissingTexture { name, cause, property })
             };
             self.find(reference.as_ref()?).map_err(broken).ok()
         };
-        (slot.material.color_image, slot.normal) = (find(&source.color, false), find(&source.normal, true));
+        (slot.material.color_image, slot.normal) =
+            (find(&source.color, Some(Property::Color)), find(&source.normal, None));
         slot.is_chosen = self
             .request
             .images
@@ -109,7 +110,10 @@ impl Finder<'_> {
         for layer in &source.layers {
             match self.find(&layer.image) {
                 Ok(image) => slot.material.layers.push(layer.with_image(image)),
-                Err(_) => slot.material.do_without(layer.property),
+                Err((name, cause)) => {
+                    slot.material.do_without(layer.property);
+                    slot.broken_links.push(Note::MissingTexture { name, cause, property: Some(layer.property) });
+                }
             }
         }
         slot

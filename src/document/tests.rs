@@ -167,6 +167,19 @@ fn links_come_first_and_names_fill_the_rest() {
 }
 
 #[test]
+fn any_texture_that_is_missing_is_noted_until_another_image_takes_its_place() {
+    let temporary = tempfile::tempdir().unwrap();
+    let mesh = scene(temporary.path(), ["wood"; 3], "newmtl wood\nmap_Pr absent.png\n");
+    let missing = |files: &[PathBuf]| {
+        let found = crate::analysis::diagnose(&open(files).asset, Reading::default(), &Progress::default()).unwrap();
+        found.findings.into_iter().find(|finding| finding.code == crate::analysis::Code::MissingTexture)
+    };
+    let finding = missing(std::slice::from_ref(&mesh)).unwrap();
+    assert!(!finding.shows() && finding.message.contains("roughness texture “absent.png”"), "{}", finding.message);
+    assert!(missing(&[mesh, save(temporary.path(), "wood_roughness.png", &plain([0.5; 3]))]).is_none());
+}
+
+#[test]
 fn images_without_telling_names_go_by_their_look_and_their_fit() {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();

@@ -34,7 +34,7 @@ pub fn split(mesh: &Mesh, slots: &mut Vec<Slot>, notes: &mut Vec<Note>) -> Optio
             };
             let Some(normal) = file(&normals) else {
                 let cause = format!("its UDIM set has no tile {number}, which holds {}", counted(faces.len(), "face"));
-                notes.push(Note::MissingTexture { name: named.clone(), cause, is_normal_map: true });
+                notes.push(Note::MissingTexture { name: named.clone(), cause, property: None });
                 continue;
             };
             let whole = &slots[original].material;

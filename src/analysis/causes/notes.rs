@@ -3,15 +3,21 @@
 use crate::analysis::effect::Effect;
 use crate::analysis::{Code, Finding};
 use crate::shading::asset::{Asset, Note};
+use crate::support::choice::Choice;
 use crate::support::words::{counted, file_name, listed};
 
 pub fn find(asset: &Asset) -> Vec<Finding> {
     let (mut findings, mut invalid, mut likely) = (Vec::new(), Vec::new(), None);
-    let mut missing: [Vec<String>; 2] = Default::default();
+    let (mut normals, mut others) = (Vec::new(), Vec::new());
     for note in &asset.notes {
         match note {
-            Note::MissingTexture { name, cause, is_normal_map } => {
-                missing[usize::from(*is_normal_map)].push(format!("“{name}” cannot be used: {cause}."))
+            Note::MissingTexture { name, cause, property: None } => {
+                normals.push(format!("“{name}” cannot be used: {cause}."))
+            }
+            // A packed image is missed once for each of its channels.
+            Note::MissingTexture { name, .. } if others.iter().any(|(known, _)| *known == name) => {}
+            Note::MissingTexture { name, cause, property: Some(property) } => {
+                others.push((name, format!("The {} texture “{name}” cannot be used: {cause}.", property.name())))
             }
             Note::LikelyMap(path) => likely = Some(path),
             Note::DroppedFaces(count) => invalid
@@ -30,7 +36,6 @@ pub fn find(asset: &Asset) -> Vec<Finding> {
     }
     findings.extend(inverted_green(asset));
     let offer = likely.map(|path| format!(" {} lies nearby and looks like it.", file_name(path))).unwrap_or_default();
-    let [colors, normals] = missing;
     if !normals.is_empty() {
         let fix = format!("Put it beside the mesh or in a textures folder, or open it together with the mesh.{offer}");
         findings.push(Finding::new(
@@ -43,14 +48,10 @@ pub fn find(asset: &Asset) -> Vec<Finding> {
         let fix = "Open a map together with the mesh: drop it on the window, or pass --map.";
         findings.push(Finding::new(Code::NoMap, Effect::NONE, format!("The asset names no normal map.{offer}"), fix));
     }
-    if !colors.is_empty() {
+    if !others.is_empty() {
+        let sentences: Vec<String> = others.into_iter().map(|(_, sentence)| sentence).collect();
         let fix = "Put it beside the mesh. The normal-map checks do not need it.";
-        findings.push(Finding::new(
-            Code::MissingTexture,
-            Effect::NONE,
-            format!("The base colour texture {}", colors.join(" ")),
-            fix,
-        ));
+        findings.push(Finding::new(Code::MissingTexture, Effect::NONE, sentences.join(" "), fix));
     }
     if !invalid.is_empty() {
         let fix =

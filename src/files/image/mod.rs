@@ -24,8 +24,8 @@ use crate::model::raster::Raster;
 use crate::shading::asset::Source;
 use crate::support::error::{InFile, Result};
 
-/// Stored levels past these are too small to be judged.
-const MOST_MIPS: u32 = 6;
+/// Stored levels past these are not judged.
+const MOST_MIPS: u32 = 4;
 
 /// A normal map also needs the file's own mips, and some layouts mean something only for normals.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -214,7 +214,7 @@ fn a_stage_that_cannot_be_used_says_why() {
         assert!(message.contains("a.usda") && message.contains(cause), "{message}");
     }
     let lacking = opened(folder.path(), "a.usdz", images::zip(&[("a.usda", crate_stage().as_bytes())])).unwrap();
-    assert!(matches!(lacking.asset.notes[0], Note::MissingTexture { is_normal_map: true, .. }));
+    assert!(matches!(lacking.asset.notes[0], Note::MissingTexture { property: None, .. }));
 }
 
 #[test]

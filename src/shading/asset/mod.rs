@@ -57,7 +57,8 @@ pub enum Note {
     MissingTexture {
         name: String,
         cause: String,
-        is_normal_map: bool,
+        /// `None` for a normal map.
+        property: Option<Property>,
     },
     /// The asset names no normal map, and this file beside it looks like one.
     LikelyMap(PathBuf),
