@@ -7,9 +7,11 @@ use glam::{UVec2, Vec3, Vec4};
 
 use super::options::{ReadingOptions, ShippingOptions};
 use super::terminal;
-use crate::analysis::diagnose;
+use crate::analysis::survey::tile_borders;
+use crate::analysis::{Diagnosis, diagnose};
 use crate::document::examples;
 use crate::document::export::output::Guard;
+use crate::files::image;
 use crate::picture::{self, Figures};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::{Compare, Environment, Frame, Gpu, Look, Overlay, Pane, Sky, Stock, View};
@@ -128,21 +130,19 @@ fn tell_what_is_not_drawn(stock: &Stock, pane: &Pane, look: &Look) {
     pane.unreadable_textures().iter().for_each(|(_, error)| terminal::note(&format!("drawn without {error}")));
 }
 
+/// `diagnoses` has one for each pane, or none.
+fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Diagnosis]) -> Vec<Figures> {
+    let of_pane = |pane: usize| {
+        let measured = Figures::of(panes, pane, reference);
+        diagnoses.get(pane).map_or(measured, |diagnosis| measured.knowing(diagnosis))
+    };
+    (0..panes.len()).map(of_pane).collect()
+}
+
 impl Render {
     pub fn run(self) -> Result<()> {
         let readers = self.reading.panes(&self.shipping)?;
-        let compare = self.compare.unwrap_or(if self.reference.is_some() {
-            Compare::Difference
-        } else {
-            picture::compare_for(readers.len())
-        });
-        let is_of_two = compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none();
-        if readers.len() < 2 && is_of_two {
-            return Err(Error::Usage("this comparison needs two readings, as in --basis mikktspace,derivative".into()));
-        }
-        if readers.len() > 2 && is_of_two {
-            terminal::note("this comparison shows only the first two readings; --compare side shows them all");
-        }
+        let look = self.look(self.comparison(readers.len())?)?;
         if crate::files::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
         }
@@ -162,26 +162,19 @@ impl Render {
             replace: self.force,
         };
         guard.check(&self.out)?;
-        let reference = self.reference.map(|path| crate::files::image::normal_map(&Source::File(path))).transpose()?;
+        let reference = self.reference.clone().map(|path| image::normal_map(&Source::File(path))).transpose()?;
 
         let (asset, stock) = (&document.asset, Stock::for_one_picture(Gpu::headless()?));
-        let is_data = self.view == View::Normal && compare != Compare::Difference;
-        let look = Look {
-            view: self.view,
-            overlays: self.overlay.into_iter().collect(),
-            compare,
-            threshold: self.threshold,
-            strength: self.strength,
-            environment: environment(&self.environment)?,
-            exposure: self.exposure,
-            light: self.light.unwrap_or(Look::default().light),
-            background: if is_data { [Vec4::ZERO; 2] } else { Look::default().background },
-            pixels_per_point: (self.size.min_element() as f32 / 900.0).round().max(1.0),
-            ..Look::default()
-        };
         let mut panes = terminal::following(|progress| picture::panes(&stock, asset, &readers, &look, progress))?;
-        for (pane, reader) in panes.iter_mut().zip(&readers).filter(|_| look.overlays.contains(&Overlay::Problems)) {
-            stock.add_problems(pane, &diagnose(asset, reader.reading, &Progress::default())?.marked(None));
+        let has_captions = self.captions.unwrap_or(!self.is_data(look.compare));
+        let shows_problems = look.overlays.contains(&Overlay::Problems);
+        // A heading must not say "seams 0.0°" over the step where a map repeats, and only a diagnosis finds that.
+        let is_diagnosed = shows_problems || (has_captions && tile_borders::exist(asset));
+        let diagnosed = readers.iter().filter(|_| is_diagnosed);
+        let diagnoses: Vec<Diagnosis> =
+            diagnosed.map(|reader| diagnose(asset, reader.reading, &Progress::default())).collect::<Result<_>>()?;
+        for (pane, diagnosis) in panes.iter_mut().zip(&diagnoses).filter(|_| shows_problems) {
+            stock.add_problems(pane, &diagnosis.marked(None));
         }
         let mut reference =
             reference.map(|map| stock.pane(&picture::with_reference_map(asset, map), readers[0].reading));
@@ -193,12 +186,10 @@ impl Render {
             reference.is_some(),
             self.size,
         );
-        let has_captions = self.captions.unwrap_or(!is_data);
         let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
-        let measured = (0..panes.len()).filter(|_| has_captions);
-        let figures: Vec<Figures> = measured.map(|pane| Figures::of(&panes, pane, reference.as_ref())).collect();
+        let figures = if has_captions { figures(&panes, reference.as_ref(), &diagnoses) } else { Vec::new() };
 
-        drop(document.asset);
+        drop((document.asset, diagnoses));
         stock.hand_over_maps(&mut Vec::from_iter(panes.iter_mut().chain(&mut reference)));
         tell_what_is_not_drawn(&stock, &panes[0], &look);
         let frame =
@@ -207,5 +198,42 @@ impl Render {
         let png = crate::document::export::image::png(&picture::take(&stock, &frame, headings.as_deref())?)
             .in_file(&self.out)?;
         guard.write(&self.out, &png)
+    }
+
+    fn comparison(&self, readings: usize) -> Result<Compare> {
+        let compare = self.compare.unwrap_or(if self.reference.is_some() {
+            Compare::Difference
+        } else {
+            picture::compare_for(readings)
+        });
+        let is_of_two = compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none();
+        if readings < 2 && is_of_two {
+            return Err(Error::Usage("this comparison needs two readings, as in --basis mikktspace,derivative".into()));
+        }
+        if readings > 2 && is_of_two {
+            terminal::note("this comparison shows only the first two readings; --compare side shows them all");
+        }
+        Ok(compare)
+    }
+
+    /// Whether the picture is for programs to read, and so has no background.
+    fn is_data(&self, compare: Compare) -> bool {
+        self.view == View::Normal && compare != Compare::Difference
+    }
+
+    fn look(&self, compare: Compare) -> Result<Look> {
+        Ok(Look {
+            view: self.view,
+            overlays: self.overlay.iter().copied().collect(),
+            compare,
+            threshold: self.threshold,
+            strength: self.strength,
+            environment: environment(&self.environment)?,
+            exposure: self.exposure,
+            light: self.light.unwrap_or(Look::default().light),
+            background: if self.is_data(compare) { [Vec4::ZERO; 2] } else { Look::default().background },
+            pixels_per_point: (self.size.min_element() as f32 / 900.0).round().max(1.0),
+            ..Look::default()
+        })
     }
 }

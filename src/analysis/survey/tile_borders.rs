@@ -16,6 +16,13 @@ const ON_BORDER: f32 = 1e-3;
 const MOST_FOLD_DEGREES: f32 = 30.0;
 const MOST_LINES: usize = 100_000;
 
+/// Whether the mesh lays any map's borders side by side.
+pub fn exist(asset: &Asset) -> bool {
+    let faces: Vec<usize> =
+        (0..asset.mesh().face_count()).filter(|&face| asset.material_of(face).map.is_some()).collect();
+    !asset.is_stand_in && [0, 1].into_iter().any(|axis| !across(asset, &faces, axis).is_empty())
+}
+
 /// The lines on which u (`axis` 0) or v passes from one tile to the next.
 pub fn across(asset: &Asset, faces: &[usize], axis: usize) -> Vec<Line> {
     let (mesh, stage, cut) = (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));

@@ -4,6 +4,7 @@ use glam::{UVec2, Vec2, Vec3};
 
 use super::{assert_mended, note, sole_problem};
 use crate::analysis::Code;
+use crate::analysis::survey::tile_borders;
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{Flip, Wrap, color_of};
 use crate::model::raster::Raster;
@@ -117,10 +118,12 @@ fn borders_that_differ_are_found_within_a_face_and_between_pieces() {
         assert_eq!(problems(&asset_of(mesh.clone(), tiling(256)), Reading::default()), []);
         let asset = asset_of(mesh, untiled());
         assert_eq!(sole_problem(&asset, Code::DoesNotTile).marking.lines.len(), lines);
+        assert!(tile_borders::exist(&asset));
         assert!(diagnosis(&asset, Reading::default()).step_beyond_the_figures().is_some_and(|(step, _)| step > 8.0));
     }
     let once = asset_of(wall(1, |_, at| at), untiled());
     assert_eq!(problems(&once, Reading::default()), []);
+    assert!(!tile_borders::exist(&once));
     assert!(note(&Asset { is_stand_in: true, ..once }, Code::DoesNotTile).is_some());
 }
 
