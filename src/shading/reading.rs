@@ -99,7 +99,7 @@ choice! {
 choice! {
     /// What is negated on the back of a double-sided face.
     BackFace {
-        All = "all", "Turn the whole frame", "T, B and N are negated, so a bump on the front is a dent on the back";
+        All = "all", "Turn all three", "T, B and N are negated, so a bump on the front is a dent on the back";
         Normal = "normal", "Turn N only", "Only N is negated, so a bump on the front is a bump on the back. The derivative frame still turns whole";
         None = "none", "Turn nothing", "The back is lit as the front is";
     }
