@@ -9,7 +9,7 @@ use clap::Args;
 use super::gather::{Gathered, gather, lone_image};
 use super::illustrations::Illustrator;
 use super::options::{ReadingOptions, ShippingOptions};
-use super::terminal;
+use super::{tell_if_tangents_are_missing, terminal};
 use crate::analysis::shipment::ship;
 use crate::analysis::{Severity, diagnose};
 use crate::document::export::output::Guard;
@@ -121,6 +121,7 @@ impl Check {
 
     fn check_one(&self, request: Request, illustrator: Option<&Illustrator>) -> Result<Outcome> {
         let document = Document::open(self.reading.maps.apply(request), None, &Progress::default())?;
+        tell_if_tangents_are_missing(&document, &self.reading.readers());
         // Looking for every texture costs time, and only matters to a page or a folder.
         let needs_sources = self.html.is_some() || self.files.iter().any(|path| path.is_dir());
         let mut outcome =

@@ -155,13 +155,17 @@ fn open(request: Request, readers: &[Reader]) -> Result<Document> {
             _ => {}
         }
     }
+    tell_if_tangents_are_missing(&document, readers);
+    Ok(document)
+}
+
+fn tell_if_tangents_are_missing(document: &Document, readers: &[Reader]) {
     if !document.asset.mesh().has_tangents() && readers.iter().any(|reader| reader.reading.basis == Basis::File) {
         terminal::note(&format!(
             "{} stores no tangents, so MikkTSpace stands in for `file`",
             document.asset.path.display()
         ));
     }
-    Ok(document)
 }
 
 /// Says what was decided for each image that the mesh does not link.

@@ -53,6 +53,13 @@ fn the_exit_status_follows_the_findings_and_the_reader() {
 }
 
 #[test]
+fn asking_for_tangents_that_are_not_stored_is_noted() {
+    let desk = Desk::new();
+    assert!(desk.run("check demo.obj demo-normal.png --basis file", 0).1.contains("stores no tangents"));
+    assert!(!desk.run("check demo.obj demo-normal.png", 0).1.contains("stores no tangents"));
+}
+
+#[test]
 fn a_folder_is_checked_whole_despite_an_unreadable_file() {
     let desk = Desk::new();
     desk.write("props/a/crate.obj", [b"mtllib crate.mtl\nusemtl a\n", &desk.read("directx.obj")[..]].concat());
