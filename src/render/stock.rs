@@ -235,6 +235,7 @@ impl Stock {
             pane.materials =
                 Materials::new(&self.gpu, &self.pipelines, &self.images, materials, &views, has_paint).into();
         }
+        memory::give_back();
     }
 
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {

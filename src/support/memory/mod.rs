@@ -9,6 +9,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use allowance::{Allocator, Overrun, allow_more, within};
+#[cfg(feature = "render")]
+pub use system::give_back;
 
 use crate::support::error::{Error, Parsed, Result};
 

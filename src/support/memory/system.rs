@@ -1,4 +1,4 @@
-//! How much more memory this process can have.
+//! How much more memory this process can have, and giving back what it has freed.
 
 use sysinfo::System;
 
@@ -15,6 +15,16 @@ pub fn free_bytes() -> u64 {
     let in_container =
         system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss) + limits.free_swap);
     [in_container, address_space()].into_iter().flatten().fold(in_ram + system.free_swap(), u64::min)
+}
+
+/// Returns freed memory to the system. glibc otherwise keeps it for the thread that freed it.
+#[cfg(feature = "render")]
+pub fn give_back() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointers, and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }
 
 /// What `ulimit -v` leaves, on Linux.
