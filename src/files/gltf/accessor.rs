@@ -63,11 +63,21 @@ impl File {
     fn elements<T: Item + Pod>(&self, accessor: &Accessor) -> Parsed<Vec<T>> {
         let mut elements: Vec<T> = memory::zeroed(accessor.count())?;
         let data_of = |buffer: gltf::Buffer| self.buffers.get(buffer.index()).map(Vec::as_slice);
-        if !elements.is_empty() {
+        if let Some(bytes) = self.packed_bytes(accessor) {
+            bytemuck::cast_slice_mut(&mut elements).copy_from_slice(bytes);
+        } else if !elements.is_empty() {
             let stored = Iter::<T>::new(accessor.clone(), data_of).into_iter().flatten();
             elements.iter_mut().zip(stored).for_each(|(element, value)| *element = value);
         }
         Ok(elements)
+    }
+
+    /// The usual case, in which the elements lie in the file just as they will in memory.
+    fn packed_bytes(&self, accessor: &Accessor) -> Option<&[u8]> {
+        let view = accessor.view().filter(|_| accessor.sparse().is_none() && cfg!(target_endian = "little"))?;
+        let is_packed = view.stride().is_none_or(|stride| stride == accessor.size());
+        let bytes = self.view(view.index()).ok().filter(|_| is_packed)?;
+        bytes.get(accessor.offset()..)?.get(..accessor.count() * accessor.size())
     }
 
     fn checked(&self, number: usize) -> Parsed<Accessor<'_>> {
