@@ -144,9 +144,13 @@ fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
 
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     let survey = Survey::of(asset, reading);
-    let (outcome, ranking) =
-        side_by_side::both(|| inquiry::hold(&survey, progress), || ranking::rank(&survey, WORST_SEAMS));
-    let inquiry::Outcome { mut findings, maps, engines, edited } = outcome?;
+    let at_mips = || Vec::from_iter((0..asset.maps.len()).map(|map| summary::coarser_seams(&survey, map)));
+    let (outcome, (ranking, at_mips)) =
+        side_by_side::both(|| inquiry::hold(&survey, progress), || (ranking::rank(&survey, WORST_SEAMS), at_mips()));
+    let inquiry::Outcome { mut findings, mut maps, engines, edited } = outcome?;
+    for (map, figures) in maps.iter_mut().zip(at_mips) {
+        map.coarser_seams = figures;
+    }
     rank(&mut findings);
     let mut severities = vec![Severity::Info; asset.materials.len()];
     for finding in &mut findings {

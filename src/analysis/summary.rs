@@ -55,6 +55,7 @@ pub struct MapReport {
 
 impl MapReport {
     /// The figures are those of the asset as it was loaded, whatever edits the case lies behind.
+    /// [`coarser_seams`] needs no case, and is left to the caller.
     pub(super) fn of(case: &Case, as_loaded: &Survey, baked: Option<NodeRules>) -> Self {
         let stored = case.survey.asset.maps[case.index].decoding;
         Self {
@@ -64,7 +65,7 @@ impl MapReport {
             padding: case.padding(),
             lengths: case.lengths.clone(),
             seams: as_loaded.figures(Some(case.index)),
-            coarser_seams: coarser_seams(as_loaded, case.index),
+            coarser_seams: Vec::new(),
             baked_with: baked_with(case),
             as_read: Meaning::as_read(stored, case.chosen(), case.meaning.has_inverted_signs),
             meaning: case.meaning.clone(),
@@ -95,7 +96,7 @@ fn baked_with(case: &Case) -> BakedWith {
     BakedWith { bases: basis.bases.clone(), bitangent: basis.bitangent, green: case.axes.green(), evidence }
 }
 
-fn coarser_seams(survey: &Survey, map: usize) -> Vec<SeamFigures> {
+pub(super) fn coarser_seams(survey: &Survey, map: usize) -> Vec<SeamFigures> {
     let seams = thinned(&survey.charts[map].seams, MOST_EDGES_AT_MIPS);
     let (mut asset, mut levels) = (survey.asset.clone(), Vec::new());
     while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[map].raster.size().min_element() > 1 {
