@@ -20,6 +20,7 @@ use crate::render::{Compare, Frame, Gpu, Look, Pane, Readback, Renderer, Stock, 
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::error::Result;
+use crate::support::memory;
 use crate::support::progress::Progress;
 use captions::Heading;
 
@@ -125,6 +126,11 @@ pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_referen
 
 /// Draws a frame and reads it back; with `headings`, its captions too.
 pub fn take(stock: &Arc<Stock>, frame: &Frame, headings: Option<&[Heading]>) -> Result<Raster> {
+    if stock.gpu.is_software() {
+        let asset = &frame.panes[0].asset;
+        let needed = memory::needs::to_draw_in_software(asset.mesh().triangle_count() as u64);
+        memory::ensure_for("drawing", &asset.path, needed)?;
+    }
     develop(&stock.gpu, expose(stock, frame, headings))
 }
 

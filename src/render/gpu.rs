@@ -32,6 +32,9 @@ pub struct Readback {
 impl Gpu {
     /// A device that needs no display. Any thread may submit work to it.
     pub fn headless() -> Result<Self> {
+        // A driver that runs out of memory as it starts ends the program.
+        memory::ensure_address_space(memory::needs::TO_START_GRAPHICS)
+            .map_err(|shortage| Error::Graphics(format!("starting the graphics driver {shortage}")))?;
         let (device, queue) = super::adapters::without_window().map_err(Error::Graphics)?;
         Ok(Self { is_headless: true, ..Self::adopt(device, queue) })
     }
@@ -105,6 +108,11 @@ impl Gpu {
         Some(format!(
             "Some textures are drawn at as little as {side} px, to fit the graphics device. The figures are of the full size."
         ))
+    }
+
+    /// Whether it draws on the processor, and so in this program's own memory.
+    pub fn is_software(&self) -> bool {
+        self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
 
     pub fn largest_texture(&self) -> u32 {

@@ -160,3 +160,14 @@ fn an_image_that_there_is_no_memory_for_is_refused_with_both_figures() {
     let (out, errors) = crate::texts(limited.env("RAYON_NUM_THREADS", "2").output().unwrap(), 2);
     assert!((out + &errors).contains("huge.dds: needs about 3,072 MB of memory, and "), "{errors}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_graphics_driver_is_not_started_without_room_for_it() {
+    let (desk, mut limited) = (Desk::new(), std::process::Command::new("sh"));
+    limited.args(["-c", "ulimit -v 700000; exec \"$0\" render --out a.png", env!("CARGO_BIN_EXE_seamscope")]);
+    let output = limited.env("RAYON_NUM_THREADS", "2").current_dir(desk.path("")).output();
+    let (_, errors) = texts(output.unwrap(), 2);
+    assert!(errors.contains("starting the graphics driver needs about 700 MB"), "{errors}");
+    assert!(!desk.path("a.png").exists());
+}

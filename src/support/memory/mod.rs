@@ -9,7 +9,6 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use allowance::{Allocator, Overrun, allow_more, within};
-#[cfg(feature = "render")]
 pub use system::give_back;
 
 use crate::support::error::{Error, Parsed, Result};
@@ -56,6 +55,11 @@ pub fn ensure(bytes: u64) -> Parsed<()> {
         Some(available) if bytes > available => Err(shortage(bytes, available)),
         _ => Ok(()),
     }
+}
+
+/// As [`ensure`], for what is mapped but hardly touched.
+pub fn ensure_address_space(bytes: u64) -> Parsed<()> {
+    system::address_space().filter(|&left| left < bytes).map_or(Ok(()), |left| Err(shortage(bytes, left)))
 }
 
 /// As [`ensure`], before a job on a whole asset. `job` is such as "checking".

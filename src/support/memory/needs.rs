@@ -34,3 +34,11 @@ pub fn to_upload(bytes: u64) -> u64 {
 pub fn to_draw(triangles: u64) -> u64 {
     150 * triangles
 }
+
+/// The address space for a graphics driver's libraries and threads. Little of it is ever resident.
+pub const TO_START_GRAPHICS: u64 = 700 << 20;
+
+/// What a software driver takes for one frame: its compiled shaders, and the triangles sorted into tiles.
+pub fn to_draw_in_software(triangles: u64) -> u64 {
+    (128 << 20) + 300 * triangles
+}

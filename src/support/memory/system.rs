@@ -18,7 +18,6 @@ pub fn free_bytes() -> u64 {
 }
 
 /// Returns freed memory to the system. glibc otherwise keeps it for the thread that freed it.
-#[cfg(feature = "render")]
 pub fn give_back() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: the call takes no pointers, and touches only memory that is free.
@@ -28,7 +27,7 @@ pub fn give_back() {
 }
 
 /// What `ulimit -v` leaves, on Linux.
-fn address_space() -> Option<u64> {
+pub fn address_space() -> Option<u64> {
     let number_after = |file: &str, label: &str| -> Option<u64> {
         let text = std::fs::read_to_string(file).ok()?;
         text.split_once(label)?.1.split_whitespace().next()?.parse().ok()
