@@ -142,13 +142,19 @@ fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
     bases.map(|basis| (basis, frames::vertex_count(&Surface::new(&asset.geometry, Reading::of(basis))))).collect()
 }
 
+/// For each map, its figures at the coarser mip levels.
+fn seams_at_mips(survey: &Survey, progress: &Progress) -> Result<Vec<Vec<SeamFigures>>> {
+    (0..survey.asset.maps.len()).map(|map| progress.go_on().map(|()| summary::coarser_seams(survey, map))).collect()
+}
+
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     let survey = Survey::of(asset, reading);
-    let at_mips = || Vec::from_iter((0..asset.maps.len()).map(|map| summary::coarser_seams(&survey, map)));
-    let (outcome, (ranking, at_mips)) =
-        side_by_side::both(|| inquiry::hold(&survey, progress), || (ranking::rank(&survey, WORST_SEAMS), at_mips()));
+    let (outcome, (ranking, at_mips)) = side_by_side::both(
+        || inquiry::hold(&survey, progress),
+        || (ranking::rank(&survey, WORST_SEAMS), seams_at_mips(&survey, progress)),
+    );
     let inquiry::Outcome { mut findings, mut maps, engines, edited } = outcome?;
-    for (map, figures) in maps.iter_mut().zip(at_mips) {
+    for (map, figures) in maps.iter_mut().zip(at_mips?) {
         map.coarser_seams = figures;
     }
     rank(&mut findings);
