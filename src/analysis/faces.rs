@@ -14,6 +14,11 @@ pub fn sized(mesh: &Mesh, size: impl Fn(usize) -> Option<f32> + Sync) -> Vec<(us
     (0..mesh.face_count()).into_par_iter().with_min_len(1024).filter_map(|face| Some((face, size(face)?))).collect()
 }
 
+/// The faces whose material has a normal map.
+pub fn mapped_faces(asset: &Asset) -> Vec<usize> {
+    (0..asset.mesh().face_count()).filter(|&face| asset.material_of(face).map.is_some()).collect()
+}
+
 /// Whether a face has UVs, but next to no UV area for their spread.
 pub fn has_collapsed_uvs(mesh: &Mesh, face: usize) -> bool {
     let corners = mesh.corners(face);

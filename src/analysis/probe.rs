@@ -120,7 +120,7 @@ fn nearest_seam(asset: &Asset, surface: &Surface, creases: &Creases, hit: Hit, r
     let is_crease = creases.holds(sides[0]);
     let [start, end] = sides[0].map(|corner| position(corner as usize));
     let inward = direction(flatten(Place::of_face(asset, hit.face).position - start, direction(end - start)));
-    let sides = sides.map(|corners| Side::new(surface, corners));
+    let sides = Side::both(surface, sides);
     let normals = normals_at(asset, surface, &sides, t);
     Some(OnSeam {
         normals,

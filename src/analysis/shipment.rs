@@ -4,6 +4,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use super::effect::Effect;
+use super::faces::mapped_faces;
 use super::seam_angle::{SeamStats, Side, floor_at, gap, measure, sample_count};
 use super::shading::{Difference, Point, Spread, normals};
 use super::survey::creases::seams_of;
@@ -259,10 +260,6 @@ fn in_words(shipping: Shipping) -> String {
         format!("{} {}", if part.compression == Compression::None { "at" } else { "as" }, part.title())
     };
     shipping.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
-}
-
-fn mapped_faces(asset: &Asset) -> Vec<usize> {
-    (0..asset.mesh().face_count()).filter(|&face| asset.material_of(face).map.is_some()).collect()
 }
 
 /// The same figure as [`Shipment::error`], for maps that are already encoded whole.

@@ -39,13 +39,8 @@ impl Storage {
 
     /// The same for a run of vectors with alpha, which starts at the texel numbered `first`.
     fn turn_into_colors(self, first: usize, texels: &mut [Vec4]) {
-        if self.dither {
-            for (number, texel) in (first..).zip(texels) {
-                *texel = self.color(texel.truncate(), texel.w, number);
-            }
-        } else {
-            let (scale, offset) = (Vec4::new(0.5, 0.5, 0.5, 1.0), Vec4::new(0.5, 0.5, 0.5, 0.0));
-            texels.iter_mut().for_each(|texel| *texel = *texel * scale + offset);
+        for (number, texel) in (first..).zip(texels) {
+            *texel = self.color(texel.truncate(), texel.w, number);
         }
     }
 }

@@ -7,14 +7,13 @@ use crate::analysis::effect::Effect;
 use crate::analysis::marking::Sight;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
-use crate::model::normal_map::{NormalMap, sample_texels};
+use crate::model::normal_map::{MOST_STORED_MIPS, NormalMap, sample_texels};
 use crate::model::raster::Raster;
 use crate::support::math::{degrees_between, direction, mean};
 
 const SAMPLES: usize = 20_000;
 /// Smaller levels are seen only when the asset is a speck.
 const LEAST_SIDE: usize = 8;
-const MOST_LEVELS: usize = 4;
 /// Rounding to 8 bits leans a level by less than this. Block compression with 5 bits a channel leans it by more.
 const LEAST_LEAN_DEGREES: f32 = 1.0;
 const LEAST_LEAN_OF_BLOCKS_DEGREES: f32 = 2.5;
@@ -60,7 +59,8 @@ pub fn find(case: &Case) -> Option<Finding> {
 fn drifts(map: &NormalMap) -> Vec<Drift> {
     let true_levels = std::iter::successors(Some(map.halved()), |finer| Some(finer.halved()));
     let is_seen = |stored: &&Raster| stored.width.min(stored.height) >= LEAST_SIDE;
-    let levels = map.stored_mips.iter().take(MOST_LEVELS).take_while(is_seen).zip(true_levels).enumerate();
+    let levels =
+        map.stored_mips.iter().take(MOST_STORED_MIPS as usize).take_while(is_seen).zip(true_levels).enumerate();
     levels.map(|(index, (stored, truth))| drift(map, index + 1, stored, &truth)).collect()
 }
 

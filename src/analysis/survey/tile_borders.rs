@@ -2,6 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
+use crate::analysis::faces::mapped_faces;
 use crate::analysis::marking::Line;
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::Wrap;
@@ -18,8 +19,7 @@ const MOST_LINES: usize = 100_000;
 
 /// Whether the mesh lays any map's borders side by side.
 pub fn exist(asset: &Asset) -> bool {
-    let faces: Vec<usize> =
-        (0..asset.mesh().face_count()).filter(|&face| asset.material_of(face).map.is_some()).collect();
+    let faces = mapped_faces(asset);
     !asset.is_stand_in && [0, 1].into_iter().any(|axis| !across(asset, &faces, axis).is_empty())
 }
 

@@ -19,13 +19,10 @@ use std::path::Path;
 
 use super::sniff::{self, ImageKind, Kind};
 use super::{disk, guarded};
-use crate::model::normal_map::{Container, NormalMap, detect_encoding, sample_colors};
+use crate::model::normal_map::{Container, MOST_STORED_MIPS, NormalMap, detect_encoding, sample_colors};
 use crate::model::raster::Raster;
 use crate::shading::asset::Source;
 use crate::support::error::{InFile, Result};
-
-/// Stored levels past these are not judged.
-const MOST_MIPS: u32 = 4;
 
 /// A normal map also needs the file's own mips, and some layouts mean something only for normals.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,7 +34,7 @@ enum Purpose {
 impl Purpose {
     /// How many of a file's levels to read, counting the top one.
     fn levels(self, stored: u32) -> u32 {
-        if self == Self::NormalMap { stored.clamp(1, MOST_MIPS + 1) } else { 1 }
+        if self == Self::NormalMap { stored.clamp(1, MOST_STORED_MIPS + 1) } else { 1 }
     }
 }
 

@@ -190,12 +190,7 @@ impl Conversion<'_> {
             |top, band| {
                 let first = top * map.raster.width;
                 map.read(first, band);
-                match self.from {
-                    Space::Tangent(Surface { reading, .. }) => {
-                        change_vectors(band, |texel| reading.normal_in_tangent(texel, 1.0))
-                    }
-                    Space::Object(object_from_map) => change_vectors(band, |texel| object_from_map * texel),
-                }
+                change_vectors(band, |texel| self.meaning(texel));
                 change(top, band);
                 self.storage.turn_into_colors(first, band);
             },
