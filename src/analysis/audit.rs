@@ -19,10 +19,10 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Reading, ZRule};
 use crate::shading::uv_raster::Coverage;
-use crate::support::math::{degrees_between, mean, steps, thinned, weighted_mean};
+use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
 
-const MOST_EDGES: usize = 3000;
-const MOST_SAMPLES_AN_EDGE: usize = 32;
+const MAX_EDGES: usize = 3000;
+const MAX_SAMPLES_AN_EDGE: usize = 32;
 /// Rounding the map afresh moves every measure a little, so a result is worse only by this ratio or more.
 const WORSE_RATIO: f32 = 1.15;
 
@@ -64,7 +64,7 @@ impl Audit {
         let gate = |seam: &SeamEdge| Gate {
             sides: seam.edge.sides.map(|corners| surface.edge_in_triangle(corners)),
             hinge: seam.is_crease().then(|| Hinge::of(asset, &seam.edge)),
-            samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MOST_SAMPLES_AN_EDGE),
+            samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MAX_SAMPLES_AN_EDGE),
             length: seam.edge.length,
         };
         let mut seams = seams_of(asset, Some(map));
@@ -77,7 +77,7 @@ impl Audit {
             map,
             reading,
             coverage: Coverage::of(asset, &surface.cut, map),
-            gates: thinned(&seams, MOST_EDGES).iter().map(gate).collect(),
+            gates: subsample(&seams, MAX_EDGES).iter().map(gate).collect(),
             kinks: Kinks::new(asset, &standard, &crossings),
             crossings,
         }

@@ -21,7 +21,7 @@ pub const BELONGS: f32 = 5.0;
 /// With kinks this sure of one image, the slower witness is not asked.
 const PLAIN_BY_KINKS: f32 = 10.0;
 const OVERLAP_TEXELS_A_SIDE: u32 = 128;
-const MOST_OVERLAP_IN_AN_ATLAS: f32 = 0.1;
+const MAX_OVERLAP_IN_AN_ATLAS: f32 = 0.1;
 
 /// For each image, the evidence that it was made for a material's faces. Only normal maps have kinks.
 pub fn evidence(asset: &Asset, material: usize, images: &[NormalMap], are_normal_maps: bool) -> Vec<f32> {
@@ -58,7 +58,7 @@ pub fn lies_beside(asset: &Asset, material: usize, others: &[usize]) -> bool {
         [&[material], others].map(|materials| Coverage::of(&wearing(asset, materials, &blank), &surface.cut, 0));
     let shared =
         (0..OVERLAP_TEXELS_A_SIDE.pow(2) as usize).filter(|&texel| own.has(texel) && theirs.has(texel)).count();
-    (shared as f32) < MOST_OVERLAP_IN_AN_ATLAS * own.count() as f32
+    (shared as f32) < MAX_OVERLAP_IN_AN_ATLAS * own.count() as f32
 }
 
 /// The asset with one image on some materials, and none on the others.

@@ -6,9 +6,9 @@ use super::effect::Effect;
 use super::{Place, Severity};
 use crate::model::bvh::Ray;
 use crate::shading::asset::Asset;
-use crate::support::math::{share, steps, thinned, weighted_mean};
+use crate::support::math::{share, steps, subsample, weighted_mean};
 
-pub const MOST_LOOKED_AT: usize = 200;
+pub const MAX_LOOKED_AT: usize = 200;
 const RAYS: usize = 8;
 /// How far the rays fan out from the normal: 45°.
 const FAN: f32 = 1.0;
@@ -19,7 +19,7 @@ const ROOM: f32 = 0.1;
 
 /// The share of some weighted items that can be seen. Rays are cast for at most `most` of them.
 pub fn share_in_the_open<T: Copy>(asset: &Asset, items: &[(T, f32)], most: usize, place: impl Fn(T) -> Place) -> f32 {
-    weighted_mean(thinned(items, most).into_iter().map(|(item, weight)| (exposure(asset, &place(item)), weight)))
+    weighted_mean(subsample(items, most).into_iter().map(|(item, weight)| (exposure(asset, &place(item)), weight)))
 }
 
 /// An effect on some faces, given with their areas, less the part of it that nobody sees.
@@ -28,13 +28,13 @@ pub fn as_seen(effect: Effect, asset: &Asset, faces: &[(usize, f32)]) -> Effect 
     if effect.severity() == Severity::Info {
         return effect;
     }
-    let seen = share_in_the_open(asset, faces, MOST_LOOKED_AT, |face| Place::of_face(asset, face));
+    let seen = share_in_the_open(asset, faces, MAX_LOOKED_AT, |face| Place::of_face(asset, face));
     Effect { share: effect.share * seen, ..effect }
 }
 
 /// The share of some faces, given with their areas, that are not buried. A hole matters on the underside too.
 pub fn share_unburied(asset: &Asset, faces: &[(usize, f32)]) -> f32 {
-    let sample = thinned(faces, MOST_LOOKED_AT).into_iter();
+    let sample = subsample(faces, MAX_LOOKED_AT).into_iter();
     weighted_mean(sample.map(|(face, area)| (openness(asset, &Place::of_face(asset, face)), area)))
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::effect::Effect;
 use super::exposure::exposure;
-use super::marking::{Line, Marking, Sight, Spot};
+use super::marking::{BestView, Line, Marking, Spot};
 use super::remedy::{Edit, Remedy};
 use super::{Code, Place};
 use crate::model::topology::Edge;
@@ -29,7 +29,7 @@ const WEIGHED: usize = 400;
 /// In stage space. A smaller place is a speck, and counts for that much less; two that are nearer are one.
 const SPECK: f32 = 0.06;
 /// An edge is marked if it has at least this share of the worst one's size.
-const LEAST_MARKED: f32 = 0.05;
+const MIN_MARKED: f32 = 0.05;
 
 #[derive(Clone, Debug)]
 pub struct Finding {
@@ -49,7 +49,7 @@ pub struct Finding {
     pub places: Vec<Place>,
     /// All of where it is, to draw on the model.
     pub marking: Arc<Marking>,
-    pub sight: Sight,
+    pub view: BestView,
     /// A reading that shows the asset without this fault.
     pub preview: Option<Reading>,
 }
@@ -67,7 +67,7 @@ impl Finding {
             fix: fix.into(),
             places: Vec::new(),
             marking: Arc::default(),
-            sight: Sight::default(),
+            view: BestView::default(),
             preview: None,
         }
     }
@@ -134,7 +134,7 @@ impl Finding {
 
     /// Puts the places that lie in the open first, and keeps a few.
     pub(super) fn choose_places(&mut self, asset: &Asset) {
-        if self.shows() && !asset.is_stand_in {
+        if self.shows() && !asset.is_preview_mesh {
             self.places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * exposure(asset, place)) as u8));
         }
         self.places.truncate(PLACES);
@@ -174,7 +174,7 @@ impl Finding {
 
     pub fn at_edges(self, asset: &Asset, edges: impl IntoIterator<Item = (Edge, f32)>) -> Self {
         let edges: Vec<(Edge, f32)> = edges.into_iter().collect();
-        let least = LEAST_MARKED * edges.iter().map(|(_, size)| *size).fold(0.0, f32::max);
+        let least = MIN_MARKED * edges.iter().map(|(_, size)| *size).fold(0.0, f32::max);
         let sides = edges.iter().filter(|(_, size)| *size > least).flat_map(|(edge, _)| edge.sides);
         let marking = Marking { faces: Vec::new(), lines: sides.map(|side| Line::of_side(asset, side)).collect() };
         Self { marking: marking.into(), ..self.at(edges, |edge| Place::of_edge(asset, &edge)) }
@@ -185,8 +185,8 @@ impl Finding {
         Self { marking: Marking { faces: Vec::new(), lines }.into(), ..placed }
     }
 
-    pub fn seen_in(self, sight: Sight) -> Self {
-        Self { sight, ..self }
+    pub fn seen_in(self, view: BestView) -> Self {
+        Self { view, ..self }
     }
 
     /// The change to the asset that undoes it, if it shows.

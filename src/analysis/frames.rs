@@ -2,7 +2,7 @@
 
 use crate::model::topology::weld::bits;
 use crate::shading::decode::Surface;
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::support::math::degrees_between;
 
 /// Frames closer than this are one.

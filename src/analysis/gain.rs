@@ -9,10 +9,10 @@ use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Reading;
-use crate::support::math::{thinned, weighted_mean};
+use crate::support::math::{subsample, weighted_mean};
 
 /// Beyond this many seam edges, a remedy's gain is measured on a sample of them.
-const MOST_EDGES: usize = 50_000;
+const MAX_EDGES: usize = 50_000;
 const VISIBLE_GAIN_DEGREES: f32 = 2.0;
 
 /// What a remedy would do to the seams, creases left out.
@@ -77,7 +77,7 @@ impl Case<'_> {
     /// For a remedy that keeps the mesh.
     pub fn seam_gain_of(&self, remedy: &Remedy) -> SeamGain {
         let open: Vec<Edge> = self.seams().iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge).collect();
-        let (edges, next) = (thinned(&open, MOST_EDGES), self.meaning.after(remedy));
+        let (edges, next) = (subsample(&open, MAX_EDGES), self.meaning.after(remedy));
         let angles = |asset: &Asset, reading: Reading| measure(asset, &Surface::new(&asset.geometry, reading), &edges);
         let before = angles(&self.asset, self.meaning.reading());
         let after = angles(&self.asset_after(remedy), next.reading());

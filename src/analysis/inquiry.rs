@@ -8,8 +8,8 @@ use crate::model::mesh::Node;
 use crate::shading::asset::Asset;
 use crate::shading::reading::NodeRules;
 use crate::support::error::Result;
+use crate::support::in_parallel;
 use crate::support::progress::Progress;
-use crate::support::side_by_side;
 
 /// Each holds some reduced pictures of its map while it is examined.
 const MAPS_AT_ONCE: usize = 8;
@@ -118,9 +118,8 @@ fn examine_maps<'a>(survey: &'a Survey, progress: &Progress) -> Result<Vec<Case<
         case.look_for(&causes::OF_THE_READING);
         Ok(case)
     };
-    let mut cases: Vec<Case> = side_by_side::each((0..maps.len()).collect(), MAPS_AT_ONCE, examine_image)
-        .into_iter()
-        .collect::<Result<_>>()?;
+    let mut cases: Vec<Case> =
+        in_parallel::each((0..maps.len()).collect(), MAPS_AT_ONCE, examine_image).into_iter().collect::<Result<_>>()?;
     verdicts::axes::pool(&mut cases.iter_mut().map(|case| &mut case.axes).collect::<Vec<_>>());
-    side_by_side::each(cases, MAPS_AT_ONCE, examine_reading).into_iter().collect()
+    in_parallel::each(cases, MAPS_AT_ONCE, examine_reading).into_iter().collect()
 }

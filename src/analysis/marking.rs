@@ -8,7 +8,7 @@ use super::Place;
 use crate::shading::asset::{Asset, Property};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Sight {
+pub enum BestView {
     #[default]
     Shading,
     Reflection,

@@ -44,9 +44,9 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Reading};
 use crate::support::error::Result;
+use crate::support::in_parallel;
 use crate::support::memory;
 use crate::support::progress::Progress;
-use crate::support::side_by_side;
 use marking::Marked;
 use seam_angle::SeamFigures;
 use survey::Survey;
@@ -126,7 +126,7 @@ pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<
     )?;
     // Several steps of each half use one core, so the halves run side by side.
     let (diagnosis, vertex_counts) =
-        side_by_side::both(|| diagnose_seams(asset, reading, progress), || vertex_counts(asset));
+        in_parallel::both(|| diagnose_seams(asset, reading, progress), || vertex_counts(asset));
     let mut diagnosis = Diagnosis { vertex_counts, ..diagnosis? };
     diagnosis.findings.extend(coat::findings(diagnosis.edited.as_ref().unwrap_or(asset), reading, progress)?);
     rank(&mut diagnosis.findings);
@@ -138,7 +138,7 @@ fn rank(findings: &mut [Finding]) {
 }
 
 fn vertex_counts(asset: &Asset) -> Vec<(Basis, usize)> {
-    let bases = Basis::available(asset.mesh().has_tangents()).filter(|_| !asset.is_stand_in);
+    let bases = Basis::available(asset.mesh().has_tangents()).filter(|_| !asset.is_preview_mesh);
     bases.map(|basis| (basis, frames::vertex_count(&Surface::new(&asset.geometry, Reading::of(basis))))).collect()
 }
 
@@ -149,7 +149,7 @@ fn seams_at_mips(survey: &Survey, progress: &Progress) -> Result<Vec<Vec<SeamFig
 
 fn diagnose_seams(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
     let survey = Survey::of(asset, reading);
-    let (outcome, (ranking, at_mips)) = side_by_side::both(
+    let (outcome, (ranking, at_mips)) = in_parallel::both(
         || inquiry::hold(&survey, progress),
         || (ranking::rank(&survey, WORST_SEAMS), seams_at_mips(&survey, progress)),
     );

@@ -92,7 +92,7 @@ impl Remedy {
     }
 
     /// What `fix` did when it applied this.
-    pub fn deed(&self) -> String {
+    pub fn describe(&self) -> String {
         match self {
             Self::Edit(Edit::UseUvSet(set)) => return format!("pointed the material at UV set {set}"),
             Self::Edit(Edit::SetWrap(wrap)) => return format!("set the sampler to {}", Wrap::in_words(*wrap)),

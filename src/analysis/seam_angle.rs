@@ -11,7 +11,7 @@ use crate::shading::asset::{Asset, Material};
 use crate::shading::decode::{Patch, Surface};
 use crate::support::math::{degrees_between, mean, steps, weighted_mean};
 
-const MOST_SAMPLES: usize = 256;
+const MAX_SAMPLES: usize = 256;
 /// This many texels into a face, filtering no longer reaches across its edge.
 pub const CLEAR_INSET: f32 = 1.5;
 /// Enough to choose a face's own texel where its edge runs between two.
@@ -85,7 +85,7 @@ impl Border {
 pub fn sample_count(asset: &Asset, sides: &[Side; 2]) -> usize {
     let texels =
         sides.iter().filter_map(|side| side.in_texels(asset)).map(|border| border.length()).fold(0.0, f32::max);
-    (texels.ceil() as usize).clamp(2, MOST_SAMPLES)
+    (texels.ceil() as usize).clamp(2, MAX_SAMPLES)
 }
 
 /// Both sides' world normals at one point of an edge.

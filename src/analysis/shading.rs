@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use crate::model::mesh::Diagonal;
 use crate::shading::asset::Asset;
 use crate::shading::decode::{Patch, Surface};
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::support::math::{degrees_between, mean, scatter};
 
 const POINTS: usize = 12_000;
@@ -34,12 +34,12 @@ impl Point {
 }
 
 /// Each face's area, in stage space.
-pub struct Spread {
+pub struct Areas {
     pub areas: Vec<f32>,
     pub total_area: f32,
 }
 
-impl Spread {
+impl Areas {
     pub fn over(asset: &Asset) -> Self {
         let area_of_triangle = triangle_areas(asset);
         let area = |face: usize| asset.mesh().triangles_of(face).map(&area_of_triangle).sum();

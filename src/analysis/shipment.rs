@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::effect::Effect;
 use super::faces::mapped_faces;
 use super::seam_angle::{SeamStats, Side, floor_at, gap, measure, sample_count};
-use super::shading::{Difference, Point, Spread, normals};
+use super::shading::{Areas, Difference, Point, normals};
 use super::survey::creases::seams_of;
 use super::{Code, Diagnosis, Finding, Severity};
 use crate::model::normal_map::NormalMap;
@@ -16,15 +16,15 @@ use crate::shading::decode::{Patch, Surface};
 use crate::shading::shipping::{Blocks, Compression, Shipping};
 use crate::support::choice::Choice;
 use crate::support::error::Result;
-use crate::support::math::{mean, steps, thinned, weighted_mean};
+use crate::support::math::{mean, steps, subsample, weighted_mean};
 use crate::support::progress::Progress;
 use crate::support::words::counted;
 
-const MOST_EDGES: usize = 4000;
+const MAX_EDGES: usize = 4000;
 const POINTS: usize = 12_000;
 /// An edge counts as opened if its angle grows by this much, and by this ratio. Noise moves a busy one by less.
 const VISIBLE_RISE_DEGREES: f32 = 2.0;
-const LEAST_RATIO: f32 = 2.0;
+const MIN_RATIO: f32 = 2.0;
 /// The table of choices goes down to this size, over at most so many halvings.
 const SMALLEST_OFFERED: u32 = 128;
 const OFFERED_SIZES: u32 = 4;
@@ -98,15 +98,15 @@ struct Dock<'a> {
 
 impl<'a> Dock<'a> {
     fn new(asset: &'a Asset, diagnosis: &'a Diagnosis) -> Self {
-        let (surface, spread) = (Surface::new(&asset.geometry, diagnosis.reading), Spread::over(asset));
-        let open = seams_of(asset, None).into_iter().filter(|seam| !seam.is_crease() && !asset.is_stand_in);
+        let (surface, spread) = (Surface::new(&asset.geometry, diagnosis.reading), Areas::over(asset));
+        let open = seams_of(asset, None).into_iter().filter(|seam| !seam.is_crease() && !asset.is_preview_mesh);
         let open: Vec<Edge> = open.map(|seam| seam.edge).collect();
-        let (edges, faces) = (thinned(&open, MOST_EDGES), mapped_faces(asset));
+        let (edges, faces) = (subsample(&open, MAX_EDGES), mapped_faces(asset));
         let angles = measure(asset, &surface, &edges);
         let tolerated = |(edge, angle): (&Edge, &f32)| {
             let sides = Side::both(&surface, edge.sides);
             let floor = mean(steps(4).map(|t| floor_at(asset, &sides, t)));
-            (LEAST_RATIO * angle.max(floor)).max(angle + VISIBLE_RISE_DEGREES)
+            (MIN_RATIO * angle.max(floor)).max(angle + VISIBLE_RISE_DEGREES)
         };
         let (points, part) = (spread.points_on(asset, &faces, POINTS), spread.share(faces.iter().copied()));
         Self {
@@ -264,6 +264,6 @@ fn in_words(shipping: Shipping) -> String {
 
 /// The same figure as [`Shipment::error`], for maps that are already encoded whole.
 pub fn mean_error(source: &Asset, shipped: &Asset, surface: &Surface) -> f32 {
-    let points = Spread::over(source).points_on(source, &mapped_faces(source), POINTS);
+    let points = Areas::over(source).points_on(source, &mapped_faces(source), POINTS);
     Difference::between(&normals(source, surface, &points), &normals(shipped, surface, &points)).mean()
 }

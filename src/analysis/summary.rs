@@ -9,10 +9,10 @@ use super::witnesses::SURE;
 use super::witnesses::lengths::Lengths;
 use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
 use crate::support::choice::choice;
-use crate::support::math::thinned;
+use crate::support::math::subsample;
 
 const MIP_LEVELS: usize = 4;
-const MOST_EDGES_AT_MIPS: usize = 4000;
+const MAX_EDGES_AT_MIPS: usize = 4000;
 
 choice! {
     MapKind {
@@ -97,7 +97,7 @@ fn baked_with(case: &Case) -> BakedWith {
 }
 
 pub(super) fn coarser_seams(survey: &Survey, map: usize) -> Vec<SeamFigures> {
-    let seams = thinned(&survey.charts[map].seams, MOST_EDGES_AT_MIPS);
+    let seams = subsample(&survey.charts[map].seams, MAX_EDGES_AT_MIPS);
     let (mut asset, mut levels) = (survey.asset.clone(), Vec::new());
     while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[map].raster.size().min_element() > 1 {
         asset.maps[map] = asset.maps[map].halved();

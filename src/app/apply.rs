@@ -7,10 +7,10 @@ use super::examples::REFERENCE_MAPS;
 use super::jobs::{Event, Kind};
 use super::question::Purpose;
 use super::state::{Spotlight, State};
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::{Code, Seam};
 use crate::document::{MapChoice, Request};
-use crate::render::{Compare, Look, MOST_PANES, Overlay, View};
+use crate::render::{Compare, Look, MAX_PANES, Overlay, View};
 use crate::shading::asset::Property;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Reading;
@@ -104,7 +104,7 @@ impl App {
             Command::SelectPane(pane) => {
                 state.active = state.visible_readers().get(pane).copied().unwrap_or(state.active)
             }
-            Command::AddPane if state.readers.len() < MOST_PANES => {
+            Command::AddPane if state.readers.len() < MAX_PANES => {
                 state.readers.push(state.spare_reader());
                 state.active = state.readers.len() - 1;
             }
@@ -213,13 +213,13 @@ impl State {
         else {
             return;
         };
-        let view = match finding.sight {
-            Sight::Shading => View::Lit,
-            Sight::Reflection => View::Zebra,
-            Sight::VertexNormals => View::VertexNormal,
-            Sight::Map => View::Map,
-            Sight::Texture(Property::Color) => View::Color,
-            Sight::Texture(_) => View::Material,
+        let view = match finding.view {
+            BestView::Shading => View::Lit,
+            BestView::Reflection => View::Zebra,
+            BestView::VertexNormals => View::VertexNormal,
+            BestView::Map => View::Map,
+            BestView::Texture(Property::Color) => View::Color,
+            BestView::Texture(_) => View::Material,
         };
         let overlays = (!finding.marking.is_empty()).then_some(Overlay::Problems).into_iter().collect();
         self.look.focus = None;

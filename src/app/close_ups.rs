@@ -10,7 +10,7 @@ use eframe::egui_wgpu::RenderState;
 use crate::analysis::Code;
 use crate::picture::close_up::CloseUp;
 use crate::render::camera::Camera;
-use crate::render::{Focus, Renderer, Stock};
+use crate::render::{Focus, GpuCache, Renderer};
 
 pub struct ShownCloseUp {
     pub code: Code,
@@ -22,8 +22,8 @@ pub struct ShownCloseUp {
 }
 
 impl ShownCloseUp {
-    pub fn draw(close_up: CloseUp, stock: &Arc<Stock>, render: &RenderState) -> Self {
-        let picture = Renderer::new(stock.clone()).draw(&close_up.frame());
+    pub fn draw(close_up: CloseUp, cache: &Arc<GpuCache>, render: &RenderState) -> Self {
+        let picture = Renderer::new(cache.clone()).draw(&close_up.frame());
         let texture =
             render.renderer.write().register_native_texture(&render.device, &picture, wgpu::FilterMode::Linear);
         let CloseUp { code, labels, camera, look, .. } = close_up;

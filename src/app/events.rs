@@ -45,9 +45,9 @@ impl App {
             Event::Environment(environment) => {
                 (state.look.environment, state.look.view) = (environment, View::Material)
             }
-            Event::Vantage(vantage) => state.take_vantage(*vantage, self.context.input(|input| input.time)),
+            Event::CameraSetup(setup) => state.take_camera_setup(*setup, self.context.input(|input| input.time)),
             Event::CloseUps(reading, ready) => {
-                let drawn = ready.into_iter().map(|close_up| ShownCloseUp::draw(close_up, &self.stock, &self.render));
+                let drawn = ready.into_iter().map(|close_up| ShownCloseUp::draw(close_up, &self.cache, &self.render));
                 state.close_ups.push((reading, drawn.collect()));
             }
             Event::Reference(asset) => {
@@ -128,8 +128,9 @@ impl App {
             self.schedule.awaits_new_mesh = true;
             state.set_spotlight(None);
             state.leave_the_place();
-            let was_alone = state.asset().is_some_and(|old| old.is_stand_in);
-            state.uv = UvView { is_open: asset.is_stand_in || (state.uv.is_open && !was_alone), ..UvView::default() };
+            let was_alone = state.asset().is_some_and(|old| old.is_preview_mesh);
+            state.uv =
+                UvView { is_open: asset.is_preview_mesh || (state.uv.is_open && !was_alone), ..UvView::default() };
             // A lesson's odd readings and its looks are not carried over to the user's own asset.
             if let Some(left) = state.lesson.filter(|_| lesson.is_none()) {
                 if state.readers.iter().map(|reader| &reader.reading).eq(left.readings) {
@@ -140,7 +141,7 @@ impl App {
                 }
                 state.look.overlays.retain(|overlay| !left.overlays.contains(overlay));
             }
-            if asset.is_stand_in && state.document.is_some() {
+            if asset.is_preview_mesh && state.document.is_some() {
                 state.look.compare = Compare::Single;
             }
         }

@@ -14,8 +14,8 @@ use super::state::{Shipped, Shown};
 use crate::analysis::shipment::Shipment;
 use crate::analysis::{Diagnosis, Severity};
 use crate::picture::Figures;
+use crate::picture::camera_setup::CameraSetup;
 use crate::picture::close_up::CloseUp;
-use crate::picture::vantage::Vantage;
 use crate::render::Environment;
 use crate::repair::Fixed;
 use crate::shading::asset::Asset;
@@ -51,7 +51,7 @@ pub enum Event {
     Catalogue(Option<Box<Catalogue>>),
     Verdict(usize, Verdict),
     Environment(Environment),
-    Vantage(Box<Vantage>),
+    CameraSetup(Box<CameraSetup>),
     CloseUps(Reading, Vec<CloseUp>),
     Reference(Arc<Asset>),
     Panes(Box<Shown>),

@@ -47,7 +47,7 @@ pub fn run(launch: Launch) -> Result<()> {
     let gpu: Arc<OnceLock<Gpu>> = Arc::default();
     let create = |creation: &eframe::CreationContext| {
         let app = App::new(creation, launch, settings, path)?;
-        gpu.get_or_init(|| app.stock.gpu.clone());
+        gpu.get_or_init(|| app.cache.gpu.clone());
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     // Some failures of the window system and of a lost device reach us only as panics in those libraries.

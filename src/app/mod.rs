@@ -30,7 +30,7 @@ use std::sync::Arc;
 pub use launch::{alert, run};
 
 use crate::document::Launch;
-use crate::render::{Gpu, Stock, adapters, palette};
+use crate::render::{Gpu, GpuCache, adapters, palette};
 use crate::shading::engines::Reader;
 use crate::support::error::{Error, Result};
 use command::Command;
@@ -43,7 +43,7 @@ const FLIGHT_SECONDS: f64 = 0.35;
 pub struct App {
     state: State,
     panels: panels::Panels,
-    stock: Arc<Stock>,
+    cache: Arc<GpuCache>,
     render: eframe::egui_wgpu::RenderState,
     jobs: Jobs,
     schedule: schedule::Schedule,
@@ -65,8 +65,8 @@ impl App {
         path: Option<PathBuf>,
     ) -> Result<Self> {
         let render = creation.wgpu_render_state.clone().ok_or_else(|| Error::Graphics(adapters::complaint(&[])))?;
-        let (context, stock) =
-            (creation.egui_ctx.clone(), Stock::new(Gpu::adopt(render.device.clone(), render.queue.clone())));
+        let (context, cache) =
+            (creation.egui_ctx.clone(), GpuCache::new(Gpu::adopt(render.device.clone(), render.queue.clone())));
         theme::install(&context);
         theme::choose(&context, settings.theme);
         let readers = launch.readers.clone().unwrap_or_else(|| vec![Reader::default()]);
@@ -74,8 +74,8 @@ impl App {
         state.look.compare = crate::picture::compare_for(state.readers.len());
         let mut app = Self {
             state,
-            panels: panels::Panels::new(&stock, &render),
-            stock,
+            panels: panels::Panels::new(&cache, &render),
+            cache,
             render,
             jobs: Jobs::new(context.clone()),
             schedule: Default::default(),
@@ -102,7 +102,7 @@ impl App {
     /// Whether the model is on screen, whether its verdict is, and how many meshes and overlays have been uploaded.
     #[cfg(feature = "bench")]
     pub fn milestones(&self) -> (bool, bool, usize) {
-        (!self.state.shown.panes.is_empty(), self.state.diagnosis().is_some(), self.stock.geometry_uploads())
+        (!self.state.shown.panes.is_empty(), self.state.diagnosis().is_some(), self.cache.geometry_uploads())
     }
 
     /// Whether the model on screen is from this file.
@@ -153,7 +153,7 @@ impl App {
 
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        if self.stock.gpu.status().is_err() {
+        if self.cache.gpu.status().is_err() {
             return self.apply(Command::Quit);
         }
         while let Some(event) = self.jobs.next_event() {

@@ -1,7 +1,7 @@
 //! The moves that the camera makes by itself.
 
 use super::state::{Flight, State};
-use crate::picture::vantage::Vantage;
+use crate::picture::camera_setup::CameraSetup;
 use crate::render::Look;
 use crate::render::camera::Camera;
 
@@ -38,7 +38,7 @@ impl State {
         self.fly(camera, now);
     }
 
-    pub(super) fn take_vantage(&mut self, Vantage { mut camera, light, focus }: Vantage, now: f64) {
+    pub(super) fn take_camera_setup(&mut self, CameraSetup { mut camera, light, focus }: CameraSetup, now: f64) {
         // It was framed for a pane that is at least as wide as it is high.
         let pane = self
             .frame(self.viewport_size.max(glam::UVec2::ONE))

@@ -8,7 +8,7 @@ use super::command::Command;
 use super::examples::LESSONS;
 use super::jobs::{Event, Worker};
 use super::opened::{Opened, sentence};
-use crate::document::delivery::{Delivery, is_taken_for_a_normal_map};
+use crate::document::dropped_files::{DroppedFiles, is_taken_for_a_normal_map};
 use crate::document::sets::role_of;
 use crate::document::{Claim, Document, LooseImage, MapChoice, Placement, Request};
 use crate::files::archive::Archive;
@@ -20,7 +20,7 @@ use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
 
-const MOST_REMARKS: usize = 3;
+const MAX_REMARKS: usize = 3;
 
 /// What is open when something is dropped.
 pub struct Context {
@@ -44,7 +44,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
             return Ok(());
         }
     }
-    let Delivery { assets, images, archive, unreadable } = Delivery::of(&files, &worker.progress)?;
+    let DroppedFiles { assets, images, archive, unreadable } = DroppedFiles::of(&files, &worker.progress)?;
     if assets.is_empty() && images.is_empty() && context.options.maps.is_empty() {
         return Err(unreadable.into_iter().next().unwrap_or_else(|| Error::Usage("nothing was dropped".into())));
     }
@@ -64,7 +64,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
         Some(request) => open_mesh(request, context.previous.as_deref(), &worker.progress)?,
         None => open_images(images, archive, context, &worker.progress)?,
     };
-    opened.remarks.extend(unreadable.iter().take(MOST_REMARKS).map(sentence));
+    opened.remarks.extend(unreadable.iter().take(MAX_REMARKS).map(sentence));
     worker.send(Event::Opened(opened.into()));
     Ok(())
 }
@@ -72,7 +72,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
 /// A mesh without maps takes the one that was dropped just before it.
 fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Opened> {
     let opened = Opened::new(request, previous, progress)?;
-    let Some(lone) = previous.filter(|old| old.asset.is_stand_in && opened.document.asset.maps.is_empty()) else {
+    let Some(lone) = previous.filter(|old| old.asset.is_preview_mesh && opened.document.asset.maps.is_empty()) else {
         return Ok(opened);
     };
     let request = Request {

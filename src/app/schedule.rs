@@ -12,7 +12,7 @@ use crate::analysis::{Diagnosis, diagnose, shipment};
 use crate::picture::Figures;
 use crate::picture::close_up;
 use crate::render::camera::Camera;
-use crate::render::{Environment, Overlay, Pane, Stock};
+use crate::render::{Environment, GpuCache, Overlay, Pane};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Reading;
@@ -113,10 +113,10 @@ impl App {
         {
             return;
         }
-        let (stock, camera) = (self.stock.clone(), Camera { up: state.camera.up, ..Camera::default() });
+        let (cache, camera) = (self.cache.clone(), Camera { up: state.camera.up, ..Camera::default() });
         self.jobs.start(Kind::CloseUps, move |worker| {
             // A card is complete without its picture, so a failure here is not reported.
-            let ready = close_up::of_problems(&stock, &asset, &diagnosis, reading, camera, &worker.progress)
+            let ready = close_up::of_problems(&cache, &asset, &diagnosis, reading, camera, &worker.progress)
                 .unwrap_or_default();
             worker.send(Event::CloseUps(reading, ready));
             Ok(())
@@ -159,8 +159,8 @@ impl App {
             || (is_eager && !schedule.panes.is_eager)
         {
             schedule.panes = order.clone();
-            let stock = self.stock.clone();
-            self.jobs.start(Kind::Panes, move |worker| prepare(&stock, order, worker));
+            let cache = self.cache.clone();
+            self.jobs.start(Kind::Panes, move |worker| prepare(&cache, order, worker));
         }
         // The model comes first.
         if !state.shown.panes.first().is_some_and(|pane| Arc::ptr_eq(&pane.source, asset)) {
@@ -190,16 +190,16 @@ impl App {
     }
 }
 
-fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
+fn prepare(cache: &GpuCache, order: PaneOrder, worker: &Worker) -> Result<()> {
     worker.progress.stage("Preparing the model", 0.8)?;
     let panes: Vec<Pane> = order
         .panes
         .iter()
         .map(|(asset, reader, _)| {
-            worker.progress.go_on().and_then(|()| stock.shipped_pane(asset, *reader, &worker.progress))
+            worker.progress.go_on().and_then(|()| cache.shipped_pane(asset, *reader, &worker.progress))
         })
         .collect::<Result<_>>()?;
-    let reference = order.reference.map(|asset| stock.pane(&asset, panes[0].surface.reading));
+    let reference = order.reference.map(|asset| cache.pane(&asset, panes[0].surface.reading));
     let mut shown = Shown {
         panes,
         reference,
@@ -211,17 +211,17 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
             shown
                 .panes
                 .iter_mut()
-                .try_for_each(|pane| worker.progress.go_on().map(|()| stock.add_overlay(pane, overlay)))?;
+                .try_for_each(|pane| worker.progress.go_on().map(|()| cache.add_overlay(pane, overlay)))?;
         }
         // A fix that is previewed beside the asset has other faces, and no longer these problems.
         let diagnosed = shown.panes[0].source.clone();
         for pane in
             shown.panes.iter_mut().filter(|pane| Arc::ptr_eq(&pane.source, &diagnosed) && !order.problems.is_empty())
         {
-            stock.add_problems(pane, &order.problems);
+            cache.add_problems(pane, &order.problems);
         }
         worker.send(Event::Panes(shown.clone().into()));
-        if let Some(reduction) = stock.gpu.take_reduction() {
+        if let Some(reduction) = cache.gpu.take_reduction() {
             worker.send(Event::Tell(Some(crate::analysis::Severity::Info), reduction));
         }
         Ok(())
@@ -233,7 +233,7 @@ fn prepare(stock: &Stock, order: PaneOrder, worker: &Worker) -> Result<()> {
     }
     if let Some(environment) = &order.paint {
         worker.progress.stage("Reading the textures", 0.9)?;
-        shown.panes.iter_mut().for_each(|pane| stock.add_paint(pane, environment));
+        shown.panes.iter_mut().for_each(|pane| cache.add_paint(pane, environment));
     }
     add(&mut shown, &mut order.overlays.iter().copied())?;
     worker.progress.stage("", 1.0)?;

@@ -12,7 +12,7 @@ use crate::support::choice::choice;
 use crate::support::error::Result;
 
 const VERSION: u64 = 1;
-const MOST_RECENT: usize = 10;
+const MAX_RECENT: usize = 10;
 pub const SMALLEST_WINDOW: [f32; 2] = [960.0, 560.0];
 
 choice! {
@@ -71,7 +71,7 @@ impl Settings {
                 .into_iter()
                 .flatten()
                 .filter(|files| !files.is_empty())
-                .take(MOST_RECENT)
+                .take(MAX_RECENT)
                 .collect(),
             window_size: field(&stored, "window_size").filter(is_usable).unwrap_or([1280.0, 720.0]),
             maximized: field(&stored, "maximized").unwrap_or_default(),
@@ -97,7 +97,7 @@ impl Settings {
     pub fn remember(&mut self, files: Vec<PathBuf>) {
         self.recent.retain(|known| known.first() != files.first());
         self.recent.insert(0, files);
-        self.recent.truncate(MOST_RECENT);
+        self.recent.truncate(MAX_RECENT);
     }
 }
 

@@ -15,7 +15,7 @@ use crate::document::Request;
 use crate::document::export::output::Guard;
 use crate::model::bvh::Hit;
 use crate::picture;
-use crate::picture::vantage::{Framing, Vantage};
+use crate::picture::camera_setup::{CameraSetup, Framing};
 use crate::repair::{FixOptions, fix};
 use crate::shading::asset::Source;
 use crate::shading::engines::Reader;
@@ -70,8 +70,8 @@ impl App {
             state.diagnosis().and_then(|found| found.worst_seams.iter().position(|seam| seam.place == spot.place));
         let (camera, look) = (state.camera, state.look.clone());
         self.jobs.start(Kind::Visit, move |worker| {
-            worker.send(Event::Vantage(
-                Vantage::of(&pane.asset, &pane.surface, &spot, Framing::Whole, camera, &look).into(),
+            worker.send(Event::CameraSetup(
+                CameraSetup::of(&pane.asset, &pane.surface, &spot, Framing::Whole, camera, &look).into(),
             ));
             Ok(())
         });
@@ -150,12 +150,13 @@ impl App {
 
     /// Saves the viewport with its headings and legends, or with no path copies it.
     pub(super) fn screenshot(&mut self, target: Option<(PathBuf, bool)>) {
-        let (state, gpu) = (&self.state, self.stock.gpu.clone());
+        let (state, gpu) = (&self.state, self.cache.gpu.clone());
         let Some(frame) = state.frame(state.viewport_size) else { return };
         let headings = picture::headings(&frame, &state.shown.titles, &state.figures());
-        let (readback, document) = (picture::expose(&self.stock, &frame, Some(&headings)), state.document.clone());
+        let (readback, document) =
+            (picture::start_drawing(&self.cache, &frame, Some(&headings)), state.document.clone());
         self.jobs.start(Kind::Save, move |worker| {
-            let image = picture::develop(&gpu, readback)?;
+            let image = picture::finish_drawing(&gpu, readback)?;
             let Some((mut path, replace)) = target else {
                 worker
                     .context

@@ -35,7 +35,7 @@ pub fn install(context: &Context) {
 }
 
 fn visuals(mut visuals: Visuals, colors: [[u8; 3]; 5]) -> Visuals {
-    let [panel, card, control, text, dim] = colors.map(crate::picture::captions::color);
+    let [panel, card, control, text, dim] = colors.map(crate::render::palette::color);
     (visuals.panel_fill, visuals.window_fill, visuals.faint_bg_color, visuals.weak_text_color) =
         (panel, panel, card, Some(dim));
     visuals.selection.bg_fill =
@@ -68,5 +68,5 @@ pub fn signal(ui: &Ui, severity: Option<Severity>) -> Color32 {
         Some(Severity::Info) => [[108, 188, 240], [22, 104, 166]],
         None => [[88, 208, 162], [11, 122, 85]],
     };
-    crate::picture::captions::color(if ui.visuals().dark_mode { dark } else { light })
+    crate::render::palette::color(if ui.visuals().dark_mode { dark } else { light })
 }

@@ -19,7 +19,7 @@ use crate::files::disk::folder_of;
 const QUIET: Duration = Duration::from_millis(150);
 const POLL: Duration = Duration::from_secs(1);
 /// A change that cannot be loaded, as when a file is locked, is tried again ever less often, down to this many polls.
-const MOST_POLLS_BETWEEN_TRIES: u32 = 8;
+const MAX_POLLS_BETWEEN_TRIES: u32 = 8;
 
 pub struct Watch {
     watcher: Option<RecommendedWatcher>,
@@ -118,8 +118,7 @@ fn poll(shared: &Weak<Shared>) {
         let now: Vec<Stamp> = loaded.iter().map(|stamp| Stamp::of(&stamp.path)).collect();
         let has_changed = now != seen;
         polls_unchanged = if has_changed { 0 } else { polls_unchanged.wrapping_add(1) };
-        let is_due_again =
-            polls_unchanged.is_power_of_two() || polls_unchanged.is_multiple_of(MOST_POLLS_BETWEEN_TRIES);
+        let is_due_again = polls_unchanged.is_power_of_two() || polls_unchanged.is_multiple_of(MAX_POLLS_BETWEEN_TRIES);
         if has_changed || (now != loaded && is_due_again) {
             shared.touch();
         }

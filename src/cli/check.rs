@@ -17,12 +17,12 @@ use crate::document::{Document, Request};
 use crate::report::{self, Entry, Report, html, text};
 use crate::support::choice::one_of;
 use crate::support::error::{Error, Result};
+use crate::support::in_parallel;
 use crate::support::progress::Progress;
-use crate::support::side_by_side;
 use crate::support::words::plain;
 
 /// Assets in flight at once. Each uses every core, so more would only cost memory.
-const MOST_WORKERS: usize = 4;
+const MAX_WORKERS: usize = 4;
 
 /// Measure the seams and name their causes
 #[derive(Args)]
@@ -115,7 +115,7 @@ impl Check {
             outcome
         };
         let mut all = Outcome::default();
-        side_by_side::each(requests, MOST_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
+        in_parallel::each(requests, MAX_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
         all
     }
 

@@ -115,7 +115,7 @@ impl Convert {
             storage: Storage { depth, dither: self.dither },
             padding: self.padding,
         };
-        if !job.keeps_frames() && asset.is_stand_in {
+        if !job.keeps_frames() && asset.is_preview_mesh {
             return Err(Error::file(
                 &asset.path,
                 "needs its mesh for this conversion; to turn green alone, use --from mikktspace --to mikktspace --to-green down",
@@ -126,14 +126,14 @@ impl Convert {
         }
         let converted = convert(&job, &Progress::default())?;
         let image = encode(&converted.raster, format).in_file(&self.out)?;
-        let trouble = self.trouble.as_ref().map(|path| png(&converted.trouble_picture()).in_file(path)).transpose()?;
+        let trouble = self.trouble.as_ref().map(|path| png(&converted.fault_picture()).in_file(path)).transpose()?;
         let files: Vec<(&Path, &[u8])> = std::iter::once((self.out.as_path(), &image[..]))
             .chain(self.trouble.as_deref().zip(trouble.as_deref()))
             .collect();
         guard.write_all(&files)?;
 
         converted.remarks().iter().for_each(|remark| terminal::note(remark));
-        if !converted.troubles.is_empty() && self.trouble.is_none() {
+        if !converted.faults.is_empty() && self.trouble.is_none() {
             terminal::note("pass --trouble PICTURE.png to see those texels");
         }
         let size = converted.raster.size();

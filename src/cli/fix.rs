@@ -136,8 +136,12 @@ fn mended(fixed: &Fixed, after: &Report) -> String {
         after.findings.iter().any(|finding| finding.code == code.name() && finding.severity > Severity::Info)
     };
     let gone = fixed.mended.iter().filter(|mended| !is_left(&mended.code));
-    let entry = |Mended { code, title, deeds }: &Mended| {
-        format!("  {GOOD}mended{GOOD:#}  {title} ({})\n{}", code.name(), paragraph(&format!("Seamscope {deeds}."), 10))
+    let entry = |Mended { code, title, changes }: &Mended| {
+        format!(
+            "  {GOOD}mended{GOOD:#}  {title} ({})\n{}",
+            code.name(),
+            paragraph(&format!("Seamscope {changes}."), 10)
+        )
     };
     let mut out: String = gone.map(entry).collect();
     if let Some([open, closed]) = fixed.healed {

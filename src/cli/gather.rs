@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::document::delivery::{Delivery, is_mesh, walk};
+use crate::document::dropped_files::{DroppedFiles, is_mesh, walk};
 use crate::document::{MapChoice, Request, Sorted};
 use crate::files::archive::is_zip;
 use crate::files::locate::is_named_like_a_normal_map;
@@ -60,11 +60,11 @@ pub fn gather(paths: &[PathBuf]) -> Gathered {
 
 /// Each mesh in a zip file, with the images that it came with.
 fn unpacked(archive: PathBuf) -> Vec<Result<Request>> {
-    match Delivery::of(std::slice::from_ref(&archive), &Progress::default()) {
-        Ok(delivery) if delivery.assets.is_empty() && delivery.unreadable.is_empty() => {
+    match DroppedFiles::of(std::slice::from_ref(&archive), &Progress::default()) {
+        Ok(dropped) if dropped.assets.is_empty() && dropped.unreadable.is_empty() => {
             vec![Err(Error::file(&archive, "holds no mesh (glTF, GLB, FBX, OBJ, USD)"))]
         }
-        Ok(delivery) => delivery.assets.into_iter().map(Ok).chain(delivery.unreadable.into_iter().map(Err)).collect(),
+        Ok(dropped) => dropped.assets.into_iter().map(Ok).chain(dropped.unreadable.into_iter().map(Err)).collect(),
         Err(error) => vec![Err(error)],
     }
 }

@@ -8,7 +8,7 @@ use crate::analysis::{Code, Diagnosis};
 use crate::document::export::image::png;
 use crate::picture::{self, Figures, close_up};
 use crate::render::camera::Camera;
-use crate::render::{Frame, Gpu, Look, Overlay, Stock};
+use crate::render::{Frame, Gpu, GpuCache, Look, Overlay};
 use crate::report::html::{CloseUp, Pictures};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
@@ -16,11 +16,11 @@ use crate::support::choice::Choice;
 use crate::support::error::{InFile, Result};
 use crate::support::progress::Progress;
 
-pub struct Illustrator(Arc<Stock>);
+pub struct Illustrator(Arc<GpuCache>);
 
 impl Illustrator {
     pub fn new() -> Result<Self> {
-        Gpu::headless().map(Stock::new).map(Self)
+        Gpu::headless().map(GpuCache::new).map(Self)
     }
 
     pub fn draw(&self, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
@@ -28,21 +28,21 @@ impl Illustrator {
     }
 }
 
-fn pictures(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
+fn pictures(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
     let encoded = |close_up: close_up::CloseUp| {
-        let png = png(&close_up.take(stock)?).in_file(&asset.path)?;
+        let png = png(&close_up.take(cache)?).in_file(&asset.path)?;
         Ok(CloseUp { code: close_up.code.name(), png, labels: close_up.labels })
     };
     let close_ups =
-        close_up::of_problems(stock, asset, diagnosis, reader.reading, Camera::default(), &Progress::default())?;
+        close_up::of_problems(cache, asset, diagnosis, reader.reading, Camera::default(), &Progress::default())?;
     Ok(Pictures {
-        whole: Some(whole(stock, asset, reader, diagnosis)?),
+        whole: Some(whole(cache, asset, reader, diagnosis)?),
         close_ups: close_ups.into_iter().map(encoded).collect::<Result<_>>()?,
     })
 }
 
 /// The asset as it is read and, beside it, as shipped or under the reading that a finding suggests.
-fn whole(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
+fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
     let readers: Vec<Reader> = if reader.shipping.is_source() {
         std::iter::once(reader)
             .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
@@ -63,13 +63,13 @@ fn whole(stock: &Arc<Stock>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Dia
     };
     let overlays = overlay.into_iter().collect();
     let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
-    let mut panes = picture::panes(stock, asset, &readers, &look, &Progress::default())?;
-    panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| stock.add_problems(pane, &marked));
+    let mut panes = picture::panes(cache, asset, &readers, &look, &Progress::default())?;
+    panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| cache.add_problems(pane, &marked));
     let size = UVec2::new(1000, 440);
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
     let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
     let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
     let figures: Vec<Figures> =
         (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
-    png(&picture::take(stock, &frame, Some(&picture::headings(&frame, &titles, &figures)))?).in_file(&asset.path)
+    png(&picture::take(cache, &frame, Some(&picture::headings(&frame, &titles, &figures)))?).in_file(&asset.path)
 }

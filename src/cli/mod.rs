@@ -94,7 +94,7 @@ pub fn run(window: &Window) -> ExitCode {
     }
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::files::IS_GUARDED.get() {
+        if !crate::files::IS_CATCHING_PANIC.get() {
             report_panic(panic);
         }
     }));

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::document::delivery::Delivery;
+use crate::document::dropped_files::DroppedFiles;
 use crate::document::{MapChoice, Request};
 use crate::files;
 use crate::model::normal_map::Encoding;
@@ -15,7 +15,7 @@ use crate::shading::reading::{Basis, Green};
 use crate::shading::shipping::{Compression, LOWEST_MIP, Shipping};
 use crate::support::choice::one_of;
 use crate::support::error::{Error, Result};
-use crate::support::limits::MOST_PANES;
+use crate::support::limits::MAX_PANES;
 use crate::support::progress::Progress;
 
 fn engine() -> impl TypedValueParser<Value = &'static Engine> {
@@ -53,7 +53,7 @@ impl MapOptions {
 
     /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
     pub fn request_for_set(&self, files: &[PathBuf], reader: Reader) -> Result<Request> {
-        let request = Delivery::of(files, &Progress::default())?.into_single()?;
+        let request = DroppedFiles::of(files, &Progress::default())?.into_single()?;
         Ok(self.apply(Request { prefers_directx: reader.reading.green == Green::Down, ..request }))
     }
 }
@@ -97,7 +97,7 @@ impl ReadingOptions {
 
     pub fn panes(&self, shipping: &ShippingOptions) -> Result<Vec<Reader>> {
         Some(shipping.for_each_of(&self.readers()))
-            .filter(|readers| readers.len() <= MOST_PANES)
+            .filter(|readers| readers.len() <= MAX_PANES)
             .ok_or_else(|| Error::Usage("at most four readings can be shown at once".into()))
     }
 

@@ -14,7 +14,7 @@ use crate::document::export::output::Guard;
 use crate::files::image;
 use crate::picture::{self, Figures};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
-use crate::render::{Compare, Environment, Frame, Gpu, Look, Overlay, Pane, Sky, Stock, View};
+use crate::render::{Compare, Environment, Frame, Gpu, GpuCache, Look, Overlay, Pane, Sky, View};
 use crate::shading::asset::{Note, Source};
 use crate::support::choice::Choice;
 use crate::support::choice::one_of;
@@ -118,8 +118,8 @@ fn environment(name: &Path) -> Result<Environment> {
     }
 }
 
-fn tell_what_is_not_drawn(stock: &Stock, pane: &Pane, look: &Look) {
-    if let Some(reduction) = stock.gpu.take_reduction() {
+fn tell_what_is_not_drawn(cache: &GpuCache, pane: &Pane, look: &Look) {
+    if let Some(reduction) = cache.gpu.take_reduction() {
         terminal::note(&reduction);
     }
     for note in pane.asset.notes.iter().filter(|_| look.needs_paint()) {
@@ -164,8 +164,8 @@ impl Render {
         guard.check(&self.out)?;
         let reference = self.reference.clone().map(|path| image::normal_map(&Source::File(path))).transpose()?;
 
-        let (asset, stock) = (&document.asset, Stock::for_one_picture(Gpu::headless()?));
-        let mut panes = terminal::following(|progress| picture::panes(&stock, asset, &readers, &look, progress))?;
+        let (asset, cache) = (&document.asset, GpuCache::for_one_picture(Gpu::headless()?));
+        let mut panes = terminal::following(|progress| picture::panes(&cache, asset, &readers, &look, progress))?;
         let has_captions = self.captions.unwrap_or(!self.is_data(look.compare));
         let shows_problems = look.overlays.contains(&Overlay::Problems);
         // A heading must not say "seams 0.0°" over the step where a map repeats, and only a diagnosis finds that.
@@ -174,10 +174,10 @@ impl Render {
         let diagnoses: Vec<Diagnosis> =
             diagnosed.map(|reader| diagnose(asset, reader.reading, &Progress::default())).collect::<Result<_>>()?;
         for (pane, diagnosis) in panes.iter_mut().zip(&diagnoses).filter(|_| shows_problems) {
-            stock.add_problems(pane, &diagnosis.marked(None));
+            cache.add_problems(pane, &diagnosis.marked(None));
         }
         let mut reference =
-            reference.map(|map| stock.pane(&picture::with_reference_map(asset, map), readers[0].reading));
+            reference.map(|map| cache.pane(&picture::with_reference_map(asset, map), readers[0].reading));
         let camera = picture::fit(
             Camera { up: self.up, ..Camera::default() }.from(self.camera),
             asset,
@@ -190,12 +190,12 @@ impl Render {
         let figures = if has_captions { figures(&panes, reference.as_ref(), &diagnoses) } else { Vec::new() };
 
         drop((document.asset, diagnoses));
-        stock.hand_over_maps(&mut Vec::from_iter(panes.iter_mut().chain(&mut reference)));
-        tell_what_is_not_drawn(&stock, &panes[0], &look);
+        cache.hand_over_maps(&mut Vec::from_iter(panes.iter_mut().chain(&mut reference)));
+        tell_what_is_not_drawn(&cache, &panes[0], &look);
         let frame =
             Frame { panes: &panes, reference: reference.as_ref(), camera: &camera, look: &look, size: self.size };
         let headings = has_captions.then(|| picture::headings(&frame, &titles, &figures));
-        let png = crate::document::export::image::png(&picture::take(&stock, &frame, headings.as_deref())?)
+        let png = crate::document::export::image::png(&picture::take(&cache, &frame, headings.as_deref())?)
             .in_file(&self.out)?;
         guard.write(&self.out, &png)
     }

@@ -38,7 +38,7 @@ impl Tangents {
         }
         let document = super::open(self.reading.maps.request(&self.files)?, &[reader])?;
         let (asset, guard) = (&document.asset, Guard { sources: document.source_files(), replace: self.force });
-        if asset.is_stand_in {
+        if asset.is_preview_mesh {
             return Err(Error::file(&asset.path, "is an image, where a mesh is needed"));
         }
         if !(0..asset.mesh().face_count()).any(|face| asset.mesh().has_uvs(face)) {

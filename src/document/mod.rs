@@ -4,14 +4,14 @@
 //! that was derived from it.
 
 mod coats;
-pub mod delivery;
+pub mod dropped_files;
 pub mod examples;
 pub mod export;
 mod maps;
+mod preview_mesh;
 mod request;
 pub mod sets;
 mod slots;
-mod stand_in;
 #[cfg(test)]
 mod tests;
 mod textures;
@@ -33,10 +33,10 @@ use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::{Asset, Material, Note, Source};
 use crate::shading::geometry::Geometry;
-use crate::shading::tangents::{Ingredients, Recipe};
+use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::error::{Error, InFile, Result};
+use crate::support::in_parallel;
 use crate::support::progress::Progress;
-use crate::support::side_by_side;
 use slots::Slot;
 
 pub struct Document {
@@ -79,7 +79,7 @@ impl Document {
         progress.stage("Decoding normal maps", 0.5)?;
         let sources = maps::sources(&slots, &used_materials);
         // Decoding an image uses one core, so the others start on what every job needs.
-        let (decoded, _): (Vec<Result<NormalMap>>, _) = side_by_side::both(
+        let (decoded, _): (Vec<Result<NormalMap>>, _) = in_parallel::both(
             || sources.par_iter().map(|source| read_map(source, &request, previous)).collect(),
             || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
         );
@@ -89,7 +89,7 @@ impl Document {
         }
         notes.extend(coats::read(&mut slots));
         let materials = slots.into_iter().map(|slot| slot.material).collect();
-        let asset = Asset { path: mesh.path().into(), geometry, is_stand_in: false, materials, maps, notes };
+        let asset = Asset { path: mesh.path().into(), geometry, is_preview_mesh: false, materials, maps, notes };
         Ok(Self {
             request,
             asset: asset.into(),
@@ -106,11 +106,11 @@ impl Document {
         let map_files = image.file().map(Stamp::of).into_iter().collect();
         let map = read_map(&image, &request, None)?;
         let imported =
-            Arc::new(stand_in::panel(map.raster.width as f32 / map.raster.height as f32).in_file(image.path())?);
+            Arc::new(preview_mesh::panel(map.raster.width as f32 / map.raster.height as f32).in_file(image.path())?);
         let asset = Asset {
             path: image.path().into(),
             geometry: imported.geometry.clone(),
-            is_stand_in: true,
+            is_preview_mesh: true,
             materials: vec![Material { map: Some(0), ..imported.materials[0].material.clone() }],
             maps: vec![map],
             notes: Vec::new(),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
-use super::delivery::Delivery;
+use super::dropped_files::DroppedFiles;
 use super::sets::names::{Name, namesakes, words};
 use super::*;
 use crate::model::raster::Raster;
@@ -51,7 +51,7 @@ fn scene(folder: &Path, materials: [&str; 3], library: &str) -> PathBuf {
 
 fn open(paths: &[PathBuf]) -> Document {
     Document::open(
-        Delivery::of(paths, &Progress::default()).unwrap().into_single().unwrap(),
+        DroppedFiles::of(paths, &Progress::default()).unwrap().into_single().unwrap(),
         None,
         &Progress::default(),
     )
@@ -280,16 +280,16 @@ fn each_mesh_of_a_folder_gets_the_images_near_it_or_named_after_it() {
     ["a/source/chest.obj", "b/barrel.obj", "b/crate.obj", "b/plank.obj"]
         .iter()
         .for_each(|path| std::fs::write(folder.join(path), &mesh).unwrap());
-    let delivery = Delivery::of(&[folder.into()], &Progress::default()).unwrap();
+    let dropped = DroppedFiles::of(&[folder.into()], &Progress::default()).unwrap();
     let maps_of = |request: &Request| {
         let document = Document::open(request.clone(), None, &Progress::default()).unwrap();
         document.asset.maps.iter().map(|map| map.name.clone()).collect::<String>()
     };
     assert_eq!(
-        delivery.assets.iter().map(maps_of).collect::<Vec<String>>(),
+        dropped.assets.iter().map(maps_of).collect::<Vec<String>>(),
         ["x_normal.png", "barrel_n.png", "crate_n.png", ""]
     );
-    assert!(delivery.into_single().unwrap_err().to_string().starts_with("4 assets were given"));
+    assert!(dropped.into_single().unwrap_err().to_string().starts_with("4 assets were given"));
 }
 
 fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
@@ -336,7 +336,7 @@ fn a_zip_opens_from_a_temporary_folder_and_nothing_leaves_that() {
         (&zipped(&[("notes.txt", b"x")]), "holds no mesh"),
     ] {
         std::fs::write(&path, bytes).unwrap();
-        let error = Delivery::of(std::slice::from_ref(&path), &Progress::default())
+        let error = DroppedFiles::of(std::slice::from_ref(&path), &Progress::default())
             .unwrap()
             .into_single()
             .unwrap_err()

@@ -4,24 +4,24 @@ pub mod archive;
 mod corners;
 pub mod disk;
 mod fbx_obj;
-mod fence;
 pub mod gltf;
 mod hidden;
 pub mod image;
 mod imported;
+mod isolation;
 pub mod locate;
 pub mod sniff;
 mod text;
 mod usd;
 
-pub use fence::IS_GUARDED;
 pub use hidden::Parts;
 pub use imported::{Imported, ImportedMaterial, Reference};
+pub use isolation::IS_CATCHING_PANIC;
 
 use crate::shading::asset::Source;
 use crate::support::error::{Error, InFile, Result};
 use fbx_obj::{fbx, obj};
-use fence::{fenced, guarded};
+use isolation::{catch_panic, with_memory_limit};
 use sniff::{Kind, MeshFormat};
 
 pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
@@ -30,7 +30,7 @@ pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
         return Err(Error::file(path, "is an image, where a mesh is needed"));
     };
     let imported = match format {
-        MeshFormat::Gltf => guarded("glTF", || gltf::read(&bytes, path, parts)),
+        MeshFormat::Gltf => catch_panic("glTF", || gltf::read(&bytes, path, parts)),
         MeshFormat::Fbx => fbx::read(&bytes, parts),
         MeshFormat::Obj => obj::read(&bytes, path, parts),
         MeshFormat::Usd => usd::read(&bytes, path, parts),

@@ -6,7 +6,7 @@ use crate::model::mesh::Mesh;
 use crate::model::topology::adjacency::Adjacency;
 
 /// A face that spans more cells than this is tried for every UV instead.
-const MOST_CELLS: f32 = 64.0;
+const MAX_CELLS: f32 = 64.0;
 
 pub struct UvIndex {
     side: usize,
@@ -23,7 +23,7 @@ impl UvIndex {
             let cells = mesh.corners(face).map(|corner| (mesh.uv(corner) * side as f32).floor());
             let (low, high) = cells.fold((Vec2::MAX, Vec2::MIN), |(low, high), cell| (low.min(cell), high.max(cell)));
             let span = high - low + 1.0;
-            if span.element_product() > MOST_CELLS {
+            if span.element_product() > MAX_CELLS {
                 cell_of_entry.push((side * side) as u32);
             } else {
                 let offsets =

@@ -2,7 +2,7 @@
 
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
-use crate::render::palette::{self, Key, Legend, Rgb};
+use crate::render::palette::{self, Key, Legend, color};
 use crate::render::{Cell, Compare, Frame};
 
 const MARGIN: f32 = 8.0;
@@ -18,10 +18,6 @@ pub struct Heading {
     pub title: String,
     /// Such as its mean seam angle; empty until it is known.
     pub figure: String,
-}
-
-pub fn color([r, g, b]: Rgb) -> Color32 {
-    Color32::from_rgb(r, g, b)
 }
 
 /// The part of `area` in which a cell shows.

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec4};
 
+use super::camera_setup::{CameraSetup, Framing};
 use super::captions::Heading;
-use super::vantage::{Framing, Vantage};
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::{Code, Diagnosis, Finding};
 use crate::model::raster::Raster;
 use crate::render::camera::Camera;
-use crate::render::{Compare, Frame, Look, Pane, Stock, View};
+use crate::render::{Compare, Frame, GpuCache, Look, Pane, View};
 use crate::repair::{FixOptions, Fixed, fix};
 use crate::shading::asset::Asset;
 use crate::shading::reading::Reading;
@@ -36,16 +36,22 @@ pub struct CloseUp {
 }
 
 impl CloseUp {
-    fn new(stock: &Stock, mut panes: Vec<Pane>, labels: Vec<&'static str>, finding: &Finding, camera: Camera) -> Self {
-        let view = if matches!(finding.sight, Sight::Texture(_)) { View::Material } else { View::Lit };
+    fn new(
+        cache: &GpuCache,
+        mut panes: Vec<Pane>,
+        labels: Vec<&'static str>,
+        finding: &Finding,
+        camera: Camera,
+    ) -> Self {
+        let view = if matches!(finding.view, BestView::Texture(_)) { View::Material } else { View::Lit };
         let plain = Look { view, compare: Compare::Side, pixels_per_point: PIXELS_PER_POINT as f32, ..Look::default() };
         let spot = finding.spot(finding.places[0]);
-        let Vantage { camera, light, focus } =
-            Vantage::of(&panes[0].asset, &panes[0].surface, &spot, Framing::CloseUp, camera, &plain);
+        let CameraSetup { camera, light, focus } =
+            CameraSetup::of(&panes[0].asset, &panes[0].surface, &spot, Framing::CloseUp, camera, &plain);
         // Brackets round the middle of so small a picture would only be in the way.
         let look = Look { light, focus: Some(focus).filter(|focus| !focus.arrows.is_empty()), ..plain };
         for pane in panes.iter_mut().filter(|_| look.needs_paint()) {
-            stock.add_paint(pane, &look.environment);
+            cache.add_paint(pane, &look.environment);
         }
         Self { code: finding.code, labels, camera, look, panes }
     }
@@ -61,14 +67,14 @@ impl CloseUp {
     }
 
     /// The halves side by side, with their pointers.
-    pub fn take(&self, stock: &Arc<Stock>) -> Result<Raster> {
-        super::take(stock, &self.frame(), Some(&vec![Heading::default(); self.panes.len()]))
+    pub fn take(&self, cache: &Arc<GpuCache>) -> Result<Raster> {
+        super::take(cache, &self.frame(), Some(&vec![Heading::default(); self.panes.len()]))
     }
 }
 
 /// One for each cause that shows and has a place. `reading` is the one that the asset was diagnosed under.
 pub fn of_problems(
-    stock: &Stock,
+    cache: &GpuCache,
     asset: &Arc<Asset>,
     diagnosis: &Diagnosis,
     reading: Reading,
@@ -89,9 +95,9 @@ pub fn of_problems(
         let elsewhere =
             finding.preview.filter(|_| finding.code == Code::TangentsDiffer && !finding.effect.is_measured_here);
         let (reading, first) = elsewhere.map_or((reading, "As it is"), |other| (other, "In other engines"));
-        let panes = std::iter::once(asset).chain(&other).map(|asset| stock.pane(asset, reading)).collect();
+        let panes = std::iter::once(asset).chain(&other).map(|asset| cache.pane(asset, reading)).collect();
         let labels = std::iter::once(first).chain(label).collect();
-        Ok(CloseUp::new(stock, panes, labels, finding, camera))
+        Ok(CloseUp::new(cache, panes, labels, finding, camera))
     };
     worst.into_iter().map(close_up).collect()
 }
@@ -103,14 +109,14 @@ pub fn has_one(finding: &Finding) -> bool {
 
 /// What no fix can mend is shown without the texture that is at fault.
 fn as_it_would_be(asset: &Asset, finding: &Finding, fixed: Option<&Fixed>) -> Option<(Arc<Asset>, &'static str)> {
-    match (fixed, finding.sight) {
+    match (fixed, finding.view) {
         (Some(fixed), _) if fixed.mended.iter().any(|mended| mended.code == finding.code) => {
             Some((fixed.asset.clone(), "Fixed"))
         }
         (Some(fixed), _) if finding.code == Code::VisibleSeam && fixed.healed.is_some() => {
             Some((fixed.asset.clone(), "Healed"))
         }
-        (_, Sight::Texture(property)) => {
+        (_, BestView::Texture(property)) => {
             let mut without = asset.clone();
             for material in &mut without.materials {
                 material.do_without(property);

@@ -1,22 +1,22 @@
 //! Finished pictures: a frame with its headings and legends, made without a window.
 
+pub mod camera_setup;
 pub mod captions;
 pub mod close_up;
 pub mod pointer;
-pub mod vantage;
 
 use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
 use crate::analysis::seam_angle::SeamFigures;
-use crate::analysis::shading::{Difference, Spread, normals, object_space_normals};
+use crate::analysis::shading::{Areas, Difference, normals, object_space_normals};
 use crate::analysis::survey::creases::seams_of;
 use crate::analysis::{Diagnosis, shipment};
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::{Raster, Samples};
 use crate::render::camera::Camera;
-use crate::render::{Compare, Frame, Gpu, Look, Pane, Readback, Renderer, Stock, cells, picture_pass};
+use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, Readback, Renderer, cells, picture_pass};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::error::Result;
@@ -46,7 +46,7 @@ impl Figures {
         let other =
             reference.or(panes.get(1).filter(|other| index == 0 && other.asset.mesh().indices == asset.mesh().indices));
         let difference = other.map(|other| {
-            let points = Spread::over(asset).points(asset);
+            let points = Areas::over(asset).points(asset);
             let theirs = if reference.is_some() {
                 object_space_normals(&other.asset, &other.surface, &points, glam::Mat3::IDENTITY)
             } else {
@@ -89,17 +89,17 @@ pub fn with_reference_map(asset: &Asset, map: NormalMap) -> Arc<Asset> {
 
 /// One pane for each reader, with the look's overlays.
 pub fn panes(
-    stock: &Stock,
+    cache: &GpuCache,
     asset: &Arc<Asset>,
     readers: &[Reader],
     look: &Look,
     progress: &Progress,
 ) -> Result<Vec<Pane>> {
     let pane = |reader: &Reader| {
-        let mut pane = stock.shipped_pane(asset, *reader, progress)?;
-        look.overlays.iter().for_each(|&overlay| stock.add_overlay(&mut pane, overlay));
+        let mut pane = cache.shipped_pane(asset, *reader, progress)?;
+        look.overlays.iter().for_each(|&overlay| cache.add_overlay(&mut pane, overlay));
         if look.needs_paint() {
-            stock.add_paint(&mut pane, &look.environment);
+            cache.add_paint(&mut pane, &look.environment);
         }
         Ok(pane)
     };
@@ -125,26 +125,26 @@ pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_referen
 }
 
 /// Draws a frame and reads it back; with `headings`, its captions too.
-pub fn take(stock: &Arc<Stock>, frame: &Frame, headings: Option<&[Heading]>) -> Result<Raster> {
-    if stock.gpu.is_software() {
+pub fn take(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) -> Result<Raster> {
+    if cache.gpu.is_software() {
         let asset = &frame.panes[0].asset;
         let needed = memory::needs::to_draw_in_software(asset.mesh().triangle_count() as u64);
         memory::ensure_for("drawing", &asset.path, needed)?;
     }
-    develop(&stock.gpu, expose(stock, frame, headings))
+    finish_drawing(&cache.gpu, start_drawing(cache, frame, headings))
 }
 
 /// The half of [`take`] that submits work to the device.
-pub fn expose(stock: &Arc<Stock>, frame: &Frame, headings: Option<&[Heading]>) -> Readback {
-    let picture = Renderer::new(stock.clone()).draw(frame);
+pub fn start_drawing(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) -> Readback {
+    let picture = Renderer::new(cache.clone()).draw(frame);
     if let Some(headings) = headings {
-        caption(&stock.gpu, &picture, frame, headings);
+        caption(&cache.gpu, &picture, frame, headings);
     }
-    stock.gpu.start_reading(picture.texture())
+    cache.gpu.start_reading(picture.texture())
 }
 
 /// The half that waits for it.
-pub fn develop(gpu: &Gpu, readback: Readback) -> Result<Raster> {
+pub fn finish_drawing(gpu: &Gpu, readback: Readback) -> Result<Raster> {
     let [width, height] = readback.size.to_array().map(|side| side as usize);
     Ok(Raster { width, height, channels: 4, samples: Samples::U8(gpu.finish_reading(readback)?) })
 }

@@ -3,8 +3,8 @@
 use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use glam::Vec3;
 
-use super::captions::color;
 use crate::render::camera::Camera;
+use crate::render::palette::color;
 use crate::render::{Focus, palette};
 
 /// In points: the room that is left beside a seam, an arrowhead's length, and half the side of the frame round a point.

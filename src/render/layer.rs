@@ -7,7 +7,7 @@ use super::buffers::{Batch, Batched, Chunk};
 use super::lights::Lights;
 use super::pipelines::{DEPTH_FORMAT, LAYER_FORMAT, SAMPLES};
 use super::uniforms::{ObjectUniform, SceneUniform};
-use super::{Gpu, Look, Overlay, Pane, Stock};
+use super::{Gpu, GpuCache, Look, Overlay, Pane};
 use crate::render::camera::Camera;
 use crate::shading::asset::Material;
 
@@ -37,7 +37,7 @@ impl Layers {
     /// Starts a pass that ends in `resolved[layer]`.
     pub fn begin<'a>(
         &self,
-        stock: &Stock,
+        cache: &GpuCache,
         encoder: &'a mut wgpu::CommandEncoder,
         layer: usize,
         scene: &SceneUniform,
@@ -59,24 +59,31 @@ impl Layers {
             }),
             ..Default::default()
         });
-        set_scene(&mut pass, stock, scene);
+        set_scene(&mut pass, cache, scene);
         pass
     }
 }
 
-pub fn set_scene(pass: &mut RenderPass, stock: &Stock, scene: &SceneUniform) {
-    let uniform = stock.gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(scene));
-    pass.set_bind_group(0, &stock.gpu.bind(&stock.pipelines.scene_layout, [uniform.as_entire_binding()]), &[]);
+pub fn set_scene(pass: &mut RenderPass, cache: &GpuCache, scene: &SceneUniform) {
+    let uniform = cache.gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(scene));
+    pass.set_bind_group(0, &cache.gpu.bind(&cache.pipelines.scene_layout, [uniform.as_entire_binding()]), &[]);
 }
 
-pub fn draw_surface(pass: &mut RenderPass, stock: &Stock, pane: &Pane, look: &Look) {
-    pass.set_pipeline(&stock.pipelines.surface);
+pub fn draw_surface(pass: &mut RenderPass, cache: &GpuCache, pane: &Pane, look: &Look) {
+    pass.set_pipeline(&cache.pipelines.surface);
     draw_batches(pass, pane, shown_batches(pane, look));
 }
 
 /// The Material view: all that is solid, and then what can be seen through, from the farthest.
-pub fn draw_painted(pass: &mut RenderPass, stock: &Stock, pane: &Pane, lights: &Lights, look: &Look, camera: &Camera) {
-    let pipelines = stock.pipelines.painted(&stock.gpu);
+pub fn draw_painted(
+    pass: &mut RenderPass,
+    cache: &GpuCache,
+    pane: &Pane,
+    lights: &Lights,
+    look: &Look,
+    camera: &Camera,
+) {
+    let pipelines = cache.pipelines.painted(&cache.gpu);
     pass.set_bind_group(3, &lights.group, &[]);
     pass.set_pipeline(&pipelines.solid);
     draw_batches(pass, pane, shown_batches(pane, look));
@@ -114,12 +121,12 @@ fn draw_batches<'a>(pass: &mut RenderPass, pane: &Pane, batches: impl Iterator<I
 
 pub fn draw_overlays(
     pass: &mut RenderPass,
-    stock: &Stock,
+    cache: &GpuCache,
     pane: &Pane,
     overlays: impl Iterator<Item = Overlay>,
     shows: impl Fn(&&Batch) -> bool,
 ) {
-    let pipelines = &stock.pipelines;
+    let pipelines = &cache.pipelines;
     for overlay in overlays {
         if overlay == Overlay::Wireframe {
             pass.set_pipeline(&pipelines.wires);

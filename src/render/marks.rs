@@ -16,12 +16,12 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
-use crate::support::math::{direction, quantile, thinned};
+use crate::support::math::{direction, quantile, subsample};
 use crate::support::words::{counted, grouped};
 
-/// More marks than this are thinned; the legend still counts them all.
-const MOST_MARKS: usize = 400_000;
-const MOST_AXES: usize = 6000;
+/// More marks than this are subsample; the legend still counts them all.
+const MAX_MARKS: usize = 400_000;
+const MAX_AXES: usize = 6000;
 const SEAM_SCALE: f32 = 16.0;
 
 /// A seam is drawn faintly while it is within the map's own detail, so that a busy map is not all seams.
@@ -130,7 +130,7 @@ impl Sheet<'_> {
     }
 
     fn graded(&mut self, faces: &[(usize, f32)], scale: Scale, title: &str, noun: &str) -> Legend {
-        thinned(faces, MOST_MARKS).into_iter().for_each(|(face, value)| self.tint(face, scale.color(value), 185));
+        subsample(faces, MAX_MARKS).into_iter().for_each(|(face, value)| self.tint(face, scale.color(value), 185));
         scale.legend(format!("{title}: {}", counted(faces.len(), noun)))
     }
 
@@ -146,8 +146,8 @@ impl Sheet<'_> {
     }
 
     fn marking(&mut self, marking: &Marking, color: Rgb) {
-        thinned(&marking.faces, MOST_MARKS).into_iter().for_each(|face| self.tint(face, color, 150));
-        for Line { face, points: [start, end], uvs: [from, to] } in thinned(&marking.lines, MOST_MARKS) {
+        subsample(&marking.faces, MAX_MARKS).into_iter().for_each(|face| self.tint(face, color, 150));
+        for Line { face, points: [start, end], uvs: [from, to] } in subsample(&marking.lines, MAX_MARKS) {
             let color = [color[0], color[1], color[2], BOLD.alpha];
             let mark = Mark { points: [start, end, end], uvs: [from, to, to], color, width: 2.0, value: f32::MAX };
             self.strokes.push((face, mark));
@@ -156,7 +156,7 @@ impl Sheet<'_> {
 
     fn creases(&mut self, asset: &Asset) -> Legend {
         let creases: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).collect();
-        thinned(&creases, MOST_MARKS)
+        subsample(&creases, MAX_MARKS)
             .iter()
             .for_each(|seam| self.edge(&seam.edge, palette::SLATE, Pen { width: 1.5, alpha: 255 }, f32::MAX));
         Legend { title: "Creases".into(), key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]) }
@@ -170,7 +170,7 @@ impl Sheet<'_> {
             (EdgeKind::Mirror, palette::PURPLE),
         ];
         let (seams, mut swatches) = (all_seams_of(asset), Vec::new());
-        let drawn = thinned(&seams, MOST_MARKS);
+        let drawn = subsample(&seams, MAX_MARKS);
         for (kind, color) in kinds {
             drawn
                 .iter()
@@ -202,7 +202,7 @@ impl Sheet<'_> {
         };
         let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
         let all: Vec<Edge> = open.chain((0..mesh.indices.len()).filter_map(inner)).collect();
-        let (edges, scale) = (thinned(&all, MOST_MARKS), Scale::degrees(SEAM_SCALE));
+        let (edges, scale) = (subsample(&all, MAX_MARKS), Scale::degrees(SEAM_SCALE));
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(measure(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());
         measured.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -217,7 +217,7 @@ impl Sheet<'_> {
     fn splits(&mut self) -> Legend {
         let (splits, scale) = (frames::splits(self.surface), Scale::degrees(90.0));
         let size = if splits.len() > 5000 { 4.0 } else { 8.0 };
-        for (corner, degrees) in thinned(&splits, MOST_MARKS / 2) {
+        for (corner, degrees) in subsample(&splits, MAX_MARKS / 2) {
             self.strokes.extend([
                 self.mark([corner; 3], [245; 3], 255, size + 2.0),
                 self.mark([corner; 3], scale.color(degrees), 255, size),
@@ -233,7 +233,7 @@ impl Sheet<'_> {
         let mirrored: Vec<usize> = rest.into_iter().filter(|&face| signs[face] < 0).collect();
         let kinds = [(palette::BLUE, "Mirrored", mirrored), (palette::YELLOW, "Mixed sign", mixed)];
         for (color, _, faces) in &kinds {
-            thinned(faces, 4 * MOST_MARKS).into_iter().for_each(|face| self.tint(face, *color, 130));
+            subsample(faces, 4 * MAX_MARKS).into_iter().for_each(|face| self.tint(face, *color, 130));
         }
         Legend {
             title: "Handedness".into(),
@@ -250,7 +250,7 @@ impl Sheet<'_> {
         } else {
             frames::corners_of_slots(self.surface)
         };
-        let corners = thinned(&all, MOST_AXES);
+        let corners = subsample(&all, MAX_AXES);
         let position = |corner: usize| self.stage.positions[mesh.vertex(corner)];
         let length = (0.45
             * quantile(corners.iter().map(|&c| position(c as usize).distance(position(mesh.next(c as usize)))), 0.5))

@@ -5,6 +5,7 @@ mod buffers;
 pub mod camera;
 mod environment;
 mod gpu;
+mod gpu_cache;
 mod layer;
 mod lights;
 mod look;
@@ -14,17 +15,16 @@ pub mod palette;
 mod pipelines;
 mod renderer;
 mod sheet;
-mod stock;
 mod textures;
 mod uniforms;
 mod vertex;
 
-pub use crate::support::limits::MOST_PANES;
+pub use crate::support::limits::MAX_PANES;
 pub use environment::{Environment, Sky};
 pub use gpu::{Gpu, Readback};
+pub use gpu_cache::{GpuCache, Pane};
 pub use look::{Compare, Focus, Look, Overlay, UvChannel, UvLook, View};
 pub use renderer::{Cell, Frame, Renderer, cells, picture_pass};
-pub use stock::{Pane, Stock};
 
 #[cfg(test)]
 mod tests;

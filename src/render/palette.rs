@@ -6,6 +6,10 @@ use glam::{Vec3, Vec4};
 
 pub type Rgb = [u8; 3];
 
+pub fn color([r, g, b]: Rgb) -> egui::Color32 {
+    egui::Color32::from_rgb(r, g, b)
+}
+
 pub const SKY: Rgb = [86, 180, 233];
 pub const BLUE: Rgb = [0, 114, 178];
 pub const ORANGE: Rgb = [230, 159, 0];

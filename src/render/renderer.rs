@@ -11,7 +11,7 @@ use super::layer::{self, Layers};
 use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
-use super::{Compare, Look, Pane, Stock, UvLook, View, sheet};
+use super::{Compare, GpuCache, Look, Pane, UvLook, View, sheet};
 use crate::render::camera::Camera;
 use crate::support::choice::Choice;
 
@@ -90,21 +90,21 @@ impl Frame<'_> {
 }
 
 pub struct Renderer {
-    stock: Arc<Stock>,
+    cache: Arc<GpuCache>,
     layers: Option<Layers>,
     picture: Option<wgpu::TextureView>,
 }
 
 impl Renderer {
-    pub fn new(stock: Arc<Stock>) -> Self {
-        Self { stock, layers: None, picture: None }
+    pub fn new(cache: Arc<GpuCache>) -> Self {
+        Self { cache, layers: None, picture: None }
     }
 
     /// The picture, in sRGB with straight alpha. It is drawn over by the next call.
     pub fn draw(&mut self, frame: &Frame) -> wgpu::TextureView {
         let (cells, look) = (frame.cells(), frame.look);
         let (picture, mut encoder) = self.begin(frame.size, cells[0].size, look);
-        let (stock, layers) = (&*self.stock, self.layers.as_ref().expect("`begin` makes them"));
+        let (cache, layers) = (&*self.cache, self.layers.as_ref().expect("`begin` makes them"));
         let draw = |encoder: &mut wgpu::CommandEncoder, layer: usize, pane: &Pane, view: u32, with_overlays: bool| {
             let mut scene = SceneUniform::new(frame.camera, look, pane.surface.reading, layers.size);
             (scene.view, scene.object_space) =
@@ -112,13 +112,13 @@ impl Renderer {
             // Until a pane has its paint, the Material view is clay.
             let lights = pane.lights.as_deref().filter(|_| view == View::Material as u32);
             let mut pass =
-                layers.begin(stock, encoder, layer, &lights.map_or(scene, |lights| scene.under(lights, frame.camera)));
+                layers.begin(cache, encoder, layer, &lights.map_or(scene, |lights| scene.under(lights, frame.camera)));
             match lights {
-                Some(lights) => layer::draw_painted(&mut pass, stock, pane, lights, look, frame.camera),
-                None => layer::draw_surface(&mut pass, stock, pane, look),
+                Some(lights) => layer::draw_painted(&mut pass, cache, pane, lights, look, frame.camera),
+                None => layer::draw_surface(&mut pass, cache, pane, look),
             }
             if with_overlays {
-                layer::draw_overlays(&mut pass, stock, pane, look.overlays.iter().copied(), |batch| {
+                layer::draw_overlays(&mut pass, cache, pane, look.overlays.iter().copied(), |batch| {
                     look.shows(batch.object, batch.material)
                 });
             }
@@ -142,27 +142,27 @@ impl Renderer {
                 ComposeUniform { degrees, has_marks: has_marks.into(), light, ..plain(look, cell) },
             );
         }
-        stock.gpu.queue.submit([encoder.finish()]);
+        cache.gpu.queue.submit([encoder.finish()]);
         picture
     }
 
     /// One texture in 2D, with the islands and overlays of the faces that use it.
     pub fn draw_uv(&mut self, pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) -> wgpu::TextureView {
         let (picture, mut encoder) = self.begin(size, size, look);
-        let (stock, layers) = (&*self.stock, self.layers.as_ref().expect("`begin` makes them"));
-        let mut pass = layers.begin(stock, &mut encoder, 0, &sheet::scene(pane, look, uv, size));
-        sheet::draw(&mut pass, stock, pane, look, uv, size);
+        let (cache, layers) = (&*self.cache, self.layers.as_ref().expect("`begin` makes them"));
+        let mut pass = layers.begin(cache, &mut encoder, 0, &sheet::scene(pane, look, uv, size));
+        sheet::draw(&mut pass, cache, pane, look, uv, size);
         drop(pass);
         let cell = Cell { pane: 0, origin: UVec2::ZERO, size, columns: 0..size.x };
         self.compose(&mut encoder, &picture, &cell, plain(look, &cell));
-        stock.gpu.queue.submit([encoder.finish()]);
+        cache.gpu.queue.submit([encoder.finish()]);
         picture
     }
 
     /// The last pane drawn, as floats with premultiplied alpha.
     #[cfg(test)]
     pub fn read_layer(&self) -> Vec<Vec4> {
-        let gpu = &self.stock.gpu;
+        let gpu = &self.cache.gpu;
         let bytes = gpu.finish_reading(gpu.start_reading(self.layers.as_ref().unwrap().resolved[0].texture())).unwrap();
         let floats: Vec<f32> =
             bytes.as_chunks::<2>().0.iter().map(|&bytes| half::f16::from_le_bytes(bytes).to_f32()).collect();
@@ -171,7 +171,7 @@ impl Renderer {
 
     /// Makes sure of the targets, and clears the picture, which the cells may not quite fill.
     fn begin(&mut self, size: UVec2, layer_size: UVec2, look: &Look) -> (wgpu::TextureView, wgpu::CommandEncoder) {
-        let gpu = &self.stock.gpu;
+        let gpu = &self.cache.gpu;
         self.layers.take_if(|layers| layers.size != layer_size);
         self.layers.get_or_insert_with(|| Layers::new(gpu, layer_size));
         self.picture.take_if(|picture| UVec2::new(picture.texture().width(), picture.texture().height()) != size);
@@ -192,8 +192,8 @@ impl Renderer {
         cell: &Cell,
         uniform: ComposeUniform,
     ) {
-        let (Stock { gpu, pipelines, .. }, [first, second, marks]) =
-            (&*self.stock, &self.layers.as_ref().expect("`begin` makes them").resolved);
+        let (GpuCache { gpu, pipelines, .. }, [first, second, marks]) =
+            (&*self.cache, &self.layers.as_ref().expect("`begin` makes them").resolved);
         let uniform = gpu.buffer(wgpu::BufferUsages::UNIFORM, bytemuck::bytes_of(&uniform));
         let group = gpu.bind(
             &pipelines.compose_layout,

@@ -7,14 +7,14 @@ use super::buffers::Batch;
 use super::layer::{draw_overlays, set_scene, shown_batches};
 use super::uniforms::SceneUniform;
 use super::vertex::stream_of;
-use super::{Look, Overlay, Pane, Stock, UvLook};
+use super::{GpuCache, Look, Overlay, Pane, UvLook};
 use crate::model::normal_map::Wrap;
 use crate::render::camera::Camera;
 use crate::shading::asset::{Asset, Mapping, Uvs};
 use crate::support::choice::Choice;
 
 /// The islands are drawn once for each repeat, so a map that repeats more often shows only its middle ones.
-const MOST_REPEATS_A_SIDE: i32 = 6;
+const MAX_REPEATS_A_SIDE: i32 = 6;
 /// Islands that reach no further than this past a border need no repeat of their own.
 const OVERHANG: f32 = 1e-3;
 
@@ -47,15 +47,15 @@ pub fn scene(pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) -> SceneUniform
     SceneUniform::new(&Camera::default(), look, pane.surface.reading, size).in_uv_space(uv, uv.mapping(&pane.asset).uvs)
 }
 
-pub fn draw(pass: &mut RenderPass, stock: &Stock, pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) {
-    pass.set_pipeline(&stock.pipelines.sheet);
+pub fn draw(pass: &mut RenderPass, cache: &GpuCache, pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) {
+    pass.set_pipeline(&cache.pipelines.sheet);
     pass.set_bind_group(1, &pane.materials.groups[uv.material], &[]);
     pass.draw(0..4, 0..1);
 
     let mapping = uv.mapping(&pane.asset);
     let is_drawn = |overlay: &Overlay| match overlay {
         Overlay::Axes => false,
-        Overlay::Wireframe => uv.show_islands && !pane.asset.is_stand_in,
+        Overlay::Wireframe => uv.show_islands && !pane.asset.is_preview_mesh,
         other => look.overlays.contains(other) && mapping.uvs == Uvs::Main,
     };
     let shows = |batch: &&Batch| look.shows(batch.object, batch.material) && uv.shows(&pane.asset, batch.material);
@@ -69,8 +69,8 @@ pub fn draw(pass: &mut RenderPass, stock: &Stock, pane: &Pane, look: &Look, uv: 
         return;
     }
     for repeat in repeats {
-        set_scene(pass, stock, &scene(pane, look, &wrapping(uv, repeat, mapping.wrap), size));
-        draw_overlays(pass, stock, pane, Overlay::ALL.iter().copied().filter(is_drawn), shows);
+        set_scene(pass, cache, &scene(pane, look, &wrapping(uv, repeat, mapping.wrap), size));
+        draw_overlays(pass, cache, pane, Overlay::ALL.iter().copied().filter(is_drawn), shows);
     }
 }
 
@@ -79,8 +79,8 @@ fn repeats([low, high]: [Vec2; 2], wrap: [Wrap; 2]) -> Vec<IVec2> {
     let [along_u, along_v] = [0, 1].map(|axis| {
         let first = (low[axis] + OVERHANG).floor().clamp(-1e6, 1e6) as i32;
         let count = ((high[axis] - OVERHANG).floor().clamp(-1e6, 1e6) as i32 - first + 1).max(1);
-        let start = first + (count - MOST_REPEATS_A_SIDE).max(0) / 2;
-        if wrap[axis] == Wrap::Clamp { 0..1 } else { start..start + count.min(MOST_REPEATS_A_SIDE) }
+        let start = first + (count - MAX_REPEATS_A_SIDE).max(0) / 2;
+        if wrap[axis] == Wrap::Clamp { 0..1 } else { start..start + count.min(MAX_REPEATS_A_SIDE) }
     });
     along_u.flat_map(|u| along_v.clone().map(move |v| IVec2::new(u, v))).collect()
 }

@@ -1,6 +1,8 @@
 //! Mends the normal maps of clearcoats, on the mesh as the surface's own repair has left it.
 
-use super::{Declined, FixOptions, Fixed, Mended, fix};
+use super::fix::fix_surface;
+use super::outcome::{Declined, Fixed, Mended};
+use super::steps::FixOptions;
 use crate::analysis::coat;
 use crate::shading::asset::{Asset, CoatMap};
 use crate::shading::reading::Reading;
@@ -9,7 +11,7 @@ use crate::support::progress::Progress;
 
 pub fn mend(fixed: &mut Fixed, target: Reading, options: FixOptions, progress: &Progress) -> Result<()> {
     let Some((view, diagnosis)) = coat::diagnose(&fixed.asset, target, progress)? else { return Ok(()) };
-    let of_coats = fix(&view, &diagnosis, target, options, progress)?;
+    let of_coats = fix_surface(&view, &diagnosis, target, options, progress)?;
     let mut asset = Asset::clone(&fixed.asset);
     for (material, in_view) in asset.materials.iter_mut().zip(&view.materials) {
         if let Some((coat, map)) = material.coat.as_mut().zip(in_view.map.filter(|&map| of_coats.changed_maps[map])) {
@@ -17,10 +19,10 @@ pub fn mend(fixed: &mut Fixed, target: Reading, options: FixOptions, progress: &
         }
     }
     for mended in of_coats.mended {
-        let deeds = format!("{} in the clearcoat's normal map", mended.deeds);
+        let changes = format!("{} in the clearcoat's normal map", mended.changes);
         match fixed.mended.iter_mut().find(|known| known.code == mended.code) {
-            Some(known) => known.deeds += &format!("; {deeds}"),
-            None => fixed.mended.push(Mended { deeds, ..mended }),
+            Some(known) => known.changes += &format!("; {changes}"),
+            None => fixed.mended.push(Mended { changes, ..mended }),
         }
     }
     fixed.declined.extend(of_coats.declined.into_iter().map(Declined::of_coat));

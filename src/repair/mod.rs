@@ -5,44 +5,33 @@ mod convert;
 pub mod dilate;
 mod fix;
 mod heal;
+mod outcome;
 mod scales;
 mod steps;
+mod storage;
 
 pub use convert::{Conversion, Space, convert};
-pub use fix::{Declined, FixOptions, Fixed, Mended, fix};
+pub use outcome::{Declined, Fixed, Mended};
+pub use steps::FixOptions;
+pub use storage::Storage;
 
-use glam::{Vec3, Vec4};
+use crate::analysis::Diagnosis;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
-use crate::model::raster::Depth;
-use crate::support::math::scatter;
-
-/// How a repaired map is stored.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Storage {
-    pub depth: Depth,
-    /// Trades the banding of 8 bits for fine noise.
-    pub dither: bool,
-}
-
-impl Storage {
-    /// The `signed` colour to store for a vector, in the texel numbered `texel`.
-    #[inline]
-    fn color(self, vector: Vec3, alpha: f32, texel: usize) -> Vec4 {
-        let noise = |channel: u64| (scatter(texel as u64 * 3 + channel) - 0.5) * (2.0 / 255.0);
-        let dither = if self.dither && self.depth == Depth::Eight {
-            Vec3::new(noise(0), noise(1), noise(2))
-        } else {
-            Vec3::ZERO
-        };
-        crate::model::normal_map::color_of(vector + dither, alpha)
-    }
-
-    /// The same for a run of vectors with alpha, which starts at the texel numbered `first`.
-    fn turn_into_colors(self, first: usize, texels: &mut [Vec4]) {
-        for (number, texel) in (first..).zip(texels) {
-            *texel = self.color(texel.truncate(), texel.w, number);
-        }
-    }
+/// Mends the asset for `target`, the reading that it was diagnosed under.
+pub fn fix(
+    asset: &Asset,
+    diagnosis: &Diagnosis,
+    target: Reading,
+    options: FixOptions,
+    progress: &Progress,
+) -> Result<Fixed> {
+    let mut fixed = fix::fix_surface(asset, diagnosis, target, options, progress)?;
+    coats::mend(&mut fixed, target, FixOptions { heal: false, ..options }, progress)?;
+    Ok(fixed)
 }
 
 #[cfg(test)]

@@ -5,19 +5,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::Vec3;
 
 use super::convert::{Conversion, Space, convert};
-use super::steps::Workshop;
-use crate::analysis::shading::{Point, Spread};
+use super::steps::Repairer;
+use crate::analysis::shading::{Areas, Point};
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::NodeRules;
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::support::error::Result;
 use crate::support::math::{degrees_between, mean};
 
 /// The result is kept if at most this share of the error is left, and no object is worse off by so many degrees.
-const MOST_LEFT: f32 = 0.6;
+const MAX_LEFT: f32 = 0.6;
 const HARM_DEGREES: f32 = 1.0;
 
 pub struct Applied {
@@ -27,75 +27,75 @@ pub struct Applied {
 }
 
 /// `None` if that would not bring the asset nearer to what its maps mean.
-pub fn apply(workshop: &Workshop, asset: &Asset, objects: &[usize]) -> Result<Option<Applied>> {
-    workshop.progress.stage("Applying the scale", 0.55)?;
-    let (judge, baked) = (Judge::new(workshop, asset), baked_without_the_scale(workshop, asset, objects));
+pub fn apply(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Result<Option<Applied>> {
+    repairer.progress.stage("Applying the scale", 0.55)?;
+    let (reference, baked) = (Reference::new(repairer, asset), baked_without_the_scale(repairer, asset, objects));
     if !baked.is_empty() {
-        let converted = with_converted_maps(workshop, asset, objects, &baked)?;
-        if judge.approves(&converted) {
+        let converted = with_converted_maps(repairer, asset, objects, &baked)?;
+        if reference.prefers(&converted) {
             return Ok(Some(Applied { asset: converted, converted: baked }));
         }
     }
     let applied = asset.with_geometry(Geometry::new(asset.mesh().with_scales_applied(objects)));
-    Ok(judge.approves(&applied).then(|| Applied { asset: applied, converted: Vec::new() }))
+    Ok(reference.prefers(&applied).then(|| Applied { asset: applied, converted: Vec::new() }))
 }
 
-fn baked_without_the_scale(workshop: &Workshop, asset: &Asset, objects: &[usize]) -> Vec<usize> {
+fn baked_without_the_scale(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Vec<usize> {
     let (mesh, nodes) = (asset.mesh(), asset.geometry.nodes());
     let faces = objects
         .iter()
         .filter(|&&object| nodes[object].is_uneven)
         .flat_map(|&object| mesh.objects[object].faces.clone());
     let maps: BTreeSet<usize> = faces.filter_map(|face| asset.material_of(face).map).collect();
-    maps.into_iter().filter(|&map| workshop.diagnosis.maps[map].node_rules == Some(NodeRules::EXACT)).collect()
+    maps.into_iter().filter(|&map| repairer.diagnosis.maps[map].node_rules == Some(NodeRules::EXACT)).collect()
 }
 
 /// The mesh is cut into triangles first, as it will be in the file, since engines compute their tangents on those.
-fn with_converted_maps(workshop: &Workshop, asset: &Asset, objects: &[usize], maps: &[usize]) -> Result<Asset> {
-    let triangles = asset.mesh().triangulated(&asset.geometry.triangulation(workshop.target.diagonal));
+fn with_converted_maps(repairer: &Repairer, asset: &Asset, objects: &[usize], maps: &[usize]) -> Result<Asset> {
+    let triangles = asset.mesh().triangulated(&asset.geometry.triangulation(repairer.target.diagonal));
     let mut applied = asset.with_geometry(Geometry::new(triangles.with_scales_applied(objects)));
     for &map in maps {
         let job = Conversion {
             asset,
             map,
-            from: Space::Tangent(Surface::new(&asset.geometry, workshop.target.with_nodes(NodeRules::EXACT))),
-            to: Space::Tangent(Surface::new(&applied.geometry, workshop.target)),
-            storage: workshop.storage_for(&asset.maps[map]),
+            from: Space::Tangent(Surface::new(&asset.geometry, repairer.target.with_nodes(NodeRules::EXACT))),
+            to: Space::Tangent(Surface::new(&applied.geometry, repairer.target)),
+            storage: repairer.storage_for(&asset.maps[map]),
             padding: None,
             is_in_world: true,
         };
-        applied.maps[map] = NormalMap::in_memory(&asset.maps[map].name, convert(&job, workshop.progress)?.raster);
+        applied.maps[map] = NormalMap::in_memory(&asset.maps[map].name, convert(&job, repairer.progress)?.raster);
     }
     Ok(applied)
 }
 
 /// Knows what the maps mean at points all over the asset, and how far the target is from that now.
-struct Judge<'a> {
+struct Reference<'a> {
     asset: &'a Asset,
     drawn: Surface,
     points: Vec<Point>,
     meant: Vec<Vec3>,
 }
 
-impl<'a> Judge<'a> {
-    fn new(workshop: &Workshop, asset: &'a Asset) -> Self {
-        let points = Spread::over(asset).points(asset);
+impl<'a> Reference<'a> {
+    fn new(repairer: &Repairer, asset: &'a Asset) -> Self {
+        let points = Areas::over(asset).points(asset);
         let [exact, applied] = [NodeRules::EXACT, NodeRules::AS_APPLIED]
-            .map(|rules| Surface::new(&asset.geometry, workshop.target.with_nodes(rules)));
+            .map(|rules| Surface::new(&asset.geometry, repairer.target.with_nodes(rules)));
         let meant = |point: &Point| {
-            let rules = asset.material_of(point.face).map.and_then(|map| workshop.diagnosis.maps[map].node_rules);
+            let rules = asset.material_of(point.face).map.and_then(|map| repairer.diagnosis.maps[map].node_rules);
             let (patch, weights) = point.on(if rules == Some(NodeRules::EXACT) { &exact } else { &applied });
-            asset.shade(&patch, weights, workshop.target)
+            asset.shade(&patch, weights, repairer.target)
         };
         Self {
             asset,
-            drawn: Surface::new(&asset.geometry, workshop.target),
+            drawn: Surface::new(&asset.geometry, repairer.target),
             meant: points.iter().map(meant).collect(),
             points,
         }
     }
 
-    fn approves(&self, trial: &Asset) -> bool {
+    fn prefers(&self, trial: &Asset) -> bool {
         let (mesh, reading) = (self.asset.mesh(), self.drawn.reading);
         let surface = Surface::new(&trial.geometry, reading);
         // For each object, the error at each of its points before and after.
@@ -116,6 +116,6 @@ impl<'a> Judge<'a> {
         }
         let is_harmed = |own: &Vec<[f32; 2]>| mean(own.iter().map(|[before, after]| after - before)) > HARM_DEGREES;
         let [before, after] = [0, 1].map(|when| errors.values().flatten().map(|both| both[when]).sum::<f32>());
-        after < MOST_LEFT * before && !errors.values().any(is_harmed)
+        after < MAX_LEFT * before && !errors.values().any(is_harmed)
     }
 }

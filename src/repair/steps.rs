@@ -4,24 +4,32 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
-use super::Storage;
 use super::convert::{Conversion, Converted, Space, convert};
-use super::fix::FixOptions;
+use super::storage::Storage;
 use crate::analysis::meaning::{self, Meaning};
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Diagnosis, Finding, MapKind};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{Decoding, NormalMap};
+use crate::model::raster::Depth;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::{Basis, Reading};
-use crate::shading::tangents::{Ingredients, Recipe};
+use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::error::Result;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
 const PADDING: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FixOptions {
+    pub heal: bool,
+    /// By default, each map's own.
+    pub depth: Option<Depth>,
+    pub dither: bool,
+}
 
 /// The remedy of one finding.
 #[derive(Clone, Copy)]
@@ -40,7 +48,7 @@ impl<'a> Step<'a> {
 }
 
 /// Applies any choice of steps to the asset that was diagnosed: the loaded one, with its edits.
-pub struct Workshop<'a> {
+pub struct Repairer<'a> {
     pub asset: &'a Asset,
     pub diagnosis: &'a Diagnosis,
     /// The reading that the asset was diagnosed under, and is mended for.
@@ -51,7 +59,7 @@ pub struct Workshop<'a> {
     pub meshes: Memo<[Vec<usize>; 2], Arc<Geometry>>,
 }
 
-impl Workshop<'_> {
+impl Repairer<'_> {
     /// The asset's own mesh, unless a step changes it.
     pub fn mesh_after(&self, steps: &[Step]) -> Arc<Geometry> {
         if !steps.iter().any(|step| step.remedy.changes_mesh()) {

@@ -1,11 +1,11 @@
 use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 
-use super::convert::{Converted, Trouble};
+use super::convert::{Converted, TexelFault};
 use super::*;
 use crate::analysis::Code;
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::{Flip, NormalMap, color_of};
-use crate::model::raster::Raster;
+use crate::model::raster::{Depth, Raster};
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -51,7 +51,7 @@ fn converting_gives_the_bake_for_the_target() {
     for (from, source) in readings.iter().zip(&bakes) {
         for (to, target) in readings.iter().zip(&bakes) {
             let result = converted(source, *from, *to);
-            assert!(result.troubles.is_empty());
+            assert!(result.faults.is_empty());
             assert!(distance(result.raster, target) < 0.01, "{from:?} to {to:?}");
         }
     }
@@ -72,7 +72,7 @@ fn uvs_outside_the_first_tile_convert_the_same() {
     let part = shapes::cross_box(false);
     let moved = Model::from(part.clone().within(Vec2::new(2.5, -1.25), 1.0));
     let result = converted(&moved.bake(128, Some(PLAIN), Depth::Sixteen, 4), Some(PLAIN), None);
-    assert!(result.troubles.is_empty() && distance(result.raster, &moved.bake(128, None, Depth::Sixteen, 4)) < 0.01);
+    assert!(result.faults.is_empty() && distance(result.raster, &moved.bake(128, None, Depth::Sixteen, 4)) < 0.01);
 }
 
 #[test]
@@ -89,9 +89,9 @@ fn a_triangle_that_misses_every_texel_centre_still_gets_its_texels() {
 #[test]
 fn texels_that_cannot_be_right_are_reported() {
     let kinds = |result: Converted| {
-        assert_eq!(result.remarks().is_empty(), result.troubles.is_empty());
-        [Trouble::Conflict, Trouble::NegativeZ, Trouble::Singular]
-            .map(|kind| result.troubles.iter().any(|(_, own)| *own == kind))
+        assert_eq!(result.remarks().is_empty(), result.faults.is_empty());
+        [TexelFault::Conflict, TexelFault::NegativeZ, TexelFault::Singular]
+            .map(|kind| result.faults.iter().any(|(_, own)| *own == kind))
     };
     let mirrored = Model::from(shapes::shield(false)).baked(64, PLAIN);
     assert_eq!(kinds(converted(&mirrored, Some(PLAIN), None)), [true, false, false]);

@@ -228,7 +228,7 @@ fn rounded(value: f32) -> f64 {
 }
 
 fn material_names(asset: &Asset, map: usize) -> Vec<String> {
-    asset.users_of(map).filter(|_| !asset.is_stand_in).map(|material| material.name.clone()).collect()
+    asset.users_of(map).filter(|_| !asset.is_preview_mesh).map(|material| material.name.clone()).collect()
 }
 
 fn in_world(asset: &Asset, place: &analysis::Place) -> [f64; 3] {
@@ -247,7 +247,12 @@ impl Finding {
             map: finding.map.map(|map| asset.maps[map].name.clone()).or(finding.coat.clone()),
             message: finding.message.clone(),
             fix: finding.fix.clone(),
-            places: finding.places.iter().filter(|_| !asset.is_stand_in).map(|place| in_world(asset, place)).collect(),
+            places: finding
+                .places
+                .iter()
+                .filter(|_| !asset.is_preview_mesh)
+                .map(|place| in_world(asset, place))
+                .collect(),
             title: finding.title(),
             is_mendable: finding.is_mendable(),
         }
@@ -292,7 +297,7 @@ impl Report {
         let (mesh, reading) = (asset.mesh(), diagnosis.reading);
         Self {
             path: asset.path.display().to_string(),
-            triangles: if asset.is_stand_in { 0 } else { mesh.triangle_count() },
+            triangles: if asset.is_preview_mesh { 0 } else { mesh.triangle_count() },
             reading: ReadAs {
                 engine: reader.engine.map(|engine| engine.name),
                 basis: reading.basis.name(),

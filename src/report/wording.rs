@@ -6,7 +6,7 @@ use crate::shading::reading::{Basis, Green};
 use crate::support::choice::Choice;
 use crate::support::words::{counted, listed, percent};
 
-const MOST_NAMES: usize = 3;
+const MAX_NAMES: usize = 3;
 /// A clean bake stays below this, unless it is busy or has few texels.
 const REASSURE_FROM_DEGREES: f32 = 2.0;
 
@@ -43,7 +43,7 @@ impl CauseEntry {
 }
 
 pub fn materials_in_words(labels: &[impl AsRef<str>]) -> String {
-    listed(labels, MOST_NAMES)
+    listed(labels, MAX_NAMES)
 }
 
 /// For an asset without problems whose mean seam angle still looks large, where the maps' detail explains it.

@@ -7,7 +7,7 @@ use glam::{Mat3, Mat3A, Vec2, Vec3, Vec3A};
 use crate::model::mesh::{Mesh, Node, Triangulation};
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::{BackFace, Basis, Bitangent, Green, PixelFrame, Reading, Transform};
-use crate::shading::tangents::{Frames, Ingredients};
+use crate::shading::tangents::{FrameInputs, Frames};
 use crate::support::lanes::Vectors;
 use crate::support::math::{barycentric, blend, direction};
 

@@ -9,7 +9,7 @@ use crate::model::mesh::{Diagonal, Mesh, Node, Triangulation};
 use crate::model::topology::smoothing::{Smoothing, corner_normals};
 use crate::model::topology::{Stage, Topology, weld};
 use crate::shading::reading::Reading;
-use crate::shading::tangents::{self, Frames, Ingredients, Recipe};
+use crate::shading::tangents::{self, FrameInputs, Frames, Recipe};
 use crate::support::memo::Memo;
 
 #[derive(Default)]
@@ -87,7 +87,7 @@ impl Geometry {
     }
 }
 
-impl Ingredients for Geometry {
+impl FrameInputs for Geometry {
     fn mesh(&self) -> &Mesh {
         &self.mesh
     }

@@ -11,10 +11,10 @@ use crate::shading::asset::Asset;
 use crate::support::math::{scatter, uv_determinant};
 
 /// Where UVs cover a map more often than this, a sample of the large triangles stands for all of them.
-const MOST_LAYERS: f32 = 64.0;
+const MAX_LAYERS: f32 = 64.0;
 /// Triangles are rasterised in parts, each into a [`Coverage`] of its own.
-const MOST_PARTS: usize = 8;
-const LEAST_TRIANGLES_A_PART: usize = 4096;
+const MAX_PARTS: usize = 8;
+const MIN_TRIANGLES_A_PART: usize = 4096;
 
 /// A triangle in texel units, y down.
 #[derive(Clone, Copy)]
@@ -31,7 +31,7 @@ pub struct Layout<'a> {
     map: usize,
     pub triangles: Vec<u32>,
     /// The map is tiled or stacked so often that some triangles were left out.
-    pub is_thinned: bool,
+    pub is_subsampled: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -61,13 +61,13 @@ impl<'a> Layout<'a> {
             let height = (uvs[0].y - uvs[1].y).abs().max((uvs[0].y - uvs[2].y).abs());
             (uv_determinant(uvs).abs() / 2.0 + height / 1024.0).min(2.0)
         };
-        let is_thinned =
-            triangles.par_iter().map(|&t| (cost(t) * 1e9) as u64).sum::<u64>() > (MOST_LAYERS * 1e9) as u64;
-        if is_thinned {
-            let allowance = MOST_LAYERS / triangles.len() as f32;
+        let is_subsampled =
+            triangles.par_iter().map(|&t| (cost(t) * 1e9) as u64).sum::<u64>() > (MAX_LAYERS * 1e9) as u64;
+        if is_subsampled {
+            let allowance = MAX_LAYERS / triangles.len() as f32;
             triangles.retain(|&t| scatter(t.into()) * cost(t) < allowance);
         }
-        Self { asset, cut, map, triangles, is_thinned }
+        Self { asset, cut, map, triangles, is_subsampled }
     }
 
     #[inline]
@@ -137,8 +137,8 @@ impl Coverage {
             triangles.iter().for_each(|&triangle| coverage.add(layout.in_texels(triangle), width, height));
             coverage
         };
-        let triangles = if layout.asset.is_stand_in { &[] } else { &layout.triangles[..] };
-        let share = triangles.len().div_ceil(MOST_PARTS).max(LEAST_TRIANGLES_A_PART);
+        let triangles = if layout.asset.is_preview_mesh { &[] } else { &layout.triangles[..] };
+        let share = triangles.len().div_ceil(MAX_PARTS).max(MIN_TRIANGLES_A_PART);
         let mut coverage = triangles.par_chunks(share).map(of_some).reduce_with(Self::union).unwrap_or_else(empty);
         if coverage.0.iter().all(|&word| word == 0) {
             coverage.fill(0..width * height);

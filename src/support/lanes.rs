@@ -9,7 +9,7 @@ use super::math::direction;
 
 pub const LANES: usize = 4;
 
-/// What a frame is built from: a [`Vec3A`], or a [`Quartet`].
+/// What a frame is built from: a [`Vec3A`], or a [`FourVectors`].
 pub trait Vectors:
     Copy
     + From<Vec3A>
@@ -73,13 +73,13 @@ impl Vectors for Vec3A {
 
 /// Four vectors, with a register for each axis.
 #[derive(Clone, Copy, Debug)]
-pub struct Quartet {
+pub struct FourVectors {
     pub x: f32x4,
     pub y: f32x4,
     pub z: f32x4,
 }
 
-impl Quartet {
+impl FourVectors {
     #[inline(always)]
     pub fn of(vectors: [Vec3A; LANES]) -> Self {
         let [x, y, z, _] = f32x4::transpose(bytemuck::cast(vectors));
@@ -97,14 +97,14 @@ impl Quartet {
     }
 }
 
-impl From<Vec3A> for Quartet {
+impl From<Vec3A> for FourVectors {
     #[inline(always)]
     fn from(vector: Vec3A) -> Self {
         Self { x: vector.x.into(), y: vector.y.into(), z: vector.z.into() }
     }
 }
 
-impl Add for Quartet {
+impl Add for FourVectors {
     type Output = Self;
 
     #[inline(always)]
@@ -113,7 +113,7 @@ impl Add for Quartet {
     }
 }
 
-impl Sub for Quartet {
+impl Sub for FourVectors {
     type Output = Self;
 
     #[inline(always)]
@@ -122,7 +122,7 @@ impl Sub for Quartet {
     }
 }
 
-impl Mul<f32x4> for Quartet {
+impl Mul<f32x4> for FourVectors {
     type Output = Self;
 
     #[inline(always)]
@@ -131,7 +131,7 @@ impl Mul<f32x4> for Quartet {
     }
 }
 
-impl Div<f32x4> for Quartet {
+impl Div<f32x4> for FourVectors {
     type Output = Self;
 
     #[inline(always)]
@@ -140,7 +140,7 @@ impl Div<f32x4> for Quartet {
     }
 }
 
-impl Vectors for Quartet {
+impl Vectors for FourVectors {
     type Number = f32x4;
 
     #[inline(always)]
@@ -184,7 +184,7 @@ mod tests {
         let slanted = Vec3A::new(1.0, -2.0, 3.0);
         for odd in [Vec3A::Y, Vec3A::ZERO, slanted * 1e-25, slanted * 1e25] {
             let vectors = [slanted, odd, Vec3A::NEG_Z, Vec3A::new(0.2, 0.1, -4.0)];
-            let together = Quartet::of(vectors).unit().across(Vec3A::X.into()).cross(slanted.into());
+            let together = FourVectors::of(vectors).unit().across(Vec3A::X.into()).cross(slanted.into());
             for (found, vector) in together.apart().into_iter().zip(vectors) {
                 let expected = vector.unit().across(Vec3A::X).cross(slanted);
                 assert!(found.abs_diff_eq(expected, 1e-5), "{found} is not {expected}");

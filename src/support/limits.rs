@@ -9,7 +9,7 @@ pub const TEXELS_A_SIDE: u32 = 16_384;
 pub const FILE_BYTES: u64 = 2 << 30;
 pub const NODE_DEPTH: usize = 1_024;
 /// Readings that can be shown at once.
-pub const MOST_PANES: usize = 4;
+pub const MAX_PANES: usize = 4;
 pub const ZIP_ENTRIES: usize = 20_000;
 pub const ZIP_BYTES: u64 = 8 << 30;
 

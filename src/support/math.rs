@@ -106,7 +106,7 @@ pub fn scatter(seed: u64) -> f32 {
 }
 
 /// At most `most` items, spread over all of them.
-pub fn thinned<T: Copy>(items: &[T], most: usize) -> Vec<T> {
+pub fn subsample<T: Copy>(items: &[T], most: usize) -> Vec<T> {
     let keep = most as f32 / items.len() as f32;
     items.iter().enumerate().filter(|(i, _)| scatter(*i as u64) < keep).map(|(_, &item)| item).collect()
 }

@@ -2,11 +2,11 @@
 
 pub mod choice;
 pub mod error;
+pub mod in_parallel;
 pub mod lanes;
 pub mod limits;
 pub mod math;
 pub mod memo;
 pub mod memory;
 pub mod progress;
-pub mod side_by_side;
 pub mod words;

@@ -75,7 +75,7 @@ pub fn shared_out(asset: &Asset, maps: Vec<NormalMap>) -> Asset {
 
 /// The asset with MikkTSpace tangents stored in it, after `change` has had each vertex's.
 pub fn with_stored_tangents(asset: &Asset, change: impl Fn(usize, Vec4) -> Vec4) -> Asset {
-    use crate::shading::tangents::{Ingredients, Recipe};
+    use crate::shading::tangents::{FrameInputs, Recipe};
     let frames = asset.geometry.frames(Recipe::MikktspaceThroughOldIndices(Default::default()));
     let tangents = frames.tangents.iter().enumerate().map(|(vertex, &tangent)| change(vertex, tangent)).collect();
     asset.with_geometry(Geometry::new(Mesh { tangents, ..asset.mesh().clone() }))

@@ -186,7 +186,7 @@ pub fn asset_of(mesh: Mesh, map: Raster) -> Asset {
     Asset {
         path: "model.obj".into(),
         geometry: Geometry::new(mesh),
-        is_stand_in: false,
+        is_preview_mesh: false,
         materials,
         maps: vec![NormalMap::in_memory("bake.png", map)],
         notes: Vec::new(),

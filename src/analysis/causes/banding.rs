@@ -2,33 +2,33 @@
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::{Code, Finding};
 use crate::model::raster::{Depth, Raster};
-use crate::support::math::{quantile, thinned};
+use crate::support::math::{quantile, subsample};
 use crate::support::words::percent;
 
 const POINTS: usize = 500;
 /// Narrower terraces run together into a curve.
-const LEAST_WIDTH: usize = 6;
-const MOST_WIDTH: usize = 512;
-const LEAST_SHARE: f32 = 0.25;
+const MIN_WIDTH: usize = 6;
+const MAX_WIDTH: usize = 512;
+const MIN_SHARE: f32 = 0.25;
 /// One step of 8 bits turns a normal by this much.
 const STEP_DEGREES: f32 = 0.45;
 
 pub fn find(case: &Case) -> Option<Finding> {
     let map = Some(case.map()).filter(|map| map.raster.depth() == Depth::Eight)?;
-    let points = thinned(&case.uvs().collect::<Vec<_>>(), POINTS);
+    let points = subsample(&case.uvs().collect::<Vec<_>>(), POINTS);
     let terrace = |&(face, uv): &(usize, glam::Vec2)| {
         let texel = map.texel_under(map.raster.texels_from_uv(uv), case.asset.material_of(face).wrap);
         let widths =
             [(0, 0), (0, 1), (1, 0), (1, 1)].map(|(channel, axis)| terrace_width(&map.raster, texel, channel, axis));
         // The shading steps wherever either channel does, so the narrowest terrace is the one that is seen.
         let narrowest = widths.into_iter().flatten().min()?;
-        (narrowest >= LEAST_WIDTH && is_calm(&map.raster, texel)).then_some((face, narrowest as f32))
+        (narrowest >= MIN_WIDTH && is_calm(&map.raster, texel)).then_some((face, narrowest as f32))
     };
     let banded: Vec<(usize, f32)> = points.iter().filter_map(terrace).collect();
-    let part = Some(banded.len() as f32 / points.len() as f32).filter(|&part| part > LEAST_SHARE)?;
+    let part = Some(banded.len() as f32 / points.len() as f32).filter(|&part| part > MIN_SHARE)?;
     let message = format!(
         "On {} of the map a gentle curve is stored as terraces, about {:.0} texels wide. Each is a step of {STEP_DEGREES}°, which shows as a band on a polished surface.",
         percent(part),
@@ -36,7 +36,9 @@ pub fn find(case: &Case) -> Option<Finding> {
     );
     let fix = "Bake at 16 bits (Blender: tick 32-bit Float on the new image), and export at 16 bits, or as 8 bits + dithering in Substance Painter.";
     let effect = Effect::new(STEP_DEGREES, part, case.chart.part).as_step();
-    Some(Finding::new(Code::Banding, effect, message, fix).near_faces(&case.asset, banded).seen_in(Sight::Reflection))
+    Some(
+        Finding::new(Code::Banding, effect, message, fix).near_faces(&case.asset, banded).seen_in(BestView::Reflection),
+    )
 }
 
 fn byte(raster: &Raster, texel: usize, channel: usize) -> i32 {
@@ -46,7 +48,7 @@ fn byte(raster: &Raster, texel: usize, channel: usize) -> i32 {
 /// Whether red and green change by at most a step or two nearby, as they do on a terrace and not under grain.
 fn is_calm(raster: &Raster, texel: usize) -> bool {
     let total = raster.width * raster.height;
-    let near = [LEAST_WIDTH, LEAST_WIDTH * raster.width].map(|stride| (texel + stride) % total);
+    let near = [MIN_WIDTH, MIN_WIDTH * raster.width].map(|stride| (texel + stride) % total);
     near.into_iter()
         .all(|other| (0..2).all(|channel| byte(raster, texel, channel).abs_diff(byte(raster, other, channel)) <= 1))
 }
@@ -58,9 +60,9 @@ fn terrace_width(raster: &Raster, texel: usize, channel: usize, axis: usize) -> 
         if axis == 0 { (texel % raster.width, raster.width) } else { (texel / raster.width, raster.height) };
     let end = |room: usize, other: &dyn Fn(usize) -> usize| {
         let step_at = |distance: usize| byte(raster, other(distance), channel) - value;
-        let distance = (1..=room.min(MOST_WIDTH)).find(|&distance| step_at(distance) != 0)?;
+        let distance = (1..=room.min(MAX_WIDTH)).find(|&distance| step_at(distance) != 0)?;
         // A speck of dither ends a run too, but begins no terrace.
-        let goes_on = (distance..(distance + LEAST_WIDTH).min(room + 1)).all(|next| step_at(next) != 0);
+        let goes_on = (distance..(distance + MIN_WIDTH).min(room + 1)).all(|next| step_at(next) != 0);
         goes_on.then(|| (distance, step_at(distance)))
     };
     let (back, down) = end(at, &|distance| texel - distance * stride)?;

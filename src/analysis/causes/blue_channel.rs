@@ -17,7 +17,7 @@ use crate::support::words::percent;
 
 /// Rounding alone leaves Z this far below zero on a normal that lies along the surface.
 const INWARD_Z: f32 = -0.02;
-const LEAST_INWARD_SHARE: f32 = 0.0005;
+const MIN_INWARD_SHARE: f32 = 0.0005;
 
 pub fn find_mix_up(case: &Case) -> Option<Finding> {
     let decoding = case.meaning.decoding;
@@ -62,7 +62,7 @@ pub fn find_other_encoding(case: &Case) -> Option<Finding> {
 
 pub fn find_negative_z(case: &Case) -> Option<Finding> {
     let is_inward = |vector: Vec3| vector.z < INWARD_Z;
-    let inward = Some(share(case.vectors().map(is_inward))).filter(|&inward| inward > LEAST_INWARD_SHARE)?;
+    let inward = Some(share(case.vectors().map(is_inward))).filter(|&inward| inward > MIN_INWARD_SHARE)?;
     let effect = effect_of_rebuilding_z(case, is_inward);
     let (effect, outcome) = match case.chosen().z {
         ZRule::Rebuilt => (effect, "This reader rebuilds Z, so it turns them round."),

@@ -15,22 +15,22 @@ const SAMPLES: usize = 600;
 /// Bricks and planks have steps of their own, at even fractions of the map. The border is compared with these lines.
 const INNER_LINES: usize = 64;
 const STEP_OVER_INNER: f32 = 1.5;
-const LEAST_STEP_DEGREES: f32 = 2.0;
-const LEAST_SIDE: usize = 16;
+const MIN_STEP_DEGREES: f32 = 2.0;
+const MIN_SIDE: usize = 16;
 const BORDERS: [&str; 2] = ["left and right", "top and bottom"];
 
 pub fn find(case: &Case) -> Option<Finding> {
-    if case.map().raster.size().min_element() < LEAST_SIDE as u32 {
+    if case.map().raster.size().min_element() < MIN_SIDE as u32 {
         return None;
     }
     let (mut lines, mut steps_found, mut names) = (Vec::new(), Vec::new(), Vec::new());
     for (axis, name) in BORDERS.into_iter().enumerate() {
-        let own = if case.asset.is_stand_in {
+        let own = if case.asset.is_preview_mesh {
             Vec::new()
         } else {
             tile_borders::across(&case.asset, &case.chart.faces, axis)
         };
-        let positions = if case.asset.is_stand_in { steps(SAMPLES).collect() } else { positions_on(&own, axis) };
+        let positions = if case.asset.is_preview_mesh { steps(SAMPLES).collect() } else { positions_on(&own, axis) };
         if let Some(degrees) = step_at_border(case.map(), axis, &positions) {
             steps_found.push((degrees, own.iter().map(Line::length).sum::<f32>().max(f32::MIN_POSITIVE)));
             names.push(name);
@@ -38,11 +38,11 @@ pub fn find(case: &Case) -> Option<Finding> {
         }
     }
     // Alone, only an image that is drawn as a pattern is taken to be meant for tiling.
-    if names.is_empty() || (case.asset.is_stand_in && !is_evenly_busy(case)) {
+    if names.is_empty() || (case.asset.is_preview_mesh && !is_evenly_busy(case)) {
         return None;
     }
     let degrees = weighted_mean(steps_found.iter().copied());
-    let (effect, outcome) = if case.asset.is_stand_in {
+    let (effect, outcome) = if case.asset.is_preview_mesh {
         (Effect::NONE, "If the map is meant to tile, that draws a line at every repeat.")
     } else {
         let effect = case.effect_of_seam(degrees, lines.iter().map(Line::length).sum());
@@ -79,7 +79,7 @@ fn step_at_border(map: &NormalMap, axis: usize, positions: &[f32]) -> Option<f32
     // A groove along the border is uneven beside it too.
     let in_groove = 2.0 * mean([2.0, size - 2.0].map(step_at));
     let step = step_at(0.0);
-    (step > LEAST_STEP_DEGREES && step > STEP_OVER_INNER * inner.fold(in_groove, f32::max)).then_some(step)
+    (step > MIN_STEP_DEGREES && step > STEP_OVER_INNER * inner.fold(in_groove, f32::max)).then_some(step)
 }
 
 /// How far the lean jumps before the texel column or row `line`, beyond its trend. A jump across the line that is the

@@ -22,9 +22,9 @@ const WRONG_DEGREES: f32 = 90.0;
 /// Of 120°. Smooth normals on a cube are 55° from its faces at the corners, but far less on average.
 const INWARD_COSINE: f32 = -0.5;
 /// Normals are taken to be rotated only if they lie this far from their faces, and a rotation more than halves that.
-const LEAST_ROTATED_DEGREES: f32 = 15.0;
+const MIN_ROTATED_DEGREES: f32 = 15.0;
 /// Where the faces round a vertex cancel to less than this, as on a two-sided card, any normal is as good as another.
-const LEAST_AGREEMENT: f32 = 0.2;
+const MIN_AGREEMENT: f32 = 0.2;
 
 /// What is wrong with each face, and the normals that put it right.
 struct Faults {
@@ -36,7 +36,7 @@ struct Faults {
 }
 
 pub fn find(survey: &Survey) -> Option<Finding> {
-    let asset = Some(survey.asset).filter(|asset| !asset.is_stand_in)?;
+    let asset = Some(survey.asset).filter(|asset| !asset.is_preview_mesh)?;
     finding_of(survey, Faults::of(asset))
 }
 
@@ -45,7 +45,7 @@ pub fn find_by_the_maps(survey: &Survey, cases: &[Case]) -> Option<Finding> {
     let (asset, mesh) = (survey.asset, survey.asset.mesh());
     let is_dented: Vec<bool> =
         cases.iter().map(|case| case.axes.axes.is_some_and(|axes| axes.opposite().is_convention())).collect();
-    if asset.is_stand_in || !is_dented.contains(&true) {
+    if asset.is_preview_mesh || !is_dented.contains(&true) {
         return None;
     }
     let is_under_dents = |face: usize| asset.material_of(face).map.is_some_and(|map| is_dented[map]);
@@ -132,7 +132,7 @@ impl Faults {
             )
         };
         let now = off(Mat3::IDENTITY);
-        if now < LEAST_ROTATED_DEGREES || off(-Mat3::IDENTITY) < LEAST_ROTATED_DEGREES * 2.0 {
+        if now < MIN_ROTATED_DEGREES || off(-Mat3::IDENTITY) < MIN_ROTATED_DEGREES * 2.0 {
             return;
         }
         let turn = best_rotation(&pairs);
@@ -166,7 +166,7 @@ impl Faults {
         suspects.iter().flat_map(|(face, _)| mesh.corners(*face)).for_each(|corner| around[vertex(corner)].2 = true);
         for (corner, normal) in self.normals.get_or_insert_with(|| mesh.corner_normals()).iter_mut().enumerate() {
             let (sum, area, is_suspect) = around[vertex(corner)];
-            if is_suspect && sum.dot(*normal) < -LEAST_AGREEMENT * area {
+            if is_suspect && sum.dot(*normal) < -MIN_AGREEMENT * area {
                 (*normal, self.is_inward[mesh.face_of(corner)]) = (-*normal, true);
             }
         }

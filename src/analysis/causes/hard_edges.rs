@@ -6,10 +6,10 @@ use crate::analysis::{Code, Finding};
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::support::math::{degrees_between, mean, steps, thinned, weighted_mean};
+use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
 use crate::support::words::counted;
 
-const MOST_EDGES: usize = 20_000;
+const MAX_EDGES: usize = 20_000;
 /// The line is about two texels wide, where a seam is seen as a broad band.
 const SHARE_OF_A_SEAM: f32 = 0.25;
 
@@ -19,7 +19,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     if all.is_empty() || !case.is_filtered() || case.is_tiling() {
         return None;
     }
-    let (uncut, surface) = (thinned(&all, MOST_EDGES), Surface::new(&case.asset.geometry, case.basis().reading));
+    let (uncut, surface) = (subsample(&all, MAX_EDGES), Surface::new(&case.asset.geometry, case.basis().reading));
     let smeared: Vec<(Edge, f32)> =
         uncut.iter().filter_map(|edge| Some((*edge, smear(&case.asset, &surface, edge)?))).collect();
     if smeared.is_empty() {

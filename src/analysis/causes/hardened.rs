@@ -5,7 +5,7 @@
 
 use super::normals::{ADVICE, off_the_faces};
 use crate::analysis::case::Case;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::{bend, measure};
 use crate::analysis::shading::Point;
@@ -20,10 +20,10 @@ use crate::shading::reading::{Basis, Green, Reading};
 use crate::support::math::{degrees_between, weighted_mean};
 use crate::support::words::counted;
 
-const LEAST_BEND_DEGREES: f32 = 20.0;
+const MIN_BEND_DEGREES: f32 = 20.0;
 /// An edge opens too far from this many times its bend.
 const TOO_FAR: f32 = 1.3;
-const LEAST_SHARE: f32 = 0.25;
+const MIN_SHARE: f32 = 0.25;
 /// With those edges soft, the shading must come this much nearer to the flat faces.
 const FLATTER: f32 = 0.75;
 
@@ -46,7 +46,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         .map(|(edge, angle)| (*edge, angle / bend(&asset, edge) - TOO_FAR));
     let excess: Vec<(Edge, f32)> = excess.collect();
     let share_too_far = weighted_mean(excess.iter().map(|(edge, excess)| (f32::from(*excess > 0.0), edge.length)));
-    if for_up.abs() < HINT || share_too_far < LEAST_SHARE {
+    if for_up.abs() < HINT || share_too_far < MIN_SHARE {
         return None;
     }
 
@@ -57,7 +57,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         asset
             .mesh()
             .corners(face)
-            .any(|c| degrees_between(asset.mesh().normal(c), softened.mesh.normal(c)) > LEAST_BEND_DEGREES / 2.0)
+            .any(|c| degrees_between(asset.mesh().normal(c), softened.mesh.normal(c)) > MIN_BEND_DEGREES / 2.0)
     };
     let points: Vec<Point> = case.chart.points.iter().copied().filter(|point| is_changed(point.face)).collect();
     let [before, after] =
@@ -71,10 +71,10 @@ pub fn find(case: &Case) -> Option<Finding> {
     );
     let remedy = Remedy::RestoreNormals(softened);
     let finding = Finding::new(Code::NormalsChanged, case.effect_of(&remedy), message, ADVICE);
-    Some(finding.at_edges(&case.asset, excess).seen_in(Sight::Reflection).undone_by(remedy))
+    Some(finding.at_edges(&case.asset, excess).seen_in(BestView::Reflection).undone_by(remedy))
 }
 
 /// Where another material begins, only one side leans, and that says nothing about the edge.
 fn is_own_hard_cut(case: &Case, edge: &Edge) -> bool {
-    edge.breaks.uv && case.has_both_sides_of(edge) && bend(&case.asset, edge) > LEAST_BEND_DEGREES
+    edge.breaks.uv && case.has_both_sides_of(edge) && bend(&case.asset, edge) > MIN_BEND_DEGREES
 }

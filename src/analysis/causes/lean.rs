@@ -4,24 +4,24 @@ use glam::{Vec2, Vec3};
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::ROUNDING_DEGREES;
 use crate::analysis::{Code, Finding};
 use crate::model::normal_map::{Curve, Decoding, Encoding, sample_colors, sample_texels};
-use crate::support::math::{degrees_between, mean, quantile, share, thinned};
+use crate::support::math::{degrees_between, mean, quantile, share, subsample};
 use crate::support::words::percent;
 
 /// A vector that leans by more, about 6°, may be a slope that was meant, so more than its share must speak for it.
-const MOST_PLAIN_LEAN: f32 = 0.1;
+const MAX_PLAIN_LEAN: f32 = 0.1;
 /// About 20°.
-const MOST_LEAN: f32 = 0.35;
+const MAX_LEAN: f32 = 0.35;
 /// One value must fill this much of the used texels, or of the unused ones, to be the map's flat.
-const LEAST_SHARE: f32 = 0.25;
+const MIN_SHARE: f32 = 0.25;
 /// 127 and 128 are equally near to flat, and as near as 8 bits can be.
-const LEAST_DEGREES: f32 = 0.5;
+const MIN_DEGREES: f32 = 0.5;
 /// A sound map's median or background may lean by this much.
-const LEAST_DEGREES_OF_A_GUESS: f32 = 2.0;
+const MIN_DEGREES_OF_A_GUESS: f32 = 2.0;
 /// A guess may be off by this much.
 const DOUBT_DEGREES: f32 = 1.0;
 /// A curve bends red and green alike, so they differ by less than this.
@@ -31,12 +31,12 @@ const ADVICE: &str = "Keep colour profiles and Levels away from the map (Blender
 
 pub fn find(case: &Case) -> Option<Finding> {
     let commonest = commonest_near_flat(case.vectors(), case.colors.sampled.len());
-    if let Some((flat, area)) = commonest.filter(|(flat, _)| flat.length() < MOST_PLAIN_LEAN) {
+    if let Some((flat, area)) = commonest.filter(|(flat, _)| flat.length() < MAX_PLAIN_LEAN) {
         return of_flat_areas(case, flat, area);
     }
     let median = case.colors.median(case.meaning.decoding).truncate();
     let guesses = [commonest.map(|(flat, _)| flat), background(case), Some(median)].into_iter().flatten();
-    let mut leaning = guesses.filter(|&flat| degrees_of(flat) > LEAST_DEGREES_OF_A_GUESS && flat.length() < MOST_LEAN);
+    let mut leaning = guesses.filter(|&flat| degrees_of(flat) > MIN_DEGREES_OF_A_GUESS && flat.length() < MAX_LEAN);
     leaning.find_map(|flat| of_the_whole_map(case, flat, median))
 }
 
@@ -52,13 +52,13 @@ fn bytes_of(flat: Vec2) -> [u8; 2] {
 fn commonest_near_flat(vectors: impl Iterator<Item = Vec3>, total: usize) -> Option<(Vec2, f32)> {
     // For each red and green byte: how many texels hold them, and the first one's lean.
     let mut counts = vec![(0_u32, Vec2::ZERO); 1 << 16];
-    for lean in vectors.filter(|v| v.z > 0.0).map(Vec3::truncate).filter(|lean| lean.length() < MOST_LEAN) {
+    for lean in vectors.filter(|v| v.z > 0.0).map(Vec3::truncate).filter(|lean| lean.length() < MAX_LEAN) {
         let (count, first) = &mut counts[usize::from(u16::from_be_bytes(bytes_of(lean)))];
         *first = if *count == 0 { lean } else { *first };
         *count += 1;
     }
     let (count, flat) = counts.into_iter().filter(|(count, _)| *count > 0).max_by_key(|(count, _)| *count)?;
-    Some((flat, count as f32 / total as f32)).filter(|(_, area)| *area >= LEAST_SHARE)
+    Some((flat, count as f32 / total as f32)).filter(|(_, area)| *area >= MIN_SHARE)
 }
 
 /// Bakers fill what lies outside the islands with flat.
@@ -69,7 +69,7 @@ fn background(case: &Case) -> Option<Vec2> {
 }
 
 fn of_flat_areas(case: &Case, flat: Vec2, area: f32) -> Option<Finding> {
-    let lean = Some(degrees_of(flat)).filter(|&lean| lean >= LEAST_DEGREES)?;
+    let lean = Some(degrees_of(flat)).filter(|&lean| lean >= MIN_DEGREES)?;
     let [red, green] = bytes_of(flat);
     let message = format!(
         "Flat areas ({} of the map) hold {red}, {green} in red and green, not 128, 128. They lean by {lean:.1}°, and a mirror line doubles that.",
@@ -79,7 +79,7 @@ fn of_flat_areas(case: &Case, flat: Vec2, area: f32) -> Option<Finding> {
     let effect = Effect::new(lean - ROUNDING_DEGREES, area, case.chart.part).as_step().at_most_a_warning();
     Some(
         Finding::new(Code::NeutralBias, effect, message, ADVICE)
-            .seen_in(Sight::Reflection)
+            .seen_in(BestView::Reflection)
             .undone_by(remedy_for(case, flat).0),
     )
 }
@@ -89,7 +89,7 @@ fn of_flat_areas(case: &Case, flat: Vec2, area: f32) -> Option<Finding> {
 fn of_the_whole_map(case: &Case, flat: Vec2, median: Vec2) -> Option<Finding> {
     let (remedy, restores_lengths) = remedy_for(case, flat);
     let gain = case.seam_gain_of(&remedy);
-    let closes_seams = gain.after < 0.6 * gain.before && gain.before - gain.after > LEAST_DEGREES_OF_A_GUESS;
+    let closes_seams = gain.after < 0.6 * gain.before && gain.before - gain.after > MIN_DEGREES_OF_A_GUESS;
     let is_seconded = flat != median && flat.distance(median) < 0.35 * flat.length();
     let opens_seams = !case.is_tiling() && gain.after < 0.97 * gain.before;
     let effect = match () {
@@ -119,7 +119,7 @@ fn of_the_whole_map(case: &Case, flat: Vec2, median: Vec2) -> Option<Finding> {
         )
     };
     let finding = Finding::new(Code::NeutralBias, effect.at_most_a_warning(), message + &gain.in_words(), ADVICE);
-    Some(finding.at_edges(&case.asset, gain.edges).seen_in(Sight::Reflection).undone_by(remedy))
+    Some(finding.at_edges(&case.asset, gain.edges).seen_in(BestView::Reflection).undone_by(remedy))
 }
 
 fn is_alike_in_both(flat: Vec2) -> bool {
@@ -142,7 +142,7 @@ fn leans_all_over(case: &Case, flat: Vec2) -> bool {
 
 /// The offset or the curve that leaves the vectors nearest to unit length, and whether it clearly restores that.
 fn remedy_for(case: &Case, flat: Vec2) -> (Remedy, bool) {
-    let (decoding, colors) = (case.meaning.decoding, thinned(&case.colors.sampled, 3000));
+    let (decoding, colors) = (case.meaning.decoding, subsample(&case.colors.sampled, 3000));
     let error = |decoding: Decoding| mean(colors.iter().map(|&color| (decoding.vector(color).length() - 1.0).abs()));
     let may_be_a_curve =
         is_alike_in_both(flat) && decoding.curve == Curve::None && decoding.encoding == Encoding::Signed;

@@ -23,7 +23,7 @@ pub fn find(case: &Case) -> Option<Finding> {
         && case.meaning.shift == UVec2::ZERO;
     let of_sample = case.colors.valid(case.meaning.decoding);
     let valid = if is_as_stored { case.lengths.valid_fraction } else { of_sample };
-    if valid >= VALID_SHARE || (case.colors.blank > blank_texels::LEAST_SHARE && of_sample >= VALID_SHARE) {
+    if valid >= VALID_SHARE || (case.colors.blank > blank_texels::MIN_SHARE && of_sample >= VALID_SHARE) {
         return None;
     }
     let effect = effect_of_rebuilding_z(case, |vector| !is_valid(vector) && vector.z >= 0.0).at_most_a_warning();

@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Finding};
 use crate::support::math::{degrees_between, mean, share};
@@ -20,7 +20,7 @@ const COARSE_TEXEL: f32 = 0.02;
 pub fn find(case: &Case) -> Option<Finding> {
     let (map, mesh, used) = (case.map(), case.asset.mesh(), case.chart.coverage.count());
     let is_small = used <= FEW_TEXELS && map.raster.width * map.raster.height <= SMALL_MAP;
-    if case.asset.is_stand_in || case.chart.is_repeated || !is_small || !case.is_filtered() || case.is_flat() {
+    if case.asset.is_preview_mesh || case.chart.is_repeated || !is_small || !case.is_filtered() || case.is_flat() {
         return None;
     }
     let texels_on = |face: usize| mesh.uv_determinant(face).abs() / 2.0 * (map.raster.width * map.raster.height) as f32;
@@ -43,7 +43,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     );
     let fix = "Use a larger map. If the bake is larger, look for what shrinks it: Max Size in Unity, Maximum Texture Size or LOD Bias in Unreal, or Size in Substance Painter's export.";
     let effect = Effect::new(step, coarse, case.chart.part).as_step().at_most_a_warning();
-    let finding = Finding::new(Code::LowResolution, effect, message, fix).seen_in(Sight::Map);
+    let finding = Finding::new(Code::LowResolution, effect, message, fix).seen_in(BestView::Map);
     let places = case.uvs().map(|point| (point.0, step_at(point)));
     Some(finding.near_faces(&case.asset, places).undone_by(Remedy::SetAside(case.chart.faces.as_slice().into())))
 }

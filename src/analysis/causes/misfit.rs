@@ -4,7 +4,7 @@ use glam::UVec2;
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::verdicts::fit::Fit;
 use crate::analysis::{Code, Finding};
@@ -62,7 +62,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     Some(
         Finding::new(Code::MapMisfit, effect, message, fix)
             .near_faces(&case.asset, places)
-            .seen_in(Sight::Map)
+            .seen_in(BestView::Map)
             .titled(title)
             .undone_by(remedy),
     )

@@ -94,7 +94,7 @@ pub use visible_seam::find as unexplained_seams;
 /// What is wrong whatever the maps hold.
 pub fn of_the_asset(survey: &Survey) -> Vec<Finding> {
     let mut findings = notes::find(survey.asset);
-    if !survey.asset.is_stand_in {
+    if !survey.asset.is_preview_mesh {
         findings.extend(usd_inputs::find(survey));
         findings.extend(bad_tangents::find(survey));
         findings.extend(tangents_differ::find_without_a_map(survey));

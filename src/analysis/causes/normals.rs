@@ -17,7 +17,7 @@ use crate::shading::reading::{Basis, Reading};
 use crate::support::math::direction;
 
 /// A flat map closes every seam of a smooth mesh, so the cuts must lean by this much to say anything.
-const LEAST_TILT_DEGREES: f32 = 3.0;
+const MIN_TILT_DEGREES: f32 = 3.0;
 /// Above this size, trying every rule is slow enough to wait for a sign.
 const LARGE_MESH: usize = 50_000;
 pub const ADVICE: &str = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
@@ -34,7 +34,7 @@ struct Trial {
 pub fn find(case: &Case) -> Option<Finding> {
     let cuts = case.stretches().jury(|stretch| stretch.is_own && stretch.edge.breaks.uv);
     let (floor, tilt) = (cuts.floor(), cuts.mean(|_, stretch| stretch.tilt));
-    if tilt < LEAST_TILT_DEGREES || case.is_tiling() {
+    if tilt < MIN_TILT_DEGREES || case.is_tiling() {
         return None;
     }
     let now = Trial::best(case, &cuts, case.standard_surface());

@@ -21,7 +21,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     // A patch where the rays hit back faces points inward too, but there the rest still gathers round flat.
     let is_often_inward = share(vectors.clone().map(|v| v.z < 0.0)) > 0.2 && share(vectors.map(|v| v.z > 0.7)) < 0.5;
     // Mirrored halves that share texels cannot both be right, so each handedness is tried on its own.
-    let points = if case.asset.is_stand_in { &[] } else { &case.chart.points[..] };
+    let points = if case.asset.is_preview_mesh { &[] } else { &case.chart.points[..] };
     let (mirrored, plain): (Vec<Point>, Vec<Point>) =
         points.iter().partition(|point| case.asset.mesh().uv_determinant(point.face) < 0.0);
     let fit =
@@ -37,7 +37,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     let fix = "Bake with Space set to Tangent in Blender; in Substance Painter export Normal, not World Space Normal. It can also be converted without a new bake.";
     let remedy = Remedy::FromObjectSpace(axes);
     // A stand-in's panel faces +Z, where the two spaces agree, so there the texels' own lean is measured.
-    let effect = case.effect_of(if case.asset.is_stand_in { &Remedy::Discard } else { &remedy });
+    let effect = case.effect_of(if case.asset.is_preview_mesh { &Remedy::Discard } else { &remedy });
     Some(Finding::new(Code::ObjectSpaceMap, effect, message, fix).undone_by(remedy))
 }
 

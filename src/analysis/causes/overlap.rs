@@ -8,34 +8,34 @@ use glam::Vec2;
 use super::padding::borders;
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::seam_angle::{Border, Side};
 use crate::analysis::survey::overlaps::Overlaps;
 use crate::analysis::witnesses::seams::{Jury, Stretch};
 use crate::analysis::{Code, Finding};
 use crate::model::normal_map::{Axes, Wrap};
-use crate::support::math::{degrees_between, mean, share, steps, thinned};
+use crate::support::math::{degrees_between, mean, share, steps, subsample};
 use crate::support::words::{counted, percent};
 
-const MOST_BORDERS: usize = 3000;
+const MAX_BORDERS: usize = 3000;
 /// Texels between the samples that are taken across an outline.
 const PITCH: f32 = 2.4;
 /// Only the upper part's outline is printed, and only where the two parts lean differently.
-const LEAST_PRINTED_SHARE: f32 = 0.15;
-const LEAST_PRINTED_POINTS: usize = 12;
-const LEAST_STEP_DEGREES: f32 = 1.0;
-const LEAST_GAP_DEGREES: f32 = 3.0;
-const LEAST_OVERLAP: f32 = 0.01;
+const MIN_PRINTED_SHARE: f32 = 0.15;
+const MIN_PRINTED_POINTS: usize = 12;
+const MIN_STEP_DEGREES: f32 = 1.0;
+const MIN_GAP_DEGREES: f32 = 3.0;
+const MIN_OVERLAP: f32 = 0.01;
 
 pub fn find(case: &Case) -> Option<Finding> {
-    if case.asset.is_stand_in || case.is_tiling() || case.is_flat() {
+    if case.asset.is_preview_mesh || case.is_tiling() || case.is_flat() {
         return None;
     }
     let overlaps = Overlaps::of(case.survey, case.index)?;
     let is_shared =
         |(face, uv): (usize, Vec2)| overlaps.has(Vec2::new(uv.x, 1.0 - uv.y), case.asset.material_of(face).wrap);
-    let part = Some(share(case.uvs().map(is_shared))).filter(|&part| part > LEAST_OVERLAP)?;
+    let part = Some(share(case.uvs().map(is_shared))).filter(|&part| part > MIN_OVERLAP)?;
     let (degrees, evidence) = match printed_outline(case, &overlaps) {
         Some(step) => (step, format!("The outline of one is printed across the other, as a step of {step:.1}°.")),
         None => {
@@ -53,7 +53,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     let effect = Effect::new(degrees, part / 2.0, case.chart.part).as_step().at_most_a_warning();
     let faces = overlaps.faces.iter().map(|&face| (face, case.survey.spread.areas[face]));
     let finding = Finding::new(Code::OverlappingUvs, effect, message, fix).at_faces(&case.asset, faces);
-    Some(finding.seen_in(Sight::Map).undone_by(Remedy::SetAside(overlaps.faces.into())))
+    Some(finding.seen_in(BestView::Map).undone_by(Remedy::SetAside(overlaps.faces.into())))
 }
 
 /// The mean step along the outlines that cross another part, if the map holds one there.
@@ -61,7 +61,7 @@ fn printed_outline(case: &Case, overlaps: &Overlaps) -> Option<f32> {
     let (map, surface) = (case.map(), case.standard_surface());
     // For each point: the step on the outline, and that on a line beside it, which is what chance gives.
     let mut found: Vec<[Option<f32>; 2]> = Vec::new();
-    for side in thinned(&borders(case), MOST_BORDERS).into_iter().map(|ends| Side::new(&surface, ends)) {
+    for side in subsample(&borders(case), MAX_BORDERS).into_iter().map(|ends| Side::new(&surface, ends)) {
         let Some(border) = side.in_texels(&case.asset) else { continue };
         let wrap = case.asset.material_of(side.patch.face).wrap;
         let crosses_another = |&t: &f32| {
@@ -75,8 +75,8 @@ fn printed_outline(case: &Case, overlaps: &Overlaps) -> Option<f32> {
     }
     let printed: Vec<f32> = found.iter().filter_map(|[on, _]| *on).collect();
     let by_chance = found.iter().filter(|[_, beside]| beside.is_some()).count();
-    let is_printed = printed.len() >= LEAST_PRINTED_POINTS + 3 * by_chance
-        && printed.len() as f32 > LEAST_PRINTED_SHARE * found.len() as f32;
+    let is_printed = printed.len() >= MIN_PRINTED_POINTS + 3 * by_chance
+        && printed.len() as f32 > MIN_PRINTED_SHARE * found.len() as f32;
     is_printed.then(|| mean(printed))
 }
 
@@ -86,7 +86,7 @@ fn step_across(case: &Case, border: &Border, [t, inset]: [f32; 2], wrap: [Wrap; 
     let (step, beside) = (degrees_between(b, c), degrees_between(a, b).max(degrees_between(c, d)));
     let along =
         [1.0, -1.0].map(|green| (c - b).truncate().perp_dot(border.inward * Vec2::new(1.0, green)).abs().to_degrees());
-    (step > 1.5 * beside + LEAST_STEP_DEGREES && along[0].min(along[1]) > 0.15 * step).then_some(step)
+    (step > 1.5 * beside + MIN_STEP_DEGREES && along[0].min(along[1]) > 0.15 * step).then_some(step)
 }
 
 /// The mean angle at the overlapped parts' cuts, if those are open and the rest close as a bake's do.
@@ -106,5 +106,5 @@ fn open_cuts(case: &Case, overlaps: &Overlaps) -> Option<f32> {
     let rest_closes = rest.mean_angle(&angles) < (2.0 * rest.floor()).min(tilt(&rest) / 3.0);
     let gap = shared.mean(|i, stretch| if stretch.is_crease { 0.0 } else { angles[i] });
     let masked = shared.mean(|_, stretch| 2.0 * stretch.floor + stretch.busyness);
-    (rest_closes && gap > masked + LEAST_GAP_DEGREES).then_some(gap)
+    (rest_closes && gap > masked + MIN_GAP_DEGREES).then_some(gap)
 }

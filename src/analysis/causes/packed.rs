@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::shading::Difference;
 use crate::analysis::verdicts::packing::{self, Verdict};
@@ -40,7 +40,9 @@ pub fn find(case: &Case) -> Option<Finding> {
     let remedy = Remedy::Unpack(packing, axes);
     let effect = case.effect_of(&remedy);
     let message = format!("{what} As it is read, the shading is off by {}.", effect.in_words());
-    Some(Finding::new(Code::PackedChannels, effect, message, fix).titled(title).seen_in(Sight::Map).undone_by(remedy))
+    Some(
+        Finding::new(Code::PackedChannels, effect, message, fix).titled(title).seen_in(BestView::Map).undone_by(remedy),
+    )
 }
 
 /// A packing that moves X and Y has its own order and signs too, which are part of the one cause.
@@ -63,7 +65,7 @@ fn lost_x(case: &Case) -> Finding {
     let message = "Red is filler and blue repeats green, as in a Unity texture that keeps X in alpha. This file has no alpha, so X is lost.";
     let fix = "Export the texture again with its alpha channel, as PNG or 32-bit TGA. X cannot be made up from Y.";
     let finding = Finding::new(Code::PackedChannels, case.effect_of(&Remedy::Discard), message, fix);
-    finding.titled("X was lost with the alpha").seen_in(Sight::Map).undone_by(Remedy::Discard)
+    finding.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Remedy::Discard)
 }
 
 /// It is read rightly here, so the effect is that of the chosen engine, if that takes red, green and blue.

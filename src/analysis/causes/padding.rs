@@ -11,7 +11,7 @@ use crate::analysis::seam_angle::Side;
 use crate::analysis::{Code, Finding};
 use crate::model::normal_map::sample_colors;
 use crate::model::topology::adjacency::NONE;
-use crate::support::math::{degrees_between, quantile, steps, thinned, weighted_mean};
+use crate::support::math::{degrees_between, quantile, steps, subsample, weighted_mean};
 use crate::support::words::counted;
 
 /// Padding this wide is safe down to mip level 4, and is not reported.
@@ -20,7 +20,7 @@ const AMPLE: usize = 16;
 const TELLING_DEGREES: f32 = 1.5;
 /// Texels between two islands that leave each of them one of padding, and some to spare.
 const ROOM: usize = 4;
-const MOST_BORDERS: usize = 2000;
+const MAX_BORDERS: usize = 2000;
 
 /// One look outward from a border.
 struct Look {
@@ -80,7 +80,7 @@ pub fn borders(case: &Case) -> Vec<[u32; 2]> {
 fn look_outward(case: &Case, background: Option<Vec3>) -> Vec<Look> {
     let (asset, map, coverage) = (&case.asset, case.map(), &case.chart.coverage);
     let (all, surface, stage) = (borders(case), case.standard_surface(), asset.geometry.stage());
-    let sampled = thinned(&all, MOST_BORDERS);
+    let sampled = subsample(&all, MAX_BORDERS);
     let mut looks = Vec::new();
     for ends in &sampled {
         let side = Side::new(&surface, *ends);

@@ -9,9 +9,9 @@ use rayon::prelude::*;
 
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::exposure::{MOST_LOOKED_AT, share_in_the_open};
+use crate::analysis::exposure::{MAX_LOOKED_AT, share_in_the_open};
 use crate::analysis::hinge::{Hinge, soft_fold_beside, steepest_soft_fold};
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::seam_angle::{CLEAR_INSET, Side, Strip, bend};
 use crate::analysis::survey::Survey;
@@ -32,8 +32,8 @@ const CREST_OVER_FLANK: f32 = 3.0;
 /// The share of an object's smooth cuts, or of a smooth join, that must be split.
 const SYSTEMATIC_SHARE: f32 = 0.6;
 /// A bake leans alike on both sides of an edge that was soft. It must do so by this much, and this closely.
-const LEAST_LEAN_DEGREES: f32 = 2.0;
-const LEAST_LIKENESS: f32 = 0.8;
+const MIN_LEAN_DEGREES: f32 = 2.0;
+const MIN_LIKENESS: f32 = 0.8;
 const SAMPLES: usize = 8;
 
 /// One UV cut or join.
@@ -94,11 +94,11 @@ pub fn find(survey: &Survey, cases: &[Case]) -> Option<Finding> {
     // The seam of a small part covers no more than that part.
     effect.share = effect.share.min(share_of_their_objects(survey, &split) / 2.0);
     if effect.severity() > Severity::Info {
-        effect.share *= share_in_the_open(asset, &lengths, MOST_LOOKED_AT, |edge| Place::of_edge(asset, &edge));
+        effect.share *= share_in_the_open(asset, &lengths, MAX_LOOKED_AT, |edge| Place::of_edge(asset, &edge));
     }
     let edges: Vec<Edge> = split.iter().map(|cut| cut.edge).collect();
     let finding =
-        in_words(asset, &split, effect.at_most_a_warning()).at_edges(asset, gains).seen_in(Sight::VertexNormals);
+        in_words(asset, &split, effect.at_most_a_warning()).at_edges(asset, gains).seen_in(BestView::VertexNormals);
     let is_mendable = finding.shows() && !joins_an_instance(asset.mesh(), &edges);
     Some(if is_mendable { finding.undone_by(joined(asset, &edges)) } else { finding })
 }
@@ -206,7 +206,7 @@ fn split_among(cuts: &[Cut]) -> Vec<Cut> {
     };
     // Unwrappers cut where a surface folds most, so the shape alone may not tell. A bake that was made when the
     // edges were soft does.
-    if open_share(&|_| true) >= SYSTEMATIC_SHARE && was_baked_soft(&open, LEAST_LIKENESS) {
+    if open_share(&|_| true) >= SYSTEMATIC_SHARE && was_baked_soft(&open, MIN_LIKENESS) {
         return open.into_iter().filter(|cut| cut.is_on_smooth_surface() || was_baked_soft(&[*cut], 0.5)).collect();
     }
     if open_share(&Cut::is_on_smooth_surface) < SYSTEMATIC_SHARE {
@@ -218,7 +218,7 @@ fn split_among(cuts: &[Cut]) -> Vec<Cut> {
     let mut split: Vec<Cut> =
         open.into_iter().filter(|cut| cut.is_on_smooth_surface() || cut.fold < most_fold).collect();
     // A bake may keep a steep edge sharp on purpose.
-    if !was_baked_soft(&split, LEAST_LIKENESS) {
+    if !was_baked_soft(&split, MIN_LIKENESS) {
         split.retain(|cut| cut.fold < REAL_FOLD_DEGREES || cut.open.is_some_and(|open| !open.is_under_a_bake));
     }
     split
@@ -229,7 +229,7 @@ fn was_baked_soft(cuts: &[Cut], least_likeness: f32) -> bool {
         || cuts.iter().filter_map(|cut| Some((cut.open.filter(|open| open.is_under_a_bake)?, cut.edge.length)));
     let square = weighted_mean(under_a_bake().map(|(open, length)| (open.lean_square, length)));
     let product = weighted_mean(under_a_bake().map(|(open, length)| (open.lean_product, length)));
-    square > LEAST_LEAN_DEGREES.powi(2) && product > least_likeness * square
+    square > MIN_LEAN_DEGREES.powi(2) && product > least_likeness * square
 }
 
 /// The copies of one mesh cannot each have normals of their own.

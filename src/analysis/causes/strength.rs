@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::normals::off_the_faces;
 use crate::analysis::case::Case;
 use crate::analysis::effect::Effect;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::seam_angle::bend;
 use crate::analysis::{Code, Finding};
@@ -17,12 +17,12 @@ use crate::support::math::quantile;
 /// Exporters round a strength of 1 by less than this.
 const ROUNDING: f32 = 0.02;
 /// Bevels that close with less of a change than this ratio are a little off, as bevels are.
-const LEAST_RATIO: f32 = 1.25;
-const LEAST_BEND_DEGREES: f32 = 20.0;
+const MIN_RATIO: f32 = 1.25;
+const MIN_BEND_DEGREES: f32 = 20.0;
 /// The share of the hard cuts that must close with one and the same strength, to within this share of their bend.
-const LEAST_CLOSING_SHARE: f32 = 0.7;
+const MIN_CLOSING_SHARE: f32 = 0.7;
 const CLOSED: f32 = 0.06;
-const LEAST_STRETCHES: usize = 8;
+const MIN_STRETCHES: usize = 8;
 
 pub fn find_in_material(case: &Case) -> Option<Finding> {
     let strength = case
@@ -37,7 +37,7 @@ pub fn find_in_material(case: &Case) -> Option<Finding> {
     let remedy = Remedy::Edit(Edit::FullStrength);
     let mut gain = case.seam_gain_of(&remedy);
     // A weaker map opens no soft seam, and a stronger one only what was open already. Hard edges tell.
-    gain.edges.retain(|(edge, _)| bend(&case.asset, edge) > LEAST_BEND_DEGREES);
+    gain.edges.retain(|(edge, _)| bend(&case.asset, edge) > MIN_BEND_DEGREES);
     let at_edges = if gain.after < 0.5 * gain.before { case.effect_of_gain(&gain) } else { Effect::NONE };
     let (effect, sight) = if is_turned_over {
         (case.effect_of(&remedy), "That turns every bump into a dent.")
@@ -53,7 +53,7 @@ pub fn find_in_material(case: &Case) -> Option<Finding> {
     };
     let message = format!("The material's normal strength is {strength:.2}. {sight}{}", gain.in_words());
     let fix = "Set it to 1: Strength in Blender's Normal Map node, Bump Depth in Maya, or the Normal Map slider in Unity. For stronger or weaker detail, scale that layer alone in Substance Painter.";
-    let finding = Finding::new(Code::WrongStrength, effect, message, fix).seen_in(Sight::Reflection);
+    let finding = Finding::new(Code::WrongStrength, effect, message, fix).seen_in(BestView::Reflection);
     let has_no_edges = gain.edges.is_empty();
     let finding = finding.at_edges(&case.asset, gain.edges).undone_by(remedy);
     Some(if has_no_edges { finding.near_faces(&case.asset, case.faces_where(|_| true)) } else { finding })
@@ -73,7 +73,7 @@ pub fn find_in_texels(case: &Case) -> Option<Finding> {
     if case.is_tiling() {
         return None;
     }
-    let hard = case.stretches().jury(|stretch| stretch.can_testify() && stretch.bend > LEAST_BEND_DEGREES);
+    let hard = case.stretches().jury(|stretch| stretch.can_testify() && stretch.bend > MIN_BEND_DEGREES);
     let needed = hard
         .0
         .iter()
@@ -81,9 +81,9 @@ pub fn find_in_texels(case: &Case) -> Option<Finding> {
     let guess = quantile(needed, 0.5);
     // A bevel that is narrower than a few texels falls short at its rim, whatever its strength.
     let is_resolved = guess > 1.0 || hard.mean(|_, stretch| stretch.tilt) > 4.0 * hard.floor();
-    if hard.0.len() < LEAST_STRETCHES
+    if hard.0.len() < MIN_STRETCHES
         || !(0.1..10.0).contains(&guess)
-        || guess.max(guess.recip()) < LEAST_RATIO
+        || guess.max(guess.recip()) < MIN_RATIO
         || !is_resolved
     {
         return None;
@@ -94,7 +94,7 @@ pub fn find_in_texels(case: &Case) -> Option<Finding> {
     let trials = (-10..=10).map(|step| guess * 1.025_f32.powi(step)).map(|strength| (strength, angles_at(strength)));
     let (strength, after) = trials.min_by(|a, b| hard.mean_angle(&a.1).total_cmp(&hard.mean_angle(&b.1)))?;
     let closing = hard.mean(|i, stretch| f32::from(after[i] < CLOSED * stretch.bend));
-    if closing < LEAST_CLOSING_SHARE || strength.max(strength.recip()) < LEAST_RATIO {
+    if closing < MIN_CLOSING_SHARE || strength.max(strength.recip()) < MIN_RATIO {
         return None;
     }
 
@@ -116,7 +116,7 @@ pub fn find_in_texels(case: &Case) -> Option<Finding> {
         finding
             .titled(title)
             .at_edges(&case.asset, edges)
-            .seen_in(Sight::Reflection)
+            .seen_in(BestView::Reflection)
             .undone_by(Remedy::UndoStrength(strength)),
     )
 }

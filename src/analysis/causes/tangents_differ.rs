@@ -14,9 +14,9 @@ use crate::support::math::share;
 use crate::support::words::percent;
 
 /// Fewer inverted signs than this are faces whose UVs fold over, not an exporter's habit.
-const LEAST_INVERTED_SHARE: f32 = 0.05;
+const MIN_INVERTED_SHARE: f32 = 0.05;
 /// Less is the rounding of quantised tangents.
-const LEAST_DIFFERING_SHARE: f32 = 0.01;
+const MIN_DIFFERING_SHARE: f32 = 0.01;
 const ADVICE: &str = "Triangulate before baking and export that mesh's MikkTSpace tangents, or have the engine import tangents. Or convert the map and write new tangents.";
 const ADVICE_ON_SIGNS: &str = "Export the tangents again, or leave them out so that the engine calculates them, and give the map the engine's green. An exporter that flips V must flip the tangents' sign too.";
 
@@ -33,7 +33,7 @@ pub fn find(case: &Case) -> Option<Finding> {
     let points: Vec<Point> = case.chart.points.iter().copied().filter(is_sound).collect();
     let difference = Difference::between(&normals(asset, &stored, &points), &normals(asset, &fresh, &points));
     let (effect, inverted) = (Effect::of_difference(&difference, case.chart.part), inverted_share(&stored, &points));
-    if effect.share < LEAST_DIFFERING_SHARE {
+    if effect.share < MIN_DIFFERING_SHARE {
         return None;
     }
 
@@ -45,12 +45,12 @@ pub fn find(case: &Case) -> Option<Finding> {
             && case.basis().reading.basis != chosen.basis);
     let effect = if is_wrong_here { effect } else { effect.at_most_a_warning() };
     let message = in_words(case, effect, inverted, green);
-    let fix = if inverted > LEAST_INVERTED_SHARE { ADVICE_ON_SIGNS } else { ADVICE };
+    let fix = if inverted > MIN_INVERTED_SHARE { ADVICE_ON_SIGNS } else { ADVICE };
     let other = if chosen.basis == Basis::File { Basis::Mikktspace } else { Basis::File };
     let finding = Finding::new(Code::TangentsDiffer, effect, message, fix)
         .near_faces(asset, points.iter().map(|point| point.face).zip(difference.0))
         .previewing(chosen.with_basis(other));
-    let finding = if inverted > LEAST_INVERTED_SHARE { finding.titled("Tangent signs are inverted") } else { finding };
+    let finding = if inverted > MIN_INVERTED_SHARE { finding.titled("Tangent signs are inverted") } else { finding };
     Some(finding.undone_by(remedy(case, inverted, green.unwrap_or(case.meaning.green))))
 }
 
@@ -63,8 +63,7 @@ pub fn find_without_a_map(survey: &Survey) -> Option<Finding> {
         "The stored tangents' sign is inverted on {} of the surface. Any normal map will have its green turned over there, unless the engine recomputes tangents.",
         percent(inverted)
     );
-    (inverted > LEAST_INVERTED_SHARE)
-        .then(|| Finding::new(Code::TangentsDiffer, Effect::NONE, message, ADVICE_ON_SIGNS))
+    (inverted > MIN_INVERTED_SHARE).then(|| Finding::new(Code::TangentsDiffer, Effect::NONE, message, ADVICE_ON_SIGNS))
 }
 
 fn inverted_share(stored: &Surface, points: &[Point]) -> f32 {
@@ -76,7 +75,7 @@ fn inverted_share(stored: &Surface, points: &[Point]) -> f32 {
 fn remedy(case: &Case, inverted: f32, green: Green) -> Remedy {
     let (verdict, read) = (case.basis(), case.meaning.frames);
     let recomputed = read.with_basis(Basis::Mikktspace);
-    let reads_inverted = read.basis == Basis::File && inverted > LEAST_INVERTED_SHARE;
+    let reads_inverted = read.basis == Basis::File && inverted > MIN_INVERTED_SHARE;
     let is_near_standard = || case.effect_of(&Remedy::ReadWith(recomputed)).severity() == Severity::Info;
     let baked = match verdict.mismatch {
         _ if reads_inverted && verdict.bases.contains(&Basis::Mikktspace) => recomputed,
@@ -102,7 +101,7 @@ fn in_words(case: &Case, effect: Effect, inverted: f32, green: Option<Green>) ->
             "The map is {} style, and the stored tangents have their sign inverted. The two cancel, so the asset looks right where tangents are imported. Where they are recomputed (Blender, Unity), bumps look like dents, and the shading is off by {size}.",
             green.label()
         ),
-        None if inverted > LEAST_INVERTED_SHARE => format!(
+        None if inverted > MIN_INVERTED_SHARE => format!(
             "The stored tangents' sign is inverted on {} of the surface, which turns the map's green over there. Engines that import tangents and those that recompute them (Blender, Unity) differ by {size}.",
             percent(inverted)
         ),

@@ -6,10 +6,10 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::analysis::effect::Effect;
-use crate::analysis::exposure::{MOST_LOOKED_AT, share_in_the_open};
+use crate::analysis::exposure::{MAX_LOOKED_AT, share_in_the_open};
 use crate::analysis::faces::has_collapsed_uvs;
 use crate::analysis::hinge::{Hinge, soft_fold_beside};
-use crate::analysis::marking::{Line, Sight};
+use crate::analysis::marking::{BestView, Line};
 use crate::analysis::seam_angle::bend;
 use crate::analysis::survey::Survey;
 use crate::analysis::survey::creases::{HARD_DEGREES, REAL_FOLD_DEGREES};
@@ -20,21 +20,21 @@ use crate::model::topology::Edge;
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::{Asset, Material, Property, Source};
 use crate::support::choice::Choice;
-use crate::support::math::{mean, thinned, weighted_mean};
+use crate::support::math::{mean, subsample, weighted_mean};
 use crate::support::words::percent;
 
-const MOST_EDGES: usize = 2000;
+const MAX_EDGES: usize = 2000;
 /// The share of the islands' borders at which the background must begin, for the texture to have no padding.
-const LEAST_BLEEDING_SHARE: f32 = 0.5;
+const MIN_BLEEDING_SHARE: f32 = 0.5;
 /// A step must be this large, this many times what the texture changes beside it, and this even along the cut.
-const LEAST_STEP: f32 = 0.05;
+const MIN_STEP: f32 = 0.05;
 const STEP_OVER_BESIDE: f32 = 3.0;
-const LEAST_EVENNESS: f32 = 0.9;
+const MIN_EVENNESS: f32 = 0.9;
 /// A larger step in colour, roughness or metalness, or another hue, is another material.
-const MOST_STEP_IN_ONE_MATERIAL: f32 = 0.35;
-const MOST_CHANGE_OF_HUE_DEGREES: f32 = 4.0;
+const MAX_STEP_IN_ONE_MATERIAL: f32 = 0.35;
+const MAX_CHANGE_OF_HUE_DEGREES: f32 = 4.0;
 /// The share of the soft cuts that must step. Less is a decal, a stain or a stray island.
-const LEAST_STEPPING_SHARE: f32 = 0.2;
+const MIN_STEPPING_SHARE: f32 = 0.2;
 /// An edge that folds more than this many times as much as those beside it, and by this margin, is a rim or a groove.
 const RIM_OVER_BESIDE: f32 = 1.5;
 const RIM_MARGIN_DEGREES: f32 = 5.0;
@@ -136,7 +136,7 @@ fn read_each_once<'a>(sources: impl Iterator<Item = &'a Source>) -> Vec<(&'a Sou
 
 fn bleeding(survey: &Survey, material: &Material, texture: &Texture, outline: &Outline) -> Option<Fault> {
     let rims: Vec<Rim> =
-        thinned(&outline.borders, MOST_EDGES).into_iter().map(|ends| Rim::of(survey.asset, ends)).collect();
+        subsample(&outline.borders, MAX_EDGES).into_iter().map(|ends| Rim::of(survey.asset, ends)).collect();
     let total: f32 = rims.iter().map(|rim| rim.line.length()).sum();
     let against = |background: Vec3| {
         let of_rim = |rim: &Rim| {
@@ -146,7 +146,7 @@ fn bleeding(survey: &Survey, material: &Material, texture: &Texture, outline: &O
         };
         let bleeding: Vec<(Line, f32)> = rims.iter().filter_map(of_rim).collect();
         let length: f32 = bleeding.iter().map(|(line, _)| line.length()).sum();
-        (length > LEAST_BLEEDING_SHARE * total).then(|| Fault {
+        (length > MIN_BLEEDING_SHARE * total).then(|| Fault {
             property: texture.property,
             lacks_padding: true,
             contrast: weighted_mean(bleeding.iter().map(|(line, contrast)| (*contrast, line.length()))),
@@ -159,7 +159,7 @@ fn bleeding(survey: &Survey, material: &Material, texture: &Texture, outline: &O
 }
 
 fn stepping(survey: &Survey, textures: &[Texture], outline: &Outline) -> Vec<Fault> {
-    let cuts = thinned(&outline.soft_cuts, MOST_EDGES);
+    let cuts = subsample(&outline.soft_cuts, MAX_EDGES);
     let mut found: Vec<Vec<(Line, f32)>> = vec![Vec::new(); textures.len()];
     for edge in cuts.iter().filter(|edge| !is_rim(survey.asset, edge)) {
         let rims = edge.sides.map(|ends| Rim::of(survey.asset, ends));
@@ -168,14 +168,14 @@ fn stepping(survey: &Survey, textures: &[Texture], outline: &Outline) -> Vec<Fau
         let is_corner = Hinge::of(survey.asset, edge).fold > 2.0 * REAL_FOLD_DEGREES;
         for (lines, (property, step)) in found.iter_mut().zip(&steps) {
             // Round a corner one face may well be more occluded, or more worn, than the other.
-            let is_excused = is_meant(*property, &steps) || (is_corner && step.beside > LEAST_STEP / STEP_OVER_BESIDE);
+            let is_excused = is_meant(*property, &steps) || (is_corner && step.beside > MIN_STEP / STEP_OVER_BESIDE);
             lines.extend((stands_out(step) && !is_excused).then_some((rims[0].line, step.size())));
         }
     }
     let total: f32 = cuts.iter().map(|edge| edge.length).sum();
     let fault = |(texture, lines): (&Texture, Vec<(Line, f32)>)| {
         let length: f32 = lines.iter().map(|(line, _)| line.length()).sum();
-        (length > LEAST_STEPPING_SHARE * total).then(|| Fault {
+        (length > MIN_STEPPING_SHARE * total).then(|| Fault {
             property: texture.property,
             lacks_padding: false,
             contrast: weighted_mean(lines.iter().map(|(line, contrast)| (*contrast, line.length()))),
@@ -192,20 +192,20 @@ fn is_rim(asset: &Asset, edge: &Edge) -> bool {
 }
 
 fn stands_out(step: &Step) -> bool {
-    step.size() > LEAST_STEP.max(STEP_OVER_BESIDE * step.beside) && step.evenness > LEAST_EVENNESS
+    step.size() > MIN_STEP.max(STEP_OVER_BESIDE * step.beside) && step.evenness > MIN_EVENNESS
 }
 
 /// Another material begins where a second texture changes too, or where one changes by too much for a mistake.
 fn is_meant(property: Property, steps: &[(Property, Step)]) -> bool {
     steps.iter().any(|&(other, step)| match other {
         Property::Occlusion => false,
-        _ if other != property => step.size() > LEAST_STEP / 2.0,
+        _ if other != property => step.size() > MIN_STEP / 2.0,
         Property::Color
-            if crate::support::math::degrees_between(step.sides[0], step.sides[1]) > MOST_CHANGE_OF_HUE_DEGREES =>
+            if crate::support::math::degrees_between(step.sides[0], step.sides[1]) > MAX_CHANGE_OF_HUE_DEGREES =>
         {
             true
         }
-        _ => step.size() > MOST_STEP_IN_ONE_MATERIAL,
+        _ => step.size() > MAX_STEP_IN_ONE_MATERIAL,
     })
 }
 
@@ -217,7 +217,7 @@ fn in_words(survey: &Survey, material: &Material, outline: &Outline, fault: Faul
         .at_most_a_warning();
     if effect.severity() > Severity::Info {
         let lines: Vec<(Line, f32)> = fault.lines.iter().map(|line| (*line, line.length())).collect();
-        effect.share *= share_in_the_open(asset, &lines, MOST_LOOKED_AT, |line| line.place(asset));
+        effect.share *= share_in_the_open(asset, &lines, MAX_LOOKED_AT, |line| line.place(asset));
     }
     let lead = match material.map {
         None => format!("The seam is in the {name} map of {}.", material.name),
@@ -250,7 +250,7 @@ fn in_words(survey: &Survey, material: &Material, outline: &Outline, fault: Faul
         Property::Emission | Property::Opacity => Code::TextureSeam.label(),
     };
     let finding = Finding::new(Code::TextureSeam, effect, format!("{lead} {what}"), fix).titled(title);
-    let finding = finding.seen_in(Sight::Texture(fault.property));
+    let finding = finding.seen_in(BestView::Texture(fault.property));
     Finding { map: material.map, ..finding.along_lines(asset, fault.lines) }
 }
 

@@ -1,7 +1,7 @@
 //! Soft seams that stay open under the best reading.
 
 use crate::analysis::case::Case;
-use crate::analysis::exposure::{MOST_LOOKED_AT, share_in_the_open};
+use crate::analysis::exposure::{MAX_LOOKED_AT, share_in_the_open};
 use crate::analysis::witnesses::seams::{Jury, Stretch};
 use crate::analysis::{Code, Finding, Place};
 use crate::model::topology::Edge;
@@ -10,7 +10,7 @@ use crate::support::words::percent;
 /// A stretch is open if its angle exceeds both this many floors and what its detail hides, by [`MARGIN_DEGREES`].
 const FLOORS: f32 = 3.0;
 const MARGIN_DEGREES: f32 = 2.0;
-const LEAST_TEXELS: f32 = 8.0;
+const MIN_TEXELS: f32 = 8.0;
 
 /// `cases` holds every map's case, this one's too.
 pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
@@ -24,14 +24,14 @@ pub fn find(case: &Case, cases: &[Case]) -> Option<Finding> {
         angles[i] > (FLOORS * stretch.floor).max(stretch.floor + stretch.busyness) + MARGIN_DEGREES
     };
     let open = Jury(soft.0.iter().copied().filter(|&(i, stretch)| is_open(i, stretch)).collect());
-    if open.0.iter().map(|(_, stretch)| stretch.length_in_texels).sum::<f32>() < LEAST_TEXELS || strength == 0.0 {
+    if open.0.iter().map(|(_, stretch)| stretch.length_in_texels).sum::<f32>() < MIN_TEXELS || strength == 0.0 {
         return None;
     }
     let stands_out = |i: usize, stretch: &Stretch| angles[i] - stretch.floor - stretch.busyness;
     let edges: Vec<(Edge, f32)> =
         open.0.iter().map(|&(i, stretch)| (stretch.edge, stands_out(i, stretch) * stretch.length)).collect();
     let exposed =
-        share_in_the_open(case.survey.asset, &edges, MOST_LOOKED_AT, |edge| Place::of_edge(&case.asset, &edge));
+        share_in_the_open(case.survey.asset, &edges, MAX_LOOKED_AT, |edge| Place::of_edge(&case.asset, &edge));
     let effect = case.effect_of_seam(strength * open.mean(stands_out), open.length() * exposed).at_most_a_warning();
 
     let measured = format!(

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use glam::{Vec2, Vec3};
 
 use crate::analysis::case::Case;
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::survey::crossings::texel_key;
 use crate::analysis::{Code, Finding};
@@ -15,13 +15,13 @@ use crate::support::words::percent;
 
 /// UVs that reach no further than this past the map are a careless unwrap.
 const OVERHANG: f32 = 0.01;
-const LEAST_OUTSIDE_SHARE: f32 = 0.01;
+const MIN_OUTSIDE_SHARE: f32 = 0.01;
 /// A decal is flat along its border, to within this.
 const FLAT_DEGREES: f32 = 2.0;
 
 /// The sampler of the map's first face. Materials that share a map nearly always share that too.
 fn wrap_of(case: &Case) -> Option<[Wrap; 2]> {
-    case.chart.faces.first().filter(|_| !case.asset.is_stand_in).map(|&face| case.asset.material_of(face).wrap)
+    case.chart.faces.first().filter(|_| !case.asset.is_preview_mesh).map(|&face| case.asset.material_of(face).wrap)
 }
 
 fn is_outside(coordinate: f32) -> bool {
@@ -32,8 +32,7 @@ pub fn find_missing_repeat(case: &Case) -> Option<Finding> {
     let now = wrap_of(case).filter(|&wrap| wrap != [Wrap::Repeat; 2])?;
     let is_cut_off = |uv: Vec2, axis: usize| now[axis] != Wrap::Repeat && is_outside(uv[axis]);
     let outside: Vec<(usize, Vec2)> = case.uvs().filter(|&(_, uv)| is_cut_off(uv, 0) || is_cut_off(uv, 1)).collect();
-    let part =
-        Some(outside.len() as f32 / case.chart.points.len() as f32).filter(|&part| part > LEAST_OUTSIDE_SHARE)?;
+    let part = Some(outside.len() as f32 / case.chart.points.len() as f32).filter(|&part| part > MIN_OUTSIDE_SHARE)?;
     let wanted =
         [0, 1].map(|axis| if outside.iter().any(|&(_, uv)| is_cut_off(uv, axis)) { Wrap::Repeat } else { now[axis] });
     let remedy = Remedy::Edit(Edit::SetWrap(wanted));
@@ -59,7 +58,7 @@ pub fn find_missing_repeat(case: &Case) -> Option<Finding> {
         case.chart.faces.iter().copied().filter(|&face| (0..2).any(|axis| is_cut_off(mesh.uv_centre(face), axis)));
     let finding = Finding::new(Code::WrongWrap, case.effect_of(&remedy), message, fix).titled("Sampler should repeat");
     let sized = faces.map(|face| (face, case.survey.spread.areas[face]));
-    Some(finding.at_faces(&case.asset, sized).seen_in(Sight::Map).undone_by(remedy))
+    Some(finding.at_faces(&case.asset, sized).seen_in(BestView::Map).undone_by(remedy))
 }
 
 /// Whether most of these points lie on faces that were moved off their twins by whole tiles, as is done for a bake.
@@ -94,5 +93,5 @@ pub fn find_missing_clamp(case: &Case) -> Option<Finding> {
     );
     let fix = "Set the texture to clamp (Blender: Extension set to Extend; Unity: Wrap Mode set to Clamp), or move the UVs in by a few texels and bake again.";
     let finding = Finding::new(Code::WrongWrap, effect, message, fix).titled("Sampler should clamp");
-    Some(finding.at_edges(&case.asset, gain.edges).seen_in(Sight::Reflection).undone_by(remedy))
+    Some(finding.at_edges(&case.asset, gain.edges).seen_in(BestView::Reflection).undone_by(remedy))
 }

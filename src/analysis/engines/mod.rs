@@ -15,11 +15,11 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::{ENGINES, Engine};
 use crate::shading::reading::{NodeRules, Reading, StrengthRule};
-use crate::support::math::thinned;
+use crate::support::math::subsample;
 use crate::support::memo::Memo;
 
 /// Beyond this many seam edges, the table is measured on a sample of them.
-const MOST_EDGES: usize = 3000;
+const MAX_EDGES: usize = 3000;
 const POINTS: usize = 8000;
 
 #[derive(Clone, Debug)]
@@ -44,9 +44,9 @@ pub fn table(survey: &Survey, cases: &[Case], baked: Option<NodeRules>) -> Vec<E
     let asset = survey.asset;
     let mapped: f32 = cases.iter().map(|case| case.chart.part).sum();
     let mut samples = Vec::new();
-    for case in cases.iter().filter(|case| case.meaning.space != Space::Nothing && !asset.is_stand_in) {
+    for case in cases.iter().filter(|case| case.meaning.space != Space::Nothing && !asset.is_preview_mesh) {
         let count = (POINTS.min(case.chart.points.len()) as f32 * case.chart.part / mapped).ceil() as usize;
-        samples.push(Sample { case, best: best_meaning(case, baked), points: thinned(&case.chart.points, count) });
+        samples.push(Sample { case, best: best_meaning(case, baked), points: subsample(&case.chart.points, count) });
     }
     let points: Vec<Point> = samples.iter().flat_map(|sample| &sample.points).copied().collect();
     let best: Vec<Vec3> =
@@ -57,7 +57,7 @@ pub fn table(survey: &Survey, cases: &[Case], baked: Option<NodeRules>) -> Vec<E
     let examined = cases[0].survey.asset;
     // Creases and open seams are sampled apart, so that a few open ones are not lost among many creases.
     let (creases, open): (Vec<_>, Vec<_>) = survey.seams.iter().copied().partition(|seam| seam.is_crease());
-    let (all, open) = ((!creases.is_empty()).then(|| thinned(&survey.seams, MOST_EDGES)), thinned(&open, MOST_EDGES));
+    let (all, open) = ((!creases.is_empty()).then(|| subsample(&survey.seams, MAX_EDGES)), subsample(&open, MAX_EDGES));
     let measure = |reading: Reading| {
         let surface = Surface::new(&asset.geometry, reading);
         let drawn = normals(examined, &Surface::new(&examined.geometry, reading), &points);

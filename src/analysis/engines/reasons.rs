@@ -12,12 +12,12 @@ use crate::shading::asset::Sides;
 use crate::shading::decode::Surface;
 use crate::shading::engines::Engine;
 use crate::shading::reading::{BackFace, Basis, Green, NodeRules, Reading, StrengthRule, Transform};
-use crate::support::math::{degrees_between, direction, mean, thinned};
+use crate::support::math::{degrees_between, direction, mean, subsample};
 
 /// A row that is nearer to the best reading needs no reason.
 const NOTABLE_DEGREES: f32 = 1.0;
 /// A reason is given if it accounts for this share of the row's difference.
-const LEAST_SHARE: f32 = 0.25;
+const MIN_SHARE: f32 = 0.25;
 /// Only the order of the reasons is needed, so one point in so many will do.
 const THINNING: usize = 8;
 /// Where the faces' normals average to this length, they form a sheet, whose back can be seen.
@@ -36,7 +36,7 @@ pub fn of(engine: &Engine, samples: &[Sample], from_best: f32) -> Vec<&'static s
             *sums.entry(reason).or_default() += degrees * sample.points.len() as f32;
         }
     }
-    let least = LEAST_SHARE * from_best * samples.iter().map(|sample| sample.points.len() as f32).sum::<f32>();
+    let least = MIN_SHARE * from_best * samples.iter().map(|sample| sample.points.len() as f32).sum::<f32>();
     let mut ranked: Vec<(&str, f32)> = sums.into_iter().filter(|(_, sum)| *sum > least).collect();
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
     ranked.into_iter().map(|(reason, _)| reason).chain(back_faces(engine.reading, samples)).collect()
@@ -44,7 +44,7 @@ pub fn of(engine: &Engine, samples: &[Sample], from_best: f32) -> Vec<&'static s
 
 /// Each reason, with the mean angle that it accounts for on one map.
 fn walk(start: Reading, Sample { case, best, points }: &Sample) -> Vec<(&'static str, f32)> {
-    let (points, examined) = (thinned(points, points.len().div_ceil(THINNING)), case.survey.asset);
+    let (points, examined) = (subsample(points, points.len().div_ceil(THINNING)), case.survey.asset);
     let mut reading = start.resolved(examined.mesh().has_tangents());
     let mended = |reading: Reading| normals(&case.asset, &Surface::new(&case.asset.geometry, reading), &points);
     let as_it_is = normals(examined, &Surface::new(&examined.geometry, reading), &points);

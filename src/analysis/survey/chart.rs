@@ -1,12 +1,12 @@
 //! One map's part of the mesh: its faces, its seams, and the texels that they use.
 
 use super::{SeamEdge, tiling};
-use crate::analysis::shading::{Point, Spread};
+use crate::analysis::shading::{Areas, Point};
 use crate::model::mesh::Diagonal;
 use crate::shading::asset::Asset;
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::shading::uv_raster::{Coverage, Layout};
-use crate::support::side_by_side;
+use crate::support::in_parallel;
 
 /// Enough to measure an effect on a hundredth of the map's surface to within a sixth.
 const POINTS: usize = 4000;
@@ -18,7 +18,7 @@ pub struct Chart {
     pub area: f32,
     /// Its share of the asset's surface.
     pub part: f32,
-    /// Spread evenly over its faces.
+    /// Areas evenly over its faces.
     pub points: Vec<Point>,
     /// The seam edges with this map on either side.
     pub seams: Vec<SeamEdge>,
@@ -32,7 +32,7 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn all(asset: &Asset, spread: &Spread, seams: &[SeamEdge]) -> Vec<Self> {
+    pub fn all(asset: &Asset, spread: &Areas, seams: &[SeamEdge]) -> Vec<Self> {
         let mesh = asset.mesh();
         let mut members: Vec<(Vec<usize>, Vec<SeamEdge>)> = vec![Default::default(); asset.maps.len()];
         for face in (0..mesh.face_count()).filter(|&face| mesh.has_uvs(face)) {
@@ -47,14 +47,14 @@ impl Chart {
             }
         }
         let numbered = members.into_iter().enumerate().collect();
-        side_by_side::each(numbered, usize::MAX, |(map, (faces, seams))| Self::new(asset, spread, map, faces, seams))
+        in_parallel::each(numbered, usize::MAX, |(map, (faces, seams))| Self::new(asset, spread, map, faces, seams))
     }
 
-    fn new(asset: &Asset, spread: &Spread, map: usize, faces: Vec<usize>, seams: Vec<SeamEdge>) -> Self {
+    fn new(asset: &Asset, spread: &Areas, map: usize, faces: Vec<usize>, seams: Vec<SeamEdge>) -> Self {
         let cut = asset.geometry.triangulation(Diagonal::default());
         let coverage = Coverage::of_layout(&Layout::of_faces(asset, &cut, map, &faces));
         let part = spread.share(faces.iter().copied());
-        let is_repeated = !asset.is_stand_in && tiling::is_repeated(asset, map, &faces, &coverage);
+        let is_repeated = !asset.is_preview_mesh && tiling::is_repeated(asset, map, &faces, &coverage);
         Self {
             area: part * spread.total_area,
             part,

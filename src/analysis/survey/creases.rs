@@ -14,7 +14,7 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Reading};
 use crate::support::choice::choice;
-use crate::support::math::{degrees_between, mean, steps, thinned};
+use crate::support::math::{degrees_between, mean, steps, subsample};
 
 /// Vertex normals that differ by less make no edge that an artist would call hard.
 pub const HARD_DEGREES: f32 = 3.0;
@@ -23,12 +23,12 @@ pub const REAL_FOLD_DEGREES: f32 = 30.0;
 /// A lesser fold is real if it is this many times that of every soft edge beside it.
 const FOLD_OVER_NEIGHBOURS: f32 = 1.5;
 /// A soft edge that folds less has nothing for a map to make sharp again.
-const LEAST_FOLD_DEGREES: f32 = 10.0;
+const MIN_FOLD_DEGREES: f32 = 10.0;
 /// An edge is closed while it opens by less than this share of its fold, and sharp from there on.
 const CLOSED_SHARE: f32 = 0.15;
 const SAMPLES: usize = 4;
 /// The edges that settle how each map's channels lie.
-const MOST_TRIAL_EDGES: usize = 3000;
+const MAX_TRIAL_EDGES: usize = 3000;
 
 choice! {
     EdgeKind {
@@ -104,7 +104,7 @@ impl<'a> Judge<'a> {
     fn new(asset: &'a Asset) -> Self {
         let surface = Surface::new(&asset.geometry, Reading::of(Basis::Mikktspace));
         let topology = asset.geometry.topology();
-        let fits = best_fits(asset, &surface, &thinned(&topology.seams, MOST_TRIAL_EDGES));
+        let fits = best_fits(asset, &surface, &subsample(&topology.seams, MAX_TRIAL_EDGES));
         Self { asset, surface, topology, fits }
     }
 
@@ -129,7 +129,7 @@ impl<'a> Judge<'a> {
         if bend > HARD_DEGREES {
             self.is_real_fold(edge, hinge.fold, bend) && !self.is_rounded(edge, &sides, bend)
         } else {
-            hinge.fold > LEAST_FOLD_DEGREES && self.is_sharpened(&sides, &hinge)
+            hinge.fold > MIN_FOLD_DEGREES && self.is_sharpened(&sides, &hinge)
         }
     }
 

@@ -7,15 +7,15 @@ use glam::{Vec2, Vec3};
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::support::math::{blend, steps, thinned};
+use crate::support::math::{blend, steps, subsample};
 
 /// With more faces than this, a sample of them stands for all.
-const MOST_FACES: usize = 8000;
+const MAX_FACES: usize = 8000;
 const PATHS_AN_EDGE: usize = 3;
 /// How far a path reaches to each side, as a share of the lower triangle's height.
 const REACH: f32 = 0.3;
 /// Filtering hides whatever happens nearer to the edge than this.
-const LEAST_REACH_IN_TEXELS: f32 = 0.7;
+const MIN_REACH_IN_TEXELS: f32 = 0.7;
 
 pub struct Crossing {
     pub triangles: [usize; 2],
@@ -46,7 +46,7 @@ struct Flank {
 pub fn across(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Crossing> {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
     let (mut seen, mut crossings) = (HashSet::new(), Vec::new());
-    for face in thinned(faces, MOST_FACES) {
+    for face in subsample(faces, MAX_FACES) {
         for corner in mesh.corners(face).filter(|&corner| topology.across[corner] != NONE && !topology.is_seam(corner))
         {
             let other = topology.across[corner] as usize;
@@ -70,7 +70,7 @@ pub fn texel_key(ends: [Vec2; 2]) -> [i32; 2] {
 fn crossing(asset: &Asset, surface: &Surface, sides: [[usize; 2]; 2]) -> Option<Crossing> {
     let flanks = [Flank::new(asset, surface, sides[0])?, Flank::new(asset, surface, sides[1])?];
     let texel = flanks[0].texels_per_unit.min(flanks[1].texels_per_unit).recip();
-    let reach = (REACH * flanks[0].height.min(flanks[1].height)).max(LEAST_REACH_IN_TEXELS * texel);
+    let reach = (REACH * flanks[0].height.min(flanks[1].height)).max(MIN_REACH_IN_TEXELS * texel);
     let path = |t: f32| {
         let on_edge = flanks.each_ref().map(|flank| flank.ends[0].lerp(flank.ends[1], t));
         Path { on_edge, beside: [0, 1].map(|k| on_edge[k] + flanks[k].inward * reach) }

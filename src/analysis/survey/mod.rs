@@ -14,7 +14,7 @@ pub use chart::Chart;
 pub use creases::{EdgeKind, SeamEdge};
 
 use super::seam_angle::{SeamFigures, measure, touches};
-use super::shading::Spread;
+use super::shading::Areas;
 use crate::model::mesh::Mesh;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
@@ -27,7 +27,7 @@ pub struct Survey<'a> {
     pub asset: &'a Asset,
     /// The mesh under the chosen reading.
     pub surface: Surface,
-    pub spread: Spread,
+    pub spread: Areas,
     /// The seam edges with a map on either side, or all of them if the asset has no map.
     pub seams: Vec<SeamEdge>,
     /// Each seam edge's mean angle under the chosen reading.
@@ -40,7 +40,7 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     pub fn of(asset: &'a Asset, reading: Reading) -> Self {
-        let (surface, spread) = (Surface::new(&asset.geometry, reading), Spread::over(asset));
+        let (surface, spread) = (Surface::new(&asset.geometry, reading), Areas::over(asset));
         let seams = creases::seams_of(asset, None);
         let angles = measure(asset, &surface, &seams);
         let charts = Chart::all(asset, &spread, &seams);

@@ -15,16 +15,16 @@ use crate::model::topology::adjacency::NONE;
 use crate::model::topology::smoothing::{join, root};
 use crate::model::topology::weld::GRAIN;
 use crate::shading::asset::Asset;
-use crate::support::math::{area_vector, degrees_between, direction, share, thinned};
+use crate::support::math::{area_vector, degrees_between, direction, share, subsample};
 
 /// Faces that meet at a sharper angle than this are doubles, or the two sides of a card.
 const FOLDED_BACK_DEGREES: f32 = 20.0;
 /// Two objects are one surface only if it runs on across their join.
-const MOST_FOLD_AT_A_JOIN_DEGREES: f32 = 45.0;
+const MAX_FOLD_AT_A_JOIN_DEGREES: f32 = 45.0;
 /// A shell is closed if its open edges, squared, are less than this share of its area.
-const MOST_OPEN: f32 = 0.3;
+const MAX_OPEN: f32 = 0.3;
 /// A bulge is 1 for a ball and 0 for a plane. Less than this says nothing about which side is outside.
-const LEAST_BULGE: f32 = 0.05;
+const MIN_BULGE: f32 = 0.05;
 /// From -1 to 1: the lead by which an open shell's faces and normals decide.
 const CLEAR_VOTE: f32 = 0.3;
 const RAYS: usize = 40;
@@ -129,7 +129,7 @@ fn agree(asset: &Asset, stage: &Stage, corners: [usize; 2], [a, b]: [Facet; 2]) 
     });
     let agrees = first.dot(second) < 0.0;
     let fold = degrees_between(direction(a.front), direction(if agrees { b.front } else { -b.front }));
-    let is_one_surface = objects[0] == objects[1] || fold < MOST_FOLD_AT_A_JOIN_DEGREES;
+    let is_one_surface = objects[0] == objects[1] || fold < MAX_FOLD_AT_A_JOIN_DEGREES;
     let has_area = a.front != Vec3::ZERO && b.front != Vec3::ZERO;
     (is_one_surface && (agrees || (has_area && fold < 180.0 - FOLDED_BACK_DEGREES))).then_some(agrees)
 }
@@ -174,7 +174,7 @@ impl Shell {
         Self {
             bulge: bulge / f32::max(reach, f32::MIN_POSITIVE),
             vote: (by_winding + by_normals) / area / 2.0,
-            is_closed: open_length.powi(2) < MOST_OPEN * area,
+            is_closed: open_length.powi(2) < MAX_OPEN * area,
             area,
             radius: reach / area,
             by_winding: by_winding / area,
@@ -186,14 +186,14 @@ impl Shell {
     fn drawn_side(&self) -> f32 {
         match () {
             () if self.vote.abs() > CLEAR_VOTE => self.vote.signum(),
-            () if self.bulge.abs() > LEAST_BULGE => self.bulge.signum(),
+            () if self.bulge.abs() > MIN_BULGE => self.bulge.signum(),
             () => 1.0_f32.copysign(self.by_winding),
         }
     }
 
     /// Whether it draws the inside of its curve. So do a bowl and a cave.
     pub fn is_hollow(&self) -> bool {
-        self.drawn_side() * self.bulge < -LEAST_BULGE
+        self.drawn_side() * self.bulge < -MIN_BULGE
     }
 }
 
@@ -220,7 +220,7 @@ fn inside_out(asset: &Asset, shells: &[Shell]) -> Vec<bool> {
 
 /// A room, a sky and an outline hull have smaller things inside them, and a cavity has a solid all round it.
 fn is_meant_to_face_in<'a>(asset: &Asset, shell: &Shell, shell_of: impl Fn(usize) -> &'a Shell) -> bool {
-    let sample = thinned(&shell.faces, RAYS);
+    let sample = subsample(&shell.faces, RAYS);
     let solid_met = |face: usize, way: f32| {
         let Place { position, normal, .. } = Place::of_face(asset, face);
         let ray = Ray { origin: position + normal * way * 1e-4, direction: normal * way };

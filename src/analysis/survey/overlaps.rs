@@ -5,7 +5,7 @@ use glam::Vec2;
 use super::Survey;
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::Wrap;
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::shading::uv_raster::{Layout, TexelTriangle};
 
 const CELLS: usize = 512;

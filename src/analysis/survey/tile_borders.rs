@@ -8,19 +8,19 @@ use crate::model::mesh::Diagonal;
 use crate::model::normal_map::Wrap;
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::Asset;
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::support::math::{degrees_between, direction};
 
 /// A UV this near to a whole number lies on a border.
 const ON_BORDER: f32 = 1e-3;
 /// Round a sharper corner than this, nobody sees whether the pattern goes on.
-const MOST_FOLD_DEGREES: f32 = 30.0;
-const MOST_LINES: usize = 100_000;
+const MAX_FOLD_DEGREES: f32 = 30.0;
+const MAX_LINES: usize = 100_000;
 
 /// Whether the mesh lays any map's borders side by side.
 pub fn exist(asset: &Asset) -> bool {
     let faces = mapped_faces(asset);
-    !asset.is_stand_in && [0, 1].into_iter().any(|axis| !across(asset, &faces, axis).is_empty())
+    !asset.is_preview_mesh && [0, 1].into_iter().any(|axis| !across(asset, &faces, axis).is_empty())
 }
 
 /// The lines on which u (`axis` 0) or v passes from one tile to the next.
@@ -40,7 +40,7 @@ pub fn across(asset: &Asset, faces: &[usize], axis: usize) -> Vec<Line> {
         for corners in mesh.triangles_of(face).map(|triangle| cut.corners(triangle)) {
             let triangle = (stage.triangle(mesh, corners), corners.map(|corner| mesh.uv(corner)));
             let borders = ((low + ON_BORDER).ceil() as i64..=(high - ON_BORDER).floor() as i64)
-                .take(MOST_LINES.saturating_sub(lines.len()));
+                .take(MAX_LINES.saturating_sub(lines.len()));
             lines.extend(borders.filter_map(|border| within_triangle(face, triangle, axis, border as f32)));
         }
     }
@@ -75,7 +75,7 @@ fn between_faces(asset: &Asset, corner: usize, axis: usize) -> Option<Line> {
     let [a, b] = faces
         .map(|face| mesh.objects[mesh.object_of_face(face)].world_from_normal() * direction(mesh.area_vector(face)));
     let apart = (ends(corner)[0] + ends(corner)[1] - ends(other)[0] - ends(other)[1])[1 - axis] / 2.0;
-    let is_in_line = (apart - apart.round()).abs() < ON_BORDER && degrees_between(a, b) < MOST_FOLD_DEGREES;
+    let is_in_line = (apart - apart.round()).abs() < ON_BORDER && degrees_between(a, b) < MAX_FOLD_DEGREES;
     (is_in_line && asset.material_of(faces[0]).map == asset.material_of(faces[1]).map)
         .then(|| Line::of_side(asset, [corner as u32, mesh.next(corner) as u32]))
 }

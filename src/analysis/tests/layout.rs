@@ -124,7 +124,7 @@ fn borders_that_differ_are_found_within_a_face_and_between_pieces() {
     let once = asset_of(wall(1, |_, at| at), untiled());
     assert_eq!(problems(&once, Reading::default()), []);
     assert!(!tile_borders::exist(&once));
-    assert!(note(&Asset { is_stand_in: true, ..once }, Code::DoesNotTile).is_some());
+    assert!(note(&Asset { is_preview_mesh: true, ..once }, Code::DoesNotTile).is_some());
 }
 
 #[test]

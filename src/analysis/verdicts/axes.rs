@@ -18,11 +18,11 @@ const FIRM: f32 = 6.0;
 /// No tool writes other orders than OpenGL and DirectX on purpose, so they need more evidence.
 const SURE_OF_A_MIX_UP: f32 = 4.5;
 /// Dirt and paint can make a dent look like a bump, so that charge needs this much from the mesh itself.
-const LEAST_FROM_THE_MESH: f32 = 3.0;
+const MIN_FROM_THE_MESH: f32 = 3.0;
 /// Kinks that are inverted more firmly than this are not the work of blur.
-const MOST_FROM_BLUR: f32 = 12.0;
+const MAX_FROM_BLUR: f32 = 12.0;
 /// What a map must say for itself before the asset's other maps may speak for it.
-const LEAST_OWN_VOICE: f32 = 1.0;
+const MIN_OWN_VOICE: f32 = 1.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct AxesVerdict {
@@ -74,7 +74,7 @@ impl Testimony {
                 |witness: &Votes, least: f32| conventions.iter().all(|&usual| witness.favours(axes, usual) >= least);
             says(&self.of_kinks, SURE) || says(&self.of_detail, HINT)
         } else {
-            self.of_mesh.favours(axes, axes.opposite()) >= LEAST_FROM_THE_MESH
+            self.of_mesh.favours(axes, axes.opposite()) >= MIN_FROM_THE_MESH
                 && self.of_kinks.favours(axes, axes.opposite()) > -HINT
         };
         is_borne_out && conventions.iter().all(|&usual| self.favours(axes, usual) >= SURE_OF_A_MIX_UP)
@@ -116,7 +116,7 @@ pub fn hear(case: &Case) -> AxesVerdict {
     let seams = case.stretches().votes(&case.asset, &case.standard_surface(), testifies);
     let (kinks, curl) = (case.alignment(), Curl::measure(case.relief()));
     let mut evidence = Vec::new();
-    if !case.asset.is_stand_in {
+    if !case.asset.is_preview_mesh {
         evidence.push(in_words("Kinks", &kinks));
         evidence.push(format!("Seams: {} for green up.", signed(seams.for_green_up(), 1)));
     }
@@ -153,7 +153,7 @@ fn is_turned_by_blur(kinks: &Alignment, seams: &Votes, cavities: &[Alignment]) -
     let (axes, strength) = kinks.best();
     let of_cavities = cavities.iter().map(|alignment| alignment.strength(axes.opposite()).clamp(-FIRM, FIRM));
     let objection = pooled(of_cavities.chain([seams.favours(axes.opposite(), axes)]));
-    axes.opposite().is_convention() && strength < MOST_FROM_BLUR && objection >= HINT
+    axes.opposite().is_convention() && strength < MAX_FROM_BLUR && objection >= HINT
 }
 
 /// The finest scale's convention, if a coarser scale or the mesh is sure of the other.
@@ -175,7 +175,7 @@ pub fn pool(verdicts: &mut [&mut AxesVerdict]) {
         .iter_mut()
         .filter(|verdict| verdict.axes.is_none() && verdict.odd_detail.is_none() && verdict.for_green_up.abs() < SURE)
     {
-        if verdict.for_green_up * together.signum() >= LEAST_OWN_VOICE {
+        if verdict.for_green_up * together.signum() >= MIN_OWN_VOICE {
             verdict.axes = Some(common);
             verdict.evidence.push("That is too little alone, but the asset's other maps agree.".into());
         }

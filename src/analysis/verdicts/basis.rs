@@ -67,7 +67,7 @@ pub fn hear(case: &Case) -> BasisVerdict {
         .stretches()
         .jury(|stretch| !is_tiling && stretch.can_testify() && !stretch.is_crease && !stretch.has_broken_tangents);
     let (own, ranked) = try_all(case, &jury);
-    let smooth = if is_tiling || case.is_flat() || case.asset.is_stand_in { 0.0 } else { for_smooth_frames(case) };
+    let smooth = if is_tiling || case.is_flat() || case.asset.is_preview_mesh { 0.0 } else { for_smooth_frames(case) };
     let fits_the_steps = |candidate: &&Candidate| {
         smooth.abs() < SURE_OF_STEPS || (candidate.reading.basis == Basis::Derivative) == (smooth < 0.0)
     };

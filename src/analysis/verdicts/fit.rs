@@ -19,19 +19,19 @@ const SURE_OF_A_FLIP: f32 = 6.0;
 /// A symmetric layout fits both ways, so a flip must also fit this many times as well as the map does now.
 const FLIP_RATIO: f32 = 1.5;
 /// Another texture says that two images agree, not which of them is wrong, so it never outweighs the mesh.
-const MOST_FROM_TEXTURES: f32 = 8.0;
+const MAX_FROM_TEXTURES: f32 = 8.0;
 /// A map is foreign only if no witness comes even this near to finding it at home.
 const NO_TRACE: f32 = 3.5;
 /// Maps made from a height field have next to no scars, and bakes have them along every island.
-const LEAST_SCARS: f32 = 0.005;
+const MIN_SCARS: f32 = 0.005;
 /// A map's own islands avoid its scars. Another mesh's hold them at least this densely, relative to the whole map.
 const SHARE_OF_SCARS_INSIDE: f32 = 0.5;
 /// Another mesh's islands leave at least this much of these on the plain background.
-const LEAST_ON_BACKGROUND: f32 = 0.15;
+const MIN_ON_BACKGROUND: f32 = 0.15;
 /// Nearly all tiling maps are more even than this, and nearly all bakes less.
-const MOST_UNEVEN_PATTERN: f32 = 0.6;
+const MAX_UNEVEN_PATTERN: f32 = 0.6;
 /// A few quads leave too short an outline, in widths of the map, for its absence to be noticed.
-const LEAST_OUTLINE: f32 = 8.0;
+const MIN_OUTLINE: f32 = 8.0;
 /// A layout that uses less of the map may be one piece of an atlas, and one that uses more has no outside.
 const COVERAGE: std::ops::Range<f32> = 0.2..0.95;
 
@@ -72,7 +72,7 @@ impl Support {
     }
 
     fn total(self) -> f32 {
-        pooled([self.kinks, self.islands, self.textures.min(MOST_FROM_TEXTURES)])
+        pooled([self.kinks, self.islands, self.textures.min(MAX_FROM_TEXTURES)])
     }
 
     /// Each witness may speak only while those that are more trusted do not find the map at home as it lies.
@@ -98,7 +98,7 @@ impl Support {
 }
 
 pub fn hear(case: &Case) -> FitVerdict {
-    if case.asset.is_stand_in || case.chart.faces.is_empty() {
+    if case.asset.is_preview_mesh || case.chart.faces.is_empty() {
         return FitVerdict { fit: if case.chart.wraps { Fit::Pattern } else { Fit::Unsuspected }, evidence: None };
     }
     let by_kinks =
@@ -144,7 +144,7 @@ pub fn is_evenly_busy(case: &Case) -> bool {
 }
 
 pub fn is_even(detail: &Detail) -> bool {
-    !detail.has_rims() && detail.unevenness() < MOST_UNEVEN_PATTERN
+    !detail.has_rims() && detail.unevenness() < MAX_UNEVEN_PATTERN
 }
 
 /// The other UV set that the map fits best, among those that beat the one that it is read with.
@@ -195,14 +195,12 @@ fn better_flip(support: &[Support; 4], least: f32) -> Option<Flip> {
 
 fn is_foreign(case: &Case, detail: &Detail, support: Support) -> bool {
     let (outline, coverage) = detail.outline();
-    let has_own_islands =
-        detail.scars() > LEAST_SCARS && support.contents.scars > SHARE_OF_SCARS_INSIDE * detail.scars();
-    let would_be_seen = outline > LEAST_OUTLINE && COVERAGE.contains(&coverage);
+    let has_own_islands = detail.scars() > MIN_SCARS && support.contents.scars > SHARE_OF_SCARS_INSIDE * detail.scars();
+    let would_be_seen = outline > MIN_OUTLINE && COVERAGE.contains(&coverage);
     let left_no_trace = support.kinks.max(support.islands).max(support.textures) < NO_TRACE;
     // Against a plain background the map's islands can be seen outright, however few the mesh has.
     let Contents { rims, background, .. } = support.contents;
-    let lies_across_rims =
-        rims > SHARE_OF_SCARS_INSIDE * coverage && background > LEAST_ON_BACKGROUND && coverage > 0.1;
+    let lies_across_rims = rims > SHARE_OF_SCARS_INSIDE * coverage && background > MIN_ON_BACKGROUND && coverage > 0.1;
     !case.chart.is_repeated
         && ((has_own_islands && would_be_seen) || lies_across_rims)
         && left_no_trace

@@ -19,9 +19,9 @@ const ROUNDING: f32 = 1.5 / 255.0;
 /// A vector that was rounded to 8 bits is this near to unit length.
 const EXACT_LENGTH: f32 = 0.012;
 /// The channels of a photograph follow one another more closely than this, and X and Y do not.
-const MOST_CORRELATION: f32 = 0.7;
+const MAX_CORRELATION: f32 = 0.7;
 /// A filtered map's blue dips too, but on texels that are all but flat it stays above this.
-const LEAST_BLUE: f32 = 0.8;
+const MIN_BLUE: f32 = 0.8;
 /// The pairs of channels that may hold X and Y, in that order, the commonest first.
 const LANES: [[usize; 2]; 6] = [[0, 1], [ALPHA, 1], [ALPHA, 2], [1, 2], [0, 2], [ALPHA, 0]];
 
@@ -119,7 +119,7 @@ impl Sample {
         let points = || self.0.iter().map(|color| Vec2::from(lanes.map(|lane| color[lane])));
         let moments: Vec3 = points().map(|p| p - middle).map(|d| Vec3::new(d.x * d.y, d.x * d.x, d.y * d.y)).sum();
         lanes.iter().all(|&lane| self.is_centred(lane))
-            && moments.x.abs() < MOST_CORRELATION * (moments.y * moments.z).sqrt()
+            && moments.x.abs() < MAX_CORRELATION * (moments.y * moments.z).sqrt()
             && share(points().map(|p| (p * 2.0 - 1.0).length() < 1.05)) > 0.97
     }
 
@@ -140,7 +140,7 @@ impl Sample {
     fn blue_is_data(&self) -> bool {
         let is_flat = |color: &&Vec4| (Vec2::new(color.x, color.y) - 0.5).length() < 0.1;
         let blue = |share: f32| quantile(self.0.iter().filter(is_flat).map(|color| color.z), share);
-        (blue(0.5) < LEAST_BLUE || blue(0.1) < 0.55) && blue(0.95) - blue(0.05) > 0.05
+        (blue(0.5) < MIN_BLUE || blue(0.1) < 0.55) && blue(0.95) - blue(0.05) > 0.05
     }
 
     /// Black and white in blue passes for Z, and for Z turned inward. But it stays black where X and Y lean.

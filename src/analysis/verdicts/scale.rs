@@ -8,9 +8,9 @@ use crate::analysis::witnesses::{SURE, Tally, pooled};
 use crate::model::topology::Edge;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Green, NodeRules, Reading};
-use crate::support::math::thinned;
+use crate::support::math::subsample;
 
-const MOST_EDGES: usize = 2000;
+const MAX_EDGES: usize = 2000;
 /// Frames that flatten a map also close its seams a little, so less of a gain than this ratio is no evidence.
 const CLEAR_RATIO: f32 = 1.5;
 
@@ -28,7 +28,7 @@ pub fn hear(survey: &Survey) -> Option<NodeRules> {
     if faces.is_empty() {
         return None;
     }
-    let edges = thinned(&edges, MOST_EDGES);
+    let edges = subsample(&edges, MAX_EDGES);
     let [exact, applied] =
         [NodeRules::EXACT, NodeRules::AS_APPLIED].map(|rules| Trial::with_best_green(survey, rules, &edges));
 

@@ -21,9 +21,9 @@ const TRUST_IN_A_SECOND_FAULT: f32 = 0.8;
 /// Every place is tried, so the kinks or the islands must be this sure of one.
 const SURE_OF_A_PLACE: f32 = 8.0;
 /// A bake may fit a little better one texel off, or a 512th of a large map.
-const LEAST_TEXELS: i32 = 2;
+const MIN_TEXELS: i32 = 2;
 /// Islands still seem to fit this many cells off, since their padding is about as wide.
-const MOST_NUDGE: i32 = 24;
+const MAX_NUDGE: i32 = 24;
 /// The search by the cuts reaches this many strides to each side of a guess, and a stride is two cells.
 const REACH: i32 = 5;
 
@@ -52,7 +52,7 @@ pub fn hear(case: &Case, detail: &Detail, is_near_home: bool) -> Option<UVec2> {
     let found = search
         .by_kinks()
         .or_else(|| (!is_even(detail)).then(by_layout).flatten())
-        .filter(|&shift| !is_near_home || search.distance(shift) <= MOST_NUDGE * search.cell)?;
+        .filter(|&shift| !is_near_home || search.distance(shift) <= MAX_NUDGE * search.cell)?;
     Some(found.rem_euclid(size).as_uvec2())
 }
 
@@ -68,7 +68,7 @@ impl Search<'_> {
     }
 
     fn is_far(&self, shift: IVec2) -> bool {
-        self.distance(shift) >= LEAST_TEXELS * self.cell
+        self.distance(shift) >= MIN_TEXELS * self.cell
     }
 
     fn by_kinks(&self) -> Option<IVec2> {

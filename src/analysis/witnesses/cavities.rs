@@ -15,9 +15,9 @@ const SCALES: usize = 3;
 /// With thousands of samples chance is no limit, but painted light and dirt are. This correlation counts as sure.
 const SURE_CORRELATION: f32 = 0.1;
 /// It sees detail, which may have been added later, so it never outweighs a firm word from the mesh.
-const MOST_EVIDENCE: f32 = 6.0;
+const MAX_EVIDENCE: f32 = 6.0;
 /// Mortar and dust are lighter than what they lie in, so colour only hints at which way is a dent.
-const MOST_EVIDENCE_FOR_SIGN_FROM_COLOR: f32 = 2.5;
+const MAX_EVIDENCE_FOR_SIGN_FROM_COLOR: f32 = 2.5;
 /// One step of 8 bits.
 const ROUNDING: f32 = 1.0 / 255.0;
 
@@ -78,7 +78,7 @@ impl Companion {
                 Property::Occlusion => signed.favours(a, b),
                 _ => without_trusting_the_sign(alignment, a, b),
             };
-            evidence.clamp(-MOST_EVIDENCE, MOST_EVIDENCE)
+            evidence.clamp(-MAX_EVIDENCE, MAX_EVIDENCE)
         })
     }
 
@@ -93,7 +93,7 @@ impl Companion {
 
 fn without_trusting_the_sign(alignment: &Alignment, a: Axes, b: Axes) -> f32 {
     if a == b.opposite() {
-        alignment.strength(a).clamp(-MOST_EVIDENCE_FOR_SIGN_FROM_COLOR, MOST_EVIDENCE_FOR_SIGN_FROM_COLOR)
+        alignment.strength(a).clamp(-MAX_EVIDENCE_FOR_SIGN_FROM_COLOR, MAX_EVIDENCE_FOR_SIGN_FROM_COLOR)
     } else {
         (alignment.strength(a).abs() - alignment.strength(b).abs()) * std::f32::consts::FRAC_1_SQRT_2
     }

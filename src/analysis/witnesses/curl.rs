@@ -11,7 +11,7 @@ use crate::model::normal_map::Axes;
 use crate::support::math::{quantile, weighted_mean};
 
 const SAMPLES: usize = 30_000;
-const LEAST_SAMPLES: usize = 100;
+const MIN_SAMPLES: usize = 100;
 const AMPLE_SAMPLES: f32 = 2000.0;
 /// The change of slope that rounding to 8 bits can fake.
 const NOISE: f32 = 0.012;
@@ -20,7 +20,7 @@ const SURE_CORRELATION: f32 = 0.25;
 /// Straight grooves alone can favour a swap, so that needs more.
 const SURE_CORRELATION_FOR_SWAPS: f32 = 0.55;
 /// It sees detail, which may have been added later, so it never outweighs a firm word from the mesh.
-const MOST_EVIDENCE: f32 = 6.0;
+const MAX_EVIDENCE: f32 = 6.0;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
@@ -67,7 +67,7 @@ fn measure_level(level: &Level) -> Option<Scale> {
     let size = |change: &Mat2| change.x_axis.length().hypot(change.y_axis.length());
     let inside = level.slopes.sample(SAMPLES).filter(|&[x, y]| level.is_inside(x, y));
     let changes: Vec<Mat2> = inside.map(|[x, y]| level.change_at(x, y)).filter(|change| size(change) > NOISE).collect();
-    if changes.len() < LEAST_SAMPLES {
+    if changes.len() < MIN_SAMPLES {
         return None;
     }
     // Large changes are scaled down, so that a few sharp lines do not decide alone.
@@ -121,6 +121,6 @@ impl Comparison {
         let favoured = if self.contrast > 0.0 { a } else { b };
         let is_for_swap = a.is_swapped != b.is_swapped && favoured.is_swapped;
         let sure = if is_for_swap { SURE_CORRELATION_FOR_SWAPS } else { SURE_CORRELATION };
-        (SURE * self.contrast.abs() / sure).min(self.against_chance.abs()).min(MOST_EVIDENCE).copysign(self.contrast)
+        (SURE * self.contrast.abs() / sure).min(self.against_chance.abs()).min(MAX_EVIDENCE).copysign(self.contrast)
     }
 }

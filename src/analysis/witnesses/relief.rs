@@ -10,10 +10,10 @@ use crate::shading::uv_raster::Coverage;
 use crate::support::math::spread_over;
 
 /// The finest scale. A larger map is averaged down to it, which also lifts gentle detail above its rounding.
-const MOST_CELLS_A_SIDE: usize = 1024;
-const LEAST_CELLS_A_SIDE: usize = 32;
+const MAX_CELLS_A_SIDE: usize = 1024;
+const MIN_CELLS_A_SIDE: usize = 32;
 /// Slopes are capped here, at about 66°, where they grow without bound.
-const LEAST_Z: f32 = 0.4;
+const MIN_Z: f32 = 0.4;
 
 /// A small map is then one job, which is not worth handing to another thread.
 const ROWS_A_JOB: usize = 256;
@@ -143,9 +143,9 @@ pub struct Relief(pub Vec<Level>);
 impl Relief {
     pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
         let image = [map.raster.width, map.raster.height];
-        let step = image[0].max(image[1]).div_ceil(MOST_CELLS_A_SIDE);
+        let step = image[0].max(image[1]).div_ceil(MAX_CELLS_A_SIDE);
         let size = image.map(|side| (side / step).max(1));
-        let slope = |texel: Vec4| Vec2::new(texel.x, texel.y) / texel.z.max(LEAST_Z);
+        let slope = |texel: Vec4| Vec2::new(texel.x, texel.y) / texel.z.max(MIN_Z);
         let [columns, rows]: [Vec<[usize; 2]>; 2] = [0, 1].map(|axis| {
             (0..size[axis])
                 .map(|cell| [cell * image[axis] / size[axis], (cell + 1) * image[axis] / size[axis] - 1])
@@ -163,7 +163,7 @@ impl Relief {
             is_used: Grid::from_fn(size, is_used),
         }];
         while let Some(last) =
-            levels.last().filter(|last| last.slopes.width.min(last.slopes.height) >= 2 * LEAST_CELLS_A_SIDE)
+            levels.last().filter(|last| last.slopes.width.min(last.slopes.height) >= 2 * MIN_CELLS_A_SIDE)
         {
             levels.push(Level {
                 slopes: last.slopes.coarser(),

@@ -18,17 +18,17 @@ use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Reading};
-use crate::support::math::{degrees_between, direction, mean, steps, thinned, weighted_mean};
+use crate::support::math::{degrees_between, direction, mean, steps, subsample, weighted_mean};
 
-const MOST_EDGES: usize = 3000;
-const MOST_SAMPLES: usize = 24_000;
+const MAX_EDGES: usize = 3000;
+const MAX_SAMPLES: usize = 24_000;
 /// Samples in one stretch. Each stretch has one voice.
 const STRETCH: usize = 12;
 /// An order of the channels must close the seams by this ratio for its evidence to count in full.
 const CLEAR_RATIO: f32 = 1.2;
 /// An edge may open as far as it folds, but closed is likelier, so that much of the opening counts against an order.
 const COST_OF_A_CREASE: f32 = 0.25;
-const LEAST_CORNER_DEGREES: f32 = 45.0;
+const MIN_CORNER_DEGREES: f32 = 45.0;
 /// Added to every cost. Seams that are closed under two orders say nothing, however consistently one is the smaller.
 const TRIVIAL_DEGREES: f32 = 1.5;
 
@@ -99,7 +99,7 @@ impl Stretch {
         let lesser_tilt = |sample: &Sample| {
             sample.extrapolated.map(|texel| degrees_between(texel, Vec3::Z)).into_iter().fold(f32::MAX, f32::min)
         };
-        self.bend > LEAST_CORNER_DEGREES && self.samples.iter().all(|sample| lesser_tilt(sample) > self.bend / 4.0)
+        self.bend > MIN_CORNER_DEGREES && self.samples.iter().all(|sample| lesser_tilt(sample) > self.bend / 4.0)
     }
 
     /// The mean angle under a reading: as read or as extrapolated, whichever is kinder to it.
@@ -158,10 +158,10 @@ pub struct Stretches(pub Vec<Stretch>);
 impl Stretches {
     /// `inset` moves the samples away from borders that cannot be trusted.
     pub fn gather(asset: &Asset, surface: &Surface, seams: &[SeamEdge], inset: f32) -> Self {
-        let mut sampled = thinned(seams, MOST_EDGES);
+        let mut sampled = subsample(seams, MAX_EDGES);
         let stands_for = seams.len() as f32 / sampled.len() as f32;
         sampled.retain(|seam| is_unwrapped(asset, &seam.edge));
-        let per_edge = (MOST_SAMPLES / sampled.len().max(1)).max(2);
+        let per_edge = (MAX_SAMPLES / sampled.len().max(1)).max(2);
         let stored = asset.mesh().has_tangents().then(|| Surface::new(&asset.geometry, Reading::of(Basis::File)));
         let of_edge = |seam: &SeamEdge| cut_up(asset, surface, seam, per_edge, inset);
         let mut by_edge: Vec<Vec<Stretch>> = sampled.par_iter().with_min_len(16).map(of_edge).collect();

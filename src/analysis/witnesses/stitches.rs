@@ -6,7 +6,7 @@ use crate::analysis::case::Case;
 use crate::analysis::seam_angle::{Side, bend, is_unwrapped};
 use crate::model::normal_map::{NormalMap, Wrap};
 use crate::model::topology::Edge;
-use crate::support::math::{degrees_between, mean, steps, thinned};
+use crate::support::math::{degrees_between, mean, steps, subsample};
 
 /// Cuts whose [`Stitches::openness`] is below this were made to meet.
 pub const CLOSED: f32 = 0.35;
@@ -14,7 +14,7 @@ const POINTS: usize = 400;
 /// Read this far inside, in texels, a map without padding meets as well as any other.
 const INSET: f32 = 0.75;
 /// A map that closes a lesser bend may do so by chance.
-const LEAST_BEND_DEGREES: f32 = 30.0;
+const MIN_BEND_DEGREES: f32 = 30.0;
 
 pub struct Stitches {
     /// For each side of a point on a cut: where it lies on the map in texels, and its frame.
@@ -29,7 +29,7 @@ impl Stitches {
 
     /// These close only where bevels were baked.
     pub fn on_hard_cuts(case: &Case) -> Self {
-        Self { points: points(case, |edge| bend(&case.asset, edge) > LEAST_BEND_DEGREES), are_hard: true }
+        Self { points: points(case, |edge| bend(&case.asset, edge) > MIN_BEND_DEGREES), are_hard: true }
     }
 
     /// Near 0 where the sides meet, and near 1 where they are unrelated or flat. The layout is moved right and down
@@ -53,7 +53,7 @@ fn points(case: &Case, counts: impl Fn(&Edge) -> bool) -> Vec<[(Vec2, Mat3); 2]>
     let cuts: Vec<Edge> = edges
         .filter(|edge| edge.breaks.uv && case.has_both_sides_of(edge) && is_unwrapped(asset, edge) && counts(edge))
         .collect();
-    let (cuts, mut points) = (thinned(&cuts, POINTS), Vec::new());
+    let (cuts, mut points) = (subsample(&cuts, POINTS), Vec::new());
     for sides in cuts.iter().map(|edge| Side::both(&surface, edge.sides)) {
         let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
         let point = |t: f32| {

@@ -13,7 +13,7 @@ use crate::support::math::{floor, quantile, steps};
 /// How far into an island a texture is read beside a cut, in texels: clear of any bleeding, and again further in.
 const NEAR: f32 = 2.0;
 const FAR: f32 = 6.0;
-const MOST_POINTS_A_SIDE: usize = 16;
+const MAX_POINTS_A_SIDE: usize = 16;
 /// Values that differ by less are the same, whatever the compression.
 const SAME: f32 = 0.03;
 
@@ -81,7 +81,7 @@ impl Texture<'_> {
 
     pub fn points_along(&self, rim: &Rim) -> impl Iterator<Item = f32> + Clone + use<> {
         let texels = ((rim.line.uvs[1] - rim.line.uvs[0]) * self.raster.size().as_vec2()).length();
-        steps((texels as usize / 2).clamp(2, MOST_POINTS_A_SIDE))
+        steps((texels as usize / 2).clamp(2, MAX_POINTS_A_SIDE))
     }
 
     pub fn step_across(&self, rims: &[Rim; 2]) -> Step {

@@ -6,7 +6,7 @@ use eframe::egui_wgpu::RenderState;
 use egui::{Color32, EventFilter, Key, Painter, Pos2, Rect, Response, Stroke, TextureId, Ui, Vec2, pos2};
 use glam::UVec2;
 
-use crate::render::{Renderer, Stock};
+use crate::render::{GpuCache, Renderer};
 
 /// `K` holds all that the picture depends on.
 pub struct Canvas<K> {
@@ -16,8 +16,8 @@ pub struct Canvas<K> {
 }
 
 impl<K: PartialEq> Canvas<K> {
-    pub fn new(stock: &Arc<Stock>, state: &RenderState) -> Self {
-        Self { renderer: Renderer::new(stock.clone()), state: state.clone(), drawn: None }
+    pub fn new(cache: &Arc<GpuCache>, state: &RenderState) -> Self {
+        Self { renderer: Renderer::new(cache.clone()), state: state.clone(), drawn: None }
     }
 
     pub fn paint(

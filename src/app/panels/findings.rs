@@ -3,7 +3,7 @@
 use egui::{Button, RichText, Ui};
 
 use super::widgets::{action, card, figure_row, figure_titles, hint, materials, primary, section, underline};
-use crate::analysis::marking::Sight;
+use crate::analysis::marking::BestView;
 use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::state::{State, Tab};
@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
             }
         });
     }
-    if asset.is_stand_in {
+    if asset.is_preview_mesh {
         ui.add_space(6.0);
         super::evidence::show(ui, asset, diagnosis);
     }
@@ -87,7 +87,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         .map(|(degrees, place)| format!("{title}: a step of {degrees:.1}° {place}."));
     ui.weak(beyond.unwrap_or_else(|| match seams.edges {
         _ if asset.maps.is_empty() => "Drop a normal map on the window.".into(),
-        _ if asset.is_stand_in => "The map alone. Drop its mesh to check the seams.".into(),
+        _ if asset.is_preview_mesh => "The map alone. Drop its mesh to check the seams.".into(),
         0 if has_creases => format!("{title}: only creases, and no seams."),
         0 => format!("{title}: the mesh has no seams."),
         _ if has_creases => format!("{title}: seams {:.1}°, creases left out.", seams.mean),
@@ -137,7 +137,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
     let finding = findings[0];
     let title = RichText::new(finding.title()).size(14.0).color(signal(ui, Some(finding.severity())));
     let title = match finding.places.first() {
-        Some(&place) if !asset.is_stand_in => {
+        Some(&place) if !asset.is_preview_mesh => {
             let response = ui.add(Button::new(title).frame(false).wrap());
             commands.extend(response.clicked().then_some(Command::Visit(finding.spot(place))));
             response
@@ -218,7 +218,7 @@ fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Com
             Command::ShowBeside(Reader::from(reading)),
         ));
     }
-    if !finding.marking.is_empty() || finding.sight != Sight::Shading {
+    if !finding.marking.is_empty() || finding.view != BestView::Shading {
         let is_shown = state.spotlight.as_ref().is_some_and(|spotlight| spotlight.code == finding.code);
         commands.extend(action(
             ui,

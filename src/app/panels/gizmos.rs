@@ -6,8 +6,8 @@ use glam::{Quat, Vec3};
 use super::canvas;
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::picture::captions::color;
 use crate::render::camera::{UpAxis, Viewpoint};
+use crate::render::palette::color;
 use crate::render::{Look, palette};
 use crate::support::choice::Choice;
 

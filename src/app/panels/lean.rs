@@ -4,16 +4,16 @@ use egui::{Color32, Pos2, Sense, Shape, Stroke, Ui, vec2};
 use glam::{Quat, Vec2, Vec3};
 
 use crate::analysis::probe::Probe;
-use crate::picture::captions::color;
 use crate::render::camera::Camera;
 use crate::render::palette;
+use crate::render::palette::color;
 use crate::support::math::degrees_between;
 
 const RADIUS: f32 = 38.0;
 /// Less is the rounding of an 8-bit map.
 const LEVEL_DEGREES: f32 = 0.7;
 /// Smaller leans are not blown up to fill the dial.
-const LEAST_FULL_SCALE_DEGREES: f32 = 8.0;
+const MIN_FULL_SCALE_DEGREES: f32 = 8.0;
 
 /// Directions are on screen, with y up.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +83,7 @@ pub fn dial(ui: &mut Ui, leans: &[Lean]) {
     let (rect, _) = ui.allocate_exact_size(vec2(2.0, 2.0) * RADIUS, Sense::hover());
     let (painter, centre) = (ui.painter(), rect.center());
     let at = |offset: Vec2| centre + vec2(offset.x, -offset.y) * RADIUS;
-    let full_scale = leans.iter().map(|lean| lean.degrees).fold(LEAST_FULL_SCALE_DEGREES, f32::max);
+    let full_scale = leans.iter().map(|lean| lean.degrees).fold(MIN_FULL_SCALE_DEGREES, f32::max);
     painter.circle_filled(centre, RADIUS, ui.visuals().faint_bg_color);
     for lean in leans {
         if let Some(side) = lean.side {

@@ -32,7 +32,7 @@ use super::command::Command;
 use super::jobs::Kind;
 use super::state::{State, Tab};
 use crate::analysis::probe::Probe;
-use crate::render::Stock;
+use crate::render::GpuCache;
 
 /// Narrower than this, the toolbar goes under the menus.
 const ONE_ROW_WIDTH: f32 = 1240.0;
@@ -53,8 +53,8 @@ pub struct Panels {
 }
 
 impl Panels {
-    pub fn new(stock: &Arc<Stock>, render: &eframe::egui_wgpu::RenderState) -> Self {
-        Self { viewport: viewport::Viewport::new(stock, render), uv: uv::UvPanel::new(stock, render), probe: None }
+    pub fn new(cache: &Arc<GpuCache>, render: &eframe::egui_wgpu::RenderState) -> Self {
+        Self { viewport: viewport::Viewport::new(cache, render), uv: uv::UvPanel::new(cache, render), probe: None }
     }
 
     /// Returns the size of the 3D view, in pixels.

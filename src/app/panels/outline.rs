@@ -16,26 +16,26 @@ use crate::support::choice::Choice;
 use crate::support::words::grouped;
 
 /// In a low window a long list takes this much, and the last controls are scrolled to.
-const LEAST_HEIGHT: f32 = 210.0;
+const MIN_HEIGHT: f32 = 210.0;
 /// A shorter list needs no search.
-const LEAST_TO_SEARCH: usize = 8;
+const MIN_TO_SEARCH: usize = 8;
 /// Rows differ in height, so all are laid out. Past this many, the search finds the rest.
-const MOST_ROWS: usize = 300;
+const MAX_ROWS: usize = 300;
 
 /// `bottom` is how far down the list may grow.
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, bottom: f32, look: &mut Look, commands: &mut Vec<Command>) {
     let (materials, objects) =
         (state.document.as_ref().map_or(&[][..], |document| &document.used_materials), &asset.mesh().objects);
     section(ui, &if materials.len() > 1 { format!("Materials ({})", materials.len()) } else { "Materials".into() });
-    let wanted = if materials.len().max(objects.len()) >= LEAST_TO_SEARCH { search(ui) } else { String::new() };
+    let wanted = if materials.len().max(objects.len()) >= MIN_TO_SEARCH { search(ui) } else { String::new() };
     let is_wanted = |name: &str| name.to_lowercase().contains(&wanted);
     let has_hidden = look.hidden_objects.len() + look.hidden_materials.len() > 0;
     let room = bottom - ui.cursor().top() - if has_hidden { 26.0 } else { 0.0 };
 
     ScrollArea::vertical()
         .auto_shrink([false, true])
-        .min_scrolled_height(room.max(LEAST_HEIGHT))
-        .max_height(room.max(LEAST_HEIGHT))
+        .min_scrolled_height(room.max(MIN_HEIGHT))
+        .max_height(room.max(MIN_HEIGHT))
         .show(ui, |ui| {
             ui.spacing_mut().item_spacing = vec2(2.0, 1.0);
             let mut found: Vec<usize> =
@@ -70,12 +70,12 @@ fn search(ui: &mut Ui) -> String {
 }
 
 fn rows(ui: &mut Ui, items: &[usize], mut row: impl FnMut(&mut Ui, usize)) {
-    for &item in items.iter().take(MOST_ROWS) {
+    for &item in items.iter().take(MAX_ROWS) {
         ui.push_id(item, |ui| row(ui, item));
     }
     match items.len() {
         0 => drop(ui.weak("None has that in its name.")),
-        count if count > MOST_ROWS => drop(ui.weak(format!("Search for the other {}.", grouped(count - MOST_ROWS)))),
+        count if count > MAX_ROWS => drop(ui.weak(format!("Search for the other {}.", grouped(count - MAX_ROWS)))),
         _ => {}
     }
 }

@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
         }
         for mended in fixed.mended.iter().filter(|mended| after.problems().all(|left| left.code != mended.code)) {
             ui.label(format!("Mended: {}", mended.title));
-            ui.weak(format!("Seamscope {}.", mended.deeds));
+            ui.weak(format!("Seamscope {}.", mended.changes));
         }
         if let Some([open, closed]) = fixed.healed {
             ui.label(format!("Healed the soft seams: {:.1}° → {:.1}°", open.mean, closed.mean));

@@ -61,8 +61,12 @@ fn summary(ui: &mut Ui, state: &State, probe: &Probe) {
                 None if probe.texel.is_none() => "There is no normal map here.".into(),
                 None => String::from("No seam runs here."),
             });
-            let asset =
-                state.shown.panes.get(state.active_pane()).map(|pane| &pane.asset).filter(|asset| !asset.is_stand_in);
+            let asset = state
+                .shown
+                .panes
+                .get(state.active_pane())
+                .map(|pane| &pane.asset)
+                .filter(|asset| !asset.is_preview_mesh);
             if let Some(asset) = asset {
                 let mirrored = if probe.decoded[0].is_mirrored { "Mirrored UVs on " } else { "On " };
                 ui.add(

@@ -24,7 +24,7 @@ const EVERYDAY: [Overlay; 8] = [
 /// `height` is the panel's. The list of materials takes what the controls leave of it.
 pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>) {
     let (mut look, id) = (state.look.clone(), egui::Id::unique("height of the controls"));
-    if let Some(asset) = state.asset().filter(|asset| !asset.is_stand_in) {
+    if let Some(asset) = state.asset().filter(|asset| !asset.is_preview_mesh) {
         let controls: f32 = ui.data(|data| data.get_temp(id)).unwrap_or(height);
         outline::show(ui, state, asset, ui.cursor().top() + height - controls, &mut look, commands);
     }

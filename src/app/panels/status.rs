@@ -41,7 +41,7 @@ pub fn bar(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Comma
 fn summary(state: &State) -> String {
     let Some(asset) = state.asset() else { return String::new() };
     let mut parts = Vec::new();
-    if !asset.is_stand_in {
+    if !asset.is_preview_mesh {
         let needed = state
             .diagnosis()
             .and_then(|found| found.vertex_counts.iter().find(|(basis, _)| *basis == found.reading.basis));

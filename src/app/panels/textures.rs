@@ -18,7 +18,7 @@ use crate::support::words::counted;
 struct Dragged(usize);
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let Some(document) = state.document.as_deref().filter(|document| !document.asset.is_stand_in) else {
+    let Some(document) = state.document.as_deref().filter(|document| !document.asset.is_preview_mesh) else {
         ui.weak("Drop a mesh with its images to see them here.");
         return;
     };

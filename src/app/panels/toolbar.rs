@@ -5,7 +5,7 @@ use egui::{Button, ComboBox, Ui};
 use super::widgets::{action, hint, segments};
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::render::{Compare, MOST_PANES};
+use crate::render::{Compare, MAX_PANES};
 use crate::shading::engines::{ENGINES, Reader};
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
@@ -69,7 +69,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         && (state.look.compare == Compare::Side
             || (state.look.compare == Compare::Difference && state.reference.is_some()));
     for (label, name, enabled, command) in [
-        ("+", "Add a pane", state.readers.len() < MOST_PANES, Command::AddPane),
+        ("+", "Add a pane", state.readers.len() < MAX_PANES, Command::AddPane),
         ("−", "Close the selected pane", state.readers.len() > 2, Command::RemovePane),
     ] {
         let button = ui.add_enabled(is_row && enabled, Button::new(label).min_size(egui::vec2(22.0, 0.0)));

@@ -17,7 +17,7 @@ use crate::app::theme::signal;
 use crate::model::bvh::Hit;
 use crate::picture::captions;
 use crate::render::palette::{Key, Legend, YELLOW};
-use crate::render::{Look, Stock, UvLook};
+use crate::render::{GpuCache, Look, UvLook};
 use crate::shading::asset::{Asset, Material, Property, Uvs};
 use crate::support::choice::Choice;
 use crate::support::words::percent;
@@ -25,8 +25,8 @@ use crate::support::words::percent;
 pub struct UvPanel(Canvas<(u64, usize, Look, UvLook, UVec2)>);
 
 impl UvPanel {
-    pub fn new(stock: &Arc<Stock>, render: &eframe::egui_wgpu::RenderState) -> Self {
-        Self(Canvas::new(stock, render))
+    pub fn new(cache: &Arc<GpuCache>, render: &eframe::egui_wgpu::RenderState) -> Self {
+        Self(Canvas::new(cache, render))
     }
 
     /// Returns the point of the model under the cursor, with how near a seam must be to it.

@@ -16,7 +16,7 @@ use crate::app::theme::ACCENT;
 use crate::model::bvh::Hit;
 use crate::picture::{self, captions};
 use crate::render::camera::Camera;
-use crate::render::{Cell, Compare, Frame, Look, Stock};
+use crate::render::{Cell, Compare, Frame, GpuCache, Look};
 
 const RADIANS_PER_POINT: f32 = 0.008;
 const ZOOM_PER_POINT: f32 = 0.004;
@@ -58,8 +58,8 @@ impl Screen {
 }
 
 impl Viewport {
-    pub fn new(stock: &Arc<Stock>, render: &eframe::egui_wgpu::RenderState) -> Self {
-        Self(Canvas::new(stock, render))
+    pub fn new(cache: &Arc<GpuCache>, render: &eframe::egui_wgpu::RenderState) -> Self {
+        Self(Canvas::new(cache, render))
     }
 
     /// Returns its size, and the point under the cursor with how near a seam must be to it.

@@ -120,7 +120,7 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     let seams: Vec<f32> = window.state().shown.figures.iter().map(|figures| figures.seams.unwrap()).collect();
     assert!(seams[1] > 2.0 * seams[0] && seams[2] > seams[0], "{seams:?}");
     assert!(window.says("Derivative seams") && window.says("No problems found"));
-    let uploads = window.0.state().stock.geometry_uploads();
+    let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
         ("Seams by kind", "Mirror lines: 6"),
         ("Tangent splits", "Tangent splits: 7 vertices"),
@@ -133,7 +133,7 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     window.click("Zebra stripes");
     window.press(Key::Num3);
     assert_eq!((window.state().look.view, window.state().reader().reading.basis), (View::Zebra, Basis::Averaged));
-    assert_eq!(window.0.state().stock.geometry_uploads(), uploads);
+    assert_eq!(window.0.state().cache.geometry_uploads(), uploads);
     window.0.run();
     assert!(!window.0.ctx.has_requested_repaint());
 }
@@ -182,7 +182,7 @@ fn dropped_files_open_and_a_bad_one_leaves_the_asset_on_screen() {
     let ([mesh, map], mut window) = (crate_files(folder.path(), Green::Up), Window::new(&[]));
     window.drop_files(std::slice::from_ref(&map));
     assert!(
-        window.state().asset().unwrap().is_stand_in
+        window.state().asset().unwrap().is_preview_mesh
             && window.state().uv.is_open
             && window.says("Texel lengths: 100% valid")
     );

@@ -67,23 +67,23 @@ pub fn save(document: &Document, fixed: &Fixed, folder: &Path, replace: bool, pr
         return Err(Error::file(folder, "is a file, where a folder to write into is needed"));
     }
     let request = Request { encoding: None, ..document.request.clone() };
-    let mut parcel = Parcel { document, fixed, folder, files: Files::default(), request, pngs: HashMap::new() };
+    let mut output = OutputFiles { document, fixed, folder, files: Files::default(), request, pngs: HashMap::new() };
     let maps = maps_to_write(fixed);
     for (done, &map) in maps.iter().enumerate() {
         progress
             .stage(format!("Encoding {}", fixed.asset.maps[map].name), 0.1 + 0.5 * done as f32 / maps.len() as f32)?;
-        parcel.add_map(map)?;
+        output.add_map(map)?;
     }
-    parcel.add_other_images()?;
+    output.add_other_images()?;
     let writes_mesh = needs_a_glb(document, fixed);
     let mut remarks = substitutes::remarks(document, fixed, writes_mesh);
     if writes_mesh {
         progress.stage("Writing the mesh", 0.6)?;
-        remarks.extend(parcel.add_mesh()?);
+        remarks.extend(output.add_mesh()?);
     }
 
     progress.stage("Saving", 0.8)?;
-    let Parcel { files: Files(files), request, .. } = parcel;
+    let OutputFiles { files: Files(files), request, .. } = output;
     let borrowed: Vec<(&Path, &[u8])> = files.iter().map(|(path, bytes)| (path.as_path(), bytes.as_slice())).collect();
     Guard { sources: document.source_files(), replace }.write_all(&borrowed)?;
     let reopened = Document::open(request, None, &Progress::default())?;
@@ -106,7 +106,7 @@ fn needs_a_glb(document: &Document, fixed: &Fixed) -> bool {
 }
 
 /// The files of a repair as they are gathered, and the request that will open them.
-struct Parcel<'a> {
+struct OutputFiles<'a> {
     document: &'a Document,
     fixed: &'a Fixed,
     folder: &'a Path,
@@ -116,7 +116,7 @@ struct Parcel<'a> {
     pngs: HashMap<usize, Vec<u8>>,
 }
 
-impl Parcel<'_> {
+impl OutputFiles<'_> {
     fn add_map(&mut self, index: usize) -> Result<()> {
         let (asset, map) = (&self.fixed.asset, &self.fixed.asset.maps[index]);
         let (format, extension) =
@@ -131,16 +131,17 @@ impl Parcel<'_> {
         let image = Source::File(self.files.add(self.folder, &map.name, "fixed", extension, bytes));
         for material in asset.users_of(index) {
             let whole = material.tile_of.map_or(material, |set| &asset.materials[set]);
-            self.request
-                .maps
-                .push(MapChoice { material: (!asset.is_stand_in).then(|| whole.name.clone()), image: image.clone() });
+            self.request.maps.push(MapChoice {
+                material: (!asset.is_preview_mesh).then(|| whole.name.clone()),
+                image: image.clone(),
+            });
         }
         Ok(())
     }
 
     fn add_other_images(&mut self) -> Result<()> {
         let (fixed, folder) = (self.fixed, self.folder);
-        for (map, picture) in &fixed.trouble_pictures {
+        for (map, picture) in &fixed.fault_pictures {
             self.files.add(folder, &fixed.asset.maps[*map].name, "trouble", "png", png(picture).in_file(folder)?);
         }
         for coat in fixed.changed_coats() {

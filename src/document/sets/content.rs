@@ -12,8 +12,8 @@ const GREY: f32 = 0.03;
 /// The share of a mask's texels that are black or white.
 const TWO_TONED: f32 = 0.9;
 /// Most of a surface is hardly occluded, and its occlusion follows its roughness less than a colour's red does its green.
-const LEAST_OCCLUSION: f32 = 0.55;
-const MOST_IN_PACKED: f32 = 0.55;
+const MIN_OCCLUSION: f32 = 0.55;
+const MAX_IN_PACKED: f32 = 0.55;
 
 pub fn role_of(image: &NormalMap) -> Role {
     // Textures are square, or powers of two. Previews and screenshots are seldom either.
@@ -30,9 +30,7 @@ pub fn role_of(image: &NormalMap) -> Role {
     match () {
         () if is_normal_map(image, &colors) => Role::Normal,
         () if is_a_picture => Role::Unused,
-        () if median(&colors, 0) > LEAST_OCCLUSION && correlation_of_red_and_green(&colors) < MOST_IN_PACKED => {
-            Role::Orm
-        }
+        () if median(&colors, 0) > MIN_OCCLUSION && correlation_of_red_and_green(&colors) < MAX_IN_PACKED => Role::Orm,
         () => Role::Color,
     }
 }

@@ -10,7 +10,7 @@ use crate::support::error::Result;
 use crate::support::progress::Progress;
 
 /// Larger images are halved, so that a set of them is held at once.
-const MOST_TEXELS_A_SIDE: u32 = 1024;
+const MAX_TEXELS_A_SIDE: u32 = 1024;
 
 /// For each image, those of the `open` materials that it is found to fit. `asset` has no maps yet.
 pub fn sure_homes(
@@ -78,7 +78,7 @@ fn materials_in_use(asset: &Asset) -> usize {
 
 fn reduced(source: &Source) -> Option<NormalMap> {
     let levels = std::iter::successors(files::image::normal_map(source).ok(), |level| {
-        (level.raster.size().max_element() > MOST_TEXELS_A_SIDE).then(|| level.halved())
+        (level.raster.size().max_element() > MAX_TEXELS_A_SIDE).then(|| level.halved())
     });
     levels.last()
 }

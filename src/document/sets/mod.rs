@@ -145,7 +145,7 @@ impl<'a> Sorter<'a> {
         let bare = Asset {
             path: mesh.path().into(),
             geometry: imported.geometry.clone(),
-            is_stand_in: false,
+            is_preview_mesh: false,
             materials: slots.iter().map(|slot| slot.material.clone()).collect(),
             maps: Vec::new(),
             notes: Vec::new(),

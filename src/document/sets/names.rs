@@ -40,7 +40,7 @@ const DOUBTFUL_ENDINGS: [(Role, &str); 7] = [
     (Role::Emission, "e"),
     (Role::Unused, "h s bump mask"),
 ];
-const MOST_WORDS_IN_AN_ENDING: usize = 3;
+const MAX_WORDS_IN_AN_ENDING: usize = 3;
 /// A role's name this long counts anywhere in a file's name.
 const UNMISTAKABLE_LETTERS: usize = 6;
 /// What may follow the role: sizes, colour spaces, formats and conventions.
@@ -128,7 +128,7 @@ fn is_counter(words: &[String]) -> bool {
 
 /// The role that the last of these words name, by the longest ending, with the range of its words.
 fn ending(words: &[String], table: &[(Role, &str)]) -> Option<(Role, usize, usize)> {
-    (words.len().saturating_sub(MOST_WORDS_IN_AN_ENDING)..words.len()).find_map(|at| {
+    (words.len().saturating_sub(MAX_WORDS_IN_AN_ENDING)..words.len()).find_map(|at| {
         let whole = words[at..].concat();
         let bare = ["map", "gl", "dx"].iter().find_map(|trailer| whole.strip_suffix(trailer)).unwrap_or(&whole);
         table

@@ -11,7 +11,7 @@ use super::values::{affine, vector};
 use crate::files::corners;
 use crate::files::hidden::{Part, Parts};
 use crate::files::{Imported, ImportedMaterial};
-use crate::model::mesh::{MOST_UV_SETS, MeshBuilder, Piece};
+use crate::model::mesh::{MAX_UV_SETS, MeshBuilder, Piece};
 use crate::shading::asset::Note;
 use crate::support::error::Parsed;
 use crate::support::limits;
@@ -138,7 +138,7 @@ fn piece<'a>(
     let origin = corners::origin_of(mesh.vertices.iter().map(|p| DVec3::new(p.x, p.y, p.z)));
     let (mut all, mut scratch) = (Piece::default(), Vec::new());
     if mesh.uv_sets.len() > 1 {
-        all.uv_sets = vec![Vec::new(); mesh.uv_sets.len().min(MOST_UV_SETS)];
+        all.uv_sets = vec![Vec::new(); mesh.uv_sets.len().min(MAX_UV_SETS)];
     }
     let (mut mappings, missing) = (HashMap::new(), normals::missing(mesh, smoothing));
     for &index in faces {

@@ -10,7 +10,7 @@ use crate::support::error::Parsed;
 use crate::support::{limits, memory};
 
 /// Without a view an accessor is all zeroes, which only a small mesh makes plausible.
-const MOST_ZEROES: u64 = 1 << 20;
+const MAX_ZEROES: u64 = 1 << 20;
 
 impl File {
     pub(super) fn count(&self, accessor: usize) -> u64 {
@@ -101,7 +101,7 @@ impl File {
         };
         match json.buffer_view {
             Some(view) => check(view.value(), json.byte_offset.map_or(0, |offset| offset.0), count, accessor.size())?,
-            None if count > if json.sparse.is_some() { limits::TRIANGLES } else { MOST_ZEROES } => {
+            None if count > if json.sparse.is_some() { limits::TRIANGLES } else { MAX_ZEROES } => {
                 return Err(format!("accessor {number} claims {count} elements but has no data"));
             }
             None => {}

@@ -2,7 +2,7 @@
 
 use draco_core::{DataType, DecoderBuffer, Mesh, MeshDecoder};
 
-use crate::files::{fenced, guarded};
+use crate::files::{catch_panic, with_memory_limit};
 use crate::support::error::Parsed;
 
 /// Far above the bytes that a sound mesh takes while it is decoded, for each one stored.
@@ -13,7 +13,7 @@ pub struct Draco(Mesh);
 impl Draco {
     pub fn decode(bytes: &[u8]) -> Parsed<Self> {
         let bytes = crate::support::memory::copy_of(bytes)?;
-        fenced("Draco", BEST_COMPRESSION * bytes.len() as u64, move || {
+        with_memory_limit("Draco", BEST_COMPRESSION * bytes.len() as u64, move || {
             let mut mesh = Mesh::new();
             let status = MeshDecoder::new().decode(&mut DecoderBuffer::new(&bytes), &mut mesh);
             status.map_err(|error| format!("its Draco data is damaged: {error}"))?;
@@ -30,7 +30,7 @@ impl Draco {
     pub fn attribute(&self, id: usize, normalized: bool) -> Parsed<(Vec<f32>, usize)> {
         let attribute = self.0.attribute_by_unique_id(id as u32).ok_or("its Draco data lacks an attribute")?;
         let width = usize::from(attribute.num_components());
-        let mut values = guarded("Draco", || Ok(attribute.read_f32s(self.0.num_points(), width)))?;
+        let mut values = catch_panic("Draco", || Ok(attribute.read_f32s(self.0.num_points(), width)))?;
         let largest = match attribute.data_type() {
             DataType::Int8 => 127.0,
             DataType::Uint8 => 255.0,

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::draco::Draco;
 use super::slots::{self, SlotUvs};
 use super::{File, index};
-use crate::model::mesh::{MOST_UV_SETS, Piece};
+use crate::model::mesh::{MAX_UV_SETS, Piece};
 use crate::model::topology::weld::{compact, first_equal};
 use crate::support::error::Parsed;
 
@@ -83,7 +83,7 @@ impl<'a> Attributes<'a> {
         if !self.primitive.attributes.contains_key(&Valid(Semantic::TexCoords(1))) {
             return Vec::new();
         }
-        (0..MOST_UV_SETS)
+        (0..MAX_UV_SETS)
             .map_while(|set| self.uvs(SlotUvs { set, transform }).ok().filter(|uvs| !uvs.is_empty()))
             .collect()
     }

@@ -11,7 +11,7 @@ use super::gpu_formats::{self, level_size};
 use super::ktx2_formats::Layout;
 use super::texels::{self, Orientation};
 use super::{Decoded, Purpose};
-use crate::files::fenced;
+use crate::files::with_memory_limit;
 use crate::model::normal_map::{Container, sample_colors};
 use crate::model::raster::{Raster, Samples};
 use crate::support::error::Parsed;
@@ -91,7 +91,7 @@ fn transcode(bytes: &[u8], size: [u32; 2], levels: u32) -> Parsed<Decoded> {
     // Half floats, the floats made of them, and the blocks.
     let allowance = 32 * u64::from(size[0]) * u64::from(size[1]) + 64 * bytes.len() as u64;
     let bytes = memory::copy_of(bytes)?;
-    fenced("Basis Universal", allowance, move || {
+    with_memory_limit("Basis Universal", allowance, move || {
         let transcoder = Transcoder::new(&bytes).map_err(|_| DAMAGED)?;
         let mut rasters = (0..levels).map(|level| transcode_level(&transcoder, level, level_size(size, level)));
         let raster = rasters.next().ok_or(DAMAGED)??;

@@ -18,8 +18,8 @@ mod tiff_tags;
 use std::path::Path;
 
 use super::sniff::{self, ImageKind, Kind};
-use super::{disk, guarded};
-use crate::model::normal_map::{Container, MOST_STORED_MIPS, NormalMap, detect_encoding, sample_colors};
+use super::{catch_panic, disk};
+use crate::model::normal_map::{Container, MAX_STORED_MIPS, NormalMap, detect_encoding, sample_colors};
 use crate::model::raster::Raster;
 use crate::shading::asset::Source;
 use crate::support::error::{InFile, Result};
@@ -34,7 +34,7 @@ enum Purpose {
 impl Purpose {
     /// How many of a file's levels to read, counting the top one.
     fn levels(self, stored: u32) -> u32 {
-        if self == Self::NormalMap { stored.clamp(1, MOST_STORED_MIPS + 1) } else { 1 }
+        if self == Self::NormalMap { stored.clamp(1, MAX_STORED_MIPS + 1) } else { 1 }
     }
 }
 
@@ -79,7 +79,7 @@ pub fn read(source: &Source) -> Result<(Raster, Container)> {
 pub fn panorama(path: &Path) -> Result<Raster> {
     let bytes = disk::read(path).in_file(path)?;
     let decoded = if is_radiance(&bytes) {
-        guarded("image", || common::read(&bytes, image::ImageFormat::Hdr)).in_file(path)
+        catch_panic("image", || common::read(&bytes, image::ImageFormat::Hdr)).in_file(path)
     } else {
         decode(&bytes, path, Purpose::Other)
     };
@@ -89,7 +89,7 @@ pub fn panorama(path: &Path) -> Result<Raster> {
 /// Whether a file is a panorama of light: a Radiance file, or an EXR twice as wide as high and brighter than white.
 pub fn is_panorama(path: &Path) -> bool {
     let Ok(head) = disk::head(path, 64 << 10) else { return false };
-    let has_the_shape = guarded("EXR", || exr::size(&head)).is_ok_and(|[width, height]| width / 2 == height);
+    let has_the_shape = catch_panic("EXR", || exr::size(&head)).is_ok_and(|[width, height]| width / 2 == height);
     let is_lit = |image: Raster| {
         let colors = sample_colors(&image, 20_000, |_| true);
         colors.iter().any(|color| color.max_element() > BRIGHTER_THAN_WHITE)
@@ -109,12 +109,12 @@ fn decode(bytes: &[u8], path: &Path, purpose: Purpose) -> Result<Decoded> {
         return Err("is a mesh, where an image is needed").in_file(path);
     };
     match kind {
-        ImageKind::Common(format) => guarded("image", || common::read(bytes, format)),
-        ImageKind::Dds => guarded("DDS", || dds::read(bytes, purpose)),
-        ImageKind::Exr => guarded("EXR", || exr::read(bytes)).map(Decoded::from),
-        ImageKind::Ktx2 => guarded("KTX2", || ktx2::read(bytes, purpose)),
+        ImageKind::Common(format) => catch_panic("image", || common::read(bytes, format)),
+        ImageKind::Dds => catch_panic("DDS", || dds::read(bytes, purpose)),
+        ImageKind::Exr => catch_panic("EXR", || exr::read(bytes)).map(Decoded::from),
+        ImageKind::Ktx2 => catch_panic("KTX2", || ktx2::read(bytes, purpose)),
         ImageKind::Psd => psd::read(bytes).map(Decoded::from),
-        ImageKind::Tiff => guarded("TIFF", || tiff::read(bytes)),
+        ImageKind::Tiff => catch_panic("TIFF", || tiff::read(bytes)),
     }
     .in_file(path)
 }

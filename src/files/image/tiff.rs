@@ -23,7 +23,7 @@ const LARGEST_TILE: u32 = 4096;
 const ASSOCIATED_ALPHA: u16 = 1;
 /// The flag of a page that is only a smaller copy of another.
 const REDUCED: u32 = 1;
-const MOST_THUMBNAILS: usize = 4;
+const MAX_THUMBNAILS: usize = 4;
 const PLANAR: u16 = 2;
 
 /// What the tags say.
@@ -45,7 +45,7 @@ struct Page {
 
 pub fn read(bytes: &[u8]) -> Parsed<Decoded> {
     let mut decoder = open(bytes)?;
-    for _ in 0..MOST_THUMBNAILS {
+    for _ in 0..MAX_THUMBNAILS {
         let kind: Option<u32> = decoder.find_tag_unsigned(Tag::NewSubfileType).map_err(explain)?;
         if kind.is_some_and(|kind| kind & REDUCED != 0) && decoder.more_images() {
             decoder.next_image().map_err(explain)?;

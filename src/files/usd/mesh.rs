@@ -10,7 +10,7 @@ use super::materials::Library;
 use super::shaders::UvSource;
 use super::values::{self, damaged};
 use crate::files::corners::{self, Groups};
-use crate::model::mesh::{MOST_UV_SETS, Piece};
+use crate::model::mesh::{MAX_UV_SETS, Piece};
 use crate::support::error::Parsed;
 use crate::support::{limits, memory};
 
@@ -66,7 +66,7 @@ impl Shape {
         let (sets, origin) = (UvSets::of(mesh, &polygons)?, corners::origin_of(polygons.points.iter().copied()));
 
         let mut all = Piece { face_sizes: polygons.sizes.clone(), ngon_cuts: polygons.ngon_cuts(), ..Piece::default() };
-        all.uv_sets = vec![Vec::new(); if sets.0.len() > 1 { sets.0.len().min(MOST_UV_SETS) } else { 0 }];
+        all.uv_sets = vec![Vec::new(); if sets.0.len() > 1 { sets.0.len().min(MAX_UV_SETS) } else { 0 }];
         for (number, (corner, normal)) in polygons.corners.iter().zip(normals).enumerate() {
             let [main, color] = &library.uv_sources[material_of(corner) as usize];
             all.positions.push((polygons.points[corner.point] - origin).as_vec3());

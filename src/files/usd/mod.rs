@@ -16,7 +16,7 @@ use glam::DAffine3;
 use openusd::usd::Stage;
 
 use super::archive::Archive;
-use super::{Imported, ImportedMaterial, Parts, fenced};
+use super::{Imported, ImportedMaterial, Parts, with_memory_limit};
 use crate::model::mesh::MeshBuilder;
 use crate::shading::asset::Note;
 use crate::support::error::Parsed;
@@ -39,7 +39,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let files = Files::around(path, bytes)?;
     // Each layer adds to the allowance as it is opened.
     let Contents { mut scene, materials, other_textures, mut notes, companions, unpacked } =
-        fenced("USD", 2 * bytes.len() as u64, move || contents(&files))?;
+        with_memory_limit("USD", 2 * bytes.len() as u64, move || contents(&files))?;
     notes.extend(parts.choose(&mut scene.objects));
     limits::check_triangles(scene.objects.iter().map(|object| scene.shapes[object.shape].triangle_count()).sum())?;
 

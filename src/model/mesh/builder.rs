@@ -14,7 +14,7 @@ use crate::support::words::counted;
 const LARGEST: f32 = 1e18;
 
 /// A file's UV sets beyond these are not kept. Engines read no more.
-pub const MOST_UV_SETS: usize = 4;
+pub const MAX_UV_SETS: usize = 4;
 
 /// Unchecked polygons over one set of vertices. Attributes that the file lacks are empty.
 #[derive(Clone, Debug, Default)]

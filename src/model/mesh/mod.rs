@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
 
-pub use builder::{MOST_UV_SETS, MeshBuilder, Piece};
+pub use builder::{MAX_UV_SETS, MeshBuilder, Piece};
 pub use node::Node;
 pub use triangulate::{Diagonal, Triangulation};
 

@@ -6,8 +6,8 @@ use super::{Container, Decoding, Encoding, is_blank, is_valid};
 use crate::model::raster::{Depth, Raster};
 use crate::support::math::{quantile, share, spread_over};
 
-const FEWEST_SAMPLES: usize = 16_384;
-const MOST_SAMPLES: usize = 60_000;
+const MIN_SAMPLES: usize = 16_384;
+const MAX_SAMPLES: usize = 60_000;
 
 /// The numbers of about `count` texels, spread evenly and without pattern.
 pub fn sample_texels(raster: &Raster, count: usize) -> impl Iterator<Item = usize> + use<> {
@@ -24,7 +24,7 @@ pub fn detect_encoding(raster: &Raster, container: Container) -> Encoding {
     if container.two_channel {
         return Encoding::Xy;
     }
-    let all = sample_colors(raster, (raster.width * raster.height / 4).clamp(FEWEST_SAMPLES, MOST_SAMPLES), |_| true);
+    let all = sample_colors(raster, (raster.width * raster.height / 4).clamp(MIN_SAMPLES, MAX_SAMPLES), |_| true);
     let colors: Vec<Vec4> = all.iter().copied().filter(|&color| !is_blank(color)).collect();
     let valid = |encoding: Encoding| share(colors.iter().map(|&c| is_valid(Decoding::from(encoding).vector(c))));
     let signed = valid(Encoding::Signed);

@@ -20,7 +20,7 @@ use crate::model::raster::{Depth, Raster};
 use crate::support::math::floor;
 
 /// A file's mip levels past these are neither read nor judged.
-pub const MOST_STORED_MIPS: u32 = 4;
+pub const MAX_STORED_MIPS: u32 = 4;
 
 /// What a sampler does beyond 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

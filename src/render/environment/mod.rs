@@ -21,7 +21,7 @@ pub const ROWS: usize = 256;
 /// A file's light is scaled to this mean, since panoramas come at any exposure.
 const MEAN_LIGHT: f32 = 0.8;
 /// Half floats end a little above this.
-const MOST_LIGHT: f32 = 60_000.0;
+const MAX_LIGHT: f32 = 60_000.0;
 
 #[derive(Clone, Debug)]
 pub enum Environment {
@@ -103,7 +103,7 @@ impl Panorama {
         let (sum, area) =
             panorama.texels().fold((0.0, 0.0), |(sum, area), (_, light, own)| (sum + light * own, area + own));
         let scale = MEAN_LIGHT * area / f32::max(sum, 1e-6);
-        panorama.light.iter_mut().for_each(|light| *light = (*light * scale).min(Vec3::splat(MOST_LIGHT)));
+        panorama.light.iter_mut().for_each(|light| *light = (*light * scale).min(Vec3::splat(MAX_LIGHT)));
         panorama
     }
 

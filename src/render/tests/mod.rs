@@ -13,12 +13,12 @@ use crate::shading::asset::Asset;
 use crate::shading::engines::ENGINES;
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::*;
-use crate::shading::tangents::{Ingredients, Recipe};
+use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::choice::Choice;
 use crate::support::math::{degrees_between, quantile};
 use crate::testing::{Model, shapes};
 
-static STOCK: LazyLock<Arc<Stock>> = LazyLock::new(|| Stock::new(Gpu::headless().unwrap()));
+static CACHE: LazyLock<Arc<GpuCache>> = LazyLock::new(|| GpuCache::new(Gpu::headless().unwrap()));
 const SIZE: UVec2 = UVec2::splat(512);
 
 /// Mirrored UVs, warped quads, a mirrored node and an unevenly scaled one, under a turned 16-bit map at two strengths.
@@ -60,9 +60,9 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
 
 /// The normals that the GPU draws and those that the CPU computes, at pixels inside triangles.
 fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> Vec<(Vec3, Vec3)> {
-    let (panes, look) = ([STOCK.pane(asset, reading)], Look { view: View::Normal, ..Look::default() });
+    let (panes, look) = ([CACHE.pane(asset, reading)], Look { view: View::Normal, ..Look::default() });
     let camera = crate::picture::fit(Camera::default().from(viewpoint), asset, &look, 1, false, SIZE);
-    let mut renderer = Renderer::new(STOCK.clone());
+    let mut renderer = Renderer::new(CACHE.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE });
     let (pixels, surface, mesh) = (renderer.read_layer(), &panes[0].surface, asset.mesh());
     let bvh = crate::model::bvh::Bvh::new(mesh, asset.geometry.stage(), surface.cut.clone());
@@ -157,10 +157,10 @@ fn every_option_changes_the_picture() {
 
 fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look: &Look) -> Raster {
     let readers: Vec<crate::shading::engines::Reader> = readings.iter().map(|&reading| reading.into()).collect();
-    let panes = crate::picture::panes(&STOCK, asset, &readers, look, &Default::default()).unwrap();
+    let panes = crate::picture::panes(&CACHE, asset, &readers, look, &Default::default()).unwrap();
     let camera =
         crate::picture::fit(Camera::default().from(Viewpoint::Front), asset, &Look::default(), 1, false, SIZE / 2);
-    crate::picture::take(&STOCK, &Frame { panes: &panes, reference, camera: &camera, look, size: SIZE / 2 }, None)
+    crate::picture::take(&CACHE, &Frame { panes: &panes, reference, camera: &camera, look, size: SIZE / 2 }, None)
         .unwrap()
 }
 
@@ -199,11 +199,11 @@ fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
     let asset = Arc::new(model.baked(256, baker));
     let truth = crate::picture::with_reference_map(&asset, model.bake(256, None, Depth::Sixteen, 8).maps.remove(0));
     let (reference, look) =
-        (STOCK.pane(&truth, baker), Look { compare: Compare::Difference, difference_degrees: 5.0, ..Look::default() });
+        (CACHE.pane(&truth, baker), Look { compare: Compare::Difference, difference_degrees: 5.0, ..Look::default() });
     let hot = |reading: Reading| {
         let picture = take(&asset, &[reading], Some(&reference), &look);
         let figure =
-            crate::picture::Figures::of(&[STOCK.pane(&asset, reading)], 0, Some(&reference)).difference.unwrap();
+            crate::picture::Figures::of(&[CACHE.pane(&asset, reading)], 0, Some(&reference)).difference.unwrap();
         ((0..256 * 256).filter(|&pixel| picture.get(pixel).x > 0.8).count(), figure)
     };
     let (right, wrong) = (hot(baker), hot(Reading::of(Basis::Derivative)));
@@ -231,7 +231,7 @@ fn single_sided_and_masked_materials_are_cut_away() {
 
 #[test]
 fn a_map_beyond_the_gpus_limit_is_drawn_reduced() {
-    let wide = UVec2::new(STOCK.gpu.largest_texture() + 2, 4);
+    let wide = UVec2::new(CACHE.gpu.largest_texture() + 2, 4);
     let map = Raster::from_bands(wide, 3, Depth::Eight, 1, |_, texels| {
         texels.fill(crate::model::normal_map::color_of(Vec3::new(0.6, 0.0, 0.8), 1.0))
     });
@@ -266,18 +266,18 @@ fn problem_areas_are_drawn_from_a_diagnosis() {
 #[test]
 fn a_device_that_is_short_of_memory_reduces_maps_and_refuses_meshes() {
     let small = |most_bytes: u64| {
-        let mut gpu = STOCK.gpu.clone();
+        let mut gpu = CACHE.gpu.clone();
         gpu.most_bytes = most_bytes;
-        Stock::new(gpu)
+        GpuCache::new(gpu)
     };
     let (asset, progress) =
         (Arc::new(Model::from(shapes::cross_box(false)).baked(256, Reading::default())), Default::default());
-    let stock = small(100_000);
-    assert!(stock.shipped_pane(&asset, Default::default(), &progress).is_ok());
-    assert!(stock.gpu.take_reduction().unwrap().contains("128 px"));
+    let cache = small(100_000);
+    assert!(cache.shipped_pane(&asset, Default::default(), &progress).is_ok());
+    assert!(cache.gpu.take_reduction().unwrap().contains("128 px"));
     let refusal = small(100).shipped_pane(&asset, Default::default(), &progress).err().unwrap().to_string();
     assert!(
-        refusal.contains("drawing it needs about 1 MB of graphics memory") && STOCK.gpu.status().is_ok(),
+        refusal.contains("drawing it needs about 1 MB of graphics memory") && CACHE.gpu.status().is_ok(),
         "{refusal}"
     );
 }
@@ -290,18 +290,18 @@ fn maps_that_are_handed_over_draw_the_same_and_leave_memory() {
     let rasters = Vec::from_iter(asset.maps.iter().map(|map| Arc::downgrade(&map.raster)));
     let (asset, look) = (Arc::new(asset), Look { view: View::Normal, compare: Compare::Side, ..Look::default() });
     let camera = crate::picture::fit(Camera::default(), &asset, &look, 2, false, SIZE);
-    let picture = |stock: &Arc<Stock>, panes: &[Pane]| {
+    let picture = |cache: &Arc<GpuCache>, panes: &[Pane]| {
         let frame = Frame { panes, reference: None, camera: &camera, look: &look, size: SIZE };
-        crate::picture::take(stock, &frame, None).unwrap()
+        crate::picture::take(cache, &frame, None).unwrap()
     };
     let readings = [Basis::Mikktspace, Basis::Derivative].map(Reading::of);
-    let usual = picture(&STOCK, &readings.map(|reading| STOCK.pane(&asset, reading)));
+    let usual = picture(&CACHE, &readings.map(|reading| CACHE.pane(&asset, reading)));
 
-    let stock = Stock::for_one_picture(STOCK.gpu.clone());
-    let mut panes = readings.map(|reading| stock.pane(&asset, reading));
-    assert!(picture(&stock, &panes) != usual);
+    let cache = GpuCache::for_one_picture(CACHE.gpu.clone());
+    let mut panes = readings.map(|reading| cache.pane(&asset, reading));
+    assert!(picture(&cache, &panes) != usual);
     drop(asset);
-    stock.hand_over_maps(&mut panes.each_mut());
-    assert!(picture(&stock, &panes) == usual);
+    cache.hand_over_maps(&mut panes.each_mut());
+    assert!(picture(&cache, &panes) == usual);
     assert!(rasters.iter().all(|raster| raster.strong_count() == 0));
 }

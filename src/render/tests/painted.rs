@@ -5,7 +5,7 @@ use glam::{DAffine3, DVec3, UVec2, Vec2, Vec3, Vec4};
 use super::*;
 use crate::analysis::Place;
 use crate::analysis::marking::Spot;
-use crate::picture::vantage::{Framing, Vantage};
+use crate::picture::camera_setup::{CameraSetup, Framing};
 use crate::shading::asset::{Layer, Material, Property, Role, Sides};
 use crate::support::math::linear_from_srgb;
 use crate::testing::maps::{embedded, painted};
@@ -26,8 +26,8 @@ fn furnace() -> Look {
 }
 
 fn seen_from(asset: &Arc<Asset>, look: &Look, camera: &Camera) -> Vec<Vec4> {
-    let panes = crate::picture::panes(&STOCK, asset, &[Default::default()], look, &Default::default()).unwrap();
-    let mut renderer = Renderer::new(STOCK.clone());
+    let panes = crate::picture::panes(&CACHE, asset, &[Default::default()], look, &Default::default()).unwrap();
+    let mut renderer = Renderer::new(CACHE.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera, look, size: UVec2::splat(SIDE as u32) });
     renderer.read_layer()
 }
@@ -148,9 +148,9 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
             show_invalid: false,
             show_islands,
         };
-        let mut renderer = Renderer::new(STOCK.clone());
+        let mut renderer = Renderer::new(CACHE.clone());
         renderer.draw_uv(
-            &crate::picture::panes(&STOCK, &asset, &[Default::default()], &look, &Default::default()).unwrap()[0],
+            &crate::picture::panes(&CACHE, &asset, &[Default::default()], &look, &Default::default()).unwrap()[0],
             &look,
             &uv,
             UVec2::splat(SIDE as u32),
@@ -166,25 +166,25 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
 fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
     let asset = Arc::new(Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(Green::Down)));
     let (spot, surface) =
-        (diagnosis(&asset, Reading::default()).worst_seams[0].spot(), STOCK.pane(&asset, Reading::default()).surface);
-    let vantage = Vantage::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());
+        (diagnosis(&asset, Reading::default()).worst_seams[0].spot(), CACHE.pane(&asset, Reading::default()).surface);
+    let setup = CameraSetup::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());
     let mut ends = spot.marking.lines.iter().filter(|line| line.face == spot.place.face).flat_map(|line| line.points);
     assert!(
-        ends.all(|end| vantage.camera.project(end, 1.0).unwrap().abs().max_element() < 1.0)
-            && vantage.camera.clearance.is_none()
+        ends.all(|end| setup.camera.project(end, 1.0).unwrap().abs().max_element() < 1.0)
+            && setup.camera.clearance.is_none()
     );
 
     let hit = crate::model::bvh::Hit { face: spot.place.face, position: spot.place.position };
     let [a, b] = probe(&asset, &[&surface], &Default::default(), hit, 1e-3).seam.unwrap().normals;
-    assert!((vantage.camera.stage_from_view() * vantage.light).dot(a - b).abs() > 0.7 * a.distance(b));
+    assert!((setup.camera.stage_from_view() * setup.light).dot(a - b).abs() > 0.7 * a.distance(b));
 
     // The overlay's line keeps out of the place.
-    let plain = Look { light: vantage.light, ..Look::default() };
+    let plain = Look { light: setup.light, ..Look::default() };
     let marked = Look { overlays: [Overlay::Angles].into(), ..plain.clone() };
-    let camera = Camera { target: spot.place.position, ..vantage.camera };
+    let camera = Camera { target: spot.place.position, ..setup.camera };
     let middle = |look: &Look| seen_from(&asset, look, &camera)[SIDE * SIDE / 2 + SIDE / 2];
     assert!(
-        middle(&marked) != middle(&plain) && middle(&Look { focus: Some(vantage.focus), ..marked }) == middle(&plain)
+        middle(&marked) != middle(&plain) && middle(&Look { focus: Some(setup.focus), ..marked }) == middle(&plain)
     );
 }
 
@@ -194,10 +194,10 @@ fn what_buries_a_place_is_cut_away() {
     let asset = with_material(Model(vec![ball(0.8), ball(1.0)]).mesh(), |_| {});
     let (spot, surface) = (
         Spot { place: Place::of_face(&asset, 5), marking: Arc::default() },
-        STOCK.pane(&asset, Reading::default()).surface,
+        CACHE.pane(&asset, Reading::default()).surface,
     );
-    let Vantage { camera, .. } =
-        Vantage::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());
+    let CameraSetup { camera, .. } =
+        CameraSetup::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());
     let face_in_the_middle =
         |camera: Camera| asset.geometry.bvh().cast(asset.mesh(), camera.ray(Vec2::ZERO, 1.0), |_| true).unwrap().face;
     assert!(face_in_the_middle(camera) == 5 && face_in_the_middle(Camera { clearance: None, ..camera }) != 5);

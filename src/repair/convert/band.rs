@@ -2,18 +2,19 @@
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
-use super::{Conversion, Trouble};
+use super::job::Conversion;
+use super::outcome::TexelFault;
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::shading::decode::Patch;
 use crate::shading::uv_raster::TexelTriangle;
-use crate::support::lanes::{LANES, Quartet, Vectors};
+use crate::support::lanes::{FourVectors, LANES, Vectors};
 use crate::support::math::{barycentric, blend, direction, steps, uv_determinant};
 
 /// Two faces that want normals more than 2° apart in one texel are in conflict.
 const CONFLICT_COSINE: f32 = 0.999_39;
 /// A frame with less volume cannot be inverted.
-const LEAST_DETERMINANT: f32 = 1e-6;
+const MIN_DETERMINANT: f32 = 1e-6;
 
 pub struct Band<'a> {
     job: &'a Conversion<'a>,
@@ -23,13 +24,13 @@ pub struct Band<'a> {
     /// Vectors with alpha: the source's, and normals in the target's space where written.
     texels: &'a mut [Vec4],
     written: Vec<bool>,
-    troubles: Vec<(u32, Trouble)>,
+    faults: Vec<(u32, TexelFault)>,
 }
 
 /// What a converted band leaves beside its texels.
 pub struct Record {
     pub written: Vec<bool>,
-    pub troubles: Vec<(u32, Trouble)>,
+    pub faults: Vec<(u32, TexelFault)>,
 }
 
 /// A texel of a triangle.
@@ -44,7 +45,7 @@ impl<'a> Band<'a> {
     pub fn new(job: &'a Conversion<'a>, top: usize, texels: &'a mut [Vec4]) -> Self {
         let map = &job.asset.maps[job.map];
         let written = vec![false; texels.len()];
-        Self { job, map, first: top * map.raster.width, texels, written, troubles: Vec::new() }
+        Self { job, map, first: top * map.raster.width, texels, written, faults: Vec::new() }
     }
 
     pub fn convert(mut self, triangles: &[TexelTriangle]) -> Record {
@@ -57,10 +58,10 @@ impl<'a> Band<'a> {
             self.find_free_under_outline(triangle, &mut spots);
             self.write_all(triangle.triangle, &mut spots);
         }
-        // Of a texel's troubles, the first is kept.
-        let mut troubles = self.job.finish(self.first, self.texels, |place| self.written[place]);
-        troubles.append(&mut self.troubles);
-        Record { written: self.written, troubles }
+        // Of a texel's faults, the first is kept.
+        let mut faults = self.job.finish(self.first, self.texels, |place| self.written[place]);
+        faults.append(&mut self.faults);
+        Record { written: self.written, faults }
     }
 
     /// Where a row of the whole map starts in this band, if it is in it.
@@ -112,7 +113,7 @@ impl<'a> Band<'a> {
         spots.extend([last; LANES - 1]);
         for (group, [a, b, c, d]) in spots.as_chunks::<LANES>().0.iter().enumerate() {
             let weights = [a.weights, b.weights, c.weights, d.weights];
-            let meant = Quartet::of([self.meant(a), self.meant(b), self.meant(c), self.meant(d)]);
+            let meant = FourVectors::of([self.meant(a), self.meant(b), self.meant(c), self.meant(d)]);
             let in_object = match &from {
                 Some(from) => decode(self.source_axes(from, to.as_ref(), weights), meant),
                 None => meant,
@@ -139,17 +140,17 @@ impl<'a> Band<'a> {
     }
 
     #[inline(always)]
-    fn axes(&self, patch: &Patch, weights: [Vec3A; LANES]) -> [Quartet; 3] {
+    fn axes(&self, patch: &Patch, weights: [Vec3A; LANES]) -> [FourVectors; 3] {
         if self.job.is_in_world {
             return together(weights.map(|weights| self.job.frame(patch, weights.into())));
         }
-        let Quartet { x, y, z } = Quartet::of(weights);
+        let FourVectors { x, y, z } = FourVectors::of(weights);
         patch.axes([x, y, z])
     }
 
     /// The weights are the target's. If the source cuts the face along another diagonal, its triangle is looked up.
     #[inline(always)]
-    fn source_axes(&self, from: &Patch, to: Option<&Patch>, weights: [Vec3A; LANES]) -> [Quartet; 3] {
+    fn source_axes(&self, from: &Patch, to: Option<&Patch>, weights: [Vec3A; LANES]) -> [FourVectors; 3] {
         let Some((to, surface)) = to.filter(|to| to.uvs != from.uvs).zip(self.job.from.surface()) else {
             return self.axes(from, weights);
         };
@@ -165,13 +166,13 @@ impl<'a> Band<'a> {
         let (texel, vector) = ((self.first + place) as u32, normal.unwrap_or(Vec3A::Z));
         if std::mem::replace(&mut self.written[place], true) {
             if direction(Vec3A::from_vec4(self.texels[place])).dot(direction(vector)) < CONFLICT_COSINE {
-                self.troubles.push((texel, Trouble::Conflict));
+                self.faults.push((texel, TexelFault::Conflict));
             }
             return;
         }
         self.texels[place] = vector.extend(self.texels[place].w);
         if normal.is_none() {
-            self.troubles.push((texel, Trouble::Singular));
+            self.faults.push((texel, TexelFault::Singular));
         }
     }
 }
@@ -187,20 +188,20 @@ fn is_thin(triangle: &TexelTriangle) -> bool {
     area > 0.0 && area < longest && longest <= 65_536.0
 }
 
-fn together(frames: [Mat3A; LANES]) -> [Quartet; 3] {
-    [0, 1, 2].map(|axis| Quartet::of(frames.map(|frame| frame.col(axis))))
+fn together(frames: [Mat3A; LANES]) -> [FourVectors; 3] {
+    [0, 1, 2].map(|axis| FourVectors::of(frames.map(|frame| frame.col(axis))))
 }
 
 #[inline(always)]
-fn decode([t, b, n]: [Quartet; 3], meant: Quartet) -> Quartet {
+fn decode([t, b, n]: [FourVectors; 3], meant: FourVectors) -> FourVectors {
     t * meant.x + b * meant.y + n * meant.z
 }
 
 /// Solves `frame * x = normal`, up to length. The transpose would do only for an orthonormal frame. With a bit for
 /// each frame that has no inverse.
 #[inline(always)]
-fn encode([t, b, n]: [Quartet; 3], normal: Quartet) -> (Quartet, u32) {
+fn encode([t, b, n]: [FourVectors; 3], normal: FourVectors) -> (FourVectors, u32) {
     let determinant = t.dot(b.cross(n));
-    let solved = Quartet { x: b.cross(n).dot(normal), y: n.cross(t).dot(normal), z: t.cross(b).dot(normal) };
-    (solved * Quartet::sign_of(determinant), determinant.abs().simd_lt(LEAST_DETERMINANT).to_bitmask())
+    let solved = FourVectors { x: b.cross(n).dot(normal), y: n.cross(t).dot(normal), z: t.cross(b).dot(normal) };
+    (solved * FourVectors::sign_of(determinant), determinant.abs().simd_lt(MIN_DETERMINANT).to_bitmask())
 }

@@ -2,13 +2,12 @@
 
 use glam::{UVec2, Vec4};
 
-use super::BAND;
 use crate::model::raster::Raster;
 use crate::support::words::counted;
 
 /// Why a texel cannot be right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trouble {
+pub enum TexelFault {
     /// Overlapping or mirrored UVs need different values in it.
     Conflict,
     /// It needs a negative Z, and the target rebuilds Z.
@@ -20,9 +19,9 @@ pub enum Trouble {
 pub struct Converted {
     pub raster: Raster,
     /// Texel numbers, in order.
-    pub troubles: Vec<(u32, Trouble)>,
+    pub faults: Vec<(u32, TexelFault)>,
     /// The UVs tile or stack so often that a sample of the faces was used.
-    pub is_thinned: bool,
+    pub is_subsampled: bool,
 }
 
 impl Converted {
@@ -30,21 +29,21 @@ impl Converted {
     pub fn remarks(&self) -> Vec<String> {
         let kinds = [
             (
-                Trouble::Conflict,
+                TexelFault::Conflict,
                 "Overlapping or mirrored UVs need different values",
                 "The first face's value is kept; give each face its own UVs to mend the rest.",
             ),
             (
-                Trouble::NegativeZ,
+                TexelFault::NegativeZ,
                 "The target rebuilds Z, but Z would have to be negative",
                 "The nearest normal that it can hold is written.",
             ),
-            (Trouble::Singular, "The target's frame has no inverse", "Flat is written."),
+            (TexelFault::Singular, "The target's frame has no inverse", "Flat is written."),
         ];
-        let remark = |(kind, what, outcome): (Trouble, &str, &str)| {
+        let remark = |(kind, what, outcome): (TexelFault, &str, &str)| {
             let width = self.raster.width as u32;
             let texels: Vec<UVec2> = self
-                .troubles
+                .faults
                 .iter()
                 .filter(|(_, own)| *own == kind)
                 .map(|(t, _)| UVec2::new(t % width, t / width))
@@ -59,22 +58,22 @@ impl Converted {
                 high.y
             ))
         };
-        let thinned = self
-            .is_thinned
+        let subsample = self
+            .is_subsampled
             .then(|| "The UVs cover the map very many times over, so a sample of the faces was converted.".into());
-        kinds.into_iter().filter_map(remark).chain(thinned).collect()
+        kinds.into_iter().filter_map(remark).chain(subsample).collect()
     }
 
     /// The map, dimmed, with conflicts in orange, negative Z in blue and singular frames in white.
-    pub fn trouble_picture(&self) -> Raster {
+    pub fn fault_picture(&self) -> Raster {
         let mut picture =
-            Raster::from_bands(self.raster.size(), 3, crate::model::raster::Depth::Eight, BAND, |top, band| {
+            Raster::from_bands(self.raster.size(), 3, crate::model::raster::Depth::Eight, 16, |top, band| {
                 self.raster.read(top * self.raster.width, band);
                 band.iter_mut().for_each(|color| *color *= 0.35);
             });
-        for &(texel, trouble) in &self.troubles {
+        for &(texel, fault) in &self.faults {
             let colors = [Vec4::new(1.0, 0.6, 0.0, 1.0), Vec4::new(0.3, 0.7, 1.0, 1.0), Vec4::ONE];
-            picture.set(texel as usize, colors[trouble as usize]);
+            picture.set(texel as usize, colors[fault as usize]);
         }
         picture
     }

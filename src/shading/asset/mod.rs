@@ -76,7 +76,7 @@ pub struct Asset {
     pub path: PathBuf,
     pub geometry: Arc<Geometry>,
     /// The geometry is a built-in shape that only carries a lone image.
-    pub is_stand_in: bool,
+    pub is_preview_mesh: bool,
     pub materials: Vec<Material>,
     pub maps: Vec<NormalMap>,
     pub notes: Vec<Note>,

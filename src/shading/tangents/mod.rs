@@ -86,14 +86,14 @@ impl Recipe {
 }
 
 /// What the bases are computed from. Each part is asked for only by the bases that need it.
-pub trait Ingredients {
+pub trait FrameInputs {
     fn mesh(&self) -> &Mesh;
     fn welded(&self) -> std::sync::Arc<Vec<u32>>;
     fn triangulation(&self, diagonal: Diagonal) -> std::sync::Arc<Triangulation>;
     fn frames(&self, recipe: Recipe) -> std::sync::Arc<Frames>;
 }
 
-pub fn compute(from: &impl Ingredients, recipe: Recipe) -> Frames {
+pub fn compute(from: &impl FrameInputs, recipe: Recipe) -> Frames {
     let mesh = from.mesh();
     match recipe {
         Recipe::Mikktspace(weights) => mikktspace::frames(mesh, &from.welded(), weights),

@@ -11,7 +11,7 @@ use wide::f32x4;
 
 use super::relief::{Grid, Level, Relief};
 use crate::model::normal_map::Flip;
-use crate::support::math::{mean, quantile, scatter, share, thinned};
+use crate::support::math::{mean, quantile, scatter, share, subsample};
 use rims::{background, rims};
 
 const CELLS_A_SIDE: usize = 512;
@@ -20,12 +20,12 @@ const CELLS_A_BAND: usize = 3000;
 /// The best of a dozen measures reaches about half again as far by chance as a single one.
 const BEST_OF_MANY: f32 = 1.5;
 /// On a map that is flat but for a speck, all shifts measure alike and the least difference would stand out.
-const LEAST_SPREAD: f32 = 0.01;
+const MIN_SPREAD: f32 = 0.01;
 /// A curl this large, at about 7° across one cell, is no rounding.
 const SCAR_CURL: f32 = 0.12;
 const SCAR_OVER_USUAL: f32 = 8.0;
 /// This share of the map's own rims must run through the islands, to say that it is astray.
-const LEAST_RIMS_INSIDE: f32 = 0.08;
+const MIN_RIMS_INSIDE: f32 = 0.08;
 /// One step of 8 bits. It is added before taking logarithms.
 const ROUNDING: f32 = 2.0 / 255.0;
 
@@ -61,7 +61,7 @@ pub struct Contents {
 impl Contents {
     /// Whether the map's own islands ran through the mesh's in `before`, and now lie round them.
     pub fn is_cleared_from(self, before: Self) -> bool {
-        before.rims > LEAST_RIMS_INSIDE && self.rims * 8.0 < before.rims && self.background * 2.0 < before.background
+        before.rims > MIN_RIMS_INSIDE && self.rims * 8.0 < before.rims && self.background * 2.0 < before.background
     }
 }
 
@@ -180,7 +180,7 @@ impl Detail {
         let cells: Vec<[usize; 2]> =
             busyness.sample(4 * CELLS_A_BAND).filter(|&[x, y]| self.is_used.at(x, y)).collect();
         let middle = mean(cells.iter().map(|&[x, y]| busyness.at(x, y)));
-        let spread = mean(cells.iter().map(|&[x, y]| (busyness.at(x, y) - middle).powi(2))).sqrt().max(LEAST_SPREAD);
+        let spread = mean(cells.iter().map(|&[x, y]| (busyness.at(x, y) - middle).powi(2))).sqrt().max(MIN_SPREAD);
         let covariance = |placement: Placement| {
             [mean(
                 cells.iter().map(|&[x, y]| (busyness.at(x, y) - middle) / spread * self.look_at([x, y], placement).x),
@@ -236,7 +236,7 @@ fn stand_out<const N: usize>(size: [usize; 2], measure: impl Fn(Placement) -> [f
         std::array::from_fn(|i| {
             let middle = mean(by_chance.iter().map(|measures| measures[i]));
             let spread = mean(by_chance.iter().map(|measures| (measures[i] - middle).powi(2))).sqrt();
-            (found[i] - middle) / spread.max(LEAST_SPREAD)
+            (found[i] - middle) / spread.max(MIN_SPREAD)
         })
     })
 }
@@ -256,7 +256,8 @@ impl Bands {
             let past_rim = shrunk(is_used, side, 1);
             let far = shrunk(&past_rim, side, 2);
             let nothing = far.map(|_| !side);
-            let band = |outer: &Grid<bool>, inner: &Grid<bool>| thinned(&cells_where(outer, inner, side), CELLS_A_BAND);
+            let band =
+                |outer: &Grid<bool>, inner: &Grid<bool>| subsample(&cells_where(outer, inner, side), CELLS_A_BAND);
             (band(is_used, &past_rim), band(&past_rim, &far), band(&far, &nothing))
         });
         Self { deep_inside, inside, inner_rim, outer_rim, outside, far_outside }

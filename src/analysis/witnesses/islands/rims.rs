@@ -8,18 +8,18 @@ use super::{CELLS_A_BAND, Detail, Placement, ROUNDING, cells_where, shrunk};
 use crate::analysis::witnesses::registration::{Emphasis, Spectrum};
 use crate::analysis::witnesses::relief::{Grid, Level};
 use crate::model::normal_map::{Flip, Wrap};
-use crate::support::math::{mean, quantile, thinned};
+use crate::support::math::{mean, quantile, subsample};
 
 /// Against a plain background, a curl of about 2° across one cell is no rounding.
 const RIM_CURL: f32 = 0.03;
 /// The rims must be this long, in widths of the map, to say anything.
-const LEAST_RIMS: f32 = 0.5;
+const MIN_RIMS: f32 = 0.5;
 /// The share of the background's edge that must be scarred, for it to be the edge of islands.
-const LEAST_SCARRED_SHORE: f32 = 0.15;
+const MIN_SCARRED_SHORE: f32 = 0.15;
 /// Area over outline, in widths of the map. Studs and decals have less.
-const LEAST_DEPTH: f32 = 0.025;
+const MIN_DEPTH: f32 = 0.025;
 /// A baker's margin is no wider than this, and varies by less than that, in cells.
-const MOST_PADDING: i64 = 40;
+const MAX_PADDING: i64 = 40;
 const EVEN_PADDING: f32 = 1.5;
 
 /// `measures` holds each cell's speed and curl. The rim of a stud or a groove has no curl but what sampling gives it.
@@ -27,10 +27,10 @@ pub fn rims(measures: &Grid<Vec3A>, is_background: &Grid<bool>) -> Vec<[usize; 2
     let shore = cells_where(is_background, &shrunk(is_background, true, 1), true);
     let is_scarred = |&[x, y]: &[usize; 2]| measures.at(x, y).y > RIM_CURL.max(0.5 * measures.at(x, y).x);
     let rims: Vec<[usize; 2]> = shore.iter().copied().filter(is_scarred).collect();
-    let least = (LEAST_RIMS * measures.width as f32).max(LEAST_SCARRED_SHORE * shore.len() as f32);
+    let least = (MIN_RIMS * measures.width as f32).max(MIN_SCARRED_SHORE * shore.len() as f32);
     let baked = is_background.cells.iter().filter(|&&is| !is).count();
-    let are_large = baked as f32 > LEAST_DEPTH * (measures.width * shore.len()) as f32;
-    if are_large && rims.len() as f32 > least { thinned(&rims, CELLS_A_BAND) } else { Vec::new() }
+    let are_large = baked as f32 > MIN_DEPTH * (measures.width * shore.len()) as f32;
+    if are_large && rims.len() as f32 > least { subsample(&rims, CELLS_A_BAND) } else { Vec::new() }
 }
 
 /// The cells that hold the commonest value, if that fills a tenth of the map.
@@ -76,11 +76,11 @@ impl Detail {
                     .map(|k| Vec2::from_angle(k as f32 * FRAC_PI_8) * *reach as f32)
                     .any(|by| is_used(x + by.x as i64, y + by.y as i64))
             };
-            (0..MOST_PADDING).find(is_within).unwrap_or(MOST_PADDING) as f32
+            (0..MAX_PADDING).find(is_within).unwrap_or(MAX_PADDING) as f32
         };
-        let distances: Vec<f32> = thinned(&self.rims, 300).iter().map(distance).collect();
+        let distances: Vec<f32> = subsample(&self.rims, 300).iter().map(distance).collect();
         let usual = quantile(distances.iter().copied(), 0.5);
-        if usual >= MOST_PADDING as f32 {
+        if usual >= MAX_PADDING as f32 {
             f32::MAX
         } else {
             mean(distances.iter().map(|distance| (distance - usual).abs()))

@@ -13,7 +13,7 @@ use crate::model::normal_map::Wrap;
 use crate::model::topology::weld::bits;
 use crate::shading::asset::{Material, Sides, Source};
 use crate::shading::decode::Surface;
-use crate::shading::tangents::Ingredients;
+use crate::shading::tangents::FrameInputs;
 use crate::support::error::Parsed;
 
 pub fn write(all: &[Material], surface: &Surface, maps: &[Picture], may_lose_content: bool) -> Parsed<Glb> {

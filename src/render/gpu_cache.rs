@@ -31,9 +31,9 @@ use crate::support::progress::Progress;
 type Entry<O, K, V> = (Weak<O>, Arc<Memo<K, V>>);
 
 /// Values made from an owner, which are dropped with it.
-struct Shelf<O, K, V>(Mutex<Vec<Entry<O, K, V>>>);
+struct PerOwner<O, K, V>(Mutex<Vec<Entry<O, K, V>>>);
 
-impl<O, K: PartialEq, V> Shelf<O, K, V> {
+impl<O, K: PartialEq, V> PerOwner<O, K, V> {
     fn new() -> Self {
         Self(Mutex::default())
     }
@@ -84,24 +84,24 @@ type MeshKey = (usize, Diagonal, Vec<Option<usize>>);
 /// A source and its shipped copy, which lives only as long as a pane shows it.
 type Shipped = (Weak<Asset>, Shipping, Weak<Asset>);
 
-pub struct Stock {
+pub struct GpuCache {
     pub gpu: Gpu,
     pub(super) pipelines: Pipelines,
-    meshes: Shelf<Geometry, MeshKey, MeshBuffers>,
+    meshes: PerOwner<Geometry, MeshKey, MeshBuffers>,
     images: Images,
     skies: Memo<Sky, Lights>,
-    panoramas: Shelf<Panorama, (), Lights>,
-    maps: Shelf<Raster, Decoding, wgpu::TextureView>,
+    panoramas: PerOwner<Panorama, (), Lights>,
+    maps: PerOwner<Raster, Decoding, wgpu::TextureView>,
     /// By whether they have their paint.
-    materials: Shelf<Asset, bool, Materials>,
-    marks: Shelf<Asset, (Overlay, Option<Reading>), MarkBuffers>,
+    materials: PerOwner<Asset, bool, Materials>,
+    marks: PerOwner<Asset, (Overlay, Option<Reading>), MarkBuffers>,
     shipped: Mutex<Vec<Shipped>>,
     uploads: AtomicUsize,
     /// The normal maps wait for [`Self::hand_over_maps`].
     defers_maps: bool,
 }
 
-impl Stock {
+impl GpuCache {
     pub fn new(gpu: Gpu) -> Arc<Self> {
         Self::with(gpu, false)
     }
@@ -115,13 +115,13 @@ impl Stock {
         Arc::new(Self {
             pipelines: Pipelines::new(&gpu),
             gpu,
-            meshes: Shelf::new(),
+            meshes: PerOwner::new(),
             images: Images::default(),
             skies: Memo::default(),
-            panoramas: Shelf::new(),
-            maps: Shelf::new(),
-            materials: Shelf::new(),
-            marks: Shelf::new(),
+            panoramas: PerOwner::new(),
+            maps: PerOwner::new(),
+            materials: PerOwner::new(),
+            marks: PerOwner::new(),
             shipped: Mutex::default(),
             uploads: AtomicUsize::new(0),
             defers_maps,

@@ -11,7 +11,7 @@ const SMALLEST_ALLOWANCE: u64 = 256 << 20;
 
 thread_local! {
     /// Set while a panic on this thread would be turned into an error, and so need not be printed.
-    pub static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+    pub static IS_CATCHING_PANIC: Cell<bool> = const { Cell::new(false) };
 }
 
 fn damaged(what: &str) -> String {
@@ -19,20 +19,20 @@ fn damaged(what: &str) -> String {
 }
 
 /// Turns a panic into an error.
-pub fn guarded<T>(what: &str, decode: impl FnOnce() -> Parsed<T>) -> Parsed<T> {
-    let was_guarded = IS_GUARDED.replace(true);
+pub fn catch_panic<T>(what: &str, decode: impl FnOnce() -> Parsed<T>) -> Parsed<T> {
+    let was_catching = IS_CATCHING_PANIC.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(decode));
-    IS_GUARDED.set(was_guarded);
+    IS_CATCHING_PANIC.set(was_catching);
     outcome.unwrap_or_else(|_| Err(damaged(what)))
 }
 
 /// For a decoder that also takes whatever memory a header asks for. `allowance` is more than a sound file needs.
-pub fn fenced<T: Send + 'static>(
+pub fn with_memory_limit<T: Send + 'static>(
     what: &'static str,
     allowance: u64,
     decode: impl FnOnce() -> Parsed<T> + Send + 'static,
 ) -> Parsed<T> {
-    match memory::within(allowance.saturating_add(SMALLEST_ALLOWANCE), move || guarded(what, decode)) {
+    match memory::within(allowance.saturating_add(SMALLEST_ALLOWANCE), move || catch_panic(what, decode)) {
         Ok(outcome) => outcome,
         Err(Overrun::Short { needed, available }) => {
             Err(memory::shortage(needed, available).replacen("about", "at least", 1))

@@ -18,7 +18,7 @@ use crate::support::progress::Progress;
 use crate::support::words::{counted, file_name, listed, stem};
 
 #[derive(Debug, Default)]
-pub struct Delivery {
+pub struct DroppedFiles {
     pub assets: Vec<Request>,
     /// Those that came without a mesh.
     pub images: Vec<PathBuf>,
@@ -35,7 +35,7 @@ struct Files {
     unreadable: Vec<Error>,
 }
 
-impl Delivery {
+impl DroppedFiles {
     pub fn of(paths: &[PathBuf], progress: &Progress) -> Result<Self> {
         let (containers, files): (Vec<PathBuf>, Vec<PathBuf>) =
             paths.iter().cloned().partition(|path| path.is_dir() || is_zip(path));

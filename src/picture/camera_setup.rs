@@ -13,10 +13,10 @@ use crate::render::camera::Camera;
 use crate::render::{Focus, Look};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::support::math::{direction, flatten, steps, thinned};
+use crate::support::math::{direction, flatten, steps, subsample};
 
 /// The view takes in at least this share of the place's object, so that a speck is seen in its surroundings.
-const LEAST_OF_ITS_OBJECT: f32 = 0.22;
+const MIN_OF_ITS_OBJECT: f32 = 0.22;
 /// In stage space.
 const RADII: std::ops::RangeInclusive<f32> = 0.025..=1.0;
 const MARGIN: f32 = 1.25;
@@ -27,14 +27,14 @@ const LEANS: [f32; 3] = [0.0, 0.45, 1.1];
 const TURNS: usize = 8;
 const POINTS_LOOKED_AT: usize = 12;
 /// The share of a run that may stay hidden.
-const MOST_BLOCKED: f32 = 0.15;
-const MOST_ARROWS: usize = 4;
+const MAX_BLOCKED: f32 = 0.15;
+const MAX_ARROWS: usize = 4;
 /// Rays start this far from the surface, so that they do not hit it.
 const LIFT: f32 = 2e-3;
 /// The tangent of the light's angle from the normal. A lower light shows a step better, and leaves the surface darker.
 const RAKE: f32 = 1.3;
 /// About a degree. A smaller step has no direction to speak of.
-const LEAST_STEP: f32 = 0.02;
+const MIN_STEP: f32 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Framing {
@@ -43,7 +43,7 @@ pub enum Framing {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Vantage {
+pub struct CameraSetup {
     pub camera: Camera,
     /// In view space.
     pub light: Vec3,
@@ -58,14 +58,14 @@ struct Piece {
 }
 
 /// What can be seen from where.
-struct Sights<'a> {
+struct Visibility<'a> {
     asset: &'a Asset,
     look: &'a Look,
     /// Of the eye from the target.
     distance: f32,
 }
 
-impl Vantage {
+impl CameraSetup {
     /// `camera` gives the up axis and the projection. What `look` hides blocks nothing.
     pub fn of(asset: &Asset, surface: &Surface, spot: &Spot, framing: Framing, camera: Camera, look: &Look) -> Self {
         let (place, least) = (spot.place, least_radius(asset, &spot.place));
@@ -81,13 +81,13 @@ impl Vantage {
             (MARGIN * radius).max(if framing == Framing::Whole { least } else { least * CLOSER }).min(*RADII.end());
         pieces.retain(|piece| piece.middle.distance(target) < radius);
 
-        let sights = Sights { asset, look, distance: camera.facing(target, Vec3::Z, radius).distance };
-        let sample: Vec<&Piece> = thinned(&pieces.iter().collect::<Vec<&Piece>>(), POINTS_LOOKED_AT);
-        let from = sights.best_direction(&place, &sample);
-        let clearance = sights.depth_of_the_cut(&place, &sample, from).map(|depth| depth - target.dot(from));
+        let visibility = Visibility { asset, look, distance: camera.facing(target, Vec3::Z, radius).distance };
+        let sample: Vec<&Piece> = subsample(&pieces.iter().collect::<Vec<&Piece>>(), POINTS_LOOKED_AT);
+        let from = visibility.best_direction(&place, &sample);
+        let clearance = visibility.depth_of_the_cut(&place, &sample, from).map(|depth| depth - target.dot(from));
         let camera = Camera { clearance, ..camera.facing(target, from, radius) };
 
-        let is_seen = |piece: &Piece| piece.normal.dot(from) > 0.0 && sights.blocker(piece.middle, from).is_none();
+        let is_seen = |piece: &Piece| piece.normal.dot(from) > 0.0 && visibility.blocker(piece.middle, from).is_none();
         let arrows = if framing == Framing::Whole { arrows(&place, &sample, radius, is_seen) } else { Vec::new() };
         let own = pieces.first().filter(|piece| piece.corners.len() == 2).map(|line| [place.position, line.run()]);
         let focus =
@@ -113,7 +113,7 @@ impl Piece {
 fn least_radius(asset: &Asset, place: &Place) -> f32 {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
     let vertices = &stage.positions[mesh.objects[mesh.object_of_face(place.face)].vertices.clone()];
-    (LEAST_OF_ITS_OBJECT * ball_round(thinned(vertices, 2000).into_iter()).1).max(*RADII.start())
+    (MIN_OF_ITS_OBJECT * ball_round(subsample(vertices, 2000).into_iter()).1).max(*RADII.start())
 }
 
 fn ball_round(points: impl Iterator<Item = Vec3> + Clone) -> (Vec3, f32) {
@@ -150,7 +150,7 @@ fn run_through(asset: &Asset, Spot { place, marking }: &Spot) -> Vec<Piece> {
     pieces.into_iter().zip(is_reached).filter_map(|(piece, is_reached)| is_reached.then_some(piece)).collect()
 }
 
-impl Sights<'_> {
+impl Visibility<'_> {
     /// The first point of the model on the way from a point to the eye.
     fn blocker(&self, point: Vec3, towards: Vec3) -> Option<Vec3> {
         let mesh = self.asset.mesh();
@@ -174,7 +174,7 @@ impl Sights<'_> {
             .map(|corner| corner.dot(from))
             .fold(place.position.dot(from), f32::max);
         let in_front: Vec<f32> = blocked.into_iter().filter(|&depth| depth > nearest + LIFT).collect();
-        let is_much_blocked = in_front.len() as f32 > MOST_BLOCKED * run.len() as f32;
+        let is_much_blocked = in_front.len() as f32 > MAX_BLOCKED * run.len() as f32;
         behind_blocker(place.position)
             .into_iter()
             .chain(in_front.into_iter().filter(|_| is_much_blocked))
@@ -209,7 +209,7 @@ fn arrows(place: &Place, run: &[&Piece], radius: f32, is_seen: impl Fn(&Piece) -
     for line in run.iter().filter(|piece| piece.corners.len() == 2 && is_seen(piece)) {
         let is_apart =
             arrows.iter().map(|[at, _]| *at).chain([place.position]).all(|at| at.distance(line.middle) > radius / 2.0);
-        arrows.extend((is_apart && arrows.len() < MOST_ARROWS).then(|| [line.middle, line.run()]));
+        arrows.extend((is_apart && arrows.len() < MAX_ARROWS).then(|| [line.middle, line.run()]));
     }
     arrows
 }
@@ -222,7 +222,7 @@ fn raking_light(asset: &Asset, surface: &Surface, place: &Place, camera: &Camera
     let (view_from_stage, usual) = (camera.stage_from_view().inverse(), Look::default().light);
     let normal = view_from_stage * place.normal;
     let aside = Some(flatten(view_from_stage * step, normal))
-        .filter(|aside| aside.length() > LEAST_STEP)
+        .filter(|aside| aside.length() > MIN_STEP)
         .unwrap_or(flatten(usual, normal));
     // Either end of that line will do, and light from above is the easier to read.
     (normal + direction(aside) * RAKE.copysign(aside.dot(usual))).normalize_or(usual)
