@@ -1,6 +1,15 @@
-//! The causes by name. Scripts rely on these codes.
+//! The causes and their severities by name. Scripts rely on these.
 
 use crate::support::choice::choice;
+
+choice! {
+    /// How much a finding matters.
+    Severity {
+        Info = "info", "Note", "Worth knowing, but it would hardly be seen";
+        Warning = "warning", "Warning", "An artist would see it, here or in another engine";
+        Error = "error", "Error", "The asset shades plainly wrongly as it is read";
+    }
+}
 
 choice! {
     Code {
@@ -49,5 +58,31 @@ choice! {
         NoMap = "no-map", "No normal map", "The asset names no normal map";
         MissingTexture = "missing-texture", "Missing texture", "A texture that cannot be found or read";
         PassedOver = "passed-over", "Part of the file is not shown", "Hidden objects, points, lines or other content that was passed over";
+    }
+}
+
+impl Code {
+    /// A note's title is milder than a problem's, so that a list of them does not alarm.
+    pub fn mild_title(self) -> Option<&'static str> {
+        Some(match self {
+            Self::BasisMismatch => "Baked for slightly different tangents",
+            Self::BadTangents => "Some broken tangents",
+            Self::DegenerateUv => "Some collapsed UVs",
+            Self::DoesNotTile => "Opposite borders differ",
+            Self::FlippedFaces => "A few flipped faces",
+            Self::LowResolution => "Few texels",
+            Self::OverlappingUvs => "A little UV overlap",
+            Self::SplitNormals => "Slightly split normals",
+            Self::TextureSeam => "Faint seam in another texture",
+            Self::HardEdgeWithoutUvSplit => "A few hard edges without a UV cut",
+            Self::MirroredNode => "Mirrored node that would hardly show",
+            Self::UnevenScale => "Engines differ on an uneven scale",
+            Self::NegativeZ => "A few normals point inward",
+            Self::NoPadding => "Thin padding",
+            Self::NotUnitLength => "Short or long vectors",
+            Self::TangentsDiffer => "Stored tangents differ a little",
+            Self::VisibleSeam => "Seams that would hardly show",
+            _ => return None,
+        })
     }
 }

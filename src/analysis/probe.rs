@@ -1,15 +1,32 @@
 //! Everything about one point of the surface.
 
+use std::collections::HashSet;
+
 use glam::{Mat3, UVec2, Vec2, Vec3};
 
-use super::Place;
-use super::seam_angle::{Side, normals_at};
-use super::survey::creases::Creases;
+use super::prepare::edges::{SeamEdge, all_seams_of};
+use super::surface::place::Place;
+use super::surface::seam_angle::{Side, normals_at};
 use crate::model::bvh::Hit;
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::Asset;
 use crate::shading::decode::{Patch, Surface};
 use crate::support::math::{area_vector, degrees_between, direction, flatten};
+
+/// An asset's creases, to look single edges up in.
+#[derive(Default)]
+pub struct Creases(HashSet<[u32; 2]>);
+
+impl Creases {
+    pub fn of(asset: &Asset) -> Self {
+        Self(all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).flat_map(|seam| seam.edge.sides).collect())
+    }
+
+    /// For the corners at the ends of either side, in any order.
+    fn holds(&self, [start, end]: [u32; 2]) -> bool {
+        self.0.contains(&[start, end]) || self.0.contains(&[end, start])
+    }
+}
 
 /// One reading's answer at the point, in world space.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +136,7 @@ fn nearest_seam(asset: &Asset, surface: &Surface, creases: &Creases, hit: Hit, r
     let (_, t, sides) = mesh.corners(hit.face).filter_map(candidate).min_by(|a, b| a.0.total_cmp(&b.0))?;
     let is_crease = creases.holds(sides[0]);
     let [start, end] = sides[0].map(|corner| position(corner as usize));
-    let inward = direction(flatten(Place::of_face(asset, hit.face).position - start, direction(end - start)));
+    let inward = direction(flatten(Place::of_face(&asset.geometry, hit.face).position - start, direction(end - start)));
     let sides = Side::both(surface, sides);
     let normals = normals_at(asset, surface, &sides, t);
     Some(OnSeam {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::{Mat3, UVec2, Vec2};
 
+use super::handle::{Handle, Places};
 use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
 use crate::shading::asset::{Asset, Material, Uvs};
 use crate::shading::geometry::Geometry;
@@ -14,7 +15,7 @@ pub enum Remedy {
     /// Nothing can be made of this image.
     Discard,
     /// Only a new bake helps these faces. Their seams and borders say nothing about any other cause.
-    SetAside(Arc<[usize]>),
+    SetAside(Places),
     /// The diagnosis starts again on the edited asset.
     Edit(Edit),
     /// Store the same normals as `signed` unit vectors.
@@ -36,9 +37,12 @@ pub enum Remedy {
     ReadGreenAs(Green),
     /// The frames that the map was baked for.
     ReadWith(Reading),
-    Pad,
+    /// From so many texels.
+    Pad {
+        from: usize,
+    },
     /// The mesh with the normals that the map was baked with.
-    RestoreNormals(Arc<Geometry>),
+    RestoreNormals(Handle<Geometry>),
     /// Replace the stored tangents by MikkTSpace's. For a map, with the frames and the green that it was baked for.
     ReplaceTangents(Option<(Reading, Green)>),
     /// Keep the stored tangents of a map's faces, with their signs put right. With the green that it was baked for.
@@ -50,10 +54,13 @@ pub enum Remedy {
 /// A change to the mesh or to a map's materials, which leaves the texels as they are.
 #[derive(Clone, Debug)]
 pub enum Edit {
-    TurnFaces(Arc<Geometry>),
-    JoinNormals(Arc<Geometry>),
+    TurnFaces(Handle<Geometry>),
+    /// Open shells that only their bakes show to be inside out.
+    TurnShells(Handle<Geometry>),
+    JoinNormals(Handle<Geometry>),
     UseUvSet(usize),
-    SetWrap([Wrap; 2]),
+    Repeat([Wrap; 2]),
+    Clamp([Wrap; 2]),
     FullStrength,
 }
 
@@ -61,9 +68,13 @@ impl Edit {
     /// `map` is the one whose finding this is.
     pub fn applied_to(&self, asset: &Asset, map: Option<usize>) -> Asset {
         match (self, map) {
-            (Self::TurnFaces(geometry) | Self::JoinNormals(geometry), _) => asset.with_geometry(geometry.clone()),
+            (Self::TurnFaces(mesh) | Self::TurnShells(mesh) | Self::JoinNormals(mesh), _) => {
+                asset.with_geometry(mesh.data().clone())
+            }
             (_, None) => asset.clone(),
-            (&Self::SetWrap(wrap), Some(map)) => asset.with_users_changed(map, |material| material.wrap = wrap),
+            (&Self::Repeat(wrap) | &Self::Clamp(wrap), Some(map)) => {
+                asset.with_users_changed(map, |material| material.wrap = wrap)
+            }
             (Self::FullStrength, Some(map)) => asset.with_users_changed(map, |material| material.strength = 1.0),
             (&Self::UseUvSet(set), Some(map)) => {
                 let has_map = |face: usize| asset.material_of(face).map == Some(map);
@@ -91,14 +102,34 @@ impl Remedy {
         matches!(self, Self::TurnOver(_) | Self::Shift(_))
     }
 
+    pub fn edit(&self) -> Option<&Edit> {
+        if let Self::Edit(edit) = self { Some(edit) } else { None }
+    }
+
+    /// Whether it changes the vectors that the texels give, or the normals under them.
+    pub fn changes_image(&self) -> bool {
+        let of_texels =
+            matches!(self, Self::Unpack(..) | Self::UndoCurve(_) | Self::UndoChannels(_) | Self::UndoAxes(..));
+        of_texels
+            || self.moves_texels()
+            || matches!(self, Self::UndoLean(_) | Self::UndoStrength(_) | Self::RestoreNormals(_))
+    }
+
+    /// Whether it changes which seams are measured, or what is read along them.
+    pub fn changes_seams(&self) -> bool {
+        self.changes_image() || matches!(self, Self::SetAside(_) | Self::Pad { .. })
+    }
+
     /// What `fix` did when it applied this.
     pub fn describe(&self) -> String {
         match self {
             Self::Edit(Edit::UseUvSet(set)) => return format!("pointed the material at UV set {set}"),
-            Self::Edit(Edit::SetWrap(wrap)) => return format!("set the sampler to {}", Wrap::in_words(*wrap)),
+            Self::Edit(Edit::Repeat(wrap) | Edit::Clamp(wrap)) => {
+                return format!("set the sampler to {}", Wrap::in_words(*wrap));
+            }
             Self::UndoStrength(strength) => return format!("divided X and Y by {strength:.2}"),
             Self::Discard | Self::SetAside(_) => "changed nothing",
-            Self::Edit(Edit::TurnFaces(_)) => "turned the faces and their normals outward",
+            Self::Edit(Edit::TurnFaces(_) | Edit::TurnShells(_)) => "turned the faces and their normals outward",
             Self::Edit(Edit::JoinNormals(_)) => "joined the vertex normals",
             Self::Edit(Edit::FullStrength) => "set the material's strength to 1",
             Self::Rewrite => "wrote the map as plain unit vectors",
@@ -113,7 +144,7 @@ impl Remedy {
             Self::FromObjectSpace(_) => "converted the map to tangent space",
             Self::ReadGreenAs(_) => "inverted green",
             Self::ReadWith(_) => "converted the map for these tangents",
-            Self::Pad => "padded the islands",
+            Self::Pad { .. } => "padded the islands",
             Self::RestoreNormals(_) => "restored the baked vertex normals",
             Self::ReplaceTangents(_) => "wrote MikkTSpace tangents",
             Self::ApplyScale(_) => "applied the scale to a copy of the mesh",

@@ -7,7 +7,7 @@ use super::examples::REFERENCE_MAPS;
 use super::jobs::{Event, Kind};
 use super::question::Purpose;
 use super::state::{Spotlight, State};
-use crate::analysis::marking::BestView;
+use crate::analysis::surface::marking::BestView;
 use crate::analysis::{Code, Seam};
 use crate::document::{MapChoice, Request};
 use crate::render::{Compare, Look, MAX_PANES, Overlay, View};

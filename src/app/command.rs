@@ -10,7 +10,7 @@ use super::question::Purpose;
 use super::settings::Theme;
 use super::state::{Tab, UvView};
 use crate::analysis::Code;
-use crate::analysis::marking::Spot;
+use crate::analysis::surface::marking::Spot;
 use crate::document::Placement;
 use crate::files::Parts;
 use crate::model::bvh::Hit;

@@ -7,7 +7,7 @@ use super::App;
 use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
 use super::state::{Shipped, Shown, Tab};
-use crate::analysis::marking::Marked;
+use crate::analysis::surface::marking::Marked;
 use crate::analysis::{Diagnosis, diagnose, shipment};
 use crate::picture::Figures;
 use crate::picture::close_up;

@@ -9,7 +9,7 @@ use super::jobs::{Event, Kind, Worker};
 use super::opened::Opened;
 use super::opening::{self};
 use super::question::{Dialog, Purpose};
-use crate::analysis::marking::Spot;
+use crate::analysis::surface::marking::Spot;
 use crate::analysis::{Place, Severity, diagnose};
 use crate::document::Request;
 use crate::document::export::output::Guard;

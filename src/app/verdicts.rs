@@ -1,17 +1,21 @@
 //! The job that gives each asset of a list its verdict.
 
+use std::path::Path;
+
 use super::catalogue::{Listed, Verdict};
 use super::jobs::{Event, Worker};
 use crate::analysis::{Severity, diagnose};
 use crate::document::{Document, Request};
+use crate::shading::asset::Source;
 use crate::shading::reading::Reading;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, contain_bugs};
 
 /// Sends each asset's verdict as it is known.
 pub fn check_all(assets: &[Listed], reading: Reading, worker: &Worker) -> Result<()> {
     for (number, listed) in assets.iter().enumerate() {
         let unreadable = |text: String| Verdict { severity: Some(Severity::Error), text, size: f32::MAX };
-        let verdict = match verdict_on(&listed.request, reading, worker) {
+        let path = listed.request.subject().map_or(Path::new(""), Source::path);
+        let verdict = match contain_bugs(path, || verdict_on(&listed.request, reading, worker)) {
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(Error::File { cause, .. }) => unreadable(format!("Cannot be read: {cause}")),
             verdict => verdict.unwrap_or_else(|error| unreadable(error.to_string())),
@@ -30,9 +34,5 @@ fn verdict_on(request: &Request, reading: Reading, worker: &Worker) -> Result<Ve
         return Ok(Verdict { severity: None, text: text.into(), size: f32::from(asset.maps.is_empty()) });
     };
     let more = if others > 0 { format!(", and {others} more") } else { String::new() };
-    Ok(Verdict {
-        severity: Some(worst.severity()),
-        text: format!("{}{more}", worst.title()),
-        size: worst.effect.size(),
-    })
+    Ok(Verdict { severity: Some(worst.severity), text: format!("{}{more}", worst.title), size: worst.size })
 }

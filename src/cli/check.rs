@@ -16,7 +16,7 @@ use crate::document::export::output::Guard;
 use crate::document::{Document, Request};
 use crate::report::{self, Entry, Report, html, text};
 use crate::support::choice::one_of;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, Result, contain_bugs};
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
 use crate::support::words::plain;
@@ -80,12 +80,13 @@ impl Check {
         });
 
         let Gathered { assets, loose_images } = gather(&self.files);
-        let mut all = self.check_all(assets, illustrator.as_ref());
+        let check = |request: Request| self.check_one(request, illustrator.as_ref());
+        let mut all = check_all(assets, check);
         let used: HashSet<PathBuf> = all.sources.iter().filter_map(|path| path.canonicalize().ok()).collect();
         let unused = loose_images.into_iter().filter(|image| {
             self.reading.maps.maps.is_empty() && image.canonicalize().is_ok_and(|image| !used.contains(&image))
         });
-        all.absorb(self.check_all(unused.map(|image| Ok(lone_image(image))).collect(), illustrator.as_ref()));
+        all.absorb(check_all(unused.map(|image| Ok(lone_image(image))).collect(), check));
 
         let Outcome { entries, pictures, sources } = all;
         if self.json || entries.iter().any(|entry| matches!(entry, Entry::Checked(_))) {
@@ -101,24 +102,6 @@ impl Check {
         Ok(entries.iter().map(status).max().unwrap_or(0).into())
     }
 
-    /// Results keep the order of the requests.
-    fn check_all(&self, requests: Vec<Result<Request>>, illustrator: Option<&Illustrator>) -> Outcome {
-        let bar = terminal::progress_bar(requests.len());
-        let check = |request: Result<Request>| {
-            let subject = request.as_ref().ok().and_then(|request| Some(request.shown(request.subject()?.path())));
-            bar.set_message(plain(&subject.clone().unwrap_or_default().display().to_string()));
-            let outcome = request.and_then(|request| self.check_one(request, illustrator)).unwrap_or_else(|error| {
-                bar.suspend(|| terminal::error(&error));
-                unreadable(subject, &error)
-            });
-            bar.inc(1);
-            outcome
-        };
-        let mut all = Outcome::default();
-        in_parallel::each(requests, MAX_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
-        all
-    }
-
     fn check_one(&self, request: Request, illustrator: Option<&Illustrator>) -> Result<Outcome> {
         let document = Document::open(self.reading.maps.apply(request), None, &Progress::default())?;
         tell_if_tangents_are_missing(&document, &self.reading.readers());
@@ -131,7 +114,7 @@ impl Check {
             let of_source = diagnose(asset, source.reading, &Progress::default())?;
             for reader in self.shipping.for_each_of(&[source]) {
                 let (shipments, damage) = ship(asset, &of_source, reader.shipping, &Progress::default())?;
-                let with_damage = damage.map(|finding| of_source.with(asset, finding));
+                let with_damage = damage.map(|finding| of_source.with(finding));
                 let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
                 let report = Report::new(asset, &reader, diagnosis).with_shipments(&shipments);
                 outcome.entries.push(Entry::Checked(Report { path: path.clone(), ..report }.into()));
@@ -142,6 +125,25 @@ impl Check {
         }
         Ok(outcome)
     }
+}
+
+/// Results keep the order of the requests. One that fails, even by a panic, becomes an entry of its own.
+fn check_all(requests: Vec<Result<Request>>, check_one: impl Fn(Request) -> Result<Outcome> + Sync) -> Outcome {
+    let bar = terminal::progress_bar(requests.len());
+    let check = |request: Result<Request>| {
+        let subject = request.as_ref().ok().and_then(|request| Some(request.shown(request.subject()?.path())));
+        let path = subject.clone().unwrap_or_default();
+        bar.set_message(plain(&path.display().to_string()));
+        let outcome = contain_bugs(&path, || request.and_then(&check_one)).unwrap_or_else(|error| {
+            bar.suspend(|| terminal::error(&error));
+            unreadable(subject, &error)
+        });
+        bar.inc(1);
+        outcome
+    };
+    let mut all = Outcome::default();
+    in_parallel::each(requests, MAX_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
+    all
 }
 
 impl Outcome {
@@ -157,4 +159,25 @@ fn unreadable(subject: Option<PathBuf>, error: &Error) -> Outcome {
     let path = subject.or(at_fault).unwrap_or_default();
     let entry = Entry::Unreadable { path: path.display().to_string(), error: error.to_string() };
     Outcome { entries: vec![entry], pictures: vec![html::Pictures::default()], sources: vec![path] }
+}
+
+#[cfg(test)]
+mod tests {
+    use rayon::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_in_one_asset_costs_that_asset_alone() {
+        let requests = ["a.png", "b.png", "c.png"].map(|name| Ok(lone_image(name.into())));
+        let check = |request: Request| {
+            let path = request.subject().unwrap().path().to_owned();
+            (0..8).into_par_iter().for_each(|part| assert!(part != 5 || path != Path::new("b.png"), "on purpose"));
+            Ok(Outcome { sources: vec![path], ..Outcome::default() })
+        };
+        let Outcome { entries, sources, .. } = check_all(requests.into(), check);
+        assert_eq!(sources, ["a.png", "b.png", "c.png"].map(PathBuf::from));
+        let [Entry::Unreadable { path, error }] = &entries[..] else { panic!("one asset should have failed") };
+        assert!(path == "b.png" && error.ends_with("a bug of its own on it (on purpose)"), "{error}");
+    }
 }

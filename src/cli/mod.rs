@@ -1,11 +1,13 @@
 //! The command line: one file per verb.
 
+mod calibrate;
 mod check;
 mod convert;
 mod fix;
 mod gather;
 #[cfg_attr(not(feature = "render"), path = "no_illustrations.rs")]
 mod illustrations;
+mod logging;
 pub mod options;
 #[cfg(feature = "render")]
 mod render;
@@ -63,6 +65,8 @@ enum Verb {
     Tangents(tangents::Tangents),
     Convert(convert::Convert),
     Fix(fix::Fix),
+    #[command(hide = true)]
+    Calibrate(calibrate::Calibrate),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  seamscope completions bash > ~/.local/share/bash-completion/completions/seamscope"
@@ -92,6 +96,7 @@ pub fn run(window: &Window) -> ExitCode {
         // SAFETY: no other thread has been started yet.
         unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
     }
+    logging::start();
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if !crate::files::IS_CATCHING_PANIC.get() {
@@ -117,6 +122,7 @@ impl Cli {
             Some(Verb::Tangents(verb)) => verb.run()?,
             Some(Verb::Convert(verb)) => verb.run()?,
             Some(Verb::Fix(verb)) => verb.run()?,
+            Some(Verb::Calibrate(verb)) => verb.run()?,
             Some(Verb::Completions { shell }) => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "seamscope", &mut script);
@@ -197,6 +203,6 @@ mod tests {
     #[test]
     fn the_options_are_consistent() {
         Cli::command().debug_assert();
-        assert_eq!(Cli::command().get_subcommands().count(), 6);
+        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 6);
     }
 }

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec3, Vec4};
 
 use super::options::{ReadingOptions, ShippingOptions};
 use super::terminal;
-use crate::analysis::survey::tile_borders;
+use crate::analysis::prepare::tile_borders;
 use crate::analysis::{Diagnosis, diagnose};
 use crate::document::examples;
 use crate::document::export::output::Guard;

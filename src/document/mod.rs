@@ -57,10 +57,12 @@ pub struct Document {
 impl Document {
     pub fn open(request: Request, previous: Option<&Self>, progress: &Progress) -> Result<Self> {
         let subject = request.subject().ok_or_else(|| Error::Usage("give a mesh or an image".into()))?.clone();
+        let _stage = tracing::info_span!("open", file = subject.name()).entered();
         progress.stage(format!("Reading {}", subject.name()), 0.05)?;
         let Some(mesh) = &request.mesh else { return Self::lone_image(request, subject) };
 
-        let (imported, mesh_files) = read_mesh(mesh, request.parts, previous)?;
+        let (imported, mesh_files) =
+            tracing::info_span!("read mesh").in_scope(|| read_mesh(mesh, request.parts, previous))?;
         let (mut notes, mut map_files) = (imported.notes.clone(), Vec::new());
         let mut slots = slots::follow_links(&imported, &request, mesh.path(), &mut map_files);
         let sorted = sets::sort(&request, &imported, mesh, &mut slots, progress)?;

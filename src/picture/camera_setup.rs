@@ -6,8 +6,8 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3};
 
 use crate::analysis::Place;
-use crate::analysis::marking::Spot;
 use crate::analysis::probe::probe;
+use crate::analysis::surface::marking::Spot;
 use crate::model::bvh::{Hit, Ray};
 use crate::render::camera::Camera;
 use crate::render::{Focus, Look};
@@ -100,7 +100,7 @@ impl Piece {
     fn new(asset: &Asset, face: usize, corners: Vec<Vec3>) -> Self {
         Self {
             middle: corners.iter().sum::<Vec3>() / corners.len() as f32,
-            normal: Place::of_face(asset, face).normal,
+            normal: Place::of_face(&asset.geometry, face).normal,
             corners,
         }
     }

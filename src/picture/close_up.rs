@@ -6,7 +6,7 @@ use glam::{UVec2, Vec4};
 
 use super::camera_setup::{CameraSetup, Framing};
 use super::captions::Heading;
-use crate::analysis::marking::BestView;
+use crate::analysis::surface::marking::BestView;
 use crate::analysis::{Code, Diagnosis, Finding};
 use crate::model::raster::Raster;
 use crate::render::camera::Camera;
@@ -93,7 +93,7 @@ pub fn of_problems(
         let (other, label) = as_it_would_be(asset, finding, fixed.as_ref()).unzip();
         // Tangents that are right as they are read show their fault only to the other kind of reader.
         let elsewhere =
-            finding.preview.filter(|_| finding.code == Code::TangentsDiffer && !finding.effect.is_measured_here);
+            finding.preview.filter(|_| finding.code == Code::TangentsDiffer && !finding.effect.is_seen_here);
         let (reading, first) = elsewhere.map_or((reading, "As it is"), |other| (other, "In other engines"));
         let panes = std::iter::once(asset).chain(&other).map(|asset| cache.pane(asset, reading)).collect();
         let labels = std::iter::once(first).chain(label).collect();

@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
-use crate::analysis::seam_angle::SeamFigures;
-use crate::analysis::shading::{Areas, Difference, normals, object_space_normals};
-use crate::analysis::survey::creases::seams_of;
+use crate::analysis::prepare::edges::SeamFigures;
+use crate::analysis::prepare::edges::seams_of;
+use crate::analysis::surface::points::{Areas, Difference, object_space_normals, shading_normals};
 use crate::analysis::{Diagnosis, shipment};
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::{Raster, Samples};
@@ -50,9 +50,9 @@ impl Figures {
             let theirs = if reference.is_some() {
                 object_space_normals(&other.asset, &other.surface, &points, glam::Mat3::IDENTITY)
             } else {
-                normals(&other.asset, &other.surface, &points)
+                shading_normals(&other.asset, &other.surface, &points)
             };
-            Difference::between(&normals(asset, surface, &points), &theirs).mean()
+            Difference::between(&shading_normals(asset, surface, &points), &theirs).mean()
         });
         let error = (!Arc::ptr_eq(asset, source)).then(|| shipment::mean_error(source, asset, surface));
         Self { seams: (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean), difference, step: None, error }

@@ -13,7 +13,7 @@ use super::materials::{Images, Materials};
 use super::palette::Legend;
 use super::pipelines::Pipelines;
 use super::{Gpu, Overlay, marks, textures};
-use crate::analysis::marking::Marked;
+use crate::analysis::surface::marking::Marked;
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::{Decoding, NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};

@@ -6,10 +6,11 @@ use rayon::prelude::*;
 
 use super::Overlay;
 use super::palette::{self, Key, Legend, Rgb, Scale};
-use crate::analysis::marking::{Line, Marked, Marking};
-use crate::analysis::seam_angle::{masked_along, measure};
-use crate::analysis::survey::creases::{EdgeKind, SeamEdge, all_seams_of};
-use crate::analysis::{by_cause, faces, frames};
+use crate::analysis::by_cause;
+use crate::analysis::prepare::edges::{EdgeKind, SeamEdge, all_seams_of};
+use crate::analysis::surface::marking::{Line, Marked, Marking};
+use crate::analysis::surface::seam_angle::{masked_along, seam_angles};
+use crate::analysis::surface::{faces, frames};
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::{Breaks, Edge, Stage, handedness};
 use crate::shading::asset::Asset;
@@ -203,7 +204,7 @@ impl Sheet<'_> {
         let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
         let all: Vec<Edge> = open.chain((0..mesh.indices.len()).filter_map(inner)).collect();
         let (edges, scale) = (subsample(&all, MAX_MARKS), Scale::degrees(SEAM_SCALE));
-        let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(measure(asset, self.surface, &edges)).collect();
+        let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(seam_angles(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());
         measured.sort_by(|a, b| a.1.total_cmp(&b.1));
         let stands_out = |&(edge, angle): &(&Edge, f32)| angle > masked_along(asset, self.surface, edge);

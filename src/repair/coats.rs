@@ -3,14 +3,14 @@
 use super::fix::fix_surface;
 use super::outcome::{Declined, Fixed, Mended};
 use super::steps::FixOptions;
-use crate::analysis::coat;
+use crate::analysis::diagnose_coats;
 use crate::shading::asset::{Asset, CoatMap};
 use crate::shading::reading::Reading;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
 pub fn mend(fixed: &mut Fixed, target: Reading, options: FixOptions, progress: &Progress) -> Result<()> {
-    let Some((view, diagnosis)) = coat::diagnose(&fixed.asset, target, progress)? else { return Ok(()) };
+    let Some((view, diagnosis)) = diagnose_coats(&fixed.asset, target, progress)? else { return Ok(()) };
     let of_coats = fix_surface(&view, &diagnosis, target, options, progress)?;
     let mut asset = Asset::clone(&fixed.asset);
     for (material, in_view) in asset.materials.iter_mut().zip(&view.materials) {

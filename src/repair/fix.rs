@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::outcome::{Declined, Fixed, Mended};
 use super::steps::{FixOptions, Repairer, Step};
 use super::{heal, scales};
-use crate::analysis::audit::{Audit, Marks};
-use crate::analysis::meaning::Space;
+use crate::analysis::audit::{Audit, AuditFigures};
+use crate::analysis::interpretation::Space;
 use crate::analysis::remedy::Remedy;
-use crate::analysis::seam_angle::SeamStats;
+use crate::analysis::surface::seam_angle::SeamStats;
 use crate::analysis::{Code, Diagnosis, Finding};
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::Asset;
@@ -71,7 +71,7 @@ impl<'a> Plan<'a> {
         let mut plan = Self { steps, declined: Vec::new() };
         plan.decline(|step| asset.is_preview_mesh && step.remedy.changes_frames(), "converting the map needs its mesh");
         // Whatever else is wrong with an image that belongs elsewhere does not matter.
-        plan.steps.retain(|step| step.map.is_none_or(|map| diagnosis.maps[map].meaning.space != Space::Nothing));
+        plan.steps.retain(|step| step.map.is_none_or(|map| diagnosis.maps[map].interpretation.space != Space::Nothing));
         plan
     }
 
@@ -92,12 +92,12 @@ impl<'a> Plan<'a> {
         }
         repairer.progress.stage(format!("Trying the steps for {}", repairer.asset.maps[map].name), 0.1)?;
         let audit = Audit::new(repairer.asset, map, repairer.target);
-        let mut with_all = marks_after(repairer, &audit, map, &own)?;
+        let mut with_all = figures_after(repairer, &audit, map, &own)?;
         for step in own {
             let is_this = |other: &Step| std::ptr::eq(other.remedy, step.remedy);
             let others: Vec<Step> = steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
-            let without = marks_after(repairer, &audit, map, &others)?;
-            if let Some(reason) = audit.objection(&without, &with_all, &[step.remedy]) {
+            let without = figures_after(repairer, &audit, map, &others)?;
+            if let Some(reason) = audit.harm(&without, &with_all, &[step.remedy]) {
                 self.decline(is_this, &reason);
                 with_all = without;
             }
@@ -111,7 +111,7 @@ impl<'a> Plan<'a> {
         for map in (0..fixed.changed_maps.len()).filter(|&map| fixed.changed_mesh || fixed.changed_maps[map]) {
             let audit = Audit::new(repairer.asset, map, repairer.target);
             let remedies: Vec<&Remedy> = steps_of(&self.steps, map).iter().map(|step| step.remedy).collect();
-            if let Some(reason) = audit.objection(&audit.marks(repairer.asset), &audit.marks(&fixed.asset), &remedies) {
+            if let Some(reason) = audit.harm(&audit.figures(repairer.asset), &audit.figures(&fixed.asset), &remedies) {
                 // A map without steps of its own can only have been harmed by the new mesh.
                 has_dropped |= self.decline(|step| step.map == Some(map), &reason)
                     || self.decline(|step| step.remedy.changes_mesh(), &reason);
@@ -125,12 +125,12 @@ fn steps_of<'a>(steps: &[Step<'a>], map: usize) -> Vec<Step<'a>> {
     steps.iter().copied().filter(|step| step.map == Some(map)).collect()
 }
 
-fn marks_after(repairer: &Repairer, audit: &Audit, map: usize, steps: &[Step]) -> Result<Marks> {
+fn figures_after(repairer: &Repairer, audit: &Audit, map: usize, steps: &[Step]) -> Result<AuditFigures> {
     let mut trial = repairer.asset.with_geometry(repairer.mesh_after(steps));
     if let Some(converted) = repairer.map_after(map, steps, &trial.geometry)? {
         trial.maps[map] = NormalMap::in_memory("", converted.raster);
     }
-    Ok(audit.marks(&trial))
+    Ok(audit.figures(&trial))
 }
 
 fn assemble(repairer: &Repairer, steps: &[Step]) -> Result<Fixed> {
@@ -190,8 +190,9 @@ fn heal_seams(repairer: &Repairer, fixed: &mut Fixed) -> Result<()> {
     repairer.progress.stage("Healing seams", 0.6)?;
     let reports = &repairer.diagnosis.maps;
     let is_repeated = |map: usize| reports[map].is_repeated;
-    let is_healable =
-        |map: usize| !is_repeated(map) && (fixed.changed_maps[map] || reports[map].meaning.space == Space::Tangent);
+    let is_healable = |map: usize| {
+        !is_repeated(map) && (fixed.changed_maps[map] || reports[map].interpretation.space == Space::Tangent)
+    };
     let mut healed = Asset::clone(&fixed.asset);
     healed.materials.iter_mut().for_each(|material| material.map = material.map.filter(|&map| is_healable(map)));
     for finding in repairer
@@ -201,7 +202,7 @@ fn heal_seams(repairer: &Repairer, fixed: &mut Fixed) -> Result<()> {
         .filter(|finding| finding.code == Code::VisibleSeam && finding.map.is_some_and(is_repeated))
     {
         let reason = "the map tiles, and healing would print this mesh's cuts into every repeat".into();
-        fixed.declined.push(Declined { code: finding.code, title: finding.title(), map: finding.map, reason });
+        fixed.declined.push(Declined { code: finding.code, title: finding.title, map: finding.map, reason });
     }
     if healed.materials.iter().all(|material| material.map.is_none()) {
         return Ok(());

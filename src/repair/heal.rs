@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use glam::{Mat3, Vec2, Vec3};
 
-use crate::analysis::seam_angle::{Side, is_unwrapped};
-use crate::analysis::survey::creases::{SeamEdge, seams_of};
+use crate::analysis::prepare::edges::{SeamEdge, seams_of};
+use crate::analysis::surface::seam_angle::{Side, is_unwrapped};
 use crate::model::normal_map::{NormalMap, color_of};
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;

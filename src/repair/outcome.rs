@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::steps::Step;
-use crate::analysis::seam_angle::SeamStats;
+use crate::analysis::surface::seam_angle::SeamStats;
 use crate::analysis::{Code, by_cause};
 use crate::model::raster::Raster;
 use crate::shading::asset::{Asset, CoatMap};

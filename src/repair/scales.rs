@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::convert::{Conversion, Space, convert};
 use super::steps::Repairer;
-use crate::analysis::shading::{Areas, Point};
+use crate::analysis::surface::points::{Areas, Point};
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;

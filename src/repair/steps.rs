@@ -6,7 +6,7 @@ use glam::{Vec3, Vec4};
 
 use super::convert::{Conversion, Converted, Space, convert};
 use super::storage::Storage;
-use crate::analysis::meaning::{self, Meaning};
+use crate::analysis::interpretation::{self, Interpretation};
 use crate::analysis::remedy::Remedy;
 use crate::analysis::{Code, Diagnosis, Finding, MapKind};
 use crate::model::mesh::Mesh;
@@ -43,7 +43,7 @@ pub struct Step<'a> {
 
 impl<'a> Step<'a> {
     pub fn of(finding: &'a Finding) -> Option<Self> {
-        Some(Self { code: finding.code, title: finding.title(), map: finding.map, remedy: finding.remedy.as_ref()? })
+        Some(Self { code: finding.code, title: finding.title, map: finding.map, remedy: finding.remedy.as_ref()? })
     }
 }
 
@@ -66,7 +66,7 @@ impl Repairer<'_> {
             return self.asset.geometry.clone();
         }
         let normals_of = |step: &Step<'_>| match step.remedy {
-            Remedy::RestoreNormals(geometry) => Some((step.map?, geometry.clone())),
+            Remedy::RestoreNormals(geometry) => Some((step.map?, geometry.data().clone())),
             _ => None,
         };
         let restored: Vec<(usize, Arc<Geometry>)> = steps.iter().filter_map(normals_of).collect();
@@ -119,14 +119,15 @@ impl Repairer<'_> {
     /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is. `steps` are its own.
     pub fn map_after(&self, index: usize, steps: &[Step], geometry: &Arc<Geometry>) -> Result<Option<Converted>> {
         let (map, as_read) = (&self.asset.maps[index], &self.diagnosis.maps[index].as_read);
-        if self.diagnosis.maps[index].meaning.space == meaning::Space::Nothing {
+        if self.diagnosis.maps[index].interpretation.space == interpretation::Space::Nothing {
             return Ok(None);
         }
-        let meaning = steps.iter().fold(as_read.clone(), |meaning, step| meaning.after(step.remedy));
-        let (source, to) = (meaning.applied_to(self.asset, index), Surface::new(geometry, self.target));
-        let from = match meaning.space {
-            meaning::Space::Object(axes) => Space::Object(axes),
-            _ => Space::Tangent(self.frames_to_decode_with(index, &meaning, steps, &source, &to)),
+        let interpretation =
+            steps.iter().fold(as_read.clone(), |interpretation, step| interpretation.after(step.remedy));
+        let (source, to) = (interpretation.applied_to(self.asset, index), Surface::new(geometry, self.target));
+        let from = match interpretation.space {
+            interpretation::Space::Object(axes) => Space::Object(axes),
+            _ => Space::Tangent(self.frames_to_decode_with(index, &interpretation, steps, &source, &to)),
         };
         let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.reading == to.reading);
         let is_to_be_healed = self.options.heal && map.decoding != Decoding::default();
@@ -140,7 +141,7 @@ impl Repairer<'_> {
             from,
             to: Space::Tangent(to),
             storage: self.storage_for(map),
-            padding: meaning.lacks_padding.then_some(PADDING),
+            padding: interpretation.lacks_padding.then_some(PADDING),
         };
         convert(&job, self.progress).map(Some)
     }
@@ -150,22 +151,22 @@ impl Repairer<'_> {
     fn frames_to_decode_with(
         &self,
         index: usize,
-        meaning: &Meaning,
+        interpretation: &Interpretation,
         steps: &[Step],
         source: &Asset,
         to: &Surface,
     ) -> Surface {
         let are_broken = self.diagnosis.problems().any(|finding| finding.code == Code::BadTangents);
-        let frames = if are_broken { meaning.frames.resolved(false) } else { meaning.frames };
+        let frames = if are_broken { interpretation.frames.resolved(false) } else { interpretation.frames };
         let is_tiling = self.diagnosis.maps[index].kind == Some(MapKind::Tiling);
         let reads_otherwise = steps.iter().any(|step| matches!(step.remedy, Remedy::ReadWith(_)));
         let frames_change = steps.iter().any(|step| step.remedy.changes_frames());
         if !is_tiling && (reads_otherwise || (frames_change && !are_alike(source, frames, to.reading))) {
-            return Surface::new(&source.geometry, meaning.in_frames(frames));
+            return Surface::new(&source.geometry, interpretation.in_frames(frames));
         }
         // A new mesh has the right signs, so there green is given relative to +v.
         let keeps_mesh = Arc::ptr_eq(&self.asset.geometry, &to.geometry);
-        to.with_green(if keeps_mesh { meaning.in_frames(to.reading).green } else { meaning.green })
+        to.with_green(if keeps_mesh { interpretation.in_frames(to.reading).green } else { interpretation.green })
     }
 }
 

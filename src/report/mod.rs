@@ -6,8 +6,8 @@ pub(crate) mod wording;
 
 use serde::Serialize;
 
-use crate::analysis::meaning::Space;
-use crate::analysis::seam_angle::SeamFigures;
+use crate::analysis::interpretation::Space;
+use crate::analysis::prepare::edges::SeamFigures;
 use crate::analysis::shipment::{Shipment, sentence};
 use crate::analysis::{self, Diagnosis, Severity};
 use crate::model::normal_map::Curve;
@@ -239,10 +239,10 @@ impl Finding {
     fn new(asset: &Asset, finding: &analysis::Finding) -> Self {
         Self {
             code: finding.code.name(),
-            severity: finding.severity(),
+            severity: finding.severity,
             materials: finding.map.map(|map| material_names(asset, map)).unwrap_or_default(),
             label: finding.label(asset),
-            effect_degrees: rounded(finding.effect.degrees),
+            effect_degrees: finding.measured_degrees().map_or(0.0, rounded),
             effect_share: rounded(finding.effect.share),
             map: finding.map.map(|map| asset.maps[map].name.clone()).or(finding.coat.clone()),
             message: finding.message.clone(),
@@ -253,7 +253,7 @@ impl Finding {
                 .filter(|_| !asset.is_preview_mesh)
                 .map(|place| in_world(asset, place))
                 .collect(),
-            title: finding.title(),
+            title: finding.title,
             is_mendable: finding.is_mendable(),
         }
     }
@@ -344,12 +344,12 @@ impl Report {
 impl MapReport {
     pub(crate) fn new(asset: &Asset, index: usize, found: &analysis::MapReport) -> Self {
         let map = &asset.maps[index];
-        let space = match found.meaning.space {
+        let space = match found.interpretation.space {
             Space::Tangent => Some("tangent"),
             Space::Object(_) => Some("object"),
             Space::Nothing => None,
         };
-        let gamma = match found.meaning.decoding.curve {
+        let gamma = match found.interpretation.decoding.curve {
             Curve::None | Curve::Power { .. } => "linear",
             Curve::Brightened => "srgb-applied",
             Curve::Darkened => "srgb-removed",

@@ -59,6 +59,11 @@ impl Surface {
         }
     }
 
+    /// MikkTSpace with green up, which the diagnosis measures against.
+    pub fn standard(geometry: &Arc<Geometry>) -> Self {
+        Self::new(geometry, Reading::of(Basis::Mikktspace))
+    }
+
     pub fn with_green(&self, green: Green) -> Self {
         Self { reading: self.reading.with_green(green), ..self.clone() }
     }

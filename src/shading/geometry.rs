@@ -1,11 +1,12 @@
 //! A mesh with everything that is derived from it, each part computed on first use.
 
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use glam::Vec3;
 
 use crate::model::bvh::Bvh;
 use crate::model::mesh::{Diagonal, Mesh, Node, Triangulation};
+use crate::model::raster::Raster;
 use crate::model::topology::smoothing::{Smoothing, corner_normals};
 use crate::model::topology::{Stage, Topology, weld};
 use crate::shading::reading::Reading;
@@ -23,6 +24,20 @@ pub struct Geometry {
     bvh: Memo<(), Bvh>,
     nodes: Memo<(), Vec<Node>>,
     on_raw_uvs: Memo<(), Geometry>,
+    /// For each seam edge, whether it is a crease.
+    pub(super) creases: Memo<CreaseInputs, Vec<bool>>,
+}
+
+/// All that creases depend on besides the mesh. The weak pointers keep the images' addresses from being used again.
+pub(super) struct CreaseInputs {
+    pub images: Vec<Weak<Raster>>,
+    pub rules: String,
+}
+
+impl PartialEq for CreaseInputs {
+    fn eq(&self, other: &Self) -> bool {
+        self.rules == other.rules && self.images.iter().map(Weak::as_ptr).eq(other.images.iter().map(Weak::as_ptr))
+    }
 }
 
 impl std::fmt::Debug for Geometry {

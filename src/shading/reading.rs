@@ -106,7 +106,7 @@ choice! {
 }
 
 /// What a reader makes of a node's scale.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct NodeRules {
     pub transform: Transform,
     /// Where the bitangent is crossed in the world, a negative determinant does not turn its sign.
@@ -190,7 +190,7 @@ impl FrameBits {
 }
 
 /// Everything that decides which normal a texel becomes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct Reading {
     pub basis: Basis,
     /// Use the asset's tangents where it has any, and `basis` only otherwise.

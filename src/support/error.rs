@@ -40,6 +40,14 @@ impl Error {
     }
 }
 
+/// Turns a panic in the work on one asset into that asset's error, so that the others of a folder are still checked.
+pub(crate) fn contain_bugs<T>(asset: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Error::file(asset, format!("Seamscope met a bug of its own on it ({})", text.unwrap_or("no message"))))
+    })
+}
+
 pub(crate) trait InFile<T> {
     /// Names the file that a failure belongs to.
     fn in_file(self, path: &Path) -> Result<T>;

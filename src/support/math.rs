@@ -147,6 +147,26 @@ pub fn share(tests: impl IntoIterator<Item = bool>) -> f32 {
     mean(tests.into_iter().map(f32::from))
 }
 
+pub fn mean_and_deviation(values: impl Iterator<Item = f32> + Clone) -> (f32, f32) {
+    let middle = mean(values.clone());
+    (middle, mean(values.map(|value| (value - middle).powi(2))).sqrt())
+}
+
+/// For each key, in order: the first item that has it, and the share of all items that do.
+pub fn shares_by_key<T: Copy, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<(T, f32)> {
+    let (mut counts, mut total) = (std::collections::BTreeMap::new(), 0.0);
+    for item in items {
+        counts.entry(key(&item)).or_insert((item, 0.0)).1 += 1.0;
+        total += 1.0;
+    }
+    counts.into_values().map(|(item, count)| (item, count / total)).collect()
+}
+
+/// The one of [`shares_by_key`] with the largest share.
+pub fn commonest<T: Copy, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Option<(T, f32)> {
+    shares_by_key(items, key).into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

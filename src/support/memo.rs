@@ -1,6 +1,11 @@
 //! A cache of derived values that any thread may fill.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+
+/// Locks a mutex, even one whose last holder panicked.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 struct Slot<V> {
     gate: Mutex<()>,
@@ -28,8 +33,13 @@ impl<K: PartialEq, V> Memo<K, V> {
         slot.value.get_or_init(|| value).clone()
     }
 
+    /// The value is dropped once those who have it are done with it.
+    pub fn forget(&self, key: &K) {
+        locked(&self.0).retain(|(known, _)| known != key);
+    }
+
     fn slot(&self, key: K) -> Arc<Slot<V>> {
-        let mut slots = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut slots = locked(&self.0);
         if let Some((_, slot)) = slots.iter().find(|(known, _)| *known == key) {
             return slot.clone();
         }

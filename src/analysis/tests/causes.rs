@@ -2,7 +2,7 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::{PLAIN, bake};
 use crate::analysis::Code::*;
-use crate::analysis::survey::EdgeKind;
+use crate::analysis::prepare::edges::EdgeKind;
 use crate::analysis::{Code, Severity};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{Encoding, color_of};
@@ -313,7 +313,7 @@ fn seams_are_chained_ranked_and_measured_at_coarser_mips() {
     let thin = diagnosis(&Model::from(shapes::cross_box(false)).bake(512, Some(PLAIN), Depth::Eight, 3), PLAIN);
     assert!(thin.maps[0].coarser_seams[3].open.mean > 2.0 * thin.seams.all.mean);
     assert!(thin.findings.iter().any(|finding| finding.code == NoPadding
-        && finding.severity() == Severity::Info
+        && finding.severity == Severity::Info
         && finding.message.contains("mip level 2")));
 }
 

@@ -4,9 +4,10 @@ use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::{PLAIN, bake};
 use crate::analysis::Place;
+use crate::analysis::prepare::edges::EdgeKind;
+use crate::analysis::prepare::edges::seams_of;
+use crate::analysis::probe::Creases;
 use crate::analysis::probe::probe;
-use crate::analysis::survey::EdgeKind;
-use crate::analysis::survey::creases::{Creases, seams_of};
 use crate::model::bvh::Hit;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
@@ -26,7 +27,7 @@ fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
     assert!(found.seams.all.mean > 70.0 && found.seams.open.mean < 2.0, "{:?}", found.seams);
     assert!(found.worst_seams.iter().all(|seam| seam.kind == EdgeKind::Cut && seam.stats.worst < 2.0));
     for seam in seams_of(&drum, None) {
-        let Place { face, position, .. } = Place::of_edge(&drum, &seam.edge);
+        let Place { face, position, .. } = Place::of_edge(&drum.geometry, &seam.edge);
         let probed =
             probe(&drum, &[&Surface::new(&drum.geometry, PLAIN)], &Creases::of(&drum), Hit { face, position }, 0.01);
         assert_eq!(probed.seam.unwrap().is_crease, seam.is_crease());

@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2, Vec3};
 
 use super::{assert_mended, note, sole_problem};
 use crate::analysis::Code;
-use crate::analysis::survey::tile_borders;
+use crate::analysis::prepare::tile_borders;
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{Flip, Wrap, color_of};
 use crate::model::raster::Raster;
@@ -32,7 +32,7 @@ fn a_shifted_map_is_moved_back() {
     for clean in [bake(shapes::ball(3, false, 1)), bake(shapes::shield(false))] {
         for by in [UVec2::new(500, 0), UVec2::new(130, 300)] {
             let shifted = with_map(&clean, clean.maps[0].raster.rolled(by));
-            assert_eq!(sole_problem(&shifted, Code::MapMisfit).title(), "Map is shifted");
+            assert_eq!(sole_problem(&shifted, Code::MapMisfit).title, "Map is shifted");
             assert_mended(&shifted, &clean);
         }
     }
@@ -42,7 +42,7 @@ fn a_shifted_map_is_moved_back() {
 fn a_few_large_islands_are_enough_to_tell_a_flip_and_another_mesh() {
     let (clean, other) = (bake(shapes::cross_box(false)), bake(shapes::ball(3, false, 1)));
     let upside_down = with_map(&clean, Flip::Vertical.of_raster(&clean.maps[0].raster));
-    assert_eq!(sole_problem(&upside_down, Code::MapMisfit).title(), "Map is upside down");
+    assert_eq!(sole_problem(&upside_down, Code::MapMisfit).title, "Map is upside down");
     assert!(!sole_problem(&clean.with_maps(other.maps), Code::MapMisfit).is_mendable());
 }
 
@@ -86,7 +86,7 @@ fn a_sampler_that_clamps_away_half_of_the_mesh_is_set_to_repeat() {
     });
     assert_eq!(problems(&moved, Reading::default()), []);
     for wrap in [Wrap::Clamp, Wrap::Mirror] {
-        assert_eq!(sole_problem(&with_wrap(&moved, wrap), Code::WrongWrap).title(), "Sampler should repeat");
+        assert_eq!(sole_problem(&with_wrap(&moved, wrap), Code::WrongWrap).title, "Sampler should repeat");
         assert_mended(&with_wrap(&moved, wrap), &clean);
     }
 }
@@ -99,7 +99,7 @@ fn a_decal_may_be_clamped_and_a_mirror_line_on_the_border_must_be() {
 
     let ramp = painted(128, |uv| color_of(Vec3::new(0.6 * uv.x, 0.0, 1.0).normalize(), 1.0));
     let mirrored = asset_of(wall(2, |piece, at| Vec2::new(if piece == 0 { 1.0 - at.x } else { at.x }, at.y)), ramp);
-    assert_eq!(sole_problem(&mirrored, Code::WrongWrap).title(), "Sampler should clamp");
+    assert_eq!(sole_problem(&mirrored, Code::WrongWrap).title, "Sampler should clamp");
     assert_eq!(problems(&with_wrap(&mirrored, Wrap::Clamp), Reading::default()), []);
 }
 

@@ -34,7 +34,7 @@ fn faces_and_normals_that_point_the_wrong_way_are_turned_back() {
         ("Normals are rotated", with_normals(|n| Vec3::new(n.x, n.z, -n.y))),
     ];
     for (title, asset) in faults {
-        assert_eq!(sole_problem(&asset, Code::FlippedFaces).title(), title);
+        assert_eq!(sole_problem(&asset, Code::FlippedFaces).title, title);
         assert_mended(&asset, &clean);
         assert_eq!(problems(&bare(asset.mesh().clone()), Reading::default()), [Code::FlippedFaces], "{title}");
     }
@@ -44,7 +44,7 @@ fn faces_and_normals_that_point_the_wrong_way_are_turned_back() {
 fn only_the_flipped_faces_are_marked() {
     let asset = with_mesh(&rock(), |mesh| flipped(mesh, 1.0, |p| p.x > 0.6));
     let finding = sole_problem(&asset, Code::FlippedFaces);
-    assert_eq!(finding.severity(), Severity::Error);
+    assert_eq!(finding.severity, Severity::Error);
     let is_on_that_side =
         |face: &usize| asset.mesh().corners(*face).any(|corner| asset.mesh().position(corner).x > 0.6);
     assert!(finding.marking.faces.len() > 8 && finding.marking.faces.iter().all(is_on_that_side));

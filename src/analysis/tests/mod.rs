@@ -1,16 +1,16 @@
 mod causes;
 mod creases;
 mod layout;
+mod measurements;
 mod mesh;
 mod nodes;
 mod severity;
 mod shipping;
 mod texels;
-mod witnesses;
 
 use glam::Vec3;
 
-use super::shading::Difference;
+use super::surface::points::Difference;
 use super::{Code, Diagnosis, Finding};
 use crate::repair::fix;
 use crate::shading::asset::Asset;

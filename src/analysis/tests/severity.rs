@@ -3,7 +3,8 @@ use glam::{Vec2, Vec3};
 use super::{PLAIN, bake, finding};
 use crate::analysis::Code::*;
 use crate::analysis::Severity;
-use crate::analysis::effect::Effect;
+use crate::analysis::decide::effect::Effect;
+use crate::analysis::thresholds::DEFAULT_THRESHOLDS;
 use crate::shading::reading::Green;
 use crate::testing::maps::{self, repainted};
 use crate::testing::{Model, diagnosis, problems, shapes};
@@ -11,11 +12,11 @@ use crate::testing::{Model, diagnosis, problems, shapes};
 #[test]
 fn one_rule_turns_an_effect_into_a_severity() {
     let severities = [(2.0, 1.0), (10.0, 0.04), (10.0, 0.06), (10.0, 0.4)]
-        .map(|(degrees, share)| Effect::new(degrees, share, 1.0).severity());
+        .map(|(degrees, share)| Effect::new(degrees, share, 1.0).severity(&DEFAULT_THRESHOLDS));
     assert_eq!(severities, [Severity::Info, Severity::Info, Severity::Warning, Severity::Error]);
-    assert_eq!(Effect::new(10.0, 0.4, 1.0).at_most_a_warning().severity(), Severity::Warning);
-    assert_eq!(Effect::new(2.0, 0.5, 1.0).as_step().severity(), Severity::Warning);
-    assert_eq!(Effect::new(10.0, 0.4, 0.001).severity(), Severity::Info);
+    assert_eq!(Effect::new(10.0, 0.4, 1.0).at_most_a_warning().severity(&DEFAULT_THRESHOLDS), Severity::Warning);
+    assert_eq!(Effect::new(2.0, 0.5, 1.0).as_step().severity(&DEFAULT_THRESHOLDS), Severity::Warning);
+    assert_eq!(Effect::new(10.0, 0.4, 0.001).severity(&DEFAULT_THRESHOLDS), Severity::Info);
 }
 
 #[test]
@@ -23,7 +24,7 @@ fn inverted_green_is_as_severe_as_the_map_is_steep() {
     let severity = |slope: f32| {
         let asset =
             Model::from(shapes::ball(3, false, 1).bumpy(20.0, slope, 1)).baked(256, PLAIN.with_green(Green::Down));
-        finding(&diagnosis(&asset, PLAIN), GreenFlipped).severity()
+        finding(&diagnosis(&asset, PLAIN), GreenFlipped).severity
     };
     assert_eq!([0.008, 0.025, 0.15].map(severity), [Severity::Info, Severity::Warning, Severity::Error]);
 }
@@ -40,7 +41,7 @@ fn short_vectors_that_would_not_show_are_measured_and_reported_as_info() {
 fn a_finding_that_does_not_show_hides_none_that_does() {
     let clean = bake(shapes::ball(3, false, 1), PLAIN);
     let seamed = repainted(&clean, |uv: Vec2, v| (v + Vec3::X * 0.2 * (20.0 * uv.x).sin()).normalize() * 0.94);
-    assert_eq!(finding(&diagnosis(&seamed, PLAIN), NotUnitLength).severity(), Severity::Info);
+    assert_eq!(finding(&diagnosis(&seamed, PLAIN), NotUnitLength).severity, Severity::Info);
     assert_eq!(problems(&seamed, PLAIN), [VisibleSeam]);
 }
 

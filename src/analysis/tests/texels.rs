@@ -64,7 +64,7 @@ fn x_in_alpha_is_a_problem_only_for_a_reader_that_takes_rgb_or_once_it_is_lost()
     assert_eq!((under("blender"), under("unity")), (vec![Code::PackedChannels], vec![]));
     assert!(note(&ripped, Code::PackedChannels).is_some());
     let lost = sole_problem(&recolored(&rock(), |c| Vec4::new(1.0, c.y, c.y, 1.0)), Code::PackedChannels);
-    assert!(lost.title().contains("lost") && !lost.is_mendable());
+    assert!(lost.title.contains("lost") && !lost.is_mendable());
 }
 
 #[test]
@@ -170,7 +170,7 @@ fn a_seam_in_another_texture_is_put_down_to_that_texture() {
         let finding = sole_problem(&with_textures(&[(property, image)]), Code::TextureSeam);
         let lead = format!("The seam is in the {} map, not the normal map.", property.name());
         assert!(finding.message.starts_with(&lead) && finding.message.contains(words), "{}", finding.message);
-        assert_eq!(finding.severity(), Severity::Warning);
+        assert_eq!(finding.severity, Severity::Warning);
     }
 }
 

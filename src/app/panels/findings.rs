@@ -3,7 +3,7 @@
 use egui::{Button, RichText, Ui};
 
 use super::widgets::{action, card, figure_row, figure_titles, hint, materials, primary, section, underline};
-use crate::analysis::marking::BestView;
+use crate::analysis::surface::marking::BestView;
 use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::state::{State, Tab};
@@ -35,7 +35,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     for (number, findings) in diagnosis.causes().iter().enumerate() {
         ui.push_id((number, findings[0].code), |ui| {
             if findings[0].shows() {
-                card(ui, signal(ui, Some(findings[0].severity())), |ui| problem(ui, state, asset, findings, commands));
+                card(ui, signal(ui, Some(findings[0].severity)), |ui| problem(ui, state, asset, findings, commands));
             } else {
                 note(ui, state, asset, findings, commands);
             }
@@ -69,7 +69,7 @@ fn worst_seams(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis,
 }
 
 fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
-    let (worst, seams) = (diagnosis.problems().next().map(Finding::severity), diagnosis.seams.open);
+    let (worst, seams) = (diagnosis.problems().next().map(|finding| finding.severity), diagnosis.seams.open);
     let count = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count();
     let (text, color) = match count {
         0 if asset.maps.is_empty() => ("No normal map yet".into(), ui.visuals().text_color()),
@@ -135,7 +135,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
 /// One cause. Its first finding has the largest effect.
 fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
     let finding = findings[0];
-    let title = RichText::new(finding.title()).size(14.0).color(signal(ui, Some(finding.severity())));
+    let title = RichText::new(finding.title).size(14.0).color(signal(ui, Some(finding.severity)));
     let title = match finding.places.first() {
         Some(&place) if !asset.is_preview_mesh => {
             let response = ui.add(Button::new(title).frame(false).wrap());
@@ -144,7 +144,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
         }
         _ => ui.label(title),
     };
-    title.on_hover_text(format!("{}: {}", finding.severity().label(), finding.code.name()));
+    title.on_hover_text(format!("{}: {}", finding.severity.label(), finding.code.name()));
     materials(ui, asset, findings);
     ui.label(without_title(finding));
     super::close_up::show(ui, state, finding, commands);
@@ -159,7 +159,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
 }
 
 fn note(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
-    ui.collapsing(RichText::new(format!("Note: {}", findings[0].title())).weak(), |ui| {
+    ui.collapsing(RichText::new(format!("Note: {}", findings[0].title)).weak(), |ui| {
         if asset.maps.len() > 1 || findings.len() > 1 {
             each_material(ui, asset, findings, commands);
         } else {

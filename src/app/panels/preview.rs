@@ -51,8 +51,8 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
     for (number, findings) in after.causes().iter().filter(|findings| findings[0].shows()).enumerate() {
         let finding = findings[0];
         ui.push_id(number, |ui| {
-            card(ui, signal(ui, Some(finding.severity())), |ui| {
-                ui.colored_label(signal(ui, Some(finding.severity())), finding.title());
+            card(ui, signal(ui, Some(finding.severity)), |ui| {
+                ui.colored_label(signal(ui, Some(finding.severity)), finding.title);
                 materials(ui, &fixed.asset, findings);
                 ui.label(&finding.message);
                 if finding.code == Code::VisibleSeam && fixed.healed.is_none() {

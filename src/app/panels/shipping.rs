@@ -93,7 +93,7 @@ fn list_row<T: Copy + PartialEq>(
 /// A card on what the active pane's shipping does, once that is known.
 pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     let Some(shipped) = state.shipped() else { return };
-    card(ui, signal(ui, shipped.damage.as_ref().map(|damage| damage.severity())), |ui| {
+    card(ui, signal(ui, shipped.damage.as_ref().map(|damage| damage.severity)), |ui| {
         ui.label(sentence(&shipped.shipments));
         if let Some(damage) = &shipped.damage {
             ui.weak(&damage.fix);

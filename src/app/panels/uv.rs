@@ -7,8 +7,8 @@ use glam::{UVec2, Vec2};
 
 use super::canvas::{self, Canvas};
 use super::widgets::segments;
-use crate::analysis::marking::Spot;
 use crate::analysis::probe::Probe;
+use crate::analysis::surface::marking::Spot;
 use crate::analysis::{Diagnosis, HISTOGRAM_BINS, HISTOGRAM_TOP, Place, Severity};
 use crate::app::command::Command;
 use crate::app::picker::Picker;
@@ -125,7 +125,7 @@ impl UvPanel {
             picker.zip(response.hover_pos()).and_then(|(picker, at)| picker.at_uv(uv_at(at), &state.look, is_on_sheet));
         commands.extend(response.clicked().then_some(Command::Pin(hit)));
         commands.extend(hit.filter(|_| response.double_clicked()).map(|hit| {
-            let place = Place { position: hit.position, ..Place::of_face(asset, hit.face) };
+            let place = Place { position: hit.position, ..Place::of_face(&asset.geometry, hit.face) };
             Command::Visit(Spot { place, marking: Arc::default() })
         }));
         hit.map(|hit| (hit, 20.0 / scale.max_element()))
@@ -190,8 +190,9 @@ fn histogram(ui: &mut Ui, diagnosis: Option<&Diagnosis>, map: Option<usize>) {
         signal(ui, None).gamma_multiply(0.15),
     );
     painter.hline(plot.x_range(), plot.bottom(), ui.visuals().widgets.noninteractive.bg_stroke);
-    let (tallest, width) = (lengths.histogram.into_iter().fold(1e-9, f32::max), HISTOGRAM_TOP / HISTOGRAM_BINS as f32);
-    for (bin, share) in lengths.histogram.into_iter().enumerate().filter(|(_, share)| *share > 0.0) {
+    let (tallest, width) =
+        (lengths.histogram.iter().copied().fold(1e-9, f32::max), HISTOGRAM_TOP / HISTOGRAM_BINS as f32);
+    for (bin, share) in lengths.histogram.iter().copied().enumerate().filter(|(_, share)| *share > 0.0) {
         // A square root keeps the rare lengths visible.
         let (start, height) = (bin as f32 * width, ((share / tallest).sqrt() * plot.height()).max(1.0));
         let color = signal(ui, (!(0.95..1.05).contains(&(start + width / 2.0))).then_some(Severity::Warning));

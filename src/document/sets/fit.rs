@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::analysis::belonging::{BELONGS, evidence, lies_beside};
+use crate::analysis::map_match::{lies_beside, match_scores};
+use crate::analysis::thresholds::DEFAULT_THRESHOLDS;
 use crate::files;
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::{Asset, Source};
@@ -23,13 +24,15 @@ pub fn sure_homes(
     progress.stage("Finding where the images fit", 0.3)?;
     let (numbers, pictures): (Vec<usize>, Vec<NormalMap>) =
         images.par_iter().enumerate().filter_map(|(number, source)| Some((number, reduced(source)?))).unzip();
-    // Each is the evidence, an image and a material.
+    // Each is the score, an image and a material.
     let mut pairs: Vec<(f32, usize, usize)> = Vec::new();
     for &material in open {
         progress.go_on()?;
-        let found = evidence(asset, material, &pictures, are_normal_maps).into_iter().zip(&numbers);
+        let found = match_scores(asset, material, &pictures, are_normal_maps).into_iter().zip(&numbers);
         pairs.extend(
-            found.filter(|(evidence, _)| *evidence >= BELONGS).map(|(evidence, &image)| (evidence, image, material)),
+            found
+                .filter(|(score, _)| *score >= DEFAULT_THRESHOLDS.matching.sure)
+                .map(|(score, &image)| (score, image, material)),
         );
     }
     pairs.sort_by(|a, b| b.0.total_cmp(&a.0));

@@ -6,7 +6,7 @@ use bytemuck::Pod;
 use image::{ColorType, ImageDecoder, ImageError, ImageFormat, ImageReader};
 
 use super::{Decoded, texels};
-use crate::model::normal_map::Container;
+use crate::model::normal_map::{Codec, Container, Lossy};
 use crate::model::raster::Samples;
 use crate::support::error::Parsed;
 use crate::support::{limits, memory};
@@ -49,8 +49,8 @@ pub fn read(bytes: &[u8], format: ImageFormat) -> Parsed<Decoded> {
         texels::drop_alpha(&mut raster);
     }
     let lossy = match format {
-        ImageFormat::Jpeg => Some(("JPEG", 8)),
-        ImageFormat::WebP if is_lossy_webp(bytes) => Some(("lossy WebP", 4)),
+        ImageFormat::Jpeg => Some(Lossy::JPEG),
+        ImageFormat::WebP if is_lossy_webp(bytes) => Some(Codec::WebP.in_blocks_of(4)),
         _ => None,
     };
     Ok(Decoded { container: Container { two_channel: false, lossy }, ..raster.into() })

@@ -5,7 +5,7 @@ use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo,
 use glam::Vec4;
 
 use super::{Decoded, texels};
-use crate::model::normal_map::{Container, sample_colors};
+use crate::model::normal_map::{Codec, Container, sample_colors};
 use crate::model::raster::{Depth, Raster, Samples};
 use crate::support::error::Parsed;
 use crate::support::math::share;
@@ -45,14 +45,14 @@ fn samples<S: Pod>(mut data: &[u8], format: Format, [width, height]: [u32; 2], c
 pub fn container(format: Format) -> Container {
     use Format as F;
     let lossy = match (format, PixelInfo::from(format)) {
-        (F::BC1_UNORM, _) => Some(("BC1", 4)),
-        (F::BC2_UNORM | F::BC2_UNORM_PREMULTIPLIED_ALPHA, _) => Some(("BC2", 4)),
-        (F::BC3_UNORM | F::BC3_UNORM_PREMULTIPLIED_ALPHA | F::BC3_UNORM_RXGB, _) => Some(("BC3", 4)),
-        (F::BC4_UNORM | F::BC4_SNORM, _) => Some(("BC4", 4)),
-        (F::BC5_UNORM | F::BC5_SNORM, _) => Some(("BC5", 4)),
-        (F::BC6H_UF16 | F::BC6H_SF16, _) => Some(("BC6H", 4)),
-        (F::BC7_UNORM, _) => Some(("BC7", 4)),
-        (_, PixelInfo::Block(block)) if block.size().1 > 1 => Some(("ASTC", block.size().0.into())),
+        (F::BC1_UNORM, _) => Some(Codec::Bc1.in_blocks_of(4)),
+        (F::BC2_UNORM | F::BC2_UNORM_PREMULTIPLIED_ALPHA, _) => Some(Codec::Bc2.in_blocks_of(4)),
+        (F::BC3_UNORM | F::BC3_UNORM_PREMULTIPLIED_ALPHA | F::BC3_UNORM_RXGB, _) => Some(Codec::Bc3.in_blocks_of(4)),
+        (F::BC4_UNORM | F::BC4_SNORM, _) => Some(Codec::Bc4.in_blocks_of(4)),
+        (F::BC5_UNORM | F::BC5_SNORM, _) => Some(Codec::Bc5.in_blocks_of(4)),
+        (F::BC6H_UF16 | F::BC6H_SF16, _) => Some(Codec::Bc6h.in_blocks_of(4)),
+        (F::BC7_UNORM, _) => Some(Codec::Bc7.in_blocks_of(4)),
+        (_, PixelInfo::Block(block)) if block.size().1 > 1 => Some(Codec::Astc.in_blocks_of(block.size().0.into())),
         _ => None,
     };
     let two_channel = matches!(

@@ -12,7 +12,7 @@ use super::ktx2_formats::Layout;
 use super::texels::{self, Orientation};
 use super::{Decoded, Purpose};
 use crate::files::with_memory_limit;
-use crate::model::normal_map::{Container, sample_colors};
+use crate::model::normal_map::{Codec, Container, sample_colors};
 use crate::model::raster::{Raster, Samples};
 use crate::support::error::Parsed;
 use crate::support::math::{mean, share};
@@ -95,8 +95,8 @@ fn transcode(bytes: &[u8], size: [u32; 2], levels: u32) -> Parsed<Decoded> {
         let transcoder = Transcoder::new(&bytes).map_err(|_| DAMAGED)?;
         let mut rasters = (0..levels).map(|level| transcode_level(&transcoder, level, level_size(size, level)));
         let raster = rasters.next().ok_or(DAMAGED)??;
-        let name = if transcoder.source_format() == SourceFormat::Etc1s { "ETC1S" } else { "UASTC" };
-        let lossy = Some((name, transcoder.source_format().block_dims().0 as usize));
+        let codec = if transcoder.source_format() == SourceFormat::Etc1s { Codec::Etc1s } else { Codec::Uastc };
+        let lossy = Some(codec.in_blocks_of(transcoder.source_format().block_dims().0 as usize));
         Ok(Decoded {
             raster,
             container: Container { two_channel: false, lossy },

@@ -5,7 +5,7 @@ use ktx2::Format as Vk;
 
 use super::dds_masks::Masks;
 use super::{gpu_formats, texels};
-use crate::model::normal_map::Container;
+use crate::model::normal_map::{Codec, Container};
 use crate::model::raster::{Raster, Samples};
 use crate::support::error::Parsed;
 use crate::support::memory;
@@ -134,8 +134,8 @@ impl Layout {
         match self {
             Self::Shared(format) => gpu_formats::container(format),
             Self::Masked(_) | Self::LackingAlpha(_) => Container::default(),
-            Self::Etc2 { .. } => Container { two_channel: false, lossy: Some(("ETC2", 4)) },
-            Self::Eac { .. } => Container { two_channel: true, lossy: Some(("EAC", 4)) },
+            Self::Etc2 { .. } => Container { two_channel: false, lossy: Some(Codec::Etc2.in_blocks_of(4)) },
+            Self::Eac { .. } => Container { two_channel: true, lossy: Some(Codec::Eac.in_blocks_of(4)) },
         }
     }
 

@@ -224,7 +224,7 @@ fn a_palette_of_four_bits_is_looked_up() {
 fn other_programs_compressed_files_are_decoded() {
     let [etc1s, uastc, flat] =
         ["etc1s.ktx2", "uastc.ktx2", "flat-dwab.exr"].map(|name| read(&std::fs::read(fixture(name)).unwrap()).unwrap());
-    assert_eq!([&etc1s, &uastc].map(|map| map.container.lossy.unwrap().0), ["ETC1S", "UASTC"]);
+    assert_eq!([&etc1s, &uastc].map(|map| map.container.lossy.unwrap().codec.label()), ["ETC1S", "UASTC"]);
     let texels = || 0..uastc.raster.width * uastc.raster.height;
     let apart = mean(texels().map(|at| degrees_between(etc1s.texel(at), uastc.texel(at))));
     let tilt = mean(texels().map(|at| degrees_between(Vec3::Z, uastc.texel(at))));
@@ -249,7 +249,7 @@ fn a_lossy_webp_is_known_behind_an_extended_header() {
     let plain = std::fs::read(fixture("lossy.webp")).unwrap();
     let extension = [b"VP8X", &[10, 0, 0, 0, 0, 0, 0, 0, 15, 0, 0, 15, 0, 0][..]].concat();
     let extended = [b"RIFF", &(plain.len() as u32 + 10).to_le_bytes()[..], b"WEBP", &extension, &plain[12..]].concat();
-    assert_eq!(read(&extended).unwrap().container.lossy, Some(("lossy WebP", 4)));
+    assert_eq!(read(&extended).unwrap().container.lossy, Some(crate::model::normal_map::Codec::WebP.in_blocks_of(4)));
 }
 
 #[test]

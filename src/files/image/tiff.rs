@@ -9,6 +9,7 @@ use tiff::tags::{CompressionMethod, PhotometricInterpretation as Photometric, Sa
 
 use super::texels::{self, Orientation, converted};
 use super::{Decoded, common, tiff_tags};
+use crate::model::normal_map::Lossy;
 use crate::model::raster::{Raster, Samples};
 use crate::support::error::Parsed;
 use crate::support::memory;
@@ -63,7 +64,7 @@ pub fn read(bytes: &[u8]) -> Parsed<Decoded> {
         texels::unblend(&mut decoded.raster, 0.0);
     }
     page.orientation.undo(&mut decoded.raster);
-    decoded.container.lossy = page.is_jpeg.then_some(("JPEG", 8));
+    decoded.container.lossy = page.is_jpeg.then_some(Lossy::JPEG);
     Ok(decoded)
 }
 

@@ -75,6 +75,11 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// Whether the base colour has the normal map's UV at a corner.
+    pub fn shares_uvs(&self, corner: usize) -> bool {
+        self.color_uvs.get(self.vertex(corner)).is_none_or(|&uv| uv == self.uv(corner))
+    }
+
     pub fn face_count(&self) -> usize {
         self.face_materials.len()
     }

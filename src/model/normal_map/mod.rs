@@ -4,6 +4,7 @@ mod axes;
 mod detect;
 mod encoding;
 mod flip;
+mod lossy;
 mod packing;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ pub use axes::Axes;
 pub use detect::{detect_encoding, sample_colors, sample_texels};
 pub use encoding::{Channels, Curve, Decoding, Encoding, color_of, is_blank, is_valid, rebuilt_z, weakened};
 pub use flip::Flip;
+pub use lossy::{Codec, Lossy};
 pub use packing::{ALPHA, Packing};
 
 use crate::model::raster::{Depth, Raster};
@@ -23,7 +25,7 @@ use crate::support::math::floor;
 pub const MAX_STORED_MIPS: u32 = 4;
 
 /// What a sampler does beyond 0 to 1.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Wrap {
     #[default]
     Repeat,
@@ -62,12 +64,11 @@ impl Wrap {
 }
 
 /// What the image's file format says about its contents.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Container {
     /// The format has no blue channel, as BC5 has not.
     pub two_channel: bool,
-    /// The name and block size of its lossy compression.
-    pub lossy: Option<(&'static str, usize)>,
+    pub lossy: Option<Lossy>,
 }
 
 #[derive(Clone, Debug)]

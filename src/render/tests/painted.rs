@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::*;
 use crate::analysis::Place;
-use crate::analysis::marking::Spot;
+use crate::analysis::surface::marking::Spot;
 use crate::picture::camera_setup::{CameraSetup, Framing};
 use crate::shading::asset::{Layer, Material, Property, Role, Sides};
 use crate::support::math::linear_from_srgb;
@@ -193,7 +193,7 @@ fn what_buries_a_place_is_cut_away() {
     let ball = |scale: f64| shapes::pebble(4, 1).placed(DAffine3::from_scale(DVec3::splat(scale)));
     let asset = with_material(Model(vec![ball(0.8), ball(1.0)]).mesh(), |_| {});
     let (spot, surface) = (
-        Spot { place: Place::of_face(&asset, 5), marking: Arc::default() },
+        Spot { place: Place::of_face(&asset.geometry, 5), marking: Arc::default() },
         CACHE.pane(&asset, Reading::default()).surface,
     );
     let CameraSetup { camera, .. } =

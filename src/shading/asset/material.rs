@@ -74,7 +74,7 @@ impl<Image> Coat<Image> {
 }
 
 /// How a USD material turns its normal map's colours into vectors. Other formats have one fixed way.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct NormalInputs {
     pub scale: Vec3,
     pub bias: Vec3,

@@ -4,6 +4,7 @@ mod coat;
 mod material;
 mod role;
 
+use std::fmt::Debug;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ pub use role::Role;
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
 use crate::shading::decode::Patch;
-use crate::shading::geometry::Geometry;
+use crate::shading::geometry::{CreaseInputs, Geometry};
 use crate::shading::reading::Reading;
 use crate::support::memory;
 
@@ -52,7 +53,7 @@ impl Source {
 }
 
 /// Something that loading noticed and worked around.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Note {
     MissingTexture {
         name: String,
@@ -140,6 +141,17 @@ impl Asset {
             &self.path,
             memory::needs::to_rewrite(self.mesh().triangle_count() as u64, image_bytes as u64),
         )
+    }
+
+    /// For each seam edge, whether it is a crease. `classify` runs once for these maps, samplers and `limits`.
+    pub fn creases(&self, limits: &impl Debug, classify: impl FnOnce() -> Vec<bool>) -> Arc<Vec<bool>> {
+        let decodings = Vec::from_iter(self.maps.iter().map(|map| map.decoding));
+        let samplers =
+            Vec::from_iter(self.materials.iter().map(|material| (material.map, material.wrap, material.is_unfiltered)));
+        let images = self.maps.iter().map(|map| Arc::downgrade(&map.raster)).collect();
+        self.geometry
+            .creases
+            .get(CreaseInputs { images, rules: format!("{limits:?} {decodings:?} {samplers:?}") }, classify)
     }
 
     pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {

@@ -1,0 +1,85 @@
+//! A cause as it is decided: its effect, its remedy, its words, and where it was measured.
+
+use super::effect::Effect;
+use crate::analysis::code::Code;
+use crate::analysis::handle::Places;
+use crate::analysis::measure::improvement::SeamChange;
+use crate::analysis::remedy::{Edit, Remedy};
+use crate::analysis::store::values::Measured;
+use crate::analysis::surface::marking::BestView;
+use crate::analysis::thresholds::Thresholds;
+use crate::shading::reading::Reading;
+
+/// `None` if the measurements do not show the cause.
+pub type Decided = Measured<Option<Cause>>;
+
+#[derive(Clone, Debug)]
+pub struct Cause {
+    pub code: Code,
+    /// Where the code's own label is too broad.
+    pub title: Option<&'static str>,
+    pub effect: Effect,
+    /// What undoes it without a new bake.
+    pub remedy: Option<Remedy>,
+    pub map: Option<usize>,
+    pub message: String,
+    pub advice: String,
+    pub places: Vec<Places>,
+    /// The places are drawn on the model, and are not only somewhere to look.
+    pub is_marked: bool,
+    pub view: BestView,
+    /// A reading that shows the asset without this fault.
+    pub preview: Option<Reading>,
+}
+
+impl Cause {
+    pub fn new(code: Code, effect: Effect, message: impl Into<String>, advice: impl Into<String>) -> Self {
+        let (title, remedy, map, places, is_marked, view, preview) = Default::default();
+        let (message, advice) = (message.into(), advice.into());
+        Self { code, title, effect, remedy, map, message, advice, places, is_marked, view, preview }
+    }
+
+    pub fn titled(self, title: &'static str) -> Self {
+        Self { title: Some(title), ..self }
+    }
+
+    pub fn at(self, places: Places) -> Self {
+        self.at_all(vec![places])
+    }
+
+    pub fn at_all(self, places: Vec<Places>) -> Self {
+        Self { places, is_marked: true, ..self }
+    }
+
+    /// For a cause that is all over a map: some places to fly to, and none to mark.
+    pub fn near(self, places: Places) -> Self {
+        Self { places: vec![places], is_marked: false, ..self }
+    }
+
+    pub fn seen_in(self, view: BestView) -> Self {
+        Self { view, ..self }
+    }
+
+    pub fn undone_by(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    pub fn previewing(self, reading: Reading) -> Self {
+        Self { preview: Some(reading), ..self }
+    }
+
+    pub fn on_map(self, map: usize) -> Self {
+        Self { map: Some(map), ..self }
+    }
+
+    /// The change to the asset that undoes it, if it shows.
+    pub fn edit(&self, table: &Thresholds) -> Option<&Edit> {
+        self.remedy.as_ref().and_then(Remedy::edit).filter(|_| self.effect.shows(table))
+    }
+}
+
+/// A sentence to append, or nothing where the figures would not speak for the remedy.
+pub fn seams_in_words(SeamChange { before, after, .. }: &SeamChange, table: &Thresholds) -> String {
+    let is_clear = *after < table.report.quoted_seam_ratio * before && before - after > table.report.quoted_seam_drop;
+    if is_clear { format!(" Seams would drop from {before:.1}° to {after:.1}°.") } else { String::new() }
+}

@@ -1,0 +1,34 @@
+//! One file for each cause, with its test, its remedy and its wording. `docs/findings.md` describes them all.
+
+pub mod bad_tangents;
+pub mod banding;
+pub mod basis;
+pub mod blank_texels;
+pub mod blue_channel;
+pub mod compression;
+pub mod does_not_tile;
+pub mod flipped_faces;
+pub mod gamma;
+pub mod hard_edges;
+pub mod lean;
+pub mod lengths;
+pub mod low_resolution;
+pub mod mesh_faults;
+pub mod misfit;
+pub mod nodes;
+pub mod normals;
+pub mod not_a_normal_map;
+pub mod notes;
+pub mod object_space;
+pub mod overlap;
+pub mod packed;
+pub mod padding;
+pub mod red_and_green;
+pub mod split_normals;
+pub mod stored_mips;
+pub mod strength;
+pub mod tangents_differ;
+pub mod texture_seam;
+pub mod usd_inputs;
+pub mod visible_seam;
+pub mod wrap;

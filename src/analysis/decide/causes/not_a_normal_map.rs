@@ -1,0 +1,27 @@
+//! A height, colour or other image in the normal map's slot.
+
+use crate::analysis::decide::classify::image::{faces_outward, wrong_curve};
+use crate::analysis::decide::prelude::*;
+use crate::model::normal_map::Encoding;
+
+const ADVICE: &str = "Put the normal map in this slot: it is the mostly lilac-blue one. A height map needs a Bump node in Blender, or baking to a normal map.";
+
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
+    let (texels, limits) = (map.texels(map.interpretation.decoding)?, &table.texels);
+    let is_grey = map.interpretation.decoding.encoding != Encoding::XInAlpha && texels.grey > limits.mostly_grey;
+    let may_be_normals = texels.count == 0 || texels.valid > limits.mostly_valid || faces_outward(&texels, table);
+    let what = if is_grey || (texels.count == 0 && texels.blank > 0.0) {
+        "is grey, like a height, occlusion or roughness map"
+    } else if may_be_normals || wrong_curve(map, table)?.is_some() {
+        return Ok(None);
+    } else {
+        "holds colours that do not decode to normals"
+    };
+    let effect = Effect::of_remedy(map, &Remedy::Discard)?;
+    let message = format!(
+        "This image {what}: {} of its texels have the length of a normal. It bends the shading by {}.",
+        percent(map.lengths()?.valid_fraction),
+        effect.in_words()
+    );
+    Ok(Some(Cause::new(Code::NotANormalMap, effect, message, ADVICE).undone_by(Remedy::Discard)))
+}

@@ -1,0 +1,10 @@
+//! The questions that several causes depend on. Each may end in "cannot tell".
+
+pub mod basis;
+pub mod channels;
+pub mod fit;
+pub mod image;
+pub mod kind;
+pub mod packing;
+pub mod scale;
+mod shift;

@@ -1,0 +1,31 @@
+//! Whether the maps were baked in their objects' own space, as Blender bakes, or with the nodes' scale applied, as
+//! Substance Painter does. That matters only on a node that is unevenly scaled.
+
+use super::image::repetition;
+use super::kind::MapClass;
+use crate::analysis::decide::scores::pooled;
+use crate::analysis::measure::z_score::Comparison;
+use crate::analysis::store::mesh::MeshMeasurements;
+use crate::analysis::store::values::Measured;
+use crate::analysis::thresholds::Thresholds;
+use crate::shading::reading::NodeRules;
+
+/// The rules under which the maps are right; `None` if the measurements cannot tell.
+pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Option<NodeRules>> {
+    if !mesh.has_uneven_nodes()? {
+        return Ok(None);
+    }
+    let mut unwrapped = Vec::new();
+    for index in 0..mesh.facts.map_names.len() {
+        unwrapped.extend((!repetition(&mesh.map(index)?, table)?.is_repeated).then_some(index));
+    }
+    let is_clear =
+        |found: &Comparison| found.ratio.ln() * found.score.signum() >= table.basis.clear_ratio_of_scales.ln();
+    let score = pooled(mesh.scale_comparisons(&unwrapped)?.into_iter().filter(is_clear).map(|found| found.score));
+    Ok((score.abs() >= table.scores.sure).then_some(if score > 0.0 { NodeRules::EXACT } else { NodeRules::AS_APPLIED }))
+}
+
+/// Those for one map. One that tiles should look the same on a stretched wall as on any other.
+pub fn rules_for(class: &MapClass, baked: Option<NodeRules>) -> Option<NodeRules> {
+    if class.is_tiling { Some(NodeRules::AS_APPLIED) } else { baked }
+}

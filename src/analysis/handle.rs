@@ -1,0 +1,115 @@
+//! Parts of an asset that pass from a measurement to the report or to a remedy. Decisions hand them on unread, and
+//! saved measurements keep only their fingerprints.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::surface::marking::Line;
+use super::surface::place::Place;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::geometry::Geometry;
+
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "", transparent)]
+pub struct Handle<T> {
+    fingerprint: u32,
+    #[serde(skip)]
+    data: Option<Arc<T>>,
+}
+
+impl<T> Handle<T> {
+    /// `numbers` tell this data from other data of its kind.
+    pub fn new(data: Arc<T>, numbers: impl Iterator<Item = f32>) -> Self {
+        let mix = |hash: u32, number: f32| (hash.rotate_left(5) ^ number.to_bits()).wrapping_mul(0x9e37_79b9);
+        Self { fingerprint: numbers.fold(1, mix), data: Some(data) }
+    }
+
+    pub fn data(&self) -> &Arc<T> {
+        self.data.as_ref().expect("a handle is opened only while its asset is loaded")
+    }
+}
+
+impl Handle<Geometry> {
+    /// For a mesh whose normals were changed.
+    pub fn of_mesh(geometry: Arc<Geometry>) -> Self {
+        Self::new(geometry.clone(), geometry.mesh.normals.iter().map(|normal| normal.element_sum()))
+    }
+}
+
+impl<T> Clone for Handle<T> {
+    fn clone(&self) -> Self {
+        Self { fingerprint: self.fingerprint, data: self.data.clone() }
+    }
+}
+
+impl<T> std::fmt::Debug for Handle<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "#{:08x}", self.fingerprint)
+    }
+}
+
+/// Some faces, edges or lines of a mesh.
+pub struct Region {
+    pub geometry: Arc<Geometry>,
+    pub parts: Parts,
+    /// How much each part matters, in any unit.
+    pub weights: Vec<f32>,
+}
+
+pub enum Parts {
+    Faces(Vec<usize>),
+    Edges(Vec<Edge>),
+    Lines(Vec<Line>),
+}
+
+impl Region {
+    pub fn place(&self, part: usize) -> Place {
+        match &self.parts {
+            Parts::Faces(faces) => Place::of_face(&self.geometry, faces[part]),
+            Parts::Edges(edges) => Place::of_edge(&self.geometry, &edges[part]),
+            Parts::Lines(lines) => lines[part].place(&self.geometry),
+        }
+    }
+
+    /// None, unless its parts are edges.
+    pub fn edges(&self) -> &[Edge] {
+        if let Parts::Edges(edges) = &self.parts { edges } else { &[] }
+    }
+
+    pub fn faces(&self) -> Vec<usize> {
+        match &self.parts {
+            Parts::Faces(faces) => faces.clone(),
+            Parts::Edges(edges) => edges.iter().flat_map(|edge| edge.faces(&self.geometry.mesh)).collect(),
+            Parts::Lines(lines) => lines.iter().map(|line| line.face).collect(),
+        }
+    }
+}
+
+/// Where something was measured.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Places {
+    pub count: usize,
+    pub region: Handle<Region>,
+}
+
+impl Places {
+    pub fn of_faces(asset: &Asset, weighted: impl IntoIterator<Item = (usize, f32)>) -> Self {
+        Self::new(asset, weighted, Parts::Faces)
+    }
+
+    pub fn of_edges(asset: &Asset, weighted: impl IntoIterator<Item = (Edge, f32)>) -> Self {
+        Self::new(asset, weighted, Parts::Edges)
+    }
+
+    pub fn of_lines(asset: &Asset, lines: impl IntoIterator<Item = Line>) -> Self {
+        Self::new(asset, lines.into_iter().map(|line| (line, line.length())), Parts::Lines)
+    }
+
+    fn new<T>(asset: &Asset, weighted: impl IntoIterator<Item = (T, f32)>, kind: fn(Vec<T>) -> Parts) -> Self {
+        let (parts, weights): (Vec<T>, Vec<f32>) = weighted.into_iter().unzip();
+        let region = Arc::new(Region { geometry: asset.geometry.clone(), parts: kind(parts), weights });
+        Self { count: region.weights.len(), region: Handle::new(region.clone(), region.weights.iter().copied()) }
+    }
+}

@@ -1,0 +1,38 @@
+//! The second stage of a diagnosis: pure functions from prepared data to plain numbers.
+//!
+//! Angles are in degrees, lengths and areas in stage space, and shares run from 0 to 1. The constants here are sample
+//! counts, filter widths and the noise of 8 bits. A function that counts edges, faces or texels of some kind is told
+//! what that kind is, by one of the table's `each_` groups.
+
+pub mod banding;
+pub mod bases;
+pub mod bevels;
+pub mod cavities;
+pub mod channels;
+pub mod continuity;
+pub mod curl;
+pub mod facts;
+pub mod flipped_faces;
+pub mod improvement;
+pub mod islands;
+pub mod kinks;
+pub mod lean;
+pub mod mesh_faults;
+pub mod nodes;
+mod orientation;
+pub mod overlap;
+pub mod padding;
+mod registration;
+pub mod roughness;
+pub mod seams;
+pub mod shift;
+pub mod smoothing;
+pub mod split_normals;
+pub mod storage;
+pub mod texels;
+pub mod texture_seams;
+pub mod tiling;
+pub mod uv_sets;
+pub mod visibility;
+pub mod wrap;
+pub mod z_score;

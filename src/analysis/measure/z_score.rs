@@ -1,0 +1,102 @@
+//! Z-scores: how far a sum of signed observations is from what chance gives, in standard errors.
+
+use glam::{Mat2, Vec4};
+use serde::{Deserialize, Serialize};
+
+use crate::model::normal_map::Axes;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct SignedSum {
+    sum: f64,
+    squares: f64,
+    count: usize,
+}
+
+impl SignedSum {
+    pub fn add(&mut self, observation: f32) {
+        self.sum += f64::from(observation);
+        self.squares += f64::from(observation).powi(2);
+        self.count += 1;
+    }
+
+    /// It cannot exceed the square root of the number of observations.
+    pub fn z_score(&self) -> f32 {
+        if self.squares > 0.0 { (self.sum / self.squares.sqrt()) as f32 } else { 0.0 }
+    }
+
+    /// Student's t, which is high for a dozen observations that agree closely. It is at most twice the z-score.
+    pub fn t_score(&self) -> f32 {
+        let (z, count) = (self.z_score(), self.count as f32);
+        z * ((count - 1.0).max(0.0) / (count - z * z).max(count / 4.0).max(1.0)).sqrt()
+    }
+}
+
+impl FromIterator<f32> for SignedSum {
+    fn from_iter<I: IntoIterator<Item = f32>>(observations: I) -> Self {
+        let mut sum = Self::default();
+        observations.into_iter().for_each(|observation| sum.add(observation));
+        sum
+    }
+}
+
+/// One figure against another, over many places.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Comparison {
+    /// Positive if the first is the smaller.
+    pub score: f32,
+    /// The second over the first.
+    pub ratio: f32,
+}
+
+/// For each stored channel (a column) and each true axis (a row), the score that the one follows the other.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Alignment(pub Mat2);
+
+impl Alignment {
+    pub const NONE: Self = Self(Mat2::ZERO);
+
+    /// The z-scores of some products, each laid out as an alignment is.
+    pub fn of_products(products: impl Iterator<Item = Mat2>) -> Self {
+        let mut sums = [SignedSum::default(); 4];
+        for product in products {
+            sums.iter_mut().zip(product.to_cols_array()).for_each(|(sum, entry)| sum.add(entry));
+        }
+        Self(Mat2::from_cols_array(&sums.map(|sum| sum.z_score())))
+    }
+
+    /// The score that the map follows the axes at all, once its channels are put in this order.
+    pub fn strength(&self, axes: Axes) -> f32 {
+        self.along(axes.meant_from_stored())
+    }
+
+    /// The entries' weighted sum, scaled so that it is in standard errors too.
+    pub fn along(&self, weights: Mat2) -> f32 {
+        let [entries, weights] = [self.0, weights].map(|matrix| Vec4::from(matrix.to_cols_array()));
+        entries.dot(weights.normalize_or_zero())
+    }
+}
+
+/// For each pair of channel orders, the score that the one is right and not the other.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct OrderScores([f32; 28]);
+
+impl OrderScores {
+    /// `favours` is asked once for each pair.
+    pub fn from_fn(favours: impl Fn(Axes, Axes) -> f32) -> Self {
+        let mut pairs = (0..8).flat_map(|a| (0..a).map(move |b| (Axes::ALL[a], Axes::ALL[b])));
+        Self(std::array::from_fn(|_| pairs.next().map_or(0.0, |(a, b)| favours(a, b))))
+    }
+
+    pub fn favours(&self, a: Axes, b: Axes) -> f32 {
+        match (a.number(), b.number()) {
+            (a, b) if a == b => 0.0,
+            (a, b) if a > b => self.0[a * (a - 1) / 2 + b],
+            (a, b) => -self.0[b * (b - 1) / 2 + a],
+        }
+    }
+
+    /// Positive for green up, negative for green down.
+    pub fn for_green_up(&self) -> f32 {
+        self.favours(Axes::OPENGL, Axes::DIRECTX)
+    }
+}

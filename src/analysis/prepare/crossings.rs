@@ -1,0 +1,102 @@
+//! Short straight paths across the ordinary edges of a map's faces: those where nothing breaks.
+
+use std::collections::HashSet;
+
+use glam::{Vec2, Vec3};
+
+use crate::model::topology::adjacency::NONE;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{blend, steps, subsample};
+
+/// With more faces than this, a sample of them stands for all.
+const MAX_FACES: usize = 8000;
+const PATHS_AN_EDGE: usize = 3;
+/// How far a path reaches to each side, as a share of the lower triangle's height.
+const REACH: f32 = 0.3;
+/// Filtering hides whatever happens nearer to the edge than this.
+const MIN_REACH_IN_TEXELS: f32 = 0.7;
+
+pub struct Crossing {
+    pub triangles: [usize; 2],
+    pub paths: Vec<Path>,
+    /// One texel, as a share of the way from the edge to the points beside it.
+    pub texel: f32,
+}
+
+/// For each of the two triangles, its corners' weights at two points.
+#[derive(Clone, Copy)]
+pub struct Path {
+    pub on_edge: [Vec3; 2],
+    pub beside: [Vec3; 2],
+}
+
+/// One triangle, as seen from one of its edges.
+struct Flank {
+    triangle: usize,
+    ends: [Vec3; 2],
+    height: f32,
+    /// The change of weights over one unit of length, at right angles to the edge.
+    inward: Vec3,
+    /// The same in texels.
+    texels_per_unit: f32,
+}
+
+/// Triangles are numbered as `surface` cuts them. Edges that lie on the same texels count once.
+pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Crossing> {
+    let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
+    let (mut seen, mut crossings) = (HashSet::new(), Vec::new());
+    for face in subsample(faces, MAX_FACES) {
+        for corner in mesh.corners(face).filter(|&corner| topology.across[corner] != NONE && !topology.is_seam(corner))
+        {
+            let other = topology.across[corner] as usize;
+            let sides = [[corner, mesh.next(corner)], [mesh.next(other), other]];
+            let is_joined = mesh.uv(sides[0][0]) == mesh.uv(sides[1][0])
+                && asset.material_of(mesh.face_of(other)).map == asset.material_of(face).map;
+            if is_joined && seen.insert(texel_key(sides[0].map(|corner| mesh.uv(corner)))) {
+                crossings.extend(crossing(asset, surface, sides));
+            }
+        }
+    }
+    crossings
+}
+
+/// Equal for edges that lie on the same texels, whichever way they run and whichever tile they are in.
+pub fn texel_key(ends: [Vec2; 2]) -> [i32; 2] {
+    let middle = (ends[0] + ends[1]) / 2.0;
+    ((middle - middle.floor()) * 16_384.0).round().to_array().map(|coordinate| coordinate as i32)
+}
+
+fn crossing(asset: &Asset, surface: &Surface, sides: [[usize; 2]; 2]) -> Option<Crossing> {
+    let flanks = [Flank::new(asset, surface, sides[0])?, Flank::new(asset, surface, sides[1])?];
+    let texel = flanks[0].texels_per_unit.min(flanks[1].texels_per_unit).recip();
+    let reach = (REACH * flanks[0].height.min(flanks[1].height)).max(MIN_REACH_IN_TEXELS * texel);
+    let path = |t: f32| {
+        let on_edge = flanks.each_ref().map(|flank| flank.ends[0].lerp(flank.ends[1], t));
+        Path { on_edge, beside: [0, 1].map(|k| on_edge[k] + flanks[k].inward * reach) }
+    };
+    let stays_inside = |path: &Path| path.beside.iter().all(|weights| weights.cmpge(Vec3::splat(-0.05)).all());
+    let paths: Vec<Path> = steps(PATHS_AN_EDGE).map(path).filter(stays_inside).collect();
+    (!paths.is_empty()).then(|| Crossing { triangles: flanks.map(|flank| flank.triangle), paths, texel: texel / reach })
+}
+
+impl Flank {
+    fn new(asset: &Asset, surface: &Surface, corners: [usize; 2]) -> Option<Self> {
+        let (triangle, ends) = surface.edge_in_triangle(corners.map(|corner| corner as u32));
+        let (positions, uvs) = asset.mesh().triangle(surface.cut.corners(triangle));
+        let apex = Vec3::ONE - ends[0] - ends[1];
+        let [start, end, top] = [ends[0], ends[1], apex].map(|weights| blend(positions, weights));
+        let foot = (top - start).dot(end - start) / start.distance_squared(end);
+        let height = top.distance(start.lerp(end, foot));
+        let inward = (apex - ends[0].lerp(ends[1], foot)) / height;
+        let size = asset.maps[asset.material_of(surface.cut.face(triangle)).map?].raster.size();
+        let texels_per_unit = (blend(uvs, inward) * size.as_vec2()).length();
+        (inward.is_finite() && texels_per_unit > 0.0).then_some(Self {
+            triangle,
+            ends,
+            height,
+            inward,
+            texels_per_unit,
+        })
+    }
+}

@@ -1,0 +1,12 @@
+//! The first stage of a diagnosis: what several measurements share. Each part is computed once.
+
+pub mod crossings;
+pub mod edges;
+pub mod grid;
+pub mod layout;
+pub mod mesh;
+pub mod outlines;
+pub mod pyramid;
+pub mod segments;
+pub mod textures;
+pub mod tile_borders;

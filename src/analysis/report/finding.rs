@@ -1,0 +1,161 @@
+//! A finding: one cause, its places, its size, and what to do about it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::analysis::code::{Code, Severity};
+use crate::analysis::decide::cause::Cause;
+use crate::analysis::decide::effect::Effect;
+use crate::analysis::handle::{Parts, Region};
+use crate::analysis::measure::visibility::visibility;
+use crate::analysis::remedy::{Edit, Remedy};
+use crate::analysis::surface::marking::{BestView, Line, Marking, Spot};
+use crate::analysis::surface::place::Place;
+use crate::analysis::thresholds::Thresholds;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::choice::Choice;
+
+/// How many places a finding keeps, how many are looked at to find those in the open, and how many are weighed first.
+const PLACES: usize = 8;
+const CANDIDATES: usize = 32;
+const WEIGHED: usize = 400;
+/// In stage space. A smaller place is a speck, and counts for that much less; two that are nearer are one.
+const SPECK: f32 = 0.06;
+/// An edge is marked if it has at least this share of the worst one's weight.
+const MIN_MARKED: f32 = 0.05;
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub code: Code,
+    pub severity: Severity,
+    pub title: &'static str,
+    pub effect: Effect,
+    /// What findings of one severity are ranked by.
+    pub size: f32,
+    /// What undoes it without a new bake.
+    pub remedy: Option<Remedy>,
+    /// An index into the asset's maps.
+    pub map: Option<usize>,
+    /// The name of the clearcoat's normal map, if it is about that.
+    pub coat: Option<String>,
+    pub message: String,
+    pub fix: String,
+    /// The worst first.
+    pub places: Vec<Place>,
+    /// All of where it is, to draw on the model.
+    pub marking: Arc<Marking>,
+    pub view: BestView,
+    /// A reading that shows the asset without this fault.
+    pub preview: Option<Reading>,
+}
+
+impl Finding {
+    /// `asset` is the one that it will be seen on.
+    pub fn of(cause: Cause, asset: &Asset, table: &Thresholds) -> Self {
+        let Cause { code, title, effect, remedy, map, message, advice, places, is_marked, view, preview } = cause;
+        let regions: Vec<&Region> = places.iter().map(|places| places.region.data().as_ref()).collect();
+        let (severity, mut places) = (effect.severity(table), heaviest_places(&regions));
+        if severity > Severity::Info && !asset.is_preview_mesh {
+            places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * visibility(&asset.geometry, place)) as u8));
+        }
+        places.truncate(PLACES);
+        let title = code.mild_title().filter(|_| severity == Severity::Info).or(title).unwrap_or(code.label());
+        let marking = Arc::new(if is_marked { marking_of(&regions) } else { Marking::default() });
+        let (size, coat, fix) = (effect.size(table), None, advice);
+        Self { code, severity, title, effect, size, remedy, map, coat, message, fix, places, marking, view, preview }
+    }
+
+    /// Whether it is above `info`.
+    pub fn shows(&self) -> bool {
+        self.severity > Severity::Info
+    }
+
+    /// Whether `fix` would try to mend it.
+    pub fn is_mendable(&self) -> bool {
+        self.shows() && self.remedy.as_ref().is_some_and(Remedy::mends)
+    }
+
+    /// The change to the asset that undoes it, if it shows.
+    pub fn edit(&self) -> Option<&Edit> {
+        self.remedy.as_ref().and_then(Remedy::edit).filter(|_| self.shows())
+    }
+
+    /// How far the shading is off where it is off; `None` if no angle was measured.
+    pub fn measured_degrees(&self) -> Option<f32> {
+        (!self.effect.is_assumed).then_some(self.effect.degrees)
+    }
+
+    /// What people call its map, if the asset has others.
+    pub fn label(&self, asset: &Asset) -> Option<String> {
+        let has_others = asset.maps.len() > 1 || !asset.coat_maps().is_empty();
+        self.map.filter(|_| has_others).map(|map| asset.label_of(map)).or(self.coat.clone())
+    }
+
+    /// The materials that it is on.
+    pub fn materials(&self, asset: &Asset) -> BTreeSet<usize> {
+        let marked = self.marking.faces.iter().copied().chain(self.marking.lines.iter().map(|line| line.face));
+        match self.map.filter(|_| self.marking.is_empty()) {
+            Some(map) => {
+                (0..asset.materials.len()).filter(|&material| asset.materials[material].map == Some(map)).collect()
+            }
+            None => marked.map(|face| asset.mesh().face_materials[face] as usize).collect(),
+        }
+    }
+
+    pub fn spot(&self, place: Place) -> Spot {
+        Spot { place, marking: self.marking.clone() }
+    }
+}
+
+/// The most severe first, and among those the largest.
+pub fn rank_findings(findings: &mut [Finding]) {
+    findings.sort_by(|a, b| b.severity.cmp(&a.severity).then(b.size.total_cmp(&a.size)));
+}
+
+/// Those with the largest weights, apart from one another.
+fn heaviest_places(regions: &[&Region]) -> Vec<Place> {
+    let mut parts =
+        Vec::from_iter(regions.iter().flat_map(|region| (0..region.weights.len()).map(move |part| (region, part))));
+    parts.sort_by(|(a, i), (b, k)| b.weights[*k].total_cmp(&a.weights[*i]));
+    let weigh = |(region, part): (&&Region, usize)| {
+        (region.place(part), region.weights[part] * region.place(part).radius.min(SPECK))
+    };
+    let mut weighed: Vec<(Place, f32)> = parts.into_iter().take(WEIGHED).map(weigh).collect();
+    weighed.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut places: Vec<Place> = Vec::new();
+    for (place, _) in weighed {
+        let is_apart = places.iter().all(|kept| kept.position.distance(place.position) > SPECK);
+        places.extend((is_apart && places.len() < CANDIDATES).then_some(place));
+    }
+    places
+}
+
+fn marking_of(regions: &[&Region]) -> Marking {
+    let mut marking = Marking::default();
+    for Region { geometry, parts, weights } in regions {
+        match parts {
+            Parts::Faces(faces) => marking.faces.extend(faces),
+            Parts::Lines(lines) => marking.lines.extend(lines),
+            Parts::Edges(edges) => {
+                let min = MIN_MARKED * weights.iter().copied().fold(0.0, f32::max);
+                let sides =
+                    edges.iter().zip(weights).filter(|(_, weight)| **weight > min).flat_map(|(edge, _)| edge.sides);
+                marking.lines.extend(sides.map(|side| Line::of_side(geometry, side)));
+            }
+        }
+    }
+    marking
+}
+
+/// The findings of each cause together, in the order of their first. People are shown one entry for each group.
+pub fn by_cause<T, K: PartialEq>(findings: &[T], cause: impl Fn(&T) -> K) -> Vec<Vec<&T>> {
+    let mut groups: Vec<Vec<&T>> = Vec::new();
+    for finding in findings {
+        match groups.iter_mut().find(|group| cause(group[0]) == cause(finding)) {
+            Some(group) => group.push(finding),
+            None => groups.push(vec![finding]),
+        }
+    }
+    groups
+}

@@ -1,0 +1,8 @@
+//! The last stage of a diagnosis: causes with their places and severity, and the figures that are shown beside them.
+
+pub mod engine_reasons;
+pub mod engines;
+pub mod finding;
+pub mod ranking;
+pub mod shipment;
+pub mod summary;

@@ -1,0 +1,82 @@
+//! `seamscope calibrate`: tools for those who tune the diagnosis. Their options and files may change in any release.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+
+use super::options::ReadingOptions;
+use super::terminal;
+use crate::analysis::SavedMeasurements;
+use crate::analysis::saved::{decide_on_saved, measure_asset};
+use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
+use crate::document::Document;
+use crate::support::error::{Error, InFile, Result};
+use crate::support::progress::Progress;
+
+/// List the thresholds, save an asset's measurements, or decide on saved ones
+#[derive(Args)]
+pub struct Calibrate {
+    #[command(subcommand)]
+    tool: Tool,
+    /// Change a threshold for this run
+    #[arg(long, value_name = "NAME=NUMBER", global = true)]
+    set: Vec<String>,
+}
+
+#[derive(Subcommand)]
+enum Tool {
+    /// Print every threshold with its unit and meaning
+    Thresholds,
+    /// Print, as JSON, the measurements that the decisions ask for
+    Measure {
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        reading: Box<ReadingOptions>,
+    },
+    /// Print the findings of each file of saved measurements, as a line of JSON
+    Decide {
+        #[arg(value_name = "SAVED", required = true)]
+        files: Vec<PathBuf>,
+    },
+}
+
+impl Calibrate {
+    pub fn run(self) -> Result<()> {
+        let table = self.thresholds()?;
+        match self.tool {
+            Tool::Thresholds => {
+                let line =
+                    |Row { name, value, unit, meaning }: Row| format!("{name:<42} {value:>12} {unit:<12} {meaning}\n");
+                terminal::print(&table.rows().into_iter().map(line).collect::<String>())
+            }
+            Tool::Measure { files, reading } => {
+                let asset = Document::open(reading.maps.request(&files)?, None, &Progress::default())?.asset;
+                let saved = measure_asset(&asset, reading.single("measure")?.reading, &table)
+                    .map_err(|error| error.in_file(&asset.path))?;
+                terminal::print(&(serde_json::to_string(&saved).in_file(&asset.path)? + "\n"))
+            }
+            Tool::Decide { files } => files.iter().try_for_each(|path| {
+                let saved: SavedMeasurements =
+                    serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
+                        .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
+                let findings = decide_on_saved(saved, &table).map_err(|error| error.in_file(path))?;
+                terminal::print(&format!(
+                    "{}\n",
+                    serde_json::json!({ "path": path.to_string_lossy(), "findings": findings })
+                ))
+            }),
+        }
+    }
+
+    fn thresholds(&self) -> Result<Thresholds> {
+        let mut table = DEFAULT_THRESHOLDS.clone();
+        for change in &self.set {
+            let parsed = change.split_once('=').and_then(|(name, value)| Some((name, value.parse().ok()?)));
+            let (name, value) =
+                parsed.ok_or_else(|| Error::Usage(format!("--set takes NAME=NUMBER, not `{change}`")))?;
+            table.set(name, value).map_err(|unknown| Error::Usage(unknown.to_string()))?;
+        }
+        Ok(table)
+    }
+}
