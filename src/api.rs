@@ -11,7 +11,7 @@ use crate::report::Report;
 use crate::shading::engines::Reader;
 use crate::shading::overrides::parse_reader;
 use crate::shading::reading::Weights;
-use crate::support::error::Error;
+use crate::support::error::{Error, Fault};
 use crate::support::progress::Progress;
 
 /// Checks one asset, as `seamscope check` does.
@@ -83,9 +83,10 @@ pub(crate) fn mesh_of(
         ..Piece::default()
     };
     let mut builder = MeshBuilder::default();
-    builder.begin_object("mesh", DAffine3::IDENTITY).and_then(|()| builder.add(&piece, |_| 0)).map_err(Error::Usage)?;
+    let misuse = |fault: Fault| Error::Usage(fault.to_string());
+    builder.begin_object("mesh", DAffine3::IDENTITY).and_then(|()| builder.add(&piece, |_| 0)).map_err(misuse)?;
     if builder.dropped_faces > 0 {
         return Err(Error::Usage("a position or UV is not finite".into()));
     }
-    builder.finish().map_err(Error::Usage)
+    builder.finish().map_err(misuse)
 }

@@ -8,7 +8,7 @@ use super::App;
 use super::settings::{SMALLEST_WINDOW, Settings};
 use crate::document::{Launch, examples};
 use crate::render::{Gpu, adapters};
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, InFile, Result};
 
 const NO_DISPLAY: &str = "there is no display to open a window on. Start Seamscope from a desktop session, or use `seamscope check` and `seamscope render`, which need none";
 
@@ -29,7 +29,7 @@ pub fn alert(message: &str) {
 pub fn run(launch: Launch) -> Result<()> {
     let path = Settings::path();
     let settings = path.as_deref().map(Settings::load).unwrap_or_default();
-    let (icon, _) = crate::files::image::read(&examples::ICON.source())?;
+    let (icon, _) = crate::files::image::read(&examples::ICON.source()).in_file("icon".as_ref())?;
     let viewport = egui::ViewportBuilder::default()
         .with_title("Seamscope")
         .with_app_id("seamscope")

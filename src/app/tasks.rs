@@ -106,7 +106,7 @@ impl App {
         let Some(asset) = self.state.asset().cloned() else { return };
         self.jobs.start(Kind::Open, move |worker| {
             worker.progress.stage(format!("Reading {}", file_name(&path)), 0.3)?;
-            let map = crate::files::image::normal_map(&Source::File(path))?;
+            let map = crate::files::image::normal_map(&Source::File(path.clone())).in_file(&path)?;
             worker.send(Event::Reference(picture::with_reference_map(&asset, map)));
             Ok(())
         });

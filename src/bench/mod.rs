@@ -11,7 +11,7 @@ use crate::document::{Document, Launch, Request};
 use crate::render::camera::Camera;
 use crate::shading::asset::Source;
 use crate::shading::reading::Weights;
-use crate::support::error::Error;
+use crate::support::error::{Error, InFile};
 use crate::support::math::scatter;
 use crate::support::progress::Progress;
 
@@ -42,8 +42,8 @@ pub fn app(creation: &eframe::CreationContext, files: Vec<PathBuf>) -> Result<Ap
 
 /// Decodes a PNG and encodes it again, as `convert` would.
 pub fn recode(image: &Path) -> Result<usize, Error> {
-    let (raster, _) = crate::files::image::read(&Source::File(image.into()))?;
-    crate::document::export::image::png(&raster).map(|bytes| bytes.len()).map_err(Error::Usage)
+    let (raster, _) = crate::files::image::read(&Source::File(image.into())).in_file(image)?;
+    crate::document::export::image::png(&raster).map(|bytes| bytes.len()).in_file(image)
 }
 
 /// The time of each ray, of some through the default view, that hits the mesh.

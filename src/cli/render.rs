@@ -162,7 +162,11 @@ impl Render {
             replace: self.force,
         };
         guard.check(&self.out)?;
-        let reference = self.reference.clone().map(|path| image::normal_map(&Source::File(path))).transpose()?;
+        let reference = self
+            .reference
+            .as_ref()
+            .map(|path| image::normal_map(&Source::File(path.clone())).in_file(path))
+            .transpose()?;
 
         let (asset, cache) = (&document.asset, GpuCache::for_one_picture(Gpu::headless()?));
         let mut panes = terminal::following(|progress| picture::panes(&cache, asset, &readers, &look, progress))?;

@@ -3,7 +3,6 @@
 use super::slots::{Slot, unusable_coat};
 use crate::files;
 use crate::shading::asset::{CoatMap, Note};
-use crate::support::error::Error;
 
 /// Puts each on its material, and returns a note for each that cannot be read. A coat that has its material's own
 /// normal map is checked and mended with that.
@@ -14,10 +13,7 @@ pub fn read(slots: &mut [Slot]) -> Vec<Note> {
         if known.iter().all(|own| own.source != coat.image) {
             match files::image::normal_map(&coat.image) {
                 Ok(map) => known.push(CoatMap { source: coat.image.clone(), map, is_changed: false }),
-                Err(Error::File { cause, .. }) => {
-                    notes.push(unusable_coat(&coat.image.name(), &format!("the file {cause}")))
-                }
-                Err(_) => {}
+                Err(cause) => notes.push(unusable_coat(&coat.image.name(), &format!("the file {cause}"))),
             }
         }
         slot.material.coat = known.iter().find(|own| own.source == coat.image).map(|own| coat.with_image(own.clone()));

@@ -3,8 +3,7 @@
 use super::slots::Slot;
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::{Note, Source};
-use crate::support::error::{Error, Result};
-use crate::support::memory;
+use crate::support::error::{Fault, InFile, Parsed, Result};
 
 /// The normal maps of some materials, each once.
 pub fn sources(slots: &[Slot], materials: &[usize]) -> Vec<Source> {
@@ -17,7 +16,7 @@ pub fn sources(slots: &[Slot], materials: &[usize]) -> Vec<Source> {
 
 /// Returns the maps and their sources. One that is only linked, and whose file is at fault, becomes a note.
 pub fn attach(
-    decoded: impl Iterator<Item = (Source, Result<NormalMap>)>,
+    decoded: impl Iterator<Item = (Source, Parsed<NormalMap>)>,
     slots: &mut [Slot],
     notes: &mut Vec<Note>,
 ) -> Result<(Vec<NormalMap>, Vec<Source>)> {
@@ -25,9 +24,7 @@ pub fn attach(
     for (source, outcome) in decoded {
         let users: Vec<&mut Slot> = slots.iter_mut().filter(|slot| slot.normal.as_ref() == Some(&source)).collect();
         let mut map = match outcome {
-            Err(Error::File { cause, .. })
-                if !memory::is_shortage(&cause) && users.iter().all(|slot| !slot.is_chosen) =>
-            {
+            Err(Fault::Invalid(cause)) if users.iter().all(|slot| !slot.is_chosen) => {
                 notes.push(Note::MissingTexture {
                     name: source.name(),
                     cause: format!("the file {cause}"),
@@ -35,7 +32,7 @@ pub fn attach(
                 });
                 continue;
             }
-            other => other?,
+            other => other.in_file(source.path())?,
         };
         if users.iter().any(|slot| slot.material.inverts_green) != map.is_green_inverted {
             map = map.with_green_inverted();

@@ -34,7 +34,7 @@ use crate::model::normal_map::NormalMap;
 use crate::shading::asset::{Asset, Material, Note, Source};
 use crate::shading::geometry::Geometry;
 use crate::shading::tangents::{FrameInputs, Recipe};
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{Error, InFile, Parsed, Result};
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
 use slots::Slot;
@@ -81,7 +81,7 @@ impl Document {
         progress.stage("Decoding normal maps", 0.5)?;
         let sources = maps::sources(&slots, &used_materials);
         // Decoding an image uses one core, so the others start on what every job needs.
-        let (decoded, _): (Vec<Result<NormalMap>>, _) = in_parallel::both(
+        let (decoded, _): (Vec<Parsed<NormalMap>>, _) = in_parallel::both(
             || sources.par_iter().map(|source| read_map(source, &request, previous)).collect(),
             || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
         );
@@ -106,7 +106,7 @@ impl Document {
 
     fn lone_image(request: Request, image: Source) -> Result<Self> {
         let map_files = image.file().map(Stamp::of).into_iter().collect();
-        let map = read_map(&image, &request, None)?;
+        let map = read_map(&image, &request, None).in_file(image.path())?;
         let imported =
             Arc::new(preview_mesh::panel(map.raster.width as f32 / map.raster.height as f32).in_file(image.path())?);
         let asset = Asset {
@@ -199,7 +199,7 @@ fn stamps_of_images(slots: &[Slot], request: &Request) -> Vec<Stamp> {
     images.filter_map(Source::file).collect::<BTreeSet<&Path>>().into_iter().map(Stamp::of).collect()
 }
 
-fn read_map(source: &Source, request: &Request, previous: Option<&Document>) -> Result<NormalMap> {
+fn read_map(source: &Source, request: &Request, previous: Option<&Document>) -> Parsed<NormalMap> {
     let unchanged = previous.filter(|old| old.request.encoding == request.encoding).and_then(|old| {
         let is_current = source.file().is_none_or(|path| old.map_files.contains(&Stamp::of(path)));
         let known = old.map_sources.iter().position(|known| known == source).filter(|_| is_current)?;

@@ -132,7 +132,7 @@ impl Finder<'_> {
             (None, Ok(path)) => Ok(Source::File(path)),
             (None, Err(cause)) => {
                 self.awaited.push(Stamp::of(&files::disk::folder_of(self.mesh).join(file_name)));
-                Err((name.clone(), cause))
+                Err((name.clone(), cause.to_string()))
             }
         }
     }

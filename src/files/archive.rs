@@ -76,10 +76,11 @@ impl Room {
                 "holds {} entries; the limit is {}",
                 grouped(self.entries),
                 grouped(limits::ZIP_ENTRIES)
-            ));
+            )
+            .into());
         }
         if self.bytes > limits::ZIP_BYTES {
-            return Err(format!("unpacks to {} bytes; the limit is 8 GiB", grouped(self.bytes)));
+            return Err(format!("unpacks to {} bytes; the limit is 8 GiB", grouped(self.bytes)).into());
         }
         Ok(())
     }
@@ -101,7 +102,7 @@ pub fn entry(zip: &[u8], name: &str) -> Parsed<Vec<u8>> {
     crate::support::memory::reserve(&mut bytes, size as usize + 1)?;
     match entry.take(size + 1).read_to_end(&mut bytes) {
         Ok(count) if count as u64 == size => Ok(bytes),
-        _ => Err(format!("is damaged: {name} cannot be unpacked")),
+        _ => Err(format!("is damaged: {name} cannot be unpacked").into()),
     }
 }
 
@@ -121,8 +122,8 @@ fn unpack_into(zip: &Path, folder: &Path, room: &mut Room, progress: &Progress) 
         // One byte more is asked for, so that the checksum is tested, and a false size is found out.
         match io::copy(&mut entry.take(size + 1), &mut out) {
             Ok(copied) if copied == size => written.push(target),
-            Err(error) if error.kind() == io::ErrorKind::StorageFull => return Err(unwritable(error)),
-            _ => return Err(format!("is damaged: {} cannot be unpacked", name.display())),
+            Err(error) if error.kind() == io::ErrorKind::StorageFull => return Err(unwritable(error).into()),
+            _ => return Err(format!("is damaged: {} cannot be unpacked", name.display()).into()),
         }
     }
     Ok(written)

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use crate::shading::asset::Source;
-use crate::support::error::{InFile, Parsed, Result};
+use crate::support::error::Parsed;
 use crate::support::limits;
 
 /// Enough of a file's state to tell that it has been saved again.
@@ -60,9 +60,9 @@ pub fn read(path: &Path) -> Parsed<Vec<u8>> {
     head(path, u64::MAX)
 }
 
-pub fn contents(source: &Source) -> Result<Cow<'_, [u8]>> {
+pub fn contents(source: &Source) -> Parsed<Cow<'_, [u8]>> {
     match source {
-        Source::File(path) => read(path).map(Cow::Owned).in_file(path),
+        Source::File(path) => read(path).map(Cow::Owned),
         Source::Embedded { bytes, .. } => Ok(Cow::Borrowed(bytes)),
     }
 }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::support::error::Parsed;
+use crate::support::error::{Parsed, Shortage};
 use crate::support::memory::{self, Overrun};
 
 /// For what a decoder needs whatever the size of its file.
@@ -23,7 +23,7 @@ pub fn catch_panic<T>(what: &str, decode: impl FnOnce() -> Parsed<T>) -> Parsed<
     let was_catching = IS_CATCHING_PANIC.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(decode));
     IS_CATCHING_PANIC.set(was_catching);
-    outcome.unwrap_or_else(|_| Err(damaged(what)))
+    outcome.unwrap_or_else(|_| Err(damaged(what).into()))
 }
 
 /// For a decoder that also takes whatever memory a header asks for. `allowance` is more than a sound file needs.
@@ -34,10 +34,10 @@ pub fn with_memory_limit<T: Send + 'static>(
 ) -> Parsed<T> {
     match memory::within(allowance.saturating_add(SMALLEST_ALLOWANCE), move || catch_panic(what, decode)) {
         Ok(outcome) => outcome,
-        Err(Overrun::Short { needed, available }) => {
-            Err(memory::shortage(needed, available).replacen("about", "at least", 1))
+        Err(Overrun::Short { needed, available }) => Err(Shortage { needed, available, is_lower_bound: true }.into()),
+        Err(Overrun::PastAllowance) => {
+            Err(format!("{}: it claims far more than the file can hold", damaged(what)).into())
         }
-        Err(Overrun::PastAllowance) => Err(format!("{}: it claims far more than the file can hold", damaged(what))),
         Err(Overrun::NoThread) => Err("cannot be read, since the system has no room for another thread".into()),
     }
 }

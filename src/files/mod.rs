@@ -25,7 +25,7 @@ use isolation::{catch_panic, with_memory_limit};
 use sniff::{Kind, MeshFormat};
 
 pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
-    let (path, bytes) = (source.path(), disk::contents(source)?);
+    let (path, bytes) = (source.path(), disk::contents(source).in_file(source.path())?);
     let Kind::Mesh(format) = sniff::kind_of(&bytes, path).in_file(path)? else {
         return Err(Error::file(path, "is an image, where a mesh is needed"));
     };

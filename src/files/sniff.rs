@@ -101,10 +101,10 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
     }
     let refusal = |&(_, _, what, advice): &Foreign| Err(format!("is {what}; {advice}"));
     if let Some(foreign) = FOREIGN.iter().find(|foreign| foreign.0.iter().any(|magic| head.starts_with(magic))) {
-        return FOREIGN
+        return Ok(FOREIGN
             .iter()
             .find(|by_name| by_name.1.contains(&extension.as_str()))
-            .map_or_else(|| refusal(foreign), refusal);
+            .map_or_else(|| refusal(foreign), refusal)?);
     }
     if is_tga(head) {
         return Ok(Kind::Image(ImageKind::Common(ImageFormat::Tga)));
@@ -113,7 +113,7 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
         return Ok(Kind::Mesh(format));
     }
     match FOREIGN.iter().find(|foreign| foreign.1.contains(&extension.as_str())) {
-        Some(foreign) => refusal(foreign),
+        Some(foreign) => Ok(refusal(foreign)?),
         None if MESH_EXTENSIONS.iter().chain(&IMAGE_EXTENSIONS).any(|&known| known == extension) => {
             let is_pointer = head.starts_with(b"version https://git-lfs");
             let why = if is_pointer {
@@ -121,7 +121,7 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
             } else {
                 "it may be damaged or unfinished"
             };
-            Err(format!("does not hold {} data, despite its name; {why}", extension.to_uppercase()))
+            Err(format!("does not hold {} data, despite its name; {why}", extension.to_uppercase()).into())
         }
         None => Err("is neither a mesh (glTF, GLB, FBX, OBJ, USD) nor an image (PNG, JPEG, TGA, TIFF, EXR, BMP, WebP, DDS, KTX2, PSD)".into()),
     }

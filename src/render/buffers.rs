@@ -77,7 +77,7 @@ impl MeshBuffers {
         let bytes = surface.frames.tangents.len() * size_of::<Vertex>() + mesh.indices.len() * 3 * size_of::<u32>();
         let (chunks, shortage) = match gpu.if_it_fits(bytes as u64, || chunks(gpu, surface, other_sets)) {
             Ok(chunks) => (chunks, None),
-            Err(shortage) => (Vec::new(), Some(shortage)),
+            Err(shortage) => (Vec::new(), Some(shortage.to_string())),
         };
         let objects: Vec<ObjectUniform> = surface.geometry.nodes().iter().map(ObjectUniform::new).collect();
         let buffer = gpu.buffer(BufferUsages::UNIFORM, bytemuck::cast_slice(&objects));

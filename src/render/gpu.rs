@@ -84,7 +84,7 @@ impl Gpu {
         };
         #[cfg(test)]
         if bytes > self.most_bytes {
-            return Err(on_the_device());
+            return Err(on_the_device().into());
         }
         let _room = memory::claim(memory::needs::to_upload(bytes))?;
         // Whatever is done with a resource that could not be made is an error too.
@@ -93,8 +93,8 @@ impl Gpu {
         let made = make();
         match (pollster::block_on(shortage.pop()), pollster::block_on(misuse.pop())) {
             (None, None) => Ok(made),
-            (Some(_), _) => Err(on_the_device()),
-            (None, Some(error)) => Err(format!("is more than the graphics device can take ({error})")),
+            (Some(_), _) => Err(on_the_device().into()),
+            (None, Some(error)) => Err(format!("is more than the graphics device can take ({error})").into()),
         }
     }
 

@@ -16,7 +16,7 @@ use crate::files::disk::Stamp;
 use crate::model::normal_map::{Wrap, color_of};
 use crate::shading::asset::{Layer, Material, Property, Source};
 use crate::support::choice::Choice;
-use crate::support::error::{Error, Result};
+use crate::support::error::{Error, InFile, Result};
 
 /// An image as it is on disk now, and whether it is read as a colour.
 #[derive(Clone, PartialEq)]
@@ -43,7 +43,7 @@ impl Images {
         if let Some(view) = held {
             return Ok(view);
         }
-        let view = Arc::new(textures::painted(gpu, crate::files::image::read(&key.0)?.0, key.2));
+        let view = Arc::new(textures::painted(gpu, crate::files::image::read(&key.0).in_file(key.0.path())?.0, key.2));
         known().retain(|(_, view)| view.strong_count() > 0);
         known().push((key.clone(), Arc::downgrade(&view)));
         Ok(view)

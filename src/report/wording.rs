@@ -168,11 +168,11 @@ impl MapReport {
         let baked = &self.baked_with;
         let labels: Vec<&str> = baked.bases.iter().filter_map(|&name| Basis::named(name)).map(Choice::label).collect();
         let is_open = Basis::available(false).all(|basis| baked.bases.contains(&basis.name()));
-        let rule = baked.bitangent.map(|rule| format!(", bitangent per {rule}")).unwrap_or_default();
+        let rule = |mark: char| baked.bitangent.map(|rule| format!("{mark} bitangent per {rule}")).unwrap_or_default();
         match labels[..] {
             _ if is_open => "cannot tell".into(),
-            [only] => format!("{only}{rule}"),
-            _ => format!("one of {}{}", labels.join(", "), rule.replacen(',', ";", 1)),
+            [only] => format!("{only}{}", rule(',')),
+            _ => format!("one of {}{}", labels.join(", "), rule(';')),
         }
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use super::words::grouped;
+
 /// Why a job could not be done.
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
@@ -32,7 +34,44 @@ pub enum Error {
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// A failure inside a file, before the caller has put the file's name to it.
-pub(crate) type Parsed<T> = std::result::Result<T, String>;
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Fault {
+    /// What is wrong with the file, in words that follow its name.
+    #[error("{0}")]
+    Invalid(String),
+    /// The file itself is not at fault.
+    #[error(transparent)]
+    OutOfMemory(#[from] Shortage),
+}
+
+pub(crate) type Parsed<T> = std::result::Result<T, Fault>;
+
+impl From<String> for Fault {
+    fn from(cause: String) -> Self {
+        Self::Invalid(cause)
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(cause: &str) -> Self {
+        Self::Invalid(cause.into())
+    }
+}
+
+/// In bytes.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[error(
+    "needs {} {} MB of memory, and {} MB are free; close other programs, or use a smaller asset",
+    if *.is_lower_bound { "at least" } else { "about" },
+    // Rounded apart, so that the two never read the same.
+    grouped(.needed.div_ceil(1 << 20)),
+    grouped(.available >> 20)
+)]
+pub(crate) struct Shortage {
+    pub needed: u64,
+    pub available: u64,
+    pub is_lower_bound: bool,
+}
 
 impl Error {
     pub(crate) fn file(path: &Path, cause: impl Display) -> Self {

@@ -1,6 +1,6 @@
 //! The sizes past which an input is refused, checked before anything is allocated for it.
 
-use crate::support::error::Parsed;
+use crate::support::error::{Fault, Parsed};
 use crate::support::memory;
 use crate::support::words::grouped;
 
@@ -16,20 +16,20 @@ pub const ZIP_BYTES: u64 = 8 << 30;
 /// Also refuses a mesh that there is no memory to check.
 pub fn check_triangles(count: u64) -> Parsed<()> {
     check_triangle_count(count)?;
-    let cause = |shortage: String| format!("has {} triangles, so it {shortage}", grouped(count));
+    let cause = |shortage: Fault| format!("has {} triangles, so it {shortage}", grouped(count)).into();
     memory::ensure(memory::needs::to_open(count)).map_err(cause)
 }
 
 pub fn check_triangle_count(count: u64) -> Parsed<()> {
     if count > TRIANGLES {
-        return Err(format!("has {} triangles after instancing; the limit is 30 million", grouped(count)));
+        return Err(format!("has {} triangles after instancing; the limit is 30 million", grouped(count)).into());
     }
     Ok(())
 }
 
 pub fn check_image_size(width: u32, height: u32) -> Parsed<()> {
     if width.max(height) > TEXELS_A_SIDE {
-        return Err(format!("is {width}×{height}; the limit is 16,384 texels a side"));
+        return Err(format!("is {width}×{height}; the limit is 16,384 texels a side").into());
     }
     if width.min(height) == 0 {
         return Err("has no texels".into());
@@ -39,7 +39,7 @@ pub fn check_image_size(width: u32, height: u32) -> Parsed<()> {
 
 pub fn check_file_size(bytes: u64) -> Parsed<()> {
     if bytes > FILE_BYTES {
-        return Err(format!("holds {} bytes; the limit is 2 GiB a file", grouped(bytes)));
+        return Err(format!("holds {} bytes; the limit is 2 GiB a file", grouped(bytes)).into());
     }
     Ok(())
 }

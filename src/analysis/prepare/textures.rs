@@ -4,7 +4,6 @@ use std::sync::{Arc, Mutex};
 
 use crate::model::raster::Raster;
 use crate::shading::asset::{Asset, Material, Note, Property, Source};
-use crate::support::error::Error;
 use crate::support::memo::{Memo, locked};
 
 pub struct TextureCache {
@@ -26,8 +25,7 @@ impl TextureCache {
             let _stage = tracing::debug_span!("decode", texture = source.name()).entered();
             let cause = match crate::files::image::read(source) {
                 Ok((raster, _)) => return Some(raster),
-                Err(Error::File { cause, .. }) => format!("the file {cause}"),
-                Err(other) => other.to_string(),
+                Err(cause) => format!("the file {cause}"),
             };
             locked(&self.failures).push(Note::MissingTexture { name: source.name(), cause, property: Some(property) });
             None

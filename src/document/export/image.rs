@@ -50,7 +50,7 @@ pub fn encode(raster: &Raster, format: ImageFormat) -> Parsed<Vec<u8>> {
     } else {
         image::write_buffer_with_format(&mut out, raster.bytes(), width, height, color, format)
     };
-    written.map(|()| out.into_inner()).map_err(|error| format!("cannot be encoded: {error}"))
+    Ok(written.map(|()| out.into_inner()).map_err(|error| format!("cannot be encoded: {error}"))?)
 }
 
 /// A PNG of any image; floats become 16 bits.

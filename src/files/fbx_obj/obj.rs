@@ -19,7 +19,9 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     for (number, line) in obj.lines().enumerate() {
         let line = line.trim_start();
         if line.starts_with('v') && line.split('#').next().is_some_and(|numbers| numbers.contains(',')) {
-            return Err(format!("line {} writes numbers with commas; export it again with decimal points", number + 1));
+            return Err(
+                format!("line {} writes numbers with commas; export it again with decimal points", number + 1).into()
+            );
         }
         if let Some(corner) = line.strip_prefix('f').and_then(|corners| corners.split_whitespace().next()) {
             triangles += line.split_ascii_whitespace().count().saturating_sub(3) as u64;

@@ -42,15 +42,15 @@ pub fn options<'a>(file_bytes: usize) -> LoadOpts<'a> {
 pub fn load(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<ufbx::SceneRoot> {
     crate::support::memory::ensure(crate::support::memory::needs::to_parse(bytes.len()))?;
     let scene = ufbx::load_memory(bytes, options).map_err(|error| match error.type_ {
-        ErrorType::NodeDepthLimit => limits::too_deep(),
+        ErrorType::NodeDepthLimit => limits::too_deep().into(),
         ErrorType::BadIndex => BAD_INDEX.into(),
-        ErrorType::TruncatedFile => format!("the {format} file is cut short"),
+        ErrorType::TruncatedFile => format!("the {format} file is cut short").into(),
         ErrorType::MemoryLimit => "a header in it claims more data than the file holds".into(),
         ErrorType::OutOfMemory => crate::support::memory::refusal(crate::support::memory::needs::to_parse(bytes.len())),
         ErrorType::UnsupportedVersion => {
-            format!("this version of {format} is not read; export it as FBX 2013 or later")
+            format!("this version of {format} is not read; export it as FBX 2013 or later").into()
         }
-        _ => format!("the {format} file is damaged or cut short ({})", error.description.to_lowercase()),
+        _ => format!("the {format} file is damaged or cut short ({})", error.description.to_lowercase()).into(),
     })?;
     let was_clamped = scene.metadata.warnings.iter().any(|warning| warning.type_ == ufbx::WarningType::IndexClamped);
     if was_clamped

@@ -85,7 +85,7 @@ impl File {
             self.document.accessors().nth(number).ok_or_else(|| format!("accessor {number} does not exist"))?;
         let (json, unknown) = (&self.root().accessors[number], || format!("accessor {number} has an unknown type"));
         let (Valid(_), Valid(_), count) = (&json.component_type, &json.type_, json.count.0) else {
-            return Err(unknown());
+            return Err(unknown().into());
         };
         let check = |view: usize, offset: u64, count: u64, size: usize| -> Parsed<()> {
             let held = self.view(view)?.len() as u128;
@@ -96,19 +96,20 @@ impl File {
                 .unwrap_or(size);
             let end = u128::from(offset) + u128::from(count.saturating_sub(1)) * stride as u128 + size as u128;
             let fits = count == 0 || (stride >= size && end <= held);
-            fits.then_some(())
-                .ok_or_else(|| format!("accessor {number} claims {count} elements, more than its buffer holds"))
+            Ok(fits
+                .then_some(())
+                .ok_or_else(|| format!("accessor {number} claims {count} elements, more than its buffer holds"))?)
         };
         match json.buffer_view {
             Some(view) => check(view.value(), json.byte_offset.map_or(0, |offset| offset.0), count, accessor.size())?,
             None if count > if json.sparse.is_some() { limits::TRIANGLES } else { MAX_ZEROES } => {
-                return Err(format!("accessor {number} claims {count} elements but has no data"));
+                return Err(format!("accessor {number} claims {count} elements but has no data").into());
             }
             None => {}
         }
         if let Some(sparse) = &json.sparse {
             let (Valid(index_type), 1..) = (&sparse.indices.component_type, sparse.count.0) else {
-                return Err(unknown());
+                return Err(unknown().into());
             };
             check(
                 sparse.indices.buffer_view.value(),

@@ -53,7 +53,8 @@ impl File {
                 return Err(format!(
                     "buffer {number} claims {claimed} bytes but holds {}; it is cut short",
                     data.len()
-                ));
+                )
+                .into());
             }
             buffers.push(data);
         }
@@ -85,7 +86,7 @@ impl File {
 
 fn slice(buffers: &[Vec<u8>], buffer: usize, offset: usize, length: usize, view: usize) -> Parsed<&[u8]> {
     let bytes = buffers.get(buffer).and_then(|buffer| buffer.get(offset..offset.checked_add(length)?));
-    bytes.ok_or_else(|| format!("buffer view {view} claims more than its buffer holds"))
+    Ok(bytes.ok_or_else(|| format!("buffer view {view} claims more than its buffer holds"))?)
 }
 
 /// Gives each meshopt view a plain buffer of its own.
@@ -111,7 +112,7 @@ fn split_glb(bytes: &[u8]) -> Parsed<Chunks<'_>> {
         .and_then(|word| word.try_into().ok())
         .map_or(usize::MAX, |word| u32::from_le_bytes(word) as usize);
     if claimed > bytes.len() || claimed < 20 {
-        return Err(format!("the GLB file is cut short: its header claims more than its {} bytes", bytes.len()));
+        return Err(format!("the GLB file is cut short: its header claims more than its {} bytes", bytes.len()).into());
     }
     let glb = gltf::Glb::from_slice(&bytes[..claimed]).map_err(|error| format!("the GLB file is damaged: {error}"))?;
     Ok((glb.json, glb.bin))
@@ -124,7 +125,7 @@ pub(super) fn data_uri(uri: &str) -> Parsed<Vec<u8>> {
         return Ok(data.into_owned());
     }
     let lenient = GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent);
-    GeneralPurpose::new(&base64::alphabet::STANDARD, lenient)
+    Ok(GeneralPurpose::new(&base64::alphabet::STANDARD, lenient)
         .decode(data)
-        .map_err(|error| format!("a data URI is damaged: {error}"))
+        .map_err(|error| format!("a data URI is damaged: {error}"))?)
 }

@@ -46,7 +46,8 @@ pub fn refuse_unknown_extensions(json: &Value) -> Parsed<()> {
     Err(format!(
         "cannot be read without {}, which Seamscope does not have; export it without that extension",
         listed(&unknown, 4)
-    ))
+    )
+    .into())
 }
 
 /// The parts that an import needs. Images and buffers stay in the JSON, which may hold all their data.
@@ -88,7 +89,7 @@ fn essentials_of_material(json: &Value) -> Material {
 
 fn each<T: DeserializeOwned>(json: &Value, key: &str, prepare: impl Fn(&Value) -> Value) -> Parsed<Vec<T>> {
     let item = |(number, item): (usize, &Value)| {
-        parsed(&prepare(item)).map_err(|error| format!("{key}[{number}] is not valid: {error}"))
+        parsed(&prepare(item)).map_err(|error| format!("{key}[{number}] is not valid: {error}").into())
     };
     list(&json[key]).iter().enumerate().map(item).collect()
 }

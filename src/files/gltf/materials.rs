@@ -139,6 +139,6 @@ pub fn image_reference(file: &File, number: usize, path: &Path) -> Reference {
     };
     match bytes {
         Ok(bytes) => Reference::Embedded(Source::Embedded { name, bytes: bytes.into() }),
-        Err(cause) => Reference::Unusable { name, cause },
+        Err(cause) => Reference::Unusable { name, cause: cause.to_string() },
     }
 }

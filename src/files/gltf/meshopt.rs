@@ -26,11 +26,13 @@ pub fn decode(packed: &[u8], extension: &Value) -> Parsed<Vec<u8>> {
         _ => false,
     };
     if !fits {
-        return Err(format!("a meshopt buffer has an impossible layout ({mode}, {filter}, stride {stride})"));
+        return Err(format!("a meshopt buffer has an impossible layout ({mode}, {filter}, stride {stride})").into());
     }
     let size = count.saturating_mul(stride);
     if size > packed.len().saturating_mul(BEST_COMPRESSION) {
-        return Err(format!("a meshopt buffer claims {count} elements, more than its {} bytes can hold", packed.len()));
+        return Err(
+            format!("a meshopt buffer claims {count} elements, more than its {} bytes can hold", packed.len()).into()
+        );
     }
     let mut words: Vec<u32> = memory::zeroed(size.div_ceil(4))?;
     let (out, source, length) = (words.as_mut_ptr().cast(), packed.as_ptr(), packed.len());

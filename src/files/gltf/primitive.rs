@@ -49,7 +49,7 @@ impl<'a> Attributes<'a> {
         let Some(accessor) = self.primitive.attributes.get(&Valid(semantic)) else { return Ok(Vec::new()) };
         match self.read(&name, accessor.value())? {
             (values, width) if width == N => Ok(values.as_chunks::<N>().0.iter().map(|&value| vector(value)).collect()),
-            (_, width) => Err(format!("{name} has {width} components, not {N}")),
+            (_, width) => Err(format!("{name} has {width} components, not {N}").into()),
         }
     }
 

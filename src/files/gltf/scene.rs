@@ -111,11 +111,11 @@ pub fn placements(file: &File) -> Parsed<Vec<Placement<'_>>> {
     while let Some(Visit { node: number, depth, world_from_parent, is_hidden }) = stack.pop() {
         let node = root.nodes.get(number).ok_or_else(|| format!("node {number} does not exist"))?;
         if depth > limits::NODE_DEPTH {
-            return Err(limits::too_deep());
+            return Err(limits::too_deep().into());
         }
         let world_from_node = world_from_parent * parent_from_node(&file.json["nodes"][number]);
         if world[number].replace(world_from_node).is_some() {
-            return Err(format!("node {number} is reached twice: the nodes form a cycle, or it has two parents"));
+            return Err(format!("node {number} is reached twice: the nodes form a cycle, or it has two parents").into());
         }
         let is_hidden = is_hidden || extension(node, "KHR_node_visibility")["visible"] == false;
         if let Some(mesh) = node.mesh {

@@ -38,7 +38,7 @@ pub fn read(bytes: &[u8], format: ImageFormat) -> Parsed<Decoded> {
     // The JPEG and WebP decoders work in buffers of their own.
     let copies = if matches!(format, ImageFormat::Jpeg | ImageFormat::WebP) { 3 } else { 1 };
     let _room = memory::claim(copies * total as u64)?;
-    let read = |buffer: &mut [u8]| decoder.read_image(buffer).map_err(damaged);
+    let read = |buffer: &mut [u8]| Ok(decoder.read_image(buffer).map_err(damaged)?);
     let samples = match color {
         ColorType::L16 | ColorType::La16 | ColorType::Rgb16 | ColorType::Rgba16 => Samples::U16(filled(total, read)?),
         ColorType::Rgb32F | ColorType::Rgba32F => Samples::F32(filled(total, read)?),

@@ -29,7 +29,7 @@ struct Layer {
 }
 
 fn open(bytes: &[u8]) -> Parsed<Reader<Cursor<&[u8]>>> {
-    Reader::read_from_buffered(Cursor::new(bytes), false).map_err(explain)
+    Ok(Reader::read_from_buffered(Cursor::new(bytes), false).map_err(explain)?)
 }
 
 fn explain(error: Error) -> String {

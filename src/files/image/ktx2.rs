@@ -77,7 +77,9 @@ fn first_image<'a>(reader: &Reader, level: &Level<'a>, length: u64) -> Parsed<Co
             Box::new(ruzstd::StreamingDecoder::new(level.data).map_err(|_| DAMAGED)?)
         }
         Some(SupercompressionScheme::ZLIB) => Box::new(flate2::read::ZlibDecoder::new(level.data)),
-        Some(other) => return Err(format!("is packed with {other:?}, which is not read; save it with Zstandard")),
+        Some(other) => {
+            return Err(format!("is packed with {other:?}, which is not read; save it with Zstandard").into());
+        }
     };
     let mut data = Vec::new();
     memory::reserve(&mut data, length as usize)?;

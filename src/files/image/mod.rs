@@ -22,7 +22,7 @@ use super::{catch_panic, disk};
 use crate::model::normal_map::{Container, MAX_STORED_MIPS, NormalMap, detect_encoding, sample_colors};
 use crate::model::raster::Raster;
 use crate::shading::asset::Source;
-use crate::support::error::{InFile, Result};
+use crate::support::error::{InFile, Parsed, Result};
 
 /// A normal map also needs the file's own mips, and some layouts mean something only for normals.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,7 +58,7 @@ impl Decoded {
 }
 
 /// Reads a normal map and detects its encoding.
-pub fn normal_map(source: &Source) -> Result<NormalMap> {
+pub fn normal_map(source: &Source) -> Parsed<NormalMap> {
     let Decoded { raster, container, mips } = decode(&disk::contents(source)?, source.path(), Purpose::NormalMap)?;
     Ok(NormalMap {
         stored_mips: mips.into(),
@@ -70,7 +70,7 @@ pub fn normal_map(source: &Source) -> Result<NormalMap> {
     })
 }
 
-pub fn read(source: &Source) -> Result<(Raster, Container)> {
+pub fn read(source: &Source) -> Parsed<(Raster, Container)> {
     let decoded = decode(&disk::contents(source)?, source.path(), Purpose::Other)?;
     Ok((decoded.raster, decoded.container))
 }
@@ -79,11 +79,11 @@ pub fn read(source: &Source) -> Result<(Raster, Container)> {
 pub fn panorama(path: &Path) -> Result<Raster> {
     let bytes = disk::read(path).in_file(path)?;
     let decoded = if is_radiance(&bytes) {
-        catch_panic("image", || common::read(&bytes, image::ImageFormat::Hdr)).in_file(path)
+        catch_panic("image", || common::read(&bytes, image::ImageFormat::Hdr))
     } else {
         decode(&bytes, path, Purpose::Other)
     };
-    decoded.map(|decoded| decoded.raster)
+    decoded.map(|decoded| decoded.raster).in_file(path)
 }
 
 /// Whether a file is a panorama of light: a Radiance file, or an EXR twice as wide as high and brighter than white.
@@ -104,9 +104,9 @@ fn is_radiance(bytes: &[u8]) -> bool {
     bytes.starts_with(b"#?RADIANCE")
 }
 
-fn decode(bytes: &[u8], path: &Path, purpose: Purpose) -> Result<Decoded> {
-    let Kind::Image(kind) = sniff::kind_of(bytes, path).in_file(path)? else {
-        return Err("is a mesh, where an image is needed").in_file(path);
+fn decode(bytes: &[u8], path: &Path, purpose: Purpose) -> Parsed<Decoded> {
+    let Kind::Image(kind) = sniff::kind_of(bytes, path)? else {
+        return Err("is a mesh, where an image is needed".into());
     };
     match kind {
         ImageKind::Common(format) => catch_panic("image", || common::read(bytes, format)),
@@ -116,5 +116,4 @@ fn decode(bytes: &[u8], path: &Path, purpose: Purpose) -> Result<Decoded> {
         ImageKind::Psd => psd::read(bytes).map(Decoded::from),
         ImageKind::Tiff => catch_panic("TIFF", || tiff::read(bytes)),
     }
-    .in_file(path)
 }

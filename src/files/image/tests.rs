@@ -5,6 +5,7 @@ use ktx2::Format as Vk;
 
 use crate::model::normal_map::{Encoding, NormalMap};
 use crate::shading::asset::Source;
+use crate::support::error::InFile;
 use crate::support::math::{degrees_between, mean};
 use crate::testing::fixture;
 use crate::testing::images::{self, Psd, square_dds, zlib};
@@ -35,7 +36,7 @@ fn halves<const N: usize>(values: [f32; N]) -> Vec<u8> {
 }
 
 fn read(bytes: &[u8]) -> crate::support::error::Result<NormalMap> {
-    super::normal_map(&Source::Embedded { name: "map".into(), bytes: bytes.into() })
+    super::normal_map(&Source::Embedded { name: "map".into(), bytes: bytes.into() }).in_file("map".as_ref())
 }
 
 fn tiff(is_big: bool, own: &[(u16, &[u16])], chunks: &[Vec<u8>]) -> Vec<u8> {

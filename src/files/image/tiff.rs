@@ -75,7 +75,7 @@ fn rgb_from_ycbcr(color: Vec4) -> Vec4 {
 }
 
 fn open(bytes: &[u8]) -> Parsed<Decoder<'_>> {
-    Decoder::new(Cursor::new(bytes)).map_err(explain)
+    Ok(Decoder::new(Cursor::new(bytes)).map_err(explain)?)
 }
 
 fn explain(error: TiffError) -> String {
@@ -119,7 +119,7 @@ impl Page {
         let stored_bytes = texel_count.saturating_mul((self.channels * self.bits) as u64) / 8;
         texels::check_size(self.size, stored_bytes / BEST_COMPRESSION, bytes)?;
         if !self.bits.is_power_of_two() {
-            return Err(format!("has {} bits a channel; save it with 8, 16 or 32", self.bits));
+            return Err(format!("has {} bits a channel; save it with 8, 16 or 32", self.bits).into());
         }
         let mut relabelled = memory::copy_of(bytes)?;
         tiff_tags::relabel_as_grey(&mut relabelled, self.directory).ok_or(DAMAGED)?;

@@ -158,7 +158,7 @@ impl<'a> Library<'a> {
                 crate::support::memory::allow_more(bytes.len() as u64);
                 Reference::Embedded(Source::Embedded { name, bytes: bytes.into() })
             }
-            Err(cause) => Reference::Unusable { name, cause },
+            Err(cause) => Reference::Unusable { name, cause: cause.to_string() },
         };
         self.images.entry(texture.file.clone()).or_insert_with(take_out).clone()
     }

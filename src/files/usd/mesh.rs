@@ -147,7 +147,7 @@ impl Polygons {
             stored.get(index).copied()
         };
         let all: Option<Vec<DVec3>> = self.corners.iter().map(value_at).collect();
-        all.map(Some).ok_or_else(|| format!("{name} has too few values, or an index that is out of range"))
+        Ok(all.map(Some).ok_or_else(|| format!("{name} has too few values, or an index that is out of range"))?)
     }
 
     fn normals(&self, is_smooth: bool) -> Vec<DVec3> {

@@ -59,7 +59,7 @@ fn contents(files: &Files) -> Parsed<Contents> {
     let scene = Scene::of(&stage, &mut library)?;
     let lost = lost_layers(&stage);
     if let Some(first) = lost.first().filter(|_| scene.objects.is_empty()) {
-        return Err(format!("holds no mesh of its own, and {first}"));
+        return Err(format!("holds no mesh of its own, and {first}").into());
     }
     let mut notes: Vec<Note> =
         lost.iter().take(3).map(|lost| Note::Remark(format!("Part of the stage is missing: {lost}."))).collect();

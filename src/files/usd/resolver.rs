@@ -84,7 +84,7 @@ impl Files {
         }
         let text = text::lines(&bytes);
         if nesting_of(&text) > 2 * limits::NODE_DEPTH {
-            return Err(limits::too_deep());
+            return Err(limits::too_deep().into());
         }
         // The parser does not know this list, and refuses an edit of a list that it does not know.
         let edits = ["append inactiveIds", "prepend inactiveIds", "add inactiveIds"];
@@ -146,7 +146,7 @@ impl Resolver for Files {
         match self.layer(&resolved.to_string_lossy()) {
             Ok(bytes) => Ok(Box::new(Cursor::new(bytes))),
             Err(cause) => {
-                self.log().refusal.get_or_insert_with(|| cause.clone());
+                self.log().refusal.get_or_insert_with(|| cause.to_string());
                 Err(io::Error::other(cause))
             }
         }

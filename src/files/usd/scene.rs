@@ -122,7 +122,7 @@ impl Walker<'_, '_> {
 
     fn visit(&mut self, prim: &Prim, inherited: Inherited) -> Parsed<()> {
         if inherited.depth >= limits::NODE_DEPTH {
-            return Err(limits::too_deep());
+            return Err(limits::too_deep().into());
         }
         let kind = values::type_of(prim);
         if kind == "Material" || kind == "GeomSubset" {

@@ -20,7 +20,7 @@ pub fn time_of(prim: &Prim) -> TimeCode {
 }
 
 pub fn value(attribute: &Attribute) -> Parsed<Option<Value>> {
-    attribute.get_at(time_of(&attribute.prim())).map_err(|error| damaged(error.root_cause()))
+    Ok(attribute.get_at(time_of(&attribute.prim())).map_err(|error| damaged(error.root_cause()))?)
 }
 
 /// Of a prim, an attribute or a relationship.

@@ -63,11 +63,11 @@ impl Piece {
         let count = self.positions.len();
         let lengths = [self.normals.len(), self.uvs.len(), self.color_uvs.len(), self.tangents.len()];
         if let Some(other) = lengths.into_iter().find(|&length| length != 0 && length != count) {
-            return Err(format!("a mesh has {count} positions but {other} values of another attribute"));
+            return Err(format!("a mesh has {count} positions but {other} values of another attribute").into());
         }
         match self.indices.iter().max() {
             Some(&index) if index as usize >= count => {
-                Err(format!("index {index} is out of range: its mesh has {}", counted(count, "vertex")))
+                Err(format!("index {index} is out of range: its mesh has {}", counted(count, "vertex")).into())
             }
             _ => Ok(()),
         }
@@ -88,7 +88,7 @@ impl MeshBuilder {
     pub fn begin_object(&mut self, name: &str, world_from_object: DAffine3) -> Parsed<()> {
         let values = world_from_object.to_cols_array();
         if !values.iter().all(|value| value.abs() < f64::from(LARGEST)) {
-            return Err(format!("the transform of “{name}” is not finite"));
+            return Err(format!("the transform of “{name}” is not finite").into());
         }
         let (vertex, face) = (self.mesh.positions.len(), self.mesh.face_count());
         self.mesh.objects.pop_if(|last| last.vertices.is_empty());

@@ -11,14 +11,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 pub use allowance::{Allocator, Overrun, allow_more, within};
 pub use system::give_back;
 
-use crate::support::error::{Error, Parsed, Result};
+use crate::support::error::{Error, Fault, Parsed, Result, Shortage};
 
 /// Asking the system costs more than a request below this is worth.
 const SMALL: u64 = 8 << 20;
 
 /// Kept for all the small allocations that nobody estimates.
 const HEADROOM: u64 = 64 << 20;
-const SHORTAGE: &str = "MB of memory, and";
 
 /// What work that is under way has yet to take, at most.
 static CLAIMED: AtomicU64 = AtomicU64::new(0);
@@ -75,19 +74,12 @@ pub fn claim(bytes: u64) -> Parsed<Claim> {
     Ok(Claim { bytes, stays_on_its_thread: std::marker::PhantomData })
 }
 
-pub fn shortage(needed: u64, available: u64) -> String {
-    // Rounded apart, so that the two never read the same.
-    let [needed, available] = [needed.div_ceil(1 << 20), available >> 20].map(crate::support::words::grouped);
-    format!("needs about {needed} {SHORTAGE} {available} MB are free; close other programs, or use a smaller asset")
-}
-
-/// Whether a cause is one that [`shortage`] worded. The file itself is then not at fault.
-pub fn is_shortage(cause: &str) -> bool {
-    cause.contains(SHORTAGE)
+fn shortage(needed: u64, available: u64) -> Fault {
+    Shortage { needed, available, is_lower_bound: false }.into()
 }
 
 /// For an allocation that failed, whatever the system says is free.
-pub fn refusal(bytes: u64) -> String {
+pub fn refusal(bytes: u64) -> Fault {
     shortage(bytes, available().min(bytes.saturating_sub(1)))
 }
 
@@ -123,9 +115,9 @@ mod tests {
     #[test]
     fn a_shortage_gives_the_whole_need() {
         let mut items = vec![0_u8; 3 << 20];
-        let message = reserve(&mut items, 1 << 50).unwrap_err();
+        let message = reserve(&mut items, 1 << 50).unwrap_err().to_string();
         assert!(message.starts_with("needs about 1,073,741,827 MB of memory, and "), "{message}");
-        assert!(shortage(10, 9).starts_with("needs about 1 MB of memory, and 0 MB are free"));
+        assert!(shortage(10, 9).to_string().starts_with("needs about 1 MB of memory, and 0 MB are free"));
         assert!(ensure(64 << 20).is_ok() && zeroed::<u32>(1 << 50).is_err());
     }
 

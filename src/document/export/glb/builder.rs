@@ -114,8 +114,8 @@ impl Builder {
         }
         // The length is worked out on writing.
         let header = gltf::binary::Header { magic: *b"glTF", version: 2, length: 0 };
-        gltf::Glb { header, json: Cow::Owned(json), bin: Some(Cow::Owned(self.binary)) }
+        Ok(gltf::Glb { header, json: Cow::Owned(json), bin: Some(Cow::Owned(self.binary)) }
             .to_vec()
-            .map_err(|error| error.to_string())
+            .map_err(|error| error.to_string())?)
     }
 }

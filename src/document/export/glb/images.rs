@@ -126,10 +126,11 @@ pub fn own_picture(asset: &Asset, origin: &Origin, number: usize, remarks: &mut 
     let (name, source) = match image_reference(&origin.file, number, &asset.path) {
         Reference::Embedded(source) => (source.name(), Ok(source)),
         Reference::Named(name) => (name.clone(), locate::find(&name, &asset.path).map(Source::File)),
-        Reference::Unusable { name, cause } => (name, Err(cause)),
+        Reference::Unusable { name, cause } => (name, Err(cause.into())),
     };
-    let bytes = source
-        .and_then(|source| Picture::of(&source, true).map(|picture| picture.bytes).map_err(|error| error.to_string()));
+    let bytes = source.and_then(|source| {
+        Ok(Picture::of(&source, true).map(|picture| picture.bytes).map_err(|error| error.to_string())?)
+    });
     let bytes = bytes.or_else(|cause| {
         remarks
             .push(format!("The texture “{name}” cannot be carried over ({cause}); a neutral texel stands in for it."));

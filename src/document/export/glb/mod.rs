@@ -52,11 +52,12 @@ impl Picture {
     /// The file's own bytes if glTF allows them, else a PNG of it. What is no image is never embedded.
     /// `keeps_extensions` says that the file's declarations for other formats are being carried over.
     fn of(source: &Source, keeps_extensions: bool) -> Result<Self> {
-        let own = Self { name: source.name(), bytes: disk::contents(source)?.into_owned() };
+        let own = Self { name: source.name(), bytes: disk::contents(source).in_file(source.path())?.into_owned() };
         if own.mime_type().is_some_and(|kind| keeps_extensions || matches!(kind, "image/png" | "image/jpeg")) {
             return Ok(own);
         }
-        Ok(Self { bytes: super::image::png(&files::image::read(source)?.0).in_file(source.path())?, ..own })
+        let recoded = files::image::read(source).and_then(|(raster, _)| super::image::png(&raster));
+        Ok(Self { bytes: recoded.in_file(source.path())?, ..own })
     }
 
     /// A normal map in glTF's encoding.

@@ -82,7 +82,7 @@ fn streams_of<'a>(origin: &Origin, source: &'a Value, attributes: &Attributes) -
     let count = streams.iter().find(|stream| stream.name == "POSITION").map_or(0, |stream| stream.values.len() / 3);
     match streams.iter().find(|stream| stream.values.len() != count * stream.width || !(1..=4).contains(&stream.width))
     {
-        Some(odd) => Err(format!("the attribute {} does not have one value for each vertex", odd.name)),
+        Some(odd) => Err(format!("the attribute {} does not have one value for each vertex", odd.name).into()),
         None => Ok((streams, count)),
     }
 }
