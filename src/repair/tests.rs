@@ -279,7 +279,7 @@ fn a_right_map_is_left_alone_under_directx_pores_or_with_too_few_texels() {
 }
 
 #[test]
-fn a_step_that_the_witnesses_find_worse_is_declined_and_the_others_are_kept() {
+fn a_step_that_measures_worse_is_declined_and_the_others_are_kept() {
     let clean = pebble();
     let wrong_charge = diagnosis(&recolored(&clean, |c| c.with_y(1.0 - c.y)), PLAIN).findings.remove(0);
     let charged = |asset: &Asset| {

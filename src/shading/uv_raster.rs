@@ -149,8 +149,15 @@ impl Coverage {
     fn add(&mut self, triangle: TexelTriangle, width: usize, height: usize) {
         for (row, span) in triangle.spans(width, height) {
             let first = triangle.wrap[1].apply(row, height) * width;
-            if span.start >= 0 && span.end <= width as i64 && !span.is_empty() {
-                self.fill(first + span.start as usize..first + span.end as usize);
+            if span.is_empty() {
+                continue;
+            } else if triangle.wrap[0] == Wrap::Repeat || (span.start >= 0 && span.end <= width as i64) {
+                let start = Wrap::Repeat.apply(span.start, width);
+                let end = start + width.min((span.end - span.start) as usize);
+                self.fill(first + start..first + end.min(width));
+                if end > width {
+                    self.fill(first..first + end - width);
+                }
             } else {
                 for texel in span.map(|x| first + triangle.wrap[0].apply(x, width)) {
                     self.0[texel / 64] |= 1 << (texel % 64);

@@ -107,6 +107,9 @@ pub fn scatter(seed: u64) -> f32 {
 
 /// At most `most` items, spread over all of them.
 pub fn subsample<T: Copy>(items: &[T], most: usize) -> Vec<T> {
+    if items.len() <= most {
+        return items.to_vec();
+    }
     let keep = most as f32 / items.len() as f32;
     items.iter().enumerate().filter(|(i, _)| scatter(*i as u64) < keep).map(|(_, &item)| item).collect()
 }
@@ -139,12 +142,14 @@ pub fn weighted_mean(pairs: impl IntoIterator<Item = (f32, f32)>) -> f32 {
 }
 
 pub fn mean(values: impl IntoIterator<Item = f32>) -> f32 {
-    weighted_mean(values.into_iter().map(|value| (value, 1.0)))
+    let (sum, count) = values.into_iter().fold((0.0, 0), |(sum, count), value| (sum + f64::from(value), count + 1));
+    (sum / count.max(1_usize) as f64) as f32
 }
 
 /// The share of items for which a test held.
 pub fn share(tests: impl IntoIterator<Item = bool>) -> f32 {
-    mean(tests.into_iter().map(f32::from))
+    let (held, count) = tests.into_iter().fold((0, 0), |(held, count), test| (held + usize::from(test), count + 1));
+    (held as f64 / count.max(1_usize) as f64) as f32
 }
 
 pub fn mean_and_deviation(values: impl Iterator<Item = f32> + Clone) -> (f32, f32) {
@@ -154,12 +159,9 @@ pub fn mean_and_deviation(values: impl Iterator<Item = f32> + Clone) -> (f32, f3
 
 /// For each key, in order: the first item that has it, and the share of all items that do.
 pub fn shares_by_key<T: Copy, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<(T, f32)> {
-    let (mut counts, mut total) = (std::collections::BTreeMap::new(), 0.0);
-    for item in items {
-        counts.entry(key(&item)).or_insert((item, 0.0)).1 += 1.0;
-        total += 1.0;
-    }
-    counts.into_values().map(|(item, count)| (item, count / total)).collect()
+    let mut keyed: Vec<(K, T)> = items.map(|item| (key(&item), item)).collect();
+    keyed.sort_by(|a, b| a.0.cmp(&b.0));
+    keyed.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].1, run.len() as f32 / keyed.len() as f32)).collect()
 }
 
 /// The one of [`shares_by_key`] with the largest share.

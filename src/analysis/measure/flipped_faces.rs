@@ -156,7 +156,9 @@ impl FaceFaults {
     fn turn_inward_normals(&mut self, asset: &Asset, limits: &EachShell) {
         let (mesh, inward_cosine) = (asset.mesh(), limits.inward.to_radians().cos());
         let is_suspect = |&face: &usize| {
-            let opposes = direction(self.front(asset, face)).dot(self.mean_normal(asset, face)) < inward_cosine;
+            let front = self.front(asset, face);
+            let may_oppose = self.normals.is_some() || mesh.corners(face).any(|own| front.dot(mesh.normal(own)) < 0.0);
+            let opposes = may_oppose && direction(front).dot(self.mean_normal(asset, face)) < inward_cosine;
             self.is_backwards[face] || (opposes && !asset.material_of(face).has_holes())
         };
         let suspects: Vec<usize> =

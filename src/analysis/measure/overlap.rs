@@ -64,27 +64,13 @@ impl Overlaps {
         let cut = asset.geometry.triangulation(Diagonal::default());
         let (in_uv, scale) =
             (Layout::of_faces(asset, &cut, layout.map, &layout.faces), CELLS as f32 / raster.size().as_vec2());
-        let (mut first, mut is_shared, mut faces) =
-            (vec![NO_FACE; CELLS * CELLS], vec![false; CELLS * CELLS], Vec::new());
+        let mut grid = OverlapGrid::new(asset.mesh().face_count());
         for triangle in in_uv.triangles.iter().map(|&triangle| in_uv.in_texels(triangle)) {
-            let (face, in_cells) = (cut.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
-            let spans = TexelTriangle { corners: in_cells, ..triangle }.spans(CELLS, CELLS);
-            let (mut other, mut is_twin) = (NO_FACE, true);
-            for cell in spans.flat_map(|(row, span)| span.map(move |column| cell_at([column, row], triangle.wrap))) {
-                if first[cell] == NO_FACE {
-                    first[cell] = face as u32;
-                    continue;
-                }
-                if other != first[cell] {
-                    (other, is_twin) = (first[cell], are_twins(prepared, [face, first[cell] as usize], limits));
-                    faces.extend([face, other as usize].into_iter().filter(|_| !is_twin));
-                }
-                is_shared[cell] |= !is_twin;
-            }
+            let (face, corners) = (cut.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
+            grid.add(face, TexelTriangle { corners, ..triangle }, |other| are_twins(prepared, [face, other], limits));
         }
-        faces.sort_unstable();
-        faces.dedup();
-        Self { is_shared, faces }
+        let faces = layout.faces.iter().copied().filter(|&face| grid.overlaps[face]).collect();
+        Self { is_shared: grid.is_shared, faces }
     }
 
     /// For a point given as a share of the image's width and height, from its top left corner.
@@ -141,6 +127,46 @@ impl Overlaps {
             degrees: shared.mean_of(angles.map(|(segment, angle)| if segment.is_crease { 0.0 } else { angle })),
             explained: shared.mean(|segment| 2.0 * segment.floor + segment.busyness(asset, &surface)),
             rest,
+        }
+    }
+}
+
+struct OverlapGrid {
+    /// For each cell, the first face that covered it, and whether a later one is no twin of that.
+    first: Vec<u32>,
+    is_shared: Vec<bool>,
+    shared_in_row: Vec<usize>,
+    /// For each face.
+    overlaps: Vec<bool>,
+}
+
+impl OverlapGrid {
+    fn new(faces: usize) -> Self {
+        let (first, is_shared) = (vec![NO_FACE; CELLS * CELLS], vec![false; CELLS * CELLS]);
+        Self { first, is_shared, shared_in_row: vec![0; CELLS], overlaps: vec![false; faces] }
+    }
+
+    /// `triangle` is given in cells.
+    fn add(&mut self, face: usize, triangle: TexelTriangle, is_twin: impl Fn(usize) -> bool) {
+        let mut last_twin = face;
+        for (row, span) in triangle.spans(CELLS, CELLS) {
+            if self.overlaps[face] && self.shared_in_row[triangle.wrap[1].apply(row, CELLS)] == CELLS {
+                continue;
+            }
+            for cell in span.map(|column| cell_at([column, row], triangle.wrap)) {
+                if self.first[cell] == NO_FACE {
+                    self.first[cell] = face as u32;
+                }
+                let other = self.first[cell] as usize;
+                if other == face || other == last_twin || (self.overlaps[face] && self.is_shared[cell]) {
+                    continue;
+                } else if is_twin(other) {
+                    last_twin = other;
+                } else {
+                    self.shared_in_row[cell / CELLS] += usize::from(!self.is_shared[cell]);
+                    (self.overlaps[face], self.overlaps[other], self.is_shared[cell]) = (true, true, true);
+                }
+            }
         }
     }
 }

@@ -39,7 +39,7 @@ impl Spectrum {
                 // What passes the blur out there is lost in rounding.
                 Emphasis::Shapes if waves.max_element() > 5.0 * SHAPES_A_SIDE => Complex32::ZERO,
                 Emphasis::Shapes => product * (-waves.length_squared() / SHAPES_A_SIDE.powi(2)).exp(),
-                Emphasis::Edges => product / product.norm_sqr().sqrt().max(f32::MIN_POSITIVE),
+                Emphasis::Edges => product * product.norm_sqr().sqrt().max(f32::MIN_POSITIVE).recip(),
             }
         };
         let likeness = transformed(Grid::from_fn([width, height], product), FftDirection::Inverse);

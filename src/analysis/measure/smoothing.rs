@@ -10,6 +10,7 @@ use super::z_score::Comparison;
 use crate::analysis::handle::{Handle, Places};
 use crate::analysis::prepare::crossings::Crossing;
 use crate::analysis::prepare::edges::SeamEdge;
+use crate::analysis::prepare::excerpt::Excerpt;
 use crate::analysis::prepare::layout::UvLayout;
 use crate::analysis::prepare::segments::{Segment, Selection};
 use crate::analysis::surface::points::{Difference, Point, shading_normals};
@@ -17,6 +18,7 @@ use crate::analysis::surface::seam_angle::{bend, seam_angles, shared_map};
 use crate::analysis::thresholds::EachEdge;
 use crate::model::normal_map::Axes;
 use crate::model::topology::Edge;
+use crate::model::topology::smoothing::Smoothing;
 use crate::model::topology::smoothing::joined_normals;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -29,7 +31,6 @@ use crate::support::math::{degrees_between, direction, weighted_mean};
 pub struct CutStats {
     pub floor: f32,
     pub tilt: f32,
-    pub imbalance: f32,
     /// The share of the map's hard edges that are no UV cuts.
     pub uncut_hard_edges: f32,
 }
@@ -43,7 +44,6 @@ pub fn cut_stats(segments: &[Segment]) -> CutStats {
     CutStats {
         floor: cuts.mean(|segment| segment.floor),
         tilt: cuts.mean(|segment| segment.tilt),
-        imbalance: cuts.mean(|segment| segment.imbalance),
         uncut_hard_edges: hard.mean(|segment| f32::from(segment.shares_hard_texels())),
     }
 }
@@ -56,9 +56,10 @@ pub struct CutGap {
     pub of_hard_cuts: f32,
 }
 
-/// For the mesh `geometry`, with the channels put in an order.
-pub fn cut_gap(asset: &Asset, cuts: &Selection, geometry: &Arc<Geometry>, axes: Axes) -> CutGap {
-    let angles = cuts.angles(asset, &Surface::standard(geometry), |texel| axes.undo(texel));
+/// With the mesh's own normals or those of a rule, and the channels put in an order.
+pub fn cut_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> CutGap {
+    let cuts = Selection(excerpt.segments.iter().collect());
+    let angles = cuts.angles(&excerpt.asset, &Surface::standard(&excerpt.geometry(rule)), |texel| axes.undo(texel));
     let of_hard = cuts.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_soft() { 0.0 } else { angle });
     CutGap { of_hard_cuts: cuts.mean_of(of_hard), degrees: cuts.mean_of(angles) }
 }

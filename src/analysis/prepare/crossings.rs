@@ -1,13 +1,13 @@
 //! Short straight paths across the ordinary edges of a map's faces: those where nothing breaks.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use glam::{Vec2, Vec3};
 
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::support::math::{blend, steps, subsample};
+use crate::support::math::{blend, floor, steps, subsample};
 
 /// With more faces than this, a sample of them stands for all.
 const MAX_FACES: usize = 8000;
@@ -45,7 +45,7 @@ struct Flank {
 /// Triangles are numbered as `surface` cuts them. Edges that lie on the same texels count once.
 pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Crossing> {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
-    let (mut seen, mut crossings) = (HashSet::new(), Vec::new());
+    let (mut seen, mut crossings) = (FxHashSet::default(), Vec::new());
     for face in subsample(faces, MAX_FACES) {
         for corner in mesh.corners(face).filter(|&corner| topology.across[corner] != NONE && !topology.is_seam(corner))
         {
@@ -64,7 +64,7 @@ pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Cr
 /// Equal for edges that lie on the same texels, whichever way they run and whichever tile they are in.
 pub fn texel_key(ends: [Vec2; 2]) -> [i32; 2] {
     let middle = (ends[0] + ends[1]) / 2.0;
-    ((middle - middle.floor()) * 16_384.0).round().to_array().map(|coordinate| coordinate as i32)
+    middle.to_array().map(|coordinate| ((coordinate - floor(coordinate) as f32) * 16_384.0 + 0.5) as i32)
 }
 
 fn crossing(asset: &Asset, surface: &Surface, sides: [[usize; 2]; 2]) -> Option<Crossing> {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::analysis::surface::fold::{Fold, soft_fold};
 use crate::analysis::surface::seam_angle::{
-    CLEAR_INSET, SeamStats, Side, gap, sample_count, seam_angles, shared_map, texel_at, touches,
+    CLEAR_INSET, SeamStats, Side, gap, sample_count, seam_angles, seam_angles_from, shared_map, texel_at, touches,
 };
 use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, EachEdge};
 use crate::model::normal_map::Axes;
@@ -17,8 +17,9 @@ use crate::support::choice::choice;
 use crate::support::math::{degrees_between, direction, mean, steps, subsample};
 
 const SAMPLES: usize = 4;
-/// The edges that settle which order of each map's channels to classify with.
-const MAX_TRIAL_EDGES: usize = 3000;
+const SAMPLES_OF_MANY_EDGES: usize = 16;
+/// Of more edges, a sample stands for all.
+const MAX_EDGES: usize = 3000;
 
 choice! {
     EdgeKind {
@@ -78,6 +79,19 @@ impl SeamFigures {
 
     pub fn measured(asset: &Asset, surface: &Surface, seams: &[SeamEdge]) -> Self {
         Self::of(seams.iter().zip(&seam_angles(asset, surface, seams)))
+    }
+
+    /// Exact for a few thousand edges. Of more it takes a sample, with a few points on each. The open seams are sampled
+    /// apart, so that a few are not lost among many creases.
+    pub fn estimated(asset: &Asset, surface: &Surface, seams: &[SeamEdge]) -> Self {
+        let of_sample = |seams: &[SeamEdge]| {
+            let points = if seams.len() > MAX_EDGES { SAMPLES_OF_MANY_EDGES } else { usize::MAX };
+            let sample = subsample(seams, MAX_EDGES);
+            Self::of(sample.iter().zip(&seam_angles_from(points, asset, surface, &sample)))
+        };
+        let (whole, open) = (of_sample(seams), Vec::from_iter(seams.iter().copied().filter(|seam| !seam.is_crease())));
+        let is_complete = seams.len() <= MAX_EDGES || open.len() == seams.len();
+        if is_complete { whole } else { Self { open: of_sample(&open).open, ..whole } }
     }
 }
 
@@ -179,7 +193,7 @@ impl Classifier<'_> {
 /// For each map, the channel orders that leave the least of its edges' openings unexplained by their folds.
 fn best_orders(asset: &Asset, surface: &Surface, edges: &[Edge]) -> Vec<Orders> {
     let mut costs = vec![[0.0_f32; 8]; asset.maps.len()];
-    for edge in &subsample(edges, MAX_TRIAL_EDGES) {
+    for edge in &subsample(edges, MAX_EDGES) {
         let Some(map) = shared_map(asset, edge) else { continue };
         let (sides, fold) = (Side::both(surface, edge.sides), Fold::of(asset, edge));
         for t in steps(sample_count(asset, &sides).min(SAMPLES)) {

@@ -67,7 +67,12 @@ impl<T: Copy + Send + Sync> Grid<T> {
 
     /// About `count` cells, spread evenly and without pattern.
     pub fn sample(&self, count: usize) -> impl Iterator<Item = [usize; 2]> {
-        spread_over(self.cells.len(), count).map(|cell| [cell % self.width, cell / self.width])
+        spread_over(self.cells.len(), count).map(|cell| self.place_of(cell))
+    }
+
+    /// The column and row of the cell with this number.
+    pub fn place_of(&self, cell: usize) -> [usize; 2] {
+        [cell % self.width, cell / self.width]
     }
 }
 

@@ -60,7 +60,8 @@ impl PreparedMesh {
 
     /// The figures of the seams that have `map` on either side; with `None`, of all.
     pub fn figures(&self, map: Option<usize>) -> SeamFigures {
-        SeamFigures::of(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)))
+        let own = Vec::from_iter(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)));
+        SeamFigures::of(own.into_iter())
     }
 
     pub fn outline(&self, material: usize) -> &Outline {

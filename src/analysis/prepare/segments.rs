@@ -1,6 +1,6 @@
 //! Seam segments: short pieces of seam whose texels are sampled once, so that many readings can be tried on them.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
@@ -24,6 +24,7 @@ const MAX_SAMPLES: usize = 24_000;
 const SAMPLES_A_SEGMENT: usize = 12;
 
 /// Angles are in degrees.
+#[derive(Clone)]
 pub struct Segment {
     pub edge: Edge,
     pub is_crease: bool,
@@ -34,8 +35,6 @@ pub struct Segment {
     pub floor: f32,
     /// How far the texels lean from flat.
     pub tilt: f32,
-    /// How much further one side leans than the other.
-    pub imbalance: f32,
     /// The angle between the vertex normals.
     pub bend: f32,
     /// Both sides use this map, or tiles of its set.
@@ -48,6 +47,7 @@ pub struct Segment {
 }
 
 /// Both sides' texels at one point of an edge.
+#[derive(Clone)]
 pub struct SeamSample {
     pub t: f32,
     pub read: [Vec3; 2],
@@ -113,7 +113,7 @@ pub fn segments_of(asset: &Asset, seams: &[SeamEdge], inset: f32) -> Vec<Segment
     let mut by_edge: Vec<Vec<Segment>> = sampled.par_iter().with_min_len(16).map(of_edge).collect();
 
     let stored = mesh.has_tangents().then(|| Surface::new(&asset.geometry, Reading::of(Basis::File)));
-    let mut seen = HashSet::new();
+    let mut seen = FxHashSet::default();
     for (SeamEdge { edge, .. }, segments) in sampled.iter().zip(&mut by_edge) {
         let mut key = edge.sides.map(|side| texel_key(side.map(|corner| mesh.uv(corner as usize))));
         key.sort_unstable();
@@ -134,7 +134,7 @@ fn cut_up(asset: &Asset, surface: &Surface, seam: &SeamEdge, max_samples: usize,
     let [a, b] = sides.each_ref().map(|side| asset.material_of(side.patch.face));
     let segment = |own: &[f32]| {
         let samples: Vec<SeamSample> = own.iter().map(|&t| SeamSample::new(&strips, t, inset)).collect();
-        let tilts = || samples.iter().map(|sample| sample.read.map(|texel| degrees_between(texel, Vec3::Z)));
+        let tilts = samples.iter().flat_map(|sample| sample.read).map(|texel| degrees_between(texel, Vec3::Z));
         let (part, floor) = (own.len() as f32 / points.len() as f32, mean(own.iter().map(|&t| floor_at(&strips, t))));
         Segment {
             edge,
@@ -143,8 +143,7 @@ fn cut_up(asset: &Asset, surface: &Surface, seam: &SeamEdge, max_samples: usize,
             length_in_texels: texels as f32 * part,
             // The sides are read that much further apart.
             floor: floor + 2.0 * inset * (floor - ROUNDING_DEGREES),
-            tilt: mean(tilts().map(|[first, second]| (first + second) / 2.0)),
-            imbalance: mean(tilts().map(|[first, second]| (first - second).abs())),
+            tilt: mean(tilts),
             bend: if edge.breaks.normal { bend(asset, &edge) } else { 0.0 },
             is_own: a.map == b.map || (a.tile_of.is_some() && a.tile_of == b.tile_of),
             is_copy: false,

@@ -10,7 +10,7 @@ use crate::model::normal_map::Wrap;
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::Asset;
 use crate::shading::tangents::FrameInputs;
-use crate::support::math::{degrees_between, direction};
+use crate::support::math::{degrees_between, direction, floor};
 
 /// A UV this near to a whole number lies on a border.
 const ON_BORDER: f32 = 1e-3;
@@ -29,7 +29,7 @@ pub fn across(asset: &Asset, faces: &[usize], axis: usize, limits: &EachEdge) ->
     for &face in faces.iter().filter(|_| !asset.is_preview_mesh) {
         let coordinates = || mesh.corners(face).map(|corner| mesh.uv(corner)[axis]);
         let (low, high) = (coordinates().fold(f32::MAX, f32::min), coordinates().fold(f32::MIN, f32::max));
-        if (low - ON_BORDER).floor() == (high + ON_BORDER).floor() {
+        if floor(low - ON_BORDER) == floor(high + ON_BORDER) {
             continue;
         }
         lines.extend(mesh.corners(face).filter_map(|corner| between_faces(asset, corner, axis, limits)));

@@ -21,8 +21,6 @@ use crate::support::math::subsample;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
-/// Beyond this many seam edges, the table is measured on a sample of them.
-const MAX_EDGES: usize = 3000;
 const POINTS: usize = 8000;
 
 #[derive(Clone, Debug)]
@@ -59,15 +57,10 @@ pub fn table(
         return Ok(Vec::new());
     }
     let examined = samples[0].examined;
-    // Creases and open seams are sampled apart, so that a few open ones are not lost among many creases.
-    let (creases, open): (Vec<_>, Vec<_>) = loaded.seams.iter().copied().partition(|seam| seam.is_crease());
-    let (all, open) = ((!creases.is_empty()).then(|| subsample(&loaded.seams, MAX_EDGES)), subsample(&open, MAX_EDGES));
     let measure = |reading: Reading| {
-        let surface = Surface::new(&asset.geometry, reading);
+        let seams = SeamFigures::estimated(asset, &Surface::new(&asset.geometry, reading), &loaded.seams);
         let drawn = shading_normals(examined, &Surface::new(&examined.geometry, reading), &points);
-        let of_open = SeamFigures::measured(asset, &surface, &open);
-        let all = all.as_ref().map_or(of_open.all, |all| SeamFigures::measured(asset, &surface, all).all);
-        (SeamFigures { all, ..of_open }, Difference::between(&drawn, &best).mean())
+        (seams, Difference::between(&drawn, &best).mean())
     };
     let measured: Memo<[Reading; 2], (SeamFigures, f32)> = Memo::default();
     let row = |engine: &'static Engine| {

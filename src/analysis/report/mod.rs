@@ -4,5 +4,4 @@ pub mod engine_reasons;
 pub mod engines;
 pub mod finding;
 pub mod ranking;
-pub mod shipment;
 pub mod summary;

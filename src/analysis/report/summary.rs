@@ -13,11 +13,9 @@ use crate::analysis::thresholds::Thresholds;
 use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
 use crate::support::choice::choice;
 use crate::support::error::Result;
-use crate::support::math::subsample;
 use crate::support::progress::Progress;
 
 const MIP_LEVELS: usize = 4;
-const MAX_EDGES_AT_MIPS: usize = 4000;
 
 choice! {
     MapKind {
@@ -101,12 +99,12 @@ fn baked_with(MapDecision { fit_evidence, order, frames, .. }: &MapDecision, tab
 
 /// A map's figures at mip levels 1, 2 and so on.
 pub fn coarser_seams(prepared: &PreparedMesh, map: usize, progress: &Progress) -> Result<Vec<SeamFigures>> {
-    let seams = subsample(&prepared.layouts[map].seams, MAX_EDGES_AT_MIPS);
+    let seams = &prepared.layouts[map].seams;
     let (mut asset, mut levels) = (prepared.asset.clone(), Vec::new());
     while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[map].raster.size().min_element() > 1 {
         progress.go_on()?;
         asset.maps[map] = asset.maps[map].halved();
-        levels.push(SeamFigures::measured(&asset, &prepared.surface, &seams));
+        levels.push(SeamFigures::estimated(&asset, &prepared.surface, seams));
     }
     Ok(levels)
 }

@@ -125,7 +125,8 @@ impl MapMeasurements {
 
     measurements! { of_image, |from, limits|
         texels(decoding: Decoding) -> TexelStats = TexelStats::of(from.colors(), decoding, &limits.each_texel);
-        directions() -> Directions = texels::directions(from.colors().vectors(from.image().decoding), &limits.each_texel);
+        directions() -> Directions =
+            texels::directions(from.colors().vectors(from.image().decoding), &limits.each_texel);
         covariance_with_normals(is_mirrored: bool) -> Covariance =
             texels::covariance_with_normals(&from.asset, from.layout(), &from.prepared.surface, is_mirrored);
         faces_on(kind: TexelKind) -> Places = texels::faces_on(&from.asset, from.layout(), kind, &limits.each_texel);
@@ -205,8 +206,7 @@ impl MapMeasurements {
         overlapped_cuts() -> OverlappedCuts = from.overlaps().cuts(&from.asset, from.segments());
 
         cut_stats() -> CutStats = smoothing::cut_stats(from.segments());
-        cut_gap(normals: Normals) -> CutGap =
-            smoothing::cut_gap(&from.asset, &own_cuts(from.segments()), &from.geometry(normals.0), normals.1);
+        cut_gap(normals: Normals) -> CutGap = smoothing::cut_gap(from.excerpt(), normals.0, normals.1);
         compare_normals(both: [Normals; 2]) -> (OtherNormals, Comparison) = smoothing::compare_normals(
             &from.asset, from.layout(), &own_cuts(from.segments()), from.crossings(),
             both.map(|(rule, axes)| (from.geometry(rule), axes)),
@@ -216,7 +216,8 @@ impl MapMeasurements {
         softened(edges: &Places, green: Green) -> OtherNormals =
             smoothing::softened(&from.at_strength(1.0), from.layout(), edges, green, &limits.each_edge);
         bevels() -> Bevels = bevels::bevels(&hard_cuts(from.segments(), &limits.each_edge));
-        smears(reading: Reading) -> Option<Smears> = bevels::smears(&from.asset, from.seams(), reading, &limits.each_edge);
+        smears(reading: Reading) -> Option<Smears> =
+            bevels::smears(&from.asset, from.seams(), reading, &limits.each_edge);
     }
 
     measurements! { of_reading, |from, limits|
@@ -224,8 +225,10 @@ impl MapMeasurements {
             &from.asset, &from.layout().points, [from.normals(), from.after(remedy).normals()], &limits.each_texel,
         );
         /// From one reading's frames to another's.
-        change_between(frames: [Reading; 2]) -> Change =
-            improvement::change_between(&from.asset, &from.layout().points, frames.map(|own| from.interpretation.in_frames(own)), &limits.each_texel);
+        change_between(frames: [Reading; 2]) -> Change = {
+            let readings = frames.map(|own| from.interpretation.in_frames(own));
+            improvement::change_between(&from.asset, &from.layout().points, readings, &limits.each_texel)
+        };
         /// For a remedy that keeps the mesh.
         seam_change_by(remedy: &Remedy, min_bend: Option<f32>) -> SeamChange = {
             let (edges, next) = (improvement::open_edges(from.seams()), from.after(remedy));
@@ -233,9 +236,10 @@ impl MapMeasurements {
             improvement::seam_change(&from.asset, &edges, [from.open_angles(), &after], min_bend, &limits.each_texel)
         };
         /// At a strength, or at the materials' own.
-        off_the_faces(strength: Option<f32>) -> f32 = smoothing::off_the_faces(
-            &strength.map_or_else(|| from.asset.clone(), |own| from.at_strength(own)), &from.surface(), &from.layout().points,
-        );
+        off_the_faces(strength: Option<f32>) -> f32 = {
+            let asset = strength.map_or_else(|| from.asset.clone(), |own| from.at_strength(own));
+            smoothing::off_the_faces(&asset, &from.surface(), &from.layout().points)
+        };
         best_strength(guess: f32) -> BestStrength = {
             let hard = hard_cuts(from.segments(), &limits.each_edge);
             bevels::best_strength(&from.asset, &from.surface(), &hard, guess, &limits.each_edge)
@@ -243,7 +247,8 @@ impl MapMeasurements {
         /// For each of [`Interpretation::candidates`].
         basis_fits(green: Green) -> BasisFits = {
             let (mesh, baked) = (from.asset.mesh(), from.interpretation.with_green(green));
-            bases::basis_fits(&from.asset, from.segments(), &baked, &baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles()))
+            let candidates = baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles());
+            bases::basis_fits(&from.asset, from.segments(), &baked, &candidates)
         };
         /// Under the baker's frames. Of the seams between this map and others, those with `neighbours` are counted.
         open_seams(frames: Reading, green: Green, neighbours: &[Option<usize>]) -> OpenSeams = {

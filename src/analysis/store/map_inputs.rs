@@ -14,9 +14,11 @@ use crate::analysis::measure::improvement::open_edges;
 use crate::analysis::measure::islands::Detail;
 use crate::analysis::measure::kinks::Kinks;
 use crate::analysis::measure::overlap::Overlaps;
+use crate::analysis::measure::smoothing::own_cuts;
 use crate::analysis::measure::texels::Colors;
 use crate::analysis::prepare::crossings::{Crossing, crossings_of};
 use crate::analysis::prepare::edges::{SeamEdge, reclassified};
+use crate::analysis::prepare::excerpt::Excerpt;
 use crate::analysis::prepare::layout::UvLayout;
 use crate::analysis::prepare::mesh::PreparedMesh;
 use crate::analysis::prepare::outlines::island_borders;
@@ -82,6 +84,7 @@ struct OfSeams {
     seams: OnceLock<Vec<SeamEdge>>,
     segments: OnceLock<Vec<Segment>>,
     cut_points: [OnceLock<CutPoints>; 2],
+    excerpt: OnceLock<Excerpt>,
 }
 
 #[derive(Default)]
@@ -232,6 +235,10 @@ impl MapInputs {
     pub fn segments(&self) -> &[Segment] {
         let inset = if self.interpretation.lacks_padding { SAFE_INSET } else { 0.0 };
         self.of_seams.segments.get_or_init(|| segments_of(&self.asset, self.seams(), inset))
+    }
+
+    pub fn excerpt(&self) -> &Excerpt {
+        self.of_seams.excerpt.get_or_init(|| Excerpt::around(&self.asset, &own_cuts(self.segments())))
     }
 
     pub fn cut_points(&self, kind: CutKind) -> &CutPoints {

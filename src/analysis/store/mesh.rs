@@ -101,8 +101,10 @@ impl MeshMeasurements {
         scale_comparisons(maps: &[usize]) -> [Comparison; 2] = nodes::scale_comparisons(from, maps);
 
         /// Each map that can be read comes with whether it may be a bake.
-        split_groups(maps: &[Option<(&MapMeasurements, bool)>]) -> Vec<SplitGroup> =
-            split_normals::split_groups(from, &Vec::from_iter(maps.iter().map(|map| map.map(mended))), &limits.each_edge);
+        split_groups(maps: &[Option<(&MapMeasurements, bool)>]) -> Vec<SplitGroup> = {
+            let maps = Vec::from_iter(maps.iter().map(|map| map.map(mended)));
+            split_normals::split_groups(from, &maps, &limits.each_edge)
+        };
         with_normals_joined(edges: &[Places], objects: &[usize]) -> Option<Handle<Geometry>> =
             split_normals::with_normals_joined(&from.asset, edges, objects);
         share_of_objects(objects: &BTreeSet<usize>) -> f32 =

@@ -167,9 +167,14 @@ pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
 
 /// The mean angle along each edge.
 pub fn seam_angles(asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
+    seam_angles_from(MAX_SAMPLES, asset, surface, edges)
+}
+
+/// The same from at most so many samples of each edge.
+pub fn seam_angles_from(most: usize, asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
     let angle = |edge: &Edge| {
         let sides = Side::both(surface, edge.sides);
-        mean(steps(sample_count(asset, &sides)).map(|t| {
+        mean(steps(sample_count(asset, &sides).min(most)).map(|t| {
             let [a, b] = normals_at(asset, surface, &sides, t);
             degrees_between(a, b)
         }))

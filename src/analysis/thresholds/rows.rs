@@ -39,7 +39,9 @@ pub struct Row {
 pub struct UnknownThreshold(pub String);
 
 macro_rules! thresholds {
-    ($($(#[$doc:meta])* $group:ident: $type:ident { $($row:ident: $unit:ident = $value:expr, $meaning:literal;)+ })+) => {
+    ($(
+        $(#[$doc:meta])* $group:ident: $type:ident { $($row:ident: $unit:ident = $value:expr, $meaning:literal;)+ }
+    )+) => {
         $(
             $(#[$doc])*
             #[derive(Clone, Debug)]
@@ -63,7 +65,9 @@ macro_rules! thresholds {
 
             pub fn set(&mut self, name: &str, value: f64) -> Result<(), UnknownThreshold> {
                 match name {
-                    $($(concat!(stringify!($group), ".", stringify!($row)) => self.$group.$row = value as unit::$unit,)+)+
+                    $($(concat!(stringify!($group), ".", stringify!($row)) => {
+                        self.$group.$row = value as unit::$unit
+                    })+)+
                     _ => return Err(UnknownThreshold(name.into())),
                 }
                 Ok(())

@@ -184,8 +184,6 @@ thresholds! {
         flatter: ratio = 0.85, "Of the shading's distance from the faces that softening hard cuts may leave";
         flatter_if_softened: ratio = 0.75, "The same, for edges that open too far";
         min_overopened: share = 0.25, "Of the hard cuts that must open too far";
-        max_imbalance: ratio = 0.25, "Between the leans of a cut's two sides, over their mean";
-        large_mesh: count = 50_000, "With more triangles, smoothing rules are tried only on balanced cuts";
     }
     strength: StrengthLimits {
         rounding: ratio = 0.02, "Exporters round a strength of 1 by less";

@@ -1,13 +1,39 @@
-//! Copies of a mesh with one thing changed. Faces keep their numbers.
+//! Copies of a mesh with one thing changed. Faces keep their numbers, except in an excerpt.
+
+use std::ops::Range;
 
 use glam::{DAffine3, Vec3};
 
-use super::{Mesh, Node};
+use super::{Mesh, Node, Object};
 use crate::support::math::direction;
 
 impl Mesh {
     pub fn corner_normals(&self) -> Vec<Vec3> {
         (0..self.indices.len()).map(|corner| self.normal(corner)).collect()
+    }
+
+    /// Only some faces, which must be sorted, with a vertex for each corner.
+    pub fn excerpt(&self, faces: &[usize]) -> Self {
+        let kept_before = |face: usize| faces.partition_point(|&kept| kept < face);
+        let kept_of = |run: &Range<usize>| kept_before(run.start)..kept_before(run.end);
+        let mut part = Self {
+            indices: Vec::new(),
+            face_starts: vec![0],
+            face_materials: faces.iter().map(|&face| self.face_materials[face]).collect(),
+            ngon_cuts: Vec::new(),
+            unmapped: self.unmapped.iter().map(kept_of).collect(),
+            objects: self.objects.iter().map(|own| Object { faces: kept_of(&own.faces), ..own.clone() }).collect(),
+            ..self.clone()
+        };
+        part.objects.retain(|object| !object.faces.is_empty());
+        for &face in faces {
+            part.indices.extend(&self.indices[self.corners(face)]);
+            part.face_starts.push(part.indices.len() as u32);
+        }
+        let ngons = (0..self.face_count()).filter(|&face| self.corners(face).len() > 4);
+        let cuts = self.ngon_cuts.iter().zip(ngons.flat_map(|face| self.triangles_of(face).map(move |_| face)));
+        part.ngon_cuts = cuts.filter(|(_, face)| faces.binary_search(face).is_ok()).map(|(cut, _)| *cut).collect();
+        part.with_corner_normals(part.corner_normals())
     }
 
     /// With new normals on the corners, each on a vertex of its own, and then some faces wound the other way.
@@ -37,7 +63,7 @@ impl Mesh {
         for &number in objects {
             let object = &self.objects[number];
             let shape = DAffine3::from_mat3(object.shape());
-            let node = Node::of(&super::Object { world_from_object: shape, ..object.clone() });
+            let node = Node::of(&Object { world_from_object: shape, ..object.clone() });
             for vertex in object.vertices.clone() {
                 applied.positions[vertex] = shape.transform_point3(self.positions[vertex].as_dvec3()).as_vec3();
                 applied.normals[vertex] = direction(node.world_from_normal * self.normals[vertex]);

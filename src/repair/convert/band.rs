@@ -134,7 +134,7 @@ impl<'a> Band<'a> {
     #[inline(always)]
     fn meant(&self, spot: &Spot) -> Vec3A {
         if self.written[spot.place] {
-            return self.job.meaning(self.map.texel(self.first + spot.place)).into();
+            return self.job.decoded(self.map.texel(self.first + spot.place)).into();
         }
         Vec3A::from_vec4(self.texels[spot.place])
     }

@@ -78,7 +78,7 @@ impl Conversion<'_> {
 
     /// A stored vector as the source means it.
     #[inline(always)]
-    pub(super) fn meaning(&self, texel: Vec3) -> Vec3 {
+    pub(super) fn decoded(&self, texel: Vec3) -> Vec3 {
         match &self.from {
             Space::Tangent(surface) => surface.reading.normal_in_tangent(texel, 1.0),
             Space::Object(object_from_map) => *object_from_map * texel,
@@ -128,7 +128,7 @@ impl Conversion<'_> {
             |top, band| {
                 let first = top * map.raster.width;
                 map.read(first, band);
-                change_vectors(band, |texel| self.meaning(texel));
+                change_vectors(band, |texel| self.decoded(texel));
                 change(top, band);
                 self.storage.turn_into_colors(first, band);
             },

@@ -9,6 +9,8 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use super::system::on_huge_pages;
+
 /// Parsers recurse as deep as their files nest.
 const STACK: usize = 64 << 20;
 const LOOK_EVERY: Duration = Duration::from_millis(10);
@@ -54,19 +56,19 @@ unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         book(layout.size(), 0);
-        unsafe { System.alloc(layout) }
+        on_huge_pages(unsafe { System.alloc(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         book(layout.size(), 0);
-        unsafe { System.alloc_zeroed(layout) }
+        on_huge_pages(unsafe { System.alloc_zeroed(layout) }, layout.size())
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         book(size, layout.size());
-        unsafe { System.realloc(block, layout, size) }
+        on_huge_pages(unsafe { System.realloc(block, layout, size) }, size)
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! How much more memory this process can have, and giving back what it has freed.
+//! How much more memory this process can have, and how it takes and gives back pages.
 
 use sysinfo::System;
 
@@ -24,6 +24,22 @@ pub fn give_back() {
     unsafe {
         libc::malloc_trim(0);
     }
+}
+
+/// Asks Linux for huge pages under a large new block. Faulting in small ones takes a sixth of a large mesh's check.
+#[inline]
+pub fn on_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
+    const HUGE_PAGE: usize = 2 << 20;
+    if size >= HUGE_PAGE && !block.is_null() {
+        // The advice covers whole small pages, so that a block with a mapping of its own stays one mapping.
+        #[cfg(target_os = "linux")]
+        // SAFETY: every page in the range holds a part of the block, and the advice changes no contents.
+        unsafe {
+            let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE);
+        }
+    }
+    block
 }
 
 /// What `ulimit -v` leaves, on Linux.

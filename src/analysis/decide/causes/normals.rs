@@ -21,10 +21,7 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
         return Ok(None);
     }
     let (cuts, (own, now)) = (map.cut_stats()?, with_best_order(map, class, None, table)?);
-    // Both sides of a cut that was baked closed lean about equally.
-    let is_lopsided = cuts.imbalance > limits.max_imbalance * cuts.tilt + cuts.floor;
-    let is_open = now.degrees >= limits.open_floors * cuts.floor + limits.open_margin;
-    if !is_open || (is_lopsided && map.mesh.triangles > limits.large_mesh) {
+    if now.degrees < limits.open_floors * cuts.floor + limits.open_margin {
         return Ok(None);
     }
     let mut best = with_best_order(map, class, Some(Smoothing::ALL[0]), table)?;

@@ -4,6 +4,7 @@ use crate::analysis::prepare::grid::Grid;
 use crate::support::math::subsample;
 
 pub const CELLS_A_BAND: usize = 3000;
+const RUN: usize = 32;
 
 /// A sample of the cells on one side of the borders.
 pub struct Bands {
@@ -17,7 +18,9 @@ impl Bands {
     pub fn of(is_on_this_side: &Grid<bool>) -> Self {
         let past_rim = eroded(is_on_this_side);
         let far = eroded(&eroded(&past_rim));
-        let band = |outer: &Grid<bool>, inner: &Grid<bool>| subsample(&cells_between(outer, inner), CELLS_A_BAND);
+        let band = |outer: &Grid<bool>, inner: &Grid<bool>| {
+            subsample(&cells_between(outer, inner), CELLS_A_BAND).into_iter().map(|cell| outer.place_of(cell)).collect()
+        };
         Self {
             rim: band(is_on_this_side, &past_rim),
             near: band(&past_rim, &far),
@@ -44,13 +47,14 @@ pub fn eroded(grid: &Grid<bool>) -> Grid<bool> {
     result
 }
 
-/// The cells that are set in the outer grid, and not in the inner one.
-pub fn cells_between(outer: &Grid<bool>, inner: &Grid<bool>) -> Vec<[usize; 2]> {
+/// The numbers of the cells that are set in the outer grid, and not in the inner one.
+pub fn cells_between(outer: &Grid<bool>, inner: &Grid<bool>) -> Vec<usize> {
     let mut cells = Vec::new();
-    for (y, (outer, inner)) in outer.cells.chunks(outer.width).zip(inner.cells.chunks(outer.width)).enumerate() {
-        cells.extend(
-            outer.iter().zip(inner).enumerate().filter(|(_, (outer, inner))| outer > inner).map(|(x, _)| [x, y]),
-        );
+    // Most runs hold none, and comparing a whole run is quick.
+    for (run, (outer, inner)) in outer.cells.chunks(RUN).zip(inner.cells.chunks(RUN)).enumerate() {
+        if outer != inner {
+            cells.extend((0..outer.len()).filter(|&cell| outer[cell] & !inner[cell]).map(|cell| run * RUN + cell));
+        }
     }
     cells
 }

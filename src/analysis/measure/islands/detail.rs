@@ -9,7 +9,7 @@ use crate::analysis::prepare::grid::Grid;
 use crate::analysis::prepare::pyramid::{Level, Pyramid};
 use crate::analysis::thresholds::EachCell;
 use crate::model::normal_map::{Flip, NormalMap, Wrap};
-use crate::support::math::{commonest, mean, mean_and_deviation, quantile, scatter, share, subsample};
+use crate::support::math::{commonest, floor, mean, mean_and_deviation, quantile, scatter, share, subsample};
 
 const CELLS_A_SIDE: usize = 512;
 const MIN_CELLS_A_SIDE: usize = 64;
@@ -94,7 +94,11 @@ impl Detail {
         Some(Self {
             image: [map.raster.width, map.raster.height],
             background_edge: edge.len(),
-            rims: edge.into_iter().filter(|&[x, y]| has_curl(measures.at(x, y), limits.rim_curl)).collect(),
+            rims: edge
+                .into_iter()
+                .map(|cell| measures.place_of(cell))
+                .filter(|&[x, y]| has_curl(measures.at(x, y), limits.rim_curl))
+                .collect(),
             is_background,
             is_deep: eroded(&eroded(&level.is_used)),
             is_outlier: measures.map(|measure| has_curl(measure, min_outlier)),
@@ -253,8 +257,8 @@ fn green_sign(level: &Level, limits: &EachCell) -> f32 {
 /// The cells that hold the commonest value, if that fills enough of the map.
 fn background(level: &Level, limits: &EachCell) -> Grid<bool> {
     const STEP: f32 = ROUNDING / 4.0;
-    let keys = level.slopes.sample(4000).map(|[x, y]| (level.slopes.at(x, y) / STEP).round().as_ivec2().to_array());
+    let keys = level.slopes.sample(4000).map(|[x, y]| (level.slopes.at(x, y) / STEP + 0.5).to_array().map(floor));
     let common = commonest(keys, |key| *key).filter(|(_, share)| *share > limits.min_background);
-    let common = common.map(|(key, _)| IVec2::from(key).as_vec2());
+    let common = common.map(|(key, _)| Vec2::from(key.map(|whole| whole as f32)));
     level.slopes.map(|slope| common.is_some_and(|key| (slope / STEP - key).abs().cmple(Vec2::splat(0.5)).all()))
 }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::finding::Finding;
+use super::report::finding::Finding;
 use crate::analysis::code::{Code, Severity};
 use crate::analysis::decide::cause::Cause;
 use crate::analysis::decide::effect::Effect;

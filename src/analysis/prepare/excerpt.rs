@@ -1,0 +1,62 @@
+//! A sample of a map's UV cuts, on a small mesh of only the faces round them. Other vertex normals can be tried on it
+//! without rebuilding those of the whole asset, and give the same frames along the cuts.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::segments::{Segment, Selection};
+use crate::model::topology::adjacency::NONE;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::geometry::Geometry;
+use crate::support::math::subsample;
+use crate::support::memo::Memo;
+
+const MAX_SEGMENTS: usize = 300;
+
+pub struct Excerpt {
+    /// With the small mesh.
+    pub asset: Asset,
+    /// Their edges are given by that mesh's corners.
+    pub segments: Vec<Segment>,
+    resmoothed: Memo<Smoothing, Arc<Geometry>>,
+}
+
+impl Excerpt {
+    pub fn around(asset: &Asset, cuts: &Selection) -> Self {
+        let mut segments: Vec<Segment> = subsample(&cuts.0, MAX_SEGMENTS).into_iter().cloned().collect();
+        let faces = faces_around(asset, segments.iter().flat_map(|segment| segment.edge.sides).flatten());
+        let (whole, small) = (asset.mesh(), asset.mesh().excerpt(&faces));
+        for corner in segments.iter_mut().flat_map(|segment| segment.edge.sides.as_flattened_mut()) {
+            let face = whole.face_of(*corner as usize);
+            *corner = *corner - whole.face_starts[face] + small.face_starts[faces.partition_point(|&own| own < face)];
+        }
+        Self { asset: asset.with_geometry(Geometry::new(small)), segments, resmoothed: Memo::default() }
+    }
+
+    /// The small mesh with its own normals, or with those of a rule.
+    pub fn geometry(&self, rule: Option<Smoothing>) -> Arc<Geometry> {
+        let own = &self.asset.geometry;
+        rule.map_or(own.clone(), |rule| Arc::unwrap_or_clone(self.resmoothed.get(rule, || own.resmoothed(rule))))
+    }
+}
+
+/// The faces that hang together round the points of some corners, sorted.
+fn faces_around(asset: &Asset, corners: impl Iterator<Item = u32>) -> Vec<usize> {
+    let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
+    let mut seen = HashSet::new();
+    for start in corners.map(|corner| corner as usize) {
+        let mut waiting = vec![mesh.face_of(start)];
+        while let Some(face) = waiting.pop() {
+            let at_the_point = mesh.corners(face).find(|&corner| mesh.position(corner) == mesh.position(start));
+            if at_the_point.is_some_and(|corner| seen.insert(corner)) {
+                let across = mesh.corners(face).map(|corner| topology.across[corner]).filter(|&other| other != NONE);
+                waiting.extend(across.map(|other| mesh.face_of(other as usize)));
+            }
+        }
+    }
+    let mut faces: Vec<usize> = seen.into_iter().map(|corner| mesh.face_of(corner)).collect();
+    faces.sort_unstable();
+    faces.dedup();
+    faces
+}
