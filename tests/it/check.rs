@@ -171,3 +171,27 @@ fn the_graphics_driver_is_not_started_without_room_for_it() {
     assert!(errors.contains("starting the graphics driver needs about 700 MB"), "{errors}");
     assert!(!desk.path("a.png").exists());
 }
+
+#[test]
+fn the_log_times_each_stage_and_leaves_the_report_alone() {
+    let (desk, arguments) = (Desk::new(), "check --json demo.obj demo-normal.png");
+    let logged = |level| crate::texts(desk.command(arguments).env("SEAMSCOPE_LOG", level).output().unwrap(), 0);
+    let ((report, stages), (_, measurements)) = (logged("info"), logged("debug"));
+    assert_eq!((report, String::new()), desk.run(arguments, 0));
+    assert!(["prepare", "image", "report"].iter().all(|stage| stages.contains(stage)) && stages.contains("time.busy"));
+    assert!(measurements.contains("kinks") && !stages.contains("kinks"), "{stages}");
+    assert!(logged("loud").1.contains("takes `info` or `debug`"));
+}
+
+#[test]
+fn thresholds_are_tried_on_saved_measurements_without_the_asset() {
+    let desk = Desk::new();
+    desk.write("saved.json", desk.run("calibrate measure directx.obj directx-normal.png", 0).0);
+    std::fs::remove_file(desk.path("directx.obj")).unwrap();
+    let decided = |options| desk.run(&format!("calibrate decide saved.json {options}"), 0).0;
+    assert!(decided("").contains(r#""code":"green-flipped","severity":"error""#));
+    assert!(decided("--set severity.error=99").contains(r#""code":"green-flipped","severity":"warning""#));
+    assert!(desk.run("calibrate thresholds", 0).0.contains("severity.error"));
+    assert!(desk.run("calibrate decide saved.json --set nothing=1", 2).1.contains("no threshold `nothing`"));
+    assert!(desk.run("calibrate decide demo.obj", 2).1.contains("demo.obj: holds no saved measurements"));
+}

@@ -121,7 +121,7 @@ fn rough_grain_is_no_misfit_even_if_its_borders_do_not_match() {
 }
 
 #[test]
-fn pores_of_the_other_convention_do_not_turn_the_verdict() {
+fn pores_of_the_other_convention_do_not_change_the_green() {
     for clean in [pebble(), bake(shapes::ball(3, false, 1), PLAIN)] {
         let found = diagnosis(&maps::with_directx_pores(&clean), PLAIN);
         assert!(found.problems().next().is_none() && found.maps[0].baked_with.green != Some(Green::Down));

@@ -6,6 +6,7 @@ mod mesh;
 mod nodes;
 mod severity;
 mod shipping;
+mod stages;
 mod texels;
 
 use glam::Vec3;
