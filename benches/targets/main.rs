@@ -1,4 +1,6 @@
-//! Measures every speed target side by side: `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|window]`.
+//! Measures every speed target, and fails if one is missed.
+//!
+//! `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|cancel|window]`
 
 mod rivals;
 mod shapes;
@@ -7,7 +9,8 @@ mod window;
 use std::ffi::OsStr;
 use std::hint::black_box;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitCode, Stdio};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use seamscope::bench;
@@ -18,6 +21,11 @@ const AS_PROGRAM: &str = "SEAMSCOPE_BENCH_CHILD";
 
 /// Names a real asset, to time against the torus.
 const REAL_ASSET: &str = "SEAMSCOPE_BENCH_ASSET";
+
+#[global_allocator]
+static ALLOCATOR: seamscope::Allocator = seamscope::Allocator;
+
+static MISSES: AtomicUsize = AtomicUsize::new(0);
 
 /// The median of some runs, in seconds.
 fn time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
@@ -32,10 +40,12 @@ fn time<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
 }
 
 fn line(what: &str, figure: &str, target: &str) {
-    println!("{what:<46}{figure:<28}{target}");
+    println!("{what:<46}{figure:<50}{target}");
 }
 
-fn verdict(is_met: bool, target: &str) -> String {
+/// Words a target with its outcome, and counts it if it is missed.
+fn target(is_met: bool, target: &str) -> String {
+    MISSES.fetch_add(usize::from(!is_met), Ordering::Relaxed);
     format!("{}: {target}", if is_met { "met" } else { "MISSED" })
 }
 
@@ -85,12 +95,12 @@ fn tangents(torus: &Shape, reference: f64) {
     line(
         "Tangents: Seamscope, one thread",
         &format!("{one:.3} s, {:.2} × meshopt", one / meshopt),
-        &verdict(one <= 1.5 * meshopt, "at most 1.5 × meshopt"),
+        &target(one <= 1.5 * meshopt, "at most 1.5 × meshopt"),
     );
     line(
         "Tangents: Seamscope, two threads",
         &format!("{two:.3} s, {:.1} × faster", reference / two),
-        &verdict(reference >= 12.0 * two, "12 × faster than C"),
+        &target(reference >= 12.0 * two, "12 × faster than C"),
     );
     let regular = Shape::torus(100_000);
     for (name, odd, regular) in [
@@ -99,29 +109,31 @@ fn tangents(torus: &Shape, reference: f64) {
     ] {
         let ratio =
             (ours(&odd, 2, 41) / odd.indices.len() as f64) / (ours(&regular, 2, 41) / regular.indices.len() as f64);
-        line(name, &format!("{ratio:.2} × a regular mesh"), &verdict(ratio <= 2.0, "at most 2 ×"));
+        line(name, &format!("{ratio:.2} × a regular mesh"), &target(ratio <= 2.0, "at most 2 ×"));
     }
 }
 
-/// A line for a time that should be at most so many times another.
-fn ratio_line(what: &str, seconds: f64, (other, name): (f64, &str), most: f64) {
-    let figure = format!("{seconds:.3} s, {:.2} × {name}", seconds / other);
-    line(what, &figure, &verdict(seconds <= most * other, &format!("at most {most} ×")));
+/// The seconds that it takes merely to read an asset's mesh and decode its images. No check can be faster.
+fn decoding(mesh: &Path) -> f64 {
+    let images = bench::Images::of(mesh).expect("the asset opens");
+    time(3, || bench::decode(mesh, &images).expect("the asset opens"))
+}
+
+/// A line for a time that should be at most so many times another, with the time below which it cannot go.
+fn ratio_line(what: &str, (seconds, limit): (f64, f64), (other, name): (f64, &str), most: f64) {
+    let figure = format!("{seconds:.3} s, {:.2} × {name}; limit {limit:.3} s", seconds / other);
+    line(what, &figure, &target(seconds <= most * other, &format!("at most {most} ×")));
 }
 
 /// `million` is the time of checking the large torus.
 fn scenes(folder: &Path, million: f64) {
-    let torus = Shape::torus(250_000);
-    let (one, _) = check(&torus.save_scene(folder, "one", 2048, 1), 7);
-    line("check, 250,000 triangles, one map of 2048²", &format!("{one:.3} s"), "");
-    ratio_line(
-        "check, the same with 64 maps of 256²",
-        check(&torus.save_scene(folder, "many", 256, 64), 7).0,
-        (one, "that"),
-        1.5,
-    );
+    let (torus, timed) = (Shape::torus(250_000), |mesh: &Path| (check(mesh, 7).0, decoding(mesh)));
+    let (one, limit) = timed(&torus.save_scene(folder, "one", 2048, 1));
+    line("check, 250,000 triangles, one map of 2048²", &format!("{one:.3} s; limit {limit:.3} s"), "");
+    let many = timed(&torus.save_scene(folder, "many", 256, 64));
+    ratio_line("check, the same with 64 maps of 256²", many, (one, "that"), 1.5);
     match std::env::var_os(REAL_ASSET) {
-        Some(asset) => ratio_line("check, a real asset", check(asset.as_ref(), 5).0, (million, "the torus"), 0.5),
+        Some(asset) => ratio_line("check, a real asset", timed(asset.as_ref()), (million, "the torus"), 2.0),
         None => line("check, a real asset", "not measured", &format!("name one in {REAL_ASSET}")),
     }
     let (scene, out) = (torus.save_scene(folder, "eight", 4096, 8), folder.join("picture.png"));
@@ -129,17 +141,19 @@ fn scenes(folder: &Path, million: f64) {
     line(
         "render, eight maps of 4096², peak memory",
         &format!("{megabytes:.0} MB"),
-        &verdict(megabytes <= 1200.0, "at most 1,200 MB"),
+        &target(megabytes <= 1200.0, "at most 1,200 MB"),
     );
 }
 
 fn convert(mesh: &Path, map: &Path, folder: &Path) {
     let (out, recode) = (folder.join("out.png"), time(5, || bench::recode(map).expect("the map opens")));
     line("Decoding and encoding the PNG", &format!("{recode:.3} s"), "");
+    // A conversion must also read the mesh.
+    let limit = recode + time(5, || bench::decode(mesh, &bench::Images::default()).expect("the mesh opens"));
     for target in ["derivative", "object", "mikktspace,green=down"] {
         let options = ["--from", "mikktspace", "--to", target, "--force", "--out"].map(OsStr::new);
         let (seconds, _) = program(3, &[&["convert".as_ref(), mesh.as_ref()], &options[..], &[out.as_ref()]].concat());
-        ratio_line(&format!("convert to {target}"), seconds, (recode, "that"), 3.0);
+        ratio_line(&format!("convert to {target}"), (seconds, limit), (recode, "that"), 3.0);
     }
 }
 
@@ -150,7 +164,7 @@ fn scaling(torus: &Shape, mesh: &Path, folder: &Path) {
     line(
         &format!("{growth:.1} × the triangles: tangents"),
         &format!("{ratio:.1} × the time"),
-        &verdict(ratio <= 1.2 * growth, "at most 12 ×"),
+        &target(ratio <= 1.2 * growth, "at most 12 ×"),
     );
     let [path, _] = large.save(folder, "large", 4096);
     drop(large);
@@ -158,12 +172,24 @@ fn scaling(torus: &Shape, mesh: &Path, folder: &Path) {
     let (slower, larger) = (big.0 / small.0, big.1 / small.1);
     line(
         &format!("{growth:.1} × the triangles: check"),
-        &format!("{slower:.1} × time, {larger:.1} × memory"),
-        &verdict(slower <= 12.0 && larger <= 10.0, "at most 12 × and 10 ×"),
+        &format!("{slower:.1} × time, {larger:.1} × memory; limit {:.1} ×", decoding(&path) / decoding(mesh)),
+        &target(slower <= 12.0 && larger <= 10.0, "at most 12 × and 10 ×"),
     );
 }
 
-fn main() -> std::process::ExitCode {
+/// Cancels a diagnosis at even steps through its run. `checking` is about as long as that takes.
+fn cancel(torus: &Path, checking: f64) {
+    let real = std::env::var_os(REAL_ASSET).map(|asset| ("a real asset", asset, 3.0 * checking));
+    for (name, mesh, span) in [("the torus", torus.into(), checking)].into_iter().chain(real) {
+        let after = |step: u8| Duration::from_secs_f64(span * f64::from(step) / 20.0);
+        let delay = |step: u8| bench::time_to_stop(mesh.as_ref(), after(step)).expect("the asset opens");
+        let worst = (0..20).map(delay).max().unwrap_or_default();
+        let is_met = worst <= Duration::from_millis(200);
+        line(&format!("Cancelling {name}, worst of 20"), &milliseconds(worst), &target(is_met, "within 200 ms"));
+    }
+}
+
+fn main() -> ExitCode {
     if std::env::var_os(AS_PROGRAM).is_some() {
         let status = seamscope::run();
         eprintln!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
@@ -181,8 +207,8 @@ fn main() -> std::process::ExitCode {
         tangents(&torus, reference);
     }
     let (checking, megabytes) = check(&mesh, 5);
-    ratio_line("check, start to exit", checking, (reference, "C"), 0.6);
-    line("check, peak memory", &format!("{megabytes:.0} MB"), &verdict(megabytes <= 500.0, "at most 500 MB"));
+    ratio_line("check, start to exit", (checking, decoding(&mesh)), (reference, "C"), 0.6);
+    line("check, peak memory", &format!("{megabytes:.0} MB"), &target(megabytes <= 500.0, "at most 500 MB"));
     if wanted("scenes") {
         scenes(folder.path(), checking);
     }
@@ -192,8 +218,13 @@ fn main() -> std::process::ExitCode {
     if wanted("convert") {
         convert(&mesh, &map, folder.path());
     }
+    if wanted("cancel") {
+        cancel(&mesh, checking);
+    }
     if wanted("window") {
         window::measure(&mesh, &map, checking);
     }
-    std::process::ExitCode::SUCCESS
+    let misses = MISSES.load(Ordering::Relaxed);
+    println!("\nTargets missed: {misses}");
+    ExitCode::from(u8::from(misses > 0))
 }

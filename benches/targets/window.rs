@@ -8,7 +8,7 @@ use egui::{Event, Key, PointerButton, pos2};
 use egui_kittest::Harness;
 use seamscope::bench::{self, App};
 
-use crate::{line, milliseconds, ratio_line, verdict};
+use crate::{decoding, line, milliseconds, ratio_line, target};
 
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo.obj");
 
@@ -68,10 +68,10 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
     line(
         "Window: model shown, verdict shown",
         &format!("{:.2} s, {:.2} s", shown.as_secs_f64(), diagnosed.as_secs_f64()),
-        &verdict(!had_verdict, "the model comes first"),
+        &target(!had_verdict, "the model comes first"),
     );
 
-    ratio_line("Window: drop to verdict", diagnosed.as_secs_f64(), (checking, "check"), 1.4);
+    ratio_line("Window: drop to verdict", (diagnosed.as_secs_f64(), decoding(mesh)), (checking, "check"), 1.4);
 
     let mut press = |keys: &[Key]| {
         for &key in keys {
@@ -83,7 +83,7 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
     let before = press(&[Key::Num3, Key::Num1]);
     let uploads =
         press(&[Key::V, Key::S, Key::T, Key::W, Key::M, Key::Num3, Key::Num1, Key::S, Key::T, Key::W, Key::M]) - before;
-    line("Uploads on switching view, overlay, basis", &uploads.to_string(), &verdict(uploads == 0, "none"));
+    line("Uploads on switching view, overlay, basis", &uploads.to_string(), &target(uploads == 0, "none"));
 
     let mut frames = |name: &str, is_dragging: bool| {
         let button = |pressed: bool| Event::PointerButton {
@@ -108,14 +108,14 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
         line(
             name,
             &format!("{}, worst {}", milliseconds(times[10]), milliseconds(times[20])),
-            &verdict(times[10] < Duration::from_millis(4), "under 4 ms"),
+            &target(times[10] < Duration::from_millis(4), "under 4 ms"),
         );
     };
     frames("UI thread per frame, probing", false);
     frames("UI thread per frame, orbiting", true);
     harness.remove_cursor();
     let is_still = harness.try_run_realtime().is_ok() && !harness.ctx.has_requested_repaint();
-    line("Idle window asks for another frame", if is_still { "no" } else { "yes" }, &verdict(is_still, "no"));
+    line("Idle window asks for another frame", if is_still { "no" } else { "yes" }, &target(is_still, "no"));
     drop(harness);
 
     let mut rays = bench::ray_times(mesh, 2001).expect("the asset opens");
@@ -123,8 +123,8 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
     line(
         "One probe ray",
         &format!("{}, worst {}", milliseconds(rays[rays.len() / 2]), milliseconds(rays[rays.len() - 1])),
-        &verdict(rays[rays.len() - 1] < Duration::from_millis(1), "under 1 ms"),
+        &target(rays[rays.len() - 1] < Duration::from_millis(1), "under 1 ms"),
     );
     let (time, reused) = bench::reload_map(mesh, map).expect("the asset opens");
-    line("Reload of the map alone", &milliseconds(time), &verdict(reused, "no tangents recomputed"));
+    line("Reload of the map alone", &milliseconds(time), &target(reused, "no tangents recomputed"));
 }

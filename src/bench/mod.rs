@@ -5,11 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use glam::Vec2;
+use rayon::prelude::*;
 
+use crate::analysis::diagnose;
 pub use crate::app::App;
 use crate::document::{Document, Launch, Request};
 use crate::render::camera::Camera;
-use crate::shading::asset::Source;
+use crate::shading::asset::{Material, Property, Source};
 use crate::shading::reading::Weights;
 use crate::support::error::{Error, InFile};
 use crate::support::math::scatter;
@@ -46,9 +48,48 @@ pub fn recode(image: &Path) -> Result<usize, Error> {
     crate::document::export::image::png(&raster).map(|bytes| bytes.len()).in_file(image)
 }
 
+/// An asset's images.
+#[derive(Default)]
+pub struct Images(Vec<Source>);
+
+impl Images {
+    /// Its normal maps, and the other textures that a diagnosis reads.
+    pub fn of(mesh: &Path) -> Result<Self, Error> {
+        let document = open(mesh)?;
+        let mut images = document.map_sources.clone();
+        let is_measured = |property: Property| !matches!(property, Property::Emission | Property::Opacity);
+        for layer in document.asset.materials.iter().flat_map(Material::textures) {
+            images.extend((is_measured(layer.property) && !images.contains(layer.image)).then(|| layer.image.clone()));
+        }
+        Ok(Self(images))
+    }
+}
+
+/// Reads a mesh and decodes some images, on all cores, and does nothing else.
+pub fn decode(mesh: &Path, images: &Images) -> Result<(), Error> {
+    crate::files::mesh(&Source::File(mesh.into()), Default::default())?;
+    images.0.par_iter().try_for_each(|image| crate::files::image::read(image).map(drop).in_file(image.path()))
+}
+
+/// How long a diagnosis goes on when it is cancelled `after` its start.
+pub fn time_to_stop(mesh: &Path, after: Duration) -> Result<Duration, Error> {
+    let (document, progress) = (open(mesh)?, Progress::default());
+    let cancelled = std::thread::scope(|scope| {
+        scope.spawn(|| diagnose(&document.asset, Default::default(), &progress));
+        std::thread::sleep(after);
+        progress.cancel();
+        Instant::now()
+    });
+    Ok(cancelled.elapsed())
+}
+
+fn open(mesh: &Path) -> Result<Document, Error> {
+    Document::open(Request::from_files(&[mesh.into()])?, None, &Progress::default())
+}
+
 /// The time of each ray, of some through the default view, that hits the mesh.
 pub fn ray_times(mesh: &Path, count: u64) -> Result<Vec<Duration>, Error> {
-    let document = Document::open(Request::from_files(&[mesh.into()])?, None, &Progress::default())?;
+    let document = open(mesh)?;
     let bvh = document.asset.geometry.bvh();
     let cast = |i: u64| {
         let (ray, start) =
@@ -60,7 +101,7 @@ pub fn ray_times(mesh: &Path, count: u64) -> Result<Vec<Duration>, Error> {
 
 /// Saves a map again and reloads: how long that took, and whether the geometry and its tangents were reused.
 pub fn reload_map(mesh: &Path, map: &Path) -> Result<(Duration, bool), Error> {
-    let first = Document::open(Request::from_files(&[mesh.into()])?, None, &Progress::default())?;
+    let first = open(mesh)?;
     std::fs::read(map).and_then(|bytes| std::fs::write(map, bytes)).map_err(|error| Error::file(map, error))?;
     let start = Instant::now();
     let second = Document::open(first.request.clone(), Some(&first), &Progress::default())?;
