@@ -163,7 +163,7 @@ fn decide_and_report(measured: &MeshMeasurements) -> Measured<Diagnosis> {
     let seam_figures = || -> Result<_> {
         let _stage = tracing::info_span!("seam figures").entered();
         let at_mips = (0..loaded.layouts.len()).map(|map| coarser_seams(loaded, map, progress));
-        Ok((ranking::rank(loaded, WORST_SEAMS, table), at_mips.collect::<Result<Vec<_>>>()?))
+        Ok((ranking::rank(loaded, WORST_SEAMS, table, progress)?, at_mips.collect::<Result<Vec<_>>>()?))
     };
     let (decision, figures) = in_parallel::both(|| pipeline::decide(measured, table), seam_figures);
     let (decision, (ranking, at_mips)) = (decision?, figures?);

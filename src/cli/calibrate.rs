@@ -1,13 +1,14 @@
 //! `seamscope calibrate`: tools for those who tune the diagnosis. Their options and files may change in any release.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
+use serde_json::json;
 
 use super::options::ReadingOptions;
 use super::terminal;
 use crate::analysis::SavedMeasurements;
-use crate::analysis::saved::{decide_on_saved, measure_asset};
+use crate::analysis::saved::{SavedFinding, decide_on_saved, measure_asset};
 use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
 use crate::document::Document;
 use crate::support::error::{Error, InFile, Result};
@@ -56,16 +57,7 @@ impl Calibrate {
                     .map_err(|error| error.in_file(&asset.path))?;
                 terminal::print(&(serde_json::to_string(&saved).in_file(&asset.path)? + "\n"))
             }
-            Tool::Decide { files } => files.iter().try_for_each(|path| {
-                let saved: SavedMeasurements =
-                    serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
-                        .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
-                let findings = decide_on_saved(saved, &table).map_err(|error| error.in_file(path))?;
-                terminal::print(&format!(
-                    "{}\n",
-                    serde_json::json!({ "path": path.to_string_lossy(), "findings": findings })
-                ))
-            }),
+            Tool::Decide { files } => decide_each(&files, &table),
         }
     }
 
@@ -79,4 +71,26 @@ impl Calibrate {
         }
         Ok(table)
     }
+}
+
+/// A file that fails gets a line with its error, and the others are still decided.
+fn decide_each(files: &[PathBuf], table: &Thresholds) -> Result<()> {
+    let mut outcome = Ok(());
+    for path in files {
+        let line = match decide(path, table) {
+            Ok(findings) => json!({ "path": path.to_string_lossy(), "findings": findings }),
+            Err(error) => {
+                outcome = outcome.and(Err(error.clone()));
+                json!({ "path": path.to_string_lossy(), "error": error.to_string() })
+            }
+        };
+        terminal::print(&format!("{line}\n"))?;
+    }
+    outcome
+}
+
+fn decide(path: &Path, table: &Thresholds) -> Result<Vec<SavedFinding>> {
+    let saved: SavedMeasurements = serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
+        .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
+    decide_on_saved(saved, table).map_err(|error| error.in_file(path))
 }

@@ -15,6 +15,7 @@ const MAX_LAYERS: f32 = 64.0;
 /// Triangles are rasterised in parts, each into a [`Coverage`] of its own.
 const MAX_PARTS: usize = 8;
 const MIN_TRIANGLES_A_PART: usize = 4096;
+const TRIANGLES_BETWEEN_LOOKS: usize = 32;
 
 /// A triangle in texel units, y down.
 #[derive(Clone, Copy)]
@@ -134,7 +135,13 @@ impl Coverage {
         let empty = || Self(vec![0; (width * height).div_ceil(64)]);
         let of_some = |triangles: &[u32]| {
             let mut coverage = empty();
-            triangles.iter().for_each(|&triangle| coverage.add(layout.in_texels(triangle), width, height));
+            for some in triangles.chunks(TRIANGLES_BETWEEN_LOOKS) {
+                some.iter().for_each(|&triangle| coverage.add(layout.in_texels(triangle), width, height));
+                // A tiled map is soon full.
+                if coverage.0.iter().all(|&word| word == u64::MAX) {
+                    break;
+                }
+            }
             coverage
         };
         let triangles = if layout.asset.is_preview_mesh { &[] } else { &layout.triangles[..] };
@@ -182,6 +189,11 @@ impl Coverage {
     #[inline]
     pub fn has(&self, texel: usize) -> bool {
         self.0[texel / 64] >> (texel % 64) & 1 == 1
+    }
+
+    /// A bit for each texel, the lowest first, from a multiple of 64 on.
+    pub fn words_from(&self, first: usize) -> &[u64] {
+        &self.0[first / 64..]
     }
 
     pub fn count(&self) -> usize {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
-use crate::analysis::prepare::grid::Grid;
+use crate::analysis::prepare::grid::{Grid, ROWS_A_JOB};
 
 /// The Fourier transform of a picture of vectors, turned on its side.
 pub struct Spectrum(Grid<Complex32>);
@@ -53,7 +53,7 @@ impl Spectrum {
 fn transformed(mut grid: Grid<Complex32>, direction: FftDirection) -> Grid<Complex32> {
     let transform_rows = |grid: &mut Grid<Complex32>| {
         let fft = FftPlanner::new().plan_fft(grid.width, direction);
-        grid.cells.par_chunks_mut(32 * grid.width).for_each(|rows| fft.process(rows));
+        grid.cells.par_chunks_mut(ROWS_A_JOB * grid.width).for_each(|rows| fft.process(rows));
     };
     transform_rows(&mut grid);
     let mut turned = Grid::from_fn([grid.height, grid.width], |x, y| grid.at(y, x));

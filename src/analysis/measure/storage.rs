@@ -27,7 +27,7 @@ pub struct BlockSteps {
 
 pub fn block_steps(map: &NormalMap, coverage: &Coverage, block: usize) -> BlockSteps {
     let (width, blocks_a_row) = (map.raster.width, map.raster.width.saturating_sub(1) / block);
-    let starts: Vec<usize> = spread_over(blocks_a_row * map.raster.height, SAMPLES / 2)
+    let starts: Vec<usize> = spread_over(blocks_a_row * map.raster.height, SAMPLES)
         .map(|number| number / blocks_a_row * width + number % blocks_a_row * block)
         .collect();
     let step_after = |offset: usize| {

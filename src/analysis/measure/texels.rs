@@ -42,8 +42,10 @@ impl Lengths {
             buffer.resize(CHUNK.min(total - first), Vec4::ZERO);
             map.read(first, buffer);
             let (mut valid, mut bins) = (0, [0_u32; HISTOGRAM_BINS]);
-            for (i, texel) in buffer.iter().enumerate() {
-                valid += usize::from(coverage.has(first + i) & is_valid(texel.truncate()));
+            for (texels, word) in buffer.chunks(64).zip(coverage.words_from(first)) {
+                let passing =
+                    texels.iter().rev().fold(0, |bits, texel| bits << 1 | u64::from(is_valid(texel.truncate())));
+                valid += (passing & word).count_ones() as usize;
             }
             for (_, texel) in buffer.iter().enumerate().step_by(8).filter(|(i, _)| coverage.has(first + i)) {
                 let bin = texel.truncate().length() / HISTOGRAM_TOP * HISTOGRAM_BINS as f32;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::support::math::spread_over;
 
 /// A small map is then one job, which is not worth handing to another thread.
-const ROWS_A_JOB: usize = 256;
+pub const ROWS_A_JOB: usize = 256;
 
 /// A small image, top row first.
 #[derive(Clone)]
@@ -88,7 +88,8 @@ impl<T: Copy + Send + Sync + Default + Add<Output = T> + Mul<f32, Output = T>> G
         let columns: Vec<std::ops::Range<usize>> = (0..size[0]).map(|x| span(x, 0)).collect();
         let mut cells = vec![T::default(); size[0] * size[1]];
         let new_buffer = || vec![Vec4::ZERO; image[0]];
-        cells.par_chunks_mut(size[0]).enumerate().for_each_init(new_buffer, |texels, (y, row)| {
+        let jobs = cells.par_chunks_mut(size[0]).with_min_len((ROWS_A_JOB * size[1] / image[1]).max(1));
+        jobs.enumerate().for_each_init(new_buffer, |texels, (y, row)| {
             let rows = span(y, 1);
             for source in rows.clone() {
                 read(source * image[0], texels);

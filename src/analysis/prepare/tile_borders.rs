@@ -25,8 +25,11 @@ pub fn exist(asset: &Asset) -> bool {
 /// The lines on which u (`axis` 0) or v passes from one tile to the next.
 pub fn across(asset: &Asset, faces: &[usize], axis: usize, limits: &EachEdge) -> Vec<Line> {
     let (mesh, stage, cut) = (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
+    let is_near_a_border = |&vertex: &u32| (mesh.uvs[vertex as usize][axis] - 0.5).abs() > 0.5 - 2.0 * ON_BORDER;
+    let may_cross =
+        |face: usize| !asset.is_preview_mesh && mesh.indices[mesh.corners(face)].iter().any(is_near_a_border);
     let mut lines = Vec::new();
-    for &face in faces.iter().filter(|_| !asset.is_preview_mesh) {
+    for face in faces.iter().copied().filter(|&face| may_cross(face)) {
         let coordinates = || mesh.corners(face).map(|corner| mesh.uv(corner)[axis]);
         let (low, high) = (coordinates().fold(f32::MAX, f32::min), coordinates().fold(f32::MIN, f32::max));
         if floor(low - ON_BORDER) == floor(high + ON_BORDER) {

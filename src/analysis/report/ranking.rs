@@ -6,7 +6,7 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::analysis::measure::visibility::visibility;
-use crate::analysis::prepare::edges::EdgeKind;
+use crate::analysis::prepare::edges::{EdgeKind, SeamEdge};
 use crate::analysis::prepare::mesh::PreparedMesh;
 use crate::analysis::surface::marking::{Line, Marking, Spot};
 use crate::analysis::surface::place::Place;
@@ -14,7 +14,9 @@ use crate::analysis::surface::seam_angle::{SeamStats, Side, masked_along, normal
 use crate::analysis::thresholds::Thresholds;
 use crate::model::topology::Edge;
 use crate::model::topology::smoothing::{join, root};
+use crate::support::error::Result;
 use crate::support::math::{degrees_between, direction, steps, subsample, weighted_mean};
+use crate::support::progress::Progress;
 
 /// A seam goes on through a junction if it turns by less than this.
 const STRAIGHT_DEGREES: f32 = 40.0;
@@ -66,8 +68,8 @@ pub struct Ranking {
 }
 
 /// Lists at most `most` seams.
-pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds) -> Ranking {
-    let links = links(prepared, table);
+pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Ranking> {
+    let links = links(prepared, table, progress)?;
     let shares = links
         .iter()
         .filter(|link| link.angle > 0.0)
@@ -76,27 +78,21 @@ pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds) -> Ranking
     let mut chains: Vec<(f32, Vec<Link>)> =
         chained(prepared, &links).into_iter().map(|chain| (weight(&chain), chain)).collect();
     chains.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut seams: Vec<Seam> =
-        chains.iter().take(SHORTLIST * most).map(|(weight, chain)| whole(prepared, chain, *weight)).collect();
+    let seam = |(weight, chain): &(f32, Vec<Link>)| progress.go_on().map(|()| whole(prepared, chain, *weight));
+    let mut seams: Vec<Seam> = chains.iter().take(SHORTLIST * most).map(seam).collect::<Result<_>>()?;
     seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
     seams.truncate(most);
-    Ranking { worst: seams, share_standing_out: weighted_mean(shares) }
+    Ok(Ranking { worst: seams, share_standing_out: weighted_mean(shares) })
 }
 
-fn links(prepared: &PreparedMesh, table: &Thresholds) -> Vec<Link> {
+fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Result<Vec<Link>> {
     let open = Vec::from_iter(prepared.measured_seams().filter(|(seam, _)| !seam.is_crease()));
-    open.into_par_iter()
-        .with_min_len(256)
-        .map(|(seam, &angle)| {
-            let floor = masked_along(&prepared.asset, &prepared.surface, &seam.edge);
-            Link {
-                edge: seam.edge,
-                kind: seam.kind,
-                angle,
-                above_floor: (angle - floor - table.report.faint_seam).max(0.0),
-            }
-        })
-        .collect()
+    let link = |(&SeamEdge { edge, kind }, &angle): (&SeamEdge, &f32)| {
+        progress.go_on()?;
+        let floor = masked_along(&prepared.asset, &prepared.surface, &edge) + table.report.faint_seam;
+        Ok(Link { edge, kind, angle, above_floor: (angle - floor).max(0.0) })
+    };
+    open.into_par_iter().with_min_len(256).map(link).collect()
 }
 
 /// Two edges of one kind join where they meet alone. At a junction, only those that run straight on do.

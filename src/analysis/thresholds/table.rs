@@ -37,10 +37,8 @@ thresholds! {
         min_banded: share = 0.25, "Of the map that must be terraces, for banding";
     }
     gamma: GammaLimits {
-        min_valid: share = 0.85, "Of unit vectors once a curve is undone, if lengths alone are to show it";
-        min_valid_gain: share = 0.25, "By which undoing it must then raise that share";
-        min_valid_if_outward: share = 0.5, "Of unit vectors, if undoing it also gathers them round +Z";
-        centred_z: component = 0.7, "The median's least Z, if the median alone is to show it";
+        min_valid: share = 0.5, "Of unit vectors once a curve is undone, if that also gathers them round +Z";
+        centred_z: component = 0.7, "The median's least Z once it is undone, if the median alone is to show it";
         centred_lean: degrees = 3.0, "The median's largest lean then: too exact for a picture's colour";
     }
     object_space: ObjectSpaceLimits {
@@ -92,7 +90,6 @@ thresholds! {
     fit: FitLimits {
         sure: score = 6.0, "For a flip or another UV set: several are tried, so they need more";
         lead: ratio = 1.5, "By which it must fit better, since a symmetric layout fits both ways";
-        max_from_textures: score = 8.0, "Another texture does not tell which of two images is wrong, so it is capped";
         max_pattern_unevenness: ratio = 0.6, "Spread of the logarithm of local detail; tiling maps have less, bakes more";
         min_rims: widths = 0.5, "Length of the rims that a map's own islands show against its background";
         min_rim_share: share = 0.15, "Of the background's edge that must be such rims";

@@ -42,8 +42,8 @@ impl FitScores {
         pooled([self.kinks, self.islands])
     }
 
-    fn total(self, table: &Thresholds) -> f32 {
-        pooled([self.kinks, self.islands, self.textures.min(table.fit.max_from_textures)])
+    fn total(self) -> f32 {
+        pooled([self.kinks, self.islands, self.textures])
     }
 
     fn in_words(self) -> String {
@@ -136,7 +136,7 @@ impl Classifier<'_> {
         for flip in Flip::TURNED.into_iter().rev() {
             better.extend(self.is_better(flip, min_score)?.then_some(flip));
         }
-        let total = |flip: &Flip| self.scores[*flip as usize].total(self.table);
+        let total = |flip: &Flip| self.scores[*flip as usize].total();
         Ok(better.into_iter().max_by(|a, b| total(a).total_cmp(&total(b))))
     }
 

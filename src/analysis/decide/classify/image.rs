@@ -32,13 +32,9 @@ pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Measured<Option
     }
     for curve in [Curve::Brightened, Curve::Darkened] {
         let undone = map.texels(Decoding { curve, ..map.interpretation.decoding })?;
-        let restores_lengths = undone.valid > limits.min_valid && undone.valid > stored.valid + limits.min_valid_gain;
         let is_centred =
             undone.median.z > limits.centred_z && degrees_between(undone.median, Vec3::Z) < limits.centred_lean;
-        if restores_lengths
-            || is_centred
-            || (undone.valid > limits.min_valid_if_outward && faces_outward(&undone, table))
-        {
+        if is_centred || (undone.valid > limits.min_valid && faces_outward(&undone, table)) {
             return Ok(Some(curve));
         }
     }
