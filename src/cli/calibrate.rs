@@ -67,7 +67,7 @@ impl Calibrate {
             let parsed = change.split_once('=').and_then(|(name, value)| Some((name, value.parse().ok()?)));
             let (name, value) =
                 parsed.ok_or_else(|| Error::Usage(format!("--set takes NAME=NUMBER, not `{change}`")))?;
-            table.set(name, value).map_err(|unknown| Error::Usage(unknown.to_string()))?;
+            table.set(name, value).map_err(|error| Error::Usage(error.to_string()))?;
         }
         Ok(table)
     }

@@ -193,6 +193,7 @@ fn thresholds_are_tried_on_saved_measurements_without_the_asset() {
     assert!(decided("--set severity.error=99").contains(r#""code":"green-flipped","severity":"warning""#));
     assert!(desk.run("calibrate thresholds", 0).0.contains("severity.error"));
     assert!(desk.run("calibrate decide saved.json --set nothing=1", 2).1.contains("no threshold `nothing`"));
+    assert!(desk.run("calibrate thresholds --set texels.min_banded=25", 2).1.contains("out of range"));
     let (lines, error) = desk.run("calibrate decide demo.obj saved.json", 2);
     assert!(error.contains("demo.obj: holds no saved measurements") && lines.contains("green-flipped"));
 }

@@ -107,6 +107,7 @@ impl MapMeasurements {
         self.inputs.as_ref().expect("a report is made only while the asset is loaded")
     }
 
+    // No remedy changes these.
     measurements! { of_layout, |from, limits|
         lengths() -> Lengths = Lengths::of(&from.prepared.asset.maps[from.map], from.coverage());
         mip_drifts() -> Vec<MipDrift> = storage::mip_drifts(&from.prepared.asset.maps[from.map]);
@@ -123,6 +124,7 @@ impl MapMeasurements {
         );
     }
 
+    // Measured again after a remedy that changes the texels or the vertex normals.
     measurements! { of_image, |from, limits|
         texels(decoding: Decoding) -> TexelStats = TexelStats::of(from.colors(), decoding, &limits.each_texel);
         directions() -> Directions =
@@ -190,6 +192,7 @@ impl MapMeasurements {
             mesh_faults::stored_tangents(&from.asset, &from.layout().points, green, &limits.each_texel);
     }
 
+    // Measured again after those, after padding, and after faces are set aside.
     measurements! { of_seams, |from, limits|
         ends_on_border(axis: usize) -> bool = wrap::ends_on_border(&from.asset, from.layout(), from.seams(), axis);
         open_edges() -> Places =
@@ -220,6 +223,7 @@ impl MapMeasurements {
             bevels::smears(&from.asset, from.seams(), reading, &limits.each_edge);
     }
 
+    // Measured again after any remedy. This is always safe.
     measurements! { of_reading, |from, limits|
         change_by(remedy: &Remedy) -> (Change, Places) = improvement::shading_change(
             &from.asset, &from.layout().points, [from.normals(), from.after(remedy).normals()], &limits.each_texel,

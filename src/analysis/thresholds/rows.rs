@@ -35,8 +35,23 @@ pub struct Row {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("there is no threshold `{0}`; `seamscope calibrate thresholds` lists them")]
-pub struct UnknownThreshold(pub String);
+pub enum BadThreshold {
+    #[error("there is no threshold `{0}`; `seamscope calibrate thresholds` lists them")]
+    Unknown(String),
+    #[error("{value} is out of range for `{name}`, whose unit is `{unit}`")]
+    OutOfRange { name: &'static str, unit: &'static str, value: f64 },
+}
+
+impl Row {
+    pub(super) fn accepts(&self, value: f64) -> Result<(), BadThreshold> {
+        let range = match self.unit {
+            "share" | "value" => 0.0..=1.0,
+            "correlation" | "component" => -1.0..=1.0,
+            _ => 0.0..=f64::from(f32::MAX),
+        };
+        range.contains(&value).then_some(()).ok_or(BadThreshold::OutOfRange { name: self.name, unit: self.unit, value })
+    }
+}
 
 macro_rules! thresholds {
     ($(
@@ -63,12 +78,13 @@ macro_rules! thresholds {
                 },)+)+]
             }
 
-            pub fn set(&mut self, name: &str, value: f64) -> Result<(), UnknownThreshold> {
+            pub fn set(&mut self, name: &str, value: f64) -> Result<(), BadThreshold> {
+                self.rows().iter().filter(|row| row.name == name).try_for_each(|row| row.accepts(value))?;
                 match name {
                     $($(concat!(stringify!($group), ".", stringify!($row)) => {
                         self.$group.$row = value as unit::$unit
                     })+)+
-                    _ => return Err(UnknownThreshold(name.into())),
+                    _ => return Err(BadThreshold::Unknown(name.into())),
                 }
                 Ok(())
             }

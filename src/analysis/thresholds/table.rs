@@ -3,7 +3,7 @@
 //! Decisions compare measurements with these rows, so they can be changed and tried on saved measurements. The `each_`
 //! groups at the end say which single edges, faces or texels a measurement counts; changing one needs the asset again.
 
-use super::rows::{Row, UnknownThreshold, thresholds, unit};
+use super::rows::{BadThreshold, Row, thresholds, unit};
 
 thresholds! {
     severity: SeverityLimits {

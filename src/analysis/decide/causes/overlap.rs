@@ -22,8 +22,9 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> De
     };
     let (share, faces) = map.overlap()?;
     let (count, part) = (counted(faces.count, "face"), percent(share));
-    let message =
-        format!("Parts that are not twins lie on the same texels: {count}, {part} of the material. {evidence}");
+    let message = format!(
+        "Parts that are not mirrored or stacked copies lie on the same texels: {count}, {part} of the material. {evidence}"
+    );
     // One of two parts on a texel is shaded rightly.
     let effect = Effect::new(degrees, share / 2.0, map.facts.extent.part).as_step().at_most_a_warning();
     let cause = Cause::new(Code::OverlappingUvs, effect, message, ADVICE).at(faces.clone());
