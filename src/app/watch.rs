@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
@@ -14,6 +14,7 @@ use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 use crate::document::Document;
 use crate::files::disk::Stamp;
 use crate::files::disk::folder_of;
+use crate::support::memo::locked;
 
 /// How long the files must rest before they are read.
 const QUIET: Duration = Duration::from_millis(150);
@@ -31,10 +32,6 @@ struct Shared {
     loaded: Mutex<Vec<Stamp>>,
     touched: Mutex<Option<Instant>>,
     context: egui::Context,
-}
-
-fn locked<T>(value: &Mutex<T>) -> MutexGuard<'_, T> {
-    value.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shared {

@@ -99,12 +99,12 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
     if let Some(format) = image::guess_format(head).ok().filter(|&format| is_read_as_a_map(format)) {
         return Ok(Kind::Image(ImageKind::Common(format)));
     }
-    let refusal = |&(_, _, what, advice): &Foreign| Err(format!("is {what}; {advice}"));
+    let refusal = |&(_, _, what, advice): &Foreign| Err(format!("is {what}; {advice}").into());
     if let Some(foreign) = FOREIGN.iter().find(|foreign| foreign.0.iter().any(|magic| head.starts_with(magic))) {
-        return Ok(FOREIGN
+        return FOREIGN
             .iter()
             .find(|by_name| by_name.1.contains(&extension.as_str()))
-            .map_or_else(|| refusal(foreign), refusal)?);
+            .map_or_else(|| refusal(foreign), refusal);
     }
     if is_tga(head) {
         return Ok(Kind::Image(ImageKind::Common(ImageFormat::Tga)));
@@ -113,7 +113,7 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
         return Ok(Kind::Mesh(format));
     }
     match FOREIGN.iter().find(|foreign| foreign.1.contains(&extension.as_str())) {
-        Some(foreign) => Ok(refusal(foreign)?),
+        Some(foreign) => refusal(foreign),
         None if MESH_EXTENSIONS.iter().chain(&IMAGE_EXTENSIONS).any(|&known| known == extension) => {
             let is_pointer = head.starts_with(b"version https://git-lfs");
             let why = if is_pointer {

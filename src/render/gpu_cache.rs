@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use glam::{UVec2, Vec3};
 
@@ -24,7 +24,7 @@ use crate::shading::geometry::Geometry;
 use crate::shading::reading::Reading;
 use crate::shading::shipping::Shipping;
 use crate::support::error::{Error, Result};
-use crate::support::memo::Memo;
+use crate::support::memo::{Memo, locked};
 use crate::support::memory;
 use crate::support::progress::Progress;
 
@@ -39,11 +39,11 @@ impl<O, K: PartialEq, V> PerOwner<O, K, V> {
     }
 
     fn forget(&self, owner: &Arc<O>) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).retain(|(known, _)| known.as_ptr() != Arc::as_ptr(owner));
+        locked(&self.0).retain(|(known, _)| known.as_ptr() != Arc::as_ptr(owner));
     }
 
     fn of(&self, owner: &Arc<O>) -> Arc<Memo<K, V>> {
-        let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut entries = locked(&self.0);
         entries.retain(|(owner, _)| owner.strong_count() > 0);
         let known = entries.iter().position(|(known, _)| known.as_ptr() == Arc::as_ptr(owner)).unwrap_or_else(|| {
             entries.push((Arc::downgrade(owner), Arc::default()));
@@ -160,7 +160,7 @@ impl GpuCache {
         if reader.shipping.is_source() {
             return self.whole_pane(source, reader.reading);
         }
-        let known = || self.shipped.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || locked(&self.shipped);
         let held = known()
             .iter()
             .filter(|(of, shipping, _)| of.as_ptr() == Arc::as_ptr(source) && *shipping == reader.shipping)

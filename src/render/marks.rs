@@ -20,7 +20,7 @@ use crate::support::choice::Choice;
 use crate::support::math::{direction, quantile, subsample};
 use crate::support::words::{counted, grouped};
 
-/// More marks than this are subsample; the legend still counts them all.
+/// More marks than this are subsampled; the legend still counts them all.
 const MAX_MARKS: usize = 400_000;
 const MAX_AXES: usize = 6000;
 const SEAM_SCALE: f32 = 16.0;

@@ -1,7 +1,7 @@
 //! An asset's materials on the GPU, with their textures.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 use glam::{Vec3, Vec4};
 use rayon::iter::Either;
@@ -17,6 +17,7 @@ use crate::model::normal_map::{Wrap, color_of};
 use crate::shading::asset::{Layer, Material, Property, Source};
 use crate::support::choice::Choice;
 use crate::support::error::{Error, InFile, Result};
+use crate::support::memo::locked;
 
 /// An image as it is on disk now, and whether it is read as a colour.
 #[derive(Clone, PartialEq)]
@@ -38,7 +39,7 @@ pub struct Images(Mutex<Vec<(Key, Weak<wgpu::TextureView>)>>);
 
 impl Images {
     fn get(&self, gpu: &Gpu, key: &Key) -> Result<Arc<wgpu::TextureView>> {
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = || locked(&self.0);
         let held = known().iter().filter(|(own, _)| own == key).find_map(|(_, view)| view.upgrade());
         if let Some(view) = held {
             return Ok(view);

@@ -2,14 +2,16 @@
 //! another is filling, so nothing is computed twice. Where no thread can be started, the caller does the work.
 
 use std::panic::resume_unwind;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread::{Builder, scope};
+
+use super::memo::locked;
 
 /// The results of `job`, in the order of the items. At most `most` run at once, and no more than there are cores.
 pub fn each<T: Send, R: Send>(items: Vec<T>, most: usize, job: impl Fn(T) -> R + Sync) -> Vec<R> {
     let helpers = items.len().min(most).min(rayon::current_num_threads()).saturating_sub(1);
     let waiting = Mutex::new(items.into_iter().enumerate());
-    let next = || waiting.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let next = || locked(&waiting).next();
     let work = || -> Vec<(usize, R)> { std::iter::from_fn(next).map(|(number, item)| (number, job(item))).collect() };
     let mut done = scope(|scope| {
         let threads: Vec<_> = (0..helpers).filter_map(|_| Builder::new().spawn_scoped(scope, work).ok()).collect();

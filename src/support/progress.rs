@@ -1,9 +1,10 @@
 //! How far a long job has come, and whether it should go on.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::support::error::{Error, Result};
+use crate::support::memo::locked;
 
 #[derive(Default)]
 struct Shared {
@@ -18,7 +19,7 @@ pub struct Progress(Arc<Shared>);
 impl Progress {
     /// Announces a stage and the share of the job done before it. Fails once the job is cancelled.
     pub fn stage(&self, label: impl Into<String>, done: f32) -> Result<()> {
-        *self.0.stage.lock().unwrap_or_else(PoisonError::into_inner) = (label.into(), done);
+        *locked(&self.0.stage) = (label.into(), done);
         self.go_on()
     }
 
@@ -27,7 +28,7 @@ impl Progress {
     }
 
     pub fn current(&self) -> (String, f32) {
-        self.0.stage.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        locked(&self.0.stage).clone()
     }
 
     pub fn is_same(&self, other: &Self) -> bool {

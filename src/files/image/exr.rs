@@ -12,7 +12,7 @@ use exr::meta::header::Header;
 
 use super::texels;
 use crate::model::raster::{Raster, Samples};
-use crate::support::error::Parsed;
+use crate::support::error::{Fault, Parsed};
 use crate::support::memory;
 
 /// The names that a layer's channels go by, best first. The last is a grey image.
@@ -29,13 +29,13 @@ struct Layer {
 }
 
 fn open(bytes: &[u8]) -> Parsed<Reader<Cursor<&[u8]>>> {
-    Ok(Reader::read_from_buffered(Cursor::new(bytes), false).map_err(explain)?)
+    Reader::read_from_buffered(Cursor::new(bytes), false).map_err(explain)
 }
 
-fn explain(error: Error) -> String {
+fn explain(error: Error) -> Fault {
     match error {
         Error::NotSupported(what) => {
-            format!("is a kind of EXR that is not read ({what}); save it with ZIP compression")
+            format!("is a kind of EXR that is not read ({what}); save it with ZIP compression").into()
         }
         _ => "the EXR file is cut short or damaged".into(),
     }

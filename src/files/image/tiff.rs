@@ -11,7 +11,7 @@ use super::texels::{self, Orientation, converted};
 use super::{Decoded, common, tiff_tags};
 use crate::model::normal_map::Lossy;
 use crate::model::raster::{Raster, Samples};
-use crate::support::error::Parsed;
+use crate::support::error::{Fault, Parsed};
 use crate::support::memory;
 
 type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
@@ -75,13 +75,13 @@ fn rgb_from_ycbcr(color: Vec4) -> Vec4 {
 }
 
 fn open(bytes: &[u8]) -> Parsed<Decoder<'_>> {
-    Ok(Decoder::new(Cursor::new(bytes)).map_err(explain)?)
+    Decoder::new(Cursor::new(bytes)).map_err(explain)
 }
 
-fn explain(error: TiffError) -> String {
+fn explain(error: TiffError) -> Fault {
     match error {
         TiffError::UnsupportedError(what) => {
-            format!("is a kind of TIFF that is not read ({what}); save it as RGB, with LZW or ZIP compression")
+            format!("is a kind of TIFF that is not read ({what}); save it as RGB, with LZW or ZIP compression").into()
         }
         _ => DAMAGED.into(),
     }

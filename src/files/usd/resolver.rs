@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 use std::io::{self, Cursor};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use openusd::ar::{Asset, DefaultResolver, ResolvedPath, Resolver};
 use openusd::usdz::Archive as Package;
 
 use crate::files::{archive, disk, locate, text};
 use crate::support::error::Parsed;
+use crate::support::memo::locked;
 use crate::support::{limits, memory};
 
 /// Far above what any sound layer takes in memory, for each of its bytes.
@@ -42,7 +43,7 @@ impl Files {
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {
-        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.log)
     }
 
     pub fn companions(&self) -> Vec<PathBuf> {

@@ -58,10 +58,10 @@ impl Converted {
                 high.y
             ))
         };
-        let subsample = self
+        let on_sampling = self
             .is_subsampled
             .then(|| "The UVs cover the map very many times over, so a sample of the faces was converted.".into());
-        kinds.into_iter().filter_map(remark).chain(subsample).collect()
+        kinds.into_iter().filter_map(remark).chain(on_sampling).collect()
     }
 
     /// The map, dimmed, with conflicts in orange, negative Z in blue and singular frames in white.
