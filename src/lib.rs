@@ -30,6 +30,7 @@ mod repair;
 
 mod document;
 
+mod calibration;
 mod report;
 
 #[cfg(feature = "render")]
@@ -53,7 +54,7 @@ mod testing;
 #[global_allocator]
 static ALLOCATOR: Allocator = Allocator;
 
-pub use analysis::Severity;
+pub use analysis::{Certainty, Severity};
 pub use api::{check, mikktspace};
 pub use report::{BakedWith, Finding, MapReport, ReadAs, Report, Seams};
 pub use support::error::Error;

@@ -1,6 +1,6 @@
 //! The causes and their severities by name. Scripts rely on these.
 
-use crate::support::choice::choice;
+use crate::support::choice::{Choice, choice};
 
 choice! {
     /// How much a finding matters.
@@ -8,6 +8,42 @@ choice! {
         Info = "info", "Note", "Worth knowing, but it would hardly be seen";
         Warning = "warning", "Warning", "An artist would see it, here or in another engine";
         Error = "error", "Error", "The asset shades plainly wrongly as it is read";
+    }
+}
+
+choice! {
+    /// How sure a finding is of its cause.
+    Certainty {
+        Possible = "possible", "Possible", "The measurements fit this cause, but they also fit a sound asset";
+        Likely = "likely", "Likely", "This cause fits best, but no single measurement proves it";
+        Certain = "certain", "Certain", "A measurement proves it, and none speaks against it";
+    }
+}
+
+impl Certainty {
+    pub(crate) fn certain_if(is_proved: bool) -> Self {
+        if is_proved { Self::Certain } else { Self::Likely }
+    }
+
+    pub(crate) fn highest_severity(self) -> Severity {
+        match self {
+            Self::Possible => Severity::Info,
+            Self::Likely => Severity::Warning,
+            Self::Certain => Severity::Error,
+        }
+    }
+
+    /// A finding's title, with its doubt.
+    pub(crate) fn heading(self, title: &str) -> String {
+        if self == Self::Certain { title.into() } else { format!("{}: {}", self.label(), lower_first(title)) }
+    }
+}
+
+/// Leaves an abbreviation such as "USD" as it is.
+fn lower_first(title: &str) -> String {
+    match title.split_at_checked(1) {
+        Some((first, rest)) if rest.starts_with(char::is_lowercase) => first.to_lowercase() + rest,
+        _ => title.into(),
     }
 }
 
@@ -62,6 +98,11 @@ choice! {
 }
 
 impl Code {
+    /// Whether nearly every asset has a trace of it, which is then not worth a note.
+    pub fn is_a_matter_of_degree(self) -> bool {
+        self.mild_title().is_some()
+    }
+
     /// A note's title is milder than a problem's, so that a list of them does not alarm.
     pub fn mild_title(self) -> Option<&'static str> {
         Some(match self {

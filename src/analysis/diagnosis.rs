@@ -32,7 +32,7 @@ pub struct Diagnosis {
     pub reading: Reading,
     /// One for each cause and map: the most severe first, and among those the largest effect.
     pub findings: Vec<Finding>,
-    /// The asset with the edits that its findings ask for, if they ask for any. All other remedies apply to this one.
+    /// The asset with the edits that its certain findings ask for, if there are any. All other remedies apply to this one.
     pub edited: Option<Asset>,
     /// For each material, the worst of its findings.
     pub severities: Vec<Severity>,

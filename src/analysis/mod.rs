@@ -21,14 +21,14 @@ mod store;
 pub mod surface;
 pub mod thresholds;
 
-pub use code::{Code, Severity};
+pub use code::{Certainty, Code, Severity};
 pub use diagnosis::{Diagnosis, diagnose, diagnose_coats};
 pub use measure::texels::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 pub use report::engines::EngineRow;
 pub use report::finding::{Finding, by_cause};
 pub use report::ranking::Seam;
 pub use report::summary::{MapKind, MapReport};
-pub use store::values::SavedMeasurements;
+pub use store::values::{Measured, SavedMeasurements};
 pub use surface::place::Place;
 
 #[cfg(test)]

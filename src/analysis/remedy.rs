@@ -115,6 +115,11 @@ impl Remedy {
             || matches!(self, Self::UndoLean(_) | Self::UndoStrength(_) | Self::RestoreNormals(_))
     }
 
+    /// Whether it moves the texels or turns their vectors, so that every later finding depends on it.
+    pub fn reorients(&self) -> bool {
+        self.moves_texels() || matches!(self, Self::UndoAxes(..) | Self::ReadGreenAs(_) | Self::RestoreNormals(_))
+    }
+
     /// Whether it changes which seams are measured, or what is read along them.
     pub fn changes_seams(&self) -> bool {
         self.changes_image() || matches!(self, Self::SetAside(_) | Self::Pad { .. })

@@ -25,7 +25,7 @@ impl App {
     pub(super) fn apply(&mut self, command: Command) {
         let (state, now) = (&mut self.state, self.context.input(|input| input.time));
         match command {
-            Command::Ask(Purpose::SaveFix) if state.repair.is_none() => self.start_fix(false),
+            Command::Ask(Purpose::SaveFix) if state.repair.is_none() => self.start_fix(Default::default()),
             Command::Ask(purpose) => {
                 let known = state.document.as_ref().and_then(|document| document.request.origin()).or(state
                     .settings
@@ -162,7 +162,7 @@ impl App {
                 }
             }
 
-            Command::Fix { heal } => self.start_fix(heal),
+            Command::Fix(options) => self.start_fix(options),
             Command::UndoFix => state.undo_fix(),
             Command::Cancel => {
                 [Kind::Open, Kind::Reload, Kind::Fix, Kind::Save].into_iter().for_each(|kind| self.jobs.cancel(kind))

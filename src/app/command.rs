@@ -17,6 +17,7 @@ use crate::model::bvh::Hit;
 use crate::model::normal_map::Encoding;
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::{Compare, Look, Overlay};
+use crate::repair::FixOptions;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 use crate::shading::shipping::Shipping;
@@ -86,9 +87,7 @@ pub enum Command {
     Visit(Spot),
     NextSeam,
 
-    Fix {
-        heal: bool,
-    },
+    Fix(FixOptions),
     UndoFix,
     Cancel,
 

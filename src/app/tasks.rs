@@ -112,13 +112,13 @@ impl App {
         });
     }
 
-    pub(super) fn start_fix(&mut self, heal: bool) {
+    pub(super) fn start_fix(&mut self, options: FixOptions) {
         let (Some(asset), Some(diagnosis)) = (self.state.asset().cloned(), self.state.diagnosis().cloned()) else {
             return;
         };
         let reading = self.state.reader().reading;
         self.jobs.start(Kind::Fix, move |worker| {
-            let fixed = fix(&asset, &diagnosis, reading, FixOptions { heal, ..Default::default() }, &worker.progress)?;
+            let fixed = fix(&asset, &diagnosis, reading, options, &worker.progress)?;
             worker.send(if fixed.changes_anything() {
                 let after = diagnose(&fixed.asset, reading, &worker.progress)?;
                 Event::Fixed(fixed.into(), after.into())

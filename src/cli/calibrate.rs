@@ -8,13 +8,14 @@ use serde_json::json;
 use super::options::ReadingOptions;
 use super::terminal;
 use crate::analysis::SavedMeasurements;
-use crate::analysis::saved::{SavedFinding, decide_on_saved, measure_asset};
+use crate::analysis::saved::{Replay, SavedFinding};
 use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
+use crate::calibration::{Samples, figures, fit, write_steps};
 use crate::document::Document;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 
-/// List the thresholds, save an asset's measurements, or decide on saved ones
+/// Fit the thresholds to the labelled assets, or try them on one asset
 #[derive(Args)]
 pub struct Calibrate {
     #[command(subcommand)]
@@ -26,6 +27,22 @@ pub struct Calibrate {
 
 #[derive(Subcommand)]
 enum Tool {
+    /// Fit the thresholds to the labelled assets, and print the false alarms and misses of each code
+    Fit {
+        #[command(flatten)]
+        labelled: LabelledSet,
+        /// Write the fitted values into this table's source
+        #[arg(long, value_name = "TABLE.rs")]
+        write: Option<PathBuf>,
+    },
+    /// Print those figures for the thresholds as they are
+    Report {
+        #[command(flatten)]
+        labelled: LabelledSet,
+        /// List the cases of the fitting set that go wrong
+        #[arg(long)]
+        cases: bool,
+    },
     /// Print every threshold with its unit and meaning
     Thresholds,
     /// Print, as JSON, the measurements that the decisions ask for
@@ -42,10 +59,38 @@ enum Tool {
     },
 }
 
+#[derive(Args)]
+struct LabelledSet {
+    /// The folder with the labels and the saved measurements
+    #[arg(long, value_name = "DIR", default_value = "calibration")]
+    data: PathBuf,
+    /// Take and save the measurements that are lacking, from checkouts at DIR/OWNER/NAME
+    #[arg(long, value_name = "DIR")]
+    checkouts: Option<PathBuf>,
+}
+
+impl LabelledSet {
+    fn open(self, table: &Thresholds) -> Result<Samples> {
+        Samples::open(&self.data, self.checkouts, table)
+    }
+}
+
 impl Calibrate {
     pub fn run(self) -> Result<()> {
         let table = self.thresholds()?;
         match self.tool {
+            Tool::Fit { labelled, write } => {
+                let mut samples = labelled.open(&table)?;
+                let (fitted, steps) = fit(&mut samples, table)?;
+                write.map(|source| write_steps(&source, &steps)).transpose()?;
+                let steps: String = steps.iter().map(|step| format!("{step}\n")).collect();
+                terminal::print(&(steps + &figures::report(&samples.judged(&fitted)?)))
+            }
+            Tool::Report { labelled, cases } => {
+                let samples = labelled.open(&table)?;
+                let judged = samples.judged(&table)?;
+                terminal::print(&if cases { figures::mistakes(&judged) } else { figures::report(&judged) })
+            }
             Tool::Thresholds => {
                 let line =
                     |Row { name, value, unit, meaning }: Row| format!("{name:<42} {value:>12} {unit:<12} {meaning}\n");
@@ -53,7 +98,8 @@ impl Calibrate {
             }
             Tool::Measure { files, reading } => {
                 let asset = Document::open(reading.maps.request(&files)?, None, &Progress::default())?.asset;
-                let saved = measure_asset(&asset, reading.single("measure")?.reading, &table)
+                let saved = Replay::of_asset(&asset, reading.single("measure")?.reading, &table)
+                    .and_then(|replay| replay.decide(&table).map(|_| replay.save()))
                     .map_err(|error| error.in_file(&asset.path))?;
                 terminal::print(&(serde_json::to_string(&saved).in_file(&asset.path)? + "\n"))
             }
@@ -92,5 +138,5 @@ fn decide_each(files: &[PathBuf], table: &Thresholds) -> Result<()> {
 fn decide(path: &Path, table: &Thresholds) -> Result<Vec<SavedFinding>> {
     let saved: SavedMeasurements = serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
         .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
-    decide_on_saved(saved, table).map_err(|error| error.in_file(path))
+    Replay::of_saved(saved, table).and_then(|replay| replay.decide(table)).map_err(|error| error.in_file(path))
 }

@@ -6,19 +6,19 @@ use clap::Args;
 
 use super::options::ReadingOptions;
 use super::terminal;
-use crate::analysis::{Code, Severity, diagnose};
+use crate::analysis::{Certainty, Code, Severity, diagnose};
 use crate::document::Document;
 use crate::model::raster::Depth;
 use crate::repair::{Declined, FixOptions, Fixed, Mended, fix};
-use crate::report::Report;
 use crate::report::text::{self, BOLD, GOOD, paragraph};
+use crate::report::{Finding, Report};
 use crate::support::choice::Choice;
 use crate::support::choice::one_of;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 use crate::support::words::{counted, percent, plain};
 
-/// Mend what `check` finds, for the chosen engine, without a new bake
+/// Mend what `check` is certain of, for the chosen engine, without a new bake
 #[derive(Args)]
 #[command(after_help = "\
 It writes NAME_fixed.png for each map that changes, and NAME_fixed.glb if the mesh must change or
@@ -38,6 +38,12 @@ pub struct Fix {
     /// Also close soft seams that have no known cause, by moving the texels beside them
     #[arg(long)]
     heal: bool,
+    /// Also mend the causes that are likely, and not only the certain ones
+    #[arg(long)]
+    likely: bool,
+    /// Invert red in place of green, where `check` says that it cannot tell the two apart
+    #[arg(long)]
+    red: bool,
     /// Bits a channel; 32 writes EXR [default: as each map]
     #[arg(long, value_parser = one_of::<Depth>())]
     bits: Option<Depth>,
@@ -69,7 +75,7 @@ impl Fix {
             &document.asset,
             &diagnosis,
             reader.reading,
-            FixOptions { heal: self.heal, depth: self.bits, dither: self.dither },
+            FixOptions { heal: self.heal, likely: self.likely, red: self.red, depth: self.bits, dither: self.dither },
             &progress,
         )?;
         let mut out = format!(
@@ -83,6 +89,7 @@ impl Fix {
                 _ if !fixed.declined.is_empty() => "No step was worth taking",
                 Severity::Info if before.maps.is_empty() => "It has no normal map, and nothing else needs fixing",
                 Severity::Info => "Nothing needs fixing",
+                _ if before.findings.iter().any(|finding| self.is_left_to_ask(finding)) => "No cause is certain",
                 _ => "Nothing here can be mended from these files",
             };
             let (declined, remaining) = (declined(&fixed), self.remaining(&before, &fixed));
@@ -106,12 +113,19 @@ impl Fix {
         terminal::print(&out)
     }
 
+    fn is_left_to_ask(&self, finding: &Finding) -> bool {
+        finding.is_mendable && finding.certainty != Certainty::Certain && !self.likely
+    }
+
     fn remaining(&self, report: &Report, fixed: &Fixed) -> String {
         let mut out = String::new();
         for findings in report.causes().iter().filter(|findings| findings[0].severity > Severity::Info) {
             let outlook = match findings[0].code {
                 code if fixed.declined.iter().any(|declined| declined.code.name() == code) => {
                     "The fix for this was declined."
+                }
+                _ if self.is_left_to_ask(findings[0]) => {
+                    "This is not certain. If it is what you see, --likely mends it."
                 }
                 "visible-seam" if !self.heal => "--heal may close this without a new bake.",
                 "missing-texture" | "not-a-normal-map" | "map-misfit" => {

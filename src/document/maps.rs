@@ -1,7 +1,7 @@
 //! Puts the decoded normal maps on their materials.
 
 use super::slots::Slot;
-use crate::model::normal_map::NormalMap;
+use crate::model::normal_map::{Encoding, NormalMap};
 use crate::shading::asset::{Note, Source};
 use crate::support::error::{Fault, InFile, Parsed, Result};
 
@@ -36,6 +36,10 @@ pub fn attach(
         };
         if users.iter().any(|slot| slot.material.inverts_green) != map.is_green_inverted {
             map = map.with_green_inverted();
+        }
+        let has_unsigned_z = |slot: &&mut Slot| slot.material.normal_inputs.is_some_and(|own| own.has_unsigned_z());
+        if map.decoding.encoding == Encoding::Signed && users.iter().all(has_unsigned_z) {
+            map.decoding.encoding = Encoding::UnsignedZ;
         }
         if maps.iter().any(|other| other.name == map.name) {
             map.name = format!("{} ({})", map.name, maps.len() + 1);

@@ -7,7 +7,7 @@ use glam::{UVec2, Vec4};
 use super::camera_setup::{CameraSetup, Framing};
 use super::captions::Heading;
 use crate::analysis::surface::marking::BestView;
-use crate::analysis::{Code, Diagnosis, Finding};
+use crate::analysis::{Code, Diagnosis, Finding, Severity};
 use crate::model::raster::Raster;
 use crate::render::camera::Camera;
 use crate::render::{Compare, Frame, GpuCache, Look, Pane, View};
@@ -86,14 +86,15 @@ pub fn of_problems(
     let heal = worst.iter().any(|finding| finding.code == Code::VisibleSeam);
     let is_worth_fixing = heal || worst.iter().any(|finding| finding.is_mendable());
     let fixed = is_worth_fixing
-        .then(|| fix(asset, diagnosis, reading, FixOptions { heal, ..FixOptions::default() }, progress))
+        .then(|| fix(asset, diagnosis, reading, FixOptions { heal, likely: true, ..FixOptions::default() }, progress))
         .transpose()?;
     let close_up = |finding: &Finding| {
         progress.go_on()?;
         let (other, label) = as_it_would_be(asset, finding, fixed.as_ref()).unzip();
         // Tangents that are right as they are read show their fault only to the other kind of reader.
-        let elsewhere =
-            finding.preview.filter(|_| finding.code == Code::TangentsDiffer && !finding.effect.is_seen_here);
+        let elsewhere = finding
+            .preview
+            .filter(|_| finding.code == Code::TangentsDiffer && finding.effect.highest < Severity::Error);
         let (reading, first) = elsewhere.map_or((reading, "As it is"), |other| (other, "In other engines"));
         let panes = std::iter::once(asset).chain(&other).map(|asset| cache.pane(asset, reading)).collect();
         let labels = std::iter::once(first).chain(label).collect();

@@ -10,7 +10,7 @@ use crate::analysis::audit::{Audit, AuditFigures};
 use crate::analysis::interpretation::Space;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::surface::seam_angle::SeamStats;
-use crate::analysis::{Code, Diagnosis, Finding};
+use crate::analysis::{Code, Diagnosis};
 use crate::model::normal_map::NormalMap;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -31,9 +31,14 @@ pub(super) fn fix_surface(
     progress: &Progress,
 ) -> Result<Fixed> {
     asset.ensure_room_to_rewrite("mending")?;
-    let asset = diagnosis.edited.as_ref().unwrap_or(asset);
+    let asset = &with_edits(asset, diagnosis, options);
+    let (edits, steps): (Vec<Step>, Vec<Step>) = diagnosis
+        .findings
+        .iter()
+        .filter_map(|finding| Step::of(finding, options))
+        .partition(|step| step.remedy.edit().is_some());
     let repairer = Repairer { asset, diagnosis, target, options, progress, meshes: Memo::default() };
-    let mut plan = Plan::of(asset, diagnosis);
+    let mut plan = Plan::of(asset, diagnosis, steps);
     let of_nodes: Vec<Step> = plan.steps.extract_if(.., |step| matches!(step.remedy, Remedy::ApplyScale(_))).collect();
     for map in 0..asset.maps.len() {
         plan.drop_harmful_steps(&repairer, map)?;
@@ -45,9 +50,8 @@ pub(super) fn fix_surface(
             break Fixed { declined: plan.declined, ..fixed };
         }
     };
-    let edits = diagnosis.findings.iter().filter(|finding| finding.edit().is_some()).filter_map(Step::of);
-    fixed.mended = Mended::list(&edits.chain(plan.steps).collect::<Vec<Step>>());
-    fixed.changed_mesh |= diagnosis.edited.is_some();
+    fixed.changed_mesh |= !edits.is_empty();
+    fixed.mended = Mended::list(&[edits, plan.steps].concat());
     if !of_nodes.is_empty() {
         apply_scales(&repairer, &of_nodes, &mut fixed)?;
     }
@@ -57,15 +61,24 @@ pub(super) fn fix_surface(
     Ok(fixed)
 }
 
+/// The diagnosis has made the certain edits already.
+fn with_edits(asset: &Asset, diagnosis: &Diagnosis, options: FixOptions) -> Asset {
+    let mut edited = diagnosis.edited.as_ref().unwrap_or(asset).clone();
+    for finding in diagnosis.problems().filter(|finding| options.likely && !finding.is_certain()) {
+        if let Some(edit) = finding.remedy.as_ref().and_then(Remedy::edit) {
+            edited = edit.applied_to(&edited, finding.map);
+        }
+    }
+    edited
+}
+
 struct Plan<'a> {
     steps: Vec<Step<'a>>,
     declined: Vec<Declined>,
 }
 
 impl<'a> Plan<'a> {
-    fn of(asset: &Asset, diagnosis: &'a Diagnosis) -> Self {
-        let is_due = |finding: &&Finding| finding.is_mendable() && finding.edit().is_none() && finding.coat.is_none();
-        let mut steps: Vec<Step> = diagnosis.findings.iter().filter(is_due).filter_map(Step::of).collect();
+    fn of(asset: &Asset, diagnosis: &Diagnosis, mut steps: Vec<Step<'a>>) -> Self {
         // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
         steps.sort_by_key(|step| matches!(step.remedy, Remedy::ReadWith(_)));
         let mut plan = Self { steps, declined: Vec::new() };
@@ -151,6 +164,7 @@ fn assemble(repairer: &Repairer, steps: &[Step]) -> Result<Fixed> {
         && steps.iter().any(|step| step.remedy.changes_frames());
     Ok(Fixed {
         asset: asset.into(),
+        options: repairer.options,
         changed_maps,
         changed_mesh,
         needs_no_tangents,

@@ -12,7 +12,7 @@ mod storage;
 
 pub use convert::{Conversion, Space, convert};
 pub use outcome::{Declined, Fixed, Mended};
-pub use steps::FixOptions;
+pub use steps::{FixOptions, Step};
 pub use storage::Storage;
 
 use crate::analysis::Diagnosis;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::steps::Step;
+use super::steps::{FixOptions, Step};
 use crate::analysis::surface::seam_angle::SeamStats;
 use crate::analysis::{Code, by_cause};
 use crate::model::raster::Raster;
@@ -55,6 +55,7 @@ impl Mended {
 
 pub struct Fixed {
     pub asset: Arc<Asset>,
+    pub options: FixOptions,
     /// For each map, whether it was rewritten.
     pub changed_maps: Vec<bool>,
     /// The mesh, or how a material reads its map.

@@ -23,9 +23,13 @@ use crate::support::progress::Progress;
 
 const PADDING: usize = 16;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FixOptions {
     pub heal: bool,
+    /// Also mend the causes that are only likely.
+    pub likely: bool,
+    /// Invert red where it cannot be told from inverted green.
+    pub red: bool,
     /// By default, each map's own.
     pub depth: Option<Depth>,
     pub dither: bool,
@@ -42,8 +46,14 @@ pub struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
-    pub fn of(finding: &'a Finding) -> Option<Self> {
-        Some(Self { code: finding.code, title: finding.title, map: finding.map, remedy: finding.remedy.as_ref()? })
+    /// `None` unless the finding can be mended, and is to be.
+    pub fn of(finding: &'a Finding, options: FixOptions) -> Option<Self> {
+        let is_due = finding.is_mendable() && finding.coat.is_none() && (finding.is_certain() || options.likely);
+        let (title, remedy) = match finding.if_red.as_ref().filter(|_| options.red) {
+            Some(for_red) => ("Red channel is inverted", for_red),
+            None => (finding.title, finding.remedy.as_ref()?),
+        };
+        is_due.then_some(Self { code: finding.code, title, map: finding.map, remedy })
     }
 }
 

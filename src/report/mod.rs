@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::analysis::interpretation::Space;
 use crate::analysis::prepare::edges::SeamFigures;
 use crate::analysis::shipment::{Shipment, sentence};
-use crate::analysis::{self, Diagnosis, Severity};
+use crate::analysis::{self, Certainty, Diagnosis, Severity};
 use crate::model::normal_map::Curve;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
@@ -138,6 +138,8 @@ pub struct Finding {
     pub code: &'static str,
     /// How much it matters.
     pub severity: Severity,
+    /// How sure it is of the cause.
+    pub certainty: Certainty,
     /// The map that it concerns, if it concerns one.
     pub map: Option<String>,
     /// The materials that use that map.
@@ -153,7 +155,7 @@ pub struct Finding {
     /// Where it is worst, in world space.
     pub places: Vec<[f64; 3]>,
     #[serde(skip)]
-    pub(crate) title: &'static str,
+    pub(crate) title: String,
     #[serde(skip)]
     pub(crate) is_mendable: bool,
     /// What people are shown its map as, if the asset has several.
@@ -240,6 +242,7 @@ impl Finding {
         Self {
             code: finding.code.name(),
             severity: finding.severity,
+            certainty: finding.certainty,
             materials: finding.map.map(|map| material_names(asset, map)).unwrap_or_default(),
             label: finding.label(asset),
             effect_degrees: finding.measured_degrees().map_or(0.0, rounded),
@@ -253,7 +256,7 @@ impl Finding {
                 .filter(|_| !asset.is_preview_mesh)
                 .map(|place| in_world(asset, place))
                 .collect(),
-            title: finding.title,
+            title: finding.heading(),
             is_mendable: finding.is_mendable(),
         }
     }
@@ -351,7 +354,7 @@ impl MapReport {
         };
         let gamma = match found.interpretation.decoding.curve {
             Curve::None | Curve::Power { .. } => "linear",
-            Curve::Brightened => "srgb-applied",
+            Curve::Brightened | Curve::BrightenedAndNormalized => "srgb-applied",
             Curve::Darkened => "srgb-removed",
         };
         Self {

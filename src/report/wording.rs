@@ -59,8 +59,8 @@ impl Report {
     }
 
     /// One for each cause above `info`.
-    pub(crate) fn problem_titles(&self) -> Vec<&'static str> {
-        self.causes().iter().filter(|cause| cause[0].severity > Severity::Info).map(|cause| cause[0].title).collect()
+    pub(crate) fn problem_titles(&self) -> Vec<&str> {
+        self.causes().iter().filter(|cause| cause[0].severity > Severity::Info).map(|cause| &*cause[0].title).collect()
     }
 
     /// One line.

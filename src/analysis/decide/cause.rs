@@ -1,7 +1,7 @@
 //! A cause as it is decided: its effect, its remedy, its words, and where it was measured.
 
 use super::effect::Effect;
-use crate::analysis::code::Code;
+use crate::analysis::code::{Certainty, Code, Severity};
 use crate::analysis::handle::Places;
 use crate::analysis::measure::improvement::SeamChange;
 use crate::analysis::remedy::{Edit, Remedy};
@@ -18,9 +18,12 @@ pub struct Cause {
     pub code: Code,
     /// Where the code's own label is too broad.
     pub title: Option<&'static str>,
+    pub certainty: Certainty,
     pub effect: Effect,
     /// What undoes it without a new bake.
     pub remedy: Option<Remedy>,
+    /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
+    pub if_red: Option<Remedy>,
     pub map: Option<usize>,
     pub message: String,
     pub advice: String,
@@ -34,13 +37,17 @@ pub struct Cause {
 
 impl Cause {
     pub fn new(code: Code, effect: Effect, message: impl Into<String>, advice: impl Into<String>) -> Self {
-        let (title, remedy, map, places, is_marked, view, preview) = Default::default();
-        let (message, advice) = (message.into(), advice.into());
-        Self { code, title, effect, remedy, map, message, advice, places, is_marked, view, preview }
+        let (title, remedy, if_red, map, places, is_marked, view, preview) = Default::default();
+        let (certainty, message, advice) = (Certainty::Certain, message.into(), advice.into());
+        Self { code, title, certainty, effect, remedy, if_red, map, message, advice, places, is_marked, view, preview }
     }
 
     pub fn titled(self, title: &'static str) -> Self {
         Self { title: Some(title), ..self }
+    }
+
+    pub fn at_most(self, certainty: Certainty) -> Self {
+        Self { certainty: self.certainty.min(certainty), ..self }
     }
 
     pub fn at(self, places: Places) -> Self {
@@ -72,9 +79,19 @@ impl Cause {
         Self { map: Some(map), ..self }
     }
 
-    /// The change to the asset that undoes it, if it shows.
+    pub fn severity(&self, table: &Thresholds) -> Severity {
+        self.effect.severity(table).min(self.certainty.highest_severity())
+    }
+
+    /// Whether it is above `info`.
+    pub fn shows(&self, table: &Thresholds) -> bool {
+        self.severity(table) > Severity::Info
+    }
+
+    /// The change to the asset that undoes it, if it shows and is certain.
     pub fn edit(&self, table: &Thresholds) -> Option<&Edit> {
-        self.remedy.as_ref().and_then(Remedy::edit).filter(|_| self.effect.shows(table))
+        let is_due = self.shows(table) && self.certainty == Certainty::Certain;
+        self.remedy.as_ref().and_then(Remedy::edit).filter(|_| is_due)
     }
 }
 

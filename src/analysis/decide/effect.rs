@@ -21,18 +21,18 @@ pub struct Effect {
     pub part: f32,
     /// The shading jumps, as it does at a seam.
     pub is_step: bool,
-    /// The chosen reading shows it. An estimate, or an effect in other engines, is never an error.
-    pub is_seen_here: bool,
+    /// An estimate, or an effect in other engines, is never an error.
+    pub highest: Severity,
     /// The angle stands for something that has none, such as a hole. It ranks the cause, and is not reported.
     pub is_assumed: bool,
 }
 
 impl Effect {
-    /// Nothing that can be seen, or nothing that can be measured.
-    pub const NONE: Self = Self { is_seen_here: false, ..Self::new(0.0, 0.0, 0.0) };
+    /// For a note that is worth giving although there is nothing to see or to measure.
+    pub const NONE: Self = Self::new(0.0, 0.0, 0.0).at_most(Severity::Info);
 
     pub const fn new(degrees: f32, share: f32, part: f32) -> Self {
-        Self { degrees, share: share.min(1.0), part, is_step: false, is_seen_here: true, is_assumed: false }
+        Self { degrees, share: share.min(1.0), part, is_step: false, highest: Severity::Error, is_assumed: false }
     }
 
     /// Over a share of the whole asset.
@@ -69,8 +69,21 @@ impl Effect {
         Self { is_step: true, ..self }
     }
 
+    pub const fn at_most(self, highest: Severity) -> Self {
+        Self { highest, ..self }
+    }
+
     pub fn at_most_a_warning(self) -> Self {
-        Self { is_seen_here: false, ..self }
+        self.at_most(Severity::Warning)
+    }
+
+    pub fn an_error_only_if(self, is_seen_here: bool) -> Self {
+        if is_seen_here { self } else { self.at_most_a_warning() }
+    }
+
+    /// For what many sound assets have, to a lesser degree.
+    pub fn a_warning_only_if(self, is_unusual: bool) -> Self {
+        self.at_most(if is_unusual { Severity::Warning } else { Severity::Info })
     }
 
     pub fn or_if_larger(self, other: Self, table: &Thresholds) -> Self {
@@ -92,14 +105,23 @@ impl Effect {
         self.apparent_degrees(table) * self.share * self.part
     }
 
+    /// Degrees, averaged over the material.
+    fn amount(self, table: &Thresholds) -> f32 {
+        self.apparent_degrees(table) * self.share * (self.part / table.severity.small_part).min(1.0)
+    }
+
+    /// Whether it was measured, and is too small even for a note.
+    pub fn is_negligible(self, table: &Thresholds) -> bool {
+        self != Self::NONE && self.amount(table) < table.severity.note
+    }
+
     pub fn severity(self, table: &Thresholds) -> Severity {
-        let (degrees, limits) = (self.apparent_degrees(table), &table.severity);
-        let amount = degrees * self.share * (self.part / limits.small_part).min(1.0);
-        match degrees >= limits.visible {
-            true if amount >= limits.error && self.is_seen_here => Severity::Error,
+        let (amount, limits) = (self.amount(table), &table.severity);
+        self.highest.min(match self.apparent_degrees(table) >= limits.visible {
+            true if amount >= limits.error => Severity::Error,
             true if amount >= limits.warning => Severity::Warning,
             _ => Severity::Info,
-        }
+        })
     }
 
     /// Whether it is above `info`.
@@ -109,7 +131,7 @@ impl Effect {
 
     /// A sentence on what some reader makes of the map.
     pub fn for_reader(self, reader: &str, table: &Thresholds) -> String {
-        if self.shows(table) {
+        if self.at_most_a_warning().shows(table) {
             format!("{reader} is off by {}.", self.in_words())
         } else {
             format!("{reader} would shade it almost the same.")

@@ -12,7 +12,9 @@ use super::classify::basis::BakedFrames;
 use super::classify::channels::ChannelOrder;
 use super::classify::kind::MapClass;
 use super::classify::{channels, fit, scale};
+use crate::analysis::code::Certainty;
 use crate::analysis::interpretation::Space;
+use crate::analysis::remedy::Remedy;
 use crate::analysis::store::map::MapMeasurements;
 use crate::analysis::store::mesh::MeshMeasurements;
 use crate::analysis::store::values::Measured;
@@ -116,6 +118,7 @@ pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Measured<Decisio
         causes.extend(after_all_remedies(&mesh, &maps, chosen, baked_nodes, table)?);
         let edited = (!applied.is_empty()).then_some(mesh);
         causes.extend(applied);
+        causes.retain(|cause| !(cause.code.is_a_matter_of_degree() && cause.effect.is_negligible(table)));
         return Ok(Decision { causes, maps, edited, baked_nodes });
     }
 }
@@ -197,8 +200,7 @@ fn after_all_remedies(
     table: &Thresholds,
 ) -> Measured<Vec<Cause>> {
     let _stage = tracing::info_span!("remaining seams").entered();
-    let is_sound: Vec<bool> =
-        maps.iter().map(|map| !map.causes.iter().any(|cause| cause.effect.shows(table))).collect();
+    let is_sound: Vec<bool> = maps.iter().map(|map| !map.causes.iter().any(|cause| cause.shows(table))).collect();
     let of_map = |map: &MapDecision| -> Measured<Vec<Cause>> {
         let causes = [
             nodes::decide_mirrored(&map.measured, chosen)?,
@@ -252,11 +254,11 @@ impl MapDecision {
     ) -> Measured<()> {
         for check in checks {
             let Some(mut cause) = (if self.is_open(table) { check(self, table)? } else { None }) else { continue };
-            let remedy = cause.remedy.clone().filter(|_| cause.effect.shows(table));
+            let remedy = cause.remedy.clone().filter(|_| cause.shows(table));
             if let Some(remedy) = remedy.as_ref().filter(|_| cause.places.iter().all(|places| places.count == 0)) {
                 cause = cause.near(self.measured.change_by(remedy)?.1);
             }
-            self.causes.push(cause.on_map(self.measured.index));
+            self.causes.push(cause.at_most(self.certainty_so_far(table)).on_map(self.measured.index));
             if let Some(remedy) = remedy.filter(|remedy| remedy.edit().is_none()) {
                 self.measured = self.measured.after(&remedy);
                 if remedy.changes_image() {
@@ -265,6 +267,12 @@ impl MapDecision {
             }
         }
         Ok(())
+    }
+
+    /// A cause that is found behind a remedy is no surer than that remedy's cause.
+    fn certainty_so_far(&self, table: &Thresholds) -> Certainty {
+        let is_relied_on = |cause: &&Cause| cause.shows(table) && cause.remedy.as_ref().is_some_and(Remedy::reorients);
+        self.causes.iter().filter(is_relied_on).map(|cause| cause.certainty).min().unwrap_or(Certainty::Certain)
     }
 
     fn classify_fit(&mut self, table: &Thresholds) -> Measured<()> {

@@ -2,7 +2,7 @@
 
 pub use super::cause::{Cause, Decided};
 pub use super::effect::Effect;
-pub use crate::analysis::code::Code;
+pub use crate::analysis::code::{Certainty, Code};
 pub use crate::analysis::remedy::{Edit, Remedy};
 pub use crate::analysis::store::map::MapMeasurements;
 pub use crate::analysis::store::mesh::MeshMeasurements;

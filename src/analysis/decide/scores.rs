@@ -35,9 +35,8 @@ pub fn of_alignment(alignment: Alignment) -> OrderScores {
 
 /// A score counts in full only if the order also closes the seams clearly.
 pub fn of_seams(seams: &SeamOrders, table: &Thresholds) -> OrderScores {
-    let saving = |a: Axes, b: Axes| (seams.costs[a.number()] - seams.costs[b.number()]).abs();
     OrderScores::from_fn(|a, b| {
-        seams.scores.favours(a, b) * (saving(a, b) / table.channels.clear_seam_ratio.ln()).min(1.0)
+        seams.scores.favours(a, b) * (seams.saving(a, b).abs() / table.channels.clear_seam_ratio.ln()).min(1.0)
     })
 }
 

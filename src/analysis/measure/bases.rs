@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::interpretation::Interpretation;
 use crate::analysis::prepare::segments::{Segment, Selection};
+use crate::analysis::thresholds::EachEdge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Reading};
@@ -48,9 +49,9 @@ pub fn basis_fits(
     segments: &[Segment],
     interpretation: &Interpretation,
     candidates: &[Reading],
+    limits: &EachEdge,
 ) -> BasisFits {
-    let seams =
-        Selection::of(segments, |segment| segment.is_evidence() && !segment.is_crease && !segment.has_broken_tangents);
+    let seams = telling_seams(asset, segments, interpretation, limits);
     let (mut fits, mut costs) = (Vec::<BasisFit>::new(), Vec::<Vec<f32>>::new());
     for &reading in candidates {
         let angles = angles_under(asset, &seams, interpretation, reading);
@@ -67,6 +68,26 @@ pub fn basis_fits(
     let squares: f32 = seams.0.iter().map(|segment| segment.length.powi(2)).sum();
     let (length, floor) = (seams.length(), seams.mean(|segment| segment.floor));
     BasisFits { length, floor, observations: length.powi(2) / squares.max(f32::MIN_POSITIVE), fits }
+}
+
+/// The seams, and the baked bevels that pass for creases only because MikkTSpace leaves them open.
+fn telling_seams<'a>(
+    asset: &Asset,
+    segments: &'a [Segment],
+    interpretation: &Interpretation,
+    limits: &EachEdge,
+) -> Selection<'a> {
+    let usable = |counts: &dyn Fn(&Segment) -> bool| {
+        Selection::of(segments, |segment| segment.is_evidence() && !segment.has_broken_tangents && counts(segment))
+    };
+    let is_bevel = |segment: &Segment| segment.bend > limits.bevel && segment.tilt > limits.bevel_tilt * segment.bend;
+    let (mut seams, bevels) =
+        (usable(&|segment| !segment.is_crease), usable(&|segment| segment.is_crease && is_bevel(segment)));
+    let [averaged, derivative] = [Basis::Averaged, Basis::Derivative]
+        .map(|basis| angles_under(asset, &bevels, interpretation, interpretation.as_baked_with(Reading::of(basis))));
+    let closes = |&i: &usize| averaged[i].min(derivative[i]) < limits.closed_bevel * bevels.0[i].bend;
+    seams.0.extend((0..bevels.0.len()).filter(closes).map(|i| bevels.0[i]));
+    seams
 }
 
 /// Each segment's angle. A frame that does not split on a mirror line closes it by being wrong on both sides, so there

@@ -84,6 +84,8 @@ pub fn best_strength(
 pub struct Smears {
     pub edges: usize,
     pub length: f32,
+    /// Of the length of all of the map's hard edges.
+    pub share: f32,
     /// How much further the sides lie apart on the edge than a little way in.
     pub degrees: f32,
     pub places: Places,
@@ -99,9 +101,12 @@ pub fn smears(asset: &Asset, seams: &[SeamEdge], reading: Reading, limits: &Each
         .filter_map(|edge| Some((*edge, smear(asset, &surface, edge, limits)?)))
         .collect();
     let stands_for = all.len() as f32 / sample.len() as f32;
+    let length = smeared.iter().map(|(edge, _)| edge.length).sum::<f32>() * stands_for;
+    let hard = seams.iter().filter(|seam| seam.edge.breaks.normal).map(|seam| seam.edge.length);
     (!smeared.is_empty()).then(|| Smears {
         edges: (smeared.len() as f32 * stands_for) as usize,
-        length: smeared.iter().map(|(edge, _)| edge.length).sum::<f32>() * stands_for,
+        length,
+        share: length / hard.sum::<f32>(),
         degrees: weighted_mean(smeared.iter().map(|(edge, degrees)| (*degrees, edge.length))),
         places: Places::of_edges(asset, smeared),
     })

@@ -1,11 +1,11 @@
 //! The four channels as plain data, to tell which of them hold a normal's X and Y.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 use serde::{Deserialize, Serialize};
 
 use super::texels::Colors;
 use crate::analysis::thresholds::EachTexel;
-use crate::model::normal_map::{NormalMap, sample_colors, sample_texels};
+use crate::model::normal_map::{NormalMap, is_blank, sample_colors, sample_texels};
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{mean, quantile, share};
 
@@ -105,6 +105,29 @@ fn lean_of(color: &Vec4) -> f32 {
 /// With less alpha, too few bits of a premultiplied colour are left to divide it by.
 fn is_translucent(color: &Vec4) -> bool {
     (0.15..0.97).contains(&color.w)
+}
+
+/// Blue on the calm texels. Filtering shortens only vectors that differ from their neighbours, so there it should be Z.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CalmBlue {
+    /// Blue's 3rd and 97th percentiles, where X and Y are all but flat.
+    pub low: f32,
+    pub high: f32,
+    /// Of the texels that lean, the share that have unit length to within rounding.
+    pub exact: f32,
+}
+
+pub fn calm_blue(map: &NormalMap, coverage: &Coverage, limits: &EachTexel) -> CalmBlue {
+    let (raster, total) = (&map.raster, map.raster.width * map.raster.height);
+    let is_calm = |&texel: &usize| {
+        let neighbours = [1, total - 1, raster.width, total - raster.width].map(|by| raster.get((texel + by) % total));
+        neighbours.iter().all(|other| (*other - raster.get(texel)).xy().length() < limits.calm_color)
+    };
+    let calm = sample_texels(raster, 2 * SAMPLES).filter(|&texel| coverage.has(texel)).filter(is_calm);
+    let colors = calm.map(|texel| raster.get(texel)).filter(|&color| !is_blank(color));
+    let (flat, leaning): (Vec<Vec4>, Vec<Vec4>) = colors.partition(|color| lean_of(color) < limits.flat_color);
+    let [low, high] = [0.03, 0.97].map(|share| quantile(flat.iter().map(|color| color.z), share));
+    CalmBlue { low, high, exact: ChannelSample(leaning).unit_share([0, 1, 2]) }
 }
 
 /// The share of the whole image whose X and Y are both zero, to within rounding.

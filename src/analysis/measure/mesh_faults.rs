@@ -1,5 +1,6 @@
 //! Faces whose UVs or stored tangents are unusable, whatever the map holds.
 
+use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -9,12 +10,14 @@ use crate::analysis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::analysis::surface::faces::{
     has_broken_tangents, has_collapsed_uvs, has_inverted_sign, has_unusable_tangent,
 };
-use crate::analysis::surface::points::{Point, shading_normals};
+use crate::analysis::surface::points::{Difference, Point, shading_normals};
 use crate::analysis::thresholds::{EachFace, EachTexel};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Green, Reading};
-use crate::support::math::share;
+use crate::support::math::{degrees_between, share, subsample};
+
+const MAX_FACES: usize = 2000;
 
 /// The faces that `is_wanted` accepts. Those without a map count only while the asset has no map at all.
 fn mapped_where(prepared: &PreparedMesh, is_wanted: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
@@ -37,6 +40,22 @@ pub fn collapsed_uvs(prepared: &PreparedMesh, limits: &EachFace) -> FaceSet {
     let (mesh, areas) = (prepared.asset.mesh(), &prepared.areas);
     let min_area = limits.min_area * areas.total / mesh.face_count() as f32;
     prepared.face_set(mapped_where(prepared, |face| areas.of_faces[face] > min_area && has_collapsed_uvs(mesh, face)))
+}
+
+/// How far the maps lean on some faces. Where they are flat, a wrong tangent changes nothing.
+pub fn lean_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> Change {
+    let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
+    let leans = |face: usize| {
+        let middle = mesh.corners(face).map(|corner| mesh.uv(corner)).sum::<Vec2>() / mesh.corners(face).len() as f32;
+        let normals = mesh.corners(face).map(move |corner| {
+            asset.normal_in_tangent(face, middle.midpoint(mesh.uv(corner)), prepared.surface.reading)
+        });
+        normals.map(|normal| degrees_between(normal, Vec3::Z))
+    };
+    Change::of(
+        &Difference(subsample(&faces.region.data().faces(), MAX_FACES).into_iter().flat_map(leans).collect()),
+        limits,
+    )
 }
 
 /// Of faces that each have an angle: their set, weighted by those angles, and the largest.

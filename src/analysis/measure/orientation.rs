@@ -8,17 +8,18 @@ use std::collections::BTreeMap;
 use glam::Vec3;
 use rayon::prelude::*;
 
-use crate::analysis::surface::place::Place;
 use crate::analysis::thresholds::EachShell;
-use crate::model::bvh::Ray;
 use crate::model::topology::Stage;
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::smoothing::{join, root};
 use crate::model::topology::weld::GRAIN;
 use crate::shading::asset::Asset;
-use crate::support::math::{area_vector, degrees_between, direction, share, subsample};
+use crate::support::math::{area_vector, degrees_between, direction};
 
-const RAYS: usize = 40;
+/// Of the solid's radius. A smaller part within its bounds may as well stand on its surface.
+const MIN_CAVITY: f32 = 0.4;
+/// Of a shell's radius. A copy that is drawn from behind is as large as its original.
+const SLACK: f32 = 0.15;
 
 /// One face in stage space.
 #[derive(Clone, Copy)]
@@ -37,6 +38,8 @@ pub struct Shell {
     pub faces: Vec<(usize, f32)>,
     area: f32,
     radius: f32,
+    /// The lowest and the highest corner of the box round its faces' middles.
+    bounds: [Vec3; 2],
     is_closed: bool,
     /// The side that most of it draws. Where that is in doubt, the outside of its curve.
     drawn_side: f32,
@@ -47,7 +50,7 @@ pub struct Shell {
 /// For each face, whether its winding must be reversed.
 pub fn wrongly_wound(asset: &Asset, limits: &EachShell) -> Vec<bool> {
     let (shells, mut is_wrong) = (shells(asset, limits), vec![false; asset.mesh().face_count()]);
-    let is_inside_out = inside_out(asset, &shells, limits);
+    let is_inside_out = inside_out(&shells, limits);
     for (shell, is_inside_out) in shells.iter().zip(is_inside_out) {
         let outside = if is_inside_out { -shell.drawn_side } else { shell.drawn_side };
         shell.faces.iter().for_each(|&(face, side)| is_wrong[face] = side != outside);
@@ -170,23 +173,24 @@ impl Shell {
         };
         let (is_closed, is_hollow) =
             (open_length.powi(2) < limits.max_open * area, drawn_side * bulge < -limits.min_bulge);
-        Self { faces, area, radius: reach / area, is_closed, drawn_side, is_hollow }
+        let grown = |[low, high]: [Vec3; 2], centre: Vec3| [low.min(centre), high.max(centre)];
+        let bounds = own().map(|(facet, ..)| facet.centre).fold([Vec3::MAX, Vec3::MIN], grown);
+        Self { faces, area, radius: reach / area, bounds, is_closed, drawn_side, is_hollow }
+    }
+
+    fn holds(&self, other: &Self) -> bool {
+        let slack = SLACK * self.radius;
+        (self.bounds[0] - slack).cmple(other.bounds[0]).all() && other.bounds[1].cmple(self.bounds[1] + slack).all()
     }
 }
 
 /// For each shell, whether it is drawn from the inside by mistake. Open ones are taken to be so only where nearly all
 /// the closed ones are, as they are after a negative scale.
-fn inside_out(asset: &Asset, shells: &[Shell], limits: &EachShell) -> Vec<bool> {
+fn inside_out(shells: &[Shell], limits: &EachShell) -> Vec<bool> {
     if !shells.iter().any(|shell| shell.is_closed && shell.is_hollow) {
         return vec![false; shells.len()];
     }
-    let mut shell_of = vec![0; asset.mesh().face_count()];
-    for (number, shell) in shells.iter().enumerate() {
-        shell.faces.iter().for_each(|&(face, _)| shell_of[face] = number);
-    }
-    let is_mistaken = |shell: &Shell| {
-        shell.is_closed && shell.is_hollow && !is_meant_to_face_in(asset, shell, limits, |face| &shells[shell_of[face]])
-    };
+    let is_mistaken = |shell: &Shell| shell.is_closed && shell.is_hollow && !is_meant_to_face_in(shell, shells);
     let closed: Vec<bool> = shells.par_iter().map(is_mistaken).collect();
     let area_of =
         |counts: &dyn Fn(usize) -> bool| (0..shells.len()).filter(|&i| counts(i)).map(|i| shells[i].area).sum::<f32>();
@@ -196,21 +200,8 @@ fn inside_out(asset: &Asset, shells: &[Shell], limits: &EachShell) -> Vec<bool> 
     shells.iter().zip(closed).map(|(shell, is_mistaken)| is_mistaken || (is_all_over && !shell.is_closed)).collect()
 }
 
-/// A room, a sky and an outline hull have smaller things inside them, and a cavity has a solid all round it.
-fn is_meant_to_face_in<'a>(
-    asset: &Asset,
-    shell: &Shell,
-    limits: &EachShell,
-    shell_of: impl Fn(usize) -> &'a Shell,
-) -> bool {
-    let sample = subsample(&shell.faces, RAYS);
-    let solid_met = |face: usize, way: f32| {
-        let Place { position, normal, .. } = Place::of_face(&asset.geometry, face);
-        let ray = Ray { origin: position + normal * way * 1e-4, direction: normal * way };
-        let hit = asset.geometry.bvh().cast(asset.mesh(), ray, |_| true)?;
-        Some(shell_of(hit.face)).filter(|other| !other.is_hollow)
-    };
-    let holds_something =
-        sample.iter().any(|&(face, _)| solid_met(face, 1.0).is_some_and(|other| other.radius < shell.radius));
-    holds_something || share(sample.iter().map(|&(face, _)| solid_met(face, -1.0).is_some())) > limits.nearly_all
+/// A room, a sky and an outline hull have other shells inside them, and a cavity fills much of a solid.
+fn is_meant_to_face_in(shell: &Shell, all: &[Shell]) -> bool {
+    let is_cavity_of = |solid: &Shell| solid.holds(shell) && shell.radius > MIN_CAVITY * solid.radius;
+    all.iter().any(|other| !other.is_hollow && (shell.holds(other) || is_cavity_of(other)))
 }

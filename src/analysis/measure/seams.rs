@@ -27,6 +27,13 @@ pub struct SeamOrders {
     pub costs: [f32; 8],
 }
 
+impl SeamOrders {
+    /// By how much the first order closes the seams better, as the logarithm of a ratio.
+    pub fn saving(&self, first: Axes, second: Axes) -> f32 {
+        self.costs[second.number()] - self.costs[first.number()]
+    }
+}
+
 /// Creases count too: they may open as far as they fold, but not further, backwards or sideways. With `bevels_only`,
 /// only the corners count that lean steeply on both sides, as the bevel strips of a trim sheet do.
 pub fn seam_orders(asset: &Asset, segments: &[Segment], bevels_only: bool, limits: &EachEdge) -> SeamOrders {

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::handle::{Handle, Places};
 use crate::analysis::prepare::mesh::PreparedMesh;
 use crate::analysis::surface::fold::{Fold, soft_fold_beside, steepest_soft_fold};
-use crate::analysis::surface::seam_angle::{CLEAR_INSET, Side, Strip};
+use crate::analysis::surface::seam_angle::{CLEAR_INSET, Side, Strip, bend};
 use crate::analysis::thresholds::EachEdge;
 use crate::model::mesh::Object;
 use crate::model::topology::Edge;
@@ -45,8 +45,6 @@ pub struct SplitGroup {
     pub smooth_or_baked_soft: SplitEdges,
     /// Those that fold no more than is usual for the smooth surface.
     pub gentle: SplitEdges,
-    /// The same without real folds under a bake, which may keep them sharp on purpose.
-    pub gentle_without_folds: SplitEdges,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,7 +53,6 @@ pub struct SplitEdges {
     /// Means: the angle between the normals, and how much of the seam angle would go if they were joined.
     pub bend: f32,
     pub improvement: f32,
-    pub lean: Lean,
     pub places: Places,
 }
 
@@ -111,6 +108,13 @@ pub fn split_groups(prepared: &PreparedMesh, maps: &[Option<MendedMap>], limits:
     groups.into_iter().filter_map(|(objects, edges)| group(prepared, maps, objects, &edges, limits)).collect()
 }
 
+/// The length of all of the asset's hard edges.
+pub fn hard_length(asset: &Asset, limits: &EachEdge) -> f32 {
+    let topology = asset.geometry.topology();
+    let hard = topology.seams.iter().filter(|edge| edge.breaks.normal && bend(asset, edge) > limits.hard);
+    hard.map(|edge| edge.length).sum()
+}
+
 fn group(
     prepared: &PreparedMesh,
     maps: &[Option<MendedMap>],
@@ -141,7 +145,6 @@ fn group(
     let usual_fold = smooth_limit(quantile(on_smooth.map(|shape| shape.beside), 0.9));
     let is_gentle = |cut: &OpenCut| cut.shape.is_on_smooth_surface || cut.shape.fold.degrees < usual_fold;
     let was_soft = |cut: &OpenCut| cut.lean.is_some_and(|lean| lean.is_alike(limits.min_lean, limits.min_likeness));
-    let is_baked_fold = |cut: &OpenCut| cut.lean.is_some() && cut.shape.fold.degrees >= limits.real_fold;
     Some(SplitGroup {
         objects,
         names: objects.map(|object| asset.mesh().objects[object].name.clone()),
@@ -150,7 +153,6 @@ fn group(
         lean: Lean::over(&open),
         smooth_or_baked_soft: split_edges(asset, &open, |cut| cut.shape.is_on_smooth_surface || was_soft(cut)),
         gentle: split_edges(asset, &open, is_gentle),
-        gentle_without_folds: split_edges(asset, &open, |cut| is_gentle(cut) && !is_baked_fold(cut)),
     })
 }
 
@@ -160,7 +162,6 @@ fn split_edges(asset: &Asset, open: &[OpenCut], counts: impl Fn(&OpenCut) -> boo
         length: cuts.iter().map(|cut| cut.shape.edge.length).sum(),
         bend: weighted_mean(cuts.iter().map(|cut| (cut.shape.fold.bend, cut.shape.edge.length))),
         improvement: weighted_mean(cuts.iter().map(|cut| (cut.improvement, cut.shape.edge.length))),
-        lean: Lean::over(&cuts),
         places: Places::of_edges(
             asset,
             cuts.iter().map(|cut| (cut.shape.edge, cut.improvement * cut.shape.edge.length)),

@@ -36,16 +36,17 @@ pub fn openness(geometry: &Geometry, place: &Place) -> f32 {
     let is_free = |turn: f32| {
         let aside = Vec2::from_angle(turn * std::f32::consts::TAU);
         let direction = (place.normal + right * aside.x + up * aside.y).normalize();
-        is_free(geometry, Ray { origin: place.position + place.normal * LIFT, direction })
+        is_free(geometry, place.face, Ray { origin: place.position + place.normal * LIFT, direction })
     };
     // Half of all directions is as much as a place in a corner has, and that is seen well enough.
     (2.0 * share(steps(RAYS).map(is_free))).min(1.0)
 }
 
-/// A ray that meets the back of a face started inside a solid.
-fn is_free(geometry: &Geometry, ray: Ray) -> bool {
+/// A ray that meets the back of a face started inside a solid. The middle of a bent quad may lie under its own surface,
+/// so the face that it starts `from` is passed through.
+fn is_free(geometry: &Geometry, from: usize, ray: Ray) -> bool {
     let mesh = &geometry.mesh;
-    geometry.bvh().cast(mesh, ray, |_| true).is_none_or(|hit| {
+    geometry.bvh().cast(mesh, ray, |face| face != from).is_none_or(|hit| {
         let normal: Vec3 =
             mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.normal(mesh.corners(hit.face).start);
         hit.position.distance(ray.origin) > ROOM && normal.dot(ray.direction) < 0.0

@@ -69,6 +69,12 @@ impl Alignment {
         self.along(axes.meant_from_stored())
     }
 
+    /// The lower of the two channels' scores, once they are put in this order.
+    pub fn weaker_axis(&self, axes: Axes) -> f32 {
+        let order = axes.meant_from_stored();
+        self.0.x_axis.dot(order.x_axis).min(self.0.y_axis.dot(order.y_axis))
+    }
+
     /// The entries' weighted sum, scaled so that it is in standard errors too.
     pub fn along(&self, weights: Mat2) -> f32 {
         let [entries, weights] = [self.0, weights].map(|matrix| Vec4::from(matrix.to_cols_array()));

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::analysis::code::{Code, Severity};
+use crate::analysis::code::{Certainty, Code, Severity};
 use crate::analysis::decide::cause::Cause;
 use crate::analysis::decide::effect::Effect;
 use crate::analysis::handle::{Parts, Region};
 use crate::analysis::measure::visibility::visibility;
-use crate::analysis::remedy::{Edit, Remedy};
+use crate::analysis::remedy::Remedy;
 use crate::analysis::surface::marking::{BestView, Line, Marking, Spot};
 use crate::analysis::surface::place::Place;
 use crate::analysis::thresholds::Thresholds;
@@ -29,12 +29,15 @@ const MIN_MARKED: f32 = 0.05;
 pub struct Finding {
     pub code: Code,
     pub severity: Severity,
+    pub certainty: Certainty,
     pub title: &'static str,
     pub effect: Effect,
     /// What findings of one severity are ranked by.
     pub size: f32,
     /// What undoes it without a new bake.
     pub remedy: Option<Remedy>,
+    /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
+    pub if_red: Option<Remedy>,
     /// An index into the asset's maps.
     pub map: Option<usize>,
     /// The name of the clearcoat's normal map, if it is about that.
@@ -53,17 +56,49 @@ pub struct Finding {
 impl Finding {
     /// `asset` is the one that it will be seen on.
     pub fn of(cause: Cause, asset: &Asset, table: &Thresholds) -> Self {
-        let Cause { code, title, effect, remedy, map, message, advice, places, is_marked, view, preview } = cause;
+        let severity = cause.severity(table);
+        let Cause {
+            code,
+            title,
+            certainty,
+            effect,
+            remedy,
+            if_red,
+            map,
+            message,
+            advice,
+            places,
+            is_marked,
+            view,
+            preview,
+        } = cause;
         let regions: Vec<&Region> = places.iter().map(|places| places.region.data().as_ref()).collect();
-        let (severity, mut places) = (effect.severity(table), heaviest_places(&regions));
+        let mut places = heaviest_places(&regions);
         if severity > Severity::Info && !asset.is_preview_mesh {
             places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * visibility(&asset.geometry, place)) as u8));
         }
         places.truncate(PLACES);
-        let title = code.mild_title().filter(|_| severity == Severity::Info).or(title).unwrap_or(code.label());
+        let title = code.mild_title().filter(|_| !effect.shows(table)).or(title).unwrap_or(code.label());
         let marking = Arc::new(if is_marked { marking_of(&regions) } else { Marking::default() });
         let (size, coat, fix) = (effect.size(table), None, advice);
-        Self { code, severity, title, effect, size, remedy, map, coat, message, fix, places, marking, view, preview }
+        Self {
+            code,
+            severity,
+            certainty,
+            title,
+            effect,
+            size,
+            remedy,
+            if_red,
+            map,
+            coat,
+            message,
+            fix,
+            places,
+            marking,
+            view,
+            preview,
+        }
     }
 
     /// Whether it is above `info`.
@@ -71,14 +106,17 @@ impl Finding {
         self.severity > Severity::Info
     }
 
-    /// Whether `fix` would try to mend it.
-    pub fn is_mendable(&self) -> bool {
-        self.shows() && self.remedy.as_ref().is_some_and(Remedy::mends)
+    pub fn is_certain(&self) -> bool {
+        self.certainty == Certainty::Certain
     }
 
-    /// The change to the asset that undoes it, if it shows.
-    pub fn edit(&self) -> Option<&Edit> {
-        self.remedy.as_ref().and_then(Remedy::edit).filter(|_| self.shows())
+    pub fn heading(&self) -> String {
+        self.certainty.heading(self.title)
+    }
+
+    /// Whether `fix` can mend it. Unless it is certain, that must be asked for.
+    pub fn is_mendable(&self) -> bool {
+        self.shows() && self.remedy.as_ref().is_some_and(Remedy::mends)
     }
 
     /// How far the shading is off where it is off; `None` if no angle was measured.

@@ -12,7 +12,7 @@ use crate::analysis::measure::banding::Terraces;
 use crate::analysis::measure::bases::BasisFits;
 use crate::analysis::measure::bevels::{BestStrength, Bevels, Smears, hard_cuts};
 use crate::analysis::measure::cavities::Cavities;
-use crate::analysis::measure::channels::{ChannelStats, PairStats};
+use crate::analysis::measure::channels::{CalmBlue, ChannelStats, PairStats};
 use crate::analysis::measure::continuity::CutKind;
 use crate::analysis::measure::curl::Curl;
 use crate::analysis::measure::facts::{MapFacts, MeshFacts};
@@ -141,6 +141,7 @@ impl MapMeasurements {
         channel_pair(lanes: [usize; 2]) -> PairStats = from.channels().pair(lanes);
         unit_share(lanes: [usize; 3]) -> f32 = from.channels().unit_share(lanes);
         blue_when_flat() -> [f32; 4] = from.channels().blue_when_flat(&limits.each_texel);
+        calm_blue() -> CalmBlue = channels::calm_blue(from.image(), from.coverage(), &limits.each_texel);
         translucent_texels(decoding: Decoding) -> TexelStats =
             TexelStats::of(&from.channels().translucent(), decoding, &limits.each_texel);
         exactly_flat_share() -> f32 = channels::exactly_flat_share(from.image());
@@ -252,7 +253,7 @@ impl MapMeasurements {
         basis_fits(green: Green) -> BasisFits = {
             let (mesh, baked) = (from.asset.mesh(), from.interpretation.with_green(green));
             let candidates = baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles());
-            bases::basis_fits(&from.asset, from.segments(), &baked, &candidates)
+            bases::basis_fits(&from.asset, from.segments(), &baked, &candidates, &limits.each_edge)
         };
         /// Under the baker's frames. Of the seams between this map and others, those with `neighbours` are counted.
         open_seams(frames: Reading, green: Green, neighbours: &[Option<usize>]) -> OpenSeams = {

@@ -8,6 +8,7 @@ use super::values::{Measured, Store, measurements};
 use crate::analysis::handle::{Handle, Places};
 use crate::analysis::measure::facts::MeshFacts;
 use crate::analysis::measure::flipped_faces::{FaceFaults, FlippedFaces};
+use crate::analysis::measure::improvement::Change;
 use crate::analysis::measure::mesh_faults::BrokenTangents;
 use crate::analysis::measure::split_normals::{MendedMap, SplitGroup};
 use crate::analysis::measure::texture_seams::TextureSeams;
@@ -46,6 +47,10 @@ impl MeshMeasurements {
         let facts: MeshFacts =
             store.get(&scope, "facts".into(), inputs.as_ref().map(|prepared| || MeshFacts::of(prepared)))?;
         Ok(Self { facts: facts.into(), store, inputs, scope })
+    }
+
+    pub fn without_the_asset(&self) -> Self {
+        Self { inputs: None, ..self.clone() }
     }
 
     pub fn with_nodes(&self, rules: NodeRules) -> Measured<Self> {
@@ -89,6 +94,7 @@ impl MeshMeasurements {
 
         without_uvs() -> FaceSet = mesh_faults::without_uvs(from);
         collapsed_uvs() -> FaceSet = mesh_faults::collapsed_uvs(from, &limits.each_face);
+        lean_on(faces: &Places) -> Change = mesh_faults::lean_on(from, faces, &limits.each_texel);
         sheared() -> (FaceSet, f32) =
             mesh_faults::angled_faces(from, faces::sheared(from.asset.mesh(), limits.each_face.shear));
         diagonal_matters() -> (FaceSet, f32) = mesh_faults::angled_faces(
@@ -105,6 +111,7 @@ impl MeshMeasurements {
             let maps = Vec::from_iter(maps.iter().map(|map| map.map(mended)));
             split_normals::split_groups(from, &maps, &limits.each_edge)
         };
+        hard_length() -> f32 = split_normals::hard_length(&from.asset, &limits.each_edge);
         with_normals_joined(edges: &[Places], objects: &[usize]) -> Option<Handle<Geometry>> =
             split_normals::with_normals_joined(&from.asset, edges, objects);
         share_of_objects(objects: &BTreeSet<usize>) -> f32 =

@@ -36,10 +36,10 @@ impl Unavailable {
     }
 }
 
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct SavedMeasurements {
-    /// The thresholds that measurements count with.
-    counted_with: BTreeMap<String, f64>,
+    /// A checksum of the thresholds that measurements count with.
+    counted_with: u32,
     /// By scope, which names the map and the remedies that it lies behind; and then by name and arguments.
     values: BTreeMap<String, BTreeMap<String, Value>>,
 }
@@ -102,12 +102,11 @@ impl Store {
         value.ok_or_else(|| Unavailable::NotSaved { scope: scope.into(), name: name.into() })
     }
 
-    /// All that has been asked for.
     pub fn save(&self) -> SavedMeasurements {
-        let mut saved = SavedMeasurements { counted_with: self.thresholds.of_measurements(), values: BTreeMap::new() };
+        let mut saved = SavedMeasurements { counted_with: self.thresholds.of_measurements(), ..self.saved.clone() };
         for (scope, values) in locked(&self.taken).iter() {
             let as_json = values.iter().map(|(name, value)| (name.clone(), value.to_json()));
-            saved.values.insert(scope.clone(), as_json.collect());
+            saved.values.entry(scope.clone()).or_default().extend(as_json);
         }
         saved
     }

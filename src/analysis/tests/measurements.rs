@@ -65,7 +65,7 @@ fn inverted_red_is_named_against_the_readers_own_green() {
 fn where_red_and_green_cannot_be_told_apart_the_message_says_so() {
     let flat = Model::from(shapes::ground(1, |_| 0.0)).baked(8, PLAIN);
     let found = diagnosis(&repainted(&with_map(&flat, maps::tiling(256)), |_, v| v.with_x(-v.x)), PLAIN);
-    assert!(finding(&found, GreenFlipped).message.contains("inverted red would look the same"));
+    assert!(finding(&found, GreenFlipped).message.contains("Inverted red would look the same"));
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn normals_that_break_at_a_join_are_joined() {
     assert_eq!(problems(&shared, Reading::default()), []);
     let finding = sole_problem(&split, Code::SplitNormals);
     assert!(finding.message.contains("body and head") && finding.marking.lines.len() == 32, "{}", finding.message);
-    let joined = diagnosis(&split, Reading::default()).edited.unwrap();
+    let joined = finding.remedy.unwrap().edit().unwrap().applied_to(&split, None);
     assert!(joined.geometry.topology().seams.iter().all(|edge| !edge.breaks.normal));
 }
 

@@ -1,6 +1,9 @@
 mod causes;
+mod certainty;
 mod creases;
+mod invariance;
 mod layout;
+mod lookalikes;
 mod measurements;
 mod mesh;
 mod nodes;

@@ -9,7 +9,7 @@ use crate::analysis::measure::smoothing::own_cuts;
 use crate::analysis::prepare::edges::all_seams_of;
 use crate::analysis::prepare::excerpt::Excerpt;
 use crate::analysis::prepare::segments::{Selection, segments_of};
-use crate::analysis::saved::{SavedFinding, decide_on_saved, measure_asset};
+use crate::analysis::saved::{Replay, SavedFinding};
 use crate::analysis::store::values::{Measured, Store, Unavailable};
 use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
 use crate::analysis::{Code, Severity, diagnose};
@@ -31,12 +31,14 @@ fn directx(asset: &Asset) -> Asset {
 
 /// Measures with the usual thresholds, saves as text, and decides with one of them changed.
 fn replayed(asset: &Asset, change: Option<(&str, f64)>) -> Measured<Vec<SavedFinding>> {
-    let text = serde_json::to_string(&measure_asset(asset, PLAIN, &DEFAULT_THRESHOLDS)?).unwrap();
+    let live = Replay::of_asset(asset, PLAIN, &DEFAULT_THRESHOLDS)?;
+    live.decide(&DEFAULT_THRESHOLDS)?;
+    let text = serde_json::to_string(&live.save()).unwrap();
     let mut table: Thresholds = DEFAULT_THRESHOLDS.clone();
     if let Some((name, value)) = change {
         table.set(name, value).unwrap();
     }
-    decide_on_saved(serde_json::from_str(&text).unwrap(), &table)
+    Replay::of_saved(serde_json::from_str(&text).unwrap(), &table)?.decide(&table)
 }
 
 #[test]

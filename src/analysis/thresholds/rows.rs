@@ -89,10 +89,13 @@ macro_rules! thresholds {
                 Ok(())
             }
 
-            /// The rows that measurements count with.
-            pub fn of_measurements(&self) -> std::collections::BTreeMap<String, f64> {
-                let rows = self.rows().into_iter().filter(|row| row.name.starts_with("each_"));
-                rows.map(|row| (row.name.into(), row.value)).collect()
+            /// A checksum of the rows that measurements count with.
+            pub fn of_measurements(&self) -> u32 {
+                let mut checksum = flate2::Crc::new();
+                for row in self.rows().into_iter().filter(|row| row.name.starts_with("each_")) {
+                    checksum.update(format!("{}={}", row.name, row.value).as_bytes());
+                }
+                checksum.sum()
             }
         }
     };

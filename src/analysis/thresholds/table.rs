@@ -9,6 +9,7 @@ thresholds! {
     severity: SeverityLimits {
         visible: degrees = 2.5, "A change of the shading that is smaller on average shows only in a wipe";
         saturation: degrees = 45.0, "A patch that is off by more looks no more wrong";
+        note: degrees = 0.15, "Degrees times share from which a cause is worth a note";
         warning: degrees = 0.5, "Degrees times share from which a cause is a warning";
         error: degrees = 3.0, "Degrees times share from which a cause is an error";
         small_part: share = 0.02, "A material on less of the asset counts for that much less";
@@ -34,12 +35,16 @@ thresholds! {
         max_leaning_if_flat: share = 0.001, "A map on which fewer texels lean is flat";
         min_blank: share = 0.001, "Fewer black or white texels are not reported";
         min_inward: share = 0.0005, "Fewer texels with negative Z are not reported";
+        many_inward: share = 0.04, "With fewer, they are specks where rays grazed, and only a note";
+        min_turn_by_blue: degrees = 15.0, "By which a blue without Z must turn the normals for a warning";
+        max_valid_if_scaled: share = 0.25, "With more unit vectors, the others come of blending layers, and are only a note";
         min_banded: share = 0.25, "Of the map that must be terraces, for banding";
     }
     gamma: GammaLimits {
         min_valid: share = 0.5, "Of unit vectors once a curve is undone, if that also gathers them round +Z";
-        centred_z: component = 0.7, "The median's least Z once it is undone, if the median alone is to show it";
-        centred_lean: degrees = 3.0, "The median's largest lean then: too exact for a picture's colour";
+        min_valid_if_leaning: share = 0.85, "The same if it does not";
+        centred_z: component = 0.6, "The median's least Z once it is undone, if the median alone is to show it";
+        centred_lean: degrees = 4.0, "The median's largest lean then: too exact for a picture's colour";
     }
     object_space: ObjectSpaceLimits {
         min_half: share = 0.333, "Of the surface that one UV handedness needs, to be tried";
@@ -70,6 +75,9 @@ thresholds! {
         min_median_blue: value = 0.8, "On flat texels, a blue whose median is lower is no Z";
         min_low_blue: value = 0.55, "Nor is one whose tenth percentile is lower";
         min_blue_range: value = 0.05, "Unless it varies by less, as on short vectors";
+        min_calm_blue_range: value = 0.09, "On flat texels with calm neighbours, a blue that varies by more is no Z";
+        min_open_blue: value = 0.91, "Occlusion reaches this there, and the blue of short vectors does not";
+        max_exact: share = 0.3, "Unless more of the calm texels that lean have exactly unit length";
         lead: ratio = 1.2, "By which a rarer pair of channels must outscore a commoner one";
         lead_of_alpha: ratio = 3.0, "By which X in alpha must outscore X in red, on a map of valid lengths";
         min_flat: share = 0.1, "Of exactly flat texels from which an unpacked image looks like a normal map";
@@ -85,12 +93,15 @@ thresholds! {
         min_striped: share = 0.9, "Of a trim sheet's detail that runs all the way across";
         min_side: texels = 16.0, "A smaller map's borders are not compared";
         min_border_step: degrees = 2.0, "A smaller step between opposite borders is not seen";
-        step_over_inner: ratio = 1.5, "By which that step must exceed those that the pattern has anyway";
+        step_over_inner: ratio = 4.0, "By which that step must exceed those that the pattern has anyway";
     }
     fit: FitLimits {
         sure: score = 6.0, "For a flip or another UV set: several are tried, so they need more";
         lead: ratio = 1.5, "By which it must fit better, since a symmetric layout fits both ways";
+        for_a_rare_flip: ratio = 1.5, "By which a mirrored or a half-turned map needs more to be certain";
         max_pattern_unevenness: ratio = 0.6, "Spread of the logarithm of local detail; tiling maps have less, bakes more";
+        max_wrapping_unevenness: ratio = 0.8, "The same for a map that wraps";
+        max_wrapping_outliers: share = 0.04, "With fewer curl outliers, a map that wraps is a tiling one, however uneven";
         min_rims: widths = 0.5, "Length of the rims that a map's own islands show against its background";
         min_rim_share: share = 0.15, "Of the background's edge that must be such rims";
         min_island_depth: widths = 0.025, "Area over outline of those islands; studs and decals have less";
@@ -100,14 +111,15 @@ thresholds! {
     }
     foreign: ForeignLimits {
         max_trace: score = 3.5, "A map is another mesh's only if no score for its fit reaches this";
-        min_outliers: share = 0.005, "Of curl outliers: bakes have them along every island, height maps hardly any";
-        min_inside: ratio = 0.5, "Their density, or that of rims, inside this mesh's islands over the whole map's";
-        min_outline: widths = 8.0, "A few quads leave too short an outline for its absence to be noticed";
+        min_outliers: share = 0.008, "Of curl outliers: bakes have them along every island, height maps hardly any";
+        max_contrast: ratio = 1.65, "Between their density inside this mesh's islands and over the whole map";
+        min_inside: ratio = 0.5, "The density of rims inside this mesh's islands, over the whole map's";
+        min_outline: widths = 2.4, "A quad or two leave too short an outline for its absence to be noticed";
         min_coverage: share = 0.2, "A layout that uses less of the map may be one piece of an atlas";
         max_coverage: share = 0.95, "One that uses more has no outside";
         min_coverage_across_rims: share = 0.1, "The least, where the map shows its own islands outright";
         min_on_background: share = 0.15, "Of this mesh's islands that must then lie on plain background";
-        min_gap_of_tilt: ratio = 0.7, "Cuts whose gap is less, over their lean, were made to meet";
+        min_gap_of_tilt: ratio = 0.8, "Cuts whose gap is less, over their lean, were made to meet";
     }
     shift: ShiftLimits {
         sure: score = 8.0, "Every place is tried, so the kinks must be this sure of one";
@@ -122,8 +134,11 @@ thresholds! {
     channels: ChannelLimits {
         firm: score = 6.0, "From here on the kinks and seams overrule the curl and cavities";
         max_from_detail: score = 6.0, "The cap on curl and cavities, since painted detail can have the other green";
+        max_contradiction: ratio = 0.5, "Between kinks and seams: the one against over the one in favour, for a certain order";
         sure_of_a_mix_up: score = 4.5, "For any order but OpenGL and DirectX, which no tool writes on purpose";
-        min_sign_from_mesh: score = 3.0, "From kinks and seams, for inverted red: dirt can make a dent look like a bump";
+        min_sign_from_mesh: score = 4.0, "From kinks and seams, for inverted red: dirt can make a dent look like a bump";
+        min_sign_from_kinks: score = 2.5, "Of that, from the kinks";
+        lead_of_seams_alone: ratio = 2.5, "Without them, by which inverted red must close the seams better";
         max_sign_from_color: score = 2.5, "The cap on what base colour says about bump or dent";
         max_from_blur: score = 12.0, "Kinks that are inverted more firmly are not the work of blur";
         min_to_be_pooled: score = 1.0, "A map's own score, before the asset's other maps may decide its green";
@@ -137,8 +152,9 @@ thresholds! {
     }
     basis: BasisLimits {
         lead: ratio = 1.2, "By which one reading must close the seams better to rule another out";
-        lead_while_open: ratio = 1.8, "The same if it leaves them open, since it may only be hiding them";
-        closed_floors: ratio = 2.0, "Seams within this many floors are closed";
+        lead_of_other_bases: ratio = 1.35, "The same for the averaged and the derivative basis, which few bakers use";
+        lead_of_rare_bases: ratio = 2.0, "The same for Crytek's, and for the derivative basis with a shared scale";
+        closed_floors: ratio = 1.25, "A reading that leaves the seams wider than this many floors explains nothing";
         extra_lead_of_means: ratio = 1.1, "On either lead, if only the plain means show it and not the logarithms";
         min_difference: degrees = 0.08, "Between two readings' seams, below which they are alike";
         min_difference_of_floor: ratio = 0.03, "Of the floor, added to that";
@@ -146,7 +162,7 @@ thresholds! {
         sure: score = 2.5, "How consistently the better reading must lead";
         cost_of_rarity: ratio = 0.004, "Added for each place down the list of bakers, so that the commoner comes first";
         sure_of_steps: score = 5.0, "From which the steps at ordinary edges rule the derivative frame in or out";
-        clear_ratio_of_steps: ratio = 1.02, "Rounding favours one frame just as consistently, but by less";
+        clear_ratio_of_steps: ratio = 1.08, "Rounding favours one frame just as consistently, but by less";
         coarse_floor: degrees = 8.0, "With a higher floor, filtering moves the seams more than the bitangent rule";
         max_opening: ratio = 1.05, "A reading that opens the drawn seams by more is not the baker's";
         clear_ratio_of_scales: ratio = 1.5, "By which a rule for scaled nodes must lead; flattening a map gains less";
@@ -154,6 +170,7 @@ thresholds! {
     lean: LeanLimits {
         min: degrees = 0.5, "127 and 128 are equally near to flat, and as near as 8 bits can be";
         min_flat_share: share = 0.25, "Of the used or the unused texels that one value must fill, to be the flat";
+        certain_flat_share: share = 0.5, "With less, that value may as well be a slope of the pattern";
         max_plain: component = 0.1, "A common value that leans by more may be a slope that was meant";
         min_guess: degrees = 2.0, "A sound map's median or background may lean by this much";
         doubt: degrees = 1.0, "Such a guess may be off by this much";
@@ -199,7 +216,7 @@ thresholds! {
         min_streaked_surface: share = 0.2, "Of the surface that must then be outside";
         min_moved_twins: share = 0.5, "Of that part that was moved off its twins by whole tiles";
         seams_left: ratio = 0.5, "Of the seams that repeating may leave";
-        seams_left_by_clamping: ratio = 0.7, "Of the seams that clamping may leave";
+        seams_left_by_clamping: ratio = 0.25, "Of the seams that clamping may leave";
     }
     overlap: OverlapLimits {
         min_share: share = 0.01, "Of the surface that must overlap";
@@ -209,10 +226,11 @@ thresholds! {
         min_gap: degrees = 3.0, "By which the overlapped cuts must open beyond what their detail explains";
     }
     padding: PaddingLimits {
-        ample: texels = 15.0, "Padding this wide is not reported";
+        ample: texels = 6.0, "Padding this wide is not reported";
         min_points: count = 8, "On the borders at which the padding's end can be told";
-        min_telling: share = 0.1, "Of the borders at which it can, on a map with a plain background";
-        min_telling_without_background: share = 0.25, "The same on a map without one";
+        min_telling: share = 0.25, "Of the borders at which it can, for thin padding";
+        min_bleeding: share = 0.5, "The same for none, on a map with a plain background";
+        min_bleeding_without_background: share = 0.75, "The same on a map without one";
     }
     storage: StorageLimits {
         block_ratio: ratio = 1.6, "Steps between compression blocks over those inside them";
@@ -228,17 +246,26 @@ thresholds! {
     }
     mesh: MeshLimits {
         min_hollow: share = 0.5, "Of the surface under an inverted bake that must be hollow, to be inside out";
-        min_split: share = 0.6, "Of an object's smooth cuts, or of a smooth join, that must be split";
+        min_split: share = 0.9, "Of an object's smooth cuts, or of a smooth join, that must be split";
+        min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
+        max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV cuts that bend by more are corners, and hard as they should be";
+        min_soft_lean: degrees = 3.5, "Of such a bake at those edges";
         min_likeness: correlation = 0.8, "Between a bake's leans on both sides of edges that were soft";
-        min_sheared: share = 0.02, "Less sheared surface is not reported";
+        min_sheared: share = 0.15, "Less sheared surface is not reported";
+        min_non_manifold: share = 0.05, "Nor are non-manifold edges beside less of the surface";
+        max_stray_faces: count = 24, "More faces with collapsed UVs are a whole part, and are only a note";
         min_differing_tangents: share = 0.01, "Less surface with other stored tangents is the rounding of those";
         min_inverted_signs: share = 0.05, "Fewer inverted signs are UVs that fold over, not an exporter's habit";
+        min_smeared: share = 0.2, "Of a map's hard edges that must smear. Many sound bakes have a few that do";
         min_open_seam: texels = 8.0, "A shorter open seam is not reported";
+        min_open_share: share = 0.3, "Of the soft seams that must be open for a warning";
+        open_over_explained: ratio = 1.7, "By which they must exceed what the map's detail explains";
         min_own_seams: share = 0.5, "With fewer of the open seams within one map, two maps disagree";
     }
     textures: TextureLimits {
-        min_bleeding: share = 0.5, "Of the islands' borders at which another texture's background must begin";
-        min_stepping: share = 0.2, "Of the soft cuts that must step. Less is a decal, a stain or a stray island";
+        min_bleeding: share = 0.8, "Of the islands' borders at which another texture's background must begin";
+        min_stepping: share = 0.25, "Of the soft cuts that must step. Less is a decal, a stain or a stray island";
+        min_step_length: radii = 1.0, "So is a step along a shorter length";
         closed_normal_seam: degrees = 3.0, "Across a normal map's seam of less, no line is seen";
     }
     /// For checking a repair.
@@ -275,6 +302,7 @@ thresholds! {
         upright_z: component = 0.7, "A vector with more Z is near +Z";
         flat_color: value = 0.1, "Red and green that are nearer to the middle are all but flat";
         leaning_color: value = 0.06, "Red and green that are further from it lean";
+        calm_color: value = 0.03, "Red and green that are nearer to their neighbours' are calm";
         max_lean: component = 0.35, "A value that leans by more is not the map's flat";
         coarse: radii = 0.02, "A wider texel is ten pixels wide when the asset fills a screen";
         min_terrace: count = 6, "Terraces that are fewer texels wide run together into a curve";
@@ -344,7 +372,7 @@ thresholds! {
         max_open: ratio = 0.3, "A closed shell's open edges, squared, over twice its area";
         min_bulge: correlation = 0.05, "1 for a ball and 0 for a plane. Less does not tell which side is outside";
         clear_majority: correlation = 0.3, "The lead by which an open shell's faces and normals decide its side";
-        nearly_all: share = 0.8, "Of closed shells that are inside out, of hollow ones, or of rays that meet a solid";
+        nearly_all: share = 0.8, "Of closed shells that are inside out, or of hollow ones";
         min_closed: share = 0.1, "Of the surface in such closed shells, before open ones are turned with them";
         inward: degrees = 120.0, "Normals that are further from their face point inward";
         min_agreement: share = 0.2, "Where the faces round a vertex cancel to less, any normal is as good as another";

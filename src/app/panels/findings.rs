@@ -2,12 +2,14 @@
 
 use egui::{Button, RichText, Ui};
 
+use super::preview::fix_button;
 use super::widgets::{action, card, figure_row, figure_titles, hint, materials, primary, section, underline};
 use crate::analysis::surface::marking::BestView;
-use crate::analysis::{Code, Diagnosis, EngineRow, Finding, Severity};
+use crate::analysis::{Diagnosis, EngineRow, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::state::{State, Tab};
 use crate::app::theme::signal;
+use crate::repair::FixOptions;
 use crate::report::wording::reassurance;
 use crate::shading::asset::{Asset, Note};
 use crate::shading::engines::Reader;
@@ -135,7 +137,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
 /// One cause. Its first finding has the largest effect.
 fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
     let finding = findings[0];
-    let title = RichText::new(finding.title).size(14.0).color(signal(ui, Some(finding.severity)));
+    let title = RichText::new(finding.heading()).size(14.0).color(signal(ui, Some(finding.severity)));
     let title = match finding.places.first() {
         Some(&place) if !asset.is_preview_mesh => {
             let response = ui.add(Button::new(title).frame(false).wrap());
@@ -144,7 +146,12 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
         }
         _ => ui.label(title),
     };
-    title.on_hover_text(format!("{}: {}", finding.severity.label(), finding.code.name()));
+    title.on_hover_text(format!(
+        "{}: {}. {}.",
+        finding.severity.label(),
+        finding.code.name(),
+        finding.certainty.hint()
+    ));
     materials(ui, asset, findings);
     ui.label(without_title(finding));
     super::close_up::show(ui, state, finding, commands);
@@ -159,7 +166,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
 }
 
 fn note(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
-    ui.collapsing(RichText::new(format!("Note: {}", findings[0].title)).weak(), |ui| {
+    ui.collapsing(RichText::new(format!("Note: {}", findings[0].heading())).weak(), |ui| {
         if asset.maps.len() > 1 || findings.len() > 1 {
             each_material(ui, asset, findings, commands);
         } else {
@@ -194,22 +201,7 @@ fn without_title(finding: &Finding) -> &str {
 }
 
 fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
-    if finding.is_mendable() {
-        commands.extend(action(
-            ui,
-            primary(ui, "Fix"),
-            "Preview a mended copy, with everything that needs no new bake put right",
-            Command::Fix { heal: false },
-        ));
-    }
-    if finding.code == Code::VisibleSeam {
-        commands.extend(action(
-            ui,
-            primary(ui, "Heal"),
-            "Preview a mended copy in which the texels beside soft seams are also adjusted to meet",
-            Command::Fix { heal: true },
-        ));
-    }
+    commands.extend(fix_button(ui, finding, FixOptions::default()));
     if let Some(reading) = finding.preview {
         commands.extend(action(
             ui,

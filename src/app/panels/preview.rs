@@ -3,11 +3,12 @@
 use egui::{Button, RichText, Ui};
 
 use super::widgets::{action, card, materials, primary, section};
-use crate::analysis::{Code, Diagnosis, Severity};
+use crate::analysis::{Code, Diagnosis, Finding, Severity};
 use crate::app::command::Command;
 use crate::app::question::Purpose;
 use crate::app::state::Repair;
 use crate::app::theme::signal;
+use crate::repair::{FixOptions, Step};
 
 pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair, commands: &mut Vec<Command>) {
     ui.heading("Previewing the fix");
@@ -38,6 +39,9 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
             ));
             commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
         });
+        if before.problems().any(|finding| finding.if_red.is_some() && Step::of(finding, fixed.options).is_some()) {
+            commands.extend(other_channel_button(ui, fixed.options));
+        }
     });
     for declined in &fixed.declined {
         ui.colored_label(signal(ui, Some(Severity::Warning)), declined.in_words(&fixed.asset));
@@ -52,20 +56,43 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
         let finding = findings[0];
         ui.push_id(number, |ui| {
             card(ui, signal(ui, Some(finding.severity)), |ui| {
-                ui.colored_label(signal(ui, Some(finding.severity)), finding.title);
+                ui.colored_label(signal(ui, Some(finding.severity)), finding.heading());
                 materials(ui, &fixed.asset, findings);
                 ui.label(&finding.message);
-                if finding.code == Code::VisibleSeam && fixed.healed.is_none() {
-                    commands.extend(action(
-                        ui,
-                        Button::new("Heal"),
-                        "Also adjust the texels beside soft seams",
-                        Command::Fix { heal: true },
-                    ));
+                if finding.is_mendable() && !finding.is_certain() && !fixed.options.likely
+                    || finding.code == Code::VisibleSeam && !fixed.options.heal
+                {
+                    commands.extend(fix_button(ui, finding, fixed.options));
                 } else {
                     ui.weak(&finding.fix);
                 }
             });
         });
     }
+}
+
+/// The button that mends a finding as well as what `options` mend already, if anything can mend it.
+pub fn fix_button(ui: &mut Ui, finding: &Finding, options: FixOptions) -> Option<Command> {
+    let (label, tooltip, options) = if finding.code == Code::VisibleSeam {
+        (
+            "Heal",
+            "Preview a copy in which the texels beside soft seams are also adjusted to meet",
+            FixOptions { heal: true, ..options },
+        )
+    } else if !finding.is_mendable() {
+        return None;
+    } else if finding.is_certain() {
+        ("Fix", "Preview a copy with every certain cause put right", options)
+    } else {
+        ("Try fix", "Preview a copy with the likely causes put right too", FixOptions { likely: true, ..options })
+    };
+    action(ui, primary(ui, label), tooltip, Command::Fix(options))
+}
+
+/// Inverted red and inverted green can look alike, and then only the artist can tell bumps from dents.
+fn other_channel_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
+    ui.weak("Do bumps now look like dents?");
+    let label = if options.red { "Invert green instead" } else { "Invert red instead" };
+    let tooltip = "The measurements cannot tell inverted red from inverted green on this asset";
+    action(ui, Button::new(label), tooltip, Command::Fix(FixOptions { red: !options.red, ..options }))
 }

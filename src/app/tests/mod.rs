@@ -362,6 +362,6 @@ fn show_marks_a_cause_in_its_own_view_and_goes_back() {
     assert_eq!((window.state().look.view, legend.title.as_str()), (View::VertexNormal, "Problem areas"));
     window.click("Show");
     assert!(window.state().look.view == View::Zebra && window.state().look.overlays.is_empty());
-    window.click("Fix");
+    window.click("Try fix");
     assert!(window.says("joined the vertex normals"));
 }

@@ -180,6 +180,19 @@ fn a_normal_texture_that_is_set_up_as_a_colour_is_named() {
 }
 
 #[test]
+fn z_is_read_as_the_scale_and_the_bias_declare_it() {
+    let from_zero = crate::testing::recolored(&CRATE, |color| color.with_z(2.0 * color.z - 1.0));
+    let stage = crate_stage().replace("(2, 2, 2, 1)", "(2, 2, 1, 1)");
+    let (declared, folder) = (stage.replace("(-1, -1, -1, 0)", "(-1, -1, 0, 0)"), folder_with(&from_zero));
+    let asset = opened(folder.path(), "a.usda", declared).unwrap().asset;
+    assert_eq!(asset.maps[0].decoding.encoding, crate::model::normal_map::Encoding::UnsignedZ);
+    assert!(diagnosis(&asset, Reading::default()).findings.iter().all(|finding| finding.code != Code::UnsignedZ));
+
+    let without_z = opened(folder_with(&CRATE).path(), "a.usda", stage).unwrap().asset;
+    assert_eq!(problems(&without_z, Reading::default()), [Code::UsdNormalInputs]);
+}
+
+#[test]
 fn a_material_that_inverts_green_wants_a_directx_map_and_a_fix_gives_it_one() {
     let stage = crate_stage().replace("(2, 2, 2, 1)", "(2, -2, 2, 1)").replace("(-1, -1, -1, 0)", "(-1, 1, -1, 0)");
     let [right, wrong] = [&baked(Green::Down), &*CRATE].map(folder_with);

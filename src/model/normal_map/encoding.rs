@@ -25,6 +25,8 @@ pub enum Curve {
     Brightened,
     /// The data was decoded as if it were sRGB: 128 became 55.
     Darkened,
+    /// [`Self::Brightened`], and then made unit length again, as some optimisers do: flat became 178, 178, 233.
+    BrightenedAndNormalized,
     /// Levels or a colour profile bent the data by a power, which moved flat to this byte.
     Power { flat: u8 },
 }
@@ -87,6 +89,7 @@ impl Decoding {
         let c = match self.curve {
             Curve::None => color.truncate(),
             Curve::Brightened => color.truncate().map(linear_from_srgb),
+            Curve::BrightenedAndNormalized => undo_brightening_at_unit_length(color.truncate()),
             Curve::Darkened => color.truncate().map(srgb_from_linear),
             Curve::Power { flat } => color.truncate().max(Vec3::ZERO).powf(0.5_f32.log(f32::from(flat) / 255.0)),
         };
@@ -102,6 +105,23 @@ impl Decoding {
         let level = self.axes.undo(ordered - self.lean.extend(0.0));
         self.strength.map_or(level, |strength| weakened(level, strength))
     }
+}
+
+/// The length that the vector had under the curve is lost. It is the one at which undoing the curve gives a unit vector,
+/// and is found by the secant method, from the longest that the channels can hold.
+fn undo_brightening_at_unit_length(color: Vec3) -> Vec3 {
+    let vector = color * 2.0 - 1.0;
+    let undone = |scale: f32| (vector * scale * 0.5 + 0.5).map(linear_from_srgb);
+    let trial = |scale: f32| (scale, (undone(scale) * 2.0 - 1.0).length() - 1.0);
+    let longest = vector.abs().max_element().max(0.5).recip();
+    let (mut earlier, mut last) = (trial(longest), trial(0.95 * longest));
+    for _ in 0..4 {
+        let step = last.1 * (last.0 - earlier.0) / (last.1 - earlier.1);
+        if step.is_finite() {
+            (earlier, last) = (last, trial((last.0 - step).clamp(0.5 * longest, longest)));
+        }
+    }
+    undone(last.0)
 }
 
 /// With X and Y divided by `strength`, at the length that it had.

@@ -84,6 +84,13 @@ pub struct NormalInputs {
     pub is_srgb: Option<bool>,
 }
 
+impl NormalInputs {
+    /// Whether it declares that blue holds Z from 0 to 1.
+    pub fn has_unsigned_z(&self) -> bool {
+        self.is_centred && self.scale.z == 1.0 && self.bias.z == 0.0
+    }
+}
+
 /// The sides from which a material's faces are drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sides {

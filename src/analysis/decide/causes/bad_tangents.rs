@@ -29,7 +29,9 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
     );
     // Many shaders normalise an unusable tangent into NaN and draw the face black, whatever the map holds.
     let black = Effect::assumed(table.severity.hole, unusable.share).at_most_a_warning();
-    let effect = black.or_if_larger(Effect::of_lost_detail(mixed_signs.share, table).as_step(), table);
+    let lean = mesh.lean_on(&mixed_signs.places)?;
+    let twisted = Effect::new(lean.degrees, lean.share * mixed_signs.share, 1.0).as_step().at_most_a_warning();
+    let effect = black.or_if_larger(twisted, table);
     let places = vec![unusable.places, mixed_signs.places];
     let cause = Cause::new(Code::BadTangents, effect.as_seen(mesh, &places, table)?, message, ADVICE).at_all(places);
     Ok(Some(

@@ -5,6 +5,7 @@ use crate::analysis::decide::classify::image::faces_outward;
 use crate::analysis::decide::prelude::*;
 use crate::analysis::measure::texels::TexelKind;
 use crate::model::normal_map::{Channels, Decoding, Encoding};
+use crate::shading::asset::NormalInputs;
 use crate::shading::reading::{Reading, ZRule};
 
 const MIX_UPS: [(Channels, &str); 3] = [
@@ -40,7 +41,7 @@ pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Decid
             "A reader that trusts blue",
             "Write Z to blue, or save the map as BC5 so that readers know to rebuild it.",
         ),
-        Encoding::UnsignedZ => (
+        Encoding::UnsignedZ if !map.facts.usd_inputs.iter().any(NormalInputs::has_unsigned_z) => (
             Code::UnsignedZ,
             "Blue holds Z from 0 to 1, not from -1 to 1.",
             "An engine that expects the usual range",
@@ -49,7 +50,9 @@ pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Decid
         _ => return Ok(None),
     };
     let change = map.change_by_decoding(Decoding { encoding: Encoding::Signed, ..decoding }, Reading::default())?;
-    let effect = Effect::of_change(change, map.facts.extent).at_most_a_warning();
+    // A full blue only weakens steep detail, and many maps that were made from a height have one.
+    let is_unusual = code == Code::UnsignedZ || change.degrees > table.texels.min_turn_by_blue;
+    let effect = Effect::of_change(change, map.facts.extent).a_warning_only_if(is_unusual);
     let message = format!("{what} {}", effect.for_reader(reader, table));
     Ok(Some(Cause::new(code, effect, message, advice).undone_by(Remedy::Rewrite)))
 }
@@ -62,7 +65,10 @@ pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Decided {
     let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Inward)?, map.facts.extent);
     let (effect, outcome) = match map.mesh.reading.z {
         ZRule::Rebuilt => (effect, "This reader rebuilds Z, so it turns them round."),
-        ZRule::Stored => (effect.at_most_a_warning(), "Engines that rebuild Z will turn them round."),
+        ZRule::Stored => (
+            effect.a_warning_only_if(inward > table.texels.many_inward),
+            "Engines that rebuild Z will turn them round.",
+        ),
     };
     let message = format!("{} of the texels point into the surface. {outcome}", percent(inward));
     let advice = "Rays hit the back of the high-poly mesh, or the low-poly normals bend too far. Add hard edges or bevels there, or tighten the cage, and bake again.";

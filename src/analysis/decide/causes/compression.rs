@@ -18,14 +18,11 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
             Effect::new(between - within, 1.0, map.facts.extent.part).as_step().at_most_a_warning(),
             format!("{name} compression has left blocks: {steps}."),
         ),
-        Some(name) => {
-            (Effect::NONE, format!("The map is saved as {name}, which is lossy, though no blocks stand out."))
-        }
         // Pixel art and enlarged maps look the same, and are meant.
         None if is_blocky => {
             (Effect::NONE, format!("The map has 8×8 blocks, as if it had been a JPEG or had been enlarged: {steps}."))
         }
-        None => return Ok(None),
+        _ => return Ok(None),
     };
     Ok(Some(Cause::new(Code::CompressionDamage, effect, message, ADVICE)))
 }

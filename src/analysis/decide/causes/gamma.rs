@@ -10,6 +10,9 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
     let Some(curve) = wrong_curve(map, table)? else { return Ok(None) };
     let what = match curve {
         Curve::Brightened => "An sRGB curve was applied to the data, so flat is stored as 188, not 128",
+        Curve::BrightenedAndNormalized => {
+            "An sRGB curve was applied to the data before it was normalised, so flat is stored as 178, not 128"
+        }
         _ => "The data was read as sRGB and made linear, so flat is stored as 55, not 128",
     };
     let remedy = Remedy::UndoCurve(curve);

@@ -23,7 +23,6 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> De
     let guesses = [commonest, map.background_lean()?.filter(is_common)].into_iter().flatten().map(|(flat, _)| flat);
     for flat in guesses.chain([median]) {
         if degrees_of(flat) > limits.min_guess
-            && flat.length() < table.each_texel.max_lean
             && let Some(cause) = of_the_whole_map(map, class, flat, median, table)?
         {
             return Ok(Some(cause));
@@ -45,10 +44,13 @@ fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Threshol
         "Flat areas ({} of the map) hold {red}, {green} in red and green, not 128, 128. They lean by {lean:.1}°, and a mirror line doubles that.",
         percent(share)
     );
-    // An even lean is seen where it ends: as a step at each cut.
-    let effect = Effect::new(lean - ROUNDING_DEGREES, share, map.facts.extent.part).as_step().at_most_a_warning();
+    // An even lean is seen where it ends: as a step at each cut. Lossy formats leave a slight one in many sound maps.
+    let effect = Effect::new(lean - ROUNDING_DEGREES, share, map.facts.extent.part).as_step();
+    let effect = effect.a_warning_only_if(lean > table.lean.min_guess);
     let (remedy, _) = remedy_for(map, flat, table)?;
-    Ok(Some(Cause::new(Code::NeutralBias, effect, message, ADVICE).seen_in(BestView::Reflection).undone_by(remedy)))
+    let certainty = if share >= table.lean.certain_flat_share { Certainty::Certain } else { Certainty::Possible };
+    let cause = Cause::new(Code::NeutralBias, effect, message, ADVICE).at_most(certainty);
+    Ok(Some(cause.seen_in(BestView::Reflection).undone_by(remedy)))
 }
 
 /// A busy map has no flat areas to read, so a guess counts only if undoing it restores the vectors' length or closes
@@ -60,9 +62,11 @@ fn of_the_whole_map(map: &MapMeasurements, class: &MapClass, flat: Vec2, median:
     let at_seams = if closes_seams { Effect::of_closed_seams(&seams, map.facts.extent, table) } else { Effect::NONE };
     let is_near_median = flat != median && flat.distance(median) < limits.near_median * flat.length();
     let narrows_seams = !class.is_tiling && seams.after < limits.seams_narrowed * seams.before;
+    let is_far_off = flat.length() > table.each_texel.max_lean;
     let effect = if restores_lengths {
         Effect::of_remedy(map, &remedy)?
-    } else if is_near_median || ((is_alike_in_both(flat, table) || narrows_seams) && leans_all_over(map, flat, table)?)
+    } else if is_near_median
+        || ((is_alike_in_both(flat, table) || narrows_seams || is_far_off) && leans_all_over(map, flat, table)?)
     {
         Effect::new(degrees_of(flat) - limits.doubt, 1.0, map.facts.extent.part).or_if_larger(at_seams, table)
     } else if closes_seams || (class.repetition.wraps && flat == median) {
@@ -84,6 +88,8 @@ fn of_the_whole_map(map: &MapMeasurements, class: &MapClass, flat: Vec2, median:
     };
     let cause =
         Cause::new(Code::NeutralBias, effect.at_most_a_warning(), what + &seams_in_words(&seams, table), ADVICE);
+    let cause = Cause { title: is_far_off.then_some("Normal map with wrong levels"), ..cause };
+    let cause = cause.at_most(Certainty::certain_if(restores_lengths || closes_seams));
     Ok(Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(remedy)))
 }
 

@@ -9,19 +9,19 @@ use crate::model::normal_map::Flip;
 pub fn decide(map: &MapMeasurements, fit: Fit) -> Decided {
     let (remedy, title, what, advice) = match fit {
         Fit::Unsuspected | Fit::Pattern | Fit::Doubtful => return Ok(None),
-        Fit::Turned(Flip::Horizontal) => (
+        Fit::Turned(Flip::Horizontal, _) => (
             Remedy::TurnOver(Flip::Horizontal),
             None,
             "The image is mirrored left to right against the UVs: it fits the mesh only when it is turned back.",
             "Flip the image horizontally, without changing its colours.",
         ),
-        Fit::Turned(Flip::Both) => (
+        Fit::Turned(Flip::Both, _) => (
             Remedy::TurnOver(Flip::Both),
             None,
             "The image is turned by 180° against the UVs: it fits the mesh only when it is turned back.",
             "Turn the image by 180°, without changing its colours.",
         ),
-        Fit::Turned(flip) => (
+        Fit::Turned(flip, _) => (
             Remedy::TurnOver(flip),
             Some("Map is upside down"),
             "The image is upside down against the UVs: it fits the mesh only when it is turned over.",
@@ -52,11 +52,16 @@ pub fn decide(map: &MapMeasurements, fit: Fit) -> Decided {
         ),
     };
     let (change, places) = map.change_by(&remedy)?;
-    // Without the right map, what is lost can only be estimated.
-    let effect = Effect { is_seen_here: remedy.mends(), ..Effect::of_change(change, map.facts.extent) };
+    let effect = Effect::of_change(change, map.facts.extent);
+    let certainty = match fit {
+        Fit::Turned(_, certainty) => certainty,
+        // Only the lack of any trace speaks for it.
+        Fit::Foreign => Certainty::Likely,
+        _ => Certainty::Certain,
+    };
     let cause =
         Cause::new(Code::MapMisfit, effect, format!("{what} The shading is off by {}.", effect.in_words()), advice);
-    Ok(Some(Cause { title, ..cause }.near(places).seen_in(BestView::Map).undone_by(remedy)))
+    Ok(Some(Cause { title, certainty, ..cause }.near(places).seen_in(BestView::Map).undone_by(remedy)))
 }
 
 /// Such as "12 texels left and 3 texels down", by the shorter way round.

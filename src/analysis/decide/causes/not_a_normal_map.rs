@@ -1,7 +1,10 @@
 //! A height, colour or other image in the normal map's slot.
 
-use crate::analysis::decide::classify::image::{faces_outward, wrong_curve};
+use glam::Vec3;
+
+use crate::analysis::decide::classify::image::{centres_on_z, wrong_curve};
 use crate::analysis::decide::prelude::*;
+use crate::analysis::decide::scores;
 use crate::model::normal_map::Encoding;
 
 const ADVICE: &str = "Put the normal map in this slot: it is the mostly lilac-blue one. A height map needs a Bump node in Blender, or baking to a normal map.";
@@ -9,10 +12,10 @@ const ADVICE: &str = "Put the normal map in this slot: it is the mostly lilac-bl
 pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
     let (texels, limits) = (map.texels(map.interpretation.decoding)?, &table.texels);
     let is_grey = map.interpretation.decoding.encoding != Encoding::XInAlpha && texels.grey > limits.mostly_grey;
-    let may_be_normals = texels.count == 0 || texels.valid > limits.mostly_valid || faces_outward(&texels, table);
+    let may_be_normals = texels.count == 0 || texels.valid > limits.mostly_valid || centres_on_z(&texels, table);
     let what = if is_grey || (texels.count == 0 && texels.blank > 0.0) {
         "is grey, like a height, occlusion or roughness map"
-    } else if may_be_normals || wrong_curve(map, table)?.is_some() {
+    } else if may_be_normals || wrong_curve(map, table)?.is_some() || holds_slopes(map, texels.median, table)? {
         return Ok(None);
     } else {
         "holds colours that do not decode to normals"
@@ -24,4 +27,11 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         effect.in_words()
     );
     Ok(Some(Cause::new(Code::NotANormalMap, effect, message, ADVICE).undone_by(Remedy::Discard)))
+}
+
+/// Whatever its levels, a normal map is mostly blue, and its red and green are the slopes of one surface.
+fn holds_slopes(map: &MapMeasurements, median: Vec3, table: &Thresholds) -> Measured<bool> {
+    Ok(median.z > median.x.max(median.y).max(0.0)
+        && map.channel_pair([0, 1])?.correlation.abs() < table.packing.max_correlation
+        && scores::of_curl(&map.curl()?, table).for_green_up().abs() >= table.scores.hint)
 }

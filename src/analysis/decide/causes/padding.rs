@@ -12,8 +12,14 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> De
     }
     let (Padding { has_background, points, telling, width, bleed, bleeding_length, places }, limits) =
         (map.padding()?, &table.padding);
-    let needed =
-        points as f32 * if has_background { limits.min_telling } else { limits.min_telling_without_background };
+    // Where a steep bevel ends, even a padded map jumps. Without padding it does so nearly all round.
+    let needed = points as f32
+        * match (width, has_background) {
+            (0, true) => limits.min_bleeding,
+            (0, false) => limits.min_bleeding_without_background,
+            (_, true) => limits.min_telling,
+            (_, false) => return Ok(None),
+        };
     if telling < limits.min_points.max(needed as usize) || width as f32 >= limits.ample {
         return Ok(None);
     }

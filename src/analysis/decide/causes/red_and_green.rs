@@ -39,6 +39,7 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
         Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE)
             .at(seams.places)
             .titled(title)
+            .at_most(order.certainty)
             .undone_by(remedy),
     ))
 }
@@ -64,12 +65,14 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     let outcome = Some(seams_in_words(&seams, table)).filter(|words| !words.is_empty());
     let outcome = outcome.as_deref().unwrap_or(" Bumps look like dents when lit from above or below.");
     let mut message = format!("The green channel is inverted.{outcome} {styles}");
-    if !order.is_sign_known {
-        message += " On this asset inverted red would look the same; it is far rarer, but if bumps become dents after the fix, it was red.";
+    let red = Remedy::UndoAxes(Axes::DIRECTX.opposite(), map.interpretation.green);
+    let if_red = (!order.is_sign_known).then_some(red);
+    if if_red.is_some() {
+        message += " Inverted red would look the same here, but is far rarer. If bumps become dents after the fix, invert red instead (fix --red).";
     }
     message += if map.mesh.is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
-    let cause = Cause::new(Code::GreenFlipped, effect, message, advice);
-    Ok(Some(cause.at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy)))
+    let cause = Cause { if_red, ..Cause::new(Code::GreenFlipped, effect, message, advice) };
+    Ok(Some(cause.at_most(order.certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy)))
 }
 
 /// Fine detail of one convention lies over larger shapes of the other. The layers cannot be taken apart, so there is

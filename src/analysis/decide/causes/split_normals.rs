@@ -1,12 +1,12 @@
 //! Vertex normals that break along UV cuts or between objects, where the surface is smooth and no map closes them.
 //!
-//! One such edge may be meant. It is a fault when an object has it along most of its cuts, or most of a join.
+//! One such edge may be meant. It is a fault when an object has it along nearly all of its cuts, or of a join.
 
 use crate::analysis::decide::classify::kind::MapClass;
 use crate::analysis::decide::prelude::*;
 use crate::analysis::handle::Places;
 use crate::analysis::interpretation::Space;
-use crate::analysis::measure::split_normals::{Lean, SplitEdges, SplitGroup};
+use crate::analysis::measure::split_normals::{SplitEdges, SplitGroup};
 use crate::analysis::surface::points::Extent;
 use crate::support::math::weighted_mean;
 use crate::support::words::listed;
@@ -21,8 +21,10 @@ pub fn decide<'a>(
         is_readable.then_some((map, !class.is_tiling && !class.is_flat))
     };
     let groups = mesh.split_groups(&Vec::from_iter(maps.map(readable)))?;
-    let split: Vec<(&SplitGroup, &SplitEdges)> =
+    let mut split: Vec<(&SplitGroup, &SplitEdges)> =
         groups.iter().filter_map(|group| Some((group, edges_to_join(group, table)?))).collect();
+    let is_proved = split.iter().any(|(group, _)| was_baked_soft(group, table));
+    split.retain(|(group, _)| !is_proved || was_baked_soft(group, table));
     let degrees = weighted_mean(split.iter().map(|(_, edges)| (edges.improvement, edges.length)));
     if degrees <= 0.0 {
         return Ok(None);
@@ -31,6 +33,10 @@ pub fn decide<'a>(
         split.iter().map(|(_, edges)| edges.length).sum(),
         split.iter().map(|(_, edges)| edges.places.clone()).collect(),
     );
+    // Where the artist has made other edges hard, these are most likely meant too.
+    if !is_proved && length < table.mesh.min_of_hard_edges * mesh.hard_length()? {
+        return Ok(None);
+    }
     let mut effect =
         Effect::of_seam(degrees, length, Extent { area: mesh.facts.area, part: 1.0 }, table).at_most_a_warning();
     // The seam of a small part covers no more than half of that part.
@@ -54,26 +60,27 @@ pub fn decide<'a>(
         counted(places.iter().map(|places| places.count).sum(), "edge")
     );
     let cause = Cause::new(Code::SplitNormals, effect, message, advice)
+        .at_most(Certainty::certain_if(is_proved))
         .titled(title)
         .at_all(places)
         .seen_in(BestView::VertexNormals);
     Ok(Some(Cause { remedy: joined.map(|joined| Remedy::Edit(Edit::JoinNormals(joined))), ..cause }))
 }
 
+fn was_baked_soft(group: &SplitGroup, table: &Thresholds) -> bool {
+    group.open >= table.mesh.min_split && group.lean.is_alike(table.mesh.min_soft_lean, table.mesh.min_likeness)
+}
+
+/// Unwrappers cut where a surface folds most, so a bake that was made on soft edges tells more than the shape does. But
+/// some of the edges must lie on a smooth surface: a bevel on a square tube leans much the same.
 fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a SplitEdges> {
-    let was_baked_soft = |lean: Lean| lean.is_alike(table.each_edge.min_lean, table.mesh.min_likeness);
-    // Unwrappers cut where a surface folds most, so the shape alone may not tell. A bake that was made when the edges
-    // were soft does.
-    let edges = if group.open >= table.mesh.min_split && was_baked_soft(group.lean) {
-        &group.smooth_or_baked_soft
-    } else if group.open_on_smooth < table.mesh.min_split {
-        return None;
-    } else if was_baked_soft(group.gentle.lean) {
-        &group.gentle
-    } else {
-        &group.gentle_without_folds
+    let is_a_join = group.objects[0] != group.objects[1];
+    let edges = match was_baked_soft(group, table) {
+        true => &group.smooth_or_baked_soft,
+        false if is_a_join || group.gentle.bend < table.mesh.max_bend_of_cuts => &group.gentle,
+        false => return None,
     };
-    (edges.places.count > 0).then_some(edges)
+    (group.open_on_smooth >= table.mesh.min_split && edges.places.count > 0).then_some(edges)
 }
 
 /// A title, a place and advice, given the names of the objects that are joined.

@@ -11,7 +11,8 @@ const ADVICE: &str = "Triangulate before baking and export that mesh's MikkTSpac
 const ADVICE_ON_SIGNS: &str = "Export the tangents again, or leave them out so that the engine calculates them, and give the map the engine's green. An exporter that flips V must flip the tangents' sign too.";
 
 pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames, table: &Thresholds) -> Decided {
-    let (chosen, now, green) = (map.mesh.reading, &map.interpretation, order.convention());
+    let (chosen, now, green) =
+        (map.mesh.reading, &map.interpretation, order.convention().filter(|_| is_sure_enough(map, order)));
     if !map.mesh.has_tangents || map.stored_tangents(chosen.green)?.change.share < table.mesh.min_differing_tangents {
         return Ok(None);
     }
@@ -22,7 +23,7 @@ pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames,
         && chosen.is_standard()
         && frames.reading.basis != chosen.basis;
     let is_seen_here = green.is_some_and(|green| green != now.green) || wants_the_others;
-    let effect = Effect { is_seen_here, ..Effect::of_change(change, map.facts.extent) };
+    let effect = Effect::of_change(change, map.facts.extent).an_error_only_if(is_seen_here);
     let message = in_words(effect, inverted, green.filter(|_| now.has_inverted_signs), chosen.green);
     let cause = match inverted {
         Some(_) => {
@@ -33,6 +34,11 @@ pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames,
     let other = chosen.with_basis(if chosen.basis == Basis::File { Basis::Mikktspace } else { Basis::File });
     let remedy = remedy(map, frames, inverted.is_some(), green.unwrap_or(now.green), table)?;
     Ok(Some(cause.near(places).previewing(other).undone_by(remedy)))
+}
+
+/// The remedy keeps the look that the asset has, unless it is certain that its green is wrong.
+fn is_sure_enough(map: &MapMeasurements, order: &ChannelOrder) -> bool {
+    order.certainty == Certainty::Certain || order.convention() == Some(map.interpretation.green)
 }
 
 /// Without a map nothing can be shaded, but inverted signs will turn any map over.

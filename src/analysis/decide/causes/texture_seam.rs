@@ -16,7 +16,9 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<Cause
             .map(|texture| (texture, true));
         let stepping = textures
             .iter()
-            .filter(|texture| texture.stepping.share > limits.min_stepping)
+            .filter(|texture| {
+                texture.stepping.share > limits.min_stepping && texture.stepping.length > limits.min_step_length
+            })
             .map(|texture| (texture, false));
         bleeding
             .chain(stepping)

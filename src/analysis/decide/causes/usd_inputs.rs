@@ -47,10 +47,12 @@ fn fault(inputs: &NormalInputs, depth: Depth) -> Option<(String, f32)> {
         ("its scale", lacks_scale),
         ("its bias", !inputs.is_centred && has_no_bias),
         ("a bias of minus half its scale", !inputs.is_centred && !has_no_bias && !lacks_scale),
+        ("a scale and a bias that give blue a Z", inputs.is_centred && inputs.scale.z + inputs.bias.z <= 0.0),
         ("its raw colour space", is_srgb),
     ];
     let lacking: Vec<&str> = lacks.into_iter().filter_map(|(name, is_lacking)| is_lacking.then_some(name)).collect();
     let color = if is_srgb { FLAT_COLOR.map(linear_from_srgb) } else { FLAT_COLOR };
-    let degrees = degrees_between(direction(color * inputs.scale + inputs.bias), Vec3::Z);
+    let flat = color * inputs.scale + inputs.bias;
+    let degrees = if flat.z > 0.0 { degrees_between(direction(flat), Vec3::Z) } else { 90.0 };
     (!lacking.is_empty()).then(|| (listed(&lacking, 3), degrees))
 }

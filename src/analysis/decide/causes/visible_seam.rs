@@ -18,11 +18,14 @@ pub fn decide(
     let neighbours: Vec<Option<usize>> = later.chain([None]).filter(|_| is_sound[map.index]).collect();
     let open = map.open_seams(frames.reading, frames.green, &neighbours)?;
     let strength = map.facts.strengths.iter().map(|strength| strength.abs()).fold(0.0, f32::max).min(1.0);
-    if open.length_in_texels < table.mesh.min_open_seam || strength == 0.0 {
+    let stands_out = open.degrees > table.mesh.open_over_explained * open.explained;
+    if open.length_in_texels < table.mesh.min_open_seam || !stands_out || strength == 0.0 {
         return Ok(None);
     }
     let effect = Effect::of_seam(strength * (open.degrees - open.explained), open.length, map.facts.extent, table);
-    let effect = effect.at_most_a_warning().as_seen(mesh, std::slice::from_ref(&open.places), table)?;
+    let effect = effect
+        .a_warning_only_if(!class.repetition.is_repeated && open.share > table.mesh.min_open_share)
+        .as_seen(mesh, std::slice::from_ref(&open.places), table)?;
     let (why, advice) = if class.is_tiling {
         (
             "The map tiles, so its pattern breaks at every UV cut.",

@@ -20,10 +20,8 @@ pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Decid
     let draws_streaks = !mirrors && outside.leaning > limits.min_streaks && outside.share > limits.min_streaked_surface;
     let closes_seams =
         seams.after < limits.seams_left * seams.before && seams.before - seams.after > table.each_texel.noticeable;
-    let is_meant_to_repeat = outside.share > limits.all_outside
-        || outside.moved_twins > limits.min_moved_twins
-        || repetition(map, table)?.wraps;
-    if !(is_meant_to_repeat || draws_streaks || closes_seams) {
+    let is_proved = closes_seams || outside.share > limits.all_outside || outside.moved_twins > limits.min_moved_twins;
+    if !(is_proved || draws_streaks || repetition(map, table)?.wraps) {
         return Ok(None);
     }
     let message = format!(
@@ -36,7 +34,9 @@ pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Decid
     let advice = "Set the texture to Repeat: Extension in Blender's Image Texture node, Wrap Mode in Unity, or Tiling Method (Wrap) in Unreal.";
     let cause =
         Cause::new(Code::WrongWrap, Effect::of_remedy(map, &remedy)?, message, advice).titled("Sampler should repeat");
-    Ok(Some(cause.at(outside.places).seen_in(BestView::Map).undone_by(remedy)))
+    Ok(Some(
+        cause.at_most(Certainty::certain_if(is_proved)).at(outside.places).seen_in(BestView::Map).undone_by(remedy),
+    ))
 }
 
 pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Decided {

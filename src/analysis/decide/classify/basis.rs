@@ -17,7 +17,7 @@ pub struct BakedFrames {
     /// All that the measurements cannot tell apart, best first.
     pub bases: Vec<Basis>,
     pub bitangent: Option<Bitangent>,
-    /// The best reading of the map: the chosen one, unless that is ruled out.
+    /// The chosen reading, or if that is ruled out, the commonest that is not.
     pub reading: Reading,
     /// The map's green, even where it shows too little for a remedy.
     pub green: Green,
@@ -50,8 +50,10 @@ pub fn classify(
             || (candidates[candidate].basis == Basis::Derivative) == (for_smooth < 0.0)
     };
     let best = ranked.iter().copied().find(|&candidate| fits_the_steps(candidate)).unwrap_or(0);
-    let survives = |candidate: usize| fits_the_steps(candidate) && !rules_out(&seams, best, candidate, table);
+    let survives =
+        |candidate: usize| fits_the_steps(candidate) && !rules_out(&seams, [best, candidate], candidates[best], table);
     let survivors: Vec<Reading> = ranked.iter().filter(|&&own| survives(own)).map(|&own| candidates[own]).collect();
+    let commonest = (0..candidates.len()).find(|&candidate| survives(candidate)).unwrap_or(best);
 
     let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].basis.label(), seams.of(own).degrees);
     let figures: Vec<String> = first_of_each(&ranked, |&own| candidates[own].basis).iter().map(figure).collect();
@@ -62,9 +64,9 @@ pub fn classify(
     Ok(BakedFrames {
         bases: first_of_each(&survivors, |reading| reading.basis).iter().map(|reading| reading.basis).collect(),
         bitangent: rules.next().filter(|&first| rules.all(|rule| rule == first)),
-        reading: candidates[if survives(0) { 0 } else { best }],
+        reading: candidates[commonest],
         green,
-        mismatch: (!survives(0)).then(|| ((seams.of(0).degrees - seams.of(best).degrees).max(0.0), seams.length)),
+        mismatch: (!survives(0)).then(|| ((seams.of(0).degrees - seams.of(commonest).degrees).max(0.0), seams.length)),
         floor: seams.floor,
         evidence: (seams.length > 0.0)
             .then_some(of_seams)
@@ -74,12 +76,18 @@ pub fn classify(
     })
 }
 
-/// Whether one candidate closes the seams by much more than another, and too consistently for chance.
-fn rules_out(seams: &BasisFits, best: usize, other: usize, table: &Thresholds) -> bool {
+/// Whether the best candidate closes the seams, by much more than another, and too consistently for chance. The rarer
+/// its `frames` are among bakers, the further it must lead.
+fn rules_out(seams: &BasisFits, [best, other]: [usize; 2], frames: Reading, table: &Thresholds) -> bool {
     let (limits, low, high) = (&table.basis, seams.of(best), seams.of(other));
-    let lead = if low.degrees < limits.closed_floors * seams.floor { limits.lead } else { limits.lead_while_open };
+    let lead = match frames.basis {
+        Basis::Mikktspace | Basis::File => limits.lead,
+        Basis::Averaged | Basis::Derivative if !frames.shared_scale => limits.lead_of_other_bases,
+        _ => limits.lead_of_rare_bases,
+    };
     let saving = high.cost - low.cost;
-    (saving > lead.ln() || high.degrees > limits.extra_lead_of_means * lead * low.degrees)
+    low.degrees < limits.closed_floors * seams.floor
+        && (saving > lead.ln() || high.degrees > limits.extra_lead_of_means * lead * low.degrees)
         && high.degrees - low.degrees > limits.min_difference + limits.min_difference_of_floor * seams.floor
         && seams.observations >= limits.min_observations
         && saving * seams.observations.sqrt() > limits.sure * seams.deviation(best, other)

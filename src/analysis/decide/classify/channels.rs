@@ -5,9 +5,11 @@
 
 use super::fit::Fit;
 use super::kind::MapClass;
+use crate::analysis::code::Certainty;
 use crate::analysis::decide::scores;
 use crate::analysis::decide::scores::{best_order, pooled, pooled_orders};
 use crate::analysis::measure::curl::Curl;
+use crate::analysis::measure::seams::SeamOrders;
 use crate::analysis::measure::z_score::{Alignment, OrderScores};
 use crate::analysis::store::map::MapMeasurements;
 use crate::analysis::store::values::Measured;
@@ -23,6 +25,7 @@ const CONVENTIONS: [Axes; 2] = [Axes::OPENGL, Axes::DIRECTX];
 pub struct ChannelOrder {
     /// `None` if the measurements cannot tell.
     pub axes: Option<Axes>,
+    pub certainty: Certainty,
     /// Whether [`Axes::opposite`] is ruled out. If not, inverted red looks just like inverted green.
     pub is_sign_known: bool,
     /// The convention of the finest detail, if the larger shapes have the other one.
@@ -45,7 +48,8 @@ impl ChannelOrder {
 
 pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Measured<ChannelOrder> {
     // Two sides of a cut in a tiling map were never meant to meet, unless they are the halves of a bevel.
-    let (seams, curl) = (scores::of_seams(&map.seam_orders(class.is_tiling)?, table), map.curl()?);
+    let (seam_orders, curl) = (map.seam_orders(class.is_tiling)?, map.curl()?);
+    let seams = scores::of_seams(&seam_orders, table);
     let mut evidence = Vec::new();
     if !map.mesh.is_preview_mesh {
         evidence.push(alignment_in_words("Kinks", class.kinks, table));
@@ -59,17 +63,19 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     let is_layered =
         finest.is_some_and(|finest| by_scale.iter().any(|score| score * finest.signum() <= -table.scores.sure));
     // Cavities are fine detail alone, so they are left out if that is known to be a layer of its own.
-    let needs_cavities = !Scores::new(class.kinks, seams, &[], table).is_settled() && !is_layered;
-    let (mut of_detail, mut cavities) = (vec![scores::of_curl(&curl, table)], Vec::new());
+    let needs_cavities =
+        !Scores::new(class.kinks, seam_orders, OrderScores::default(), &[], table).is_settled() && !is_layered;
+    let (mut of_cavities, mut cavities) = (Vec::new(), Vec::new());
     for (texture, scales) in if needs_cavities { map.cavities()? } else { Vec::new() } {
         let alignment = scores::cavity_alignment(&scales, table);
-        of_detail.push(scores::of_cavities(texture, alignment, table));
+        of_cavities.push(scores::of_cavities(texture, alignment, table));
         evidence.push(alignment_in_words(&format!("Cavities in the {}", texture.name()), alignment, table));
         cavities.push(alignment);
     }
     let is_blurred = is_inverted_by_blur(class.kinks, &seams, &cavities, table);
     evidence.extend(is_blurred.then(|| "The kinks are set aside: the map is too coarse to hold them.".into()));
-    let all = Scores::new(if is_blurred { Alignment::NONE } else { class.kinks }, seams, &of_detail, table);
+    let kinks = if is_blurred { Alignment::NONE } else { class.kinks };
+    let all = Scores::new(kinks, seam_orders, scores::of_curl(&curl, table), &of_cavities, table);
 
     if class.fit == Fit::Doubtful && !all.is_settled() {
         evidence
@@ -83,17 +89,29 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
 }
 
 struct Scores<'a> {
+    seams: SeamOrders,
     of_kinks: OrderScores,
+    of_seams: OrderScores,
+    of_curl: OrderScores,
     /// The kinks and the seams.
     of_mesh: OrderScores,
+    /// The curl and the cavities.
     of_detail: OrderScores,
     table: &'a Thresholds,
 }
 
 impl<'a> Scores<'a> {
-    fn new(kinks: Alignment, of_seams: OrderScores, of_detail: &[OrderScores], table: &'a Thresholds) -> Self {
-        let of_kinks = scores::of_alignment(kinks);
-        Self { of_kinks, of_mesh: pooled_orders(&[of_kinks, of_seams]), of_detail: pooled_orders(of_detail), table }
+    fn new(
+        kinks: Alignment,
+        seams: SeamOrders,
+        of_curl: OrderScores,
+        of_cavities: &[OrderScores],
+        table: &'a Thresholds,
+    ) -> Self {
+        let (of_kinks, of_seams) = (scores::of_alignment(kinks), scores::of_seams(&seams, table));
+        let (of_mesh, of_detail) =
+            (pooled_orders(&[of_kinks, of_seams]), pooled_orders(&[&[of_curl], of_cavities].concat()));
+        Self { seams, of_kinks, of_seams, of_curl, of_mesh, of_detail, table }
     }
 
     fn favours(&self, a: Axes, b: Axes) -> f32 {
@@ -111,13 +129,36 @@ impl<'a> Scores<'a> {
         let beats_both =
             |scores: &OrderScores, min: f32| CONVENTIONS.iter().all(|&usual| scores.favours(axes, usual) >= min);
         let is_supported = if axes.is_swapped {
-            // Grain that runs along the seams favours every swap there, so the seams are not enough.
-            beats_both(&self.of_kinks, levels.sure) || beats_both(&self.of_detail, levels.hint)
+            // Straight grain can favour a swap in the seams or in the cavities, so neither is enough.
+            beats_both(&self.of_kinks, levels.sure)
+                || beats_both(&self.of_curl, limits.sure_of_a_mix_up)
+                || (beats_both(&self.of_seams, levels.sure) && beats_both(&self.of_detail, levels.hint))
         } else {
-            self.of_mesh.favours(axes, axes.opposite()) >= limits.min_sign_from_mesh
-                && self.of_kinks.favours(axes, axes.opposite()) > -levels.hint
+            self.shows_dents(axes)
         };
         is_supported && CONVENTIONS.iter().all(|&usual| self.favours(axes, usual) >= limits.sure_of_a_mix_up)
+    }
+
+    /// Whether the mesh tells an order from its opposite. Edges that were made hard after the bake open as inverted
+    /// bevels do, so the seams need the kinks, unless they close by far.
+    fn shows_dents(&self, axes: Axes) -> bool {
+        let (limits, by_kinks) = (&self.table.channels, self.of_kinks.favours(axes, axes.opposite()));
+        let closes_by_far = self.seams.saving(axes, axes.opposite()) > limits.lead_of_seams_alone.ln();
+        self.of_mesh.favours(axes, axes.opposite()) >= limits.min_sign_from_mesh
+            && (by_kinks >= limits.min_sign_from_kinks || (closes_by_far && by_kinks > -self.table.scores.hint))
+    }
+
+    /// Whether one measurement alone is sure of an order, against each convention, and the bake does not contradict it.
+    /// The cavities never are, since painted light and dirt can fool them.
+    fn is_certain_of(&self, axes: Axes) -> bool {
+        let (sure, is_usual) = (self.table.scores.sure, axes.is_convention());
+        CONVENTIONS.into_iter().filter(|&usual| usual != axes).all(|usual| {
+            let [kinks, seams, curl] =
+                [&self.of_kinks, &self.of_seams, &self.of_curl].map(|own| own.favours(axes, usual));
+            let is_contradicted =
+                -kinks.min(seams) >= sure.max(self.table.channels.max_contradiction * kinks.max(seams));
+            !is_contradicted && (kinks.max(seams) >= sure || (is_usual && curl >= sure))
+        })
     }
 
     fn order(&self) -> ChannelOrder {
@@ -135,7 +176,8 @@ impl<'a> Scores<'a> {
         };
         let axes = mix_up.or(convention.filter(|usual| !may_be_swapped(usual)));
         let is_sign_known = axes.is_some_and(|axes| self.favours(axes, axes.opposite()) >= levels.sure);
-        ChannelOrder { axes, is_sign_known, for_green_up, ..ChannelOrder::default() }
+        let certainty = Certainty::certain_if(axes.is_some_and(|axes| self.is_certain_of(axes)));
+        ChannelOrder { axes, certainty, is_sign_known, for_green_up, ..ChannelOrder::default() }
     }
 
     /// Whether the mesh is so sure of a convention that no further measurement could change the answer.
@@ -166,7 +208,7 @@ pub fn pool(mut orders: Vec<&mut ChannelOrder>, table: &Thresholds) {
     }
     for order in orders.iter_mut().filter(|order| order.axes.is_none() && order.odd_detail.is_none()) {
         if (table.channels.min_to_be_pooled..table.scores.sure).contains(&(order.for_green_up * together.signum())) {
-            order.axes = Some(common);
+            (order.axes, order.certainty) = (Some(common), Certainty::Likely);
             order.evidence.push("That is too little alone, but the asset's other maps agree.".into());
         }
     }

@@ -4,8 +4,10 @@ use glam::{IVec2, UVec2};
 
 use super::image::{Repetition, clears_the_rims, has_own_islands, is_even, is_flat, repetition};
 use super::shift;
+use crate::analysis::code::Certainty;
 use crate::analysis::decide::scores::{best_order, pooled};
 use crate::analysis::measure::islands::Islands;
+use crate::analysis::remedy::Remedy;
 use crate::analysis::store::map::MapMeasurements;
 use crate::analysis::store::values::Measured;
 use crate::analysis::thresholds::Thresholds;
@@ -20,7 +22,7 @@ pub enum Fit {
     Pattern,
     /// A flip fits better, but not surely.
     Doubtful,
-    Turned(Flip),
+    Turned(Flip, Certainty),
     /// It fits when it is moved left and up by so many texels.
     Shifted(UVec2),
     /// It fits this one of the file's UV sets.
@@ -44,6 +46,20 @@ impl FitScores {
 
     fn total(self) -> f32 {
         pooled([self.kinks, self.islands, self.textures])
+    }
+
+    /// Only the scores that clearly beat the other's.
+    fn leading(self, other: Self, table: &Thresholds) -> Self {
+        let leading = |own: f32, other: f32| if own > table.fit.lead * other { own } else { 0.0 };
+        Self {
+            kinks: leading(self.kinks, other.kinks),
+            islands: leading(self.islands, other.islands),
+            textures: leading(self.textures, other.textures),
+        }
+    }
+
+    fn highest(self) -> f32 {
+        self.kinks.max(self.islands).max(self.textures)
     }
 
     fn in_words(self) -> String {
@@ -100,16 +116,25 @@ impl Classifier<'_> {
         if let Some((set, there)) = self.better_uv_set()? {
             return Ok((Fit::OnUvSet(set), format!(" On UV set {set}: {}.", there.in_words())));
         }
-        if let Some(flip) = self.better_flip(table.fit.sure)? {
-            return Ok((Fit::Turned(flip), format!(" Turned over: {}.", self.scores[flip as usize].in_words())));
+        if let Some((flip, certainty)) = self.better_flip(table.fit.sure)? {
+            return Ok((
+                Fit::Turned(flip, certainty),
+                format!(" Turned over: {}.", self.scores[flip as usize].in_words()),
+            ));
         }
         if let Some(islands) = self.islands.filter(|_| !is_repeated && !is_striped)
             && !is_flat(self.map, table)?
             && let Some(by) = shift::classify(self.map, &islands, now.islands >= table.fit.sure, table)?
+            && self.fits_better_when_shifted(by, &islands)?
         {
             return Ok((Fit::Shifted(by), String::new()));
         }
-        let is_drawn_as_pattern = wraps || self.islands.is_some_and(|islands| is_even(&islands, table));
+        // A baker that pads without end makes a map wrap too, but leaves it uneven and full of curl outliers.
+        let is_padded = |islands: Islands| {
+            islands.unevenness > table.fit.max_wrapping_unevenness && islands.outliers > table.fit.max_wrapping_outliers
+        };
+        let is_drawn_as_pattern = self.islands.is_some_and(|islands| is_even(&islands, table))
+            || (wraps && (is_repeated || !self.islands.is_some_and(is_padded)));
         let fit = match () {
             () if self.better_flip(table.scores.sure)?.is_some() => Fit::Doubtful,
             () if now.of_mesh() < table.scores.sure && is_drawn_as_pattern => Fit::Pattern,
@@ -130,28 +155,37 @@ impl Classifier<'_> {
         Ok(better.into_iter().max_by(|a, b| a.1.of_mesh().total_cmp(&b.1.of_mesh())))
     }
 
-    /// The flip that fits best, among those that beat the map as it lies with at least this score.
-    fn better_flip(&self, min_score: f32) -> Measured<Option<Flip>> {
-        let mut better = Vec::new();
-        for flip in Flip::TURNED.into_iter().rev() {
-            better.extend(self.is_better(flip, min_score)?.then_some(flip));
+    /// The flip that beats the map as it lies with at least this score. Upside down is by far the commonest, so another
+    /// must fit clearly better.
+    fn better_flip(&self, min_score: f32) -> Measured<Option<(Flip, Certainty)>> {
+        let (limits, mut best) = (&self.table.fit, None::<(Flip, Certainty)>);
+        let total = |flip: Flip| self.scores[flip as usize].total();
+        for flip in Flip::TURNED {
+            if best.is_none_or(|(kept, _)| total(flip) > limits.lead * total(kept)) {
+                best = self.certainty_of(flip, min_score)?.map(|certainty| (flip, certainty)).or(best);
+            }
         }
-        let total = |flip: &Flip| self.scores[*flip as usize].total();
-        Ok(better.into_iter().max_by(|a, b| total(a).total_cmp(&total(b))))
+        Ok(best)
     }
 
-    /// Each measurement counts only while those that are more trusted do not find that the map fits as it lies.
-    fn is_better(&self, flip: Flip, min_score: f32) -> Measured<bool> {
-        let (turned, now, table) = (self.scores[flip as usize], self.scores[0], self.table);
-        let leads = |turned: f32, now: f32| turned >= min_score && turned > table.fit.lead * now;
-        let is_unsure = now.of_mesh() < table.scores.sure;
-        let by_islands = now.kinks < turned.kinks.max(table.scores.sure) && leads(turned.of_mesh(), now.of_mesh());
-        let by_images = by_islands || (is_unsure && leads(turned.textures, now.textures));
-        let has_rims = is_unsure && self.islands.is_some_and(|islands| has_own_islands(&islands, table));
-        if leads(turned.kinks, now.kinks) || (by_images && self.repetition.is_repeated) {
-            return Ok(true);
-        } else if self.repetition.is_repeated || !(by_images || has_rims) {
-            return Ok(false);
+    /// `None` if too little speaks for the flip, or a measurement is sure that the map fits as it lies.
+    fn certainty_of(&self, flip: Flip, min_score: f32) -> Measured<Option<Certainty>> {
+        let (table, turned, now) = (self.table, self.scores[flip as usize], self.scores[0]);
+        let (support, against) = (turned.leading(now, table), now.leading(turned, table));
+        let rarity = if flip == Flip::Vertical { 1.0 } else { table.fit.for_a_rare_flip };
+        let certainty = Certainty::certain_if(support.highest() >= rarity * min_score);
+        if against.of_mesh() >= table.scores.sure {
+            return Ok(None);
+        }
+        let by_mesh = support.kinks >= table.scores.hint && support.total() >= min_score;
+        if by_mesh || (support.textures >= min_score && self.repetition.is_repeated) {
+            return Ok(Some(certainty));
+        }
+        let by_images = support.total() >= min_score && now.kinks < table.scores.sure;
+        let has_rims =
+            now.of_mesh() < table.scores.sure && self.islands.is_some_and(|islands| has_own_islands(&islands, table));
+        if self.repetition.is_repeated || !(by_images || has_rims) {
+            return Ok(None);
         }
         // A straight border can meet a straight step by chance. The right flip also takes curl outliers out of the
         // islands, or else brings detail into them.
@@ -159,18 +193,36 @@ impl Classifier<'_> {
             (self.map.island_contents(Flip::None, IVec2::ZERO)?, self.map.island_contents(flip, IVec2::ZERO)?);
         let is_cleaner =
             table.fit.lead * is.outliers < was.outliers || (is.outliers <= was.outliers && is.detail >= was.detail);
-        Ok((by_images && is_cleaner) || (has_rims && clears_the_rims(was, is, table)))
+        if has_rims && support.total() >= table.scores.hint && clears_the_rims(was, is, table) {
+            return Ok(Some(Certainty::Certain));
+        }
+        Ok((by_images && is_cleaner).then_some(certainty))
+    }
+
+    /// Among so many shifts, some close the cuts by chance. The right one is confirmed by the scores, unless the
+    /// map shows its islands outright.
+    fn fits_better_when_shifted(&self, by: UVec2, islands: &Islands) -> Measured<bool> {
+        if has_own_islands(islands, self.table) {
+            return Ok(true);
+        }
+        let (moved, now) = (self.map.after(&Remedy::Shift(by)), self.scores[0]);
+        let kinks = best_order(moved.kinks(Flip::None)?, self.table).1;
+        let there = FitScores { kinks, islands: moved.island_fit()?[0], textures: moved.texture_fit()?[0] };
+        let against = now.leading(there, self.table).total();
+        Ok(there.total() >= self.table.scores.sure.max(now.total()) && against < self.table.scores.sure)
     }
 
     fn is_foreign(&self) -> Measured<bool> {
         let (now, limits) = (self.scores[0], &self.table.foreign);
-        let has_no_trace = now.kinks.max(now.islands).max(now.textures) < limits.max_trace;
-        let Some(islands) = self.islands.filter(|_| has_no_trace && !self.repetition.is_repeated) else {
+        let Some(islands) = self.islands.filter(|_| now.highest() < limits.max_trace && !self.repetition.is_repeated)
+        else {
             return Ok(false);
         };
         let inside = self.map.island_contents(Flip::None, IVec2::ZERO)?;
-        let has_outliers_inside =
-            islands.outliers > limits.min_outliers && inside.outliers > limits.min_inside * islands.outliers;
+        // A map's own islands hold fewer of its curl outliers than the rest of it does, or many more. Others hold as many.
+        let density = inside.outliers / islands.outliers;
+        let has_outliers_anywhere =
+            islands.outliers > limits.min_outliers && density.max(density.recip()) < limits.max_contrast;
         let would_be_seen = islands.outline > limits.min_outline
             && (limits.min_coverage..limits.max_coverage).contains(&islands.coverage);
         // Against a plain background the map's islands can be seen outright, however few the mesh has.
@@ -178,7 +230,7 @@ impl Classifier<'_> {
             && inside.rims > limits.min_inside * islands.coverage
             && inside.background > limits.min_on_background
             && islands.coverage > limits.min_coverage_across_rims;
-        if !((has_outliers_inside && would_be_seen) || lies_across_rims) {
+        if !((has_outliers_anywhere && would_be_seen) || lies_across_rims) {
             return Ok(false);
         }
         // Unrelated texels lie further apart than either leans.

@@ -13,10 +13,13 @@ use crate::support::math::degrees_between;
 
 /// Whether the vectors gather around +Z, whatever their length.
 pub fn faces_outward(texels: &TexelStats, table: &Thresholds) -> bool {
-    let limits = &table.texels;
-    texels.median.z > limits.min_median_z
-        && degrees_between(texels.median, Vec3::Z) < limits.max_median_lean
-        && texels.outward > limits.min_outward
+    centres_on_z(texels, table) && texels.outward > table.texels.min_outward
+}
+
+/// The same for their median alone.
+pub fn centres_on_z(texels: &TexelStats, table: &Thresholds) -> bool {
+    texels.median.z > table.texels.min_median_z
+        && degrees_between(texels.median, Vec3::Z) < table.texels.max_median_lean
 }
 
 pub fn is_flat(map: &MapMeasurements, table: &Thresholds) -> Measured<bool> {
@@ -30,11 +33,17 @@ pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Measured<Option
     if faces_outward(&stored, table) {
         return Ok(None);
     }
-    for curve in [Curve::Brightened, Curve::Darkened] {
+    let has_unit_length = stored.valid > table.texels.mostly_valid;
+    let curves = [Curve::Brightened, Curve::Darkened, Curve::BrightenedAndNormalized];
+    for curve in curves.into_iter().filter(|&curve| has_unit_length || curve != Curve::BrightenedAndNormalized) {
         let undone = map.texels(Decoding { curve, ..map.interpretation.decoding })?;
         let is_centred =
             undone.median.z > limits.centred_z && degrees_between(undone.median, Vec3::Z) < limits.centred_lean;
-        if is_centred || (undone.valid > limits.min_valid && faces_outward(&undone, table)) {
+        let restores_lengths = !has_unit_length
+            && undone.outward > table.texels.min_outward
+            && undone.valid
+                > if faces_outward(&undone, table) { limits.min_valid } else { limits.min_valid_if_leaning };
+        if is_centred || restores_lengths {
             return Ok(Some(curve));
         }
     }

@@ -40,6 +40,10 @@ impl MapClass {
         {
             kinks = Alignment::NONE;
         }
+        // A regular pattern can keep step with a regular mesh, but hardly along both axes.
+        if repetition.is_repeated && kinks.weaker_axis(order) < table.scores.sure {
+            kinks = Alignment::NONE;
+        }
         let has_kinks = best_order(kinks, table).1 >= table.scores.sure;
         let is_tiling = !has_kinks && (repetition.is_repeated || repetition.is_striped || fit == Fit::Pattern);
         Ok(Self { fit, repetition, kinks, has_kinks, is_tiling, is_flat: is_flat(map, table)? })

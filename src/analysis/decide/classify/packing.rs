@@ -40,8 +40,10 @@ pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Pa
         Some(Packing::Lanes(lanes))
     } else if let Some(lanes) = image.lanes_by_slopes()? {
         Some(Packing::Lanes(lanes))
+    } else if image.has_x_in_alpha()? {
+        Some(Packing::Lanes([ALPHA, 1]))
     } else {
-        image.has_x_in_alpha()?.then_some(Packing::Lanes([ALPHA, 1]))
+        image.has_light_data_in_blue()?.then_some(Packing::Lanes([0, 1]))
     };
     Ok(packing.map(Packed::As))
 }
@@ -140,6 +142,19 @@ impl Classifier<'_> {
         Ok(best.0)
     }
 
+    /// Occlusion is mostly near 1, as Z is. But it darkens where X and Y are flat and calm, and ignores their lean.
+    fn has_light_data_in_blue(&self) -> Measured<bool> {
+        let (stored, limits) = (self.map.texels(self.map.interpretation.decoding)?, self.limits);
+        if !faces_outward(&stored, self.table) {
+            return Ok(false);
+        }
+        let blue = self.map.calm_blue()?;
+        Ok(blue.high > limits.min_open_blue
+            && blue.high - blue.low > limits.min_calm_blue_range
+            && blue.exact < limits.max_exact
+            && self.score_for(Packing::Lanes([0, 1]))? >= self.table.scores.sure)
+    }
+
     /// Data in red that stays near the middle passes for X, and on a calm map it spoils no length.
     fn has_x_in_alpha(&self) -> Measured<bool> {
         if !self.varies(ALPHA) || !self.may_be_x_and_y([ALPHA, 1])? {
@@ -157,8 +172,7 @@ impl Classifier<'_> {
         let curl = scores::of_curl(&unpacked.curl()?, table);
         let by_curl = curl.for_green_up().abs().max(curl.favours(Axes::ALL[4], Axes::ALL[5]).abs());
         let kinks = unpacked.kinks(Flip::None)?;
-        let order = best_order(kinks, table).0.meant_from_stored();
-        let of_weaker_axis = kinks.0.x_axis.dot(order.x_axis).min(kinks.0.y_axis.dot(order.y_axis));
+        let of_weaker_axis = kinks.weaker_axis(best_order(kinks, table).0);
         let cuts_meet = unpacked.openness(CutKind::Soft, IVec2::ZERO)? < table.scores.closed_cuts;
         let by_mesh = of_weaker_axis.max(if cuts_meet { table.scores.sure } else { 0.0 });
         // Other data is hardly ever at its very middle in two channels at once, over much of an image.

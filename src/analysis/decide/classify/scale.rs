@@ -21,8 +21,14 @@ pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Option<
     }
     let is_clear =
         |found: &Comparison| found.ratio.ln() * found.score.signum() >= table.basis.clear_ratio_of_scales.ln();
-    let score = pooled(mesh.scale_comparisons(&unwrapped)?.into_iter().filter(is_clear).map(|found| found.score));
-    Ok((score.abs() >= table.scores.sure).then_some(if score > 0.0 { NodeRules::EXACT } else { NodeRules::AS_APPLIED }))
+    let both = mesh.scale_comparisons(&unwrapped)?;
+    let score = pooled(both.into_iter().filter(is_clear).map(|found| found.score));
+    let is_contradicted = both.iter().any(|found| found.score * score.signum() <= -table.scores.sure);
+    Ok((score.abs() >= table.scores.sure && !is_contradicted).then_some(if score > 0.0 {
+        NodeRules::EXACT
+    } else {
+        NodeRules::AS_APPLIED
+    }))
 }
 
 /// Those for one map. One that tiles should look the same on a stretched wall as on any other.

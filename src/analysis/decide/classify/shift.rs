@@ -27,7 +27,7 @@ pub fn classify(
     let search = Search { map, islands, table };
     let found = match search.by_kinks()? {
         // On a regular pattern, the cuts of a regular layout close at some place by chance.
-        None if !is_even(islands, table) => search.by_layout()?,
+        None if !is_even(islands, table) => search.by_layout(nearly_fits)?,
         found => found,
     };
     let is_possible = |&by: &IVec2| !nearly_fits || search.in_cells(by) <= limits.max_nudge;
@@ -74,10 +74,11 @@ impl Search<'_> {
         Ok(best.1.filter(|&by| self.is_far(by)))
     }
 
-    fn by_layout(&self) -> Measured<Option<IVec2>> {
+    fn by_layout(&self, nearly_fits: bool) -> Measured<Option<IVec2>> {
         let (map, table, has_rims) = (self.map, self.table, has_own_islands(self.islands, self.table));
         let guess = map.shift_by_islands(has_rims)?;
-        for kind in [CutKind::Soft, CutKind::Hard] {
+        // A nudge can bring a steeper part of a bevel under a hard cut, which closes it although the map was right.
+        for kind in [CutKind::Soft, CutKind::Hard].into_iter().filter(|&kind| kind == CutKind::Soft || !nearly_fits) {
             let by = map.refined_by_cuts(kind, guess, self.islands.cell)?;
             let needed = table.scores.closed_cuts.min(map.openness(kind, IVec2::ZERO)? / table.shift.lead_by_cuts);
             if map.openness(kind, by)? < needed && self.is_far(by) {
