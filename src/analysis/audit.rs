@@ -17,10 +17,10 @@ use super::remedy::Remedy;
 use super::surface::fold::Fold;
 use super::surface::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
-use crate::model::normal_map::Flip;
+use crate::model::normal_map::{Axes, Flip};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading, ZRule};
+use crate::shading::reading::{Basis, Green, Reading, ZRule};
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
 
@@ -57,6 +57,8 @@ pub struct AuditFigures {
     valid: f32,
     /// The score that the map was baked on this mesh, however its channels lie.
     fit: f32,
+    /// The same with its channels as they are read.
+    fit_as_read: f32,
 }
 
 impl Audit {
@@ -89,9 +91,11 @@ impl Audit {
         let surface = Surface::new(&asset.geometry, self.reading);
         let map = &asset.maps[self.map];
         let texels = TexelStats::of(&Colors::of(map, &self.coverage), map.decoding, &TABLE.each_texel);
+        let kinks = self.kinks.alignment(map, Flip::None);
         AuditFigures {
             faces_outward: faces_outward(&texels, TABLE),
-            fit: best_order(self.kinks.alignment(map, Flip::None), TABLE).1,
+            fit: best_order(kinks, TABLE).1,
+            fit_as_read: kinks.strength(Axes::OPENGL.with_y_inverted_if(self.reading.green == Green::Down)),
             valid: texels.valid,
             gaps: self.seams.par_iter().with_min_len(64).map(|seam| seam.gap(asset, &surface)).collect(),
             roughness: [Roughness::of_kinks, Roughness::of_steps]
@@ -109,10 +113,17 @@ impl Audit {
         let unpacks = remedies.iter().any(|remedy| matches!(remedy, Remedy::Unpack(..)));
         let was_short =
             self.reading.z == ZRule::Rebuilt && (before.valid..after.valid).contains(&TABLE.repair.mostly_valid);
+        // On a rough bake the wrong order of channels can close the seams a little. The kinks are the surer witness.
+        let only_reorders =
+            remedies.iter().all(|remedy| matches!(remedy, Remedy::UndoAxes(..) | Remedy::ReadGreenAs(_)));
+        let follows_the_mesh = after.fit_as_read >= before.fit_as_read.max(0.0) + TABLE.channels.firm;
         if moves_texels {
             let fits_worse = before.fit >= TABLE.scores.sure && before.fit > TABLE.repair.worse * after.fit;
             fits_worse.then(|| "the map would follow the mesh's edges less well than now".into())
-        } else if was_short || (after.faces_outward && (unpacks || !before.faces_outward)) {
+        } else if (only_reorders && follows_the_mesh)
+            || was_short
+            || (after.faces_outward && (unpacks || !before.faces_outward))
+        {
             None
         } else if rescales {
             self.harm_to_seams(before, after)

@@ -47,7 +47,7 @@ impl Fault {
         match (self, remedy) {
             (Self::Red, Remedy::UndoAxes(axes, _)) => *axes == Axes::DIRECTX.opposite(),
             (Self::RedGreen, Remedy::UndoAxes(axes, _)) => *axes == Axes::OPENGL.opposite(),
-            (Self::Swap, Remedy::UndoAxes(axes, _)) => *axes == Axes { is_swapped: true, ..Axes::OPENGL },
+            (Self::Swap, Remedy::UndoAxes(axes, _)) => *axes == Axes::SWAPPED,
             (Self::Green, Remedy::ReadGreenAs(Green::Down))
             | (Self::UpsideDown, Remedy::TurnOver(Flip::Vertical))
             | (Self::Srgb, Remedy::UndoCurve(Curve::Brightened)) => true,

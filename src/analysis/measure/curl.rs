@@ -16,7 +16,7 @@ const MIN_SAMPLES: usize = 100;
 /// The change of slope that rounding to 8 bits can fake.
 const NOISE: f32 = 0.012;
 /// One order of the channels from each pair of opposites, which have the same curl.
-const FAMILIES: [Axes; 4] = [Axes::ALL[0], Axes::ALL[1], Axes::ALL[4], Axes::ALL[5]];
+pub const FAMILIES: [Axes; 4] = [Axes::ALL[0], Axes::ALL[1], Axes::SWAPPED, Axes::ALL[5]];
 
 /// The curl at one scale.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -74,9 +74,13 @@ fn family(axes: Axes) -> usize {
     2 * usize::from(axes.is_swapped) + usize::from(axes.x_is_inverted != axes.y_is_inverted)
 }
 
+/// Of the change of the slopes along u and v, once their channels are put in an order.
+#[inline]
+pub fn curl_of(change: Mat2, axes: Axes) -> f32 {
+    let [along_u, along_v] = [change.x_axis, change.y_axis].map(|slopes| axes.undo(slopes.extend(0.0)));
+    along_v.x - along_u.y
+}
+
 fn squared_curls(change: Mat2) -> [f32; 4] {
-    FAMILIES.map(|axes| {
-        let [along_u, along_v] = [change.x_axis, change.y_axis].map(|slopes| axes.undo(slopes.extend(0.0)));
-        (along_v.x - along_u.y).powi(2)
-    })
+    FAMILIES.map(|axes| curl_of(change, axes).powi(2))
 }

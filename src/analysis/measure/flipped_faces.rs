@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::orientation::{Shell, shells, wrongly_wound};
 use crate::analysis::handle::{Handle, Places};
 use crate::analysis::prepare::mesh::{FaceSet, PreparedMesh};
+use crate::analysis::surface::faces::has_collapsed_uvs;
 use crate::analysis::thresholds::EachShell;
 use crate::model::topology::weld::{GRAIN, weld_across_uv_cuts};
 use crate::shading::asset::{Asset, Sides};
@@ -43,6 +44,10 @@ pub struct FaceFaults {
 pub fn flipped_faces(prepared: &PreparedMesh, limits: &EachShell) -> Option<FlippedFaces> {
     let asset = &prepared.asset;
     let mut faults = FaceFaults { is_backwards: wrongly_wound(asset, limits), ..FaceFaults::none(asset) };
+    // Among textured faces, those without UV area are nearly always a shadow caster or a hull, and are never drawn.
+    for (face, is_backwards) in faults.is_backwards.iter_mut().enumerate().filter(|(_, is_backwards)| **is_backwards) {
+        *is_backwards = asset.maps.is_empty() || !has_collapsed_uvs(asset.mesh(), face);
+    }
     asset.mesh().objects.iter().for_each(|object| faults.undo_rotation(asset, object.faces.clone(), limits));
     faults.turn_inward_normals(asset, limits);
     faults.summary(prepared)
@@ -141,7 +146,7 @@ impl FaceFaults {
             )
         };
         let now = off_by(Mat3::IDENTITY);
-        if now < limits.min_rotation || now > limits.max_rotation {
+        if pairs.len() < limits.min_faces || now < limits.min_rotation || now > limits.max_rotation {
             return;
         }
         let turn = best_rotation(&pairs);

@@ -190,7 +190,12 @@ fn inside_out(shells: &[Shell], limits: &EachShell) -> Vec<bool> {
     if !shells.iter().any(|shell| shell.is_closed && shell.is_hollow) {
         return vec![false; shells.len()];
     }
-    let is_mistaken = |shell: &Shell| shell.is_closed && shell.is_hollow && !is_meant_to_face_in(shell, shells);
+    let is_mistaken = |shell: &Shell| {
+        shell.is_closed
+            && shell.is_hollow
+            && shell.faces.len() >= limits.min_faces
+            && !is_meant_to_face_in(shell, shells)
+    };
     let closed: Vec<bool> = shells.par_iter().map(is_mistaken).collect();
     let area_of =
         |counts: &dyn Fn(usize) -> bool| (0..shells.len()).filter(|&i| counts(i)).map(|i| shells[i].area).sum::<f32>();

@@ -92,8 +92,11 @@ fn look_outward(
         (1..=MAX_PADDING_TEXELS).map(|distance| texel(-(distance as f32))).take_while(|&texel| !coverage.has(texel));
     let [jump, beside] = [-1.0, 2.6].map(|inset| degrees_between(last, map.texel(texel(inset))));
     if jump > limits.jump_over_beside * beside + limits.jump_margin {
-        // Whatever lies outside does not go on from the island. If another island is that near, there is no room for more.
-        return Some((jump, usize::from(outside.take(ROOM).count() < ROOM)));
+        // A jump to anything but the background is a thin bevel, which the padding carries on.
+        let is_background =
+            background.is_none_or(|own| degrees_between(own, map.texel(texel(-2.0))) < limits.jump_margin);
+        // If another island is that near, there is no room for more.
+        return is_background.then(|| (jump, usize::from(outside.take(ROOM).count() < ROOM)));
     }
     let background = background.filter(|&background| degrees_between(last, background) > limits.min_contrast)?;
     let padding = outside.map(|texel| map.texel(texel)).position(|vector| vector.distance(background) < ROUNDING);

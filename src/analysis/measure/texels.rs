@@ -16,7 +16,7 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Reading;
 use crate::shading::uv_raster::Coverage;
-use crate::support::math::{degrees_between, direction, quantile, share};
+use crate::support::math::{commonest, degrees_between, direction, quantile, share, subsample};
 
 pub const HISTOGRAM_BINS: usize = 60;
 /// The length at which the last bin ends; longer vectors fall in it too.
@@ -24,6 +24,11 @@ pub const HISTOGRAM_TOP: f32 = 1.5;
 const CHUNK: usize = 4096;
 const SAMPLES: usize = 60_000;
 const SAMPLES_OF_TURNS: usize = 40_000;
+const SAMPLES_OF_BACKGROUND: usize = 4000;
+/// How far a background's length is from 1, at least; how far its colour strays; and the share of the rest that are normals.
+const MIN_BACKGROUND_ERROR: f32 = 0.5;
+const BACKGROUND_TOLERANCE: f32 = 0.08;
+const MIN_NORMALS_ON_BACKGROUND: f32 = 0.5;
 
 /// The length rule, over every texel that the mesh uses.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,7 +70,7 @@ impl Lengths {
 
 /// A sample of the texels that the mesh uses, to try decodings on.
 pub struct Colors {
-    /// Without the blank ones.
+    /// Without the blank ones, and without a background of any other colour that is no normal.
     pub sampled: Vec<Vec4>,
     /// The share that are pure black or white.
     pub blank: f32,
@@ -76,12 +81,28 @@ impl Colors {
         let mut sampled = sample_colors(&map.raster, SAMPLES, |texel| coverage.has(texel));
         let count = sampled.len();
         sampled.retain(|&color| !is_blank(color) || is_valid(map.decoding.vector(color)));
-        Self { blank: (count - sampled.len()) as f32 / count.max(1) as f32, sampled }
+        let blank = (count - sampled.len()) as f32 / count.max(1) as f32;
+        Self { blank, sampled: without_background(sampled, map.decoding) }
     }
 
     pub fn vectors(&self, decoding: Decoding) -> impl Iterator<Item = Vec3> + Clone {
         self.sampled.iter().map(move |&color| decoding.vector(color))
     }
+}
+
+/// Leaves are often drawn on green, and old bakes on grey. That shows as one colour that is no normal, among normals.
+fn without_background(mut colors: Vec<Vec4>, decoding: Decoding) -> Vec<Vec4> {
+    let sample = subsample(&colors, SAMPLES_OF_BACKGROUND);
+    let is_far_from_unit = |color: &Vec4| (decoding.vector(*color).length() - 1.0).abs() > MIN_BACKGROUND_ERROR;
+    let bytes = |color: &Vec4| color.truncate().to_array().map(|channel| (channel * 255.0).round() as u8);
+    if let Some((background, _)) = commonest(sample.iter().copied().filter(is_far_from_unit), bytes) {
+        let is_other = |color: &Vec4| !color.truncate().abs_diff_eq(background.truncate(), BACKGROUND_TOLERANCE);
+        let is_normal = |color: Vec4| is_valid(decoding.vector(color)) && decoding.vector(color).z > 0.0;
+        if share(sample.iter().copied().filter(is_other).map(is_normal)) > MIN_NORMALS_ON_BACKGROUND {
+            colors.retain(is_other);
+        }
+    }
+    colors
 }
 
 /// Of the used texels that are not blank, under one decoding. Each kind of texel is given as a share.

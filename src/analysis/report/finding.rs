@@ -116,7 +116,9 @@ impl Finding {
 
     /// Whether `fix` can mend it. Unless it is certain, that must be asked for.
     pub fn is_mendable(&self) -> bool {
-        self.shows() && self.remedy.as_ref().is_some_and(Remedy::mends)
+        // Inverting green is exact, so it is worth doing even on a map that is too faint for a warning.
+        let is_worth_it = self.shows() || (self.code == Code::GreenFlipped && self.is_certain());
+        is_worth_it && self.remedy.as_ref().is_some_and(Remedy::mends)
     }
 
     /// How far the shading is off where it is off; `None` if no angle was measured.

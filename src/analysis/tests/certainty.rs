@@ -2,10 +2,11 @@
 
 use glam::Vec3;
 
-use super::{PLAIN, bake, sole_problem};
+use super::{PLAIN, bake, note, sole_problem};
 use crate::analysis::{Certainty, Code, Severity};
 use crate::repair::{FixOptions, Fixed, fix};
 use crate::shading::asset::Asset;
+use crate::shading::reading::Green;
 use crate::testing::maps::{repainted, tiling};
 use crate::testing::meshes::{head_and_body, wall};
 use crate::testing::{Model, Part, asset_of, diagnosis, problems, recolored, shapes};
@@ -51,4 +52,12 @@ fn red_is_not_inverted_where_the_bake_proves_green() {
     let green = recolored(&clean, |color| color.with_y(1.0 - color.y));
     assert!(sole_problem(&green, Code::GreenFlipped).if_red.is_none());
     assert_eq!(problems(&fixed(&green, FixOptions { red: true, ..FixOptions::default() }).asset, PLAIN), []);
+}
+
+#[test]
+fn certain_green_is_mended_even_where_it_is_only_a_note() {
+    let directx = PLAIN.with_green(Green::Down);
+    let faint = Model::from(shapes::ball(3, false, 1).bumpy(20.0, 0.012, 1)).baked(256, directx);
+    assert_eq!(note(&faint, Code::GreenFlipped).map(|finding| finding.certainty), Some(Certainty::Certain));
+    assert!(note(&fixed(&faint, FixOptions::default()).asset, Code::GreenFlipped).is_none());
 }

@@ -168,3 +168,17 @@ fn a_mesh_without_area_says_that_nothing_could_be_checked() {
     let found = diagnosis(&with_mesh(&bake(shapes::shield(false), PLAIN), onto_a_line), PLAIN);
     assert_eq!(Vec::from_iter(found.problems().map(|finding| finding.title)), ["Nothing could be checked"]);
 }
+
+#[test]
+fn leaves_on_a_green_background_are_a_normal_map() {
+    let card = asset_of(wall(1, |_, at| at), tiling(256));
+    let leaf =
+        repainted(&card, |uv, v| if uv.distance(Vec2::splat(0.5)) < 0.25 { v } else { Vec3::new(-1.0, 1.0, -1.0) });
+    assert_never(&leaf, &[Code::NotANormalMap, Code::PackedChannels, Code::NotUnitLength]);
+}
+
+#[test]
+fn a_noisy_object_space_map_is_not_taken_for_packed_channels() {
+    let object = Model::from(shapes::pebble(6, 1).bumpy(9.0, 0.12, 7)).bake(512, None, Default::default(), 8);
+    sole_problem(&repainted(&object, |uv, v| v * (1.0 + 0.03 * (900.0 * uv.x).sin())), Code::ObjectSpaceMap);
+}

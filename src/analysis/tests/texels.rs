@@ -3,7 +3,7 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::{assert_mended, note, sole_problem};
-use crate::analysis::{Code, Severity};
+use crate::analysis::{Certainty, Code, Severity};
 use crate::model::normal_map::{NormalMap, color_of, detect_encoding};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::{Asset, Layer, Property};
@@ -167,10 +167,16 @@ fn a_seam_in_another_texture_is_put_down_to_that_texture() {
         (Property::Metalness, two_tone(grey(1.0), grey(0.8)), "steps by"),
     ];
     for (property, image, words) in faults {
-        let finding = sole_problem(&with_textures(&[(property, image)]), Code::TextureSeam);
+        let found = diagnosis(&with_textures(&[(property, image)]), Reading::default());
+        let finding = super::finding(&found, Code::TextureSeam);
         let lead = format!("The seam is in the {} map, not the normal map.", property.name());
         assert!(finding.message.starts_with(&lead) && finding.message.contains(words), "{}", finding.message);
-        assert_eq!(finding.severity, Severity::Warning);
+        let expected = if words == "no padding" {
+            (Severity::Warning, Certainty::Certain)
+        } else {
+            (Severity::Info, Certainty::Possible)
+        };
+        assert_eq!((finding.severity, finding.certainty), expected);
     }
 }
 

@@ -43,7 +43,7 @@ thresholds! {
     gamma: GammaLimits {
         min_valid: share = 0.5, "Of unit vectors once a curve is undone, if that also gathers them round +Z";
         min_valid_if_leaning: share = 0.85, "The same if it does not";
-        centred_z: component = 0.6, "The median's least Z once it is undone, if the median alone is to show it";
+        centred_z: component = 0.5, "The median's least Z once it is undone, if the median alone is to show it";
         centred_lean: degrees = 4.0, "The median's largest lean then: too exact for a picture's colour";
     }
     object_space: ObjectSpaceLimits {
@@ -96,7 +96,7 @@ thresholds! {
         step_over_inner: ratio = 4.0, "By which that step must exceed those that the pattern has anyway";
     }
     fit: FitLimits {
-        sure: score = 6.0, "For a flip or another UV set: several are tried, so they need more";
+        sure: score = 5.0, "For a flip or another UV set: several are tried, so they need more";
         lead: ratio = 1.5, "By which it must fit better, since a symmetric layout fits both ways";
         for_a_rare_flip: ratio = 1.5, "By which a mirrored or a half-turned map needs more to be certain";
         max_pattern_unevenness: ratio = 0.6, "Spread of the logarithm of local detail; tiling maps have less, bakes more";
@@ -139,13 +139,14 @@ thresholds! {
         min_sign_from_mesh: score = 4.0, "From kinks and seams, for inverted red: dirt can make a dent look like a bump";
         min_sign_from_kinks: score = 2.5, "Of that, from the kinks";
         lead_of_seams_alone: ratio = 2.5, "Without them, by which inverted red must close the seams better";
+        min_curl_for_dents: score = 1.0, "For that order, unless it closes the seams clearly";
         max_sign_from_color: score = 2.5, "The cap on what base colour says about bump or dent";
         max_from_blur: score = 12.0, "Kinks that are inverted more firmly are not the work of blur";
         min_to_be_pooled: score = 1.0, "A map's own score, before the asset's other maps may decide its green";
         swap_discount: ratio = 0.6, "On the score of a swap, since JPEG and WebP leak each channel into the other";
         clear_seam_ratio: ratio = 1.2, "By which an order must close the seams for its score to count in full";
         sure_curl: correlation = 0.25, "The curl's contrast that counts as sure";
-        sure_curl_for_swaps: correlation = 0.55, "The same for a swap, which straight grooves alone can favour";
+        sure_curl_for_swaps: correlation = 0.3, "The same for a swap";
         ample_curl_samples: count = 2000, "Cells with detail from which a scale's curl counts in full";
         sure_cavities: correlation = 0.1, "Between grooves and darkness that counts as sure";
         max_shape_correlation: correlation = 0.35, "A map that follows the faces' own lean more closely is no bake";
@@ -230,10 +231,11 @@ thresholds! {
         min_points: count = 8, "On the borders at which the padding's end can be told";
         min_telling: share = 0.25, "Of the borders at which it can, for thin padding";
         min_bleeding: share = 0.5, "The same for none, on a map with a plain background";
-        min_bleeding_without_background: share = 0.75, "The same on a map without one";
+        min_bleeding_without_background: share = 0.95, "The same on a map without one";
     }
     storage: StorageLimits {
         block_ratio: ratio = 1.6, "Steps between compression blocks over those inside them";
+        plain_block_ratio: ratio = 2.5, "With less, they are lost in the map's grain, and are only a note";
         min_block_step: degrees = 0.25, "By which they must also be larger";
         min_blocky_width: texels = 64.0, "A narrower map has too few blocks to tell";
         min_mip_lean: degrees = 1.0, "Rounding to 8 bits leans a mip level by less";
@@ -249,11 +251,13 @@ thresholds! {
         min_split: share = 0.9, "Of an object's smooth cuts, or of a smooth join, that must be split";
         min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
         max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV cuts that bend by more are corners, and hard as they should be";
+        max_bend_under_a_bake: degrees = 60.0, "The same with one";
         min_soft_lean: degrees = 3.5, "Of such a bake at those edges";
         min_likeness: correlation = 0.8, "Between a bake's leans on both sides of edges that were soft";
         min_sheared: share = 0.15, "Less sheared surface is not reported";
         min_non_manifold: share = 0.05, "Nor are non-manifold edges beside less of the surface";
         max_stray_faces: count = 24, "More faces with collapsed UVs are a whole part, and are only a note";
+        max_stray_share: share = 0.25, "So is more of the surface";
         min_differing_tangents: share = 0.01, "Less surface with other stored tangents is the rounding of those";
         min_inverted_signs: share = 0.05, "Fewer inverted signs are UVs that fold over, not an exporter's habit";
         min_smeared: share = 0.2, "Of a map's hard edges that must smear. Many sound bakes have a few that do";
@@ -376,7 +380,8 @@ thresholds! {
         min_closed: share = 0.1, "Of the surface in such closed shells, before open ones are turned with them";
         inward: degrees = 120.0, "Normals that are further from their face point inward";
         min_agreement: share = 0.2, "Where the faces round a vertex cancel to less, any normal is as good as another";
-        min_rotation: degrees = 15.0, "An object's normals must be this far from their faces to be rotated";
+        min_faces: count = 13, "A box that faces inward is a room, and so few faces fit some rotation by chance";
+        min_rotation: degrees = 40.0, "An object's normals must be this far from their faces to be rotated";
         max_rotation: degrees = 150.0, "From here on they point inward instead";
         left_after_rotation: ratio = 0.4, "Of that angle that undoing the rotation may leave";
     }

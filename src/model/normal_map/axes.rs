@@ -13,13 +13,14 @@ pub struct Axes {
 impl Axes {
     pub const OPENGL: Self = Self::numbered(0);
     pub const DIRECTX: Self = Self::numbered(1);
+    pub const SWAPPED: Self = Self::numbered(4);
     /// The commonest first.
     pub const ALL: [Self; 8] = [
         Self::OPENGL,
         Self::DIRECTX,
         Self::numbered(2),
         Self::numbered(3),
-        Self::numbered(4),
+        Self::SWAPPED,
         Self::numbered(5),
         Self::numbered(6),
         Self::numbered(7),

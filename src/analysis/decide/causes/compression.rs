@@ -15,7 +15,9 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
     let steps = format!("normals step by {between:.2}° between blocks and {within:.2}° inside them");
     let (effect, message) = match lossy.map(|lossy| lossy.codec.label()) {
         Some(name) if is_blocky => (
-            Effect::new(between - within, 1.0, map.facts.extent.part).as_step().at_most_a_warning(),
+            Effect::new(between - within, 1.0, map.facts.extent.part)
+                .as_step()
+                .a_warning_only_if(between > limits.plain_block_ratio * within),
             format!("{name} compression has left blocks: {steps}."),
         ),
         // Pixel art and enlarged maps look the same, and are meant.

@@ -10,13 +10,10 @@ use crate::shading::reading::ZRule;
 pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
     let (now, limits) = (&map.interpretation, &table.texels);
     let sample = map.texels(now.decoding)?;
-    // Blank texels, a lean and a curve fail the rule too, but they are causes of their own.
+    // A background, a lean and a curve fail the rule too, but they are no fault of the lengths.
     let is_as_stored = now.decoding == map.facts.encoding.into() && !now.is_moved();
     let valid = if is_as_stored { map.lengths()?.valid_fraction } else { sample.valid };
-    if valid >= limits.valid
-        || now.decoding.lean != Vec2::ZERO
-        || (sample.blank > limits.min_blank && sample.valid >= limits.valid)
-    {
+    if valid >= limits.valid || now.decoding.lean != Vec2::ZERO || sample.valid >= limits.valid {
         return Ok(None);
     }
     let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Invalid)?, map.facts.extent);

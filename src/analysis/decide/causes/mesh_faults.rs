@@ -46,7 +46,8 @@ fn degenerate_uv(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
         percent(share)
     );
     // Artists collapse the UVs of hidden faces on purpose, and those of whole parts that take one colour from a palette.
-    let effect = Effect::of_lost_detail(share, table).a_warning_only_if(places.count <= table.mesh.max_stray_faces);
+    let effect = Effect::of_lost_detail(share, table)
+        .a_warning_only_if(places.count <= table.mesh.max_stray_faces && share < table.mesh.max_stray_share);
     let effect = if mesh.facts.map_names.is_empty() { Effect::NONE } else { effect };
     let effect = effect.as_seen(mesh, std::slice::from_ref(&places), table)?;
     let advice = "Unwrap those faces so that each has some UV area, and bake again.";

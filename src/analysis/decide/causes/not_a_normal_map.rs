@@ -26,7 +26,9 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         percent(map.lengths()?.valid_fraction),
         effect.in_words()
     );
-    Ok(Some(Cause::new(Code::NotANormalMap, effect, message, ADVICE).undone_by(Remedy::Discard)))
+    // Colours may also be normals that were packed or damaged in a way that is not known here.
+    let certainty = Certainty::certain_if(is_grey || texels.count == 0);
+    Ok(Some(Cause::new(Code::NotANormalMap, effect, message, ADVICE).at_most(certainty).undone_by(Remedy::Discard)))
 }
 
 /// Whatever its levels, a normal map is mostly blue, and its red and green are the slopes of one surface.

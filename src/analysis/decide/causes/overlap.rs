@@ -3,6 +3,7 @@
 //! Artists overlap islands on purpose under a photograph or a painted map. In a bake, the outline of the part that was
 //! baked last is printed across the other, or the cuts of the overlapped parts alone stand open.
 
+use crate::analysis::decide::classify::image::has_own_islands;
 use crate::analysis::decide::classify::kind::MapClass;
 use crate::analysis::decide::prelude::*;
 use crate::analysis::measure::overlap::{OverlappedCuts, PrintedOutline};
@@ -11,6 +12,9 @@ const ADVICE: &str = "Give each part its own texels (Blender: UV > Pack Islands;
 
 pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
     if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat || map.overlap()?.0 <= table.overlap.min_share {
+        return Ok(None);
+    }
+    if !class.has_kinks && !map.islands()?.is_some_and(|islands| has_own_islands(&islands, table)) {
         return Ok(None);
     }
     let (degrees, evidence) = if let Some(step) = printed_step(map.printed_outline()?, table) {
@@ -27,7 +31,7 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> De
     );
     // One of two parts on a texel is shaded rightly.
     let effect = Effect::new(degrees, share / 2.0, map.facts.extent.part).as_step().at_most_a_warning();
-    let cause = Cause::new(Code::OverlappingUvs, effect, message, ADVICE).at(faces.clone());
+    let cause = Cause::new(Code::OverlappingUvs, effect, message, ADVICE).at_most(Certainty::Likely).at(faces.clone());
     Ok(Some(cause.seen_in(BestView::Map).undone_by(Remedy::SetAside(faces))))
 }
 

@@ -74,13 +74,13 @@ fn was_baked_soft(group: &SplitGroup, table: &Thresholds) -> bool {
 /// Unwrappers cut where a surface folds most, so a bake that was made on soft edges tells more than the shape does. But
 /// some of the edges must lie on a smooth surface: a bevel on a square tube leans much the same.
 fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a SplitEdges> {
-    let is_a_join = group.objects[0] != group.objects[1];
-    let edges = match was_baked_soft(group, table) {
-        true => &group.smooth_or_baked_soft,
-        false if is_a_join || group.gentle.bend < table.mesh.max_bend_of_cuts => &group.gentle,
-        false => return None,
+    let (limits, is_a_join) = (&table.mesh, group.objects[0] != group.objects[1]);
+    let (edges, max_bend) = match was_baked_soft(group, table) {
+        true => (&group.smooth_or_baked_soft, limits.max_bend_under_a_bake),
+        false => (&group.gentle, limits.max_bend_of_cuts),
     };
-    (group.open_on_smooth >= table.mesh.min_split && edges.places.count > 0).then_some(edges)
+    let are_corners = !is_a_join && edges.bend >= max_bend;
+    (group.open_on_smooth >= limits.min_split && edges.places.count > 0 && !are_corners).then_some(edges)
 }
 
 /// A title, a place and advice, given the names of the objects that are joined.

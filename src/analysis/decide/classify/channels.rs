@@ -144,14 +144,19 @@ impl<'a> Scores<'a> {
     fn shows_dents(&self, axes: Axes) -> bool {
         let (limits, by_kinks) = (&self.table.channels, self.of_kinks.favours(axes, axes.opposite()));
         let closes_by_far = self.seams.saving(axes, axes.opposite()) > limits.lead_of_seams_alone.ln();
-        self.of_mesh.favours(axes, axes.opposite()) >= limits.min_sign_from_mesh
+        // Normals that changed after the bake can invert the kinks too, but neither close the seams nor order the detail.
+        let is_confirmed = self.seams.saving(axes, axes.opposite()) > limits.clear_seam_ratio.ln()
+            || self.of_curl.favours(axes, axes.with_y_inverted_if(true)) >= limits.min_curl_for_dents;
+        is_confirmed
+            && self.of_mesh.favours(axes, axes.opposite()) >= limits.min_sign_from_mesh
             && (by_kinks >= limits.min_sign_from_kinks || (closes_by_far && by_kinks > -self.table.scores.hint))
     }
 
     /// Whether one measurement alone is sure of an order, against each convention, and the bake does not contradict it.
     /// The cavities never are, since painted light and dirt can fool them.
     fn is_certain_of(&self, axes: Axes) -> bool {
-        let (sure, is_usual) = (self.table.scores.sure, axes.is_convention());
+        // The curl cannot tell an order from its opposite, so it is enough only where that is far the rarer of the two.
+        let (sure, is_usual) = (self.table.scores.sure, axes.is_convention() || axes == Axes::SWAPPED);
         CONVENTIONS.into_iter().filter(|&usual| usual != axes).all(|usual| {
             let [kinks, seams, curl] =
                 [&self.of_kinks, &self.of_seams, &self.of_curl].map(|own| own.favours(axes, usual));

@@ -223,7 +223,10 @@ impl Classifier<'_> {
         let density = inside.outliers / islands.outliers;
         let has_outliers_anywhere =
             islands.outliers > limits.min_outliers && density.max(density.recip()) < limits.max_contrast;
-        let would_be_seen = islands.outline > limits.min_outline
+        let keeps_to_its_islands =
+            has_own_islands(&islands, self.table) && inside.rims < self.table.fit.min_rims_inside;
+        let would_be_seen = !keeps_to_its_islands
+            && islands.outline > limits.min_outline
             && (limits.min_coverage..limits.max_coverage).contains(&islands.coverage);
         // Against a plain background the map's islands can be seen outright, however few the mesh has.
         let lies_across_rims = has_own_islands(&islands, self.table)

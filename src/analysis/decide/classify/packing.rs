@@ -116,7 +116,8 @@ impl Classifier<'_> {
     /// Without a Z to check them against, two channels must behave as the slopes of a surface do.
     fn lanes_by_slopes(&self) -> Measured<Option<[usize; 2]>> {
         let (stored, limits) = (self.map.texels(self.map.interpretation.decoding)?, self.limits);
-        let is_readable = stored.valid >= limits.mostly_unit && faces_outward(&stored, self.table);
+        let is_readable = stored.valid
+            >= if faces_outward(&stored, self.table) { limits.mostly_unit } else { self.table.texels.valid };
         // Black and white in blue passes for Z, and for Z turned inward. But it stays black where X and Y lean.
         let blue_is_a_mask =
             self.channels.dark_blue >= limits.min_mask_texels && self.channels.black_blue > limits.min_black_in_mask;
@@ -170,7 +171,7 @@ impl Classifier<'_> {
         let (unpacked, table, limits) =
             (self.map.after(&Remedy::Unpack(packing, Axes::OPENGL)), self.table, self.limits);
         let curl = scores::of_curl(&unpacked.curl()?, table);
-        let by_curl = curl.for_green_up().abs().max(curl.favours(Axes::ALL[4], Axes::ALL[5]).abs());
+        let by_curl = curl.for_green_up().abs().max(curl.favours(Axes::SWAPPED, Axes::ALL[5]).abs());
         let kinks = unpacked.kinks(Flip::None)?;
         let of_weaker_axis = kinks.weaker_axis(best_order(kinks, table).0);
         let cuts_meet = unpacked.openness(CutKind::Soft, IVec2::ZERO)? < table.scores.closed_cuts;

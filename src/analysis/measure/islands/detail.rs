@@ -4,11 +4,12 @@ use glam::{IVec2, Vec2, Vec3A};
 use serde::{Deserialize, Serialize};
 
 use super::bands::{Bands, CELLS_A_BAND, cells_between, eroded};
+use crate::analysis::measure::curl::{FAMILIES, curl_of};
 use crate::analysis::measure::registration::{Emphasis, Spectrum};
 use crate::analysis::prepare::grid::Grid;
 use crate::analysis::prepare::pyramid::{Level, Pyramid};
 use crate::analysis::thresholds::EachCell;
-use crate::model::normal_map::{Flip, NormalMap, Wrap};
+use crate::model::normal_map::{Axes, Flip, NormalMap, Wrap};
 use crate::support::math::{commonest, floor, mean, mean_and_deviation, quantile, scatter, share, subsample};
 
 const CELLS_A_SIDE: usize = 512;
@@ -21,6 +22,8 @@ const BEST_OF_MANY: f32 = 1.5;
 const MIN_SPREAD: f32 = 0.01;
 /// One step of 8 bits. It is added before taking logarithms.
 const ROUNDING: f32 = 2.0 / 255.0;
+/// Swapped channels are rare, so they must leave this many times less curl.
+const LEAD_OF_A_SWAP: f32 = 1.1;
 /// Padding is looked for this many cells from the islands.
 const MAX_PADDING: i64 = 40;
 
@@ -79,11 +82,11 @@ impl Detail {
     pub fn of(map: &NormalMap, pyramid: &Pyramid, limits: &EachCell) -> Option<Self> {
         let is_large = |level: &&Level| level.slopes.width.min(level.slopes.height) >= MIN_CELLS_A_SIDE;
         let level = pyramid.within([CELLS_A_SIDE; 2]).first().filter(is_large)?;
-        let sign = green_sign(level, limits);
+        let axes = order_with_least_curl(level, limits);
         let measures = Grid::from_fn(level.slopes.size(), |x, y| {
             let change = level.change_at(x, y);
             let speed = (change.x_axis.length_squared() + change.y_axis.length_squared()).sqrt();
-            Vec3A::new(speed, (change.y_axis.x - sign * change.x_axis.y).abs(), level.slopes.at(x, y).length())
+            Vec3A::new(speed, curl_of(change, axes).abs(), level.slopes.at(x, y).length())
         });
         let has_curl = |measure: Vec3A, min: f32| measure.y > min.max(limits.curl_of_change * measure.x);
         // Sharp grain has curl everywhere, from being sampled too coarsely. An outlier stands out from that.
@@ -245,13 +248,13 @@ fn logarithms(values: Vec3A) -> Vec3A {
     Vec3A::from_slice(&wide::f32x4::from_array(values.extend(1.0).to_array()).ln().to_array())
 }
 
-/// 1 if the map has less curl with green up, and otherwise -1.
-fn green_sign(level: &Level, limits: &EachCell) -> f32 {
-    let agreement = |[x, y]: [usize; 2]| {
-        let change = level.change_at(x, y);
-        Vec2::new(change.y_axis.x, change.x_axis.y).clamp_length_max(limits.outlier_curl).element_product()
-    };
-    level.slopes.sample(SAMPLES).map(agreement).sum::<f32>().signum()
+/// Channels that are mixed up put curl everywhere, which would pass for the rims of islands.
+fn order_with_least_curl(level: &Level, limits: &EachCell) -> Axes {
+    let changes = Vec::from_iter(level.slopes.sample(SAMPLES).map(|[x, y]| level.change_at(x, y)));
+    let total =
+        |axes: Axes| changes.iter().map(|&change| curl_of(change, axes).abs().min(limits.outlier_curl)).sum::<f32>();
+    let totals = FAMILIES.map(|axes| (axes, total(axes) * if axes.is_swapped { LEAD_OF_A_SWAP } else { 1.0 }));
+    totals.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(axes, _)| axes).unwrap_or_default()
 }
 
 /// The cells that hold the commonest value, if that fills enough of the map.
