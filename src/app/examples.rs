@@ -83,7 +83,7 @@ pub static LESSONS: [Lesson; 9] = [
     },
     Lesson {
         title: "Head and body",
-        advice: "Two objects, each smoothed on its own. The stripes jump at the neck although the map is flat, because the seam is in the vertex normals. Try fix joins them.",
+        advice: "Two objects, each smoothed on its own. The stripes jump at the neck although the map is flat, because the seam is in the vertex normals. “Try fix” joins them.",
         files: files::NECK,
         readings: &[MIKKTSPACE],
         view: View::Zebra,
