@@ -50,9 +50,6 @@ pub mod bench;
 
 #[cfg(test)]
 mod testing;
-#[cfg(test)]
-#[global_allocator]
-static ALLOCATOR: Allocator = Allocator;
 
 pub use analysis::{Certainty, Severity};
 pub use api::{check, mikktspace};
@@ -62,6 +59,8 @@ pub use support::error::Error;
 pub use support::memory::Allocator;
 
 /// Runs the `seamscope` program with this process's arguments.
+///
+/// Some formats are decoded in a second process of the same program, so `main` must call this before it reads them.
 pub fn run() -> std::process::ExitCode {
     #[cfg(feature = "window")]
     let window = cli::Window { open: app::run, alert: app::alert };

@@ -3,8 +3,8 @@
 // On Windows the window opens without a console; the verbs print to the one that started them.
 #![cfg_attr(windows, windows_subsystem = "windows")]
 
-#[global_allocator]
-static ALLOCATOR: seamscope::Allocator = seamscope::Allocator;
+#[path = "support/memory/huge_pages.rs"]
+mod huge_pages;
 
 fn main() -> std::process::ExitCode {
     #[cfg(windows)]

@@ -22,8 +22,8 @@ const AS_PROGRAM: &str = "SEAMSCOPE_BENCH_CHILD";
 /// Names a real asset, to time against the torus.
 const REAL_ASSET: &str = "SEAMSCOPE_BENCH_ASSET";
 
-#[global_allocator]
-static ALLOCATOR: seamscope::Allocator = seamscope::Allocator;
+#[path = "../../src/support/memory/huge_pages.rs"]
+mod huge_pages;
 
 static MISSES: AtomicUsize = AtomicUsize::new(0);
 

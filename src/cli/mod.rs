@@ -85,6 +85,11 @@ pub struct Window {
 
 /// Runs the verb that the arguments name, or opens the window if they name none.
 pub fn run(window: &Window) -> ExitCode {
+    if std::env::args_os().skip(1).eq([crate::files::CHILD_ARGUMENT]) {
+        crate::files::decode_for_parent();
+        return ExitCode::SUCCESS;
+    }
+    crate::files::use_child_processes();
     let cli = Cli::try_parse().unwrap_or_else(|error| {
         if cfg!(windows) && error.use_stderr() && !terminal::is_heard() {
             (window.alert)(&error.to_string());

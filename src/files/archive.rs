@@ -98,7 +98,7 @@ pub fn entry(zip: &[u8], name: &str) -> Parsed<Vec<u8>> {
     let entry = zip.by_index(number).map_err(unreadable)?;
     let (mut bytes, size) = (Vec::new(), entry.size());
     limits::check_file_size(size)?;
-    crate::support::memory::allow_more(size);
+    super::allow_more(size);
     crate::support::memory::reserve(&mut bytes, size as usize + 1)?;
     match entry.take(size + 1).read_to_end(&mut bytes) {
         Ok(count) if count as u64 == size => Ok(bytes),

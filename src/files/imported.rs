@@ -11,7 +11,7 @@ use crate::shading::geometry::Geometry;
 use crate::support::error::Parsed;
 
 /// A texture as a mesh file gives it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Reference {
     /// A path as it was written, perhaps on another machine.
     Named(String),
@@ -22,7 +22,7 @@ pub enum Reference {
     },
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct ImportedMaterial {
     /// Without its images.
     pub material: Material,

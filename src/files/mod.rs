@@ -16,12 +16,12 @@ mod usd;
 
 pub use hidden::Parts;
 pub use imported::{Imported, ImportedMaterial, Reference};
-pub use isolation::IS_CATCHING_PANIC;
+pub use isolation::{CHILD_ARGUMENT, IS_CATCHING_PANIC, use_child_processes};
 
 use crate::shading::asset::Source;
 use crate::support::error::{Error, InFile, Result};
 use fbx_obj::{fbx, obj};
-use isolation::{catch_panic, with_memory_limit};
+use isolation::{Isolated, Service, allow_more, catch_panic};
 use sniff::{Kind, MeshFormat};
 
 pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
@@ -36,6 +36,13 @@ pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
         MeshFormat::Usd => usd::read(&bytes, path, parts),
     };
     Ok(Imported { format: Some(format), ..imported.in_file(path)? })
+}
+
+/// The whole work of a child process. It returns when the parent needs it no more.
+pub fn decode_for_parent() {
+    let services = [Service::of::<usd::Files>(), Service::of::<gltf::DracoData>(), Service::of::<image::BasisData>()];
+    // Whatever ended it, the parent has been told or is gone.
+    let _ = isolation::serve(&services);
 }
 
 #[cfg(test)]

@@ -14,7 +14,7 @@ choice! {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Samples {
     U8(Vec<u8>),
     U16(Vec<u16>),
@@ -82,7 +82,7 @@ macro_rules! with_samples {
     };
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Raster {
     pub width: usize,
     pub height: usize,

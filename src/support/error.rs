@@ -34,7 +34,7 @@ pub enum Error {
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// A failure inside a file, before the caller has put the file's name to it.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Fault {
     /// What is wrong with the file, in words that follow its name.
     #[error("{0}")]
@@ -59,7 +59,7 @@ impl From<&str> for Fault {
 }
 
 /// In bytes.
-#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error, serde::Serialize, serde::Deserialize)]
 #[error(
     "needs {} {} MB of memory, and {} MB are free; close other programs, or use a smaller asset",
     if *.is_lower_bound { "at least" } else { "about" },

@@ -1,6 +1,8 @@
 //! Procedural meshes and a baker, for the tests and for the built-in assets.
 
+pub mod allocations;
 mod built_in;
+pub mod damage;
 pub mod gltf;
 pub mod images;
 pub mod maps;

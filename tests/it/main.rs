@@ -1,6 +1,9 @@
 //! Runs the shipped binary as a user would.
 
 mod check;
+#[path = "../../src/testing/damage.rs"]
+mod damage;
+mod decoders;
 mod verbs;
 #[cfg(target_os = "linux")]
 mod window;

@@ -23,6 +23,8 @@ pub use materials::image_reference;
 pub use primitive::Attributes;
 pub use scene::parent_from_node;
 
+pub(super) use draco::DracoData;
+
 use super::{Imported, ImportedMaterial, Parts};
 use crate::model::mesh::MeshBuilder;
 use crate::shading::asset::Note;

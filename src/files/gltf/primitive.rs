@@ -27,7 +27,10 @@ impl<'a> Attributes<'a> {
         let extension = primitive.extensions.as_ref().and_then(|all| all.others.get("KHR_draco_mesh_compression"));
         let draco =
             match extension.and_then(|extension| Some((index(&extension["bufferView"])?, &extension["attributes"]))) {
-                Some((view, ids)) => Some((Draco::decode(file.view(view)?)?, ids)),
+                Some((view, ids)) => {
+                    let wanted = ids.as_object().into_iter().flat_map(|ids| ids.values()).filter_map(index).collect();
+                    Some((Draco::decode(file.view(view)?, wanted)?, ids))
+                }
                 None => None,
             };
         Ok(Self { file, primitive, draco })
@@ -136,7 +139,7 @@ impl<'a> Reader<'a> {
         let mut piece =
             self.last.take().filter(is_shared).map_or_else(|| attributes.vertices(), |(_, piece)| Ok(piece))?;
         piece.indices = match (&attributes.draco, primitive.indices) {
-            (Some((draco, _)), _) => draco.indices(),
+            (Some((draco, _)), _) => draco.indices.clone(),
             (None, Some(accessor)) => triangle_list(file.integers(accessor.value())?, mode),
             (None, None) => triangle_list((0..piece.positions.len() as u32).collect(), mode),
         };

@@ -11,7 +11,7 @@ use super::gpu_formats::{self, level_size};
 use super::ktx2_formats::Layout;
 use super::texels::{self, Orientation};
 use super::{Decoded, Purpose};
-use crate::files::with_memory_limit;
+use crate::files::Isolated;
 use crate::model::normal_map::{Codec, Container, sample_colors};
 use crate::model::raster::{Raster, Samples};
 use crate::support::error::Parsed;
@@ -90,12 +90,29 @@ fn first_image<'a>(reader: &Reader, level: &Level<'a>, length: u64) -> Parsed<Co
 }
 
 fn transcode(bytes: &[u8], size: [u32; 2], levels: u32) -> Parsed<Decoded> {
-    // Half floats, the floats made of them, and the blocks.
-    let allowance = 32 * u64::from(size[0]) * u64::from(size[1]) + 64 * bytes.len() as u64;
-    let bytes = memory::copy_of(bytes)?;
-    with_memory_limit("Basis Universal", allowance, move || {
-        let transcoder = Transcoder::new(&bytes).map_err(|_| DAMAGED)?;
-        let mut rasters = (0..levels).map(|level| transcode_level(&transcoder, level, level_size(size, level)));
+    BasisData { bytes: memory::copy_of(bytes)?, size, levels }.run()
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct BasisData {
+    bytes: Vec<u8>,
+    size: [u32; 2],
+    levels: u32,
+}
+
+impl Isolated for BasisData {
+    const FORMAT: &'static str = "Basis Universal";
+    type Output = Decoded;
+
+    /// Half floats, the floats made of them, and the blocks.
+    fn allowance(&self) -> u64 {
+        32 * u64::from(self.size[0]) * u64::from(self.size[1]) + 64 * self.bytes.len() as u64
+    }
+
+    fn decode(self) -> Parsed<Decoded> {
+        let transcoder = Transcoder::new(&self.bytes).map_err(|_| DAMAGED)?;
+        let mut rasters =
+            (0..self.levels).map(|level| transcode_level(&transcoder, level, level_size(self.size, level)));
         let raster = rasters.next().ok_or(DAMAGED)??;
         let codec = if transcoder.source_format() == SourceFormat::Etc1s { Codec::Etc1s } else { Codec::Uastc };
         let lossy = Some(codec.in_blocks_of(transcoder.source_format().block_dims().0 as usize));
@@ -104,7 +121,7 @@ fn transcode(bytes: &[u8], size: [u32; 2], levels: u32) -> Parsed<Decoded> {
             container: Container { two_channel: false, lossy },
             mips: rasters.map_while(Result::ok).collect(),
         })
-    })
+    }
 }
 
 fn transcode_level(transcoder: &Transcoder, level: u32, size: [u32; 2]) -> Parsed<Raster> {

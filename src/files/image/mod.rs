@@ -17,6 +17,8 @@ mod tiff_tags;
 
 use std::path::Path;
 
+pub(super) use ktx2::BasisData;
+
 use super::sniff::{self, ImageKind, Kind};
 use super::{catch_panic, disk};
 use crate::model::normal_map::{Container, MAX_STORED_MIPS, NormalMap, detect_encoding, sample_colors};
@@ -38,7 +40,8 @@ impl Purpose {
     }
 }
 
-struct Decoded {
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Decoded {
     raster: Raster,
     container: Container,
     /// From level 1 on, as far as they can be read.

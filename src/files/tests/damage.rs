@@ -5,11 +5,14 @@ use fastrand::Rng;
 use super::*;
 use crate::files::{self, Parts};
 use crate::shading::asset::Source;
-use crate::support::memory;
+use crate::testing::allocations::with_peak;
+use crate::testing::damage::damaged;
 use crate::testing::images;
 
 /// Far more than any of these small files can honestly need.
-const ALLOWANCE: u64 = 1 << 30;
+const MAX_BYTES: usize = 1 << 30;
+/// Only the program's child processes hold their decoders to a limit, so `tests/it` damages these.
+const ISOLATED: [&str; 4] = ["crate.usdc", "draco.glb", "etc1s.ktx2", "uastc.ktx2"];
 /// Only to end a test that would hang; a reading takes milliseconds.
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
 /// For each file: how many damaged copies are read, and how many of those are also diagnosed, mended and saved.
@@ -45,7 +48,7 @@ fn survives(path: PathBuf) -> bool {
 fn originals() -> Vec<(String, Vec<u8>)> {
     let stored = std::fs::read_dir(fixture("")).unwrap().map(|entry| entry.unwrap().path());
     let mut all: Vec<(String, Vec<u8>)> = stored
-        .filter(|path| files::sniff::kind_of_file(path).is_ok())
+        .filter(|path| files::sniff::kind_of_file(path).is_ok() && !ISOLATED.iter().any(|name| path.ends_with(name)))
         .map(|path| (crate::support::words::file_name(&path), std::fs::read(path).unwrap()))
         .collect();
     all.sort();
@@ -63,37 +66,14 @@ fn originals() -> Vec<(String, Vec<u8>)> {
     all
 }
 
-fn damaged(original: &[u8], random: &mut Rng) -> Vec<u8> {
-    let mut bytes = original.to_vec();
-    for _ in 0..random.usize(1..4) {
-        // Headers and tables lie at either end.
-        let (reach, length) = (bytes.len().min([64, 600, usize::MAX][random.usize(..3)]), bytes.len());
-        let at = if random.u8(..4) == 0 { length - 1 - random.usize(..reach) } else { random.usize(..reach) };
-        let run = at..length.min(at + random.usize(1..9));
-        match random.u8(..8) {
-            0 => bytes[at] ^= 1 << random.u8(..8),
-            1 => bytes[at] = random.u8(..),
-            2 => bytes[at] = b"09-.,([{ \n"[random.usize(..10)],
-            3 => bytes[run].fill(0),
-            4 => bytes[run].fill(255),
-            5 => drop(bytes.splice(at..at, bytes[run].to_vec())),
-            6 if at > 0 => drop(bytes.drain(run)),
-            _ => bytes.truncate(at + 1),
-        }
-    }
-    bytes
-}
-
 /// Whether it could be read.
 fn read_within_bounds(name: &str, bytes: &[u8]) -> Result<bool, String> {
     let source = Source::Embedded { name: name.into(), bytes: bytes.into() };
     let read = move || files::image::normal_map(&source).is_ok() || files::mesh(&source, Parts::Drawn).is_ok();
     let (sender, receiver) = std::sync::mpsc::channel();
-    std::thread::spawn(move || sender.send(memory::within(ALLOWANCE, read)));
-    receiver
-        .recv_timeout(PATIENCE)
-        .map_err(|error| format!("hung or panicked: {error}"))?
-        .map_err(|overrun| format!("{overrun:?}"))
+    std::thread::spawn(move || sender.send(with_peak(read)));
+    let (is_read, peak) = receiver.recv_timeout(PATIENCE).map_err(|error| format!("hung or panicked: {error}"))?;
+    if peak > MAX_BYTES { Err(format!("took {peak} bytes")) } else { Ok(is_read) }
 }
 
 #[test]

@@ -1,47 +1,38 @@
 //! UsdPreviewSurface, mapped onto the metal-roughness model.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
 
 use glam::{DVec4, Vec2, Vec3, Vec4};
 use openusd::sdf::Path;
 use openusd::usd::Prim;
 
 use super::binding::Bindings;
-use super::resolver::Files;
 use super::shaders::{self, Texture, UvSource};
 use super::values;
-use crate::files::archive::Archive;
-use crate::files::{ImportedMaterial, Reference, locate};
-use crate::shading::asset::{Layer, Mapping, Material, NormalInputs, Note, Property, Sides, Source, Uvs};
-use crate::support::progress::Progress;
+use crate::files::{ImportedMaterial, Reference};
+use crate::shading::asset::{Layer, Mapping, Material, NormalInputs, Note, Property, Sides, Uvs};
 use crate::support::words::listed;
 
 /// The number of the material for faces that are bound to none.
 const UNBOUND: u32 = 0;
 
 /// The materials that have been met so far.
-pub struct Library<'a> {
-    files: &'a Files,
+pub struct Library {
     bindings: Bindings,
     numbers: HashMap<Path, u32>,
-    /// Those taken out of a package, so that materials share them.
-    images: HashMap<String, Reference>,
     /// The names of the materials that have no UsdPreviewSurface.
     unread: Vec<String>,
     pub materials: Vec<ImportedMaterial>,
     /// For each material: that of its normal map, and that of its base colour.
     pub uv_sources: Vec<[UvSource; 2]>,
     pub texture_names: Vec<String>,
-    /// The packages that hold UDIM sets, whose tiles are found as files.
-    pub unpacked: Vec<Archive>,
 }
 
-impl<'a> Library<'a> {
-    pub fn new(files: &'a Files) -> Self {
+impl Library {
+    pub fn new() -> Self {
         let (materials, uv_sources) = (vec![ImportedMaterial::plain("default")], vec![Default::default()]);
-        let (bindings, numbers, images, unread, texture_names, unpacked) = Default::default();
-        Self { files, bindings, unpacked, numbers, images, unread, materials, uv_sources, texture_names }
+        let (bindings, numbers, unread, texture_names) = Default::default();
+        Self { bindings, numbers, unread, materials, uv_sources, texture_names }
     }
 
     pub fn notes(&self) -> Option<Note> {
@@ -92,7 +83,7 @@ impl<'a> Library<'a> {
             read_normals_with(normal, &mut material);
         }
         let layers = self.layers(&surface, &uv_sources, &mut material);
-        let [normal, color] = [normal, color].map(|texture| texture.map(|texture| self.image(&texture)));
+        let [normal, color] = [normal, color].map(|texture| texture.map(|texture| Reference::Named(texture.file)));
         self.materials.push(ImportedMaterial { material, normal, color, coat: None, layers });
         self.uv_sources.push(uv_sources);
     }
@@ -129,38 +120,9 @@ impl<'a> Library<'a> {
             }
             let mapping = Mapping { uvs, wrap: texture.wrap, ..Mapping::default() };
             let (channel, is_inverted) = (texture.channel, texture.scale[texture.channel] < 0.0);
-            layers.push(Layer { property, image: self.image(&texture), channel, is_inverted, mapping });
+            layers.push(Layer { property, image: Reference::Named(texture.file), channel, is_inverted, mapping });
         }
         layers
-    }
-
-    fn unpack(&mut self, package: &std::path::Path) -> Option<PathBuf> {
-        if self.unpacked.iter().all(|known| known.path != package) {
-            self.unpacked.push(Archive::unpack(package, &Progress::default()).ok()?);
-        }
-        self.unpacked.iter().find(|known| known.path == package).map(Archive::folder)
-    }
-
-    fn image(&mut self, texture: &Texture) -> Reference {
-        let Some((package, entry)) = Files::in_package(&texture.file) else {
-            return Reference::Named(texture.file.clone());
-        };
-        let name: String = entry.trim_end_matches(']').rsplit(['/', '[']).next().unwrap_or(entry).into();
-        if name.contains("<UDIM>")
-            && let Some(folder) = self.unpack(package.as_ref())
-        {
-            let tile = locate::find(entry, &folder.join("package"))
-                .map(|tile| Reference::Named(tile.to_string_lossy().into()));
-            return tile.unwrap_or_else(|_| Reference::Unusable { name, cause: "it is not in the package".into() });
-        }
-        let take_out = || match self.files.read(&texture.file) {
-            Ok(bytes) => {
-                crate::support::memory::allow_more(bytes.len() as u64);
-                Reference::Embedded(Source::Embedded { name, bytes: bytes.into() })
-            }
-            Err(cause) => Reference::Unusable { name, cause: cause.to_string() },
-        };
-        self.images.entry(texture.file.clone()).or_insert_with(take_out).clone()
     }
 }
 

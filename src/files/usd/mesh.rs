@@ -9,6 +9,7 @@ use openusd::usd::Prim;
 use super::materials::Library;
 use super::shaders::UvSource;
 use super::values::{self, damaged};
+use crate::files::allow_more;
 use crate::files::corners::{self, Groups};
 use crate::model::mesh::{MAX_UV_SETS, Piece};
 use crate::support::error::Parsed;
@@ -17,6 +18,7 @@ use crate::support::{limits, memory};
 /// What exporters call the first UV set.
 const USUAL_UV_NAMES: [&str; 6] = ["st", "st0", "st_0", "UVMap", "uv", "map1"];
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Shape {
     pub piece: Piece,
     /// What its positions are measured from.
@@ -97,7 +99,7 @@ impl Polygons {
             return Err("a face has an index that is out of range".into());
         }
         limits::check_triangles(counts.iter().map(|&count| u64::from(count.saturating_sub(2))).sum())?;
-        memory::allow_more(memory::needs::to_import(indices.len() as u64));
+        allow_more(memory::needs::to_import(indices.len() as u64));
 
         let holes: HashSet<u32> = values::integers(mesh, "holeIndices")?.into_iter().collect();
         let is_left_handed = values::text(mesh, "orientation") == "leftHanded";

@@ -3,6 +3,7 @@
 mod binding;
 mod materials;
 mod mesh;
+mod package;
 mod resolver;
 mod scene;
 mod shaders;
@@ -15,31 +16,32 @@ use std::path::{Path, PathBuf};
 use glam::DAffine3;
 use openusd::usd::Stage;
 
-use super::archive::Archive;
-use super::{Imported, ImportedMaterial, Parts, with_memory_limit};
+use super::{Imported, ImportedMaterial, Isolated, Parts};
 use crate::model::mesh::MeshBuilder;
 use crate::shading::asset::Note;
 use crate::support::error::Parsed;
 use crate::support::limits;
 use crate::support::words::file_name;
-use resolver::Files;
+pub use resolver::Files;
 use scene::Scene;
 
 /// What is taken from the stage, which cannot leave its thread.
-struct Contents {
+#[derive(serde::Serialize, serde::Deserialize)]
+pub struct Contents {
     scene: Scene,
     materials: Vec<ImportedMaterial>,
     other_textures: Vec<String>,
     notes: Vec<Note>,
     companions: Vec<PathBuf>,
-    unpacked: Vec<Archive>,
 }
 
 pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let files = Files::around(path, bytes)?;
-    // Each layer adds to the allowance as it is opened.
-    let Contents { mut scene, materials, other_textures, mut notes, companions, unpacked } =
-        with_memory_limit("USD", 2 * bytes.len() as u64, move || contents(&files))?;
+    let Contents { mut scene, mut materials, other_textures, mut notes, mut companions } = files.clone().run()?;
+    let unpacked = package::take_out_textures(&files, &mut materials);
+    companions.extend(files.companions());
+    companions.sort();
+    companions.dedup();
     notes.extend(parts.choose(&mut scene.objects));
     limits::check_triangles(scene.objects.iter().map(|object| scene.shapes[object.shape].triangle_count()).sum())?;
 
@@ -52,10 +54,24 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     Ok(Imported { other_textures, companions, _unpacked: unpacked, ..Imported::new(builder, materials, notes)? })
 }
 
+impl Isolated for Files {
+    const FORMAT: &'static str = "USD";
+    type Output = Contents;
+
+    /// Each layer adds to it as it is opened.
+    fn allowance(&self) -> u64 {
+        2 * self.root_size()
+    }
+
+    fn decode(self) -> Parsed<Contents> {
+        contents(&self)
+    }
+}
+
 fn contents(files: &Files) -> Parsed<Contents> {
     let stage = Stage::builder().resolver(files.clone()).open(&files.root());
     let stage = stage.map_err(|error| files.refusal().unwrap_or_else(|| values::damaged(error.root_cause())))?;
-    let mut library = materials::Library::new(files);
+    let mut library = materials::Library::new();
     let scene = Scene::of(&stage, &mut library)?;
     let lost = lost_layers(&stage);
     if let Some(first) = lost.first().filter(|_| scene.objects.is_empty()) {
@@ -69,7 +85,6 @@ fn contents(files: &Files) -> Parsed<Contents> {
         materials: library.materials,
         other_textures: library.texture_names,
         notes,
-        unpacked: library.unpacked,
         companions: files.companions(),
     })
 }

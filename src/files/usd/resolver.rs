@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use openusd::ar::{Asset, DefaultResolver, ResolvedPath, Resolver};
 use openusd::usdz::Archive as Package;
 
-use crate::files::{archive, disk, locate, text};
+use crate::files::{allow_more, archive, disk, locate, text};
 use crate::support::error::Parsed;
 use crate::support::memo::locked;
 use crate::support::{limits, memory};
@@ -16,11 +16,12 @@ use crate::support::{limits, memory};
 /// Far above what any sound layer takes in memory, for each of its bytes.
 const ALLOWANCE_PER_BYTE: u64 = 400;
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Files {
     /// The opened file's name, with the extension that makes the crate go by its content.
     root: String,
     root_bytes: Arc<Vec<u8>>,
+    #[serde(skip)]
     log: Arc<Mutex<Log>>,
 }
 
@@ -40,6 +41,10 @@ impl Files {
 
     pub fn root(&self) -> String {
         self.root.clone()
+    }
+
+    pub fn root_size(&self) -> u64 {
+        self.root_bytes.len() as u64
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {
@@ -68,7 +73,7 @@ impl Files {
             None if resolved == self.root => self.root_bytes.to_vec(),
             None => {
                 self.log().opened.insert(resolved.into());
-                memory::allow_more(Path::new(resolved).metadata().map_or(0, |file| file.len()));
+                allow_more(Path::new(resolved).metadata().map_or(0, |file| file.len()));
                 disk::read(resolved.as_ref())?
             }
         })
@@ -76,7 +81,7 @@ impl Files {
 
     fn layer(&self, resolved: &str) -> Parsed<Vec<u8>> {
         let bytes = self.read(resolved)?;
-        memory::allow_more(ALLOWANCE_PER_BYTE * bytes.len() as u64);
+        allow_more(ALLOWANCE_PER_BYTE * bytes.len() as u64);
         if bytes.starts_with(b"PK") {
             archive::check_limits(&bytes)?;
         }

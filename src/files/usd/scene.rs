@@ -11,25 +11,26 @@ use openusd::usd::{Prim, SchemaBase, SchemaKind, Stage};
 use super::materials::Library;
 use super::mesh::Shape;
 use super::values::{self, damaged};
+use crate::files::allow_more;
 use crate::files::hidden::Part;
 use crate::shading::asset::Note;
 use crate::support::error::Parsed;
+use crate::support::limits;
 use crate::support::words::listed;
-use crate::support::{limits, memory};
 
 /// A stage that does not give its unit is in centimetres.
 const DEFAULT_METRES_PER_UNIT: f64 = 0.01;
 const NOT_POLYGONS: [&str; 10] =
     ["BasisCurves", "NurbsCurves", "NurbsPatch", "Points", "Capsule", "Cone", "Cube", "Cylinder", "Plane", "Sphere"];
 
-#[derive(Default)]
+#[derive(Default, serde::Serialize, serde::Deserialize)]
 pub struct Scene {
     pub shapes: Vec<Shape>,
     pub objects: Vec<Object>,
     passed_over: BTreeSet<String>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Object {
     pub name: String,
     pub shape: usize,
@@ -68,9 +69,9 @@ impl SchemaBase for Placeable {
 impl Imageable for Placeable {}
 impl Xformable for Placeable {}
 
-struct Walker<'a, 'b> {
+struct Walker<'a> {
     scene: Scene,
-    library: &'a mut Library<'b>,
+    library: &'a mut Library,
     /// Metres and Y up.
     world_from_stage: DAffine3,
     /// By the mesh in an instance's prototype, and the material that it has there.
@@ -109,7 +110,7 @@ impl Scene {
     }
 }
 
-impl Walker<'_, '_> {
+impl Walker<'_> {
     fn visit_children(&mut self, parent: &Prim, inherited: Inherited) -> Parsed<()> {
         for child in parent.children().map_err(damaged)? {
             // An instancer's prototypes are often kept under an `over`, so only the prim's own word counts.
@@ -171,7 +172,7 @@ impl Walker<'_, '_> {
         // An empty mesh counts too, so that no number of them goes unchecked.
         self.triangles += self.scene.shapes[object.shape].triangle_count().max(1);
         limits::check_triangle_count(self.triangles)?;
-        memory::allow_more(4 * (size_of::<Object>() + object.name.len()) as u64);
+        allow_more(4 * (size_of::<Object>() + object.name.len()) as u64);
         self.scene.objects.push(object);
         Ok(())
     }

@@ -17,7 +17,7 @@ const LARGEST: f32 = 1e18;
 pub const MAX_UV_SETS: usize = 4;
 
 /// Unchecked polygons over one set of vertices. Attributes that the file lacks are empty.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Piece {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,

@@ -19,7 +19,7 @@ choice! {
 }
 
 /// Which of the mesh's UVs a texture is read with.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Uvs {
     /// Those of the normal map.
     #[default]
@@ -28,7 +28,7 @@ pub enum Uvs {
     Set(usize),
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Mapping {
     pub uvs: Uvs,
     /// Applied to those UVs.
@@ -37,7 +37,7 @@ pub struct Mapping {
 }
 
 /// One channel of an image that a material reads; for a colour, all of them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Layer<Image> {
     pub property: Property,
     pub image: Image,
@@ -60,7 +60,7 @@ impl<Image> Layer<Image> {
 }
 
 /// The normal map of a clearcoat. It is checked and mended, but not drawn.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Coat<Image> {
     pub image: Image,
     pub strength: f32,
@@ -92,7 +92,7 @@ impl NormalInputs {
 }
 
 /// The sides from which a material's faces are drawn.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Sides {
     Front,
     Both,
@@ -100,7 +100,7 @@ pub enum Sides {
     Unstated,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Material {
     pub name: String,
     /// An index into the asset's maps.
@@ -113,6 +113,7 @@ pub struct Material {
     /// The material inverts the map's green. The asset's map has had that done to it.
     pub inverts_green: bool,
     pub normal_inputs: Option<NormalInputs>,
+    #[serde(skip)]
     pub coat: Option<Coat<CoatMap>>,
     /// The UV set that a repair has chosen for the map, in place of the one that the file names.
     pub uv_set: Option<usize>,

@@ -25,7 +25,7 @@ use crate::support::memory;
 const JUST_INSIDE: f32 = 1e-3;
 
 /// A file, or bytes that stand for one: found, but not decoded.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Source {
     File(PathBuf),
     Embedded { name: String, bytes: Arc<[u8]> },

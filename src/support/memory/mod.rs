@@ -1,6 +1,6 @@
 //! Running out of memory is an error with a figure, never the end of the program: large work is estimated first.
 
-mod allowance;
+mod allocator;
 pub mod needs;
 mod system;
 
@@ -8,8 +8,8 @@ use std::cell::Cell;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use allowance::{Allocator, Overrun, allow_more, within};
-pub use system::give_back;
+pub use allocator::Allocator;
+pub use system::{give_back, resident};
 
 use crate::support::error::{Error, Fault, Parsed, Result, Shortage};
 
@@ -119,14 +119,5 @@ mod tests {
         assert!(message.starts_with("needs about 1,073,741,827 MB of memory, and "), "{message}");
         assert!(shortage(10, 9).to_string().starts_with("needs about 1 MB of memory, and 0 MB are free"));
         assert!(ensure(64 << 20).is_ok() && zeroed::<u32>(1 << 50).is_err());
-    }
-
-    #[test]
-    fn work_past_its_allowance_is_stopped_whether_it_asks_at_once_or_bit_by_bit() {
-        let hoard = |count: usize, size: usize| move || std::hint::black_box(vec![vec![1_u8; size]; count]).len();
-        assert_eq!(within(8 << 20, hoard(4, 1 << 20)), Ok(4));
-        assert_eq!(within(8 << 20, hoard(9, 1 << 20)), Err(Overrun::PastAllowance));
-        assert!(matches!(within(u64::MAX, hoard(1, 1 << 60)), Err(Overrun::Short { needed, .. }) if needed >= 1 << 60));
-        assert_eq!(within(8 << 20, move || (0..50).map(|_| hoard(4, 1 << 20)()).sum::<usize>()), Ok(200));
     }
 }

@@ -1,6 +1,6 @@
-//! How much more memory this process can have, and how it takes and gives back pages.
+//! How much more memory this process can have, and how much it holds.
 
-use sysinfo::System;
+use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate, System};
 
 /// The least that the machine, a container and a limit on the address space leave.
 pub fn free_bytes() -> u64 {
@@ -26,20 +26,15 @@ pub fn give_back() {
     }
 }
 
-/// Asks Linux for huge pages under a large new block. Faulting in small ones takes a sixth of a large mesh's check.
-#[inline]
-pub fn on_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
-    const HUGE_PAGE: usize = 2 << 20;
-    if size >= HUGE_PAGE && !block.is_null() {
-        // The advice covers whole small pages, so that a block with a mapping of its own stays one mapping.
-        #[cfg(target_os = "linux")]
-        // SAFETY: every page in the range holds a part of the block, and the advice changes no contents.
-        unsafe {
-            let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            libc::madvise(block.wrapping_sub(before).cast(), before + size, libc::MADV_HUGEPAGE);
-        }
-    }
-    block
+/// The bytes that this process holds in RAM; 0 if the system does not tell.
+pub fn resident() -> u64 {
+    let (Ok(mut system), Ok(own)) = (System::new(), sysinfo::get_current_pid()) else { return 0 };
+    system.refresh_processes_specifics(
+        ProcessesToUpdate::Some(&[own]),
+        false,
+        ProcessRefreshKind::nothing().with_memory(),
+    );
+    system.process(own).map_or(0, Process::memory)
 }
 
 /// What `ulimit -v` leaves, on Linux.
