@@ -209,14 +209,9 @@ fn heal_seams(repairer: &Repairer, fixed: &mut Fixed) -> Result<()> {
     };
     let mut healed = Asset::clone(&fixed.asset);
     healed.materials.iter_mut().for_each(|material| material.map = material.map.filter(|&map| is_healable(map)));
-    for finding in repairer
-        .diagnosis
-        .findings
-        .iter()
-        .filter(|finding| finding.code == Code::VisibleSeam && finding.map.is_some_and(is_repeated))
-    {
+    for map in (0..reports.len()).filter(|&map| is_repeated(map)) {
         let reason = "the map tiles, and healing would print this mesh's cuts into every repeat".into();
-        fixed.declined.push(Declined { code: finding.code, title: finding.title, map: finding.map, reason });
+        fixed.declined.push(Declined { code: Code::VisibleSeam, title: "Healing", map: Some(map), reason });
     }
     if healed.materials.iter().all(|material| material.map.is_none()) {
         return Ok(());

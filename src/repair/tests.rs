@@ -171,10 +171,10 @@ fn every_mendable_fault_is_mended() {
             assert_ne!(problems(asset, PLAIN), [], "{name} {case}");
             let fixed = fixed_on_disk(asset, PLAIN, false);
             assert_eq!(problems(&fixed, PLAIN), [], "{name} {case}");
-            // Tangents that differ too little to be seen are reported, and left as they are.
+            // Tangents that differ too little to be seen are left as they are.
             let after = diagnosis(&fixed, PLAIN);
-            let slack =
-                if after.findings.iter().any(|finding| finding.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
+            let is_left = after.maps[0].baked_with.bases.first() == Some(&Basis::Crytek);
+            let slack = if is_left || after.findings.iter().any(|own| own.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
             assert!((after.seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < slack, "{name} {case}");
         }
     }
