@@ -10,7 +10,8 @@ use super::report::engines::EngineRow;
 use super::report::finding::{Finding, by_cause, rank_findings};
 use super::report::ranking::Seam;
 use super::report::summary::{MapReport, coarser_seams};
-use super::report::{engines, ranking};
+use super::report::visible_seams::VisibleSeam;
+use super::report::{engines, ranking, visible_seams};
 use super::store::mesh::MeshMeasurements;
 use super::store::values::{Measured, Store};
 use super::surface::frames;
@@ -39,6 +40,7 @@ pub struct Diagnosis {
     pub maps: Vec<MapReport>,
     pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
+    pub visible_seams: Vec<VisibleSeam>,
     /// Most of the open seam angle is within the maps' own detail.
     pub are_seams_masked: bool,
     pub engines: Vec<EngineRow>,
@@ -60,8 +62,13 @@ impl Diagnosis {
     /// Where one cause is; with `None`, where every problem is.
     pub fn marked(&self, only: Option<Code>) -> Vec<Marked> {
         let is_wanted = |finding: &&Finding| only.map_or(finding.shows(), |code| finding.code == code);
-        let wanted = self.findings.iter().filter(is_wanted).filter(|finding| !finding.marking.is_empty());
-        wanted.map(|finding| Marked { title: finding.title, marking: finding.marking.clone() }).collect()
+        let marked = |finding: &Finding| Marked {
+            code: finding.code,
+            title: finding.title,
+            marking: finding.marking.clone(),
+            whole_map: finding.map.filter(|_| finding.marking.is_empty() && finding.is_all_over_its_map()),
+        };
+        self.findings.iter().filter(is_wanted).map(marked).collect()
     }
 
     /// A step that the seam figures do not count, and where it is. It lies inside a face, or passed for a crease.
@@ -173,7 +180,7 @@ fn decide_and_report(measured: &MeshMeasurements) -> Measured<Diagnosis> {
     let report = |(map, at_mips): (&MapDecision, Vec<SeamFigures>)| {
         MapReport::of(map, loaded, decision.baked_nodes, at_mips, table)
     };
-    let maps = decision.maps.iter().zip(at_mips).map(report).collect::<Measured<_>>()?;
+    let maps: Vec<MapReport> = decision.maps.iter().zip(at_mips).map(report).collect::<Measured<_>>()?;
     let engines = engines::table(loaded, &decision, table, progress)?;
     let edited = decision.edited.map(|edited| edited.prepared().asset.clone());
     let finding =
@@ -188,12 +195,13 @@ fn decide_and_report(measured: &MeshMeasurements) -> Measured<Diagnosis> {
     }
     Ok(Diagnosis {
         reading: loaded.surface.reading,
+        visible_seams: visible_seams::list(&loaded.asset, &ranking.worst, &findings, &maps),
         findings,
         edited,
         severities,
         maps,
         seams: loaded.figures(None),
-        worst_seams: ranking.worst,
+        worst_seams: ranking.worst.into_iter().take(WORST_SEAMS).collect(),
         are_seams_masked: ranking.share_standing_out < table.report.masked_seams,
         engines,
         vertex_counts: Vec::new(),

@@ -4,6 +4,7 @@
 //! `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and figures.
 
 pub mod audit;
+pub mod bases;
 mod code;
 mod decide;
 mod diagnosis;
@@ -28,6 +29,7 @@ pub use report::engines::EngineRow;
 pub use report::finding::{Finding, by_cause};
 pub use report::ranking::Seam;
 pub use report::summary::{MapKind, MapReport};
+pub use report::visible_seams::VisibleSeam;
 pub use store::values::{Measured, SavedMeasurements};
 pub use surface::place::Place;
 

@@ -2,18 +2,12 @@
 
 use super::App;
 use super::command::Command;
-use super::dialogs;
 use super::examples::REFERENCE_MAPS;
-use super::jobs::{Event, Kind};
 use super::question::Purpose;
-use super::state::{Spotlight, State};
-use crate::analysis::surface::marking::BestView;
-use crate::analysis::{Code, Seam};
+use super::same::Same;
 use crate::document::{MapChoice, Request};
-use crate::render::{Compare, Look, MAX_PANES, Overlay, View};
-use crate::shading::asset::Property;
-use crate::shading::engines::Reader;
-use crate::shading::reading::Reading;
+use crate::render::{Compare, Look};
+use crate::shading::reading::Basis;
 use crate::shading::shipping::Shipping;
 use crate::support::choice::Choice;
 
@@ -24,25 +18,21 @@ fn next<C: Choice>(current: C) -> C {
 impl App {
     pub(super) fn apply(&mut self, command: Command) {
         let (state, now) = (&mut self.state, self.context.input(|input| input.time));
+        let (has_tangents, camera) = (state.has_tangents(), state.viewport.camera);
         match command {
-            Command::Ask(Purpose::SaveFix) if state.repair.is_none() => self.start_fix(Default::default()),
-            Command::Ask(purpose) => {
-                let known = state.document.as_ref().and_then(|document| document.request.origin()).or(state
-                    .settings
-                    .recent
-                    .first()
-                    .map(|files| files[0].as_path()));
-                let folder = known.map_or(std::path::Path::new("."), crate::files::disk::folder_of);
-                dialogs::ask(&mut self.jobs, purpose, &std::path::absolute(folder).unwrap_or_default());
-            }
+            Command::Ask(purpose) => self.dialog_to_open = Some(purpose),
+            Command::SaveFix => match &state.repair {
+                Some(repair) => self.dialog_to_open = Some(Purpose::SaveFix(Same::of(&repair.fixed))),
+                None => self.start_fix(Default::default()),
+            },
             Command::Chosen { purpose, paths, replace } => match (purpose, paths.first().cloned()) {
                 (_, None) => {}
                 (Purpose::Open | Purpose::OpenFolder, _) => self.open_files(paths, Request::default()),
                 (Purpose::Reference, Some(path)) => self.open_reference(path),
-                (Purpose::SaveFix, Some(folder)) => self.save_fix(folder, replace),
+                (Purpose::SaveFix(fixed), Some(folder)) => self.save_fix(fixed, folder, replace),
                 (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace))),
             },
-            Command::CloseDialog => state.dialog = None,
+            Command::CloseDialog => state.panels.dialog = None,
             Command::OpenLesson(lesson) => self.open_lesson(lesson, true),
             Command::UseReferenceMap(number) => {
                 let (_, map, advice) = REFERENCE_MAPS[number];
@@ -54,119 +44,100 @@ impl App {
             }
             Command::Place(placement) => self.reopen(None, |request| request.place(placement)),
             Command::OpenListed(number) => self.open_listed(number),
-            Command::CloseCatalogue => self.receive(Event::Catalogue(None)),
+            Command::CloseCatalogue => state.catalogue = None,
             Command::SetEncoding(encoding) => self.reopen(None, |request| request.encoding = encoding),
             Command::SetParts(parts) => self.reopen(None, |request| request.parts = parts),
             Command::Reload => self.reopen(None, |_| {}),
             Command::DropReference => {
-                state.reference = None;
-                state.set_compare(state.look.compare);
+                state.subject.reference = None;
+                state.set_compare(state.viewport.look.compare);
             }
             Command::CopyScreenshot => self.screenshot(None),
             Command::Quit => self.context.send_viewport_cmd(egui::ViewportCommand::Close),
 
-            Command::SetBasis(basis) if basis == crate::shading::reading::Basis::File && !state.has_tangents() => {}
-            Command::SetBasis(basis) => {
-                let Reader { engine, reading, shipping } = state.reader();
-                // Leaving an engine leaves its quirks too, but not the green that the map needs.
-                let reading = if engine.is_some() {
-                    Reading::of(basis).with_green(reading.green)
-                } else {
-                    reading.with_basis(basis)
-                };
-                state.set_reader(Reader::from(reading).shipped(shipping));
-            }
-            Command::SetReader(reader) => state.set_reader(reader),
-            Command::FlipGreen => {
-                let green = state.reader().reading.green.flipped();
-                state.undo_fix();
-                // Green is a property of the map, so panes that compare plain methods keep agreeing on it.
-                let (active, was_alike) = (
-                    state.active,
-                    state.readers.iter().all(|reader| reader.engine.is_none() && reader.reading.green != green),
-                );
-                state
-                    .readers
-                    .iter_mut()
-                    .enumerate()
-                    .filter(|(number, _)| was_alike || *number == active)
-                    .for_each(|(_, reader)| reader.reading.green = green);
-            }
+            Command::SetBasis(Basis::File) if !has_tangents => {}
+            Command::SetBasis(basis) => state.readers.set_basis(basis, state.subject.bases.as_ref(), has_tangents),
+            Command::SetReader(reader) => state.readers.set(reader),
+            Command::FlipGreen => state.readers.flip_green(),
             Command::ShowBeside(reader) => {
                 state.undo_fix();
-                (state.readers, state.active, state.look.compare) = (vec![state.reader(), reader], 0, Compare::Side);
+                state.readers.pair_with(reader);
+                state.set_compare(Compare::Side);
             }
             Command::WipeShipped(shipping) => {
                 state.undo_fix();
-                state.readers = [Shipping::default(), shipping].map(|shipping| state.reader().shipped(shipping)).into();
-                (state.active, state.look.compare) = (1, Compare::Wipe);
+                state.readers.set(state.reader().shipped(Shipping::default()));
+                state.readers.pair_with(state.reader().shipped(shipping));
+                state.readers.select(1);
+                state.set_compare(Compare::Wipe);
             }
             Command::SelectPane(pane) => {
-                state.active = state.visible_readers().get(pane).copied().unwrap_or(state.active)
+                state.visible_readers().get(pane).into_iter().for_each(|&number| state.readers.select(number))
             }
-            Command::AddPane if state.readers.len() < MAX_PANES => {
-                state.readers.push(state.spare_reader());
-                state.active = state.readers.len() - 1;
+            Command::AddPane => {
+                state.readers.add(has_tangents, state.subject.bases.as_ref());
+                state.readers.select(state.readers.count() - 1);
             }
-            Command::RemovePane if state.readers.len() > 2 => {
-                state.readers.remove(state.active);
-                state.active = state.active.min(state.readers.len() - 1);
-            }
-            Command::AddPane | Command::RemovePane => {}
+            Command::RemovePane => state.readers.remove_active(),
             Command::SetCompare(compare) => state.set_compare(compare),
-            Command::NextCompare => state.set_compare(next(state.look.compare)),
+            Command::NextCompare => state.set_compare(next(state.viewport.look.compare)),
+            Command::ToggleFlicker | Command::Leave if state.visit.flicker.is_some() => {
+                state.stop_flickering();
+                state.fly_to_fit(camera, now);
+            }
+            Command::ToggleFlicker => state.start_flickering(now),
 
             Command::SetLook(look) => {
+                state.choose_view(look.view);
                 // An overlay that is switched on must be seen whole.
-                let focus = look.focus.clone().filter(|_| look.overlays == state.look.overlays);
-                state.look = Look { focus, ..*look };
+                let focus = look.focus.clone().filter(|_| look.overlays == state.viewport.look.overlays);
+                state.viewport.look = Look { focus, ..*look };
             }
-            Command::NextView => state.look.view = next(state.look.view),
-            Command::ToggleMap => state.look.map_on ^= true,
+            Command::NextView => state.choose_view(next(state.viewport.look.view)),
+            Command::ToggleMap => state.viewport.look.map_on ^= true,
             Command::ToggleOverlay(overlay) => {
-                state.look.focus = None;
-                if !state.look.overlays.remove(&overlay) {
-                    state.look.overlays.insert(overlay);
+                let look = &mut state.viewport.look;
+                look.focus = None;
+                if !look.overlays.remove(&overlay) {
+                    look.overlays.insert(overlay);
                 }
             }
             Command::Spotlight(code) => state.set_spotlight(code),
-            Command::SelectMaterial(material) => state.material = material,
-            Command::ShowAll => (state.look.hidden_objects, state.look.hidden_materials) = Default::default(),
-            Command::ToggleUv => state.uv.is_open ^= true,
-            Command::SetUv(uv) => state.uv = uv,
-            Command::SetTab(tab) => state.tab = tab,
-            Command::Pin(hit) => (state.pinned, state.look.focus) = (hit, None),
-
-            Command::SetCamera(camera) => {
-                state.follows_layout &= camera == state.camera;
-                (state.camera, state.flight) = (camera, None);
+            Command::SelectMaterial(material) => state.subject.material = material,
+            Command::ShowAll => {
+                (state.viewport.look.hidden_objects, state.viewport.look.hidden_materials) = Default::default()
             }
-            Command::Fly(camera) => state.fly(camera, now),
-            Command::FrameAll => state.fly_to_fit(state.camera, now),
-            Command::LookFrom(viewpoint) => state.fly_to_fit(state.camera.from(viewpoint), now),
+            Command::ToggleUv => state.panels.uv.is_open ^= true,
+            Command::SetUv(uv) => state.panels.uv = uv,
+            Command::SetTab(tab) => state.panels.tab = tab,
+            Command::Pin(hit) => (state.visit.pinned, state.viewport.look.focus) = (hit, None),
+
+            Command::SetCamera(moved) => {
+                state.viewport.follows_layout &= moved == camera;
+                (state.viewport.camera, state.viewport.flight) = (moved, None);
+            }
+            Command::Fly(to) => state.viewport.fly(to, now),
+            Command::FrameAll => state.fly_to_fit(camera, now),
+            Command::LookFrom(viewpoint) => state.fly_to_fit(camera.from(viewpoint), now),
             Command::ToggleOrthographic => {
-                state.camera.orthographic ^= !state.camera.is_walking;
-                state.flight = None;
+                state.viewport.camera.orthographic ^= !camera.is_walking;
+                state.viewport.flight = None;
             }
             Command::FrameSelection => state.frame_selection(now),
-            Command::ToggleWalk => state.set_walking(!state.camera.is_walking),
-            Command::Leave if state.camera.is_walking => state.set_walking(false),
+            Command::ToggleWalk => state.set_walking(!camera.is_walking),
+            Command::Leave if camera.is_walking => state.set_walking(false),
             Command::Leave => state.leave_the_place(),
             Command::Visit(spot) => self.visit(spot),
-            Command::NextSeam => {
-                let seams = state.diagnosis().map_or(&[][..], |diagnosis| &diagnosis.worst_seams);
-                if let Some(spot) =
-                    state.visited_seam.and_then(|last| seams.get(last + 1)).or(seams.first()).map(Seam::spot)
-                {
-                    self.visit(spot);
-                }
+            Command::GoTo(setup, view) => {
+                state.stop_flickering();
+                state.go_to(*setup, Some(view), now);
             }
+            Command::NextSeam => self.visit_the_next_seam(),
 
             Command::Fix(options) => self.start_fix(options),
             Command::UndoFix => state.undo_fix(),
-            Command::Cancel => {
-                [Kind::Open, Kind::Reload, Kind::Fix, Kind::Save].into_iter().for_each(|kind| self.jobs.cancel(kind))
-            }
+            Command::Cancel(kind) => self.jobs.cancel(kind),
+            Command::TryAgain => self.jobs.forget_failures(),
 
             Command::SetTheme(theme) => {
                 state.settings.theme = theme;
@@ -174,66 +145,13 @@ impl App {
             }
             Command::SetNavigation(navigation) => state.settings.navigation = navigation,
             Command::SetUp(up) => {
-                (state.settings.up, state.camera.up) = (up, up);
-                state.fly_to_fit(state.camera, now);
+                (state.settings.up, state.viewport.camera.up) = (up, up);
+                state.fly_to_fit(state.viewport.camera, now);
             }
             Command::ClearRecent => state.settings.recent.clear(),
-            Command::ToggleHelp => state.shows_help ^= true,
-            Command::Dismiss => state.notice = None,
+            Command::ToggleHelp => state.panels.shows_help ^= true,
+            Command::Dismiss => state.panels.notice = None,
         }
-    }
-}
-
-impl State {
-    fn set_reader(&mut self, reader: Reader) {
-        self.undo_fix();
-        (self.readers[self.active], self.visited_seam) = (reader, None);
-    }
-
-    pub(super) fn set_compare(&mut self, compare: Compare) {
-        if compare == Compare::Single && self.repair.is_some() {
-            return;
-        }
-        self.look.compare = compare;
-        let needs_two = compare != Compare::Single
-            && self.repair.is_none()
-            && !(compare == Compare::Difference && self.reference.is_some());
-        if needs_two && self.readers.len() < 2 {
-            self.readers.push(self.spare_reader());
-        }
-    }
-
-    pub(super) fn set_spotlight(&mut self, code: Option<Code>) {
-        if let Some(Spotlight { earlier_view, earlier_overlays, .. }) = self.spotlight.take() {
-            (self.look.view, self.look.overlays) = (earlier_view, earlier_overlays);
-        }
-        let diagnosis = self.diagnosis().cloned();
-        let Some(finding) =
-            diagnosis.iter().flat_map(|found| &found.findings).find(|finding| Some(finding.code) == code)
-        else {
-            return;
-        };
-        let view = match finding.view {
-            BestView::Shading => View::Lit,
-            BestView::Reflection => View::Zebra,
-            BestView::VertexNormals => View::VertexNormal,
-            BestView::Map => View::Map,
-            BestView::Texture(Property::Color) => View::Color,
-            BestView::Texture(_) => View::Material,
-        };
-        let overlays = (!finding.marking.is_empty()).then_some(Overlay::Problems).into_iter().collect();
-        self.look.focus = None;
-        self.spotlight = Some(Spotlight {
-            code: finding.code,
-            earlier_view: std::mem::replace(&mut self.look.view, view),
-            earlier_overlays: std::mem::replace(&mut self.look.overlays, overlays),
-        });
-    }
-
-    pub(super) fn undo_fix(&mut self) {
-        if let Some(repair) = self.repair.take() {
-            self.pinned = None;
-            self.set_compare(repair.earlier);
-        }
+        self.state.drop_what_is_outdated();
     }
 }

@@ -1,28 +1,34 @@
 //! The list of assets that a drop of many becomes.
 
 use std::collections::HashMap;
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::analysis::Severity;
 use crate::document::Request;
-use crate::shading::reading::Reading;
 use crate::support::words::{counted, file_name};
 
 #[derive(Clone, Debug)]
 pub struct Listed {
     pub request: Request,
-    /// That of its folder if it has one to itself, since files are often called `scene` or `model`.
+    /// That of its folder if it has one to itself, since files are often called `scene` or `model`. No two are alike.
     pub name: String,
     /// Below what was dropped.
     pub path: PathBuf,
 }
 
+/// In the reverse of the list's order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outcome {
+    /// It has no normal map, so it has neither passed nor failed.
+    NotChecked,
+    Sound,
+    Problem(Severity),
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Verdict {
-    /// `None` for a sound asset.
-    pub severity: Option<Severity>,
+    pub outcome: Outcome,
     pub text: String,
     /// Of its largest problem; an asset that cannot be read comes before all others.
     pub size: f32,
@@ -35,8 +41,6 @@ pub struct Catalogue {
     pub assets: Arc<[Listed]>,
     /// For each asset, once it is known.
     pub verdicts: Vec<Option<Verdict>>,
-    /// What the verdicts are being made under.
-    pub reading: Option<Reading>,
 }
 
 impl Catalogue {
@@ -50,27 +54,49 @@ impl Catalogue {
             below.map_or_else(|| file_name(&path).into(), Path::to_owned)
         };
         let below: Vec<PathBuf> = requests.iter().map(below_the_drop).collect();
-        let mut counts: HashMap<Option<&OsStr>, usize> = HashMap::new();
-        below.iter().for_each(|path| *counts.entry(path.iter().next()).or_default() += 1);
-        let listed = |(request, path): (Request, &PathBuf)| {
-            let own_folder = path.iter().next().filter(|_| counts[&path.iter().next()] == 1);
-            Listed { name: file_name(own_folder.map_or(path.as_path(), Path::new)), path: path.clone(), request }
-        };
+        let listed =
+            |((request, path), name): ((Request, &PathBuf), String)| Listed { request, name, path: path.clone() };
         let title = if let [only] = paths { file_name(only) } else { counted(requests.len(), "asset") };
         Self {
             title,
             paths: paths.into(),
             verdicts: vec![None; requests.len()],
-            assets: requests.into_iter().zip(&below).map(listed).collect(),
-            reading: None,
+            assets: requests.into_iter().zip(&below).zip(names_of(&below)).map(listed).collect(),
         }
     }
 
     /// The assets' numbers: the worst first, and those that wait for their verdict last.
     pub fn worst_first(&self) -> Vec<usize> {
-        let rank = |number: usize| self.verdicts[number].as_ref().map(|verdict| (verdict.severity, verdict.size));
+        let rank = |number: usize| self.verdicts[number].as_ref().map(|verdict| (verdict.outcome, verdict.size));
         let mut order: Vec<usize> = (0..self.assets.len()).collect();
         order.sort_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
         order
+    }
+}
+
+fn names_of(paths: &[PathBuf]) -> Vec<String> {
+    fn counts<K: std::hash::Hash + Eq>(keys: impl Iterator<Item = K>) -> HashMap<K, usize> {
+        let mut counts = HashMap::new();
+        keys.for_each(|key| *counts.entry(key).or_default() += 1);
+        counts
+    }
+    let (tops, files) =
+        (counts(paths.iter().map(|path| path.iter().next())), counts(paths.iter().map(|path| path.file_name())));
+    let name = |path: &PathBuf| match path.iter().next() {
+        Some(top) if tops[&Some(top)] == 1 => file_name(top.as_ref()),
+        _ if files[&path.file_name()] == 1 => file_name(path),
+        // The nearest folder comes first, since a long name is cut off at its end.
+        _ => Vec::from_iter(path.iter().rev().map(|part| part.to_string_lossy())).join(" ‹ "),
+    };
+    paths.iter().map(name).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn names_that_repeat_are_given_their_folders() {
+        let paths =
+            ["chair/scene.gltf", "props/a/scene.gltf", "props/b/scene.gltf", "props/b/lamp.fbx"].map(Into::into);
+        assert_eq!(super::names_of(&paths), ["chair", "scene.gltf ‹ a ‹ props", "scene.gltf ‹ b ‹ props", "lamp.fbx"]);
     }
 }

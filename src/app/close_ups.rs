@@ -7,16 +7,18 @@ use std::sync::Arc;
 
 use eframe::egui_wgpu::RenderState;
 
+use super::command::Command;
 use crate::analysis::Code;
+use crate::picture::camera_setup::CameraSetup;
 use crate::picture::close_up::CloseUp;
-use crate::render::camera::Camera;
-use crate::render::{Focus, GpuCache, Renderer};
+use crate::render::{GpuCache, Renderer, View};
 
 pub struct ShownCloseUp {
     pub code: Code,
     pub labels: Vec<&'static str>,
-    pub camera: Camera,
-    pub focus: Option<Focus>,
+    pub setup: CameraSetup,
+    pub is_invisible: bool,
+    view: View,
     pub texture: egui::TextureId,
     render: RenderState,
 }
@@ -26,8 +28,13 @@ impl ShownCloseUp {
         let picture = Renderer::new(cache.clone()).draw(&close_up.frame());
         let texture =
             render.renderer.write().register_native_texture(&render.device, &picture, wgpu::FilterMode::Linear);
-        let CloseUp { code, labels, camera, look, .. } = close_up;
-        Self { code, labels, camera, focus: look.focus, texture, render: render.clone() }
+        let CloseUp { code, labels, setup, look, is_invisible, .. } = close_up;
+        Self { code, labels, setup, is_invisible, view: look.view, texture, render: render.clone() }
+    }
+
+    /// Shows the same in the viewport, with a little more of its surroundings.
+    pub fn go_there(&self) -> Command {
+        Command::GoTo(self.setup.zoomed(1.4).into(), self.view)
     }
 }
 

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::examples::Lesson;
+use super::jobs::Kind;
 use super::navigation::{Navigation, STEPS};
 use super::question::Purpose;
 use super::settings::Theme;
@@ -15,8 +16,9 @@ use crate::document::Placement;
 use crate::files::Parts;
 use crate::model::bvh::Hit;
 use crate::model::normal_map::Encoding;
+use crate::picture::camera_setup::CameraSetup;
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
-use crate::render::{Compare, Look, Overlay};
+use crate::render::{Compare, Look, Overlay, View};
 use crate::repair::FixOptions;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
@@ -33,6 +35,8 @@ pub enum Command {
         paths: Vec<PathBuf>,
         replace: bool,
     },
+    /// Asks where to save the fix, or makes one if there is none yet.
+    SaveFix,
     CloseDialog,
     OpenLesson(&'static Lesson),
     /// One of the built-in maps, by its place in the menu.
@@ -61,6 +65,7 @@ pub enum Command {
     RemovePane,
     SetCompare(Compare),
     NextCompare,
+    ToggleFlicker,
 
     SetLook(Box<Look>),
     NextView,
@@ -82,14 +87,18 @@ pub enum Command {
     ToggleOrthographic,
     FrameSelection,
     ToggleWalk,
-    /// Stops walking, cutting away and pointing.
+    /// Stops walking, flickering, cutting away and pointing.
     Leave,
     Visit(Spot),
+    /// As a close-up shows it.
+    GoTo(Box<CameraSetup>, View),
     NextSeam,
 
     Fix(FixOptions),
     UndoFix,
-    Cancel,
+    Cancel(Kind),
+    /// Starts the work that has failed again.
+    TryAgain,
 
     SetTheme(Theme),
     SetNavigation(Navigation),
@@ -124,7 +133,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         with(Modifiers::COMMAND, Key::O, "Open…", Ask(Purpose::Open)),
         with(Modifiers::COMMAND | Modifiers::SHIFT, Key::O, "Open folder…", Ask(Purpose::OpenFolder)),
         key(Key::F5, "Reload", Reload),
-        with(Modifiers::COMMAND, Key::S, "Save fixed copy…", Ask(Purpose::SaveFix)),
+        with(Modifiers::COMMAND, Key::S, "Save fixed copy…", SaveFix),
         with(Modifiers::COMMAND, Key::Z, "Undo fix", UndoFix),
         key(Key::F12, "Save screenshot…", Ask(Purpose::Screenshot)),
         with(Modifiers::SHIFT, Key::F12, "Copy screenshot", CopyScreenshot),
@@ -138,6 +147,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         key(Key::G, "Flip green", FlipGreen),
         key(Key::N, "Normal map on or off", ToggleMap),
         key(Key::C, "Next comparison", NextCompare),
+        key(Key::D, "Flicker where bases differ", ToggleFlicker),
     ]);
     let overlays = [
         (Key::S, Overlay::Seams),
@@ -154,7 +164,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         key(Key::F, "Frame all", FrameAll),
         key(Key::Period, "Frame the selection", FrameSelection),
         with(Modifiers::SHIFT, Key::F, "Walk inside", ToggleWalk),
-        key(Key::Escape, "Stop walking or pointing", Leave),
+        key(Key::Escape, "Go back from a place", Leave),
         key(Key::J, "Next worst seam", NextSeam),
         key(Key::O, "Orthographic", ToggleOrthographic),
     ];

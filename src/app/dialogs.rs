@@ -9,19 +9,29 @@ use rfd::{AsyncFileDialog, FileHandle};
 use super::command::Command;
 use super::jobs::{Event, Jobs, Kind};
 use super::question::{Dialog, Purpose};
+use super::state::State;
+use crate::analysis::Severity;
 use crate::files::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS};
 
 /// Without a desktop portal or zenity, rfd answers as if cancelled, and sooner than any person could.
 const TOO_QUICK: Duration = Duration::from_millis(400);
 const SCREENSHOT: &str = "seamscope.png";
 
-/// `folder` is where the asset lies.
-pub fn ask(jobs: &mut Jobs, purpose: Purpose, folder: &Path) {
+/// That of the open asset, or else of the last one.
+fn first_folder(state: &State) -> PathBuf {
+    let open = state.subject.document.as_ref().and_then(|document| document.request.origin());
+    let known = open.or(state.settings.recent.first().map(|files| files[0].as_path()));
+    std::path::absolute(known.map_or(Path::new("."), crate::files::disk::folder_of)).unwrap_or_default()
+}
+
+/// With the `window` as its parent, the dialog cannot fall behind it.
+pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe::Frame) {
     if jobs.is_running(Kind::Dialog) {
-        return;
+        return state.tell(Some(Severity::Info), "A file dialog is open already. Answer or close that one first.");
     }
+    let folder = first_folder(state);
     // Made here, because macOS wants dialogs started on the main thread.
-    let dialog = AsyncFileDialog::new().set_title(purpose.title()).set_directory(folder);
+    let dialog = AsyncFileDialog::new().set_title(purpose.title()).set_directory(&folder).set_parent(window);
     let either_case = |extensions: &[&str]| -> Vec<String> {
         extensions.iter().flat_map(|&e| [e.to_owned(), e.to_uppercase()]).collect()
     };
@@ -43,13 +53,13 @@ pub fn ask(jobs: &mut Jobs, purpose: Purpose, folder: &Path) {
         ),
         Purpose::OpenFolder => (one(dialog.pick_folder()), ""),
         Purpose::Reference => (one(dialog.add_filter("Images", &images).pick_file()), ""),
-        Purpose::SaveFix => (one(dialog.set_can_create_directories(true).pick_folder()), "fixed"),
+        Purpose::SaveFix(_) => (one(dialog.set_can_create_directories(true).pick_folder()), "fixed"),
         Purpose::Screenshot => {
             (one(dialog.add_filter("PNG", &["png"]).set_file_name(SCREENSHOT).save_file()), SCREENSHOT)
         }
     };
     let suggestion = folder.join(suggestion).display().to_string();
-    jobs.start(Kind::Dialog, move |worker| {
+    jobs.start(Kind::Dialog, state, move |worker| {
         match pollster::block_on(answer) {
             Some(files) => {
                 let paths: Vec<PathBuf> = files.iter().map(|file| file.path().to_owned()).collect();
@@ -81,7 +91,7 @@ pub fn show(ui: &Ui, dialog: &Dialog, commands: &mut Vec<Command>) {
                 if kept.is_none() {
                     field.request_focus();
                 }
-                let chosen = Command::Chosen { purpose: *purpose, paths: vec![expanded(&text)], replace: false };
+                let chosen = Command::Chosen { purpose: purpose.clone(), paths: vec![expanded(&text)], replace: false };
                 if field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter)) {
                     answer = Some(chosen.clone());
                 }
@@ -98,7 +108,7 @@ pub fn show(ui: &Ui, dialog: &Dialog, commands: &mut Vec<Command>) {
             Dialog::Replace { purpose, chosen, existing } => {
                 ui.heading("Replace the earlier files?");
                 ui.label(format!("{} exists already. The source files are never replaced.", existing.display()));
-                ("Replace", Command::Chosen { purpose: *purpose, paths: vec![chosen.clone()], replace: true })
+                ("Replace", Command::Chosen { purpose: purpose.clone(), paths: vec![chosen.clone()], replace: true })
             }
         };
         ui.add_space(6.0);

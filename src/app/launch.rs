@@ -1,16 +1,25 @@
 //! Opens the real window.
 
-use std::sync::{Arc, OnceLock};
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
 
 use eframe::egui_wgpu::{WgpuError, WgpuSetup};
 
 use super::App;
 use super::settings::{SMALLEST_WINDOW, Settings};
+use super::state::State;
+use crate::analysis::Severity;
 use crate::document::{Launch, examples};
-use crate::render::{Gpu, adapters};
+use crate::render::adapters;
 use crate::support::error::{Error, InFile, Result};
+use crate::support::words::file_name;
 
 const NO_DISPLAY: &str = "there is no display to open a window on. Start Seamscope from a desktop session, or use `seamscope check` and `seamscope render`, which need none";
+
+const MAX_LOSSES: u32 = 3;
+const AFTER_A_LOSS: &str = "The graphics device was lost, as happens when its driver resets, so the window was opened again. The findings are kept.";
 
 const AFTER_A_STOP: &str = if cfg!(target_os = "linux") {
     "If a library is named above, install it; `scripts/run` does that on Debian"
@@ -26,9 +35,38 @@ pub fn alert(message: &str) {
         .show();
 }
 
+/// Opens the window, and opens it again with all that it knew if its graphics device is lost.
 pub fn run(launch: Launch) -> Result<()> {
     let path = Settings::path();
     let settings = path.as_deref().map(Settings::load).unwrap_or_default();
+    let mut left = open(options(&settings)?, |creation| App::new(creation, launch, settings, path.clone()))?;
+    for losses in 1.. {
+        let Some(mut state) = left else { break };
+        let verdict = verdict_in_words(&state);
+        let given_up = |why: &dyn std::fmt::Display| {
+            Error::Graphics(format!("the graphics device was lost, and {why}. No file was changed.{verdict}"))
+        };
+        if losses > MAX_LOSSES {
+            return Err(given_up(&"so were those that followed. Update the graphics driver"));
+        }
+        state.tell(Some(Severity::Warning), AFTER_A_LOSS);
+        // A driver takes a moment to reset.
+        std::thread::sleep(Duration::from_secs(1));
+        let resumed =
+            open(options(&state.settings)?, |creation| App::with_state(creation, state, path.clone(), losses));
+        left = resumed.map_err(|error| given_up(&error))?;
+    }
+    Ok(())
+}
+
+fn verdict_in_words(state: &State) -> String {
+    let (Some(asset), Some(diagnosis)) = (state.asset(), state.diagnosis()) else { return String::new() };
+    let messages: Vec<&str> = diagnosis.problems().map(|finding| finding.message.as_str()).collect();
+    let found = if messages.is_empty() { "No problems found.".into() } else { messages.join(" ") };
+    format!(" The verdict on {}: {found}", file_name(&asset.path))
+}
+
+fn options(settings: &Settings) -> Result<eframe::NativeOptions> {
     let (icon, _) = crate::files::image::read(&examples::ICON.source()).in_file("icon".as_ref())?;
     let viewport = egui::ViewportBuilder::default()
         .with_title("Seamscope")
@@ -43,20 +81,29 @@ pub fn run(launch: Launch) -> Result<()> {
         setup.device_descriptor = Arc::new(adapters::descriptor);
         setup.native_adapter_selector = Some(Arc::new(adapters::for_window));
     }
+    Ok(options)
+}
 
-    let gpu: Arc<OnceLock<Gpu>> = Arc::default();
+/// Runs one window. Returns its state if it closed because its device was lost.
+fn open(
+    options: eframe::NativeOptions,
+    make: impl FnOnce(&eframe::CreationContext) -> Result<App>,
+) -> Result<Option<State>> {
+    let after_a_loss: Rc<Cell<Option<State>>> = Rc::default();
     let create = |creation: &eframe::CreationContext| {
-        let app = App::new(creation, launch, settings, path)?;
-        gpu.get_or_init(|| app.cache.gpu.clone());
+        let mut app = make(creation)?;
+        app.after_a_loss = after_a_loss.clone();
         Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     // Some failures of the window system and of a lost device reach us only as panics in those libraries.
     let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
         eframe::run_native("Seamscope", options, Box::new(create))
     }));
-    gpu.get().map_or(Ok(()), Gpu::status)?;
+    if let Some(state) = after_a_loss.take() {
+        return Ok(Some(state));
+    }
     match ended {
-        Ok(Ok(())) => Ok(()),
+        Ok(Ok(())) => Ok(None),
         Ok(Err(eframe::Error::Wgpu(WgpuError::CustomNativeAdapterSelectionError(message)))) => {
             Err(Error::Graphics(message))
         }

@@ -1,5 +1,6 @@
 //! The window. Panels read the state and emit commands, one function applies them, and workers do the rest.
 
+mod adopt;
 mod apply;
 mod catalogue;
 mod close_ups;
@@ -9,13 +10,14 @@ mod events;
 mod examples;
 mod jobs;
 mod launch;
-mod moves;
 mod navigation;
 mod opened;
 mod opening;
 mod panels;
 mod picker;
 mod question;
+mod same;
+mod saving;
 mod schedule;
 mod settings;
 mod state;
@@ -24,20 +26,23 @@ mod theme;
 mod verdicts;
 mod watch;
 
+use std::cell::Cell;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub use launch::{alert, run};
 
+use crate::analysis::Severity;
 use crate::document::Launch;
-use crate::render::{Gpu, GpuCache, adapters, palette};
-use crate::shading::engines::Reader;
+use crate::render::{Exposure, Gpu, GpuCache, Layout, Turns, adapters};
 use crate::support::error::{Error, Result};
 use command::Command;
 use jobs::{Jobs, Kind};
-use state::State;
-
-const FLIGHT_SECONDS: f64 = 0.35;
+use question::Purpose;
+use settings::Settings;
+use state::{Readers, State};
 
 /// The application, as eframe runs it.
 pub struct App {
@@ -45,46 +50,37 @@ pub struct App {
     panels: panels::Panels,
     cache: Arc<GpuCache>,
     render: eframe::egui_wgpu::RenderState,
+    turns: Arc<Turns>,
     jobs: Jobs,
-    schedule: schedule::Schedule,
     watch: watch::Watch,
     context: egui::Context,
     /// Where the settings are kept, and what was last written there.
-    saved_settings: Option<(PathBuf, settings::Settings)>,
+    saved_settings: Option<(PathBuf, Settings)>,
     /// The demo has been opened in place of a first file that failed.
     has_fallen_back: bool,
-    /// What the camera was last fitted for.
-    fitted_for: Option<(glam::UVec2, usize, usize)>,
+    /// What the camera was last fitted for: the panes, and the address of their mesh.
+    fitted_for: Option<(Layout, usize)>,
+    /// A file dialog to open at the end of this frame, when its parent window is at hand.
+    dialog_to_open: Option<Purpose>,
+    /// The window closes once its files are written.
+    is_quitting: bool,
+    /// Where the state is left if the device is lost, for the next window to take up.
+    after_a_loss: Rc<Cell<Option<State>>>,
 }
 
 impl App {
     pub(crate) fn new(
         creation: &eframe::CreationContext,
         launch: Launch,
-        settings: settings::Settings,
+        settings: Settings,
         path: Option<PathBuf>,
     ) -> Result<Self> {
-        let render = creation.wgpu_render_state.clone().ok_or_else(|| Error::Graphics(adapters::complaint(&[])))?;
-        let (context, cache) =
-            (creation.egui_ctx.clone(), GpuCache::new(Gpu::adopt(render.device.clone(), render.queue.clone())));
-        theme::install(&context);
-        theme::choose(&context, settings.theme);
-        let readers = launch.readers.clone().unwrap_or_else(|| vec![Reader::default()]);
-        let mut state = State { readers, settings: settings.clone(), ..State::default() };
-        state.look.compare = crate::picture::compare_for(state.readers.len());
-        let mut app = Self {
-            state,
-            panels: panels::Panels::new(&cache, &render),
-            cache,
-            render,
-            jobs: Jobs::new(context.clone()),
-            schedule: Default::default(),
-            watch: watch::Watch::new(context.clone()),
-            context,
-            saved_settings: path.map(|path| (path, settings)),
-            has_fallen_back: false,
-            fitted_for: None,
-        };
+        let mut state = State { settings, ..State::default() };
+        if let Some(readers) = &launch.readers {
+            state.readers = Readers::chosen(readers.iter().copied());
+            state.set_compare(crate::picture::compare_for(readers.len()));
+        }
+        let mut app = Self::with_state(creation, state, path, 0)?;
         if launch.files.is_empty() && launch.request.maps.is_empty() {
             app.open_lesson(&examples::LESSONS[0], launch.readers.is_none());
         } else {
@@ -93,16 +89,54 @@ impl App {
         Ok(app)
     }
 
+    /// A lack of memory may be why earlier devices were lost, so each of the `losses` halves the textures' sides.
+    fn with_state(
+        creation: &eframe::CreationContext,
+        state: State,
+        path: Option<PathBuf>,
+        losses: u32,
+    ) -> Result<Self> {
+        let render = creation.wgpu_render_state.clone().ok_or_else(|| Error::Graphics(adapters::complaint(&[])))?;
+        let (context, waker) = (creation.egui_ctx.clone(), creation.egui_ctx.clone());
+        let turns = Arc::new(Turns::new(move || waker.request_repaint()));
+        let mut gpu = Gpu::of_window(render.device.clone(), render.queue.clone(), turns.clone());
+        gpu.texture_budget >>= 2 * losses;
+        let cache = GpuCache::new(gpu);
+        theme::install(&context);
+        theme::choose(&context, state.settings.theme);
+        // egui would turn every scroll with Shift into a sideways one, and a trackpad could then pan only sideways.
+        context.options_mut(|options| options.input_options.horizontal_scroll_modifier = egui::Modifiers::NONE);
+        let mut app = Self {
+            saved_settings: path.map(|path| (path, state.settings.clone())),
+            state,
+            panels: panels::Panels::new(&cache, &render),
+            cache,
+            render,
+            turns,
+            jobs: Jobs::new(context.clone()),
+            watch: watch::Watch::new(context.clone()),
+            context,
+            has_fallen_back: false,
+            fitted_for: None,
+            dialog_to_open: None,
+            is_quitting: false,
+            after_a_loss: Rc::default(),
+        };
+        app.follow_the_document();
+        Ok(app)
+    }
+
     /// Whether all background work has ended and the camera is at rest.
     #[cfg(any(test, feature = "bench"))]
     pub fn is_idle(&self) -> bool {
-        self.jobs.are_idle() && self.state.flight.is_none()
+        self.jobs.are_idle() && self.state.viewport.flight.is_none()
     }
 
     /// Whether the model is on screen, whether its verdict is, and how many meshes and overlays have been uploaded.
     #[cfg(feature = "bench")]
     pub fn milestones(&self) -> (bool, bool, usize) {
-        (!self.state.shown.panes.is_empty(), self.state.diagnosis().is_some(), self.cache.geometry_uploads())
+        let has_verdict = self.state.diagnosis().is_some() && !self.awaits_the_model();
+        (!self.state.shown.panes.is_empty(), has_verdict, self.cache.geometry_uploads())
     }
 
     /// Whether the model on screen is from this file.
@@ -111,29 +145,37 @@ impl App {
         self.state.shown.panes.first().is_some_and(|pane| pane.source.path == mesh)
     }
 
-    fn move_camera(&mut self, now: f64) {
-        let state = &mut self.state;
-        if let Some(flight) = &state.flight {
-            let t = ((now - flight.started) / FLIGHT_SECONDS).clamp(0.0, 1.0) as f32;
-            state.camera = if t < 1.0 { flight.from.towards(flight.to, t * t * (3.0 - 2.0 * t)) } else { flight.to };
-            state.flight.take_if(|_| t >= 1.0);
+    /// The verdict is held back until then.
+    fn awaits_the_model(&self) -> bool {
+        self.state.shown.panes.is_empty() && self.jobs.is_running(Kind::Panes)
+    }
+
+    fn update_the_look(&mut self, ui: &egui::Ui) {
+        let (state, now) = (&mut self.state, ui.input(|input| input.time));
+        let look = &mut state.viewport.look;
+        let exposure = if look.needs_paint() { state.subject.exposure } else { Exposure::default() };
+        (look.pixels_per_point, look.background) = (ui.pixels_per_point(), exposure.backdrop(ui.visuals().dark_mode));
+        if let Some(flicker) = &mut state.visit.flicker {
+            self.context.request_repaint_after(Duration::from_secs_f64(flicker.go_on(look, now)));
+        }
+        if state.viewport.flight.is_some() {
+            state.viewport.fly_on(now);
             self.context.request_repaint();
-        } else if let Some(frame) = state.frame(state.viewport_size).filter(|_| state.viewport_size.min_element() > 0) {
-            let layout = (frame.cells()[0].size, Arc::as_ptr(&frame.panes[0].asset.geometry).addr(), frame.panes.len());
-            if self.fitted_for.replace(layout) != Some(layout) && state.follows_layout {
-                state.camera = state.fitted(state.camera);
+        } else if let Some(frame) = state.frame(state.viewport.size).filter(|frame| frame.size.min_element() > 0) {
+            let layout = (Layout { wipe: 0.0, ..frame.layout() }, Arc::as_ptr(&frame.panes[0].asset.geometry).addr());
+            if self.fitted_for.replace(layout) != Some(layout) && state.viewport.follows_layout {
+                state.viewport.camera = state.fitted(state.viewport.camera, state.look());
             }
+        } else {
+            self.fitted_for = None;
         }
     }
 
     /// Writes the settings once they have changed, on a worker.
     fn keep_settings(&mut self) {
         let (size, maximized) = self.context.input(|input| {
-            (
-                input.viewport_rect().size() * input.pixels_per_point
-                    / input.viewport().native_pixels_per_point.unwrap_or(1.0),
-                input.viewport().maximized,
-            )
+            let scale = input.pixels_per_point / input.viewport().native_pixels_per_point.unwrap_or(1.0);
+            (input.viewport_rect().size() * scale, input.viewport().maximized)
         });
         let settings = &mut self.state.settings;
         settings.maximized = maximized.unwrap_or(false);
@@ -146,44 +188,62 @@ impl App {
             *saved = settings.clone();
             let (path, settings) = (path.clone(), settings.clone());
             // A settings folder that cannot be written is no reason to interrupt anyone's work.
-            self.jobs.start(Kind::Settings, move |_| settings.save(&path).or(Ok(())));
+            self.jobs.start(Kind::Settings, &self.state, move |_| settings.save(&path).or(Ok(())));
         }
     }
 }
 
 impl eframe::App for App {
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        if self.cache.gpu.status().is_err() {
-            return self.apply(Command::Quit);
+    /// This also runs while the window is hidden.
+    fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        if self.cache.gpu.is_lost() {
+            return context.send_viewport_cmd(egui::ViewportCommand::Close);
         }
-        while let Some(event) = self.jobs.next_event() {
+        if let Some(error) = self.cache.gpu.take_error() {
+            let text = format!(
+                "The graphics device reported an error ({error}). The picture may be incomplete; the findings do not depend on it."
+            );
+            self.state.tell(Some(Severity::Warning), text);
+        }
+        self.turns.give();
+        while let Some(event) = self.jobs.next_event(&self.state) {
             self.receive(event);
         }
         if !self.jobs.is_running(Kind::Open) && !self.jobs.is_running(Kind::Reload) && self.watch.is_time_to_look() {
             self.reload_if_changed();
         }
-        self.state.look.pixels_per_point = ui.pixels_per_point();
-        self.state.look.background =
-            if ui.visuals().dark_mode { palette::DARK_BACKGROUND } else { palette::LIGHT_BACKGROUND };
-        self.move_camera(ui.input(|input| input.time));
+        self.schedule();
+        self.quit_once_all_is_saved();
+    }
 
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut eframe::Frame) {
+        // egui panics if it has anything to draw on a lost device.
+        if self.cache.gpu.is_lost() {
+            return;
+        }
+        self.update_the_look(ui);
         let mut commands = Vec::new();
         let status = panels::Status {
             job: self.jobs.foremost(),
+            failures: self.jobs.failures(),
+            awaits_the_model: self.awaits_the_model(),
             is_watching: self.watch.is_active(),
             drop_target: self.selected_material(),
         };
         let size = self.panels.show(ui, &self.state, &status, &mut commands);
-        if self.state.dialog.is_none() && !self.context.text_edit_focused() {
-            commands.extend(ui.input(|input| command::pressed(input, self.state.camera.is_walking)));
+        if self.state.panels.dialog.is_none() && !self.context.text_edit_focused() {
+            commands.extend(ui.input(|input| command::pressed(input, self.state.viewport.camera.is_walking)));
         }
         let dropped: Vec<PathBuf> =
             ui.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         commands.extend((!dropped.is_empty()).then(|| Command::open(dropped)));
-        if std::mem::replace(&mut self.state.viewport_size, size) != size || !commands.is_empty() {
+        if std::mem::replace(&mut self.state.viewport.size, size) != size || !commands.is_empty() {
             self.context.request_repaint();
         }
         commands.into_iter().for_each(|command| self.apply(command));
+        if let Some(purpose) = self.dialog_to_open.take() {
+            dialogs::ask(&mut self.jobs, &mut self.state, purpose, frame);
+        }
         self.schedule();
         self.keep_settings();
     }
@@ -192,6 +252,17 @@ impl eframe::App for App {
         if let Some((path, _)) = &self.saved_settings {
             // The program is ending, and has nowhere to report a failure.
             let _ = self.state.settings.save(path);
+        }
+    }
+}
+
+/// This also runs when a lost device makes egui panic.
+impl Drop for App {
+    fn drop(&mut self) {
+        self.turns.close_window();
+        if self.cache.gpu.is_lost() {
+            self.state.forget_the_device();
+            self.after_a_loss.set(Some(std::mem::take(&mut self.state)));
         }
     }
 }

@@ -7,7 +7,7 @@ use crate::support::choice::choice;
 
 choice! {
     Navigation {
-        Blender = "blender", "Blender", "Middle button orbits, with Shift pans, with Ctrl zooms";
+        Blender = "blender", "Blender", "Middle button orbits, with Shift pans, with Ctrl or Cmd zooms";
         Maya = "maya", "Maya / Substance", "With Alt: left button orbits, middle pans, right zooms";
         Trackpad = "trackpad", "Trackpad", "Two fingers orbit, with Shift pan; pinch zooms";
     }
@@ -53,8 +53,8 @@ impl Navigation {
         }
     }
 
-    /// For the shortcut sheet.
-    pub fn sheet(self) -> [(&'static str, &'static str); 6] {
+    /// For the shortcut sheet. A Mac has Cmd where other systems have Ctrl.
+    pub fn sheet(self, is_mac: bool) -> [(&'static str, String); 6] {
         let [orbit, pan, zoom] = match self {
             Self::Blender => ["Middle or left drag", "Shift + middle, or right drag", "Wheel, or Ctrl + middle drag"],
             Self::Maya => ["Alt + left, or left drag", "Alt + middle, or right drag", "Wheel, or Alt + right drag"],
@@ -69,5 +69,6 @@ impl Navigation {
             ("Set the pivot", "Double-click"),
             ("Select, and pin the probe", "Click"),
         ]
+        .map(|(what, how)| (what, if is_mac { how.replace("Ctrl", "Cmd") } else { how.into() }))
     }
 }

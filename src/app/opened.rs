@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::examples::Lesson;
 use crate::document::{Document, Request};
+use crate::files::sniff::extension;
+use crate::render::camera::UpAxis;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
@@ -13,6 +15,8 @@ pub struct Opened {
     pub lesson: Option<&'static Lesson>,
     /// It shows the same mesh file as before, so the camera and what is hidden are kept.
     pub is_same_mesh: bool,
+    /// A guess, for a format that does not say.
+    pub up: Option<UpAxis>,
     /// Files that were not used, and why.
     pub remarks: Vec<String>,
 }
@@ -22,12 +26,13 @@ impl Opened {
         let is_same_mesh = previous
             .filter(|old| old.request.parts == request.parts)
             .is_some_and(|old| old.request.mesh == request.mesh && (request.mesh.is_some() || old.request == request));
-        Ok(Self {
-            document: Document::open(request, previous, progress)?.into(),
-            lesson: None,
-            is_same_mesh,
-            remarks: Vec::new(),
-        })
+        Ok(Self::of(Document::open(request, previous, progress)?, is_same_mesh))
+    }
+
+    pub fn of(document: Document, is_same_mesh: bool) -> Self {
+        let obj = Some(&document.asset).filter(|asset| extension(&asset.path) == "obj");
+        let up = obj.and_then(|asset| UpAxis::guessed(&asset.mesh().positions));
+        Self { document: document.into(), lesson: None, is_same_mesh, up, remarks: Vec::new() }
     }
 }
 

@@ -137,7 +137,7 @@ pub fn reload(previous: &Document, progress: &Progress) -> Result<Opened> {
         disk::head(&stamp.path, 1).in_file(&stamp.path)?;
     }
     let document = Document::open(previous.request.clone(), Some(previous), progress)?.awaiting_files_of(previous);
-    let opened = Opened { document: document.into(), lesson: None, is_same_mesh: true, remarks: Vec::new() };
+    let opened = Opened::of(document, true);
     let is_lost = |note: &&Note| {
         matches!(note, Note::MissingTexture { property: None, .. }) && !previous.asset.notes.contains(note)
     };

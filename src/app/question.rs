@@ -2,22 +2,26 @@
 
 use std::path::PathBuf;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use super::same::Same;
+use crate::repair::Fixed;
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum Purpose {
     Open,
     OpenFolder,
     Reference,
-    SaveFix,
+    /// The answer holds for this fix alone.
+    SaveFix(Same<Fixed>),
     Screenshot,
 }
 
 impl Purpose {
-    pub fn title(self) -> &'static str {
+    pub fn title(&self) -> &'static str {
         match self {
             Self::Open => "Open a mesh with its images, a zip file or a panorama",
             Self::OpenFolder => "Open a folder",
             Self::Reference => "Open an object-space map as the reference",
-            Self::SaveFix => "Choose a folder for the fixed copy",
+            Self::SaveFix(_) => "Choose a folder for the fixed copy",
             Self::Screenshot => "Save the screenshot",
         }
     }

@@ -94,7 +94,8 @@ impl Settings {
     }
 
     /// The first file names the entry, so opening a mesh with another map replaces its earlier one.
-    pub fn remember(&mut self, files: Vec<PathBuf>) {
+    pub fn remember(&mut self, files: &[PathBuf]) {
+        let files: Vec<PathBuf> = files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
         self.recent.retain(|known| known.first() != files.first());
         self.recent.insert(0, files);
         self.recent.truncate(MAX_RECENT);

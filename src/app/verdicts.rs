@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::catalogue::{Listed, Verdict};
+use super::catalogue::{Listed, Outcome, Verdict};
 use super::jobs::{Event, Worker};
 use crate::analysis::{Severity, diagnose};
 use crate::document::{Document, Request};
@@ -13,7 +13,7 @@ use crate::support::error::{Error, Result, contain_bugs};
 /// Sends each asset's verdict as it is known.
 pub fn check_all(assets: &[Listed], reading: Reading, worker: &Worker) -> Result<()> {
     for (number, listed) in assets.iter().enumerate() {
-        let unreadable = |text: String| Verdict { severity: Some(Severity::Error), text, size: f32::MAX };
+        let unreadable = |text: String| Verdict { outcome: Outcome::Problem(Severity::Error), text, size: f32::MAX };
         let path = listed.request.subject().map_or(Path::new(""), Source::path);
         let verdict = match contain_bugs(path, || verdict_on(&listed.request, reading, worker)) {
             Err(Error::Cancelled) => return Err(Error::Cancelled),
@@ -30,9 +30,13 @@ fn verdict_on(request: &Request, reading: Reading, worker: &Worker) -> Result<Ve
     let diagnosis = diagnose(&asset, reading, &worker.progress)?;
     let others = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count().saturating_sub(1);
     let Some(worst) = diagnosis.problems().next() else {
-        let text = if asset.maps.is_empty() { "No normal map" } else { "No problems found" };
-        return Ok(Verdict { severity: None, text: text.into(), size: f32::from(asset.maps.is_empty()) });
+        let (outcome, text) = if asset.maps.is_empty() {
+            (Outcome::NotChecked, "Not checked: no normal map")
+        } else {
+            (Outcome::Sound, "No problems found")
+        };
+        return Ok(Verdict { outcome, text: text.into(), size: 0.0 });
     };
     let more = if others > 0 { format!(", and {others} more") } else { String::new() };
-    Ok(Verdict { severity: Some(worst.severity), text: format!("{}{more}", worst.title), size: worst.size })
+    Ok(Verdict { outcome: Outcome::Problem(worst.severity), text: format!("{}{more}", worst.title), size: worst.size })
 }

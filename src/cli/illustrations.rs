@@ -33,8 +33,7 @@ fn pictures(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis
         let png = png(&close_up.take(cache)?).in_file(&asset.path)?;
         Ok(CloseUp { code: close_up.code.name(), png, labels: close_up.labels })
     };
-    let close_ups =
-        close_up::of_problems(cache, asset, diagnosis, reader.reading, Camera::default(), &Progress::default())?;
+    let close_ups = close_up::of_problems(cache, asset, diagnosis, Camera::default(), &Progress::default())?;
     Ok(Pictures {
         whole: Some(whole(cache, asset, reader, diagnosis)?),
         close_ups: close_ups.into_iter().map(encoded).collect::<Result<_>>()?,

@@ -3,6 +3,7 @@
 pub mod bvh;
 pub mod mesh;
 pub mod normal_map;
+pub mod outline;
 pub mod raster;
 pub mod topology;
 pub mod uv_index;

@@ -94,6 +94,12 @@ impl CameraSetup {
             Focus { centre: target, radius, point: place.position, arrows: own.into_iter().chain(arrows).collect() };
         Self { camera, light: raking_light(asset, surface, &place, &camera), focus }
     }
+
+    /// From so many times as far.
+    pub fn zoomed(&self, factor: f32) -> Self {
+        let camera = Camera { distance: self.camera.distance * factor, ..self.camera };
+        Self { camera, light: self.light, focus: Focus { radius: self.focus.radius * factor, ..self.focus.clone() } }
+    }
 }
 
 impl Piece {

@@ -42,9 +42,10 @@ pub fn paint(
 ) -> Vec<(Rect, String)> {
     let cells = frame.cells();
     let (mut cards, mut legend_cards) = (Vec::new(), Vec::new());
-    for cell in &cells {
+    for cell in cells.iter().filter(|cell| !cell.columns.is_empty()) {
         let rect = visible_rect(cell, area, frame.look.pixels_per_point);
-        let painter = painter.with_clip_rect(rect.expand(1.0).intersect(area));
+        // A legend may be wider than a narrow pane.
+        let (unclipped, painter) = (painter, painter.with_clip_rect(rect.expand(1.0).intersect(area)));
         let divider = if frame.look.compare == Compare::Wipe {
             Stroke::new(2.0, TEXT)
         } else {
@@ -65,7 +66,11 @@ pub fn paint(
         // A legend that every pane shares is given once.
         let first = if cell.pane == 0 { Vec::new() } else { frame.legends(0) };
         let own: Vec<Legend> = frame.legends(cell.pane).into_iter().filter(|legend| !first.contains(legend)).collect();
-        legend_cards.extend(legends(&painter, rect, &own));
+        legend_cards.extend(legends(
+            if cell.pane == 0 && frame.look.compare == Compare::Side { unclipped } else { &painter },
+            rect,
+            &own,
+        ));
     }
     cards.extend(legend_cards);
     cards

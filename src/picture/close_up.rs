@@ -2,65 +2,66 @@
 
 use std::sync::Arc;
 
-use glam::{UVec2, Vec4};
+use glam::UVec2;
 
 use super::camera_setup::{CameraSetup, Framing};
 use super::captions::Heading;
-use crate::analysis::surface::marking::BestView;
-use crate::analysis::{Code, Diagnosis, Finding, Severity};
+use super::contrast::{self, Contrast, Shaded};
+use crate::analysis::surface::marking::{BestView, Spot};
+use crate::analysis::{Code, Diagnosis, Finding};
 use crate::model::raster::Raster;
 use crate::render::camera::Camera;
-use crate::render::{Compare, Frame, GpuCache, Look, Pane, View};
-use crate::repair::{FixOptions, Fixed, fix};
+use crate::render::{Compare, Exposure, Frame, GpuCache, Look, Pane, View};
+use crate::repair::{Preview, Version};
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::decode::Surface;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
 /// In points.
-pub const SIZE: UVec2 = UVec2::new(280, 124);
+pub const SIZE: UVec2 = UVec2::new(280, 140);
 /// Drawn at twice that, so that it stays sharp when a panel is widened.
 const PIXELS_PER_POINT: u32 = 2;
-
-/// White would hide the shading.
-const BARE_COLOR: Vec4 = Vec4::new(0.4, 0.4, 0.4, 1.0);
 
 /// Ready to be drawn.
 pub struct CloseUp {
     pub code: Code,
     /// What each half shows. There is only one where nothing can be set beside it.
     pub labels: Vec<&'static str>,
-    pub camera: Camera,
+    pub setup: CameraSetup,
     pub look: Look,
+    /// No place, view or light that was tried tells the fault from its fix.
+    pub is_invisible: bool,
     panes: Vec<Pane>,
 }
 
 impl CloseUp {
-    fn new(
-        cache: &GpuCache,
-        mut panes: Vec<Pane>,
-        labels: Vec<&'static str>,
-        finding: &Finding,
-        camera: Camera,
-    ) -> Self {
-        let view = if matches!(finding.view, BestView::Texture(_)) { View::Material } else { View::Lit };
-        let plain = Look { view, compare: Compare::Side, pixels_per_point: PIXELS_PER_POINT as f32, ..Look::default() };
-        let spot = finding.spot(finding.places[0]);
-        let CameraSetup { camera, light, focus } =
-            CameraSetup::of(&panes[0].asset, &panes[0].surface, &spot, Framing::CloseUp, camera, &plain);
-        // Brackets round the middle of so small a picture would only be in the way.
-        let look = Look { light, focus: Some(focus).filter(|focus| !focus.arrows.is_empty()), ..plain };
-        for pane in panes.iter_mut().filter(|_| look.needs_paint()) {
-            cache.add_paint(pane, &look.environment);
+    fn new(cache: &GpuCache, finding: &Finding, preview: &Preview, Contrast { setup, view, .. }: Contrast) -> Self {
+        let is_of_paint = matches!(finding.view, BestView::Texture(_));
+        let mut look = Look {
+            view: if is_of_paint { View::Material } else { view.unwrap_or(View::Lit) },
+            compare: Compare::Side,
+            pixels_per_point: PIXELS_PER_POINT as f32,
+            light: setup.light,
+            // Brackets round the middle of so small a picture would only be in the way.
+            focus: Some(setup.focus.clone()).filter(|focus| !focus.arrows.is_empty()),
+            ..Look::default()
+        };
+        let versions = || std::iter::once(&preview.faulty).chain(&preview.other);
+        let mut panes: Vec<Pane> = versions().map(|version| cache.pane(&version.asset, version.reading)).collect();
+        if is_of_paint {
+            panes.iter_mut().for_each(|pane| cache.add_paint(pane, &look.environment));
+            look.exposure = Exposure::metered(&panes[0]).stops;
         }
-        Self { code: finding.code, labels, camera, look, panes }
+        let labels = versions().map(|version| version.label).collect();
+        Self { code: finding.code, labels, setup, look, is_invisible: preview.is_mended && view.is_none(), panes }
     }
 
     pub fn frame(&self) -> Frame<'_> {
         Frame {
             panes: &self.panes,
             reference: None,
-            camera: &self.camera,
+            camera: &self.setup.camera,
             look: &self.look,
             size: SIZE * PIXELS_PER_POINT,
         }
@@ -72,61 +73,46 @@ impl CloseUp {
     }
 }
 
-/// One for each cause that shows and has a place. `reading` is the one that the asset was diagnosed under.
+/// One for each cause that shows and can be pictured. `camera` is the view that the asset is first seen in.
 pub fn of_problems(
     cache: &GpuCache,
     asset: &Arc<Asset>,
     diagnosis: &Diagnosis,
-    reading: Reading,
     camera: Camera,
     progress: &Progress,
 ) -> Result<Vec<CloseUp>> {
-    let worst: Vec<&Finding> =
-        diagnosis.causes().into_iter().map(|findings| findings[0]).filter(|finding| has_one(finding)).collect();
-    let heal = worst.iter().any(|finding| finding.code == Code::VisibleSeam);
-    let is_worth_fixing = heal || worst.iter().any(|finding| finding.is_mendable());
-    let fixed = is_worth_fixing
-        .then(|| fix(asset, diagnosis, reading, FixOptions { heal, likely: true, ..FixOptions::default() }, progress))
-        .transpose()?;
-    let close_up = |finding: &Finding| {
-        progress.go_on()?;
-        let (other, label) = as_it_would_be(asset, finding, fixed.as_ref()).unzip();
-        // Tangents that are right as they are read show their fault only to the other kind of reader.
-        let elsewhere = finding
-            .preview
-            .filter(|_| finding.code == Code::TangentsDiffer && finding.effect.highest < Severity::Error);
-        let (reading, first) = elsewhere.map_or((reading, "As it is"), |other| (other, "In other engines"));
-        let panes = std::iter::once(asset).chain(&other).map(|asset| cache.pane(asset, reading)).collect();
-        let labels = std::iter::once(first).chain(label).collect();
-        Ok(CloseUp::new(cache, panes, labels, finding, camera))
-    };
-    worst.into_iter().map(close_up).collect()
+    let mut close_ups = Vec::new();
+    for finding in diagnosis.causes().into_iter().map(|findings| findings[0]).filter(|finding| has_one(finding)) {
+        let preview = Preview::of(asset, diagnosis, finding, progress)?;
+        let best = best_view(finding, &preview, camera, progress)?;
+        close_ups.extend(best.map(|best| CloseUp::new(cache, finding, &preview, best)));
+    }
+    Ok(close_ups)
 }
 
 /// What shipping does is shown on the whole model, beside the source.
 pub fn has_one(finding: &Finding) -> bool {
-    finding.shows() && !finding.places.is_empty() && finding.code != Code::ShippingDamage
+    finding.shows() && (finding.map.is_some() || !finding.places.is_empty()) && finding.code != Code::ShippingDamage
 }
 
-/// What no fix can mend is shown without the texture that is at fault.
-fn as_it_would_be(asset: &Asset, finding: &Finding, fixed: Option<&Fixed>) -> Option<(Arc<Asset>, &'static str)> {
-    match (fixed, finding.view) {
-        (Some(fixed), _) if fixed.mended.iter().any(|mended| mended.code == finding.code) => {
-            Some((fixed.asset.clone(), "Fixed"))
-        }
-        (Some(fixed), _) if finding.code == Code::VisibleSeam && fixed.healed.is_some() => {
-            Some((fixed.asset.clone(), "Healed"))
-        }
-        (_, BestView::Texture(property)) => {
-            let mut without = asset.clone();
-            for material in &mut without.materials {
-                material.do_without(property);
-                if material.color_image.is_none() {
-                    material.color = material.color.min(BARE_COLOR);
-                }
-            }
-            Some((without.into(), "Without that texture"))
-        }
-        _ => Some((asset.with_users_changed(finding.map?, |material| material.map = None).into(), "Without the map")),
+fn best_view(finding: &Finding, preview: &Preview, camera: Camera, progress: &Progress) -> Result<Option<Contrast>> {
+    let (Version { asset, reading, .. }, mut spots) =
+        (&preview.faulty, Vec::from_iter(finding.places.iter().map(|&place| finding.spot(place))));
+    // Only normals are compared, so a fault in another texture is shown where it was measured to be worst.
+    let Some(other) = preview.other.as_ref().filter(|_| !matches!(finding.view, BestView::Texture(_))) else {
+        let surface = Surface::new(&asset.geometry, *reading);
+        let setup = |spot: &Spot| CameraSetup::of(asset, &surface, spot, Framing::CloseUp, camera, &Look::default());
+        return Ok(spots.first().map(|spot| Contrast {
+            face: spot.place.face,
+            setup: setup(spot),
+            view: Some(View::Lit),
+        }));
+    };
+    let versions = [Shaded::new(asset, *reading), Shaded::new(&other.asset, other.reading)];
+    if preview.is_mended || spots.is_empty() {
+        spots.extend(contrast::peaks(&versions, |face| {
+            finding.map.is_none() || asset.material_of(face).map == finding.map
+        }));
     }
+    contrast::largest(&versions, &spots, camera, !preview.is_mended, progress)
 }

@@ -3,6 +3,7 @@
 pub mod camera_setup;
 pub mod captions;
 pub mod close_up;
+pub mod contrast;
 pub mod pointer;
 
 use std::sync::Arc;
@@ -15,8 +16,8 @@ use crate::analysis::surface::points::{Areas, Difference, object_space_normals, 
 use crate::analysis::{Diagnosis, shipment};
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::{Raster, Samples};
-use crate::render::camera::Camera;
-use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, Readback, Renderer, cells, picture_pass};
+use crate::render::camera::{Camera, UpAxis};
+use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, Readback, Renderer, picture_pass};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::error::Result;
@@ -106,22 +107,20 @@ pub fn panes(
     readers.iter().map(pane).collect()
 }
 
+/// The side that the window first shows an asset from.
+pub fn first_camera(asset: &Asset, up: UpAxis) -> Camera {
+    Camera { up, ..Camera::default() }.before(asset.geometry.stage().half_extent)
+}
+
 /// Fits what is not hidden into each pane of a picture.
 pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_reference: bool, size: UVec2) -> Camera {
-    let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
-    let hides_nothing = look.hidden_objects.is_empty() && look.hidden_materials.is_empty();
-    let is_shown =
-        |&face: &usize| hides_nothing || look.shows(mesh.object_of_face(face), mesh.face_materials[face] as usize);
-    let shown: Vec<usize> = (0..mesh.face_count()).filter(is_shown).collect();
-    // A sample of a large mesh's faces is enough to frame it.
-    let sample = shown.iter().step_by(shown.len() / 20_000 + 1);
-    let mut points: Vec<Vec3> =
-        sample.flat_map(|&face| mesh.corners(face)).map(|corner| stage.positions[mesh.vertex(corner)]).collect();
-    if camera.orthographic && hides_nothing && mesh.face_count() >= 20_000 {
-        points.extend(Vec3::AXES.into_iter().flat_map(|axis| [axis * stage.half_extent, -axis * stage.half_extent]));
-    }
-    let cell = cells(look, panes, has_reference, size)[0].size.as_vec2();
-    camera.framing(points.into_iter(), cell.x / cell.y)
+    let (outline, layout) = (asset.geometry.outline(), look.layout(panes, has_reference, size));
+    let shown = outline.iter().filter(|part| look.shows(part.object, part.material));
+    let points: Vec<Vec3> = shown.flat_map(|part| &part.points).copied().collect();
+    camera.framing(&points, |shape| {
+        let cell = layout.cells(shape)[0].size.as_vec2();
+        cell.x / cell.y
+    })
 }
 
 /// Draws a frame and reads it back; with `headings`, its captions too.

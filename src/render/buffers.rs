@@ -188,19 +188,23 @@ pub struct MarkBuffers {
 }
 
 impl MarkBuffers {
-    pub fn new(gpu: &Gpu, mesh: &Mesh, marks: Marks) -> Self {
-        let batched = |mut marks: Vec<(usize, Mark)>| {
-            marks.truncate(gpu.device.limits().max_buffer_size as usize / size_of::<Mark>());
-            marks.sort_by_key(|(face, _)| owner(mesh, *face));
-            let mut batches = Vec::new();
-            marks.iter().enumerate().for_each(|(i, (face, _))| extend(&mut batches, owner(mesh, *face), i + 1));
-            let marks: Vec<Mark> = marks.into_iter().map(|(_, mark)| mark).collect();
-            let upload = |marks: &[Mark]| gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(marks));
-            match gpu.if_it_fits(size_of_val(&marks[..]) as u64, || upload(&marks)) {
-                Ok(buffer) => Batched { buffer, batches },
-                Err(_) => Batched { buffer: upload(&[]), batches: Vec::new() },
-            }
-        };
-        Self { strokes: batched(marks.strokes), tints: batched(marks.tints), legend: marks.legend }
+    pub fn new(gpu: &Gpu, mesh: &Mesh, Marks { strokes, tints, mut legend }: Marks) -> Self {
+        let [strokes, tints] = [strokes, tints].map(|marks| batched(gpu, mesh, marks));
+        if strokes.is_none() || tints.is_none() {
+            legend.title += " (too large for the graphics device to draw)";
+        }
+        let nothing = || Batched { buffer: gpu.buffer(BufferUsages::VERTEX, &[]), batches: Vec::new() };
+        Self { strokes: strokes.unwrap_or_else(nothing), tints: tints.unwrap_or_else(nothing), legend }
     }
+}
+
+/// `None` if there is no room for them.
+fn batched(gpu: &Gpu, mesh: &Mesh, mut marks: Vec<(usize, Mark)>) -> Option<Batched> {
+    marks.sort_by_key(|(face, _)| owner(mesh, *face));
+    let mut batches = Vec::new();
+    marks.iter().enumerate().for_each(|(i, (face, _))| extend(&mut batches, owner(mesh, *face), i + 1));
+    let marks: Vec<Mark> = marks.into_iter().map(|(_, mark)| mark).collect();
+    let bytes: &[u8] = bytemuck::cast_slice(&marks);
+    let buffer = gpu.if_it_fits(bytes.len() as u64, || gpu.buffer(BufferUsages::VERTEX, bytes)).ok()?;
+    Some(Batched { buffer, batches })
 }

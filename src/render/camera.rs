@@ -12,6 +12,9 @@ const FIELD_OF_VIEW: f32 = 0.5;
 /// A room is only taken in with a wide lens.
 const WALKING_FIELD_OF_VIEW: f32 = 1.1;
 const MARGIN: f32 = 1.12;
+/// A model that is this many times as long as it is wide is looked at from its side, or from above.
+const ELONGATED: f32 = 1.6;
+const FLAT: f32 = 5.0;
 
 choice! {
     Viewpoint {
@@ -35,7 +38,7 @@ choice! {
 impl UpAxis {
     /// Z for a model that stands on the XY plane, about the Z axis, and is too tall to be a relief on a wall.
     pub fn guessed(positions: &[Vec3]) -> Option<Self> {
-        let (low, high) = positions.iter().fold((Vec3::MAX, Vec3::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+        let (low, high) = bounds(positions.iter().copied());
         let (size, middle) = (high - low, low.midpoint(high));
         let is_centred = (middle / size).truncate().abs().cmplt(Vec2::splat(0.15)).all();
         (is_centred && low.z.abs() < 0.01 * size.z && size.z > 0.4 * size.max_element()).then_some(Self::Z)
@@ -54,6 +57,8 @@ pub struct Camera {
     pub clearance: Option<f32>,
     /// It turns about its own eye, and moves through the scene.
     pub is_walking: bool,
+    /// The width over the height of what it was last fitted to. The panes are laid out by that.
+    pub shape: f32,
 }
 
 impl Default for Camera {
@@ -67,6 +72,7 @@ impl Default for Camera {
             up: UpAxis::Y,
             clearance: None,
             is_walking: false,
+            shape: 1.0,
         }
         .from(Viewpoint::ThreeQuarter)
     }
@@ -85,6 +91,14 @@ impl Camera {
             Viewpoint::Bottom => (0.0, -FRAC_PI_2),
         };
         Self { yaw, pitch, orthographic: viewpoint != Viewpoint::ThreeQuarter, ..self }
+    }
+
+    /// A three-quarter view of the broad side of a box, whose sides are in stage space.
+    pub fn before(self, sides: Vec3) -> Self {
+        let (usual, sides) = (self.from(Viewpoint::ThreeQuarter), (self.stage_from_table().inverse() * sides).abs());
+        let yaw = if sides.z > ELONGATED * sides.x { FRAC_PI_2 - usual.yaw } else { usual.yaw };
+        let pitch = if sides.x.min(sides.z) > FLAT * sides.y { 2.0 * usual.pitch } else { usual.pitch };
+        Self { yaw, pitch, ..usual }
     }
 
     fn field_of_view(&self) -> f32 {
@@ -198,25 +212,27 @@ impl Camera {
         self.distance = distance;
     }
 
-    /// Fits some points, or the corners of their box, in the view.
-    pub fn framing(self, points: impl Iterator<Item = Vec3> + Clone, aspect: f32) -> Self {
+    /// Fits some points in the view. `aspect_for` gives the aspect of the pane that a model of some shape gets.
+    pub fn framing(self, points: &[Vec3], aspect_for: impl Fn(f32) -> f32) -> Self {
         let view_from_stage = self.stage_from_view().inverse();
-        let points = points.map(|point| view_from_stage * point);
-        let (low, high) = points.clone().fold((Vec3::MAX, Vec3::MIN), |(low, high), p| (low.min(p), high.max(p)));
+        let points = Vec::from_iter(points.iter().map(|&point| view_from_stage * point));
+        let (low, high) = bounds(points.iter().copied());
         if low.x > high.x {
             return self;
         }
-        let centre = (low + high) / 2.0;
-        let needed = |point: Vec3| {
-            let offset = point - centre;
-            MARGIN * (offset.x.abs() / aspect).max(offset.y.abs()) / (FIELD_OF_VIEW / 2.0).tan()
-                + if self.orthographic { 0.0 } else { offset.z }
-        };
+        let shape = ((high.x - low.x + 1e-3) / (high.y - low.y + 1e-3)).clamp(0.05, 20.0);
+        let slope = Vec2::new(aspect_for(shape), 1.0) * (FIELD_OF_VIEW / 2.0).tan() / MARGIN;
+        // In perspective, a nearer point needs as much more room as the view is narrower there.
+        let depth = low.z.midpoint(high.z);
+        let spread = |point: &Vec3| (slope * if self.orthographic { 0.0 } else { point.z - depth }).extend(0.0);
+        let (low, _) = bounds(points.iter().map(|point| point - spread(point)));
+        let (_, high) = bounds(points.iter().map(|point| point + spread(point)));
         Self {
-            target: self.stage_from_view() * centre,
-            distance: points.map(needed).fold(1e-3, f32::max),
+            target: self.stage_from_view() * low.midpoint(high).with_z(depth),
+            distance: ((high - low).truncate() / 2.0 / slope).max_element().max(1e-3),
             clearance: None,
             is_walking: false,
+            shape,
             ..self
         }
     }
@@ -246,6 +262,10 @@ impl Camera {
             ..goal
         }
     }
+}
+
+fn bounds(points: impl Iterator<Item = Vec3>) -> (Vec3, Vec3) {
+    points.fold((Vec3::MAX, Vec3::MIN), |(low, high), point| (low.min(point), high.max(point)))
 }
 
 #[cfg(test)]
@@ -282,7 +302,7 @@ mod tests {
     fn framing_fits_and_fills_every_view() {
         let points = [Vec3::new(0.9, 0.1, 0.2), Vec3::new(-0.5, 0.4, -0.3), Vec3::new(0.0, -0.3, 0.6)];
         for &viewpoint in Viewpoint::ALL {
-            let camera = Camera::default().from(viewpoint).framing(points.into_iter(), 0.6);
+            let camera = Camera::default().from(viewpoint).framing(&points, |_| 0.6);
             let reach =
                 points.map(|p| camera.project(p, 0.6).unwrap().abs().max_element()).into_iter().fold(0.0, f32::max);
             assert!((0.85..1.0).contains(&reach), "{viewpoint:?}: {reach}");

@@ -1,32 +1,46 @@
 //! The graphics device: its resources, its errors and its memory.
 
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
+use super::turns::Turns;
 use crate::support::error::{Error, Parsed, Result};
+use crate::support::memo::locked;
 use crate::support::memory;
 use crate::support::words::grouped;
+
+/// Uploads are staged in memory of their own, and a driver that has no more of it loses the device. After so many
+/// bytes a worker waits until they have arrived. In the window that also means waiting for a frame.
+const MAX_STAGED: u64 = 4 << 20;
+const MAX_STAGED_IN_THE_WINDOW: u64 = 64 << 20;
+/// No driver says how much room it has, and some go on until the device is lost. So the window keeps the textures of an
+/// asset within these bytes, on a graphics card and on any other device.
+const TEXTURE_BUDGETS: [u64; 2] = [3 << 30, 2 << 30];
 
 #[derive(Clone)]
 pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
-    failure: Arc<OnceLock<String>>,
-    is_headless: bool,
-    /// The longest side of the smallest texture that had to be reduced since this was last asked for.
-    reduced_to: Arc<AtomicU32>,
+    /// The bytes that the textures of one asset may take.
+    pub texture_budget: u64,
+    shared: Arc<Shared>,
+    /// `None` without a window.
+    turns: Option<Arc<Turns>>,
+    is_opengl: bool,
     /// Stands in for a small device: anything larger is taken not to fit.
     #[cfg(test)]
     pub most_bytes: u64,
 }
 
-/// A texture on its way back from the device.
-pub struct Readback {
-    pub size: glam::UVec2,
-    buffer: wgpu::Buffer,
-    /// A row's bytes, and how many it takes in the buffer.
-    row: u32,
-    padded: u32,
+#[derive(Default)]
+struct Shared {
+    /// The first that nobody has taken yet.
+    error: Mutex<Option<String>>,
+    is_lost: AtomicBool,
+    staged: AtomicU64,
+    /// The longest side of the smallest texture that had to be reduced since this was last asked for.
+    reduced_to: AtomicU32,
 }
 
 impl Gpu {
@@ -36,42 +50,95 @@ impl Gpu {
         memory::ensure_address_space(memory::needs::TO_START_GRAPHICS)
             .map_err(|shortage| Error::Graphics(format!("starting the graphics driver {shortage}")))?;
         let (device, queue) = super::adapters::without_window().map_err(Error::Graphics)?;
-        Ok(Self { is_headless: true, ..Self::adopt(device, queue) })
+        Ok(Self::adopt(device, queue))
     }
 
-    /// Lets go of the memory that uploads are staged in. In the window, the next frame does that.
-    pub fn finish_uploads(&self) {
-        if self.is_headless {
-            self.queue.submit([]);
-            // A device that has failed says so in `status`.
-            let _ = self.device.poll(wgpu::PollType::wait_indefinitely());
+    /// The window's device, on which workers must take turns with the UI thread.
+    pub fn of_window(device: wgpu::Device, queue: wgpu::Queue, turns: Arc<Turns>) -> Self {
+        let is_card = device.adapter_info().device_type == wgpu::DeviceType::DiscreteGpu;
+        Self {
+            turns: Some(turns),
+            texture_budget: TEXTURE_BUDGETS[usize::from(!is_card)],
+            ..Self::adopt(device, queue)
         }
     }
 
     /// Takes over a device's errors, which would otherwise panic.
-    pub fn adopt(device: wgpu::Device, queue: wgpu::Queue) -> Self {
-        let failure: Arc<OnceLock<String>> = Arc::default();
-        let (on_error, on_loss) = (failure.clone(), failure.clone());
+    fn adopt(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let shared = Arc::new(Shared { reduced_to: u32::MAX.into(), ..Shared::default() });
+        let (on_error, on_loss) = (shared.clone(), shared.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
-            let _ = on_error.set(format!("the graphics device failed ({error}). Close other 3D programs or update the driver, then start Seamscope again"));
+            let text = error.to_string();
+            let last_line = text.lines().map(str::trim).rfind(|line| !line.is_empty()).unwrap_or_default();
+            locked(&on_error.error).get_or_insert_with(|| last_line.into());
         }));
-        device.set_device_lost_callback(move |_, _| {
-            let _ = on_loss.set("the graphics device was lost, as happens when its driver resets. Start Seamscope again; no file was changed".into());
-        });
+        device.set_device_lost_callback(move |_, _| on_loss.is_lost.store(true, Ordering::Relaxed));
         Self {
+            is_opengl: device.adapter_info().backend == wgpu::Backend::Gl,
             device,
             queue,
-            failure,
-            is_headless: false,
-            reduced_to: Arc::new(u32::MAX.into()),
+            texture_budget: u64::MAX,
+            shared,
+            turns: None,
             #[cfg(test)]
             most_bytes: u64::MAX,
         }
     }
 
-    /// Fails once the device has failed.
+    pub fn is_lost(&self) -> bool {
+        self.shared.is_lost.load(Ordering::Relaxed)
+    }
+
+    /// The device goes on working after an error, but what it was asked to do is not done.
+    pub fn take_error(&self) -> Option<String> {
+        locked(&self.shared.error).take()
+    }
+
+    /// Fails if the device is lost, or has an error that nobody has taken.
     pub fn status(&self) -> Result<()> {
-        self.failure.get().map_or(Ok(()), |message| Err(Error::Graphics(message.clone())))
+        let failure = match &*locked(&self.shared.error) {
+            _ if self.is_lost() => "was lost, as happens when its driver resets".into(),
+            Some(error) => format!("failed ({error})"),
+            None => return Ok(()),
+        };
+        Err(Error::Graphics(format!("the graphics device {failure}. Close other 3D programs, or update the driver")))
+    }
+
+    /// For each call that reaches the driver. Only OpenGL needs it to wait for a turn.
+    pub fn in_the_driver<T>(&self, call: impl FnOnce() -> T) -> T {
+        match self.turns.as_ref().filter(|_| self.is_opengl) {
+            Some(turns) => turns.take(call),
+            None => call(),
+        }
+    }
+
+    /// Runs a write of so many `bytes` to the queue, and keeps what is staged within its limit.
+    pub fn upload(&self, bytes: usize, write: impl FnOnce(&wgpu::Queue)) {
+        self.in_the_driver(|| write(&self.queue));
+        let staged = self.shared.staged.fetch_add(bytes as u64, Ordering::Relaxed) + bytes as u64;
+        match &self.turns {
+            None if staged >= MAX_STAGED => drop(self.queue.submit([])),
+            Some(turns) if staged >= MAX_STAGED_IN_THE_WINDOW && !turns.is_ui_thread() => {
+                turns.take(|| self.queue.submit([]));
+            }
+            _ => return,
+        }
+        self.shared.staged.store(0, Ordering::Relaxed);
+        let has_arrived = Arc::new(AtomicBool::new(false));
+        let flag = has_arrived.clone();
+        self.queue.on_submitted_work_done(move || flag.store(true, Ordering::Release));
+        self.wait_for(&has_arrived);
+    }
+
+    /// Until one of the device's callbacks has set a flag, or the device is lost.
+    pub(super) fn wait_for(&self, flag: &AtomicBool) {
+        // OpenGL would hold its context, and with it the window, all the while.
+        let may_block = self.turns.is_none() || !self.is_opengl;
+        let how = || if may_block { wgpu::PollType::wait_indefinitely() } else { wgpu::PollType::Poll };
+        while self.in_the_driver(|| self.device.poll(how())).is_ok() && !flag.load(Ordering::Acquire) && !self.is_lost()
+        {
+            std::thread::sleep(Duration::from_millis(1));
+        }
     }
 
     /// What `make` returns, unless the machine or the device has no room for its `bytes`. The device goes on working.
@@ -99,12 +166,12 @@ impl Gpu {
     }
 
     pub fn note_reduced(&self, side: u32) {
-        self.reduced_to.fetch_min(side, Ordering::Relaxed);
+        self.shared.reduced_to.fetch_min(side, Ordering::Relaxed);
     }
 
     /// A sentence on the textures that have been reduced since the last call, if any have.
     pub fn take_reduction(&self) -> Option<String> {
-        let side = Some(self.reduced_to.swap(u32::MAX, Ordering::Relaxed)).filter(|&side| side < u32::MAX)?;
+        let side = Some(self.shared.reduced_to.swap(u32::MAX, Ordering::Relaxed)).filter(|&side| side < u32::MAX)?;
         Some(format!(
             "Some textures are drawn at as little as {side} px, to fit the graphics device. The figures are of the full size."
         ))
@@ -121,13 +188,12 @@ impl Gpu {
 
     pub fn buffer(&self, usage: wgpu::BufferUsages, contents: &[u8]) -> wgpu::Buffer {
         let size = contents.len().next_multiple_of(4).max(4) as u64;
-        let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size,
-            usage: usage | wgpu::BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        self.queue.write_buffer(&buffer, 0, contents);
+        let usage = usage | wgpu::BufferUsages::COPY_DST;
+        let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+        let buffer = self.in_the_driver(|| self.device.create_buffer(&descriptor));
+        for (slice, offset) in contents.chunks(MAX_STAGED as usize).zip((0..).step_by(MAX_STAGED as usize)) {
+            self.upload(slice.len(), |queue| queue.write_buffer(&buffer, offset, slice));
+        }
         buffer
     }
 
@@ -139,7 +205,7 @@ impl Gpu {
         levels: u32,
         samples: u32,
     ) -> wgpu::Texture {
-        self.device.create_texture(&wgpu::TextureDescriptor {
+        let descriptor = wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width: size.x, height: size.y, depth_or_array_layers: 1 },
             mip_level_count: levels,
@@ -148,7 +214,8 @@ impl Gpu {
             format,
             usage,
             view_formats: &[],
-        })
+        };
+        self.in_the_driver(|| self.device.create_texture(&descriptor))
     }
 
     /// Binds resources to 0, 1, 2 and so on.
@@ -163,36 +230,5 @@ impl Gpu {
             .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
             .collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
-    }
-
-    pub fn start_reading(&self, texture: &wgpu::Texture) -> Readback {
-        let row = texture.width() * texture.format().block_copy_size(None).unwrap_or(4);
-        let padded = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let usage = wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ;
-        let size = u64::from(padded) * u64::from(texture.height());
-        let buffer =
-            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(padded), rows_per_image: None };
-        encoder.copy_texture_to_buffer(
-            texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
-            texture.size(),
-        );
-        self.queue.submit([encoder.finish()]);
-        Readback { size: glam::UVec2::new(texture.width(), texture.height()), buffer, row, padded }
-    }
-
-    /// Waits for the texture's bytes, rows packed tightly.
-    pub fn finish_reading(&self, Readback { buffer, row, padded, .. }: Readback) -> Result<Vec<u8>> {
-        self.status()?;
-        buffer.map_async(wgpu::MapMode::Read, .., |_| {});
-        let unreadable = |error: &dyn std::fmt::Display| {
-            Error::Graphics(format!("the picture cannot be read back from the graphics device: {error}"))
-        };
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(|error| unreadable(&error))?;
-        self.status()?;
-        let bytes = buffer.get_mapped_range(..).map_err(|error| unreadable(&error))?;
-        Ok(bytes.chunks(padded as usize).flat_map(|padded| &padded[..row as usize]).copied().collect())
     }
 }

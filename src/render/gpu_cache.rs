@@ -144,6 +144,8 @@ impl GpuCache {
             MeshBuffers::new(&self.gpu, &self.pipelines, &surface, &other_sets)
         });
         let materials = self.materials(asset, false);
+        // The UI thread needs it to fit the camera, and must not have to walk the faces.
+        asset.geometry.outline();
         Pane {
             asset: asset.clone(),
             source: asset.clone(),
@@ -196,22 +198,24 @@ impl GpuCache {
             Environment::File(_, panorama) => self.panoramas.of(panorama).get((), || lights(panorama, Vec3::ZERO)),
         });
         pane.materials = self.materials(&pane.asset, true);
-        self.pipelines.painted(&self.gpu);
+        self.gpu.in_the_driver(|| self.pipelines.painted(&self.gpu));
     }
 
     fn materials(&self, asset: &Arc<Asset>, with_paint: bool) -> Arc<Materials> {
         self.materials.of(asset).get(with_paint, || {
             let maps: Vec<Arc<wgpu::TextureView>> = if self.defers_maps {
-                vec![self.upload(&flat_map()); asset.maps.len()]
+                vec![self.upload(&flat_map(), 1); asset.maps.len()]
             } else {
-                asset.maps.iter().map(|map| self.upload(map)).collect()
+                asset.maps.iter().map(|map| self.upload(map, asset.maps.len())).collect()
             };
             Materials::new(&self.gpu, &self.pipelines, &self.images, &asset.materials, &maps, with_paint)
         })
     }
 
-    fn upload(&self, map: &NormalMap) -> Arc<wgpu::TextureView> {
-        self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(&self.gpu, map))
+    /// The normal maps have half of the budget, in equal shares for `count` of them.
+    fn upload(&self, map: &NormalMap, count: usize) -> Arc<wgpu::TextureView> {
+        let max_bytes = self.gpu.texture_budget / 2 / count as u64;
+        self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(&self.gpu, map, max_bytes))
     }
 
     /// Moves the panes' normal maps to the device, and lets go of each as soon as it is there. So if nothing else holds
@@ -226,7 +230,8 @@ impl GpuCache {
         // The panes take turns, so that a map which they share goes up once.
         while waiting.iter().any(|maps| !maps.is_empty()) {
             for (maps, views) in waiting.iter_mut().zip(&mut uploaded) {
-                views.extend(maps.pop().map(|map| self.upload(&map)));
+                let count = maps.len() + views.len();
+                views.extend(maps.pop().map(|map| self.upload(&map, count)));
             }
         }
         for (pane, mut views) in panes.iter_mut().zip(uploaded) {
@@ -238,8 +243,12 @@ impl GpuCache {
         memory::give_back();
     }
 
+    /// [`Overlay::Problems`] needs a diagnosis, and is left to [`Self::add_problems`].
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {
-        let depends_on_reading = !matches!(overlay, Overlay::Seams | Overlay::Wireframe | Overlay::Problems);
+        if overlay == Overlay::Problems {
+            return;
+        }
+        let depends_on_reading = !matches!(overlay, Overlay::Seams | Overlay::Wireframe);
         let marks =
             self.marks.of(&pane.asset).get((overlay, depends_on_reading.then_some(pane.surface.reading)), || {
                 self.uploads.fetch_add(1, Ordering::Relaxed);
@@ -248,7 +257,6 @@ impl GpuCache {
         pane.marks.insert(overlay, marks);
     }
 
-    /// Fills [`Overlay::Problems`], which is empty without a diagnosis.
     pub fn add_problems(&self, pane: &mut Pane, problems: &[Marked]) {
         let marks = marks::of_problems(&pane.asset, &pane.surface, problems);
         pane.marks.insert(Overlay::Problems, MarkBuffers::new(&self.gpu, pane.asset.mesh(), marks).into());

@@ -55,11 +55,7 @@ fn upload(gpu: &Gpu, size: UVec2, depth: u32, colors: impl Iterator<Item = Vec3>
         usage: wgpu::TextureUsages::TEXTURE_BINDING,
         view_formats: &[],
     };
-    let texture = gpu.device.create_texture_with_data(
-        &gpu.queue,
-        &descriptor,
-        TextureDataOrder::default(),
-        bytemuck::cast_slice(&halves),
-    );
+    let (order, bytes) = (TextureDataOrder::default(), bytemuck::cast_slice(&halves));
+    let texture = gpu.in_the_driver(|| gpu.device.create_texture_with_data(&gpu.queue, &descriptor, order, bytes));
     texture.create_view(&Default::default())
 }

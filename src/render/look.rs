@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{UVec2, Vec2, Vec3, Vec4};
 
-use super::Environment;
+use super::{Environment, Layout};
 use crate::shading::asset::Property;
 use crate::support::choice::choice;
 
@@ -29,7 +29,7 @@ choice! {
     /// In the order of drawing: tints under lines under dots.
     Overlay {
         Problems = "problems", "Problem areas", "The faces and edges on which each problem was found";
-        Handedness = "handedness", "Mirrored UVs", "Handedness: mirrored faces, and faces whose corners disagree on the tangent's sign";
+        Handedness = "handedness", "Handedness", "Faces with mirrored UVs, and faces whose corners disagree on the tangent's sign";
         Shear = "shear", "UV shear", "How far u and v are from square";
         Stretch = "stretch", "UV stretch", "How much longer than wide a texel lies on the surface";
         Diagonals = "diagonals", "Quad diagonals", "Quads that shade differently with each diagonal, in degrees";
@@ -125,6 +125,10 @@ impl Look {
     /// Whether it shows textures other than the normal map.
     pub fn needs_paint(&self) -> bool {
         matches!(self.view, View::Material | View::Color)
+    }
+
+    pub fn layout(&self, panes: usize, has_reference: bool, size: UVec2) -> Layout {
+        Layout { compare: self.compare, wipe: self.wipe, panes, has_reference, size }
     }
 
     pub fn shows(&self, object: usize, material: usize) -> bool {

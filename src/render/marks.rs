@@ -18,10 +18,10 @@ use crate::shading::decode::Surface;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
 use crate::support::math::{direction, quantile, subsample};
-use crate::support::words::{counted, grouped};
+use crate::support::words::{counted, grouped, percent};
 
-/// More marks than this are subsampled; the legend still counts them all.
-const MAX_MARKS: usize = 400_000;
+/// More marks than this are subsampled. The legend still counts them all, and says how many are drawn.
+const MAX_MARKS: usize = if cfg!(test) { 4000 } else { 400_000 };
 const MAX_AXES: usize = 6000;
 const SEAM_SCALE: f32 = 16.0;
 
@@ -58,13 +58,16 @@ struct Sheet<'a> {
     stage: &'a Stage,
     strokes: Vec<(usize, Mark)>,
     tints: Vec<(usize, Mark)>,
+    /// The least share that any subsample has kept.
+    share_drawn: f32,
 }
 
 pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     let mesh = asset.mesh();
-    let mut sheet = Sheet { surface, stage: &asset.geometry.stage(), strokes: Vec::new(), tints: Vec::new() };
+    let stage = asset.geometry.stage();
+    let mut sheet = Sheet::new(surface, &stage);
     let legend = match overlay {
-        Overlay::Problems => sheet.problems(&[]),
+        Overlay::Problems => sheet.problems(asset, &[]),
         Overlay::Creases => sheet.creases(asset),
         Overlay::Seams => sheet.seams(asset),
         Overlay::Angles => sheet.angles(asset),
@@ -98,17 +101,34 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
             key: Key::Swatches(vec![([20, 24, 32], counted(mesh.face_count(), "face"))]),
         },
     };
-    Marks { strokes: sheet.strokes, tints: sheet.tints, legend }
+    sheet.finish(legend)
 }
 
 /// [`Overlay::Problems`] once there is a diagnosis.
 pub fn of_problems(asset: &Asset, surface: &Surface, problems: &[Marked]) -> Marks {
-    let mut sheet = Sheet { surface, stage: &asset.geometry.stage(), strokes: Vec::new(), tints: Vec::new() };
-    let legend = sheet.problems(problems);
-    Marks { strokes: sheet.strokes, tints: sheet.tints, legend }
+    let stage = asset.geometry.stage();
+    let mut sheet = Sheet::new(surface, &stage);
+    let legend = sheet.problems(asset, problems);
+    sheet.finish(legend)
 }
 
-impl Sheet<'_> {
+impl<'a> Sheet<'a> {
+    fn new(surface: &'a Surface, stage: &'a Stage) -> Self {
+        Self { surface, stage, strokes: Vec::new(), tints: Vec::new(), share_drawn: 1.0 }
+    }
+
+    fn finish(self, mut legend: Legend) -> Marks {
+        if self.share_drawn < 1.0 {
+            legend.title += &format!(" (only {} drawn)", percent(self.share_drawn));
+        }
+        Marks { strokes: self.strokes, tints: self.tints, legend }
+    }
+
+    fn at_most<T: Copy>(&mut self, most: usize, items: &[T]) -> Vec<T> {
+        self.share_drawn = self.share_drawn.min(most as f32 / items.len().max(1) as f32);
+        subsample(items, most)
+    }
+
     fn mark(&self, corners: [usize; 3], [r, g, b]: Rgb, alpha: u8, width: f32) -> (usize, Mark) {
         let mesh = self.surface.mesh();
         let (points, uvs) =
@@ -131,24 +151,39 @@ impl Sheet<'_> {
     }
 
     fn graded(&mut self, faces: &[(usize, f32)], scale: Scale, title: &str, noun: &str) -> Legend {
-        subsample(faces, MAX_MARKS).into_iter().for_each(|(face, value)| self.tint(face, scale.color(value), 185));
+        self.at_most(MAX_MARKS, faces).into_iter().for_each(|(face, value)| self.tint(face, scale.color(value), 185));
         scale.legend(format!("{title}: {}", counted(faces.len(), noun)))
     }
 
-    fn problems(&mut self, problems: &[Marked]) -> Legend {
-        let colors = [palette::ORANGE, palette::SKY, palette::PURPLE, palette::GREEN, palette::YELLOW, palette::BLUE];
+    fn problems(&mut self, asset: &Asset, problems: &[Marked]) -> Legend {
         let mut swatches = Vec::new();
-        for (own, color) in by_cause(problems, |marked| marked.title).into_iter().zip(colors) {
+        for (number, own) in by_cause(problems, |marked| marked.code).into_iter().enumerate() {
+            let color = palette::of_problem(number);
             own.iter().for_each(|marked| self.marking(&marked.marking, color));
-            swatches.push((color, own[0].title.to_owned()));
+            let maps = Vec::from_iter(own.iter().filter_map(|marked| marked.whole_map));
+            let is_everywhere = self.whole_maps(asset, &maps, color);
+            swatches.push((color, format!("{}{}", own[0].title, if is_everywhere { ", all over" } else { "" })));
         }
         let title = if swatches.is_empty() { "No problem areas" } else { "Problem areas" };
         Legend { title: title.into(), key: Key::Swatches(swatches) }
     }
 
+    /// Returns true, and draws nothing, if they cover nearly all faces: a tint would then only hide the asset.
+    fn whole_maps(&mut self, asset: &Asset, maps: &[usize], color: Rgb) -> bool {
+        let count = if maps.is_empty() { 0 } else { asset.mesh().face_count() };
+        let faces = Vec::from_iter(
+            (0..count).filter(|&face| asset.material_of(face).map.is_some_and(|map| maps.contains(&map))),
+        );
+        let is_everywhere = 10 * faces.len() > 9 * count;
+        if !is_everywhere {
+            self.at_most(MAX_MARKS, &faces).into_iter().for_each(|face| self.tint(face, color, 70));
+        }
+        is_everywhere
+    }
+
     fn marking(&mut self, marking: &Marking, color: Rgb) {
-        subsample(&marking.faces, MAX_MARKS).into_iter().for_each(|face| self.tint(face, color, 150));
-        for Line { face, points: [start, end], uvs: [from, to] } in subsample(&marking.lines, MAX_MARKS) {
+        self.at_most(MAX_MARKS, &marking.faces).into_iter().for_each(|face| self.tint(face, color, 150));
+        for Line { face, points: [start, end], uvs: [from, to] } in self.at_most(MAX_MARKS, &marking.lines) {
             let color = [color[0], color[1], color[2], BOLD.alpha];
             let mark = Mark { points: [start, end, end], uvs: [from, to, to], color, width: 2.0, value: f32::MAX };
             self.strokes.push((face, mark));
@@ -157,7 +192,7 @@ impl Sheet<'_> {
 
     fn creases(&mut self, asset: &Asset) -> Legend {
         let creases: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).collect();
-        subsample(&creases, MAX_MARKS)
+        self.at_most(MAX_MARKS, &creases)
             .iter()
             .for_each(|seam| self.edge(&seam.edge, palette::SLATE, Pen { width: 1.5, alpha: 255 }, f32::MAX));
         Legend { title: "Creases".into(), key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]) }
@@ -171,7 +206,7 @@ impl Sheet<'_> {
             (EdgeKind::Mirror, palette::PURPLE),
         ];
         let (seams, mut swatches) = (all_seams_of(asset), Vec::new());
-        let drawn = subsample(&seams, MAX_MARKS);
+        let drawn = self.at_most(MAX_MARKS, &seams);
         for (kind, color) in kinds {
             drawn
                 .iter()
@@ -203,7 +238,7 @@ impl Sheet<'_> {
         };
         let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
         let all: Vec<Edge> = open.chain((0..mesh.indices.len()).filter_map(inner)).collect();
-        let (edges, scale) = (subsample(&all, MAX_MARKS), Scale::degrees(SEAM_SCALE));
+        let (edges, scale) = (self.at_most(MAX_MARKS, &all), Scale::degrees(SEAM_SCALE));
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(seam_angles(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());
         measured.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -218,7 +253,7 @@ impl Sheet<'_> {
     fn splits(&mut self) -> Legend {
         let (splits, scale) = (frames::splits(self.surface), Scale::degrees(90.0));
         let size = if splits.len() > 5000 { 4.0 } else { 8.0 };
-        for (corner, degrees) in subsample(&splits, MAX_MARKS / 2) {
+        for (corner, degrees) in self.at_most(MAX_MARKS / 2, &splits) {
             self.strokes.extend([
                 self.mark([corner; 3], [245; 3], 255, size + 2.0),
                 self.mark([corner; 3], scale.color(degrees), 255, size),
@@ -232,9 +267,9 @@ impl Sheet<'_> {
         let (mixed, rest): (Vec<usize>, Vec<usize>) =
             (0..signs.len()).partition(|&face| faces::has_mixed_signs(surface, face));
         let mirrored: Vec<usize> = rest.into_iter().filter(|&face| signs[face] < 0).collect();
-        let kinds = [(palette::BLUE, "Mirrored", mirrored), (palette::YELLOW, "Mixed sign", mixed)];
+        let kinds = [(palette::BLUE, "Mirrored UVs", mirrored), (palette::YELLOW, "Mixed sign", mixed)];
         for (color, _, faces) in &kinds {
-            subsample(faces, 4 * MAX_MARKS).into_iter().for_each(|face| self.tint(face, *color, 130));
+            self.at_most(4 * MAX_MARKS, faces).into_iter().for_each(|face| self.tint(face, *color, 130));
         }
         Legend {
             title: "Handedness".into(),

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use wgpu::BindingResource::{Sampler, TextureView};
 use wgpu::FilterMode;
 
+use super::exposure::Thumbnail;
 use super::pipelines::Pipelines;
 use super::uniforms::MaterialUniform;
 use super::{Gpu, textures};
@@ -33,27 +34,34 @@ fn is_color(property: Property) -> bool {
     matches!(property, Property::Color | Property::Emission)
 }
 
+pub struct Image {
+    view: wgpu::TextureView,
+    pub thumbnail: Thumbnail,
+}
+
 /// The textures that some asset's materials still hold, so that a reload or a fix decodes none of them again.
 #[derive(Default)]
-pub struct Images(Mutex<Vec<(Key, Weak<wgpu::TextureView>)>>);
+pub struct Images(Mutex<Vec<(Key, Weak<Image>)>>);
 
 impl Images {
-    fn get(&self, gpu: &Gpu, key: &Key) -> Result<Arc<wgpu::TextureView>> {
+    fn get(&self, gpu: &Gpu, key: &Key, max_bytes: u64) -> Result<Arc<Image>> {
         let known = || locked(&self.0);
-        let held = known().iter().filter(|(own, _)| own == key).find_map(|(_, view)| view.upgrade());
-        if let Some(view) = held {
-            return Ok(view);
+        let held = known().iter().filter(|(own, _)| own == key).find_map(|(_, image)| image.upgrade());
+        if let Some(image) = held {
+            return Ok(image);
         }
-        let view = Arc::new(textures::painted(gpu, crate::files::image::read(&key.0).in_file(key.0.path())?.0, key.2));
-        known().retain(|(_, view)| view.strong_count() > 0);
-        known().push((key.clone(), Arc::downgrade(&view)));
-        Ok(view)
+        let (raster, _) = crate::files::image::read(&key.0).in_file(key.0.path())?;
+        let thumbnail = Thumbnail::of(&raster);
+        let image = Arc::new(Image { view: textures::painted(gpu, raster, key.2, max_bytes), thumbnail });
+        known().retain(|(_, image)| image.strong_count() > 0);
+        known().push((key.clone(), Arc::downgrade(&image)));
+        Ok(image)
     }
 }
 
 pub struct Materials {
     pub groups: Vec<wgpu::BindGroup>,
-    images: Vec<(Key, Arc<wgpu::TextureView>)>,
+    images: Vec<(Key, Arc<Image>)>,
     /// The materials are drawn without these.
     pub unreadable: Vec<(Source, Error)>,
 }
@@ -77,8 +85,10 @@ impl Materials {
                 keys.extend(Some(Key::of(&layer)).filter(|key| !keys.contains(key)));
             }
         }
-        let (read, unreadable) = keys.into_par_iter().partition_map(|key| match images.get(gpu, &key) {
-            Ok(view) => Either::Left((key, view)),
+        // The other half is for the normal maps.
+        let max_bytes = gpu.texture_budget / 2 / keys.len().max(1) as u64;
+        let (read, unreadable) = keys.into_par_iter().partition_map(|key| match images.get(gpu, &key, max_bytes) {
+            Ok(image) => Either::Left((key, image)),
             Err(error) => Either::Right((key.0, error)),
         });
         let mut all = Self { groups: Vec::new(), images: read, unreadable };
@@ -95,7 +105,7 @@ impl Materials {
             let filter = if material.is_unfiltered { FilterMode::Nearest } else { FilterMode::Linear };
             let mut bound = vec![(material.map.map_or(&flat, |map| &maps[map]), sampler(material.wrap, filter))];
             for layer in Property::ALL.iter().map(|&property| material.texture(property)) {
-                let view = layer.as_ref().and_then(|layer| all.view_of(layer)).unwrap_or(&white);
+                let view = layer.as_ref().and_then(|layer| all.image_of(layer)).map_or(&white, |image| &image.view);
                 bound.push((
                     view,
                     sampler(layer.map(|layer| layer.mapping.wrap).unwrap_or_default(), FilterMode::Linear),
@@ -109,18 +119,18 @@ impl Materials {
         all
     }
 
-    fn view_of(&self, layer: &Layer<&Source>) -> Option<&wgpu::TextureView> {
+    pub fn image_of(&self, layer: &Layer<&Source>) -> Option<&Image> {
         self.images
             .iter()
             .find(|(key, _)| key.0 == *layer.image && key.2 == is_color(layer.property))
-            .map(|(_, view)| &**view)
+            .map(|(_, image)| &**image)
     }
 
     fn as_it_can_be_drawn(&self, material: &Material) -> Material {
         let mut drawn = material.clone();
         material
             .textures()
-            .filter(|layer| self.view_of(layer).is_none())
+            .filter(|layer| self.image_of(layer).is_none())
             .for_each(|layer| drawn.do_without(layer.property));
         drawn
     }

@@ -4,27 +4,35 @@ pub mod adapters;
 mod buffers;
 pub mod camera;
 mod environment;
+mod exposure;
 mod gpu;
 mod gpu_cache;
 mod layer;
+mod layout;
 mod lights;
 mod look;
 pub mod marks;
 mod materials;
 pub mod palette;
 mod pipelines;
+mod readback;
 mod renderer;
 mod sheet;
 mod textures;
+mod turns;
 mod uniforms;
 mod vertex;
 
 pub use crate::support::limits::MAX_PANES;
 pub use environment::{Environment, Sky};
-pub use gpu::{Gpu, Readback};
+pub use exposure::Exposure;
+pub use gpu::Gpu;
 pub use gpu_cache::{GpuCache, Pane};
+pub use layout::{Cell, Layout};
 pub use look::{Compare, Focus, Look, Overlay, UvChannel, UvLook, View};
-pub use renderer::{Cell, Frame, Renderer, cells, picture_pass};
+pub use readback::Readback;
+pub use renderer::{Frame, Renderer, picture_pass};
+pub use turns::Turns;
 
 #[cfg(test)]
 mod tests;

@@ -24,7 +24,15 @@ pub const SLATE: Rgb = [96, 116, 140];
 pub const RAMP: [Rgb; 5] = [[44, 52, 124], [122, 58, 172], [208, 72, 122], [250, 142, 52], [250, 242, 96]];
 
 pub const DARK_BACKGROUND: [Vec4; 2] = [Vec4::new(0.16, 0.17, 0.195, 1.0), Vec4::new(0.085, 0.09, 0.105, 1.0)];
+/// For an asset that would be lost against the dark one.
+pub const GREY_BACKGROUND: [Vec4; 2] = [Vec4::new(0.6, 0.615, 0.64, 1.0), Vec4::new(0.47, 0.48, 0.505, 1.0)];
 pub const LIGHT_BACKGROUND: [Vec4; 2] = [Vec4::new(0.9, 0.91, 0.93, 1.0), Vec4::new(0.76, 0.775, 0.8, 1.0)];
+
+/// For the first, second and further causes of an asset's problems.
+pub fn of_problem(number: usize) -> Rgb {
+    let colors = [ORANGE, SKY, PURPLE, GREEN, YELLOW, BLUE];
+    colors[number % colors.len()]
+}
 
 pub fn as_floats(color: Rgb) -> Vec3 {
     Vec3::from(color.map(f32::from)) / 255.0

@@ -1,6 +1,5 @@
 //! Lays panes out, draws them, and composes the picture.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{UVec2, Vec4};
@@ -11,7 +10,7 @@ use super::layer::{self, Layers};
 use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
-use super::{Compare, GpuCache, Look, Pane, UvLook, View, sheet};
+use super::{Cell, Compare, GpuCache, Layout, Look, Pane, UvLook, View, sheet};
 use crate::render::camera::Camera;
 use crate::support::choice::Choice;
 
@@ -28,43 +27,13 @@ pub struct Frame<'a> {
     pub size: UVec2,
 }
 
-/// Where one pane goes in the picture, in pixels.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Cell {
-    pub pane: usize,
-    pub origin: UVec2,
-    pub size: UVec2,
-    /// The picture's columns in which it shows; fewer than its own in a wipe.
-    pub columns: Range<u32>,
-}
-
-/// Lays out `count` panes. With a reference, the difference view has a cell for each.
-pub fn cells(look: &Look, count: usize, has_reference: bool, size: UVec2) -> Vec<Cell> {
-    let whole = |pane: usize, columns: Range<u32>| Cell { pane, origin: UVec2::ZERO, size, columns };
-    match look.compare {
-        Compare::Wipe if count > 1 => {
-            let divider = (look.wipe.clamp(0.0, 1.0) * size.x as f32) as u32;
-            vec![whole(0, 0..divider), whole(1, divider..size.x)]
-        }
-        Compare::Side | Compare::Difference if look.compare == Compare::Side || has_reference => {
-            // A row reads best, so another grid must give much larger panes to be chosen.
-            let room = |grid: &UVec2| (size / *grid).min_element() * if grid.y == 1 { 10 } else { 7 };
-            let grids = (1..=count as u32).map(|columns| UVec2::new(columns, (count as u32).div_ceil(columns)));
-            let grid = grids.max_by_key(room).unwrap_or(UVec2::ONE);
-            let cell = (size / grid).max(UVec2::ONE);
-            let place = |pane: usize| {
-                let origin = (UVec2::new(pane as u32 % grid.x, pane as u32 / grid.x) * cell).min(size - cell);
-                Cell { pane, origin, size: cell, columns: origin.x..origin.x + cell.x }
-            };
-            (0..count).map(place).collect()
-        }
-        _ => vec![whole(0, 0..size.x)],
-    }
-}
-
 impl Frame<'_> {
+    pub fn layout(&self) -> Layout {
+        self.look.layout(self.panes.len(), self.reference.is_some(), self.size)
+    }
+
     pub fn cells(&self) -> Vec<Cell> {
-        cells(self.look, self.panes.len(), self.reference.is_some(), self.size)
+        self.layout().cells(self.camera.shape)
     }
 
     /// What a pane is measured against in the difference view.

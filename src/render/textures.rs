@@ -1,4 +1,5 @@
-//! Images on the GPU, with their mipmaps. One that is too large for the adapter or its memory starts at the first level that fits.
+//! Images on the GPU, with their mipmaps. One that is too large for the adapter, its memory or its share of the budget
+//! starts at the first level that fits.
 
 use glam::{UVec2, Vec3, Vec4};
 use wgpu::{Features, TextureFormat};
@@ -12,7 +13,7 @@ use crate::support::math::srgb_from_linear;
 const TEXELS_A_SLICE: u32 = if cfg!(test) { 1 << 10 } else { 1 << 20 };
 
 /// Uploads a normal map in the `signed` encoding, at its own precision, with renormalised mips.
-pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
+pub fn normal_map(gpu: &Gpu, map: &NormalMap, max_bytes: u64) -> wgpu::TextureView {
     let has = |feature: Features| gpu.device.features().contains(feature);
     let (format, depth) = match map.raster.depth() {
         Depth::Eight if map.decoding == Decoding::default() => (TextureFormat::Rgba8Unorm, Depth::Eight),
@@ -25,7 +26,7 @@ pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
         std::iter::successors(Some(top), |level| (level.raster.size() != UVec2::ONE).then(|| level.halved()))
     };
     let from_level = |top: NormalMap| {
-        try_upload(gpu, format, top.raster.size(), map.raster.size(), |target| {
+        try_upload(gpu, format, top.raster.size(), map.raster.size(), max_bytes, |target| {
             for (level, number) in levels_from(top).zip(0..) {
                 target.write(number, level.raster.size(), depth, |first, texels| {
                     level.read(first, texels);
@@ -38,7 +39,7 @@ pub fn normal_map(gpu: &Gpu, map: &NormalMap) -> wgpu::TextureView {
 }
 
 /// Any other texture, in 8 bits. A colour is read through the sRGB curve, and data is not.
-pub fn painted(gpu: &Gpu, image: Raster, is_color: bool) -> wgpu::TextureView {
+pub fn painted(gpu: &Gpu, image: Raster, is_color: bool, max_bytes: u64) -> wgpu::TextureView {
     let in_eight_bits = |level: &Raster| {
         Raster::from_bands(level.size(), 4, Depth::Eight, 8, |top, band| {
             level.read(top * level.width, band);
@@ -59,7 +60,7 @@ pub fn painted(gpu: &Gpu, image: Raster, is_color: bool) -> wgpu::TextureView {
                 target.write(number, level.size(), Depth::Eight, |first, texels| level.read(first, texels));
             }
         };
-        match try_upload(gpu, format, level.size(), full_size, fill) {
+        match try_upload(gpu, format, level.size(), full_size, max_bytes, fill) {
             Some(view) => return view,
             None => top = halved(&level),
         }
@@ -73,13 +74,14 @@ fn try_upload(
     format: TextureFormat,
     size: UVec2,
     full_size: UVec2,
+    max_bytes: u64,
     fill: impl FnOnce(&Target),
 ) -> Option<wgpu::TextureView> {
-    if size.max_element() > gpu.largest_texture() {
+    let bytes = u64::from(size.element_product()) * u64::from(format.block_copy_size(None)?) * 4 / 3;
+    if size.max_element() > gpu.largest_texture() || bytes > max_bytes {
         return None;
     }
-    let top_bytes = u64::from(size.element_product()) * u64::from(format.block_copy_size(None)?);
-    let view = gpu.if_it_fits(top_bytes * 4 / 3, || upload(gpu, format, size, fill)).ok()?;
+    let view = gpu.if_it_fits(bytes, || upload(gpu, format, size, fill)).ok()?;
     if size != full_size {
         gpu.note_reduced(size.max_element());
     }
@@ -127,20 +129,15 @@ impl Target<'_> {
         };
         let bytes = if halves.is_empty() { slice.bytes() } else { bytemuck::cast_slice(&halves) };
         let bytes_per_row = Some((bytes.len() / slice.height) as u32);
-        self.gpu.queue.write_texture(
-            wgpu::TexelCopyTextureInfo {
-                texture: &self.texture,
-                mip_level,
-                origin: wgpu::Origin3d { x: 0, y: top, z: 0 },
-                aspect: wgpu::TextureAspect::All,
-            },
-            bytes,
-            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: None },
-            wgpu::Extent3d { width: slice.width as u32, height: slice.height as u32, depth_or_array_layers: 1 },
-        );
-        if bytes.len() >= 1 << 20 {
-            self.gpu.finish_uploads();
-        }
+        let target = wgpu::TexelCopyTextureInfo {
+            texture: &self.texture,
+            mip_level,
+            origin: wgpu::Origin3d { x: 0, y: top, z: 0 },
+            aspect: wgpu::TextureAspect::All,
+        };
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row, rows_per_image: None };
+        let size = wgpu::Extent3d { width: slice.width as u32, height: slice.height as u32, depth_or_array_layers: 1 };
+        self.gpu.upload(bytes.len(), |queue| queue.write_texture(target, bytes, layout, size));
     }
 }
 
@@ -150,12 +147,13 @@ pub fn sampler(gpu: &Gpu, wrap: [Wrap; 2], filter: wgpu::FilterMode) -> wgpu::Sa
         Wrap::Clamp => wgpu::AddressMode::ClampToEdge,
         Wrap::Mirror => wgpu::AddressMode::MirrorRepeat,
     });
-    gpu.device.create_sampler(&wgpu::SamplerDescriptor {
+    let descriptor = wgpu::SamplerDescriptor {
         address_mode_u,
         address_mode_v,
         mag_filter: filter,
         min_filter: filter,
         mipmap_filter: wgpu::MipmapFilterMode::Linear,
         ..Default::default()
-    })
+    };
+    gpu.in_the_driver(|| gpu.device.create_sampler(&descriptor))
 }

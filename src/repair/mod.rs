@@ -6,12 +6,14 @@ pub mod dilate;
 mod fix;
 mod heal;
 mod outcome;
+mod preview;
 mod scales;
 mod steps;
 mod storage;
 
 pub use convert::{Conversion, Space, convert};
 pub use outcome::{Declined, Fixed, Mended};
+pub use preview::{Preview, Version};
 pub use steps::{FixOptions, Step};
 pub use storage::Storage;
 

@@ -174,7 +174,8 @@ fn every_mendable_fault_is_mended() {
             // Tangents that differ too little to be seen are left as they are.
             let after = diagnosis(&fixed, PLAIN);
             let is_left = after.maps[0].baked_with.bases.first() == Some(&Basis::Crytek);
-            let slack = if is_left || after.findings.iter().any(|own| own.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
+            let slack =
+                if is_left || after.findings.iter().any(|own| own.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
             assert!((after.seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < slack, "{name} {case}");
         }
     }

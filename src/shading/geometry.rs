@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use crate::model::bvh::Bvh;
 use crate::model::mesh::{Diagonal, Mesh, Node, Triangulation};
+use crate::model::outline::{OutlinePart, outline};
 use crate::model::raster::Raster;
 use crate::model::topology::smoothing::{Smoothing, corner_normals};
 use crate::model::topology::{Stage, Topology, weld};
@@ -22,6 +23,7 @@ pub struct Geometry {
     triangulations: Memo<Diagonal, Triangulation>,
     frames: Memo<Recipe, Frames>,
     bvh: Memo<(), Bvh>,
+    outline: Memo<(), Vec<OutlinePart>>,
     nodes: Memo<(), Vec<Node>>,
     on_raw_uvs: Memo<(), Geometry>,
     /// For each seam edge, whether it is a crease.
@@ -76,6 +78,10 @@ impl Geometry {
 
     pub fn bvh(&self) -> Arc<Bvh> {
         self.bvh.get((), || Bvh::new(&self.mesh, self.stage(), self.triangulation(Diagonal::default())))
+    }
+
+    pub fn outline(&self) -> Arc<Vec<OutlinePart>> {
+        self.outline.get((), || outline(&self.mesh, &self.stage()))
     }
 
     /// The same faces and corners with normals rebuilt by a rule.

@@ -121,6 +121,11 @@ impl Finding {
         is_worth_it && self.remedy.as_ref().is_some_and(Remedy::mends)
     }
 
+    /// Whether the whole map is at fault, and not only some of its texels.
+    pub fn is_all_over_its_map(&self) -> bool {
+        !matches!(self.remedy, None | Some(Remedy::SetAside(_) | Remedy::Pad { .. })) || self.effect.share > 0.5
+    }
+
     /// How far the shading is off where it is off; `None` if no angle was measured.
     pub fn measured_degrees(&self) -> Option<f32> {
         (!self.effect.is_assumed).then_some(self.effect.degrees)

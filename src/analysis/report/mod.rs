@@ -5,3 +5,4 @@ pub mod engines;
 pub mod finding;
 pub mod ranking;
 pub mod summary;
+pub mod visible_seams;

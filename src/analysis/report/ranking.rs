@@ -26,6 +26,12 @@ const EDGES_LOOKED_AT: usize = 12;
 /// Seams that are all within their floor are still listed in order, by this share of their angle.
 const SHARE_BELOW_FLOOR: f32 = 0.01;
 
+/// A hard edge whose sides are further apart is a thin rim or a sharp fold, however it was classified.
+const RIM_DEGREES: f32 = 90.0;
+/// A seam is in view only if this share of it lies in the open, and it is this long in stage space.
+const MIN_IN_THE_OPEN: f32 = 0.3;
+const MIN_LENGTH: f32 = 0.03;
+
 /// A run of edges of one kind. Creases are never part of one.
 #[derive(Clone, Debug)]
 pub struct Seam {
@@ -38,6 +44,11 @@ pub struct Seam {
     pub marking: Arc<Marking>,
     /// Degrees above the floor, times length, times the share that is not buried.
     pub visibility: f32,
+    /// It is no rim and no speck, and is not buried.
+    pub is_in_view: bool,
+    /// Its angle above the map's own detail can be seen.
+    pub stands_out: bool,
+    pub edges: Vec<Edge>,
 }
 
 impl Seam {
@@ -56,7 +67,8 @@ struct Link {
 
 impl Link {
     fn weight(&self) -> f32 {
-        (self.above_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length
+        let is_rim = self.edge.breaks.normal && self.angle > RIM_DEGREES;
+        if is_rim { 0.0 } else { (self.above_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length }
     }
 }
 
@@ -67,7 +79,7 @@ pub struct Ranking {
     pub share_standing_out: f32,
 }
 
-/// Lists at most `most` seams.
+/// Lists several times `most` seams, so that some are left when those that do not show are taken out.
 pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Ranking> {
     let links = links(prepared, table, progress)?;
     let shares = links
@@ -78,10 +90,9 @@ pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: 
     let mut chains: Vec<(f32, Vec<Link>)> =
         chained(prepared, &links).into_iter().map(|chain| (weight(&chain), chain)).collect();
     chains.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let seam = |(weight, chain): &(f32, Vec<Link>)| progress.go_on().map(|()| whole(prepared, chain, *weight));
+    let seam = |(weight, chain): &(f32, Vec<Link>)| progress.go_on().map(|()| whole(prepared, chain, *weight, table));
     let mut seams: Vec<Seam> = chains.iter().take(SHORTLIST * most).map(seam).collect::<Result<_>>()?;
     seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
-    seams.truncate(most);
     Ok(Ranking { worst: seams, share_standing_out: weighted_mean(shares) })
 }
 
@@ -123,7 +134,7 @@ fn chained(prepared: &PreparedMesh, links: &[Link]) -> Vec<Vec<Link>> {
     members.chunk_by(|a, b| a.0 == b.0).map(|chain| chain.iter().map(|&(_, link)| links[link]).collect()).collect()
 }
 
-fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {
+fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32, table: &Thresholds) -> Seam {
     let asset = &prepared.asset;
     // It is not worth casting rays for a seam that cannot be seen anyway.
     let is_faint = chain.iter().all(|link| link.above_floor == 0.0);
@@ -132,10 +143,11 @@ fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {
     let in_the_open =
         if is_faint { 1.0 } else { weighted_mean(subsample(chain, EDGES_LOOKED_AT).into_iter().map(visible)) };
     let worst = chain.iter().max_by(|a, b| a.angle.total_cmp(&b.angle)).expect("a chain has an edge");
+    let length: f32 = chain.iter().map(|link| link.edge.length).sum();
     Seam {
         kind: worst.kind,
         stats: SeamStats::of(chain.iter().map(|link| (&link.edge, &link.angle))),
-        length: chain.iter().map(|link| link.edge.length).sum(),
+        length,
         place: Place::along_edge(&asset.geometry, &worst.edge, typical_point(prepared, worst)),
         marking: Marking {
             faces: Vec::new(),
@@ -143,6 +155,9 @@ fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {
         }
         .into(),
         visibility: weight * in_the_open,
+        is_in_view: weight > 0.0 && in_the_open >= MIN_IN_THE_OPEN && length >= MIN_LENGTH,
+        stands_out: weight / length >= table.severity.visible,
+        edges: chain.iter().map(|link| link.edge).collect(),
     }
 }
 

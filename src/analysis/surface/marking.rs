@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 use super::place::Place;
+use crate::analysis::code::Code;
 use crate::shading::asset::Property;
 use crate::shading::geometry::Geometry;
 
@@ -73,8 +74,11 @@ pub struct Spot {
 /// A finding's marking, with the title for its legend.
 #[derive(Clone, Debug)]
 pub struct Marked {
+    pub code: Code,
     pub title: &'static str,
     pub marking: Arc<Marking>,
+    /// The map that the cause lies all over, if it has no marking.
+    pub whole_map: Option<usize>,
 }
 
 impl PartialEq for Marked {

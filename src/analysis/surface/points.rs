@@ -28,6 +28,12 @@ impl Point {
         map.texel_under(map.raster.texels_from_uv(self.uv), asset.material_of(self.face).wrap)
     }
 
+    /// In stage space.
+    pub fn position(&self, asset: &Asset) -> Vec3 {
+        let corners = asset.geometry.triangulation(Diagonal::default()).corners(self.triangle);
+        blend(asset.geometry.stage().triangle(asset.mesh(), corners), self.weights)
+    }
+
     /// The same point on a surface whose quads may be cut the other way.
     pub fn on(&self, surface: &Surface) -> (Patch, Vec3) {
         let mesh = surface.mesh();

@@ -82,7 +82,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
 }
 
 fn encoding(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let current = state.document.as_ref().and_then(|document| document.request.encoding);
+    let current = state.subject.document.as_ref().and_then(|document| document.request.encoding);
     let (name, mut chosen) = (ui.label("Encoding"), current);
     let combo = ComboBox::from_id_salt("encoding")
         .width(116.0)

@@ -3,7 +3,7 @@
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
 
 use super::widgets::{action, two_lines};
-use crate::app::catalogue::Catalogue;
+use crate::app::catalogue::{Catalogue, Outcome};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
@@ -14,14 +14,17 @@ const ROW: f32 = 37.0;
 pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Vec<Command>) {
     heading(ui, catalogue, commands);
     let (order, open) =
-        (catalogue.worst_first(), state.document.as_ref().and_then(|document| document.request.mesh.as_ref()));
+        (catalogue.worst_first(), state.subject.document.as_ref().and_then(|document| document.request.mesh.as_ref()));
     ui.spacing_mut().item_spacing.y = 1.0;
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, order.len(), |ui, rows| {
         for &number in &order[rows] {
             let (listed, verdict) = (&catalogue.assets[number], catalogue.verdicts[number].as_ref());
-            let (text, color) = verdict.map_or(("Waiting…", ui.visuals().weak_text_color()), |verdict| {
-                (&verdict.text, signal(ui, verdict.severity))
-            });
+            let text = verdict.map_or("Waiting…", |verdict| &verdict.text);
+            let color = match verdict.map(|verdict| verdict.outcome) {
+                Some(Outcome::Problem(severity)) => signal(ui, Some(severity)),
+                Some(Outcome::Sound) => signal(ui, None),
+                Some(Outcome::NotChecked) | None => ui.visuals().weak_text_color(),
+            };
             let button =
                 Button::selectable(listed.request.mesh.as_ref() == open, "").min_size(vec2(ui.available_width(), ROW));
             let row = ui.push_id(number, |ui| ui.add(button)).inner;
@@ -50,12 +53,15 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
         });
     });
     let (total, known) = (catalogue.assets.len(), catalogue.verdicts.iter().flatten());
-    let (done, troubled) = (known.clone().count(), known.filter(|verdict| verdict.severity.is_some()).count());
+    let (done, troubled) =
+        (known.clone().count(), known.clone().filter(|verdict| verdict.outcome > Outcome::Sound).count());
+    let unchecked = known.filter(|verdict| verdict.outcome == Outcome::NotChecked).count();
     if done < total {
         ui.weak(format!("Checked {done} of {total}"));
         ui.add(egui::ProgressBar::new(done as f32 / total as f32).desired_height(3.0).fill(ACCENT));
     } else {
-        ui.weak(format!("{}, {troubled} with problems", counted(total, "asset")));
+        let rest = if unchecked > 0 { format!(", {unchecked} not checked") } else { String::new() };
+        ui.weak(format!("{}, {troubled} with problems{rest}", counted(total, "asset")));
     }
     ui.separator();
 }

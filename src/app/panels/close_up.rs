@@ -38,12 +38,15 @@ pub fn show(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Co
         if number > 0 {
             painter.vline(half.left(), half.y_range(), (2.0, ui.visuals().faint_bg_color));
         }
-        if let Some(focus) = &close_up.focus {
-            pointer::paint(&painter.with_clip_rect(half), half, &close_up.camera, focus);
+        if !close_up.setup.focus.arrows.is_empty() {
+            pointer::paint(&painter.with_clip_rect(half), half, &close_up.setup.camera, &close_up.setup.focus);
         }
     }
     response
         .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Close-up: {}", close_up.labels.join("; "))));
     let response = response.on_hover_text("Click to go there").on_hover_cursor(egui::CursorIcon::PointingHand);
-    commands.extend(response.clicked().then(|| Command::Visit(finding.spot(finding.places[0]))));
+    commands.extend(response.clicked().then(|| close_up.go_there()));
+    if close_up.is_invisible {
+        ui.weak("No close-up shows a difference, so this may look less severe than it measures.");
+    }
 }

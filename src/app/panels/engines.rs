@@ -30,7 +30,7 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
             .map(|(_, severity)| severity);
         let (text, is_open) = (
             ui.visuals().text_color(),
-            state.visible_readers().into_iter().any(|reader| state.readers[reader].engine == Some(row.engine)),
+            state.visible_readers().into_iter().any(|reader| state.readers.get(reader).engine == Some(row.engine)),
         );
         let figures = [(row.seams.open.mean, text), (row.seams.open.worst, text), (row.from_best, signal(ui, verdict))]
             .map(|(degrees, color)| (format!("{degrees:.1}°"), color));

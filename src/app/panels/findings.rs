@@ -1,11 +1,11 @@
-//! The verdict: findings by severity, and the worst seams.
+//! The verdict: findings by severity, and the seams that show.
 
 use egui::{Button, RichText, Ui};
 
 use super::preview::fix_button;
-use super::widgets::{action, card, figure_row, figure_titles, hint, materials, primary, section, underline};
+use super::widgets::{action, card, figure_row, hint, materials, primary, section};
 use crate::analysis::surface::marking::BestView;
-use crate::analysis::{Diagnosis, EngineRow, Finding, Severity};
+use crate::analysis::{Diagnosis, EngineRow, Finding, Severity, VisibleSeam};
 use crate::app::command::Command;
 use crate::app::state::{State, Tab};
 use crate::app::theme::signal;
@@ -14,7 +14,7 @@ use crate::report::wording::reassurance;
 use crate::shading::asset::{Asset, Note};
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
-use crate::support::words::{counted, file_name};
+use crate::support::words::{counted, file_name, listed};
 
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
     if let Some(repair) = &state.repair {
@@ -47,27 +47,38 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         ui.add_space(6.0);
         super::evidence::show(ui, asset, diagnosis);
     }
-    if !diagnosis.worst_seams.is_empty() && !asset.maps.is_empty() {
-        worst_seams(ui, state, asset, diagnosis, commands);
+    if !diagnosis.visible_seams.is_empty() {
+        visible_seams(ui, state, asset, diagnosis, commands);
     }
 }
 
-fn worst_seams(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
-    section(ui, if diagnosis.problems().next().is_some() { "Worst seams" } else { "Largest seams" });
-    figure_titles(ui, &["mean", "worst"]);
+fn visible_seams(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
+    section(ui, "Seams that show");
     ui.spacing_mut().item_spacing.y = 1.0;
-    for (number, seam) in diagnosis.worst_seams.iter().enumerate() {
-        let name = format!("{}. {}, {}", number + 1, seam.kind.label(), counted(seam.stats.edges, "edge"));
-        let figures =
-            [seam.stats.mean, seam.stats.worst].map(|degrees| (format!("{degrees:.1}°"), ui.visuals().text_color()));
-        let row = figure_row(ui, state.visited_seam == Some(number), &name, &figures);
-        underline(ui, row.rect, diagnosis.prominence_of(seam));
+    for (number, VisibleSeam { seam, cause }) in diagnosis.visible_seams.iter().enumerate() {
+        let figure = (format!("{:.0}°", seam.stats.mean), ui.visuals().text_color());
+        let row =
+            figure_row(ui, state.visit.seam == Some(number), &format!("{}: {cause}", seam.kind.label()), &[figure]);
         let object = &asset.mesh().objects[asset.mesh().object_of_face(seam.place.face)].name;
         let tooltip = format!(
-            "Go to its worst edge, on {object}. The bar is how much of it can be seen: its angle above the map's own detail, its length, and whether it lies in the open."
+            "Go to its worst edge, of {:.0}°, on {object}. It has {}.",
+            seam.stats.worst,
+            counted(seam.stats.edges, "edge")
         );
         commands.extend(hint(row, &tooltip, Some(&Command::NextSeam)).clicked().then_some(Command::Visit(seam.spot())));
     }
+}
+
+/// The engines that shade a sound asset plainly otherwise. Where there is a problem, that is the reason, and an engine
+/// that only expects the other green differs on every asset.
+fn engines_that_differ(state: &State, diagnosis: &Diagnosis) -> Vec<&'static str> {
+    let least = diagnosis.engines.iter().map(|row| row.from_best).fold(f32::MAX, f32::min);
+    let differs = |row: &&EngineRow| {
+        row.from_best - least > super::engines::WRONG_DEGREES
+            && row.engine.reading.green == state.reader().reading.green
+    };
+    let is_sound = diagnosis.problems().next().is_none();
+    diagnosis.engines.iter().filter(|_| is_sound).filter(differs).map(|row| row.engine.label).collect()
 }
 
 fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
@@ -99,20 +110,15 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         ui.weak(sentence);
     }
     if let Some((_, before)) =
-        state.before_reload.filter(|(reading, _)| *reading == state.reader().reading && seams.edges > 0)
+        state.subject.before_reload.filter(|(reading, _)| *reading == state.reader().reading && seams.edges > 0)
     {
         let color = if seams.mean > before + 0.05 { signal(ui, Some(Severity::Warning)) } else { signal(ui, None) };
         ui.colored_label(color, format!("Since the last change: seams {before:.1}° → {:.1}°", seams.mean));
     }
-    let is_off = |row: &&EngineRow| row.from_best > super::engines::WRONG_DEGREES;
-    let off: Vec<&str> = diagnosis.engines.iter().filter(is_off).map(|row| row.engine.label).collect();
+    let off = engines_that_differ(state, diagnosis);
     if !off.is_empty() {
-        let names = if off.len() > 3 {
-            format!("{} of {} engines", off.len(), diagnosis.engines.len())
-        } else {
-            off.join(", ")
-        };
-        let link = ui.link(format!("Looks different in {names}")).on_hover_text("Open the table of engines");
+        let link =
+            ui.link(format!("Looks different in {}", listed(&off, 2))).on_hover_text("Open the table of engines");
         commands.extend(link.clicked().then_some(Command::SetTab(Tab::Engines)));
     }
     if let Some(summary) = super::textures::summary(state) {
@@ -124,7 +130,7 @@ fn headline(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         );
     }
     // With many cards, the list of seams is far down.
-    if count > 1 && !diagnosis.worst_seams.is_empty() {
+    if count > 1 && !diagnosis.visible_seams.is_empty() {
         commands.extend(
             hint(ui.link("Go to the worst seam"), "Again for the next one", Some(&Command::NextSeam))
                 .clicked()
@@ -211,7 +217,7 @@ fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Com
         ));
     }
     if !finding.marking.is_empty() || finding.view != BestView::Shading {
-        let is_shown = state.spotlight.as_ref().is_some_and(|spotlight| spotlight.code == finding.code);
+        let is_shown = state.visit.spotlight.as_ref().is_some_and(|spotlight| spotlight.code == finding.code);
         commands.extend(action(
             ui,
             Button::new("Show").selected(is_shown),
@@ -221,7 +227,7 @@ fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Com
     }
     // Each click goes on to the next place.
     let visited =
-        finding.places.iter().position(|place| state.pinned.is_some_and(|pin| pin.position == place.position));
+        finding.places.iter().position(|place| state.visit.pinned.is_some_and(|pin| pin.position == place.position));
     if let Some(&place) = finding.places.get(visited.map_or(0, |last| (last + 1) % finding.places.len())) {
         commands.extend(action(
             ui,

@@ -18,17 +18,17 @@ pub fn show(ui: &Ui, state: &State, area: Rect, commands: &mut Vec<Command>) {
     // Under the line of headings, and clear of the legends.
     let corner = area.right_top() + vec2(-ARM - 18.0, ARM + 54.0);
     axes(ui, state, corner, commands);
-    light(ui, &state.look, corner + vec2(0.0, ARM + BALL + 18.0), commands);
+    light(ui, &state.viewport.look, corner + vec2(0.0, ARM + BALL + 18.0), commands);
 }
 
 fn axes(ui: &Ui, state: &State, centre: Pos2, commands: &mut Vec<Command>) {
     use Viewpoint::*;
-    let viewpoints = if state.camera.up == UpAxis::Y {
+    let viewpoints = if state.viewport.camera.up == UpAxis::Y {
         [[Right, Left], [Top, Bottom], [Front, Back]]
     } else {
         [[Right, Left], [Back, Front], [Top, Bottom]]
     };
-    let view_from_stage = state.camera.stage_from_view().inverse();
+    let view_from_stage = state.viewport.camera.stage_from_view().inverse();
     let mut tips: Vec<(Vec3, usize, usize)> = (0..3)
         .flat_map(|axis| {
             [(1.0, 0), (-1.0, 1)].map(|(sign, end)| (view_from_stage * Vec3::AXES[axis] * sign, axis, end))

@@ -38,12 +38,8 @@ pub fn show(ui: &Ui, state: &State, commands: &mut Vec<Command>) {
             }
         });
         ui.horizontal_top(|ui| {
-            let navigation = state.settings.navigation;
-            table(
-                ui,
-                &format!("Mouse ({})", navigation.label()),
-                navigation.sheet().into_iter().map(|(what, how)| (what, how.into())),
-            );
+            let (navigation, is_mac) = (state.settings.navigation, ui.ctx().os().is_mac());
+            table(ui, &format!("Mouse ({})", navigation.label()), navigation.sheet(is_mac).into_iter());
             let keys = [
                 ("Reach any control", "Tab"),
                 ("Orbit, or pan the UV view", "Arrows"),

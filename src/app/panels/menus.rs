@@ -61,7 +61,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
 }
 
 fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
-    let request = state.document.as_ref().map(|document| &document.request);
+    let request = state.subject.document.as_ref().map(|document| &document.request);
     menu.bound(ui, true, Command::Ask(Purpose::Open));
     menu.bound(ui, true, Command::Ask(Purpose::OpenFolder));
     ui.add_enabled_ui(!state.settings.recent.is_empty(), |ui| {
@@ -101,9 +101,9 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
         purpose,
         Command::Ask(Purpose::Reference),
     );
-    menu.add(ui, state.reference.is_some(), Button::new("Close reference map"), "", Command::DropReference);
+    menu.add(ui, state.subject.reference.is_some(), Button::new("Close reference map"), "", Command::DropReference);
     ui.separator();
-    menu.bound(ui, state.repair.is_some(), Command::Ask(Purpose::SaveFix));
+    menu.bound(ui, state.repair.is_some(), Command::SaveFix);
     menu.bound(ui, state.repair.is_some(), Command::UndoFix);
     ui.separator();
     menu.bound(ui, request.is_some(), Command::Ask(Purpose::Screenshot));
@@ -114,31 +114,37 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
 
 fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
     menu.bound(ui, true, Command::FrameAll);
-    menu.bound(ui, state.material.is_some(), Command::FrameSelection);
+    menu.bound(ui, state.subject.material.is_some(), Command::FrameSelection);
     menu.add(
         ui,
         true,
-        Button::selectable(state.camera.is_walking, "Walk inside"),
+        Button::selectable(state.viewport.camera.is_walking, "Walk inside"),
         "Move through a building with W, A, S and D",
         Command::ToggleWalk,
     );
-    menu.bound(ui, state.diagnosis().is_some_and(|diagnosis| !diagnosis.worst_seams.is_empty()), Command::NextSeam);
+    menu.bound(ui, state.diagnosis().is_some_and(|diagnosis| !diagnosis.visible_seams.is_empty()), Command::NextSeam);
     ui.menu_button("Look from", |ui| {
         Viewpoint::ALL.iter().for_each(|&viewpoint| {
             menu.add(ui, true, Button::new(viewpoint.label()), "", Command::LookFrom(viewpoint))
         });
     });
-    menu.add(ui, true, Button::selectable(state.camera.orthographic, "Orthographic"), "", Command::ToggleOrthographic);
+    menu.add(
+        ui,
+        true,
+        Button::selectable(state.viewport.camera.orthographic, "Orthographic"),
+        "",
+        Command::ToggleOrthographic,
+    );
     menu.bound(ui, true, Command::ShowAll);
     hidden_parts(ui, state, menu);
     ui.separator();
-    menu.choices(ui, "Up axis", state.camera.up, Command::SetUp);
+    menu.choices(ui, "Up axis", state.viewport.camera.up, Command::SetUp);
     menu.choices(ui, "Navigation", state.settings.navigation, Command::SetNavigation);
     menu.choices(ui, "Theme", state.settings.theme, Command::SetTheme);
 }
 
 fn hidden_parts(ui: &mut Ui, state: &State, menu: &mut Menu) {
-    let Some(document) = &state.document else { return };
+    let Some(document) = &state.subject.document else { return };
     let are_shown = document.request.parts == Parts::All;
     let has_any = are_shown || document.asset.notes.iter().any(|note| matches!(note, Note::LeftOut(_)));
     let (button, hint) = (
@@ -155,6 +161,6 @@ fn examples(ui: &mut Ui, state: &State, menu: &mut Menu) {
     ui.separator();
     ui.weak("On the current mesh");
     for (number, (title, _, advice)) in REFERENCE_MAPS.into_iter().enumerate() {
-        menu.add(ui, state.document.is_some(), Button::new(title), advice, Command::UseReferenceMap(number));
+        menu.add(ui, state.subject.document.is_some(), Button::new(title), advice, Command::UseReferenceMap(number));
     }
 }

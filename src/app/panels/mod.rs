@@ -1,6 +1,7 @@
 //! The parts of the window. Each draws the state and emits commands; none changes the state.
 
 mod advanced;
+mod bases;
 mod canvas;
 mod catalogue;
 mod close_up;
@@ -12,6 +13,7 @@ mod help;
 mod lean;
 mod menus;
 mod outline;
+mod pins;
 mod preview;
 mod probe;
 mod shipping;
@@ -40,9 +42,17 @@ const ONE_ROW_WIDTH: f32 = 1240.0;
 /// What the panels show besides the state.
 pub struct Status {
     pub job: Option<(Kind, String, f32)>,
+    pub failures: Vec<(Kind, String)>,
+    pub awaits_the_model: bool,
     pub is_watching: bool,
     /// The material that a dropped image would go on.
     pub drop_target: Option<String>,
+}
+
+impl Status {
+    fn failure(&self, kind: Kind) -> Option<&str> {
+        self.failures.iter().find(|(own, _)| *own == kind).map(|(_, why)| why.as_str())
+    }
 }
 
 pub struct Panels {
@@ -60,6 +70,7 @@ impl Panels {
     /// Returns the size of the 3D view, in pixels.
     pub fn show(&mut self, ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Command>) -> UVec2 {
         let picker = state
+            .shown
             .picker
             .as_deref()
             .zip(state.shown.panes.get(state.active_pane()))
@@ -102,23 +113,25 @@ impl Panels {
             ui.add_space(4.0);
             ui.horizontal(|ui| {
                 ui.spacing_mut().button_padding.x = 5.0;
-                commands.extend(widgets::segments(ui, state.tab, Command::SetTab));
+                commands.extend(widgets::segments(ui, state.panels.tab, Command::SetTab));
             });
             ui.separator();
-            ScrollArea::vertical().id_salt(state.tab).auto_shrink(false).show(ui, |ui| {
-                match (state.asset().zip(state.diagnosis()), state.tab) {
+            ScrollArea::vertical().id_salt(state.panels.tab).auto_shrink(false).show(ui, |ui| {
+                match (state.asset().zip(state.diagnosis()).filter(|_| !status.awaits_the_model), state.panels.tab) {
                     (_, Tab::Textures) => textures::show(ui, state, commands),
-                    (None, _) => widgets::waiting(ui),
+                    (None, _) => widgets::waiting(ui, status.failure(Kind::Diagnose), commands),
                     (Some((asset, diagnosis)), Tab::Findings) => findings::show(ui, state, asset, diagnosis, commands),
                     (Some((_, diagnosis)), Tab::Engines) => engines::show(ui, state, diagnosis, commands),
-                    (Some((asset, _)), Tab::Shipping) => shipping::show(ui, state, asset, commands),
+                    (Some((asset, _)), Tab::Shipping) => {
+                        shipping::show(ui, state, asset, status.failure(Kind::ShippingTable), commands)
+                    }
                     (Some((asset, diagnosis)), Tab::Map) => evidence::show(ui, asset, diagnosis),
                 }
             });
         });
 
         let mut hovered = None;
-        if state.uv.is_open {
+        if state.panels.uv.is_open {
             let room = ui.available_width();
             let panel = Panel::right("uv")
                 .frame(egui::Frame::NONE.fill(ui.visuals().panel_fill))
@@ -128,11 +141,12 @@ impl Panels {
                 .show(ui, |ui| self.uv.show(ui, state, picker.map(|(picker, _)| picker), probe.as_ref(), commands))
                 .inner;
         }
-        status::banner(ui, state, commands);
+        status::banner(ui, state, status.failure(Kind::Panes), commands);
+        bases::show(ui, state, commands);
         let shown = CentralPanel::no_frame()
             .show(ui, |ui| self.viewport.show(ui, state, picker.map(|(picker, _)| picker), probe.as_ref(), commands));
         let (size, in_3d) = shown.inner;
-        let pinned = state.pinned.map(|hit| (hit, viewport::seam_reach(state, size)));
+        let pinned = state.visit.pinned.map(|hit| (hit, viewport::seam_reach(state, size)));
         let valid = |&(hit, _): &(crate::model::bvh::Hit, f32)| {
             picker.is_some_and(|(picker, _)| hit.face < picker.asset.mesh().face_count())
         };
@@ -146,10 +160,10 @@ impl Panels {
         }
 
         status::drop_hint(ui, state, status);
-        if state.shows_help {
+        if state.panels.shows_help {
             help::show(ui, state, commands);
         }
-        if let Some(dialog) = &state.dialog {
+        if let Some(dialog) = &state.panels.dialog {
             super::dialogs::show(ui, dialog, commands);
         }
         size

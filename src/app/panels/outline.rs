@@ -25,7 +25,7 @@ const MAX_ROWS: usize = 300;
 /// `bottom` is how far down the list may grow.
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, bottom: f32, look: &mut Look, commands: &mut Vec<Command>) {
     let (materials, objects) =
-        (state.document.as_ref().map_or(&[][..], |document| &document.used_materials), &asset.mesh().objects);
+        (state.subject.document.as_ref().map_or(&[][..], |document| &document.used_materials), &asset.mesh().objects);
     section(ui, &if materials.len() > 1 { format!("Materials ({})", materials.len()) } else { "Materials".into() });
     let wanted = if materials.len().max(objects.len()) >= MIN_TO_SEARCH { search(ui) } else { String::new() };
     let is_wanted = |name: &str| name.to_lowercase().contains(&wanted);
@@ -93,7 +93,7 @@ fn material_row(
     look: &mut Look,
     commands: &mut Vec<Command>,
 ) {
-    let (material, is_selected) = (&asset.materials[number], state.material == Some(number));
+    let (material, is_selected) = (&asset.materials[number], state.subject.material == Some(number));
     let mut text = egui::text::LayoutJob::default();
     let remark = match severity_of(state, number) {
         Some(worst) => RichText::new(format!("  {}", worst.label())).color(signal(ui, Some(worst))),

@@ -5,7 +5,6 @@ use egui::{Button, RichText, Ui};
 use super::widgets::{action, card, materials, primary, section};
 use crate::analysis::{Code, Diagnosis, Finding, Severity};
 use crate::app::command::Command;
-use crate::app::question::Purpose;
 use crate::app::state::Repair;
 use crate::app::theme::signal;
 use crate::repair::{FixOptions, Step};
@@ -35,7 +34,7 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
                 ui,
                 primary(ui, "Save fixed copy…"),
                 "Choose a folder for the new files",
-                Command::Ask(Purpose::SaveFix),
+                Command::SaveFix,
             ));
             commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
         });

@@ -14,7 +14,7 @@ const LINES: f32 = 13.0;
 const SUMMARY_HEIGHT: f32 = 78.0;
 
 pub fn show(ui: &mut Ui, state: &State, probe: Option<&Probe>) {
-    let is_pinned = probe.is_some_and(|probe| Some(probe.hit) == state.pinned);
+    let is_pinned = probe.is_some_and(|probe| Some(probe.hit) == state.visit.pinned);
     let is_roomy = ui.ctx().content_rect().height() > 850.0;
     let title = match probe.and_then(|probe| probe.seam) {
         Some(seam) if seam.is_crease => format!("Probe: a crease of {:.0}°, not a seam", seam.degrees),
@@ -23,8 +23,8 @@ pub fn show(ui: &mut Ui, state: &State, probe: Option<&Probe>) {
         None => "Probe: under the cursor".into(),
     };
     egui::CollapsingHeader::new(title)
-        .id_salt(("probe", state.pinned.is_some()))
-        .default_open(is_roomy || state.pinned.is_some())
+        .id_salt(("probe", state.visit.pinned.is_some()))
+        .default_open(is_roomy || state.visit.pinned.is_some())
         .show_unindented(ui, |ui| {
             ui.scope(|ui| {
                 ui.set_min_height(SUMMARY_HEIGHT);
@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, state: &State, probe: Option<&Probe>) {
 }
 
 fn summary(ui: &mut Ui, state: &State, probe: &Probe) {
-    let leans = lean::of(probe, &state.camera);
+    let leans = lean::of(probe, &state.viewport.camera);
     ui.horizontal_top(|ui| {
         lean::dial(ui, &leans);
         ui.vertical(|ui| {
@@ -99,7 +99,7 @@ fn lines(state: &State, probe: &Probe) -> String {
         ]
         .map(|(label, v)| vector(label, v)),
     );
-    for (surface, decoded) in state.picker.iter().flat_map(|picker| &picker.bases).zip(&probe.decoded[1..]) {
+    for (surface, decoded) in state.shown.picker.iter().flat_map(|picker| &picker.bases).zip(&probe.decoded[1..]) {
         lines.push(format!(
             "{} {:5.1}°",
             vector(surface.reading.basis.name(), decoded.normal),

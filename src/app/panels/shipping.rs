@@ -16,16 +16,16 @@ use crate::support::words::capitalized;
 const SMALLEST_SIZE: u32 = 32;
 const MIPS: u32 = 6;
 
-pub fn show(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Command>) {
+pub fn show(ui: &mut Ui, state: &State, asset: &Asset, failure: Option<&str>, commands: &mut Vec<Command>) {
     if asset.maps.is_empty() {
         ui.weak("Shipping is tried once there is a normal map.");
         return;
     }
     ui.weak("Many seams appear only after import. Click a row to wipe between the source and the maps as shipped.");
     ui.add_space(6.0);
-    match state.shipping_table() {
+    match state.results().and_then(|results| results.shipping_table.as_deref()) {
         Some(rows) => table(ui, state, rows, commands),
-        None => super::widgets::waiting(ui),
+        None => super::widgets::waiting(ui, failure, commands),
     }
     section(ui, "The selected pane");
     settings(ui, state, asset, commands);
@@ -98,8 +98,8 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         if let Some(damage) = &shipped.damage {
             ui.weak(&damage.fix);
         }
-        let is_wiping =
-            state.look.compare == Compare::Wipe && state.readers[0] == shipped.reader.shipped(Shipping::default());
+        let is_wiping = state.viewport.look.compare == Compare::Wipe
+            && state.readers.get(0) == shipped.reader.shipped(Shipping::default());
         let spot = shipped.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?)));
         if is_wiping && spot.is_none() {
             return;

@@ -23,7 +23,7 @@ const EVERYDAY: [Overlay; 8] = [
 
 /// `height` is the panel's. The list of materials takes what the controls leave of it.
 pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>) {
-    let (mut look, id) = (state.look.clone(), egui::Id::unique("height of the controls"));
+    let (mut look, id) = (state.viewport.look.clone(), egui::Id::unique("height of the controls"));
     if let Some(asset) = state.asset().filter(|asset| !asset.is_preview_mesh) {
         let controls: f32 = ui.data(|data| data.get_temp(id)).unwrap_or(height);
         outline::show(ui, state, asset, ui.cursor().top() + height - controls, &mut look, commands);
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>
     normal_map(ui, state, &mut look, commands);
     let controls = ui.cursor().top() - top + 4.0;
     ui.data_mut(|data| data.insert_temp(id, controls));
-    commands.extend((look != state.look).then(|| Command::SetLook(look.into())));
+    commands.extend((look != state.viewport.look).then(|| Command::SetLook(look.into())));
 }
 
 fn normal_map(ui: &mut Ui, state: &State, look: &mut Look, commands: &mut Vec<Command>) {

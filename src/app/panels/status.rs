@@ -16,15 +16,17 @@ use crate::support::words::{counted, file_name, grouped};
 pub fn bar(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Command>) {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            if let Some((kind, label, done)) = &status.job {
-                if *kind <= Kind::Save && ui.small_button("Cancel").clicked() {
-                    commands.push(Command::Cancel);
+            // A reload that keeps failing is not announced each time.
+            let is_news = |job: &&(Kind, String, f32)| job.0 != Kind::Reload || state.subject.reload_trouble.is_none();
+            if let Some((kind, label, done)) = status.job.as_ref().filter(is_news) {
+                if kind.has_a_cancel_button() && ui.small_button("Cancel").clicked() {
+                    commands.push(Command::Cancel(*kind));
                 }
                 ui.add(egui::ProgressBar::new(*done).desired_width(120.0).desired_height(6.0).fill(ACCENT))
                     .accessible_name(label);
                 ui.label(label);
                 ui.ctx().request_repaint_after(Duration::from_millis(150));
-            } else if let Some(trouble) = &state.reload_trouble {
+            } else if let Some(trouble) = &state.subject.reload_trouble {
                 ui.colored_label(signal(ui, Some(Severity::Warning)), "Showing the last good version")
                     .on_hover_text(format!("{trouble} It is tried again every few seconds."));
             } else if status.is_watching {
@@ -54,7 +56,7 @@ fn summary(state: &State) -> String {
             counted(asset.mesh().triangle_count(), "triangle")
         ));
     }
-    let selected = state.material.and_then(|material| asset.materials.get(material)?.map);
+    let selected = state.subject.material.and_then(|material| asset.materials.get(material)?.map);
     parts.extend(match selected.or((asset.maps.len() == 1).then_some(0)).map(|map| &asset.maps[map]) {
         Some(map) => {
             Some(format!("{} {}×{} {}", map.name, map.raster.width, map.raster.height, map.raster.depth().label()))
@@ -64,18 +66,22 @@ fn summary(state: &State) -> String {
     parts.join("   |   ")
 }
 
-/// A message that stays until it is dismissed, or else the open example's advice.
-pub fn banner(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let (color, text) = match (&state.notice, state.lesson) {
-        (Some(notice), _) => (signal(ui, notice.severity), notice.text.as_str()),
-        (None, Some(lesson)) => (ui.visuals().text_color(), lesson.advice),
-        (None, None) => return,
+/// A message that stays until it is dismissed, or else why the model is not drawn, or else the open example's advice.
+pub fn banner(ui: &mut Ui, state: &State, not_drawn: Option<&str>, commands: &mut Vec<Command>) {
+    let (color, text) = match (&state.panels.notice, not_drawn, state.subject.lesson) {
+        (Some(notice), ..) => (signal(ui, notice.severity), notice.text.clone()),
+        (None, Some(why), _) => (signal(ui, Some(Severity::Error)), format!("The model cannot be drawn. {why}")),
+        (None, None, Some(lesson)) => (ui.visuals().text_color(), lesson.advice.into()),
+        (None, None, None) => return,
     };
     let frame = egui::Frame::NONE.fill(ui.visuals().faint_bg_color).inner_margin(egui::Margin::symmetric(10, 7));
     Panel::top("banner").frame(frame).resizable(false).show(ui, |ui| {
         ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-            if state.notice.is_some() && ui.small_button("Dismiss").clicked() {
+            if state.panels.notice.is_some() && ui.small_button("Dismiss").clicked() {
                 commands.push(Command::Dismiss);
+            }
+            if not_drawn.is_some() && ui.small_button("Draw again").clicked() {
+                commands.push(Command::TryAgain);
             }
             ui.with_layout(Layout::top_down(Align::Min), |ui| {
                 ui.add(egui::Label::new(RichText::new(text).color(color)).wrap().selectable(true))
@@ -91,7 +97,8 @@ pub fn drop_hint(ui: &Ui, state: &State, status: &Status) {
     if names.is_empty() {
         return;
     }
-    let has_mesh = state.document.as_ref().and_then(|document| document.request.mesh.as_ref()?.file()).is_some();
+    let has_mesh =
+        state.subject.document.as_ref().and_then(|document| document.request.mesh.as_ref()?.file()).is_some();
     let target = match &status.drop_target {
         _ if !has_mesh => "A mesh with its images, a folder or a zip file; or a panorama for the light.".into(),
         Some(material) => format!("A mesh replaces this one. One image goes on the material “{material}”."),

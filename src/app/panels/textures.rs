@@ -18,7 +18,7 @@ use crate::support::words::counted;
 struct Dragged(usize);
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let Some(document) = state.document.as_deref().filter(|document| !document.asset.is_preview_mesh) else {
+    let Some(document) = state.subject.document.as_deref().filter(|document| !document.asset.is_preview_mesh) else {
         ui.weak("Drop a mesh with its images to see them here.");
         return;
     };
@@ -54,7 +54,7 @@ fn unreadable(state: &State) -> &[(Source, Error)] {
 
 /// A line for the verdict, if any image cannot be read, or was placed without a link or a hand to say where.
 pub fn summary(state: &State) -> Option<String> {
-    let document = state.document.as_deref()?;
+    let document = state.subject.document.as_deref()?;
     if let damaged @ [_, ..] = unreadable(state) {
         return Some(format!("{} cannot be read", counted(damaged.len(), "image")));
     }
@@ -85,8 +85,11 @@ fn group(
     textures: &[(usize, &Texture)],
     commands: &mut Vec<Command>,
 ) {
-    let stripe =
-        if material.is_some() && material == state.material { ACCENT } else { ui.visuals().widgets.inactive.bg_fill };
+    let stripe = if material.is_some() && material == state.subject.material {
+        ACCENT
+    } else {
+        ui.visuals().widgets.inactive.bg_fill
+    };
     let whole = ui.push_id(material, |ui| {
         card(ui, stripe, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
@@ -105,7 +108,7 @@ pub fn accept_dropped_texture(ui: &Ui, state: &State, target: &Response, materia
     if target.dnd_hover_payload::<Dragged>().is_some() {
         ui.painter().rect_stroke(target.rect, 5.0, (1.5, ACCENT), egui::StrokeKind::Inside);
     }
-    let document = state.document.as_deref()?;
+    let document = state.subject.document.as_deref()?;
     let texture = document.textures.get(target.dnd_release_payload::<Dragged>()?.0)?;
     Some(place(document, texture, texture.role, material.as_slice()))
         .filter(|_| material.is_none_or(|material| !texture.materials.contains(&material)))
@@ -168,8 +171,11 @@ fn menu(ui: &mut Ui, state: &State, document: &Document, texture: &Texture, comm
         });
     });
     if let Some(&material) = texture.materials.first() {
-        let view =
-            UvView { is_open: true, texture: texture.role.layers(()).next().map(|layer| layer.property), ..state.uv };
+        let view = UvView {
+            is_open: true,
+            texture: texture.role.layers(()).next().map(|layer| layer.property),
+            ..state.panels.uv
+        };
         offer(ui, Button::new("Show in the UV view"), &|| {
             vec![Command::SelectMaterial(Some(material)), Command::SetUv(view)]
         });

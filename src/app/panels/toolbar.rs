@@ -64,13 +64,13 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         .accessible_name("Engine")
         .on_hover_text("Show the selected pane as an engine will. The findings are relative to it");
     ui.add(egui::Separator::default().spacing(14.0));
-    commands.extend(segments(ui, state.look.compare, Command::SetCompare));
+    commands.extend(segments(ui, state.viewport.look.compare, Command::SetCompare));
     let is_row = state.repair.is_none()
-        && (state.look.compare == Compare::Side
-            || (state.look.compare == Compare::Difference && state.reference.is_some()));
+        && (state.viewport.look.compare == Compare::Side
+            || (state.viewport.look.compare == Compare::Difference && state.subject.reference.is_some()));
     for (label, name, enabled, command) in [
-        ("+", "Add a pane", state.readers.len() < MAX_PANES, Command::AddPane),
-        ("−", "Close the selected pane", state.readers.len() > 2, Command::RemovePane),
+        ("+", "Add a pane", state.readers.count() < MAX_PANES, Command::AddPane),
+        ("−", "Close the selected pane", state.readers.count() > 2, Command::RemovePane),
     ] {
         let button = ui.add_enabled(is_row && enabled, Button::new(label).min_size(egui::vec2(22.0, 0.0)));
         commands.extend(button.accessible_name(name).on_hover_text(name).clicked().then_some(command));
@@ -78,7 +78,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     ui.add(egui::Separator::default().spacing(14.0));
     commands.extend(action(
         ui,
-        Button::selectable(state.uv.is_open, "UV view"),
+        Button::selectable(state.panels.uv.is_open, "UV view"),
         "The map in 2D, linked to the 3D view",
         Command::ToggleUv,
     ));

@@ -42,7 +42,7 @@ impl UvPanel {
             ui.take_available_space();
             return None;
         };
-        let (asset, mut view) = (&pane.asset, state.uv);
+        let (asset, mut view) = (&pane.asset, state.panels.uv);
         let Some(material) = shown_material(state, asset) else {
             ui.take_available_space();
             return None;
@@ -78,8 +78,8 @@ impl UvPanel {
         self.0.paint(
             &painter,
             area,
-            (state.shown.revision, state.active_pane(), state.look.clone(), look, size),
-            |renderer| renderer.draw_uv(pane, &state.look, &look, size),
+            (state.shown.revision, state.active_pane(), state.viewport.look.clone(), look, size),
+            |renderer| renderer.draw_uv(pane, &state.viewport.look, &look, size),
         );
         if view.show_invalid && texture.is_none() {
             captions::legends(
@@ -119,10 +119,11 @@ impl UvPanel {
             (view.centre, view.zoom) =
                 (anchor + (centre - anchor) * (view.zoom / zoom) - Vec2::new(drag.x, -drag.y) / scale, zoom);
         }
-        commands.extend((view != state.uv).then_some(Command::SetUv(view)));
+        commands.extend((view != state.panels.uv).then_some(Command::SetUv(view)));
 
-        let hit =
-            picker.zip(response.hover_pos()).and_then(|(picker, at)| picker.at_uv(uv_at(at), &state.look, is_on_sheet));
+        let hit = picker
+            .zip(response.hover_pos())
+            .and_then(|(picker, at)| picker.at_uv(uv_at(at), &state.viewport.look, is_on_sheet));
         commands.extend(response.clicked().then_some(Command::Pin(hit)));
         commands.extend(hit.filter(|_| response.double_clicked()).map(|hit| {
             let place = Place { position: hit.position, ..Place::of_face(&asset.geometry, hit.face) };
@@ -136,13 +137,14 @@ impl UvPanel {
 fn shown_material(state: &State, asset: &Asset) -> Option<usize> {
     let used = || {
         state
+            .subject
             .document
             .iter()
             .flat_map(|document| &document.used_materials)
             .copied()
             .filter(|&material| material < asset.materials.len())
     };
-    let selected = state.material.filter(|&material| material < asset.materials.len());
+    let selected = state.subject.material.filter(|&material| material < asset.materials.len());
     selected.or(used().find(|&material| asset.materials[material].map.is_some())).or(used().next())
 }
 

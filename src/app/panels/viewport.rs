@@ -6,7 +6,7 @@ use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, Ui, WidgetInfo, 
 use glam::{UVec2, Vec2, Vec3};
 
 use super::canvas::{self, Canvas};
-use super::gizmos;
+use super::{gizmos, pins};
 use crate::analysis::probe::Probe;
 use crate::app::command::Command;
 use crate::app::navigation::{Gesture, STEPS};
@@ -29,7 +29,7 @@ pub struct Viewport(Canvas<(u64, Camera, Look, UVec2)>);
 
 /// [`SEAM_REACH`] in stage space.
 pub fn seam_reach(state: &State, size: UVec2) -> f32 {
-    2.0 * SEAM_REACH * state.look.pixels_per_point * state.camera.half_height() / size.y as f32
+    2.0 * SEAM_REACH * state.viewport.look.pixels_per_point * state.viewport.camera.half_height() / size.y as f32
 }
 
 /// A pane's place on screen, between points and the camera's -1 to 1.
@@ -74,25 +74,28 @@ impl Viewport {
         let (response, size) = canvas::allocate(ui, "3D view");
         let (area, painter) = (response.rect, ui.painter_at(response.rect));
         let Some(frame) = state.frame(size) else {
-            painter.rect_filled(area, 0.0, ui.visuals().extreme_bg_color);
+            painter.rect_filled(area, 0.0, ui.visuals().panel_fill);
             return (size, None);
         };
-        self.0.paint(&painter, area, (state.shown.revision, state.camera, state.look.clone(), size), |renderer| {
-            renderer.draw(&frame)
-        });
+        self.0.paint(
+            &painter,
+            area,
+            (state.shown.revision, state.viewport.camera, state.look().clone(), size),
+            |renderer| renderer.draw(&frame),
+        );
         let screens: Vec<Screen> =
-            frame.cells().iter().map(|cell| Screen::of(cell, area, state.look.pixels_per_point)).collect();
+            frame.cells().iter().map(|cell| Screen::of(cell, area, state.viewport.look.pixels_per_point)).collect();
         // The place that was flown to has its own pointers, and a face's outline would lie on the very seam.
         let is_pointed_at =
-            |probe: &Probe| state.look.focus.as_ref().is_some_and(|focus| focus.point == probe.hit.position);
+            |probe: &Probe| state.viewport.look.focus.as_ref().is_some_and(|focus| focus.point == probe.hit.position);
         if let Some((probe, picker)) = probe.filter(|probe| !is_pointed_at(probe)).zip(picker) {
             let (mesh, stage) = (picker.asset.mesh(), picker.asset.geometry.stage());
             for screen in &screens {
                 let outline = mesh
                     .corners(probe.hit.face)
                     .take(if probe.seam.is_some() { 0 } else { 64 })
-                    .map(|corner| screen.project(&state.camera, stage.positions[mesh.vertex(corner)]));
-                let point = screen.project(&state.camera, probe.hit.position);
+                    .map(|corner| screen.project(&state.viewport.camera, stage.positions[mesh.vertex(corner)]));
+                let point = screen.project(&state.viewport.camera, probe.hit.position);
                 canvas::mark(
                     &painter.with_clip_rect(screen.visible),
                     outline.collect::<Option<_>>().unwrap_or_default(),
@@ -101,26 +104,28 @@ impl Viewport {
             }
         }
         headings(ui, state, &frame, area, commands);
-        if state.look.compare == Compare::Wipe {
-            wipe(ui, &state.look, area, commands);
+        let active = screens.get(state.active_pane()).unwrap_or(&screens[0]);
+        pins::show(ui, state, picker, active.rect, active.visible, commands);
+        if state.viewport.look.compare == Compare::Wipe && screens.len() > 1 && state.visit.flicker.is_none() {
+            wipe(ui, &state.viewport.look, area, commands);
         }
         gizmos::show(ui, state, area, commands);
-        mode(ui, &state.camera, area, commands);
+        mode(ui, state, area, commands);
 
         let pointer = response.hover_pos().or(response.interact_pointer_pos());
         let pane = pointer.and_then(|at| screens.iter().position(|screen| screen.visible.contains(at)));
         let screen = screens[pane.unwrap_or(0)];
         let cursor = pointer.map_or(Vec2::ZERO, |at| screen.point(at));
-        let hit = picker
-            .filter(|_| pointer.is_some() && !response.dragged())
-            .and_then(|picker| picker.along(state.camera.ray(cursor, screen.rect.aspect_ratio()), &state.look));
+        let hit = picker.filter(|_| pointer.is_some() && !response.dragged()).and_then(|picker| {
+            picker.along(state.viewport.camera.ray(cursor, screen.rect.aspect_ratio()), &state.viewport.look)
+        });
         navigate(ui, state, &response, screen, cursor, hit, commands);
         if let Some(hit) = hit.filter(|_| response.double_clicked()) {
-            commands.push(Command::Fly(Camera { target: hit.position, ..state.camera }));
+            commands.push(Command::Fly(Camera { target: hit.position, ..state.viewport.camera }));
         } else if response.clicked() {
             commands.push(Command::Pin(hit));
             commands.extend(pane.filter(|_| screens.len() > 1).map(Command::SelectPane));
-            let has_several = state.document.as_ref().is_some_and(|document| document.used_materials.len() > 1);
+            let has_several = state.subject.document.as_ref().is_some_and(|document| document.used_materials.len() > 1);
             let owner = picker.zip(hit).map(|(picker, hit)| picker.asset.mesh().face_materials[hit.face] as usize);
             commands.extend(has_several.then_some(Command::SelectMaterial(owner)));
         }
@@ -131,11 +136,12 @@ impl Viewport {
 /// Paints the captions, and makes each heading a button that selects its pane.
 fn headings(ui: &Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Vec<Command>) {
     let (headings, cells) = (picture::headings(frame, &state.shown.titles, &state.figures()), frame.cells());
-    let outlined = state.repair.is_none().then(|| (state.active_pane(), ACCENT));
+    let is_choice = state.repair.is_none() && state.visit.flicker.is_none();
+    let outlined = is_choice.then(|| (state.active_pane(), ACCENT));
     for (number, (rect, text)) in
         captions::paint(&ui.painter_at(area), area, frame, &headings, outlined).into_iter().enumerate()
     {
-        let is_heading = number < cells.len();
+        let is_heading = number < cells.len() && state.visit.flicker.is_none();
         let response = ui.interact(
             rect,
             ui.scope_id().with(("caption", number)),
@@ -155,9 +161,10 @@ fn headings(ui: &Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Ve
     }
 }
 
-/// Says so while the camera walks or cuts something away, and offers the way out.
-fn mode(ui: &mut Ui, camera: &Camera, area: Rect, commands: &mut Vec<Command>) {
-    let text = match camera {
+/// Says so while the view flickers, or the camera walks or cuts something away, and offers the way out.
+fn mode(ui: &mut Ui, state: &State, area: Rect, commands: &mut Vec<Command>) {
+    let text = match state.viewport.camera {
+        _ if state.visit.flicker.is_some() => "Two bases in turn. Esc stops",
         Camera { is_walking: true, .. } => "Walking: W A S D, Q and E; drag to look. Esc stops",
         Camera { clearance: Some(_), .. } => "What was in the way is cut off. Esc puts it back",
         _ => return,
@@ -205,7 +212,8 @@ fn navigate(
     hit: Option<Hit>,
     commands: &mut Vec<Command>,
 ) {
-    let (navigation, aspect, mut camera) = (state.settings.navigation, screen.rect.aspect_ratio(), state.camera);
+    let (navigation, aspect, mut camera) =
+        (state.settings.navigation, screen.rect.aspect_ratio(), state.viewport.camera);
     let (modifiers, scroll, pinch) = ui.input(|input| (input.modifiers, input.smooth_scroll_delta, input.zoom_delta()));
     let (arrows, pages) = canvas::keys(ui, response);
     let button = [PointerButton::Primary, PointerButton::Middle, PointerButton::Secondary]
@@ -231,11 +239,11 @@ fn navigate(
             Gesture::Orbit => camera.orbit(Vec2::new(delta.x, -delta.y) * RADIANS_PER_POINT),
             Gesture::Pan => camera.pan(screen.offset(delta), aspect),
             Gesture::Zoom => camera.zoom((delta.y * ZOOM_PER_POINT).exp(), anchor),
-            Gesture::Light => commands.push(gizmos::turn_light(&state.look, delta * RADIANS_PER_POINT)),
+            Gesture::Light => commands.push(gizmos::turn_light(&state.viewport.look, delta * RADIANS_PER_POINT)),
         }
     }
     if camera.is_walking {
         camera.walk(stride(ui));
     }
-    commands.extend((camera != state.camera).then_some(Command::SetCamera(camera)));
+    commands.extend((camera != state.viewport.camera).then_some(Command::SetCamera(camera)));
 }

@@ -2,8 +2,9 @@
 
 use egui::{Button, Color32, ComboBox, Frame, Response, RichText, Ui};
 
-use crate::analysis::Finding;
+use crate::analysis::{Finding, Severity};
 use crate::app::command::{Command, binding};
+use crate::app::theme::signal;
 use crate::report::wording::materials_in_words;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
@@ -113,13 +114,6 @@ pub fn two_lines(ui: &Ui, row: egui::Rect, first: RichText, second: RichText) {
     }
 }
 
-/// A thin bar along the foot of a row, over a share of its width.
-pub fn underline(ui: &Ui, row: egui::Rect, share: f32) {
-    let track = row.shrink2(egui::vec2(6.0, 0.0));
-    let span = track.left()..=track.left() + track.width() * share.clamp(0.0, 1.0);
-    ui.painter().hline(span, row.bottom() - 1.0, (2.0, crate::app::theme::ACCENT.gamma_multiply(0.55)));
-}
-
 const COLUMN: f32 = 46.0;
 
 /// The titles over [`figure_row`]s.
@@ -139,9 +133,12 @@ fn paint_figures(ui: &Ui, row: egui::Rect, figures: &[(String, Color32)]) {
     }
 }
 
-pub fn waiting(ui: &mut Ui) {
+/// In place of a result that is not there yet, or that could not be made.
+pub fn waiting(ui: &mut Ui, failure: Option<&str>, commands: &mut Vec<Command>) {
     ui.add_space(8.0);
-    ui.weak("Measuring…");
+    let Some(why) = failure else { return drop(ui.weak("Measuring…")) };
+    ui.colored_label(signal(ui, Some(Severity::Error)), format!("This could not be measured. {why}"));
+    commands.extend(ui.button("Try again").clicked().then_some(Command::TryAgain));
 }
 
 /// The materials on which a cause shows, where the asset has several maps.

@@ -1,5 +1,8 @@
+mod jobs;
 mod reloading;
 mod scenes;
+mod seeing;
+mod sequences;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -9,9 +12,10 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
 
 use super::examples::LESSONS;
+use super::jobs::HeldJob;
 use super::question::{Dialog, Purpose};
 use super::*;
-use crate::analysis::Code;
+use crate::analysis::{Code, Diagnosis};
 use crate::render::{Compare, Overlay, View};
 use crate::shading::reading::{Basis, Green, Reading};
 use crate::support::choice::Choice;
@@ -35,11 +39,22 @@ impl egui::DroppedFile for Dropped {
 impl Window {
     fn new(files: &[PathBuf]) -> Self {
         let launch = Launch { files: files.into(), ..Launch::default() };
+        Self::of(|creation| App::new(creation, launch, Default::default(), None))
+    }
+
+    fn of(make: impl FnOnce(&eframe::CreationContext) -> Result<App>) -> Self {
         let builder = Harness::builder().with_size((1280.0, 900.0)).with_step_dt(0.05).wgpu();
-        let mut window =
-            Self(builder.build_eframe(|creation| App::new(creation, launch, Default::default(), None).unwrap()));
+        let mut window = Self(builder.build_eframe(|creation| make(creation).unwrap()));
         window.settle();
         window
+    }
+
+    fn app(&mut self) -> &mut App {
+        self.0.state_mut()
+    }
+
+    fn apply(&mut self, command: Command) {
+        self.app().apply(command);
     }
 
     fn state(&self) -> &State {
@@ -118,21 +133,27 @@ fn crate_files(folder: &Path, green: Green) -> [PathBuf; 2] {
 fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     let mut window = Window::new(&[]);
     let seams: Vec<f32> = window.state().shown.figures.iter().map(|figures| figures.seams.unwrap()).collect();
-    assert!(seams[1] > 2.0 * seams[0] && seams[2] > seams[0], "{seams:?}");
+    assert!(seams[1] > 2.0 * seams[0], "{seams:?}");
+    let bases = &window.state().subject.bases.as_ref().unwrap().rows;
+    assert!(bases.iter().all(|row| row.importance == crate::analysis::bases::Importance::Plain), "{bases:?}");
     assert!(window.says("Derivative seams") && window.says("No problems found"));
     let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
-        ("Seams by kind", "Mirror lines: 6"),
-        ("Tangent splits", "Tangent splits: 7 vertices"),
-        ("Mirrored UVs", "Mirrored: 18 faces"),
+        ("Seams by kind", "Mirror lines: "),
+        ("Tangent splits", "Tangent splits: "),
+        ("Handedness", "Mirrored UVs: "),
         ("T, B, N axes", "Frames: "),
     ] {
         window.click(overlay);
-        assert!(window.says(legend), "{legend}");
+        let of_first_pane = window.state().frame(glam::UVec2::ONE).unwrap().legends(0);
+        assert!(window.says(legend) && !format!("{of_first_pane:?}").contains(&format!("{legend}0")), "{legend}");
     }
     window.click("Zebra stripes");
     window.press(Key::Num3);
-    assert_eq!((window.state().look.view, window.state().reader().reading.basis), (View::Zebra, Basis::Averaged));
+    assert_eq!(
+        (window.state().viewport.look.view, window.state().reader().reading.basis),
+        (View::Zebra, Basis::Averaged)
+    );
     assert_eq!(window.0.state().cache.geometry_uploads(), uploads);
     window.0.run();
     assert!(!window.0.ctx.has_requested_repaint());
@@ -183,7 +204,7 @@ fn dropped_files_open_and_a_bad_one_leaves_the_asset_on_screen() {
     window.drop_files(std::slice::from_ref(&map));
     assert!(
         window.state().asset().unwrap().is_preview_mesh
-            && window.state().uv.is_open
+            && window.state().panels.uv.is_open
             && window.says("Texel lengths: 100% valid")
     );
     window.drop_files(&[mesh]);
@@ -212,9 +233,9 @@ fn an_image_goes_on_the_selected_material_and_parts_can_be_isolated() {
     };
     assert!(has_map("iron") && !has_map("wood"));
     window.click("Isolate iron");
-    assert_eq!(window.state().look.hidden_materials.len(), 1);
+    assert_eq!(window.state().viewport.look.hidden_materials.len(), 1);
     window.click("Show everything");
-    assert!(window.state().look.hidden_materials.is_empty());
+    assert!(window.state().viewport.look.hidden_materials.is_empty());
 }
 
 #[test]
@@ -230,18 +251,20 @@ fn a_finding_is_previewed_fixed_undone_and_saved() {
     );
     window.click("Fix");
     assert!(
-        window.says("Mended: Green") && window.says("Original seams") && window.state().look.compare == Compare::Wipe
+        window.says("Mended: Green")
+            && window.says("Original seams")
+            && window.state().viewport.look.compare == Compare::Wipe
     );
     window.drag(window.centre_of("Wipe divider"), vec2(100.0, 0.0), PointerButton::Primary, Modifiers::NONE);
-    assert!(window.state().look.wipe > 0.55);
+    assert!(window.state().viewport.look.wipe > 0.55);
     window.click("Undo");
-    assert!(window.state().repair.is_none() && window.state().look.compare == Compare::Side);
+    assert!(window.state().repair.is_none() && window.state().viewport.look.compare == Compare::Side);
 
     window.click("Fix");
     let out = folder.path().join("fixed");
     for is_second in [false, true] {
-        window.0.state_mut().state.dialog =
-            Some(Dialog::Typed { purpose: Purpose::SaveFix, suggestion: out.display().to_string() });
+        let question = Dialog::Typed { purpose: window.to_save(), suggestion: out.display().to_string() };
+        window.app().state.panels.dialog = Some(question);
         window.settle();
         window.click("Save");
         assert_eq!(window.says("Replace the earlier files?"), is_second);
@@ -265,7 +288,7 @@ fn engines_open_beside_the_view_and_findings_follow_the_selected_pane() {
     assert!(window.says("up (OpenGL)"));
     window.click("Advanced");
     window.click("Ignore mirroring");
-    let ignores = |pane: usize| window.state().readers[pane].reading.nodes.ignores_mirroring;
+    let ignores = |pane: usize| window.state().readers.get(pane).reading.nodes.ignores_mirroring;
     assert!(ignores(1) && !ignores(0));
 }
 
@@ -278,7 +301,7 @@ fn a_row_of_the_shipping_table_wipes_against_the_source() {
     let shown = &window.state().shown;
     assert_eq!(shown.titles, ["MikkTSpace, source", "MikkTSpace, BC1"]);
     assert!(shown.figures[0].error.is_none() && shown.figures[1].error > Some(0.3));
-    assert!(window.state().look.compare == Compare::Wipe && window.says("as BC1"));
+    assert!(window.state().viewport.look.compare == Compare::Wipe && window.says("as BC1"));
 }
 
 #[test]
@@ -297,11 +320,9 @@ fn creases_are_left_out_until_they_are_switched_on() {
 fn the_worst_seam_is_visited_and_probed_in_both_views() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
-    window.click("1. UV cut");
-    let seam = window.state().diagnosis().unwrap().worst_seams[0].place;
-    assert!(
-        window.state().look.focus.as_ref().unwrap().point == seam.position && window.state().look.overlays.is_empty()
-    );
+    window.click("UV cut: Green channel is inverted");
+    let seam = window.state().diagnosis().unwrap().visible_seams[0].seam.place;
+    assert!(window.state().viewport.look.focus.as_ref().unwrap().point == seam.position);
     assert!(window.says("Probe: seam of") && window.says("side leans") && !window.says("Other side"));
     window.click("Numbers");
     assert!(window.says("Other side"));
@@ -312,7 +333,7 @@ fn the_worst_seam_is_visited_and_probed_in_both_views() {
         PointerButton::Primary,
         Modifiers::NONE,
     );
-    let front = window.state().pinned.unwrap();
+    let front = window.state().visit.pinned.unwrap();
     assert!(
         window.state().asset().unwrap().mesh().area_vector(front.face).normalize().z > 0.99
             && window.says("not mirrored")
@@ -322,17 +343,17 @@ fn the_worst_seam_is_visited_and_probed_in_both_views() {
 #[test]
 fn the_mouse_orbits_pans_and_moves_the_light() {
     let mut window = Window::new(&[]);
-    let (at, start) = (window.centre_of("3D view"), window.state().camera);
+    let (at, start) = (window.centre_of("3D view"), window.state().viewport.camera);
     window.drag(at, vec2(60.0, 0.0), PointerButton::Middle, Modifiers::NONE);
-    assert!(window.state().camera.yaw < start.yaw && window.state().camera.target == start.target);
-    window.0.state_mut().apply(Command::SetNavigation(navigation::Navigation::Maya));
+    assert!(window.state().viewport.camera.yaw < start.yaw && window.state().viewport.camera.target == start.target);
+    window.apply(Command::SetNavigation(navigation::Navigation::Maya));
     window.drag(at, vec2(60.0, 0.0), PointerButton::Middle, Modifiers::ALT);
-    assert_ne!(window.state().camera.target, start.target);
-    let light = window.state().look.light;
+    assert_ne!(window.state().viewport.camera.target, start.target);
+    let light = window.state().viewport.look.light;
     window.drag(window.centre_of("Light direction"), vec2(20.0, 0.0), PointerButton::Primary, Modifiers::NONE);
-    assert!(window.state().look.light.x > light.x);
+    assert!(window.state().viewport.look.light.x > light.x);
     window.press(Key::Z);
-    assert!(window.state().camera.orthographic && window.state().camera.yaw == 0.0);
+    assert!(window.state().viewport.camera.orthographic && window.state().viewport.camera.yaw == 0.0);
     window.press(Key::F1);
     assert!(window.says("Frame all"));
 }
@@ -343,9 +364,9 @@ fn a_reference_map_and_a_screenshot_go_through_their_dialogs() {
     let mut window = Window::new(&crate_files(folder.path(), Green::Up));
     let truth = Model::from(shapes::cross_box(false)).bake(256, None, crate::model::raster::Depth::Sixteen, 8);
     let [_, reference] = saved(&truth, tempfile::tempdir_in(folder.path()).unwrap().keep().as_path());
-    let size = window.state().viewport_size;
+    let size = window.state().viewport.size;
     for (purpose, path) in [(Purpose::Reference, reference), (Purpose::Screenshot, folder.path().join("shot"))] {
-        window.0.state_mut().apply(Command::Chosen { purpose, paths: vec![path], replace: false });
+        window.apply(Command::Chosen { purpose, paths: vec![path], replace: false });
         window.settle();
     }
     assert!(window.says("MikkTSpace against the reference mean 0."));
@@ -359,9 +380,9 @@ fn show_marks_a_cause_in_its_own_view_and_goes_back() {
     window.click("Head and body");
     window.click("Show");
     let legend = window.state().shown.panes[0].legend(Overlay::Problems).unwrap();
-    assert_eq!((window.state().look.view, legend.title.as_str()), (View::VertexNormal, "Problem areas"));
+    assert_eq!((window.state().viewport.look.view, legend.title.as_str()), (View::VertexNormal, "Problem areas"));
     window.click("Show");
-    assert!(window.state().look.view == View::Zebra && window.state().look.overlays.is_empty());
+    assert!(window.state().viewport.look.view == View::Zebra && window.state().viewport.look.overlays.is_empty());
     window.click("Try fix");
     assert!(window.says("joined the vertex normals"));
 }

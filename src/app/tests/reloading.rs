@@ -9,21 +9,22 @@ fn a_saved_map_is_reloaded_but_a_half_written_one_is_not() {
     let good = std::fs::read(&crate_files(scratch.path(), Green::Up)[1]).unwrap();
     let mut window = Window::new(&files);
     window.press(Key::X);
-    let (camera, geometry) = (window.state().camera, window.state().asset().unwrap().geometry.clone());
+    let (camera, geometry) = (window.state().viewport.camera, window.state().asset().unwrap().geometry.clone());
     std::fs::write(&files[1], &good[..good.len() / 2]).unwrap();
-    window.until(|app| app.state.reload_trouble.is_some());
+    window.until(|app| app.state.subject.reload_trouble.is_some());
     assert_eq!(window.problems(), [Code::GreenFlipped]);
 
     std::fs::write(folder.path().join("bake.tmp"), good).unwrap();
     std::fs::rename(folder.path().join("bake.tmp"), &files[1]).unwrap();
     window.until(|app| app.state.diagnosis().is_some_and(|found| found.problems().next().is_none()));
     window.settle();
-    assert!(window.says("Since the last change: seams") && window.state().camera == camera);
+    assert!(window.says("Since the last change: seams") && window.state().viewport.camera == camera);
     assert!(Arc::ptr_eq(&geometry, &window.state().asset().unwrap().geometry));
 }
 
 fn is_sound(app: &App) -> bool {
-    app.state.reload_trouble.is_none() && app.state.diagnosis().is_some_and(|found| found.problems().next().is_none())
+    app.state.subject.reload_trouble.is_none()
+        && app.state.diagnosis().is_some_and(|found| found.problems().next().is_none())
 }
 
 #[test]
@@ -34,12 +35,12 @@ fn an_export_folder_may_be_deleted_and_made_again() {
     let mut window = Window::new(&crate_files(&folder, Green::Down));
     for green in [Green::Up, Green::Down, Green::Up] {
         std::fs::remove_dir_all(&folder).unwrap();
-        window.until(|app| app.state.reload_trouble.is_some());
-        window.0.run_steps(1);
+        window.until(|app| app.state.subject.reload_trouble.is_some());
+        window.settle();
         assert!(window.says("Showing the last good version"));
         std::fs::create_dir(&folder).unwrap();
         crate_files(&folder, green);
-        window.until(|app| app.state.reload_trouble.is_none() && app.state.diagnosis().is_some());
+        window.until(|app| app.state.subject.reload_trouble.is_none() && app.state.diagnosis().is_some());
         assert_eq!(window.problems().is_empty(), green == Green::Up);
     }
 }
@@ -60,7 +61,7 @@ fn a_drive_without_events_is_polled_and_a_locked_file_is_tried_again() {
         std::fs::rename(next, &map).unwrap();
     };
     write(&vec![0; good.len()]);
-    window.until(|app| app.state.reload_trouble.is_some());
+    window.until(|app| app.state.subject.reload_trouble.is_some());
     write(&good);
     window.until(is_sound);
 }

@@ -23,7 +23,7 @@ fn painted_crate(folder: &Path) -> Vec<PathBuf> {
 
 impl Window {
     fn place_of(&self, image: &str) -> (Role, Vec<&str>) {
-        let document = self.state().document.as_ref().unwrap();
+        let document = self.state().subject.document.as_ref().unwrap();
         let texture = document.textures.iter().find(|texture| texture.image.name() == image).unwrap();
         (
             texture.role,
@@ -36,7 +36,7 @@ impl Window {
 fn a_set_opens_as_it_was_painted_and_is_changed_by_a_menu_or_a_drag() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&painted_crate(folder.path()));
-    assert_eq!(window.state().look.view, View::Material);
+    assert_eq!(window.state().viewport.look.view, View::Material);
     window.click("See where 2 images went");
     window.click("Base colour: top_albedo.png");
     window.click("Use as");
@@ -54,27 +54,33 @@ fn a_click_selects_a_material_which_is_framed_and_the_camera_can_walk() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&painted_crate(folder.path()));
     window.drag(window.centre_of("3D view"), egui::Vec2::ZERO, PointerButton::Primary, Modifiers::NONE);
-    let (face, target) = (window.state().pinned.unwrap().face, window.state().camera.target);
-    assert_eq!(window.state().material, Some(window.state().asset().unwrap().mesh().face_materials[face] as usize));
+    let (face, target) = (window.state().visit.pinned.unwrap().face, window.state().viewport.camera.target);
+    assert_eq!(
+        window.state().subject.material,
+        Some(window.state().asset().unwrap().mesh().face_materials[face] as usize)
+    );
     window.press(Key::Period);
-    assert!(window.state().camera.target.distance(target) > 0.1);
+    assert!(window.state().viewport.camera.target.distance(target) > 0.1);
 
     window.0.key_press_modifiers(Modifiers::SHIFT, Key::F);
     window.settle();
-    let start = window.state().camera;
+    let start = window.state().viewport.camera;
     window.drag(window.centre_of("3D view"), vec2(40.0, 0.0), PointerButton::Primary, Modifiers::NONE);
-    assert!(window.state().camera.yaw != start.yaw && window.state().camera.eye().distance(start.eye()) < 1e-4);
+    assert!(
+        window.state().viewport.camera.yaw != start.yaw
+            && window.state().viewport.camera.eye().distance(start.eye()) < 1e-4
+    );
     window.0.key_down(Key::W);
     window.0.run_steps(5);
     window.0.key_up(Key::W);
     window.settle();
-    let camera = window.state().camera;
+    let camera = window.state().viewport.camera;
     assert!(
         (camera.eye() - start.eye()).dot(camera.stage_from_view() * Vec3::NEG_Z) > 0.02
-            && window.state().look.overlays.is_empty()
+            && window.state().viewport.look.overlays.is_empty()
     );
     window.press(Key::Escape);
-    assert!(!window.state().camera.is_walking);
+    assert!(!window.state().viewport.camera.is_walking);
 }
 
 #[test]
@@ -85,11 +91,13 @@ fn a_folder_of_assets_becomes_a_list_with_the_worst_first() {
         crate_files(&folder.path().join(name), green);
     }
     std::fs::write(folder.path().join("c.glb"), "glTF").unwrap();
+    std::fs::create_dir(folder.path().join("d")).unwrap();
+    std::fs::copy(folder.path().join("a/model.obj"), folder.path().join("d/model.obj")).unwrap();
     let mut window = Window::new(&[]);
     window.drop_files(&[folder.path().into()]);
-    assert_eq!(window.state().catalogue.as_ref().unwrap().worst_first(), [2, 1, 0]);
+    assert_eq!(window.state().catalogue.as_ref().unwrap().worst_first(), [2, 1, 0, 3]);
     assert!(
-        window.says("3 assets, 2 with problems")
+        window.says("4 assets, 2 with problems, 1 not checked")
             && window.says("c.glb: Cannot be read")
             && window.problems().is_empty()
     );

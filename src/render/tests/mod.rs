@@ -249,7 +249,7 @@ fn a_lost_device_says_what_to_do() {
     let gpu = Gpu::headless().unwrap();
     gpu.device.destroy();
     let _ = gpu.device.poll(wgpu::PollType::wait_indefinitely());
-    assert!(gpu.status().unwrap_err().to_string().contains("Start Seamscope again"));
+    assert!(gpu.status().unwrap_err().to_string().contains("update the driver"));
 }
 
 #[test]
@@ -280,6 +280,38 @@ fn a_device_that_is_short_of_memory_reduces_maps_and_refuses_meshes() {
         refusal.contains("drawing it needs about 1 MB of graphics memory") && CACHE.gpu.status().is_ok(),
         "{refusal}"
     );
+}
+
+#[test]
+fn textures_share_the_budget_equally() {
+    let mut asset = Arc::unwrap_or_clone(scene(false));
+    asset.maps = Vec::from_iter(
+        (0..4).map(|_| crate::model::normal_map::NormalMap::in_memory("", crate::testing::maps::tiling(256))),
+    );
+    for (budget, reduced_to) in [(3 << 20, None), (2 << 20, Some("128 px"))] {
+        let mut gpu = Gpu::headless().unwrap();
+        gpu.texture_budget = budget;
+        let cache = GpuCache::new(gpu);
+        cache.pane(&Arc::new(asset.clone()), Reading::default());
+        let note = cache.gpu.take_reduction();
+        assert!(
+            note.is_some() == reduced_to.is_some() && note.unwrap_or_default().contains(reduced_to.unwrap_or_default())
+        );
+    }
+}
+
+#[test]
+fn an_overlay_that_is_not_drawn_whole_says_so() {
+    let asset = Arc::new(Model::from(shapes::ball(40, false, 1)).baked(64, Reading::default()));
+    let title = |cache: &GpuCache| {
+        let mut pane = CACHE.pane(&asset, Reading::of(Basis::Derivative));
+        cache.add_overlay(&mut pane, Overlay::Angles);
+        pane.legend(Overlay::Angles).unwrap().title.clone()
+    };
+    let mut small = CACHE.gpu.clone();
+    small.most_bytes = 100;
+    assert!(title(&CACHE).ends_with("(only 14% drawn)"), "{}", title(&CACHE));
+    assert!(title(&GpuCache::new(small)).contains("too large for the graphics device"));
 }
 
 #[test]

@@ -1,0 +1,139 @@
+//! Takes a newly opened document in place of the last.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::App;
+use super::examples::Lesson;
+use super::opened::Opened;
+use super::state::{Readers, State, Subject, UvView};
+use crate::analysis::Severity;
+use crate::document::{Claim, Request};
+use crate::render::{Compare, View};
+use crate::shading::asset::{Asset, Material, Source};
+use crate::support::words::{file_name, plain};
+
+impl App {
+    pub(super) fn adopt(&mut self, Opened { document, lesson, is_same_mesh, up, remarks }: Opened) {
+        let (state, asset) = (&mut self.state, &document.asset);
+        // Another document may have come since this one was asked for.
+        let is_same_mesh = is_same_mesh && state.asset().is_some_and(|old| old.path == asset.path);
+        state.undo_fix();
+        state.stop_flickering();
+        let kept = if is_same_mesh { state.subject_after_a_reload(asset) } else { state.leave_the_mesh(asset, lesson) };
+        if lesson.is_none() {
+            let earlier_version = state.asset().map(|old| &**old).filter(|_| is_same_mesh);
+            state.viewport.look.view = view_for(asset, earlier_version, state.viewport.look.view);
+        }
+        state.subject = Subject {
+            document: Some(document.clone()),
+            lesson: lesson.or(kept.lesson),
+            first_view: if is_same_mesh { kept.first_view } else { Some(up.unwrap_or(state.settings.up)) },
+            ..kept
+        };
+        state.visit.seam = None;
+        state.set_compare(state.viewport.look.compare);
+        if !remarks.is_empty() {
+            state.tell(Some(Severity::Warning), remarks.join(" "));
+        }
+        if document.request.origin().is_some() && state.catalogue.is_none() {
+            state.settings.remember(&files_of(&document.request));
+        }
+        self.follow_the_document();
+    }
+
+    /// Names it in the title bar, and watches its files.
+    pub(super) fn follow_the_document(&mut self) {
+        if let Some(document) = &self.state.subject.document {
+            let title = format!("{} – Seamscope", plain(&file_name(&document.asset.path)));
+            self.context.send_viewport_cmd(egui::ViewportCommand::Title(title));
+            self.watch.follow(document);
+        }
+    }
+}
+
+impl State {
+    /// What carries over to another version of the same mesh.
+    fn subject_after_a_reload(&mut self, asset: &Asset) -> Subject {
+        let had_maps = self.asset().is_some_and(|old| !old.maps.is_empty());
+        let before = self.diagnosis().filter(|_| had_maps).map(|old| (self.reader().reading, old.seams.open.mean));
+        let parts = |asset: &Asset| (asset.materials.len(), asset.mesh().objects.len());
+        if self.asset().is_none_or(|old| parts(old) != parts(asset)) {
+            (self.viewport.look.hidden_objects, self.viewport.look.hidden_materials) = Default::default();
+            self.subject.material = None;
+        }
+        if self.asset().is_none_or(|old| !Arc::ptr_eq(&old.geometry, &asset.geometry)) {
+            self.visit.pinned = None;
+        }
+        let Subject { lesson, material, first_view, awaits_verdict, exposure, .. } = self.subject;
+        Subject {
+            reference: self
+                .subject
+                .reference
+                .as_ref()
+                .map(|old| crate::picture::with_reference_map(asset, old.maps[0].clone())),
+            before_reload: before.or(self.subject.before_reload),
+            lesson,
+            material,
+            first_view,
+            awaits_verdict,
+            exposure,
+            ..Subject::default()
+        }
+    }
+
+    /// Nothing of the last mesh stays on screen, since it would stand beside the next one's verdict.
+    fn leave_the_mesh(&mut self, next: &Asset, next_lesson: Option<&Lesson>) -> Subject {
+        self.set_spotlight(None);
+        self.leave_the_place();
+        self.shown.clear();
+        let was_alone = self.asset().is_some_and(|old| old.is_preview_mesh);
+        self.panels.uv =
+            UvView { is_open: next.is_preview_mesh || (self.panels.uv.is_open && !was_alone), ..UvView::default() };
+        if let Some(left) = self.subject.lesson.filter(|_| next_lesson.is_none()) {
+            self.leave_the_lesson(left);
+        }
+        if next_lesson.is_none() {
+            self.readers.start_afresh();
+        }
+        let look = &mut self.viewport.look;
+        (look.hidden_objects, look.hidden_materials, look.exposure, self.visit.pinned) = Default::default();
+        if next.is_preview_mesh {
+            look.compare = Compare::Single;
+        }
+        Subject { awaits_verdict: next_lesson.is_none(), ..Subject::default() }
+    }
+
+    /// A lesson's odd readings and its looks are not carried over to the user's own asset.
+    fn leave_the_lesson(&mut self, lesson: &Lesson) {
+        if self.readers.readings().eq(lesson.readings) {
+            self.readers = Readers::default();
+        }
+        let look = &mut self.viewport.look;
+        if look.view == lesson.view {
+            look.view = View::Lit;
+        }
+        look.overlays.retain(|overlay| !lesson.overlays.contains(overlay));
+    }
+}
+
+/// An asset that has textures is first seen in them, and one that has none in clay. Any other view was chosen.
+fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View {
+    let is_painted = |asset: &Asset| asset.materials.iter().any(Material::is_painted);
+    match view {
+        _ if earlier_version.is_some_and(|earlier| is_painted(earlier) == is_painted(asset)) => view,
+        View::Lit | View::Material if is_painted(asset) => View::Material,
+        View::Material => View::Lit,
+        _ => view,
+    }
+}
+
+/// What to open to get a request again.
+fn files_of(request: &Request) -> Vec<PathBuf> {
+    let loose = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
+    let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose);
+    match &request.archive {
+        Some(archive) => vec![archive.path.clone()],
+        None => sources.filter_map(Source::file).map(Path::to_owned).collect(),
+    }
+}

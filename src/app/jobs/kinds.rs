@@ -1,0 +1,83 @@
+//! The kinds of job, and the inputs that each is made from. A result counts only while its inputs are current.
+
+use crate::app::catalogue::Listed;
+use crate::app::same::Same;
+use crate::app::state::{PaneOrder, State};
+use crate::document::Document;
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Reading;
+
+/// In the order in which the status bar prefers them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Save,
+    Open,
+    Reload,
+    Reference,
+    Fix,
+    Panes,
+    Diagnose,
+    Ship,
+    ShippingTable,
+    Screenshot,
+    Bases,
+    Figures,
+    Overlays,
+    Pick,
+    Visit,
+    CloseUps,
+    Catalogue,
+    Dialog,
+    Settings,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Inputs {
+    /// It took all that it needs from the user's command, and nothing can outdate that.
+    Given,
+    Document(Same<Document>),
+    Reading(Same<Document>, Reading),
+    Reader(Same<Document>, Reader),
+    Order(PaneOrder),
+    Panes(Vec<(Same<Asset>, Reading)>),
+    Asset(Same<Asset>),
+    List(Same<[Listed]>, Reading),
+}
+
+impl Kind {
+    /// Such jobs run one after another, and no other job ends them.
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Save | Self::Screenshot)
+    }
+
+    pub fn has_a_cancel_button(self) -> bool {
+        self <= Self::Fix
+    }
+
+    pub fn is_in_the_status_bar(self) -> bool {
+        self <= Self::ShippingTable
+    }
+
+    /// What a job of this kind would be made from now; `None` if there is nothing to make it from.
+    pub fn inputs(self, state: &State) -> Option<Inputs> {
+        let document = || state.subject.document.as_ref().map(Same::of);
+        Some(match self {
+            Self::Open | Self::Save | Self::Screenshot | Self::Dialog | Self::Settings => Inputs::Given,
+            Self::Reload | Self::Reference | Self::Bases => Inputs::Document(document()?),
+            Self::Diagnose | Self::Fix | Self::CloseUps | Self::ShippingTable | Self::Visit => {
+                Inputs::Reading(document()?, state.reader().reading)
+            }
+            Self::Ship => Inputs::Reader(document()?, state.reader()),
+            Self::Panes => Inputs::Order(state.pane_order()?),
+            Self::Figures | Self::Overlays => {
+                Inputs::Panes(Some(state.shown.contents()).filter(|all| !all.is_empty())?)
+            }
+            Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.asset)),
+            // The verdicts follow the chosen engine, but not the bases, which people switch between all the time.
+            Self::Catalogue => {
+                Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.reader().engine_reading())
+            }
+        })
+    }
+}

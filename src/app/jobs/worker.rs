@@ -1,0 +1,83 @@
+//! The running end of a job, and what it sends back.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+
+use super::Kind;
+use crate::analysis::bases::Bases;
+use crate::analysis::shipment::Shipment;
+use crate::analysis::{Diagnosis, Severity};
+use crate::app::catalogue::{Catalogue, Verdict};
+use crate::app::command::Command;
+use crate::app::opened::Opened;
+use crate::app::picker::Picker;
+use crate::app::question::Dialog;
+use crate::app::state::{Shipped, Shown};
+use crate::picture::Figures;
+use crate::picture::camera_setup::CameraSetup;
+use crate::picture::close_up::CloseUp;
+use crate::picture::contrast::Contrast;
+use crate::render::{Environment, Exposure};
+use crate::repair::Fixed;
+use crate::shading::asset::Asset;
+use crate::support::error::{Error, Result};
+use crate::support::progress::Progress;
+
+/// It is received only while its job's inputs are current, so it need not name them.
+pub enum Event {
+    Opened(Box<Opened>),
+    /// The files are as they were when they were read.
+    Unchanged,
+    /// `None` when a single asset was dropped.
+    Catalogue(Option<Box<Catalogue>>),
+    Verdict(usize, Verdict),
+    Environment(Environment),
+    CameraSetup(Box<CameraSetup>),
+    CloseUps(Vec<CloseUp>),
+    Reference(Arc<Asset>),
+    Panes(Box<Shown>, Option<Exposure>),
+    Figures(Vec<Figures>),
+    Picker(Arc<Picker>),
+    Diagnosed(Box<Diagnosis>),
+    Bases(Option<Bases>),
+    ContrastOfBases(Option<Box<Contrast>>),
+    ShippingTable(Vec<Shipment>),
+    Shipped(Box<Shipped>),
+    Fixed(Box<Fixed>, Box<Diagnosis>),
+    Ask(Dialog),
+    Command(Command),
+    Tell(Option<Severity>, String),
+    Failed(Kind, Error),
+}
+
+/// A job's progress, which tells it from others, and an event; `None` when it has ended.
+pub(super) type Letter = (Progress, Option<Event>);
+
+pub struct Worker {
+    pub(super) kind: Kind,
+    pub progress: Progress,
+    pub(super) letters: Sender<Letter>,
+    pub context: egui::Context,
+}
+
+impl Worker {
+    pub fn send(&self, event: Event) {
+        self.post(Some(event));
+    }
+
+    pub(super) fn run(self, work: impl FnOnce(&Self) -> Result<()>) {
+        let bug = || Error::Usage("Seamscope met a bug of its own, and stopped this step. No file was changed".into());
+        match catch_unwind(AssertUnwindSafe(|| work(&self))).unwrap_or_else(|_| Err(bug())) {
+            Ok(()) | Err(Error::Cancelled) => {}
+            Err(error) => self.send(Event::Failed(self.kind, error)),
+        }
+        self.post(None);
+    }
+
+    fn post(&self, event: Option<Event>) {
+        // The window may have closed meanwhile.
+        let _ = self.letters.send((self.progress.clone(), event));
+        self.context.request_repaint();
+    }
+}

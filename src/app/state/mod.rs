@@ -1,0 +1,128 @@
+//! All that the window shows, in parts that change together. Panels read it; only commands and finished jobs change it.
+
+mod moves;
+mod panels;
+mod readers;
+mod shown;
+mod subject;
+mod viewport;
+mod visit;
+
+use std::sync::Arc;
+
+pub use panels::{PanelState, Tab, UvView};
+pub use readers::Readers;
+pub use shown::{PaneOrder, Shown};
+pub use subject::{Results, Shipped, Subject};
+pub use viewport::Viewport;
+pub use visit::Visit;
+
+use super::catalogue::Catalogue;
+use super::close_ups::ShownCloseUp;
+use super::settings::Settings;
+use crate::analysis::{Diagnosis, Severity};
+use crate::render::Compare;
+use crate::repair::Fixed;
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Reading;
+
+/// A fix that is being previewed.
+pub struct Repair {
+    pub fixed: Arc<Fixed>,
+    /// What it was made for.
+    pub reading: Reading,
+    pub after: Diagnosis,
+    /// The comparison to go back to.
+    pub earlier: Compare,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub subject: Subject,
+    pub readers: Readers,
+    pub repair: Option<Repair>,
+    pub viewport: Viewport,
+    pub visit: Visit,
+    pub shown: Shown,
+    pub catalogue: Option<Catalogue>,
+    pub panels: PanelState,
+    pub settings: Settings,
+}
+
+impl State {
+    pub fn asset(&self) -> Option<&Arc<Asset>> {
+        self.subject.document.as_ref().map(|document| &document.asset)
+    }
+
+    pub fn has_tangents(&self) -> bool {
+        self.asset().is_some_and(|asset| asset.mesh().has_tangents())
+    }
+
+    pub fn reader(&self) -> Reader {
+        self.readers.get(self.readers.active())
+    }
+
+    /// For the active reading.
+    pub fn results(&self) -> Option<&Results> {
+        self.subject.results.iter().find(|results| results.reading == self.reader().reading)
+    }
+
+    pub fn results_mut(&mut self) -> Option<&mut Results> {
+        let reading = self.reader().reading;
+        self.subject.results.iter_mut().find(|results| results.reading == reading)
+    }
+
+    pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
+        self.results().map(|results| &results.diagnosis)
+    }
+
+    pub fn shipped(&self) -> Option<&Shipped> {
+        self.results()?.shipped.as_ref().filter(|shipped| shipped.reader == self.reader())
+    }
+
+    /// `None` while they are being drawn.
+    pub fn close_ups(&self) -> Option<&[ShownCloseUp]> {
+        self.results()?.close_ups.as_deref()
+    }
+
+    pub fn set_compare(&mut self, compare: Compare) {
+        if compare == Compare::Single && self.repair.is_some() {
+            return;
+        }
+        self.viewport.look.compare = compare;
+        let has_other = self.repair.is_some() || (compare == Compare::Difference && self.subject.reference.is_some());
+        if compare != Compare::Single && !has_other && self.readers.count() < 2 {
+            self.readers.add(self.has_tangents(), self.subject.bases.as_ref());
+        }
+    }
+
+    pub fn undo_fix(&mut self) {
+        if let Some(repair) = self.repair.take() {
+            self.visit.pinned = None;
+            self.set_compare(repair.earlier);
+        }
+    }
+
+    /// A fix or a flicker lasts only as long as what it was made for.
+    pub fn drop_what_is_outdated(&mut self) {
+        if self.repair.as_ref().is_some_and(|repair| repair.reading != self.reader().reading) {
+            self.undo_fix();
+        }
+        if self.visit.flicker.as_ref().is_some_and(|flicker| flicker.is_outdated(self)) {
+            self.stop_flickering();
+        }
+    }
+
+    /// All that lay on a device that has been lost.
+    pub fn forget_the_device(&mut self) {
+        self.shown = Shown::default();
+        self.subject.results.iter_mut().for_each(|results| results.close_ups = None);
+        self.viewport.flight = None;
+    }
+
+    /// `None` is for good news.
+    pub fn tell(&mut self, severity: Option<Severity>, text: impl Into<String>) {
+        self.panels.notice = Some(panels::Notice { severity, text: text.into() });
+    }
+}

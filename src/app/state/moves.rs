@@ -1,0 +1,77 @@
+//! The moves that the camera makes by itself.
+
+use glam::{UVec2, Vec2};
+
+use super::State;
+use crate::picture::camera_setup::CameraSetup;
+use crate::render::camera::Camera;
+use crate::render::{Look, View};
+
+/// While walking, the target is this far ahead in stage space: where a double-click stops, and what is orbited after.
+const AHEAD: f32 = 0.15;
+
+impl State {
+    /// A camera that fits what a look shows of the panes on screen.
+    pub fn fitted(&self, camera: Camera, look: &Look) -> Camera {
+        let (panes, has_reference, size) =
+            (&self.shown.panes, self.shown.reference.is_some(), self.viewport.size.max(UVec2::ONE));
+        panes
+            .first()
+            .map_or(camera, |pane| crate::picture::fit(camera, &pane.asset, look, panes.len(), has_reference, size))
+    }
+
+    pub fn fly_to_fit(&mut self, camera: Camera, now: f64) {
+        self.leave_the_place();
+        self.viewport.fly(self.fitted(camera, self.look()), now);
+        self.viewport.follows_layout = true;
+    }
+
+    pub fn frame_selection(&mut self, now: f64) {
+        let (Some(selected), Some(asset)) = (self.subject.material, self.asset()) else {
+            return self.fly_to_fit(self.viewport.camera, now);
+        };
+        let others = (0..asset.materials.len()).filter(|&material| material != selected).collect();
+        let camera = self.fitted(self.viewport.camera, &Look { hidden_materials: others, ..self.look().clone() });
+        self.leave_the_place();
+        self.viewport.fly(camera, now);
+    }
+
+    /// Flies to a place, under its light and, if one is given, in its view.
+    pub fn go_to(&mut self, CameraSetup { mut camera, light, focus }: CameraSetup, view: Option<View>, now: f64) {
+        // The panes keep their layout. The place was framed for one that is at least as wide as it is high.
+        camera.shape = self.viewport.camera.shape;
+        let pane =
+            self.frame(self.viewport.size.max(UVec2::ONE)).map_or(Vec2::ONE, |frame| frame.cells()[0].size.as_vec2());
+        camera.distance *= (pane.y / pane.x).max(1.0);
+        let look = &mut self.viewport.look;
+        self.visit.earlier_light.get_or_insert(look.light);
+        (look.light, look.focus) = (light, Some(focus));
+        if let Some(view) = view {
+            self.visit.earlier_view.get_or_insert(look.view);
+            look.view = view;
+        }
+        self.viewport.fly(camera, now);
+    }
+
+    /// Takes away the pointers and the cut, and puts the light and the view back.
+    pub fn leave_the_place(&mut self) {
+        let look = &mut self.viewport.look;
+        (look.focus, self.viewport.camera.clearance) = (None, None);
+        look.light = self.visit.earlier_light.take().unwrap_or(look.light);
+        look.view = self.visit.earlier_view.take().unwrap_or(look.view);
+    }
+
+    /// A view that the user chooses stays when a place is left.
+    pub fn choose_view(&mut self, view: View) {
+        if std::mem::replace(&mut self.viewport.look.view, view) != view {
+            self.visit.earlier_view = None;
+        }
+    }
+
+    pub fn set_walking(&mut self, is_walking: bool) {
+        self.leave_the_place();
+        let viewport = &mut self.viewport;
+        viewport.camera = viewport.camera.walking(is_walking).focused_at(AHEAD);
+        (viewport.flight, viewport.follows_layout) = (None, false);
+    }
+}

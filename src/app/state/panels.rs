@@ -1,0 +1,61 @@
+//! What is open round the model, and what the window has to say.
+
+use glam::Vec2;
+
+use crate::analysis::Severity;
+use crate::app::question::Dialog;
+use crate::render::UvChannel;
+use crate::shading::asset::Property;
+use crate::support::choice::choice;
+
+#[derive(Default)]
+pub struct PanelState {
+    pub tab: Tab,
+    pub uv: UvView,
+    pub notice: Option<Notice>,
+    pub dialog: Option<Dialog>,
+    pub shows_help: bool,
+}
+
+pub struct Notice {
+    /// `None` for good news.
+    pub severity: Option<Severity>,
+    pub text: String,
+}
+
+choice! {
+    Tab {
+        Findings = "findings", "Findings", "What is wrong, and where";
+        Engines = "engines", "Engines", "How the asset fares in each engine";
+        Shipping = "shipping", "Shipping", "What compression and smaller sizes will do to the maps";
+        Textures = "textures", "Textures", "Which image went where, to look at or to change";
+        Map = "map", "Evidence", "What each map was baked for, and how that is known";
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UvView {
+    pub is_open: bool,
+    pub centre: Vec2,
+    /// 1 fits the map.
+    pub zoom: f32,
+    /// `None` for the normal map.
+    pub texture: Option<Property>,
+    pub channel: UvChannel,
+    pub show_invalid: bool,
+    pub show_islands: bool,
+}
+
+impl Default for UvView {
+    fn default() -> Self {
+        Self {
+            is_open: false,
+            centre: Vec2::splat(0.5),
+            zoom: 1.0,
+            texture: None,
+            channel: UvChannel::All,
+            show_invalid: false,
+            show_islands: true,
+        }
+    }
+}

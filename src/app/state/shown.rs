@@ -1,0 +1,142 @@
+//! The panes: those that the state calls for, and those that are on screen.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::State;
+use crate::analysis::surface::marking::Marked;
+use crate::app::picker::Picker;
+use crate::app::same::Same;
+use crate::picture::Figures;
+use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane};
+use crate::shading::asset::Asset;
+use crate::shading::engines::{Reader, titles};
+use crate::shading::reading::Reading;
+
+/// A larger mesh is drawn in bare clay until its verdict is in.
+const MAX_TRIANGLES_AT_ONCE: usize = 100_000;
+
+/// What is on the GPU and on screen. While a job prepares the next panes, it holds the last ones of the same mesh.
+#[derive(Clone, Default)]
+pub struct Shown {
+    pub panes: Vec<Pane>,
+    pub titles: Vec<String>,
+    pub reference: Option<Pane>,
+    pub figures: Vec<Figures>,
+    pub picker: Option<Arc<Picker>>,
+    /// Counts the changes to `panes`, so that the picture is drawn again only then.
+    pub revision: u64,
+}
+
+impl Shown {
+    /// What the panes' figures depend on.
+    pub fn contents(&self) -> Vec<(Same<Asset>, Reading)> {
+        self.panes.iter().chain(&self.reference).map(|pane| (Same::of(&pane.asset), pane.surface.reading)).collect()
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { revision: self.revision + 1, ..Self::default() };
+    }
+}
+
+/// All that the panes are made from.
+#[derive(Clone, PartialEq)]
+pub struct PaneOrder {
+    /// With their titles.
+    pub panes: Vec<(Same<Asset>, Reader, String)>,
+    pub reference: Option<Same<Asset>>,
+    pub overlays: BTreeSet<Overlay>,
+    /// What [`Overlay::Problems`] draws on the panes of one reading, while it is on.
+    pub problems: Option<(Reading, Vec<Marked>)>,
+    /// The light for the other textures, while those are on screen.
+    pub paint: Option<Environment>,
+}
+
+impl State {
+    /// The look that the viewport is drawn in.
+    pub fn look(&self) -> &Look {
+        self.visit.flicker.as_ref().map_or(&self.viewport.look, |flicker| &flicker.look)
+    }
+
+    pub fn frame(&self, size: UVec2) -> Option<Frame<'_>> {
+        let (Shown { panes, reference, .. }, camera) = (&self.shown, &self.viewport.camera);
+        (!panes.is_empty()).then(|| Frame { panes, reference: reference.as_ref(), camera, look: self.look(), size })
+    }
+
+    /// The numbers of the readers that have panes.
+    pub fn visible_readers(&self) -> Vec<usize> {
+        let (active, all) = (self.readers.active(), 0..self.readers.count());
+        match self.viewport.look.compare {
+            _ if self.repair.is_some() || self.visit.flicker.is_some() => vec![active; 2],
+            _ if self.subject.awaits_verdict => vec![active],
+            Compare::Single => vec![active],
+            Compare::Side => all.collect(),
+            Compare::Difference if self.subject.reference.is_some() => all.collect(),
+            Compare::Wipe | Compare::Difference => vec![0, active.max(1).min(all.end - 1)],
+        }
+    }
+
+    /// The pane that shows the active reader; of a fix, the fixed one.
+    pub fn active_pane(&self) -> usize {
+        let pane = self.visible_readers().iter().rposition(|&reader| reader == self.readers.active()).unwrap_or(0);
+        pane.min(self.shown.panes.len().saturating_sub(1))
+    }
+
+    /// For each pane's heading. A step in the map or the mesh is there under every reading, but not after a fix.
+    pub fn figures(&self) -> Vec<Figures> {
+        let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.source));
+        let of_pane = |(figures, pane): (&Figures, &Pane)| match self.diagnosis() {
+            Some(diagnosis) if is_diagnosed(pane) => figures.knowing(diagnosis),
+            _ => *figures,
+        };
+        self.shown.figures.iter().zip(&self.shown.panes).map(of_pane).collect()
+    }
+
+    /// What the overlay of problem areas should draw; `None` if it is off, or would get in the way of a comparison.
+    pub fn marked(&self) -> Option<Vec<Marked>> {
+        let is_on = self.look().overlays.contains(&Overlay::Problems) && self.repair.is_none();
+        let only = self.visit.spotlight.as_ref().map(|spotlight| spotlight.code);
+        self.diagnosis().filter(|_| is_on).map(|diagnosis| diagnosis.marked(only))
+    }
+
+    pub fn pane_order(&self) -> Option<PaneOrder> {
+        let (asset, look, uv) = (self.asset()?, self.look(), &self.panels.uv);
+        let is_bare = self.subject.awaits_verdict && asset.mesh().triangle_count() > MAX_TRIANGLES_AT_ONCE;
+        let needs_paint = look.needs_paint() || (uv.is_open && uv.texture.is_some());
+        let has_reference = self.repair.is_none() && self.visit.flicker.is_none();
+        Some(PaneOrder {
+            panes: self.wanted_panes(asset),
+            reference: self.subject.reference.as_ref().filter(|_| has_reference).map(Same::of),
+            overlays: if is_bare { BTreeSet::new() } else { look.overlays.clone() },
+            problems: self.marked().filter(|_| !is_bare).map(|marked| (self.reader().reading, marked)),
+            paint: (needs_paint && !is_bare).then(|| look.environment.clone()),
+        })
+    }
+
+    fn wanted_panes(&self, asset: &Arc<Asset>) -> Vec<(Same<Asset>, Reader, String)> {
+        if let Some(repair) = &self.repair {
+            let versions = [(asset, "Original"), (&repair.fixed.asset, "Fixed")];
+            return versions.map(|(asset, title)| (Same::of(asset), self.reader(), title.into())).into();
+        }
+        let readers: Vec<Reader> = match &self.visit.flicker {
+            Some(flicker) => flicker.readers.into(),
+            None => self.visible_readers().into_iter().map(|number| self.readers.get(number)).collect(),
+        };
+        let mut titles = titles(&readers, self.has_tangents());
+        if let Some(bases) = self
+            .subject
+            .bases
+            .as_ref()
+            .filter(|_| self.readers.are_automatic() && readers.len() > 1 && self.visit.flicker.is_none())
+        {
+            titles[0] = match (bases.is_read_as_mikktspace(), self.has_tangents()) {
+                (true, true) => "MikkTSpace, from file".into(),
+                (true, false) => "MikkTSpace".into(),
+                (false, _) => format!("As it is: {}", titles[0]),
+            };
+        }
+        readers.into_iter().zip(titles).map(|(reader, title)| (Same::of(asset), reader, title)).collect()
+    }
+}

@@ -1,0 +1,65 @@
+//! The open asset, and all that has been found out about it. It changes when a document is opened.
+
+use std::sync::Arc;
+
+use crate::analysis::bases::{Bases, BasisRow, Importance};
+use crate::analysis::shipment::Shipment;
+use crate::analysis::{Diagnosis, Finding};
+use crate::app::close_ups::ShownCloseUp;
+use crate::app::examples::Lesson;
+use crate::document::Document;
+use crate::picture::contrast::Contrast;
+use crate::render::camera::UpAxis;
+use crate::render::{Exposure, View};
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Reading;
+
+#[derive(Default)]
+pub struct Subject {
+    pub document: Option<Arc<Document>>,
+    pub lesson: Option<&'static Lesson>,
+    /// The document's mesh with an object-space map that is taken as the truth.
+    pub reference: Option<Arc<Asset>>,
+    /// The selected material, which a dropped image goes on.
+    pub material: Option<usize>,
+    /// The mean seam angle before the last reload, and the reading that it was measured under.
+    pub before_reload: Option<(Reading, f32)>,
+    /// Why the last change on disk could not be loaded.
+    pub reload_trouble: Option<String>,
+    /// Until the mesh has first been drawn: the axis to show it with upward.
+    pub first_view: Option<UpAxis>,
+    /// Until a new mesh's first verdict, only the selected pane is drawn.
+    pub awaits_verdict: bool,
+    pub is_metered: bool,
+    pub exposure: Exposure,
+    pub results: Vec<Results>,
+    pub bases: Option<Bases>,
+    /// Where the basis that differs most from MikkTSpace does so.
+    pub contrast_of_bases: Option<Contrast>,
+}
+
+/// What is known of the asset under one reading. The parts after the diagnosis come later, or when they are asked for.
+pub struct Results {
+    pub reading: Reading,
+    pub diagnosis: Arc<Diagnosis>,
+    pub close_ups: Option<Vec<ShownCloseUp>>,
+    /// The usual formats and sizes, each tried alone.
+    pub shipping_table: Option<Vec<Shipment>>,
+    pub shipped: Option<Shipped>,
+}
+
+/// What one reader's own shipping does.
+pub struct Shipped {
+    pub reader: Reader,
+    pub shipments: Vec<Shipment>,
+    pub damage: Option<Finding>,
+}
+
+impl Subject {
+    /// The basis that differs most from MikkTSpace, and the view that shows it; `None` if none would be seen to.
+    pub fn difference_of_bases(&self) -> Option<(&BasisRow, View)> {
+        let row = self.bases.as_ref()?.rows.first().filter(|row| row.importance > Importance::None)?;
+        Some((row, self.contrast_of_bases.as_ref()?.view?))
+    }
+}

@@ -1,0 +1,112 @@
+//! The place or the cause that is being looked at, and the look to go back to.
+
+use std::collections::BTreeSet;
+
+use glam::Vec3;
+
+use super::{Readers, State};
+use crate::analysis::Code;
+use crate::analysis::surface::marking::BestView;
+use crate::model::bvh::Hit;
+use crate::render::{Compare, Look, Overlay, View};
+use crate::shading::asset::Property;
+use crate::shading::engines::Reader;
+use crate::shading::reading::Basis;
+
+/// For which each basis is shown.
+const FLICKER_SECONDS: f64 = 0.6;
+
+#[derive(Default)]
+pub struct Visit {
+    pub pinned: Option<Hit>,
+    /// A number in the list of visible seams.
+    pub seam: Option<usize>,
+    pub spotlight: Option<Spotlight>,
+    pub flicker: Option<Flicker>,
+    /// The light and the view from before a place was flown to.
+    pub(super) earlier_light: Option<Vec3>,
+    pub(super) earlier_view: Option<View>,
+}
+
+/// The one cause that is being shown on the model.
+pub struct Spotlight {
+    pub code: Code,
+    earlier_view: View,
+    earlier_overlays: BTreeSet<Overlay>,
+}
+
+/// Two bases take turns in the whole viewport, as a wipe whose divider jumps from side to side.
+pub struct Flicker {
+    pub readers: [Reader; 2],
+    pub look: Look,
+    started: f64,
+    /// The panes that it stands in for.
+    instead_of: (Readers, Compare),
+}
+
+impl Flicker {
+    pub(super) fn is_outdated(&self, state: &State) -> bool {
+        let (readers, compare) = &self.instead_of;
+        *readers != state.readers
+            || *compare != state.viewport.look.compare
+            || state.repair.is_some()
+            || state.subject.bases.is_none()
+    }
+
+    /// Follows the usual `look`. Returns the seconds until the other basis is due.
+    pub fn go_on(&mut self, look: &Look, now: f64) -> f64 {
+        let turns = (now - self.started) / FLICKER_SECONDS;
+        let wipe = if turns % 2.0 < 1.0 { 1.0 } else { 0.0 };
+        self.look = Look { compare: Compare::Wipe, wipe, overlays: BTreeSet::new(), focus: None, ..look.clone() };
+        (1.0 - turns.fract()) * FLICKER_SECONDS
+    }
+}
+
+impl State {
+    /// Flies to where the bases differ most, and shows the two in turn.
+    pub fn start_flickering(&mut self, now: f64) {
+        let (Some(bases), Some(contrast)) = (&self.subject.bases, &self.subject.contrast_of_bases) else { return };
+        let readers = [Basis::Mikktspace, bases.rows[0].basis].map(|basis| bases.reading(basis).into());
+        let (setup, view) = (contrast.setup.clone(), contrast.view.unwrap_or(View::Chrome));
+        self.undo_fix();
+        let instead_of = (self.readers.clone(), self.viewport.look.compare);
+        let mut flicker = Flicker { readers, look: Look::default(), started: now, instead_of };
+        flicker.go_on(&self.viewport.look, now);
+        (self.visit.flicker, self.visit.pinned) = (Some(flicker), None);
+        self.go_to(setup, Some(view), now);
+    }
+
+    pub fn stop_flickering(&mut self) {
+        if self.visit.flicker.take().is_some() {
+            self.leave_the_place();
+        }
+    }
+
+    pub fn set_spotlight(&mut self, code: Option<Code>) {
+        let diagnosis = self.diagnosis().cloned();
+        let look = &mut self.viewport.look;
+        if let Some(Spotlight { earlier_view, earlier_overlays, .. }) = self.visit.spotlight.take() {
+            (look.view, look.overlays) = (earlier_view, earlier_overlays);
+        }
+        let Some(finding) =
+            diagnosis.iter().flat_map(|found| &found.findings).find(|finding| Some(finding.code) == code)
+        else {
+            return;
+        };
+        let view = match finding.view {
+            BestView::Shading => View::Lit,
+            BestView::Reflection => View::Zebra,
+            BestView::VertexNormals => View::VertexNormal,
+            BestView::Map => View::Map,
+            BestView::Texture(Property::Color) => View::Color,
+            BestView::Texture(_) => View::Material,
+        };
+        let overlays = (!finding.marking.is_empty()).then_some(Overlay::Problems).into_iter().collect();
+        look.focus = None;
+        self.visit.spotlight = Some(Spotlight {
+            code: finding.code,
+            earlier_view: std::mem::replace(&mut look.view, view),
+            earlier_overlays: std::mem::replace(&mut look.overlays, overlays),
+        });
+    }
+}

@@ -1,0 +1,163 @@
+//! Seeded sequences of drops, switches, fixes, saves and cancels, with the jobs ending in any order.
+
+use fastrand::Rng;
+
+use super::jobs::chosen;
+use super::*;
+use crate::app::jobs::Kind;
+use crate::model::raster::Raster;
+use crate::shading::asset::Source;
+use crate::shading::engines::{Engine, Reader};
+
+const SEEDS: u64 = 8;
+const STEPS: usize = 260;
+
+struct Run {
+    window: Window,
+    random: Rng,
+    folder: tempfile::TempDir,
+    /// Each asset's mesh and map.
+    assets: Vec<[PathBuf; 2]>,
+    /// Save dialogs that have been opened, and may be answered long after.
+    questions: Vec<Purpose>,
+    /// Each folder that was chosen, with the map that belongs in it: that of the fix on screen, if the question was about it.
+    saves: Vec<(PathBuf, Option<Arc<Raster>>)>,
+    has_cancelled_a_save: bool,
+}
+
+impl Run {
+    fn new(seed: u64) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let parts = [
+            shapes::cross_box(false),
+            shapes::ball(2, false, 1).bumpy(8.0, 0.2, 1),
+            shapes::cross_box(false).bumpy(8.0, 0.1, 2),
+        ];
+        let save = |((part, green), name): ((crate::testing::Part, Green), &str)| {
+            let own = folder.path().join("assets").join(name);
+            std::fs::create_dir_all(&own).unwrap();
+            saved(&Model::from(part).baked(128, Reading::default().with_green(green)), &own)
+        };
+        let assets =
+            Vec::from_iter(parts.into_iter().zip([Green::Down, Green::Down, Green::Up]).zip(["a", "b", "c"]).map(save));
+        let mut window = Window::new(&assets[0]);
+        window.hold_jobs();
+        Self {
+            window,
+            random: Rng::with_seed(seed),
+            folder,
+            assets,
+            questions: Vec::new(),
+            saves: Vec::new(),
+            has_cancelled_a_save: false,
+        }
+    }
+
+    fn step(&mut self) {
+        match self.random.u8(..10) {
+            0..4 => self.finish_a_job(),
+            4..7 => self.window.0.step(),
+            _ => self.act(),
+        }
+        self.assert_all_belongs_together();
+    }
+
+    fn finish_a_job(&mut self) {
+        for _ in 0..self.random.usize(1..4).min(self.window.held().len()) {
+            let number = self.random.usize(..self.window.held().len());
+            self.window.held().remove(number).1();
+        }
+    }
+
+    fn act(&mut self) {
+        let asset = self.assets[self.random.usize(..self.assets.len())].clone();
+        let engine = Engine::named(["unreal", "blender"][self.random.usize(..2)]).unwrap();
+        let command = match self.random.u8(..32) {
+            0 | 1 => Command::open(asset.into()),
+            2 => [Command::open(vec![self.folder.path().join("assets")]), Command::OpenListed(self.random.usize(..4))]
+                [self.random.usize(..2)]
+            .clone(),
+            3 => Command::Reload,
+            4 => Command::FlipGreen,
+            5 => Command::SetReader(Reader::of(engine)),
+            6 => Command::SetBasis(Basis::ALL[self.random.usize(..Basis::ALL.len())]),
+            7 => Command::SelectPane(self.random.usize(..4)),
+            8 => [Command::NextCompare, Command::AddPane, Command::RemovePane][self.random.usize(..3)].clone(),
+            9 => [Command::ToggleFlicker, Command::NextSeam, Command::Leave, Command::ToggleUv][self.random.usize(..4)]
+                .clone(),
+            10 => [chosen(Purpose::Reference, asset[1].clone()), Command::DropReference, Command::UndoFix]
+                [self.random.usize(..3)]
+            .clone(),
+            11 => chosen(Purpose::Screenshot, self.folder.path().join(format!("{}.png", self.random.u64(..)))),
+            12 => Command::Cancel([Kind::Open, Kind::Fix, Kind::Save][self.random.usize(..3)]),
+            13..22 => Command::Fix(Default::default()),
+            _ => return self.ask_or_answer(),
+        };
+        self.has_cancelled_a_save |= command == Command::Cancel(Kind::Save);
+        self.window.apply(command);
+    }
+
+    fn ask_or_answer(&mut self) {
+        let on_screen = self.window.state().repair.as_ref().map(|repair| repair.fixed.asset.maps[0].raster.clone());
+        self.questions.extend(on_screen.is_some().then(|| self.window.to_save()));
+        if self.questions.is_empty() || self.random.bool() {
+            return;
+        }
+        let question = self.questions.remove(self.random.usize(..self.questions.len()));
+        let target = self.folder.path().join(format!("save{}", self.saves.len()));
+        self.saves.push((target.clone(), on_screen.filter(|_| question == self.window.to_save())));
+        self.window.apply(chosen(question, target));
+    }
+
+    fn assert_all_belongs_together(&self) {
+        let state = self.window.state();
+        let (asset, reading) = (state.asset().unwrap(), state.reader().reading);
+        assert!(state.shown.panes.iter().all(|pane| pane.source.path == asset.path));
+        assert!(state.subject.reference.iter().all(|reference| Arc::ptr_eq(&reference.geometry, &asset.geometry)));
+        let baked = if asset.path.parent().unwrap().ends_with("c") { Green::Up } else { Green::Down };
+        let has_wrong_green = |found: &Diagnosis| found.problems().any(|finding| finding.code == Code::GreenFlipped);
+        if let Some(found) = state.diagnosis() {
+            assert_eq!(found.reading, reading.resolved(false));
+            assert_eq!(has_wrong_green(found), !asset.maps.is_empty() && reading.green != baked);
+        }
+        if let Some(repair) = &state.repair {
+            assert!(repair.fixed.asset.path == asset.path && !has_wrong_green(&repair.after));
+            assert_eq!(repair.after.reading, reading.resolved(false));
+        }
+    }
+
+    /// Returns how many saves were written, and how many were refused.
+    fn end(mut self) -> [usize; 2] {
+        self.window.release_jobs();
+        self.assert_all_belongs_together();
+        let state = self.window.state();
+        assert!(state.diagnosis().is_some() && self.window.0.state().jobs.failures().is_empty());
+        let (order, shown) = (state.pane_order().unwrap(), &state.shown.panes);
+        assert!(order.panes.len() == shown.len() && state.shown.figures.len() == shown.len());
+        for ((asset, reader, _), pane) in order.panes.iter().zip(shown) {
+            assert!(
+                Arc::ptr_eq(&asset.0, &pane.source)
+                    && reader.reading.resolved(pane.asset.mesh().has_tangents()) == pane.surface.reading
+            );
+        }
+        let mut counts = [0; 2];
+        for (target, expected) in &self.saves {
+            let written =
+                crate::files::image::read(&Source::File(target.join("bake_fixed.png"))).ok().map(|(raster, _)| raster);
+            assert!(written.as_ref() == expected.as_deref() || (written.is_none() && self.has_cancelled_a_save));
+            counts[usize::from(expected.is_none())] += usize::from(written.is_some() == expected.is_some());
+        }
+        counts
+    }
+}
+
+#[test]
+fn what_is_shown_and_saved_belongs_to_the_current_asset_and_reading() {
+    let run = |seed: u64| {
+        let mut run = Run::new(seed);
+        (0..STEPS).for_each(|_| run.step());
+        run.end()
+    };
+    let [written, refused] = (0..SEEDS).map(run).fold([0; 2], |sum, counts| [sum[0] + counts[0], sum[1] + counts[1]]);
+    assert!(written >= 5 && refused >= 2, "{written} saves were written, and {refused} refused");
+}

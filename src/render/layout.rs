@@ -1,0 +1,82 @@
+//! Where each pane goes in a picture.
+
+use std::ops::Range;
+
+use glam::{UVec2, Vec2};
+
+use super::Compare;
+
+/// A grid with an empty cell must show the model this much larger to be chosen.
+const GAP_MUST_GAIN: f32 = 1.12;
+
+/// In pixels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cell {
+    pub pane: usize,
+    pub origin: UVec2,
+    pub size: UVec2,
+    /// The picture's columns in which it shows; fewer than its own in a wipe.
+    pub columns: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layout {
+    pub compare: Compare,
+    /// Where the wipe's divider stands, from 0 to 1.
+    pub wipe: f32,
+    pub panes: usize,
+    /// With a reference, the difference view has a cell for each pane.
+    pub has_reference: bool,
+    pub size: UVec2,
+}
+
+impl Layout {
+    /// `shape` is the model's width over its height, as it is seen.
+    pub fn cells(&self, shape: f32) -> Vec<Cell> {
+        let size = self.size;
+        let whole = |pane: usize, columns: Range<u32>| Cell { pane, origin: UVec2::ZERO, size, columns };
+        match self.compare {
+            Compare::Wipe if self.panes > 1 => {
+                let divider = (self.wipe.clamp(0.0, 1.0) * size.x as f32) as u32;
+                vec![whole(0, 0..divider), whole(1, divider..size.x)]
+            }
+            Compare::Side => self.in_a_grid(shape),
+            Compare::Difference if self.has_reference => self.in_a_grid(shape),
+            _ => vec![whole(0, 0..size.x)],
+        }
+    }
+
+    /// The grid that shows the model largest. A last row that is not full is centred.
+    fn in_a_grid(&self, shape: f32) -> Vec<Cell> {
+        let (count, size) = (self.panes.max(1) as u32, self.size);
+        let height_of_the_model = |grid: &UVec2| {
+            let height = ((size / *grid).as_vec2() / Vec2::new(shape, 1.0)).min_element();
+            if grid.element_product() == count { height } else { height / GAP_MUST_GAIN }
+        };
+        let grids = (1..=count).map(|columns| UVec2::new(columns, count.div_ceil(columns)));
+        let grids = grids.filter(|grid| grid.element_product() <= count + 1);
+        let grid = grids.max_by(|a, b| height_of_the_model(a).total_cmp(&height_of_the_model(b))).unwrap_or(UVec2::ONE);
+        let cell = (size / grid).max(UVec2::ONE);
+        let place = |pane: u32| {
+            let (column, row) = (pane % grid.x, pane / grid.x);
+            let empty = ((row + 1) * grid.x).saturating_sub(count);
+            let origin = (UVec2::new(column, row) * cell + UVec2::X * empty * cell.x / 2).min(size - cell);
+            Cell { pane: pane as usize, origin, size: cell, columns: origin.x..origin.x + cell.x }
+        };
+        (0..count).map(place).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_figure_gets_a_row_a_rifle_a_column_and_a_crate_a_grid() {
+        let layout =
+            Layout { compare: Compare::Side, wipe: 0.5, panes: 3, has_reference: false, size: UVec2::new(900, 720) };
+        let cell_sizes = [0.3, 4.0, 1.2].map(|shape| layout.cells(shape)[0].size.to_array());
+        assert_eq!(cell_sizes, [[300, 720], [900, 240], [450, 360]]);
+        assert_eq!(layout.cells(1.2)[2].origin, UVec2::new(225, 360));
+    }
+}
