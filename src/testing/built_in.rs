@@ -1,8 +1,9 @@
 //! The recipes for `assets/`. `UPDATE_ASSETS=1 cargo test --release built_in` writes the files again.
 
-use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3};
+use glam::{UVec2, Vec2, Vec3};
 
-use super::maps::{normal_of, painted, waves};
+use super::demo::Demo;
+use super::maps::{normal_of, painted, smoothstep, waves};
 use super::shapes::{self, BOX_HALF};
 use super::{Model, Part, meshes, obj_of};
 use crate::model::mesh::{Diagonal, Mesh};
@@ -10,11 +11,6 @@ use crate::model::normal_map::color_of;
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::Source;
 use crate::shading::reading::{Green, Reading};
-
-fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
-    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
-}
 
 fn stud(distance: f32, radius: f32) -> f32 {
     smoothstep(radius, 0.0, distance)
@@ -41,62 +37,6 @@ fn ringed_shield() -> Part {
         let radius = (p.truncate() - Vec2::new(0.0, 0.2)).length();
         0.09 * stud(radius, 0.3) + 0.014 * stud((radius - 0.48).abs(), 0.06)
     })
-}
-
-fn demo() -> Model {
-    let placed = |scale: f64, turn: DQuat, at: [f64; 3]| {
-        DAffine3::from_scale_rotation_translation(DVec3::splat(scale), turn, at.into())
-    };
-    let drum = shapes::drum(12, true).embossed(|p| {
-        0.025 * stud((p.y.abs() - 0.2).abs(), 0.09) + 0.03 * stud((p.with_y(0.0).length() - 0.5).abs(), 0.1)
-    });
-    Model(vec![
-        panelled_crate().within(Vec2::ZERO, 1.0),
-        ringed_shield().within(Vec2::new(0.57, 0.55), 0.43).placed(placed(
-            0.74,
-            DQuat::from_rotation_y(0.45) * DQuat::from_rotation_x(-0.12),
-            [-0.4, 1.35, 0.1],
-        )),
-        drum.within(Vec2::new(0.03, 0.62), 0.38).placed(placed(0.36, DQuat::IDENTITY, [0.55, 0.837, 0.15])),
-    ])
-}
-
-/// An sRGB colour, and then occlusion, roughness and metalness.
-type Finish = [Vec3; 2];
-
-/// Mostly polished metals, so that a wrong frame bends a reflection.
-fn demo_finish(part: usize, p: Vec3) -> Finish {
-    let enamel = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.2, 0.0)];
-    let metal = |color: [f32; 3]| [Vec3::from(color), Vec3::new(1.0, 0.08, 1.0)];
-    let (steel, brass) = (metal([0.8, 0.82, 0.85]), metal([0.95, 0.8, 0.47]));
-    let over =
-        |under: Finish, top: Finish, past: f32| [0, 1].map(|k| under[k].lerp(top[k], smoothstep(0.0, 0.012, past)));
-    let shaded = |[color, orm]: Finish, groove: f32| [color, orm.with_x(1.0 - 0.45 * groove)];
-    match part {
-        0 => {
-            let mut inward = (BOX_HALF - p.abs()).to_array();
-            inward.sort_by(f32::total_cmp);
-            let [_, near, far] = inward;
-            let framed = over(steel, metal([0.42, 0.78, 0.86]), near - 0.3);
-            shaded(
-                over(framed, brass, 0.055 - Vec2::new(near, far).distance(Vec2::splat(0.17))),
-                stud((near - 0.31).abs(), 0.08),
-            )
-        }
-        1 => {
-            let radius = (p.truncate() - Vec2::new(0.0, 0.2)).length();
-            let bossed = over(metal([0.84, 0.36, 0.3]), brass, (0.28 - radius).max(0.05 - (radius - 0.48).abs()));
-            shaded(bossed, stud((radius - 0.29).abs(), 0.06))
-        }
-        _ => {
-            let hoop = if p.y.abs() > 0.59 {
-                0.08 - (p.with_y(0.0).length() - 0.5).abs()
-            } else {
-                0.07 - (p.y.abs() - 0.2).abs()
-            };
-            over(enamel([0.93, 0.66, 0.16]), steel, hoop)
-        }
-    }
 }
 
 /// Domes, with a raised U along +u and a raised V along +v.
@@ -154,8 +94,9 @@ fn icon() -> Raster {
 fn the_files_match_their_recipes() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
     let (plain, updating) = (Reading::default(), std::env::var_os("UPDATE_ASSETS").is_some());
+    let demo = Demo::new();
     let models = [
-        ("demo", demo(), Some((1024, plain))),
+        ("demo", demo.model.clone(), Some((1024, plain))),
         ("mirror", ringed_shield().into(), Some((512, plain))),
         ("hard-edge", shapes::cross_box(true).into(), Some((256, plain))),
         ("l-shape", shapes::l_shape(true).into(), None),
@@ -181,7 +122,7 @@ fn the_files_match_their_recipes() {
         }));
     }
     for (k, name) in ["demo-color", "demo-orm"].into_iter().enumerate() {
-        images.push((name.into(), demo().paint(1024, |part, point| demo_finish(part, point)[k])));
+        images.push((name.into(), demo.model.paint(1024, |part, point| demo.finish(part, point)[k])));
     }
     let untiled = |uv: Vec2| color_of(normal_of(|at| waves(6.0, 0.12)(at * 0.83) / 0.83, uv), 1.0);
     images.push(("untiled-normal".into(), painted(256, untiled)));

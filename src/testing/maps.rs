@@ -80,3 +80,8 @@ pub fn with_stored_tangents(asset: &Asset, change: impl Fn(usize, Vec4) -> Vec4)
     let tangents = frames.tangents.iter().enumerate().map(|(vertex, &tangent)| change(vertex, tangent)).collect();
     asset.with_geometry(Geometry::new(Mesh { tangents, ..asset.mesh().clone() }))
 }
+
+pub fn smoothstep(from: f32, to: f32, x: f32) -> f32 {
+    let t = ((x - from) / (to - from)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}

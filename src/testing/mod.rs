@@ -3,11 +3,13 @@
 pub mod allocations;
 mod built_in;
 pub mod damage;
+mod demo;
 pub mod gltf;
 pub mod images;
 pub mod maps;
 pub mod meshes;
 pub mod shapes;
+mod solid;
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
