@@ -24,7 +24,7 @@ pub const METHODS: [Reading; 3] =
 pub static LESSONS: [Lesson; 9] = [
     Lesson {
         title: "Demo",
-        advice: "This crate was baked for MikkTSpace. Derivative dents its flat panels, and Averaged smears the dial on its mirror line. Drop a mesh with its textures, a folder or a zip here to check your own.",
+        advice: "This crate was baked for MikkTSpace. Derivative dents its lid and sides, and Averaged smears the dial on its mirror line. Drop a mesh with its textures, a folder or a zip here to check your own.",
         files: files::DEMO,
         readings: &METHODS,
         view: View::Material,

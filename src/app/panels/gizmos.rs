@@ -15,10 +15,10 @@ const ARM: f32 = 24.0;
 const BALL: f32 = 16.0;
 
 pub fn show(ui: &Ui, state: &State, area: Rect, commands: &mut Vec<Command>) {
-    // Under the line of headings, and clear of the legends.
-    let corner = area.right_top() + vec2(-ARM - 18.0, ARM + 54.0);
+    // Clear of the headings and the legends.
+    let corner = area.right_bottom() - vec2(ARM + 18.0, ARM + 18.0);
     axes(ui, state, corner, commands);
-    light(ui, &state.viewport.look, corner + vec2(0.0, ARM + BALL + 18.0), commands);
+    light(ui, &state.viewport.look, corner - vec2(0.0, ARM + BALL + 18.0), commands);
 }
 
 fn axes(ui: &Ui, state: &State, centre: Pos2, commands: &mut Vec<Command>) {
