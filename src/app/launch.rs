@@ -1,6 +1,7 @@
 //! Opens the real window.
 
 use std::cell::Cell;
+use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Duration;
@@ -52,11 +53,23 @@ pub fn run(launch: Launch) -> Result<()> {
         state.tell(Some(Severity::Warning), AFTER_A_LOSS);
         // A driver takes a moment to reset.
         std::thread::sleep(Duration::from_secs(1));
-        let resumed =
-            open(options(&state.settings)?, |creation| App::with_state(creation, state, path.clone(), losses));
-        left = resumed.map_err(|error| given_up(&error))?;
+        left = reopen(state, path.as_deref(), losses).map_err(|error| given_up(&error))?;
     }
     Ok(())
+}
+
+/// After a panic in a frame, the event loop spends one run on the old window's last events, and opens none.
+fn reopen(state: State, path: Option<&Path>, losses: u32) -> Result<Option<State>> {
+    let (settings, unused) = (state.settings.clone(), Cell::new(Some(state)));
+    for _ in 0..2 {
+        let resume = |creation: &eframe::CreationContext| {
+            App::with_state(creation, unused.take().unwrap_or_default(), path.map(Path::to_owned), losses)
+        };
+        let left = open(options(&settings)?, resume)?;
+        let Some(state) = unused.take() else { return Ok(left) };
+        unused.set(Some(state));
+    }
+    Err(Error::Graphics("the window could not be opened again".into()))
 }
 
 fn verdict_in_words(state: &State) -> String {
