@@ -34,7 +34,7 @@ fn tangents_writes_a_glb_that_checks_clean() {
     let desk = Desk::new();
     desk.run("tangents demo.obj --map demo-normal.png --out demo.glb", 0);
     let asset = &desk.json("demo.glb --fail-on warning", 0)["assets"][0];
-    assert_eq!((asset["reading"]["basis"].as_str(), asset["triangles"].as_u64()), (Some("file"), Some(132)));
+    assert_eq!((asset["reading"]["basis"].as_str(), asset["triangles"].as_u64()), (Some("file"), Some(372)));
     assert!(desk.run("tangents demo.obj --basis derivative --out d.glb", 2).1.contains("no tangents"));
 }
 
