@@ -22,6 +22,8 @@ mod model;
 
 mod shading;
 
+mod baking;
+
 mod files;
 
 mod analysis;

@@ -13,10 +13,12 @@ use super::measure::texels::{Colors, TexelStats};
 use super::measure::z_score::SignedSum;
 use super::prepare::crossings::{Crossing, crossings_of};
 use super::prepare::edges::{SeamEdge, seams_of};
+use super::prepare::high_samples::HighSamples;
 use super::remedy::Remedy;
 use super::surface::fold::Fold;
 use super::surface::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
+use crate::baking::Tracer;
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -44,6 +46,7 @@ pub struct Audit {
     seams: Vec<AuditedSeam>,
     crossings: Vec<Crossing>,
     kinks: Kinks,
+    high: Option<HighSamples>,
 }
 
 /// What is measured on one version of the asset.
@@ -59,6 +62,8 @@ pub struct AuditFigures {
     fit: f32,
     /// The same with its channels as they are read.
     fit_as_read: f32,
+    /// The mean angle from the high-poly, if there is one.
+    error: Option<f32>,
 }
 
 impl Audit {
@@ -84,6 +89,9 @@ impl Audit {
             seams: subsample(&seams, MAX_EDGES).iter().map(audited).collect(),
             kinks: Kinks::new(asset, &standard, &crossings),
             crossings,
+            high: asset.high.as_ref().map(|high| {
+                HighSamples::new(asset, &surface, &Tracer::new(&asset.geometry, reading.diagonal, high).into(), map)
+            }),
         }
     }
 
@@ -97,6 +105,7 @@ impl Audit {
             fit: best_order(kinks, TABLE).1,
             fit_as_read: kinks.strength(Axes::OPENGL.with_y_inverted_if(self.reading.green == Green::Down)),
             valid: texels.valid,
+            error: self.high.as_ref().map(|samples| samples.mean_error(asset, &surface)),
             gaps: self.seams.par_iter().with_min_len(64).map(|seam| seam.gap(asset, &surface)).collect(),
             roughness: [Roughness::of_kinks, Roughness::of_steps]
                 .map(|measure| measure(asset, &surface, &self.crossings)),
@@ -106,6 +115,13 @@ impl Audit {
     /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not. `remedies` are what
     /// lies between the two.
     pub fn harm(&self, before: &AuditFigures, after: &AuditFigures, remedies: &[&Remedy]) -> Option<String> {
+        if let Some((was, is)) = before.error.zip(after.error) {
+            let rebakes = remedies.iter().any(|remedy| !remedy.ray_faults().is_empty());
+            if rebakes || is * TABLE.repair.worse < was {
+                return (is > was)
+                    .then(|| format!("the map would be {is:.1}° from the high-poly, and is {was:.1}° now"));
+            }
+        }
         // Seams and roughness compare only on the same detail. A misplaced map lays plain background on the mesh, and a
         // curve or a wrong space squeezes the detail together, as short vectors do for a reader that rebuilds Z.
         let moves_texels = remedies.iter().any(|remedy| remedy.moves_texels());

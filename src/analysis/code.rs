@@ -86,6 +86,12 @@ choice! {
         BadTangents = "bad-tangents", "Broken tangents", "Stored tangents that are zero, not finite, along the normal, or of mixed sign";
         DegenerateUv = "degenerate-uv", "Collapsed UVs", "Faces with surface area but no UV area";
         VisibleSeam = "visible-seam", "Seam with no known cause", "A seam that no other cause explains";
+        RayMiss = "ray-miss", "Rays missed the high-poly", "The baker's rays started inside the high-poly, or never reached it";
+        CrossProjection = "cross-projection", "Another part is printed here", "A neighbouring part was baked onto this one";
+        SkewedDetail = "skewed-detail", "Detail is skewed", "Leaning rays distorted the detail";
+        FacetedBake = "faceted-bake", "The bake is faceted", "The high-poly was flat-shaded";
+        HighPolyMisplaced = "high-poly-misplaced", "High-poly is misplaced", "The high-poly does not lie on the mesh";
+        HighPolyUnreadable = "high-poly-unreadable", "High-poly cannot be read", "The high-poly is missing, empty, damaged or too large";
         QuadDiagonal = "quad-diagonal", "Triangulation matters", "Quads that shade differently with each diagonal";
         UvShear = "uv-shear", "Sheared UVs", "Faces on which u and v are far from square";
         NonManifold = "non-manifold", "Non-manifold edges", "Edges that more than two faces share";
@@ -119,6 +125,10 @@ impl Code {
             Self::MirroredNode => "Mirrored node that would hardly show",
             Self::UnevenScale => "Engines differ on an uneven scale",
             Self::NegativeZ => "A few normals point inward",
+            Self::RayMiss => "A few rays missed",
+            Self::CrossProjection => "Traces of another part",
+            Self::SkewedDetail => "Slightly skewed detail",
+            Self::FacetedBake => "Faint facets",
             Self::NoPadding => "Thin padding",
             Self::NotUnitLength => "Short or long vectors",
             Self::TangentsDiffer => "Stored tangents differ a little",

@@ -63,6 +63,7 @@ impl Interpretation {
         match *remedy {
             Remedy::Discard => next.space = Space::Nothing,
             Remedy::SetAside(_)
+            | Remedy::Rebake(..)
             | Remedy::Edit(_)
             | Remedy::ApplyScale(_)
             | Remedy::Rewrite

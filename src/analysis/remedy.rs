@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Mat3, UVec2, Vec2};
 
 use super::handle::{Handle, Places};
+use crate::baking::RayFault;
 use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
 use crate::shading::asset::{Asset, Material, Uvs};
 use crate::shading::geometry::Geometry;
@@ -16,6 +17,8 @@ pub enum Remedy {
     Discard,
     /// Only a new bake helps these faces. Their seams and borders say nothing about any other cause.
     SetAside(Places),
+    /// Bake the texels that these faults have spoilt again, from the high-poly. Until then their faces are set aside.
+    Rebake(Vec<RayFault>, Vec<Places>),
     /// The diagnosis starts again on the edited asset.
     Edit(Edit),
     /// Store the same normals as `signed` unit vectors.
@@ -106,6 +109,11 @@ impl Remedy {
         if let Self::Edit(edit) = self { Some(edit) } else { None }
     }
 
+    /// None, unless it bakes again.
+    pub fn ray_faults(&self) -> &[RayFault] {
+        if let Self::Rebake(faults, _) = self { faults } else { &[] }
+    }
+
     /// Whether it changes the vectors that the texels give, or the normals under them.
     pub fn changes_image(&self) -> bool {
         let of_texels =
@@ -122,7 +130,7 @@ impl Remedy {
 
     /// Whether it changes which seams are measured, or what is read along them.
     pub fn changes_seams(&self) -> bool {
-        self.changes_image() || matches!(self, Self::SetAside(_) | Self::Pad { .. })
+        self.changes_image() || matches!(self, Self::SetAside(_) | Self::Rebake(..) | Self::Pad { .. })
     }
 
     /// What `fix` did when it applied this.
@@ -137,6 +145,7 @@ impl Remedy {
             Self::Edit(Edit::TurnFaces(_) | Edit::TurnShells(_)) => "turned the faces and their normals outward",
             Self::Edit(Edit::JoinNormals(_)) => "joined the vertex normals",
             Self::Edit(Edit::FullStrength) => "set the material's strength to 1",
+            Self::Rebake(..) => "baked the faulty texels again",
             Self::Rewrite => "wrote the map as plain unit vectors",
             Self::Unpack(Packing::Premultiplied, _) => "divided the colours by alpha",
             Self::Unpack(Packing::SignedBytes, _) => "made the bytes unsigned and rebuilt Z",

@@ -8,7 +8,7 @@ use super::examples::Lesson;
 use super::opened::Opened;
 use super::state::{Readers, State, Subject, UvView};
 use crate::analysis::Severity;
-use crate::document::{Claim, Request};
+use crate::document::{Claim, HighChoice, Request};
 use crate::render::{Compare, View};
 use crate::shading::asset::{Asset, Material, Source};
 use crate::support::words::{file_name, plain};
@@ -65,19 +65,25 @@ impl State {
         if self.asset().is_none_or(|old| !Arc::ptr_eq(&old.geometry, &asset.geometry)) {
             self.visit.pinned = None;
         }
-        let Subject { lesson, material, first_view, awaits_verdict, exposure, .. } = self.subject;
+        let Subject { lesson, material, first_view, awaits_verdict, exposure, hides_high_poly, .. } = self.subject;
         Subject {
             reference: self
                 .subject
                 .reference
                 .as_ref()
-                .map(|old| crate::picture::with_reference_map(asset, old.maps[0].clone())),
+                .map(|old| crate::picture::truth::with_reference_map(asset, old.maps[0].clone())),
             before_reload: before.or(self.subject.before_reload),
             lesson,
             material,
             first_view,
             awaits_verdict,
             exposure,
+            hides_high_poly,
+            high_poly: self
+                .subject
+                .high_poly
+                .clone()
+                .filter(|_| self.asset().is_some_and(|old| has_same_pair(old, asset))),
             ..Subject::default()
         }
     }
@@ -117,6 +123,10 @@ impl State {
     }
 }
 
+fn has_same_pair(a: &Asset, b: &Asset) -> bool {
+    Arc::ptr_eq(&a.geometry, &b.geometry) && a.high.as_ref().map(Arc::as_ptr) == b.high.as_ref().map(Arc::as_ptr)
+}
+
 /// An asset that has textures is first seen in them, and one that has none in clay. Any other view was chosen.
 fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View {
     let is_painted = |asset: &Asset| asset.materials.iter().any(Material::is_painted);
@@ -131,7 +141,8 @@ fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View 
 /// What to open to get a request again.
 fn files_of(request: &Request) -> Vec<PathBuf> {
     let loose = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
-    let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose);
+    let high = if let HighChoice::Given(high) = &request.high { Some(high) } else { None };
+    let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose).chain(high);
     match &request.archive {
         Some(archive) => vec![archive.path.clone()],
         None => sources.filter_map(Source::file).map(Path::to_owned).collect(),

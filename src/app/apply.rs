@@ -5,8 +5,9 @@ use super::command::Command;
 use super::examples::REFERENCE_MAPS;
 use super::question::Purpose;
 use super::same::Same;
-use crate::document::{MapChoice, Request};
+use crate::document::{HighChoice, MapChoice, Request};
 use crate::render::{Compare, Look};
+use crate::shading::asset::Source;
 use crate::shading::reading::Basis;
 use crate::shading::shipping::Shipping;
 use crate::support::choice::Choice;
@@ -29,6 +30,10 @@ impl App {
                 (_, None) => {}
                 (Purpose::Open | Purpose::OpenFolder, _) => self.open_files(paths, Request::default()),
                 (Purpose::Reference, Some(path)) => self.open_reference(path),
+                (Purpose::HighPoly, Some(path)) => {
+                    self.apply(Command::SetHighPoly(HighChoice::Given(Source::File(path))))
+                }
+                (Purpose::Bake(mesh, options), Some(path)) => self.bake(mesh, options, path, replace),
                 (Purpose::SaveFix(fixed), Some(folder)) => self.save_fix(fixed, folder, replace),
                 (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace))),
             },
@@ -51,6 +56,13 @@ impl App {
             Command::DropReference => {
                 state.subject.reference = None;
                 state.set_compare(state.viewport.look.compare);
+            }
+            Command::SetHighPoly(high) => self.reopen(None, |request| request.high = high),
+            Command::SetBake(options) => state.panels.bake = options,
+            Command::UseBaked(mesh, maps) => {
+                if state.asset().is_some_and(|asset| asset.path == mesh) {
+                    self.reopen(None, |request| request.maps = maps);
+                }
             }
             Command::CopyScreenshot => self.screenshot(None),
             Command::Quit => self.context.send_viewport_cmd(egui::ViewportCommand::Close),
@@ -86,6 +98,7 @@ impl App {
                 state.fly_to_fit(camera, now);
             }
             Command::ToggleFlicker => state.start_flickering(now),
+            Command::ToggleHighPoly => state.toggle_high_poly(),
 
             Command::SetLook(look) => {
                 state.choose_view(look.view);

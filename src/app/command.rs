@@ -12,14 +12,14 @@ use super::settings::Theme;
 use super::state::{Tab, UvView};
 use crate::analysis::Code;
 use crate::analysis::surface::marking::Spot;
-use crate::document::Placement;
+use crate::document::{HighChoice, MapChoice, Placement};
 use crate::files::Parts;
 use crate::model::bvh::Hit;
 use crate::model::normal_map::Encoding;
 use crate::picture::camera_setup::CameraSetup;
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::{Compare, Look, Overlay, View};
-use crate::repair::FixOptions;
+use crate::repair::{BakeOptions, FixOptions};
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 use crate::shading::shipping::Shipping;
@@ -50,6 +50,11 @@ pub enum Command {
     SetParts(Parts),
     Reload,
     DropReference,
+    SetHighPoly(HighChoice),
+    /// The settings of a bake, while they are being chosen.
+    SetBake(Option<BakeOptions>),
+    /// Puts newly baked maps on a mesh, if that is still open.
+    UseBaked(PathBuf, Vec<MapChoice>),
     CopyScreenshot,
     Quit,
 
@@ -66,6 +71,7 @@ pub enum Command {
     SetCompare(Compare),
     NextCompare,
     ToggleFlicker,
+    ToggleHighPoly,
 
     SetLook(Box<Look>),
     NextView,
@@ -148,6 +154,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         key(Key::N, "Normal map on or off", ToggleMap),
         key(Key::C, "Next comparison", NextCompare),
         key(Key::D, "Flicker where bases differ", ToggleFlicker),
+        key(Key::H, "High-poly beside it", ToggleHighPoly),
     ]);
     let overlays = [
         (Key::S, Overlay::Seams),

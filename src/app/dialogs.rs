@@ -11,7 +11,9 @@ use super::jobs::{Event, Jobs, Kind};
 use super::question::{Dialog, Purpose};
 use super::state::State;
 use crate::analysis::Severity;
+use crate::files::high_poly;
 use crate::files::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS};
+use crate::support::words::{file_name, stem};
 
 /// Without a desktop portal or zenity, rfd answers as if cancelled, and sooner than any person could.
 const TOO_QUICK: Duration = Duration::from_millis(400);
@@ -40,12 +42,16 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
     fn one(answer: impl Future<Output = Option<FileHandle>> + Send + 'static) -> Answer {
         Box::pin(async { answer.await.map(|file| vec![file]) })
     }
-    let asked = Instant::now();
+    let mesh = state.asset().map(|asset| file_name(&asset.path)).unwrap_or_default();
+    let (baked, asked) = (format!("{}_normal.png", stem(&mesh)), Instant::now());
     let (answer, suggestion): (Answer, &str) = match purpose {
         Purpose::Open => (
             Box::pin(
                 dialog
-                    .add_filter("Meshes and images", &[meshes, images, either_case(&["zip", "hdr"])].concat())
+                    .add_filter(
+                        "Meshes and images",
+                        &[meshes, images, either_case(&["zip", "hdr", "ply", "stl"])].concat(),
+                    )
                     .add_filter("All files", &["*"])
                     .pick_files(),
             ),
@@ -53,6 +59,10 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
         ),
         Purpose::OpenFolder => (one(dialog.pick_folder()), ""),
         Purpose::Reference => (one(dialog.add_filter("Images", &images).pick_file()), ""),
+        Purpose::HighPoly => {
+            (one(dialog.add_filter("Meshes", &[meshes, either_case(&high_poly::EXTENSIONS)].concat()).pick_file()), "")
+        }
+        Purpose::Bake(..) => (one(dialog.add_filter("PNG", &["png"]).set_file_name(&baked).save_file()), &baked),
         Purpose::SaveFix(_) => (one(dialog.set_can_create_directories(true).pick_folder()), "fixed"),
         Purpose::Screenshot => {
             (one(dialog.add_filter("PNG", &["png"]).set_file_name(SCREENSHOT).save_file()), SCREENSHOT)
@@ -97,7 +107,7 @@ pub fn show(ui: &Ui, dialog: &Dialog, commands: &mut Vec<Command>) {
                 }
                 ui.data_mut(|data| data.insert_temp(text_id, text));
                 (
-                    if matches!(purpose, Purpose::Open | Purpose::OpenFolder | Purpose::Reference) {
+                    if matches!(purpose, Purpose::Open | Purpose::OpenFolder | Purpose::Reference | Purpose::HighPoly) {
                         "Open"
                     } else {
                         "Save"

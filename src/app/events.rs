@@ -40,6 +40,8 @@ impl App {
                 state.subject.reference = Some(asset);
                 state.set_compare(Compare::Difference);
             }
+            Event::HighPoly(high_poly) => state.subject.high_poly = high_poly,
+            Event::Traced(asset) => state.subject.traced = Some(asset),
             Event::Panes(shown, exposure) => state.take_panes(*shown, exposure),
             Event::Figures(figures) => state.shown.figures = figures,
             Event::Picker(picker) => state.shown.picker = Some(picker),
@@ -79,6 +81,10 @@ impl App {
             Kind::Panes => state.shown.clear(),
             Kind::Diagnose | Kind::Bases => state.subject.awaits_verdict = false,
             Kind::ShippingTable => {}
+            Kind::Trace => {
+                state.set_compare(Compare::Single);
+                state.tell(Some(Severity::Error), sentence(error));
+            }
             // A card is complete without its picture.
             Kind::CloseUps => state.add_to_results(|results| results.close_ups = Some(Vec::new())),
             _ => {

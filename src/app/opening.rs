@@ -8,9 +8,10 @@ use super::command::Command;
 use super::examples::LESSONS;
 use super::jobs::{Event, Worker};
 use super::opened::{Opened, sentence};
-use crate::document::dropped_files::{DroppedFiles, is_taken_for_a_normal_map};
+use crate::document::dropped_files::{DroppedFiles, is_mesh, is_taken_for_a_normal_map};
+use crate::document::high_poly::may_be_high_poly_of;
 use crate::document::sets::role_of;
-use crate::document::{Claim, Document, LooseImage, MapChoice, Placement, Request};
+use crate::document::{Claim, Document, HighChoice, LooseImage, MapChoice, Placement, Request};
 use crate::files::archive::Archive;
 use crate::files::disk;
 use crate::files::image::is_panorama;
@@ -44,12 +45,18 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
             return Ok(());
         }
     }
-    let DroppedFiles { assets, images, archive, unreadable } = DroppedFiles::of(&files, &worker.progress)?;
-    if assets.is_empty() && images.is_empty() && context.options.maps.is_empty() {
+    let (high, files) = take_high_poly(files, context.previous.as_deref());
+    let DroppedFiles { assets, images, archive, unreadable } =
+        DroppedFiles::without_high_polys(&files, &worker.progress)?;
+    if assets.is_empty() && images.is_empty() && context.options.maps.is_empty() && high.is_none() {
         return Err(unreadable.into_iter().next().unwrap_or_else(|| Error::Usage("nothing was dropped".into())));
     }
     let with_options = |request: Request| Request {
         maps: context.options.maps.clone(),
+        high: high
+            .clone()
+            .or(Some(context.options.high.clone()).filter(|given| *given != HighChoice::None))
+            .unwrap_or(HighChoice::ByName),
         encoding: context.options.encoding,
         parts: context.options.parts,
         prefers_directx: context.options.prefers_directx,
@@ -62,11 +69,27 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
     }
     let mut opened = match first {
         Some(request) => open_mesh(request, context.previous.as_deref(), &worker.progress)?,
-        None => open_images(images, archive, context, &worker.progress)?,
+        None => open_images(images, high, archive, context, &worker.progress)?,
     };
     opened.remarks.extend(unreadable.iter().take(MAX_REMARKS).map(sentence));
     worker.send(Event::Opened(opened.into()));
     Ok(())
+}
+
+/// Takes out the file that is the high-poly of the one other mesh, or of the open one if there is no other.
+fn take_high_poly(mut files: Vec<PathBuf>, previous: Option<&Document>) -> (Option<HighChoice>, Vec<PathBuf>) {
+    let open = previous.and_then(|document| document.request.mesh.as_ref()?.file());
+    let is_the_high_poly = |file: &PathBuf| {
+        let others: Vec<&PathBuf> =
+            files.iter().filter(|other| *other != file && (is_mesh(other) || other.is_dir())).collect();
+        match others[..] {
+            [] => open.is_some_and(|mesh| may_be_high_poly_of(mesh, file)),
+            [mesh] => may_be_high_poly_of(mesh, file),
+            _ => false,
+        }
+    };
+    let high = files.iter().position(is_the_high_poly).map(|at| HighChoice::Given(Source::File(files.remove(at))));
+    (high, files)
 }
 
 /// A mesh without maps takes the one that was dropped just before it.
@@ -84,9 +107,10 @@ fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress)
     Ok(with_map.map_or(opened, |with_map| Opened { is_same_mesh: false, ..with_map }))
 }
 
-/// Images alone go on the user's own mesh, but replace a built-in one.
+/// Images or a high-poly alone go on the user's own mesh, but replace a built-in one.
 fn open_images(
     images: Vec<PathBuf>,
+    high: Option<HighChoice>,
     archive: Option<Arc<Archive>>,
     context: &Context,
     progress: &Progress,
@@ -95,6 +119,7 @@ fn open_images(
         (context.previous.as_deref(), images.into_iter().map(Source::File).collect::<Vec<Source>>());
     if let Some(own) = previous.filter(|old| old.request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some())) {
         let mut request = Request { encoding: None, ..own.request.clone() };
+        request.high = high.unwrap_or(request.high);
         request.archives_of_images.extend(archive);
         add_images(&mut request, images, context.material.clone());
         return Opened::new(request, previous, progress);

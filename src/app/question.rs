@@ -3,13 +3,16 @@
 use std::path::PathBuf;
 
 use super::same::Same;
-use crate::repair::Fixed;
+use crate::repair::{BakeOptions, Fixed};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Purpose {
     Open,
     OpenFolder,
     Reference,
+    HighPoly,
+    /// The answer holds for this mesh alone.
+    Bake(PathBuf, BakeOptions),
     /// The answer holds for this fix alone.
     SaveFix(Same<Fixed>),
     Screenshot,
@@ -21,6 +24,8 @@ impl Purpose {
             Self::Open => "Open a mesh with its images, a zip file or a panorama",
             Self::OpenFolder => "Open a folder",
             Self::Reference => "Open an object-space map as the reference",
+            Self::HighPoly => "Open the high-poly",
+            Self::Bake(..) => "Save the baked normal map",
             Self::SaveFix(_) => "Choose a folder for the fixed copy",
             Self::Screenshot => "Save the screenshot",
         }

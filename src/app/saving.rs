@@ -3,15 +3,18 @@
 use std::path::PathBuf;
 
 use super::App;
+use super::command::Command;
 use super::jobs::{Event, Kind, Worker};
 use super::question::{Dialog, Purpose};
 use super::same::Same;
 use crate::analysis::Severity;
-use crate::document::Document;
 use crate::document::export::output::Guard;
-use crate::document::export::{fixed, image};
+use crate::document::export::{baked, fixed, image};
+use crate::document::{Document, MapChoice};
+use crate::files::disk::folder_of;
 use crate::picture;
-use crate::repair::Fixed;
+use crate::repair::{BakeOptions, Fixed, Sheet};
+use crate::shading::asset::Source;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::words::file_name;
 
@@ -29,6 +32,31 @@ impl App {
                 format!("Saved {} in {}. {}", names.join(", "), folder.display(), saved.remarks.join(" "))
             });
             report(worker, Purpose::SaveFix(asked), folder, saved)
+        });
+    }
+
+    /// `mesh` is the one that the file was chosen for. The new maps then go on it.
+    pub(super) fn bake(&mut self, mesh: PathBuf, options: BakeOptions, mut out: PathBuf, replace: bool) {
+        let Some(document) = self.state.subject.document.clone().filter(|document| document.asset.path == mesh) else {
+            let text = "Nothing was baked, because another asset was opened while the file was being chosen.";
+            return self.state.tell(Some(Severity::Warning), text);
+        };
+        if out.extension().is_none() {
+            out.add_extension("png");
+        }
+        let reading = self.state.reader().reading;
+        self.jobs.start(Kind::Save, &self.state, move |worker| {
+            let saved = baked::save(&document, reading, options, &out, replace, &worker.progress).map(|saved| {
+                // Any tile of a UDIM set stands for all.
+                let choice = |(sheet, path): &(Sheet, PathBuf)| MapChoice {
+                    material: Some(sheet.material.clone()),
+                    image: Source::File(path.clone()),
+                };
+                worker.send(Event::Command(Command::UseBaked(mesh.clone(), saved.files.iter().map(choice).collect())));
+                let names: Vec<String> = saved.files.iter().map(|(_, file)| file_name(file)).collect();
+                format!("Baked {} in {}. {}", names.join(", "), folder_of(&out).display(), saved.remarks.join(" "))
+            });
+            report(worker, Purpose::Bake(mesh, options), out, saved)
         });
     }
 

@@ -9,9 +9,10 @@ use super::state::{PaneOrder, Shipped, Shown, Tab};
 use crate::analysis::bases::Bases;
 use crate::analysis::{Diagnosis, Severity, diagnose, shipment};
 use crate::picture::contrast::{self, Shaded};
-use crate::picture::{Figures, close_up, first_camera};
+use crate::picture::{Figures, close_up, first_camera, truth};
 use crate::render::camera::Camera;
-use crate::render::{Exposure, GpuCache, Overlay, Pane};
+use crate::render::{Compare, Exposure, GpuCache, Overlay, Pane, PaneKind};
+use crate::repair::with_true_maps;
 use crate::shading::asset::Asset;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
@@ -26,6 +27,7 @@ impl App {
         self.schedule_the_catalogue();
         let Some(asset) = self.state.asset().cloned() else { return };
         self.schedule_the_model();
+        self.schedule_the_high_poly(&asset);
         match self.state.diagnosis().cloned() {
             None => self.schedule_the_verdict(asset),
             Some(diagnosis) => {
@@ -49,6 +51,24 @@ impl App {
         let Some(order) = self.state.pane_order() else { return };
         let (cache, is_metered) = (self.cache.clone(), self.state.subject.is_metered);
         self.once(Kind::Panes, move |worker| prepare_panes(&cache, order, is_metered, worker));
+    }
+
+    /// Its pane and the error view are made when they are first asked for.
+    fn schedule_the_high_poly(&mut self, asset: &Arc<Asset>) {
+        if self.state.shows_high_poly() && self.state.subject.high_poly.is_none() {
+            let asset = asset.clone();
+            self.once(Kind::HighPoly, move |worker| {
+                worker.progress.stage("Preparing the high-poly", 0.5)?;
+                worker.send(Event::HighPoly(truth::high_poly_of(&asset)));
+                Ok(())
+            });
+        }
+        if self.state.has_high_poly() && self.state.viewport.look.compare == Compare::Difference {
+            let asset = asset.clone();
+            self.once(Kind::Trace, move |worker| {
+                with_true_maps(&asset, &worker.progress).map(|traced| worker.send(Event::Traced(traced.into())))
+            });
+        }
     }
 
     fn schedule_the_verdict(&mut self, asset: Arc<Asset>) {
@@ -143,7 +163,11 @@ fn prepare_panes(cache: &GpuCache, order: PaneOrder, is_metered: bool, worker: &
         shown.panes.push(pane);
         shown.titles.push(title);
     }
-    shown.reference = order.reference.map(|asset| cache.pane(&asset.0, shown.panes[0].surface.reading));
+    if let Some((asset, title)) = order.high_poly {
+        shown.panes.push(truth::pane(cache, &asset.0, PaneKind::HighPoly)?);
+        shown.titles.push(title.into());
+    }
+    shown.reference = order.reference.map(|(asset, kind)| truth::pane(cache, &asset.0, kind)).transpose()?;
     if let Some(environment) = &order.paint {
         progress.stage("Reading the textures", 0.9)?;
         shown.panes.iter_mut().for_each(|pane| cache.add_paint(pane, environment));

@@ -122,7 +122,7 @@ impl App {
         self.jobs.start(Kind::Reference, &self.state, move |worker| {
             worker.progress.stage(format!("Reading {}", file_name(&path)), 0.3)?;
             let map = crate::files::image::normal_map(&Source::File(path.clone())).in_file(&path)?;
-            worker.send(Event::Reference(picture::with_reference_map(&asset, map)));
+            worker.send(Event::Reference(picture::truth::with_reference_map(&asset, map)));
             Ok(())
         });
     }

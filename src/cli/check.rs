@@ -11,11 +11,11 @@ use super::illustrations::Illustrator;
 use super::options::{ReadingOptions, ShippingOptions};
 use super::{tell_if_tangents_are_missing, terminal};
 use crate::analysis::shipment::ship;
-use crate::analysis::{Severity, diagnose};
+use crate::analysis::{Code, Severity, diagnose};
 use crate::document::export::output::Guard;
 use crate::document::{Document, Request};
 use crate::report::{self, Entry, Report, html, text};
-use crate::support::choice::one_of;
+use crate::support::choice::{Choice, one_of};
 use crate::support::error::{Error, Result, contain_bugs};
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
@@ -80,6 +80,9 @@ impl Check {
         });
 
         let Gathered { assets, loose_images } = gather(&self.files);
+        if self.reading.high.is_some() && assets.iter().flatten().all(|request| request.mesh.is_none()) {
+            terminal::note("--high is not used, because no mesh was given to go with it");
+        }
         let check = |request: Request| self.check_one(request, illustrator.as_ref());
         let mut all = check_all(assets, check);
         let used: HashSet<PathBuf> = all.sources.iter().filter_map(|path| path.canonicalize().ok()).collect();
@@ -96,6 +99,9 @@ impl Check {
             guard(sources, page).write(page, html::page(&entries, &pictures).as_bytes())?;
         }
         let status = |entry: &Entry| match entry {
+            Entry::Checked(report) if report.findings.iter().any(|own| own.code == Code::HighPolyUnreadable.name()) => {
+                2
+            }
             Entry::Checked(report) => u8::from(report.findings.iter().any(|finding| finding.severity >= self.fail_on)),
             Entry::Unreadable { .. } => 2,
         };
@@ -103,7 +109,11 @@ impl Check {
     }
 
     fn check_one(&self, request: Request, illustrator: Option<&Illustrator>) -> Result<Outcome> {
-        let document = Document::open(self.reading.maps.apply(request), None, &Progress::default())?;
+        let open = |progress: &Progress| Document::open(self.reading.apply(request), None, progress);
+        // A high-poly can take long enough to need a bar of its own.
+        let document =
+            if self.reading.high.is_some() { terminal::following(open) } else { open(&Progress::default()) }?;
+        document.high.iter().filter_map(|high| high.mesh.as_ref().err()).for_each(terminal::error);
         tell_if_tangents_are_missing(&document, &self.reading.readers());
         // Looking for every texture costs time, and only matters to a page or a folder.
         let needs_sources = self.html.is_some() || self.files.iter().any(|path| path.is_dir());

@@ -66,7 +66,8 @@ impl Fix {
             bar.inc(1);
         };
         step("Checking");
-        let document = Document::open(self.reading.maps.request_for_set(&self.files, reader)?, None, &progress)?;
+        let document = Document::open(self.reading.request_for_set(&self.files, reader)?, None, &progress)?;
+        document.ensure_high_poly()?;
         bar.suspend(|| super::tell_where_images_went(&document));
         let diagnosis = diagnose(&document.asset, reader.reading, &progress)?;
         let before = Report::new(&document.asset, &reader, &diagnosis);
@@ -130,6 +131,9 @@ impl Fix {
                 "visible-seam" if !self.heal => "--heal may close this without a new bake.",
                 "missing-texture" | "not-a-normal-map" | "map-misfit" => {
                     "This needs the right image, which cannot be made up."
+                }
+                "ray-miss" | "cross-projection" if !findings[0].is_mendable => {
+                    "Name the high-poly with --high, and this is baked again."
                 }
                 "usd-normal-inputs" => "This must be set in the USD file, or in what exports it.",
                 "does-not-tile" | "texture-seam" | "packed-channels" if !findings[0].is_mendable => {

@@ -1,5 +1,6 @@
 //! The command line: one file per verb.
 
+mod bake;
 mod calibrate;
 mod check;
 mod convert;
@@ -19,6 +20,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::document::high_poly::is_named_like_a_high_poly;
 use crate::document::{Document, Launch, Reason, Request, Texture};
 use crate::files::archive::is_zip;
 use crate::files::image::is_panorama;
@@ -28,7 +30,6 @@ use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
-use crate::support::progress::Progress;
 use crate::support::words::listed;
 use options::{ReadingOptions, ShippingOptions};
 
@@ -39,6 +40,7 @@ Examples:
   seamscope crate.glb --engine unity,unreal     as two engines show it, side by side
   seamscope check assets/ --html report.html    every asset in a folder
   seamscope fix crate.glb --engine unreal --out fixed/
+  seamscope check crate_low.fbx crate_normal.png --high crate_high.obj
 
 Exit status: 0 for success, 1 when `check` finds a problem, 2 for bad usage or unreadable input.";
 
@@ -65,6 +67,7 @@ enum Verb {
     Tangents(tangents::Tangents),
     Convert(convert::Convert),
     Fix(fix::Fix),
+    Bake(bake::Bake),
     #[command(hide = true)]
     Calibrate(calibrate::Calibrate),
     /// Print a completion script for a shell
@@ -127,6 +130,7 @@ impl Cli {
             Some(Verb::Tangents(verb)) => verb.run()?,
             Some(Verb::Convert(verb)) => verb.run()?,
             Some(Verb::Fix(verb)) => verb.run()?,
+            Some(Verb::Bake(verb)) => verb.run()?,
             Some(Verb::Calibrate(verb)) => verb.run()?,
             Some(Verb::Completions { shell }) => {
                 let mut script = Vec::new();
@@ -142,17 +146,24 @@ impl Cli {
         let readers = Some(self.reading.panes(&self.shipping)?).filter(|readers| *readers != [Reader::default()]);
         // A mistyped verb or file is better refused here than in a window.
         if self.files.len() == 1 || !self.files.iter().all(|file| file.exists()) {
-            for file in self.files.iter().filter(|file| !file.is_dir() && !is_zip(file) && !is_panorama(file)) {
+            let needs_no_kind = |file: &PathBuf| {
+                file.is_dir()
+                    || is_zip(file)
+                    || is_panorama(file)
+                    || (file.is_file() && is_named_like_a_high_poly(file))
+            };
+            for file in self.files.iter().filter(|file| !needs_no_kind(file)) {
                 kind_of_file(file)?;
             }
         }
-        Ok(Launch { files: self.files, request: self.reading.maps.apply(Request::default()), readers })
+        Ok(Launch { files: self.files, request: self.reading.apply(Request::default()), readers })
     }
 }
 
 /// Opens a request for a verb that does not list findings, and says what it had to do without.
 fn open(request: Request, readers: &[Reader]) -> Result<Document> {
-    let document = Document::open(request, None, &Progress::default())?;
+    let document = terminal::following(|progress| Document::open(request, None, progress))?;
+    document.ensure_high_poly()?;
     tell_where_images_went(&document);
     for note in &document.asset.notes {
         match note {
@@ -208,6 +219,6 @@ mod tests {
     #[test]
     fn the_options_are_consistent() {
         Cli::command().debug_assert();
-        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 6);
+        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 7);
     }
 }

@@ -6,9 +6,10 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::document::dropped_files::DroppedFiles;
-use crate::document::{MapChoice, Request};
+use crate::document::{HighChoice, MapChoice, Request};
 use crate::files;
 use crate::model::normal_map::Encoding;
+use crate::shading::asset::Source;
 use crate::shading::engines::{ENGINES, Engine, Reader};
 use crate::shading::overrides::Overrides;
 use crate::shading::reading::{Basis, Green};
@@ -50,12 +51,6 @@ impl MapOptions {
     pub fn request(&self, files: &[PathBuf]) -> Result<Request> {
         Request::from_files(files).map(|request| self.apply(request))
     }
-
-    /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
-    pub fn request_for_set(&self, files: &[PathBuf], reader: Reader) -> Result<Request> {
-        let request = DroppedFiles::of(files, &Progress::default())?.into_single()?;
-        Ok(self.apply(Request { prefers_directx: reader.reading.green == Green::Down, ..request }))
-    }
 }
 
 #[derive(Args, Clone, Debug, Default)]
@@ -67,6 +62,9 @@ pub struct ReadingOptions {
     /// An engine preset, or a list; other options override its parts
     #[arg(long, value_delimiter = ',', value_parser = engine())]
     engine: Vec<&'static Engine>,
+    /// The high-poly that the map was baked from: FBX, OBJ, PLY, STL, glTF or USD. It may be the mesh's own file
+    #[arg(long, value_name = "FILE")]
+    pub high: Option<PathBuf>,
     #[command(flatten)]
     pub maps: MapOptions,
     #[command(flatten)]
@@ -74,6 +72,17 @@ pub struct ReadingOptions {
 }
 
 impl ReadingOptions {
+    pub fn apply(&self, request: Request) -> Request {
+        let high = self.high.clone().map_or(HighChoice::None, |path| HighChoice::Given(Source::File(path)));
+        Request { high, ..self.maps.apply(request) }
+    }
+
+    /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
+    pub fn request_for_set(&self, files: &[PathBuf], reader: Reader) -> Result<Request> {
+        let request = DroppedFiles::of(files, &Progress::default())?.into_single()?;
+        Ok(self.apply(Request { prefers_directx: reader.reading.green == Green::Down, ..request }))
+    }
+
     /// At least one: each engine with each basis.
     pub fn readers(&self) -> Vec<Reader> {
         let starts: Vec<Reader> = if self.engine.is_empty() {

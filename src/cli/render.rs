@@ -12,10 +12,12 @@ use crate::analysis::{Diagnosis, diagnose};
 use crate::document::examples;
 use crate::document::export::output::Guard;
 use crate::files::image;
-use crate::picture::{self, Figures};
+use crate::model::normal_map::NormalMap;
+use crate::picture::{self, Figures, truth};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
-use crate::render::{Compare, Environment, Frame, Gpu, GpuCache, Look, Overlay, Pane, Sky, View};
-use crate::shading::asset::{Note, Source};
+use crate::render::{Compare, Environment, Frame, Gpu, GpuCache, Look, Overlay, Pane, PaneKind, Sky, View};
+use crate::repair::with_true_maps;
+use crate::shading::asset::{Asset, Note, Source};
 use crate::support::choice::Choice;
 use crate::support::choice::one_of;
 use crate::support::error::{Error, InFile, Result};
@@ -31,7 +33,8 @@ Examples:
   seamscope render crate/ --view material --environment dusk --out painted.png
   seamscope render crate.glb --overlay seams,splits --camera front --out seams.png
   seamscope render crate.glb --engine unity,threejs --compare difference --out difference.png
-  seamscope render crate.glb --compress none,bc1 --compare wipe --view chrome --out shipped.png")]
+  seamscope render crate.glb --compress none,bc1 --compare wipe --view chrome --out shipped.png
+  seamscope render crate.glb --high sculpt.ply --compare difference --out error.png")]
 pub struct Render {
     /// A mesh with any of its images, a folder, a zip file, or a normal map alone [default: the built-in demo]
     #[arg(value_name = "FILE")]
@@ -130,6 +133,18 @@ fn tell_what_is_not_drawn(cache: &GpuCache, pane: &Pane, look: &Look) {
     pane.unreadable_textures().iter().for_each(|(_, error)| terminal::note(&format!("drawn without {error}")));
 }
 
+/// An object-space map if one was given, or else what the difference view needs of the high-poly.
+fn reference_pane(cache: &GpuCache, asset: &Asset, map: Option<NormalMap>, compare: Compare) -> Result<Option<Pane>> {
+    let (reference, kind) = match map {
+        Some(map) => (truth::with_reference_map(asset, map), PaneKind::ObjectSpace),
+        None if asset.high.is_some() && compare == Compare::Difference => {
+            (terminal::following(|progress| with_true_maps(asset, progress))?.into(), PaneKind::Traced)
+        }
+        None => return Ok(None),
+    };
+    truth::pane(cache, &reference, kind).map(Some)
+}
+
 /// `diagnoses` has one for each pane, or none.
 fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Diagnosis]) -> Vec<Figures> {
     let of_pane = |pane: usize| {
@@ -147,9 +162,9 @@ impl Render {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
         }
         let request = if self.files.is_empty() {
-            self.reading.maps.apply(examples::DEMO.request())
+            self.reading.apply(examples::DEMO.request())
         } else {
-            self.reading.maps.request_for_set(&self.files, readers[0])?
+            self.reading.request_for_set(&self.files, readers[0])?
         };
         let document = super::open(request, &readers)?;
         let guard = Guard {
@@ -180,8 +195,18 @@ impl Render {
         for (pane, diagnosis) in panes.iter_mut().zip(&diagnoses).filter(|_| shows_problems) {
             cache.add_problems(pane, &diagnosis.marked(None));
         }
-        let mut reference =
-            reference.map(|map| cache.pane(&picture::with_reference_map(asset, map), readers[0].reading));
+        let mut titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
+        let mut reference = reference_pane(&cache, asset, reference, look.compare)?;
+        if let Some((high, title)) =
+            matches!(look.compare, Compare::Side | Compare::Wipe).then(|| truth::high_poly_of(asset)).flatten()
+        {
+            let mut pane = truth::pane(&cache, &high, PaneKind::HighPoly)?;
+            if look.needs_paint() {
+                cache.add_paint(&mut pane, &look.environment);
+            }
+            panes.push(pane);
+            titles.push(title.into());
+        }
         let camera = picture::fit(
             Camera { up: self.up, ..Camera::default() }.from(self.camera),
             asset,
@@ -190,7 +215,6 @@ impl Render {
             reference.is_some(),
             self.size,
         );
-        let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
         let figures = if has_captions { figures(&panes, reference.as_ref(), &diagnoses) } else { Vec::new() };
 
         drop((document.asset, diagnoses));
@@ -205,13 +229,15 @@ impl Render {
     }
 
     fn comparison(&self, readings: usize) -> Result<Compare> {
+        let has_high = self.reading.high.is_some();
         let compare = self.compare.unwrap_or(if self.reference.is_some() {
             Compare::Difference
         } else {
-            picture::compare_for(readings)
+            picture::compare_for(readings + usize::from(has_high && self.view != View::Normal))
         });
-        let is_of_two = compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none();
-        if readings < 2 && is_of_two {
+        let is_of_two =
+            compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none() && !has_high;
+        if readings + usize::from(has_high) < 2 && is_of_two {
             return Err(Error::Usage("this comparison needs two readings, as in --basis mikktspace,derivative".into()));
         }
         if readings > 2 && is_of_two {

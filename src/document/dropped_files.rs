@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use walkdir::{DirEntry, WalkDir};
 
+use super::high_poly::{are_a_pair, is_named_like_a_high_poly};
 use super::sets::names::{Name, namesakes};
 use super::sets::role_of;
 use super::{Claim, LooseImage, Request, Sorted};
@@ -37,6 +38,19 @@ struct Files {
 
 impl DroppedFiles {
     pub fn of(paths: &[PathBuf], progress: &Progress) -> Result<Self> {
+        Self::keeping(paths, |_, _| true, progress)
+    }
+
+    /// A `NAME_high` that lies beside its `NAME_low` is no asset of its own.
+    pub fn without_high_polys(paths: &[PathBuf], progress: &Progress) -> Result<Self> {
+        let is_high_poly = |mesh: &Path, all: &[PathBuf]| {
+            is_named_like_a_high_poly(mesh)
+                && all.iter().any(|low| low.parent() == mesh.parent() && are_a_pair(low, mesh))
+        };
+        Self::keeping(paths, |mesh, all| !is_high_poly(mesh, all), progress)
+    }
+
+    fn keeping(paths: &[PathBuf], is_asset: impl Fn(&Path, &[PathBuf]) -> bool, progress: &Progress) -> Result<Self> {
         let (containers, files): (Vec<PathBuf>, Vec<PathBuf>) =
             paths.iter().cloned().partition(|path| path.is_dir() || is_zip(path));
         let Sorted { meshes, images, unreadable } = Sorted::new(&files);
@@ -52,6 +66,7 @@ impl DroppedFiles {
             }
         }
         let Files { meshes, images, archives, unreadable } = all;
+        let meshes: Vec<PathBuf> = meshes.iter().filter(|mesh| is_asset(mesh, &meshes)).cloned().collect();
         let archive_of = |file: &Path| archives.iter().find(|archive| file.starts_with(archive.folder())).cloned();
         if meshes.is_empty() {
             return Ok(Self {

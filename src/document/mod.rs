@@ -7,6 +7,7 @@ mod coats;
 pub mod dropped_files;
 pub mod examples;
 pub mod export;
+pub mod high_poly;
 mod maps;
 mod preview_mesh;
 mod request;
@@ -23,6 +24,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use high_poly::HighChoice;
 pub use request::{Claim, Launch, LooseImage, MapChoice, Placement, Request, Sorted};
 pub use slots::used_materials;
 pub use textures::{Reason, Texture};
@@ -37,6 +39,7 @@ use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::error::{Error, InFile, Parsed, Result};
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
+use high_poly::LoadedHigh;
 use slots::Slot;
 
 pub struct Document {
@@ -49,6 +52,7 @@ pub struct Document {
     pub used_materials: Vec<usize>,
     /// Every image on a material, and those that came with the mesh and are on none.
     pub textures: Vec<Texture>,
+    pub high: Option<LoadedHigh>,
     mesh_files: Vec<Stamp>,
     /// Includes the places where a missing map may yet appear.
     map_files: Vec<Stamp>,
@@ -62,7 +66,7 @@ impl Document {
         let Some(mesh) = &request.mesh else { return Self::lone_image(request, subject) };
 
         let (imported, mesh_files) =
-            tracing::info_span!("read mesh").in_scope(|| read_mesh(mesh, request.parts, previous))?;
+            tracing::info_span!("read mesh").in_scope(|| read_mesh(mesh, request.parts_of_the_mesh(), previous))?;
         let (mut notes, mut map_files) = (imported.notes.clone(), Vec::new());
         let mut slots = slots::follow_links(&imported, &request, mesh.path(), &mut map_files);
         let sorted = sets::sort(&request, &imported, mesh, &mut slots, progress)?;
@@ -91,7 +95,9 @@ impl Document {
         }
         notes.extend(coats::read(&mut slots));
         let materials = slots.into_iter().map(|slot| slot.material).collect();
-        let asset = Asset { path: mesh.path().into(), geometry, is_preview_mesh: false, materials, maps, notes };
+        let path = mesh.path().into();
+        let mut asset = Asset { path, geometry, is_preview_mesh: false, materials, maps, high: None, notes };
+        let high = high_poly::attach(&mut asset, &request, previous, progress)?;
         Ok(Self {
             request,
             asset: asset.into(),
@@ -99,6 +105,7 @@ impl Document {
             map_sources,
             used_materials,
             textures,
+            high,
             mesh_files,
             map_files,
         })
@@ -115,6 +122,7 @@ impl Document {
             is_preview_mesh: true,
             materials: vec![Material { map: Some(0), ..imported.materials[0].material.clone() }],
             maps: vec![map],
+            high: None,
             notes: Vec::new(),
         };
         Ok(Self {
@@ -124,6 +132,7 @@ impl Document {
             map_sources: vec![image],
             used_materials: vec![0],
             textures: Vec::new(),
+            high: None,
             mesh_files: Vec::new(),
             map_files,
         })
@@ -131,7 +140,7 @@ impl Document {
 
     /// The files whose change calls for a reload.
     pub fn stamps(&self) -> impl Iterator<Item = &Stamp> {
-        self.mesh_files.iter().chain(&self.map_files)
+        self.mesh_files.iter().chain(&self.map_files).chain(self.high.iter().flat_map(|high| &high.stamp))
     }
 
     /// Goes on looking out for the files that an earlier version was made from and that are gone, since an export
@@ -169,7 +178,8 @@ impl Document {
 
 /// With the stamps of the files that it was read from.
 fn read_mesh(mesh: &Source, parts: Parts, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
-    let same = previous.filter(|old| old.request.mesh.as_ref() == Some(mesh) && old.request.parts == parts);
+    let same =
+        previous.filter(|old| old.request.mesh.as_ref() == Some(mesh) && old.request.parts_of_the_mesh() == parts);
     if let Some(old) = same.filter(|old| old.mesh_files.iter().all(Stamp::is_current)) {
         return Ok((old.imported.clone(), old.mesh_files.clone()));
     }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::HighChoice;
 use crate::files::Parts;
 use crate::files::archive::Archive;
 use crate::files::locate::udim_set;
@@ -73,6 +74,7 @@ pub struct Request {
     pub mesh: Option<Source>,
     /// Later choices override earlier ones.
     pub maps: Vec<MapChoice>,
+    pub high: HighChoice,
     /// `None` to detect it.
     pub encoding: Option<Encoding>,
     /// Whether hidden objects and collision hulls are opened too.

@@ -81,3 +81,20 @@ fn merge_masks(sums: &BTreeMap<(u32, u32), DVec3>) -> HashMap<u32, Vec<(u32, DVe
 pub fn area_of(points: &[DVec3]) -> DVec3 {
     points[1..].windows(2).map(|pair| (pair[0] - points[0]).cross(pair[1] - points[0])).sum()
 }
+
+/// A polygon's triangles, as the numbers of its corners.
+pub fn cut(points: &[DVec3]) -> impl Iterator<Item = [u32; 3]> + use<> {
+    let mut corners: Vec<u32> = Vec::new();
+    if let Some(normal) = area_of(points).try_normalize() {
+        let (across, up) = normal.any_orthonormal_pair();
+        earcut::Earcut::new().earcut(points.iter().map(|point| [point.dot(across), point.dot(up)]), &[], &mut corners);
+    }
+    // Corners in a straight line give no triangle, but the count is fixed.
+    corners.resize(3 * (points.len() - 2), 0);
+    (0..points.len() - 2).map(move |number| {
+        let mut triangle = corners.as_chunks::<3>().0[number];
+        // In rising order, a triangle is wound as its polygon is.
+        triangle.sort_unstable();
+        triangle
+    })
+}

@@ -1,5 +1,6 @@
-//! The objects that an engine does not draw: hidden ones and collision hulls.
+//! The objects that an engine does not draw: hidden ones, collision hulls, and a high-poly that shares the file.
 
+use crate::model::high_poly::{Level, level_of};
 use crate::shading::asset::Note;
 
 /// Unreal's names for convex, box, sphere and capsule hulls.
@@ -12,6 +13,10 @@ pub enum Parts {
     #[default]
     Drawn,
     All,
+    /// What is drawn, but for the objects named `NAME_high` if others are named `NAME_low`.
+    LowPoly,
+    /// Those objects, hidden or not. In a file without such a pair, what is drawn.
+    HighPoly,
 }
 
 /// An object as its file places it.
@@ -31,7 +36,14 @@ fn is_hull(name: &str) -> bool {
 impl Parts {
     /// Takes out what is not drawn, unless that is everything.
     pub fn choose(self, objects: &mut Vec<impl Part>) -> Option<Note> {
-        let is_undrawn = |object: &dyn Part| object.is_hidden() || is_hull(object.name());
+        let level = |object: &dyn Part| level_of(object.name()).map(|(_, level)| level);
+        let has = |wanted: Level| objects.iter().any(|object| level(object) == Some(wanted));
+        let holds_both = has(Level::Low) && has(Level::High);
+        let is_undrawn = |object: &dyn Part| match (self, level(object)) {
+            (Self::HighPoly, own) if holds_both => own != Some(Level::High),
+            (Self::LowPoly, Some(own)) if holds_both => own == Level::High,
+            _ => object.is_hidden() || is_hull(object.name()),
+        };
         if self == Self::All || objects.iter().all(|object| is_undrawn(object)) {
             return None;
         }

@@ -6,6 +6,7 @@ pub mod disk;
 mod fbx_obj;
 pub mod gltf;
 mod hidden;
+pub mod high_poly;
 pub mod image;
 mod imported;
 mod isolation;

@@ -56,7 +56,7 @@ const SIGNATURES: [(&[u8], Kind); 11] = [
 type Foreign = (&'static [&'static [u8]], &'static [&'static str], &'static str, &'static str);
 const EXPORT_MESH: &str = "export it as glTF, FBX, OBJ or USD";
 const EXPORT_MAP: &str = "export the map as PNG, TGA, TIFF or EXR";
-const FOREIGN: [Foreign; 8] = [
+const FOREIGN: [Foreign; 9] = [
     (
         &[b"BLENDER"],
         &["blend", "blend1"],
@@ -68,10 +68,11 @@ const FOREIGN: [Foreign; 8] = [
     (&[], &["spp", "sbs", "sbsar"], "a Substance project", "export its mesh and its textures"),
     (
         &[b"ply\n", b"ply\r"],
-        &["stl", "ply", "dae", "abc", "3ds"],
-        "a mesh format that Seamscope does not read",
-        EXPORT_MESH,
+        &["stl", "ply"],
+        "a mesh format that Seamscope reads only as a high-poly",
+        "give it with --high beside its low-poly, or export it as glTF, FBX, OBJ or USD",
     ),
+    (&[], &["dae", "abc", "3ds"], "a mesh format that Seamscope does not read", EXPORT_MESH),
     (&[b"GIF8", b"#?RADIANCE"], &["avif", "heic", "jxl"], "an image format that Seamscope does not read", EXPORT_MAP),
     (&[b"PK\x03\x04", b"7z\xbc\xaf", b"Rar!"], &[], "an archive", "unpack it first"),
     (&[], &["mtl"], "a material library", "open the OBJ file that uses it"),

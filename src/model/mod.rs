@@ -1,9 +1,11 @@
 //! Meshes, images, topology and spatial indices, as validated plain data.
 
 pub mod bvh;
+pub mod high_poly;
 pub mod mesh;
 pub mod normal_map;
 pub mod outline;
 pub mod raster;
 pub mod topology;
+pub mod tree;
 pub mod uv_index;

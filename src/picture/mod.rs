@@ -5,6 +5,7 @@ pub mod captions;
 pub mod close_up;
 pub mod contrast;
 pub mod pointer;
+pub mod truth;
 
 use std::sync::Arc;
 
@@ -12,12 +13,12 @@ use glam::{UVec2, Vec3};
 
 use crate::analysis::prepare::edges::SeamFigures;
 use crate::analysis::prepare::edges::seams_of;
+use crate::analysis::prepare::high_samples::error_from_high_poly;
 use crate::analysis::surface::points::{Areas, Difference, object_space_normals, shading_normals};
 use crate::analysis::{Diagnosis, shipment};
-use crate::model::normal_map::NormalMap;
 use crate::model::raster::{Raster, Samples};
 use crate::render::camera::{Camera, UpAxis};
-use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, Readback, Renderer, picture_pass};
+use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, PaneKind, Readback, Renderer, picture_pass};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::error::Result;
@@ -36,11 +37,17 @@ pub struct Figures {
     pub step: Option<f32>,
     /// The mean angle from the source, if the maps are as shipped.
     pub error: Option<f32>,
+    /// The mean angle from the high-poly.
+    pub from_high_poly: Option<f32>,
 }
 
 impl Figures {
     pub fn of(panes: &[Pane], index: usize, reference: Option<&Pane>) -> Self {
-        let Pane { asset, source, surface, .. } = &panes[index];
+        let Pane { asset, source, surface, kind, .. } = &panes[index];
+        if *kind == PaneKind::HighPoly {
+            return Self::default();
+        }
+        let reference = reference.filter(|reference| reference.kind == PaneKind::ObjectSpace);
         let mut edges = seams_of(source, None);
         edges.retain(|seam| !seam.is_crease());
         let seams = SeamFigures::measured(asset, surface, &edges).open;
@@ -56,7 +63,8 @@ impl Figures {
             Difference::between(&shading_normals(asset, surface, &points), &theirs).mean()
         });
         let error = (!Arc::ptr_eq(asset, source)).then(|| shipment::mean_error(source, asset, surface));
-        Self { seams: (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean), difference, step: None, error }
+        let seams = (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean);
+        Self { seams, difference, step: None, error, from_high_poly: error_from_high_poly(asset, surface) }
     }
 
     pub fn knowing(self, diagnosis: &Diagnosis) -> Self {
@@ -67,25 +75,23 @@ impl Figures {
 /// One heading per pane. A figure is left out until it is known.
 pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<Heading> {
     let heading = |(pane, title): (usize, &String)| {
-        let Figures { seams, difference, step, error } = figures.get(pane).copied().unwrap_or_default();
+        let Figures { seams, difference, step, error, from_high_poly } = figures.get(pane).copied().unwrap_or_default();
         let (title, label, degrees) = match frame.compared_with() {
+            Some(other) if other.kind == PaneKind::Traced => {
+                (format!("{title} against the high-poly"), "mean", from_high_poly)
+            }
             Some(_) if frame.reference.is_some() => (format!("{title} against the reference"), "mean", difference),
             Some(_) => (format!("{title} against {}", titles[1]), "mean", difference),
             None if step.is_some() => (title.clone(), "step", step),
             None => (title.clone(), "seams", seams),
         };
-        let figures = [(label, degrees), ("error", error.filter(|_| frame.compared_with().is_none()))];
-        let known = figures.into_iter().filter_map(|(label, degrees)| Some(format!("{label} {:.1}°", degrees?)));
+        let further = [("error", error), ("off the high-poly", from_high_poly)];
+        let figures =
+            [(label, degrees)].into_iter().chain(further.into_iter().filter(|_| frame.compared_with().is_none()));
+        let known = figures.filter_map(|(label, degrees)| Some(format!("{label} {:.1}°", degrees?)));
         Heading { title, figure: known.collect::<Vec<String>>().join(", ") }
     };
     titles.iter().enumerate().map(heading).collect()
-}
-
-/// The asset with one object-space map on every material.
-pub fn with_reference_map(asset: &Asset, map: NormalMap) -> Arc<Asset> {
-    let mut reference = asset.with_maps(vec![map]);
-    reference.materials.iter_mut().for_each(|material| material.map = Some(0));
-    Arc::new(reference)
 }
 
 /// One pane for each reader, with the look's overlays.

@@ -53,9 +53,21 @@ impl<O, K: PartialEq, V> PerOwner<O, K, V> {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PaneKind {
+    Reading,
+    /// Its map holds object-space normals, which are taken as the truth.
+    ObjectSpace,
+    /// Its maps were traced from the high-poly.
+    Traced,
+    /// The high-poly itself, which has no overlays.
+    HighPoly,
+}
+
 /// One asset under one reading, ready to draw.
 #[derive(Clone)]
 pub struct Pane {
+    pub kind: PaneKind,
     /// With its maps as they are shipped.
     pub asset: Arc<Asset>,
     pub source: Arc<Asset>,
@@ -147,6 +159,7 @@ impl GpuCache {
         // The UI thread needs it to fit the camera, and must not have to walk the faces.
         asset.geometry.outline();
         Pane {
+            kind: PaneKind::Reading,
             asset: asset.clone(),
             source: asset.clone(),
             surface,
@@ -181,7 +194,7 @@ impl GpuCache {
     }
 
     /// Fails if there is no room for the mesh. The next call tries again.
-    fn whole_pane(&self, asset: &Arc<Asset>, reading: Reading) -> Result<Pane> {
+    pub fn whole_pane(&self, asset: &Arc<Asset>, reading: Reading) -> Result<Pane> {
         memory::ensure_for("drawing", &asset.path, memory::needs::to_draw(asset.mesh().triangle_count() as u64))?;
         let pane = self.pane(asset, reading);
         let Some(shortage) = &pane.mesh.shortage else { return Ok(pane) };
@@ -245,7 +258,7 @@ impl GpuCache {
 
     /// [`Overlay::Problems`] needs a diagnosis, and is left to [`Self::add_problems`].
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {
-        if overlay == Overlay::Problems {
+        if overlay == Overlay::Problems || pane.kind == PaneKind::HighPoly {
             return;
         }
         let depends_on_reading = !matches!(overlay, Overlay::Seams | Overlay::Wireframe);

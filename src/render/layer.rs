@@ -7,7 +7,7 @@ use super::buffers::{Batch, Batched, Chunk};
 use super::lights::Lights;
 use super::pipelines::{DEPTH_FORMAT, LAYER_FORMAT, SAMPLES};
 use super::uniforms::{ObjectUniform, SceneUniform};
-use super::{Gpu, GpuCache, Look, Overlay, Pane};
+use super::{Gpu, GpuCache, Look, Overlay, Pane, PaneKind};
 use crate::render::camera::Camera;
 use crate::shading::asset::Material;
 
@@ -103,7 +103,7 @@ pub fn draw_painted(
 
 pub fn shown_batches<'a>(pane: &'a Pane, look: &'a Look) -> impl Iterator<Item = (&'a Chunk, &'a Batch)> {
     let all = pane.mesh.chunks.iter().flat_map(|chunk| chunk.triangles.batches.iter().map(move |batch| (chunk, batch)));
-    all.filter(|(_, batch)| look.shows(batch.object, batch.material))
+    all.filter(|(_, batch)| pane.kind == PaneKind::HighPoly || look.shows(batch.object, batch.material))
 }
 
 fn draw_batches<'a>(pass: &mut RenderPass, pane: &Pane, batches: impl Iterator<Item = (&'a Chunk, &'a Batch)>) {

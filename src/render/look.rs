@@ -48,7 +48,7 @@ choice! {
         Single = "single", "Single", "One pane";
         Side = "side", "Side by side", "Two to four panes under one camera and light";
         Wipe = "wipe", "Wipe", "Two readings with a divider to drag";
-        Difference = "difference", "Difference", "The angle between two readings, or from a reference map";
+        Difference = "difference", "Difference", "The angle between two readings, or from the high-poly or a reference map";
     }
 }
 

@@ -27,7 +27,7 @@ pub use crate::support::limits::MAX_PANES;
 pub use environment::{Environment, Sky};
 pub use exposure::Exposure;
 pub use gpu::Gpu;
-pub use gpu_cache::{GpuCache, Pane};
+pub use gpu_cache::{GpuCache, Pane, PaneKind};
 pub use layout::{Cell, Layout};
 pub use look::{Compare, Focus, Look, Overlay, UvChannel, UvLook, View};
 pub use readback::Readback;

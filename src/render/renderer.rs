@@ -10,7 +10,7 @@ use super::layer::{self, Layers};
 use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
-use super::{Cell, Compare, GpuCache, Layout, Look, Pane, UvLook, View, sheet};
+use super::{Cell, Compare, GpuCache, Layout, Look, Pane, PaneKind, UvLook, View, sheet};
 use crate::render::camera::Camera;
 use crate::support::choice::Choice;
 
@@ -20,7 +20,7 @@ const VIEW_NOTHING: u32 = View::ALL.len() as u32;
 pub struct Frame<'a> {
     /// At least one.
     pub panes: &'a [Pane],
-    /// The same mesh with an object-space map: the truth that the difference view measures against.
+    /// The same mesh with the true normals: what the difference view measures against.
     pub reference: Option<&'a Pane>,
     pub camera: &'a Camera,
     pub look: &'a Look,
@@ -76,8 +76,12 @@ impl Renderer {
         let (cache, layers) = (&*self.cache, self.layers.as_ref().expect("`begin` makes them"));
         let draw = |encoder: &mut wgpu::CommandEncoder, layer: usize, pane: &Pane, view: u32, with_overlays: bool| {
             let mut scene = SceneUniform::new(frame.camera, look, pane.surface.reading, layers.size);
-            (scene.view, scene.object_space) =
-                (view, frame.reference.is_some_and(|reference| std::ptr::eq(reference, pane)).into());
+            if pane.kind == PaneKind::Traced {
+                // The truth stays whole while the maps under test are weakened or switched off.
+                let whole = Look { map_on: true, strength: 1.0, ..look.clone() };
+                scene = SceneUniform::new(frame.camera, &whole, pane.surface.reading, layers.size);
+            }
+            (scene.view, scene.object_space) = (view, (pane.kind == PaneKind::ObjectSpace).into());
             // Until a pane has its paint, the Material view is clay.
             let lights = pane.lights.as_deref().filter(|_| view == View::Material as u32);
             let mut pass =

@@ -21,7 +21,7 @@ pub fn pad(raster: &mut Raster, mut written: Vec<bool>, rings: usize, progress: 
         let color = |&texel: &usize| color_for(raster, &written, grid, texel);
         let (colors, next): (Vec<Vec4>, Vec<usize>) = rayon::join(
             || ring.par_iter().with_min_len(1024).map(color).collect(),
-            || next_ring(&ring, grid, &mut queued),
+            || grid.next_ring(&ring, &mut queued, |_| true),
         );
         for (&texel, color) in ring.iter().zip(colors) {
             raster.set(texel, color);
@@ -47,29 +47,17 @@ fn color_for(raster: &Raster, written: &[bool], grid: Torus, texel: usize) -> Ve
     color_of(sum.normalize_or(Vec3A::Z).into(), raster.get(texel).w)
 }
 
-fn next_ring(ring: &[usize], grid: Torus, queued: &mut [bool]) -> Vec<usize> {
-    let mut next = Vec::with_capacity(ring.len());
-    for &texel in ring {
-        for &near in &grid.neighbours(texel) {
-            if !std::mem::replace(&mut queued[near], true) {
-                next.push(near);
-            }
-        }
-    }
-    next
-}
-
 /// An image whose opposite borders meet.
 #[derive(Clone, Copy)]
-struct Torus {
-    width: usize,
-    height: usize,
+pub(super) struct Torus {
+    pub width: usize,
+    pub height: usize,
 }
 
 impl Torus {
     /// The four at its sides, then the four at its corners.
     #[inline]
-    fn neighbours(self, texel: usize) -> [usize; 8] {
+    pub fn neighbours(self, texel: usize) -> [usize; 8] {
         let Self { width, height } = self;
         let y = (texel as u32 / width as u32) as usize;
         let x = texel - y * width;
@@ -77,6 +65,34 @@ impl Torus {
         let (up, here, down) =
             ((if y == 0 { height } else { y } - 1) * width, y * width, if y + 1 == height { 0 } else { y + 1 } * width);
         [here + left, here + right, up + x, down + x, up + left, up + right, down + left, down + right]
+    }
+
+    /// The neighbours of some texels that `admits` lets in and that are not taken yet. They are then taken.
+    fn next_ring(self, ring: &[usize], is_taken: &mut [bool], admits: impl Fn(usize) -> bool) -> Vec<usize> {
+        let mut next = Vec::new();
+        for &texel in ring {
+            for &near in &self.neighbours(texel) {
+                if admits(near) && !std::mem::replace(&mut is_taken[near], true) {
+                    next.push(near);
+                }
+            }
+        }
+        next
+    }
+
+    /// So many such rings, the innermost first.
+    pub fn rings_round(
+        self,
+        texels: &[usize],
+        count: usize,
+        is_taken: &mut [bool],
+        admits: impl Fn(usize) -> bool,
+    ) -> Vec<Vec<usize>> {
+        let mut rings: Vec<Vec<usize>> = Vec::new();
+        for _ in 0..count {
+            rings.push(self.next_ring(rings.last().map_or(texels, Vec::as_slice), is_taken, &admits));
+        }
+        rings
     }
 
     /// The texels of one row that are not written, and touch one that is.

@@ -100,7 +100,8 @@ impl<'a> Plan<'a> {
     /// several, each is judged by leaving it out.
     fn drop_harmful_steps(&mut self, repairer: &Repairer, map: usize) -> Result<()> {
         let own = steps_of(&self.steps, map);
-        if own.len() < 2 {
+        // Where texels are baked again, the high-poly has proved each step, and judges the whole.
+        if own.len() < 2 || own.iter().any(|step| !step.remedy.ray_faults().is_empty()) {
             return Ok(());
         }
         repairer.progress.stage(format!("Trying the steps for {}", repairer.asset.maps[map].name), 0.1)?;

@@ -1,5 +1,6 @@
-//! Mends maps without the high-poly mesh.
+//! Converts, mends and bakes maps.
 
+mod bake;
 mod coats;
 mod convert;
 pub mod dilate;
@@ -7,13 +8,17 @@ mod fix;
 mod heal;
 mod outcome;
 mod preview;
+mod rebake;
 mod scales;
+mod sheets;
 mod steps;
 mod storage;
 
+pub use bake::{BakeOptions, Baker, with_true_maps};
 pub use convert::{Conversion, Space, convert};
 pub use outcome::{Declined, Fixed, Mended};
 pub use preview::{Preview, Version};
+pub use sheets::Sheet;
 pub use steps::{FixOptions, Step};
 pub use storage::Storage;
 

@@ -68,7 +68,7 @@ fn mended(
     let (asset, fixed) = (&as_it_is.asset, Version { label: "Fixed", ..as_it_is.clone() });
     Ok(match (finding.remedy.as_ref().filter(|remedy| remedy.mends()), finding.map) {
         (Some(Remedy::Edit(edit)), map) => Some(Version { asset: edit.applied_to(asset, map).into(), ..fixed }),
-        (Some(Remedy::Pad { .. } | Remedy::FromObjectSpace(_)), Some(map)) => {
+        (Some(Remedy::Pad { .. } | Remedy::Rebake(..) | Remedy::FromObjectSpace(_)), Some(map)) => {
             converted(asset, diagnosis, finding, map, progress)?.map(|asset| Version { asset, ..fixed })
         }
         (Some(Remedy::ApplyScale(_) | Remedy::ReplaceTangents(None)), _) | (None, _) | (_, None) => {
@@ -95,9 +95,17 @@ fn converted(
 ) -> Result<Option<Arc<Asset>>> {
     let options = FixOptions { likely: true, ..FixOptions::default() };
     let repairer = Repairer { asset, diagnosis, target: diagnosis.reading, options, progress, meshes: Memo::default() };
-    let Some(new) = repairer.map_after(map, Step::of(finding, options).as_slice(), &asset.geometry)? else {
-        return Ok(None);
-    };
+    let mut steps = Vec::from_iter(Step::of(finding, options));
+    if matches!(finding.remedy, Some(Remedy::Rebake(..))) {
+        // A texel can be judged by the high-poly only once its channels are in order.
+        let others = diagnosis
+            .findings
+            .iter()
+            .filter(|other| other.map == Some(map))
+            .filter_map(|other| Step::of(other, options));
+        steps.extend(others.filter(|step| step.remedy.reorients() && !step.remedy.changes_mesh()));
+    }
+    let Some(new) = repairer.map_after(map, &steps, &asset.geometry)? else { return Ok(None) };
     let mut mended = asset.clone();
     mended.maps[map] = NormalMap::in_memory(&asset.maps[map].name, new.raster);
     Ok(Some(mended.into()))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::convert::{Conversion, Converted, Space, convert};
+use super::rebake::rebake;
 use super::storage::Storage;
 use crate::analysis::interpretation::{self, Interpretation};
 use crate::analysis::remedy::Remedy;
@@ -134,15 +135,23 @@ impl Repairer<'_> {
         }
         let interpretation =
             steps.iter().fold(as_read.clone(), |interpretation, step| interpretation.after(step.remedy));
-        let (source, to) = (interpretation.applied_to(self.asset, index), Surface::new(geometry, self.target));
+        let (mut source, to) = (interpretation.applied_to(self.asset, index), Surface::new(geometry, self.target));
+        let faults = Vec::from_iter(steps.iter().flat_map(|step| step.remedy.ray_faults()).copied());
+        if !faults.is_empty() {
+            let depth = self.storage_for(map).depth;
+            let raster = rebake(&source, index, interpretation.reading(), &faults, depth, self.progress)?;
+            source.maps[index] = NormalMap::in_memory(&map.name, raster);
+        }
         let from = match interpretation.space {
             interpretation::Space::Object(axes) => Space::Object(axes),
             _ => Space::Tangent(self.frames_to_decode_with(index, &interpretation, steps, &source, &to)),
         };
         let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.reading == to.reading);
         let is_to_be_healed = self.options.heal && map.decoding != Decoding::default();
-        if keeps_frames && !is_to_be_healed && steps.iter().all(|step| step.remedy.changes_mesh()) {
-            return Ok(None);
+        let needs_no_conversion = |step: &Step| step.remedy.changes_mesh() || !step.remedy.ray_faults().is_empty();
+        if keeps_frames && !is_to_be_healed && steps.iter().all(needs_no_conversion) {
+            let rebaked = (!faults.is_empty()).then(|| Arc::unwrap_or_clone(source.maps.swap_remove(index).raster));
+            return Ok(rebaked.map(|raster| Converted { raster, faults: Vec::new(), is_subsampled: false }));
         }
         let job = Conversion {
             is_in_world: false,

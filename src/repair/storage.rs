@@ -6,7 +6,7 @@ use crate::model::raster::Depth;
 use crate::support::math::scatter;
 
 /// How a repaired map is stored.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Storage {
     pub depth: Depth,
     /// Trades the banding of 8 bits for fine noise.

@@ -53,6 +53,13 @@ impl Geometry {
         Arc::new(Self { mesh, ..Self::default() })
     }
 
+    /// For a mesh whose positions are in another's stage space, so that one camera shows both.
+    pub fn on_the_stage_of(mesh: Mesh, other: &Self) -> Arc<Self> {
+        let geometry = Self::new(mesh);
+        geometry.stage.get((), || other.stage().with_positions(geometry.mesh.positions.clone()));
+        geometry
+    }
+
     pub fn stage(&self) -> Arc<Stage> {
         self.stage.get((), || Stage::new(&self.mesh))
     }

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, Vec2};
+use glam::{DVec2, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
 use crate::model::mesh::Triangulation;
 use crate::model::normal_map::Wrap;
 use crate::shading::asset::Asset;
-use crate::support::math::{scatter, uv_determinant};
+use crate::support::math::{barycentric, scatter, uv_determinant};
 
 /// Where UVs cover a map more often than this, a sample of the large triangles stands for all of them.
 const MAX_LAYERS: f32 = 64.0;
@@ -97,6 +97,29 @@ impl TexelTriangle {
         let (top, bottom) = (first_centre(a.y.min(b.y).min(c.y).into()), first_centre(a.y.max(b.y).max(c.y).into()));
         let excess = (bottom - top - 2 * height as i64).max(0) / 2;
         top + excess..bottom - excess
+    }
+
+    /// How the corners' weights change from one texel to the next, along a row and down a column.
+    #[inline]
+    pub fn weights_per_texel(&self) -> [Vec3; 2] {
+        let ([a, b, c], area) = (self.corners, uv_determinant(self.corners));
+        [Vec3::new(b.y - c.y, c.y - a.y, a.y - b.y), Vec3::new(c.x - b.x, a.x - c.x, b.x - a.x)]
+            .map(|step| Some(step / area).filter(|step| step.is_finite()).unwrap_or_default())
+    }
+
+    /// The texels whose centres it holds, each by its number and with its weights. With a `spacing` above 1 they are
+    /// a sample of the map's rows and columns, which is the same for every triangle.
+    pub fn texels(self, size: UVec2, spacing: usize) -> impl Iterator<Item = (usize, Vec3)> {
+        let (width, height) = (size.x as usize, size.y as usize);
+        let rows = self.spans(width, height).map(move |(row, span)| (row, self.wrap[1].apply(row, height), span));
+        rows.filter(move |(_, y, _)| y % spacing == 0).flat_map(move |(row, y, span)| {
+            // Each row starts elsewhere, so that the sample cannot keep step with a pattern.
+            let phase = (scatter(y as u64) * spacing as f32) as usize;
+            let columns = span.map(move |column| (column, self.wrap[0].apply(column, width)));
+            columns.filter(move |(_, x)| (x + phase).is_multiple_of(spacing)).map(move |(column, x)| {
+                (y * width + x, barycentric(self.corners, Vec2::new(column as f32, row as f32) + 0.5))
+            })
+        })
     }
 
     /// For each of [`Self::rows`], the texels whose centres it holds, before wrapping.

@@ -15,9 +15,18 @@ pub const ZIP_BYTES: u64 = 8 << 30;
 
 /// Also refuses a mesh that there is no memory to check.
 pub fn check_triangles(count: u64) -> Parsed<()> {
+    check_room(count, memory::needs::to_open)
+}
+
+/// Also refuses a high-poly that there is no memory to trace.
+pub fn check_high_poly(triangles: u64) -> Parsed<()> {
+    check_room(triangles, memory::needs::to_trace)
+}
+
+fn check_room(count: u64, needs: fn(u64) -> u64) -> Parsed<()> {
     check_triangle_count(count)?;
     let cause = |shortage: Fault| format!("has {} triangles, so it {shortage}", grouped(count)).into();
-    memory::ensure(memory::needs::to_open(count)).map_err(cause)
+    memory::ensure(needs(count)).map_err(cause)
 }
 
 pub fn check_triangle_count(count: u64) -> Parsed<()> {

@@ -70,6 +70,20 @@ pub fn area_vector([a, b, c]: [Vec3; 3]) -> Vec3 {
     (b - a).cross(c - a)
 }
 
+#[inline]
+pub fn distance_to_segment(point: Vec3, [start, end]: [Vec3; 2]) -> f32 {
+    let along = (point - start).dot(end - start) / start.distance_squared(end).max(f32::MIN_POSITIVE);
+    point.distance(start.lerp(end, along.clamp(0.0, 1.0)))
+}
+
+pub fn distance_to_triangle(point: Vec3, corners @ [a, b, c]: [Vec3; 3]) -> f32 {
+    let (normal, sides) = (area_vector(corners), [[a, b], [b, c], [c, a]]);
+    if sides.iter().all(|&[start, end]| area_vector([start, end, point]).dot(normal) > 0.0) {
+        return (point - a).dot(direction(normal)).abs();
+    }
+    sides.into_iter().map(|side| distance_to_segment(point, side)).fold(f32::MAX, f32::min)
+}
+
 /// The weights that give `point` from a triangle's corners; its centre if it has no area.
 #[inline]
 pub fn barycentric(corners: [Vec2; 3], point: Vec2) -> Vec3 {

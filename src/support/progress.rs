@@ -23,6 +23,11 @@ impl Progress {
         self.go_on()
     }
 
+    /// Sets the share that is done, within the same stage.
+    pub fn advance(&self, done: f32) {
+        locked(&self.0.stage).1 = done;
+    }
+
     pub fn go_on(&self) -> Result<()> {
         if self.0.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

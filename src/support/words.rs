@@ -72,6 +72,11 @@ pub fn stem(name: &str) -> &str {
     name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
+/// To three significant digits, without trailing zeroes.
+pub fn significant(value: f64) -> String {
+    format!("{value:.2e}").parse().map_or_else(|_| value.to_string(), |rounded: f64| (rounded + 0.0).to_string())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

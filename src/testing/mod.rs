@@ -193,6 +193,7 @@ pub fn asset_of(mesh: Mesh, map: Raster) -> Asset {
         is_preview_mesh: false,
         materials,
         maps: vec![NormalMap::in_memory("bake.png", map)],
+        high: None,
         notes: Vec::new(),
     }
 }

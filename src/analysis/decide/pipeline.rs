@@ -4,15 +4,16 @@
 use super::cause::{Cause, Decided};
 use super::causes::{
     bad_tangents, banding, basis, blank_texels, blue_channel, compression, does_not_tile, flipped_faces, gamma,
-    hard_edges, lean, lengths, low_resolution, mesh_faults, misfit, nodes, normals, not_a_normal_map, notes,
-    object_space, overlap, packed, padding, red_and_green, split_normals, stored_mips, strength, tangents_differ,
-    texture_seam, usd_inputs, visible_seam, wrap,
+    hard_edges, high_poly, lean, lengths, low_resolution, mesh_faults, misfit, nodes, normals, not_a_normal_map, notes,
+    object_space, overlap, packed, padding, patches, rays, red_and_green, split_normals, stored_mips, strength,
+    tangents_differ, texture_seam, usd_inputs, visible_seam, wrap,
 };
+use super::classify::baker::{self, Baker};
 use super::classify::basis::BakedFrames;
 use super::classify::channels::ChannelOrder;
 use super::classify::kind::MapClass;
 use super::classify::{channels, fit, scale};
-use crate::analysis::code::Certainty;
+use crate::analysis::code::{Certainty, Code};
 use crate::analysis::interpretation::Space;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::store::map::MapMeasurements;
@@ -31,12 +32,24 @@ type Check = fn(&MapDecision, &Thresholds) -> Decided;
 const OF_THE_ENCODING: &[Check] = &[
     |map, table| packed::decide(&map.measured, table),
     |map, table| packed::decide_x_in_alpha(&map.measured, table),
-    |map, table| not_a_normal_map::decide(&map.measured, table),
-    |map, table| gamma::decide(&map.measured, table),
-    |map, table| object_space::decide(&map.measured, table),
-    |map, table| blue_channel::decide_mix_up(&map.measured, table),
+    |map, table| map.guessed(|| not_a_normal_map::decide(&map.measured, table)),
+    |map, table| map.guessed(|| gamma::decide(&map.measured, table)),
+    |map, table| map.guessed(|| object_space::decide(&map.measured, table)),
+    |map, table| map.guessed(|| blue_channel::decide_mix_up(&map.measured, table)),
     |map, table| blue_channel::decide_other_encoding(&map.measured, table),
     |map, table| wrap::decide_missing_repeat(&map.measured, table),
+];
+
+/// What the high-poly proves of the bake. A blank map reproduces nothing, but its rays have missed too.
+const OF_THE_BAKE: &[Check] = &[
+    |map, _| map.proved(|baker| normals::decide_by_high_poly(&map.measured, baker)),
+    |map, table| match map.baker.as_ref().filter(|baker| baker.is_reproduced || map.class.is_flat) {
+        Some(baker) => rays::decide_misses(&map.measured, baker, table),
+        None => Ok(None),
+    },
+    |map, table| map.proved(|baker| rays::decide_neighbours(&map.measured, baker, table)),
+    |map, table| map.proved(|baker| rays::decide_skew(&map.measured, baker, table)),
+    |map, table| map.proved(|baker| rays::decide_facets(&map.measured, baker, table)),
 ];
 
 /// Whether it lies on this mesh, and what is wrong with its texels.
@@ -45,15 +58,17 @@ const OF_THE_IMAGE: &[Check] = &[
     |map, table| low_resolution::decide(&map.measured, &map.class, table),
     |map, table| wrap::decide_missing_clamp(&map.measured, table),
     |map, table| lean::decide(&map.measured, &map.class, table),
-    |map, table| blank_texels::decide(&map.measured, table),
+    |map, table| map.unless_rays_failed(|| blank_texels::decide(&map.measured, table)),
     |map, table| lengths::decide(&map.measured, table),
-    |map, table| blue_channel::decide_negative_z(&map.measured, table),
+    |map, table| map.guessed(|| patches::decide_inward(&map.measured, &map.class, table)),
+    |map, table| map.unless_rays_failed(|| blue_channel::decide_negative_z(&map.measured, table)),
+    |map, table| map.guessed(|| map.unless_rays_failed(|| patches::decide_blank(&map.measured, &map.class, table))),
     |map, table| overlap::decide(&map.measured, &map.class, table),
     |map, table| compression::decide(&map.measured, table),
     |map, table| does_not_tile::decide(&map.measured, table),
     |map, table| padding::decide(&map.measured, &map.class, table),
-    |map, table| normals::decide_other_smoothing(&map.measured, &map.class, table),
-    |map, table| normals::decide_hardened_edges(&map.measured, &map.class, table),
+    |map, table| map.guessed(|| normals::decide_other_smoothing(&map.measured, &map.class, table)),
+    |map, table| map.guessed(|| normals::decide_hardened_edges(&map.measured, &map.class, table)),
     |map, table| stored_mips::decide(&map.measured, table),
     |map, table| banding::decide(&map.measured, table),
 ];
@@ -72,6 +87,10 @@ const OF_THE_FRAMES: &[Check] = &[
     |map, table| basis::decide(&map.measured, &map.frames, table),
     |map, table| hard_edges::decide(&map.measured, &map.class, &map.frames, table),
     |map, table| strength::decide_in_material(&map.measured, &map.class, &map.order, table),
+    |map, table| match map.baker.as_ref().filter(|_| !map.causes.iter().any(|cause| cause.shows(table))) {
+        Some(baker) => high_poly::decide_unexplained(&map.measured, baker, table),
+        None => Ok(None),
+    },
 ];
 
 pub struct Decision {
@@ -87,6 +106,8 @@ pub struct MapDecision {
     /// Behind the remedies of all causes that show.
     pub measured: MapMeasurements,
     pub causes: Vec<Cause>,
+    /// `None` without a high-poly.
+    baker: Option<Baker>,
     pub class: MapClass,
     pub order: ChannelOrder,
     pub frames: BakedFrames,
@@ -216,12 +237,15 @@ fn after_all_remedies(
 impl MapDecision {
     fn of_image(measured: MapMeasurements, table: &Thresholds) -> Measured<Self> {
         let (causes, order, frames, fit_evidence) = Default::default();
-        let mut map = Self { measured, causes, class: MapClass::unknown(), order, frames, fit_evidence };
+        let baker = baker::classify(&measured, table)?;
+        let mut map = Self { measured, causes, baker, class: MapClass::unknown(), order, frames, fit_evidence };
         map.run(OF_THE_ENCODING, table, |_| Ok(()))?;
         map.classify_fit(table)?;
+        map.run(OF_THE_BAKE, table, |map| map.classify_fit(table))?;
         map.run(OF_THE_IMAGE, table, |map| map.classify_fit(table))?;
         if map.is_open(table) {
             map.order = channels::classify(&map.measured, &map.class, table)?;
+            map.baker.iter().filter(|baker| baker.is_reproduced).for_each(|baker| baker.settle_order(&mut map.order));
         }
         map.measured.release_reduced_images();
         Ok(map)
@@ -238,6 +262,26 @@ impl MapDecision {
 
     pub fn is_tangent_space(&self) -> bool {
         self.measured.interpretation.space == Space::Tangent
+    }
+
+    /// The way of reading under which the map is a bake of its high-poly.
+    fn reproduction(&self) -> Option<&Baker> {
+        self.baker.as_ref().filter(|baker| baker.is_reproduced)
+    }
+
+    fn proved(&self, check: impl FnOnce(&Baker) -> Decided) -> Decided {
+        self.reproduction().map_or(Ok(None), check)
+    }
+
+    /// For a cause that the high-poly settles, and that is otherwise inferred.
+    fn guessed(&self, check: impl FnOnce() -> Decided) -> Decided {
+        if self.reproduction().is_some() { Ok(None) } else { check() }
+    }
+
+    /// For what follows from missed rays.
+    fn unless_rays_failed(&self, check: impl FnOnce() -> Decided) -> Decided {
+        let have_failed = self.causes.iter().any(|cause| matches!(cause.code, Code::RayMiss | Code::CrossProjection));
+        if have_failed { Ok(None) } else { check() }
     }
 
     /// Whether further causes are looked for. Behind an edit they are looked for afresh.
@@ -276,8 +320,12 @@ impl MapDecision {
     }
 
     fn classify_fit(&mut self, table: &Thresholds) -> Measured<()> {
-        let (fit, evidence) =
-            if self.is_open(table) { fit::classify(&self.measured, table)? } else { Default::default() };
+        self.baker = baker::classify(&self.measured, table)?;
+        let (fit, evidence) = if self.is_open(table) && self.reproduction().is_none() {
+            fit::classify(&self.measured, table)?
+        } else {
+            Default::default()
+        };
         self.fit_evidence[usize::from(self.measured.interpretation.is_moved())] = evidence;
         self.class = MapClass::of(&self.measured, fit, table)?;
         Ok(())
@@ -287,6 +335,8 @@ impl MapDecision {
         if self.is_tangent_space() {
             self.frames =
                 crate::analysis::decide::classify::basis::classify(&self.measured, &self.class, &self.order, table)?;
+            let reproduced = self.baker.iter().filter(|baker| baker.is_reproduced);
+            reproduced.for_each(|baker| baker.settle_frames(&mut self.frames, &self.measured));
         }
         Ok(())
     }

@@ -23,6 +23,8 @@ pub struct MeshFacts {
     pub triangles: usize,
     pub area: f32,
     pub has_tangents: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_high_poly: bool,
     pub has_texture_transform: bool,
     /// A node is mirrored, or unevenly scaled.
     pub has_scaled_nodes: bool,
@@ -48,6 +50,7 @@ impl MeshFacts {
             triangles: mesh.triangle_count(),
             area: prepared.areas.total,
             has_tangents: mesh.has_tangents(),
+            has_high_poly: asset.high.is_some(),
             has_texture_transform: !mesh.raw_uvs.is_empty(),
             has_scaled_nodes: !asset.geometry.nodes().iter().all(Node::is_plain),
             map_names: asset.maps.iter().map(|map| map.name.clone()).collect(),

@@ -4,6 +4,7 @@
 //! counts, filter widths and the noise of 8 bits. A function that counts edges, faces or texels of some kind is told
 //! what that kind is, by one of the table's `each_` groups.
 
+pub mod agreement;
 pub mod banding;
 pub mod bases;
 pub mod bevels;
@@ -22,6 +23,8 @@ pub mod nodes;
 mod orientation;
 pub mod overlap;
 pub mod padding;
+pub mod patches;
+pub mod ray_faults;
 mod registration;
 pub mod roughness;
 pub mod seams;

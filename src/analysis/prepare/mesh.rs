@@ -12,6 +12,7 @@ use crate::analysis::handle::Places;
 use crate::analysis::surface::points::Areas;
 use crate::analysis::surface::seam_angle::{seam_angles, touches};
 use crate::analysis::thresholds::EachEdge;
+use crate::baking::Tracer;
 use crate::model::mesh::Mesh;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
@@ -32,6 +33,7 @@ pub struct PreparedMesh {
     /// One for each map.
     pub layouts: Vec<UvLayout>,
     pub textures: TextureCache,
+    tracer: Memo<(), Tracer>,
     angles: OnceLock<Vec<f32>>,
     outlines: OnceLock<Vec<Outline>>,
     resmoothed: Memo<Smoothing, Arc<Geometry>>,
@@ -49,8 +51,8 @@ impl PreparedMesh {
         seams.retain(|seam| touches(&asset, &seam.edge, None));
         progress.go_on()?;
         let (layouts, textures) = (UvLayout::all(&asset, &areas, &seams), TextureCache::of(&asset));
-        let (angles, outlines, resmoothed, on_uv_sets) = Default::default();
-        Ok(Self { asset, surface, areas, seams, layouts, textures, angles, outlines, resmoothed, on_uv_sets })
+        let (tracer, angles, outlines, resmoothed, on_uv_sets) = Default::default();
+        Ok(Self { asset, surface, areas, seams, layouts, textures, tracer, angles, outlines, resmoothed, on_uv_sets })
     }
 
     /// Each of [`Self::seams`] with its mean angle under the chosen reading.
@@ -62,6 +64,11 @@ impl PreparedMesh {
     pub fn figures(&self, map: Option<usize>) -> SeamFigures {
         let own = Vec::from_iter(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)));
         SeamFigures::of(own.into_iter())
+    }
+
+    pub fn tracer(&self) -> Arc<Tracer> {
+        let high = self.asset.high.as_ref().expect("only an asset with a high-poly is traced");
+        self.tracer.get((), || Tracer::new(&self.asset.geometry, self.surface.reading.diagonal, high))
     }
 
     pub fn outline(&self, material: usize) -> &Outline {

@@ -4,6 +4,7 @@ pub mod crossings;
 pub mod edges;
 pub mod excerpt;
 pub mod grid;
+pub mod high_samples;
 pub mod layout;
 pub mod mesh;
 pub mod outlines;

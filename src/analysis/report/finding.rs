@@ -123,7 +123,8 @@ impl Finding {
 
     /// Whether the whole map is at fault, and not only some of its texels.
     pub fn is_all_over_its_map(&self) -> bool {
-        !matches!(self.remedy, None | Some(Remedy::SetAside(_) | Remedy::Pad { .. })) || self.effect.share > 0.5
+        !matches!(self.remedy, None | Some(Remedy::SetAside(_) | Remedy::Rebake(..) | Remedy::Pad { .. }))
+            || self.effect.share > 0.5
     }
 
     /// How far the shading is off where it is off; `None` if no angle was measured.

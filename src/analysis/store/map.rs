@@ -6,8 +6,9 @@ use glam::{IVec2, Vec2};
 
 use super::map_inputs::MapInputs;
 use super::values::{Measured, Store, measurements};
-use crate::analysis::handle::Places;
+use crate::analysis::handle::{Handle, Places};
 use crate::analysis::interpretation::Interpretation;
+use crate::analysis::measure::agreement::{Agreement, Steps};
 use crate::analysis::measure::banding::Terraces;
 use crate::analysis::measure::bases::BasisFits;
 use crate::analysis::measure::bevels::{BestStrength, Bevels, Smears, hard_cuts};
@@ -22,6 +23,8 @@ use crate::analysis::measure::mesh_faults::StoredTangents;
 use crate::analysis::measure::nodes::{ScaledObjects, Scaling};
 use crate::analysis::measure::overlap::{OverlappedCuts, PrintedOutline};
 use crate::analysis::measure::padding::Padding;
+use crate::analysis::measure::patches::{FlatPatches, InwardPatches};
+use crate::analysis::measure::ray_faults::RayFaults;
 use crate::analysis::measure::seams::{OpenSeams, SeamOrders, SoftCuts};
 use crate::analysis::measure::smoothing::{CutGap, CutStats, OtherNormals, own_cuts};
 use crate::analysis::measure::storage::{BlockSteps, MipDrift, Resolution};
@@ -30,8 +33,8 @@ use crate::analysis::measure::tiling::{BorderStep, Tiling};
 use crate::analysis::measure::wrap::OutsideUvs;
 use crate::analysis::measure::z_score::{Alignment, Comparison};
 use crate::analysis::measure::{
-    banding, bases, bevels, cavities, channels, curl, improvement, lean, mesh_faults, nodes, padding, roughness, seams,
-    shift, smoothing, storage, texels, tiling, uv_sets, wrap,
+    agreement, banding, bases, bevels, cavities, channels, curl, improvement, lean, mesh_faults, nodes, padding,
+    patches, ray_faults, roughness, seams, shift, smoothing, storage, texels, tiling, uv_sets, wrap,
 };
 use crate::analysis::prepare::mesh::PreparedMesh;
 use crate::analysis::remedy::Remedy;
@@ -39,6 +42,7 @@ use crate::analysis::surface::seam_angle::seam_angles;
 use crate::model::normal_map::{Axes, Decoding, Flip, Wrap};
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Property;
+use crate::shading::geometry::Geometry;
 use crate::shading::reading::{Green, Reading};
 
 /// One map behind some remedies.
@@ -115,6 +119,7 @@ impl MapMeasurements {
         all_faces() -> Places = from.prepared.face_set(from.layout().faces.iter().copied()).places;
         scaled_objects(scaling: Scaling) -> ScaledObjects =
             nodes::scaled_objects(&from.prepared, from.layout(), scaling);
+        resmoothed(rule: Smoothing) -> Handle<Geometry> = Handle::of_mesh(from.prepared.resmoothed(rule));
         /// The file's other UV sets that could hold this map.
         other_uv_sets() -> Vec<usize> = uv_sets::candidates(from.asset.mesh(), &from.layout().faces);
         /// The share of the map's surface that overlaps a part which is no twin, and those faces.
@@ -188,6 +193,16 @@ impl MapMeasurements {
         /// By the kinks, and by the islands.
         fit_on_uv_set(set: usize) -> (Alignment, f32) =
             uv_sets::fit(&from.asset.with_geometry(from.prepared.on_uv_set(set)), from.layout(), &limits.each_cell);
+
+        inward_patches() -> InwardPatches = patches::inward_patches(&from.asset, from.layout());
+        flat_patches() -> FlatPatches = patches::flat_patches(&from.asset, from.layout());
+        /// These three need a high-poly, and frames with green up.
+        agreements(normals: Option<Smoothing>, frames: Reading) -> [Agreement; 8] =
+            agreement::agreements(from.high_samples(), from.image(), &from.as_baked(normals, frames));
+        steps(axes: Axes, frames: Reading, texels: usize) -> Steps =
+            agreement::steps(from.high_samples(), from.image(), &from.as_traced(frames), axes, texels);
+        ray_faults(axes: Axes, frames: Reading) -> RayFaults =
+            ray_faults::ray_faults(&from.asset, from.high_samples(), from.image(), &from.as_traced(frames), axes);
 
         stored_tangents(green: Green) -> StoredTangents =
             mesh_faults::stored_tangents(&from.asset, &from.layout().points, green, &limits.each_texel);

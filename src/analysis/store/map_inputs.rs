@@ -19,6 +19,7 @@ use crate::analysis::measure::texels::Colors;
 use crate::analysis::prepare::crossings::{Crossing, crossings_of};
 use crate::analysis::prepare::edges::{SeamEdge, reclassified};
 use crate::analysis::prepare::excerpt::Excerpt;
+use crate::analysis::prepare::high_samples::HighSamples;
 use crate::analysis::prepare::layout::UvLayout;
 use crate::analysis::prepare::mesh::PreparedMesh;
 use crate::analysis::prepare::outlines::island_borders;
@@ -34,6 +35,7 @@ use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Reading, ZRule};
 use crate::shading::uv_raster::Coverage;
 
 /// How far into an island to read when its border bleeds, in texels.
@@ -60,6 +62,7 @@ pub struct MapInputs {
 #[derive(Default)]
 struct OfMesh {
     crossings: OnceLock<Vec<Crossing>>,
+    high_samples: OnceLock<HighSamples>,
     kinks: OnceLock<Kinks>,
     overlaps: OnceLock<Overlaps>,
     tile_borders: [OnceLock<Vec<Line>>; 2],
@@ -124,6 +127,9 @@ impl MapInputs {
         match remedy {
             Remedy::Edit(edit) => next.asset = edit.applied_to(&self.asset, Some(self.map)),
             Remedy::SetAside(faces) => Arc::make_mut(&mut next.set_aside).extend(faces.region.data().faces()),
+            Remedy::Rebake(_, all) => {
+                Arc::make_mut(&mut next.set_aside).extend(all.iter().flat_map(|places| places.region.data().faces()))
+            }
             Remedy::RestoreNormals(mesh) => (next.asset.geometry, next.of_mesh) = (mesh.data().clone(), Arc::default()),
             _ if remedy.moves_texels() => next.asset = next.interpretation.applied_to(&self.prepared.asset, self.map),
             _ => next.asset.maps[self.map].decoding = next.interpretation.decoding,
@@ -171,6 +177,21 @@ impl MapInputs {
         self.of_mesh
             .crossings
             .get_or_init(|| crossings_of(&self.asset, &Surface::standard(&self.asset.geometry), &self.layout().faces))
+    }
+
+    pub fn high_samples(&self) -> &HighSamples {
+        let PreparedMesh { asset, surface, .. } = &*self.prepared;
+        self.of_mesh.high_samples.get_or_init(|| HighSamples::new(asset, surface, &self.prepared.tracer(), self.map))
+    }
+
+    /// The mesh as a baker with these frames saw it. A baker stores Z, whatever the reader does with it.
+    pub fn as_baked(&self, rule: Option<Smoothing>, frames: Reading) -> Surface {
+        Surface::new(&self.geometry(rule), Reading { z: ZRule::Stored, ..frames })
+    }
+
+    /// The same with the mesh's own normals, and its quads cut as they are traced.
+    pub fn as_traced(&self, frames: Reading) -> Surface {
+        self.as_baked(None, Reading { diagonal: self.prepared.surface.reading.diagonal, ..frames })
     }
 
     pub fn kinks(&self) -> &Kinks {

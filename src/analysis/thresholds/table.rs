@@ -272,6 +272,35 @@ thresholds! {
         min_step_length: radii = 1.0, "So is a step along a shorter length";
         closed_normal_seam: degrees = 3.0, "Across a normal map's seam of less, no line is seen";
     }
+    /// For a map with its high-poly. A lead is the logarithm of a ratio of errors.
+    high_poly: HighPolyLimits {
+        min_samples: count = 60, "Fewer samples with detail decide nothing";
+        min_following: share = 0.5, "Of the high-poly's detail that a map follows, if it was baked from it";
+        min_far_side: share = 0.2, "A map that has the far side's normals on so much was baked from it too";
+        floor: degrees = 0.8, "With a smaller median error, no other vertex normals are tried";
+        lead_of_axes: ratio = 0.02, "By which one order of the channels rules out another";
+        lead_of_frames: ratio = 0.06, "The same for frames";
+        lead_of_normals: ratio = 0.25, "By which other vertex normals must beat the mesh's own";
+        min_proved: share = 0.25, "Of the texels that are put down to a fault, that must prove it";
+        min_part: share = 0.2, "Of the proved wrong hits that one kind needs, to be named beside the other";
+        all_blank: share = 0.98, "With more flat texels, nothing was baked at all";
+        min_skew: degrees = 15.0, "Leaning rays that turn the normals by less only move the detail a little";
+        min_stalled: share = 0.4, "Of the steps over which a faceted bake stands still";
+        min_turn_of_facets: ratio = 0.5, "Of the high-poly's turning that facets have, and a blur has not";
+        unexplained: degrees = 3.0, "A larger median error with no cause is remarked on";
+        max_left_of_detail: ratio = 0.35, "Of the high-poly's detail that a map with other normals may lack";
+        same_strength: ratio = 1.12, "By which its detail may be stronger or weaker";
+    }
+    /// For missed rays without a high-poly.
+    patches: PatchLimits {
+        min_share: share = 0.015, "Of the surface that the patches must cover";
+        min_matching: share = 0.7, "Of inward texels that must have the normal of a neighbour, or of the far side";
+        max_by_chance: ratio = 0.4, "Of those that may have a neighbour by chance";
+        max_blank: share = 0.5, "A map with more flat texels is flat by design";
+        min_borders: count = 100, "Crossings of the blank patches' borders that are needed";
+        min_sharp: share = 0.6, "Of those that must be steps";
+        min_along: share = 0.42, "Of such a step that must run along the border, as no crease's does";
+    }
     /// For checking a repair.
     repair: RepairLimits {
         worse: ratio = 1.15, "Rounding a map afresh moves every measurement a little; from here on it is worse";

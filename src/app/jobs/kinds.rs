@@ -18,6 +18,8 @@ pub enum Kind {
     Fix,
     Panes,
     Diagnose,
+    HighPoly,
+    Trace,
     Ship,
     ShippingTable,
     Screenshot,
@@ -64,7 +66,9 @@ impl Kind {
         let document = || state.subject.document.as_ref().map(Same::of);
         Some(match self {
             Self::Open | Self::Save | Self::Screenshot | Self::Dialog | Self::Settings => Inputs::Given,
-            Self::Reload | Self::Reference | Self::Bases => Inputs::Document(document()?),
+            Self::Reload | Self::Reference | Self::HighPoly | Self::Trace | Self::Bases => {
+                Inputs::Document(document()?)
+            }
             Self::Diagnose | Self::Fix | Self::CloseUps | Self::ShippingTable | Self::Visit => {
                 Inputs::Reading(document()?, state.reader().reading)
             }

@@ -36,6 +36,8 @@ pub enum Event {
     CameraSetup(Box<CameraSetup>),
     CloseUps(Vec<CloseUp>),
     Reference(Arc<Asset>),
+    HighPoly(Option<(Arc<Asset>, &'static str)>),
+    Traced(Arc<Asset>),
     Panes(Box<Shown>, Option<Exposure>),
     Figures(Vec<Figures>),
     Picker(Arc<Picker>),

@@ -6,8 +6,10 @@ use crate::app::command::{Command, binding};
 use crate::app::examples::{LESSONS, REFERENCE_MAPS};
 use crate::app::question::Purpose;
 use crate::app::state::State;
+use crate::document::HighChoice;
 use crate::files::Parts;
 use crate::render::camera::Viewpoint;
+use crate::repair::BakeOptions;
 use crate::shading::asset::Note;
 use crate::support::choice::Choice;
 use crate::support::words::{file_name, listed};
@@ -60,6 +62,17 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     });
 }
 
+fn high_poly(ui: &mut Ui, state: &State, menu: &mut Menu) {
+    let document = state.subject.document.as_ref().filter(|document| document.request.mesh.is_some());
+    let purpose =
+        "The mesh that the map was baked from. The bake is then judged by it, and faulty texels can be baked again";
+    menu.add(ui, document.is_some(), Button::new("Open high-poly…"), purpose, Command::Ask(Purpose::HighPoly));
+    let is_open = document.is_some_and(|document| document.high.is_some());
+    menu.add(ui, is_open, Button::new("Close high-poly"), "", Command::SetHighPoly(HighChoice::None));
+    let bake = Command::SetBake(Some(BakeOptions::default()));
+    menu.add(ui, state.has_high_poly(), Button::new("Bake…"), "A whole new map from the high-poly", bake);
+}
+
 fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     let request = state.subject.document.as_ref().map(|document| &document.request);
     menu.bound(ui, true, Command::Ask(Purpose::Open));
@@ -92,6 +105,8 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
         "Forget the images that were dropped on it",
         Command::UseOwnMaps,
     );
+    ui.separator();
+    high_poly(ui, state, menu);
     ui.separator();
     let purpose = "An object-space bake to take as the truth. The difference view then shows each reading's error over the whole surface";
     menu.add(

@@ -1,6 +1,7 @@
 //! The parts of the window. Each draws the state and emits commands; none changes the state.
 
 mod advanced;
+mod bake;
 mod bases;
 mod canvas;
 mod catalogue;
@@ -162,6 +163,9 @@ impl Panels {
         status::drop_hint(ui, state, status);
         if state.panels.shows_help {
             help::show(ui, state, commands);
+        }
+        if let Some(options) = state.panels.bake {
+            bake::show(ui, state, options, commands);
         }
         if let Some(dialog) = &state.panels.dialog {
             super::dialogs::show(ui, dialog, commands);

@@ -67,7 +67,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     commands.extend(segments(ui, state.viewport.look.compare, Command::SetCompare));
     let is_row = state.repair.is_none()
         && (state.viewport.look.compare == Compare::Side
-            || (state.viewport.look.compare == Compare::Difference && state.subject.reference.is_some()));
+            || (state.viewport.look.compare == Compare::Difference && state.has_truth()));
     for (label, name, enabled, command) in [
         ("+", "Add a pane", state.readers.count() < MAX_PANES, Command::AddPane),
         ("−", "Close the selected pane", state.readers.count() > 2, Command::RemovePane),
@@ -76,6 +76,11 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         commands.extend(button.accessible_name(name).on_hover_text(name).clicked().then_some(command));
     }
     ui.add(egui::Separator::default().spacing(14.0));
+    if state.has_high_poly() {
+        let button = Button::selectable(state.shows_high_poly(), "High-poly");
+        let tooltip = "Show the high-poly beside the selected pane. Difference colours each pane by its error";
+        commands.extend(action(ui, button, tooltip, Command::ToggleHighPoly));
+    }
     commands.extend(action(
         ui,
         Button::selectable(state.panels.uv.is_open, "UV view"),

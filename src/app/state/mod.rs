@@ -91,10 +91,38 @@ impl State {
             return;
         }
         self.viewport.look.compare = compare;
-        let has_other = self.repair.is_some() || (compare == Compare::Difference && self.subject.reference.is_some());
+        let has_other =
+            self.repair.is_some() || (compare == Compare::Difference && self.has_truth()) || self.shows_high_poly();
         if compare != Compare::Single && !has_other && self.readers.count() < 2 {
             self.readers.add(self.has_tangents(), self.subject.bases.as_ref());
         }
+    }
+
+    pub fn has_high_poly(&self) -> bool {
+        self.asset().is_some_and(|asset| asset.high.is_some())
+    }
+
+    /// Whether the difference view measures each pane against a reference map or the high-poly.
+    pub fn has_truth(&self) -> bool {
+        self.subject.reference.is_some() || self.has_high_poly()
+    }
+
+    pub fn shows_high_poly(&self) -> bool {
+        let has_room = matches!(self.viewport.look.compare, Compare::Side | Compare::Wipe);
+        let is_comparing_otherwise = self.repair.is_some() || self.visit.flicker.is_some();
+        self.has_high_poly() && has_room && !self.subject.hides_high_poly && !is_comparing_otherwise
+    }
+
+    pub fn toggle_high_poly(&mut self) {
+        if !self.has_high_poly() {
+            return self
+                .tell(Some(Severity::Info), "Drop the high-poly on the window, or choose File > Open high-poly.");
+        }
+        self.subject.hides_high_poly = self.shows_high_poly();
+        self.undo_fix();
+        self.stop_flickering();
+        let keeps_the_layout = self.subject.hides_high_poly || self.viewport.look.compare == Compare::Side;
+        self.set_compare(if keeps_the_layout { self.viewport.look.compare } else { Compare::Wipe });
     }
 
     pub fn undo_fix(&mut self) {

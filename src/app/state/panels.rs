@@ -5,6 +5,7 @@ use glam::Vec2;
 use crate::analysis::Severity;
 use crate::app::question::Dialog;
 use crate::render::UvChannel;
+use crate::repair::BakeOptions;
 use crate::shading::asset::Property;
 use crate::support::choice::choice;
 
@@ -14,6 +15,8 @@ pub struct PanelState {
     pub uv: UvView,
     pub notice: Option<Notice>,
     pub dialog: Option<Dialog>,
+    /// The settings of a bake, while they are being chosen.
+    pub bake: Option<BakeOptions>,
     pub shows_help: bool,
 }
 

@@ -10,7 +10,7 @@ use crate::analysis::surface::marking::Marked;
 use crate::app::picker::Picker;
 use crate::app::same::Same;
 use crate::picture::Figures;
-use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane};
+use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane, PaneKind};
 use crate::shading::asset::Asset;
 use crate::shading::engines::{Reader, titles};
 use crate::shading::reading::Reading;
@@ -46,7 +46,8 @@ impl Shown {
 pub struct PaneOrder {
     /// With their titles.
     pub panes: Vec<(Same<Asset>, Reader, String)>,
-    pub reference: Option<Same<Asset>>,
+    pub high_poly: Option<(Same<Asset>, &'static str)>,
+    pub reference: Option<(Same<Asset>, PaneKind)>,
     pub overlays: BTreeSet<Overlay>,
     /// What [`Overlay::Problems`] draws on the panes of one reading, while it is on.
     pub problems: Option<(Reading, Vec<Marked>)>,
@@ -73,7 +74,8 @@ impl State {
             _ if self.subject.awaits_verdict => vec![active],
             Compare::Single => vec![active],
             Compare::Side => all.collect(),
-            Compare::Difference if self.subject.reference.is_some() => all.collect(),
+            Compare::Difference if self.has_truth() => all.collect(),
+            Compare::Wipe if self.shows_high_poly() => vec![active],
             Compare::Wipe | Compare::Difference => vec![0, active.max(1).min(all.end - 1)],
         }
     }
@@ -106,9 +108,22 @@ impl State {
         let is_bare = self.subject.awaits_verdict && asset.mesh().triangle_count() > MAX_TRIANGLES_AT_ONCE;
         let needs_paint = look.needs_paint() || (uv.is_open && uv.texture.is_some());
         let has_reference = self.repair.is_none() && self.visit.flicker.is_none();
+        let high_poly = self.subject.high_poly.as_ref().filter(|_| self.shows_high_poly());
+        let of_map = self.subject.reference.as_ref().map(|asset| (Same::of(asset), PaneKind::ObjectSpace));
+        let traced = self.subject.traced.as_ref().map(|asset| (Same::of(asset), PaneKind::Traced));
+        // Until the high-poly has been traced, the panes would be measured against each other.
+        if look.compare == Compare::Difference
+            && has_reference
+            && self.has_truth()
+            && of_map.is_none()
+            && traced.is_none()
+        {
+            return None;
+        }
         Some(PaneOrder {
             panes: self.wanted_panes(asset),
-            reference: self.subject.reference.as_ref().filter(|_| has_reference).map(Same::of),
+            high_poly: high_poly.map(|(asset, title)| (Same::of(asset), *title)),
+            reference: of_map.or(traced).filter(|_| has_reference),
             overlays: if is_bare { BTreeSet::new() } else { look.overlays.clone() },
             problems: self.marked().filter(|_| !is_bare).map(|marked| (self.reader().reading, marked)),
             paint: (needs_paint && !is_bare).then(|| look.environment.clone()),

@@ -21,6 +21,11 @@ pub struct Subject {
     pub lesson: Option<&'static Lesson>,
     /// The document's mesh with an object-space map that is taken as the truth.
     pub reference: Option<Arc<Asset>>,
+    /// The high-poly as an asset to draw, with its title, and the document's mesh with maps that are traced from it.
+    pub high_poly: Option<(Arc<Asset>, &'static str)>,
+    pub traced: Option<Arc<Asset>>,
+    /// The user has closed the high-poly's pane.
+    pub hides_high_poly: bool,
     /// The selected material, which a dropped image goes on.
     pub material: Option<usize>,
     /// The mean seam angle before the last reload, and the reading that it was measured under.

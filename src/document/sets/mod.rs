@@ -148,6 +148,7 @@ impl<'a> Sorter<'a> {
             is_preview_mesh: false,
             materials: slots.iter().map(|slot| slot.material.clone()).collect(),
             maps: Vec::new(),
+            high: None,
             notes: Vec::new(),
         };
         let is_used = super::used_materials(bare.mesh(), slots.len());

@@ -39,15 +39,17 @@ fn smoothing_masks(bytes: &[u8]) -> Parsed<HashMap<u32, Vec<u32>>> {
     Ok(load(&renamed, true)?.meshes.iter().filter_map(|mesh| masks_of(mesh)).collect())
 }
 
-fn load(bytes: &[u8], keeps_document_tree: bool) -> Parsed<ufbx::SceneRoot> {
-    let options = LoadOpts {
+pub fn options<'a>(file_bytes: usize) -> LoadOpts<'a> {
+    LoadOpts {
         file_format: FileFormat::Fbx,
         target_axes: CoordinateAxes::right_handed_y_up(),
         target_unit_meters: 1.0,
         // Units and axes go into the node transforms, so that object space stays the mesh's own.
         space_conversion: SpaceConversion::TransformRoot,
-        retain_dom: keeps_document_tree,
-        ..scene::options(bytes.len())
-    };
-    scene::load(bytes, options, "FBX")
+        ..scene::options(file_bytes)
+    }
+}
+
+fn load(bytes: &[u8], keeps_document_tree: bool) -> Parsed<ufbx::SceneRoot> {
+    scene::load(bytes, LoadOpts { retain_dom: keeps_document_tree, ..options(bytes.len()) }, "FBX")
 }

@@ -62,9 +62,13 @@ pub fn load(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<ufbx::Scene
     Ok(scene)
 }
 
-struct Placed<'a> {
-    node: &'a ufbx::Node,
-    mesh: &'a ufbx::Mesh,
+pub struct Placed<'a> {
+    pub node: &'a ufbx::Node,
+    pub mesh: &'a ufbx::Mesh,
+}
+
+pub fn placed(scene: &ufbx::Scene) -> Vec<Placed<'_>> {
+    scene.nodes.iter().filter_map(|node| Some(Placed { node, mesh: node.mesh.as_deref()? })).collect()
 }
 
 impl Part for Placed<'_> {
@@ -82,8 +86,7 @@ impl Part for Placed<'_> {
 }
 
 pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<Imported> {
-    let mut placed: Vec<Placed> =
-        scene.nodes.iter().filter_map(|node| Some(Placed { node, mesh: node.mesh.as_deref()? })).collect();
+    let mut placed = placed(scene);
     let mut notes = Vec::from_iter(parts.choose(&mut placed));
     limits::check_triangles(placed.iter().map(|placed| placed.mesh.num_triangles as u64).sum())?;
 

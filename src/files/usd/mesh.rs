@@ -162,23 +162,7 @@ impl Polygons {
     }
 
     fn ngon_cuts(&self) -> Vec<[u32; 3]> {
-        let (mut cuts, mut cutter, mut triangles) = (Vec::new(), earcut::Earcut::new(), Vec::<u32>::new());
-        for face in self.faces().filter(|face| face.len() > 4) {
-            let points = self.points_of(face);
-            triangles.clear();
-            if let Some(normal) = corners::area_of(&points).try_normalize() {
-                let (across, up) = normal.any_orthonormal_pair();
-                cutter.earcut(points.iter().map(|point| [point.dot(across), point.dot(up)]), &[], &mut triangles);
-            }
-            // Corners in a straight line give no triangle, but the count is fixed.
-            triangles.resize(3 * (face.len() - 2), 0);
-            for mut triangle in triangles.as_chunks::<3>().0.iter().copied() {
-                // In rising order, a triangle is wound as its polygon is.
-                triangle.sort_unstable();
-                cuts.push(triangle);
-            }
-        }
-        cuts
+        self.faces().filter(|face| face.len() > 4).flat_map(|face| corners::cut(&self.points_of(face))).collect()
     }
 }
 

@@ -44,6 +44,11 @@ impl Stage {
         }
     }
 
+    /// The same space for other vertices, which are in it already.
+    pub fn with_positions(&self, positions: Vec<Vec3>) -> Self {
+        Self { positions, ..*self }
+    }
+
     /// The positions of three corners.
     #[inline]
     pub fn triangle(&self, mesh: &Mesh, [a, b, c]: [usize; 3]) -> [Vec3; 3] {

@@ -197,9 +197,12 @@ fn the_wipe_shows_each_reading_on_its_side() {
 fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
     let (model, baker) = (Model::from(shapes::cross_box(false)), Reading::of(Basis::Mikktspace));
     let asset = Arc::new(model.baked(256, baker));
-    let truth = crate::picture::with_reference_map(&asset, model.bake(256, None, Depth::Sixteen, 8).maps.remove(0));
-    let (reference, look) =
-        (CACHE.pane(&truth, baker), Look { compare: Compare::Difference, difference_degrees: 5.0, ..Look::default() });
+    let truth =
+        crate::picture::truth::with_reference_map(&asset, model.bake(256, None, Depth::Sixteen, 8).maps.remove(0));
+    let (reference, look) = (
+        crate::picture::truth::pane(&CACHE, &truth, super::PaneKind::ObjectSpace).unwrap(),
+        Look { compare: Compare::Difference, difference_degrees: 5.0, ..Look::default() },
+    );
     let hot = |reading: Reading| {
         let picture = take(&asset, &[reading], Some(&reference), &look);
         let figure =

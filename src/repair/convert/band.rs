@@ -2,8 +2,9 @@
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
-use super::job::Conversion;
+use super::job::{Conversion, Space};
 use super::outcome::TexelFault;
+use super::traced::Traced;
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::shading::decode::Patch;
@@ -52,11 +53,11 @@ impl<'a> Band<'a> {
         let mut spots = Vec::new();
         for triangle in triangles {
             self.find_covered(triangle, &mut spots);
-            self.write_all(triangle.triangle, &mut spots);
+            self.write_all(triangle, &mut spots);
         }
         for triangle in triangles.iter().filter(|triangle| is_thin(triangle)) {
             self.find_free_under_outline(triangle, &mut spots);
-            self.write_all(triangle.triangle, &mut spots);
+            self.write_all(triangle, &mut spots);
         }
         // Of a texel's faults, the first is kept.
         let mut faults = self.job.finish(self.first, self.texels, |place| self.written[place]);
@@ -73,10 +74,8 @@ impl<'a> Band<'a> {
 
     /// The texels whose centres a triangle holds.
     fn find_covered(&self, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
-        let (Raster { width, height, .. }, [a, b, c]) = (&*self.map.raster, triangle.corners);
-        let per_column = Some(Vec3A::new(b.y - c.y, c.y - a.y, a.y - b.y) / uv_determinant(triangle.corners))
-            .filter(|step| step.is_finite())
-            .unwrap_or_default();
+        let (Raster { width, height, .. }, per_column) =
+            (&*self.map.raster, Vec3A::from(triangle.weights_per_texel()[0]));
         for (row, span) in triangle.spans(*width, *height) {
             let Some(start) = self.row_start(triangle, row) else { continue };
             let centre = Vec2::new(span.start as f32 + 0.5, row as f32 + 0.5);
@@ -106,7 +105,11 @@ impl<'a> Band<'a> {
 
     /// Converts the spots, and empties the list.
     #[expect(clippy::manual_map, reason = "a closure would not be inlined, and a patch is large to copy")]
-    fn write_all(&mut self, triangle: usize, spots: &mut Vec<Spot>) {
+    fn write_all(&mut self, in_texels: &TexelTriangle, spots: &mut Vec<Spot>) {
+        if let Space::HighPoly(traced) = &self.job.from {
+            self.trace(traced, in_texels, spots);
+        }
+        let triangle = in_texels.triangle;
         let (count, Some(&last)) = (spots.len(), spots.last()) else { return };
         let from = if let Some(surface) = self.job.from.surface() { Some(surface.patch(triangle)) } else { None };
         let to = if let Some(surface) = self.job.to.surface() { Some(surface.patch(triangle)) } else { None };
@@ -128,6 +131,18 @@ impl<'a> Band<'a> {
             }
         }
         spots.clear();
+    }
+
+    /// Puts the high-poly's normals in the place of the source's texels, and drops the spots that get none.
+    fn trace(&mut self, traced: &Traced, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
+        spots.retain(|spot| !self.written[spot.place] && traced.wants(self.first + spot.place));
+        if spots.is_empty() {
+            return;
+        }
+        let mut normals = traced.normals(triangle, spots.iter().map(|spot| spot.weights.into())).into_iter();
+        spots.retain(|spot| {
+            normals.next().flatten().map(|normal| self.texels[spot.place] = normal.extend(1.0)).is_some()
+        });
     }
 
     /// The source's texel, as the source means it.

@@ -1,8 +1,11 @@
 //! What is converted from which space to which, and the steps that need no frames.
 
+use std::sync::Arc;
+
 use glam::{Mat3, Mat3A, Vec3, Vec3A, Vec4};
 
 use super::outcome::TexelFault;
+use super::traced::Traced;
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::repair::storage::Storage;
@@ -20,13 +23,15 @@ pub enum Space {
     Tangent(Surface),
     /// With the matrix that takes the map's axes to the object's.
     Object(Mat3),
+    /// Only as a source, and in the world.
+    HighPoly(Arc<Traced>),
 }
 
 impl Space {
     pub(super) fn surface(&self) -> Option<&Surface> {
         match self {
             Self::Tangent(surface) => Some(surface),
-            Self::Object(_) => None,
+            Self::Object(_) | Self::HighPoly(_) => None,
         }
     }
 }
@@ -52,7 +57,7 @@ impl Conversion<'_> {
                 let Reading { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from.reading;
                 let raw_uvs = if from.mesh().raw_uvs.is_empty() { from.reading.raw_uvs } else { to.reading.raw_uvs };
                 let diagonal = if from.mesh().is_all_triangles() { from.reading.diagonal } else { to.reading.diagonal };
-                std::sync::Arc::ptr_eq(&from.geometry, &to.geometry)
+                Arc::ptr_eq(&from.geometry, &to.geometry)
                     && from.reading
                         == Reading {
                             green,
@@ -82,6 +87,7 @@ impl Conversion<'_> {
         match &self.from {
             Space::Tangent(surface) => surface.reading.normal_in_tangent(texel, 1.0),
             Space::Object(object_from_map) => *object_from_map * texel,
+            Space::HighPoly(_) => texel,
         }
     }
 

@@ -3,6 +3,7 @@
 mod band;
 mod job;
 mod outcome;
+mod traced;
 
 use std::sync::Mutex;
 
@@ -10,6 +11,7 @@ use rayon::prelude::*;
 
 pub use job::{Conversion, Space};
 pub use outcome::{Converted, TexelFault};
+pub use traced::Traced;
 
 use super::dilate;
 use crate::shading::decode::Surface;
@@ -27,7 +29,16 @@ pub fn convert(job: &Conversion, progress: &Progress) -> Result<Converted> {
     let laid_out = job.asset.with_geometry(guide.geometry.clone());
     let layout = || Layout::new(&laid_out, &guide.cut, job.map);
     if !job.keeps_frames() {
-        return through_frames(job, &layout(), progress);
+        let mut layout = layout();
+        if matches!(job.from, Space::HighPoly(_)) {
+            // The first face to write a texel keeps it. Copies are mirrored, or moved out of the way by whole tiles.
+            let precedence = |&triangle: &u32| {
+                let (mesh, face) = (guide.mesh(), guide.cut.face(triangle as usize));
+                (mesh.uv_centre(face).floor().abs().element_sum() as u32, mesh.uv_determinant(face) < 0.0)
+            };
+            layout.triangles.sort_by_cached_key(precedence);
+        }
+        return through_frames(job, &layout, progress);
     }
     // Only padding and a rebuilt Z ask which texels the faces use, and finding out means rasterising them all.
     let coverage = (job.padding.is_some() || job.rebuilds_z()).then(|| Coverage::of_layout(&layout()));
@@ -56,7 +67,11 @@ fn through_frames(job: &Conversion, layout: &Layout, progress: &Progress) -> Res
         if progress.go_on().is_ok() {
             let triangles = Vec::from_iter(bands[top / BAND].iter().map(|&triangle| layout.in_texels(triangle)));
             let record = Band::new(job, top, texels).convert(&triangles);
-            finished.lock().expect("no band panics").push((top, record));
+            let mut finished = finished.lock().expect("no band panics");
+            finished.push((top, record));
+            if matches!(job.from, Space::HighPoly(_)) {
+                progress.advance(finished.len() as f32 / bands.len() as f32);
+            }
         }
     });
     progress.go_on()?;

@@ -2,6 +2,7 @@
 
 mod coat;
 mod material;
+mod misplacement;
 mod role;
 
 use std::fmt::Debug;
@@ -12,8 +13,10 @@ use glam::{Vec2, Vec3};
 
 pub use coat::CoatMap;
 pub use material::{Coat, Layer, Mapping, Material, NormalInputs, Property, Sides, Uvs};
+pub use misplacement::Misplacement;
 pub use role::Role;
 
+use crate::model::high_poly::HighPoly;
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
 use crate::shading::decode::Patch;
@@ -69,6 +72,14 @@ pub enum Note {
     LeftOut(Vec<String>),
     /// Part of the file was passed over or simplified, as the text says.
     Remark(String),
+    UnreadableHighPoly {
+        name: String,
+        cause: String,
+    },
+    MisplacedHighPoly {
+        name: String,
+        how: Misplacement,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +91,8 @@ pub struct Asset {
     pub is_preview_mesh: bool,
     pub materials: Vec<Material>,
     pub maps: Vec<NormalMap>,
+    /// The high-poly that the maps were baked from, if one was given that lies on the mesh.
+    pub high: Option<Arc<HighPoly>>,
     pub notes: Vec<Note>,
 }
 

@@ -15,6 +15,11 @@ pub fn to_open(triangles: u64) -> u64 {
     150 * triangles + to_diagnose(triangles, 0)
 }
 
+/// A high-poly with its normals, while its tree is built.
+pub fn to_trace(triangles: u64) -> u64 {
+    110 * triangles
+}
+
 /// `texels` counts those of all normal maps.
 pub fn to_diagnose(triangles: u64, texels: u64) -> u64 {
     200 * triangles + 2 * texels
@@ -23,6 +28,11 @@ pub fn to_diagnose(triangles: u64, texels: u64) -> u64 {
 /// `image_bytes` counts those of all normal maps.
 pub fn to_rewrite(triangles: u64, image_bytes: u64) -> u64 {
     300 * triangles + 4 * image_bytes
+}
+
+/// One map at its deepest, with what marks its texels, and its file.
+pub fn to_bake(texels: u64) -> u64 {
+    20 * texels
 }
 
 /// For so many bytes on the device: they are put together, staged, and may then lie in the machine's own memory.

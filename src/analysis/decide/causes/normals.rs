@@ -1,5 +1,6 @@
 //! Vertex normals that changed after the bake.
 
+use crate::analysis::decide::classify::baker::Baker;
 use crate::analysis::decide::classify::kind::MapClass;
 use crate::analysis::decide::prelude::*;
 use crate::analysis::decide::scores;
@@ -13,6 +14,19 @@ use crate::shading::geometry::Geometry;
 use crate::shading::reading::Green;
 
 const ADVICE: &str = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
+
+/// The map reproduces the high-poly only under another rule for smoothing.
+pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Decided {
+    let Some(rule) = baker.normals else { return Ok(None) };
+    let message = format!(
+        "The mesh's normals are not those that the map was baked with. With {}, it comes from {:.1}° to within {:.1}° of the high-poly.",
+        rule.describe(),
+        baker.median_with_own_normals,
+        baker.median
+    );
+    let remedy = Remedy::RestoreNormals(map.resmoothed(rule)?);
+    Ok(Some(Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy)?, message, ADVICE).undone_by(remedy)))
+}
 
 /// Another rule for smoothing closes the UV cuts that this mesh leaves open.
 pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {

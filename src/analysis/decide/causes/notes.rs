@@ -10,6 +10,7 @@ use crate::support::words::{file_name, listed};
 pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<Cause>> {
     let notes = [mesh.facts.notes.clone(), mesh.undecodable_textures()?].concat();
     let mut causes: Vec<Cause> = notes.iter().filter_map(passed_over).collect();
+    causes.extend(notes.iter().filter_map(|note| super::high_poly::of_note(note, table)));
     causes.extend(missing_map(&notes, mesh.facts.map_names.is_empty(), table));
     causes.extend(missing_textures(&notes));
     causes.extend(invalid_numbers(&notes, mesh.facts.faces, table));

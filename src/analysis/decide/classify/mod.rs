@@ -1,5 +1,6 @@
 //! The questions that several causes depend on. Each may end in "cannot tell".
 
+pub mod baker;
 pub mod basis;
 pub mod channels;
 pub mod fit;

@@ -1,0 +1,130 @@
+//! Why a texel differs from the high-poly. A wrong texel that has the normal of a wrong hit proves its cause.
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+use super::aim::Facet;
+use super::tracer::{FULL_REACH, SAME_PLACE, Tracer};
+use crate::model::high_poly::Crossing;
+use crate::support::math::degrees_between;
+
+/// Rounding and filtering move a right texel by less.
+const RIGHT_DEGREES: f32 = 1.5;
+/// A texel this far from every right normal is no matter of how the rays were aimed.
+const WRONG_DEGREES: f32 = 10.0;
+/// A texel has a hit's normal if it is within so many degrees, or that share of its error.
+const MATCH_DEGREES: f32 = 5.0;
+const MATCH_OF_ERROR: f32 = 0.2;
+/// No paint turns a normal this far.
+const OPPOSITE_DEGREES: f32 = 100.0;
+/// Of X and Y: one step of 8 bits, on either side of the two values that pass for zero.
+const FLAT: f32 = 1.5 / 255.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum RayFault {
+    /// The ray met nothing.
+    Blank,
+    /// It started inside the high-poly.
+    FarSide,
+    /// It met another part first.
+    Neighbour,
+    /// It leant on a flat face.
+    Leaning,
+    /// It met a flat-shaded triangle. No single texel shows this.
+    Faceted,
+}
+
+#[derive(Clone, Copy)]
+pub struct Texel {
+    pub stored: Vec3,
+    /// In world space, as its baker meant it to be read.
+    pub normal: Vec3,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Judgement {
+    /// From the high-poly's normal.
+    pub degrees: f32,
+    pub fault: Option<RayFault>,
+    /// No other fault fits the texel nearly as well. Of a leaning ray: it is clear of the edges, where all rays lean.
+    pub is_proved: bool,
+    /// How far above the low-poly the right surface lies, and the wrong one.
+    pub height: f32,
+    pub wrong_height: f32,
+}
+
+/// Whether a texel holds what bakers write where they find nothing: flat, or black.
+pub fn is_flat(stored: Vec3) -> bool {
+    (stored.z > 0.0 && stored.truncate().abs().max_element() < FLAT) || stored.max_element() < -0.98
+}
+
+/// The smallest angle from a texel to the hits of each kind, on all the rays that bakers cast.
+struct Matches {
+    right: f32,
+    leaning: f32,
+    far_side: (f32, f32),
+    neighbour: (f32, f32),
+}
+
+impl Tracer {
+    /// `None` where the high-poly has no surface. No fault but a blank is looked for within `tolerance` degrees.
+    pub fn judge(
+        &self,
+        facet: &Facet,
+        weights: Vec3,
+        texel: Texel,
+        tolerance: f32,
+        crossings: &mut Vec<Crossing>,
+    ) -> Option<Judgement> {
+        let sight = self.sight(facet, weights, crossings)?;
+        let (degrees, is_blank) = (sight.degrees_from(texel.normal), is_flat(texel.stored));
+        let sound = Judgement { degrees, fault: None, is_proved: false, height: sight.top.distance, wrong_height: 0.0 };
+        if degrees < RIGHT_DEGREES || (degrees < tolerance && !is_blank) {
+            return Some(sound);
+        }
+        let Matches { right, leaning, far_side, neighbour } = self.matches(facet, weights, texel.normal, crossings);
+        let right = right.min(degrees);
+        let faulty = |fault: RayFault, is_proved: bool| Judgement { fault: Some(fault), is_proved, ..sound };
+        if leaning < MATCH_DEGREES.min(right / 2.0) {
+            return Some(faulty(RayFault::Leaning, facet.nearness_to_a_gap(facet.position(weights)) == 0.0));
+        }
+        let error = right.min(leaning);
+        if is_blank && error >= RIGHT_DEGREES {
+            // Under other vertex normals, a flat texel is right where the high-poly is parallel to the face.
+            return Some(faulty(RayFault::Blank, sight.degrees_from(facet.face_normal) > MATCH_DEGREES));
+        }
+        let mut wrong = [(RayFault::FarSide, far_side), (RayFault::Neighbour, neighbour)];
+        wrong.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+        let [(fault, (best, wrong_height)), (_, (second, _))] = wrong;
+        if error < WRONG_DEGREES || (best > MATCH_DEGREES.max(MATCH_OF_ERROR * error) && error < OPPOSITE_DEGREES) {
+            return Some(sound);
+        }
+        let is_proved = best < MATCH_DEGREES && second > 2.0 * best + RIGHT_DEGREES;
+        Some(Judgement { wrong_height, ..faulty(fault, is_proved) })
+    }
+
+    fn matches(&self, facet: &Facet, weights: Vec3, normal: Vec3, crossings: &mut Vec<Crossing>) -> Matches {
+        let mut found = Matches { right: 180.0, leaning: 180.0, far_side: (180.0, 0.0), neighbour: (180.0, 0.0) };
+        // Some bakers turn the normal of a back face round.
+        let keep_closest = |closest: &mut (f32, f32), hit: &Crossing| {
+            let degrees = degrees_between(hit.normal, normal);
+            let degrees =
+                if hit.is_outward || degrees < 90.0 { degrees } else { 180.0 - degrees + MATCH_DEGREES / 2.0 };
+            *closest = if degrees < closest.0 { (degrees, hit.distance) } else { *closest };
+        };
+        for (ray, leans) in facet.rays_of_bakers(weights) {
+            self.cross(ray, FULL_REACH, crossings);
+            let Some(sight) = self.choose(facet, ray, crossings) else { continue };
+            let closest = if leans { &mut found.leaning } else { &mut found.right };
+            *closest = closest.min(sight.degrees_from(normal));
+            for above in crossings.iter().filter(|hit| hit.distance > sight.top.distance + SAME_PLACE) {
+                keep_closest(&mut found.neighbour, above);
+            }
+            // A ray can start inside the high-poly only where that rises above the low-poly.
+            let below = crossings.iter().filter(|hit| hit.distance < sight.base.distance - SAME_PLACE);
+            let first = below.max_by(|a, b| a.distance.total_cmp(&b.distance)).filter(|_| sight.base.distance > 0.0);
+            first.into_iter().for_each(|hit| keep_closest(&mut found.far_side, hit));
+        }
+        found
+    }
+}

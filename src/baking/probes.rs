@@ -1,0 +1,41 @@
+//! A few hundred points of the low-poly, from which the pair is first measured.
+
+use glam::Vec3;
+
+use crate::model::mesh::{Diagonal, Mesh};
+use crate::model::tree::Ray;
+use crate::shading::geometry::Geometry;
+use crate::shading::tangents::FrameInputs;
+use crate::support::math::{area_vector, blend, direction, scatter, steps};
+
+/// Rays along the faces' normals, spread evenly by area, each with its face.
+pub fn spread_over(geometry: &Geometry, count: usize) -> Vec<(usize, Ray)> {
+    let (mesh, stage, cut) = (&geometry.mesh, geometry.stage(), geometry.triangulation(Diagonal::default()));
+    let corners = |triangle: usize| stage.triangle(mesh, cut.corners(triangle));
+    let mut total = 0.0;
+    let add = |triangle: usize| {
+        total += f64::from(area_vector(corners(triangle)).length());
+        total
+    };
+    let passed: Vec<f64> = (0..mesh.triangle_count()).map(add).collect();
+    let probe = |(number, share): (usize, f32)| {
+        let triangle = passed.partition_point(|&area| area < f64::from(share) * total).min(passed.len() - 1);
+        let (face, origin) = (cut.face(triangle), blend(corners(triangle), scattered_weights(number)));
+        (face, Ray { origin, direction: face_normal(mesh, face) })
+    };
+    steps(count).enumerate().map(probe).collect()
+}
+
+/// Spread evenly over a triangle.
+pub fn scattered_weights(number: usize) -> Vec3 {
+    let (along, across) = (scatter(2 * number as u64).sqrt(), scatter(2 * number as u64 + 1));
+    Vec3::new(1.0 - along, along * (1.0 - across), along * across)
+}
+
+pub fn in_world(mesh: &Mesh, face: usize, normal: Vec3) -> Vec3 {
+    direction(mesh.objects[mesh.object_of_face(face)].world_from_normal() * normal)
+}
+
+pub fn face_normal(mesh: &Mesh, face: usize) -> Vec3 {
+    in_world(mesh, face, direction(mesh.area_vector(face)))
+}

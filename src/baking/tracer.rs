@@ -1,0 +1,180 @@
+//! Finds the high-poly's surface for a point of the low-poly, without a cage.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::aim::{Aims, Facet};
+use super::pairing::{Pairing, see_each_other};
+use super::probes;
+use crate::model::high_poly::{Crossing, HighPoly};
+use crate::model::mesh::{Diagonal, Triangulation};
+use crate::model::tree::Ray;
+use crate::shading::geometry::Geometry;
+use crate::shading::tangents::FrameInputs;
+use crate::support::math::{area_vector, blend, degrees_between, quantile, share, subsample};
+
+const PROBES: usize = 1000;
+/// Right through the whole asset.
+pub(super) const FULL_REACH: f32 = 2.5;
+/// Rays reach this far for floaters, or so many times as far as nearly all of the surface lies.
+const MIN_REACH: f32 = 0.12;
+const REACH_OF_DEPTHS: f32 = 2.5;
+/// The band in which rays turn, against the distance to the high-poly at hard edges. That is 0.4 of a bevel's radius.
+const BAND_OF_DEPTHS: f32 = 6.0;
+const MIN_BAND: f32 = 0.005;
+/// A face is flat if the high-poly is parallel to it at most of so many points, to within so many degrees.
+const POINTS_A_TRIANGLE: usize = 12;
+const PARALLEL_DEGREES: f32 = 2.0;
+/// On a smaller triangle no detail is large enough to lean.
+const MIN_FLAT_AREA: f32 = 5e-4;
+/// A crossing belongs to another part of the low-poly if that is nearer to it, by this ratio, than the ray's origin is.
+const NEARER: f32 = 0.5;
+/// A line through an edge crosses both of its triangles, this close together.
+pub(super) const SAME_PLACE: f32 = 1e-4;
+
+pub struct Tracer {
+    geometry: Arc<Geometry>,
+    cut: Arc<Triangulation>,
+    high: Arc<HighPoly>,
+    /// From stage space to the high-poly's own.
+    scale: f32,
+    offset: Vec3,
+    pairing: Pairing,
+    aims: Aims,
+    reach: f32,
+}
+
+/// What a ray should see.
+#[derive(Clone, Copy)]
+pub struct Sight {
+    /// The surface that is nearest to the low-poly.
+    pub base: Crossing,
+    /// The same, or the outermost floater above it.
+    pub top: Crossing,
+}
+
+impl Sight {
+    /// A bake may leave floaters out.
+    pub fn degrees_from(&self, normal: Vec3) -> f32 {
+        degrees_between(self.top.normal, normal).min(degrees_between(self.base.normal, normal))
+    }
+}
+
+impl Tracer {
+    /// Its triangles are those of the cut along `diagonal`.
+    pub fn new(geometry: &Arc<Geometry>, diagonal: Diagonal, high: &Arc<HighPoly>) -> Self {
+        let stage = geometry.stage();
+        let mut tracer = Self {
+            geometry: geometry.clone(),
+            cut: geometry.triangulation(diagonal),
+            high: high.clone(),
+            scale: (stage.scale() / high.scale()) as f32,
+            offset: ((stage.world_from_stage(Vec3::ZERO) - high.centre) / high.scale()).as_vec3(),
+            pairing: Pairing::new(&geometry.mesh, high),
+            aims: Aims::none(),
+            reach: 1.0,
+        };
+        tracer.reach = MIN_REACH.max(REACH_OF_DEPTHS * tracer.depth(&probes::spread_over(geometry, PROBES), 0.95));
+        let is_flat = (0..geometry.mesh.face_count()).into_par_iter().map(|face| tracer.is_flat(face)).collect();
+        tracer.aims = Aims::new(geometry, is_flat);
+        tracer.aims.band = MIN_BAND.max(BAND_OF_DEPTHS * tracer.depth(&subsample(&tracer.aims.at_gaps, PROBES), 0.8));
+        tracer
+    }
+
+    fn pair_of(&self, face: usize) -> Option<usize> {
+        self.pairing.of_objects[self.geometry.mesh.object_of_face(face)]
+    }
+
+    fn nearest(&self, face: usize, ray: Ray) -> Option<Crossing> {
+        let mut crossings = Vec::new();
+        self.cross(ray, self.reach, &mut crossings);
+        self.base(self.pair_of(face), &crossings)
+    }
+
+    /// The distance within which a share of some rays find the high-poly.
+    fn depth(&self, rays: &[(usize, Ray)], share: f32) -> f32 {
+        quantile(rays.iter().filter_map(|&(face, ray)| Some(self.nearest(face, ray)?.distance.abs())), share)
+    }
+
+    fn is_flat(&self, face: usize) -> bool {
+        let mesh = &self.geometry.mesh;
+        let own = mesh.area_vector(face);
+        if mesh.corners(face).all(|corner| degrees_between(mesh.normal(corner), own) < PARALLEL_DEGREES) {
+            return false;
+        }
+        let (direction, stage) = (probes::face_normal(mesh, face), self.geometry.stage());
+        let triangles = mesh.triangles_of(face).map(|triangle| stage.triangle(mesh, self.cut.corners(triangle)));
+        let points = triangles
+            .filter(|&corners| area_vector(corners).length() > 2.0 * MIN_FLAT_AREA)
+            .flat_map(|corners| (0..POINTS_A_TRIANGLE).map(move |at| blend(corners, probes::scattered_weights(at))));
+        let is_parallel = |origin: Vec3| {
+            let found = self.nearest(face, Ray { origin, direction });
+            found.is_some_and(|found| degrees_between(found.normal, direction) < PARALLEL_DEGREES)
+        };
+        share(points.map(is_parallel)) > 0.5
+    }
+
+    pub fn facet(&self, triangle: usize) -> Facet {
+        self.aims.facet(&self.geometry, &self.cut, triangle, self.pair_of(self.cut.face(triangle)))
+    }
+
+    /// Fills `crossings` with all of a line's, in no order.
+    #[inline]
+    pub(super) fn cross(&self, ray: Ray, reach: f32, crossings: &mut Vec<Crossing>) {
+        crossings.clear();
+        self.high.cross(Ray { origin: ray.origin * self.scale + self.offset, ..ray }, reach * self.scale, |crossing| {
+            crossings.push(Crossing { distance: crossing.distance / self.scale, ..crossing });
+        });
+    }
+
+    #[inline]
+    fn may_be_seen(&self, pair: Option<usize>, crossing: &Crossing) -> bool {
+        let is_paired = || see_each_other(pair, self.pairing.of_parts[self.high.part_of(crossing.triangle)]);
+        crossing.is_outward && crossing.distance.abs() <= self.reach && (pair.is_none() || is_paired())
+    }
+
+    #[inline]
+    fn base(&self, pair: Option<usize>, crossings: &[Crossing]) -> Option<Crossing> {
+        let seen = crossings.iter().filter(|crossing| self.may_be_seen(pair, crossing));
+        seen.min_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs())).copied()
+    }
+
+    /// Among the `crossings` of a ray of this facet.
+    #[inline]
+    pub(super) fn choose(&self, facet: &Facet, ray: Ray, crossings: &[Crossing]) -> Option<Sight> {
+        let base = self.base(facet.pair, crossings)?;
+        let is_floater = |crossing: &&Crossing| {
+            crossing.distance > base.distance + SAME_PLACE
+                && self.may_be_seen(facet.pair, crossing)
+                && !self.belongs_elsewhere(facet, ray, crossing.distance)
+        };
+        let top = crossings.iter().filter(is_floater).max_by(|a, b| a.distance.total_cmp(&b.distance));
+        Some(Sight { base, top: top.copied().unwrap_or(base) })
+    }
+
+    fn belongs_elsewhere(&self, facet: &Facet, ray: Ray, distance: f32) -> bool {
+        let is_rival = |face: usize| see_each_other(facet.pair, self.pair_of(face));
+        self.geometry.bvh().is_near(&self.geometry.mesh, ray.at(distance), NEARER * distance, is_rival)
+    }
+
+    /// `None` where the high-poly has no surface for the point. `crossings` is scratch space.
+    #[inline]
+    pub fn sight(&self, facet: &Facet, weights: Vec3, crossings: &mut Vec<Crossing>) -> Option<Sight> {
+        self.sight_along(facet, facet.ray(weights), crossings)
+    }
+
+    #[inline]
+    fn sight_along(&self, facet: &Facet, ray: Ray, crossings: &mut Vec<Crossing>) -> Option<Sight> {
+        self.cross(ray, self.reach, crossings);
+        self.choose(facet, ray, crossings)
+    }
+
+    /// What [`Self::sight`] finds, and then what the rays of other bakers do. Each of these is a right bake's normal.
+    pub fn sights(&self, facet: &Facet, weights: Vec3, crossings: &mut Vec<Crossing>) -> Vec<Sight> {
+        let Some(own) = self.sight(facet, weights, crossings) else { return Vec::new() };
+        let others = facet.rays_of_bakers(weights).into_iter();
+        std::iter::once(own).chain(others.filter_map(|(ray, _)| self.sight_along(facet, ray, crossings))).collect()
+    }
+}

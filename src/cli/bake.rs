@@ -1,0 +1,78 @@
+//! `seamscope bake`.
+
+use std::path::PathBuf;
+
+use clap::{Args, value_parser};
+
+use super::options::ReadingOptions;
+use super::terminal;
+use crate::document::export::baked;
+use crate::document::export::image::format_for;
+use crate::document::{Document, HighChoice};
+use crate::model::raster::Depth;
+use crate::repair::{BakeOptions, Storage};
+use crate::support::choice::{Choice, one_of};
+use crate::support::error::{Error, Result};
+use crate::support::limits::TEXELS_A_SIDE;
+use crate::support::words::plain;
+
+/// Bake a normal map from a high-poly, for any basis or engine
+#[derive(Args)]
+#[command(after_help = "\
+It needs no cage. With several materials or UDIM tiles, each gets a file that is named after --out.
+
+Examples:
+  seamscope bake crate_low.fbx --high crate_high.obj --out crate_normal.png
+  seamscope bake hero.glb --high sculpt.ply --engine unreal --size 4096 --bits 16 --out hero_normal.png")]
+pub struct Bake {
+    /// The low-poly, with its UVs
+    #[arg(value_name = "MESH")]
+    mesh: PathBuf,
+    /// The image to write: .png, .tga, .tif or .exr
+    #[arg(long, value_name = "IMAGE")]
+    out: PathBuf,
+    /// Texels on each side
+    #[arg(long, value_name = "N", default_value_t = BakeOptions::default().size, value_parser = value_parser!(u32).range(1..=i64::from(TEXELS_A_SIDE)))]
+    size: u32,
+    /// Rays a texel
+    #[arg(long, value_name = "N", default_value_t = BakeOptions::default().samples, value_parser = value_parser!(u32).range(1..=256))]
+    samples: u32,
+    /// Bits a channel [default: 8, or floats in an EXR file]
+    #[arg(long, value_parser = one_of::<Depth>())]
+    bits: Option<Depth>,
+    /// Dither 8-bit output, which trades banding for fine noise
+    #[arg(long)]
+    dither: bool,
+    /// Texels to pad the islands by [default: 16, more on maps over 4096]
+    #[arg(long, value_name = "TEXELS")]
+    padding: Option<usize>,
+    /// Replace existing files
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    reading: ReadingOptions,
+}
+
+impl Bake {
+    pub fn run(self) -> Result<()> {
+        let (reader, (_, depth)) = (self.reading.single("bake")?, format_for(&self.out, self.bits, Depth::Eight)?);
+        let request = self.reading.apply(self.reading.maps.request(std::slice::from_ref(&self.mesh))?);
+        if request.mesh.is_none() {
+            return Err(Error::file(&self.mesh, "is an image, where the low-poly mesh is needed"));
+        }
+        if request.high == HighChoice::None {
+            return Err(Error::Usage("`bake` needs the high-poly: name it with --high FILE".into()));
+        }
+        let Self { size, samples, dither, padding, .. } = self;
+        let options = BakeOptions { size, samples, storage: Storage { depth, dither }, padding };
+        let saved = terminal::following(|progress| {
+            let document = Document::open(request, None, progress)?;
+            baked::save(&document, reader.reading, options, &self.out, self.force, progress)
+        })?;
+        saved.remarks.iter().for_each(|remark| terminal::note(remark));
+        let line = |path: &PathBuf| {
+            format!("Wrote {} ({size}×{size}, {}).\n", plain(&path.display().to_string()), depth.label())
+        };
+        terminal::print(&saved.files.iter().map(|(_, path)| line(path)).collect::<String>())
+    }
+}
