@@ -45,6 +45,8 @@ pub struct Texel {
 pub struct Judgement {
     /// From the high-poly's normal.
     pub degrees: f32,
+    /// It has the normal of the surface under a floater, and not the floater's.
+    pub lacks_floater: bool,
     pub fault: Option<RayFault>,
     /// No other fault fits the texel nearly as well. Of a leaning ray: it is clear of the edges, where all rays lean.
     pub is_proved: bool,
@@ -78,7 +80,15 @@ impl Tracer {
     ) -> Option<Judgement> {
         let sight = self.sight(facet, weights, crossings)?;
         let (degrees, is_blank) = (sight.degrees_from(texel.normal), is_flat(texel.stored));
-        let sound = Judgement { degrees, fault: None, is_proved: false, height: sight.top.distance, wrong_height: 0.0 };
+        let lacks_floater = degrees_between(sight.top.normal, texel.normal) > degrees + MATCH_DEGREES;
+        let sound = Judgement {
+            degrees,
+            lacks_floater,
+            fault: None,
+            is_proved: false,
+            height: sight.top.distance,
+            wrong_height: 0.0,
+        };
         if degrees < RIGHT_DEGREES || (degrees < tolerance && !is_blank) {
             return Some(sound);
         }
@@ -114,7 +124,9 @@ impl Tracer {
         };
         for (ray, leans) in facet.rays_of_bakers(weights) {
             self.cross(ray, FULL_REACH, crossings);
-            let Some(sight) = self.choose(facet, ray, crossings) else { continue };
+            crossings.sort_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs()));
+            let within_reach = crossings.partition_point(|hit| hit.distance.abs() <= self.reach_along(facet, ray));
+            let Some(sight) = self.choose(facet, ray, &crossings[..within_reach]) else { continue };
             let closest = if leans { &mut found.leaning } else { &mut found.right };
             *closest = closest.min(sight.degrees_from(normal));
             for above in crossings.iter().filter(|hit| hit.distance > sight.top.distance + SAME_PLACE) {

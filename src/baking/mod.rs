@@ -7,6 +7,7 @@ mod aim;
 mod judge;
 mod pairing;
 mod placement;
+mod planes;
 mod probes;
 mod tracer;
 

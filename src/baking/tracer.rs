@@ -3,32 +3,27 @@
 use std::sync::Arc;
 
 use glam::Vec3;
-use rayon::prelude::*;
 
 use super::aim::{Aims, Facet};
 use super::pairing::{Pairing, see_each_other};
+use super::planes::flat_faces;
 use super::probes;
-use crate::model::high_poly::{Crossing, HighPoly};
+use crate::model::high_poly::{BUNDLE, Crossing, HighPoly};
 use crate::model::mesh::{Diagonal, Triangulation};
 use crate::model::tree::Ray;
 use crate::shading::geometry::Geometry;
 use crate::shading::tangents::FrameInputs;
-use crate::support::math::{area_vector, blend, degrees_between, quantile, share, subsample};
+use crate::support::math::{degrees_between, quantile, subsample};
 
 const PROBES: usize = 1000;
 /// Right through the whole asset.
 pub(super) const FULL_REACH: f32 = 2.5;
 /// Rays reach this far for floaters, or so many times as far as nearly all of the surface lies.
-const MIN_REACH: f32 = 0.12;
+const MIN_REACH: f32 = 0.2;
 const REACH_OF_DEPTHS: f32 = 2.5;
 /// The band in which rays turn, against the distance to the high-poly at hard edges. That is 0.4 of a bevel's radius.
 const BAND_OF_DEPTHS: f32 = 6.0;
 const MIN_BAND: f32 = 0.005;
-/// A face is flat if the high-poly is parallel to it at most of so many points, to within so many degrees.
-const POINTS_A_TRIANGLE: usize = 12;
-const PARALLEL_DEGREES: f32 = 2.0;
-/// On a smaller triangle no detail is large enough to lean.
-const MIN_FLAT_AREA: f32 = 5e-4;
 /// A crossing belongs to another part of the low-poly if that is nearer to it, by this ratio, than the ray's origin is.
 const NEARER: f32 = 0.5;
 /// A line through an edge crosses both of its triangles, this close together.
@@ -77,7 +72,7 @@ impl Tracer {
             reach: 1.0,
         };
         tracer.reach = MIN_REACH.max(REACH_OF_DEPTHS * tracer.depth(&probes::spread_over(geometry, PROBES), 0.95));
-        let is_flat = (0..geometry.mesh.face_count()).into_par_iter().map(|face| tracer.is_flat(face)).collect();
+        let is_flat = flat_faces(geometry, |face, ray| Some(tracer.nearest(face, ray)?.normal));
         tracer.aims = Aims::new(geometry, is_flat);
         tracer.aims.band = MIN_BAND.max(BAND_OF_DEPTHS * tracer.depth(&subsample(&tracer.aims.at_gaps, PROBES), 0.8));
         tracer
@@ -98,24 +93,6 @@ impl Tracer {
         quantile(rays.iter().filter_map(|&(face, ray)| Some(self.nearest(face, ray)?.distance.abs())), share)
     }
 
-    fn is_flat(&self, face: usize) -> bool {
-        let mesh = &self.geometry.mesh;
-        let own = mesh.area_vector(face);
-        if mesh.corners(face).all(|corner| degrees_between(mesh.normal(corner), own) < PARALLEL_DEGREES) {
-            return false;
-        }
-        let (direction, stage) = (probes::face_normal(mesh, face), self.geometry.stage());
-        let triangles = mesh.triangles_of(face).map(|triangle| stage.triangle(mesh, self.cut.corners(triangle)));
-        let points = triangles
-            .filter(|&corners| area_vector(corners).length() > 2.0 * MIN_FLAT_AREA)
-            .flat_map(|corners| (0..POINTS_A_TRIANGLE).map(move |at| blend(corners, probes::scattered_weights(at))));
-        let is_parallel = |origin: Vec3| {
-            let found = self.nearest(face, Ray { origin, direction });
-            found.is_some_and(|found| degrees_between(found.normal, direction) < PARALLEL_DEGREES)
-        };
-        share(points.map(is_parallel)) > 0.5
-    }
-
     pub fn facet(&self, triangle: usize) -> Facet {
         self.aims.facet(&self.geometry, &self.cut, triangle, self.pair_of(self.cut.face(triangle)))
     }
@@ -132,7 +109,7 @@ impl Tracer {
     #[inline]
     fn may_be_seen(&self, pair: Option<usize>, crossing: &Crossing) -> bool {
         let is_paired = || see_each_other(pair, self.pairing.of_parts[self.high.part_of(crossing.triangle)]);
-        crossing.is_outward && crossing.distance.abs() <= self.reach && (pair.is_none() || is_paired())
+        crossing.is_outward && (pair.is_none() || is_paired())
     }
 
     #[inline]
@@ -141,7 +118,12 @@ impl Tracer {
         seen.min_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs())).copied()
     }
 
-    /// Among the `crossings` of a ray of this facet.
+    /// How far a ray that may lean must go to rise as high as one that stands square.
+    pub(super) fn reach_along(&self, facet: &Facet, ray: Ray) -> f32 {
+        self.reach / ray.direction.dot(facet.face_normal).max(0.5)
+    }
+
+    /// Among the `crossings` of a ray of this facet that are within its reach.
     #[inline]
     pub(super) fn choose(&self, facet: &Facet, ray: Ray, crossings: &[Crossing]) -> Option<Sight> {
         let base = self.base(facet.pair, crossings)?;
@@ -162,19 +144,39 @@ impl Tracer {
     /// `None` where the high-poly has no surface for the point. `crossings` is scratch space.
     #[inline]
     pub fn sight(&self, facet: &Facet, weights: Vec3, crossings: &mut Vec<Crossing>) -> Option<Sight> {
-        self.sight_along(facet, facet.ray(weights), crossings)
+        self.sight_along(facet, facet.ray(weights), self.reach, crossings)
     }
 
     #[inline]
-    fn sight_along(&self, facet: &Facet, ray: Ray, crossings: &mut Vec<Crossing>) -> Option<Sight> {
-        self.cross(ray, self.reach, crossings);
+    fn sight_along(&self, facet: &Facet, ray: Ray, reach: f32, crossings: &mut Vec<Crossing>) -> Option<Sight> {
+        self.cross(ray, reach, crossings);
         self.choose(facet, ray, crossings)
+    }
+
+    /// The same for many points. It is quickest if each lies beside the last.
+    pub fn trace(&self, facet: &Facet, points: impl Iterator<Item = Vec3>) -> Vec<Option<Sight>> {
+        let rays: Vec<Ray> = points.map(|weights| facet.ray(weights)).collect();
+        let (mut sights, mut lists) = (Vec::with_capacity(rays.len()), [const { Vec::new() }; BUNDLE]);
+        let mut moved = Vec::with_capacity(BUNDLE);
+        for bundle in rays.chunks(BUNDLE) {
+            moved.clear();
+            moved.extend(bundle.iter().map(|&ray| Ray { origin: ray.origin * self.scale + self.offset, ..ray }));
+            self.high.cross_bundle(&moved, self.reach * self.scale, &mut lists);
+            for (&ray, crossings) in bundle.iter().zip(&mut lists) {
+                crossings.iter_mut().for_each(|crossing| crossing.distance /= self.scale);
+                sights.push(self.choose(facet, ray, crossings));
+                crossings.clear();
+            }
+        }
+        sights
     }
 
     /// What [`Self::sight`] finds, and then what the rays of other bakers do. Each of these is a right bake's normal.
     pub fn sights(&self, facet: &Facet, weights: Vec3, crossings: &mut Vec<Crossing>) -> Vec<Sight> {
         let Some(own) = self.sight(facet, weights, crossings) else { return Vec::new() };
         let others = facet.rays_of_bakers(weights).into_iter();
-        std::iter::once(own).chain(others.filter_map(|(ray, _)| self.sight_along(facet, ray, crossings))).collect()
+        std::iter::once(own)
+            .chain(others.filter_map(|(ray, _)| self.sight_along(facet, ray, self.reach_along(facet, ray), crossings)))
+            .collect()
     }
 }

@@ -8,7 +8,7 @@ use super::options::ReadingOptions;
 use super::terminal;
 use crate::document::export::baked;
 use crate::document::export::image::format_for;
-use crate::document::{Document, HighChoice};
+use crate::document::{Document, HighChoice, Request};
 use crate::model::raster::Depth;
 use crate::repair::{BakeOptions, Storage};
 use crate::support::choice::{Choice, one_of};
@@ -56,7 +56,7 @@ pub struct Bake {
 impl Bake {
     pub fn run(self) -> Result<()> {
         let (reader, (_, depth)) = (self.reading.single("bake")?, format_for(&self.out, self.bits, Depth::Eight)?);
-        let request = self.reading.apply(self.reading.maps.request(std::slice::from_ref(&self.mesh))?);
+        let request = self.reading.apply(Request::from_files(std::slice::from_ref(&self.mesh))?);
         if request.mesh.is_none() {
             return Err(Error::file(&self.mesh, "is an image, where the low-poly mesh is needed"));
         }

@@ -11,7 +11,7 @@ use crate::analysis::SavedMeasurements;
 use crate::analysis::saved::{Replay, SavedFinding};
 use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
 use crate::calibration::{Samples, figures, fit, write_steps};
-use crate::document::Document;
+use crate::document::{Document, Request};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 
@@ -97,7 +97,8 @@ impl Calibrate {
                 terminal::print(&table.rows().into_iter().map(line).collect::<String>())
             }
             Tool::Measure { files, reading } => {
-                let asset = Document::open(reading.maps.request(&files)?, None, &Progress::default())?.asset;
+                let asset =
+                    Document::open(reading.apply(Request::from_files(&files)?), None, &Progress::default())?.asset;
                 let saved = Replay::of_asset(&asset, reading.single("measure")?.reading, &table)
                     .and_then(|replay| replay.decide(&table).map(|_| replay.save()))
                     .map_err(|error| error.in_file(&asset.path))?;

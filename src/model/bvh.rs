@@ -1,5 +1,6 @@
 //! Finds a mesh's faces along a ray or near a point, in stage space.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use glam::Vec3;
@@ -7,7 +8,7 @@ use glam::Vec3;
 use crate::model::mesh::{Mesh, Triangulation};
 use crate::model::topology::Stage;
 pub use crate::model::tree::Ray;
-use crate::model::tree::Tree;
+use crate::model::tree::{Beam, Tree};
 use crate::support::math::distance_to_triangle;
 
 /// Few rays are cast at a mesh, so the time to build counts for more than theirs.
@@ -33,23 +34,32 @@ impl Bvh {
 
     /// The nearest face along a ray that `wanted` accepts.
     pub fn cast(&self, mesh: &Mesh, ray: Ray, wanted: impl Fn(usize) -> bool) -> Option<Hit> {
-        let (mut nearest, mut hit) = (f32::MAX, None);
-        self.tree.along(ray, f32::MAX, |triangle| {
-            let (distance, _) = ray.intersect(self.stage.triangle(mesh, self.cut.corners(triangle)))?;
+        let mut hit = None;
+        let _ = self.tree.visit(Beam::new(ray, [0.0, f32::MAX], Vec3::ZERO), |triangle, beam| {
             let face = self.cut.face(triangle);
-            if distance > 0.0 && distance < nearest && wanted(face) {
-                (nearest, hit) = (distance, Some(Hit { face, position: ray.at(distance) }));
+            if let Some((distance, _)) = ray.intersect(self.stage.triangle(mesh, self.cut.corners(triangle)))
+                && distance > 0.0
+                && distance < beam.end
+                && wanted(face)
+            {
+                (beam.end, hit) = (distance, Some(Hit { face, position: ray.at(distance) }));
             }
-            Some(nearest)
+            ControlFlow::Continue(())
         });
         hit
     }
 
     /// Whether a face that `wanted` accepts lies within `radius` of a point.
     pub fn is_near(&self, mesh: &Mesh, point: Vec3, radius: f32, wanted: impl Fn(usize) -> bool) -> bool {
-        self.tree.any_near(point, radius, |triangle| {
-            distance_to_triangle(point, self.stage.triangle(mesh, self.cut.corners(triangle))) < radius
-                && wanted(self.cut.face(triangle))
-        })
+        let cube = Beam::new(Ray { origin: point, direction: Vec3::X }, [0.0; 2], Vec3::splat(radius));
+        let search = self.tree.visit(cube, |triangle, _| {
+            let distance = distance_to_triangle(point, self.stage.triangle(mesh, self.cut.corners(triangle)));
+            if distance < radius && wanted(self.cut.face(triangle)) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        search.is_break()
     }
 }

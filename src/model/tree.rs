@@ -1,21 +1,24 @@
 //! A bounding volume hierarchy over triangles within the unit sphere.
 //!
-//! Triangles that follow one another in Morton order share a leaf, which makes the tree that much quicker to build.
+//! The triangles in a cell of the Morton curve share a leaf, which makes the tree that much quicker to build.
 
-use std::time::Duration;
+use std::ops::ControlFlow;
 
-use glam::{UVec2, Vec3};
-use obvhs::BvhBuildParams;
+use glam::{Vec3, Vec3A};
 use obvhs::aabb::Aabb;
-use obvhs::cwbvh::CwBvh;
-use obvhs::cwbvh::builder::build_cwbvh;
-use obvhs::ray::RayHit;
+use obvhs::bvh2::Bvh2;
+use obvhs::ploc::{PlocBuilder, PlocSearchDistance, SortPrecision};
 use rayon::prelude::*;
+use wide::f32x4;
 
+use crate::support::lanes::{FourVectors, LANES, Vectors};
 use crate::support::math::scatter;
 
 /// Each box grows by up to twice this. No two are then alike, which would make the tree a list.
 const MARGIN: f32 = 1e-6;
+/// A key holds a Morton code above a triangle's number, which the limit on triangles keeps within so many bits.
+const NUMBER_BITS: u32 = 25;
+const CELLS: u64 = 1 << 13;
 /// Of a corner's weight, so that no ray slips between two triangles.
 const OVERLAP: f32 = 1e-4;
 
@@ -26,18 +29,24 @@ pub struct Ray {
 }
 
 pub struct Tree {
-    boxes: CwBvh,
+    boxes: Bvh2,
     order: Vec<u32>,
-    leaf_size: usize,
+    /// Where each leaf starts in that order, and then its length.
+    starts: Vec<u32>,
 }
 
 impl Tree {
     pub fn new(count: usize, leaf_size: usize, corners: impl Fn(usize) -> [Vec3; 3] + Sync) -> Self {
-        let key = |triangle: usize| u64::from(morton(corners(triangle).into_iter().sum::<Vec3>() / 3.0)) << 32;
-        let mut keyed: Vec<u64> = (0..count).into_par_iter().map(|triangle| key(triangle) | triangle as u64).collect();
-        keyed.par_sort_unstable();
-        let order: Vec<u32> = keyed.into_iter().map(|key| key as u32).collect();
-        let bounds = |(leaf, triangles): (usize, &[u32])| {
+        let key = |triangle: usize| {
+            morton(corners(triangle).into_iter().sum::<Vec3>() / 3.0) << NUMBER_BITS | triangle as u64
+        };
+        let mut keys: Vec<u64> = (0..count).into_par_iter().map(key).collect();
+        keys.par_sort_unstable();
+        let mut starts = vec![0];
+        add_leaves(&keys, leaf_size, &mut starts);
+        let order: Vec<u32> = keys.into_iter().map(|key| key as u32 % (1 << NUMBER_BITS)).collect();
+        let bounds = |(leaf, ends): (usize, &[u32])| {
+            let triangles = &order[ends[0] as usize..ends[1] as usize];
             let mut bounds = Aabb::empty();
             for corner in triangles.iter().flat_map(|&triangle| corners(triangle as usize)) {
                 bounds.extend(corner.into());
@@ -45,39 +54,96 @@ impl Tree {
             let margin = |side: u64| MARGIN * (1.0 + scatter(2 * leaf as u64 + side));
             Aabb::new(bounds.min - margin(0), bounds.max + margin(1))
         };
-        let leaves: Vec<Aabb> = order.par_chunks(leaf_size).enumerate().map(bounds).collect();
-        let boxes = build_cwbvh(&leaves, BvhBuildParams::fastest_build(), &mut Duration::default());
-        Self { boxes, order, leaf_size }
+        let leaves: Vec<Aabb> = starts.par_windows(2).enumerate().map(bounds).collect();
+        let numbers = (0..leaves.len() as u32).collect();
+        let boxes = PlocBuilder::new().build(PlocSearchDistance::Minimum, &leaves, numbers, SortPrecision::U64, 0);
+        Self { boxes, order, starts }
     }
 
+    /// Calls `visit` with each triangle that may lie in the beam. It may shorten the beam, or break off the search.
     #[inline]
-    fn leaf(&self, number: usize) -> impl Iterator<Item = usize> {
-        let first = self.boxes.primitive_indices[number] as usize * self.leaf_size;
-        self.order[first..self.order.len().min(first + self.leaf_size)].iter().map(|&triangle| triangle as usize)
+    pub fn visit(&self, mut beam: Beam, mut visit: impl FnMut(usize, &mut Beam) -> ControlFlow<()>) -> ControlFlow<()> {
+        let Bvh2 { nodes, primitive_indices, .. } = &self.boxes;
+        let mut waiting: Vec<u32> = Vec::with_capacity(64);
+        waiting.extend(nodes.first().filter(|root| beam.meets(root.aabb().min, root.aabb().max)).map(|_| 0));
+        while let Some(number) = waiting.pop() {
+            let node = &nodes[number as usize];
+            if node.is_leaf() {
+                let leaf = primitive_indices[node.first_index as usize] as usize;
+                for &triangle in &self.order[self.starts[leaf] as usize..self.starts[leaf + 1] as usize] {
+                    visit(triangle as usize, &mut beam)?;
+                }
+                continue;
+            }
+            for child in [node.first_index, node.first_index + 1] {
+                let bounds = nodes[child as usize].aabb();
+                if beam.meets(bounds.min, bounds.max) {
+                    waiting.push(child);
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// A piece of a ray's line, widened by some distance along each axis.
+#[derive(Clone, Copy)]
+pub struct Beam {
+    origin: Vec3A,
+    inverse: Vec3A,
+    radius: Vec3A,
+    pub start: f32,
+    pub end: f32,
+}
+
+impl Beam {
+    #[inline]
+    pub fn new(ray: Ray, [start, end]: [f32; 2], radius: Vec3) -> Self {
+        let inverse = ray.direction.map(|part| if part.abs() < 1e-20 { 1e20 } else { part.recip() });
+        Self { origin: ray.origin.into(), inverse: inverse.into(), radius: radius.into(), start, end }
     }
 
-    /// Calls `test` with each triangle that the ray may meet within `length`. A distance that it returns shortens the ray.
+    /// Whether it passes through a box.
     #[inline]
-    pub fn along(&self, ray: Ray, length: f32, mut test: impl FnMut(usize) -> Option<f32>) {
-        if ray.origin.is_finite() && ray.direction.is_finite() {
-            let ray = obvhs::ray::Ray::new(ray.origin.into(), ray.direction.into(), 0.0, length);
-            self.boxes.ray_traverse(ray, &mut RayHit::none(), |_, leaf| {
-                self.leaf(leaf).filter_map(&mut test).fold(f32::INFINITY, f32::min)
-            });
+    pub fn meets(&self, low: Vec3A, high: Vec3A) -> bool {
+        let (a, b) =
+            ((low - self.radius - self.origin) * self.inverse, (high + self.radius - self.origin) * self.inverse);
+        a.min(b).max(Vec3A::splat(self.start)).max_element() <= a.max(b).min(Vec3A::splat(self.end)).min_element()
+    }
+}
+
+/// Four rays, to be tested against a triangle at once.
+#[derive(Clone, Copy)]
+pub struct FourRays {
+    origin: FourVectors,
+    direction: FourVectors,
+}
+
+impl FourRays {
+    /// The last one fills any lanes that are left.
+    #[inline]
+    pub fn of(rays: &[Ray]) -> Self {
+        let rays: [Ray; LANES] = std::array::from_fn(|lane| rays[lane.min(rays.len() - 1)]);
+        Self {
+            origin: FourVectors::of(rays.map(|ray| ray.origin.into())),
+            direction: FourVectors::of(rays.map(|ray| ray.direction.into())),
         }
     }
 
-    /// Whether `test` holds for any triangle that may lie within `radius` of a point.
-    pub fn any_near(&self, point: Vec3, radius: f32, mut test: impl FnMut(usize) -> bool) -> bool {
-        let bounds = Aabb::new((point - radius).into(), (point + radius).into());
-        let mut state = self.boxes.new_traversal(glam::Vec3A::ZERO);
-        let mut node;
-        obvhs::traverse!(self.boxes, node, state, node.intersect_aabb(&bounds, state.oct_inv4), {
-            if self.leaf(state.primitive_id as usize).any(&mut test) {
-                return true;
+    /// As [`Ray::intersect`], for a corner and the two edges from it. `found` gets the lane of each ray that meets the triangle.
+    #[inline(always)]
+    pub fn intersect(&self, &[a, e1, e2]: &[Vec3A; 3], mut found: impl FnMut(usize, f32, Vec3)) {
+        let (a, e1, e2) = (FourVectors::from(a), FourVectors::from(e1), FourVectors::from(e2));
+        let (offset, p) = (self.origin - a, self.direction.cross(e2));
+        let (q, scale) = (offset.cross(e1), f32x4::ONE / e1.dot(p));
+        let (u, v, least) = (offset.dot(p) * scale, self.direction.dot(q) * scale, f32x4::splat(-OVERLAP));
+        let inside = (u.simd_ge(least) & v.simd_ge(least) & (f32x4::ONE - u - v).simd_ge(least)).to_bitmask();
+        if inside != 0 {
+            let (distances, u, v) = ((e2.dot(q) * scale).to_array(), u.to_array(), v.to_array());
+            for lane in (0..LANES).filter(|lane| inside >> lane & 1 == 1) {
+                found(lane, distances[lane], Vec3::new(1.0 - u[lane] - v[lane], u[lane], v[lane]));
             }
-        });
-        false
+        }
     }
 }
 
@@ -100,12 +166,26 @@ impl Ray {
     }
 }
 
-fn morton(point: Vec3) -> u32 {
+/// Halves the cell that holds some sorted keys, until no part has more than `most`.
+fn add_leaves(keys: &[u64], most: usize, starts: &mut Vec<u32>) {
+    match keys {
+        [first, .., last] if keys.len() > most => {
+            let bit = (first ^ last).ilog2();
+            let (lower, upper) = keys.split_at(keys.partition_point(|key| key >> bit & 1 == 0));
+            add_leaves(lower, most, starts);
+            add_leaves(upper, most, starts);
+        }
+        [] => {}
+        _ => starts.push(starts[starts.len() - 1] + keys.len() as u32),
+    }
+}
+
+fn morton(point: Vec3) -> u64 {
+    const MASKS: [(u32, u64); 4] =
+        [(16, 0x0000_ff00_00ff), (8, 0x00f0_0f00_f00f), (4, 0x0c30_c30c_30c3), (2, 0x2492_4924_9249)];
     let spread = |x: f32| {
-        let masks = [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)];
-        masks
-            .into_iter()
-            .fold((((x + 1.0) * 512.0) as u32).min(1023), |bits, (shift, mask)| (bits | bits << shift) & mask)
+        let cell = (((x + 1.0) * (CELLS / 2) as f32) as u64).min(CELLS - 1);
+        MASKS.into_iter().fold(cell, |bits, (shift, mask)| (bits | bits << shift) & mask)
     };
     spread(point.x) | spread(point.y) << 1 | spread(point.z) << 2
 }

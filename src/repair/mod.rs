@@ -42,4 +42,6 @@ pub fn fix(
 }
 
 #[cfg(test)]
+mod bake_tests;
+#[cfg(test)]
 mod tests;

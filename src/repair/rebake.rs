@@ -10,7 +10,7 @@ use super::bake::Baker;
 use super::convert::Traced;
 use super::dilate::{self, Torus};
 use super::storage::Storage;
-use crate::baking::{RayFault, Texel};
+use crate::baking::{Judgement, RayFault, Texel};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::Asset;
 use crate::shading::reading::{Reading, ZRule};
@@ -22,13 +22,16 @@ use crate::support::progress::Progress;
 const SAMPLES: u32 = 4;
 /// A texel within so many degrees of the high-poly is right, and one beyond so many is wrong, whatever the cause.
 const RIGHT_DEGREES: f32 = 1.5;
-const WRONG_DEGREES: f32 = 25.0;
+const WRONG_DEGREES: f32 = 45.0;
+const PADDED_DEGREES: f32 = 4.0;
+/// No wrong hit is looked for behind a smaller error.
+const TOLERANCE_DEGREES: f32 = 10.0;
 /// Within a facet, the normal turns by less from one texel to the next.
 const FACET_DEGREES: f32 = 0.6;
 /// A faulty texel with fewer faulty neighbours is paint that matches by chance.
 const MIN_NEIGHBOURS: usize = 2;
-/// A patch takes in wrong texels for so many rings: its blended border, and paint that lies over it.
-const WRONG_RINGS: usize = 6;
+/// A patch takes in wrong texels for so many rings: its padded border, and paint that lies over it.
+const WRONG_RINGS: usize = 12;
 /// The share of the new bake in each ring round that.
 const FEATHER: [f32; 2] = [1.0, 0.5];
 
@@ -68,7 +71,7 @@ pub fn rebake(
 fn judge_all(asset: &Asset, index: usize, baker: &Baker, faults: &[RayFault], progress: &Progress) -> Result<Vec<u8>> {
     let (Baker { surface, tracer, .. }, map) = (baker, &asset.maps[index]);
     let known: Vec<AtomicU8> = (0..map.raster.width * map.raster.height).map(|_| AtomicU8::new(0)).collect();
-    let tolerance = if faults.contains(&RayFault::Leaning) { RIGHT_DEGREES } else { WRONG_DEGREES / 2.0 };
+    let tolerance = if faults.contains(&RayFault::Leaning) { RIGHT_DEGREES } else { TOLERANCE_DEGREES };
     let layout = Layout::new(asset, &surface.cut, index);
     let judge_triangle = |&triangle: &u32| {
         let (in_texels, patch) = (layout.in_texels(triangle), surface.patch(triangle as usize));
@@ -81,22 +84,29 @@ fn judge_all(asset: &Asset, index: usize, baker: &Baker, faults: &[RayFault], pr
             let texel = shade(weights);
             let is_level = |step: &Vec3| degrees_between(shade(weights + step).normal, texel.normal) < FACET_DEGREES;
             let is_facet = faults.contains(&RayFault::Faceted) && in_texels.weights_per_texel().iter().all(is_level);
-            let found =
-                tracer.judge(&facet, weights, texel, tolerance, &mut crossings).map_or(0, |judged| {
-                    match judged.fault {
-                        _ if is_facet => SEEN | FAULTY,
-                        Some(fault) if faults.contains(&fault) => SEEN | FAULTY,
-                        _ if judged.degrees < RIGHT_DEGREES => SEEN | RIGHT,
-                        _ if judged.degrees > WRONG_DEGREES => SEEN | WRONG,
-                        _ => SEEN,
-                    }
-                });
+            let found = match tracer.judge(&facet, weights, texel, tolerance, &mut crossings) {
+                Some(_) if is_facet => SEEN | FAULTY,
+                Some(judged) => SEEN | class_of(judged, faults),
+                None => 0,
+            };
             known[number].fetch_or(USED | found, Ordering::Relaxed);
         }
         progress.go_on()
     };
     layout.triangles.par_iter().try_for_each(judge_triangle)?;
     Ok(known.into_iter().map(AtomicU8::into_inner).collect())
+}
+
+fn class_of(judged: Judgement, faults: &[RayFault]) -> u8 {
+    // A baker pads the rim of a blank patch as it does an island.
+    let may_be_padding = faults.contains(&RayFault::Blank) && judged.height < 0.0;
+    match judged.fault {
+        Some(fault) if faults.contains(&fault) => FAULTY,
+        _ if judged.lacks_floater && faults.contains(&RayFault::Leaning) => FAULTY,
+        _ if judged.degrees < RIGHT_DEGREES => RIGHT,
+        _ if judged.degrees > if may_be_padding { PADDED_DEGREES } else { WRONG_DEGREES } => WRONG,
+        _ => 0,
+    }
 }
 
 /// For each texel, from 0 where it stays as it is to 1 where it is replaced.

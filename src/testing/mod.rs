@@ -5,6 +5,7 @@ mod built_in;
 pub mod damage;
 mod demo;
 pub mod gltf;
+pub mod high_poly;
 pub mod images;
 pub mod maps;
 pub mod meshes;

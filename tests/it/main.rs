@@ -1,5 +1,6 @@
 //! Runs the shipped binary as a user would.
 
+mod bake;
 mod check;
 #[path = "../../src/testing/damage.rs"]
 mod damage;

@@ -18,8 +18,6 @@ const MAX_LISTED: usize = 6;
 const MIN_DEGREES: f32 = 3.0;
 /// A finding explains a seam if it marks this share of it, or if the remedies take this share off its angle.
 const MIN_EXPLAINED: f32 = 0.5;
-/// A bevel passes for detail that would hide a seam. It hides none that the remedies close to this share.
-const MAX_LEFT_ON_A_BEVEL: f32 = 0.25;
 
 #[derive(Clone, Debug)]
 pub struct VisibleSeam {
@@ -54,8 +52,8 @@ pub fn list(asset: &Asset, ranked: &[Seam], findings: &[Finding], maps: &[MapRep
         Some((*cause, after.mean / seam.stats.mean))
     };
     let with_cause = |seam: &Seam| {
-        let max_left = if seam.stands_out { 1.0 - MIN_EXPLAINED } else { MAX_LEFT_ON_A_BEVEL };
-        let closed_by = remedied(seam).filter(|(_, left)| *left < max_left).map(|(cause, _)| cause);
+        let closed_by = remedied(seam).filter(|(_, left)| *left < 1.0 - MIN_EXPLAINED).map(|(cause, _)| cause);
+        // A bevel passes for detail that would hide a seam, but it hides none that a remedy closes.
         let marked_by = marks(seam).filter(|_| seam.stands_out || closed_by.is_some());
         Some(VisibleSeam { cause: marked_by.or(closed_by)?.title, seam: seam.clone() })
     };

@@ -1,6 +1,7 @@
 mod causes;
 mod certainty;
 mod creases;
+mod high_poly;
 mod invariance;
 mod layout;
 mod lookalikes;

@@ -299,7 +299,7 @@ thresholds! {
         max_blank: share = 0.5, "A map with more flat texels is flat by design";
         min_borders: count = 100, "Crossings of the blank patches' borders that are needed";
         min_sharp: share = 0.6, "Of those that must be steps";
-        min_along: share = 0.42, "Of such a step that must run along the border, as no crease's does";
+        min_along: share = 0.3, "Of such a step that must run along the border, as no crease's does";
     }
     /// For checking a repair.
     repair: RepairLimits {

@@ -1,3 +1,4 @@
+mod high_poly;
 mod jobs;
 mod reloading;
 mod scenes;

@@ -1,5 +1,6 @@
 //! A high-poly mesh: triangles with normals, in named parts, ready for rays. It has no UVs, materials or topology.
 
+mod crossing;
 mod names;
 mod soup;
 
@@ -8,14 +9,15 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, Vec3};
 use rayon::prelude::*;
 
+pub use crossing::{BUNDLE, Crossing};
 pub use names::{Level, level_of};
 pub use soup::{Soup, Welder};
 
-use super::tree::{Ray, Tree};
+use super::tree::Tree;
 use crate::support::error::Parsed;
-use crate::support::math::{area_vector, blend, direction};
+use crate::support::math::{mean, spread_over};
 
-const LEAF_SIZE: usize = 4;
+const LEAF_SIZE: usize = 8;
 
 pub struct Part {
     pub name: String,
@@ -33,17 +35,8 @@ pub struct HighPoly {
     pub centre: DVec3,
     pub half_size: DVec3,
     tree: Tree,
-}
-
-/// Where a line passes through the high-poly.
-#[derive(Clone, Copy, Debug)]
-pub struct Crossing {
-    /// Along the line's direction.
-    pub distance: f32,
-    pub normal: Vec3,
-    /// The surface faces the way that the line points.
-    pub is_outward: bool,
-    pub triangle: usize,
+    /// The mean length of an edge.
+    grain: f32,
 }
 
 /// One object of a file.
@@ -79,8 +72,10 @@ impl HighPoly {
         }
         let _stage = tracing::info_span!("high-poly tree").entered();
         let tree = Tree::new(all.triangles.len(), LEAF_SIZE, |triangle| all.corners(triangle));
+        let edge = |triangle: usize| all.corners(triangle)[0].distance(all.corners(triangle)[1]);
+        let grain = mean(spread_over(all.triangles.len(), 1000).map(edge));
         let Soup { positions, normals, triangles, .. } = all;
-        Ok(Self { positions, normals, triangles, parts, centre, half_size, tree })
+        Ok(Self { positions, normals, triangles, parts, centre, half_size, tree, grain })
     }
 
     /// World units in one of its own.
@@ -102,20 +97,6 @@ impl HighPoly {
     pub fn volume(&self) -> f32 {
         let of_triangle = |[a, b, c]: [Vec3; 3]| f64::from(a.dot(b.cross(c))) / 6.0;
         (0..self.triangles.len()).map(|triangle| of_triangle(self.corners(triangle))).sum::<f64>() as f32
-    }
-
-    /// Calls `found` for each crossing within `reach` of a ray's origin, before or behind it, in no order.
-    #[inline]
-    pub fn cross(&self, ray: Ray, reach: f32, mut found: impl FnMut(Crossing)) {
-        self.tree.along(Ray { origin: ray.at(-reach), ..ray }, 2.0 * reach, |triangle| {
-            let corners = self.corners(triangle);
-            let (distance, weights) = ray.intersect(corners).filter(|(distance, _)| distance.abs() <= reach)?;
-            let face = area_vector(corners);
-            let smooth = blend(self.triangles[triangle].map(|vertex| self.normals[vertex as usize]), weights);
-            let normal = direction(if smooth == Vec3::ZERO { face } else { smooth });
-            found(Crossing { distance, normal, is_outward: face.dot(ray.direction) > 0.0, triangle });
-            None
-        });
     }
 }
 

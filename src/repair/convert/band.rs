@@ -2,7 +2,7 @@
 
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
-use super::job::{Conversion, Space};
+use super::job::{BAND, Conversion, Space};
 use super::outcome::TexelFault;
 use super::traced::Traced;
 use crate::model::normal_map::NormalMap;
@@ -139,6 +139,13 @@ impl<'a> Band<'a> {
         if spots.is_empty() {
             return;
         }
+        // In strips of four columns, any run of texels lies close together, and its rays can be traced as a bundle.
+        let width = self.map.raster.width as u32;
+        spots.sort_by_cached_key(|spot| {
+            let (x, y) = (spot.place as u32 % width, spot.place as u32 / width);
+            let row = if x / 4 % 2 == 0 { y } else { BAND as u32 - 1 - y };
+            (x / 4 * BAND as u32 + row) * 4 + x % 4
+        });
         let mut normals = traced.normals(triangle, spots.iter().map(|spot| spot.weights.into())).into_iter();
         spots.retain(|spot| {
             normals.next().flatten().map(|normal| self.texels[spot.place] = normal.extend(1.0)).is_some()

@@ -9,6 +9,9 @@ use crate::baking::Tracer;
 use crate::shading::uv_raster::TexelTriangle;
 use crate::support::math::steps;
 
+/// So many fit the processor's cache, with what they find.
+const RAYS_AT_ONCE: usize = 512;
+
 pub struct Traced {
     tracer: Arc<Tracer>,
     /// Where the rays of a texel start, in texels from its centre.
@@ -36,16 +39,18 @@ impl Traced {
     /// The world-space normal for each texel of a triangle, given by its weights; `None` where no ray finds one.
     pub(super) fn normals(&self, triangle: &TexelTriangle, texels: impl Iterator<Item = Vec3>) -> Vec<Option<Vec3>> {
         let (facet, [per_column, per_row]) = (self.tracer.facet(triangle.triangle), triangle.weights_per_texel());
-        let mut crossings = Vec::new();
-        let normal = |centre: Vec3| {
-            let of_ray = |offset: &Vec2| {
-                // A ray stays on its triangle.
-                let weights = (centre + per_column * offset.x + per_row * offset.y).max(Vec3::ZERO);
-                Some(self.tracer.sight(&facet, weights / weights.element_sum(), &mut crossings)?.top.normal)
-            };
-            self.offsets.iter().filter_map(of_ray).reduce(|sum, normal| sum + normal)
+        // A ray stays on its triangle.
+        let start = |centre: Vec3, offset: &Vec2| {
+            let weights = (centre + per_column * offset.x + per_row * offset.y).max(Vec3::ZERO);
+            weights / weights.element_sum()
         };
-        let normals: Vec<Option<Vec3>> = texels.map(normal).collect();
+        let (centres, mut normals): (Vec<Vec3>, Vec<Option<Vec3>>) = (texels.collect(), Vec::new());
+        for some in centres.chunks(RAYS_AT_ONCE.div_ceil(self.offsets.len())) {
+            let starts = some.iter().flat_map(|&centre| self.offsets.iter().map(move |offset| start(centre, offset)));
+            for sights in self.tracer.trace(&facet, starts).chunks(self.offsets.len()) {
+                normals.push(sights.iter().flatten().map(|sight| sight.top.normal).reduce(|sum, normal| sum + normal));
+            }
+        }
         self.tried.fetch_add(normals.len(), Ordering::Relaxed);
         self.missed.fetch_add(normals.iter().filter(|normal| normal.is_none()).count(), Ordering::Relaxed);
         normals
