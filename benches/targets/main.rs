@@ -1,7 +1,8 @@
 //! Measures every speed target, and fails if one is missed.
 //!
-//! `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|cancel|window]`
+//! `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|bake|cancel|window]`
 
+mod bake;
 mod rivals;
 mod shapes;
 mod window;
@@ -217,6 +218,9 @@ fn main() -> ExitCode {
     }
     if wanted("convert") {
         convert(&mesh, &map, folder.path());
+    }
+    if wanted("bake") {
+        bake::measure(folder.path());
     }
     if wanted("cancel") {
         cancel(&mesh, checking);

@@ -28,7 +28,7 @@ const PADDED_DEGREES: f32 = 4.0;
 const TOLERANCE_DEGREES: f32 = 10.0;
 /// Within a facet, the normal turns by less from one texel to the next.
 const FACET_DEGREES: f32 = 0.6;
-/// A faulty texel with fewer faulty neighbours is paint that matches by chance.
+/// A faulty texel with fewer faulty neighbours is paint that matches by chance, unless it is wrong as well.
 const MIN_NEIGHBOURS: usize = 2;
 /// A patch takes in wrong texels for so many rings: its padded border, and paint that lies over it.
 const WRONG_RINGS: usize = 12;
@@ -101,7 +101,7 @@ fn class_of(judged: Judgement, faults: &[RayFault]) -> u8 {
     // A baker pads the rim of a blank patch as it does an island.
     let may_be_padding = faults.contains(&RayFault::Blank) && judged.height < 0.0;
     match judged.fault {
-        Some(fault) if faults.contains(&fault) => FAULTY,
+        Some(fault) if faults.contains(&fault) => FAULTY | if judged.degrees > WRONG_DEGREES { WRONG } else { 0 },
         _ if judged.lacks_floater && faults.contains(&RayFault::Leaning) => FAULTY,
         _ if judged.degrees < RIGHT_DEGREES => RIGHT,
         _ if judged.degrees > if may_be_padding { PADDED_DEGREES } else { WRONG_DEGREES } => WRONG,
@@ -114,7 +114,8 @@ fn shares_of_the_new(known: &[u8], grid: Torus) -> Vec<f32> {
     // Stacked faces share a texel, and it need be right for only one of them.
     let is = |texel: usize, what: u8| known[texel] & (what | RIGHT) == what;
     let is_in_a_patch = |&texel: &usize| {
-        is(texel, FAULTY) && grid.neighbours(texel).iter().filter(|&&near| is(near, FAULTY)).count() >= MIN_NEIGHBOURS
+        let faulty_neighbours = || grid.neighbours(texel).into_iter().filter(|&near| is(near, FAULTY)).count();
+        is(texel, FAULTY) && (is(texel, WRONG) || faulty_neighbours() >= MIN_NEIGHBOURS)
     };
     let mut all: Vec<usize> = (0..known.len()).into_par_iter().filter(is_in_a_patch).collect();
     let (mut is_taken, mut shares) = (vec![false; known.len()], vec![0.0; known.len()]);

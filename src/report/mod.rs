@@ -81,6 +81,9 @@ pub struct MapReport {
     pub valid_fraction: f64,
     /// The seams that have this map on either side.
     pub seams: Seams,
+    /// The mean angle between what the reader shades and the high-poly's normal; `None` without a high-poly.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub high_poly_degrees: Option<f64>,
     /// The settings that it was baked for.
     pub baked_with: BakedWith,
     #[serde(skip)]
@@ -366,6 +369,7 @@ impl MapReport {
             height: map.raster.height,
             depth: map.raster.depth().label(),
             encoding: map.decoding.encoding.name(),
+            high_poly_degrees: found.from_high_poly.map(rounded),
             valid_fraction: rounded(found.lengths.valid_fraction),
             seams: Seams {
                 edges: found.seams.all.edges,

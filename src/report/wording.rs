@@ -85,6 +85,9 @@ impl Report {
             lines.push(self.seams_in_words());
         }
         lines.extend(self.maps_in_words());
+        let furthest = self.maps.iter().filter_map(|map| map.high_poly_degrees).reduce(f64::max);
+        let which = if self.maps.len() > 1 { ", for the furthest map" } else { "" };
+        lines.extend(furthest.map(|degrees| format!("Off the high-poly: {degrees:.1}° on average{which}.")));
         let is_harmed = self.findings.iter().any(|finding| finding.code == Code::ShippingDamage.name());
         lines.extend(self.shipped.as_ref().filter(|_| !is_harmed).map(|shipped| shipped.verdict.clone()));
         lines

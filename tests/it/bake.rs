@@ -25,7 +25,8 @@ fn a_bake_checks_clean_for_its_engine_and_not_for_another() {
     let bake = "bake low.obj --high high.obj --engine unreal --size 128 --bits 16 --out n.png";
     assert!(desk.run(bake, 0).0.contains("Wrote n.png (128×128, 16-bit)"));
     assert!(desk.run(bake, 2).1.contains("already exists"));
-    desk.run("check low.obj n.png --high high.obj --engine unreal --fail-on warning", 0);
+    let map = &desk.json("low.obj n.png --high high.obj --engine unreal --fail-on warning", 0)["assets"][0]["maps"][0];
+    assert!(map["high_poly_degrees"].as_f64().unwrap() < 0.5);
     let finding = &desk.json("low.obj n.png --high high.obj", 1)["assets"][0]["findings"][0];
     assert_eq!((finding["code"].as_str(), finding["certainty"].as_str()), (Some("green-flipped"), Some("certain")));
     for compare in ["side", "wipe", "difference"] {

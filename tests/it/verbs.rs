@@ -4,7 +4,7 @@ use crate::{Desk, texts};
 fn help_version_and_completions_are_there() {
     let desk = Desk::new();
     assert!(
-        ["", "check", "render", "tangents", "convert", "fix"]
+        ["", "check", "render", "tangents", "convert", "fix", "bake"]
             .iter()
             .all(|verb| desk.run(&format!("{verb} --help"), 0).0.contains("Example"))
     );

@@ -6,6 +6,7 @@ use glam::{Vec2, Vec3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::visibility::{mean_over, openness};
 use crate::analysis::handle::Places;
 use crate::analysis::prepare::high_samples::{HighSamples, Sample, SampledTriangle};
 use crate::analysis::surface::marking::Line;
@@ -44,6 +45,8 @@ pub struct RayFaults {
     pub rise: f32,
     pub depth: f32,
     pub gap: f32,
+    /// The share of those printed neighbours that is not buried.
+    pub in_the_open: f32,
     /// World units in one of stage space.
     pub scale: f64,
 }
@@ -77,10 +80,12 @@ pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface
         Spoilt { proved: share(&proved), share: share(&all), degrees: degrees(shown), places }
     };
     let (off, heights) = (those(&|own| own.degrees > RIGHT_DEGREES), judged.iter().map(|own| own.judgement.height));
+    let neighbour = spoilt(RayFault::Neighbour);
     RayFaults {
+        in_the_open: mean_over(std::slice::from_ref(&neighbour.places), openness),
         blank: spoilt(RayFault::Blank),
         far_side: spoilt(RayFault::FarSide),
-        neighbour: spoilt(RayFault::Neighbour),
+        neighbour,
         leaning: spoilt(RayFault::Leaning),
         off: (share(&off), degrees(&off)),
         rise: quantile(heights.clone(), ENCLOSED).max(0.0),

@@ -6,6 +6,7 @@ use crate::analysis::decide::pipeline::MapDecision;
 use crate::analysis::interpretation::Interpretation;
 use crate::analysis::measure::texels::Lengths;
 use crate::analysis::prepare::edges::SeamFigures;
+use crate::analysis::prepare::high_samples::HighSamples;
 use crate::analysis::prepare::mesh::PreparedMesh;
 use crate::analysis::remedy::Remedy;
 use crate::analysis::store::values::Measured;
@@ -51,6 +52,8 @@ pub struct MapReport {
     /// The same at mip levels 1, 2 and so on.
     pub coarser_seams: Vec<SeamFigures>,
     pub baked_with: BakedWith,
+    /// The mean angle between what the chosen reader shades and the high-poly's normal.
+    pub from_high_poly: Option<f32>,
     /// What the chosen reader takes the map to be, and what it is.
     pub as_read: Interpretation,
     pub interpretation: Interpretation,
@@ -78,6 +81,10 @@ impl MapReport {
             seams: loaded.figures(Some(measured.index)),
             coarser_seams,
             baked_with: baked_with(map, table),
+            from_high_poly: loaded.asset.high.as_ref().map(|_| {
+                let PreparedMesh { asset, surface, .. } = loaded;
+                HighSamples::new(asset, surface, &loaded.tracer(), measured.index).mean_error(asset, surface)
+            }),
             as_read: Interpretation::as_read(
                 measured.facts.encoding.into(),
                 measured.mesh.reading,

@@ -102,12 +102,12 @@ fn baking_again_leaves_paint_and_right_texels_as_they_were() {
 fn the_high_poly_makes_channels_basis_and_normals_certain() {
     let good = Cage::of(0.2).bake(&rock());
     let baked_for = |reading: Reading| Cage { reading, ..Cage::of(0.2) }.bake(&rock());
-    let flat = rock().with_geometry(rock().geometry.resmoothed(Smoothing::Flat));
+    let hardened = rock().with_geometry(rock().geometry.resmoothed(Smoothing::UvIslands));
     let cases = [
         (recolored(&good, |color| color.with_x(1.0 - color.x)), Code::SwappedChannels),
         (baked_for(PLAIN.with_green(Green::Down)), Code::GreenFlipped),
         (baked_for(Reading::of(Basis::Derivative)), Code::BasisMismatch),
-        (good.with_maps(Cage::of(0.2).bake(&flat).maps), Code::NormalsChanged),
+        (good.with_maps(Cage::of(0.2).bake(&hardened).maps), Code::NormalsChanged),
     ];
     let points = Areas::over(&good).points(&good);
     let shading = |asset: &Asset| shading_normals(asset, &Surface::standard(&asset.geometry), &points);

@@ -98,7 +98,8 @@ impl State {
 
     /// What the overlay of problem areas should draw; `None` if it is off, or would get in the way of a comparison.
     pub fn marked(&self) -> Option<Vec<Marked>> {
-        let is_on = self.look().overlays.contains(&Overlay::Problems) && self.repair.is_none();
+        let is_comparing = self.repair.is_some() || self.look().compare == Compare::Difference;
+        let is_on = self.look().overlays.contains(&Overlay::Problems) && !is_comparing;
         let only = self.visit.spotlight.as_ref().map(|spotlight| spotlight.code);
         self.diagnosis().filter(|_| is_on).map(|diagnosis| diagnosis.marked(only))
     }

@@ -1,5 +1,6 @@
 //! The baker's rays went wrong, as the high-poly proves.
 
+use crate::analysis::code::Severity;
 use crate::analysis::decide::classify::baker::Baker;
 use crate::analysis::decide::prelude::*;
 use crate::analysis::measure::agreement::Steps;
@@ -86,6 +87,9 @@ pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Threshold
     if effect.is_negligible(table) {
         return Ok(None);
     }
+    // Where parts pass through each other, most of the print shows only once they move.
+    let at_rest = Effect { share: share * faults.in_the_open, ..effect };
+    let effect = effect.an_error_only_if(at_rest.severity(table) == Severity::Error);
     let message =
         format!("On {} of the material the rays met another part first, and printed it here.", percent(share));
     let (needed, gap) = (length(&faults, CLEARANCE * faults.rise), length(&faults, faults.gap));
