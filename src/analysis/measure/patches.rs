@@ -1,5 +1,7 @@
 //! What missed rays leave in a map, as far as it shows without the high-poly.
 
+use std::collections::HashMap;
+
 use glam::{IVec2, Vec2, Vec3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -22,6 +24,8 @@ const MAX_CAGE: f32 = 0.3;
 const LIFT: f32 = 1e-3;
 /// The low-poly stands in for the high-poly, and is off by this much.
 const MATCH_DEGREES: f32 = 40.0;
+/// Up to one in so many of a face's texels may be its neighbour's.
+const BORDER_TEXELS: usize = 8;
 /// So many rows, and as many columns, are searched for borders.
 const LINES: usize = 256;
 /// A patch is flat for so many texels up to its border.
@@ -61,8 +65,7 @@ pub fn inward_patches(asset: &Asset, layout: &UvLayout) -> InwardPatches {
             [1.0, -1.0].map(|green| patch.normal_in_world(weights, stored(point) * Vec3::new(1.0, green, 1.0)));
         first_hit(point, way).is_some_and(|hit| shaded.iter().any(|&own| degrees_between(own, hit) < MATCH_DEGREES))
     };
-    let is_inward = |point: &&Point| stored(point).z < INWARD && !is_flat(stored(point));
-    let (inward, others): (Vec<&Point>, Vec<&Point>) = layout.points.iter().partition(is_inward);
+    let (inward, others) = inward_and_others(asset, layout);
     InwardPatches {
         share: inward.len() as f32 / layout.points.len().max(1) as f32,
         of_neighbours: share(inward.iter().map(|point| has_normal_of(point, 1.0))),
@@ -70,6 +73,22 @@ pub fn inward_patches(asset: &Asset, layout: &UvLayout) -> InwardPatches {
         others_with_neighbours: share(others.iter().step_by(8).map(|point| first_hit(point, 1.0).is_some())),
         places: Places::of_faces(asset, inward.iter().map(|point| (point.face, 1.0))),
     }
+}
+
+fn inward_and_others<'a>(asset: &Asset, layout: &'a UvLayout) -> (Vec<&'a Point>, Vec<&'a Point>) {
+    let map = &asset.maps[layout.map];
+    let is_inward = |texel: Vec3| texel.z < INWARD && !is_flat(texel);
+    layout.points.iter().partition(|point| is_inward(map.texel(point.texel(asset, map))))
+}
+
+/// Of the texels that point into the surface, the share on faces that have others too. A cage's patches cut across
+/// faces, and those of faces that were turned over in the baker do not.
+pub fn inward_on_cut_faces(asset: &Asset, layout: &UvLayout) -> f32 {
+    let (inward, others) = inward_and_others(asset, layout);
+    let mut balance: HashMap<usize, [usize; 2]> = HashMap::new();
+    inward.iter().for_each(|point| balance.entry(point.face).or_default()[0] += 1);
+    others.iter().for_each(|point| balance.entry(point.face).or_default()[1] += 1);
+    share(inward.iter().map(|point| balance[&point.face]).map(|[own, rest]| rest * BORDER_TEXELS > own))
 }
 
 /// The areas that are exactly flat, and their borders within the islands.

@@ -195,6 +195,7 @@ impl MapMeasurements {
             uv_sets::fit(&from.asset.with_geometry(from.prepared.on_uv_set(set)), from.layout(), &limits.each_cell);
 
         inward_patches() -> InwardPatches = patches::inward_patches(&from.asset, from.layout());
+        inward_on_cut_faces() -> f32 = patches::inward_on_cut_faces(&from.asset, from.layout());
         flat_patches() -> FlatPatches = patches::flat_patches(&from.asset, from.layout());
         /// These three need a high-poly, and frames with green up.
         agreements(normals: Option<Smoothing>, frames: Reading) -> [Agreement; 8] =

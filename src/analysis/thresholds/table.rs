@@ -296,6 +296,7 @@ thresholds! {
         min_share: share = 0.015, "Of the surface that the patches must cover";
         min_matching: share = 0.7, "Of inward texels that must have the normal of a neighbour, or of the far side";
         max_by_chance: ratio = 0.4, "Of those that may have a neighbour by chance";
+        min_across_faces: share = 0.3, "Of the far side's texels that must share a face with sound ones";
         max_blank: share = 0.5, "A map with more flat texels is flat by design";
         min_borders: count = 100, "Crossings of the blank patches' borders that are needed";
         min_sharp: share = 0.6, "Of those that must be steps";

@@ -19,7 +19,10 @@ pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds
         return Ok(None);
     } else if is_printed {
         (Code::CrossProjection, "a part close in front of them", format!("Use a smaller cage, or {BY_NAME}."))
-    } else if patches.of_far_side >= limits.min_matching && patches.of_neighbours <= limits.max_by_chance {
+    } else if patches.of_far_side >= limits.min_matching
+        && patches.of_neighbours <= limits.max_by_chance
+        && map.inward_on_cut_faces()? >= limits.min_across_faces
+    {
         let advice = "Bake again with a larger cage (Blender: Extrusion; Substance Painter: Max Frontal Distance).";
         (Code::RayMiss, "the far side, so the rays started inside the high-poly", advice.into())
     } else {
