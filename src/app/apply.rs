@@ -4,7 +4,6 @@ use super::App;
 use super::command::Command;
 use super::examples::REFERENCE_MAPS;
 use super::question::Purpose;
-use super::same::Same;
 use crate::document::{HighChoice, MapChoice, Request};
 use crate::render::{Compare, Look};
 use crate::shading::asset::Source;
@@ -22,10 +21,12 @@ impl App {
         let (has_tangents, camera) = (state.has_tangents(), state.viewport.camera);
         match command {
             Command::Ask(purpose) => self.dialog_to_open = Some(purpose),
-            Command::SaveFix => match &state.repair {
-                Some(repair) => self.dialog_to_open = Some(Purpose::SaveFix(Same::of(&repair.fixed))),
-                None => self.start_fix(Default::default()),
-            },
+            Command::SaveFix if state.repair.is_some() => self.list_files_of_the_fix(),
+            Command::SaveFix => self.start_fix(Default::default()),
+            Command::SaveAllFixes => self.list_files_of_all_fixes(),
+            Command::CloseSave => state.panels.plan = None,
+            Command::ReplaceOriginals(plan) => self.replace_originals(plan.0),
+            Command::UndoReplacing => self.undo_replacing(),
             Command::Chosen { purpose, paths, replace } => match (purpose, paths.first().cloned()) {
                 (_, None) => {}
                 (Purpose::Open | Purpose::OpenFolder, _) => self.open_files(paths, Request::default()),
@@ -35,6 +36,7 @@ impl App {
                 }
                 (Purpose::Bake(mesh, options), Some(path)) => self.bake(mesh, options, path, replace),
                 (Purpose::SaveFix(fixed), Some(folder)) => self.save_fix(fixed, folder, replace),
+                (Purpose::SaveCopy(plan), Some(folder)) => self.save_copy(plan, folder, replace),
                 (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace))),
             },
             Command::CloseDialog => state.panels.dialog = None,

@@ -8,10 +8,12 @@ use super::examples::Lesson;
 use super::jobs::Kind;
 use super::navigation::{Navigation, STEPS};
 use super::question::Purpose;
+use super::same::Same;
 use super::settings::Theme;
 use super::state::{Tab, UvView};
 use crate::analysis::Code;
 use crate::analysis::surface::marking::Spot;
+use crate::document::drop_in::Plan;
 use crate::document::{HighChoice, MapChoice, Placement};
 use crate::files::Parts;
 use crate::model::bvh::Hit;
@@ -35,8 +37,13 @@ pub enum Command {
         paths: Vec<PathBuf>,
         replace: bool,
     },
-    /// Asks where to save the fix, or makes one if there is none yet.
+    /// Lists the files that the fix changes, or makes one if there is none yet.
     SaveFix,
+    /// The same for every asset of the list.
+    SaveAllFixes,
+    CloseSave,
+    ReplaceOriginals(Same<Plan>),
+    UndoReplacing,
     CloseDialog,
     OpenLesson(&'static Lesson),
     /// One of the built-in maps, by its place in the menu.
@@ -139,7 +146,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         with(Modifiers::COMMAND, Key::O, "Open…", Ask(Purpose::Open)),
         with(Modifiers::COMMAND | Modifiers::SHIFT, Key::O, "Open folder…", Ask(Purpose::OpenFolder)),
         key(Key::F5, "Reload", Reload),
-        with(Modifiers::COMMAND, Key::S, "Save fixed copy…", SaveFix),
+        with(Modifiers::COMMAND, Key::S, "Save the fix…", SaveFix),
         with(Modifiers::COMMAND, Key::Z, "Undo fix", UndoFix),
         key(Key::F12, "Save screenshot…", Ask(Purpose::Screenshot)),
         with(Modifiers::SHIFT, Key::F12, "Copy screenshot", CopyScreenshot),

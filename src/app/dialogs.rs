@@ -63,7 +63,9 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
             (one(dialog.add_filter("Meshes", &[meshes, either_case(&high_poly::EXTENSIONS)].concat()).pick_file()), "")
         }
         Purpose::Bake(..) => (one(dialog.add_filter("PNG", &["png"]).set_file_name(&baked).save_file()), &baked),
-        Purpose::SaveFix(_) => (one(dialog.set_can_create_directories(true).pick_folder()), "fixed"),
+        Purpose::SaveFix(_) | Purpose::SaveCopy(_) => {
+            (one(dialog.set_can_create_directories(true).pick_folder()), "fixed")
+        }
         Purpose::Screenshot => {
             (one(dialog.add_filter("PNG", &["png"]).set_file_name(SCREENSHOT).save_file()), SCREENSHOT)
         }

@@ -65,6 +65,14 @@ impl App {
                 state.set_compare(Compare::Wipe);
                 (state.viewport.look.wipe, state.panels.tab, state.visit.pinned) = (0.5, Tab::Findings, None);
             }
+            Event::Plan(plan) => state.panels.plan = Some(plan),
+            Event::Replaced(root, text) => {
+                state.tell(None, text);
+                state.panels.notice.iter_mut().for_each(|notice| notice.offers_undo = root.is_some());
+                state.panels.replaced = root;
+                self.jobs.cancel(Kind::Catalogue);
+                self.reload_if_changed();
+            }
             Event::Ask(dialog) => state.panels.dialog = Some(dialog),
             Event::Command(command) => self.apply(command),
             Event::Tell(severity, text) => state.tell(severity, text),

@@ -231,7 +231,7 @@ impl eframe::App for App {
             drop_target: self.selected_material(),
         };
         let size = self.panels.show(ui, &self.state, &status, &mut commands);
-        if self.state.panels.dialog.is_none() && self.state.panels.bake.is_none() && !self.context.text_edit_focused() {
+        if !self.state.panels.is_asking() && !self.context.text_edit_focused() {
             commands.extend(ui.input(|input| command::pressed(input, self.state.viewport.camera.is_walking)));
         }
         let dropped: Vec<PathBuf> =

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::same::Same;
+use crate::document::drop_in::Plan;
 use crate::repair::{BakeOptions, Fixed};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +16,7 @@ pub enum Purpose {
     Bake(PathBuf, BakeOptions),
     /// The answer holds for this fix alone.
     SaveFix(Same<Fixed>),
+    SaveCopy(Same<Plan>),
     Screenshot,
 }
 
@@ -26,7 +28,7 @@ impl Purpose {
             Self::Reference => "Open an object-space map as the reference",
             Self::HighPoly => "Open the high-poly",
             Self::Bake(..) => "Save the baked normal map",
-            Self::SaveFix(_) => "Choose a folder for the fixed copy",
+            Self::SaveFix(_) | Self::SaveCopy(_) => "Choose a folder for the fixed copy",
             Self::Screenshot => "Save the screenshot",
         }
     }

@@ -1,6 +1,7 @@
 //! The jobs that write files. Each runs to its end, whatever is opened meanwhile, and quitting waits for it.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::App;
 use super::command::Command;
@@ -8,6 +9,7 @@ use super::jobs::{Event, Kind, Worker};
 use super::question::{Dialog, Purpose};
 use super::same::Same;
 use crate::analysis::Severity;
+use crate::document::drop_in::{self, Plan};
 use crate::document::export::output::Guard;
 use crate::document::export::{baked, fixed, image};
 use crate::document::{Document, MapChoice};
@@ -16,9 +18,68 @@ use crate::picture;
 use crate::repair::{BakeOptions, Fixed, Sheet};
 use crate::shading::asset::Source;
 use crate::support::error::{Error, InFile, Result};
-use crate::support::words::file_name;
+use crate::support::words::{counted, file_name};
 
 impl App {
+    /// A built-in asset has no files, so it can only be exported.
+    pub(super) fn list_files_of_the_fix(&mut self) {
+        let (Some(document), Some(repair)) = (self.state.subject.document.clone(), &self.state.repair) else { return };
+        if document.request.origin().is_none() {
+            return self.dialog_to_open = Some(Purpose::SaveFix(Same::of(&repair.fixed)));
+        }
+        let how = (repair.reading, repair.fixed.options);
+        self.jobs.start(Kind::ListFiles, &self.state, move |worker| {
+            let plan =
+                Plan::new(std::slice::from_ref(&document.request), None, Some(&document), how, &worker.progress)?;
+            worker.send(Event::Plan(plan.into()));
+            Ok(())
+        });
+    }
+
+    /// For the reading that the list's verdicts are for.
+    pub(super) fn list_files_of_all_fixes(&mut self) {
+        let Some(catalogue) = &self.state.catalogue else { return };
+        let requests = Vec::from_iter(catalogue.assets.iter().map(|listed| listed.request.clone()));
+        let folder = Some(catalogue.paths[0].clone()).filter(|path| catalogue.paths.len() == 1 && path.is_dir());
+        let how = (self.state.reader().engine_reading(), Default::default());
+        self.jobs.start(Kind::ListAllFiles, &self.state, move |worker| {
+            Plan::new(&requests, folder.as_deref(), None, how, &worker.progress)
+                .map(|plan| worker.send(Event::Plan(plan.into())))
+        });
+    }
+
+    pub(super) fn save_copy(&mut self, plan: Same<Plan>, folder: PathBuf, replace: bool) {
+        self.jobs.start(Kind::Save, &self.state, move |worker| {
+            let (count, root) = (counted(plan.0.files.len(), "file"), plan.0.root.display());
+            let saved = format!("Saved {count} in {}. Copy its contents over {root}.", folder.display());
+            let saved = plan.0.save_copy(&folder, replace).map(|()| saved);
+            report(worker, Purpose::SaveCopy(plan), folder, saved)
+        });
+    }
+
+    pub(super) fn replace_originals(&mut self, plan: Arc<Plan>) {
+        self.jobs.start(Kind::Save, &self.state, move |worker| {
+            drop_in::roll_back_unfinished(&plan.root)?;
+            plan.replace_originals()?;
+            let text = format!(
+                "Replaced {} in {}. The old ones are kept.",
+                counted(plan.files.len(), "file"),
+                plan.root.display()
+            );
+            worker.send(Event::Replaced(Some(plan.root.clone()), text));
+            Ok(())
+        });
+    }
+
+    pub(super) fn undo_replacing(&mut self) {
+        let Some(root) = self.state.panels.replaced.clone() else { return };
+        self.jobs.start(Kind::Save, &self.state, move |worker| {
+            let text = format!("Brought back {}.", counted(drop_in::undo(&root)?.len(), "file"));
+            worker.send(Event::Replaced(None, text));
+            Ok(())
+        });
+    }
+
     /// `asked` is the fix that the folder was chosen for.
     pub(super) fn save_fix(&mut self, asked: Same<Fixed>, folder: PathBuf, replace: bool) {
         let is_current = self.state.repair.as_ref().is_some_and(|repair| Same::of(&repair.fixed) == asked);

@@ -11,9 +11,12 @@ use crate::analysis::SavedMeasurements;
 use crate::analysis::saved::{Replay, SavedFinding};
 use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
 use crate::calibration::{Samples, figures, fit, write_steps};
+use crate::document::drop_in::self_test;
+use crate::document::export::output::Guard;
 use crate::document::{Document, Request};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
+use crate::support::words::file_name;
 
 /// Fit the thresholds to the labelled assets, or try them on one asset
 #[derive(Args)]
@@ -51,6 +54,14 @@ enum Tool {
         files: Vec<PathBuf>,
         #[command(flatten)]
         reading: Box<ReadingOptions>,
+    },
+    /// Write each mesh file again, with no change and with some faces turned, and read both back
+    Rewrite {
+        #[arg(value_name = "MESH", required = true)]
+        files: Vec<PathBuf>,
+        /// Keep the turned ones beside their originals, under this prefix
+        #[arg(long)]
+        prefix: Option<String>,
     },
     /// Print the findings of each file of saved measurements, as a line of JSON
     Decide {
@@ -91,6 +102,7 @@ impl Calibrate {
                 let judged = samples.judged(&table)?;
                 terminal::print(&if cases { figures::mistakes(&judged) } else { figures::report(&judged) })
             }
+            Tool::Rewrite { files, prefix } => files.iter().try_for_each(|path| rewrite(path, prefix.as_deref())),
             Tool::Thresholds => {
                 let line =
                     |Row { name, value, unit, meaning }: Row| format!("{name:<42} {value:>12} {unit:<12} {meaning}\n");
@@ -140,4 +152,16 @@ fn decide(path: &Path, table: &Thresholds) -> Result<Vec<SavedFinding>> {
     let saved: SavedMeasurements = serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
         .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
     Replay::of_saved(saved, table).and_then(|replay| replay.decide(table)).map_err(|error| error.in_file(path))
+}
+
+fn rewrite(path: &Path, prefix: Option<&str>) -> Result<()> {
+    let outcome = self_test(path);
+    for (file, prefix) in outcome.iter().flatten().flatten().filter_map(|file| Some((file, prefix?))) {
+        Guard::default().write(&file.path.with_file_name(format!("{prefix}{}", file_name(&file.path))), &file.bytes)?;
+    }
+    let words = outcome.map_or_else(
+        |cause| format!("FAILED: {cause}"),
+        |files| if files.is_some() { "edited" } else { "not editable" }.into(),
+    );
+    terminal::print(&format!("{}: {words}\n", path.display()))
 }

@@ -1,40 +1,52 @@
 //! `seamscope fix`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::drop_in::{self, Destination};
 use super::options::ReadingOptions;
 use super::terminal;
 use crate::analysis::{Certainty, Code, Severity, diagnose};
 use crate::document::Document;
+use crate::document::drop_in::roll_back_unfinished;
 use crate::model::raster::Depth;
 use crate::repair::{Declined, FixOptions, Fixed, Mended, fix};
 use crate::report::text::{self, BOLD, GOOD, paragraph};
 use crate::report::{Finding, Report};
+use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
 use crate::support::choice::one_of;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 use crate::support::words::{counted, percent, plain};
 
-/// Mend what `check` is certain of, for the chosen engine, without a new bake
+/// Mend what `check` is certain of, for the chosen engine
 #[derive(Args)]
 #[command(after_help = "\
 It writes NAME_fixed.png for each map that changes, and NAME_fixed.glb if the mesh must change or
-holds its maps. A step that would make the asset worse is declined, with the reason. The source
-files are never touched.
+holds its maps. With --drop-in or --in-place it edits the asset's own files instead, and also takes a
+folder of many assets. A step that would make the asset worse is declined, with the reason. Only
+--in-place touches the source files.
 
 Examples:
   seamscope fix crate.obj crate_normal.png --out fixed/
-  seamscope fix scene.gltf --engine blender --heal --out fixed/")]
+  seamscope fix scene.gltf --engine blender --heal --out fixed/
+  seamscope fix hero.fbx --drop-in --out fixed/
+  seamscope fix assets/ --engine unity --in-place")]
 pub struct Fix {
     /// A mesh with any of its images, a folder, a zip file, or a normal map alone
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// The folder to write into
-    #[arg(long, value_name = "DIR")]
-    out: PathBuf,
+    #[arg(long, value_name = "DIR", required_unless_present = "in_place")]
+    out: Option<PathBuf>,
+    /// Write only the files that change, under their own names and in their own formats, to be copied over the originals
+    #[arg(long, conflicts_with_all = ["bits"])]
+    drop_in: bool,
+    /// Replace the originals with those files, and keep the old ones for `seamscope undo`
+    #[arg(long, conflicts_with_all = ["out", "bits"])]
+    in_place: bool,
     /// Also close soft seams that have no known cause, by moving the texels beside them
     #[arg(long)]
     heal: bool,
@@ -59,7 +71,25 @@ pub struct Fix {
 
 impl Fix {
     pub fn run(self) -> Result<()> {
-        let (reader, progress) = (self.reading.single("fix")?, Progress::default());
+        let reader = self.reading.single("fix")?;
+        let Self { heal, likely, red, bits: depth, dither, .. } = self;
+        let options = FixOptions { heal, likely, red, depth, dither, keeps_polygons: false };
+        let destination = match &self.out {
+            Some(folder) if !self.drop_in => return self.export(reader, options, folder),
+            Some(folder) => Destination::Folder(folder, self.force),
+            None => Destination::InPlace,
+        };
+        for place in self.files.iter().filter(|place| self.in_place && place.exists()) {
+            if roll_back_unfinished(place)? {
+                terminal::note("an earlier fix was stopped half way, so its files were first put back");
+            }
+        }
+        let requests = self.reading.requests_for_sets(&self.files, reader)?;
+        drop_in::run(&self.files, &requests, (reader.reading, options), destination)
+    }
+
+    fn export(&self, reader: Reader, options: FixOptions, folder: &Path) -> Result<()> {
+        let progress = Progress::default();
         let bar = terminal::progress_bar(4);
         let step = |message: &'static str| {
             bar.set_message(message);
@@ -72,13 +102,7 @@ impl Fix {
         let diagnosis = diagnose(&document.asset, reader.reading, &progress)?;
         let before = Report::new(&document.asset, &reader, &diagnosis);
         step("Mending");
-        let fixed = fix(
-            &document.asset,
-            &diagnosis,
-            reader.reading,
-            FixOptions { heal: self.heal, likely: self.likely, red: self.red, depth: self.bits, dither: self.dither },
-            &progress,
-        )?;
+        let fixed = fix(&document.asset, &diagnosis, reader.reading, options, &progress)?;
         let mut out = format!(
             "{BOLD}{}{BOLD:#} for {}\n",
             plain(&document.request.shown(&document.asset.path).display().to_string()),
@@ -97,7 +121,7 @@ impl Fix {
             return terminal::print(&format!("{out}  {what}, so no file was written.\n{declined}{remaining}"));
         }
         step("Saving");
-        let saved = crate::document::export::fixed::save(&document, &fixed, &self.out, self.force, &progress)?;
+        let saved = crate::document::export::fixed::save(&document, &fixed, folder, self.force, &progress)?;
         step("Checking the output");
         let mut after =
             Report::new(&saved.reopened.asset, &reader, &diagnose(&saved.reopened.asset, reader.reading, &progress)?);

@@ -4,6 +4,7 @@ mod bake;
 mod calibrate;
 mod check;
 mod convert;
+mod drop_in;
 mod fix;
 mod gather;
 #[cfg_attr(not(feature = "render"), path = "no_illustrations.rs")]
@@ -67,6 +68,7 @@ enum Verb {
     Tangents(tangents::Tangents),
     Convert(convert::Convert),
     Fix(fix::Fix),
+    Undo(drop_in::Undo),
     Bake(bake::Bake),
     #[command(hide = true)]
     Calibrate(calibrate::Calibrate),
@@ -130,6 +132,7 @@ impl Cli {
             Some(Verb::Tangents(verb)) => verb.run()?,
             Some(Verb::Convert(verb)) => verb.run()?,
             Some(Verb::Fix(verb)) => verb.run()?,
+            Some(Verb::Undo(verb)) => verb.run()?,
             Some(Verb::Bake(verb)) => verb.run()?,
             Some(Verb::Calibrate(verb)) => verb.run()?,
             Some(Verb::Completions { shell }) => {
@@ -219,6 +222,6 @@ mod tests {
     #[test]
     fn the_options_are_consistent() {
         Cli::command().debug_assert();
-        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 7);
+        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 8);
     }
 }

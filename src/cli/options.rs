@@ -77,6 +77,18 @@ impl ReadingOptions {
         Request { high, ..self.maps.apply(request) }
     }
 
+    /// For a verb that takes any number of meshes, each with its texture set.
+    pub fn requests_for_sets(&self, files: &[PathBuf], reader: Reader) -> Result<Vec<Request>> {
+        let dropped = DroppedFiles::without_high_polys(files, &Progress::default())?;
+        let has_several = dropped.assets.len() > 1 && dropped.unreadable.is_empty();
+        if has_several && (self.high.is_some() || !self.maps.maps.is_empty()) {
+            return Err(Error::Usage("--map and --high are for one asset, and several were given".into()));
+        }
+        let requests = if has_several { dropped.assets } else { vec![dropped.into_single()?] };
+        let prefers_directx = reader.reading.green == Green::Down;
+        Ok(requests.into_iter().map(|request| self.apply(Request { prefers_directx, ..request })).collect())
+    }
+
     /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
     pub fn request_for_set(&self, files: &[PathBuf], reader: Reader) -> Result<Request> {
         let request = DroppedFiles::of(files, &Progress::default())?.into_single()?;

@@ -4,6 +4,7 @@
 //! that was derived from it.
 
 mod coats;
+pub mod drop_in;
 pub mod dropped_files;
 pub mod examples;
 pub mod export;

@@ -1,6 +1,7 @@
 //! What a mesh file holds, in the one form that every format is read into.
 
-use std::path::PathBuf;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::archive::Archive;
@@ -50,12 +51,19 @@ pub struct Imported {
     /// Files that were read besides the mesh file: buffers and material libraries.
     pub companions: Vec<PathBuf>,
     /// Temporary folders that some of its textures lie in.
-    pub _unpacked: Vec<Archive>,
+    pub unpacked: Vec<Archive>,
+    /// For FBX and OBJ: each object's faces, and the number of the first among the file's polygons.
+    pub polygons: Vec<(Range<usize>, usize)>,
     /// What an export needs to keep the rest of a glTF file.
     pub gltf: Option<super::gltf::Origin>,
 }
 
 impl Imported {
+    /// Whether a texture's file was taken out of the mesh file.
+    pub fn has_unpacked(&self, file: &Path) -> bool {
+        self.unpacked.iter().any(|archive| file.starts_with(archive.folder()))
+    }
+
     pub fn new(builder: MeshBuilder, materials: Vec<ImportedMaterial>, mut notes: Vec<Note>) -> Parsed<Self> {
         notes.extend((builder.dropped_faces > 0).then_some(Note::DroppedFaces(builder.dropped_faces)));
         notes.extend((builder.mended_normals > 0).then_some(Note::MendedNormals(builder.mended_normals)));
@@ -67,7 +75,8 @@ impl Imported {
             other_textures: Vec::new(),
             notes,
             companions: Vec::new(),
-            _unpacked: Vec::new(),
+            unpacked: Vec::new(),
+            polygons: Vec::new(),
             gltf: None,
         })
     }

@@ -160,6 +160,18 @@ impl Raster {
         }
     }
 
+    pub fn color_type(&self) -> image::ExtendedColorType {
+        use image::ExtendedColorType as Color;
+        match (self.depth(), self.channels) {
+            (Depth::Eight, 3) => Color::Rgb8,
+            (Depth::Eight, _) => Color::Rgba8,
+            (Depth::Sixteen, 3) => Color::Rgb16,
+            (Depth::Sixteen, _) => Color::Rgba16,
+            (Depth::Float, 3) => Color::Rgb32F,
+            (Depth::Float, _) => Color::Rgba32F,
+        }
+    }
+
     pub fn bytes(&self) -> &[u8] {
         with_samples!(&self.samples, data => bytemuck::cast_slice(data))
     }

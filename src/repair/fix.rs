@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::outcome::{Declined, Fixed, Mended};
+use super::outcome::{Declined, Fixed, MapChange, Mended};
 use super::steps::{FixOptions, Repairer, Step};
 use super::{heal, scales};
 use crate::analysis::audit::{Audit, AuditFigures};
@@ -163,10 +163,14 @@ fn assemble(repairer: &Repairer, steps: &[Step]) -> Result<Fixed> {
     let needs_no_tangents = repairer.makes_up_its_own()
         && !asset.mesh().has_tangents()
         && steps.iter().any(|step| step.remedy.changes_frames());
+    let least = if repairer.options.heal { MapChange::Vectors } else { MapChange::Order };
+    let change_of =
+        |map: usize| steps_of(steps, map).iter().map(|step| MapChange::by(step.remedy)).fold(least, Ord::max);
     Ok(Fixed {
         asset: asset.into(),
         options: repairer.options,
         changed_maps,
+        changes: (0..maps.len()).map(change_of).collect(),
         changed_mesh,
         needs_no_tangents,
         mended: Vec::new(),

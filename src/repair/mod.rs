@@ -16,7 +16,7 @@ mod storage;
 
 pub use bake::{BakeOptions, Baker, with_true_maps};
 pub use convert::{Conversion, Space, convert};
-pub use outcome::{Declined, Fixed, Mended};
+pub use outcome::{Declined, Fixed, MapChange, Mended};
 pub use preview::{Preview, Version};
 pub use sheets::Sheet;
 pub use steps::{FixOptions, Step};

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::steps::{FixOptions, Step};
+use crate::analysis::remedy::Remedy;
 use crate::analysis::surface::seam_angle::SeamStats;
 use crate::analysis::{Code, by_cause};
 use crate::model::raster::Raster;
@@ -53,11 +54,38 @@ impl Mended {
     }
 }
 
+/// How deep a change to a map goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MapChange {
+    /// Perhaps no more than the order and the signs of X and Y.
+    Order,
+    /// Its vectors, which could be stored as the old ones were.
+    Vectors,
+    /// The way that they were stored was itself at fault.
+    Encoding,
+}
+
+impl MapChange {
+    pub(super) fn by(remedy: &Remedy) -> Self {
+        match remedy {
+            Remedy::UndoAxes(..) | Remedy::ReadGreenAs(_) => Self::Order,
+            _ if remedy.changes_mesh() => Self::Order,
+            Remedy::Rewrite
+            | Remedy::Unpack(..)
+            | Remedy::UndoCurve(_)
+            | Remedy::UndoChannels(_)
+            | Remedy::FromObjectSpace(_) => Self::Encoding,
+            _ => Self::Vectors,
+        }
+    }
+}
+
 pub struct Fixed {
     pub asset: Arc<Asset>,
     pub options: FixOptions,
     /// For each map, whether it was rewritten.
     pub changed_maps: Vec<bool>,
+    pub changes: Vec<MapChange>,
     /// The mesh, or how a material reads its map.
     pub changed_mesh: bool,
     /// A map was converted for the frames that the engine makes up. Given tangents, it would use those instead.

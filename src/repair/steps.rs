@@ -34,6 +34,8 @@ pub struct FixOptions {
     /// By default, each map's own.
     pub depth: Option<Depth>,
     pub dither: bool,
+    /// The mesh is to be edited in its own file: its polygons stay, and it gets tangents only if it has some.
+    pub keeps_polygons: bool,
 }
 
 /// The remedy of one finding.
@@ -101,7 +103,11 @@ impl Repairer<'_> {
             faces.flat_map(|face| mesh.corners(face)).for_each(|corner| normals[corner] = baked.mesh.normal(corner));
         }
         let cut = asset.geometry.triangulation(self.target.diagonal);
-        let triangles = Geometry::new(mesh.with_corner_normals(normals).triangulated(&cut));
+        let (keeps_polygons, polygons) = (self.options.keeps_polygons, mesh.with_corner_normals(normals));
+        if keeps_polygons && !mesh.has_tangents() {
+            return Geometry::new(polygons);
+        }
+        let triangles = Geometry::new(if keeps_polygons { polygons } else { polygons.triangulated(&cut) });
         let frames = triangles.frames(Recipe::MIKKTSPACE);
         // A vertex of this mesh is a corner of the polygons, which two triangles may share, so each gets its own.
         let corners = 0..triangles.mesh.indices.len();
@@ -109,9 +115,10 @@ impl Repairer<'_> {
             triangles.mesh.with_corner_normals(corners.clone().map(|corner| triangles.mesh.normal(corner)).collect());
         let stored = (!turned.is_empty()).then(|| asset.geometry.frames(Recipe::Stored));
         let tangent = |corner: usize| {
-            let is_turned = asset.material_of(cut.face(corner / 3)).map.is_some_and(|map| turned.contains(&map));
+            let source = if keeps_polygons { corner } else { cut.corners(corner / 3)[corner % 3] };
+            let is_turned = asset.material_of(mesh.face_of(source)).map.is_some_and(|map| turned.contains(&map));
             match stored.as_ref().filter(|_| is_turned) {
-                Some(stored) => stored.tangent(cut.corners(corner / 3)[corner % 3]) * Vec4::new(1.0, 1.0, 1.0, -1.0),
+                Some(stored) => stored.tangent(source) * Vec4::new(1.0, 1.0, 1.0, -1.0),
                 None => frames.tangent(corner),
             }
         };
@@ -180,7 +187,7 @@ impl Repairer<'_> {
         let is_tiling = self.diagnosis.maps[index].kind == Some(MapKind::Tiling);
         let reads_otherwise = steps.iter().any(|step| matches!(step.remedy, Remedy::ReadWith(_)));
         let frames_change = steps.iter().any(|step| step.remedy.changes_frames());
-        if !is_tiling && (reads_otherwise || (frames_change && !are_alike(source, frames, to.reading))) {
+        if !is_tiling && (reads_otherwise || (frames_change && !are_alike(source, frames, to))) {
             return Surface::new(&source.geometry, interpretation.in_frames(frames));
         }
         // A new mesh has the right signs, so there green is given relative to +v.
@@ -190,6 +197,8 @@ impl Repairer<'_> {
 }
 
 /// Whether a map baked for `frames` on the source is read rightly by `target` on the mended mesh, green aside.
-fn are_alike(source: &Asset, frames: Reading, target: Reading) -> bool {
-    frames.basis == Basis::Mikktspace && target.is_standard() && source.mesh().is_all_triangles()
+fn are_alike(source: &Asset, frames: Reading, target: &Surface) -> bool {
+    frames.basis == Basis::Mikktspace
+        && target.reading.is_standard()
+        && source.mesh().face_count() == target.mesh().face_count()
 }

@@ -4,7 +4,7 @@ use crate::{Desk, texts};
 fn help_version_and_completions_are_there() {
     let desk = Desk::new();
     assert!(
-        ["", "check", "render", "tangents", "convert", "fix", "bake"]
+        ["", "check", "render", "tangents", "convert", "fix", "undo", "bake"]
             .iter()
             .all(|verb| desk.run(&format!("{verb} --help"), 0).0.contains("Example"))
     );
@@ -126,4 +126,18 @@ fn without_a_display_or_an_adapter_it_says_what_to_do() {
         without_driver("check demo-normal.png --html a.html", 0).contains("no pictures")
             && desk.path("a.html").exists()
     );
+}
+
+#[test]
+fn a_fix_in_place_is_undone() {
+    let desk = Desk::new();
+    let (files, old) = ("directx.obj directx-normal.png", desk.read("directx-normal.png"));
+    desk.run(&format!("fix {files} --drop-in --out copy"), 0);
+    assert_eq!((desk.path("copy").read_dir().unwrap().count(), &desk.read("directx-normal.png")), (1, &old));
+    desk.run(&format!("fix {files} --in-place"), 0);
+    assert_eq!(desk.read("directx-normal.png"), desk.read("copy/directx-normal.png"));
+    desk.run(&format!("check {files}"), 0);
+    desk.run("undo", 0);
+    assert_eq!(desk.read("directx-normal.png"), old);
+    assert!(desk.run("undo", 2).1.contains("has no fix to undo"));
 }

@@ -4,6 +4,7 @@ use crate::app::catalogue::Listed;
 use crate::app::same::Same;
 use crate::app::state::{PaneOrder, State};
 use crate::document::Document;
+use crate::repair::Fixed;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Reading;
@@ -15,6 +16,8 @@ pub enum Kind {
     Open,
     Reload,
     Reference,
+    ListFiles,
+    ListAllFiles,
     Fix,
     Panes,
     Diagnose,
@@ -41,6 +44,7 @@ pub enum Inputs {
     Document(Same<Document>),
     Reading(Same<Document>, Reading),
     Reader(Same<Document>, Reader),
+    Fix(Same<Fixed>),
     Order(PaneOrder),
     Panes(Vec<(Same<Asset>, Reading)>),
     Asset(Same<Asset>),
@@ -72,6 +76,7 @@ impl Kind {
             Self::Diagnose | Self::Fix | Self::CloseUps | Self::ShippingTable | Self::Visit => {
                 Inputs::Reading(document()?, state.reader().reading)
             }
+            Self::ListFiles => Inputs::Fix(Same::of(&state.repair.as_ref()?.fixed)),
             Self::Ship => Inputs::Reader(document()?, state.reader()),
             Self::Panes => Inputs::Order(state.pane_order()?),
             Self::Figures | Self::Overlays => {
@@ -79,7 +84,7 @@ impl Kind {
             }
             Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.asset)),
             // The verdicts follow the chosen engine, but not the bases, which people switch between all the time.
-            Self::Catalogue => {
+            Self::Catalogue | Self::ListAllFiles => {
                 Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.reader().engine_reading())
             }
         })

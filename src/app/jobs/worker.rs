@@ -1,6 +1,7 @@
 //! The running end of a job, and what it sends back.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
@@ -14,6 +15,7 @@ use crate::app::opened::Opened;
 use crate::app::picker::Picker;
 use crate::app::question::Dialog;
 use crate::app::state::{Shipped, Shown};
+use crate::document::drop_in::Plan;
 use crate::picture::Figures;
 use crate::picture::camera_setup::CameraSetup;
 use crate::picture::close_up::CloseUp;
@@ -47,6 +49,9 @@ pub enum Event {
     ShippingTable(Vec<Shipment>),
     Shipped(Box<Shipped>),
     Fixed(Box<Fixed>, Box<Diagnosis>),
+    Plan(Arc<Plan>),
+    /// Originals were replaced in this folder, or with `None` brought back. With what to say of it.
+    Replaced(Option<PathBuf>, String),
     Ask(Dialog),
     Command(Command),
     Tell(Option<Severity>, String),

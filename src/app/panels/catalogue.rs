@@ -62,6 +62,10 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
     } else {
         let rest = if unchecked > 0 { format!(", {unchecked} not checked") } else { String::new() };
         ui.weak(format!("{}, {troubled} with problems{rest}", counted(total, "asset")));
+        if troubled > 0 {
+            let tooltip = "Mend every certain cause in all of them. The files are listed before any is written";
+            commands.extend(action(ui, Button::new("Fix all…"), tooltip, Command::SaveAllFixes));
+        }
     }
     ui.separator();
 }

@@ -120,6 +120,8 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     ui.separator();
     menu.bound(ui, state.repair.is_some(), Command::SaveFix);
     menu.bound(ui, state.repair.is_some(), Command::UndoFix);
+    let undo = Button::new("Bring back the originals");
+    menu.add(ui, state.panels.replaced.is_some(), undo, "Those that were last replaced", Command::UndoReplacing);
     ui.separator();
     menu.bound(ui, request.is_some(), Command::Ask(Purpose::Screenshot));
     menu.bound(ui, request.is_some(), Command::CopyScreenshot);

@@ -17,6 +17,7 @@ mod outline;
 mod pins;
 mod preview;
 mod probe;
+mod save;
 mod shipping;
 mod sidebar;
 mod status;
@@ -166,6 +167,9 @@ impl Panels {
         }
         if let Some(options) = state.panels.bake {
             bake::show(ui, state, options, commands);
+        }
+        if let Some(plan) = &state.panels.plan {
+            save::show(ui, state, plan, commands);
         }
         if let Some(dialog) = &state.panels.dialog {
             super::dialogs::show(ui, dialog, commands);

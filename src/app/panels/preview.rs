@@ -11,7 +11,7 @@ use crate::repair::{FixOptions, Step};
 
 pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair, commands: &mut Vec<Command>) {
     ui.heading("Previewing the fix");
-    ui.weak("Nothing is written until you save, and the source files never change.");
+    ui.weak("Nothing is written until you save.");
     ui.add_space(4.0);
     card(ui, signal(ui, None), |ui| {
         let [was, is] = [before.seams.open, after.seams.open];
@@ -32,8 +32,8 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
         ui.horizontal(|ui| {
             commands.extend(action(
                 ui,
-                primary(ui, "Save fixed copy…"),
-                "Choose a folder for the new files",
+                primary(ui, "Save…"),
+                "List the files that change, to replace the originals or to save a copy",
                 Command::SaveFix,
             ));
             commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
         ui.colored_label(signal(ui, Some(Severity::Warning)), declined.in_words(&fixed.asset));
     }
     for remark in &fixed.remarks {
-        ui.weak(format!("{remark} A picture of them is saved with the copy."));
+        ui.weak(format!("{remark} An export includes a picture of them."));
     }
     if after.problems().next().is_some() {
         section(ui, "Still there");

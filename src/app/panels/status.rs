@@ -80,6 +80,11 @@ pub fn banner(ui: &mut Ui, state: &State, not_drawn: Option<&str>, commands: &mu
             if state.panels.notice.is_some() && ui.small_button("Dismiss").clicked() {
                 commands.push(Command::Dismiss);
             }
+            if state.panels.notice.as_ref().is_some_and(|notice| notice.offers_undo)
+                && ui.small_button("Undo").clicked()
+            {
+                commands.push(Command::UndoReplacing);
+            }
             if not_drawn.is_some() && ui.small_button("Draw again").clicked() {
                 commands.push(Command::TryAgain);
             }

@@ -151,6 +151,6 @@ impl State {
 
     /// `None` is for good news.
     pub fn tell(&mut self, severity: Option<Severity>, text: impl Into<String>) {
-        self.panels.notice = Some(panels::Notice { severity, text: text.into() });
+        self.panels.notice = Some(panels::Notice { severity, text: text.into(), offers_undo: false });
     }
 }

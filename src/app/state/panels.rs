@@ -1,9 +1,13 @@
 //! What is open round the model, and what the window has to say.
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
 use glam::Vec2;
 
 use crate::analysis::Severity;
 use crate::app::question::Dialog;
+use crate::document::drop_in::Plan;
 use crate::render::UvChannel;
 use crate::repair::BakeOptions;
 use crate::shading::asset::Property;
@@ -17,13 +21,25 @@ pub struct PanelState {
     pub dialog: Option<Dialog>,
     /// The settings of a bake, while they are being chosen.
     pub bake: Option<BakeOptions>,
+    /// The files of a fix, while it is asked where they go.
+    pub plan: Option<Arc<Plan>>,
+    /// The folder in which originals were last replaced.
+    pub replaced: Option<PathBuf>,
     pub shows_help: bool,
+}
+
+impl PanelState {
+    /// While one is, keys are not commands.
+    pub fn is_asking(&self) -> bool {
+        self.dialog.is_some() || self.bake.is_some() || self.plan.is_some()
+    }
 }
 
 pub struct Notice {
     /// `None` for good news.
     pub severity: Option<Severity>,
     pub text: String,
+    pub offers_undo: bool,
 }
 
 choice! {

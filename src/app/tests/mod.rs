@@ -1,6 +1,7 @@
 mod high_poly;
 mod jobs;
 mod reloading;
+mod saving;
 mod scenes;
 mod seeing;
 mod sequences;

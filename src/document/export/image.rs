@@ -4,7 +4,7 @@ use std::io::Cursor;
 use std::path::Path;
 
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType as Color, ImageEncoder, ImageFormat};
+use image::{ImageEncoder, ImageFormat};
 
 use crate::files::sniff::extension;
 use crate::model::raster::{Depth, Raster};
@@ -31,14 +31,7 @@ pub fn format_for(path: &Path, asked: Option<Depth>, source: Depth) -> Result<(I
 }
 
 pub fn encode(raster: &Raster, format: ImageFormat) -> Parsed<Vec<u8>> {
-    let color = match (raster.depth(), raster.channels) {
-        (Depth::Eight, 3) => Color::Rgb8,
-        (Depth::Eight, _) => Color::Rgba8,
-        (Depth::Sixteen, 3) => Color::Rgb16,
-        (Depth::Sixteen, _) => Color::Rgba16,
-        (Depth::Float, 3) => Color::Rgb32F,
-        (Depth::Float, _) => Color::Rgba32F,
-    };
+    let color = raster.color_type();
     let (mut out, [width, height]) = (Cursor::new(Vec::new()), raster.size().to_array());
     let written = if format == ImageFormat::Png {
         PngEncoder::new_with_quality(&mut out, CompressionType::Level(3), FilterType::Adaptive).write_image(

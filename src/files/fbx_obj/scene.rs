@@ -95,6 +95,11 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
     materials.push(ImportedMaterial::plain("default"));
     let (mut builder, mut passed_over) = (MeshBuilder::default(), 0);
     let mut pieces: HashMap<u32, (Piece, DVec3)> = HashMap::new();
+    let (mut polygons, mut first_polygons) = (Vec::new(), vec![0]);
+    for mesh in &scene.meshes {
+        let count = mesh.faces.iter().filter(|face| face.num_indices >= 3).count();
+        first_polygons.push(first_polygons[first_polygons.len() - 1] + count);
+    }
     for object @ &Placed { node, mesh } in &placed {
         let own = |face: usize| mesh.face_material.get(face).map_or(0, |&slot| slot as usize);
         let material_of =
@@ -104,7 +109,9 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
         let (piece, origin) =
             pieces.entry(mesh.element.element_id).or_insert_with(|| piece(mesh, &faces, smoothing, &material_of));
         builder.begin_object(object.name(), affine(&node.geometry_to_world) * DAffine3::from_translation(*origin))?;
-        builder.add(piece, |face| material_of(faces[face]).map_or(default, |material| material.element.typed_id))?;
+        let added = builder
+            .add(piece, |face| material_of(faces[face]).map_or(default, |material| material.element.typed_id))?;
+        polygons.push((added, first_polygons[mesh.element.typed_id as usize]));
     }
     notes.extend(super::materials::unread_coats(scene));
     if passed_over > 0 {
@@ -115,7 +122,7 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
     }
     let other_textures =
         scene.textures.iter().filter(|texture| texture.content.is_empty()).map(|texture| file_of(texture)).collect();
-    Ok(Imported { other_textures, ..Imported::new(builder, materials, notes)? })
+    Ok(Imported { other_textures, polygons, ..Imported::new(builder, materials, notes)? })
 }
 
 /// The UV set that a texture names, or the first.

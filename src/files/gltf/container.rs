@@ -75,6 +75,11 @@ impl File {
         self.document.as_json()
     }
 
+    /// Empty for one that has no data.
+    pub fn buffer(&self, number: usize) -> &[u8] {
+        self.buffers.get(number).map_or(&[], Vec::as_slice)
+    }
+
     /// A buffer view's bytes, with any compression undone.
     pub fn view(&self, number: usize) -> Parsed<&[u8]> {
         let view =

@@ -62,7 +62,7 @@ fn filled<S: Pod>(total_bytes: usize, read: impl FnOnce(&mut [u8]) -> Parsed<()>
     Ok(samples)
 }
 
-fn is_lossy_webp(bytes: &[u8]) -> bool {
+pub(super) fn is_lossy_webp(bytes: &[u8]) -> bool {
     image_webp::WebPDecoder::new(Cursor::new(bytes)).is_ok_and(|mut decoder| decoder.is_lossy())
 }
 

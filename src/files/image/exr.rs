@@ -54,6 +54,11 @@ pub fn size(head: &[u8]) -> Parsed<[u32; 2]> {
     Ok(open(head)?.headers().first().map_or([0; 2], size_of_part))
 }
 
+/// The number of the part that is read, and those of its channels.
+pub fn normal_channels(bytes: &[u8]) -> Parsed<(usize, Vec<usize>)> {
+    choose(open(bytes)?.headers()).map(|layer| (layer.part, layer.channels))
+}
+
 pub fn read(bytes: &[u8]) -> Parsed<Raster> {
     let reader = open(bytes)?;
     let layer = choose(reader.headers())?;

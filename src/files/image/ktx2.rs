@@ -69,12 +69,12 @@ fn unpack(reader: &Reader, layout: Layout, size: [u32; 2], levels: u32) -> Parse
 }
 
 /// The first `length` bytes of a level, with Zstandard or zlib undone.
-fn first_image<'a>(reader: &Reader, level: &Level<'a>, length: u64) -> Parsed<Cow<'a, [u8]>> {
+pub(super) fn first_image<'a>(reader: &Reader, level: &Level<'a>, length: u64) -> Parsed<Cow<'a, [u8]>> {
     let stream: Box<dyn Read> = match reader.header().supercompression_scheme {
         None => return Ok(level.data.get(..length as usize).ok_or(DAMAGED)?.into()),
         Some(_) if level.uncompressed_byte_length < length => return Err(DAMAGED.into()),
         Some(SupercompressionScheme::Zstandard) => {
-            Box::new(ruzstd::StreamingDecoder::new(level.data).map_err(|_| DAMAGED)?)
+            Box::new(ruzstd::decoding::StreamingDecoder::new(level.data).map_err(|_| DAMAGED)?)
         }
         Some(SupercompressionScheme::ZLIB) => Box::new(flate2::read::ZlibDecoder::new(level.data)),
         Some(other) => {

@@ -9,6 +9,7 @@ mod gpu_formats;
 mod ktx2;
 mod ktx2_formats;
 mod psd;
+pub mod rewrite;
 #[cfg(test)]
 pub mod tests;
 mod texels;

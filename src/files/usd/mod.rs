@@ -51,7 +51,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
         builder.begin_object(&object.name, object.world_from_object * DAffine3::from_translation(shape.origin))?;
         builder.add(&shape.piece, |face| shape.face_materials[face])?;
     }
-    Ok(Imported { other_textures, companions, _unpacked: unpacked, ..Imported::new(builder, materials, notes)? })
+    Ok(Imported { other_textures, companions, unpacked, ..Imported::new(builder, materials, notes)? })
 }
 
 impl Isolated for Files {

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use serde_json::{Value, json};
 
 use super::Picture;
+use super::json::push;
 use crate::support::error::Parsed;
 
 const FLOAT: u64 = 5126;
@@ -27,18 +28,8 @@ impl Builder {
         Self { json, ..Self::default() }
     }
 
-    /// Appends to a top-level array, and returns the item's number.
     pub fn push(&mut self, key: &str, item: Value) -> usize {
-        match &mut self.json[key] {
-            Value::Array(items) => {
-                items.push(item);
-                items.len() - 1
-            }
-            other => {
-                *other = json!([item]);
-                0
-            }
-        }
+        push(&mut self.json, key, item)
     }
 
     fn place(&mut self, key: &str, free: Option<usize>, item: Value) -> usize {

@@ -24,3 +24,17 @@ pub fn each_under(json: &Value, key: &str, visit: &mut impl FnMut(&Value)) {
         _ => {}
     }
 }
+
+/// Appends to an array, which need not exist yet, and returns the item's number.
+pub fn push(owner: &mut Value, key: &str, item: Value) -> usize {
+    match &mut owner[key] {
+        Value::Array(items) => {
+            items.push(item);
+            items.len() - 1
+        }
+        other => {
+            *other = Value::Array(vec![item]);
+            0
+        }
+    }
+}

@@ -5,12 +5,12 @@
 mod builder;
 mod fresh;
 mod images;
-mod json;
+pub mod json;
 mod morphs;
 mod nodes;
 mod patch;
 mod primitive;
-mod settings;
+pub mod settings;
 mod vertices;
 
 use image::ImageFormat;

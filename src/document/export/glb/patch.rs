@@ -40,7 +40,7 @@ pub fn write(
     }
     let replaced = attach_maps(&mut builder, asset, maps, &mut remarks);
     attach_coats(&mut builder, materials)?;
-    super::settings::write(&mut builder, &asset.materials, materials);
+    super::settings::write(&mut builder.json, &asset.materials, materials);
     for number in 0..list(&origin.file.json["images"]).len() {
         let image = match replaced.get(&number) {
             Some(&map) => builder.image(&maps[map]),

@@ -2,15 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::builder::Builder;
+use super::json::push;
 use crate::files::gltf::index;
 use crate::model::normal_map::Wrap;
 use crate::shading::asset::Material;
 
 /// Both lists are by the file's own numbers. Each material must already point at its map.
-pub fn write(builder: &mut Builder, before: &[Material], after: &[Material]) {
+pub fn write(json: &mut Value, before: &[Material], after: &[Material]) {
     for (number, (before, after)) in before.iter().zip(after).enumerate() {
-        let mut slot = builder.json["materials"][number]["normalTexture"].clone();
+        let mut slot = json["materials"][number]["normalTexture"].clone();
         let Some(texture) = index(&slot["index"]).filter(|_| after.tile_of.is_none()) else { continue };
         if after.strength != before.strength {
             slot["scale"] = json!(after.strength);
@@ -22,19 +22,19 @@ pub fn write(builder: &mut Builder, before: &[Material], after: &[Material]) {
             }
         }
         if after.wrap != before.wrap {
-            slot["index"] = json!(texture_with_wrap(builder, texture, after.wrap));
+            slot["index"] = json!(texture_with_wrap(json, texture, after.wrap));
         }
-        builder.json["materials"][number]["normalTexture"] = slot;
+        json["materials"][number]["normalTexture"] = slot;
     }
 }
 
 /// A new texture with a new sampler, since other slots may share the old ones.
-fn texture_with_wrap(builder: &mut Builder, texture: usize, wrap: [Wrap; 2]) -> usize {
+fn texture_with_wrap(json: &mut Value, texture: usize, wrap: [Wrap; 2]) -> usize {
     let object_at =
         |list: &Value, at: Option<usize>| at.map(|at| list[at].clone()).filter(Value::is_object).unwrap_or(json!({}));
-    let mut texture = object_at(&builder.json["textures"], Some(texture));
-    let mut sampler = object_at(&builder.json["samplers"], index(&texture["sampler"]));
+    let mut texture = object_at(&json["textures"], Some(texture));
+    let mut sampler = object_at(&json["samplers"], index(&texture["sampler"]));
     (sampler["wrapS"], sampler["wrapT"]) = (json!(wrap[0].gl_enum()), json!(wrap[1].gl_enum()));
-    texture["sampler"] = json!(builder.push("samplers", sampler));
-    builder.push("textures", texture)
+    texture["sampler"] = json!(push(json, "samplers", sampler));
+    push(json, "textures", texture)
 }

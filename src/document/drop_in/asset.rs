@@ -1,0 +1,268 @@
+//! The drop-in fix of one asset.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::edit::{self, Embedded};
+use super::{NewFile, absolute};
+use crate::analysis::remedy::{Edit, Remedy};
+use crate::analysis::{Diagnosis, Finding, diagnose};
+use crate::document::export::image::png;
+use crate::document::export::output::safe_stem;
+use crate::document::{Document, Request};
+use crate::files::disk::{self, Stamp, folder_of};
+use crate::files::image::rewrite::{Change, Rewritten, rewrite};
+use crate::model::normal_map::{Axes, Encoding, NormalMap};
+use crate::repair::{self, FixOptions, Fixed, MapChange, Mended, fix};
+use crate::shading::asset::Source;
+use crate::shading::reading::Reading;
+use crate::support::error::{InFile, Parsed, Result};
+use crate::support::progress::Progress;
+
+/// Of X and Y: what the rounding of a conversion may add.
+const ROUNDING: f32 = 3.0 / 255.0;
+
+pub struct Planner<'a> {
+    pub open: Option<&'a Document>,
+    pub reading: Reading,
+    pub options: FixOptions,
+    pub progress: &'a Progress,
+}
+
+/// A cause that is left for the artist to mend.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub title: &'static str,
+    /// What is wrong, why the files were not changed for it, and what to do.
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// As people know it.
+    pub name: PathBuf,
+    pub mended: Vec<Mended>,
+    pub steps: Vec<Step>,
+    /// In sentences.
+    pub remarks: Vec<String>,
+}
+
+pub struct AssetPlan {
+    /// Of the mesh, or of a lone image.
+    pub path: PathBuf,
+    pub files: Vec<NewFile>,
+    /// The files of all its normal maps.
+    pub maps: Vec<PathBuf>,
+    pub outcome: Outcome,
+    pub sources: Vec<Stamp>,
+}
+
+/// Map files that must stay as they are, each with the reason.
+pub type Frozen = BTreeMap<PathBuf, String>;
+
+impl Planner<'_> {
+    pub fn plan(&self, request: &Request, frozen: &Frozen) -> Result<AssetPlan> {
+        let document = Document::open(request.clone(), self.open, self.progress)?;
+        document.ensure_high_poly()?;
+        let diagnosis = diagnose(&document.asset, self.reading, self.progress)?;
+        let attempt = |why_not: Option<&str>| self.attempt(&document, &diagnosis, frozen, why_not);
+        // Whether a mesh file can take a change shows for certain only once that has been written and read back.
+        let (files, outcome) = match attempt(edit::obstacle(&document))? {
+            Ok(planned) => planned,
+            Err(cause) => attempt(Some(&cause.to_string()))?.in_file(&document.asset.path)?,
+        };
+        let others = document.source_files().into_iter().map(|path| Stamp::of(&path));
+        Ok(AssetPlan {
+            path: absolute(&document.asset.path),
+            files,
+            maps: document.map_sources.iter().filter_map(Source::file).map(absolute).collect(),
+            outcome: Outcome { name: request.shown(&document.asset.path), ..outcome },
+            sources: document.stamps().cloned().chain(others).collect(),
+        })
+    }
+
+    /// `obstacle` says why the mesh's faces cannot be edited, if they cannot. The inner error is another such reason.
+    fn attempt(
+        &self,
+        document: &Document,
+        diagnosis: &Diagnosis,
+        frozen: &Frozen,
+        obstacle: Option<&str>,
+    ) -> Result<Parsed<(Vec<NewFile>, Outcome)>> {
+        let (mut allowed, mut outcome) = (diagnosis.clone(), Outcome::default());
+        let mut left_codes = Vec::new();
+        for finding in &mut allowed.findings {
+            let Some(why) = self.why_left(finding, document, frozen, obstacle) else { continue };
+            outcome
+                .steps
+                .push(Step { title: finding.title, text: format!("{} {why} {}", finding.message, finding.fix) });
+            left_codes.push(finding.code);
+            (finding.remedy, finding.if_red) = (None, None);
+        }
+        let options = FixOptions { keeps_polygons: true, ..self.options };
+        let fixed = fix(&document.asset, &allowed, self.reading, options, self.progress)?;
+
+        let (mut files, mut embedded, mut has_a_substitute) = (Vec::new(), Vec::new(), false);
+        for (source, old, new, change) in changed_maps(document, &fixed) {
+            self.progress.go_on()?;
+            let written = write_map(document, source, old, new, change, &files)?;
+            match written {
+                WrittenMap::File(file) if frozen.contains_key(&file.path) => {
+                    outcome.remarks.push(frozen[&file.path].clone())
+                }
+                WrittenMap::File(file) => files.push(file),
+                WrittenMap::Embedded(own, note) => {
+                    embedded.push(own);
+                    outcome.remarks.extend(note.map(|note| format!("{}: {note}", source.name())));
+                }
+                WrittenMap::Substitute(file) => {
+                    has_a_substitute = true;
+                    files.push(file);
+                }
+            }
+        }
+        let goes_with_its_map =
+            |finding: &Finding| finding.shows() && finding.remedy.as_ref().is_some_and(Remedy::changes_mesh);
+        if has_a_substitute && allowed.findings.iter().any(goes_with_its_map) && obstacle.is_none() {
+            return Ok(Err("the new mesh would suit only a map that cannot replace its own".into()));
+        }
+        let target = if obstacle.is_some() || !fixed.changed_mesh { &document.asset } else { &fixed.asset };
+        match edit::write(document, target, &embedded) {
+            Ok((own, remarks)) => {
+                files.extend(own);
+                outcome.remarks.extend(remarks);
+            }
+            Err(cause) => return Ok(Err(cause)),
+        }
+        outcome.remarks.extend(fixed.declined.iter().map(|declined| declined.in_words(&fixed.asset)));
+        outcome.remarks.extend(fixed.remarks.iter().cloned());
+        outcome.mended = fixed.mended.clone();
+        let is_dealt_with = |finding: &&Finding| {
+            left_codes.contains(&finding.code) || outcome.mended.iter().any(|own| own.code == finding.code)
+        };
+        let rest = Vec::from_iter(diagnosis.problems().filter(|finding| !is_dealt_with(finding)).map(|finding| {
+            let doubt = if finding.is_mendable() && !finding.is_certain() {
+                " This is not certain, so it is mended only on request."
+            } else {
+                ""
+            };
+            Step { title: finding.title, text: format!("{}{doubt} {}", finding.message, finding.fix) }
+        }));
+        outcome.steps.extend(rest);
+        Ok(Ok((files, outcome)))
+    }
+
+    /// A sentence on why a remedy that `fix` would apply cannot go into these files.
+    fn why_left(
+        &self,
+        finding: &Finding,
+        document: &Document,
+        frozen: &Frozen,
+        obstacle: Option<&str>,
+    ) -> Option<String> {
+        let remedy = repair::Step::of(finding, self.options)?.remedy;
+        let of_material =
+            matches!(remedy.edit(), Some(Edit::UseUvSet(_) | Edit::Repeat(_) | Edit::Clamp(_) | Edit::FullStrength));
+        let map = finding.map.and_then(|map| document.map_sources[map].file()).map(absolute);
+        match obstacle {
+            _ if matches!(remedy, Remedy::ApplyScale(_)) => {
+                Some("A drop-in fix leaves nodes and positions alone.".into())
+            }
+            _ if of_material && document.imported.gltf.is_none() => {
+                Some("Only a glTF file's materials are edited.".into())
+            }
+            Some(why) if remedy.changes_mesh() || remedy.edit().is_some() => {
+                Some(format!("The mesh was not edited, because {why}."))
+            }
+            _ if remedy.edit().is_some() => None,
+            _ => frozen.get(&map?).cloned(),
+        }
+    }
+}
+
+/// Each with its source, its old and its new texels, and how they differ.
+fn changed_maps<'a>(
+    document: &'a Document,
+    fixed: &'a Fixed,
+) -> Vec<(&'a Source, &'a NormalMap, &'a NormalMap, MapChange)> {
+    let changed = (0..fixed.changed_maps.len()).filter(|&map| fixed.changed_maps[map]);
+    let own = changed
+        .map(|map| (&document.map_sources[map], &document.asset.maps[map], &fixed.asset.maps[map], fixed.changes[map]));
+    let old_coats = document.asset.coat_maps();
+    let coats = fixed.changed_coats().filter_map(|coat| {
+        let old = old_coats.iter().find(|old| old.source == coat.source)?;
+        Some((&coat.source, &old.map, &coat.map, MapChange::Encoding))
+    });
+    own.chain(coats).collect()
+}
+
+enum WrittenMap {
+    File(NewFile),
+    /// With a note on what it cost.
+    Embedded(Embedded, Option<String>),
+    /// A PNG beside a map that cannot be replaced.
+    Substitute(NewFile),
+}
+
+fn write_map(
+    document: &Document,
+    source: &Source,
+    old: &NormalMap,
+    new: &NormalMap,
+    change: MapChange,
+    taken: &[NewFile],
+) -> Result<WrittenMap> {
+    let (path, bytes) = (source.path(), disk::contents(source).in_file(source.path())?);
+    // A material may invert its file's green, and goes on doing so.
+    let [old, new] = [old, new].map(|map| if old.is_green_inverted { map.with_green_inverted() } else { map.clone() });
+    let encoding = old.decoding.encoding;
+    let change = match (change == MapChange::Order).then(|| order_between(&old, &new)).flatten() {
+        Some(axes) => Change::Reorder(axes),
+        None => Change::Replace(&new, if change == MapChange::Encoding { Encoding::Signed } else { encoding }),
+    };
+    let is_embedded = source.file().is_none_or(|file| document.imported.has_unpacked(file));
+    let rewritten = match edit::obstacle_to_images(document).filter(|_| is_embedded) {
+        Some(why) => Err(format!("is embedded, and {why}").into()),
+        None => rewrite(&bytes, path, encoding, change),
+    };
+    Ok(match rewritten {
+        Ok(Rewritten { bytes: new, degrees, remark }) => {
+            let cost =
+                degrees.map(|degrees| format!("It had to be encoded again, which costs {degrees:.2}° on average."));
+            let note = cost.into_iter().chain(remark.map(Into::into)).reduce(|a, b| format!("{a} {b}"));
+            if is_embedded {
+                WrittenMap::Embedded(Embedded { old: Arc::from(bytes), new }, note)
+            } else {
+                WrittenMap::File(NewFile { path: absolute(path), bytes: new, note })
+            }
+        }
+        Err(cause) => {
+            let folder = absolute(folder_of(if is_embedded { &document.asset.path } else { path }));
+            let note = format!("{} {cause}. This PNG holds the mended map: point the material at it.", source.name());
+            let path = free_name(&folder, &source.name(), taken);
+            WrittenMap::Substitute(NewFile { bytes: png(&new.raster).in_file(&path)?, path, note: Some(note) })
+        }
+    })
+}
+
+fn free_name(folder: &Path, name: &str, taken: &[NewFile]) -> PathBuf {
+    let suffixes = [String::new(), "_fixed".into()].into_iter().chain((2..).map(|number| format!("_fixed{number}")));
+    let mut paths = suffixes.map(|suffix| folder.join(format!("{}{suffix}.png", safe_stem(name))));
+    paths
+        .find(|path| !path.exists() && taken.iter().all(|file| file.path != *path))
+        .expect("the numbers do not run out")
+}
+
+/// The order of the old map's channels that, once undone, gives the new one's in every texel.
+fn order_between(old: &NormalMap, new: &NormalMap) -> Option<Axes> {
+    use rayon::prelude::*;
+    let gives = |axes: Axes, texel: usize| {
+        let (undone, new) = (axes.undo(old.texel(texel)), new.texel(texel).truncate());
+        // The fix has made each vector unit length, in one way or the other.
+        let ways = [undone.normalize_or_zero().truncate(), undone.truncate().clamp_length_max(1.0)];
+        ways.iter().any(|own| own.abs_diff_eq(new, ROUNDING)) || undone.length() < 0.1
+    };
+    let texels = 0..old.raster.width * old.raster.height;
+    Axes::ALL[1..].iter().copied().find(|&axes| texels.clone().into_par_iter().all(|texel| gives(axes, texel)))
+}
