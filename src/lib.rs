@@ -30,6 +30,8 @@ mod analysis;
 
 mod repair;
 
+mod project;
+
 mod document;
 
 mod calibration;

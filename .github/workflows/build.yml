@@ -15,6 +15,9 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --component clippy,rustfmt && rustup default 1.95
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
       - run: .ci/run
 
   build:
@@ -43,6 +46,9 @@ jobs:
             cp target/release/seamscope "$name"
             tar czf "archives/$name.tar.gz" "$name"
           fi
+      - name: Pack the Blender extension
+        if: runner.os == 'Linux'
+        run: cd blender/seamscope && zip ../../archives/seamscope-blender.zip ./*.py blender_manifest.toml
       - uses: actions/upload-artifact@v4
         with:
           name: seamscope-${{ runner.os }}

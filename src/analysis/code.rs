@@ -92,6 +92,7 @@ choice! {
         FacetedBake = "faceted-bake", "The bake is faceted", "The high-poly was flat-shaded";
         HighPolyMisplaced = "high-poly-misplaced", "High-poly is misplaced", "The high-poly does not lie on the mesh";
         HighPolyUnreadable = "high-poly-unreadable", "High-poly cannot be read", "The high-poly is missing, empty, damaged or too large";
+        ImportSetting = "import-setting", "Wrong import setting", "The engine's project reads a sound file wrongly";
         QuadDiagonal = "quad-diagonal", "Triangulation matters", "Quads that shade differently with each diagonal";
         UvShear = "uv-shear", "Sheared UVs", "Faces on which u and v are far from square";
         NonManifold = "non-manifold", "Non-manifold edges", "Edges that more than two faces share";
@@ -99,6 +100,7 @@ choice! {
         NoUvs = "no-uvs", "No UVs", "Faces that have no texture coordinates";
         NoMap = "no-map", "No normal map", "The asset names no normal map";
         MissingTexture = "missing-texture", "Missing texture", "A texture that cannot be found or read";
+        NotChecked = "not-checked", "A material was not checked", "A material of the project that could not be read or followed";
         PassedOver = "passed-over", "Part of the file is not shown", "Hidden objects, points, lines or other content that was passed over";
     }
 }

@@ -11,7 +11,7 @@ use super::report::finding::{Finding, by_cause, rank_findings};
 use super::report::ranking::Seam;
 use super::report::summary::{MapReport, coarser_seams};
 use super::report::visible_seams::VisibleSeam;
-use super::report::{engines, ranking, visible_seams};
+use super::report::{engines, import_settings, ranking, visible_seams};
 use super::store::mesh::MeshMeasurements;
 use super::store::values::{Measured, Store};
 use super::surface::frames;
@@ -186,6 +186,10 @@ fn decide_and_report(measured: &MeshMeasurements) -> Measured<Diagnosis> {
     let finding =
         |cause: Cause| progress.go_on().map(|()| Finding::of(cause, edited.as_ref().unwrap_or(&loaded.asset), table));
     let mut findings: Vec<Finding> = decision.causes.into_iter().map(finding).collect::<Result<_>>()?;
+    for (map, decided) in decision.maps.iter().enumerate() {
+        import_settings::revise(&mut findings, &loaded.asset, map, decided.measured.facts.extent.part, table);
+    }
+    import_settings::demote_what_is_not_drawn(&mut findings, &loaded.asset, loaded.surface.reading);
     rank_findings(&mut findings);
     let mut severities = vec![Severity::Info; loaded.asset.materials.len()];
     for finding in findings.iter().filter(|finding| finding.shows()) {

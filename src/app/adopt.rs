@@ -20,6 +20,7 @@ impl App {
         let is_same_mesh = is_same_mesh && state.asset().is_some_and(|old| old.path == asset.path);
         state.undo_fix();
         state.stop_flickering();
+        state.readers.set_project(document.reader());
         let kept = if is_same_mesh { state.subject_after_a_reload(asset) } else { state.leave_the_mesh(asset, lesson) };
         if lesson.is_none() {
             let earlier_version = state.asset().map(|old| &**old).filter(|_| is_same_mesh);

@@ -24,6 +24,7 @@ impl App {
             Command::SaveFix if state.repair.is_some() => self.list_files_of_the_fix(),
             Command::SaveFix => self.start_fix(Default::default()),
             Command::SaveAllFixes => self.list_files_of_all_fixes(),
+            Command::SaveSetting(options) => self.list_files_of_the_settings(options),
             Command::CloseSave => state.panels.plan = None,
             Command::ReplaceOriginals(plan) => self.replace_originals(plan.0),
             Command::UndoReplacing => self.undo_replacing(),
@@ -53,6 +54,7 @@ impl App {
             Command::OpenListed(number) => self.open_listed(number),
             Command::CloseCatalogue => state.catalogue = None,
             Command::SetEncoding(encoding) => self.reopen(None, |request| request.encoding = encoding),
+            Command::SetMaterialSet(set) => self.reopen(None, |request| request.material_set = set),
             Command::SetParts(parts) => self.reopen(None, |request| request.parts = parts),
             Command::Reload => self.reopen(None, |_| {}),
             Command::DropReference => {

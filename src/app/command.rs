@@ -41,6 +41,8 @@ pub enum Command {
     SaveFix,
     /// The same for every asset of the list.
     SaveAllFixes,
+    /// The same for a cause in the import settings.
+    SaveSetting(FixOptions),
     CloseSave,
     ReplaceOriginals(Same<Plan>),
     UndoReplacing,
@@ -54,6 +56,7 @@ pub enum Command {
     OpenListed(usize),
     CloseCatalogue,
     SetEncoding(Option<Encoding>),
+    SetMaterialSet(usize),
     SetParts(Parts),
     Reload,
     DropReference,

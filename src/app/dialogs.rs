@@ -37,7 +37,7 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
     let either_case = |extensions: &[&str]| -> Vec<String> {
         extensions.iter().flat_map(|&e| [e.to_owned(), e.to_uppercase()]).collect()
     };
-    let (meshes, images) = (either_case(&MESH_EXTENSIONS), either_case(&IMAGE_EXTENSIONS));
+    let (meshes, images) = (either_case(&[&MESH_EXTENSIONS[..], &["blend"]].concat()), either_case(&IMAGE_EXTENSIONS));
     type Answer = std::pin::Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>>;
     fn one(answer: impl Future<Output = Option<FileHandle>> + Send + 'static) -> Answer {
         Box::pin(async { answer.await.map(|file| vec![file]) })

@@ -59,11 +59,21 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
             .unwrap_or(HighChoice::ByName),
         encoding: context.options.encoding,
         parts: context.options.parts,
+        project: request.project.clone().filter(|_| !context.options.ignores_project),
         prefers_directx: context.options.prefers_directx,
         ..request
     };
     let assets: Vec<Request> = assets.into_iter().map(with_options).collect();
-    let first = assets.first().cloned();
+    // A folder may begin with a file of animation.
+    let has_faces = |request: &&Request| {
+        let read = request
+            .mesh
+            .as_ref()
+            .filter(|_| assets.len() > 1 && request.project.is_some())
+            .map(|mesh| crate::files::mesh(mesh, request.parts));
+        !read.is_some_and(|read| read.is_err_and(|error| error.is_for_want_of_faces()))
+    };
+    let first = assets.iter().find(has_faces).or(assets.first()).cloned();
     if !assets.is_empty() {
         worker.send(Event::Catalogue((assets.len() > 1).then(|| Catalogue::new(&files, assets).into())));
     }

@@ -15,8 +15,9 @@ use crate::document::export::{baked, fixed, image};
 use crate::document::{Document, MapChoice};
 use crate::files::disk::folder_of;
 use crate::picture;
-use crate::repair::{BakeOptions, Fixed, Sheet};
+use crate::repair::{BakeOptions, FixOptions, Fixed, Sheet};
 use crate::shading::asset::Source;
+use crate::shading::reading::Reading;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::words::{counted, file_name};
 
@@ -27,10 +28,19 @@ impl App {
         if document.request.origin().is_none() {
             return self.dialog_to_open = Some(Purpose::SaveFix(Same::of(&repair.fixed)));
         }
-        let how = (repair.reading, repair.fixed.options);
-        self.jobs.start(Kind::ListFiles, &self.state, move |worker| {
-            let plan =
-                Plan::new(std::slice::from_ref(&document.request), None, Some(&document), how, &worker.progress)?;
+        self.list_files(Kind::ListFiles, document, repair.reading, repair.fixed.options);
+    }
+
+    /// An import setting changes nothing that is shown, so it needs no preview.
+    pub(super) fn list_files_of_the_settings(&mut self, options: FixOptions) {
+        let Some(document) = self.state.subject.document.clone() else { return };
+        self.list_files(Kind::ListSettings, document, self.state.reader().reading, options);
+    }
+
+    fn list_files(&mut self, kind: Kind, document: Arc<Document>, reading: Reading, options: FixOptions) {
+        self.jobs.start(kind, &self.state, move |worker| {
+            let requests = std::slice::from_ref(&document.request);
+            let plan = Plan::new(requests, None, Some(&document), (&|_| reading, options), &worker.progress)?;
             worker.send(Event::Plan(plan.into()));
             Ok(())
         });
@@ -41,10 +51,16 @@ impl App {
         let Some(catalogue) = &self.state.catalogue else { return };
         let requests = Vec::from_iter(catalogue.assets.iter().map(|listed| listed.request.clone()));
         let folder = Some(catalogue.paths[0].clone()).filter(|path| catalogue.paths.len() == 1 && path.is_dir());
-        let how = (self.state.reader().engine_reading(), Default::default());
+        let chosen = self.state.readers.chosen_engine();
         self.jobs.start(Kind::ListAllFiles, &self.state, move |worker| {
-            Plan::new(&requests, folder.as_deref(), None, how, &worker.progress)
-                .map(|plan| worker.send(Event::Plan(plan.into())))
+            Plan::new(
+                &requests,
+                folder.as_deref(),
+                None,
+                (&|own| own.reading_or(chosen), Default::default()),
+                &worker.progress,
+            )
+            .map(|plan| worker.send(Event::Plan(plan.into())))
         });
     }
 

@@ -137,10 +137,8 @@ impl App {
 
     /// The list waits for the asset that is being looked at.
     fn schedule_the_catalogue(&mut self) {
-        let (reading, is_busy) = (
-            self.state.reader().engine_reading(),
-            self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict,
-        );
+        let (reading, is_busy) =
+            (self.state.readers.chosen_engine(), self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict);
         let Some(catalogue) = self.state.catalogue.as_mut().filter(|_| !self.jobs.has_started(Kind::Catalogue)) else {
             return;
         };

@@ -55,7 +55,8 @@ pub struct Bake {
 
 impl Bake {
     pub fn run(self) -> Result<()> {
-        let (reader, (_, depth)) = (self.reading.single("bake")?, format_for(&self.out, self.bits, Depth::Eight)?);
+        self.reading.single("bake")?;
+        let (_, depth) = format_for(&self.out, self.bits, Depth::Eight)?;
         let request = self.reading.apply(Request::from_files(std::slice::from_ref(&self.mesh))?);
         if request.mesh.is_none() {
             return Err(Error::file(&self.mesh, "is an image, where the low-poly mesh is needed"));
@@ -67,7 +68,7 @@ impl Bake {
         let options = BakeOptions { size, samples, storage: Storage { depth, dither }, padding };
         let saved = terminal::following(|progress| {
             let document = Document::open(request, None, progress)?;
-            baked::save(&document, reader.reading, options, &self.out, self.force, progress)
+            baked::save(&document, self.reading.reader_of(&document).reading, options, &self.out, self.force, progress)
         })?;
         saved.remarks.iter().for_each(|remark| terminal::note(remark));
         let line = |path: &PathBuf| {

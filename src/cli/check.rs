@@ -6,20 +6,24 @@ use std::process::ExitCode;
 
 use clap::Args;
 
-use super::gather::{Gathered, gather, lone_image};
+use super::cache::Cache;
+use super::checker::{Checker, Outcome};
+use super::gather::{Gathered, gather};
 use super::illustrations::Illustrator;
 use super::options::{ReadingOptions, ShippingOptions};
-use super::{tell_if_tangents_are_missing, terminal};
-use crate::analysis::shipment::ship;
-use crate::analysis::{Code, Severity, diagnose};
+use super::terminal;
+use crate::analysis::{Code, Severity};
+use crate::document::Request;
 use crate::document::export::output::Guard;
-use crate::document::{Document, Request};
-use crate::report::{self, Entry, Report, html, text};
+use crate::files::disk;
+use crate::project::Projects;
+use crate::report::baseline::Baseline;
+use crate::report::record::{self, Brief, Record, Standing, Wanted};
+use crate::report::{folder, html, sarif, source};
 use crate::support::choice::{Choice, one_of};
-use crate::support::error::{Error, Result, contain_bugs};
+use crate::support::error::{Error, Result};
 use crate::support::in_parallel;
-use crate::support::progress::Progress;
-use crate::support::words::plain;
+use crate::support::words::{counted, plain};
 
 /// Assets in flight at once. Each uses every core, so more would only cost memory.
 const MAX_WORKERS: usize = 4;
@@ -31,8 +35,9 @@ Examples:
   seamscope check crate.obj crate_normal.png
   seamscope check hero.glb --engine unreal --fail-on warning
   seamscope check hero.glb --compress bc5 --max-size 512
-  seamscope check assets/ --json > report.json
-  seamscope check assets/ --html report.html")]
+  seamscope check Assets/ --html report.html
+  seamscope check . --update-baseline
+  seamscope check . --fail-on warning --sarif seamscope.sarif")]
 pub struct Check {
     /// Meshes, images, folders and zip files. One mesh and one image belong together
     #[arg(value_name = "FILE", required = true)]
@@ -40,16 +45,34 @@ pub struct Check {
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
+    /// List every face and edge of each finding in the JSON, and not only the first 200
+    #[arg(long)]
+    all_faces: bool,
     /// Also write a self-contained page, with pictures if there is a graphics adapter
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
+    /// Also write a SARIF 2.1.0 report
+    #[arg(long, value_name = "OUT")]
+    sarif: Option<PathBuf>,
     /// The severity that makes the exit status 1
     #[arg(long, default_value = "error", value_parser = one_of::<Severity>())]
     fail_on: Severity,
-    /// Also print each map's evidence, and the tables of seams and engines
+    /// Findings that do not fail the check [default: seamscope-baseline.json beside seamscope.toml]
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Accept all that is found, by writing it into the baseline
+    #[arg(long)]
+    update_baseline: bool,
+    /// Where the results for a folder are kept, so that only what has changed is checked again [default: the user's cache]
+    #[arg(long, value_name = "DIR")]
+    cache: Option<PathBuf>,
+    /// Check everything afresh, and keep nothing
+    #[arg(long, conflicts_with = "cache")]
+    no_cache: bool,
+    /// Also print each map's evidence, the tables of seams and engines, and every asset of a folder
     #[arg(long, short)]
     verbose: bool,
-    /// Let --html replace a file that is not an earlier report
+    /// Let --html and --sarif replace a file that is not an earlier report
     #[arg(long)]
     force: bool,
     #[command(flatten)]
@@ -58,136 +81,116 @@ pub struct Check {
     shipping: ShippingOptions,
 }
 
-#[derive(Default)]
-struct Outcome {
-    entries: Vec<Entry>,
-    pictures: Vec<html::Pictures>,
-    sources: Vec<PathBuf>,
-}
-
 impl Check {
     pub fn run(self) -> Result<ExitCode> {
-        let guard = |sources: Vec<PathBuf>, page: &Path| {
-            let is_report = crate::files::disk::head(page, html::START.len() as u64)
-                .is_ok_and(|start| start == html::START.as_bytes());
-            Guard { sources, replace: self.force || is_report }
+        self.html.iter().chain(&self.sarif).try_for_each(|out| self.guard(&self.files, out).check(out))?;
+        let mut baseline = self.read_baseline()?;
+        let Outcome { records, entries, pictures, sources, unchanged } =
+            self.check_all(baseline.as_ref().filter(|_| !self.update_baseline))?;
+        if unchanged > 0 {
+            terminal::note(&format!("{} had not changed since the last check", counted(unchanged, "file")));
+        }
+        self.print(&records)?;
+        if let Some(out) = &self.html {
+            self.guard(&sources, out).write(out, html::page(&entries, &pictures).as_bytes())?;
+        }
+        if let Some(out) = &self.sarif {
+            self.guard(&sources, out).write(out, sarif::log(&records, self.least_reported()).as_bytes())?;
+        }
+        if let Some(baseline) = baseline.as_mut().filter(|_| self.update_baseline) {
+            baseline.accept(&records, self.least_reported());
+            Guard { sources, replace: true }.write(&baseline.file, baseline.text().as_bytes())?;
+            terminal::note(&format!("these findings are now accepted, in {}", baseline.file.display()));
+            return Ok(ExitCode::SUCCESS);
+        }
+        let status = |Brief { identity, .. }: &Brief| {
+            let is_unreadable = [record::UNREADABLE, Code::HighPolyUnreadable.name()].contains(&identity.code.as_str());
+            if is_unreadable { 2 } else { u8::from(identity.severity >= self.fail_on) }
         };
-        self.html.iter().try_for_each(|page| guard(self.files.clone(), page).check(page))?;
-        let illustrator = self.html.as_ref().and_then(|_| {
-            Illustrator::new()
-                .inspect_err(|error| terminal::note(&format!("the page will have no pictures: {error}")))
-                .ok()
-        });
+        Ok(records.iter().flat_map(Record::new_findings).map(status).max().unwrap_or(0).into())
+    }
 
-        let Gathered { assets, loose_images } = gather(&self.files);
+    fn has_a_folder(&self) -> bool {
+        self.files.iter().any(|path| path.is_dir())
+    }
+
+    fn least_reported(&self) -> Severity {
+        self.fail_on.min(Severity::Warning)
+    }
+
+    fn guard(&self, sources: &[PathBuf], out: &Path) -> Guard {
+        let start = String::from_utf8_lossy(&disk::head(out, 512).unwrap_or_default()).into_owned();
+        let is_report = start.starts_with(html::START) || (start.contains("sarif") && start.contains("\"Seamscope\""));
+        Guard { sources: sources.into(), replace: self.force || is_report }
+    }
+
+    fn read_baseline(&self) -> Result<Option<Baseline>> {
+        let config = Projects::default().around(&self.files[0])?.and_then(|project| project.config.clone());
+        let usual = config.map(|config| config.baseline.clone()).filter(|file| self.update_baseline || file.exists());
+        match self.baseline.clone().or(usual) {
+            Some(file) if self.update_baseline && !file.exists() => Ok(Some(Baseline::empty(&file))),
+            None if self.update_baseline => Err(Error::Usage(
+                "name the baseline with --baseline FILE, or put a seamscope.toml at the project's root".into(),
+            )),
+            file => file.map(|file| Baseline::read(&file)).transpose(),
+        }
+    }
+
+    fn check_all(&self, baseline: Option<&Baseline>) -> Result<Outcome> {
+        let Gathered { assets, loose_images } = gather(&self.files, self.reading.maps.no_project)?;
         if self.reading.high.is_some() && assets.iter().flatten().all(|request| request.mesh.is_none()) {
             terminal::note("--high is not used, because no mesh was given to go with it");
         }
-        let check = |request: Request| self.check_one(request, illustrator.as_ref());
-        let mut all = check_all(assets, check);
-        let used: HashSet<PathBuf> = all.sources.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        let unused = loose_images.into_iter().filter(|image| {
-            self.reading.maps.maps.is_empty() && image.canonicalize().is_ok_and(|image| !used.contains(&image))
-        });
-        all.absorb(check_all(unused.map(|image| Ok(lone_image(image))).collect(), check));
-
-        let Outcome { entries, pictures, sources } = all;
-        if self.json || entries.iter().any(|entry| matches!(entry, Entry::Checked(_))) {
-            terminal::print(&if self.json { report::json(&entries) } else { text::all(&entries, self.verbose) })?;
-        }
-        if let Some(page) = &self.html {
-            guard(sources, page).write(page, html::page(&entries, &pictures).as_bytes())?;
-        }
-        let status = |entry: &Entry| match entry {
-            Entry::Checked(report) if report.findings.iter().any(|own| own.code == Code::HighPolyUnreadable.name()) => {
-                2
-            }
-            Entry::Checked(report) => u8::from(report.findings.iter().any(|finding| finding.severity >= self.fail_on)),
-            Entry::Unreadable { .. } => 2,
+        let illustrator = || {
+            Illustrator::new()
+                .inspect_err(|error| terminal::note(&format!("the page will have no pictures: {error}")))
+                .ok()
         };
-        Ok(entries.iter().map(status).max().unwrap_or(0).into())
+        let keeps_results = (self.has_a_folder() || self.cache.is_some()) && !self.no_cache && self.html.is_none();
+        let notes = self.verbose || !self.has_a_folder() || self.fail_on == Severity::Info;
+        let checker = Checker {
+            reading: &self.reading,
+            shipping: &self.shipping,
+            wanted: Wanted { json: self.json, notes, evidence: self.verbose },
+            most_faces: if self.all_faces { usize::MAX } else { source::MOST },
+            baseline,
+            cache: keeps_results.then(|| Cache::new(self.cache.clone())).flatten(),
+            page: self.html.as_ref().map(|_| illustrator()),
+            named: &self.files,
+        };
+        let mut all = in_order(assets, &checker);
+        let used: HashSet<PathBuf> = all.sources.iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let is_unused = |image: &Request| {
+            image.origin().and_then(|path| path.canonicalize().ok()).is_some_and(|path| !used.contains(&path))
+        };
+        let unused = loose_images.into_iter().filter(|image| self.reading.maps.maps.is_empty() && is_unused(image));
+        all.absorb(in_order(unused.map(Ok).collect(), &checker));
+        Ok(all)
     }
 
-    fn check_one(&self, request: Request, illustrator: Option<&Illustrator>) -> Result<Outcome> {
-        let open = |progress: &Progress| Document::open(self.reading.apply(request), None, progress);
-        // A high-poly can take long enough to need a bar of its own.
-        let document =
-            if self.reading.high.is_some() { terminal::following(open) } else { open(&Progress::default()) }?;
-        document.high.iter().filter_map(|high| high.mesh.as_ref().err()).for_each(terminal::error);
-        tell_if_tangents_are_missing(&document, &self.reading.readers());
-        // Looking for every texture costs time, and only matters to a page or a folder.
-        let needs_sources = self.html.is_some() || self.files.iter().any(|path| path.is_dir());
-        let mut outcome =
-            Outcome { sources: if needs_sources { document.source_files() } else { Vec::new() }, ..Outcome::default() };
-        let (asset, path) = (&document.asset, document.request.shown(&document.asset.path).display().to_string());
-        for source in self.reading.readers() {
-            let of_source = diagnose(asset, source.reading, &Progress::default())?;
-            for reader in self.shipping.for_each_of(&[source]) {
-                let (shipments, damage) = ship(asset, &of_source, reader.shipping, &Progress::default())?;
-                let with_damage = damage.map(|finding| of_source.with(finding));
-                let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
-                let report = Report::new(asset, &reader, diagnosis).with_shipments(&shipments);
-                outcome.entries.push(Entry::Checked(Report { path: path.clone(), ..report }.into()));
-                let pictures = illustrator.map(|illustrator| illustrator.draw(asset, reader, diagnosis)).transpose();
-                let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
-                outcome.pictures.push(pictures.ok().flatten().unwrap_or_default());
-            }
-        }
-        Ok(outcome)
+    /// The errors have been printed already, so a check that had nothing else prints no text.
+    fn print(&self, records: &[Record]) -> Result<()> {
+        terminal::print(&if self.json {
+            record::json(records)
+        } else if records.iter().all(|record| record.standing == Standing::Unreadable) {
+            String::new()
+        } else if self.has_a_folder() {
+            folder::summarised(records, (!self.verbose).then(|| self.least_reported()))
+        } else {
+            folder::each(records)
+        })
     }
 }
 
-/// Results keep the order of the requests. One that fails, even by a panic, becomes an entry of its own.
-fn check_all(requests: Vec<Result<Request>>, check_one: impl Fn(Request) -> Result<Outcome> + Sync) -> Outcome {
+fn in_order(requests: Vec<Result<Request>>, checker: &Checker) -> Outcome {
     let bar = terminal::progress_bar(requests.len());
     let check = |request: Result<Request>| {
-        let subject = request.as_ref().ok().and_then(|request| Some(request.shown(request.subject()?.path())));
-        let path = subject.clone().unwrap_or_default();
-        bar.set_message(plain(&path.display().to_string()));
-        let outcome = contain_bugs(&path, || request.and_then(&check_one)).unwrap_or_else(|error| {
-            bar.suspend(|| terminal::error(&error));
-            unreadable(subject, &error)
-        });
+        bar.set_message(plain(&request.iter().find_map(Request::subject).map(|own| own.name()).unwrap_or_default()));
+        let outcome = checker.check(request);
         bar.inc(1);
         outcome
     };
     let mut all = Outcome::default();
     in_parallel::each(requests, MAX_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
     all
-}
-
-impl Outcome {
-    fn absorb(&mut self, other: Self) {
-        self.entries.extend(other.entries);
-        self.pictures.extend(other.pictures);
-        self.sources.extend(other.sources);
-    }
-}
-
-fn unreadable(subject: Option<PathBuf>, error: &Error) -> Outcome {
-    let at_fault = if let Error::File { path, .. } = error { Some(path.clone()) } else { None };
-    let path = subject.or(at_fault).unwrap_or_default();
-    let entry = Entry::Unreadable { path: path.display().to_string(), error: error.to_string() };
-    Outcome { entries: vec![entry], pictures: vec![html::Pictures::default()], sources: vec![path] }
-}
-
-#[cfg(test)]
-mod tests {
-    use rayon::prelude::*;
-
-    use super::*;
-
-    #[test]
-    fn a_panic_in_one_asset_costs_that_asset_alone() {
-        let requests = ["a.png", "b.png", "c.png"].map(|name| Ok(lone_image(name.into())));
-        let check = |request: Request| {
-            let path = request.subject().unwrap().path().to_owned();
-            (0..8).into_par_iter().for_each(|part| assert!(part != 5 || path != Path::new("b.png"), "on purpose"));
-            Ok(Outcome { sources: vec![path], ..Outcome::default() })
-        };
-        let Outcome { entries, sources, .. } = check_all(requests.into(), check);
-        assert_eq!(sources, ["a.png", "b.png", "c.png"].map(PathBuf::from));
-        let [Entry::Unreadable { path, error }] = &entries[..] else { panic!("one asset should have failed") };
-        assert!(path == "b.png" && error.ends_with("a bug of its own on it (on purpose)"), "{error}");
-    }
 }

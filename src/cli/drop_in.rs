@@ -7,10 +7,9 @@ use clap::Args;
 use super::terminal;
 use crate::analysis::Severity;
 use crate::document::Request;
-use crate::document::drop_in::{self, Outcome, Plan};
+use crate::document::drop_in::{self, Outcome, Plan, ReadingOf};
 use crate::repair::{FixOptions, Mended};
 use crate::report::text::{self, BOLD, GOOD, paragraph};
-use crate::shading::reading::Reading;
 use crate::support::choice::Choice;
 use crate::support::error::{Error, Result};
 use crate::support::words::{counted, plain};
@@ -29,7 +28,7 @@ fn shown(path: &Path) -> String {
 pub fn run(
     given: &[PathBuf],
     requests: &[Request],
-    how: (Reading, FixOptions),
+    how: (ReadingOf, FixOptions),
     destination: Destination,
 ) -> Result<()> {
     let folder = if let [only] = given { Some(only.as_path()).filter(|only| only.is_dir()) } else { None };

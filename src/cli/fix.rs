@@ -85,7 +85,12 @@ impl Fix {
             }
         }
         let requests = self.reading.requests_for_sets(&self.files, reader)?;
-        drop_in::run(&self.files, &requests, (reader.reading, options), destination)
+        drop_in::run(
+            &self.files,
+            &requests,
+            (&|document| self.reading.reader_of(document).reading, options),
+            destination,
+        )
     }
 
     fn export(&self, reader: Reader, options: FixOptions, folder: &Path) -> Result<()> {
@@ -98,6 +103,7 @@ impl Fix {
         step("Checking");
         let document = Document::open(self.reading.request_for_set(&self.files, reader)?, None, &progress)?;
         document.ensure_high_poly()?;
+        let reader = self.reading.reader_of(&document);
         bar.suspend(|| super::tell_where_images_went(&document));
         let diagnosis = diagnose(&document.asset, reader.reading, &progress)?;
         let before = Report::new(&document.asset, &reader, &diagnosis);
@@ -159,6 +165,7 @@ impl Fix {
                 "ray-miss" | "cross-projection" if !findings[0].is_mendable => {
                     "Name the high-poly with --high, and this is baked again."
                 }
+                "import-setting" => "--drop-in and --in-place change the setting.",
                 "usd-normal-inputs" => "This must be set in the USD file, or in what exports it.",
                 "does-not-tile" | "texture-seam" | "packed-channels" if !findings[0].is_mendable => {
                     "This must be mended where the texture was made."

@@ -1,8 +1,10 @@
 //! The command line: one file per verb.
 
 mod bake;
+mod cache;
 mod calibrate;
 mod check;
+mod checker;
 mod convert;
 mod drop_in;
 mod fix;
@@ -146,7 +148,7 @@ impl Cli {
     }
 
     fn launch(self) -> Result<Launch> {
-        let readers = Some(self.reading.panes(&self.shipping)?).filter(|readers| *readers != [Reader::default()]);
+        let readers = Some(self.reading.panes(&self.shipping, None)?).filter(|readers| *readers != [Reader::default()]);
         // A mistyped verb or file is better refused here than in a window.
         if self.files.len() == 1 || !self.files.iter().all(|file| file.exists()) {
             let needs_no_kind = |file: &PathBuf| {

@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::document::dropped_files::DroppedFiles;
-use crate::document::{HighChoice, MapChoice, Request};
+use crate::document::{Document, HighChoice, MapChoice, Request};
 use crate::files;
 use crate::model::normal_map::Encoding;
 use crate::shading::asset::Source;
@@ -36,6 +36,12 @@ pub struct MapOptions {
     /// Also open hidden objects and collision hulls
     #[arg(long)]
     pub hidden: bool,
+    /// The level of detail, where a file holds several [default: the finest; `check` takes each]
+    #[arg(long, value_name = "LEVEL", conflicts_with = "hidden")]
+    pub lod: Option<u8>,
+    /// Read the files alone, without the Unity or Godot project and the seamscope.toml around them
+    #[arg(long)]
+    pub no_project: bool,
 }
 
 impl MapOptions {
@@ -43,13 +49,20 @@ impl MapOptions {
         request.maps.extend(self.maps.iter().map(|text| MapChoice::parse(text)));
         Request {
             encoding: self.encoding,
-            parts: if self.hidden { files::Parts::All } else { files::Parts::Drawn },
+            parts: if self.hidden {
+                files::Parts::All
+            } else {
+                self.lod.map_or(files::Parts::Drawn, files::Parts::Level)
+            },
+            ignores_project: self.no_project,
+            project: request.project.filter(|_| !self.no_project),
             ..request
         }
     }
 
+    /// For a verb that works on the files as they are, whatever project they lie in.
     pub fn request(&self, files: &[PathBuf]) -> Result<Request> {
-        Request::from_files(files).map(|request| self.apply(request))
+        Request::from_files(files).map(|request| Request { project: None, ..self.apply(request) })
     }
 }
 
@@ -95,10 +108,10 @@ impl ReadingOptions {
         Ok(self.apply(Request { prefers_directx: reader.reading.green == Green::Down, ..request }))
     }
 
-    /// At least one: each engine with each basis.
-    pub fn readers(&self) -> Vec<Reader> {
+    /// At least one: each engine with each basis. Without an engine, they start from that of the asset's project.
+    pub fn readers(&self, of_project: Option<Reader>) -> Vec<Reader> {
         let starts: Vec<Reader> = if self.engine.is_empty() {
-            vec![Reader::default()]
+            vec![of_project.unwrap_or_default()]
         } else {
             self.engine.iter().copied().map(Reader::of).collect()
         };
@@ -116,14 +129,19 @@ impl ReadingOptions {
             .collect()
     }
 
-    pub fn panes(&self, shipping: &ShippingOptions) -> Result<Vec<Reader>> {
-        Some(shipping.for_each_of(&self.readers()))
+    pub fn panes(&self, shipping: &ShippingOptions, of_project: Option<Reader>) -> Result<Vec<Reader>> {
+        Some(shipping.for_each_of(&self.readers(of_project)))
             .filter(|readers| readers.len() <= MAX_PANES)
             .ok_or_else(|| Error::Usage("at most four readings can be shown at once".into()))
     }
 
+    /// For a verb that has made sure of a `single` one.
+    pub fn reader_of(&self, document: &Document) -> Reader {
+        self.readers(document.reader())[0]
+    }
+
     pub fn single(&self, verb: &str) -> Result<Reader> {
-        match self.readers()[..] {
+        match self.readers(None)[..] {
             [reader] => Ok(reader),
             _ => Err(Error::Usage(format!("`{verb}` takes one basis or engine, not a list"))),
         }
@@ -165,6 +183,7 @@ impl ShippingOptions {
         for reader in readers {
             for compression in or_default(&self.compress) {
                 for MaxSize(max_size) in or_default(&self.max_size) {
+                    let max_size = if self.max_size.is_empty() { reader.shipping.max_size } else { max_size };
                     let with_mip = |mip: u32| reader.shipped(Shipping { compression, max_size, mip });
                     all.extend(or_default(&self.mip).into_iter().map(with_mip));
                 }

@@ -156,7 +156,7 @@ fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Diagnosis]) ->
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let readers = self.reading.panes(&self.shipping)?;
+        let readers = self.reading.panes(&self.shipping, None)?;
         let look = self.look(self.comparison(readers.len())?)?;
         if crate::files::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
@@ -167,6 +167,7 @@ impl Render {
             self.reading.request_for_set(&self.files, readers[0])?
         };
         let document = super::open(request, &readers)?;
+        let readers = self.reading.panes(&self.shipping, document.reader())?;
         let guard = Guard {
             sources: document
                 .source_files()

@@ -3,16 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use walkdir::{DirEntry, WalkDir};
-
 use super::high_poly::{are_a_pair, is_named_like_a_high_poly};
 use super::sets::names::{Name, namesakes};
 use super::sets::role_of;
 use super::{Claim, LooseImage, Request, Sorted};
 use crate::files::archive::{Archive, is_zip};
-use crate::files::disk::folder_of;
+use crate::files::disk::{self, folder_of};
 use crate::files::locate::udim_set;
 use crate::files::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS, extension};
+use crate::project::{Projects, is_ignored_folder};
 use crate::shading::asset::{Role, Source};
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -76,13 +75,25 @@ impl DroppedFiles {
                 unreadable,
             });
         }
-        let request = |mesh: &PathBuf| Request {
-            mesh: Some(Source::File(mesh.clone())),
-            archive: archive_of(mesh),
-            ..Request::default()
-        };
-        let mut assets: Vec<Request> = meshes.iter().map(request).collect();
+        let (mut projects, mut assets, mut meshes) = (Projects::default(), Vec::new(), meshes);
+        for mesh in std::mem::take(&mut meshes) {
+            let project = projects.around(&mesh)?;
+            if files.contains(&mesh) || !project.as_ref().is_some_and(|project| project.excludes(&mesh)) {
+                assets.push(Request {
+                    mesh: Some(Source::File(mesh.clone())),
+                    archive: archive_of(&mesh),
+                    project,
+                    ..Request::default()
+                });
+                meshes.push(mesh);
+            }
+        }
         for image in images {
+            // An engine draws only what its materials name.
+            let is_imported = projects.around(&image)?.is_some_and(|project| project.is_of_an_engine());
+            if meshes.is_empty() || (is_imported && !files.contains(&image)) {
+                continue;
+            }
             for (owner, claim) in owners(&image, &meshes) {
                 let source = Source::File(image.clone());
                 let is_sole = is_one_image && meshes.len() == 1 && is_taken_for_a_normal_map(&source);
@@ -125,14 +136,9 @@ fn is_companion(path: &Path) -> bool {
     path.is_file() && ["bin", "mtl", "txt", "md", "meta", "json"].contains(&extension(path).as_str())
 }
 
-/// Everything in a folder and below it, in order, but for what is hidden.
+/// Everything in a folder and below it, in order, but for what is hidden or an engine's own.
 pub fn walk(folder: &Path) -> impl Iterator<Item = Result<PathBuf>> {
-    let is_shown = |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown).map(move |entry| {
-        entry
-            .map(DirEntry::into_path)
-            .map_err(|error| Error::file(error.path().unwrap_or(folder), "the folder cannot be read"))
-    })
+    disk::walk(folder, is_ignored_folder)
 }
 
 pub fn is_mesh(path: &Path) -> bool {

@@ -1,6 +1,10 @@
 //! Puts the decoded normal maps on their materials.
 
+use std::sync::Arc;
+
+use super::Request;
 use super::slots::Slot;
+use crate::files::disk::Stamp;
 use crate::model::normal_map::{Encoding, NormalMap};
 use crate::shading::asset::{Note, Source};
 use crate::support::error::{Fault, InFile, Parsed, Result};
@@ -14,6 +18,35 @@ pub fn sources(slots: &[Slot], materials: &[usize]) -> Vec<Source> {
     sources
 }
 
+/// Gives each material the settings that its map is imported with.
+pub fn read_import_settings(slots: &mut [Slot], request: &Request, stamps: &mut Vec<Stamp>) {
+    let Some(project) = &request.project else { return };
+    for slot in slots {
+        let Some(mut import) = slot.normal.as_ref().and_then(|own| project.import_of_map(own.file()?, stamps)) else {
+            continue;
+        };
+        // It is only wrong for a map that the project itself uses as a normal map.
+        import.as_color.take_if(|_| slot.is_chosen);
+        slot.material.inverts_green ^= import.flips_green.is_some();
+        slot.material.import = Some(import.into());
+    }
+}
+
+/// Turns heights into normals, where the import settings ask for that.
+fn converted(map: NormalMap, users: &mut [&mut Slot]) -> NormalMap {
+    let slope = users.iter().find_map(|slot| Some(slot.material.import.as_ref()?.from_heights.as_ref()?.0));
+    match slope {
+        Some(slope) if !map.looks_like_normals() => return map.of_heights(slope),
+        Some(_) => {
+            for import in users.iter_mut().filter_map(|slot| slot.material.import.as_mut()).map(Arc::make_mut) {
+                import.converts_normals = import.from_heights.take().map(|(_, setting)| setting);
+            }
+        }
+        None => {}
+    }
+    map
+}
+
 /// Returns the maps and their sources. One that is only linked, and whose file is at fault, becomes a note.
 pub fn attach(
     decoded: impl Iterator<Item = (Source, Parsed<NormalMap>)>,
@@ -22,7 +55,7 @@ pub fn attach(
 ) -> Result<(Vec<NormalMap>, Vec<Source>)> {
     let (mut maps, mut sources): (Vec<NormalMap>, Vec<Source>) = Default::default();
     for (source, outcome) in decoded {
-        let users: Vec<&mut Slot> = slots.iter_mut().filter(|slot| slot.normal.as_ref() == Some(&source)).collect();
+        let mut users: Vec<&mut Slot> = slots.iter_mut().filter(|slot| slot.normal.as_ref() == Some(&source)).collect();
         let mut map = match outcome {
             Err(Fault::Invalid(cause)) if users.iter().all(|slot| !slot.is_chosen) => {
                 notes.push(Note::MissingTexture {
@@ -32,7 +65,7 @@ pub fn attach(
                 });
                 continue;
             }
-            other => other.in_file(source.path())?,
+            other => converted(other.in_file(source.path())?, &mut users),
         };
         if users.iter().any(|slot| slot.material.inverts_green) != map.is_green_inverted {
             map = map.with_green_inverted();

@@ -18,6 +18,7 @@ mod slots;
 mod tests;
 mod textures;
 mod udim;
+mod versions;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -31,10 +32,10 @@ pub use slots::used_materials;
 pub use textures::{Reason, Texture};
 
 use crate::files::disk::Stamp;
-use crate::files::{self, Imported, Parts, locate};
+use crate::files::{self, Imported, locate};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
-use crate::shading::asset::{Asset, Material, Note, Source};
+use crate::shading::asset::{Asset, Note, Source};
 use crate::shading::geometry::Geometry;
 use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::error::{Error, InFile, Parsed, Result};
@@ -67,7 +68,7 @@ impl Document {
         let Some(mesh) = &request.mesh else { return Self::lone_image(request, subject) };
 
         let (imported, mesh_files) =
-            tracing::info_span!("read mesh").in_scope(|| read_mesh(mesh, request.parts_of_the_mesh(), previous))?;
+            tracing::info_span!("read mesh").in_scope(|| read_mesh(mesh, &request, previous))?;
         let (mut notes, mut map_files) = (imported.notes.clone(), Vec::new());
         let mut slots = slots::follow_links(&imported, &request, mesh.path(), &mut map_files);
         let sorted = sets::sort(&request, &imported, mesh, &mut slots, progress)?;
@@ -82,6 +83,7 @@ impl Document {
         let is_used = used_materials(&geometry.mesh, slots.len());
         let used_materials: Vec<usize> = (0..slots.len()).filter(|&material| is_used[material]).collect();
         map_files.extend(stamps_of_images(&slots, &request));
+        maps::read_import_settings(&mut slots, &request, &mut map_files);
 
         progress.stage("Decoding normal maps", 0.5)?;
         let sources = maps::sources(&slots, &used_materials);
@@ -91,7 +93,7 @@ impl Document {
             || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
         );
         let (maps, map_sources) = maps::attach(sources.into_iter().zip(decoded), &mut slots, &mut notes)?;
-        if slots.iter().all(|slot| slot.normal.is_none()) {
+        if slots.iter().all(|slot| slot.normal.is_none()) && imported.engine.is_none() {
             notes.extend(mesh.file().and_then(locate::likely_map).map(Note::LikelyMap));
         }
         notes.extend(coats::read(&mut slots));
@@ -113,16 +115,19 @@ impl Document {
     }
 
     fn lone_image(request: Request, image: Source) -> Result<Self> {
-        let map_files = image.file().map(Stamp::of).into_iter().collect();
+        let mut map_files = image.file().map(Stamp::of).into_iter().collect();
         let map = read_map(&image, &request, None).in_file(image.path())?;
         let imported =
             Arc::new(preview_mesh::panel(map.raster.width as f32 / map.raster.height as f32).in_file(image.path())?);
+        let mut slots = [Slot::new(imported.materials[0].material.clone(), Some(image.clone()), true)];
+        maps::read_import_settings(&mut slots, &request, &mut map_files);
+        let (maps, map_sources) = maps::attach([(image.clone(), Ok(map))].into_iter(), &mut slots, &mut Vec::new())?;
         let asset = Asset {
             path: image.path().into(),
             geometry: imported.geometry.clone(),
             is_preview_mesh: true,
-            materials: vec![Material { map: Some(0), ..imported.materials[0].material.clone() }],
-            maps: vec![map],
+            materials: slots.map(|slot| slot.material).into(),
+            maps,
             high: None,
             notes: Vec::new(),
         };
@@ -130,7 +135,7 @@ impl Document {
             request,
             asset: asset.into(),
             imported,
-            map_sources: vec![image],
+            map_sources,
             used_materials: vec![0],
             textures: Vec::new(),
             high: None,
@@ -178,17 +183,26 @@ impl Document {
 }
 
 /// With the stamps of the files that it was read from.
-fn read_mesh(mesh: &Source, parts: Parts, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
+fn read_mesh(mesh: &Source, request: &Request, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
+    let reading = |own: &Request| (own.parts_of_the_mesh(), own.material_set, own.project.as_ref().map(Arc::as_ptr));
     let same =
-        previous.filter(|old| old.request.mesh.as_ref() == Some(mesh) && old.request.parts_of_the_mesh() == parts);
+        previous.filter(|old| old.request.mesh.as_ref() == Some(mesh) && reading(&old.request) == reading(request));
     if let Some(old) = same.filter(|old| old.mesh_files.iter().all(Stamp::is_current)) {
         return Ok((old.imported.clone(), old.mesh_files.clone()));
     }
     // Stamped before reading, so that a save in between is noticed.
     let mut stamps: Vec<Stamp> = mesh.file().map(Stamp::of).into_iter().collect();
-    let imported = files::mesh(mesh, parts)?;
+    let imported = as_imported(files::mesh(mesh, request.parts_of_the_mesh())?, request, &mut stamps);
     stamps.extend(imported.companions.iter().map(|path| Stamp::of(path)));
     Ok((Arc::new(imported), stamps))
+}
+
+/// The request's mesh as its project's engine imports it.
+fn as_imported(read: Imported, request: &Request, stamps: &mut Vec<Stamp>) -> Imported {
+    match request.project.as_ref().zip(request.mesh.as_ref().and_then(Source::file)) {
+        Some((project, path)) => project.import(path, read, request.material_set, stamps),
+        None => read,
+    }
 }
 
 fn with_face_materials(
@@ -214,6 +228,9 @@ fn read_map(source: &Source, request: &Request, previous: Option<&Document>) -> 
     let unchanged = previous.filter(|old| old.request.encoding == request.encoding).and_then(|old| {
         let is_current = source.file().is_none_or(|path| old.map_files.contains(&Stamp::of(path)));
         let known = old.map_sources.iter().position(|known| known == source).filter(|_| is_current)?;
+        if old.asset.import_of(known).is_some_and(|import| import.from_heights.is_some()) {
+            return None;
+        }
         Some(NormalMap { name: source.name(), ..old.asset.maps[known].clone() })
     });
     let mut map = unchanged.map_or_else(|| files::image::normal_map(source), Ok)?;

@@ -1,14 +1,17 @@
 //! What to open.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::HighChoice;
+use crate::analysis::Code;
 use crate::files::Parts;
 use crate::files::archive::Archive;
 use crate::files::locate::udim_set;
 use crate::files::sniff::{Kind, kind_of_file};
 use crate::model::normal_map::Encoding;
+use crate::project::{Level, Project, Projects};
 use crate::shading::asset::{Role, Source};
 use crate::shading::engines::Reader;
 use crate::support::error::{Error, Result};
@@ -79,6 +82,11 @@ pub struct Request {
     pub encoding: Option<Encoding>,
     /// Whether hidden objects and collision hulls are opened too.
     pub parts: Parts,
+    pub project: Option<Arc<Project>>,
+    /// Among the options: no file is to be given its project.
+    pub ignores_project: bool,
+    /// Which of the sets of materials that the project gives the mesh, counted from 0.
+    pub material_set: usize,
     pub images: Vec<LooseImage>,
     /// Which normal map to take where the images hold one of each convention.
     pub prefers_directx: bool,
@@ -148,8 +156,10 @@ impl Request {
                 "several images were given; say which goes where with --map MATERIAL=IMAGE".into(),
             ));
         }
+        let project =
+            meshes.iter().chain(&images).next().map(|path| Projects::default().around(path)).transpose()?.flatten();
         let maps = images.into_iter().map(|image| MapChoice::everywhere(Source::File(image))).collect();
-        Ok(Self { mesh: meshes.into_iter().next().map(Source::File), maps, ..Self::default() })
+        Ok(Self { mesh: meshes.into_iter().next().map(Source::File), maps, project, ..Self::default() })
     }
 
     /// Adds a choice, and forgets those that it overrides.
@@ -165,6 +175,12 @@ impl Request {
             self.choose(MapChoice { material: Some(material.clone()), image: placement.image.clone() });
         }
         self.placements.push(placement);
+    }
+
+    /// What `seamscope.toml` says of each code for this asset.
+    pub fn levels(&self) -> BTreeMap<Code, Level> {
+        let config = self.project.as_ref().and_then(|project| project.config.as_ref());
+        config.zip(self.origin()).map(|(config, path)| config.levels_for(path)).unwrap_or_default()
     }
 
     /// The path that people know one of its files by.

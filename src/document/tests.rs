@@ -73,7 +73,7 @@ fn place_of(document: &Document, image: &str) -> (Role, String) {
     )
 }
 
-fn material<'a>(document: &'a Document, name: &str) -> &'a Material {
+fn material<'a>(document: &'a Document, name: &str) -> &'a crate::shading::asset::Material {
     document.asset.materials.iter().find(|material| material.name == name).unwrap()
 }
 

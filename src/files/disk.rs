@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::time::SystemTime;
 
+use walkdir::{DirEntry, WalkDir};
+
 use crate::shading::asset::Source;
-use crate::support::error::Parsed;
+use crate::support::error::{Error, Parsed, Result};
 use crate::support::limits;
 
 /// Enough of a file's state to tell that it has been saved again.
@@ -70,4 +72,29 @@ pub fn contents(source: &Source) -> Parsed<Cow<'_, [u8]>> {
 /// The folder that a file's relative references start from.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Without `..`, and without following links, so that paths stay as the project has them.
+pub fn absolute(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
+        match part {
+            Component::ParentDir => drop(plain.pop()),
+            other => plain.push(other),
+        }
+    }
+    plain
+}
+
+/// Everything in a folder and below it, in order, but for what is hidden and the folders that are ignored.
+pub fn walk(folder: &Path, is_ignored: fn(&Path) -> bool) -> impl Iterator<Item = Result<PathBuf>> {
+    let is_shown = move |entry: &DirEntry| {
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        entry.depth() == 0 || !(is_hidden || (entry.file_type().is_dir() && is_ignored(entry.path())))
+    };
+    WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown).map(move |entry| {
+        entry
+            .map(DirEntry::into_path)
+            .map_err(|error| Error::file(error.path().unwrap_or(folder), "the folder cannot be read"))
+    })
 }

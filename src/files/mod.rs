@@ -1,6 +1,7 @@
 //! Reads meshes and images: one file per format. What cannot be used is returned as notes, not printed.
 
 pub mod archive;
+mod blend;
 mod corners;
 pub mod disk;
 mod fbx_obj;
@@ -12,11 +13,11 @@ mod imported;
 mod isolation;
 pub mod locate;
 pub mod sniff;
-mod text;
+pub mod text;
 mod usd;
 
 pub use hidden::Parts;
-pub use imported::{Imported, ImportedMaterial, Reference};
+pub use imported::{EngineImport, Imported, ImportedMaterial, Reference};
 pub use isolation::{CHILD_ARGUMENT, IS_CATCHING_PANIC, use_child_processes};
 
 use crate::shading::asset::Source;
@@ -32,6 +33,7 @@ pub fn mesh(source: &Source, parts: Parts) -> Result<Imported> {
     };
     let imported = match format {
         MeshFormat::Gltf => catch_panic("glTF", || gltf::read(&bytes, path, parts)),
+        MeshFormat::Blend => blend::as_glb(path).and_then(|glb| catch_panic("glTF", || gltf::read(&glb, path, parts))),
         MeshFormat::Fbx => fbx::read(&bytes, parts),
         MeshFormat::Obj => obj::read(&bytes, path, parts),
         MeshFormat::Usd => usd::read(&bytes, path, parts),

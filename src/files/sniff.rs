@@ -20,6 +20,7 @@ pub enum MeshFormat {
     Fbx,
     Obj,
     Usd,
+    Blend,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +39,8 @@ pub enum Kind {
     Image(ImageKind),
 }
 
-const SIGNATURES: [(&[u8], Kind); 11] = [
+const SIGNATURES: [(&[u8], Kind); 12] = [
+    (b"BLENDER", Kind::Mesh(MeshFormat::Blend)),
     (b"glTF", Kind::Mesh(MeshFormat::Gltf)),
     (b"Kaydara FBX Binary", Kind::Mesh(MeshFormat::Fbx)),
     (b"PXR-USDC", Kind::Mesh(MeshFormat::Usd)),
@@ -56,13 +58,7 @@ const SIGNATURES: [(&[u8], Kind); 11] = [
 type Foreign = (&'static [&'static [u8]], &'static [&'static str], &'static str, &'static str);
 const EXPORT_MESH: &str = "export it as glTF, FBX, OBJ or USD";
 const EXPORT_MAP: &str = "export the map as PNG, TGA, TIFF or EXR";
-const FOREIGN: [Foreign; 9] = [
-    (
-        &[b"BLENDER"],
-        &["blend", "blend1"],
-        "a Blender file",
-        "use File > Export > glTF 2.0 in Blender, with Tangents ticked",
-    ),
+const FOREIGN: [Foreign; 8] = [
     (&[b"\xabKTX 11"], &["ktx"], "a KTX 1 texture", "export the map as KTX2, DDS or PNG"),
     (&[b"//Maya"], &["ma", "mb", "max", "c4d", "ztl", "zpr"], "a modelling tool's own scene", EXPORT_MESH),
     (&[], &["spp", "sbs", "sbsar"], "a Substance project", "export its mesh and its textures"),
@@ -82,6 +78,10 @@ pub fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
+pub fn is_named_like_an_image(path: &Path) -> bool {
+    IMAGE_EXTENSIONS.contains(&extension(path).as_str())
+}
+
 pub fn kind_of_file(path: &Path) -> Result<Kind> {
     disk::head(path, HEAD as u64).and_then(|head| kind_of(&head, path)).in_file(path)
 }
@@ -96,6 +96,10 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
     }
     if extension == "usdz" && head.starts_with(b"PK\x03\x04") {
         return Ok(Kind::Mesh(MeshFormat::Usd));
+    }
+    let is_compressed = head.starts_with(b"\x28\xb5\x2f\xfd") || head.starts_with(b"\x1f\x8b");
+    if extension.starts_with("blend") && is_compressed {
+        return Ok(Kind::Mesh(MeshFormat::Blend));
     }
     if let Some(format) = image::guess_format(head).ok().filter(|&format| is_read_as_a_map(format)) {
         return Ok(Kind::Image(ImageKind::Common(format)));

@@ -2,6 +2,7 @@
 
 use base64::Engine;
 
+use super::record::Standing;
 use super::wording::CauseEntry;
 use super::{Entry, Finding, MapReport, Report};
 use crate::analysis::Severity;
@@ -36,11 +37,13 @@ fn table(class: &str, head: &[&str], rows: impl Iterator<Item = Vec<String>>) ->
 }
 
 fn badge(entry: &Entry) -> String {
-    let (class, label) = match entry {
-        Entry::Checked(report) if report.severity() == Severity::Info => ("ok", "Clean"),
-        Entry::Checked(report) => (report.severity().name(), report.severity().label()),
-        Entry::Unreadable { .. } => ("error", "Unreadable"),
+    let class = match entry.standing() {
+        Standing::Clean => "ok",
+        Standing::Warning => "warning",
+        Standing::Error | Standing::Unreadable => "error",
+        _ => "info",
     };
+    let label = entry.standing().label();
     format!("<span class=\"badge {class}\">{label}</span>")
 }
 
@@ -76,11 +79,11 @@ pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\
          <title>Seamscope report</title><style>\n{}</style></head>\n<body><h1>Seamscope report</h1><p class=\"dim\">{}</p>\n",
         include_str!("page.css"),
-        super::text::summary(entries)
+        super::folder::tally(entries.iter().map(Entry::standing))
     );
     let path = |entry: &Entry| match entry {
-        Entry::Checked(report) => escaped(&report.path),
-        Entry::Unreadable { path, .. } => escaped(path),
+        Entry::Checked(report) => escaped(&report.name()),
+        other => escaped(other.path()),
     };
     if entries.len() > 1 {
         let row = |(number, entry): (usize, &Entry)| {
@@ -107,6 +110,7 @@ pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
         let body = match entry {
             Entry::Checked(report) => asset(report, pictures),
             Entry::Unreadable { error, .. } => format!("<p>{}</p>", escaped(error)),
+            Entry::PassedOver { .. } => continue,
         };
         out += &format!("<section id=\"asset-{number}\"><h2>{} {}</h2>{body}</section>\n", path(entry), badge(entry));
     }

@@ -1,16 +1,24 @@
-//! The result of a check as plain data, and its three forms: JSON, text and HTML.
+//! The result of a check as plain data, and its forms: JSON, text, HTML and SARIF.
 
+pub(crate) mod baseline;
+pub(crate) mod folder;
 pub(crate) mod html;
+pub(crate) mod record;
+pub(crate) mod sarif;
+pub(crate) mod source;
 pub(crate) mod text;
 pub(crate) mod wording;
+
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 
 use crate::analysis::interpretation::Space;
 use crate::analysis::prepare::edges::SeamFigures;
 use crate::analysis::shipment::{Shipment, sentence};
-use crate::analysis::{self, Certainty, Diagnosis, Severity};
+use crate::analysis::{self, Certainty, Code, Diagnosis, Severity};
 use crate::model::normal_map::Curve;
+use crate::project::Level;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
@@ -24,6 +32,10 @@ const SCHEMA: u32 = 1;
 pub struct Report {
     /// The mesh, or the image if it was checked alone.
     pub path: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) lod: Option<u8>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) material_set: Option<usize>,
     /// Counts every instance; 0 for an image alone.
     pub triangles: usize,
     /// How the maps were read. Figures and findings are relative to it.
@@ -37,6 +49,9 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shipped: Option<Shipped>,
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
+    /// How many findings were taken out, because the baseline accepts them.
+    #[serde(skip)]
+    pub(crate) accepted: usize,
     #[serde(skip)]
     pub(crate) seams: SeamFigures,
     #[serde(skip)]
@@ -157,6 +172,12 @@ pub struct Finding {
     pub fix: String,
     /// Where it is worst, in world space.
     pub places: Vec<[f64; 3]>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) source: Vec<source::SourcePart>,
+    #[serde(rename = "source_is_partial", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_partial: bool,
+    #[serde(rename = "accepted", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_accepted: bool,
     #[serde(skip)]
     pub(crate) title: String,
     #[serde(skip)]
@@ -220,12 +241,16 @@ pub(crate) struct ShippedRow {
 #[serde(untagged)]
 pub(crate) enum Entry {
     Checked(Box<Report>),
-    Unreadable { path: String, error: String },
-}
-
-pub(crate) fn json(entries: &[Entry]) -> String {
-    let document = serde_json::json!({ "schema": SCHEMA, "assets": entries });
-    format!("{document:#}\n")
+    Unreadable {
+        path: String,
+        error: String,
+        #[serde(rename = "accepted", skip_serializing_if = "std::ops::Not::not")]
+        is_accepted: bool,
+    },
+    /// A file in a folder that has no faces. It is listed apart.
+    PassedOver {
+        path: String,
+    },
 }
 
 fn rounded(value: f32) -> f64 {
@@ -241,8 +266,13 @@ fn in_world(asset: &Asset, place: &analysis::Place) -> [f64; 3] {
 }
 
 impl Finding {
-    fn new(asset: &Asset, finding: &analysis::Finding) -> Self {
+    fn new(asset: &Asset, finding: &analysis::Finding, most_faces: usize) -> Self {
+        let (source, is_partial) =
+            if finding.shows() { source::parts(asset, &finding.marking, most_faces) } else { Default::default() };
         Self {
+            source,
+            is_partial,
+            is_accepted: false,
             code: finding.code.name(),
             severity: finding.severity,
             certainty: finding.certainty,
@@ -300,6 +330,11 @@ impl EngineRow {
 
 impl Report {
     pub(crate) fn new(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis) -> Self {
+        Self::listing(asset, reader, diagnosis, source::MOST)
+    }
+
+    /// With at most so many faces and edges for each finding.
+    pub(crate) fn listing(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis, most_faces: usize) -> Self {
         let (mesh, reading) = (asset.mesh(), diagnosis.reading);
         Self {
             path: asset.path.display().to_string(),
@@ -315,10 +350,13 @@ impl Report {
             seams: diagnosis.seams,
             step_beyond_the_figures: diagnosis.step_beyond_the_figures(),
             reassurance: wording::reassurance(diagnosis),
-            findings: diagnosis.findings.iter().map(|finding| Finding::new(asset, finding)).collect(),
+            findings: diagnosis.findings.iter().map(|finding| Finding::new(asset, finding, most_faces)).collect(),
             worst_seams: diagnosis.worst_seams.iter().map(|seam| SeamRow::new(asset, diagnosis, seam)).collect(),
             engines: diagnosis.engines.iter().map(EngineRow::new).collect(),
             shipped: None,
+            lod: None,
+            material_set: None,
+            accepted: 0,
             vertices: diagnosis
                 .vertex_counts
                 .iter()
@@ -339,6 +377,18 @@ impl Report {
         };
         let shipped = || Shipped { verdict: sentence(shipments), steps: shipments.iter().map(row).collect() };
         Self { shipped: (!shipments.is_empty()).then(shipped), ..self }
+    }
+
+    /// What would hardly be seen, or is merely possible, stays a note.
+    pub(crate) fn set_levels(&mut self, levels: &BTreeMap<Code, Level>) {
+        self.findings.retain_mut(|finding| {
+            let Some((code, &level)) = levels.iter().find(|(code, _)| code.name() == finding.code) else { return true };
+            let is_slight =
+                finding.severity == Severity::Info && (finding.map.is_some() || code.is_a_matter_of_degree());
+            finding.severity = level.filter(|_| !is_slight).unwrap_or(finding.severity);
+            level.is_some()
+        });
+        self.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
     }
 
     /// The highest severity among the findings; `Info` if there are none.

@@ -3,7 +3,7 @@
 use anstyle::{AnsiColor, Style};
 
 use super::wording::CauseEntry;
-use super::{Entry, Finding, MapReport, Report};
+use super::{Finding, MapReport, Report};
 use crate::analysis::{Code, Severity};
 use crate::support::choice::Choice;
 use crate::support::words::{counted, grouped, plain};
@@ -63,8 +63,9 @@ pub fn cause(findings: &[&Finding], in_full: bool) -> String {
 
 /// `in_full` adds the evidence and the tables.
 pub fn report(report: &Report, in_full: bool) -> String {
-    let color = if report.severity() == Severity::Info { GOOD } else { style(report.severity()) };
-    let mut out = format!("{BOLD}{}:{BOLD:#} {color}{}{color:#}\n", plain(&report.path), report.verdict());
+    let is_clean = report.severity() == Severity::Info && !report.maps.is_empty();
+    let color = if is_clean { GOOD } else { style(report.severity()) };
+    let mut out = format!("{BOLD}{}:{BOLD:#} {color}{}{color:#}\n", plain(&report.name()), report.verdict());
     for line in report.overview() {
         out += &format!("{DIM}{}{DIM:#}\n", paragraph(&line, 2).trim_end());
     }
@@ -146,29 +147,7 @@ fn vertex_counts(report: &Report) -> String {
     if counts.is_empty() { String::new() } else { format!("\n  {BOLD}Vertices{BOLD:#}  {}\n", counts.join(", ")) }
 }
 
-pub fn all(entries: &[Entry], in_full: bool) -> String {
-    let entry = |entry: &Entry| match entry {
-        Entry::Checked(checked) => report(checked, in_full),
-        Entry::Unreadable { path, error } => {
-            let red = style(Severity::Error);
-            format!("{BOLD}{}{BOLD:#}\n  {red}cannot be read{red:#}\n{}", plain(path), paragraph(error, 10))
-        }
-    };
-    let mut parts: Vec<String> = entries.iter().map(entry).collect();
-    parts.extend((entries.len() > 1).then(|| format!("{BOLD}{}{BOLD:#}\n", summary(entries))));
-    parts.join("\n")
-}
-
-pub fn summary(entries: &[Entry]) -> String {
-    let severity = |entry: &Entry| if let Entry::Checked(report) = entry { Some(report.severity()) } else { None };
-    let kinds = [
-        (Some(Severity::Info), "clean"),
-        (Some(Severity::Warning), "with warnings"),
-        (Some(Severity::Error), "with errors"),
-        (None, "unreadable"),
-    ];
-    let counts = kinds.map(|(kind, label)| (entries.iter().filter(|entry| severity(entry) == kind).count(), label));
-    let parts: Vec<String> =
-        counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, label)| format!("{count} {label}")).collect();
-    format!("{}: {}", counted(entries.len(), "asset"), parts.join(", "))
+pub fn unreadable(path: &str, error: &str) -> String {
+    let red = style(Severity::Error);
+    format!("{BOLD}{}{BOLD:#}\n  {red}cannot be read{red:#}\n{}", plain(path), paragraph(error, 10))
 }

@@ -63,10 +63,20 @@ impl Report {
         self.causes().iter().filter(|cause| cause[0].severity > Severity::Info).map(|cause| &*cause[0].title).collect()
     }
 
+    /// Its path, and which version of the mesh it is about.
+    pub(crate) fn name(&self) -> String {
+        let lod = self.lod.map(|level| format!(", LOD{level}")).unwrap_or_default();
+        let set = self.material_set.map(|set| format!(", material set {set}")).unwrap_or_default();
+        format!("{}{lod}{set}", self.path)
+    }
+
     /// One line.
     pub(crate) fn verdict(&self) -> String {
         let problems = self.problem_titles();
         match problems[..] {
+            [] if self.accepted > 0 => {
+                format!("No new problems. The baseline accepts {}.", counted(self.accepted, "finding"))
+            }
             [] if self.maps.is_empty() => "No normal map, and no problems found in the mesh.".into(),
             [] => "No problems found.".into(),
             [only] => format!("1 problem. {only}."),

@@ -117,11 +117,6 @@ impl Reader {
         Self { shipping, ..self }
     }
 
-    /// Its engine's own reading, whatever has been changed since; without an engine, the usual one.
-    pub fn engine_reading(&self) -> Reading {
-        self.engine.map_or(Reading::default(), |engine| engine.reading)
-    }
-
     /// A short name for a pane or a report.
     pub fn title(&self, has_tangents: bool) -> String {
         let reading = self.reading.resolved(has_tangents);

@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::words::grouped;
 
+pub(crate) const NO_FACES: &str =
+    "holds no triangles or polygons; export the mesh itself, not only points, curves or an empty scene";
+
 /// Why a job could not be done.
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
@@ -74,6 +77,11 @@ pub(crate) struct Shortage {
 }
 
 impl Error {
+    /// The file is sound, but holds only such things as animation, materials or lights.
+    pub(crate) fn is_for_want_of_faces(&self) -> bool {
+        matches!(self, Self::File { cause, .. } if cause == NO_FACES)
+    }
+
     pub(crate) fn file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.to_owned(), cause: cause.to_string() }
     }
@@ -95,5 +103,17 @@ pub(crate) trait InFile<T> {
 impl<T, E: Display> InFile<T> for std::result::Result<T, E> {
     fn in_file(self, path: &Path) -> Result<T> {
         self.map_err(|cause| Error::file(path, cause))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rayon::prelude::*;
+
+    #[test]
+    fn a_panic_in_the_pool_becomes_its_assets_error() {
+        let work = || Ok((0..8).into_par_iter().inspect(|&part| assert!(part != 5, "on purpose")).count());
+        let error = super::contain_bugs("b.png".as_ref(), work).unwrap_err().to_string();
+        assert_eq!(error, "b.png: Seamscope met a bug of its own on it (on purpose)");
     }
 }

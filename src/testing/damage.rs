@@ -2,6 +2,11 @@
 
 use fastrand::Rng;
 
+/// How many damaged copies a test tries. `SEAMSCOPE_FUZZ=N` makes that N times as many.
+pub fn rounds(usual: usize) -> usize {
+    usual * std::env::var("SEAMSCOPE_FUZZ").map_or(1, |times| times.parse().expect("a whole number"))
+}
+
 pub fn damaged(original: &[u8], random: &mut Rng) -> Vec<u8> {
     let mut bytes = original.to_vec();
     for _ in 0..random.usize(1..4) {

@@ -2,7 +2,9 @@
 
 mod bake;
 mod check;
+mod ci;
 #[path = "../../src/testing/damage.rs"]
+#[expect(dead_code, reason = "shared with the unit tests, which use the rest")]
 mod damage;
 mod decoders;
 mod verbs;
@@ -49,6 +51,7 @@ impl Desk {
         command
             .args(arguments.split_whitespace())
             .current_dir(self.0.path())
+            .env("SEAMSCOPE_CACHE", self.path(".cache"))
             .env("SEAMSCOPE_SETTINGS", self.path("settings.json"));
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
         command

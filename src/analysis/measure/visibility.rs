@@ -32,14 +32,25 @@ pub fn visibility(geometry: &Geometry, place: &Place) -> f32 {
 
 /// From 0 for a buried place to 1 for one in the open, by rays at 45° from its normal.
 pub fn openness(geometry: &Geometry, place: &Place) -> f32 {
+    // Half of all directions is as much as a place in a corner has, and that is seen well enough.
+    (2.0 * share(rays_from(place).map(|ray| is_free(geometry, place.face, ray)))).min(1.0)
+}
+
+/// 1 if some ray from it leaves the asset upward, and otherwise 0.
+pub fn view_of_the_sky(geometry: &Geometry, place: &Place) -> f32 {
+    let leaves = |ray: Ray| {
+        ray.direction.y > 0.0 && geometry.bvh().cast(&geometry.mesh, ray, |face| face != place.face).is_none()
+    };
+    rays_from(place).any(leaves).into()
+}
+
+fn rays_from(place: &Place) -> impl Iterator<Item = Ray> {
     let (right, up) = place.normal.any_orthonormal_pair();
-    let is_free = |turn: f32| {
+    steps(RAYS).map(move |turn| {
         let aside = Vec2::from_angle(turn * std::f32::consts::TAU);
         let direction = (place.normal + right * aside.x + up * aside.y).normalize();
-        is_free(geometry, place.face, Ray { origin: place.position + place.normal * LIFT, direction })
-    };
-    // Half of all directions is as much as a place in a corner has, and that is seen well enough.
-    (2.0 * share(steps(RAYS).map(is_free))).min(1.0)
+        Ray { origin: place.position + place.normal * LIFT, direction }
+    })
 }
 
 /// A ray that meets the back of a face started inside a solid. The middle of a bent quad may lie under its own surface,

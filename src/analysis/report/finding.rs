@@ -12,7 +12,7 @@ use crate::analysis::remedy::Remedy;
 use crate::analysis::surface::marking::{BestView, Line, Marking, Spot};
 use crate::analysis::surface::place::Place;
 use crate::analysis::thresholds::Thresholds;
-use crate::shading::asset::Asset;
+use crate::shading::asset::{Asset, Setting};
 use crate::shading::reading::Reading;
 use crate::support::choice::Choice;
 
@@ -38,6 +38,8 @@ pub struct Finding {
     pub remedy: Option<Remedy>,
     /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
     pub if_red: Option<Remedy>,
+    /// The import setting that undoes it, in place of any remedy.
+    pub setting: Option<Setting>,
     /// An index into the asset's maps.
     pub map: Option<usize>,
     /// The name of the clearcoat's normal map, if it is about that.
@@ -90,6 +92,7 @@ impl Finding {
             size,
             remedy,
             if_red,
+            setting: None,
             map,
             coat,
             message,
@@ -117,7 +120,8 @@ impl Finding {
     /// Whether `fix` can mend it. Unless it is certain, that must be asked for.
     pub fn is_mendable(&self) -> bool {
         // Inverting green is exact, so it is worth doing even on a map that is too faint for a warning.
-        let is_worth_it = self.shows() || (self.code == Code::GreenFlipped && self.is_certain());
+        let is_green = self.code == Code::GreenFlipped || self.setting.is_some();
+        let is_worth_it = self.shows() || (is_green && self.is_certain());
         is_worth_it && self.remedy.as_ref().is_some_and(Remedy::mends)
     }
 

@@ -3,6 +3,7 @@
 pub mod engine_reasons;
 pub mod engines;
 pub mod finding;
+pub mod import_settings;
 pub mod ranking;
 pub mod summary;
 pub mod visible_seams;

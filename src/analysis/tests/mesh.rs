@@ -125,3 +125,23 @@ fn creases_and_flat_shading_are_not_split_normals() {
         assert_eq!(problems(&bare(mesh), Reading::default()), []);
     }
 }
+
+#[test]
+fn a_pit_sees_the_sky_only_as_it_is_wound() {
+    let pit = |at: Vec3| at.y > 0.0 && at.with_y(0.0).length() < 0.7;
+    let solid = Model::from(shapes::ball(12, false, 1)).mesh();
+    let mut dented = solid.clone();
+    dented.positions.iter_mut().filter(|at| pit(**at)).for_each(|at| at.y = 1.4 - at.y);
+    let dented =
+        crate::shading::geometry::Geometry::new(dented).resmoothed(crate::model::topology::smoothing::Smoothing::Flat);
+    let sky = |mesh: &Mesh| {
+        let asset = bare(mesh.clone());
+        let faces = (0..mesh.face_count()).filter(|&face| mesh.corners(face).all(|corner| pit(mesh.position(corner))));
+        let places = crate::analysis::handle::Places::of_faces(&asset, faces.map(|face| (face, 1.0)));
+        crate::analysis::measure::visibility::mean_over(
+            &[places],
+            crate::analysis::measure::visibility::view_of_the_sky,
+        )
+    };
+    assert_eq!([sky(&dented.mesh), sky(&flipped(&dented.mesh, -1.0, pit))], [1.0, 0.0]);
+}

@@ -248,6 +248,7 @@ thresholds! {
     }
     mesh: MeshLimits {
         min_hollow: share = 0.5, "Of the surface under an inverted bake that must be hollow, to be inside out";
+        min_lost_view: share = 0.4, "Faces are right as they are if turning them hides this much more of them from the sky";
         min_split: share = 0.9, "Of an object's smooth cuts, or of a smooth join, that must be split";
         min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
         max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV cuts that bend by more are corners, and hard as they should be";

@@ -17,6 +17,7 @@ pub enum Kind {
     Reload,
     Reference,
     ListFiles,
+    ListSettings,
     ListAllFiles,
     Fix,
     Panes,
@@ -48,7 +49,7 @@ pub enum Inputs {
     Order(PaneOrder),
     Panes(Vec<(Same<Asset>, Reading)>),
     Asset(Same<Asset>),
-    List(Same<[Listed]>, Reading),
+    List(Same<[Listed]>, Option<Reading>),
 }
 
 impl Kind {
@@ -73,7 +74,7 @@ impl Kind {
             Self::Reload | Self::Reference | Self::HighPoly | Self::Trace | Self::Bases => {
                 Inputs::Document(document()?)
             }
-            Self::Diagnose | Self::Fix | Self::CloseUps | Self::ShippingTable | Self::Visit => {
+            Self::Diagnose | Self::Fix | Self::ListSettings | Self::CloseUps | Self::ShippingTable | Self::Visit => {
                 Inputs::Reading(document()?, state.reader().reading)
             }
             Self::ListFiles => Inputs::Fix(Same::of(&state.repair.as_ref()?.fixed)),
@@ -85,7 +86,7 @@ impl Kind {
             Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.asset)),
             // The verdicts follow the chosen engine, but not the bases, which people switch between all the time.
             Self::Catalogue | Self::ListAllFiles => {
-                Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.reader().engine_reading())
+                Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.readers.chosen_engine())
             }
         })
     }

@@ -154,6 +154,7 @@ fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
     );
     menu.bound(ui, true, Command::ShowAll);
     hidden_parts(ui, state, menu);
+    versions(ui, state, menu);
     ui.separator();
     menu.choices(ui, "Up axis", state.viewport.camera.up, Command::SetUp);
     menu.choices(ui, "Navigation", state.settings.navigation, Command::SetNavigation);
@@ -169,6 +170,33 @@ fn hidden_parts(ui: &mut Ui, state: &State, menu: &mut Menu) {
         "Draw and check what the file hides, and its collision hulls",
     );
     menu.add(ui, has_any, button, hint, Command::SetParts(if are_shown { Parts::Drawn } else { Parts::All }));
+}
+
+fn versions(ui: &mut Ui, state: &State, menu: &mut Menu) {
+    let Some(document) = &state.subject.document else { return };
+    let (levels, (shown_level, shown_set)) = (document.imported.levels_of_detail(), document.version());
+    if shown_level.is_some() {
+        ui.menu_button("Level of detail", |ui| {
+            for &level in levels {
+                let button = Button::selectable(shown_level == Some(level), format!("LOD{level}"));
+                menu.add(ui, true, button, "", Command::SetParts(Parts::Level(level)));
+            }
+        });
+    }
+    if shown_set.is_some() {
+        ui.menu_button("Materials", |ui| {
+            for set in 0..document.material_sets() {
+                let button = Button::selectable(shown_set == Some(set + 1), format!("Set {}", set + 1));
+                menu.add(
+                    ui,
+                    true,
+                    button,
+                    "The project gives this mesh several sets of normal maps",
+                    Command::SetMaterialSet(set),
+                );
+            }
+        });
+    }
 }
 
 fn examples(ui: &mut Ui, state: &State, menu: &mut Menu) {

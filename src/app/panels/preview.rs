@@ -72,6 +72,15 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
 
 /// The button that mends a finding as well as what `options` mend already, if anything can mend it.
 pub fn fix_button(ui: &mut Ui, finding: &Finding, options: FixOptions) -> Option<Command> {
+    if finding.setting.is_some() && finding.remedy.is_none() {
+        let command = Command::SaveSetting(FixOptions { likely: !finding.is_certain(), ..options });
+        return action(
+            ui,
+            primary(ui, "Change the setting…"),
+            "List the files that change, before any is written",
+            command,
+        );
+    }
     let (label, tooltip, options) = if finding.code == Code::VisibleSeam {
         (
             "Heal",

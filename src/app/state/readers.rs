@@ -33,13 +33,20 @@ pub struct Readers {
     active: usize,
     /// The user has changed none, so they are chosen for each asset.
     are_automatic: bool,
+    /// That of the asset's project, which is then the first of the automatic ones.
+    of_project: Option<Reader>,
 }
 
 impl Default for Readers {
     fn default() -> Self {
         let slot = |(reading, rule): (Reading, GreenRule)| Slot { reader: reading.into(), rule };
         let rules = [GreenRule::Kept, GreenRule::OfTheMaps, GreenRule::OfTheMaps];
-        Self { slots: METHODS.into_iter().zip(rules).map(slot).collect(), active: 0, are_automatic: true }
+        Self {
+            slots: METHODS.into_iter().zip(rules).map(slot).collect(),
+            active: 0,
+            are_automatic: true,
+            of_project: None,
+        }
     }
 }
 
@@ -59,7 +66,24 @@ impl Slot {
 impl Readers {
     /// There must be at least one.
     pub fn chosen(readers: impl IntoIterator<Item = Reader>) -> Self {
-        Self { slots: readers.into_iter().map(Slot::new).collect(), active: 0, are_automatic: false }
+        Self { slots: readers.into_iter().map(Slot::new).collect(), active: 0, are_automatic: false, of_project: None }
+    }
+
+    fn automatic(&self) -> Self {
+        let mut readers = Self { of_project: self.of_project, ..Self::default() };
+        self.of_project.into_iter().for_each(|reader| readers.slots[0] = Slot::new(reader));
+        readers
+    }
+
+    pub fn set_project(&mut self, reader: Option<Reader>) {
+        if std::mem::replace(&mut self.of_project, reader) != reader && self.are_automatic {
+            *self = self.automatic();
+        }
+    }
+
+    /// The engine that the user has chosen for a list of assets; `None` leaves each to its project.
+    pub fn chosen_engine(&self) -> Option<Reading> {
+        self.get(self.active).engine.filter(|_| !self.are_automatic).map(|engine| engine.reading)
     }
 
     pub fn get(&self, number: usize) -> Reader {
@@ -94,7 +118,7 @@ impl Readers {
     /// The selected pane will show the new mesh as it is read, and those of other bases will follow its maps.
     pub fn start_afresh(&mut self) {
         if self.are_automatic {
-            *self = Self::default();
+            *self = self.automatic();
         }
         let basis = self.get(self.active).reading.basis;
         for slot in self.slots.iter_mut().filter(|slot| slot.rule != GreenRule::Chosen) {
@@ -106,8 +130,8 @@ impl Readers {
     pub fn follow(&mut self, bases: &Bases, has_tangents: bool) {
         if self.are_automatic {
             let selected = self.get(self.active).reading.with_green(Green::Up);
-            *self = Self::default();
-            if !bases.is_read_as_mikktspace() {
+            *self = self.automatic();
+            if self.of_project.is_none() && !bases.is_read_as_mikktspace() {
                 self.slots
                     .insert(1, Slot { reader: Reading::of(Basis::Mikktspace).into(), rule: GreenRule::OfTheMaps });
             }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::edit::{self, Embedded};
+use super::settings::{self, Changes};
 use super::{NewFile, absolute};
 use crate::analysis::remedy::{Edit, Remedy};
 use crate::analysis::{Diagnosis, Finding, diagnose};
@@ -23,9 +24,11 @@ use crate::support::progress::Progress;
 /// Of X and Y: what the rounding of a conversion may add.
 const ROUNDING: f32 = 3.0 / 255.0;
 
+pub type ReadingOf<'a> = &'a dyn Fn(&Document) -> Reading;
+
 pub struct Planner<'a> {
     pub open: Option<&'a Document>,
-    pub reading: Reading,
+    pub reading: ReadingOf<'a>,
     pub options: FixOptions,
     pub progress: &'a Progress,
 }
@@ -49,10 +52,12 @@ pub struct Outcome {
 }
 
 pub struct AssetPlan {
+    pub request: Request,
+    material_sets: usize,
     /// Of the mesh, or of a lone image.
     pub path: PathBuf,
     pub files: Vec<NewFile>,
-    /// The files of all its normal maps.
+    /// The files of all its normal maps, and of their import settings.
     pub maps: Vec<PathBuf>,
     pub outcome: Outcome,
     pub sources: Vec<Stamp>,
@@ -62,21 +67,44 @@ pub struct AssetPlan {
 pub type Frozen = BTreeMap<PathBuf, String>;
 
 impl Planner<'_> {
-    pub fn plan(&self, request: &Request, frozen: &Frozen) -> Result<AssetPlan> {
-        let document = Document::open(request.clone(), self.open, self.progress)?;
+    /// One for each set of materials that the project gives the mesh, unless one of them is open.
+    pub fn plan_each_set(&self, request: &Request) -> Result<Vec<AssetPlan>> {
+        let first = self.plan(request, &Frozen::new())?;
+        let others = (1..first.material_sets).filter(|_| self.open.is_none() && request.maps.is_empty());
+        let others = others.map(|material_set| self.plan(&Request { material_set, ..request.clone() }, &Frozen::new()));
+        std::iter::once(Ok(first)).chain(others).collect()
+    }
+
+    /// Without the codes that the project has turned off.
+    fn diagnosed(&self, request: Request, previous: Option<&Document>) -> Result<(Document, Diagnosis)> {
+        let (levels, document) = (request.levels(), Document::open(request, previous, self.progress)?);
         document.ensure_high_poly()?;
-        let diagnosis = diagnose(&document.asset, self.reading, self.progress)?;
+        let mut diagnosis = diagnose(&document.asset, (self.reading)(&document), self.progress)?;
+        diagnosis.findings.retain(|finding| levels.get(&finding.code) != Some(&None));
+        Ok((document, diagnosis))
+    }
+
+    pub fn plan(&self, request: &Request, frozen: &Frozen) -> Result<AssetPlan> {
+        let (mut document, mut diagnosis) = self.diagnosed(request.clone(), self.open)?;
+        let changes = Changes::of(&diagnosis, self.options, frozen)?;
+        if !changes.files.is_empty() {
+            (document, diagnosis) = self.diagnosed(settings::with_files(request, &changes.files), Some(&document))?;
+        }
         let attempt = |why_not: Option<&str>| self.attempt(&document, &diagnosis, frozen, why_not);
         // Whether a mesh file can take a change shows for certain only once that has been written and read back.
-        let (files, outcome) = match attempt(edit::obstacle(&document))? {
+        let (mut files, mut outcome) = match attempt(edit::obstacle(&document))? {
             Ok(planned) => planned,
             Err(cause) => attempt(Some(&cause.to_string()))?.in_file(&document.asset.path)?,
         };
+        files.extend(changes.files);
+        outcome.mended.extend(changes.mended);
         let others = document.source_files().into_iter().map(|path| Stamp::of(&path));
         Ok(AssetPlan {
+            request: request.clone(),
+            material_sets: document.material_sets(),
             path: absolute(&document.asset.path),
             files,
-            maps: document.map_sources.iter().filter_map(Source::file).map(absolute).collect(),
+            maps: files_of_maps(&document).into_iter().map(|(_, path)| path).collect(),
             outcome: Outcome { name: request.shown(&document.asset.path), ..outcome },
             sources: document.stamps().cloned().chain(others).collect(),
         })
@@ -101,7 +129,7 @@ impl Planner<'_> {
             (finding.remedy, finding.if_red) = (None, None);
         }
         let options = FixOptions { keeps_polygons: true, ..self.options };
-        let fixed = fix(&document.asset, &allowed, self.reading, options, self.progress)?;
+        let fixed = fix(&document.asset, &allowed, (self.reading)(document), options, self.progress)?;
 
         let (mut files, mut embedded, mut has_a_substitute) = (Vec::new(), Vec::new(), false);
         for (source, old, new, change) in changed_maps(document, &fixed) {
@@ -165,7 +193,24 @@ impl Planner<'_> {
         let of_material =
             matches!(remedy.edit(), Some(Edit::UseUvSet(_) | Edit::Repeat(_) | Edit::Clamp(_) | Edit::FullStrength));
         let map = finding.map.and_then(|map| document.map_sources[map].file()).map(absolute);
+        let is_the_projects = |map: usize| {
+            let mut users =
+                (0..document.asset.materials.len()).filter(|&own| document.asset.materials[own].map == Some(map));
+            document
+                .imported
+                .engine
+                .as_ref()
+                .is_some_and(|engine| users.any(|own| engine.materials.contains(&(own as u32))))
+        };
+        let is_coarse = document.imported.level_of_detail().as_ref() > document.imported.levels_of_detail().first();
         match obstacle {
+            _ if finding.setting.is_some() => {
+                Some(frozen.get(&finding.setting.as_ref()?.file).cloned().unwrap_or_default())
+            }
+            _ if of_material && finding.map.is_some_and(is_the_projects) => {
+                Some("That is set in the project's own material.".into())
+            }
+            _ if is_coarse && remedy.edit().is_none() => Some("The map is left for the finest level of detail.".into()),
             _ if matches!(remedy, Remedy::ApplyScale(_)) => {
                 Some("A drop-in fix leaves nodes and positions alone.".into())
             }
@@ -179,6 +224,15 @@ impl Planner<'_> {
             _ => frozen.get(&map?).cloned(),
         }
     }
+}
+
+/// The normal maps' files and those of their import settings, each with its map's number.
+pub fn files_of_maps(document: &Document) -> Vec<(usize, PathBuf)> {
+    let of_map = |(map, source): (usize, &Source)| {
+        let settings = document.asset.import_of(map).map(|import| import.file.clone());
+        source.file().map(absolute).into_iter().chain(settings).map(move |path| (map, path))
+    };
+    document.map_sources.iter().enumerate().flat_map(of_map).collect()
 }
 
 /// Each with its source, its old and its new texels, and how they differ.

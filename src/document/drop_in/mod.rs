@@ -3,20 +3,19 @@
 mod asset;
 mod backup;
 mod edit;
+mod settings;
 mod sharing;
 
-use std::collections::BTreeMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-pub use asset::Outcome;
+pub use asset::{Outcome, ReadingOf};
 pub use backup::{roll_back_unfinished, undo};
 pub use edit::self_test;
 
 use super::export::output::Guard;
 use super::{Document, Request};
-use crate::files::disk::{Stamp, folder_of};
+use crate::files::disk::{Stamp, absolute, folder_of};
 use crate::repair::FixOptions;
-use crate::shading::reading::Reading;
 use crate::support::error::{Error, Result, contain_bugs};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
@@ -55,27 +54,28 @@ impl Plan {
         requests: &[Request],
         folder: Option<&Path>,
         open: Option<&Document>,
-        (reading, options): (Reading, FixOptions),
+        (reading, options): (ReadingOf, FixOptions),
         progress: &Progress,
     ) -> Result<Self> {
         let planner = Planner { open, reading, options, progress };
-        let (mut plans, mut failures): (Vec<(&Request, AssetPlan)>, Vec<Error>) = Default::default();
+        let (mut plans, mut failures): (Vec<AssetPlan>, Vec<Error>) = Default::default();
         for (number, request) in requests.iter().enumerate() {
             let path = request.subject().map_or(Path::new(""), |subject| subject.path());
             progress.stage(format!("Fixing {}", file_name(path)), number as f32 / requests.len() as f32)?;
-            match contain_bugs(path, || planner.plan(request, &BTreeMap::new())) {
-                Ok(plan) => plans.push((request, plan)),
+            match contain_bugs(path, || planner.plan_each_set(request)) {
+                Ok(own) => plans.extend(own),
+                Err(error) if requests.len() > 1 && error.is_for_want_of_faces() => {}
                 Err(error) if requests.len() == 1 || matches!(error, Error::Cancelled) => return Err(error),
                 Err(error) => failures.push(error),
             }
         }
-        let homes = plans.iter().map(|(_, plan)| folder_of(&plan.path).to_owned()).chain(folder.map(absolute));
+        let homes = plans.iter().map(|plan| folder_of(&plan.path).to_owned()).chain(folder.map(absolute));
         let homes: Vec<PathBuf> = homes.collect();
         sharing::settle(&mut plans, &homes, &planner)?;
 
         let archive = requests.iter().find_map(|request| request.archive.as_ref()).map(|archive| archive.path.clone());
         let (mut files, mut outcomes, mut sources): (Vec<NewFile>, Vec<Outcome>, Vec<Stamp>) = Default::default();
-        for (_, plan) in plans {
+        for plan in plans {
             for file in plan.files {
                 files.extend(files.iter().all(|known| known.path != file.path).then_some(file));
             }
@@ -125,18 +125,6 @@ impl Plan {
         }
         backup::replace(&self.root, &self.files, &|| Ok(()))
     }
-}
-
-/// Without `..`, and without following links, so that paths stay as the project has them.
-fn absolute(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
-        match part {
-            Component::ParentDir => drop(plain.pop()),
-            other => plain.push(other),
-        }
-    }
-    plain
 }
 
 fn common_folder<'a>(folders: impl Iterator<Item = &'a Path>) -> PathBuf {

@@ -1,4 +1,5 @@
 use std::cell::Cell;
+use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use serde_json::{Value, json};
@@ -6,7 +7,7 @@ use serde_json::{Value, json};
 use super::*;
 use crate::analysis::Code;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Green;
+use crate::shading::reading::{Green, Reading};
 use crate::testing::gltf::Gltf;
 use crate::testing::meshes::{flipped, with_mesh};
 use crate::testing::{Model, fixture, images, open, problems, saved, shapes};
@@ -33,7 +34,7 @@ fn linked(asset: &Asset, folder: &Path) -> PathBuf {
 
 fn plan(mesh: &Path) -> Plan {
     let request = Request::from_files(&[mesh.into()]).unwrap();
-    Plan::new(&[request], None, None, Default::default(), &Progress::default()).unwrap()
+    Plan::new(&[request], None, None, (&|_| Reading::default(), Default::default()), &Progress::default()).unwrap()
 }
 
 fn names(plan: &Plan) -> Vec<String> {
@@ -116,7 +117,7 @@ fn an_image_inside_an_fbx_file_is_replaced() {
     std::fs::copy(fixture("embedded.fbx"), &mesh).unwrap();
     let directx = Reading::default().with_green(Green::Down);
     let request = Request::from_files(std::slice::from_ref(&mesh)).unwrap();
-    let plan = Plan::new(&[request], None, None, (directx, Default::default()), &Progress::default()).unwrap();
+    let plan = Plan::new(&[request], None, None, (&|_| directx, Default::default()), &Progress::default()).unwrap();
     assert_eq!(names(&plan), ["crate.fbx"]);
     plan.replace_originals().unwrap();
     assert_eq!(problems(&open(&[mesh]).unwrap().asset, directx), []);

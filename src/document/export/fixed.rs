@@ -121,8 +121,9 @@ impl OutputFiles<'_> {
         let (asset, map) = (&self.fixed.asset, &self.fixed.asset.maps[index]);
         let (format, extension) =
             if map.raster.depth() == Depth::Float { (ImageFormat::OpenExr, "exr") } else { (ImageFormat::Png, "png") };
-        // The file is to take the place of one that its material inverts.
-        let is_inverted = self.document.asset.maps[index].is_green_inverted;
+        // The file is to take the place of one that its material inverts. Import settings do not pass to a new file.
+        let is_inverted =
+            self.document.asset.maps[index].is_green_inverted && self.document.asset.import_of(index).is_none();
         let raster = if is_inverted { map.with_green_inverted().raster } else { map.raster.clone() };
         let bytes = encode(&raster, format).in_file(self.folder)?;
         if format == ImageFormat::Png && !is_inverted {

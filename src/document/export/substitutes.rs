@@ -33,6 +33,9 @@ pub fn remarks(document: &Document, fixed: &Fixed, writes_mesh: bool) -> Vec<Str
         }
     }
     for note in document.asset.notes.iter().filter(|_| writes_mesh && document.imported.gltf.is_none()) {
+        if matches!(note, Note::Levels { .. }) && writes_mesh && document.imported.gltf.is_none() {
+            remarks.push("The GLB holds only the level of detail that is shown.".into());
+        }
         if let Note::LeftOut(names) = note {
             remarks.push(format!("The GLB does not hold what is hidden or a collision hull: {}.", listed(names, 3)));
         }

@@ -9,7 +9,7 @@ use super::materials::{color_texture, file_of, material, normal_texture, uv_tran
 use super::normals::{self, Smoothing};
 use super::values::{affine, vector};
 use crate::files::corners;
-use crate::files::hidden::{Part, Parts};
+use crate::files::hidden::{Part, Parts, level_by_name};
 use crate::files::{Imported, ImportedMaterial};
 use crate::model::mesh::{MAX_UV_SETS, MeshBuilder, Piece};
 use crate::shading::asset::Note;
@@ -83,11 +83,31 @@ impl Part for Placed<'_> {
         let mut line = std::iter::successors(Some(self.node), |node| node.parent.as_deref().filter(|_| inherits(node)));
         line.any(|node| !node.visible)
     }
+
+    fn level_of_detail(&self) -> Option<(String, u8)> {
+        let in_group = |node: &ufbx::Node| {
+            let group = node.parent.as_deref().filter(|parent| parent.attrib_type == ufbx::ElementType::LodGroup)?;
+            let level = group.children.iter().position(|child| child.element.element_id == node.element.element_id)?;
+            Some((group.element.element_id.to_string(), level.try_into().ok()?))
+        };
+        self.up_to_the_root().find_map(in_group).or_else(|| level_by_name(self.name()))
+    }
+}
+
+impl Placed<'_> {
+    fn up_to_the_root(&self) -> impl Iterator<Item = &ufbx::Node> {
+        std::iter::successors(Some(self.node), |node| node.parent.as_deref()).filter(|node| !node.is_root)
+    }
+
+    fn path(&self) -> String {
+        let names: Vec<&str> = self.up_to_the_root().map(|node| &*node.element.name).collect();
+        Vec::from_iter(names.into_iter().rev()).join("/")
+    }
 }
 
 pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<Imported> {
     let mut placed = placed(scene);
-    let mut notes = Vec::from_iter(parts.choose(&mut placed));
+    let mut notes = parts.choose(&mut placed);
     limits::check_triangles(placed.iter().map(|placed| placed.mesh.num_triangles as u64).sum())?;
 
     let mut materials: Vec<ImportedMaterial> = scene.materials.iter().map(|source| material(source)).collect();
@@ -122,7 +142,8 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
     }
     let other_textures =
         scene.textures.iter().filter(|texture| texture.content.is_empty()).map(|texture| file_of(texture)).collect();
-    Ok(Imported { other_textures, polygons, ..Imported::new(builder, materials, notes)? })
+    let node_paths = placed.iter().map(|own| (own.name().into(), own.path())).collect();
+    Ok(Imported { other_textures, polygons, node_paths, ..Imported::new(builder, materials, notes)? })
 }
 
 /// The UV set that a texture names, or the first.

@@ -52,7 +52,7 @@ pub struct Placed {
 pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let file = File::open(bytes, path)?;
     let (mut placements, meshes) = (scene::placements(&file)?, &file.root().meshes);
-    let mut notes = Vec::from_iter(parts.choose(&mut placements));
+    let mut notes = parts.choose(&mut placements);
     let triangle_count = |mesh: &gltf::json::Mesh| {
         mesh.primitives.iter().map(|own| primitive::triangle_count(&file, own)).fold(0, u64::saturating_add)
     };

@@ -44,7 +44,7 @@ fn objects(source: &Source, report: Report) -> Result<Vec<PlacedSoup>> {
     match sniff::kind_of(&bytes, path).in_file(path)? {
         Kind::Image(_) => Err(Error::file(path, "is an image, where a high-poly mesh is needed")),
         Kind::Mesh(format @ (MeshFormat::Fbx | MeshFormat::Obj)) => ufbx::read(&bytes, format, report).in_file(path),
-        Kind::Mesh(MeshFormat::Gltf | MeshFormat::Usd) => {
+        Kind::Mesh(MeshFormat::Gltf | MeshFormat::Usd | MeshFormat::Blend) => {
             drop(bytes);
             super::mesh(source, Parts::HighPoly).map(|imported| objects_of(&imported.geometry.mesh))
         }

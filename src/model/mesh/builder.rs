@@ -225,10 +225,7 @@ impl MeshBuilder {
 
     pub fn finish(self) -> Parsed<Mesh> {
         match (self.mesh.face_count(), self.dropped_faces) {
-            (0, 0) => {
-                Err("holds no triangles or polygons; export the mesh itself, not only points, curves or an empty scene"
-                    .into())
-            }
+            (0, 0) => Err(crate::support::error::NO_FACES.into()),
             (0, _) => Err("every face has a position or UV that is not a finite number".into()),
             _ => Ok(self.mesh),
         }

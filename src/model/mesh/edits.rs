@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{DAffine3, Vec3};
+use glam::{Affine2, DAffine3, Vec3};
 
 use super::{Mesh, Node, Object};
 use crate::support::math::direction;
@@ -81,6 +81,37 @@ impl Mesh {
         }
         applied.turn_faces(&is_turned);
         applied
+    }
+
+    /// With each material's UVs transformed. Vertices keep their numbers, unless one would need two values.
+    pub fn with_uvs_transformed(self, of_material: impl Fn(u32) -> Affine2) -> Self {
+        let mut transforms: Vec<Option<Affine2>> = vec![None; self.positions.len()];
+        for (face, transform) in self.face_materials.iter().map(|&material| of_material(material)).enumerate() {
+            for corner in self.corners(face) {
+                if *transforms[self.vertex(corner)].get_or_insert(transform) != transform {
+                    return self.unwelded().with_uvs_transformed(of_material);
+                }
+            }
+        }
+        let mut mesh = self;
+        let is_mirroring = |own: &Affine2| own.matrix2.x_axis.x < 0.0 || own.matrix2.y_axis.y < 0.0;
+        if mesh.raw_uvs.is_empty() && transforms.iter().flatten().any(is_mirroring) {
+            mesh.raw_uvs = mesh.uvs.clone();
+        }
+        for set in [&mut mesh.uvs, &mut mesh.color_uvs].into_iter().chain(&mut mesh.uv_sets) {
+            set.iter_mut().zip(&transforms).for_each(|(uv, own)| *uv = own.unwrap_or_default().transform_point2(*uv));
+        }
+        mesh
+    }
+
+    /// With a vertex for each corner.
+    fn unwelded(&self) -> Self {
+        let vertices = || self.indices.iter().map(|&vertex| vertex as usize);
+        Self {
+            tangents: vertices().filter_map(|vertex| self.tangents.get(vertex).copied()).collect(),
+            bitangents: vertices().filter_map(|vertex| self.bitangents.get(vertex).copied()).collect(),
+            ..self.with_corner_normals(self.corner_normals())
+        }
     }
 
     /// With some faces' normal maps on another of the file's UV sets. The base colour stays where it was.

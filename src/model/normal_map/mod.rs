@@ -4,6 +4,7 @@ mod axes;
 mod detect;
 mod encoding;
 mod flip;
+mod heights;
 mod lossy;
 mod packing;
 

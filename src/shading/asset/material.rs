@@ -1,8 +1,10 @@
 //! A material in glTF's metal-roughness model. Other formats are mapped onto it.
 
+use std::sync::Arc;
+
 use glam::{Affine2, Vec3, Vec4};
 
-use super::{CoatMap, Source};
+use super::{CoatMap, MapImport, Source};
 use crate::model::normal_map::Wrap;
 use crate::support::choice::{Choice, choice};
 
@@ -113,6 +115,9 @@ pub struct Material {
     /// The material inverts the map's green. The asset's map has had that done to it.
     pub inverts_green: bool,
     pub normal_inputs: Option<NormalInputs>,
+    /// The import settings of its normal map.
+    #[serde(skip)]
+    pub import: Option<Arc<MapImport>>,
     #[serde(skip)]
     pub coat: Option<Coat<CoatMap>>,
     /// The UV set that a repair has chosen for the map, in place of the one that the file names.
@@ -148,6 +153,7 @@ impl Material {
             is_unfiltered: false,
             inverts_green: false,
             normal_inputs: None,
+            import: None,
             coat: None,
             uv_set: None,
             color: Vec4::new(0.8, 0.8, 0.8, 1.0),

@@ -1,6 +1,7 @@
 //! A loaded asset: geometry, materials and normal maps. It never changes; a reload makes a new one.
 
 mod coat;
+mod import;
 mod material;
 mod misplacement;
 mod role;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use glam::{Vec2, Vec3};
 
 pub use coat::CoatMap;
+pub use import::{AsColor, MapImport, Setting};
 pub use material::{Coat, Layer, Mapping, Material, NormalInputs, Property, Sides, Uvs};
 pub use misplacement::Misplacement;
 pub use role::Role;
@@ -70,6 +72,15 @@ pub enum Note {
     MendedNormals(usize),
     /// The names of hidden objects and collision hulls.
     LeftOut(Vec<String>),
+    /// The file holds these levels of detail, and one is shown.
+    Levels {
+        shown: u8,
+        all: Vec<u8>,
+    },
+    /// The asset is as an engine's project imports it.
+    InAProject,
+    /// A material of the project could not be followed, as the text says.
+    NotChecked(String),
     /// Part of the file was passed over or simplified, as the text says.
     Remark(String),
     UnreadableHighPoly {
@@ -130,6 +141,11 @@ impl Asset {
     /// The materials that use a map.
     pub fn users_of(&self, map: usize) -> impl Iterator<Item = &Material> {
         self.materials.iter().filter(move |material| material.map == Some(map))
+    }
+
+    /// What the asset's project does to a map.
+    pub fn import_of(&self, map: usize) -> Option<&MapImport> {
+        self.users_of(map).find_map(|material| material.import.as_deref())
     }
 
     /// What people call a map: its materials, or its own name if it is the only one.

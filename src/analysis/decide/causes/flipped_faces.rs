@@ -47,6 +47,12 @@ fn cause_of(
     let mut cause = in_words(&found, effect).at(found.all.places);
     if effect.shows(table) {
         let (turned, places) = mesh.turned(&found.faults)?;
+        let in_view = mesh.share_under_the_sky(&cause.places)?;
+        if in_view >= table.mesh.min_lost_view
+            && in_view - mesh.share_under_the_sky(std::slice::from_ref(&places))? >= table.mesh.min_lost_view
+        {
+            return Ok(cause.at_most(Certainty::Possible));
+        }
         cause = cause.at(places).undone_by(Remedy::Edit(edit(turned)));
         cause.effect.share *= mesh.unburied_share(&cause.places)?;
     }

@@ -24,6 +24,17 @@ fn passed_over(note: &Note) -> Option<Cause> {
             let advice = "To see and check it too, choose View > Hidden objects and hulls, or pass --hidden.";
             Some(Cause::new(Code::PassedOver, Effect::NONE, message, advice).titled("Hidden objects are left out"))
         }
+        Note::Levels { shown, all } => {
+            let message = format!("This is LOD{shown}, of {} levels of detail.", all.len());
+            let advice = "`check` goes through them all. To see another, choose View > Level of detail, or pass --lod.";
+            Some(Cause::new(Code::PassedOver, Effect::NONE, message, advice).titled("One level of detail is shown"))
+        }
+        Note::NotChecked(text) => Some(Cause::new(
+            Code::NotChecked,
+            Effect::NONE,
+            text,
+            "To check its normal map, open that together with the mesh.",
+        )),
         Note::Remark(text) => Some(Cause::new(
             Code::PassedOver,
             Effect::NONE,

@@ -26,8 +26,10 @@ pub fn decide(map: &MapMeasurements) -> Option<Cause> {
 }
 
 pub fn note_inverted_green<'a>(maps: impl Iterator<Item = &'a MapMeasurements>) -> Option<Cause> {
-    let names: Vec<&String> =
-        maps.filter(|map| map.facts.is_green_inverted).map(|map| &map.mesh.map_names[map.index]).collect();
+    let names: Vec<&String> = maps
+        .filter(|map| map.facts.is_green_inverted && !map.facts.usd_inputs.is_empty())
+        .map(|map| &map.mesh.map_names[map.index])
+        .collect();
     let message = format!("The USD inverts the green of {}. It is shown and checked that way.", listed(&names, 3));
     let cause =
         Cause::new(Code::UsdNormalInputs, Effect::NONE, message, "Nothing, unless the map is used without the USD.");

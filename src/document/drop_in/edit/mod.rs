@@ -31,6 +31,9 @@ pub fn obstacle(document: &Document) -> Option<&'static str> {
     let has_lost_faces = document.asset.notes.iter().any(|note| matches!(note, Note::DroppedFaces(_)));
     match document.imported.format {
         Some(MeshFormat::Usd) => Some("Seamscope does not write USD"),
+        _ if document.imported.engine.as_ref().is_some_and(|own| own.calculates_normals) => {
+            Some("the engine calculates its normals")
+        }
         _ if has_lost_faces => Some("some of its faces are not finite"),
         _ => obstacle_to_images(document),
     }
@@ -42,6 +45,7 @@ pub fn obstacle_to_images(document: &Document) -> Option<&'static str> {
     match document.imported.format {
         Some(MeshFormat::Fbx) => fbx::obstacle(&head),
         Some(MeshFormat::Usd) if !head.starts_with(b"PK") => Some("its package is not the file that was opened"),
+        Some(MeshFormat::Blend) => Some("Seamscope does not write Blender files"),
         None => Some("there is no mesh file"),
         _ => None,
     }
@@ -113,7 +117,8 @@ fn read_back(document: &Document, files: &[NewFile]) -> Parsed<Imported> {
     }
     let reread =
         files::mesh(&Source::File(in_scratch(&mesh).unwrap_or_default()), document.request.parts_of_the_mesh());
-    Ok(reread.map_err(|error| format!("it did not read back ({error})"))?)
+    let reread = reread.map_err(|error| format!("it did not read back ({error})"))?;
+    Ok(crate::document::as_imported(reread, &document.request, &mut Vec::new()))
 }
 
 /// Writes a mesh file again with no change, which must give the same content, and then with every third face turned.

@@ -42,6 +42,10 @@ pub fn attach_maps(
             ));
             continue;
         }
+        if number > own_count {
+            remarks.push(format!("The GLB does not hold {}, which only the project puts on it.", maps[map].name));
+            continue;
+        }
         if number == own_count {
             adopt_default_material(builder);
         }

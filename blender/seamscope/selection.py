@@ -1,0 +1,63 @@
+"""Writes the selection, its maps and its high-poly into a folder."""
+
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import bpy
+
+from .materials import mtl_entry
+from .meshes import ObjWriter, Origins
+
+LEVEL = re.compile(r"(.*)_(low|high)(?![a-z])", re.IGNORECASE)
+
+
+@dataclass
+class Sent:
+    arguments: list[str]
+    origins: list[Origins]
+
+
+def _name_at(thing: bpy.types.Object, level: str) -> str | None:
+    """What comes before `_low` or `_high`."""
+    found = LEVEL.match(thing.name)
+    return found[1].lower() if found and found[2].lower() == level else None
+
+
+def low_and_high(context: bpy.types.Context) -> tuple[list[bpy.types.Object], list[bpy.types.Object]]:
+    selected = [thing for thing in context.selected_objects if thing.type == "MESH"]
+    if context.scene.render.bake.use_selected_to_active and len(selected) > 1 and context.active_object in selected:
+        return [context.active_object], [thing for thing in selected if thing != context.active_object]
+    low = [thing for thing in selected if _name_at(thing, "high") is None] or selected
+    names = {_name_at(thing, "low") for thing in low} - {None}
+    meshes = [thing for thing in context.scene.objects if thing.type == "MESH" and thing not in low]
+    return low, [thing for thing in meshes if thing in selected or _name_at(thing, "high") in names]
+
+
+def _replace(path: Path, text: str) -> None:
+    """In one step, since the window reads a file as soon as it changes."""
+    draft = path.with_name("draft")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)
+
+
+def _write_obj(path: Path, objects: list[bpy.types.Object], heading: str) -> list[Origins]:
+    text = io.StringIO()
+    writer = ObjWriter(text)
+    origins = [writer.add(thing) for thing in objects]
+    _replace(path, heading + text.getvalue())
+    return [own for own in origins if own]
+
+
+def send(context: bpy.types.Context, folder: Path) -> Sent:
+    low, high = low_and_high(context)
+    if not low:
+        raise ValueError("Select a mesh first")
+    materials = {slot.material: None for thing in low for slot in thing.material_slots if slot.material}
+    _replace(folder / "selection.mtl", "".join(mtl_entry(material, folder) for material in materials))
+    arguments = [str(folder / "selection.obj")]
+    if high:
+        _write_obj(folder / "high-poly.obj", high, "")
+        arguments += ["--high", str(folder / "high-poly.obj")]
+    return Sent(arguments, _write_obj(folder / "selection.obj", low, "mtllib selection.mtl\n"))

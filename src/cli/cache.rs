@@ -1,0 +1,87 @@
+//! The results of earlier checks. One counts while every file that it was made from has the same content.
+
+use std::collections::HashMap;
+use std::hash::Hasher;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use serde::{Deserialize, Serialize};
+use twox_hash::XxHash3_64;
+
+use crate::document::export::output::Guard;
+use crate::files::disk::{self, Stamp, absolute};
+use crate::report::record::Record;
+use crate::support::memo::locked;
+
+pub struct Cache {
+    folder: PathBuf,
+    /// Of this very program, since any other may judge otherwise.
+    program: Option<u64>,
+    /// Many assets share a texture, and it is read once.
+    hashes: Mutex<HashMap<PathBuf, (Stamp, Option<u64>)>>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Kept {
+    program: Option<u64>,
+    /// All that the result depends on besides files.
+    context: String,
+    files: Vec<(PathBuf, Option<u64>)>,
+    pub records: Vec<Record>,
+    /// The files that belong to the asset.
+    pub sources: Vec<PathBuf>,
+}
+
+/// `None` for a file that is missing.
+fn hash_of(path: &Path) -> Option<u64> {
+    let mut file = path.is_file().then(|| std::fs::File::open(path).ok())??;
+    let (mut hasher, mut block) = (XxHash3_64::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut block).ok()? {
+            0 => return Some(hasher.finish()),
+            length => hasher.write(&block[..length]),
+        }
+    }
+}
+
+impl Cache {
+    /// In `folder`, or else in `SEAMSCOPE_CACHE` or the user's cache folder.
+    pub fn new(folder: Option<PathBuf>) -> Option<Self> {
+        let usual = || {
+            std::env::var_os("SEAMSCOPE_CACHE").map(Into::into).or_else(|| Some(dirs::cache_dir()?.join("seamscope")))
+        };
+        let program = Some(hash_of(&std::env::current_exe().ok()?)?);
+        Some(Self { folder: folder.or_else(usual)?, program, hashes: Mutex::default() })
+    }
+
+    /// An asset has one entry, so the cache grows only with the number of assets.
+    fn entry_of(&self, asset: &Path) -> PathBuf {
+        self.folder.join(format!("{:016x}", XxHash3_64::oneshot(absolute(asset).as_os_str().as_encoded_bytes())))
+    }
+
+    fn hash(&self, path: &Path) -> Option<u64> {
+        let stamp = Stamp::of(path);
+        let known = locked(&self.hashes).get(path).filter(|(old, _)| *old == stamp).map(|(_, hash)| *hash);
+        known.unwrap_or_else(|| {
+            let hash = hash_of(path);
+            locked(&self.hashes).insert(path.into(), (stamp, hash));
+            hash
+        })
+    }
+
+    pub fn get(&self, asset: &Path, context: &str) -> Option<Kept> {
+        let kept: Kept = serde_json::from_slice(&disk::read(&self.entry_of(asset)).ok()?).ok()?;
+        let is_current = kept.program == self.program && kept.context == context;
+        (is_current && kept.files.iter().all(|(path, hash)| self.hash(path) == *hash)).then_some(kept)
+    }
+
+    /// `stamps` are from before the files were read. A cache that cannot be written only costs time.
+    pub fn put(&self, asset: &Path, context: String, stamps: &[Stamp], records: &[Record], sources: &[PathBuf]) {
+        let files = stamps.iter().map(|stamp| (stamp.path.clone(), self.hash(&stamp.path))).collect();
+        let kept = Kept { program: self.program, context, files, records: records.into(), sources: sources.into() };
+        if let Some(text) = serde_json::to_vec(&kept).ok().filter(|_| stamps.iter().all(Stamp::is_current)) {
+            let _ = Guard { replace: true, ..Guard::default() }.write(&self.entry_of(asset), &text);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The text of a check of many assets.
+
+use std::collections::BTreeMap;
+
+use super::record::{Record, Standing};
+use super::text::{BOLD, DIM, paragraph, style};
+use crate::analysis::{Code, Severity};
+use crate::support::choice::Choice;
+use crate::support::words::{counted, file_name, listed};
+
+const MAX_NAMES: usize = 6;
+
+/// Such as "9 assets: 5 clean, 1 with errors, 3 not checked".
+pub fn tally(standings: impl Iterator<Item = Standing> + Clone) -> String {
+    let assets = standings.filter(|&own| own != Standing::PassedOver);
+    let part = |&kind: &Standing| {
+        let count = assets.clone().filter(|&own| own == kind).count();
+        (count > 0).then(|| format!("{count} {}", kind.name()))
+    };
+    let parts: Vec<String> = Standing::ALL.iter().filter_map(part).collect();
+    format!("{}: {}", counted(assets.count(), "asset"), parts.join(", ")).trim_end_matches([':', ' ']).into()
+}
+
+fn heading(records: &[Record]) -> String {
+    format!("{BOLD}{}{BOLD:#}\n", tally(records.iter().map(|own| own.standing)))
+}
+
+/// For files that were named one by one: each in full.
+pub fn each(records: &[Record]) -> String {
+    let mut parts: Vec<String> = records.iter().map(|own| own.text.clone()).collect();
+    parts.extend((records.len() > 1).then(|| heading(records)));
+    parts.join("\n")
+}
+
+/// A summary by cause, and then the assets that have a new finding of `least` or more; with `None`, all of them.
+pub fn summarised(records: &[Record], least: Option<Severity>) -> String {
+    let has_news =
+        |record: &&Record| least.is_none_or(|least| record.new_findings().any(|own| own.identity.severity >= least));
+    let details =
+        records.iter().filter(has_news).filter(|own| !own.text.is_empty()).map(|own| format!("\n{}", own.text));
+    [heading(records), by_cause(records), not_checked(records)].into_iter().chain(details).collect()
+}
+
+fn by_cause(records: &[Record]) -> String {
+    let mut causes: BTreeMap<(&str, &str), (Severity, Vec<usize>)> = BTreeMap::new();
+    for (number, record) in records.iter().enumerate() {
+        for finding in record.new_findings().filter(|own| own.identity.severity > Severity::Info) {
+            let (worst, assets) = causes.entry((&finding.identity.code, &finding.title)).or_default();
+            *worst = finding.identity.severity.max(*worst);
+            assets.extend((assets.last() != Some(&number)).then_some(number));
+        }
+    }
+    let mut rows = Vec::from_iter(causes);
+    rows.sort_by_key(|(_, (worst, assets))| std::cmp::Reverse((*worst, assets.len())));
+    let row = |((code, title), (worst, assets)): ((&str, &str), (Severity, Vec<usize>))| {
+        let (color, count) = (style(worst), counted(assets.len(), "asset"));
+        format!("  {color}{:<7}{color:#} {count:>10}  {title} {DIM}({code}){DIM:#}\n", worst.name())
+    };
+    rows.into_iter().map(row).collect()
+}
+
+fn not_checked(records: &[Record]) -> String {
+    let is_partial = |record: &Record| record.findings.iter().any(|own| own.identity.code == Code::NotChecked.name());
+    let line = |reason: &str, is_meant: &dyn Fn(&Record) -> bool| {
+        let mut names =
+            Vec::from_iter(records.iter().filter(|own| is_meant(own)).map(|own| file_name(own.path.as_ref())));
+        names.dedup();
+        let text = paragraph(&format!("{reason} ({}): {}.", names.len(), listed(&names, MAX_NAMES)), 2);
+        if names.is_empty() { String::new() } else { format!("{DIM}{}{DIM:#}\n", text.trim_end()) }
+    };
+    line("Not checked, for want of a normal map", &|own| own.standing == Standing::NotChecked && !is_partial(own))
+        + &line("With a material that could not be checked; --verbose says why", &is_partial)
+        + &line("Passed over, for holding no faces", &|own| own.standing == Standing::PassedOver)
+}

@@ -1,0 +1,104 @@
+//! What a project's CI relies on: the summary, the baseline, SARIF and the cache.
+
+use serde_json::json;
+
+use crate::Desk;
+
+/// With a faulty crate, a mesh without a map, and a file of animation.
+fn project() -> Desk {
+    let desk = Desk::new();
+    desk.write("game/seamscope.toml", "exclude = [\"old\"]\n");
+    desk.write("game/a crate.obj", [b"mtllib crate.mtl\nusemtl a\n", &desk.read("directx.obj")[..]].concat());
+    desk.write("game/crate.mtl", "newmtl a\nnorm crate_normal.png\n");
+    desk.write("game/crate_normal.png", desk.read("directx-normal.png"));
+    desk.write("game/bare.obj", desk.read("demo.obj"));
+    desk.write("game/walk.gltf", r#"{"asset": {"version": "2.0"}, "nodes": [{"name": "hips"}]}"#);
+    desk.write("game/old/broken.glb", "glTF");
+    desk
+}
+
+#[test]
+fn a_folder_opens_with_its_causes_and_counts_nothing_unchecked_as_clean() {
+    let desk = project();
+    let (text, _) = desk.run("check game", 1);
+    assert!(text.starts_with("2 assets: 1 with errors, 1 not checked\n  error      1 asset  Green"), "{text}");
+    assert!(text.contains("no faces (1): walk.gltf") && !text.contains("bare.obj:"), "{text}");
+    assert_eq!(desk.json("game", 1)["passed_over"].as_array().unwrap().len(), 1);
+    assert!(desk.run("check game/walk.gltf", 2).1.contains("holds no triangles"));
+}
+
+#[test]
+fn levels_and_the_engine_come_from_the_configuration() {
+    let desk = project();
+    for (line, status) in [
+        ("engine = \"unreal\"", 0),
+        ("levels.green-flipped = \"warning\"", 0),
+        ("levels.no-map = \"error\"\nengine = \"unreal\"", 1),
+    ] {
+        desk.write("game/seamscope.toml", format!("exclude = [\"old\"]\n{line}"));
+        desk.run("check game", status);
+    }
+    desk.write("game/seamscope.toml", "engin = 1");
+    assert!(desk.run("check game", 2).1.contains("seamscope.toml: there is no key `engin`; the nearest is `engine`"));
+}
+
+#[test]
+fn only_findings_outside_the_baseline_fail() {
+    let desk = project();
+    desk.run("check game --update-baseline", 0);
+    assert!(desk.run("check game --sarif out.sarif", 0).0.contains("1 with accepted findings"));
+    desk.write("game/new.obj", desk.read("game/a crate.obj"));
+    assert_eq!(desk.json("game --sarif out.sarif", 1)["assets"][0]["findings"][0]["accepted"], true);
+    let log: serde_json::Value = serde_json::from_slice(&desk.read("out.sarif")).unwrap();
+    let row = |own: &serde_json::Value| {
+        json!([own["ruleId"], own["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], own["suppressions"]])
+    };
+    assert_eq!(
+        Vec::from_iter(log["runs"][0]["results"].as_array().unwrap().iter().map(row)),
+        [
+            json!(["green-flipped", "game/a%20crate.obj", [{ "kind": "external" }]]),
+            json!(["green-flipped", "game/new.obj", []])
+        ]
+    );
+    assert!(desk.run("check game --baseline demo.obj --update-baseline", 2).1.contains("is not a baseline"));
+}
+
+#[test]
+fn a_second_run_checks_only_what_has_changed() {
+    let desk = project();
+    let (first, _) = desk.run("check game", 1);
+    desk.write("game/crate.mtl", desk.read("game/crate.mtl"));
+    let (second, note) = desk.run("check game", 1);
+    assert!(first == second && note.contains("3 files had not changed"), "{note}");
+    desk.run("fix directx.obj directx-normal.png --out fixed", 0);
+    desk.write("game/crate_normal.png", desk.read("fixed/directx-normal_fixed.png"));
+    assert!(desk.run("check game", 0).1.contains("2 files had not changed"));
+    assert_eq!(desk.run("check game --green down", 1).1, "");
+}
+
+#[test]
+fn the_json_numbers_a_findings_edges_in_the_source() {
+    let report = Desk::new().json("hard-edge.obj hard-edge-normal.png", 0);
+    let part = &report["assets"][0]["findings"][0]["source"][0];
+    assert!(part["object_number"] == 0 && part["edges"][0][1].as_u64().unwrap() < 4, "{part}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_blend_file_goes_through_blender_with_scripts_off() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    desk.run("tangents demo.obj --out scene.glb", 0);
+    desk.write("prop.blend", "BLENDER-v405");
+    desk.write("blender", "#!/bin/sh\necho \"$@\" > arguments; for last; do :; done; cp scene.glb \"$last\"\n");
+    std::fs::set_permissions(desk.path("blender"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let with = |program: &str, status| {
+        crate::texts(
+            desk.command("check prop.blend").env("SEAMSCOPE_BLENDER", desk.path(program)).output().unwrap(),
+            status,
+        )
+    };
+    assert!(with("blender", 0).0.contains("triangles"));
+    assert!(desk.read("arguments").starts_with(b"--background --factory-startup --disable-autoexec /"));
+    assert!(with("absent", 2).1.contains("Export > glTF"));
+}
