@@ -63,10 +63,11 @@ fn value_of(property: u32, image: texture_2d<f32>, filtering: sampler, uvs: mat3
     return material.layers[property].bias + dot(material.layers[property].weights, texel_of(property, image, filtering, uvs));
 }
 
-// An opacity texture is either grey, or white with an alpha channel.
+// Weights on both red and alpha stand for their product.
 fn opacity_at(uvs: mat3x2f) -> f32 {
     let texel = texel_of(OPACITY, opacity_map, opacity_sampler, uvs);
-    return texel.r * texel.a;
+    let layer = material.layers[OPACITY];
+    return select(layer.bias + dot(layer.weights, texel), texel.r * texel.a, all(layer.weights.xw == vec2f(1.0)));
 }
 
 fn base_color_at(uvs: mat3x2f) -> vec4f {

@@ -1,8 +1,9 @@
 //! Measures every speed target, and fails if one is missed.
 //!
-//! `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|bake|cancel|window]`
+//! `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|bake|folders|cancel|window]`
 
 mod bake;
+mod folders;
 mod rivals;
 mod shapes;
 mod window;
@@ -221,6 +222,9 @@ fn main() -> ExitCode {
     }
     if wanted("bake") {
         bake::measure(folder.path());
+    }
+    if wanted("folders") {
+        folders::measure(folder.path());
     }
     if wanted("cancel") {
         cancel(&mesh, checking);

@@ -74,6 +74,7 @@ choice! {
         UnevenScale = "uneven-scale", "Uneven scale", "The chosen engine bends normals on an unevenly scaled node";
         ShippingDamage = "shipping-damage", "Damaged by shipping", "The chosen compression, size or mip level opens seams or marks the surface";
         UsdNormalInputs = "usd-normal-inputs", "USD reads the map as a colour", "A USD normal texture lacks its scale, its bias or its raw colour space";
+        UsdDrawnDifferently = "usd-drawn-differently", "USD renderers draw it differently", "The stage is shown as it was meant, but renderers that follow USD do not draw it so";
         MixedLayers = "mixed-layers", "Layers disagree on green", "The fine detail and the larger shapes follow different conventions";
         NegativeZ = "negative-z", "Normals point into the surface", "Texels whose Z is below zero";
         BlankTexels = "blank-texels", "Black or white texels", "The mesh uses texels that were never baked";

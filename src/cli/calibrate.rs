@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
+use glam::DVec3;
 use serde_json::json;
 
 use super::options::ReadingOptions;
@@ -13,7 +14,8 @@ use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
 use crate::calibration::{Samples, figures, fit, write_steps};
 use crate::document::drop_in::self_test;
 use crate::document::export::output::Guard;
-use crate::document::{Document, Request};
+use crate::document::{Document, Request, used_materials};
+use crate::shading::asset::Source;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
@@ -55,6 +57,8 @@ enum Tool {
         #[command(flatten)]
         reading: Box<ReadingOptions>,
     },
+    /// Print, as JSON, what is read of a mesh file: its triangles, its bounds and the normal maps that it names
+    Contents { mesh: PathBuf },
     /// Write each mesh file again, with no change and with some faces turned, and read both back
     Rewrite {
         #[arg(value_name = "MESH", required = true)]
@@ -102,6 +106,7 @@ impl Calibrate {
                 let judged = samples.judged(&table)?;
                 terminal::print(&if cases { figures::mistakes(&judged) } else { figures::report(&judged) })
             }
+            Tool::Contents { mesh } => terminal::print(&format!("{}\n", contents(&mesh))),
             Tool::Rewrite { files, prefix } => files.iter().try_for_each(|path| rewrite(path, prefix.as_deref())),
             Tool::Thresholds => {
                 let line =
@@ -152,6 +157,20 @@ fn decide(path: &Path, table: &Thresholds) -> Result<Vec<SavedFinding>> {
     let saved: SavedMeasurements = serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
         .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
     Replay::of_saved(saved, table).and_then(|replay| replay.decide(table)).map_err(|error| error.in_file(path))
+}
+
+fn contents(path: &Path) -> serde_json::Value {
+    let imported = match crate::files::mesh(&Source::File(path.into()), Default::default()) {
+        Ok(imported) => imported,
+        Err(error) => return json!({ "error": error.to_string() }),
+    };
+    let (mesh, stage) = (&imported.geometry.mesh, imported.geometry.stage());
+    let points = mesh.indices.iter().map(|&vertex| stage.world_from_stage(stage.positions[vertex as usize]));
+    let bounds = points.fold([DVec3::MAX, DVec3::MIN], |[low, high], point| [low.min(point), high.max(point)]);
+    let used =
+        imported.materials.iter().zip(used_materials(mesh, imported.materials.len())).filter(|(_, is_used)| *is_used);
+    let maps = Vec::from_iter(used.filter_map(|(material, _)| Some(material.normal.as_ref()?.name())));
+    json!({ "triangles": mesh.triangle_count(), "bounds": bounds, "normal_maps": maps, "notes": format!("{:?}", imported.notes) })
 }
 
 fn rewrite(path: &Path, prefix: Option<&str>) -> Result<()> {

@@ -74,6 +74,9 @@ pub fn attach(
         if map.decoding.encoding == Encoding::Signed && users.iter().all(has_unsigned_z) {
             map.decoding.encoding = Encoding::UnsignedZ;
         }
+        if map.container.is_a_layer {
+            notes.push(Note::Remark(format!("{} is read by its layer of normals. Engines read only its plain R, G and B, so export that layer alone.", map.name)));
+        }
         if maps.iter().any(|other| other.name == map.name) {
             map.name = format!("{} ({})", map.name, maps.len() + 1);
         }

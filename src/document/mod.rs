@@ -121,7 +121,8 @@ impl Document {
             Arc::new(preview_mesh::panel(map.raster.width as f32 / map.raster.height as f32).in_file(image.path())?);
         let mut slots = [Slot::new(imported.materials[0].material.clone(), Some(image.clone()), true)];
         maps::read_import_settings(&mut slots, &request, &mut map_files);
-        let (maps, map_sources) = maps::attach([(image.clone(), Ok(map))].into_iter(), &mut slots, &mut Vec::new())?;
+        let mut notes = Vec::new();
+        let (maps, map_sources) = maps::attach([(image.clone(), Ok(map))].into_iter(), &mut slots, &mut notes)?;
         let asset = Asset {
             path: image.path().into(),
             geometry: imported.geometry.clone(),
@@ -129,7 +130,7 @@ impl Document {
             materials: slots.map(|slot| slot.material).into(),
             maps,
             high: None,
-            notes: Vec::new(),
+            notes,
         };
         Ok(Self {
             request,

@@ -8,6 +8,7 @@ use super::HighChoice;
 use crate::analysis::Code;
 use crate::files::Parts;
 use crate::files::archive::Archive;
+use crate::files::disk::is_finder_data;
 use crate::files::locate::udim_set;
 use crate::files::sniff::{Kind, kind_of_file};
 use crate::model::normal_map::Encoding;
@@ -119,7 +120,7 @@ pub struct Sorted {
 impl Sorted {
     pub fn new(files: &[PathBuf]) -> Self {
         let mut sorted = Self::default();
-        for file in files {
+        for file in files.iter().filter(|file| files.len() == 1 || !is_finder_data(file)) {
             let is_tile = |(_, tile): &(u32, PathBuf)| {
                 sorted
                     .images

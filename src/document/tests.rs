@@ -344,3 +344,18 @@ fn a_zip_opens_from_a_temporary_folder_and_nothing_leaves_that() {
         assert!(error.contains("download.zip") && error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_zip_from_the_finder_opens_with_a_zip_named_after_a_file_beside_it() {
+    let (folder, mesh) = (tempfile::tempdir().unwrap(), obj_of(&Model::from(shapes::cross_box(false)).mesh()));
+    let inner = zipped(&[("crate_normal.png", &crate::document::export::image::png(&tiling(16)).unwrap())]);
+    let entries: [(&str, &[u8]); 4] = [
+        ("a/crate.obj", mesh.as_bytes()),
+        ("a/crate.obj.zip", &inner),
+        ("__MACOSX/a/._crate.obj.zip", b"x"),
+        ("a/._b.zip", b"x"),
+    ];
+    std::fs::write(folder.path().join("a.zip"), zipped(&entries)).unwrap();
+    let dropped = super::dropped_files::DroppedFiles::of(&[folder.path().join("a.zip")], &Progress::default()).unwrap();
+    assert_eq!(Document::open(dropped.into_single().unwrap(), None, &Progress::default()).unwrap().asset.maps.len(), 1);
+}

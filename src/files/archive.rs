@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
-use super::disk::{explain, folder_of, head};
+use super::disk::{explain, folder_of, head, is_finder_data};
 use super::sniff::extension;
 use crate::support::error::{InFile, Parsed, Result};
 use crate::support::limits;
@@ -41,7 +41,9 @@ impl Archive {
         let files = unpack_into(path, &archive.folder(), &mut room, progress).in_file(path)?;
         // Download sites put the uploader's own zip inside theirs.
         for inner in files.iter().filter(|file| extension(file) == "zip") {
-            let unpacked = unpack_into(inner, &inner.with_extension(""), &mut room, progress);
+            let folder = Some(inner.with_extension("")).filter(|own| !own.is_file());
+            let folder = folder.unwrap_or_else(|| inner.with_added_extension("contents"));
+            let unpacked = unpack_into(inner, &folder, &mut room, progress);
             unpacked.map_err(|cause| format!("{} in it {cause}", file_name(inner))).in_file(path)?;
         }
         progress.go_on().map(|()| archive)
@@ -115,7 +117,9 @@ fn unpack_into(zip: &Path, folder: &Path, room: &mut Room, progress: &Progress) 
     let mut written = Vec::new();
     for number in (0..zip.len()).take_while(|_| progress.go_on().is_ok()) {
         let entry = zip.by_index(number).map_err(unreadable)?;
-        let Some(name) = entry.enclosed_name().filter(|_| entry.is_file()) else { continue };
+        let Some(name) = entry.enclosed_name().filter(|name| entry.is_file() && !is_finder_data(name)) else {
+            continue;
+        };
         let (target, size) = (folder.join(&name), entry.size());
         std::fs::create_dir_all(folder_of(&target)).map_err(unwritable)?;
         let mut out = File::create(&target).map_err(unwritable)?;

@@ -89,7 +89,8 @@ pub fn absolute(path: &Path) -> PathBuf {
 /// Everything in a folder and below it, in order, but for what is hidden and the folders that are ignored.
 pub fn walk(folder: &Path, is_ignored: fn(&Path) -> bool) -> impl Iterator<Item = Result<PathBuf>> {
     let is_shown = move |entry: &DirEntry| {
-        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        let is_hidden =
+            entry.file_name().as_encoded_bytes().starts_with(b".") || is_finder_data(entry.file_name().as_ref());
         entry.depth() == 0 || !(is_hidden || (entry.file_type().is_dir() && is_ignored(entry.path())))
     };
     WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_shown).map(move |entry| {
@@ -97,4 +98,10 @@ pub fn walk(folder: &Path, is_ignored: fn(&Path) -> bool) -> impl Iterator<Item 
             .map(DirEntry::into_path)
             .map_err(|error| Error::file(error.path().unwrap_or(folder), "the folder cannot be read"))
     })
+}
+
+/// macOS keeps a file's attributes in `._NAME` on other file systems, and under `__MACOSX` in a zip file.
+pub fn is_finder_data(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name == "__MACOSX" || name.as_encoded_bytes().starts_with(b"._"))
+        || (path.is_relative() && path.starts_with("__MACOSX"))
 }

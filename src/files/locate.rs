@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use percent_encoding::percent_decode_str;
 use unicode_normalization::UnicodeNormalization;
 
-use super::disk::folder_of;
+use super::disk::{folder_of, is_finder_data};
 use super::sniff::{IMAGE_EXTENSIONS, extension};
 use super::text;
 use crate::support::error::Parsed;
@@ -23,6 +23,7 @@ fn folded(name: &str) -> String {
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| !is_finder_data(path));
     paths.sort();
     paths
 }
@@ -68,7 +69,11 @@ pub fn find(name: &str, mesh: &Path) -> Parsed<PathBuf> {
     let spellings: Vec<String> = spellings.iter().map(|spelling| spelling.replace('\\', "/")).collect();
 
     let as_written = spellings.iter().filter(|name| !is_remote(name)).map(|name| folder_of(mesh).join(name));
-    if let Some(path) = as_written.clone().find(|path| path.is_file()) {
+    let first_tile = |path: PathBuf| {
+        Some(file_name(&path)).filter(|name| name.contains("UDIM")).and_then(|name| descend(folder_of(&path), &[&name]))
+    };
+    if let Some(path) = as_written.clone().chain(as_written.clone().filter_map(first_tile)).find(|path| path.is_file())
+    {
         return Ok(path);
     }
     for folder in nearby(mesh) {

@@ -90,9 +90,13 @@ pub fn of_problems(
     Ok(close_ups)
 }
 
-/// What shipping does is shown on the whole model, beside the source.
+/// What shipping does is shown on the whole model, beside the source. A setting without a remedy is not drawn at all.
 pub fn has_one(finding: &Finding) -> bool {
-    finding.shows() && (finding.map.is_some() || !finding.places.is_empty()) && finding.code != Code::ShippingDamage
+    let is_drawn = finding.setting.is_none() || finding.remedy.is_some();
+    finding.shows()
+        && is_drawn
+        && (finding.map.is_some() || !finding.places.is_empty())
+        && finding.code != Code::ShippingDamage
 }
 
 fn best_view(finding: &Finding, preview: &Preview, camera: Camera, progress: &Progress) -> Result<Option<Contrast>> {

@@ -147,7 +147,8 @@ struct LayerUniform {
 impl LayerUniform {
     fn new<Image>(layer: &Layer<Image>) -> Self {
         Self {
-            weights: Vec4::AXES[layer.channel] * if layer.is_inverted { -1.0 } else { 1.0 },
+            weights: Vec4::AXES[layer.channel] * if layer.is_inverted { -1.0 } else { 1.0 }
+                + Vec4::W * f32::from(layer.is_times_alpha),
             transform: layer.mapping.transform.to_cols_array(),
             bias: layer.is_inverted.into(),
             stream: stream_of(layer.mapping.uvs) as u32,

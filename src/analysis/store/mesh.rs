@@ -91,6 +91,8 @@ impl MeshMeasurements {
         /// The share of some places that can be seen, and that is not buried: a hole matters on the underside too.
         visible_share(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::visibility);
         share_under_the_sky(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::view_of_the_sky);
+        /// A row of its own, since places keep their fingerprint when their faces are turned.
+        turned_share_under_the_sky(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::view_of_the_sky);
         unburied_share(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::openness);
 
         without_uvs() -> FaceSet = mesh_faults::without_uvs(from);

@@ -127,21 +127,22 @@ fn creases_and_flat_shading_are_not_split_normals() {
 }
 
 #[test]
-fn a_pit_sees_the_sky_only_as_it_is_wound() {
-    let pit = |at: Vec3| at.y > 0.0 && at.with_y(0.0).length() < 0.7;
-    let solid = Model::from(shapes::ball(12, false, 1)).mesh();
-    let mut dented = solid.clone();
-    dented.positions.iter_mut().filter(|at| pit(**at)).for_each(|at| at.y = 1.4 - at.y);
-    let dented =
-        crate::shading::geometry::Geometry::new(dented).resmoothed(crate::model::topology::smoothing::Smoothing::Flat);
-    let sky = |mesh: &Mesh| {
-        let asset = bare(mesh.clone());
-        let faces = (0..mesh.face_count()).filter(|&face| mesh.corners(face).all(|corner| pit(mesh.position(corner))));
-        let places = crate::analysis::handle::Places::of_faces(&asset, faces.map(|face| (face, 1.0)));
-        crate::analysis::measure::visibility::mean_over(
-            &[places],
-            crate::analysis::measure::visibility::view_of_the_sky,
-        )
+fn a_floor_that_faces_up_is_not_turned_to_match_a_wall() {
+    // The floor and the larger wall run the same way along the edge that they share.
+    let corners =
+        [[0.0, 0.0, 0.0], [0.0, 0.0, 1.0], [1.0, 0.0, 1.0], [1.0, 0.0, 0.0], [1.0, -4.0, 0.0], [0.0, -4.0, 0.0]];
+    let floor_and_wall = |indices: [u32; 8]| {
+        let positions = indices.map(|corner| Vec3::from(corners[corner as usize])).into();
+        let piece = crate::model::mesh::Piece {
+            positions,
+            indices: (0..8).collect(),
+            face_sizes: vec![4; 2],
+            ..Default::default()
+        };
+        bare(Model::from(crate::testing::Part { piece, ..shapes::saddle() }).mesh())
     };
-    assert_eq!([sky(&dented.mesh), sky(&flipped(&dented.mesh, -1.0, pit))], [1.0, 0.0]);
+    let is_flipped =
+        |indices| crate::testing::problems(&floor_and_wall(indices), Reading::default()).contains(&Code::FlippedFaces);
+    assert!(!is_flipped([0, 1, 2, 3, 3, 0, 5, 4]));
+    assert!(is_flipped([3, 2, 1, 0, 0, 3, 4, 5]));
 }

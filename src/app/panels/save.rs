@@ -39,6 +39,11 @@ fn contents(ui: &mut Ui, plan: &Plan) {
         ui.label(RichText::new(plan.relative(&file.path).display().to_string()).strong());
         file.note.iter().for_each(|note| drop(ui.weak(note)));
     }
+    for outcome in &plan.outcomes {
+        let changes =
+            outcome.mended.iter().map(|own| format!("For {}, Seamscope {}.", file_name(&outcome.name), own.changes));
+        changes.for_each(|text| drop(ui.weak(text)));
+    }
     let warning = signal(ui, Some(Severity::Warning));
     for outcome in plan.outcomes.iter().filter(|own| !own.steps.is_empty() || !own.remarks.is_empty()) {
         ui.add_space(6.0);

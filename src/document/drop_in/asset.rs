@@ -14,6 +14,7 @@ use crate::document::export::output::safe_stem;
 use crate::document::{Document, Request};
 use crate::files::disk::{self, Stamp, folder_of};
 use crate::files::image::rewrite::{Change, Rewritten, rewrite};
+use crate::files::image::{normal_map, srgb};
 use crate::model::normal_map::{Axes, Encoding, NormalMap};
 use crate::repair::{self, FixOptions, Fixed, MapChange, Mended, fix};
 use crate::shading::asset::Source;
@@ -270,15 +271,21 @@ fn write_map(
     let (path, bytes) = (source.path(), disk::contents(source).in_file(source.path())?);
     // A material may invert its file's green, and goes on doing so.
     let [old, new] = [old, new].map(|map| if old.is_green_inverted { map.with_green_inverted() } else { map.clone() });
+    // Without the sRGB of its format, the file may hold the right texels already.
+    let linear = srgb::marked_linear(&bytes);
+    let as_stored = |linear: &Vec<u8>| normal_map(&Source::Embedded { name: source.name(), bytes: linear[..].into() });
+    let old = linear.as_ref().map_or(Ok(old), as_stored).in_file(path)?;
     let encoding = old.decoding.encoding;
-    let change = match (change == MapChange::Order).then(|| order_between(&old, &new)).flatten() {
-        Some(axes) => Change::Reorder(axes),
-        None => Change::Replace(&new, if change == MapChange::Encoding { Encoding::Signed } else { encoding }),
-    };
+    let orders = &Axes::ALL[usize::from(linear.is_none())..];
+    let change =
+        match (change == MapChange::Order || linear.is_some()).then(|| order_between(&old, &new, orders)).flatten() {
+            Some(axes) => Change::Reorder(axes),
+            None => Change::Replace(&new, if change == MapChange::Encoding { Encoding::Signed } else { encoding }),
+        };
     let is_embedded = source.file().is_none_or(|file| document.imported.has_unpacked(file));
     let rewritten = match edit::obstacle_to_images(document).filter(|_| is_embedded) {
         Some(why) => Err(format!("is embedded, and {why}").into()),
-        None => rewrite(&bytes, path, encoding, change),
+        None => rewrite(linear.as_deref().unwrap_or(&bytes), path, encoding, change),
     };
     Ok(match rewritten {
         Ok(Rewritten { bytes: new, degrees, remark }) => {
@@ -309,7 +316,7 @@ fn free_name(folder: &Path, name: &str, taken: &[NewFile]) -> PathBuf {
 }
 
 /// The order of the old map's channels that, once undone, gives the new one's in every texel.
-fn order_between(old: &NormalMap, new: &NormalMap) -> Option<Axes> {
+fn order_between(old: &NormalMap, new: &NormalMap, orders: &[Axes]) -> Option<Axes> {
     use rayon::prelude::*;
     let gives = |axes: Axes, texel: usize| {
         let (undone, new) = (axes.undo(old.texel(texel)), new.texel(texel).truncate());
@@ -318,5 +325,5 @@ fn order_between(old: &NormalMap, new: &NormalMap) -> Option<Axes> {
         ways.iter().any(|own| own.abs_diff_eq(new, ROUNDING)) || undone.length() < 0.1
     };
     let texels = 0..old.raster.width * old.raster.height;
-    Axes::ALL[1..].iter().copied().find(|&axes| texels.clone().into_par_iter().all(|texel| gives(axes, texel)))
+    orders.iter().copied().find(|&axes| texels.clone().into_par_iter().all(|texel| gives(axes, texel)))
 }

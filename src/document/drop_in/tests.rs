@@ -233,3 +233,21 @@ fn read_only_locked_and_changed_files_stop_the_whole_job() {
     assert!(undo(folder.path()).unwrap_err().to_string().contains("a.tga: has changed since the fix"));
     assert_eq!(contents(folder.path()), painted);
 }
+
+#[test]
+fn an_srgb_format_is_mended_by_its_header_alone() {
+    let (folder, asset) = (tempfile::tempdir().unwrap(), ball(Green::Up));
+    let mesh = linked(&asset, folder.path());
+    let texels = Vec::from_iter(asset.maps[0].raster.bytes().chunks(3).flat_map(|rgb| [rgb[0], rgb[1], rgb[2], 255]));
+    let ktx2 = |format| images::ktx2(format, [256; 2], 0, &[], std::slice::from_ref(&texels));
+    let dds = |format| images::dds(dds::header::Dx10Header::new_image(256, 256, format).into(), &texels);
+    let pairs = [
+        [ktx2::Format::R8G8B8A8_SRGB, ktx2::Format::R8G8B8A8_UNORM].map(ktx2),
+        [dds::header::DxgiFormat::R8G8B8A8_UNORM_SRGB, dds::header::DxgiFormat::R8G8B8A8_UNORM].map(dds),
+    ];
+    for [srgb, linear] in pairs {
+        std::fs::write(folder.path().join("bake.png"), srgb).unwrap();
+        assert_eq!(problems_of(&mesh), [Code::WrongGamma]);
+        assert!(plan(&mesh).files[0].bytes == linear);
+    }
+}

@@ -14,7 +14,7 @@ use crate::support::error::Parsed;
 pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let obj = text::lines(bytes);
     let (mut library, mut companions, mut notes) = (String::new(), Vec::new(), Vec::new());
-    // The ways in which faces write a corner: with or without a UV, with or without a normal.
+    // The ways in which faces, lines and points write a corner: with or without a UV, with or without a normal.
     let (mut forms, mut triangles) = (BTreeSet::new(), 0);
     for (number, line) in obj.lines().enumerate() {
         let line = line.trim_start();
@@ -23,8 +23,9 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
                 format!("line {} writes numbers with commas; export it again with decimal points", number + 1).into()
             );
         }
-        if let Some(corner) = line.strip_prefix('f').and_then(|corners| corners.split_whitespace().next()) {
-            triangles += line.split_ascii_whitespace().count().saturating_sub(3) as u64;
+        if let Some(corner) = line.strip_prefix(['f', 'l', 'p']).and_then(|corners| corners.split_whitespace().next()) {
+            triangles +=
+                if line.starts_with('f') { line.split_ascii_whitespace().count().saturating_sub(3) as u64 } else { 0 };
             forms.insert([1, 2].map(|part| corner.split('/').nth(part).is_some_and(|index| !index.is_empty())));
         }
         let Some(names) = line.strip_prefix("mtllib").map(str::trim).filter(|names| !names.is_empty()) else {

@@ -1,6 +1,7 @@
 //! A glTF file's JSON and buffers.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
@@ -10,7 +11,7 @@ use serde_json::Value;
 
 use super::{document, index, list, meshopt};
 use crate::files::{disk, locate, text};
-use crate::support::error::Parsed;
+use crate::support::error::{Fault, Parsed};
 
 pub struct File {
     /// Kept whole, because extensions live here and an export must carry them over.
@@ -19,6 +20,8 @@ pub struct File {
     /// The file's own, and then one for each view that was compressed.
     pub(super) buffers: Vec<Vec<u8>>,
     pub(super) companions: Vec<PathBuf>,
+    /// Why some cannot be read. That stops only what needs them.
+    lost_buffers: BTreeMap<usize, String>,
 }
 
 impl File {
@@ -33,33 +36,18 @@ impl File {
             return Err("is glTF 1.0; export it as glTF 2.0".into());
         }
         document::refuse_unknown_extensions(&json)?;
-        let (mut buffers, mut companions) = (Vec::new(), Vec::new());
+        let (mut buffers, mut companions, mut lost_buffers) = (Vec::new(), Vec::new(), BTreeMap::new());
         for (number, buffer) in list(&json["buffers"]).iter().enumerate() {
-            let is_fallback = meshopt::extension(buffer).is_some_and(|extension| extension["fallback"] == true);
-            let data = match buffer["uri"].as_str() {
-                _ if is_fallback => Vec::new(),
-                Some(uri) if uri.starts_with("data:") => data_uri(uri)?,
-                Some(uri) => {
-                    let found =
-                        locate::find(uri, path).map_err(|cause| format!("its buffer “{uri}” is missing: {cause}"))?;
-                    let data = disk::read(&found).map_err(|cause| format!("its buffer “{uri}” {cause}"))?;
-                    companions.push(found);
-                    data
-                }
-                None => crate::support::memory::copy_of(binary.as_deref().filter(|_| number == 0).unwrap_or_default())?,
-            };
-            let claimed = index(&buffer["byteLength"]).unwrap_or(0);
-            if claimed > data.len() && !is_fallback {
-                return Err(format!(
-                    "buffer {number} claims {claimed} bytes but holds {}; it is cut short",
-                    data.len()
-                )
-                .into());
+            let data = read_buffer(number, buffer, binary.as_deref(), path, &mut companions);
+            if let Err(Fault::Invalid(cause)) = &data {
+                lost_buffers.insert(number, cause.clone());
             }
+            let data = if lost_buffers.contains_key(&number) { Vec::new() } else { data? };
             buffers.push(data);
         }
         let mut root = document::typed(&json)?;
-        decompress_views(&json, &mut root, &mut buffers)?;
+        decompress_views(&json, &mut root, &mut buffers)
+            .map_err(|fault| lost_buffers.values().next().cloned().map_or(fault, Fault::from))?;
         let described = |data: &Vec<u8>| Buffer {
             byte_length: data.len().into(),
             name: None,
@@ -68,7 +56,13 @@ impl File {
             extras: Default::default(),
         };
         root.buffers = buffers.iter().map(described).collect();
-        Ok(Self { json, document: gltf::Document::from_json_without_validation(root), buffers, companions })
+        Ok(Self {
+            json,
+            document: gltf::Document::from_json_without_validation(root),
+            buffers,
+            companions,
+            lost_buffers,
+        })
     }
 
     pub(super) fn root(&self) -> &Root {
@@ -84,9 +78,38 @@ impl File {
     pub fn view(&self, number: usize) -> Parsed<&[u8]> {
         let view =
             self.root().buffer_views.get(number).ok_or_else(|| format!("buffer view {number} does not exist"))?;
+        if let Some(cause) = self.lost_buffers.get(&view.buffer.value()) {
+            return Err(cause.clone().into());
+        }
         let offset = view.byte_offset.map_or(0, |offset| offset.0 as usize);
         slice(&self.buffers, view.buffer.value(), offset, view.byte_length.0 as usize, number)
     }
+}
+
+fn read_buffer(
+    number: usize,
+    buffer: &Value,
+    binary: Option<&[u8]>,
+    path: &Path,
+    companions: &mut Vec<PathBuf>,
+) -> Parsed<Vec<u8>> {
+    let is_fallback = meshopt::extension(buffer).is_some_and(|extension| extension["fallback"] == true);
+    let data = match buffer["uri"].as_str() {
+        _ if is_fallback => Vec::new(),
+        Some(uri) if uri.starts_with("data:") => data_uri(uri)?,
+        Some(uri) => {
+            let found = locate::find(uri, path).map_err(|cause| format!("its buffer “{uri}” is missing: {cause}"))?;
+            let data = disk::read(&found).map_err(|cause| format!("its buffer “{uri}” {cause}"))?;
+            companions.push(found);
+            data
+        }
+        None => crate::support::memory::copy_of(binary.filter(|_| number == 0).unwrap_or_default())?,
+    };
+    let claimed = index(&buffer["byteLength"]).unwrap_or(0);
+    if claimed > data.len() && !is_fallback {
+        return Err(format!("buffer {number} claims {claimed} bytes but holds {}; it is cut short", data.len()).into());
+    }
+    Ok(data)
 }
 
 fn slice(buffers: &[Vec<u8>], buffer: usize, offset: usize, length: usize, view: usize) -> Parsed<&[u8]> {

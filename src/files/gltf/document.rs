@@ -1,6 +1,6 @@
 //! The `gltf` crate's typed document, made from JSON that need not be quite valid.
 
-use gltf::json::{Material, Root};
+use gltf::json::{Accessor, Material, Root};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -53,8 +53,12 @@ pub fn refuse_unknown_extensions(json: &Value) -> Parsed<()> {
 /// The parts that an import needs. Images and buffers stay in the JSON, which may hold all their data.
 pub fn typed(json: &Value) -> Parsed<Root> {
     let or_default = |item: &Value| parsed::<Material>(item).unwrap_or_else(|_| essentials_of_material(item));
+    // It keeps the others' numbers, and is refused where it is used.
+    let unusable = json!({ "componentType": 0, "type": "SCALAR", "count": 0 });
     Ok(Root {
-        accessors: each(json, "accessors", Clone::clone)?,
+        accessors: each(json, "accessors", |own| {
+            if parsed::<Accessor>(own).is_ok() { own.clone() } else { unusable.clone() }
+        })?,
         buffer_views: each(json, "bufferViews", Clone::clone)?,
         meshes: each(
             json,

@@ -68,7 +68,14 @@ impl Reader<'_> {
         ];
         let layer = |(property, slot, channel): (Property, Option<Slot>, usize)| {
             let mapping = self.mapping(slot?, slots::main_uvs(json));
-            Some(Layer { property, image: self.image(slot?)?, channel, is_inverted: channel == ALPHA, mapping })
+            Some(Layer {
+                is_times_alpha: false,
+                property,
+                image: self.image(slot?)?,
+                channel,
+                is_inverted: channel == ALPHA,
+                mapping,
+            })
         };
         all.into_iter().filter_map(layer).collect()
     }

@@ -40,7 +40,15 @@ impl<'a> Attributes<'a> {
     pub fn read(&self, name: &str, accessor: usize) -> Parsed<(Vec<f32>, usize)> {
         match self.draco.as_ref().and_then(|(draco, ids)| Some((draco, index(&ids[name])?))) {
             Some((draco, id)) => {
-                draco.attribute(id, self.file.root().accessors.get(accessor).is_some_and(|own| own.normalized))
+                let is_normalized = self.file.root().accessors.get(accessor).is_some_and(|own| own.normalized);
+                let (mut values, width) = draco.attribute(id, is_normalized)?;
+                if name == "WEIGHTS_0"
+                    && !is_normalized
+                    && !self.primitive.attributes.contains_key(&Valid(Semantic::Weights(1)))
+                {
+                    values.as_chunks_mut().0.iter_mut().for_each(sum_to_one);
+                }
+                Ok((values, width))
             }
             None => self.file.floats(accessor),
         }
@@ -61,14 +69,18 @@ impl<'a> Attributes<'a> {
         let (main, of_color) = uvs_of(self.file, self.primitive);
         let untransformed =
             turns_or_mirrors(main.transform).then_some(SlotUvs { transform: Affine2::IDENTITY, ..main });
+        let positions = self.vectors(Semantic::Positions, Vec3::from_array)?;
         Ok(Piece {
-            positions: self.vectors(Semantic::Positions, Vec3::from_array)?,
             normals: self.vectors(Semantic::Normals, Vec3::from_array)?,
             uvs: self.uvs(main)?,
             raw_uvs: untransformed.map_or(Ok(Vec::new()), |own| self.uvs(own))?,
-            color_uvs: of_color.map_or(Ok(Vec::new()), |own| self.uvs(own))?,
+            color_uvs: of_color
+                .and_then(|own| self.uvs(own).ok())
+                .filter(|uvs| uvs.len() == positions.len())
+                .unwrap_or_default(),
             uv_sets: self.uv_sets(main.transform),
             tangents: self.vectors(Semantic::Tangents, Vec4::from_array)?,
+            positions,
             ..Piece::default()
         })
     }
@@ -90,6 +102,12 @@ impl<'a> Attributes<'a> {
             .map_while(|set| self.uvs(SlotUvs { set, transform }).ok().filter(|uvs| !uvs.is_empty()))
             .collect()
     }
+}
+
+/// Draco rounds each of a vertex's weights alone, and glTF asks that they add up.
+fn sum_to_one(weights: &mut [f32; 4]) {
+    let sum: f32 = weights.iter().sum();
+    weights.iter_mut().filter(|_| sum > 0.0).for_each(|weight| *weight /= sum);
 }
 
 /// Any other transform leaves the tangents as they are.

@@ -140,7 +140,7 @@ pub fn placements(file: &File) -> Parsed<Vec<Placement<'_>>> {
     }
     for placement in found.iter_mut().filter(|placement| placement.is_skinned) {
         let skin = placement.node.and_then(|node| root.get(root.nodes[node].skin?));
-        placement.world_from_node = skin.map_or(Ok(DAffine3::IDENTITY), |skin| rest_pose(file, skin, &world))?;
+        placement.world_from_node = skin.map_or(DAffine3::IDENTITY, |skin| rest_pose(file, skin, &world));
     }
     Ok(found)
 }
@@ -158,11 +158,11 @@ fn roots(root: &Root) -> Parsed<Vec<usize>> {
 }
 
 /// A skinned mesh ignores its own node. In the bind pose every joint moves it alike, so the first speaks for all.
-fn rest_pose(file: &File, skin: &Skin, world: &[Option<DAffine3>]) -> Parsed<DAffine3> {
+fn rest_pose(file: &File, skin: &Skin, world: &[Option<DAffine3>]) -> DAffine3 {
     let Some(joint) = skin.joints.first().and_then(|joint| *world.get(joint.value())?) else {
-        return Ok(DAffine3::IDENTITY);
+        return DAffine3::IDENTITY;
     };
-    let matrices = skin.inverse_bind_matrices.map(|accessor| file.floats(accessor.value())).transpose()?;
+    let matrices = skin.inverse_bind_matrices.and_then(|accessor| file.floats(accessor.value()).ok());
     let first = matrices.and_then(|(values, _)| values.first_chunk::<16>().map(|matrix| matrix.map(f64::from)));
-    Ok(first.map_or(joint, |matrix| joint * DAffine3::from_mat4(DMat4::from_cols_array(&matrix))))
+    first.map_or(joint, |matrix| joint * DAffine3::from_mat4(DMat4::from_cols_array(&matrix)))
 }

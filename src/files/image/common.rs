@@ -53,7 +53,7 @@ pub fn read(bytes: &[u8], format: ImageFormat) -> Parsed<Decoded> {
         ImageFormat::WebP if is_lossy_webp(bytes) => Some(Codec::WebP.in_blocks_of(4)),
         _ => None,
     };
-    Ok(Decoded { container: Container { two_channel: false, lossy }, ..raster.into() })
+    Ok(Decoded { container: Container { two_channel: false, lossy, ..Container::default() }, ..raster.into() })
 }
 
 fn filled<S: Pod>(total_bytes: usize, read: impl FnOnce(&mut [u8]) -> Parsed<()>) -> Parsed<Vec<S>> {

@@ -71,7 +71,9 @@ impl Layout {
     fn container(&self) -> Container {
         match self {
             Self::Named(format) => gpu_formats::container(*format),
-            Self::Masked(masks) => Container { two_channel: masks.has_two_channels(), lossy: None },
+            Self::Masked(masks) => {
+                Container { two_channel: masks.has_two_channels(), lossy: None, ..Container::default() }
+            }
         }
     }
 

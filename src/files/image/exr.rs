@@ -1,4 +1,4 @@
-//! OpenEXR: the plain colour channels or, failing those, the layer that holds normals.
+//! OpenEXR: the plain colour channels, or the layer that holds normals.
 
 use std::io::Cursor;
 
@@ -10,13 +10,17 @@ use exr::math::Vec2;
 use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
 
-use super::texels;
-use crate::model::raster::{Raster, Samples};
+use super::{Decoded, Purpose, gpu_formats, texels};
+use crate::model::normal_map::Container;
+use crate::model::raster::Samples;
 use crate::support::error::{Fault, Parsed};
 use crate::support::memory;
 
 /// The names that a layer's channels go by, best first. The last is a grey image.
-const CHANNEL_NAMES: [&[&str]; 4] = [&["r", "g", "b"], &["x", "y", "z"], &["red", "green", "blue"], &["y"]];
+const CHANNEL_NAMES: [&[&str]; 6] =
+    [&["r", "g", "b"], &["x", "y", "z"], &["red", "green", "blue"], &["r", "g"], &["x", "y"], &["y"]];
+/// Stands for the blue of a layer that has two colours.
+const ABSENT: usize = usize::MAX;
 /// The most bytes of texels that one byte stands for, except under DWA, which packs a flat image into almost nothing.
 const BEST_COMPRESSION: u64 = 8192;
 
@@ -56,12 +60,13 @@ pub fn size(head: &[u8]) -> Parsed<[u32; 2]> {
 
 /// The number of the part that is read, and those of its channels.
 pub fn normal_channels(bytes: &[u8]) -> Parsed<(usize, Vec<usize>)> {
-    choose(open(bytes)?.headers()).map(|layer| (layer.part, layer.channels))
+    choose(open(bytes)?.headers(), Purpose::NormalMap).map(|layer| (layer.part, layer.channels))
 }
 
-pub fn read(bytes: &[u8]) -> Parsed<Raster> {
+pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     let reader = open(bytes)?;
-    let layer = choose(reader.headers())?;
+    let layer = choose(reader.headers(), purpose)?;
+    let is_a_layer = layer.name != choose(reader.headers(), Purpose::Other)?.name;
     let header = reader.headers()[layer.part].clone();
     for part in reader.headers() {
         let is_dwa = matches!(part.compression, Compression::DWAA(_) | Compression::DWAB(_));
@@ -79,14 +84,25 @@ pub fn read(bytes: &[u8]) -> Parsed<Raster> {
     let blocks = reader.filter_chunks(false, |_, _, block| block.layer == layer.part && block.level == Vec2(0, 0));
     let place = |_: &_, block: UncompressedBlock| place(&block, &header, &layer, &mut samples);
     blocks.and_then(|blocks| blocks.decompress_sequential(false, place)).map_err(explain)?;
-    texels::raster(size, layer.channels.len(), Samples::F32(samples))
+    let container = Container { two_channel: layer.channels.contains(&ABSENT), is_a_layer, ..Container::default() };
+    let mut decoded =
+        Decoded { container, ..texels::raster(size, layer.channels.len(), Samples::F32(samples))?.into() };
+    if purpose == Purpose::NormalMap {
+        gpu_formats::unsign_two_floats(&mut decoded);
+    }
+    Ok(decoded)
 }
 
-fn choose(parts: &[Header]) -> Parsed<Layer> {
+fn choose(parts: &[Header], purpose: Purpose) -> Parsed<Layer> {
     let flat_parts = parts.iter().enumerate().filter(|(_, header)| !header.deep);
     let rank = |layer: &Layer| {
         let names_normals = layer.name.contains("norm") || layer.name.rsplit('.').next() == Some("n");
-        (layer.channels.len() < 3, !layer.name.is_empty(), !names_normals)
+        (
+            layer.channels.len() < 3,
+            !(names_normals && purpose == Purpose::NormalMap),
+            !layer.name.is_empty(),
+            !names_normals,
+        )
     };
     let best = flat_parts.flat_map(|(part, header)| layers_of(part, header)).min_by_key(rank);
     Ok(best.ok_or("has no layer with R, G, B or X, Y, Z channels")?)
@@ -102,6 +118,7 @@ fn layers_of(part: usize, header: &Header) -> Vec<Layer> {
     let layer = |prefix: &str| {
         let find = |own: &&str| names.iter().position(|name| name.strip_prefix(prefix) == Some(own));
         let mut channels: Vec<usize> = CHANNEL_NAMES.iter().find_map(|set| set.iter().map(find).collect())?;
+        channels.extend((channels.len() == 2).then_some(ABSENT));
         channels.extend(["a", "alpha"].iter().find_map(find));
         // The first part's plain channels are what other programs show.
         let part_name = part_name.as_deref().filter(|name| part > 0 || *name != "rgba").unwrap_or_default();

@@ -66,7 +66,7 @@ pub fn container(format: Format) -> Container {
             | F::R16G16_FLOAT
             | F::R32G32_FLOAT
     );
-    Container { two_channel, lossy }
+    Container { two_channel, lossy, ..Container::default() }
 }
 
 /// Two float channels may hold X and Y from 0 to 1, or from -1 to 1. The latter are moved onto the former.

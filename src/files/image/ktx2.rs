@@ -118,7 +118,7 @@ impl Isolated for BasisData {
         let lossy = Some(codec.in_blocks_of(transcoder.source_format().block_dims().0 as usize));
         Ok(Decoded {
             raster,
-            container: Container { two_channel: false, lossy },
+            container: Container { two_channel: false, lossy, ..Container::default() },
             mips: rasters.map_while(Result::ok).collect(),
         })
     }

@@ -134,8 +134,12 @@ impl Layout {
         match self {
             Self::Shared(format) => gpu_formats::container(format),
             Self::Masked(_) | Self::LackingAlpha(_) => Container::default(),
-            Self::Etc2 { .. } => Container { two_channel: false, lossy: Some(Codec::Etc2.in_blocks_of(4)) },
-            Self::Eac { .. } => Container { two_channel: true, lossy: Some(Codec::Eac.in_blocks_of(4)) },
+            Self::Etc2 { .. } => {
+                Container { two_channel: false, lossy: Some(Codec::Etc2.in_blocks_of(4)), ..Container::default() }
+            }
+            Self::Eac { .. } => {
+                Container { two_channel: true, lossy: Some(Codec::Eac.in_blocks_of(4)), ..Container::default() }
+            }
         }
     }
 

@@ -10,6 +10,7 @@ mod ktx2;
 mod ktx2_formats;
 mod psd;
 pub mod rewrite;
+pub mod srgb;
 #[cfg(test)]
 pub mod tests;
 mod texels;
@@ -63,7 +64,13 @@ impl Decoded {
 
 /// Reads a normal map and detects its encoding.
 pub fn normal_map(source: &Source) -> Parsed<NormalMap> {
-    let Decoded { raster, container, mips } = decode(&disk::contents(source)?, source.path(), Purpose::NormalMap)?;
+    let bytes = disk::contents(source)?;
+    let mut decoded = decode(&bytes, source.path(), Purpose::NormalMap)?;
+    if srgb::marked_linear(&bytes).is_some() {
+        decoded.change_each_level(|level| *level = srgb::decoded(level));
+        decoded.container.is_srgb = true;
+    }
+    let Decoded { raster, container, mips } = decoded;
     Ok(NormalMap {
         stored_mips: mips.into(),
         name: source.name(),
@@ -115,7 +122,7 @@ fn decode(bytes: &[u8], path: &Path, purpose: Purpose) -> Parsed<Decoded> {
     match kind {
         ImageKind::Common(format) => catch_panic("image", || common::read(bytes, format)),
         ImageKind::Dds => catch_panic("DDS", || dds::read(bytes, purpose)),
-        ImageKind::Exr => catch_panic("EXR", || exr::read(bytes)).map(Decoded::from),
+        ImageKind::Exr => catch_panic("EXR", || exr::read(bytes, purpose)),
         ImageKind::Ktx2 => catch_panic("KTX2", || ktx2::read(bytes, purpose)),
         ImageKind::Psd => psd::read(bytes).map(Decoded::from),
         ImageKind::Tiff => catch_panic("TIFF", || tiff::read(bytes)),

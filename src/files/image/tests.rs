@@ -157,7 +157,7 @@ fn other_files() -> Vec<(String, Vec<u8>)> {
     let exr = |channels: &[(&str, Vec<f32>)]| images::exr([WIDTH, HEIGHT], channels);
     [
         ("plain KTX2", ktx2(Vk::R8G8B8_UNORM, 0, &[], each(bytes))),
-        ("Zstandard", ktx2(Vk::R8G8B8_SRGB, 2, &[], each(bytes))),
+        ("Zstandard", ktx2(Vk::R8G8B8_UNORM, 2, &[], each(bytes))),
         ("zlib, two channels", ktx2(Vk::R8G8_UNORM, 3, &[], each(|v| [bytes(v)[0], bytes(v)[1]]))),
         ("three halves", ktx2(Vk::R16G16B16_SFLOAT, 0, &[], each(|v| halves(v.to_array())))),
         ("rows upward", ktx2(Vk::R8G8B8_UNORM, 0, &[("KTXorientation", "ru")], upward)),
@@ -280,7 +280,7 @@ fn blocks_are_decoded_in_both_containers() {
         (Some(Format::BC5_UNORM), Vk::BC5_UNORM_BLOCK, [bc4(128), bc4(128)].concat()),
         (Some(Format::BC5_SNORM), Vk::BC5_SNORM_BLOCK, [bc4(0), bc4(0)].concat()),
         (Some(Format::BC7_UNORM), Vk::BC7_UNORM_BLOCK, bc7.to_le_bytes().into()),
-        (Some(Format::ASTC_6X6_UNORM), Vk::ASTC_6x6_SRGB_BLOCK, astc),
+        (Some(Format::ASTC_6X6_UNORM), Vk::ASTC_6x6_UNORM_BLOCK, astc),
         (None, Vk::ETC2_R8G8B8_UNORM_BLOCK, vec![15 << 3, 15 << 3, 31 << 3, 2, 0, 0, 0, 0]),
     ];
     for (in_dds, format, block) in blocks {
@@ -320,4 +320,28 @@ fn stored_mips_are_kept() {
     assert_eq!(kept(&dds), [(4, 129), (2, 130), (1, 131)]);
     assert_eq!(kept(&images::ktx2(Vk::R8G8B8A8_UNORM, [8, 8], 2, &[], &levels)), kept(&dds));
     assert_eq!(kept(&dds[..dds.len() - 8]), [(4, 129)], "a file that is cut short keeps what it has");
+}
+
+#[test]
+fn an_exr_gives_two_channels_or_its_layer_of_normals() {
+    let lane = |lane: usize| each(move |vector| [vector[lane]]);
+    let read = |channels: &[(&str, Vec<f32>)]| {
+        super::normal_map(&Source::Embedded {
+            name: "a.exr".into(),
+            bytes: images::exr([WIDTH, HEIGHT], channels).into(),
+        })
+        .unwrap()
+    };
+    let grey = || vec![0.3; WIDTH * HEIGHT];
+    let layered = read(&[
+        ("R", grey()),
+        ("G", grey()),
+        ("B", grey()),
+        ("Normal.X", lane(0)),
+        ("Normal.Y", lane(1)),
+        ("Normal.Z", lane(2)),
+    ]);
+    let two = read(&[("R", lane(0)), ("G", lane(1))]);
+    assert!(layered.container.is_a_layer && two.container.two_channel && !two.container.is_a_layer);
+    assert!([layered, two].iter().all(|map| degrees_between(map.texel(3), normal(3, 0)) < 0.1));
 }

@@ -6,7 +6,7 @@ use super::*;
 use crate::files::{self, Parts};
 use crate::shading::asset::Source;
 use crate::testing::allocations::with_peak;
-use crate::testing::damage::damaged;
+use crate::testing::damage::{damaged, rounds};
 use crate::testing::images;
 
 /// Far more than any of these small files can honestly need.
@@ -83,7 +83,7 @@ fn damaged_bytes_cause_no_panic_hang_or_runaway_allocation() {
         assert_eq!(read_within_bounds(name, original), Ok(true), "{name}, number {number}");
         let (mut random, mut mended) = (Rng::with_seed(number as u64), 0);
         // A large image takes long to decode, whatever is wrong with it.
-        for copy in 0..if name.ends_with(".exr") { COPIES / 10 } else { COPIES } {
+        for copy in 0..rounds(if name.ends_with(".exr") { COPIES / 10 } else { COPIES }) {
             let bytes = damaged(original, &mut random);
             let is_read = read_within_bounds(name, &bytes)
                 .unwrap_or_else(|fault| panic!("{name}, number {number}, copy {copy}: {fault}"));
@@ -93,7 +93,7 @@ fn damaged_bytes_cause_no_panic_hang_or_runaway_allocation() {
             }
         }
     }
-    assert!((0.1..0.9).contains(&(opened as f32 / (COPIES * originals.len()) as f32)), "{opened}");
+    assert!((0.1..0.9).contains(&(opened as f32 / (rounds(COPIES) * originals.len()) as f32)), "{opened}");
 }
 
 #[test]
@@ -127,10 +127,42 @@ fn damaged_json_never_panics() {
         json!({}),
         json!([7]),
     ];
-    for place in places.iter().flat_map(|place| std::iter::repeat_n(place, 4)) {
+    for place in places.iter().flat_map(|place| std::iter::repeat_n(place, rounds(4))) {
         let mut gltf = Gltf { json: whole.json.clone(), binary: whole.binary.clone() };
         *gltf.json.pointer_mut(place).unwrap() = values[random.usize(..values.len())].clone();
         opened += usize::from(survives(gltf.save(folder.path())));
     }
-    assert!(opened > 20 && opened < 4 * places.len(), "{opened}");
+    assert!(opened > 20 && opened < rounds(4) * places.len(), "{opened}");
+}
+
+/// The parsers that are written here and not taken from a library, each on a file small enough to try very often.
+#[test]
+fn our_own_parsers_take_any_damage() {
+    let (folder, mut random, mut read) = (tempfile::tempdir().unwrap(), Rng::with_seed(11), 0);
+    let obj = b"mtllib a.mtl\no a\nv 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 1\nvn 0 0 1\ns 1\nusemtl m\nf 1/1/1 2/2/1 3/1/1 -1/-1/-1\nf 1 2 3\n";
+    let mtl = b"newmtl m\nKd 1 0.5 0\nnorm -bm 0.5 -s 2 2 1 -clamp on a b.png\nmap_Kd c.png\n";
+    let planes = [0, 1, 2, 3].map(|lane| Vec::from_iter((0..12).map(|texel| lane * 60 + texel / 3)));
+    let psd = |form: u8| images::Psd {
+        is_big: form & 1 > 0,
+        is_deep: form & 2 > 0,
+        is_packed: form & 4 > 0,
+        is_transparent: form & 8 > 0,
+        is_only_layers: false,
+    };
+    let gltf = Gltf::of(&Model::from(shapes::cross_box(false)).baked(4, Reading::default())).save(folder.path());
+    let mut originals = vec![("a.obj", obj.to_vec()), ("a.gltf", std::fs::read(gltf).unwrap())];
+    originals.extend((0..16).map(|form| ("a.psd", psd(form).write([4, 3], &planes))));
+    let whole_obj = Source::File(write(folder.path(), "a.obj", obj));
+    for round in 0..rounds(300) {
+        write(folder.path(), "a.mtl", damaged(mtl, &mut random));
+        assert!(files::mesh(&whole_obj, Parts::Drawn).is_ok(), "round {round}");
+        for (name, original) in [&originals[0], &originals[1], &originals[2 + round % 16]] {
+            let source = Source::Embedded { name: name.to_string(), bytes: damaged(original, &mut random).into() };
+            let (outcome, peak) =
+                with_peak(|| files::image::normal_map(&source).is_ok() || files::mesh(&source, Parts::Drawn).is_ok());
+            assert!(peak < MAX_BYTES, "{name}, round {round}");
+            read += usize::from(outcome);
+        }
+    }
+    assert!((rounds(30)..rounds(900)).contains(&read), "{read}");
 }

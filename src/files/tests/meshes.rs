@@ -115,3 +115,22 @@ fn morph_targets_get_tangent_deltas_for_the_new_tangents() {
             && stored.iter().zip(expected).all(|(stored, expected)| (stored - expected).abs() < 1e-3)
     );
 }
+
+#[test]
+fn what_the_faces_do_not_need_never_stops_them() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut gltf = Gltf::of(&CRATE);
+    let whole = json!({ "uri": crate::testing::gltf::data_uri(&gltf.binary), "byteLength": gltf.binary.len() });
+    gltf.json["buffers"] = json!([whole, { "uri": "animations.bin", "byteLength": 4 }]);
+    gltf.json["accessors"].as_array_mut().unwrap().push(json!({ "count": 1 }));
+    (gltf.json["skins"], gltf.json["nodes"][0]["skin"]) =
+        (json!([{ "joints": [0], "inverseBindMatrices": 4 }]), json!(0));
+    let loose_edges = write(folder.path(), "a.obj", obj_of(CRATE.mesh()) + "l 1 2\np 3\n");
+    for path in [gltf.save(folder.path()), loose_edges] {
+        assert_eq!(open(&[path]).unwrap().asset.mesh().triangle_count(), 12);
+    }
+    gltf.primitive()["attributes"]["NORMAL"] = json!(4);
+    assert!(open(&[gltf.save(folder.path())]).err().unwrap().to_string().contains("accessor 4"));
+    gltf.json["bufferViews"][0]["buffer"] = json!(1);
+    assert!(open(&[gltf.save(folder.path())]).err().unwrap().to_string().contains("“animations.bin” is missing"));
+}

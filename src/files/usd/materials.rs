@@ -1,4 +1,4 @@
-//! UsdPreviewSurface, mapped onto the metal-roughness model.
+//! UsdPreviewSurface and MaterialX's surfaces, mapped onto the metal-roughness model.
 
 use std::collections::HashMap;
 
@@ -7,9 +7,11 @@ use openusd::sdf::Path;
 use openusd::usd::Prim;
 
 use super::binding::Bindings;
-use super::shaders::{self, Texture, UvSource};
+use super::network::{Texture, UvSource};
+use super::shaders::{self, Surface};
 use super::values;
 use crate::files::{ImportedMaterial, Reference};
+use crate::model::normal_map::ALPHA;
 use crate::shading::asset::{Layer, Mapping, Material, NormalInputs, Note, Property, Sides, Uvs};
 use crate::support::words::listed;
 
@@ -20,8 +22,10 @@ const UNBOUND: u32 = 0;
 pub struct Library {
     bindings: Bindings,
     numbers: HashMap<Path, u32>,
-    /// The names of the materials that have no UsdPreviewSurface.
+    /// The names of the materials that have no surface that is read.
     unread: Vec<String>,
+    /// On the normal maps that lie behind a node that is not read.
+    unfollowed: Vec<String>,
     pub materials: Vec<ImportedMaterial>,
     /// For each material: that of its normal map, and that of its base colour.
     pub uv_sources: Vec<[UvSource; 2]>,
@@ -31,14 +35,18 @@ pub struct Library {
 impl Library {
     pub fn new() -> Self {
         let (materials, uv_sources) = (vec![ImportedMaterial::plain("default")], vec![Default::default()]);
-        let (bindings, numbers, unread, texture_names) = Default::default();
-        Self { bindings, numbers, unread, materials, uv_sources, texture_names }
+        let (bindings, numbers, unread, unfollowed, texture_names) = Default::default();
+        Self { bindings, numbers, unread, unfollowed, materials, uv_sources, texture_names }
     }
 
-    pub fn notes(&self) -> Option<Note> {
+    pub fn notes(&self) -> Vec<Note> {
         let names = listed(&self.unread, 3);
-        (!names.is_empty())
-            .then(|| Note::Remark(format!("Passed over the shaders of {names}, since only UsdPreviewSurface is read.")))
+        let unread = (!names.is_empty()).then(|| format!("Passed over the shaders of {names}, since only UsdPreviewSurface and MaterialX's standard surfaces are read."));
+        unread
+            .map(Note::Remark)
+            .into_iter()
+            .chain(self.unfollowed.iter().take(3).cloned().map(Note::NotChecked))
+            .collect()
     }
 
     /// The number of a mesh's or a subset's material.
@@ -65,12 +73,17 @@ impl Library {
 
     fn add(&mut self, prim: &Prim) {
         let name = values::name_of(prim);
-        let Some(surface) = shaders::preview_surface(prim) else {
+        let Some(Surface { shader: surface, normal, color }) = Surface::of(prim) else {
             self.unread.push(name.into());
             self.materials.push(ImportedMaterial::plain(name));
             return self.uv_sources.push(Default::default());
         };
-        let [normal, color] = ["normal", "diffuseColor"].map(|input| Texture::behind(&surface, input));
+        let [normal, color] = [normal, color].map(|input| Texture::behind(&surface, input));
+        let unfollowed = normal.as_ref().err().map(|node| {
+            format!("The normal map of {name} was not checked: it goes through the node {node}, which is not read.")
+        });
+        self.unfollowed.extend(unfollowed);
+        let [normal, color] = [normal, color].map(|texture| texture.ok().flatten());
         let uvs_of = |texture: Option<&Texture>| texture.map(|texture| texture.uvs.clone()).unwrap_or_default();
         let uv_sources = [uvs_of(normal.as_ref().or(color.as_ref())), uvs_of(color.as_ref().or(normal.as_ref()))];
 
@@ -82,7 +95,7 @@ impl Library {
         if let Some(normal) = &normal {
             read_normals_with(normal, &mut material);
         }
-        let layers = self.layers(&surface, &uv_sources, &mut material);
+        let layers = self.layers(&surface, &uv_sources, color.as_ref(), &mut material);
         let [normal, color] = [normal, color].map(|texture| texture.map(|texture| Reference::Named(texture.file)));
         self.materials.push(ImportedMaterial { material, normal, color, coat: None, layers });
         self.uv_sources.push(uv_sources);
@@ -93,6 +106,7 @@ impl Library {
         &mut self,
         surface: &Prim,
         [main, color]: &[UvSource; 2],
+        color_texture: Option<&Texture>,
         material: &mut Material,
     ) -> Vec<Layer<Reference>> {
         let inputs = [
@@ -104,7 +118,7 @@ impl Library {
         ];
         let mut layers = Vec::new();
         for (property, input) in inputs {
-            let Some(texture) = Texture::behind(surface, input) else { continue };
+            let Ok(Some(texture)) = Texture::behind(surface, input) else { continue };
             self.texture_names.push(texture.file.clone());
             let uvs = match &texture.uvs {
                 own if own == main || main.primvar.is_empty() => Uvs::Main,
@@ -114,13 +128,18 @@ impl Library {
             material.let_texture_rule(property);
             // The base colour's alpha is applied as it is.
             if property == Property::Opacity
-                && Texture::behind(surface, "diffuseColor").is_some_and(|color| color.file == texture.file)
+                && texture.channel == ALPHA
+                && color_texture.is_some_and(|color| color.file == texture.file)
             {
                 continue;
             }
             let mapping = Mapping { uvs, wrap: texture.wrap, ..Mapping::default() };
             let (channel, is_inverted) = (texture.channel, texture.scale[texture.channel] < 0.0);
-            layers.push(Layer { property, image: Reference::Named(texture.file), channel, is_inverted, mapping });
+            layers.push(Layer {
+                is_inverted,
+                mapping,
+                ..Layer::new(property, Reference::Named(texture.file), channel)
+            });
         }
         layers
     }
@@ -147,8 +166,10 @@ fn with_factors(name: &str, surface: &Prim) -> Material {
 fn read_normals_with(texture: &Texture, material: &mut Material) {
     let [scale, bias] = [texture.scale, texture.bias].map(|vector| Vec2::new(vector.x, vector.y));
     let is_centred = scale.x != 0.0 && (scale / 2.0 + bias).abs().cmple(scale.abs() * 0.02).all();
-    if is_centred {
-        material.strength = (scale.x / 2.0).clamp(-1e3, 1e3);
+    // The vector is normalised, so only X and Y against Z count.
+    let flat_z = texture.scale.z + texture.bias.z;
+    if is_centred && flat_z > 0.0 {
+        material.strength = (scale.x / 2.0 / flat_z).clamp(-1e3, 1e3);
     }
     material.inverts_green = scale.x * scale.y < 0.0;
     material.wrap = texture.wrap;

@@ -1,13 +1,13 @@
 //! One USD mesh as polygons in Seamscope's conventions.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use glam::{DVec3, Vec2};
 use openusd::sdf::Value;
 use openusd::usd::Prim;
 
 use super::materials::Library;
-use super::shaders::UvSource;
+use super::network::UvSource;
 use super::values::{self, damaged};
 use crate::files::allow_more;
 use crate::files::corners::{self, Groups};
@@ -25,6 +25,10 @@ pub struct Shape {
     pub origin: DVec3,
     pub face_materials: Vec<u32>,
     pub is_subdivided: bool,
+    /// It is a subdivision surface with a normal map and with normals of its own, which it is shown with.
+    pub has_ignored_normals: bool,
+    /// The primvars that its normal maps name and that it lacks.
+    pub lacking: BTreeSet<String>,
 }
 
 /// A corner's number in each of the ways that a primvar can be laid out.
@@ -61,11 +65,19 @@ impl Shape {
             .into_iter()
             .for_each(|&material| library.note_sides(material, mesh));
 
-        let own_normals = polygons.primvar(mesh, "primvars:normals")?.or(polygons.primvar(mesh, "normals")?);
-        let is_subdivided =
-            own_normals.is_none() && !matches!(&*values::text(mesh, "subdivisionScheme"), "none" | "bilinear");
+        let used: BTreeSet<usize> = face_materials.iter().map(|&material| material as usize).collect();
+        let mapped = used.iter().filter(|&&material| library.materials[material].normal.is_some());
+        let needed: BTreeSet<&str> = mapped.map(|&material| library.uv_sources[material][0].primvar.as_str()).collect();
+
+        let own_normals = polygons
+            .primvar(mesh, "primvars:normals")?
+            .map_or_else(|| polygons.primvar(mesh, "normals"), |own| Ok(Some(own)))?;
+        let is_subdivided = !matches!(&*values::text(mesh, "subdivisionScheme"), "none" | "bilinear");
+        let has_ignored_normals = is_subdivided && own_normals.is_some() && !needed.is_empty();
+        let is_subdivided = is_subdivided && own_normals.is_none();
         let normals = own_normals.unwrap_or_else(|| polygons.normals(is_subdivided));
-        let (sets, origin) = (UvSets::of(mesh, &polygons)?, corners::origin_of(polygons.points.iter().copied()));
+        let (sets, origin) =
+            (UvSets::of(mesh, &polygons, &needed)?, corners::origin_of(polygons.points.iter().copied()));
 
         let mut all = Piece { face_sizes: polygons.sizes.clone(), ngon_cuts: polygons.ngon_cuts(), ..Piece::default() };
         all.uv_sets = vec![Vec::new(); if sets.0.len() > 1 { sets.0.len().min(MAX_UV_SETS) } else { 0 }];
@@ -83,7 +95,9 @@ impl Shape {
         if sets.0.is_empty() {
             (piece.uvs, piece.color_uvs) = Default::default();
         }
-        Ok(Self { piece, origin, face_materials, is_subdivided })
+        let is_lacking = |name: &&str| !name.is_empty() && sets.0.iter().all(|(own, _)| own != name);
+        let lacking = needed.into_iter().filter(is_lacking).map(Into::into).collect();
+        Ok(Self { piece, origin, face_materials, is_subdivided, has_ignored_normals, lacking })
     }
 }
 
@@ -170,7 +184,8 @@ impl Polygons {
 struct UvSets(Vec<(String, Vec<DVec3>)>);
 
 impl UvSets {
-    fn of(mesh: &Prim, polygons: &Polygons) -> Parsed<Self> {
+    /// One that is damaged is left out, unless a normal map is known to need it.
+    fn of(mesh: &Prim, polygons: &Polygons, needed: &BTreeSet<&str>) -> Parsed<Self> {
         let mut sets = Vec::new();
         for property in mesh.property_names().map_err(damaged)? {
             let Some(name) = property.as_str().strip_prefix("primvars:") else { continue };
@@ -178,8 +193,9 @@ impl UvSets {
             let holds_uvs = kind.is_some_and(|kind| {
                 ["texCoord", "float2", "half2", "double2"].iter().any(|start| kind.as_str().starts_with(start))
             });
-            if holds_uvs {
-                sets.extend(polygons.primvar(mesh, property.as_str())?.map(|uvs| (name.to_owned(), uvs)));
+            match (holds_uvs || needed.contains(name)).then(|| polygons.primvar(mesh, property.as_str())) {
+                Some(Err(cause)) if needed.contains(name) => return Err(cause),
+                read => sets.extend(read.and_then(Result::ok).flatten().map(|uvs| (name.to_owned(), uvs))),
             }
         }
         sets.sort_by_key(|(name, _)| USUAL_UV_NAMES.iter().position(|usual| usual == name).unwrap_or(usize::MAX));

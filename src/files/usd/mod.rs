@@ -3,6 +3,7 @@
 mod binding;
 mod materials;
 mod mesh;
+mod network;
 mod package;
 mod resolver;
 mod scene;

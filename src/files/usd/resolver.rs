@@ -94,8 +94,20 @@ impl Files {
         }
         // The parser does not know this list, and refuses an edit of a list that it does not know.
         let edits = ["append inactiveIds", "prepend inactiveIds", "add inactiveIds"];
-        Ok(edits.into_iter().fold(text.into_owned(), |text, edit| text.replace(edit, "inactiveIds")).into_bytes())
+        let text = edits.into_iter().fold(text.into_owned(), |text, edit| text.replace(edit, "inactiveIds"));
+        Ok(with_known_types(text).into_bytes())
     }
+}
+
+/// The parser does not know these types. No mesh needs one, and each is written as a string is, or has no value.
+fn with_known_types(text: String) -> String {
+    const UNKNOWN: [&str; 3] = ["pathExpression", "opaque", "group"];
+    let known = |line: &str| {
+        let kind = line.split_whitespace().find(|word| !matches!(*word, "custom" | "uniform")).unwrap_or_default();
+        let unknown = UNKNOWN.iter().find(|unknown| kind.trim_end_matches("[]") == **unknown);
+        unknown.map_or_else(|| line.to_owned(), |unknown| line.replacen(unknown, "string", 1))
+    };
+    if UNKNOWN.iter().any(|kind| text.contains(kind)) { text.split_inclusive('\n').map(known).collect() } else { text }
 }
 
 fn nested_entry(package: &[u8], entry: &str) -> Parsed<Vec<u8>> {

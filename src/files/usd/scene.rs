@@ -106,7 +106,15 @@ impl Scene {
         if self.shapes.iter().any(|shape| shape.is_subdivided) {
             remarks.push("Subdivision surfaces are shown as their control meshes.".into());
         }
-        remarks.into_iter().map(Note::Remark).collect()
+        let lacking = BTreeSet::from_iter(self.shapes.iter().flat_map(|shape| shape.lacking.iter().cloned()));
+        let ignored = self.shapes.iter().filter(|shape| shape.has_ignored_normals).count();
+        let lacking = (!lacking.is_empty()).then(|| Note::LackingPrimvars(lacking.into_iter().collect()));
+        remarks
+            .into_iter()
+            .map(Note::Remark)
+            .chain(lacking)
+            .chain((ignored > 0).then_some(Note::IgnoredNormals(ignored)))
+            .collect()
     }
 }
 
@@ -146,10 +154,15 @@ impl Walker<'_> {
         };
         match &*kind {
             "PointInstancer" => return self.scatter(prim, own),
-            "Mesh" => {
-                let (name, shape) = (name_of_mesh(prim), self.shape(prim)?);
-                self.place(Object { name, shape, world_from_object: own.world_from_parent, is_hidden: own.is_hidden })?;
-            }
+            "Mesh" => match self.shape(prim) {
+                Err(_) if own.is_hidden => {}
+                shape => self.place(Object {
+                    name: name_of_mesh(prim),
+                    shape: shape?,
+                    world_from_object: own.world_from_parent,
+                    is_hidden: own.is_hidden,
+                })?,
+            },
             _ => self.scene.passed_over.extend(NOT_POLYGONS.contains(&&*kind).then_some(kind)),
         }
         self.visit_children(prim, own)

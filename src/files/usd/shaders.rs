@@ -1,32 +1,45 @@
-//! Follows a material's connections to its surface, its textures and their UVs.
+//! A material's shaders: their connections and their values.
 
-use glam::{Affine2, DVec4, Vec4, Vec4Swizzles};
+use std::path::Path;
+
+use glam::DVec4;
 use openusd::sdf::Value;
 use openusd::usd::{Attribute, Prim};
 
+use super::resolver::Files;
 use super::values;
-use crate::model::normal_map::Wrap;
+use crate::files::locate::is_remote;
 
 /// No sound chain of connections is longer, and a cycle is.
-const LONGEST_CHAIN: usize = 32;
+pub const LONGEST_CHAIN: usize = 32;
 
-#[derive(Clone, Default, PartialEq)]
-pub struct UvSource {
-    /// Empty if none is named.
-    pub primvar: String,
-    pub transform: Affine2,
+/// The surfaces that are read: a part of the id, and the names of the inputs for the normal and the base colour.
+const SURFACES: [(&str, [&str; 2]); 5] = [
+    ("UsdPreviewSurface", ["normal", "diffuseColor"]),
+    ("ND_standard_surface", ["normal", "base_color"]),
+    ("ND_open_pbr_surface", ["geometry_normal", "base_color"]),
+    ("ND_gltf_pbr", ["normal", "base_color"]),
+    ("ND_realitykit_pbr", ["normal", "baseColor"]),
+];
+
+pub struct Surface {
+    pub shader: Prim,
+    pub normal: &'static str,
+    pub color: &'static str,
 }
 
-pub struct Texture {
-    /// Resolved, if it could be.
-    pub file: String,
-    pub channel: usize,
-    pub uvs: UvSource,
-    pub wrap: [Wrap; 2],
-    pub scale: Vec4,
-    pub bias: Vec4,
-    /// `None` if it is left to the reader, which takes 8-bit colour for sRGB.
-    pub is_srgb: Option<bool>,
+impl Surface {
+    /// One that has a normal or a colour connected, if any has; the preview surface first.
+    pub fn of(material: &Prim) -> Option<Self> {
+        let behind = |output: &str| {
+            let (shader, _) = source(material.attribute(output))?;
+            let (_, [normal, color]) = SURFACES.into_iter().find(|(kind, _)| id_of(&shader).contains(kind))?;
+            Some(Self { shader, normal, color })
+        };
+        let lacks =
+            |surface: &Self| [surface.normal, surface.color].map(|name| source(input(&surface.shader, name)).is_none());
+        ["outputs:surface", "outputs:mtlx:surface"].into_iter().filter_map(behind).min_by_key(lacks)
+    }
 }
 
 /// An attribute, and those that it is connected to in turn, through any node graphs.
@@ -36,78 +49,44 @@ fn chain(start: Attribute) -> impl Iterator<Item = Attribute> {
     std::iter::successors(Some(start), next).take(LONGEST_CHAIN)
 }
 
-fn input(shader: &Prim, name: &str) -> Attribute {
+pub fn input(shader: &Prim, name: &str) -> Attribute {
     shader.attribute(format!("inputs:{name}"))
 }
 
-/// The shader that feeds an attribute, with its kind and the output's name. MaterialX's names for the same kinds hold
-/// these as a part.
-fn source(start: Attribute, kind: &str) -> Option<(Prim, String)> {
+pub fn id_of(shader: &Prim) -> String {
+    values::text(shader, "info:id")
+}
+
+/// The shader that feeds an attribute, with the output's name.
+pub fn source(start: Attribute) -> Option<(Prim, String)> {
     let output = chain(start).skip(1).find(|attribute| values::type_of(&attribute.prim()) == "Shader")?;
-    let name = output.path().as_str().rsplit(':').next()?.into();
-    values::text(&output.prim(), "info:id").contains(kind).then(|| (output.prim(), name))
+    Some((output.prim(), output.path().as_str().rsplit(':').next()?.into()))
 }
 
-/// A material's own inputs override the shader inputs that are connected to them.
-fn value(shader: &Prim, name: &str) -> Option<Value> {
-    chain(input(shader, name)).filter_map(|attribute| values::value(&attribute).ok().flatten()).last()
+/// With the attribute that holds it. A material's own inputs override the shader inputs that are connected to them.
+fn value(shader: &Prim, name: &str) -> Option<(Value, Attribute)> {
+    chain(input(shader, name)).filter_map(|attribute| Some((values::value(&attribute).ok()??, attribute))).last()
 }
 
-fn text(shader: &Prim, name: &str) -> String {
-    value(shader, name).and_then(values::as_text).unwrap_or_default()
+pub fn text(shader: &Prim, name: &str) -> String {
+    value(shader, name).and_then(|(value, _)| values::as_text(value)).unwrap_or_default()
 }
 
 pub fn constant(shader: &Prim, name: &str) -> Option<DVec4> {
-    values::as_vector(&value(shader, name)?)
+    values::as_vector(&value(shader, name)?.0)
 }
 
-pub fn preview_surface(material: &Prim) -> Option<Prim> {
-    let mut outputs = ["outputs:surface", "outputs:mtlx:surface"].into_iter();
-    outputs.find_map(|output| source(material.attribute(output), "UsdPreviewSurface")).map(|(shader, _)| shader)
-}
-
-impl Texture {
-    pub fn behind(surface: &Prim, name: &str) -> Option<Self> {
-        let (shader, output) = source(input(surface, name), "UsdUVTexture")?;
-        let Some(Value::AssetPath(asset)) = value(&shader, "file") else { return None };
-        let file = asset.resolved_path().filter(|path| !path.is_empty()).unwrap_or(asset.as_str());
-        let wrap = |name: &str| match &*text(&shader, name) {
-            "clamp" | "black" => Wrap::Clamp,
-            "mirror" => Wrap::Mirror,
-            _ => Wrap::Repeat,
-        };
-        (!file.is_empty()).then(|| Self {
-            // Windows' long form would pass for a network path.
-            file: file.trim_start_matches(r"\\?\").into(),
-            channel: ["r", "g", "b", "a"].iter().position(|channel| *channel == output).unwrap_or(0),
-            uvs: uv_source(&shader),
-            wrap: ["wrapS", "wrapT"].map(wrap),
-            scale: constant(&shader, "scale").map_or(Vec4::ONE, |scale| scale.as_vec4()),
-            bias: constant(&shader, "bias").map_or(Vec4::ZERO, |bias| bias.as_vec4()),
-            is_srgb: is_srgb(&shader),
-        })
-    }
-}
-
-/// Some exporters say it on the file's attribute instead of in the input that is meant for it.
-fn is_srgb(texture: &Prim) -> Option<bool> {
-    let of_file: Option<Value> = input(texture, "file").get_metadata("colorSpace").ok().flatten();
-    let stated = [text(texture, "sourceColorSpace"), of_file.and_then(values::as_text).unwrap_or_default()];
-    let name = stated.iter().find(|name| !matches!(name.as_str(), "" | "auto"))?.to_lowercase();
-    Some(name.contains("srgb") && !name.contains("lin"))
-}
-
-fn uv_source(texture: &Prim) -> UvSource {
-    let (mut from, mut transform) = (input(texture, "st"), Affine2::IDENTITY);
-    for _ in 0..LONGEST_CHAIN {
-        let Some((step, _)) = source(from.clone(), "UsdTransform2d") else { break };
-        let factor =
-            |name: &str, default: f32| constant(&step, name).map_or(Vec4::splat(default), |value| value.as_vec4());
-        let angle = factor("rotation", 0.0).x.to_radians();
-        transform *=
-            Affine2::from_scale_angle_translation(factor("scale", 1.0).xy(), angle, factor("translation", 0.0).xy());
-        from = input(&step, "in");
-    }
-    let primvar = source(from, "UsdPrimvarReader").map(|(reader, _)| text(&reader, "varname"));
-    UvSource { primvar: primvar.unwrap_or_default(), transform }
+/// A path that names no one file, as a UDIM set's does, starts from the layer that it is written in.
+pub fn file_of(image: &Prim) -> Option<String> {
+    let (Value::AssetPath(asset), attribute) = value(image, "file")? else { return None };
+    let written = Some(asset.as_str()).filter(|path| !path.is_empty())?;
+    let beside_its_layer = || {
+        let (layer, _) = attribute.property_stack().ok()?.into_iter().next()?;
+        let folder =
+            Path::new(&layer).parent().filter(|_| Files::in_package(&layer).is_none() && !is_remote(written))?;
+        Some(folder.join(written).to_string_lossy().into_owned()).filter(|_| written.contains("<UDIM>"))
+    };
+    let file = asset.resolved_path().filter(|path| !path.is_empty()).map(Into::into).or_else(beside_its_layer);
+    // Windows' long form would pass for a network path.
+    Some(file.as_deref().unwrap_or(written).trim_start_matches(r"\\?\").into())
 }

@@ -35,6 +35,7 @@ pub fn crate_stage() -> String {
 def Xform "Prop" {{
   def Mesh "Box" {{
     rel material:binding = </Prop/Paint>
+    uniform token subdivisionScheme = "none"
     int[] faceVertexCounts = {counts:?}
     int[] faceVertexIndices = {indices:?}
     point3f[] points = {points}
@@ -260,5 +261,90 @@ fn a_package_may_hold_another_and_a_udim_set() {
     ]);
     for (package, map) in [(nested, "normal.png"), (tiled, "n.1001.png")] {
         assert_eq!(opened(folder.path(), "a.usdz", package).unwrap().asset.maps[0].name, map);
+    }
+}
+
+fn findings_of(stage: String) -> Vec<crate::analysis::Finding> {
+    diagnosis(&opened(folder_with(&CRATE).path(), "a.usda", stage).unwrap().asset, Reading::default()).findings
+}
+
+#[test]
+fn a_udim_path_starts_from_the_layer_that_names_it() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, green) in [("kit", Green::Up), ("set", Green::Down)] {
+        std::fs::create_dir(folder.path().join(name)).unwrap();
+        std::fs::write(folder.path().join(name).join("n.1001.png"), png(&baked(green))).unwrap();
+    }
+    std::fs::write(folder.path().join("kit/a.usda"), crate_stage().replace("normal.png", "n.<UDIM>.png")).unwrap();
+    let document =
+        opened(&folder.path().join("set"), "b.usda", "#usda 1.0\ndef \"A\" ( references = @../kit/a.usda@ ) {}")
+            .unwrap();
+    assert!(document.map_sources[0].path().ends_with("kit/n.1001.png"), "{:?}", document.map_sources);
+}
+
+#[test]
+fn materialx_networks_are_followed_or_named() {
+    let stage = |surface: &str, input: &str, decoder: &str| {
+        let node = |name: &str, id: &str, rest: &str| {
+            format!("def Shader \"{name}\" {{\nuniform token info:id = \"{id}\"\n{rest}\n}}\n")
+        };
+        let nodes = [
+            node("X", surface, &format!("float3 inputs:{input}.connect = </Prop/Paint/N.outputs:out>")),
+            node("N", decoder, "float inputs:scale = 0.5\nfloat3 inputs:in.connect = </Prop/Paint/I.outputs:out>"),
+            node("I", "ND_image_vector3", "asset inputs:file = @normal.png@"),
+        ];
+        let output = format!("token outputs:mtlx:surface.connect = </Prop/Paint/X.outputs:out>\n{}", nodes.concat());
+        crate_stage().replace("token outputs:surface.connect = </Prop/Paint/Surface.outputs:surface>", &output)
+    };
+    for (surface, input, decoder) in [
+        ("ND_open_pbr_surface_surfaceshader", "geometry_normal", "ND_normalmap_float"),
+        ("ND_standard_surface_surfaceshader", "normal", "ND_normalmap"),
+        ("ND_UsdPreviewSurface_surfaceshader", "normal", "ND_normal_map_decode"),
+    ] {
+        let asset = opened(folder_with(&CRATE).path(), "a.usda", stage(surface, input, decoder)).unwrap().asset;
+        assert_eq!((asset.maps.len(), asset.material_of(0).strength), (1, 0.5), "{surface}");
+        assert!(!problems(&asset, Reading::default()).contains(&Code::UsdNormalInputs));
+    }
+    let unread = findings_of(stage("ND_gltf_pbr_surfaceshader", "normal", "ND_heighttonormal_vector3"));
+    assert!(unread.iter().any(|own| own.code == Code::NotChecked && own.message.contains("ND_heighttonormal_vector3")));
+}
+
+#[test]
+fn opacity_is_the_channel_that_is_connected() {
+    let stage = crate_stage()
+        .replace("float inputs:roughness = 0.25", "float inputs:opacity.connect = </Prop/Paint/Map.outputs:a>");
+    let asset = opened(folder_with(&CRATE).path(), "a.usda", stage).unwrap().asset;
+    let layer = asset.material_of(0).texture(crate::shading::asset::Property::Opacity).unwrap();
+    assert_eq!((layer.channel, layer.is_times_alpha), (3, false));
+}
+
+#[test]
+fn an_even_scale_is_no_strength() {
+    let stage =
+        crate_stage().replace("(2, 2, 2, 1)", "(1, 1, 1, 1)").replace("(-1, -1, -1, 0)", "(-0.5, -0.5, -0.5, 0)");
+    assert!(findings_of(stage).iter().all(|finding| !finding.shows()));
+}
+
+#[test]
+fn what_other_renderers_draw_differently_is_named() {
+    for (right, wrong, words) in [
+        ("uvName = \"st\"", "uvName = \"UVMap\"", "primvar UVMap"),
+        ("= \"none\"", "= \"catmullClark\"", "smooth every edge"),
+    ] {
+        let found = findings_of(crate_stage().replace(right, wrong));
+        assert!(found[0].code == Code::UsdDrawnDifferently && found[0].shows() && found[0].message.contains(words));
+    }
+}
+
+#[test]
+fn what_the_mesh_does_not_need_never_stops_it() {
+    for extra in [
+        "uniform pathExpression collection:lit:membershipExpression = \"/Prop//\"",
+        "opaque outputs:out",
+        "texCoord2f[] primvars:spare = [(0, 0)] ( interpolation = \"faceVarying\" )",
+        "def Mesh \"Guide\" {\ntoken purpose = \"guide\"\nint[] faceVertexCounts = [3]\n}",
+    ] {
+        let found = findings_of(crate_stage().replace("def Mesh \"Box\" {", &format!("def Mesh \"Box\" {{\n{extra}")));
+        assert!(found.iter().all(|finding| !finding.shows()), "{extra}");
     }
 }

@@ -70,6 +70,12 @@ pub struct Container {
     /// The format has no blue channel, as BC5 has not.
     pub two_channel: bool,
     pub lossy: Option<Lossy>,
+    /// A GPU takes an sRGB curve off this format's texels. The map has had that done to it.
+    #[serde(default)]
+    pub is_srgb: bool,
+    /// The normals are a layer of a file whose plain channels hold another image.
+    #[serde(default)]
+    pub is_a_layer: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -123,7 +123,9 @@ impl Importer for Unity {
         let is_marked_as_normal_map =
             kind == 1 || (matches!(kind, -1 | 5) && (is_on("externalNormalMap") || is_on("convertToNormalMap")));
         let as_color = match self.is_linear {
-            _ if !is_on("sRGBTexture") => AsColor::Compressed,
+            _ if !is_on("sRGBTexture") && (meta.find("sRGBTexture").integer().is_some() || is_on("linearTexture")) => {
+                AsColor::Compressed
+            }
             Some(true) => AsColor::Decoded,
             Some(false) => AsColor::Compressed,
             None => AsColor::PerhapsDecoded,

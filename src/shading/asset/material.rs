@@ -46,18 +46,20 @@ pub struct Layer<Image> {
     pub channel: usize,
     /// It holds one minus the property, as gloss does for roughness.
     pub is_inverted: bool,
+    /// Alpha multiplies it, since an opacity image of unknown form is either grey or white with alpha.
+    pub is_times_alpha: bool,
     pub mapping: Mapping,
 }
 
 impl<Image> Layer<Image> {
     /// On the normal map's UVs.
     pub fn new(property: Property, image: Image, channel: usize) -> Self {
-        Self { property, image, channel, is_inverted: false, mapping: Mapping::default() }
+        Self { property, image, channel, is_inverted: false, is_times_alpha: false, mapping: Mapping::default() }
     }
 
     pub fn with_image<Other>(&self, image: Other) -> Layer<Other> {
-        let Self { property, channel, is_inverted, mapping, .. } = *self;
-        Layer { property, image, channel, is_inverted, mapping }
+        let Self { property, channel, is_inverted, is_times_alpha, mapping, .. } = *self;
+        Layer { property, image, channel, is_inverted, is_times_alpha, mapping }
     }
 }
 
@@ -89,7 +91,7 @@ pub struct NormalInputs {
 impl NormalInputs {
     /// Whether it declares that blue holds Z from 0 to 1.
     pub fn has_unsigned_z(&self) -> bool {
-        self.is_centred && self.scale.z == 1.0 && self.bias.z == 0.0
+        self.is_centred && self.scale.z > 0.0 && self.bias.z == 0.0
     }
 }
 

@@ -72,6 +72,10 @@ pub enum Note {
     MendedNormals(usize),
     /// The names of hidden objects and collision hulls.
     LeftOut(Vec<String>),
+    /// USD normal maps name these primvars for their UVs, and their meshes have none of those names.
+    LackingPrimvars(Vec<String>),
+    /// So many USD meshes with a normal map are subdivision surfaces, and have normals too.
+    IgnoredNormals(usize),
     /// The file holds these levels of detail, and one is shown.
     Levels {
         shown: u8,

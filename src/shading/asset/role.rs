@@ -49,6 +49,7 @@ impl Role {
     pub fn layers<Image: Clone>(self, image: Image) -> impl Iterator<Item = Layer<Image>> {
         let layer = move |&(property, channel, is_inverted): &(Property, usize, bool)| Layer {
             is_inverted,
+            is_times_alpha: property == Property::Opacity,
             ..Layer::new(property, image.clone(), channel)
         };
         self.channels().iter().map(layer)

@@ -49,7 +49,7 @@ fn cause_of(
         let (turned, places) = mesh.turned(&found.faults)?;
         let in_view = mesh.share_under_the_sky(&cause.places)?;
         if in_view >= table.mesh.min_lost_view
-            && in_view - mesh.share_under_the_sky(std::slice::from_ref(&places))? >= table.mesh.min_lost_view
+            && in_view - mesh.turned_share_under_the_sky(std::slice::from_ref(&places))? >= table.mesh.min_lost_view
         {
             return Ok(cause.at_most(Certainty::Possible));
         }

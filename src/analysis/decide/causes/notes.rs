@@ -11,6 +11,7 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<Cause
     let notes = [mesh.facts.notes.clone(), mesh.undecodable_textures()?].concat();
     let mut causes: Vec<Cause> = notes.iter().filter_map(passed_over).collect();
     causes.extend(notes.iter().filter_map(|note| super::high_poly::of_note(note, table)));
+    causes.extend(notes.iter().filter_map(|note| super::usd_inputs::of_note(note, table)));
     causes.extend(missing_map(&notes, mesh.facts.map_names.is_empty(), table));
     causes.extend(missing_textures(&notes));
     causes.extend(invalid_numbers(&notes, mesh.facts.faces, table));

@@ -6,7 +6,7 @@ use glam::Vec3;
 use crate::analysis::decide::prelude::*;
 use crate::model::normal_map::Encoding;
 use crate::model::raster::Depth;
-use crate::shading::asset::NormalInputs;
+use crate::shading::asset::{NormalInputs, Note};
 use crate::support::math::{degrees_between, direction, linear_from_srgb};
 use crate::support::words::listed;
 
@@ -23,6 +23,30 @@ pub fn decide(map: &MapMeasurements) -> Option<Cause> {
     );
     let effect = Effect::new(degrees, 1.0, map.facts.extent.part).at_most_a_warning();
     Some(Cause::new(Code::UsdNormalInputs, effect, message, ADVICE).on_map(map.index))
+}
+
+/// What Seamscope forgives, and other renderers do not.
+pub fn of_note(note: &Note, table: &Thresholds) -> Option<Cause> {
+    let (title, message, advice) = match note {
+        Note::LackingPrimvars(names) => (
+            "The normal map's UVs are missing",
+            format!(
+                "The normal map takes its UVs from the primvar {}, which its mesh does not have. Other renderers read one texel all over, so all detail is lost. Here the mesh's first UVs stand in.",
+                listed(names, 3)
+            ),
+            "Set the reader's inputs:varname to the name of the mesh's UVs, which is usually st.",
+        ),
+        &Note::IgnoredNormals(count) => (
+            "Normals on a subdivision surface",
+            format!(
+                "The stage has {} with normals of its own whose subdivisionScheme is not \"none\". Renderers that follow USD ignore those normals and smooth every edge, so a bake no longer fits. Here they are used.",
+                counted(count, "object")
+            ),
+            "Set subdivisionScheme to \"none\" on those meshes. Where it is not set, it is catmullClark.",
+        ),
+        _ => return None,
+    };
+    Some(Cause::new(Code::UsdDrawnDifferently, Effect::of_lost_detail(1.0, table), message, advice).titled(title))
 }
 
 pub fn note_inverted_green<'a>(maps: impl Iterator<Item = &'a MapMeasurements>) -> Option<Cause> {

@@ -14,7 +14,7 @@ use super::{Purpose, decode};
 use crate::files::catch_panic;
 use crate::files::sniff::{self, ImageKind, Kind};
 use crate::model::normal_map::{ALPHA, Axes, Decoding, Encoding, NormalMap, color_of};
-use crate::model::raster::Raster;
+use crate::model::raster::{Depth, Raster};
 use crate::support::error::Parsed;
 use crate::support::math::degrees_between;
 
@@ -51,6 +51,11 @@ pub fn rewrite(bytes: &[u8], path: &Path, encoding: Encoding, change: Change) ->
     let (old, Kind::Image(kind)) = (decode(bytes, path, Purpose::NormalMap)?, sniff::kind_of(bytes, path)?) else {
         return Err("is no image".into());
     };
+    if matches!(change, Change::Reorder(Axes::OPENGL)) {
+        return Ok(Rewritten { bytes: bytes.into(), degrees: None, remark: None });
+    } else if old.container.two_channel && old.raster.depth() == Depth::Float {
+        return Err("has two float channels, whose range Seamscope can only guess".into());
+    }
     let job = Job { change, old: &old.raster, encoding };
     let meant = job.top_level();
     let (bytes, remark) = catch_panic("image", || match kind {
