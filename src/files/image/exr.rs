@@ -9,6 +9,7 @@ use exr::error::{Error, UnitResult};
 use exr::math::Vec2;
 use exr::meta::attribute::SampleType;
 use exr::meta::header::Header;
+use glam::Vec3;
 
 use super::{Decoded, Purpose, gpu_formats, texels};
 use crate::model::normal_map::Container;
@@ -60,13 +61,43 @@ pub fn size(head: &[u8]) -> Parsed<[u32; 2]> {
 
 /// The number of the part that is read, and those of its channels.
 pub fn normal_channels(bytes: &[u8]) -> Parsed<(usize, Vec<usize>)> {
-    choose(open(bytes)?.headers(), Purpose::NormalMap).map(|layer| (layer.part, layer.channels))
+    layer_for(bytes, Purpose::NormalMap).map(|(layer, _)| (layer.part, layer.channels))
 }
 
 pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
+    let (layer, is_a_layer) = layer_for(bytes, purpose)?;
+    let (size, samples) = samples_of(bytes, &layer)?;
+    let container = Container { two_channel: layer.channels.contains(&ABSENT), is_a_layer, ..Container::default() };
+    let mut decoded =
+        Decoded { container, ..texels::raster(size, layer.channels.len(), Samples::F32(samples))?.into() };
+    if purpose == Purpose::NormalMap {
+        gpu_formats::unsign_two_floats(&mut decoded);
+    }
+    Ok(decoded)
+}
+
+/// The layer to read, and whether it is another than the one that other programs show. A render of a normal map may
+/// carry the renderer's own pass of normals, so plain colours that are a normal map come first.
+fn layer_for(bytes: &[u8], purpose: Purpose) -> Parsed<(Layer, bool)> {
     let reader = open(bytes)?;
-    let layer = choose(reader.headers(), purpose)?;
-    let is_a_layer = layer.name != choose(reader.headers(), Purpose::Other)?.name;
+    let (named, plain) = (choose(reader.headers(), purpose)?, choose(reader.headers(), Purpose::Other)?);
+    let is_a_layer = named.name != plain.name && !holds_a_normal_map(bytes, &plain)?;
+    Ok((if is_a_layer { named } else { plain }, is_a_layer))
+}
+
+fn holds_a_normal_map(bytes: &[u8], layer: &Layer) -> Parsed<bool> {
+    let (_, samples) = samples_of(bytes, layer)?;
+    let is_a_normal = |texel: &&[f32]| match **texel {
+        [r, g, b, ..] => b > 0.5 && ((Vec3::new(r, g, b) * 2.0 - 1.0).length() - 1.0).abs() < 0.05,
+        _ => false,
+    };
+    let texels = samples.chunks(layer.channels.len());
+    Ok(2 * texels.clone().filter(is_a_normal).count() > texels.len())
+}
+
+/// The size of a layer, and its channels texel by texel.
+fn samples_of(bytes: &[u8], layer: &Layer) -> Parsed<([u32; 2], Vec<f32>)> {
+    let reader = open(bytes)?;
     let header = reader.headers()[layer.part].clone();
     for part in reader.headers() {
         let is_dwa = matches!(part.compression, Compression::DWAA(_) | Compression::DWAB(_));
@@ -82,15 +113,9 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
 
     let mut samples: Vec<f32> = memory::zeroed(size[0] as usize * size[1] as usize * layer.channels.len())?;
     let blocks = reader.filter_chunks(false, |_, _, block| block.layer == layer.part && block.level == Vec2(0, 0));
-    let place = |_: &_, block: UncompressedBlock| place(&block, &header, &layer, &mut samples);
+    let place = |_: &_, block: UncompressedBlock| place(&block, &header, layer, &mut samples);
     blocks.and_then(|blocks| blocks.decompress_sequential(false, place)).map_err(explain)?;
-    let container = Container { two_channel: layer.channels.contains(&ABSENT), is_a_layer, ..Container::default() };
-    let mut decoded =
-        Decoded { container, ..texels::raster(size, layer.channels.len(), Samples::F32(samples))?.into() };
-    if purpose == Purpose::NormalMap {
-        gpu_formats::unsign_two_floats(&mut decoded);
-    }
-    Ok(decoded)
+    Ok((size, samples))
 }
 
 fn choose(parts: &[Header], purpose: Purpose) -> Parsed<Layer> {
