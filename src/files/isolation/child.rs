@@ -1,4 +1,4 @@
-//! The child process: it decodes one request at a time, and watches its own memory meanwhile.
+//! The child process: it decodes one request at a time, and watches its own memory and time meanwhile.
 
 use std::io::{self, stdin, stdout};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -12,6 +12,8 @@ use crate::support::memory;
 /// For the program itself, and what a decoder needs whatever the size of its file.
 const MIN_ALLOWANCE: u64 = 256 << 20;
 const LOOK_EVERY: Duration = Duration::from_millis(10);
+/// A decoder has a second for each so many bytes of its allowance: over a minute for the smallest file.
+const BYTES_A_SECOND: u64 = 4 << 20;
 
 static ALLOWANCE: AtomicU64 = AtomicU64::new(0);
 
@@ -47,14 +49,17 @@ fn answer<I: Isolated + 'static>(request: Vec<u8>) -> io::Result<()> {
     ALLOWANCE.store(input.allowance().saturating_add(MIN_ALLOWANCE), Ordering::Relaxed);
     let (sender, receiver) = channel();
     std::thread::Builder::new().spawn(move || drop(sender.send(decode_on_a_large_stack(input))))?;
+    // Counted and not read from a clock, so that a computer's sleep is no part of it.
+    let mut waited = Duration::ZERO;
     loop {
         match receiver.recv_timeout(LOOK_EVERY) {
             Ok(outcome) => return messages::send(&mut stdout().lock(), &outcome),
             Err(RecvTimeoutError::Disconnected) => return Err(io::ErrorKind::Other.into()),
-            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Timeout) => waited += LOOK_EVERY,
         }
         let allowance = ALLOWANCE.load(Ordering::Relaxed);
-        if let Some(fault) = overrun(I::FORMAT, memory::resident(), allowance, memory::available()) {
+        let overrun = overrun(I::FORMAT, memory::resident(), allowance, memory::available());
+        if let Some(fault) = overrun.or_else(|| overdue(I::FORMAT, waited, allowance)) {
             messages::send(&mut stdout().lock(), &Parsed::<()>::Err(fault))?;
             return Err(io::ErrorKind::OutOfMemory.into());
         }
@@ -69,6 +74,12 @@ fn overrun(format: &str, taken: u64, allowance: u64, still_free: u64) -> Option<
     (still_free == 0).then(|| Shortage { needed: taken + 1, available: taken, is_lower_bound: true }.into())
 }
 
+fn overdue(format: &str, waited: Duration, allowance: u64) -> Option<Fault> {
+    let seconds = waited.as_secs();
+    (seconds > allowance / BYTES_A_SECOND)
+        .then(|| format!("{}, or was still being read after {seconds} seconds", damaged(format)).into())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -78,5 +89,11 @@ mod tests {
         assert_eq!(overrun("USD", 5 << 20, 6 << 20, 1), None);
         assert!(overrun("USD", 7 << 20, 6 << 20, 1).unwrap().to_string().contains("claims far more"));
         assert!(overrun("USD", 5 << 20, 6 << 20, 0).unwrap().to_string().starts_with("needs at least 6 MB"));
+    }
+
+    #[test]
+    fn a_decoder_that_never_ends_is_stopped_and_a_larger_file_has_longer() {
+        assert!(overdue("USD", Duration::from_secs(70), MIN_ALLOWANCE).is_some());
+        assert_eq!(overdue("USD", Duration::from_secs(70), 2 * MIN_ALLOWANCE), None);
     }
 }

@@ -40,7 +40,7 @@ impl Bindings {
 
     /// The relationship of `holder` that binds `prim`, and its material. Collections come before a direct binding.
     fn on(&mut self, holder: &Prim, prim: &Prim, purpose: &str) -> Option<(String, Path)> {
-        let targets = |name: &str| holder.relationship(name).targets().unwrap_or_default();
+        let targets = |name: &str| values::targets(holder, name);
         let prefix = format!("material:binding:collection{purpose}:");
         for name in holder.property_names().unwrap_or_default() {
             let is_for_purpose = name.as_str().strip_prefix(&prefix).is_some_and(|own| !own.contains(':'));

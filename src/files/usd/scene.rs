@@ -121,6 +121,7 @@ impl Scene {
 impl Walker<'_> {
     fn visit_children(&mut self, parent: &Prim, inherited: Inherited) -> Parsed<()> {
         for child in parent.children().map_err(damaged)? {
+            values::checked(child.path().clone())?;
             // An instancer's prototypes are often kept under an `over`, so only the prim's own word counts.
             if child.is_active().map_err(damaged)? && child.specifier().map_err(damaged)? == Some(Specifier::Def) {
                 self.visit(&child, inherited)?;
@@ -195,7 +196,10 @@ impl Walker<'_> {
         let mut prototypes: Vec<Vec<Object>> = Vec::new();
         for path in instancer.relationship("prototypes").targets().map_err(damaged)? {
             let first = self.scene.objects.len();
-            self.visit(&instancer.stage().prim(path), Inherited { world_from_parent: DAffine3::IDENTITY, ..own })?;
+            self.visit(
+                &instancer.stage().prim(values::checked(path)?),
+                Inherited { world_from_parent: DAffine3::IDENTITY, ..own },
+            )?;
             prototypes.push(self.scene.objects.split_off(first));
         }
         let (positions, scales) = (values::vectors(instancer, "positions")?, values::vectors(instancer, "scales")?);

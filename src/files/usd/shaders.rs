@@ -44,8 +44,10 @@ impl Surface {
 
 /// An attribute, and those that it is connected to in turn, through any node graphs.
 fn chain(start: Attribute) -> impl Iterator<Item = Attribute> {
-    let next =
-        |attribute: &Attribute| Some(attribute.stage().attribute(attribute.connections().ok()?.into_iter().next()?));
+    let next = |attribute: &Attribute| {
+        let source = attribute.connections().ok()?.into_iter().next()?;
+        Some(attribute.stage().attribute(values::checked(source).ok()?))
+    };
     std::iter::successors(Some(start), next).take(LONGEST_CHAIN)
 }
 

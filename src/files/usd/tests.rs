@@ -83,6 +83,17 @@ fn folder_with(map: &Asset) -> tempfile::TempDir {
 }
 
 #[test]
+fn a_malformed_path_is_not_followed() {
+    let folder = folder_with(&CRATE);
+    for (sound, malformed) in [("</Prop/Paint>", "</Prop}/Paint>"), ("</Prop/Paint/Map.", "</Prop/Paint}/Map.")] {
+        let asset = opened(folder.path(), "a.usda", crate_stage().replace(sound, malformed)).unwrap().asset;
+        assert_eq!(asset.mesh().face_count(), 12, "{malformed}");
+    }
+    let error = opened(folder.path(), "a.usda", crate_stage().replace("\"Box\"", "\"Box}\"")).err().unwrap();
+    assert!(error.to_string().contains("a.usda"), "{error}");
+}
+
+#[test]
 fn text_and_packages_measure_as_the_bake_under_any_name() {
     let (folder, stage) = (folder_with(&CRATE), crate_stage());
     let package = images::zip(&[("a.usda", stage.replace("@normal", "@./0/n").as_bytes()), ("0/n.png", &png(&CRATE))]);

@@ -14,6 +14,21 @@ pub fn damaged(error: impl Display) -> String {
     format!("the USD file is damaged or cut short ({cause})")
 }
 
+/// The library takes any text for a path, and never finishes with one that is its own parent.
+pub fn checked(path: Path) -> Parsed<Path> {
+    let mut ancestors = std::iter::successors(Some(path.clone()), Path::parent);
+    if ancestors.any(|own| own.parent().is_some_and(|parent| parent.as_str().len() >= own.as_str().len())) {
+        return Err(damaged("a path is malformed").into());
+    }
+    Ok(path)
+}
+
+/// Those of a relationship that can be followed.
+pub fn targets(prim: &Prim, relationship: &str) -> Vec<Path> {
+    let all = prim.relationship(relationship).targets().unwrap_or_default();
+    all.into_iter().filter_map(|path| checked(path).ok()).collect()
+}
+
 /// The moment that is shown: the start of any animation.
 pub fn time_of(prim: &Prim) -> TimeCode {
     TimeCode::new(prim.stage().start_time_code())
