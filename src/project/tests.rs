@@ -6,6 +6,7 @@ use crate::document::drop_in::Plan;
 use crate::document::export::image::png;
 use crate::document::{Document, Request};
 use crate::model::mesh::Mesh;
+use crate::repair::{FixOptions, fix};
 use crate::shading::reading::{Basis, Green, Reading};
 use crate::support::progress::Progress;
 use crate::testing::damage::{damaged, rounds};
@@ -124,10 +125,13 @@ impl Desk {
 
     /// Returns the files that changed.
     fn fix(&self) -> Vec<String> {
+        self.fix_with(FixOptions::default())
+    }
+
+    fn fix_with(&self, options: FixOptions) -> Vec<String> {
         let request = Request::from_files(&[self.mesh()]).unwrap();
         let plan =
-            Plan::new(&[request], None, None, (&|own| own.reading_or(None), Default::default()), &Progress::default())
-                .unwrap();
+            Plan::new(&[request], None, None, (&|own| own.reading_or(None), options), &Progress::default()).unwrap();
         plan.replace_originals().unwrap();
         plan.files.iter().map(|file| crate::support::words::file_name(&file.path)).collect()
     }
@@ -214,6 +218,20 @@ fn settings_that_suit_their_image_are_no_fault() {
     assert_eq!(desk.problems(), [Code::ImportSetting]);
     desk.write("Assets/Art/a.png", png(&maps::painted(64, |uv| glam::Vec3::splat(uv.x * uv.y).extend(1.0))).unwrap());
     assert_eq!((desk.problems(), desk.fix()), (vec![], vec![]));
+}
+
+#[test]
+fn healing_never_writes_normals_over_a_file_of_heights() {
+    let desk = Desk::unity();
+    let ball = Model::from(shapes::ball(3, false, 1)).mesh();
+    desk.write("Assets/Props/crate.obj", format!("usemtl wood\n{}", obj_of(&ball)));
+    desk.change("Assets/Art/a.png.meta", "convertToNormalMap: 0", "convertToNormalMap: 1");
+    let heights = maps::painted(256, |uv| glam::Vec3::splat(0.5 + 0.5 * (20.0 * uv.x).sin()).extend(1.0));
+    desk.write("Assets/Art/a.png", png(&heights).unwrap());
+    let (options, asset) = (FixOptions { heal: true, ..FixOptions::default() }, desk.open().asset);
+    let found = diagnosis(&asset, Reading::default());
+    assert!(fix(&asset, &found, Reading::default(), options, &Progress::default()).unwrap().changed_maps[0]);
+    assert_eq!(desk.fix_with(options), [""; 0]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod asset;
 mod backup;
 mod edit;
+mod maps;
 mod settings;
 mod sharing;
 

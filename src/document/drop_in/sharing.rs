@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use super::asset::{AssetPlan, Frozen, Outcome, Planner, files_of_maps};
+use super::asset::{AssetPlan, Frozen, Outcome, Planner};
+use super::maps::files_of_maps;
 use super::{NewFile, absolute, common_folder, settings};
 use crate::analysis::audit::Audit;
 use crate::analysis::{Finding, diagnose};
