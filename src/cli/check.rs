@@ -85,7 +85,7 @@ impl Check {
     pub fn run(self) -> Result<ExitCode> {
         self.html.iter().chain(&self.sarif).try_for_each(|out| self.guard(&self.files, out).check(out))?;
         let mut baseline = self.read_baseline()?;
-        let Outcome { records, entries, pictures, sources, unchanged } =
+        let Outcome { records, entries, pictures, sources, unchanged, .. } =
             self.check_all(baseline.as_ref().filter(|_| !self.update_baseline))?;
         if unchanged > 0 {
             terminal::note(&format!("{} had not changed since the last check", counted(unchanged, "file")));

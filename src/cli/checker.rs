@@ -15,7 +15,6 @@ use crate::project::Level;
 use crate::report::baseline::{Accepted, Baseline};
 use crate::report::record::{self, Record, Wanted};
 use crate::report::{Entry, Report, html};
-use crate::support::choice::Choice;
 use crate::support::error::{Error, Result, contain_bugs};
 use crate::support::progress::Progress;
 
@@ -42,6 +41,8 @@ pub struct Outcome {
     pub sources: Vec<PathBuf>,
     /// How many assets were taken from the cache.
     pub unchanged: usize,
+    /// A texture or the high-poly could not be read, whatever level the project gives that.
+    lacks_a_file: bool,
 }
 
 impl Outcome {
@@ -109,9 +110,7 @@ impl Checker<'_> {
         let mut stamps = Vec::new();
         let outcome = self.check_versions(request, path, policy, &mut stamps)?;
         // What is missing may turn up in a place that has no stamp.
-        let is_incomplete =
-            |code: &str| [Code::MissingTexture, Code::HighPolyUnreadable].iter().any(|own| own.name() == code);
-        if !outcome.records.iter().flat_map(|own| &own.findings).any(|own| is_incomplete(&own.identity.code)) {
+        if !outcome.lacks_a_file {
             cache.put(path, context, &stamps, &outcome.records, &outcome.sources);
         }
         Ok(outcome)
@@ -154,6 +153,10 @@ impl Checker<'_> {
         let asset = &document.asset;
         for source in self.reading.readers(document.reader()) {
             let of_source = diagnose(asset, source.reading, &Progress::default())?;
+            outcome.lacks_a_file |= of_source
+                .findings
+                .iter()
+                .any(|own| matches!(own.code, Code::MissingTexture | Code::HighPolyUnreadable));
             for reader in self.shipping.for_each_of(&[source]) {
                 let (shipments, damage) = ship(asset, &of_source, reader.shipping, &Progress::default())?;
                 let with_damage = damage.map(|finding| of_source.with(finding));

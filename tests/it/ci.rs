@@ -77,6 +77,16 @@ fn a_second_run_checks_only_what_has_changed() {
 }
 
 #[test]
+fn a_texture_that_turns_up_is_checked_though_its_absence_was_not_reported() {
+    let desk = project();
+    desk.write("game/seamscope.toml", "exclude = [\"old\"]\nlevels.missing-texture = \"off\"");
+    std::fs::remove_file(desk.path("game/crate_normal.png")).unwrap();
+    desk.run("check game", 0);
+    desk.write("game/textures/crate_normal.png", desk.read("directx-normal.png"));
+    assert_eq!(desk.json("game", 1)["assets"][0]["findings"][0]["code"], "green-flipped");
+}
+
+#[test]
 fn the_json_numbers_a_findings_edges_in_the_source() {
     let report = Desk::new().json("hard-edge.obj hard-edge-normal.png", 0);
     let part = &report["assets"][0]["findings"][0]["source"][0];
