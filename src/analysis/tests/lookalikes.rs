@@ -70,6 +70,29 @@ fn a_shift_that_closes_cuts_by_chance_is_not_named() {
 }
 
 #[test]
+fn bevels_that_overshoot_under_rays_that_were_not_averaged_are_not_too_strong() {
+    assert_never(&baked_by_blender(&["chamfered.obj", "chamfered.png"]), &[Code::WrongStrength]);
+}
+
+#[test]
+fn a_join_whose_normals_part_at_a_right_angle_is_meant() {
+    let parted_by = |degrees: f32| {
+        let half = |name: &'static str, side: f32| {
+            let mut faces = Faces::default();
+            faces.grid([1, 8], true, |at| {
+                let lean = Vec2::from_angle(side * (1.0 - at.x) * degrees.to_radians() / 2.0);
+                (Vec3::new(side * at.x, at.y, 0.0), Vec3::new(-lean.y, 0.0, lean.x), at)
+            });
+            faces.part(name, |_, low| low)
+        };
+        let mesh = Model(vec![half("left", -1.0), half("right", 1.0)]).mesh();
+        problems(&repainted(&asset_of(mesh, tiling(16)), |_, _| Vec3::Z), PLAIN)
+    };
+    assert!(parted_by(20.0).contains(&Code::SplitNormals));
+    assert!(!parted_by(90.0).contains(&Code::SplitNormals));
+}
+
+#[test]
 fn a_few_stray_patches_on_a_flat_map_are_not_another_meshs_islands() {
     let tile = |number: usize| {
         let place = Vec2::new((number % 3) as f32, (number / 3) as f32);

@@ -208,7 +208,7 @@ thresholds! {
         max_ratio: ratio = 10.0, "With more, they are no bevels";
         resolved_floors: ratio = 4.0, "A weak bevel must lean by this many floors";
         min_segments: count = 8, "Seam segments on hard cuts that are needed";
-        min_closing: share = 0.7, "Of those that must close with one and the same strength";
+        min_closing: share = 0.92, "Of those that must close with one strength. Rays that were not averaged overshoot too, but not alike at the corners";
     }
     wrap: WrapLimits {
         min_outside: share = 0.01, "Of the surface with UVs outside 0 to 1, below which the sampler is no matter";
@@ -253,6 +253,7 @@ thresholds! {
         min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
         max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV cuts that bend by more are corners, and hard as they should be";
         max_bend_under_a_bake: degrees = 60.0, "The same with one";
+        max_bend_of_joins: degrees = 60.0, "The same for the join of two objects, where no bake leans";
         min_soft_lean: degrees = 3.5, "Of such a bake at those edges";
         min_likeness: correlation = 0.8, "Between a bake's leans on both sides of edges that were soft";
         min_sheared: share = 0.15, "Less sheared surface is not reported";

@@ -79,7 +79,9 @@ fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a Sp
         true => (&group.smooth_or_baked_soft, limits.max_bend_under_a_bake),
         false => (&group.gentle, limits.max_bend_of_cuts),
     };
-    let are_corners = !is_a_join && edges.bend >= max_bend;
+    let is_under_a_bake = group.lean.square > limits.min_soft_lean.powi(2);
+    let are_corners =
+        if is_a_join { !is_under_a_bake && edges.bend >= limits.max_bend_of_joins } else { edges.bend >= max_bend };
     (group.open_on_smooth >= limits.min_split && edges.places.count > 0 && !are_corners).then_some(edges)
 }
 
