@@ -2,6 +2,11 @@
 //!
 //! Measuring is slow and certain; deciding is instant and can be wrong. So `prepare` and `measure` hold no judgement,
 //! `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and figures.
+//!
+//! Each of `thresholds`, `surface`, `prepare`, `measure`, `store`, `decide` and `report` imports only from those before
+//! it. A decision asks for what it needs, as in `map.curl()?`. `map.after(&remedy)` gives the same map with a remedy
+//! applied, and shares every measurement that the remedy cannot change. A certain remedy that edits the mesh or a
+//! material starts the pipeline again on the edited asset.
 
 pub mod audit;
 pub mod bases;

@@ -1,4 +1,7 @@
 //! Moves one threshold at a time, for as long as that mends mistakes in several repositories.
+//!
+//! Each row is tried at 0.8 and 1.25 times its value, and the step that lowers the cost most is taken. It may neither
+//! add a false alarm on a shipped asset nor spoil a constructed case.
 
 use std::collections::BTreeMap;
 use std::path::Path;

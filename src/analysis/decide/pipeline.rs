@@ -1,5 +1,8 @@
 //! Looks for the causes in their order. Each sees the map behind the remedies of those before it, so none needs to
 //! know of another. A remedy that edits the mesh or a material outdates all measurements, so the pipeline restarts.
+//!
+//! Only warnings and errors are undone before the next cause is looked for, so a note never hides a problem. A cause
+//! that is found behind a remedy which turns or moves the map is no more certain than that remedy's cause.
 
 use super::cause::{Cause, Decided};
 use super::causes::{

@@ -1,4 +1,7 @@
 //! How well each candidate for the baker's frames closes the seams.
+//!
+//! Padding leaves a steep bevel slightly open, and a wrong basis could close it by luck. So each seam is also measured
+//! from just inside the islands, and the smaller angle counts.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,6 @@
 //! Which frames a map was baked for: those that close its seams and leave no steps, where the measurements can tell.
+//!
+//! The kinks are not used, since they favour MikkTSpace even for a map that was baked for the derivative basis.
 
 use super::channels::ChannelOrder;
 use super::kind::MapClass;

@@ -1,5 +1,7 @@
 //! Whether the maps were baked in their objects' own space, as Blender bakes, or with the nodes' scale applied, as
 //! Substance Painter does. That matters only on a node that is unevenly scaled.
+//!
+//! All other causes are looked for under the rule that wins, so that an engine's mistake is not blamed on the map.
 
 use super::image::repetition;
 use super::kind::MapClass;

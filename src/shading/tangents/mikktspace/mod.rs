@@ -1,8 +1,17 @@
 //! MikkTSpace (Mikkelsen, *Simulation of Wrinkled Surfaces Revisited*, 2008).
 //!
 //! The work is arranged by vertex: each vertex's fan of corners is grouped and summed on its own. So the
-//! cost is linear, and the result is the same for any number of threads. `docs/maths.md` lists where it
-//! differs from the reference implementation.
+//! cost is linear, and the result is the same for any number of threads. It differs from the reference
+//! implementation in these points:
+//!
+//! - The C code leaves its last run of edges unsorted, which makes it depend on face order. This follows the corrected
+//!   behaviour, as `bevy_mikktspace` does with `corrected-edge-sorting`.
+//! - Sums are added in another order. Where one nearly cancels, its direction can differ by more than 0.001°.
+//! - The reference leaves out faces that point exactly against a corner. Here that is done only in groups of up to 32
+//!   faces, because the test is quadratic.
+//! - The reference skips polygons of five or more corners. Here their triangles are used.
+//!
+//! In both, a triangle without UV area takes the orientation of the first group to reach it.
 
 mod faces;
 mod fans;
