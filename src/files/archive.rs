@@ -95,13 +95,14 @@ pub fn check_limits(zip: &[u8]) -> Parsed<()> {
 
 /// One entry of such a file.
 pub fn entry(zip: &[u8], name: &str) -> Parsed<Vec<u8>> {
-    let mut zip = ZipArchive::new(Cursor::new(zip)).map_err(unreadable)?;
-    let number = zip.index_for_name(name).ok_or("it is not in the package")?;
-    let entry = zip.by_index(number).map_err(unreadable)?;
+    let mut archive = ZipArchive::new(Cursor::new(zip)).map_err(unreadable)?;
+    let number = archive.index_for_name(name).ok_or("it is not in the package")?;
+    let entry = archive.by_index(number).map_err(unreadable)?;
     let (mut bytes, size) = (Vec::new(), entry.size());
     limits::check_file_size(size)?;
     super::allow_more(size);
-    crate::support::memory::reserve(&mut bytes, size as usize + 1)?;
+    // The size is only claimed, and a package's entries are seldom compressed.
+    crate::support::memory::reserve(&mut bytes, zip.len().min(size as usize) + 1)?;
     match entry.take(size + 1).read_to_end(&mut bytes) {
         Ok(count) if count as u64 == size => Ok(bytes),
         _ => Err(format!("is damaged: {name} cannot be unpacked").into()),
