@@ -15,6 +15,8 @@ fn project(folder: &Path, assets: usize) -> PathBuf {
             .expect("the scratch folder has room");
     };
     write("ProjectSettings/ProjectVersion.txt", b"");
+    write("Assets/prop.bin", &std::fs::read(mesh.with_extension("bin")).expect("it was just written"));
+    write("Assets/prop0.png", &std::fs::read(&map).expect("it was just written"));
     let [mesh, map] = [mesh, map].map(|path| {
         (path.extension().unwrap_or_default().display().to_string(), std::fs::read(path).expect("it was just written"))
     });
