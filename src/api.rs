@@ -1,32 +1,71 @@
 //! The functions that other programs may call.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use glam::{DAffine3, Vec2, Vec3};
 
-use crate::analysis::diagnose;
-use crate::document::{Document, Request};
+use crate::check::Target;
 use crate::model::mesh::{Mesh, MeshBuilder, Piece};
-use crate::report::Report;
+use crate::open::{Document, Found, Request, find};
+use crate::report::{Report, source};
 use crate::shading::engines::Reader;
 use crate::shading::overrides::parse_reader;
-use crate::shading::reading::Weights;
+use crate::shading::reading::{Green, Weights};
 use crate::support::error::{Error, Fault};
 use crate::support::progress::Progress;
 
-/// Checks one asset, as `seamscope check` does.
+/// Checks one asset, as `seamscope check` does. Of a file with several levels of detail, it reports the finest.
 ///
-/// `files` is a mesh, an image, or one of each. `reading` names a basis or an engine, with any reading
-/// options after commas, as in `"unity"` or `"mikktspace,green=down"`. With `None`, the asset's own
-/// tangents are used if it has any, and MikkTSpace otherwise.
+/// `files` is a mesh with any of its images, or a normal map alone. `reading` names a basis or an engine, with any reading
+/// options after commas, as in `"unity"` or `"mikktspace,green=down"`. With `None`, the engine of the asset's project is
+/// used. Outside a project, the asset's own tangents are used if it has any, and MikkTSpace otherwise.
 ///
 /// # Errors
 /// If a file cannot be read, or `reading` names nothing.
 pub fn check(files: &[impl AsRef<Path>], reading: Option<&str>) -> Result<Report, Error> {
-    let reader = reading.map_or(Ok(Reader::default()), parse_reader).map_err(Error::Usage)?;
-    let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().to_owned()).collect();
-    let document = Document::open(Request::from_files(&files)?, None, &Progress::default())?;
-    Ok(Report::new(&document.asset, &reader, &diagnose(&document.asset, reader.reading, &Progress::default())?))
+    let (found, reader) = find_for(files, reading)?;
+    report(&Document::open(found.into_single()?, None, &Progress::default())?.into(), reader)
+}
+
+/// Checks every asset among some files, folders and zip files, as `seamscope check` does. There is one report for each
+/// level of detail and set of materials, and one error for each file that cannot be read.
+///
+/// # Errors
+/// If there is nothing to check, `reading` names nothing, or a `seamscope.toml` has a mistake.
+pub fn check_all(paths: &[impl AsRef<Path>], reading: Option<&str>) -> Result<Vec<Result<Report, Error>>, Error> {
+    let (found, reader) = find_for(paths, reading)?;
+    if let Some(error) = found.why_empty().filter(|_| found.unreadable.is_empty()) {
+        return Err(error);
+    }
+    let of_each = found.each_asset(|_, request| {
+        let (mut reports, mut textures) = (Vec::new(), Vec::new());
+        let checked = Document::open(request.clone(), None, &Progress::default()).and_then(|first| {
+            first.for_each_checked_view(&Progress::default(), |document| {
+                textures.extend(document.texture_files());
+                report(document, reader).map(|report| reports.push(Ok(report)))
+            })
+        });
+        reports.extend(checked.err().filter(|error| !(request.was_found && error.is_for_want_of_faces())).map(Err));
+        (reports, textures)
+    });
+    Ok(of_each.into_iter().flatten().chain(found.unreadable.into_iter().map(Err)).collect())
+}
+
+fn find_for(paths: &[impl AsRef<Path>], reading: Option<&str>) -> Result<(Found, Option<Reader>), Error> {
+    let reader = reading.map(parse_reader).transpose().map_err(Error::Usage)?;
+    let options = Request {
+        prefers_directx: reader.is_some_and(|reader| reader.reading.green == Green::Down),
+        ..Request::default()
+    };
+    let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
+    Ok((find(&paths, &options, &Progress::default())?, reader))
+}
+
+fn report(document: &Arc<Document>, reader: Option<Reader>) -> Result<Report, Error> {
+    let reader = document.reader_or(reader).shipped(Default::default());
+    let checked = crate::check::check(document, Target::of(document, reader), &Progress::default())?;
+    Ok(Report::of(document, &reader, &checked.diagnosis, source::MOST))
 }
 
 /// Computes MikkTSpace tangents: one `[x, y, z, sign]` for each entry of `indices`, with v up.

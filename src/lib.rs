@@ -1,7 +1,7 @@
 //! Measures the seams of normal-mapped assets and names their causes.
 //!
-//! The library offers what the `seamscope` program does in two functions: [`check`] diagnoses an asset,
-//! and [`mikktspace`] computes tangents.
+//! The library offers what the `seamscope` program does in three functions: [`check()`] diagnoses an asset,
+//! [`check_all`] diagnoses many, and [`mikktspace`] computes tangents.
 //!
 //! ```no_run
 //! let report = seamscope::check(&["crate.obj", "crate_normal.png"], Some("unreal"))?;
@@ -22,26 +22,25 @@ mod model;
 
 mod shading;
 
-mod baking;
+mod formats;
 
-mod files;
+mod high_poly;
 
-mod analysis;
+mod convert;
 
-mod repair;
+mod diagnosis;
 
-mod project;
+mod open;
 
-mod document;
+mod check;
+
+mod fix;
 
 mod calibration;
 mod report;
 
 #[cfg(feature = "render")]
 mod render;
-
-#[cfg(feature = "render")]
-mod picture;
 
 #[cfg(feature = "window")]
 mod app;
@@ -55,12 +54,10 @@ pub mod bench;
 #[cfg(test)]
 mod testing;
 
-pub use analysis::{Certainty, Severity};
-pub use api::{check, mikktspace};
+pub use api::{check, check_all, mikktspace};
+pub use diagnosis::{Certainty, Severity};
 pub use report::{BakedWith, Finding, MapReport, ReadAs, Report, Seams};
 pub use support::error::Error;
-#[doc(hidden)]
-pub use support::memory::Allocator;
 
 /// Runs the `seamscope` program with this process's arguments.
 ///

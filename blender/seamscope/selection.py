@@ -50,12 +50,21 @@ def _write_obj(path: Path, objects: list[bpy.types.Object], heading: str) -> lis
     return [own for own in origins if own]
 
 
+def _project_settings() -> str:
+    """Those of the project that the .blend file lies in. Outside a project, the maps are judged as Blender reads them."""
+    folders = Path(bpy.data.filepath).parents if bpy.data.filepath else []
+    files = (folder / "seamscope.toml" for folder in folders)
+    nearest = next((file for file in files if file.is_file()), None)
+    return nearest.read_text(encoding="utf-8-sig") if nearest else 'engine = "blender"\n'
+
+
 def send(context: bpy.types.Context, folder: Path) -> Sent:
     low, high = low_and_high(context)
     if not low:
         raise ValueError("Select a mesh first")
     materials = {slot.material: None for thing in low for slot in thing.material_slots if slot.material}
     _replace(folder / "selection.mtl", "".join(mtl_entry(material, folder) for material in materials))
+    _replace(folder / "seamscope.toml", _project_settings())
     arguments = [str(folder / "selection.obj")]
     if high:
         _write_obj(folder / "high-poly.obj", high, "")

@@ -7,10 +7,11 @@ use super::App;
 use super::examples::Lesson;
 use super::opened::Opened;
 use super::state::{Readers, State, Subject, UvView};
-use crate::analysis::Severity;
-use crate::document::{Claim, HighChoice, Request};
+use crate::diagnosis::Severity;
+use crate::model::asset::{Material, Source};
+use crate::open::{HighChoice, Request};
 use crate::render::{Compare, View};
-use crate::shading::asset::{Asset, Material, Source};
+use crate::shading::asset::Asset;
 use crate::support::words::{file_name, plain};
 
 impl App {
@@ -72,7 +73,7 @@ impl State {
                 .subject
                 .reference
                 .as_ref()
-                .map(|old| crate::picture::truth::with_reference_map(asset, old.maps[0].clone())),
+                .map(|old| crate::render::picture::truth::with_reference_map(asset, old.maps[0].clone())),
             before_reload: before.or(self.subject.before_reload),
             lesson,
             material,
@@ -141,7 +142,7 @@ fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View 
 
 /// What to open to get a request again.
 fn files_of(request: &Request) -> Vec<PathBuf> {
-    let loose = request.images.iter().filter(|image| image.claim != Claim::Nearby).map(|image| &image.source);
+    let loose = request.images.iter().map(|image| &image.source);
     let high = if let HighChoice::Given(high) = &request.high { Some(high) } else { None };
     let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose).chain(high);
     match &request.archive {

@@ -4,9 +4,9 @@ use super::App;
 use super::command::Command;
 use super::examples::REFERENCE_MAPS;
 use super::question::Purpose;
-use crate::document::{HighChoice, MapChoice, Request};
+use crate::model::asset::Source;
+use crate::open::{HighChoice, MapChoice, Request};
 use crate::render::{Compare, Look};
-use crate::shading::asset::Source;
 use crate::shading::reading::Basis;
 use crate::shading::shipping::Shipping;
 use crate::support::choice::Choice;
@@ -21,10 +21,8 @@ impl App {
         let (has_tangents, camera) = (state.has_tangents(), state.viewport.camera);
         match command {
             Command::Ask(purpose) => self.dialog_to_open = Some(purpose),
-            Command::SaveFix if state.repair.is_some() => self.list_files_of_the_fix(),
-            Command::SaveFix => self.start_fix(Default::default()),
-            Command::SaveAllFixes => self.list_files_of_all_fixes(),
-            Command::SaveSetting(options) => self.list_files_of_the_settings(options),
+            Command::SaveFix => self.ask_where_to_save(),
+            Command::SaveAllFixes => self.start_fixing_all(),
             Command::CloseSave => state.panels.plan = None,
             Command::ReplaceOriginals(plan) => self.replace_originals(plan.0),
             Command::UndoReplacing => self.undo_replacing(),
@@ -36,7 +34,7 @@ impl App {
                     self.apply(Command::SetHighPoly(HighChoice::Given(Source::File(path))))
                 }
                 (Purpose::Bake(mesh, options), Some(path)) => self.bake(mesh, options, path, replace),
-                (Purpose::SaveFix(fixed), Some(folder)) => self.save_fix(fixed, folder, replace),
+                (Purpose::Export(plan), Some(folder)) => self.export(plan, folder, replace),
                 (Purpose::SaveCopy(plan), Some(folder)) => self.save_copy(plan, folder, replace),
                 (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace))),
             },

@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::analysis::Severity;
-use crate::document::Request;
+use crate::diagnosis::Severity;
+use crate::open::{Found, Request};
 use crate::support::words::{counted, file_name};
 
 #[derive(Clone, Debug)]
@@ -38,15 +38,18 @@ pub struct Catalogue {
     pub title: String,
     /// What was dropped.
     pub paths: Vec<PathBuf>,
+    pub found: Arc<Found>,
+    /// One for each of its requests.
     pub assets: Arc<[Listed]>,
     /// For each asset, once it is known.
     pub verdicts: Vec<Option<Verdict>>,
 }
 
 impl Catalogue {
-    pub fn new(paths: &[PathBuf], requests: Vec<Request>) -> Self {
+    pub fn new(paths: &[PathBuf], found: Arc<Found>) -> Self {
+        let requests = Vec::from_iter(found.requests().cloned());
         let below_the_drop = |request: &Request| {
-            let path = request.subject().map(|mesh| request.shown(mesh.path())).unwrap_or_default();
+            let path = request.name();
             let below = paths
                 .iter()
                 .find_map(|dropped| path.strip_prefix(dropped).ok())
@@ -56,19 +59,24 @@ impl Catalogue {
         let below: Vec<PathBuf> = requests.iter().map(below_the_drop).collect();
         let listed =
             |((request, path), name): ((Request, &PathBuf), String)| Listed { request, name, path: path.clone() };
-        let title = if let [only] = paths { file_name(only) } else { counted(requests.len(), "asset") };
+        let title = if let [only] = paths { file_name(only) } else { counted(found.meshes.len(), "asset") };
         Self {
             title,
             paths: paths.into(),
             verdicts: vec![None; requests.len()],
             assets: requests.into_iter().zip(&below).zip(names_of(&below)).map(listed).collect(),
+            found,
         }
     }
 
-    /// The assets' numbers: the worst first, and those that wait for their verdict last.
+    /// The assets' numbers: the worst first, and those that wait for their verdict last. A map is listed only once
+    /// it has a verdict, since it gets none if a mesh uses it.
     pub fn worst_first(&self) -> Vec<usize> {
         let rank = |number: usize| self.verdicts[number].as_ref().map(|verdict| (verdict.outcome, verdict.size));
-        let mut order: Vec<usize> = (0..self.assets.len()).collect();
+        let mut order = Vec::from_iter(
+            (0..self.assets.len())
+                .filter(|&number| number < self.found.meshes.len() || self.verdicts[number].is_some()),
+        );
         order.sort_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
         order
     }

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use eframe::egui_wgpu::RenderState;
 
 use super::command::Command;
-use crate::analysis::Code;
-use crate::picture::camera_setup::CameraSetup;
-use crate::picture::close_up::CloseUp;
+use crate::diagnosis::Code;
+use crate::render::picture::camera_setup::CameraSetup;
+use crate::render::picture::close_up::CloseUp;
 use crate::render::{GpuCache, Renderer, View};
 
 pub struct ShownCloseUp {

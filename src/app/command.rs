@@ -11,17 +11,18 @@ use super::question::Purpose;
 use super::same::Same;
 use super::settings::Theme;
 use super::state::{Tab, UvView};
-use crate::analysis::Code;
-use crate::analysis::surface::marking::Spot;
-use crate::document::drop_in::Plan;
-use crate::document::{HighChoice, MapChoice, Placement};
-use crate::files::Parts;
+use crate::convert::BakeOptions;
+use crate::diagnosis::Code;
+use crate::diagnosis::surface::marking::Spot;
+use crate::fix::FixOptions;
+use crate::fix::Plan;
+use crate::formats::Parts;
 use crate::model::bvh::Hit;
 use crate::model::normal_map::Encoding;
-use crate::picture::camera_setup::CameraSetup;
+use crate::open::{HighChoice, MapChoice, Placement};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
+use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::{Compare, Look, Overlay, View};
-use crate::repair::{BakeOptions, FixOptions};
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 use crate::shading::shipping::Shipping;
@@ -41,8 +42,6 @@ pub enum Command {
     SaveFix,
     /// The same for every asset of the list.
     SaveAllFixes,
-    /// The same for a cause in the import settings.
-    SaveSetting(FixOptions),
     CloseSave,
     ReplaceOriginals(Same<Plan>),
     UndoReplacing,

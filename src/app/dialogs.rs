@@ -10,9 +10,9 @@ use super::command::Command;
 use super::jobs::{Event, Jobs, Kind};
 use super::question::{Dialog, Purpose};
 use super::state::State;
-use crate::analysis::Severity;
-use crate::files::high_poly;
-use crate::files::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS};
+use crate::diagnosis::Severity;
+use crate::formats::high_poly;
+use crate::formats::sniff::{IMAGE_EXTENSIONS, MESH_EXTENSIONS};
 use crate::support::words::{file_name, stem};
 
 /// Without a desktop portal or zenity, rfd answers as if cancelled, and sooner than any person could.
@@ -23,7 +23,7 @@ const SCREENSHOT: &str = "seamscope.png";
 fn first_folder(state: &State) -> PathBuf {
     let open = state.subject.document.as_ref().and_then(|document| document.request.origin());
     let known = open.or(state.settings.recent.first().map(|files| files[0].as_path()));
-    std::path::absolute(known.map_or(Path::new("."), crate::files::disk::folder_of)).unwrap_or_default()
+    std::path::absolute(known.map_or(Path::new("."), crate::formats::disk::folder_of)).unwrap_or_default()
 }
 
 /// With the `window` as its parent, the dialog cannot fall behind it.
@@ -63,7 +63,7 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
             (one(dialog.add_filter("Meshes", &[meshes, either_case(&high_poly::EXTENSIONS)].concat()).pick_file()), "")
         }
         Purpose::Bake(..) => (one(dialog.add_filter("PNG", &["png"]).set_file_name(&baked).save_file()), &baked),
-        Purpose::SaveFix(_) | Purpose::SaveCopy(_) => {
+        Purpose::Export(_) | Purpose::SaveCopy(_) => {
             (one(dialog.set_can_create_directories(true).pick_folder()), "fixed")
         }
         Purpose::Screenshot => {
@@ -77,7 +77,7 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
                 let paths: Vec<PathBuf> = files.iter().map(|file| file.path().to_owned()).collect();
                 // A save dialog has asked about replacing the very name that it returns.
                 let replace = purpose == Purpose::Screenshot
-                    && paths.iter().all(|path| crate::files::sniff::extension(path) == "png");
+                    && paths.iter().all(|path| crate::formats::sniff::extension(path) == "png");
                 worker.send(Event::Command(Command::Chosen { purpose, paths, replace }));
             }
             None if asked.elapsed() < TOO_QUICK => worker.send(Event::Ask(Dialog::Typed { purpose, suggestion })),

@@ -5,8 +5,9 @@ use super::close_ups::ShownCloseUp;
 use super::examples::LESSONS;
 use super::jobs::{Event, Kind};
 use super::opened::sentence;
-use super::state::{Repair, Results, Shown, State, Tab};
-use crate::analysis::{Diagnosis, Severity};
+use super::state::{Results, Shown, State};
+use crate::check::Checked;
+use crate::diagnosis::Severity;
 use crate::render::{Compare, Exposure, Overlay, View};
 use crate::support::error::Error;
 
@@ -45,7 +46,7 @@ impl App {
             Event::Panes(shown, exposure) => state.take_panes(*shown, exposure),
             Event::Figures(figures) => state.shown.figures = figures,
             Event::Picker(picker) => state.shown.picker = Some(picker),
-            Event::Diagnosed(diagnosis) => state.take_diagnosis(*diagnosis),
+            Event::Checked(checked) => state.take_check(checked),
             Event::Bases(bases) => {
                 let has_tangents = state.has_tangents();
                 bases.iter().for_each(|bases| state.readers.follow(bases, has_tangents));
@@ -58,14 +59,9 @@ impl App {
             }
             Event::ShippingTable(rows) => state.add_to_results(|results| results.shipping_table = Some(rows)),
             Event::Shipped(shipped) => state.add_to_results(|results| results.shipped = Some(*shipped)),
-            Event::Fixed(fixed, after) => {
-                let earlier = state.repair.take().map_or(state.viewport.look.compare, |repair| repair.earlier);
-                state.repair =
-                    Some(Repair { fixed: fixed.into(), reading: state.reader().reading, after: *after, earlier });
-                state.set_compare(Compare::Wipe);
-                (state.viewport.look.wipe, state.panels.tab, state.visit.pinned) = (0.5, Tab::Findings, None);
-            }
-            Event::Plan(plan) => state.panels.plan = Some(plan),
+            Event::Offers(plans) => state.add_to_results(|results| results.offers = Some(plans)),
+            Event::Fixed(plan) => state.preview(plan),
+            Event::FixedAll(plan) => state.panels.plan = Some(plan),
             Event::Replaced(root, text) => {
                 state.tell(None, text);
                 state.panels.notice.iter_mut().for_each(|notice| notice.offers_undo = root.is_some());
@@ -89,6 +85,8 @@ impl App {
             Kind::Panes => state.shown.clear(),
             Kind::Diagnose | Kind::Bases => state.subject.awaits_verdict = false,
             Kind::ShippingTable => {}
+            // The button then makes the plan again, and says what goes wrong.
+            Kind::Offers => state.add_to_results(|results| results.offers = Some(Vec::new())),
             Kind::Trace => {
                 state.set_compare(Compare::Single);
                 state.tell(Some(Severity::Error), sentence(error));
@@ -113,19 +111,24 @@ impl State {
     }
 
     /// A document's first verdict also marks its problems on the model.
-    fn take_diagnosis(&mut self, diagnosis: Diagnosis) {
+    fn take_check(&mut self, checked: Checked) {
         if self.subject.results.is_empty() && self.subject.lesson.is_none() && self.visit.spotlight.is_none() {
             let overlays = &mut self.viewport.look.overlays;
             overlays.remove(&Overlay::Problems);
-            overlays.extend(diagnosis.problems().next().map(|_| Overlay::Problems));
+            overlays.extend(checked.diagnosis.problems().next().map(|_| Overlay::Problems));
         }
-        let (reading, diagnosis) = (self.reader().reading, diagnosis.into());
-        self.subject.results.push(Results { reading, diagnosis, close_ups: None, shipping_table: None, shipped: None });
+        self.subject.results.push(Results {
+            checked,
+            offers: None,
+            close_ups: None,
+            shipping_table: None,
+            shipped: None,
+        });
     }
 
     fn take_panes(&mut self, next: Shown, exposure: Option<Exposure>) {
         if let Some(up) = self.subject.first_view.take() {
-            let camera = crate::picture::first_camera(&next.panes[0].asset, up);
+            let camera = crate::render::picture::first_camera(&next.panes[0].asset, up);
             (self.viewport.camera, self.viewport.flight, self.viewport.follows_layout) = (camera, None, true);
         }
         if let Some(exposure) = exposure.filter(|_| !self.subject.is_metered) {

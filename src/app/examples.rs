@@ -1,7 +1,7 @@
 //! The Examples menu: each built-in asset, how it is first shown, and what to look at.
 
-use crate::document::examples::{self as files, BuiltIn, Example};
 use crate::model::mesh::Diagonal;
+use crate::open::examples::{self as files, BuiltIn, Example};
 use crate::render::{Overlay, View};
 use crate::shading::reading::{Basis, Green, Reading};
 
@@ -75,7 +75,7 @@ pub static LESSONS: [Lesson; 9] = [
     },
     Lesson {
         title: "Flipped faces",
-        advice: "The left half was mirrored without turning its faces round. Here it is lit from behind; in an engine it would be a hole. No map can mend that, but Fix does.",
+        advice: "The left half was mirrored without turning its faces round. Here it is lit from behind; in an engine it would be a hole. No map can put that right, but Fix does.",
         files: files::FLIPPED,
         readings: &[MIKKTSPACE],
         view: View::Lit,

@@ -11,8 +11,8 @@ use eframe::egui_wgpu::{WgpuError, WgpuSetup};
 use super::App;
 use super::settings::{SMALLEST_WINDOW, Settings};
 use super::state::State;
-use crate::analysis::Severity;
-use crate::document::{Launch, examples};
+use crate::diagnosis::Severity;
+use crate::open::{Launch, examples};
 use crate::render::adapters;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::words::file_name;
@@ -80,7 +80,7 @@ fn verdict_in_words(state: &State) -> String {
 }
 
 fn options(settings: &Settings) -> Result<eframe::NativeOptions> {
-    let (icon, _) = crate::files::image::read(&examples::ICON.source()).in_file("icon".as_ref())?;
+    let (icon, _) = crate::formats::image::read(&examples::ICON.source()).in_file("icon".as_ref())?;
     let viewport = egui::ViewportBuilder::default()
         .with_title("Seamscope")
         .with_app_id("seamscope")

@@ -8,6 +8,7 @@ mod command;
 mod dialogs;
 mod events;
 mod examples;
+mod fixing;
 mod jobs;
 mod launch;
 mod navigation;
@@ -34,8 +35,8 @@ use std::time::Duration;
 
 pub use launch::{alert, run};
 
-use crate::analysis::Severity;
-use crate::document::Launch;
+use crate::diagnosis::Severity;
+use crate::open::Launch;
 use crate::render::{Exposure, Gpu, GpuCache, Layout, Turns, adapters};
 use crate::support::error::{Error, Result};
 use command::Command;
@@ -78,7 +79,7 @@ impl App {
         let mut state = State { settings, ..State::default() };
         if let Some(readers) = &launch.readers {
             state.readers = Readers::chosen(readers.iter().copied());
-            state.set_compare(crate::picture::compare_for(readers.len()));
+            state.set_compare(crate::render::picture::compare_for(readers.len()));
         }
         let mut app = Self::with_state(creation, state, path, 0)?;
         if launch.files.is_empty() && launch.request.maps.is_empty() {

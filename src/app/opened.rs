@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::examples::Lesson;
-use crate::document::{Document, Request};
-use crate::files::sniff::extension;
+use crate::formats::sniff::extension;
+use crate::open::{Document, Request};
 use crate::render::camera::UpAxis;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;

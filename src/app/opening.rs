@@ -8,15 +8,15 @@ use super::command::Command;
 use super::examples::LESSONS;
 use super::jobs::{Event, Worker};
 use super::opened::{Opened, sentence};
-use crate::document::dropped_files::{DroppedFiles, is_mesh, is_taken_for_a_normal_map};
-use crate::document::high_poly::may_be_high_poly_of;
-use crate::document::sets::role_of;
-use crate::document::{Claim, Document, HighChoice, LooseImage, MapChoice, Placement, Request};
-use crate::files::archive::Archive;
-use crate::files::disk;
-use crate::files::image::is_panorama;
+use crate::open::find::{find, is_mesh, is_taken_for_a_normal_map};
+use crate::open::high_poly::may_be_high_poly_of;
+use crate::open::sets::role_of;
+use crate::open::{Claim, Document, Found, HighChoice, LooseImage, MapChoice, Placement, Request};
+
+use crate::formats::disk;
+use crate::formats::image::is_panorama;
+use crate::model::asset::{Note, Role, Source};
 use crate::render::Environment;
-use crate::shading::asset::{Note, Role, Source};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
@@ -30,6 +30,13 @@ pub struct Context {
     pub material: Option<String>,
     /// The maps and encoding from the command line.
     pub options: Request,
+}
+
+impl Context {
+    /// The open document, unless it is a built-in one or a map alone.
+    fn own_mesh(&self) -> Option<&Document> {
+        self.previous.as_deref().filter(|old| old.request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some()))
+    }
 }
 
 /// Sends the asset to show, after the environment or the list of assets if the files hold one.
@@ -46,42 +53,34 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
         }
     }
     let (high, files) = take_high_poly(files, context.previous.as_deref());
-    let DroppedFiles { assets, images, archive, unreadable } =
-        DroppedFiles::without_high_polys(&files, &worker.progress)?;
-    if assets.is_empty() && images.is_empty() && context.options.maps.is_empty() && high.is_none() {
-        return Err(unreadable.into_iter().next().unwrap_or_else(|| Error::Usage("nothing was dropped".into())));
+    let by_option = Some(context.options.high.clone()).filter(|given| *given != HighChoice::None);
+    let options = Request { high: high.clone().or(by_option).unwrap_or(HighChoice::ByName), ..context.options.clone() };
+    let found = Arc::new(find(&files, &options, &worker.progress)?);
+    let is_anything_given = !found.images.is_empty() || !options.maps.is_empty() || high.is_some();
+    if let Some(error) = found.why_empty().filter(|_| !is_anything_given) {
+        return Err(error);
     }
-    let with_options = |request: Request| Request {
-        maps: context.options.maps.clone(),
-        high: high
-            .clone()
-            .or(Some(context.options.high.clone()).filter(|given| *given != HighChoice::None))
-            .unwrap_or(HighChoice::ByName),
-        encoding: context.options.encoding,
-        parts: context.options.parts,
-        project: request.project.clone().filter(|_| !context.options.ignores_project),
-        prefers_directx: context.options.prefers_directx,
-        ..request
-    };
-    let assets: Vec<Request> = assets.into_iter().map(with_options).collect();
-    // A folder may begin with a file of animation.
+    let lists_maps = found.meshes.is_empty()
+        && context.own_mesh().is_none()
+        && found.spare_maps.iter().filter(|map| map.was_found).count() > 1;
+    let is_a_list = found.meshes.len() > 1 || lists_maps;
+    if is_a_list || !found.meshes.is_empty() {
+        worker.send(Event::Catalogue(is_a_list.then(|| Catalogue::new(&files, found.clone()).into())));
+    }
+    // A project's folder may begin with a file of animation.
     let has_faces = |request: &&Request| {
-        let read = request
-            .mesh
-            .as_ref()
-            .filter(|_| assets.len() > 1 && request.project.is_some())
-            .map(|mesh| crate::files::mesh(mesh, request.parts));
-        !read.is_some_and(|read| read.is_err_and(|error| error.is_for_want_of_faces()))
+        let mesh = request.mesh.as_ref().filter(|_| is_a_list && request.project.is_some());
+        !mesh.is_some_and(|mesh| {
+            crate::formats::mesh(mesh, request.parts).is_err_and(|error| error.is_for_want_of_faces())
+        })
     };
-    let first = assets.iter().find(has_faces).or(assets.first()).cloned();
-    if !assets.is_empty() {
-        worker.send(Event::Catalogue((assets.len() > 1).then(|| Catalogue::new(&files, assets).into())));
-    }
-    let mut opened = match first {
-        Some(request) => open_mesh(request, context.previous.as_deref(), &worker.progress)?,
-        None => open_images(images, high, archive, context, &worker.progress)?,
+    let previous = context.previous.as_deref();
+    let mut opened = match found.meshes.iter().find(has_faces).or(found.meshes.first()) {
+        Some(request) => open_mesh(request.clone(), previous, &worker.progress)?,
+        None if lists_maps => Opened::new(found.spare_maps[0].clone(), previous, &worker.progress)?,
+        None => open_images(&found, high, context, &worker.progress)?,
     };
-    opened.remarks.extend(unreadable.iter().take(MAX_REMARKS).map(sentence));
+    opened.remarks.extend(found.unreadable.iter().take(MAX_REMARKS).map(sentence));
     worker.send(Event::Opened(opened.into()));
     Ok(())
 }
@@ -118,23 +117,18 @@ fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress)
 }
 
 /// Images or a high-poly alone go on the user's own mesh, but replace a built-in one.
-fn open_images(
-    images: Vec<PathBuf>,
-    high: Option<HighChoice>,
-    archive: Option<Arc<Archive>>,
-    context: &Context,
-    progress: &Progress,
-) -> Result<Opened> {
-    let (previous, images) =
-        (context.previous.as_deref(), images.into_iter().map(Source::File).collect::<Vec<Source>>());
-    if let Some(own) = previous.filter(|old| old.request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some())) {
+fn open_images(found: &Found, high: Option<HighChoice>, context: &Context, progress: &Progress) -> Result<Opened> {
+    let (previous, archive) = (context.previous.as_deref(), found.archive.clone());
+    let images = Vec::from_iter(found.images.iter().cloned().map(Source::File));
+    if let Some(own) = context.own_mesh() {
         let mut request = Request { encoding: None, ..own.request.clone() };
         request.high = high.unwrap_or(request.high);
         request.archives_of_images.extend(archive);
         add_images(&mut request, images, context.material.clone());
         return Opened::new(request, previous, progress);
     }
-    let mut request = Request { archive, ..context.options.clone() };
+    let project = found.spare_maps.first().and_then(|map| map.project.clone());
+    let mut request = Request { archive, project, ..context.options.clone() };
     let shown = images.iter().find(|image| images.len() > 1 && role_of(image).0 == Role::Normal).or(images.first());
     request.maps.extend(shown.cloned().map(MapChoice::everywhere));
     let remark = shown.filter(|_| images.len() > 1).map(|image| {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-use crate::analysis::probe::Creases;
-use crate::analysis::probe::{Probe, hit_at_uv, probe};
+use crate::diagnosis::probe::Creases;
+use crate::diagnosis::probe::{Probe, hit_at_uv, probe};
 use crate::model::bvh::{Bvh, Hit, Ray};
 use crate::model::uv_index::UvIndex;
 use crate::render::{Look, Pane};

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::same::Same;
-use crate::document::drop_in::Plan;
-use crate::repair::{BakeOptions, Fixed};
+use crate::fix::Plan;
+
+use crate::convert::BakeOptions;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Purpose {
@@ -14,8 +15,7 @@ pub enum Purpose {
     HighPoly,
     /// The answer holds for this mesh alone.
     Bake(PathBuf, BakeOptions),
-    /// The answer holds for this fix alone.
-    SaveFix(Same<Fixed>),
+    Export(Same<Plan>),
     SaveCopy(Same<Plan>),
     Screenshot,
 }
@@ -28,7 +28,7 @@ impl Purpose {
             Self::Reference => "Open an object-space map as the reference",
             Self::HighPoly => "Open the high-poly",
             Self::Bake(..) => "Save the baked normal map",
-            Self::SaveFix(_) | Self::SaveCopy(_) => "Choose a folder for the fixed copy",
+            Self::Export(_) | Self::SaveCopy(_) => "Choose a folder for the fixed copy",
             Self::Screenshot => "Save the screenshot",
         }
     }

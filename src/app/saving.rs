@@ -8,60 +8,31 @@ use super::command::Command;
 use super::jobs::{Event, Kind, Worker};
 use super::question::{Dialog, Purpose};
 use super::same::Same;
-use crate::analysis::Severity;
-use crate::document::drop_in::{self, Plan};
-use crate::document::export::output::Guard;
-use crate::document::export::{baked, fixed, image};
-use crate::document::{Document, MapChoice};
-use crate::files::disk::folder_of;
-use crate::picture;
-use crate::repair::{BakeOptions, FixOptions, Fixed, Sheet};
-use crate::shading::asset::Source;
-use crate::shading::reading::Reading;
+use super::state::Repair;
+use crate::diagnosis::Severity;
+use crate::fix::{self, FixOptions, Plan};
+use crate::formats::disk::folder_of;
+use crate::formats::image::encode::png;
+use crate::formats::output::Guard;
+use crate::open::{Document, MapChoice};
+use crate::render::picture;
+
+use crate::convert::{BakeOptions, Sheet};
+use crate::model::asset::Source;
+
 use crate::support::error::{Error, InFile, Result};
 use crate::support::words::{counted, file_name};
 
 impl App {
-    /// A built-in asset has no files, so it can only be exported.
-    pub(super) fn list_files_of_the_fix(&mut self) {
-        let (Some(document), Some(repair)) = (self.state.subject.document.clone(), &self.state.repair) else { return };
-        if document.request.origin().is_none() {
-            return self.dialog_to_open = Some(Purpose::SaveFix(Same::of(&repair.fixed)));
+    /// A built-in asset has no files to list, so only its export is asked about.
+    pub(super) fn ask_where_to_save(&mut self) {
+        match &self.state.repair {
+            None => self.start_fix(FixOptions::default()),
+            Some(Repair { plan, after, .. }) if after.document.request.origin().is_none() => {
+                self.dialog_to_open = Some(Purpose::Export(Same::of(plan)))
+            }
+            Some(Repair { plan, .. }) => self.state.panels.plan = Some(plan.clone()),
         }
-        self.list_files(Kind::ListFiles, document, repair.reading, repair.fixed.options);
-    }
-
-    /// An import setting changes nothing that is shown, so it needs no preview.
-    pub(super) fn list_files_of_the_settings(&mut self, options: FixOptions) {
-        let Some(document) = self.state.subject.document.clone() else { return };
-        self.list_files(Kind::ListSettings, document, self.state.reader().reading, options);
-    }
-
-    fn list_files(&mut self, kind: Kind, document: Arc<Document>, reading: Reading, options: FixOptions) {
-        self.jobs.start(kind, &self.state, move |worker| {
-            let requests = std::slice::from_ref(&document.request);
-            let plan = Plan::new(requests, None, Some(&document), (&|_| reading, options), &worker.progress)?;
-            worker.send(Event::Plan(plan.into()));
-            Ok(())
-        });
-    }
-
-    /// For the reading that the list's verdicts are for.
-    pub(super) fn list_files_of_all_fixes(&mut self) {
-        let Some(catalogue) = &self.state.catalogue else { return };
-        let requests = Vec::from_iter(catalogue.assets.iter().map(|listed| listed.request.clone()));
-        let folder = Some(catalogue.paths[0].clone()).filter(|path| catalogue.paths.len() == 1 && path.is_dir());
-        let chosen = self.state.readers.chosen_engine();
-        self.jobs.start(Kind::ListAllFiles, &self.state, move |worker| {
-            Plan::new(
-                &requests,
-                folder.as_deref(),
-                None,
-                (&|own| own.reading_or(chosen), Default::default()),
-                &worker.progress,
-            )
-            .map(|plan| worker.send(Event::Plan(plan.into())))
-        });
     }
 
     pub(super) fn save_copy(&mut self, plan: Same<Plan>, folder: PathBuf, replace: bool) {
@@ -75,7 +46,7 @@ impl App {
 
     pub(super) fn replace_originals(&mut self, plan: Arc<Plan>) {
         self.jobs.start(Kind::Save, &self.state, move |worker| {
-            drop_in::roll_back_unfinished(&plan.root)?;
+            fix::roll_back_unfinished(&plan.root)?;
             plan.replace_originals()?;
             let text = format!(
                 "Replaced {} in {}. The old ones are kept.",
@@ -90,25 +61,19 @@ impl App {
     pub(super) fn undo_replacing(&mut self) {
         let Some(root) = self.state.panels.replaced.clone() else { return };
         self.jobs.start(Kind::Save, &self.state, move |worker| {
-            let text = format!("Brought back {}.", counted(drop_in::undo(&root)?.len(), "file"));
+            let text = format!("Brought back {}.", counted(fix::undo(&root)?.len(), "file"));
             worker.send(Event::Replaced(None, text));
             Ok(())
         });
     }
 
-    /// `asked` is the fix that the folder was chosen for.
-    pub(super) fn save_fix(&mut self, asked: Same<Fixed>, folder: PathBuf, replace: bool) {
-        let is_current = self.state.repair.as_ref().is_some_and(|repair| Same::of(&repair.fixed) == asked);
-        let Some(document) = self.state.subject.document.clone().filter(|_| is_current) else {
-            let text = "Nothing was saved, because the asset or its reading changed while the folder was being chosen. Fix it again.";
-            return self.state.tell(Some(Severity::Warning), text);
-        };
+    pub(super) fn export(&mut self, plan: Same<Plan>, folder: PathBuf, replace: bool) {
         self.jobs.start(Kind::Save, &self.state, move |worker| {
-            let saved = fixed::save(&document, &asked.0, &folder, replace, &worker.progress).map(|saved| {
+            let saved = plan.0.export(&folder, replace, &worker.progress).map(|saved| {
                 let names: Vec<String> = saved.files.iter().map(|file| file_name(file)).collect();
                 format!("Saved {} in {}. {}", names.join(", "), folder.display(), saved.remarks.join(" "))
             });
-            report(worker, Purpose::SaveFix(asked), folder, saved)
+            report(worker, Purpose::Export(plan), folder, saved)
         });
     }
 
@@ -123,7 +88,7 @@ impl App {
         }
         let reading = self.state.reader().reading;
         self.jobs.start(Kind::Save, &self.state, move |worker| {
-            let saved = baked::save(&document, reading, options, &out, replace, &worker.progress).map(|saved| {
+            let saved = fix::bake::save(&document, reading, options, &out, replace, &worker.progress).map(|saved| {
                 // Any tile of a UDIM set stands for all.
                 let choice = |(sheet, path): &(Sheet, PathBuf)| MapChoice {
                     material: Some(sheet.material.clone()),
@@ -154,10 +119,10 @@ impl App {
                 worker.send(Event::Tell(None, "Copied the picture.".into()));
                 return Ok(());
             };
-            if crate::files::sniff::extension(&path) != "png" {
+            if crate::formats::sniff::extension(&path) != "png" {
                 path.add_extension("png");
             }
-            let saved = Guard { sources, replace }.write(&path, &image::png(&picture).in_file(&path)?);
+            let saved = Guard { sources, replace }.write(&path, &png(&picture).in_file(&path)?);
             report(worker, Purpose::Screenshot, path.clone(), saved.map(|()| format!("Saved {}.", path.display())))
         });
     }

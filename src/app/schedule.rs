@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use super::App;
 use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
-use super::state::{PaneOrder, Shipped, Shown, Tab};
-use crate::analysis::bases::Bases;
-use crate::analysis::{Diagnosis, Severity, diagnose, shipment};
-use crate::picture::contrast::{self, Shaded};
-use crate::picture::{Figures, close_up, first_camera, truth};
+use super::state::{PaneOrder, Results, Shipped, Shown, Tab};
+use super::{App, fixing};
+use crate::check::{at_its_level, check};
+use crate::convert::with_true_maps;
+use crate::diagnosis::bases::Bases;
+use crate::diagnosis::{Diagnosis, Severity, shipment};
 use crate::render::camera::Camera;
+use crate::render::picture::contrast::{self, Shaded};
+use crate::render::picture::{Figures, close_up, first_camera, truth};
 use crate::render::{Compare, Exposure, GpuCache, Overlay, Pane, PaneKind};
-use crate::repair::with_true_maps;
 use crate::shading::asset::Asset;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
@@ -29,10 +30,11 @@ impl App {
         self.schedule_the_model();
         self.schedule_the_high_poly(&asset);
         match self.state.diagnosis().cloned() {
-            None => self.schedule_the_verdict(asset),
+            None => self.schedule_the_verdict(),
             Some(diagnosis) => {
                 self.schedule_pictures(&asset, &diagnosis);
                 self.schedule_shipping(&asset, &diagnosis);
+                self.schedule_offers();
             }
         }
         if !self.state.subject.awaits_verdict && !self.jobs.is_running(Kind::Panes) {
@@ -71,10 +73,20 @@ impl App {
         }
     }
 
-    fn schedule_the_verdict(&mut self, asset: Arc<Asset>) {
-        let reading = self.state.reader().reading;
+    fn schedule_the_verdict(&mut self) {
+        let Some((document, target)) = self.state.subject.document.clone().zip(self.state.target()) else { return };
         self.once(Kind::Diagnose, move |worker| {
-            diagnose(&asset, reading, &worker.progress).map(|found| worker.send(Event::Diagnosed(found.into())))
+            check(&document, target, &worker.progress).map(|checked| worker.send(Event::Checked(checked)))
+        });
+    }
+
+    /// Proving a fix takes longer than a check, so it waits for the pictures.
+    fn schedule_offers(&mut self) {
+        let is_due = |results: &&Results| results.offers.is_none() && results.close_ups.is_some();
+        let Some(checked) = self.state.results().filter(is_due).map(|results| results.checked.clone()) else { return };
+        let reader = self.state.reader();
+        self.once(Kind::Offers, move |worker| {
+            fixing::offers(&checked, reader, &worker.progress).map(|plans| worker.send(Event::Offers(plans)))
         });
     }
 
@@ -105,10 +117,13 @@ impl App {
             });
         }
         let reader = self.state.reader();
-        if !reader.shipping.is_source() && self.state.shipped().is_none() {
-            let (asset, diagnosis) = (asset.clone(), diagnosis.clone());
+        let is_due = !reader.shipping.is_source() && self.state.shipped().is_none();
+        if let Some(document) = self.state.subject.document.clone().filter(|_| is_due) {
+            let diagnosis = diagnosis.clone();
             self.once(Kind::Ship, move |worker| {
-                let (shipments, damage) = shipment::ship(&asset, &diagnosis, reader.shipping, &worker.progress)?;
+                let (shipments, damage) =
+                    shipment::ship(&document.asset, &diagnosis, reader.shipping, &worker.progress)?;
+                let damage = damage.and_then(|finding| at_its_level(finding, &document));
                 worker.send(Event::Shipped(Shipped { reader, shipments, damage }.into()));
                 Ok(())
             });
@@ -137,15 +152,15 @@ impl App {
 
     /// The list waits for the asset that is being looked at.
     fn schedule_the_catalogue(&mut self) {
-        let (reading, is_busy) =
+        let (reader, is_busy) =
             (self.state.readers.chosen_engine(), self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict);
         let Some(catalogue) = self.state.catalogue.as_mut().filter(|_| !self.jobs.has_started(Kind::Catalogue)) else {
             return;
         };
         catalogue.verdicts.fill(None);
-        let assets = catalogue.assets.clone();
+        let found = catalogue.found.clone();
         if !is_busy {
-            self.once(Kind::Catalogue, move |worker| super::verdicts::check_all(&assets, reading, worker));
+            self.once(Kind::Catalogue, move |worker| super::verdicts::check_all(&found, reader, worker));
         }
     }
 }

@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value, json};
 
 use super::navigation::Navigation;
-use crate::document::export::output::Guard;
+use crate::formats::output::Guard;
 use crate::render::camera::UpAxis;
 use crate::support::choice::choice;
 use crate::support::error::Result;
@@ -52,7 +52,8 @@ impl Settings {
 
     pub fn load(path: &Path) -> Self {
         Self::from_json(
-            String::from_utf8_lossy(&crate::files::disk::read(path).unwrap_or_default()).trim_start_matches('\u{feff}'),
+            String::from_utf8_lossy(&crate::formats::disk::read(path).unwrap_or_default())
+                .trim_start_matches('\u{feff}'),
         )
     }
 

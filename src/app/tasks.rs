@@ -1,4 +1,4 @@
-//! Starts the jobs that the user asks for: opening, visiting and fixing.
+//! Starts the jobs that the user asks for: opening and visiting.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -9,14 +9,14 @@ use super::jobs::{Event, Kind, Worker};
 use super::opened::Opened;
 use super::opening;
 use super::state::Readers;
-use crate::analysis::surface::marking::Spot;
-use crate::analysis::{Place, Severity, VisibleSeam, diagnose};
-use crate::document::Request;
+use crate::diagnosis::surface::marking::Spot;
+use crate::diagnosis::{Place, Severity, VisibleSeam};
 use crate::model::bvh::Hit;
-use crate::picture;
-use crate::picture::camera_setup::{CameraSetup, Framing};
-use crate::repair::{FixOptions, fix};
-use crate::shading::asset::Source;
+use crate::open::Request;
+use crate::render::picture;
+use crate::render::picture::camera_setup::{CameraSetup, Framing};
+
+use crate::model::asset::Source;
 use crate::shading::decode::Surface;
 use crate::shading::engines::Reader;
 use crate::support::error::{InFile, Result};
@@ -121,31 +121,8 @@ impl App {
         let Some(asset) = self.state.asset().cloned() else { return };
         self.jobs.start(Kind::Reference, &self.state, move |worker| {
             worker.progress.stage(format!("Reading {}", file_name(&path)), 0.3)?;
-            let map = crate::files::image::normal_map(&Source::File(path.clone())).in_file(&path)?;
+            let map = crate::formats::image::normal_map(&Source::File(path.clone())).in_file(&path)?;
             worker.send(Event::Reference(picture::truth::with_reference_map(&asset, map)));
-            Ok(())
-        });
-    }
-
-    pub(super) fn start_fix(&mut self, options: FixOptions) {
-        let (Some(asset), Some(diagnosis)) = (self.state.asset().cloned(), self.state.diagnosis().cloned()) else {
-            return;
-        };
-        let reading = self.state.reader().reading;
-        self.jobs.start(Kind::Fix, &self.state, move |worker| {
-            let fixed = fix(&asset, &diagnosis, reading, options, &worker.progress)?;
-            worker.send(if fixed.changes_anything() {
-                let after = diagnose(&fixed.asset, reading, &worker.progress)?;
-                Event::Fixed(fixed.into(), after.into())
-            } else {
-                let reasons: Vec<String> = fixed.declined.iter().map(|declined| declined.in_words(&asset)).collect();
-                let why = if reasons.is_empty() {
-                    "Nothing here can be mended without a new bake.".into()
-                } else {
-                    reasons.join(" ")
-                };
-                Event::Tell(Some(Severity::Info), why)
-            });
             Ok(())
         });
     }

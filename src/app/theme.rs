@@ -3,7 +3,7 @@
 use egui::{Color32, Context, CornerRadius, FontFamily, FontId, Stroke, TextStyle, Ui, Visuals, vec2};
 
 use super::settings::Theme;
-use crate::analysis::Severity;
+use crate::diagnosis::Severity;
 
 pub const ACCENT: Color32 = Color32::from_rgb(74, 144, 226);
 

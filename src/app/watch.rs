@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 
 use notify::{RecommendedWatcher, RecursiveMode, Watcher};
 
-use crate::document::Document;
-use crate::files::disk::Stamp;
-use crate::files::disk::folder_of;
+use crate::formats::disk::Stamp;
+use crate::formats::disk::folder_of;
+use crate::open::Document;
 use crate::support::memo::locked;
 
 /// How long the files must rest before they are read.

@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use glam::Vec2;
 use rayon::prelude::*;
 
-use crate::analysis::diagnose;
 pub use crate::app::App;
-use crate::document::{Document, Launch, Request};
+use crate::diagnosis::diagnose;
+use crate::model::asset::{Material, Property, Source};
+use crate::open::{Document, Launch, Request};
 use crate::render::camera::Camera;
-use crate::shading::asset::{Material, Property, Source};
 use crate::shading::reading::Weights;
 use crate::support::error::{Error, InFile};
 use crate::support::math::scatter;
@@ -44,8 +44,8 @@ pub fn app(creation: &eframe::CreationContext, files: Vec<PathBuf>) -> Result<Ap
 
 /// Decodes a PNG and encodes it again, as `convert` would.
 pub fn recode(image: &Path) -> Result<usize, Error> {
-    let (raster, _) = crate::files::image::read(&Source::File(image.into())).in_file(image)?;
-    crate::document::export::image::png(&raster).map(|bytes| bytes.len()).in_file(image)
+    let (raster, _) = crate::formats::image::read(&Source::File(image.into())).in_file(image)?;
+    crate::formats::image::encode::png(&raster).map(|bytes| bytes.len()).in_file(image)
 }
 
 /// An asset's images.
@@ -67,8 +67,8 @@ impl Images {
 
 /// Reads a mesh and decodes some images, on all cores, and does nothing else.
 pub fn decode(mesh: &Path, images: &Images) -> Result<(), Error> {
-    crate::files::mesh(&Source::File(mesh.into()), Default::default())?;
-    images.0.par_iter().try_for_each(|image| crate::files::image::read(image).map(drop).in_file(image.path()))
+    crate::formats::mesh(&Source::File(mesh.into()), Default::default())?;
+    images.0.par_iter().try_for_each(|image| crate::formats::image::read(image).map(drop).in_file(image.path()))
 }
 
 /// How long a diagnosis goes on when it is cancelled `after` its start.

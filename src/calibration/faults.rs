@@ -2,8 +2,8 @@
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
-use crate::analysis::Code;
-use crate::analysis::remedy::Remedy;
+use crate::diagnosis::Code;
+use crate::diagnosis::remedy::Remedy;
 use crate::model::normal_map::{Axes, Curve, Flip, NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::reading::Green;

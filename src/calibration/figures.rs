@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::faults::Fault;
 use super::judge::Judged;
 use super::labels::Split;
-use crate::analysis::{Code, Severity};
+use crate::diagnosis::{Code, Severity};
 use crate::support::choice::Choice;
 
 const SPLITS: [Split; 3] = [Split::HeldOut, Split::Fit, Split::Constructed];

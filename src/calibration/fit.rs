@@ -9,8 +9,8 @@ use std::path::Path;
 use super::judge::Judged;
 use super::labels::Split;
 use super::samples::Samples;
-use crate::analysis::thresholds::{Row, Thresholds};
-use crate::document::export::output::Guard;
+use crate::diagnosis::thresholds::{Row, Thresholds};
+use crate::formats::output::Guard;
 use crate::support::error::{Error, InFile, Result};
 
 /// The groups that weigh evidence. The others say what can be seen, or what a format means.

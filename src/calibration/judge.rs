@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::faults::Fault;
 use super::labels::Case;
-use crate::analysis::remedy::Remedy;
-use crate::analysis::saved::SavedFinding;
-use crate::analysis::{Certainty, Code, Severity};
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::saved::SavedFinding;
+use crate::diagnosis::{Certainty, Code, Severity};
 
 pub struct Judged<'a> {
     pub case: &'a Case,

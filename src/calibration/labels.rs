@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::faults::Fault;
-use crate::analysis::Code;
+use crate::diagnosis::Code;
 use crate::shading::reading::Green;
 use crate::support::choice::Choice;
 

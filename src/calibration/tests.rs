@@ -7,9 +7,9 @@ use super::fit::{Step, gain, with_step};
 use super::judge::Judged;
 use super::labels::{Case, Split};
 use super::{Samples, figures};
-use crate::analysis::saved::SavedFinding;
-use crate::analysis::thresholds::DEFAULT_THRESHOLDS;
-use crate::analysis::{Certainty, Code, Severity};
+use crate::diagnosis::saved::SavedFinding;
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
+use crate::diagnosis::{Certainty, Code, Severity};
 
 fn folder() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("calibration")
@@ -71,7 +71,7 @@ fn a_step_is_taken_if_it_helps_several_repositories_and_adds_no_false_alarm() {
 
 #[test]
 fn a_step_rewrites_the_value_of_its_own_row() {
-    let source = include_str!("../analysis/thresholds/table.rs");
+    let source = include_str!("../diagnosis/thresholds/table.rs");
     let changed = with_step(source, &Step { name: "shift.sure", from: 8.0, to: 10.0 }).unwrap();
     let different: Vec<&str> =
         changed.lines().zip(source.lines()).filter(|(a, b)| a != b).map(|(new, _)| new).collect();

@@ -6,15 +6,14 @@ use clap::{Args, value_parser};
 
 use super::options::ReadingOptions;
 use super::terminal;
-use crate::document::export::baked;
-use crate::document::export::image::format_for;
-use crate::document::{Document, HighChoice, Request};
+use crate::convert::{BakeOptions, Storage};
+use crate::fix::bake;
+use crate::formats::image::encode::format_for;
 use crate::model::raster::Depth;
-use crate::repair::{BakeOptions, Storage};
+use crate::open::{Document, HighChoice};
 use crate::support::choice::{Choice, one_of};
 use crate::support::error::{Error, Result};
 use crate::support::limits::TEXELS_A_SIDE;
-use crate::support::words::plain;
 
 /// Bake a normal map from a high-poly, for any basis or engine
 #[derive(Args)]
@@ -57,7 +56,7 @@ impl Bake {
     pub fn run(self) -> Result<()> {
         self.reading.single("bake")?;
         let (_, depth) = format_for(&self.out, self.bits, Depth::Eight)?;
-        let request = self.reading.apply(Request::from_files(std::slice::from_ref(&self.mesh))?);
+        let request = self.reading.find(std::slice::from_ref(&self.mesh))?.into_single()?;
         if request.mesh.is_none() {
             return Err(Error::file(&self.mesh, "is an image, where the low-poly mesh is needed"));
         }
@@ -68,12 +67,10 @@ impl Bake {
         let options = BakeOptions { size, samples, storage: Storage { depth, dither }, padding };
         let saved = terminal::following(|progress| {
             let document = Document::open(request, None, progress)?;
-            baked::save(&document, self.reading.reader_of(&document).reading, options, &self.out, self.force, progress)
+            bake::save(&document, self.reading.reader_of(&document).reading, options, &self.out, self.force, progress)
         })?;
         saved.remarks.iter().for_each(|remark| terminal::note(remark));
-        let line = |path: &PathBuf| {
-            format!("Wrote {} ({size}×{size}, {}).\n", plain(&path.display().to_string()), depth.label())
-        };
+        let line = |path: &PathBuf| format!("Wrote {} ({size}×{size}, {}).\n", terminal::shown(path), depth.label());
         terminal::print(&saved.files.iter().map(|(_, path)| line(path)).collect::<String>())
     }
 }

@@ -1,7 +1,8 @@
-//! The results of earlier checks. One counts while every file that it was made from has the same content.
+//! The results of earlier checks. One counts while every file that it was made from has the same content, and every
+//! search for a file still finds the same.
 
 use std::collections::HashMap;
-use std::hash::Hasher;
+use std::hash::{Hash, Hasher};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -9,8 +10,11 @@ use std::sync::Mutex;
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
-use crate::document::export::output::Guard;
-use crate::files::disk::{self, Stamp, absolute};
+use super::checker::Outcome;
+use crate::formats::disk::{self, Stamp, absolute};
+use crate::formats::output::Guard;
+use crate::open::searches::Search;
+use crate::open::{LooseImage, Request};
 use crate::report::record::Record;
 use crate::support::memo::locked;
 
@@ -28,9 +32,19 @@ pub struct Kept {
     /// All that the result depends on besides files.
     context: String,
     files: Vec<(PathBuf, Option<u64>)>,
+    searches: Vec<(Search, Vec<PathBuf>)>,
     pub records: Vec<Record>,
-    /// The files that belong to the asset.
+    /// The files that belong to the asset, and the images among them.
     pub sources: Vec<PathBuf>,
+    pub textures: Vec<PathBuf>,
+}
+
+/// What a result was made from.
+#[derive(Default)]
+pub struct Inputs {
+    /// From before the files were read.
+    pub stamps: Vec<Stamp>,
+    pub searches: Vec<(Search, Vec<PathBuf>)>,
 }
 
 /// `None` for a file that is missing.
@@ -70,16 +84,27 @@ impl Cache {
         })
     }
 
-    pub fn get(&self, asset: &Path, context: &str) -> Option<Kept> {
-        let kept: Kept = serde_json::from_slice(&disk::read(&self.entry_of(asset)).ok()?).ok()?;
-        let is_current = kept.program == self.program && kept.context == context;
-        (is_current && kept.files.iter().all(|(path, hash)| self.hash(path) == *hash)).then_some(kept)
+    /// Stands for a list of images that many assets share, and that may be long.
+    pub fn fingerprint_of(&self, images: &[LooseImage]) -> u64 {
+        let mut hasher = XxHash3_64::new();
+        images.iter().for_each(|image| image.source.path().hash(&mut hasher));
+        hasher.finish()
     }
 
-    /// `stamps` are from before the files were read. A cache that cannot be written only costs time.
-    pub fn put(&self, asset: &Path, context: String, stamps: &[Stamp], records: &[Record], sources: &[PathBuf]) {
+    pub fn get(&self, request: &Request, context: &str) -> Option<Kept> {
+        let kept: Kept = serde_json::from_slice(&disk::read(&self.entry_of(&request.name())).ok()?).ok()?;
+        let is_current = kept.program == self.program
+            && kept.context == context
+            && kept.files.iter().all(|(path, hash)| self.hash(path) == *hash)
+            && kept.searches.iter().all(|(search, found)| search.run(request) == *found);
+        is_current.then_some(kept)
+    }
+
+    /// A cache that cannot be written only costs time.
+    pub fn put(&self, asset: &Path, context: String, Inputs { stamps, searches }: Inputs, outcome: &Outcome) {
         let files = stamps.iter().map(|stamp| (stamp.path.clone(), self.hash(&stamp.path))).collect();
-        let kept = Kept { program: self.program, context, files, records: records.into(), sources: sources.into() };
+        let (records, sources, textures) = (outcome.records.clone(), outcome.sources.clone(), outcome.textures.clone());
+        let kept = Kept { program: self.program, context, files, searches, records, sources, textures };
         if let Some(text) = serde_json::to_vec(&kept).ok().filter(|_| stamps.iter().all(Stamp::is_current)) {
             let _ = Guard { replace: true, ..Guard::default() }.write(&self.entry_of(asset), &text);
         }

@@ -8,14 +8,15 @@ use serde_json::json;
 
 use super::options::ReadingOptions;
 use super::terminal;
-use crate::analysis::SavedMeasurements;
-use crate::analysis::saved::{Replay, SavedFinding};
-use crate::analysis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
 use crate::calibration::{Samples, figures, fit, write_steps};
-use crate::document::drop_in::self_test;
-use crate::document::export::output::Guard;
-use crate::document::{Document, Request, used_materials};
-use crate::shading::asset::Source;
+use crate::diagnosis::SavedMeasurements;
+use crate::diagnosis::saved::{Replay, SavedFinding};
+use crate::diagnosis::thresholds::{DEFAULT_THRESHOLDS, Row, Thresholds};
+use crate::fix::self_test;
+use crate::formats::output::Guard;
+use crate::formats::staged::Staged;
+use crate::model::asset::Source;
+use crate::open::{Document, used_materials};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
@@ -114,8 +115,7 @@ impl Calibrate {
                 terminal::print(&table.rows().into_iter().map(line).collect::<String>())
             }
             Tool::Measure { files, reading } => {
-                let asset =
-                    Document::open(reading.apply(Request::from_files(&files)?), None, &Progress::default())?.asset;
+                let asset = Document::open(reading.find(&files)?.into_single()?, None, &Progress::default())?.asset;
                 let saved = Replay::of_asset(&asset, reading.single("measure")?.reading, &table)
                     .and_then(|replay| replay.decide(&table).map(|_| replay.save()))
                     .map_err(|error| error.in_file(&asset.path))?;
@@ -154,13 +154,13 @@ fn decide_each(files: &[PathBuf], table: &Thresholds) -> Result<()> {
 }
 
 fn decide(path: &Path, table: &Thresholds) -> Result<Vec<SavedFinding>> {
-    let saved: SavedMeasurements = serde_json::from_slice(&crate::files::disk::read(path).in_file(path)?)
+    let saved: SavedMeasurements = serde_json::from_slice(&crate::formats::disk::read(path).in_file(path)?)
         .map_err(|cause| Error::file(path, format!("holds no saved measurements: {cause}")))?;
     Replay::of_saved(saved, table).and_then(|replay| replay.decide(table)).map_err(|error| error.in_file(path))
 }
 
 fn contents(path: &Path) -> serde_json::Value {
-    let imported = match crate::files::mesh(&Source::File(path.into()), Default::default()) {
+    let imported = match crate::formats::mesh(&Source::File(path.into()), Default::default()) {
         Ok(imported) => imported,
         Err(error) => return json!({ "error": error.to_string() }),
     };
@@ -175,8 +175,10 @@ fn contents(path: &Path) -> serde_json::Value {
 
 fn rewrite(path: &Path, prefix: Option<&str>) -> Result<()> {
     let outcome = self_test(path);
-    for (file, prefix) in outcome.iter().flatten().flatten().filter_map(|file| Some((file, prefix?))) {
-        Guard::default().write(&file.path.with_file_name(format!("{prefix}{}", file_name(&file.path))), &file.bytes)?;
+    for (_, new) in outcome.iter().flatten().flat_map(Staged::iter) {
+        if let Some((file, prefix)) = new.old.file().zip(prefix) {
+            Guard::default().write(&file.with_file_name(format!("{prefix}{}", file_name(file))), &new.bytes)?;
+        }
     }
     let words = outcome.map_or_else(
         |cause| format!("FAILED: {cause}"),

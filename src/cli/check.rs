@@ -1,6 +1,5 @@
 //! `seamscope check`.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -8,25 +7,22 @@ use clap::Args;
 
 use super::cache::Cache;
 use super::checker::{Checker, Outcome};
-use super::gather::{Gathered, gather};
+
 use super::illustrations::Illustrator;
 use super::options::{ReadingOptions, ShippingOptions};
 use super::terminal;
-use crate::analysis::{Code, Severity};
-use crate::document::Request;
-use crate::document::export::output::Guard;
-use crate::files::disk;
-use crate::project::Projects;
-use crate::report::baseline::Baseline;
+use crate::diagnosis::{Code, Severity};
+use crate::formats::disk;
+use crate::formats::output::Guard;
+use crate::open::project::Projects;
+use crate::open::{Found, Request};
+use crate::report::baseline::Baselines;
 use crate::report::record::{self, Brief, Record, Standing, Wanted};
 use crate::report::{folder, html, sarif, source};
 use crate::support::choice::{Choice, one_of};
 use crate::support::error::{Error, Result};
-use crate::support::in_parallel;
-use crate::support::words::{counted, plain};
 
-/// Assets in flight at once. Each uses every core, so more would only cost memory.
-const MAX_WORKERS: usize = 4;
+use crate::support::words::{counted, file_name, plain};
 
 /// Measure the seams and name their causes
 #[derive(Args)]
@@ -39,7 +35,7 @@ Examples:
   seamscope check . --update-baseline
   seamscope check . --fail-on warning --sarif seamscope.sarif")]
 pub struct Check {
-    /// Meshes, images, folders and zip files. One mesh and one image belong together
+    /// Meshes with any of their images, folders and zip files
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Print JSON instead of text
@@ -84,9 +80,13 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> Result<ExitCode> {
         self.html.iter().chain(&self.sarif).try_for_each(|out| self.guard(&self.files, out).check(out))?;
-        let mut baseline = self.read_baseline()?;
+        let found = self.reading.find(&self.files)?;
+        if let Some(error) = found.why_empty().filter(|_| found.unreadable.is_empty()) {
+            return Err(Error::Usage(format!("nothing was checked: {error}")));
+        }
+        let baselines = self.read_baselines(&found)?;
         let Outcome { records, entries, pictures, sources, unchanged, .. } =
-            self.check_all(baseline.as_ref().filter(|_| !self.update_baseline))?;
+            self.check_all(&found, Some(&baselines).filter(|_| !self.update_baseline));
         if unchanged > 0 {
             terminal::note(&format!("{} had not changed since the last check", counted(unchanged, "file")));
         }
@@ -97,17 +97,22 @@ impl Check {
         if let Some(out) = &self.sarif {
             self.guard(&sources, out).write(out, sarif::log(&records, self.least_reported()).as_bytes())?;
         }
-        if let Some(baseline) = baseline.as_mut().filter(|_| self.update_baseline) {
-            baseline.accept(&records, self.least_reported());
-            Guard { sources, replace: true }.write(&baseline.file, baseline.text().as_bytes())?;
-            terminal::note(&format!("these findings are now accepted, in {}", baseline.file.display()));
+        if self.update_baseline {
+            let guard = Guard { sources, replace: true };
+            for baseline in baselines.accepting(&records, self.least_reported()) {
+                guard.write(&baseline.file, baseline.text().as_bytes())?;
+                terminal::note(&format!("these findings are now accepted, in {}", baseline.file.display()));
+            }
             return Ok(ExitCode::SUCCESS);
         }
         let status = |Brief { identity, .. }: &Brief| {
             let is_unreadable = [record::UNREADABLE, Code::HighPolyUnreadable.name()].contains(&identity.code.as_str());
             if is_unreadable { 2 } else { u8::from(identity.severity >= self.fail_on) }
         };
-        Ok(records.iter().flat_map(Record::new_findings).map(status).max().unwrap_or(0).into())
+        match records.iter().flat_map(Record::new_findings).map(status).max().unwrap_or(0) {
+            0 => why_no_map_was_checked(&records).map_or(Ok(ExitCode::SUCCESS), Err),
+            status => Ok(status.into()),
+        }
     }
 
     fn has_a_folder(&self) -> bool {
@@ -124,21 +129,30 @@ impl Check {
         Guard { sources: sources.into(), replace: self.force || is_report }
     }
 
-    fn read_baseline(&self) -> Result<Option<Baseline>> {
-        let config = Projects::default().around(&self.files[0])?.and_then(|project| project.config.clone());
-        let usual = config.map(|config| config.baseline.clone()).filter(|file| self.update_baseline || file.exists());
-        match self.baseline.clone().or(usual) {
-            Some(file) if self.update_baseline && !file.exists() => Ok(Some(Baseline::empty(&file))),
-            None if self.update_baseline => Err(Error::Usage(
-                "name the baseline with --baseline FILE, or put a seamscope.toml at the project's root".into(),
-            )),
-            file => file.map(|file| Baseline::read(&file)).transpose(),
+    fn read_baselines(&self, found: &Found) -> Result<Baselines> {
+        let (mut baselines, mut projects) = (Baselines::default(), Projects::default());
+        let origins = found.requests().map(|request| (request.name(), request.origin()));
+        for (asset, origin) in
+            origins.chain(found.unreadable.iter().map(|error| (path_of(error).into(), Some(path_of(error)))))
+        {
+            let project =
+                origin.filter(|_| self.baseline.is_none()).map(|origin| projects.around(origin)).transpose()?.flatten();
+            let usual = project.as_ref().and_then(|project| Some(&project.config.as_ref()?.baseline));
+            match self.baseline.as_ref().or(usual.filter(|file| self.update_baseline || file.exists())) {
+                Some(file) => baselines.assign(asset, file, self.update_baseline)?,
+                None if self.update_baseline => {
+                    let advice =
+                        "name the baseline with --baseline FILE, or put a seamscope.toml at the project's root";
+                    return Err(Error::Usage(advice.into()));
+                }
+                None => {}
+            }
         }
+        Ok(baselines)
     }
 
-    fn check_all(&self, baseline: Option<&Baseline>) -> Result<Outcome> {
-        let Gathered { assets, loose_images } = gather(&self.files, self.reading.maps.no_project)?;
-        if self.reading.high.is_some() && assets.iter().flatten().all(|request| request.mesh.is_none()) {
+    fn check_all(&self, found: &Found, baselines: Option<&Baselines>) -> Outcome {
+        if self.reading.high.is_some() && found.meshes.is_empty() {
             terminal::note("--high is not used, because no mesh was given to go with it");
         }
         let illustrator = || {
@@ -153,19 +167,24 @@ impl Check {
             shipping: &self.shipping,
             wanted: Wanted { json: self.json, notes, evidence: self.verbose },
             most_faces: if self.all_faces { usize::MAX } else { source::MOST },
-            baseline,
+            baselines,
             cache: keeps_results.then(|| Cache::new(self.cache.clone())).flatten(),
             page: self.html.as_ref().map(|_| illustrator()),
-            named: &self.files,
+            lists_textures: !found.spare_maps.is_empty(),
         };
-        let mut all = in_order(assets, &checker);
-        let used: HashSet<PathBuf> = all.sources.iter().filter_map(|path| path.canonicalize().ok()).collect();
-        let is_unused = |image: &Request| {
-            image.origin().and_then(|path| path.canonicalize().ok()).is_some_and(|path| !used.contains(&path))
+        let bar = terminal::progress_bar(found.meshes.len());
+        let check = |number: usize, request: &Request| {
+            bar.inc_length(u64::from(number >= found.meshes.len()));
+            bar.set_message(plain(&file_name(&request.name())));
+            let mut outcome = checker.check(request);
+            bar.inc(1);
+            let textures = std::mem::take(&mut outcome.textures);
+            (outcome, textures)
         };
-        let unused = loose_images.into_iter().filter(|image| self.reading.maps.maps.is_empty() && is_unused(image));
-        all.absorb(in_order(unused.map(Ok).collect(), &checker));
-        Ok(all)
+        let mut all = Outcome::default();
+        found.each_asset(check).into_iter().for_each(|outcome| all.absorb(outcome));
+        found.unreadable.iter().for_each(|error| all.absorb(checker.unreadable(path_of(error), error)));
+        all
     }
 
     /// The errors have been printed already, so a check that had nothing else prints no text.
@@ -182,15 +201,19 @@ impl Check {
     }
 }
 
-fn in_order(requests: Vec<Result<Request>>, checker: &Checker) -> Outcome {
-    let bar = terminal::progress_bar(requests.len());
-    let check = |request: Result<Request>| {
-        bar.set_message(plain(&request.iter().find_map(Request::subject).map(|own| own.name()).unwrap_or_default()));
-        let outcome = checker.check(request);
-        bar.inc(1);
-        outcome
+fn path_of(error: &Error) -> &Path {
+    match error {
+        Error::File { path, .. } => path,
+        _ => Path::new(""),
+    }
+}
+
+/// A check does not pass if the assets name normal maps and none of them could be read.
+fn why_no_map_was_checked(records: &[Record]) -> Option<Error> {
+    let is_for_a_missing_map = |Brief { identity, .. }: &&Brief| {
+        identity.code == Code::MissingTexture.name() && identity.severity > Severity::Info
     };
-    let mut all = Outcome::default();
-    in_parallel::each(requests, MAX_WORKERS, check).into_iter().for_each(|outcome| all.absorb(outcome));
-    all
+    let missing = records.iter().flat_map(Record::new_findings).find(is_for_a_missing_map)?;
+    (!records.iter().any(|record| record.has_a_map))
+        .then(|| Error::Usage(format!("no normal map could be checked. {}", missing.message)))
 }

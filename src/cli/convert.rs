@@ -7,12 +7,12 @@ use glam::Mat3;
 
 use super::options::MapOptions;
 use super::terminal;
-use crate::document::Document;
-use crate::document::export::image::{encode, format_for, png};
-use crate::document::export::output::Guard;
-use crate::files::{ImportedMaterial, Reference, locate};
+use crate::convert::{Conversion, Space, Storage, convert};
+use crate::formats::ImportedMaterial;
+use crate::formats::image::encode::{encode, format_for, png};
+use crate::formats::output::Guard;
 use crate::model::raster::Depth;
-use crate::repair::{Conversion, Space, Storage, convert};
+use crate::open::Document;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::overrides::{Overrides, parse_reader};
@@ -137,24 +137,16 @@ impl Convert {
             terminal::note("pass --trouble PICTURE.png to see those texels");
         }
         let size = converted.raster.size();
-        terminal::print(&format!(
-            "Wrote {} ({}×{}, {}).\n",
-            crate::support::words::plain(&self.out.display().to_string()),
-            size.x,
-            size.y,
-            depth.label()
-        ))
+        terminal::print(&format!("Wrote {} ({}×{}, {}).\n", terminal::shown(&self.out), size.x, size.y, depth.label()))
     }
 }
 
 /// The map that was named last, or the asset's only one.
 fn the_map(document: &Document) -> Result<usize> {
     let (asset, sources) = (&document.asset, &document.map_sources);
-    let named = document.request.maps.last().and_then(|choice| {
-        sources
-            .iter()
-            .position(|source| *source == choice.image)
-            .or(sources.iter().position(|source| source.name() == choice.image.name()))
+    let chosen = document.request.maps.last().map(|choice| &choice.image);
+    let named = chosen.or(document.request.images.last().map(|image| &image.source)).and_then(|image| {
+        sources.iter().position(|source| document.identity_of(source) == document.identity_of(image))
     });
     named.or((sources.len() == 1).then_some(0)).ok_or_else(|| {
         let how_many = if sources.is_empty() { "no normal map" } else { "several normal maps" };
@@ -167,12 +159,13 @@ fn the_map(document: &Document) -> Result<usize> {
 
 /// An image that some materials already name belongs to those alone, though `--map` lays it on all.
 fn own_materials_only(document: &Document, map: usize) -> Asset {
-    let (mut asset, image) = ((*document.asset).clone(), document.map_sources[map].file());
-    let names_it = |material: &ImportedMaterial| match (&material.normal, image) {
-        (Some(Reference::Named(name)), Some(image)) => {
-            locate::find(name, &asset.path).is_ok_and(|own| same_file::is_same_file(own, image).unwrap_or(false))
-        }
-        _ => false,
+    let (mut asset, image) = ((*document.asset).clone(), document.identity_of(&document.map_sources[map]));
+    let names_it = |material: &ImportedMaterial| {
+        material
+            .normal
+            .as_ref()
+            .and_then(|link| document.follow(link))
+            .is_some_and(|own| document.identity_of(&own) == image)
     };
     let owners: Vec<bool> = document.imported.materials.iter().map(names_it).collect();
     if owners.contains(&true) && document.request.maps.iter().all(|choice| choice.material.is_none()) {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use crate::analysis::{Code, Diagnosis};
-use crate::document::export::image::png;
-use crate::picture::{self, Figures, close_up};
+use crate::diagnosis::{Code, Diagnosis};
+use crate::formats::image::encode::png;
 use crate::render::camera::Camera;
+use crate::render::picture::{self, Figures, close_up};
 use crate::render::{Frame, Gpu, GpuCache, Look, Overlay};
 use crate::report::html::{CloseUp, Pictures};
 use crate::shading::asset::Asset;

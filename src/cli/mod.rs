@@ -6,9 +6,9 @@ mod calibrate;
 mod check;
 mod checker;
 mod convert;
-mod drop_in;
+
 mod fix;
-mod gather;
+
 #[cfg_attr(not(feature = "render"), path = "no_illustrations.rs")]
 mod illustrations;
 mod logging;
@@ -17,18 +17,19 @@ pub mod options;
 mod render;
 mod tangents;
 mod terminal;
+mod undo;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::document::high_poly::is_named_like_a_high_poly;
-use crate::document::{Document, Launch, Reason, Request, Texture};
-use crate::files::archive::is_zip;
-use crate::files::image::is_panorama;
-use crate::files::sniff::kind_of_file;
-use crate::shading::asset::{Note, Role};
+use crate::formats::archive::is_zip;
+use crate::formats::image::is_panorama;
+use crate::formats::sniff::kind_of_file;
+use crate::model::asset::{Note, Role};
+use crate::open::high_poly::is_named_like_a_high_poly;
+use crate::open::{Document, Launch, Reason, Request, Texture};
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
@@ -70,7 +71,7 @@ enum Verb {
     Tangents(tangents::Tangents),
     Convert(convert::Convert),
     Fix(fix::Fix),
-    Undo(drop_in::Undo),
+    Undo(undo::Undo),
     Bake(bake::Bake),
     #[command(hide = true)]
     Calibrate(calibrate::Calibrate),
@@ -92,11 +93,11 @@ pub struct Window {
 
 /// Runs the verb that the arguments name, or opens the window if they name none.
 pub fn run(window: &Window) -> ExitCode {
-    if std::env::args_os().skip(1).eq([crate::files::CHILD_ARGUMENT]) {
-        crate::files::decode_for_parent();
+    if std::env::args_os().skip(1).eq([crate::formats::CHILD_ARGUMENT]) {
+        crate::formats::decode_for_parent();
         return ExitCode::SUCCESS;
     }
-    crate::files::use_child_processes();
+    crate::formats::use_child_processes();
     let cli = Cli::try_parse().unwrap_or_else(|error| {
         if cfg!(windows) && error.use_stderr() && !terminal::is_heard() {
             (window.alert)(&error.to_string());
@@ -111,7 +112,7 @@ pub fn run(window: &Window) -> ExitCode {
     logging::start();
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::files::IS_CATCHING_PANIC.get() {
+        if !crate::formats::IS_CATCHING_PANIC.get() {
             report_panic(panic);
         }
     }));
@@ -161,7 +162,7 @@ impl Cli {
                 kind_of_file(file)?;
             }
         }
-        Ok(Launch { files: self.files, request: self.reading.apply(Request::default()), readers })
+        Ok(Launch { files: self.files, request: self.reading.options(), readers })
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::analysis::Diagnosis;
+use crate::diagnosis::Diagnosis;
 use crate::report::html::Pictures;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;

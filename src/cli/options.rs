@@ -5,11 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::document::dropped_files::DroppedFiles;
-use crate::document::{Document, HighChoice, MapChoice, Request};
-use crate::files;
+use crate::formats;
+use crate::model::asset::Source;
 use crate::model::normal_map::Encoding;
-use crate::shading::asset::Source;
+use crate::open::{Document, Found, HighChoice, MapChoice, Request, find};
 use crate::shading::engines::{ENGINES, Engine, Reader};
 use crate::shading::overrides::Overrides;
 use crate::shading::reading::{Basis, Green};
@@ -45,24 +44,21 @@ pub struct MapOptions {
 }
 
 impl MapOptions {
-    pub fn apply(&self, mut request: Request) -> Request {
-        request.maps.extend(self.maps.iter().map(|text| MapChoice::parse(text)));
+    /// A request with these options, and no files yet.
+    fn options(&self) -> Request {
+        let level = self.lod.map_or(formats::Parts::Drawn, formats::Parts::Level);
         Request {
+            maps: self.maps.iter().map(|text| MapChoice::parse(text)).collect(),
             encoding: self.encoding,
-            parts: if self.hidden {
-                files::Parts::All
-            } else {
-                self.lod.map_or(files::Parts::Drawn, files::Parts::Level)
-            },
+            parts: if self.hidden { formats::Parts::All } else { level },
             ignores_project: self.no_project,
-            project: request.project.filter(|_| !self.no_project),
-            ..request
+            ..Request::default()
         }
     }
 
     /// For a verb that works on the files as they are, whatever project they lie in.
     pub fn request(&self, files: &[PathBuf]) -> Result<Request> {
-        Request::from_files(files).map(|request| Request { project: None, ..self.apply(request) })
+        find(files, &Request { ignores_project: true, ..self.options() }, &Progress::default())?.into_single()
     }
 }
 
@@ -85,27 +81,14 @@ pub struct ReadingOptions {
 }
 
 impl ReadingOptions {
-    pub fn apply(&self, request: Request) -> Request {
+    /// A request with these options, and no files yet.
+    pub fn options(&self) -> Request {
         let high = self.high.clone().map_or(HighChoice::None, |path| HighChoice::Given(Source::File(path)));
-        Request { high, ..self.maps.apply(request) }
+        Request { high, prefers_directx: self.readers(None)[0].reading.green == Green::Down, ..self.maps.options() }
     }
 
-    /// For a verb that takes any number of meshes, each with its texture set.
-    pub fn requests_for_sets(&self, files: &[PathBuf], reader: Reader) -> Result<Vec<Request>> {
-        let dropped = DroppedFiles::without_high_polys(files, &Progress::default())?;
-        let has_several = dropped.assets.len() > 1 && dropped.unreadable.is_empty();
-        if has_several && (self.high.is_some() || !self.maps.maps.is_empty()) {
-            return Err(Error::Usage("--map and --high are for one asset, and several were given".into()));
-        }
-        let requests = if has_several { dropped.assets } else { vec![dropped.into_single()?] };
-        let prefers_directx = reader.reading.green == Green::Down;
-        Ok(requests.into_iter().map(|request| self.apply(Request { prefers_directx, ..request })).collect())
-    }
-
-    /// For a verb that also takes a mesh with its whole texture set, a folder or a zip file.
-    pub fn request_for_set(&self, files: &[PathBuf], reader: Reader) -> Result<Request> {
-        let request = DroppedFiles::of(files, &Progress::default())?.into_single()?;
-        Ok(self.apply(Request { prefers_directx: reader.reading.green == Green::Down, ..request }))
+    pub fn find(&self, files: &[PathBuf]) -> Result<Found> {
+        find(files, &self.options(), &Progress::default())
     }
 
     /// At least one: each engine with each basis. Without an engine, they start from that of the asset's project.
@@ -119,14 +102,10 @@ impl ReadingOptions {
             if self.basis.is_empty() {
                 vec![start]
             } else {
-                self.basis.iter().map(|&basis| Reader { reading: start.reading.with_basis(basis), ..start }).collect()
+                self.basis.iter().map(|&basis| start.with_stated_basis(basis)).collect()
             }
         };
-        starts
-            .into_iter()
-            .flat_map(with_bases)
-            .map(|reader| Reader { reading: self.parts.apply(reader.reading), ..reader })
-            .collect()
+        starts.into_iter().flat_map(with_bases).map(|reader| self.parts.apply_to_reader(reader)).collect()
     }
 
     pub fn panes(&self, shipping: &ShippingOptions, of_project: Option<Reader>) -> Result<Vec<Reader>> {

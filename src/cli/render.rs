@@ -1,23 +1,26 @@
 //! `seamscope render`.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
 use super::options::{ReadingOptions, ShippingOptions};
 use super::terminal;
-use crate::analysis::prepare::tile_borders;
-use crate::analysis::{Diagnosis, diagnose};
-use crate::document::examples;
-use crate::document::export::output::Guard;
-use crate::files::image;
+use crate::check::{Target, check};
+use crate::convert::with_true_maps;
+use crate::diagnosis::Diagnosis;
+use crate::diagnosis::prepare::tile_borders;
+use crate::formats::image;
+use crate::formats::output::Guard;
+use crate::model::asset::{Note, Source};
 use crate::model::normal_map::NormalMap;
-use crate::picture::{self, Figures, truth};
+use crate::open::{Request, examples};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
+use crate::render::picture::{self, Figures, truth};
 use crate::render::{Compare, Environment, Frame, Gpu, GpuCache, Look, Overlay, Pane, PaneKind, Sky, View};
-use crate::repair::with_true_maps;
-use crate::shading::asset::{Asset, Note, Source};
+use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 use crate::support::choice::one_of;
 use crate::support::error::{Error, InFile, Result};
@@ -146,7 +149,7 @@ fn reference_pane(cache: &GpuCache, asset: &Asset, map: Option<NormalMap>, compa
 }
 
 /// `diagnoses` has one for each pane, or none.
-fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Diagnosis]) -> Vec<Figures> {
+fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Arc<Diagnosis>]) -> Vec<Figures> {
     let of_pane = |pane: usize| {
         let measured = Figures::of(panes, pane, reference);
         diagnoses.get(pane).map_or(measured, |diagnosis| measured.knowing(diagnosis))
@@ -158,15 +161,17 @@ impl Render {
     pub fn run(self) -> Result<()> {
         let readers = self.reading.panes(&self.shipping, None)?;
         let look = self.look(self.comparison(readers.len())?)?;
-        if crate::files::sniff::extension(&self.out) != "png" {
+        if crate::formats::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
         }
         let request = if self.files.is_empty() {
-            self.reading.apply(examples::DEMO.request())
+            let Request { mesh, maps, .. } = examples::DEMO.request();
+            let options = self.reading.options();
+            Request { mesh, maps: [maps, options.maps.clone()].concat(), ..options }
         } else {
-            self.reading.request_for_set(&self.files, readers[0])?
+            self.reading.find(&self.files)?.into_single()?
         };
-        let document = super::open(request, &readers)?;
+        let document = Arc::new(super::open(request, &readers)?);
         let readers = self.reading.panes(&self.shipping, document.reader())?;
         let guard = Guard {
             sources: document
@@ -191,8 +196,8 @@ impl Render {
         // A heading must not say "seams 0.0°" over the step where a map repeats, and only a diagnosis finds that.
         let is_diagnosed = shows_problems || (has_captions && tile_borders::exist(asset));
         let diagnosed = readers.iter().filter(|_| is_diagnosed);
-        let diagnoses: Vec<Diagnosis> =
-            diagnosed.map(|reader| diagnose(asset, reader.reading, &Progress::default())).collect::<Result<_>>()?;
+        let diagnose = |&reader| Ok(check(&document, Target::of(&document, reader), &Progress::default())?.diagnosis);
+        let diagnoses: Vec<Arc<Diagnosis>> = diagnosed.map(diagnose).collect::<Result<_>>()?;
         for (pane, diagnosis) in panes.iter_mut().zip(&diagnoses).filter(|_| shows_problems) {
             cache.add_problems(pane, &diagnosis.marked(None));
         }
@@ -218,13 +223,13 @@ impl Render {
         );
         let figures = if has_captions { figures(&panes, reference.as_ref(), &diagnoses) } else { Vec::new() };
 
-        drop((document.asset, diagnoses));
+        drop((document, diagnoses));
         cache.hand_over_maps(&mut Vec::from_iter(panes.iter_mut().chain(&mut reference)));
         tell_what_is_not_drawn(&cache, &panes[0], &look);
         let frame =
             Frame { panes: &panes, reference: reference.as_ref(), camera: &camera, look: &look, size: self.size };
         let headings = has_captions.then(|| picture::headings(&frame, &titles, &figures));
-        let png = crate::document::export::image::png(&picture::take(&cache, &frame, headings.as_deref())?)
+        let png = crate::formats::image::encode::png(&picture::take(&cache, &frame, headings.as_deref())?)
             .in_file(&self.out)?;
         guard.write(&self.out, &png)
     }

@@ -6,8 +6,8 @@ use clap::Args;
 
 use super::options::ReadingOptions;
 use super::terminal;
-use crate::document::export::glb::{self, Picture};
-use crate::document::export::output::Guard;
+use crate::fix::with_tangents;
+use crate::formats::output::Guard;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
@@ -33,7 +33,7 @@ pub struct Tangents {
 impl Tangents {
     pub fn run(self) -> Result<()> {
         let reader = self.reading.single("tangents")?;
-        if crate::files::sniff::extension(&self.out) != "glb" {
+        if crate::formats::sniff::extension(&self.out) != "glb" {
             return Err(Error::file(&self.out, "name it .glb: the mesh is written as binary glTF"));
         }
         let document = super::open(self.reading.maps.request(&self.files)?, &[reader])?;
@@ -52,16 +52,10 @@ impl Tangents {
             ));
         }
         asset.ensure_room_to_rewrite("writing")?;
-        let maps: Vec<Picture> = asset
-            .maps
-            .iter()
-            .zip(&document.map_sources)
-            .map(|(map, source)| Picture::of_map(map, source))
-            .collect::<Result<_>>()?;
-        let written = glb::write(&document, &surface, &document.asset.materials, &maps)?;
+        let written = with_tangents(&document, &surface)?;
         written.remarks.iter().for_each(|remark| terminal::note(remark));
         guard.write(&self.out, &written.bytes)?;
-        let name = crate::support::words::plain(&self.out.display().to_string());
+        let name = terminal::shown(&self.out);
         terminal::print(&format!("Wrote {name}, with the tangents of the {} basis.\n", surface.reading.basis.name()))
     }
 }

@@ -1,12 +1,13 @@
 //! Standard output and standard error. A closed pipe ends the output, not the program.
 
 use std::io::Write;
+use std::path::Path;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::analysis::Severity;
+use crate::diagnosis::Severity;
 use crate::report::text::style;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -19,6 +20,11 @@ pub fn print(text: &str) -> Result<()> {
         Err(error) if !is_closed_pipe(&error) => Err(Error::file("standard output".as_ref(), error)),
         _ => Ok(()),
     }
+}
+
+/// A path with nothing in it that a terminal would obey.
+pub fn shown(path: &Path) -> String {
+    plain(&path.display().to_string())
 }
 
 fn is_closed_pipe(error: &std::io::Error) -> bool {

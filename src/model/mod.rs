@@ -1,5 +1,6 @@
 //! Meshes, images, topology and spatial indices, as validated plain data.
 
+pub mod asset;
 pub mod bvh;
 pub mod high_poly;
 pub mod mesh;

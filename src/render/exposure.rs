@@ -3,9 +3,10 @@
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::{Pane, palette};
-use crate::analysis::surface::points::Areas;
+use crate::diagnosis::surface::points::Areas;
+use crate::model::asset::Property;
 use crate::model::raster::{Depth, Raster};
-use crate::shading::asset::{Asset, Property};
+use crate::shading::asset::Asset;
 use crate::support::math::{linear_from_srgb, quantile};
 
 const THUMBNAIL_SIDE: usize = 64;

@@ -8,8 +8,8 @@ use super::lights::Lights;
 use super::pipelines::{DEPTH_FORMAT, LAYER_FORMAT, SAMPLES};
 use super::uniforms::{ObjectUniform, SceneUniform};
 use super::{Gpu, GpuCache, Look, Overlay, Pane, PaneKind};
+use crate::model::asset::Material;
 use crate::render::camera::Camera;
-use crate::shading::asset::Material;
 
 /// The textures of one size that panes are drawn through.
 pub struct Layers {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::{Environment, Layout};
-use crate::shading::asset::Property;
+use crate::model::asset::Property;
 use crate::support::choice::choice;
 
 choice! {

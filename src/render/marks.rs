@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use super::Overlay;
 use super::palette::{self, Key, Legend, Rgb, Scale};
-use crate::analysis::by_cause;
-use crate::analysis::prepare::edges::{EdgeKind, SeamEdge, all_seams_of};
-use crate::analysis::surface::marking::{Line, Marked, Marking};
-use crate::analysis::surface::seam_angle::{masked_along, seam_angles};
-use crate::analysis::surface::{faces, frames};
+use crate::diagnosis::by_cause;
+use crate::diagnosis::prepare::edges::{EdgeKind, SeamEdge, all_seams_of};
+use crate::diagnosis::surface::marking::{Line, Marked, Marking};
+use crate::diagnosis::surface::seam_angle::{masked_along, seam_angles};
+use crate::diagnosis::surface::{faces, frames};
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::{Breaks, Edge, Stage, handedness};
 use crate::shading::asset::Asset;

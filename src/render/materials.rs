@@ -13,9 +13,9 @@ use super::exposure::Thumbnail;
 use super::pipelines::Pipelines;
 use super::uniforms::MaterialUniform;
 use super::{Gpu, textures};
-use crate::files::disk::Stamp;
+use crate::formats::disk::Stamp;
+use crate::model::asset::{Layer, Material, Property, Source};
 use crate::model::normal_map::{Wrap, color_of};
-use crate::shading::asset::{Layer, Material, Property, Source};
 use crate::support::choice::Choice;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::memo::locked;
@@ -50,7 +50,7 @@ impl Images {
         if let Some(image) = held {
             return Ok(image);
         }
-        let (raster, _) = crate::files::image::read(&key.0).in_file(key.0.path())?;
+        let (raster, _) = crate::formats::image::read(&key.0).in_file(key.0.path())?;
         let thumbnail = Thumbnail::of(&raster);
         let image = Arc::new(Image { view: textures::painted(gpu, raster, key.2, max_bytes), thumbnail });
         known().retain(|(_, image)| image.strong_count() > 0);

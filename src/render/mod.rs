@@ -14,6 +14,7 @@ mod look;
 pub mod marks;
 mod materials;
 pub mod palette;
+pub mod picture;
 mod pipelines;
 mod readback;
 mod renderer;

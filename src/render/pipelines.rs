@@ -8,7 +8,7 @@ use wgpu::{BindGroupLayout, BindingType, RenderPipeline, TextureFormat, VertexBu
 use super::Gpu;
 use super::marks::Mark;
 use super::vertex::Vertex;
-use crate::shading::asset::Property;
+use crate::model::asset::Property;
 use crate::support::choice::Choice;
 
 /// Layers hold floats, so that the difference of two normals is not lost to rounding.

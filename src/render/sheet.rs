@@ -8,9 +8,10 @@ use super::layer::{draw_overlays, set_scene, shown_batches};
 use super::uniforms::SceneUniform;
 use super::vertex::stream_of;
 use super::{GpuCache, Look, Overlay, Pane, UvLook};
+use crate::model::asset::{Mapping, Uvs};
 use crate::model::normal_map::Wrap;
 use crate::render::camera::Camera;
-use crate::shading::asset::{Asset, Mapping, Uvs};
+use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 
 /// The islands are drawn once for each repeat, so a map that repeats more often shows only its middle ones.

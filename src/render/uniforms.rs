@@ -6,9 +6,9 @@ use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
 use super::lights::Lights;
 use super::vertex::stream_of;
 use super::{Look, UvLook};
+use crate::model::asset::{Layer, Material, Property, Sides, Uvs};
 use crate::model::mesh::Node;
 use crate::render::camera::Camera;
-use crate::shading::asset::{Layer, Material, Property, Sides, Uvs};
 use crate::shading::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
 use crate::support::choice::Choice;
 

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-use crate::shading::asset::Uvs;
+use crate::model::asset::Uvs;
 
 /// The layout is that of `Vertex` in `surface.wgsl`.
 #[repr(C)]

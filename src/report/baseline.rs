@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use crate::analysis::Severity;
-use crate::files::disk::{self, absolute, folder_of};
+use crate::diagnosis::Severity;
+use crate::formats::disk::{self, folder_of, relative};
 use crate::support::error::{Error, Result};
 
 const FORMAT: u32 = 1;
@@ -37,23 +37,15 @@ pub struct Baseline {
     pub file: PathBuf,
 }
 
-/// With forward slashes, so that it is the same on every system.
-pub fn relative(path: &Path, folder: &Path) -> String {
-    let (path, folder) = (absolute(path), absolute(folder));
-    let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let up = folder.components().skip(shared).map(|_| "..".into());
-    Vec::from_iter(up.chain(path.iter().skip(shared).map(|part| part.to_string_lossy()))).join("/")
-}
-
 impl Baseline {
-    pub fn empty(file: &Path) -> Self {
+    fn empty(file: &Path) -> Self {
         Self { format: FORMAT, assets: BTreeMap::new(), file: file.into() }
     }
 
-    pub fn read(file: &Path) -> Result<Self> {
+    fn read(file: &Path) -> Result<Self> {
         let bytes =
             disk::read(file).map_err(|cause| Error::file(file, format!("{cause}; --update-baseline writes one")))?;
-        match serde_json::from_str(&crate::files::text::decode(&bytes)) {
+        match serde_json::from_str(&crate::formats::text::decode(&bytes)) {
             Ok(read @ Self { format: FORMAT, .. }) => Ok(Self { file: file.into(), ..read }),
             Ok(_) => Err(Error::file(file, "was written by a later Seamscope")),
             Err(error) => Err(Error::file(file, format!("is not a baseline ({error})"))),
@@ -64,12 +56,12 @@ impl Baseline {
         relative(asset, folder_of(&self.file))
     }
 
-    pub fn accepted_for(&self, asset: &Path) -> Vec<Accepted> {
+    fn accepted_for(&self, asset: &Path) -> Vec<Accepted> {
         self.assets.get(&self.key(asset)).into_iter().flatten().cloned().collect()
     }
 
     /// Accepts what was found, from a severity up. Assets that were not checked keep what they have while they exist.
-    pub fn accept(&mut self, records: &[Record], least: Severity) {
+    fn accept(&mut self, records: &[&Record], least: Severity) {
         let checked: BTreeSet<String> = records.iter().map(|record| self.key(record.path.as_ref())).collect();
         let exists = |key: &str| folder_of(&self.file).join(key).ancestors().any(Path::is_file);
         let kept =
@@ -84,5 +76,37 @@ impl Baseline {
 
     pub fn text(&self) -> String {
         format!("{:#}\n", serde_json::json!(self))
+    }
+}
+
+/// The baselines of one check: the one that was named, or else that of each asset's `seamscope.toml`.
+#[derive(Default)]
+pub struct Baselines {
+    by_file: BTreeMap<PathBuf, Baseline>,
+    file_of_asset: BTreeMap<PathBuf, PathBuf>,
+}
+
+impl Baselines {
+    /// Gives an asset its baseline. With `may_be_new`, a file that does not exist yet is an empty one.
+    pub fn assign(&mut self, asset: PathBuf, file: &Path, may_be_new: bool) -> Result<()> {
+        if !self.by_file.contains_key(file) {
+            let baseline = if may_be_new && !file.exists() { Baseline::empty(file) } else { Baseline::read(file)? };
+            self.by_file.insert(file.into(), baseline);
+        }
+        self.file_of_asset.insert(asset, file.into());
+        Ok(())
+    }
+
+    pub fn accepted_for(&self, asset: &Path) -> Vec<Accepted> {
+        self.file_of_asset.get(asset).map(|file| self.by_file[file].accepted_for(asset)).unwrap_or_default()
+    }
+
+    /// Returns each baseline, with what was found in its assets accepted.
+    pub fn accepting(self, records: &[Record], least: Severity) -> impl Iterator<Item = Baseline> {
+        self.by_file.into_iter().map(move |(file, mut baseline)| {
+            let is_its = |record: &&Record| self.file_of_asset.get(Path::new(&record.path)) == Some(&file);
+            baseline.accept(&Vec::from_iter(records.iter().filter(is_its)), least);
+            baseline
+        })
     }
 }

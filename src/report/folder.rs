@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::record::{Record, Standing};
 use super::text::{BOLD, DIM, paragraph, style};
-use crate::analysis::{Code, Severity};
+use crate::diagnosis::{Code, Severity};
 use crate::support::choice::Choice;
 use crate::support::words::{counted, file_name, listed};
 

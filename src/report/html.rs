@@ -5,7 +5,7 @@ use base64::Engine;
 use super::record::Standing;
 use super::wording::CauseEntry;
 use super::{Entry, Finding, MapReport, Report};
-use crate::analysis::Severity;
+use crate::diagnosis::Severity;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, grouped, plain};
 

@@ -9,16 +9,15 @@ pub(crate) mod source;
 pub(crate) mod text;
 pub(crate) mod wording;
 
-use std::collections::BTreeMap;
-
 use serde::Serialize;
 
-use crate::analysis::interpretation::Space;
-use crate::analysis::prepare::edges::SeamFigures;
-use crate::analysis::shipment::{Shipment, sentence};
-use crate::analysis::{self, Certainty, Code, Diagnosis, Severity};
+use crate::diagnosis::interpretation::Space;
+use crate::diagnosis::prepare::edges::SeamFigures;
+use crate::diagnosis::shipment::{Shipment, sentence};
+use crate::diagnosis::{self, Certainty, Diagnosis, Severity};
 use crate::model::normal_map::Curve;
-use crate::project::Level;
+use crate::open::Document;
+
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
@@ -180,8 +179,7 @@ pub struct Finding {
     pub(crate) is_accepted: bool,
     #[serde(skip)]
     pub(crate) title: String,
-    #[serde(skip)]
-    pub(crate) is_mendable: bool,
+
     /// What people are shown its map as, if the asset has several.
     #[serde(skip)]
     pub(crate) label: Option<String>,
@@ -261,12 +259,12 @@ fn material_names(asset: &Asset, map: usize) -> Vec<String> {
     asset.users_of(map).filter(|_| !asset.is_preview_mesh).map(|material| material.name.clone()).collect()
 }
 
-fn in_world(asset: &Asset, place: &analysis::Place) -> [f64; 3] {
+fn in_world(asset: &Asset, place: &diagnosis::Place) -> [f64; 3] {
     asset.geometry.stage().world_from_stage(place.position).to_array()
 }
 
 impl Finding {
-    fn new(asset: &Asset, finding: &analysis::Finding, most_faces: usize) -> Self {
+    fn new(asset: &Asset, finding: &diagnosis::Finding, most_faces: usize) -> Self {
         let (source, is_partial) =
             if finding.shows() { source::parts(asset, &finding.marking, most_faces) } else { Default::default() };
         Self {
@@ -290,13 +288,12 @@ impl Finding {
                 .map(|place| in_world(asset, place))
                 .collect(),
             title: finding.heading(),
-            is_mendable: finding.is_mendable(),
         }
     }
 }
 
 impl SeamRow {
-    fn new(asset: &Asset, diagnosis: &Diagnosis, seam: &analysis::Seam) -> Self {
+    fn new(asset: &Asset, diagnosis: &Diagnosis, seam: &diagnosis::Seam) -> Self {
         let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
         Self {
             kind: seam.kind.name(),
@@ -313,7 +310,7 @@ impl SeamRow {
 }
 
 impl EngineRow {
-    fn new(row: &analysis::EngineRow) -> Self {
+    fn new(row: &diagnosis::EngineRow) -> Self {
         Self {
             engine: row.engine.name,
             approximate: row.engine.approximate,
@@ -329,12 +326,13 @@ impl EngineRow {
 }
 
 impl Report {
-    pub(crate) fn new(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis) -> Self {
-        Self::listing(asset, reader, diagnosis, source::MOST)
+    /// Lists at most so many faces and edges for each finding.
+    pub(crate) fn of(document: &Document, reader: &Reader, diagnosis: &Diagnosis, most_faces: usize) -> Self {
+        let (path, (lod, material_set)) = (document.request.name().display().to_string(), document.version());
+        Self { path, lod, material_set, ..Self::of_asset(&document.asset, reader, diagnosis, most_faces) }
     }
 
-    /// With at most so many faces and edges for each finding.
-    pub(crate) fn listing(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis, most_faces: usize) -> Self {
+    fn of_asset(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis, most_faces: usize) -> Self {
         let (mesh, reading) = (asset.mesh(), diagnosis.reading);
         Self {
             path: asset.path.display().to_string(),
@@ -379,18 +377,6 @@ impl Report {
         Self { shipped: (!shipments.is_empty()).then(shipped), ..self }
     }
 
-    /// What would hardly be seen, or is merely possible, stays a note.
-    pub(crate) fn set_levels(&mut self, levels: &BTreeMap<Code, Level>) {
-        self.findings.retain_mut(|finding| {
-            let Some((code, &level)) = levels.iter().find(|(code, _)| code.name() == finding.code) else { return true };
-            let is_slight =
-                finding.severity == Severity::Info && (finding.map.is_some() || code.is_a_matter_of_degree());
-            finding.severity = level.filter(|_| !is_slight).unwrap_or(finding.severity);
-            level.is_some()
-        });
-        self.findings.sort_by_key(|finding| std::cmp::Reverse(finding.severity));
-    }
-
     /// The highest severity among the findings; `Info` if there are none.
     pub fn severity(&self) -> Severity {
         self.findings.iter().map(|finding| finding.severity).max().unwrap_or(Severity::Info)
@@ -398,7 +384,7 @@ impl Report {
 }
 
 impl MapReport {
-    pub(crate) fn new(asset: &Asset, index: usize, found: &analysis::MapReport) -> Self {
+    pub(crate) fn new(asset: &Asset, index: usize, found: &diagnosis::MapReport) -> Self {
         let map = &asset.maps[index];
         let space = match found.interpretation.space {
             Space::Tangent => Some("tangent"),

@@ -1,10 +1,11 @@
 //! All that is printed of one asset, as plain text and numbers that can be kept between runs.
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::baseline::Accepted;
 use super::{Entry, Report, SCHEMA, text};
-use crate::analysis::{Code, Severity};
+use crate::diagnosis::{Code, Severity};
 use crate::support::choice::{Choice, choice};
 
 /// Stands for a code where an asset has no findings, because it cannot be read.
@@ -35,10 +36,11 @@ pub struct Brief {
 pub struct Record {
     pub path: String,
     pub standing: Standing,
+    pub has_a_map: bool,
     pub findings: Vec<Brief>,
     pub text: String,
-    /// Its item of `assets`; empty unless JSON was asked for.
-    pub json: String,
+    /// Its item of `assets`, or null if JSON was not asked for.
+    pub json: Value,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -107,8 +109,9 @@ impl Record {
             }
             Entry::PassedOver { .. } => Default::default(),
         };
-        let json = if wanted.json { format!("{:#}", serde_json::json!(entry)) } else { String::new() };
-        Self { path: entry.path().into(), standing: entry.standing(), findings, text, json }
+        let json = if wanted.json { serde_json::json!(entry) } else { Value::Null };
+        let has_a_map = matches!(entry, Entry::Checked(report) if !report.maps.is_empty());
+        Self { path: entry.path().into(), standing: entry.standing(), has_a_map, findings, text, json }
     }
 
     pub fn new_findings(&self) -> impl Iterator<Item = &Brief> {
@@ -122,14 +125,20 @@ fn shown(report: &Report, wanted: Wanted) -> Report {
     shown
 }
 
+/// What `check --json` prints.
+#[derive(Serialize)]
+struct Output<'a> {
+    schema: u32,
+    assets: Vec<&'a Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    passed_over: Vec<&'a Value>,
+}
+
 pub fn json(records: &[Record]) -> String {
-    let (passed_over, assets): (Vec<&Record>, Vec<&Record>) =
-        records.iter().partition(|own| own.standing == Standing::PassedOver);
-    let list = |records: &[&Record]| {
-        let items = Vec::from_iter(records.iter().map(|own| format!("\n{}", own.json).replace('\n', "\n    ")));
-        if items.is_empty() { "[]".into() } else { format!("[{}\n  ]", items.join(",")) }
+    let items = |is_passed_over: bool| {
+        let chosen = records.iter().filter(|record| (record.standing == Standing::PassedOver) == is_passed_over);
+        chosen.map(|record| &record.json).collect()
     };
-    let rest =
-        if passed_over.is_empty() { String::new() } else { format!(",\n  \"passed_over\": {}", list(&passed_over)) };
-    format!("{{\n  \"schema\": {SCHEMA},\n  \"assets\": {}{rest}\n}}\n", list(&assets))
+    let output = Output { schema: SCHEMA, assets: items(false), passed_over: items(true) };
+    serde_json::to_string_pretty(&output).expect("JSON values can be written as JSON") + "\n"
 }

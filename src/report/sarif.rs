@@ -5,9 +5,9 @@ use std::path::Path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use super::baseline::relative;
 use super::record::{Brief, Record, UNREADABLE};
-use crate::analysis::{Code, Severity};
+use crate::diagnosis::{Code, Severity};
+use crate::formats::disk::relative;
 use crate::support::choice::Choice;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use crate::analysis::surface::marking::{Line, Marking};
-use crate::shading::asset::{Asset, Note};
+use crate::diagnosis::surface::marking::{Line, Marking};
+use crate::model::asset::Note;
+use crate::shading::asset::Asset;
 
 /// Without `--all-faces`, a finding lists at most so many faces and edges.
 pub const MOST: usize = 200;

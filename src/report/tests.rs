@@ -11,7 +11,7 @@ fn scene() -> Report {
     let short = recolored(&up, |c| (c - 0.5) * 0.94 + 0.5);
     let asset =
         maps::shared_out(&up, (0..24).map(|map| if map < 21 { &short } else { &down }.maps[0].clone()).collect());
-    Report::new(&asset, &Reader::default(), &diagnosis(&asset, Reading::default()))
+    Report::of_asset(&asset, &Reader::default(), &diagnosis(&asset, Reading::default()), super::source::MOST)
 }
 
 #[test]

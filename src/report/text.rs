@@ -4,7 +4,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::wording::CauseEntry;
 use super::{Finding, MapReport, Report};
-use crate::analysis::{Code, Severity};
+use crate::diagnosis::{Code, Severity};
 use crate::support::choice::Choice;
 use crate::support::words::{counted, grouped, plain};
 

@@ -1,7 +1,7 @@
 //! The sentences that the terminal, the page and the window share.
 
 use super::{Finding, MapReport, Report};
-use crate::analysis::{Code, Diagnosis, MapKind, Severity, by_cause};
+use crate::diagnosis::{Code, Diagnosis, MapKind, Severity, by_cause};
 use crate::shading::reading::{Basis, Green};
 use crate::support::choice::Choice;
 use crate::support::words::{counted, listed, percent};

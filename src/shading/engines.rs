@@ -100,17 +100,47 @@ pub fn name_for(reading: Reading) -> &'static str {
     ENGINES.iter().find(has_it).map_or("this reading", |engine| engine.label)
 }
 
+/// The two parts of a reading on which engines disagree, so that a map can be right in one and wrong in another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Conventions {
+    pub green: bool,
+    pub tangent_space: bool,
+}
+
+impl Conventions {
+    pub const BOTH: Self = Self { green: true, tangent_space: true };
+
+    pub fn include(self, other: Self) -> bool {
+        self.green >= other.green && self.tangent_space >= other.tangent_space
+    }
+}
+
 /// A reading, the engine that it started from, and what its import does to the maps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Reader {
     pub engine: Option<&'static Engine>,
     pub reading: Reading,
     pub shipping: Shipping,
+    /// The parts of the reading that the user or a project has asked for. The others are only defaults.
+    pub stated: Conventions,
 }
 
 impl Reader {
     pub fn of(engine: &'static Engine) -> Self {
-        Self { engine: Some(engine), ..engine.reading.into() }
+        Self { engine: Some(engine), stated: Conventions::BOTH, ..engine.reading.into() }
+    }
+
+    /// With a tangent space that the user has asked for.
+    pub fn with_stated_basis(self, basis: Basis) -> Self {
+        Self {
+            reading: self.reading.with_basis(basis),
+            stated: Conventions { tangent_space: true, ..self.stated },
+            ..self
+        }
+    }
+
+    pub fn with_stated_green(self, green: Green) -> Self {
+        Self { reading: self.reading.with_green(green), stated: Conventions { green: true, ..self.stated }, ..self }
     }
 
     pub fn shipped(self, shipping: Shipping) -> Self {
@@ -154,6 +184,6 @@ pub fn titles(readers: &[Reader], has_tangents: bool) -> Vec<String> {
 
 impl From<Reading> for Reader {
     fn from(reading: Reading) -> Self {
-        Self { engine: None, reading, shipping: Shipping::default() }
+        Self { reading, ..Self::default() }
     }
 }

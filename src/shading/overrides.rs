@@ -82,6 +82,11 @@ pub struct Overrides {
 const ADVANCED: &str = "Advanced reading";
 
 impl Overrides {
+    pub fn apply_to_reader(&self, base: Reader) -> Reader {
+        let base = self.green.map_or(base, |green| base.with_stated_green(green));
+        Reader { reading: self.apply(base.reading), ..base }
+    }
+
     pub fn apply(&self, base: Reading) -> Reading {
         Reading {
             green: self.green.unwrap_or(base.green),
@@ -118,7 +123,7 @@ pub fn parse_reader(text: &str) -> std::result::Result<Reader, String> {
     let mut words = text.split(',');
     let name = words.next().unwrap_or_default();
     let start = Basis::named(name)
-        .map(|basis| Reading::of(basis).into())
+        .map(|basis| Reader::default().with_stated_basis(basis))
         .or(Engine::named(name).map(Reader::of))
         .ok_or_else(|| {
             let names: Vec<&str> =
@@ -129,5 +134,5 @@ pub fn parse_reader(text: &str) -> std::result::Result<Reader, String> {
         OverridesAlone::try_parse_from(words.map(|word| format!("--{word}"))).map_err(|error| {
             error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
         })?;
-    Ok(Reader { reading: parts.apply(start.reading), ..start })
+    Ok(parts.apply_to_reader(start))
 }

@@ -2,9 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use block_compression::decode::decompress_blocks_as_rgba8;
-use block_compression::encode::compress_rgba8;
-use block_compression::{BC7Settings, CompressionVariant};
+use dds::{ColorFormat, CompressionQuality, DecodeOptions, EncodeOptions, Format, ImageView, ImageViewMut, Size};
 use glam::{UVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
@@ -105,19 +103,23 @@ impl Compression {
         only: Option<&Blocks>,
         report: impl Fn(f32) -> Result<()> + Sync,
     ) -> Result<NormalMap> {
-        let (variant, encoding) = match self {
+        let (format, encoding) = match self {
             Self::None => return Ok(map.clone()),
-            Self::Bc5 => (CompressionVariant::BC5, Encoding::Xy),
-            Self::Bc7 => (CompressionVariant::BC7(BC7Settings::opaque_very_fast()), Encoding::Signed),
-            Self::Dxt5nm => (CompressionVariant::BC3, Encoding::XInAlpha),
-            Self::Bc1 => (CompressionVariant::BC1, Encoding::Signed),
+            Self::Bc5 => (Format::BC5_UNORM, Encoding::Xy),
+            Self::Bc7 => (Format::BC7_UNORM, Encoding::Signed),
+            Self::Dxt5nm => (Format::BC3_UNORM, Encoding::XInAlpha),
+            Self::Bc1 => (Format::BC1_UNORM, Encoding::Signed),
         };
         let Raster { width, height, .. } = *map.raster;
         let (columns, rows_done) = (width.div_ceil(BLOCK), AtomicUsize::new(0));
         let mut texels = vec![[0_u8; 4]; width * height];
         texels.par_chunks_mut(BLOCK * width).enumerate().try_for_each(|(row, out)| {
-            for column in (0..columns).filter(|column| only.is_none_or(|only| only.is_wanted[row * columns + column])) {
-                let decoded = encode_and_decode(variant, &self.block_of(map, column * BLOCK, row * BLOCK));
+            let is_wanted = |column: &usize| only.is_none_or(|only| only.is_wanted[row * columns + column]);
+            let wanted = Vec::from_iter((0..columns).filter(is_wanted));
+            let mut blocks =
+                Vec::from_iter(wanted.iter().map(|column| self.block_of(map, column * BLOCK, row * BLOCK)));
+            encode_and_decode(format, &mut blocks);
+            for (column, decoded) in wanted.into_iter().zip(blocks) {
                 for (line, own) in out.chunks_exact_mut(width).zip(decoded.chunks_exact(BLOCK)) {
                     line[column * BLOCK..].iter_mut().zip(own).for_each(|(texel, own)| *texel = *own);
                 }
@@ -146,10 +148,14 @@ impl Compression {
 
 type Block = [[u8; 4]; BLOCK * BLOCK];
 
-fn encode_and_decode(variant: CompressionVariant, block: &Block) -> Block {
-    let (side, mut buffer, mut decoded) = (BLOCK as u32, [0; 16], Block::default());
-    let encoded = &mut buffer[..variant.blocks_byte_size(side, side)];
-    compress_rgba8(variant, block.as_flattened(), encoded, side, side, 4 * side);
-    decompress_blocks_as_rgba8(variant, side, side, encoded, decoded.as_flattened_mut());
-    decoded
+/// The blocks are compressed as an image that is one block wide.
+fn encode_and_decode(format: Format, blocks: &mut [Block]) {
+    let (size, bytes) = (Size::new(BLOCK as u32, (BLOCK * blocks.len()) as u32), bytemuck::cast_slice_mut(blocks));
+    let mut options = EncodeOptions::default();
+    (options.quality, options.parallel) = (CompressionQuality::Fast, false);
+    let mut encoded = Vec::new();
+    let image = ImageView::new(bytes, size, ColorFormat::RGBA_U8).expect("the size is that of the blocks");
+    dds::encode(&mut encoded, image, format, None, &options).expect("each of the formats has an encoder");
+    let image = ImageViewMut::new(bytes, size, ColorFormat::RGBA_U8).expect("the size is that of the blocks");
+    dds::decode(&mut &encoded[..], image, format, &DecodeOptions::default()).expect("the data has just been encoded");
 }

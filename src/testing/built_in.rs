@@ -6,10 +6,10 @@ use super::demo::Demo;
 use super::maps::{normal_of, painted, smoothstep, waves};
 use super::shapes::{self, BOX_HALF};
 use super::{Model, Part, meshes, obj_of};
+use crate::model::asset::Source;
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::model::normal_map::color_of;
 use crate::model::raster::{Depth, Raster};
-use crate::shading::asset::Source;
 use crate::shading::reading::{Green, Reading};
 
 fn stud(distance: f32, radius: f32) -> f32 {
@@ -136,10 +136,10 @@ fn the_files_match_their_recipes() {
     for (name, image) in images {
         let path = folder.join(format!("{name}.png"));
         if updating {
-            std::fs::write(&path, crate::document::export::image::png(&image).unwrap()).unwrap();
+            std::fs::write(&path, crate::formats::image::encode::png(&image).unwrap()).unwrap();
         }
         // Sines round differently from one platform to the next.
-        let (stored, _) = crate::files::image::read(&Source::File(path)).unwrap();
+        let (stored, _) = crate::formats::image::read(&Source::File(path)).unwrap();
         let differing = stored.bytes().iter().zip(image.bytes()).filter(|(a, b)| a.abs_diff(**b) > 1).count();
         assert!(stored.size() == image.size() && differing * 1000 <= image.bytes().len(), "{name}.png");
     }

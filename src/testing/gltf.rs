@@ -23,7 +23,7 @@ impl Gltf {
             "asset": { "version": "2.0" }, "scenes": [{ "nodes": [0] }], "nodes": [{ "mesh": 0 }], "accessors": [], "bufferViews": [],
             "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 }, "indices": 3, "material": 0 }] }],
             "materials": [{ "name": "surface", "normalTexture": { "index": 0 } }], "textures": [{ "source": 0 }],
-            "images": [{ "uri": data_uri(&crate::document::export::image::png(&asset.maps[0].raster).unwrap()) }],
+            "images": [{ "uri": data_uri(&crate::formats::image::encode::png(&asset.maps[0].raster).unwrap()) }],
         });
         let (mut gltf, mesh) = (Self { json, binary: Vec::new() }, asset.mesh());
         gltf.floats(bytemuck::cast_slice(&mesh.positions), "VEC3");

@@ -129,7 +129,7 @@ impl Cage {
                 normal.map_or(Vec3::Z, |normal| (patch.world_from_tangent(weights).inverse() * normal).normalize());
             color_of(self.reading.texel_for(in_tangent), 1.0)
         });
-        crate::repair::dilate::pad(&mut raster, written, 16, &Default::default()).unwrap();
+        crate::convert::dilate::pad(&mut raster, written, 16, &Default::default()).unwrap();
         asset.with_maps(vec![NormalMap::in_memory("bake.png", raster)])
     }
 }

@@ -4,10 +4,11 @@ use std::f32::consts::TAU;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
+use crate::model::asset::{Material, Source};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
-use crate::shading::asset::{Asset, Material, Source};
+use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 
 /// An 8-bit image of a function of the UV.
@@ -57,7 +58,7 @@ pub fn with_directx_pores(asset: &Asset) -> Asset {
 }
 
 pub fn embedded(image: &Raster) -> Source {
-    Source::Embedded { name: "image.png".into(), bytes: crate::document::export::image::png(image).unwrap().into() }
+    Source::Embedded { name: "image.png".into(), bytes: crate::formats::image::encode::png(image).unwrap().into() }
 }
 
 /// The mesh shared out among materials named "part 0" and so on, each with one of `maps`.

@@ -4,6 +4,7 @@ pub mod allocations;
 mod built_in;
 pub mod damage;
 mod demo;
+pub mod fixes;
 pub mod gltf;
 pub mod high_poly;
 pub mod images;
@@ -18,12 +19,13 @@ use std::sync::Arc;
 
 use glam::{DAffine3, UVec2, Vec2, Vec3};
 
-use crate::analysis::{Code, Diagnosis, diagnose};
-use crate::document::{Document, Request};
+use crate::diagnosis::{Code, Diagnosis, diagnose};
+use crate::model::asset::Material;
 use crate::model::mesh::{Mesh, MeshBuilder, Piece};
 use crate::model::normal_map::{NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
-use crate::shading::asset::{Asset, Material};
+use crate::open::{Document, Request};
+use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::Reading;
@@ -138,7 +140,7 @@ impl Model {
             });
             color_of(stored, 1.0)
         });
-        crate::repair::dilate::pad(&mut raster, written, padding, &Progress::default()).unwrap();
+        crate::convert::dilate::pad(&mut raster, written, padding, &Progress::default()).unwrap();
         blank.with_maps(vec![NormalMap::in_memory("bake.png", raster)])
     }
 
@@ -254,7 +256,7 @@ pub fn obj_of(mesh: &Mesh) -> String {
 pub fn saved(asset: &Asset, folder: &Path) -> [PathBuf; 2] {
     let paths = [folder.join("model.obj"), folder.join("bake.png")];
     std::fs::write(&paths[0], obj_of(asset.mesh())).unwrap();
-    std::fs::write(&paths[1], crate::document::export::image::png(&asset.maps[0].raster).unwrap()).unwrap();
+    std::fs::write(&paths[1], crate::formats::image::encode::png(&asset.maps[0].raster).unwrap()).unwrap();
     paths
 }
 

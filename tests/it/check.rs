@@ -4,7 +4,7 @@ use crate::{Desk, texts};
 
 #[test]
 fn the_json_has_its_fixed_shape() {
-    let report = Desk::new().json("directx-normal.png directx.obj", 1);
+    let report = Desk::new().json("directx-normal.png directx.obj --green up", 1);
     let (asset, map) = (&report["assets"][0], &report["assets"][0]["maps"][0]);
     assert_eq!(
         (&report["schema"], &asset["path"], &asset["triangles"]),
@@ -36,7 +36,9 @@ fn the_json_has_its_fixed_shape() {
 fn the_exit_status_follows_the_findings_and_the_reader() {
     let desk = Desk::new();
     for (arguments, status) in [
-        ("directx.obj --map directx-normal.png", 1),
+        ("directx.obj --map directx-normal.png", 0),
+        ("directx.obj --map directx-normal.png --fail-on warning", 1),
+        ("directx.obj --map directx-normal.png --engine unity", 1),
         ("directx.obj --map default=directx-normal.png --green down", 0),
         ("directx.obj directx-normal.png --engine unreal --fail-on warning", 0),
         ("directx.obj directx-normal.png --engine unreal --green up", 1),
@@ -82,7 +84,7 @@ fn names_from_assets_stay_plain_text_and_the_page_stands_alone() {
     let obj = String::from_utf8(desk.read("directx.obj")).unwrap();
     desk.write("odd.obj", obj.replace("o crate", "o <script>\x1b[2J</script>"));
     for _ in 0..2 {
-        let (out, _) = desk.run("check odd.obj directx-normal.png --html report.html", 1);
+        let (out, _) = desk.run("check odd.obj directx-normal.png --html report.html", 0);
         assert!(out.contains("<script>") && !out.contains('\x1b'));
     }
     let page = String::from_utf8(desk.read("report.html")).unwrap();

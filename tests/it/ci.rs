@@ -7,7 +7,7 @@ use crate::Desk;
 /// With a faulty crate, a mesh without a map, and a file of animation.
 fn project() -> Desk {
     let desk = Desk::new();
-    desk.write("game/seamscope.toml", "exclude = [\"old\"]\n");
+    desk.write("game/seamscope.toml", "exclude = [\"old\"]\nengine = \"blender\"\n");
     desk.write("game/a crate.obj", [b"mtllib crate.mtl\nusemtl a\n", &desk.read("directx.obj")[..]].concat());
     desk.write("game/crate.mtl", "newmtl a\nnorm crate_normal.png\n");
     desk.write("game/crate_normal.png", desk.read("directx-normal.png"));
@@ -79,7 +79,7 @@ fn a_second_run_checks_only_what_has_changed() {
 #[test]
 fn a_texture_that_turns_up_is_checked_though_its_absence_was_not_reported() {
     let desk = project();
-    desk.write("game/seamscope.toml", "exclude = [\"old\"]\nlevels.missing-texture = \"off\"");
+    desk.write("game/seamscope.toml", "exclude = [\"old\"]\nengine = \"blender\"\nlevels.missing-texture = \"off\"");
     std::fs::remove_file(desk.path("game/crate_normal.png")).unwrap();
     desk.run("check game", 0);
     desk.write("game/textures/crate_normal.png", desk.read("directx-normal.png"));
@@ -111,4 +111,66 @@ fn a_blend_file_goes_through_blender_with_scripts_off() {
     assert!(with("blender", 0).0.contains("triangles"));
     assert!(desk.read("arguments").starts_with(b"--background --factory-startup --disable-autoexec /"));
     assert!(with("absent", 2).1.contains("Export > glTF"));
+}
+
+#[test]
+fn a_kept_result_does_not_outlast_the_arrival_of_a_library_or_a_nearer_texture() {
+    let desk = project();
+    let library = desk.read("game/crate.mtl");
+    std::fs::remove_file(desk.path("game/crate.mtl")).unwrap();
+    std::fs::remove_file(desk.path("game/crate_normal.png")).unwrap();
+    desk.run("fix directx.obj directx-normal.png --out fixed", 0);
+    desk.write("game/textures/x.png", desk.read("directx-normal.png"));
+    desk.run("check game", 0);
+    desk.write("game/crate.mtl", "newmtl a\nnorm x.png\n");
+    desk.run("check game", 1);
+
+    desk.write("game/crate.mtl", library);
+    desk.write("game/textures/crate_normal.png", desk.read("fixed/directx-normal_fixed.png"));
+    desk.run("check game", 0);
+    desk.write("game/crate_normal.png", desk.read("directx-normal.png"));
+    assert_eq!(desk.json("game", 1)["assets"][0]["findings"][0]["code"], "green-flipped");
+}
+
+#[test]
+fn a_check_of_nothing_fails_with_the_reason() {
+    let desk = project();
+    assert!(desk.run("check game/old", 2).1.contains("nothing was checked: seamscope.toml excludes"));
+    desk.write("game/crate_normal.png", "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 12\n");
+    assert!(desk.run("check game", 2).1.contains("LFS"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_linked_folder_is_followed_once() {
+    let desk = project();
+    std::fs::create_dir(desk.path("links")).unwrap();
+    for (target, link) in [("../game", "links/a"), ("../game", "links/b"), (".", "links/round")] {
+        std::os::unix::fs::symlink(target, desk.path(link)).unwrap();
+    }
+    std::fs::remove_dir_all(desk.path("game/old")).unwrap();
+    assert!(desk.run("check links", 1).0.starts_with("2 assets: 1 with errors"));
+}
+
+#[test]
+fn each_folder_has_its_own_baseline() {
+    let desk = project();
+    for name in ["seamscope.toml", "a crate.obj", "crate.mtl", "crate_normal.png"] {
+        desk.write(&format!("sequel/{name}"), desk.read(&format!("game/{name}")));
+    }
+    desk.run("check game --update-baseline", 0);
+    desk.run("check game sequel", 1);
+    desk.run("check game sequel --update-baseline", 0);
+    desk.run("check sequel game", 0);
+    desk.run("check sequel", 0);
+}
+
+#[test]
+fn the_library_sees_the_assets_that_the_verb_sees() {
+    let desk = project();
+    let reports = seamscope::check_all(&[desk.path("game")], None).unwrap();
+    let findings = |report: &seamscope::Report| json!(report.findings);
+    let of_the_verb = desk.json("game", 1);
+    let expected = of_the_verb["assets"].as_array().unwrap().iter().map(|asset| asset["findings"].clone());
+    assert!(reports.iter().map(|report| findings(report.as_ref().unwrap())).eq(expected) && reports.len() == 2);
 }

@@ -7,6 +7,7 @@ mod ci;
 #[expect(dead_code, reason = "shared with the unit tests, which use the rest")]
 mod damage;
 mod decoders;
+mod layers;
 mod verbs;
 #[cfg(target_os = "linux")]
 mod window;

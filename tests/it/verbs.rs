@@ -56,14 +56,16 @@ fn convert_writes_every_format_for_its_target() {
 }
 
 #[test]
-fn fix_mends_what_it_can_and_says_what_it_cannot() {
+fn fix_does_what_it_can_and_says_what_it_cannot() {
     let desk = Desk::new();
     let (out, _) = desk.run("fix directx.obj directx-normal.png --out out", 0);
-    assert!(out.contains("mended  Green") && out.contains("Before and after"));
+    assert!(
+        out.contains("fixed     Green") && out.contains("Its seams go from") && out.contains("No engine was named")
+    );
     desk.run("check directx.obj out/directx-normal_fixed.png --fail-on warning", 0);
     assert!(desk.run("fix directx.obj directx-normal.png --out out", 2).1.contains("--force"));
     assert!(
-        desk.run("fix hard-edge.obj hard-edge-normal.png --out none", 0).0.contains("new bake")
+        desk.run("fix hard-edge.obj hard-edge-normal.png --out none", 0).0.contains("Nothing here can be fixed")
             && !desk.path("none").exists()
     );
 }
@@ -90,7 +92,7 @@ fn render_and_fix_take_a_folder_with_a_texture_set() {
     assert!(desk.run("render set --environment noon --out c.png", 2).1.contains("noon: is no file"));
     assert!(desk.run("render set --force --out set/textures/T_Crate_Albedo.png", 2).1.contains("never overwritten"));
     assert!(
-        desk.run("fix set --out out", 0).0.contains("mended  Green") && desk.path("out/T_Crate_N_fixed.png").exists()
+        desk.run("fix set --out out", 0).0.contains("fixed     Green") && desk.path("out/T_Crate_N_fixed.png").exists()
     );
 }
 
@@ -134,10 +136,28 @@ fn a_fix_in_place_is_undone() {
     let (files, old) = ("directx.obj directx-normal.png", desk.read("directx-normal.png"));
     desk.run(&format!("fix {files} --drop-in --out copy"), 0);
     assert_eq!((desk.path("copy").read_dir().unwrap().count(), &desk.read("directx-normal.png")), (1, &old));
-    desk.run(&format!("fix {files} --in-place"), 0);
+    assert!(
+        desk.run(&format!("fix {files} --in-place"), 0).0.contains("declined")
+            && desk.read("directx-normal.png") == old
+    );
+    desk.run(&format!("fix {files} --engine blender --in-place"), 0);
     assert_eq!(desk.read("directx-normal.png"), desk.read("copy/directx-normal.png"));
     desk.run(&format!("check {files}"), 0);
     desk.run("undo", 0);
     assert_eq!(desk.read("directx-normal.png"), old);
     assert!(desk.run("undo", 2).1.contains("has no fix to undo"));
+}
+
+#[test]
+fn the_backup_and_the_baseline_of_the_first_release_still_work() {
+    let (desk, fixture) =
+        (Desk::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release"));
+    for file in walkdir::WalkDir::new(&fixture).into_iter().flatten().filter(|entry| entry.file_type().is_file()) {
+        let name = file.path().strip_prefix(&fixture).unwrap().display();
+        desk.write(&format!("old/{name}"), std::fs::read(file.path()).unwrap());
+    }
+    assert!(desk.run("check old", 0).0.contains("1 clean"));
+    assert!(desk.run("undo old/crate.obj", 0).0.contains("crate_normal.png"));
+    assert!(desk.run("check old", 0).0.contains("1 with accepted findings"));
+    assert!(!desk.path("old/.seamscope-backup").exists());
 }

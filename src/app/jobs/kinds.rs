@@ -3,8 +3,8 @@
 use crate::app::catalogue::Listed;
 use crate::app::same::Same;
 use crate::app::state::{PaneOrder, State};
-use crate::document::Document;
-use crate::repair::Fixed;
+use crate::check::Target;
+use crate::open::Document;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Reading;
@@ -16,9 +16,7 @@ pub enum Kind {
     Open,
     Reload,
     Reference,
-    ListFiles,
-    ListSettings,
-    ListAllFiles,
+    FixAll,
     Fix,
     Panes,
     Diagnose,
@@ -26,6 +24,7 @@ pub enum Kind {
     Trace,
     Ship,
     ShippingTable,
+    Offers,
     Screenshot,
     Bases,
     Figures,
@@ -43,13 +42,13 @@ pub enum Inputs {
     /// It took all that it needs from the user's command, and nothing can outdate that.
     Given,
     Document(Same<Document>),
-    Reading(Same<Document>, Reading),
+    Target(Same<Document>, Target),
     Reader(Same<Document>, Reader),
-    Fix(Same<Fixed>),
+
     Order(PaneOrder),
     Panes(Vec<(Same<Asset>, Reading)>),
     Asset(Same<Asset>),
-    List(Same<[Listed]>, Option<Reading>),
+    List(Same<[Listed]>, Option<Reader>),
 }
 
 impl Kind {
@@ -74,10 +73,9 @@ impl Kind {
             Self::Reload | Self::Reference | Self::HighPoly | Self::Trace | Self::Bases => {
                 Inputs::Document(document()?)
             }
-            Self::Diagnose | Self::Fix | Self::ListSettings | Self::CloseUps | Self::ShippingTable | Self::Visit => {
-                Inputs::Reading(document()?, state.reader().reading)
+            Self::Diagnose | Self::Fix | Self::Offers | Self::CloseUps | Self::ShippingTable | Self::Visit => {
+                Inputs::Target(document()?, state.target()?)
             }
-            Self::ListFiles => Inputs::Fix(Same::of(&state.repair.as_ref()?.fixed)),
             Self::Ship => Inputs::Reader(document()?, state.reader()),
             Self::Panes => Inputs::Order(state.pane_order()?),
             Self::Figures | Self::Overlays => {
@@ -85,7 +83,7 @@ impl Kind {
             }
             Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.asset)),
             // The verdicts follow the chosen engine, but not the bases, which people switch between all the time.
-            Self::Catalogue | Self::ListAllFiles => {
+            Self::Catalogue | Self::FixAll => {
                 Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.readers.chosen_engine())
             }
         })

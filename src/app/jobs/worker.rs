@@ -6,22 +6,22 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
 use super::Kind;
-use crate::analysis::bases::Bases;
-use crate::analysis::shipment::Shipment;
-use crate::analysis::{Diagnosis, Severity};
 use crate::app::catalogue::{Catalogue, Verdict};
 use crate::app::command::Command;
 use crate::app::opened::Opened;
 use crate::app::picker::Picker;
 use crate::app::question::Dialog;
 use crate::app::state::{Shipped, Shown};
-use crate::document::drop_in::Plan;
-use crate::picture::Figures;
-use crate::picture::camera_setup::CameraSetup;
-use crate::picture::close_up::CloseUp;
-use crate::picture::contrast::Contrast;
+use crate::check::Checked;
+use crate::diagnosis::Severity;
+use crate::diagnosis::bases::Bases;
+use crate::diagnosis::shipment::Shipment;
+use crate::fix::Plan;
+use crate::render::picture::Figures;
+use crate::render::picture::camera_setup::CameraSetup;
+use crate::render::picture::close_up::CloseUp;
+use crate::render::picture::contrast::Contrast;
 use crate::render::{Environment, Exposure};
-use crate::repair::Fixed;
 use crate::shading::asset::Asset;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
@@ -43,13 +43,16 @@ pub enum Event {
     Panes(Box<Shown>, Option<Exposure>),
     Figures(Vec<Figures>),
     Picker(Arc<Picker>),
-    Diagnosed(Box<Diagnosis>),
+    Checked(Checked),
     Bases(Option<Bases>),
     ContrastOfBases(Option<Box<Contrast>>),
     ShippingTable(Vec<Shipment>),
     Shipped(Box<Shipped>),
-    Fixed(Box<Fixed>, Box<Diagnosis>),
-    Plan(Arc<Plan>),
+    Offers(Vec<Arc<Plan>>),
+    /// A fix of the open asset, to preview.
+    Fixed(Arc<Plan>),
+    /// A fix of all the listed assets, to save.
+    FixedAll(Arc<Plan>),
     /// Originals were replaced in this folder, or with `None` brought back. With what to say of it.
     Replaced(Option<PathBuf>, String),
     Ask(Dialog),

@@ -5,8 +5,8 @@ use egui::{Button, ComboBox, Grid, Id, Modal, Ui};
 use crate::app::command::Command;
 use crate::app::question::Purpose;
 use crate::app::state::State;
+use crate::convert::{BakeOptions, Storage};
 use crate::model::raster::Depth;
-use crate::repair::{BakeOptions, Storage};
 use crate::shading::engines::titles;
 
 const SIZES: [u32; 6] = [256, 512, 1024, 2048, 4096, 8192];

@@ -3,11 +3,11 @@
 use egui::{Align, Button, Layout, Panel, RichText, Ui};
 
 use super::widgets::action;
-use crate::analysis::Severity;
-use crate::analysis::bases::{Bases, Importance};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
+use crate::diagnosis::Severity;
+use crate::diagnosis::bases::{Bases, Importance};
 use crate::render::View;
 use crate::shading::reading::{Basis, Green};
 use crate::support::choice::Choice;

@@ -12,9 +12,9 @@ use crate::support::words::counted;
 const ROW: f32 = 37.0;
 
 pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Vec<Command>) {
-    heading(ui, catalogue, commands);
     let (order, open) =
-        (catalogue.worst_first(), state.subject.document.as_ref().and_then(|document| document.request.mesh.as_ref()));
+        (catalogue.worst_first(), state.subject.document.as_ref().and_then(|document| document.request.subject()));
+    heading(ui, catalogue, order.len(), commands);
     ui.spacing_mut().item_spacing.y = 1.0;
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, order.len(), |ui, rows| {
         for &number in &order[rows] {
@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Ve
                 Some(Outcome::NotChecked) | None => ui.visuals().weak_text_color(),
             };
             let button =
-                Button::selectable(listed.request.mesh.as_ref() == open, "").min_size(vec2(ui.available_width(), ROW));
+                Button::selectable(listed.request.subject() == open, "").min_size(vec2(ui.available_width(), ROW));
             let row = ui.push_id(number, |ui| ui.add(button)).inner;
             two_lines(ui, row.rect, RichText::new(&listed.name), RichText::new(text).small().color(color));
             let row = row
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Ve
     });
 }
 
-fn heading(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
+fn heading(ui: &mut Ui, catalogue: &Catalogue, total: usize, commands: &mut Vec<Command>) {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -52,7 +52,7 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
             });
         });
     });
-    let (total, known) = (catalogue.assets.len(), catalogue.verdicts.iter().flatten());
+    let known = catalogue.verdicts.iter().flatten();
     let (done, troubled) =
         (known.clone().count(), known.clone().filter(|verdict| verdict.outcome > Outcome::Sound).count());
     let unchecked = known.filter(|verdict| verdict.outcome == Outcome::NotChecked).count();
@@ -63,7 +63,7 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
         let rest = if unchecked > 0 { format!(", {unchecked} not checked") } else { String::new() };
         ui.weak(format!("{}, {troubled} with problems{rest}", counted(total, "asset")));
         if troubled > 0 {
-            let tooltip = "Mend every certain cause in all of them. The files are listed before any is written";
+            let tooltip = "Fix every certain cause in all of them. The files are listed before any is written";
             commands.extend(action(ui, Button::new("Fix all…"), tooltip, Command::SaveAllFixes));
         }
     }

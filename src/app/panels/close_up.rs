@@ -2,11 +2,11 @@
 
 use egui::{Align2, Color32, FontId, Rect, Sense, Ui, WidgetInfo, accesskit::Role, pos2, vec2};
 
-use crate::analysis::Finding;
 use crate::app::command::Command;
 use crate::app::state::State;
-use crate::picture::close_up::{SIZE, has_one};
-use crate::picture::pointer;
+use crate::diagnosis::Finding;
+use crate::render::picture::close_up::{SIZE, has_one};
+use crate::render::picture::pointer;
 
 const LABEL_HEIGHT: f32 = 16.0;
 

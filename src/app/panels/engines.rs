@@ -3,10 +3,10 @@
 use egui::Ui;
 
 use super::widgets::{figure_row, figure_titles, remark, section};
-use crate::analysis::{Diagnosis, Severity};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
+use crate::diagnosis::{Diagnosis, Severity};
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
 use crate::support::words::grouped;

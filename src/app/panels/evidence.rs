@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use crate::analysis::Diagnosis;
+use crate::diagnosis::Diagnosis;
 use crate::report::MapReport;
 use crate::shading::asset::Asset;
 

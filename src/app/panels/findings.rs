@@ -2,16 +2,18 @@
 
 use egui::{Button, RichText, Ui};
 
-use super::preview::fix_button;
+use super::preview::{fix_button, heal_button};
 use super::widgets::{action, card, figure_row, hint, materials, primary, section};
-use crate::analysis::surface::marking::BestView;
-use crate::analysis::{Diagnosis, EngineRow, Finding, Severity, VisibleSeam};
 use crate::app::command::Command;
+use crate::app::fixing::Offer;
 use crate::app::state::{State, Tab};
 use crate::app::theme::signal;
-use crate::repair::FixOptions;
+use crate::diagnosis::surface::marking::BestView;
+use crate::diagnosis::{Code, Diagnosis, EngineRow, Finding, Severity, VisibleSeam};
+use crate::fix::{Destination, FixOptions};
+use crate::model::asset::Note;
 use crate::report::wording::reassurance;
-use crate::shading::asset::{Asset, Note};
+use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, file_name, listed};
@@ -161,9 +163,10 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
     materials(ui, asset, findings);
     ui.label(without_title(finding));
     super::close_up::show(ui, state, finding, commands);
+    why_not_fixed(ui, state, finding);
     ui.horizontal_wrapped(|ui| buttons(ui, state, finding, commands));
     egui::CollapsingHeader::new(RichText::new("What to do").weak())
-        .default_open(!finding.is_mendable())
+        .default_open(!finding.has_a_fix())
         .show_unindented(ui, |ui| ui.weak(&finding.fix));
     if findings.len() > 1 {
         egui::CollapsingHeader::new(RichText::new("Each material").weak())
@@ -177,6 +180,7 @@ fn note(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], comman
             each_material(ui, asset, findings, commands);
         } else {
             ui.label(&findings[0].message);
+            why_not_fixed(ui, state, findings[0]);
             ui.horizontal(|ui| buttons(ui, state, findings[0], commands));
         }
         ui.weak(&findings[0].fix);
@@ -206,8 +210,27 @@ fn without_title(finding: &Finding) -> &str {
     finding.message.strip_prefix(&format!("The {}. ", finding.code.label().to_lowercase())).unwrap_or(&finding.message)
 }
 
+/// Says why a finding gets no fix, or none in the asset's own files.
+fn why_not_fixed(ui: &mut Ui, state: &State, finding: &Finding) {
+    let reason = match state.offer_for(finding) {
+        Some(Offer::Declined(reason)) => Some(reason),
+        Some(Offer::Fix(options)) if options.destination == Destination::Export => state.why_only_in_a_copy(finding),
+        _ => None,
+    };
+    reason.into_iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));
+}
+
 fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
-    commands.extend(fix_button(ui, finding, FixOptions::default()));
+    commands.extend(match state.offer_for(finding) {
+        _ if finding.code == Code::VisibleSeam => heal_button(ui, FixOptions::default()),
+        Some(Offer::Pending) => {
+            ui.add_enabled(false, Button::new("Testing the fix…"))
+                .on_disabled_hover_text("It is first tried on all that uses these files");
+            None
+        }
+        Some(Offer::Fix(options)) => fix_button(ui, options, state.why_only_in_a_copy(finding).is_some()),
+        Some(Offer::Declined(_)) | None => None,
+    });
     if let Some(reading) = finding.preview {
         commands.extend(action(
             ui,

@@ -3,7 +3,7 @@
 use egui::{Color32, Pos2, Sense, Shape, Stroke, Ui, vec2};
 use glam::{Quat, Vec2, Vec3};
 
-use crate::analysis::probe::Probe;
+use crate::diagnosis::probe::Probe;
 use crate::render::camera::Camera;
 use crate::render::palette;
 use crate::render::palette::color;

@@ -6,11 +6,11 @@ use crate::app::command::{Command, binding};
 use crate::app::examples::{LESSONS, REFERENCE_MAPS};
 use crate::app::question::Purpose;
 use crate::app::state::State;
-use crate::document::HighChoice;
-use crate::files::Parts;
+use crate::convert::BakeOptions;
+use crate::formats::Parts;
+use crate::model::asset::Note;
+use crate::open::HighChoice;
 use crate::render::camera::Viewpoint;
-use crate::repair::BakeOptions;
-use crate::shading::asset::Note;
 use crate::support::choice::Choice;
 use crate::support::words::{file_name, listed};
 

@@ -35,7 +35,7 @@ use glam::UVec2;
 use super::command::Command;
 use super::jobs::Kind;
 use super::state::{State, Tab};
-use crate::analysis::probe::Probe;
+use crate::diagnosis::probe::Probe;
 use crate::render::GpuCache;
 
 /// Narrower than this, the toolbar goes under the menus.
@@ -169,7 +169,7 @@ impl Panels {
             bake::show(ui, state, options, commands);
         }
         if let Some(plan) = &state.panels.plan {
-            save::show(ui, state, plan, commands);
+            save::show(ui, plan, commands);
         }
         if let Some(dialog) = &state.panels.dialog {
             super::dialogs::show(ui, dialog, commands);

@@ -6,10 +6,10 @@ use egui::{Align, Button, RichText, ScrollArea, TextEdit, Ui, vec2};
 
 use super::textures::accept_dropped_texture;
 use super::widgets::{action, section};
-use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
+use crate::diagnosis::Severity;
 use crate::render::Look;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
@@ -81,7 +81,7 @@ fn rows(ui: &mut Ui, items: &[usize], mut row: impl FnMut(&mut Ui, usize)) {
 }
 
 fn severity_of(state: &State, material: usize) -> Option<Severity> {
-    state.diagnosis().and_then(|found| found.severities.get(material).copied()).filter(|&worst| worst > Severity::Info)
+    state.diagnosis()?.severities(state.asset()?).get(material).copied().filter(|&worst| worst > Severity::Info)
 }
 
 fn material_row(

@@ -3,13 +3,13 @@
 use egui::{Align2, Color32, FontId, Rect, Sense, Stroke, Ui, WidgetInfo, accesskit::Role, vec2};
 use glam::Vec3;
 
-use crate::analysis::by_cause;
 use crate::app::command::Command;
 use crate::app::picker::Picker;
 use crate::app::state::State;
+use crate::diagnosis::by_cause;
 use crate::model::bvh::Ray;
-use crate::picture::pointer::on_screen;
 use crate::render::palette;
+use crate::render::picture::pointer::on_screen;
 
 const RADIUS: f32 = 10.0;
 /// The height that a pane's heading takes.

@@ -1,32 +1,30 @@
-//! The fix that is being previewed: what it mended, what it declined, and what is still there.
+//! The fix that is being previewed: what it fixed, what it declined, and what is still there.
 
 use egui::{Button, RichText, Ui};
 
-use super::widgets::{action, card, materials, primary, section};
-use crate::analysis::{Code, Diagnosis, Finding, Severity};
+use super::widgets::{action, card, primary, section};
 use crate::app::command::Command;
 use crate::app::state::Repair;
 use crate::app::theme::signal;
-use crate::repair::{FixOptions, Step};
+use crate::diagnosis::{Code, Diagnosis, Severity};
+use crate::fix::repair::Step;
+use crate::fix::{Destination, FixOptions};
 
-pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repair, commands: &mut Vec<Command>) {
+pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, commands: &mut Vec<Command>) {
+    let (outcome, options) = (&plan.outcomes[0], plan.options);
     ui.heading("Previewing the fix");
     ui.weak("Nothing is written until you save.");
     ui.add_space(4.0);
     card(ui, signal(ui, None), |ui| {
-        let [was, is] = [before.seams.open, after.seams.open];
-        // Green can be wrong on a mesh whose seams do not care. The figure is then no news.
-        if is.mean < was.mean - 0.1 {
-            ui.label(
-                RichText::new(format!("Seams {:.1}° → {:.1}°", was.mean, is.mean)).size(14.0).color(signal(ui, None)),
-            );
+        if let Some([was, is]) = outcome.seams {
+            ui.label(RichText::new(format!("Seams {was:.1}° → {is:.1}°")).size(14.0).color(signal(ui, None)));
         }
-        for mended in fixed.mended.iter().filter(|mended| after.problems().all(|left| left.code != mended.code)) {
-            ui.label(format!("Mended: {}", mended.title));
-            ui.weak(format!("Seamscope {}.", mended.changes));
+        for fixed in &outcome.fixed {
+            ui.label(format!("Fixed: {}", fixed.title));
+            fixed.changes.iter().for_each(|change| drop(ui.weak(change)));
         }
-        if let Some([open, closed]) = fixed.healed {
-            ui.label(format!("Healed the soft seams: {:.1}° → {:.1}°", open.mean, closed.mean));
+        if plan.assumes_a_target {
+            ui.weak(format!("No engine is chosen, so this is made for {}.", outcome.target));
         }
         ui.add_space(2.0);
         ui.horizontal(|ui| {
@@ -38,63 +36,50 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { fixed, after, .. }: &Repai
             ));
             commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
         });
-        if before.problems().any(|finding| finding.if_red.is_some() && Step::of(finding, fixed.options).is_some()) {
-            commands.extend(other_channel_button(ui, fixed.options));
+        if before.problems().any(|finding| finding.if_red.is_some() && Step::of(finding, options).is_some()) {
+            commands.extend(other_channel_button(ui, options));
         }
     });
-    for declined in &fixed.declined {
-        ui.colored_label(signal(ui, Some(Severity::Warning)), declined.in_words(&fixed.asset));
-    }
-    for remark in &fixed.remarks {
-        ui.weak(format!("{remark} An export includes a picture of them."));
-    }
-    if after.problems().next().is_some() {
+    outcome.remarks.iter().for_each(|remark| drop(ui.weak(remark)));
+    let problems = Vec::from_iter(outcome.left.iter().filter(|left| left.severity > Severity::Info));
+    if !problems.is_empty() {
         section(ui, "Still there");
     }
-    for (number, findings) in after.causes().iter().filter(|findings| findings[0].shows()).enumerate() {
-        let finding = findings[0];
+    for (number, left) in problems.into_iter().enumerate() {
+        let color = signal(ui, Some(left.severity));
         ui.push_id(number, |ui| {
-            card(ui, signal(ui, Some(finding.severity)), |ui| {
-                ui.colored_label(signal(ui, Some(finding.severity)), finding.heading());
-                materials(ui, &fixed.asset, findings);
-                ui.label(&finding.message);
-                if finding.is_mendable() && !finding.is_certain() && !fixed.options.likely
-                    || finding.code == Code::VisibleSeam && !fixed.options.heal
-                {
-                    commands.extend(fix_button(ui, finding, fixed.options));
+            card(ui, color, |ui| {
+                ui.colored_label(color, left.heading());
+                ui.label(&left.message);
+                left.declined.iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));
+                if left.is_on_request {
+                    commands.extend(fix_button(ui, FixOptions { likely: true, ..options }, false));
+                } else if left.code == Code::VisibleSeam && !options.heal {
+                    commands.extend(heal_button(ui, options));
                 } else {
-                    ui.weak(&finding.fix);
+                    ui.weak(&left.advice);
                 }
             });
         });
     }
 }
 
-/// The button that mends a finding as well as what `options` mend already, if anything can mend it.
-pub fn fix_button(ui: &mut Ui, finding: &Finding, options: FixOptions) -> Option<Command> {
-    if finding.setting.is_some() && finding.remedy.is_none() {
-        let command = Command::SaveSetting(FixOptions { likely: !finding.is_certain(), ..options });
-        return action(
-            ui,
-            primary(ui, "Change the setting…"),
-            "List the files that change, before any is written",
-            command,
-        );
-    }
-    let (label, tooltip, options) = if finding.code == Code::VisibleSeam {
-        (
-            "Heal",
-            "Preview a copy in which the texels beside soft seams are also adjusted to meet",
-            FixOptions { heal: true, ..options },
-        )
-    } else if !finding.is_mendable() {
-        return None;
-    } else if finding.is_certain() {
-        ("Fix", "Preview a copy with every certain cause put right", options)
-    } else {
-        ("Try fix", "Preview a copy with the likely causes put right too", FixOptions { likely: true, ..options })
+/// With `is_only_for_a_copy`, the asset has files of its own, and they cannot take the fix.
+pub fn fix_button(ui: &mut Ui, options: FixOptions, is_only_for_a_copy: bool) -> Option<Command> {
+    let (label, tooltip) = match options.likely {
+        _ if is_only_for_a_copy && options.destination == Destination::Export => {
+            ("Fix in a copy", "Preview a fix that can be exported as new files")
+        }
+        false => ("Fix", "Preview the asset with every certain cause put right"),
+        true => ("Try fix", "Preview the asset with the likely causes put right too"),
     };
     action(ui, primary(ui, label), tooltip, Command::Fix(options))
+}
+
+/// The button that heals the seams, besides all that `options` fix already.
+pub fn heal_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
+    let tooltip = "Preview the asset with the texels beside soft seams adjusted to meet";
+    action(ui, primary(ui, "Heal"), tooltip, Command::Fix(FixOptions { heal: true, ..options }))
 }
 
 /// Inverted red and inverted green can look alike, and then only the artist can tell bumps from dents.

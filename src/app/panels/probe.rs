@@ -4,8 +4,8 @@ use egui::{RichText, Ui};
 use glam::Vec3;
 
 use super::lean;
-use crate::analysis::probe::Probe;
 use crate::app::state::State;
+use crate::diagnosis::probe::Probe;
 use crate::support::choice::Choice;
 use crate::support::math::degrees_between;
 

@@ -3,11 +3,11 @@
 use egui::{Button, ComboBox, Grid, Ui};
 
 use super::widgets::{action, card, choice_row, figure_row, figure_titles, remark, section};
-use crate::analysis::Severity;
-use crate::analysis::shipment::{Shipment, sentence};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
+use crate::diagnosis::Severity;
+use crate::diagnosis::shipment::{Shipment, sentence};
 use crate::render::Compare;
 use crate::shading::asset::Asset;
 use crate::shading::shipping::Shipping;

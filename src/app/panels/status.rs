@@ -5,11 +5,11 @@ use std::time::Duration;
 use egui::{Align, Align2, Color32, FontId, Layout, Panel, RichText, Ui};
 
 use super::Status;
-use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::jobs::Kind;
 use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
+use crate::diagnosis::Severity;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, file_name, grouped};
 

@@ -3,13 +3,13 @@
 use egui::{Align, Button, Popup, Response, RichText, Sense, Ui, vec2};
 
 use super::widgets::{card, section};
-use crate::analysis::Severity;
 use crate::app::command::Command;
 use crate::app::state::{State, UvView};
 use crate::app::theme::{ACCENT, signal};
-use crate::document::{Document, Placement, Reason, Texture};
+use crate::diagnosis::Severity;
+use crate::model::asset::{Role, Source};
+use crate::open::{Document, Placement, Reason, Texture};
 use crate::render::Pane;
-use crate::shading::asset::{Role, Source};
 use crate::support::choice::Choice;
 use crate::support::error::Error;
 use crate::support::words::counted;

@@ -7,18 +7,19 @@ use glam::{UVec2, Vec2};
 
 use super::canvas::{self, Canvas};
 use super::widgets::segments;
-use crate::analysis::probe::Probe;
-use crate::analysis::surface::marking::Spot;
-use crate::analysis::{Diagnosis, HISTOGRAM_BINS, HISTOGRAM_TOP, Place, Severity};
 use crate::app::command::Command;
 use crate::app::picker::Picker;
 use crate::app::state::{State, UvView};
 use crate::app::theme::signal;
+use crate::diagnosis::probe::Probe;
+use crate::diagnosis::surface::marking::Spot;
+use crate::diagnosis::{Diagnosis, HISTOGRAM_BINS, HISTOGRAM_TOP, Place, Severity};
+use crate::model::asset::{Material, Property, Uvs};
 use crate::model::bvh::Hit;
-use crate::picture::captions;
 use crate::render::palette::{Key, Legend, YELLOW};
+use crate::render::picture::captions;
 use crate::render::{GpuCache, Look, UvLook};
-use crate::shading::asset::{Asset, Material, Property, Uvs};
+use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 use crate::support::words::percent;
 
@@ -54,7 +55,7 @@ impl UvPanel {
         });
         if texture.is_none() {
             let diagnosis =
-                state.repair.as_ref().map(|repair| &repair.after).or(state.diagnosis().map(|found| &**found));
+                state.repair.as_ref().map(|repair| &repair.after.diagnosis).or(state.diagnosis()).map(|found| &**found);
             Panel::bottom("histogram").exact_size(78.0).resizable(false).show(ui, |ui| histogram(ui, diagnosis, map));
         }
 

@@ -7,15 +7,15 @@ use glam::{UVec2, Vec2, Vec3};
 
 use super::canvas::{self, Canvas};
 use super::{gizmos, pins};
-use crate::analysis::probe::Probe;
 use crate::app::command::Command;
 use crate::app::navigation::{Gesture, STEPS};
 use crate::app::picker::Picker;
 use crate::app::state::State;
 use crate::app::theme::ACCENT;
+use crate::diagnosis::probe::Probe;
 use crate::model::bvh::Hit;
-use crate::picture::{self, captions};
 use crate::render::camera::Camera;
+use crate::render::picture::{self, captions};
 use crate::render::{Cell, Compare, Frame, GpuCache, Look};
 
 const RADIANS_PER_POINT: f32 = 0.008;

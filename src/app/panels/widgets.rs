@@ -2,9 +2,9 @@
 
 use egui::{Button, Color32, ComboBox, Frame, Response, RichText, Ui};
 
-use crate::analysis::{Finding, Severity};
 use crate::app::command::{Command, binding};
 use crate::app::theme::signal;
+use crate::diagnosis::{Finding, Severity};
 use crate::report::wording::materials_in_words;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;

@@ -20,19 +20,18 @@ pub use visit::Visit;
 use super::catalogue::Catalogue;
 use super::close_ups::ShownCloseUp;
 use super::settings::Settings;
-use crate::analysis::{Diagnosis, Severity};
+use crate::check::{Checked, Target};
+use crate::diagnosis::{Diagnosis, Severity};
+use crate::fix::Plan;
 use crate::render::Compare;
-use crate::repair::Fixed;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
-use crate::shading::reading::Reading;
 
 /// A fix that is being previewed.
 pub struct Repair {
-    pub fixed: Arc<Fixed>,
-    /// What it was made for.
-    pub reading: Reading,
-    pub after: Diagnosis,
+    pub plan: Arc<Plan>,
+    /// The asset as it will be once the plan is saved.
+    pub after: Checked,
     /// The comparison to go back to.
     pub earlier: Compare,
 }
@@ -63,18 +62,22 @@ impl State {
         self.readers.get(self.readers.active())
     }
 
-    /// For the active reading.
+    pub fn target(&self) -> Option<Target> {
+        self.subject.document.as_ref().map(|document| Target::of(document, self.reader()))
+    }
+
+    /// For the active reader.
     pub fn results(&self) -> Option<&Results> {
-        self.subject.results.iter().find(|results| results.reading == self.reader().reading)
+        self.subject.results.iter().find(|results| Some(results.checked.target) == self.target())
     }
 
     pub fn results_mut(&mut self) -> Option<&mut Results> {
-        let reading = self.reader().reading;
-        self.subject.results.iter_mut().find(|results| results.reading == reading)
+        let target = self.target()?;
+        self.subject.results.iter_mut().find(|results| results.checked.target == target)
     }
 
     pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
-        self.results().map(|results| &results.diagnosis)
+        self.results().map(|results| &results.checked.diagnosis)
     }
 
     pub fn shipped(&self) -> Option<&Shipped> {
@@ -134,7 +137,7 @@ impl State {
 
     /// A fix or a flicker lasts only as long as what it was made for.
     pub fn drop_what_is_outdated(&mut self) {
-        if self.repair.as_ref().is_some_and(|repair| repair.reading != self.reader().reading) {
+        if self.repair.as_ref().is_some_and(|repair| Some(repair.after.target) != self.target()) {
             self.undo_fix();
         }
         if self.visit.flicker.as_ref().is_some_and(|flicker| flicker.is_outdated(self)) {

@@ -3,8 +3,8 @@
 use glam::{UVec2, Vec2};
 
 use super::State;
-use crate::picture::camera_setup::CameraSetup;
 use crate::render::camera::Camera;
+use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::{Look, View};
 
 /// While walking, the target is this far ahead in stage space: where a double-click stops, and what is orbited after.
@@ -15,9 +15,9 @@ impl State {
     pub fn fitted(&self, camera: Camera, look: &Look) -> Camera {
         let (panes, has_reference, size) =
             (&self.shown.panes, self.shown.reference.is_some(), self.viewport.size.max(UVec2::ONE));
-        panes
-            .first()
-            .map_or(camera, |pane| crate::picture::fit(camera, &pane.asset, look, panes.len(), has_reference, size))
+        panes.first().map_or(camera, |pane| {
+            crate::render::picture::fit(camera, &pane.asset, look, panes.len(), has_reference, size)
+        })
     }
 
     pub fn fly_to_fit(&mut self, camera: Camera, now: f64) {

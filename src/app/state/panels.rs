@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use glam::Vec2;
 
-use crate::analysis::Severity;
 use crate::app::question::Dialog;
-use crate::document::drop_in::Plan;
+use crate::convert::BakeOptions;
+use crate::diagnosis::Severity;
+use crate::fix::Plan;
+use crate::model::asset::Property;
 use crate::render::UvChannel;
-use crate::repair::BakeOptions;
-use crate::shading::asset::Property;
 use crate::support::choice::choice;
 
 #[derive(Default)]

@@ -3,10 +3,10 @@
 //! Panes that compare bases must not differ by green as well. So one pane shows the asset as it is read, and the others
 //! take the green that the diagnosis finds in its maps.
 
-use crate::analysis::bases::Bases;
 use crate::app::examples::METHODS;
+use crate::diagnosis::bases::Bases;
 use crate::render::MAX_PANES;
-use crate::shading::engines::Reader;
+use crate::shading::engines::{Conventions, Reader};
 use crate::shading::reading::{Basis, Green, Reading};
 use crate::support::choice::Choice;
 
@@ -82,8 +82,8 @@ impl Readers {
     }
 
     /// The engine that the user has chosen for a list of assets; `None` leaves each to its project.
-    pub fn chosen_engine(&self) -> Option<Reading> {
-        self.get(self.active).engine.filter(|_| !self.are_automatic).map(|engine| engine.reading)
+    pub fn chosen_engine(&self) -> Option<Reader> {
+        self.get(self.active).engine.filter(|_| !self.are_automatic).map(Reader::of)
     }
 
     pub fn get(&self, number: usize) -> Reader {
@@ -151,12 +151,14 @@ impl Readers {
     /// The bumps stay as they are, even where the stored tangents turn green over.
     pub fn set_basis(&mut self, basis: Basis, bases: Option<&Bases>, has_tangents: bool) {
         let slot = self.changed();
-        let Reader { engine, reading, shipping } = slot.reader;
+        let Reader { engine, reading, shipping, stated } = slot.reader;
         let changes_signs = (reading.resolved(has_tangents).basis == Basis::File) != (basis == Basis::File);
         let green = reading.green.flipped_if(changes_signs && bases.is_some_and(|bases| bases.has_inverted_signs));
         // Leaving an engine leaves its quirks too.
         let reading = if engine.is_some() { Reading::of(basis) } else { reading.with_basis(basis) };
-        slot.reader = Reader::from(reading.with_green(green)).shipped(shipping);
+        // People switch bases to compare them, which says nothing of their engine.
+        let stated = Conventions { tangent_space: false, ..stated };
+        slot.reader = Reader { engine: None, reading: reading.with_green(green), shipping, stated };
     }
 
     /// Panes that compare plain bases, and agree on green, keep agreeing.
@@ -165,7 +167,7 @@ impl Readers {
         let are_alike =
             self.slots.iter().all(|slot| slot.reader.engine.is_none() && slot.reader.reading.green == green);
         for (_, slot) in self.slots.iter_mut().enumerate().filter(|(number, _)| are_alike || *number == active) {
-            *slot = Slot::new(Reader { reading: slot.reader.reading.with_green(green.flipped()), ..slot.reader });
+            *slot = Slot::new(slot.reader.with_stated_green(green.flipped()));
         }
     }
 

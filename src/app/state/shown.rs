@@ -6,10 +6,10 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::State;
-use crate::analysis::surface::marking::Marked;
 use crate::app::picker::Picker;
 use crate::app::same::Same;
-use crate::picture::Figures;
+use crate::diagnosis::surface::marking::Marked;
+use crate::render::picture::Figures;
 use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane, PaneKind};
 use crate::shading::asset::Asset;
 use crate::shading::engines::{Reader, titles};
@@ -133,7 +133,7 @@ impl State {
 
     fn wanted_panes(&self, asset: &Arc<Asset>) -> Vec<(Same<Asset>, Reader, String)> {
         if let Some(repair) = &self.repair {
-            let versions = [(asset, "Original"), (&repair.fixed.asset, "Fixed")];
+            let versions = [(asset, "Original"), (&repair.after.document.asset, "Fixed")];
             return versions.map(|(asset, title)| (Same::of(asset), self.reader(), title.into())).into();
         }
         let readers: Vec<Reader> = match &self.visit.flicker {

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use crate::analysis::bases::{Bases, BasisRow, Importance};
-use crate::analysis::shipment::Shipment;
-use crate::analysis::{Diagnosis, Finding};
 use crate::app::close_ups::ShownCloseUp;
 use crate::app::examples::Lesson;
-use crate::document::Document;
-use crate::picture::contrast::Contrast;
+use crate::check::Checked;
+use crate::diagnosis::Finding;
+use crate::diagnosis::bases::{Bases, BasisRow, Importance};
+use crate::diagnosis::shipment::Shipment;
+use crate::fix::Plan;
+use crate::open::Document;
 use crate::render::camera::UpAxis;
+use crate::render::picture::contrast::Contrast;
 use crate::render::{Exposure, View};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
@@ -44,10 +46,11 @@ pub struct Subject {
     pub contrast_of_bases: Option<Contrast>,
 }
 
-/// What is known of the asset under one reading. The parts after the diagnosis come later, or when they are asked for.
+/// What is known of the asset for one target. The parts after the diagnosis come later, or when they are asked for.
 pub struct Results {
-    pub reading: Reading,
-    pub diagnosis: Arc<Diagnosis>,
+    pub checked: Checked,
+    /// The fixes that its findings allow, each of them proved. See [`crate::app::fixing`].
+    pub offers: Option<Vec<Arc<Plan>>>,
     pub close_ups: Option<Vec<ShownCloseUp>>,
     /// The usual formats and sizes, each tried alone.
     pub shipping_table: Option<Vec<Shipment>>,

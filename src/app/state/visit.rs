@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use glam::Vec3;
 
 use super::{Readers, State};
-use crate::analysis::Code;
-use crate::analysis::surface::marking::BestView;
+use crate::diagnosis::Code;
+use crate::diagnosis::surface::marking::BestView;
+use crate::model::asset::Property;
 use crate::model::bvh::Hit;
 use crate::render::{Compare, Look, Overlay, View};
-use crate::shading::asset::Property;
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 

@@ -36,7 +36,7 @@ fn a_dropped_high_poly_is_shown_measured_against_and_mended_from() {
     window.click("Fix");
     let errors = Vec::from_iter(window.state().shown.figures.iter().map(|figures| figures.from_high_poly.unwrap()));
     assert!(errors[0] > 10.0 && errors[1] < 0.7, "{errors:?}");
-    window.apply(Command::SetHighPoly(crate::document::HighChoice::None));
+    window.apply(Command::SetHighPoly(crate::open::HighChoice::None));
     window.settle();
     assert!(!window.state().has_high_poly() && !window.says("off the high-poly"));
 }
@@ -72,7 +72,7 @@ fn a_bake_is_saved_and_put_on_the_mesh() {
     window.click("Bake…");
     assert!(window.says("Bake and save…"));
     window.click("Cancel");
-    let options = crate::repair::BakeOptions { size: 256, ..Default::default() };
+    let options = crate::convert::BakeOptions { size: 256, ..Default::default() };
     let bake_to = |path: PathBuf| Command::Chosen {
         purpose: Purpose::Bake(files[0].clone(), options),
         paths: vec![path],

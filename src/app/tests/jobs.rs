@@ -28,7 +28,7 @@ impl Window {
     }
 
     pub(super) fn to_save(&self) -> Purpose {
-        Purpose::SaveFix(Same::of(&self.state().repair.as_ref().unwrap().fixed))
+        Purpose::Export(Same::of(&self.state().repair.as_ref().unwrap().plan))
     }
 
     fn has_sent(&self, command: &egui::ViewportCommand) -> bool {
@@ -52,7 +52,7 @@ fn a_fix_does_not_survive_a_switch_to_a_reading_that_is_diagnosed_already() {
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
     (0..2).for_each(|_| window.press(Key::G));
     window.hold_jobs();
-    window.apply(Command::Fix(Default::default()));
+    window.apply(Command::Fix(crate::fix::FixOptions { dither: true, ..Default::default() }));
     window.finish(Kind::Fix);
     window.apply(Command::FlipGreen);
     window.release_jobs();
@@ -75,15 +75,15 @@ fn a_result_for_an_older_document_does_not_land_on_the_newer() {
 }
 
 #[test]
-fn a_folder_that_was_chosen_for_one_fix_is_not_given_another() {
+fn a_folder_gets_the_fix_that_it_was_chosen_for() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = with_a_fix(folder.path());
     let asked = window.to_save();
-    window.click("Undo");
-    window.click("Fix");
+    window.apply(Command::OpenLesson(&LESSONS[1]));
+    window.settle();
     window.apply(chosen(asked, folder.path().join("out")));
     window.settle();
-    assert!(window.says("Nothing was saved") && !folder.path().join("out").exists());
+    assert!(window.says("Saved bake_fixed.png"));
 }
 
 #[test]

@@ -17,7 +17,7 @@ use super::examples::LESSONS;
 use super::jobs::HeldJob;
 use super::question::{Dialog, Purpose};
 use super::*;
-use crate::analysis::{Code, Diagnosis};
+use crate::diagnosis::{Code, Diagnosis};
 use crate::render::{Compare, Overlay, View};
 use crate::shading::reading::{Basis, Green, Reading};
 use crate::support::choice::Choice;
@@ -137,7 +137,7 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     let seams: Vec<f32> = window.state().shown.figures.iter().map(|figures| figures.seams.unwrap()).collect();
     assert!(seams[1] > 2.0 * seams[0], "{seams:?}");
     let bases = &window.state().subject.bases.as_ref().unwrap().rows;
-    assert!(bases.iter().all(|row| row.importance == crate::analysis::bases::Importance::Plain), "{bases:?}");
+    assert!(bases.iter().all(|row| row.importance == crate::diagnosis::bases::Importance::Plain), "{bases:?}");
     assert!(window.says("Derivative seams") && window.says("No problems found"));
     let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
@@ -253,7 +253,7 @@ fn a_finding_is_previewed_fixed_undone_and_saved() {
     );
     window.click("Fix");
     assert!(
-        window.says("Mended: Green")
+        window.says("Fixed: Green")
             && window.says("Original seams")
             && window.state().viewport.look.compare == Compare::Wipe
     );

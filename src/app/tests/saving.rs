@@ -1,4 +1,5 @@
 use super::*;
+use crate::shading::engines::{Engine, Reader};
 
 #[test]
 fn save_lists_the_files_replaces_them_and_brings_them_back() {
@@ -7,9 +8,17 @@ fn save_lists_the_files_replaces_them_and_brings_them_back() {
     let (mut window, old) = (Window::new(&files), std::fs::read(&files[1]).unwrap());
     window.click("Fix");
     window.click("Save…");
+    assert!(window.says("Choose one to replace the originals"));
+    window.click("Cancel");
+    window.apply(Command::SetReader(Reader::of(Engine::named("blender").unwrap())));
+    window.settle();
+    window.click("Fix");
+    let previewed = window.state().repair.as_ref().unwrap().plan.files[0].bytes.clone();
+    window.click("Save…");
     assert!(window.says("1 file will change") && std::fs::read(&files[1]).unwrap() == old);
     window.click("Replace the originals");
     window.until(|app| app.state.diagnosis().is_some_and(|own| own.problems().next().is_none()));
+    assert!(*std::fs::read(&files[1]).unwrap() == *previewed);
     window.apply(Command::UndoReplacing);
     window.until(|app| app.state.diagnosis().is_some_and(|own| own.problems().next().is_some()));
     assert!(window.problems() == [Code::GreenFlipped] && std::fs::read(&files[1]).unwrap() == old);
@@ -23,10 +32,23 @@ fn a_whole_folder_is_fixed_at_once() {
         let [_, map] = crate_files(&folder.path().join(name), green);
         std::fs::rename(&map, map.with_file_name("model_normal.png")).unwrap();
     }
+    std::fs::write(folder.path().join("seamscope.toml"), "engine = \"blender\"").unwrap();
     let mut window = Window::new(&[folder.path().into()]);
     window.click("Fix all…");
     assert!(window.says("2 files will change"));
     window.click("Replace the originals");
     window.until(App::is_idle);
     assert!(window.says("0 with problems"));
+}
+
+#[test]
+fn a_card_says_why_its_fix_does_not_fit_before_any_is_offered() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = crate_files(folder.path(), Green::Down);
+    std::fs::write(folder.path().join("other.glb"), "glTF").unwrap();
+    let mut window = Window::new(&files);
+    assert!(window.says("other.glb cannot be read, and may use bake.png too"));
+    window.click("Fix in a copy");
+    window.click("Save…");
+    assert!(window.says("The fix needs new files") && window.says("Export…"));
 }

@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::*;
-use crate::shading::asset::Role;
+use crate::model::asset::Role;
 use crate::testing::maps::painted;
 
 /// The crate with a material for each side, and colours for two of those.
@@ -15,7 +15,7 @@ fn painted_crate(folder: &Path) -> Vec<PathBuf> {
     };
     let text: String = std::fs::read_to_string(&mesh).unwrap().lines().map(line).collect();
     std::fs::write(&mesh, text).unwrap();
-    let color = crate::document::export::image::png(&painted(8, |_| Vec4::new(0.8, 0.3, 0.1, 1.0))).unwrap();
+    let color = crate::formats::image::encode::png(&painted(8, |_| Vec4::new(0.8, 0.3, 0.1, 1.0))).unwrap();
     let colors = ["front_albedo.png", "top_albedo.png"].map(|name| folder.join(name));
     colors.iter().for_each(|path| std::fs::write(path, &color).unwrap());
     std::iter::once(mesh).chain(colors).collect()

@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::*;
-use crate::analysis::bases::Importance;
+use crate::diagnosis::bases::Importance;
 use crate::testing::gltf::Gltf;
 use crate::testing::maps;
 
@@ -106,7 +106,7 @@ fn black_paint_is_brightened_and_set_on_grey() {
     files.push(folder.path().join("model_albedo.png"));
     for (tone, is_dark) in [(0.08, true), (1.0, false)] {
         let color = maps::painted(8 + u32::from(is_dark), |_| Vec4::splat(tone).with_w(1.0));
-        std::fs::write(&files[2], crate::document::export::image::png(&color).unwrap()).unwrap();
+        std::fs::write(&files[2], crate::formats::image::encode::png(&color).unwrap()).unwrap();
         window.drop_files(&files);
         let look = &window.state().viewport.look;
         assert_eq!(

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use super::jobs::chosen;
 use super::*;
 use crate::app::jobs::Kind;
+use crate::model::asset::Source;
 use crate::model::raster::Raster;
-use crate::shading::asset::Source;
 use crate::shading::engines::{Engine, Reader};
 
 const SEEDS: u64 = 8;
@@ -19,9 +19,9 @@ struct Run {
     /// Each asset's mesh and map.
     assets: Vec<[PathBuf; 2]>,
     /// Save dialogs that have been opened, and may be answered long after.
-    questions: Vec<Purpose>,
+    questions: Vec<(Purpose, Arc<Raster>)>,
     /// Each folder that was chosen, with the map that belongs in it: that of the fix on screen, if the question was about it.
-    saves: Vec<(PathBuf, Option<Arc<Raster>>)>,
+    saves: Vec<(PathBuf, Arc<Raster>)>,
     has_cancelled_a_save: bool,
 }
 
@@ -98,14 +98,15 @@ impl Run {
     }
 
     fn ask_or_answer(&mut self) {
-        let on_screen = self.window.state().repair.as_ref().map(|repair| repair.fixed.asset.maps[0].raster.clone());
-        self.questions.extend(on_screen.is_some().then(|| self.window.to_save()));
+        let on_screen =
+            self.window.state().repair.as_ref().map(|repair| repair.after.document.asset.maps[0].raster.clone());
+        self.questions.extend(on_screen.map(|map| (self.window.to_save(), map)));
         if self.questions.is_empty() || self.random.bool() {
             return;
         }
-        let question = self.questions.remove(self.random.usize(..self.questions.len()));
+        let (question, previewed) = self.questions.remove(self.random.usize(..self.questions.len()));
         let target = self.folder.path().join(format!("save{}", self.saves.len()));
-        self.saves.push((target.clone(), on_screen.filter(|_| question == self.window.to_save())));
+        self.saves.push((target.clone(), previewed));
         self.window.apply(chosen(question, target));
     }
 
@@ -121,13 +122,13 @@ impl Run {
             assert_eq!(has_wrong_green(found), !asset.maps.is_empty() && reading.green != baked);
         }
         if let Some(repair) = &state.repair {
-            assert!(repair.fixed.asset.path == asset.path && !has_wrong_green(&repair.after));
-            assert_eq!(repair.after.reading, reading.resolved(false));
+            assert!(repair.after.document.asset.path == asset.path && !has_wrong_green(&repair.after.diagnosis));
+            assert_eq!(repair.after.diagnosis.reading, reading.resolved(false));
         }
     }
 
-    /// Returns how many saves were written, and how many were refused.
-    fn end(mut self) -> [usize; 2] {
+    /// Returns how many saves were written.
+    fn end(mut self) -> usize {
         self.window.release_jobs();
         self.assert_all_belongs_together();
         let state = self.window.state();
@@ -140,14 +141,15 @@ impl Run {
                     && reader.reading.resolved(pane.asset.mesh().has_tangents()) == pane.surface.reading
             );
         }
-        let mut counts = [0; 2];
+        let mut count = 0;
         for (target, expected) in &self.saves {
-            let written =
-                crate::files::image::read(&Source::File(target.join("bake_fixed.png"))).ok().map(|(raster, _)| raster);
-            assert!(written.as_ref() == expected.as_deref() || (written.is_none() && self.has_cancelled_a_save));
-            counts[usize::from(expected.is_none())] += usize::from(written.is_some() == expected.is_some());
+            let written = crate::formats::image::read(&Source::File(target.join("bake_fixed.png")))
+                .ok()
+                .map(|(raster, _)| raster);
+            assert!(written.as_ref().map_or(self.has_cancelled_a_save, |written| *written == **expected));
+            count += usize::from(written.is_some());
         }
-        counts
+        count
     }
 }
 
@@ -158,6 +160,6 @@ fn what_is_shown_and_saved_belongs_to_the_current_asset_and_reading() {
         (0..STEPS).for_each(|_| run.step());
         run.end()
     };
-    let [written, refused] = (0..SEEDS).map(run).fold([0; 2], |sum, counts| [sum[0] + counts[0], sum[1] + counts[1]]);
-    assert!(written >= 5 && refused >= 2, "{written} saves were written, and {refused} refused");
+    let written: usize = (0..SEEDS).map(run).sum();
+    assert!(written >= 5, "{written} saves were written");
 }

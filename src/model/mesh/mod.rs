@@ -5,6 +5,7 @@ mod edits;
 mod node;
 mod triangulate;
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
@@ -166,6 +167,13 @@ impl Mesh {
     #[inline]
     pub fn object_of_vertex(&self, vertex: usize) -> usize {
         self.objects.partition_point(|object| object.vertices.end <= vertex)
+    }
+
+    /// An object's faces, with those of each material together. The materials come in the order of their first faces.
+    pub fn faces_by_material(&self, object: &Object) -> Vec<usize> {
+        let (mut faces, mut first_faces) = (Vec::from_iter(object.faces.clone()), HashMap::new());
+        faces.sort_by_cached_key(|&face| *first_faces.entry(self.face_materials[face]).or_insert(face));
+        faces
     }
 
     pub fn has_uvs(&self, face: usize) -> bool {

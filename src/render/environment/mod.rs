@@ -47,7 +47,7 @@ impl PartialEq for Environment {
 
 impl Environment {
     pub fn read(path: &std::path::Path) -> crate::support::error::Result<Self> {
-        let image = crate::files::image::panorama(path)?;
+        let image = crate::formats::image::panorama(path)?;
         Ok(Self::File(crate::support::words::file_name(path), Panorama::of_image(&image).into()))
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::*;
-use crate::analysis::probe::{patch_at, probe};
+use crate::diagnosis::probe::{patch_at, probe};
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::model::raster::{Depth, Raster};
 use crate::render::camera::{Camera, Viewpoint};
@@ -54,14 +54,14 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
     mesh.face_materials.iter_mut().step_by(2).for_each(|material| *material = 1);
     let mut asset = crate::testing::asset_of(mesh, map);
     asset.materials =
-        [0.6, 1.4].map(|strength| crate::shading::asset::Material { strength, ..asset.materials[0].clone() }).into();
+        [0.6, 1.4].map(|strength| crate::model::asset::Material { strength, ..asset.materials[0].clone() }).into();
     Arc::new(asset)
 }
 
 /// The normals that the GPU draws and those that the CPU computes, at pixels inside triangles.
 fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> Vec<(Vec3, Vec3)> {
     let (panes, look) = ([CACHE.pane(asset, reading)], Look { view: View::Normal, ..Look::default() });
-    let camera = crate::picture::fit(Camera::default().from(viewpoint), asset, &look, 1, false, SIZE);
+    let camera = crate::render::picture::fit(Camera::default().from(viewpoint), asset, &look, 1, false, SIZE);
     let mut renderer = Renderer::new(CACHE.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE });
     let (pixels, surface, mesh) = (renderer.read_layer(), &panes[0].surface, asset.mesh());
@@ -157,11 +157,21 @@ fn every_option_changes_the_picture() {
 
 fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look: &Look) -> Raster {
     let readers: Vec<crate::shading::engines::Reader> = readings.iter().map(|&reading| reading.into()).collect();
-    let panes = crate::picture::panes(&CACHE, asset, &readers, look, &Default::default()).unwrap();
-    let camera =
-        crate::picture::fit(Camera::default().from(Viewpoint::Front), asset, &Look::default(), 1, false, SIZE / 2);
-    crate::picture::take(&CACHE, &Frame { panes: &panes, reference, camera: &camera, look, size: SIZE / 2 }, None)
-        .unwrap()
+    let panes = crate::render::picture::panes(&CACHE, asset, &readers, look, &Default::default()).unwrap();
+    let camera = crate::render::picture::fit(
+        Camera::default().from(Viewpoint::Front),
+        asset,
+        &Look::default(),
+        1,
+        false,
+        SIZE / 2,
+    );
+    crate::render::picture::take(
+        &CACHE,
+        &Frame { panes: &panes, reference, camera: &camera, look, size: SIZE / 2 },
+        None,
+    )
+    .unwrap()
 }
 
 #[test]
@@ -197,16 +207,19 @@ fn the_wipe_shows_each_reading_on_its_side() {
 fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
     let (model, baker) = (Model::from(shapes::cross_box(false)), Reading::of(Basis::Mikktspace));
     let asset = Arc::new(model.baked(256, baker));
-    let truth =
-        crate::picture::truth::with_reference_map(&asset, model.bake(256, None, Depth::Sixteen, 8).maps.remove(0));
+    let truth = crate::render::picture::truth::with_reference_map(
+        &asset,
+        model.bake(256, None, Depth::Sixteen, 8).maps.remove(0),
+    );
     let (reference, look) = (
-        crate::picture::truth::pane(&CACHE, &truth, super::PaneKind::ObjectSpace).unwrap(),
+        crate::render::picture::truth::pane(&CACHE, &truth, super::PaneKind::ObjectSpace).unwrap(),
         Look { compare: Compare::Difference, difference_degrees: 5.0, ..Look::default() },
     );
     let hot = |reading: Reading| {
         let picture = take(&asset, &[reading], Some(&reference), &look);
-        let figure =
-            crate::picture::Figures::of(&[CACHE.pane(&asset, reading)], 0, Some(&reference)).difference.unwrap();
+        let figure = crate::render::picture::Figures::of(&[CACHE.pane(&asset, reading)], 0, Some(&reference))
+            .difference
+            .unwrap();
         ((0..256 * 256).filter(|&pixel| picture.get(pixel).x > 0.8).count(), figure)
     };
     let (right, wrong) = (hot(baker), hot(Reading::of(Basis::Derivative)));
@@ -215,7 +228,7 @@ fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
 
 #[test]
 fn single_sided_and_masked_materials_are_cut_away() {
-    let covered = |change: &dyn Fn(&mut crate::shading::asset::Material)| {
+    let covered = |change: &dyn Fn(&mut crate::model::asset::Material)| {
         let mut asset =
             Model::from(shapes::saddle().placed(DAffine3::from_rotation_y(3.1))).baked(16, Reading::default());
         change(&mut asset.materials[0]);
@@ -228,7 +241,7 @@ fn single_sided_and_masked_materials_are_cut_away() {
         (0..256 * 256).filter(|&pixel| picture.get(pixel).w > 0.0).count()
     };
     assert!(covered(&|_| {}) > 20_000);
-    assert_eq!(covered(&|material| material.sides = crate::shading::asset::Sides::Front), 0);
+    assert_eq!(covered(&|material| material.sides = crate::model::asset::Sides::Front), 0);
     assert_eq!(covered(&|material| (material.color.w, material.alpha_cutoff) = (0.3, Some(0.5))), 0);
 }
 
@@ -324,10 +337,10 @@ fn maps_that_are_handed_over_draw_the_same_and_leave_memory() {
     asset.materials[1].map = Some(1);
     let rasters = Vec::from_iter(asset.maps.iter().map(|map| Arc::downgrade(&map.raster)));
     let (asset, look) = (Arc::new(asset), Look { view: View::Normal, compare: Compare::Side, ..Look::default() });
-    let camera = crate::picture::fit(Camera::default(), &asset, &look, 2, false, SIZE);
+    let camera = crate::render::picture::fit(Camera::default(), &asset, &look, 2, false, SIZE);
     let picture = |cache: &Arc<GpuCache>, panes: &[Pane]| {
         let frame = Frame { panes, reference: None, camera: &camera, look: &look, size: SIZE };
-        crate::picture::take(cache, &frame, None).unwrap()
+        crate::render::picture::take(cache, &frame, None).unwrap()
     };
     let readings = [Basis::Mikktspace, Basis::Derivative].map(Reading::of);
     let usual = picture(&CACHE, &readings.map(|reading| CACHE.pane(&asset, reading)));

@@ -3,10 +3,10 @@
 use glam::{DAffine3, DVec3, UVec2, Vec2, Vec3, Vec4};
 
 use super::*;
-use crate::analysis::Place;
-use crate::analysis::surface::marking::Spot;
-use crate::picture::camera_setup::{CameraSetup, Framing};
-use crate::shading::asset::{Layer, Material, Property, Role, Sides};
+use crate::diagnosis::Place;
+use crate::diagnosis::surface::marking::Spot;
+use crate::model::asset::{Layer, Material, Property, Role, Sides};
+use crate::render::picture::camera_setup::{CameraSetup, Framing};
 use crate::support::math::linear_from_srgb;
 use crate::testing::maps::{embedded, painted};
 use crate::testing::{asset_of, diagnosis, meshes};
@@ -26,7 +26,7 @@ fn furnace() -> Look {
 }
 
 fn seen_from(asset: &Arc<Asset>, look: &Look, camera: &Camera) -> Vec<Vec4> {
-    let panes = crate::picture::panes(&CACHE, asset, &[Default::default()], look, &Default::default()).unwrap();
+    let panes = crate::render::picture::panes(&CACHE, asset, &[Default::default()], look, &Default::default()).unwrap();
     let mut renderer = Renderer::new(CACHE.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera, look, size: UVec2::splat(SIDE as u32) });
     renderer.read_layer()
@@ -36,7 +36,7 @@ fn seen(asset: &Arc<Asset>, look: &Look) -> Vec<Vec4> {
     seen_from(
         asset,
         look,
-        &crate::picture::fit(Camera::default().from(Viewpoint::Front), asset, look, 1, false, UVec2::ONE),
+        &crate::render::picture::fit(Camera::default().from(Viewpoint::Front), asset, look, 1, false, UVec2::ONE),
     )
 }
 
@@ -50,7 +50,7 @@ fn halves(pixels: &[Vec4]) -> [Vec4; 2] {
     [1, 3].map(|quarter| pixels[SIDE * SIDE / 2 + quarter * SIDE / 4])
 }
 
-fn two_tone(left: Vec4, right: Vec4) -> crate::shading::asset::Source {
+fn two_tone(left: Vec4, right: Vec4) -> crate::model::asset::Source {
     embedded(&Raster::from_bands(UVec2::splat(16), 4, Depth::Eight, 1, |_, row| {
         row[..8].fill(left);
         row[8..].fill(right);
@@ -121,7 +121,7 @@ fn a_panorama_turns_so_that_its_sun_stands_where_the_light_does() {
     for name in ["sun.hdr", "sun.exr"] {
         let path = folder.path().join(name);
         image::Rgb32FImage::from_fn(64, 32, sun).save(&path).unwrap();
-        assert!(crate::files::image::is_panorama(&path), "{name}");
+        assert!(crate::formats::image::is_panorama(&path), "{name}");
         let (ball, environment) =
             (with_material(Model::from(shapes::pebble(8, 1)).mesh(), |_| {}), Environment::read(&path).unwrap());
         for (light, lit) in [(Vec3::NEG_X, 0), (Vec3::X, 1)] {
@@ -150,7 +150,8 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
         };
         let mut renderer = Renderer::new(CACHE.clone());
         renderer.draw_uv(
-            &crate::picture::panes(&CACHE, &asset, &[Default::default()], &look, &Default::default()).unwrap()[0],
+            &crate::render::picture::panes(&CACHE, &asset, &[Default::default()], &look, &Default::default()).unwrap()
+                [0],
             &look,
             &uv,
             UVec2::splat(SIDE as u32),

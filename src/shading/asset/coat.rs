@@ -2,18 +2,11 @@
 
 use glam::Affine2;
 
-use super::{Asset, Material, Source, Uvs};
+use super::Asset;
+use crate::model::asset::{CoatMap, Material, Uvs};
 use crate::model::mesh::Mesh;
-use crate::model::normal_map::NormalMap;
-use crate::shading::geometry::Geometry;
 
-#[derive(Clone, Debug)]
-pub struct CoatMap {
-    pub source: Source,
-    pub map: NormalMap,
-    /// A repair has rewritten it.
-    pub is_changed: bool,
-}
+use crate::shading::geometry::Geometry;
 
 impl Asset {
     /// Each image once, in the order of the maps of [`Self::coat_view`].

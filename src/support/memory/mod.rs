@@ -1,6 +1,5 @@
 //! Running out of memory is an error with a figure, never the end of the program: large work is estimated first.
 
-mod allocator;
 pub mod needs;
 mod system;
 
@@ -8,7 +7,6 @@ use std::cell::Cell;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use allocator::Allocator;
 pub use system::{give_back, resident};
 
 use crate::support::error::{Error, Fault, Parsed, Result, Shortage};

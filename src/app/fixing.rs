@@ -1,0 +1,127 @@
+//! The window's fixes. The plans for the open asset are made and proved as soon as it has been checked, so a card offers
+//! only a fix that has passed, and otherwise says why there is none. The preview shows that plan, and Save writes it.
+
+use std::sync::Arc;
+
+use super::App;
+use super::jobs::{Event, Kind};
+use super::state::{Repair, State, Tab};
+use crate::check::Checked;
+use crate::diagnosis::{Finding, Severity};
+use crate::fix::{Destination, FixOptions, Plan};
+use crate::open::{Document, Found};
+use crate::render::Compare;
+use crate::shading::engines::Reader;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+/// What can be done about one finding.
+pub enum Offer<'a> {
+    /// Its fix is still being proved.
+    Pending,
+    Fix(FixOptions),
+    /// With the reason, in a sentence.
+    Declined(&'a str),
+}
+
+/// A built-in asset has no files, so it can only be exported.
+fn plan(checked: &Checked, reader: Reader, options: FixOptions, progress: &Progress) -> Result<Arc<Plan>> {
+    let request = &checked.document.request;
+    let destination = if request.origin().is_some() { options.destination } else { Destination::Export };
+    let (found, options) = (Found::of_one(request.clone()), FixOptions { destination, ..options });
+    Plan::new(&found, &[], Some(checked), options, &|_| reader, progress).map(Arc::new)
+}
+
+/// The plans for the certain causes and for the likely ones. Where the asset's own files cannot take a fix, an export follows.
+pub fn offers(checked: &Checked, reader: Reader, progress: &Progress) -> Result<Vec<Arc<Plan>>> {
+    let mut plans = Vec::new();
+    for likely in [false, true] {
+        let due = Vec::from_iter(
+            checked.diagnosis.findings.iter().filter(|finding| finding.has_a_fix() && finding.is_certain() != likely),
+        );
+        if due.is_empty() {
+            continue;
+        }
+        let first = plan(checked, reader, FixOptions { likely, ..FixOptions::default() }, progress)?;
+        let may_need_an_export =
+            first.options.destination != Destination::Export && !due.iter().all(|finding| first.fixes(finding.code));
+        let export = may_need_an_export
+            .then(|| plan(checked, reader, FixOptions { destination: Destination::Export, ..first.options }, progress));
+        plans.push(first);
+        plans.extend(export.transpose()?);
+    }
+    Ok(plans)
+}
+
+impl State {
+    /// `None` for a finding that no fix exists for.
+    pub fn offer_for(&self, finding: &Finding) -> Option<Offer<'_>> {
+        let offers = &self.results().filter(|_| finding.has_a_fix())?.offers;
+        let Some(offers) = offers else { return Some(Offer::Pending) };
+        let likely = !finding.is_certain();
+        let plans = || offers.iter().filter(|plan| plan.options.likely == likely);
+        Some(match plans().find(|plan| plan.fixes(finding.code)) {
+            Some(plan) => Offer::Fix(plan.options),
+            None if offers.is_empty() => Offer::Fix(FixOptions { likely, ..FixOptions::default() }),
+            None => Offer::Declined(plans().find_map(|plan| plan.why_declined(finding.code))?),
+        })
+    }
+
+    /// Why a finding's fix does not fit into the asset's own files.
+    pub fn why_only_in_a_copy(&self, finding: &Finding) -> Option<&str> {
+        self.results()?.offers.iter().flatten().find_map(|plan| plan.why_declined(finding.code))
+    }
+
+    pub(super) fn preview(&mut self, plan: Arc<Plan>) {
+        let Some(after) = plan.preview.clone() else {
+            let reason =
+                plan.outcomes.iter().flat_map(|outcome| &outcome.left).find_map(|left| left.declined.as_deref());
+            return self.tell(Some(Severity::Info), reason.unwrap_or("Nothing here can be fixed without a new bake."));
+        };
+        let earlier = self.repair.take().map_or(self.viewport.look.compare, |repair| repair.earlier);
+        self.repair = Some(Repair { plan, after, earlier });
+        self.set_compare(Compare::Wipe);
+        (self.viewport.look.wipe, self.panels.tab, self.visit.pinned) = (0.5, Tab::Findings, None);
+    }
+}
+
+impl App {
+    pub(super) fn start_fix(&mut self, options: FixOptions) {
+        let Some(results) = self.state.results() else { return };
+        if let Some(offered) = results.offers.iter().flatten().find(|plan| plan.options == options).cloned() {
+            self.jobs.cancel(Kind::Fix);
+            return self.state.preview(offered);
+        }
+        let (checked, reader) = (results.checked.clone(), self.state.reader());
+        self.jobs.start(Kind::Fix, &self.state, move |worker| {
+            plan(&checked, reader, options, &worker.progress).map(|plan| worker.send(Event::Fixed(plan)))
+        });
+    }
+
+    /// For the reader that the list's verdicts are for. It is the plan of `fix --in-place`. If all of that is declined,
+    /// it may be for want of an engine, and a copy is planned instead.
+    pub(super) fn start_fixing_all(&mut self) {
+        let Some(catalogue) = &self.state.catalogue else { return };
+        let (found, paths, chosen) =
+            (catalogue.found.clone(), catalogue.paths.clone(), self.state.readers.chosen_engine());
+        self.jobs.start(Kind::FixAll, &self.state, move |worker| {
+            let reader_of = |document: &Document| document.reader_or(chosen);
+            let plan_for = |destination| {
+                Plan::new(
+                    &found,
+                    &paths,
+                    None,
+                    FixOptions { destination, ..FixOptions::default() },
+                    &reader_of,
+                    &worker.progress,
+                )
+            };
+            let in_place = plan_for(Destination::InPlace)?;
+            let is_all_declined = !in_place.changes_anything()
+                && in_place.outcomes.iter().flat_map(|outcome| &outcome.left).any(|left| left.declined.is_some());
+            worker
+                .send(Event::FixedAll(if is_all_declined { plan_for(Destination::DropIn)? } else { in_place }.into()));
+            Ok(())
+        });
+    }
+}

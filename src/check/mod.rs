@@ -1,0 +1,40 @@
+//! The one check: the diagnosis of an opened asset, as it stands for the user's target and under the project's levels.
+
+mod target;
+
+use std::sync::Arc;
+
+pub use target::{Target, conventions_behind};
+
+use crate::diagnosis::{Diagnosis, Finding, Severity, diagnose, rank_findings};
+use crate::open::Document;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+/// A document with the result of its check.
+#[derive(Clone)]
+pub struct Checked {
+    pub document: Arc<Document>,
+    pub target: Target,
+    pub diagnosis: Arc<Diagnosis>,
+}
+
+pub fn check(document: &Arc<Document>, target: Target, progress: &Progress) -> Result<Checked> {
+    let mut diagnosis = diagnose(&document.asset, target.reading, progress)?;
+    let measured = std::mem::take(&mut diagnosis.findings);
+    let for_the_target = |finding: &Finding| target.adjusted(finding.clone(), &document.asset, &diagnosis);
+    let mut findings =
+        Vec::from_iter(measured.iter().map(for_the_target).filter_map(|finding| at_its_level(finding, document)));
+    rank_findings(&mut findings);
+    let diagnosis = Diagnosis { findings, measured, ..diagnosis }.into();
+    Ok(Checked { document: document.clone(), target, diagnosis })
+}
+
+/// A finding with the severity that `seamscope.toml` gives its code, or `None` if that is turned off. What would hardly be
+/// seen, or is merely possible, stays a note.
+pub fn at_its_level(finding: Finding, document: &Document) -> Option<Finding> {
+    let Some(&level) = document.request.levels().get(&finding.code) else { return Some(finding) };
+    let is_on_a_map = finding.map.is_some() || finding.coat.is_some();
+    let is_slight = finding.severity == Severity::Info && (is_on_a_map || finding.code.is_a_matter_of_degree());
+    level.map(|level| Finding { severity: if is_slight { Severity::Info } else { level }, ..finding })
+}

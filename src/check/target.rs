@@ -1,0 +1,77 @@
+//! The engine that an asset is meant for, as far as it is known.
+//!
+//! A DirectX map is a fault only for an engine that expects OpenGL, and likewise for tangent spaces. Where nothing says
+//! which is wanted, the asset is still measured under the default reading, but such a finding may be no fault at all.
+
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::{Code, Diagnosis, Finding, Severity};
+use crate::formats::sniff::MeshFormat;
+use crate::open::Document;
+use crate::shading::asset::Asset;
+use crate::shading::engines::{Conventions, ENGINES, Engine, Reader};
+use crate::shading::reading::{Green, Reading};
+use crate::support::words::listed;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Target {
+    pub reading: Reading,
+    /// The parts of the reading that the user, a project or the file's format asks for.
+    pub known: Conventions,
+}
+
+impl Target {
+    pub fn of(document: &Document, Reader { reading, stated, .. }: Reader) -> Self {
+        // These formats define green as up, and the tangents as the stored ones or else MikkTSpace's.
+        let is_defined =
+            matches!(document.imported.format, Some(MeshFormat::Gltf | MeshFormat::Usd | MeshFormat::Blend));
+        let known = Conventions {
+            green: stated.green || (is_defined && reading.green == Green::Up),
+            tangent_space: stated.tangent_space || (is_defined && reading.is_standard()),
+        };
+        Self { reading, known }
+    }
+
+    /// A finding that would be no fault for some engine is at most a warning until the target is known.
+    pub(super) fn adjusted(self, mut finding: Finding, asset: &Asset, diagnosis: &Diagnosis) -> Finding {
+        let depends_on_it = matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
+        if !depends_on_it || self.known.include(conventions_behind(&finding, self.reading)) || finding.remedy.is_none()
+        {
+            return finding;
+        }
+        let suits = |engine: &&Engine| {
+            let reading = engine.reading.resolved(asset.mesh().has_tangents());
+            let Some(baked) = finding.map.map(|map| &diagnosis.maps[map].interpretation) else {
+                return reading.green != self.reading.green;
+            };
+            let green = match finding.remedy {
+                Some(Remedy::ReadGreenAs(green)) => green,
+                _ => baked.green,
+            };
+            baked.with_green(green).in_frames(reading).green == reading.green
+                && (finding.code == Code::GreenFlipped || have_the_same_frames(baked.frames, reading))
+        };
+        let engines = Vec::from_iter(ENGINES.iter().filter(suits).map(|engine| engine.label));
+        let engines = if engines.is_empty() { "none of the engine presets".into() } else { listed(&engines, 6) };
+        finding.message += &format!(" No target engine is known. As it is, it suits {engines}.");
+        finding.fix.insert_str(0, "Choose your engine first, since it may need no change. Otherwise: ");
+        finding.severity = finding.severity.min(Severity::Warning);
+        finding
+    }
+}
+
+fn have_the_same_frames(a: Reading, b: Reading) -> bool {
+    a.basis == b.basis && (a.bitangent == b.bitangent || !a.has_bitangent_rule() || a.is_standard())
+}
+
+/// The conventions of `reading` that the fix for a finding would write into the files.
+pub fn conventions_behind(finding: &Finding, reading: Reading) -> Conventions {
+    let (green, tangent_space) = match finding.remedy {
+        Some(Remedy::ReadGreenAs(_)) => (true, false),
+        Some(Remedy::UndoAxes(axes, _) | Remedy::Unpack(_, axes)) => (axes.is_swapped || axes.y_is_inverted, false),
+        Some(Remedy::FromObjectSpace(_)) => (true, true),
+        Some(Remedy::ReadWith(_)) => (false, true),
+        Some(Remedy::TurnSigns(green) | Remedy::ReplaceTangents(Some((_, green)))) => (green != reading.green, true),
+        _ => (false, false),
+    };
+    Conventions { green, tangent_space }
+}

@@ -1,0 +1,163 @@
+//! What is converted from which space to which, and the steps that need no frames.
+
+use std::sync::Arc;
+
+use glam::{Mat3, Mat3A, Vec3, Vec3A, Vec4};
+
+use super::outcome::TexelFault;
+use super::traced::Traced;
+use crate::convert::storage::Storage;
+use crate::model::normal_map::NormalMap;
+use crate::model::raster::Raster;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::shading::reading::{Reading, ZRule};
+use crate::support::lanes::{FourVectors, LANES, Vectors};
+use crate::support::math::direction;
+
+/// Rows in one unit of work.
+pub const BAND: usize = 16;
+
+#[derive(Clone)]
+pub enum Space {
+    Tangent(Surface),
+    /// With the matrix that takes the map's axes to the object's.
+    Object(Mat3),
+    /// Only as a source, and in the world.
+    HighPoly(Arc<Traced>),
+}
+
+impl Space {
+    pub(super) fn surface(&self) -> Option<&Surface> {
+        match self {
+            Self::Tangent(surface) => Some(surface),
+            Self::Object(_) | Self::HighPoly(_) => None,
+        }
+    }
+}
+
+pub struct Conversion<'a> {
+    /// Its mesh has the faces of both spaces; the target's may have been cut into triangles.
+    pub asset: &'a Asset,
+    pub map: usize,
+    pub from: Space,
+    pub to: Space,
+    pub storage: Storage,
+    /// Texels to pad the islands by. By default they are padded only if the frames change.
+    pub padding: Option<usize>,
+    /// The two meshes' objects have different transforms, so their frames meet only in the world.
+    pub is_in_world: bool,
+}
+
+impl Conversion<'_> {
+    /// Whether only the texels' own rules change, so that no mesh is needed and overlaps do no harm.
+    pub fn keeps_frames(&self) -> bool {
+        match (&self.from, &self.to) {
+            (Space::Tangent(from), Space::Tangent(to)) => {
+                let Reading { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from.reading;
+                let raw_uvs = if from.mesh().raw_uvs.is_empty() { from.reading.raw_uvs } else { to.reading.raw_uvs };
+                let diagonal = if from.mesh().is_all_triangles() { from.reading.diagonal } else { to.reading.diagonal };
+                Arc::ptr_eq(&from.geometry, &to.geometry)
+                    && from.reading
+                        == Reading {
+                            green,
+                            z,
+                            unpack,
+                            takes_rgb,
+                            nodes,
+                            strength,
+                            back_face,
+                            raw_uvs,
+                            diagonal,
+                            ..to.reading
+                        }
+            }
+            (from, to) => from.surface().is_none() && to.surface().is_none(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn frame(&self, patch: &Patch, weights: Vec3) -> Mat3A {
+        if self.is_in_world { patch.world_from_tangent(weights) } else { patch.frame(weights) }
+    }
+
+    /// A stored vector as the source means it.
+    #[inline(always)]
+    pub(super) fn decoded(&self, texel: Vec3) -> Vec3 {
+        match &self.from {
+            Space::Tangent(surface) => surface.reading.normal_in_tangent(texel, 1.0),
+            Space::Object(object_from_map) => *object_from_map * texel,
+            Space::HighPoly(_) => texel,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn rebuilds_z(&self) -> bool {
+        self.to.surface().is_some_and(|surface| surface.reading.z == ZRule::Rebuilt)
+    }
+
+    /// Turns normals in the target's space into the unit vectors to store. `first` is the first texel's number, and
+    /// `is_used` is asked with places in `texels`.
+    pub(super) fn finish(
+        &self,
+        first: usize,
+        texels: &mut [Vec4],
+        is_used: impl Fn(usize) -> bool,
+    ) -> Vec<(u32, TexelFault)> {
+        if self.from.surface().is_some() != self.to.surface().is_some() {
+            // What no face uses has no frame, and so no meaning in the other space.
+            for (_, texel) in texels.iter_mut().enumerate().filter(|(place, _)| !is_used(*place)) {
+                *texel = Vec3::Z.extend(texel.w);
+            }
+        }
+        to_unit_length(texels);
+        if let Some(reading) = self.to.surface().map(|surface| surface.reading) {
+            change_vectors(texels, |unit| reading.texel_for(unit));
+        }
+        let mut faults = Vec::new();
+        if self.rebuilds_z() {
+            for (place, texel) in texels.iter_mut().enumerate().filter(|(place, v)| v.z < 0.0 && is_used(*place)) {
+                *texel = texel.truncate().with_z(0.0).normalize_or(Vec3::Z).extend(texel.w);
+                faults.push(((first + place) as u32, TexelFault::NegativeZ));
+            }
+        }
+        faults
+    }
+
+    /// Reads the map a band at a time, as the vectors that it means, with alpha, and stores what `change` makes of them.
+    pub(super) fn rewrite(&self, map: &NormalMap, change: impl Fn(usize, &mut [Vec4]) + Sync) -> Raster {
+        Raster::from_bands(
+            map.raster.size(),
+            if map.has_alpha() { 4 } else { 3 },
+            self.storage.depth,
+            BAND,
+            |top, band| {
+                let first = top * map.raster.width;
+                map.read(first, band);
+                change_vectors(band, |texel| self.decoded(texel));
+                change(top, band);
+                self.storage.turn_into_colors(first, band);
+            },
+        )
+    }
+}
+
+#[inline(always)]
+fn change_vectors(texels: &mut [Vec4], change: impl Fn(Vec3) -> Vec3) {
+    for texel in texels {
+        *texel = change(texel.truncate()).extend(texel.w);
+    }
+}
+
+/// A vector of no length becomes flat.
+fn to_unit_length(texels: &mut [Vec4]) {
+    let or_flat = |unit: Vec3A| if unit == Vec3A::ZERO { Vec3A::Z } else { unit };
+    let (groups, rest) = texels.as_chunks_mut::<LANES>();
+    for group in groups {
+        let units = FourVectors::of(group.map(Vec3A::from_vec4)).unit().apart();
+        for (texel, unit) in group.iter_mut().zip(units) {
+            *texel = or_flat(unit).extend(texel.w);
+        }
+    }
+    change_vectors(rest, |vector| or_flat(direction(vector.into())).into());
+}

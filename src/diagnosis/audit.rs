@@ -1,0 +1,187 @@
+//! Measures whether a repair has made a map's part of the asset worse.
+//!
+//! Points are named by triangle and weights, which hold on the mesh as it was loaded and on its triangulated copy.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::decide::classify::image::faces_outward;
+use super::decide::scores::best_order;
+use super::measure::kinks::Kinks;
+use super::measure::roughness::Roughness;
+use super::measure::texels::{Colors, TexelStats};
+use super::measure::z_score::SignedSum;
+use super::prepare::crossings::{Crossing, crossings_of};
+use super::prepare::edges::{SeamEdge, seams_of};
+use super::prepare::high_samples::HighSamples;
+use super::remedy::Remedy;
+use super::surface::fold::Fold;
+use super::surface::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
+use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
+use crate::high_poly::Tracer;
+use crate::model::normal_map::{Axes, Flip};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Green, Reading, ZRule};
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
+
+const MAX_EDGES: usize = 3000;
+const MAX_SAMPLES_AN_EDGE: usize = 32;
+const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
+
+/// One seam edge of the asset as it was loaded.
+struct AuditedSeam {
+    sides: [(usize, [Vec3; 2]); 2],
+    /// For a crease, which may stay open as far as it folds.
+    fold: Option<Fold>,
+    samples: usize,
+    length: f32,
+}
+
+pub struct Audit {
+    map: usize,
+    reading: Reading,
+    coverage: Coverage,
+    seams: Vec<AuditedSeam>,
+    crossings: Vec<Crossing>,
+    kinks: Kinks,
+    high: Option<HighSamples>,
+}
+
+/// What is measured on one version of the asset.
+pub struct AuditFigures {
+    gaps: Vec<f32>,
+    /// The kinks and the steps at the ordinary edges.
+    roughness: [Roughness; 2],
+    /// Whether the texels gather round flat, as those of a tangent-space map do.
+    faces_outward: bool,
+    /// The share of them that pass the length rule.
+    valid: f32,
+    /// The score that the map was baked on this mesh, however its channels lie.
+    fit: f32,
+    /// The same with its channels as they are read.
+    fit_as_read: f32,
+    /// The mean angle from the high-poly, if there is one.
+    error: Option<f32>,
+}
+
+impl Audit {
+    pub fn new(asset: &Asset, map: usize, reading: Reading) -> Self {
+        let (surface, mesh) = (Surface::new(&asset.geometry, reading), asset.mesh());
+        let is_own = |face: usize| asset.material_of(face).map == Some(map) && mesh.has_uvs(face);
+        let audited = |seam: &SeamEdge| AuditedSeam {
+            sides: seam.edge.sides.map(|corners| surface.edge_in_triangle(corners)),
+            fold: seam.is_crease().then(|| Fold::of(asset, &seam.edge)),
+            samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MAX_SAMPLES_AN_EDGE),
+            length: seam.edge.length,
+        };
+        let mut seams = seams_of(asset, Some(map));
+        seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(is_own));
+        let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| is_own(face)).collect();
+        let crossings = crossings_of(asset, &surface, &faces);
+        let standard =
+            Surface::new(&asset.geometry, Reading { diagonal: reading.diagonal, ..Reading::of(Basis::Mikktspace) });
+        Self {
+            map,
+            reading,
+            coverage: Coverage::of(asset, &surface.cut, map),
+            seams: subsample(&seams, MAX_EDGES).iter().map(audited).collect(),
+            kinks: Kinks::new(asset, &standard, &crossings),
+            crossings,
+            high: asset.high.as_ref().map(|high| {
+                HighSamples::new(asset, &surface, &Tracer::new(&asset.geometry, reading.diagonal, high).into(), map)
+            }),
+        }
+    }
+
+    pub fn figures(&self, asset: &Asset) -> AuditFigures {
+        let surface = Surface::new(&asset.geometry, self.reading);
+        let map = &asset.maps[self.map];
+        let texels = TexelStats::of(&Colors::of(map, &self.coverage), map.decoding, &TABLE.each_texel);
+        let kinks = self.kinks.alignment(map, Flip::None);
+        AuditFigures {
+            faces_outward: faces_outward(&texels, TABLE),
+            fit: best_order(kinks, TABLE).1,
+            fit_as_read: kinks.strength(Axes::OPENGL.with_y_inverted_if(self.reading.green == Green::Down)),
+            valid: texels.valid,
+            error: self.high.as_ref().map(|samples| samples.mean_error(asset, &surface)),
+            gaps: self.seams.par_iter().with_min_len(64).map(|seam| seam.gap(asset, &surface)).collect(),
+            roughness: [Roughness::of_kinks, Roughness::of_steps]
+                .map(|measure| measure(asset, &surface, &self.crossings)),
+        }
+    }
+
+    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not. `remedies` are what
+    /// lies between the two.
+    pub fn harm(&self, before: &AuditFigures, after: &AuditFigures, remedies: &[&Remedy]) -> Option<String> {
+        if let Some((was, is)) = before.error.zip(after.error) {
+            let rebakes = remedies.iter().any(|remedy| !remedy.ray_faults().is_empty());
+            if rebakes && is > was {
+                return Some(format!("the map would be {is:.1}° from the high-poly, and is {was:.1}° now"));
+            } else if rebakes {
+                // A true high-poly is smooth across the seams, so baking from it cannot open them.
+                return self
+                    .harm_to_seams(before, after)
+                    .map(|harm| format!("{harm}, so the high-poly may not be this mesh's"));
+            } else if is * TABLE.repair.worse < was {
+                return None;
+            }
+        }
+        // Seams and roughness compare only on the same detail. A misplaced map lays plain background on the mesh, and a
+        // curve or a wrong space squeezes the detail together, as short vectors do for a reader that rebuilds Z.
+        let moves_texels = remedies.iter().any(|remedy| remedy.moves_texels());
+        let rescales = remedies.iter().any(|remedy| matches!(remedy, Remedy::UndoStrength(_)));
+        let unpacks = remedies.iter().any(|remedy| matches!(remedy, Remedy::Unpack(..)));
+        let was_short =
+            self.reading.z == ZRule::Rebuilt && (before.valid..after.valid).contains(&TABLE.repair.mostly_valid);
+        // On a rough bake the wrong order of channels can close the seams a little. The kinks are the surer witness.
+        let only_reorders =
+            remedies.iter().all(|remedy| matches!(remedy, Remedy::UndoAxes(..) | Remedy::ReadGreenAs(_)));
+        let follows_the_mesh = after.fit_as_read >= before.fit_as_read.max(0.0) + TABLE.channels.firm;
+        if moves_texels {
+            let fits_worse = before.fit >= TABLE.scores.sure && before.fit > TABLE.repair.worse * after.fit;
+            fits_worse.then(|| "the map would follow the mesh's edges less well than now".into())
+        } else if (only_reorders && follows_the_mesh)
+            || was_short
+            || (after.faces_outward && (unpacks || !before.faces_outward))
+        {
+            None
+        } else if rescales {
+            self.harm_to_seams(before, after)
+        } else {
+            self.harm_to_seams(before, after).or_else(|| harm_to_ordinary_edges(before, after))
+        }
+    }
+
+    fn harm_to_seams(&self, before: &AuditFigures, after: &AuditFigures) -> Option<String> {
+        let mean_gap = |figures: &AuditFigures| {
+            weighted_mean(figures.gaps.iter().copied().zip(self.seams.iter().map(|seam| seam.length)))
+        };
+        let (was, is) = (mean_gap(before), mean_gap(after));
+        let growth = |(old, new): (&f32, &f32)| ((new + ROUNDING_DEGREES) / (old + ROUNDING_DEGREES)).ln();
+        let opening: SignedSum = before.gaps.iter().zip(&after.gaps).map(growth).collect();
+        // A mesh with few edges cannot give sure evidence, so there it is enough that nearly all of them open.
+        let is_consistent =
+            opening.z_score() >= TABLE.scores.sure.min(TABLE.repair.consistent * (self.seams.len() as f32).sqrt());
+        let is_worse = is > TABLE.repair.worse * was + ROUNDING_DEGREES && is_consistent;
+        is_worse.then(|| format!("the seams would open by {:.1}° on average", is - was))
+    }
+}
+
+fn harm_to_ordinary_edges(before: &AuditFigures, after: &AuditFigures) -> Option<String> {
+    let mut comparisons = before.roughness.iter().zip(&after.roughness).map(|(before, after)| before.against(after));
+    let ratio = comparisons.find(|found| found.score >= TABLE.scores.sure && found.ratio > TABLE.repair.worse)?.ratio;
+    Some(format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
+}
+
+impl AuditedSeam {
+    fn gap(&self, asset: &Asset, surface: &Surface) -> f32 {
+        let patches = self.sides.map(|(triangle, _)| surface.patch(triangle));
+        mean(steps(self.samples).map(|t| {
+            let [a, b] = [0, 1]
+                .map(|k| asset.shade(&patches[k], self.sides[k].1[0].lerp(self.sides[k].1[1], t), surface.reading));
+            self.fold.map_or_else(|| degrees_between(a, b), |fold| fold.unexplained([a, b]))
+        }))
+    }
+}

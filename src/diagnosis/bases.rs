@@ -1,0 +1,95 @@
+//! Whether the choice of basis matters on an asset, once each basis has the green that reads its maps rightly.
+
+use super::decide::effect::Effect;
+use super::interpretation::Space;
+use super::measure::improvement::Change;
+use super::report::summary::MapReport;
+use super::run::Diagnosis;
+use super::surface::points::{Areas, Difference, Point, shading_normals};
+use super::thresholds::DEFAULT_THRESHOLDS;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::support::math::{commonest, share};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Importance {
+    None,
+    InPlaces,
+    /// As a cause, it would be a warning.
+    Plain,
+}
+
+/// How one basis differs from MikkTSpace.
+#[derive(Clone, Copy, Debug)]
+pub struct BasisRow {
+    pub basis: Basis,
+    /// The mean angle where it is noticeable, and the share of the mapped surface that that is.
+    pub degrees: f32,
+    pub share: f32,
+    pub importance: Importance,
+}
+
+#[derive(Clone, Debug)]
+pub struct Bases {
+    /// That of most of the surface, relative to +v.
+    pub green: Green,
+    /// The measurements tell it. Otherwise it is the green that keeps the asset's bumps as they are read.
+    pub is_green_known: bool,
+    pub has_inverted_signs: bool,
+    /// The largest difference first.
+    pub rows: Vec<BasisRow>,
+}
+
+impl Bases {
+    /// `None` unless a mesh has a tangent-space map.
+    pub fn compare(asset: &Asset, diagnosis: &Diagnosis) -> Option<Self> {
+        let report_at = |point: &Point| {
+            let report = &diagnosis.maps[asset.material_of(point.face).map?];
+            (report.interpretation.space == Space::Tangent && !asset.is_preview_mesh).then_some(report)
+        };
+        let mut points = Areas::over(asset).points(asset);
+        points.retain(|point| report_at(point).is_some());
+        let convention = |report: &&MapReport| (report.interpretation.green, report.interpretation.has_inverted_signs);
+        let (usual, _) = commonest(points.iter().filter_map(report_at), convention)?;
+        let (green, has_inverted_signs) = convention(&usual);
+        let is_green_known =
+            share(points.iter().filter_map(report_at).map(|report| report.baked_with.green == Some(green))) > 0.5;
+        let mut bases = Self { green, is_green_known, has_inverted_signs, rows: Vec::new() };
+
+        let normals_with =
+            |basis: Basis| shading_normals(asset, &Surface::new(&asset.geometry, bases.reading(basis)), &points);
+        let standard = normals_with(Basis::Mikktspace);
+        let others =
+            [Basis::Derivative, Basis::Averaged].into_iter().chain(asset.mesh().has_tangents().then_some(Basis::File));
+        bases.rows =
+            others.map(|basis| BasisRow::of(basis, &Difference::between(&standard, &normals_with(basis)))).collect();
+        bases.rows.sort_by(|a, b| (b.degrees * b.share).total_cmp(&(a.degrees * a.share)));
+        Some(bases)
+    }
+
+    /// A basis with the green that reads the maps rightly in it.
+    pub fn reading(&self, basis: Basis) -> Reading {
+        Reading::of(basis).with_green(self.green.flipped_if(self.has_inverted_signs && basis == Basis::File))
+    }
+
+    /// Whether the asset, read in the usual way, looks as it does with MikkTSpace and the right green.
+    pub fn is_read_as_mikktspace(&self) -> bool {
+        let stored_ones_differ =
+            self.rows.iter().any(|row| row.basis == Basis::File && row.importance > Importance::None);
+        self.green == Green::Up && !self.has_inverted_signs && !stored_ones_differ
+    }
+}
+
+impl BasisRow {
+    fn of(basis: Basis, difference: &Difference) -> Self {
+        let table = &DEFAULT_THRESHOLDS;
+        let Change { degrees, share } = Change::of(difference, &table.each_texel);
+        let importance = match Effect::new(degrees, share, 1.0) {
+            effect if effect.shows(table) => Importance::Plain,
+            effect if effect.is_negligible(table) || degrees < table.severity.visible => Importance::None,
+            _ => Importance::InPlaces,
+        };
+        Self { basis, degrees, share, importance }
+    }
+}

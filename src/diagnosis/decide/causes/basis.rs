@@ -1,0 +1,49 @@
+//! The map was baked for other frames than those that it is read with.
+
+use crate::diagnosis::decide::cause::seams_in_words;
+use crate::diagnosis::decide::classify::basis::BakedFrames;
+use crate::diagnosis::decide::prelude::*;
+use crate::shading::reading::{Basis, Bitangent, Reading};
+
+pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -> Decided {
+    let Some((closed_by, length)) = frames.mismatch else { return Ok(None) };
+    let (read, baked, limits) = (map.interpretation.frames, frames.reading, &table.basis);
+    if read.with_green(baked.green) == baked || (read.basis == baked.basis && frames.floor > limits.coarse_floor) {
+        return Ok(None);
+    }
+    let remedy = Remedy::ReadWith(baked);
+    let (seams, over_surface) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
+    // The derivative frame jumps at every edge, so its difference from any other is a pattern of facets.
+    let is_step = (read.basis == Basis::Derivative) != (baked.basis == Basis::Derivative);
+    let effect = Effect { is_step, ..over_surface }
+        .or_if_larger(Effect::of_seam(closed_by, length, map.facts.extent, table), table);
+    // The classifier forgives what padding leaves open, so the seams as they are drawn may still open.
+    if seams.after > limits.max_opening * seams.before || effect.size(table) == 0.0 {
+        return Ok(None);
+    }
+    let ignores_transform = read.raw_uvs && read.basis != Basis::File && map.mesh.has_texture_transform;
+    let message = format!(
+        "The map was baked for other tangents ({}) than it is read with ({}).{}",
+        baked.describe(),
+        read.describe() + if ignores_transform { ", without the texture transform" } else { "" },
+        seams_in_words(&seams, table)
+    );
+    let cause = Cause::new(Code::BasisMismatch, effect, message, advice(read, baked));
+    Ok(Some(cause.at(seams.places).previewing(baked).undone_by(remedy)))
+}
+
+fn advice(read: Reading, baked: Reading) -> String {
+    let are_alike = read.basis == baked.basis || (read.is_standard() && baked.is_standard());
+    if read.basis == Basis::Derivative {
+        "Export the mesh with tangents (Blender's glTF exporter: Data > Mesh > Tangents), so that the engine need not make up its own. Or convert the map.".into()
+    } else if are_alike && read.bitangent != baked.bitangent {
+        let switch = if read.bitangent == Bitangent::Pixel { "on" } else { "off" };
+        format!(
+            "Convert the map, or bake again with Compute Tangent Space per Fragment {switch} in Substance Painter's project settings."
+        )
+    } else if read.is_standard() {
+        "Convert the map, or bake again in a MikkTSpace baker: Blender, Substance Painter, xNormal or Marmoset.".into()
+    } else {
+        "Convert the map, or export the mesh with the baker's tangents and have the engine import them.".into()
+    }
+}

@@ -1,0 +1,27 @@
+//! A hard edge without a UV cut: the map must jump there, and filtering smears the jump into a line.
+
+use crate::diagnosis::decide::classify::basis::BakedFrames;
+use crate::diagnosis::decide::classify::kind::MapClass;
+use crate::diagnosis::decide::prelude::*;
+use crate::diagnosis::measure::bevels::Smears;
+
+const ADVICE: &str = "Cut the UVs along every hard edge and leave a gap (Blender: Select Sharp Edges, Mark Seam, Unwrap), or make those edges smooth. Then bake again.";
+
+pub fn decide(map: &MapMeasurements, class: &MapClass, frames: &BakedFrames, table: &Thresholds) -> Decided {
+    let smears = if map.facts.is_filtered && !class.is_tiling { map.smears(frames.reading)? } else { None };
+    let Some(Smears { edges, length, share, degrees, places }) = smears else { return Ok(None) };
+    let message = format!(
+        "On {} the two sides share texels. Filtering mixes them, which draws a line of about {degrees:.0}° along the edge.",
+        counted(edges, "hard edge")
+    );
+    let effect = Effect::of_seam(degrees, length * table.severity.smear_width, map.facts.extent, table);
+    Ok(Some(
+        Cause::new(
+            Code::HardEdgeWithoutUvSplit,
+            effect.a_warning_only_if(share > table.mesh.min_smeared),
+            message,
+            ADVICE,
+        )
+        .at(places),
+    ))
+}

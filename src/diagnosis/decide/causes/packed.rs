@@ -1,0 +1,90 @@
+//! X and Y lie among other data, or are stored in a way that a reader does not undo.
+
+use crate::diagnosis::decide::classify::kind::MapClass;
+use crate::diagnosis::decide::classify::packing::Packed;
+use crate::diagnosis::decide::classify::{channels, fit, packing};
+use crate::diagnosis::decide::prelude::*;
+use crate::model::normal_map::{Axes, Decoding, Encoding, Packing};
+use crate::shading::reading::Green;
+
+const CHANNELS: [&str; 4] = ["red", "green", "blue", "alpha"];
+const ADVICE: &str = "Export a plain normal map (Substance Painter: an output template with Normal in RGB), or unpack it in the shader (Blender: Separate Color and Combine XYZ; Unreal: DeriveNormalZ).";
+
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
+    let mut axes = Axes::OPENGL;
+    let (packing, title, what, advice) = match packing::classify(map, table)? {
+        None | Some(Packed::As(Packing::Plain)) => return Ok(None),
+        Some(Packed::WithoutX) => return lost_x(map).map(Some),
+        Some(Packed::As(packing @ Packing::Lanes([0, 1]))) => (
+            packing,
+            "Blue holds other data",
+            "Red and green hold X and Y, but blue holds other data, such as roughness. Z must be rebuilt from X and Y.".into(),
+            ADVICE,
+        ),
+        Some(Packed::As(packing @ Packing::Lanes(lanes))) => {
+            axes = axes_once_unpacked(map, packing, table)?;
+            (packing, "X and Y are in other channels", lanes_in_words(lanes, axes), ADVICE)
+        }
+        Some(Packed::As(Packing::SignedBytes)) => (
+            Packing::SignedBytes,
+            "Signed bytes read as unsigned",
+            "Red and green are signed bytes that were saved as unsigned ones: flat is 0, and the least lean the other way is 255.".into(),
+            "Convert the source texture as SNORM (BC5S), or add 128 to red and green so that they wrap round.",
+        ),
+        Some(Packed::As(Packing::Premultiplied)) => (
+            Packing::Premultiplied,
+            "Alpha is premultiplied",
+            "The colours were multiplied by alpha, so the normals lean further the lower alpha is.".into(),
+            "Save it with straight alpha (Blender: the image's Alpha set to Channel Packed), or keep what alpha holds in another texture.",
+        ),
+    };
+    let remedy = Remedy::Unpack(packing, axes);
+    let effect = Effect::of_remedy(map, &remedy)?;
+    let message = format!("{what} As it is read, the shading is off by {}.", effect.in_words());
+    Ok(Some(
+        Cause::new(Code::PackedChannels, effect, message, advice)
+            .titled(title)
+            .seen_in(BestView::Map)
+            .undone_by(remedy),
+    ))
+}
+
+/// A packing that moves X and Y has its own order and signs too, which are part of the one cause.
+fn axes_once_unpacked(map: &MapMeasurements, packing: Packing, table: &Thresholds) -> Measured<Axes> {
+    let unpacked = map.after(&Remedy::Unpack(packing, Axes::OPENGL));
+    let class = MapClass::of(&unpacked, fit::classify(&unpacked, table)?.0, table)?;
+    let axes = channels::classify(&unpacked, &class, table)?.axes;
+    Ok(axes.map(|axes| axes.with_y_inverted_if(map.interpretation.green == Green::Down)).unwrap_or_default())
+}
+
+fn lanes_in_words(lanes: [usize; 2], axes: Axes) -> String {
+    let [x, y] = if axes.is_swapped { [lanes[1], lanes[0]] } else { lanes }.map(|lane| CHANNELS[lane]);
+    let [x_sign, y_sign] = [axes.x_is_inverted, axes.y_is_inverted].map(|is| if is { ", inverted," } else { "" });
+    format!("This map is packed for one game's shader: X{x_sign} is in {x}, and Y{y_sign} is in {y}.")
+}
+
+fn lost_x(map: &MapMeasurements) -> Measured<Cause> {
+    let message = "Red is filler and blue repeats green, as in a Unity texture that keeps X in alpha. This file has no alpha, so X is lost.";
+    let advice = "Export the texture again with its alpha channel, as PNG or 32-bit TGA. X cannot be made up from Y.";
+    let cause = Cause::new(Code::PackedChannels, Effect::of_remedy(map, &Remedy::Discard)?, message, advice);
+    Ok(cause.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Remedy::Discard))
+}
+
+/// It is read rightly here, so the effect is that of the chosen engine, if that takes red, green and blue.
+pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Decided {
+    if map.interpretation.decoding.encoding != Encoding::XInAlpha {
+        return Ok(None);
+    }
+    let as_rgb = Effect::of_change(map.change_by_decoding(Decoding::default(), map.mesh.reading)?, map.facts.extent);
+    let (effect, reader) = if map.mesh.reading.takes_rgb {
+        (as_rgb, "This engine takes red, green and blue, and")
+    } else {
+        (Effect::NONE, "Blender, or any reader that takes red, green and blue,")
+    };
+    let message =
+        format!("X is in alpha, as in DXT5nm, and Seamscope draws it so. {}", as_rgb.for_reader(reader, table));
+    let advice = "Move alpha to red and rebuild blue. In Blender: a Combine Color node with Alpha in Red, before the Normal Map node.";
+    Ok(Some(
+        Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Remedy::Rewrite),
+    ))
+}

@@ -1,0 +1,98 @@
+//! Red and green do not hold X and Y as the reader expects them.
+
+use crate::diagnosis::decide::cause::seams_in_words;
+use crate::diagnosis::decide::classify::channels::ChannelOrder;
+use crate::diagnosis::decide::prelude::*;
+use crate::model::normal_map::Axes;
+use crate::shading::reading::Green;
+use crate::support::choice::Choice;
+
+pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
+const UNREAL_FLIPS_GLTF: &str =
+    " If the texture goes into Unreal inside this glTF file, leave it as it is: that importer flips green itself.";
+
+/// Red is inverted, or red and green have changed places.
+pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Decided {
+    let Some(against_opengl) = order.axes.filter(|axes| !axes.is_convention()) else { return Ok(None) };
+    let axes = against_opengl.with_y_inverted_if(map.interpretation.green == Green::Down);
+    let (title, what) = match axes {
+        Axes { is_swapped: false, y_is_inverted: false, .. } => (
+            "Red channel is inverted",
+            "The red channel is inverted, so light from the left seems to come from the right. Green is right.",
+        ),
+        Axes { is_swapped: false, .. } => {
+            ("Red and green are inverted", "Red and green are both inverted, so every bump looks like a dent.")
+        }
+        Axes { x_is_inverted: false, y_is_inverted: false, .. } => {
+            ("Red and green are swapped", "Red and green are swapped, so detail is lit from the wrong side.")
+        }
+        _ => (
+            "Red and green are swapped",
+            "Red and green are swapped, and one or both are inverted, so detail is lit from the wrong side.",
+        ),
+    };
+    let remedy = Remedy::UndoAxes(axes, map.interpretation.green);
+    let (seams, effect) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
+    let doubt = " The evidence cannot tell this from the same with bumps and dents exchanged.";
+    let message = format!("{what}{}{}", seams_in_words(&seams, table), if order.is_sign_known { "" } else { doubt });
+    Ok(Some(
+        Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE)
+            .at(seams.places)
+            .titled(title)
+            .at_most(order.certainty)
+            .undone_by(remedy),
+    ))
+}
+
+pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Decided {
+    let chosen = map.mesh.reading;
+    // If the map has the reader's own convention and is still read wrongly, the stored tangents are the cause.
+    let is_flipped = |&baked: &Green| baked != map.interpretation.green && baked != chosen.green;
+    let Some(baked) = order.convention().filter(is_flipped) else { return Ok(None) };
+    let remedy = Remedy::ReadGreenAs(baked);
+    let (seams, effect) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
+    let (styles, advice) = if map.facts.is_green_inverted {
+        (
+            format!("The map is {} style already, and the USD inverts it.", chosen.green.label()),
+            "On the UsdUVTexture, set inputs:scale to (2, 2, 2, 1) and inputs:bias to (-1, -1, -1, 0). Or invert the map's green.",
+        )
+    } else {
+        (
+            format!("The map is {} style, and is being read as {}.", baked.label(), chosen.green.label()),
+            advice_for(chosen.green),
+        )
+    };
+    let outcome = Some(seams_in_words(&seams, table)).filter(|words| !words.is_empty());
+    let outcome = outcome.as_deref().unwrap_or(" Bumps look like dents when lit from above or below.");
+    let mut message = format!("The green channel is inverted.{outcome} {styles}");
+    let red = Remedy::UndoAxes(Axes::DIRECTX.opposite(), map.interpretation.green);
+    let if_red = (!order.is_sign_known).then_some(red);
+    if if_red.is_some() {
+        message += " Inverted red would look the same here, but is far rarer. If bumps become dents after the fix, invert red instead (fix --red).";
+    }
+    message += if map.mesh.is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
+    let cause = Cause { if_red, ..Cause::new(Code::GreenFlipped, effect, message, advice) };
+    Ok(Some(cause.at_most(order.certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy)))
+}
+
+/// Fine detail of one convention lies over larger shapes of the other. The layers cannot be taken apart, so there is
+/// no remedy whose effect could be measured.
+pub fn decide_mixed_layers(order: &ChannelOrder) -> Option<Cause> {
+    let [fine, coarse] = [order.odd_detail?, order.odd_detail?.flipped()].map(Choice::label);
+    let message = format!(
+        "The finest detail is {fine} style, and the larger shapes are {coarse} style. Inverting green would only exchange which of them is wrong."
+    );
+    let advice = "Find the layer of pores, grain or scratches that was added to the bake, and invert its green alone (Substance Painter: set that image's colour space to Normal DirectX or OpenGL).";
+    Some(Cause::new(Code::MixedLayers, Effect::NONE, message, advice))
+}
+
+fn advice_for(wanted: Green) -> &'static str {
+    match wanted {
+        Green::Up => {
+            "Invert green, or export for OpenGL: Normal OpenGL in Substance Painter's output template, or Swizzle G set to +Y in Blender's Bake panel."
+        }
+        Green::Down => {
+            "Invert green, or tick Flip Green Channel on the texture in Unreal, or export Normal DirectX from Substance Painter, or set Swizzle G to -Y in Blender's Bake panel."
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Vertex normals that break along UV cuts or between objects, where the surface is smooth and no map closes them.
+//!
+//! One such edge may be meant. It is a fault when an object has it along nearly all of its cuts, or of a join.
+
+use crate::diagnosis::decide::classify::kind::MapClass;
+use crate::diagnosis::decide::prelude::*;
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::interpretation::Space;
+use crate::diagnosis::measure::split_normals::{SplitEdges, SplitGroup};
+use crate::diagnosis::surface::points::Extent;
+use crate::support::math::weighted_mean;
+use crate::support::words::listed;
+
+pub fn decide<'a>(
+    mesh: &MeshMeasurements,
+    maps: impl Iterator<Item = (&'a MapMeasurements, &'a MapClass)>,
+    table: &Thresholds,
+) -> Decided {
+    let readable = |(map, class): (&'a MapMeasurements, &MapClass)| {
+        let is_readable = map.interpretation.space == Space::Tangent && map.interpretation.geometry.is_none();
+        is_readable.then_some((map, !class.is_tiling && !class.is_flat))
+    };
+    let groups = mesh.split_groups(&Vec::from_iter(maps.map(readable)))?;
+    let mut split: Vec<(&SplitGroup, &SplitEdges)> =
+        groups.iter().filter_map(|group| Some((group, edges_to_join(group, table)?))).collect();
+    let is_proved = split.iter().any(|(group, _)| was_baked_soft(group, table));
+    split.retain(|(group, _)| !is_proved || was_baked_soft(group, table));
+    let degrees = weighted_mean(split.iter().map(|(_, edges)| (edges.improvement, edges.length)));
+    if degrees <= 0.0 {
+        return Ok(None);
+    }
+    let (length, places): (f32, Vec<Places>) = (
+        split.iter().map(|(_, edges)| edges.length).sum(),
+        split.iter().map(|(_, edges)| edges.places.clone()).collect(),
+    );
+    // Where the artist has made other edges hard, these are most likely meant too.
+    if !is_proved && length < table.mesh.min_of_hard_edges * mesh.hard_length()? {
+        return Ok(None);
+    }
+    let mut effect =
+        Effect::of_seam(degrees, length, Extent { area: mesh.facts.area, part: 1.0 }, table).at_most_a_warning();
+    // The seam of a small part covers no more than half of that part.
+    effect.share =
+        effect.share.min(mesh.share_of_objects(&split.iter().flat_map(|(group, _)| group.objects).collect())? / 2.0);
+    effect = effect.as_seen(mesh, &places, table)?;
+
+    let joins = || split.iter().map(|(group, _)| *group).filter(|group| group.objects[0] != group.objects[1]);
+    let objects: Vec<usize> = joins().flat_map(|group| group.objects).collect();
+    let joined = if effect.shows(table) { mesh.with_normals_joined(&places, &objects)? } else { None };
+    let mut names: Vec<&String> = Vec::new();
+    for name in joins().flat_map(|group| &group.names) {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    let (title, place, advice) = in_words(&names);
+    let bend = weighted_mean(split.iter().map(|(_, edges)| (edges.bend, edges.length)));
+    let proviso =
+        if mesh.facts.map_names.is_empty() { " A map that was baked on these very normals would hide it." } else { "" };
+    let message = format!(
+        "The vertex normals break by {bend:.1}° {place}, on {} where the surface is smooth. The seam is in the mesh, not in a map.{proviso}",
+        counted(places.iter().map(|places| places.count).sum(), "edge")
+    );
+    let cause = Cause::new(Code::SplitNormals, effect, message, advice)
+        .at_most(Certainty::certain_if(is_proved))
+        .titled(title)
+        .at_all(places)
+        .seen_in(BestView::VertexNormals);
+    Ok(Some(Cause { remedy: joined.map(|joined| Remedy::Edit(Edit::JoinNormals(joined))), ..cause }))
+}
+
+fn was_baked_soft(group: &SplitGroup, table: &Thresholds) -> bool {
+    group.open >= table.mesh.min_split && group.lean.is_alike(table.mesh.min_soft_lean, table.mesh.min_likeness)
+}
+
+/// Unwrappers cut where a surface folds most, so a bake that was made on soft edges tells more than the shape does. But
+/// some of the edges must lie on a smooth surface: a bevel on a square tube leans much the same.
+fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a SplitEdges> {
+    let (limits, is_a_join) = (&table.mesh, group.objects[0] != group.objects[1]);
+    let (edges, max_bend) = match was_baked_soft(group, table) {
+        true => (&group.smooth_or_baked_soft, limits.max_bend_under_a_bake),
+        false => (&group.gentle, limits.max_bend_of_cuts),
+    };
+    let is_under_a_bake = group.lean.square > limits.min_soft_lean.powi(2);
+    let are_corners =
+        if is_a_join { !is_under_a_bake && edges.bend >= limits.max_bend_of_joins } else { edges.bend >= max_bend };
+    (group.open_on_smooth >= limits.min_split && edges.places.count > 0 && !are_corners).then_some(edges)
+}
+
+/// A title, a place and advice, given the names of the objects that are joined.
+fn in_words(names: &[&String]) -> (&'static str, String, &'static str) {
+    if names.is_empty() {
+        (
+            "Normals are split along UV cuts",
+            "along the UV cuts".into(),
+            "Export the normals with the mesh, and have the engine import them (Unity: Normals set to Import; Unreal: Import Normals). In Blender, Merge by Distance and Shade Smooth; in Maya, Soften Edge.",
+        )
+    } else {
+        (
+            "Normals break between objects",
+            format!("at the join of {}", listed(names, 3)),
+            "Give both sides the same normals: in Blender, a Data Transfer modifier with Custom Normals from a joined copy; in Maya, Mesh Display > Average. Then have the engine import normals.",
+        )
+    }
+}

@@ -1,0 +1,52 @@
+//! Soft seams that stay open under the best reading.
+
+use crate::diagnosis::decide::classify::basis::BakedFrames;
+use crate::diagnosis::decide::classify::kind::MapClass;
+use crate::diagnosis::decide::prelude::*;
+
+/// `is_sound` says for each of the asset's maps whether it has no other problem.
+pub fn decide(
+    mesh: &MeshMeasurements,
+    map: &MapMeasurements,
+    class: &MapClass,
+    frames: &BakedFrames,
+    is_sound: &[bool],
+    table: &Thresholds,
+) -> Decided {
+    // A seam between two maps is reported with the first of them. It follows from any problem of either.
+    let later = (map.index + 1..is_sound.len()).filter(|&other| is_sound[other]).map(Some);
+    let neighbours: Vec<Option<usize>> = later.chain([None]).filter(|_| is_sound[map.index]).collect();
+    let open = map.open_seams(frames.reading, frames.green, &neighbours)?;
+    let strength = map.facts.strengths.iter().map(|strength| strength.abs()).fold(0.0, f32::max).min(1.0);
+    let stands_out = open.degrees > table.mesh.open_over_explained * open.explained;
+    if open.length_in_texels < table.mesh.min_open_seam || !stands_out || strength == 0.0 {
+        return Ok(None);
+    }
+    let effect = Effect::of_seam(strength * (open.degrees - open.explained), open.length, map.facts.extent, table);
+    let effect = effect
+        .a_warning_only_if(!class.repetition.is_repeated && open.share > table.mesh.min_open_share)
+        .as_seen(mesh, std::slice::from_ref(&open.places), table)?;
+    let (why, advice) = if class.is_tiling {
+        (
+            "The map tiles, so its pattern breaks at every UV cut.",
+            "Move the cuts to where they are not seen, or project the map (triplanar).",
+        )
+    } else if open.own < table.mesh.min_own_seams {
+        (
+            "Two materials meet there, and their normal maps disagree along the join.",
+            "Compare the two maps along the join: a layer on one must go on across it, or fade out before it. Healing closes what is left.",
+        )
+    } else {
+        (
+            "None of the causes that Seamscope knows explains it.",
+            "Look at the place under Chrome, and compare it with the baker's own viewport. Healing closes it by moving the texels beside it.",
+        )
+    };
+    let message = format!(
+        "Along {} of the soft seams the two sides differ by {:.1}° on average, where the map's own detail and grooves would explain {:.1}°. {why}",
+        percent(open.share),
+        strength * open.degrees,
+        strength * open.explained
+    );
+    Ok(Some(Cause::new(Code::VisibleSeam, effect, message, advice).at(open.places)))
+}

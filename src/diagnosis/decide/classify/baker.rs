@@ -1,0 +1,116 @@
+//! How the baker read the mesh and wrote the map: the way of reading it that reproduces the high-poly.
+
+use super::basis::BakedFrames;
+use super::channels::ChannelOrder;
+use crate::diagnosis::code::Certainty;
+use crate::diagnosis::measure::agreement::Agreement;
+use crate::diagnosis::store::map::MapMeasurements;
+use crate::diagnosis::store::values::Measured;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::normal_map::Axes;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::reading::{Green, Reading};
+
+#[derive(Clone, Debug)]
+pub struct Baker {
+    /// All that the high-poly cannot tell apart, best first.
+    pub axes: Vec<Axes>,
+    /// The same for frames, with green up. The chosen ones come first, and then the commonest.
+    pub frames: Vec<Reading>,
+    /// The rule for vertex normals, if they were not the mesh's own.
+    pub normals: Option<Smoothing>,
+    /// The median error with the best of each, and with the mesh's own normals.
+    pub median: f32,
+    pub median_with_own_normals: f32,
+    /// Under these, the map is a bake of this high-poly. Otherwise they are only the least bad.
+    pub is_reproduced: bool,
+    fits_as_chosen: bool,
+}
+
+/// `None` without a high-poly.
+pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Baker>> {
+    if !map.mesh.has_high_poly {
+        return Ok(None);
+    }
+    let limits = &table.high_poly;
+    let candidates = map.interpretation.with_green(Green::Up).candidates(map.mesh.has_tangents, map.mesh.has_quads());
+    let by_frames: Vec<[Agreement; 8]> =
+        candidates.iter().map(|&frames| map.agreements(None, frames)).collect::<Measured<_>>()?;
+    let least = by_frames.iter().map(|own| best_of(own).cost).fold(f32::MAX, f32::min);
+    let fitting: Vec<usize> =
+        (0..candidates.len()).filter(|&own| best_of(&by_frames[own]).cost <= least + limits.lead_of_frames).collect();
+    let Some(&commonest) = fitting.first() else { return Ok(None) };
+
+    let own = best_of(&by_frames[commonest]);
+    let (mut normals, mut by_axes, mut to_beat) = (None, by_frames[commonest], least - limits.lead_of_normals);
+    for rule in Smoothing::ALL.into_iter().filter(|_| own.median > limits.floor) {
+        let with_rule = map.agreements(Some(rule), candidates[1])?;
+        if best_of(&with_rule).cost < to_beat && follows(best_of(&with_rule), table) {
+            (normals, by_axes, to_beat) = (Some(rule), with_rule, best_of(&with_rule).cost - limits.lead_of_frames);
+        }
+    }
+    let (best, cost) = (best_of(&by_axes), |axes: &Axes| by_axes[axes.number()].cost);
+    let mut axes: Vec<Axes> =
+        Axes::ALL.into_iter().filter(|axes| cost(axes) <= best.cost + limits.lead_of_axes).collect();
+    axes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let frames =
+        if normals.is_some() { vec![candidates[1]] } else { fitting.iter().map(|&own| candidates[own]).collect() };
+    let baker = Baker {
+        axes,
+        frames,
+        normals,
+        median: best.median,
+        median_with_own_normals: own.median,
+        is_reproduced: follows(best, table),
+        fits_as_chosen: commonest == 0,
+    };
+    if baker.is_reproduced { Ok(Some(baker)) } else { baker.or_of_the_far_side(map, candidates[0], table).map(Some) }
+}
+
+fn best_of(by_axes: &[Agreement; 8]) -> Agreement {
+    by_axes.iter().copied().fold(by_axes[0], |best, next| if next.cost < best.cost { next } else { best })
+}
+
+fn follows(agreement: Agreement, table: &Thresholds) -> bool {
+    agreement.detailed >= table.high_poly.min_samples && agreement.following >= table.high_poly.min_following
+}
+
+impl Baker {
+    /// With no cage at all, nearly every ray meets the far side, and then that is what the map reproduces.
+    fn or_of_the_far_side(self, map: &MapMeasurements, chosen: Reading, table: &Thresholds) -> Measured<Self> {
+        for axes in [Axes::OPENGL, Axes::DIRECTX] {
+            if map.ray_faults(axes, chosen)?.far_side.proved > table.high_poly.min_far_side {
+                return Ok(Self {
+                    axes: vec![axes],
+                    frames: vec![chosen],
+                    is_reproduced: true,
+                    fits_as_chosen: true,
+                    ..self
+                });
+            }
+        }
+        Ok(self)
+    }
+
+    /// Overrules what the other measurements made of the channels.
+    pub fn settle_order(&self, order: &mut ChannelOrder) {
+        if let [axes] = self.axes[..] {
+            (order.axes, order.certainty, order.is_sign_known) = (Some(axes), Certainty::Certain, true);
+        }
+        order.axes.take_if(|axes| !self.axes.contains(axes));
+        let median = self.median;
+        order.evidence.insert(0, format!("High-poly: read as it was baked, the map is {median:.1}° from it (median)."));
+    }
+
+    /// The same for the frames.
+    pub fn settle_frames(&self, frames: &mut BakedFrames, map: &MapMeasurements) {
+        frames.bases.clear();
+        for reading in &self.frames {
+            frames.bases.extend((!frames.bases.contains(&reading.basis)).then_some(reading.basis));
+        }
+        let mut rules = self.frames.iter().filter(|own| own.has_bitangent_rule()).map(|own| own.bitangent);
+        frames.bitangent = rules.next().filter(|&first| rules.all(|rule| rule == first));
+        frames.reading = map.interpretation.with_green(frames.green).in_frames(self.frames[0]);
+        frames.mismatch = (!self.fits_as_chosen).then(|| frames.mismatch.unwrap_or_default());
+    }
+}

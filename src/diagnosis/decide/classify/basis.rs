@@ -1,0 +1,107 @@
+//! Which frames a map was baked for: those that close its seams and leave no steps, where the measurements can tell.
+//!
+//! The kinks are not used, since they favour MikkTSpace even for a map that was baked for the derivative basis.
+
+use super::channels::ChannelOrder;
+use super::kind::MapClass;
+use crate::diagnosis::measure::bases::BasisFits;
+use crate::diagnosis::measure::z_score::Comparison;
+use crate::diagnosis::store::map::MapMeasurements;
+use crate::diagnosis::store::values::Measured;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::normal_map::Axes;
+use crate::shading::reading::{Basis, Bitangent, Green, Reading};
+use crate::support::choice::Choice;
+use crate::support::words::signed;
+
+#[derive(Clone, Debug, Default)]
+pub struct BakedFrames {
+    /// All that the measurements cannot tell apart, best first.
+    pub bases: Vec<Basis>,
+    pub bitangent: Option<Bitangent>,
+    /// The chosen reading, or if that is ruled out, the commonest that is not.
+    pub reading: Reading,
+    /// The map's green, even where it shows too little for a remedy.
+    pub green: Green,
+    /// If the chosen frames are ruled out: by how many degrees the best ones close the seams, and over what length.
+    pub mismatch: Option<(f32, f32)>,
+    /// The angle that a correct bake may show at those seams.
+    pub floor: f32,
+    pub evidence: Vec<String>,
+}
+
+pub fn classify(
+    map: &MapMeasurements,
+    class: &MapClass,
+    order: &ChannelOrder,
+    table: &Thresholds,
+) -> Measured<BakedFrames> {
+    let (limits, now) = (&table.basis, &map.interpretation);
+    let green = order.green().filter(|_| now.decoding.axes == Axes::OPENGL).unwrap_or(now.green);
+    // The first is the chosen one.
+    let candidates = now.with_green(green).candidates(map.mesh.has_tangents, map.mesh.has_quads());
+    let seams = if class.is_tiling { BasisFits::default() } else { map.basis_fits(green)? };
+    let has_steps = !class.is_tiling && !class.is_flat && !map.mesh.is_preview_mesh;
+    let for_smooth = if has_steps { for_smooth_frames(map.frame_steps(green)?, table) } else { 0.0 };
+
+    let mut ranked: Vec<usize> = (1..candidates.len()).collect();
+    let cost = |candidate: usize| seams.of(candidate).cost + limits.cost_of_rarity * candidate as f32;
+    ranked.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+    let fits_the_steps = |candidate: usize| {
+        for_smooth.abs() < limits.sure_of_steps
+            || (candidates[candidate].basis == Basis::Derivative) == (for_smooth < 0.0)
+    };
+    let best = ranked.iter().copied().find(|&candidate| fits_the_steps(candidate)).unwrap_or(0);
+    let survives =
+        |candidate: usize| fits_the_steps(candidate) && !rules_out(&seams, [best, candidate], candidates[best], table);
+    let survivors: Vec<Reading> = ranked.iter().filter(|&&own| survives(own)).map(|&own| candidates[own]).collect();
+    let commonest = (0..candidates.len()).find(|&candidate| survives(candidate)).unwrap_or(best);
+
+    let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].basis.label(), seams.of(own).degrees);
+    let figures: Vec<String> = first_of_each(&ranked, |&own| candidates[own].basis).iter().map(figure).collect();
+    let of_seams =
+        format!("Seams by basis: {}; the map's own noise allows about {:.2}°.", figures.join(", "), seams.floor);
+    let of_steps = format!("Steps at ordinary edges: {} against the derivative frame.", signed(for_smooth, 1));
+    let mut rules = survivors.iter().filter(|reading| reading.has_bitangent_rule()).map(|reading| reading.bitangent);
+    Ok(BakedFrames {
+        bases: first_of_each(&survivors, |reading| reading.basis).iter().map(|reading| reading.basis).collect(),
+        bitangent: rules.next().filter(|&first| rules.all(|rule| rule == first)),
+        reading: candidates[commonest],
+        green,
+        mismatch: (!survives(0)).then(|| ((seams.of(0).degrees - seams.of(commonest).degrees).max(0.0), seams.length)),
+        floor: seams.floor,
+        evidence: (seams.length > 0.0)
+            .then_some(of_seams)
+            .into_iter()
+            .chain((for_smooth != 0.0).then_some(of_steps))
+            .collect(),
+    })
+}
+
+/// Whether the best candidate closes the seams, by much more than another, and too consistently for chance. The rarer
+/// its `frames` are among bakers, the further it must lead.
+fn rules_out(seams: &BasisFits, [best, other]: [usize; 2], frames: Reading, table: &Thresholds) -> bool {
+    let (limits, low, high) = (&table.basis, seams.of(best), seams.of(other));
+    let lead = match frames.basis {
+        Basis::Mikktspace | Basis::File => limits.lead,
+        Basis::Averaged | Basis::Derivative if !frames.shared_scale => limits.lead_of_other_bases,
+        _ => limits.lead_of_rare_bases,
+    };
+    let saving = high.cost - low.cost;
+    low.degrees < limits.closed_floors * seams.floor
+        && (saving > lead.ln() || high.degrees > limits.extra_lead_of_means * lead * low.degrees)
+        && high.degrees - low.degrees > limits.min_difference + limits.min_difference_of_floor * seams.floor
+        && seams.observations >= limits.min_observations
+        && saving * seams.observations.sqrt() > limits.sure * seams.deviation(best, other)
+}
+
+/// Negative for the derivative frame, which jumps at each ordinary edge. This also keeps that frame from winning by
+/// flattening the map on stretched UVs.
+fn for_smooth_frames(steps: Comparison, table: &Thresholds) -> f32 {
+    steps.score * (steps.ratio.ln().abs() / table.basis.clear_ratio_of_steps.ln()).min(1.0)
+}
+
+fn first_of_each<T: Copy>(items: &[T], basis: impl Fn(&T) -> Basis) -> Vec<T> {
+    let is_first = |&i: &usize| items[..i].iter().all(|earlier| basis(earlier) != basis(&items[i]));
+    (0..items.len()).filter(is_first).map(|i| items[i]).collect()
+}

@@ -1,0 +1,266 @@
+//! How X and Y lie in a map's red and green.
+//!
+//! The kinks and the seams measure the bake. The curl and the cavities measure the detail, which may have been added
+//! later in another convention, so they decide only where the mesh's scores do not disagree.
+
+use super::fit::Fit;
+use super::kind::MapClass;
+use crate::diagnosis::code::Certainty;
+use crate::diagnosis::decide::scores;
+use crate::diagnosis::decide::scores::{best_order, pooled, pooled_orders};
+use crate::diagnosis::measure::curl::Curl;
+use crate::diagnosis::measure::seams::SeamOrders;
+use crate::diagnosis::measure::z_score::{Alignment, OrderScores};
+use crate::diagnosis::store::map::MapMeasurements;
+use crate::diagnosis::store::values::Measured;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::normal_map::Axes;
+use crate::shading::reading::Green;
+use crate::support::choice::Choice;
+use crate::support::words::signed;
+
+const CONVENTIONS: [Axes; 2] = [Axes::OPENGL, Axes::DIRECTX];
+
+#[derive(Clone, Debug, Default)]
+pub struct ChannelOrder {
+    /// `None` if the measurements cannot tell.
+    pub axes: Option<Axes>,
+    pub certainty: Certainty,
+    /// Whether [`Axes::opposite`] is ruled out. If not, inverted red looks just like inverted green.
+    pub is_sign_known: bool,
+    /// The convention of the finest detail, if the larger shapes have the other one.
+    pub odd_detail: Option<Green>,
+    pub evidence: Vec<String>,
+    for_green_up: f32,
+}
+
+impl ChannelOrder {
+    /// Relative to +v. Swapped channels have no convention.
+    pub fn green(&self) -> Option<Green> {
+        self.axes.filter(|axes| !axes.is_swapped).map(|axes| Green::Up.flipped_if(axes.y_is_inverted))
+    }
+
+    /// The same, unless red is inverted.
+    pub fn convention(&self) -> Option<Green> {
+        self.green().filter(|_| self.axes.is_some_and(Axes::is_convention))
+    }
+}
+
+pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Measured<ChannelOrder> {
+    // Two sides of a cut in a tiling map were never meant to meet, unless they are the halves of a bevel.
+    let (seam_orders, curl) = (map.seam_orders(class.is_tiling)?, map.curl()?);
+    let seams = scores::of_seams(&seam_orders, table);
+    let mut evidence = Vec::new();
+    if !map.mesh.is_preview_mesh {
+        evidence.push(alignment_in_words("Kinks", class.kinks, table));
+        evidence.push(format!("Seams: {} for green up.", signed(seams.for_green_up(), 1)));
+    }
+    evidence.push(curl_in_words(&curl));
+
+    let by_scale: Vec<f32> =
+        curl.iter().map(|curl| scores::of_curl_at(curl, Axes::OPENGL, Axes::DIRECTX, table)).collect();
+    let finest = by_scale.first().copied().filter(|score| score.abs() >= table.scores.sure);
+    let is_layered =
+        finest.is_some_and(|finest| by_scale.iter().any(|score| score * finest.signum() <= -table.scores.sure));
+    // Cavities are fine detail alone, so they are left out if that is known to be a layer of its own.
+    let needs_cavities =
+        !Scores::new(class.kinks, seam_orders, OrderScores::default(), &[], table).is_settled() && !is_layered;
+    let (mut of_cavities, mut cavities) = (Vec::new(), Vec::new());
+    for (texture, scales) in if needs_cavities { map.cavities()? } else { Vec::new() } {
+        let alignment = scores::cavity_alignment(&scales, table);
+        of_cavities.push(scores::of_cavities(texture, alignment, table));
+        evidence.push(alignment_in_words(&format!("Cavities in the {}", texture.name()), alignment, table));
+        cavities.push(alignment);
+    }
+    let is_blurred = is_inverted_by_blur(class.kinks, &seams, &cavities, table);
+    evidence.extend(is_blurred.then(|| "The kinks are set aside: the map is too coarse to hold them.".into()));
+    let kinks = if is_blurred { Alignment::NONE } else { class.kinks };
+    let all = Scores::new(kinks, seam_orders, scores::of_curl(&curl, table), &of_cavities, table);
+
+    if class.fit == Fit::Doubtful && !all.is_settled() {
+        evidence
+            .push("The image may be turned over, which would turn these answers too, so nothing is decided.".into());
+        return Ok(ChannelOrder { evidence, ..ChannelOrder::default() });
+    }
+    let order = all.order();
+    let is_odd = |finest: &f32| is_layered || all.of_mesh.for_green_up() * finest.signum() <= -table.channels.firm;
+    let odd_detail = finest.filter(is_odd).filter(|_| order.axes.is_none_or(Axes::is_convention));
+    Ok(ChannelOrder { odd_detail: odd_detail.map(|finest| Green::Up.flipped_if(finest < 0.0)), evidence, ..order })
+}
+
+struct Scores<'a> {
+    seams: SeamOrders,
+    of_kinks: OrderScores,
+    of_seams: OrderScores,
+    of_curl: OrderScores,
+    /// The kinks and the seams.
+    of_mesh: OrderScores,
+    /// The curl and the cavities.
+    of_detail: OrderScores,
+    table: &'a Thresholds,
+}
+
+impl<'a> Scores<'a> {
+    fn new(
+        kinks: Alignment,
+        seams: SeamOrders,
+        of_curl: OrderScores,
+        of_cavities: &[OrderScores],
+        table: &'a Thresholds,
+    ) -> Self {
+        let (of_kinks, of_seams) = (scores::of_alignment(kinks), scores::of_seams(&seams, table));
+        let (of_mesh, of_detail) =
+            (pooled_orders(&[of_kinks, of_seams]), pooled_orders(&[&[of_curl], of_cavities].concat()));
+        Self { seams, of_kinks, of_seams, of_curl, of_mesh, of_detail, table }
+    }
+
+    fn favours(&self, a: Axes, b: Axes) -> f32 {
+        let (mesh, detail) = (self.of_mesh.favours(a, b), self.of_detail.favours(a, b));
+        match mesh * detail < 0.0 {
+            true if mesh.abs() >= self.table.channels.firm => mesh,
+            true if mesh.abs().min(detail.abs()) >= self.table.scores.hint => 0.0,
+            _ => pooled([mesh, detail]),
+        }
+    }
+
+    /// Whether an order other than OpenGL and DirectX rules both out.
+    fn proves(&self, axes: Axes) -> bool {
+        let (levels, limits) = (&self.table.scores, &self.table.channels);
+        let beats_both =
+            |scores: &OrderScores, min: f32| CONVENTIONS.iter().all(|&usual| scores.favours(axes, usual) >= min);
+        let is_supported = if axes.is_swapped {
+            // Straight grain can favour a swap in the seams or in the cavities, so neither is enough.
+            beats_both(&self.of_kinks, levels.sure)
+                || beats_both(&self.of_curl, limits.sure_of_a_mix_up)
+                || (beats_both(&self.of_seams, levels.sure) && beats_both(&self.of_detail, levels.hint))
+        } else {
+            self.shows_dents(axes)
+        };
+        is_supported && CONVENTIONS.iter().all(|&usual| self.favours(axes, usual) >= limits.sure_of_a_mix_up)
+    }
+
+    /// Whether the mesh tells an order from its opposite. Edges that were made hard after the bake open as inverted
+    /// bevels do, so the seams need the kinks, unless they close by far.
+    fn shows_dents(&self, axes: Axes) -> bool {
+        let (limits, by_kinks) = (&self.table.channels, self.of_kinks.favours(axes, axes.opposite()));
+        let closes_by_far = self.seams.saving(axes, axes.opposite()) > limits.lead_of_seams_alone.ln();
+        // Normals that changed after the bake can invert the kinks too, but neither close the seams nor order the detail.
+        let is_confirmed = self.seams.saving(axes, axes.opposite()) > limits.clear_seam_ratio.ln()
+            || self.of_curl.favours(axes, axes.with_y_inverted_if(true)) >= limits.min_curl_for_dents;
+        is_confirmed
+            && self.of_mesh.favours(axes, axes.opposite()) >= limits.min_sign_from_mesh
+            && (by_kinks >= limits.min_sign_from_kinks || (closes_by_far && by_kinks > -self.table.scores.hint))
+    }
+
+    /// Whether one measurement alone is sure of an order, against each convention, and the bake does not contradict it.
+    /// The cavities never are, since painted light and dirt can fool them.
+    fn is_certain_of(&self, axes: Axes) -> bool {
+        // The curl cannot tell an order from its opposite, so it is enough only where that is far the rarer of the two.
+        let (sure, is_usual) = (self.table.scores.sure, axes.is_convention() || axes == Axes::SWAPPED);
+        CONVENTIONS.into_iter().filter(|&usual| usual != axes).all(|usual| {
+            let [kinks, seams, curl] =
+                [&self.of_kinks, &self.of_seams, &self.of_curl].map(|own| own.favours(axes, usual));
+            let is_contradicted =
+                -kinks.min(seams) >= sure.max(self.table.channels.max_contradiction * kinks.max(seams));
+            !is_contradicted && (kinks.max(seams) >= sure || (is_usual && curl >= sure))
+        })
+    }
+
+    fn order(&self) -> ChannelOrder {
+        let (levels, for_green_up) = (&self.table.scores, self.favours(Axes::OPENGL, Axes::DIRECTX));
+        // A commoner mix-up keeps its place unless it is beaten.
+        let proved = Axes::ALL.into_iter().filter(|&axes| !axes.is_convention() && self.proves(axes));
+        let mix_up = proved.reduce(|kept, next| if self.favours(next, kept) > levels.hint { next } else { kept });
+        let convention =
+            (for_green_up.abs() >= levels.sure).then(|| Axes::OPENGL.with_y_inverted_if(for_green_up < 0.0));
+        // A swapped map leans towards one convention too, so none is named while a swap is in question.
+        let may_be_swapped = |usual: &Axes| {
+            let is_hinted =
+                |swap: Axes| self.of_detail.favours(swap, *usual).min(self.favours(swap, *usual)) >= levels.hint;
+            Axes::ALL.into_iter().any(|axes| axes.is_swapped && is_hinted(axes))
+        };
+        let axes = mix_up.or(convention.filter(|usual| !may_be_swapped(usual)));
+        let is_sign_known = axes.is_some_and(|axes| self.favours(axes, axes.opposite()) >= levels.sure);
+        let certainty = Certainty::certain_if(axes.is_some_and(|axes| self.is_certain_of(axes)));
+        ChannelOrder { axes, certainty, is_sign_known, for_green_up, ..ChannelOrder::default() }
+    }
+
+    /// Whether the mesh is so sure of a convention that no further measurement could change the answer.
+    fn is_settled(&self) -> bool {
+        let beats =
+            |best: Axes, other: Axes| other == best || self.of_mesh.favours(best, other) >= self.table.channels.firm;
+        CONVENTIONS.into_iter().any(|best| Axes::ALL.into_iter().all(|other| beats(best, other)))
+    }
+}
+
+/// Where triangles are only a few texels wide, the bake's kinks are blurred away. What is left is the high-poly
+/// surface's own curve, which follows them weakly and with both signs inverted. The seams or cavities then disagree.
+fn is_inverted_by_blur(kinks: Alignment, seams: &OrderScores, cavities: &[Alignment], table: &Thresholds) -> bool {
+    let ((axes, score), limits) = (best_order(kinks, table), &table.channels);
+    let of_cavities =
+        cavities.iter().map(|alignment| alignment.strength(axes.opposite()).clamp(-limits.firm, limits.firm));
+    let against = pooled(of_cavities.chain([seams.favours(axes.opposite(), axes)]));
+    axes.opposite().is_convention() && score < limits.max_from_blur && against >= table.scores.hint
+}
+
+/// An asset's maps usually come from one export. Unless two are known to differ, a map that only leans one way is
+/// decided by all of them together.
+pub fn pool(mut orders: Vec<&mut ChannelOrder>, table: &Thresholds) {
+    let together = pooled(orders.iter().map(|order| order.for_green_up));
+    let common = Axes::OPENGL.with_y_inverted_if(together < 0.0);
+    if together.abs() < table.scores.sure || orders.iter().any(|order| order.axes.is_some_and(|axes| axes != common)) {
+        return;
+    }
+    for order in orders.iter_mut().filter(|order| order.axes.is_none() && order.odd_detail.is_none()) {
+        if (table.channels.min_to_be_pooled..table.scores.sure).contains(&(order.for_green_up * together.signum())) {
+            (order.axes, order.certainty) = (Some(common), Certainty::Likely);
+            order.evidence.push("That is too little alone, but the asset's other maps agree.".into());
+        }
+    }
+}
+
+fn alignment_in_words(measurement: &str, alignment: Alignment, table: &Thresholds) -> String {
+    let [[red_on_u, red_on_v], [green_on_u, green_on_v]] =
+        alignment.0.to_cols_array_2d().map(|channel| channel.map(|each| signed(each, 1)));
+    let (order, score) = best_order(alignment, table);
+    if order.is_swapped && score >= table.scores.sure {
+        format!("{measurement}: red follows v by {red_on_v}, and green follows u by {green_on_u}.")
+    } else {
+        format!("{measurement}: red follows u by {red_on_u}, and green follows v by {green_on_v}.")
+    }
+}
+
+fn curl_in_words(scales: &[Curl]) -> String {
+    let figure =
+        |curl: &Curl| format!("{} at {} px", signed(curl.contrast(Axes::OPENGL, Axes::DIRECTX), 2), curl.cells);
+    match Vec::from_iter(scales.iter().map(figure)).join(", ") {
+        figures if figures.is_empty() => "Curl: the map has too little detail.".into(),
+        figures => format!("Curl, from +1 for green up to -1 for green down: {figures}."),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pooled_greens(scores: &[f32]) -> Vec<Option<Green>> {
+        let table = crate::diagnosis::thresholds::DEFAULT_THRESHOLDS.clone();
+        let order = |&for_green_up: &f32| {
+            let axes =
+                (for_green_up.abs() >= table.scores.sure).then(|| Axes::OPENGL.with_y_inverted_if(for_green_up < 0.0));
+            ChannelOrder { axes, for_green_up, ..ChannelOrder::default() }
+        };
+        let mut orders: Vec<ChannelOrder> = scores.iter().map(order).collect();
+        pool(orders.iter_mut().collect(), &table);
+        orders.iter().map(ChannelOrder::green).collect()
+    }
+
+    #[test]
+    fn weak_evidence_is_pooled_unless_the_asset_mixes_conventions() {
+        let (up, down) = (Some(Green::Up), Some(Green::Down));
+        assert_eq!(pooled_greens(&[-3.0, -2.5, -2.0]), [down; 3]);
+        assert_eq!(pooled_greens(&[9.0, 2.0, 0.2, -2.0]), [up, up, None, None]);
+        assert_eq!(pooled_greens(&[9.0, -5.0, 2.0]), [up, down, None]);
+        assert_eq!(pooled_greens(&[2.0, 2.0]), [None; 2]);
+    }
+}

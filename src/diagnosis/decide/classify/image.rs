@@ -1,0 +1,99 @@
+//! What the image is on its own: normals or not, and a pattern or islands.
+
+use glam::Vec3;
+
+use crate::diagnosis::measure::islands::{Contents, Islands};
+use crate::diagnosis::measure::texels::TexelStats;
+use crate::diagnosis::measure::tiling::{BorderDifferences, Stripes};
+use crate::diagnosis::store::map::MapMeasurements;
+use crate::diagnosis::store::values::Measured;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::normal_map::{Curve, Decoding};
+use crate::support::math::degrees_between;
+
+/// Whether the vectors gather around +Z, whatever their length.
+pub fn faces_outward(texels: &TexelStats, table: &Thresholds) -> bool {
+    centres_on_z(texels, table) && texels.outward > table.texels.min_outward
+}
+
+/// The same for their median alone.
+pub fn centres_on_z(texels: &TexelStats, table: &Thresholds) -> bool {
+    texels.median.z > table.texels.min_median_z
+        && degrees_between(texels.median, Vec3::Z) < table.texels.max_median_lean
+}
+
+pub fn is_flat(map: &MapMeasurements, table: &Thresholds) -> Measured<bool> {
+    Ok(map.texels(map.interpretation.decoding)?.leaning < table.texels.max_leaning_if_flat)
+}
+
+/// The sRGB curve that was applied to the data, or taken off it.
+pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Curve>> {
+    let (stored, limits) = (map.texels(map.interpretation.decoding)?, &table.gamma);
+    // A curve moves flat far from the middle. Short vectors stay centred, though a curve can make their lengths pass.
+    if faces_outward(&stored, table) {
+        return Ok(None);
+    }
+    let has_unit_length = stored.valid > table.texels.mostly_valid;
+    let curves = [Curve::Brightened, Curve::Darkened, Curve::BrightenedAndNormalized];
+    for curve in curves.into_iter().filter(|&curve| has_unit_length || curve != Curve::BrightenedAndNormalized) {
+        let undone = map.texels(Decoding { curve, ..map.interpretation.decoding })?;
+        let is_centred =
+            undone.median.z > limits.centred_z && degrees_between(undone.median, Vec3::Z) < limits.centred_lean;
+        let restores_lengths = !has_unit_length
+            && undone.outward > table.texels.min_outward
+            && undone.valid
+                > if faces_outward(&undone, table) { limits.min_valid } else { limits.min_valid_if_leaning };
+        if is_centred || restores_lengths {
+            return Ok(Some(curve));
+        }
+    }
+    Ok(None)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Repetition {
+    /// The UVs fill the map or run on across its borders, as those of a tiling map or a trim sheet do.
+    pub is_repeated: bool,
+    /// Detail runs up to all four borders, and goes on at the opposite one. A bake has padding there.
+    pub wraps: bool,
+    /// The image is strips that run from border to border, as a trim sheet is.
+    pub is_striped: bool,
+}
+
+pub fn repetition(map: &MapMeasurements, table: &Thresholds) -> Measured<Repetition> {
+    let (tiling, limits) = (map.tiling()?, &table.tiling);
+    let coverage = map.facts.used_texels as f32 / map.facts.size.element_product() as f32;
+    let goes_on = |border: BorderDifferences| {
+        border.outermost > limits.min_difference.max(limits.min_border_detail * border.typical)
+            && border.across < limits.max_across_border * border.beside
+    };
+    let has_strips = |stripes: &Stripes| {
+        stripes.of_line_means > (2.0 * limits.min_difference).powi(2).max(limits.min_striped * stripes.of_texels)
+    };
+    Ok(Repetition {
+        is_repeated: !map.mesh.is_preview_mesh
+            && (tiling.straddling > limits.min_straddling || coverage > limits.full_coverage),
+        wraps: tiling.borders.into_iter().all(|border| border.is_some_and(goes_on)),
+        is_striped: tiling.stripes.iter().any(has_strips),
+    })
+}
+
+/// Whether the map has islands of its own on a plain background. The rim of a stud or a groove has no curl.
+pub fn has_own_islands(islands: &Islands, table: &Thresholds) -> bool {
+    let limits = &table.fit;
+    islands.rims > limits.min_rims.max(limits.min_rim_share * islands.background_edge)
+        && islands.foreground > limits.min_island_depth * islands.background_edge
+}
+
+/// Whether the image is about as busy everywhere, as a pattern is. A bake has calm faces and padding between its edges.
+pub fn is_even(islands: &Islands, table: &Thresholds) -> bool {
+    !has_own_islands(islands, table) && islands.unevenness < table.fit.max_pattern_unevenness
+}
+
+/// Whether the map's own islands ran through the mesh's in `before`, and lie round them in `after`.
+pub fn clears_the_rims(before: Contents, after: Contents, table: &Thresholds) -> bool {
+    let limits = &table.fit;
+    before.rims > limits.min_rims_inside
+        && after.rims < limits.rims_left * before.rims
+        && after.background < limits.background_left * before.background
+}

@@ -1,0 +1,145 @@
+//! How much of a cause can be seen, and the one rule that turns that into a severity.
+
+use crate::diagnosis::code::Severity;
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::measure::improvement::{Change, SeamChange};
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::store::map::MapMeasurements;
+use crate::diagnosis::store::mesh::MeshMeasurements;
+use crate::diagnosis::store::values::Measured;
+use crate::diagnosis::surface::points::Extent;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::support::words::percent;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Effect {
+    /// How far the shading is off where it is off, on average.
+    pub degrees: f32,
+    /// How much of the map's surface that is.
+    pub share: f32,
+    /// How much of the asset's surface the map has.
+    pub part: f32,
+    /// The shading jumps, as it does at a seam.
+    pub is_step: bool,
+    /// An estimate, or an effect in other engines, is never an error.
+    pub highest: Severity,
+    /// The angle stands for something that has none, such as a hole. It ranks the cause, and is not reported.
+    pub is_assumed: bool,
+}
+
+impl Effect {
+    /// For a note that is worth giving although there is nothing to see or to measure.
+    pub const NONE: Self = Self::new(0.0, 0.0, 0.0).at_most(Severity::Info);
+
+    pub const fn new(degrees: f32, share: f32, part: f32) -> Self {
+        Self { degrees, share: share.min(1.0), part, is_step: false, highest: Severity::Error, is_assumed: false }
+    }
+
+    /// Over a share of the whole asset.
+    pub fn assumed(degrees: f32, share: f32) -> Self {
+        Self { is_assumed: true, ..Self::new(degrees, share, 1.0) }
+    }
+
+    /// Detail that is lost or garbled over a share of the whole asset.
+    pub fn of_lost_detail(share: f32, table: &Thresholds) -> Self {
+        Self::assumed(table.severity.lost_detail, share).at_most_a_warning()
+    }
+
+    pub fn of_change(change: Change, extent: Extent) -> Self {
+        Self::new(change.degrees, change.share, extent.part)
+    }
+
+    /// How the shading changes with a remedy.
+    pub fn of_remedy(map: &MapMeasurements, remedy: &Remedy) -> Measured<Self> {
+        Ok(Self::of_change(map.change_by(remedy)?.0, map.facts.extent))
+    }
+
+    /// A step along a length in stage space.
+    pub fn of_seam(degrees: f32, length: f32, extent: Extent, table: &Thresholds) -> Self {
+        Self::new(degrees, length * table.severity.seam_width / extent.area.max(f32::MIN_POSITIVE), extent.part)
+            .as_step()
+    }
+
+    /// That of the seams that a remedy closes.
+    pub fn of_closed_seams(change: &SeamChange, extent: Extent, table: &Thresholds) -> Self {
+        Self::of_seam(change.closed_by, change.closed_length, extent, table)
+    }
+
+    pub fn as_step(self) -> Self {
+        Self { is_step: true, ..self }
+    }
+
+    pub const fn at_most(self, highest: Severity) -> Self {
+        Self { highest, ..self }
+    }
+
+    pub fn at_most_a_warning(self) -> Self {
+        self.at_most(Severity::Warning)
+    }
+
+    pub fn an_error_only_if(self, is_seen_here: bool) -> Self {
+        if is_seen_here { self } else { self.at_most_a_warning() }
+    }
+
+    /// For what many sound assets have, to a lesser degree.
+    pub fn a_warning_only_if(self, is_unusual: bool) -> Self {
+        self.at_most(if is_unusual { Severity::Warning } else { Severity::Info })
+    }
+
+    pub fn or_if_larger(self, other: Self, table: &Thresholds) -> Self {
+        let rank = |effect: Self| (effect.severity(table), effect.size(table));
+        if rank(other) > rank(self) { other } else { self }
+    }
+
+    /// Less the part that nobody sees. Rays need an index of the whole mesh, so none are cast for a mere note.
+    pub fn as_seen(self, mesh: &MeshMeasurements, places: &[Places], table: &Thresholds) -> Measured<Self> {
+        Ok(if self.shows(table) { Self { share: self.share * mesh.visible_share(places)?, ..self } } else { self })
+    }
+
+    fn apparent_degrees(self, table: &Thresholds) -> f32 {
+        self.degrees.min(table.severity.saturation) * if self.is_step { table.severity.step_weight } else { 1.0 }
+    }
+
+    /// What findings are ranked by: degrees, averaged over the whole asset.
+    pub fn size(self, table: &Thresholds) -> f32 {
+        self.apparent_degrees(table) * self.share * self.part
+    }
+
+    /// Degrees, averaged over the material.
+    fn amount(self, table: &Thresholds) -> f32 {
+        self.apparent_degrees(table) * self.share * (self.part / table.severity.small_part).min(1.0)
+    }
+
+    /// Whether it was measured, and is too small even for a note.
+    pub fn is_negligible(self, table: &Thresholds) -> bool {
+        self != Self::NONE && self.amount(table) < table.severity.note
+    }
+
+    pub fn severity(self, table: &Thresholds) -> Severity {
+        let (amount, limits) = (self.amount(table), &table.severity);
+        self.highest.min(match self.apparent_degrees(table) >= limits.visible {
+            true if amount >= limits.error => Severity::Error,
+            true if amount >= limits.warning => Severity::Warning,
+            _ => Severity::Info,
+        })
+    }
+
+    /// Whether it is above `info`.
+    pub fn shows(self, table: &Thresholds) -> bool {
+        self.severity(table) > Severity::Info
+    }
+
+    /// A sentence on what some reader makes of the map.
+    pub fn for_reader(self, reader: &str, table: &Thresholds) -> String {
+        if self.at_most_a_warning().shows(table) {
+            format!("{reader} is off by {}.", self.in_words())
+        } else {
+            format!("{reader} would shade it almost the same.")
+        }
+    }
+
+    /// Such as "12.4° over 85% of the material".
+    pub fn in_words(self) -> String {
+        format!("{:.1}° over {} of the material", self.degrees, percent(self.share))
+    }
+}

@@ -1,0 +1,99 @@
+//! How well a map reproduces the high-poly, under one way of reading it.
+
+use glam::Vec3;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::diagnosis::prepare::high_samples::{HighSamples, SampledTriangle};
+use crate::high_poly::is_flat;
+use crate::model::normal_map::{Axes, NormalMap};
+use crate::shading::decode::{Patch, Surface};
+use crate::support::math::{degrees_between, mean, quantile, share};
+
+/// A sample costs the logarithm of its error plus this, which is about the rounding of 8 bits. Paint and patches then
+/// cost every reading alike.
+const FLOOR_DEGREES: f32 = 0.5;
+const MAX_DEGREES: f32 = 30.0;
+/// The high-poly has detail where it leans from the mesh by more. A texel follows it if it is off by less than this share of that.
+const DETAIL_DEGREES: f32 = 5.0;
+const FOLLOWING: f32 = 0.4;
+/// Steps are compared where the high-poly turns by so many degrees: more than rounding, and less than an edge.
+const TURNS: std::ops::Range<f32> = 1.5..12.0;
+const STALLED_DEGREES: f32 = 0.6;
+/// One sample in so many starts a step.
+const STEP_SAMPLES: usize = 3;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Agreement {
+    /// A reading that costs 0.1 more is about a tenth further off.
+    pub cost: f32,
+    pub median: f32,
+    /// How many samples have detail and a texel that is neither blank nor inward, and the share of those that follow it.
+    pub detailed: usize,
+    pub following: f32,
+}
+
+/// For each of [`Axes::ALL`]. The surface's reading must have green up.
+pub fn agreements(samples: &HighSamples, map: &NormalMap, surface: &Surface) -> [Agreement; 8] {
+    let measured: Vec<([f32; 8], Option<f32>)> = samples.each(surface, |_, sample, patch, weights| {
+        let (stored, frame) = (map.texel(sample.texel), patch.world_from_tangent(weights));
+        let error = |axes: Axes| sample.degrees_from(frame * surface.reading.normal_in_tangent(axes.undo(stored), 1.0));
+        let lean = Some(sample.degrees_from(frame * Vec3::Z)).filter(|&lean| lean > DETAIL_DEGREES);
+        (Axes::ALL.map(error), lean.filter(|_| stored.z > 0.0 && !is_flat(stored)))
+    });
+    std::array::from_fn(|axes| {
+        let errors = || measured.iter().map(|(errors, _)| errors[axes]);
+        let detailed = || measured.iter().filter_map(|(errors, lean)| Some(errors[axes] < FOLLOWING * (*lean)?));
+        Agreement {
+            cost: mean(errors().map(|error| (error.min(MAX_DEGREES) + FLOOR_DEGREES).ln())),
+            median: quantile(errors(), 0.5),
+            detailed: detailed().count(),
+            following: share(detailed()),
+        }
+    })
+}
+
+/// How the shading turns over a few texels, where the high-poly turns.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Steps {
+    pub count: usize,
+    /// The share of them over which the shading stands still.
+    pub stalled: f32,
+    /// How far it turns, over how far the high-poly does.
+    pub ratio: f32,
+    /// The median difference between the two turns, over the high-poly's.
+    pub unexplained: f32,
+}
+
+/// Over so many `texels` along a row.
+pub fn steps(samples: &HighSamples, map: &NormalMap, surface: &Surface, axes: Axes, texels: usize) -> Steps {
+    let shade = |patch: &Patch, weights: Vec3, texel: usize| {
+        let stored = Some(map.texel(texel)).filter(|&stored| !is_flat(stored))?;
+        Some(patch.normal_in_world(weights, surface.reading.normal_in_tangent(axes.undo(stored), 1.0)))
+    };
+    let of_triangle = |SampledTriangle { in_texels, samples: own, .. }: &SampledTriangle| {
+        let (patch, facet) = (surface.patch(in_texels.triangle), samples.tracer.facet(in_texels.triangle));
+        let (mut turns, mut crossings) = (Vec::new(), Vec::new());
+        for sample in own.iter().step_by(STEP_SAMPLES) {
+            let weights = sample.weights + in_texels.weights_per_texel()[0] * texels as f32;
+            if weights.min_element() < 0.0 || sample.texel % map.raster.width + texels >= map.raster.width {
+                continue;
+            }
+            let shaded = shade(&patch, sample.weights, sample.texel).zip(shade(&patch, weights, sample.texel + texels));
+            let Some(((from, to), sight)) = shaded.zip(samples.tracer.sight(&facet, weights, &mut crossings)) else {
+                continue;
+            };
+            let is_a_turn = TURNS.contains(&degrees_between(sample.truths[0], sight.top.normal));
+            turns.extend(is_a_turn.then_some([to - from, sight.top.normal - sample.truths[0]]));
+        }
+        turns
+    };
+    let turns: Vec<[Vec3; 2]> = samples.triangles.par_iter().flat_map_iter(of_triangle).collect();
+    let degrees = |side: usize| turns.iter().map(move |turn| turn[side].length().to_degrees().min(MAX_DEGREES));
+    Steps {
+        count: turns.len(),
+        stalled: share(degrees(0).map(|turn| turn < STALLED_DEGREES)),
+        ratio: mean(degrees(0)) / mean(degrees(1)).max(f32::MIN_POSITIVE),
+        unexplained: quantile(turns.iter().map(|[map, high]| map.distance(*high) / high.length()), 0.5),
+    }
+}

@@ -1,0 +1,113 @@
+//! How well each candidate for the baker's frames closes the seams.
+//!
+//! Padding leaves a steep bevel slightly open, and a wrong basis could close it by luck. So each seam is also measured
+//! from just inside the islands, and the smaller angle counts.
+
+use serde::{Deserialize, Serialize};
+
+use crate::diagnosis::interpretation::Interpretation;
+use crate::diagnosis::prepare::segments::{Segment, Selection};
+use crate::diagnosis::thresholds::EachEdge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+
+/// A share of the floor is added before taking logarithms, so that rounding counts for little.
+const DAMPING: f32 = 0.25;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct BasisFits {
+    /// Of the segments that were measured.
+    pub length: f32,
+    pub floor: f32,
+    /// How many segments of equal length would weigh as these do.
+    pub observations: f32,
+    /// One for each candidate.
+    pub fits: Vec<BasisFit>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct BasisFit {
+    /// The mean seam angle.
+    pub degrees: f32,
+    /// Its mean logarithm, in which a few seams that are broken for other reasons count for little.
+    pub cost: f32,
+    /// For each earlier candidate, the standard deviation of the difference in cost.
+    pub deviations: Vec<f32>,
+}
+
+impl BasisFits {
+    /// Zero where nothing was measured.
+    pub fn of(&self, candidate: usize) -> BasisFit {
+        self.fits.get(candidate).cloned().unwrap_or_default()
+    }
+
+    pub fn deviation(&self, a: usize, b: usize) -> f32 {
+        self.of(a.max(b)).deviations.get(a.min(b)).copied().unwrap_or_default()
+    }
+}
+
+pub fn basis_fits(
+    asset: &Asset,
+    segments: &[Segment],
+    interpretation: &Interpretation,
+    candidates: &[Reading],
+    limits: &EachEdge,
+) -> BasisFits {
+    let seams = telling_seams(asset, segments, interpretation, limits);
+    let (mut fits, mut costs) = (Vec::<BasisFit>::new(), Vec::<Vec<f32>>::new());
+    for &reading in candidates {
+        let angles = angles_under(asset, &seams, interpretation, reading);
+        let own: Vec<f32> =
+            seams.0.iter().zip(&angles).map(|(segment, angle)| (angle + DAMPING * segment.floor).ln()).collect();
+        let cost = seams.mean_of(own.iter().copied());
+        let deviation = |(other, fit): (&Vec<f32>, &BasisFit)| {
+            seams.mean_of(own.iter().zip(other).map(|(a, b)| (a - b - cost + fit.cost).powi(2))).sqrt()
+        };
+        let deviations = costs.iter().zip(&fits).map(deviation).collect();
+        fits.push(BasisFit { degrees: seams.mean_of(angles), cost, deviations });
+        costs.push(own);
+    }
+    let squares: f32 = seams.0.iter().map(|segment| segment.length.powi(2)).sum();
+    let (length, floor) = (seams.length(), seams.mean(|segment| segment.floor));
+    BasisFits { length, floor, observations: length.powi(2) / squares.max(f32::MIN_POSITIVE), fits }
+}
+
+/// The seams, and the baked bevels that pass for creases only because MikkTSpace leaves them open.
+fn telling_seams<'a>(
+    asset: &Asset,
+    segments: &'a [Segment],
+    interpretation: &Interpretation,
+    limits: &EachEdge,
+) -> Selection<'a> {
+    let usable = |counts: &dyn Fn(&Segment) -> bool| {
+        Selection::of(segments, |segment| segment.is_evidence() && !segment.has_broken_tangents && counts(segment))
+    };
+    let is_bevel = |segment: &Segment| segment.bend > limits.bevel && segment.tilt > limits.bevel_tilt * segment.bend;
+    let (mut seams, bevels) =
+        (usable(&|segment| !segment.is_crease), usable(&|segment| segment.is_crease && is_bevel(segment)));
+    let [averaged, derivative] = [Basis::Averaged, Basis::Derivative]
+        .map(|basis| angles_under(asset, &bevels, interpretation, interpretation.as_baked_with(Reading::of(basis))));
+    let closes = |&i: &usize| averaged[i].min(derivative[i]) < limits.closed_bevel * bevels.0[i].bend;
+    seams.0.extend((0..bevels.0.len()).filter(closes).map(|i| bevels.0[i]));
+    seams
+}
+
+/// Each segment's angle. A frame that does not split on a mirror line closes it by being wrong on both sides, so there
+/// it gets no less than MikkTSpace does.
+pub fn angles_under(asset: &Asset, seams: &Selection, interpretation: &Interpretation, reading: Reading) -> Vec<f32> {
+    // Without seams no frames need to be computed.
+    let measured = |seams: &Selection, reading: Reading| match seams.0[..] {
+        [] => Vec::new(),
+        _ => seams.angles(asset, &Surface::new(&asset.geometry, reading), |texel| texel),
+    };
+    let mut angles = measured(seams, reading);
+    if reading.basis == Basis::Averaged || reading.old_indices {
+        let is_mirror_line = |&i: &usize| seams.0[i].edge.breaks.handedness && !seams.0[i].edge.breaks.uv;
+        let mirrored: Vec<usize> = (0..angles.len()).filter(is_mirror_line).collect();
+        let standard = interpretation.as_baked_with(Reading::of(Basis::Mikktspace));
+        let floors = measured(&Selection(mirrored.iter().map(|&i| seams.0[i]).collect()), standard);
+        mirrored.into_iter().zip(floors).for_each(|(i, floor)| angles[i] = angles[i].max(floor));
+    }
+    angles
+}

@@ -1,0 +1,65 @@
+//! Seam continuity: whether the two sides of the cuts were made to meet, wherever on the image the layout is laid.
+
+use glam::{IVec2, Mat3, Vec2, Vec3};
+
+use crate::diagnosis::prepare::edges::SeamEdge;
+use crate::diagnosis::surface::seam_angle::{Side, bend, is_unwrapped, shared_map};
+use crate::diagnosis::thresholds::EachEdge;
+use crate::model::normal_map::{NormalMap, Wrap};
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{degrees_between, mean, steps, subsample};
+
+const POINTS: usize = 400;
+/// Read this far inside, in texels, a map without padding meets as well as any other.
+const INSET: f32 = 0.75;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CutKind {
+    Soft,
+    /// These close only where bevels were baked.
+    Hard,
+}
+
+pub struct CutPoints {
+    /// For each side of a point on a cut: where it lies on the map in texels, and its frame.
+    points: Vec<[(Vec2, Mat3); 2]>,
+    kind: CutKind,
+}
+
+impl CutPoints {
+    pub fn of(asset: &Asset, map: usize, seams: &[SeamEdge], kind: CutKind, limits: &EachEdge) -> Self {
+        let is_of_kind = |edge: &Edge| match kind {
+            CutKind::Soft => !edge.breaks.normal,
+            CutKind::Hard => bend(asset, edge) > limits.real_fold,
+        };
+        let is_own_cut =
+            |edge: &Edge| edge.breaks.uv && shared_map(asset, edge) == Some(map) && is_unwrapped(asset, edge);
+        let cuts: Vec<Edge> = seams.iter().map(|seam| seam.edge).filter(is_own_cut).filter(is_of_kind).collect();
+        let (cuts, surface, mut points) = (subsample(&cuts, POINTS), Surface::standard(&asset.geometry), Vec::new());
+        for sides in cuts.iter().map(|edge| Side::both(&surface, edge.sides)) {
+            let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
+            let point = |t: f32| {
+                [(a.at(t, INSET), sides[0].world_from_tangent(t)), (b.at(t, INSET), sides[1].world_from_tangent(t))]
+            };
+            points.extend(steps((POINTS / cuts.len()).max(1)).map(point));
+        }
+        Self { points, kind }
+    }
+
+    /// Near 0 where the sides meet, and near 1 where they are unrelated or flat. The layout is moved right and down
+    /// by `shift` texels, and read with the better of the two greens.
+    pub fn openness(&self, map: &NormalMap, shift: IVec2) -> f32 {
+        let read = |(at, _): (Vec2, Mat3)| map.filter(at + shift.as_vec2(), [Wrap::Repeat; 2]);
+        let texels: Vec<[Vec3; 2]> = self.points.iter().map(|sides| sides.map(read)).collect();
+        let mean_gap = |scale: Vec3, offset: usize| {
+            mean(self.points.iter().enumerate().map(|(i, [(_, a), (_, b)])| {
+                degrees_between(*a * (texels[i][0] * scale), *b * (texels[(i + offset) % texels.len()][1] * scale))
+            }))
+        };
+        let by_chance =
+            if self.kind == CutKind::Hard { mean_gap(Vec3::Z, 0) } else { mean_gap(Vec3::ONE, texels.len() / 3) };
+        (mean_gap(Vec3::ONE, 0).min(mean_gap(Vec3::new(1.0, -1.0, 1.0), 0)) + 1.0) / (by_chance + 1.0)
+    }
+}

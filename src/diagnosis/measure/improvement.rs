@@ -1,0 +1,86 @@
+//! What a remedy or another reading would change: the shading of a map's surface, and its seams.
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::edges::SeamEdge;
+use crate::diagnosis::surface::points::{Difference, Point, shading_normals};
+use crate::diagnosis::surface::seam_angle::{SeamStats, bend};
+use crate::diagnosis::thresholds::EachTexel;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Reading;
+use crate::support::math::{mean, subsample, weighted_mean};
+
+/// Beyond this many seam edges, a sample of them is measured.
+const MAX_EDGES: usize = 50_000;
+
+/// How far some normals turn, where that can be noticed.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Change {
+    /// The mean over those that turn noticeably, and their share.
+    pub degrees: f32,
+    pub share: f32,
+}
+
+impl Change {
+    pub fn of(Difference(angles): &Difference, limits: &EachTexel) -> Self {
+        let noticed = || angles.iter().copied().filter(|&degrees| degrees > limits.noticeable);
+        Self { degrees: mean(noticed()), share: noticed().count() as f32 / angles.len().max(1) as f32 }
+    }
+}
+
+/// From the shading normals at some points, with the faces of those points.
+pub fn shading_change(
+    asset: &Asset,
+    points: &[Point],
+    [before, after]: [&[Vec3]; 2],
+    limits: &EachTexel,
+) -> (Change, Places) {
+    let difference = Difference::between(before, after);
+    (Change::of(&difference, limits), Places::of_faces(asset, points.iter().map(|point| point.face).zip(difference.0)))
+}
+
+pub fn change_between(asset: &Asset, points: &[Point], readings: [Reading; 2], limits: &EachTexel) -> Change {
+    let [before, after] =
+        readings.map(|reading| shading_normals(asset, &Surface::new(&asset.geometry, reading), points));
+    Change::of(&Difference::between(&before, &after), limits)
+}
+
+/// Creases are left out.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SeamChange {
+    /// The mean angles.
+    pub before: f32,
+    pub after: f32,
+    /// By how much the edges close that do so noticeably, and their length.
+    pub closed_by: f32,
+    pub closed_length: f32,
+    pub places: Places,
+}
+
+pub fn open_edges(seams: &[SeamEdge]) -> Vec<Edge> {
+    subsample(&Vec::from_iter(seams.iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge)), MAX_EDGES)
+}
+
+/// From the angles of some edges. With `min_bend`, only the edges whose normals bend by more count as closed.
+pub fn seam_change(
+    asset: &Asset,
+    edges: &[Edge],
+    [before, after]: [&[f32]; 2],
+    min_bend: Option<f32>,
+    limits: &EachTexel,
+) -> SeamChange {
+    let mut closing: Vec<(Edge, f32)> = (0..edges.len()).map(|i| (edges[i], before[i] - after[i])).collect();
+    closing.retain(|(edge, _)| min_bend.is_none_or(|min| bend(asset, edge) > min));
+    let noticed = || closing.iter().filter(|(_, degrees)| *degrees > limits.noticeable);
+    SeamChange {
+        before: SeamStats::of(edges.iter().zip(before)).mean,
+        after: SeamStats::of(edges.iter().zip(after)).mean,
+        closed_by: weighted_mean(noticed().map(|(edge, degrees)| (*degrees, edge.length))),
+        closed_length: noticed().map(|(edge, _)| edge.length).sum(),
+        places: Places::of_edges(asset, closing),
+    }
+}

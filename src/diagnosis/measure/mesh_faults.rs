@@ -1,0 +1,121 @@
+//! Faces whose UVs or stored tangents are unusable, whatever the map holds.
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::improvement::{Change, shading_change};
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
+use crate::diagnosis::surface::faces::{
+    has_broken_tangents, has_collapsed_uvs, has_inverted_sign, has_unusable_tangent,
+};
+use crate::diagnosis::surface::points::{Difference, Point, shading_normals};
+use crate::diagnosis::thresholds::{EachFace, EachTexel};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Green, Reading};
+use crate::support::math::{degrees_between, share, subsample};
+
+const MAX_FACES: usize = 2000;
+
+/// The faces that `is_wanted` accepts. Those without a map count only while the asset has no map at all.
+fn mapped_where(prepared: &PreparedMesh, is_wanted: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
+    let faces = (0..prepared.asset.mesh().face_count()).into_par_iter().with_min_len(1024);
+    faces.filter(|&face| is_wanted(face) && is_mapped(&prepared.asset, face)).collect()
+}
+
+fn is_mapped(asset: &Asset, face: usize) -> bool {
+    asset.maps.is_empty() || asset.material_of(face).map.is_some()
+}
+
+/// All faces without UVs, and the share of the surface on which that hides a map.
+pub fn without_uvs(prepared: &PreparedMesh) -> FaceSet {
+    let faces = prepared.asset.mesh().unmapped.iter().cloned().flatten();
+    let with_map = faces.clone().filter(|&face| prepared.asset.material_of(face).map.is_some());
+    FaceSet { share: prepared.areas.share(with_map), ..prepared.face_set(faces) }
+}
+
+pub fn collapsed_uvs(prepared: &PreparedMesh, limits: &EachFace) -> FaceSet {
+    let (mesh, areas) = (prepared.asset.mesh(), &prepared.areas);
+    let min_area = limits.min_area * areas.total / mesh.face_count() as f32;
+    prepared.face_set(mapped_where(prepared, |face| areas.of_faces[face] > min_area && has_collapsed_uvs(mesh, face)))
+}
+
+/// How far the maps lean on some faces. Where they are flat, a wrong tangent changes nothing.
+pub fn lean_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> Change {
+    let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
+    let leans = |face: usize| {
+        let middle = mesh.corners(face).map(|corner| mesh.uv(corner)).sum::<Vec2>() / mesh.corners(face).len() as f32;
+        let normals = mesh.corners(face).map(move |corner| {
+            asset.normal_in_tangent(face, middle.midpoint(mesh.uv(corner)), prepared.surface.reading)
+        });
+        normals.map(|normal| degrees_between(normal, Vec3::Z))
+    };
+    Change::of(
+        &Difference(subsample(&faces.region.data().faces(), MAX_FACES).into_iter().flat_map(leans).collect()),
+        limits,
+    )
+}
+
+/// Of faces that each have an angle: their set, weighted by those angles, and the largest.
+pub fn angled_faces(prepared: &PreparedMesh, mut faces: Vec<(usize, f32)>) -> (FaceSet, f32) {
+    faces.retain(|(face, _)| is_mapped(&prepared.asset, *face));
+    let share = prepared.areas.share(faces.iter().map(|(face, _)| *face));
+    let worst = faces.iter().map(|(_, degrees)| *degrees).fold(0.0, f32::max);
+    (FaceSet { share, places: Places::of_faces(&prepared.asset, faces) }, worst)
+}
+
+/// A face at each edge that more than two faces share.
+pub fn non_manifold(prepared: &PreparedMesh) -> FaceSet {
+    let (mesh, topology) = (prepared.asset.mesh(), prepared.asset.geometry.topology());
+    prepared.face_set(topology.non_manifold.iter().map(|&corner| mesh.face_of(corner as usize)))
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct BrokenTangents {
+    /// Zero, not finite, or along the normal.
+    pub unusable: FaceSet,
+    pub mixed_signs: FaceSet,
+    /// Unusable, on faces without area in space or in the UVs.
+    pub undrawn: FaceSet,
+}
+
+pub fn broken_tangents(prepared: &PreparedMesh) -> BrokenTangents {
+    let (mesh, stored) = (prepared.asset.mesh(), Surface::new(&prepared.asset.geometry, Reading::of(Basis::File)));
+    let broken = mapped_where(prepared, |face| has_broken_tangents(&stored, face) && mesh.has_uvs(face));
+    let set = |is_drawn: bool, is_unusable: bool| {
+        let is_wanted = |&face: &usize| {
+            (prepared.areas.of_faces[face] > 0.0 && !has_collapsed_uvs(mesh, face)) == is_drawn
+                && has_unusable_tangent(&stored, face) == is_unusable
+        };
+        prepared.face_set(broken.iter().copied().filter(is_wanted))
+    };
+    BrokenTangents { unusable: set(true, true), mixed_signs: set(true, false), undrawn: set(false, true) }
+}
+
+/// The share of some points at which the stored tangents' sign is inverted.
+pub fn inverted_share(asset: &Asset, points: &[Point]) -> f32 {
+    let stored = Surface::new(&asset.geometry, Reading::of(Basis::File));
+    share(points.iter().filter_map(|point| has_inverted_sign(&stored, point.face)))
+}
+
+/// The stored tangents against MikkTSpace's, where they are not broken.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct StoredTangents {
+    pub change: Change,
+    /// The share of the surface on which their sign is inverted.
+    pub inverted: f32,
+    pub places: Places,
+}
+
+pub fn stored_tangents(asset: &Asset, points: &[Point], green: Green, limits: &EachTexel) -> StoredTangents {
+    let [stored, fresh] = [Basis::File, Basis::Mikktspace]
+        .map(|basis| Surface::new(&asset.geometry, Reading::of(basis).with_green(green)));
+    let is_sound =
+        |point: &Point| !has_broken_tangents(&stored, point.face) && !has_collapsed_uvs(asset.mesh(), point.face);
+    let points: Vec<Point> = points.iter().copied().filter(is_sound).collect();
+    let [before, after] = [stored, fresh].map(|surface| shading_normals(asset, &surface, &points));
+    let (change, places) = shading_change(asset, &points, [&before, &after], limits);
+    StoredTangents { change, inverted: inverted_share(asset, &points), places }
+}

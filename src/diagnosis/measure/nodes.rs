@@ -1,0 +1,96 @@
+//! Nodes that are mirrored or unevenly scaled, and whether the maps were baked with their scale.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::roughness::Roughness;
+use super::z_score::{Comparison, SignedSum};
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::crossings::crossings_of;
+use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::surface::seam_angle::{ROUNDING_DEGREES, SeamStats, is_unwrapped, seam_angles};
+use crate::model::mesh::Node;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Green, NodeRules, Reading};
+use crate::support::math::subsample;
+
+const MAX_EDGES: usize = 2000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scaling {
+    Mirrored,
+    Uneven,
+}
+
+/// The objects with a map whose nodes are scaled in one way.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ScaledObjects {
+    pub count: usize,
+    /// Of the first. Its scale is relative to its middle axis, since a file's units are in its transforms too.
+    pub name: String,
+    pub scale: [f64; 3],
+    /// Those whose scale can be applied.
+    pub applicable: Vec<usize>,
+    pub places: Places,
+}
+
+pub fn scaled_objects(prepared: &PreparedMesh, layout: &UvLayout, scaling: Scaling) -> ScaledObjects {
+    let (mesh, nodes) = (prepared.asset.mesh(), prepared.asset.geometry.nodes());
+    let is_scaled = |node: Node| if scaling == Scaling::Mirrored { node.is_mirrored } else { node.is_uneven };
+    let faces = layout.faces.iter().copied().filter(|&face| is_scaled(nodes[mesh.object_of_face(face)]));
+    let objects: BTreeSet<usize> = faces.clone().map(|face| mesh.object_of_face(face)).collect();
+    let first = &mesh.objects[objects.first().copied().unwrap_or(0)];
+    ScaledObjects {
+        count: objects.len(),
+        name: first.name.clone(),
+        scale: first.relative_scale().to_array().map(|factor| (factor * 100.0).round() / 100.0),
+        applicable: objects.into_iter().filter(|&object| mesh.objects[object].can_apply_scale()).collect(),
+        places: prepared.face_set(faces).places,
+    }
+}
+
+/// Decoding in the objects' own space against decoding with their scale applied, on the unevenly scaled faces of some
+/// maps: by the seams, and by the kinks.
+pub fn scale_comparisons(prepared: &PreparedMesh, maps: &[usize]) -> [Comparison; 2] {
+    let (asset, mesh, nodes) = (&prepared.asset, prepared.asset.mesh(), prepared.asset.geometry.nodes());
+    let is_stretched = |face: &usize| nodes[mesh.object_of_face(*face)].is_uneven;
+    let (mut faces, mut edges) = (Vec::new(), Vec::new());
+    for layout in maps.iter().map(|&map| &prepared.layouts[map]) {
+        faces.extend(layout.faces.iter().copied().filter(is_stretched));
+        let open = layout.seams.iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
+        edges.extend(open.filter(|edge| edge.faces(mesh).iter().all(is_stretched) && is_unwrapped(asset, edge)));
+    }
+    let edges = subsample(&edges, MAX_EDGES);
+    let [exact, applied] = [NodeRules::EXACT, NodeRules::AS_APPLIED].map(|rules| Trial::new(asset, rules, &edges));
+    let ratio = |exact: f32, applied: f32| (applied + ROUNDING_DEGREES) / (exact + ROUNDING_DEGREES);
+    let by_edge: SignedSum = exact.angles.iter().zip(&applied.angles).map(|(&a, &b)| ratio(a, b).ln()).collect();
+    let crossings = crossings_of(asset, &exact.surface, &faces);
+    let roughness = |trial: &Trial| Roughness::of_kinks(asset, &trial.surface, &crossings);
+    [
+        Comparison { score: by_edge.t_score(), ratio: ratio(exact.mean, applied.mean) },
+        roughness(&exact).against(&roughness(&applied)),
+    ]
+}
+
+struct Trial {
+    surface: Surface,
+    angles: Vec<f32>,
+    mean: f32,
+}
+
+impl Trial {
+    /// Green is not known yet, so each candidate gets the one that suits it.
+    fn new(asset: &Asset, rules: NodeRules, edges: &[Edge]) -> Self {
+        let [up, down] = [Green::Up, Green::Down].map(|green| {
+            let surface =
+                Surface::new(&asset.geometry, Reading::of(Basis::Mikktspace).with_nodes(rules).with_green(green));
+            let angles = seam_angles(asset, &surface, edges);
+            Self { mean: SeamStats::of(edges.iter().zip(&angles)).mean, surface, angles }
+        });
+        if down.mean < up.mean { down } else { up }
+    }
+}

@@ -1,0 +1,197 @@
+//! Faces that are not twins and lie on the same texels, and the traces that a bake of both leaves. Mirrored and
+//! stacked copies are twins.
+
+use glam::{Vec2, Vec3};
+use serde::{Deserialize, Serialize};
+
+use super::seams::{SoftCuts, soft_cuts};
+use super::smoothing::own_cuts;
+use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::prepare::segments::{Segment, Selection};
+use crate::diagnosis::surface::points::Point;
+use crate::diagnosis::surface::seam_angle::Side;
+use crate::diagnosis::thresholds::{EachBorder, EachFace};
+use crate::model::mesh::Diagonal;
+use crate::model::normal_map::{Axes, Wrap};
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::tangents::FrameInputs;
+use crate::shading::uv_raster::{Layout, TexelTriangle};
+use crate::support::math::{degrees_between, floor, mean, share, steps, subsample};
+
+const CELLS: usize = 512;
+const NO_FACE: u32 = u32::MAX;
+const MAX_BORDERS: usize = 3000;
+/// Texels between the samples that are taken across an outline.
+const PITCH: f32 = 2.4;
+
+pub struct Overlaps {
+    is_shared: Vec<bool>,
+    /// The faces that share a cell with one that is no twin, sorted.
+    pub faces: Vec<usize>,
+}
+
+/// Points on the islands' outlines where those run across another part.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct PrintedOutline {
+    pub points: usize,
+    /// How many have a step on the outline, and how many on a line beside it, which is what chance gives.
+    pub steps: usize,
+    pub steps_beside: usize,
+    pub degrees: f32,
+}
+
+/// The soft cuts of the overlapping faces.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct OverlappedCuts {
+    /// Their mean angle, with the green that suits the rest, and what the map's detail explains there.
+    pub degrees: f32,
+    pub explained: f32,
+    pub rest: SoftCuts,
+}
+
+impl Overlaps {
+    pub fn of(prepared: &PreparedMesh, layout: &UvLayout, limits: &EachFace) -> Self {
+        let (asset, raster) = (&prepared.asset, &prepared.asset.maps[layout.map].raster);
+        let uv_area: f64 =
+            layout.faces.iter().map(|&face| f64::from(asset.mesh().uv_determinant(face).abs()) / 2.0).sum();
+        // UVs whose area is no more than what they cover cannot overlap.
+        if uv_area * ((raster.width * raster.height) as f64) < 1.01 * layout.coverage.count() as f64 {
+            return Self { is_shared: Vec::new(), faces: Vec::new() };
+        }
+        let cut = asset.geometry.triangulation(Diagonal::default());
+        let (in_uv, scale) =
+            (Layout::of_faces(asset, &cut, layout.map, &layout.faces), CELLS as f32 / raster.size().as_vec2());
+        let mut grid = OverlapGrid::new(asset.mesh().face_count());
+        for triangle in in_uv.triangles.iter().map(|&triangle| in_uv.in_texels(triangle)) {
+            let (face, corners) = (cut.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
+            grid.add(face, TexelTriangle { corners, ..triangle }, |other| are_twins(prepared, [face, other], limits));
+        }
+        let faces = layout.faces.iter().copied().filter(|&face| grid.overlaps[face]).collect();
+        Self { is_shared: grid.is_shared, faces }
+    }
+
+    /// For a point given as a share of the image's width and height, from its top left corner.
+    fn has(&self, at: Vec2, wrap: [Wrap; 2]) -> bool {
+        self.is_shared.get(cell_at((at * CELLS as f32).to_array().map(floor), wrap)) == Some(&true)
+    }
+
+    /// Of the map's surface.
+    pub fn share(&self, asset: &Asset, points: &[Point]) -> f32 {
+        share(
+            points.iter().map(|point| self.has(point.uv.with_y(1.0 - point.uv.y), asset.material_of(point.face).wrap)),
+        )
+    }
+
+    pub fn printed_outline(
+        &self,
+        asset: &Asset,
+        layout: &UvLayout,
+        borders: &[[u32; 2]],
+        limits: &EachBorder,
+    ) -> PrintedOutline {
+        let (map, surface) = (&asset.maps[layout.map], Surface::standard(&asset.geometry));
+        let mut found: Vec<[Option<f32>; 2]> = Vec::new();
+        for side in subsample(borders, MAX_BORDERS).into_iter().map(|ends| Side::new(&surface, ends)) {
+            let Some(border) = side.in_texels(asset) else { continue };
+            let wrap = asset.material_of(side.patch.face).wrap;
+            let crosses_another = |&t: &f32| {
+                let is_used = |inset: f32| layout.coverage.has(map.texel_under(border.at(t, inset), wrap));
+                self.has(border.at(t, PITCH) / map.raster.size().as_vec2(), wrap)
+                    && is_used(-PITCH / 2.0)
+                    && is_used(-2.0 * PITCH)
+            };
+            for t in steps((border.length() as usize / 3).clamp(1, 64)).filter(crosses_another) {
+                let read = |inset: f32| {
+                    [-1.5, -0.5, 0.5, 1.5].map(|place| map.filter(border.at(t, inset + place * PITCH), wrap))
+                };
+                found.push([0.0, 3.0 * PITCH].map(|inset| sudden_step(read(inset), border.inward, limits)));
+            }
+        }
+        let [on, beside] = [0, 1].map(|k| Vec::from_iter(found.iter().filter_map(|steps| steps[k])));
+        PrintedOutline { points: found.len(), steps: on.len(), steps_beside: beside.len(), degrees: mean(on) }
+    }
+
+    pub fn cuts(&self, asset: &Asset, segments: &[Segment]) -> OverlappedCuts {
+        let is_overlapped =
+            |edge: &Edge| edge.faces(asset.mesh()).iter().any(|face| self.faces.binary_search(face).is_ok());
+        let soft = own_cuts(segments).0.into_iter().filter(|segment| segment.is_soft());
+        let (shared, rest): (Vec<&Segment>, Vec<&Segment>) = soft.partition(|segment| is_overlapped(&segment.edge));
+        let (shared, rest, surface) =
+            (Selection(shared), soft_cuts(asset, &Selection(rest)), Surface::standard(&asset.geometry));
+        let axes = Axes::OPENGL.with_y_inverted_if(rest.gaps.y <= rest.gaps.x);
+        let angles = shared.0.iter().zip(shared.angles(asset, &surface, |texel| axes.undo(texel)));
+        OverlappedCuts {
+            degrees: shared.mean_of(angles.map(|(segment, angle)| if segment.is_crease { 0.0 } else { angle })),
+            explained: shared.mean(|segment| 2.0 * segment.floor + segment.busyness(asset, &surface)),
+            rest,
+        }
+    }
+}
+
+struct OverlapGrid {
+    /// For each cell, the first face that covered it, and whether a later one is no twin of that.
+    first: Vec<u32>,
+    is_shared: Vec<bool>,
+    shared_in_row: Vec<usize>,
+    /// For each face.
+    overlaps: Vec<bool>,
+}
+
+impl OverlapGrid {
+    fn new(faces: usize) -> Self {
+        let (first, is_shared) = (vec![NO_FACE; CELLS * CELLS], vec![false; CELLS * CELLS]);
+        Self { first, is_shared, shared_in_row: vec![0; CELLS], overlaps: vec![false; faces] }
+    }
+
+    /// `triangle` is given in cells.
+    fn add(&mut self, face: usize, triangle: TexelTriangle, is_twin: impl Fn(usize) -> bool) {
+        let mut last_twin = face;
+        for (row, span) in triangle.spans(CELLS, CELLS) {
+            if self.overlaps[face] && self.shared_in_row[triangle.wrap[1].apply(row, CELLS)] == CELLS {
+                continue;
+            }
+            for cell in span.map(|column| cell_at([column, row], triangle.wrap)) {
+                if self.first[cell] == NO_FACE {
+                    self.first[cell] = face as u32;
+                }
+                let other = self.first[cell] as usize;
+                if other == face || other == last_twin || (self.overlaps[face] && self.is_shared[cell]) {
+                    continue;
+                } else if is_twin(other) {
+                    last_twin = other;
+                } else {
+                    self.shared_in_row[cell / CELLS] += usize::from(!self.is_shared[cell]);
+                    (self.overlaps[face], self.overlaps[other], self.is_shared[cell]) = (true, true, true);
+                }
+            }
+        }
+    }
+}
+
+fn cell_at([column, row]: [i64; 2], wrap: [Wrap; 2]) -> usize {
+    wrap[1].apply(row, CELLS) * CELLS + wrap[0].apply(column, CELLS)
+}
+
+/// Twins share their corners on the map. Two of them are enough, since a mirrored quad may be cut the other way.
+fn are_twins(prepared: &PreparedMesh, [a, b]: [usize; 2], limits: &EachFace) -> bool {
+    let mesh = prepared.asset.mesh();
+    let coincide = |first: usize, second: usize| {
+        let apart = mesh.uv(first) - mesh.uv(second);
+        (apart - apart.round()).length() * (CELLS as f32) < 1.0
+    };
+    let shared = mesh.corners(a).filter(|&own| mesh.corners(b).any(|other| coincide(own, other))).count();
+    let [of_a, of_b] = [a, b].map(|face| prepared.areas.of_faces[face] / mesh.uv_determinant(face).abs());
+    shared >= 3 || (shared == 2 && of_a.max(of_b) < limits.twin_density * of_a.min(of_b))
+}
+
+/// The step in the middle of four texels, if no surface has it. A groove or a bevel that an island was lined up with
+/// leans only across its line.
+fn sudden_step([a, b, c, d]: [Vec3; 4], across: Vec2, limits: &EachBorder) -> Option<f32> {
+    let (step, beside) = (degrees_between(b, c), degrees_between(a, b).max(degrees_between(c, d)));
+    let along = [1.0, -1.0].map(|green| (c - b).truncate().perp_dot(across * Vec2::new(1.0, green)).abs().to_degrees());
+    let stands_out = step > limits.print_over_beside * beside + limits.print_margin;
+    (stands_out && along[0].min(along[1]) > limits.min_print_along * step).then_some(step)
+}

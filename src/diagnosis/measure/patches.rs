@@ -1,0 +1,163 @@
+//! What missed rays leave in a map, as far as it shows without the high-poly.
+
+use std::collections::HashMap;
+
+use glam::{IVec2, Vec2, Vec3};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::surface::points::Point;
+use crate::high_poly::is_flat;
+use crate::model::bvh::Ray;
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{degrees_between, mean, share};
+
+/// A texel with less Z points well into the surface.
+const INWARD: f32 = -0.3;
+/// In stage space: no cage reaches further, and rays start this far from the surface.
+const MAX_CAGE: f32 = 0.3;
+const LIFT: f32 = 1e-3;
+/// The low-poly stands in for the high-poly, and is off by this much.
+const MATCH_DEGREES: f32 = 40.0;
+/// Up to one in so many of a face's texels may be its neighbour's.
+const BORDER_TEXELS: usize = 8;
+/// So many rows, and as many columns, are searched for borders.
+const LINES: usize = 256;
+/// A patch is flat for so many texels up to its border.
+const RUN: i32 = 4;
+/// A border is a step of at least so many degrees, beyond which the map changes by less than that share of it.
+const STEP_DEGREES: f32 = 4.0;
+const CALM: f32 = 0.3;
+
+/// The texels that point into the surface, and the parts of the mesh whose normals they have.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct InwardPatches {
+    /// Of the map's surface.
+    pub share: f32,
+    /// Of those texels: that have the normal of a part close in front, and of the mesh's far side.
+    pub of_neighbours: f32,
+    pub of_far_side: f32,
+    /// Of the other texels, that have a part close in front.
+    pub others_with_neighbours: f32,
+    pub places: Places,
+}
+
+pub fn inward_patches(asset: &Asset, layout: &UvLayout) -> InwardPatches {
+    let (map, mesh, surface) = (&asset.maps[layout.map], asset.mesh(), Surface::standard(&asset.geometry));
+    let (bvh, stored) = (asset.geometry.bvh(), |point: &Point| map.texel(point.texel(asset, map)));
+    let first_hit = |point: &Point, way: f32| {
+        let (patch, weights) = point.on(&surface);
+        let direction = patch.normal_in_world(weights, Vec3::Z) * way;
+        let origin = point.position(asset) + direction * LIFT;
+        let hit = bvh.cast(mesh, Ray { origin, direction }, |face| face != point.face)?;
+        let normal = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
+        (way < 0.0 || hit.position.distance(origin) < MAX_CAGE).then_some(normal)
+    };
+    // Green is not known yet.
+    let has_normal_of = |point: &Point, way: f32| {
+        let (patch, weights) = point.on(&surface);
+        let shaded =
+            [1.0, -1.0].map(|green| patch.normal_in_world(weights, stored(point) * Vec3::new(1.0, green, 1.0)));
+        first_hit(point, way).is_some_and(|hit| shaded.iter().any(|&own| degrees_between(own, hit) < MATCH_DEGREES))
+    };
+    let (inward, others) = inward_and_others(asset, layout);
+    InwardPatches {
+        share: inward.len() as f32 / layout.points.len().max(1) as f32,
+        of_neighbours: share(inward.iter().map(|point| has_normal_of(point, 1.0))),
+        of_far_side: share(inward.iter().map(|point| has_normal_of(point, -1.0))),
+        others_with_neighbours: share(others.iter().step_by(8).map(|point| first_hit(point, 1.0).is_some())),
+        places: Places::of_faces(asset, inward.iter().map(|point| (point.face, 1.0))),
+    }
+}
+
+fn inward_and_others<'a>(asset: &Asset, layout: &'a UvLayout) -> (Vec<&'a Point>, Vec<&'a Point>) {
+    let map = &asset.maps[layout.map];
+    let is_inward = |texel: Vec3| texel.z < INWARD && !is_flat(texel);
+    layout.points.iter().partition(|point| is_inward(map.texel(point.texel(asset, map))))
+}
+
+/// Of the texels that point into the surface, the share on faces that have others too. A cage's patches cut across
+/// faces, and those of faces that were turned over in the baker do not.
+pub fn inward_on_cut_faces(asset: &Asset, layout: &UvLayout) -> f32 {
+    let (inward, others) = inward_and_others(asset, layout);
+    let mut balance: HashMap<usize, [usize; 2]> = HashMap::new();
+    inward.iter().for_each(|point| balance.entry(point.face).or_default()[0] += 1);
+    others.iter().for_each(|point| balance.entry(point.face).or_default()[1] += 1);
+    share(inward.iter().map(|point| balance[&point.face]).map(|[own, rest]| rest * BORDER_TEXELS > own))
+}
+
+/// The areas that are exactly flat, and their borders within the islands.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FlatPatches {
+    /// Of the map's surface.
+    pub share: f32,
+    pub borders: usize,
+    /// The share of the borders that are steps, and their mean angle.
+    pub sharp: f32,
+    pub degrees: f32,
+    /// The share of those steps that runs along the border. At a crease of any real surface, none does.
+    pub along: f32,
+    pub places: Places,
+}
+
+struct Border {
+    is_step: bool,
+    degrees: f32,
+    /// With green up, and with green down.
+    along: [f32; 2],
+}
+
+pub fn flat_patches(asset: &Asset, layout: &UvLayout) -> FlatPatches {
+    let map = &asset.maps[layout.map];
+    let is_on_a_patch = |point: &&Point| is_flat(map.texel(point.texel(asset, map)));
+    let flat: Vec<&Point> = layout.points.iter().filter(is_on_a_patch).collect();
+    let size = map.raster.size().as_ivec2();
+    let of_line = |number: usize| {
+        let (way, across) = if number < LINES { (IVec2::X, IVec2::Y) } else { (IVec2::Y, IVec2::X) };
+        let start = across * size * (number % LINES) as i32 / LINES as i32;
+        let texels = (0..size.dot(way)).map(move |at| start + way * at);
+        texels.flat_map(move |at| [way, -way].into_iter().filter_map(move |way| border(map, &layout.coverage, at, way)))
+    };
+    let lines = if flat.is_empty() { 0 } else { 2 * LINES };
+    let borders: Vec<Border> = (0..lines).into_par_iter().flat_map_iter(of_line).collect();
+    let steps = || borders.iter().filter(|border| border.is_step);
+    FlatPatches {
+        share: flat.len() as f32 / layout.points.len().max(1) as f32,
+        borders: borders.len(),
+        sharp: share(borders.iter().map(|border| border.is_step)),
+        degrees: mean(steps().map(|step| step.degrees)),
+        along: mean(steps().map(|step| step.along[0])).min(mean(steps().map(|step| step.along[1]))),
+        places: Places::of_faces(asset, flat.iter().map(|point| (point.face, 1.0))),
+    }
+}
+
+/// The border that lies just past a texel, if a patch ends there.
+fn border(map: &NormalMap, coverage: &Coverage, at: IVec2, way: IVec2) -> Option<Border> {
+    let size = map.raster.size().as_ivec2();
+    let used = |at: IVec2| {
+        let texel = (at.cmpge(IVec2::ZERO).all() && at.cmplt(size).all()).then(|| (at.y * size.x + at.x) as usize);
+        texel.filter(|&texel| coverage.has(texel)).map(|texel| map.texel(texel))
+    };
+    if !is_flat(used(at)?)
+        || is_flat(used(at + way)?)
+        || !(1..RUN).all(|back| used(at - way * back).is_some_and(is_flat))
+    {
+        return None;
+    }
+    // The first texel past the border may be a blend of both sides.
+    let (near, far) = (used(at + way * 2)?, used(at + way * 4)?);
+    let degrees = degrees_between(near, Vec3::Z);
+    let around = (-3..=3).flat_map(|y| (-3..=3).map(move |x| IVec2::new(x, y))).filter(|by| by.length_squared() <= 10);
+    let outward: IVec2 = around.filter(|&by| used(at + by).is_some_and(|texel| !is_flat(texel))).sum();
+    let along = |green: f32| {
+        let step = (near.truncate() * Vec2::new(1.0, -green)).normalize_or_zero();
+        step.perp_dot(outward.as_vec2().normalize_or_zero()).abs()
+    };
+    let is_step = degrees > STEP_DEGREES && degrees_between(near, far) < CALM * degrees;
+    Some(Border { is_step, degrees, along: [along(1.0), along(-1.0)] })
+}

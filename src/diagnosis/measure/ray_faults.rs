@@ -1,0 +1,126 @@
+//! How much of a map each fault of the baker's rays has spoilt, judged by the high-poly.
+
+use std::collections::HashSet;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::visibility::{mean_over, openness};
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::high_samples::{HighSamples, Sample, SampledTriangle};
+use crate::diagnosis::surface::marking::Line;
+use crate::high_poly::{Judgement, RayFault, Texel, is_flat};
+use crate::model::normal_map::{Axes, NormalMap};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::math::{quantile, weighted_mean};
+
+/// A smaller error is not counted for any fault, and a smaller one still is no error.
+const FAULTY_DEGREES: f32 = 5.0;
+const RIGHT_DEGREES: f32 = 1.5;
+/// A blank patch is flat this many texels to each side, as the rim of a displaced stud is not.
+const PATCH_TEXELS: f32 = 2.0;
+/// Of the high-poly that a cage must enclose. The rest are rays that grazed.
+const ENCLOSED: f32 = 0.998;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Spoilt {
+    /// Of the map's surface: that whose texels prove this fault, and all that is put down to it.
+    pub proved: f32,
+    pub share: f32,
+    pub degrees: f32,
+    pub places: Places,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RayFaults {
+    pub blank: Spoilt,
+    pub far_side: Spoilt,
+    pub neighbour: Spoilt,
+    pub leaning: Spoilt,
+    /// The share of the surface that is off at all, and by how many degrees on average.
+    pub off: (f32, f32),
+    /// How far the high-poly rises above the mesh and sinks under it, and how near the printed neighbours come.
+    pub rise: f32,
+    pub depth: f32,
+    pub gap: f32,
+    /// The share of those printed neighbours that is not buried.
+    pub in_the_open: f32,
+    /// World units in one of stage space.
+    pub scale: f64,
+}
+
+struct Judged {
+    judgement: Judgement,
+    texel: usize,
+    area: f32,
+    stroke: Line,
+}
+
+/// The surface's reading must have green up, and the samples' cut.
+pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface: &Surface, axes: Axes) -> RayFaults {
+    let of_triangle = |sampled: &SampledTriangle| judge(samples, sampled, map, surface, axes);
+    let mut judged: Vec<Judged> = samples.triangles.par_iter().flat_map_iter(of_triangle).collect();
+    // Stacked faces share a texel, and the baker traced only one of them.
+    let right: HashSet<usize> =
+        judged.iter().filter(|own| own.judgement.degrees < FAULTY_DEGREES).map(|own| own.texel).collect();
+    judged.iter_mut().filter(|own| right.contains(&own.texel)).for_each(|own| own.judgement.fault = None);
+
+    let total = judged.iter().map(|own| own.area).sum::<f32>().max(f32::MIN_POSITIVE);
+    let share = |some: &[&Judged]| some.iter().map(|own| own.area).sum::<f32>() / total;
+    let degrees = |some: &[&Judged]| weighted_mean(some.iter().map(|own| (own.judgement.degrees, own.area)));
+    let those =
+        |is_one: &dyn Fn(&Judgement) -> bool| Vec::from_iter(judged.iter().filter(|own| is_one(&own.judgement)));
+    let proving = |fault: RayFault| those(&|own| own.fault == Some(fault) && own.is_proved);
+    let spoilt = |fault: RayFault| {
+        let (all, proved) = (those(&|own| own.fault == Some(fault)), proving(fault));
+        let shown = if fault == RayFault::Leaning { &proved } else { &all };
+        let places = Places::of_lines(asset, shown.iter().map(|own| own.stroke));
+        Spoilt { proved: share(&proved), share: share(&all), degrees: degrees(shown), places }
+    };
+    let (off, heights) = (those(&|own| own.degrees > RIGHT_DEGREES), judged.iter().map(|own| own.judgement.height));
+    let neighbour = spoilt(RayFault::Neighbour);
+    RayFaults {
+        in_the_open: mean_over(std::slice::from_ref(&neighbour.places), openness),
+        blank: spoilt(RayFault::Blank),
+        far_side: spoilt(RayFault::FarSide),
+        neighbour,
+        leaning: spoilt(RayFault::Leaning),
+        off: (share(&off), degrees(&off)),
+        rise: quantile(heights.clone(), ENCLOSED).max(0.0),
+        depth: (-quantile(heights, 1.0 - ENCLOSED)).max(0.0),
+        gap: quantile(proving(RayFault::Neighbour).iter().map(|own| own.judgement.wrong_height), 0.02),
+        scale: asset.geometry.stage().scale(),
+    }
+}
+
+fn judge(
+    samples: &HighSamples,
+    sampled: &SampledTriangle,
+    map: &NormalMap,
+    surface: &Surface,
+    axes: Axes,
+) -> Vec<Judged> {
+    let SampledTriangle { in_texels, area, .. } = *sampled;
+    let (patch, facet) = (surface.patch(in_texels.triangle), samples.tracer.facet(in_texels.triangle));
+    let (half_stroke, mut crossings) = (in_texels.weights_per_texel()[0] * samples.spacing as f32 / 2.0, Vec::new());
+    let is_in_a_patch = |weights: Vec3| {
+        let centre = map.raster.texels_from_uv(patch.uv(weights));
+        let around = Vec2::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(|way| centre + way * PATCH_TEXELS);
+        around.into_iter().all(|at| is_flat(map.texel(map.texel_under(at, in_texels.wrap))))
+    };
+    let judged = |&Sample { texel, weights, .. }: &Sample| {
+        let stored = map.texel(texel);
+        let normal = patch.normal_in_world(weights, surface.reading.normal_in_tangent(axes.undo(stored), 1.0));
+        let mut judgement =
+            samples.tracer.judge(&facet, weights, Texel { stored, normal }, FAULTY_DEGREES, &mut crossings)?;
+        judgement.is_proved &= judgement.fault != Some(RayFault::Blank) || is_in_a_patch(weights);
+        let ends = [weights - half_stroke, weights + half_stroke].map(|end| end.max(Vec3::ZERO));
+        let ends = ends.map(|end| end / end.element_sum());
+        let stroke =
+            Line { face: patch.face, points: ends.map(|end| facet.position(end)), uvs: ends.map(|end| patch.uv(end)) };
+        Some(Judged { judgement, texel, area, stroke })
+    };
+    sampled.samples.iter().filter_map(judged).collect()
+}

@@ -1,0 +1,138 @@
+//! The map on the mesh with other vertex normals.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+use serde::{Deserialize, Serialize};
+
+use super::roughness::Roughness;
+use super::z_score::Comparison;
+use crate::diagnosis::handle::{Handle, Places};
+use crate::diagnosis::prepare::crossings::Crossing;
+use crate::diagnosis::prepare::edges::SeamEdge;
+use crate::diagnosis::prepare::excerpt::Excerpt;
+use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::prepare::segments::{Segment, Selection};
+use crate::diagnosis::surface::points::{Difference, Point, shading_normals};
+use crate::diagnosis::surface::seam_angle::{bend, seam_angles, shared_map};
+use crate::diagnosis::thresholds::EachEdge;
+use crate::model::normal_map::Axes;
+use crate::model::topology::Edge;
+use crate::model::topology::smoothing::Smoothing;
+use crate::model::topology::smoothing::joined_normals;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::Green;
+use crate::support::math::{degrees_between, direction, weighted_mean};
+
+/// Means over the UV cuts that lie within the map.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CutStats {
+    pub floor: f32,
+    pub tilt: f32,
+    /// The share of the map's hard edges that are no UV cuts.
+    pub uncut_hard_edges: f32,
+}
+
+pub fn own_cuts(segments: &[Segment]) -> Selection<'_> {
+    Selection::of(segments, |segment| segment.is_own && segment.edge.breaks.uv)
+}
+
+pub fn cut_stats(segments: &[Segment]) -> CutStats {
+    let (cuts, hard) = (own_cuts(segments), Selection::of(segments, |segment| segment.is_own && !segment.is_soft()));
+    CutStats {
+        floor: cuts.mean(|segment| segment.floor),
+        tilt: cuts.mean(|segment| segment.tilt),
+        uncut_hard_edges: hard.mean(|segment| f32::from(segment.shares_hard_texels())),
+    }
+}
+
+/// The mean angle at those cuts.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct CutGap {
+    pub degrees: f32,
+    /// The part of it that the hard ones make up.
+    pub of_hard_cuts: f32,
+}
+
+/// With the mesh's own normals or those of a rule, and the channels put in an order.
+pub fn cut_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> CutGap {
+    let cuts = Selection(excerpt.segments.iter().collect());
+    let angles = cuts.angles(&excerpt.asset, &Surface::standard(&excerpt.geometry(rule)), |texel| axes.undo(texel));
+    let of_hard = cuts.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_soft() { 0.0 } else { angle });
+    CutGap { of_hard_cuts: cuts.mean_of(of_hard), degrees: cuts.mean_of(angles) }
+}
+
+/// The mesh's own normals against others.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OtherNormals {
+    /// How far the shading is from the flat faces, with its own normals and with the others. A map that was baked
+    /// against smooth normals undoes their curve, so read with them it gives the flat faces back.
+    pub off_faces: [f32; 2],
+    pub mesh: Handle<Geometry>,
+    pub places: Places,
+}
+
+/// Each of the two has the order of the channels that suits it. With how rough the ordinary edges are under each.
+pub fn compare_normals(
+    asset: &Asset,
+    layout: &UvLayout,
+    cuts: &Selection,
+    crossings: &[Crossing],
+    both: [(Arc<Geometry>, Axes); 2],
+) -> (OtherNormals, Comparison) {
+    let [own, other] = both.each_ref().map(|(geometry, axes)| {
+        let (mut in_order, surface) = (asset.clone(), Surface::standard(geometry));
+        in_order.maps[layout.map].decoding.axes = *axes;
+        let angles = cuts.angles(asset, &surface, |texel| axes.undo(texel));
+        (
+            off_the_faces(&in_order, &surface, &layout.points),
+            angles,
+            Roughness::of_kinks(&in_order, &surface, crossings),
+        )
+    });
+    let (mesh, places) = (Handle::of_mesh(both[1].0.clone()), cuts.places(asset, &own.1, &other.1));
+    (OtherNormals { off_faces: [own.0, other.0], mesh, places }, own.2.against(&other.2))
+}
+
+/// The hard UV cuts within a map that open by more than their normals bend: their share of the length of all, and
+/// each weighted by how much. `asset` has the map at full strength.
+pub fn overopened_cuts(
+    asset: &Asset,
+    map: usize,
+    seams: &[SeamEdge],
+    green: Green,
+    limits: &EachEdge,
+) -> (f32, Places) {
+    let is_hard_cut =
+        |edge: &Edge| edge.breaks.uv && shared_map(asset, edge) == Some(map) && bend(asset, edge) > limits.bevel;
+    let hard: Vec<Edge> = seams.iter().map(|seam| seam.edge).filter(is_hard_cut).collect();
+    let angles = seam_angles(asset, &Surface::standard(&asset.geometry).with_green(green), &hard);
+    let excess = hard.iter().zip(angles).map(|(edge, angle)| (*edge, angle / bend(asset, edge) - limits.overopened));
+    let share = weighted_mean(excess.clone().map(|(edge, excess)| (f32::from(excess > 0.0), edge.length)));
+    (share, Places::of_edges(asset, excess.filter(|(_, excess)| *excess > 0.0)))
+}
+
+/// With some edges made soft, over the faces that this changes.
+pub fn softened(asset: &Asset, layout: &UvLayout, edges: &Places, green: Green, limits: &EachEdge) -> OtherNormals {
+    let (mesh, geometry) = (asset.mesh(), &asset.geometry);
+    let normals = joined_normals(mesh, &geometry.topology(), &geometry.stage(), edges.region.data().edges());
+    let softened = Geometry::new(mesh.with_corner_normals(normals));
+    let has_turned =
+        |corner: usize| degrees_between(mesh.normal(corner), softened.mesh.normal(corner)) > limits.bevel / 2.0;
+    let points: Vec<Point> =
+        layout.points.iter().copied().filter(|point| mesh.corners(point.face).any(has_turned)).collect();
+    let off_faces =
+        [geometry, &softened].map(|own| off_the_faces(asset, &Surface::standard(own).with_green(green), &points));
+    OtherNormals { off_faces, mesh: Handle::of_mesh(softened), places: edges.clone() }
+}
+
+/// The mean angle between the shading and the flat faces.
+pub fn off_the_faces(asset: &Asset, surface: &Surface, points: &[Point]) -> f32 {
+    let mesh = asset.mesh();
+    let face_normal =
+        |face: usize| mesh.objects[mesh.object_of_face(face)].world_from_normal() * direction(mesh.area_vector(face));
+    let faces: Vec<Vec3> = points.iter().map(|point| face_normal(point.face)).collect();
+    Difference::between(&shading_normals(asset, surface, points), &faces).mean()
+}

@@ -1,0 +1,243 @@
+//! The texels as vectors: how long they are, and where they point.
+
+use std::collections::BTreeMap;
+
+use glam::{Mat3, Vec3, Vec4};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::improvement::Change;
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::surface::points::{Difference, Point};
+use crate::diagnosis::thresholds::EachTexel;
+use crate::model::normal_map::{Decoding, NormalMap, is_blank, is_valid, rebuilt_z, sample_colors, sample_texels};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Reading;
+use crate::shading::uv_raster::Coverage;
+use crate::support::math::{commonest, degrees_between, direction, quantile, share, subsample};
+
+pub const HISTOGRAM_BINS: usize = 60;
+/// The length at which the last bin ends; longer vectors fall in it too.
+pub const HISTOGRAM_TOP: f32 = 1.5;
+const CHUNK: usize = 4096;
+const SAMPLES: usize = 60_000;
+const SAMPLES_OF_TURNS: usize = 40_000;
+const SAMPLES_OF_BACKGROUND: usize = 4000;
+/// How far a background's length is from 1, at least; how far its colour strays; and the share of the rest that are normals.
+const MIN_BACKGROUND_ERROR: f32 = 0.5;
+const BACKGROUND_TOLERANCE: f32 = 0.08;
+const MIN_NORMALS_ON_BACKGROUND: f32 = 0.5;
+
+/// The length rule, over every texel that the mesh uses.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Lengths {
+    pub valid_fraction: f32,
+    /// The share of texels in each bin of length, from every eighth texel. It is only drawn.
+    #[serde(skip)]
+    pub histogram: Vec<f32>,
+}
+
+impl Lengths {
+    pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
+        let total = map.raster.width * map.raster.height;
+        let count = |buffer: &mut Vec<Vec4>, chunk: usize| {
+            let first = chunk * CHUNK;
+            buffer.resize(CHUNK.min(total - first), Vec4::ZERO);
+            map.read(first, buffer);
+            let (mut valid, mut bins) = (0, [0_u32; HISTOGRAM_BINS]);
+            for (texels, word) in buffer.chunks(64).zip(coverage.words_from(first)) {
+                let passing =
+                    texels.iter().rev().fold(0, |bits, texel| bits << 1 | u64::from(is_valid(texel.truncate())));
+                valid += (passing & word).count_ones() as usize;
+            }
+            for (_, texel) in buffer.iter().enumerate().step_by(8).filter(|(i, _)| coverage.has(first + i)) {
+                let bin = texel.truncate().length() / HISTOGRAM_TOP * HISTOGRAM_BINS as f32;
+                bins[(bin as usize).min(HISTOGRAM_BINS - 1)] += 1;
+            }
+            (valid, bins)
+        };
+        let (valid, bins) = (0..total.div_ceil(CHUNK))
+            .into_par_iter()
+            .map_init(Vec::new, count)
+            .reduce(|| (0, [0; HISTOGRAM_BINS]), |a, b| (a.0 + b.0, std::array::from_fn(|bin| a.1[bin] + b.1[bin])));
+        let counted = bins.iter().sum::<u32>().max(1) as f32;
+        let histogram = bins.map(|bin| bin as f32 / counted).into();
+        Self { valid_fraction: (valid as f64 / coverage.count() as f64) as f32, histogram }
+    }
+}
+
+/// A sample of the texels that the mesh uses, to try decodings on.
+pub struct Colors {
+    /// Without the blank ones, and without a background of any other colour that is no normal.
+    pub sampled: Vec<Vec4>,
+    /// The share that are pure black or white.
+    pub blank: f32,
+}
+
+impl Colors {
+    pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
+        let mut sampled = sample_colors(&map.raster, SAMPLES, |texel| coverage.has(texel));
+        let count = sampled.len();
+        sampled.retain(|&color| !is_blank(color) || is_valid(map.decoding.vector(color)));
+        let blank = (count - sampled.len()) as f32 / count.max(1) as f32;
+        Self { blank, sampled: without_background(sampled, map.decoding) }
+    }
+
+    pub fn vectors(&self, decoding: Decoding) -> impl Iterator<Item = Vec3> + Clone {
+        self.sampled.iter().map(move |&color| decoding.vector(color))
+    }
+}
+
+/// Leaves are often drawn on green, and old bakes on grey. That shows as one colour that is no normal, among normals.
+fn without_background(mut colors: Vec<Vec4>, decoding: Decoding) -> Vec<Vec4> {
+    let sample = subsample(&colors, SAMPLES_OF_BACKGROUND);
+    let is_far_from_unit = |color: &Vec4| (decoding.vector(*color).length() - 1.0).abs() > MIN_BACKGROUND_ERROR;
+    let bytes = |color: &Vec4| color.truncate().to_array().map(|channel| (channel * 255.0).round() as u8);
+    if let Some((background, _)) = commonest(sample.iter().copied().filter(is_far_from_unit), bytes) {
+        let is_other = |color: &Vec4| !color.truncate().abs_diff_eq(background.truncate(), BACKGROUND_TOLERANCE);
+        let is_normal = |color: Vec4| is_valid(decoding.vector(color)) && decoding.vector(color).z > 0.0;
+        if share(sample.iter().copied().filter(is_other).map(is_normal)) > MIN_NORMALS_ON_BACKGROUND {
+            colors.retain(is_other);
+        }
+    }
+    colors
+}
+
+/// Of the used texels that are not blank, under one decoding. Each kind of texel is given as a share.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct TexelStats {
+    pub count: usize,
+    pub median: Vec3,
+    pub blank: f32,
+    pub grey: f32,
+    /// Those that pass the length rule.
+    pub valid: f32,
+    /// The median length of those that do not.
+    pub invalid_length: f32,
+    /// With Z above zero.
+    pub outward: f32,
+    /// With Z further below zero than rounding explains.
+    pub inward: f32,
+    /// Those that are not flat.
+    pub leaning: f32,
+}
+
+impl TexelStats {
+    pub fn of(colors: &Colors, decoding: Decoding, limits: &EachTexel) -> Self {
+        let vectors: Vec<Vec3> = colors.vectors(decoding).collect();
+        let flat_slope = limits.flat.to_radians().tan();
+        let is_grey = |color: &Vec4| (color.x - color.y).abs() + (color.y - color.z).abs() < limits.grey;
+        Self {
+            count: vectors.len(),
+            median: Vec3::from([0, 1, 2].map(|axis| quantile(vectors.iter().map(|vector| vector[axis]), 0.5))),
+            blank: colors.blank,
+            grey: share(colors.sampled.iter().map(is_grey)),
+            valid: share(vectors.iter().map(|&vector| is_valid(vector))),
+            invalid_length: quantile(
+                vectors.iter().filter(|&&vector| !is_valid(vector)).map(|vector| vector.length()),
+                0.5,
+            ),
+            outward: share(vectors.iter().map(|vector| vector.z > 0.0)),
+            inward: share(vectors.iter().map(|vector| vector.z < limits.inward_z)),
+            leaning: share(vectors.iter().map(|vector| vector.truncate().length() > flat_slope * vector.z)),
+        }
+    }
+}
+
+/// Shares of the vectors.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Directions {
+    /// Those that point along an axis, for the axis and sign that has the fewest.
+    pub rarest: f32,
+    /// Those that point close to +Z.
+    pub upright: f32,
+}
+
+pub fn directions(vectors: impl Iterator<Item = Vec3> + Clone, limits: &EachTexel) -> Directions {
+    let along = |axis: Vec3| share(vectors.clone().map(|vector| vector.dot(axis) > limits.along_axis));
+    let rarest = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).map(along).fold(1.0, f32::min);
+    Directions { rarest, upright: share(vectors.map(|vector| vector.z > limits.upright_z)) }
+}
+
+/// How the map's vectors follow the mesh's normals, over the faces of one UV handedness.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Covariance {
+    /// Of the map's surface.
+    pub share: f32,
+    /// The mean of each normal (rows) times its unit vector (columns).
+    pub matrix: Mat3,
+    pub mean_z: f32,
+}
+
+pub fn covariance_with_normals(asset: &Asset, layout: &UvLayout, surface: &Surface, is_mirrored: bool) -> Covariance {
+    let is_wanted = |point: &&Point| (asset.mesh().uv_determinant(point.face) < 0.0) == is_mirrored;
+    let (mut matrix, mut z, mut count) = (Mat3::ZERO, 0.0, 0.0_f32);
+    for point in layout.points.iter().filter(is_wanted) {
+        let (patch, weights) = point.on(surface);
+        let normal = direction(patch.object_from_tangent(weights).z_axis);
+        let texel = direction(asset.maps[layout.map].sample(point.uv, asset.material_of(point.face).wrap));
+        matrix += Mat3::from_cols(normal * texel.x, normal * texel.y, normal * texel.z);
+        (z, count) = (z + texel.z, count + 1.0);
+    }
+    Covariance {
+        share: count / layout.points.len().max(1) as f32,
+        matrix: matrix / count.max(1.0),
+        mean_z: z / count.max(1.0),
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum TexelKind {
+    Any,
+    Blank,
+    Inward,
+    /// Too short or too long, and not inward.
+    Invalid,
+}
+
+impl TexelKind {
+    fn holds(self, map: &NormalMap, texel: usize, limits: &EachTexel) -> bool {
+        match self {
+            Self::Any => true,
+            Self::Blank => is_blank(map.raster.get(texel)),
+            Self::Inward => map.texel(texel).z < limits.inward_z,
+            Self::Invalid => !is_valid(map.texel(texel)) && map.texel(texel).z >= 0.0,
+        }
+    }
+}
+
+/// The faces with points on texels of a kind, each weighted by the number of such points.
+pub fn faces_on(asset: &Asset, layout: &UvLayout, kind: TexelKind, limits: &EachTexel) -> Places {
+    let (map, mut faces) = (&asset.maps[layout.map], BTreeMap::new());
+    for point in layout.points.iter().filter(|point| kind.holds(map, point.texel(asset, map), limits)) {
+        *faces.entry(point.face).or_insert(0.0) += 1.0;
+    }
+    Places::of_faces(asset, faces)
+}
+
+/// How far texels of a kind turn when Z is rebuilt from X and Y. A turn that is smaller than the step to the next
+/// texel is not counted: filtering between those two shortens the vector as much in any map.
+pub fn change_by_rebuilding_z(map: &NormalMap, coverage: &Coverage, kind: TexelKind, limits: &EachTexel) -> Change {
+    let (width, total) = (map.raster.width, map.raster.width * map.raster.height);
+    let turn = |texel: usize| {
+        if !kind.holds(map, texel, limits) || is_blank(map.raster.get(texel)) {
+            return 0.0;
+        }
+        let (stored, neighbours) = (map.texel(texel), [1, total - 1, width, total - width].map(|by| texel + by));
+        let step =
+            neighbours.map(|other| degrees_between(stored, map.texel(other % total))).into_iter().fold(0.0, f32::max);
+        let turn = degrees_between(stored, stored.with_z(rebuilt_z(stored.x, stored.y)));
+        if turn > step { turn } else { 0.0 }
+    };
+    let texels = sample_texels(&map.raster, SAMPLES_OF_TURNS).filter(|&texel| coverage.has(texel));
+    Change::of(&Difference(texels.map(turn).collect()), limits)
+}
+
+/// How far the vectors turn from one decoding to another, under a reading's rule for Z.
+pub fn change_by_decoding(colors: &Colors, decodings: [Decoding; 2], reading: Reading, limits: &EachTexel) -> Change {
+    let [before, after] = decodings
+        .map(|decoding| Vec::from_iter(colors.vectors(decoding).map(|vector| reading.normal_in_tangent(vector, 1.0))));
+    Change::of(&Difference::between(&before, &after), limits)
+}

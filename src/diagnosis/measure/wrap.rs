@@ -1,0 +1,67 @@
+//! The UVs that lie beyond the map's borders, or right on them.
+
+use std::collections::HashSet;
+
+use glam::{Vec2, Vec3};
+use serde::{Deserialize, Serialize};
+
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::prepare::crossings::texel_key;
+use crate::diagnosis::prepare::edges::SeamEdge;
+use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::surface::points::Point;
+use crate::diagnosis::thresholds::EachFace;
+use crate::model::normal_map::{NormalMap, Wrap};
+use crate::shading::asset::Asset;
+use crate::support::math::{degrees_between, share};
+
+/// The part of a map's surface that lies outside 0 to 1, along an axis on which the sampler does not repeat.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct OutsideUvs {
+    pub share: f32,
+    /// Whether that happens in u, and in v.
+    pub axes: [bool; 2],
+    /// The share of that part on which the sampler gives something other than flat.
+    pub leaning: f32,
+    /// The share of it on faces that were moved off their twins by whole tiles, as is done for a bake.
+    pub moved_twins: f32,
+    pub places: Places,
+}
+
+pub fn outside_uvs(
+    prepared: &PreparedMesh,
+    map: &NormalMap,
+    layout: &UvLayout,
+    wrap: [Wrap; 2],
+    limits: &EachFace,
+) -> OutsideUvs {
+    let is_outside = |coordinate: f32| !(-limits.overhang..=1.0 + limits.overhang).contains(&coordinate);
+    let is_cut_off = |uv: Vec2, axis: usize| wrap[axis] != Wrap::Repeat && is_outside(uv[axis]);
+    let is_lost = |uv: Vec2| is_cut_off(uv, 0) || is_cut_off(uv, 1);
+    let outside: Vec<&Point> = layout.points.iter().filter(|point| is_lost(point.uv)).collect();
+
+    let centre = |face: usize| prepared.asset.mesh().uv_centre(face);
+    let is_inside = |uv: &Vec2| !is_outside(uv.x) && !is_outside(uv.y);
+    let inside = layout.faces.iter().map(|&face| centre(face)).filter(is_inside);
+    let originals: HashSet<[i32; 2]> = inside.filter(|_| !outside.is_empty()).map(|uv| texel_key([uv; 2])).collect();
+    let has_twin = |uv: Vec2| !is_inside(&uv) && originals.contains(&texel_key([uv; 2]));
+    let leans = |uv: Vec2| degrees_between(map.sample(uv, wrap), Vec3::Z) > limits.flat_decal_border;
+    OutsideUvs {
+        share: outside.len() as f32 / layout.points.len().max(1) as f32,
+        axes: [0, 1].map(|axis| outside.iter().any(|point| is_cut_off(point.uv, axis))),
+        leaning: share(outside.iter().map(|point| leans(point.uv))),
+        moved_twins: share(outside.iter().map(|point| has_twin(centre(point.face)))),
+        places: prepared.face_set(layout.faces.iter().copied().filter(|&face| is_lost(centre(face)))).places,
+    }
+}
+
+/// Whether a seam lies on the map's border in u (`axis` 0) or v, while no UV goes past it.
+pub fn ends_on_border(asset: &Asset, layout: &UvLayout, seams: &[SeamEdge], axis: usize) -> bool {
+    let (mesh, texel) = (asset.mesh(), (asset.maps[layout.map].raster.size()[axis] as f32).recip());
+    let past_border = |corner: usize| (mesh.uv(corner)[axis] - 0.5).abs() - 0.5;
+    let is_on_border = |side: [u32; 2]| side.iter().all(|&corner| past_border(corner as usize) > -texel / 2.0);
+    let mut corners = layout.faces.iter().flat_map(|&face| mesh.corners(face));
+    seams.iter().flat_map(|seam| seam.edge.sides).any(is_on_border)
+        && corners.all(|corner| past_border(corner) <= texel)
+}

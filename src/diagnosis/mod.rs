@@ -1,0 +1,42 @@
+//! Measures an asset's seams and names their causes. It runs on the CPU alone and is deterministic.
+//!
+//! Measuring is slow and certain; deciding is instant and can be wrong. So `prepare` and `measure` hold no judgement,
+//! `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and figures.
+//!
+//! Each of `thresholds`, `surface`, `prepare`, `measure`, `store`, `decide` and `report` imports only from those before
+//! it. A decision asks for what it needs, as in `map.curl()?`. `map.after(&remedy)` gives the same map with a remedy
+//! applied, and shares every measurement that the remedy cannot change. A certain remedy that edits the mesh or a
+//! material starts the pipeline again on the edited asset.
+
+pub mod audit;
+pub mod bases;
+mod code;
+mod decide;
+mod handle;
+pub mod interpretation;
+pub mod map_match;
+mod measure;
+pub mod prepare;
+pub mod probe;
+pub mod remedy;
+mod report;
+mod run;
+pub mod saved;
+pub mod shipment;
+mod store;
+pub mod surface;
+pub mod thresholds;
+
+pub use code::{Certainty, Code, Severity};
+pub use measure::texels::{HISTOGRAM_BINS, HISTOGRAM_TOP};
+pub use report::engines::EngineRow;
+pub use report::finding::{Finding, by_cause, rank_findings};
+pub use report::ranking::Seam;
+pub use report::summary::{MapKind, MapReport};
+pub use report::visible_seams::VisibleSeam;
+pub use run::{Diagnosis, diagnose, diagnose_coats};
+pub use store::values::{Measured, SavedMeasurements};
+pub use surface::place::Place;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,217 @@
+//! A finding: one cause, its places, its size, and what to do about it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::diagnosis::code::{Certainty, Code, Severity};
+use crate::diagnosis::decide::cause::Cause;
+use crate::diagnosis::decide::effect::Effect;
+use crate::diagnosis::handle::{Parts, Region};
+use crate::diagnosis::measure::visibility::visibility;
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::surface::marking::{BestView, Line, Marking, Spot};
+use crate::diagnosis::surface::place::Place;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::asset::Setting;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Reading;
+use crate::support::choice::Choice;
+
+/// How many places a finding keeps, how many are looked at to find those in the open, and how many are weighed first.
+const PLACES: usize = 8;
+const CANDIDATES: usize = 32;
+const WEIGHED: usize = 400;
+/// In stage space. A smaller place is a speck, and counts for that much less; two that are nearer are one.
+const SPECK: f32 = 0.06;
+/// An edge is marked if it has at least this share of the worst one's weight.
+const MIN_MARKED: f32 = 0.05;
+
+#[derive(Clone, Debug)]
+pub struct Finding {
+    pub code: Code,
+    pub severity: Severity,
+    pub certainty: Certainty,
+    pub title: &'static str,
+    pub effect: Effect,
+    /// What findings of one severity are ranked by.
+    pub size: f32,
+    /// What undoes it without a new bake.
+    pub remedy: Option<Remedy>,
+    /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
+    pub if_red: Option<Remedy>,
+    /// The import setting that undoes it, in place of any remedy.
+    pub setting: Option<Setting>,
+    /// An index into the asset's maps.
+    pub map: Option<usize>,
+    /// The name of the clearcoat's normal map, if it is about that.
+    pub coat: Option<String>,
+    pub message: String,
+    pub fix: String,
+    /// The worst first.
+    pub places: Vec<Place>,
+    /// All of where it is, to draw on the model.
+    pub marking: Arc<Marking>,
+    pub view: BestView,
+    /// A reading that shows the asset without this fault.
+    pub preview: Option<Reading>,
+}
+
+impl Finding {
+    /// `asset` is the one that it will be seen on.
+    pub fn of(cause: Cause, asset: &Asset, table: &Thresholds) -> Self {
+        let severity = cause.severity(table);
+        let Cause {
+            code,
+            title,
+            certainty,
+            effect,
+            remedy,
+            if_red,
+            map,
+            message,
+            advice,
+            places,
+            is_marked,
+            view,
+            preview,
+        } = cause;
+        let regions: Vec<&Region> = places.iter().map(|places| places.region.data().as_ref()).collect();
+        let mut places = heaviest_places(&regions);
+        if severity > Severity::Info && !asset.is_preview_mesh {
+            places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * visibility(&asset.geometry, place)) as u8));
+        }
+        places.truncate(PLACES);
+        let title = code.mild_title().filter(|_| !effect.shows(table)).or(title).unwrap_or(code.label());
+        let marking = Arc::new(if is_marked { marking_of(&regions) } else { Marking::default() });
+        let (size, coat, fix) = (effect.size(table), None, advice);
+        Self {
+            code,
+            severity,
+            certainty,
+            title,
+            effect,
+            size,
+            remedy,
+            if_red,
+            setting: None,
+            map,
+            coat,
+            message,
+            fix,
+            places,
+            marking,
+            view,
+            preview,
+        }
+    }
+
+    /// Whether it is above `info`.
+    pub fn shows(&self) -> bool {
+        self.severity > Severity::Info
+    }
+
+    pub fn is_certain(&self) -> bool {
+        self.certainty == Certainty::Certain
+    }
+
+    pub fn heading(&self) -> String {
+        self.certainty.heading(self.title)
+    }
+
+    /// Whether `fix` can mend it. Unless it is certain, that must be asked for.
+    pub fn is_mendable(&self) -> bool {
+        // Inverting green is exact, so it is worth doing even on a map that is too faint for a warning.
+        let is_green = self.code == Code::GreenFlipped || self.setting.is_some();
+        let is_worth_it = self.shows() || (is_green && self.is_certain());
+        is_worth_it && self.remedy.as_ref().is_some_and(Remedy::mends)
+    }
+
+    /// Whether a remedy or an import setting undoes it.
+    pub fn has_a_fix(&self) -> bool {
+        self.is_mendable() || (self.setting.is_some() && self.shows())
+    }
+
+    /// Whether the whole map is at fault, and not only some of its texels.
+    pub fn is_all_over_its_map(&self) -> bool {
+        !matches!(self.remedy, None | Some(Remedy::SetAside(_) | Remedy::Rebake(..) | Remedy::Pad { .. }))
+            || self.effect.share > 0.5
+    }
+
+    /// How far the shading is off where it is off; `None` if no angle was measured.
+    pub fn measured_degrees(&self) -> Option<f32> {
+        (!self.effect.is_assumed).then_some(self.effect.degrees)
+    }
+
+    /// What people call its map, if the asset has others.
+    pub fn label(&self, asset: &Asset) -> Option<String> {
+        let has_others = asset.maps.len() > 1 || !asset.coat_maps().is_empty();
+        self.map.filter(|_| has_others).map(|map| asset.label_of(map)).or(self.coat.clone())
+    }
+
+    /// The materials that it is on.
+    pub fn materials(&self, asset: &Asset) -> BTreeSet<usize> {
+        let marked = self.marking.faces.iter().copied().chain(self.marking.lines.iter().map(|line| line.face));
+        match self.map.filter(|_| self.marking.is_empty()) {
+            Some(map) => {
+                (0..asset.materials.len()).filter(|&material| asset.materials[material].map == Some(map)).collect()
+            }
+            None => marked.map(|face| asset.mesh().face_materials[face] as usize).collect(),
+        }
+    }
+
+    pub fn spot(&self, place: Place) -> Spot {
+        Spot { place, marking: self.marking.clone() }
+    }
+}
+
+/// The most severe first, and among those the largest.
+pub fn rank_findings(findings: &mut [Finding]) {
+    findings.sort_by(|a, b| b.severity.cmp(&a.severity).then(b.size.total_cmp(&a.size)));
+}
+
+/// Those with the largest weights, apart from one another.
+fn heaviest_places(regions: &[&Region]) -> Vec<Place> {
+    let mut parts =
+        Vec::from_iter(regions.iter().flat_map(|region| (0..region.weights.len()).map(move |part| (region, part))));
+    parts.sort_by(|(a, i), (b, k)| b.weights[*k].total_cmp(&a.weights[*i]));
+    let weigh = |(region, part): (&&Region, usize)| {
+        (region.place(part), region.weights[part] * region.place(part).radius.min(SPECK))
+    };
+    let mut weighed: Vec<(Place, f32)> = parts.into_iter().take(WEIGHED).map(weigh).collect();
+    weighed.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let mut places: Vec<Place> = Vec::new();
+    for (place, _) in weighed {
+        let is_apart = places.iter().all(|kept| kept.position.distance(place.position) > SPECK);
+        places.extend((is_apart && places.len() < CANDIDATES).then_some(place));
+    }
+    places
+}
+
+fn marking_of(regions: &[&Region]) -> Marking {
+    let mut marking = Marking::default();
+    for Region { geometry, parts, weights } in regions {
+        match parts {
+            Parts::Faces(faces) => marking.faces.extend(faces),
+            Parts::Lines(lines) => marking.lines.extend(lines),
+            Parts::Edges(edges) => {
+                let min = MIN_MARKED * weights.iter().copied().fold(0.0, f32::max);
+                let sides =
+                    edges.iter().zip(weights).filter(|(_, weight)| **weight > min).flat_map(|(edge, _)| edge.sides);
+                marking.lines.extend(sides.map(|side| Line::of_side(geometry, side)));
+            }
+        }
+    }
+    marking
+}
+
+/// The findings of each cause together, in the order of their first. People are shown one entry for each group.
+pub fn by_cause<T, K: PartialEq>(findings: &[T], cause: impl Fn(&T) -> K) -> Vec<Vec<&T>> {
+    let mut groups: Vec<Vec<&T>> = Vec::new();
+    for finding in findings {
+        match groups.iter_mut().find(|group| cause(group[0]) == cause(finding)) {
+            Some(group) => group.push(finding),
+            None => groups.push(vec![finding]),
+        }
+    }
+    groups
+}

@@ -1,0 +1,90 @@
+//! The causes that lie in a project's import settings, and not in the asset's files.
+
+use crate::diagnosis::code::{Certainty, Code, Severity};
+use crate::diagnosis::decide::cause::Cause;
+use crate::diagnosis::decide::effect::Effect;
+use crate::diagnosis::report::finding::Finding;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::asset::{AsColor, Note, Setting};
+use crate::shading::asset::Asset;
+use crate::shading::reading::{Basis, Reading};
+
+/// How far an sRGB curve tilts a flat texel whose Z is rebuilt.
+const DECODED_DEGREES: f32 = 54.0;
+
+/// In a project, what its engine does not draw is a note: stored tangents that it recomputes or has no map for, and
+/// some texels of an image that no mesh is known to use.
+pub fn demote_what_is_not_drawn(findings: &mut [Finding], asset: &Asset, reading: Reading) {
+    let ignores_tangents =
+        asset.notes.contains(&Note::InAProject) && (asset.maps.is_empty() || reading.basis != Basis::File);
+    let is_unused = asset.is_preview_mesh && asset.import_of(0).is_some();
+    for finding in findings {
+        let is_drawn = match finding.code {
+            Code::BadTangents => !ignores_tangents,
+            Code::TangentsDiffer => !ignores_tangents || finding.map.is_some(),
+            Code::NegativeZ | Code::NotUnitLength | Code::BlankTexels => !is_unused || finding.effect.share > 0.5,
+            _ => true,
+        };
+        finding.severity = if is_drawn { finding.severity } else { Severity::Info };
+    }
+}
+
+/// `part` is the map's share of the asset's surface.
+pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32, table: &Thresholds) {
+    let Some(import) = asset.import_of(map) else { return };
+    let name = &asset.maps[map].name;
+    let finding = |cause: Cause, setting: Option<&Setting>| Finding {
+        setting: setting.cloned(),
+        ..Finding::of(cause.on_map(map), asset, table)
+    };
+    let wrong = |title: &'static str, effect: Effect, message: String, setting: &Setting| {
+        Cause::new(Code::ImportSetting, effect, message, setting.advice).titled(title)
+    };
+    if import.from_heights.is_some() {
+        // Such normals are the engine's own, and only their strength here is a guess.
+        findings.retain(|own| own.map != Some(map));
+        let message =
+            format!("The engine makes its normals from the heights in {name}. Their strength here is approximate.");
+        let note =
+            Cause::new(Code::PassedOver, Effect::NONE, message, "Nothing.").titled("Normals are made from heights");
+        findings.push(finding(note, None));
+    }
+    if let Some(setting) = &import.converts_normals {
+        let message = format!(
+            "{name} is a normal map already, but its import settings take it for heights and make new normals of its brightness. Here it is shown as it was meant."
+        );
+        let cause = wrong("Normal map is imported as heights", Effect::of_lost_detail(part, table), message, setting);
+        // The result can look like detail, so it may have been chosen.
+        findings.push(finding(cause.at_most(Certainty::Likely), Some(setting)));
+    }
+    if let Some((how, setting)) = &import.as_color {
+        let tilt = Effect::new(DECODED_DEGREES, 1.0, part);
+        let decoded = format!(
+            "takes an sRGB curve off it, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown as it was meant"
+        );
+        let (effect, certainty, result) = match how {
+            AsColor::Decoded => (tilt, Certainty::Certain, format!("the engine {decoded}")),
+            AsColor::PerhapsDecoded => {
+                (tilt, Certainty::Likely, format!("in linear colour space the engine {decoded}"))
+            }
+            AsColor::Compressed => {
+                (Effect::NONE, Certainty::Certain, "it is compressed as one, which marks it more".into())
+            }
+        };
+        let cause = wrong(
+            "Normal map is imported as a colour",
+            effect,
+            format!("{name} is imported as a colour, so {result}."),
+            setting,
+        );
+        findings
+            .push(finding(cause.at_most(certainty), Some(setting).filter(|_| effect.severity(table) > Severity::Info)));
+    }
+    let inverted = findings.iter_mut().find(|own| own.map == Some(map) && own.code == Code::GreenFlipped);
+    if let Some((finding, setting)) = inverted.zip(import.flips_green.as_ref()) {
+        (finding.code, finding.title) = (Code::ImportSetting, "Green is flipped on import");
+        finding.message =
+            format!("{name} has the green that the engine needs, but its import settings flip it once more.");
+        (finding.fix, finding.setting, finding.if_red) = (setting.advice.into(), Some(setting.clone()), None);
+    }
+}

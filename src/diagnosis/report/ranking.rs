@@ -1,0 +1,173 @@
+//! Chains seam edges into whole seams, and ranks those by how much of them can be seen.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use crate::diagnosis::measure::visibility::visibility;
+use crate::diagnosis::prepare::edges::{EdgeKind, SeamEdge};
+use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::surface::marking::{Line, Marking, Spot};
+use crate::diagnosis::surface::place::Place;
+use crate::diagnosis::surface::seam_angle::{SeamStats, Side, masked_along, normals_at};
+use crate::diagnosis::thresholds::Thresholds;
+use crate::model::topology::Edge;
+use crate::model::topology::smoothing::{join, root};
+use crate::support::error::Result;
+use crate::support::math::{degrees_between, direction, steps, subsample, weighted_mean};
+use crate::support::progress::Progress;
+
+/// A seam goes on through a junction if it turns by less than this.
+const STRAIGHT_DEGREES: f32 = 40.0;
+/// Rays are cast for this many seams for each one that is listed.
+const SHORTLIST: usize = 6;
+const EDGES_LOOKED_AT: usize = 12;
+/// Seams that are all within their floor are still listed in order, by this share of their angle.
+const SHARE_BELOW_FLOOR: f32 = 0.01;
+
+/// A hard edge whose sides are further apart is a thin rim or a sharp fold, however it was classified.
+const RIM_DEGREES: f32 = 90.0;
+/// A seam is in view only if this share of it lies in the open, and it is this long in stage space.
+const MIN_IN_THE_OPEN: f32 = 0.3;
+const MIN_LENGTH: f32 = 0.03;
+
+/// A run of edges of one kind. Creases are never part of one.
+#[derive(Clone, Debug)]
+pub struct Seam {
+    pub kind: EdgeKind,
+    pub stats: SeamStats,
+    /// In stage space.
+    pub length: f32,
+    /// The point of its worst edge where the angle is that edge's mean, so the probe agrees with `stats.worst`.
+    pub place: Place,
+    pub marking: Arc<Marking>,
+    /// Degrees above the floor, times length, times the share that is not buried.
+    pub visibility: f32,
+    /// It is no rim and no speck, and is not buried.
+    pub is_in_view: bool,
+    /// Its angle above the map's own detail can be seen.
+    pub stands_out: bool,
+    pub edges: Vec<Edge>,
+}
+
+impl Seam {
+    pub fn spot(&self) -> Spot {
+        Spot { place: self.place, marking: self.marking.clone() }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    edge: Edge,
+    kind: EdgeKind,
+    angle: f32,
+    above_floor: f32,
+}
+
+impl Link {
+    fn weight(&self) -> f32 {
+        let is_rim = self.edge.breaks.normal && self.angle > RIM_DEGREES;
+        if is_rim { 0.0 } else { (self.above_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length }
+    }
+}
+
+pub struct Ranking {
+    /// The seams that show most, in that order.
+    pub worst: Vec<Seam>,
+    /// The share of the open seam angle that stands out from the maps' own detail.
+    pub share_standing_out: f32,
+}
+
+/// Lists several times `most` seams, so that some are left when those that do not show are taken out.
+pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Ranking> {
+    let links = links(prepared, table, progress)?;
+    let shares = links
+        .iter()
+        .filter(|link| link.angle > 0.0)
+        .map(|link| (link.above_floor / link.angle, link.angle * link.edge.length));
+    let weight = |chain: &[Link]| chain.iter().map(Link::weight).sum::<f32>();
+    let mut chains: Vec<(f32, Vec<Link>)> =
+        chained(prepared, &links).into_iter().map(|chain| (weight(&chain), chain)).collect();
+    chains.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let seam = |(weight, chain): &(f32, Vec<Link>)| progress.go_on().map(|()| whole(prepared, chain, *weight, table));
+    let mut seams: Vec<Seam> = chains.iter().take(SHORTLIST * most).map(seam).collect::<Result<_>>()?;
+    seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
+    Ok(Ranking { worst: seams, share_standing_out: weighted_mean(shares) })
+}
+
+fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Result<Vec<Link>> {
+    let open = Vec::from_iter(prepared.measured_seams().filter(|(seam, _)| !seam.is_crease()));
+    let link = |(&SeamEdge { edge, kind }, &angle): (&SeamEdge, &f32)| {
+        progress.go_on()?;
+        let floor = masked_along(&prepared.asset, &prepared.surface, &edge) + table.report.faint_seam;
+        Ok(Link { edge, kind, angle, above_floor: (angle - floor).max(0.0) })
+    };
+    open.into_par_iter().with_min_len(256).map(link).collect()
+}
+
+/// Two edges of one kind join where they meet alone. At a junction, only those that run straight on do.
+fn chained(prepared: &PreparedMesh, links: &[Link]) -> Vec<Vec<Link>> {
+    let mut ends: Vec<(u32, usize, usize)> =
+        links.iter().enumerate().flat_map(|(link, own)| [0, 1].map(|end| (own.edge.ends[end], link, end))).collect();
+    ends.par_sort_unstable();
+    let (mesh, stage) = (prepared.asset.mesh(), prepared.asset.geometry.stage());
+    let heading = |link: usize, end: usize| -> Vec3 {
+        let points = links[link].edge.sides[0].map(|corner| stage.positions[mesh.vertex(corner as usize)]);
+        direction(points[1 - end] - points[end])
+    };
+    let mut parents: Vec<u32> = (0..links.len() as u32).collect();
+    for meeting in ends.chunk_by(|a, b| a.0 == b.0) {
+        for (i, &(_, a, end_of_a)) in meeting.iter().enumerate() {
+            let goes_on = |&&(_, b, end_of_b): &&(u32, usize, usize)| {
+                let is_straight = || degrees_between(-heading(a, end_of_a), heading(b, end_of_b)) < STRAIGHT_DEGREES;
+                links[a].kind == links[b].kind && (meeting.len() == 2 || is_straight())
+            };
+            // A pole where hundreds of seams meet is not searched through.
+            if let Some(&(_, b, _)) = meeting[i + 1..].iter().take(8).find(goes_on) {
+                join(&mut parents, a, b);
+            }
+        }
+    }
+    let mut members: Vec<(usize, usize)> = (0..links.len()).map(|link| (root(&mut parents, link), link)).collect();
+    members.sort_unstable();
+    members.chunk_by(|a, b| a.0 == b.0).map(|chain| chain.iter().map(|&(_, link)| links[link]).collect()).collect()
+}
+
+fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32, table: &Thresholds) -> Seam {
+    let asset = &prepared.asset;
+    // It is not worth casting rays for a seam that cannot be seen anyway.
+    let is_faint = chain.iter().all(|link| link.above_floor == 0.0);
+    let visible =
+        |link: Link| (visibility(&asset.geometry, &Place::of_edge(&asset.geometry, &link.edge)), link.weight());
+    let in_the_open =
+        if is_faint { 1.0 } else { weighted_mean(subsample(chain, EDGES_LOOKED_AT).into_iter().map(visible)) };
+    let worst = chain.iter().max_by(|a, b| a.angle.total_cmp(&b.angle)).expect("a chain has an edge");
+    let length: f32 = chain.iter().map(|link| link.edge.length).sum();
+    Seam {
+        kind: worst.kind,
+        stats: SeamStats::of(chain.iter().map(|link| (&link.edge, &link.angle))),
+        length,
+        place: Place::along_edge(&asset.geometry, &worst.edge, typical_point(prepared, worst)),
+        marking: Marking {
+            faces: Vec::new(),
+            lines: chain.iter().map(|link| Line::of_side(&asset.geometry, link.edge.sides[0])).collect(),
+        }
+        .into(),
+        visibility: weight * in_the_open,
+        is_in_view: weight > 0.0 && in_the_open >= MIN_IN_THE_OPEN && length >= MIN_LENGTH,
+        stands_out: weight / length >= table.severity.visible,
+        edges: chain.iter().map(|link| link.edge).collect(),
+    }
+}
+
+/// Where along an edge the angle comes nearest to its mean.
+fn typical_point(prepared: &PreparedMesh, link: &Link) -> f32 {
+    let sides = Side::both(&prepared.surface, link.edge.sides);
+    let distance_from_mean = |t: f32| {
+        let [a, b] = normals_at(&prepared.asset, &prepared.surface, &sides, t);
+        // Among equals, the middle is the best place to look.
+        (degrees_between(a, b) - link.angle).abs() + 0.05 * (t - 0.5).abs()
+    };
+    steps(255).min_by(|&a, &b| distance_from_mean(a).total_cmp(&distance_from_mean(b))).unwrap_or(0.5)
+}

@@ -1,0 +1,117 @@
+//! What is kept of each map once the diagnosis is over.
+
+use crate::diagnosis::decide::cause::Cause;
+use crate::diagnosis::decide::classify::scale::rules_for;
+use crate::diagnosis::decide::pipeline::MapDecision;
+use crate::diagnosis::interpretation::Interpretation;
+use crate::diagnosis::measure::texels::Lengths;
+use crate::diagnosis::prepare::edges::SeamFigures;
+use crate::diagnosis::prepare::high_samples::HighSamples;
+use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::store::values::Measured;
+use crate::diagnosis::thresholds::Thresholds;
+use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
+use crate::support::choice::choice;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+const MIP_LEVELS: usize = 4;
+
+choice! {
+    MapKind {
+        Bake = "bake", "a bake", "It was baked on this mesh";
+        Tiling = "tiling", "a tiling map", "It tiles, or is a trim sheet, so it was made for no mesh";
+        Flat = "flat", "flat", "It holds no detail";
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct BakedWith {
+    /// All that the evidence cannot tell apart, best first.
+    pub bases: Vec<Basis>,
+    pub bitangent: Option<Bitangent>,
+    /// Relative to +v, whatever the stored tangents' signs.
+    pub green: Option<Green>,
+    /// What these rest on, in sentences.
+    pub evidence: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MapReport {
+    /// `None` if the measurements cannot tell, as for a map that was only painted.
+    pub kind: Option<MapKind>,
+    /// It is a tiling map, and the mesh lays it side by side.
+    pub is_repeated: bool,
+    /// The rules for scaled nodes under which it is right, if the evidence can tell.
+    pub node_rules: Option<NodeRules>,
+    /// In texels, if it is thin enough to be noted.
+    pub padding: Option<usize>,
+    pub lengths: Lengths,
+    pub seams: SeamFigures,
+    /// The same at mip levels 1, 2 and so on.
+    pub coarser_seams: Vec<SeamFigures>,
+    pub baked_with: BakedWith,
+    /// The mean angle between what the chosen reader shades and the high-poly's normal.
+    pub from_high_poly: Option<f32>,
+    /// What the chosen reader takes the map to be, and what it is.
+    pub as_read: Interpretation,
+    pub interpretation: Interpretation,
+}
+
+impl MapReport {
+    /// The figures are those of the asset as it was `loaded`, whatever edits the decision lies behind.
+    pub fn of(
+        map: &MapDecision,
+        loaded: &PreparedMesh,
+        baked: Option<NodeRules>,
+        coarser_seams: Vec<SeamFigures>,
+        table: &Thresholds,
+    ) -> Measured<Self> {
+        let (measured, class) = (&map.measured, &map.class);
+        let kinds =
+            [(class.is_flat, MapKind::Flat), (class.is_tiling, MapKind::Tiling), (class.has_kinks, MapKind::Bake)];
+        let padding = |cause: &Cause| if let Some(Remedy::Pad { from }) = cause.remedy { Some(from) } else { None };
+        Ok(Self {
+            kind: kinds.into_iter().find_map(|(is, kind)| is.then_some(kind)).filter(|_| map.is_tangent_space()),
+            is_repeated: class.repetition.is_repeated && class.is_tiling,
+            node_rules: rules_for(class, baked),
+            padding: map.causes.iter().find_map(padding),
+            lengths: measured.lengths()?,
+            seams: loaded.figures(Some(measured.index)),
+            coarser_seams,
+            baked_with: baked_with(map, table),
+            from_high_poly: loaded.asset.high.as_ref().map(|_| {
+                let PreparedMesh { asset, surface, .. } = loaded;
+                HighSamples::new(asset, surface, &loaded.tracer(), measured.index).mean_error(asset, surface)
+            }),
+            as_read: Interpretation::as_read(
+                measured.facts.encoding.into(),
+                measured.mesh.reading,
+                measured.facts.has_inverted_signs,
+            ),
+            interpretation: measured.interpretation.clone(),
+        })
+    }
+}
+
+fn baked_with(MapDecision { fit_evidence, order, frames, .. }: &MapDecision, table: &Thresholds) -> BakedWith {
+    let mut evidence: Vec<String> = fit_evidence.iter().flatten().chain(&order.evidence).cloned().collect();
+    if !evidence.is_empty() {
+        evidence.push(format!("Evidence is in standard errors: 0 cannot tell, and {} is sure.", table.scores.sure));
+    }
+    evidence.extend(frames.evidence.clone());
+    BakedWith { bases: frames.bases.clone(), bitangent: frames.bitangent, green: order.green(), evidence }
+}
+
+/// A map's figures at mip levels 1, 2 and so on.
+pub fn coarser_seams(prepared: &PreparedMesh, map: usize, progress: &Progress) -> Result<Vec<SeamFigures>> {
+    let seams = &prepared.layouts[map].seams;
+    let (mut asset, mut levels) = (prepared.asset.clone(), Vec::new());
+    while !seams.is_empty() && levels.len() < MIP_LEVELS && asset.maps[map].raster.size().min_element() > 1 {
+        progress.go_on()?;
+        asset.maps[map] = asset.maps[map].halved();
+        levels.push(SeamFigures::estimated(&asset, &prepared.surface, seams));
+    }
+    Ok(levels)
+}

@@ -1,0 +1,271 @@
+//! What shipping does to an asset's seams and shading. Only the blocks that are measured get encoded.
+
+use glam::Vec3;
+use rayon::prelude::*;
+
+use super::report::finding::Finding;
+use crate::diagnosis::code::{Code, Severity};
+use crate::diagnosis::decide::cause::Cause;
+use crate::diagnosis::decide::effect::Effect;
+use crate::diagnosis::handle::Places;
+use crate::diagnosis::measure::improvement::Change;
+use crate::diagnosis::prepare::edges::seams_of;
+use crate::diagnosis::run::Diagnosis;
+use crate::diagnosis::surface::faces::mapped_faces;
+use crate::diagnosis::surface::points::{Areas, Difference, Extent, Point, shading_normals};
+use crate::diagnosis::surface::seam_angle::{SeamStats, Side, Strip, floor_at, gap, sample_count, seam_angles};
+use crate::diagnosis::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
+use crate::model::normal_map::NormalMap;
+use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::{Patch, Surface};
+use crate::shading::shipping::{Blocks, Compression, Shipping};
+use crate::support::choice::Choice;
+use crate::support::error::Result;
+use crate::support::math::{mean, steps, subsample, weighted_mean};
+use crate::support::progress::Progress;
+use crate::support::words::counted;
+
+const MAX_EDGES: usize = 4000;
+const POINTS: usize = 12_000;
+const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
+/// The table of choices goes down to this size, over at most so many halvings.
+const SMALLEST_OFFERED: u32 = 128;
+const OFFERED_SIZES: u32 = 4;
+
+#[derive(Clone, Debug)]
+pub struct Shipment {
+    pub shipping: Shipping,
+    /// Without creases; `None` if the mesh has no other seams.
+    pub seams: Option<f32>,
+    /// The mean angle from the source, over the mapped surface.
+    pub error: f32,
+    /// Such as "clean as BC5".
+    pub verdict: String,
+    effect: Effect,
+    /// The edges that open, and by how much.
+    opened: Vec<(Edge, f32)>,
+}
+
+impl Shipment {
+    pub fn severity(&self) -> Severity {
+        self.effect.severity(TABLE)
+    }
+}
+
+/// Measures each of the settings alone and then, if there are several, all together. A finding says if that does harm.
+pub fn ship(
+    asset: &Asset,
+    diagnosis: &Diagnosis,
+    shipping: Shipping,
+    progress: &Progress,
+) -> Result<(Vec<Shipment>, Option<Finding>)> {
+    let mut steps = shipping.parts();
+    if steps.is_empty() || asset.maps.is_empty() {
+        return Ok((Vec::new(), None));
+    }
+    asset.ensure_room_to_rewrite("encoding")?;
+    steps.extend((steps.len() > 1).then_some(shipping));
+    let shipments = Unshipped::new(asset, diagnosis).ship_each(&steps, progress)?;
+    let finding = finding(asset, &shipments);
+    Ok((shipments, finding))
+}
+
+/// Measures the source, each format, and the next few sizes.
+pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<Shipment>> {
+    let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(0);
+    let sizes =
+        (1..=OFFERED_SIZES).map(|level| largest.next_power_of_two() >> level).filter(|&size| size >= SMALLEST_OFFERED);
+    let formats = Compression::ALL.iter().map(|&compression| Shipping { compression, ..Shipping::default() });
+    let all: Vec<Shipping> =
+        formats.chain(sizes.map(|size| Shipping { max_size: Some(size), ..Shipping::default() })).collect();
+    Unshipped::new(asset, diagnosis).ship_each(&all, progress)
+}
+
+/// The asset before shipping, measured once for all that is tried on it.
+struct Unshipped<'a> {
+    asset: &'a Asset,
+    diagnosis: &'a Diagnosis,
+    surface: Surface,
+    edges: Vec<Edge>,
+    /// By how much the edges' length falls short, if they are a sample.
+    sampling: f32,
+    /// For each edge, the angle up to which it has not opened.
+    tolerated: Vec<f32>,
+    angles: Vec<f32>,
+    points: Vec<Point>,
+    normals: Vec<Vec3>,
+    /// Of the mapped surface.
+    extent: Extent,
+}
+
+impl<'a> Unshipped<'a> {
+    fn new(asset: &'a Asset, diagnosis: &'a Diagnosis) -> Self {
+        let (surface, areas) = (Surface::new(&asset.geometry, diagnosis.reading), Areas::over(asset));
+        let open = seams_of(asset, None).into_iter().filter(|seam| !seam.is_crease() && !asset.is_preview_mesh);
+        let open: Vec<Edge> = open.map(|seam| seam.edge).collect();
+        let (edges, faces) = (subsample(&open, MAX_EDGES), mapped_faces(asset));
+        let angles = seam_angles(asset, &surface, &edges);
+        let tolerated = |(edge, angle): (&Edge, &f32)| {
+            let strips = Strip::both(asset, &Side::both(&surface, edge.sides));
+            let floor = mean(steps(4).map(|t| floor_at(&strips, t)));
+            (TABLE.report.opened_by_shipping * angle.max(floor)).max(angle + TABLE.each_texel.noticeable)
+        };
+        let points = areas.points_on(asset, &faces, POINTS);
+        Self {
+            sampling: open.len() as f32 / edges.len().max(1) as f32,
+            tolerated: edges.par_iter().zip(&angles).map(tolerated).collect(),
+            normals: shading_normals(asset, &surface, &points),
+            extent: areas.extent(&faces),
+            asset,
+            diagnosis,
+            surface,
+            edges,
+            angles,
+            points,
+        }
+    }
+
+    fn ship_each(&self, all: &[Shipping], progress: &Progress) -> Result<Vec<Shipment>> {
+        let ship = |(number, &shipping): (usize, &Shipping)| {
+            progress.stage(format!("Trying {}", shipping.title()), number as f32 / all.len() as f32)?;
+            self.ship(shipping, progress)
+        };
+        all.iter().enumerate().map(ship).collect()
+    }
+
+    fn ship(&self, shipping: Shipping, progress: &Progress) -> Result<Shipment> {
+        let reduced = self.asset.with_maps(self.asset.maps.iter().map(|map| shipping.reduced(map)).collect());
+        let compress = |(map, blocks): (&NormalMap, Blocks)| {
+            shipping.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
+        };
+        let shipped = reduced
+            .with_maps(reduced.maps.iter().zip(self.blocks_read(&reduced)).map(compress).collect::<Result<_>>()?);
+
+        let angles = seam_angles(&shipped, &self.surface, &self.edges);
+        let is_open = |edge: &usize| angles[*edge] > self.tolerated[*edge];
+        let opened: Vec<usize> = (0..angles.len()).filter(is_open).collect();
+        let mean_of =
+            |degrees: &dyn Fn(usize) -> f32| weighted_mean(opened.iter().map(|&i| (degrees(i), self.edges[i].length)));
+        let length = self.sampling * opened.iter().map(|&i| self.edges[i].length).sum::<f32>();
+        let at_seams =
+            Effect::of_seam(mean_of(&|i| angles[i] - self.angles[i]), length, self.extent, TABLE).at_most_a_warning();
+
+        let drawn = shading_normals(&shipped, &self.surface, &self.points);
+        // A smaller map is meant to lose detail. Only what compression adds to that is damage.
+        let blocks = Difference::between(&shading_normals(&reduced, &self.surface, &self.points), &drawn);
+        let on_surface = Effect::of_change(Change::of(&blocks, &TABLE.each_texel), self.extent).at_most_a_warning();
+
+        let opened_edges: Vec<(Edge, f32)> =
+            opened.iter().map(|&i| (self.edges[i], angles[i] - self.angles[i])).collect();
+        let (effect, place) = (at_seams.or_if_larger(on_surface, TABLE), in_words(shipping));
+        let verdict = match effect.severity(TABLE) {
+            Severity::Info => format!("clean {place}"),
+            _ if effect.is_step => {
+                let degrees = mean_of(&|i| angles[i]);
+                format!("a seam of {degrees:.1}° {place}{}", self.because(shipping, &opened_edges, degrees))
+            }
+            _ => format!(
+                "blocky {place}, by {:.1}° over {} of the surface",
+                effect.degrees,
+                crate::support::words::percent(effect.share)
+            ),
+        };
+        Ok(Shipment {
+            shipping,
+            seams: (!angles.is_empty()).then(|| SeamStats::of(self.edges.iter().zip(&angles)).mean),
+            error: Difference::between(&self.normals, &drawn).mean(),
+            verdict,
+            effect,
+            opened: opened_edges,
+        })
+    }
+
+    /// For each map, the blocks that filtering reads at the points and along the edges.
+    fn blocks_read(&self, asset: &Asset) -> Vec<Blocks> {
+        let mut blocks: Vec<Blocks> = asset.maps.iter().map(Blocks::none_of).collect();
+        let mut add = |patch: &Patch, weights: Vec3| {
+            let material = asset.material_of(patch.face);
+            let Some(index) = material.map else { return };
+            let map = &asset.maps[index];
+            for (texel, _) in map.footprint(map.raster.texels_from_uv(patch.uv(weights)), material.wrap) {
+                blocks[index].add_that_of(texel);
+            }
+        };
+        for (patch, weights) in self.points.iter().map(|point| point.on(&self.surface)) {
+            add(&patch, weights);
+        }
+        for edge in &self.edges {
+            let sides = Side::both(&self.surface, edge.sides);
+            for t in steps(sample_count(asset, &sides)) {
+                sides.iter().for_each(|side| add(&side.patch, side.at(t)));
+            }
+        }
+        blocks
+    }
+
+    /// Padding is named only where it was measured, on the map of the edge that opens most, and where more of it would
+    /// close most of the `degrees` that the seam has.
+    fn because(&self, shipping: Shipping, opened: &[(Edge, f32)], degrees: f32) -> String {
+        let worst = opened.iter().max_by(|a, b| (a.1 * a.0.length).total_cmp(&(b.1 * b.0.length)));
+        let faces = worst.into_iter().flat_map(|(edge, _)| edge.faces(self.asset.mesh()));
+        let Some(map) = faces.filter_map(|face| self.asset.material_of(face).map).next() else { return String::new() };
+        let halvings = shipping.halvings(self.asset.maps[map].raster.size());
+        if self.seam_if_padded(opened, halvings) > degrees / 2.0 {
+            return String::new();
+        }
+        match self.diagnosis.maps[map].padding {
+            Some(0) => ", because the islands have no padding".into(),
+            // Filtering reaches one and a half of the smaller map's texels past a border.
+            Some(padding) if halvings > 0 && 2 * padding < 3 << halvings => {
+                format!(", because the padding is {}", counted(padding, "texel"))
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// Half of a smaller texel would lie on padding that repeats the border, so it would read as a point a quarter of
+    /// its width inside.
+    fn seam_if_padded(&self, opened: &[(Edge, f32)], halvings: u32) -> f32 {
+        let inset = (2_f32.powi(halvings as i32) / 4.0).max(1.0);
+        let of_edge = |(edge, _): &(Edge, f32)| {
+            let sides = Side::both(&self.surface, edge.sides);
+            (mean(steps(8).map(|t| gap(self.asset, &self.surface, &sides, t, inset))), edge.length)
+        };
+        weighted_mean(opened.iter().map(of_edge))
+    }
+}
+
+fn finding(asset: &Asset, rows: &[Shipment]) -> Option<Finding> {
+    let whole = rows.last().filter(|whole| whole.severity() > Severity::Info)?;
+    let fix = if whole.effect.is_step {
+        "Ship the map larger, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV cuts need a few texels at the shipped size."
+    } else {
+        "Import it as a normal map, so that it gets BC5: Texture Type set to Normal map in Unity, Compression Settings set to Normalmap in Unreal, or Normal Map enabled in Godot's Import dock."
+    };
+    let cause = Cause::new(Code::ShippingDamage, whole.effect, sentence(rows), fix);
+    Some(Finding::of(cause.at(Places::of_edges(asset, whole.opened.iter().copied())), asset, TABLE))
+}
+
+/// Such as "Clean as BC5; a seam of 3.0° at 512 px, because the padding is 4 texels." The whole is spoken of only if it
+/// is worse than its parts.
+pub fn sentence(rows: &[Shipment]) -> String {
+    let (parts, whole): (Vec<&Shipment>, Vec<&Shipment>) = rows.iter().partition(|row| row.shipping.parts().len() == 1);
+    let is_news = |whole: &&Shipment| parts.iter().all(|part| part.severity() < whole.severity());
+    let clauses: Vec<&str> =
+        parts.iter().copied().chain(whole.into_iter().filter(is_news)).map(|row| row.verdict.as_str()).collect();
+    crate::support::words::capitalized(&clauses.join("; ")) + "."
+}
+
+fn in_words(shipping: Shipping) -> String {
+    let clause = |part: Shipping| {
+        format!("{} {}", if part.compression == Compression::None { "at" } else { "as" }, part.title())
+    };
+    shipping.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
+}
+
+/// The same figure as [`Shipment::error`], for maps that are already encoded whole.
+pub fn mean_error(source: &Asset, shipped: &Asset, surface: &Surface) -> f32 {
+    let points = Areas::over(source).points_on(source, &mapped_faces(source), POINTS);
+    Difference::between(&shading_normals(source, surface, &points), &shading_normals(shipped, surface, &points)).mean()
+}

@@ -1,0 +1,65 @@
+//! What is only likely is no error, and is mended only when that is asked for.
+
+use glam::Vec3;
+
+use super::{PLAIN, bake, note, sole_problem};
+use crate::diagnosis::{Certainty, Code, Severity};
+use crate::fix::FixOptions;
+use crate::fix::repair::Repaired;
+use crate::shading::asset::Asset;
+use crate::shading::reading::Green;
+use crate::testing::fixes::repaired;
+use crate::testing::maps::{repainted, tiling};
+use crate::testing::meshes::{head_and_body, wall};
+use crate::testing::{Model, Part, asset_of, diagnosis, problems, recolored, shapes};
+
+fn fixed(asset: &Asset, options: FixOptions) -> Repaired {
+    repaired(asset, &diagnosis(asset, PLAIN), PLAIN, options)
+}
+
+#[test]
+fn a_likely_cause_is_mended_only_on_request() {
+    let flat = repainted(&asset_of(head_and_body(false), tiling(16)), |_, _| Vec3::Z);
+    assert_eq!(sole_problem(&flat, Code::SplitNormals).heading(), "Likely: normals break between objects");
+    assert!(!fixed(&flat, FixOptions::default()).changes_anything());
+    let asked = fixed(&flat, FixOptions { likely: true, ..FixOptions::default() });
+    assert!(asked.changed_mesh && problems(&asked.asset, PLAIN).is_empty());
+}
+
+#[test]
+fn only_a_certain_cause_is_an_error() {
+    let baked = |part: Part| Model::from(part.bumpy(7.0, 0.25, 2)).bake(512, Some(PLAIN), Default::default(), 8);
+    let (own, other) = (baked(shapes::cross_box(false)), baked(shapes::ball(3, false, 1)));
+    let foreign = sole_problem(&own.with_maps(other.maps), Code::MapMisfit);
+    assert_eq!((foreign.certainty, foreign.severity), (Certainty::Likely, Severity::Warning));
+    assert_eq!(foreign.effect.severity(&crate::diagnosis::thresholds::DEFAULT_THRESHOLDS), Severity::Error);
+}
+
+#[test]
+fn green_is_taken_where_red_would_look_the_same_and_red_is_on_offer() {
+    let sound = asset_of(wall(1, |_, at| at * 2.0), tiling(256));
+    let red = recolored(&sound, |color| color.with_x(1.0 - color.x));
+    let finding = sole_problem(&red, Code::GreenFlipped);
+    assert!(finding.is_certain() && finding.message.contains("--red"), "{}", finding.message);
+    let texel = |options: FixOptions| fixed(&red, options).asset.maps[0].texel(999);
+    let right = sound.maps[0].texel(999);
+    assert!(right.truncate().abs().min_element() > 0.03);
+    assert!(texel(FixOptions::default()).abs_diff_eq(right * Vec3::new(-1.0, -1.0, 1.0), 0.02));
+    assert!(texel(FixOptions { red: true, ..FixOptions::default() }).abs_diff_eq(right, 0.02));
+}
+
+#[test]
+fn red_is_not_inverted_where_the_bake_proves_green() {
+    let clean = bake(shapes::pebble(6, 1), PLAIN);
+    let green = recolored(&clean, |color| color.with_y(1.0 - color.y));
+    assert!(sole_problem(&green, Code::GreenFlipped).if_red.is_none());
+    assert_eq!(problems(&fixed(&green, FixOptions { red: true, ..FixOptions::default() }).asset, PLAIN), []);
+}
+
+#[test]
+fn certain_green_is_mended_even_where_it_is_only_a_note() {
+    let directx = PLAIN.with_green(Green::Down);
+    let faint = Model::from(shapes::ball(3, false, 1).bumpy(20.0, 0.012, 1)).baked(256, directx);
+    assert_eq!(note(&faint, Code::GreenFlipped).map(|finding| finding.certainty), Some(Certainty::Certain));
+    assert!(note(&fixed(&faint, FixOptions::default()).asset, Code::GreenFlipped).is_none());
+}

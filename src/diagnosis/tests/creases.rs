@@ -1,0 +1,105 @@
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, Vec2, Vec3};
+
+use super::{PLAIN, bake};
+use crate::diagnosis::Place;
+use crate::diagnosis::prepare::edges::EdgeKind;
+use crate::diagnosis::prepare::edges::seams_of;
+use crate::diagnosis::probe::Creases;
+use crate::diagnosis::probe::probe;
+use crate::model::bvh::Hit;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Green;
+use crate::testing::{Model, Part, diagnosis, problems, shapes};
+
+fn creases(asset: &Asset) -> usize {
+    seams_of(asset, None).iter().filter(|seam| seam.is_crease()).count()
+}
+
+#[test]
+fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
+    let drum = bake(shapes::drum(8, false), PLAIN);
+    let found = diagnosis(&drum, PLAIN);
+    assert_eq!((creases(&drum), found.seams.open.edges), (16, 1));
+    assert!(found.seams.all.mean > 70.0 && found.seams.open.mean < 2.0, "{:?}", found.seams);
+    assert!(found.worst_seams.iter().all(|seam| seam.kind == EdgeKind::Cut && seam.stats.worst < 2.0));
+    for seam in seams_of(&drum, None) {
+        let Place { face, position, .. } = Place::of_edge(&drum.geometry, &seam.edge);
+        let probed =
+            probe(&drum, &[&Surface::new(&drum.geometry, PLAIN)], &Creases::of(&drum), Hit { face, position }, 0.01);
+        assert_eq!(probed.seam.unwrap().is_crease, seam.is_crease());
+    }
+    assert!(found.engines.iter().all(|row| row.seams.all.mean > 60.0 && row.seams.open.mean < 20.0));
+}
+
+#[test]
+fn a_baked_bevel_is_a_seam_whichever_way_its_channels_lie() {
+    for green in [Green::Up, Green::Down] {
+        let drum = bake(shapes::drum(10, true), PLAIN.with_green(green));
+        assert_eq!(creases(&drum), 0);
+        assert_eq!(diagnosis(&drum, PLAIN).seams.open.mean > 20.0, green == Green::Down);
+    }
+}
+
+#[test]
+fn a_soft_edge_that_the_map_makes_sharp_again_is_a_crease() {
+    let nearest_face = |p: Vec3, _| {
+        let relative = p / shapes::BOX_HALF;
+        Vec3::AXES[relative.abs().max_position()] * relative.signum()
+    };
+    let sharp = Model::from(Part { high: Arc::new(nearest_face), ..shapes::cross_box(false) }).baked(512, PLAIN);
+    assert_eq!((creases(&sharp), problems(&sharp, PLAIN)), (7, vec![]));
+    assert_eq!(creases(&bake(shapes::cross_box(false), PLAIN)), 0);
+}
+
+#[test]
+fn normals_that_break_along_the_cuts_of_a_smooth_surface_are_no_creases() {
+    let ball = bake(shapes::ball(6, false, 1), PLAIN);
+    let split = ball.with_geometry(ball.geometry.resmoothed(Smoothing::UvIslands));
+    let seams = seams_of(&split, None);
+    assert!(
+        seams.iter().all(|seam| seam.edge.breaks.normal) && creases(&split) * 4 < seams.len(),
+        "{}",
+        creases(&split)
+    );
+}
+
+#[test]
+fn a_buried_seam_ranks_below_a_fainter_one_in_the_open() {
+    let inner = shapes::ball(3, false, 2)
+        .bumpy(9.0, 0.4, 1)
+        .within(Vec2::splat(0.5), 0.5)
+        .placed(DAffine3::from_scale(DVec3::splat(0.9)));
+    let outer = shapes::ball(3, false, 1).bumpy(9.0, 0.1, 1).within(Vec2::ZERO, 0.5);
+    let nested = Model(vec![inner, outer]).baked(1024, PLAIN.with_green(Green::Down));
+    let found = diagnosis(&nested, PLAIN);
+    assert!(found.worst_seams.iter().all(|seam| nested.mesh().object_of_face(seam.place.face) == 1));
+    assert!(found.worst_seams.is_sorted_by(|a, b| a.visibility >= b.visibility));
+}
+
+#[test]
+fn the_probe_at_a_seams_place_gives_the_figure_of_its_row() {
+    let asset = bake(shapes::ball(3, false, 1), PLAIN.with_green(Green::Down));
+    let seams = diagnosis(&asset, PLAIN).worst_seams;
+    assert_eq!(seams.len(), 8);
+    for seam in seams {
+        let hit = Hit { face: seam.place.face, position: seam.place.position };
+        let probed =
+            probe(&asset, &[&Surface::new(&asset.geometry, PLAIN)], &Creases::of(&asset), hit, 0.01).seam.unwrap();
+        assert!((probed.degrees - seam.stats.worst).abs() < 0.15, "{} {}", probed.degrees, seam.stats.worst);
+    }
+}
+
+#[test]
+fn a_seam_runs_straight_on_through_a_junction() {
+    let mut faces = shapes::Faces::default();
+    for corner in [Vec2::ZERO, Vec2::X, Vec2::Y, Vec2::ONE] {
+        faces.grid([2, 2], false, |at| ((corner + at).extend(0.0), Vec3::Z, 0.05 + corner * 0.5 + at * 0.4));
+    }
+    let tiles = bake(faces.part("tiles", |_, low| low), PLAIN);
+    let edges: Vec<usize> = diagnosis(&tiles, PLAIN).worst_seams.iter().map(|seam| seam.stats.edges).collect();
+    assert_eq!(edges, [4, 4]);
+}

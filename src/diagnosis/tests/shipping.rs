@@ -1,0 +1,60 @@
+use super::*;
+use crate::diagnosis::shipment::{mean_error, sentence, ship, usual_choices};
+use crate::model::raster::Depth;
+use crate::shading::shipping::{Compression, Shipping};
+use crate::support::progress::Progress;
+use crate::testing::{maps, shapes};
+
+#[test]
+fn a_seam_in_a_smaller_map_is_laid_to_the_padding_only_if_more_would_close_it() {
+    let shipping = Shipping { compression: Compression::Bc5, max_size: Some(128), mip: 0 };
+    let baked =
+        |part: crate::testing::Part, padding: usize| Model::from(part).bake(1024, Some(PLAIN), Depth::Eight, padding);
+    let shipped = |asset: Asset| {
+        let (rows, damage) = ship(&asset, &diagnosis(&asset, PLAIN), shipping, &Progress::default()).unwrap();
+        (sentence(&rows), damage.is_some_and(|damage| damage.shows() && !damage.places.is_empty()))
+    };
+    let on_black = |padding: usize| {
+        let ball = baked(shapes::ball(3, false, 5).bumpy(3.0, 0.5, 1), padding);
+        let background = ball.maps[0].raster.get(0);
+        crate::testing::recolored(&ball, |color| if color == background { glam::Vec4::W } else { color })
+    };
+    let (thin, ample) = (shipped(on_black(2)), shipped(on_black(24)));
+    assert!(
+        thin.0.starts_with("Clean as BC5; a ") && thin.0.contains("° at 128 px, because the padding is") && thin.1,
+        "{thin:?}"
+    );
+    assert!(!ample.1, "{ample:?}");
+    // Its bevels are too narrow for the smaller map, whatever the padding.
+    let bevelled = shipped(baked(shapes::cross_box(false), 2));
+    assert!(bevelled.1 && !bevelled.0.contains("padding"), "{bevelled:?}");
+}
+
+#[test]
+fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole() {
+    let asset = bake(shapes::ball(3, false, 5), PLAIN);
+    let rows = usual_choices(&asset, &diagnosis(&asset, PLAIN), &Progress::default()).unwrap();
+    let error = |compression: Compression| rows[compression as usize].error;
+    assert!(error(Compression::None) < 0.01 && error(Compression::Bc5) < 0.3, "{rows:?}");
+    assert!(
+        error(Compression::Bc5) < error(Compression::Dxt5nm) && error(Compression::Dxt5nm) < error(Compression::Bc1)
+    );
+    assert!(error(Compression::Bc7) < error(Compression::Bc1) && error(Compression::Bc1) < 3.0);
+    for row in &rows {
+        let whole = asset.with_maps(row.shipping.of_maps(&asset.maps, &Progress::default()).unwrap());
+        assert_eq!(mean_error(&asset, &whole, &Surface::new(&asset.geometry, PLAIN)), row.error);
+    }
+}
+
+#[test]
+fn any_size_can_be_shipped_and_encoding_can_be_cancelled() {
+    let map = crate::model::normal_map::NormalMap::in_memory("odd", maps::tiling(37));
+    let shipping = Shipping { compression: Compression::Bc7, max_size: Some(20), mip: 1 };
+    let size = |shipping: Shipping| {
+        shipping.of_maps(std::slice::from_ref(&map), &Progress::default()).unwrap()[0].raster.width
+    };
+    assert_eq!((size(shipping), size(Shipping { mip: 14, ..shipping })), (9, 1));
+    let cancelled = Progress::default();
+    cancelled.cancel();
+    assert!(shipping.of_maps(&[map], &cancelled).is_err());
+}

@@ -1,0 +1,261 @@
+//! Writes the plan of one asset as new files under new names: `MAP_fixed.png`, and `MESH_fixed.glb` or the mesh in its
+//! own format. They are the files that were staged and proved; only their containers and their links change here.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use image::ImageFormat;
+
+use super::image_file::lossless;
+use super::propose::Proposal;
+use super::save::growth;
+use super::shading::Comparison;
+use super::{Plan, glb};
+use crate::check::Checked;
+use crate::formats::disk::{self, relative};
+use crate::formats::face_edits::EmbeddedImage;
+use crate::formats::fbx_obj::{fbx_edit, obj_edit};
+use crate::formats::image::encode::png;
+use crate::formats::image::normal_map;
+use crate::formats::locate::{self, tile_number};
+use crate::formats::output::safe_stem;
+use crate::formats::sniff::{MeshFormat, extension};
+use crate::formats::staged::{Identity, Replacement};
+use crate::formats::text;
+use crate::model::asset::{Role, Source};
+use crate::model::normal_map::Decoding;
+use crate::open::{Document, Reason, Request, Texture};
+use crate::support::error::{Error, InFile, Parsed, Result};
+use crate::support::progress::Progress;
+use crate::support::words::{file_name, listed};
+
+/// What an export needs besides the plan's preview.
+pub(super) struct Exportable {
+    original: Arc<Document>,
+    proposal: Proposal,
+}
+
+impl Exportable {
+    pub fn new(original: Arc<Document>, proposal: Proposal) -> Self {
+        Self { original, proposal }
+    }
+}
+
+pub struct Exported {
+    pub files: Vec<PathBuf>,
+    /// In sentences.
+    pub remarks: Vec<String>,
+}
+
+struct Export<'a> {
+    original: &'a Document,
+    fixed: &'a Checked,
+    proposal: &'a Proposal,
+    folder: &'a Path,
+    files: Vec<(PathBuf, Arc<[u8]>)>,
+    /// The number among the files of each image that is written.
+    images: BTreeMap<Identity, usize>,
+    remarks: Vec<String>,
+}
+
+impl Plan {
+    pub fn export(&self, folder: &Path, replace: bool, progress: &Progress) -> Result<Exported> {
+        let (Some(Exportable { original, proposal }), Some(fixed)) = (&self.exportable, &self.preview) else {
+            return Err(Error::Usage("only the fix of one asset can be exported".into()));
+        };
+        let (files, images, remarks) = Default::default();
+        let mut export = Export { original, fixed, proposal, folder, files, images, remarks };
+        progress.stage("Writing the maps", 0.2)?;
+        export.add_maps().in_file(&original.asset.path)?;
+        progress.stage("Writing the mesh", 0.6)?;
+        export.add_mesh(progress)?;
+        progress.go_on()?;
+        self.write_into(folder, &export.files, replace)?;
+        Ok(Exported { files: export.files.into_iter().map(|(path, _)| path).collect(), remarks: export.remarks })
+    }
+}
+
+impl Export<'_> {
+    /// Adds `name_suffix.extension`, numbered if that is taken, and returns its number. A tile's number stays last.
+    fn add(&mut self, name: &str, suffix: &str, extension: &str, bytes: Arc<[u8]>) -> usize {
+        let stem = safe_stem(name);
+        let is_tile = |at: &usize| {
+            stem.get(*at..).is_some_and(|end| end.starts_with(['.', '_']) && tile_number(&end[1..]).is_some())
+        };
+        let (start, tile) = stem.split_at(stem.len().checked_sub(5).filter(is_tile).unwrap_or(stem.len()));
+        let mut names = (1..).map(|n| {
+            format!("{start}_{suffix}{}{tile}.{extension}", if n == 1 { String::new() } else { n.to_string() })
+        });
+        let is_free = |name: &String| self.files.iter().all(|(taken, _)| !file_name(taken).eq_ignore_ascii_case(name));
+        self.files.push((self.folder.join(names.find(is_free).expect("the numbers do not run out")), bytes));
+        self.files.len() - 1
+    }
+
+    fn add_maps(&mut self) -> Parsed<()> {
+        let (document, asset, changed) = (self.original, &self.original.asset, &self.proposal.images);
+        let identity = |map: usize| document.identity_of(&document.map_sources[map]);
+        let copies = (0..asset.maps.len()).flat_map(|map| super::image_file::copies_of(document, map)).flatten();
+        let copies = Vec::from_iter(copies.map(|copy| document.identity_of(&copy)));
+        let mut images = Vec::from_iter(
+            changed
+                .iter()
+                .filter(|(image, _)| !copies.contains(image))
+                .map(|(image, (new, is_flipped))| (*image, Replacement::source(new), *is_flipped)),
+        );
+        // A UDIM set is usable only whole.
+        let sets_of = |map: usize| asset.users_of(map).filter_map(|material| material.tile_of);
+        let changed_sets =
+            Vec::from_iter((0..asset.maps.len()).filter(|&map| changed.contains_key(&identity(map))).flat_map(sets_of));
+        let tiles = (0..asset.maps.len()).filter(|&map| {
+            !changed.contains_key(&identity(map)) && sets_of(map).any(|set| changed_sets.contains(&set))
+        });
+        images.extend(tiles.map(|map| (identity(map), document.map_sources[map].clone(), false)));
+        images.sort_by_key(|(_, source, _)| source.name());
+        for (identity, source, is_flipped_on_import) in images {
+            let mut bytes: Arc<[u8]> = disk::contents(&source)?.into();
+            // Import settings do not pass to a new file.
+            if is_flipped_on_import
+                || !matches!(image::guess_format(&bytes), Ok(ImageFormat::Png | ImageFormat::OpenExr))
+            {
+                let map = normal_map(&source)?;
+                let map = if is_flipped_on_import { map.with_green_inverted() } else { map };
+                let signed = (map.decoding != Decoding::default()).then(|| {
+                    map.rewritten(if map.has_alpha() { 4 } else { 3 }, map.raster.depth(), |_, vector| vector)
+                });
+                bytes = lossless(signed.as_ref().unwrap_or(&map.raster))?.into();
+            }
+            let kind = if bytes.starts_with(b"\x89PNG") { "png" } else { "exr" };
+            let number = self.add(&source.name(), "fixed", kind, bytes);
+            self.images.insert(identity, number);
+            self.remarks.extend(
+                match extension(source.path()).as_str() {
+                    "ktx2" | "dds" => Some("is uncompressed and has no mips; encode it again for shipping"),
+                    "psd" | "psb" => Some("is flattened, and the layers of the original still have the fault"),
+                    _ => None,
+                }
+                .map(|how| format!("The copy of {} {how}.", source.name())),
+            );
+        }
+        for (name, picture) in &self.proposal.trouble {
+            self.add(name, "trouble", "png", png(picture)?.into());
+        }
+        Ok(())
+    }
+
+    fn add_mesh(&mut self, progress: &Progress) -> Result<()> {
+        let (document, changes) = (&*self.fixed.document, &self.proposal.changes);
+        let Some(mesh) = &document.request.mesh else { return Ok(()) };
+        let holds_a_changed_map = self.proposal.images.keys().any(|image| matches!(image, Identity::Content(_)));
+        let is_edited = changes.iter().any(|change| change.step.edits_mesh());
+        let needs_a_glb = is_edited || holds_a_changed_map || changes.iter().any(|change| change.step.coat.is_some());
+        if let Some(glb) = needs_a_glb.then(|| glb::packed(document)).transpose()?.flatten() {
+            let bytes: Arc<[u8]> = glb.bytes.into();
+            self.ensure_it_shades_alike(&bytes, progress)?;
+            let sources = self.original.source_files().into_iter().collect::<std::collections::BTreeSet<_>>();
+            let size: u64 = sources.iter().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
+            let grown = growth(size, bytes.len()).filter(|_| self.original.imported.gltf.is_some() && size > 0);
+            self.remarks.extend(
+                glb.remarks
+                    .into_iter()
+                    .chain(grown.map(|sizes| format!("The GLB is larger than the asset's files. {sizes}"))),
+            );
+            self.remarks.extend(left_out_of_the_glb(self.original));
+            self.add(&mesh.name(), "fixed", "glb", bytes);
+        } else if is_edited {
+            let bytes = document.request.staged.contents(mesh).in_file(mesh.path())?;
+            let relinked = if document.imported.format == Some(MeshFormat::Fbx) {
+                self.add_fbx(mesh, &bytes)
+            } else {
+                self.add_obj(mesh, &bytes)
+            };
+            relinked.in_file(mesh.path())?;
+            self.remarks.push("The mesh keeps its format, since a GLB would hold less. It links the fixed maps, and its other textures where they are.".into());
+        } else if !self.images.is_empty() {
+            self.remarks.push(format!("{} is unchanged, so point its materials at the new images.", mesh.name()));
+        }
+        Ok(())
+    }
+
+    /// A GLB holds neither UDIM sets nor what a project does to its materials, so those are not compared.
+    fn ensure_it_shades_alike(&self, glb: &Arc<[u8]>, progress: &Progress) -> Result<()> {
+        let (document, path) = (&self.fixed.document, &self.original.asset.path);
+        if document.imported.engine.is_some()
+            || document.asset.materials.iter().any(|material| material.tile_of.is_some())
+        {
+            return Ok(());
+        }
+        let mesh = Some(Source::Embedded { name: file_name(path), bytes: glb.clone() });
+        let parts = document.request.parts_of_the_mesh();
+        let packed = Document::open(Request { mesh, parts, ..Request::default() }, None, progress)?;
+        match Comparison::new([&document.asset, &packed.asset], self.fixed.target.reading) {
+            Some(comparison) if comparison.moved().is_empty() => Ok(()),
+            _ => Err(Error::file(
+                path,
+                "does not shade as it should once it is packed into a GLB, so nothing was written",
+            )),
+        }
+    }
+
+    /// The name by which the exported mesh reaches a texture that the original names.
+    fn link_for(&self, name: &str) -> Option<String> {
+        let path = locate::find(name, &self.original.asset.path).ok()?;
+        Some(match self.images.get(&Identity::of_file(&path)) {
+            Some(&number) => file_name(&self.files[number].0),
+            None => relative(&disk::absolute_to_same_file(&path), self.folder),
+        })
+    }
+
+    fn add_fbx(&mut self, mesh: &Source, bytes: &[u8]) -> Parsed<()> {
+        // The plan of a drop-in fix has put its images into the file already.
+        let embedded = self.fixed.document.request.staged.iter().filter_map(|(image, new)| match &new.old {
+            Source::Embedded { bytes, .. } => Some((
+                EmbeddedImage { old: bytes.clone(), new: self.files[*self.images.get(&image)?].1.clone() },
+                image,
+            )),
+            Source::File(_) => None,
+        });
+        let (embedded, identities): (Vec<EmbeddedImage>, Vec<Identity>) = embedded.unzip();
+        let new_name = |name: &str, content: Option<&[u8]>| match content {
+            Some(content) => embedded
+                .iter()
+                .position(|image| *image.new == *content)
+                .map(|image| file_name(&self.files[self.images[&identities[image]]].0)),
+            None => self.link_for(name),
+        };
+        let bytes = fbx_edit::relinked(&fbx_edit::write(bytes, &Default::default(), &embedded)?, new_name)?;
+        self.add(&mesh.name(), "fixed", "fbx", bytes.into());
+        Ok(())
+    }
+
+    fn add_obj(&mut self, mesh: &Source, bytes: &[u8]) -> Parsed<()> {
+        let imported = &self.original.imported;
+        let links = Vec::from_iter(
+            imported.other_textures.iter().filter_map(|name| Some((name.clone(), self.link_for(name)?))),
+        );
+        let mut library = String::new();
+        for file in &imported.companions {
+            library += &obj_edit::relinked_library(&text::lines(&disk::read(file)?), &links);
+        }
+        let bytes = match library.is_empty() {
+            true => bytes.into(),
+            false => {
+                let number = self.add(&mesh.name(), "fixed", "mtl", library.into_bytes().into());
+                obj_edit::with_library(bytes, &file_name(&self.files[number].0))
+            }
+        };
+        self.add(&mesh.name(), "fixed", "obj", bytes.into());
+        Ok(())
+    }
+}
+
+/// Of the images that the mesh's own file does not link, a GLB gets the normal maps and, if it is new, the colours.
+fn left_out_of_the_glb(document: &Document) -> Option<String> {
+    let is_written = |role: Role| role == Role::Normal || (role == Role::Color && document.imported.gltf.is_none());
+    let is_left_out = |texture: &&Texture| {
+        texture.reason != Reason::Link && !texture.materials.is_empty() && !is_written(texture.role)
+    };
+    let names: Vec<String> = document.textures.iter().filter(is_left_out).map(|texture| texture.image.name()).collect();
+    (!names.is_empty())
+        .then(|| format!("The GLB does not hold {}; they are unchanged, and still fit it.", listed(&names, 3)))
+}

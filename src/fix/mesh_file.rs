@@ -1,0 +1,160 @@
+//! Turns a repaired mesh into the new contents of its files, through the editor for its format or as a new GLB.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Destination;
+use super::repair::Repaired;
+use crate::formats::disk;
+use crate::formats::face_edits::{self, Edits, EmbeddedImage};
+use crate::formats::fbx_obj::{fbx_edit, fbx_tree, obj_edit};
+use crate::formats::gltf::write::{Editor, NewFrames};
+use crate::formats::sniff::MeshFormat;
+use crate::formats::staged::Staged;
+use crate::formats::usd::package_edit;
+use crate::model::asset::{Note, Source};
+use crate::model::mesh::Mesh;
+use crate::open::{Document, Request};
+use crate::shading::asset::Asset;
+use crate::support::error::Parsed;
+use crate::support::words::listed;
+
+/// How a changed mesh gets into a file.
+#[derive(Clone, PartialEq)]
+pub enum MeshWriter {
+    Editor,
+    NewGlb,
+    /// It cannot, for a reason in words that follow "because".
+    None(String),
+}
+
+impl MeshWriter {
+    /// `may_use_a_glb` is false once a new GLB has failed its proof.
+    pub fn choose(document: &Document, destination: Destination, may_use_a_glb: bool) -> Self {
+        let (imported, is_export) = (&document.imported, destination == Destination::Export);
+        let lost = imported.lost_in_a_new_glb();
+        let takes_a_glb = is_export && imported.gltf.is_none() && !document.asset.is_preview_mesh;
+        let has_lost_faces = document.asset.notes.iter().any(|note| matches!(note, Note::DroppedFaces(_)));
+        let obstacle = match imported.format {
+            _ if takes_a_glb && lost.is_empty() && may_use_a_glb => return Self::NewGlb,
+            _ if imported.engine.as_ref().is_some_and(|engine| engine.calculates_normals) => {
+                Some("the engine calculates its normals")
+            }
+            _ if is_export && imported.gltf.is_some() => None,
+            Some(MeshFormat::Usd) => Some("Seamscope does not write USD meshes"),
+            _ if has_lost_faces => Some("some of its faces are not finite"),
+            _ => obstacle_to_images(document),
+        };
+        match obstacle {
+            None => Self::Editor,
+            Some(why) if takes_a_glb && !lost.is_empty() => {
+                Self::None(format!("{why}, and a GLB would not hold {}", listed(&lost, 4)))
+            }
+            Some(why) => Self::None(why.into()),
+        }
+    }
+}
+
+/// Why the images inside a mesh file cannot be replaced, in words that follow "because".
+pub fn obstacle_to_images(document: &Document) -> Option<&'static str> {
+    let head = match &document.request.mesh {
+        Some(Source::File(path)) => disk::head(path, 32).unwrap_or_default(),
+        Some(Source::Embedded { bytes, .. }) => bytes.iter().copied().take(32).collect(),
+        None => Vec::new(),
+    };
+    match document.imported.format {
+        Some(MeshFormat::Fbx) => fbx_edit::obstacle(&head),
+        Some(MeshFormat::Usd) if !head.starts_with(b"PK") => Some("its package is not the file that was opened"),
+        Some(MeshFormat::Blend) => Some("Seamscope does not write Blender files"),
+        None => Some("there is no mesh file"),
+        _ => None,
+    }
+}
+
+/// What the editor is to change in a mesh file.
+pub struct MeshChange<'a> {
+    /// The faces, before any node's scale is applied to them.
+    faces: &'a Mesh,
+    /// The asset with its new materials and transforms.
+    asset: &'a Asset,
+    images: &'a [EmbeddedImage],
+}
+
+impl<'a> MeshChange<'a> {
+    pub fn of_repair(repaired: &'a Repaired) -> Self {
+        Self { faces: &repaired.unscaled.mesh, asset: &repaired.asset, images: &[] }
+    }
+
+    pub fn of_images(document: &'a Document, images: &'a [EmbeddedImage]) -> Self {
+        Self { faces: document.asset.mesh(), asset: &document.asset, images }
+    }
+
+    /// Stages the edited files, and returns remarks on them. `document` must have been opened from what is `staged`. The
+    /// mesh is read back, and compared with what was meant.
+    pub fn stage(&self, document: &Document, staged: &mut Staged) -> Parsed<Vec<String>> {
+        let (imported, mesh) = (&document.imported, document.request.mesh.as_ref().ok_or("there is no mesh file")?);
+        let (edits, mut new) = (face_edits::between(document.asset.mesh(), self.faces)?, staged.clone());
+        let remarks = self.write(document, mesh, &edits, &mut new)?;
+        let request = Request { staged: new.clone(), ..document.request.clone() };
+        let reread = Document::open(request, Some(document), &Default::default())
+            .map_err(|error| format!("it did not read back ({error})"))?;
+        // Applying a scale moves every vertex by a rounding error, and so is left to the proof.
+        if std::ptr::eq(self.faces, self.asset.mesh()) {
+            face_edits::compare(&reread.imported.geometry.mesh, self.faces, &imported.geometry.mesh)?;
+        }
+        *staged = new;
+        Ok(remarks)
+    }
+
+    fn write(&self, document: &Document, mesh: &Source, edits: &Edits, staged: &mut Staged) -> Parsed<Vec<String>> {
+        let (imported, old) = (&document.imported, staged.contents(mesh)?.into_owned());
+        let Some(origin) = &imported.gltf else {
+            let bytes = match imported.format {
+                Some(MeshFormat::Fbx) => fbx_edit::write(&old, &face_edits::by_polygon(edits, imported), self.images)?,
+                Some(MeshFormat::Obj) => obj_edit::write(&old, &face_edits::by_polygon(edits, imported))?,
+                _ => package_edit::write(&old, self.images)?,
+            };
+            staged.replace(mesh.clone(), bytes);
+            return Ok(Vec::new());
+        };
+        let mut editor = Editor::new(origin, mesh.path())?;
+        editor.edit_meshes(document.asset.mesh(), NewFrames::Edits(edits), self.asset.mesh())?;
+        editor.edit_materials(&document.asset.materials, &self.asset.materials);
+        editor.replace_images(self.images);
+        if imported.format == Some(MeshFormat::Blend) {
+            let glb = editor.into_glb(&[])?;
+            staged.replace(mesh.clone(), glb.bytes);
+            return Ok(glb.remarks);
+        }
+        let (bytes, buffers, remarks) = editor.into_files(&old)?;
+        staged.replace(mesh.clone(), bytes);
+        buffers.into_iter().for_each(|(path, bytes)| staged.replace(Source::File(path), bytes));
+        Ok(remarks)
+    }
+}
+
+/// Writes a mesh file again with no change, which must give the same content, and then with every third face turned.
+/// Returns the files of the latter, or `None` for a file that is not edited.
+pub fn self_test(path: &Path) -> Parsed<Option<Staged>> {
+    let (old, source) = (disk::read(path)?, Source::File(path.into()));
+    if old.starts_with(fbx_tree::SIGNATURE) && fbx_tree::Tree::read(&old)?.write()? != old {
+        return Err("its tree of nodes does not write back to the same bytes".into());
+    }
+    let opened =
+        Document::open(Request { mesh: Some(source.clone()), ..Default::default() }, None, &Default::default());
+    let is_edited =
+        |document: &Document| MeshWriter::choose(document, Destination::DropIn, false) == MeshWriter::Editor;
+    let Some(document) = opened.ok().filter(is_edited) else { return Ok(None) };
+    let (asset, mesh, mut staged) = (&document.asset, document.asset.mesh(), Staged::default());
+    MeshChange::of_images(&document, &[]).stage(&document, &mut staged)?;
+    if staged.bytes_of(&source) != Some(&old) {
+        return Err("a rewrite with no change gives other bytes".into());
+    }
+    let within_object = |face: usize| face - mesh.objects[mesh.object_of_face(face)].faces.start;
+    let is_turned = Vec::from_iter((0..mesh.face_count()).map(|face| within_object(face) % 3 == 0));
+    let normal = |corner: usize| mesh.normal(corner) * if is_turned[mesh.face_of(corner)] { -1.0 } else { 1.0 };
+    let turned = mesh.with_faces_turned((0..mesh.indices.len()).map(normal).collect(), &is_turned);
+    let turned: Arc<Asset> = asset.with_geometry(asset.geometry.edited(turned, &is_turned)).into();
+    MeshChange { faces: turned.mesh(), asset: &turned, images: &[] }.stage(&document, &mut staged)?;
+    Ok(Some(staged))
+}

@@ -1,0 +1,57 @@
+//! Why a fix cannot go into an asset's files, as far as that is known before it is tried. Each reason is worded to follow
+//! "because".
+
+use super::mesh_file::MeshWriter;
+use super::repair::Step;
+use super::{Destination, FixOptions};
+use crate::check::{Checked, conventions_behind};
+use crate::diagnosis::Finding;
+use crate::diagnosis::remedy::{Edit, Remedy};
+
+pub const NO_TARGET: &str = "the right result depends on the engine, and no original is replaced until that is chosen";
+
+/// `is_alone` says that the document is the only asset that was asked for.
+pub fn to_fixing(
+    finding: &Finding,
+    checked: &Checked,
+    writer: &MeshWriter,
+    options: FixOptions,
+    is_alone: bool,
+) -> Option<String> {
+    let (document, is_export) = (&checked.document, options.destination == Destination::Export);
+    let remedy = Step::of(finding, options).map(|step| step.remedy).or(finding.remedy.as_ref());
+    let edits_a_material = matches!(
+        remedy.and_then(Remedy::edit),
+        Some(Edit::UseUvSet(_) | Edit::Repeat(_) | Edit::Clamp(_) | Edit::FullStrength)
+    );
+    let applies_a_scale = matches!(remedy, Some(Remedy::ApplyScale(_)));
+    let edits_the_mesh =
+        applies_a_scale || remedy.is_some_and(|remedy| remedy.changes_mesh() || remedy.edit().is_some());
+    let is_the_projects = |map: usize| {
+        let engine = document.imported.engine.as_ref();
+        engine.is_some_and(|engine| {
+            engine.materials.iter().any(|&material| document.asset.materials[material as usize].map == Some(map))
+        })
+    };
+    let writes_gltf = document.imported.gltf.is_some() || *writer == MeshWriter::NewGlb;
+    let lacks_a_target = !checked.target.known.include(conventions_behind(finding, checked.target.reading));
+    Some(match writer {
+        _ if options.destination == Destination::InPlace && lacks_a_target => NO_TARGET.into(),
+        _ if document.asset.is_preview_mesh && document.request.was_found && !is_alone => {
+            "no mesh is known to use this image; name the image itself to fix it".into()
+        }
+        _ if finding.setting.is_some() && !is_export => return None,
+        _ if remedy.is_none() => "an import setting can be changed only in the project's own files".into(),
+        _ if edits_a_material && *writer != MeshWriter::NewGlb && finding.map.is_some_and(is_the_projects) => {
+            "that is set in the project's own material".into()
+        }
+        _ if applies_a_scale && !is_export => {
+            "a fix of an asset's own files leaves its nodes and positions alone".into()
+        }
+        MeshWriter::None(why) if edits_the_mesh => why.clone(),
+        _ if (edits_a_material || applies_a_scale) && !writes_gltf => {
+            "only a glTF file's materials and nodes are edited".into()
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,505 @@
+//! Repairs the users of some shared files one after another, and stages the new files. Each user is opened from what the
+//! earlier ones have staged, so one that a change has put out of step can catch up.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::image_file::{MapVersions, copies_of};
+use super::mesh_file::{MeshChange, MeshWriter, obstacle_to_images};
+use super::outcome::Reason;
+use super::repair::{Applied, Limits, MapChange, Repaired, repair};
+use super::users::{Context, Role, User};
+use super::{Destination, glb, obstacles};
+use crate::check::{Checked, conventions_behind};
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::{Code, Finding};
+use crate::formats::face_edits::EmbeddedImage;
+use crate::formats::staged::{Identity, Replacement, Staged};
+use crate::model::asset::Source;
+use crate::model::raster::Raster;
+use crate::open::{Document, Request};
+use crate::shading::decode::Surface;
+use crate::shading::engines::Conventions;
+use crate::shading::reading::Green;
+use crate::shading::uv_raster::Coverage;
+use crate::support::error::{InFile, Result};
+use crate::support::words::file_name;
+
+/// Users that are linked by the files they share, with what has been ruled out for them so far.
+pub struct Group<'a> {
+    pub users: Vec<&'a User>,
+    pub frozen: &'a BTreeMap<Identity, String>,
+    /// For a cause on an image or a mesh file, why it is not to be fixed.
+    pub refusals: BTreeMap<(Identity, Code), String>,
+    pub may_use_a_glb: bool,
+    /// The group is the only asset that was asked for.
+    pub is_alone: bool,
+}
+
+/// One step that has been taken.
+pub struct Change {
+    /// The number of the user that it was taken for, within the group.
+    pub user: usize,
+    pub step: Applied,
+    /// The image that it is about, or else the mesh file.
+    pub subject: Identity,
+    pub mesh: Option<Identity>,
+    pub changes_the_image: bool,
+    pub conventions: Conventions,
+    /// For a fault of the image alone: the texels on which it was found, and the green that was read there.
+    pub evidence: Option<(Arc<Coverage>, Green)>,
+    /// What people call its map, if the user has several.
+    pub map_label: Option<String>,
+}
+
+#[derive(Clone, Default)]
+pub struct Proposal {
+    pub staged: Staged,
+    pub changes: Vec<Arc<Change>>,
+    /// By user: why some of its causes are not fixed.
+    pub reasons: BTreeMap<usize, Vec<Reason>>,
+    /// By user, in sentences.
+    pub remarks: BTreeMap<usize, Vec<String>>,
+    /// By file, what writing it has cost, in sentences.
+    pub notes: BTreeMap<Identity, Vec<String>>,
+    /// The images that have changed, each with whether its import settings invert it.
+    pub images: BTreeMap<Identity, (Replacement, bool)>,
+    /// For each map that has texels which cannot be right, its name and a picture of them.
+    pub trouble: Vec<(String, Arc<Raster>)>,
+    pub has_a_new_glb: bool,
+}
+
+/// Some causes that turned out not to fit into the files, and why.
+type Refused = (Vec<(Identity, Code)>, String);
+
+/// The image that a finding or a step is about, or else the mesh file.
+pub fn subject_of(document: &Document, map: Option<usize>, coat: Option<&String>) -> Identity {
+    let of_coat = document.asset.coat_maps().into_iter().find(|own| Some(&own.map.name) == coat).map(|own| &own.source);
+    match map.map(|map| &document.map_sources[map]).or(of_coat) {
+        Some(image) => document.identity_of(image),
+        None => Identity::of(document.request.subject().expect("an open document has a file")),
+    }
+}
+
+/// The green that a user takes the texels of a map's file to have.
+pub fn green_in_the_file(checked: &Checked, map: usize) -> Green {
+    checked.diagnosis.maps[map].as_read.green.flipped_if(checked.document.asset.maps[map].is_green_inverted)
+}
+
+impl Group<'_> {
+    pub fn propose(&mut self, context: &Context) -> Result<Proposal> {
+        let mut proposal = Proposal::default();
+        for role in [Role::Asked, Role::Sibling] {
+            for number in 0..self.users.len() {
+                let user = self.users[number];
+                if user.role != role
+                    || !(user.has_work || (role == Role::Sibling && user.reads_any_of(&proposal.staged)))
+                {
+                    continue;
+                }
+                let original = user.original(context.progress)?;
+                while let Err((causes, reason)) = self.propose_for(number, &original, &mut proposal, context)? {
+                    if !self.refuse(causes, &reason) {
+                        return Err(reason).in_file(&user.request.name());
+                    }
+                }
+            }
+        }
+        Ok(proposal)
+    }
+
+    /// Returns whether any of the causes had not been refused before.
+    pub fn refuse(&mut self, causes: impl IntoIterator<Item = (Identity, Code)>, reason: &str) -> bool {
+        let count = self.refusals.len();
+        for cause in causes {
+            self.refusals.entry(cause).or_insert_with(|| reason.into());
+        }
+        self.refusals.len() > count
+    }
+
+    /// The proposal changes only if all of the user's steps fit into its files.
+    fn propose_for(
+        &self,
+        number: usize,
+        original: &Checked,
+        whole: &mut Proposal,
+        context: &Context,
+    ) -> Result<std::result::Result<(), Refused>> {
+        let (user, Context { options, progress, .. }) = (self.users[number], context);
+        let open = |staged: &Staged| match user.reads_any_of(staged) {
+            true => user.staged(&original.document, staged, progress),
+            false => Ok(original.clone()),
+        };
+        let (mut draft, mut current) =
+            (Proposal { staged: whole.staged.clone(), ..Proposal::default() }, open(&whole.staged)?);
+        let writer = MeshWriter::choose(&current.document, options.destination, self.may_use_a_glb);
+        let (mut allowed, mut reasons) = self.sort_findings(user, original, &current, &writer, context);
+        if options.destination != Destination::Export && allowed.iter().any(|finding| finding.setting.is_some()) {
+            if let Err(refused) = self.stage_settings(number, &current, &allowed, &mut draft) {
+                return Ok(Err(refused));
+            }
+            current = open(&draft.staged)?;
+            (allowed, reasons) = self.sort_findings(user, original, &current, &writer, context);
+            allowed.retain(|finding| finding.setting.is_none());
+        }
+        let (document, options) =
+            (&current.document, super::FixOptions { heal: options.heal && user.role == Role::Asked, ..*options });
+        let refusal_to_heal = |map: usize| {
+            self.refusals.get(&(subject_of(document, Some(map), None), Code::VisibleSeam)).cloned().or_else(|| {
+                (options.destination == Destination::InPlace && current.target.known != Conventions::BOTH)
+                    .then(|| obstacles::NO_TARGET.into())
+            })
+        };
+        let limits = Limits {
+            allows: &|finding| {
+                allowed.iter().any(|own| (own.code, own.map, &own.coat) == (finding.code, finding.map, &finding.coat))
+            },
+            may_heal: &|map| refusal_to_heal(map).is_none(),
+            texels_of_others: &|map| self.texels_of_others(number, document, map, context),
+            keeps_polygons: writer != MeshWriter::NewGlb,
+        };
+        if options.heal || !allowed.is_empty() {
+            let repaired = repair(&document.asset, &current.diagnosis, user.target.reading, options, limits, progress)?;
+            draft.changes.extend(
+                repaired.applied.iter().map(|step| Arc::new(Change::new(number, step, &repaired, &current, &allowed))),
+            );
+            let staged = self.stage_maps(&current, &repaired, options.destination, &mut draft);
+            if let Err(refused) = staged
+                .and_then(|()| self.stage_mesh(number, &current, &repaired, &writer, options.destination, &mut draft))
+            {
+                return Ok(Err(refused));
+            }
+            let unhealed = (0..document.asset.maps.len())
+                .filter(|_| options.heal)
+                .filter_map(|map| Some((Code::VisibleSeam, Some(map), refusal_to_heal(map)?)));
+            reasons.extend(
+                repaired.declined.iter().map(|step| (step.code, step.map, step.reason.clone())).chain(unhealed),
+            );
+            let healing = reasons
+                .iter()
+                .filter(|(code, ..)| *code == Code::VisibleSeam)
+                .map(|(.., why)| format!("Healing was declined, because {why}."));
+            draft.remarks.entry(number).or_default().extend(repaired.remarks.iter().cloned().chain(healing));
+            let pictures = repaired.fault_pictures.into_iter();
+            draft
+                .trouble
+                .extend(pictures.map(|(map, picture)| (document.asset.maps[map].name.clone(), picture.into())));
+        }
+        draft.reasons.insert(number, reasons);
+        whole.absorb(draft);
+        Ok(Ok(()))
+    }
+
+    /// Returns the findings that may be fixed, and why the others that were asked for may not.
+    fn sort_findings(
+        &self,
+        user: &User,
+        original: &Checked,
+        current: &Checked,
+        writer: &MeshWriter,
+        context: &Context,
+    ) -> (Vec<Finding>, Vec<Reason>) {
+        let were_due = || original.diagnosis.findings.iter().filter(|old| context.options.asks_for(old));
+        // A user that was sound never undoes another's fix, and a sibling acts only on what has got worse.
+        let is_its_own = |finding: &&Finding| {
+            let is_on_the_same_part = |old: &Finding| (old.map, &old.coat) == (finding.map, &finding.coat);
+            let is_worse = || {
+                !were_due()
+                    .any(|old| is_on_the_same_part(old) && old.code == finding.code && old.severity >= finding.severity)
+            };
+            were_due().any(is_on_the_same_part) && (user.role == Role::Asked || is_worse())
+        };
+        let (mut allowed, mut reasons) = (Vec::new(), Vec::new());
+        for finding in
+            current.diagnosis.findings.iter().filter(|finding| context.options.asks_for(finding)).filter(is_its_own)
+        {
+            let refusal = self
+                .refusals
+                .get(&(subject_of(&current.document, finding.map, finding.coat.as_ref()), finding.code))
+                .cloned();
+            match refusal.or_else(|| obstacles::to_fixing(finding, current, writer, context.options, self.is_alone)) {
+                Some(reason) => reasons.push((finding.code, finding.map, reason)),
+                None => allowed.push(finding.clone()),
+            }
+        }
+        (allowed, reasons)
+    }
+
+    fn stage_settings(
+        &self,
+        number: usize,
+        current: &Checked,
+        allowed: &[Finding],
+        draft: &mut Proposal,
+    ) -> std::result::Result<(), Refused> {
+        for (finding, setting) in allowed.iter().filter_map(|finding| Some((finding, finding.setting.as_ref()?))) {
+            let subject = subject_of(&current.document, finding.map, None);
+            let refused = |reason: String| (vec![(subject, finding.code)], reason);
+            self.frozen
+                .get(&subject)
+                .or(self.frozen.get(&Identity::of_file(&setting.file)))
+                .map_or(Ok(()), |reason| Err(refused(reason.clone())))?;
+            let bytes = draft.staged.read(&setting.file).and_then(|old| setting.applied_to(&old));
+            let bytes = bytes.map_err(|cause| refused(format!("{} {cause}", file_name(&setting.file))))?;
+            draft.staged.replace(Source::File(setting.file.clone()), bytes);
+            let words = format!("set “{}{}” in {}", setting.key, setting.value, file_name(&setting.file));
+            let step =
+                Applied { code: finding.code, title: finding.title, map: finding.map, coat: None, words, remedy: None };
+            draft.changes.push(Arc::new(Change {
+                user: number,
+                subject,
+                mesh: None,
+                changes_the_image: true,
+                conventions: Conventions::default(),
+                evidence: finding.map.map(|map| evidence_of(current, map)),
+                map_label: None,
+                step,
+            }));
+        }
+        Ok(())
+    }
+
+    fn stage_maps(
+        &self,
+        current: &Checked,
+        repaired: &Repaired,
+        destination: Destination,
+        draft: &mut Proposal,
+    ) -> std::result::Result<(), Refused> {
+        let (document, asset) = (&current.document, &current.document.asset);
+        let of_map = |map: usize| {
+            let (source, decoding) = (&document.map_sources[map], current.diagnosis.maps[map].interpretation.decoding);
+            (
+                Some(map),
+                MapVersions {
+                    source,
+                    old: &asset.maps[map],
+                    new: &repaired.asset.maps[map],
+                    change: repaired.changes[map],
+                    decoding,
+                },
+            )
+        };
+        let of_coats = repaired.changed_coats().filter_map(|coat| {
+            let old = &asset.coat_maps().into_iter().find(|old| old.source == coat.source)?.map;
+            let unpacked = repaired.applied.iter().find_map(|step| match step.remedy {
+                Some(Remedy::Unpack(packing, _)) if step.coat.as_ref() == Some(&old.name) => Some(packing),
+                _ => None,
+            });
+            let decoding = crate::model::normal_map::Decoding { packing: unpacked.unwrap_or_default(), ..old.decoding };
+            Some((
+                None,
+                MapVersions { source: &coat.source, old, new: &coat.map, change: MapChange::Encoding, decoding },
+            ))
+        });
+        for (map, versions) in
+            (0..asset.maps.len()).filter(|&map| repaired.changed_maps[map]).map(of_map).chain(of_coats)
+        {
+            let subject = document.identity_of(versions.source);
+            let import = map.and_then(|map| asset.import_of(map));
+            let copies = map
+                .filter(|_| destination != Destination::Export)
+                .map(|map| copies_of(document, map))
+                .unwrap_or_default();
+            for file in [versions.source.clone()].into_iter().chain(copies.into_iter().flatten()) {
+                let written = match destination {
+                    _ if import.is_some_and(|import| import.from_heights.is_some()) => {
+                        Err(format!("{} holds heights, not normals", file.name()))
+                    }
+                    Destination::Export => versions
+                        .for_export()
+                        .map(|new| (new, Vec::new()))
+                        .map_err(|cause| format!("{} {cause}", file.name())),
+                    _ => self.obstacle_to_image(&file, document).map_or(Ok(()), Err).and_then(|()| {
+                        versions
+                            .in_own_format(&file, document, &current.document.request.staged)
+                            .map_err(|cause| format!("{} {cause}", file.name()))
+                    }),
+                };
+                let (new, notes) =
+                    written.map_err(|reason| (draft.causes(|change| change.subject == subject), reason))?;
+                draft.images.insert(
+                    document.identity_of(&file),
+                    (new.clone(), import.is_some_and(|import| import.flips_green.is_some())),
+                );
+                draft.staged.insert(document.identity_of(&file), new);
+                draft.notes.insert(document.identity_of(&file), notes);
+            }
+        }
+        Ok(())
+    }
+
+    fn obstacle_to_image(&self, image: &Source, document: &Document) -> Option<String> {
+        let identity = document.identity_of(image);
+        let is_embedded = image.file().is_none_or(|file| document.imported.has_unpacked(file));
+        let holder = if is_embedded { subject_of(document, None, None) } else { identity };
+        if let Some(user) = self.users.iter().find(|user| user.other_images.contains(&identity)) {
+            return Some(format!("{} reads {} as another texture too", user.label, image.name()));
+        }
+        let of_holder = is_embedded
+            .then(|| obstacle_to_images(document))
+            .flatten()
+            .map(|why| format!("{} is embedded, and {why}", image.name()));
+        self.frozen.get(&holder).cloned().or(of_holder)
+    }
+
+    fn stage_mesh(
+        &self,
+        number: usize,
+        current: &Checked,
+        repaired: &Repaired,
+        writer: &MeshWriter,
+        destination: Destination,
+        draft: &mut Proposal,
+    ) -> std::result::Result<(), Refused> {
+        let document = &current.document;
+        let Some(mesh) = document.request.mesh.as_ref().filter(|_| repaired.changed_mesh) else { return Ok(()) };
+        let causes = draft.causes(|change| change.step.edits_mesh());
+        let refused = |reason: String| (causes.clone(), reason);
+        let remarks = if *writer == MeshWriter::NewGlb {
+            let staged_map = |map: usize| {
+                draft.staged.get(document.identity_of(&document.map_sources[map])).map(Replacement::source)
+            };
+            let glb = glb::of_repair(document, repaired, current.target.reading, &staged_map)
+                .map_err(|error| refused(error.to_string()))?;
+            draft.staged.replace(mesh.clone(), glb.bytes);
+            draft.has_a_new_glb = true;
+            glb.remarks
+        } else {
+            let change = MeshChange::of_repair(repaired).stage(document, &mut draft.staged);
+            change.map_err(|cause| refused(format!("the mesh cannot be edited: {cause}")))?
+        };
+        let mut frozen = draft
+            .staged
+            .iter()
+            .filter_map(|(file, _)| self.frozen.get(&file))
+            .filter(|_| destination != Destination::Export);
+        frozen.next().map_or(Ok(()), |reason| Err(refused(reason.clone())))?;
+        draft.remarks.entry(number).or_default().extend(remarks);
+        Ok(())
+    }
+
+    fn texels_of_others(
+        &self,
+        number: usize,
+        document: &Document,
+        map: usize,
+        context: &Context,
+    ) -> Result<Option<Vec<bool>>> {
+        let (image, raster) = (subject_of(document, Some(map), None), &document.asset.maps[map].raster);
+        let mut used: Option<Vec<bool>> = None;
+        for (_, other) in
+            self.users.iter().enumerate().filter(|(other, user)| *other != number && user.files.contains(&image))
+        {
+            let document = other.document(context.progress)?;
+            let cut = Surface::new(&document.asset.geometry, other.target.reading).cut;
+            let is_it =
+                |map: &usize| subject_of(&document, Some(*map), None) == image && !document.asset.is_preview_mesh;
+            for coverage in
+                (0..document.asset.maps.len()).filter(is_it).map(|map| Coverage::of(&document.asset, &cut, map))
+            {
+                let texels = used.get_or_insert_with(|| vec![false; raster.width * raster.height]);
+                texels.iter_mut().enumerate().for_each(|(texel, is_used)| *is_used |= coverage.has(texel));
+            }
+        }
+        Ok(used)
+    }
+
+    /// Until now a changed image that lies inside a mesh file has stood beside that file. This puts it in.
+    pub fn embed_images(&self, proposal: &mut Proposal, context: &Context) -> Result<std::result::Result<(), Refused>> {
+        let is_inside = |image: &Identity| matches!(image, Identity::Content(_));
+        let mut done = BTreeSet::new();
+        for user in &self.users {
+            let Some(mesh) = &user.request.mesh else { continue };
+            let views = self.users.iter().filter(|other| other.request.mesh.as_ref() == Some(mesh));
+            if !user.files.iter().any(|file| is_inside(file) && proposal.images.contains_key(file))
+                || !done.insert(Identity::of(mesh))
+            {
+                continue;
+            }
+            let inside = BTreeSet::from_iter(views.flat_map(|view| &view.files).copied().filter(is_inside));
+            let mut images = Vec::new();
+            for (identity, new) in
+                inside.iter().filter_map(|&image| Some((image, proposal.staged.remove(image)?))).collect::<Vec<_>>()
+            {
+                let old = crate::formats::disk::contents(&new.old).in_file(new.old.path())?.into();
+                let notes = proposal
+                    .notes
+                    .remove(&identity)
+                    .unwrap_or_default()
+                    .into_iter()
+                    .map(|note| format!("{}: {note}", new.old.name()));
+                proposal.notes.entry(Identity::of(mesh)).or_default().extend(notes);
+                images.push(EmbeddedImage { old, new: new.bytes });
+            }
+            let request = Request { staged: proposal.staged.clone(), ..user.request.clone() };
+            let document = Document::open(request, Some(&*user.document(context.progress)?), context.progress)?;
+            if let Err(cause) = MeshChange::of_images(&document, &images).stage(&document, &mut proposal.staged) {
+                let causes = proposal.causes(|change| inside.contains(&change.subject));
+                return Ok(Err((causes, format!("the image inside the mesh cannot be replaced: {cause}"))));
+            }
+        }
+        Ok(Ok(()))
+    }
+}
+
+fn evidence_of(checked: &Checked, map: usize) -> (Arc<Coverage>, Green) {
+    let asset = &checked.document.asset;
+    (
+        Coverage::of(asset, &Surface::new(&asset.geometry, checked.target.reading).cut, map).into(),
+        green_in_the_file(checked, map),
+    )
+}
+
+impl Change {
+    fn new(user: usize, step: &Applied, repaired: &Repaired, current: &Checked, findings: &[Finding]) -> Self {
+        let (document, reading) = (&current.document, current.target.reading);
+        let finding = findings
+            .iter()
+            .find(|finding| (finding.code, finding.map, &finding.coat) == (step.code, step.map, &step.coat));
+        let changes_the_image = step.coat.is_some() || step.map.is_some_and(|map| repaired.changed_maps[map]);
+        let is_of_the_image = step.remedy.as_ref().is_some_and(Remedy::is_of_the_image_alone);
+        // New tangents or normals may call for a new map as well, which the remedy's own words leave out.
+        let also = match step.remedy {
+            Some(Remedy::TurnSigns(green)) if green != reading.green => ", and inverted the map's green to match",
+            Some(ref remedy) if remedy.changes_mesh() && changes_the_image => ", and converted the map to match",
+            _ => "",
+        };
+        Self {
+            user,
+            subject: subject_of(document, step.map, step.coat.as_ref()),
+            mesh: document.request.mesh.as_ref().filter(|_| step.edits_mesh()).map(Identity::of),
+            changes_the_image,
+            conventions: finding.map_or(Conventions::BOTH, |finding| conventions_behind(finding, reading)),
+            evidence: step.map.filter(|_| is_of_the_image).map(|map| evidence_of(current, map)),
+            map_label: step
+                .map
+                .filter(|_| document.asset.maps.len() > 1)
+                .map(|map| document.asset.maps[map].name.clone()),
+            step: Applied { words: format!("{}{also}", step.words), ..step.clone() },
+        }
+    }
+}
+
+impl Proposal {
+    /// The causes of some changes or, if there are none such, of all.
+    pub fn causes(&self, is_meant: impl Fn(&Change) -> bool) -> Vec<(Identity, Code)> {
+        let has_any = self.changes.iter().any(|change| is_meant(change));
+        self.changes
+            .iter()
+            .filter(|change| !has_any || is_meant(change))
+            .map(|change| (change.subject, change.step.code))
+            .collect()
+    }
+
+    fn absorb(&mut self, later: Self) {
+        self.staged = later.staged;
+        self.changes.extend(later.changes);
+        self.reasons.extend(later.reasons);
+        self.remarks.extend(later.remarks);
+        self.notes.extend(later.notes);
+        self.images.extend(later.images);
+        self.trouble.extend(later.trouble);
+        self.has_a_new_glb |= later.has_a_new_glb;
+    }
+}

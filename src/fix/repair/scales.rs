@@ -1,0 +1,121 @@
+//! Moves the scale of mirrored and stretched nodes into copies of their meshes, where no engine can get it wrong.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use glam::Vec3;
+
+use super::steps::Repairer;
+use crate::convert::{Conversion, Space, convert};
+use crate::diagnosis::surface::points::{Areas, Point};
+use crate::model::normal_map::NormalMap;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::NodeRules;
+use crate::shading::tangents::FrameInputs;
+use crate::support::error::Result;
+use crate::support::math::{degrees_between, mean};
+
+/// The result is kept if at most this share of the error is left, and no object is worse off by so many degrees.
+const MAX_LEFT: f32 = 0.6;
+const HARM_DEGREES: f32 = 1.0;
+
+pub struct Applied {
+    pub asset: Asset,
+    /// The maps that were baked without the scale, and are now encoded for the stretched mesh.
+    pub converted: Vec<usize>,
+}
+
+/// `None` if that would not bring the asset nearer to what its maps mean.
+pub fn apply(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Result<Option<Applied>> {
+    repairer.progress.stage("Applying the scale", 0.55)?;
+    let (reference, baked) = (Reference::new(repairer, asset), baked_without_the_scale(repairer, asset, objects));
+    if !baked.is_empty() {
+        let converted = with_converted_maps(repairer, asset, objects, &baked)?;
+        if reference.prefers(&converted) {
+            return Ok(Some(Applied { asset: converted, converted: baked }));
+        }
+    }
+    let applied = asset.with_geometry(Geometry::new(asset.mesh().with_scales_applied(objects)));
+    Ok(reference.prefers(&applied).then(|| Applied { asset: applied, converted: Vec::new() }))
+}
+
+fn baked_without_the_scale(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Vec<usize> {
+    let (mesh, nodes) = (asset.mesh(), asset.geometry.nodes());
+    let faces = objects
+        .iter()
+        .filter(|&&object| nodes[object].is_uneven)
+        .flat_map(|&object| mesh.objects[object].faces.clone());
+    let maps: BTreeSet<usize> = faces.filter_map(|face| asset.material_of(face).map).collect();
+    maps.into_iter().filter(|&map| repairer.diagnosis.maps[map].node_rules == Some(NodeRules::EXACT)).collect()
+}
+
+/// The mesh is cut into triangles first, as it will be in the file, since engines compute their tangents on those.
+fn with_converted_maps(repairer: &Repairer, asset: &Asset, objects: &[usize], maps: &[usize]) -> Result<Asset> {
+    let triangles = asset.mesh().triangulated(&asset.geometry.triangulation(repairer.target.diagonal));
+    let mut applied = asset.with_geometry(Geometry::new(triangles.with_scales_applied(objects)));
+    for &map in maps {
+        let job = Conversion {
+            asset,
+            map,
+            from: Space::Tangent(Surface::new(&asset.geometry, repairer.target.with_nodes(NodeRules::EXACT))),
+            to: Space::Tangent(Surface::new(&applied.geometry, repairer.target)),
+            storage: repairer.storage_for(&asset.maps[map]),
+            padding: None,
+            is_in_world: true,
+        };
+        applied.maps[map] = NormalMap::in_memory(&asset.maps[map].name, convert(&job, repairer.progress)?.raster);
+    }
+    Ok(applied)
+}
+
+/// Knows what the maps mean at points all over the asset, and how far the target is from that now.
+struct Reference<'a> {
+    asset: &'a Asset,
+    drawn: Surface,
+    points: Vec<Point>,
+    meant: Vec<Vec3>,
+}
+
+impl<'a> Reference<'a> {
+    fn new(repairer: &Repairer, asset: &'a Asset) -> Self {
+        let points = Areas::over(asset).points(asset);
+        let [exact, applied] = [NodeRules::EXACT, NodeRules::AS_APPLIED]
+            .map(|rules| Surface::new(&asset.geometry, repairer.target.with_nodes(rules)));
+        let meant = |point: &Point| {
+            let rules = asset.material_of(point.face).map.and_then(|map| repairer.diagnosis.maps[map].node_rules);
+            let (patch, weights) = point.on(if rules == Some(NodeRules::EXACT) { &exact } else { &applied });
+            asset.shade(&patch, weights, repairer.target)
+        };
+        Self {
+            asset,
+            drawn: Surface::new(&asset.geometry, repairer.target),
+            meant: points.iter().map(meant).collect(),
+            points,
+        }
+    }
+
+    fn prefers(&self, trial: &Asset) -> bool {
+        let (mesh, reading) = (self.asset.mesh(), self.drawn.reading);
+        let surface = Surface::new(&trial.geometry, reading);
+        // For each object, the error at each of its points before and after.
+        let mut errors: BTreeMap<usize, Vec<[f32; 2]>> = BTreeMap::new();
+        for (point, &meant) in
+            self.points.iter().zip(&self.meant).filter(|(point, _)| mesh.uv_determinant(point.face) != 0.0)
+        {
+            let (patch, weights) = point.on(&self.drawn);
+            let (triangle, own_weights) = surface.locate_among(mesh.triangles_of(point.face), patch.uv(weights));
+            let both = [
+                self.asset.shade(&patch, weights, reading),
+                trial.shade(&surface.patch(triangle), own_weights, reading),
+            ];
+            errors
+                .entry(mesh.object_of_face(point.face))
+                .or_default()
+                .push(both.map(|normal| degrees_between(normal, meant)));
+        }
+        let is_harmed = |own: &Vec<[f32; 2]>| mean(own.iter().map(|[before, after]| after - before)) > HARM_DEGREES;
+        let [before, after] = [0, 1].map(|when| errors.values().flatten().map(|both| both[when]).sum::<f32>());
+        after < MAX_LEFT * before && !errors.values().any(is_harmed)
+    }
+}

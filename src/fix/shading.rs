@@ -1,0 +1,108 @@
+//! Compares the shading of an asset before and after its files have changed. The faces may have been turned, cut into
+//! triangles or grouped by material, but they lie where they did.
+
+use glam::{Mat2, Vec2, Vec3};
+use rayon::prelude::*;
+
+use crate::diagnosis::surface::points::{Areas, Point};
+use crate::model::mesh::Mesh;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Reading;
+use crate::support::math::{blend, degrees_between, mean};
+
+const POINTS_A_MAP: usize = 4000;
+/// A point has moved if its normal turns by more than this.
+const MOVED_DEGREES: f32 = 2.0;
+/// A part has changed if more than this share of its points have moved.
+const MOST_MOVED: f32 = 0.005;
+
+/// The faces of one normal map, or those without any, whose shading has changed.
+pub struct Moved {
+    pub map: Option<usize>,
+    /// The mean over the points that have moved.
+    pub degrees: f32,
+    pub points: Vec<Point>,
+}
+
+pub struct Comparison<'a> {
+    assets: [&'a Asset; 2],
+    surfaces: [Surface; 2],
+    /// For each triangle before, a triangle of the same face after.
+    triangles: Vec<usize>,
+}
+
+/// The triangles in an order that does not depend on whether the faces are grouped by material.
+fn in_order(mesh: &Mesh) -> Vec<usize> {
+    mesh.objects
+        .iter()
+        .flat_map(|object| mesh.faces_by_material(object))
+        .flat_map(|face| mesh.triangles_of(face))
+        .collect()
+}
+
+impl<'a> Comparison<'a> {
+    /// Returns `None` if the two do not have the same triangles.
+    pub fn new(assets: [&'a Asset; 2], reading: Reading) -> Option<Self> {
+        let [before, after] = assets.map(|asset| in_order(asset.mesh()));
+        let mut triangles = Some(vec![0; before.len()]).filter(|_| before.len() == after.len())?;
+        before.into_iter().zip(after).for_each(|(before, after)| triangles[before] = after);
+        Some(Self { assets, surfaces: assets.map(|asset| Surface::new(&asset.geometry, reading)), triangles })
+    }
+
+    /// For each map before, the map that its faces have after.
+    pub fn maps(&self) -> Vec<Option<usize>> {
+        let ([before, after], mut maps) = (self.assets, vec![None; self.assets[0].maps.len()]);
+        for face in 0..before.mesh().face_count() {
+            if let Some(map) = before.material_of(face).map.filter(|&map| maps[map].is_none()) {
+                let triangle = self.triangles[before.mesh().triangles_of(face).start];
+                maps[map] = after.material_of(self.surfaces[1].cut.face(triangle)).map;
+            }
+        }
+        maps
+    }
+
+    pub fn moved(&self) -> Vec<Moved> {
+        let (before, areas) = (self.assets[0], Areas::over(self.assets[0]));
+        let mut faces = vec![Vec::new(); before.maps.len() + 1];
+        for face in (0..before.mesh().face_count()).filter(|&face| areas.of_faces[face] > 0.0) {
+            faces[before.material_of(face).map.map_or(0, |map| map + 1)].push(face);
+        }
+        let of_part = |(number, faces): (usize, &Vec<usize>)| {
+            let points = areas.points_on(before, faces, POINTS_A_MAP);
+            let turned = points.par_iter().with_min_len(256).map(|point| (*point, self.degrees_at(point)));
+            let moved: Vec<(Point, f32)> = turned.filter(|(_, degrees)| *degrees > MOVED_DEGREES).collect();
+            (moved.len() as f32 > MOST_MOVED * points.len() as f32).then(|| Moved {
+                map: number.checked_sub(1),
+                degrees: mean(moved.iter().map(|(_, degrees)| *degrees)),
+                points: moved.into_iter().map(|(point, _)| point).collect(),
+            })
+        };
+        faces.iter().enumerate().filter(|(_, faces)| !faces.is_empty()).filter_map(of_part).collect()
+    }
+
+    fn degrees_at(&self, point: &Point) -> f32 {
+        let position = point.position(self.assets[0]);
+        let own = self.assets[0].mesh().triangles_of(point.face);
+        let before = self.shade(0, own.clone(), position);
+        degrees_between(before, self.shade(1, own.map(|triangle| self.triangles[triangle]), position))
+    }
+
+    /// The shading normal at a place in stage space, on whichever of some triangles holds that.
+    fn shade(&self, side: usize, triangles: impl Iterator<Item = usize>, position: Vec3) -> Vec3 {
+        let (asset, surface, stage) = (self.assets[side], &self.surfaces[side], self.assets[side].geometry.stage());
+        let locate = |triangle: usize| {
+            let corners @ [a, b, c] = stage.triangle(asset.mesh(), surface.cut.corners(triangle));
+            let onto = |vector: Vec3| Vec2::new(vector.dot(b - a), vector.dot(c - a));
+            let along = Mat2::from_cols(onto(b - a), onto(c - a)).inverse() * onto(position - a);
+            let weights = Vec3::new(1.0 - along.x - along.y, along.x, along.y).max(Vec3::ZERO);
+            let weights = Some(weights / weights.element_sum())
+                .filter(|weights| weights.is_finite())
+                .unwrap_or(Vec3::splat(1.0 / 3.0));
+            (blend(corners, weights).distance(position), triangle, weights)
+        };
+        let (_, triangle, weights) =
+            triangles.map(locate).min_by(|a, b| a.0.total_cmp(&b.0)).expect("a face has a triangle");
+        asset.shade(&surface.patch(triangle), weights, surface.reading)
+    }
+}

@@ -1,0 +1,186 @@
+//! How an engine imports a model, in terms that every engine shares.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
+use std::path::Path;
+
+use glam::Affine2;
+
+use crate::formats::{EngineImport, Imported, ImportedMaterial, Reference};
+use crate::model::asset::Note;
+use crate::model::topology::smoothing::Smoothing;
+use crate::shading::engines::{Engine, Reader};
+use crate::shading::geometry::Geometry;
+use crate::shading::reading::{Basis, Reading};
+use crate::support::words::file_name;
+
+/// A model that prefabs and scenes give more normal maps in one place is checked with the first so many.
+const MAX_MATERIAL_SETS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub struct EngineMaterial {
+    pub material: ImportedMaterial,
+    /// Its tiling and offset.
+    pub uvs: Affine2,
+}
+
+impl EngineMaterial {
+    pub fn plain(name: &str) -> Self {
+        Self { material: ImportedMaterial::plain(name), uvs: Affine2::IDENTITY }
+    }
+
+    /// Two that agree in this get the same diagnosis of their normal maps.
+    fn normals(&self) -> (&Option<Reference>, f32) {
+        (&self.material.normal, self.material.material.strength)
+    }
+}
+
+pub fn link_to(path: &Path) -> Reference {
+    if path.is_file() {
+        Reference::Named(path.to_string_lossy().into())
+    } else {
+        Reference::Unusable { name: file_name(path), cause: "the project names it, but its file is not there".into() }
+    }
+}
+
+/// The faces in a run that have one of the file's materials: a submesh, or a surface.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Submesh {
+    first_face: usize,
+    end: usize,
+    pub material: u32,
+}
+
+/// Each object's, as engines number them: glTF's primitives, or else the materials in the order of their first faces.
+pub fn submeshes(imported: &Imported) -> Vec<Vec<Submesh>> {
+    let mesh = &imported.geometry.mesh;
+    let runs: Vec<Range<usize>> = match &imported.gltf {
+        Some(origin) => origin.primitives.iter().map(|own| own.faces.clone()).collect(),
+        None => mesh.objects.iter().map(|own| own.faces.clone()).collect(),
+    };
+    let mut all = vec![Vec::new(); mesh.objects.len()];
+    for faces in runs.into_iter().filter(|faces| !faces.is_empty()) {
+        let own = &mut all[mesh.object_of_face(faces.start)];
+        for alike in mesh.face_materials[faces.clone()].chunk_by(|a, b| a == b) {
+            own.extend(
+                Some(Submesh { first_face: faces.start, end: faces.end, material: alike[0] })
+                    .filter(|new| !own.contains(new)),
+            );
+        }
+    }
+    all
+}
+
+#[derive(Default)]
+pub struct ModelImport {
+    /// In place of the engine's usual tangents.
+    pub basis: Option<Basis>,
+    /// For normals that the engine calculates.
+    pub smoothing: Option<Smoothing>,
+    /// What stands for the file's own materials, by their numbers.
+    pub remapped: BTreeMap<u32, EngineMaterial>,
+    /// What prefabs and scenes put over those.
+    pub assigned: Vec<(Submesh, EngineMaterial)>,
+}
+
+impl ModelImport {
+    /// Never empty. Each has another normal map, and `None` is the file's own material.
+    fn choices(&self, submesh: Submesh, imported: &Imported) -> Vec<Option<&EngineMaterial>> {
+        let assigned = self.assigned.iter().filter(|(own, _)| *own == submesh).map(|(_, material)| Some(material));
+        let all: Vec<Option<&EngineMaterial>> = assigned.chain([self.remapped.get(&submesh.material)]).collect();
+        // A link in the file may be left from the modelling tool, so it counts only where nothing covers it.
+        let is_embedded = matches!(imported.materials[submesh.material as usize].normal, Some(Reference::Embedded(_)));
+        let mut mapped: Vec<Option<&EngineMaterial>> = Vec::new();
+        for &choice in &all {
+            let has_a_map = choice.map_or(is_embedded, |own| own.material.normal.is_some());
+            let is_new =
+                mapped.iter().all(|known| known.map(EngineMaterial::normals) != choice.map(EngineMaterial::normals));
+            mapped.extend((has_a_map && is_new).then_some(choice));
+        }
+        if mapped.is_empty() { vec![all[0]] } else { mapped }
+    }
+
+    /// Where a submesh is given several normal maps, `material_set` picks one.
+    pub fn applied_to(
+        self,
+        mut imported: Imported,
+        engine: &'static Engine,
+        material_set: usize,
+        remarks: Vec<String>,
+        lookups: BTreeSet<String>,
+    ) -> Imported {
+        let geometry = imported.geometry.clone();
+        let all = submeshes(&imported).into_iter().flatten();
+        let choices: Vec<(Submesh, Vec<Option<&EngineMaterial>>)> =
+            all.map(|own| (own, self.choices(own, &imported))).collect();
+        let material_sets = choices.iter().map(|(_, own)| own.len()).max().unwrap_or(1).min(MAX_MATERIAL_SETS);
+        let chosen =
+            Vec::from_iter(choices.iter().map(|(submesh, own)| (*submesh, *own.get(material_set).unwrap_or(&own[0]))));
+        let (numbers, tilings) = place_materials(&chosen, &mut imported.materials);
+
+        let is_retiled = tilings.values().any(|uvs| *uvs != Affine2::IDENTITY);
+        if is_retiled || numbers.iter().any(|(submesh, &number)| submesh.material != number) {
+            let mut mesh = geometry.mesh.clone();
+            for (submesh, &number) in &numbers {
+                let faces = (submesh.first_face..submesh.end)
+                    .filter(|&face| geometry.mesh.face_materials[face] == submesh.material);
+                faces.for_each(|face| mesh.face_materials[face] = number);
+            }
+            imported.geometry = Geometry::new(
+                mesh.with_uvs_transformed(|material| tilings.get(&material).copied().unwrap_or_default()),
+            );
+        }
+        if let Some(rule) = self.smoothing {
+            imported.geometry = imported.geometry.resmoothed(rule);
+        }
+        let reading = match self.basis {
+            Some(Basis::File) => Reading { prefers_file: true, ..engine.reading },
+            basis => basis.map_or(engine.reading, |basis| engine.reading.with_basis(basis)),
+        };
+        imported.notes.extend(remarks.into_iter().map(Note::NotChecked).chain([Note::InAProject]));
+        let (reader, calculates_normals) = (Reader { reading, ..Reader::of(engine) }, self.smoothing.is_some());
+        let engine = EngineImport {
+            reader,
+            material_sets,
+            calculates_normals,
+            materials: tilings.into_keys().collect(),
+            lookups,
+        };
+        Imported { engine: Some(engine), ..imported }
+    }
+}
+
+/// Puts each chosen material in the place of the file's own, or after them all if another submesh has taken that place.
+/// Returns the number that each submesh's material has, and each new material's tiling.
+fn place_materials(
+    chosen: &[(Submesh, Option<&EngineMaterial>)],
+    materials: &mut Vec<ImportedMaterial>,
+) -> (BTreeMap<Submesh, u32>, BTreeMap<u32, Affine2>) {
+    let mut is_taken = vec![false; materials.len()];
+    chosen.iter().filter(|(_, own)| own.is_none()).for_each(|(submesh, _)| is_taken[submesh.material as usize] = true);
+    let (mut numbers, mut tilings, mut placed) = (BTreeMap::new(), BTreeMap::new(), HashMap::new());
+    for (submesh, own) in chosen.iter().filter_map(|(submesh, own)| Some((*submesh, (*own)?))) {
+        let key = (submesh.material, &own.material.material.name, own.material.normal.as_ref().map(Reference::name));
+        let number = *placed.entry(key).or_insert_with(|| {
+            if std::mem::replace(&mut is_taken[submesh.material as usize], true) {
+                materials.push(own.material.clone());
+                return materials.len() as u32 - 1;
+            }
+            materials[submesh.material as usize] = own.material.clone();
+            submesh.material
+        });
+        numbers.insert(submesh, number);
+        tilings.insert(number, own.uvs);
+    }
+    (numbers, tilings)
+}
+
+/// Whether a shader's texture, by its name, holds normals of any kind.
+pub fn is_normal_slot(name: &str) -> bool {
+    ["normal", "bump"].iter().any(|word| name.to_lowercase().contains(word))
+}
+
+/// Whether it is for a detail map, a coat or the like, and not for the surface itself.
+pub fn is_slot_of_another_layer(name: &str) -> bool {
+    ["detail", "bent", "coat", "second", "mapos"].iter().any(|word| name.to_lowercase().contains(word))
+}

@@ -1,0 +1,139 @@
+//! The ways in which an engine draws one mesh file: its project's reader, and its views. A view is one level of detail,
+//! with one set of materials and one material variant; what none of those draws is a view too.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Document, Request};
+use crate::formats::Parts;
+use crate::model::asset::Note;
+use crate::shading::engines::Reader;
+
+use crate::shading::shipping::Shipping;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+/// What tells the views of one file apart. They are visited in this order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct View {
+    variant: Option<usize>,
+    parts: Parts,
+    material_set: usize,
+}
+
+impl View {
+    fn of(&Request { variant, parts, material_set, .. }: &Request) -> Self {
+        Self { variant, parts, material_set }
+    }
+}
+
+impl Request {
+    /// Whether checking this request takes in another view of the same file: every set of materials and level of
+    /// detail, unless the request has chosen one.
+    pub fn covers(&self, view: &Self) -> bool {
+        let has_the_parts =
+            view.parts == self.parts || matches!((self.parts, view.parts), (Parts::Drawn, Parts::Level(_)));
+        let has_every_set = self.material_set == 0 && self.maps.is_empty();
+        has_the_parts && view.variant == self.variant && (has_every_set || view.material_set == self.material_set)
+    }
+}
+
+impl Document {
+    /// How its project's engine reads it; `None` outside a project.
+    pub fn reader(&self) -> Option<Reader> {
+        let reader = self.request.project.as_ref()?.reader(self.imported.engine.as_ref().map(|own| own.reader))?;
+        let sides = self.asset.maps.iter().enumerate().map(|(number, map)| {
+            let side = map.raster.size().max_element();
+            (side, self.asset.import_of(number).and_then(|import| import.max_size).unwrap_or(side).min(side))
+        });
+        // One limit holds for all maps, so it is the largest size that any is left with.
+        let (largest, left) = sides.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
+        Some(reader.shipped(Shipping { max_size: (left < largest).then_some(left), ..reader.shipping }))
+    }
+
+    /// The reader that the user has chosen, or else its project's, or else the default one.
+    pub fn reader_or(&self, chosen: Option<Reader>) -> Reader {
+        chosen.or_else(|| self.reader()).unwrap_or_default()
+    }
+
+    pub fn material_sets(&self) -> usize {
+        self.imported.engine.as_ref().map_or(1, |own| own.material_sets)
+    }
+
+    /// Its level of detail, and its material set counted from 1, each if there are several.
+    pub fn version(&self) -> (Option<u8>, Option<usize>) {
+        (self.imported.level_of_detail(), (self.material_sets() > 1).then_some(self.request.material_set + 1))
+    }
+
+    /// Its file's name, and which view of that it is.
+    pub fn label(&self) -> String {
+        let name = self.request.subject().map(|subject| subject.name()).unwrap_or_default();
+        format!("{name}, {}", self.view_label()).trim_end_matches([',', ' ']).into()
+    }
+
+    /// Such as "LOD1". It is empty for a file with one view.
+    pub fn view_label(&self) -> String {
+        let (level, set) = self.version();
+        let variant = self
+            .request
+            .variant
+            .zip(self.imported.gltf.as_ref())
+            .map(|(variant, origin)| origin.name_of_variant(variant));
+        let parts = [
+            level.map(|level| format!("LOD{level}")),
+            set.map(|set| format!("material set {set}")),
+            variant.map(|name| format!("variant “{name}”")),
+            (self.request.parts == Parts::Undrawn).then(|| "hidden objects and other scenes".into()),
+        ];
+        Vec::from_iter(parts.into_iter().flatten()).join(", ")
+    }
+
+    /// The views that differ from this one in one respect, and the default one.
+    fn related_views(&self) -> Vec<View> {
+        let (view, origin) = (View::of(&self.request), self.imported.gltf.as_ref());
+        let has_undrawn = self.asset.notes.iter().any(|note| matches!(note, Note::LeftOut(_)))
+            || origin.is_some_and(|origin| origin.has_other_meshes());
+        let levels = self.imported.levels_of_detail().iter().skip(1).map(|&level| Parts::Level(level));
+        let parts =
+            levels.chain(has_undrawn.then_some(Parts::Undrawn)).map(|parts| View { parts, material_set: 0, ..view });
+        let sets = (0..self.material_sets()).map(|material_set| View { material_set, ..view });
+        let variants = origin
+            .into_iter()
+            .flat_map(|origin| origin.variants())
+            .map(|variant| View { variant: Some(variant), ..view });
+        parts.chain(sets).chain(variants).chain([View::default()]).collect()
+    }
+
+    /// Visits this view, and then each other view of its file that `is_wanted`.
+    pub fn for_each_view(
+        self: Arc<Self>,
+        is_wanted: impl Fn(&Request) -> bool,
+        progress: &Progress,
+        mut visit: impl FnMut(&Arc<Self>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut seen, mut waiting) = (BTreeSet::from([View::of(&self.request)]), BTreeSet::new());
+        let mut document = self;
+        'visiting: loop {
+            visit(&document)?;
+            waiting.extend(document.related_views().into_iter().filter(|&view| seen.insert(view)));
+            while let Some(View { variant, parts, material_set }) = waiting.pop_first() {
+                let request = Request { variant, parts, material_set, ..document.request.clone() };
+                match is_wanted(&request).then(|| Self::open(request, Some(&document), progress)) {
+                    Some(Err(error)) if parts == Parts::Undrawn && error.is_for_want_of_faces() => {}
+                    Some(next) => {
+                        document = next?.into();
+                        continue 'visiting;
+                    }
+                    None => {}
+                }
+            }
+            return Ok(());
+        }
+    }
+
+    /// Visits the views that a check of its request takes in.
+    pub fn for_each_checked_view(self, progress: &Progress, visit: impl FnMut(&Arc<Self>) -> Result<()>) -> Result<()> {
+        let request = self.request.clone();
+        Arc::new(self).for_each_view(|view| request.covers(view), progress, visit)
+    }
+}

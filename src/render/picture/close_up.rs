@@ -1,0 +1,122 @@
+//! A small picture of each problem: as it is, and beside that as it would be.
+
+use std::sync::Arc;
+
+use glam::UVec2;
+
+use super::camera_setup::{CameraSetup, Framing};
+use super::captions::Heading;
+use super::contrast::{self, Contrast, Shaded};
+use crate::diagnosis::surface::marking::{BestView, Spot};
+use crate::diagnosis::{Code, Diagnosis, Finding};
+use crate::fix::repair::{Preview, Version};
+use crate::model::raster::Raster;
+use crate::render::camera::Camera;
+use crate::render::{Compare, Exposure, Frame, GpuCache, Look, Pane, View};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::error::Result;
+use crate::support::progress::Progress;
+
+/// In points.
+pub const SIZE: UVec2 = UVec2::new(280, 140);
+/// Drawn at twice that, so that it stays sharp when a panel is widened.
+const PIXELS_PER_POINT: u32 = 2;
+
+/// Ready to be drawn.
+pub struct CloseUp {
+    pub code: Code,
+    /// What each half shows. There is only one where nothing can be set beside it.
+    pub labels: Vec<&'static str>,
+    pub setup: CameraSetup,
+    pub look: Look,
+    /// No place, view or light that was tried tells the fault from its fix.
+    pub is_invisible: bool,
+    panes: Vec<Pane>,
+}
+
+impl CloseUp {
+    fn new(cache: &GpuCache, finding: &Finding, preview: &Preview, Contrast { setup, view, .. }: Contrast) -> Self {
+        let is_of_paint = matches!(finding.view, BestView::Texture(_));
+        let mut look = Look {
+            view: if is_of_paint { View::Material } else { view.unwrap_or(View::Lit) },
+            compare: Compare::Side,
+            pixels_per_point: PIXELS_PER_POINT as f32,
+            light: setup.light,
+            // Brackets round the middle of so small a picture would only be in the way.
+            focus: Some(setup.focus.clone()).filter(|focus| !focus.arrows.is_empty()),
+            ..Look::default()
+        };
+        let versions = || std::iter::once(&preview.faulty).chain(&preview.other);
+        let mut panes: Vec<Pane> = versions().map(|version| cache.pane(&version.asset, version.reading)).collect();
+        if is_of_paint {
+            panes.iter_mut().for_each(|pane| cache.add_paint(pane, &look.environment));
+            look.exposure = Exposure::metered(&panes[0]).stops;
+        }
+        let labels = versions().map(|version| version.label).collect();
+        Self { code: finding.code, labels, setup, look, is_invisible: preview.is_mended && view.is_none(), panes }
+    }
+
+    pub fn frame(&self) -> Frame<'_> {
+        Frame {
+            panes: &self.panes,
+            reference: None,
+            camera: &self.setup.camera,
+            look: &self.look,
+            size: SIZE * PIXELS_PER_POINT,
+        }
+    }
+
+    /// The halves side by side, with their pointers.
+    pub fn take(&self, cache: &Arc<GpuCache>) -> Result<Raster> {
+        super::take(cache, &self.frame(), Some(&vec![Heading::default(); self.panes.len()]))
+    }
+}
+
+/// One for each cause that shows and can be pictured. `camera` is the view that the asset is first seen in.
+pub fn of_problems(
+    cache: &GpuCache,
+    asset: &Arc<Asset>,
+    diagnosis: &Diagnosis,
+    camera: Camera,
+    progress: &Progress,
+) -> Result<Vec<CloseUp>> {
+    let mut close_ups = Vec::new();
+    for finding in diagnosis.causes().into_iter().map(|findings| findings[0]).filter(|finding| has_one(finding)) {
+        let preview = Preview::of(asset, diagnosis, finding, progress)?;
+        let best = best_view(finding, &preview, camera, progress)?;
+        close_ups.extend(best.map(|best| CloseUp::new(cache, finding, &preview, best)));
+    }
+    Ok(close_ups)
+}
+
+/// What shipping does is shown on the whole model, beside the source. A setting without a remedy is not drawn at all.
+pub fn has_one(finding: &Finding) -> bool {
+    let is_drawn = finding.setting.is_none() || finding.remedy.is_some();
+    finding.shows()
+        && is_drawn
+        && (finding.map.is_some() || !finding.places.is_empty())
+        && finding.code != Code::ShippingDamage
+}
+
+fn best_view(finding: &Finding, preview: &Preview, camera: Camera, progress: &Progress) -> Result<Option<Contrast>> {
+    let (Version { asset, reading, .. }, mut spots) =
+        (&preview.faulty, Vec::from_iter(finding.places.iter().map(|&place| finding.spot(place))));
+    // Only normals are compared, so a fault in another texture is shown where it was measured to be worst.
+    let Some(other) = preview.other.as_ref().filter(|_| !matches!(finding.view, BestView::Texture(_))) else {
+        let surface = Surface::new(&asset.geometry, *reading);
+        let setup = |spot: &Spot| CameraSetup::of(asset, &surface, spot, Framing::CloseUp, camera, &Look::default());
+        return Ok(spots.first().map(|spot| Contrast {
+            face: spot.place.face,
+            setup: setup(spot),
+            view: Some(View::Lit),
+        }));
+    };
+    let versions = [Shaded::new(asset, *reading), Shaded::new(&other.asset, other.reading)];
+    if preview.is_mended || spots.is_empty() {
+        spots.extend(contrast::peaks(&versions, |face| {
+            finding.map.is_none() || asset.material_of(face).map == finding.map
+        }));
+    }
+    contrast::largest(&versions, &spots, camera, !preview.is_mended, progress)
+}

@@ -1,0 +1,224 @@
+//! Finds the place, view and light in which two versions of an asset differ most.
+//!
+//! Each candidate is drawn as a tiny clay picture by casting rays, since workers may not draw on the window's device.
+
+use std::f32::consts::{FRAC_PI_4, TAU};
+use std::sync::Arc;
+
+use glam::{Vec2, Vec3};
+use rayon::prelude::*;
+
+use super::camera_setup::{CameraSetup, Framing};
+use crate::diagnosis::Place;
+use crate::diagnosis::probe::patch_at;
+use crate::diagnosis::surface::marking::Spot;
+use crate::diagnosis::surface::points::{Areas, Point};
+use crate::model::asset::Sides;
+use crate::model::bvh::{Hit, Ray};
+use crate::render::camera::Camera;
+use crate::render::{Look, View};
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::math::{area_vector, degrees_between, mean, share, steps, subsample, uv_determinant};
+use crate::support::progress::Progress;
+
+/// Rays along each side of a picture. Blocks of 2 by 2 are averaged, so that grain counts for less than shape.
+const SIDE: usize = 32;
+/// The distances that are tried, against the usual one, each with its weight: a wider view is easier to place.
+const ZOOMS: [(f32, f32); 3] = [(2.2, 1.0), (1.1, 0.8), (0.4, 0.5)];
+/// A closer view shows only blur.
+const MIN_TEXELS_ACROSS: f32 = 48.0;
+const LIGHTS: usize = 12;
+/// The tangent of the lights' angle from the line of sight.
+const RAKE: f32 = 1.25;
+/// Light from below turns bumps into dents to the eye.
+const WEIGHT_FROM_BELOW: f32 = 0.6;
+/// Rays start this far from the surface, in stage space.
+const LIFT: f32 = 2e-3;
+const PEAKS: usize = 16;
+const POINTS: usize = 3000;
+/// In stage space: the surroundings that are summed for a peak.
+const PEAK_RADIUS: f32 = 0.12;
+/// The root mean square of the difference in brightness, from 0 to 1, that is plain to see in clay.
+const PLAIN_IN_CLAY: f32 = 0.03;
+/// The same of the angle between the normals, for a reflection.
+const PLAIN_IN_CHROME: f32 = 1.5;
+
+/// One of the two versions. Both have the same faces.
+pub struct Shaded<'a> {
+    asset: &'a Asset,
+    surface: Surface,
+}
+
+pub struct Contrast {
+    pub face: usize,
+    pub setup: CameraSetup,
+    /// Clay, or chrome for a difference that only a reflection shows; `None` if neither does.
+    pub view: Option<View>,
+}
+
+struct Candidate {
+    setup: CameraSetup,
+    brightness: f32,
+    degrees: f32,
+    weight: f32,
+}
+
+impl<'a> Shaded<'a> {
+    pub fn new(asset: &'a Asset, reading: Reading) -> Self {
+        Self { asset, surface: Surface::new(&asset.geometry, reading) }
+    }
+
+    fn normal_at(&self, hit: Hit) -> Vec3 {
+        let (patch, weights) = patch_at(&self.surface, hit);
+        self.asset.shade(&patch, weights, self.surface.reading)
+    }
+
+    /// Zero for the back of a face that is not drawn from there.
+    fn normal_seen(&self, hit: Hit, ray: Ray) -> Vec3 {
+        let mesh = self.asset.mesh();
+        let outward = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
+        if outward.dot(ray.direction) <= 0.0 {
+            return self.normal_at(hit);
+        }
+        if self.asset.material_of(hit.face).sides == Sides::Front {
+            return Vec3::ZERO;
+        }
+        let (patch, weights) = patch_at(&self.surface, hit);
+        patch.normal_from_behind(
+            weights,
+            self.asset.normal_in_tangent(hit.face, patch.uv(weights), self.surface.reading),
+        )
+    }
+
+    /// In stage space; 0 without a map.
+    fn texel_size(&self, face: usize) -> f32 {
+        let (mesh, stage) = (self.asset.mesh(), self.asset.geometry.stage());
+        let Some(map) = self.asset.material_of(face).map.map(|map| &self.asset.maps[map].raster) else { return 0.0 };
+        let corners = self.surface.cut.corners(mesh.triangles_of(face).start);
+        let texels = uv_determinant(corners.map(|corner| mesh.uv(corner))).abs() * (map.width * map.height) as f32;
+        (area_vector(stage.triangle(mesh, corners)).length() / texels.max(1.0)).sqrt()
+    }
+}
+
+/// The places around which the two differ most, among some faces.
+pub fn peaks([first, second]: &[Shaded; 2], is_wanted: impl Fn(usize) -> bool) -> Vec<Spot> {
+    let asset = first.asset;
+    let faces = Vec::from_iter((0..asset.mesh().face_count()).filter(|&face| is_wanted(face)));
+    let differing = |point: &Point| {
+        let hit = Hit { face: point.face, position: point.position(asset) };
+        (hit, degrees_between(first.normal_at(hit), second.normal_at(hit)))
+    };
+    let points = Vec::from_iter(Areas::over(asset).points_on(asset, &faces, POINTS).iter().map(differing));
+    let mut strongest = points.clone();
+    strongest.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let with_surroundings = |(hit, own): (Hit, f32)| {
+        let near = points.iter().filter(|(other, _)| other.position.distance(hit.position) < PEAK_RADIUS);
+        (hit, own.sqrt() * mean(near.map(|(_, degrees)| *degrees)))
+    };
+    let mut ranked = Vec::from_iter(subsample(&strongest[..points.len() / 4], 400).into_iter().map(with_surroundings));
+    ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+
+    let mut peaks: Vec<Spot> = Vec::new();
+    for (Hit { face, position }, _) in ranked {
+        if peaks.len() < PEAKS && peaks.iter().all(|peak| peak.place.position.distance(position) > PEAK_RADIUS) {
+            let place = Place { position, radius: 0.0, ..Place::of_face(&asset.geometry, face) };
+            peaks.push(Spot { place, marking: Arc::default() });
+        }
+    }
+    peaks
+}
+
+/// `None` without spots. `camera` is the view that the asset is first seen in. With `keeps_light`, a seam stays under the light that shows its step.
+pub fn largest(
+    versions: &[Shaded; 2],
+    spots: &[Spot],
+    camera: Camera,
+    keeps_light: bool,
+    progress: &Progress,
+) -> Result<Option<Contrast>> {
+    let (first, mut candidates) = (&versions[0], Vec::new());
+    for spot in spots {
+        progress.go_on()?;
+        let usual = CameraSetup::of(first.asset, &first.surface, spot, Framing::CloseUp, camera, &Look::default());
+        let ease = ease_of_seeing(first.asset, &spot.place, &camera, &usual.camera);
+        let min_half_height = MIN_TEXELS_ACROSS / 2.0 * first.texel_size(spot.place.face);
+        for (zoom, weight) in ZOOMS {
+            let setup = usual.zoomed(zoom.max(min_half_height.min(0.6) / usual.camera.half_height()));
+            let keeps_light = keeps_light && !setup.focus.arrows.is_empty();
+            candidates.push((spot.place.face, Candidate::drawn(versions, setup, keeps_light, weight * ease)));
+        }
+    }
+    let best =
+        candidates.into_iter().max_by(|(_, a), (_, b)| (a.brightness * a.weight).total_cmp(&(b.brightness * b.weight)));
+    Ok(best.map(|(face, best)| Contrast { face, view: best.view(), setup: best.setup }))
+}
+
+/// A weight for a place. Nobody looks inside an asset or under it, and its near side needs no turning.
+fn ease_of_seeing(asset: &Asset, place: &Place, first_view: &Camera, close: &Camera) -> f32 {
+    let escapes = |direction: Vec3| {
+        let ray = Ray { origin: place.position + direction * LIFT, direction };
+        asset.geometry.bvh().cast(asset.mesh(), ray, |face| face != place.face).is_none()
+    };
+    let (right, up) = place.normal.any_orthonormal_pair();
+    let leaning = |turn: f32| (place.normal + right * (turn * TAU).cos() + up * (turn * TAU).sin()).normalize();
+    let to_eye = first_view.stage_from_view() * Vec3::Z;
+    let drawbacks = [
+        (close.clearance.is_some(), 0.3),
+        (close.pitch < -FRAC_PI_4, 0.5),
+        (place.normal.dot(to_eye) < 0.1 || !escapes(to_eye), 0.6),
+    ];
+    let openness = (2.0 * share(steps(8).map(leaning).map(escapes))).clamp(0.1, 1.0);
+    drawbacks.into_iter().filter(|(applies, _)| *applies).map(|(_, weight)| weight).product::<f32>() * openness
+}
+
+impl Candidate {
+    fn drawn(versions: &[Shaded; 2], mut setup: CameraSetup, keeps_light: bool, mut weight: f32) -> Self {
+        let pixels = normals_in_view(versions, &setup.camera);
+        let round_the_camera = |turn: f32| (Vec2::from_angle(turn * TAU) * RAKE).extend(1.0).normalize();
+        let lights: Vec<Vec3> =
+            if keeps_light { vec![setup.light] } else { steps(LIGHTS).map(round_the_camera).collect() };
+        let weight_of = |light: Vec3| if light.y < 0.0 { WEIGHT_FROM_BELOW } else { 1.0 };
+        let under =
+            |light: Vec3| (light, root_mean_square(&pixels, |[a, b]| brightness(a, light) - brightness(b, light)));
+        let best =
+            lights.into_iter().map(under).max_by(|a, b| (a.1 * weight_of(a.0)).total_cmp(&(b.1 * weight_of(b.0))));
+        let (light, brightness) = best.unwrap_or((setup.light, 0.0));
+        (setup.light, weight) = (light, weight * weight_of(light));
+        Self { setup, brightness, degrees: root_mean_square(&pixels, |[a, b]| a.distance(b).to_degrees()), weight }
+    }
+
+    fn view(&self) -> Option<View> {
+        if self.brightness >= PLAIN_IN_CLAY {
+            Some(View::Lit)
+        } else {
+            (self.degrees >= PLAIN_IN_CHROME).then_some(View::Chrome)
+        }
+    }
+}
+
+/// Both versions' normals at each pixel; zero where nothing is drawn.
+fn normals_in_view(versions: &[Shaded; 2], camera: &Camera) -> Vec<[Vec3; 2]> {
+    let (asset, view_from_stage) = (versions[0].asset, camera.stage_from_view().inverse());
+    let bvh = asset.geometry.bvh();
+    let pixel = |number: usize| {
+        let on_screen = (Vec2::new((number % SIDE) as f32, (number / SIDE) as f32) + 0.5) / SIDE as f32 * 2.0 - 1.0;
+        let ray = camera.ray(on_screen, 1.0);
+        let hit = bvh.cast(asset.mesh(), ray, |_| true);
+        versions.each_ref().map(|version| hit.map_or(Vec3::ZERO, |hit| view_from_stage * version.normal_seen(hit, ray)))
+    };
+    (0..SIDE * SIDE).into_par_iter().with_min_len(64).map(pixel).collect()
+}
+
+/// About that of the clay view, on screen.
+fn brightness(normal: Vec3, light: Vec3) -> f32 {
+    (0.5 * normal.dot(light).max(0.0) + 0.05 * normal.length_squared()).sqrt()
+}
+
+fn root_mean_square(pixels: &[[Vec3; 2]], difference: impl Fn([Vec3; 2]) -> f32) -> f32 {
+    let blocks = (0..SIDE).step_by(2).flat_map(|row| (0..SIDE).step_by(2).map(move |column| row * SIDE + column));
+    let of_block = |first: usize| mean([0, 1, SIDE, SIDE + 1].map(|offset| difference(pixels[first + offset])));
+    mean(blocks.map(|first| of_block(first).powi(2))).sqrt()
+}

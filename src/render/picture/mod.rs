@@ -1,0 +1,180 @@
+//! Finished pictures: a frame with its headings and legends, made without a window.
+
+pub mod camera_setup;
+pub mod captions;
+pub mod close_up;
+pub mod contrast;
+pub mod pointer;
+pub mod truth;
+
+use std::sync::Arc;
+
+use glam::{UVec2, Vec3};
+
+use crate::diagnosis::prepare::edges::SeamFigures;
+use crate::diagnosis::prepare::edges::seams_of;
+use crate::diagnosis::prepare::high_samples::error_from_high_poly;
+use crate::diagnosis::surface::points::{Areas, Difference, object_space_normals, shading_normals};
+use crate::diagnosis::{Diagnosis, shipment};
+use crate::model::raster::{Raster, Samples};
+use crate::render::camera::{Camera, UpAxis};
+use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, PaneKind, Readback, Renderer, picture_pass};
+use crate::shading::asset::Asset;
+use crate::shading::engines::Reader;
+use crate::support::error::Result;
+use crate::support::memory;
+use crate::support::progress::Progress;
+use captions::Heading;
+
+/// The figures that a pane's heading can show, in degrees.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Figures {
+    /// The mean seam angle without creases, if there are seams and a map.
+    pub seams: Option<f32>,
+    /// The mean angle from the reference map, or else from the other pane.
+    pub difference: Option<f32>,
+    /// A step that the seam angle does not count. Only a diagnosis finds it.
+    pub step: Option<f32>,
+    /// The mean angle from the source, if the maps are as shipped.
+    pub error: Option<f32>,
+    /// The mean angle from the high-poly.
+    pub from_high_poly: Option<f32>,
+}
+
+impl Figures {
+    pub fn of(panes: &[Pane], index: usize, reference: Option<&Pane>) -> Self {
+        let Pane { asset, source, surface, kind, .. } = &panes[index];
+        if *kind == PaneKind::HighPoly {
+            return Self::default();
+        }
+        let reference = reference.filter(|reference| reference.kind == PaneKind::ObjectSpace);
+        let mut edges = seams_of(source, None);
+        edges.retain(|seam| !seam.is_crease());
+        let seams = SeamFigures::measured(asset, surface, &edges).open;
+        let other =
+            reference.or(panes.get(1).filter(|other| index == 0 && other.asset.mesh().indices == asset.mesh().indices));
+        let difference = other.map(|other| {
+            let points = Areas::over(asset).points(asset);
+            let theirs = if reference.is_some() {
+                object_space_normals(&other.asset, &other.surface, &points, glam::Mat3::IDENTITY)
+            } else {
+                shading_normals(&other.asset, &other.surface, &points)
+            };
+            Difference::between(&shading_normals(asset, surface, &points), &theirs).mean()
+        });
+        let error = (!Arc::ptr_eq(asset, source)).then(|| shipment::mean_error(source, asset, surface));
+        let seams = (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean);
+        Self { seams, difference, step: None, error, from_high_poly: error_from_high_poly(asset, surface) }
+    }
+
+    pub fn knowing(self, diagnosis: &Diagnosis) -> Self {
+        Self { step: diagnosis.step_beyond_the_figures().map(|(degrees, _)| degrees), ..self }
+    }
+}
+
+/// One heading per pane. A figure is left out until it is known.
+pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<Heading> {
+    let heading = |(pane, title): (usize, &String)| {
+        let Figures { seams, difference, step, error, from_high_poly } = figures.get(pane).copied().unwrap_or_default();
+        let (title, label, degrees) = match frame.compared_with() {
+            Some(other) if other.kind == PaneKind::Traced => {
+                (format!("{title} against the high-poly"), "mean", from_high_poly)
+            }
+            Some(_) if frame.reference.is_some() => (format!("{title} against the reference"), "mean", difference),
+            Some(_) => (format!("{title} against {}", titles[1]), "mean", difference),
+            None if step.is_some() => (title.clone(), "step", step),
+            None => (title.clone(), "seams", seams),
+        };
+        let further = [("error", error), ("off the high-poly", from_high_poly)];
+        let figures =
+            [(label, degrees)].into_iter().chain(further.into_iter().filter(|_| frame.compared_with().is_none()));
+        let known = figures.filter_map(|(label, degrees)| Some(format!("{label} {:.1}°", degrees?)));
+        Heading { title, figure: known.collect::<Vec<String>>().join(", ") }
+    };
+    titles.iter().enumerate().map(heading).collect()
+}
+
+/// One pane for each reader, with the look's overlays.
+pub fn panes(
+    cache: &GpuCache,
+    asset: &Arc<Asset>,
+    readers: &[Reader],
+    look: &Look,
+    progress: &Progress,
+) -> Result<Vec<Pane>> {
+    let pane = |reader: &Reader| {
+        let mut pane = cache.shipped_pane(asset, *reader, progress)?;
+        look.overlays.iter().for_each(|&overlay| cache.add_overlay(&mut pane, overlay));
+        if look.needs_paint() {
+            cache.add_paint(&mut pane, &look.environment);
+        }
+        Ok(pane)
+    };
+    readers.iter().map(pane).collect()
+}
+
+/// The side that the window first shows an asset from.
+pub fn first_camera(asset: &Asset, up: UpAxis) -> Camera {
+    Camera { up, ..Camera::default() }.before(asset.geometry.stage().half_extent)
+}
+
+/// Fits what is not hidden into each pane of a picture.
+pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_reference: bool, size: UVec2) -> Camera {
+    let (outline, layout) = (asset.geometry.outline(), look.layout(panes, has_reference, size));
+    let shown = outline.iter().filter(|part| look.shows(part.object, part.material));
+    let points: Vec<Vec3> = shown.flat_map(|part| &part.points).copied().collect();
+    camera.framing(&points, |shape| {
+        let cell = layout.cells(shape)[0].size.as_vec2();
+        cell.x / cell.y
+    })
+}
+
+/// Draws a frame and reads it back; with `headings`, its captions too.
+pub fn take(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) -> Result<Raster> {
+    if cache.gpu.is_software() {
+        let asset = &frame.panes[0].asset;
+        let needed = memory::needs::to_draw_in_software(asset.mesh().triangle_count() as u64);
+        memory::ensure_for("drawing", &asset.path, needed)?;
+    }
+    finish_drawing(&cache.gpu, start_drawing(cache, frame, headings))
+}
+
+/// The half of [`take`] that submits work to the device.
+pub fn start_drawing(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) -> Readback {
+    let picture = Renderer::new(cache.clone()).draw(frame);
+    if let Some(headings) = headings {
+        caption(&cache.gpu, &picture, frame, headings);
+    }
+    cache.gpu.start_reading(picture.texture())
+}
+
+/// The half that waits for it.
+pub fn finish_drawing(gpu: &Gpu, readback: Readback) -> Result<Raster> {
+    let [width, height] = readback.size.to_array().map(|side| side as usize);
+    Ok(Raster { width, height, channels: 4, samples: Samples::U8(gpu.finish_reading(readback)?) })
+}
+
+/// The comparison that suits a number of panes.
+pub fn compare_for(panes: usize) -> Compare {
+    if panes > 1 { Compare::Side } else { Compare::Single }
+}
+
+fn caption(gpu: &Gpu, picture: &wgpu::TextureView, frame: &Frame, headings: &[Heading]) {
+    let (context, scale) = (egui::Context::default(), frame.look.pixels_per_point);
+    let area =
+        egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(frame.size.x as f32, frame.size.y as f32) / scale);
+    let mut input = egui::RawInput { screen_rect: Some(area), ..Default::default() };
+    input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
+    let mut output = context.run_ui(input, |ui| drop(captions::paint(ui.painter(), area, frame, headings, None)));
+
+    let mut renderer = egui_wgpu::Renderer::new(&gpu.device, picture.texture().format(), Default::default());
+    for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {
+        deltas.iter().for_each(|delta| renderer.update_texture(&gpu.device, &gpu.queue, id, delta));
+    }
+    let shapes = context.tessellate(std::mem::take(&mut output.shapes), scale);
+    let screen = egui_wgpu::ScreenDescriptor { size_in_pixels: frame.size.to_array(), pixels_per_point: scale };
+    let mut encoder = gpu.device.create_command_encoder(&Default::default());
+    let prepared = renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, &shapes, &screen);
+    renderer.render(&mut picture_pass(&mut encoder, picture, wgpu::LoadOp::Load).forget_lifetime(), &shapes, &screen);
+    gpu.queue.submit(prepared.into_iter().chain([encoder.finish()]));
+}

@@ -1,0 +1,62 @@
+//! Fixes assets in memory and on disk.
+
+use std::path::{Path, PathBuf};
+
+use crate::diagnosis::Diagnosis;
+use crate::fix::repair::{Limits, Repaired, repair};
+use crate::fix::{Destination, FixOptions, Plan};
+use crate::formats::sniff::extension;
+use crate::model::asset::Source;
+use crate::open::find::is_mesh;
+use crate::open::{Document, Found, MapChoice, Request};
+use crate::shading::asset::Asset;
+use crate::shading::engines::{Conventions, Reader};
+use crate::shading::reading::Reading;
+use crate::support::error::Result;
+use crate::support::words::{file_name, stem};
+
+pub fn repaired(asset: &Asset, found: &Diagnosis, target: Reading, options: FixOptions) -> Repaired {
+    repair(asset, found, target, options, Limits::NONE, &Default::default()).unwrap()
+}
+
+/// A reading that the user has asked for in every part.
+pub fn stated(reading: Reading) -> Reader {
+    Reader { stated: Conventions::BOTH, ..reading.into() }
+}
+
+pub struct Saved {
+    pub files: Vec<PathBuf>,
+    pub remarks: Vec<String>,
+    /// What the user gets who opens the new mesh, or else gives the old one the new maps.
+    pub reopened: Document,
+}
+
+/// Exports the fix of a document into `folder/out`.
+pub fn exported(document: &Document, target: Reading, folder: &Path) -> Result<Saved> {
+    let (found, progress) = (Found::of_one(document.request.clone()), Default::default());
+    let options = FixOptions { destination: Destination::Export, ..FixOptions::default() };
+    let plan = Plan::new(&found, &[], None, options, &|_| stated(target), &progress)?;
+    let (files, remarks) = match plan.changes_anything() {
+        true => plan.export(&folder.join("out"), true, &progress).map(|exported| (exported.files, exported.remarks))?,
+        false => Default::default(),
+    };
+    let mut request = document.request.clone();
+    if let Some(mesh) = files.iter().find(|file| is_mesh(file)) {
+        request = Request::from_files(std::slice::from_ref(mesh))?;
+    }
+    for material in document.asset.materials.iter().filter(|_| !files.iter().any(|file| extension(file) == "glb")) {
+        let is_its_map = |file: &&PathBuf| {
+            material
+                .map
+                .is_some_and(|map| stem(&file_name(file).replace("_fixed", "")) == stem(&document.asset.maps[map].name))
+        };
+        let name = &material.tile_of.map_or(material, |set| &document.asset.materials[set]).name;
+        request.maps.extend(
+            files
+                .iter()
+                .find(is_its_map)
+                .map(|file| MapChoice { material: Some(name.clone()), image: Source::File(file.clone()) }),
+        );
+    }
+    Ok(Saved { reopened: Document::open(request, None, &progress)?, files, remarks })
+}
