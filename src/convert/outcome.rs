@@ -31,7 +31,7 @@ impl Converted {
             (
                 TexelFault::Conflict,
                 "Overlapping or mirrored UVs need different values",
-                "The first face's value is kept; give each face its own UVs to mend the rest.",
+                "The first face's value is kept; give each face its own UVs to put the rest right.",
             ),
             (
                 TexelFault::NegativeZ,

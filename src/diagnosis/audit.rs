@@ -28,6 +28,8 @@ use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mea
 
 const MAX_EDGES: usize = 3000;
 const MAX_SAMPLES_AN_EDGE: usize = 32;
+/// Faulty rays explain a map's error from the high-poly if baking them again leaves less than this share of it.
+const LEFT_UNEXPLAINED: f32 = 0.5;
 const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
 
 /// One seam edge of the asset as it was loaded.
@@ -120,10 +122,10 @@ impl Audit {
             if rebakes && is > was {
                 return Some(format!("the map would be {is:.1}° from the high-poly, and is {was:.1}° now"));
             } else if rebakes {
-                // A true high-poly is smooth across the seams, so baking from it cannot open them.
-                return self
-                    .harm_to_seams(before, after)
-                    .map(|harm| format!("{harm}, so the high-poly may not be this mesh's"));
+                // If the rest of the map stays far from the high-poly, only the seams can tell whether the two belong together.
+                let is_explained = is < LEFT_UNEXPLAINED * was;
+                let opening = self.opening(before, after).filter(|_| !is_explained);
+                return opening.map(|harm| format!("{harm}, so the high-poly may not be this mesh's"));
             } else if is * TABLE.repair.worse < was {
                 return None;
             }
@@ -154,18 +156,24 @@ impl Audit {
         }
     }
 
-    fn harm_to_seams(&self, before: &AuditFigures, after: &AuditFigures) -> Option<String> {
+    /// Says by how much the seams open, if they do.
+    fn opening(&self, before: &AuditFigures, after: &AuditFigures) -> Option<String> {
         let mean_gap = |figures: &AuditFigures| {
             weighted_mean(figures.gaps.iter().copied().zip(self.seams.iter().map(|seam| seam.length)))
         };
         let (was, is) = (mean_gap(before), mean_gap(after));
+        (is > TABLE.repair.worse * was + ROUNDING_DEGREES)
+            .then(|| format!("the seams would open by {:.1}° on average", is - was))
+    }
+
+    /// The same, but only if they open consistently.
+    fn harm_to_seams(&self, before: &AuditFigures, after: &AuditFigures) -> Option<String> {
         let growth = |(old, new): (&f32, &f32)| ((new + ROUNDING_DEGREES) / (old + ROUNDING_DEGREES)).ln();
         let opening: SignedSum = before.gaps.iter().zip(&after.gaps).map(growth).collect();
         // A mesh with few edges cannot give sure evidence, so there it is enough that nearly all of them open.
         let is_consistent =
             opening.z_score() >= TABLE.scores.sure.min(TABLE.repair.consistent * (self.seams.len() as f32).sqrt());
-        let is_worse = is > TABLE.repair.worse * was + ROUNDING_DEGREES && is_consistent;
-        is_worse.then(|| format!("the seams would open by {:.1}° on average", is - was))
+        self.opening(before, after).filter(|_| is_consistent)
     }
 }
 

@@ -158,7 +158,7 @@ fn coat_findings(coats: &Asset, mut findings: Vec<Finding>) -> Vec<Finding> {
     }
     let names = listed(&Vec::from_iter(coats.maps.iter().map(|map| &map.name)), 3);
     let message =
-        format!("The clearcoat has a normal map of its own, {names}. It is checked and mended, but not drawn.");
+        format!("The clearcoat has a normal map of its own, {names}. It is checked and fixed, but not drawn.");
     let note =
         Cause::new(Code::PassedOver, Effect::NONE, message, "To see it, open it with the mesh as the normal map.");
     findings.push(Finding::of(note.titled("The clearcoat is not drawn"), coats, &DEFAULT_THRESHOLDS));

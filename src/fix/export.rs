@@ -9,7 +9,8 @@ use image::ImageFormat;
 
 use super::image_file::lossless;
 use super::propose::Proposal;
-use super::save::growth;
+use crate::formats::usd::package_edit;
+
 use super::shading::Comparison;
 use super::{Plan, glb};
 use crate::check::Checked;
@@ -20,7 +21,7 @@ use crate::formats::image::encode::png;
 use crate::formats::image::normal_map;
 use crate::formats::locate::{self, tile_number};
 use crate::formats::output::safe_stem;
-use crate::formats::sniff::{MeshFormat, extension};
+use crate::formats::sniff::MeshFormat;
 use crate::formats::staged::{Identity, Replacement};
 use crate::formats::text;
 use crate::model::asset::{Role, Source};
@@ -129,9 +130,13 @@ impl Export<'_> {
             let number = self.add(&source.name(), "fixed", kind, bytes);
             self.images.insert(identity, number);
             self.remarks.extend(
-                match extension(source.path()).as_str() {
-                    "ktx2" | "dds" => Some("is uncompressed and has no mips; encode it again for shipping"),
-                    "psd" | "psb" => Some("is flattened, and the layers of the original still have the fault"),
+                match changed.get(&identity).map(|(new, _)| disk::contents(&new.old)).transpose()?.as_deref() {
+                    Some([0xab, b'K', b'T', b'X', ..] | [b'D', b'D', b'S', ..]) => {
+                        Some("is uncompressed and has no mips; encode it again for shipping")
+                    }
+                    Some([b'8', b'B', b'P', b'S', ..]) => {
+                        Some("is flattened, and the layers of the original still have the fault")
+                    }
                     _ => None,
                 }
                 .map(|how| format!("The copy of {} {how}.", source.name())),
@@ -152,14 +157,7 @@ impl Export<'_> {
         if let Some(glb) = needs_a_glb.then(|| glb::packed(document)).transpose()?.flatten() {
             let bytes: Arc<[u8]> = glb.bytes.into();
             self.ensure_it_shades_alike(&bytes, progress)?;
-            let sources = self.original.source_files().into_iter().collect::<std::collections::BTreeSet<_>>();
-            let size: u64 = sources.iter().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
-            let grown = growth(size, bytes.len()).filter(|_| self.original.imported.gltf.is_some() && size > 0);
-            self.remarks.extend(
-                glb.remarks
-                    .into_iter()
-                    .chain(grown.map(|sizes| format!("The GLB is larger than the asset's files. {sizes}"))),
-            );
+            self.remarks.extend(glb.remarks);
             self.remarks.extend(left_out_of_the_glb(self.original));
             self.add(&mesh.name(), "fixed", "glb", bytes);
         } else if is_edited {
@@ -171,10 +169,28 @@ impl Export<'_> {
             };
             relinked.in_file(mesh.path())?;
             self.remarks.push("The mesh keeps its format, since a GLB would hold less. It links the fixed maps, and its other textures where they are.".into());
+        } else if let Some(package) = self.package(mesh).in_file(mesh.path())? {
+            self.add(&mesh.name(), "fixed", "usdz", package.into());
         } else if !self.images.is_empty() {
             self.remarks.push(format!("{} is unchanged, so point its materials at the new images.", mesh.name()));
         }
         Ok(())
+    }
+
+    /// A USDZ file with its changed images, if it has any and each is in the format that its name stands for.
+    fn package(&self, mesh: &Source) -> Parsed<Option<Vec<u8>>> {
+        let is_a_package = self.original.imported.format == Some(MeshFormat::Usd);
+        let inside =
+            self.proposal.images.iter().filter(|(image, _)| is_a_package && matches!(image, Identity::Content(_)));
+        let embedded = |(new, _): &(Replacement, bool)| {
+            Ok(EmbeddedImage { old: disk::contents(&new.old)?.into(), new: new.bytes.clone() })
+        };
+        let images = inside.map(|(_, new)| embedded(new)).collect::<Parsed<Vec<_>>>()?;
+        let keeps_its_format =
+            |image: &EmbeddedImage| image::guess_format(&image.old).ok() == image::guess_format(&image.new).ok();
+        (!images.is_empty() && images.iter().all(keeps_its_format))
+            .then(|| package_edit::write(&disk::contents(mesh)?, &images))
+            .transpose()
     }
 
     /// A GLB holds neither UDIM sets nor what a project does to its materials, so those are not compared.

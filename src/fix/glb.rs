@@ -1,6 +1,9 @@
 //! A document as one self-contained GLB, for an export or for `seamscope tangents`.
 
+use std::collections::BTreeSet;
+
 use super::repair::Repaired;
+use super::save::growth;
 use crate::formats::Reference;
 use crate::formats::gltf::write::{Editor, Glb, MapSlot, NewFrames, Picture, new_glb};
 use crate::formats::image::encode::png;
@@ -124,7 +127,12 @@ fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
         }
     }
     let mut glb = editor.into_glb(&maps).in_file(&asset.path)?;
-    glb.remarks.extend(remarks);
+    let sources = BTreeSet::from_iter(document.source_files());
+    let size: u64 = sources.iter().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
+    let grown = growth(size, glb.bytes.len()).filter(|_| size > 0);
+    glb.remarks.extend(
+        remarks.into_iter().chain(grown.map(|sizes| format!("The GLB is larger than the asset's files. {sizes}"))),
+    );
     Ok(glb)
 }
 

@@ -157,11 +157,10 @@ impl Plan {
     }
 
     fn add(&mut self, Settled { users, proposal, assumes_a_target, first, .. }: Settled) {
-        let has_several_views = |asset: usize| users.iter().filter(|user| user.asset == Some(asset)).nth(1).is_some();
         for change in &proposal.changes {
             let user = users[change.user];
             let Some(asset) = user.asset else { continue };
-            let place = has_several_views(asset).then_some(&user.label).into_iter().chain(&change.map_label);
+            let place = Some(&user.view).filter(|view| !view.is_empty()).into_iter().chain(&change.map_label);
             self.outcomes[asset].add(&change.step, &Vec::from_iter(place.map(String::as_str)).join(", "));
         }
         for (asset, remarks) in

@@ -12,6 +12,9 @@ use crate::formats::disk::Stamp;
 use crate::formats::staged::{Identity, Staged};
 use crate::model::asset::{Material, Source};
 use crate::open::{Claim, Document, Request};
+use crate::shading::engines::Reader;
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -34,7 +37,9 @@ pub struct User {
     pub request: Request,
     pub target: Target,
     pub label: String,
-    /// The title of the reading that it is checked under.
+    /// Such as "LOD1". It is empty for the only or the default view of a file.
+    pub view: String,
+    /// The reading that it is checked under, in words.
     pub title: String,
     /// Its place among all the users of the plan.
     pub number: usize,
@@ -146,7 +151,8 @@ impl Context<'_> {
             request: document.request.clone(),
             target: Target::of(document, (self.reader_of)(document)),
             label: document.label(),
-            title: (self.reader_of)(document).title(asset.mesh().has_tangents()),
+            view: document.view_label(),
+            title: in_words((self.reader_of)(document), asset.mesh().has_tangents()),
             number: 0,
             asset: None,
             files: files.collect(),
@@ -161,6 +167,16 @@ impl Context<'_> {
             problems: Vec::new(),
             kept: None,
         }
+    }
+}
+
+/// Words that follow "for".
+fn in_words(reader: Reader, has_tangents: bool) -> String {
+    let reading = reader.reading.resolved(has_tangents);
+    let tangents = if reading.basis == Basis::File { "the stored tangents" } else { reading.basis.label() };
+    match reader.engine {
+        Some(_) => reader.title(has_tangents),
+        None => format!("{tangents}, with green {}", reading.green.name()),
     }
 }
 

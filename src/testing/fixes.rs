@@ -44,7 +44,12 @@ pub fn exported(document: &Document, target: Reading, folder: &Path) -> Result<S
     if let Some(mesh) = files.iter().find(|file| is_mesh(file)) {
         request = Request::from_files(std::slice::from_ref(mesh))?;
     }
-    for material in document.asset.materials.iter().filter(|_| !files.iter().any(|file| extension(file) == "glb")) {
+    for material in document
+        .asset
+        .materials
+        .iter()
+        .filter(|_| !files.iter().any(|file| ["glb", "usdz"].contains(&&*extension(file))))
+    {
         let is_its_map = |file: &&PathBuf| {
             material
                 .map

@@ -27,7 +27,7 @@ fn a_bake_checks_clean_for_its_engine_and_not_for_another() {
     assert!(desk.run(bake, 2).1.contains("already exists"));
     let map = &desk.json("low.obj n.png --high high.obj --engine unreal --fail-on warning", 0)["assets"][0]["maps"][0];
     assert!(map["high_poly_degrees"].as_f64().unwrap() < 0.5);
-    let finding = &desk.json("low.obj n.png --high high.obj", 1)["assets"][0]["findings"][0];
+    let finding = &desk.json("low.obj n.png --high high.obj --engine blender", 1)["assets"][0]["findings"][0];
     assert_eq!((finding["code"].as_str(), finding["certainty"].as_str()), (Some("green-flipped"), Some("certain")));
     for compare in ["side", "wipe", "difference"] {
         desk.run(

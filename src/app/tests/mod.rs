@@ -386,5 +386,5 @@ fn show_marks_a_cause_in_its_own_view_and_goes_back() {
     window.click("Show");
     assert!(window.state().viewport.look.view == View::Zebra && window.state().viewport.look.overlays.is_empty());
     window.click("Try fix");
-    assert!(window.says("joined the vertex normals"));
+    assert!(window.says("Joined the vertex normals"));
 }

@@ -3,6 +3,7 @@ use glam::{Mat3, Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::*;
 use crate::convert::{Conversion, Converted, Space, Storage, TexelFault, convert};
 use crate::diagnosis::Code;
+use crate::diagnosis::surface::seam_angle::SeamStats;
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::{Flip, NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
@@ -193,7 +194,10 @@ fn healed(asset: &Asset) -> Repaired {
 fn healing_closes_soft_seams_and_touches_only_the_texels_beside_them() {
     let asset = painted(shapes::ball(3, false, 1));
     let fixed = healed(&asset);
-    let [before, after] = [&asset, &fixed.asset].map(|asset| diagnosis(asset, PLAIN).seams.all);
+    let soft = |version: &Asset| {
+        SeamStats::measured(version, &Surface::new(&version.geometry, PLAIN), &heal::soft_seams(&asset))
+    };
+    let [before, after] = [&asset, &fixed.asset].map(soft);
     assert!(before.mean > 5.0 && after.mean < 0.5, "{before:?} {after:?}");
     let (old, mesh) = (&asset.maps[0].raster, asset.mesh());
     let borders: Vec<[Vec2; 2]> = heal::soft_seams(&asset)

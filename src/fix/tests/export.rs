@@ -45,12 +45,7 @@ fn compressed_and_embedded_sources_measure_the_same_after_export() {
         let [before, after] = [&source, &written]
             .map(|document| diagnosis(&document.asset, Reading::of(Basis::Mikktspace)).seams.all.mean);
         assert!((before - after).abs() < 0.01 && problems(&written.asset, Reading::default()).is_empty(), "{name}");
-        let json = written.imported.gltf.as_ref().unwrap().file.json.to_string();
-        assert_eq!(
-            (json.contains("draco"), json.contains("meshopt_compression")),
-            (false, name == "meshopt.glb"),
-            "{name}"
-        );
+        assert!(!written.imported.gltf.as_ref().unwrap().file.json.to_string().contains("_compression"));
     }
 }
 

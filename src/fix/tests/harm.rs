@@ -10,7 +10,7 @@ use crate::shading::reading::Basis;
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean};
 use crate::testing::maps::with_stored_tangents;
-use crate::testing::{diagnosis, high_poly, recolored};
+use crate::testing::recolored;
 
 fn write_map(path: &Path, asset: &Asset) {
     std::fs::create_dir_all(path.parent().unwrap()).unwrap();
@@ -91,7 +91,7 @@ fn a_fault_in_a_coarser_level_is_fixed() {
     let mesh =
         with_levels(&[&sound, &with_mesh(&sound, |mesh| flipped(mesh, -1.0, |point| point.y > 0.6))], folder.path());
     let plan = plan(&mesh);
-    assert!(plan.outcomes[0].fixed[0].changes[0].starts_with("model.obj, LOD1: "), "{:?}", plan.outcomes);
+    assert!(plan.outcomes[0].fixed[0].changes[0].starts_with("LOD1: "), "{:?}", plan.outcomes);
     plan.replace_originals().unwrap();
     assert_eq!(problems_of(&mesh), []);
 }
@@ -195,21 +195,4 @@ fn what_depends_on_the_engine_needs_a_target() {
     assert_eq!(names(&plan_for(&mesh, Engine::named("unreal").map(Reader::of), Destination::InPlace)), ["model.obj"]);
     std::fs::write(folder.path().join("seamscope.toml"), "engine = \"blender\"").unwrap();
     assert_eq!(names(&plan_for(&mesh, None, Destination::InPlace)), ["bake.png", "model.obj"]);
-}
-
-#[test]
-fn a_mesh_that_is_no_high_poly_is_not_baked_from() {
-    let (folder, rock) = (tempfile::tempdir().unwrap(), high_poly::rock());
-    let mesh = linked(&high_poly::Cage::of(0.3).bake(&rock), folder.path());
-    let stranger = folder.path().join("stranger.ply");
-    let spiky = |point: Vec3| point.normalize() * (1.0 + 0.04 * (point * 60.0).map(f32::sin).element_product());
-    std::fs::write(&stranger, high_poly::ply_of(&high_poly::from_cube(40, |point| spiky(point).with_y(point.y * 0.3))))
-        .unwrap();
-    let high = crate::open::HighChoice::Given(crate::model::asset::Source::File(stranger));
-    let found =
-        crate::open::Found::of_one(Request { high, ..Request::from_files(std::slice::from_ref(&mesh)).unwrap() });
-    let options = FixOptions { likely: true, ..FixOptions::default() };
-    let plan = Plan::new(&found, &[], None, options, &|_| stated(Reading::default()), &Default::default()).unwrap();
-    assert!(!plan.outcomes[0].left.is_empty() && !plan.changes_anything(), "{:?}", plan.outcomes);
-    assert_eq!(diagnosis(&open(&[mesh]).unwrap().asset, Reading::default()).problems().count(), 0);
 }

@@ -213,16 +213,16 @@ fn a_material_that_inverts_green_wants_a_directx_map_and_a_fix_gives_it_one() {
     let document = opened(wrong.path(), "a.usda", &stage).unwrap();
     assert_eq!(problems(&document.asset, Reading::default()), [Code::GreenFlipped]);
     let saved = fixed_and_saved(&document, wrong.path());
-    assert!(saved.remarks[0].contains("point its texture at the new image"), "{:?}", saved.remarks);
+    assert!(saved.remarks[0].contains("point its materials at the new image"), "{:?}", saved.remarks);
     assert_eq!(problems(&saved.reopened.asset, Reading::default()), []);
 }
 
 #[test]
-fn a_mended_package_becomes_a_glb_and_says_so() {
+fn a_fixed_package_stays_a_package() {
     let folder = tempfile::tempdir().unwrap();
     let package = images::zip(&[("a.usda", crate_stage().as_bytes()), ("normal.png", &png(&baked(Green::Down)))]);
     let saved = fixed_and_saved(&opened(folder.path(), "a.usdz", package).unwrap(), folder.path());
-    assert!(saved.remarks[0].contains("The GLB takes its place") && saved.reopened.asset.path.ends_with("a_fixed.glb"));
+    assert!(saved.reopened.asset.path.ends_with("a_fixed.usdz"));
     assert_eq!(problems(&saved.reopened.asset, Reading::default()), []);
 }
 

@@ -89,7 +89,7 @@ impl Asset {
         asset
     }
 
-    /// Fails if there is no memory for new versions of its maps and its mesh. `job` is such as "mending".
+    /// Fails if there is no memory for new versions of its maps and its mesh. `job` is such as "fixing".
     pub fn ensure_room_to_rewrite(&self, job: &str) -> crate::support::error::Result<()> {
         let image_bytes: usize = self.maps.iter().map(|map| map.raster.bytes().len()).sum();
         memory::ensure_for(
