@@ -51,7 +51,7 @@ def _write_obj(path: Path, objects: list[bpy.types.Object], heading: str) -> lis
 
 
 def _project_settings() -> str:
-    """Those of the project that the .blend file lies in. Outside a project, the maps are judged as Blender reads them."""
+    """Those of the project that the .blend file lies in. Outside a project, the target is Blender."""
     folders = Path(bpy.data.filepath).parents if bpy.data.filepath else []
     files = (folder / "seamscope.toml" for folder in folders)
     nearest = next((file for file in files if file.is_file()), None)

@@ -8,7 +8,7 @@ use super::jobs::{Event, Kind};
 use super::state::{Repair, State, Tab};
 use crate::check::Checked;
 use crate::diagnosis::{Finding, Severity};
-use crate::fix::{Destination, FixOptions, Plan};
+use crate::fix::{Destination, FixOptions, Left, Plan};
 use crate::open::{Document, Found};
 use crate::render::Compare;
 use crate::shading::engines::Reader;
@@ -20,7 +20,7 @@ pub enum Offer<'a> {
     /// Its fix is still being proved.
     Pending,
     Fix(FixOptions),
-    /// With the reason, in a sentence.
+    /// With words that follow "because".
     Declined(&'a str),
 }
 
@@ -74,9 +74,11 @@ impl State {
 
     pub(super) fn preview(&mut self, plan: Arc<Plan>) {
         let Some(after) = plan.preview.clone() else {
-            let reason =
-                plan.outcomes.iter().flat_map(|outcome| &outcome.left).find_map(|left| left.declined.as_deref());
-            return self.tell(Some(Severity::Info), reason.unwrap_or("Nothing here can be fixed without a new bake."));
+            let reason = plan.outcomes.iter().flat_map(|outcome| &outcome.left).find_map(Left::refusal);
+            return self.tell(
+                Some(Severity::Info),
+                reason.as_deref().unwrap_or("Nothing here can be fixed without a new bake."),
+            );
         };
         let earlier = self.repair.take().map_or(self.viewport.look.compare, |repair| repair.earlier);
         self.repair = Some(Repair { plan, after, earlier });

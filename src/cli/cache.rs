@@ -2,7 +2,7 @@
 //! search for a file still finds the same.
 
 use std::collections::HashMap;
-use std::hash::{Hash, Hasher};
+use std::hash::Hasher;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -13,8 +13,8 @@ use twox_hash::XxHash3_64;
 use super::checker::Outcome;
 use crate::formats::disk::{self, Stamp, absolute};
 use crate::formats::output::Guard;
+use crate::open::Request;
 use crate::open::searches::Search;
-use crate::open::{LooseImage, Request};
 use crate::report::record::Record;
 use crate::support::memo::locked;
 
@@ -82,13 +82,6 @@ impl Cache {
             locked(&self.hashes).insert(path.into(), (stamp, hash));
             hash
         })
-    }
-
-    /// Stands for a list of images that many assets share, and that may be long.
-    pub fn fingerprint_of(&self, images: &[LooseImage]) -> u64 {
-        let mut hasher = XxHash3_64::new();
-        images.iter().for_each(|image| image.source.path().hash(&mut hasher));
-        hasher.finish()
     }
 
     pub fn get(&self, request: &Request, context: &str) -> Option<Kept> {

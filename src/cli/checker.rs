@@ -85,7 +85,7 @@ impl Checker<'_> {
             .project
             .as_ref()
             .map(|own| (own.reader(None).map(|own| own.engine.map(|own| own.name)), own.index_entry(path)));
-        let images = (&request.maps, &request.images, &request.high, cache.fingerprint_of(&request.nearby_images));
+        let images = (&request.maps, &request.images, &request.high, &request.nearby_images);
         let given = (self.reading, self.shipping, self.wanted, self.most_faces, self.lists_textures, request.was_found);
         let context = format!("{:?}", (path, images, given, project, request.levels(), self.accepted_for(path)));
         if let Some(Kept { records, sources, textures, .. }) = cache.get(request, &context) {

@@ -171,7 +171,8 @@ impl Fix {
             }
             _ => "",
         };
-        let sentences = [&left.message, left.declined.as_deref().unwrap_or(outlook), &left.advice];
+        let refusal = left.refusal();
+        let sentences = [&left.message, refusal.as_deref().unwrap_or(outlook), &left.advice];
         let body: String = sentences.iter().filter(|text| !text.is_empty()).map(|text| paragraph(text, 12)).collect();
         format!("  {color}{label}{color:#}  {} ({})\n{body}", plain(&left.heading()), left.code.name())
     }

@@ -8,6 +8,7 @@ use crate::formats::Reference;
 use crate::formats::gltf::write::{Editor, Glb, MapSlot, NewFrames, Picture, new_glb};
 use crate::formats::image::encode::png;
 use crate::formats::image::normal_map;
+use crate::formats::sniff::extension;
 use crate::formats::staged::Replacement;
 use crate::model::asset::Source;
 use crate::open::Document;
@@ -129,7 +130,8 @@ fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
     let mut glb = editor.into_glb(&maps).in_file(&asset.path)?;
     let sources = BTreeSet::from_iter(document.source_files());
     let size: u64 = sources.iter().flat_map(|file| file.metadata()).map(|file| file.len()).sum();
-    let grown = growth(size, glb.bytes.len()).filter(|_| size > 0);
+    let grown =
+        growth(size, glb.bytes.len()).filter(|_| size > 0 && ["glb", "gltf"].contains(&&*extension(&asset.path)));
     glb.remarks.extend(
         remarks.into_iter().chain(grown.map(|sizes| format!("The GLB is larger than the asset's files. {sizes}"))),
     );

@@ -42,7 +42,7 @@ pub struct Left {
     view: String,
     pub message: String,
     pub advice: String,
-    /// Why its fix was declined, in a sentence.
+    /// Why its fix was declined, in words that follow "because".
     pub declined: Option<String>,
     /// It has a fix that was not asked for, because the cause is only likely.
     pub is_on_request: bool,
@@ -52,6 +52,11 @@ pub struct Left {
 pub type Reason = (Code, Option<usize>, String);
 
 impl Left {
+    /// Says in a sentence why its fix was declined.
+    pub fn refusal(&self) -> Option<String> {
+        self.declined.as_ref().map(|reason| format!("The fix is declined, because {reason}."))
+    }
+
     /// Its title, and the view that has it.
     pub fn heading(&self) -> String {
         if self.view.is_empty() { self.title.clone() } else { format!("{}, in {}", self.title, self.view) }
@@ -78,10 +83,7 @@ impl Left {
         let explained = |problem: &Self| {
             let of_cause = reasons.iter().filter(|(code, ..)| *code == problem.code && *code != Code::VisibleSeam);
             let reason = of_cause.min_by_key(|(_, map, _)| *map != problem.map);
-            Self {
-                declined: reason.map(|(.., reason)| format!("The fix is declined, because {reason}.")),
-                ..problem.clone()
-            }
+            Self { declined: reason.map(|(.., reason)| reason.clone()), ..problem.clone() }
         };
         problems.iter().map(explained).collect()
     }

@@ -19,6 +19,8 @@ use crate::support::math::share;
 /// A finding has grown worse if its size has grown by this factor, and by this many degrees over the whole asset.
 const GROWTH: f32 = 1.25;
 const GROWTH_DEGREES: f32 = 0.1;
+/// The sharp detail of a true high-poly adds no more than so many degrees to the mean seam.
+const SEAMS_OF_DETAIL: f32 = 5.0;
 /// A fault that was found on some texels holds for another mesh if at least this share of its surface lies on them.
 const SAME_TEXELS: f32 = 0.8;
 
@@ -80,7 +82,9 @@ pub fn prove(
             )
         };
         let (was, is) = (alone(&before)?, alone(&after)?);
-        verdict = proof.nothing_is_worse([&[&was.findings[..], findings[0]].concat(), &is.findings]);
+        verdict = proof.seams_stay_closed([&was, &is].map(|found| found.seams.open.mean));
+        verdict =
+            verdict.and_then(|()| proof.nothing_is_worse([&[&was.findings[..], findings[0]].concat(), &is.findings]));
     }
     let is_meant = |moved: Moved| proof.is_meant(&moved);
     let assumptions = verdict
@@ -169,6 +173,13 @@ impl Proof<'_> {
             }
         }
         Ok(())
+    }
+
+    /// A true high-poly is smooth across the seams, so a map that is made to match it has no wide ones.
+    fn seams_stay_closed(&self, [was, is]: [f32; 2]) -> std::result::Result<(), Objection> {
+        let reason =
+            format!("the seams would open from {was:.1}° to {is:.1}°, so the high-poly may not be this mesh's");
+        if is > 2.0 * was + SEAMS_OF_DETAIL { Err(self.objection(None, reason)) } else { Ok(()) }
     }
 
     /// Returns whether the change in shading is right only for an engine that nobody has chosen.

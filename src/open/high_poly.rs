@@ -103,8 +103,13 @@ pub(super) fn attach(
     let Some(source) = source else { return Ok(None) };
     let (stamp, name) = (source.file().map(Stamp::of), source.name());
     let unchanged = previous.and_then(|old| old.high.clone()).filter(|old| old.source == source && old.stamp == stamp);
+    let is_the_mesh_itself =
+        !holds_it && request.parts_of_the_mesh() == Parts::LowPoly && request.high != HighChoice::ByName;
     let loaded = unchanged.filter(|old| old.mesh.is_ok()).unwrap_or_else(|| LoadedHigh {
-        mesh: formats::high_poly::read(&source, progress).map(Arc::new),
+        mesh: match is_the_mesh_itself {
+            true => Err(Error::file(source.path(), "is the mesh itself, and has no object named NAME_high")),
+            false => formats::high_poly::read(&source, progress).map(Arc::new),
+        },
         source,
         stamp,
     });

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::sets::names::{Name, namesakes_among, words};
+use super::sets::nearby::{NameIndex, NearbyImages};
 use super::{Claim, LooseImage, Request};
 use crate::formats::disk::absolute;
 use crate::model::asset::Source;
@@ -46,21 +47,23 @@ impl Nearest {
         let names = Vec::from_iter(self.meshes.iter().map(|&mesh| words(stem(&file_name(&meshes[mesh])))));
         // One model in several formats is still one model.
         let is_one_model = names.iter().all(|name| *name == names[0]);
+        let index = NameIndex::of(&names);
         for image in &self.images {
-            let owners = if is_one_model {
+            let owners: Vec<usize> = if is_one_model {
                 (0..names.len()).collect()
             } else {
-                namesakes_among(&Name::of(&image.name()).subject, &names)
+                let subject = Name::of(&image.name()).subject;
+                let related = Vec::from_iter(index.related_to(&subject));
+                let their_names = Vec::from_iter(related.iter().map(|&mesh| names[mesh].clone()));
+                namesakes_among(&subject, &their_names).into_iter().map(|number| related[number]).collect()
             };
             for owner in owners {
                 requests[self.meshes[owner]].images.push(LooseImage { source: image.clone(), claim: Claim::Given });
             }
         }
-        let nearby: Arc<[LooseImage]> =
-            self.images.into_iter().map(|source| LooseImage { source, claim: Claim::Nearby }).collect();
-        for &mesh in self.meshes.iter().filter(|_| !is_one_model) {
-            let known = &mut requests[mesh].nearby_images;
-            *known = if known.is_empty() { nearby.clone() } else { known.iter().chain(&*nearby).cloned().collect() };
+        if !is_one_model {
+            let nearby = Arc::new(NearbyImages::new(self.images));
+            self.meshes.iter().for_each(|&mesh| requests[mesh].nearby_images.push(nearby.clone()));
         }
     }
 }

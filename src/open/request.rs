@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::HighChoice;
+use super::sets::nearby::NearbyImages;
 use crate::diagnosis::Code;
 use crate::formats::Parts;
 use crate::formats::archive::Archive;
@@ -89,8 +90,8 @@ pub struct Request {
     /// A glTF file's material variant, by its number.
     pub variant: Option<usize>,
     pub images: Vec<LooseImage>,
-    /// The images that lie among this mesh and others. All those meshes share the list.
-    pub nearby_images: Arc<[LooseImage]>,
+    /// The images that lie among this mesh and others.
+    pub nearby_images: Vec<Arc<NearbyImages>>,
     /// It was not named itself, but found in a folder or a zip file.
     pub was_found: bool,
     /// Files of a fix, which are read in place of those on the disk.
@@ -115,10 +116,13 @@ pub struct Launch {
 }
 
 impl Request {
-    /// The images that came with the mesh, and then those that lie nearby.
-    pub fn loose_images(&self) -> impl Iterator<Item = &LooseImage> {
+    /// The images that came with the mesh, and then those among `nearby` that did not.
+    pub fn with_given_images<'a>(
+        &'a self,
+        nearby: impl Iterator<Item = &'a LooseImage>,
+    ) -> impl Iterator<Item = &'a LooseImage> {
         let is_given = |nearby: &LooseImage| self.images.iter().any(|given| given.source == nearby.source);
-        self.images.iter().chain(self.nearby_images.iter().filter(move |nearby| !is_given(nearby)))
+        self.images.iter().chain(nearby.filter(move |nearby| !is_given(nearby)))
     }
 
     /// The path that people know it by.

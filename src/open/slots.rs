@@ -145,7 +145,8 @@ impl Finder<'_> {
         };
         let name = found.map_or_else(|| name.into(), |path| crate::support::words::file_name(path));
         let wanted = stem(&name).to_lowercase();
-        let candidates = self.request.loose_images().filter(|image| found.is_none() || image.claim != Claim::Nearby);
+        let nearby = self.request.nearby_images.iter().filter(|_| found.is_none()).flat_map(|nearby| &nearby.images);
+        let candidates = self.request.with_given_images(nearby);
         let namesakes = candidates.filter(|image| stem(&image.source.name()).to_lowercase() == wanted);
         let meant = namesakes.filter(|image| found.is_none() || image.claim.replaces() || is_found(&image.source));
         meant

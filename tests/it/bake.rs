@@ -51,3 +51,12 @@ fn an_unusable_high_poly_stops_a_bake_but_not_the_check() {
         error.contains("empty.ply: is empty") && out.contains("green-flipped") && out.contains("high-poly-unreadable")
     );
 }
+
+#[test]
+fn a_mesh_that_is_no_high_poly_does_not_spoil_a_sound_asset() {
+    let desk = Desk::new();
+    desk.write("copy.obj", desk.read("demo.obj"));
+    let (out, _) = desk.run("fix demo.obj demo-normal.png --high copy.obj --out out", 0);
+    assert!(out.contains("Every fix was declined") && !desk.path("out").exists(), "{out}");
+    assert!(desk.run("fix demo.obj demo-normal.png --high demo.obj --out out", 2).1.contains("is the mesh itself"));
+}

@@ -213,8 +213,10 @@ fn without_title(finding: &Finding) -> &str {
 /// Says why a finding gets no fix, or none in the asset's own files.
 fn why_not_fixed(ui: &mut Ui, state: &State, finding: &Finding) {
     let reason = match state.offer_for(finding) {
-        Some(Offer::Declined(reason)) => Some(reason),
-        Some(Offer::Fix(options)) if options.destination == Destination::Export => state.why_only_in_a_copy(finding),
+        Some(Offer::Declined(reason)) => Some(format!("It cannot be fixed here, because {reason}.")),
+        Some(Offer::Fix(options)) if options.destination == Destination::Export => {
+            state.why_only_in_a_copy(finding).map(|reason| format!("Only a copy can be fixed, because {reason}."))
+        }
         _ => None,
     };
     reason.into_iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));

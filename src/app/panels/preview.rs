@@ -51,7 +51,7 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
             card(ui, color, |ui| {
                 ui.colored_label(color, left.heading());
                 ui.label(&left.message);
-                left.declined.iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));
+                left.refusal().into_iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));
                 if left.is_on_request {
                     commands.extend(fix_button(ui, FixOptions { likely: true, ..options }, false));
                 } else if left.code == Code::VisibleSeam && !options.heal {

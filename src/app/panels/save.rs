@@ -49,7 +49,7 @@ fn contents(ui: &mut Ui, plan: &Plan) {
         changes.for_each(|change| drop(ui.weak(format!("{}: {change}", file_name(&outcome.name)))));
         for left in outcome.left.iter().filter(|left| left.severity > Severity::Info) {
             ui.colored_label(warning, format!("Left to do on {}: {}", file_name(&outcome.name), left.heading()));
-            ui.weak(left.declined.as_ref().unwrap_or(&left.advice));
+            ui.weak(left.refusal().as_ref().unwrap_or(&left.advice));
         }
         outcome.remarks.iter().for_each(|remark| drop(ui.weak(format!("{}: {remark}", file_name(&outcome.name)))));
     }

@@ -5,6 +5,7 @@
 mod content;
 mod fit;
 pub mod names;
+pub mod nearby;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
@@ -77,14 +78,19 @@ pub fn sort(
     slots: &mut [Slot],
     progress: &Progress,
 ) -> Result<Vec<Texture>> {
-    let mut loose: Vec<&LooseImage> =
-        request.loose_images().filter(|image| !slots.iter().any(|slot| slot.is_linked_to(image))).collect();
-    if loose.is_empty() {
+    let is_unlinked = |image: &LooseImage, slots: &[Slot]| !slots.iter().any(|slot| slot.is_linked_to(image));
+    if request.nearby_images.is_empty() && !request.images.iter().any(|image| is_unlinked(image, slots)) {
         return Ok(Vec::new());
     }
     progress.stage("Sorting the images", 0.2)?;
     let mut sorter = Sorter::new(imported, mesh, slots);
+    let names = sorter.names();
+    let nearby = request.nearby_images.iter().flat_map(|nearby| nearby.related_to(&names));
+    let mut loose = Vec::from_iter(request.with_given_images(nearby).filter(|image| is_unlinked(image, sorter.slots)));
     loose.retain(|image| image.claim != Claim::Nearby || sorter.home_by_name(&name_of(&image.source)).is_some());
+    if loose.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut entries: Vec<Entry> = loose.into_par_iter().map(Entry::of).collect();
     entries.sort_by_cached_key(|entry| entry.precedence(request.prefers_directx));
 
@@ -169,6 +175,13 @@ impl<'a> Sorter<'a> {
         for &material in self.used.iter().filter(|&&material| self.slots[material].has(image)) {
             home.extend(Some(material).filter(|material| !home.contains(material)));
         }
+    }
+
+    /// All that an image can be named after, each split into its words.
+    fn names(&self) -> Vec<Vec<String>> {
+        let materials = self.used.iter().map(|&material| &self.slots[material].material.name);
+        let objects = self.bare.mesh().objects.iter().map(|object| &object.name);
+        materials.chain(objects).map(|name| names::words(name)).chain(self.homes.keys().cloned()).collect()
     }
 
     /// Where the rest of its set lies; or else the materials that it is named after; or those of such a mesh.

@@ -138,7 +138,7 @@ fn ending(words: &[String], table: &[(Role, &str)]) -> Option<(Role, usize, usiz
     })
 }
 
-fn without_affixes(words: &[String]) -> &[String] {
+pub(super) fn without_affixes(words: &[String]) -> &[String] {
     let start = words.iter().take_while(|word| has(AFFIXES, word)).count();
     let end = words.len() - words[start..].iter().rev().take_while(|word| has(AFFIXES, word)).count();
     if start < end { &words[start..end] } else { words }
