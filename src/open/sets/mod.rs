@@ -180,7 +180,8 @@ impl<'a> Sorter<'a> {
     /// All that an image can be named after, each split into its words.
     fn names(&self) -> Vec<Vec<String>> {
         let materials = self.used.iter().map(|&material| &self.slots[material].material.name);
-        let objects = self.bare.mesh().objects.iter().map(|object| &object.name);
+        let objects = &self.bare.mesh().objects;
+        let objects = objects.iter().filter(|_| objects.len() > 1).map(|object| &object.name);
         materials.chain(objects).map(|name| names::words(name)).chain(self.homes.keys().cloned()).collect()
     }
 
