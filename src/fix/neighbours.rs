@@ -114,7 +114,7 @@ fn path_of(request: &Request) -> &Path {
 }
 
 fn is_in_an_engine(request: &Request) -> bool {
-    request.project.as_ref().is_some_and(|project| project.is_of_an_engine())
+    request.project.as_ref().is_some_and(|project| project.names_its_maps())
 }
 
 /// Each with the number of levels to search.

@@ -150,7 +150,7 @@ impl Files {
         let mut loose = Vec::new();
         for image in &self.images {
             let (request, is_excluded) = request_for(image)?;
-            let engine = request.project.as_deref().filter(|project| project.is_of_an_engine());
+            let engine = request.project.as_deref().filter(|project| project.names_its_maps());
             // An engine draws only what its materials name.
             loose.extend((engine.is_none() || !request.was_found).then(|| image.clone()));
             let is_normal_map = match request.was_found {

@@ -47,18 +47,22 @@ fn only_findings_outside_the_baseline_fail() {
     let desk = project();
     desk.run("check game --update-baseline", 0);
     assert!(desk.run("check game --sarif out.sarif", 0).0.contains("1 with accepted findings"));
-    desk.write("game/new.obj", desk.read("game/a crate.obj"));
+    desk.write("game/new crate.obj", desk.read("game/a crate.obj"));
     assert_eq!(desk.json("game --sarif out.sarif", 1)["assets"][0]["findings"][0]["accepted"], true);
     let log: serde_json::Value = serde_json::from_slice(&desk.read("out.sarif")).unwrap();
     let row = |own: &serde_json::Value| {
-        json!([own["ruleId"], own["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], own["suppressions"]])
+        json!([own["ruleId"], own["locations"][0]["physicalLocation"]["artifactLocation"]["uri"]])
     };
     assert_eq!(
         Vec::from_iter(log["runs"][0]["results"].as_array().unwrap().iter().map(row)),
-        [
-            json!(["green-flipped", "game/a%20crate.obj", [{ "kind": "external" }]]),
-            json!(["green-flipped", "game/new.obj", []])
-        ]
+        [json!(["green-flipped", "game/new%20crate.obj"])]
+    );
+    assert!(
+        log["runs"][0]["tool"]["driver"]["rules"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .all(|rule| rule["help"]["text"].is_string())
     );
     assert!(desk.run("check game --baseline demo.obj --update-baseline", 2).1.contains("is not a baseline"));
 }

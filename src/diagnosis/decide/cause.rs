@@ -19,6 +19,8 @@ pub struct Cause {
     /// Where the code's own label is too broad.
     pub title: Option<&'static str>,
     pub certainty: Certainty,
+    /// A sentence on why the same measurements could come from an asset that is as it was meant. Only a high-poly rules that out.
+    pub could_be_meant: Option<&'static str>,
     pub effect: Effect,
     /// What undoes it without a new bake.
     pub remedy: Option<Remedy>,
@@ -39,7 +41,22 @@ impl Cause {
     pub fn new(code: Code, effect: Effect, message: impl Into<String>, advice: impl Into<String>) -> Self {
         let (title, remedy, if_red, map, places, is_marked, view, preview) = Default::default();
         let (certainty, message, advice) = (Certainty::Certain, message.into(), advice.into());
-        Self { code, title, certainty, effect, remedy, if_red, map, message, advice, places, is_marked, view, preview }
+        Self {
+            code,
+            could_be_meant: None,
+            title,
+            certainty,
+            effect,
+            remedy,
+            if_red,
+            map,
+            message,
+            advice,
+            places,
+            is_marked,
+            view,
+            preview,
+        }
     }
 
     pub fn titled(self, title: &'static str) -> Self {

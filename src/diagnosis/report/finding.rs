@@ -37,6 +37,8 @@ pub struct Finding {
     pub size: f32,
     /// What undoes it without a new bake.
     pub remedy: Option<Remedy>,
+    /// Its remedy is an edit that the diagnosis has made, in order to look for other causes behind it.
+    pub was_applied: bool,
     /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
     pub if_red: Option<Remedy>,
     /// The import setting that undoes it, in place of any remedy.
@@ -59,11 +61,12 @@ pub struct Finding {
 impl Finding {
     /// `asset` is the one that it will be seen on.
     pub fn of(cause: Cause, asset: &Asset, table: &Thresholds) -> Self {
-        let severity = cause.severity(table);
+        let (severity, was_applied) = (cause.severity(table), cause.edit(table).is_some());
         let Cause {
             code,
             title,
             certainty,
+            could_be_meant,
             effect,
             remedy,
             if_red,
@@ -84,7 +87,7 @@ impl Finding {
         let title = code.mild_title().filter(|_| !effect.shows(table)).or(title).unwrap_or(code.label());
         let marking = Arc::new(if is_marked { marking_of(&regions) } else { Marking::default() });
         let (size, coat, fix) = (effect.size(table), None, advice);
-        Self {
+        let mut finding = Self {
             code,
             severity,
             certainty,
@@ -92,6 +95,7 @@ impl Finding {
             effect,
             size,
             remedy,
+            was_applied,
             if_red,
             setting: None,
             map,
@@ -102,7 +106,16 @@ impl Finding {
             marking,
             view,
             preview,
-        }
+        };
+        could_be_meant.filter(|_| asset.high.is_none()).into_iter().for_each(|why| finding.doubt(why));
+        finding
+    }
+
+    /// Makes it at most likely, for a reason in a sentence.
+    pub fn doubt(&mut self, why: &str) {
+        self.certainty = self.certainty.min(Certainty::Likely);
+        self.severity = self.severity.min(self.certainty.highest_severity());
+        self.message = format!("{} {why}", self.message);
     }
 
     /// Whether it is above `info`.

@@ -1,13 +1,18 @@
 //! The causes that lie in a project's import settings, and not in the asset's files.
 
+use std::collections::BTreeSet;
+
 use crate::diagnosis::code::{Certainty, Code, Severity};
 use crate::diagnosis::decide::cause::Cause;
 use crate::diagnosis::decide::effect::Effect;
+use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::report::finding::Finding;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::asset::{AsColor, Note, Setting};
+use crate::model::normal_map::Encoding;
 use crate::shading::asset::Asset;
 use crate::shading::reading::{Basis, Reading};
+use crate::support::words::listed;
 
 /// How far an sRGB curve tilts a flat texel whose Z is rebuilt.
 const DECODED_DEGREES: f32 = 54.0;
@@ -29,8 +34,24 @@ pub fn demote_what_is_not_drawn(findings: &mut [Finding], asset: &Asset, reading
     }
 }
 
-/// `part` is the map's share of the asset's surface.
+/// Adds the faults of a map's import settings, and doubts what depends on settings that are not understood. `part` is the map's share of the asset's surface.
 pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32, table: &Thresholds) {
+    add_faults_of_settings(findings, asset, map, part, table);
+    let of_materials = asset.users_of(map).flat_map(|material| &material.doubts);
+    let doubts =
+        BTreeSet::from_iter(of_materials.chain(asset.import_of(map).into_iter().flat_map(|import| &import.doubts)));
+    let why = format!("The engine may read the map otherwise, since {}.", listed(&Vec::from_iter(&doubts), 3));
+    let depends_on_the_reading = |finding: &&mut Finding| {
+        finding.map == Some(map) && (finding.has_a_fix() || finding.code == Code::ImportSetting)
+    };
+    findings
+        .iter_mut()
+        .filter(|_| !doubts.is_empty())
+        .filter(depends_on_the_reading)
+        .for_each(|finding| finding.doubt(&why));
+}
+
+fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32, table: &Thresholds) {
     let Some(import) = asset.import_of(map) else { return };
     let name = &asset.maps[map].name;
     let finding = |cause: Cause, setting: Option<&Setting>| Finding {
@@ -48,6 +69,28 @@ pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32,
         let note =
             Cause::new(Code::PassedOver, Effect::NONE, message, "Nothing.").titled("Normals are made from heights");
         findings.push(finding(note, None));
+    }
+    for note in &asset.notes {
+        let Note::ImportedWithout(what) = note else { continue };
+        let message = format!(
+            "The model's {what} setting is None, so the engine cannot apply {name}. Here it is shown as it was meant."
+        );
+        let advice = format!("In the Model tab of the model's Inspector, set {what} to Import.");
+        let cause = Cause::new(Code::ImportSetting, Effect::of_lost_detail(part, table), message, advice);
+        findings.push(finding(cause.titled("The mesh is imported without what its map needs"), None));
+    }
+    let has_x_in_alpha = asset.maps[map].decoding.encoding == Encoding::XInAlpha;
+    if has_x_in_alpha && import.is_marked_as_normal_map {
+        let message = format!(
+            "{name} has X in alpha, but an image that is imported as a normal map must have it in red. Here it is shown as it was meant."
+        );
+        let cause = Cause::new(
+            Code::PackedChannels,
+            Effect::of_lost_detail(part, table),
+            message,
+            "Save it with X in red, Y in green and Z in blue.",
+        );
+        findings.push(finding(cause.titled("X is not where the engine reads it").undone_by(Remedy::Rewrite), None));
     }
     if let Some(setting) = &import.converts_normals {
         let message = format!(
@@ -77,8 +120,11 @@ pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32,
             format!("{name} is imported as a colour, so {result}."),
             setting,
         );
-        findings
-            .push(finding(cause.at_most(certainty), Some(setting).filter(|_| effect.severity(table) > Severity::Info)));
+        // Marking such an image as a normal map would lose its X.
+        let advice =
+            if has_x_in_alpha { "In the texture's Inspector, untick sRGB.".into() } else { cause.advice.clone() };
+        let setting = Some(setting).filter(|_| effect.severity(table) > Severity::Info && !has_x_in_alpha);
+        findings.push(finding(Cause { advice, ..cause.at_most(certainty) }, setting));
     }
     let inverted = findings.iter_mut().find(|own| own.map == Some(map) && own.code == Code::GreenFlipped);
     if let Some((finding, setting)) = inverted.zip(import.flips_green.as_ref()) {

@@ -63,3 +63,14 @@ fn certain_green_is_mended_even_where_it_is_only_a_note() {
     assert_eq!(note(&faint, Code::GreenFlipped).map(|finding| finding.certainty), Some(Certainty::Certain));
     assert!(note(&fixed(&faint, FixOptions::default()).asset, Code::GreenFlipped).is_none());
 }
+
+#[test]
+fn what_could_be_meant_is_fixed_only_on_request() {
+    let clean = Model::from(shapes::pebble(7, 1).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
+    let opposite_relief = recolored(&clean, |color| color.with_x(1.0 - color.x).with_y(1.0 - color.y));
+    let sky = crate::testing::meshes::with_mesh(&clean, |mesh| crate::testing::meshes::flipped(mesh, -1.0, |_| true));
+    for (asset, code) in [(opposite_relief, Code::SwappedChannels), (sky, Code::FlippedFaces)] {
+        assert!(!sole_problem(&asset, code).is_certain() && !fixed(&asset, FixOptions::default()).changes_anything());
+        assert_eq!(problems(&fixed(&asset, FixOptions { likely: true, ..FixOptions::default() }).asset, PLAIN), []);
+    }
+}

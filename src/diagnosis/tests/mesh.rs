@@ -30,7 +30,6 @@ fn faces_and_normals_that_point_the_wrong_way_are_turned_back() {
         ("Flipped faces", with_mesh(&clean, |mesh| flipped(mesh, -1.0, |p| p.x > 0.6))),
         ("Flipped faces", with_mesh(&clean, |mesh| flipped(mesh, 1.0, |p| p.x > 0.6))),
         ("Flipped faces", with_mesh(&clean, |mesh| flipped(mesh, -1.0, |p| p.x > 0.0))),
-        ("Flipped faces", with_mesh(&clean, |mesh| flipped(mesh, -1.0, |_| true))),
         ("Normals point inward", with_normals(|n| -n)),
         ("Normals are rotated", with_normals(|n| Vec3::new(n.x, n.z, -n.y))),
     ];

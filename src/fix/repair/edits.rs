@@ -24,9 +24,7 @@ pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declin
         decline(steps, &|remedy| matches!(remedy.edit(), Some(Edit::JoinNormals(_))), &reason);
     }
     // The diagnosis has made the certain edits already, and has looked for the other causes behind them.
-    let was_made = |finding: &&Finding| {
-        finding.shows() && finding.is_certain() && finding.remedy.as_ref().is_some_and(builds_a_mesh)
-    };
+    let was_made = |finding: &&Finding| finding.was_applied && finding.remedy.as_ref().is_some_and(builds_a_mesh);
     let is_taken = |finding: &Finding| steps.iter().any(|step| (step.code, step.map) == (finding.code, finding.map));
     let takes_all = diagnosis.findings.iter().chain(&diagnosis.measured).filter(was_made).all(is_taken);
     if !takes_all {
@@ -37,7 +35,7 @@ pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declin
     for (material, original) in edited.materials.iter_mut().zip(&asset.materials) {
         (material.wrap, material.strength) = (original.wrap, original.strength);
     }
-    for step in steps.iter().filter(|step| !(step.is_certain && builds_a_mesh(step.remedy))) {
+    for step in steps.iter().filter(|step| !(step.was_applied && builds_a_mesh(step.remedy))) {
         edited = step.remedy.edit().map_or(edited.clone(), |edit| edit.applied_to(&edited, step.map));
     }
     edited

@@ -33,7 +33,7 @@ pub struct Step<'a> {
     /// `None` for a step that concerns the whole mesh.
     pub map: Option<usize>,
     pub remedy: &'a Remedy,
-    pub is_certain: bool,
+    pub was_applied: bool,
 }
 
 impl<'a> Step<'a> {
@@ -44,7 +44,7 @@ impl<'a> Step<'a> {
             Some(for_red) => ("Red channel is inverted", for_red),
             None => (finding.title, finding.remedy.as_ref()?),
         };
-        is_due.then_some(Self { code: finding.code, title, map: finding.map, remedy, is_certain: finding.is_certain() })
+        is_due.then_some(Self { code: finding.code, title, map: finding.map, remedy, was_applied: finding.was_applied })
     }
 }
 

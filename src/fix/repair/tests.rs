@@ -257,7 +257,8 @@ fn mixed_up_channels_and_turned_images_are_restored() {
         turned,
     ];
     for (case, asset) in faulty.iter().enumerate() {
-        let fixed = mended(asset, &diagnosis(asset, PLAIN), PLAIN, false);
+        let fixed =
+            repaired(asset, &diagnosis(asset, PLAIN), PLAIN, FixOptions { likely: case == 1, ..FixOptions::default() });
         assert!(fixed.declined.is_empty(), "case {case}: {:?}", fixed.declined);
         assert!(distance(Raster::clone(&fixed.asset.maps[0].raster), &clean) < 0.1, "case {case}");
     }

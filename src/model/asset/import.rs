@@ -50,4 +50,6 @@ pub struct MapImport {
     /// It is told to, but the image holds normals already, and is read as that here.
     pub converts_normals: Option<Setting>,
     pub max_size: Option<u32>,
+    /// The settings that may change its normals and are not applied here, each as a clause.
+    pub doubts: Vec<String>,
 }

@@ -129,6 +129,9 @@ pub struct Material {
     /// The import settings of its normal map.
     #[serde(skip)]
     pub import: Option<Arc<MapImport>>,
+    /// What may change how its map is read and is not understood here, each as a clause.
+    #[serde(skip)]
+    pub doubts: Vec<String>,
     #[serde(skip)]
     pub coat: Option<Coat<CoatMap>>,
     /// The UV set that a repair has chosen for the map, in place of the one that the file names.
@@ -165,6 +168,7 @@ impl Material {
             inverts_green: false,
             normal_inputs: None,
             import: None,
+            doubts: Vec::new(),
             coat: None,
             uv_set: None,
             color: Vec4::new(0.8, 0.8, 0.8, 1.0),

@@ -67,6 +67,8 @@ pub enum Note {
     },
     /// The asset is as an engine's project imports it.
     InAProject,
+    /// The project imports the mesh without normals or without tangents, by the setting of this name.
+    ImportedWithout(String),
     /// A material of the project could not be followed, as the text says.
     NotChecked(String),
     /// Part of the file was passed over or simplified, as the text says.

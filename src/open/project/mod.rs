@@ -1,4 +1,4 @@
-//! What lies around an asset: a Unity or Godot project, and `seamscope.toml`.
+//! What lies around an asset: a Unity, Godot or Unreal project, and `seamscope.toml`.
 
 mod config;
 mod godot;
@@ -6,6 +6,7 @@ mod model;
 #[cfg(test)]
 mod tests;
 mod unity;
+mod unreal;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -24,6 +25,10 @@ use model::ModelImport;
 /// An engine's way of finding a model's materials, and of reading import settings. Paths are absolute.
 trait Importer: Send + Sync {
     fn engine(&self) -> &'static Engine;
+    /// Whether it can tell which maps the engine puts on a model.
+    fn follows_materials(&self) -> bool {
+        true
+    }
     fn model(&self, path: &Path, imported: &Imported, files: &mut ProjectFiles) -> ModelImport;
     /// `None` for an image that has no import settings.
     fn texture(&self, path: &Path, files: &mut ProjectFiles) -> Option<MapImport>;
@@ -68,7 +73,10 @@ impl Projects {
             return Ok(known.clone());
         }
         let outer = folder.parent().map(|parent| self.at(parent)).transpose()?.flatten();
-        let (config, importer) = (Config::read(folder)?.map(Arc::new), unity::at(folder).or_else(|| godot::at(folder)));
+        let (config, importer) = (
+            Config::read(folder)?.map(Arc::new),
+            [unity::at, godot::at, unreal::at].into_iter().find_map(|at| at(folder)),
+        );
         let project = match outer.as_deref() {
             _ if config.is_none() && importer.is_none() => outer,
             Some(outer) if importer.is_none() && outer.importer.is_some() => {
@@ -90,8 +98,9 @@ pub fn is_ignored_folder(folder: &Path) -> bool {
 }
 
 impl Project {
-    pub fn is_of_an_engine(&self) -> bool {
-        self.importer.is_some()
+    /// Whether its own files say which maps are on which model.
+    pub fn names_its_maps(&self) -> bool {
+        self.importer.as_ref().is_some_and(|importer| importer.follows_materials())
     }
 
     pub fn excludes(&self, path: &Path) -> bool {

@@ -29,6 +29,11 @@ impl EngineMaterial {
         Self { material: ImportedMaterial::plain(name), uvs: Affine2::IDENTITY }
     }
 
+    /// A model's own material, with another file as its normal map.
+    pub fn with_normal_map(own: &ImportedMaterial, file: &Path) -> Self {
+        Self { material: ImportedMaterial { normal: Some(link_to(file)), ..own.clone() }, uvs: Affine2::IDENTITY }
+    }
+
     /// Two that agree in this get the same diagnosis of their normal maps.
     fn normals(&self) -> (&Option<Reference>, f32) {
         (&self.material.normal, self.material.material.strength)
@@ -81,6 +86,10 @@ pub struct ModelImport {
     pub remapped: BTreeMap<u32, EngineMaterial>,
     /// What prefabs and scenes put over those.
     pub assigned: Vec<(Submesh, EngineMaterial)>,
+    /// The settings that may change how any of its maps is read and are not applied here, each as a clause.
+    pub doubts: Vec<String>,
+    /// The name of a setting that leaves it without normals or tangents.
+    pub lacks: Option<&'static str>,
 }
 
 impl ModelImport {
@@ -138,6 +147,8 @@ impl ModelImport {
             basis => basis.map_or(engine.reading, |basis| engine.reading.with_basis(basis)),
         };
         imported.notes.extend(remarks.into_iter().map(Note::NotChecked).chain([Note::InAProject]));
+        imported.notes.extend(self.lacks.map(|setting| Note::ImportedWithout(setting.into())));
+        imported.materials.iter_mut().for_each(|own| own.material.doubts.extend(self.doubts.iter().cloned()));
         let (reader, calculates_normals) = (Reader { reading, ..Reader::of(engine) }, self.smoothing.is_some());
         let engine = EngineImport {
             reader,

@@ -245,6 +245,108 @@ fn godot_finds_external_materials_and_those_of_scenes() {
 }
 
 #[test]
+fn channels_that_the_importer_inverts_are_read_so() {
+    let cases = [
+        (Desk::unity(), "Assets/Art/a.png", "meta", "  swizzle: 50464000\n"),
+        (Desk::godot(), "art/a.png", "import", "process/channel_remap/green=5\n"),
+    ];
+    for (desk, image, extension, line) in cases {
+        let file = format!("{image}.{extension}");
+        desk.write(&file, desk.text(&file) + line);
+        desk.write(image, bake(Green::Down));
+        assert_eq!(desk.problems(), [], "{line}");
+        desk.write(image, bake(Green::Up));
+        assert_eq!(
+            (desk.problems(), desk.fix().len(), desk.problems()),
+            (vec![Code::ImportSetting], 1, vec![]),
+            "{line}"
+        );
+    }
+}
+
+#[test]
+fn what_is_not_understood_is_named_and_stops_a_fix() {
+    let unity = |change: &dyn Fn(&Desk)| {
+        let desk = Desk::unity();
+        desk.write("Assets/Art/a.png", bake(Green::Down));
+        change(&desk);
+        desk
+    };
+    let own_shader = |desk: &Desk| {
+        desk.write("Assets/Materials/wood.mat", material("{fileID: 4800000, guid: 5a, type: 3}", "b1"));
+        desk.asset("toon.shader", "5a", "Shader \"Toon\" { Properties { _BumpMap } }", "");
+    };
+    let swizzle =
+        |desk: &Desk| desk.write("Assets/Art/a.png.meta", desk.text("Assets/Art/a.png.meta") + "  swizzle: 50462721\n");
+    let swapped =
+        |desk: &Desk| desk.change("Assets/Props/crate.obj.meta", "  materials:", "  swapUVChannels: 1\n  materials:");
+    let godot = Desk::godot();
+    godot.write("art/a.png", bake(Green::Down));
+    godot.write("art/a.png.import", format!("{GODOT_TEXTURE}process/invert_color=true\n"));
+    let unreal = Desk(tempfile::tempdir().unwrap());
+    ["Game.uproject", "Content/crate.uasset"].into_iter().for_each(|name| unreal.write(name, "{}"));
+    unreal.write("Assets/Props/crate.obj", format!("mtllib crate.mtl\nusemtl wood\n{}", obj_of(&crate_mesh())));
+    unreal.write("Assets/Props/crate.mtl", "newmtl wood\nnorm a.png\n");
+    unreal.write("Assets/Props/a.png", bake(Green::Down));
+    assert_eq!(unreal.problems(), []);
+    unreal.write("Assets/Props/a.png", bake(Green::Up));
+    for (desk, words) in [
+        (unity(&own_shader), "toon.shader"),
+        (unity(&swizzle), "Swizzle"),
+        (unity(&swapped), "Swap UVs"),
+        (godot, "Invert Color"),
+        (unreal, ".uasset"),
+    ] {
+        let document = desk.open();
+        let finding = diagnosis(&document.asset, document.reader_or(None).reading).findings.remove(0);
+        assert_eq!(
+            (finding.code, finding.is_certain(), finding.severity),
+            (Code::GreenFlipped, false, Severity::Warning),
+            "{words}"
+        );
+        assert!(finding.message.contains(words) && desk.fix().is_empty(), "{}", finding.message);
+    }
+}
+
+#[test]
+fn unity_follows_variants_and_desktop_overrides_and_names_missing_tangents() {
+    let (desk, file) = (Desk::unity(), "Assets/Materials/wood.mat");
+    desk.asset("Materials/parent.mat", "e13", desk.text(file), "");
+    let shader = "{fileID: 47, guid: 0000000000000000f000000000000000, type: 0}";
+    desk.write(
+        file,
+        format!(
+            "{HEADING}--- !u!21 &2100000\nMaterial:\n  m_Shader: {shader}\n  m_Parent: {{fileID: 2100000, guid: e13}}\n"
+        ),
+    );
+    let platforms = "  platformSettings:\n  - buildTarget: Standalone\n    maxTextureSize: 32\n    overridden: 1\n";
+    desk.write("Assets/Art/a.png.meta", desk.text("Assets/Art/a.png.meta") + platforms);
+    assert_eq!((desk.maps(), desk.open().reader().unwrap().shipping.max_size), (vec!["a.png".into()], Some(32)));
+    desk.change("Assets/Props/crate.obj.meta", "tangentImportMode: 3", "tangentImportMode: 2");
+    assert_eq!(desk.problems(), [Code::ImportSetting]);
+}
+
+#[test]
+fn godot_goes_by_uid_finds_extracted_materials_and_mentions_a_detail_map() {
+    let desk = Desk::godot();
+    std::fs::remove_file(desk.path("level.tscn")).unwrap();
+    desk.change("art/a.png.import", "[remap]", "[remap]\nuid=\"uid://a\"");
+    desk.change("art/wood.tres", "path=\"res://art/a.png\"", "uid=\"uid://a\" path=\"res://old/a.png\"");
+    desk.write(
+        "art/surface.tres",
+        desk.text("art/wood.tres") + "detail_enabled = true\ndetail_normal = ExtResource(\"1_x\")\n",
+    );
+    desk.write("model.gltf.import", "[params]\nmaterials/extract=1\nmaterials/extract_path=\"res://art\"\n");
+    assert_eq!(desk.maps(), ["a.png"]);
+    assert!(
+        diagnosis(&desk.open().asset, Reading::default())
+            .findings
+            .iter()
+            .any(|own| own.message.contains("detail normal map"))
+    );
+}
+
+#[test]
 fn levels_of_detail_are_opened_one_at_a_time() {
     let desk = Desk::unity();
     let level = |name: &str| format!("o {name}\nusemtl wood\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf -3/-1 -2/-1 -1/-1\n");

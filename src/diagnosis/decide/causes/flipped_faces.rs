@@ -14,6 +14,9 @@ const KINDS: [&str; 4] = [
     "with normals that are rotated away from the surface",
 ];
 
+/// A mesh faces inward as a whole if more than this share of it does.
+const AS_A_WHOLE: f32 = 0.9;
+
 pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
     let found = if mesh.facts.is_preview_mesh { None } else { mesh.flipped_faces()? };
     found.map(|found| cause_of(mesh, found, Edit::TurnFaces, table)).transpose()
@@ -44,7 +47,9 @@ fn cause_of(
     let effect = hole(found.for_all_readers)
         .or_if_larger(hole(found.for_all_readers + found.if_backs_are_culled).at_most_a_warning(), table)
         .or_if_larger(Effect::of_lost_detail(found.with_map_turned_over, table), table);
-    let mut cause = in_words(&found, effect).at(found.all.places);
+    let faces_inward = found.counts[1..] == [0; 3] && found.all.share > AS_A_WHOLE;
+    let could_be_meant = faces_inward.then_some("It may be meant to face inward, as a sky or a room does.");
+    let mut cause = Cause { could_be_meant, ..in_words(&found, effect).at(found.all.places) };
     if effect.shows(table) {
         let (turned, places) = mesh.turned(&found.faults)?;
         let in_view = mesh.share_under_the_sky(&cause.places)?;

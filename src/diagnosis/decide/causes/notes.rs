@@ -30,6 +30,7 @@ fn passed_over(note: &Note) -> Option<Cause> {
             let advice = "`check` goes through them all. To see another, choose View > Level of detail, or pass --lod.";
             Some(Cause::new(Code::PassedOver, Effect::NONE, message, advice).titled("One level of detail is shown"))
         }
+        Note::ImportedWithout(_) => None,
         Note::NotChecked(text) => Some(Cause::new(
             Code::NotChecked,
             Effect::NONE,

@@ -35,13 +35,11 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
     let (seams, effect) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
     let doubt = " The evidence cannot tell this from the same with bumps and dents exchanged.";
     let message = format!("{what}{}{}", seams_in_words(&seams, table), if order.is_sign_known { "" } else { doubt });
-    Ok(Some(
-        Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE)
-            .at(seams.places)
-            .titled(title)
-            .at_most(order.certainty)
-            .undone_by(remedy),
-    ))
+    let cause = Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).at(seams.places).titled(title);
+    let is_opposite = axes.opposite() == Axes::OPENGL;
+    let could_be_meant = is_opposite
+        .then_some("A right map of the opposite relief would measure the same, so look at it before you fix it.");
+    Ok(Some(Cause { could_be_meant, ..cause.at_most(order.certainty).undone_by(remedy) }))
 }
 
 pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Decided {

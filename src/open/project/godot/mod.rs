@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 
-use super::model::{EngineMaterial, ModelImport, link_to, submeshes};
+use super::model::{EngineMaterial, ModelImport, submeshes};
 use super::{Importer, ProjectFiles, files_in, read_text, sidecar};
 use crate::formats::sniff::extension;
 use crate::formats::{Imported, ImportedMaterial, Reference, disk};
@@ -18,6 +18,9 @@ use crate::shading::engines::Engine;
 use crate::support::words::{file_name, stem};
 use resource::{Address, Assignment, Resource, resolved};
 
+/// Among the sources that Channel Remap can give a channel.
+const INVERTED_GREEN: u64 = 5;
+
 struct Godot {
     root: PathBuf,
     index: OnceLock<Index>,
@@ -25,7 +28,7 @@ struct Godot {
 
 #[derive(Default)]
 struct Index {
-    /// Of the text resources.
+    /// Of the text resources and the imported files.
     by_uid: HashMap<String, PathBuf>,
     /// By the model's file.
     assignments: HashMap<PathBuf, BTreeSet<Assignment>>,
@@ -64,6 +67,8 @@ impl Importer for Godot {
             let chosen = surfaces.filter(|(number, _)| surface.is_none_or(|surface| surface == *number));
             import.assigned.extend(chosen.map(|(_, submesh)| (*submesh, material.clone())));
         }
+        let script = parameters["import_script/path"].as_str().filter(|script| !script.is_empty());
+        import.doubts.extend(script.map(|_| "the model has an import script".into()));
         if parameters["meshes/ensure_tangents"] == false && !mesh.has_tangents() {
             files.remark("Ensure Tangents is off and the file stores none, so Godot has no true tangents for a normal map. It is checked as if that were on.".into());
         }
@@ -85,11 +90,35 @@ impl Importer for Godot {
         );
         let mark = setting("compress/normal_map=", "1", "In the Import dock, set Normal Map to Enable, and reimport.");
         let is_compressed_as_color = all["compress/normal_map"] == 2 && all["compress/mode"] == 2;
+        let unremap = setting(
+            "process/channel_remap/green=",
+            "1",
+            "In the Import dock, set Channel Remap's Green to Green, and reimport.",
+        );
+        let remap = ["red", "green"].map(|channel| all[format!("process/channel_remap/{channel}")].as_u64());
+        let flips = [
+            (all["process/normal_map_invert_y"] == true).then_some(unflip),
+            (remap[1] == Some(INVERTED_GREEN)).then_some(unremap),
+        ];
+        let unapplied = [
+            (
+                !matches!(remap, [None | Some(0), None | Some(1 | INVERTED_GREEN)]),
+                "its Channel Remap rearranges the channels",
+            ),
+            (all["process/invert_color"] == true, "its Invert Color is on"),
+            (all["process/premult_alpha"] == true, "its Premult Alpha is on"),
+        ];
         Some(MapImport {
             is_marked_as_normal_map: all["compress/normal_map"] == 1,
             as_color: is_compressed_as_color.then_some((AsColor::Compressed, mark)),
-            flips_green: (all["process/normal_map_invert_y"] == true).then_some(unflip),
-            max_size: all["process/size_limit"].as_u64().filter(|&size| size > 0).map(|size| size as u32),
+            flips_green: flips.into_iter().reduce(Option::xor).flatten(),
+            doubts: unapplied.into_iter().filter(|(is_on, _)| *is_on).map(|(_, doubt)| doubt.into()).collect(),
+            // Godot 3 has the second name.
+            max_size: all["process/size_limit"]
+                .as_u64()
+                .or(all["size_limit"].as_u64())
+                .filter(|&size| size > 0)
+                .map(|size| size as u32),
             file,
             ..MapImport::default()
         })
@@ -114,22 +143,22 @@ impl Godot {
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
             let mut index = Index::default();
-            for path in files_in(&self.root) {
-                match extension(&path).as_str() {
-                    "tres" => {
-                        let heading =
-                            text::sections(&String::from_utf8_lossy(&disk::head(&path, 512).unwrap_or_default()));
-                        let uid = heading.first().and_then(|own| own.attributes["uid"].as_str());
-                        index.by_uid.extend(uid.map(|uid| (uid.into(), path.clone())));
-                    }
-                    "tscn" => {
-                        for (model, own) in
-                            Resource::new(&self.root, &path, &read_text(&path).unwrap_or_default()).assignments()
-                        {
-                            index.assignments.entry(model).or_default().insert(own);
-                        }
-                    }
-                    _ => {}
+            let files = Vec::from_iter(files_in(&self.root));
+            for path in files.iter().filter(|path| ["tres", "import"].contains(&extension(path).as_str())) {
+                let head = String::from_utf8_lossy(&disk::head(path, 512).unwrap_or_default()).into_owned();
+                let uid = head
+                    .split_once("uid=\"")
+                    .filter(|(before, _)| !before.contains("[ext_resource"))
+                    .and_then(|(_, rest)| rest.split_once('"'));
+                let file = if extension(path) == "import" { path.with_extension("") } else { path.clone() };
+                index.by_uid.extend(uid.filter(|_| file.is_file()).map(|(uid, _)| (uid.into(), file.clone())));
+            }
+            for path in files.iter().filter(|path| extension(path) == "tscn") {
+                let scene = Resource::new(&self.root, path, &read_text(path).unwrap_or_default(), |uid| {
+                    index.by_uid.get(uid).cloned()
+                });
+                for (model, own) in scene.assignments() {
+                    index.assignments.entry(model).or_default().insert(own);
                 }
             }
             index
@@ -140,13 +169,12 @@ impl Godot {
     fn material(&self, Address { file, id }: &Address, files: &mut ProjectFiles) -> EngineMaterial {
         let (shown, text) = (file_name(file), files.text(file).unwrap_or_default());
         let name = id.as_deref().unwrap_or(stem(&shown));
-        let Some((material, obstacle)) =
-            Resource::new(&self.root, file, &text).material(id.as_deref(), name, |path| files.text(path))
-        else {
+        let resource = Resource::new(&self.root, file, &text, |uid| files.look_up(self, uid).cloned());
+        let Some((material, unchecked)) = resource.material(id.as_deref(), name, |path| files.text(path)) else {
             files.remark(format!("The material {shown} was not read. If it is binary, save it as .tres."));
             return EngineMaterial::plain(name);
         };
-        obstacle.into_iter().for_each(|why| files.remark(format!("The normal map of {name} was not checked: {why}.")));
+        unchecked.into_iter().for_each(|remark| files.remark(remark));
         material
     }
 
@@ -166,20 +194,37 @@ impl Godot {
             let file = files.look_up(self, path).cloned().unwrap_or_else(by_path);
             return Some(self.material(&Address { file, id: None }, files));
         }
+        if parameters["materials/extract"].as_u64().is_some_and(|mode| mode > 0) {
+            let folder = parameters["materials/extract_path"].as_str().unwrap_or_default();
+            let extension = match parameters["materials/extract_format"].as_u64() {
+                Some(1) => "res",
+                Some(2) => "material",
+                _ => "tres",
+            };
+            let name = name.replace([':', '/', '\\', '?', '*', '"', '|', '%', '<', '>'], "_");
+            let file = resolved(folder, &self.root, model).join(format!("{name}.{extension}"));
+            if files.exists(&file) {
+                return Some(self.material(&Address { file, id: None }, files));
+            }
+        }
         let Some(Reference::Embedded(Source::Embedded { name: image, .. })) = &own.normal else { return None };
-        match parameters["gltf/embedded_image_handling"].as_u64()? {
+        let handling = |format: &str| parameters[format!("{format}/embedded_image_handling")].as_u64();
+        match handling("gltf").or(handling("fbx"))? {
             0 => Some(EngineMaterial::plain(name)),
-            // It draws the copy that it has extracted, which has import settings of its own.
+            // It draws the copy that it has extracted, which has import settings of its own. An image without a name goes by its number.
             1 => {
-                let copy = |extension: &str| {
-                    model.with_file_name(format!("{}_{}.{extension}", stem(&file_name(model)), stem(image)))
-                };
-                let normal =
-                    Some(link_to(&["png", "jpg", "webp"].map(copy).into_iter().find(|path| files.exists(path))?));
-                Some(EngineMaterial {
-                    material: ImportedMaterial { normal, ..own.clone() },
-                    ..EngineMaterial::plain(name)
-                })
+                let start = stem(&file_name(model)).to_owned();
+                let image = image.strip_prefix(&format!("{start} image ")).unwrap_or(stem(image));
+                let copies = ["png", "jpg", "webp"]
+                    .map(|extension| model.with_file_name(format!("{start}_{image}.{extension}")));
+                let mut without_a_copy = EngineMaterial { material: own.clone(), ..EngineMaterial::plain(name) };
+                without_a_copy.material.material.doubts.push("it draws an extracted copy, which was not found".into());
+                Some(
+                    copies
+                        .iter()
+                        .find(|path| files.exists(path))
+                        .map_or(without_a_copy, |path| EngineMaterial::with_normal_map(own, path)),
+                )
             }
             _ => None,
         }

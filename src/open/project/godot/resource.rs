@@ -49,8 +49,15 @@ fn number(value: &Value) -> Option<f32> {
 }
 
 impl<'a> Resource<'a> {
-    pub fn new(root: &'a Path, file: &'a Path, text: &str) -> Self {
-        Self { root, file, sections: sections(text) }
+    /// Godot goes by a resource's UID before its path, which may be stale.
+    pub fn new(root: &'a Path, file: &'a Path, text: &str, mut by_uid: impl FnMut(&str) -> Option<PathBuf>) -> Self {
+        let mut sections = sections(text);
+        for Section { attributes, .. } in sections.iter_mut().filter(|own| own.kind == "ext_resource") {
+            if let Some(path) = attributes["uid"].as_str().and_then(&mut by_uid) {
+                attributes["path"] = path.to_string_lossy().into();
+            }
+        }
+        Self { root, file, sections }
     }
 
     fn section(&self, kind: &str, id: &str) -> Option<&Section> {
@@ -114,13 +121,13 @@ impl<'a> Resource<'a> {
         all
     }
 
-    /// With why its normal map cannot be checked, if it has one that cannot. `code_in` reads a shader's file.
+    /// With a sentence on each of its normal maps that cannot be checked. `code_in` reads a shader's file.
     pub fn material(
         &self,
         id: Option<&str>,
         name: &str,
         mut code_in: impl FnMut(&Path) -> Option<String>,
-    ) -> Option<(EngineMaterial, Option<&'static str>)> {
+    ) -> Option<(EngineMaterial, Vec<String>)> {
         let section = id.map_or_else(
             || self.sections.iter().find(|own| own.kind == "resource"),
             |id| self.section("sub_resource", id),
@@ -142,6 +149,7 @@ impl<'a> Resource<'a> {
                 all["uv1_triplanar"] == true,
             ),
             Some(shader) => {
+                own.material.material.doubts.push("the material's own shader is not understood".into());
                 let inline = shader
                     .id
                     .and_then(|id| self.section("sub_resource", &id)?.properties["code"].as_str().map(Into::into));
@@ -182,6 +190,11 @@ impl<'a> Resource<'a> {
         if all["cull_mode"] == 2 {
             material.sides = Sides::Both;
         }
-        Some((own, obstacle.filter(|_| normal.is_some())))
+        let unchecked = obstacle
+            .filter(|_| normal.is_some())
+            .map(|why| format!("The normal map of {name} was not checked: {why}."));
+        let has_detail = all["detail_enabled"] == true && self.address(&all["detail_normal"]).is_some();
+        let detail = has_detail.then(|| format!("{name} mixes in a detail normal map, which was not checked."));
+        Some((own, unchecked.into_iter().chain(detail).collect()))
     }
 }

@@ -15,9 +15,12 @@ use crate::support::words::{file_name, stem};
 
 const MATERIAL: u32 = 21;
 const BUILT_IN: &str = "0000000000000000f000000000000000";
-/// Ids among the built-in shaders: the two Standard ones, and the legacy and mobile ones that are bumped.
-const STANDARD: [i64; 2] = [45, 46];
+/// Ids among the built-in shaders: the two Standard ones and Autodesk Interactive, and the legacy and mobile ones that are bumped.
+const STANDARD: [i64; 3] = [45, 46, 47];
 const BUMPED: [i64; 11] = [2, 4, 8, 9, 31, 33, 52, 54, 10704, 10705, 10706];
+
+/// A chain of variants is followed so far, which also ends one that is a circle.
+const MAX_PARENTS: usize = 16;
 
 /// The names of the properties that a shader reads.
 struct Slots<'a> {
@@ -58,15 +61,28 @@ impl Properties<'_> {
 
 impl Unity {
     pub(super) fn material(&self, path: &Path, files: &mut ProjectFiles) -> Option<EngineMaterial> {
-        let (name, text) = (file_name(path), files.text(path).unwrap_or_default());
-        let Some(source) = documents(&text).find(|own| own.class == MATERIAL).and_then(|own| Node::parse(own.text))
-        else {
-            files.remark(format!("The material {name} was not read. If it is binary, set Asset Serialization to Force Text in Unity's editor settings."));
-            return None;
-        };
-        let properties =
-            Properties { textures: source.find("m_TexEnvs").pairs(), numbers: source.find("m_Floats").pairs() };
-        let slots = self.slots(&source, &properties, files);
+        let (name, mut chain, mut next) = (file_name(path), Vec::new(), Some(path));
+        while let Some(path) = next.filter(|_| chain.len() <= MAX_PARENTS) {
+            let text = files.text(path).unwrap_or_default();
+            let Some(source) = documents(&text).find(|own| own.class == MATERIAL).and_then(|own| Node::parse(own.text))
+            else {
+                files.remark(format!("The material {} was not read. If it is binary, set Asset Serialization to Force Text in Unity's editor settings.", file_name(path)));
+                return None;
+            };
+            let parent = source.find("m_Parent").link();
+            next = (parent.id != 0).then(|| files.look_up(self, &parent.guid)).flatten().map(|path| path.as_path());
+            if parent.id != 0 && next.is_none() {
+                files.remark(format!(
+                    "What {name} takes from its parent was not checked: that is in a package, or has been deleted."
+                ));
+            }
+            chain.push(source);
+        }
+        // A variant lists only what it overrides, and the first of a name counts.
+        let (source, inherited) =
+            (&chain[0], |key: &str| Vec::from_iter(chain.iter().flat_map(|own| own.find(key).pairs())));
+        let properties = Properties { textures: inherited("m_TexEnvs"), numbers: inherited("m_Floats") };
+        let slots = self.slots(source, &properties, files);
         let mut own = EngineMaterial { uvs: properties.tiling(slots.tiling), ..EngineMaterial::plain(stem(&name)) };
         let mut link = |slot: &str| files.look_up(self, &properties.texture(slot).guid).map(|path| link_to(path));
         own.material.color = link(slots.color).filter(|_| properties.tiling(slots.color) == own.uvs);
@@ -77,14 +93,34 @@ impl Unity {
         if properties.number("_UVBase").is_some_and(|set| set != 0.0) && own.material.normal.take().is_some() {
             files.remark(format!("The normal map of {name} was not checked: it does not lie on the first UV set."));
         }
+        let shader = source.find("m_Shader").link();
+        let held = properties
+            .textures
+            .iter()
+            .map(|(slot, _)| *slot)
+            .filter(|slot| is_normal_slot(slot) && properties.texture(slot).id != 0);
+        for slot in held.filter(|slot| Some(*slot) != slots.normal) {
+            if is_slot_of_another_layer(slot) {
+                files.remark(format!("{name} mixes in a further normal map, {slot}, which was not checked."));
+            } else if slots.normal.is_none() && shader.guid != BUILT_IN {
+                files.remark(format!(
+                    "{name} holds a normal map as {slot}, which was not checked: its shader is not known to read that."
+                ));
+            }
+        }
         let material = &mut own.material.material;
+        material.doubts.extend(
+            files
+                .look_up(self, &shader.guid)
+                .map(|path| format!("the project's own shader {} is not understood", file_name(path))),
+        );
         material.strength = properties.number(slots.strength).unwrap_or(1.0);
-        let tint = source.find("m_Colors").pairs();
+        let tint = inherited("m_Colors");
         let tint = named(&tint, if slots.color == "_MainTex" { "_Color" } else { "_BaseColor" });
         material.color = Vec4::from(
             ["r", "g", "b", "a"].map(|lane| linear_from_srgb(tint.find(lane).number().unwrap_or(1.0).clamp(0.0, 1.0))),
         );
-        let keywords = keywords(&source);
+        let keywords = keywords(source);
         material.alpha_cutoff =
             keywords.contains(&"_ALPHATEST_ON").then(|| properties.number("_Cutoff").unwrap_or(0.5));
         material.is_blended = keywords

@@ -8,12 +8,13 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use memchr::memmem;
 use twox_hash::XxHash64;
 
 use super::model::{EngineMaterial, ModelImport, submeshes};
 use super::{Importer, ProjectFiles, read_text, sidecar};
-use crate::formats::sniff::extension;
-use crate::formats::{Imported, ImportedMaterial};
+use crate::formats::sniff::{extension, is_named_like_an_image};
+use crate::formats::{Imported, ImportedMaterial, Reference, disk};
 use crate::model::asset::{AsColor, MapImport, Setting};
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::engines::Engine;
@@ -23,6 +24,10 @@ use index::{Index, guid_in};
 use yaml::Node;
 
 const CACHES: [&str; 5] = ["Library", "Temp", "Logs", "obj", "UserSettings"];
+
+/// A texture's Swizzle has a byte for each channel, red first, that names its source. 5 stands for one minus green.
+const PLAIN_SWIZZLE: i64 = 0x0302_0100;
+const SWIZZLE_OF_INVERTED_GREEN: i64 = 0x0302_0500;
 
 struct Unity {
     root: PathBuf,
@@ -80,9 +85,16 @@ impl Importer for Unity {
             basis: match setting("tangentImportMode") {
                 Some(0) => Some(Basis::File),
                 Some(1 | 4) => Some(Basis::Averaged),
+                // The packages that import glTF have no such setting, and keep the file's tangents.
+                None if imported.gltf.is_some() => Some(Basis::File),
                 _ => None,
             },
-            smoothing: smoothing(&meta),
+            smoothing: smoothing(&meta, path),
+            doubts: Vec::from_iter((setting("swapUVChannels") == Some(1)).then(|| "the model's Swap UVs is on".into())),
+            lacks: [("normalImportMode", "Normals"), ("tangentImportMode", "Tangents")]
+                .into_iter()
+                .find(|(key, _)| setting(key) == Some(2))
+                .map(|(_, name)| name),
             ..ModelImport::default()
         };
         let all = submeshes(imported);
@@ -135,12 +147,22 @@ impl Importer for Unity {
         let unconvert =
             setting("convertToNormalMap: ", "0", "In the texture's Inspector, untick Create from Grayscale.");
         let slope = meta.find("heightScale").number().unwrap_or(0.25);
-        let is_default = |platform: &&Node| platform.find("buildTarget").text() == "DefaultTexturePlatform";
-        let platform = meta.find("platformSettings").items().iter().find(is_default).unwrap_or(&meta);
+        let platforms = meta.find("platformSettings").items();
+        let platform = |name: &str| platforms.iter().find(|platform| platform.find("buildTarget").text() == name);
+        let desktop = platform("Standalone").filter(|platform| platform.find("overridden").integer() == Some(1));
+        let platform = desktop.or(platform("DefaultTexturePlatform")).unwrap_or(&meta);
+        let swizzle = meta.find("swizzle").integer().unwrap_or(PLAIN_SWIZZLE);
+        let unswizzle = setting("swizzle: ", "50462976", "In the texture's Inspector, set Swizzle to R, G, B, A.");
+        let flips = [
+            (is_marked_as_normal_map && is_on("flipGreenChannel")).then_some(unflip),
+            (swizzle == SWIZZLE_OF_INVERTED_GREEN).then_some(unswizzle),
+        ];
+        let is_swizzle_applied = [PLAIN_SWIZZLE, SWIZZLE_OF_INVERTED_GREEN].contains(&swizzle);
         Some(MapImport {
             is_marked_as_normal_map,
             as_color: (!is_marked_as_normal_map).then_some((as_color, mark)),
-            flips_green: (is_marked_as_normal_map && is_on("flipGreenChannel")).then_some(unflip),
+            flips_green: flips.into_iter().reduce(Option::xor).flatten(),
+            doubts: Vec::from_iter((!is_swizzle_applied).then(|| "its Swizzle rearranges the channels".into())),
             from_heights: (is_marked_as_normal_map && is_on("convertToNormalMap")).then_some((slope, unconvert)),
             converts_normals: None,
             max_size: platform.find("maxTextureSize").text().parse().ok().filter(|&size| size > 0),
@@ -186,6 +208,15 @@ impl Unity {
             // One that cannot be read still covers the file's own.
             return self.material(&file, files).or_else(|| Some(EngineMaterial::plain(name)));
         }
+        if let Some(Reference::Embedded(image)) = &own.normal {
+            let mut extracted = remaps
+                .iter()
+                .filter(|(key, _)| *key == stem(&image.name()))
+                .filter_map(|(_, link)| files.look_up(self, &link.link().guid));
+            return extracted
+                .find(|path| is_named_like_an_image(path))
+                .map(|path| EngineMaterial::with_normal_map(own, path));
+        }
         let normal = Some(self.found_by_name(own.normal.as_ref()?, model, files)?);
         let color = own.color.as_ref().and_then(|color| self.found_by_name(color, model, files)).or(own.color.clone());
         Some(EngineMaterial {
@@ -214,13 +245,23 @@ impl Unity {
 }
 
 /// Unless it is told to go by the angle, Unity prefers the file's smoothing groups, which are in the file's normals too.
-fn smoothing(meta: &Node) -> Option<Smoothing> {
+fn smoothing(meta: &Node, model: &Path) -> Option<Smoothing> {
     let degrees = meta.find("normalSmoothAngle").number().unwrap_or(60.0);
     match (meta.find("normalImportMode").integer()?, meta.find("normalSmoothingSource").integer()) {
-        (1, Some(0 | 1)) => None,
+        (1, Some(1)) => None,
+        (1, Some(0)) if has_smoothing_groups(model) => None,
         (1, Some(3)) => Some(Smoothing::Smooth),
         (1, _) => Some(Smoothing::Angle(degrees as u8)),
         _ => None,
+    }
+}
+
+fn has_smoothing_groups(model: &Path) -> bool {
+    let bytes = disk::read(model).unwrap_or_default();
+    let starts_a_group = |at: usize| matches!(bytes.get(at + 3), Some(b'1'..=b'9'));
+    match extension(model).as_str() {
+        "obj" => memmem::find_iter(&bytes, b"\ns ").any(starts_a_group),
+        _ => memmem::find(&bytes, b"LayerElementSmoothing").is_some(),
     }
 }
 
