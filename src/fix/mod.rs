@@ -3,7 +3,7 @@
 //! | Stage | File | What it does |
 //! | --- | --- | --- |
 //! | Survey | `users`, `neighbours` | Lists every view of every mesh that reads one of the files |
-//! | Propose | `propose`, `obstacles`, `repair` | Repairs one view after another, and stages the new files |
+//! | Propose | `propose`, `obstacles`, `repair`, `stage` | Repairs one view after another, and stages the new files |
 //! | Prove | `proof` | Opens each user from the staged files. A change that fails is refused, and the rest is proposed again |
 //! | Write | `save`, `backup`, `export` | Copies the staged files, replaces the originals, or gives the files new names |
 
@@ -22,6 +22,7 @@ mod propose;
 pub mod repair;
 mod save;
 mod shading;
+mod stage;
 mod users;
 
 pub use backup::{roll_back_unfinished, undo};
