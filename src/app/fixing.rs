@@ -74,7 +74,7 @@ impl State {
 
     pub(super) fn preview(&mut self, plan: Arc<Plan>) {
         let Some(after) = plan.preview.clone() else {
-            let reason = plan.outcomes.iter().flat_map(|outcome| &outcome.left).find_map(Left::refusal);
+            let reason = plan.left().find_map(Left::refusal);
             return self.tell(
                 Some(Severity::Info),
                 reason.as_deref().unwrap_or("Nothing here can be fixed without a new bake."),
@@ -119,8 +119,7 @@ impl App {
                 )
             };
             let in_place = plan_for(Destination::InPlace)?;
-            let is_all_declined = !in_place.changes_anything()
-                && in_place.outcomes.iter().flat_map(|outcome| &outcome.left).any(|left| left.declined.is_some());
+            let is_all_declined = !in_place.changes_anything() && in_place.left().any(|left| left.declined.is_some());
             worker
                 .send(Event::FixedAll(if is_all_declined { plan_for(Destination::DropIn)? } else { in_place }.into()));
             Ok(())

@@ -179,10 +179,9 @@ impl Fix {
 }
 
 fn why_unchanged(plan: &Plan) -> &'static str {
-    let left = || plan.outcomes.iter().flat_map(|outcome| &outcome.left);
-    let problems = || left().filter(|left| left.severity > Severity::Info);
+    let problems = || plan.left().filter(|left| left.severity > Severity::Info);
     match problems().next() {
-        _ if left().any(|left| left.declined.is_some()) => "Every fix was declined",
+        _ if plan.left().any(|left| left.declined.is_some()) => "Every fix was declined",
         None => "Nothing needs fixing",
         Some(_) if problems().any(|left| left.is_on_request) => "No cause is certain",
         Some(_) => "Nothing here can be fixed from these files",

@@ -71,11 +71,11 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
     let mut others =
         files.into_assets(&Request { ignores_project, ..Request::default() }, false, &mut projects)?.meshes;
 
-    others.retain(|request| !is_asked.contains(&absolute(path_of(request))));
+    others.retain(|request| !is_asked.contains(&absolute(request.path())));
     let names = Names::of(&aliases);
     let open = |request: Request| {
         context.progress.go_on()?;
-        let text = Text::of(path_of(&request));
+        let text = Text::of(request.path());
         let given = request.images.iter().map(|image| &image.source).filter_map(Source::file);
         let may_use_one = is_in_an_engine(&request)
             || !request.nearby_images.is_empty()
@@ -86,7 +86,7 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
             Err(error) if error.is_for_want_of_faces() => Ok(Neighbours::default()),
             Err(_) => {
                 let reason = |alias: &PathBuf| {
-                    format!("{} cannot be read, and may use {} too", file_name(path_of(&request)), file_name(alias))
+                    format!("{} cannot be read, and may use {} too", file_name(request.path()), file_name(alias))
                 };
                 let at_risk = aliases.iter().filter(|alias| may_be_used_by_unreadable(alias, &request, text.as_ref()));
                 Ok(Neighbours {
@@ -107,10 +107,6 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
         found.frozen.extend(more.frozen);
     }
     Ok(found)
-}
-
-fn path_of(request: &Request) -> &Path {
-    request.subject().map_or(Path::new(""), Source::path)
 }
 
 fn is_in_an_engine(request: &Request) -> bool {
@@ -135,7 +131,7 @@ fn folders_to_search(workers: &[&User], shared: &BTreeSet<PathBuf>) -> BTreeMap<
             add(&project.root, usize::MAX);
             continue;
         }
-        let mesh = absolute(path_of(&user.request));
+        let mesh = absolute(user.request.path());
         let paths =
             Vec::from_iter(user.shareable.iter().flat_map(|path| [Ok(absolute(path)), path.canonicalize()]).flatten());
         let whole = common_folder(paths.iter().chain([&mesh]).map(|path| folder_of(path)));
@@ -226,7 +222,7 @@ impl Names {
 /// In an engine's project, any mesh can be given any map. Elsewhere, a mesh that cannot be read may use a file that lies
 /// where its textures would be looked for, unless its text shows that it does not name that file.
 fn may_be_used_by_unreadable(file: &PathBuf, mesh: &Request, text: Option<&Text>) -> bool {
-    let is_near = locate::find(&file_name(file), path_of(mesh))
+    let is_near = locate::find(&file_name(file), mesh.path())
         .is_ok_and(|found| Identity::of_file(&found) == Identity::of_file(file));
     let with_its_folder = format!("{}/{}", file_name(folder_of(file)), file_name(file)).to_ascii_lowercase();
     let may_name_it = text.is_none_or(|text| !text.is_whole || Names::of([file]).any_in(text));

@@ -223,12 +223,13 @@ impl Plan {
         self.outcomes.iter().flat_map(|outcome| &outcome.fixed).any(|fixed| fixed.code == code)
     }
 
+    /// Returns the problems that its assets will still have.
+    pub fn left(&self) -> impl Iterator<Item = &Left> {
+        self.outcomes.iter().flat_map(|outcome| &outcome.left)
+    }
+
     pub fn why_declined(&self, code: Code) -> Option<&str> {
-        self.outcomes
-            .iter()
-            .flat_map(|outcome| &outcome.left)
-            .filter(|left| left.code == code)
-            .find_map(|left| left.declined.as_deref())
+        self.left().filter(|left| left.code == code).find_map(|left| left.declined.as_deref())
     }
 
     pub fn relative<'a>(&self, path: &'a Path) -> &'a Path {

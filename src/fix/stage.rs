@@ -128,7 +128,7 @@ impl Group<'_> {
 
     fn obstacle_to_image(&self, image: &Source, document: &Document) -> Option<String> {
         let identity = document.identity_of(image);
-        let is_embedded = image.file().is_none_or(|file| document.imported.has_unpacked(file));
+        let is_embedded = document.imported.embeds(image);
         let holder = if is_embedded { subject_of(document, None, None) } else { identity };
         if let Some(user) = self.users.iter().find(|user| user.other_images.contains(&identity)) {
             return Some(format!("{} reads {} as another texture too", user.label, image.name()));
@@ -176,7 +176,7 @@ impl Group<'_> {
         Ok(())
     }
 
-    /// Until now a changed image that lies inside a mesh file has stood beside that file. This puts it in.
+    /// Writes each changed embedded image into its mesh file. Before this step, such images are staged separately.
     pub fn embed_images(&self, proposal: &mut Proposal, context: &Context) -> Result<std::result::Result<(), Refused>> {
         let is_inside = |image: &Identity| matches!(image, Identity::Content(_));
         let mut done = BTreeSet::new();

@@ -129,10 +129,14 @@ impl Imported {
         lost
     }
 
+    /// Returns whether an image lies inside the mesh file.
+    pub fn embeds(&self, image: &Source) -> bool {
+        image.file().is_none_or(|file| self.has_unpacked(file))
+    }
+
     /// The identity of one of the textures of the `mesh` that this was read from.
     pub fn identity_of(&self, image: &Source, mesh: Option<&Source>) -> Identity {
-        let is_inside = image.file().is_none_or(|file| self.has_unpacked(file));
-        match mesh.filter(|_| is_inside).and_then(|mesh| Some((mesh, disk::contents(image).ok()?))) {
+        match mesh.filter(|_| self.embeds(image)).and_then(|mesh| Some((mesh, disk::contents(image).ok()?))) {
             Some((mesh, bytes)) => Identity::of(mesh).of_part(&bytes),
             None => Identity::of(image),
         }

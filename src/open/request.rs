@@ -125,7 +125,12 @@ impl Request {
         self.images.iter().chain(nearby.filter(move |nearby| !is_given(nearby)))
     }
 
-    /// The path that people know it by.
+    /// Returns the path of its mesh, or else of its map. The path is empty if it has neither.
+    pub fn path(&self) -> &Path {
+        self.subject().map_or(Path::new(""), Source::path)
+    }
+
+    /// Returns the path that people know it by.
     pub fn name(&self) -> PathBuf {
         self.subject().map(|subject| self.shown(subject.path())).unwrap_or_default()
     }

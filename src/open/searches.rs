@@ -20,7 +20,7 @@ pub enum Search {
 impl Search {
     /// What it finds now.
     pub fn run(&self, request: &Request) -> Vec<PathBuf> {
-        let mesh = request.subject().map_or("".as_ref(), |subject| subject.path());
+        let mesh = request.path();
         let found = match self {
             Self::Link(name) => locate::find(name, mesh).ok(),
             Self::LikelyMap => locate::likely_map(mesh),

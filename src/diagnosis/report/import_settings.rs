@@ -34,21 +34,21 @@ pub fn demote_what_is_not_drawn(findings: &mut [Finding], asset: &Asset, reading
     }
 }
 
-/// Adds the faults of a map's import settings, and doubts what depends on settings that are not understood. `part` is the map's share of the asset's surface.
+/// Adds the faults of a map's import settings, and lowers the certainty of findings that depend on settings which are
+/// not understood. `part` is the map's share of the asset's surface.
 pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32, table: &Thresholds) {
     add_faults_of_settings(findings, asset, map, part, table);
     let of_materials = asset.users_of(map).flat_map(|material| &material.doubts);
     let doubts =
         BTreeSet::from_iter(of_materials.chain(asset.import_of(map).into_iter().flat_map(|import| &import.doubts)));
+    if doubts.is_empty() {
+        return;
+    }
     let why = format!("The engine may read the map otherwise, since {}.", listed(&Vec::from_iter(&doubts), 3));
     let depends_on_the_reading = |finding: &&mut Finding| {
         finding.map == Some(map) && (finding.has_a_fix() || finding.code == Code::ImportSetting)
     };
-    findings
-        .iter_mut()
-        .filter(|_| !doubts.is_empty())
-        .filter(depends_on_the_reading)
-        .for_each(|finding| finding.doubt(&why));
+    findings.iter_mut().filter(depends_on_the_reading).for_each(|finding| finding.doubt(&why));
 }
 
 fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32, table: &Thresholds) {

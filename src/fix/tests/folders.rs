@@ -86,8 +86,7 @@ fn a_fix_sees_what_a_check_sees_makes_nothing_worse_and_is_undone_to_the_byte() 
                 checked,
                 "seed {seed}"
             );
-            refusals +=
-                plan.outcomes.iter().flat_map(|outcome| &outcome.left).filter(|left| left.declined.is_some()).count();
+            refusals += plan.left().filter(|left| left.declined.is_some()).count();
             if plan.files.is_empty() {
                 continue;
             }

@@ -75,8 +75,7 @@ fn plan(path: &Path) -> Plan {
 /// Asserts that nothing is to change, and that the reason has some words.
 #[track_caller]
 fn assert_declined(plan: &Plan, words: &str) {
-    let reasons =
-        Vec::from_iter(plan.outcomes.iter().flat_map(|outcome| &outcome.left).flat_map(|left| &left.declined));
+    let reasons = Vec::from_iter(plan.left().flat_map(|left| &left.declined));
     assert!(plan.files.is_empty() && !plan.changes_anything(), "{:?}", plan.outcomes);
     assert!(reasons.iter().any(|reason| reason.contains(words)), "{:?}", plan.outcomes);
 }
