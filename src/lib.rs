@@ -36,7 +36,6 @@ mod check;
 
 mod fix;
 
-mod calibration;
 mod report;
 
 #[cfg(feature = "render")]
@@ -50,6 +49,10 @@ mod api;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench;
+
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod evaluation;
 
 #[cfg(test)]
 mod testing;

@@ -1,31 +1,20 @@
 """Finds each material's normal map and base colour, and gives each a file."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 import bpy
 import numpy as np
 
 from .meshes import one_word
+from .nodes import NormalMap, Texture, base_color
 
 
-def _upstream(socket: bpy.types.NodeSocket) -> Iterator[bpy.types.Node]:
-    """The nodes that lead into a socket, the nearest first."""
-    nodes = [link.from_node for link in socket.links]
-    for node in nodes:
-        yield node
-        nodes += [link.from_node for own in node.inputs for link in own.links if link.from_node not in nodes]
-
-
-def _nearest(socket: bpy.types.NodeSocket, kind: str) -> bpy.types.Node | None:
-    return next((node for node in _upstream(socket) if node.type == kind), None)
-
-
-def _bake_target(tree: bpy.types.NodeTree) -> bpy.types.Node | None:
+def _bake_target(material: bpy.types.Material) -> Texture | None:
     """A fresh bake lies in the active image node, which is often not connected yet."""
-    node = tree.nodes.active
+    node = material.node_tree and material.node_tree.nodes.active
     is_loose = node and node.type == "TEX_IMAGE" and node.image and not node.outputs["Color"].is_linked
-    return node if is_loose and bpy.context.scene.cycles.bake_type == "NORMAL" else None
+    cycles = getattr(bpy.context.scene, "cycles", None)
+    return Texture(node) if is_loose and cycles and cycles.bake_type == "NORMAL" else None
 
 
 def _save_copy(image: bpy.types.Image, path: Path) -> None:
@@ -53,29 +42,20 @@ def _file_of(image: bpy.types.Image, folder: Path) -> Path:
     return path
 
 
-def _link(statement: str, node: bpy.types.Node | None, folder: Path) -> str:
-    if not node or not node.image:
+def _link(statement: str, texture: Texture | None, folder: Path) -> str:
+    if not texture:
         return ""
-    mapping = _nearest(node.inputs["Vector"], "MAPPING")
-    if mapping:
-        scale, offset = (mapping.inputs[name].default_value for name in ("Scale", "Location"))
-        statement += f" -s {scale[0]} {scale[1]} 1 -o {offset[0]} {offset[1]} 0"
-    if node.extension in ("EXTEND", "CLIP"):
+    statement += f" -s {texture.scale[0]} {texture.scale[1]} 1 -o {texture.offset[0]} {texture.offset[1]} 0"
+    if texture.node.extension in ("EXTEND", "CLIP"):
         statement += " -clamp on"
-    return f"{statement} {_file_of(node.image, folder)}\n"
+    return f"{statement} {_file_of(texture.node.image, folder)}\n"
 
 
-def mtl_entry(material: bpy.types.Material, folder: Path) -> str:
-    entry = f"newmtl {one_word(material.name)}\n"
-    tree = material.node_tree
-    output = tree and tree.get_output_node("ALL")
-    if not output:
-        return entry
-    shader = _nearest(output.inputs["Surface"], "BSDF_PRINCIPLED")
-    if shader:
-        entry += _link("map_Kd", _nearest(shader.inputs["Base Color"], "TEX_IMAGE"), folder)
-    normal = _nearest(output.inputs["Surface"], "NORMAL_MAP")
-    if not normal:
-        return entry + _link("norm", _bake_target(tree), folder)
-    statement = f"norm -bm {normal.inputs['Strength'].default_value}"
-    return entry + _link(statement, _nearest(normal.inputs["Color"], "TEX_IMAGE"), folder)
+def mtl_entry(material: bpy.types.Material, normal: NormalMap | str | None, folder: Path) -> str:
+    entry, color = f"newmtl {one_word(material.name)}\n", base_color(material)
+    if not isinstance(normal, NormalMap):
+        return entry + _link("map_Kd", color, folder) + _link("norm", _bake_target(material), folder)
+    # An OBJ has one set of UVs, and those are the normal map's.
+    if color and color.uv_map == normal.texture.uv_map:
+        entry += _link("map_Kd", color, folder)
+    return entry + _link(f"norm -bm {normal.strength}", normal.texture, folder)

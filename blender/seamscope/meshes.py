@@ -59,10 +59,11 @@ def one_word(name: str) -> str:
 
 
 class ObjWriter:
-    """In world space, with Y up."""
+    """In world space, with Y up. `uv_maps` names the UV map of each material whose normal map has one of its own."""
 
-    def __init__(self, out: TextIO) -> None:
+    def __init__(self, out: TextIO, uv_maps: dict[bpy.types.Material, str]) -> None:
         self.out = out
+        self.uv_maps = uv_maps
         self.vertices = 0
         self.corners = 0
 
@@ -85,12 +86,21 @@ class ObjWriter:
         positions = _read(mesh.vertices, "co", np.float32, 3) @ linear.T + placement[:, 3]
         normals = _read(mesh.corner_normals, "vector", np.float32, 3) @ np.linalg.pinv(linear)
         normals = normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
-        layer = next((own for own in mesh.uv_layers if own.active_render), None)
-        uvs = _read(layer.uv, "vector", np.float32, 2) if layer else np.zeros((len(normals), 2))
         np.savetxt(self.out, positions, "v %.9g %.9g %.9g")
-        np.savetxt(self.out, uvs, "vt %.9g %.9g")
+        np.savetxt(self.out, self._uvs(source, mesh), "vt %.9g %.9g")
         np.savetxt(self.out, normals, "vn %.6f %.6f %.6f")
         return bool(np.linalg.det(linear) < 0)
+
+    def _uvs(self, source: bpy.types.Object, mesh: bpy.types.Mesh) -> NDArray[Any]:
+        rendered = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+        uvs = _read(rendered.uv, "vector", np.float32, 2) if rendered else np.zeros((len(mesh.loops), 2))
+        sizes = _read(mesh.polygons, "loop_total", np.int32)
+        slots = np.repeat(_read(mesh.polygons, "material_index", np.int32), sizes)
+        for number, slot in enumerate(source.material_slots):
+            layer = mesh.uv_layers.get(self.uv_maps.get(slot.material, ""))
+            if layer:
+                uvs[slots == number] = _read(layer.uv, "vector", np.float32, 2)[slots == number]
+        return uvs
 
     def _add_faces(
         self, source: bpy.types.Object, mesh: bpy.types.Mesh, starts: NDArray[np.int32], is_mirrored: bool

@@ -57,7 +57,9 @@ class Session:
         if "error" in asset or self.findings:
             self.status = asset.get("error", "")
         else:
-            self.status = "No problems found." if asset["maps"] else "Not checked: no normal map was found."
+            skipped = [finding["message"] for finding in asset["findings"] if finding["code"] == "not-checked"]
+            verdict = "No problems found." if asset["maps"] else "Not checked: no normal map was found."
+            self.status = " ".join(skipped) or verdict
         return True
 
 

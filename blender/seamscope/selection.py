@@ -1,6 +1,7 @@
 """Writes the selection, its maps and its high-poly into a folder."""
 
 import io
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,8 @@ from pathlib import Path
 import bpy
 
 from .materials import mtl_entry
-from .meshes import ObjWriter, Origins
+from .meshes import ObjWriter, Origins, one_word
+from .nodes import NormalMap, description, normal_map
 
 LEVEL = re.compile(r"(.*)_(low|high)(?![a-z])", re.IGNORECASE)
 
@@ -42,9 +44,11 @@ def _replace(path: Path, text: str) -> None:
     draft.replace(path)
 
 
-def _write_obj(path: Path, objects: list[bpy.types.Object], heading: str) -> list[Origins]:
+def _write_obj(
+    path: Path, objects: list[bpy.types.Object], heading: str, uv_maps: dict[bpy.types.Material, str]
+) -> list[Origins]:
     text = io.StringIO()
-    writer = ObjWriter(text)
+    writer = ObjWriter(text, uv_maps)
     origins = [writer.add(thing) for thing in objects]
     _replace(path, heading + text.getvalue())
     return [own for own in origins if own]
@@ -63,10 +67,14 @@ def send(context: bpy.types.Context, folder: Path) -> Sent:
     if not low:
         raise ValueError("Select a mesh first")
     materials = {slot.material: None for thing in low for slot in thing.material_slots if slot.material}
-    _replace(folder / "selection.mtl", "".join(mtl_entry(material, folder) for material in materials))
+    normals = {material: normal_map(material) for material in materials}
+    _replace(folder / "selection.mtl", "".join(mtl_entry(*pair, folder) for pair in normals.items()))
     _replace(folder / "seamscope.toml", _project_settings())
     arguments = [str(folder / "selection.obj")]
     if high:
-        _write_obj(folder / "high-poly.obj", high, "")
+        _write_obj(folder / "high-poly.obj", high, "", {})
         arguments += ["--high", str(folder / "high-poly.obj")]
-    return Sent(arguments, _write_obj(folder / "selection.obj", low, "mtllib selection.mtl\n"))
+    settings = {one_word(material.name): description(found) for material, found in normals.items() if found}
+    heading = f"# Blender nodes: {json.dumps(settings)}\nmtllib selection.mtl\n"
+    uv_maps = {material: found.texture.uv_map for material, found in normals.items() if isinstance(found, NormalMap)}
+    return Sent(arguments, _write_obj(folder / "selection.obj", low, heading, uv_maps))

@@ -17,10 +17,12 @@ pub struct Target {
     pub reading: Reading,
     /// The parts of the reading that the user, a project or the file's format asks for.
     pub known: Conventions,
+    /// The user or a project has named an engine.
+    pub is_an_engine: bool,
 }
 
 impl Target {
-    pub fn of(document: &Document, Reader { reading, stated, .. }: Reader) -> Self {
+    pub fn of(document: &Document, Reader { reading, stated, engine, .. }: Reader) -> Self {
         // These formats define green as up, and the tangents as the stored ones or else MikkTSpace's.
         let is_defined =
             matches!(document.imported.format, Some(MeshFormat::Gltf | MeshFormat::Usd | MeshFormat::Blend));
@@ -28,11 +30,16 @@ impl Target {
             green: stated.green || (is_defined && reading.green == Green::Up),
             tangent_space: stated.tangent_space || (is_defined && reading.is_standard()),
         };
-        Self { reading, known }
+        Self { reading, known, is_an_engine: engine.is_some() }
     }
 
-    /// A finding that would be no fault for some engine is at most a warning until the target is known.
+    /// A finding that would be no fault for some engine is at most a warning until the target is known. One that
+    /// is a fault only for other engines is a note once it is known.
     pub(super) fn adjusted(self, mut finding: Finding, asset: &Asset, diagnosis: &Diagnosis) -> Finding {
+        if self.is_an_engine && finding.effect.is_elsewhere && finding.shows() {
+            finding.message += " It does not show in the target engine.";
+            return Finding { severity: Severity::Info, ..finding };
+        }
         let depends_on_it = matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
         if !depends_on_it || self.known.include(conventions_behind(&finding, self.reading)) || finding.remedy.is_none()
         {

@@ -2,7 +2,7 @@
 
 mod bake;
 mod cache;
-mod calibrate;
+
 mod check;
 mod checker;
 mod convert;
@@ -73,8 +73,7 @@ enum Verb {
     Fix(fix::Fix),
     Undo(undo::Undo),
     Bake(bake::Bake),
-    #[command(hide = true)]
-    Calibrate(calibrate::Calibrate),
+
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  seamscope completions bash > ~/.local/share/bash-completion/completions/seamscope"
@@ -137,7 +136,7 @@ impl Cli {
             Some(Verb::Fix(verb)) => verb.run()?,
             Some(Verb::Undo(verb)) => verb.run()?,
             Some(Verb::Bake(verb)) => verb.run()?,
-            Some(Verb::Calibrate(verb)) => verb.run()?,
+
             Some(Verb::Completions { shell }) => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "seamscope", &mut script);

@@ -1,8 +1,9 @@
 //! How a map is read once the remedies so far have been applied.
 
+use std::sync::Arc;
+
 use glam::{Mat3, UVec2, Vec3};
 
-use super::handle::Handle;
 use super::remedy::Remedy;
 use super::surface::points::{Point, object_space_normals, shading_normals};
 use crate::model::mesh::Diagonal;
@@ -35,7 +36,7 @@ pub struct Interpretation {
     /// Its own green is not used.
     pub frames: Reading,
     /// The mesh with the normals that it was baked with, if those have changed.
-    pub geometry: Option<Handle<Geometry>>,
+    pub geometry: Option<Arc<Geometry>>,
     /// The texels at the islands' borders cannot be trusted.
     pub lacks_padding: bool,
     /// On most of the map's faces the stored tangents' sign is the wrong way round, which turns its green over.
@@ -128,7 +129,7 @@ impl Interpretation {
 
     /// The asset as it was loaded, with this map's damage undone and its normals restored.
     pub fn applied_to(&self, asset: &Asset, map: usize) -> Asset {
-        let mut mended = asset.with_geometry(self.geometry.as_ref().map_or(&asset.geometry, Handle::data).clone());
+        let mut mended = asset.with_geometry(self.geometry.as_ref().unwrap_or(&asset.geometry).clone());
         mended.maps[map].decoding = self.decoding;
         if self.flip != Flip::None {
             mended.maps[map].raster = self.flip.of_raster(&asset.maps[map].raster).into();

@@ -4,7 +4,7 @@
 //! `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and figures.
 //!
 //! Each of `thresholds`, `surface`, `prepare`, `measure`, `store`, `decide` and `report` imports only from those before
-//! it. A decision asks for what it needs, as in `map.curl()?`. `map.after(&remedy)` gives the same map with a remedy
+//! it. A decision asks for what it needs, as in `map.curl()`. `map.after(&remedy)` gives the same map with a remedy
 //! applied, and shares every measurement that the remedy cannot change. A certain remedy that edits the mesh or a
 //! material starts the pipeline again on the edited asset.
 
@@ -12,16 +12,16 @@ pub mod audit;
 pub mod bases;
 mod code;
 mod decide;
-mod handle;
 pub mod interpretation;
 pub mod map_match;
 mod measure;
+mod places;
 pub mod prepare;
 pub mod probe;
 pub mod remedy;
 mod report;
 mod run;
-pub mod saved;
+
 pub mod shipment;
 mod store;
 pub mod surface;
@@ -35,7 +35,7 @@ pub use report::ranking::Seam;
 pub use report::summary::{MapKind, MapReport};
 pub use report::visible_seams::VisibleSeam;
 pub use run::{Diagnosis, diagnose, diagnose_coats};
-pub use store::values::{Measured, SavedMeasurements};
+
 pub use surface::place::Place;
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Mat3, UVec2, Vec2};
 
-use super::handle::{Handle, Places};
+use super::places::Places;
 use crate::high_poly::RayFault;
 use crate::model::asset::{Material, Uvs};
 use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
@@ -46,7 +46,7 @@ pub enum Remedy {
         from: usize,
     },
     /// The mesh with the normals that the map was baked with.
-    RestoreNormals(Handle<Geometry>),
+    RestoreNormals(Arc<Geometry>),
     /// Replace the stored tangents by MikkTSpace's. For a map, with the frames and the green that it was baked for.
     ReplaceTangents(Option<(Reading, Green)>),
     /// Keep the stored tangents of a map's faces, with their signs put right. With the green that it was baked for.
@@ -58,10 +58,10 @@ pub enum Remedy {
 /// A change to the mesh or to a map's materials, which leaves the texels as they are.
 #[derive(Clone, Debug)]
 pub enum Edit {
-    TurnFaces(Handle<Geometry>),
+    TurnFaces(Arc<Geometry>),
     /// Open shells that only their bakes show to be inside out.
-    TurnShells(Handle<Geometry>),
-    JoinNormals(Handle<Geometry>),
+    TurnShells(Arc<Geometry>),
+    JoinNormals(Arc<Geometry>),
     UseUvSet(usize),
     Repeat([Wrap; 2]),
     Clamp([Wrap; 2]),
@@ -73,7 +73,7 @@ impl Edit {
     pub fn applied_to(&self, asset: &Asset, map: Option<usize>) -> Asset {
         match (self, map) {
             (Self::TurnFaces(mesh) | Self::TurnShells(mesh) | Self::JoinNormals(mesh), _) => {
-                asset.with_geometry(mesh.data().clone())
+                asset.with_geometry(mesh.clone())
             }
             (_, None) => asset.clone(),
             (&Self::Repeat(wrap) | &Self::Clamp(wrap), Some(map)) => {

@@ -11,9 +11,9 @@ use super::report::finding::{Finding, by_cause, rank_findings};
 use super::report::ranking::Seam;
 use super::report::summary::{MapReport, coarser_seams};
 use super::report::visible_seams::VisibleSeam;
-use super::report::{engines, import_settings, ranking, visible_seams};
+use super::report::{blender_nodes, engines, import_settings, ranking, visible_seams};
 use super::store::mesh::MeshMeasurements;
-use super::store::values::{Measured, Store};
+
 use super::surface::frames;
 use super::surface::marking::Marked;
 use super::thresholds::DEFAULT_THRESHOLDS;
@@ -173,12 +173,8 @@ fn vertex_counts(asset: &Asset, progress: &Progress) -> Result<Vec<(Basis, usize
 }
 
 fn diagnose_maps(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
-    let measured = MeshMeasurements::of_asset(asset, reading, Store::new(&DEFAULT_THRESHOLDS, progress));
-    measured.and_then(|measured| decide_and_report(&measured)).map_err(|error| error.in_file(&asset.path))
-}
-
-fn decide_and_report(measured: &MeshMeasurements) -> Measured<Diagnosis> {
-    let (loaded, table, progress) = (measured.prepared(), &*measured.store.thresholds, &measured.store.progress);
+    let measured = &MeshMeasurements::of(asset.clone(), reading, progress)?;
+    let (loaded, table) = (&*measured.inputs, &DEFAULT_THRESHOLDS);
     let seam_figures = || -> Result<_> {
         let _stage = tracing::info_span!("seam figures").entered();
         let at_mips = (0..loaded.layouts.len()).map(|map| coarser_seams(loaded, map, progress));
@@ -192,16 +188,18 @@ fn decide_and_report(measured: &MeshMeasurements) -> Measured<Diagnosis> {
     let report = |(map, at_mips): (&MapDecision, Vec<SeamFigures>)| {
         MapReport::of(map, loaded, decision.baked_nodes, at_mips, table)
     };
-    let maps: Vec<MapReport> = decision.maps.iter().zip(at_mips).map(report).collect::<Measured<_>>()?;
+    let maps: Vec<MapReport> = decision.maps.iter().zip(at_mips).map(report).collect();
     let engines = engines::table(loaded, &decision, table, progress)?;
-    let edited = decision.edited.map(|edited| edited.prepared().asset.clone());
+    let edited = decision.edited.map(|edited| edited.inputs.asset.clone());
     let finding =
         |cause: Cause| progress.go_on().map(|()| Finding::of(cause, edited.as_ref().unwrap_or(&loaded.asset), table));
     let mut findings: Vec<Finding> = decision.causes.into_iter().map(finding).collect::<Result<_>>()?;
     for (map, decided) in decision.maps.iter().enumerate() {
-        import_settings::revise(&mut findings, &loaded.asset, map, decided.measured.facts.extent.part, table);
+        let part = decided.measured.facts.extent.part;
+        blender_nodes::revise(&mut findings, &loaded.asset, map, part, table);
+        import_settings::revise(&mut findings, &loaded.asset, map, part, table);
     }
-    import_settings::demote_what_is_not_drawn(&mut findings, &loaded.asset, loaded.surface.reading);
+    import_settings::demote_what_is_not_drawn(&mut findings, &loaded.asset);
     rank_findings(&mut findings);
     Ok(Diagnosis {
         reading: loaded.surface.reading,

@@ -1,13 +1,10 @@
 //! Turns a repaired mesh into the new contents of its files, through the editor for its format or as a new GLB.
 
-use std::path::Path;
-use std::sync::Arc;
-
 use super::Destination;
 use super::repair::Repaired;
 use crate::formats::disk;
 use crate::formats::face_edits::{self, Edits, EmbeddedImage};
-use crate::formats::fbx_obj::{fbx_edit, fbx_tree, obj_edit};
+use crate::formats::fbx_obj::{fbx_edit, obj_edit};
 use crate::formats::gltf::write::{Editor, NewFrames};
 use crate::formats::sniff::MeshFormat;
 use crate::formats::staged::Staged;
@@ -74,10 +71,10 @@ pub fn obstacle_to_images(document: &Document) -> Option<&'static str> {
 /// What the editor is to change in a mesh file.
 pub struct MeshChange<'a> {
     /// The faces, before any node's scale is applied to them.
-    faces: &'a Mesh,
+    pub(super) faces: &'a Mesh,
     /// The asset with its new materials and transforms.
-    asset: &'a Asset,
-    images: &'a [EmbeddedImage],
+    pub(super) asset: &'a Asset,
+    pub(super) images: &'a [EmbeddedImage],
 }
 
 impl<'a> MeshChange<'a> {
@@ -131,30 +128,4 @@ impl<'a> MeshChange<'a> {
         buffers.into_iter().for_each(|(path, bytes)| staged.replace(Source::File(path), bytes));
         Ok(remarks)
     }
-}
-
-/// Writes a mesh file again with no change, which must give the same content, and then with every third face turned.
-/// Returns the files of the latter, or `None` for a file that is not edited.
-pub fn self_test(path: &Path) -> Parsed<Option<Staged>> {
-    let (old, source) = (disk::read(path)?, Source::File(path.into()));
-    if old.starts_with(fbx_tree::SIGNATURE) && fbx_tree::Tree::read(&old)?.write()? != old {
-        return Err("its tree of nodes does not write back to the same bytes".into());
-    }
-    let opened =
-        Document::open(Request { mesh: Some(source.clone()), ..Default::default() }, None, &Default::default());
-    let is_edited =
-        |document: &Document| MeshWriter::choose(document, Destination::DropIn, false) == MeshWriter::Editor;
-    let Some(document) = opened.ok().filter(is_edited) else { return Ok(None) };
-    let (asset, mesh, mut staged) = (&document.asset, document.asset.mesh(), Staged::default());
-    MeshChange::of_images(&document, &[]).stage(&document, &mut staged)?;
-    if staged.bytes_of(&source) != Some(&old) {
-        return Err("a rewrite with no change gives other bytes".into());
-    }
-    let within_object = |face: usize| face - mesh.objects[mesh.object_of_face(face)].faces.start;
-    let is_turned = Vec::from_iter((0..mesh.face_count()).map(|face| within_object(face) % 3 == 0));
-    let normal = |corner: usize| mesh.normal(corner) * if is_turned[mesh.face_of(corner)] { -1.0 } else { 1.0 };
-    let turned = mesh.with_faces_turned((0..mesh.indices.len()).map(normal).collect(), &is_turned);
-    let turned: Arc<Asset> = asset.with_geometry(asset.geometry.edited(turned, &is_turned)).into();
-    MeshChange { faces: turned.mesh(), asset: &turned, images: &[] }.stage(&document, &mut staged)?;
-    Ok(Some(staged))
 }

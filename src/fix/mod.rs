@@ -27,7 +27,7 @@ mod users;
 
 pub use backup::{roll_back_unfinished, undo};
 pub use glb::with_tangents;
-pub use mesh_file::self_test;
+
 pub use outcome::{Left, Outcome};
 pub use plan::Plan;
 pub use save::NewFile;

@@ -1,16 +1,22 @@
-//! A `.blend` file, which the user's own Blender turns into a GLB.
+//! A `.blend` file, which the user's own Blender turns into a GLB, and the settings of its materials' nodes.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use super::disk;
+use super::{Imported, ImportedMaterial, disk};
+use crate::model::asset::{NodeSettings, Note};
 use crate::support::error::Parsed;
 
 const HOW_TO_EXPORT: &str = "use File > Export > glTF 2.0 in Blender, with Tangents ticked";
 const PATIENCE: Duration = Duration::from_secs(300);
-const SCRIPT: &str = "import bpy, sys; bpy.ops.export_scene.gltf(filepath=sys.argv[-1], export_format='GLB', export_apply=True, \
-    export_tangents=True, export_animations=False, use_visible=True, use_active_scene=True)";
+const SCRIPTS: [(&str, &str); 2] = [
+    ("export.py", include_str!("../../blender/export.py")),
+    ("nodes.py", include_str!("../../blender/seamscope/nodes.py")),
+];
+/// The extension starts the OBJ that it sends with this, and the settings follow on the same line.
+const OBJ_HEADING: &[u8] = b"# Blender nodes: ";
 
 /// `SEAMSCOPE_BLENDER`, or else the one on the path or in the system's usual place.
 fn blender() -> Option<PathBuf> {
@@ -26,7 +32,8 @@ fn blender() -> Option<PathBuf> {
     usual.chain(["/Applications/Blender.app/Contents/MacOS/Blender".into()]).find(|path| path.is_file())
 }
 
-pub fn as_glb(path: &Path) -> Parsed<Vec<u8>> {
+/// Returns the GLB, and the settings of the nodes as JSON.
+pub fn export(path: &Path) -> Parsed<(Vec<u8>, Vec<u8>)> {
     let Some(blender) = blender() else {
         return Err(format!(
             "is a Blender file, and Blender was not found; name it in SEAMSCOPE_BLENDER, or {HOW_TO_EXPORT}"
@@ -36,9 +43,13 @@ pub fn as_glb(path: &Path) -> Parsed<Vec<u8>> {
     let failed = |why: &str| format!("is a Blender file, and {} {why}; {HOW_TO_EXPORT}", blender.display());
     let scratch = tempfile::tempdir().map_err(|error| failed(&format!("has no folder to export into ({error})")))?;
     let (glb, mut command) = (scratch.path().join("scene.glb"), Command::new(&blender));
+    for (name, script) in SCRIPTS {
+        std::fs::write(scratch.path().join(name), script)
+            .map_err(|error| failed(&format!("cannot be given its script ({error})")))?;
+    }
     // The file's own scripts and drivers must not run, and neither need the user's add-ons.
     command.args(["--background", "--factory-startup", "--disable-autoexec"]).arg(disk::absolute(path));
-    command.args(["--python-exit-code", "1", "--python-expr", SCRIPT, "--"]).arg(&glb);
+    command.args(["--python-exit-code", "1", "--python"]).arg(scratch.path().join(SCRIPTS[0].0)).arg("--").arg(&glb);
     let started = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
     let (mut child, start) =
         (started.map_err(|error| failed(&format!("does not start ({})", disk::explain(&error))))?, Instant::now());
@@ -49,5 +60,28 @@ pub fn as_glb(path: &Path) -> Parsed<Vec<u8>> {
         }
         std::thread::sleep(Duration::from_millis(20));
     }
-    disk::read(&glb).map_err(|_| failed("could not export it, perhaps because a later version saved it").into())
+    let both = disk::read(&glb).and_then(|bytes| Ok((bytes, disk::read(&glb.with_extension("json"))?)));
+    both.map_err(|_| failed("could not export it, perhaps because a later version saved it").into())
+}
+
+/// Gives an OBJ that the extension has sent the settings of its nodes. Any other is returned as it is.
+pub fn with_nodes_of_obj(imported: Imported, obj: &[u8]) -> Parsed<Imported> {
+    match obj.strip_prefix(OBJ_HEADING).and_then(|rest| rest.split(|&byte| byte == b'\n').next()) {
+        Some(json) => with_nodes(imported, json),
+        None => Ok(imported),
+    }
+}
+
+/// `json` has the settings of each material, by its name.
+pub fn with_nodes(mut imported: Imported, json: &[u8]) -> Parsed<Imported> {
+    let all: HashMap<String, NodeSettings> = serde_json::from_slice(json)
+        .map_err(|error| format!("has settings from Blender that cannot be read: {error}"))?;
+    for ImportedMaterial { material, .. } in &mut imported.materials {
+        let Some(nodes) = all.get(&material.name) else { continue };
+        imported.notes.extend(nodes.unchecked.clone().map(Note::NotChecked));
+        material.inverts_green = nodes.green_inverted_by.is_some();
+        material.doubts.clone_from(&nodes.doubts);
+        material.nodes = Some(nodes.clone().into());
+    }
+    Ok(imported)
 }

@@ -43,14 +43,14 @@ fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
     })
 }
 
-/// The folders beside and just above a mesh where textures are usually kept.
-fn nearby(mesh: &Path) -> Vec<PathBuf> {
+/// The folders where textures are usually kept: beside a mesh, and up to so many levels above it.
+fn nearby(mesh: &Path, levels: usize) -> Vec<PathBuf> {
     let (folder, embedded) = (folder_of(mesh), format!("{}.fbm", stem(&file_name(mesh))));
     let holds_textures = |path: &PathBuf| {
         let name = file_name(path);
         (name == embedded || TEXTURE_FOLDERS.contains(&name.to_lowercase().as_str())) && path.is_dir()
     };
-    let others = entries(folder).into_iter().chain(entries(&folder.join(".."))).filter(holds_textures);
+    let others = (0..=levels).flat_map(|level| entries(&folder.join("../".repeat(level)))).filter(holds_textures);
     std::iter::once(folder.to_owned()).chain(others).collect()
 }
 
@@ -76,7 +76,7 @@ pub fn find(name: &str, mesh: &Path) -> Parsed<PathBuf> {
     {
         return Ok(path);
     }
-    for folder in nearby(mesh) {
+    for folder in nearby(mesh, 2) {
         for spelling in &spellings {
             // Another machine's path may still end as ours does, so ever shorter tails are tried.
             let parts: Vec<&str> = spelling.split('/').filter(|part| !part.is_empty() && !part.contains(':')).collect();
@@ -105,7 +105,7 @@ pub fn is_named_like_a_normal_map(path: &Path) -> bool {
 
 /// An image near a mesh that is probably its normal map: one that shares its name, or the only one there is.
 pub fn likely_map(mesh: &Path) -> Option<PathBuf> {
-    let candidates: Vec<PathBuf> = nearby(mesh)
+    let candidates: Vec<PathBuf> = nearby(mesh, 1)
         .iter()
         .flat_map(|folder| entries(folder))
         .filter(|path| is_named_like_a_normal_map(path))

@@ -52,9 +52,9 @@ pub fn staged_mesh(source: &Source, selection: Selection, staged: &Staged) -> Re
     };
     let imported = match format {
         MeshFormat::Gltf => read_gltf(&bytes),
-        MeshFormat::Blend => blend::as_glb(path).and_then(|glb| read_gltf(&glb)),
+        MeshFormat::Blend => blend::export(path).and_then(|(glb, nodes)| blend::with_nodes(read_gltf(&glb)?, &nodes)),
         MeshFormat::Fbx => fbx::read(&bytes, parts),
-        MeshFormat::Obj => obj::read(&bytes, path, parts),
+        MeshFormat::Obj => obj::read(&bytes, path, parts).and_then(|obj| blend::with_nodes_of_obj(obj, &bytes)),
         MeshFormat::Usd => usd::read(&bytes, path, parts),
     };
     let mut imported = imported.in_file(path)?;

@@ -101,7 +101,8 @@ impl Document {
             || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
         );
         let (maps, map_sources) = maps::attach(sources.into_iter().zip(decoded), &mut slots, &mut notes)?;
-        if slots.iter().all(|slot| slot.normal.is_none()) && imported.engine.is_none() {
+        let has_unread_material = notes.iter().any(|note| matches!(note, Note::NotChecked(_)));
+        if slots.iter().all(|slot| slot.normal.is_none()) && (imported.engine.is_none() || has_unread_material) {
             notes.extend(mesh.file().and_then(locate::likely_map).map(Note::LikelyMap));
         }
         notes.extend(coats::read(&mut slots, |image| {

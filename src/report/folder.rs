@@ -1,6 +1,6 @@
 //! The text of a check of many assets.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::record::{Record, Standing};
 use super::text::{BOLD, DIM, paragraph, style};
@@ -33,12 +33,30 @@ pub fn each(records: &[Record]) -> String {
 }
 
 /// A summary by cause, and then the assets that have a new finding of `least` or more; with `None`, all of them.
+/// Assets whose findings are the same to the word, such as for one missing texture, are described once.
 pub fn summarised(records: &[Record], least: Option<Severity>) -> String {
     let has_news =
         |record: &&Record| least.is_none_or(|least| record.new_findings().any(|own| own.identity.severity >= least));
-    let details =
-        records.iter().filter(has_news).filter(|own| !own.text.is_empty()).map(|own| format!("\n{}", own.text));
-    [heading(records), by_cause(records), not_checked(records)].into_iter().chain(details).collect()
+    let mut details: Vec<(&Record, Vec<String>)> = Vec::new();
+    let mut first_with: HashMap<Vec<_>, usize> = HashMap::new();
+    for record in records.iter().filter(has_news).filter(|record| !record.text.is_empty()) {
+        let reported = record.new_findings().filter(|finding| Some(finding.identity.severity) >= least);
+        let causes = Vec::from_iter(reported.map(|finding| (&finding.identity.map, &finding.message)));
+        let first = *first_with.entry(causes).or_insert(details.len());
+        match details.get_mut(first).filter(|_| least.is_some()) {
+            Some((_, others)) => others.push(file_name(record.path.as_ref())),
+            None => details.push((record, Vec::new())),
+        }
+    }
+    let detail = |(record, others): (&Record, Vec<String>)| {
+        let same =
+            format!("The same holds for {}: {}.", counted(others.len(), "more asset"), listed(&others, MAX_NAMES));
+        format!("\n{}{}", record.text, if others.is_empty() { String::new() } else { paragraph(&same, 2) })
+    };
+    [heading(records), by_cause(records), not_checked(records)]
+        .into_iter()
+        .chain(details.into_iter().map(detail))
+        .collect()
 }
 
 fn by_cause(records: &[Record]) -> String {
@@ -68,7 +86,7 @@ fn not_checked(records: &[Record]) -> String {
         let text = paragraph(&format!("{reason} ({}): {}.", names.len(), listed(&names, MAX_NAMES)), 2);
         if names.is_empty() { String::new() } else { format!("{DIM}{}{DIM:#}\n", text.trim_end()) }
     };
-    line("Not checked, for want of a normal map", &|own| own.standing == Standing::NotChecked && !is_partial(own))
+    line("Not checked, because there is no normal map", &|own| own.standing == Standing::NotChecked && !is_partial(own))
         + &line("With a material that could not be checked; --verbose says why", &is_partial)
-        + &line("Passed over, for holding no faces", &|own| own.standing == Standing::PassedOver)
+        + &line("Skipped, because there are no faces", &|own| own.standing == Standing::PassedOver)
 }

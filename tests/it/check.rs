@@ -184,18 +184,3 @@ fn the_log_times_each_stage_and_leaves_the_report_alone() {
     assert!(measurements.contains("kinks") && !stages.contains("kinks"), "{stages}");
     assert!(logged("loud").1.contains("takes `info` or `debug`"));
 }
-
-#[test]
-fn thresholds_are_tried_on_saved_measurements_without_the_asset() {
-    let desk = Desk::new();
-    desk.write("saved.json", desk.run("calibrate measure directx.obj directx-normal.png", 0).0);
-    std::fs::remove_file(desk.path("directx.obj")).unwrap();
-    let decided = |options| desk.run(&format!("calibrate decide saved.json {options}"), 0).0;
-    assert!(decided("").contains(r#""code":"green-flipped","severity":"error""#));
-    assert!(decided("--set severity.error=99").contains(r#""code":"green-flipped","severity":"warning""#));
-    assert!(desk.run("calibrate thresholds", 0).0.contains("severity.error"));
-    assert!(desk.run("calibrate decide saved.json --set nothing=1", 2).1.contains("no threshold `nothing`"));
-    assert!(desk.run("calibrate thresholds --set texels.min_banded=25", 2).1.contains("out of range"));
-    let (lines, error) = desk.run("calibrate decide demo.obj saved.json", 2);
-    assert!(error.contains("demo.obj: holds no saved measurements") && lines.contains("green-flipped"));
-}

@@ -104,7 +104,7 @@ fn a_blend_file_goes_through_blender_with_scripts_off() {
     let desk = Desk::new();
     desk.run("tangents demo.obj --out scene.glb", 0);
     desk.write("prop.blend", "BLENDER-v405");
-    desk.write("blender", "#!/bin/sh\necho \"$@\" > arguments; for last; do :; done; cp scene.glb \"$last\"\n");
+    desk.write("blender", "#!/bin/sh\necho \"$@\" > arguments; for last; do :; done; cp scene.glb \"$last\"; echo {} > \"${last%glb}json\"\n");
     std::fs::set_permissions(desk.path("blender"), std::fs::Permissions::from_mode(0o755)).unwrap();
     let with = |program: &str, status| {
         crate::texts(

@@ -2,16 +2,13 @@
 
 use super::effect::Effect;
 use crate::diagnosis::code::{Certainty, Code, Severity};
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::measure::facts::MeshFacts;
 use crate::diagnosis::measure::improvement::SeamChange;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::remedy::{Edit, Remedy};
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::surface::marking::BestView;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::shading::reading::Reading;
-
-/// `None` if the measurements do not show the cause.
-pub type Decided = Measured<Option<Cause>>;
 
 #[derive(Clone, Debug)]
 pub struct Cause {
@@ -19,7 +16,7 @@ pub struct Cause {
     /// Where the code's own label is too broad.
     pub title: Option<&'static str>,
     pub certainty: Certainty,
-    /// A sentence on why the same measurements could come from an asset that is as it was meant. Only a high-poly rules that out.
+    /// For a cause whose edit the diagnosis applies: a sentence on why the finding is only likely all the same.
     pub could_be_meant: Option<&'static str>,
     pub effect: Effect,
     /// What undoes it without a new bake.
@@ -65,6 +62,14 @@ impl Cause {
 
     pub fn at_most(self, certainty: Certainty) -> Self {
         Self { certainty: self.certainty.min(certainty), ..self }
+    }
+
+    /// For measurements that a correct asset could give too, as `why` says. Only a high-poly rules that out.
+    pub fn unless_meant(self, why: &str, mesh: &MeshFacts) -> Self {
+        if mesh.has_high_poly {
+            return self;
+        }
+        Self { message: format!("{} {why}", self.message), ..self.at_most(Certainty::Likely) }
     }
 
     pub fn at(self, places: Places) -> Self {

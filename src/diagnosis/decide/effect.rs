@@ -1,12 +1,11 @@
 //! How much of a cause can be seen, and the one rule that turns that into a severity.
 
 use crate::diagnosis::code::Severity;
-use crate::diagnosis::handle::Places;
 use crate::diagnosis::measure::improvement::{Change, SeamChange};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::store::mesh::MeshMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::surface::points::Extent;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::support::words::percent;
@@ -21,10 +20,12 @@ pub struct Effect {
     pub part: f32,
     /// The shading jumps, as it does at a seam.
     pub is_step: bool,
-    /// An estimate, or an effect in other engines, is never an error.
+    /// The highest severity that it can have. An estimate, for example, is never an error.
     pub highest: Severity,
     /// The angle stands for something that has none, such as a hole. It ranks the cause, and is not reported.
     pub is_assumed: bool,
+    /// It is seen only under other shading settings than the chosen ones.
+    pub is_elsewhere: bool,
 }
 
 impl Effect {
@@ -32,7 +33,15 @@ impl Effect {
     pub const NONE: Self = Self::new(0.0, 0.0, 0.0).at_most(Severity::Info);
 
     pub const fn new(degrees: f32, share: f32, part: f32) -> Self {
-        Self { degrees, share: share.min(1.0), part, is_step: false, highest: Severity::Error, is_assumed: false }
+        Self {
+            degrees,
+            share: share.min(1.0),
+            part,
+            is_step: false,
+            highest: Severity::Error,
+            is_assumed: false,
+            is_elsewhere: false,
+        }
     }
 
     /// Over a share of the whole asset.
@@ -50,8 +59,8 @@ impl Effect {
     }
 
     /// How the shading changes with a remedy.
-    pub fn of_remedy(map: &MapMeasurements, remedy: &Remedy) -> Measured<Self> {
-        Ok(Self::of_change(map.change_by(remedy)?.0, map.facts.extent))
+    pub fn of_remedy(map: &MapMeasurements, remedy: &Remedy) -> Self {
+        Self::of_change(map.change_by(remedy).0, map.facts.extent)
     }
 
     /// A step along a length in stage space.
@@ -77,8 +86,13 @@ impl Effect {
         self.at_most(Severity::Warning)
     }
 
-    pub fn an_error_only_if(self, is_seen_here: bool) -> Self {
-        if is_seen_here { self } else { self.at_most_a_warning() }
+    /// An effect that is seen only in other engines is never an error, and is a note once the engine is known.
+    pub fn elsewhere_unless(self, is_seen_here: bool) -> Self {
+        if is_seen_here {
+            self
+        } else {
+            Self { is_elsewhere: true, highest: self.highest.min(Severity::Warning), ..self }
+        }
     }
 
     /// For what many sound assets have, to a lesser degree.
@@ -92,8 +106,8 @@ impl Effect {
     }
 
     /// Less the part that nobody sees. Rays need an index of the whole mesh, so none are cast for a mere note.
-    pub fn as_seen(self, mesh: &MeshMeasurements, places: &[Places], table: &Thresholds) -> Measured<Self> {
-        Ok(if self.shows(table) { Self { share: self.share * mesh.visible_share(places)?, ..self } } else { self })
+    pub fn as_seen(self, mesh: &MeshMeasurements, places: &[Places], table: &Thresholds) -> Self {
+        if self.shows(table) { Self { share: self.share * mesh.visible_share(places), ..self } } else { self }
     }
 
     fn apparent_degrees(self, table: &Thresholds) -> f32 {

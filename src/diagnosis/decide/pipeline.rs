@@ -4,7 +4,7 @@
 //! Only warnings and errors are undone before the next cause is looked for, so a note never hides a problem. A cause
 //! that is found behind a remedy which turns or moves the map is no more certain than that remedy's cause.
 
-use super::cause::{Cause, Decided};
+use super::cause::Cause;
 use super::causes::{
     bad_tangents, banding, basis, blank_texels, blue_channel, compression, does_not_tile, flipped_faces, gamma,
     hard_edges, high_poly, lean, lengths, low_resolution, mesh_faults, misfit, nodes, normals, not_a_normal_map, notes,
@@ -21,15 +21,16 @@ use crate::diagnosis::interpretation::Space;
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::store::mesh::MeshMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::shading::reading::{NodeRules, Reading};
+use crate::support::error::Result;
 use crate::support::in_parallel;
+use crate::support::progress::Progress;
 
 /// Each holds reduced copies of its images while it is checked.
 const MAPS_AT_ONCE: usize = 8;
 
-type Check = fn(&MapDecision, &Thresholds) -> Decided;
+type Check = fn(&MapDecision, &Thresholds) -> Option<Cause>;
 
 /// Whether the image holds normals, and how they are stored.
 const OF_THE_ENCODING: &[Check] = &[
@@ -48,7 +49,7 @@ const OF_THE_BAKE: &[Check] = &[
     |map, _| map.proved(|baker| normals::decide_by_high_poly(&map.measured, baker)),
     |map, table| match map.baker.as_ref().filter(|baker| baker.is_reproduced || map.class.is_flat) {
         Some(baker) => rays::decide_misses(&map.measured, baker, table),
-        None => Ok(None),
+        None => None,
     },
     |map, table| map.proved(|baker| rays::decide_neighbours(&map.measured, baker, table)),
     |map, table| map.proved(|baker| rays::decide_skew(&map.measured, baker, table)),
@@ -80,7 +81,7 @@ const OF_THE_IMAGE: &[Check] = &[
 const OF_THE_CHANNELS: &[Check] = &[
     |map, table| red_and_green::decide_mix_up(&map.measured, &map.order, table),
     |map, table| red_and_green::decide_flipped_green(&map.measured, &map.order, table),
-    |map, _| Ok(red_and_green::decide_mixed_layers(&map.order)),
+    |map, _| red_and_green::decide_mixed_layers(&map.order),
 ];
 
 /// Whether it is read with the frames and the strength that it was baked for.
@@ -92,7 +93,7 @@ const OF_THE_FRAMES: &[Check] = &[
     |map, table| strength::decide_in_material(&map.measured, &map.class, &map.order, table),
     |map, table| match map.baker.as_ref().filter(|_| !map.causes.iter().any(|cause| cause.shows(table))) {
         Some(baker) => high_poly::decide_unexplained(&map.measured, baker, table),
-        None => Ok(None),
+        None => None,
     },
 ];
 
@@ -118,8 +119,8 @@ pub struct MapDecision {
     pub fit_evidence: [Option<String>; 2],
 }
 
-pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Measured<Decision> {
-    let (chosen, baked_nodes) = (loaded.facts.reading, scale::classify(loaded, table)?);
+pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Result<Decision> {
+    let (chosen, baked_nodes) = (loaded.facts.reading, scale::classify(loaded, table));
     // What the engine does to scaled nodes is a cause of its own, and must not pass for a fault of the maps.
     let nodes = if loaded.facts.has_scaled_nodes { baked_nodes.unwrap_or(NodeRules::EXACT) } else { chosen.nodes };
     let mut mesh = if nodes == chosen.nodes { loaded.clone() } else { loaded.with_nodes(nodes)? };
@@ -139,7 +140,7 @@ pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Measured<Decisio
         }
         causes.retain(|cause| !is_applied(cause));
         causes.splice(0..0, of_the_asset(&mesh, &maps, table)?);
-        causes.extend(after_all_remedies(&mesh, &maps, chosen, baked_nodes, table)?);
+        causes.extend(after_all_remedies(&mesh, &maps, chosen, baked_nodes, table));
         let edited = (!applied.is_empty()).then_some(mesh);
         causes.extend(applied);
         causes.retain(|cause| !(cause.code.is_a_matter_of_degree() && cause.effect.is_negligible(table)));
@@ -152,66 +153,65 @@ fn until_an_edit(
     mesh: &MeshMeasurements,
     needs_restart: impl Fn(&Cause) -> bool,
     table: &Thresholds,
-) -> Measured<(Vec<Cause>, Vec<MapDecision>)> {
+) -> Result<(Vec<Cause>, Vec<MapDecision>)> {
     // Nothing else can be measured until it is settled which way the faces point.
-    let mut causes = Vec::from_iter(flipped_faces::decide(mesh, table)?);
+    let mut causes = Vec::from_iter(flipped_faces::decide(mesh, table));
     if causes.iter().any(&needs_restart) {
         return Ok((causes, Vec::new()));
     }
     let maps = check_maps(mesh, table)?;
     let dented = maps.iter().filter(|map| map.order.axes.is_some_and(|axes| axes.opposite().is_convention()));
-    if let Some(cause) =
-        flipped_faces::decide_inside_out(mesh, &Vec::from_iter(dented.map(|map| &map.measured)), table)?
-            .filter(&needs_restart)
+    if let Some(cause) = flipped_faces::decide_inside_out(mesh, &Vec::from_iter(dented.map(|map| &map.measured)), table)
+        .filter(&needs_restart)
     {
         return Ok((vec![cause], maps));
     }
     causes.extend(maps.iter().flat_map(|map| map.causes.clone()));
     if !causes.iter().any(&needs_restart) {
         let _stage = tracing::info_span!("split normals").entered();
-        causes.extend(split_normals::decide(mesh, maps.iter().map(|map| (&map.measured, &map.class)), table)?);
+        causes.extend(split_normals::decide(mesh, maps.iter().map(|map| (&map.measured, &map.class)), table));
     }
     Ok((causes, maps))
 }
 
-fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<MapDecision>> {
-    let (names, progress) = (&mesh.facts.map_names, &mesh.store.progress);
+fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Result<Vec<MapDecision>> {
+    let (names, progress) = (&mesh.facts.map_names, &mesh.progress);
     let done = |index: usize| index as f32 / names.len() as f32;
     let check_image = |index: usize| {
         let _stage = tracing::info_span!("image", map = names[index]).entered();
         progress.stage(format!("Checking {}", names[index]), 0.2 + 0.5 * done(index))?;
-        let map = MapDecision::of_image(mesh.map(index)?, table)?;
+        let map = MapDecision::of_image(mesh.map(index), table, progress)?;
         // Its materials' textures are measured while they are still decoded.
         for (material, _) in mesh.facts.painted_materials.iter().filter(|(_, own)| *own == Some(index)) {
-            mesh.texture_seams(*material)?;
+            mesh.texture_seams(*material);
         }
         Ok(map)
     };
     let check_reading = |mut map: MapDecision| {
         let _stage = tracing::info_span!("reading", map = names[map.measured.index]).entered();
         progress.stage("Comparing tangents", 0.7 + 0.15 * done(map.measured.index))?;
-        map.check_reading(table).map(|()| map)
+        map.check_reading(table, progress).map(|()| map)
     };
     let maps = in_parallel::each((0..names.len()).collect(), MAPS_AT_ONCE, check_image);
-    let mut maps: Vec<MapDecision> = maps.into_iter().collect::<Measured<_>>()?;
+    let mut maps: Vec<MapDecision> = maps.into_iter().collect::<Result<_>>()?;
     channels::pool(maps.iter_mut().map(|map| &mut map.order).collect(), table);
     in_parallel::each(maps, MAPS_AT_ONCE, check_reading).into_iter().collect()
 }
 
 /// What is wrong whatever the maps hold.
-fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Thresholds) -> Measured<Vec<Cause>> {
+fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Thresholds) -> Result<Vec<Cause>> {
     let _stage = tracing::info_span!("mesh and other textures").entered();
-    mesh.store.progress.stage("Checking the other textures", 0.85)?;
+    mesh.progress.stage("Checking the other textures", 0.85)?;
     let mut causes = Vec::new();
     if !mesh.facts.is_preview_mesh {
         causes.extend(maps.iter().filter_map(|map| usd_inputs::decide(&map.measured)));
-        causes.extend(bad_tangents::decide(mesh, table)?);
-        causes.extend(tangents_differ::decide_without_a_map(mesh, table)?);
-        causes.extend(mesh_faults::decide(mesh, table)?);
-        causes.extend(texture_seam::decide(mesh, table)?);
+        causes.extend(bad_tangents::decide(mesh, table));
+        causes.extend(tangents_differ::decide_without_a_map(mesh, table));
+        causes.extend(mesh_faults::decide(mesh, table));
+        causes.extend(texture_seam::decide(mesh, table));
     }
     causes.splice(0..0, usd_inputs::note_inverted_green(maps.iter().map(|map| &map.measured)));
-    causes.splice(0..0, notes::decide(mesh, table)?);
+    causes.splice(0..0, notes::decide(mesh, table));
     Ok(causes)
 }
 
@@ -222,45 +222,45 @@ fn after_all_remedies(
     chosen: Reading,
     baked: Option<NodeRules>,
     table: &Thresholds,
-) -> Measured<Vec<Cause>> {
+) -> Vec<Cause> {
     let _stage = tracing::info_span!("remaining seams").entered();
     let is_sound: Vec<bool> = maps.iter().map(|map| !map.causes.iter().any(|cause| cause.shows(table))).collect();
-    let of_map = |map: &MapDecision| -> Measured<Vec<Cause>> {
+    let of_map = |map: &MapDecision| -> Vec<Cause> {
         let causes = [
-            nodes::decide_mirrored(&map.measured, chosen)?,
-            nodes::decide_uneven(&map.measured, &map.class, chosen, baked, table)?,
-            visible_seam::decide(mesh, &map.measured, &map.class, &map.frames, &is_sound, table)?,
+            nodes::decide_mirrored(&map.measured, chosen),
+            nodes::decide_uneven(&map.measured, &map.class, chosen, baked, table),
+            visible_seam::decide(mesh, &map.measured, &map.class, &map.frames, &is_sound, table),
         ];
-        Ok(causes.into_iter().flatten().map(|cause| cause.on_map(map.measured.index)).collect())
+        causes.into_iter().flatten().map(|cause| cause.on_map(map.measured.index)).collect()
     };
     let readable = maps.iter().filter(|map| map.is_tangent_space()).collect();
-    Ok(in_parallel::each(readable, MAPS_AT_ONCE, of_map).into_iter().collect::<Measured<Vec<_>>>()?.concat())
+    in_parallel::each(readable, MAPS_AT_ONCE, of_map).concat()
 }
 
 impl MapDecision {
-    fn of_image(measured: MapMeasurements, table: &Thresholds) -> Measured<Self> {
+    fn of_image(measured: MapMeasurements, table: &Thresholds, progress: &Progress) -> Result<Self> {
         let (causes, order, frames, fit_evidence) = Default::default();
-        let baker = baker::classify(&measured, table)?;
+        let baker = baker::classify(&measured, table);
         let mut map = Self { measured, causes, baker, class: MapClass::unknown(), order, frames, fit_evidence };
-        map.run(OF_THE_ENCODING, table, |_| Ok(()))?;
-        map.classify_fit(table)?;
-        map.run(OF_THE_BAKE, table, |map| map.classify_fit(table))?;
-        map.run(OF_THE_IMAGE, table, |map| map.classify_fit(table))?;
+        map.run(OF_THE_ENCODING, table, progress, |_| ())?;
+        map.classify_fit(table);
+        map.run(OF_THE_BAKE, table, progress, |map| map.classify_fit(table))?;
+        map.run(OF_THE_IMAGE, table, progress, |map| map.classify_fit(table))?;
         if map.is_open(table) {
-            map.order = channels::classify(&map.measured, &map.class, table)?;
+            map.order = channels::classify(&map.measured, &map.class, table);
             map.baker.iter().filter(|baker| baker.is_reproduced).for_each(|baker| baker.settle_order(&mut map.order));
         }
         map.measured.release_reduced_images();
         Ok(map)
     }
 
-    fn check_reading(&mut self, table: &Thresholds) -> Measured<()> {
+    fn check_reading(&mut self, table: &Thresholds, progress: &Progress) -> Result<()> {
         // Putting the channels in order moves no texel, so the fit stays what it was.
-        self.run(OF_THE_CHANNELS, table, |map| {
-            MapClass::of(&map.measured, map.class.fit, table).map(|class| map.class = class)
+        self.run(OF_THE_CHANNELS, table, progress, |map| {
+            map.class = MapClass::of(&map.measured, map.class.fit, table)
         })?;
-        self.classify_frames(table)?;
-        self.run(OF_THE_FRAMES, table, |map| map.classify_frames(table))
+        self.classify_frames(table);
+        self.run(OF_THE_FRAMES, table, progress, |map| map.classify_frames(table))
     }
 
     pub fn is_tangent_space(&self) -> bool {
@@ -272,19 +272,19 @@ impl MapDecision {
         self.baker.as_ref().filter(|baker| baker.is_reproduced)
     }
 
-    fn proved(&self, check: impl FnOnce(&Baker) -> Decided) -> Decided {
-        self.reproduction().map_or(Ok(None), check)
+    fn proved(&self, check: impl FnOnce(&Baker) -> Option<Cause>) -> Option<Cause> {
+        self.reproduction().and_then(check)
     }
 
     /// For a cause that the high-poly settles, and that is otherwise inferred.
-    fn guessed(&self, check: impl FnOnce() -> Decided) -> Decided {
-        if self.reproduction().is_some() { Ok(None) } else { check() }
+    fn guessed(&self, check: impl FnOnce() -> Option<Cause>) -> Option<Cause> {
+        if self.reproduction().is_some() { None } else { check() }
     }
 
     /// For what follows from missed rays.
-    fn unless_rays_failed(&self, check: impl FnOnce() -> Decided) -> Decided {
+    fn unless_rays_failed(&self, check: impl FnOnce() -> Option<Cause>) -> Option<Cause> {
         let have_failed = self.causes.iter().any(|cause| matches!(cause.code, Code::RayMiss | Code::CrossProjection));
-        if have_failed { Ok(None) } else { check() }
+        if have_failed { None } else { check() }
     }
 
     /// Whether further causes are looked for. Behind an edit they are looked for afresh.
@@ -297,19 +297,21 @@ impl MapDecision {
         &mut self,
         checks: &[Check],
         table: &Thresholds,
-        reclassify: impl Fn(&mut Self) -> Measured<()>,
-    ) -> Measured<()> {
+        progress: &Progress,
+        reclassify: impl Fn(&mut Self),
+    ) -> Result<()> {
         for check in checks {
-            let Some(mut cause) = (if self.is_open(table) { check(self, table)? } else { None }) else { continue };
+            progress.go_on()?;
+            let Some(mut cause) = (if self.is_open(table) { check(self, table) } else { None }) else { continue };
             let remedy = cause.remedy.clone().filter(|_| cause.shows(table));
             if let Some(remedy) = remedy.as_ref().filter(|_| cause.places.iter().all(|places| places.count == 0)) {
-                cause = cause.near(self.measured.change_by(remedy)?.1);
+                cause = cause.near(self.measured.change_by(remedy).1);
             }
             self.causes.push(cause.at_most(self.certainty_so_far(table)).on_map(self.measured.index));
             if let Some(remedy) = remedy.filter(|remedy| remedy.edit().is_none()) {
                 self.measured = self.measured.after(&remedy);
                 if remedy.changes_image() {
-                    reclassify(self)?;
+                    reclassify(self);
                 }
             }
         }
@@ -322,25 +324,23 @@ impl MapDecision {
         self.causes.iter().filter(is_relied_on).map(|cause| cause.certainty).min().unwrap_or(Certainty::Certain)
     }
 
-    fn classify_fit(&mut self, table: &Thresholds) -> Measured<()> {
-        self.baker = baker::classify(&self.measured, table)?;
+    fn classify_fit(&mut self, table: &Thresholds) {
+        self.baker = baker::classify(&self.measured, table);
         let (fit, evidence) = if self.is_open(table) && self.reproduction().is_none() {
-            fit::classify(&self.measured, table)?
+            fit::classify(&self.measured, table)
         } else {
             Default::default()
         };
         self.fit_evidence[usize::from(self.measured.interpretation.is_moved())] = evidence;
-        self.class = MapClass::of(&self.measured, fit, table)?;
-        Ok(())
+        self.class = MapClass::of(&self.measured, fit, table);
     }
 
-    fn classify_frames(&mut self, table: &Thresholds) -> Measured<()> {
+    fn classify_frames(&mut self, table: &Thresholds) {
         if self.is_tangent_space() {
             self.frames =
-                crate::diagnosis::decide::classify::basis::classify(&self.measured, &self.class, &self.order, table)?;
+                crate::diagnosis::decide::classify::basis::classify(&self.measured, &self.class, &self.order, table);
             let reproduced = self.baker.iter().filter(|baker| baker.is_reproduced);
             reproduced.for_each(|baker| baker.settle_frames(&mut self.frames, &self.measured));
         }
-        Ok(())
     }
 }

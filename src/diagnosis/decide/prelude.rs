@@ -1,12 +1,11 @@
 //! What nearly every cause uses.
 
-pub use super::cause::{Cause, Decided};
+pub use super::cause::Cause;
 pub use super::effect::Effect;
 pub use crate::diagnosis::code::{Certainty, Code};
 pub use crate::diagnosis::remedy::{Edit, Remedy};
 pub use crate::diagnosis::store::map::MapMeasurements;
 pub use crate::diagnosis::store::mesh::MeshMeasurements;
-pub use crate::diagnosis::store::values::Measured;
 pub use crate::diagnosis::surface::marking::BestView;
 pub use crate::diagnosis::thresholds::Thresholds;
 pub use crate::support::words::{counted, percent};

@@ -2,7 +2,6 @@
 
 use glam::Vec3;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::diagnosis::prepare::high_samples::{HighSamples, SampledTriangle};
 use crate::high_poly::is_flat;
@@ -23,7 +22,7 @@ const STALLED_DEGREES: f32 = 0.6;
 /// One sample in so many starts a step.
 const STEP_SAMPLES: usize = 3;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Agreement {
     /// A reading that costs 0.1 more is about a tenth further off.
     pub cost: f32,
@@ -54,7 +53,7 @@ pub fn agreements(samples: &HighSamples, map: &NormalMap, surface: &Surface) -> 
 }
 
 /// How the shading turns over a few texels, where the high-poly turns.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Steps {
     pub count: usize,
     /// The share of them over which the shading stands still.

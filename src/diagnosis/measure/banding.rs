@@ -1,8 +1,6 @@
 //! Terraces: runs of one 8-bit value, with one step down at one end and one step up at the other.
 
-use serde::{Deserialize, Serialize};
-
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::surface::points::Point;
 use crate::diagnosis::thresholds::EachTexel;
@@ -13,7 +11,7 @@ use crate::support::math::{quantile, subsample};
 const POINTS: usize = 500;
 const MAX_WIDTH: usize = 512;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Terraces {
     /// Of the map's surface.
     pub share: f32,

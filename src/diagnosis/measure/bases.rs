@@ -3,8 +3,6 @@
 //! Padding leaves a steep bevel slightly open, and a wrong basis could close it by luck. So each seam is also measured
 //! from just inside the islands, and the smaller angle counts.
 
-use serde::{Deserialize, Serialize};
-
 use crate::diagnosis::interpretation::Interpretation;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
 use crate::diagnosis::thresholds::EachEdge;
@@ -15,7 +13,7 @@ use crate::shading::reading::{Basis, Reading};
 /// A share of the floor is added before taking logarithms, so that rounding counts for little.
 const DAMPING: f32 = 0.25;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct BasisFits {
     /// Of the segments that were measured.
     pub length: f32,
@@ -26,7 +24,7 @@ pub struct BasisFits {
     pub fits: Vec<BasisFit>,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct BasisFit {
     /// The mean seam angle.
     pub degrees: f32,

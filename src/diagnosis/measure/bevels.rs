@@ -1,9 +1,8 @@
 //! Bevels that were baked over hard edges. Each side of one leans by half of the edge's bend.
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::edges::SeamEdge;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
 use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Side, Strip, gap, sample_count};
@@ -17,7 +16,7 @@ use crate::support::math::{degrees_between, mean, quantile, steps, subsample, we
 
 const MAX_EDGES: usize = 20_000;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Bevels {
     pub segments: usize,
     pub length: f32,
@@ -44,7 +43,7 @@ pub fn bevels(hard: &Selection) -> Bevels {
 }
 
 /// The factor on X and Y that closes the hard cuts best once it is undone.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct BestStrength {
     pub strength: f32,
     /// The share of the cuts that then close.
@@ -80,7 +79,7 @@ pub fn best_strength(
 }
 
 /// The hard edges without a UV cut across which the map jumps, so that filtering smears the jump into a line.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Smears {
     pub edges: usize,
     pub length: f32,

@@ -1,7 +1,6 @@
 //! How the map follows the material's other textures: occlusion, and often colour, is dark in its grooves.
 
 use glam::{Mat2, Vec2, Vec4};
-use serde::{Deserialize, Serialize};
 
 use super::islands::Detail;
 use super::z_score::Alignment;
@@ -26,7 +25,7 @@ pub struct Brightness {
 }
 
 /// The map's curvature against one texture's ridges, at one scale.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Cavities {
     /// Laid out as an alignment is.
     pub correlations: Mat2,

@@ -1,7 +1,6 @@
 //! The four channels as plain data, to tell which of them hold a normal's X and Y.
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
-use serde::{Deserialize, Serialize};
 
 use super::texels::Colors;
 use crate::diagnosis::thresholds::EachTexel;
@@ -18,7 +17,7 @@ const EXACT_LENGTH: f32 = 0.012;
 /// A sample of the texels that the mesh uses, black and white ones too.
 pub struct ChannelSample(Vec<Vec4>);
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct ChannelStats {
     pub median: Vec4,
     /// For each channel, the share of the texels that differ from its median.
@@ -36,7 +35,7 @@ pub struct ChannelStats {
 }
 
 /// Two channels taken as X and Y.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct PairStats {
     pub correlation: f32,
     /// The share that lie within the unit circle.
@@ -108,7 +107,7 @@ fn is_translucent(color: &Vec4) -> bool {
 }
 
 /// Blue on the calm texels. Filtering shortens only vectors that differ from their neighbours, so there it should be Z.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct CalmBlue {
     /// Blue's 3rd and 97th percentiles, where X and Y are all but flat.
     pub low: f32,

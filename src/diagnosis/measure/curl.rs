@@ -4,7 +4,6 @@
 //! it is measured at every scale.
 
 use glam::{Mat2, Vec4};
-use serde::{Deserialize, Serialize};
 
 use super::z_score::SignedSum;
 use crate::diagnosis::prepare::pyramid::{Level, Pyramid};
@@ -19,7 +18,7 @@ const NOISE: f32 = 0.012;
 pub const FAMILIES: [Axes; 4] = [Axes::ALL[0], Axes::ALL[1], Axes::SWAPPED, Axes::ALL[5]];
 
 /// The curl at one scale.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Curl {
     /// The map's width in cells.
     pub cells: usize,

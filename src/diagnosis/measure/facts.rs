@@ -1,7 +1,6 @@
 //! What the files state about the asset and each map.
 
 use glam::UVec2;
-use serde::{Deserialize, Serialize};
 
 use super::mesh_faults::inverted_share;
 use crate::diagnosis::prepare::layout::UvLayout;
@@ -14,7 +13,7 @@ use crate::model::raster::Depth;
 use crate::shading::asset::Asset;
 use crate::shading::reading::Reading;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct MeshFacts {
     /// The chosen one, with its basis resolved.
     pub reading: Reading,
@@ -24,7 +23,6 @@ pub struct MeshFacts {
     pub triangles: usize,
     pub area: f32,
     pub has_tangents: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_high_poly: bool,
     pub has_texture_transform: bool,
     /// A node is mirrored, or unevenly scaled.
@@ -61,7 +59,7 @@ impl MeshFacts {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct MapFacts {
     pub size: UVec2,
     pub depth: Depth,
@@ -75,7 +73,7 @@ pub struct MapFacts {
     pub wrap: Option<[Wrap; 2]>,
     /// Some material blends its texels. Where none does, nothing can bleed across an edge.
     pub is_filtered: bool,
-    /// Alpha cuts holes in all of its materials.
+    /// Alpha cuts or fades away parts of all its materials.
     pub is_cut_out: bool,
     /// Of each of its materials.
     pub strengths: Vec<f32>,
@@ -97,7 +95,7 @@ impl MapFacts {
             used_texels: layout.coverage.count(),
             wrap: layout.faces.first().map(|&face| asset.material_of(face).wrap),
             is_filtered: users().any(|material| !material.is_unfiltered),
-            is_cut_out: users().all(|material| material.alpha_cutoff.is_some()),
+            is_cut_out: users().all(|material| material.has_holes()),
             strengths: users().map(|material| material.strength).collect(),
             usd_inputs: users().filter_map(|material| material.normal_inputs).collect(),
             has_inverted_signs: asset.mesh().has_tangents() && inverted_share(asset, &layout.points) > 0.5,

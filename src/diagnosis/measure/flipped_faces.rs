@@ -1,15 +1,13 @@
 //! Faces that are wound backwards, and vertex normals that point inward or were left out of a rotation.
 
-use std::hash::Hash;
 use std::ops::Range;
 use std::sync::Arc;
 
 use glam::{Mat3, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::orientation::{Shell, shells, wrongly_wound};
-use crate::diagnosis::handle::{Handle, Places};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::diagnosis::surface::faces::has_collapsed_uvs;
 use crate::diagnosis::thresholds::EachShell;
@@ -21,7 +19,7 @@ use crate::support::math::{degrees_between, direction, weighted_mean};
 
 const MAX_FACES_AN_OBJECT: usize = 4000;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct FlippedFaces {
     /// Numbers of faces: backwards with inward normals, only backwards, only with inward normals, and with rotated ones.
     pub counts: [usize; 4],
@@ -31,10 +29,11 @@ pub struct FlippedFaces {
     pub if_backs_are_culled: f32,
     pub with_map_turned_over: f32,
     pub for_all_readers: f32,
-    pub faults: Handle<FaceFaults>,
+    pub faults: Arc<FaceFaults>,
 }
 
 /// What is wrong with each face, and the normals that put it right.
+#[derive(Debug)]
 pub struct FaceFaults {
     is_backwards: Vec<bool>,
     is_inward: Vec<bool>,
@@ -68,13 +67,13 @@ pub fn hollow_shells(prepared: &PreparedMesh, maps: &[usize], limits: &EachShell
 }
 
 /// The mesh put right, and the faces on it, where they are seen from the side that should be drawn.
-pub fn turned(prepared: &PreparedMesh, faults: &FaceFaults) -> (Handle<Geometry>, Places) {
+pub fn turned(prepared: &PreparedMesh, faults: &FaceFaults) -> (Arc<Geometry>, Places) {
     let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
     let is_changed: Vec<bool> = (0..mesh.face_count()).map(|face| faults.has(face)).collect();
     let normals = faults.normals.clone().unwrap_or_else(|| mesh.corner_normals());
     let geometry = asset.geometry.edited(mesh.with_faces_turned(normals, &faults.is_backwards), &is_changed);
     let faces = faults.with_area(prepared).into_iter().map(|face| (face, prepared.areas.of_faces[face]));
-    (Handle::of_mesh(geometry.clone()), Places::of_faces(&asset.with_geometry(geometry), faces))
+    (geometry.clone(), Places::of_faces(&asset.with_geometry(geometry), faces))
 }
 
 impl FaceFaults {
@@ -116,7 +115,7 @@ impl FaceFaults {
             if_backs_are_culled: prepared.areas.share(culled),
             with_map_turned_over: prepared.areas.share(turned_over),
             for_all_readers: prepared.areas.share(for_all),
-            faults: Handle::new(Arc::new(self), |_, hasher| faces.hash(hasher)),
+            faults: Arc::new(self),
             all: prepared.face_set(faces),
         })
     }

@@ -1,9 +1,8 @@
 //! What a remedy or another reading would change: the shading of a map's surface, and its seams.
 
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::edges::SeamEdge;
 use crate::diagnosis::surface::points::{Difference, Point, shading_normals};
 use crate::diagnosis::surface::seam_angle::{SeamStats, bend};
@@ -18,7 +17,7 @@ use crate::support::math::{mean, subsample, weighted_mean};
 const MAX_EDGES: usize = 50_000;
 
 /// How far some normals turn, where that can be noticed.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Change {
     /// The mean over those that turn noticeably, and their share.
     pub degrees: f32,
@@ -50,7 +49,7 @@ pub fn change_between(asset: &Asset, points: &[Point], readings: [Reading; 2], l
 }
 
 /// Creases are left out.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct SeamChange {
     /// The mean angles.
     pub before: f32,

@@ -2,10 +2,9 @@
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::improvement::{Change, shading_change};
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::diagnosis::surface::faces::{
     has_broken_tangents, has_collapsed_uvs, has_inverted_sign, has_unusable_tangent,
@@ -52,10 +51,7 @@ pub fn lean_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> C
         });
         normals.map(|normal| degrees_between(normal, Vec3::Z))
     };
-    Change::of(
-        &Difference(subsample(&faces.region.data().faces(), MAX_FACES).into_iter().flat_map(leans).collect()),
-        limits,
-    )
+    Change::of(&Difference(subsample(&faces.region.faces(), MAX_FACES).into_iter().flat_map(leans).collect()), limits)
 }
 
 /// Of faces that each have an angle: their set, weighted by those angles, and the largest.
@@ -72,7 +68,7 @@ pub fn non_manifold(prepared: &PreparedMesh) -> FaceSet {
     prepared.face_set(topology.non_manifold.iter().map(|&corner| mesh.face_of(corner as usize)))
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct BrokenTangents {
     /// Zero, not finite, or along the normal.
     pub unusable: FaceSet,
@@ -101,7 +97,7 @@ pub fn inverted_share(asset: &Asset, points: &[Point]) -> f32 {
 }
 
 /// The stored tangents against MikkTSpace's, where they are not broken.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct StoredTangents {
     pub change: Change,
     /// The share of the surface on which their sign is inverted.

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
-
 use super::roughness::Roughness;
 use super::z_score::{Comparison, SignedSum};
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::crossings::crossings_of;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
@@ -27,7 +25,7 @@ pub enum Scaling {
 }
 
 /// The objects with a map whose nodes are scaled in one way.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct ScaledObjects {
     pub count: usize,
     /// Of the first. Its scale is relative to its middle axis, since a file's units are in its transforms too.

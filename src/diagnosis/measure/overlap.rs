@@ -2,7 +2,6 @@
 //! stacked copies are twins.
 
 use glam::{Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
 use super::seams::{SoftCuts, soft_cuts};
 use super::smoothing::own_cuts;
@@ -34,7 +33,7 @@ pub struct Overlaps {
 }
 
 /// Points on the islands' outlines where those run across another part.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct PrintedOutline {
     pub points: usize,
     /// How many have a step on the outline, and how many on a line beside it, which is what chance gives.
@@ -44,7 +43,7 @@ pub struct PrintedOutline {
 }
 
 /// The soft cuts of the overlapping faces.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct OverlappedCuts {
     /// Their mean angle, with the green that suits the rest, and what the map's detail explains there.
     pub degrees: f32,
@@ -67,7 +66,10 @@ impl Overlaps {
         let mut grid = OverlapGrid::new(asset.mesh().face_count());
         for triangle in in_uv.triangles.iter().map(|&triangle| in_uv.in_texels(triangle)) {
             let (face, corners) = (cut.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
-            grid.add(face, TexelTriangle { corners, ..triangle }, |other| are_twins(prepared, [face, other], limits));
+            let is_mirrored = asset.mesh().uv_determinant(face) < 0.0;
+            grid.add(face, is_mirrored, TexelTriangle { corners, ..triangle }, |other| {
+                are_twins(prepared, [face, other], limits)
+            });
         }
         let faces = layout.faces.iter().copied().filter(|&face| grid.overlaps[face]).collect();
         Self { is_shared: grid.is_shared, faces }
@@ -132,8 +134,10 @@ impl Overlaps {
 }
 
 struct OverlapGrid {
-    /// For each cell, the first face that covered it, and whether a later one is no twin of that.
-    first: Vec<u32>,
+    /// For each cell, the first face that covered it. Mirrored faces have their own, since a mirrored half is meant to lie
+    /// on the other half however differently the two are divided into faces.
+    first: Vec<[u32; 2]>,
+    /// For each cell, whether a later face is no twin of the first.
     is_shared: Vec<bool>,
     shared_in_row: Vec<usize>,
     /// For each face.
@@ -142,22 +146,23 @@ struct OverlapGrid {
 
 impl OverlapGrid {
     fn new(faces: usize) -> Self {
-        let (first, is_shared) = (vec![NO_FACE; CELLS * CELLS], vec![false; CELLS * CELLS]);
+        let (first, is_shared) = (vec![[NO_FACE; 2]; CELLS * CELLS], vec![false; CELLS * CELLS]);
         Self { first, is_shared, shared_in_row: vec![0; CELLS], overlaps: vec![false; faces] }
     }
 
     /// `triangle` is given in cells.
-    fn add(&mut self, face: usize, triangle: TexelTriangle, is_twin: impl Fn(usize) -> bool) {
+    fn add(&mut self, face: usize, is_mirrored: bool, triangle: TexelTriangle, is_twin: impl Fn(usize) -> bool) {
         let mut last_twin = face;
         for (row, span) in triangle.spans(CELLS, CELLS) {
             if self.overlaps[face] && self.shared_in_row[triangle.wrap[1].apply(row, CELLS)] == CELLS {
                 continue;
             }
             for cell in span.map(|column| cell_at([column, row], triangle.wrap)) {
-                if self.first[cell] == NO_FACE {
-                    self.first[cell] = face as u32;
+                let first = &mut self.first[cell][usize::from(is_mirrored)];
+                if *first == NO_FACE {
+                    *first = face as u32;
                 }
-                let other = self.first[cell] as usize;
+                let other = *first as usize;
                 if other == face || other == last_twin || (self.overlaps[face] && self.is_shared[cell]) {
                     continue;
                 } else if is_twin(other) {

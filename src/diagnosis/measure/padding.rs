@@ -1,9 +1,8 @@
 //! Padding: how far an island's texels go on past its border before the background starts.
 
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::surface::marking::Line;
 use crate::diagnosis::surface::seam_angle::Side;
@@ -23,7 +22,7 @@ const SAMPLES: usize = 40_000;
 /// Vectors that differ by less are the same after rounding to 8 bits.
 const ROUNDING: f32 = 0.012;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Padding {
     pub has_background: bool,
     /// The number of points on the borders, and of those at which the end of the padding can be told.

@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use glam::{IVec2, Vec2, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::surface::points::Point;
 use crate::high_poly::is_flat;
@@ -35,7 +34,7 @@ const STEP_DEGREES: f32 = 4.0;
 const CALM: f32 = 0.3;
 
 /// The texels that point into the surface, and the parts of the mesh whose normals they have.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct InwardPatches {
     /// Of the map's surface.
     pub share: f32,
@@ -92,7 +91,7 @@ pub fn inward_on_cut_faces(asset: &Asset, layout: &UvLayout) -> f32 {
 }
 
 /// The areas that are exactly flat, and their borders within the islands.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct FlatPatches {
     /// Of the map's surface.
     pub share: f32,
@@ -102,6 +101,8 @@ pub struct FlatPatches {
     pub degrees: f32,
     /// The share of those steps that runs along the border. At a crease of any real surface, none does.
     pub along: f32,
+    /// From 0 to 1: how consistently the map beside the borders slopes into the patches, or out of them.
+    pub toward: f32,
     pub places: Places,
 }
 
@@ -110,6 +111,7 @@ struct Border {
     degrees: f32,
     /// With green up, and with green down.
     along: [f32; 2],
+    across: [f32; 2],
 }
 
 pub fn flat_patches(asset: &Asset, layout: &UvLayout) -> FlatPatches {
@@ -132,6 +134,7 @@ pub fn flat_patches(asset: &Asset, layout: &UvLayout) -> FlatPatches {
         sharp: share(borders.iter().map(|border| border.is_step)),
         degrees: mean(steps().map(|step| step.degrees)),
         along: mean(steps().map(|step| step.along[0])).min(mean(steps().map(|step| step.along[1]))),
+        toward: mean(steps().map(|step| step.across[0])).abs().max(mean(steps().map(|step| step.across[1])).abs()),
         places: Places::of_faces(asset, flat.iter().map(|point| (point.face, 1.0))),
     }
 }
@@ -154,10 +157,13 @@ fn border(map: &NormalMap, coverage: &Coverage, at: IVec2, way: IVec2) -> Option
     let degrees = degrees_between(near, Vec3::Z);
     let around = (-3..=3).flat_map(|y| (-3..=3).map(move |x| IVec2::new(x, y))).filter(|by| by.length_squared() <= 10);
     let outward: IVec2 = around.filter(|&by| used(at + by).is_some_and(|texel| !is_flat(texel))).sum();
-    let along = |green: f32| {
-        let step = (near.truncate() * Vec2::new(1.0, -green)).normalize_or_zero();
-        step.perp_dot(outward.as_vec2().normalize_or_zero()).abs()
-    };
+    let outward = outward.as_vec2().normalize_or_zero();
+    let slopes = [1.0, -1.0].map(|green| (near.truncate() * Vec2::new(1.0, -green)).normalize_or_zero());
     let is_step = degrees > STEP_DEGREES && degrees_between(near, far) < CALM * degrees;
-    Some(Border { is_step, degrees, along: [along(1.0), along(-1.0)] })
+    Some(Border {
+        is_step,
+        degrees,
+        along: slopes.map(|slope| slope.perp_dot(outward).abs()),
+        across: slopes.map(|slope| slope.dot(outward)),
+    })
 }

@@ -4,10 +4,9 @@ use std::collections::HashSet;
 
 use glam::{Vec2, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::visibility::{mean_over, openness};
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::high_samples::{HighSamples, Sample, SampledTriangle};
 use crate::diagnosis::surface::marking::Line;
 use crate::high_poly::{Judgement, RayFault, Texel, is_flat};
@@ -24,7 +23,7 @@ const PATCH_TEXELS: f32 = 2.0;
 /// Of the high-poly that a cage must enclose. The rest are rays that grazed.
 const ENCLOSED: f32 = 0.998;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Spoilt {
     /// Of the map's surface: that whose texels prove this fault, and all that is put down to it.
     pub proved: f32,
@@ -33,7 +32,7 @@ pub struct Spoilt {
     pub places: Places,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct RayFaults {
     pub blank: Spoilt,
     pub far_side: Spoilt,

@@ -2,10 +2,9 @@
 
 use glam::{FloatExt, Vec2, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::z_score::{OrderScores, SignedSum};
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
 use crate::diagnosis::surface::fold::Fold;
 use crate::diagnosis::surface::seam_angle::Side;
@@ -20,7 +19,7 @@ const COST_OF_A_CREASE: f32 = 0.25;
 /// Added to every cost. Seams that are closed under two orders say nothing, however consistently one is the smaller.
 const TRIVIAL_DEGREES: f32 = 1.5;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct SeamOrders {
     pub scores: OrderScores,
     /// For each order, the mean logarithm of the angle that it leaves unexplained.
@@ -80,7 +79,7 @@ fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
 }
 
 /// Means over some soft UV cuts.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct SoftCuts {
     pub floor: f32,
     pub tilt: f32,
@@ -100,7 +99,7 @@ pub fn soft_cuts(asset: &Asset, cuts: &Selection) -> SoftCuts {
 }
 
 /// The soft seams that stand out from the map's own detail, at full strength.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct OpenSeams {
     pub length: f32,
     pub length_in_texels: f32,
@@ -109,8 +108,8 @@ pub struct OpenSeams {
     /// The mean angle, and the part of it that the map's detail explains.
     pub degrees: f32,
     pub explained: f32,
-    /// The share of them that lie within this map, and not between it and another.
-    pub own: f32,
+    /// The share of the smooth seams between this map and another material that is open.
+    pub of_joins: f32,
     pub places: Places,
 }
 
@@ -137,6 +136,8 @@ pub fn open_seams(asset: &Asset, soft: &Selection, angles: &[f32], limits: &Each
             }
         }
     }
+    let joins =
+        |some: &Selection| some.0.iter().filter(|segment| !segment.is_own).map(|segment| segment.length).sum::<f32>();
     let weighted =
         open.0.iter().enumerate().map(|(i, segment)| (segment.edge, (degrees[i] - explained[i]) * segment.length));
     OpenSeams {
@@ -146,6 +147,6 @@ pub fn open_seams(asset: &Asset, soft: &Selection, angles: &[f32], limits: &Each
         share: open.length() / soft.length().max(f32::MIN_POSITIVE),
         degrees: open.mean_of(degrees),
         explained: open.mean_of(explained),
-        own: open.mean(|segment| f32::from(segment.is_own)),
+        of_joins: joins(&open) / joins(soft).max(f32::MIN_POSITIVE),
     }
 }

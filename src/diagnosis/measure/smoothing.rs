@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use glam::Vec3;
-use serde::{Deserialize, Serialize};
 
 use super::roughness::Roughness;
 use super::z_score::Comparison;
-use crate::diagnosis::handle::{Handle, Places};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::crossings::Crossing;
 use crate::diagnosis::prepare::edges::SeamEdge;
 use crate::diagnosis::prepare::excerpt::Excerpt;
@@ -27,7 +26,7 @@ use crate::shading::reading::Green;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
 /// Means over the UV cuts that lie within the map.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct CutStats {
     pub floor: f32,
     pub tilt: f32,
@@ -49,7 +48,7 @@ pub fn cut_stats(segments: &[Segment]) -> CutStats {
 }
 
 /// The mean angle at those cuts.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct CutGap {
     pub degrees: f32,
     /// The part of it that the hard ones make up.
@@ -65,12 +64,12 @@ pub fn cut_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> CutGap
 }
 
 /// The mesh's own normals against others.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct OtherNormals {
     /// How far the shading is from the flat faces, with its own normals and with the others. A map that was baked
     /// against smooth normals undoes their curve, so read with them it gives the flat faces back.
     pub off_faces: [f32; 2],
-    pub mesh: Handle<Geometry>,
+    pub mesh: Arc<Geometry>,
     pub places: Places,
 }
 
@@ -92,7 +91,7 @@ pub fn compare_normals(
             Roughness::of_kinks(&in_order, &surface, crossings),
         )
     });
-    let (mesh, places) = (Handle::of_mesh(both[1].0.clone()), cuts.places(asset, &own.1, &other.1));
+    let (mesh, places) = (both[1].0.clone(), cuts.places(asset, &own.1, &other.1));
     (OtherNormals { off_faces: [own.0, other.0], mesh, places }, own.2.against(&other.2))
 }
 
@@ -117,7 +116,7 @@ pub fn overopened_cuts(
 /// With some edges made soft, over the faces that this changes.
 pub fn softened(asset: &Asset, layout: &UvLayout, edges: &Places, green: Green, limits: &EachEdge) -> OtherNormals {
     let (mesh, geometry) = (asset.mesh(), &asset.geometry);
-    let normals = joined_normals(mesh, &geometry.topology(), &geometry.stage(), edges.region.data().edges());
+    let normals = joined_normals(mesh, &geometry.topology(), &geometry.stage(), edges.region.edges());
     let softened = Geometry::new(mesh.with_corner_normals(normals));
     let has_turned =
         |corner: usize| degrees_between(mesh.normal(corner), softened.mesh.normal(corner)) > limits.bevel / 2.0;
@@ -125,7 +124,7 @@ pub fn softened(asset: &Asset, layout: &UvLayout, edges: &Places, green: Green, 
         layout.points.iter().copied().filter(|point| mesh.corners(point.face).any(has_turned)).collect();
     let off_faces =
         [geometry, &softened].map(|own| off_the_faces(asset, &Surface::standard(own).with_green(green), &points));
-    OtherNormals { off_faces, mesh: Handle::of_mesh(softened), places: edges.clone() }
+    OtherNormals { off_faces, mesh: softened, places: edges.clone() }
 }
 
 /// The mean angle between the shading and the flat faces.

@@ -1,12 +1,13 @@
 //! Vertex normals that break along an object's UV cuts, or along the join of two objects.
 
+use std::sync::Arc;
+
 use std::collections::{BTreeMap, HashSet};
 
 use glam::{Quat, Vec2, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::{Handle, Places};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::fold::{Fold, soft_fold_beside, steepest_soft_fold};
 use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Side, Strip, bend};
@@ -31,7 +32,7 @@ pub struct MendedMap<'a> {
 }
 
 /// One object's cuts, or one join, of which some are hard and stay open under the maps.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct SplitGroup {
     /// The same twice, for cuts.
     pub objects: [usize; 2],
@@ -47,7 +48,7 @@ pub struct SplitGroup {
     pub gentle: SplitEdges,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct SplitEdges {
     pub length: f32,
     /// Means: the angle between the normals, and how much of the seam angle would go if they were joined.
@@ -57,7 +58,7 @@ pub struct SplitEdges {
 }
 
 /// A bake's lean about an edge. On one that was soft, it is alike on both sides.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Lean {
     /// The mean square of both sides' leans, and their mean product.
     pub square: f32,
@@ -218,7 +219,7 @@ fn gap_if_joined(a: [Vec3; 2], b: [Vec3; 2]) -> f32 {
 
 /// The mesh with the normals joined across some edges. `None` if one of the `joined` objects is an instance: the copies
 /// of one mesh cannot each have normals of their own.
-pub fn with_normals_joined(asset: &Asset, places: &[Places], joined: &[usize]) -> Option<Handle<Geometry>> {
+pub fn with_normals_joined(asset: &Asset, places: &[Places], joined: &[usize]) -> Option<Arc<Geometry>> {
     let (mesh, geometry) = (asset.mesh(), &asset.geometry);
     let positions = |object: &Object| &mesh.positions[object.vertices.clone()];
     let copies =
@@ -226,9 +227,9 @@ pub fn with_normals_joined(asset: &Asset, places: &[Places], joined: &[usize]) -
     if joined.iter().any(|&object| copies(object) > 1) {
         return None;
     }
-    let edges: Vec<Edge> = places.iter().flat_map(|places| places.region.data().edges()).copied().collect();
+    let edges: Vec<Edge> = places.iter().flat_map(|places| places.region.edges()).copied().collect();
     let normals = joined_normals(mesh, &geometry.topology(), &geometry.stage(), &edges);
     let has_changed = |face: usize| mesh.corners(face).any(|corner| normals[corner] != mesh.normal(corner));
     let is_changed: Vec<bool> = (0..mesh.face_count()).map(has_changed).collect();
-    Some(Handle::of_mesh(geometry.edited(mesh.with_corner_normals(normals), &is_changed)))
+    Some(geometry.edited(mesh.with_corner_normals(normals), &is_changed))
 }

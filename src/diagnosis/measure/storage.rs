@@ -1,9 +1,8 @@
 //! What storing a map did to it: compression blocks, mip levels, and too few texels.
 
 use glam::{Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::surface::points::{Areas, Point};
 use crate::diagnosis::thresholds::EachTexel;
@@ -19,7 +18,7 @@ const MAX_STEP: f32 = 8.0;
 const MIN_MIP_SIDE: usize = 8;
 
 /// The mean angle from one column of texels to the next.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct BlockSteps {
     pub between: f32,
     pub within: f32,
@@ -39,7 +38,7 @@ pub fn block_steps(map: &NormalMap, coverage: &Coverage, block: usize) -> BlockS
 }
 
 /// How one of the file's own mip levels departs from what the top level averages to.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct MipDrift {
     pub level: usize,
     /// Between their mean normals.
@@ -67,7 +66,7 @@ pub fn mip_drifts(map: &NormalMap) -> Vec<MipDrift> {
     drifts
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Resolution {
     /// The share of the surface on which a texel is large enough to be seen as a blotch.
     pub coarse: f32,

@@ -4,18 +4,20 @@ use std::collections::BTreeMap;
 
 use glam::{Mat3, Vec3, Vec4};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::improvement::Change;
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::points::{Difference, Point};
 use crate::diagnosis::thresholds::EachTexel;
+use crate::model::asset::Property;
 use crate::model::normal_map::{Decoding, NormalMap, is_blank, is_valid, rebuilt_z, sample_colors, sample_texels};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Reading;
 use crate::shading::uv_raster::Coverage;
+use crate::support::math::floor;
 use crate::support::math::{commonest, degrees_between, direction, quantile, share, subsample};
 
 pub const HISTOGRAM_BINS: usize = 60;
@@ -31,11 +33,10 @@ const BACKGROUND_TOLERANCE: f32 = 0.08;
 const MIN_NORMALS_ON_BACKGROUND: f32 = 0.5;
 
 /// The length rule, over every texel that the mesh uses.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Lengths {
     pub valid_fraction: f32,
     /// The share of texels in each bin of length, from every eighth texel. It is only drawn.
-    #[serde(skip)]
     pub histogram: Vec<f32>,
 }
 
@@ -106,7 +107,7 @@ fn without_background(mut colors: Vec<Vec4>, decoding: Decoding) -> Vec<Vec4> {
 }
 
 /// Of the used texels that are not blank, under one decoding. Each kind of texel is given as a share.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct TexelStats {
     pub count: usize,
     pub median: Vec3,
@@ -147,7 +148,7 @@ impl TexelStats {
 }
 
 /// Shares of the vectors.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Directions {
     /// Those that point along an axis, for the axis and sign that has the fewest.
     pub rarest: f32,
@@ -162,7 +163,7 @@ pub fn directions(vectors: impl Iterator<Item = Vec3> + Clone, limits: &EachTexe
 }
 
 /// How the map's vectors follow the mesh's normals, over the faces of one UV handedness.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Covariance {
     /// Of the map's surface.
     pub share: f32,
@@ -188,7 +189,7 @@ pub fn covariance_with_normals(asset: &Asset, layout: &UvLayout, surface: &Surfa
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TexelKind {
     Any,
     Blank,
@@ -240,4 +241,20 @@ pub fn change_by_decoding(colors: &Colors, decodings: [Decoding; 2], reading: Re
     let [before, after] = decodings
         .map(|decoding| Vec::from_iter(colors.vectors(decoding).map(|vector| reading.normal_in_tangent(vector, 1.0))));
     Change::of(&Difference::between(&before, &after), limits)
+}
+
+/// The share of the blank texels in use over which the base colour is transparent.
+pub fn blank_under_alpha(prepared: &PreparedMesh, layout: &UvLayout) -> f32 {
+    let (asset, map) = (&prepared.asset, &prepared.asset.maps[layout.map]);
+    let is_clear = |point: &Point| {
+        let material = asset.material_of(point.face);
+        let image = material.color_image.as_ref().map(|source| prepared.textures.get(source, Property::Color));
+        image.as_deref().and_then(Option::as_ref).is_some_and(|image| {
+            let at = image.texels_from_uv(point.uv);
+            let [across, down] = material.color_wrap;
+            image.get(down.apply(floor(at.y), image.height) * image.width + across.apply(floor(at.x), image.width)).w
+                < 0.5
+        })
+    };
+    share(layout.points.iter().filter(|point| is_blank(map.raster.get(point.texel(asset, map)))).map(is_clear))
 }

@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use glam::{Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::edges::{SeamEdge, SeamFigures};
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::fold::{Fold, soft_fold_beside};
@@ -29,7 +28,7 @@ const MAX_POINTS_A_SIDE: usize = 16;
 /// Values that differ by less are the same, whatever the compression.
 const SAME: f32 = 0.03;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct TextureSeams {
     pub material: String,
     pub extent: Extent,
@@ -40,7 +39,7 @@ pub struct TextureSeams {
     pub stepping: Contrasts,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Contrasts {
     /// Of all borders, or of all soft cuts.
     pub share: f32,
@@ -145,7 +144,7 @@ fn stepping(
 
 /// The normal map's mean seam angle at the faces of some places.
 pub fn normal_seam_at(prepared: &PreparedMesh, places: &Places) -> f32 {
-    let faces: HashSet<usize> = places.region.data().faces().into_iter().collect();
+    let faces: HashSet<usize> = places.region.faces().into_iter().collect();
     let is_there = |seam: &SeamEdge| seam.edge.faces(prepared.asset.mesh()).iter().any(|face| faces.contains(face));
     SeamFigures::of(prepared.measured_seams().filter(|(seam, _)| is_there(seam))).open.mean
 }
@@ -215,11 +214,15 @@ impl Texture<'_> {
         self.channel.map_or(color.truncate(), |channel| Vec3::splat(color[channel]))
     }
 
-    /// The value `inset` texels inside a side, at `t` from 0 to 1 along it.
+    /// The place `inset` texels inside a side, at `t` from 0 to 1 along it.
+    fn place(&self, side: &UvSide, t: f32, inset: f32) -> Vec2 {
+        let inward = (side.inward * Vec2::new(1.0, -1.0) / self.raster.size().as_vec2()).normalize_or_zero();
+        self.raster.texels_from_uv(side.line.uvs[0].lerp(side.line.uvs[1], t)) + inward * inset
+    }
+
     fn at(&self, side: &UvSide, t: f32, inset: f32) -> Vec3 {
         let Raster { width, height, .. } = *self.raster;
-        let inward = (side.inward * Vec2::new(1.0, -1.0) / self.raster.size().as_vec2()).normalize_or_zero();
-        let at = self.raster.texels_from_uv(side.line.uvs[0].lerp(side.line.uvs[1], t)) + inward * inset;
+        let at = self.place(side, t, inset);
         self.value_of(self.wrap[1].apply(floor(at.y), height) * width + self.wrap[0].apply(floor(at.x), width))
     }
 
@@ -258,7 +261,10 @@ impl Texture<'_> {
     /// At one point of an island's border: how far the island is from a plain background that starts right there.
     fn bleed_at(&self, side: &UvSide, t: f32, background: Vec3) -> Option<f32> {
         let from_background = |inset: f32| contrast(self.at(side, t, inset), background);
-        let is_background = [-1.0, -2.0, -4.0].into_iter().all(|inset| from_background(inset) < SAME);
+        // Past the edge of the image lies its opposite edge, which is no background.
+        let tile = |inset: f32| (self.place(side, t, inset) / self.raster.size().as_vec2()).floor();
+        let is_background =
+            [-1.0, -2.0, -4.0].into_iter().all(|inset| from_background(inset) < SAME) && tile(-4.0) == tile(1.5);
         is_background.then(|| from_background(1.5).min(from_background(3.0))).filter(|&inside| inside > 3.0 * SAME)
     }
 }

@@ -1,9 +1,8 @@
 //! How a map repeats: whether the UVs run across its borders, and whether the image goes on there.
 
 use glam::Vec2;
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::surface::marking::Line;
 use crate::diagnosis::thresholds::EachFace;
@@ -17,7 +16,7 @@ const POSITIONS: usize = 600;
 const INNER_LINES: usize = 64;
 
 /// Differences between texels are distances between their vectors. Each pair is for the rows and for the columns.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Tiling {
     /// The share of the UV area whose faces run across the map's borders. Islands moved by whole tiles do not.
     pub straddling: f32,
@@ -27,7 +26,7 @@ pub struct Tiling {
 }
 
 /// Mean differences between two lines of texels.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct BorderDifferences {
     /// Between neighbours, all over the image and at its borders.
     pub typical: f32,
@@ -38,7 +37,7 @@ pub struct BorderDifferences {
 }
 
 /// Mean squared steps from line to line, in which an even lean or a gradient counts for little.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Stripes {
     pub of_line_means: f32,
     pub of_texels: f32,
@@ -86,7 +85,7 @@ fn stripes(lean: impl Fn(f32, f32) -> Vec2) -> Stripes {
 }
 
 /// The step where u (`axis` 0) or v passes from one tile to the next on the mesh.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct BorderStep {
     pub degrees: f32,
     pub length: f32,

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::place::Place;
 use crate::model::bvh::Ray;
 use crate::shading::geometry::Geometry;
@@ -17,7 +17,7 @@ const ROOM: f32 = 0.1;
 
 /// The weighted mean of `of_place` over a sample of the places.
 pub fn mean_over(places: &[Places], of_place: fn(&Geometry, &Place) -> f32) -> f32 {
-    let regions = places.iter().map(|places| places.region.data());
+    let regions = places.iter().map(|places| &places.region);
     let parts = Vec::from_iter(regions.flat_map(|region| (0..region.weights.len()).map(move |part| (region, part))));
     let sample = subsample(&parts, MAX_PLACES).into_iter();
     weighted_mean(sample.map(|(region, part)| (of_place(&region.geometry, &region.place(part)), region.weights[part])))

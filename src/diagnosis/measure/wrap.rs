@@ -3,9 +3,8 @@
 use std::collections::HashSet;
 
 use glam::{Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::crossings::texel_key;
 use crate::diagnosis::prepare::edges::SeamEdge;
 use crate::diagnosis::prepare::layout::UvLayout;
@@ -17,7 +16,7 @@ use crate::shading::asset::Asset;
 use crate::support::math::{degrees_between, share};
 
 /// The part of a map's surface that lies outside 0 to 1, along an axis on which the sampler does not repeat.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct OutsideUvs {
     pub share: f32,
     /// Whether that happens in u, and in v.

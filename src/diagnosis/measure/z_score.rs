@@ -1,7 +1,6 @@
 //! Z-scores: how far a sum of signed observations is from what chance gives, in standard errors.
 
 use glam::{Mat2, Vec4};
-use serde::{Deserialize, Serialize};
 
 use crate::model::normal_map::Axes;
 
@@ -40,7 +39,7 @@ impl FromIterator<f32> for SignedSum {
 }
 
 /// One figure against another, over many places.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Comparison {
     /// Positive if the first is the smaller.
     pub score: f32,
@@ -49,7 +48,7 @@ pub struct Comparison {
 }
 
 /// For each stored channel (a column) and each true axis (a row), the score that the one follows the other.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Alignment(pub Mat2);
 
 impl Alignment {
@@ -83,7 +82,7 @@ impl Alignment {
 }
 
 /// For each pair of channel orders, the score that the one is right and not the other.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct OrderScores([f32; 28]);
 
 impl OrderScores {

@@ -2,13 +2,11 @@
 
 use std::sync::{Arc, OnceLock};
 
-use serde::{Deserialize, Serialize};
-
 use super::edges::{SeamEdge, SeamFigures, classified};
 use super::layout::UvLayout;
 use super::outlines::Outline;
 use super::textures::TextureCache;
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::points::Areas;
 use crate::diagnosis::surface::seam_angle::{seam_angles, touches};
 use crate::diagnosis::thresholds::EachEdge;
@@ -95,7 +93,7 @@ impl PreparedMesh {
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct FaceSet {
     /// Of the asset's surface.
     pub share: f32,

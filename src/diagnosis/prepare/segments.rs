@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::crossings::texel_key;
 use super::edges::SeamEdge;
-use crate::diagnosis::handle::Places;
+use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::faces::has_broken_tangents;
 use crate::diagnosis::surface::seam_angle::{
     ROUNDING_DEGREES, Side, Strip, bend, busyness_at, floor_at, is_unwrapped, sample_count,

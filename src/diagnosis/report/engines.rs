@@ -45,7 +45,7 @@ pub fn table(
     for map in
         decision.maps.iter().filter(|map| map.measured.interpretation.space != Space::Nothing && !asset.is_preview_mesh)
     {
-        let (inputs, best) = (map.measured.inputs(), best_interpretation(map, decision.baked_nodes));
+        let (inputs, best) = (&map.measured.inputs, best_interpretation(map, decision.baked_nodes));
         let UvLayout { points, extent, .. } = inputs.layout();
         let points = subsample(points, (POINTS.min(points.len()) as f32 * extent.part / mapped).ceil() as usize);
         samples.push(MapSample { examined: &inputs.prepared.asset, mended: &inputs.asset, best, points });

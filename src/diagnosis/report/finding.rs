@@ -6,8 +6,8 @@ use std::sync::Arc;
 use crate::diagnosis::code::{Certainty, Code, Severity};
 use crate::diagnosis::decide::cause::Cause;
 use crate::diagnosis::decide::effect::Effect;
-use crate::diagnosis::handle::{Parts, Region};
 use crate::diagnosis::measure::visibility::visibility;
+use crate::diagnosis::places::{Parts, Region};
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::marking::{BestView, Line, Marking, Spot};
 use crate::diagnosis::surface::place::Place;
@@ -78,7 +78,7 @@ impl Finding {
             view,
             preview,
         } = cause;
-        let regions: Vec<&Region> = places.iter().map(|places| places.region.data().as_ref()).collect();
+        let regions: Vec<&Region> = places.iter().map(|places| places.region.as_ref()).collect();
         let mut places = heaviest_places(&regions);
         if severity > Severity::Info && !asset.is_preview_mesh {
             places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * visibility(&asset.geometry, place)) as u8));

@@ -11,26 +11,19 @@ use crate::diagnosis::thresholds::Thresholds;
 use crate::model::asset::{AsColor, Note, Setting};
 use crate::model::normal_map::Encoding;
 use crate::shading::asset::Asset;
-use crate::shading::reading::{Basis, Reading};
+
 use crate::support::words::listed;
 
 /// How far an sRGB curve tilts a flat texel whose Z is rebuilt.
 const DECODED_DEGREES: f32 = 54.0;
 
-/// In a project, what its engine does not draw is a note: stored tangents that it recomputes or has no map for, and
-/// some texels of an image that no mesh is known to use.
-pub fn demote_what_is_not_drawn(findings: &mut [Finding], asset: &Asset, reading: Reading) {
-    let ignores_tangents =
-        asset.notes.contains(&Note::InAProject) && (asset.maps.is_empty() || reading.basis != Basis::File);
+/// In a project, a few bad texels in an image that no mesh is known to use are a note. They may be its background.
+pub fn demote_what_is_not_drawn(findings: &mut [Finding], asset: &Asset) {
     let is_unused = asset.is_preview_mesh && asset.import_of(0).is_some();
-    for finding in findings {
-        let is_drawn = match finding.code {
-            Code::BadTangents => !ignores_tangents,
-            Code::TangentsDiffer => !ignores_tangents || finding.map.is_some(),
-            Code::NegativeZ | Code::NotUnitLength | Code::BlankTexels => !is_unused || finding.effect.share > 0.5,
-            _ => true,
-        };
-        finding.severity = if is_drawn { finding.severity } else { Severity::Info };
+    for finding in findings.iter_mut().filter(|finding| is_unused && finding.effect.share <= 0.5) {
+        if matches!(finding.code, Code::NegativeZ | Code::NotUnitLength | Code::BlankTexels) {
+            finding.severity = Severity::Info;
+        }
     }
 }
 
@@ -46,7 +39,7 @@ pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32,
     }
     let why = format!("The engine may read the map otherwise, since {}.", listed(&Vec::from_iter(&doubts), 3));
     let depends_on_the_reading = |finding: &&mut Finding| {
-        finding.map == Some(map) && (finding.has_a_fix() || finding.code == Code::ImportSetting)
+        finding.map == Some(map) && (finding.has_a_fix() || finding.shows() || finding.code == Code::ImportSetting)
     };
     findings.iter_mut().filter(depends_on_the_reading).for_each(|finding| finding.doubt(&why));
 }
@@ -73,7 +66,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     for note in &asset.notes {
         let Note::ImportedWithout(what) = note else { continue };
         let message = format!(
-            "The model's {what} setting is None, so the engine cannot apply {name}. Here it is shown as it was meant."
+            "The model's {what} setting is None, so the engine cannot apply {name}. Here it is shown correctly."
         );
         let advice = format!("In the Model tab of the model's Inspector, set {what} to Import.");
         let cause = Cause::new(Code::ImportSetting, Effect::of_lost_detail(part, table), message, advice);
@@ -82,7 +75,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     let has_x_in_alpha = asset.maps[map].decoding.encoding == Encoding::XInAlpha;
     if has_x_in_alpha && import.is_marked_as_normal_map {
         let message = format!(
-            "{name} has X in alpha, but an image that is imported as a normal map must have it in red. Here it is shown as it was meant."
+            "{name} has X in alpha, but an image that is imported as a normal map must have it in red. Here it is shown correctly."
         );
         let cause = Cause::new(
             Code::PackedChannels,
@@ -94,7 +87,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     }
     if let Some(setting) = &import.converts_normals {
         let message = format!(
-            "{name} is a normal map already, but its import settings take it for heights and make new normals of its brightness. Here it is shown as it was meant."
+            "{name} is a normal map already, but its import settings take it for heights and make new normals of its brightness. Here it is shown correctly."
         );
         let cause = wrong("Normal map is imported as heights", Effect::of_lost_detail(part, table), message, setting);
         // The result can look like detail, so it may have been chosen.
@@ -103,7 +96,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     if let Some((how, setting)) = &import.as_color {
         let tilt = Effect::new(DECODED_DEGREES, 1.0, part);
         let decoded = format!(
-            "takes an sRGB curve off it, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown as it was meant"
+            "takes an sRGB curve off it, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown correctly"
         );
         let (effect, certainty, result) = match how {
             AsColor::Decoded => (tilt, Certainty::Certain, format!("the engine {decoded}")),

@@ -9,7 +9,6 @@ use crate::diagnosis::prepare::edges::SeamFigures;
 use crate::diagnosis::prepare::high_samples::HighSamples;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::remedy::Remedy;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
 use crate::support::choice::choice;
@@ -67,17 +66,17 @@ impl MapReport {
         baked: Option<NodeRules>,
         coarser_seams: Vec<SeamFigures>,
         table: &Thresholds,
-    ) -> Measured<Self> {
+    ) -> Self {
         let (measured, class) = (&map.measured, &map.class);
         let kinds =
             [(class.is_flat, MapKind::Flat), (class.is_tiling, MapKind::Tiling), (class.has_kinks, MapKind::Bake)];
         let padding = |cause: &Cause| if let Some(Remedy::Pad { from }) = cause.remedy { Some(from) } else { None };
-        Ok(Self {
+        Self {
             kind: kinds.into_iter().find_map(|(is, kind)| is.then_some(kind)).filter(|_| map.is_tangent_space()),
             is_repeated: class.repetition.is_repeated && class.is_tiling,
             node_rules: rules_for(class, baked),
             padding: map.causes.iter().find_map(padding),
-            lengths: measured.lengths()?,
+            lengths: measured.lengths(),
             seams: loaded.figures(Some(measured.index)),
             coarser_seams,
             baked_with: baked_with(map, table),
@@ -91,7 +90,7 @@ impl MapReport {
                 measured.facts.has_inverted_signs,
             ),
             interpretation: measured.interpretation.clone(),
-        })
+        }
     }
 }
 

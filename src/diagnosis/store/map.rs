@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec2};
 
+use super::kept::kept_measurements;
 use super::map_inputs::MapInputs;
-use super::values::{Measured, Store, measurements};
-use crate::diagnosis::handle::{Handle, Places};
 use crate::diagnosis::interpretation::Interpretation;
 use crate::diagnosis::measure::agreement::{Agreement, Steps};
 use crate::diagnosis::measure::banding::Terraces;
@@ -36,246 +35,251 @@ use crate::diagnosis::measure::{
     agreement, banding, bases, bevels, cavities, channels, curl, improvement, lean, mesh_faults, nodes, padding,
     patches, ray_faults, roughness, seams, shift, smoothing, storage, texels, tiling, uv_sets, wrap,
 };
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::seam_angle::seam_angles;
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Property;
 use crate::model::normal_map::{Axes, Decoding, Flip, Wrap};
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::{Green, Reading};
 
-/// One map behind some remedies.
+/// The measurements of one map, after some fixes have been applied to it.
 #[derive(Clone)]
 pub struct MapMeasurements {
     pub index: usize,
     pub mesh: Arc<MeshFacts>,
     pub facts: MapFacts,
     pub interpretation: Interpretation,
-    store: Arc<Store>,
-    inputs: Option<Arc<MapInputs>>,
-    /// A measurement is kept under the scope that lists the remedies which could change it.
-    of_layout: String,
-    of_image: String,
-    of_seams: String,
-    of_reading: String,
-}
-
-impl std::fmt::Debug for MapMeasurements {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.of_reading)
-    }
+    /// The report reads these. Decisions read only the measurements.
+    pub inputs: Arc<MapInputs>,
+    of_layout: Arc<OfLayout>,
+    of_image: Arc<OfImage>,
+    of_seams: Arc<OfSeams>,
+    of_reading: Arc<OfReading>,
 }
 
 /// The mesh with its own normals or those of a rule, and an order of the channels.
 pub type Normals = (Option<Smoothing>, Axes);
 
 impl MapMeasurements {
-    pub(super) fn new(
-        store: &Arc<Store>,
-        scope: String,
-        index: usize,
-        mesh: &Arc<MeshFacts>,
-        prepared: Option<&Arc<PreparedMesh>>,
-    ) -> Measured<Self> {
-        let measure = prepared.map(|prepared| || MapFacts::of(&prepared.asset, &prepared.layouts[index]));
-        let facts: MapFacts = store.get(&scope, "facts".into(), measure)?;
+    pub(super) fn new(index: usize, mesh: Arc<MeshFacts>, prepared: Arc<PreparedMesh>) -> Self {
+        let facts = MapFacts::of(&prepared.asset, &prepared.layouts[index]);
         let interpretation = Interpretation::as_read(facts.encoding.into(), mesh.reading, facts.has_inverted_signs);
-        let inputs_of = |prepared: &Arc<PreparedMesh>| {
-            MapInputs::new(prepared.clone(), index, interpretation.clone(), store.thresholds.clone())
-        };
-        let (store, mesh, inputs) = (store.clone(), mesh.clone(), prepared.map(inputs_of).map(Arc::new));
-        let [of_layout, of_image, of_seams, of_reading] = std::array::repeat(scope);
-        Ok(Self { index, mesh, facts, interpretation, store, inputs, of_layout, of_image, of_seams, of_reading })
+        let inputs = MapInputs::new(prepared, index, interpretation.clone()).into();
+        let (of_layout, of_image, of_seams, of_reading) = Default::default();
+        Self { index, mesh, facts, interpretation, inputs, of_layout, of_image, of_seams, of_reading }
     }
 
+    /// The same map with one more fix applied. It shares every measurement that the fix cannot change.
     pub fn after(&self, remedy: &Remedy) -> Self {
-        let extended =
-            |scope: &String, is_changed: bool| if is_changed { format!("{scope}, {remedy:?}") } else { scope.clone() };
         Self {
             interpretation: self.interpretation.after(remedy),
-            inputs: self.inputs.as_ref().map(|inputs| inputs.after(remedy).into()),
-            of_image: extended(&self.of_image, remedy.changes_image()),
-            of_seams: extended(&self.of_seams, remedy.changes_seams()),
-            of_reading: extended(&self.of_reading, true),
+            inputs: self.inputs.after(remedy).into(),
+            of_image: if remedy.changes_image() { Arc::default() } else { self.of_image.clone() },
+            of_seams: if remedy.changes_seams() { Arc::default() } else { self.of_seams.clone() },
+            of_reading: Arc::default(),
             ..self.clone()
         }
     }
 
     pub fn release_reduced_images(&mut self) {
-        self.inputs = self.inputs.as_ref().map(|inputs| inputs.without_reduced_images().into());
+        self.inputs = self.inputs.without_reduced_images().into();
     }
 
-    /// For the report. Decisions have no use for them.
-    pub fn inputs(&self) -> &MapInputs {
-        self.inputs.as_ref().expect("a report is made only while the asset is loaded")
+    pub fn softened(&self, edges: &Places, green: Green) -> OtherNormals {
+        smoothing::softened(&self.inputs.at_strength(1.0), self.inputs.layout(), edges, green, &LIMITS.each_edge)
     }
 
-    // No remedy changes these.
-    measurements! { of_layout, |from, limits|
-        lengths() -> Lengths = Lengths::of(&from.prepared.asset.maps[from.map], from.coverage());
-        mip_drifts() -> Vec<MipDrift> = storage::mip_drifts(&from.prepared.asset.maps[from.map]);
-        tiling() -> Tiling = tiling::tiling(&from.prepared.asset, from.layout(), &limits.each_face);
-        all_faces() -> Places = from.prepared.face_set(from.layout().faces.iter().copied()).places;
-        scaled_objects(scaling: Scaling) -> ScaledObjects =
-            nodes::scaled_objects(&from.prepared, from.layout(), scaling);
-        resmoothed(rule: Smoothing) -> Handle<Geometry> = Handle::of_mesh(from.prepared.resmoothed(rule));
-        /// The file's other UV sets that could hold this map.
-        other_uv_sets() -> Vec<usize> = uv_sets::candidates(from.asset.mesh(), &from.layout().faces);
-        /// The share of the map's surface that overlaps a part which is no twin, and those faces.
-        overlap() -> (f32, Places) = (
-            from.overlaps().share(&from.asset, &from.layout().points),
-            from.prepared.face_set(from.overlaps().faces.iter().copied()).places,
-        );
+    pub fn change_by(&self, remedy: &Remedy) -> (Change, Places) {
+        improvement::shading_change(
+            &self.inputs.asset,
+            &self.inputs.layout().points,
+            [self.inputs.normals(), self.inputs.after(remedy).normals()],
+            &LIMITS.each_texel,
+        )
     }
 
-    // Measured again after a remedy that changes the texels or the vertex normals.
-    measurements! { of_image, |from, limits|
-        texels(decoding: Decoding) -> TexelStats = TexelStats::of(from.colors(), decoding, &limits.each_texel);
-        directions() -> Directions =
-            texels::directions(from.colors().vectors(from.image().decoding), &limits.each_texel);
-        covariance_with_normals(is_mirrored: bool) -> Covariance =
-            texels::covariance_with_normals(&from.asset, from.layout(), &from.prepared.surface, is_mirrored);
-        faces_on(kind: TexelKind) -> Places = texels::faces_on(&from.asset, from.layout(), kind, &limits.each_texel);
-        change_by_rebuilding_z(kind: TexelKind) -> Change =
-            texels::change_by_rebuilding_z(from.image(), from.coverage(), kind, &limits.each_texel);
-        change_by_decoding(other: Decoding, reading: Reading) -> Change =
-            texels::change_by_decoding(from.colors(), [from.image().decoding, other], reading, &limits.each_texel);
-
-        channels() -> ChannelStats = from.channels().stats(&limits.each_texel);
-        channel_pair(lanes: [usize; 2]) -> PairStats = from.channels().pair(lanes);
-        unit_share(lanes: [usize; 3]) -> f32 = from.channels().unit_share(lanes);
-        blue_when_flat() -> [f32; 4] = from.channels().blue_when_flat(&limits.each_texel);
-        calm_blue() -> CalmBlue = channels::calm_blue(from.image(), from.coverage(), &limits.each_texel);
-        translucent_texels(decoding: Decoding) -> TexelStats =
-            TexelStats::of(&from.channels().translucent(), decoding, &limits.each_texel);
-        exactly_flat_share() -> f32 = channels::exactly_flat_share(from.image());
-
-        commonest_lean() -> Option<(Vec2, f32)> =
-            lean::commonest_lean(from.colors().vectors(from.image().decoding), &limits.each_texel);
-        background_lean() -> Option<(Vec2, f32)> =
-            lean::background_lean(from.image(), from.coverage(), &limits.each_texel);
-        lean_by_part() -> Vec<Vec2> = lean::lean_by_part(from.image(), from.coverage());
-        length_error(decoding: Decoding) -> f32 = lean::length_error(from.colors(), decoding);
-
-        block_steps(block: usize) -> BlockSteps = storage::block_steps(from.image(), from.coverage(), block);
-        resolution() -> Resolution =
-            storage::resolution(&from.asset, from.layout(), &from.prepared.areas, &limits.each_texel);
-        terraces() -> Terraces = banding::terraces(&from.asset, from.layout(), &limits.each_texel);
-        border_step(axis: usize) -> BorderStep =
-            tiling::border_step(&from.asset, from.image(), from.tile_borders(axis), axis);
-        inner_step(axis: usize) -> f32 = tiling::inner_step(&from.asset, from.image(), from.tile_borders(axis), axis);
-        outside_uvs(sampler: [Wrap; 2]) -> OutsideUvs =
-            wrap::outside_uvs(&from.prepared, from.image(), from.layout(), sampler, &limits.each_face);
-
-        curl() -> Vec<Curl> = curl::curl(from.pyramid());
-        cavities() -> Vec<(Property, Vec<Cavities>)> =
-            from.other_textures().iter().map(|texture| texture.cavities(from.pyramid())).collect();
-        kinks(flip: Flip) -> Alignment = from.kinks().alignment(from.image(), flip);
-        frame_steps(green: Green) -> Comparison = roughness::frame_steps(&from.asset, from.crossings(), green);
-        shape_correlation(axes: Axes) -> f32 = from.kinks().shape_correlation(from.image(), axes);
-
-        /// `None` for a map too small to have islands. The rows below then give zero.
-        islands() -> Option<Islands> = from.detail().map(Detail::islands);
-        island_fit() -> [f32; 4] = from.detail().map(Detail::fit).unwrap_or_default();
-        island_contents(flip: Flip, by: IVec2) -> Contents =
-            from.detail().map(|detail| detail.contents(flip, by)).unwrap_or_default();
-        texture_fit() -> [f32; 4] =
-            from.detail().map(|detail| cavities::best_overlap(from.other_textures(), detail)).unwrap_or_default();
-        padding_unevenness(by: IVec2) -> Option<f32> = from.detail().and_then(|detail| detail.padding_unevenness(by));
-        shift_by_islands(by_background: bool) -> IVec2 =
-            from.detail().map(|detail| detail.best_shift(by_background)).unwrap_or_default();
-        shift_by_kinks(axes: Axes) -> IVec2 = from.detail()
-            .map(|detail| shift::guess_by_kinks(from.kinks(), from.pyramid(), detail, axes)).unwrap_or_default();
-        refined_by_kinks(guess: IVec2, cell: i32, axes: Axes) -> IVec2 =
-            shift::refine_by_kinks(from.kinks(), from.image(), guess, cell, axes);
-        kinks_when_shifted(by: IVec2) -> Alignment = from.kinks().alignment_when_shifted(from.image(), by);
-        /// By the kinks, and by the islands.
-        fit_on_uv_set(set: usize) -> (Alignment, f32) =
-            uv_sets::fit(&from.asset.with_geometry(from.prepared.on_uv_set(set)), from.layout(), &limits.each_cell);
-
-        inward_patches() -> InwardPatches = patches::inward_patches(&from.asset, from.layout());
-        inward_on_cut_faces() -> f32 = patches::inward_on_cut_faces(&from.asset, from.layout());
-        flat_patches() -> FlatPatches = patches::flat_patches(&from.asset, from.layout());
-        /// These three need a high-poly, and frames with green up.
-        agreements(normals: Option<Smoothing>, frames: Reading) -> [Agreement; 8] =
-            agreement::agreements(from.high_samples(), from.image(), &from.as_baked(normals, frames));
-        steps(axes: Axes, frames: Reading, texels: usize) -> Steps =
-            agreement::steps(from.high_samples(), from.image(), &from.as_traced(frames), axes, texels);
-        ray_faults(axes: Axes, frames: Reading) -> RayFaults =
-            ray_faults::ray_faults(&from.asset, from.high_samples(), from.image(), &from.as_traced(frames), axes);
-
-        stored_tangents(green: Green) -> StoredTangents =
-            mesh_faults::stored_tangents(&from.asset, &from.layout().points, green, &limits.each_texel);
+    /// For a remedy that keeps the mesh.
+    pub fn seam_change_by(&self, remedy: &Remedy, min_bend: Option<f32>) -> SeamChange {
+        let (edges, next) = (improvement::open_edges(self.inputs.seams()), self.inputs.after(remedy));
+        let after = seam_angles(&next.asset, &next.surface(), &edges);
+        improvement::seam_change(
+            &self.inputs.asset,
+            &edges,
+            [self.inputs.open_angles(), &after],
+            min_bend,
+            &LIMITS.each_texel,
+        )
     }
 
-    // Measured again after those, after padding, and after faces are set aside.
-    measurements! { of_seams, |from, limits|
-        ends_on_border(axis: usize) -> bool = wrap::ends_on_border(&from.asset, from.layout(), from.seams(), axis);
-        open_edges() -> Places =
-            Places::of_edges(&from.asset, improvement::open_edges(from.seams()).into_iter().map(|e| (e, e.length)));
-        openness(kind: CutKind, by: IVec2) -> f32 = from.cut_points(kind).openness(from.image(), by);
-        refined_by_cuts(kind: CutKind, guess: IVec2, cell: i32) -> IVec2 =
-            shift::refine_by_cuts(from.cut_points(kind), from.image(), guess, cell);
-        seam_orders(bevels_only: bool) -> SeamOrders =
-            seams::seam_orders(&from.asset, from.segments(), bevels_only, &limits.each_edge);
-        soft_cuts() -> SoftCuts = seams::soft_cuts(&from.asset, &seams::own_soft_cuts(from.segments()));
-        padding() -> Padding = padding::padding(&from.asset, from.layout(), &from.borders(), &limits.each_border);
-        printed_outline() -> PrintedOutline =
-            from.overlaps().printed_outline(&from.asset, from.layout(), &from.borders(), &limits.each_border);
-        overlapped_cuts() -> OverlappedCuts = from.overlaps().cuts(&from.asset, from.segments());
-
-        cut_stats() -> CutStats = smoothing::cut_stats(from.segments());
-        cut_gap(normals: Normals) -> CutGap = smoothing::cut_gap(from.excerpt(), normals.0, normals.1);
-        compare_normals(both: [Normals; 2]) -> (OtherNormals, Comparison) = smoothing::compare_normals(
-            &from.asset, from.layout(), &own_cuts(from.segments()), from.crossings(),
-            both.map(|(rule, axes)| (from.geometry(rule), axes)),
-        );
-        overopened_cuts(green: Green) -> (f32, Places) =
-            smoothing::overopened_cuts(&from.at_strength(1.0), from.map, from.seams(), green, &limits.each_edge);
-        softened(edges: &Places, green: Green) -> OtherNormals =
-            smoothing::softened(&from.at_strength(1.0), from.layout(), edges, green, &limits.each_edge);
-        bevels() -> Bevels = bevels::bevels(&hard_cuts(from.segments(), &limits.each_edge));
-        smears(reading: Reading) -> Option<Smears> =
-            bevels::smears(&from.asset, from.seams(), reading, &limits.each_edge);
+    /// Under the baker's frames. Of the seams between this map and others, those with `neighbours` are counted.
+    pub fn open_seams(&self, frames: Reading, green: Green, neighbours: &[Option<usize>]) -> OpenSeams {
+        let soft = seams::soft_seams(&self.inputs.asset, self.inputs.segments(), neighbours);
+        let angles =
+            bases::angles_under(&self.inputs.asset, &soft, &self.inputs.interpretation.with_green(green), frames);
+        seams::open_seams(&self.inputs.asset, &soft, &angles, &LIMITS.each_edge)
     }
+}
 
-    // Measured again after any remedy. This is always safe.
-    measurements! { of_reading, |from, limits|
-        change_by(remedy: &Remedy) -> (Change, Places) = improvement::shading_change(
-            &from.asset, &from.layout().points, [from.normals(), from.after(remedy).normals()], &limits.each_texel,
-        );
-        /// From one reading's frames to another's.
-        change_between(frames: [Reading; 2]) -> Change = {
-            let readings = frames.map(|own| from.interpretation.in_frames(own));
-            improvement::change_between(&from.asset, &from.layout().points, readings, &limits.each_texel)
-        };
-        /// For a remedy that keeps the mesh.
-        seam_change_by(remedy: &Remedy, min_bend: Option<f32>) -> SeamChange = {
-            let (edges, next) = (improvement::open_edges(from.seams()), from.after(remedy));
-            let after = seam_angles(&next.asset, &next.surface(), &edges);
-            improvement::seam_change(&from.asset, &edges, [from.open_angles(), &after], min_bend, &limits.each_texel)
-        };
-        /// At a strength, or at the materials' own.
-        off_the_faces(strength: Option<f32>) -> f32 = {
-            let asset = strength.map_or_else(|| from.asset.clone(), |own| from.at_strength(own));
-            smoothing::off_the_faces(&asset, &from.surface(), &from.layout().points)
-        };
-        best_strength(guess: f32) -> BestStrength = {
-            let hard = hard_cuts(from.segments(), &limits.each_edge);
-            bevels::best_strength(&from.asset, &from.surface(), &hard, guess, &limits.each_edge)
-        };
-        /// For each of [`Interpretation::candidates`].
-        basis_fits(green: Green) -> BasisFits = {
-            let (mesh, baked) = (from.asset.mesh(), from.interpretation.with_green(green));
-            let candidates = baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles());
-            bases::basis_fits(&from.asset, from.segments(), &baked, &candidates, &limits.each_edge)
-        };
-        /// Under the baker's frames. Of the seams between this map and others, those with `neighbours` are counted.
-        open_seams(frames: Reading, green: Green, neighbours: &[Option<usize>]) -> OpenSeams = {
-            let soft = seams::soft_seams(&from.asset, from.segments(), neighbours);
-            let angles = bases::angles_under(&from.asset, &soft, &from.interpretation.with_green(green), frames);
-            seams::open_seams(&from.asset, &soft, &angles, &limits.each_edge)
-        };
-    }
+kept_measurements! {
+    /// No fix changes these measurements.
+    OfLayout in MapMeasurements.of_layout, |from|
+
+    lengths() -> Lengths = Lengths::of(&from.prepared.asset.maps[from.map], from.coverage());
+    mip_drifts() -> Vec<MipDrift> = storage::mip_drifts(&from.prepared.asset.maps[from.map]);
+    tiling() -> Tiling = tiling::tiling(&from.prepared.asset, from.layout(), &LIMITS.each_face);
+    all_faces() -> Places = from.prepared.face_set(from.layout().faces.iter().copied()).places;
+    scaled_objects(scaling: Scaling) -> ScaledObjects =
+        nodes::scaled_objects(&from.prepared, from.layout(), scaling);
+    resmoothed(rule: Smoothing) -> Arc<Geometry> = from.prepared.resmoothed(rule);
+    /// The file's other UV sets that could hold this map.
+    other_uv_sets() -> Vec<usize> = uv_sets::candidates(from.asset.mesh(), &from.layout().faces);
+    /// The share of the map's surface that overlaps a part which is no twin, and those faces.
+    overlap() -> (f32, Places) = (
+        from.overlaps().share(&from.asset, &from.layout().points),
+        from.prepared.face_set(from.overlaps().faces.iter().copied()).places,
+    );
+}
+
+kept_measurements! {
+    /// These are measured again after a fix that changes the texels or the vertex normals.
+    OfImage in MapMeasurements.of_image, |from|
+
+    texels(decoding: Decoding) -> TexelStats = TexelStats::of(from.colors(), decoding, &LIMITS.each_texel);
+    directions() -> Directions =
+        texels::directions(from.colors().vectors(from.image().decoding), &LIMITS.each_texel);
+    covariance_with_normals(is_mirrored: bool) -> Covariance =
+        texels::covariance_with_normals(&from.asset, from.layout(), &from.prepared.surface, is_mirrored);
+    faces_on(kind: TexelKind) -> Places = texels::faces_on(&from.asset, from.layout(), kind, &LIMITS.each_texel);
+    blank_under_alpha() -> f32 = texels::blank_under_alpha(&from.prepared, from.layout());
+    change_by_rebuilding_z(kind: TexelKind) -> Change =
+        texels::change_by_rebuilding_z(from.image(), from.coverage(), kind, &LIMITS.each_texel);
+    change_by_decoding(other: Decoding, reading: Reading) -> Change =
+        texels::change_by_decoding(from.colors(), [from.image().decoding, other], reading, &LIMITS.each_texel);
+
+    channels() -> ChannelStats = from.channels().stats(&LIMITS.each_texel);
+    channel_pair(lanes: [usize; 2]) -> PairStats = from.channels().pair(lanes);
+    unit_share(lanes: [usize; 3]) -> f32 = from.channels().unit_share(lanes);
+    blue_when_flat() -> [f32; 4] = from.channels().blue_when_flat(&LIMITS.each_texel);
+    calm_blue() -> CalmBlue = channels::calm_blue(from.image(), from.coverage(), &LIMITS.each_texel);
+    translucent_texels(decoding: Decoding) -> TexelStats =
+        TexelStats::of(&from.channels().translucent(), decoding, &LIMITS.each_texel);
+    exactly_flat_share() -> f32 = channels::exactly_flat_share(from.image());
+
+    commonest_lean() -> Option<(Vec2, f32)> =
+        lean::commonest_lean(from.colors().vectors(from.image().decoding), &LIMITS.each_texel);
+    background_lean() -> Option<(Vec2, f32)> =
+        lean::background_lean(from.image(), from.coverage(), &LIMITS.each_texel);
+    lean_by_part() -> Vec<Vec2> = lean::lean_by_part(from.image(), from.coverage());
+    length_error(decoding: Decoding) -> f32 = lean::length_error(from.colors(), decoding);
+
+    block_steps(block: usize) -> BlockSteps = storage::block_steps(from.image(), from.coverage(), block);
+    resolution() -> Resolution =
+        storage::resolution(&from.asset, from.layout(), &from.prepared.areas, &LIMITS.each_texel);
+    terraces() -> Terraces = banding::terraces(&from.asset, from.layout(), &LIMITS.each_texel);
+    border_step(axis: usize) -> BorderStep =
+        tiling::border_step(&from.asset, from.image(), from.tile_borders(axis), axis);
+    inner_step(axis: usize) -> f32 = tiling::inner_step(&from.asset, from.image(), from.tile_borders(axis), axis);
+    outside_uvs(sampler: [Wrap; 2]) -> OutsideUvs =
+        wrap::outside_uvs(&from.prepared, from.image(), from.layout(), sampler, &LIMITS.each_face);
+
+    curl() -> Vec<Curl> = curl::curl(from.pyramid());
+    cavities() -> Vec<(Property, Vec<Cavities>)> =
+        from.other_textures().iter().map(|texture| texture.cavities(from.pyramid())).collect();
+    kinks(flip: Flip) -> Alignment = from.kinks().alignment(from.image(), flip);
+    frame_steps(green: Green) -> Comparison = roughness::frame_steps(&from.asset, from.crossings(), green);
+    shape_correlation(axes: Axes) -> f32 = from.kinks().shape_correlation(from.image(), axes);
+
+    /// `None` for a map too small to have islands. The rows below then give zero.
+    islands() -> Option<Islands> = from.detail().map(Detail::islands);
+    island_fit() -> [f32; 4] = from.detail().map(Detail::fit).unwrap_or_default();
+    island_contents(flip: Flip, by: IVec2) -> Contents =
+        from.detail().map(|detail| detail.contents(flip, by)).unwrap_or_default();
+    texture_fit() -> [f32; 4] =
+        from.detail().map(|detail| cavities::best_overlap(from.other_textures(), detail)).unwrap_or_default();
+    padding_unevenness(by: IVec2) -> Option<f32> = from.detail().and_then(|detail| detail.padding_unevenness(by));
+    shift_by_islands(by_background: bool) -> IVec2 =
+        from.detail().map(|detail| detail.best_shift(by_background)).unwrap_or_default();
+    shift_by_kinks(axes: Axes) -> IVec2 = from.detail()
+        .map(|detail| shift::guess_by_kinks(from.kinks(), from.pyramid(), detail, axes)).unwrap_or_default();
+    refined_by_kinks(guess: IVec2, cell: i32, axes: Axes) -> IVec2 =
+        shift::refine_by_kinks(from.kinks(), from.image(), guess, cell, axes);
+    kinks_when_shifted(by: IVec2) -> Alignment = from.kinks().alignment_when_shifted(from.image(), by);
+    /// By the kinks, and by the islands.
+    fit_on_uv_set(set: usize) -> (Alignment, f32) =
+        uv_sets::fit(&from.asset.with_geometry(from.prepared.on_uv_set(set)), from.layout(), &LIMITS.each_cell);
+
+    inward_patches() -> InwardPatches = patches::inward_patches(&from.asset, from.layout());
+    inward_on_cut_faces() -> f32 = patches::inward_on_cut_faces(&from.asset, from.layout());
+    flat_patches() -> FlatPatches = patches::flat_patches(&from.asset, from.layout());
+    /// These three need a high-poly, and frames with green up.
+    agreements(normals: Option<Smoothing>, frames: Reading) -> [Agreement; 8] =
+        agreement::agreements(from.high_samples(), from.image(), &from.as_baked(normals, frames));
+    steps(axes: Axes, frames: Reading, texels: usize) -> Steps =
+        agreement::steps(from.high_samples(), from.image(), &from.as_traced(frames), axes, texels);
+    ray_faults(axes: Axes, frames: Reading) -> RayFaults =
+        ray_faults::ray_faults(&from.asset, from.high_samples(), from.image(), &from.as_traced(frames), axes);
+
+    stored_tangents(green: Green) -> StoredTangents =
+        mesh_faults::stored_tangents(&from.asset, &from.layout().points, green, &LIMITS.each_texel);
+}
+
+kept_measurements! {
+    /// These are also measured again after padding, and after faces are set aside.
+    OfSeams in MapMeasurements.of_seams, |from|
+
+    ends_on_border(axis: usize) -> bool = wrap::ends_on_border(&from.asset, from.layout(), from.seams(), axis);
+    open_edges() -> Places =
+        Places::of_edges(&from.asset, improvement::open_edges(from.seams()).into_iter().map(|e| (e, e.length)));
+    openness(kind: CutKind, by: IVec2) -> f32 = from.cut_points(kind).openness(from.image(), by);
+    refined_by_cuts(kind: CutKind, guess: IVec2, cell: i32) -> IVec2 =
+        shift::refine_by_cuts(from.cut_points(kind), from.image(), guess, cell);
+    seam_orders(bevels_only: bool) -> SeamOrders =
+        seams::seam_orders(&from.asset, from.segments(), bevels_only, &LIMITS.each_edge);
+    soft_cuts() -> SoftCuts = seams::soft_cuts(&from.asset, &seams::own_soft_cuts(from.segments()));
+    padding() -> Padding = padding::padding(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
+    printed_outline() -> PrintedOutline =
+        from.overlaps().printed_outline(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
+    overlapped_cuts() -> OverlappedCuts = from.overlaps().cuts(&from.asset, from.segments());
+
+    cut_stats() -> CutStats = smoothing::cut_stats(from.segments());
+    cut_gap(normals: Normals) -> CutGap = smoothing::cut_gap(from.excerpt(), normals.0, normals.1);
+    compare_normals(both: [Normals; 2]) -> (OtherNormals, Comparison) = smoothing::compare_normals(
+        &from.asset, from.layout(), &own_cuts(from.segments()), from.crossings(),
+        both.map(|(rule, axes)| (from.geometry(rule), axes)),
+    );
+    overopened_cuts(green: Green) -> (f32, Places) =
+        smoothing::overopened_cuts(&from.at_strength(1.0), from.map, from.seams(), green, &LIMITS.each_edge);
+    bevels() -> Bevels = bevels::bevels(&hard_cuts(from.segments(), &LIMITS.each_edge));
+    smears(reading: Reading) -> Option<Smears> =
+        bevels::smears(&from.asset, from.seams(), reading, &LIMITS.each_edge);
+}
+
+kept_measurements! {
+    /// These are measured again after any fix.
+    OfReading in MapMeasurements.of_reading, |from|
+
+    /// From one reading's frames to another's.
+    change_between(frames: [Reading; 2]) -> Change = {
+        let readings = frames.map(|own| from.interpretation.in_frames(own));
+        improvement::change_between(&from.asset, &from.layout().points, readings, &LIMITS.each_texel)
+    };
+    /// At a strength, or at the materials' own.
+    off_the_faces(strength: Option<f32>) -> f32 = {
+        let asset = strength.map_or_else(|| from.asset.clone(), |own| from.at_strength(own));
+        smoothing::off_the_faces(&asset, &from.surface(), &from.layout().points)
+    };
+    best_strength(guess: f32) -> BestStrength = {
+        let hard = hard_cuts(from.segments(), &LIMITS.each_edge);
+        bevels::best_strength(&from.asset, &from.surface(), &hard, guess, &LIMITS.each_edge)
+    };
+    /// For each of [`Interpretation::candidates`].
+    basis_fits(green: Green) -> BasisFits = {
+        let (mesh, baked) = (from.asset.mesh(), from.interpretation.with_green(green));
+        let candidates = baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles());
+        bases::basis_fits(&from.asset, from.segments(), &baked, &candidates, &LIMITS.each_edge)
+    };
 }

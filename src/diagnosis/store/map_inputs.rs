@@ -29,7 +29,7 @@ use crate::diagnosis::prepare::tile_borders;
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::marking::Line;
 use crate::diagnosis::surface::seam_angle::seam_angles;
-use crate::diagnosis::thresholds::Thresholds;
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::normal_map::NormalMap;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
@@ -50,7 +50,7 @@ pub struct MapInputs {
     /// The faces that only a new bake can help.
     pub set_aside: Arc<HashSet<usize>>,
     pub map: usize,
-    limits: Arc<Thresholds>,
+
     is_as_loaded: bool,
     of_mesh: Arc<OfMesh>,
     of_image: Arc<OfImage>,
@@ -97,12 +97,7 @@ struct OfReading {
 }
 
 impl MapInputs {
-    pub fn new(
-        prepared: Arc<PreparedMesh>,
-        map: usize,
-        interpretation: Interpretation,
-        limits: Arc<Thresholds>,
-    ) -> Self {
+    pub fn new(prepared: Arc<PreparedMesh>, map: usize, interpretation: Interpretation) -> Self {
         let (set_aside, of_mesh, of_image, reduced, of_seams, of_reading) = Default::default();
         let (asset, is_as_loaded) = (prepared.asset.clone(), true);
         Self {
@@ -111,7 +106,6 @@ impl MapInputs {
             asset,
             set_aside,
             map,
-            limits,
             is_as_loaded,
             of_mesh,
             of_image,
@@ -126,11 +120,11 @@ impl MapInputs {
         let mut next = Self { interpretation, of_reading, ..self.clone() };
         match remedy {
             Remedy::Edit(edit) => next.asset = edit.applied_to(&self.asset, Some(self.map)),
-            Remedy::SetAside(faces) => Arc::make_mut(&mut next.set_aside).extend(faces.region.data().faces()),
+            Remedy::SetAside(faces) => Arc::make_mut(&mut next.set_aside).extend(faces.region.faces()),
             Remedy::Rebake(_, all) => {
-                Arc::make_mut(&mut next.set_aside).extend(all.iter().flat_map(|places| places.region.data().faces()))
+                Arc::make_mut(&mut next.set_aside).extend(all.iter().flat_map(|places| places.region.faces()))
             }
-            Remedy::RestoreNormals(mesh) => (next.asset.geometry, next.of_mesh) = (mesh.data().clone(), Arc::default()),
+            Remedy::RestoreNormals(mesh) => (next.asset.geometry, next.of_mesh) = (mesh.clone(), Arc::default()),
             _ if remedy.moves_texels() => next.asset = next.interpretation.applied_to(&self.prepared.asset, self.map),
             _ => next.asset.maps[self.map].decoding = next.interpretation.decoding,
         }
@@ -201,12 +195,12 @@ impl MapInputs {
     }
 
     pub fn overlaps(&self) -> &Overlaps {
-        self.of_mesh.overlaps.get_or_init(|| Overlaps::of(&self.prepared, self.layout(), &self.limits.each_face))
+        self.of_mesh.overlaps.get_or_init(|| Overlaps::of(&self.prepared, self.layout(), &LIMITS.each_face))
     }
 
     pub fn tile_borders(&self, axis: usize) -> &[Line] {
         self.of_mesh.tile_borders[axis]
-            .get_or_init(|| tile_borders::across(&self.asset, &self.layout().faces, axis, &self.limits.each_edge))
+            .get_or_init(|| tile_borders::across(&self.asset, &self.layout().faces, axis, &LIMITS.each_edge))
     }
 
     pub fn colors(&self) -> &Colors {
@@ -222,7 +216,7 @@ impl MapInputs {
     }
 
     pub fn detail(&self) -> Option<&Detail> {
-        self.reduced.detail.get_or_init(|| Detail::of(self.image(), self.pyramid(), &self.limits.each_cell)).as_ref()
+        self.reduced.detail.get_or_init(|| Detail::of(self.image(), self.pyramid(), &LIMITS.each_cell)).as_ref()
     }
 
     pub fn other_textures(&self) -> &[Brightness] {
@@ -231,7 +225,7 @@ impl MapInputs {
 
     /// Without those beside the faces that are set aside.
     pub fn seams(&self) -> &[SeamEdge] {
-        let reclassify = || reclassified(&self.asset, self.map, &self.limits.each_edge);
+        let reclassify = || reclassified(&self.asset, self.map, &LIMITS.each_edge);
         let all =
             if self.is_as_loaded { &self.layout().seams } else { self.of_image.classified.get_or_init(reclassify) };
         let is_kept =
@@ -263,7 +257,7 @@ impl MapInputs {
     }
 
     pub fn cut_points(&self, kind: CutKind) -> &CutPoints {
-        let gather = || CutPoints::of(&self.asset, self.map, self.seams(), kind, &self.limits.each_edge);
+        let gather = || CutPoints::of(&self.asset, self.map, self.seams(), kind, &LIMITS.each_edge);
         self.of_seams.cut_points[kind as usize].get_or_init(gather)
     }
 

@@ -3,9 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::kept::kept_measurements;
 use super::map::MapMeasurements;
-use super::values::{Measured, Store, measurements};
-use crate::diagnosis::handle::{Handle, Places};
 use crate::diagnosis::measure::facts::MeshFacts;
 use crate::diagnosis::measure::flipped_faces::{FaceFaults, FlippedFaces};
 use crate::diagnosis::measure::improvement::Change;
@@ -14,126 +13,128 @@ use crate::diagnosis::measure::split_normals::{MendedMap, SplitGroup};
 use crate::diagnosis::measure::texture_seams::TextureSeams;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::measure::{flipped_faces, mesh_faults, nodes, split_normals, texture_seams, visibility};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::diagnosis::remedy::Edit;
 use crate::diagnosis::surface::faces;
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Note;
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 use crate::shading::reading::{NodeRules, Reading};
+use crate::support::error::Result;
+use crate::support::progress::Progress;
 
-/// One asset under one reading, behind some edits.
+/// The measurements of one asset under some shading settings, after some edits have been applied to it.
 #[derive(Clone)]
 pub struct MeshMeasurements {
     pub facts: Arc<MeshFacts>,
-    pub store: Arc<Store>,
-    inputs: Option<Arc<PreparedMesh>>,
-    scope: String,
+    pub progress: Progress,
+    /// The report reads these. Decisions read only the measurements.
+    pub inputs: Arc<PreparedMesh>,
+    kept: Arc<OfMesh>,
 }
 
 impl MeshMeasurements {
-    pub fn of_asset(asset: &Asset, reading: Reading, store: Store) -> Measured<Self> {
-        Self::new(store.into(), "asset".into(), Some((asset.clone(), reading)))
+    pub fn of(asset: Asset, reading: Reading, progress: &Progress) -> Result<Self> {
+        let inputs = Arc::new(PreparedMesh::new(asset, reading, &LIMITS.each_edge, progress)?);
+        Ok(Self { facts: MeshFacts::of(&inputs).into(), progress: progress.clone(), inputs, kept: Arc::default() })
     }
 
-    pub fn of_saved(store: Store) -> Measured<Self> {
-        Self::new(store.into(), "asset".into(), None)
-    }
-
-    fn new(store: Arc<Store>, scope: String, loaded: Option<(Asset, Reading)>) -> Measured<Self> {
-        let prepare = |(asset, reading): (Asset, Reading)| {
-            PreparedMesh::new(asset, reading, &store.thresholds.each_edge, &store.progress)
-        };
-        let inputs = loaded.map(prepare).transpose()?.map(Arc::new);
-        let facts: MeshFacts =
-            store.get(&scope, "facts".into(), inputs.as_ref().map(|prepared| || MeshFacts::of(prepared)))?;
-        Ok(Self { facts: facts.into(), store, inputs, scope })
-    }
-
-    pub fn without_the_asset(&self) -> Self {
-        Self { inputs: None, ..self.clone() }
-    }
-
-    pub fn with_nodes(&self, rules: NodeRules) -> Measured<Self> {
-        let loaded =
-            self.inputs.as_ref().map(|prepared| (prepared.asset.clone(), self.facts.reading.with_nodes(rules)));
-        Self::new(self.store.clone(), format!("{}, {rules:?}", self.scope), loaded)
+    pub fn with_nodes(&self, rules: NodeRules) -> Result<Self> {
+        Self::of(self.inputs.asset.clone(), self.facts.reading.with_nodes(rules), &self.progress)
     }
 
     /// Each edit comes with the map that it concerns.
-    pub fn edited(&self, edits: &[(&Edit, Option<usize>)]) -> Measured<Self> {
-        let edited =
-            |asset: &Asset| edits.iter().fold(asset.clone(), |asset, (edit, map)| edit.applied_to(&asset, *map));
-        let loaded = self.inputs.as_ref().map(|prepared| (edited(&prepared.asset), self.facts.reading));
-        Self::new(self.store.clone(), format!("{}, {edits:?}", self.scope), loaded)
+    pub fn edited(&self, edits: &[(&Edit, Option<usize>)]) -> Result<Self> {
+        let edited = edits.iter().fold(self.inputs.asset.clone(), |asset, (edit, map)| edit.applied_to(&asset, *map));
+        Self::of(edited, self.facts.reading, &self.progress)
     }
 
-    pub fn map(&self, index: usize) -> Measured<MapMeasurements> {
-        MapMeasurements::new(
-            &self.store,
-            format!("{}, map {index}", self.scope),
-            index,
-            &self.facts,
-            self.inputs.as_ref(),
-        )
+    pub fn map(&self, index: usize) -> MapMeasurements {
+        MapMeasurements::new(index, self.facts.clone(), self.inputs.clone())
     }
 
-    /// For the report. Decisions have no use for it.
-    pub fn prepared(&self) -> &PreparedMesh {
-        self.inputs.as_ref().expect("a report is made only while the asset is loaded")
+    pub fn hollow_shells(&self, maps: &[usize]) -> Option<FlippedFaces> {
+        flipped_faces::hollow_shells(&self.inputs, maps, &LIMITS.each_shell)
     }
 
-    measurements! { scope, |from, limits|
-        flipped_faces() -> Option<FlippedFaces> = flipped_faces::flipped_faces(from, &limits.each_shell);
-        hollow_shells(maps: &[usize]) -> Option<FlippedFaces> =
-            flipped_faces::hollow_shells(from, maps, &limits.each_shell);
-        turned(faults: &Handle<FaceFaults>) -> (Handle<Geometry>, Places) = flipped_faces::turned(from, faults.data());
+    pub fn turned(&self, faults: &FaceFaults) -> (Arc<Geometry>, Places) {
+        flipped_faces::turned(&self.inputs, faults)
+    }
 
-        /// The share of some places that can be seen, and that is not buried: a hole matters on the underside too.
-        visible_share(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::visibility);
-        share_under_the_sky(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::view_of_the_sky);
-        /// A row of its own, since places keep their fingerprint when their faces are turned.
-        turned_share_under_the_sky(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::view_of_the_sky);
-        unburied_share(places: &[Places]) -> f32 = visibility::mean_over(places, visibility::openness);
+    /// The share of some places that can be seen, and that is not buried: a hole matters on the underside too.
+    pub fn visible_share(&self, places: &[Places]) -> f32 {
+        visibility::mean_over(places, visibility::visibility)
+    }
 
-        without_uvs() -> FaceSet = mesh_faults::without_uvs(from);
-        collapsed_uvs() -> FaceSet = mesh_faults::collapsed_uvs(from, &limits.each_face);
-        lean_on(faces: &Places) -> Change = mesh_faults::lean_on(from, faces, &limits.each_texel);
-        sheared() -> (FaceSet, f32) =
-            mesh_faults::angled_faces(from, faces::sheared(from.asset.mesh(), limits.each_face.shear));
-        diagonal_matters() -> (FaceSet, f32) = mesh_faults::angled_faces(
-            from, faces::diagonal_matters(&from.asset, from.surface.reading, limits.each_texel.noticeable),
-        );
-        non_manifold() -> FaceSet = mesh_faults::non_manifold(from);
-        broken_tangents() -> BrokenTangents = mesh_faults::broken_tangents(from);
-        inverted_share() -> f32 = mesh_faults::inverted_share(&from.asset, &from.areas.points(&from.asset));
-        has_uneven_nodes() -> bool = from.asset.geometry.nodes().iter().any(|node| node.is_uneven);
-        scale_comparisons(maps: &[usize]) -> [Comparison; 2] = nodes::scale_comparisons(from, maps);
+    pub fn share_under_the_sky(&self, places: &[Places]) -> f32 {
+        visibility::mean_over(places, visibility::view_of_the_sky)
+    }
 
-        /// Each map that can be read comes with whether it may be a bake.
-        split_groups(maps: &[Option<(&MapMeasurements, bool)>]) -> Vec<SplitGroup> = {
-            let maps = Vec::from_iter(maps.iter().map(|map| map.map(mended)));
-            split_normals::split_groups(from, &maps, &limits.each_edge)
-        };
-        hard_length() -> f32 = split_normals::hard_length(&from.asset, &limits.each_edge);
-        with_normals_joined(edges: &[Places], objects: &[usize]) -> Option<Handle<Geometry>> =
-            split_normals::with_normals_joined(&from.asset, edges, objects);
-        share_of_objects(objects: &BTreeSet<usize>) -> f32 =
-            from.areas.share(objects.iter().flat_map(|&object| from.asset.mesh().objects[object].faces.clone()));
+    pub fn unburied_share(&self, places: &[Places]) -> f32 {
+        visibility::mean_over(places, visibility::openness)
+    }
 
-        /// The last use of the material's textures.
-        texture_seams(material: usize) -> Vec<TextureSeams> = {
-            let seams = texture_seams::texture_seams(from, material, &limits.each_edge, &limits.each_border);
-            from.textures.release(&from.asset.materials[material]);
-            seams
-        };
-        normal_seam_at(places: &Places) -> f32 = texture_seams::normal_seam_at(from, places);
-        /// Among those that other measurements have needed, so it is asked for last.
-        undecodable_textures() -> Vec<Note> = from.textures.failures();
+    pub fn lean_on(&self, faces: &Places) -> Change {
+        mesh_faults::lean_on(&self.inputs, faces, &LIMITS.each_texel)
+    }
+
+    pub fn scale_comparisons(&self, maps: &[usize]) -> [Comparison; 2] {
+        nodes::scale_comparisons(&self.inputs, maps)
+    }
+
+    /// Each map that can be read comes with whether it may be a bake.
+    pub fn split_groups(&self, maps: &[Option<(&MapMeasurements, bool)>]) -> Vec<SplitGroup> {
+        let maps = Vec::from_iter(maps.iter().map(|map| map.map(mended)));
+        split_normals::split_groups(&self.inputs, &maps, &LIMITS.each_edge)
+    }
+
+    pub fn with_normals_joined(&self, edges: &[Places], objects: &[usize]) -> Option<Arc<Geometry>> {
+        split_normals::with_normals_joined(&self.inputs.asset, edges, objects)
+    }
+
+    pub fn share_of_objects(&self, objects: &BTreeSet<usize>) -> f32 {
+        self.inputs
+            .areas
+            .share(objects.iter().flat_map(|&object| self.inputs.asset.mesh().objects[object].faces.clone()))
+    }
+
+    pub fn normal_seam_at(&self, places: &Places) -> f32 {
+        texture_seams::normal_seam_at(&self.inputs, places)
+    }
+
+    /// Among those that other measurements have needed, so it is asked for last.
+    pub fn undecodable_textures(&self) -> Vec<Note> {
+        self.inputs.textures.failures()
     }
 }
 
+kept_measurements! {
+    OfMesh in MeshMeasurements.kept, |from|
+
+    flipped_faces() -> Option<FlippedFaces> = flipped_faces::flipped_faces(from, &LIMITS.each_shell);
+    without_uvs() -> FaceSet = mesh_faults::without_uvs(from);
+    collapsed_uvs() -> FaceSet = mesh_faults::collapsed_uvs(from, &LIMITS.each_face);
+    sheared() -> (FaceSet, f32) =
+        mesh_faults::angled_faces(from, faces::sheared(from.asset.mesh(), LIMITS.each_face.shear));
+    diagonal_matters() -> (FaceSet, f32) = mesh_faults::angled_faces(
+        from, faces::diagonal_matters(&from.asset, from.surface.reading, LIMITS.each_texel.noticeable),
+    );
+    non_manifold() -> FaceSet = mesh_faults::non_manifold(from);
+    broken_tangents() -> BrokenTangents = mesh_faults::broken_tangents(from);
+    inverted_share() -> f32 = mesh_faults::inverted_share(&from.asset, &from.areas.points(&from.asset));
+    has_uneven_nodes() -> bool = from.asset.geometry.nodes().iter().any(|node| node.is_uneven);
+    hard_length() -> f32 = split_normals::hard_length(&from.asset, &LIMITS.each_edge);
+    /// The last use of the material's textures.
+    texture_seams(material: usize) -> Vec<TextureSeams> = {
+        let seams = texture_seams::texture_seams(from, material, &LIMITS.each_edge, &LIMITS.each_border);
+        from.textures.release(&from.asset.materials[material]);
+        seams
+    };
+}
+
 fn mended((map, is_bake): (&MapMeasurements, bool)) -> MendedMap<'_> {
-    let inputs = map.inputs();
+    let inputs = &map.inputs;
     MendedMap { asset: &inputs.asset, surface: inputs.surface(), set_aside: &inputs.set_aside, is_bake }
 }

@@ -2,7 +2,7 @@
 //!
 //! The same questions can be answered from a file of saved measurements, without the asset.
 
+mod kept;
 pub mod map;
 pub mod map_inputs;
 pub mod mesh;
-pub mod values;

@@ -2,7 +2,6 @@
 
 use glam::{Mat3, Vec2, Vec3};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::NormalMap;
@@ -46,7 +45,7 @@ impl Point {
 }
 
 /// The size of some faces: their area in stage space, and their share of the asset's surface.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub area: f32,
     pub part: f32,

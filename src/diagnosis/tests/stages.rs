@@ -1,19 +1,20 @@
-//! The stages stay apart: decisions run on saved measurements, and what is shared is computed once.
+//! What the stages share is computed once, and what they pass on is complete.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::Arc;
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
 use super::{PLAIN, bake, note, sole_problem};
 use crate::diagnosis::measure::smoothing::own_cuts;
 use crate::diagnosis::prepare::edges::all_seams_of;
 use crate::diagnosis::prepare::excerpt::Excerpt;
 use crate::diagnosis::prepare::segments::{Selection, segments_of};
-use crate::diagnosis::saved::{Replay, SavedFinding};
-use crate::diagnosis::store::values::{Measured, Store, Unavailable};
-use crate::diagnosis::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
-use crate::diagnosis::{Code, Severity, diagnose};
+use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::store::mesh::MeshMeasurements;
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
+use crate::diagnosis::{Code, diagnose};
 use crate::model::asset::{Layer, Property, Source};
+use crate::model::normal_map::Flip;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -30,56 +31,13 @@ fn directx(asset: &Asset) -> Asset {
     recolored(asset, |color| color.with_y(1.0 - color.y))
 }
 
-/// Measures with the usual thresholds, saves as text, and decides with one of them changed.
-fn replayed(asset: &Asset, change: Option<(&str, f64)>) -> Measured<Vec<SavedFinding>> {
-    let live = Replay::of_asset(asset, PLAIN, &DEFAULT_THRESHOLDS)?;
-    live.decide(&DEFAULT_THRESHOLDS)?;
-    let text = serde_json::to_string(&live.save()).unwrap();
-    let mut table: Thresholds = DEFAULT_THRESHOLDS.clone();
-    if let Some((name, value)) = change {
-        table.set(name, value).unwrap();
-    }
-    Replay::of_saved(serde_json::from_str(&text).unwrap(), &table)?.decide(&table)
-}
-
 #[test]
-fn saved_measurements_give_the_findings_of_the_asset() {
-    let rock = rock();
-    let assets = [
-        directx(&rock),
-        recolored(&rock, |color| color.powf(1.0 / 2.2)),
-        recolored(&rock, |_| Vec4::ZERO),
-        rock.with_geometry(rock.geometry.resmoothed(Smoothing::Flat)),
-        // An edit, behind which all is measured again.
-        with_mesh(&directx(&rock), |mesh| flipped(mesh, -1.0, |point: Vec3| point.x > 0.5)),
-    ];
-    for asset in assets {
-        let live = diagnosis(&asset, PLAIN);
-        let mut expected = Vec::from_iter(live.findings.iter().map(|own| (own.code, own.severity, &own.message)));
-        let saved = replayed(&asset, None).unwrap();
-        let mut found = Vec::from_iter(saved.iter().map(|own| (own.code, own.severity, &own.message)));
-        expected.sort();
-        found.sort();
-        assert!(live.problems().count() > 0);
-        assert_eq!(found, expected);
-    }
-}
-
-#[test]
-fn a_changed_threshold_changes_the_decision_or_asks_for_the_asset() {
-    let asset = directx(&rock());
-    let worst = |change| replayed(&asset, change).map(|findings| (findings[0].code, findings[0].severity));
-    assert_eq!(worst(None).unwrap(), (Code::GreenFlipped, Severity::Error));
-    assert_eq!(worst(Some(("severity.error", 1000.0))).unwrap(), (Code::GreenFlipped, Severity::Warning));
-    assert!(matches!(worst(Some(("fit.sure", 1000.0))), Err(Unavailable::NotSaved { .. })));
-    assert!(matches!(worst(Some(("each_edge.hard", 5.0))), Err(Unavailable::OtherThresholds)));
-}
-
-#[test]
-fn a_measurement_is_taken_once_for_each_scope() {
-    let (store, runs) = (Store::new(&DEFAULT_THRESHOLDS, &Progress::default()), AtomicUsize::new(0));
-    let ask = |scope| store.get(scope, "curl".into(), Some(|| runs.fetch_add(1, Ordering::Relaxed))).unwrap();
-    assert_eq!(["map 0", "map 0", "map 1", "map 0"].map(ask), [0, 0, 1, 0]);
+fn a_fix_keeps_the_measurements_that_it_cannot_change() {
+    let map = MeshMeasurements::of(rock(), PLAIN, &Progress::default()).unwrap().map(0);
+    let turned = map.after(&Remedy::TurnOver(Flip::Vertical));
+    assert!(Arc::ptr_eq(&map.all_faces().region, &turned.all_faces().region));
+    assert!(Arc::ptr_eq(&map.open_edges().region, &map.open_edges().region));
+    assert!(!Arc::ptr_eq(&map.open_edges().region, &turned.open_edges().region));
 }
 
 #[test]
@@ -125,9 +83,6 @@ fn an_assumed_angle_ranks_a_finding_and_is_not_reported() {
 #[test]
 fn once_cancelled_nothing_more_is_measured() {
     let progress = Progress::default();
-    let store = Store::new(&DEFAULT_THRESHOLDS, &progress);
     progress.cancel();
-    let asked = store.get::<f32>("map 0", "curl".into(), Some(|| panic!("it was measured")));
-    assert!(matches!(asked, Err(Unavailable::Stopped(Error::Cancelled))));
     assert!(matches!(diagnose(&rock(), PLAIN, &progress), Err(Error::Cancelled)));
 }

@@ -13,5 +13,4 @@
 mod rows;
 mod table;
 
-pub use rows::Row;
 pub use table::*;

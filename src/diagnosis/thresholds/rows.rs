@@ -1,4 +1,4 @@
-//! How the table's rows become types, and how they are listed and changed by name.
+//! How the table's rows become types.
 
 /// The units. All but counts are `f32`.
 #[allow(non_camel_case_types)]
@@ -26,33 +26,6 @@ pub mod unit {
     pub type count = usize;
 }
 
-pub struct Row {
-    /// The group and the row, with a dot between.
-    pub name: &'static str,
-    pub unit: &'static str,
-    pub meaning: &'static str,
-    pub value: f64,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum BadThreshold {
-    #[error("there is no threshold `{0}`; `seamscope calibrate thresholds` lists them")]
-    Unknown(String),
-    #[error("{value} is out of range for `{name}`, whose unit is `{unit}`")]
-    OutOfRange { name: &'static str, unit: &'static str, value: f64 },
-}
-
-impl Row {
-    pub(super) fn accepts(&self, value: f64) -> Result<(), BadThreshold> {
-        let range = match self.unit {
-            "share" | "value" => 0.0..=1.0,
-            "correlation" | "component" => -1.0..=1.0,
-            _ => 0.0..=f64::from(f32::MAX),
-        };
-        range.contains(&value).then_some(()).ok_or(BadThreshold::OutOfRange { name: self.name, unit: self.unit, value })
-    }
-}
-
 macro_rules! thresholds {
     ($(
         $(#[$doc:meta])* $group:ident: $type:ident { $($row:ident: $unit:ident = $value:expr, $meaning:literal;)+ }
@@ -68,36 +41,6 @@ macro_rules! thresholds {
 
         pub static DEFAULT_THRESHOLDS: Thresholds = Thresholds { $($group: $type { $($row: $value,)+ },)+ };
 
-        impl Thresholds {
-            pub fn rows(&self) -> Vec<Row> {
-                vec![$($(Row {
-                    name: concat!(stringify!($group), ".", stringify!($row)),
-                    unit: stringify!($unit),
-                    meaning: $meaning,
-                    value: self.$group.$row.to_string().parse().unwrap_or_default(),
-                },)+)+]
-            }
-
-            pub fn set(&mut self, name: &str, value: f64) -> Result<(), BadThreshold> {
-                self.rows().iter().filter(|row| row.name == name).try_for_each(|row| row.accepts(value))?;
-                match name {
-                    $($(concat!(stringify!($group), ".", stringify!($row)) => {
-                        self.$group.$row = value as unit::$unit
-                    })+)+
-                    _ => return Err(BadThreshold::Unknown(name.into())),
-                }
-                Ok(())
-            }
-
-            /// A checksum of the rows that measurements count with.
-            pub fn of_measurements(&self) -> u32 {
-                let mut checksum = flate2::Crc::new();
-                for row in self.rows().into_iter().filter(|row| row.name.starts_with("each_")) {
-                    checksum.update(format!("{}={}", row.name, row.value).as_bytes());
-                }
-                checksum.sum()
-            }
-        }
-    };
+        };
 }
 pub(super) use thresholds;

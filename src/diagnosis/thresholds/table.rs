@@ -1,9 +1,9 @@
 //! The table of thresholds: `name: unit = value, "meaning";`.
 //!
-//! Decisions compare measurements with these rows, so they can be changed and tried on saved measurements. The `each_`
-//! groups at the end say which single edges, faces or texels a measurement counts; changing one needs the asset again.
+//! Decisions compare measurements with these rows. The `each_` groups at the end say which single edges, faces or texels
+//! a measurement counts.
 
-use super::rows::{BadThreshold, Row, thresholds, unit};
+use super::rows::{thresholds, unit};
 
 thresholds! {
     severity: SeverityLimits {
@@ -34,6 +34,7 @@ thresholds! {
         min_outward: share = 0.85, "Of a tangent-space map's vectors that have Z above zero";
         max_leaning_if_flat: share = 0.001, "A map on which fewer texels lean is flat";
         min_blank: share = 0.001, "Fewer black or white texels are not reported";
+        mostly_clear: share = 0.9, "Blank texels are not drawn if the base colour is transparent over more of them than this";
         min_inward: share = 0.0005, "Fewer texels with negative Z are not reported";
         many_inward: share = 0.04, "With fewer, they are specks where rays grazed, and only a note";
         min_turn_by_blue: degrees = 15.0, "By which a blue without Z must turn the normals for a warning";
@@ -264,9 +265,10 @@ thresholds! {
         min_inverted_signs: share = 0.05, "Fewer inverted signs are UVs that fold over, not an exporter's habit";
         min_smeared: share = 0.2, "Of a map's hard edges that must smear. Many sound bakes have a few that do";
         min_open_seam: texels = 8.0, "A shorter open seam is not reported";
-        min_open_share: share = 0.3, "Of the soft seams that must be open for a warning";
+        min_open_share: share = 0.5, "A warning needs this share of the smooth seams, or of a join with another material, to be open";
+        max_open_seam: degrees = 30.0, "A seam that opens by more than this is a gap or an edge that was meant, and is only a note";
         open_over_explained: ratio = 1.7, "By which they must exceed what the map's detail explains";
-        min_own_seams: share = 0.5, "With fewer of the open seams within one map, two maps disagree";
+
     }
     textures: TextureLimits {
         min_bleeding: share = 0.8, "Of the islands' borders at which another texture's background must begin";

@@ -1,7 +1,5 @@
 //! The steps that edit the mesh or a material and leave the texels alone. All other steps are applied on top of them.
 
-use std::sync::Arc;
-
 use super::outcome::Declined;
 use super::steps::Step;
 use crate::diagnosis::audit::Audit;
@@ -44,7 +42,7 @@ pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declin
 /// A map that was baked on the split normals makes up for them, and then joining them opens its seams or shows its edges.
 fn harm_of_joining(asset: &Asset, diagnosis: &Diagnosis, remedy: &Remedy) -> Option<String> {
     let Some(Edit::JoinNormals(joined)) = remedy.edit() else { return None };
-    let joined: &Arc<_> = joined.data();
+
     let (old, new) = (asset.mesh(), &joined.mesh);
     let has_the_same_corners = (0..old.indices.len())
         .all(|corner| (old.position(corner), old.uv(corner)) == (new.position(corner), new.uv(corner)));

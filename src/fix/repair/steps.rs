@@ -81,9 +81,7 @@ impl Repairer<'_> {
         for step in steps {
             let Remedy::RestoreNormals(baked) = step.remedy else { continue };
             let faces = (0..mesh.face_count()).filter(|&face| asset.material_of(face).map == step.map);
-            faces
-                .flat_map(|face| mesh.corners(face))
-                .for_each(|corner| normals[corner] = baked.data().mesh.normal(corner));
+            faces.flat_map(|face| mesh.corners(face)).for_each(|corner| normals[corner] = baked.mesh.normal(corner));
         }
         let cut = asset.geometry.triangulation(self.target.diagonal);
         let (keeps_polygons, polygons) = (self.keeps_polygons, mesh.with_corner_normals(normals));

@@ -2,6 +2,9 @@ mod backups;
 mod export;
 mod folders;
 mod harm;
+mod rewriting;
+
+use rewriting::self_test;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

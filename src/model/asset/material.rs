@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{Affine2, Vec3, Vec4};
 
-use super::{MapImport, Source};
+use super::{MapImport, NodeSettings, Source};
 use crate::model::normal_map::{NormalMap, Wrap};
 use crate::support::choice::{Choice, choice};
 
@@ -129,6 +129,9 @@ pub struct Material {
     /// The import settings of its normal map.
     #[serde(skip)]
     pub import: Option<Arc<MapImport>>,
+    /// The settings of its nodes, if it comes from Blender.
+    #[serde(skip)]
+    pub nodes: Option<Arc<NodeSettings>>,
     /// What may change how its map is read and is not understood here, each as a clause.
     #[serde(skip)]
     pub doubts: Vec<String>,
@@ -168,6 +171,7 @@ impl Material {
             inverts_green: false,
             normal_inputs: None,
             import: None,
+            nodes: None,
             doubts: Vec::new(),
             coat: None,
             uv_set: None,

@@ -3,6 +3,7 @@
 mod import;
 mod material;
 mod misplacement;
+mod nodes;
 mod role;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub use import::{AsColor, MapImport, Setting};
 pub use material::{Coat, CoatMap, Layer, Mapping, Material, NormalInputs, Property, Sides, Uvs};
 pub use misplacement::Misplacement;
+pub use nodes::NodeSettings;
 pub use role::Role;
 
 /// A file, or bytes that stand for one: found, but not decoded.

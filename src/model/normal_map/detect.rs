@@ -82,5 +82,8 @@ fn blue_is_z(colors: &[Vec4]) -> bool {
     let fits = |encoding: Encoding| {
         share(steep.iter().map(|&c| (Decoding::from(encoding).vector(c).length() - 1.0).abs() < 0.012))
     };
-    steep.len() >= 30 && fits(Encoding::UnsignedZ) > 0.7 && fits(Encoding::Signed) < 0.2
+    // Resizing a map shortens its steep vectors, but never lengthens one. If it were signed, many would point inward.
+    let longest = quantile(steep.iter().map(|&c| Decoding::from(Encoding::UnsignedZ).vector(c).length()), 0.98);
+    let was_resized = (longest - 1.0).abs() < 0.012 && share(steep.iter().map(|c| c.z < 0.49)) > 0.1;
+    steep.len() >= 30 && (fits(Encoding::UnsignedZ) > 0.7 || was_resized) && fits(Encoding::Signed) < 0.2
 }

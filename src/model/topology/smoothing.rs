@@ -9,6 +9,9 @@ use super::{Edge, Stage, Topology, weld};
 use crate::model::mesh::Mesh;
 use crate::support::math::{degrees_between, direction};
 
+/// Two normals that are closer than this differ only by rounding.
+const SAME_DEGREES: f32 = 0.5;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Smoothing {
     /// Every edge smooth, faces weighted by corner angle: Blender's Shade Smooth.
@@ -20,6 +23,20 @@ pub enum Smoothing {
     /// Hard at every UV cut.
     UvIslands,
     Flat,
+    /// As an engine calculates them: hard where faces meet at more than so many degrees, or else where the mesh's own are.
+    Calculated {
+        hard_from: Option<u8>,
+        weighting: Weighting,
+    },
+}
+
+/// How much each face around a vertex counts towards its normal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Weighting {
+    Equal,
+    Area,
+    Angle,
+    AreaAndAngle,
 }
 
 impl Smoothing {
@@ -33,6 +50,7 @@ impl Smoothing {
             Self::Angle(degrees) => format!("edges sharper than {degrees}° hard"),
             Self::UvIslands => "hard edges at the UV cuts".into(),
             Self::Flat => "flat shading".into(),
+            Self::Calculated { .. } => "the normals that the engine calculates".into(),
         }
     }
 }
@@ -46,7 +64,10 @@ pub fn corner_normals(mesh: &Mesh, topology: &Topology, rule: Smoothing) -> Vec<
         let (facing, faces) = (mesh.next(other as usize), [corner, other as usize].map(|c| mesh.face_of(c)));
         let smooth = match rule {
             Smoothing::Smooth | Smoothing::SmoothByArea => true,
-            Smoothing::Angle(limit) => {
+            Smoothing::Calculated { hard_from: None, .. } => {
+                degrees_between(mesh.normal(corner), mesh.normal(facing)) < SAME_DEGREES
+            }
+            Smoothing::Angle(limit) | Smoothing::Calculated { hard_from: Some(limit), .. } => {
                 degrees_between(direction(areas[faces[0]]), direction(areas[faces[1]])) <= f32::from(limit)
             }
             Smoothing::UvIslands => {
@@ -61,8 +82,12 @@ pub fn corner_normals(mesh: &Mesh, topology: &Topology, rule: Smoothing) -> Vec<
     let mut sums = vec![Vec3::ZERO; groups.len()];
     for (face, &area) in areas.iter().enumerate() {
         for corner in mesh.corners(face) {
-            sums[root(&mut groups, corner)] +=
-                if rule == Smoothing::SmoothByArea { area } else { direction(area) * corner_degrees(mesh, corner) };
+            sums[root(&mut groups, corner)] += match rule {
+                Smoothing::SmoothByArea | Smoothing::Calculated { weighting: Weighting::Area, .. } => area,
+                Smoothing::Calculated { weighting: Weighting::Equal, .. } => direction(area),
+                Smoothing::Calculated { weighting: Weighting::AreaAndAngle, .. } => area * corner_degrees(mesh, corner),
+                _ => direction(area) * corner_degrees(mesh, corner),
+            };
         }
     }
     let normal = |corner: usize| {

@@ -2,6 +2,7 @@
 
 mod config;
 mod godot;
+mod known;
 mod model;
 #[cfg(test)]
 mod tests;

@@ -8,6 +8,7 @@ use glam::Affine2;
 
 use crate::formats::{EngineImport, Imported, ImportedMaterial, Reference};
 use crate::model::asset::Note;
+use crate::model::mesh::Mesh;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::engines::{Engine, Reader};
 use crate::shading::geometry::Geometry;
@@ -82,6 +83,8 @@ pub struct ModelImport {
     pub basis: Option<Basis>,
     /// For normals that the engine calculates.
     pub smoothing: Option<Smoothing>,
+    /// The first two UV sets change places.
+    pub swaps_uvs: bool,
     /// What stands for the file's own materials, by their numbers.
     pub remapped: BTreeMap<u32, EngineMaterial>,
     /// What prefabs and scenes put over those.
@@ -118,6 +121,18 @@ impl ModelImport {
         remarks: Vec<String>,
         lookups: BTreeSet<String>,
     ) -> Imported {
+        let mut doubts = self.doubts.clone();
+        match imported.geometry.mesh.uv_sets.get(1).filter(|_| self.swaps_uvs).cloned() {
+            Some(uvs) => {
+                let mut mesh =
+                    Mesh { uvs, raw_uvs: Vec::new(), color_uvs: Vec::new(), ..imported.geometry.mesh.clone() };
+                mesh.uv_sets.swap(0, 1);
+                imported.geometry = Geometry::new(mesh);
+            }
+            None => {
+                doubts.extend(self.swaps_uvs.then(|| "the model's Swap UVs is on, and it has only one UV set".into()))
+            }
+        }
         let geometry = imported.geometry.clone();
         let all = submeshes(&imported).into_iter().flatten();
         let choices: Vec<(Submesh, Vec<Option<&EngineMaterial>>)> =
@@ -148,7 +163,7 @@ impl ModelImport {
         };
         imported.notes.extend(remarks.into_iter().map(Note::NotChecked).chain([Note::InAProject]));
         imported.notes.extend(self.lacks.map(|setting| Note::ImportedWithout(setting.into())));
-        imported.materials.iter_mut().for_each(|own| own.material.doubts.extend(self.doubts.iter().cloned()));
+        imported.materials.iter_mut().for_each(|own| own.material.doubts.extend(doubts.iter().cloned()));
         let (reader, calculates_normals) = (Reader { reading, ..Reader::of(engine) }, self.smoothing.is_some());
         let engine = EngineImport {
             reader,

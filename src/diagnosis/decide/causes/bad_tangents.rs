@@ -7,11 +7,11 @@ use crate::shading::reading::Basis;
 
 const ADVICE: &str = "Export the tangents again from a triangulated mesh (Blender's glTF exporter: Data > Mesh > Tangents), or have the engine calculate MikkTSpace.";
 
-pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
+pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     if !mesh.facts.has_tangents {
-        return Ok(None);
+        return None;
     }
-    let BrokenTangents { unusable, mixed_signs, undrawn } = mesh.broken_tangents()?;
+    let BrokenTangents { unusable, mixed_signs, undrawn } = mesh.broken_tangents();
     let kinds = [
         (&unusable, "tangents that are zero, not finite or along the normal"),
         (&mixed_signs, "tangents of mixed sign"),
@@ -20,7 +20,7 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
     let kinds: Vec<String> =
         present.map(|(faces, what)| format!("{} with {what}", counted(faces.places.count, "face"))).collect();
     if kinds.is_empty() {
-        return Ok((undrawn.places.count > 0).then(|| on_faces_without_area(undrawn)));
+        return (undrawn.places.count > 0).then(|| on_faces_without_area(undrawn));
     }
     let message = format!(
         "The file has {}: {} of the surface. They shade as dark or twisted patches wherever stored tangents are used.",
@@ -29,14 +29,14 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
     );
     // Many shaders normalise an unusable tangent into NaN and draw the face black, whatever the map holds.
     let black = Effect::assumed(table.severity.hole, unusable.share).at_most_a_warning();
-    let lean = mesh.lean_on(&mixed_signs.places)?;
+    let lean = mesh.lean_on(&mixed_signs.places);
     let twisted = Effect::new(lean.degrees, lean.share * mixed_signs.share, 1.0).as_step().at_most_a_warning();
-    let effect = black.or_if_larger(twisted, table);
+    let effect = black
+        .or_if_larger(twisted, table)
+        .elsewhere_unless(mesh.facts.reading.basis == Basis::File && !mesh.facts.map_names.is_empty());
     let places = vec![unusable.places, mixed_signs.places];
-    let cause = Cause::new(Code::BadTangents, effect.as_seen(mesh, &places, table)?, message, ADVICE).at_all(places);
-    Ok(Some(
-        cause.previewing(mesh.facts.reading.with_basis(Basis::Mikktspace)).undone_by(Remedy::ReplaceTangents(None)),
-    ))
+    let cause = Cause::new(Code::BadTangents, effect.as_seen(mesh, &places, table), message, ADVICE).at_all(places);
+    Some(cause.previewing(mesh.facts.reading.with_basis(Basis::Mikktspace)).undone_by(Remedy::ReplaceTangents(None)))
 }
 
 /// No tangent is defined on such a face, so exporters often write zero.

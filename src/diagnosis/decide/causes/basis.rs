@@ -5,21 +5,21 @@ use crate::diagnosis::decide::classify::basis::BakedFrames;
 use crate::diagnosis::decide::prelude::*;
 use crate::shading::reading::{Basis, Bitangent, Reading};
 
-pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -> Decided {
-    let Some((closed_by, length)) = frames.mismatch else { return Ok(None) };
+pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
+    let (closed_by, length) = frames.mismatch?;
     let (read, baked, limits) = (map.interpretation.frames, frames.reading, &table.basis);
     if read.with_green(baked.green) == baked || (read.basis == baked.basis && frames.floor > limits.coarse_floor) {
-        return Ok(None);
+        return None;
     }
     let remedy = Remedy::ReadWith(baked);
-    let (seams, over_surface) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
+    let (seams, over_surface) = (map.seam_change_by(&remedy, None), Effect::of_remedy(map, &remedy));
     // The derivative frame jumps at every edge, so its difference from any other is a pattern of facets.
     let is_step = (read.basis == Basis::Derivative) != (baked.basis == Basis::Derivative);
     let effect = Effect { is_step, ..over_surface }
         .or_if_larger(Effect::of_seam(closed_by, length, map.facts.extent, table), table);
     // The classifier forgives what padding leaves open, so the seams as they are drawn may still open.
     if seams.after > limits.max_opening * seams.before || effect.size(table) == 0.0 {
-        return Ok(None);
+        return None;
     }
     let ignores_transform = read.raw_uvs && read.basis != Basis::File && map.mesh.has_texture_transform;
     let message = format!(
@@ -29,7 +29,7 @@ pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -
         seams_in_words(&seams, table)
     );
     let cause = Cause::new(Code::BasisMismatch, effect, message, advice(read, baked));
-    Ok(Some(cause.at(seams.places).previewing(baked).undone_by(remedy)))
+    Some(cause.at(seams.places).previewing(baked).undone_by(remedy))
 }
 
 fn advice(read: Reading, baked: Reading) -> String {

@@ -14,25 +14,23 @@ const MIX_UPS: [(Channels, &str); 3] = [
     (Channels::BlueInverted, "The blue channel is inverted, so the normals point into the surface."),
 ];
 
-pub fn decide_mix_up(map: &MapMeasurements, table: &Thresholds) -> Decided {
-    let stored = map.texels(map.interpretation.decoding)?;
+pub fn decide_mix_up(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
+    let stored = map.texels(map.interpretation.decoding);
     if faces_outward(&stored, table) || stored.valid <= table.texels.mostly_valid {
-        return Ok(None);
+        return None;
     }
     for (channels, message) in MIX_UPS {
-        if faces_outward(&map.texels(Decoding { channels, ..map.interpretation.decoding })?, table) {
+        if faces_outward(&map.texels(Decoding { channels, ..map.interpretation.decoding }), table) {
             let remedy = Remedy::UndoChannels(channels);
-            let effect = Effect::of_remedy(map, &remedy)?;
-            return Ok(Some(
-                Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).undone_by(remedy),
-            ));
+            let effect = Effect::of_remedy(map, &remedy);
+            return Some(Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).undone_by(remedy));
         }
     }
-    Ok(None)
+    None
 }
 
 /// Encodings that are read correctly here, but that an engine would take for `signed`.
-pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let decoding = map.interpretation.decoding;
     let (code, what, reader, advice) = match decoding.encoding {
         Encoding::Xy if !map.facts.container.two_channel => (
@@ -47,22 +45,24 @@ pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Decid
             "An engine that expects the usual range",
             "Export with Z from -1 to 1, so that a normal along the surface has blue 128.",
         ),
-        _ => return Ok(None),
+        _ => return None,
     };
-    let change = map.change_by_decoding(Decoding { encoding: Encoding::Signed, ..decoding }, Reading::default())?;
+    let change = map.change_by_decoding(Decoding { encoding: Encoding::Signed, ..decoding }, Reading::default());
     // A full blue only weakens steep detail, and many maps that were made from a height have one.
     let is_unusual = code == Code::UnsignedZ || change.degrees > table.texels.min_turn_by_blue;
-    let effect = Effect::of_change(change, map.facts.extent).a_warning_only_if(is_unusual);
+    let effect = Effect::of_change(change, map.facts.extent)
+        .a_warning_only_if(is_unusual)
+        .elsewhere_unless(map.mesh.reading.z == ZRule::Stored);
     let message = format!("{what} {}", effect.for_reader(reader, table));
-    Ok(Some(Cause::new(code, effect, message, advice).undone_by(Remedy::Rewrite)))
+    Some(Cause::new(code, effect, message, advice).undone_by(Remedy::Rewrite))
 }
 
-pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Decided {
-    let inward = map.texels(map.interpretation.decoding)?.inward;
+pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
+    let inward = map.texels(map.interpretation.decoding).inward;
     if inward <= table.texels.min_inward {
-        return Ok(None);
+        return None;
     }
-    let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Inward)?, map.facts.extent);
+    let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Inward), map.facts.extent);
     let (effect, outcome) = match map.mesh.reading.z {
         ZRule::Rebuilt => (effect, "This reader rebuilds Z, so it turns them round."),
         ZRule::Stored => (
@@ -72,6 +72,6 @@ pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Decided {
     };
     let message = format!("{} of the texels point into the surface. {outcome}", percent(inward));
     let advice = "Rays hit the back of the high-poly mesh, or the low-poly normals bend too far. Add hard edges or bevels there, or tighten the cage, and bake again.";
-    let faces = map.faces_on(TexelKind::Inward)?;
-    Ok(Some(Cause::new(Code::NegativeZ, effect, message, advice).at(faces.clone()).undone_by(Remedy::SetAside(faces))))
+    let faces = map.faces_on(TexelKind::Inward);
+    Some(Cause::new(Code::NegativeZ, effect, message, advice).at(faces.clone()).undone_by(Remedy::SetAside(faces)))
 }

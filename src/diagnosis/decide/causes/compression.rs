@@ -6,9 +6,9 @@ use crate::model::normal_map::Lossy;
 
 const ADVICE: &str = "Keep the source as PNG, TGA or EXR, and let the engine compress it as BC5 or BC7.";
 
-pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let (lossy, limits) = (map.facts.container.lossy, &table.storage);
-    let BlockSteps { between, within } = map.block_steps(lossy.unwrap_or(Lossy::JPEG).block)?;
+    let BlockSteps { between, within } = map.block_steps(lossy.unwrap_or(Lossy::JPEG).block);
     let is_blocky = map.facts.size.x as f32 >= limits.min_blocky_width
         && between > limits.block_ratio * within
         && between - within > limits.min_block_step;
@@ -24,7 +24,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         None if is_blocky => {
             (Effect::NONE, format!("The map has 8×8 blocks, as if it had been a JPEG or had been enlarged: {steps}."))
         }
-        _ => return Ok(None),
+        _ => return None,
     };
-    Ok(Some(Cause::new(Code::CompressionDamage, effect, message, ADVICE)))
+    Some(Cause::new(Code::CompressionDamage, effect, message, ADVICE))
 }

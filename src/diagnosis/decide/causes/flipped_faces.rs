@@ -1,7 +1,8 @@
 //! Faces that are wound backwards, and vertex normals that point inward or were left out of a rotation.
 
+use std::sync::Arc;
+
 use crate::diagnosis::decide::prelude::*;
-use crate::diagnosis::handle::Handle;
 use crate::diagnosis::measure::flipped_faces::FlippedFaces;
 use crate::shading::geometry::Geometry;
 use crate::support::words::listed;
@@ -14,35 +15,35 @@ const KINDS: [&str; 4] = [
     "with normals that are rotated away from the surface",
 ];
 
-/// A mesh faces inward as a whole if more than this share of it does.
-const AS_A_WHOLE: f32 = 0.9;
+/// A mesh faces inward as a whole if more than this share of it does. The rest may be what stands in the room.
+const AS_A_WHOLE: f32 = 0.6;
 
-pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
-    let found = if mesh.facts.is_preview_mesh { None } else { mesh.flipped_faces()? };
-    found.map(|found| cause_of(mesh, found, Edit::TurnFaces, table)).transpose()
+pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
+    let found = if mesh.facts.is_preview_mesh { None } else { mesh.flipped_faces() };
+    found.map(|found| cause_of(mesh, found, Edit::TurnFaces, table))
 }
 
 /// An open shell that is inside out looks like a bowl. But a bake on it seems to have every bump turned into a dent, as
 /// the `dented` maps do.
-pub fn decide_inside_out(mesh: &MeshMeasurements, dented: &[&MapMeasurements], table: &Thresholds) -> Decided {
+pub fn decide_inside_out(mesh: &MeshMeasurements, dented: &[&MapMeasurements], table: &Thresholds) -> Option<Cause> {
     if mesh.facts.is_preview_mesh || dented.is_empty() {
-        return Ok(None);
+        return None;
     }
     let under_dents: f32 = dented.iter().map(|map| map.facts.extent.part).sum();
-    match mesh.hollow_shells(&Vec::from_iter(dented.iter().map(|map| map.index)))? {
+    match mesh.hollow_shells(&Vec::from_iter(dented.iter().map(|map| map.index))) {
         Some(found) if found.all.share > table.mesh.min_hollow * under_dents => {
-            Ok(Some(cause_of(mesh, found, Edit::TurnShells, table)?.titled("Mesh is inside out")))
+            Some(cause_of(mesh, found, Edit::TurnShells, table).titled("Mesh is inside out"))
         }
-        _ => Ok(None),
+        _ => None,
     }
 }
 
 fn cause_of(
     mesh: &MeshMeasurements,
     found: FlippedFaces,
-    edit: fn(Handle<Geometry>) -> Edit,
+    edit: fn(Arc<Geometry>) -> Edit,
     table: &Thresholds,
-) -> Measured<Cause> {
+) -> Cause {
     let hole = |share: f32| Effect::assumed(table.severity.hole, share);
     let effect = hole(found.for_all_readers)
         .or_if_larger(hole(found.for_all_readers + found.if_backs_are_culled).at_most_a_warning(), table)
@@ -51,17 +52,17 @@ fn cause_of(
     let could_be_meant = faces_inward.then_some("It may be meant to face inward, as a sky or a room does.");
     let mut cause = Cause { could_be_meant, ..in_words(&found, effect).at(found.all.places) };
     if effect.shows(table) {
-        let (turned, places) = mesh.turned(&found.faults)?;
-        let in_view = mesh.share_under_the_sky(&cause.places)?;
+        let (turned, places) = mesh.turned(&found.faults);
+        let in_view = mesh.share_under_the_sky(&cause.places);
         if in_view >= table.mesh.min_lost_view
-            && in_view - mesh.turned_share_under_the_sky(std::slice::from_ref(&places))? >= table.mesh.min_lost_view
+            && in_view - mesh.share_under_the_sky(std::slice::from_ref(&places)) >= table.mesh.min_lost_view
         {
-            return Ok(cause.at_most(Certainty::Possible));
+            return cause.at_most(Certainty::Possible);
         }
         cause = cause.at(places).undone_by(Remedy::Edit(edit(turned)));
-        cause.effect.share *= mesh.unburied_share(&cause.places)?;
+        cause.effect.share *= mesh.unburied_share(&cause.places);
     }
-    Ok(cause)
+    cause
 }
 
 fn in_words(found: &FlippedFaces, effect: Effect) -> Cause {

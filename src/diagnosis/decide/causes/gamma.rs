@@ -8,8 +8,8 @@ const ADVICE: &str = "Save the map as data, not colour. In Blender, set the imag
 
 const FORMAT_ADVICE: &str = "Save it in the same format without _SRGB, such as BC7_UNORM. The texels are right, so a drop-in fix changes only the header.";
 
-pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
-    let Some(curve) = wrong_curve(map, table)? else { return Ok(None) };
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
+    let curve = wrong_curve(map, table)?;
     let is_the_format = map.facts.container.is_srgb && curve == Curve::Darkened;
     let what = match curve {
         _ if is_the_format => {
@@ -22,10 +22,10 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         _ => "The data was read as sRGB and made linear, so flat is stored as 55, not 128",
     };
     let remedy = Remedy::UndoCurve(curve);
-    let effect = Effect::of_remedy(map, &remedy)?;
+    let effect = Effect::of_remedy(map, &remedy);
     let message = format!("{what}. Every normal leans the same way, by about {:.0}°.", effect.degrees);
-    Ok(Some(
+    Some(
         Cause::new(Code::WrongGamma, effect, message, if is_the_format { FORMAT_ADVICE } else { ADVICE })
             .undone_by(remedy),
-    ))
+    )
 }

@@ -7,15 +7,15 @@ use crate::diagnosis::measure::bevels::Smears;
 
 const ADVICE: &str = "Cut the UVs along every hard edge and leave a gap (Blender: Select Sharp Edges, Mark Seam, Unwrap), or make those edges smooth. Then bake again.";
 
-pub fn decide(map: &MapMeasurements, class: &MapClass, frames: &BakedFrames, table: &Thresholds) -> Decided {
-    let smears = if map.facts.is_filtered && !class.is_tiling { map.smears(frames.reading)? } else { None };
-    let Some(Smears { edges, length, share, degrees, places }) = smears else { return Ok(None) };
+pub fn decide(map: &MapMeasurements, class: &MapClass, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
+    let smears = if map.facts.is_filtered && !class.is_tiling { map.smears(frames.reading) } else { None };
+    let Smears { edges, length, share, degrees, places } = smears?;
     let message = format!(
         "On {} the two sides share texels. Filtering mixes them, which draws a line of about {degrees:.0}° along the edge.",
         counted(edges, "hard edge")
     );
     let effect = Effect::of_seam(degrees, length * table.severity.smear_width, map.facts.extent, table);
-    Ok(Some(
+    Some(
         Cause::new(
             Code::HardEdgeWithoutUvSplit,
             effect.a_warning_only_if(share > table.mesh.min_smeared),
@@ -23,5 +23,5 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, frames: &BakedFrames, tab
             ADVICE,
         )
         .at(places),
-    ))
+    )
 }

@@ -25,23 +25,23 @@ pub fn of_note(note: &Note, table: &Thresholds) -> Option<Cause> {
 }
 
 /// For a map that is far from the high-poly although no cause was found.
-pub fn decide_unexplained(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Decided {
+pub fn decide_unexplained(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
     let limits = &table.high_poly;
     if baker.median < limits.unexplained {
-        return Ok(None);
+        return None;
     }
-    let steps = map.steps(baker.axes[0], baker.frames[0], STEP)?;
+    let steps = map.steps(baker.axes[0], baker.frames[0], STEP);
     let has_the_detail = steps.count >= limits.min_samples
         && steps.unexplained <= limits.max_left_of_detail
         && steps.ratio.ln().abs() <= limits.same_strength.ln();
-    Ok(Some(if has_the_detail {
+    Some(if has_the_detail {
         let effect = Effect::new(baker.median, 1.0, map.facts.extent.part);
         let message = format!(
             "The map has the high-poly's detail, but leans {:.1}° from it over whole faces. It was baked with other vertex normals, which no usual rule gives.",
             baker.median
         );
         let advice = "Export the very mesh that was baked, with its custom normals. Or bake a new map for this one: `seamscope bake`, or File > Bake in the window.";
-        Cause::new(Code::NormalsChanged, effect, message, advice).near(map.all_faces()?).at_most(Certainty::Likely)
+        Cause::new(Code::NormalsChanged, effect, message, advice).near(map.all_faces()).at_most(Certainty::Likely)
     } else {
         let message = format!(
             "However it is read, the map is {:.1}° from the high-poly (median). It is painted all over, or was baked from another.",
@@ -49,5 +49,5 @@ pub fn decide_unexplained(map: &MapMeasurements, baker: &Baker, table: &Threshol
         );
         let advice = "Nothing, if that is paint. Otherwise give the high-poly that it was baked from, or bake again.";
         Cause::new(Code::MapMisfit, Effect::NONE, message, advice).titled("The map differs from the high-poly")
-    }))
+    })
 }

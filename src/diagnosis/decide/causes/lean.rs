@@ -12,33 +12,33 @@ use crate::support::math::{degrees_between, share};
 
 const ADVICE: &str = "Keep colour profiles and Levels away from the map (Blender: Color Space set to Non-Color), and fill flat areas with 128, 128, 255.";
 
-pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.lean;
     let is_common = |(_, share): &(Vec2, f32)| *share >= limits.min_flat_share;
-    let commonest = map.commonest_lean()?.filter(is_common);
+    let commonest = map.commonest_lean().filter(is_common);
     if let Some((flat, share)) = commonest.filter(|(flat, _)| flat.length() < limits.max_plain) {
         return of_flat_areas(map, flat, share, table);
     }
-    let median = map.texels(map.interpretation.decoding)?.median.truncate();
-    let guesses = [commonest, map.background_lean()?.filter(is_common)].into_iter().flatten().map(|(flat, _)| flat);
+    let median = map.texels(map.interpretation.decoding).median.truncate();
+    let guesses = [commonest, map.background_lean().filter(is_common)].into_iter().flatten().map(|(flat, _)| flat);
     for flat in guesses.chain([median]) {
         if degrees_of(flat) > limits.min_guess
-            && let Some(cause) = of_the_whole_map(map, class, flat, median, table)?
+            && let Some(cause) = of_the_whole_map(map, class, flat, median, table)
         {
-            return Ok(Some(cause));
+            return Some(cause);
         }
     }
-    Ok(None)
+    None
 }
 
 fn degrees_of(flat: Vec2) -> f32 {
     degrees_between(flat.extend(1.0), Vec3::Z)
 }
 
-fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Thresholds) -> Decided {
+fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Thresholds) -> Option<Cause> {
     let (lean, [red, green]) = (degrees_of(flat), bytes_of(flat));
     if lean < table.lean.min {
-        return Ok(None);
+        return None;
     }
     let message = format!(
         "Flat areas ({} of the map) hold {red}, {green} in red and green, not 128, 128. They lean by {lean:.1}°, and a mirror line doubles that.",
@@ -47,33 +47,39 @@ fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Threshol
     // An even lean is seen where it ends: as a step at each cut. Lossy formats leave a slight one in many sound maps.
     let effect = Effect::new(lean - ROUNDING_DEGREES, share, map.facts.extent.part).as_step();
     let effect = effect.a_warning_only_if(lean > table.lean.min_guess);
-    let (remedy, _) = remedy_for(map, flat, table)?;
+    let (remedy, _) = remedy_for(map, flat, table);
     let certainty = if share >= table.lean.certain_flat_share { Certainty::Certain } else { Certainty::Possible };
     let cause = Cause::new(Code::NeutralBias, effect, message, ADVICE).at_most(certainty);
-    Ok(Some(cause.seen_in(BestView::Reflection).undone_by(remedy)))
+    Some(cause.seen_in(BestView::Reflection).undone_by(remedy))
 }
 
 /// A busy map has no flat areas to read, so a guess counts only if undoing it restores the vectors' length or closes
 /// the seams, or if the median or all parts of the map agree with it.
-fn of_the_whole_map(map: &MapMeasurements, class: &MapClass, flat: Vec2, median: Vec2, table: &Thresholds) -> Decided {
-    let (limits, (remedy, restores_lengths)) = (&table.lean, remedy_for(map, flat, table)?);
-    let seams = map.seam_change_by(&remedy, None)?;
+fn of_the_whole_map(
+    map: &MapMeasurements,
+    class: &MapClass,
+    flat: Vec2,
+    median: Vec2,
+    table: &Thresholds,
+) -> Option<Cause> {
+    let (limits, (remedy, restores_lengths)) = (&table.lean, remedy_for(map, flat, table));
+    let seams = map.seam_change_by(&remedy, None);
     let closes_seams = seams.after < limits.seams_left * seams.before && seams.before - seams.after > limits.min_guess;
     let at_seams = if closes_seams { Effect::of_closed_seams(&seams, map.facts.extent, table) } else { Effect::NONE };
     let is_near_median = flat != median && flat.distance(median) < limits.near_median * flat.length();
     let narrows_seams = !class.is_tiling && seams.after < limits.seams_narrowed * seams.before;
     let is_far_off = flat.length() > table.each_texel.max_lean;
     let effect = if restores_lengths {
-        Effect::of_remedy(map, &remedy)?
+        Effect::of_remedy(map, &remedy)
     } else if is_near_median
-        || ((is_alike_in_both(flat, table) || narrows_seams || is_far_off) && leans_all_over(map, flat, table)?)
+        || ((is_alike_in_both(flat, table) || narrows_seams || is_far_off) && leans_all_over(map, flat, table))
     {
         Effect::new(degrees_of(flat) - limits.doubt, 1.0, map.facts.extent.part).or_if_larger(at_seams, table)
     } else if closes_seams || (class.repetition.wraps && flat == median) {
         // Shingles and scales lean on average, and are meant to: without seams to close, that is a note.
         at_seams
     } else {
-        return Ok(None);
+        return None;
     };
     let (lean, [red, green]) = (degrees_of(flat), bytes_of(flat));
     let what = match remedy {
@@ -86,11 +92,12 @@ fn of_the_whole_map(map: &MapMeasurements, class: &MapClass, flat: Vec2, median:
             "The whole map leans by {lean:.1}°: it centres on {red}, {green} in red and green, not 128, 128. A mirrored piece leans the other way."
         ),
     };
-    let cause =
-        Cause::new(Code::NeutralBias, effect.at_most_a_warning(), what + &seams_in_words(&seams, table), ADVICE);
+    // A weave or a grain may lean a little on average. Only lengths or seams tell that from a fault.
+    let effect = effect.a_warning_only_if(restores_lengths || closes_seams || is_far_off);
+    let cause = Cause::new(Code::NeutralBias, effect, what + &seams_in_words(&seams, table), ADVICE);
     let cause = Cause { title: is_far_off.then_some("Normal map with wrong levels"), ..cause };
     let cause = cause.at_most(Certainty::certain_if(restores_lengths || closes_seams));
-    Ok(Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(remedy)))
+    Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(remedy))
 }
 
 /// As a tone curve leaves red and green.
@@ -99,25 +106,25 @@ fn is_alike_in_both(flat: Vec2, table: &Thresholds) -> bool {
 }
 
 /// The slopes of a shape point other ways in other parts of the map.
-fn leans_all_over(map: &MapMeasurements, flat: Vec2, table: &Thresholds) -> Measured<bool> {
-    let (parts, limits) = (map.lean_by_part()?, &table.lean);
+fn leans_all_over(map: &MapMeasurements, flat: Vec2, table: &Thresholds) -> bool {
+    let (parts, limits) = (map.lean_by_part(), &table.lean);
     let agreeing = share(parts.iter().map(|part| part.distance(flat) < limits.near_in_part * flat.length()));
-    Ok(parts.len() >= limits.min_parts && agreeing > limits.min_agreeing_parts)
+    parts.len() >= limits.min_parts && agreeing > limits.min_agreeing_parts
 }
 
 /// The offset or the curve that leaves the vectors nearest to unit length, and whether it clearly restores that.
-fn remedy_for(map: &MapMeasurements, flat: Vec2, table: &Thresholds) -> Measured<(Remedy, bool)> {
+fn remedy_for(map: &MapMeasurements, flat: Vec2, table: &Thresholds) -> (Remedy, bool) {
     let decoding = map.interpretation.decoding;
     let may_be_a_curve =
         is_alike_in_both(flat, table) && decoding.curve == Curve::None && decoding.encoding == Encoding::Signed;
     let [middle, _] = bytes_of(Vec2::splat(flat.element_sum() / 2.0));
-    let mut best = (Remedy::UndoLean(flat), map.length_error(Decoding { lean: flat, ..decoding })?);
+    let mut best = (Remedy::UndoLean(flat), map.length_error(Decoding { lean: flat, ..decoding }));
     for curve in (middle.saturating_sub(1)..=middle.saturating_add(1))
         .filter(|_| may_be_a_curve)
         .map(|flat| Curve::Power { flat })
     {
-        let error = map.length_error(Decoding { curve, ..decoding })?;
+        let error = map.length_error(Decoding { curve, ..decoding });
         best = if error < best.1 { (Remedy::UndoCurve(curve), error) } else { best };
     }
-    Ok((best.0, best.1 < table.lean.length_error_left * map.length_error(decoding)?))
+    (best.0, best.1 < table.lean.length_error_left * map.length_error(decoding))
 }

@@ -7,16 +7,16 @@ use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::measure::texels::TexelKind;
 use crate::shading::reading::ZRule;
 
-pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let (now, limits) = (&map.interpretation, &table.texels);
-    let sample = map.texels(now.decoding)?;
+    let sample = map.texels(now.decoding);
     // A background, a lean and a curve fail the rule too, but they are no fault of the lengths.
     let is_as_stored = now.decoding == map.facts.encoding.into() && !now.is_moved();
-    let valid = if is_as_stored { map.lengths()?.valid_fraction } else { sample.valid };
+    let valid = if is_as_stored { map.lengths().valid_fraction } else { sample.valid };
     if valid >= limits.valid || now.decoding.lean != Vec2::ZERO || sample.valid >= limits.valid {
-        return Ok(None);
+        return None;
     }
-    let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Invalid)?, map.facts.extent);
+    let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Invalid), map.facts.extent);
     let is_scaled = valid < limits.max_valid_if_scaled;
     // A reader that rebuilds Z shows it here and now.
     let effect = effect.a_warning_only_if(is_scaled || map.mesh.reading.z == ZRule::Rebuilt);
@@ -30,5 +30,5 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
     // A map that is short all over is worth knowing of, even if it hardly shows.
     let effect = if is_scaled && effect.is_negligible(table) { Effect::NONE } else { effect };
     let advice = "Normalise the map after painting, blending or resizing it.";
-    Ok(Some(Cause::new(Code::NotUnitLength, effect, message, advice).undone_by(Remedy::Rewrite)))
+    Some(Cause::new(Code::NotUnitLength, effect, message, advice).undone_by(Remedy::Rewrite))
 }

@@ -8,14 +8,14 @@ use crate::support::words::grouped;
 
 const ADVICE: &str = "Use a larger map. If the bake is larger, look for what shrinks it: Max Size in Unity, Maximum Texture Size or LOD Bias in Unreal, or Size in Substance Painter's export.";
 
-pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let (MapFacts { size, used_texels, extent, is_filtered, .. }, limits) = (&map.facts, &table.storage);
     let is_small = *used_texels <= limits.few_texels && size.element_product() as usize <= limits.small_map;
     let is_unwrap = !map.mesh.is_preview_mesh && !class.repetition.is_repeated;
-    if !(is_small && is_unwrap && *is_filtered) || class.is_flat || map.resolution()?.coarse < limits.min_coarse {
-        return Ok(None);
+    if !(is_small && is_unwrap && *is_filtered) || class.is_flat || map.resolution().coarse < limits.min_coarse {
+        return None;
     }
-    let Resolution { coarse, step, places } = map.resolution()?;
+    let Resolution { coarse, step, places } = map.resolution();
     let message = format!(
         "The map is {}×{}, which gives this material only {} texels. The normal turns by {step:.1}° from one to the next, so detail is a blur and the two sides of a cut cannot meet.",
         size.x,
@@ -28,5 +28,5 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> De
         message,
         ADVICE,
     );
-    Ok(Some(cause.seen_in(BestView::Map).near(places).undone_by(Remedy::SetAside(map.all_faces()?))))
+    Some(cause.seen_in(BestView::Map).near(places).undone_by(Remedy::SetAside(map.all_faces())))
 }

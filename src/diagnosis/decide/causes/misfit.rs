@@ -6,9 +6,9 @@ use crate::diagnosis::decide::classify::fit::Fit;
 use crate::diagnosis::decide::prelude::*;
 use crate::model::normal_map::Flip;
 
-pub fn decide(map: &MapMeasurements, fit: Fit) -> Decided {
+pub fn decide(map: &MapMeasurements, fit: Fit) -> Option<Cause> {
     let (remedy, title, what, advice) = match fit {
-        Fit::Unsuspected | Fit::Pattern | Fit::Doubtful => return Ok(None),
+        Fit::Unsuspected | Fit::Pattern | Fit::Doubtful => return None,
         Fit::Turned(Flip::Horizontal, _) => (
             Remedy::TurnOver(Flip::Horizontal),
             None,
@@ -51,7 +51,7 @@ pub fn decide(map: &MapMeasurements, fit: Fit) -> Decided {
             "Check that this map was baked for this mesh, and that the material reads the UV set it was baked on. If the UVs have changed since, bake again.",
         ),
     };
-    let (change, places) = map.change_by(&remedy)?;
+    let (change, places) = map.change_by(&remedy);
     let effect = Effect::of_change(change, map.facts.extent);
     let certainty = match fit {
         Fit::Turned(_, certainty) => certainty,
@@ -61,7 +61,7 @@ pub fn decide(map: &MapMeasurements, fit: Fit) -> Decided {
     };
     let cause =
         Cause::new(Code::MapMisfit, effect, format!("{what} The shading is off by {}.", effect.in_words()), advice);
-    Ok(Some(Cause { title, certainty, ..cause }.near(places).seen_in(BestView::Map).undone_by(remedy)))
+    Some(Cause { title, certainty, ..cause }.near(places).seen_in(BestView::Map).undone_by(remedy))
 }
 
 /// Such as "12 texels left and 3 texels down", by the shorter way round.

@@ -8,13 +8,13 @@ use crate::shading::engines::name_for;
 use crate::shading::reading::{NodeRules, Reading};
 
 /// `chosen` has the engine's own rules for nodes.
-pub fn decide_mirrored(map: &MapMeasurements, chosen: Reading) -> Decided {
+pub fn decide_mirrored(map: &MapMeasurements, chosen: Reading) -> Option<Cause> {
     let right = chosen.with_nodes(NodeRules::by(chosen.nodes.transform));
-    if !map.mesh.has_scaled_nodes || right == chosen || map.change_between([chosen, right])?.share == 0.0 {
-        return Ok(None);
+    if !map.mesh.has_scaled_nodes || right == chosen || map.change_between([chosen, right]).share == 0.0 {
+        return None;
     }
-    let effect = Effect::of_change(map.change_between([chosen, right])?, map.facts.extent);
-    let objects = map.scaled_objects(Scaling::Mirrored)?;
+    let effect = Effect::of_change(map.change_between([chosen, right]), map.facts.extent);
+    let objects = map.scaled_objects(Scaling::Mirrored);
     let message = format!(
         "{}, and {} will light {} inside out: green is turned over, so bumps look like dents. The shading is off by {}.",
         placed(&objects, "mirrored"),
@@ -23,7 +23,7 @@ pub fn decide_mirrored(map: &MapMeasurements, chosen: Reading) -> Decided {
         effect.in_words()
     );
     let advice = "Give the mirrored copy a mesh of its own, and apply the scale: Object > Apply > Scale and then Mesh > Normals > Recalculate Outside in Blender, or Modify > Freeze Transformations in Maya.";
-    Ok(Some(on_objects(Cause::new(Code::MirroredNode, effect, message, advice), objects).previewing(right)))
+    Some(on_objects(Cause::new(Code::MirroredNode, effect, message, advice), objects).previewing(right))
 }
 
 /// `baked` are the rules that the asset's bakes were made for, if known.
@@ -33,24 +33,24 @@ pub fn decide_uneven(
     chosen: Reading,
     baked: Option<NodeRules>,
     table: &Thresholds,
-) -> Decided {
+) -> Option<Cause> {
     let (own, meant) = (NodeRules::by(chosen.nodes.transform), rules_for(class, baked));
     // What Blender shows is most likely what the artist saw, unless the bake itself says otherwise.
     if !map.mesh.has_scaled_nodes
         || (own == NodeRules::EXACT && (class.is_tiling || baked != Some(NodeRules::AS_APPLIED)))
     {
-        return Ok(None);
+        return None;
     }
     let against = |either: NodeRules| {
         let change = map.change_between([own, meant.unwrap_or(either)].map(|rules| chosen.with_nodes(rules)));
-        change.map(|change| Effect::of_change(change, map.facts.extent))
+        Effect::of_change(change, map.facts.extent)
     };
-    let (exact, applied) = (against(NodeRules::EXACT)?, against(NodeRules::AS_APPLIED)?);
+    let (exact, applied) = (against(NodeRules::EXACT), against(NodeRules::AS_APPLIED));
     let (least, most) = if exact.size(table) <= applied.size(table) { (exact, applied) } else { (applied, exact) };
     if !most.shows(table) {
-        return Ok(None);
+        return None;
     }
-    let objects = map.scaled_objects(Scaling::Uneven)?;
+    let objects = map.scaled_objects(Scaling::Uneven);
     let (subject, engine) = (placed(&objects, "unevenly scaled"), name_for(chosen));
     let message = if least.shows(table) {
         let bake = match meant {
@@ -67,7 +67,7 @@ pub fn decide_uneven(
     };
     let advice = "Apply the scale before baking and exporting: Object > Apply > Scale in Blender, Modify > Freeze Transformations in Maya, or Reset XForm in 3ds Max.";
     let cause = on_objects(Cause::new(Code::UnevenScale, least, message, advice), objects);
-    Ok(Some(cause.previewing(chosen.with_nodes(meant.unwrap_or(NodeRules::EXACT)))))
+    Some(cause.previewing(chosen.with_nodes(meant.unwrap_or(NodeRules::EXACT))))
 }
 
 fn on_objects(cause: Cause, ScaledObjects { applicable, places, .. }: ScaledObjects) -> Cause {

@@ -1,12 +1,14 @@
 //! Vertex normals that changed after the bake.
 
+use std::sync::Arc;
+
 use crate::diagnosis::decide::classify::baker::Baker;
 use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::decide::scores;
 use crate::diagnosis::decide::scores::{best_order, pooled};
-use crate::diagnosis::handle::{Handle, Places};
 use crate::diagnosis::measure::smoothing::{CutGap, OtherNormals};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::store::map::Normals;
 use crate::model::normal_map::Axes;
 use crate::model::topology::smoothing::Smoothing;
@@ -16,39 +18,39 @@ use crate::shading::reading::Green;
 const ADVICE: &str = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
 
 /// The map reproduces the high-poly only under another rule for smoothing.
-pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Decided {
-    let Some(rule) = baker.normals else { return Ok(None) };
+pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Option<Cause> {
+    let rule = baker.normals?;
     let message = format!(
         "The mesh's normals are not those that the map was baked with. With {}, it comes from {:.1}° to within {:.1}° of the high-poly.",
         rule.describe(),
         baker.median_with_own_normals,
         baker.median
     );
-    let remedy = Remedy::RestoreNormals(map.resmoothed(rule)?);
-    Ok(Some(Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy)?, message, ADVICE).undone_by(remedy)))
+    let remedy = Remedy::RestoreNormals(map.resmoothed(rule));
+    Some(Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy), message, ADVICE).undone_by(remedy))
 }
 
 /// Another rule for smoothing closes the UV cuts that this mesh leaves open.
-pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.normals;
-    if class.is_tiling || map.cut_stats()?.tilt < limits.min_tilt {
-        return Ok(None);
+    if class.is_tiling || map.cut_stats().tilt < limits.min_tilt {
+        return None;
     }
-    let (cuts, (own, now)) = (map.cut_stats()?, with_best_order(map, class, None, table)?);
+    let (cuts, (own, now)) = (map.cut_stats(), with_best_order(map, class, None, table));
     if now.degrees < limits.open_floors * cuts.floor + limits.open_margin {
-        return Ok(None);
+        return None;
     }
-    let mut best = with_best_order(map, class, Some(Smoothing::ALL[0]), table)?;
+    let mut best = with_best_order(map, class, Some(Smoothing::ALL[0]), table);
     for &rule in &Smoothing::ALL[1..] {
-        let next = with_best_order(map, class, Some(rule), table)?;
+        let next = with_best_order(map, class, Some(rule), table);
         best = if next.1.degrees < limits.rarer_rule * best.1.degrees { next } else { best };
     }
-    let (normals @ (Some(rule), _), CutGap { degrees: left, .. }) = best else { return Ok(None) };
+    let (normals @ (Some(rule), _), CutGap { degrees: left, .. }) = best else { return None };
     let closed = (limits.gap_left * now.degrees).min(limits.closed_floors * cuts.floor + limits.closed_margin);
     if left >= closed.min(limits.closed_of_tilt * cuts.tilt) {
-        return Ok(None);
+        return None;
     }
-    let (OtherNormals { off_faces: [before, after], mesh, places }, roughness) = map.compare_normals([own, normals])?;
+    let (OtherNormals { off_faces: [before, after], mesh, places }, roughness) = map.compare_normals([own, normals]);
     // Normals that the map was not baked with leave kinks across the ordinary edges.
     let roughens = class.has_kinks && roughness.score >= table.scores.sure;
     // Smoothing away a crease that is meant closes it too, where detail happens to run across it.
@@ -57,14 +59,14 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
     let were_soft =
         cuts.uncut_hard_edges > limits.mostly_hard && left < cuts.floor.min(limits.fully_closed_of_tilt * cuts.tilt);
     if roughens || (rounds_creases && !were_soft) {
-        return Ok(None);
+        return None;
     }
     let message = format!(
         "The mesh's normals are not those that the map was baked with. With {}, the two sides of its UV cuts come together, from {:.1}° apart to {left:.1}°.",
         rule.describe(),
         now.degrees
     );
-    restoring(map, mesh, places, message).map(Some)
+    Some(restoring(map, mesh, places, message))
 }
 
 /// With the better green, or with the order of channels that the kinks name.
@@ -73,43 +75,42 @@ fn with_best_order(
     class: &MapClass,
     rule: Option<Smoothing>,
     table: &Thresholds,
-) -> Measured<(Normals, CutGap)> {
-    let mut best = ((rule, Axes::OPENGL), map.cut_gap((rule, Axes::OPENGL))?);
+) -> (Normals, CutGap) {
+    let mut best = ((rule, Axes::OPENGL), map.cut_gap((rule, Axes::OPENGL)));
     for axes in [Axes::DIRECTX].into_iter().chain(class.has_kinks.then(|| best_order(class.kinks, table).0)) {
-        let gap = map.cut_gap((rule, axes))?;
+        let gap = map.cut_gap((rule, axes));
         best = if gap.degrees < best.1.degrees { ((rule, axes), gap) } else { best };
     }
-    Ok(best)
+    best
 }
 
 /// Edges that were soft for the bake are hard now, on a model whose high-poly edges are sharp.
 ///
 /// The map then sharpens an edge that is sharp already, so it opens by twice its fold. A bevel with red and green
 /// inverted opens as far. But a bevel is narrow, and this lean runs all across the faces, which look bent.
-pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     if class.is_tiling || map.interpretation.geometry.is_some() {
-        return Ok(None);
+        return None;
     }
     // The seams are what is in doubt, so they have no say on green.
     let for_up =
-        pooled([scores::of_alignment(class.kinks), scores::of_curl(&map.curl()?, table)].map(|own| own.for_green_up()));
+        pooled([scores::of_alignment(class.kinks), scores::of_curl(&map.curl(), table)].map(|own| own.for_green_up()));
     let green = Green::Up.flipped_if(for_up < 0.0);
-    if for_up.abs() < table.scores.hint || map.overopened_cuts(green)?.0 < table.normals.min_overopened {
-        return Ok(None);
+    if for_up.abs() < table.scores.hint || map.overopened_cuts(green).0 < table.normals.min_overopened {
+        return None;
     }
-    let OtherNormals { off_faces: [before, after], mesh, places } =
-        map.softened(&map.overopened_cuts(green)?.1, green)?;
+    let OtherNormals { off_faces: [before, after], mesh, places } = map.softened(&map.overopened_cuts(green).1, green);
     if after >= table.normals.flatter_if_softened * before {
-        return Ok(None);
+        return None;
     }
     let message = format!(
         "The mesh's normals are not those that the map was baked with: {} along the UV cuts were soft then. With them soft again, the faces beside them look flatter, {after:.1}° off their planes in place of {before:.1}°.",
         counted(places.count, "hard edge")
     );
-    Ok(Some(restoring(map, mesh, places, message)?.seen_in(BestView::Reflection)))
+    Some(restoring(map, mesh, places, message).seen_in(BestView::Reflection))
 }
 
-fn restoring(map: &MapMeasurements, mesh: Handle<Geometry>, places: Places, message: String) -> Measured<Cause> {
+fn restoring(map: &MapMeasurements, mesh: Arc<Geometry>, places: Places, message: String) -> Cause {
     let remedy = Remedy::RestoreNormals(mesh);
-    Ok(Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy)?, message, ADVICE).at(places).undone_by(remedy))
+    Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy), message, ADVICE).at(places).undone_by(remedy)
 }

@@ -7,15 +7,15 @@ use crate::model::asset::Note;
 use crate::support::choice::Choice;
 use crate::support::words::{file_name, listed};
 
-pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<Cause>> {
-    let notes = [mesh.facts.notes.clone(), mesh.undecodable_textures()?].concat();
+pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Vec<Cause> {
+    let notes = [mesh.facts.notes.clone(), mesh.undecodable_textures()].concat();
     let mut causes: Vec<Cause> = notes.iter().filter_map(passed_over).collect();
     causes.extend(notes.iter().filter_map(|note| super::high_poly::of_note(note, table)));
     causes.extend(notes.iter().filter_map(|note| super::usd_inputs::of_note(note, table)));
     causes.extend(missing_map(&notes, mesh.facts.map_names.is_empty(), table));
     causes.extend(missing_textures(&notes));
     causes.extend(invalid_numbers(&notes, mesh.facts.faces, table));
-    Ok(causes)
+    causes
 }
 
 fn passed_over(note: &Note) -> Option<Cause> {
@@ -60,8 +60,12 @@ fn missing_map(notes: &[Note], has_no_map: bool, table: &Thresholds) -> Option<C
     }
     if missing.is_empty() {
         let advice = "Open a map together with the mesh: drop it on the window, or pass --map.";
-        return has_no_map
-            .then(|| Cause::new(Code::NoMap, Effect::NONE, format!("The asset names no normal map.{offer}"), advice));
+        // A material that could not be followed may well have one.
+        let (code, message) = match notes.iter().any(|note| matches!(note, Note::NotChecked(_))) {
+            true => (Code::NotChecked, format!("No normal map was checked.{offer}")),
+            false => (Code::NoMap, format!("The asset names no normal map.{offer}")),
+        };
+        return has_no_map.then(|| Cause::new(code, Effect::NONE, message, advice));
     }
     let advice = format!("Put it beside the mesh or in a textures folder, or open it together with the mesh.{offer}");
     Some(Cause::new(

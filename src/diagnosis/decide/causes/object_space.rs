@@ -8,36 +8,36 @@ use crate::diagnosis::measure::texels::{Covariance, Directions, TexelStats};
 const ADVICE: &str = "Bake with Space set to Tangent in Blender; in Substance Painter export Normal, not World Space Normal. It can also be converted without a new bake.";
 const AXIS_ORDERS: [[usize; 3]; 6] = [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]];
 
-pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
-    let texels = map.texels(map.interpretation.decoding)?;
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
+    let texels = map.texels(map.interpretation.decoding);
     if texels.valid <= table.texels.mostly_valid {
-        return Ok(None);
+        return None;
     }
     // Mirrored halves that share texels cannot both be right, so each handedness is tried on its own.
     let halves = if map.mesh.is_preview_mesh {
         Vec::new()
     } else {
-        vec![map.covariance_with_normals(false)?, map.covariance_with_normals(true)?]
+        vec![map.covariance_with_normals(false), map.covariance_with_normals(true)]
     };
     let (axes, evidence) = match halves.iter().find_map(|half| fit_to_mesh(half, table)) {
         Some((axes, agreement)) => (axes, format!("its vectors follow the mesh's normals ({agreement:.2} of 1)")),
-        None if points_every_way(map, &texels, table)? => {
+        None if points_every_way(map, &texels, table) => {
             (Mat3::IDENTITY, "its vectors point every way, not out of the surface".into())
         }
-        None => return Ok(None),
+        None => return None,
     };
     let message = format!("This is an object-space map in a tangent-space slot: {evidence}.");
     let remedy = Remedy::FromObjectSpace(axes);
     // The preview mesh faces +Z, where the two spaces agree, so there the texels' own lean is measured.
-    let effect = Effect::of_remedy(map, if map.mesh.is_preview_mesh { &Remedy::Discard } else { &remedy })?;
-    Ok(Some(Cause::new(Code::ObjectSpaceMap, effect, message, ADVICE).undone_by(remedy)))
+    let effect = Effect::of_remedy(map, if map.mesh.is_preview_mesh { &Remedy::Discard } else { &remedy });
+    Some(Cause::new(Code::ObjectSpaceMap, effect, message, ADVICE).undone_by(remedy))
 }
 
 /// A patch where the rays hit back faces points inward too, but there the rest still gathers round flat.
-fn points_every_way(map: &MapMeasurements, texels: &TexelStats, table: &Thresholds) -> Measured<bool> {
+fn points_every_way(map: &MapMeasurements, texels: &TexelStats, table: &Thresholds) -> bool {
     let limits = &table.object_space;
     let is_spread = |found: Directions| found.rarest > limits.min_each_way && found.upright < limits.max_upright;
-    Ok(1.0 - texels.outward > limits.min_inward && is_spread(map.directions()?))
+    1.0 - texels.outward > limits.min_inward && is_spread(map.directions())
 }
 
 /// The matrix that takes the map's axes to the object's, and how well the two then agree. Bakers differ on which axis

@@ -10,21 +10,20 @@ use crate::diagnosis::measure::overlap::{OverlappedCuts, PrintedOutline};
 
 const ADVICE: &str = "Give each part its own texels (Blender: UV > Pack Islands; Maya: UV > Layout), and bake again. Select > Select Overlap in Blender's UV editor finds them.";
 
-pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
-    if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat || map.overlap()?.0 <= table.overlap.min_share {
-        return Ok(None);
+pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
+    if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat || map.overlap().0 <= table.overlap.min_share {
+        return None;
     }
-    if !class.has_kinks && !map.islands()?.is_some_and(|islands| has_own_islands(&islands, table)) {
-        return Ok(None);
+    if !class.has_kinks && !map.islands().is_some_and(|islands| has_own_islands(&islands, table)) {
+        return None;
     }
-    let (degrees, evidence) = if let Some(step) = printed_step(map.printed_outline()?, table) {
+    let (degrees, evidence) = if let Some(step) = printed_step(map.printed_outline(), table) {
         (step, format!("The outline of one is printed across the other, as a step of {step:.1}°."))
-    } else if let Some(gap) = open_gap(map.overlapped_cuts()?, table) {
-        (gap, format!("Their cuts stand open by {gap:.1}°, while those of the other parts are closed."))
     } else {
-        return Ok(None);
+        let gap = open_gap(map.overlapped_cuts(), table)?;
+        (gap, format!("Their cuts stand open by {gap:.1}°, while those of the other parts are closed."))
     };
-    let (share, faces) = map.overlap()?;
+    let (share, faces) = map.overlap();
     let (count, part) = (counted(faces.count, "face"), percent(share));
     let message = format!(
         "Parts that are not mirrored or stacked copies lie on the same texels: {count}, {part} of the material. {evidence}"
@@ -32,7 +31,7 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> De
     // One of two parts on a texel is shaded rightly.
     let effect = Effect::new(degrees, share / 2.0, map.facts.extent.part).as_step().at_most_a_warning();
     let cause = Cause::new(Code::OverlappingUvs, effect, message, ADVICE).at_most(Certainty::Likely).at(faces.clone());
-    Ok(Some(cause.seen_in(BestView::Map).undone_by(Remedy::SetAside(faces))))
+    Some(cause.seen_in(BestView::Map).undone_by(Remedy::SetAside(faces)))
 }
 
 fn printed_step(outline: PrintedOutline, table: &Thresholds) -> Option<f32> {

@@ -10,11 +10,11 @@ use crate::shading::reading::Green;
 const CHANNELS: [&str; 4] = ["red", "green", "blue", "alpha"];
 const ADVICE: &str = "Export a plain normal map (Substance Painter: an output template with Normal in RGB), or unpack it in the shader (Blender: Separate Color and Combine XYZ; Unreal: DeriveNormalZ).";
 
-pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let mut axes = Axes::OPENGL;
-    let (packing, title, what, advice) = match packing::classify(map, table)? {
-        None | Some(Packed::As(Packing::Plain)) => return Ok(None),
-        Some(Packed::WithoutX) => return lost_x(map).map(Some),
+    let (packing, title, what, advice) = match packing::classify(map, table) {
+        None | Some(Packed::As(Packing::Plain)) => return None,
+        Some(Packed::WithoutX) => return Some(lost_x(map)),
         Some(Packed::As(packing @ Packing::Lanes([0, 1]))) => (
             packing,
             "Blue holds other data",
@@ -22,7 +22,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
             ADVICE,
         ),
         Some(Packed::As(packing @ Packing::Lanes(lanes))) => {
-            axes = axes_once_unpacked(map, packing, table)?;
+            axes = axes_once_unpacked(map, packing, table);
             (packing, "X and Y are in other channels", lanes_in_words(lanes, axes), ADVICE)
         }
         Some(Packed::As(Packing::SignedBytes)) => (
@@ -39,22 +39,22 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         ),
     };
     let remedy = Remedy::Unpack(packing, axes);
-    let effect = Effect::of_remedy(map, &remedy)?;
+    let effect = Effect::of_remedy(map, &remedy);
     let message = format!("{what} As it is read, the shading is off by {}.", effect.in_words());
-    Ok(Some(
+    Some(
         Cause::new(Code::PackedChannels, effect, message, advice)
             .titled(title)
             .seen_in(BestView::Map)
             .undone_by(remedy),
-    ))
+    )
 }
 
 /// A packing that moves X and Y has its own order and signs too, which are part of the one cause.
-fn axes_once_unpacked(map: &MapMeasurements, packing: Packing, table: &Thresholds) -> Measured<Axes> {
+fn axes_once_unpacked(map: &MapMeasurements, packing: Packing, table: &Thresholds) -> Axes {
     let unpacked = map.after(&Remedy::Unpack(packing, Axes::OPENGL));
-    let class = MapClass::of(&unpacked, fit::classify(&unpacked, table)?.0, table)?;
-    let axes = channels::classify(&unpacked, &class, table)?.axes;
-    Ok(axes.map(|axes| axes.with_y_inverted_if(map.interpretation.green == Green::Down)).unwrap_or_default())
+    let class = MapClass::of(&unpacked, fit::classify(&unpacked, table).0, table);
+    let axes = channels::classify(&unpacked, &class, table).axes;
+    axes.map(|axes| axes.with_y_inverted_if(map.interpretation.green == Green::Down)).unwrap_or_default()
 }
 
 fn lanes_in_words(lanes: [usize; 2], axes: Axes) -> String {
@@ -63,19 +63,19 @@ fn lanes_in_words(lanes: [usize; 2], axes: Axes) -> String {
     format!("This map is packed for one game's shader: X{x_sign} is in {x}, and Y{y_sign} is in {y}.")
 }
 
-fn lost_x(map: &MapMeasurements) -> Measured<Cause> {
+fn lost_x(map: &MapMeasurements) -> Cause {
     let message = "Red is filler and blue repeats green, as in a Unity texture that keeps X in alpha. This file has no alpha, so X is lost.";
     let advice = "Export the texture again with its alpha channel, as PNG or 32-bit TGA. X cannot be made up from Y.";
-    let cause = Cause::new(Code::PackedChannels, Effect::of_remedy(map, &Remedy::Discard)?, message, advice);
-    Ok(cause.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Remedy::Discard))
+    let cause = Cause::new(Code::PackedChannels, Effect::of_remedy(map, &Remedy::Discard), message, advice);
+    cause.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Remedy::Discard)
 }
 
 /// It is read rightly here, so the effect is that of the chosen engine, if that takes red, green and blue.
-pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     if map.interpretation.decoding.encoding != Encoding::XInAlpha {
-        return Ok(None);
+        return None;
     }
-    let as_rgb = Effect::of_change(map.change_by_decoding(Decoding::default(), map.mesh.reading)?, map.facts.extent);
+    let as_rgb = Effect::of_change(map.change_by_decoding(Decoding::default(), map.mesh.reading), map.facts.extent);
     let (effect, reader) = if map.mesh.reading.takes_rgb {
         (as_rgb, "This engine takes red, green and blue, and")
     } else {
@@ -84,7 +84,5 @@ pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Decided {
     let message =
         format!("X is in alpha, as in DXT5nm, and Seamscope draws it so. {}", as_rgb.for_reader(reader, table));
     let advice = "Move alpha to red and rebuild blue. In Blender: a Combine Color node with Alpha in Red, before the Normal Map node.";
-    Ok(Some(
-        Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Remedy::Rewrite),
-    ))
+    Some(Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Remedy::Rewrite))
 }

@@ -6,27 +6,27 @@ use crate::diagnosis::decide::prelude::*;
 
 const WITH_THE_HIGH_POLY: &str = "Given the high-poly (--high, or a drop on the window), Seamscope finds the distance, and bakes just those texels again.";
 
-pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.patches;
-    if map.mesh.is_preview_mesh || class.is_tiling || map.texels(map.interpretation.decoding)?.inward < limits.min_share
+    if map.mesh.is_preview_mesh || class.is_tiling || map.texels(map.interpretation.decoding).inward < limits.min_share
     {
-        return Ok(None);
+        return None;
     }
-    let patches = map.inward_patches()?;
+    let patches = map.inward_patches();
     let is_printed = patches.of_neighbours >= limits.min_matching
         && patches.others_with_neighbours <= limits.max_by_chance * patches.of_neighbours;
     let (code, whose, advice) = if patches.share < limits.min_share {
-        return Ok(None);
+        return None;
     } else if is_printed {
         (Code::CrossProjection, "a part close in front of them", format!("Use a smaller cage, or {BY_NAME}."))
     } else if patches.of_far_side >= limits.min_matching
         && patches.of_neighbours <= limits.max_by_chance
-        && map.inward_on_cut_faces()? >= limits.min_across_faces
+        && map.inward_on_cut_faces() >= limits.min_across_faces
     {
         let advice = "Bake again with a larger cage (Blender: Extrusion; Substance Painter: Max Frontal Distance).";
         (Code::RayMiss, "the far side, so the rays started inside the high-poly", advice.into())
     } else {
-        return Ok(None);
+        return None;
     };
     let effect = Effect::new(table.severity.hole, patches.share, map.facts.extent.part);
     let message = format!(
@@ -34,19 +34,20 @@ pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds
         percent(patches.share)
     );
     let cause = Cause::new(code, effect, message, format!("{advice} {WITH_THE_HIGH_POLY}")).at_most(Certainty::Likely);
-    Ok(Some(cause.at(patches.places.clone()).undone_by(Remedy::SetAside(patches.places))))
+    Some(cause.at(patches.places.clone()).undone_by(Remedy::SetAside(patches.places)))
 }
 
-pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.patches;
     if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat {
-        return Ok(None);
+        return None;
     }
-    let patches = map.flat_patches()?;
+    let patches = map.flat_patches();
+    tracing::info!(patches.toward, patches.along, patches.sharp, class.has_kinks);
     let is_cut_out =
         patches.borders >= limits.min_borders && patches.sharp >= limits.min_sharp && patches.along >= limits.min_along;
     if !is_cut_out || !(limits.min_share..limits.max_blank).contains(&patches.share) {
-        return Ok(None);
+        return None;
     }
     let effect = Effect::new(patches.degrees, patches.share, map.facts.extent.part).as_step();
     let message = format!(
@@ -57,5 +58,5 @@ pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds)
         "Bake again with longer rays (Blender: Max Ray Distance; Substance Painter: Max Rear Distance). {WITH_THE_HIGH_POLY}"
     );
     let cause = Cause::new(Code::RayMiss, effect, message, advice).at_most(Certainty::Likely);
-    Ok(Some(cause.at(patches.places.clone()).undone_by(Remedy::SetAside(patches.places))))
+    Some(cause.at(patches.places.clone()).undone_by(Remedy::SetAside(patches.places)))
 }

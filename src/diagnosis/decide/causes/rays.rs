@@ -15,7 +15,7 @@ const FACET_STEPS: [usize; 4] = [1, 2, 4, 8];
 
 pub const BY_NAME: &str = "bake each part from its own high-poly (Substance Painter: Match By Mesh Name; Marmoset: bake groups; Blender: one pair at a time), or move the parts apart for the bake";
 
-fn measured(map: &MapMeasurements, baker: &Baker) -> Measured<RayFaults> {
+fn measured(map: &MapMeasurements, baker: &Baker) -> RayFaults {
     map.ray_faults(baker.axes[0], baker.frames[0])
 }
 
@@ -36,8 +36,8 @@ fn rebaking(cause: Cause, faults: &[RayFault]) -> Cause {
     cause.undone_by(remedy)
 }
 
-pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Decided {
-    let faults = measured(map, baker)?;
+pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
+    let faults = measured(map, baker);
     let effect = |own: &Spoilt, share: f32| Effect::new(own.degrees, share, map.facts.extent.part).as_step();
     let inside = effect(&faults.far_side, share_of_wrong_hits(&faults.far_side, &faults, table));
     let is_blank = faults.blank.proved > 0.0 && faults.blank.proved >= table.high_poly.min_proved * faults.blank.share;
@@ -52,7 +52,7 @@ pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -
         places.push(faults.far_side.places.clone());
     }
     if !blank.is_negligible(table) {
-        sentences.push(if map.exactly_flat_share()? > table.high_poly.all_blank {
+        sentences.push(if map.exactly_flat_share() > table.high_poly.all_blank {
             "The map is blank, though the high-poly has detail: it was not selected for the bake, or no ray reached it."
                 .into()
         } else {
@@ -65,7 +65,7 @@ pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -
         places.push(faults.blank.places.clone());
     }
     if kinds.is_empty() {
-        return Ok(None);
+        return None;
     }
     let (front, rear) = (CLEARANCE * faults.rise, CLEARANCE * faults.depth);
     let advice = format!(
@@ -77,19 +77,19 @@ pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -
         significant(f64::from(rear) / 2.0),
     );
     let cause = Cause::new(Code::RayMiss, inside.or_if_larger(blank, table), sentences.join(" "), advice);
-    Ok(Some(rebaking(cause.at_all(places), &kinds)))
+    Some(rebaking(cause.at_all(places), &kinds))
 }
 
-pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Decided {
-    let faults = measured(map, baker)?;
+pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
+    let faults = measured(map, baker);
     let share = share_of_wrong_hits(&faults.neighbour, &faults, table);
     let effect = Effect::new(faults.neighbour.degrees, share, map.facts.extent.part).as_step();
     if effect.is_negligible(table) {
-        return Ok(None);
+        return None;
     }
     // Where parts pass through each other, most of the print shows only once they move.
     let at_rest = Effect { share: share * faults.in_the_open, ..effect };
-    let effect = effect.an_error_only_if(at_rest.severity(table) == Severity::Error);
+    let effect = effect.at_most(at_rest.severity(table).max(Severity::Warning));
     let message =
         format!("On {} of the material the rays met another part first, and printed it here.", percent(share));
     let (needed, gap) = (length(&faults, CLEARANCE * faults.rise), length(&faults, faults.gap));
@@ -101,15 +101,15 @@ pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Threshold
         format!("This pair needs a cage distance of {needed}, but the parts come as close as {gap}. So {BY_NAME}.")
     };
     let cause = Cause::new(Code::CrossProjection, effect, message, advice).at(faults.neighbour.places);
-    Ok(Some(rebaking(cause, &[RayFault::FarSide, RayFault::Neighbour])))
+    Some(rebaking(cause, &[RayFault::FarSide, RayFault::Neighbour]))
 }
 
-pub fn decide_skew(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Decided {
-    let faults = measured(map, baker)?;
+pub fn decide_skew(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
+    let faults = measured(map, baker);
     let Spoilt { proved, degrees, ref places, .. } = faults.leaning;
     let effect = Effect::new(degrees, proved, map.facts.extent.part).as_step().at_most_a_warning();
     if effect.is_negligible(table) || degrees < table.high_poly.min_skew {
-        return Ok(None);
+        return None;
     }
     let message = format!(
         "The rays leant on flat faces, so detail there is seen from the side, and is off by {}.",
@@ -119,11 +119,11 @@ pub fn decide_skew(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> 
         "Keep the cage distance of {} that this pair needs, and make the rays square to those faces: bake from a copy of the low-poly with loops close to its edges, or paint skew in Marmoset.",
         length(&faults, CLEARANCE * faults.rise)
     );
-    Ok(Some(rebaking(Cause::new(Code::SkewedDetail, effect, message, advice).at(places.clone()), &[RayFault::Leaning])))
+    Some(rebaking(Cause::new(Code::SkewedDetail, effect, message, advice).at(places.clone()), &[RayFault::Leaning]))
 }
 
 /// The shading stands still over most steps and jumps over the rest, where the high-poly turns evenly.
-pub fn decide_facets(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Decided {
+pub fn decide_facets(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
     let limits = &table.high_poly;
     let is_mosaic = |steps: &Steps| {
         steps.count >= limits.min_samples
@@ -131,10 +131,10 @@ pub fn decide_facets(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -
             && steps.ratio >= limits.min_turn_of_facets
     };
     let steps = FACET_STEPS.map(|texels| map.steps(baker.axes[0], baker.frames[0], texels));
-    if !steps.into_iter().collect::<Measured<Vec<Steps>>>()?.iter().any(is_mosaic) {
-        return Ok(None);
+    if !steps.iter().any(is_mosaic) {
+        return None;
     }
-    let (share, degrees) = measured(map, baker)?.off;
+    let (share, degrees) = measured(map, baker).off;
     let effect = Effect::new(degrees, share, map.facts.extent.part).as_step().at_most_a_warning();
     let message = format!(
         "The high-poly was flat-shaded, so the map is a mosaic of its triangles, off by {}.",
@@ -142,6 +142,6 @@ pub fn decide_facets(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -
     );
     let advice = "Shade the high-poly smooth and bake again (Blender: Shade Smooth, or Smooth by Angle at 30° for hard surfaces; ZBrush: Smooth Normals on export).";
     let cause =
-        Cause::new(Code::FacetedBake, effect, message, advice).near(map.all_faces()?).seen_in(BestView::Reflection);
-    Ok(Some(rebaking(cause, &[RayFault::Faceted])))
+        Cause::new(Code::FacetedBake, effect, message, advice).near(map.all_faces()).seen_in(BestView::Reflection);
+    Some(rebaking(cause, &[RayFault::Faceted]))
 }

@@ -8,13 +8,20 @@ use crate::shading::reading::Green;
 use crate::support::choice::Choice;
 
 pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
+pub const OPPOSITE_RELIEF: &str =
+    "A right map of the opposite relief would measure the same, so look at it before you fix it.";
 const UNREAL_FLIPS_GLTF: &str =
     " If the texture goes into Unreal inside this glTF file, leave it as it is: that importer flips green itself.";
 
 /// Red is inverted, or red and green have changed places.
-pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Decided {
-    let Some(against_opengl) = order.axes.filter(|axes| !axes.is_convention()) else { return Ok(None) };
+pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Option<Cause> {
+    let against_opengl = order.axes.filter(|axes| !axes.is_convention())?;
     let axes = against_opengl.with_y_inverted_if(map.interpretation.green == Green::Down);
+    let is_opposite = axes.opposite() == Axes::OPENGL;
+    if is_opposite && map.facts.strengths.iter().all(|&strength| strength < 0.0) {
+        // The materials invert both channels again.
+        return None;
+    }
     let (title, what) = match axes {
         Axes { is_swapped: false, y_is_inverted: false, .. } => (
             "Red channel is inverted",
@@ -32,23 +39,21 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
         ),
     };
     let remedy = Remedy::UndoAxes(axes, map.interpretation.green);
-    let (seams, effect) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
+    let (seams, effect) = (map.seam_change_by(&remedy, None), Effect::of_remedy(map, &remedy));
     let doubt = " The evidence cannot tell this from the same with bumps and dents exchanged.";
     let message = format!("{what}{}{}", seams_in_words(&seams, table), if order.is_sign_known { "" } else { doubt });
     let cause = Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).at(seams.places).titled(title);
-    let is_opposite = axes.opposite() == Axes::OPENGL;
-    let could_be_meant = is_opposite
-        .then_some("A right map of the opposite relief would measure the same, so look at it before you fix it.");
-    Ok(Some(Cause { could_be_meant, ..cause.at_most(order.certainty).undone_by(remedy) }))
+    let cause = cause.at_most(order.certainty).undone_by(remedy);
+    Some(if is_opposite { cause.unless_meant(OPPOSITE_RELIEF, &map.mesh) } else { cause })
 }
 
-pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Decided {
+pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Option<Cause> {
     let chosen = map.mesh.reading;
     // If the map has the reader's own convention and is still read wrongly, the stored tangents are the cause.
     let is_flipped = |&baked: &Green| baked != map.interpretation.green && baked != chosen.green;
-    let Some(baked) = order.convention().filter(is_flipped) else { return Ok(None) };
+    let baked = order.convention().filter(is_flipped)?;
     let remedy = Remedy::ReadGreenAs(baked);
-    let (seams, effect) = (map.seam_change_by(&remedy, None)?, Effect::of_remedy(map, &remedy)?);
+    let (seams, effect) = (map.seam_change_by(&remedy, None), Effect::of_remedy(map, &remedy));
     let (styles, advice) = if map.facts.is_green_inverted {
         (
             format!("The map is {} style already, and the USD inverts it.", chosen.green.label()),
@@ -63,6 +68,9 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     let outcome = Some(seams_in_words(&seams, table)).filter(|words| !words.is_empty());
     let outcome = outcome.as_deref().unwrap_or(" Bumps look like dents when lit from above or below.");
     let mut message = format!("The green channel is inverted.{outcome} {styles}");
+    if order.odd_detail.is_some_and(|fine| fine != baked) {
+        message += " The finest detail says the opposite, so look at the result before you keep it.";
+    }
     let red = Remedy::UndoAxes(Axes::DIRECTX.opposite(), map.interpretation.green);
     let if_red = (!order.is_sign_known).then_some(red);
     if if_red.is_some() {
@@ -70,7 +78,7 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     }
     message += if map.mesh.is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
     let cause = Cause { if_red, ..Cause::new(Code::GreenFlipped, effect, message, advice) };
-    Ok(Some(cause.at_most(order.certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy)))
+    Some(cause.at_most(order.certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy))
 }
 
 /// Fine detail of one convention lies over larger shapes of the other. The layers cannot be taken apart, so there is
@@ -78,7 +86,7 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
 pub fn decide_mixed_layers(order: &ChannelOrder) -> Option<Cause> {
     let [fine, coarse] = [order.odd_detail?, order.odd_detail?.flipped()].map(Choice::label);
     let message = format!(
-        "The finest detail is {fine} style, and the larger shapes are {coarse} style. Inverting green would only exchange which of them is wrong."
+        "The finest detail is {fine} style, and the larger shapes are {coarse} style, so one of the two is lit wrongly whichever green is used."
     );
     let advice = "Find the layer of pores, grain or scratches that was added to the bake, and invert its green alone (Substance Painter: set that image's colour space to Normal DirectX or OpenGL).";
     Some(Cause::new(Code::MixedLayers, Effect::NONE, message, advice))

@@ -4,9 +4,9 @@
 
 use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::prelude::*;
-use crate::diagnosis::handle::Places;
 use crate::diagnosis::interpretation::Space;
 use crate::diagnosis::measure::split_normals::{SplitEdges, SplitGroup};
+use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::points::Extent;
 use crate::support::math::weighted_mean;
 use crate::support::words::listed;
@@ -15,38 +15,38 @@ pub fn decide<'a>(
     mesh: &MeshMeasurements,
     maps: impl Iterator<Item = (&'a MapMeasurements, &'a MapClass)>,
     table: &Thresholds,
-) -> Decided {
+) -> Option<Cause> {
     let readable = |(map, class): (&'a MapMeasurements, &MapClass)| {
         let is_readable = map.interpretation.space == Space::Tangent && map.interpretation.geometry.is_none();
         is_readable.then_some((map, !class.is_tiling && !class.is_flat))
     };
-    let groups = mesh.split_groups(&Vec::from_iter(maps.map(readable)))?;
+    let groups = mesh.split_groups(&Vec::from_iter(maps.map(readable)));
     let mut split: Vec<(&SplitGroup, &SplitEdges)> =
         groups.iter().filter_map(|group| Some((group, edges_to_join(group, table)?))).collect();
     let is_proved = split.iter().any(|(group, _)| was_baked_soft(group, table));
     split.retain(|(group, _)| !is_proved || was_baked_soft(group, table));
     let degrees = weighted_mean(split.iter().map(|(_, edges)| (edges.improvement, edges.length)));
     if degrees <= 0.0 {
-        return Ok(None);
+        return None;
     }
     let (length, places): (f32, Vec<Places>) = (
         split.iter().map(|(_, edges)| edges.length).sum(),
         split.iter().map(|(_, edges)| edges.places.clone()).collect(),
     );
     // Where the artist has made other edges hard, these are most likely meant too.
-    if !is_proved && length < table.mesh.min_of_hard_edges * mesh.hard_length()? {
-        return Ok(None);
+    if !is_proved && length < table.mesh.min_of_hard_edges * mesh.hard_length() {
+        return None;
     }
     let mut effect =
         Effect::of_seam(degrees, length, Extent { area: mesh.facts.area, part: 1.0 }, table).at_most_a_warning();
     // The seam of a small part covers no more than half of that part.
     effect.share =
-        effect.share.min(mesh.share_of_objects(&split.iter().flat_map(|(group, _)| group.objects).collect())? / 2.0);
-    effect = effect.as_seen(mesh, &places, table)?;
+        effect.share.min(mesh.share_of_objects(&split.iter().flat_map(|(group, _)| group.objects).collect()) / 2.0);
+    effect = effect.as_seen(mesh, &places, table);
 
     let joins = || split.iter().map(|(group, _)| *group).filter(|group| group.objects[0] != group.objects[1]);
     let objects: Vec<usize> = joins().flat_map(|group| group.objects).collect();
-    let joined = if effect.shows(table) { mesh.with_normals_joined(&places, &objects)? } else { None };
+    let joined = if effect.shows(table) { mesh.with_normals_joined(&places, &objects) } else { None };
     let mut names: Vec<&String> = Vec::new();
     for name in joins().flat_map(|group| &group.names) {
         names.extend((!names.contains(&name)).then_some(name));
@@ -64,7 +64,7 @@ pub fn decide<'a>(
         .titled(title)
         .at_all(places)
         .seen_in(BestView::VertexNormals);
-    Ok(Some(Cause { remedy: joined.map(|joined| Remedy::Edit(Edit::JoinNormals(joined))), ..cause }))
+    Some(Cause { remedy: joined.map(|joined| Remedy::Edit(Edit::JoinNormals(joined))), ..cause })
 }
 
 fn was_baked_soft(group: &SplitGroup, table: &Thresholds) -> bool {

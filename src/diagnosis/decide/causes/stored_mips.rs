@@ -6,7 +6,7 @@ use crate::model::normal_map::Codec;
 
 const ADVICE: &str = "Let the engine make the mips from the top level (Unreal: Mip Gen Settings other than LeaveExistingMips), or save the DDS again as a normal map, with gamma correction off.";
 
-pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let (limits, part) = (&table.storage, map.facts.extent.part);
     let has_five_bits =
         map.facts.container.lossy.is_some_and(|lossy| matches!(lossy.codec, Codec::Bc1 | Codec::Bc2 | Codec::Bc3));
@@ -14,12 +14,9 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         |drift: &MipDrift| drift.lean > if has_five_bits { limits.min_mip_lean_of_blocks } else { limits.min_mip_lean };
     let differs =
         |drift: &MipDrift| drift.difference > limits.min_mip_difference.max(limits.min_mip_detail * drift.detail);
-    let drifting = map.mip_drifts()?.into_iter().filter(|drift| leans(drift) || differs(drift));
-    let Some(worst @ MipDrift { level, lean, difference, .. }) =
-        drifting.max_by(|a, b| a.difference.total_cmp(&b.difference))
-    else {
-        return Ok(None);
-    };
+    let drifting = map.mip_drifts().into_iter().filter(|drift| leans(drift) || differs(drift));
+    let worst @ MipDrift { level, lean, difference, .. } =
+        drifting.max_by(|a, b| a.difference.total_cmp(&b.difference))?;
     let (effect, what) = if leans(&worst) {
         (
             Effect::new(lean, 1.0, part).as_step(),
@@ -35,5 +32,5 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Decided {
         "The mips in the file {what}. An engine that uses them shows this from a distance; Seamscope draws with mips of its own."
     );
     let cause = Cause::new(Code::StoredMips, effect.at_most_a_warning(), message, ADVICE).seen_in(BestView::Reflection);
-    Ok(Some(cause.at(map.open_edges()?).undone_by(Remedy::Rewrite)))
+    Some(cause.at(map.open_edges()).undone_by(Remedy::Rewrite))
 }

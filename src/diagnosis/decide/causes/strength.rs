@@ -12,24 +12,25 @@ pub fn decide_in_material(
     class: &MapClass,
     order: &ChannelOrder,
     table: &Thresholds,
-) -> Decided {
+) -> Option<Cause> {
     let limits = &table.strength;
-    let Some(&strength) = map.facts.strengths.iter().find(|&strength| (strength - 1.0).abs() > limits.rounding) else {
-        return Ok(None);
-    };
-    let is_turned_over = strength < 0.0 && order.is_sign_known;
-    if class.is_flat || (class.is_tiling && !is_turned_over) {
-        return Ok(None);
+    let &strength = map.facts.strengths.iter().find(|&strength| (strength - 1.0).abs() > limits.rounding)?;
+    let is_turned_over = strength < 0.0;
+    let undoes_an_inverted_map = is_turned_over && order.axes.is_some_and(|axes| axes.opposite().is_convention());
+    if class.is_flat || undoes_an_inverted_map || (class.is_tiling && !is_turned_over) {
+        return None;
     }
     let remedy = Remedy::Edit(Edit::FullStrength);
     // A weaker map opens no soft seam, and a stronger one only what was open already. Hard edges tell.
-    let seams = map.seam_change_by(&remedy, Some(table.each_edge.bevel))?;
-    let off_otherwise = map.off_the_faces(Some(0.0))?.min(map.off_the_faces(None)?);
+    let seams = map.seam_change_by(&remedy, Some(table.each_edge.bevel));
+    let off_otherwise = map.off_the_faces(Some(0.0)).min(map.off_the_faces(None));
     let (effect, outcome) = if is_turned_over {
-        (Effect::of_remedy(map, &remedy)?, "That turns every bump into a dent.")
-    } else if map.off_the_faces(Some(1.0))? < limits.flatter * off_otherwise {
+        // Where nothing tells a bump from a dent, the artist may have chosen the one that looks right.
+        let effect = Effect::of_remedy(map, &remedy).a_warning_only_if(order.is_sign_known);
+        (effect, "That inverts the relief: every bump becomes a dent, and every dent a bump.")
+    } else if map.off_the_faces(Some(1.0)) < limits.flatter * off_otherwise {
         let outcome = "The bake makes up for the mesh's smoothing only at 1, so flat faces look bent.";
-        (Effect::of_remedy(map, &remedy)?.at_most_a_warning(), outcome)
+        (Effect::of_remedy(map, &remedy).at_most_a_warning(), outcome)
     } else if seams.after < limits.seams_left * seams.before && seams.closed_length > 0.0 {
         let effect = Effect::of_closed_seams(&seams, map.facts.extent, table).at_most_a_warning();
         (effect, "The bake's bevels close the hard edges only at 1.")
@@ -41,24 +42,26 @@ pub fn decide_in_material(
     let advice = "Set it to 1: Strength in Blender's Normal Map node, Bump Depth in Maya, or the Normal Map slider in Unity. For stronger or weaker detail, scale that layer alone in Substance Painter.";
     let cause =
         Cause::new(Code::WrongStrength, effect, message, advice).seen_in(BestView::Reflection).undone_by(remedy);
-    Ok(Some(if seams.places.count > 0 { cause.at(seams.places) } else { cause.near(map.faces_on(TexelKind::Any)?) }))
+    let cause =
+        if is_turned_over { cause.unless_meant("It may have been set so on purpose.", &map.mesh) } else { cause };
+    Some(if seams.places.count > 0 { cause.at(seams.places) } else { cause.near(map.faces_on(TexelKind::Any)) })
 }
 
 /// Only bevels on hard edges say how strong a map should be.
-pub fn decide_in_texels(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Decided {
+pub fn decide_in_texels(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     if class.is_tiling {
-        return Ok(None);
+        return None;
     }
-    let (bevels, limits) = (map.bevels()?, &table.strength);
+    let (bevels, limits) = (map.bevels(), &table.strength);
     let is_off = |strength: f32| (limits.min_ratio..limits.max_ratio).contains(&strength.max(strength.recip()));
     // A bevel that is narrower than a few texels falls short at its rim, whatever its strength.
     let is_resolved = bevels.strength > 1.0 || bevels.tilt > limits.resolved_floors * bevels.floor;
     if bevels.segments < limits.min_segments || !is_off(bevels.strength) || !is_resolved {
-        return Ok(None);
+        return None;
     }
-    let BestStrength { strength, closing, before, after, places } = map.best_strength(bevels.strength)?;
+    let BestStrength { strength, closing, before, after, places } = map.best_strength(bevels.strength);
     if closing < limits.min_closing || !is_off(strength) {
-        return Ok(None);
+        return None;
     }
     let message = format!(
         "X and Y in the image are {strength:.2} times what was baked, so its bevels no longer meet. With that undone, the hard edges close from {before:.1}° to {after:.1}°."
@@ -66,9 +69,9 @@ pub fn decide_in_texels(map: &MapMeasurements, class: &MapClass, table: &Thresho
     let advice = "Export the bake as it is: take off any Levels, opacity or second copy of it in Substance Painter or the image editor, and scale only the detail layers.";
     let effect = Effect::of_seam(before - after, bevels.length, map.facts.extent, table).at_most_a_warning();
     let cause = Cause::new(Code::WrongStrength, effect, message, advice).at(places).seen_in(BestView::Reflection);
-    Ok(Some(
+    Some(
         cause
             .titled(if strength > 1.0 { "Map is too strong" } else { "Map is too weak" })
             .undone_by(Remedy::UndoStrength(strength)),
-    ))
+    )
 }

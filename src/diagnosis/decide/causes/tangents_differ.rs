@@ -10,20 +10,20 @@ use crate::support::choice::Choice;
 const ADVICE: &str = "Triangulate before baking and export that mesh's MikkTSpace tangents, or have the engine import tangents. Or convert the map and write new tangents.";
 const ADVICE_ON_SIGNS: &str = "Export the tangents again, or leave them out so that the engine calculates them, and give the map the engine's green. An exporter that flips V must flip the tangents' sign too.";
 
-pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames, table: &Thresholds) -> Decided {
+pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
     let (chosen, now, green) =
         (map.mesh.reading, &map.interpretation, order.convention().filter(|_| is_sure_enough(map, order)));
-    if !map.mesh.has_tangents || map.stored_tangents(chosen.green)?.change.share < table.mesh.min_differing_tangents {
-        return Ok(None);
+    if !map.mesh.has_tangents || map.stored_tangents(chosen.green).change.share < table.mesh.min_differing_tangents {
+        return None;
     }
-    let StoredTangents { change, inverted, places } = map.stored_tangents(chosen.green)?;
+    let StoredTangents { change, inverted, places } = map.stored_tangents(chosen.green);
     let inverted = Some(inverted).filter(|&share| share > table.mesh.min_inverted_signs);
     let wants_the_others = frames.mismatch.is_some()
         && frames.reading.is_standard()
         && chosen.is_standard()
         && frames.reading.basis != chosen.basis;
     let is_seen_here = green.is_some_and(|green| green != now.green) || wants_the_others;
-    let effect = Effect::of_change(change, map.facts.extent).an_error_only_if(is_seen_here);
+    let effect = Effect::of_change(change, map.facts.extent).elsewhere_unless(is_seen_here);
     let message = in_words(effect, inverted, green.filter(|_| now.has_inverted_signs), chosen.green);
     let cause = match inverted {
         Some(_) => {
@@ -32,8 +32,8 @@ pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames,
         None => Cause::new(Code::TangentsDiffer, effect, message, ADVICE),
     };
     let other = chosen.with_basis(if chosen.basis == Basis::File { Basis::Mikktspace } else { Basis::File });
-    let remedy = remedy(map, frames, inverted.is_some(), green.unwrap_or(now.green), table)?;
-    Ok(Some(cause.near(places).previewing(other).undone_by(remedy)))
+    let remedy = remedy(map, frames, inverted.is_some(), green.unwrap_or(now.green), table);
+    Some(cause.near(places).previewing(other).undone_by(remedy))
 }
 
 /// The remedy keeps the look that the asset has, unless it is certain that its green is wrong.
@@ -42,42 +42,35 @@ fn is_sure_enough(map: &MapMeasurements, order: &ChannelOrder) -> bool {
 }
 
 /// Without a map nothing can be shaded, but inverted signs will turn any map over.
-pub fn decide_without_a_map(mesh: &MeshMeasurements, table: &Thresholds) -> Decided {
-    let inverted =
-        if mesh.facts.map_names.is_empty() && mesh.facts.has_tangents { mesh.inverted_share()? } else { 0.0 };
+pub fn decide_without_a_map(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
+    let inverted = if mesh.facts.map_names.is_empty() && mesh.facts.has_tangents { mesh.inverted_share() } else { 0.0 };
     let message = format!(
         "The stored tangents' sign is inverted on {} of the surface. Any normal map will have its green turned over there, unless the engine recomputes tangents.",
         percent(inverted)
     );
-    Ok((inverted > table.mesh.min_inverted_signs)
-        .then(|| Cause::new(Code::TangentsDiffer, Effect::NONE, message, ADVICE_ON_SIGNS)))
+    (inverted > table.mesh.min_inverted_signs)
+        .then(|| Cause::new(Code::TangentsDiffer, Effect::NONE, message, ADVICE_ON_SIGNS))
 }
 
 /// The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where they cannot tell,
 /// it is right as it is read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
-fn remedy(
-    map: &MapMeasurements,
-    frames: &BakedFrames,
-    is_inverted: bool,
-    green: Green,
-    table: &Thresholds,
-) -> Measured<Remedy> {
+fn remedy(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Green, table: &Thresholds) -> Remedy {
     let read = map.interpretation.frames;
     let (recomputed, reads_inverted) = (read.with_basis(Basis::Mikktspace), read.basis == Basis::File && is_inverted);
     let baked = if reads_inverted && frames.bases.contains(&Basis::Mikktspace) {
         recomputed
     } else if reads_inverted
         && map.facts.has_inverted_signs
-        && !Effect::of_remedy(map, &Remedy::ReadWith(recomputed))?.shows(table)
+        && !Effect::of_remedy(map, &Remedy::ReadWith(recomputed)).shows(table)
     {
         // A conversion that would not be seen only blurs the map where triangles are as small as texels.
-        return Ok(Remedy::TurnSigns(green));
+        return Remedy::TurnSigns(green);
     } else if frames.mismatch.is_some() && frames.reading.is_standard() && read.is_standard() {
         read.with_basis(frames.reading.basis)
     } else {
         read
     };
-    Ok(Remedy::ReplaceTangents(Some((baked, green))))
+    Remedy::ReplaceTangents(Some((baked, green)))
 }
 
 /// `green` is the map's convention, if that is known and most signs are inverted.

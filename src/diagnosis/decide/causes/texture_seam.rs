@@ -6,10 +6,10 @@ use crate::model::asset::Property;
 use crate::support::choice::Choice;
 use crate::support::in_parallel;
 
-pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<Cause>> {
+pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Vec<Cause> {
     let (limits, materials) = (&table.textures, mesh.facts.painted_materials.iter().collect());
-    let of_material = |&(material, map): &(usize, Option<usize>)| -> Measured<Vec<Cause>> {
-        let textures = mesh.texture_seams(material)?;
+    let of_material = |&(material, map): &(usize, Option<usize>)| -> Vec<Cause> {
+        let textures = mesh.texture_seams(material);
         let bleeding = textures
             .iter()
             .filter(|texture| texture.bleeding.share > limits.min_bleeding)
@@ -25,7 +25,7 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Vec<Cause
             .map(|(texture, lacks_padding)| cause_of(mesh, map, texture, lacks_padding, table))
             .collect()
     };
-    Ok(in_parallel::each(materials, usize::MAX, of_material).into_iter().collect::<Measured<Vec<_>>>()?.concat())
+    in_parallel::each(materials, usize::MAX, of_material).concat()
 }
 
 fn cause_of(
@@ -34,7 +34,7 @@ fn cause_of(
     texture: &TextureSeams,
     lacks_padding: bool,
     table: &Thresholds,
-) -> Measured<Cause> {
+) -> Cause {
     let Contrasts { length, contrast, places, .. } = if lacks_padding { &texture.bleeding } else { &texture.stepping };
     // At a border, filtering mixes the island and the background half and half.
     let degrees = table.severity.full_contrast * contrast * if lacks_padding { 0.5 } else { 1.0 };
@@ -43,7 +43,7 @@ fn cause_of(
     let (name, contrast) = (texture.property.name(), percent(*contrast));
     let lead = match map {
         None => format!("The seam is in the {name} map of {}.", texture.material),
-        Some(_) if mesh.normal_seam_at(places)? < table.textures.closed_normal_seam => {
+        Some(_) if mesh.normal_seam_at(places) < table.textures.closed_normal_seam => {
             format!("The seam is in the {name} map, not the normal map.")
         }
         Some(_) => format!("The {name} map has a seam of its own, besides the normal map's."),
@@ -70,9 +70,9 @@ fn cause_of(
         Property::Metalness => Some("Seam in the metalness map"),
         Property::Emission | Property::Opacity => None,
     };
-    let effect = effect.as_seen(mesh, std::slice::from_ref(places), table)?;
+    let effect = effect.as_seen(mesh, std::slice::from_ref(places), table);
     let cause = Cause::new(Code::TextureSeam, effect, format!("{lead} {what}"), advice).at(places.clone());
     // Artists change a colour along a cut on purpose about as often as by mistake.
     let certainty = if lacks_padding { Certainty::Certain } else { Certainty::Possible };
-    Ok(Cause { title, map, certainty, ..cause.seen_in(BestView::Texture(texture.property)) })
+    Cause { title, map, certainty, ..cause.seen_in(BestView::Texture(texture.property)) }
 }

@@ -12,26 +12,26 @@ pub fn decide(
     frames: &BakedFrames,
     is_sound: &[bool],
     table: &Thresholds,
-) -> Decided {
+) -> Option<Cause> {
     // A seam between two maps is reported with the first of them. It follows from any problem of either.
     let later = (map.index + 1..is_sound.len()).filter(|&other| is_sound[other]).map(Some);
     let neighbours: Vec<Option<usize>> = later.chain([None]).filter(|_| is_sound[map.index]).collect();
-    let open = map.open_seams(frames.reading, frames.green, &neighbours)?;
+    let open = map.open_seams(frames.reading, frames.green, &neighbours);
     let strength = map.facts.strengths.iter().map(|strength| strength.abs()).fold(0.0, f32::max).min(1.0);
     let stands_out = open.degrees > table.mesh.open_over_explained * open.explained;
     if open.length_in_texels < table.mesh.min_open_seam || !stands_out || strength == 0.0 {
-        return Ok(None);
+        return None;
     }
     let effect = Effect::of_seam(strength * (open.degrees - open.explained), open.length, map.facts.extent, table);
-    let effect = effect
-        .a_warning_only_if(!class.repetition.is_repeated && open.share > table.mesh.min_open_share)
-        .as_seen(mesh, std::slice::from_ref(&open.places), table)?;
+    let is_mostly_open = open.share.max(open.of_joins) > table.mesh.min_open_share;
+    let is_a_fault = is_mostly_open && open.degrees < table.mesh.max_open_seam && !class.repetition.is_repeated;
+    let effect = effect.a_warning_only_if(is_a_fault).as_seen(mesh, std::slice::from_ref(&open.places), table);
     let (why, advice) = if class.is_tiling {
         (
             "The map tiles, so its pattern breaks at every UV cut.",
             "Move the cuts to where they are not seen, or project the map (triplanar).",
         )
-    } else if open.own < table.mesh.min_own_seams {
+    } else if open.of_joins > table.mesh.min_open_share {
         (
             "Two materials meet there, and their normal maps disagree along the join.",
             "Compare the two maps along the join: a layer on one must go on across it, or fade out before it. Healing closes what is left.",
@@ -48,5 +48,5 @@ pub fn decide(
         strength * open.degrees,
         strength * open.explained
     );
-    Ok(Some(Cause::new(Code::VisibleSeam, effect, message, advice).at(open.places)))
+    Some(Cause::new(Code::VisibleSeam, effect, message, advice).at(open.places))
 }

@@ -5,24 +5,24 @@ use crate::diagnosis::decide::classify::image::repetition;
 use crate::diagnosis::decide::prelude::*;
 use crate::model::normal_map::Wrap;
 
-pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Decided {
+pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let Some(now) = map.facts.wrap.filter(|&wrap| wrap != [Wrap::Repeat; 2] && !map.mesh.is_preview_mesh) else {
-        return Ok(None);
+        return None;
     };
-    let (outside, limits, mirrors) = (map.outside_uvs(now)?, &table.wrap, now.contains(&Wrap::Mirror));
+    let (outside, limits, mirrors) = (map.outside_uvs(now), &table.wrap, now.contains(&Wrap::Mirror));
     if outside.share <= limits.min_outside {
-        return Ok(None);
+        return None;
     }
     let remedy =
         Remedy::Edit(Edit::Repeat([0, 1].map(|axis| if outside.axes[axis] { Wrap::Repeat } else { now[axis] })));
-    let seams = map.seam_change_by(&remedy, None)?;
+    let seams = map.seam_change_by(&remedy, None);
     // A decal is clamped on purpose, and lies on a small part of its faces.
     let draws_streaks = !mirrors && outside.leaning > limits.min_streaks && outside.share > limits.min_streaked_surface;
     let closes_seams =
         seams.after < limits.seams_left * seams.before && seams.before - seams.after > table.each_texel.noticeable;
     let is_proved = closes_seams || outside.share > limits.all_outside || outside.moved_twins > limits.min_moved_twins;
-    if !(is_proved || draws_streaks || repetition(map, table)?.wraps) {
-        return Ok(None);
+    if !(is_proved || draws_streaks || repetition(map, table).wraps) {
+        return None;
     }
     let message = format!(
         "On {} of the material the UVs lie outside 0 to 1, where the sampler, set to {}, {}.{}",
@@ -33,27 +33,23 @@ pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Decid
     );
     let advice = "Set the texture to Repeat: Extension in Blender's Image Texture node, Wrap Mode in Unity, or Tiling Method (Wrap) in Unreal.";
     let cause =
-        Cause::new(Code::WrongWrap, Effect::of_remedy(map, &remedy)?, message, advice).titled("Sampler should repeat");
-    Ok(Some(
-        cause.at_most(Certainty::certain_if(is_proved)).at(outside.places).seen_in(BestView::Map).undone_by(remedy),
-    ))
+        Cause::new(Code::WrongWrap, Effect::of_remedy(map, &remedy), message, advice).titled("Sampler should repeat");
+    Some(cause.at_most(Certainty::certain_if(is_proved)).at(outside.places).seen_in(BestView::Map).undone_by(remedy))
 }
 
-pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Decided {
-    let Some(now) = map.facts.wrap.filter(|_| map.facts.is_filtered && !map.mesh.is_preview_mesh) else {
-        return Ok(None);
+pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
+    let now = map.facts.wrap.filter(|_| map.facts.is_filtered && !map.mesh.is_preview_mesh)?;
+    let wanted_on = |axis: usize| -> Wrap {
+        if now[axis] == Wrap::Repeat && map.ends_on_border(axis) { Wrap::Clamp } else { now[axis] }
     };
-    let wanted_on = |axis: usize| -> Measured<Wrap> {
-        Ok(if now[axis] == Wrap::Repeat && map.ends_on_border(axis)? { Wrap::Clamp } else { now[axis] })
-    };
-    let wanted = [wanted_on(0)?, wanted_on(1)?];
+    let wanted = [wanted_on(0), wanted_on(1)];
     if wanted == now {
-        return Ok(None);
+        return None;
     }
     let remedy = Remedy::Edit(Edit::Clamp(wanted));
-    let seams = map.seam_change_by(&remedy, None)?;
+    let seams = map.seam_change_by(&remedy, None);
     if seams.after >= table.wrap.seams_left_by_clamping * seams.before || seams.closed_length == 0.0 {
-        return Ok(None);
+        return None;
     }
     let message = format!(
         "A seam lies on the map's very border, and the sampler repeats, so the opposite border bleeds in.{}",
@@ -62,5 +58,5 @@ pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Decide
     let advice = "Set the texture to clamp (Blender: Extension set to Extend; Unity: Wrap Mode set to Clamp), or move the UVs in by a few texels and bake again.";
     let effect = Effect::of_closed_seams(&seams, map.facts.extent, table).at_most_a_warning();
     let cause = Cause::new(Code::WrongWrap, effect, message, advice).titled("Sampler should clamp");
-    Ok(Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(remedy)))
+    Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(remedy))
 }

@@ -5,7 +5,6 @@ use super::channels::ChannelOrder;
 use crate::diagnosis::code::Certainty;
 use crate::diagnosis::measure::agreement::Agreement;
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Axes;
 use crate::model::topology::smoothing::Smoothing;
@@ -28,23 +27,22 @@ pub struct Baker {
 }
 
 /// `None` without a high-poly.
-pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Baker>> {
+pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Option<Baker> {
     if !map.mesh.has_high_poly {
-        return Ok(None);
+        return None;
     }
     let limits = &table.high_poly;
     let candidates = map.interpretation.with_green(Green::Up).candidates(map.mesh.has_tangents, map.mesh.has_quads());
-    let by_frames: Vec<[Agreement; 8]> =
-        candidates.iter().map(|&frames| map.agreements(None, frames)).collect::<Measured<_>>()?;
+    let by_frames: Vec<[Agreement; 8]> = candidates.iter().map(|&frames| map.agreements(None, frames)).collect();
     let least = by_frames.iter().map(|own| best_of(own).cost).fold(f32::MAX, f32::min);
     let fitting: Vec<usize> =
         (0..candidates.len()).filter(|&own| best_of(&by_frames[own]).cost <= least + limits.lead_of_frames).collect();
-    let Some(&commonest) = fitting.first() else { return Ok(None) };
+    let &commonest = fitting.first()?;
 
     let own = best_of(&by_frames[commonest]);
     let (mut normals, mut by_axes, mut to_beat) = (None, by_frames[commonest], least - limits.lead_of_normals);
     for rule in Smoothing::ALL.into_iter().filter(|_| own.median > limits.floor) {
-        let with_rule = map.agreements(Some(rule), candidates[1])?;
+        let with_rule = map.agreements(Some(rule), candidates[1]);
         if best_of(&with_rule).cost < to_beat && follows(best_of(&with_rule), table) {
             (normals, by_axes, to_beat) = (Some(rule), with_rule, best_of(&with_rule).cost - limits.lead_of_frames);
         }
@@ -64,7 +62,7 @@ pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Ba
         is_reproduced: follows(best, table),
         fits_as_chosen: commonest == 0,
     };
-    if baker.is_reproduced { Ok(Some(baker)) } else { baker.or_of_the_far_side(map, candidates[0], table).map(Some) }
+    Some(if baker.is_reproduced { baker } else { baker.or_of_the_far_side(map, candidates[0], table) })
 }
 
 fn best_of(by_axes: &[Agreement; 8]) -> Agreement {
@@ -77,19 +75,19 @@ fn follows(agreement: Agreement, table: &Thresholds) -> bool {
 
 impl Baker {
     /// With no cage at all, nearly every ray meets the far side, and then that is what the map reproduces.
-    fn or_of_the_far_side(self, map: &MapMeasurements, chosen: Reading, table: &Thresholds) -> Measured<Self> {
+    fn or_of_the_far_side(self, map: &MapMeasurements, chosen: Reading, table: &Thresholds) -> Self {
         for axes in [Axes::OPENGL, Axes::DIRECTX] {
-            if map.ray_faults(axes, chosen)?.far_side.proved > table.high_poly.min_far_side {
-                return Ok(Self {
+            if map.ray_faults(axes, chosen).far_side.proved > table.high_poly.min_far_side {
+                return Self {
                     axes: vec![axes],
                     frames: vec![chosen],
                     is_reproduced: true,
                     fits_as_chosen: true,
                     ..self
-                });
+                };
             }
         }
-        Ok(self)
+        self
     }
 
     /// Overrules what the other measurements made of the channels.

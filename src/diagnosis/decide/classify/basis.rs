@@ -7,7 +7,6 @@ use super::kind::MapClass;
 use crate::diagnosis::measure::bases::BasisFits;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Axes;
 use crate::shading::reading::{Basis, Bitangent, Green, Reading};
@@ -30,19 +29,14 @@ pub struct BakedFrames {
     pub evidence: Vec<String>,
 }
 
-pub fn classify(
-    map: &MapMeasurements,
-    class: &MapClass,
-    order: &ChannelOrder,
-    table: &Thresholds,
-) -> Measured<BakedFrames> {
+pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, table: &Thresholds) -> BakedFrames {
     let (limits, now) = (&table.basis, &map.interpretation);
     let green = order.green().filter(|_| now.decoding.axes == Axes::OPENGL).unwrap_or(now.green);
     // The first is the chosen one.
     let candidates = now.with_green(green).candidates(map.mesh.has_tangents, map.mesh.has_quads());
-    let seams = if class.is_tiling { BasisFits::default() } else { map.basis_fits(green)? };
+    let seams = if class.is_tiling { BasisFits::default() } else { map.basis_fits(green) };
     let has_steps = !class.is_tiling && !class.is_flat && !map.mesh.is_preview_mesh;
-    let for_smooth = if has_steps { for_smooth_frames(map.frame_steps(green)?, table) } else { 0.0 };
+    let for_smooth = if has_steps { for_smooth_frames(map.frame_steps(green), table) } else { 0.0 };
 
     let mut ranked: Vec<usize> = (1..candidates.len()).collect();
     let cost = |candidate: usize| seams.of(candidate).cost + limits.cost_of_rarity * candidate as f32;
@@ -63,7 +57,7 @@ pub fn classify(
         format!("Seams by basis: {}; the map's own noise allows about {:.2}°.", figures.join(", "), seams.floor);
     let of_steps = format!("Steps at ordinary edges: {} against the derivative frame.", signed(for_smooth, 1));
     let mut rules = survivors.iter().filter(|reading| reading.has_bitangent_rule()).map(|reading| reading.bitangent);
-    Ok(BakedFrames {
+    BakedFrames {
         bases: first_of_each(&survivors, |reading| reading.basis).iter().map(|reading| reading.basis).collect(),
         bitangent: rules.next().filter(|&first| rules.all(|rule| rule == first)),
         reading: candidates[commonest],
@@ -75,7 +69,7 @@ pub fn classify(
             .into_iter()
             .chain((for_smooth != 0.0).then_some(of_steps))
             .collect(),
-    })
+    }
 }
 
 /// Whether the best candidate closes the seams, by much more than another, and too consistently for chance. The rarer

@@ -12,9 +12,8 @@ use crate::diagnosis::measure::curl::Curl;
 use crate::diagnosis::measure::seams::SeamOrders;
 use crate::diagnosis::measure::z_score::{Alignment, OrderScores};
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
-use crate::model::normal_map::Axes;
+use crate::model::normal_map::{Axes, Encoding};
 use crate::shading::reading::Green;
 use crate::support::choice::Choice;
 use crate::support::words::signed;
@@ -46,9 +45,9 @@ impl ChannelOrder {
     }
 }
 
-pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Measured<ChannelOrder> {
+pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> ChannelOrder {
     // Two sides of a cut in a tiling map were never meant to meet, unless they are the halves of a bevel.
-    let (seam_orders, curl) = (map.seam_orders(class.is_tiling)?, map.curl()?);
+    let (seam_orders, curl) = (map.seam_orders(class.is_tiling), map.curl());
     let seams = scores::of_seams(&seam_orders, table);
     let mut evidence = Vec::new();
     if !map.mesh.is_preview_mesh {
@@ -66,7 +65,7 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     let needs_cavities =
         !Scores::new(class.kinks, seam_orders, OrderScores::default(), &[], table).is_settled() && !is_layered;
     let (mut of_cavities, mut cavities) = (Vec::new(), Vec::new());
-    for (texture, scales) in if needs_cavities { map.cavities()? } else { Vec::new() } {
+    for (texture, scales) in if needs_cavities { map.cavities() } else { Vec::new() } {
         let alignment = scores::cavity_alignment(&scales, table);
         of_cavities.push(scores::of_cavities(texture, alignment, table));
         evidence.push(alignment_in_words(&format!("Cavities in the {}", texture.name()), alignment, table));
@@ -74,18 +73,28 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     }
     let is_blurred = is_inverted_by_blur(class.kinks, &seams, &cavities, table);
     evidence.extend(is_blurred.then(|| "The kinks are set aside: the map is too coarse to hold them.".into()));
-    let kinks = if is_blurred { Alignment::NONE } else { class.kinks };
+    // A map whose blue is a filler was made from heights or a photograph. It repeats the mesh's shape, which looks like
+    // a bake with both channels inverted.
+    let is_painted = map.facts.encoding == Encoding::Xy && !map.facts.container.two_channel;
+    let repeats_the_shape = is_painted && best_order(class.kinks, table).0 == Axes::OPENGL.opposite();
+    let kinks = if is_blurred || repeats_the_shape || class.is_tiling { Alignment::NONE } else { class.kinks };
     let all = Scores::new(kinks, seam_orders, scores::of_curl(&curl, table), &of_cavities, table);
 
     if class.fit == Fit::Doubtful && !all.is_settled() {
         evidence
             .push("The image may be turned over, which would turn these answers too, so nothing is decided.".into());
-        return Ok(ChannelOrder { evidence, ..ChannelOrder::default() });
+        return ChannelOrder { evidence, ..ChannelOrder::default() };
     }
     let order = all.order();
     let is_odd = |finest: &f32| is_layered || all.of_mesh.for_green_up() * finest.signum() <= -table.channels.firm;
     let odd_detail = finest.filter(is_odd).filter(|_| order.axes.is_none_or(Axes::is_convention));
-    Ok(ChannelOrder { odd_detail: odd_detail.map(|finest| Green::Up.flipped_if(finest < 0.0)), evidence, ..order })
+    let certainty = order.certainty.min(Certainty::certain_if(odd_detail.is_none()));
+    ChannelOrder {
+        odd_detail: odd_detail.map(|finest| Green::Up.flipped_if(finest < 0.0)),
+        certainty,
+        evidence,
+        ..order
+    }
 }
 
 struct Scores<'a> {
@@ -152,8 +161,8 @@ impl<'a> Scores<'a> {
             && (by_kinks >= limits.min_sign_from_kinks || (closes_by_far && by_kinks > -self.table.scores.hint))
     }
 
-    /// Whether one measurement alone is sure of an order, against each convention, and the bake does not contradict it.
-    /// The cavities never are, since painted light and dirt can fool them.
+    /// Whether one measurement alone is sure of an order, against each convention, and no other contradicts it. The
+    /// cavities alone are never enough, since painted light and dirt can fool them.
     fn is_certain_of(&self, axes: Axes) -> bool {
         // The curl cannot tell an order from its opposite, so it is enough only where that is far the rarer of the two.
         let (sure, is_usual) = (self.table.scores.sure, axes.is_convention() || axes == Axes::SWAPPED);
@@ -162,6 +171,7 @@ impl<'a> Scores<'a> {
                 [&self.of_kinks, &self.of_seams, &self.of_curl].map(|own| own.favours(axes, usual));
             let is_contradicted =
                 -kinks.min(seams) >= sure.max(self.table.channels.max_contradiction * kinks.max(seams));
+            let is_contradicted = is_contradicted || -curl.min(self.of_detail.favours(axes, usual)) >= sure;
             !is_contradicted && (kinks.max(seams) >= sure || (is_usual && curl >= sure))
         })
     }

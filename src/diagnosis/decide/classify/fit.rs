@@ -9,7 +9,6 @@ use crate::diagnosis::decide::scores::{best_order, pooled};
 use crate::diagnosis::measure::islands::Islands;
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Flip;
 
@@ -69,22 +68,22 @@ impl FitScores {
 }
 
 /// With the scores that it rests on, in a sentence, unless the kinks alone settle it.
-pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Measured<(Fit, Option<String>)> {
-    let (repetition, limits) = (repetition(map, table)?, &table.fit);
+pub fn classify(map: &MapMeasurements, table: &Thresholds) -> (Fit, Option<String>) {
+    let (repetition, limits) = (repetition(map, table), &table.fit);
     if map.mesh.is_preview_mesh || map.facts.wrap.is_none() {
-        return Ok((if repetition.wraps { Fit::Pattern } else { Fit::Unsuspected }, None));
+        return (if repetition.wraps { Fit::Pattern } else { Fit::Unsuspected }, None);
     }
     let mut scores = [FitScores::default(); 4];
     for flip in Flip::ALL {
-        scores[flip as usize].kinks = best_order(map.kinks(flip)?, table).1;
+        scores[flip as usize].kinks = best_order(map.kinks(flip), table).1;
     }
     if scores[0].kinks >= limits.sure && scores.iter().all(|other| other.kinks <= scores[0].kinks) {
-        return Ok((Fit::Unsuspected, None));
+        return (Fit::Unsuspected, None);
     }
-    let mut classifier = Classifier { map, table, repetition, scores, islands: map.islands()? };
-    classifier.add_scores_of_the_images()?;
-    let (fit, elsewhere) = classifier.decide()?;
-    Ok((fit, Some(format!("Fit to the UVs: {}.{elsewhere}", classifier.scores[0].in_words()))))
+    let mut classifier = Classifier { map, table, repetition, scores, islands: map.islands() };
+    classifier.add_scores_of_the_images();
+    let (fit, elsewhere) = classifier.decide();
+    (fit, Some(format!("Fit to the UVs: {}.{elsewhere}", classifier.scores[0].in_words())))
 }
 
 struct Classifier<'a> {
@@ -97,37 +96,33 @@ struct Classifier<'a> {
 }
 
 impl Classifier<'_> {
-    fn add_scores_of_the_images(&mut self) -> Measured<()> {
+    fn add_scores_of_the_images(&mut self) {
         if !self.repetition.is_repeated {
-            self.scores.iter_mut().zip(self.map.island_fit()?).for_each(|(scores, islands)| scores.islands = islands);
+            self.scores.iter_mut().zip(self.map.island_fit()).for_each(|(scores, islands)| scores.islands = islands);
         }
-        if self.scores[0].islands < self.table.fit.sure || self.better_flip(self.table.scores.sure)?.is_some() {
+        if self.scores[0].islands < self.table.fit.sure || self.better_flip(self.table.scores.sure).is_some() {
             self.scores
                 .iter_mut()
-                .zip(self.map.texture_fit()?)
+                .zip(self.map.texture_fit())
                 .for_each(|(scores, textures)| scores.textures = textures);
         }
-        Ok(())
     }
 
     /// With a sentence on the better way of laying the map, if there is one.
-    fn decide(&self) -> Measured<(Fit, String)> {
+    fn decide(&self) -> (Fit, String) {
         let (table, now, Repetition { is_repeated, wraps, is_striped }) = (self.table, self.scores[0], self.repetition);
-        if let Some((set, there)) = self.better_uv_set()? {
-            return Ok((Fit::OnUvSet(set), format!(" On UV set {set}: {}.", there.in_words())));
+        if let Some((set, there)) = self.better_uv_set() {
+            return (Fit::OnUvSet(set), format!(" On UV set {set}: {}.", there.in_words()));
         }
-        if let Some((flip, certainty)) = self.better_flip(table.fit.sure)? {
-            return Ok((
-                Fit::Turned(flip, certainty),
-                format!(" Turned over: {}.", self.scores[flip as usize].in_words()),
-            ));
+        if let Some((flip, certainty)) = self.better_flip(table.fit.sure) {
+            return (Fit::Turned(flip, certainty), format!(" Turned over: {}.", self.scores[flip as usize].in_words()));
         }
         if let Some(islands) = self.islands.filter(|_| !is_repeated && !is_striped)
-            && !is_flat(self.map, table)?
-            && let Some(by) = shift::classify(self.map, &islands, now.islands >= table.fit.sure, table)?
-            && self.fits_better_when_shifted(by, &islands)?
+            && !is_flat(self.map, table)
+            && let Some(by) = shift::classify(self.map, &islands, now.islands >= table.fit.sure, table)
+            && self.fits_better_when_shifted(by, &islands)
         {
-            return Ok((Fit::Shifted(by), String::new()));
+            return (Fit::Shifted(by), String::new());
         }
         // A baker that pads without end makes a map wrap too, but leaves it uneven and full of curl outliers.
         let is_padded = |islands: Islands| {
@@ -136,89 +131,89 @@ impl Classifier<'_> {
         let is_drawn_as_pattern = self.islands.is_some_and(|islands| is_even(&islands, table))
             || (wraps && (is_repeated || !self.islands.is_some_and(is_padded)));
         let fit = match () {
-            () if self.better_flip(table.scores.sure)?.is_some() => Fit::Doubtful,
+            () if self.better_flip(table.scores.sure).is_some() => Fit::Doubtful,
             () if now.of_mesh() < table.scores.sure && is_drawn_as_pattern => Fit::Pattern,
-            () if self.is_foreign()? => Fit::Foreign,
+            () if self.is_foreign() => Fit::Foreign,
             () => Fit::Unsuspected,
         };
-        Ok((fit, String::new()))
+        (fit, String::new())
     }
 
     /// The other UV set that the map fits best, among those that beat the one that it is read with.
-    fn better_uv_set(&self) -> Measured<Option<(usize, FitScores)>> {
+    fn better_uv_set(&self) -> Option<(usize, FitScores)> {
         let (now, limits, mut better) = (self.scores[0].of_mesh(), &self.table.fit, Vec::new());
-        for set in if now < limits.sure && !self.repetition.wraps { self.map.other_uv_sets()? } else { Vec::new() } {
-            let (kinks, islands) = self.map.fit_on_uv_set(set)?;
+        for set in if now < limits.sure && !self.repetition.wraps { self.map.other_uv_sets() } else { Vec::new() } {
+            let (kinks, islands) = self.map.fit_on_uv_set(set);
             let there = FitScores { kinks: best_order(kinks, self.table).1, islands, textures: 0.0 };
             better.extend((there.of_mesh() >= limits.sure.max(limits.lead * now)).then_some((set, there)));
         }
-        Ok(better.into_iter().max_by(|a, b| a.1.of_mesh().total_cmp(&b.1.of_mesh())))
+        better.into_iter().max_by(|a, b| a.1.of_mesh().total_cmp(&b.1.of_mesh()))
     }
 
     /// The flip that beats the map as it lies with at least this score. Upside down is by far the commonest, so another
     /// must fit clearly better.
-    fn better_flip(&self, min_score: f32) -> Measured<Option<(Flip, Certainty)>> {
+    fn better_flip(&self, min_score: f32) -> Option<(Flip, Certainty)> {
         let (limits, mut best) = (&self.table.fit, None::<(Flip, Certainty)>);
         let total = |flip: Flip| self.scores[flip as usize].total();
         for flip in Flip::TURNED {
             if best.is_none_or(|(kept, _)| total(flip) > limits.lead * total(kept)) {
-                best = self.certainty_of(flip, min_score)?.map(|certainty| (flip, certainty)).or(best);
+                best = self.certainty_of(flip, min_score).map(|certainty| (flip, certainty)).or(best);
             }
         }
-        Ok(best)
+        best
     }
 
     /// `None` if too little speaks for the flip, or a measurement is sure that the map fits as it lies.
-    fn certainty_of(&self, flip: Flip, min_score: f32) -> Measured<Option<Certainty>> {
+    fn certainty_of(&self, flip: Flip, min_score: f32) -> Option<Certainty> {
         let (table, turned, now) = (self.table, self.scores[flip as usize], self.scores[0]);
         let (support, against) = (turned.leading(now, table), now.leading(turned, table));
         let rarity = if flip == Flip::Vertical { 1.0 } else { table.fit.for_a_rare_flip };
         let certainty = Certainty::certain_if(support.highest() >= rarity * min_score);
         if against.of_mesh() >= table.scores.sure {
-            return Ok(None);
+            return None;
         }
         let by_mesh = support.kinks >= table.scores.hint && support.total() >= min_score;
         if by_mesh || (support.textures >= min_score && self.repetition.is_repeated) {
-            return Ok(Some(certainty));
+            return Some(certainty);
         }
         let by_images = support.total() >= min_score && now.kinks < table.scores.sure;
         let has_rims =
             now.of_mesh() < table.scores.sure && self.islands.is_some_and(|islands| has_own_islands(&islands, table));
         if self.repetition.is_repeated || !(by_images || has_rims) {
-            return Ok(None);
+            return None;
         }
         // A straight border can meet a straight step by chance. The right flip also takes curl outliers out of the
         // islands, or else brings detail into them.
         let (was, is) =
-            (self.map.island_contents(Flip::None, IVec2::ZERO)?, self.map.island_contents(flip, IVec2::ZERO)?);
+            (self.map.island_contents(Flip::None, IVec2::ZERO), self.map.island_contents(flip, IVec2::ZERO));
         let is_cleaner =
             table.fit.lead * is.outliers < was.outliers || (is.outliers <= was.outliers && is.detail >= was.detail);
         if has_rims && support.total() >= table.scores.hint && clears_the_rims(was, is, table) {
-            return Ok(Some(Certainty::Certain));
+            return Some(Certainty::Certain);
         }
-        Ok((by_images && is_cleaner).then_some(certainty))
+        (by_images && is_cleaner).then_some(certainty)
     }
 
     /// Among so many shifts, some close the cuts by chance. The right one is confirmed by the scores, unless the
     /// map shows its islands outright.
-    fn fits_better_when_shifted(&self, by: UVec2, islands: &Islands) -> Measured<bool> {
+    fn fits_better_when_shifted(&self, by: UVec2, islands: &Islands) -> bool {
         if has_own_islands(islands, self.table) {
-            return Ok(true);
+            return true;
         }
         let (moved, now) = (self.map.after(&Remedy::Shift(by)), self.scores[0]);
-        let kinks = best_order(moved.kinks(Flip::None)?, self.table).1;
-        let there = FitScores { kinks, islands: moved.island_fit()?[0], textures: moved.texture_fit()?[0] };
+        let kinks = best_order(moved.kinks(Flip::None), self.table).1;
+        let there = FitScores { kinks, islands: moved.island_fit()[0], textures: moved.texture_fit()[0] };
         let against = now.leading(there, self.table).total();
-        Ok(there.total() >= self.table.scores.sure.max(now.total()) && against < self.table.scores.sure)
+        there.total() >= self.table.scores.sure.max(now.total()) && against < self.table.scores.sure
     }
 
-    fn is_foreign(&self) -> Measured<bool> {
+    fn is_foreign(&self) -> bool {
         let (now, limits) = (self.scores[0], &self.table.foreign);
         let Some(islands) = self.islands.filter(|_| now.highest() < limits.max_trace && !self.repetition.is_repeated)
         else {
-            return Ok(false);
+            return false;
         };
-        let inside = self.map.island_contents(Flip::None, IVec2::ZERO)?;
+        let inside = self.map.island_contents(Flip::None, IVec2::ZERO);
         // A map's own islands hold fewer of its curl outliers than the rest of it does, or many more. Others hold as many.
         let density = inside.outliers / islands.outliers;
         let has_outliers_anywhere =
@@ -234,10 +229,10 @@ impl Classifier<'_> {
             && inside.background > limits.min_on_background
             && islands.coverage > limits.min_coverage_across_rims;
         if !((has_outliers_anywhere && would_be_seen) || lies_across_rims) {
-            return Ok(false);
+            return false;
         }
         // Unrelated texels lie further apart than either leans.
-        let cuts = self.map.soft_cuts()?;
-        Ok(cuts.gaps.min_element() >= limits.min_gap_of_tilt * cuts.tilt)
+        let cuts = self.map.soft_cuts();
+        cuts.gaps.min_element() >= limits.min_gap_of_tilt * cuts.tilt
     }
 }

@@ -6,7 +6,6 @@ use crate::diagnosis::measure::islands::{Contents, Islands};
 use crate::diagnosis::measure::texels::TexelStats;
 use crate::diagnosis::measure::tiling::{BorderDifferences, Stripes};
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::{Curve, Decoding};
 use crate::support::math::degrees_between;
@@ -22,21 +21,21 @@ pub fn centres_on_z(texels: &TexelStats, table: &Thresholds) -> bool {
         && degrees_between(texels.median, Vec3::Z) < table.texels.max_median_lean
 }
 
-pub fn is_flat(map: &MapMeasurements, table: &Thresholds) -> Measured<bool> {
-    Ok(map.texels(map.interpretation.decoding)?.leaning < table.texels.max_leaning_if_flat)
+pub fn is_flat(map: &MapMeasurements, table: &Thresholds) -> bool {
+    map.texels(map.interpretation.decoding).leaning < table.texels.max_leaning_if_flat
 }
 
 /// The sRGB curve that was applied to the data, or taken off it.
-pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Curve>> {
-    let (stored, limits) = (map.texels(map.interpretation.decoding)?, &table.gamma);
+pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Option<Curve> {
+    let (stored, limits) = (map.texels(map.interpretation.decoding), &table.gamma);
     // A curve moves flat far from the middle. Short vectors stay centred, though a curve can make their lengths pass.
     if faces_outward(&stored, table) {
-        return Ok(None);
+        return None;
     }
     let has_unit_length = stored.valid > table.texels.mostly_valid;
     let curves = [Curve::Brightened, Curve::Darkened, Curve::BrightenedAndNormalized];
     for curve in curves.into_iter().filter(|&curve| has_unit_length || curve != Curve::BrightenedAndNormalized) {
-        let undone = map.texels(Decoding { curve, ..map.interpretation.decoding })?;
+        let undone = map.texels(Decoding { curve, ..map.interpretation.decoding });
         let is_centred =
             undone.median.z > limits.centred_z && degrees_between(undone.median, Vec3::Z) < limits.centred_lean;
         let restores_lengths = !has_unit_length
@@ -44,10 +43,10 @@ pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Measured<Option
             && undone.valid
                 > if faces_outward(&undone, table) { limits.min_valid } else { limits.min_valid_if_leaning };
         if is_centred || restores_lengths {
-            return Ok(Some(curve));
+            return Some(curve);
         }
     }
-    Ok(None)
+    None
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,8 +59,8 @@ pub struct Repetition {
     pub is_striped: bool,
 }
 
-pub fn repetition(map: &MapMeasurements, table: &Thresholds) -> Measured<Repetition> {
-    let (tiling, limits) = (map.tiling()?, &table.tiling);
+pub fn repetition(map: &MapMeasurements, table: &Thresholds) -> Repetition {
+    let (tiling, limits) = (map.tiling(), &table.tiling);
     let coverage = map.facts.used_texels as f32 / map.facts.size.element_product() as f32;
     let goes_on = |border: BorderDifferences| {
         border.outermost > limits.min_difference.max(limits.min_border_detail * border.typical)
@@ -70,12 +69,12 @@ pub fn repetition(map: &MapMeasurements, table: &Thresholds) -> Measured<Repetit
     let has_strips = |stripes: &Stripes| {
         stripes.of_line_means > (2.0 * limits.min_difference).powi(2).max(limits.min_striped * stripes.of_texels)
     };
-    Ok(Repetition {
+    Repetition {
         is_repeated: !map.mesh.is_preview_mesh
             && (tiling.straddling > limits.min_straddling || coverage > limits.full_coverage),
         wraps: tiling.borders.into_iter().all(|border| border.is_some_and(goes_on)),
         is_striped: tiling.stripes.iter().any(has_strips),
-    })
+    }
 }
 
 /// Whether the map has islands of its own on a plain background. The rim of a stud or a groove has no curl.

@@ -5,7 +5,6 @@ use super::image::{Repetition, is_flat, repetition};
 use crate::diagnosis::decide::scores::best_order;
 use crate::diagnosis::measure::z_score::Alignment;
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Flip;
 
@@ -29,14 +28,14 @@ impl MapClass {
         Self { fit, repetition, kinks: Alignment::NONE, has_kinks, is_tiling, is_flat }
     }
 
-    pub fn of(map: &MapMeasurements, fit: Fit, table: &Thresholds) -> Measured<Self> {
-        let (repetition, mut kinks) = (repetition(map, table)?, map.kinks(Flip::None)?);
+    pub fn of(map: &MapMeasurements, fit: Fit, table: &Thresholds) -> Self {
+        let (repetition, mut kinks) = (repetition(map, table), map.kinks(Flip::None));
         let (order, _) = best_order(kinks, table);
         // A map that fills the square has no islands, so it is no bake whose channels could have been mixed up. A
         // terrain's map often holds the slopes that its mesh already has, and follows the kinks with both signs inverted.
         if !order.is_convention()
             && (repetition.is_repeated
-                || map.shape_correlation(order.opposite())? > table.channels.max_shape_correlation)
+                || map.shape_correlation(order.opposite()) > table.channels.max_shape_correlation)
         {
             kinks = Alignment::NONE;
         }
@@ -46,6 +45,6 @@ impl MapClass {
         }
         let has_kinks = best_order(kinks, table).1 >= table.scores.sure;
         let is_tiling = !has_kinks && (repetition.is_repeated || repetition.is_striped || fit == Fit::Pattern);
-        Ok(Self { fit, repetition, kinks, has_kinks, is_tiling, is_flat: is_flat(map, table)? })
+        Self { fit, repetition, kinks, has_kinks, is_tiling, is_flat: is_flat(map, table) }
     }
 }

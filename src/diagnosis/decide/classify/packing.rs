@@ -9,7 +9,6 @@ use crate::diagnosis::measure::channels::{ChannelStats, PairStats};
 use crate::diagnosis::measure::continuity::CutKind;
 use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::{PackingLimits, Thresholds};
 use crate::model::normal_map::{ALPHA, Axes, Decoding, Encoding, Flip, Packing};
 
@@ -23,29 +22,29 @@ pub enum Packed {
     WithoutX,
 }
 
-pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Measured<Option<Packed>> {
+pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Option<Packed> {
     if matches!(map.facts.encoding, Encoding::XInAlpha | Encoding::Raw) {
-        return Ok(None);
+        return None;
     }
-    let image = Classifier { map, table, limits: &table.packing, channels: map.channels()? };
+    let image = Classifier { map, table, limits: &table.packing, channels: map.channels() };
     let packing = if image.has_lost_x() {
-        return Ok(Some(Packed::WithoutX));
-    } else if image.is_premultiplied()? {
+        return Some(Packed::WithoutX);
+    } else if image.is_premultiplied() {
         Some(Packing::Premultiplied)
-    } else if image.has_signed_bytes()? {
+    } else if image.has_signed_bytes() {
         Some(Packing::SignedBytes)
     } else if map.facts.encoding != Encoding::Signed && !image.varies(ALPHA) {
         None
-    } else if let Some(lanes) = image.lanes_by_length()? {
+    } else if let Some(lanes) = image.lanes_by_length() {
         Some(Packing::Lanes(lanes))
-    } else if let Some(lanes) = image.lanes_by_slopes()? {
+    } else if let Some(lanes) = image.lanes_by_slopes() {
         Some(Packing::Lanes(lanes))
-    } else if image.has_x_in_alpha()? {
+    } else if image.has_x_in_alpha() {
         Some(Packing::Lanes([ALPHA, 1]))
     } else {
-        image.has_light_data_in_blue()?.then_some(Packing::Lanes([0, 1]))
+        image.has_light_data_in_blue().then_some(Packing::Lanes([0, 1]))
     };
-    Ok(packing.map(Packed::As))
+    packing.map(Packed::As)
 }
 
 struct Classifier<'a> {
@@ -64,11 +63,11 @@ impl Classifier<'_> {
         (self.channels.median[lane] - 0.5).abs() < self.limits.centred
     }
 
-    fn may_be_x_and_y(&self, lanes: [usize; 2]) -> Measured<bool> {
+    fn may_be_x_and_y(&self, lanes: [usize; 2]) -> bool {
         let fits = |pair: PairStats| {
             pair.correlation.abs() < self.limits.max_correlation && pair.in_circle > self.limits.min_in_circle
         };
-        Ok(lanes.iter().all(|&lane| self.is_centred(lane)) && fits(self.map.channel_pair(lanes)?))
+        lanes.iter().all(|&lane| self.is_centred(lane)) && fits(self.map.channel_pair(lanes))
     }
 
     /// As the two-channel textures of Unity are, once they are saved without alpha.
@@ -78,106 +77,105 @@ impl Classifier<'_> {
         red_is_filler && blue_repeats_green && self.is_centred(1) && self.varies(1) && !self.varies(ALPHA)
     }
 
-    fn is_premultiplied(&self) -> Measured<bool> {
+    fn is_premultiplied(&self) -> bool {
         if self.channels.translucent < self.limits.min_translucent {
-            return Ok(false);
+            return false;
         }
-        let divided =
-            self.map.translucent_texels(Decoding { packing: Packing::Premultiplied, ..Decoding::default() })?;
-        let needed = self.map.translucent_texels(Decoding::default())?.valid + self.limits.min_gain_by_dividing;
-        Ok(divided.valid > needed.max(self.table.texels.mostly_valid) && faces_outward(&divided, self.table))
+        let divided = self.map.translucent_texels(Decoding { packing: Packing::Premultiplied, ..Decoding::default() });
+        let needed = self.map.translucent_texels(Decoding::default()).valid + self.limits.min_gain_by_dividing;
+        divided.valid > needed.max(self.table.texels.mostly_valid) && faces_outward(&divided, self.table)
     }
 
     /// Small leans then lie at both ends of the range, and next to none in its middle.
-    fn has_signed_bytes(&self) -> Measured<bool> {
+    fn has_signed_bytes(&self) -> bool {
         let ChannelStats { low, middle, high, .. } = self.channels;
         let is_at_both_ends = low.min(high).cmpgt(self.limits.min_at_each_end * (low + high)).all()
             && middle.cmplt(self.limits.max_in_middle * (low + high)).all();
-        Ok(is_at_both_ends
-            && self.map.texels(self.map.interpretation.decoding)?.grey <= self.table.texels.mostly_grey
-            && self.score_for(Packing::SignedBytes)? >= self.table.scores.sure)
+        is_at_both_ends
+            && self.map.texels(self.map.interpretation.decoding).grey <= self.table.texels.mostly_grey
+            && self.score_for(Packing::SignedBytes) >= self.table.scores.sure
     }
 
     /// Where alpha and two of the colours make unit vectors, and the three colours do not.
-    fn lanes_by_length(&self) -> Measured<Option<[usize; 2]>> {
+    fn lanes_by_length(&self) -> Option<[usize; 2]> {
         for [x, y] in LANES.into_iter().filter(|lanes| lanes[0] == ALPHA) {
             for z in (0..ALPHA).filter(|&z| z != y) {
-                if self.may_be_x_and_y([x, y])?
-                    && self.map.unit_share([x, y, z])?
-                        >= self.limits.mostly_unit.max(self.map.unit_share([0, 1, 2])? + self.limits.min_unit_gain)
+                if self.may_be_x_and_y([x, y])
+                    && self.map.unit_share([x, y, z])
+                        >= self.limits.mostly_unit.max(self.map.unit_share([0, 1, 2]) + self.limits.min_unit_gain)
                 {
-                    return Ok(Some([x, y]));
+                    return Some([x, y]);
                 }
             }
         }
-        Ok(None)
+        None
     }
 
     /// Without a Z to check them against, two channels must behave as the slopes of a surface do.
-    fn lanes_by_slopes(&self) -> Measured<Option<[usize; 2]>> {
-        let (stored, limits) = (self.map.texels(self.map.interpretation.decoding)?, self.limits);
+    fn lanes_by_slopes(&self) -> Option<[usize; 2]> {
+        let (stored, limits) = (self.map.texels(self.map.interpretation.decoding), self.limits);
         let is_readable = stored.valid
             >= if faces_outward(&stored, self.table) { limits.mostly_unit } else { self.table.texels.valid };
         // Black and white in blue passes for Z, and for Z turned inward. But it stays black where X and Y lean.
         let blue_is_a_mask =
             self.channels.dark_blue >= limits.min_mask_texels && self.channels.black_blue > limits.min_black_in_mask;
-        if !blue_is_a_mask && (is_readable || self.map.unit_share([0, 1, 2])? > limits.mostly_unit) {
-            return Ok(None);
+        if !blue_is_a_mask && (is_readable || self.map.unit_share([0, 1, 2]) > limits.mostly_unit) {
+            return None;
         }
         // Where X and Y are all but flat, Z would be 1. Short vectors leave it low too, but evenly so.
-        let [lowest, low, median, highest] = self.map.blue_when_flat()?;
+        let [lowest, low, median, highest] = self.map.blue_when_flat();
         let blue_is_data =
             (median < limits.min_median_blue || low < limits.min_low_blue) && highest - lowest > limits.min_blue_range;
-        if !blue_is_data && self.may_be_x_and_y([0, 1])? {
-            return Ok(None);
+        if !blue_is_data && self.may_be_x_and_y([0, 1]) {
+            return None;
         }
         let mut best = (None, 0.0);
         for lanes in LANES {
-            let score = if self.may_be_x_and_y(lanes)? { self.score_for(Packing::Lanes(lanes))? } else { 0.0 };
+            let score = if self.may_be_x_and_y(lanes) { self.score_for(Packing::Lanes(lanes)) } else { 0.0 };
             best = if score >= self.table.scores.sure && score > limits.lead * best.1 {
                 (Some(lanes), score)
             } else {
                 best
             };
         }
-        Ok(best.0)
+        best.0
     }
 
     /// Occlusion is mostly near 1, as Z is. But it darkens where X and Y are flat and calm, and ignores their lean.
-    fn has_light_data_in_blue(&self) -> Measured<bool> {
-        let (stored, limits) = (self.map.texels(self.map.interpretation.decoding)?, self.limits);
+    fn has_light_data_in_blue(&self) -> bool {
+        let (stored, limits) = (self.map.texels(self.map.interpretation.decoding), self.limits);
         if !faces_outward(&stored, self.table) {
-            return Ok(false);
+            return false;
         }
-        let blue = self.map.calm_blue()?;
-        Ok(blue.high > limits.min_open_blue
+        let blue = self.map.calm_blue();
+        blue.high > limits.min_open_blue
             && blue.high - blue.low > limits.min_calm_blue_range
             && blue.exact < limits.max_exact
-            && self.score_for(Packing::Lanes([0, 1]))? >= self.table.scores.sure)
+            && self.score_for(Packing::Lanes([0, 1])) >= self.table.scores.sure
     }
 
     /// Data in red that stays near the middle passes for X, and on a calm map it spoils no length.
-    fn has_x_in_alpha(&self) -> Measured<bool> {
-        if !self.varies(ALPHA) || !self.may_be_x_and_y([ALPHA, 1])? {
-            return Ok(false);
+    fn has_x_in_alpha(&self) -> bool {
+        if !self.varies(ALPHA) || !self.may_be_x_and_y([ALPHA, 1]) {
+            return false;
         }
-        let (in_alpha, levels) = (self.score_for(Packing::Lanes([ALPHA, 1]))?, &self.table.scores);
-        Ok(in_alpha >= levels.sure
-            && self.score_for(Packing::Lanes([0, 1]))? < levels.hint.max(in_alpha / self.limits.lead_of_alpha))
+        let (in_alpha, levels) = (self.score_for(Packing::Lanes([ALPHA, 1])), &self.table.scores);
+        in_alpha >= levels.sure
+            && self.score_for(Packing::Lanes([0, 1])) < levels.hint.max(in_alpha / self.limits.lead_of_alpha)
     }
 
     /// How surely the unpacked image is a normal map, whichever way its axes run.
-    fn score_for(&self, packing: Packing) -> Measured<f32> {
+    fn score_for(&self, packing: Packing) -> f32 {
         let (unpacked, table, limits) =
             (self.map.after(&Remedy::Unpack(packing, Axes::OPENGL)), self.table, self.limits);
-        let curl = scores::of_curl(&unpacked.curl()?, table);
+        let curl = scores::of_curl(&unpacked.curl(), table);
         let by_curl = curl.for_green_up().abs().max(curl.favours(Axes::SWAPPED, Axes::ALL[5]).abs());
-        let kinks = unpacked.kinks(Flip::None)?;
+        let kinks = unpacked.kinks(Flip::None);
         let of_weaker_axis = kinks.weaker_axis(best_order(kinks, table).0);
-        let cuts_meet = unpacked.openness(CutKind::Soft, IVec2::ZERO)? < table.scores.closed_cuts;
+        let cuts_meet = unpacked.openness(CutKind::Soft, IVec2::ZERO) < table.scores.closed_cuts;
         let by_mesh = of_weaker_axis.max(if cuts_meet { table.scores.sure } else { 0.0 });
         // Other data is hardly ever at its very middle in two channels at once, over much of an image.
-        let has_flat_areas = (limits.min_flat..limits.max_flat).contains(&unpacked.exactly_flat_share()?);
-        Ok(pooled([by_curl, by_mesh, if has_flat_areas { limits.from_flat_areas } else { 0.0 }]))
+        let has_flat_areas = (limits.min_flat..limits.max_flat).contains(&unpacked.exactly_flat_share());
+        pooled([by_curl, by_mesh, if has_flat_areas { limits.from_flat_areas } else { 0.0 }])
     }
 }

@@ -8,29 +8,28 @@ use super::kind::MapClass;
 use crate::diagnosis::decide::scores::pooled;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::store::mesh::MeshMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::shading::reading::NodeRules;
 
 /// The rules under which the maps are right; `None` if the measurements cannot tell.
-pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Measured<Option<NodeRules>> {
-    if !mesh.has_uneven_nodes()? {
-        return Ok(None);
+pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Option<NodeRules> {
+    if !mesh.has_uneven_nodes() {
+        return None;
     }
     let mut unwrapped = Vec::new();
     for index in 0..mesh.facts.map_names.len() {
-        unwrapped.extend((!repetition(&mesh.map(index)?, table)?.is_repeated).then_some(index));
+        unwrapped.extend((!repetition(&mesh.map(index), table).is_repeated).then_some(index));
     }
     let is_clear =
         |found: &Comparison| found.ratio.ln() * found.score.signum() >= table.basis.clear_ratio_of_scales.ln();
-    let both = mesh.scale_comparisons(&unwrapped)?;
+    let both = mesh.scale_comparisons(&unwrapped);
     let score = pooled(both.into_iter().filter(is_clear).map(|found| found.score));
     let is_contradicted = both.iter().any(|found| found.score * score.signum() <= -table.scores.sure);
-    Ok((score.abs() >= table.scores.sure && !is_contradicted).then_some(if score > 0.0 {
+    (score.abs() >= table.scores.sure && !is_contradicted).then_some(if score > 0.0 {
         NodeRules::EXACT
     } else {
         NodeRules::AS_APPLIED
-    }))
+    })
 }
 
 /// Those for one map. One that tiles should look the same on a stretched wall as on any other.

@@ -8,30 +8,24 @@ use crate::diagnosis::decide::scores::best_order;
 use crate::diagnosis::measure::continuity::CutKind;
 use crate::diagnosis::measure::islands::Islands;
 use crate::diagnosis::store::map::MapMeasurements;
-use crate::diagnosis::store::values::Measured;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::reading::Green;
 
 /// By how many texels the image must move left and up. One that `nearly_fits` by its islands may only be nudged.
-pub fn classify(
-    map: &MapMeasurements,
-    islands: &Islands,
-    nearly_fits: bool,
-    table: &Thresholds,
-) -> Measured<Option<UVec2>> {
+pub fn classify(map: &MapMeasurements, islands: &Islands, nearly_fits: bool, table: &Thresholds) -> Option<UVec2> {
     let (size, limits) = (map.facts.size.as_ivec2(), &table.shift);
-    if map.openness(CutKind::Soft, IVec2::ZERO)? < table.scores.closed_cuts / limits.lead_by_cuts {
-        return Ok(None);
+    if map.openness(CutKind::Soft, IVec2::ZERO) < table.scores.closed_cuts / limits.lead_by_cuts {
+        return None;
     }
     let search = Search { map, islands, table };
-    let found = match search.by_kinks()? {
+    let found = match search.by_kinks() {
         // On a regular pattern, the cuts of a regular layout close at some place by chance.
-        None if !is_even(islands, table) => search.by_layout(nearly_fits)?,
+        None if !is_even(islands, table) => search.by_layout(nearly_fits),
         found => found,
     };
     let is_possible = |&by: &IVec2| !nearly_fits || search.in_cells(by) <= limits.max_nudge;
-    Ok(found.filter(is_possible).map(|by| by.rem_euclid(size).as_uvec2()))
+    found.filter(is_possible).map(|by| by.rem_euclid(size).as_uvec2())
 }
 
 struct Search<'a> {
@@ -53,55 +47,53 @@ impl Search<'_> {
 
     /// A kink that is missed by a little looks inverted, and so does a dome of the map on a dome of the mesh. So only
     /// OpenGL and DirectX are tried, and only as far as the curl allows, which knows green wherever the map lies.
-    fn by_kinks(&self) -> Measured<Option<IVec2>> {
+    fn by_kinks(&self) -> Option<IVec2> {
         let (map, table, limits) = (self.map, self.table, &self.table.shift);
-        let for_green_up = scores::of_curl(&map.curl()?, table).for_green_up();
-        let needed = limits.sure.max(limits.lead_by_kinks * best_order(map.kinks(Flip::None)?, table).1);
+        let for_green_up = scores::of_curl(&map.curl(), table).for_green_up();
+        let needed = limits.sure.max(limits.lead_by_kinks * best_order(map.kinks(Flip::None), table).1);
         let mut best = (needed, None);
         for green in
             [Green::Up, Green::Down].into_iter().filter(|green| for_green_up * green.sign() > -table.scores.hint)
         {
             let axes = Axes::OPENGL.with_y_inverted_if(green == Green::Down);
             let trust = if green == map.interpretation.green { 1.0 } else { limits.trust_in_a_second_fault };
-            let score = |by: IVec2| map.kinks_when_shifted(by).map(|kinks| kinks.strength(axes) * trust);
-            let guess = map.shift_by_kinks(axes)?;
+            let score = |by: IVec2| map.kinks_when_shifted(by).strength(axes) * trust;
+            let guess = map.shift_by_kinks(axes);
             // A guess is exact to a cell only, which can halve its score.
-            if score(guess)? > needed / 2.0 {
-                let by = map.refined_by_kinks(guess, self.islands.cell, axes)?;
-                best = if score(by)? > best.0 { (score(by)?, Some(by)) } else { best };
+            if score(guess) > needed / 2.0 {
+                let by = map.refined_by_kinks(guess, self.islands.cell, axes);
+                best = if score(by) > best.0 { (score(by), Some(by)) } else { best };
             }
         }
-        Ok(best.1.filter(|&by| self.is_far(by)))
+        best.1.filter(|&by| self.is_far(by))
     }
 
-    fn by_layout(&self, nearly_fits: bool) -> Measured<Option<IVec2>> {
+    fn by_layout(&self, nearly_fits: bool) -> Option<IVec2> {
         let (map, table, has_rims) = (self.map, self.table, has_own_islands(self.islands, self.table));
-        let guess = map.shift_by_islands(has_rims)?;
+        let guess = map.shift_by_islands(has_rims);
         // A nudge can bring a steeper part of a bevel under a hard cut, which closes it although the map was right.
         for kind in [CutKind::Soft, CutKind::Hard].into_iter().filter(|&kind| kind == CutKind::Soft || !nearly_fits) {
-            let by = map.refined_by_cuts(kind, guess, self.islands.cell)?;
-            let needed = table.scores.closed_cuts.min(map.openness(kind, IVec2::ZERO)? / table.shift.lead_by_cuts);
-            if map.openness(kind, by)? < needed && self.is_far(by) {
-                return Ok(Some(by));
+            let by = map.refined_by_cuts(kind, guess, self.islands.cell);
+            let needed = table.scores.closed_cuts.min(map.openness(kind, IVec2::ZERO) / table.shift.lead_by_cuts);
+            if map.openness(kind, by) < needed && self.is_far(by) {
+                return Some(by);
             }
         }
         // Cuts and kinks are exact to a texel, and the islands only to a cell or two, so those come last.
-        Ok((has_rims && self.is_far(guess) && self.is_centred_by(guess)?).then_some(guess))
+        (has_rims && self.is_far(guess) && self.is_centred_by(guess)).then_some(guess)
     }
 
     /// Whether a shift lays the mesh's islands within the map's own, or leaves as much padding on every side.
-    fn is_centred_by(&self, by: IVec2) -> Measured<bool> {
+    fn is_centred_by(&self, by: IVec2) -> bool {
         let (map, limits) = (self.map, &self.table.shift);
         if clears_the_rims(
-            map.island_contents(Flip::None, IVec2::ZERO)?,
-            map.island_contents(Flip::None, by)?,
+            map.island_contents(Flip::None, IVec2::ZERO),
+            map.island_contents(Flip::None, by),
             self.table,
         ) {
-            return Ok(true);
+            return true;
         }
-        let before = map.padding_unevenness(IVec2::ZERO)?.unwrap_or(f32::MAX);
-        Ok(map
-            .padding_unevenness(by)?
-            .is_some_and(|after| after < limits.even_padding.min(before / limits.lead_by_padding)))
+        let before = map.padding_unevenness(IVec2::ZERO).unwrap_or(f32::MAX);
+        map.padding_unevenness(by).is_some_and(|after| after < limits.even_padding.min(before / limits.lead_by_padding))
     }
 }

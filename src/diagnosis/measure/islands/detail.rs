@@ -1,7 +1,6 @@
 //! A map's look at each cell, and what the mesh's islands hold when they are laid on it in some way.
 
 use glam::{IVec2, Vec2, Vec3A};
-use serde::{Deserialize, Serialize};
 
 use super::bands::{Bands, CELLS_A_BAND, cells_between, eroded};
 use crate::diagnosis::measure::curl::{FAMILIES, curl_of};
@@ -47,7 +46,7 @@ pub struct Detail {
 }
 
 /// The map and the layout, each on its own. Lengths are in widths of the map.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub struct Islands {
     /// Texels in one cell.
     pub cell: i32,
@@ -66,7 +65,7 @@ pub struct Islands {
 }
 
 /// What lies inside the mesh's islands.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Contents {
     /// The shares that are curl outliers, and plain background.
     pub outliers: f32,

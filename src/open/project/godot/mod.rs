@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 
+use super::known::{GODOT_MODEL, GODOT_TEXTURE};
 use super::model::{EngineMaterial, ModelImport, submeshes};
 use super::{Importer, ProjectFiles, files_in, read_text, sidecar};
 use crate::formats::sniff::extension;
@@ -67,8 +68,7 @@ impl Importer for Godot {
             let chosen = surfaces.filter(|(number, _)| surface.is_none_or(|surface| surface == *number));
             import.assigned.extend(chosen.map(|(_, submesh)| (*submesh, material.clone())));
         }
-        let script = parameters["import_script/path"].as_str().filter(|script| !script.is_empty());
-        import.doubts.extend(script.map(|_| "the model has an import script".into()));
+        import.doubts = GODOT_MODEL.doubts(text::settings(&parameters));
         if parameters["meshes/ensure_tangents"] == false && !mesh.has_tangents() {
             files.remark("Ensure Tangents is off and the file stores none, so Godot has no true tangents for a normal map. It is checked as if that were on.".into());
         }
@@ -95,24 +95,16 @@ impl Importer for Godot {
             "1",
             "In the Import dock, set Channel Remap's Green to Green, and reimport.",
         );
-        let remap = ["red", "green"].map(|channel| all[format!("process/channel_remap/{channel}")].as_u64());
+
         let flips = [
             (all["process/normal_map_invert_y"] == true).then_some(unflip),
-            (remap[1] == Some(INVERTED_GREEN)).then_some(unremap),
-        ];
-        let unapplied = [
-            (
-                !matches!(remap, [None | Some(0), None | Some(1 | INVERTED_GREEN)]),
-                "its Channel Remap rearranges the channels",
-            ),
-            (all["process/invert_color"] == true, "its Invert Color is on"),
-            (all["process/premult_alpha"] == true, "its Premult Alpha is on"),
+            (all["process/channel_remap/green"] == INVERTED_GREEN).then_some(unremap),
         ];
         Some(MapImport {
             is_marked_as_normal_map: all["compress/normal_map"] == 1,
             as_color: is_compressed_as_color.then_some((AsColor::Compressed, mark)),
             flips_green: flips.into_iter().reduce(Option::xor).flatten(),
-            doubts: unapplied.into_iter().filter(|(is_on, _)| *is_on).map(|(_, doubt)| doubt.into()).collect(),
+            doubts: GODOT_TEXTURE.doubts(text::settings(&all)),
             // Godot 3 has the second name.
             max_size: all["process/size_limit"]
                 .as_u64()

@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use glam::{Affine2, Vec2, Vec4};
 use serde_json::Value;
 
-use super::text::{Section, sections};
+use super::text::{Section, sections, settings};
 use crate::formats::disk::{absolute, folder_of};
 use crate::formats::sniff::MESH_EXTENSIONS;
 use crate::model::asset::Sides;
+use crate::open::project::known::GODOT_MATERIAL;
 use crate::open::project::model::{EngineMaterial, is_normal_slot, is_slot_of_another_layer, link_to};
 use crate::support::math::linear_from_srgb;
 
@@ -179,12 +180,16 @@ impl<'a> Resource<'a> {
             .filter(|file| !is_triplanar && crate::formats::sniff::is_named_like_an_image(file))
             .map(|path| link_to(&path));
         let material = &mut own.material.material;
+        if all["shader"].is_null() {
+            material.doubts = GODOT_MATERIAL.doubts(settings(all));
+        }
         material.strength = number(get("normal_scale")).unwrap_or(1.0);
         material.color = Vec4::from(
             [1, 2, 3, 4]
                 .map(|lane| linear_from_srgb(number(&all["albedo_color"][lane]).unwrap_or(1.0).clamp(0.0, 1.0))),
         );
-        material.alpha_cutoff = matches!(all["transparency"].as_u64(), Some(2 | 3)).then_some(0.5);
+        let is_cut_out = matches!(all["transparency"].as_u64(), Some(2 | 3));
+        material.alpha_cutoff = number(&all["shader_parameter/alpha_scissor_threshold"]).or(is_cut_out.then_some(0.5));
         material.is_blended = matches!(all["transparency"].as_u64(), Some(1 | 4));
         material.is_unfiltered = matches!(all["texture_filter"].as_u64(), Some(0 | 2 | 4));
         if all["cull_mode"] == 2 {

@@ -111,3 +111,8 @@ impl<'a> Cursor<'a> {
         Some(text)
     }
 }
+
+/// The names of a section's properties, each with its value as JSON.
+pub fn settings(properties: &Value) -> impl Iterator<Item = (&str, String)> {
+    properties.as_object().into_iter().flatten().map(|(key, value)| (key.as_str(), value.to_string()))
+}

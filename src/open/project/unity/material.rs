@@ -8,6 +8,7 @@ use super::Unity;
 use super::yaml::{Link, Node, documents};
 use crate::formats::Reference;
 use crate::model::asset::Sides;
+use crate::open::project::known::UNITY_PIPELINE_SHADERS;
 use crate::open::project::model::{EngineMaterial, is_normal_slot, is_slot_of_another_layer, link_to};
 use crate::open::project::{Importer, ProjectFiles};
 use crate::support::math::linear_from_srgb;
@@ -109,11 +110,12 @@ impl Unity {
             }
         }
         let material = &mut own.material.material;
-        material.doubts.extend(
-            files
-                .look_up(self, &shader.guid)
-                .map(|path| format!("the project's own shader {} is not understood", file_name(path))),
-        );
+        if shader.guid != BUILT_IN && !UNITY_PIPELINE_SHADERS.contains(&shader.guid.as_str()) {
+            material.doubts.push(match files.look_up(self, &shader.guid) {
+                Some(path) => format!("the project's own shader {} is not understood", file_name(path)),
+                None => "the material's shader is in a package, and is not known".into(),
+            });
+        }
         material.strength = properties.number(slots.strength).unwrap_or(1.0);
         let tint = inherited("m_Colors");
         let tint = named(&tint, if slots.color == "_MainTex" { "_Color" } else { "_BaseColor" });

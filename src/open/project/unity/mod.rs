@@ -11,12 +11,13 @@ use std::sync::{Arc, OnceLock};
 use memchr::memmem;
 use twox_hash::XxHash64;
 
+use super::known::{UNITY_MODEL, UNITY_TEXTURE};
 use super::model::{EngineMaterial, ModelImport, submeshes};
 use super::{Importer, ProjectFiles, read_text, sidecar};
 use crate::formats::sniff::{extension, is_named_like_an_image};
 use crate::formats::{Imported, ImportedMaterial, Reference, disk};
 use crate::model::asset::{AsColor, MapImport, Setting};
-use crate::model::topology::smoothing::Smoothing;
+use crate::model::topology::smoothing::{Smoothing, Weighting};
 use crate::shading::engines::Engine;
 use crate::shading::reading::Basis;
 use crate::support::words::{file_name, stem};
@@ -90,7 +91,9 @@ impl Importer for Unity {
                 _ => None,
             },
             smoothing: smoothing(&meta, path),
-            doubts: Vec::from_iter((setting("swapUVChannels") == Some(1)).then(|| "the model's Swap UVs is on".into())),
+            swaps_uvs: setting("swapUVChannels") == Some(1),
+            doubts: UNITY_MODEL
+                .doubts(["meshes", "tangentSpace"].into_iter().flat_map(|group| meta.find(group).scalars())),
             lacks: [("normalImportMode", "Normals"), ("tangentImportMode", "Tangents")]
                 .into_iter()
                 .find(|(key, _)| setting(key) == Some(2))
@@ -157,12 +160,12 @@ impl Importer for Unity {
             (is_marked_as_normal_map && is_on("flipGreenChannel")).then_some(unflip),
             (swizzle == SWIZZLE_OF_INVERTED_GREEN).then_some(unswizzle),
         ];
-        let is_swizzle_applied = [PLAIN_SWIZZLE, SWIZZLE_OF_INVERTED_GREEN].contains(&swizzle);
+        let groups = ["TextureImporter", "mipmaps", "bumpmap", "textureSettings"];
         Some(MapImport {
             is_marked_as_normal_map,
             as_color: (!is_marked_as_normal_map).then_some((as_color, mark)),
             flips_green: flips.into_iter().reduce(Option::xor).flatten(),
-            doubts: Vec::from_iter((!is_swizzle_applied).then(|| "its Swizzle rearranges the channels".into())),
+            doubts: UNITY_TEXTURE.doubts(groups.into_iter().flat_map(|group| meta.find(group).scalars())),
             from_heights: (is_marked_as_normal_map && is_on("convertToNormalMap")).then_some((slope, unconvert)),
             converts_normals: None,
             max_size: platform.find("maxTextureSize").text().parse().ok().filter(|&size| size > 0),
@@ -244,16 +247,22 @@ impl Unity {
     }
 }
 
-/// Unless it is told to go by the angle, Unity prefers the file's smoothing groups, which are in the file's normals too.
+/// Unless it is told to go by the angle, Unity prefers the file's smoothing groups, whose hard edges the file's normals have.
 fn smoothing(meta: &Node, model: &Path) -> Option<Smoothing> {
-    let degrees = meta.find("normalSmoothAngle").number().unwrap_or(60.0);
-    match (meta.find("normalImportMode").integer()?, meta.find("normalSmoothingSource").integer()) {
-        (1, Some(1)) => None,
-        (1, Some(0)) if has_smoothing_groups(model) => None,
-        (1, Some(3)) => Some(Smoothing::Smooth),
-        (1, _) => Some(Smoothing::Angle(degrees as u8)),
-        _ => None,
-    }
+    meta.find("normalImportMode").integer().filter(|&mode| mode == 1)?;
+    let hard_from = match meta.find("normalSmoothingSource").integer() {
+        Some(1) => None,
+        Some(0) if has_smoothing_groups(model) => None,
+        Some(3) => Some(180),
+        _ => Some(meta.find("normalSmoothAngle").number().unwrap_or(60.0) as u8),
+    };
+    let weighting = match meta.find("normalCalculationMode").integer() {
+        Some(2) => Weighting::Area,
+        Some(3) => Weighting::Angle,
+        Some(4) => Weighting::AreaAndAngle,
+        _ => Weighting::Equal,
+    };
+    Some(Smoothing::Calculated { hard_from, weighting })
 }
 
 fn has_smoothing_groups(model: &Path) -> bool {

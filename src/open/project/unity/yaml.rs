@@ -59,6 +59,11 @@ impl Node {
         if let Self::Map(entries) = self { entries } else { &[] }
     }
 
+    /// Its keys with their values. That of a list or a map is empty.
+    pub fn scalars(&self) -> impl Iterator<Item = (&str, String)> {
+        self.entries().iter().map(|(key, value)| (key.as_str(), value.text().into()))
+    }
+
     pub fn items(&self) -> &[Self] {
         if let Self::List(items) = self { items } else { &[] }
     }

@@ -8,12 +8,13 @@ use super::labels::Split;
 use crate::diagnosis::{Code, Severity};
 use crate::support::choice::Choice;
 
-const SPLITS: [Split; 3] = [Split::HeldOut, Split::Fit, Split::Constructed];
+const SPLITS: [Split; 2] = [Split::HeldOut, Split::Tuned];
 
 /// A title, the cases that it is about, and those of them that it counts.
 type Figure = (&'static str, fn(&Judged) -> bool, fn(&Judged) -> bool);
 
-const FIGURES: [Figure; 10] = [
+const FIGURES: [Figure; 11] = [
+    ("Assets with any warning", is_as_shipped, |case| !case.raised.is_empty()),
     ("Assets given a wrong cause", is_as_shipped, |case| !case.wrong.is_empty()),
     ("  as an error", is_as_shipped, has_wrong_error),
     (
@@ -27,7 +28,7 @@ const FIGURES: [Figure; 10] = [
     ("Foreign maps noticed", |case| case.case.fault == Some(Fault::Foreign), |case| case.missed.is_empty()),
     ("Injected cases given a wrong cause", |case| !is_as_shipped(case), |case| !case.wrong.is_empty()),
     ("  as an error", |case| !is_as_shipped(case), has_wrong_error),
-    ("Cases in which a wrong remedy is certain", |_| true, |case| case.is_harmed),
+    ("Cases in which a wrong fix is certain", |_| true, |case| case.is_harmed),
 ];
 
 fn is_as_shipped(judged: &Judged) -> bool {
@@ -41,10 +42,10 @@ fn has_wrong_error(judged: &Judged) -> bool {
 pub fn report(all: &[Judged]) -> String {
     let splits = SPLITS.map(|split| Vec::from_iter(all.iter().filter(|judged| judged.case.labels.split == split)));
     let row = |title: &str, cell: &dyn Fn(&[&Judged]) -> String| {
-        let [held_out, fit, constructed] = splits.each_ref().map(|cases| cell(cases));
-        line(title, [&held_out, &fit, &constructed])
+        let [held_out, tuned] = splits.each_ref().map(|cases| cell(cases));
+        line(title, [&held_out, &tuned])
     };
-    let mut out = line("", ["held out", "fitted", "constructed"]);
+    let mut out = line("", ["held out", "tuned to"]);
     out += &row("Repositories", &|cases| {
         BTreeSet::from_iter(cases.iter().map(|own| &own.case.labels.repository)).len().to_string()
     });
@@ -52,7 +53,7 @@ pub fn report(all: &[Judged]) -> String {
         out += &row(title, &|cases| share(cases.iter().filter(|judged| is_about(judged)).map(|judged| counts(judged))));
     }
     out += &row("Notes for each asset", &notes_for_each_asset);
-    out += &format!("\n{}", line("Raised, false alarms and misses", ["held out", "fitted", "constructed"]));
+    out += &format!("\n{}", line("Raised, false alarms and misses", ["held out", "tuned to"]));
     for code in
         Code::ALL.iter().filter(|code| all.iter().any(|own| own.raised.contains(code) || own.missed.contains(code)))
     {
@@ -61,8 +62,8 @@ pub fn report(all: &[Judged]) -> String {
     out
 }
 
-fn line(title: &str, [held_out, fit, constructed]: [&str; 3]) -> String {
-    format!("{title:<42}{held_out:>20}{fit:>20}{constructed:>20}").trim_end().to_owned() + "\n"
+fn line(title: &str, [held_out, tuned]: [&str; 2]) -> String {
+    format!("{title:<42}{held_out:>20}{tuned:>20}").trim_end().to_owned() + "\n"
 }
 
 fn share(tests: impl Iterator<Item = bool>) -> String {
@@ -81,18 +82,4 @@ fn counts_of(code: Code, cases: &[&Judged]) -> String {
     let count = |has: &dyn Fn(&Judged) -> bool| cases.iter().filter(|judged| has(judged)).count();
     let (raised, missed) = (count(&|own| own.raised.contains(&code)), count(&|own| own.missed.contains(&code)));
     format!("{raised:>4}{:>4}{missed:>4}", count(&|own| own.wrong.contains_key(&code)))
-}
-
-/// A line for each case that goes wrong. The held-out ones are left out, since looking at them would fit to them.
-pub fn mistakes(all: &[Judged]) -> String {
-    let mut out = String::new();
-    for judged in all.iter().filter(|judged| judged.case.labels.split != Split::HeldOut && judged.cost() > 0) {
-        let wrong = judged.wrong.iter().map(|(code, severity)| format!("false {} {}", severity.name(), code.name()));
-        let mut parts: Vec<String> =
-            wrong.chain(judged.missed.iter().map(|code| format!("missed {}", code.name()))).collect();
-        parts.extend(judged.is_harmed.then(|| "wrong remedy".into()));
-        parts.extend(parts.is_empty().then(|| "not undone".into()));
-        out += &format!("{}: {}\n", judged.case.name(), parts.join(", "));
-    }
-    out
 }

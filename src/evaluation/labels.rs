@@ -10,12 +10,10 @@ use crate::support::choice::Choice;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Split {
-    /// Shipped assets that the thresholds are fitted to.
-    Fit,
-    /// Shipped assets of other repositories, which only the figures are taken from.
+    /// The assets that were looked at when the rules and thresholds were set.
+    Tuned,
+    /// Assets of other repositories, from which only the figures are taken.
     HeldOut,
-    /// Bakes whose faults were put in on purpose. A fit may not make any of them worse.
-    Constructed,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -75,6 +73,10 @@ impl Case {
 impl Labels {
     pub fn is_sound(&self) -> bool {
         self.faults.is_empty() && self.fair.is_empty()
+    }
+
+    pub fn has_inverted_signs(&self) -> bool {
+        self.faults.contains(&Code::TangentsDiffer)
     }
 
     pub fn cases(&self) -> Vec<Case> {

@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::faults::Fault;
 use super::labels::Case;
-use crate::diagnosis::remedy::Remedy;
-use crate::diagnosis::saved::SavedFinding;
-use crate::diagnosis::{Certainty, Code, Severity};
+use crate::diagnosis::{Code, Finding, Severity};
+use crate::support::choice::Choice;
 
 pub struct Judged<'a> {
     pub case: &'a Case,
@@ -15,20 +14,22 @@ pub struct Judged<'a> {
     pub wrong: BTreeMap<Code, Severity>,
     pub missed: BTreeSet<Code>,
     pub notes: usize,
-    /// `fix` takes the injected fault out again.
+    /// The fix on offer takes the injected fault out again.
     pub is_undone: bool,
-    /// `fix` applies a remedy for something that is not there.
+    /// A plain `fix` would change something that is not wrong.
     pub is_harmed: bool,
     /// Inverted red was named as green, with red on offer. That is meant where nothing tells them apart.
     pub took_green_for_red: bool,
+    /// For the record: each warning of an asset as it was shipped, and each mistake.
+    pub lines: Vec<String>,
 }
 
 impl<'a> Judged<'a> {
-    pub fn of(case: &'a Case, findings: &[SavedFinding]) -> Self {
+    pub fn of(case: &'a Case, findings: &[Finding]) -> Self {
         let (labels, injected) = (&case.labels, case.fault.and_then(Fault::code));
-        let (problems, notes): (Vec<&SavedFinding>, Vec<&SavedFinding>) =
+        let (problems, notes): (Vec<&Finding>, Vec<&Finding>) =
             findings.iter().partition(|finding| finding.severity > Severity::Info);
-        let is_green_for_red = |finding: &&SavedFinding| case.fault == Some(Fault::Red) && finding.offers_red;
+        let is_green_for_red = |finding: &&Finding| case.fault == Some(Fault::Red) && finding.if_red.is_some();
         // An injected map has lost its own green, and any seam follows from a fault that is not undone.
         let is_true = |code: Code| match code {
             Code::GreenFlipped if case.fault.is_some() => injected == Some(code),
@@ -48,37 +49,35 @@ impl<'a> Judged<'a> {
             is_undone: false,
             is_harmed: false,
             took_green_for_red: problems.iter().any(is_green_for_red),
+            lines: Vec::new(),
         };
+        // In an engine's project, a fault that shows only in other engines is rightly a note.
+        notes.iter().filter(|note| note.effect.is_elsewhere).for_each(|note| _ = judged.missed.remove(&note.code));
+        let mut lines = Vec::new();
         for finding in problems.into_iter().filter(|finding| !is_green_for_red(finding)) {
-            let applied =
-                finding.remedy.as_ref().filter(|remedy| remedy.mends() && finding.certainty == Certainty::Certain);
+            let remedy = finding.remedy.as_ref().filter(|remedy| remedy.mends());
+            let words = format!("{} {} {}", finding.certainty.name(), finding.severity.name(), finding.code.name());
             judged.missed.remove(&finding.code);
             if !is_true(finding.code) {
                 judged.wrong.entry(finding.code).or_insert(finding.severity);
-                judged.is_harmed |= applied.is_some();
-            } else if let Some((fault, remedy)) = case.fault.zip(applied).filter(|_| injected == Some(finding.code)) {
-                judged.record_remedy(fault, remedy);
+                judged.is_harmed |= remedy.is_some() && finding.is_certain();
+                lines.push(format!("false {words}"));
+            } else if let Some((fault, remedy)) = case.fault.zip(remedy).filter(|_| injected == Some(finding.code)) {
+                judged.is_undone = fault.is_undone_by(remedy);
+                judged.is_harmed |= !judged.is_undone && finding.is_certain();
+                lines.extend((!judged.is_undone).then(|| format!("the wrong fix for the {words}")));
+            } else if case.fault.is_none() {
+                lines.push(words);
             }
         }
+        lines.extend(judged.missed.iter().map(|code| format!("missed {}", code.name())));
+        judged.lines = lines.iter().map(|line| format!("{}: {line}", case.name())).collect();
         judged.is_undone &= judged.wrong.is_empty();
         judged
-    }
-
-    fn record_remedy(&mut self, fault: Fault, remedy: &Remedy) {
-        self.is_undone = fault.is_undone_by(remedy);
-        self.is_harmed |= !self.is_undone;
     }
 
     /// Whether a remedy exists for its injected fault.
     pub fn can_be_undone(&self) -> bool {
         self.case.fault.is_some_and(|fault| fault != Fault::Foreign && fault.code().is_some())
-    }
-
-    /// What the fit lowers. A wrong cause is worse than a miss, and worse again as an error or with a remedy.
-    pub fn cost(&self) -> usize {
-        let is_an_error = self.wrong.values().any(|&severity| severity == Severity::Error);
-        let weight = if self.case.fault.is_some() { 1 } else { 2 };
-        let of_wrong = 3 * self.wrong.len() + 3 * usize::from(is_an_error) + 3 * usize::from(self.is_harmed);
-        weight * (of_wrong + self.missed.len() + usize::from(self.can_be_undone() && !self.is_undone))
     }
 }
