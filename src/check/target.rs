@@ -82,3 +82,29 @@ pub fn conventions_behind(finding: &Finding, reading: Reading) -> Conventions {
     };
     Conventions { green, tangent_space }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::gltf::Gltf;
+    use crate::testing::maps::with_stored_tangents;
+    use crate::testing::{Model, open, shapes};
+
+    #[test]
+    fn a_fault_in_other_engines_is_a_note_once_an_engine_is_chosen() {
+        let directx = Model::from(shapes::pebble(6, 1).bumpy(9.0, 0.12, 7))
+            .baked(256, Reading::default().with_green(Green::Down));
+        let cancelling = with_stored_tangents(&directx, |_, tangent| tangent.with_w(-tangent.w));
+        let folder = tempfile::tempdir().unwrap();
+        let mut gltf = Gltf::of(&cancelling);
+        gltf.json["meshes"][0]["primitives"][0]["attributes"]["TANGENT"] =
+            gltf.floats(bytemuck::cast_slice(&cancelling.mesh().tangents), "VEC4").into();
+        let document = open(&[gltf.save(folder.path())]).unwrap().into();
+        let severity = |engine: &str| {
+            let reader = Engine::named(engine).map(Reader::of).unwrap_or_default();
+            let checked = crate::check::check(&document, Target::of(&document, reader), &Default::default()).unwrap();
+            checked.diagnosis.findings.iter().find(|finding| finding.code == Code::TangentsDiffer).unwrap().severity
+        };
+        assert_eq!(["none", "godot", "blender"].map(severity), [Severity::Warning, Severity::Info, Severity::Error]);
+    }
+}

@@ -1,8 +1,8 @@
 //! The text of a check of many assets.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
-use super::record::{Record, Standing};
+use super::record::{Brief, Record, Standing};
 use super::text::{BOLD, DIM, paragraph, style};
 use crate::diagnosis::{Code, Severity};
 use crate::support::choice::Choice;
@@ -33,30 +33,28 @@ pub fn each(records: &[Record]) -> String {
 }
 
 /// A summary by cause, and then the assets that have a new finding of `least` or more; with `None`, all of them.
-/// Assets whose findings are the same to the word, such as for one missing texture, are described once.
 pub fn summarised(records: &[Record], least: Option<Severity>) -> String {
-    let has_news =
-        |record: &&Record| least.is_none_or(|least| record.new_findings().any(|own| own.identity.severity >= least));
-    let mut details: Vec<(&Record, Vec<String>)> = Vec::new();
-    let mut first_with: HashMap<Vec<_>, usize> = HashMap::new();
-    for record in records.iter().filter(has_news).filter(|record| !record.text.is_empty()) {
-        let reported = record.new_findings().filter(|finding| Some(finding.identity.severity) >= least);
-        let causes = Vec::from_iter(reported.map(|finding| (&finding.identity.map, &finding.message)));
-        let first = *first_with.entry(causes).or_insert(details.len());
-        match details.get_mut(first).filter(|_| least.is_some()) {
-            Some((_, others)) => others.push(file_name(record.path.as_ref())),
-            None => details.push((record, Vec::new())),
+    let is_reported = |finding: &&Brief| least.is_some_and(|least| finding.identity.severity >= least);
+    // A finding that several assets have to the word, such as one for a missing texture, is said once.
+    let mut assets_with: BTreeMap<_, Vec<String>> = BTreeMap::new();
+    for record in records {
+        for finding in record.new_findings().filter(is_reported) {
+            assets_with
+                .entry((&finding.identity.map, &finding.message))
+                .or_default()
+                .push(file_name(record.path.as_ref()));
         }
     }
-    let detail = |(record, others): (&Record, Vec<String>)| {
-        let same =
-            format!("The same holds for {}: {}.", counted(others.len(), "more asset"), listed(&others, MAX_NAMES));
-        format!("\n{}{}", record.text, if others.is_empty() { String::new() } else { paragraph(&same, 2) })
-    };
-    [heading(records), by_cause(records), not_checked(records)]
-        .into_iter()
-        .chain(details.into_iter().map(detail))
-        .collect()
+    let is_shared = |finding: &Brief| assets_with[&(&finding.identity.map, &finding.message)].len() > 1;
+    let has_news = |record: &&Record| least.is_none() || !record.new_findings().filter(is_reported).all(is_shared);
+    let details = records.iter().filter(has_news).filter(|record| !record.text.is_empty());
+    let shared = assets_with.iter().filter(|(_, assets)| assets.len() > 1).map(|((map, message), assets)| {
+        let with = map.as_ref().map(|map| format!(", with {map}")).unwrap_or_default();
+        let names = format!("{}{with}: {}", counted(assets.len(), "asset"), listed(assets, MAX_NAMES));
+        format!("\n{BOLD}{}{BOLD:#}\n{}", paragraph(&names, 0).trim_end(), paragraph(message, 2))
+    });
+    let summary = [heading(records), by_cause(records), not_checked(records)];
+    summary.into_iter().chain(shared).chain(details.map(|record| format!("\n{}", record.text))).collect()
 }
 
 fn by_cause(records: &[Record]) -> String {

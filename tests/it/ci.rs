@@ -178,3 +178,20 @@ fn the_library_sees_the_assets_that_the_verb_sees() {
     let expected = of_the_verb["assets"].as_array().unwrap().iter().map(|asset| asset["findings"].clone());
     assert!(reports.iter().map(|report| findings(report.as_ref().unwrap())).eq(expected) && reports.len() == 2);
 }
+
+#[test]
+fn a_cause_that_many_assets_share_is_said_once() {
+    let desk = project();
+    desk.write("game/lost.mtl", "newmtl a\nnorm ../../Textures/lost.png\n");
+    for name in ["b", "c", "d"] {
+        desk.write(
+            &format!("game/props/small/{name}.obj"),
+            [b"mtllib ../../lost.mtl\nusemtl a\n", &desk.read("directx.obj")[..]].concat(),
+        );
+    }
+    let (text, _) = desk.run("check game --fail-on warning", 1);
+    assert!(text.matches("lost.png").count() == 1 && text.contains("3 assets: b.obj, c.obj and d.obj"), "{text}");
+    desk.write("game/lost.mtl", "newmtl a\nnorm C:\\art\\lost.png\n");
+    desk.write("game/Textures/lost.png", desk.read("directx-normal.png"));
+    assert_eq!(desk.json("game/props/small/b.obj", 1)["assets"][0]["maps"][0]["name"], "lost.png");
+}

@@ -1,15 +1,17 @@
 //! What is only likely is no error, and is mended only when that is asked for.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3, Vec4};
 
 use super::{PLAIN, bake, note, sole_problem};
+use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::{Certainty, Code, Severity};
 use crate::fix::FixOptions;
 use crate::fix::repair::Repaired;
+use crate::model::normal_map::Encoding;
 use crate::shading::asset::Asset;
 use crate::shading::reading::Green;
 use crate::testing::fixes::repaired;
-use crate::testing::maps::{repainted, tiling};
+use crate::testing::maps::{embedded, painted, repainted, tiling, with_directx_pores, with_map};
 use crate::testing::meshes::{head_and_body, wall};
 use crate::testing::{Model, Part, asset_of, diagnosis, problems, recolored, shapes};
 
@@ -40,8 +42,8 @@ fn green_is_taken_where_red_would_look_the_same_and_red_is_on_offer() {
     let sound = asset_of(wall(1, |_, at| at * 2.0), tiling(256));
     let red = recolored(&sound, |color| color.with_x(1.0 - color.x));
     let finding = sole_problem(&red, Code::GreenFlipped);
-    assert!(finding.is_certain() && finding.message.contains("--red"), "{}", finding.message);
-    let texel = |options: FixOptions| fixed(&red, options).asset.maps[0].texel(999);
+    assert!(!finding.is_certain() && finding.message.contains("--red"), "{}", finding.message);
+    let texel = |options: FixOptions| fixed(&red, FixOptions { likely: true, ..options }).asset.maps[0].texel(999);
     let right = sound.maps[0].texel(999);
     assert!(right.truncate().abs().min_element() > 0.03);
     assert!(texel(FixOptions::default()).abs_diff_eq(right * Vec3::new(-1.0, -1.0, 1.0), 0.02));
@@ -73,4 +75,50 @@ fn what_could_be_meant_is_fixed_only_on_request() {
         assert!(!sole_problem(&asset, code).is_certain() && !fixed(&asset, FixOptions::default()).changes_anything());
         assert_eq!(problems(&fixed(&asset, FixOptions { likely: true, ..FixOptions::default() }).asset, PLAIN), []);
     }
+}
+
+#[test]
+fn green_is_not_certain_where_the_detail_says_the_opposite() {
+    let clean = Model::from(shapes::pebble(7, 1).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
+    let mixed = recolored(&with_directx_pores(&clean), |color| color.with_y(1.0 - color.y));
+    let finding = sole_problem(&mixed, Code::GreenFlipped);
+    assert!(!finding.is_certain() && finding.message.contains("says the opposite"), "{}", finding.message);
+}
+
+#[test]
+fn a_negative_strength_inverts_the_relief_unless_the_map_is_inverted_too() {
+    let clean = Model::from(shapes::pebble(7, 1).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
+    let negative = clean.with_users_changed(0, |material| material.strength = -1.0);
+    let finding = sole_problem(&negative, Code::WrongStrength);
+    assert!(!finding.is_certain() && finding.message.contains("inverts the relief"), "{}", finding.message);
+    let inverted_twice = recolored(&negative, |color| color.with_x(1.0 - color.x).with_y(1.0 - color.y));
+    assert_eq!(problems(&inverted_twice, PLAIN), []);
+}
+
+#[test]
+fn a_painted_map_that_repeats_the_shape_of_the_mesh_is_no_inverted_bake() {
+    let bake = Model::from(shapes::pebble(7, 1).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
+    let mut painted = recolored(&bake, |color| color.with_x(1.0 - color.x).with_y(1.0 - color.y).with_z(1.0));
+    painted.maps[0].decoding.encoding = Encoding::Xy;
+    assert!(!problems(&painted, PLAIN).contains(&Code::SwappedChannels));
+}
+
+#[test]
+fn blank_texels_under_a_transparent_colour_are_a_note() {
+    let sound = asset_of(wall(1, |_, at| at), tiling(128));
+    let blank = with_map(&sound, painted(128, |uv| if uv.x < 0.15 { Vec4::W } else { Vec4::new(0.5, 0.5, 1.0, 1.0) }));
+    let with_alpha = |alpha: f32| {
+        let color = embedded(&painted(128, |uv| Vec4::ONE.with_w(if uv.x < 0.2 { alpha } else { 1.0 })));
+        problems(&blank.with_users_changed(0, |material| material.color_image = Some(color.clone())), PLAIN)
+    };
+    assert_eq!([with_alpha(1.0), with_alpha(0.0)], [vec![Code::BlankTexels], vec![]]);
+}
+
+#[test]
+fn a_mirrored_half_is_no_overlap_however_its_faces_lie() {
+    let overlap = |second: fn(Vec2) -> Vec2| {
+        let mesh = wall(2, |piece, at| if piece == 0 { at * 0.9 } else { second(at) * 0.8 + 0.03 });
+        MeshMeasurements::of(asset_of(mesh, tiling(64)), PLAIN, &Default::default()).unwrap().map(0).overlap().0
+    };
+    assert!(overlap(|at| at) > 0.5 && overlap(|at| at.with_x(1.0 - at.x)) == 0.0);
 }

@@ -265,7 +265,7 @@ thresholds! {
         min_inverted_signs: share = 0.05, "Fewer inverted signs are UVs that fold over, not an exporter's habit";
         min_smeared: share = 0.2, "Of a map's hard edges that must smear. Many sound bakes have a few that do";
         min_open_seam: texels = 8.0, "A shorter open seam is not reported";
-        min_open_share: share = 0.5, "A warning needs this share of the smooth seams, or of a join with another material, to be open";
+        min_open_share: share = 0.5, "A warning needs this share of the smooth seams to be open";
         max_open_seam: degrees = 30.0, "A seam that opens by more than this is a gap or an edge that was meant, and is only a note";
         open_over_explained: ratio = 1.7, "By which they must exceed what the map's detail explains";
 
@@ -305,6 +305,7 @@ thresholds! {
         min_borders: count = 100, "Crossings of the blank patches' borders that are needed";
         min_sharp: share = 0.6, "Of those that must be steps";
         min_along: share = 0.3, "Of such a step that must run along the border, as no crease's does";
+        min_toward: correlation = 0.6, "The map around the patches must slope into them, or out of them, at least this consistently";
     }
     /// For checking a repair.
     repair: RepairLimits {

@@ -84,6 +84,24 @@ fn blue_is_z(colors: &[Vec4]) -> bool {
     };
     // Resizing a map shortens its steep vectors, but never lengthens one. If it were signed, many would point inward.
     let longest = quantile(steep.iter().map(|&c| Decoding::from(Encoding::UnsignedZ).vector(c).length()), 0.98);
-    let was_resized = (longest - 1.0).abs() < 0.012 && share(steep.iter().map(|c| c.z < 0.49)) > 0.1;
+    let is_full_when_flat = || share(colors.iter().filter(|c| tilt(c) < 0.05).map(|c| c.z > 0.97)) > 0.9;
+    let was_resized =
+        (longest - 1.0).abs() < 0.012 && is_full_when_flat() && share(steep.iter().map(|c| c.z < 0.49)) > 0.1;
     steep.len() >= 30 && (fits(Encoding::UnsignedZ) > 0.7 || was_resized) && fits(Encoding::Signed) < 0.2
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::maps::painted;
+
+    #[test]
+    fn z_from_0_to_1_is_told_in_a_map_that_was_resized() {
+        let grooves = painted(128, |uv| {
+            let (angle, length) = ((uv.x - 0.5).max(0.0) * 3.0, (0.7 + 0.4 * uv.y).min(1.0));
+            let vector = if uv.x < 0.5 { Vec2::Y } else { Vec2::new(angle.sin(), angle.cos()) * length };
+            Vec4::new(vector.x / 2.0 + 0.5, 0.5, vector.y, 1.0)
+        });
+        assert_eq!(detect_encoding(&grooves, Container::default()), Encoding::UnsignedZ);
+    }
 }

@@ -280,6 +280,8 @@ fn what_is_not_understood_is_named_and_stops_a_fix() {
         |desk: &Desk| desk.write("Assets/Art/a.png.meta", desk.text("Assets/Art/a.png.meta") + "  swizzle: 50462721\n");
     let swapped =
         |desk: &Desk| desk.change("Assets/Props/crate.obj.meta", "  materials:", "  swapUVChannels: 1\n  materials:");
+    let unheard_of =
+        |desk: &Desk| desk.change("Assets/Art/a.png.meta", "  textureType", "  bendNormals: 2\r\n  textureType");
     let godot = Desk::godot();
     godot.write("art/a.png", bake(Green::Down));
     godot.write("art/a.png.import", format!("{GODOT_TEXTURE}process/invert_color=true\n"));
@@ -292,9 +294,10 @@ fn what_is_not_understood_is_named_and_stops_a_fix() {
     unreal.write("Assets/Props/a.png", bake(Green::Up));
     for (desk, words) in [
         (unity(&own_shader), "toon.shader"),
-        (unity(&swizzle), "Swizzle"),
+        (unity(&swizzle), "swizzle"),
+        (unity(&unheard_of), "bendNormals"),
         (unity(&swapped), "Swap UVs"),
-        (godot, "Invert Color"),
+        (godot, "process/invert_color"),
         (unreal, ".uasset"),
     ] {
         let document = desk.open();
@@ -324,6 +327,31 @@ fn unity_follows_variants_and_desktop_overrides_and_names_missing_tangents() {
     assert_eq!((desk.maps(), desk.open().reader().unwrap().shipping.max_size), (vec!["a.png".into()], Some(32)));
     desk.change("Assets/Props/crate.obj.meta", "tangentImportMode: 3", "tangentImportMode: 2");
     assert_eq!(desk.problems(), [Code::ImportSetting]);
+}
+
+#[test]
+fn unity_swaps_uvs_and_weights_the_normals_that_it_calculates() {
+    let desk = Desk::unity();
+    let settings = "Assets/Props/crate.obj.meta";
+    desk.write("Assets/Props/crate.obj", "v 0 0 0\nv 1 0 0\nv 0 0 -1\nv 0 3 0\nvt 0 0\nf 1/1 2/1 3/1\nf 2/1 1/1 4/1\n");
+    desk.change(
+        settings,
+        "normalImportMode: 0",
+        "normalImportMode: 1\n    normalSmoothingSource: 3\n    normalCalculationMode: 3",
+    );
+    let ratio = || desk.open().asset.mesh().normal(0).abs().to_array();
+    assert!(matches!(ratio(), [_, y, z] if (z / y - 1.0).abs() < 0.01));
+    desk.change(settings, "normalCalculationMode: 3", "normalCalculationMode: 4");
+    assert!(matches!(ratio(), [_, y, z] if (z / y - 3.0).abs() < 0.01));
+
+    let mut imported = crate::formats::mesh(&Source::File(desk.mesh()), Default::default()).unwrap();
+    let mesh = imported.geometry.mesh.clone();
+    let second = vec![glam::Vec2::ONE; mesh.uvs.len()];
+    imported.geometry =
+        crate::shading::geometry::Geometry::new(Mesh { uv_sets: vec![mesh.uvs.clone(), second.clone()], ..mesh });
+    let import = ModelImport { swaps_uvs: true, ..ModelImport::default() };
+    let swapped = import.applied_to(imported, Engine::named("unity").unwrap(), 0, Vec::new(), BTreeSet::new());
+    assert!(swapped.geometry.mesh.uvs == second && swapped.materials[0].material.doubts.is_empty());
 }
 
 #[test]
@@ -399,4 +427,14 @@ fn damaged_project_files_never_stop_the_mesh() {
         Config::parse(&String::from_utf8_lossy(&damaged(CONFIG.as_bytes(), &mut random)), Path::new("")).is_ok()
     };
     assert!((1..rounds(500)).contains(&(0..rounds(500)).filter(parses).count()));
+}
+
+#[test]
+fn a_material_that_cannot_be_read_is_not_taken_for_one_without_a_map() {
+    let desk = Desk::unity();
+    desk.write("Assets/Materials/wood.mat", [0; 64]);
+    desk.write("Assets/Props/crate_normal.png", bake(Green::Up));
+    let findings = diagnosis(&desk.open().asset, Reading::default()).findings;
+    assert!(findings.iter().all(|finding| finding.code == Code::NotChecked));
+    assert!(findings.iter().any(|finding| finding.message.contains("crate_normal.png lies nearby")));
 }

@@ -12,7 +12,7 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Vec<Cause> {
     let mut causes: Vec<Cause> = notes.iter().filter_map(passed_over).collect();
     causes.extend(notes.iter().filter_map(|note| super::high_poly::of_note(note, table)));
     causes.extend(notes.iter().filter_map(|note| super::usd_inputs::of_note(note, table)));
-    causes.extend(missing_map(&notes, mesh.facts.map_names.is_empty(), table));
+    causes.extend(missing_maps(&notes, mesh.facts.map_names.is_empty(), table));
     causes.extend(missing_textures(&notes));
     causes.extend(invalid_numbers(&notes, mesh.facts.faces, table));
     causes
@@ -47,33 +47,31 @@ fn passed_over(note: &Note) -> Option<Cause> {
     }
 }
 
-fn missing_map(notes: &[Note], has_no_map: bool, table: &Thresholds) -> Option<Cause> {
-    let (mut missing, mut offer) = (String::new(), String::new());
-    for note in notes {
-        match note {
-            Note::MissingTexture { name, cause, property: None } => {
-                missing += &format!(" “{name}” cannot be used: {cause}.")
-            }
-            Note::LikelyMap(path) => offer = format!(" {} lies nearby and looks like it.", file_name(path)),
-            _ => {}
-        }
+/// One for each normal map that cannot be used, or else one for an asset that names none.
+fn missing_maps(notes: &[Note], has_no_map: bool, table: &Thresholds) -> Vec<Cause> {
+    let offer = notes.iter().find_map(|note| match note {
+        Note::LikelyMap(path) => Some(format!(" {} lies nearby and looks like it.", file_name(path))),
+        _ => None,
+    });
+    let offer = offer.unwrap_or_default();
+    let missing = |note: &Note| {
+        let Note::MissingTexture { name, cause, property: None } = note else { return None };
+        let message = format!("The normal map “{name}” cannot be used: {cause}.");
+        let advice =
+            format!("Put it beside the mesh or in a textures folder, or open it together with the mesh.{offer}");
+        Some(Cause::new(Code::MissingTexture, Effect::of_lost_detail(1.0, table), message, advice))
+    };
+    let causes = Vec::from_iter(notes.iter().filter_map(missing));
+    if !causes.is_empty() || !has_no_map {
+        return causes;
     }
-    if missing.is_empty() {
-        let advice = "Open a map together with the mesh: drop it on the window, or pass --map.";
-        // A material that could not be followed may well have one.
-        let (code, message) = match notes.iter().any(|note| matches!(note, Note::NotChecked(_))) {
-            true => (Code::NotChecked, format!("No normal map was checked.{offer}")),
-            false => (Code::NoMap, format!("The asset names no normal map.{offer}")),
-        };
-        return has_no_map.then(|| Cause::new(code, Effect::NONE, message, advice));
-    }
-    let advice = format!("Put it beside the mesh or in a textures folder, or open it together with the mesh.{offer}");
-    Some(Cause::new(
-        Code::MissingTexture,
-        Effect::of_lost_detail(1.0, table),
-        format!("The normal map{missing}"),
-        advice,
-    ))
+    // A material that could not be followed may well have one.
+    let (code, message) = match notes.iter().any(|note| matches!(note, Note::NotChecked(_))) {
+        true => (Code::NotChecked, format!("No normal map was checked.{offer}")),
+        false => (Code::NoMap, format!("The asset names no normal map.{offer}")),
+    };
+    let advice = "Open a map together with the mesh: drop it on the window, or pass --map.";
+    vec![Cause::new(code, Effect::NONE, message, advice)]
 }
 
 fn missing_textures(notes: &[Note]) -> Option<Cause> {

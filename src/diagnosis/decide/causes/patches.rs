@@ -43,10 +43,13 @@ pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds)
         return None;
     }
     let patches = map.flat_patches();
-    tracing::info!(patches.toward, patches.along, patches.sharp, class.has_kinks);
     let is_cut_out =
         patches.borders >= limits.min_borders && patches.sharp >= limits.min_sharp && patches.along >= limits.min_along;
-    if !is_cut_out || !(limits.min_share..limits.max_blank).contains(&patches.share) {
+    // Rays miss a hollow or a bulge, so the bake slopes one way all round it. Painted grain slopes both ways.
+    if !is_cut_out
+        || patches.toward < limits.min_toward
+        || !(limits.min_share..limits.max_blank).contains(&patches.share)
+    {
         return None;
     }
     let effect = Effect::new(patches.degrees, patches.share, map.facts.extent.part).as_step();

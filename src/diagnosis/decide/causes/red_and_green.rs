@@ -74,7 +74,7 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     let red = Remedy::UndoAxes(Axes::DIRECTX.opposite(), map.interpretation.green);
     let if_red = (!order.is_sign_known).then_some(red);
     if if_red.is_some() {
-        message += " Inverted red would look the same here, but is far rarer. If bumps become dents after the fix, invert red instead (fix --red).";
+        message += " Inverted red would look the same here, but is far rarer. If bumps become dents after the fix, invert red instead (fix --likely --red).";
     }
     message += if map.mesh.is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
     let cause = Cause { if_red, ..Cause::new(Code::GreenFlipped, effect, message, advice) };

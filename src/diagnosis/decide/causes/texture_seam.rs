@@ -38,8 +38,10 @@ fn cause_of(
     let Contrasts { length, contrast, places, .. } = if lacks_padding { &texture.bleeding } else { &texture.stepping };
     // At a border, filtering mixes the island and the background half and half.
     let degrees = table.severity.full_contrast * contrast * if lacks_padding { 0.5 } else { 1.0 };
+    // A thin line in a texture other than the colour is seen only under some lights.
     let effect =
-        Effect { is_assumed: true, ..Effect::of_seam(degrees, *length, texture.extent, table).at_most_a_warning() };
+        Effect::of_seam(degrees, *length, texture.extent, table).a_warning_only_if(texture.property == Property::Color);
+    let effect = Effect { is_assumed: true, ..effect };
     let (name, contrast) = (texture.property.name(), percent(*contrast));
     let lead = match map {
         None => format!("The seam is in the {name} map of {}.", texture.material),

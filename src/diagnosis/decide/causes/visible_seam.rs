@@ -17,13 +17,14 @@ pub fn decide(
     let later = (map.index + 1..is_sound.len()).filter(|&other| is_sound[other]).map(Some);
     let neighbours: Vec<Option<usize>> = later.chain([None]).filter(|_| is_sound[map.index]).collect();
     let open = map.open_seams(frames.reading, frames.green, &neighbours);
-    let strength = map.facts.strengths.iter().map(|strength| strength.abs()).fold(0.0, f32::max).min(1.0);
+    // The seams were measured at a strength of 1, which says nothing of a material that inverts the relief.
+    let strength = map.facts.strengths.iter().copied().fold(0.0, f32::max).min(1.0);
     let stands_out = open.degrees > table.mesh.open_over_explained * open.explained;
     if open.length_in_texels < table.mesh.min_open_seam || !stands_out || strength == 0.0 {
         return None;
     }
     let effect = Effect::of_seam(strength * (open.degrees - open.explained), open.length, map.facts.extent, table);
-    let is_mostly_open = open.share.max(open.of_joins) > table.mesh.min_open_share;
+    let is_mostly_open = open.share > table.mesh.min_open_share;
     let is_a_fault = is_mostly_open && open.degrees < table.mesh.max_open_seam && !class.repetition.is_repeated;
     let effect = effect.a_warning_only_if(is_a_fault).as_seen(mesh, std::slice::from_ref(&open.places), table);
     let (why, advice) = if class.is_tiling {

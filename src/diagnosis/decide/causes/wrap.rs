@@ -6,9 +6,7 @@ use crate::diagnosis::decide::prelude::*;
 use crate::model::normal_map::Wrap;
 
 pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
-    let Some(now) = map.facts.wrap.filter(|&wrap| wrap != [Wrap::Repeat; 2] && !map.mesh.is_preview_mesh) else {
-        return None;
-    };
+    let now = map.facts.wrap.filter(|&wrap| wrap != [Wrap::Repeat; 2] && !map.mesh.is_preview_mesh)?;
     let (outside, limits, mirrors) = (map.outside_uvs(now), &table.wrap, now.contains(&Wrap::Mirror));
     if outside.share <= limits.min_outside {
         return None;

@@ -88,7 +88,9 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     let order = all.order();
     let is_odd = |finest: &f32| is_layered || all.of_mesh.for_green_up() * finest.signum() <= -table.channels.firm;
     let odd_detail = finest.filter(is_odd).filter(|_| order.axes.is_none_or(Axes::is_convention));
-    let certainty = order.certainty.min(Certainty::certain_if(odd_detail.is_none()));
+    // A baker does not invert red unasked, but some programs that make tiling maps from photographs do.
+    let may_be_red = class.is_tiling && !order.is_sign_known;
+    let certainty = order.certainty.min(Certainty::certain_if(odd_detail.is_none() && !may_be_red));
     ChannelOrder {
         odd_detail: odd_detail.map(|finest| Green::Up.flipped_if(finest < 0.0)),
         certainty,

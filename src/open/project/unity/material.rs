@@ -95,6 +95,7 @@ impl Unity {
             files.remark(format!("The normal map of {name} was not checked: it does not lie on the first UV set."));
         }
         let shader = source.find("m_Shader").link();
+        let is_known = shader.guid == BUILT_IN || UNITY_PIPELINE_SHADERS.contains(&shader.guid.as_str());
         let held = properties
             .textures
             .iter()
@@ -103,14 +104,14 @@ impl Unity {
         for slot in held.filter(|slot| Some(*slot) != slots.normal) {
             if is_slot_of_another_layer(slot) {
                 files.remark(format!("{name} mixes in a further normal map, {slot}, which was not checked."));
-            } else if slots.normal.is_none() && shader.guid != BUILT_IN {
+            } else if slots.normal.is_none() && !is_known {
                 files.remark(format!(
                     "{name} holds a normal map as {slot}, which was not checked: its shader is not known to read that."
                 ));
             }
         }
         let material = &mut own.material.material;
-        if shader.guid != BUILT_IN && !UNITY_PIPELINE_SHADERS.contains(&shader.guid.as_str()) {
+        if !is_known {
             material.doubts.push(match files.look_up(self, &shader.guid) {
                 Some(path) => format!("the project's own shader {} is not understood", file_name(path)),
                 None => "the material's shader is in a package, and is not known".into(),
