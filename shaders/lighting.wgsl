@@ -14,18 +14,18 @@ fn crisp(value: f32) -> f32 {
     return clamp(value / max(fwidth(value), 1e-5) + 0.5, 0.0, 1.0);
 }
 
-// A studio with a sharp horizon and no symmetry, so that any flipped axis shows.
+// A studio with a sharp horizon and no symmetry, so that any flipped axis shows. It is grey, since colour is for overlays.
 fn chrome(r: vec3f) -> vec3f {
     // Bands in the sky and tiles on the floor leave no direction in which a bent normal could hide.
     // Their edges are soft, or the rounding of an 8-bit map would fray them.
     let band = smoothstep(-0.6, 0.6, sin(asin(clamp(r.y, -1.0, 1.0)) * 14.0 + 3.0 * r.x));
-    let sky = mix(vec3f(0.62, 0.7, 0.8), vec3f(0.07, 0.16, 0.38), sqrt(max(r.y, 0.0))) * mix(0.8, 1.15, band);
+    let sky = mix(vec3f(0.68), vec3f(0.15), sqrt(max(r.y, 0.0))) * mix(0.8, 1.15, band);
     let tiles = sin(r.xz / (0.55 - min(r.y, 0.0)) * 9.0);
-    let ground = mix(vec3f(0.05, 0.05, 0.055), vec3f(0.3, 0.28, 0.27), min(-r.y, 1.0)) * mix(0.45, 1.5, smoothstep(-0.45, 0.45, tiles.x * tiles.y));
+    let ground = mix(vec3f(0.04), vec3f(0.26), min(-r.y, 1.0)) * mix(0.45, 1.5, smoothstep(-0.45, 0.45, tiles.x * tiles.y));
     var color = mix(ground, sky, crisp(r.y + 0.12));
     let strip = crisp(0.07 - abs(r.x - 0.62)) * crisp(0.55 - abs(r.y - 0.1));
-    color = mix(color, vec3f(0.95, 0.5, 0.16), strip);
-    return mix(color, vec3f(1.0, 0.98, 0.93), crisp(dot(r, scene.light) - 0.95));
+    color = mix(color, vec3f(0.9), strip);
+    return mix(color, vec3f(1.0), crisp(dot(r, scene.light) - 0.95));
 }
 
 fn zebra(r: vec3f) -> vec3f {

@@ -8,7 +8,7 @@ struct Mark {
     @location(4) uv_b: vec2f,
     @location(5) uv_c: vec2f,
     @location(6) color: vec4f,
-    // The width in points, and the value that the threshold is compared with.
+    // The width in points, and the value that the threshold is compared with. That of a tangent split is negative.
     @location(7) width_and_value: vec2f,
 }
 
@@ -69,7 +69,8 @@ fn stroke(mark: Mark, @builtin(vertex_index) index: u32) -> Stroke {
     let corner = (along * select(-1.0, 1.0, is_end) + vec2f(-along.y, along.x) * select(-1.0, 1.0, (index & 1u) == 1u)) * (radius + 1.0);
     let clip = select(a, b, is_end);
     var moved = vec4f(clip.xy + corner * vec2f(2.0, -2.0) / scene.size * clip.w, clip.zw);
-    if mark.width_and_value.y < scene.threshold || min(a.w, b.w) <= 0.0 {
+    let value = mark.width_and_value.y;
+    if abs(value) < select(scene.threshold, scene.split_threshold, value < 0.0) || min(a.w, b.w) <= 0.0 {
         moved = vec4f(2.0, 2.0, 2.0, 1.0);
     }
     return Stroke(moved, mark.color, vec4f(start, end), radius, select(mark.a, mark.b, is_end));

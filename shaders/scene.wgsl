@@ -38,7 +38,9 @@ struct Scene {
     // What the UV view shows: 0 for the normal map, or else one more than a property. And the UVs that it lies on.
     uv_texture: u32,
     uv_stream: u32,
-    padding: vec2u,
+    // Tangent splits of a smaller angle are hidden.
+    split_threshold: f32,
+    padding: u32,
     // In pixels.
     size: vec2f,
     // The UV at the middle of the UV view.

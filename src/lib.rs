@@ -30,6 +30,8 @@ mod convert;
 
 mod diagnosis;
 
+mod inspect;
+
 mod open;
 
 mod check;

@@ -111,7 +111,7 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
             &target(times[10] < Duration::from_millis(4), "under 4 ms"),
         );
     };
-    frames("UI thread per frame, probing", false);
+    frames("UI thread per frame, pointing", false);
     frames("UI thread per frame, orbiting", true);
     harness.remove_cursor();
     let is_still = harness.try_run_realtime().is_ok() && !harness.ctx.has_requested_repaint();
@@ -121,9 +121,17 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
     let mut rays = bench::ray_times(mesh, 2001).expect("the asset opens");
     rays.sort();
     line(
-        "One probe ray",
+        "One ray from the cursor",
         &format!("{}, worst {}", milliseconds(rays[rays.len() / 2]), milliseconds(rays[rays.len() - 1])),
         &target(rays[rays.len() - 1] < Duration::from_millis(1), "under 1 ms"),
+    );
+    let mut clicks = bench::click_times(mesh, 201).expect("the asset opens");
+    clicks.sort();
+    let worst = clicks[clicks.len() - 1];
+    line(
+        "A click on a seam, with its strip",
+        &format!("{}, worst {}", milliseconds(clicks[clicks.len() / 2]), milliseconds(worst)),
+        &target(worst < Duration::from_millis(50), "under 50 ms"),
     );
     let (time, reused) = bench::reload_map(mesh, map).expect("the asset opens");
     line("Reload of the map alone", &milliseconds(time), &target(reused, "no tangents recomputed"));

@@ -21,7 +21,7 @@ impl App {
         let is_same_mesh = is_same_mesh && state.asset().is_some_and(|old| old.path == asset.path);
         state.undo_fix();
         state.stop_flickering();
-        state.readers.set_project(document.reader());
+
         let kept = if is_same_mesh { state.subject_after_a_reload(asset) } else { state.leave_the_mesh(asset, lesson) };
         if lesson.is_none() {
             let earlier_version = state.asset().map(|old| &**old).filter(|_| is_same_mesh);
@@ -33,7 +33,8 @@ impl App {
             first_view: if is_same_mesh { kept.first_view } else { Some(up.unwrap_or(state.settings.up)) },
             ..kept
         };
-        state.visit.seam = None;
+        state.viewport.look.view = state.viewport.view_to_start_in.take().unwrap_or(state.viewport.look.view);
+        state.follow_the_target();
         state.set_compare(state.viewport.look.compare);
         if !remarks.is_empty() {
             state.tell(Some(Severity::Warning), remarks.join(" "));
@@ -58,14 +59,16 @@ impl State {
     /// What carries over to another version of the same mesh.
     fn subject_after_a_reload(&mut self, asset: &Asset) -> Subject {
         let had_maps = self.asset().is_some_and(|old| !old.maps.is_empty());
-        let before = self.diagnosis().filter(|_| had_maps).map(|old| (self.reader().reading, old.seams.open.mean));
+        let before =
+            self.diagnosis().filter(|_| had_maps).map(|old| (self.target_reader().reading, old.seams.open.mean));
         let parts = |asset: &Asset| (asset.materials.len(), asset.mesh().objects.len());
         if self.asset().is_none_or(|old| parts(old) != parts(asset)) {
             (self.viewport.look.hidden_objects, self.viewport.look.hidden_materials) = Default::default();
             self.subject.material = None;
         }
         if self.asset().is_none_or(|old| !Arc::ptr_eq(&old.geometry, &asset.geometry)) {
-            self.visit.pinned = None;
+            // The same place is inspected again, on whichever face lies there now.
+            self.visit.query.iter_mut().for_each(|query| query.face = None);
         }
         let Subject { lesson, material, first_view, awaits_verdict, exposure, hides_high_poly, .. } = self.subject;
         Subject {
@@ -92,8 +95,9 @@ impl State {
 
     /// Nothing of the last mesh stays on screen, since it would stand beside the next one's verdict.
     fn leave_the_mesh(&mut self, next: &Asset, next_lesson: Option<&Lesson>) -> Subject {
-        self.set_spotlight(None);
+        self.inspect(None, false);
         self.leave_the_place();
+        self.set_spotlight(None);
         self.shown.clear();
         let was_alone = self.asset().is_some_and(|old| old.is_preview_mesh);
         self.panels.uv =
@@ -105,7 +109,7 @@ impl State {
             self.readers.start_afresh();
         }
         let look = &mut self.viewport.look;
-        (look.hidden_objects, look.hidden_materials, look.exposure, self.visit.pinned) = Default::default();
+        (look.hidden_objects, look.hidden_materials, look.exposure) = Default::default();
         if next.is_preview_mesh {
             look.compare = Compare::Single;
         }
@@ -141,7 +145,7 @@ fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View 
 }
 
 /// What to open to get a request again.
-fn files_of(request: &Request) -> Vec<PathBuf> {
+pub fn files_of(request: &Request) -> Vec<PathBuf> {
     let loose = request.images.iter().map(|image| &image.source);
     let high = if let HighChoice::Given(high) = &request.high { Some(high) } else { None };
     let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose).chain(high);

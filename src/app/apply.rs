@@ -19,13 +19,17 @@ impl App {
     pub(super) fn apply(&mut self, command: Command) {
         let (state, now) = (&mut self.state, self.context.input(|input| input.time));
         let (has_tangents, camera) = (state.has_tangents(), state.viewport.camera);
+        // Once the user is at work on an asset, the list must not open another by itself.
+        if let Some(catalogue) = state.catalogue.as_mut().filter(|_| !matches!(command, Command::SetTarget(_))) {
+            catalogue.opens_the_worst = false;
+        }
         match command {
             Command::Ask(purpose) => self.dialog_to_open = Some(purpose),
             Command::SaveFix => self.ask_where_to_save(),
             Command::SaveAllFixes => self.start_fixing_all(),
             Command::CloseSave => state.panels.plan = None,
             Command::ReplaceOriginals(plan) => self.replace_originals(plan.0),
-            Command::UndoReplacing => self.undo_replacing(),
+
             Command::Chosen { purpose, paths, replace } => match (purpose, paths.first().cloned()) {
                 (_, None) => {}
                 (Purpose::Open | Purpose::OpenFolder, _) => self.open_files(paths, Request::default()),
@@ -36,7 +40,8 @@ impl App {
                 (Purpose::Bake(mesh, options), Some(path)) => self.bake(mesh, options, path, replace),
                 (Purpose::Export(plan), Some(folder)) => self.export(plan, folder, replace),
                 (Purpose::SaveCopy(plan), Some(folder)) => self.save_copy(plan, folder, replace),
-                (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace))),
+                (Purpose::Screenshot, Some(path)) => self.screenshot(Some((path, replace)), None),
+                (Purpose::Report, Some(path)) => self.save_report(path, replace),
             },
             Command::CloseDialog => state.panels.dialog = None,
             Command::OpenLesson(lesson) => self.open_lesson(lesson, true),
@@ -50,7 +55,13 @@ impl App {
             }
             Command::Place(placement) => self.reopen(None, |request| request.place(placement)),
             Command::OpenListed(number) => self.open_listed(number),
-            Command::CloseCatalogue => state.catalogue = None,
+            Command::CloseCatalogue => (state.catalogue, state.panels.shows_catalogue) = (None, false),
+            Command::ShowCatalogue(is_shown) => {
+                (state.panels.shows_catalogue, state.panels.shows_left) = (is_shown, Some(true))
+            }
+            Command::SetFilter(filter) => {
+                state.catalogue.iter_mut().for_each(|catalogue| catalogue.filter = filter.clone())
+            }
             Command::SetEncoding(encoding) => self.reopen(None, |request| request.encoding = encoding),
             Command::SetMaterialSet(set) => self.reopen(None, |request| request.material_set = set),
             Command::SetParts(parts) => self.reopen(None, |request| request.parts = parts),
@@ -66,28 +77,29 @@ impl App {
                     self.reopen(None, |request| request.maps = maps);
                 }
             }
-            Command::CopyScreenshot => self.screenshot(None),
+            Command::CopyPicture(topic) => self.screenshot(None, topic),
+            Command::CopyText(topic) => self.copy_text(topic),
             Command::Quit => self.context.send_viewport_cmd(egui::ViewportCommand::Close),
 
+            Command::SetTarget(target) => state.choose_target(target),
             Command::SetBasis(Basis::File) if !has_tangents => {}
             Command::SetBasis(basis) => state.readers.set_basis(basis, state.subject.bases.as_ref(), has_tangents),
             Command::SetReader(reader) => state.readers.set(reader),
             Command::FlipGreen => state.readers.flip_green(),
             Command::ShowBeside(reader) => {
                 state.undo_fix();
-                state.readers.pair_with(reader);
+                state.readers.pair([state.target_reader(), reader]);
                 state.set_compare(Compare::Side);
             }
             Command::WipeShipped(shipping) => {
                 state.undo_fix();
-                state.readers.set(state.reader().shipped(Shipping::default()));
-                state.readers.pair_with(state.reader().shipped(shipping));
-                state.readers.select(1);
+                state.readers.pair([Shipping::default(), shipping].map(|each| state.target_reader().shipped(each)));
                 state.set_compare(Compare::Wipe);
             }
-            Command::SelectPane(pane) => {
-                state.visible_readers().get(pane).into_iter().for_each(|&number| state.readers.select(number))
-            }
+            Command::SelectPane(pane) => match &mut state.repair {
+                Some(repair) => repair.pane = pane.min(1),
+                None => state.visible_readers().get(pane).into_iter().for_each(|&number| state.readers.select(number)),
+            },
             Command::AddPane => {
                 state.readers.add(has_tangents, state.subject.bases.as_ref());
                 state.readers.select(state.readers.count() - 1);
@@ -95,10 +107,7 @@ impl App {
             Command::RemovePane => state.readers.remove_active(),
             Command::SetCompare(compare) => state.set_compare(compare),
             Command::NextCompare => state.set_compare(next(state.viewport.look.compare)),
-            Command::ToggleFlicker | Command::Leave if state.visit.flicker.is_some() => {
-                state.stop_flickering();
-                state.fly_to_fit(camera, now);
-            }
+            Command::ToggleFlicker if state.visit.flicker.is_some() => state.go_back(now),
             Command::ToggleFlicker => state.start_flickering(now),
             Command::ToggleHighPoly => state.toggle_high_poly(),
 
@@ -113,11 +122,9 @@ impl App {
             Command::ToggleOverlay(overlay) => {
                 let look = &mut state.viewport.look;
                 look.focus = None;
-                if !look.overlays.remove(&overlay) {
-                    look.overlays.insert(overlay);
-                }
+                look.toggle(overlay);
             }
-            Command::Spotlight(code) => state.set_spotlight(code),
+            Command::Show(code) => self.show_cause(code),
             Command::SelectMaterial(material) => state.subject.material = material,
             Command::ShowAll => {
                 (state.viewport.look.hidden_objects, state.viewport.look.hidden_materials) = Default::default()
@@ -125,7 +132,16 @@ impl App {
             Command::ToggleUv => state.panels.uv.is_open ^= true,
             Command::SetUv(uv) => state.panels.uv = uv,
             Command::SetTab(tab) => state.panels.tab = tab,
-            Command::Pin(hit) => (state.visit.pinned, state.viewport.look.focus) = (hit, None),
+            Command::ToggleLeftPanel => {
+                state.panels.shows_left = Some(!state.panels.is_left_shown(self.context.content_rect().width()))
+            }
+            Command::ToggleRightPanel => state.panels.hides_right ^= true,
+            Command::ToggleAdvanced => state.settings.advanced ^= true,
+
+            Command::Inspect(query) => state.inspect(query, false),
+            Command::GoToSeam(query) => self.inspect_and_go_there(query),
+            Command::ShowSeam => self.show_the_seam(),
+            Command::StepSeam(step) => self.step_through_the_seams(step),
 
             Command::SetCamera(moved) => {
                 state.viewport.follows_layout &= moved == camera;
@@ -141,16 +157,20 @@ impl App {
             Command::FrameSelection => state.frame_selection(now),
             Command::ToggleWalk => state.set_walking(!camera.is_walking),
             Command::Leave if camera.is_walking => state.set_walking(false),
-            Command::Leave => state.leave_the_place(),
-            Command::Visit(spot) => self.visit(spot),
+            Command::Leave => state.go_back(now),
+            Command::Visit(spot) => {
+                state.inspect(None, false);
+                self.visit(spot);
+            }
             Command::GoTo(setup, view) => {
-                state.stop_flickering();
+                state.inspect(None, false);
                 state.go_to(*setup, Some(view), now);
             }
-            Command::NextSeam => self.visit_the_next_seam(),
 
             Command::Fix(options) => self.start_fix(options),
-            Command::UndoFix => state.undo_fix(),
+            Command::FixTheWorst => self.fix_the_worst(),
+            Command::Undo if state.repair.is_some() => state.undo_fix(),
+            Command::Undo => self.undo_replacing(),
             Command::Cancel(kind) => self.jobs.cancel(kind),
             Command::TryAgain => self.jobs.forget_failures(),
 

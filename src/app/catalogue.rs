@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::diagnosis::Severity;
+use crate::diagnosis::{Severity, by_cause};
 use crate::open::{Found, Request};
 use crate::support::words::{counted, file_name};
 
@@ -30,8 +30,27 @@ pub enum Outcome {
 pub struct Verdict {
     pub outcome: Outcome,
     pub text: String,
+    /// The title of its largest problem, which the list is grouped by.
+    pub cause: &'static str,
     /// Of its largest problem; an asset that cannot be read comes before all others.
     pub size: f32,
+}
+
+pub const UNREADABLE: &str = "Cannot be read";
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Filter {
+    /// Every word of it must be in an asset's path or in its verdict.
+    pub search: String,
+    pub only_problems: bool,
+}
+
+/// One row of the list.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Entry {
+    /// It heads so many assets.
+    Cause(&'static str, usize),
+    Asset(usize),
 }
 
 pub struct Catalogue {
@@ -43,6 +62,9 @@ pub struct Catalogue {
     pub assets: Arc<[Listed]>,
     /// For each asset, once it is known.
     pub verdicts: Vec<Option<Verdict>>,
+    pub filter: Filter,
+    /// The worst asset is opened when all have been checked, unless the user has begun to work.
+    pub opens_the_worst: bool,
 }
 
 impl Catalogue {
@@ -66,6 +88,8 @@ impl Catalogue {
             verdicts: vec![None; requests.len()],
             assets: requests.into_iter().zip(&below).zip(names_of(&below)).map(listed).collect(),
             found,
+            filter: Filter::default(),
+            opens_the_worst: true,
         }
     }
 
@@ -79,6 +103,37 @@ impl Catalogue {
         );
         order.sort_by(|&a, &b| rank(b).partial_cmp(&rank(a)).unwrap_or(std::cmp::Ordering::Equal));
         order
+    }
+
+    /// The assets that pass the filter, grouped by their largest problem, with the worst group first.
+    pub fn entries(&self) -> Vec<Entry> {
+        let search = self.filter.search.to_lowercase();
+        let is_wanted = |&number: &usize| {
+            let verdict = self.verdicts[number].as_ref();
+            let has_word = |word: &str| {
+                let path = self.assets[number].path.to_string_lossy().to_lowercase();
+                path.contains(word) || verdict.is_some_and(|verdict| verdict.text.to_lowercase().contains(word))
+            };
+            let has_a_problem = verdict.is_some_and(|verdict| verdict.outcome > Outcome::Sound);
+            (has_a_problem || !self.filter.only_problems) && search.split_whitespace().all(has_word)
+        };
+        let cause_of = |&number: &usize| self.verdicts[number].as_ref().map_or("Waiting", |verdict| verdict.cause);
+        let wanted = Vec::from_iter(self.worst_first().into_iter().filter(is_wanted));
+        let mut entries = Vec::new();
+        for group in by_cause(&wanted, cause_of) {
+            entries.push(Entry::Cause(cause_of(group[0]), group.len()));
+            entries.extend(group.into_iter().copied().map(Entry::Asset));
+        }
+        entries
+    }
+
+    /// The number of the asset to open by itself, if that is still due.
+    pub fn take_the_worst(&mut self) -> Option<usize> {
+        let is_due = std::mem::take(&mut self.opens_the_worst);
+        let can_be_shown = |verdict: &Verdict| verdict.outcome > Outcome::Sound && verdict.cause != UNREADABLE;
+        self.worst_first()
+            .into_iter()
+            .find(|&number| is_due && self.verdicts[number].as_ref().is_some_and(can_be_shown))
     }
 }
 

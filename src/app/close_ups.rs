@@ -17,7 +17,7 @@ pub struct ShownCloseUp {
     pub code: Code,
     pub labels: Vec<&'static str>,
     pub setup: CameraSetup,
-    pub is_invisible: bool,
+    pub is_telling: bool,
     view: View,
     pub texture: egui::TextureId,
     render: RenderState,
@@ -28,8 +28,8 @@ impl ShownCloseUp {
         let picture = Renderer::new(cache.clone()).draw(&close_up.frame());
         let texture =
             render.renderer.write().register_native_texture(&render.device, &picture, wgpu::FilterMode::Linear);
-        let CloseUp { code, labels, setup, look, is_invisible, .. } = close_up;
-        Self { code, labels, setup, is_invisible, view: look.view, texture, render: render.clone() }
+        let CloseUp { code, labels, setup, look, is_telling, .. } = close_up;
+        Self { code, labels, setup, is_telling, view: look.view, texture, render: render.clone() }
     }
 
     /// Shows the same in the viewport, with a little more of its surroundings.

@@ -10,6 +10,7 @@ use super::navigation::{Navigation, STEPS};
 use super::question::Purpose;
 use super::same::Same;
 use super::settings::Theme;
+use super::sharing::Topic;
 use super::state::{Tab, UvView};
 use crate::convert::BakeOptions;
 use crate::diagnosis::Code;
@@ -17,7 +18,7 @@ use crate::diagnosis::surface::marking::Spot;
 use crate::fix::FixOptions;
 use crate::fix::Plan;
 use crate::formats::Parts;
-use crate::model::bvh::Hit;
+use crate::inspect::Query;
 use crate::model::normal_map::Encoding;
 use crate::open::{HighChoice, MapChoice, Placement};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
@@ -44,7 +45,7 @@ pub enum Command {
     SaveAllFixes,
     CloseSave,
     ReplaceOriginals(Same<Plan>),
-    UndoReplacing,
+
     CloseDialog,
     OpenLesson(&'static Lesson),
     /// One of the built-in maps, by its place in the menu.
@@ -54,6 +55,8 @@ pub enum Command {
     /// An asset of the list, by its number.
     OpenListed(usize),
     CloseCatalogue,
+    ShowCatalogue(bool),
+    SetFilter(super::catalogue::Filter),
     SetEncoding(Option<Encoding>),
     SetMaterialSet(usize),
     SetParts(Parts),
@@ -64,8 +67,12 @@ pub enum Command {
     SetBake(Option<BakeOptions>),
     /// Puts newly baked maps on a mesh, if that is still open.
     UseBaked(PathBuf, Vec<MapChoice>),
-    CopyScreenshot,
+    /// With a caption about the topic, if there is one.
+    CopyPicture(Option<Topic>),
+    CopyText(Topic),
     Quit,
+
+    SetTarget(Reader),
 
     SetBasis(Basis),
     SetReader(Reader),
@@ -86,14 +93,24 @@ pub enum Command {
     NextView,
     ToggleMap,
     ToggleOverlay(Overlay),
-    /// Marks one cause on the model, in the view that shows it best. `None` goes back to the look from before.
-    Spotlight(Option<Code>),
+    /// Marks one cause on the model, in the view that shows it best, and flies to its next place.
+    Show(Code),
     SelectMaterial(Option<usize>),
     ShowAll,
     ToggleUv,
     SetUv(UvView),
     SetTab(Tab),
-    Pin(Option<Hit>),
+    ToggleLeftPanel,
+    ToggleRightPanel,
+    ToggleAdvanced,
+
+    /// Inspects a point, and leaves the camera where it is.
+    Inspect(Option<Query>),
+    GoToSeam(Query),
+    /// Flies to the line that is inspected.
+    ShowSeam,
+    /// Goes so many rows down the list of seams.
+    StepSeam(isize),
 
     SetCamera(Camera),
     Fly(Camera),
@@ -102,15 +119,17 @@ pub enum Command {
     ToggleOrthographic,
     FrameSelection,
     ToggleWalk,
-    /// Stops walking, flickering, cutting away and pointing.
+    /// Stops walking, flickering, inspecting and pointing, and brings the camera back.
     Leave,
     Visit(Spot),
     /// As a close-up shows it.
     GoTo(Box<CameraSetup>, View),
-    NextSeam,
 
     Fix(FixOptions),
-    UndoFix,
+    /// Previews the fix of the inspected seam, or else of the worst problem.
+    FixTheWorst,
+    /// Drops the fix that is being previewed, or else brings back the files that were last replaced.
+    Undo,
     Cancel(Kind),
     /// Starts the work that has failed again.
     TryAgain,
@@ -148,10 +167,11 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         with(Modifiers::COMMAND, Key::O, "Open…", Ask(Purpose::Open)),
         with(Modifiers::COMMAND | Modifiers::SHIFT, Key::O, "Open folder…", Ask(Purpose::OpenFolder)),
         key(Key::F5, "Reload", Reload),
+        key(Key::R, "Fix", FixTheWorst),
         with(Modifiers::COMMAND, Key::S, "Save the fix…", SaveFix),
-        with(Modifiers::COMMAND, Key::Z, "Undo fix", UndoFix),
+        with(Modifiers::COMMAND, Key::Z, "Undo", Undo),
         key(Key::F12, "Save screenshot…", Ask(Purpose::Screenshot)),
-        with(Modifiers::SHIFT, Key::F12, "Copy screenshot", CopyScreenshot),
+        with(Modifiers::SHIFT, Key::F12, "Copy screenshot", CopyPicture(None)),
         key(Key::F1, "Shortcuts", ToggleHelp),
         with(Modifiers::COMMAND, Key::Q, "Quit", Quit),
     ];
@@ -162,26 +182,33 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         key(Key::G, "Flip green", FlipGreen),
         key(Key::N, "Normal map on or off", ToggleMap),
         key(Key::C, "Next comparison", NextCompare),
-        key(Key::D, "Flicker where bases differ", ToggleFlicker),
+        key(Key::D, "Flicker tangent spaces", ToggleFlicker),
         key(Key::H, "High-poly beside it", ToggleHighPoly),
     ]);
     let overlays = [
-        (Key::S, Overlay::Seams),
-        (Key::A, Overlay::Angles),
         (Key::T, Overlay::Splits),
         (Key::M, Overlay::Handedness),
         (Key::B, Overlay::Axes),
         (Key::W, Overlay::Wireframe),
     ];
     let mut view = vec![key(Key::V, "Next view", NextView), key(Key::U, "UV view", ToggleUv)];
+    view.extend([
+        key(Key::S, "Seams by kind", ToggleOverlay(Overlay::Seams)),
+        key(Key::A, "Seams by angle", ToggleOverlay(Overlay::Angles)),
+    ]);
     view.extend(overlays.map(|(letter, overlay)| key(letter, overlay.label(), ToggleOverlay(overlay))));
-    view.push(with(Modifiers::ALT, Key::H, "Show everything", ShowAll));
+    view.extend([
+        with(Modifiers::ALT, Key::H, "Show everything", ShowAll),
+        key(Key::OpenBracket, "Left panel", ToggleLeftPanel),
+        key(Key::CloseBracket, "Right panel", ToggleRightPanel),
+    ]);
     let mut camera = vec![
         key(Key::F, "Frame all", FrameAll),
         key(Key::Period, "Frame the selection", FrameSelection),
         with(Modifiers::SHIFT, Key::F, "Walk inside", ToggleWalk),
-        key(Key::Escape, "Go back from a place", Leave),
-        key(Key::J, "Next worst seam", NextSeam),
+        key(Key::Escape, "Go back", Leave),
+        key(Key::J, "Next seam", StepSeam(1)),
+        key(Key::K, "Previous seam", StepSeam(-1)),
         key(Key::O, "Orthographic", ToggleOrthographic),
     ];
     for (letter, near, far) in [
@@ -194,7 +221,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
             with(Modifiers::SHIFT, letter, far.label(), LookFrom(far)),
         ]);
     }
-    [("File", file), ("Reading", reading), ("View", view), ("Camera", camera)]
+    [("File", file), ("Panes", reading), ("View", view), ("Camera", camera)]
 }
 
 pub fn binding(command: &Command) -> Option<&'static Binding> {

@@ -17,6 +17,7 @@ use crate::support::words::{file_name, stem};
 
 /// Without a desktop portal or zenity, rfd answers as if cancelled, and sooner than any person could.
 const TOO_QUICK: Duration = Duration::from_millis(400);
+const REPORT: &str = "seamscope.html";
 const SCREENSHOT: &str = "seamscope.png";
 
 /// That of the open asset, or else of the last one.
@@ -66,6 +67,7 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
         Purpose::Export(_) | Purpose::SaveCopy(_) => {
             (one(dialog.set_can_create_directories(true).pick_folder()), "fixed")
         }
+        Purpose::Report => (one(dialog.add_filter("HTML", &["html"]).set_file_name(REPORT).save_file()), REPORT),
         Purpose::Screenshot => {
             (one(dialog.add_filter("PNG", &["png"]).set_file_name(SCREENSHOT).save_file()), SCREENSHOT)
         }
@@ -76,8 +78,9 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
             Some(files) => {
                 let paths: Vec<PathBuf> = files.iter().map(|file| file.path().to_owned()).collect();
                 // A save dialog has asked about replacing the very name that it returns.
-                let replace = purpose == Purpose::Screenshot
-                    && paths.iter().all(|path| crate::formats::sniff::extension(path) == "png");
+                let is_named = |wanted: &str| paths.iter().all(|path| crate::formats::sniff::extension(path) == wanted);
+                let replace = (purpose == Purpose::Screenshot && is_named("png"))
+                    || (purpose == Purpose::Report && is_named("html"));
                 worker.send(Event::Command(Command::Chosen { purpose, paths, replace }));
             }
             None if asked.elapsed() < TOO_QUICK => worker.send(Event::Ask(Dialog::Typed { purpose, suggestion })),

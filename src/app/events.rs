@@ -23,6 +23,7 @@ impl App {
             }
             Event::Catalogue(catalogue) => {
                 state.catalogue = catalogue.map(|catalogue| *catalogue);
+                state.panels.shows_catalogue = state.catalogue.is_some();
                 if let Some(catalogue) = &state.catalogue {
                     state.settings.remember(&catalogue.paths);
                     state.set_compare(Compare::Single);
@@ -30,6 +31,11 @@ impl App {
             }
             Event::Verdict(number, verdict) => {
                 state.catalogue.iter_mut().for_each(|catalogue| catalogue.verdicts[number] = Some(verdict.clone()))
+            }
+            Event::AllChecked => {
+                if let Some(worst) = state.catalogue.as_mut().and_then(|catalogue| catalogue.take_the_worst()) {
+                    self.open_listed(worst);
+                }
             }
             Event::Environment(environment) => {
                 state.viewport.look.environment = environment;
@@ -46,6 +52,8 @@ impl App {
             Event::Panes(shown, exposure) => state.take_panes(*shown, exposure),
             Event::Figures(figures) => state.shown.figures = figures,
             Event::Picker(picker) => state.shown.picker = Some(picker),
+            Event::Inspected(inspection, selection) => self.take_inspection(inspection, selection),
+            Event::SeamList(list) => state.shown.seam_list = Some(list),
             Event::Checked(checked) => state.take_check(checked),
             Event::Bases(bases) => {
                 let has_tangents = state.has_tangents();
@@ -138,6 +146,7 @@ impl State {
         }
         let old = std::mem::take(&mut self.shown);
         let figures = if old.contents() == next.contents() { old.figures } else { Vec::new() };
-        self.shown = Shown { figures, picker: old.picker, revision: old.revision + 1, ..next };
+        self.shown =
+            Shown { figures, picker: old.picker, seam_list: old.seam_list, revision: old.revision + 1, ..next };
     }
 }

@@ -39,8 +39,8 @@ pub static LESSONS: [Lesson; 9] = [
         overlays: &[Overlay::Splits],
     },
     Lesson {
-        title: "Hard edge without a cut",
-        advice: "Zoom in on the front edges. Their sides share texels, so filtering draws a thin line along each bevel. The edges at the UV cuts are clean.",
+        title: "Hard edge without a UV seam",
+        advice: "Zoom in on the front edges. Their sides use the same texels, so filtering draws a thin line along each bevel. The edges at the UV seams are clean.",
         files: files::HARD_EDGE,
         readings: &[MIKKTSPACE],
         view: View::Lit,
@@ -56,7 +56,7 @@ pub static LESSONS: [Lesson; 9] = [
     },
     Lesson {
         title: "Quad diagonal",
-        advice: "The same quads, cut both ways. The map was baked for the first cut; with the other, the stripes kink in the middle of each quad.",
+        advice: "The same quads, triangulated both ways. The map was baked for the first diagonal; with the other, the stripes kink in the middle of each quad.",
         files: files::QUAD_DIAGONAL,
         readings: &[
             Reading { diagonal: Diagonal::First, ..MIKKTSPACE },
@@ -83,7 +83,7 @@ pub static LESSONS: [Lesson; 9] = [
     },
     Lesson {
         title: "Head and body",
-        advice: "Two objects, each smoothed on its own. The stripes jump at the neck although the map is flat, because the seam is in the vertex normals. “Try fix” joins them.",
+        advice: "Two objects, each smoothed on its own. The stripes jump at the neck although the map is flat, because the seam is in the vertex normals. Fix joins them.",
         files: files::NECK,
         readings: &[MIKKTSPACE],
         view: View::Zebra,
@@ -91,7 +91,7 @@ pub static LESSONS: [Lesson; 9] = [
     },
     Lesson {
         title: "Map that does not tile",
-        advice: "One quad with no UV cut at all, and still a grid of lines: the map's opposite borders differ. Show marks where it repeats.",
+        advice: "One quad with no UV seam at all, and still a grid of lines: the map's opposite borders differ. Show marks where it repeats.",
         files: files::UNTILED,
         readings: &[MIKKTSPACE],
         view: View::Lit,

@@ -7,7 +7,7 @@ use super::App;
 use super::jobs::{Event, Kind};
 use super::state::{Repair, State, Tab};
 use crate::check::Checked;
-use crate::diagnosis::{Finding, Severity};
+use crate::diagnosis::{Code, Finding, Severity};
 use crate::fix::{Destination, FixOptions, Left, Plan};
 use crate::open::{Document, Found};
 use crate::render::Compare;
@@ -56,6 +56,9 @@ pub fn offers(checked: &Checked, reader: Reader, progress: &Progress) -> Result<
 impl State {
     /// `None` for a finding that no fix exists for.
     pub fn offer_for(&self, finding: &Finding) -> Option<Offer<'_>> {
+        if finding.code == Code::VisibleSeam {
+            return Some(Offer::Fix(FixOptions { heal: true, ..FixOptions::default() }));
+        }
         let offers = &self.results().filter(|_| finding.has_a_fix())?.offers;
         let Some(offers) = offers else { return Some(Offer::Pending) };
         let likely = !finding.is_certain();
@@ -81,20 +84,31 @@ impl State {
             );
         };
         let earlier = self.repair.take().map_or(self.viewport.look.compare, |repair| repair.earlier);
-        self.repair = Some(Repair { plan, after, earlier });
+        self.repair = Some(Repair { plan, after, earlier, pane: 1 });
         self.set_compare(Compare::Wipe);
-        (self.viewport.look.wipe, self.panels.tab, self.visit.pinned) = (0.5, Tab::Findings, None);
+        (self.viewport.look.wipe, self.panels.tab, self.panels.hides_right) = (0.5, Tab::Findings, false);
     }
 }
 
 impl App {
+    pub(super) fn fix_the_worst(&mut self) {
+        let problems = self.state.diagnosis().into_iter().flat_map(|diagnosis| diagnosis.problems());
+        let options_for = |finding: &Finding| match self.state.offer_for(finding)? {
+            Offer::Fix(options) => Some(options),
+            Offer::Pending => Some(FixOptions { likely: !finding.is_certain(), ..FixOptions::default() }),
+            Offer::Declined(_) => None,
+        };
+        let options = self.state.finding_of_the_seam().into_iter().chain(problems).find_map(options_for);
+        self.start_fix(options.unwrap_or_default());
+    }
+
     pub(super) fn start_fix(&mut self, options: FixOptions) {
         let Some(results) = self.state.results() else { return };
         if let Some(offered) = results.offers.iter().flatten().find(|plan| plan.options == options).cloned() {
             self.jobs.cancel(Kind::Fix);
             return self.state.preview(offered);
         }
-        let (checked, reader) = (results.checked.clone(), self.state.reader());
+        let (checked, reader) = (results.checked.clone(), self.state.target_reader());
         self.jobs.start(Kind::Fix, &self.state, move |worker| {
             plan(&checked, reader, options, &worker.progress).map(|plan| worker.send(Event::Fixed(plan)))
         });
@@ -104,10 +118,9 @@ impl App {
     /// it may be for want of an engine, and a copy is planned instead.
     pub(super) fn start_fixing_all(&mut self) {
         let Some(catalogue) = &self.state.catalogue else { return };
-        let (found, paths, chosen) =
-            (catalogue.found.clone(), catalogue.paths.clone(), self.state.readers.chosen_engine());
+        let (found, paths, preference) = (catalogue.found.clone(), catalogue.paths.clone(), self.state.preference());
         self.jobs.start(Kind::FixAll, &self.state, move |worker| {
-            let reader_of = |document: &Document| document.reader_or(chosen);
+            let reader_of = |document: &Document| preference.reader_of(document);
             let plan_for = |destination| {
                 Plan::new(
                     &found,

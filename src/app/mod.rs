@@ -9,6 +9,7 @@ mod dialogs;
 mod events;
 mod examples;
 mod fixing;
+mod inspecting;
 mod jobs;
 mod launch;
 mod navigation;
@@ -21,7 +22,9 @@ mod same;
 mod saving;
 mod schedule;
 mod settings;
+mod sharing;
 mod state;
+mod target;
 mod tasks;
 mod theme;
 mod verdicts;
@@ -37,7 +40,8 @@ pub use launch::{alert, run};
 
 use crate::diagnosis::Severity;
 use crate::open::Launch;
-use crate::render::{Exposure, Gpu, GpuCache, Layout, Turns, adapters};
+use crate::render::{Exposure, Gpu, GpuCache, Layout, Turns, View, adapters};
+use crate::support::choice::Choice;
 use crate::support::error::{Error, Result};
 use command::Command;
 use jobs::{Jobs, Kind};
@@ -79,8 +83,11 @@ impl App {
         let mut state = State { settings, ..State::default() };
         if let Some(readers) = &launch.readers {
             state.readers = Readers::chosen(readers.iter().copied());
+            state.given_target = Some(readers[0]);
             state.set_compare(crate::render::picture::compare_for(readers.len()));
         }
+        state.visit.point_to_inspect = launch.at;
+        state.viewport.view_to_start_in = launch.view.and_then(View::named);
         let mut app = Self::with_state(creation, state, path, 0)?;
         if launch.files.is_empty() && launch.request.maps.is_empty() {
             app.open_lesson(&examples::LESSONS[0], launch.readers.is_none());

@@ -67,7 +67,7 @@ impl Navigation {
             ("Zoom to the cursor", zoom),
             ("Move the light", light),
             ("Set the pivot", "Double-click"),
-            ("Select, and pin the probe", "Click"),
+            ("Inspect a line", "Click"),
         ]
         .map(|(what, how)| (what, if is_mac { how.replace("Ctrl", "Cmd") } else { how.into() }))
     }

@@ -18,6 +18,7 @@ pub enum Purpose {
     Export(Same<Plan>),
     SaveCopy(Same<Plan>),
     Screenshot,
+    Report,
 }
 
 impl Purpose {
@@ -29,6 +30,7 @@ impl Purpose {
             Self::HighPoly => "Open the high-poly",
             Self::Bake(..) => "Save the baked normal map",
             Self::Export(_) | Self::SaveCopy(_) => "Choose a folder for the fixed copy",
+            Self::Report => "Save the HTML report",
             Self::Screenshot => "Save the screenshot",
         }
     }

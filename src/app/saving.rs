@@ -8,6 +8,7 @@ use super::command::Command;
 use super::jobs::{Event, Kind, Worker};
 use super::question::{Dialog, Purpose};
 use super::same::Same;
+use super::sharing::Topic;
 use super::state::Repair;
 use crate::diagnosis::Severity;
 use crate::fix::{self, FixOptions, Plan};
@@ -86,7 +87,7 @@ impl App {
         if out.extension().is_none() {
             out.add_extension("png");
         }
-        let reading = self.state.reader().reading;
+        let reading = self.state.target_reader().reading;
         self.jobs.start(Kind::Save, &self.state, move |worker| {
             let saved = fix::bake::save(&document, reading, options, &out, replace, &worker.progress).map(|saved| {
                 // Any tile of a UDIM set stands for all.
@@ -103,13 +104,14 @@ impl App {
     }
 
     /// Saves the viewport with its headings and legends, or with no path copies it.
-    pub(super) fn screenshot(&mut self, target: Option<(PathBuf, bool)>) {
+    pub(super) fn screenshot(&mut self, target: Option<(PathBuf, bool)>, topic: Option<Topic>) {
         let (state, gpu) = (&self.state, self.cache.gpu.clone());
         let Some(frame) = state.frame(state.viewport.size) else {
             return self.state.tell(Some(Severity::Warning), "No picture was taken, because no model is on screen.");
         };
         let headings = picture::headings(&frame, &state.shown.titles, &state.figures());
-        let readback = picture::start_drawing(&self.cache, &frame, Some(&headings));
+        let caption = topic.and_then(|topic| state.caption_for(topic));
+        let readback = picture::start_drawing(&self.cache, &frame, Some(&headings), caption.as_deref());
         let sources = state.subject.document.as_deref().map(Document::source_files).unwrap_or_default();
         self.jobs.start(Kind::Screenshot, state, move |worker| {
             let picture = picture::finish_drawing(&gpu, readback)?;
@@ -145,7 +147,7 @@ impl App {
 }
 
 /// A file that is in the way becomes a question, not an error.
-fn report(worker: &Worker, purpose: Purpose, chosen: PathBuf, saved: Result<String>) -> Result<()> {
+pub fn report(worker: &Worker, purpose: Purpose, chosen: PathBuf, saved: Result<String>) -> Result<()> {
     worker.send(match saved {
         Err(Error::Exists(existing)) => Event::Ask(Dialog::Replace { purpose, chosen, existing }),
         Err(Error::Cancelled) => {

@@ -39,11 +39,12 @@ impl App {
         }
         if !self.state.subject.awaits_verdict && !self.jobs.is_running(Kind::Panes) {
             self.schedule_for_the_panes();
+            self.schedule_the_inspector();
         }
     }
 
     /// Starts a job unless one has been started for the same inputs.
-    fn once(&mut self, kind: Kind, work: impl FnOnce(&Worker) -> Result<()> + Send + 'static) {
+    pub(super) fn once(&mut self, kind: Kind, work: impl FnOnce(&Worker) -> Result<()> + Send + 'static) {
         if !self.jobs.has_started(kind) {
             self.jobs.start(kind, &self.state, work);
         }
@@ -84,7 +85,7 @@ impl App {
     fn schedule_offers(&mut self) {
         let is_due = |results: &&Results| results.offers.is_none() && results.close_ups.is_some();
         let Some(checked) = self.state.results().filter(is_due).map(|results| results.checked.clone()) else { return };
-        let reader = self.state.reader();
+        let reader = self.state.target_reader();
         self.once(Kind::Offers, move |worker| {
             fixing::offers(&checked, reader, &worker.progress).map(|plans| worker.send(Event::Offers(plans)))
         });
@@ -131,7 +132,7 @@ impl App {
     }
 
     fn schedule_for_the_panes(&mut self) {
-        let Some(probed) = self.state.shown.panes.get(self.state.active_pane()).map(|pane| pane.asset.clone()) else {
+        let Some(probed) = self.state.shown.panes.get(self.state.active_pane()).map(|pane| pane.source.clone()) else {
             return;
         };
         let Shown { panes, reference, .. } = self.state.shown.clone();
@@ -153,7 +154,7 @@ impl App {
     /// The list waits for the asset that is being looked at.
     fn schedule_the_catalogue(&mut self) {
         let (reader, is_busy) =
-            (self.state.readers.chosen_engine(), self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict);
+            (self.state.preference(), self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict);
         let Some(catalogue) = self.state.catalogue.as_mut().filter(|_| !self.jobs.has_started(Kind::Catalogue)) else {
             return;
         };

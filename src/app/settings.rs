@@ -13,7 +13,7 @@ use crate::support::error::Result;
 
 const VERSION: u64 = 1;
 const MAX_RECENT: usize = 10;
-pub const SMALLEST_WINDOW: [f32; 2] = [960.0, 560.0];
+pub const SMALLEST_WINDOW: [f32; 2] = [640.0, 360.0];
 
 choice! {
     Theme {
@@ -32,6 +32,10 @@ pub struct Settings {
     pub recent: Vec<Vec<PathBuf>>,
     pub window_size: [f32; 2],
     pub maximized: bool,
+    /// The name of the target engine. It is `None` until the user has been asked.
+    pub target: Option<String>,
+    /// Statistics and rare options are shown.
+    pub advanced: bool,
     /// The file as it was read, so that what a later release stored there survives this one.
     stored: Map<String, Value>,
 }
@@ -76,6 +80,8 @@ impl Settings {
                 .collect(),
             window_size: field(&stored, "window_size").filter(is_usable).unwrap_or([1280.0, 720.0]),
             maximized: field(&stored, "maximized").unwrap_or_default(),
+            target: field(&stored, "target"),
+            advanced: field(&stored, "advanced").unwrap_or_default(),
             stored,
         }
     }
@@ -88,6 +94,7 @@ impl Settings {
         let own = json!({
             "version": version, "theme": self.theme, "navigation": self.navigation, "up": self.up,
             "recent": recent, "window_size": self.window_size, "maximized": self.maximized,
+            "target": self.target, "advanced": self.advanced,
         });
         let mut all = self.stored.clone();
         all.extend(own.as_object().cloned().unwrap_or_default());
@@ -121,7 +128,9 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("new/settings.json");
         Settings { stored: Map::new(), ..settings.clone() }.save(&path).unwrap();
-        assert_eq!(Settings::load(&path), settings);
+        let loaded = Settings::load(&path);
+        assert!(settings.stored.iter().all(|(name, value)| loaded.stored[name] == *value));
+        assert_eq!(Settings { stored: settings.stored.clone(), ..loaded }, settings);
     }
 
     #[test]

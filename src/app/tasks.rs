@@ -9,15 +9,16 @@ use super::jobs::{Event, Kind, Worker};
 use super::opened::Opened;
 use super::opening;
 use super::state::Readers;
+use super::target::Preference;
 use crate::diagnosis::surface::marking::Spot;
-use crate::diagnosis::{Place, Severity, VisibleSeam};
-use crate::model::bvh::Hit;
+use crate::diagnosis::{Code, Severity};
 use crate::open::Request;
 use crate::render::picture;
 use crate::render::picture::camera_setup::{CameraSetup, Framing};
+use crate::shading::reading::Green;
 
 use crate::model::asset::Source;
-use crate::shading::decode::Surface;
+
 use crate::shading::engines::Reader;
 use crate::support::error::{InFile, Result};
 use crate::support::words::file_name;
@@ -40,7 +41,8 @@ impl App {
     }
 
     pub(super) fn open_files(&mut self, files: Vec<PathBuf>, options: Request) {
-        let options = Request { prefers_directx: self.state.readers.asks_for_directx(), ..options };
+        let Preference { given, usual } = self.state.preference();
+        let options = Request { prefers_directx: given.unwrap_or(usual).reading.green == Green::Down, ..options };
         let context = opening::Context {
             previous: self.state.subject.document.clone(),
             material: self.selected_material(),
@@ -61,31 +63,38 @@ impl App {
 
     /// Finds where to stand, which casts rays, and then flies there.
     pub(super) fn visit(&mut self, spot: Spot) {
-        let (state, Place { face, position, .. }) = (&mut self.state, spot.place);
-        // A fixed mesh can have more faces, and the UV view shows that one.
-        let Some(asset) = state.asset().filter(|asset| face < asset.mesh().face_count()).cloned() else { return };
-        state.stop_flickering();
-        state.visit.pinned = state.repair.is_none().then_some(Hit { face, position });
-        let is_this = |visible: &VisibleSeam| visible.seam.place == spot.place;
-        state.visit.seam = state.diagnosis().and_then(|found| found.visible_seams.iter().position(is_this));
-        let (camera, look, reading) = (state.viewport.camera, state.viewport.look.clone(), state.reader().reading);
+        let state = &mut self.state;
+        let pane =
+            state.shown.panes.get(state.active_pane()).filter(|pane| spot.place.face < pane.asset.mesh().face_count());
+        let Some((asset, surface)) = pane.map(|pane| (pane.asset.clone(), pane.surface.clone())) else { return };
+        state.visit.place = Some(spot.place.position);
+        let (camera, look) = (state.viewport.camera, state.viewport.look.clone());
         self.jobs.start(Kind::Visit, &self.state, move |worker| {
-            let surface = Surface::new(&asset.geometry, reading);
+            let setup = CameraSetup::of(&asset, &surface, &spot, Framing::Whole, camera, &look);
             worker.send(Event::CameraSetup(
-                CameraSetup::of(&asset, &surface, &spot, Framing::Whole, camera, &look).into(),
+                if spot.marking.lines.is_empty() { setup } else { setup.without_a_cut() }.into(),
             ));
             Ok(())
         });
     }
 
-    pub(super) fn visit_the_next_seam(&mut self) {
-        let Some(diagnosis) = self.state.diagnosis().cloned() else { return };
-        let seams = &diagnosis.visible_seams;
-        match self.state.visit.seam.and_then(|last| seams.get(last + 1)).or(seams.first()) {
-            Some(next) => self.visit(next.seam.spot()),
-            None => {
-                self.state.tell(Some(Severity::Info), "No seam stands out. The overlay “Seam angles” shows them all.")
-            }
+    /// Each call goes on to the cause's next place.
+    pub(super) fn show_cause(&mut self, code: Code) {
+        let (state, now) = (&mut self.state, self.context.input(|input| input.time));
+        let Some(diagnosis) = state.diagnosis().cloned() else { return };
+        state.inspect(None, false);
+        if state.visit.spotlight.as_ref().is_none_or(|spotlight| spotlight.code != code) {
+            state.set_spotlight(Some(code));
+        }
+        let findings = diagnosis.findings.iter().filter(|finding| finding.code == code);
+        let spots =
+            Vec::from_iter(findings.flat_map(|finding| finding.places.iter().map(|&place| finding.spot(place))));
+        let visited = spots.iter().position(|spot| Some(spot.place.position) == state.visit.place);
+        let close_up = state.close_ups().into_iter().flatten().find(|close_up| close_up.code == code);
+        if let Some(spot) = spots.get(visited.map_or(0, |last| (last + 1) % spots.len())) {
+            self.visit(spot.clone());
+        } else if let Some(setup) = close_up.map(|close_up| close_up.setup.zoomed(1.4)) {
+            state.go_to(setup, None, now);
         }
     }
 
@@ -96,6 +105,7 @@ impl App {
             state.undo_fix();
             state.set_spotlight(None);
             state.leave_the_place();
+            state.given_target = None;
             state.readers = Readers::chosen(lesson.readings.iter().copied().map(Reader::from));
             state.set_compare(picture::compare_for(lesson.readings.len()));
             (state.viewport.look.view, state.viewport.look.overlays) =

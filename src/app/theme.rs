@@ -10,7 +10,11 @@ pub const ACCENT: Color32 = Color32::from_rgb(74, 144, 226);
 pub fn install(context: &Context) {
     let mut fonts = egui::FontDefinitions::default();
     // The text font has no arrows.
-    fonts.families.entry(FontFamily::Proportional).or_default().push("Hack".into());
+    let family = fonts.families.entry(FontFamily::Proportional).or_default();
+    family.push("Hack".into());
+    // The icons come before the emoji fonts, which use some of the same code points.
+    family.insert(1, "icons".into());
+    fonts.font_data.insert("icons".into(), egui::FontData::from_static(lucide_icons::LUCIDE_FONT_BYTES).into());
     context.set_fonts(fonts);
     context.all_styles_mut(|style| {
         style.spacing.item_spacing = vec2(6.0, 4.0);

@@ -2,36 +2,41 @@
 
 use std::path::PathBuf;
 
-use super::catalogue::{Outcome, Verdict};
+use super::catalogue::{Outcome, UNREADABLE, Verdict};
 use super::jobs::{Event, Worker};
+use super::target::Preference;
 use crate::check::{Checked, Target, check};
 use crate::diagnosis::Severity;
 use crate::open::{Document, Found, Request};
-use crate::shading::engines::Reader;
 use crate::support::error::{Error, Result, contain_bugs};
 
 /// Sends each asset's verdict as it is known.
-pub fn check_all(found: &Found, chosen: Option<Reader>, worker: &Worker) -> Result<()> {
-    let unreadable = |text: String| Verdict { outcome: Outcome::Problem(Severity::Error), text, size: f32::MAX };
+pub fn check_all(found: &Found, preference: Preference, worker: &Worker) -> Result<()> {
+    let unreadable =
+        |text: String| Verdict { outcome: Outcome::Problem(Severity::Error), text, cause: UNREADABLE, size: f32::MAX };
     found.each_asset(|number, request| {
         let mut textures = Vec::new();
-        let verdict = match contain_bugs(&request.name(), || worst_verdict(request, chosen, &mut textures, worker)) {
+        let verdict = match contain_bugs(&request.name(), || worst_verdict(request, preference, &mut textures, worker))
+        {
             Err(Error::Cancelled) => return ((), textures),
-            Err(error) if error.is_for_want_of_faces() => {
-                Verdict { outcome: Outcome::NotChecked, text: "Not checked: no faces".into(), size: -1.0 }
-            }
+            Err(error) if error.is_for_want_of_faces() => Verdict {
+                outcome: Outcome::NotChecked,
+                text: "Not checked: no faces".into(),
+                cause: "Not checked",
+                size: -1.0,
+            },
             Err(Error::File { cause, .. }) => unreadable(format!("Cannot be read: {cause}")),
             verdict => verdict.unwrap_or_else(|error| unreadable(error.to_string())),
         };
         (worker.send(Event::Verdict(number, verdict)), textures)
     });
-    worker.progress.go_on()
+    worker.progress.go_on().map(|()| worker.send(Event::AllChecked))
 }
 
 /// Among all the views that `seamscope check` reports on. Also lists the asset's textures.
 fn worst_verdict(
     request: &Request,
-    chosen: Option<Reader>,
+    preference: Preference,
     textures: &mut Vec<PathBuf>,
     worker: &Worker,
 ) -> Result<Verdict> {
@@ -39,7 +44,7 @@ fn worst_verdict(
     Document::open(request.clone(), None, &worker.progress)?.for_each_checked_view(&worker.progress, |document| {
         textures.extend(document.texture_files());
         let mut verdict =
-            verdict_on(&check(document, Target::of(document, document.reader_or(chosen)), &worker.progress)?);
+            verdict_on(&check(document, Target::of(document, preference.reader_of(document)), &worker.progress)?);
         match &worst {
             Some(earlier) if earlier.outcome >= verdict.outcome => return Ok(()),
             Some(_) => verdict.text = format!("{}: {}", document.view_label(), verdict.text),
@@ -59,8 +64,13 @@ fn verdict_on(Checked { document, diagnosis, .. }: &Checked) -> Verdict {
         } else {
             (Outcome::Sound, "No problems found")
         };
-        return Verdict { outcome, text: text.into(), size: 0.0 };
+        return Verdict { outcome, text: text.into(), cause: text, size: 0.0 };
     };
     let more = if others > 0 { format!(", and {others} more") } else { String::new() };
-    Verdict { outcome: Outcome::Problem(worst.severity), text: format!("{}{more}", worst.title), size: worst.size }
+    Verdict {
+        outcome: Outcome::Problem(worst.severity),
+        text: format!("{}{more}", worst.title),
+        cause: worst.title,
+        size: worst.size,
+    }
 }

@@ -9,9 +9,11 @@ use rayon::prelude::*;
 
 pub use crate::app::App;
 use crate::diagnosis::diagnose;
+use crate::inspect::{Inspector, Layer, Query};
 use crate::model::asset::{Material, Property, Source};
 use crate::open::{Document, Launch, Request};
 use crate::render::camera::Camera;
+use crate::render::picture::selection::Selection;
 use crate::shading::reading::Weights;
 use crate::support::error::{Error, InFile};
 use crate::support::math::scatter;
@@ -97,6 +99,32 @@ pub fn ray_times(mesh: &Path, count: u64) -> Result<Vec<Duration>, Error> {
         bvh.cast(document.asset.mesh(), ray, |_| true).map(|_| start.elapsed())
     };
     Ok((0..count).filter_map(cast).collect())
+}
+
+/// The time that each of some clicks takes on one thread: its ray, its inspection, its outline and its strip. They are
+/// made once the window's indices stand, and half of them are on seams.
+pub fn click_times(mesh: &Path, count: u64) -> Result<Vec<Duration>, Error> {
+    let asset = open(mesh)?.asset;
+    let inspector = Inspector::new(&asset, Default::default());
+    let rows = inspector.list(&Progress::default())?;
+    let answer = |query: Query| {
+        let inspection = inspector.inspect(query, |_| true);
+        let strip = inspection.strip(Layer::Shading, 0, [350, 44]);
+        std::hint::black_box((Selection::of(&inspection, &inspector.seams), inspection.rows(), strip));
+    };
+    // The window computes the frames of all tangent spaces before it takes a click.
+    rows.iter().take(1).for_each(|row| answer(row.query));
+    let click = |number: u64| {
+        let (on_screen, start) = (Vec2::new(scatter(2 * number), scatter(2 * number + 1)) * 1.6 - 0.8, Instant::now());
+        let hit = asset.geometry.bvh().cast(asset.mesh(), Camera::default().ray(on_screen, 1.0), |_| true)?;
+        let on_a_seam = rows.get(number as usize / 2 % rows.len().max(1)).filter(|_| number % 2 == 1);
+        answer(Query {
+            reach: 0.05,
+            ..on_a_seam.map_or(Query { point: hit.position, face: Some(hit.face), reach: 0.0 }, |row| row.query)
+        });
+        Some(start.elapsed())
+    };
+    Ok((0..count).filter_map(click).collect())
 }
 
 /// Saves a map again and reloads: how long that took, and whether the geometry and its tangents were reused.

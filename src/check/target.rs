@@ -59,7 +59,7 @@ impl Target {
         };
         let engines = Vec::from_iter(ENGINES.iter().filter(suits).map(|engine| engine.label));
         let engines = if engines.is_empty() { "none of the engine presets".into() } else { listed(&engines, 6) };
-        finding.message += &format!(" No target engine is known. As it is, it suits {engines}.");
+        finding.message += &format!(" No target engine is known. Unchanged, it suits {engines}.");
         finding.fix.insert_str(0, "Choose your engine first, since it may need no change. Otherwise: ");
         finding.severity = finding.severity.min(Severity::Warning);
         finding

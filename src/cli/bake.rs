@@ -15,7 +15,7 @@ use crate::support::choice::{Choice, one_of};
 use crate::support::error::{Error, Result};
 use crate::support::limits::TEXELS_A_SIDE;
 
-/// Bake a normal map from a high-poly, for any basis or engine
+/// Bake a normal map from a high-poly, for any tangent space or engine
 #[derive(Args)]
 #[command(after_help = "\
 It needs no cage. With several materials or UDIM tiles, each gets a file that is named after --out.

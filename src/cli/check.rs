@@ -30,6 +30,7 @@ use crate::support::words::{counted, file_name, plain};
 Examples:
   seamscope check crate.obj crate_normal.png
   seamscope check hero.glb --engine unreal --fail-on warning
+  seamscope check hero.glb --at=0.1,1.52,-0.04
   seamscope check hero.glb --compress bc5 --max-size 512
   seamscope check Assets/ --html report.html
   seamscope check . --update-baseline
@@ -41,6 +42,9 @@ pub struct Check {
     /// Print JSON instead of text
     #[arg(long)]
     json: bool,
+    /// Also inspect the edge nearest to a point in world space, and say what makes it visible
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = super::options::point)]
+    at: Option<glam::DVec3>,
     /// List every face and edge of each finding in the JSON, and not only the first 200
     #[arg(long)]
     all_faces: bool,
@@ -160,12 +164,14 @@ impl Check {
                 .inspect_err(|error| terminal::note(&format!("the page will have no pictures: {error}")))
                 .ok()
         };
-        let keeps_results = (self.has_a_folder() || self.cache.is_some()) && !self.no_cache && self.html.is_none();
+        let keeps_results =
+            (self.has_a_folder() || self.cache.is_some()) && !self.no_cache && self.html.is_none() && self.at.is_none();
         let notes = self.verbose || !self.has_a_folder() || self.fail_on == Severity::Info;
         let checker = Checker {
             reading: &self.reading,
             shipping: &self.shipping,
             wanted: Wanted { json: self.json, notes, evidence: self.verbose },
+            at: self.at,
             most_faces: if self.all_faces { usize::MAX } else { source::MOST },
             baselines,
             cache: keeps_results.then(|| Cache::new(self.cache.clone())).flatten(),
@@ -193,7 +199,7 @@ impl Check {
             record::json(records)
         } else if records.iter().all(|record| record.standing == Standing::Unreadable) {
             String::new()
-        } else if self.has_a_folder() {
+        } else if self.has_a_folder() && self.at.is_none() {
             folder::summarised(records, (!self.verbose).then(|| self.least_reported()))
         } else {
             folder::each(records)

@@ -11,8 +11,10 @@ use crate::check::{Target, at_its_level, check};
 use crate::diagnosis::Code;
 use crate::diagnosis::shipment::ship;
 use crate::formats::disk::Stamp;
+use crate::inspect::{Inspector, Query};
 use crate::open::{Document, Request};
 use crate::report::baseline::{Accepted, Baselines};
+use crate::report::inspection::EdgeReport;
 use crate::report::record::{self, Record, Wanted};
 use crate::report::{Entry, Report, html};
 use crate::support::error::{Error, Result, contain_bugs};
@@ -24,6 +26,8 @@ pub struct Checker<'a> {
     pub wanted: Wanted,
     /// How many faces and edges a finding lists.
     pub most_faces: usize,
+    /// The point in world space that is inspected.
+    pub at: Option<glam::DVec3>,
     pub baselines: Option<&'a Baselines>,
     pub cache: Option<Cache>,
     /// `Some` if a page is written, with what draws its pictures.
@@ -142,6 +146,15 @@ impl Checker<'_> {
                     damage.and_then(|finding| at_its_level(finding, document)).map(|finding| of_source.with(finding));
                 let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
                 let mut report = Report::of(document, &reader, diagnosis, self.most_faces).with_shipments(&shipments);
+                if let Some(point) = self.at.filter(|_| !asset.is_preview_mesh) {
+                    let imported = match reader.shipping {
+                        shipping if shipping.is_source() => asset.clone(),
+                        shipping => asset.with_maps(shipping.of_maps(&asset.maps, &Progress::default())?).into(),
+                    };
+                    let query = Query::typed(asset, point);
+                    let inspection = Inspector::new(&imported, reader.reading).inspect(query, |_| true);
+                    report.at = Some(EdgeReport::new(&inspection, query, diagnosis));
+                }
                 for finding in &mut report.findings {
                     finding.is_accepted = accepted.iter().any(|accepted| accepted.covers(&finding.identity()));
                 }

@@ -37,10 +37,10 @@ pub struct Convert {
     /// The mesh that the map belongs to
     #[arg(value_name = "MESH", required = true)]
     files: Vec<PathBuf>,
-    /// What the map was baked for: a basis, an engine, or `object`
+    /// What the map was baked for: a tangent space, an engine, or `object`
     #[arg(long, value_name = "READING", value_parser = side)]
     from: Side,
-    /// What will read the new map: a basis, an engine, or `object`
+    /// What will read the new map: a tangent space, an engine, or `object`
     #[arg(long, value_name = "READING", value_parser = side)]
     to: Side,
     /// Which way the new map's green points [default: up, or the engine's]
@@ -101,7 +101,7 @@ impl Convert {
         asset.ensure_room_to_rewrite("converting")?;
         let space = |reading: Option<Reading>| match reading {
             Some(reading) if reading.basis == Basis::File && !asset.mesh().has_tangents() => {
-                Err(Error::file(&asset.path, "stores no tangents, so there is no `file` basis"))
+                Err(Error::file(&asset.path, "stores no tangents, so there is no `file` tangent space"))
             }
             Some(reading) => Ok(Space::Tangent(Surface::new(&asset.geometry, reading))),
             None => Ok(Space::Object(Mat3::IDENTITY)),

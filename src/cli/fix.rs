@@ -42,7 +42,7 @@ pub struct Fix {
     /// Replace the originals with those files, and keep the old ones for `seamscope undo`
     #[arg(long, conflicts_with_all = ["out", "bits"])]
     in_place: bool,
-    /// Also close soft seams that have no known cause, by moving the texels beside them
+    /// Also close smooth UV seams that have no known cause, by moving the texels beside them
     #[arg(long)]
     heal: bool,
     /// Also fix the causes that are likely, and not only the certain ones

@@ -9,7 +9,8 @@ mod convert;
 
 mod fix;
 
-#[cfg_attr(not(feature = "render"), path = "no_illustrations.rs")]
+#[cfg(not(feature = "render"))]
+#[path = "no_illustrations.rs"]
 mod illustrations;
 mod logging;
 pub mod options;
@@ -30,6 +31,8 @@ use crate::formats::sniff::kind_of_file;
 use crate::model::asset::{Note, Role};
 use crate::open::high_poly::is_named_like_a_high_poly;
 use crate::open::{Document, Launch, Reason, Request, Texture};
+#[cfg(feature = "render")]
+use crate::render::{View, illustrations};
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
@@ -57,6 +60,13 @@ struct Cli {
     /// What to open in the window: a mesh with any of its images, a folder, a zip file, or a normal map alone
     #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// Inspect the seam nearest to a point in world space
+    #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = options::point)]
+    at: Option<glam::DVec3>,
+    /// What the surface shows at first
+    #[cfg(feature = "render")]
+    #[arg(long, value_parser = crate::support::choice::one_of::<View>())]
+    view: Option<View>,
     #[command(flatten)]
     reading: ReadingOptions,
     #[command(flatten)]
@@ -161,7 +171,14 @@ impl Cli {
                 kind_of_file(file)?;
             }
         }
-        Ok(Launch { files: self.files, request: self.reading.options(), readers })
+        Ok(Launch {
+            files: self.files,
+            request: self.reading.options(),
+            readers,
+            at: self.at,
+            #[cfg(feature = "render")]
+            view: self.view.map(Choice::name),
+        })
     }
 }
 

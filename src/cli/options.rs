@@ -18,13 +18,19 @@ use crate::support::error::{Error, Result};
 use crate::support::limits::MAX_PANES;
 use crate::support::progress::Progress;
 
+pub fn point(text: &str) -> std::result::Result<glam::DVec3, String> {
+    let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
+    let point = numbers.and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).map(glam::DVec3::from);
+    point.filter(|point| point.as_vec3().is_finite()).ok_or("expected three numbers, such as 0.1,1.5,-0.04".into())
+}
+
 fn engine() -> impl TypedValueParser<Value = &'static Engine> {
     let values = ENGINES.iter().map(|engine| PossibleValue::new(engine.name).help(engine.title()));
     PossibleValuesParser::new(values).try_map(|name| Engine::named(&name).ok_or("unknown engine"))
 }
 
 #[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Reading")]
+#[command(next_help_heading = "Shading settings")]
 pub struct MapOptions {
     /// Replaces the asset's normal maps; MATERIAL=IMAGE replaces one
     #[arg(long = "map", value_name = "IMAGE")]
@@ -63,9 +69,9 @@ impl MapOptions {
 }
 
 #[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "Reading")]
+#[command(next_help_heading = "Shading settings")]
 pub struct ReadingOptions {
-    /// The tangent basis; a list gives one pane each [default: file if the asset has tangents, else mikktspace]
+    /// The tangent space; a list gives one pane each [default: file if the asset has tangents, else mikktspace]
     #[arg(long, value_delimiter = ',', value_parser = one_of::<Basis>())]
     basis: Vec<Basis>,
     /// An engine preset, or a list; other options override its parts
@@ -111,7 +117,7 @@ impl ReadingOptions {
     pub fn panes(&self, shipping: &ShippingOptions, of_project: Option<Reader>) -> Result<Vec<Reader>> {
         Some(shipping.for_each_of(&self.readers(of_project)))
             .filter(|readers| readers.len() <= MAX_PANES)
-            .ok_or_else(|| Error::Usage("at most four readings can be shown at once".into()))
+            .ok_or_else(|| Error::Usage("at most four panes can be shown at once".into()))
     }
 
     /// For a verb that has made sure of a `single` one.
@@ -122,13 +128,13 @@ impl ReadingOptions {
     pub fn single(&self, verb: &str) -> Result<Reader> {
         match self.readers(None)[..] {
             [reader] => Ok(reader),
-            _ => Err(Error::Usage(format!("`{verb}` takes one basis or engine, not a list"))),
+            _ => Err(Error::Usage(format!("`{verb}` takes one tangent space or engine, not a list"))),
         }
     }
 }
 
 #[derive(Args, Clone, Debug, Default)]
-#[command(next_help_heading = "As shipped")]
+#[command(next_help_heading = "Compression and mips")]
 pub struct ShippingOptions {
     /// Compress the normal maps as an engine's import would; a list gives one pane or report each
     #[arg(long, value_name = "FORMAT", value_delimiter = ',', value_parser = one_of::<Compression>())]

@@ -60,15 +60,18 @@ pub struct Render {
     /// In pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     size: UVec2,
-    /// How several readings are shown [default: side]
+    /// How several panes are shown [default: side]
     #[arg(long, value_parser = one_of::<Compare>())]
     compare: Option<Compare>,
-    /// An object-space map to take as the truth; shows each reading's error
+    /// An object-space map to take as the truth; shows each pane's error
     #[arg(long, value_name = "IMAGE")]
     reference: Option<PathBuf>,
     /// Seam angles below this are left out of the `angles` overlay
     #[arg(long, value_name = "DEGREES", default_value_t = 1.0)]
     threshold: f32,
+    /// Tangent splits below this are left out of the `splits` overlay
+    #[arg(long, value_name = "DEGREES", default_value_t = Look::default().split_threshold)]
+    split_threshold: f32,
     /// Multiplies the map's X and Y; 0 shows the mesh without it
     #[arg(long, default_value_t = 1.0)]
     strength: f32,
@@ -244,10 +247,10 @@ impl Render {
         let is_of_two =
             compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none() && !has_high;
         if readings + usize::from(has_high) < 2 && is_of_two {
-            return Err(Error::Usage("this comparison needs two readings, as in --basis mikktspace,derivative".into()));
+            return Err(Error::Usage("this comparison needs two panes, as in --basis mikktspace,derivative".into()));
         }
         if readings > 2 && is_of_two {
-            terminal::note("this comparison shows only the first two readings; --compare side shows them all");
+            terminal::note("this comparison shows only the first two panes; --compare side shows them all");
         }
         Ok(compare)
     }
@@ -263,6 +266,7 @@ impl Render {
             overlays: self.overlay.iter().copied().collect(),
             compare,
             threshold: self.threshold,
+            split_threshold: self.split_threshold,
             strength: self.strength,
             environment: environment(&self.environment)?,
             exposure: self.exposure,

@@ -48,7 +48,7 @@ impl Tangents {
         let surface = Surface::new(&asset.geometry, reader.reading);
         if surface.reading.basis == Basis::Derivative {
             return Err(Error::Usage(
-                "the derivative basis has no tangents to write; choose another with --basis".into(),
+                "the derivative tangent space has no tangents to write; choose another with --basis".into(),
             ));
         }
         asset.ensure_room_to_rewrite("writing")?;
@@ -56,6 +56,6 @@ impl Tangents {
         written.remarks.iter().for_each(|remark| terminal::note(remark));
         guard.write(&self.out, &written.bytes)?;
         let name = terminal::shown(&self.out);
-        terminal::print(&format!("Wrote {name}, with the tangents of the {} basis.\n", surface.reading.basis.name()))
+        terminal::print(&format!("Wrote {name}, with {} tangents.\n", surface.reading.basis.name()))
     }
 }

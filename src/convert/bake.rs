@@ -63,7 +63,7 @@ impl Baker {
             return Err(Error::file(&asset.path, "has no UVs, so no map can be baked for it"));
         }
         if reading.basis == Basis::File && !asset.mesh().has_tangents() {
-            return Err(Error::file(&asset.path, "stores no tangents, so there is no `file` basis"));
+            return Err(Error::file(&asset.path, "stores no tangents, so there is no `file` tangent space"));
         }
         let material = |map: usize| Material { map: (map < sheets.len()).then_some(map), ..Material::named("") };
         let laid_out = Asset {

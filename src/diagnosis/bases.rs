@@ -10,7 +10,7 @@ use super::thresholds::DEFAULT_THRESHOLDS;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Green, Reading};
-use crate::support::math::{commonest, share};
+use crate::support::math::commonest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Importance {
@@ -34,8 +34,7 @@ pub struct BasisRow {
 pub struct Bases {
     /// That of most of the surface, relative to +v.
     pub green: Green,
-    /// The measurements tell it. Otherwise it is the green that keeps the asset's bumps as they are read.
-    pub is_green_known: bool,
+
     pub has_inverted_signs: bool,
     /// The largest difference first.
     pub rows: Vec<BasisRow>,
@@ -53,9 +52,7 @@ impl Bases {
         let convention = |report: &&MapReport| (report.interpretation.green, report.interpretation.has_inverted_signs);
         let (usual, _) = commonest(points.iter().filter_map(report_at), convention)?;
         let (green, has_inverted_signs) = convention(&usual);
-        let is_green_known =
-            share(points.iter().filter_map(report_at).map(|report| report.baked_with.green == Some(green))) > 0.5;
-        let mut bases = Self { green, is_green_known, has_inverted_signs, rows: Vec::new() };
+        let mut bases = Self { green, has_inverted_signs, rows: Vec::new() };
 
         let normals_with =
             |basis: Basis| shading_normals(asset, &Surface::new(&asset.geometry, bases.reading(basis)), &points);

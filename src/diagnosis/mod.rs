@@ -17,7 +17,7 @@ pub mod map_match;
 mod measure;
 mod places;
 pub mod prepare;
-pub mod probe;
+
 pub mod remedy;
 mod report;
 mod run;
@@ -29,11 +29,11 @@ pub mod thresholds;
 
 pub use code::{Certainty, Code, Severity};
 pub use measure::texels::{HISTOGRAM_BINS, HISTOGRAM_TOP};
+pub use measure::visibility::visibility;
 pub use report::engines::EngineRow;
 pub use report::finding::{Finding, by_cause, rank_findings};
 pub use report::ranking::Seam;
 pub use report::summary::{MapKind, MapReport};
-pub use report::visible_seams::VisibleSeam;
 pub use run::{Diagnosis, diagnose, diagnose_coats};
 
 pub use surface::place::Place;

@@ -10,8 +10,8 @@ use super::report::engines::EngineRow;
 use super::report::finding::{Finding, by_cause, rank_findings};
 use super::report::ranking::Seam;
 use super::report::summary::{MapReport, coarser_seams};
-use super::report::visible_seams::VisibleSeam;
-use super::report::{blender_nodes, engines, import_settings, ranking, visible_seams};
+
+use super::report::{blender_nodes, engines, import_settings, ranking};
 use super::store::mesh::MeshMeasurements;
 
 use super::surface::frames;
@@ -41,7 +41,7 @@ pub struct Diagnosis {
     pub maps: Vec<MapReport>,
     pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
-    pub visible_seams: Vec<VisibleSeam>,
+
     /// Most of the open seam angle is within the maps' own detail.
     pub are_seams_masked: bool,
     pub engines: Vec<EngineRow>,
@@ -203,13 +203,13 @@ fn diagnose_maps(asset: &Asset, reading: Reading, progress: &Progress) -> Result
     rank_findings(&mut findings);
     Ok(Diagnosis {
         reading: loaded.surface.reading,
-        visible_seams: visible_seams::list(&loaded.asset, &ranking.worst, &findings, &maps),
+
         findings,
         measured: Vec::new(),
         edited,
         maps,
         seams: loaded.figures(None),
-        worst_seams: ranking.worst.into_iter().take(WORST_SEAMS).collect(),
+        worst_seams: ranking.worst,
         are_seams_masked: ranking.share_standing_out < table.report.masked_seams,
         engines,
         vertex_counts: Vec::new(),

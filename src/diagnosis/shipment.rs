@@ -239,7 +239,7 @@ impl<'a> Unshipped<'a> {
 fn finding(asset: &Asset, rows: &[Shipment]) -> Option<Finding> {
     let whole = rows.last().filter(|whole| whole.severity() > Severity::Info)?;
     let fix = if whole.effect.is_step {
-        "Ship the map larger, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV cuts need a few texels at the shipped size."
+        "Ship the map larger, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV seams need a few texels at the imported size."
     } else {
         "Import it as a normal map, so that it gets BC5: Texture Type set to Normal map in Unity, Compression Settings set to Normalmap in Unreal, or Normal Map enabled in Godot's Import dock."
     };

@@ -132,7 +132,7 @@ impl Export<'_> {
             self.remarks.extend(
                 match changed.get(&identity).map(|(new, _)| disk::contents(&new.old)).transpose()?.as_deref() {
                     Some([0xab, b'K', b'T', b'X', ..] | [b'D', b'D', b'S', ..]) => {
-                        Some("is uncompressed and has no mips; encode it again for shipping")
+                        Some("is uncompressed and has no mips; encode it again before you ship it")
                     }
                     Some([b'8', b'B', b'P', b'S', ..]) => {
                         Some("is flattened, and the layers of the original still have the fault")

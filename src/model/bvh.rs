@@ -49,6 +49,19 @@ impl Bvh {
         hit
     }
 
+    /// The face that is nearest to a point.
+    pub fn nearest(&self, mesh: &Mesh, point: Vec3) -> usize {
+        let within = |reach: f32| {
+            let distance =
+                |triangle: usize| distance_to_triangle(point, self.stage.triangle(mesh, self.cut.corners(triangle)));
+            let near = self.tree.near(point, reach).into_iter().map(|triangle| (distance(triangle), triangle));
+            near.filter(|(distance, _)| *distance <= reach).min_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let reaches =
+            std::iter::successors(Some(1e-3_f32), |reach| Some(reach * 4.0).filter(|reach| reach.is_finite()));
+        reaches.filter_map(within).next().map_or(0, |(_, triangle)| self.cut.face(triangle))
+    }
+
     /// Whether a face that `wanted` accepts lies within `radius` of a point.
     pub fn is_near(&self, mesh: &Mesh, point: Vec3, radius: f32, wanted: impl Fn(usize) -> bool) -> bool {
         let cube = Beam::new(Ray { origin: point, direction: Vec3::X }, [0.0; 2], Vec3::splat(radius));

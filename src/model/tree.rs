@@ -60,6 +60,19 @@ impl Tree {
         Self { boxes, order, starts }
     }
 
+    /// The triangles that may lie within `reach` of a point.
+    pub fn near(&self, point: Vec3, reach: f32) -> Vec<usize> {
+        let mut found = Vec::new();
+        let _ = self.visit(
+            Beam::new(Ray { origin: point, direction: Vec3::X }, [0.0; 2], Vec3::splat(reach)),
+            |triangle, _| {
+                found.push(triangle);
+                ControlFlow::Continue(())
+            },
+        );
+        found
+    }
+
     /// Calls `visit` with each triangle that may lie in the beam. It may shorten the beam, or break off the search.
     #[inline]
     pub fn visit(&self, mut beam: Beam, mut visit: impl FnMut(usize, &mut Beam) -> ControlFlow<()>) -> ControlFlow<()> {
@@ -83,6 +96,24 @@ impl Tree {
             }
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// Finds line segments near a point.
+pub struct Segments(Option<Tree>);
+
+impl Segments {
+    pub fn new(count: usize, ends: impl Fn(usize) -> [Vec3; 2] + Sync) -> Self {
+        let as_triangle = |segment: usize| {
+            let [start, end] = ends(segment);
+            [start, start.midpoint(end), end]
+        };
+        Self((count > 0).then(|| Tree::new(count, 4, as_triangle)))
+    }
+
+    /// All that are within `reach`, and a few that are further.
+    pub fn near(&self, point: Vec3, reach: f32) -> Vec<usize> {
+        self.0.as_ref().map(|tree| tree.near(point, reach)).unwrap_or_default()
     }
 }
 

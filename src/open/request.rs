@@ -113,6 +113,11 @@ pub struct Launch {
     pub request: Request,
     /// `None` if no option chose a reading.
     pub readers: Option<Vec<Reader>>,
+    /// A point in world space to inspect.
+    pub at: Option<glam::DVec3>,
+    /// The name of the view to start in.
+    #[cfg(feature = "render")]
+    pub view: Option<&'static str>,
 }
 
 impl Request {

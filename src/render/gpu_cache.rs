@@ -262,7 +262,8 @@ impl GpuCache {
         if overlay == Overlay::Problems || pane.kind == PaneKind::HighPoly {
             return;
         }
-        let depends_on_reading = !matches!(overlay, Overlay::Seams | Overlay::Wireframe);
+        let depends_on_reading =
+            !matches!(overlay, Overlay::Seams | Overlay::Creases | Overlay::Density | Overlay::Wireframe);
         let marks =
             self.marks.of(&pane.asset).get((overlay, depends_on_reading.then_some(pane.surface.reading)), || {
                 self.uploads.fetch_add(1, Ordering::Relaxed);

@@ -6,9 +6,6 @@ use glam::{UVec2, Vec2};
 
 use super::Compare;
 
-/// A grid with an empty cell must show the model this much larger to be chosen.
-const GAP_MUST_GAIN: f32 = 1.12;
-
 /// In pixels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cell {
@@ -46,21 +43,16 @@ impl Layout {
         }
     }
 
-    /// The grid that shows the model largest. A last row that is not full is centred.
+    /// The full grid that shows the model largest.
     fn in_a_grid(&self, shape: f32) -> Vec<Cell> {
         let (count, size) = (self.panes.max(1) as u32, self.size);
-        let height_of_the_model = |grid: &UVec2| {
-            let height = ((size / *grid).as_vec2() / Vec2::new(shape, 1.0)).min_element();
-            if grid.element_product() == count { height } else { height / GAP_MUST_GAIN }
-        };
-        let grids = (1..=count).map(|columns| UVec2::new(columns, count.div_ceil(columns)));
-        let grids = grids.filter(|grid| grid.element_product() <= count + 1);
+        let height_of_the_model = |grid: &UVec2| ((size / *grid).as_vec2() / Vec2::new(shape, 1.0)).min_element();
+        let grids =
+            (1..=count).filter(|columns| count % columns == 0).map(|columns| UVec2::new(columns, count / columns));
         let grid = grids.max_by(|a, b| height_of_the_model(a).total_cmp(&height_of_the_model(b))).unwrap_or(UVec2::ONE);
         let cell = (size / grid).max(UVec2::ONE);
         let place = |pane: u32| {
-            let (column, row) = (pane % grid.x, pane / grid.x);
-            let empty = ((row + 1) * grid.x).saturating_sub(count);
-            let origin = (UVec2::new(column, row) * cell + UVec2::X * empty * cell.x / 2).min(size - cell);
+            let origin = (UVec2::new(pane % grid.x, pane / grid.x) * cell).min(size - cell);
             Cell { pane: pane as usize, origin, size: cell, columns: origin.x..origin.x + cell.x }
         };
         (0..count).map(place).collect()
@@ -72,11 +64,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_figure_gets_a_row_a_rifle_a_column_and_a_crate_a_grid() {
+    fn a_figure_gets_a_row_and_a_rifle_a_column_and_no_cell_is_empty() {
         let layout =
             Layout { compare: Compare::Side, wipe: 0.5, panes: 3, has_reference: false, size: UVec2::new(900, 720) };
         let cell_sizes = [0.3, 4.0, 1.2].map(|shape| layout.cells(shape)[0].size.to_array());
-        assert_eq!(cell_sizes, [[300, 720], [900, 240], [450, 360]]);
-        assert_eq!(layout.cells(1.2)[2].origin, UVec2::new(225, 360));
+        assert_eq!(cell_sizes, [[300, 720], [900, 240], [300, 720]]);
+        assert_eq!(Layout { panes: 4, ..layout }.cells(1.2)[3].origin, UVec2::new(450, 360));
     }
 }

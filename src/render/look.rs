@@ -1,11 +1,14 @@
 //! What to draw.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
+use super::picture::selection::Selection;
 use super::{Environment, Layout};
 use crate::model::asset::Property;
+use crate::shading::asset::Asset;
 use crate::support::choice::choice;
 
 choice! {
@@ -35,11 +38,12 @@ choice! {
         Diagonals = "diagonals", "Quad diagonals", "Quads that shade differently with each diagonal, in degrees";
         Stored = "stored", "Stored tangents", "How far the file's tangents are from recomputed MikkTSpace";
         Wireframe = "wireframe", "Wireframe", "The polygons' edges";
-        Creases = "creases", "Creases", "Folds that are meant to look sharp. All figures and other overlays leave them out";
-        Seams = "seams", "Seams by kind", "UV cuts, mirror lines, and hard edges that are meant to look smooth";
-        Angles = "angles", "Seam angles", "Each seam coloured by how far its two sides decode apart; thin where the map's own detail is as large";
-        Axes = "axes", "T, B, N axes", "The tangent, bitangent and normal at the corners";
-        Splits = "splits", "Tangent splits", "Vertices to which this basis gives several frames";
+        Creases = "creases", "Intended hard edges", "Folds that are meant to look sharp. All figures and other overlays leave them out";
+        Seams = "seams", "Kind", "Seams coloured by kind: UV seams, mirror lines, and hard edges that are meant to look smooth";
+        Angles = "angles", "Angle", "Seams coloured by the jump of the shading normal; thin where the map's own detail is as large";
+        Density = "density", "Texel density", "UV seams coloured by how much denser the texels are on one side than on the other";
+        Axes = "axes", "Tangent frames", "The tangent, bitangent and normal at the corners";
+        Splits = "splits", "Tangent splits", "Edges inside a UV island across which the tangent frame turns";
     }
 }
 
@@ -47,8 +51,8 @@ choice! {
     Compare {
         Single = "single", "Single", "One pane";
         Side = "side", "Side by side", "Two to four panes under one camera and light";
-        Wipe = "wipe", "Wipe", "Two readings with a divider to drag";
-        Difference = "difference", "Difference", "The angle between two readings, or from the high-poly or a reference map";
+        Wipe = "wipe", "Wipe", "Two panes with a divider to drag";
+        Difference = "difference", "Difference", "The angle between two panes, or from the high-poly or a reference map";
     }
 }
 
@@ -89,6 +93,10 @@ pub struct Look {
     pub focus: Option<Focus>,
     /// Seam angles below this are not drawn.
     pub threshold: f32,
+    /// Tangent splits below this angle are not drawn.
+    pub split_threshold: f32,
+    /// The seam that is inspected.
+    pub selection: Option<Arc<Selection>>,
     /// The angle at the top of the difference view's scale.
     pub difference_degrees: f32,
     pub hidden_objects: BTreeSet<usize>,
@@ -112,6 +120,8 @@ impl Default for Look {
             exposure: 0.0,
             focus: None,
             threshold: 1.0,
+            split_threshold: 20.0,
+            selection: None,
             difference_degrees: 10.0,
             hidden_objects: BTreeSet::new(),
             hidden_materials: BTreeSet::new(),
@@ -121,7 +131,24 @@ impl Default for Look {
     }
 }
 
+impl Overlay {
+    /// The window shows these as one overlay, with a choice of what it is coloured by.
+    pub const OF_SEAMS: [Self; 3] = [Self::Seams, Self::Angles, Self::Density];
+}
+
 impl Look {
+    /// Seams are coloured in one way at a time. Their kinds include the intended hard edges.
+    pub fn toggle(&mut self, overlay: Overlay) {
+        let was_on = self.overlays.remove(&overlay);
+        if Overlay::OF_SEAMS.contains(&overlay) {
+            self.overlays.retain(|other| !Overlay::OF_SEAMS.contains(other) && *other != Overlay::Creases);
+        }
+        if !was_on {
+            self.overlays.insert(overlay);
+            self.overlays.extend((overlay == Overlay::Seams).then_some(Overlay::Creases));
+        }
+    }
+
     /// Whether it shows textures other than the normal map.
     pub fn needs_paint(&self) -> bool {
         matches!(self.view, View::Material | View::Color)
@@ -129,6 +156,10 @@ impl Look {
 
     pub fn layout(&self, panes: usize, has_reference: bool, size: UVec2) -> Layout {
         Layout { compare: self.compare, wipe: self.wipe, panes, has_reference, size }
+    }
+
+    pub fn shows_face(&self, asset: &Asset, face: usize) -> bool {
+        self.shows(asset.mesh().object_of_face(face), asset.mesh().face_materials[face] as usize)
     }
 
     pub fn shows(&self, object: usize, material: usize) -> bool {

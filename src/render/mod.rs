@@ -7,6 +7,7 @@ mod environment;
 mod exposure;
 mod gpu;
 mod gpu_cache;
+pub mod illustrations;
 mod layer;
 mod layout;
 mod lights;

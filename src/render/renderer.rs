@@ -10,7 +10,7 @@ use super::layer::{self, Layers};
 use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
-use super::{Cell, Compare, GpuCache, Layout, Look, Pane, PaneKind, UvLook, View, sheet};
+use super::{Cell, Compare, GpuCache, Layout, Look, Overlay, Pane, PaneKind, UvLook, View, sheet};
 use crate::render::camera::Camera;
 use crate::support::choice::Choice;
 
@@ -41,20 +41,21 @@ impl Frame<'_> {
         self.reference.or(self.panes.get(1)).filter(|_| self.look.compare == Compare::Difference)
     }
 
-    /// The keys to every colour on one pane.
+    /// The keys to every colour. Their counts are those of one pane, or of the first that has the overlay.
     pub fn legends(&self, pane: usize) -> Vec<Legend> {
         let view = match self.look.view {
-            _ if self.compared_with().is_some() => {
-                Some(Scale::degrees(self.look.difference_degrees).legend("Angle between the normals".into()))
-            }
+            _ if self.compared_with().is_some() => Some(
+                Scale::degrees(self.look.difference_degrees, palette::DIFFERENCE)
+                    .legend("Angle between the normals".into()),
+            ),
             view @ (View::Normal | View::VertexNormal | View::Tangent | View::Bitangent) => {
                 Some(palette::direction_legend(view.label()))
             }
             _ => None,
         };
-        view.into_iter()
-            .chain(self.look.overlays.iter().filter_map(|&overlay| self.panes[pane].legend(overlay).cloned()))
-            .collect()
+        let of_overlay =
+            |&overlay: &Overlay| self.panes[pane..].iter().chain(self.panes).find_map(|pane| pane.legend(overlay));
+        view.into_iter().chain(self.look.overlays.iter().filter_map(of_overlay).cloned()).collect()
     }
 }
 
@@ -182,7 +183,7 @@ impl Renderer {
 
 /// Shows the first layer as it is.
 fn plain(look: &Look, cell: &Cell) -> ComposeUniform {
-    let ramp = palette::RAMP.map(|color| palette::as_floats(color).extend(1.0));
+    let ramp = palette::DIFFERENCE.map(|color| palette::as_floats(color).extend(1.0));
     ComposeUniform {
         background: look.background,
         ramp,

@@ -207,7 +207,7 @@ fn engines(report: &Report) -> String {
                 row.reasons.join(" "),
             ]
         };
-        let head = ["Engine", "Seams", "Worst", "From best reading", "Why"];
+        let head = ["Engine", "Seams", "Worst", "From the best shading", "Why"];
         out += &format!("<h3>Engines</h3>{}", table("figures reasons", &head, report.engines.iter().map(row)));
     }
     out
@@ -219,7 +219,7 @@ fn shipped(report: &Report) -> String {
         return String::new();
     }
     format!(
-        "<h3>As shipped</h3>{}",
+        "<h3>Compression and mips</h3>{}",
         table("figures", &["Maps", "Seams", "Mean error"], rows.into_iter().map(Vec::from))
     )
 }
@@ -228,7 +228,7 @@ fn vertices(report: &Report) -> String {
     let mut out = String::new();
     if !report.vertices.is_empty() {
         let rows = report.vertices.iter().map(|(basis, count)| vec![basis.clone(), grouped(count)]);
-        out += &format!("<h3>Vertices after welding</h3>{}", table("figures", &["Basis", "Vertices"], rows));
+        out += &format!("<h3>Vertices after welding</h3>{}", table("figures", &["Tangent space", "Vertices"], rows));
     }
     out
 }

@@ -3,6 +3,7 @@
 pub(crate) mod baseline;
 pub(crate) mod folder;
 pub(crate) mod html;
+pub(crate) mod inspection;
 pub(crate) mod record;
 pub(crate) mod sarif;
 pub(crate) mod source;
@@ -47,6 +48,8 @@ pub struct Report {
     pub(crate) engines: Vec<EngineRow>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shipped: Option<Shipped>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) at: Option<inspection::EdgeReport>,
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
     /// How many findings were taken out, because the baseline accepts them.
     #[serde(skip)]
@@ -352,6 +355,7 @@ impl Report {
             worst_seams: diagnosis.worst_seams.iter().map(|seam| SeamRow::new(asset, diagnosis, seam)).collect(),
             engines: diagnosis.engines.iter().map(EngineRow::new).collect(),
             shipped: None,
+            at: None,
             lod: None,
             material_set: None,
             accepted: 0,

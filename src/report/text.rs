@@ -76,6 +76,12 @@ pub fn report(report: &Report, in_full: bool) -> String {
         out += &cause(findings, in_full);
     }
     out += &shipped_table(report);
+    if let Some(edge) = &report.at {
+        out += "\n";
+        out.extend(
+            edge.lines.iter().enumerate().map(|(number, line)| paragraph(line, if number == 0 { 2 } else { 4 })),
+        );
+    }
     if in_full {
         out.extend(report.maps.iter().map(map_facts));
         out += &(seam_table(report) + &engine_table(report) + &vertex_counts(report));
@@ -97,11 +103,11 @@ fn seam_table(report: &Report) -> String {
     if report.worst_seams.is_empty() || report.maps.is_empty() {
         return String::new();
     }
-    let mut out = format!("\n  {BOLD}{:<26}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "shows", "mean", "worst");
+    let mut out = format!("\n  {BOLD}{:<38}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "shows", "mean", "worst");
     for seam in report.worst_seams.iter().take(5) {
         let ([x, y, z], kind) = (seam.place, format!("{}, {}", seam.label, counted(seam.edges, "edge")));
         out += &format!(
-            "    {kind:<24}{:>7.0}%{:>7.1}°{:>7.1}°  {} ({x:.3}, {y:.3}, {z:.3})\n",
+            "    {kind:<36}{:>7.0}%{:>7.1}°{:>7.1}°  {} ({x:.3}, {y:.3}, {z:.3})\n",
             100.0 * seam.prominence,
             seam.mean_degrees,
             seam.worst_degrees,
@@ -119,7 +125,7 @@ fn shipped_table(report: &Report) -> String {
     if rows.is_empty() {
         rows
     } else {
-        format!("\n  {BOLD}{:<26}{:>8}{:>12}{BOLD:#}\n{rows}", "As shipped", "seams", "mean error")
+        format!("\n  {BOLD}{:<26}{:>8}{:>12}{BOLD:#}\n{rows}", "Compression and mips", "seams", "mean error")
     }
 }
 
@@ -127,8 +133,7 @@ fn engine_table(report: &Report) -> String {
     if report.engines.is_empty() {
         return String::new();
     }
-    let mut out =
-        format!("\n  {BOLD}{:<26}{:>8}{:>8}{:>19}{BOLD:#}\n", "Engines", "seams", "worst", "from best reading");
+    let mut out = format!("\n  {BOLD}{:<26}{:>8}{:>8}{:>19}{BOLD:#}\n", "Engines", "seams", "worst", "from the best");
     for row in &report.engines {
         out += &format!(
             "    {:<24}{:>7.1}°{:>7.1}°{:>18.1}°\n",

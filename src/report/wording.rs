@@ -90,7 +90,7 @@ impl Report {
             0 => "An image alone".into(),
             triangles => format!("{}, {}", counted(triangles, "triangle"), counted(self.maps.len(), "normal map")),
         };
-        let mut lines = vec![format!("{what}. Reading: {}.", self.reading.title)];
+        let mut lines = vec![format!("{what}. Shading settings: {}.", self.reading.title)];
         if self.triangles > 0 && !self.maps.is_empty() {
             lines.push(self.seams_in_words());
         }
@@ -108,11 +108,11 @@ impl Report {
             return format!("Seams: a step of {degrees:.1}° {place}.");
         }
         let open = self.seams.open;
-        let creases = if self.seams.all.edges > open.edges { ", creases left out" } else { "" };
+        let creases = if self.seams.all.edges > open.edges { ", not counting intended hard edges" } else { "" };
         let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{creases}.") };
         let outlook = match self.severity() {
             Severity::Info => self.reassurance.unwrap_or_default().into(),
-            _ => format!("The plainest is on {}.", worst.object),
+            _ => format!("The most visible is on {}.", worst.object),
         };
         format!("Seams: {:.1}°{creases}. {outlook}", open.mean).trim_end().into()
     }
@@ -169,7 +169,10 @@ impl MapReport {
             );
         }
         if seams.edges > seams.open_edges {
-            facts.push(("Creases", format!("{}, left out", counted(seams.edges - seams.open_edges, "edge"))));
+            facts.push((
+                "Hard edges",
+                format!("{} intended, and not counted", counted(seams.edges - seams.open_edges, "edge")),
+            ));
         }
         if self.baked_with.space == Some("tangent") {
             facts.extend([("Baked for", self.bases_in_words()), ("Green", green_in_words(self.baked_with.green))]);

@@ -113,9 +113,7 @@ impl Surface {
         if self.mesh().is_all_triangles() {
             return (ends[0] as usize / 3, [Vec3::AXES[ends[0] as usize % 3], Vec3::AXES[ends[1] as usize % 3]]);
         }
-        let weights = |triangle: usize| {
-            ends.map(|end| Vec3::from(self.cut.corners(triangle).map(|corner| f32::from(corner == end as usize))))
-        };
+        let weights = |triangle: usize| self.weights_of_corners(triangle, ends);
         let triangles = self.mesh().triangles_of(self.mesh().face_of(ends[0] as usize));
         match triangles.clone().find(|&triangle| !weights(triangle).contains(&Vec3::ZERO)) {
             Some(triangle) => (triangle, weights(triangle)),
@@ -123,7 +121,13 @@ impl Surface {
         }
     }
 
-    /// The same, with the triangle as a patch.
+    /// The weights of a corner that the triangle does not have are zero.
+    #[inline]
+    pub fn weights_of_corners(&self, triangle: usize, corners: [u32; 2]) -> [Vec3; 2] {
+        corners.map(|wanted| Vec3::from(self.cut.corners(triangle).map(|corner| f32::from(corner == wanted as usize))))
+    }
+
+    /// As [`Self::edge_in_triangle`], with the triangle as a patch.
     #[inline(always)]
     pub fn edge_patch(&self, ends: [u32; 2]) -> (Patch, [Vec3; 2]) {
         let (triangle, weights) = self.edge_in_triangle(ends);

@@ -97,7 +97,7 @@ pub fn name_for(reading: Reading) -> &'static str {
     let has_it = |engine: &&Engine| {
         [true, false].iter().any(|&stored| engine.reading.resolved(stored).with_green(reading.green) == reading)
     };
-    ENGINES.iter().find(has_it).map_or("this reading", |engine| engine.label)
+    ENGINES.iter().find(has_it).map_or("the target engine", |engine| engine.label)
 }
 
 /// The two parts of a reading on which engines disagree, so that a map can be right in one and wrong in another.

@@ -21,10 +21,10 @@ struct OverridesAlone {
 #[derive(Args, Clone, Debug, Default)]
 pub struct Overrides {
     /// Which way green points [default: up]
-    #[arg(long, help_heading = "Reading", value_parser = one_of::<Green>())]
+    #[arg(long, help_heading = "Shading settings", value_parser = one_of::<Green>())]
     green: Option<Green>,
     /// Where the bitangent is built [default: pixel]
-    #[arg(long, help_heading = "Reading", value_parser = one_of::<Bitangent>())]
+    #[arg(long, help_heading = "Shading settings", value_parser = one_of::<Bitangent>())]
     bitangent: Option<Bitangent>,
     /// What the pixel stage does to T, B and N [default: raw]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<PixelFrame>())]
@@ -79,7 +79,7 @@ pub struct Overrides {
     crytek_compact: bool,
 }
 
-const ADVANCED: &str = "Advanced reading";
+const ADVANCED: &str = "Advanced shading settings";
 
 impl Overrides {
     pub fn apply_to_reader(&self, base: Reader) -> Reader {
@@ -128,7 +128,7 @@ pub fn parse_reader(text: &str) -> std::result::Result<Reader, String> {
         .ok_or_else(|| {
             let names: Vec<&str> =
                 Basis::ALL.iter().map(|basis| basis.name()).chain(ENGINES.iter().map(|engine| engine.name)).collect();
-            format!("“{name}” is not a basis or an engine; choose from {}", names.join(", "))
+            format!("“{name}” is not a tangent space or an engine; choose from {}", names.join(", "))
         })?;
     let OverridesAlone { parts } =
         OverridesAlone::try_parse_from(words.map(|word| format!("--{word}"))).map_err(|error| {

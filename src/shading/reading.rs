@@ -49,7 +49,7 @@ choice! {
 
 choice! {
     Unpack {
-        Symmetric = "symmetric", "2c - 1", "2c - 1: byte 128 leans by 0.22°";
+        Symmetric = "symmetric", "2c - 1", "2c - 1: byte 128 tilts by 0.22°";
         Byte128 = "byte128", "byte / 128 - 1", "byte / 128 - 1: byte 128 is exactly flat";
     }
 }
@@ -74,14 +74,14 @@ choice! {
 choice! {
     /// How a frame gets from a node's own space into the world. M is the node's matrix, and K its inverse transpose.
     Transform {
-        Object = "object", "After decoding", "The map is decoded in object space, and K is applied to the result: Cycles";
-        Matrix = "matrix", "T by M, N by K", "At each vertex, the tangent goes by the matrix and the normal by its inverse transpose: three.js, Unity";
-        InverseTranspose = "inverse-transpose", "T and N by K", "At each vertex, both go by the inverse transpose: EEVEE, PlayCanvas";
-        Unnormalized = "unnormalized", "By K, not normalised", "Both go by the inverse transpose, and keep the lengths that it gives them: Filament";
-        EachAxis = "each-axis", "T, B and N by K", "The bitangent is crossed first, and all three go by the inverse transpose: Godot";
-        Unscaled = "unscaled", "Without the scale", "Both go by the matrix with each axis's scale divided out: Unreal";
+        Object = "object", "After the map (Cycles)", "The map is decoded in object space, and the inverse transpose is applied to the result: Cycles";
+        Matrix = "matrix", "Usual (three.js, Unity)", "At each vertex, the tangent goes by the matrix and the normal by its inverse transpose: three.js, Unity";
+        InverseTranspose = "inverse-transpose", "As normals (EEVEE)", "At each vertex, both go by the inverse transpose: EEVEE, PlayCanvas";
+        Unnormalized = "unnormalized", "Not normalised (Filament)", "Both go by the inverse transpose, and keep the lengths that it gives them: Filament";
+        EachAxis = "each-axis", "Each axis (Godot)", "The bitangent is crossed first, and all three go by the inverse transpose: Godot";
+        Unscaled = "unscaled", "Scale removed (Unreal)", "Both go by the matrix with each axis's scale divided out: Unreal";
         Naive = "naive", "No inverse transpose", "The classic mistake: the decoded normal is transformed like a position";
-        NaiveTangents = "naive-tangents", "The same, with tangents", "As `naive`, but the derivative frame is built in the world: Babylon.js";
+        NaiveTangents = "naive-tangents", "As positions (Babylon.js)", "As `naive`, but the derivative frame is built in the world: Babylon.js";
     }
 }
 
@@ -99,9 +99,9 @@ choice! {
 choice! {
     /// What is negated on the back of a double-sided face.
     BackFace {
-        All = "all", "Turn all three", "T, B and N are negated, so a bump on the front is a dent on the back";
-        Normal = "normal", "Turn N only", "Only N is negated, so a bump on the front is a bump on the back. The derivative frame still turns whole";
-        None = "none", "Turn nothing", "The back is lit as the front is";
+        All = "all", "Flip the whole frame", "T, B and N are negated, so a bump on the front is a dent on the back";
+        Normal = "normal", "Flip the normal only", "Only N is negated, so a bump on the front is a bump on the back. The derivative frame still turns whole";
+        None = "none", "Light as the front", "The back is lit as the front is";
     }
 }
 

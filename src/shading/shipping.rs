@@ -68,7 +68,7 @@ impl Shipping {
 
     pub fn of_maps(self, maps: &[NormalMap], progress: &Progress) -> Result<Vec<NormalMap>> {
         let ship = |(number, map): (usize, &NormalMap)| {
-            let label = format!("Shipping {} as {}", map.name, self.title());
+            let label = format!("Encoding {} as {}", map.name, self.title());
             let report = |done: f32| progress.stage(&label, (number as f32 + done) / maps.len() as f32);
             report(0.0)?;
             self.compression.round_trip(&self.reduced(map), None, report)

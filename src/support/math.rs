@@ -70,10 +70,15 @@ pub fn area_vector([a, b, c]: [Vec3; 3]) -> Vec3 {
     (b - a).cross(c - a)
 }
 
+/// Where a segment comes nearest to a point, from 0 to 1.
+#[inline]
+pub fn share_along(point: Vec3, [start, end]: [Vec3; 2]) -> f32 {
+    ((point - start).dot(end - start) / start.distance_squared(end).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)
+}
+
 #[inline]
 pub fn distance_to_segment(point: Vec3, [start, end]: [Vec3; 2]) -> f32 {
-    let along = (point - start).dot(end - start) / start.distance_squared(end).max(f32::MIN_POSITIVE);
-    point.distance(start.lerp(end, along.clamp(0.0, 1.0)))
+    point.distance(start.lerp(end, share_along(point, [start, end])))
 }
 
 pub fn distance_to_triangle(point: Vec3, corners @ [a, b, c]: [Vec3; 3]) -> f32 {

@@ -3,7 +3,9 @@
 use crate::app::catalogue::Listed;
 use crate::app::same::Same;
 use crate::app::state::{PaneOrder, State};
+use crate::app::target::Preference;
 use crate::check::Target;
+use crate::inspect::Query;
 use crate::open::Document;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
@@ -30,6 +32,9 @@ pub enum Kind {
     Figures,
     Overlays,
     Pick,
+    Inspect,
+    SeamList,
+
     Visit,
     CloseUps,
     Catalogue,
@@ -43,12 +48,13 @@ pub enum Inputs {
     Given,
     Document(Same<Document>),
     Target(Same<Document>, Target),
-    Reader(Same<Document>, Reader),
+    Reader(Same<Document>, Target, Reader),
 
     Order(PaneOrder),
     Panes(Vec<(Same<Asset>, Reading)>),
     Asset(Same<Asset>),
-    List(Same<[Listed]>, Option<Reader>),
+    Inspector(Same<Asset>, Reading, Option<Query>),
+    List(Same<[Listed]>, Preference),
 }
 
 impl Kind {
@@ -76,15 +82,19 @@ impl Kind {
             Self::Diagnose | Self::Fix | Self::Offers | Self::CloseUps | Self::ShippingTable | Self::Visit => {
                 Inputs::Target(document()?, state.target()?)
             }
-            Self::Ship => Inputs::Reader(document()?, state.reader()),
+            Self::Ship => Inputs::Reader(document()?, state.target()?, state.reader()),
             Self::Panes => Inputs::Order(state.pane_order()?),
             Self::Figures | Self::Overlays => {
                 Inputs::Panes(Some(state.shown.contents()).filter(|all| !all.is_empty())?)
             }
-            Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.asset)),
-            // The verdicts follow the chosen engine, but not the bases, which people switch between all the time.
+            Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.source)),
+            Self::Inspect | Self::SeamList => {
+                let (inspector, query) = (state.inspector()?, state.visit.query.filter(|_| self == Self::Inspect));
+                Inputs::Inspector(Same::of(&inspector.asset), inspector.surface.reading, query)
+            }
+
             Self::Catalogue | Self::FixAll => {
-                Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.readers.chosen_engine())
+                Inputs::List(Same::of(&state.catalogue.as_ref()?.assets), state.preference())
             }
         })
     }

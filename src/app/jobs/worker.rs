@@ -8,6 +8,7 @@ use std::sync::mpsc::Sender;
 use super::Kind;
 use crate::app::catalogue::{Catalogue, Verdict};
 use crate::app::command::Command;
+use crate::app::inspecting::SeamList;
 use crate::app::opened::Opened;
 use crate::app::picker::Picker;
 use crate::app::question::Dialog;
@@ -17,10 +18,12 @@ use crate::diagnosis::Severity;
 use crate::diagnosis::bases::Bases;
 use crate::diagnosis::shipment::Shipment;
 use crate::fix::Plan;
+use crate::inspect::Inspection;
 use crate::render::picture::Figures;
 use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::picture::close_up::CloseUp;
 use crate::render::picture::contrast::Contrast;
+use crate::render::picture::selection::Selection;
 use crate::render::{Environment, Exposure};
 use crate::shading::asset::Asset;
 use crate::support::error::{Error, Result};
@@ -34,6 +37,8 @@ pub enum Event {
     /// `None` when a single asset was dropped.
     Catalogue(Option<Box<Catalogue>>),
     Verdict(usize, Verdict),
+    /// Every asset of the list has its verdict.
+    AllChecked,
     Environment(Environment),
     CameraSetup(Box<CameraSetup>),
     CloseUps(Vec<CloseUp>),
@@ -43,6 +48,8 @@ pub enum Event {
     Panes(Box<Shown>, Option<Exposure>),
     Figures(Vec<Figures>),
     Picker(Arc<Picker>),
+    Inspected(Arc<Inspection>, Arc<Selection>),
+    SeamList(SeamList),
     Checked(Checked),
     Bases(Option<Bases>),
     ContrastOfBases(Option<Box<Contrast>>),

@@ -13,22 +13,22 @@ use crate::support::choice::Choice;
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     let (reader, mut reading) = (state.reader(), state.reader().reading);
     let basis = reading.resolved(state.has_tangents()).basis;
-    Grid::new("parts").num_columns(2).show(ui, |ui| {
+    Grid::new("parts").num_columns(2).max_col_width(112.0).show(ui, |ui| {
         encoding(ui, state, commands);
         if reading.with_basis(basis).has_bitangent_rule() {
             choice_row(ui, "Bitangent", &mut reading.bitangent);
         }
         if basis != Basis::Derivative {
-            choice_row(ui, "Per pixel", &mut reading.pixel_frame);
+            choice_row(ui, "Frame per pixel", &mut reading.pixel_frame);
         }
-        choice_row(ui, "Z", &mut reading.z);
-        choice_row(ui, "Unpack", &mut reading.unpack);
-        choice_row(ui, "Frames", &mut reading.frame_bits);
+        choice_row(ui, "Z (blue)", &mut reading.z);
+        choice_row(ui, "Colour to vector", &mut reading.unpack);
+        choice_row(ui, "Tangent precision", &mut reading.frame_bits);
         if basis == Basis::Mikktspace {
-            choice_row(ui, "Weights", &mut reading.weights);
+            choice_row(ui, "Face weighting", &mut reading.weights);
         }
-        choice_row(ui, "Diagonal", &mut reading.diagonal);
-        choice_row(ui, "Node scale", &mut reading.nodes.transform);
+        choice_row(ui, "Quad diagonal", &mut reading.diagonal);
+        choice_row(ui, "Object scale", &mut reading.nodes.transform);
         choice_row(ui, "Strength rule", &mut reading.strength);
         choice_row(ui, "Back faces", &mut reading.back_face);
     });
@@ -39,22 +39,37 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         (
             basis == Basis::Derivative,
             shared_scale,
-            "Shared scale",
+            "Scale T and B together",
             "T and B are scaled together, as in three.js and Babylon.js",
         ),
         (
             matches!(basis, Basis::Mikktspace | Basis::Averaged),
             old_indices,
-            "Through the old indices",
-            "Frames are written back through the file's index buffer, so they cannot split",
+            "Never split vertices",
+            "Each of the file's vertices keeps one tangent, even on a mirror line, as in Godot and Bevy",
         ),
-        (basis == Basis::Crytek, crytek_normals, "Its own normals", "Angle-weighted normals in place of the mesh's"),
-        (basis == Basis::Crytek, crytek_orthogonal, "Make u and v square", "Re-orthogonalise, which loses the shear"),
-        (basis == Basis::Crytek, crytek_compact, "Rebuild N from u and v", "Compact storage: the normal is not stored"),
+        (
+            basis == Basis::Crytek,
+            crytek_normals,
+            "Recompute the normals",
+            "Angle-weighted normals in place of the mesh's",
+        ),
+        (
+            basis == Basis::Crytek,
+            crytek_orthogonal,
+            "Make T and B perpendicular",
+            "Re-orthogonalise, which loses the shear",
+        ),
+        (
+            basis == Basis::Crytek,
+            crytek_compact,
+            "Rebuild the normal from T and B",
+            "Compact storage: the normal is not stored",
+        ),
         (
             basis != Basis::Derivative && nodes.transform.is_per_vertex(basis),
             &mut nodes.ignores_mirroring,
-            "Ignore mirroring",
+            "Ignore negative scale",
             "The bitangent keeps its sign on a node with negative scale, which turns green over there",
         ),
         (
@@ -73,7 +88,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     );
     if ui
         .add_enabled(reading != plain, egui::Button::new("Reset"))
-        .on_hover_text("Back to the plain basis, or the engine's preset")
+        .on_hover_text("Back to the plain tangent space, or the engine's preset")
         .clicked()
     {
         reading = plain;

@@ -25,14 +25,16 @@ pub fn show(ui: &Ui, state: &State, before: BakeOptions, commands: &mut Vec<Comm
     let modal = Modal::new(Id::unique("bake")).show(ui.ctx(), |ui| {
         ui.set_width(380.0);
         ui.heading("Bake from the high-poly");
-        let (reader, green) = (state.reader(), state.reader().reading.green);
+        let (reader, green) = (state.target_reader(), state.target_reader().reading.green);
         let title = titles(&[reader], state.has_tangents()).remove(0);
         let green = crate::support::choice::Choice::label(green);
-        ui.label(format!("For the selected pane: {title}, with {green} green. It needs no cage. Each material and UDIM tile gets a map."));
+        ui.label(format!(
+            "For the target: {title}, with {green} green. It needs no cage. Each material and UDIM tile gets a map."
+        ));
         ui.add_space(6.0);
         Grid::new("bake settings").show(ui, |ui| {
             row(ui, "Size", &mut options.size, &SIZES, |size| format!("{size}×{size}"));
-            row(ui, "Rays a texel", &mut options.samples, &SAMPLES, |samples| samples.to_string());
+            row(ui, "Samples per texel", &mut options.samples, &SAMPLES, |samples| samples.to_string());
             row(ui, "Bits", &mut options.storage, &STORAGES, |storage| match storage {
                 Storage { depth: Depth::Eight, dither: false } => "8".into(),
                 Storage { depth: Depth::Eight, .. } => "8, with dither".into(),
@@ -41,7 +43,8 @@ pub fn show(ui: &Ui, state: &State, before: BakeOptions, commands: &mut Vec<Comm
         });
         ui.add_space(6.0);
         ui.horizontal(|ui| {
-            [ui.add(Button::new("Bake and save…").fill(ui.visuals().selection.bg_fill)), ui.button("Cancel")].map(|own| own.clicked())
+            [ui.add(Button::new("Bake and save…").fill(ui.visuals().selection.bg_fill)), ui.button("Cancel")]
+                .map(|own| own.clicked())
         })
         .inner
     });

@@ -76,11 +76,18 @@ pub fn keys(ui: &Ui, response: &Response) -> (Vec2, f32) {
     })
 }
 
-/// Marks the probed face and point, readable on any colour.
-pub fn mark(painter: &Painter, outline: Vec<Pos2>, points: impl Iterator<Item = Pos2>) {
-    painter.add(egui::Shape::closed_line(outline, Stroke::new(1.0, Color32::from_white_alpha(120))));
-    for point in points {
+/// Marks the point that is pointed at in another view, readably on any colour.
+pub fn mark(painter: &Painter, point: Option<Pos2>) {
+    if let Some(point) = point {
         painter.circle_stroke(point, 5.0, Stroke::new(3.5, Color32::from_black_alpha(200)));
         painter.circle_stroke(point, 5.0, Stroke::new(1.5, Color32::WHITE));
+    }
+}
+
+/// Tells a screen reader of legends that were only painted.
+pub fn name_legends(ui: &Ui, legends: Vec<(Rect, String)>) {
+    for (number, (rect, text)) in legends.into_iter().enumerate() {
+        let response = ui.interact(rect, ui.scope_id().with(("legend", number)), egui::Sense::hover());
+        response.widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Label, true, &text));
     }
 }

@@ -1,9 +1,9 @@
-//! The list of a folder's assets, worst first.
+//! The list of a folder's assets, grouped by cause, worst first.
 
 use egui::{Align, Button, Layout, RichText, ScrollArea, Ui, vec2};
 
 use super::widgets::{action, two_lines};
-use crate::app::catalogue::{Catalogue, Outcome};
+use crate::app::catalogue::{Catalogue, Entry, Filter, Outcome};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
@@ -12,12 +12,28 @@ use crate::support::words::counted;
 const ROW: f32 = 37.0;
 
 pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Vec<Command>) {
-    let (order, open) =
-        (catalogue.worst_first(), state.subject.document.as_ref().and_then(|document| document.request.subject()));
-    heading(ui, catalogue, order.len(), commands);
+    let (entries, open) =
+        (catalogue.entries(), state.subject.document.as_ref().and_then(|document| document.request.subject()));
+    heading(ui, catalogue, catalogue.worst_first().len(), commands);
+    filter(ui, &catalogue.filter, commands);
     ui.spacing_mut().item_spacing.y = 1.0;
-    ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, order.len(), |ui, rows| {
-        for &number in &order[rows] {
+    ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, entries.len(), |ui, rows| {
+        for &entry in &entries[rows] {
+            let number = match entry {
+                Entry::Asset(number) => number,
+                Entry::Cause(title, count) => {
+                    let label = egui::Label::new(RichText::new(format!("{title} ({count})")).strong()).truncate();
+                    ui.allocate_ui_with_layout(
+                        vec2(ui.available_width(), ROW),
+                        Layout::left_to_right(Align::Max),
+                        |ui| {
+                            ui.set_min_height(ROW);
+                            ui.add(label)
+                        },
+                    );
+                    continue;
+                }
+            };
             let (listed, verdict) = (&catalogue.assets[number], catalogue.verdicts[number].as_ref());
             let text = verdict.map_or("Waiting…", |verdict| &verdict.text);
             let color = match verdict.map(|verdict| verdict.outcome) {
@@ -61,11 +77,25 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, total: usize, commands: &mut Vec<
         ui.add(egui::ProgressBar::new(done as f32 / total as f32).desired_height(3.0).fill(ACCENT));
     } else {
         let rest = if unchecked > 0 { format!(", {unchecked} not checked") } else { String::new() };
-        ui.weak(format!("{}, {troubled} with problems{rest}", counted(total, "asset")));
-        if troubled > 0 {
-            let tooltip = "Fix every certain cause in all of them. The files are listed before any is written";
-            commands.extend(action(ui, Button::new("Fix all…"), tooltip, Command::SaveAllFixes));
-        }
+        ui.add(
+            egui::Label::new(
+                RichText::new(format!("{}, {troubled} with problems{rest}", counted(total, "asset"))).weak(),
+            )
+            .truncate(),
+        );
+        ui.add(egui::ProgressBar::new(0.0).desired_height(3.0).fill(egui::Color32::TRANSPARENT));
     }
+    ui.add_enabled_ui(done >= total && troubled > 0, |ui| {
+        let tooltip = "Fix every certain cause in all of them. The files are listed before any is written";
+        commands.extend(action(ui, Button::new("Fix all…"), tooltip, Command::SaveAllFixes));
+    });
+}
+
+fn filter(ui: &mut Ui, current: &Filter, commands: &mut Vec<Command>) {
+    let mut filter = current.clone();
+    let search = egui::TextEdit::singleline(&mut filter.search).hint_text("Search by name or problem");
+    ui.add(search.desired_width(f32::INFINITY)).accessible_name("Search");
+    ui.checkbox(&mut filter.only_problems, "Only those with problems");
+    commands.extend((filter != *current).then_some(Command::SetFilter(filter)));
     ui.separator();
 }

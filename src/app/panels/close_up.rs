@@ -5,25 +5,18 @@ use egui::{Align2, Color32, FontId, Rect, Sense, Ui, WidgetInfo, accesskit::Role
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::diagnosis::Finding;
-use crate::render::picture::close_up::{SIZE, has_one};
+use crate::render::picture::close_up::SIZE;
 use crate::render::picture::pointer;
 
 const LABEL_HEIGHT: f32 = 16.0;
 
-/// Its room is kept while it is being drawn, so that the buttons below do not move under the cursor.
+/// A picture that would tell nothing is left out.
 pub fn show(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
-    let drawn = state.close_ups().map(|all| all.iter().find(|close_up| close_up.code == finding.code));
-    if !has_one(finding) || matches!(drawn, Some(None)) {
-        return;
-    }
+    let mut drawn = state.close_ups().into_iter().flatten();
+    let Some(close_up) = drawn.find(|close_up| close_up.code == finding.code && close_up.is_telling) else { return };
     let size = vec2(1.0, SIZE.y as f32 / SIZE.x as f32) * ui.available_width();
     let (whole, response) = ui.allocate_exact_size(size + vec2(0.0, LABEL_HEIGHT), Sense::click());
     let (rect, painter, weak) = (Rect::from_min_size(whole.min, size), ui.painter(), ui.visuals().weak_text_color());
-    let Some(close_up) = drawn.flatten() else {
-        painter.rect_filled(rect, 3.0, ui.visuals().panel_fill);
-        painter.text(rect.center(), Align2::CENTER_CENTER, "Drawing a close-up…", FontId::proportional(11.5), weak);
-        return;
-    };
     painter.image(close_up.texture, rect, Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)), Color32::WHITE);
     for (number, label) in close_up.labels.iter().enumerate() {
         let width = rect.width() / close_up.labels.len() as f32;
@@ -46,7 +39,4 @@ pub fn show(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Co
         .widget_info(|| WidgetInfo::labeled(Role::Image, true, format!("Close-up: {}", close_up.labels.join("; "))));
     let response = response.on_hover_text("Click to go there").on_hover_cursor(egui::CursorIcon::PointingHand);
     commands.extend(response.clicked().then(|| close_up.go_there()));
-    if close_up.is_invisible {
-        ui.weak("No close-up shows a difference, so this may look less severe than it measures.");
-    }
 }

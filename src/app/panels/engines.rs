@@ -1,12 +1,12 @@
 //! The Engines table, and the vertices that each basis needs.
 
-use egui::Ui;
+use egui::{Button, Ui};
 
-use super::widgets::{figure_row, figure_titles, remark, section};
+use super::widgets::{action, card, section};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
-use crate::diagnosis::{Diagnosis, Severity};
+use crate::diagnosis::{Diagnosis, EngineRow, Severity, by_cause};
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
 use crate::support::words::grouped;
@@ -15,39 +15,58 @@ use crate::support::words::grouped;
 pub const WRONG_DEGREES: f32 = 3.0;
 
 pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
-    ui.spacing_mut().item_spacing.y = 1.0;
     if diagnosis.engines.is_empty() {
         ui.weak("Engines are compared once there is a mesh with a normal map.");
     } else {
-        ui.weak("The mean and worst seam in each engine, without creases, and how far off its shading is from the best reading. Click one to see it beside this view.");
+        ui.weak("Engines that shade this asset alike share a row. Click one to see it beside the target.");
         ui.add_space(6.0);
-        figure_titles(ui, &["seam", "worst", "off by"]);
     }
-    for row in &diagnosis.engines {
-        let verdict = [(WRONG_DEGREES, Severity::Error), (1.0, Severity::Warning)]
-            .into_iter()
-            .find(|(least, _)| row.from_best > *least)
-            .map(|(_, severity)| severity);
-        let (text, is_open) = (
-            ui.visuals().text_color(),
-            state.visible_readers().into_iter().any(|reader| state.readers.get(reader).engine == Some(row.engine)),
-        );
-        let figures = [(row.seams.open.mean, text), (row.seams.open.worst, text), (row.from_best, signal(ui, verdict))]
-            .map(|(degrees, color)| (format!("{degrees:.1}°"), color));
-        let name = format!("{}{}", row.engine.label, if row.engine.approximate { " *" } else { "" });
-        let clicked = figure_row(ui, is_open, &name, &figures)
-            .on_hover_text(format!("Open {} beside this view", row.engine.title()))
-            .clicked();
-        commands.extend(clicked.then_some(Command::ShowBeside(Reader::of(row.engine))));
-        if !row.reasons.is_empty() {
-            remark(ui, &row.reasons.join(" "));
-        }
+    for group in groups(diagnosis, state.target_reader()) {
+        let row = group[0];
+        let (meaning, severity) = match row.from_best {
+            WRONG_DEGREES.. => ("Plainly wrong", Some(Severity::Error)),
+            1.0.. => ("Slightly off", Some(Severity::Warning)),
+            _ => ("Correct", None),
+        };
+        let name = |row: &&EngineRow| {
+            let is_the_target = state.target_reader().engine == Some(row.engine);
+            format!(
+                "{}{}{}",
+                row.engine.label,
+                if row.engine.approximate { " *" } else { "" },
+                if is_the_target { " (target)" } else { "" }
+            )
+        };
+        card(ui, signal(ui, severity), |ui| {
+            ui.colored_label(
+                signal(ui, severity),
+                format!("{meaning}: {:.1}° from the best shading, on average", row.from_best),
+            );
+            ui.horizontal_wrapped(|ui| {
+                for row in &group {
+                    let tooltip = format!("Open {} beside the target", row.engine.title());
+                    commands.extend(action(
+                        ui,
+                        Button::new(name(row)).small(),
+                        &tooltip,
+                        Command::ShowBeside(Reader::of(row.engine)),
+                    ));
+                }
+            });
+            row.reasons.iter().for_each(|reason| drop(ui.weak(*reason)));
+            if state.settings.advanced {
+                ui.weak(format!(
+                    "The seams average {:.1}°, and the worst edge has {:.1}°.",
+                    row.seams.open.mean, row.seams.open.worst
+                ));
+            }
+        });
     }
     if !diagnosis.engines.is_empty() {
-        ui.small("* approximate");
+        ui.small("* This preset is approximate.");
     }
-    if !diagnosis.vertex_counts.is_empty() {
-        section(ui, "Vertices after welding");
+    if state.settings.advanced && !diagnosis.vertex_counts.is_empty() {
+        section(ui, "Vertices that each tangent space needs");
         egui::Grid::new("vertices").min_col_width(90.0).spacing([6.0, 0.0]).show(ui, |ui| {
             for (basis, count) in &diagnosis.vertex_counts {
                 ui.label(basis.label());
@@ -56,4 +75,12 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
             }
         });
     }
+}
+
+/// The target comes first, and then the others from best to worst.
+fn groups(diagnosis: &Diagnosis, target: Reader) -> Vec<Vec<&EngineRow>> {
+    let mut rows = Vec::from_iter(&diagnosis.engines);
+    rows.sort_by_key(|row| (Some(row.engine) != target.engine, (10.0 * row.from_best).round() as i32));
+    let groups = by_cause(&rows, |row| ((10.0 * row.from_best).round() as i32, row.reasons.clone()));
+    groups.into_iter().map(|group| group.into_iter().copied().collect()).collect()
 }

@@ -14,10 +14,10 @@ use crate::render::camera::Viewpoint;
 use crate::support::choice::Choice;
 use crate::support::words::{file_name, listed};
 
-struct Menu<'a>(&'a mut Vec<Command>);
+pub struct Menu<'a>(pub &'a mut Vec<Command>);
 
 impl Menu<'_> {
-    fn add(&mut self, ui: &mut Ui, enabled: bool, button: Button, tooltip: &str, command: Command) {
+    pub fn add(&mut self, ui: &mut Ui, enabled: bool, button: Button, tooltip: &str, command: Command) {
         let shortcut = binding(&command).map(|binding| ui.ctx().format_shortcut(&binding.shortcut));
         let response = ui.add_enabled(enabled, button.shortcut_text(shortcut.unwrap_or_default()));
         if if tooltip.is_empty() { response } else { response.on_hover_text(tooltip) }.clicked() {
@@ -31,7 +31,7 @@ impl Menu<'_> {
         self.add(ui, enabled, Button::new(binding(&command).map_or("", |binding| binding.label)), "", command);
     }
 
-    fn choices<C: Choice>(&mut self, ui: &mut Ui, title: &str, current: C, command: fn(C) -> Command) {
+    pub fn choices<C: Choice>(&mut self, ui: &mut Ui, title: &str, current: C, command: fn(C) -> Command) {
         ui.menu_button(title, |ui| {
             C::ALL.iter().for_each(|&choice| {
                 self.add(
@@ -108,7 +108,7 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     ui.separator();
     high_poly(ui, state, menu);
     ui.separator();
-    let purpose = "An object-space bake to take as the truth. The difference view then shows each reading's error over the whole surface";
+    let purpose = "An object-space bake to take as the truth. The difference view then shows each pane's error over the whole surface";
     menu.add(
         ui,
         request.is_some_and(|request| request.mesh.is_some()),
@@ -118,13 +118,13 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     );
     menu.add(ui, state.subject.reference.is_some(), Button::new("Close reference map"), "", Command::DropReference);
     ui.separator();
+    menu.bound(ui, state.diagnosis().is_some(), Command::FixTheWorst);
     menu.bound(ui, state.repair.is_some(), Command::SaveFix);
-    menu.bound(ui, state.repair.is_some(), Command::UndoFix);
-    let undo = Button::new("Bring back the originals");
-    menu.add(ui, state.panels.replaced.is_some(), undo, "Those that were last replaced", Command::UndoReplacing);
+    menu.bound(ui, state.repair.is_some() || state.panels.replaced.is_some(), Command::Undo);
     ui.separator();
     menu.bound(ui, request.is_some(), Command::Ask(Purpose::Screenshot));
-    menu.bound(ui, request.is_some(), Command::CopyScreenshot);
+    menu.bound(ui, request.is_some(), Command::CopyPicture(None));
+    menu.add(ui, state.diagnosis().is_some(), Button::new("Save the HTML report…"), "", Command::Ask(Purpose::Report));
     ui.separator();
     menu.bound(ui, true, Command::Quit);
 }
@@ -139,7 +139,8 @@ fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
         "Move through a building with W, A, S and D",
         Command::ToggleWalk,
     );
-    menu.bound(ui, state.diagnosis().is_some_and(|diagnosis| !diagnosis.visible_seams.is_empty()), Command::NextSeam);
+    menu.bound(ui, state.shown.seam_list.is_some(), Command::StepSeam(1));
+    menu.bound(ui, state.has_high_poly(), Command::ToggleHighPoly);
     ui.menu_button("Look from", |ui| {
         Viewpoint::ALL.iter().for_each(|&viewpoint| {
             menu.add(ui, true, Button::new(viewpoint.label()), "", Command::LookFrom(viewpoint))
@@ -155,6 +156,16 @@ fn view(ui: &mut Ui, state: &State, menu: &mut Menu) {
     menu.bound(ui, true, Command::ShowAll);
     hidden_parts(ui, state, menu);
     versions(ui, state, menu);
+    ui.separator();
+    menu.bound(ui, true, Command::ToggleLeftPanel);
+    menu.bound(ui, true, Command::ToggleRightPanel);
+    menu.add(
+        ui,
+        true,
+        Button::selectable(state.settings.advanced, "Advanced"),
+        super::sidebar::ADVANCED,
+        Command::ToggleAdvanced,
+    );
     ui.separator();
     menu.choices(ui, "Up axis", state.viewport.camera.up, Command::SetUp);
     menu.choices(ui, "Navigation", state.settings.navigation, Command::SetNavigation);

@@ -1,4 +1,4 @@
-//! Pins on the model: one for each problem's close-up, and one where the bases differ most.
+//! Pins on the model, one for each problem.
 
 use egui::{Align2, Color32, FontId, Rect, Sense, Stroke, Ui, WidgetInfo, accesskit::Role, vec2};
 use glam::Vec3;
@@ -19,7 +19,7 @@ const LIFT: f32 = 5e-3;
 
 struct Pin {
     position: Vec3,
-    symbol: &'static str,
+
     name: String,
     color: Color32,
     command: Command,
@@ -27,7 +27,11 @@ struct Pin {
 
 /// None while a place is being looked at, which has its own pointers.
 fn all(state: &State) -> Vec<Pin> {
-    if state.viewport.look.focus.is_some() || state.repair.is_some() || state.visit.flicker.is_some() {
+    if state.viewport.look.focus.is_some()
+        || state.visit.query.is_some()
+        || state.repair.is_some()
+        || state.visit.flicker.is_some()
+    {
         return Vec::new();
     }
     let (marked, mut pins) = (state.marked().unwrap_or_default(), Vec::new());
@@ -35,20 +39,12 @@ fn all(state: &State) -> Vec<Pin> {
         let close_up = state.close_ups().into_iter().flatten().find(|close_up| close_up.code == cause[0].code);
         pins.extend(close_up.map(|close_up| Pin {
             position: close_up.setup.focus.point,
-            symbol: "!",
+
             name: format!("Go to: {}", cause[0].title),
             color: palette::color(palette::of_problem(number)),
             command: close_up.go_there(),
         }));
     }
-    let matters = state.subject.difference_of_bases().is_some();
-    pins.extend(state.subject.contrast_of_bases.as_ref().filter(|_| matters).map(|contrast| Pin {
-        position: contrast.setup.focus.point,
-        symbol: "D",
-        name: "Flicker where the bases differ most".into(),
-        color: Color32::from_gray(235),
-        command: Command::ToggleFlicker,
-    }));
     pins
 }
 
@@ -84,7 +80,7 @@ pub fn show(ui: &Ui, state: &State, picker: Option<&Picker>, pane: Rect, visible
             fill,
             Stroke::new(1.5, if response.hovered() || response.has_focus() { Color32::WHITE } else { ink }),
         );
-        painter.text(head, Align2::CENTER_CENTER, pin.symbol, FontId::monospace(13.0), ink);
+        painter.text(head, Align2::CENTER_CENTER, "!", FontId::monospace(13.0), ink);
         let tooltip = if is_hidden { format!("{}. It is on the far side", pin.name) } else { pin.name };
         commands.extend(response.on_hover_text(tooltip).clicked().then_some(pin.command));
     }

@@ -2,13 +2,13 @@
 
 use egui::{Button, RichText, Ui};
 
-use super::widgets::{action, card, primary, section};
+use super::widgets::{action, card, hint, primary, section};
 use crate::app::command::Command;
 use crate::app::state::Repair;
 use crate::app::theme::signal;
 use crate::diagnosis::{Code, Diagnosis, Severity};
+use crate::fix::FixOptions;
 use crate::fix::repair::Step;
-use crate::fix::{Destination, FixOptions};
 
 pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, commands: &mut Vec<Command>) {
     let (outcome, options) = (&plan.outcomes[0], plan.options);
@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
                 "List the files that change, to replace the originals or to save a copy",
                 Command::SaveFix,
             ));
-            commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::UndoFix));
+            commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::Undo));
         });
         if before.problems().any(|finding| finding.if_red.is_some() && Step::of(finding, options).is_some()) {
             commands.extend(other_channel_button(ui, options));
@@ -53,9 +53,9 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
                 ui.label(&left.message);
                 left.refusal().into_iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));
                 if left.is_on_request {
-                    commands.extend(fix_button(ui, FixOptions { likely: true, ..options }, false));
+                    commands.extend(fix_button(ui, FixOptions { likely: true, ..options }));
                 } else if left.code == Code::VisibleSeam && !options.heal {
-                    commands.extend(heal_button(ui, options));
+                    commands.extend(fix_button(ui, FixOptions { heal: true, ..options }));
                 } else {
                     ui.weak(&left.advice);
                 }
@@ -64,22 +64,20 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
     }
 }
 
-/// With `is_only_for_a_copy`, the asset has files of its own, and they cannot take the fix.
-pub fn fix_button(ui: &mut Ui, options: FixOptions, is_only_for_a_copy: bool) -> Option<Command> {
-    let (label, tooltip) = match options.likely {
-        _ if is_only_for_a_copy && options.destination == Destination::Export => {
-            ("Fix in a copy", "Preview a fix that can be exported as new files")
-        }
-        false => ("Fix", "Preview the asset with every certain cause put right"),
-        true => ("Try fix", "Preview the asset with the likely causes put right too"),
-    };
-    action(ui, primary(ui, label), tooltip, Command::Fix(options))
+pub fn fix_label() -> String {
+    format!("{} Fix", lucide_icons::Icon::Wrench.unicode())
 }
 
-/// The button that heals the seams, besides all that `options` fix already.
-pub fn heal_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
-    let tooltip = "Preview the asset with the texels beside soft seams adjusted to meet";
-    action(ui, primary(ui, "Heal"), tooltip, Command::Fix(FixOptions { heal: true, ..options }))
+pub fn fix_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
+    let what = match options {
+        FixOptions { heal: true, .. } => "the texels beside smooth UV seams adjusted to meet",
+        FixOptions { likely: true, .. } => "the likely causes fixed too. Look at the result before you save it",
+        _ => "every certain cause fixed",
+    };
+    let response = ui.add(primary(ui, &fix_label())).accessible_name("Fix");
+    hint(response, &format!("Preview the asset with {what}"), Some(&Command::FixTheWorst))
+        .clicked()
+        .then_some(Command::Fix(options))
 }
 
 /// Inverted red and inverted green can look alike, and then only the artist can tell bumps from dents.

@@ -18,10 +18,10 @@ const MIPS: u32 = 6;
 
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, failure: Option<&str>, commands: &mut Vec<Command>) {
     if asset.maps.is_empty() {
-        ui.weak("Shipping is tried once there is a normal map.");
+        ui.weak("Compression and mips are tried once there is a normal map.");
         return;
     }
-    ui.weak("Many seams appear only after import. Click a row to wipe between the source and the maps as shipped.");
+    ui.weak("Many seams appear only after import. Click a row to wipe between the source and the imported maps.");
     ui.add_space(6.0);
     match state.results().and_then(|results| results.shipping_table.as_deref()) {
         Some(rows) => table(ui, state, rows, commands),
@@ -47,8 +47,9 @@ fn table(ui: &mut Ui, state: &State, rows: &[Shipment], commands: &mut Vec<Comma
         } else {
             (row.shipping.title(), Command::WipeShipped(row.shipping))
         };
-        let response = figure_row(ui, state.reader().shipping == row.shipping, &name, &figures)
-            .on_hover_text("The mean seam without creases, and how far the shading is from the source's on average");
+        let response = figure_row(ui, state.reader().shipping == row.shipping, &name, &figures).on_hover_text(
+            "The mean seam angle without intended hard edges, and how far the shading is from the source's on average",
+        );
         commands.extend(response.clicked().then_some(command));
         if is_harmed {
             remark(ui, &(capitalized(&row.verdict) + "."));
@@ -110,7 +111,7 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
                 commands.extend(action(
                     ui,
                     Button::new("Wipe against the source"),
-                    "The source on the left, as shipped on the right",
+                    "The source on the left, and the imported maps on the right",
                     wipe,
                 ));
             }

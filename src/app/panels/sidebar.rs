@@ -10,33 +10,33 @@ use crate::render::{Compare, Environment, Look, Overlay, Sky, View};
 use crate::shading::reading::Green;
 use crate::support::choice::Choice;
 
-const EVERYDAY: [Overlay; 8] = [
-    Overlay::Problems,
-    Overlay::Angles,
-    Overlay::Seams,
-    Overlay::Creases,
-    Overlay::Splits,
-    Overlay::Handedness,
-    Overlay::Axes,
-    Overlay::Wireframe,
-];
+const EVERYDAY: [Overlay; 5] =
+    [Overlay::Problems, Overlay::Wireframe, Overlay::Splits, Overlay::Handedness, Overlay::Axes];
+const RARE: [Overlay; 4] = [Overlay::Shear, Overlay::Stretch, Overlay::Diagonals, Overlay::Stored];
+const HEIGHT_OF_CONTROLS: f32 = 530.0;
+pub const ADVANCED: &str = "Show statistics, rare overlays, and every shading setting of the selected pane";
 
 /// `height` is the panel's. The list of materials takes what the controls leave of it.
 pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>) {
-    let (mut look, id) = (state.viewport.look.clone(), egui::Id::unique("height of the controls"));
+    let mut look = state.viewport.look.clone();
+    // The list's height depends only on the panel's, so the controls below it stay where they are.
     if let Some(asset) = state.asset().filter(|asset| !asset.is_preview_mesh) {
-        let controls: f32 = ui.data(|data| data.get_temp(id)).unwrap_or(height);
-        outline::show(ui, state, asset, ui.cursor().top() + height - controls, &mut look, commands);
+        outline::show(ui, state, asset, ui.cursor().top() + height - HEIGHT_OF_CONTROLS, &mut look, commands);
     }
-    let top = ui.cursor().top();
     views(ui, &mut look);
-    if look.view == View::Material && look.compare != Compare::Difference {
-        lighting(ui, &mut look);
-    }
     overlays(ui, &mut look);
     normal_map(ui, state, &mut look, commands);
-    let controls = ui.cursor().top() - top + 4.0;
-    ui.data_mut(|data| data.insert_temp(id, controls));
+    ui.add_space(6.0);
+    let mut is_advanced = state.settings.advanced;
+    commands.extend(
+        ui.checkbox(&mut is_advanced, "Advanced").on_hover_text(ADVANCED).changed().then_some(Command::ToggleAdvanced),
+    );
+    if is_advanced {
+        section(ui, "More overlays");
+        checkboxes(ui, &mut look, &RARE);
+        section(ui, "The selected pane");
+        advanced::show(ui, state, commands);
+    }
     commands.extend((look != state.viewport.look).then(|| Command::SetLook(look.into())));
 }
 
@@ -66,15 +66,13 @@ fn normal_map(ui: &mut Ui, state: &State, look: &mut Look, commands: &mut Vec<Co
             }
         });
     });
-    ui.add_space(4.0);
-    ui.collapsing("Advanced", |ui| advanced::show(ui, state, commands));
 }
 
 fn lighting(ui: &mut Ui, look: &mut Look) {
     Grid::new("lighting").num_columns(2).min_col_width(52.0).show(ui, |ui| {
         let name = ui.label("Light");
         let skies = ComboBox::from_id_salt("environment")
-            .width(140.0)
+            .width(120.0)
             .truncate()
             .selected_text(look.environment.label().to_owned());
         let skies = skies.show_ui(ui, |ui| {
@@ -124,30 +122,69 @@ fn views(ui: &mut Ui, look: &mut Look) {
             ui.end_row();
         }
     });
-    if look.compare == Compare::Difference {
-        let range =
-            Slider::new(&mut look.difference_degrees, 1.0..=90.0).logarithmic(true).fixed_decimals(0).suffix("°");
-        Grid::new("range")
-            .min_col_width(52.0)
-            .show(ui, |ui| slider(ui, "Scale", range, "The difference that gets the brightest colour"));
-    }
+    // The two take turns in the same room.
+    ui.scope(|ui| {
+        ui.set_min_height(46.0);
+        if look.compare == Compare::Difference {
+            let range =
+                Slider::new(&mut look.difference_degrees, 1.0..=90.0).logarithmic(true).fixed_decimals(0).suffix("°");
+            Grid::new("range")
+                .min_col_width(52.0)
+                .show(ui, |ui| slider(ui, "Scale", range, "The difference that gets the brightest colour"));
+        } else {
+            ui.add_enabled_ui(look.view == View::Material, |ui| lighting(ui, look));
+        }
+    });
 }
 
 fn overlays(ui: &mut Ui, look: &mut Look) {
     section(ui, "Overlays");
+    seams(ui, look);
     checkboxes(ui, look, &EVERYDAY);
-    if look.overlays.contains(&Overlay::Angles) {
-        let threshold = Slider::new(&mut look.threshold, 0.0..=30.0)
-            .logarithmic(true)
-            .smallest_positive(0.2)
-            .fixed_decimals(1)
-            .suffix("°");
-        Grid::new("threshold")
-            .min_col_width(52.0)
-            .show(ui, |ui| slider(ui, "Above", threshold, "Edges with a smaller seam angle are not drawn"));
-    }
-    let others: Vec<Overlay> = Overlay::ALL.iter().copied().filter(|overlay| !EVERYDAY.contains(overlay)).collect();
-    egui::CollapsingHeader::new("More overlays").show_unindented(ui, |ui| checkboxes(ui, look, &others));
+    Grid::new("thresholds").min_col_width(52.0).show(ui, |ui| {
+        let thresholds = [
+            ("Seams over", Overlay::Angles, &mut look.threshold, 30.0, "Seams with a smaller angle are not drawn"),
+            (
+                "Splits over",
+                Overlay::Splits,
+                &mut look.split_threshold,
+                180.0,
+                "Tangent splits of a smaller angle are not drawn",
+            ),
+        ];
+        for (label, overlay, value, most, tooltip) in thresholds {
+            let (is_on, control) = (look.overlays.contains(&overlay), Slider::new(value, 0.0..=most).logarithmic(true));
+            let name = ui.add_enabled(is_on, egui::Label::new(label));
+            let control = control.smallest_positive(0.5).fixed_decimals(0).suffix("°");
+            ui.add_enabled(is_on, control).labelled_by(name.id).on_hover_text(tooltip);
+            ui.end_row();
+        }
+    });
+}
+
+fn seams(ui: &mut Ui, look: &mut Look) {
+    let current = Overlay::OF_SEAMS.into_iter().find(|overlay| look.overlays.contains(overlay));
+    let shown = current.unwrap_or(Overlay::Seams);
+    ui.horizontal(|ui| {
+        let tooltip = "UV seams, mirror lines and hard edges";
+        let checkbox = ui.checkbox(&mut current.is_some(), "Seams").accessible_name("Show seams");
+        if hint(checkbox, tooltip, Some(&Command::ToggleOverlay(shown))).changed() {
+            look.toggle(shown);
+        }
+        let label = |overlay: Overlay| format!("by {}", overlay.label().to_lowercase());
+        let menu =
+            ComboBox::from_id_salt("colour of seams").width(126.0).selected_text(label(shown)).show_ui(ui, |ui| {
+                for overlay in Overlay::OF_SEAMS {
+                    let is_current = current == Some(overlay);
+                    if ui.selectable_label(is_current, label(overlay)).on_hover_text(overlay.hint()).clicked()
+                        && !is_current
+                    {
+                        look.toggle(overlay);
+                    }
+                }
+            });
+        menu.response.accessible_name("Colour seams by");
+    });
 }
 
 /// In two columns.
@@ -161,8 +198,8 @@ fn checkboxes(ui: &mut Ui, look: &mut Look, overlays: &[Overlay]) {
                     overlay.hint(),
                     Some(&Command::ToggleOverlay(overlay)),
                 );
-                if checkbox.changed() && !look.overlays.remove(&overlay) {
-                    look.overlays.insert(overlay);
+                if checkbox.changed() {
+                    look.toggle(overlay);
                 }
             }
             ui.end_row();

@@ -1,8 +1,8 @@
-//! What the window says in passing: the status bar, the banner over the model, and the hint for a drop.
+//! What the window says in passing: the status bar, the notice over the model, and the hint for a drop.
 
 use std::time::Duration;
 
-use egui::{Align, Align2, Color32, FontId, Layout, Panel, RichText, Ui};
+use egui::{Align, Align2, Color32, FontId, Layout, Rect, RichText, Ui};
 
 use super::Status;
 use crate::app::command::Command;
@@ -11,7 +11,7 @@ use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
 use crate::diagnosis::Severity;
 use crate::support::choice::Choice;
-use crate::support::words::{counted, file_name, grouped};
+use crate::support::words::{counted, file_name};
 
 pub fn bar(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Command>) {
     ui.horizontal(|ui| {
@@ -44,17 +44,7 @@ fn summary(state: &State) -> String {
     let Some(asset) = state.asset() else { return String::new() };
     let mut parts = Vec::new();
     if !asset.is_preview_mesh {
-        let needed = state
-            .diagnosis()
-            .and_then(|found| found.vertex_counts.iter().find(|(basis, _)| *basis == found.reading.basis));
-        let vertices = needed
-            .map(|(_, count)| format!(", {} → {}", grouped(asset.mesh().positions.len()), counted(*count, "vertex")))
-            .unwrap_or_default();
-        parts.push(format!(
-            "{}: {}{vertices}",
-            file_name(&asset.path),
-            counted(asset.mesh().triangle_count(), "triangle")
-        ));
+        parts.push(format!("{}: {}", file_name(&asset.path), counted(asset.mesh().triangle_count(), "triangle")));
     }
     let selected = state.subject.material.and_then(|material| asset.materials.get(material)?.map);
     parts.extend(match selected.or((asset.maps.len() == 1).then_some(0)).map(|map| &asset.maps[map]) {
@@ -66,31 +56,36 @@ fn summary(state: &State) -> String {
     parts.join("   |   ")
 }
 
-/// A message that stays until it is dismissed, or else why the model is not drawn, or else the open example's advice.
-pub fn banner(ui: &mut Ui, state: &State, not_drawn: Option<&str>, commands: &mut Vec<Command>) {
+/// A message that stays until it is dismissed, or else why the model is not drawn, or else the open example's advice. It
+/// floats at the bottom of `area`.
+pub fn notice(ui: &mut Ui, area: Rect, state: &State, status: &Status, commands: &mut Vec<Command>) {
+    let not_drawn = status.failure(Kind::Panes);
     let (color, text) = match (&state.panels.notice, not_drawn, state.subject.lesson) {
         (Some(notice), ..) => (signal(ui, notice.severity), notice.text.clone()),
         (None, Some(why), _) => (signal(ui, Some(Severity::Error)), format!("The model cannot be drawn. {why}")),
-        (None, None, Some(lesson)) => (ui.visuals().text_color(), lesson.advice.into()),
-        (None, None, None) => return,
+        (None, None, Some(lesson)) if state.visit.query.is_none() => (ui.visuals().text_color(), lesson.advice.into()),
+        _ => return,
     };
-    let frame = egui::Frame::NONE.fill(ui.visuals().faint_bg_color).inner_margin(egui::Margin::symmetric(10, 7));
-    Panel::top("banner").frame(frame).resizable(false).show(ui, |ui| {
-        ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
-            if state.panels.notice.is_some() && ui.small_button("Dismiss").clicked() {
-                commands.push(Command::Dismiss);
+    let buttons = [
+        (state.panels.notice.as_ref().is_some_and(|notice| notice.offers_undo), "Undo", Command::Undo),
+        (not_drawn.is_some(), "Draw again", Command::TryAgain),
+        (state.panels.notice.is_some(), "Dismiss", Command::Dismiss),
+    ];
+    let floating = egui::Area::new(egui::Id::unique("notice")).order(egui::Order::Middle).pivot(Align2::LEFT_BOTTOM);
+    floating.fixed_pos(area.left_bottom() + egui::vec2(8.0, -8.0)).show(ui.ctx(), |ui| {
+        egui::Frame::NONE.fill(ui.visuals().faint_bg_color).corner_radius(5).inner_margin(8).show(ui, |ui| {
+            ui.set_max_width((area.width() - 116.0).clamp(120.0, 620.0));
+            ui.add(egui::Label::new(RichText::new(text).color(color)).wrap().selectable(true));
+            let offered = Vec::from_iter(buttons.into_iter().filter(|(is_offered, ..)| *is_offered));
+            if !offered.is_empty() {
+                ui.horizontal(|ui| {
+                    commands.extend(
+                        offered
+                            .into_iter()
+                            .filter_map(|(_, label, command)| ui.small_button(label).clicked().then_some(command)),
+                    );
+                });
             }
-            if state.panels.notice.as_ref().is_some_and(|notice| notice.offers_undo)
-                && ui.small_button("Undo").clicked()
-            {
-                commands.push(Command::UndoReplacing);
-            }
-            if not_drawn.is_some() && ui.small_button("Draw again").clicked() {
-                commands.push(Command::TryAgain);
-            }
-            ui.with_layout(Layout::top_down(Align::Min), |ui| {
-                ui.add(egui::Label::new(RichText::new(text).color(color)).wrap().selectable(true))
-            });
         });
     });
 }

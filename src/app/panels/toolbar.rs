@@ -1,90 +1,104 @@
-//! The active pane's basis and engine, and how panes are compared.
+//! The target engine, the selected pane's tangent space, how panes are compared, and which panels are shown.
 
-use egui::{Button, ComboBox, Ui};
+use egui::{Align, Button, ComboBox, Layout, Ui};
+use lucide_icons::Icon;
 
-use super::widgets::{action, hint, segments};
+use super::widgets::{action, icon_button, segments};
 use crate::app::command::Command;
 use crate::app::state::State;
+use crate::app::target::{label_of, plain_targets};
 use crate::render::{Compare, MAX_PANES};
 use crate::shading::engines::{ENGINES, Reader};
 use crate::shading::reading::Basis;
 use crate::support::choice::Choice;
 
+/// In a narrower window, tangent spaces are chosen in the panes' own menus, and then the comparisons become a menu too.
+const WIDTH_FOR_TANGENT_SPACES: f32 = 1240.0;
+const WIDTH_FOR_COMPARISONS: f32 = 940.0;
+
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let reader = state.reader();
-    let current = reader.reading.resolved(state.has_tangents()).basis;
-    ui.spacing_mut().item_spacing.x = 2.0;
-    for &basis in Basis::ALL {
-        let label = if basis == Basis::File { "From file" } else { basis.label() };
-        let button =
-            ui.add_enabled(basis != Basis::File || state.has_tangents(), Button::selectable(basis == current, label));
-        let command = Command::SetBasis(basis);
-        commands.extend(
-            hint(button, basis.hint(), Some(&command))
-                .on_disabled_hover_text("This asset stores no tangents")
-                .clicked()
-                .then_some(command),
-        );
+    let width = ui.ctx().content_rect().width();
+    if width >= WIDTH_FOR_COMPARISONS {
+        ui.label("Target");
     }
-    ui.add_space(6.0);
-    let engines = ComboBox::from_id_salt("engine")
-        .width(150.0)
-        .height(400.0)
-        .selected_text(reader.engine.map_or("Any engine", |engine| engine.label))
-        .show_ui(ui, |ui| {
-            let plain = Button::selectable(reader.engine.is_none(), "Any engine");
+    target_menu(ui, state, if width >= WIDTH_FOR_COMPARISONS { 180.0 } else { 110.0 }, commands);
+    ui.spacing_mut().item_spacing.x = 2.0;
+    if width >= WIDTH_FOR_TANGENT_SPACES {
+        divide(ui);
+        let current = state.reader().reading.resolved(state.has_tangents()).basis;
+        for basis in [Basis::Mikktspace, Basis::Derivative, Basis::Averaged] {
             commands.extend(action(
                 ui,
-                plain,
-                "The asset's own tangents, or else MikkTSpace, with green up",
-                Command::SetReader(Reader::default().shipped(reader.shipping)),
+                Button::selectable(basis == current, basis.label()),
+                basis.hint(),
+                Command::SetBasis(basis),
             ));
-            for engine in &ENGINES {
-                let button = Button::selectable(reader.engine == Some(engine), engine.title());
-                let reading = engine.reading.resolved(state.has_tangents());
-                let summary = format!(
-                    "On this asset: {}; {} green; Z {}",
-                    reading.describe(),
-                    reading.green.label(),
-                    reading.z.label().to_lowercase()
-                );
-                commands.extend(action(
-                    ui,
-                    button,
-                    &summary,
-                    Command::SetReader(Reader::of(engine).shipped(reader.shipping)),
-                ));
-            }
-            if matches!(commands.last(), Some(Command::SetReader(_))) {
-                ui.close();
-            }
-        });
-    engines
-        .response
-        .accessible_name("Engine")
-        .on_hover_text("Show the selected pane as an engine will. The findings are relative to it");
-    ui.add(egui::Separator::default().spacing(14.0));
-    commands.extend(segments(ui, state.viewport.look.compare, Command::SetCompare));
-    let is_row = state.repair.is_none()
-        && (state.viewport.look.compare == Compare::Side
-            || (state.viewport.look.compare == Compare::Difference && state.has_truth()));
-    for (label, name, enabled, command) in [
-        ("+", "Add a pane", state.readers.count() < MAX_PANES, Command::AddPane),
-        ("−", "Close the selected pane", state.readers.count() > 2, Command::RemovePane),
-    ] {
-        let button = ui.add_enabled(is_row && enabled, Button::new(label).min_size(egui::vec2(22.0, 0.0)));
-        commands.extend(button.accessible_name(name).on_hover_text(name).clicked().then_some(command));
+        }
     }
-    ui.add(egui::Separator::default().spacing(14.0));
-    if state.has_high_poly() {
+    divide(ui);
+    comparisons(ui, state, width >= WIDTH_FOR_COMPARISONS, commands);
+    divide(ui);
+    let uv = Button::selectable(state.panels.uv.is_open, "UV");
+    commands.extend(action(ui, uv, "The texture in 2D, linked to the 3D view", Command::ToggleUv));
+    if state.has_high_poly() && width >= WIDTH_FOR_COMPARISONS {
         let button = Button::selectable(state.shows_high_poly(), "High-poly");
         let tooltip = "Show the high-poly beside the selected pane. Difference colours each pane by its error";
         commands.extend(action(ui, button, tooltip, Command::ToggleHighPoly));
     }
-    commands.extend(action(
-        ui,
-        Button::selectable(state.panels.uv.is_open, "UV view"),
-        "The map in 2D, linked to the 3D view",
-        Command::ToggleUv,
-    ));
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+        commands.extend(icon_button(ui, Icon::PanelRight, "Show or hide the right panel", Command::ToggleRightPanel));
+        commands.extend(icon_button(ui, Icon::PanelLeft, "Show or hide the left panel", Command::ToggleLeftPanel));
+    });
+}
+
+fn divide(ui: &mut Ui) {
+    ui.add(egui::Separator::default().spacing(10.0));
+}
+
+fn target_menu(ui: &mut Ui, state: &State, width: f32, commands: &mut Vec<Command>) {
+    let (current, has_tangents) = (state.target_reader(), state.has_tangents());
+    let menu = ComboBox::from_id_salt("target")
+        .width(width)
+        .height(420.0)
+        .truncate()
+        .selected_text(label_of(current, has_tangents));
+    let shown = ui.allocate_ui(egui::vec2(width, 20.0), |ui| {
+        menu.show_ui(ui, |ui| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            for target in ENGINES.iter().map(Reader::of).chain(plain_targets().into_iter().rev()) {
+                let is_current =
+                    (target.engine, target.reading, target.stated) == (current.engine, current.reading, current.stated);
+                let reading = target.reading.resolved(has_tangents);
+                let tooltip = format!("On this asset: {}, with {} green", reading.describe(), reading.green.label());
+                if let Some(command) = action(
+                    ui,
+                    Button::selectable(is_current, label_of(target, has_tangents)),
+                    &tooltip,
+                    Command::SetTarget(target),
+                ) {
+                    commands.push(command);
+                    ui.close();
+                }
+            }
+        })
+    });
+    shown
+        .inner
+        .response
+        .accessible_name("Target engine")
+        .on_hover_text("The engine that the problems and the fixes are for");
+}
+
+fn comparisons(ui: &mut Ui, state: &State, has_room: bool, commands: &mut Vec<Command>) {
+    let compare = state.viewport.look.compare;
+    if has_room {
+        commands.extend(segments(ui, compare, Command::SetCompare));
+    } else {
+        super::menus::Menu(commands).choices(ui, "Compare", compare, Command::SetCompare);
+    }
+    let is_a_row =
+        state.repair.is_none() && (compare == Compare::Side || (compare == Compare::Difference && state.has_truth()));
+    ui.add_enabled_ui(is_a_row && state.readers.count() < MAX_PANES, |ui| {
+        commands.extend(icon_button(ui, Icon::Plus, "Add a pane", Command::AddPane));
+    });
 }

@@ -2,34 +2,36 @@
 
 use std::sync::Arc;
 
-use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, Ui, WidgetInfo, accesskit::Role, vec2};
+use egui::{Color32, PointerButton, Pos2, Rect, Response, Sense, Ui, WidgetInfo, vec2};
 use glam::{UVec2, Vec2, Vec3};
 
 use super::canvas::{self, Canvas};
-use super::{gizmos, pins};
+use super::strip::{self, StripPanel};
+use super::{Pointed, Status, gizmos, headings, pins, status};
 use crate::app::command::Command;
 use crate::app::navigation::{Gesture, STEPS};
 use crate::app::picker::Picker;
 use crate::app::state::State;
-use crate::app::theme::ACCENT;
-use crate::diagnosis::probe::Probe;
+use crate::inspect::{Query, Seams};
+use crate::render::picture::selection::{Piece, paint_seam};
+
 use crate::model::bvh::Hit;
 use crate::render::camera::Camera;
 use crate::render::picture::{self, captions};
-use crate::render::{Cell, Compare, Frame, GpuCache, Look};
+use crate::render::{Cell, Compare, GpuCache, Look};
 
 const RADIANS_PER_POINT: f32 = 0.008;
 const ZOOM_PER_POINT: f32 = 0.004;
 /// In radii of the asset a second.
 const WALKING_SPEED: f32 = 0.3;
-/// How near a seam must be for the probe to measure it, in points.
-const SEAM_REACH: f32 = 8.0;
+/// A click this near a seam selects it. It is in points.
+pub const SEAM_REACH: f32 = 14.0;
 
-pub struct Viewport(Canvas<(u64, Camera, Look, UVec2)>);
-
-/// [`SEAM_REACH`] in stage space.
-pub fn seam_reach(state: &State, size: UVec2) -> f32 {
-    2.0 * SEAM_REACH * state.viewport.look.pixels_per_point * state.viewport.camera.half_height() / size.y as f32
+pub struct Viewport {
+    canvas: Canvas<(u64, Camera, Look, UVec2)>,
+    strip: StripPanel,
+    /// The outline of the seam that was last under the cursor.
+    hovered: Option<(Arc<Seams>, usize, Vec<Piece>)>,
 }
 
 /// A pane's place on screen, between points and the camera's -1 to 1.
@@ -55,122 +57,132 @@ impl Screen {
     fn project(self, camera: &Camera, point: Vec3) -> Option<Pos2> {
         picture::pointer::on_screen(self.rect, camera, point)
     }
+
+    /// The reach grows with the distance, so that it is the same on screen.
+    fn query(self, camera: &Camera, hit: Hit) -> Query {
+        let depth = if camera.orthographic { 1.0 } else { hit.position.distance(camera.eye()) / camera.distance };
+        let reach = SEAM_REACH * 2.0 * camera.half_height() * depth / self.rect.height();
+        Query { point: hit.position, face: Some(hit.face), reach }
+    }
 }
 
 impl Viewport {
     pub fn new(cache: &Arc<GpuCache>, render: &eframe::egui_wgpu::RenderState) -> Self {
-        Self(Canvas::new(cache, render))
+        Self { canvas: Canvas::new(cache, render), strip: StripPanel::default(), hovered: None }
     }
 
-    /// Returns its size, and the point under the cursor with how near a seam must be to it.
-    pub fn show(
+    /// Returns its size, and what a click would ask about.
+    pub(super) fn show(
         &mut self,
         ui: &mut Ui,
         state: &State,
+        status: &Status,
         picker: Option<&Picker>,
-        probe: Option<&Probe>,
+        pointed: Pointed,
         commands: &mut Vec<Command>,
-    ) -> (UVec2, Option<(Hit, f32)>) {
+    ) -> (UVec2, Option<Query>) {
         let (response, size) = canvas::allocate(ui, "3D view");
-        let (area, painter) = (response.rect, ui.painter_at(response.rect));
+        let (area, painter, camera) = (response.rect, ui.painter_at(response.rect), &state.viewport.camera);
         let Some(frame) = state.frame(size) else {
             painter.rect_filled(area, 0.0, ui.visuals().panel_fill);
+            status::notice(ui, area, state, status, commands);
             return (size, None);
         };
-        self.0.paint(
-            &painter,
-            area,
-            (state.shown.revision, state.viewport.camera, state.look().clone(), size),
-            |renderer| renderer.draw(&frame),
-        );
+        // The selection is painted over the picture, which need not be drawn again for it.
+        let key = (state.shown.revision, *camera, Look { selection: None, ..state.look().clone() }, size);
+        self.canvas.paint(&painter, area, key, |renderer| renderer.draw(&frame));
         let screens: Vec<Screen> =
             frame.cells().iter().map(|cell| Screen::of(cell, area, state.viewport.look.pixels_per_point)).collect();
-        // The place that was flown to has its own pointers, and a face's outline would lie on the very seam.
-        let is_pointed_at =
-            |probe: &Probe| state.viewport.look.focus.as_ref().is_some_and(|focus| focus.point == probe.hit.position);
-        if let Some((probe, picker)) = probe.filter(|probe| !is_pointed_at(probe)).zip(picker) {
-            let (mesh, stage) = (picker.asset.mesh(), picker.asset.geometry.stage());
-            for screen in &screens {
-                let outline = mesh
-                    .corners(probe.hit.face)
-                    .take(if probe.seam.is_some() { 0 } else { 64 })
-                    .map(|corner| screen.project(&state.viewport.camera, stage.positions[mesh.vertex(corner)]));
-                let point = screen.project(&state.viewport.camera, probe.hit.position);
-                canvas::mark(
-                    &painter.with_clip_rect(screen.visible),
-                    outline.collect::<Option<_>>().unwrap_or_default(),
-                    point.into_iter(),
-                );
-            }
+        let selected = state.visit.inspection.as_ref().and_then(|inspection| inspection.seam);
+        let outline = picker
+            .zip(pointed.seam.filter(|&seam| Some(seam) != selected))
+            .map(|(picker, seam)| self.outline_of(picker, seam));
+        for screen in &screens {
+            let painter = painter.with_clip_rect(screen.visible);
+            paint_seam(
+                &painter,
+                screen.rect,
+                camera,
+                outline.unwrap_or_default(),
+                egui::Stroke::new(2.5, Color32::WHITE),
+            );
+            canvas::mark(
+                &painter,
+                pointed.hit.filter(|_| !response.hovered()).and_then(|hit| screen.project(camera, hit.position)),
+            );
         }
-        headings(ui, state, &frame, area, commands);
+        canvas::name_legends(ui, captions::paint(&painter, area, &frame, &[], state.active_pane()));
+        headings::show(ui, state, &frame, area, commands);
         let active = screens.get(state.active_pane()).unwrap_or(&screens[0]);
         pins::show(ui, state, picker, active.rect, active.visible, commands);
         if state.viewport.look.compare == Compare::Wipe && screens.len() > 1 && state.visit.flicker.is_none() {
             wipe(ui, &state.viewport.look, area, commands);
         }
-        gizmos::show(ui, state, area, commands);
-        mode(ui, state, area, commands);
+        let on_strip = self.float_over_the_bottom(ui, area, state, status, commands);
 
         let pointer = response.hover_pos().or(response.interact_pointer_pos());
         let pane = pointer.and_then(|at| screens.iter().position(|screen| screen.visible.contains(at)));
         let screen = screens[pane.unwrap_or(0)];
         let cursor = pointer.map_or(Vec2::ZERO, |at| screen.point(at));
-        let hit = picker.filter(|_| pointer.is_some() && !response.dragged()).and_then(|picker| {
-            picker.along(state.viewport.camera.ray(cursor, screen.rect.aspect_ratio()), &state.viewport.look)
-        });
+        let ray = camera.ray(cursor, screen.rect.aspect_ratio());
+        let hit = picker
+            .filter(|_| pointer.is_some() && !response.dragged())
+            .and_then(|picker| picker.along(ray, &state.viewport.look));
+        let query = hit.map(|hit| screen.query(camera, hit));
         navigate(ui, state, &response, screen, cursor, hit, commands);
+        if response.hovered() && pointed.seam.is_some() {
+            ui.ctx().set_cursor_icon(egui::CursorIcon::PointingHand);
+        }
         if let Some(hit) = hit.filter(|_| response.double_clicked()) {
-            commands.push(Command::Fly(Camera { target: hit.position, ..state.viewport.camera }));
+            commands.push(Command::Fly(Camera { target: hit.position, ..*camera }));
         } else if response.clicked() {
-            commands.push(Command::Pin(hit));
             commands.extend(pane.filter(|_| screens.len() > 1).map(Command::SelectPane));
+            commands.push(Command::Inspect(query));
             let has_several = state.subject.document.as_ref().is_some_and(|document| document.used_materials.len() > 1);
             let owner = picker.zip(hit).map(|(picker, hit)| picker.asset.mesh().face_materials[hit.face] as usize);
             commands.extend(has_several.then_some(Command::SelectMaterial(owner)));
         }
-        (size, hit.map(|hit| (hit, seam_reach(state, size))))
+        (size, query.or(on_strip.map(|hit| Query { point: hit.position, face: Some(hit.face), reach: 0.0 })))
+    }
+
+    fn outline_of(&mut self, picker: &Picker, seam: usize) -> &[Piece] {
+        self.hovered.take_if(|(seams, known, _)| !Arc::ptr_eq(seams, &picker.seams) || *known != seam);
+        let outline = || (picker.seams.clone(), seam, Piece::along(&picker.asset, &picker.seams.all[seam].edges));
+        &self.hovered.get_or_insert_with(outline).2
+    }
+
+    /// These lie over the picture, so that the model does not move when they come and go. Returns the place that is
+    /// pointed at on the strip.
+    fn float_over_the_bottom(
+        &mut self,
+        ui: &mut Ui,
+        area: Rect,
+        state: &State,
+        status: &Status,
+        commands: &mut Vec<Command>,
+    ) -> Option<Hit> {
+        let inspection = state.visit.inspection.as_ref().filter(|inspection| inspection.is_on_the_edge);
+        let above = if inspection.is_some() { area.with_max_y(strip::place_in(area).top()) } else { area };
+        gizmos::show(ui, state, above, commands);
+        if !mode(ui, state, above, commands) {
+            status::notice(ui, above, state, status, commands);
+        }
+        self.strip.show(ui, strip::place_in(area), inspection?, state.viewport.look.view)
     }
 }
 
-/// Paints the captions, and makes each heading a button that selects its pane.
-fn headings(ui: &Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Vec<Command>) {
-    let (headings, cells) = (picture::headings(frame, &state.shown.titles, &state.figures()), frame.cells());
-    let is_choice = state.repair.is_none() && state.visit.flicker.is_none();
-    let outlined = is_choice.then(|| (state.active_pane(), ACCENT));
-    for (number, (rect, text)) in
-        captions::paint(&ui.painter_at(area), area, frame, &headings, outlined).into_iter().enumerate()
-    {
-        let is_heading = number < cells.len() && state.visit.flicker.is_none();
-        let response = ui.interact(
-            rect,
-            ui.scope_id().with(("caption", number)),
-            if is_heading { Sense::click() } else { Sense::hover() },
-        );
-        response.widget_info(|| WidgetInfo::labeled(if is_heading { Role::Button } else { Role::Label }, true, &text));
-        if response.has_focus() {
-            ui.painter().rect_stroke(rect, 5.0, (1.5, Color32::WHITE), egui::StrokeKind::Outside);
-        }
-        if is_heading
-            && response
-                .on_hover_text("Select this pane. The toolbar and the findings follow the selected one")
-                .clicked()
-        {
-            commands.push(Command::SelectPane(number));
-        }
-    }
-}
-
-/// Says so while the view flickers, or the camera walks or cuts something away, and offers the way out.
-fn mode(ui: &mut Ui, state: &State, area: Rect, commands: &mut Vec<Command>) {
+/// Says so while the view flickers, or the camera walks or cuts something away, and offers the way out. Returns whether it did.
+fn mode(ui: &mut Ui, state: &State, area: Rect, commands: &mut Vec<Command>) -> bool {
     let text = match state.viewport.camera {
-        _ if state.visit.flicker.is_some() => "Two bases in turn. Esc stops",
+        _ if state.panels.notice.is_some() => return false,
+        _ if state.visit.flicker.is_some() => "Two tangent spaces in turn. Esc stops",
         Camera { is_walking: true, .. } => "Walking: W A S D, Q and E; drag to look. Esc stops",
         Camera { clearance: Some(_), .. } => "What was in the way is cut off. Esc puts it back",
-        _ => return,
+        _ => return false,
     };
     let place = Rect::from_center_size(area.center_bottom() - vec2(0.0, 22.0), vec2(330.0_f32.min(area.width()), 22.0));
     commands.extend(ui.place(place, egui::Button::new(text).truncate()).clicked().then_some(Command::Leave));
+    true
 }
 
 /// The step that the held keys ask for in this frame, in stage space.

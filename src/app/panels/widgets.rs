@@ -3,11 +3,14 @@
 use egui::{Button, Color32, ComboBox, Frame, Response, RichText, Ui};
 
 use crate::app::command::{Command, binding};
+use crate::app::question::Purpose;
+use crate::app::sharing::Topic;
 use crate::app::theme::signal;
 use crate::diagnosis::{Finding, Severity};
 use crate::report::wording::materials_in_words;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
+use lucide_icons::Icon;
 
 /// Adds a tooltip, with the command's key if it has one.
 pub fn hint(response: Response, text: &str, command: Option<&Command>) -> Response {
@@ -22,6 +25,33 @@ pub fn hint(response: Response, text: &str, command: Option<&Command>) -> Respon
 /// A button that emits a command.
 pub fn action(ui: &mut Ui, button: Button, tooltip: &str, command: Command) -> Option<Command> {
     hint(ui.add(button), tooltip, Some(&command)).clicked().then_some(command)
+}
+
+/// A button that shows only an icon. Its name is its tooltip.
+pub fn icon_button(ui: &mut Ui, icon: Icon, name: &str, command: Command) -> Option<Command> {
+    let response = ui.add(Button::selectable(false, icon.unicode().to_string())).accessible_name(name);
+    hint(response, name, Some(&command)).clicked().then_some(command)
+}
+
+pub fn labelled_button(ui: &mut Ui, icon: Icon, label: &str, tooltip: &str, command: Command) -> Option<Command> {
+    let response = ui.button(format!("{} {label}", icon.unicode())).accessible_name(label);
+    hint(response, tooltip, Some(&command)).clicked().then_some(command)
+}
+
+/// The ways to hand a finding or a seam on.
+pub fn share_menu(ui: &mut Ui, topic: Topic, commands: &mut Vec<Command>) {
+    let response = ui.add(Button::selectable(false, Icon::Share2.unicode().to_string())).accessible_name("Share");
+    egui::Popup::menu(&response).show(|ui| {
+        let items = [
+            ("Copy as text", "With a command that opens this view", Command::CopyText(topic)),
+            ("Copy picture", "The 3D view, with a caption", Command::CopyPicture(Some(topic))),
+            ("Save the HTML report…", "All of this asset's findings on one page", Command::Ask(Purpose::Report)),
+        ];
+        for (label, tooltip, command) in items {
+            super::menus::Menu(commands).add(ui, true, Button::new(label), tooltip, command);
+        }
+    });
+    response.on_hover_text("Copy or save it for someone else");
 }
 
 /// The button for the step that the user most likely wants.
@@ -45,15 +75,20 @@ pub fn segments<C: Choice>(ui: &mut Ui, current: C, command: impl Fn(C) -> Comma
 /// A labelled drop-down, as one row of a grid.
 pub fn choice_row<C: Choice>(ui: &mut Ui, label: &str, value: &mut C) {
     let name = ui.label(label);
-    let combo = ComboBox::from_id_salt(label).width(116.0).truncate().selected_text(value.label()).show_ui(ui, |ui| {
+    choice_menu(ui, label, 116.0, value).labelled_by(name.id);
+    ui.end_row();
+}
+
+pub fn choice_menu<C: Choice>(ui: &mut Ui, id: &str, width: f32, value: &mut C) -> Response {
+    let combo = ComboBox::from_id_salt(id).width(width).truncate().selected_text(value.label()).show_ui(ui, |ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         for &choice in C::ALL {
             if ui.selectable_value(value, choice, choice.label()).on_hover_text(choice.hint()).clicked() {
                 ui.close();
             }
         }
     });
-    combo.response.labelled_by(name.id).on_hover_text(value.hint());
-    ui.end_row();
+    combo.response.on_hover_text(value.hint())
 }
 
 pub fn section(ui: &mut Ui, title: &str) {

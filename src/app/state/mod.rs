@@ -5,15 +5,17 @@ mod panels;
 mod readers;
 mod shown;
 mod subject;
+mod uv;
 mod viewport;
 mod visit;
 
 use std::sync::Arc;
 
-pub use panels::{PanelState, Tab, UvView};
+pub use panels::{PanelState, Tab};
 pub use readers::Readers;
 pub use shown::{PaneOrder, Shown};
 pub use subject::{Results, Shipped, Subject};
+pub use uv::{UvView, UvWindow, ZOOMS};
 pub use viewport::Viewport;
 pub use visit::Visit;
 
@@ -34,11 +36,15 @@ pub struct Repair {
     pub after: Checked,
     /// The comparison to go back to.
     pub earlier: Compare,
+    /// The side of the wipe that is inspected: 0 for the original, and 1 for the fixed asset.
+    pub pane: usize,
 }
 
 #[derive(Default)]
 pub struct State {
     pub subject: Subject,
+    /// The target that was given for this run. See [`super::target`].
+    pub given_target: Option<Reader>,
     pub readers: Readers,
     pub repair: Option<Repair>,
     pub viewport: Viewport,
@@ -58,15 +64,16 @@ impl State {
         self.asset().is_some_and(|asset| asset.mesh().has_tangents())
     }
 
+    /// That of the selected pane.
     pub fn reader(&self) -> Reader {
         self.readers.get(self.readers.active())
     }
 
     pub fn target(&self) -> Option<Target> {
-        self.subject.document.as_ref().map(|document| Target::of(document, self.reader()))
+        self.subject.document.as_ref().map(|document| Target::of(document, self.target_reader()))
     }
 
-    /// For the active reader.
+    /// For the target.
     pub fn results(&self) -> Option<&Results> {
         self.subject.results.iter().find(|results| Some(results.checked.target) == self.target())
     }
@@ -93,11 +100,14 @@ impl State {
         if compare == Compare::Single && self.repair.is_some() {
             return;
         }
-        self.viewport.look.compare = compare;
+        let earlier = std::mem::replace(&mut self.viewport.look.compare, compare);
         let has_other =
             self.repair.is_some() || (compare == Compare::Difference && self.has_truth()) || self.shows_high_poly();
         if compare != Compare::Single && !has_other && self.readers.count() < 2 {
             self.readers.add(self.has_tangents(), self.subject.bases.as_ref());
+        }
+        if matches!(earlier, Compare::Single | Compare::Side) && earlier != compare {
+            self.readers.pair_the_most_different(self.subject.bases.as_ref(), self.has_tangents());
         }
     }
 
@@ -130,7 +140,6 @@ impl State {
 
     pub fn undo_fix(&mut self) {
         if let Some(repair) = self.repair.take() {
-            self.visit.pinned = None;
             self.set_compare(repair.earlier);
         }
     }

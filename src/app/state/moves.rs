@@ -43,6 +43,7 @@ impl State {
         let pane =
             self.frame(self.viewport.size.max(UVec2::ONE)).map_or(Vec2::ONE, |frame| frame.cells()[0].size.as_vec2());
         camera.distance *= (pane.y / pane.x).max(1.0);
+        self.visit.earlier_camera.get_or_insert((self.viewport.camera, self.viewport.follows_layout));
         let look = &mut self.viewport.look;
         self.visit.earlier_light.get_or_insert(look.light);
         (look.light, look.focus) = (light, Some(focus));
@@ -53,10 +54,23 @@ impl State {
         self.viewport.fly(camera, now);
     }
 
+    /// Ends all that was being looked at, and flies back to where the camera stood before.
+    pub fn go_back(&mut self, now: f64) {
+        let earlier = self.visit.earlier_camera;
+        self.inspect(None, false);
+        self.leave_the_place();
+        self.set_spotlight(None);
+        if let Some((camera, follows_layout)) = earlier {
+            self.viewport.fly(camera, now);
+            self.viewport.follows_layout = follows_layout;
+        }
+    }
+
     /// Takes away the pointers and the cut, and puts the light and the view back.
     pub fn leave_the_place(&mut self) {
         let look = &mut self.viewport.look;
-        (look.focus, self.viewport.camera.clearance) = (None, None);
+        (look.focus, self.viewport.camera.clearance, self.visit.earlier_camera, self.visit.place) =
+            (None, None, None, None);
         look.light = self.visit.earlier_light.take().unwrap_or(look.light);
         look.view = self.visit.earlier_view.take().unwrap_or(look.view);
     }

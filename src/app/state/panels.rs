@@ -3,19 +3,22 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use glam::Vec2;
-
+use super::UvView;
 use crate::app::question::Dialog;
 use crate::convert::BakeOptions;
 use crate::diagnosis::Severity;
 use crate::fix::Plan;
-use crate::model::asset::Property;
-use crate::render::UvChannel;
+
 use crate::support::choice::choice;
 
 #[derive(Default)]
 pub struct PanelState {
     pub tab: Tab,
+    /// Until the user decides, the left panel is shown where there is room for it.
+    pub shows_left: Option<bool>,
+    pub hides_right: bool,
+    /// The left panel shows the list of assets, if there is one, in place of the view's controls.
+    pub shows_catalogue: bool,
     pub uv: UvView,
     pub notice: Option<Notice>,
     pub dialog: Option<Dialog>,
@@ -29,6 +32,12 @@ pub struct PanelState {
 }
 
 impl PanelState {
+    /// `width` is the window's, in points. The viewport keeps most of it.
+    pub fn is_left_shown(&self, width: f32) -> bool {
+        let needed = if self.uv.is_open { 1700.0 } else { 1150.0 };
+        self.shows_left.unwrap_or(self.shows_catalogue || width >= needed)
+    }
+
     /// While one is, keys are not commands.
     pub fn is_asking(&self) -> bool {
         self.dialog.is_some() || self.bake.is_some() || self.plan.is_some()
@@ -44,37 +53,11 @@ pub struct Notice {
 
 choice! {
     Tab {
-        Findings = "findings", "Findings", "What is wrong, and where";
-        Engines = "engines", "Engines", "How the asset fares in each engine";
-        Shipping = "shipping", "Shipping", "What compression and smaller sizes will do to the maps";
+        Findings = "findings", "Problems", "What is wrong, and where";
+        Seams = "seams", "Seams", "The line that you clicked, and a list of all seams";
+        Engines = "engines", "Engines", "How the asset looks in each engine";
+        Shipping = "shipping", "Compression and mips", "What compression and smaller sizes will do to the maps";
         Textures = "textures", "Textures", "Which image went where, to look at or to change";
         Map = "map", "Evidence", "What each map was baked for, and how that is known";
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct UvView {
-    pub is_open: bool,
-    pub centre: Vec2,
-    /// 1 fits the map.
-    pub zoom: f32,
-    /// `None` for the normal map.
-    pub texture: Option<Property>,
-    pub channel: UvChannel,
-    pub show_invalid: bool,
-    pub show_islands: bool,
-}
-
-impl Default for UvView {
-    fn default() -> Self {
-        Self {
-            is_open: false,
-            centre: Vec2::splat(0.5),
-            zoom: 1.0,
-            texture: None,
-            channel: UvChannel::All,
-            show_invalid: false,
-            show_islands: true,
-        }
     }
 }

@@ -33,8 +33,10 @@ pub struct Readers {
     active: usize,
     /// The user has changed none, so they are chosen for each asset.
     are_automatic: bool,
-    /// That of the asset's project, which is then the first of the automatic ones.
-    of_project: Option<Reader>,
+    /// The one that a wipe or a difference sets against the first.
+    second: usize,
+    /// The first pane shows it, until the user gives that pane something else.
+    target: Reader,
 }
 
 impl Default for Readers {
@@ -45,7 +47,8 @@ impl Default for Readers {
             slots: METHODS.into_iter().zip(rules).map(slot).collect(),
             active: 0,
             are_automatic: true,
-            of_project: None,
+            second: 1,
+            target: Reader::default(),
         }
     }
 }
@@ -66,24 +69,33 @@ impl Slot {
 impl Readers {
     /// There must be at least one.
     pub fn chosen(readers: impl IntoIterator<Item = Reader>) -> Self {
-        Self { slots: readers.into_iter().map(Slot::new).collect(), active: 0, are_automatic: false, of_project: None }
+        let slots = Vec::from_iter(readers.into_iter().map(Slot::new));
+        Self { target: slots[0].reader, slots, are_automatic: false, ..Self::default() }
     }
 
     fn automatic(&self) -> Self {
-        let mut readers = Self { of_project: self.of_project, ..Self::default() };
-        self.of_project.into_iter().for_each(|reader| readers.slots[0] = Slot::new(reader));
+        let mut readers = Self { target: self.target, second: self.second, ..Self::default() };
+        readers.slots[0] = Slot::new(self.target);
         readers
     }
 
-    pub fn set_project(&mut self, reader: Option<Reader>) {
-        if std::mem::replace(&mut self.of_project, reader) != reader && self.are_automatic {
-            *self = self.automatic();
+    pub fn set_target(&mut self, target: Reader) {
+        if std::mem::replace(&mut self.target, target) != target {
+            (self.slots[0], self.active) = (Slot::new(target), 0);
         }
     }
 
-    /// The engine that the user has chosen for a list of assets; `None` leaves each to its project.
-    pub fn chosen_engine(&self) -> Option<Reader> {
-        self.get(self.active).engine.filter(|_| !self.are_automatic).map(Reader::of)
+    pub fn second(&self) -> usize {
+        self.second.min(self.slots.len() - 1)
+    }
+
+    /// Unless another pane is selected, the second is the one whose tangent space differs most from the first's.
+    pub fn pair_the_most_different(&mut self, bases: Option<&Bases>, has_tangents: bool) {
+        let basis_of = |slot: &Slot| slot.reader.reading.resolved(has_tangents).basis;
+        let by_difference = bases.into_iter().flat_map(|bases| &bases.rows).map(|row| row.basis);
+        let mut others = by_difference.filter(|&basis| basis != basis_of(&self.slots[0]));
+        let found = others.find_map(|basis| self.slots.iter().position(|slot| basis_of(slot) == basis));
+        self.second = if self.active > 0 { self.active } else { found.unwrap_or(1) };
     }
 
     pub fn get(&self, number: usize) -> Reader {
@@ -102,17 +114,15 @@ impl Readers {
         self.are_automatic
     }
 
-    pub fn asks_for_directx(&self) -> bool {
-        let Slot { reader, rule } = self.slots[self.active];
-        rule == GreenRule::Chosen && reader.reading.green == Green::Down
-    }
-
     pub fn readings(&self) -> impl Iterator<Item = &Reading> {
         self.slots.iter().map(|slot| &slot.reader.reading)
     }
 
     pub fn select(&mut self, number: usize) {
         self.active = number.min(self.slots.len() - 1);
+        if self.active > 0 {
+            self.second = self.active;
+        }
     }
 
     /// The selected pane will show the new mesh as it is read, and those of other bases will follow its maps.
@@ -131,11 +141,12 @@ impl Readers {
         if self.are_automatic {
             let selected = self.get(self.active).reading.with_green(Green::Up);
             *self = self.automatic();
-            if self.of_project.is_none() && !bases.is_read_as_mikktspace() {
+            if self.target.engine.is_none() && self.target.reading.green == Green::Up && !bases.is_read_as_mikktspace()
+            {
                 self.slots
                     .insert(1, Slot { reader: Reading::of(Basis::Mikktspace).into(), rule: GreenRule::OfTheMaps });
             }
-            self.active = self.slots.iter().position(|slot| slot.reader.reading == selected).unwrap_or(0);
+            self.select(self.slots.iter().position(|slot| slot.reader.reading == selected).unwrap_or(0));
         }
         self.slots.iter_mut().for_each(|slot| slot.follow(Some(bases), has_tangents));
     }
@@ -171,11 +182,9 @@ impl Readers {
         }
     }
 
-    /// Leaves the selected pane, and one other after it.
-    pub fn pair_with(&mut self, other: Reader) {
-        let own = *self.changed();
-        let other = if other.reading == own.reader.reading { Slot { reader: other, ..own } } else { Slot::new(other) };
-        (self.slots, self.active) = (vec![own, other], 0);
+    /// Leaves just two panes, with the second selected.
+    pub fn pair(&mut self, readers: [Reader; 2]) {
+        *self = Self { target: self.target, active: 1, ..Self::chosen(readers) };
     }
 
     /// Adds a basis that is not in use yet, if there is room.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::State;
+use crate::app::inspecting::SeamList;
 use crate::app::picker::Picker;
 use crate::app::same::Same;
 use crate::diagnosis::surface::marking::Marked;
@@ -13,7 +14,7 @@ use crate::render::picture::Figures;
 use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane, PaneKind};
 use crate::shading::asset::Asset;
 use crate::shading::engines::{Reader, titles};
-use crate::shading::reading::Reading;
+use crate::shading::reading::{Green, Reading};
 
 /// A larger mesh is drawn in bare clay until its verdict is in.
 const MAX_TRIANGLES_AT_ONCE: usize = 100_000;
@@ -26,6 +27,7 @@ pub struct Shown {
     pub reference: Option<Pane>,
     pub figures: Vec<Figures>,
     pub picker: Option<Arc<Picker>>,
+    pub seam_list: Option<SeamList>,
     /// Counts the changes to `panes`, so that the picture is drawn again only then.
     pub revision: u64,
 }
@@ -76,14 +78,14 @@ impl State {
             Compare::Side => all.collect(),
             Compare::Difference if self.has_truth() => all.collect(),
             Compare::Wipe if self.shows_high_poly() => vec![active],
-            Compare::Wipe | Compare::Difference => vec![0, active.max(1).min(all.end - 1)],
+            Compare::Wipe | Compare::Difference => vec![0, self.readers.second()],
         }
     }
 
-    /// The pane that shows the active reader; of a fix, the fixed one.
+    /// The selected pane.
     pub fn active_pane(&self) -> usize {
         let pane = self.visible_readers().iter().rposition(|&reader| reader == self.readers.active()).unwrap_or(0);
-        pane.min(self.shown.panes.len().saturating_sub(1))
+        self.repair.as_ref().map_or(pane, |repair| repair.pane).min(self.shown.panes.len().saturating_sub(1))
     }
 
     /// For each pane's heading. A step in the map or the mesh is there under every reading, but not after a fix.
@@ -126,7 +128,7 @@ impl State {
             high_poly: high_poly.map(|(asset, title)| (Same::of(asset), *title)),
             reference: of_map.or(traced).filter(|_| has_reference),
             overlays: if is_bare { BTreeSet::new() } else { look.overlays.clone() },
-            problems: self.marked().filter(|_| !is_bare).map(|marked| (self.reader().reading, marked)),
+            problems: self.marked().filter(|_| !is_bare).map(|marked| (self.target_reader().reading, marked)),
             paint: (needs_paint && !is_bare).then(|| look.environment.clone()),
         })
     }
@@ -134,23 +136,24 @@ impl State {
     fn wanted_panes(&self, asset: &Arc<Asset>) -> Vec<(Same<Asset>, Reader, String)> {
         if let Some(repair) = &self.repair {
             let versions = [(asset, "Original"), (&repair.after.document.asset, "Fixed")];
-            return versions.map(|(asset, title)| (Same::of(asset), self.reader(), title.into())).into();
+            return versions.map(|(asset, title)| (Same::of(asset), self.target_reader(), title.into())).into();
         }
         let readers: Vec<Reader> = match &self.visit.flicker {
             Some(flicker) => flicker.readers.into(),
             None => self.visible_readers().into_iter().map(|number| self.readers.get(number)).collect(),
         };
         let mut titles = titles(&readers, self.has_tangents());
-        if let Some(bases) = self
-            .subject
-            .bases
-            .as_ref()
-            .filter(|_| self.readers.are_automatic() && readers.len() > 1 && self.visit.flicker.is_none())
-        {
+        if let Some(bases) = self.subject.bases.as_ref().filter(|_| {
+            self.readers.are_automatic()
+                && readers.len() > 1
+                && readers[0].engine.is_none()
+                && readers[0].reading.green == Green::Up
+                && self.visit.flicker.is_none()
+        }) {
             titles[0] = match (bases.is_read_as_mikktspace(), self.has_tangents()) {
                 (true, true) => "MikkTSpace, from file".into(),
                 (true, false) => "MikkTSpace".into(),
-                (false, _) => format!("As it is: {}", titles[0]),
+                (false, _) => format!("Current: {}", titles[0]),
             };
         }
         readers.into_iter().zip(titles).map(|(reader, title)| (Same::of(asset), reader, title)).collect()

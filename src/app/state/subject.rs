@@ -40,6 +40,8 @@ pub struct Subject {
     pub awaits_verdict: bool,
     pub is_metered: bool,
     pub exposure: Exposure,
+    /// The other textures, decoded for the inspector.
+    pub textures: Arc<crate::inspect::Textures>,
     pub results: Vec<Results>,
     pub bases: Option<Bases>,
     /// Where the basis that differs most from MikkTSpace does so.

@@ -20,6 +20,8 @@ pub struct Viewport {
     pub flight: Option<Flight>,
     /// The camera is fitted to the asset until the user moves it.
     pub follows_layout: bool,
+    /// The view that was asked for on the command line, until the first asset is open.
+    pub view_to_start_in: Option<crate::render::View>,
     /// In pixels.
     pub size: UVec2,
 }

@@ -1,14 +1,16 @@
 //! The place or the cause that is being looked at, and the look to go back to.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use super::{Readers, State};
 use crate::diagnosis::Code;
 use crate::diagnosis::surface::marking::BestView;
+use crate::inspect::{Inspection, Query};
 use crate::model::asset::Property;
-use crate::model::bvh::Hit;
+use crate::render::camera::Camera;
 use crate::render::{Compare, Look, Overlay, View};
 use crate::shading::engines::Reader;
 use crate::shading::reading::Basis;
@@ -18,9 +20,16 @@ const FLICKER_SECONDS: f64 = 0.6;
 
 #[derive(Default)]
 pub struct Visit {
-    pub pinned: Option<Hit>,
-    /// A number in the list of visible seams.
-    pub seam: Option<usize>,
+    /// The point that is inspected, and the last answer. That stays until the next one is ready.
+    pub query: Option<Query>,
+    pub inspection: Option<Arc<Inspection>>,
+    pub flies_to_the_seam: bool,
+    /// A point in world space from the command line, until the asset is ready to be asked about it.
+    pub point_to_inspect: Option<DVec3>,
+    /// The place that was last flown to.
+    pub place: Option<Vec3>,
+    /// The camera from before that, and whether it followed the layout.
+    pub earlier_camera: Option<(Camera, bool)>,
     pub spotlight: Option<Spotlight>,
     pub flicker: Option<Flicker>,
     /// The light and the view from before a place was flown to.
@@ -69,10 +78,11 @@ impl State {
         let readers = [Basis::Mikktspace, bases.rows[0].basis].map(|basis| bases.reading(basis).into());
         let (setup, view) = (contrast.setup.clone(), contrast.view.unwrap_or(View::Chrome));
         self.undo_fix();
+        self.inspect(None, false);
         let instead_of = (self.readers.clone(), self.viewport.look.compare);
         let mut flicker = Flicker { readers, look: Look::default(), started: now, instead_of };
         flicker.go_on(&self.viewport.look, now);
-        (self.visit.flicker, self.visit.pinned) = (Some(flicker), None);
+        self.visit.flicker = Some(flicker);
         self.go_to(setup, Some(view), now);
     }
 

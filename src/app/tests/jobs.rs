@@ -40,6 +40,10 @@ pub(super) fn chosen(purpose: Purpose, path: PathBuf) -> Command {
     Command::Chosen { purpose, paths: vec![path], replace: false }
 }
 
+pub(super) fn target_with(green: Green) -> Command {
+    Command::SetTarget(crate::shading::engines::Reader::default().with_stated_green(green))
+}
+
 fn with_a_fix(folder: &Path) -> Window {
     let mut window = Window::new(&crate_files(folder, Green::Down));
     window.click("Fix");
@@ -50,11 +54,14 @@ fn with_a_fix(folder: &Path) -> Window {
 fn a_fix_does_not_survive_a_switch_to_a_reading_that_is_diagnosed_already() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
-    (0..2).for_each(|_| window.press(Key::G));
+    for green in [Green::Down, Green::Up] {
+        window.apply(target_with(green));
+        window.settle();
+    }
     window.hold_jobs();
     window.apply(Command::Fix(crate::fix::FixOptions { dither: true, ..Default::default() }));
     window.finish(Kind::Fix);
-    window.apply(Command::FlipGreen);
+    window.apply(target_with(Green::Down));
     window.release_jobs();
     assert!(window.state().repair.is_none() && window.problems().is_empty());
 }
@@ -139,7 +146,7 @@ fn a_model_that_cannot_be_drawn_still_gets_its_verdict() {
 #[test]
 fn a_diagnosis_that_fails_says_why_and_can_be_tried_again() {
     let mut window = Window::new(&[]);
-    window.apply(Command::FlipGreen);
+    window.apply(target_with(Green::Down));
     let app = window.app();
     app.jobs.start(Kind::Diagnose, &app.state, |_| Err(Error::Usage("Memory has run out".into())));
     window.settle();
@@ -165,5 +172,5 @@ fn an_error_of_the_device_is_told_and_a_lost_one_hands_the_verdict_to_the_next_w
     drop(window);
     let next = Window::of(|creation| App::with_state(creation, left.take().unwrap(), None, 1));
     assert!(Arc::ptr_eq(next.state().diagnosis().unwrap(), &verdict));
-    assert!(next.state().shown.panes.len() == 1 && next.says("Close-up: As it is; Fixed"));
+    assert!(next.state().shown.panes.len() == 1 && next.says("Close-up: Current; Fixed"));
 }

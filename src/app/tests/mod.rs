@@ -1,4 +1,5 @@
 mod high_poly;
+mod inspector;
 mod jobs;
 mod reloading;
 mod saving;
@@ -45,7 +46,11 @@ impl Window {
     }
 
     fn of(make: impl FnOnce(&eframe::CreationContext) -> Result<App>) -> Self {
-        let builder = Harness::builder().with_size((1280.0, 900.0)).with_step_dt(0.05).wgpu();
+        Self::sized((1280.0, 900.0), make)
+    }
+
+    fn sized(size: (f32, f32), make: impl FnOnce(&eframe::CreationContext) -> Result<App>) -> Self {
+        let builder = Harness::builder().with_size(size).with_step_dt(0.05).wgpu();
         let mut window = Self(builder.build_eframe(|creation| make(creation).unwrap()));
         window.settle();
         window
@@ -114,6 +119,17 @@ impl Window {
         self.settle();
     }
 
+    fn click_at(&mut self, at: Pos2) {
+        self.0.hover_at(at);
+        self.0.run_steps(2);
+        self.drag(at, egui::Vec2::ZERO, PointerButton::Primary, Modifiers::NONE);
+    }
+
+    fn open_tab(&mut self, label: &str) {
+        self.click("More");
+        self.click(label);
+    }
+
     fn says(&self, text: &str) -> bool {
         self.0.query_all_by_label_contains(text).next().is_some()
     }
@@ -141,10 +157,10 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     assert!(window.says("Derivative seams") && window.says("No problems found"));
     let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
-        ("Seams by kind", "Mirror lines: "),
+        ("Show seams", "Mirror line: "),
         ("Tangent splits", "Tangent splits: "),
         ("Handedness", "Mirrored UVs: "),
-        ("T, B, N axes", "Frames: "),
+        ("Tangent frames", "Tangent frames: "),
     ] {
         window.click(overlay);
         let of_first_pane = window.state().frame(glam::UVec2::ONE).unwrap().legends(0);
@@ -241,16 +257,11 @@ fn an_image_goes_on_the_selected_material_and_parts_can_be_isolated() {
 }
 
 #[test]
-fn a_finding_is_previewed_fixed_undone_and_saved() {
+fn a_finding_is_fixed_undone_and_saved() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
     assert!(window.says("Green channel is inverted") && window.says("Seams would drop from"));
-    assert!(window.says("Close-up: As it is; Fixed"));
-    window.click("Preview");
-    assert_eq!(
-        window.state().shown.panes.iter().map(|pane| pane.surface.reading.green).collect::<Vec<Green>>(),
-        [Green::Up, Green::Down]
-    );
+    assert!(window.says("Close-up: Current; Fixed"));
     window.click("Fix");
     assert!(
         window.says("Fixed: Green")
@@ -260,9 +271,9 @@ fn a_finding_is_previewed_fixed_undone_and_saved() {
     window.drag(window.centre_of("Wipe divider"), vec2(100.0, 0.0), PointerButton::Primary, Modifiers::NONE);
     assert!(window.state().viewport.look.wipe > 0.55);
     window.click("Undo");
-    assert!(window.state().repair.is_none() && window.state().viewport.look.compare == Compare::Side);
+    assert!(window.state().repair.is_none() && window.state().viewport.look.compare == Compare::Single);
 
-    window.click("Fix");
+    window.press(Key::R);
     let out = folder.path().join("fixed");
     for is_second in [false, true] {
         let question = Dialog::Typed { purpose: window.to_save(), suggestion: out.display().to_string() };
@@ -278,27 +289,69 @@ fn a_finding_is_previewed_fixed_undone_and_saved() {
 }
 
 #[test]
-fn engines_open_beside_the_view_and_findings_follow_the_selected_pane() {
+fn engines_open_beside_the_target_and_findings_stay_with_the_target() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Up));
-    window.click("Engines");
+    window.open_tab("Engines");
     window.click("Unreal *");
     assert_eq!((window.state().shown.titles[1].as_str(), window.problems()), ("Unreal (approximate)", vec![]));
-    window.click("Unreal (approximate) seams");
-    assert_eq!(window.problems(), [Code::GreenFlipped]);
-    window.click("Evidence");
-    assert!(window.says("up (OpenGL)"));
     window.click("Advanced");
-    window.click("Ignore mirroring");
+    window.click("Ignore negative scale");
     let ignores = |pane: usize| window.state().readers.get(pane).reading.nodes.ignores_mirroring;
     assert!(ignores(1) && !ignores(0));
+    window.click("Unreal, changed seams");
+    window.click("Make this the target");
+    assert_eq!(window.problems(), [Code::GreenFlipped]);
+    window.open_tab("Evidence");
+    assert!(window.says("up (OpenGL)"));
+}
+
+#[test]
+fn the_target_is_asked_for_once_and_remembered() {
+    let folder = tempfile::tempdir().unwrap();
+    let files = crate_files(folder.path(), Green::Down);
+    let mut window = Window::new(&files);
+    assert!(window.says("Which engine is this for?") && window.says("OpenGL green is assumed"));
+    window.click("Unreal");
+    assert!(window.problems().is_empty() && !window.says("Which engine"));
+    let (launch, settings) = (Launch { files: files.into(), ..Launch::default() }, window.state().settings.clone());
+    let mut next = Window::of(|creation| App::new(creation, launch, settings, None));
+    assert!(next.problems().is_empty() && next.says("The target is Unreal") && !next.says("Which engine"));
+    next.apply(Command::OpenLesson(&LESSONS[0]));
+    next.settle();
+    assert_eq!(next.problems(), []);
+}
+
+#[test]
+fn the_viewport_keeps_most_of_a_small_window() {
+    for (width, height) in [(1280.0, 720.0), (960.0, 540.0), (640.0, 360.0)] {
+        let mut window =
+            Window::sized((width, height), |creation| App::new(creation, Launch::default(), Default::default(), None));
+        assert!(window.state().viewport.size.x as f32 > 0.55 * width, "{width}: {}", window.state().viewport.size);
+        let before = window.state().viewport.size.x;
+        window.press(Key::CloseBracket);
+        assert!(window.state().viewport.size.x > before + 200);
+    }
+}
+
+#[test]
+fn a_difference_opens_on_the_most_different_pair_and_either_side_can_be_changed() {
+    let mut window = Window::new(&[]);
+    let most_different = window.state().subject.bases.as_ref().unwrap().rows[0].basis;
+    window.click("Difference");
+    let bases =
+        |window: &Window| Vec::from_iter(window.state().shown.panes.iter().map(|pane| pane.surface.reading.basis));
+    assert_eq!(bases(&window), [Basis::Mikktspace, most_different]);
+    window.click("against");
+    window.click("Crytek");
+    assert_eq!(bases(&window), [Basis::Mikktspace, Basis::Crytek]);
 }
 
 #[test]
 fn a_row_of_the_shipping_table_wipes_against_the_source() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Up));
-    window.click("Shipping");
+    window.open_tab("Compression and mips");
     window.click("BC1:");
     let shown = &window.state().shown;
     assert_eq!(shown.titles, ["MikkTSpace, source", "MikkTSpace, BC1"]);
@@ -307,39 +360,16 @@ fn a_row_of_the_shipping_table_wipes_against_the_source() {
 }
 
 #[test]
-fn creases_are_left_out_until_they_are_switched_on() {
+fn intended_hard_edges_are_drawn_only_when_seams_are_coloured_by_kind() {
     let folder = tempfile::tempdir().unwrap();
     let mut window =
         Window::new(&saved(&Model::from(shapes::drum(8, false)).baked(256, Reading::default()), folder.path()));
-    assert!(window.says("creases left out") && window.state().shown.figures[0].seams.unwrap() < 1.0);
-    window.click("Seam angles");
+    assert!(window.state().shown.figures[0].seams.unwrap() < 1.0);
+    window.press(Key::A);
     assert!(window.says("Seam angle: 1 edge") && !window.says("16 edges"));
-    window.click("Creases");
-    assert!(window.says("16 edges"));
-}
-
-#[test]
-fn the_worst_seam_is_visited_and_probed_in_both_views() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut window = Window::new(&crate_files(folder.path(), Green::Down));
-    window.click("UV cut: Green channel is inverted");
-    let seam = window.state().diagnosis().unwrap().visible_seams[0].seam.place;
-    assert!(window.state().viewport.look.focus.as_ref().unwrap().point == seam.position);
-    assert!(window.says("Probe: seam of") && window.says("side leans") && !window.says("Other side"));
-    window.click("Numbers");
-    assert!(window.says("Other side"));
-    window.press(Key::U);
-    window.drag(
-        window.centre_of("UV picture") + vec2(-46.0, 60.0),
-        egui::Vec2::ZERO,
-        PointerButton::Primary,
-        Modifiers::NONE,
-    );
-    let front = window.state().visit.pinned.unwrap();
-    assert!(
-        window.state().asset().unwrap().mesh().area_vector(front.face).normalize().z > 0.99
-            && window.says("not mirrored")
-    );
+    window.click("Colour seams by");
+    window.click("by kind");
+    assert!(window.says("16 edges") && !window.says("Seam angle:"));
 }
 
 #[test]
@@ -383,8 +413,8 @@ fn show_marks_a_cause_in_its_own_view_and_goes_back() {
     window.click("Show");
     let legend = window.state().shown.panes[0].legend(Overlay::Problems).unwrap();
     assert_eq!((window.state().viewport.look.view, legend.title.as_str()), (View::VertexNormal, "Problem areas"));
-    window.click("Show");
+    window.press(Key::Escape);
     assert!(window.state().viewport.look.view == View::Zebra && window.state().viewport.look.overlays.is_empty());
-    window.click("Try fix");
+    window.click("Fix");
     assert!(window.says("Joined the vertex normals"));
 }

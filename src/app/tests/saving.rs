@@ -10,7 +10,7 @@ fn save_lists_the_files_replaces_them_and_brings_them_back() {
     window.click("Save…");
     assert!(window.says("Choose one to replace the originals"));
     window.click("Cancel");
-    window.apply(Command::SetReader(Reader::of(Engine::named("blender").unwrap())));
+    window.apply(Command::SetTarget(Reader::of(Engine::named("blender").unwrap())));
     window.settle();
     window.click("Fix");
     let previewed = window.state().repair.as_ref().unwrap().plan.files[0].bytes.clone();
@@ -19,7 +19,7 @@ fn save_lists_the_files_replaces_them_and_brings_them_back() {
     window.click("Replace the originals");
     window.until(|app| app.state.diagnosis().is_some_and(|own| own.problems().next().is_none()));
     assert!(*std::fs::read(&files[1]).unwrap() == *previewed);
-    window.apply(Command::UndoReplacing);
+    window.0.key_press_modifiers(Modifiers::COMMAND, Key::Z);
     window.until(|app| app.state.diagnosis().is_some_and(|own| own.problems().next().is_some()));
     assert!(window.problems() == [Code::GreenFlipped] && std::fs::read(&files[1]).unwrap() == old);
 }
@@ -48,7 +48,7 @@ fn a_card_says_why_its_fix_does_not_fit_before_any_is_offered() {
     std::fs::write(folder.path().join("other.glb"), "glTF").unwrap();
     let mut window = Window::new(&files);
     assert!(window.says("other.glb cannot be read, and may use bake.png too"));
-    window.click("Fix in a copy");
+    window.click("Fix");
     window.click("Save…");
     assert!(window.says("The fix needs new files") && window.says("Export…"));
 }

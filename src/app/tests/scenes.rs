@@ -54,7 +54,7 @@ fn a_click_selects_a_material_which_is_framed_and_the_camera_can_walk() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&painted_crate(folder.path()));
     window.drag(window.centre_of("3D view"), egui::Vec2::ZERO, PointerButton::Primary, Modifiers::NONE);
-    let (face, target) = (window.state().visit.pinned.unwrap().face, window.state().viewport.camera.target);
+    let (face, target) = (window.state().visit.query.unwrap().face.unwrap(), window.state().viewport.camera.target);
     assert_eq!(
         window.state().subject.material,
         Some(window.state().asset().unwrap().mesh().face_materials[face] as usize)
@@ -99,10 +99,16 @@ fn a_folder_of_assets_becomes_a_list_with_the_worst_first() {
     assert!(
         window.says("4 assets, 2 with problems, 1 not checked")
             && window.says("c.glb: Cannot be read")
-            && window.problems().is_empty()
+            && window.says("Green channel is inverted (1)")
     );
-    window.click("b: Green channel is inverted");
     assert_eq!(window.problems(), [Code::GreenFlipped]);
+    window.click("a: No problems found");
+    assert_eq!(window.problems(), []);
+    window.click("Only those with problems");
+    assert!(!window.says("a: No problems found") && window.says("c.glb"));
+    window.apply(Command::SetFilter(catalogue::Filter { search: "GREEN model".into(), only_problems: false }));
+    window.settle();
+    assert!(window.says("b: Green") && !window.says("c.glb"));
     window.click("Close");
     assert!(window.state().catalogue.is_none() && window.state().settings.recent == [[folder.path()]]);
 }

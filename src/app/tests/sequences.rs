@@ -78,14 +78,15 @@ impl Run {
                 [self.random.usize(..2)]
             .clone(),
             3 => Command::Reload,
-            4 => Command::FlipGreen,
-            5 => Command::SetReader(Reader::of(engine)),
+            4 => [Command::FlipGreen, super::jobs::target_with(Green::Up)][self.random.usize(..2)].clone(),
+            5 => Command::SetTarget(Reader::of(engine)),
             6 => Command::SetBasis(Basis::ALL[self.random.usize(..Basis::ALL.len())]),
             7 => Command::SelectPane(self.random.usize(..4)),
             8 => [Command::NextCompare, Command::AddPane, Command::RemovePane][self.random.usize(..3)].clone(),
-            9 => [Command::ToggleFlicker, Command::NextSeam, Command::Leave, Command::ToggleUv][self.random.usize(..4)]
-                .clone(),
-            10 => [chosen(Purpose::Reference, asset[1].clone()), Command::DropReference, Command::UndoFix]
+            9 => [Command::ToggleFlicker, Command::StepSeam(1), Command::Leave, Command::ToggleUv]
+                [self.random.usize(..4)]
+            .clone(),
+            10 => [chosen(Purpose::Reference, asset[1].clone()), Command::DropReference, Command::Undo]
                 [self.random.usize(..3)]
             .clone(),
             11 => chosen(Purpose::Screenshot, self.folder.path().join(format!("{}.png", self.random.u64(..)))),
@@ -112,7 +113,7 @@ impl Run {
 
     fn assert_all_belongs_together(&self) {
         let state = self.window.state();
-        let (asset, reading) = (state.asset().unwrap(), state.reader().reading);
+        let (asset, reading) = (state.asset().unwrap(), state.target_reader().reading);
         assert!(state.shown.panes.iter().all(|pane| pane.source.path == asset.path));
         assert!(state.subject.reference.iter().all(|reference| Arc::ptr_eq(&reference.geometry, &asset.geometry)));
         let baked = if asset.path.parent().unwrap().ends_with("c") { Green::Up } else { Green::Down };

@@ -78,7 +78,7 @@ pub fn best_strength(
     }
 }
 
-/// The hard edges without a UV cut across which the map jumps, so that filtering smears the jump into a line.
+/// The hard edges without a UV seam across which the map jumps, so that filtering smears the jump into a line.
 #[derive(Clone, Debug)]
 pub struct Smears {
     pub edges: usize,

@@ -78,7 +78,7 @@ fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
     sums.map(|sum| (sum.min_element() / segment.samples.len() as f32 + segment.floor + TRIVIAL_DEGREES).ln())
 }
 
-/// Means over some soft UV cuts.
+/// Means over some soft UV seams.
 #[derive(Clone, Copy, Debug)]
 pub struct SoftCuts {
     pub floor: f32,

@@ -25,12 +25,12 @@ use crate::shading::geometry::Geometry;
 use crate::shading::reading::Green;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
-/// Means over the UV cuts that lie within the map.
+/// Means over the UV seams that lie within the map.
 #[derive(Clone, Copy, Debug)]
 pub struct CutStats {
     pub floor: f32,
     pub tilt: f32,
-    /// The share of the map's hard edges that are no UV cuts.
+    /// The share of the map's hard edges that are no UV seams.
     pub uncut_hard_edges: f32,
 }
 
@@ -95,7 +95,7 @@ pub fn compare_normals(
     (OtherNormals { off_faces: [own.0, other.0], mesh, places }, own.2.against(&other.2))
 }
 
-/// The hard UV cuts within a map that open by more than their normals bend: their share of the length of all, and
+/// The hard UV seams within a map that open by more than their normals bend: their share of the length of all, and
 /// each weighted by how much. `asset` has the map at full strength.
 pub fn overopened_cuts(
     asset: &Asset,

@@ -1,4 +1,4 @@
-//! Vertex normals that break along an object's UV cuts, or along the join of two objects.
+//! Vertex normals that break along an object's UV seams, or along the join of two objects.
 
 use std::sync::Arc;
 

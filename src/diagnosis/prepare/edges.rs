@@ -23,11 +23,11 @@ const MAX_EDGES: usize = 3000;
 
 choice! {
     EdgeKind {
-        Cut = "uv-cut", "UV cut", "A soft edge where the UVs break";
-        HardCut = "hard-uv-cut", "Hard UV cut", "A hard edge where the UVs break, on a surface that is meant to look smooth";
+        Cut = "uv-cut", "UV seam", "A smooth edge where the UVs break";
+        HardCut = "hard-uv-cut", "UV seam with a hard edge", "A hard edge where the UVs break, on a surface that is meant to look smooth";
         HardEdge = "hard-edge", "Hard edge", "A hard edge inside an island, on a surface that is meant to look smooth";
-        Mirror = "mirror-line", "Mirror line", "A soft edge where the UVs change hands";
-        Crease = "crease", "Crease", "A fold that is meant to look sharp";
+        Mirror = "mirror-line", "Mirror line", "A smooth edge across which the UVs are mirrored";
+        Crease = "crease", "Intended hard edge", "A fold that is meant to look sharp";
     }
 }
 

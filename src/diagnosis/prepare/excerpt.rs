@@ -1,4 +1,4 @@
-//! A sample of a map's UV cuts, on a small mesh of only the faces round them. Other vertex normals can be tried on it
+//! A sample of a map's UV seams, on a small mesh of only the faces round them. Other vertex normals can be tried on it
 //! without rebuilding those of the whole asset, and give the same frames along the cuts.
 
 use std::collections::HashSet;

@@ -10,7 +10,7 @@ use crate::shading::asset::Asset;
 pub struct Outline {
     /// Of the material's faces, in stage space.
     pub area: f32,
-    /// The sides of its UV cuts, and its open edges.
+    /// The sides of its UV seams, and its open edges.
     pub borders: Vec<[u32; 2]>,
     /// The cuts with this material on both sides.
     pub cuts: Vec<Edge>,
@@ -39,7 +39,7 @@ impl Outline {
     }
 }
 
-/// Both sides of the UV cuts among `seams`, and then the open edges of `faces`, each as its two corners.
+/// Both sides of the UV seams among `seams`, and then the open edges of `faces`, each as its two corners.
 pub fn island_borders<'a>(
     asset: &Asset,
     seams: impl Iterator<Item = &'a Edge>,

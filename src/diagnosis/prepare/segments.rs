@@ -66,7 +66,7 @@ impl SeamSample {
 }
 
 impl Segment {
-    /// The sides of a hard edge that is no UV cut read the same texels, which says nothing about the bake.
+    /// The sides of a hard edge that is no UV seam read the same texels, which says nothing about the bake.
     pub fn shares_hard_texels(&self) -> bool {
         self.edge.breaks.normal && !self.edge.breaks.uv && !self.is_soft()
     }

@@ -97,7 +97,7 @@ fn basis(reading: Reading, best: &Interpretation) -> (Reading, &'static str) {
         Basis::Averaged => "Without stored tangents, it averages its own.",
         own if own != basis => "It computes MikkTSpace tangents, and the map was baked for others.",
         _ if reading.old_indices => "It computes tangents that cannot split where the file's vertices are welded.",
-        _ => "It cuts quads along the other diagonal.",
+        _ => "It splits quads along the other diagonal.",
     };
     (best.in_frames(Reading { basis, shared_scale, old_indices, weights, diagonal, ..reading }), reason)
 }

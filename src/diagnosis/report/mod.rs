@@ -7,4 +7,3 @@ pub mod finding;
 pub mod import_settings;
 pub mod ranking;
 pub mod summary;
-pub mod visible_seams;

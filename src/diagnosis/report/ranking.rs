@@ -1,25 +1,20 @@
-//! Chains seam edges into whole seams, and ranks those by how much of them can be seen.
+//! Ranks whole seams by how much of their normals' jump can be seen.
 
-use std::sync::Arc;
-
-use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::diagnosis::measure::visibility::visibility;
 use crate::diagnosis::prepare::edges::{EdgeKind, SeamEdge};
 use crate::diagnosis::prepare::mesh::PreparedMesh;
-use crate::diagnosis::surface::marking::{Line, Marking, Spot};
+use crate::diagnosis::surface::chains::chains;
 use crate::diagnosis::surface::place::Place;
 use crate::diagnosis::surface::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::topology::Edge;
-use crate::model::topology::smoothing::{join, root};
+
 use crate::support::error::Result;
-use crate::support::math::{degrees_between, direction, steps, subsample, weighted_mean};
+use crate::support::math::{degrees_between, steps, subsample, weighted_mean};
 use crate::support::progress::Progress;
 
-/// A seam goes on through a junction if it turns by less than this.
-const STRAIGHT_DEGREES: f32 = 40.0;
 /// Rays are cast for this many seams for each one that is listed.
 const SHORTLIST: usize = 6;
 const EDGES_LOOKED_AT: usize = 12;
@@ -28,9 +23,6 @@ const SHARE_BELOW_FLOOR: f32 = 0.01;
 
 /// A hard edge whose sides are further apart is a thin rim or a sharp fold, however it was classified.
 const RIM_DEGREES: f32 = 90.0;
-/// A seam is in view only if this share of it lies in the open, and it is this long in stage space.
-const MIN_IN_THE_OPEN: f32 = 0.3;
-const MIN_LENGTH: f32 = 0.03;
 
 /// A run of edges of one kind. Creases are never part of one.
 #[derive(Clone, Debug)]
@@ -39,22 +31,10 @@ pub struct Seam {
     pub stats: SeamStats,
     /// In stage space.
     pub length: f32,
-    /// The point of its worst edge where the angle is that edge's mean, so the probe agrees with `stats.worst`.
+    /// The point of its worst edge where the angle is that edge's mean.
     pub place: Place,
-    pub marking: Arc<Marking>,
     /// Degrees above the floor, times length, times the share that is not buried.
     pub visibility: f32,
-    /// It is no rim and no speck, and is not buried.
-    pub is_in_view: bool,
-    /// Its angle above the map's own detail can be seen.
-    pub stands_out: bool,
-    pub edges: Vec<Edge>,
-}
-
-impl Seam {
-    pub fn spot(&self) -> Spot {
-        Spot { place: self.place, marking: self.marking.clone() }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -63,6 +43,12 @@ struct Link {
     kind: EdgeKind,
     angle: f32,
     above_floor: f32,
+}
+
+impl AsRef<Edge> for Link {
+    fn as_ref(&self) -> &Edge {
+        &self.edge
+    }
 }
 
 impl Link {
@@ -79,7 +65,6 @@ pub struct Ranking {
     pub share_standing_out: f32,
 }
 
-/// Lists several times `most` seams, so that some are left when those that do not show are taken out.
 pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Ranking> {
     let links = links(prepared, table, progress)?;
     let shares = links
@@ -87,12 +72,14 @@ pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: 
         .filter(|link| link.angle > 0.0)
         .map(|link| (link.above_floor / link.angle, link.angle * link.edge.length));
     let weight = |chain: &[Link]| chain.iter().map(Link::weight).sum::<f32>();
-    let mut chains: Vec<(f32, Vec<Link>)> =
-        chained(prepared, &links).into_iter().map(|chain| (weight(&chain), chain)).collect();
+    let joined = chains(&prepared.asset.geometry, &links, |a, b| links[a].kind == links[b].kind).into_iter();
+    let of_links = joined.map(|chain| Vec::from_iter(chain.iter().map(|link| links[link.edge])));
+    let mut chains: Vec<(f32, Vec<Link>)> = of_links.map(|chain| (weight(&chain), chain)).collect();
     chains.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let seam = |(weight, chain): &(f32, Vec<Link>)| progress.go_on().map(|()| whole(prepared, chain, *weight, table));
+    let seam = |(weight, chain): &(f32, Vec<Link>)| progress.go_on().map(|()| whole(prepared, chain, *weight));
     let mut seams: Vec<Seam> = chains.iter().take(SHORTLIST * most).map(seam).collect::<Result<_>>()?;
     seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
+    seams.truncate(most);
     Ok(Ranking { worst: seams, share_standing_out: weighted_mean(shares) })
 }
 
@@ -106,35 +93,7 @@ fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Re
     open.into_par_iter().with_min_len(256).map(link).collect()
 }
 
-/// Two edges of one kind join where they meet alone. At a junction, only those that run straight on do.
-fn chained(prepared: &PreparedMesh, links: &[Link]) -> Vec<Vec<Link>> {
-    let mut ends: Vec<(u32, usize, usize)> =
-        links.iter().enumerate().flat_map(|(link, own)| [0, 1].map(|end| (own.edge.ends[end], link, end))).collect();
-    ends.par_sort_unstable();
-    let (mesh, stage) = (prepared.asset.mesh(), prepared.asset.geometry.stage());
-    let heading = |link: usize, end: usize| -> Vec3 {
-        let points = links[link].edge.sides[0].map(|corner| stage.positions[mesh.vertex(corner as usize)]);
-        direction(points[1 - end] - points[end])
-    };
-    let mut parents: Vec<u32> = (0..links.len() as u32).collect();
-    for meeting in ends.chunk_by(|a, b| a.0 == b.0) {
-        for (i, &(_, a, end_of_a)) in meeting.iter().enumerate() {
-            let goes_on = |&&(_, b, end_of_b): &&(u32, usize, usize)| {
-                let is_straight = || degrees_between(-heading(a, end_of_a), heading(b, end_of_b)) < STRAIGHT_DEGREES;
-                links[a].kind == links[b].kind && (meeting.len() == 2 || is_straight())
-            };
-            // A pole where hundreds of seams meet is not searched through.
-            if let Some(&(_, b, _)) = meeting[i + 1..].iter().take(8).find(goes_on) {
-                join(&mut parents, a, b);
-            }
-        }
-    }
-    let mut members: Vec<(usize, usize)> = (0..links.len()).map(|link| (root(&mut parents, link), link)).collect();
-    members.sort_unstable();
-    members.chunk_by(|a, b| a.0 == b.0).map(|chain| chain.iter().map(|&(_, link)| links[link]).collect()).collect()
-}
-
-fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32, table: &Thresholds) -> Seam {
+fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {
     let asset = &prepared.asset;
     // It is not worth casting rays for a seam that cannot be seen anyway.
     let is_faint = chain.iter().all(|link| link.above_floor == 0.0);
@@ -149,15 +108,7 @@ fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32, table: &Threshold
         stats: SeamStats::of(chain.iter().map(|link| (&link.edge, &link.angle))),
         length,
         place: Place::along_edge(&asset.geometry, &worst.edge, typical_point(prepared, worst)),
-        marking: Marking {
-            faces: Vec::new(),
-            lines: chain.iter().map(|link| Line::of_side(&asset.geometry, link.edge.sides[0])).collect(),
-        }
-        .into(),
         visibility: weight * in_the_open,
-        is_in_view: weight > 0.0 && in_the_open >= MIN_IN_THE_OPEN && length >= MIN_LENGTH,
-        stands_out: weight / length >= table.severity.visible,
-        edges: chain.iter().map(|link| link.edge).collect(),
     }
 }
 

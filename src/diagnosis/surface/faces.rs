@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
+use crate::shading::geometry::Geometry;
 use crate::shading::reading::{Basis, Reading};
+use crate::support::math::{area_vector, uv_determinant};
 use crate::support::math::{blend, degrees_between, direction, flatten, uv_axes};
 
 /// The faces for which `size` gives something, with it.
@@ -118,4 +120,14 @@ pub fn has_inverted_sign(surface: &Surface, face: usize) -> Option<bool> {
     let (_, v) = uv_directions(surface.mesh(), face)?;
     let frames = [0, 1, 2].map(|k| surface.vertex_frame(surface.mesh().corners(face).start + k).bitangent);
     Some(blend(frames, Vec3::ONE).dot(v) < 0.0)
+}
+
+/// How many texels of an image of some size lie along one unit of stage space. It is `None` if the face has no area.
+pub fn texel_density(geometry: &Geometry, face: usize, size: glam::UVec2) -> Option<f32> {
+    let (mesh, stage) = (&geometry.mesh, geometry.stage());
+    let first = mesh.corners(face).start;
+    let fan = (first + 1..mesh.corners(face).end - 1).map(|corner| [first, corner, corner + 1]);
+    let area = fan.clone().map(|corners| area_vector(stage.triangle(mesh, corners))).sum::<glam::Vec3>().length();
+    let uv_area: f32 = fan.map(|corners| uv_determinant(corners.map(|corner| mesh.uv(corner)))).sum();
+    Some((uv_area.abs() * size.as_vec2().element_product() / area).sqrt()).filter(|density| density.is_normal())
 }

@@ -1,34 +1,8 @@
-//! What a basis does to the vertices: where it splits them, and how many it needs.
+//! The vertices that a tangent space needs.
 
 use crate::model::topology::weld::bits;
 use crate::shading::decode::Surface;
 use crate::shading::tangents::FrameInputs;
-use crate::support::math::degrees_between;
-
-/// Frames closer than this are one.
-const SAME_FRAME_DEGREES: f32 = 0.5;
-
-/// For each welded vertex that has several frames: one of its corners, and the largest turn between them.
-pub fn splits(surface: &Surface) -> Vec<(usize, f32)> {
-    let (mesh, welded) = (surface.mesh(), surface.geometry.welded());
-    let mut seen = vec![None; welded.len()];
-    for triangle in 0..mesh.triangle_count() {
-        let patch = surface.patch(triangle);
-        for (corner, weights) in surface.cut.corners(triangle).into_iter().zip(glam::Vec3::AXES) {
-            let frame = patch.object_from_tangent(weights);
-            let (_, t, b, turn) =
-                seen[welded[mesh.vertex(corner)] as usize].get_or_insert((corner, frame.x_axis, frame.y_axis, 0.0_f32));
-            if (*t, *b) != (frame.x_axis, frame.y_axis) {
-                *turn = turn.max(degrees_between(*t, frame.x_axis)).max(degrees_between(*b, frame.y_axis));
-            }
-        }
-    }
-    seen.into_iter()
-        .flatten()
-        .map(|(corner, _, _, turn)| (corner, turn))
-        .filter(|(_, turn)| *turn > SAME_FRAME_DEGREES)
-        .collect()
-}
 
 /// One corner for each slot that is in use.
 pub fn corners_of_slots(surface: &Surface) -> Vec<u32> {

@@ -25,19 +25,29 @@ const STEEP_LIP_DEGREES: f32 = 30.0;
 #[derive(Clone, Copy)]
 pub struct Side {
     pub patch: Patch,
+    pub triangle: usize,
     ends: [Vec3; 2],
 }
 
 impl Side {
     #[inline(always)]
     pub fn new(surface: &Surface, corners: [u32; 2]) -> Self {
-        let (patch, ends) = surface.edge_patch(corners);
-        Self { patch, ends }
+        let (triangle, ends) = surface.edge_in_triangle(corners);
+        Self { patch: surface.patch(triangle), triangle, ends }
     }
 
-    /// An edge's two sides.
+    /// An edge's two sides. Those of a polygon's diagonal have the same corners, and lie in two of its triangles.
     pub fn both(surface: &Surface, [first, second]: [[u32; 2]; 2]) -> [Self; 2] {
-        [Self::new(surface, first), Self::new(surface, second)]
+        let other = if first == second { Self::in_last_triangle(surface, second) } else { None };
+        [Self::new(surface, first), other.unwrap_or_else(|| Self::new(surface, second))]
+    }
+
+    fn in_last_triangle(surface: &Surface, corners: [u32; 2]) -> Option<Self> {
+        let mesh = surface.mesh();
+        mesh.triangles_of(mesh.face_of(corners[0] as usize)).rev().find_map(|triangle| {
+            let ends = surface.weights_of_corners(triangle, corners);
+            (!ends.contains(&Vec3::ZERO)).then(|| Self { patch: surface.patch(triangle), triangle, ends })
+        })
     }
 
     /// The patch's weights at `t` from 0 to 1 along the edge.

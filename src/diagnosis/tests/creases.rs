@@ -3,15 +3,13 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
 use super::{PLAIN, bake};
-use crate::diagnosis::Place;
+
 use crate::diagnosis::prepare::edges::EdgeKind;
 use crate::diagnosis::prepare::edges::seams_of;
-use crate::diagnosis::probe::Creases;
-use crate::diagnosis::probe::probe;
-use crate::model::bvh::Hit;
+
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
-use crate::shading::decode::Surface;
+
 use crate::shading::reading::Green;
 use crate::testing::{Model, Part, diagnosis, problems, shapes};
 
@@ -26,12 +24,6 @@ fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
     assert_eq!((creases(&drum), found.seams.open.edges), (16, 1));
     assert!(found.seams.all.mean > 70.0 && found.seams.open.mean < 2.0, "{:?}", found.seams);
     assert!(found.worst_seams.iter().all(|seam| seam.kind == EdgeKind::Cut && seam.stats.worst < 2.0));
-    for seam in seams_of(&drum, None) {
-        let Place { face, position, .. } = Place::of_edge(&drum.geometry, &seam.edge);
-        let probed =
-            probe(&drum, &[&Surface::new(&drum.geometry, PLAIN)], &Creases::of(&drum), Hit { face, position }, 0.01);
-        assert_eq!(probed.seam.unwrap().is_crease, seam.is_crease());
-    }
     assert!(found.engines.iter().all(|row| row.seams.all.mean > 60.0 && row.seams.open.mean < 20.0));
 }
 
@@ -81,16 +73,11 @@ fn a_buried_seam_ranks_below_a_fainter_one_in_the_open() {
 }
 
 #[test]
-fn the_probe_at_a_seams_place_gives_the_figure_of_its_row() {
+fn the_most_visible_seams_are_listed_first() {
     let asset = bake(shapes::ball(3, false, 1), PLAIN.with_green(Green::Down));
     let seams = diagnosis(&asset, PLAIN).worst_seams;
     assert_eq!(seams.len(), 8);
-    for seam in seams {
-        let hit = Hit { face: seam.place.face, position: seam.place.position };
-        let probed =
-            probe(&asset, &[&Surface::new(&asset.geometry, PLAIN)], &Creases::of(&asset), hit, 0.01).seam.unwrap();
-        assert!((probed.degrees - seam.stats.worst).abs() < 0.15, "{} {}", probed.degrees, seam.stats.worst);
-    }
+    assert!(seams.is_sorted_by(|a, b| a.visibility >= b.visibility));
 }
 
 #[test]

@@ -193,7 +193,7 @@ thresholds! {
         closed_floors: ratio = 2.0, "Cuts are closed within this many floors";
         closed_margin: degrees = 0.5, "Added to those";
         closed_of_tilt: ratio = 1.0 / 3.0, "And within this share of their lean";
-        fully_closed_of_tilt: ratio = 0.2, "The same, where most hard edges have no UV cut";
+        fully_closed_of_tilt: ratio = 0.2, "The same, where most hard edges have no UV seam";
         gap_left: ratio = 0.4, "Of the cuts' gap that the other normals may leave";
         rarer_rule: ratio = 0.95, "Of a commoner smoothing rule's gap, below which a rarer one is taken";
         mostly_hard: share = 0.5, "Of the gap that is on hard cuts, or of hard edges that are uncut, to be most";
@@ -252,7 +252,7 @@ thresholds! {
         min_lost_view: share = 0.4, "Faces are right as they are if turning them hides this much more of them from the sky";
         min_split: share = 0.9, "Of an object's smooth cuts, or of a smooth join, that must be split";
         min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
-        max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV cuts that bend by more are corners, and hard as they should be";
+        max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV seams that bend by more are corners, and hard as they should be";
         max_bend_under_a_bake: degrees = 60.0, "The same with one";
         max_bend_of_joins: degrees = 60.0, "The same for the join of two objects, where no bake leans";
         min_soft_lean: degrees = 3.5, "Of such a bake at those edges";
@@ -288,7 +288,7 @@ thresholds! {
         min_proved: share = 0.25, "Of the texels that are put down to a fault, that must prove it";
         min_part: share = 0.2, "Of the proved wrong hits that one kind needs, to be named beside the other";
         all_blank: share = 0.98, "With more flat texels, nothing was baked at all";
-        min_skew: degrees = 15.0, "Leaning rays that turn the normals by less only move the detail a little";
+        min_skew: degrees = 15.0, "Tilted rays that turn the normals by less only move the detail a little";
         min_stalled: share = 0.4, "Of the steps over which a faceted bake stands still";
         min_turn_of_facets: ratio = 0.5, "Of the high-poly's turning that facets have, and a blur has not";
         unexplained: degrees = 3.0, "A larger median error with no cause is remarked on";

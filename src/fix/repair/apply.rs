@@ -221,7 +221,7 @@ fn apply_scales(repairer: &Repairer, steps: &[Step], repaired: &mut Repaired) ->
         }
     }
     let Some(applied) = scales::apply(repairer, &repaired.asset, &Vec::from_iter(objects))? else {
-        let reason = "applying the scale would not bring the shading back: parts that are scaled differently share texels, so each needs a bake of its own";
+        let reason = "applying the scale would not bring the shading back: parts that are scaled differently have overlapping UVs, so each needs a bake of its own";
         repaired.declined.extend(steps.iter().map(|step| Declined::step(step, reason)));
         return Ok(());
     };
@@ -250,7 +250,7 @@ fn heal_seams(repairer: &Repairer, repaired: &mut Repaired, limits: Limits) -> R
     let mut healed = Asset::clone(&repaired.asset);
     healed.materials.iter_mut().for_each(|material| material.map = material.map.filter(|&map| is_healable(map)));
     for map in (0..reports.len()).filter(|&map| is_repeated(map)) {
-        let reason = "the map tiles, and healing would print this mesh's cuts into every repeat".into();
+        let reason = "the map tiles, and healing would put this mesh's UV seams into every repeat".into();
         repaired.declined.push(Declined { code: Code::VisibleSeam, map: Some(map), reason });
     }
     if healed.materials.iter().all(|material| material.map.is_none()) {
@@ -262,7 +262,7 @@ fn heal_seams(repairer: &Repairer, repaired: &mut Repaired, limits: Limits) -> R
     let moved = heal::heal(&mut healed, &surface, repairer.progress)?;
     let after = SeamStats::measured(&healed, &surface, &edges);
     if after.worst > before.worst - MIN_HEALING_DEGREES && after.mean > before.mean - MIN_HEALING_DEGREES {
-        let reason = format!("the soft seams, now {:.1}°, would close no further", before.mean);
+        let reason = format!("the smooth UV seams, now {:.1}°, would close no further", before.mean);
         repaired.declined.push(Declined { code: Code::VisibleSeam, map: None, reason });
         return Ok(());
     }

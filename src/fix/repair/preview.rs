@@ -38,9 +38,9 @@ pub struct Preview {
 
 impl Preview {
     pub fn of(asset: &Arc<Asset>, diagnosis: &Diagnosis, finding: &Finding, progress: &Progress) -> Result<Self> {
-        let as_it_is = Version { asset: asset.clone(), reading: diagnosis.reading, label: "As it is" };
+        let as_it_is = Version { asset: asset.clone(), reading: diagnosis.reading, label: "Current" };
         if let Some(faulty) = for_other_readers(&as_it_is, finding) {
-            return Ok(Self { faulty, other: Some(Version { label: "As it is meant", ..as_it_is }), is_mended: true });
+            return Ok(Self { faulty, other: Some(Version { label: "Correct", ..as_it_is }), is_mended: true });
         }
         let mended = mended(&as_it_is, diagnosis, finding, progress)?;
         let is_mended = mended.is_some();

@@ -70,7 +70,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
         scene::read(&scene, &Smoothing::of_obj(&scene, &groups), parts)
     };
     let mut imported = read(&library).or_else(|cause| {
-        notes.push(Note::Remark("The material library is damaged, and was passed over.".into()));
+        notes.push(Note::Remark("The material library is damaged, and was skipped.".into()));
         if library.is_empty() { Err(cause) } else { read("") }
     })?;
     imported.notes.extend(notes);

@@ -8,7 +8,7 @@ choice! {
     /// Which way a quad is cut.
     Diagonal {
         Shortest = "shortest", "Shortest", "The shorter diagonal in 3D, then in UV: independent of corner order";
-        First = "first", "Corners 0-2", "From the first corner to the third, as Blender cuts";
+        First = "first", "Corners 0-2", "From the first corner to the third, as Blender does";
         Other = "other", "Corners 1-3", "From the second corner to the fourth";
     }
 }

@@ -1,6 +1,7 @@
 //! Which faces meet, and what breaks where they do.
 
 pub mod adjacency;
+pub mod gaps;
 mod loose;
 mod points;
 pub mod smoothing;
@@ -36,6 +37,11 @@ pub struct Edge {
 }
 
 impl Edge {
+    /// Where its first side starts and ends, in stage space.
+    pub fn points(&self, mesh: &Mesh, stage: &Stage) -> [glam::Vec3; 2] {
+        self.sides[0].map(|corner| stage.positions[mesh.vertex(corner as usize)])
+    }
+
     pub fn faces(&self, mesh: &Mesh) -> [usize; 2] {
         self.sides.map(|[corner, _]| mesh.face_of(corner as usize))
     }

@@ -20,7 +20,7 @@ pub enum Smoothing {
     SmoothByArea,
     /// Hard where faces meet at more than this many degrees.
     Angle(u8),
-    /// Hard at every UV cut.
+    /// Hard at every UV seam.
     UvIslands,
     Flat,
     /// As an engine calculates them: hard where faces meet at more than so many degrees, or else where the mesh's own are.
@@ -48,7 +48,7 @@ impl Smoothing {
             Self::Smooth => "every edge smooth".into(),
             Self::SmoothByArea => "every edge smooth and area-weighted normals".into(),
             Self::Angle(degrees) => format!("edges sharper than {degrees}° hard"),
-            Self::UvIslands => "hard edges at the UV cuts".into(),
+            Self::UvIslands => "hard edges at the UV seams".into(),
             Self::Flat => "flat shading".into(),
             Self::Calculated { .. } => "the normals that the engine calculates".into(),
         }

@@ -59,6 +59,10 @@ impl Stage {
         point.as_dvec3() * self.radius + self.centre
     }
 
+    pub fn stage_from_world(&self, point: DVec3) -> Vec3 {
+        ((point - self.centre) / self.radius).as_vec3()
+    }
+
     /// World units in one stage unit.
     pub fn scale(&self) -> f64 {
         self.radius

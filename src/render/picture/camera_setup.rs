@@ -6,14 +6,15 @@ use std::f32::consts::TAU;
 use glam::{Vec2, Vec3};
 
 use crate::diagnosis::Place;
-use crate::diagnosis::probe::probe;
 use crate::diagnosis::surface::marking::Spot;
-use crate::model::bvh::{Hit, Ray};
+use crate::diagnosis::surface::seam_angle::{Side, normals_at};
+use crate::inspect::edge_at;
+use crate::model::bvh::Ray;
 use crate::render::camera::Camera;
 use crate::render::{Focus, Look};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::support::math::{direction, flatten, steps, subsample};
+use crate::support::math::{direction, distance_to_segment, flatten, share_along, steps, subsample};
 
 /// The view takes in at least this share of the place's object, so that a speck is seen in its surroundings.
 const MIN_OF_ITS_OBJECT: f32 = 0.22;
@@ -95,6 +96,14 @@ impl CameraSetup {
         Self { camera, light: raking_light(asset, surface, &place, &camera), focus }
     }
 
+    /// Steps in front of whatever is in the way. Cutting that away could take one side of a seam with it.
+    pub fn without_a_cut(mut self) -> Self {
+        if let Some(room) = self.camera.clearance.take() {
+            (self.camera.distance, self.camera.orthographic) = (room.max(*RADII.start()), false);
+        }
+        self
+    }
+
     /// From so many times as far.
     pub fn zoomed(&self, factor: f32) -> Self {
         let camera = Camera { distance: self.camera.distance * factor, ..self.camera };
@@ -160,7 +169,7 @@ impl Visibility<'_> {
     /// The first point of the model on the way from a point to the eye.
     fn blocker(&self, point: Vec3, towards: Vec3) -> Option<Vec3> {
         let mesh = self.asset.mesh();
-        let is_shown = |face: usize| self.look.shows(mesh.object_of_face(face), mesh.face_materials[face] as usize);
+        let is_shown = |face: usize| self.look.shows_face(self.asset, face);
         let hit = self.asset.geometry.bvh().cast(
             mesh,
             Ray { origin: point + towards * LIFT, direction: towards },
@@ -222,9 +231,16 @@ fn arrows(place: &Place, run: &[&Piece], radius: f32, is_seen: impl Fn(&Piece) -
 
 /// Two normals are lit most differently by a low light along their difference.
 fn raking_light(asset: &Asset, surface: &Surface, place: &Place, camera: &Camera) -> Vec3 {
-    let hit = Hit { face: place.face, position: place.position };
-    let found = probe(asset, &[surface], &Default::default(), hit, LIFT);
-    let step = found.seam.map_or(Vec3::ZERO, |seam| seam.normals[0] - seam.normals[1]);
+    let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+    let mut edges = mesh.corners(place.face).filter_map(|corner| edge_at(asset, corner));
+    let step = edges.find(|edge| distance_to_segment(place.position, edge.points(mesh, &stage)) < LIFT).map_or(
+        Vec3::ZERO,
+        |edge| {
+            let t = share_along(place.position, edge.points(mesh, &stage));
+            let [a, b] = normals_at(asset, surface, &Side::both(surface, edge.sides), t);
+            a - b
+        },
+    );
     let (view_from_stage, usual) = (camera.stage_from_view().inverse(), Look::default().light);
     let normal = view_from_stage * place.normal;
     let aside = Some(flatten(view_from_stage * step, normal))

@@ -8,9 +8,12 @@ use crate::render::{Cell, Compare, Frame};
 const MARGIN: f32 = 8.0;
 const PADDING: f32 = 7.0;
 const LINE: f32 = 16.0;
-const CARD: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 215);
-const TEXT: Color32 = Color32::from_gray(232);
-const DIM: Color32 = Color32::from_gray(175);
+/// The room that legends leave above them for the headings, and below them for the controls in the corner.
+pub const HEADING_HEIGHT: f32 = 42.0;
+const CORNER_ROOM: f32 = 120.0;
+pub const CARD: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 215);
+pub const TEXT: Color32 = Color32::from_gray(232);
+pub const DIM: Color32 = Color32::from_gray(175);
 
 /// What stands over one pane.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -32,20 +35,17 @@ pub fn whole_rect(cell: &Cell, area: Rect, pixels_per_point: f32) -> Rect {
     Rect::from_min_size(area.min + points(cell.origin), points(cell.size))
 }
 
-/// Paints over a frame that fills `area`. Returns each card's place and its text, headings first.
+/// Paints over a frame that fills `area`. The legends count for the `selected` pane. Returns each legend's place and text.
 pub fn paint(
     painter: &Painter,
     area: Rect,
     frame: &Frame,
     headings: &[Heading],
-    outlined: Option<(usize, Color32)>,
+    selected: usize,
 ) -> Vec<(Rect, String)> {
-    let cells = frame.cells();
-    let (mut cards, mut legend_cards) = (Vec::new(), Vec::new());
-    for cell in cells.iter().filter(|cell| !cell.columns.is_empty()) {
+    for cell in frame.cells().iter().filter(|cell| !cell.columns.is_empty()) {
         let rect = visible_rect(cell, area, frame.look.pixels_per_point);
-        // A legend may be wider than a narrow pane.
-        let (unclipped, painter) = (painter, painter.with_clip_rect(rect.expand(1.0).intersect(area)));
+        let painter = painter.with_clip_rect(rect.expand(1.0).intersect(area));
         let divider = if frame.look.compare == Compare::Wipe {
             Stroke::new(2.0, TEXT)
         } else {
@@ -57,26 +57,28 @@ pub fn paint(
         if cell.origin.y > 0 {
             painter.hline(rect.x_range(), rect.top(), divider);
         }
-        let outline = outlined.filter(|(pane, _)| *pane == cell.pane && cells.len() > 1).map(|(_, color)| color);
-        if let Some(focus) = &frame.look.focus {
-            super::pointer::paint(&painter, whole_rect(cell, area, frame.look.pixels_per_point), frame.camera, focus);
+        let whole = whole_rect(cell, area, frame.look.pixels_per_point);
+        match (&frame.look.selection, &frame.look.focus) {
+            (Some(selection), _) => selection.paint(&painter, whole, frame.camera),
+            (None, Some(focus)) => super::pointer::paint(&painter, whole, frame.camera, focus),
+            (None, None) => {}
         }
-        let own = Some(&headings[cell.pane]).filter(|heading| !heading.title.is_empty());
-        cards.extend(own.map(|own| heading(&painter, rect, own, outline)));
-        // A legend that every pane shares is given once.
-        let first = if cell.pane == 0 { Vec::new() } else { frame.legends(0) };
-        let own: Vec<Legend> = frame.legends(cell.pane).into_iter().filter(|legend| !first.contains(legend)).collect();
-        legend_cards.extend(legends(
-            if cell.pane == 0 && frame.look.compare == Compare::Side { unclipped } else { &painter },
-            rect,
-            &own,
-        ));
+        if let Some(own) = headings.get(cell.pane).filter(|heading| !heading.title.is_empty()) {
+            heading(&painter, rect, own);
+        }
     }
-    cards.extend(legend_cards);
-    cards
+    legends(painter, area, &frame.legends(selected))
 }
 
-fn heading(painter: &Painter, pane: Rect, heading: &Heading, outline: Option<Color32>) -> (Rect, String) {
+/// A sentence or two along the bottom of a picture.
+pub fn footer(painter: &Painter, area: Rect, text: &str) {
+    let galley = painter.layout(text.into(), FontId::proportional(13.0), TEXT, area.width() - 2.0 * MARGIN);
+    let card = area.with_min_y(area.bottom() - galley.size().y - 2.0 * MARGIN);
+    painter.rect_filled(card, 0.0, CARD);
+    painter.galley(card.min + vec2(MARGIN, MARGIN), galley, TEXT);
+}
+
+fn heading(painter: &Painter, pane: Rect, heading: &Heading) {
     let room = (pane.width() - 2.0 * (MARGIN + PADDING)).max(20.0);
     let title = painter.layout(heading.title.clone(), FontId::proportional(14.0), TEXT, room);
     let figure = painter.layout(heading.figure.clone(), FontId::proportional(13.0), DIM, room);
@@ -87,25 +89,19 @@ fn heading(painter: &Painter, pane: Rect, heading: &Heading, outline: Option<Col
     };
     let origin = pane.min + vec2(MARGIN + PADDING, MARGIN + 5.0);
     let card = Rect::from_min_size(origin, title.size().max(offset + figure.size())).expand2(vec2(PADDING, 5.0));
-    painter.rect(
-        card,
-        5.0,
-        CARD,
-        outline.map_or(Stroke::NONE, |color| Stroke::new(1.5, color)),
-        egui::StrokeKind::Inside,
-    );
+    painter.rect_filled(card, 5.0, CARD);
     painter.galley(origin, title, TEXT);
     painter.galley(origin + offset, figure, DIM);
-    (card, format!("{} {}", heading.title, heading.figure).trim().into())
 }
 
-/// Stacks legends from the bottom left corner up, and starts a new column when one is full.
+/// Stacks legends down the right edge, below the headings, and starts a new column when one is full.
 pub fn legends(painter: &Painter, area: Rect, legends: &[Legend]) -> Vec<(Rect, String)> {
     let width_of = |text: &str| painter.layout_no_wrap(text.into(), FontId::proportional(12.0), TEXT).size().x;
     let text = |at: Pos2, anchor: Align2, text: &str, color: Color32| {
         painter.text(at, anchor, text, FontId::proportional(12.0), color)
     };
-    let (mut corner, mut right) = (area.left_bottom() + vec2(MARGIN, -MARGIN), area.left());
+    let top = area.top() + HEADING_HEIGHT;
+    let (mut corner, mut left) = (pos2(area.right() - MARGIN, top), area.right());
     let card = |legend: &Legend| {
         let (width, rows, words) = match &legend.key {
             Key::Swatches(rows) => (
@@ -113,14 +109,14 @@ pub fn legends(painter: &Painter, area: Rect, legends: &[Legend]) -> Vec<(Rect, 
                 rows.len() as f32,
                 rows.iter().map(|(_, label)| label.as_str()).collect::<Vec<&str>>().join(", "),
             ),
-            Key::Ramp(labels) => (130.0, 1.7, labels.join(" to ")),
+            Key::Ramp(_, labels) => (150.0, 1.7, labels.join(" to ")),
         };
         let size = vec2(width.max(width_of(&legend.title)), LINE * (1.0 + rows)) + vec2(2.0 * PADDING, 8.0);
-        if corner.y - size.y < area.top() + 48.0 {
-            corner = pos2(right + 4.0, area.bottom() - MARGIN);
+        if corner.y > top && corner.y + size.y > area.bottom() - CORNER_ROOM {
+            corner = pos2(left - 4.0, top);
         }
-        let card = Rect::from_min_size(corner - vec2(0.0, size.y), size);
-        (corner.y, right) = (card.top() - 4.0, right.max(card.right()));
+        let card = Rect::from_min_size(corner - vec2(size.x, 0.0), size);
+        (corner.y, left) = (card.bottom() + 4.0, left.min(card.left()));
         painter.rect_filled(card, 5.0, CARD);
         let inner = card.shrink2(vec2(PADDING, 5.0));
         text(inner.min, Align2::LEFT_TOP, &legend.title, TEXT);
@@ -138,9 +134,9 @@ pub fn legends(painter: &Painter, area: Rect, legends: &[Legend]) -> Vec<(Rect, 
                     text(at + vec2(LINE, 0.0), Align2::LEFT_TOP, label, DIM);
                 }
             }
-            Key::Ramp(labels) => {
+            Key::Ramp(colors, labels) => {
                 let bar = Rect::from_min_size(inner.min + vec2(0.0, LINE + 1.0), vec2(inner.width(), 8.0));
-                ramp(painter, bar);
+                ramp(painter, bar, colors);
                 let anchors = [
                     (bar.left_bottom(), Align2::LEFT_TOP),
                     (bar.center_bottom(), Align2::CENTER_TOP),
@@ -156,9 +152,9 @@ pub fn legends(painter: &Painter, area: Rect, legends: &[Legend]) -> Vec<(Rect, 
     legends.iter().map(card).collect()
 }
 
-fn ramp(painter: &Painter, bar: Rect) {
+fn ramp(painter: &Painter, bar: Rect, colors: &palette::Ramp) {
     let mut mesh = egui::Mesh::default();
-    for (stop, &rgb) in (0..).zip(&palette::RAMP) {
+    for (stop, &rgb) in (0..).zip(colors) {
         let x = egui::lerp(bar.x_range(), stop as f32 / 4.0);
         mesh.colored_vertex(pos2(x, bar.top()), color(rgb));
         mesh.colored_vertex(pos2(x, bar.bottom()), color(rgb));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use super::camera_setup::{CameraSetup, Framing};
-use super::captions::Heading;
+
 use super::contrast::{self, Contrast, Shaded};
 use crate::diagnosis::surface::marking::{BestView, Spot};
 use crate::diagnosis::{Code, Diagnosis, Finding};
@@ -30,13 +30,18 @@ pub struct CloseUp {
     pub labels: Vec<&'static str>,
     pub setup: CameraSetup,
     pub look: Look,
-    /// No place, view or light that was tried tells the fault from its fix.
-    pub is_invisible: bool,
+    /// The place fills the picture, and its halves plainly differ. Otherwise it is only somewhere to go to.
+    pub is_telling: bool,
     panes: Vec<Pane>,
 }
 
 impl CloseUp {
-    fn new(cache: &GpuCache, finding: &Finding, preview: &Preview, Contrast { setup, view, .. }: Contrast) -> Self {
+    fn new(
+        cache: &GpuCache,
+        finding: &Finding,
+        preview: &Preview,
+        Contrast { setup, view, is_telling, .. }: Contrast,
+    ) -> Self {
         let is_of_paint = matches!(finding.view, BestView::Texture(_));
         let mut look = Look {
             view: if is_of_paint { View::Material } else { view.unwrap_or(View::Lit) },
@@ -54,7 +59,7 @@ impl CloseUp {
             look.exposure = Exposure::metered(&panes[0]).stops;
         }
         let labels = versions().map(|version| version.label).collect();
-        Self { code: finding.code, labels, setup, look, is_invisible: preview.is_mended && view.is_none(), panes }
+        Self { code: finding.code, labels, setup, look, is_telling, panes }
     }
 
     pub fn frame(&self) -> Frame<'_> {
@@ -69,7 +74,7 @@ impl CloseUp {
 
     /// The halves side by side, with their pointers.
     pub fn take(&self, cache: &Arc<GpuCache>) -> Result<Raster> {
-        super::take(cache, &self.frame(), Some(&vec![Heading::default(); self.panes.len()]))
+        super::take(cache, &self.frame(), Some(&[]))
     }
 }
 
@@ -106,11 +111,14 @@ fn best_view(finding: &Finding, preview: &Preview, camera: Camera, progress: &Pr
     let Some(other) = preview.other.as_ref().filter(|_| !matches!(finding.view, BestView::Texture(_))) else {
         let surface = Surface::new(&asset.geometry, *reading);
         let setup = |spot: &Spot| CameraSetup::of(asset, &surface, spot, Framing::CloseUp, camera, &Look::default());
-        return Ok(spots.first().map(|spot| Contrast {
-            face: spot.place.face,
-            setup: setup(spot),
+
+        let mut candidates = Vec::from_iter(spots.iter().map(setup).map(|setup| Contrast {
+            is_telling: contrast::fills_the_view(asset, &setup.camera),
+            setup,
             view: Some(View::Lit),
         }));
+        candidates.sort_by_key(|candidate| !candidate.is_telling);
+        return Ok(candidates.into_iter().next());
     };
     let versions = [Shaded::new(asset, *reading), Shaded::new(&other.asset, other.reading)];
     if preview.is_mended || spots.is_empty() {

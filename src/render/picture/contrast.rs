@@ -10,7 +10,8 @@ use rayon::prelude::*;
 
 use super::camera_setup::{CameraSetup, Framing};
 use crate::diagnosis::Place;
-use crate::diagnosis::probe::patch_at;
+use crate::diagnosis::surface::faces::texel_density;
+use crate::diagnosis::surface::hits::patch_at;
 use crate::diagnosis::surface::marking::Spot;
 use crate::diagnosis::surface::points::{Areas, Point};
 use crate::model::asset::Sides;
@@ -21,7 +22,7 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Reading;
 use crate::support::error::Result;
-use crate::support::math::{area_vector, degrees_between, mean, share, steps, subsample, uv_determinant};
+use crate::support::math::{degrees_between, mean, share, steps, subsample};
 use crate::support::progress::Progress;
 
 /// Rays along each side of a picture. Blocks of 2 by 2 are averaged, so that grain counts for less than shape.
@@ -45,6 +46,9 @@ const PEAK_RADIUS: f32 = 0.12;
 const PLAIN_IN_CLAY: f32 = 0.03;
 /// The same of the angle between the normals, for a reflection.
 const PLAIN_IN_CHROME: f32 = 1.5;
+/// A small picture tells something only if the model fills this share of it, and if it differs by so many times the above.
+const MIN_FILLED: f32 = 0.75;
+const TELLING: f32 = 1.5;
 
 /// One of the two versions. Both have the same faces.
 pub struct Shaded<'a> {
@@ -53,16 +57,19 @@ pub struct Shaded<'a> {
 }
 
 pub struct Contrast {
-    pub face: usize,
     pub setup: CameraSetup,
     /// Clay, or chrome for a difference that only a reflection shows; `None` if neither does.
     pub view: Option<View>,
+    /// The place fills the picture, and the difference would be plain even in a small one.
+    pub is_telling: bool,
 }
 
 struct Candidate {
     setup: CameraSetup,
     brightness: f32,
     degrees: f32,
+    /// The share of the picture that the model covers.
+    filled: f32,
     weight: f32,
 }
 
@@ -95,11 +102,8 @@ impl<'a> Shaded<'a> {
 
     /// In stage space; 0 without a map.
     fn texel_size(&self, face: usize) -> f32 {
-        let (mesh, stage) = (self.asset.mesh(), self.asset.geometry.stage());
-        let Some(map) = self.asset.material_of(face).map.map(|map| &self.asset.maps[map].raster) else { return 0.0 };
-        let corners = self.surface.cut.corners(mesh.triangles_of(face).start);
-        let texels = uv_determinant(corners.map(|corner| mesh.uv(corner))).abs() * (map.width * map.height) as f32;
-        (area_vector(stage.triangle(mesh, corners)).length() / texels.max(1.0)).sqrt()
+        let size = self.asset.material_of(face).map.map(|map| self.asset.maps[map].raster.size());
+        size.and_then(|size| texel_density(&self.asset.geometry, face, size)).map_or(0.0, f32::recip)
     }
 }
 
@@ -148,12 +152,11 @@ pub fn largest(
         for (zoom, weight) in ZOOMS {
             let setup = usual.zoomed(zoom.max(min_half_height.min(0.6) / usual.camera.half_height()));
             let keeps_light = keeps_light && !setup.focus.arrows.is_empty();
-            candidates.push((spot.place.face, Candidate::drawn(versions, setup, keeps_light, weight * ease)));
+            candidates.push(Candidate::drawn(versions, setup, keeps_light, weight * ease));
         }
     }
-    let best =
-        candidates.into_iter().max_by(|(_, a), (_, b)| (a.brightness * a.weight).total_cmp(&(b.brightness * b.weight)));
-    Ok(best.map(|(face, best)| Contrast { face, view: best.view(), setup: best.setup }))
+    let best = candidates.into_iter().max_by(|a, b| (a.brightness * a.weight).total_cmp(&(b.brightness * b.weight)));
+    Ok(best.map(|best| Contrast { view: best.view(), is_telling: best.is_telling(), setup: best.setup }))
 }
 
 /// A weight for a place. Nobody looks inside an asset or under it, and its near side needs no turning.
@@ -186,8 +189,21 @@ impl Candidate {
         let best =
             lights.into_iter().map(under).max_by(|a, b| (a.1 * weight_of(a.0)).total_cmp(&(b.1 * weight_of(b.0))));
         let (light, brightness) = best.unwrap_or((setup.light, 0.0));
-        (setup.light, weight) = (light, weight * weight_of(light));
-        Self { setup, brightness, degrees: root_mean_square(&pixels, |[a, b]| a.distance(b).to_degrees()), weight }
+        let filled = share(pixels.iter().map(|normals| *normals != [Vec3::ZERO; 2]));
+        (setup.light, weight) =
+            (light, weight * weight_of(light) * if filled < MIN_FILLED { filled / 2.0 } else { 1.0 });
+        Self {
+            setup,
+            brightness,
+            degrees: root_mean_square(&pixels, |[a, b]| a.distance(b).to_degrees()),
+            filled,
+            weight,
+        }
+    }
+
+    fn is_telling(&self) -> bool {
+        let in_chrome = if self.view() == Some(View::Chrome) { self.degrees / PLAIN_IN_CHROME / TELLING } else { 0.0 };
+        self.filled >= MIN_FILLED && (self.brightness / PLAIN_IN_CLAY).max(in_chrome) >= TELLING
     }
 
     fn view(&self) -> Option<View> {
@@ -197,6 +213,13 @@ impl Candidate {
             (self.degrees >= PLAIN_IN_CHROME).then_some(View::Chrome)
         }
     }
+}
+
+/// Whether the model fills enough of a picture.
+pub fn fills_the_view(asset: &Asset, camera: &Camera) -> bool {
+    let is_hit =
+        |on_screen: Vec2| asset.geometry.bvh().cast(asset.mesh(), camera.ray(on_screen, 1.0), |_| true).is_some();
+    share(steps(8).flat_map(|x| steps(8).map(move |y| Vec2::new(x, y) * 2.0 - 1.0)).map(is_hit)) >= MIN_FILLED
 }
 
 /// Both versions' normals at each pixel; zero where nothing is drawn.

@@ -5,6 +5,7 @@ pub mod captions;
 pub mod close_up;
 pub mod contrast;
 pub mod pointer;
+pub mod selection;
 pub mod truth;
 
 use std::sync::Arc;
@@ -136,14 +137,19 @@ pub fn take(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) 
         let needed = memory::needs::to_draw_in_software(asset.mesh().triangle_count() as u64);
         memory::ensure_for("drawing", &asset.path, needed)?;
     }
-    finish_drawing(&cache.gpu, start_drawing(cache, frame, headings))
+    finish_drawing(&cache.gpu, start_drawing(cache, frame, headings, None))
 }
 
 /// The half of [`take`] that submits work to the device.
-pub fn start_drawing(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) -> Readback {
+pub fn start_drawing(
+    cache: &Arc<GpuCache>,
+    frame: &Frame,
+    headings: Option<&[Heading]>,
+    footer: Option<&str>,
+) -> Readback {
     let picture = Renderer::new(cache.clone()).draw(frame);
     if let Some(headings) = headings {
-        caption(&cache.gpu, &picture, frame, headings);
+        caption(&cache.gpu, &picture, frame, headings, footer);
     }
     cache.gpu.start_reading(picture.texture())
 }
@@ -159,13 +165,16 @@ pub fn compare_for(panes: usize) -> Compare {
     if panes > 1 { Compare::Side } else { Compare::Single }
 }
 
-fn caption(gpu: &Gpu, picture: &wgpu::TextureView, frame: &Frame, headings: &[Heading]) {
+fn caption(gpu: &Gpu, picture: &wgpu::TextureView, frame: &Frame, headings: &[Heading], footer: Option<&str>) {
     let (context, scale) = (egui::Context::default(), frame.look.pixels_per_point);
     let area =
         egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(frame.size.x as f32, frame.size.y as f32) / scale);
     let mut input = egui::RawInput { screen_rect: Some(area), ..Default::default() };
     input.viewports.entry(egui::ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
-    let mut output = context.run_ui(input, |ui| drop(captions::paint(ui.painter(), area, frame, headings, None)));
+    let mut output = context.run_ui(input, |ui| {
+        captions::paint(ui.painter(), area, frame, headings, 0);
+        footer.into_iter().for_each(|text| captions::footer(ui.painter(), area, text));
+    });
 
     let mut renderer = egui_wgpu::Renderer::new(&gpu.device, picture.texture().format(), Default::default());
     for (id, deltas) in std::mem::take(&mut output.textures_delta.set) {

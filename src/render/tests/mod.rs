@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use glam::{DAffine3, DQuat, DVec3, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::*;
-use crate::diagnosis::probe::{patch_at, probe};
+use crate::diagnosis::surface::hits::patch_at;
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::model::raster::{Depth, Raster};
 use crate::render::camera::{Camera, Viewpoint};

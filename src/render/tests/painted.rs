@@ -9,7 +9,7 @@ use crate::model::asset::{Layer, Material, Property, Role, Sides};
 use crate::render::picture::camera_setup::{CameraSetup, Framing};
 use crate::support::math::linear_from_srgb;
 use crate::testing::maps::{embedded, painted};
-use crate::testing::{asset_of, diagnosis, meshes};
+use crate::testing::{asset_of, meshes};
 
 const SIDE: usize = 96;
 
@@ -166,8 +166,9 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
 #[test]
 fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
     let asset = Arc::new(Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(Green::Down)));
-    let (spot, surface) =
-        (diagnosis(&asset, Reading::default()).worst_seams[0].spot(), CACHE.pane(&asset, Reading::default()).surface);
+    let inspector = crate::inspect::Inspector::new(&asset, Reading::default());
+    let inspection = inspector.inspect(inspector.list(&Default::default()).unwrap()[0].query, |_| true);
+    let (spot, surface) = (inspection.spot(), inspector.surface);
     let setup = CameraSetup::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());
     let mut ends = spot.marking.lines.iter().filter(|line| line.face == spot.place.face).flat_map(|line| line.points);
     assert!(
@@ -175,8 +176,8 @@ fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
             && setup.camera.clearance.is_none()
     );
 
-    let hit = crate::model::bvh::Hit { face: spot.place.face, position: spot.place.position };
-    let [a, b] = probe(&asset, &[&surface], &Default::default(), hit, 1e-3).seam.unwrap().normals;
+    let point = inspection.stretch.point(&surface, inspection.stretch.focus);
+    let [a, b] = crate::diagnosis::surface::seam_angle::normals_at(&asset, &surface, &point.sides, point.t);
     assert!((setup.camera.stage_from_view() * setup.light).dot(a - b).abs() > 0.7 * a.distance(b));
 
     // The overlay's line keeps out of the place.

@@ -37,7 +37,7 @@ struct Cluster {
 }
 
 pub fn frames(mesh: &Mesh, welded: &[u32], cut: &Triangulation, own_normals: bool, orthogonal: bool) -> Frames {
-    // Frames are shared across UV cuts, which is why tiled UVs work.
+    // Frames are shared across UV seams, which is why tiled UVs work.
     let smooth = weld_across_uv_cuts(mesh, true);
     let vertices: Vec<u32> =
         (0..mesh.triangle_count()).flat_map(|t| cut.corners(t).map(|c| smooth[mesh.vertex(c)])).collect();
@@ -67,7 +67,7 @@ pub fn frames(mesh: &Mesh, welded: &[u32], cut: &Triangulation, own_normals: boo
             let own = own_normals.then(|| direction(around.of(vertex).iter().map(weighted_normal).sum()));
             let normal = own.filter(|&own| own != Vec3::ZERO).unwrap_or(mesh.normals[vertex]);
             cluster(&wedges, normal, &mut clusters, &mut members);
-            // A slot is also one vertex, so a frame that spans a UV cut is stored once for each side.
+            // A slot is also one vertex, so a frame that spans a UV seam is stored once for each side.
             let slot_key = |&(cluster, corner): &(usize, usize)| (cluster, welded[mesh.vertex(corner)]);
             members.sort_unstable_by_key(slot_key);
             for run in members.chunk_by(|a, b| slot_key(a) == slot_key(b)) {

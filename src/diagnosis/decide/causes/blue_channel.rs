@@ -36,8 +36,8 @@ pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Optio
         Encoding::Xy if !map.facts.container.two_channel => (
             Code::MissingZ,
             "Blue carries no Z, so Z was rebuilt from red and green.",
-            "A reader that trusts blue",
-            "Write Z to blue, or save the map as BC5 so that readers know to rebuild it.",
+            "An engine that trusts blue",
+            "Write Z to blue, or save the map as BC5 so that engines know to rebuild it.",
         ),
         Encoding::UnsignedZ if !map.facts.usd_inputs.iter().any(NormalInputs::has_unsigned_z) => (
             Code::UnsignedZ,
@@ -64,7 +64,7 @@ pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
     }
     let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Inward), map.facts.extent);
     let (effect, outcome) = match map.mesh.reading.z {
-        ZRule::Rebuilt => (effect, "This reader rebuilds Z, so it turns them round."),
+        ZRule::Rebuilt => (effect, "This engine rebuilds Z, so it turns them round."),
         ZRule::Stored => (
             effect.a_warning_only_if(inward > table.texels.many_inward),
             "Engines that rebuild Z will turn them round.",

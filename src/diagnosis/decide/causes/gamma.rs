@@ -23,7 +23,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     };
     let remedy = Remedy::UndoCurve(curve);
     let effect = Effect::of_remedy(map, &remedy);
-    let message = format!("{what}. Every normal leans the same way, by about {:.0}°.", effect.degrees);
+    let message = format!("{what}. Every normal tilts the same way, by about {:.0}°.", effect.degrees);
     Some(
         Cause::new(Code::WrongGamma, effect, message, if is_the_format { FORMAT_ADVICE } else { ADVICE })
             .undone_by(remedy),

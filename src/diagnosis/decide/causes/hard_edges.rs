@@ -1,4 +1,4 @@
-//! A hard edge without a UV cut: the map must jump there, and filtering smears the jump into a line.
+//! A hard edge without a UV seam: the map must jump there, and filtering smears the jump into a line.
 
 use crate::diagnosis::decide::classify::basis::BakedFrames;
 use crate::diagnosis::decide::classify::kind::MapClass;
@@ -11,7 +11,7 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, frames: &BakedFrames, tab
     let smears = if map.facts.is_filtered && !class.is_tiling { map.smears(frames.reading) } else { None };
     let Smears { edges, length, share, degrees, places } = smears?;
     let message = format!(
-        "On {} the two sides share texels. Filtering mixes them, which draws a line of about {degrees:.0}° along the edge.",
+        "On {} the two sides use the same texels. Filtering mixes them, which draws a line of about {degrees:.0}° along the edge.",
         counted(edges, "hard edge")
     );
     let effect = Effect::of_seam(degrees, length * table.severity.smear_width, map.facts.extent, table);

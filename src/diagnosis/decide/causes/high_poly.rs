@@ -37,7 +37,7 @@ pub fn decide_unexplained(map: &MapMeasurements, baker: &Baker, table: &Threshol
     Some(if has_the_detail {
         let effect = Effect::new(baker.median, 1.0, map.facts.extent.part);
         let message = format!(
-            "The map has the high-poly's detail, but leans {:.1}° from it over whole faces. It was baked with other vertex normals, which no usual rule gives.",
+            "The map has the high-poly's detail, but tilts {:.1}° from it over whole faces. It was baked with other vertex normals, which no usual rule gives.",
             baker.median
         );
         let advice = "Export the very mesh that was baked, with its custom normals. Or bake a new map for this one: `seamscope bake`, or File > Bake in the window.";

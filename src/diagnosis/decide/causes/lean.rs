@@ -41,7 +41,7 @@ fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Threshol
         return None;
     }
     let message = format!(
-        "Flat areas ({} of the map) hold {red}, {green} in red and green, not 128, 128. They lean by {lean:.1}°, and a mirror line doubles that.",
+        "Flat areas ({} of the map) hold {red}, {green} in red and green, not 128, 128. They tilt by {lean:.1}°, and a mirror line doubles that.",
         percent(share)
     );
     // An even lean is seen where it ends: as a step at each cut. Lossy formats leave a slight one in many sound maps.
@@ -85,11 +85,11 @@ fn of_the_whole_map(
     let what = match remedy {
         Remedy::UndoCurve(Curve::Power { flat }) => {
             format!(
-                "A tone curve has moved flat from 128 to {flat}, so every normal leans the same way, by about {lean:.1}°."
+                "A tone curve has moved flat from 128 to {flat}, so every normal tilts the same way, by about {lean:.1}°."
             )
         }
         _ => format!(
-            "The whole map leans by {lean:.1}°: it centres on {red}, {green} in red and green, not 128, 128. A mirrored piece leans the other way."
+            "The whole map tilts by {lean:.1}°: it centres on {red}, {green} in red and green, not 128, 128. A mirrored piece tilts the other way."
         ),
     };
     // A weave or a grain may lean a little on average. Only lengths or seams tell that from a fault.

@@ -1,4 +1,4 @@
-//! Vectors that are not of unit length. A reader that trusts blue normalises them, so they show only against one
+//! Vectors that are not of unit length. An engine that trusts blue normalises them, so they show only against one
 //! that rebuilds Z.
 
 use glam::Vec2;

@@ -17,7 +17,7 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
     }
     let Resolution { coarse, step, places } = map.resolution();
     let message = format!(
-        "The map is {}×{}, which gives this material only {} texels. The normal turns by {step:.1}° from one to the next, so detail is a blur and the two sides of a cut cannot meet.",
+        "The map is {}×{}, which gives this material only {} texels. The normal turns by {step:.1}° from one to the next, so detail is a blur and the two sides of a UV seam cannot meet.",
         size.x,
         size.y,
         grouped(used_texels)

@@ -57,7 +57,7 @@ fn degenerate_uv(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
 fn quad_diagonal(mesh: &MeshMeasurements) -> Option<Cause> {
     let (FaceSet { places, .. }, worst) = mesh.diagonal_matters();
     let message = format!(
-        "On {} the shading changes with the diagonal, by up to {worst:.1}°. Bakers and engines do not all cut quads alike.",
+        "On {} the shading changes with the diagonal, by up to {worst:.1}°. Bakers and engines do not all triangulate quads alike.",
         counted(places.count, "quad")
     );
     let advice = "Triangulate before baking (Blender: a Triangulate modifier), and export those triangles.";

@@ -30,7 +30,7 @@ pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Option<Cause
     Some(Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy), message, ADVICE).undone_by(remedy))
 }
 
-/// Another rule for smoothing closes the UV cuts that this mesh leaves open.
+/// Another rule for smoothing closes the UV seams that this mesh leaves open.
 pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.normals;
     if class.is_tiling || map.cut_stats().tilt < limits.min_tilt {
@@ -62,7 +62,7 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
         return None;
     }
     let message = format!(
-        "The mesh's normals are not those that the map was baked with. With {}, the two sides of its UV cuts come together, from {:.1}° apart to {left:.1}°.",
+        "The mesh's normals are not those that the map was baked with. With {}, the two sides of its UV seams come together, from {:.1}° apart to {left:.1}°.",
         rule.describe(),
         now.degrees
     );
@@ -104,7 +104,7 @@ pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Th
         return None;
     }
     let message = format!(
-        "The mesh's normals are not those that the map was baked with: {} along the UV cuts were soft then. With them soft again, the faces beside them look flatter, {after:.1}° off their planes in place of {before:.1}°.",
+        "The mesh's normals are not those that the map was baked with: {} along the UV seams were smooth then. With them smooth again, the faces beside them look flatter, {after:.1}° off their planes in place of {before:.1}°.",
         counted(places.count, "hard edge")
     );
     Some(restoring(map, mesh, places, message).seen_in(BestView::Reflection))

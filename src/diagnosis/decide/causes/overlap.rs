@@ -18,10 +18,10 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
         return None;
     }
     let (degrees, evidence) = if let Some(step) = printed_step(map.printed_outline(), table) {
-        (step, format!("The outline of one is printed across the other, as a step of {step:.1}°."))
+        (step, format!("The outline of one is projected onto the other, as a step of {step:.1}°."))
     } else {
         let gap = open_gap(map.overlapped_cuts(), table)?;
-        (gap, format!("Their cuts stand open by {gap:.1}°, while those of the other parts are closed."))
+        (gap, format!("Their UV seams are open by {gap:.1}°, while those of the other parts are closed."))
     };
     let (share, faces) = map.overlap();
     let (count, part) = (counted(faces.count, "face"), percent(share));

@@ -28,19 +28,19 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
         Some(Packed::As(Packing::SignedBytes)) => (
             Packing::SignedBytes,
             "Signed bytes read as unsigned",
-            "Red and green are signed bytes that were saved as unsigned ones: flat is 0, and the least lean the other way is 255.".into(),
+            "Red and green are signed bytes that were saved as unsigned ones: flat is 0, and the least tilt the other way is 255.".into(),
             "Convert the source texture as SNORM (BC5S), or add 128 to red and green so that they wrap round.",
         ),
         Some(Packed::As(Packing::Premultiplied)) => (
             Packing::Premultiplied,
             "Alpha is premultiplied",
-            "The colours were multiplied by alpha, so the normals lean further the lower alpha is.".into(),
+            "The colours were multiplied by alpha, so the normals tilt further the lower alpha is.".into(),
             "Save it with straight alpha (Blender: the image's Alpha set to Channel Packed), or keep what alpha holds in another texture.",
         ),
     };
     let remedy = Remedy::Unpack(packing, axes);
     let effect = Effect::of_remedy(map, &remedy);
-    let message = format!("{what} As it is read, the shading is off by {}.", effect.in_words());
+    let message = format!("{what} Read as plain colours, the shading is off by {}.", effect.in_words());
     Some(
         Cause::new(Code::PackedChannels, effect, message, advice)
             .titled(title)
@@ -79,7 +79,7 @@ pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
     let (effect, reader) = if map.mesh.reading.takes_rgb {
         (as_rgb, "This engine takes red, green and blue, and")
     } else {
-        (Effect::NONE, "Blender, or any reader that takes red, green and blue,")
+        (Effect::NONE, "Blender, or any engine that takes red, green and blue,")
     };
     let message =
         format!("X is in alpha, as in DXT5nm, and Seamscope draws it so. {}", as_rgb.for_reader(reader, table));

@@ -90,8 +90,10 @@ pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Threshold
     // Where parts pass through each other, most of the print shows only once they move.
     let at_rest = Effect { share: share * faults.in_the_open, ..effect };
     let effect = effect.at_most(at_rest.severity(table).max(Severity::Warning));
-    let message =
-        format!("On {} of the material the rays met another part first, and printed it here.", percent(share));
+    let message = format!(
+        "On {} of the material the rays met another part first, and projected it onto this one.",
+        percent(share)
+    );
     let (needed, gap) = (length(&faults, CLEARANCE * faults.rise), length(&faults, faults.gap));
     let advice = if faults.gap > CLEARANCE * CLEARANCE * faults.rise {
         format!(

@@ -1,4 +1,4 @@
-//! Vertex normals that break along UV cuts or between objects, where the surface is smooth and no map closes them.
+//! Vertex normals that break along UV seams or between objects, where the surface is smooth and no map closes them.
 //!
 //! One such edge may be meant. It is a fault when an object has it along nearly all of its cuts, or of a join.
 
@@ -89,8 +89,8 @@ fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a Sp
 fn in_words(names: &[&String]) -> (&'static str, String, &'static str) {
     if names.is_empty() {
         (
-            "Normals are split along UV cuts",
-            "along the UV cuts".into(),
+            "Normals are split along UV seams",
+            "along the UV seams".into(),
             "Export the normals with the mesh, and have the engine import them (Unity: Normals set to Import; Unreal: Import Normals). In Blender, Merge by Distance and Shade Smooth; in Maya, Soften Edge.",
         )
     } else {

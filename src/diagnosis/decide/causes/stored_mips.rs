@@ -20,7 +20,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let (effect, what) = if leans(&worst) {
         (
             Effect::new(lean, 1.0, part).as_step(),
-            format!("lean by {lean:.1}° at level {level}, and a mirror line doubles that"),
+            format!("tilt by {lean:.1}° at level {level}, and a mirror line doubles that"),
         )
     } else {
         (

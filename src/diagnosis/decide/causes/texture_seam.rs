@@ -60,9 +60,9 @@ fn cause_of(
     } else {
         (
             format!(
-                "It steps by {contrast} of its range across UV cuts where the surface is smooth and the material stays the same."
+                "It steps by {contrast} of its range across UV seams where the surface is smooth and the material stays the same."
             ),
-            "Paint or bake it in 3D, so that it runs on across the cuts: Tri-planar projection on the fill in Substance Painter, or one bake of all islands together in Blender.",
+            "Paint or bake it in 3D, so that it runs on across the UV seams: Tri-planar projection on the fill in Substance Painter, or one bake of all islands together in Blender.",
         )
     };
     let title = match texture.property {

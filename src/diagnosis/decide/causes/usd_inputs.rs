@@ -19,7 +19,7 @@ pub fn decide(map: &MapMeasurements) -> Option<Cause> {
     let (lacking, degrees) =
         inputs.filter_map(|inputs| fault(inputs, map.facts.depth)).max_by(|a, b| a.1.total_cmp(&b.1))?;
     let message = format!(
-        "The normal texture lacks {lacking}, so a renderer that follows UsdPreviewSurface tilts flat areas by {degrees:.0}°. Here it is shown as it was meant."
+        "The normal texture lacks {lacking}, so a renderer that follows UsdPreviewSurface tilts flat areas by {degrees:.0}°. Here it is shown correctly."
     );
     let effect = Effect::new(degrees, 1.0, map.facts.extent.part).at_most_a_warning();
     Some(Cause::new(Code::UsdNormalInputs, effect, message, ADVICE).on_map(map.index))

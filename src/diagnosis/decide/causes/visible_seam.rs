@@ -29,8 +29,8 @@ pub fn decide(
     let effect = effect.a_warning_only_if(is_a_fault).as_seen(mesh, std::slice::from_ref(&open.places), table);
     let (why, advice) = if class.is_tiling {
         (
-            "The map tiles, so its pattern breaks at every UV cut.",
-            "Move the cuts to where they are not seen, or project the map (triplanar).",
+            "The map tiles, so its pattern breaks at every UV seam.",
+            "Move the UV seams to where they are not seen, or project the map (triplanar).",
         )
     } else if open.of_joins > table.mesh.min_open_share {
         (
@@ -44,7 +44,7 @@ pub fn decide(
         )
     };
     let message = format!(
-        "Along {} of the soft seams the two sides differ by {:.1}° on average, where the map's own detail and grooves would explain {:.1}°. {why}",
+        "Along {} of the smooth UV seams the two sides differ by {:.1}° on average, where the map's own detail and grooves would explain {:.1}°. {why}",
         percent(open.share),
         strength * open.degrees,
         strength * open.explained

@@ -53,8 +53,11 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
 
     let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].basis.label(), seams.of(own).degrees);
     let figures: Vec<String> = first_of_each(&ranked, |&own| candidates[own].basis).iter().map(figure).collect();
-    let of_seams =
-        format!("Seams by basis: {}; the map's own noise allows about {:.2}°.", figures.join(", "), seams.floor);
+    let of_seams = format!(
+        "Seams by tangent space: {}; the map's own noise allows about {:.2}°.",
+        figures.join(", "),
+        seams.floor
+    );
     let of_steps = format!("Steps at ordinary edges: {} against the derivative frame.", signed(for_smooth, 1));
     let mut rules = survivors.iter().filter(|reading| reading.has_bitangent_rule()).map(|reading| reading.bitangent);
     BakedFrames {

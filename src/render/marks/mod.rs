@@ -1,33 +1,26 @@
 //! Turns each overlay into lines, dots and tinted triangles, with its legend.
 
+mod edges;
+mod problems;
+
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
-use rayon::prelude::*;
 
 use super::Overlay;
 use super::palette::{self, Key, Legend, Rgb, Scale};
-use crate::diagnosis::by_cause;
-use crate::diagnosis::prepare::edges::{EdgeKind, SeamEdge, all_seams_of};
-use crate::diagnosis::surface::marking::{Line, Marked, Marking};
-use crate::diagnosis::surface::seam_angle::{masked_along, seam_angles};
+use crate::diagnosis::surface::marking::Marked;
 use crate::diagnosis::surface::{faces, frames};
-use crate::model::topology::adjacency::NONE;
-use crate::model::topology::{Breaks, Edge, Stage, handedness};
+use crate::model::topology::{Edge, Stage, handedness};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::Basis;
-use crate::support::choice::Choice;
+
 use crate::support::math::{direction, quantile, subsample};
 use crate::support::words::{counted, grouped, percent};
 
 /// More marks than this are subsampled. The legend still counts them all, and says how many are drawn.
 const MAX_MARKS: usize = if cfg!(test) { 4000 } else { 400_000 };
 const MAX_AXES: usize = 6000;
-const SEAM_SCALE: f32 = 16.0;
-
-/// A seam is drawn faintly while it is within the map's own detail, so that a busy map is not all seams.
-const BOLD: Pen = Pen { width: 3.0, alpha: 255 };
-const FAINT: Pen = Pen { width: 1.3, alpha: 110 };
 
 #[derive(Clone, Copy)]
 struct Pen {
@@ -43,6 +36,7 @@ pub struct Mark {
     uvs: [Vec2; 3],
     color: [u8; 4],
     width: f32,
+    /// What the threshold is compared with. It is negative for a tangent split, which has a threshold of its own.
     value: f32,
 }
 
@@ -71,19 +65,22 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
         Overlay::Creases => sheet.creases(asset),
         Overlay::Seams => sheet.seams(asset),
         Overlay::Angles => sheet.angles(asset),
-        Overlay::Splits => sheet.splits(),
+        Overlay::Density => sheet.densities(asset),
+        Overlay::Splits => sheet.splits(asset),
         Overlay::Handedness => sheet.handedness(),
         Overlay::Axes => sheet.axes(),
-        Overlay::Shear => sheet.graded(&faces::sheared(mesh, 5.0), Scale::degrees(40.0), "UV shear over 5°", "face"),
+        Overlay::Shear => {
+            sheet.graded(&faces::sheared(mesh, 5.0), Scale::degrees(40.0, palette::SHEAR), "UV shear over 5°", "face")
+        }
         Overlay::Stretch => sheet.graded(
             &faces::stretched(asset, 1.2),
-            Scale { low: 1.0, high: 3.0, unit: "×" },
+            Scale { low: 1.0, high: 3.0, unit: "×", ramp: palette::STRETCH },
             "UV stretch over 1.2×",
             "face",
         ),
         Overlay::Diagonals => sheet.graded(
             &faces::diagonal_matters(asset, surface.reading, 0.5),
-            Scale::degrees(10.0),
+            Scale::degrees(10.0, palette::DIAGONALS),
             "Diagonal matters",
             "quad",
         ),
@@ -92,7 +89,7 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
         }
         Overlay::Stored => sheet.graded(
             &faces::stored_tangents_differ(asset, 0.5),
-            Scale::degrees(20.0),
+            Scale::degrees(20.0, palette::STORED_TANGENTS),
             "Stored tangents differ",
             "face",
         ),
@@ -155,113 +152,6 @@ impl<'a> Sheet<'a> {
         scale.legend(format!("{title}: {}", counted(faces.len(), noun)))
     }
 
-    fn problems(&mut self, asset: &Asset, problems: &[Marked]) -> Legend {
-        let mut swatches = Vec::new();
-        for (number, own) in by_cause(problems, |marked| marked.code).into_iter().enumerate() {
-            let color = palette::of_problem(number);
-            own.iter().for_each(|marked| self.marking(&marked.marking, color));
-            let maps = Vec::from_iter(own.iter().filter_map(|marked| marked.whole_map));
-            let is_everywhere = self.whole_maps(asset, &maps, color);
-            swatches.push((color, format!("{}{}", own[0].title, if is_everywhere { ", all over" } else { "" })));
-        }
-        let title = if swatches.is_empty() { "No problem areas" } else { "Problem areas" };
-        Legend { title: title.into(), key: Key::Swatches(swatches) }
-    }
-
-    /// Returns true, and draws nothing, if they cover nearly all faces: a tint would then only hide the asset.
-    fn whole_maps(&mut self, asset: &Asset, maps: &[usize], color: Rgb) -> bool {
-        let count = if maps.is_empty() { 0 } else { asset.mesh().face_count() };
-        let faces = Vec::from_iter(
-            (0..count).filter(|&face| asset.material_of(face).map.is_some_and(|map| maps.contains(&map))),
-        );
-        let is_everywhere = 10 * faces.len() > 9 * count;
-        if !is_everywhere {
-            self.at_most(MAX_MARKS, &faces).into_iter().for_each(|face| self.tint(face, color, 70));
-        }
-        is_everywhere
-    }
-
-    fn marking(&mut self, marking: &Marking, color: Rgb) {
-        self.at_most(MAX_MARKS, &marking.faces).into_iter().for_each(|face| self.tint(face, color, 150));
-        for Line { face, points: [start, end], uvs: [from, to] } in self.at_most(MAX_MARKS, &marking.lines) {
-            let color = [color[0], color[1], color[2], BOLD.alpha];
-            let mark = Mark { points: [start, end, end], uvs: [from, to, to], color, width: 2.0, value: f32::MAX };
-            self.strokes.push((face, mark));
-        }
-    }
-
-    fn creases(&mut self, asset: &Asset) -> Legend {
-        let creases: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).collect();
-        self.at_most(MAX_MARKS, &creases)
-            .iter()
-            .for_each(|seam| self.edge(&seam.edge, palette::SLATE, Pen { width: 1.5, alpha: 255 }, f32::MAX));
-        Legend { title: "Creases".into(), key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]) }
-    }
-
-    fn seams(&mut self, asset: &Asset) -> Legend {
-        let kinds = [
-            (EdgeKind::Cut, palette::SKY),
-            (EdgeKind::HardCut, palette::GREEN),
-            (EdgeKind::HardEdge, palette::ORANGE),
-            (EdgeKind::Mirror, palette::PURPLE),
-        ];
-        let (seams, mut swatches) = (all_seams_of(asset), Vec::new());
-        let drawn = self.at_most(MAX_MARKS, &seams);
-        for (kind, color) in kinds {
-            drawn
-                .iter()
-                .filter(|seam| seam.kind == kind)
-                .for_each(|seam| self.edge(&seam.edge, color, Pen { width: 2.5, alpha: 255 }, f32::MAX));
-            let count = seams.iter().filter(|seam| seam.kind == kind).count();
-            swatches.push((color, format!("{}s: {}", kind.label(), grouped(count))));
-        }
-        Legend { title: "Seam edges".into(), key: Key::Swatches(swatches) }
-    }
-
-    fn angles(&mut self, asset: &Asset) -> Legend {
-        let (mesh, frames, topology) = (self.surface.mesh(), &self.surface.frames, self.surface.geometry.topology());
-        // A frame can also jump where nothing else breaks: at every edge in the derivative basis.
-        let inner = |corner: usize| {
-            let other =
-                Some(topology.across[corner]).filter(|&other| other != NONE && (other as usize) < corner)? as usize;
-            let sides = [[corner, mesh.next(corner)], [mesh.next(other), other]];
-            let jumps = self.surface.reading.basis == Basis::Derivative
-                || (0..2).any(|k| frames.tangent(sides[0][k]) != frames.tangent(sides[1][k]));
-            (jumps && mesh.position(sides[0][0]) == mesh.position(sides[1][0]) && !topology.is_seam(corner)).then(
-                || Edge {
-                    sides: sides.map(|side| side.map(|c| c as u32)),
-                    breaks: Breaks::default(),
-                    length: 0.0,
-                    ends: [0; 2],
-                },
-            )
-        };
-        let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
-        let all: Vec<Edge> = open.chain((0..mesh.indices.len()).filter_map(inner)).collect();
-        let (edges, scale) = (self.at_most(MAX_MARKS, &all), Scale::degrees(SEAM_SCALE));
-        let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(seam_angles(asset, self.surface, &edges)).collect();
-        measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Breaks::default());
-        measured.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let stands_out = |&(edge, angle): &(&Edge, f32)| angle > masked_along(asset, self.surface, edge);
-        let are_bold: Vec<bool> = measured.par_iter().with_min_len(256).map(stands_out).collect();
-        for (&(edge, angle), is_bold) in measured.iter().zip(are_bold) {
-            self.edge(edge, scale.color(angle), if is_bold { BOLD } else { FAINT }, angle);
-        }
-        scale.legend(format!("Seam angle: {}", counted(measured.len() * all.len() / edges.len().max(1), "edge")))
-    }
-
-    fn splits(&mut self) -> Legend {
-        let (splits, scale) = (frames::splits(self.surface), Scale::degrees(90.0));
-        let size = if splits.len() > 5000 { 4.0 } else { 8.0 };
-        for (corner, degrees) in self.at_most(MAX_MARKS / 2, &splits) {
-            self.strokes.extend([
-                self.mark([corner; 3], [245; 3], 255, size + 2.0),
-                self.mark([corner; 3], scale.color(degrees), 255, size),
-            ]);
-        }
-        scale.legend(format!("Tangent splits: {}", counted(splits.len(), "vertex")))
-    }
-
     fn handedness(&mut self) -> Legend {
         let (surface, signs) = (self.surface, handedness(self.surface.mesh()));
         let (mixed, rest): (Vec<usize>, Vec<usize>) =
@@ -302,9 +192,9 @@ impl<'a> Sheet<'a> {
             }
         }
         let title = if corners.len() < all.len() {
-            format!("Frames: {} of {}", grouped(corners.len()), grouped(all.len()))
+            format!("Tangent frames: {} of {}", grouped(corners.len()), grouped(all.len()))
         } else {
-            format!("Frames: {}", grouped(all.len()))
+            format!("Tangent frames: {}", grouped(all.len()))
         };
         Legend { title, key: Key::Swatches(kinds.map(|(color, label)| (color, label.into())).into()) }
     }

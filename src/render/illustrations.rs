@@ -1,4 +1,4 @@
-//! The pictures of `check`'s HTML page.
+//! The pictures of the HTML report, drawn on a device of their own.
 
 use std::sync::Arc;
 
@@ -36,7 +36,7 @@ fn pictures(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis
     let close_ups = close_up::of_problems(cache, asset, diagnosis, Camera::default(), &Progress::default())?;
     Ok(Pictures {
         whole: Some(whole(cache, asset, reader, diagnosis)?),
-        close_ups: close_ups.into_iter().map(encoded).collect::<Result<_>>()?,
+        close_ups: close_ups.into_iter().filter(|close_up| close_up.is_telling).map(encoded).collect::<Result<_>>()?,
     })
 }
 

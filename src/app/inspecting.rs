@@ -1,0 +1,116 @@
+//! The window's side of the seam inspector: what is asked, the jobs that answer, and stepping through the list.
+
+use std::sync::Arc;
+
+use super::App;
+use super::jobs::{Event, Kind};
+use super::state::{State, Tab};
+use crate::diagnosis::{Finding, Severity};
+use crate::inspect::{Inspection, Inspector, ListedSeam, Query};
+use crate::render::picture::selection::Selection;
+use crate::shading::asset::Asset;
+
+/// It keeps its asset, because it stays on screen until the next one is ready.
+#[derive(Clone)]
+pub struct SeamList {
+    pub asset: Arc<Asset>,
+    pub rows: Arc<[ListedSeam]>,
+    /// How many of the rows are plainly visible.
+    pub visible: usize,
+}
+
+impl State {
+    /// For the selected pane, once its indices have been built.
+    pub fn inspector(&self) -> Option<Inspector> {
+        let pane = self.shown.panes.get(self.active_pane())?;
+        let picker = self.shown.picker.as_ref().filter(|picker| Arc::ptr_eq(&picker.asset, &pane.source))?;
+        let (seams, textures) = (picker.seams.clone(), self.subject.textures.clone());
+        Some(Inspector { asset: pane.asset.clone(), surface: pane.surface.clone(), seams, textures })
+    }
+
+    /// With `flies`, the camera goes there once the answer is in.
+    pub fn inspect(&mut self, query: Option<Query>, flies: bool) {
+        self.stop_flickering();
+        (self.visit.query, self.visit.flies_to_the_seam) = (query, flies);
+        self.viewport.look.focus = None;
+        if query.is_some() {
+            (self.panels.tab, self.panels.hides_right) = (Tab::Seams, false);
+        } else {
+            (self.visit.inspection, self.viewport.look.selection, self.panels.uv.is_split) = (None, None, false);
+        }
+    }
+
+    /// The finding that goes with the inspected line. Findings hold only for the target, and before a fix.
+    pub fn finding_of_the_seam(&self) -> Option<&Finding> {
+        let (inspection, diagnosis) = self.visit.inspection.as_ref().zip(self.diagnosis())?;
+        let is_diagnosed = inspection.bands.surface.reading == diagnosis.reading && self.repair.is_none();
+        inspection.finding(diagnosis).filter(|_| is_diagnosed)
+    }
+
+    /// The place in the list of the seam that is inspected, or that has just been asked for.
+    pub fn selected_row(&self) -> Option<usize> {
+        let (rows, query) = (&self.shown.seam_list.as_ref()?.rows, self.visit.query?);
+        let inspected = self.visit.inspection.as_ref().and_then(|inspection| inspection.seam);
+        rows.iter()
+            .position(|row| row.query == query)
+            .or_else(|| rows.iter().position(|row| Some(row.seam) == inspected))
+    }
+}
+
+impl App {
+    pub(super) fn schedule_the_inspector(&mut self) {
+        let Some(inspector) = self.state.inspector() else { return };
+        if let Some(point) = self.state.visit.point_to_inspect.take() {
+            self.state.inspect(Some(Query::typed(&inspector.asset, point)), true);
+        }
+        if let Some(query) = self.state.visit.query {
+            let (inspector, look) = (inspector.clone(), self.state.viewport.look.clone());
+            self.once(Kind::Inspect, move |worker| {
+                let inspection = inspector.inspect(query, |face| look.shows_face(&inspector.asset, face));
+                let selection = Selection::of(&inspection, &inspector.seams);
+                worker.send(Event::Inspected(inspection.into(), selection.into()));
+                Ok(())
+            });
+        }
+        if !self.jobs.is_running(Kind::Diagnose) {
+            self.once(Kind::SeamList, move |worker| {
+                let rows = inspector.list(&worker.progress)?;
+                let visible = rows.iter().filter(|row| row.is_visible()).count();
+                worker.send(Event::SeamList(SeamList { asset: inspector.asset, rows: rows.into(), visible }));
+                Ok(())
+            });
+        }
+    }
+
+    pub(super) fn take_inspection(&mut self, inspection: Arc<Inspection>, selection: Arc<Selection>) {
+        let state = &mut self.state;
+        state.panels.uv.frame_both_sides(&inspection);
+        (state.visit.inspection, state.viewport.look.selection) = (Some(inspection), Some(selection));
+        if std::mem::take(&mut state.visit.flies_to_the_seam) {
+            self.show_the_seam();
+        }
+    }
+
+    pub(super) fn show_the_seam(&mut self) {
+        if let Some(inspection) = self.state.visit.inspection.clone() {
+            self.visit(inspection.spot());
+        }
+    }
+
+    /// Goes so many rows down the list, and round at its end.
+    pub(super) fn step_through_the_seams(&mut self, step: isize) {
+        let Some(rows) = self.state.shown.seam_list.as_ref().map(|list| list.rows.clone()) else { return };
+        if rows.is_empty() {
+            return self.state.tell(Some(Severity::Info), "This mesh has no seams.");
+        }
+        let next =
+            self.state.selected_row().map_or(0, |row| (row as isize + step).rem_euclid(rows.len() as isize) as usize);
+        self.inspect_and_go_there(rows[next].query);
+    }
+
+    pub(super) fn inspect_and_go_there(&mut self, query: Query) {
+        // The same query starts no new job, and the camera must still go there.
+        self.jobs.cancel(Kind::Inspect);
+        self.state.inspect(Some(query), true);
+    }
+}

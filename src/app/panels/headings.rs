@@ -1,0 +1,80 @@
+//! Each pane's heading, which is also its menu of tangent spaces and engines.
+
+use egui::{Button, Popup, Rect, RichText, Stroke, Ui, UiBuilder};
+use lucide_icons::Icon;
+
+use super::menus::Menu;
+use crate::app::command::Command;
+use crate::app::state::State;
+use crate::app::theme::ACCENT;
+use crate::render::picture::captions::{self, Heading};
+use crate::render::{Frame, PaneKind, picture};
+use crate::shading::engines::{ENGINES, Reader};
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
+
+pub fn show(ui: &mut Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Vec<Command>) {
+    let (headings, titles) = (picture::headings(frame, &state.shown.titles, &state.figures()), &state.shown.titles);
+    let is_a_pair = frame.compared_with().is_some() && frame.reference.is_none();
+    for cell in frame.cells().iter().filter(|cell| !cell.columns.is_empty()) {
+        let rect = captions::visible_rect(cell, area, frame.look.pixels_per_point);
+        let mut ui = ui.new_child(UiBuilder::new().id_salt(("heading", cell.pane)).max_rect(rect.shrink(6.0)));
+        ui.set_clip_rect(rect);
+        ui.horizontal(|ui| {
+            if is_a_pair {
+                heading(ui, state, 0, &Heading { title: titles[0].clone(), figure: String::new() }, commands);
+                heading(
+                    ui,
+                    state,
+                    1,
+                    &Heading { title: format!("against {}", titles[1]), ..headings[0].clone() },
+                    commands,
+                );
+            } else {
+                heading(ui, state, cell.pane, &headings[cell.pane], commands);
+            }
+        });
+    }
+}
+
+fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &Heading, commands: &mut Vec<Command>) {
+    let has_a_menu =
+        state.repair.is_none() && state.visit.flicker.is_none() && state.shown.panes[pane].kind == PaneKind::Reading;
+    let is_selected = state.shown.panes.len() > 1 && pane == state.active_pane() && state.visit.flicker.is_none();
+    let arrow = if has_a_menu { format!(" {}", Icon::ChevronDown.unicode()) } else { String::new() };
+    let button = Button::new(RichText::new(format!("{title}{arrow}")).color(captions::TEXT))
+        .right_text(RichText::new(figure).color(captions::DIM))
+        .fill(captions::CARD)
+        .stroke(if is_selected { Stroke::new(1.5, ACCENT) } else { Stroke::NONE })
+        .min_size(egui::vec2(0.0, 24.0));
+    let response = ui.add(button.truncate()).accessible_name(format!("{title} {figure}").trim());
+    commands.extend(response.clicked().then_some(Command::SelectPane(pane)));
+    if has_a_menu {
+        Popup::menu(&response).show(|ui| menu(ui, state, &mut Menu(commands)));
+        response.on_hover_text("Choose this pane's tangent space or engine. The figure is the mean jump across all seams, whether they are visible or not");
+    }
+}
+
+/// For the selected pane, since opening a menu selects its pane.
+fn menu(ui: &mut Ui, state: &State, menu: &mut Menu) {
+    let (reader, has_tangents) = (state.reader(), state.has_tangents());
+    ui.weak("Tangent space");
+    for basis in Basis::available(has_tangents) {
+        let is_current = reader.engine.is_none() && reader.reading.resolved(has_tangents).basis == basis;
+        menu.add(ui, true, Button::selectable(is_current, basis.label()), basis.hint(), Command::SetBasis(basis));
+    }
+    ui.separator();
+    ui.menu_button("As an engine shows it", |ui| {
+        for engine in &ENGINES {
+            let command = Command::SetReader(Reader::of(engine).shipped(reader.shipping));
+            menu.add(ui, true, Button::selectable(reader.engine == Some(engine), engine.title()), "", command);
+        }
+    });
+    let other = Button::new(format!("Read green as {}", reader.reading.green.flipped().label()));
+    menu.add(ui, true, other, reader.reading.green.flipped().hint(), Command::FlipGreen);
+    ui.separator();
+    let is_the_target = reader.reading == state.target_reader().reading;
+    let tooltip = "Check and fix the asset for this pane's settings";
+    menu.add(ui, !is_the_target, Button::new("Make this the target"), tooltip, Command::SetTarget(reader));
+    menu.add(ui, state.readers.count() > 2, Button::new("Close this pane"), "", Command::RemovePane);
+}

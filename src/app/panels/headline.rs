@@ -1,0 +1,134 @@
+//! The top of the Problems tab: the verdict in a line, and what else is worth a look.
+
+use egui::{Button, RichText, Ui};
+use lucide_icons::Icon;
+
+use super::widgets::{action, card, labelled_button};
+use crate::app::command::Command;
+use crate::app::state::{State, Tab};
+use crate::app::target::{label_of, plain_targets};
+use crate::app::theme::{ACCENT, signal};
+use crate::diagnosis::bases::Importance;
+use crate::diagnosis::{Diagnosis, EngineRow, Severity};
+use crate::render::View;
+use crate::shading::asset::Asset;
+use crate::shading::engines::{Engine, Reader};
+use crate::shading::reading::Basis;
+use crate::support::choice::Choice;
+use crate::support::words::{counted, listed, percent};
+
+pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
+    let worst = diagnosis.problems().next().map(|finding| finding.severity);
+    let (text, color) = match diagnosis.causes().iter().filter(|findings| findings[0].shows()).count() {
+        0 if asset.maps.is_empty() => ("No normal map yet".into(), ui.visuals().text_color()),
+        0 if state.shipped().is_some_and(|shipped| shipped.damage.is_some()) => {
+            ("A problem after compression".into(), signal(ui, Some(Severity::Warning)))
+        }
+        0 => ("No problems found".into(), signal(ui, None)),
+        count => (counted(count, "problem"), signal(ui, worst)),
+    };
+    ui.heading(RichText::new(text).color(color));
+    let target = state.target_reader();
+    ui.weak(match target == Reader::default() {
+        _ if asset.maps.is_empty() => "Drop a normal map on the window.".into(),
+        _ if asset.is_preview_mesh => "This is the map alone. Drop its mesh to check the seams.".into(),
+        true => "No target engine is set, so OpenGL green is assumed.".into(),
+        false => format!("The target is {}.", label_of(target, state.has_tangents())),
+    });
+    let seams = diagnosis.seams.open;
+    if let Some((_, before)) =
+        state.subject.before_reload.filter(|(reading, _)| *reading == target.reading && seams.edges > 0)
+    {
+        let color = if seams.mean > before + 0.05 { signal(ui, Some(Severity::Warning)) } else { signal(ui, None) };
+        ui.colored_label(color, format!("Since the last change: seams {before:.1}° → {:.1}°", seams.mean));
+    }
+    ui.add_space(4.0);
+}
+
+/// It does not block the window, and any answer is remembered.
+pub fn ask_for_the_target(ui: &mut Ui, commands: &mut Vec<Command>) {
+    card(ui, ACCENT, |ui| {
+        ui.label(RichText::new("Which engine is this for?").size(14.0));
+        ui.weak("A normal map can be right in one engine and wrong in another. The toolbar has more engines.");
+        ui.horizontal_wrapped(|ui| {
+            let common = [
+                ("Unity", "unity"),
+                ("Unreal", "unreal"),
+                ("Godot", "godot"),
+                ("Blender", "blender"),
+                ("three.js", "threejs"),
+            ];
+            let engines =
+                common.into_iter().filter_map(|(label, name)| Some((label, Reader::of(Engine::named(name)?))));
+            for (label, target) in engines.chain([("Not sure", plain_targets()[0])]) {
+                commands.extend(action(
+                    ui,
+                    Button::new(label),
+                    "It is remembered, and the toolbar changes it",
+                    Command::SetTarget(target),
+                ));
+            }
+        });
+    });
+}
+
+/// They come late, so they stand below the cards, where they move nothing.
+pub fn remarks(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
+    ui.add_space(6.0);
+    let mut link =
+        |ui: &mut Ui, text: String, tab: Tab| commands.extend(ui.link(text).clicked().then_some(Command::SetTab(tab)));
+    let off = engines_that_differ(state, diagnosis);
+    if !off.is_empty() {
+        link(ui, format!("It looks different in {}", listed(&off, 2)), Tab::Engines);
+    }
+    super::textures::summary(state).into_iter().for_each(|summary| link(ui, summary, Tab::Textures));
+    if !asset.is_preview_mesh {
+        card(ui, ACCENT, |ui| {
+            ui.label("Do you see a line? Click it on the model to learn why it shows.");
+            if let Some(list) = state.shown.seam_list.as_ref().filter(|list| list.visible > 0) {
+                let verb = if list.visible == 1 { "is" } else { "are" };
+                ui.weak(format!("{} {verb} visible, whether by intent or not.", counted(list.visible, "seam")));
+                let tooltip = "Fly to the most visible seam";
+                commands.extend(labelled_button(
+                    ui,
+                    Icon::Search,
+                    "Inspect the seams",
+                    tooltip,
+                    Command::GoToSeam(list.rows[0].query),
+                ));
+            }
+        });
+    }
+    if let Some(sentence) = on_tangent_spaces(state) {
+        card(ui, signal(ui, Some(Severity::Info)), |ui| {
+            ui.label(sentence);
+            let tooltip = "Fly to where they differ most, and show the two in turn";
+            commands.extend(labelled_button(ui, Icon::Eye, "Flicker between them", tooltip, Command::ToggleFlicker));
+        });
+    }
+}
+
+/// The engines that shade a sound asset plainly otherwise. Where there is a problem, that is the reason, and an engine
+/// that only expects the other green differs on every asset.
+fn engines_that_differ(state: &State, diagnosis: &Diagnosis) -> Vec<&'static str> {
+    let least = diagnosis.engines.iter().map(|row| row.from_best).fold(f32::MAX, f32::min);
+    let differs = |row: &&EngineRow| {
+        row.from_best - least > super::engines::WRONG_DEGREES
+            && row.engine.reading.green == state.target_reader().reading.green
+    };
+    let is_sound = diagnosis.problems().next().is_none();
+    diagnosis.engines.iter().filter(|_| is_sound).filter(differs).map(|row| row.engine.label).collect()
+}
+
+/// It is `None` where the tangent space does not matter.
+fn on_tangent_spaces(state: &State) -> Option<String> {
+    let (row, view) = state.subject.difference_of_bases()?;
+    let opening = match (view, row.importance) {
+        (View::Chrome, _) => "The tangent space matters only in sharp reflections",
+        (_, Importance::Plain) => "The tangent space matters here",
+        _ => "The tangent space matters in a few places",
+    };
+    let other =
+        if row.basis == Basis::File { "the file's tangents are".into() } else { format!("{} is", row.basis.label()) };
+    Some(format!("{opening}: {other} {:.0}° from MikkTSpace on {} of the surface.", row.degrees, percent(row.share)))
+}

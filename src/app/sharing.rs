@@ -1,0 +1,113 @@
+//! Hands a finding or a seam on to someone else: as text, as a picture with a caption, or in the HTML report.
+
+use std::path::PathBuf;
+
+use glam::Vec3;
+
+use super::App;
+use super::jobs::Kind;
+use super::question::Purpose;
+use super::state::State;
+use crate::diagnosis::{Code, Severity};
+use crate::formats::output::Guard;
+use crate::render::illustrations::Illustrator;
+use crate::report::{Entry, Report, html, source};
+use crate::shading::engines::Reader;
+use crate::support::choice::Choice;
+use crate::support::words::file_name;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Topic {
+    Finding(Code),
+    /// The line that is inspected.
+    Seam,
+}
+
+impl State {
+    /// The first line can stand alone as a caption. The point is where it is, in stage space.
+    fn lines_about(&self, topic: Topic) -> Option<(Vec<String>, Option<Vec3>, Reader)> {
+        Some(match topic {
+            Topic::Seam => {
+                let inspection = self.visit.inspection.as_ref()?;
+                (inspection.lines(), Some(inspection.hit.position), self.reader())
+            }
+            Topic::Finding(code) => {
+                let finding = self.diagnosis()?.findings.iter().find(|finding| finding.code == code)?;
+                let lines =
+                    vec![format!("{}. {}", finding.heading(), finding.message), format!("What to do: {}", finding.fix)];
+                (lines, finding.places.first().map(|place| place.position), self.target_reader())
+            }
+        })
+    }
+
+    pub fn caption_for(&self, topic: Topic) -> Option<String> {
+        Some(format!("{}: {}", file_name(&self.asset()?.path), self.lines_about(topic)?.0[0]))
+    }
+
+    /// It ends with the command that opens the same view.
+    pub fn text_for(&self, topic: Topic) -> Option<String> {
+        let (document, (mut lines, point, reader)) = (self.subject.document.as_ref()?, self.lines_about(topic)?);
+        lines[0] = self.caption_for(topic)?;
+        let files =
+            super::adopt::files_of(&document.request).into_iter().filter_map(|file| std::path::absolute(file).ok());
+        let mut words = Vec::from_iter(files.map(|file| shell_escape::escape(file.to_string_lossy()).into_owned()));
+        words.extend(options_for(reader));
+        words.push(format!("--view {}", self.viewport.look.view.name()));
+        words.extend(point.map(|point| {
+            let [x, y, z] = document.asset.geometry.stage().world_from_stage(point).as_vec3().to_array();
+            format!("--at={x},{y},{z}")
+        }));
+        lines.extend(document.request.origin().map(|_| format!("To see it: seamscope {}", words.join(" "))));
+        Some(lines.join("\n"))
+    }
+}
+
+/// The options that give a pane's engine, tangent space, green, compression and size.
+fn options_for(Reader { engine, reading, shipping, .. }: Reader) -> impl Iterator<Item = String> {
+    let start = engine.map(Reader::of).unwrap_or_default().reading;
+    let has_other_tangents = (reading.basis, reading.prefers_file) != (start.basis, start.prefers_file);
+    let options = [
+        engine.map(|engine| format!("--engine {}", engine.name)),
+        has_other_tangents.then(|| format!("--basis {}", reading.basis.name())),
+        (reading.green != start.green).then(|| format!("--green {}", reading.green.name())),
+        (shipping.compression != Default::default()).then(|| format!("--compress {}", shipping.compression.name())),
+        shipping.max_size.map(|size| format!("--max-size {size}")),
+        (shipping.mip > 0).then(|| format!("--mip {}", shipping.mip)),
+    ];
+    options.into_iter().flatten()
+}
+
+impl App {
+    pub(super) fn copy_text(&mut self, topic: Topic) {
+        if let Some(text) = self.state.text_for(topic) {
+            self.context.copy_text(text);
+            self.state.tell(None, "Copied the text.");
+        }
+    }
+
+    /// It is the page of `check --html`.
+    pub(super) fn save_report(&mut self, mut path: PathBuf, replace: bool) {
+        let Some(checked) = self.state.results().map(|results| results.checked.clone()) else {
+            return self
+                .state
+                .tell(Some(Severity::Warning), "No report was saved, because the asset has not been checked yet.");
+        };
+        if path.extension().is_none() {
+            path.add_extension("html");
+        }
+        let reader = self.state.target_reader();
+        self.jobs.start(Kind::Save, &self.state, move |worker| {
+            worker.progress.stage("Writing the report", 0.5)?;
+            let (document, diagnosis) = (&checked.document, &checked.diagnosis);
+            let pictures =
+                Illustrator::new().and_then(|illustrator| illustrator.draw(&document.asset, reader, diagnosis));
+            let lacks =
+                pictures.as_ref().err().map(|error| format!(" It has no pictures: {error}.")).unwrap_or_default();
+            let entry = Entry::Checked(Report::of(document, &reader, diagnosis, source::MOST).into());
+            let page = html::page(&[entry], &[pictures.unwrap_or_default()]);
+            let saved = Guard { sources: document.source_files(), replace }.write(&path, page.as_bytes());
+            let text = saved.map(|()| format!("Saved {}.{lacks}", path.display()));
+            super::saving::report(worker, Purpose::Report, path, text)
+        });
+    }
+}

@@ -1,0 +1,98 @@
+//! All seams, the most visible first.
+
+use rayon::prelude::*;
+
+use super::bands::Bands;
+use super::jumps::Jumps;
+use super::seams::LineKind;
+use super::stretch::Stretch;
+use super::verdict::{Cause, Verdict, Visibility};
+use super::{Inspector, Query};
+use crate::diagnosis::visibility;
+use crate::support::error::Result;
+use crate::support::math::steps;
+use crate::support::progress::Progress;
+
+/// A seam is measured once for each of these lengths in stage space, up to a limit.
+const SPACING: f32 = 0.2;
+const MAX_STRETCHES: usize = 6;
+/// Above these, a stronger or longer seam is hardly more conspicuous.
+const FULL_STRENGTH: f32 = 6.0;
+const FULL_LENGTH: f32 = 1.0;
+
+/// One seam, judged at its most visible stretch.
+#[derive(Clone, Copy, Debug)]
+pub struct ListedSeam {
+    /// Its number among the [`super::Seams`].
+    pub seam: usize,
+    pub kind: LineKind,
+    /// Inspecting this gives the same verdict.
+    pub query: Query,
+    /// It is `None` for an intended hard edge, which is not measured until it is inspected.
+    pub verdict: Option<Verdict>,
+    /// Other parts of the asset cover it.
+    pub is_covered: bool,
+    prominence: f32,
+}
+
+impl ListedSeam {
+    pub fn is_visible(&self) -> bool {
+        !self.is_covered && self.verdict.is_some_and(|verdict| verdict.visibility == Visibility::Visible)
+    }
+}
+
+impl Inspector {
+    /// The intended hard edges come last.
+    pub fn list(&self, progress: &Progress) -> Result<Vec<ListedSeam>> {
+        let (mesh, seams) = (self.asset.mesh(), &self.seams.all);
+        let materials = |&seam: &usize| seams[seam].edges[0].faces(mesh).map(|face| mesh.face_materials[face]);
+        let mut order = Vec::from_iter(0..seams.len());
+        order.sort_by_cached_key(materials);
+        let mut listed = Vec::with_capacity(seams.len());
+        // One pair of materials is taken at a time, so that only its textures need to be in memory.
+        for group in order.chunk_by(|a, b| materials(a) == materials(b)) {
+            progress.go_on()?;
+            let bands = Bands::of(self, &Stretch::around(&self.asset, &seams[group[0]].edges, 0.0));
+            let judged = group.par_iter().map(|&seam| progress.go_on().map(|()| self.judge(seam, &bands)));
+            listed.extend(judged.collect::<Result<Vec<ListedSeam>>>()?);
+        }
+        let rank = |seam: &ListedSeam| {
+            (seam.verdict.is_some(), !seam.is_covered, seam.verdict.map(|verdict| verdict.visibility))
+        };
+        listed.par_sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.prominence.total_cmp(&a.prominence)));
+        Ok(listed)
+    }
+
+    fn judge(&self, number: usize, bands: &Bands) -> ListedSeam {
+        let (asset, seam) = (&*self.asset, &self.seams.all[number]);
+        let stretch_at = |share: f32| Stretch::around(asset, &seam.edges, share * seam.length);
+        let listed = |stretch: &Stretch| {
+            let hit = stretch.hit(asset, stretch.focus);
+            let query = Query { point: hit.position, face: Some(hit.face), reach: 1e-4 };
+            ListedSeam {
+                seam: number,
+                kind: seam.kind,
+                query,
+                verdict: None,
+                is_covered: false,
+                prominence: seam.length,
+            }
+        };
+        if seam.kind == LineKind::INTENDED {
+            return listed(&stretch_at(0.5));
+        }
+        let judged = |stretch: Stretch| {
+            let verdict = Verdict::of(seam.kind, &Jumps::measure(bands, &stretch));
+            let openness = if verdict.cause == Cause::None {
+                1.0
+            } else {
+                visibility(&asset.geometry, &stretch.spot(asset).place)
+            };
+            let prominence =
+                verdict.strength.clamp(0.01, FULL_STRENGTH) * openness * seam.length.min(FULL_LENGTH).sqrt();
+            ListedSeam { verdict: Some(verdict), is_covered: openness == 0.0, prominence, ..listed(&stretch) }
+        };
+        let stretches = steps(((seam.length / SPACING).ceil() as usize).clamp(1, MAX_STRETCHES)).map(stretch_at);
+        stretches.map(judged).max_by(|a, b| a.prominence.total_cmp(&b.prominence)).expect("a seam has a stretch")
+    }
+}

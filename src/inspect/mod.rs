@@ -1,0 +1,240 @@
+//! The seam inspector: measures the jump in each layer across one line of the surface, and says which makes it visible.
+//!
+//! The diagnosis looks for causes over a whole asset, and may miss one. The inspector guesses nothing. It reads both sides
+//! of a short stretch of one edge, with the diagnosis's own measurements, and reports what differs.
+
+mod bands;
+mod jumps;
+mod list;
+mod off_seam;
+mod seams;
+mod stretch;
+mod strip;
+mod table;
+mod textures;
+mod verdict;
+
+use std::sync::Arc;
+
+use glam::{Mat3, Vec3};
+
+pub use bands::Layer;
+pub use list::ListedSeam;
+pub use seams::{LineKind, Seams, edge_at};
+pub use stretch::Stretch;
+pub use strip::Strip;
+pub use table::Cell;
+pub use textures::Textures;
+pub use verdict::{Cause, Verdict, Visibility};
+
+use crate::diagnosis::surface::faces::texel_density;
+use crate::diagnosis::surface::marking::{BestView, Spot};
+use crate::diagnosis::{Code, Diagnosis, Finding, Place};
+use crate::model::bvh::Hit;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::shading::reading::{Basis, Reading};
+
+use crate::support::words::counted;
+use bands::Bands;
+use jumps::Jumps;
+
+/// A point in stage space that is asked about.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Query {
+    pub point: Vec3,
+    /// The face that it lies on, if that is known.
+    pub face: Option<usize>,
+    /// A seam this near is taken to be what was meant.
+    pub reach: f32,
+}
+
+impl Query {
+    /// A point that was typed has been rounded, so it snaps to a seam nearby.
+    pub fn typed(asset: &Asset, in_world: glam::DVec3) -> Self {
+        Self { point: asset.geometry.stage().stage_from_world(in_world), face: None, reach: 0.01 }
+    }
+}
+
+/// One asset under one set of shading settings, ready to be asked about.
+#[derive(Clone)]
+pub struct Inspector {
+    pub asset: Arc<Asset>,
+    pub surface: Surface,
+    pub seams: Arc<Seams>,
+    pub textures: Arc<Textures>,
+}
+
+/// What one side of the line is like at the point.
+#[derive(Clone, Copy, Debug)]
+pub struct SideFacts {
+    pub face: usize,
+    /// The unit tangent, bitangent and normal in world space.
+    pub frame: Mat3,
+    pub is_mirrored: bool,
+    /// In texels per world unit, of the normal map or else of the base colour.
+    pub texel_density: Option<f32>,
+}
+
+/// All that was measured at one point.
+pub struct Inspection {
+    /// The point of the line that is nearest to the query, or else the query's own point on the surface.
+    pub hit: Hit,
+    pub kind: LineKind,
+    /// Its number among the [`Seams`], if the line is one.
+    pub seam: Option<usize>,
+    /// The query meant this edge. Otherwise it is merely the nearest one.
+    pub is_on_the_edge: bool,
+    pub title: String,
+    pub verdict: Verdict,
+    pub sentence: String,
+    pub stretch: Stretch,
+    pub jumps: Jumps,
+    pub sides: [SideFacts; 2],
+    /// The jump of the shading normal under each tangent space, in degrees.
+    pub tangent_spaces: Vec<(Basis, f32)>,
+    pub bands: Bands,
+}
+
+impl Inspector {
+    pub fn new(asset: &Arc<Asset>, reading: Reading) -> Self {
+        let (surface, seams) = (Surface::new(&asset.geometry, reading), Seams::of(asset).into());
+        Self { asset: asset.clone(), surface, seams, textures: Arc::default() }
+    }
+
+    /// Seams on faces that are not `is_shown` are never chosen.
+    pub fn inspect(&self, query: Query, is_shown: impl Fn(usize) -> bool) -> Inspection {
+        let (asset, mesh) = (&*self.asset, self.asset.mesh());
+        let face = query.face.filter(|&face| face < mesh.face_count());
+        let hit = Hit {
+            face: face.unwrap_or_else(|| asset.geometry.bvh().nearest(mesh, query.point)),
+            position: query.point,
+        };
+        let hit = crate::diagnosis::surface::hits::on_its_face(&self.surface, hit);
+        let seam = self.seams.nearest(asset, hit, query.reach, is_shown);
+        let (kind, stretch) = match seam {
+            Some((number, along)) => {
+                let seam = &self.seams.all[number];
+                (seam.kind, Stretch::around(asset, &seam.edges, along))
+            }
+            None => off_seam::nearest_edge(asset, &self.surface, hit),
+        };
+        let bands = Bands::of(self, &stretch);
+        let jumps = Jumps::measure(&bands, &stretch);
+        let mut verdict = Verdict::of(kind, &jumps);
+        if verdict.cause == Cause::None && seam.is_some() {
+            verdict = jumps::first_mip_that_shows(&bands, &stretch).map_or(verdict, Verdict::of_mips);
+        }
+        let on_edge = stretch.hit(asset, stretch.focus);
+        let is_near = seam.is_some() || on_edge.position.distance(hit.position) <= query.reach;
+        let is_on_the_edge = seam.is_some() || (is_near && verdict.cause != Cause::None);
+        let object = &mesh.objects[mesh.object_of_face(on_edge.face)].name;
+        let (title, sentence) = match seam {
+            Some((number, _)) => (
+                format!("{} on {object}, {}", kind.label(), counted(self.seams.all[number].edges.len(), "edge")),
+                verdict.sentence(&jumps, asset),
+            ),
+            None if is_on_the_edge => (format!("{} on {object}", kind.label()), verdict.sentence(&jumps, asset)),
+            None => {
+                let edge = is_near.then_some((kind, &stretch));
+                (format!("No seam here, on {object}"), off_seam::explain(&bands, hit, query.reach, edge))
+            }
+        };
+        Inspection {
+            hit: if is_on_the_edge { on_edge } else { hit },
+            kind,
+            seam: seam.map(|(number, _)| number),
+            is_on_the_edge,
+            title,
+            sentence,
+            sides: [0, 1].map(|side| facts_of_side(&bands, &stretch, side)),
+            tangent_spaces: self.jumps_of_tangent_spaces(&stretch),
+            verdict,
+            stretch,
+            jumps,
+            bands,
+        }
+    }
+
+    fn jumps_of_tangent_spaces(&self, stretch: &Stretch) -> Vec<(Basis, f32)> {
+        let jump_with = |basis: Basis| {
+            let surface = Surface::new(&self.asset.geometry, Reading::of(basis).with_green(self.surface.reading.green));
+            (basis, jumps::of_shading(&self.asset, &surface, stretch))
+        };
+        let has_a_map = stretch.faces(&self.asset).iter().any(|&face| self.asset.material_of(face).map.is_some());
+        Basis::available(self.asset.mesh().has_tangents()).filter(|_| has_a_map).map(jump_with).collect()
+    }
+}
+
+fn facts_of_side(bands: &Bands, stretch: &Stretch, side: usize) -> SideFacts {
+    let (asset, point) = (&bands.asset, stretch.point(&bands.surface, stretch.focus));
+    let (mesh, patch) = (asset.mesh(), &point.sides[side].patch);
+    let in_stage = bands.texture_size(side).and_then(|size| texel_density(&asset.geometry, patch.face, size));
+    SideFacts {
+        face: patch.face,
+        frame: patch.axes_in_world(point.sides[side].at(point.t)),
+        is_mirrored: (mesh.uv_determinant(patch.face) < 0.0)
+            != mesh.objects[mesh.object_of_face(patch.face)].is_mirrored(),
+        texel_density: in_stage.map(|density| density / asset.geometry.stage().scale() as f32),
+    }
+}
+
+impl Inspection {
+    /// Where a camera goes to see it.
+    pub fn spot(&self) -> Spot {
+        let asset = &self.bands.asset;
+        if self.is_on_the_edge {
+            return self.stretch.spot(asset);
+        }
+        let place =
+            Place { position: self.hit.position, radius: 0.0, ..Place::of_face(&asset.geometry, self.hit.face) };
+        Spot { place, marking: Arc::default() }
+    }
+
+    /// What to do about a line that no finding is about.
+    pub fn advice(&self) -> Option<&'static str> {
+        Some(match self.verdict.cause {
+            _ if !self.is_on_the_edge => return None,
+            Cause::None | Cause::HardEdge => return None,
+            Cause::Gap => "If the parts are meant to join, snap or weld the two borders.",
+            Cause::VertexNormals => "If it is meant to be smooth, merge the normals along it, and bake again.",
+            Cause::Padding | Cause::Mips => {
+                "Export the texture with more padding, and leave more room between the islands."
+            }
+            Cause::NormalMap => {
+                "Check that the map was baked on this mesh, for this tangent space. Detail that was laid on in 2D breaks at every UV seam, so project it in 3D."
+            }
+            Cause::BaseColor | Cause::OtherTexture => {
+                "If the change is not meant, paint across the seam in 3D, or use a triplanar projection."
+            }
+        })
+    }
+
+    /// It is `None` where the line is in no particular layer.
+    pub fn layer_of_the_cause(&self) -> Option<Layer> {
+        (!matches!(self.verdict.cause, Cause::None | Cause::Gap | Cause::HardEdge)).then_some(self.verdict.layer)
+    }
+
+    /// The finding that is about the same layer at the same place, if there is one.
+    pub fn finding<'a>(&self, diagnosis: &'a Diagnosis) -> Option<&'a Finding> {
+        let (asset, Verdict { cause, layer, .. }) = (&self.bands.asset, self.verdict);
+        let faces = Vec::from_iter(self.stretch.edges.iter().flat_map(|edge| edge.faces(asset.mesh())));
+        let maps = self.sides.map(|side| asset.material_of(side.face).map);
+        let is_about_the_layer = |finding: &Finding| match (finding.code, finding.view) {
+            (_, BestView::Texture(property)) => layer == Layer::Texture(property),
+            (Code::NoPadding, _) => layer == Layer::Shading && matches!(cause, Cause::Padding | Cause::Mips),
+            (Code::SplitNormals, _) => matches!(cause, Cause::VertexNormals | Cause::HardEdge),
+            (Code::NormalsChanged | Code::FlippedFaces, _) => matches!(cause, Cause::VertexNormals | Cause::NormalMap),
+            (code, _) => cause == Cause::NormalMap && (finding.shows() || code == Code::VisibleSeam),
+        };
+        let is_here = |finding: &Finding| {
+            let marked = finding.marking.lines.iter().map(|line| &line.face).chain(&finding.marking.faces);
+            let is_on_the_map = finding.map.is_some() && maps.contains(&finding.map);
+            (is_on_the_map && finding.is_all_over_its_map()) || { marked }.any(|face| faces.contains(face))
+        };
+        diagnosis.findings.iter().find(|finding| self.is_on_the_edge && is_about_the_layer(finding) && is_here(finding))
+    }
+}
+
+#[cfg(test)]
+mod tests;

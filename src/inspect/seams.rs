@@ -1,0 +1,162 @@
+//! All of an asset's seams, each as an ordered run of edges, and the search for the one nearest to a point.
+
+use glam::Vec3;
+
+use crate::diagnosis::Place;
+use crate::diagnosis::prepare::edges::{EdgeKind, all_seams_of};
+use crate::diagnosis::surface::chains::{Link, chains};
+use crate::model::bvh::Hit;
+use crate::model::topology::adjacency::NONE;
+use crate::model::topology::gaps::gaps;
+use crate::model::topology::{Breaks, Edge};
+use crate::model::tree::Segments;
+use crate::shading::asset::Asset;
+use crate::support::choice::Choice;
+use crate::support::math::{distance_to_segment, share_along};
+
+/// A seam whose faces both point further away from a clicked face than this cosine is on the far side of a thin part.
+const MIN_FACING: f32 = -0.2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LineKind {
+    Seam(EdgeKind),
+    Gap,
+    MaterialBorder,
+    Edge,
+    Diagonal,
+    OpenBorder,
+}
+
+impl LineKind {
+    pub const INTENDED: Self = Self::Seam(EdgeKind::Crease);
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Seam(kind) => kind.label(),
+            Self::Gap => "Gap",
+            Self::MaterialBorder => "Border between materials",
+            Self::Edge => "Edge",
+            Self::Diagonal => "Diagonal of a polygon",
+            Self::OpenBorder => "Open border",
+        }
+    }
+
+    /// Its name in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Seam(kind) => kind.name(),
+            Self::Gap => "gap",
+            Self::MaterialBorder => "material-border",
+            Self::Edge => "edge",
+            Self::Diagonal => "diagonal",
+            Self::OpenBorder => "open-border",
+        }
+    }
+}
+
+/// It has one kind, and one pair of materials, all along.
+pub struct Seam {
+    pub kind: LineKind,
+    /// Each starts where the one before it ends, and has side A first.
+    pub edges: Vec<Edge>,
+    /// In stage space.
+    pub length: f32,
+}
+
+pub struct Seams {
+    pub all: Vec<Seam>,
+    segments: Segments,
+    /// For each segment, its seam and its place in that.
+    owners: Vec<(usize, usize)>,
+}
+
+impl Seams {
+    pub fn of(asset: &Asset) -> Self {
+        let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+        let (edges, kinds): (Vec<Edge>, Vec<LineKind>) =
+            all_seams_of(asset).into_iter().map(|seam| (seam.edge, LineKind::Seam(seam.kind))).unzip();
+        let open = gaps(mesh, &stage, &asset.geometry.topology());
+        let mut all = runs(asset, &edges, |edge| kinds[edge]);
+        all.extend(runs(asset, &open, |_| LineKind::Gap));
+        let places = |(number, seam): (usize, &Seam)| (0..seam.edges.len()).map(move |edge| (number, edge));
+        let owners = Vec::from_iter(all.iter().enumerate().flat_map(places));
+        let segments = Segments::new(owners.len(), |segment| {
+            let (seam, edge) = owners[segment];
+            all[seam].edges[edge].points(mesh, &stage)
+        });
+        Self { all, segments, owners }
+    }
+
+    /// The number of the nearest seam within `reach`, and how far along it the point lies.
+    pub fn nearest(
+        &self,
+        asset: &Asset,
+        hit: Hit,
+        reach: f32,
+        is_shown: impl Fn(usize) -> bool,
+    ) -> Option<(usize, f32)> {
+        let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+        let normal_of = |face: usize| -> Vec3 { Place::of_face(&asset.geometry, face).normal };
+        let facing = normal_of(hit.face);
+        let with_distance = |segment: usize| {
+            let (seam, edge) = self.owners[segment];
+            (distance_to_segment(hit.position, self.all[seam].edges[edge].points(mesh, &stage)), seam, edge)
+        };
+        let mut near = Vec::from_iter(self.segments.near(hit.position, reach).into_iter().map(with_distance));
+        near.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let is_seen = |face: &usize| is_shown(*face) && normal_of(*face).dot(facing) > MIN_FACING;
+        let mut within_reach = near.into_iter().take_while(|(distance, ..)| *distance <= reach);
+        let (_, seam, edge) =
+            within_reach.find(|&(_, seam, edge)| self.all[seam].edges[edge].faces(mesh).iter().any(is_seen))?;
+        let edges = &self.all[seam].edges;
+        let before: f32 = edges[..edge].iter().map(|edge| edge.length).sum();
+        Some((seam, before + edges[edge].length * share_along(hit.position, edges[edge].points(mesh, &stage))))
+    }
+}
+
+fn runs(asset: &Asset, edges: &[Edge], kind_of: impl Fn(usize) -> LineKind) -> Vec<Seam> {
+    let materials = |edge: usize| {
+        let [first, second] = edges[edge].faces(asset.mesh()).map(|face| asset.mesh().face_materials[face]);
+        (first.min(second), first.max(second))
+    };
+    let seam = |chain: Vec<Link>| Seam {
+        kind: kind_of(chain[0].edge),
+        length: chain.iter().map(|link| edges[link.edge].length).sum(),
+        edges: chain.iter().map(|link| oriented(asset, edges[link.edge], link.is_reversed)).collect(),
+    };
+    let are_alike = |a: usize, b: usize| kind_of(a) == kind_of(b) && materials(a) == materials(b);
+    chains(&asset.geometry, edges, are_alike).into_iter().map(seam).collect()
+}
+
+/// Side A is the one of the lower material, or else the one on the left as the surface is seen from outside.
+fn oriented(asset: &Asset, mut edge: Edge, is_reversed: bool) -> Edge {
+    let mesh = asset.mesh();
+    if is_reversed {
+        edge.sides.iter_mut().for_each(|side| side.reverse());
+        edge.ends.reverse();
+    }
+    let rank = |[start, end]: [u32; 2]| {
+        let face = mesh.face_of(start as usize);
+        let is_on_the_right =
+            (mesh.next(start as usize) == end as usize) == mesh.objects[mesh.object_of_face(face)].is_mirrored();
+        (mesh.face_materials[face], is_on_the_right)
+    };
+    if rank(edge.sides[1]) < rank(edge.sides[0]) {
+        edge.sides.reverse();
+    }
+    edge
+}
+
+/// The edge that starts at a corner, with that corner's face first. It is `None` on an open border.
+pub fn edge_at(asset: &Asset, corner: usize) -> Option<Edge> {
+    let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+    let other = Some(asset.geometry.topology().across[corner]).filter(|&other| other != NONE)? as usize;
+    let position = |corner: usize| stage.positions[mesh.vertex(corner)];
+    let (start, end) = (position(corner), position(mesh.next(corner)));
+    let mut far = [mesh.next(other) as u32, other as u32];
+    if position(other).distance(start) < position(other).distance(end) {
+        far.reverse();
+    }
+    let sides = [[corner as u32, mesh.next(corner) as u32], far];
+    Some(Edge { sides, breaks: Breaks::default(), length: start.distance(end), ends: [0, 1] })
+}

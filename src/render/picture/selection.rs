@@ -1,0 +1,157 @@
+//! Outlines the seam that is inspected, and draws both of its frames. The seam itself is left uncovered.
+
+use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Vec2, vec2};
+use glam::Vec3;
+
+use super::pointer::on_screen;
+use crate::diagnosis::Place;
+use crate::diagnosis::surface::marking::Line;
+use crate::inspect::{Inspection, Seams};
+use crate::model::topology::Edge;
+use crate::render::camera::Camera;
+use crate::render::palette::{self, color};
+use crate::shading::asset::Asset;
+use crate::support::math::{direction, flatten};
+
+/// A longer seam is drawn with fewer, longer pieces.
+const MAX_PIECES: usize = 1500;
+/// These are in points: how far a side's line and its frame stand from the seam, and the length of a frame's axes.
+const LINE_OFFSET: f32 = 8.0;
+const FRAME_OFFSET: f32 = 52.0;
+const AXIS_LENGTH: f32 = 30.0;
+const SHADOW: Color32 = Color32::from_black_alpha(190);
+
+/// A straight piece of a seam, in stage space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Piece {
+    ends: [Vec3; 2],
+    normal: Vec3,
+    /// From the seam into the face.
+    inward: Vec3,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Selection {
+    point: Vec3,
+    /// The rest of the seam, beyond the stretch that was measured.
+    rest: Vec<Piece>,
+    /// They are empty for a point that lies on no line.
+    sides: Vec<SelectedSide>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct SelectedSide {
+    pieces: Vec<Piece>,
+    at_the_point: Piece,
+    axes: [Vec3; 3],
+}
+
+impl Piece {
+    fn of(asset: &Asset, Line { face, points: ends, .. }: Line) -> Self {
+        let Place { position, normal, .. } = Place::of_face(&asset.geometry, face);
+        Self { ends, normal, inward: direction(flatten(position - ends[0], direction(ends[1] - ends[0]))) }
+    }
+
+    pub fn along(asset: &Asset, edges: &[Edge]) -> Vec<Self> {
+        let piece = |run: &[Edge]| {
+            let [first, last] = [run[0], run[run.len() - 1]].map(|edge| Line::of_side(&asset.geometry, edge.sides[0]));
+            let normal = Place::of_edge(&asset.geometry, &run[0]).normal;
+            Self { normal, ..Self::of(asset, Line { points: [first.points[0], last.points[1]], ..first }) }
+        };
+        edges.chunks(edges.len() / MAX_PIECES + 1).map(piece).collect()
+    }
+}
+
+impl Selection {
+    pub fn of(inspection: &Inspection, seams: &Seams) -> Self {
+        let (asset, stretch) = (&*inspection.bands.asset, &inspection.stretch);
+        let side = |side: usize| SelectedSide {
+            pieces: stretch.lines(asset, side).into_iter().map(|line| Piece::of(asset, line)).collect(),
+            at_the_point: Piece::of(
+                asset,
+                Line::of_side(&asset.geometry, stretch.edge_at(stretch.focus).0.sides[side]),
+            ),
+            axes: inspection.sides[side].frame.to_cols_array_2d().map(Vec3::from),
+        };
+        let whole = inspection.seam.map_or(&[][..], |seam| &seams.all[seam].edges);
+        let first = whole.iter().position(|edge| edge.sides == stretch.edges[0].sides).unwrap_or(0);
+        let rest = [&whole[..first], whole.get(first + stretch.edges.len()..).unwrap_or_default()];
+        Self {
+            point: inspection.hit.position,
+            rest: rest.into_iter().flat_map(|edges| Piece::along(asset, edges)).collect(),
+            sides: (0..2).filter(|_| inspection.is_on_the_edge).map(side).collect(),
+        }
+    }
+
+    pub fn paint(&self, painter: &Painter, pane: Rect, camera: &Camera) {
+        paint_seam(painter, pane, camera, &self.rest, Stroke::new(1.2, Color32::WHITE));
+        let Some(centre) = on_screen(pane, camera, self.point) else { return };
+        if self.sides.is_empty() {
+            painter.circle_stroke(centre, 14.0, Stroke::new(3.5, SHADOW));
+            painter.circle_stroke(centre, 14.0, Stroke::new(1.5, Color32::WHITE));
+        }
+        let mut first_way = None;
+        for (number, side) in self.sides.iter().enumerate() {
+            let tint = color(palette::SIDES[number]);
+            let beside = |piece: &Piece| {
+                let ([start, end], away) = projected(pane, camera, piece)?;
+                Some([start + away * LINE_OFFSET, end + away * LINE_OFFSET])
+            };
+            outlined(painter, &Vec::from_iter(side.pieces.iter().filter_map(beside)), Stroke::new(2.5, tint));
+            let Some((_, away)) = projected(pane, camera, &side.at_the_point) else { continue };
+            // Where one face is folded behind the other, both lie on the same side on screen.
+            let away = first_way.replace(away).map_or(away, |first: Vec2| -first);
+            paint_frame(painter, centre + away * FRAME_OFFSET, camera, side.axes, number);
+        }
+    }
+}
+
+/// A piece's ends on screen, and the direction in which its face lies from it.
+fn projected(pane: Rect, camera: &Camera, piece: &Piece) -> Option<([Pos2; 2], Vec2)> {
+    let (start, end) = (on_screen(pane, camera, piece.ends[0])?, on_screen(pane, camera, piece.ends[1])?);
+    let inside = on_screen(pane, camera, piece.ends[0] + piece.inward * 0.01 * camera.half_height())?;
+    let across = (end - start).normalized().rot90();
+    Some(([start, end], across * across.dot(inside - start).signum()))
+}
+
+/// The part that faces away from the camera is drawn faintly.
+pub fn paint_seam(painter: &Painter, pane: Rect, camera: &Camera, pieces: &[Piece], stroke: Stroke) {
+    let (eye, mut in_front) = (camera.eye(), Vec::new());
+    for piece in pieces {
+        let Some((ends, _)) = projected(pane, camera, piece) else { continue };
+        if piece.normal.dot(eye - piece.ends[0]) > 0.0 {
+            in_front.push(ends);
+        } else {
+            painter.line_segment(ends, Stroke::new(1.0, stroke.color.gamma_multiply(0.2)));
+        }
+    }
+    outlined(painter, &in_front, stroke);
+}
+
+/// Lines with a dark edge, which can be seen on any colour.
+pub fn outlined(painter: &Painter, lines: &[[Pos2; 2]], stroke: Stroke) {
+    for stroke in [Stroke::new(stroke.width + 2.0, SHADOW), stroke] {
+        painter.extend(lines.iter().map(|&ends| egui::Shape::line_segment(ends, stroke)));
+    }
+}
+
+fn paint_frame(painter: &Painter, origin: Pos2, camera: &Camera, axes: [Vec3; 3], side: usize) {
+    let (view_from_stage, tint) = (camera.stage_from_view().inverse(), color(palette::SIDES[side]));
+    for (axis, letter) in axes.into_iter().zip(["t", "b", "n"]) {
+        let in_view = view_from_stage * axis;
+        let way = vec2(in_view.x, -in_view.y);
+        if way.length() * AXIS_LENGTH > 12.0 {
+            let tip = origin + way * AXIS_LENGTH;
+            outlined(painter, &[[origin, tip]], Stroke::new(1.5, tint));
+            painter.circle_filled(tip + way.normalized() * 5.0, 6.5, SHADOW);
+            painter.text(tip + way.normalized() * 5.0, Align2::CENTER_CENTER, letter, FontId::proportional(11.0), tint);
+        }
+    }
+    paint_badge(painter, origin, side);
+}
+
+/// The letter of a side, in its colour.
+pub fn paint_badge(painter: &Painter, centre: Pos2, side: usize) {
+    painter.circle(centre, 8.0, color(palette::SIDES[side]), Stroke::new(1.0, SHADOW));
+    painter.text(centre, Align2::CENTER_CENTER, ["A", "B"][side], FontId::proportional(11.5), Color32::BLACK);
+}
