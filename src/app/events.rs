@@ -53,7 +53,7 @@ impl App {
             Event::Figures(figures) => state.shown.figures = figures,
             Event::Picker(picker) => state.shown.picker = Some(picker),
             Event::Inspected(inspection, selection) => self.take_inspection(inspection, selection),
-            Event::SeamList(list) => state.shown.seam_list = Some(list),
+            Event::SeamList(list) => self.take_seam_list(list),
             Event::Checked(checked) => state.take_check(checked),
             Event::Bases(bases) => {
                 let has_tangents = state.has_tangents();

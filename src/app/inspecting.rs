@@ -31,7 +31,7 @@ impl State {
     /// With `flies`, the camera goes there once the answer is in.
     pub fn inspect(&mut self, query: Option<Query>, flies: bool) {
         self.stop_flickering();
-        (self.visit.query, self.visit.flies_to_the_seam) = (query, flies);
+        (self.visit.query, self.visit.flies_to_the_seam, self.visit.awaits_the_list) = (query, flies, false);
         self.viewport.look.focus = None;
         if query.is_some() {
             (self.panels.tab, self.panels.hides_right) = (Tab::Seams, false);
@@ -91,6 +91,13 @@ impl App {
         }
     }
 
+    pub(super) fn take_seam_list(&mut self, list: SeamList) {
+        self.state.shown.seam_list = Some(list);
+        if self.state.visit.awaits_the_list {
+            self.step_through_the_seams(1);
+        }
+    }
+
     pub(super) fn show_the_seam(&mut self) {
         if let Some(inspection) = self.state.visit.inspection.clone() {
             self.visit(inspection.spot());
@@ -99,7 +106,10 @@ impl App {
 
     /// Goes so many rows down the list, and round at its end.
     pub(super) fn step_through_the_seams(&mut self, step: isize) {
-        let Some(rows) = self.state.shown.seam_list.as_ref().map(|list| list.rows.clone()) else { return };
+        let Some(rows) = self.state.shown.seam_list.as_ref().map(|list| list.rows.clone()) else {
+            (self.state.visit.awaits_the_list, self.state.panels.tab) = (true, Tab::Seams);
+            return;
+        };
         if rows.is_empty() {
             return self.state.tell(Some(Severity::Info), "This mesh has no seams.");
         }

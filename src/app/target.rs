@@ -45,7 +45,7 @@ fn named(name: &str) -> Option<Reader> {
 
 pub fn label_of(target: Reader, has_tangents: bool) -> String {
     match name_of(target) {
-        Some("none") => "Not set (assumes OpenGL)".into(),
+        Some("none") => "Not set (OpenGL)".into(),
         Some("opengl" | "directx") => format!("Other {} engine", target.reading.green.label()),
         _ => target.title(has_tangents),
     }

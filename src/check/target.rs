@@ -103,7 +103,7 @@ mod tests {
         let severity = |engine: &str| {
             let reader = Engine::named(engine).map(Reader::of).unwrap_or_default();
             let checked = crate::check::check(&document, Target::of(&document, reader), &Default::default()).unwrap();
-            checked.diagnosis.findings.iter().find(|finding| finding.code == Code::TangentsDiffer).unwrap().severity
+            checked.diagnosis.findings.iter().map(|finding| finding.severity).max().unwrap()
         };
         assert_eq!(["none", "godot", "blender"].map(severity), [Severity::Warning, Severity::Info, Severity::Error]);
     }

@@ -7,6 +7,7 @@ use glam::{UVec2, Vec2, Vec3};
 use super::Inspector;
 use super::stretch::{Point, Stretch};
 use crate::diagnosis::surface::texture::{Texture, UvSide, contrast};
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
 use crate::model::asset::{Material, Property, Uvs};
 use crate::model::normal_map::Wrap;
 use crate::model::raster::Raster;
@@ -17,6 +18,7 @@ use crate::support::math::{degrees_between, floor, srgb_from_linear};
 
 /// A texel of a mip level is the mean of at most so many texels a side of the full size.
 const MAX_TAPS: i64 = 8;
+/// All but the opacity, in their own order.
 const PROPERTIES: [Property; 5] =
     [Property::Color, Property::Occlusion, Property::Roughness, Property::Metalness, Property::Emission];
 
@@ -65,6 +67,8 @@ pub struct Bands {
     materials: [usize; 2],
     /// For each side, the image of each of the [`PROPERTIES`].
     images: [[Arc<Option<Raster>>; PROPERTIES.len()]; 2],
+    /// In the same order, the values that fill enough of each image to be its background.
+    backgrounds: [[Vec<Vec3>; PROPERTIES.len()]; 2],
 }
 
 /// One property along one side of one edge.
@@ -85,7 +89,16 @@ impl Bands {
                 .unwrap_or_default()
         };
         let images = materials.map(|material| PROPERTIES.map(|property| image(material, property)));
-        Self { asset: asset.clone(), surface: inspector.surface.clone(), materials, images }
+        let (surface, backgrounds) = (inspector.surface.clone(), Default::default());
+        let mut bands = Self { asset: asset.clone(), surface, materials, images, backgrounds };
+        let plain_values = |side: usize, property: Property| {
+            bands
+                .texture(side, property)
+                .map(|texture| texture.plain_values(&DEFAULT_THRESHOLDS.each_border))
+                .unwrap_or_default()
+        };
+        bands.backgrounds = [0, 1].map(|side| PROPERTIES.map(|property| plain_values(side, property)));
+        bands
     }
 
     fn material(&self, side: usize) -> &Material {
@@ -93,7 +106,17 @@ impl Bands {
     }
 
     fn image(&self, side: usize, property: Property) -> Option<&Raster> {
-        Option::as_ref(&self.images[side][PROPERTIES.iter().position(|&known| known == property)?])
+        Option::as_ref(self.images[side].get(property as usize)?)
+    }
+
+    fn texture(&self, side: usize, property: Property) -> Option<Texture<'_>> {
+        let (layer, raster) = self.material(side).texture(property).zip(self.image(side, property))?;
+        let channel = Some(layer.channel).filter(|_| !matches!(property, Property::Color | Property::Emission));
+        Some(Texture { property, raster, channel, wrap: layer.mapping.wrap })
+    }
+
+    pub fn backgrounds(&self, side: usize, property: Property) -> &[Vec3] {
+        &self.backgrounds[side][property as usize]
     }
 
     pub fn has_a_map(&self) -> bool {
@@ -125,7 +148,7 @@ impl Bands {
     pub fn paint(&self, property: Property, point: &Point, side: usize) -> Paint<'_> {
         let (mesh, material) = (self.asset.mesh(), self.material(side));
         let mut range = range_of(material, property);
-        let texture = material.texture(property).zip(self.image(side, property)).map(|(layer, raster)| {
+        let texture = material.texture(property).zip(self.texture(side, property)).map(|(layer, texture)| {
             let uvs = match layer.mapping.uvs {
                 Uvs::Main => None,
                 Uvs::Color => Some(&mesh.color_uvs),
@@ -133,14 +156,10 @@ impl Bands {
             };
             let uvs = uvs.filter(|uvs| !uvs.is_empty()).unwrap_or(&mesh.uvs);
             let uv_of = |corner: usize| layer.mapping.transform.transform_point2(uvs[mesh.vertex(corner)]);
-            let channel = Some(layer.channel).filter(|_| !matches!(property, Property::Color | Property::Emission));
             if layer.is_inverted {
                 range.reverse();
             }
-            (
-                Texture { property, raster, channel, wrap: layer.mapping.wrap },
-                UvSide::with(&self.asset, point.edge.sides[side], uv_of),
-            )
+            (texture, UvSide::with(&self.asset, point.edge.sides[side], uv_of))
         });
         Paint { texture, range }
     }

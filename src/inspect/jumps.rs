@@ -4,8 +4,8 @@ use glam::Vec3;
 
 use super::bands::{Bands, Filter, Layer};
 use super::stretch::{Point, Stretch};
-use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Strip, busyness_at, floor_at, normals_at};
-use crate::diagnosis::surface::texture::{FAR, NEAR, TextureStep};
+use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Strip, floor_at, grain_at, normals_at};
+use crate::diagnosis::surface::texture::{FAR, NEAR, TextureStep, contrast};
 use crate::model::asset::Property;
 use crate::model::normal_map::is_valid;
 use crate::shading::asset::Asset;
@@ -14,6 +14,8 @@ use crate::support::math::{degrees_between, mean};
 
 /// Two texels that differ by less are the same background.
 const SAME_TEXEL: f32 = 0.02;
+/// The texel this far inside a border has its centre in the island.
+const JUST_INSIDE: f32 = 0.72;
 /// Smaller mips than this are seen only from so far away that a seam is less than a pixel wide.
 const LAST_MIP: u32 = 3;
 /// What a mip level must add to a line for it to be seen, in degrees and as a share of a texture's range.
@@ -31,7 +33,7 @@ pub struct Jumps {
     pub by_the_map: f32,
     /// The jump that a correct bake may have here, from rounding and from how fast the map changes.
     pub noise_floor: f32,
-    /// The size of the map's own detail beside the line.
+    /// The size of the map's own detail along the line, summed over both sides.
     pub detail: f32,
     /// How far a plain background tilts the normal at the border, on the worse side.
     pub bleed: f32,
@@ -65,7 +67,7 @@ impl Jumps {
                 degrees_between(shading_a, shading_b),
                 (shading_a - shading_b).distance(vertex_a - vertex_b).to_degrees(),
                 floor_at(&strips, point.t),
-                busyness_at(&strips, point.t),
+                strips.iter().map(|strip| grain_at(strip, point.t)).sum(),
             ]
         };
         let measured = Vec::from_iter(points.iter().map(at_point));
@@ -92,8 +94,13 @@ impl TextureJump {
         };
         let bleed = |point: &Point, side: usize| {
             let (texture, uv_side) = bands.paint(property, point, side).texture?;
-            // At the border, filtering mixes the island and the background half and half.
-            Some(texture.bleed_at(&uv_side, point.t, texture.at(&uv_side, point.t, -NEAR))? / 2.0)
+            let at = |inset: f32| texture.at(&uv_side, point.t, inset);
+            let is_outside = |background: &&Vec3| contrast(**background, at(-NEAR)) < SAME_TEXEL;
+            let background = *bands.backgrounds(side, property).iter().find(is_outside)?;
+            let inside = texture.bleed_at(&uv_side, point.t, background)?;
+            // Padding repeats the island's outermost texels, such as a worn edge, and a background does not. At the
+            // border, filtering mixes the two half and half.
+            (contrast(at(JUST_INSIDE), background) > 0.75 * inside).then_some(inside / 2.0)
         };
         Self {
             step: TextureStep::of(property, points.iter().map(values)),
@@ -121,8 +128,7 @@ fn normal_bleed(bands: &Bands, point: &Point, side: usize) -> Option<f32> {
     let is_plain = outside.abs_diff_eq(texel(-2.0 * CLEAR_INSET), SAME_TEXEL);
     let is_background =
         is_plain && (outside.abs_diff_eq(Vec3::Z, SAME_TEXEL) || (!is_valid(outside) && is_valid(texel(CLEAR_INSET))));
-    let [border, inside, further] =
-        [0.0, CLEAR_INSET, 2.0 * CLEAR_INSET].map(|inset| bands.shade(point, side, texel(inset)));
+    let [border, inside, further] = [0.0, 1.0, 2.0].map(|inset| bands.shade(point, side, texel(inset)));
     is_background.then(|| (degrees_between(border, inside) - degrees_between(inside, further)).max(0.0))
 }
 

@@ -2,13 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::bands::Bands;
+use super::bands::{Bands, Layer};
 use super::jumps::Jumps;
 use super::seams::LineKind;
 use super::stretch::Stretch;
 use super::verdict::{Cause, Verdict, Visibility};
 use super::{Inspector, Query};
+use crate::diagnosis::surface::fold::Fold;
 use crate::diagnosis::visibility;
+use crate::model::asset::Property;
+use crate::shading::asset::Asset;
 use crate::support::error::Result;
 use crate::support::math::steps;
 use crate::support::progress::Progress;
@@ -19,6 +22,10 @@ const MAX_STRETCHES: usize = 6;
 /// Above these, a stronger or longer seam is hardly more conspicuous.
 const FULL_STRENGTH: f32 = 6.0;
 const FULL_LENGTH: f32 = 1.0;
+/// A jump counts half on a fold of this angle.
+const CORNER_DEGREES: f32 = 35.0;
+/// A jump in occlusion, roughness, metalness or emission counts for this share.
+const SUBTLE: f32 = 0.25;
 
 /// One seam, judged at its most visible stretch.
 #[derive(Clone, Copy, Debug)]
@@ -65,7 +72,8 @@ impl Inspector {
 
     fn judge(&self, number: usize, bands: &Bands) -> ListedSeam {
         let (asset, seam) = (&*self.asset, &self.seams.all[number]);
-        let stretch_at = |share: f32| Stretch::around(asset, &seam.edges, share * seam.length);
+        // An even share often falls on a vertex, where another seam may be just as near.
+        let stretch_at = |share: f32| Stretch::around(asset, &seam.edges, (share + 0.0137) * seam.length);
         let listed = |stretch: &Stretch| {
             let hit = stretch.hit(asset, stretch.focus);
             let query = Query { point: hit.position, face: Some(hit.face), reach: 1e-4 };
@@ -88,11 +96,21 @@ impl Inspector {
             } else {
                 visibility(&asset.geometry, &stretch.spot(asset).place)
             };
-            let prominence =
-                verdict.strength.clamp(0.01, FULL_STRENGTH) * openness * seam.length.min(FULL_LENGTH).sqrt();
+            let prominence = verdict.strength.clamp(0.01, FULL_STRENGTH)
+                * surprise(asset, &stretch, verdict)
+                * openness
+                * seam.length.min(FULL_LENGTH).sqrt();
             ListedSeam { verdict: Some(verdict), is_covered: openness == 0.0, prominence, ..listed(&stretch) }
         };
         let stretches = steps(((seam.length / SPACING).ceil() as usize).clamp(1, MAX_STRETCHES)).map(stretch_at);
         stretches.map(judged).max_by(|a, b| a.prominence.total_cmp(&b.prominence)).expect("a seam has a stretch")
     }
+}
+
+/// From 0 to 1. The eye expects a change where the surface turns a corner, and hardly notices one that is not in the
+/// colour or the shading.
+fn surprise(asset: &Asset, stretch: &Stretch, verdict: Verdict) -> f32 {
+    let fold = Fold::of(asset, &stretch.edge_at(stretch.focus).0).degrees;
+    let is_subtle = matches!(verdict.layer, Layer::Texture(property) if property != Property::Color);
+    (if is_subtle { SUBTLE } else { 1.0 }) / (1.0 + (fold / CORNER_DEGREES).powi(2))
 }

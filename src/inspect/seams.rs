@@ -1,10 +1,13 @@
 //! All of an asset's seams, each as an ordered run of edges, and the search for the one nearest to a point.
 
 use glam::Vec3;
+use rayon::prelude::*;
 
 use crate::diagnosis::Place;
 use crate::diagnosis::prepare::edges::{EdgeKind, all_seams_of};
 use crate::diagnosis::surface::chains::{Link, chains};
+use crate::diagnosis::surface::fold::{Fold, smooth_limit, soft_fold_beside};
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
 use crate::model::bvh::Hit;
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::gaps::gaps;
@@ -12,10 +15,13 @@ use crate::model::topology::{Breaks, Edge};
 use crate::model::tree::Segments;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
-use crate::support::math::{distance_to_segment, share_along};
+use crate::support::math::{distance_to_segment, share, share_along, subsample};
 
 /// A seam whose faces both point further away from a clicked face than this cosine is on the far side of a thin part.
 const MIN_FACING: f32 = -0.2;
+/// Faces that fold by more degrees than this make a corner, whatever lies beside it.
+const MAX_SMOOTH_FOLD: f32 = 50.0;
+const EDGES_SAMPLED: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LineKind {
@@ -77,6 +83,12 @@ impl Seams {
             all_seams_of(asset).into_iter().map(|seam| (seam.edge, LineKind::Seam(seam.kind))).unzip();
         let open = gaps(mesh, &stage, &asset.geometry.topology());
         let mut all = runs(asset, &edges, |edge| kinds[edge]);
+        all.par_iter_mut()
+            .filter(|seam| seam.kind == LineKind::INTENDED && splits_a_smooth_surface(asset, seam))
+            .for_each(|seam| {
+                seam.kind =
+                    LineKind::Seam(if seam.edges[0].breaks.uv { EdgeKind::HardCut } else { EdgeKind::HardEdge });
+            });
         all.extend(runs(asset, &open, |_| LineKind::Gap));
         let places = |(number, seam): (usize, &Seam)| (0..seam.edges.len()).map(move |edge| (number, edge));
         let owners = Vec::from_iter(all.iter().enumerate().flat_map(places));
@@ -112,6 +124,19 @@ impl Seams {
         let before: f32 = edges[..edge].iter().map(|edge| edge.length).sum();
         Some((seam, before + edges[edge].length * share_along(hit.position, edges[edge].points(mesh, &stage))))
     }
+}
+
+/// A single hard edge on a coarse, round surface looks like an intended one. A whole UV seam or join along which the
+/// surface folds no more than beside it does not.
+fn splits_a_smooth_surface(asset: &Asset, seam: &Seam) -> bool {
+    let is_split = |edge: Edge| {
+        let [first, second] = edge.faces(asset.mesh()).map(|face| asset.mesh().object_of_face(face));
+        edge.breaks.normal && (edge.breaks.uv || first != second) && {
+            let limit = smooth_limit(soft_fold_beside(asset, &edge), &DEFAULT_THRESHOLDS.each_edge);
+            Fold::of(asset, &edge).degrees <= limit.min(MAX_SMOOTH_FOLD)
+        }
+    };
+    share(subsample(&seam.edges, EDGES_SAMPLED).into_iter().map(is_split)) > 0.5
 }
 
 fn runs(asset: &Asset, edges: &[Edge], kind_of: impl Fn(usize) -> LineKind) -> Vec<Seam> {

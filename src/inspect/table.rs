@@ -29,8 +29,10 @@ impl Row {
         Self { label, sides, jump, visibility: Visibility::None }
     }
 
-    fn judged(self, visibility: Visibility) -> Self {
-        Self { jump: format!("{}, {}", self.jump, visibility.label()), visibility, ..self }
+    /// A jump that `is_large` and is still not visible is no larger than the detail beside it.
+    fn judged(self, visibility: Visibility, is_large: bool) -> Self {
+        let meaning = if is_large && visibility == Visibility::None { "lost in detail" } else { visibility.label() };
+        Self { jump: format!("{}, {meaning}", self.jump), visibility, ..self }
     }
 }
 
@@ -45,9 +47,12 @@ impl Inspection {
                 .max()
                 .unwrap_or_default()
         };
-        let of_normals = |row: Row, causes: &[Cause]| match self.kind {
+        let of_normals = |row: Row, degrees: f32, causes: &[Cause]| match self.kind {
             LineKind::INTENDED => Row { jump: format!("{}, intended", row.jump), ..row },
-            _ => row.judged(visibility_of(&|verdict| causes.contains(&verdict.cause))),
+            _ => row.judged(
+                visibility_of(&|verdict| causes.contains(&verdict.cause)),
+                degrees > DEFAULT_THRESHOLDS.severity.visible,
+            ),
         };
         let vertex = self.row_of_normals(Layer::VertexNormal, jumps.vertex_normal);
         let is_left_to_the_map = self.kind != LineKind::INTENDED
@@ -58,10 +63,11 @@ impl Inspection {
             if is_left_to_the_map {
                 Row { jump: format!("{}, hard edge", vertex.jump), ..vertex }
             } else {
-                of_normals(vertex, &[Cause::VertexNormals])
+                of_normals(vertex, jumps.vertex_normal, &[Cause::VertexNormals])
             },
             of_normals(
                 self.row_of_normals(Layer::Shading, jumps.shading_normal),
+                jumps.shading_normal,
                 &[Cause::VertexNormals, Cause::NormalMap],
             ),
         ];
@@ -72,12 +78,16 @@ impl Inspection {
                 step.sides.map(|value| Cell::Swatch(value, numbers(value))),
                 layer.format(step.point_by_point),
             );
-            rows.push(row.judged(visibility_of(&|verdict| verdict.layer == layer && verdict.cause != Cause::Padding)));
+            rows.push(row.judged(
+                visibility_of(&|verdict| verdict.layer == layer && verdict.cause != Cause::Padding),
+                step.point_by_point > 2.0 * DEFAULT_THRESHOLDS.each_border.min_step,
+            ));
         }
         let bleeding =
             verdicts.iter().filter(|verdict| verdict.cause == Cause::Padding && verdict.visibility > Visibility::None);
         rows.extend(bleeding.max_by(|a, b| a.strength.total_cmp(&b.strength)).map(|worst| {
-            Row::new("Padding", [Cell::Empty, Cell::Empty], worst.layer.format(worst.size)).judged(worst.visibility)
+            Row::new("Padding", [Cell::Empty, Cell::Empty], worst.layer.format(worst.size))
+                .judged(worst.visibility, false)
         }));
         rows.push(self.row_of_handedness());
         rows.extend(self.row_of_densities());
@@ -90,7 +100,7 @@ impl Inspection {
             return row("no gap".into());
         }
         row(significant(f64::from(self.jumps.gap) * self.bands.asset.geometry.stage().scale()))
-            .judged(self.verdict.visibility)
+            .judged(self.verdict.visibility, false)
     }
 
     fn row_of_normals(&self, layer: Layer, degrees: f32) -> Row {

@@ -118,10 +118,24 @@ fn the_strip_lays_side_a_over_side_b() {
 }
 
 #[test]
-fn the_tangent_space_of_the_bake_has_the_smallest_jump() {
-    let inspection = worst(Model::from(shapes::cross_box(false)).baked(256, Reading::of(Basis::Derivative)));
-    let (best, _) = inspection.tangent_spaces.iter().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-    assert_eq!((*best, inspection.verdict.cause), (Basis::Derivative, Cause::NormalMap));
+fn each_tangent_space_has_the_jump_that_its_own_pane_would_show() {
+    let asset = Arc::new(bumpy_ball().baked(256, Reading::default()));
+    let inspect_in = |basis: Basis, query: Query| Inspector::new(&asset, Reading::of(basis)).inspect(query, |_| true);
+    let query = Inspector::new(&asset, Reading::of(Basis::Crytek)).list(&Default::default()).unwrap()[0].query;
+    let jumps = inspect_in(Basis::Mikktspace, query).tangent_spaces;
+    assert!(jumps.len() == 4 && jumps[3].1 > 2.0 * jumps[0].1, "{jumps:?}");
+    assert!(jumps.iter().all(|&(basis, degrees)| degrees == inspect_in(basis, query).jumps.shading_normal));
+}
+
+#[test]
+fn a_bevel_does_not_hide_a_wrong_green() {
+    let crate_for =
+        |green: Green| Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(green));
+    let [right, wrong] = [Green::Up, Green::Down].map(|green| worst(crate_for(green)).verdict);
+    assert_eq!(
+        (right.visibility, wrong.visibility, wrong.cause),
+        (Visibility::None, Visibility::Visible, Cause::NormalMap)
+    );
 }
 
 #[test]

@@ -94,8 +94,9 @@ impl Verdict {
             Self::new(Cause::VertexNormals, Layer::VertexNormal, vertex_normal, strength)
         } else {
             // Detail hides a jump of its own size, but the pattern is still broken there for someone who looks.
-            let over_detail = (shading_normal - noise_floor - detail) / visible;
-            let as_a_break = ((shading_normal - BROKEN_PATTERN * noise_floor) / (visible + detail / 2.0)).min(0.99);
+            let beyond_the_gradient = shading_normal - BROKEN_PATTERN * noise_floor;
+            let over_detail = (beyond_the_gradient - detail / 2.0) / visible;
+            let as_a_break = (beyond_the_gradient / (visible + detail / 2.0)).min(0.99);
             Self::new(Cause::NormalMap, Layer::Shading, shading_normal, over_detail.max(as_a_break))
         };
         let padding = Self::new(Cause::Padding, Layer::Shading, bleed, bleed / (2.0 * visible));
@@ -107,6 +108,7 @@ impl Verdict {
         // A step in a texture other than the colour is seen only under some lights.
         let (cause, least) = match step.property {
             Property::Color => (Cause::BaseColor, limits.min_step),
+            Property::Occlusion => (Cause::OtherTexture, 3.0 * limits.min_step),
             _ => (Cause::OtherTexture, 2.0 * limits.min_step),
         };
         let as_a_step = step.size() / least.max(limits.step_over_beside * step.beside).max(step.grain);

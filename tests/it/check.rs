@@ -79,6 +79,23 @@ fn a_folder_is_checked_whole_despite_an_unreadable_file() {
 }
 
 #[test]
+fn a_point_is_inspected_in_json_and_in_text() {
+    let desk = Desk::new();
+    let (json, _) = desk.run("check directx.obj directx-normal.png --json", 0);
+    let place =
+        serde_json::from_str::<serde_json::Value>(&json).unwrap()["assets"][0]["worst_seams"][0]["place"].clone();
+    let command = format!("check directx.obj directx-normal.png --at={},{},{}", place[0], place[1], place[2]);
+    let report: serde_json::Value = serde_json::from_str(&desk.run(&format!("{command} --json"), 0).0).unwrap();
+    let at = &report["assets"][0]["at"];
+    assert!(
+        at["cause"] == "normal-map" && at["finding"] == "green-flipped" && at["distance"].as_f64() < Some(0.01),
+        "{at}"
+    );
+    assert!(desk.run(&format!("{command} --green down"), 0).0.contains("This seam is not visible"));
+    assert!(desk.run("check directx.obj --at=1,2", 2).1.contains("expected three numbers"));
+}
+
+#[test]
 fn names_from_assets_stay_plain_text_and_the_page_stands_alone() {
     let desk = Desk::new();
     let obj = String::from_utf8(desk.read("directx.obj")).unwrap();
@@ -93,7 +110,7 @@ fn names_from_assets_stay_plain_text_and_the_page_stands_alone() {
             && !page.contains("<script")
             && !page.contains("http://")
             && page.contains("data:image/png")
-            && page.contains("<span>As it is</span><span>Fixed</span>")
+            && page.contains("<span>Current</span><span>Fixed</span>")
     );
     assert!(desk.run("check odd.obj --html demo.obj", 2).1.contains("already exists"));
 }

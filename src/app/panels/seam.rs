@@ -13,7 +13,7 @@ use crate::diagnosis::Severity;
 use crate::inspect::{Cause, Cell, Inspection, ListedSeam, Visibility};
 use crate::render::picture::selection::paint_badge;
 use crate::support::choice::Choice;
-use crate::support::words::{capitalized, counted};
+use crate::support::words::counted;
 
 const ROW: f32 = 20.0;
 
@@ -181,11 +181,10 @@ fn row(ui: &mut Ui, list: &SeamList, seam: &ListedSeam, is_selected: bool) -> eg
         }
         Some(verdict) => (verdict.summary(), verdict.visibility.label(), verdict.visibility),
     };
-    let button = Button::selectable(is_selected, capitalized(&name))
-        .right_text(RichText::new(meaning).color(color_of(ui, visibility)));
-    ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW))).on_hover_ui(|ui| {
-        let mesh = list.asset.mesh();
-        let object = seam.query.face.map_or("", |face| &mesh.objects[mesh.object_of_face(face)].name);
-        ui.label(format!("{} on {object}. The figure is that of its most visible part.", seam.kind.label()));
-    })
+    let mesh = list.asset.mesh();
+    let object = seam.query.face.map_or("", |face| &mesh.objects[mesh.object_of_face(face)].name);
+    let button = Button::selectable(is_selected, format!("{name} on {object}"));
+    let button = button.right_text(RichText::new(meaning).color(color_of(ui, visibility)));
+    let tooltip = format!("{} on {object}. The figure is that of its most visible part.", seam.kind.label());
+    ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW))).on_hover_text(tooltip)
 }

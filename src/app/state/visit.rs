@@ -24,6 +24,8 @@ pub struct Visit {
     pub query: Option<Query>,
     pub inspection: Option<Arc<Inspection>>,
     pub flies_to_the_seam: bool,
+    /// The first seam was asked for while the list was still being made.
+    pub awaits_the_list: bool,
     /// A point in world space from the command line, until the asset is ready to be asked about it.
     pub point_to_inspect: Option<DVec3>,
     /// The place that was last flown to.

@@ -117,8 +117,10 @@ fn quitting_waits_for_a_save_and_stays_if_that_fails() {
         let root = window.0.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
         root.events.push(egui::ViewportEvent::Close);
         window.0.step();
-        assert!(window.has_sent(&egui::ViewportCommand::CancelClose) && window.says("closes when the save is done"));
+        assert!(window.has_sent(&egui::ViewportCommand::CancelClose));
         window.0.input_mut().viewports.values_mut().for_each(|viewport| viewport.events.clear());
+        window.0.run_steps(2);
+        assert!(window.says("closes when the save is done"));
         window.finish(Kind::Save);
         window.0.step();
         assert_eq!(window.has_sent(&egui::ViewportCommand::Close), closes, "{target}");

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
-use crate::diagnosis::surface::fold::{Fold, soft_fold_beside, steepest_soft_fold};
+use crate::diagnosis::surface::fold::{Fold, smooth_limit, soft_fold_beside, steepest_soft_fold};
 use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Side, Strip, bend};
 use crate::diagnosis::thresholds::EachEdge;
 use crate::model::mesh::Object;
@@ -127,12 +127,13 @@ fn group(
     // A terrain may be cut along a crest, so at a join the steepest soft fold of the two objects counts too.
     let steepest = |k: usize| steepest_soft_fold(asset, objects[k]);
     let elsewhere = if objects[0] == objects[1] { 0.0 } else { steepest(0).min(steepest(1)) };
-    let smooth_limit = |beside: f32| limits.smooth_over_neighbours * beside + limits.smooth_margin;
+
     let of_edge = |edge: &Edge| {
         let fold = Some(Fold::of(asset, edge)).filter(|fold| fold.degrees.max(fold.bend) > limits.hard)?;
         let flank = soft_fold_beside(asset, edge);
         let beside = elsewhere.min(limits.crest_over_flank * flank).max(flank);
-        let shape = CutShape { edge: *edge, fold, beside, is_on_smooth_surface: fold.degrees <= smooth_limit(beside) };
+        let shape =
+            CutShape { edge: *edge, fold, beside, is_on_smooth_surface: fold.degrees <= smooth_limit(beside, limits) };
         Some((shape, (fold.bend > limits.hard).then(|| opening(prepared, maps, shape, limits)).flatten()))
     };
     let cuts: Vec<(CutShape, Option<OpenCut>)> = edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
@@ -143,7 +144,7 @@ fn group(
     };
     // On an uneven surface some edges fold more than their neighbours by chance.
     let on_smooth = open.iter().map(|cut| cut.shape).filter(|shape| shape.is_on_smooth_surface);
-    let usual_fold = smooth_limit(quantile(on_smooth.map(|shape| shape.beside), 0.9));
+    let usual_fold = smooth_limit(quantile(on_smooth.map(|shape| shape.beside), 0.9), limits);
     let is_gentle = |cut: &OpenCut| cut.shape.is_on_smooth_surface || cut.shape.fold.degrees < usual_fold;
     let was_soft = |cut: &OpenCut| cut.lean.is_some_and(|lean| lean.is_alike(limits.min_lean, limits.min_likeness));
     Some(SplitGroup {

@@ -6,6 +6,7 @@
 use glam::Vec3;
 
 use super::seam_angle::bend;
+use crate::diagnosis::thresholds::EachEdge;
 use crate::model::mesh::Mesh;
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::{Edge, Topology};
@@ -76,6 +77,11 @@ pub fn soft_fold_beside(asset: &Asset, edge: &Edge) -> f32 {
         near.flat_map(|face| mesh.corners(face)).filter_map(fold_about_edge).fold(0.0, f32::max)
     };
     of_side(edge.sides[0]).min(of_side(edge.sides[1]))
+}
+
+/// An edge lies on a smooth surface if it folds by no more than this, given how far the soft edges `beside` it do.
+pub fn smooth_limit(beside: f32, limits: &EachEdge) -> f32 {
+    limits.smooth_over_neighbours * beside + limits.smooth_margin
 }
 
 /// The fold that a twentieth of an object's soft edges exceed, from a sample of them.

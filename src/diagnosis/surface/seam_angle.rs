@@ -158,15 +158,22 @@ pub fn floor_at(strips: &[Strip; 2], t: f32) -> f32 {
 /// A step of this size is lost in the detail, or is a groove that was drawn along the cut.
 pub fn busyness_at(strips: &[Strip; 2], t: f32) -> f32 {
     let of_side = |strip: &Strip| {
-        let bend = |first: Vec3, middle: Vec3, last: Vec3| (first + last - 2.0 * middle).length().to_degrees();
         let tilt = |inset: f32| degrees_between(strip.texel(t, inset), Vec3::Z);
-        let reach = 3.0 * strip.one_texel();
-        let across = bend(strip.texel(t, 0.5), strip.texel(t, 3.5), strip.texel(t, 6.5));
-        let along = bend(strip.texel(t - reach, 1.0), strip.texel(t, 1.0), strip.texel(t + reach, 1.0));
+        let across = unevenness([0.5, 3.5, 6.5].map(|inset| strip.texel(t, inset)));
         let steep_lip = Some(tilt(0.0)).filter(|&lip| lip > STEEP_LIP_DEGREES).map_or(0.0, |lip| lip - tilt(10.0));
-        across.max(along).max(steep_lip)
+        across.max(grain_at(strip, t)).max(steep_lip)
     };
     strips.iter().map(of_side).sum()
+}
+
+/// The part of that which lies along the edge, on one side. A bevel or a groove that follows the edge adds nothing to it.
+pub fn grain_at(strip: &Strip, t: f32) -> f32 {
+    let reach = 3.0 * strip.one_texel();
+    unevenness([t - reach, t, t + reach].map(|t| strip.texel(t, 1.0)))
+}
+
+fn unevenness([first, middle, last]: [Vec3; 3]) -> f32 {
+    (first + last - 2.0 * middle).length().to_degrees()
 }
 
 /// The angle that the map's own detail explains or hides along an edge. Only what exceeds it stands out as a seam.

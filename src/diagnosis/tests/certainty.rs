@@ -108,7 +108,16 @@ fn blank_texels_under_a_transparent_colour_are_a_note() {
     let sound = asset_of(wall(1, |_, at| at), tiling(128));
     let blank = with_map(&sound, painted(128, |uv| if uv.x < 0.15 { Vec4::W } else { Vec4::new(0.5, 0.5, 1.0, 1.0) }));
     let with_alpha = |alpha: f32| {
-        let color = embedded(&painted(128, |uv| Vec4::ONE.with_w(if uv.x < 0.2 { alpha } else { 1.0 })));
+        let color = embedded(&crate::model::raster::Raster::from_bands(
+            glam::UVec2::splat(10),
+            4,
+            Default::default(),
+            1,
+            |_, row| {
+                row.fill(Vec4::ONE);
+                row[..2].fill(Vec4::ONE.with_w(alpha));
+            },
+        ));
         problems(&blank.with_users_changed(0, |material| material.color_image = Some(color.clone())), PLAIN)
     };
     assert_eq!([with_alpha(1.0), with_alpha(0.0)], [vec![Code::BlankTexels], vec![]]);
