@@ -11,6 +11,7 @@ use super::state::State;
 use crate::diagnosis::{Code, Severity};
 use crate::formats::output::Guard;
 use crate::render::illustrations::Illustrator;
+use crate::report::inspection::EdgeReport;
 use crate::report::{Entry, Report, html, source};
 use crate::shading::engines::Reader;
 use crate::support::choice::Choice;
@@ -85,7 +86,7 @@ impl App {
         }
     }
 
-    /// It is the page of `check --html`.
+    /// It is the page of `check --html`, with the line that is inspected.
     pub(super) fn save_report(&mut self, mut path: PathBuf, replace: bool) {
         let Some(checked) = self.state.results().map(|results| results.checked.clone()) else {
             return self
@@ -96,6 +97,8 @@ impl App {
             path.add_extension("html");
         }
         let reader = self.state.target_reader();
+        let inspected = self.state.visit.inspection.as_ref().zip(self.state.visit.query);
+        let at = inspected.map(|(inspection, query)| EdgeReport::new(inspection, query, &checked.diagnosis));
         self.jobs.start(Kind::Save, &self.state, move |worker| {
             worker.progress.stage("Writing the report", 0.5)?;
             let (document, diagnosis) = (&checked.document, &checked.diagnosis);
@@ -103,7 +106,7 @@ impl App {
                 Illustrator::new().and_then(|illustrator| illustrator.draw(&document.asset, reader, diagnosis));
             let lacks =
                 pictures.as_ref().err().map(|error| format!(" It has no pictures: {error}.")).unwrap_or_default();
-            let entry = Entry::Checked(Report::of(document, &reader, diagnosis, source::MOST).into());
+            let entry = Entry::Checked(Report { at, ..Report::of(document, &reader, diagnosis, source::MOST) }.into());
             let page = html::page(&[entry], &[pictures.unwrap_or_default()]);
             let saved = Guard { sources: document.source_files(), replace }.write(&path, page.as_bytes());
             let text = saved.map(|()| format!("Saved {}.{lacks}", path.display()));

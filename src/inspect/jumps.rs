@@ -100,7 +100,14 @@ impl TextureJump {
             let inside = texture.bleed_at(&uv_side, point.t, background)?;
             // Padding repeats the island's outermost texels, such as a worn edge, and a background does not. At the
             // border, filtering mixes the two half and half.
-            (contrast(at(JUST_INSIDE), background) > 0.75 * inside).then_some(inside / 2.0)
+            let is_an_edge = contrast(at(JUST_INSIDE), background) > 0.75 * inside;
+            // Where the other side has the background's value anyway, the line is the jump between the two.
+            let across = bands
+                .paint(property, point, 1 - side)
+                .texture
+                .map(|(other, uv_side)| other.at(&uv_side, point.t, NEAR));
+            let is_foreign = across.is_none_or(|across| contrast(across, background) > inside / 2.0);
+            (is_an_edge && is_foreign).then_some(inside / 2.0)
         };
         Self {
             step: TextureStep::of(property, points.iter().map(values)),

@@ -30,14 +30,19 @@ pub use verdict::{Cause, Verdict, Visibility};
 use crate::diagnosis::surface::faces::texel_density;
 use crate::diagnosis::surface::marking::{BestView, Spot};
 use crate::diagnosis::{Code, Diagnosis, Finding, Place};
+use crate::model::asset::Note;
 use crate::model::bvh::Hit;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::reading::{Basis, Reading};
+use crate::support::choice::Choice;
 
 use crate::support::words::counted;
 use bands::Bands;
 use jumps::Jumps;
+
+/// The other green is worth a mention if it leaves less than this share of a jump.
+const CLOSED_BY_GREEN: f32 = 0.4;
 
 /// A point in stage space that is asked about.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -128,25 +133,40 @@ impl Inspector {
         let on_edge = stretch.hit(asset, stretch.focus);
         let is_near = seam.is_some() || on_edge.position.distance(hit.position) <= query.reach;
         let is_on_the_edge = seam.is_some() || (is_near && verdict.cause != Cause::None);
-        let object = &mesh.objects[mesh.object_of_face(on_edge.face)].name;
-        let (title, sentence) = match seam {
-            Some((number, _)) => (
-                format!("{} on {object}, {}", kind.label(), counted(self.seams.all[number].edges.len(), "edge")),
-                verdict.sentence(&jumps, asset),
-            ),
-            None if is_on_the_edge => (format!("{} on {object}", kind.label()), verdict.sentence(&jumps, asset)),
-            None => {
-                let edge = is_near.then_some((kind, &stretch));
-                (format!("No seam here, on {object}"), off_seam::explain(&bands, hit, query.reach, edge))
+        let place = on_object(asset, on_edge.face);
+        let title = match seam {
+            Some((number, _)) => {
+                format!("{}{place}, {}", kind.label(), counted(self.seams.all[number].edges.len(), "edge"))
             }
+            None if is_on_the_edge => format!("{}{place}", kind.label()),
+            None => format!("No seam here{place}"),
         };
+        let mut sentences = match verdict.cause {
+            _ if !is_on_the_edge => {
+                vec![off_seam::explain(self, hit, query.reach, is_near.then_some((kind, &stretch)))]
+            }
+            // Whoever clicked here may still see a line.
+            Cause::None | Cause::Mips => {
+                [Some(verdict.sentence(&jumps, asset)), off_seam::detail(self, hit, query.reach)]
+                    .into_iter()
+                    .flatten()
+                    .collect()
+            }
+            _ => vec![verdict.sentence(&jumps, asset)],
+        };
+        sentences
+            .extend((verdict.cause == Cause::NormalMap).then(|| self.on_the_other_green(&stretch, &jumps)).flatten());
+        let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
+        if !bands.has_a_map() && asset.notes.iter().any(is_missing) {
+            sentences.push("This was measured without a normal map, and one of the asset's is missing.".into());
+        }
         Inspection {
             hit: if is_on_the_edge { on_edge } else { hit },
             kind,
             seam: seam.map(|(number, _)| number),
             is_on_the_edge,
             title,
-            sentence,
+            sentence: sentences.join(" "),
             sides: [0, 1].map(|side| facts_of_side(&bands, &stretch, side)),
             tangent_spaces: self.jumps_of_tangent_spaces(&stretch),
             verdict,
@@ -156,14 +176,30 @@ impl Inspector {
         }
     }
 
+    fn on_the_other_green(&self, stretch: &Stretch, jumps: &Jumps) -> Option<String> {
+        let other = self.surface.reading.green.flipped();
+        let jump = jumps::of_shading(&self.asset, &self.surface.with_green(other), stretch);
+        (jump < CLOSED_BY_GREEN * jumps.shading_normal)
+            .then(|| format!("With green read as {}, the jump is only {jump:.1}°.", other.label()))
+    }
+
+    /// The one that is in use keeps all of its shading settings, so that its figure is the table's.
     fn jumps_of_tangent_spaces(&self, stretch: &Stretch) -> Vec<(Basis, f32)> {
         let jump_with = |basis: Basis| {
-            let surface = Surface::new(&self.asset.geometry, Reading::of(basis).with_green(self.surface.reading.green));
+            let current = self.surface.reading;
+            let reading = if basis == current.basis { current } else { Reading::of(basis).with_green(current.green) };
+            let surface = Surface::new(&self.asset.geometry, reading);
             (basis, jumps::of_shading(&self.asset, &surface, stretch))
         };
         let has_a_map = stretch.faces(&self.asset).iter().any(|&face| self.asset.material_of(face).map.is_some());
         Basis::available(self.asset.mesh().has_tangents()).filter(|_| has_a_map).map(jump_with).collect()
     }
+}
+
+/// The words that name a face's object. They are empty if it has no name, or is the only one.
+pub fn on_object(asset: &Asset, face: usize) -> String {
+    let (objects, name) = (&asset.mesh().objects, &asset.mesh().objects[asset.mesh().object_of_face(face)].name);
+    if objects.len() > 1 && !name.is_empty() { format!(" on “{name}”") } else { String::new() }
 }
 
 fn facts_of_side(bands: &Bands, stretch: &Stretch, side: usize) -> SideFacts {
@@ -202,7 +238,7 @@ impl Inspection {
                 "Export the texture with more padding, and leave more room between the islands."
             }
             Cause::NormalMap => {
-                "Check that the map was baked on this mesh, for this tangent space. Detail that was laid on in 2D breaks at every UV seam, so project it in 3D."
+                "Check that the map was baked on this mesh, for this green and this tangent space. Detail that was laid on in 2D breaks at every UV seam, so project it in 3D."
             }
             Cause::BaseColor | Cause::OtherTexture => {
                 "If the change is not meant, paint across the seam in 3D, or use a triplanar projection."

@@ -2,6 +2,7 @@
 
 use glam::{Vec2, Vec3};
 
+use super::Inspector;
 use super::bands::{Bands, Filter, Layer};
 use super::seams::{LineKind, edge_at};
 use super::stretch::{Point, Stretch};
@@ -18,7 +19,7 @@ const DETAIL_CONTRAST: f32 = 0.1;
 /// Detail is looked for on a square of so many texels from the point in each direction.
 const DETAIL_STEPS: i32 = 4;
 /// A change of slope that adds up to this many degrees over the narrower triangle shows as a band.
-const TURN_DEGREES: f32 = 6.0;
+const TURN_DEGREES: f32 = 8.0;
 
 /// The nearest edge of the triangle that a point lies on. An open border stands for both of its sides.
 pub fn nearest_edge(asset: &Asset, surface: &Surface, hit: Hit) -> (LineKind, Stretch) {
@@ -50,11 +51,11 @@ pub fn nearest_edge(asset: &Asset, surface: &Surface, hit: Hit) -> (LineKind, St
 }
 
 /// `edge` is the nearest one, if that is within `reach`.
-pub fn explain(bands: &Bands, hit: Hit, reach: f32, edge: Option<(LineKind, &Stretch)>) -> String {
+pub fn explain(inspector: &Inspector, hit: Hit, reach: f32, edge: Option<(LineKind, &Stretch)>) -> String {
     let mut reasons = Vec::new();
     match edge {
         Some((LineKind::OpenBorder, _)) => reasons.push("The mesh ends here: this edge has a face on one side only.".into()),
-        Some((kind, stretch)) => reasons.extend(turn_across(bands, stretch).map(|degrees| {
+        Some((kind, stretch)) => reasons.extend(turn_across(inspector, stretch).map(|degrees| {
             let edge = if kind == LineKind::Diagonal { "the diagonal of a polygon" } else { "an edge between two triangles" };
             format!(
                 "This is {edge}. Nothing jumps across it, but the interpolated normal changes its course there by {degrees:.0}°, which shows as a band in a reflection."
@@ -62,13 +63,7 @@ pub fn explain(bands: &Bands, hit: Hit, reach: f32, edge: Option<(LineKind, &Str
         })),
         None => {}
     }
-    reasons.extend(strongest_detail(bands, hit, reach).map(|(layer, change)| {
-        format!(
-            "There is detail in the {} here, which changes by {}.",
-            layer.label().to_lowercase(),
-            layer.format(change)
-        )
-    }));
+    reasons.extend(detail(inspector, hit, reach));
     if reasons.is_empty() {
         return "Nothing here draws a line: there is no seam, and the normals and the textures change evenly.".into();
     }
@@ -77,20 +72,20 @@ pub fn explain(bands: &Bands, hit: Hit, reach: f32, edge: Option<(LineKind, &Str
 
 /// How far the normal's course changes at an edge, in degrees over the narrower triangle. A bake is meant to cancel
 /// that, so it counts only if it is there both without the map and with it.
-fn turn_across(bands: &Bands, stretch: &Stretch) -> Option<f32> {
-    let (asset, points) = (&bands.asset, stretch.points(&bands.surface));
+fn turn_across(Inspector { asset, surface, .. }: &Inspector, stretch: &Stretch) -> Option<f32> {
+    let points = stretch.points(surface);
     let stage = asset.geometry.stage();
     let turn_at = |point: &Point, has_map: bool| {
         let [start, end] = point.edge.points(asset.mesh(), &stage);
         let slopes = point.sides.map(|side| {
-            let corners = stage.triangle(asset.mesh(), bands.surface.cut.corners(side.triangle));
+            let corners = stage.triangle(asset.mesh(), surface.cut.corners(side.triangle));
             let opposite = Vec3::ONE - side.at(0.0) - side.at(1.0);
             let apex = crate::support::math::blend(corners, opposite);
             let foot = (apex - start).dot(end - start) / start.distance_squared(end);
             let normal = |share: f32| {
                 let weights = side.at(point.t) + (opposite - side.at(foot)) * share;
                 if has_map {
-                    asset.shade(&side.patch, weights, bands.surface.reading)
+                    asset.shade(&side.patch, weights, surface.reading)
                 } else {
                     side.patch.normal_in_world(weights, Vec3::Z)
                 }
@@ -106,16 +101,17 @@ fn turn_across(bands: &Bands, stretch: &Stretch) -> Option<f32> {
     (degrees > TURN_DEGREES).then_some(degrees)
 }
 
-/// The layer that changes most around a point, against what is worth naming in it.
-fn strongest_detail(bands: &Bands, hit: Hit, reach: f32) -> Option<(Layer, f32)> {
-    let (asset, (patch, weights)) = (&bands.asset, patch_at(&bands.surface, hit));
-    let (_, stretch) = nearest_edge(asset, &bands.surface, hit);
+/// Names the two textures that change most around a point, against what is worth naming in each.
+pub fn detail(inspector: &Inspector, hit: Hit, reach: f32) -> Option<String> {
+    let (asset, (patch, _)) = (&inspector.asset, patch_at(&inspector.surface, hit));
+    let (_, stretch) = nearest_edge(asset, &inspector.surface, hit);
+    let bands = Bands::of(inspector, &stretch);
     let point = stretch.point(&bands.surface, stretch.focus);
     // Every layer is read from that edge: so far along it, and so far into the face.
     let [start, end] = point.edge.points(asset.mesh(), &asset.geometry.stage());
     let along = (hit.position - start).dot(end - start) / start.distance_squared(end);
     let depth = flatten(hit.position - start, direction(end - start)).length();
-    let side = usize::from(point.sides[0].patch.uvs != patch.uvs && weights.min_element() > 0.0);
+    let side = usize::from(point.sides[0].patch.uvs != patch.uvs);
     let change_of = |layer: Layer| {
         let density = bands.texels_per_unit(layer, &point, side).max(f32::MIN_POSITIVE);
         let step = (reach * density / DETAIL_STEPS as f32).clamp(1.0, 8.0);
@@ -137,5 +133,11 @@ fn strongest_detail(bands: &Bands, hit: Hit, reach: f32) -> Option<(Layer, f32)>
         _ => change / DETAIL_DEGREES,
     };
     let textures = bands.layers().into_iter().filter(|layer| matches!(layer, Layer::NormalMap | Layer::Texture(_)));
-    textures.map(change_of).filter(|found| strength(found) >= 1.0).max_by(|a, b| strength(a).total_cmp(&strength(b)))
+    let mut found = Vec::from_iter(textures.map(change_of).filter(|found| strength(found) >= 1.0));
+    found.sort_by(|a, b| strength(b).total_cmp(&strength(a)));
+    let in_words = |(layer, change): &(Layer, f32)| {
+        format!("the {}, which changes by {}", layer.label().to_lowercase(), layer.format(*change))
+    };
+    let named = Vec::from_iter(found.iter().take(2).map(in_words));
+    (!named.is_empty()).then(|| format!("There is detail in {}.", named.join(", and in ")))
 }

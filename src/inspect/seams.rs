@@ -81,7 +81,9 @@ impl Seams {
         let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
         let (edges, kinds): (Vec<Edge>, Vec<LineKind>) =
             all_seams_of(asset).into_iter().map(|seam| (seam.edge, LineKind::Seam(seam.kind))).unzip();
-        let open = gaps(mesh, &stage, &asset.geometry.topology());
+        let mut open = gaps(mesh, &stage, &asset.geometry.topology());
+        // Cards of leaves, hair or fringe are not meant to meet, and their borders are cut away.
+        open.retain(|edge| edge.faces(mesh).into_iter().all(|face| !asset.material_of(face).has_holes()));
         let mut all = runs(asset, &edges, |edge| kinds[edge]);
         all.par_iter_mut()
             .filter(|seam| seam.kind == LineKind::INTENDED && splits_a_smooth_surface(asset, seam))

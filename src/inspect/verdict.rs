@@ -119,6 +119,16 @@ impl Verdict {
         ]
     }
 
+    /// Whether it would be plainly visible on a surface without detail.
+    fn is_large(&self) -> bool {
+        let table = &DEFAULT_THRESHOLDS;
+        match self.cause {
+            Cause::VertexNormals | Cause::NormalMap => self.size > 2.0 * table.severity.visible,
+            Cause::BaseColor => self.size > 2.0 * table.each_border.min_step,
+            _ => false,
+        }
+    }
+
     /// What a list calls the cause, with its size.
     pub fn summary(&self) -> String {
         use crate::support::choice::Choice;
@@ -163,6 +173,10 @@ impl Verdict {
         } else {
             "This line is faintly visible"
         };
-        format!("{opening}, because {because}.")
+        let is_masked = self.visibility == Visibility::Faint && self.is_large();
+        format!(
+            "{opening}, because {because}.{}",
+            if is_masked { " The detail beside it hides much of that." } else { "" }
+        )
     }
 }

@@ -120,6 +120,7 @@ pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
 fn asset(report: &Report, pictures: &Pictures) -> String {
     let mut out = format!("<p><b>{}</b></p>", escaped(&report.verdict()));
     out += &format!("<p class=\"dim\">{}</p>", escaped(&report.overview().join(" ")));
+    out += &inspected(report);
     let (problems, notes): (Vec<_>, Vec<_>) =
         report.causes().into_iter().partition(|cause| cause[0].severity > Severity::Info);
     let close_up_of = |finding: &Finding| pictures.close_ups.iter().find(|close_up| close_up.code == finding.code);
@@ -211,6 +212,10 @@ fn engines(report: &Report) -> String {
         out += &format!("<h3>Engines</h3>{}", table("figures reasons", &head, report.engines.iter().map(row)));
     }
     out
+}
+
+fn inspected(report: &Report) -> String {
+    report.at.iter().map(|edge| format!("<h3>The line that was inspected</h3>{}", paragraphs(&edge.lines))).collect()
 }
 
 fn shipped(report: &Report) -> String {

@@ -35,6 +35,13 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
         true => "No target engine is set, so OpenGL green is assumed.".into(),
         false => format!("The target is {}.", label_of(target, state.has_tangents())),
     });
+    if state.reader().reading != target.reading && state.viewport.look.compare == crate::render::Compare::Single {
+        let shown = state.reader().title(state.has_tangents());
+        ui.colored_label(
+            signal(ui, Some(Severity::Info)),
+            format!("The model is drawn as {shown}, but the problems are those of the target."),
+        );
+    }
     let seams = diagnosis.seams.open;
     if let Some((_, before)) =
         state.subject.before_reload.filter(|(reading, _)| *reading == target.reading && seams.edges > 0)

@@ -10,7 +10,7 @@ use crate::app::sharing::Topic;
 use crate::app::state::State;
 use crate::app::theme::signal;
 use crate::diagnosis::Severity;
-use crate::inspect::{Cause, Cell, Inspection, ListedSeam, Visibility};
+use crate::inspect::{Cause, Cell, Inspection, ListedSeam, Visibility, on_object};
 use crate::render::picture::selection::paint_badge;
 use crate::support::choice::Choice;
 use crate::support::words::counted;
@@ -78,6 +78,10 @@ fn inspected(ui: &mut Ui, state: &State, inspection: &Inspection, commands: &mut
     if inspection.is_on_the_edge {
         table(ui, inspection);
         tangent_spaces(ui, inspection);
+        ui.add_space(4.0);
+        ui.label(
+            RichText::new("On the model, t, b and n are each side's tangent, bitangent and normal.").small().weak(),
+        );
     }
     if state.settings.advanced {
         frames(ui, inspection);
@@ -181,10 +185,9 @@ fn row(ui: &mut Ui, list: &SeamList, seam: &ListedSeam, is_selected: bool) -> eg
         }
         Some(verdict) => (verdict.summary(), verdict.visibility.label(), verdict.visibility),
     };
-    let mesh = list.asset.mesh();
-    let object = seam.query.face.map_or("", |face| &mesh.objects[mesh.object_of_face(face)].name);
-    let button = Button::selectable(is_selected, format!("{name} on {object}"));
+    let object = seam.query.face.map(|face| on_object(&list.asset, face)).unwrap_or_default();
+    let button = Button::selectable(is_selected, format!("{name}{object}"));
     let button = button.right_text(RichText::new(meaning).color(color_of(ui, visibility)));
-    let tooltip = format!("{} on {object}. The figure is that of its most visible part.", seam.kind.label());
+    let tooltip = format!("{}{object}. The figure is that of its most visible part.", seam.kind.label());
     ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW))).on_hover_text(tooltip)
 }

@@ -98,7 +98,7 @@ impl StripPanel {
         let remark = match share.and_then(|share| strip.jumps.get((share * size[0] as f32) as usize)) {
             Some(&jump) => format!("Jump here: {}", strip.unit_of.format(jump)),
             None if strip.texels == [0.0; 2] => String::new(),
-            None => format!("{:.0} texels of A over {:.0} of B", strip.texels[0], strip.texels[1]),
+            None => format!("Length: {:.0} texels on A, {:.0} on B", strip.texels[0], strip.texels[1]),
         };
         if inner.width() > 440.0 {
             let at = pos2(inner.right(), inner.top() + 3.0);
@@ -137,7 +137,7 @@ impl StripPanel {
 
 fn graph(ui: &Ui, plot: Rect, strip: &Strip) {
     let least = if matches!(strip.unit_of, Layer::Texture(_)) { MIN_SCALE_OF_TEXTURES } else { MIN_SCALE_OF_NORMALS };
-    let top = strip.jumps.iter().copied().fold(least, f32::max);
+    let top = strip.jumps.iter().copied().map(|jump| 1.15 * jump).fold(least, f32::max);
     let point = |(column, jump): (usize, &f32)| {
         pos2(
             egui::lerp(plot.x_range(), (column as f32 + 0.5) / strip.jumps.len() as f32),

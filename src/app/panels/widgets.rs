@@ -45,7 +45,11 @@ pub fn share_menu(ui: &mut Ui, topic: Topic, commands: &mut Vec<Command>) {
         let items = [
             ("Copy as text", "With a command that opens this view", Command::CopyText(topic)),
             ("Copy picture", "The 3D view, with a caption", Command::CopyPicture(Some(topic))),
-            ("Save the HTML report…", "All of this asset's findings on one page", Command::Ask(Purpose::Report)),
+            (
+                "Save the HTML report…",
+                "All of this asset's findings, and the line that is inspected",
+                Command::Ask(Purpose::Report),
+            ),
         ];
         for (label, tooltip, command) in items {
             super::menus::Menu(commands).add(ui, true, Button::new(label), tooltip, command);

@@ -16,8 +16,8 @@ use crate::support::math::{direction, flatten};
 /// A longer seam is drawn with fewer, longer pieces.
 const MAX_PIECES: usize = 1500;
 /// These are in points: how far a side's line and its frame stand from the seam, and the length of a frame's axes.
-const LINE_OFFSET: f32 = 8.0;
-const FRAME_OFFSET: f32 = 52.0;
+const LINE_OFFSET: f32 = 13.0;
+const FRAME_OFFSET: f32 = 58.0;
 const AXIS_LENGTH: f32 = 30.0;
 const SHADOW: Color32 = Color32::from_black_alpha(190);
 
@@ -87,8 +87,8 @@ impl Selection {
         paint_seam(painter, pane, camera, &self.rest, Stroke::new(1.2, Color32::WHITE));
         let Some(centre) = on_screen(pane, camera, self.point) else { return };
         if self.sides.is_empty() {
-            painter.circle_stroke(centre, 14.0, Stroke::new(3.5, SHADOW));
-            painter.circle_stroke(centre, 14.0, Stroke::new(1.5, Color32::WHITE));
+            painter.circle_stroke(centre, 26.0, Stroke::new(3.0, SHADOW));
+            painter.circle_stroke(centre, 26.0, Stroke::new(1.0, Color32::WHITE));
         }
         let mut first_way = None;
         for (number, side) in self.sides.iter().enumerate() {
@@ -97,7 +97,7 @@ impl Selection {
                 let ([start, end], away) = projected(pane, camera, piece)?;
                 Some([start + away * LINE_OFFSET, end + away * LINE_OFFSET])
             };
-            outlined(painter, &Vec::from_iter(side.pieces.iter().filter_map(beside)), Stroke::new(2.5, tint));
+            outlined(painter, &Vec::from_iter(side.pieces.iter().filter_map(beside)), Stroke::new(2.0, tint));
             let Some((_, away)) = projected(pane, camera, &side.at_the_point) else { continue };
             // Where one face is folded behind the other, both lie on the same side on screen.
             let away = first_way.replace(away).map_or(away, |first: Vec2| -first);
