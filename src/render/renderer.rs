@@ -53,9 +53,16 @@ impl Frame<'_> {
             }
             _ => None,
         };
-        let of_overlay =
-            |&overlay: &Overlay| self.panes[pane..].iter().chain(self.panes).find_map(|pane| pane.legend(overlay));
-        view.into_iter().chain(self.look.overlays.iter().filter_map(of_overlay).cloned()).collect()
+        let of_overlay = |&overlay: &Overlay| {
+            let mut legends = self.panes[pane..].iter().chain(self.panes).filter_map(|pane| pane.legend(overlay));
+            let mut legend = legends.next()?.clone();
+            // A count in the title would be taken for that of every pane.
+            if legends.any(|other| other.title != legend.title) {
+                legend.title.truncate(legend.title.find(':').unwrap_or(legend.title.len()));
+            }
+            Some(legend)
+        };
+        view.into_iter().chain(self.look.overlays.iter().filter_map(of_overlay)).collect()
     }
 }
 

@@ -18,16 +18,13 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
     if diagnosis.engines.is_empty() {
         ui.weak("Engines are compared once there is a mesh with a normal map.");
     } else {
-        ui.weak("Engines that shade this asset alike share a row. Click one to see it beside the target.");
+        ui.weak("Engines that are right, or wrong for the same reason, share a card. Click one to see it beside the target.");
         ui.add_space(6.0);
     }
     for group in groups(diagnosis, state.target_reader()) {
         let row = group[0];
-        let (meaning, severity) = match row.from_best {
-            WRONG_DEGREES.. => ("Plainly wrong", Some(Severity::Error)),
-            1.0.. => ("Slightly off", Some(Severity::Warning)),
-            _ => ("Correct", None),
-        };
+        let (meaning, severity) = meaning_of(row);
+        let degrees = group.iter().map(|row| row.from_best).fold(0.0, f32::max);
         let name = |row: &&EngineRow| {
             let is_the_target = state.target_reader().engine == Some(row.engine);
             format!(
@@ -38,10 +35,7 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
             )
         };
         card(ui, signal(ui, severity), |ui| {
-            ui.colored_label(
-                signal(ui, severity),
-                format!("{meaning}: {:.1}° from the best shading, on average", row.from_best),
-            );
+            ui.colored_label(signal(ui, severity), format!("{meaning}: up to {degrees:.1}° off on average"));
             ui.horizontal_wrapped(|ui| {
                 for row in &group {
                     let tooltip = format!("Open {} beside the target", row.engine.title());
@@ -56,8 +50,8 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
             row.reasons.iter().for_each(|reason| drop(ui.weak(*reason)));
             if state.settings.advanced {
                 ui.weak(format!(
-                    "The seams average {:.1}°, and the worst edge has {:.1}°.",
-                    row.seams.open.mean, row.seams.open.worst
+                    "In {}, the seams average {:.1}°, and the worst edge has {:.1}°.",
+                    row.engine.label, row.seams.open.mean, row.seams.open.worst
                 ));
             }
         });
@@ -77,10 +71,18 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
     }
 }
 
+fn meaning_of(row: &EngineRow) -> (&'static str, Option<Severity>) {
+    match row.from_best {
+        WRONG_DEGREES.. => ("Plainly wrong", Some(Severity::Error)),
+        1.0.. => ("Slightly wrong", Some(Severity::Warning)),
+        _ => ("Correct", None),
+    }
+}
+
 /// The target comes first, and then the others from best to worst.
 fn groups(diagnosis: &Diagnosis, target: Reader) -> Vec<Vec<&EngineRow>> {
     let mut rows = Vec::from_iter(&diagnosis.engines);
     rows.sort_by_key(|row| (Some(row.engine) != target.engine, (10.0 * row.from_best).round() as i32));
-    let groups = by_cause(&rows, |row| ((10.0 * row.from_best).round() as i32, row.reasons.clone()));
+    let groups = by_cause(&rows, |row| (meaning_of(row), row.reasons.clone()));
     groups.into_iter().map(|group| group.into_iter().copied().collect()).collect()
 }

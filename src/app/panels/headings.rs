@@ -76,5 +76,5 @@ fn menu(ui: &mut Ui, state: &State, menu: &mut Menu) {
     let is_the_target = reader.reading == state.target_reader().reading;
     let tooltip = "Check and fix the asset for this pane's settings";
     menu.add(ui, !is_the_target, Button::new("Make this the target"), tooltip, Command::SetTarget(reader));
-    menu.add(ui, state.readers.count() > 2, Button::new("Close this pane"), "", Command::RemovePane);
+    menu.add(ui, state.shown.panes.len() > 2, Button::new("Close this pane"), "", Command::RemovePane);
 }

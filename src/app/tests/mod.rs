@@ -158,9 +158,9 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
         ("Show seams", "Mirror line: "),
-        ("Tangent splits", "Tangent splits: "),
+        ("Tangent splits", "Tangent splits. 0° to"),
         ("Handedness", "Mirrored UVs: "),
-        ("Tangent frames", "Tangent frames: "),
+        ("Tangent frames", "Tangent, Bitangent, Normal"),
     ] {
         window.click(overlay);
         let of_first_pane = window.state().frame(glam::UVec2::ONE).unwrap().legends(0);
