@@ -29,6 +29,8 @@ pub struct Jumps {
     pub gap: f32,
     pub vertex_normal: f32,
     pub shading_normal: f32,
+    /// The same if green were read the other way.
+    pub with_other_green: f32,
     /// How much the normal map changes the difference between the two sides.
     pub by_the_map: f32,
     /// The jump that a correct bake may have here, from rounding and from how fast the map changes.
@@ -51,6 +53,7 @@ impl Jumps {
     pub fn measure(bands: &Bands, stretch: &Stretch) -> Self {
         let (asset, points) = (&*bands.asset, stretch.points(&bands.surface));
         let stage = asset.geometry.stage();
+        let other_green = bands.surface.reading.with_green(bands.surface.reading.green.flipped());
         let at_point = |point: &Point| {
             let position = |side: usize| {
                 let [start, end] =
@@ -60,23 +63,27 @@ impl Jumps {
             let [vertex_a, vertex_b] =
                 [0, 1].map(|side| bands.value(Layer::VertexNormal, point, side, 0.0, Filter::Nearest(0)));
             let [shading_a, shading_b] = normals_at(asset, &bands.surface, &point.sides, point.t);
+            let [flipped_a, flipped_b] =
+                point.sides.map(|side| asset.shade(&side.patch, side.at(point.t), other_green));
             let strips = Strip::both(asset, &point.sides);
             [
                 position(0).distance(position(1)),
                 degrees_between(vertex_a, vertex_b),
                 degrees_between(shading_a, shading_b),
+                degrees_between(flipped_a, flipped_b),
                 (shading_a - shading_b).distance(vertex_a - vertex_b).to_degrees(),
                 floor_at(&strips, point.t),
                 strips.iter().map(|strip| grain_at(strip, point.t)).sum(),
             ]
         };
         let measured = Vec::from_iter(points.iter().map(at_point));
-        let [gap, vertex_normal, shading_normal, by_the_map, noise_floor, detail] =
+        let [gap, vertex_normal, shading_normal, with_other_green, by_the_map, noise_floor, detail] =
             std::array::from_fn(|figure| mean(measured.iter().map(|figures| figures[figure])));
         Self {
             gap,
             vertex_normal,
             shading_normal,
+            with_other_green,
             by_the_map,
             noise_floor,
             detail,

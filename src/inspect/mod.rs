@@ -41,9 +41,6 @@ use crate::support::words::counted;
 use bands::Bands;
 use jumps::Jumps;
 
-/// The other green is worth a mention if it leaves less than this share of a jump.
-const CLOSED_BY_GREEN: f32 = 0.4;
-
 /// A point in stage space that is asked about.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Query {
@@ -154,8 +151,10 @@ impl Inspector {
             }
             _ => vec![verdict.sentence(&jumps, asset)],
         };
-        sentences
-            .extend((verdict.cause == Cause::NormalMap).then(|| self.on_the_other_green(&stretch, &jumps)).flatten());
+        if verdict.cause == Cause::NormalMap && verdict::is_closed_by_the_other_green(&jumps) {
+            let other = self.surface.reading.green.flipped().label();
+            sentences.push(format!("With green read as {other}, the jump is only {:.1}°.", jumps.with_other_green));
+        }
         let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
         if !bands.has_a_map() && asset.notes.iter().any(is_missing) {
             sentences.push("This was measured without a normal map, and one of the asset's is missing.".into());
@@ -174,13 +173,6 @@ impl Inspector {
             jumps,
             bands,
         }
-    }
-
-    fn on_the_other_green(&self, stretch: &Stretch, jumps: &Jumps) -> Option<String> {
-        let other = self.surface.reading.green.flipped();
-        let jump = jumps::of_shading(&self.asset, &self.surface.with_green(other), stretch);
-        (jump < CLOSED_BY_GREEN * jumps.shading_normal)
-            .then(|| format!("With green read as {}, the jump is only {jump:.1}°.", other.label()))
     }
 
     /// The one that is in use keeps all of its shading settings, so that its figure is the table's.

@@ -139,6 +139,15 @@ fn a_bevel_does_not_hide_a_wrong_green() {
 }
 
 #[test]
+fn hard_edges_that_a_wrong_green_leaves_open_are_blamed_on_the_map() {
+    let demo = crate::open::Document::open(crate::open::examples::DEMO.request(), None, &Default::default()).unwrap();
+    let listed =
+        Inspector::new(&demo.asset, Reading::default().with_green(Green::Down)).list(&Default::default()).unwrap();
+    let causes = Vec::from_iter(listed.iter().filter_map(|row| Some(row.verdict?.cause)));
+    assert!(causes.contains(&Cause::NormalMap) && !causes.contains(&Cause::VertexNormals), "{causes:?}");
+}
+
+#[test]
 fn a_line_that_is_no_seam_is_explained() {
     let says = |asset: Asset, point: [f64; 3], words: &str| {
         let inspection = at(asset, point);

@@ -15,6 +15,8 @@ const VISIBLE_GAP: f32 = 1e-3;
 const FAINT: f32 = 0.5;
 /// The vertex normals are the cause while the map changes their difference by less than this share of it.
 const MAX_BY_THE_MAP: f32 = 0.6;
+/// The other green closes a seam if it leaves less than this share of the jump.
+const LEFT_BY_GREEN: f32 = 0.4;
 /// A pattern is broken where the two sides differ by this many times what it changes over the same distance.
 const BROKEN_PATTERN: f32 = 1.6;
 
@@ -89,7 +91,10 @@ impl Verdict {
     pub fn of_layers(jumps: &Jumps) -> Vec<Self> {
         let visible = DEFAULT_THRESHOLDS.severity.visible;
         let Jumps { vertex_normal, shading_normal, by_the_map, noise_floor, detail, bleed, .. } = *jumps;
-        let normals = if by_the_map - noise_floor < MAX_BY_THE_MAP * vertex_normal && vertex_normal > noise_floor {
+        let is_left_by_the_map =
+            by_the_map - noise_floor < MAX_BY_THE_MAP * vertex_normal && vertex_normal > noise_floor;
+        // A bevel whose green is wrong on one side leaves the hard edge just as open as no bevel would.
+        let normals = if is_left_by_the_map && !is_closed_by_the_other_green(jumps) {
             let strength = vertex_normal.min(shading_normal) / (visible + detail / 4.0);
             Self::new(Cause::VertexNormals, Layer::VertexNormal, vertex_normal, strength)
         } else {
@@ -179,4 +184,8 @@ impl Verdict {
             if is_masked { " The detail beside it hides much of that." } else { "" }
         )
     }
+}
+
+pub fn is_closed_by_the_other_green(jumps: &Jumps) -> bool {
+    jumps.with_other_green < LEFT_BY_GREEN * jumps.shading_normal
 }

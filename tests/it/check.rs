@@ -91,6 +91,7 @@ fn a_point_is_inspected_in_json_and_in_text() {
         at["cause"] == "normal-map" && at["finding"] == "green-flipped" && at["distance"].as_f64() < Some(0.01),
         "{at}"
     );
+    assert!(at["message"].as_str().unwrap().contains("With green read as DirectX"));
     assert!(desk.run(&format!("{command} --green down"), 0).0.contains("This seam is not visible"));
     assert!(desk.run("check directx.obj --at=1,2", 2).1.contains("expected three numbers"));
 }

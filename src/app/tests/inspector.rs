@@ -31,7 +31,7 @@ fn a_click_beside_a_seam_explains_it_and_its_fix_closes_it() {
     window.click_at(window.on_screen(point) + vec2(6.0, 6.0));
     assert!(window.inspection().seam == seam && window.state().viewport.camera == camera);
     assert!(window.says("because the normal map tilts") && window.says("Green channel is inverted"));
-    assert!(window.says("With green read as DirectX"));
+
     assert!(window.says("Both sides of the seam") && window.says("Texels per unit") && window.says("Averaged "));
     window.click("Fix");
     assert_eq!(window.inspection().verdict.cause, Cause::None);

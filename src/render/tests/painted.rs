@@ -178,7 +178,8 @@ fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
 
     let point = inspection.stretch.point(&surface, inspection.stretch.focus);
     let [a, b] = crate::diagnosis::surface::seam_angle::normals_at(&asset, &surface, &point.sides, point.t);
-    assert!((setup.camera.stage_from_view() * setup.light).dot(a - b).abs() > 0.7 * a.distance(b));
+    let step = crate::support::math::flatten(a - b, spot.place.normal);
+    assert!((setup.camera.stage_from_view() * setup.light).dot(step).abs() > 0.7 * step.length());
 
     // The overlay's line keeps out of the place.
     let plain = Look { light: setup.light, ..Look::default() };
