@@ -7,6 +7,7 @@ use super::jobs::{Event, Kind};
 use super::state::{State, Tab};
 use crate::diagnosis::{Finding, Severity};
 use crate::inspect::{Inspection, Inspector, ListedSeam, Query};
+use crate::render::Focus;
 use crate::render::picture::selection::Selection;
 use crate::shading::asset::Asset;
 
@@ -85,6 +86,11 @@ impl App {
     pub(super) fn take_inspection(&mut self, inspection: Arc<Inspection>, selection: Arc<Selection>) {
         let state = &mut self.state;
         state.panels.uv.frame_both_sides(&inspection);
+        // The overlays' lines keep off the stretch, since they would cover the very seam.
+        let (centre, radius) =
+            (inspection.stretch.hit(&inspection.bands.asset, 0.5).position, inspection.stretch.length);
+        let focus = Focus { centre, radius, point: inspection.hit.position, arrows: Vec::new() };
+        state.viewport.look.focus = inspection.is_on_the_edge.then_some(focus);
         (state.visit.inspection, state.viewport.look.selection) = (Some(inspection), Some(selection));
         if std::mem::take(&mut state.visit.flies_to_the_seam) {
             self.show_the_seam();

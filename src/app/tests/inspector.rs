@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::app::sharing::Topic;
-use crate::inspect::{Cause, Inspection};
+use crate::inspect::{Inspection, Visibility};
 use crate::render::picture::pointer::on_screen;
 
 impl Window {
@@ -34,7 +34,7 @@ fn a_click_beside_a_seam_explains_it_and_its_fix_closes_it() {
 
     assert!(window.says("Both sides of the seam") && window.says("Texels per unit") && window.says("Averaged "));
     window.click("Fix");
-    assert_eq!(window.inspection().verdict.cause, Cause::None);
+    assert_eq!(window.inspection().verdict.visibility, Visibility::None);
 }
 
 #[test]
