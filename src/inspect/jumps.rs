@@ -29,7 +29,7 @@ pub struct Jumps {
     pub gap: f32,
     pub vertex_normal: f32,
     pub shading_normal: f32,
-    /// The same if green were read the other way.
+    /// The shading normal would jump by this much if green were read the other way.
     pub with_other_green: f32,
     /// How much the normal map changes the difference between the two sides.
     pub by_the_map: f32,

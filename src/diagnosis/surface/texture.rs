@@ -10,7 +10,7 @@ use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
 use crate::support::math::{degrees_between, floor, shares_by_key, steps};
 
-/// How far into an island a texture is read beside a cut, in texels: clear of any bleeding, and again further in.
+/// Beside a UV seam, a texture is read this many texels into the island: once clear of any bleeding, and again further in.
 pub const NEAR: f32 = 2.0;
 pub const FAR: f32 = 6.0;
 const MAX_POINTS_A_SIDE: usize = 16;
@@ -38,7 +38,7 @@ impl UvSide {
     }
 }
 
-/// One texture across one cut.
+/// This describes how one texture changes across one seam.
 #[derive(Clone, Debug)]
 pub struct TextureStep {
     pub property: Property,
