@@ -32,7 +32,7 @@ pub use measure::texels::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 pub use measure::visibility::visibility;
 pub use report::engines::EngineRow;
 pub use report::finding::{Finding, by_cause, rank_findings};
-pub use report::ranking::Seam;
+pub use report::ranking::{Seam, SeamOutlook};
 pub use report::summary::{MapKind, MapReport};
 pub use run::{Diagnosis, diagnose, diagnose_coats};
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::surface::marking::Line;
+use super::surface::marking::{Line, Stencil};
 use super::surface::place::Place;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
@@ -50,6 +50,8 @@ impl Region {
 pub struct Places {
     pub count: usize,
     pub region: Arc<Region>,
+    /// Limits the places to a part of each face.
+    pub stencil: Option<Stencil>,
 }
 
 impl std::fmt::Debug for Places {
@@ -74,6 +76,10 @@ impl Places {
     fn new<T>(asset: &Asset, weighted: impl IntoIterator<Item = (T, f32)>, kind: fn(Vec<T>) -> Parts) -> Self {
         let (parts, weights): (Vec<T>, Vec<f32>) = weighted.into_iter().unzip();
         let region = Arc::new(Region { geometry: asset.geometry.clone(), parts: kind(parts), weights });
-        Self { count: region.weights.len(), region }
+        Self { count: region.weights.len(), region, stencil: None }
+    }
+
+    pub fn within(self, stencil: Stencil) -> Self {
+        Self { stencil: Some(stencil), ..self }
     }
 }

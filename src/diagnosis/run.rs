@@ -185,9 +185,8 @@ fn diagnose_maps(asset: &Asset, reading: Reading, progress: &Progress) -> Result
 
     let _stage = tracing::info_span!("report").entered();
     progress.stage("Comparing engines", 0.9)?;
-    let report = |(map, at_mips): (&MapDecision, Vec<SeamFigures>)| {
-        MapReport::of(map, loaded, decision.baked_nodes, at_mips, table)
-    };
+    let report =
+        |(map, at_mips): (&MapDecision, Vec<SeamFigures>)| MapReport::of(map, loaded, decision.baked_nodes, at_mips);
     let maps: Vec<MapReport> = decision.maps.iter().zip(at_mips).map(report).collect();
     let engines = engines::table(loaded, &decision, table, progress)?;
     let edited = decision.edited.map(|edited| edited.inputs.asset.clone());

@@ -130,49 +130,56 @@ impl Inspector {
         let on_edge = stretch.hit(asset, stretch.focus);
         let is_near = seam.is_some() || on_edge.position.distance(hit.position) <= query.reach;
         let is_on_the_edge = seam.is_some() || (is_near && verdict.cause != Cause::None);
-        let place = on_object(asset, on_edge.face);
-        let title = match seam {
-            Some((number, _)) => {
-                format!("{}{place}, {}", kind.label(), counted(self.seams.all[number].edges.len(), "edge"))
-            }
-            None if is_on_the_edge => format!("{}{place}", kind.label()),
-            None => format!("No seam here{place}"),
-        };
-        let mut sentences = match verdict.cause {
-            _ if !is_on_the_edge => {
-                vec![off_seam::explain(self, hit, query.reach, is_near.then_some((kind, &stretch)))]
-            }
-            // Whoever clicked here may still see a line.
-            Cause::None | Cause::Mips => {
-                [Some(verdict.sentence(&jumps, asset)), off_seam::detail(self, hit, query.reach)]
-                    .into_iter()
-                    .flatten()
-                    .collect()
-            }
-            _ => vec![verdict.sentence(&jumps, asset)],
-        };
-        if verdict.cause == Cause::NormalMap && verdict::is_closed_by_the_other_green(&jumps) {
-            let other = self.surface.reading.green.flipped().label();
-            sentences.push(format!("With green read as {other}, the jump is only {:.1}°.", jumps.with_other_green));
-        }
-        let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
-        if !bands.has_a_map() && asset.notes.iter().any(is_missing) {
-            sentences.push("This was measured without a normal map, and one of the asset's is missing.".into());
-        }
-        Inspection {
+        let mut inspection = Inspection {
             hit: if is_on_the_edge { on_edge } else { hit },
             kind,
             seam: seam.map(|(number, _)| number),
             is_on_the_edge,
-            title,
-            sentence: sentences.join(" "),
+            title: String::new(),
+            sentence: String::new(),
             sides: [0, 1].map(|side| facts_of_side(&bands, &stretch, side)),
-            tangent_spaces: self.jumps_of_tangent_spaces(&stretch),
+            tangent_spaces: if bands.has_a_map() { self.jumps_of_tangent_spaces(&stretch) } else { Vec::new() },
             verdict,
             stretch,
             jumps,
             bands,
+        };
+        (inspection.title, inspection.sentence) =
+            (self.title(&inspection), self.explain(&inspection, hit, query.reach, is_near));
+        inspection
+    }
+
+    fn title(&self, &Inspection { hit, kind, seam, is_on_the_edge, .. }: &Inspection) -> String {
+        let (label, place) = (kind.label(), on_object(&self.asset, hit.face));
+        match seam {
+            Some(number) => format!("{label}{place}, {}", counted(self.seams.all[number].edges.len(), "edge")),
+            None if is_on_the_edge => format!("{label}{place}"),
+            None => format!("No seam here{place}"),
         }
+    }
+
+    /// Says what makes the line at the `clicked` point. `is_near` says whether the measured edge lies within `reach` of it.
+    fn explain(&self, inspection: &Inspection, clicked: Hit, reach: f32, is_near: bool) -> String {
+        let Inspection { kind, verdict, stretch, jumps, bands, .. } = inspection;
+        let mut sentences = Vec::new();
+        if inspection.is_on_the_edge {
+            sentences.push(verdict.sentence(jumps, &self.asset));
+            // Whoever clicked on a seam that is not visible may still have seen a line.
+            if matches!(verdict.cause, Cause::None | Cause::Mips) {
+                sentences.extend(off_seam::detail(self, clicked, reach));
+            }
+        } else {
+            sentences.push(off_seam::explain(self, clicked, reach, is_near.then_some((*kind, stretch))));
+        }
+        if verdict.cause == Cause::NormalMap && verdict::is_closed_by_the_other_green(jumps) {
+            let other = self.surface.reading.green.flipped().label();
+            sentences.push(format!("With green read as {other}, the jump is only {:.1}°.", jumps.with_other_green));
+        }
+        let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
+        if !bands.has_a_map() && self.asset.notes.iter().any(is_missing) {
+            sentences.push("This was measured without a normal map, and one of the asset's is missing.".into());
+        }
+        sentences.join(" ")
     }
 
     /// The one that is in use keeps all of its shading settings, so that its figure is the table's.
@@ -183,8 +190,7 @@ impl Inspector {
             let surface = Surface::new(&self.asset.geometry, reading);
             (basis, jumps::of_shading(&self.asset, &surface, stretch))
         };
-        let has_a_map = stretch.faces(&self.asset).iter().any(|&face| self.asset.material_of(face).map.is_some());
-        Basis::available(self.asset.mesh().has_tangents()).filter(|_| has_a_map).map(jump_with).collect()
+        Basis::available(self.asset.mesh().has_tangents()).map(jump_with).collect()
     }
 }
 

@@ -105,7 +105,7 @@ impl Stretch {
     /// Where a camera goes to see it.
     pub fn spot(&self, asset: &Asset) -> Spot {
         let (edge, t) = self.edge_at(self.focus);
-        let marking = Marking { faces: Vec::new(), lines: self.lines(asset, 0) };
+        let marking = Marking { lines: self.lines(asset, 0), ..Marking::default() };
         Spot { place: Place::along_edge(&asset.geometry, &edge, t), marking: marking.into() }
     }
 }

@@ -41,9 +41,9 @@ pub const DARK_BACKGROUND: [Vec4; 2] = [Vec4::new(0.16, 0.17, 0.195, 1.0), Vec4:
 pub const GREY_BACKGROUND: [Vec4; 2] = [Vec4::new(0.6, 0.615, 0.64, 1.0), Vec4::new(0.47, 0.48, 0.505, 1.0)];
 pub const LIGHT_BACKGROUND: [Vec4; 2] = [Vec4::new(0.9, 0.91, 0.93, 1.0), Vec4::new(0.76, 0.775, 0.8, 1.0)];
 
-/// For the first, second and further causes of an asset's problems.
+/// The colours of an asset's first, second and further problems. None is among the [`SIDES`].
 pub fn of_problem(number: usize) -> Rgb {
-    let colors = [ORANGE, SKY, PURPLE, GREEN, YELLOW, BLUE];
+    let colors = [PURPLE, GREEN, YELLOW, VERMILION, BLUE];
     colors[number % colors.len()]
 }
 

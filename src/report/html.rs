@@ -193,7 +193,10 @@ fn seams(report: &Report) -> String {
         vec![name, shows, grouped(seam.edges), degrees(seam.mean_degrees), degrees(seam.worst_degrees)]
     };
     let rows = report.worst_seams.iter().take(5).map(row);
-    format!("<h3>Worst seams</h3>{}", table("figures", &["Seam", "Shows", "Edges", "Mean", "Worst"], rows))
+    format!(
+        "<h3>Worst seams</h3>{}",
+        table("figures", &["Seam", "Visibility, against the worst", "Edges", "Mean", "Worst"], rows)
+    )
 }
 
 fn engines(report: &Report) -> String {

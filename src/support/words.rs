@@ -35,12 +35,6 @@ pub fn listed(names: &[impl AsRef<str>], most: usize) -> String {
     }
 }
 
-/// With its sign and so many decimals, and never as "-0.0".
-pub fn signed(value: f32, decimals: usize) -> String {
-    let scale = 10_f32.powi(decimals as i32);
-    format!("{:+.decimals$}", (value * scale).round() / scale + 0.0)
-}
-
 /// A share from 0 to 1 as a percentage that never rounds to all or nothing.
 pub fn percent(share: f32) -> String {
     match share * 100.0 {
@@ -86,7 +80,7 @@ mod tests {
         assert_eq!(grouped(1_234_567), "1,234,567");
         assert_eq!([1, 2, 3].map(|count| listed(&["a", "b", "c"][..count], 3)), ["a", "a and b", "a, b and c"]);
         assert_eq!(listed(&["a", "b", "c", "d"], 3), "a, b and 2 more");
-        assert_eq!([-0.04, 1.26, -3.0].map(|value| signed(value, 1)), ["+0.0", "+1.3", "-3.0"]);
+
         assert_eq!(counted(1, "face"), "1 face");
         assert_eq!(counted(1000, "split vertex"), "1,000 split vertices");
         assert_eq!([0.0, 0.0001, 0.5, 0.9999, 1.0].map(percent), ["0%", "under 0.1%", "50%", "99.9%", "100%"]);

@@ -51,7 +51,9 @@ fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &
     commands.extend(response.clicked().then_some(Command::SelectPane(pane)));
     if has_a_menu {
         Popup::menu(&response).show(|ui| menu(ui, state, &mut Menu(commands)));
-        response.on_hover_text("Choose this pane's tangent space or engine. The figure is the mean jump across all seams, whether they are visible or not");
+        response.on_hover_text(
+            "Choose this pane's tangent space or engine. The figure is the mean jump of the shading across all seams",
+        );
     }
 }
 

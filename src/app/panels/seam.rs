@@ -155,6 +155,7 @@ fn all_seams(ui: &mut Ui, state: &State, list: &SeamList, commands: &mut Vec<Com
     ui.add_space(3.0);
     ui.horizontal(|ui| {
         ui.label(format!("{}, {} visible", counted(list.rows.len(), "seam"), list.visible));
+        ui.label(RichText::new("Each at its worst point").small().weak());
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             commands.extend(icon_button(ui, Icon::ChevronDown, "Next seam", Command::StepSeam(1)));
             commands.extend(icon_button(ui, Icon::ChevronUp, "Previous seam", Command::StepSeam(-1)));

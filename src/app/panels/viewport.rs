@@ -13,7 +13,7 @@ use crate::app::navigation::{Gesture, STEPS};
 use crate::app::picker::Picker;
 use crate::app::state::State;
 use crate::inspect::{Query, Seams};
-use crate::render::picture::selection::{Piece, paint_seam};
+use crate::render::picture::selection::SeamOutline;
 
 use crate::model::bvh::Hit;
 use crate::render::camera::Camera;
@@ -31,7 +31,7 @@ pub struct Viewport {
     canvas: Canvas<(u64, Camera, Look, UVec2)>,
     strip: StripPanel,
     /// The outline of the seam that was last under the cursor.
-    hovered: Option<(Arc<Seams>, usize, Vec<Piece>)>,
+    hovered: Option<(Arc<Seams>, usize, SeamOutline)>,
 }
 
 /// A pane's place on screen, between points and the camera's -1 to 1.
@@ -99,13 +99,9 @@ impl Viewport {
             .map(|(picker, seam)| self.outline_of(picker, seam));
         for screen in &screens {
             let painter = painter.with_clip_rect(screen.visible);
-            paint_seam(
-                &painter,
-                screen.rect,
-                camera,
-                outline.unwrap_or_default(),
-                egui::Stroke::new(2.5, Color32::WHITE),
-            );
+            if let Some(outline) = outline {
+                outline.paint(&painter, screen.rect, camera, state.look(), egui::Stroke::new(2.5, Color32::WHITE));
+            }
             canvas::mark(
                 &painter,
                 pointed.hit.filter(|_| !response.hovered()).and_then(|hit| screen.project(camera, hit.position)),
@@ -145,9 +141,9 @@ impl Viewport {
         (size, query.or(on_strip.map(|hit| Query { point: hit.position, face: Some(hit.face), reach: 0.0 })))
     }
 
-    fn outline_of(&mut self, picker: &Picker, seam: usize) -> &[Piece] {
+    fn outline_of(&mut self, picker: &Picker, seam: usize) -> &SeamOutline {
         self.hovered.take_if(|(seams, known, _)| !Arc::ptr_eq(seams, &picker.seams) || *known != seam);
-        let outline = || (picker.seams.clone(), seam, Piece::along(&picker.asset, &picker.seams.all[seam].edges));
+        let outline = || (picker.seams.clone(), seam, SeamOutline::along(&picker.asset, &picker.seams.all[seam].edges));
         &self.hovered.get_or_insert_with(outline).2
     }
 

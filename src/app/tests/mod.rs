@@ -150,7 +150,7 @@ fn crate_files(folder: &Path, green: Green) -> [PathBuf; 2] {
 #[test]
 fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     let mut window = Window::new(&[]);
-    let seams: Vec<f32> = window.state().shown.figures.iter().map(|figures| figures.seams.unwrap()).collect();
+    let seams: Vec<f32> = window.state().shown.figures.iter().map(|figures| figures.seams.unwrap().0).collect();
     assert!(seams[1] > 2.0 * seams[0], "{seams:?}");
     let bases = &window.state().subject.bases.as_ref().unwrap().rows;
     assert!(bases.iter().all(|row| row.importance == crate::diagnosis::bases::Importance::Plain), "{bases:?}");
@@ -364,7 +364,7 @@ fn intended_hard_edges_are_drawn_only_when_seams_are_coloured_by_kind() {
     let folder = tempfile::tempdir().unwrap();
     let mut window =
         Window::new(&saved(&Model::from(shapes::drum(8, false)).baked(256, Reading::default()), folder.path()));
-    assert!(window.state().shown.figures[0].seams.unwrap() < 1.0);
+    assert!(matches!(window.state().shown.figures[0].seams, Some((..1.0, crate::diagnosis::SeamOutlook::NotVisible))));
     window.press(Key::A);
     assert!(window.says("Seam angle: 1 edge") && !window.says("16 edges"));
     window.click("Colour seams by");

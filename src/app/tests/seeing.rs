@@ -28,7 +28,7 @@ fn bases_are_compared_with_the_true_green_and_the_next_asset_starts_afresh() {
     );
 
     let seams = Vec::from_iter(window.state().shown.figures.iter().map(|figures| figures.seams.unwrap()));
-    assert!(seams.iter().all(|&degrees| degrees < 5.0), "{seams:?}");
+    assert!(seams.iter().all(|&(degrees, _)| degrees < 5.0), "{seams:?}");
 
     window.press(Key::Num2);
     assert_eq!(window.state().reader().reading, Reading::of(Basis::Derivative).with_green(Green::Down));

@@ -88,3 +88,19 @@ pub fn of_cavities(texture: Property, alignment: Alignment, table: &Thresholds) 
         score.clamp(-limits.max_from_detail, limits.max_from_detail)
     })
 }
+
+/// Says how strong the evidence of a z-score is, whatever its sign.
+pub fn evidence_in_words(score: f32, table: &Thresholds) -> String {
+    let strength = match score.abs() {
+        size if size >= table.scores.sure => "strong",
+        size if size >= table.scores.hint => "weak",
+        _ => "no",
+    };
+    format!("{strength} evidence, z-score {:.1}", score.abs())
+}
+
+/// Completes a sentence that names what a z-score favours: the first `answer` if it is positive, and otherwise the second.
+pub fn finding_in_words(subject: &str, score: f32, answers: [&str; 2], table: &Thresholds) -> String {
+    let answer = if score.abs() < table.scores.hint { "do not tell" } else { answers[usize::from(score < 0.0)] };
+    format!("{subject} {answer} ({}).", evidence_in_words(score, table))
+}

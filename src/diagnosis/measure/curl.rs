@@ -20,8 +20,6 @@ pub const FAMILIES: [Axes; 4] = [Axes::ALL[0], Axes::ALL[1], Axes::SWAPPED, Axes
 /// The curl at one scale.
 #[derive(Clone, Copy, Debug)]
 pub struct Curl {
-    /// The map's width in cells.
-    pub cells: usize,
     /// The cells that have detail at this scale, of those that were sampled.
     pub samples: usize,
     /// The sum of the squared curls, for each of the families.
@@ -66,7 +64,7 @@ fn of_level(level: &Level) -> Option<Curl> {
         scores[b][a] = -scores[a][b];
     }
     let sums = curls.iter().map(|&curl| Vec4::from(curl)).sum::<Vec4>().into();
-    Some(Curl { cells: level.slopes.width, samples: changes.len(), sums, scores })
+    Some(Curl { samples: changes.len(), sums, scores })
 }
 
 fn family(axes: Axes) -> usize {

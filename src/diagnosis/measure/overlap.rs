@@ -1,6 +1,8 @@
 //! Faces that are not twins and lie on the same texels, and the traces that a bake of both leaves. Mirrored and
 //! stacked copies are twins.
 
+use std::sync::Arc;
+
 use glam::{Vec2, Vec3};
 
 use super::seams::{SoftCuts, soft_cuts};
@@ -8,6 +10,7 @@ use super::smoothing::own_cuts;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
+use crate::diagnosis::surface::marking::Stencil;
 use crate::diagnosis::surface::points::Point;
 use crate::diagnosis::surface::seam_angle::Side;
 use crate::diagnosis::thresholds::{EachBorder, EachFace};
@@ -26,8 +29,9 @@ const MAX_BORDERS: usize = 3000;
 /// Texels between the samples that are taken across an outline.
 const PITCH: f32 = 2.4;
 
+#[derive(Clone)]
 pub struct Overlaps {
-    is_shared: Vec<bool>,
+    is_shared: Arc<[bool]>,
     /// The faces that share a cell with one that is no twin, sorted.
     pub faces: Vec<usize>,
 }
@@ -58,7 +62,7 @@ impl Overlaps {
             layout.faces.iter().map(|&face| f64::from(asset.mesh().uv_determinant(face).abs()) / 2.0).sum();
         // UVs whose area is no more than what they cover cannot overlap.
         if uv_area * ((raster.width * raster.height) as f64) < 1.01 * layout.coverage.count() as f64 {
-            return Self { is_shared: Vec::new(), faces: Vec::new() };
+            return Self { is_shared: Arc::default(), faces: Vec::new() };
         }
         let cut = asset.geometry.triangulation(Diagonal::default());
         let (in_uv, scale) =
@@ -72,12 +76,18 @@ impl Overlaps {
             });
         }
         let faces = layout.faces.iter().copied().filter(|&face| grid.overlaps[face]).collect();
-        Self { is_shared: grid.is_shared, faces }
+        Self { is_shared: grid.is_shared.into(), faces }
     }
 
     /// For a point given as a share of the image's width and height, from its top left corner.
     fn has(&self, at: Vec2, wrap: [Wrap; 2]) -> bool {
         self.is_shared.get(cell_at((at * CELLS as f32).to_array().map(floor), wrap)) == Some(&true)
+    }
+
+    /// Covers the parts of the map on which faces overlap.
+    pub fn stencil(&self) -> Stencil {
+        let overlaps = self.clone();
+        Stencil(Arc::new(move |uv, wrap| overlaps.has(uv.with_y(1.0 - uv.y), wrap)))
     }
 
     /// Of the map's surface.

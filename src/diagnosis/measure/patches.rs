@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
+use crate::diagnosis::surface::marking::Stencil;
 use crate::diagnosis::surface::points::Point;
 use crate::high_poly::is_flat;
 use crate::model::bvh::Ray;
@@ -70,13 +71,18 @@ pub fn inward_patches(asset: &Asset, layout: &UvLayout) -> InwardPatches {
         of_neighbours: share(inward.iter().map(|point| has_normal_of(point, 1.0))),
         of_far_side: share(inward.iter().map(|point| has_normal_of(point, -1.0))),
         others_with_neighbours: share(others.iter().step_by(8).map(|point| first_hit(point, 1.0).is_some())),
-        places: Places::of_faces(asset, inward.iter().map(|point| (point.face, 1.0))),
+        places: Places::of_faces(asset, inward.iter().map(|point| (point.face, 1.0)))
+            .within(Stencil::of_texels(map, |map, texel| is_inward(map.texel(texel)))),
     }
+}
+
+fn is_inward(texel: Vec3) -> bool {
+    texel.z < INWARD && !is_flat(texel)
 }
 
 fn inward_and_others<'a>(asset: &Asset, layout: &'a UvLayout) -> (Vec<&'a Point>, Vec<&'a Point>) {
     let map = &asset.maps[layout.map];
-    let is_inward = |texel: Vec3| texel.z < INWARD && !is_flat(texel);
+
     layout.points.iter().partition(|point| is_inward(map.texel(point.texel(asset, map))))
 }
 
@@ -135,7 +141,8 @@ pub fn flat_patches(asset: &Asset, layout: &UvLayout) -> FlatPatches {
         degrees: mean(steps().map(|step| step.degrees)),
         along: mean(steps().map(|step| step.along[0])).min(mean(steps().map(|step| step.along[1]))),
         toward: mean(steps().map(|step| step.across[0])).abs().max(mean(steps().map(|step| step.across[1])).abs()),
-        places: Places::of_faces(asset, flat.iter().map(|point| (point.face, 1.0))),
+        places: Places::of_faces(asset, flat.iter().map(|point| (point.face, 1.0)))
+            .within(Stencil::of_texels(map, |map, texel| is_flat(map.texel(texel)))),
     }
 }
 

@@ -9,6 +9,7 @@ use super::improvement::Change;
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::surface::marking::Stencil;
 use crate::diagnosis::surface::points::{Difference, Point};
 use crate::diagnosis::thresholds::EachTexel;
 use crate::model::asset::Property;
@@ -215,7 +216,8 @@ pub fn faces_on(asset: &Asset, layout: &UvLayout, kind: TexelKind, limits: &Each
     for point in layout.points.iter().filter(|point| kind.holds(map, point.texel(asset, map), limits)) {
         *faces.entry(point.face).or_insert(0.0) += 1.0;
     }
-    Places::of_faces(asset, faces)
+    let limits = limits.clone();
+    Places::of_faces(asset, faces).within(Stencil::of_texels(map, move |map, texel| kind.holds(map, texel, &limits)))
 }
 
 /// How far texels of a kind turn when Z is rebuilt from X and Y. A turn that is smaller than the step to the next

@@ -1,6 +1,7 @@
 //! The UVs that lie beyond the map's borders, or right on them.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
@@ -9,6 +10,7 @@ use crate::diagnosis::prepare::crossings::texel_key;
 use crate::diagnosis::prepare::edges::SeamEdge;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
+use crate::diagnosis::surface::marking::Stencil;
 use crate::diagnosis::surface::points::Point;
 use crate::diagnosis::thresholds::EachFace;
 use crate::model::normal_map::{NormalMap, Wrap};
@@ -35,9 +37,10 @@ pub fn outside_uvs(
     wrap: [Wrap; 2],
     limits: &EachFace,
 ) -> OutsideUvs {
-    let is_outside = |coordinate: f32| !(-limits.overhang..=1.0 + limits.overhang).contains(&coordinate);
-    let is_cut_off = |uv: Vec2, axis: usize| wrap[axis] != Wrap::Repeat && is_outside(uv[axis]);
-    let is_lost = |uv: Vec2| is_cut_off(uv, 0) || is_cut_off(uv, 1);
+    let overhang = limits.overhang;
+    let is_outside = move |coordinate: f32| !(-overhang..=1.0 + overhang).contains(&coordinate);
+    let is_cut_off = move |uv: Vec2, axis: usize| wrap[axis] != Wrap::Repeat && is_outside(uv[axis]);
+    let is_lost = move |uv: Vec2| is_cut_off(uv, 0) || is_cut_off(uv, 1);
     let outside: Vec<&Point> = layout.points.iter().filter(|point| is_lost(point.uv)).collect();
 
     let centre = |face: usize| prepared.asset.mesh().uv_centre(face);
@@ -46,12 +49,17 @@ pub fn outside_uvs(
     let originals: HashSet<[i32; 2]> = inside.filter(|_| !outside.is_empty()).map(|uv| texel_key([uv; 2])).collect();
     let has_twin = |uv: Vec2| !is_inside(&uv) && originals.contains(&texel_key([uv; 2]));
     let leans = |uv: Vec2| degrees_between(map.sample(uv, wrap), Vec3::Z) > limits.flat_decal_border;
+    let reaches_outside =
+        |&face: &usize| prepared.asset.mesh().corners(face).any(|corner| is_lost(prepared.asset.mesh().uv(corner)));
     OutsideUvs {
         share: outside.len() as f32 / layout.points.len().max(1) as f32,
         axes: [0, 1].map(|axis| outside.iter().any(|point| is_cut_off(point.uv, axis))),
         leaning: share(outside.iter().map(|point| leans(point.uv))),
         moved_twins: share(outside.iter().map(|point| has_twin(centre(point.face)))),
-        places: prepared.face_set(layout.faces.iter().copied().filter(|&face| is_lost(centre(face)))).places,
+        places: prepared
+            .face_set(layout.faces.iter().copied().filter(reaches_outside))
+            .places
+            .within(Stencil(Arc::new(move |uv, _| is_lost(uv)))),
     }
 }
 

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::diagnosis::surface::fold::{Fold, soft_fold};
 use crate::diagnosis::surface::seam_angle::{
-    CLEAR_INSET, SeamStats, Side, gap, sample_count, seam_angles, seam_angles_from, shared_map, texel_at, touches,
+    CLEAR_INSET, SeamStats, Side, gap, sample_count, seam_angles_from, shared_map, texel_at, touches,
 };
 use crate::diagnosis::thresholds::{DEFAULT_THRESHOLDS, EachEdge};
 use crate::model::normal_map::Axes;
@@ -75,10 +75,6 @@ impl SeamFigures {
             all: SeamStats::of(measured.clone().map(plain)),
             open: SeamStats::of(measured.filter(|(seam, _)| !seam.is_crease()).map(plain)),
         }
-    }
-
-    pub fn measured(asset: &Asset, surface: &Surface, seams: &[SeamEdge]) -> Self {
-        Self::of(seams.iter().zip(&seam_angles(asset, surface, seams)))
     }
 
     /// Exact for a few thousand edges. Of more it takes a sample, with a few points on each. The open seams are sampled

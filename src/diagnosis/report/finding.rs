@@ -78,6 +78,7 @@ impl Finding {
             view,
             preview,
         } = cause;
+        let stencil = places.iter().find_map(|places| places.stencil.clone());
         let regions: Vec<&Region> = places.iter().map(|places| places.region.as_ref()).collect();
         let mut places = heaviest_places(&regions);
         if severity > Severity::Info && !asset.is_preview_mesh {
@@ -85,7 +86,8 @@ impl Finding {
         }
         places.truncate(PLACES);
         let title = code.mild_title().filter(|_| !effect.shows(table)).or(title).unwrap_or(code.label());
-        let marking = Arc::new(if is_marked { marking_of(&regions) } else { Marking::default() });
+        let marking =
+            Arc::new(if is_marked { Marking { stencil, ..marking_of(&regions) } } else { Marking::default() });
         let (size, coat, fix) = (effect.size(table), None, advice);
         let mut finding = Self {
             code,

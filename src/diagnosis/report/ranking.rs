@@ -10,6 +10,9 @@ use crate::diagnosis::surface::place::Place;
 use crate::diagnosis::surface::seam_angle::{SeamStats, Side, masked_along, normals_at};
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::topology::Edge;
+use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
+use crate::support::choice::choice;
 
 use crate::support::error::Result;
 use crate::support::math::{degrees_between, steps, subsample, weighted_mean};
@@ -20,6 +23,10 @@ const SHORTLIST: usize = 6;
 const EDGES_LOOKED_AT: usize = 12;
 /// Seams that are all within their floor are still listed in order, by this share of their angle.
 const SHARE_BELOW_FLOOR: f32 = 0.01;
+
+/// These shares of the total length count as most of the seams, and as a few of them.
+const MOST: f32 = 0.5;
+const A_FEW: f32 = 0.02;
 
 /// A hard edge whose sides are further apart is a thin rim or a sharp fold, however it was classified.
 const RIM_DEGREES: f32 = 90.0;
@@ -52,9 +59,50 @@ impl AsRef<Edge> for Link {
 }
 
 impl Link {
+    fn new(
+        asset: &Asset,
+        surface: &Surface,
+        &SeamEdge { edge, kind }: &SeamEdge,
+        angle: f32,
+        table: &Thresholds,
+    ) -> Self {
+        let floor = masked_along(asset, surface, &edge) + table.report.faint_seam;
+        Self { edge, kind, angle, above_floor: (angle - floor).max(0.0) }
+    }
+
     fn weight(&self) -> f32 {
         let is_rim = self.edge.breaks.normal && self.angle > RIM_DEGREES;
         if is_rim { 0.0 } else { (self.above_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length }
+    }
+}
+
+choice! {
+    /// What the mean angle of some seams looks like.
+    SeamOutlook {
+        NotVisible = "not-visible", "not visible", "No seam can be seen";
+        Masked = "masked", "mostly hidden by detail", "Most of the angle is within the map's own detail";
+        InPlaces = "in-places", "visible in places", "Some seams can be seen";
+        Visible = "visible", "visible", "Most seams can be seen";
+    }
+}
+
+impl SeamOutlook {
+    /// Judges seams by their angles on a surface.
+    pub fn of(asset: &Asset, surface: &Surface, seams: &[SeamEdge], angles: &[f32], table: &Thresholds) -> Self {
+        let link = |(seam, &angle): (&SeamEdge, &f32)| Link::new(asset, surface, seam, angle, table);
+        let links: Vec<Link> = seams.par_iter().zip(angles).map(link).collect();
+        let share_above = |degrees: fn(&Link) -> f32| {
+            weighted_mean(
+                links.iter().map(|link| (f32::from(degrees(link) > table.severity.visible), link.edge.length)),
+            )
+        };
+        let (visible, open) = (share_above(|link| link.above_floor), share_above(|link| link.angle));
+        match visible {
+            MOST.. => Self::Visible,
+            _ if open > MOST && share_standing_out(&links) < table.report.masked_seams => Self::Masked,
+            A_FEW.. => Self::InPlaces,
+            _ => Self::NotVisible,
+        }
     }
 }
 
@@ -67,10 +115,6 @@ pub struct Ranking {
 
 pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Ranking> {
     let links = links(prepared, table, progress)?;
-    let shares = links
-        .iter()
-        .filter(|link| link.angle > 0.0)
-        .map(|link| (link.above_floor / link.angle, link.angle * link.edge.length));
     let weight = |chain: &[Link]| chain.iter().map(Link::weight).sum::<f32>();
     let joined = chains(&prepared.asset.geometry, &links, |a, b| links[a].kind == links[b].kind).into_iter();
     let of_links = joined.map(|chain| Vec::from_iter(chain.iter().map(|link| links[link.edge])));
@@ -80,15 +124,18 @@ pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: 
     let mut seams: Vec<Seam> = chains.iter().take(SHORTLIST * most).map(seam).collect::<Result<_>>()?;
     seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
     seams.truncate(most);
-    Ok(Ranking { worst: seams, share_standing_out: weighted_mean(shares) })
+    Ok(Ranking { worst: seams, share_standing_out: share_standing_out(&links) })
+}
+
+fn share_standing_out(links: &[Link]) -> f32 {
+    let open = links.iter().filter(|link| link.angle > 0.0);
+    weighted_mean(open.map(|link| (link.above_floor / link.angle, link.angle * link.edge.length)))
 }
 
 fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Result<Vec<Link>> {
     let open = Vec::from_iter(prepared.measured_seams().filter(|(seam, _)| !seam.is_crease()));
-    let link = |(&SeamEdge { edge, kind }, &angle): (&SeamEdge, &f32)| {
-        progress.go_on()?;
-        let floor = masked_along(&prepared.asset, &prepared.surface, &edge) + table.report.faint_seam;
-        Ok(Link { edge, kind, angle, above_floor: (angle - floor).max(0.0) })
+    let link = |(seam, &angle): (&SeamEdge, &f32)| {
+        progress.go_on().map(|()| Link::new(&prepared.asset, &prepared.surface, seam, angle, table))
     };
     open.into_par_iter().with_min_len(256).map(link).collect()
 }

@@ -9,7 +9,7 @@ use crate::diagnosis::prepare::edges::SeamFigures;
 use crate::diagnosis::prepare::high_samples::HighSamples;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::remedy::Remedy;
-use crate::diagnosis::thresholds::Thresholds;
+
 use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
 use crate::support::choice::choice;
 use crate::support::error::Result;
@@ -65,7 +65,6 @@ impl MapReport {
         loaded: &PreparedMesh,
         baked: Option<NodeRules>,
         coarser_seams: Vec<SeamFigures>,
-        table: &Thresholds,
     ) -> Self {
         let (measured, class) = (&map.measured, &map.class);
         let kinds =
@@ -79,7 +78,7 @@ impl MapReport {
             lengths: measured.lengths(),
             seams: loaded.figures(Some(measured.index)),
             coarser_seams,
-            baked_with: baked_with(map, table),
+            baked_with: baked_with(map),
             from_high_poly: loaded.asset.high.as_ref().map(|_| {
                 let PreparedMesh { asset, surface, .. } = loaded;
                 HighSamples::new(asset, surface, &loaded.tracer(), measured.index).mean_error(asset, surface)
@@ -94,11 +93,8 @@ impl MapReport {
     }
 }
 
-fn baked_with(MapDecision { fit_evidence, order, frames, .. }: &MapDecision, table: &Thresholds) -> BakedWith {
+fn baked_with(MapDecision { fit_evidence, order, frames, .. }: &MapDecision) -> BakedWith {
     let mut evidence: Vec<String> = fit_evidence.iter().flatten().chain(&order.evidence).cloned().collect();
-    if !evidence.is_empty() {
-        evidence.push(format!("Evidence is in standard errors: 0 cannot tell, and {} is sure.", table.scores.sure));
-    }
     evidence.extend(frames.evidence.clone());
     BakedWith { bases: frames.bases.clone(), bitangent: frames.bitangent, green: order.green(), evidence }
 }

@@ -140,7 +140,7 @@ kept_measurements! {
     /// The share of the map's surface that overlaps a part which is no twin, and those faces.
     overlap() -> (f32, Places) = (
         from.overlaps().share(&from.asset, &from.layout().points),
-        from.prepared.face_set(from.overlaps().faces.iter().copied()).places,
+        from.prepared.face_set(from.overlaps().faces.iter().copied()).places.within(from.overlaps().stencil()),
     );
 }
 

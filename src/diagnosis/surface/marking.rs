@@ -7,6 +7,7 @@ use glam::{Vec2, Vec3};
 use super::place::Place;
 use crate::diagnosis::code::Code;
 use crate::model::asset::Property;
+use crate::model::normal_map::{NormalMap, Wrap};
 use crate::shading::geometry::Geometry;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,12 +56,38 @@ impl Line {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Marking {
     pub faces: Vec<usize>,
+    /// Limits the marking to a part of each face. Without it, the faces are faulty as a whole.
+    pub stencil: Option<Stencil>,
     pub lines: Vec<Line>,
 }
 
 impl Marking {
     pub fn is_empty(&self) -> bool {
         self.faces.is_empty() && self.lines.is_empty()
+    }
+}
+
+/// Says whether a point of a map is faulty, given its UV and the wrap modes of its material.
+#[derive(Clone)]
+pub struct Stencil(pub Arc<dyn Fn(Vec2, [Wrap; 2]) -> bool + Send + Sync>);
+
+impl Stencil {
+    /// Covers the texels of a map that pass a test, which is given each texel's index.
+    pub fn of_texels(map: &NormalMap, is_faulty: impl Fn(&NormalMap, usize) -> bool + Send + Sync + 'static) -> Self {
+        let map = map.clone();
+        Self(Arc::new(move |uv, wrap| is_faulty(&map, map.texel_under(map.raster.texels_from_uv(uv), wrap))))
+    }
+}
+
+impl PartialEq for Stencil {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl std::fmt::Debug for Stencil {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("Stencil")
     }
 }
 

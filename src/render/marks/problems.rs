@@ -3,9 +3,8 @@
 use glam::{Vec2, Vec3};
 
 use super::{MAX_MARKS, Mark, Sheet};
-use crate::diagnosis::surface::marking::{Line, Marked};
-use crate::diagnosis::{Code, by_cause};
-use crate::model::normal_map::{NormalMap, is_blank, is_valid};
+use crate::diagnosis::by_cause;
+use crate::diagnosis::surface::marking::{Line, Marked, Stencil};
 use crate::render::palette::{self, Key, Legend, Rgb};
 use crate::shading::asset::Asset;
 use crate::support::math::blend;
@@ -14,19 +13,6 @@ const AREA_ALPHA: u8 = 150;
 /// A face is divided until its parts are about this many texels wide, as far as [`MAX_MARKS`] allows.
 const PART_TEXELS: f32 = 3.0;
 const MAX_DIVISIONS: usize = 160;
-
-/// Whether the texel of some number has a fault.
-type TexelTest = fn(&NormalMap, usize) -> bool;
-
-/// For the causes that lie in single texels, and so may fill only a part of a face.
-fn texel_test(code: Code) -> Option<TexelTest> {
-    match code {
-        Code::BlankTexels => Some(|map, texel| is_blank(map.raster.get(texel))),
-        Code::NegativeZ | Code::RayMiss | Code::CrossProjection => Some(|map, texel| map.texel(texel).z < 0.0),
-        Code::NotUnitLength => Some(|map, texel| !is_valid(map.texel(texel))),
-        _ => None,
-    }
-}
 
 impl Sheet<'_> {
     pub(super) fn problems(&mut self, asset: &Asset, problems: &[Marked]) -> Legend {
@@ -55,10 +41,14 @@ impl Sheet<'_> {
         is_everywhere
     }
 
-    fn marking(&mut self, asset: &Asset, Marked { marking, code, .. }: &Marked, color: Rgb) {
+    fn marking(&mut self, asset: &Asset, Marked { marking, .. }: &Marked, color: Rgb) {
         let divisions = (MAX_MARKS / 2 / marking.faces.len().max(1)).isqrt().clamp(1, MAX_DIVISIONS);
         for face in self.at_most(MAX_MARKS, &marking.faces) {
-            if !texel_test(*code).is_some_and(|test| self.faulty_parts(asset, face, test, divisions, color)) {
+            if !marking
+                .stencil
+                .as_ref()
+                .is_some_and(|stencil| self.faulty_parts(asset, face, stencil, divisions, color))
+            {
                 self.tint(face, color, AREA_ALPHA);
             }
         }
@@ -69,8 +59,15 @@ impl Sheet<'_> {
         }
     }
 
-    /// Tints the parts of a face whose texels fail a test. Returns whether there are any.
-    fn faulty_parts(&mut self, asset: &Asset, face: usize, is_faulty: TexelTest, most: usize, color: Rgb) -> bool {
+    /// Tints the parts of a face that a stencil covers. Returns whether there are any.
+    fn faulty_parts(
+        &mut self,
+        asset: &Asset,
+        face: usize,
+        Stencil(is_faulty): &Stencil,
+        most: usize,
+        color: Rgb,
+    ) -> bool {
         let (material, before) = (asset.material_of(face), self.tints.len());
         let Some(map) = material.map.map(|map| &asset.maps[map]) else { return false };
         for triangle in asset.mesh().triangles_of(face) {
@@ -82,8 +79,7 @@ impl Sheet<'_> {
                 let upside_down = (x + y + 2 <= count).then_some([(x + 1, y), (x + 1, y + 1), (x, y + 1)]);
                 for part in std::iter::once([(x, y), (x + 1, y), (x, y + 1)]).chain(upside_down) {
                     let uvs = part.map(|corner| blend(whole.uvs, weights(corner)));
-                    let middle = map.raster.texels_from_uv(uvs.iter().sum::<Vec2>() / 3.0);
-                    if is_faulty(map, map.texel_under(middle, material.wrap)) {
+                    if is_faulty(uvs.iter().sum::<Vec2>() / 3.0, material.wrap) {
                         let points = part.map(|corner| blend(whole.points, weights(corner)));
                         self.tints.push((face, Mark { points, uvs, ..whole }));
                     }

@@ -59,7 +59,7 @@ pub fn paint(
         }
         let whole = whole_rect(cell, area, frame.look.pixels_per_point);
         match (&frame.look.selection, &frame.look.focus) {
-            (Some(selection), _) => selection.paint(&painter, whole, frame.camera),
+            (Some(selection), _) => selection.paint(&painter, whole, frame.camera, frame.look),
             (None, Some(focus)) => super::pointer::paint(&painter, whole, frame.camera, focus),
             (None, None) => {}
         }

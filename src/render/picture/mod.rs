@@ -12,16 +12,18 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
-use crate::diagnosis::prepare::edges::SeamFigures;
 use crate::diagnosis::prepare::edges::seams_of;
 use crate::diagnosis::prepare::high_samples::error_from_high_poly;
 use crate::diagnosis::surface::points::{Areas, Difference, object_space_normals, shading_normals};
-use crate::diagnosis::{Diagnosis, shipment};
+use crate::diagnosis::surface::seam_angle::{SeamStats, seam_angles};
+use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
+use crate::diagnosis::{Diagnosis, SeamOutlook, shipment};
 use crate::model::raster::{Raster, Samples};
 use crate::render::camera::{Camera, UpAxis};
 use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, PaneKind, Readback, Renderer, picture_pass};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Reader;
+use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::memory;
 use crate::support::progress::Progress;
@@ -31,7 +33,7 @@ use captions::Heading;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Figures {
     /// The mean seam angle without creases, if there are seams and a map.
-    pub seams: Option<f32>,
+    pub seams: Option<(f32, SeamOutlook)>,
     /// The mean angle from the reference map, or else from the other pane.
     pub difference: Option<f32>,
     /// A step that the seam angle does not count. Only a diagnosis finds it.
@@ -51,7 +53,11 @@ impl Figures {
         let reference = reference.filter(|reference| reference.kind == PaneKind::ObjectSpace);
         let mut edges = seams_of(source, None);
         edges.retain(|seam| !seam.is_crease());
-        let seams = SeamFigures::measured(asset, surface, &edges).open;
+        let seams = (!edges.is_empty() && !asset.maps.is_empty()).then(|| {
+            let angles = seam_angles(asset, surface, &edges);
+            let mean = SeamStats::of(edges.iter().map(|seam| &seam.edge).zip(&angles)).mean;
+            (mean, SeamOutlook::of(asset, surface, &edges, &angles, &DEFAULT_THRESHOLDS))
+        });
         let other =
             reference.or(panes.get(1).filter(|other| index == 0 && other.asset.mesh().indices == asset.mesh().indices));
         let difference = other.map(|other| {
@@ -64,7 +70,7 @@ impl Figures {
             Difference::between(&shading_normals(asset, surface, &points), &theirs).mean()
         });
         let error = (!Arc::ptr_eq(asset, source)).then(|| shipment::mean_error(source, asset, surface));
-        let seams = (seams.edges > 0 && !asset.maps.is_empty()).then_some(seams.mean);
+
         Self { seams, difference, step: None, error, from_high_poly: error_from_high_poly(asset, surface) }
     }
 
@@ -77,20 +83,28 @@ impl Figures {
 pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<Heading> {
     let heading = |(pane, title): (usize, &String)| {
         let Figures { seams, difference, step, error, from_high_poly } = figures.get(pane).copied().unwrap_or_default();
-        let (title, label, degrees) = match frame.compared_with() {
-            Some(other) if other.kind == PaneKind::Traced => {
-                (format!("{title} against the high-poly"), "mean", from_high_poly)
-            }
-            Some(_) if frame.reference.is_some() => (format!("{title} against the reference"), "mean", difference),
-            Some(_) => (format!("{title} against {}", titles[1]), "mean", difference),
-            None if step.is_some() => (title.clone(), "step", step),
-            None => (title.clone(), "seams", seams),
+        let judged = |label: &str, degrees: Option<f32>| {
+            let is_visible = degrees? >= DEFAULT_THRESHOLDS.severity.visible;
+            Some(format!("{label} {:.1}°, {}", degrees?, if is_visible { "visible" } else { "hardly visible" }))
         };
-        let further = [("error", error), ("off the high-poly", from_high_poly)];
-        let figures =
-            [(label, degrees)].into_iter().chain(further.into_iter().filter(|_| frame.compared_with().is_none()));
-        let known = figures.filter_map(|(label, degrees)| Some(format!("{label} {:.1}°", degrees?)));
-        Heading { title, figure: known.collect::<Vec<String>>().join(", ") }
+        let against = |other: &str, degrees: Option<f32>| Heading {
+            title: format!("{title} against {other}"),
+            figure: judged("mean difference", degrees).unwrap_or_default(),
+        };
+        match frame.compared_with() {
+            Some(other) if other.kind == PaneKind::Traced => against("the high-poly", from_high_poly),
+            Some(_) if frame.reference.is_some() => against("the reference", difference),
+            Some(_) => against(&titles[1], difference),
+            None => {
+                let seams = seams.map(|(degrees, outlook)| format!("seams {degrees:.1}°, {}", outlook.label()));
+                let figures = [
+                    judged("step", step).or(seams),
+                    judged("compression error", error),
+                    judged("off the high-poly by", from_high_poly),
+                ];
+                Heading { title: title.clone(), figure: Vec::from_iter(figures.into_iter().flatten()).join("; ") }
+            }
+        }
     };
     titles.iter().enumerate().map(heading).collect()
 }

@@ -1,5 +1,7 @@
 //! Outlines the seam that is inspected, and draws both of its frames. The seam itself is left uncovered.
 
+use std::sync::Arc;
+
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, Vec2, vec2};
 use glam::Vec3;
 
@@ -8,6 +10,7 @@ use crate::diagnosis::Place;
 use crate::diagnosis::surface::marking::Line;
 use crate::inspect::{Inspection, Seams};
 use crate::model::topology::Edge;
+use crate::render::Look;
 use crate::render::camera::Camera;
 use crate::render::palette::{self, color};
 use crate::shading::asset::Asset;
@@ -15,6 +18,10 @@ use crate::support::math::{direction, flatten};
 
 /// A longer seam is drawn with fewer, longer pieces.
 const MAX_PIECES: usize = 1500;
+/// At most this many rays are cast in one frame to find the covered parts of an outline.
+const MAX_RAYS: usize = 100;
+/// A face covers a seam if it lies this far in front of it, in stage space.
+const COVER_MARGIN: f32 = 0.01;
 /// These are in points: how far a side's line and its frame stand from the seam, and the length of a frame's axes.
 const LINE_OFFSET: f32 = 13.0;
 const FRAME_OFFSET: f32 = 58.0;
@@ -23,18 +30,37 @@ const SHADOW: Color32 = Color32::from_black_alpha(190);
 
 /// A straight piece of a seam, in stage space.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Piece {
+struct Piece {
     ends: [Vec3; 2],
     normal: Vec3,
     /// From the seam into the face.
     inward: Vec3,
 }
 
+/// The line that is drawn along some edges of a seam.
+#[derive(Clone)]
+pub struct SeamOutline {
+    asset: Arc<Asset>,
+    pieces: Vec<Piece>,
+}
+
+impl PartialEq for SeamOutline {
+    fn eq(&self, other: &Self) -> bool {
+        self.pieces == other.pieces
+    }
+}
+
+impl std::fmt::Debug for SeamOutline {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.pieces.fmt(formatter)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Selection {
     point: Vec3,
     /// The rest of the seam, beyond the stretch that was measured.
-    rest: Vec<Piece>,
+    rest: [SeamOutline; 2],
     /// They are empty for a point that lies on no line.
     sides: Vec<SelectedSide>,
 }
@@ -51,14 +77,41 @@ impl Piece {
         let Place { position, normal, .. } = Place::of_face(&asset.geometry, face);
         Self { ends, normal, inward: direction(flatten(position - ends[0], direction(ends[1] - ends[0]))) }
     }
+}
 
-    pub fn along(asset: &Asset, edges: &[Edge]) -> Vec<Self> {
+impl SeamOutline {
+    pub fn along(asset: &Arc<Asset>, edges: &[Edge]) -> Self {
         let piece = |run: &[Edge]| {
             let [first, last] = [run[0], run[run.len() - 1]].map(|edge| Line::of_side(&asset.geometry, edge.sides[0]));
             let normal = Place::of_edge(&asset.geometry, &run[0]).normal;
-            Self { normal, ..Self::of(asset, Line { points: [first.points[0], last.points[1]], ..first }) }
+            Piece { normal, ..Piece::of(asset, Line { points: [first.points[0], last.points[1]], ..first }) }
         };
-        edges.chunks(edges.len() / MAX_PIECES + 1).map(piece).collect()
+        Self { asset: asset.clone(), pieces: edges.chunks(edges.len() / MAX_PIECES + 1).map(piece).collect() }
+    }
+
+    /// The parts that face away from the camera, or lie behind other faces, are drawn faintly.
+    pub fn paint(&self, painter: &Painter, pane: Rect, camera: &Camera, look: &Look, stroke: Stroke) {
+        let mut in_front = Vec::new();
+        for run in self.pieces.chunks(self.pieces.len() / MAX_RAYS + 1) {
+            let is_covered = self.is_covered(&run[run.len() / 2], camera, pane.aspect_ratio(), look);
+            for piece in run {
+                let Some((ends, _)) = projected(pane, camera, piece) else { continue };
+                if !is_covered && piece.normal.dot(camera.eye() - piece.ends[0]) > 0.0 {
+                    in_front.push(ends);
+                } else {
+                    painter.line_segment(ends, Stroke::new(1.0, stroke.color.gamma_multiply(0.2)));
+                }
+            }
+        }
+        outlined(painter, &in_front, stroke);
+    }
+
+    fn is_covered(&self, piece: &Piece, camera: &Camera, aspect: f32, look: &Look) -> bool {
+        let (asset, middle) = (&*self.asset, piece.ends[0].midpoint(piece.ends[1]));
+        let Some(ray) = camera.project(middle, aspect).map(|at| camera.ray(at, aspect)) else { return false };
+        let is_opaque = |face: usize| look.shows_face(asset, face) && !asset.material_of(face).has_holes();
+        let hit = asset.geometry.bvh().cast(asset.mesh(), ray, is_opaque);
+        hit.is_some_and(|hit| (middle - hit.position).dot(ray.direction) > COVER_MARGIN)
     }
 }
 
@@ -78,13 +131,15 @@ impl Selection {
         let rest = [&whole[..first], whole.get(first + stretch.edges.len()..).unwrap_or_default()];
         Self {
             point: inspection.hit.position,
-            rest: rest.into_iter().flat_map(|edges| Piece::along(asset, edges)).collect(),
+            rest: rest.map(|edges| SeamOutline::along(&inspection.bands.asset, edges)),
             sides: (0..2).filter(|_| inspection.is_on_the_edge).map(side).collect(),
         }
     }
 
-    pub fn paint(&self, painter: &Painter, pane: Rect, camera: &Camera) {
-        paint_seam(painter, pane, camera, &self.rest, Stroke::new(1.2, Color32::WHITE));
+    pub fn paint(&self, painter: &Painter, pane: Rect, camera: &Camera, look: &Look) {
+        self.rest
+            .iter()
+            .for_each(|outline| outline.paint(painter, pane, camera, look, Stroke::new(1.2, Color32::WHITE)));
         let Some(centre) = on_screen(pane, camera, self.point) else { return };
         if self.sides.is_empty() {
             painter.circle_stroke(centre, 26.0, Stroke::new(3.0, SHADOW));
@@ -112,20 +167,6 @@ fn projected(pane: Rect, camera: &Camera, piece: &Piece) -> Option<([Pos2; 2], V
     let inside = on_screen(pane, camera, piece.ends[0] + piece.inward * 0.01 * camera.half_height())?;
     let across = (end - start).normalized().rot90();
     Some(([start, end], across * across.dot(inside - start).signum()))
-}
-
-/// The part that faces away from the camera is drawn faintly.
-pub fn paint_seam(painter: &Painter, pane: Rect, camera: &Camera, pieces: &[Piece], stroke: Stroke) {
-    let (eye, mut in_front) = (camera.eye(), Vec::new());
-    for piece in pieces {
-        let Some((ends, _)) = projected(pane, camera, piece) else { continue };
-        if piece.normal.dot(eye - piece.ends[0]) > 0.0 {
-            in_front.push(ends);
-        } else {
-            painter.line_segment(ends, Stroke::new(1.0, stroke.color.gamma_multiply(0.2)));
-        }
-    }
-    outlined(painter, &in_front, stroke);
 }
 
 /// Lines with a dark edge, which can be seen on any colour.

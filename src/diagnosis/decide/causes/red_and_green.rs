@@ -4,14 +4,14 @@ use crate::diagnosis::decide::cause::seams_in_words;
 use crate::diagnosis::decide::classify::channels::ChannelOrder;
 use crate::diagnosis::decide::prelude::*;
 use crate::model::normal_map::Axes;
+use crate::shading::engines::Engine;
 use crate::shading::reading::Green;
 use crate::support::choice::Choice;
 
 pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
 pub const OPPOSITE_RELIEF: &str =
     "A right map of the opposite relief would measure the same, so look at it before you fix it.";
-const UNREAL_FLIPS_GLTF: &str =
-    " If the texture goes into Unreal inside this glTF file, leave it as it is: that importer flips green itself.";
+const UNREAL_FLIPS_GLTF: &str = " Fix it only if you import the texture into Unreal separately. If you import this glTF file, Unreal inverts green itself, and the map is correct as it is.";
 
 /// Red is inverted, or red and green have changed places.
 pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Option<Cause> {
@@ -76,9 +76,11 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     if if_red.is_some() {
         message += " Inverted red would look the same here, but is far rarer. If bumps become dents after the fix, invert red instead (fix --likely --red).";
     }
-    message += if map.mesh.is_gltf && chosen.green == Green::Down { UNREAL_FLIPS_GLTF } else { "" };
+    let may_be_imported = map.mesh.is_gltf && Engine::named("unreal").is_some_and(|unreal| unreal.reading == chosen);
+    message += if may_be_imported { UNREAL_FLIPS_GLTF } else { "" };
+    let certainty = order.certainty.min(Certainty::certain_if(!may_be_imported));
     let cause = Cause { if_red, ..Cause::new(Code::GreenFlipped, effect, message, advice) };
-    Some(cause.at_most(order.certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy))
+    Some(cause.at_most(certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy))
 }
 
 /// Fine detail of one convention lies over larger shapes of the other. The layers cannot be taken apart, so there is

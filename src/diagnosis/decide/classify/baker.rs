@@ -97,7 +97,10 @@ impl Baker {
         }
         order.axes.take_if(|axes| !self.axes.contains(axes));
         let median = self.median;
-        order.evidence.insert(0, format!("High-poly: read as it was baked, the map is {median:.1}° from it (median)."));
+        order.evidence.insert(
+            0,
+            format!("With the settings that it was baked for, the map is a median of {median:.1}° from the high-poly."),
+        );
     }
 
     /// The same for the frames.

@@ -4,6 +4,7 @@
 
 use super::channels::ChannelOrder;
 use super::kind::MapClass;
+use crate::diagnosis::decide::scores::finding_in_words;
 use crate::diagnosis::measure::bases::BasisFits;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::store::map::MapMeasurements;
@@ -11,7 +12,6 @@ use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Axes;
 use crate::shading::reading::{Basis, Bitangent, Green, Reading};
 use crate::support::choice::Choice;
-use crate::support::words::signed;
 
 #[derive(Clone, Debug, Default)]
 pub struct BakedFrames {
@@ -54,11 +54,16 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
     let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].basis.label(), seams.of(own).degrees);
     let figures: Vec<String> = first_of_each(&ranked, |&own| candidates[own].basis).iter().map(figure).collect();
     let of_seams = format!(
-        "Seams by tangent space: {}; the map's own noise allows about {:.2}°.",
+        "The mean seam angle under each tangent space is: {}. The map's noise floor is about {:.2}°.",
         figures.join(", "),
         seams.floor
     );
-    let of_steps = format!("Steps at ordinary edges: {} against the derivative frame.", signed(for_smooth, 1));
+    let of_steps = finding_in_words(
+        "The texels across ordinary triangle edges",
+        for_smooth,
+        ["suit smooth tangents", "suit the derivative frame"],
+        table,
+    );
     let mut rules = survivors.iter().filter(|reading| reading.has_bitangent_rule()).map(|reading| reading.bitangent);
     BakedFrames {
         bases: first_of_each(&survivors, |reading| reading.basis).iter().map(|reading| reading.basis).collect(),

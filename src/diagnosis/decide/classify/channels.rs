@@ -8,7 +8,7 @@ use super::kind::MapClass;
 use crate::diagnosis::code::Certainty;
 use crate::diagnosis::decide::scores;
 use crate::diagnosis::decide::scores::{best_order, pooled, pooled_orders};
-use crate::diagnosis::measure::curl::Curl;
+
 use crate::diagnosis::measure::seams::SeamOrders;
 use crate::diagnosis::measure::z_score::{Alignment, OrderScores};
 use crate::diagnosis::store::map::MapMeasurements;
@@ -16,7 +16,6 @@ use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::{Axes, Encoding};
 use crate::shading::reading::Green;
 use crate::support::choice::Choice;
-use crate::support::words::signed;
 
 const CONVENTIONS: [Axes; 2] = [Axes::OPENGL, Axes::DIRECTX];
 
@@ -51,10 +50,20 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     let seams = scores::of_seams(&seam_orders, table);
     let mut evidence = Vec::new();
     if !map.mesh.is_preview_mesh {
-        evidence.push(alignment_in_words("Kinks", class.kinks, table));
-        evidence.push(format!("Seams: {} for green up.", signed(seams.for_green_up(), 1)));
+        evidence.push(alignment_in_words("this mesh's edges", class.kinks, table));
+        evidence.push(scores::finding_in_words(
+            "The UV seams",
+            seams.for_green_up(),
+            ["close with green up", "close with green down"],
+            table,
+        ));
     }
-    evidence.push(curl_in_words(&curl));
+    evidence.push(scores::finding_in_words(
+        "The slopes of the map's own detail",
+        scores::of_curl(&curl, table).for_green_up(),
+        ["form a surface with green up", "form a surface with green down"],
+        table,
+    ));
 
     let by_scale: Vec<f32> =
         curl.iter().map(|curl| scores::of_curl_at(curl, Axes::OPENGL, Axes::DIRECTX, table)).collect();
@@ -68,11 +77,14 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     for (texture, scales) in if needs_cavities { map.cavities() } else { Vec::new() } {
         let alignment = scores::cavity_alignment(&scales, table);
         of_cavities.push(scores::of_cavities(texture, alignment, table));
-        evidence.push(alignment_in_words(&format!("Cavities in the {}", texture.name()), alignment, table));
+        evidence.push(alignment_in_words(&format!("the dark cavities in the {}", texture.name()), alignment, table));
         cavities.push(alignment);
     }
     let is_blurred = is_inverted_by_blur(class.kinks, &seams, &cavities, table);
-    evidence.extend(is_blurred.then(|| "The kinks are set aside: the map is too coarse to hold them.".into()));
+    evidence.extend(
+        is_blurred
+            .then(|| "The match with the mesh's edges is ignored, because the map is too coarse to hold it.".into()),
+    );
     // A map whose blue is a filler was made from heights or a photograph. It repeats the mesh's shape, which looks like
     // a bake with both channels inverted.
     let is_painted = map.facts.encoding == Encoding::Xy && !map.facts.container.two_channel;
@@ -81,8 +93,7 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> 
     let all = Scores::new(kinks, seam_orders, scores::of_curl(&curl, table), &of_cavities, table);
 
     if class.fit == Fit::Doubtful && !all.is_settled() {
-        evidence
-            .push("The image may be turned over, which would turn these answers too, so nothing is decided.".into());
+        evidence.push("The image may be flipped, which would reverse these answers, so nothing is decided.".into());
         return ChannelOrder { evidence, ..ChannelOrder::default() };
     }
     let order = all.order();
@@ -231,24 +242,21 @@ pub fn pool(mut orders: Vec<&mut ChannelOrder>, table: &Thresholds) {
     }
 }
 
-fn alignment_in_words(measurement: &str, alignment: Alignment, table: &Thresholds) -> String {
-    let [[red_on_u, red_on_v], [green_on_u, green_on_v]] =
-        alignment.0.to_cols_array_2d().map(|channel| channel.map(|each| signed(each, 1)));
+/// Says under which order of the channels the map's gradients match a `feature` of the asset.
+fn alignment_in_words(feature: &str, alignment: Alignment, table: &Thresholds) -> String {
     let (order, score) = best_order(alignment, table);
-    if order.is_swapped && score >= table.scores.sure {
-        format!("{measurement}: red follows v by {red_on_v}, and green follows u by {green_on_u}.")
-    } else {
-        format!("{measurement}: red follows u by {red_on_u}, and green follows v by {green_on_v}.")
-    }
-}
-
-fn curl_in_words(scales: &[Curl]) -> String {
-    let figure =
-        |curl: &Curl| format!("{} at {} px", signed(curl.contrast(Axes::OPENGL, Axes::DIRECTX), 2), curl.cells);
-    match Vec::from_iter(scales.iter().map(figure)).join(", ") {
-        figures if figures.is_empty() => "Curl: the map has too little detail.".into(),
-        figures => format!("Curl, from +1 for green up to -1 for green down: {figures}."),
-    }
+    let evidence = scores::evidence_in_words(score, table);
+    let condition = match order {
+        _ if score < table.scores.hint => {
+            return format!("The map's gradients show no match with {feature} ({evidence}).");
+        }
+        Axes { is_swapped: true, .. } => "with red and green swapped",
+        Axes { x_is_inverted: true, y_is_inverted: true, .. } => "with red and green inverted",
+        Axes { x_is_inverted: true, .. } => "with red inverted",
+        Axes { y_is_inverted: true, .. } => "with green down",
+        _ => "with green up",
+    };
+    format!("The map's gradients match {feature} {condition} ({evidence}).")
 }
 
 #[cfg(test)]

@@ -63,7 +63,9 @@ impl FitScores {
 
     fn in_words(self) -> String {
         let Self { kinks, islands, textures } = self;
-        format!("{kinks:.1} by kinks, {islands:.1} by islands and {textures:.1} by the other textures")
+        format!(
+            "the z-scores are {kinks:.1} for the mesh's edges, {islands:.1} for the outlines of the UV islands and {textures:.1} for the other textures"
+        )
     }
 }
 
@@ -83,7 +85,7 @@ pub fn classify(map: &MapMeasurements, table: &Thresholds) -> (Fit, Option<Strin
     let mut classifier = Classifier { map, table, repetition, scores, islands: map.islands() };
     classifier.add_scores_of_the_images();
     let (fit, elsewhere) = classifier.decide();
-    (fit, Some(format!("Fit to the UVs: {}.{elsewhere}", classifier.scores[0].in_words())))
+    (fit, Some(format!("For how well the map matches the UVs, {}.{elsewhere}", classifier.scores[0].in_words())))
 }
 
 struct Classifier<'a> {
@@ -112,10 +114,13 @@ impl Classifier<'_> {
     fn decide(&self) -> (Fit, String) {
         let (table, now, Repetition { is_repeated, wraps, is_striped }) = (self.table, self.scores[0], self.repetition);
         if let Some((set, there)) = self.better_uv_set() {
-            return (Fit::OnUvSet(set), format!(" On UV set {set}: {}.", there.in_words()));
+            return (Fit::OnUvSet(set), format!(" On UV set {set}, {}.", there.in_words()));
         }
         if let Some((flip, certainty)) = self.better_flip(table.fit.sure) {
-            return (Fit::Turned(flip, certainty), format!(" Turned over: {}.", self.scores[flip as usize].in_words()));
+            return (
+                Fit::Turned(flip, certainty),
+                format!(" With the image flipped, {}.", self.scores[flip as usize].in_words()),
+            );
         }
         if let Some(islands) = self.islands.filter(|_| !is_repeated && !is_striped)
             && !is_flat(self.map, table)
