@@ -9,9 +9,9 @@ use crate::check::Target;
 use crate::model::mesh::{Mesh, MeshBuilder, Piece};
 use crate::open::{Document, Found, Request, find};
 use crate::report::{Report, source};
-use crate::shading::engines::Reader;
-use crate::shading::overrides::parse_reader;
-use crate::shading::reading::{Green, Weights};
+use crate::shading::engines::EngineProfile;
+use crate::shading::overrides::parse_profile;
+use crate::shading::settings::{Green, Weights};
 use crate::support::error::{Error, Fault};
 use crate::support::progress::Progress;
 
@@ -23,9 +23,9 @@ use crate::support::progress::Progress;
 ///
 /// # Errors
 /// If a file cannot be read, or `reading` names nothing.
-pub fn check(files: &[impl AsRef<Path>], reading: Option<&str>) -> Result<Report, Error> {
-    let (found, reader) = find_for(files, reading)?;
-    report(&Document::open(found.into_single()?, None, &Progress::default())?.into(), reader)
+pub fn check(files: &[impl AsRef<Path>], shading: Option<&str>) -> Result<Report, Error> {
+    let (found, profile) = find_for(files, shading)?;
+    report(&Document::open(found.into_single()?, None, &Progress::default())?.into(), profile)
 }
 
 /// Checks every asset among some files, folders and zip files, as `seamscope check` does. There is one report for each
@@ -33,8 +33,8 @@ pub fn check(files: &[impl AsRef<Path>], reading: Option<&str>) -> Result<Report
 ///
 /// # Errors
 /// If there is nothing to check, `reading` names nothing, or a `seamscope.toml` has a mistake.
-pub fn check_all(paths: &[impl AsRef<Path>], reading: Option<&str>) -> Result<Vec<Result<Report, Error>>, Error> {
-    let (found, reader) = find_for(paths, reading)?;
+pub fn check_all(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<Vec<Result<Report, Error>>, Error> {
+    let (found, profile) = find_for(paths, shading)?;
     if let Some(error) = found.why_empty().filter(|_| found.unreadable.is_empty()) {
         return Err(error);
     }
@@ -43,29 +43,31 @@ pub fn check_all(paths: &[impl AsRef<Path>], reading: Option<&str>) -> Result<Ve
         let checked = Document::open(request.clone(), None, &Progress::default()).and_then(|first| {
             first.for_each_checked_view(&Progress::default(), |document| {
                 textures.extend(document.texture_files());
-                report(document, reader).map(|report| reports.push(Ok(report)))
+                report(document, profile).map(|report| reports.push(Ok(report)))
             })
         });
-        reports.extend(checked.err().filter(|error| !(request.was_found && error.is_for_want_of_faces())).map(Err));
+        reports.extend(
+            checked.err().filter(|error| !(request.was_found && error.is_because_there_are_no_faces())).map(Err),
+        );
         (reports, textures)
     });
     Ok(of_each.into_iter().flatten().chain(found.unreadable.into_iter().map(Err)).collect())
 }
 
-fn find_for(paths: &[impl AsRef<Path>], reading: Option<&str>) -> Result<(Found, Option<Reader>), Error> {
-    let reader = reading.map(parse_reader).transpose().map_err(Error::Usage)?;
+fn find_for(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<(Found, Option<EngineProfile>), Error> {
+    let profile = shading.map(parse_profile).transpose().map_err(Error::Usage)?;
     let options = Request {
-        prefers_directx: reader.is_some_and(|reader| reader.reading.green == Green::Down),
+        prefers_directx: profile.is_some_and(|profile| profile.shading.green == Green::Down),
         ..Request::default()
     };
     let paths: Vec<PathBuf> = paths.iter().map(|path| path.as_ref().to_owned()).collect();
-    Ok((find(&paths, &options, &Progress::default())?, reader))
+    Ok((find(&paths, &options, &Progress::default())?, profile))
 }
 
-fn report(document: &Arc<Document>, reader: Option<Reader>) -> Result<Report, Error> {
-    let reader = document.reader_or(reader).shipped(Default::default());
-    let checked = crate::check::check(document, Target::of(document, reader), &Progress::default())?;
-    Ok(Report::of(document, &reader, &checked.diagnosis, source::MOST))
+fn report(document: &Arc<Document>, profile: Option<EngineProfile>) -> Result<Report, Error> {
+    let profile = document.profile_or(profile).shipped(Default::default());
+    let checked = crate::check::check(document, Target::of(document, profile), &Progress::default())?;
+    Ok(Report::of(document, &profile, &checked.diagnosis, source::MOST))
 }
 
 /// Computes MikkTSpace tangents: one `[x, y, z, sign]` for each entry of `indices`, with v up.

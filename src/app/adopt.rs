@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::App;
 use super::examples::Lesson;
 use super::opened::Opened;
-use super::state::{Readers, State, Subject, UvView};
+use super::state::{PaneProfiles, State, Subject, UvView};
 use crate::diagnosis::Severity;
 use crate::model::asset::{Material, Source};
 use crate::open::{HighChoice, Request};
@@ -60,7 +60,7 @@ impl State {
     fn subject_after_a_reload(&mut self, asset: &Asset) -> Subject {
         let had_maps = self.asset().is_some_and(|old| !old.maps.is_empty());
         let before =
-            self.diagnosis().filter(|_| had_maps).map(|old| (self.target_reader().reading, old.seams.open.mean));
+            self.diagnosis().filter(|_| had_maps).map(|old| (self.target_profile().shading, old.seams.open.mean));
         let parts = |asset: &Asset| (asset.materials.len(), asset.mesh().objects.len());
         if self.asset().is_none_or(|old| parts(old) != parts(asset)) {
             (self.viewport.look.hidden_objects, self.viewport.look.hidden_materials) = Default::default();
@@ -106,7 +106,7 @@ impl State {
             self.leave_the_lesson(left);
         }
         if next_lesson.is_none() {
-            self.readers.start_afresh();
+            self.profiles.start_afresh();
         }
         let look = &mut self.viewport.look;
         (look.hidden_objects, look.hidden_materials, look.exposure) = Default::default();
@@ -118,8 +118,8 @@ impl State {
 
     /// A lesson's odd readings and its looks are not carried over to the user's own asset.
     fn leave_the_lesson(&mut self, lesson: &Lesson) {
-        if self.readers.readings().eq(lesson.readings) {
-            self.readers = Readers::default();
+        if self.profiles.shadings().eq(lesson.shadings) {
+            self.profiles = PaneProfiles::default();
         }
         let look = &mut self.viewport.look;
         if look.view == lesson.view {

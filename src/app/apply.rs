@@ -7,8 +7,8 @@ use super::question::Purpose;
 use crate::model::asset::Source;
 use crate::open::{HighChoice, MapChoice, Request};
 use crate::render::{Compare, Look};
-use crate::shading::reading::Basis;
-use crate::shading::shipping::Shipping;
+use crate::shading::map_import::MapImport;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
 fn next<C: Choice>(current: C) -> C {
@@ -82,29 +82,35 @@ impl App {
             Command::Quit => self.context.send_viewport_cmd(egui::ViewportCommand::Close),
 
             Command::SetTarget(target) => state.choose_target(target),
-            Command::SetBasis(Basis::File) if !has_tangents => {}
-            Command::SetBasis(basis) => state.readers.set_basis(basis, state.subject.bases.as_ref(), has_tangents),
-            Command::SetReader(reader) => state.readers.set(reader),
-            Command::FlipGreen => state.readers.flip_green(),
-            Command::ShowBeside(reader) => {
+            Command::SetTangentSpace(TangentSpace::File) if !has_tangents => {}
+            Command::SetTangentSpace(tangent_space) => {
+                state.profiles.set_tangent_space(tangent_space, state.subject.tangent_spaces.as_ref(), has_tangents)
+            }
+            Command::SetProfile(profile) => state.profiles.set(profile),
+            Command::FlipGreen => state.profiles.flip_green(),
+            Command::ShowBeside(profile) => {
                 state.undo_fix();
-                state.readers.pair([state.target_reader(), reader]);
+                state.profiles.pair([state.target_profile(), profile]);
                 state.set_compare(Compare::Side);
             }
-            Command::WipeShipped(shipping) => {
+            Command::WipeCompressed(map_import) => {
                 state.undo_fix();
-                state.readers.pair([Shipping::default(), shipping].map(|each| state.target_reader().shipped(each)));
+                state
+                    .profiles
+                    .pair([MapImport::default(), map_import].map(|each| state.target_profile().shipped(each)));
                 state.set_compare(Compare::Wipe);
             }
             Command::SelectPane(pane) => match &mut state.repair {
                 Some(repair) => repair.pane = pane.min(1),
-                None => state.visible_readers().get(pane).into_iter().for_each(|&number| state.readers.select(number)),
+                None => {
+                    state.visible_profiles().get(pane).into_iter().for_each(|&number| state.profiles.select(number))
+                }
             },
             Command::AddPane => {
-                state.readers.add(has_tangents, state.subject.bases.as_ref());
-                state.readers.select(state.readers.count() - 1);
+                state.profiles.add(has_tangents, state.subject.tangent_spaces.as_ref());
+                state.profiles.select(state.profiles.count() - 1);
             }
-            Command::RemovePane => state.readers.remove_active(),
+            Command::RemovePane => state.profiles.remove_active(),
             Command::SetCompare(compare) => state.set_compare(compare),
             Command::NextCompare => state.set_compare(next(state.viewport.look.compare)),
             Command::ToggleFlicker if state.visit.flicker.is_some() => state.go_back(now),

@@ -24,9 +24,9 @@ use crate::open::{HighChoice, MapChoice, Placement};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::{Compare, Look, Overlay, View};
-use crate::shading::engines::Reader;
-use crate::shading::reading::Basis;
-use crate::shading::shipping::Shipping;
+use crate::shading::engines::EngineProfile;
+use crate::shading::map_import::MapImport;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -72,15 +72,15 @@ pub enum Command {
     CopyText(Topic),
     Quit,
 
-    SetTarget(Reader),
+    SetTarget(EngineProfile),
 
-    SetBasis(Basis),
-    SetReader(Reader),
+    SetTangentSpace(TangentSpace),
+    SetProfile(EngineProfile),
     FlipGreen,
     /// Opens a reading beside the active one.
-    ShowBeside(Reader),
+    ShowBeside(EngineProfile),
     /// Wipes between the active reading's source maps and the same as shipped.
-    WipeShipped(Shipping),
+    WipeCompressed(MapImport),
     SelectPane(usize),
     AddPane,
     RemovePane,
@@ -176,9 +176,12 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         with(Modifiers::COMMAND, Key::Q, "Quit", Quit),
     ];
     let digits = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5];
-    let mut reading: Vec<Binding> =
-        digits.into_iter().zip(Basis::ALL).map(|(digit, &basis)| key(digit, basis.label(), SetBasis(basis))).collect();
-    reading.extend([
+    let mut shading: Vec<Binding> = digits
+        .into_iter()
+        .zip(TangentSpace::ALL)
+        .map(|(digit, &tangent_space)| key(digit, tangent_space.label(), SetTangentSpace(tangent_space)))
+        .collect();
+    shading.extend([
         key(Key::G, "Flip green", FlipGreen),
         key(Key::N, "Normal map on or off", ToggleMap),
         key(Key::C, "Next comparison", NextCompare),
@@ -221,7 +224,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
             with(Modifiers::SHIFT, letter, far.label(), LookFrom(far)),
         ]);
     }
-    [("File", file), ("Panes", reading), ("View", view), ("Camera", camera)]
+    [("File", file), ("Panes", shading), ("View", view), ("Camera", camera)]
 }
 
 pub fn binding(command: &Command) -> Option<&'static Binding> {

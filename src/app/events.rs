@@ -55,18 +55,20 @@ impl App {
             Event::Inspected(inspection, selection) => self.take_inspection(inspection, selection),
             Event::SeamList(list) => self.take_seam_list(list),
             Event::Checked(checked) => state.take_check(checked),
-            Event::Bases(bases) => {
+            Event::TangentSpaces(tangent_spaces) => {
                 let has_tangents = state.has_tangents();
-                bases.iter().for_each(|bases| state.readers.follow(bases, has_tangents));
-                (state.subject.bases, state.subject.awaits_verdict) = (bases, false);
+                tangent_spaces.iter().for_each(|tangent_spaces| state.profiles.follow(tangent_spaces, has_tangents));
+                (state.subject.tangent_spaces, state.subject.awaits_verdict) = (tangent_spaces, false);
             }
-            Event::ContrastOfBases(contrast) => state.subject.contrast_of_bases = contrast.map(|contrast| *contrast),
+            Event::ContrastOfTangentSpaces(contrast) => {
+                state.subject.contrast_of_tangent_spaces = contrast.map(|contrast| *contrast)
+            }
             Event::CloseUps(ready) => {
                 let drawn = ready.into_iter().map(|close_up| ShownCloseUp::draw(close_up, &self.cache, &self.render));
                 state.add_to_results(|results| results.close_ups = Some(drawn.collect()));
             }
-            Event::ShippingTable(rows) => state.add_to_results(|results| results.shipping_table = Some(rows)),
-            Event::Shipped(shipped) => state.add_to_results(|results| results.shipped = Some(*shipped)),
+            Event::ImportTable(rows) => state.add_to_results(|results| results.import_table = Some(rows)),
+            Event::Compressed(shipped) => state.add_to_results(|results| results.shipped = Some(*shipped)),
             Event::Offers(plans) => state.add_to_results(|results| results.offers = Some(plans)),
             Event::Fixed(plan) => state.preview(plan),
             Event::FixedAll(plan) => state.panels.plan = Some(plan),
@@ -91,8 +93,8 @@ impl App {
         match kind {
             Kind::Reload => state.subject.reload_trouble = Some(sentence(error)),
             Kind::Panes => state.shown.clear(),
-            Kind::Diagnose | Kind::Bases => state.subject.awaits_verdict = false,
-            Kind::ShippingTable => {}
+            Kind::Diagnose | Kind::TangentSpaces => state.subject.awaits_verdict = false,
+            Kind::ImportTable => {}
             // The button then makes the plan again, and says what goes wrong.
             Kind::Offers => state.add_to_results(|results| results.offers = Some(Vec::new())),
             Kind::Trace => {
@@ -129,7 +131,7 @@ impl State {
             checked,
             offers: None,
             close_ups: None,
-            shipping_table: None,
+            import_table: None,
             shipped: None,
         });
     }

@@ -3,30 +3,33 @@
 use crate::model::mesh::Diagonal;
 use crate::open::examples::{self as files, BuiltIn, Example};
 use crate::render::{Overlay, View};
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 
 #[derive(Debug, PartialEq)]
 pub struct Lesson {
     pub title: &'static str,
     pub advice: &'static str,
     pub files: Example,
-    pub readings: &'static [Reading],
+    pub shadings: &'static [ShadingSettings],
     pub view: View,
     pub overlays: &'static [Overlay],
 }
 
-const MIKKTSPACE: Reading = Reading::of(Basis::Mikktspace);
+const MIKKTSPACE: ShadingSettings = ShadingSettings::of(TangentSpace::Mikktspace);
 
 /// The three methods. The first gives way to an asset's own tangents.
-pub const METHODS: [Reading; 3] =
-    [Reading { prefers_file: true, ..MIKKTSPACE }, Reading::of(Basis::Derivative), Reading::of(Basis::Averaged)];
+pub const METHODS: [ShadingSettings; 3] = [
+    ShadingSettings { prefers_file: true, ..MIKKTSPACE },
+    ShadingSettings::of(TangentSpace::Derivative),
+    ShadingSettings::of(TangentSpace::Averaged),
+];
 
 pub static LESSONS: [Lesson; 9] = [
     Lesson {
         title: "Demo",
         advice: "This crate was baked for MikkTSpace. Derivative dents its lid and sides, and Averaged smears the dial on its mirror line. Drop a mesh with its textures, a folder or a zip here to check your own.",
         files: files::DEMO,
-        readings: &METHODS,
+        shadings: &METHODS,
         view: View::Material,
         overlays: &[],
     },
@@ -34,7 +37,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "Mirror line",
         advice: "Look down the middle. MikkTSpace splits the frames on the mirror line; Averaged lets them cancel, which bends the boss. Its seam reads 0° by being wrong on both sides.",
         files: files::MIRROR_LINE,
-        readings: &[MIKKTSPACE, Reading::of(Basis::Averaged)],
+        shadings: &[MIKKTSPACE, ShadingSettings::of(TangentSpace::Averaged)],
         view: View::Chrome,
         overlays: &[Overlay::Splits],
     },
@@ -42,7 +45,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "Hard edge without a UV seam",
         advice: "Zoom in on the front edges. Their sides use the same texels, so filtering draws a thin line along each bevel. The edges at the UV seams are clean.",
         files: files::HARD_EDGE,
-        readings: &[MIKKTSPACE],
+        shadings: &[MIKKTSPACE],
         view: View::Lit,
         overlays: &[],
     },
@@ -50,7 +53,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "L-shape",
         advice: "Compare the axes on the front corners with those behind. The front has more triangles, which pulls the Averaged frames round; Crytek's do not notice.",
         files: files::L_SHAPE,
-        readings: &[Reading::of(Basis::Averaged), Reading::of(Basis::Crytek)],
+        shadings: &[ShadingSettings::of(TangentSpace::Averaged), ShadingSettings::of(TangentSpace::Crytek)],
         view: View::Lit,
         overlays: &[Overlay::Axes, Overlay::Wireframe],
     },
@@ -58,9 +61,9 @@ pub static LESSONS: [Lesson; 9] = [
         title: "Quad diagonal",
         advice: "The same quads, triangulated both ways. The map was baked for the first diagonal; with the other, the stripes kink in the middle of each quad.",
         files: files::QUAD_DIAGONAL,
-        readings: &[
-            Reading { diagonal: Diagonal::First, ..MIKKTSPACE },
-            Reading { diagonal: Diagonal::Other, ..MIKKTSPACE },
+        shadings: &[
+            ShadingSettings { diagonal: Diagonal::First, ..MIKKTSPACE },
+            ShadingSettings { diagonal: Diagonal::Other, ..MIKKTSPACE },
         ],
         view: View::Zebra,
         overlays: &[Overlay::Wireframe],
@@ -69,7 +72,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "DirectX map",
         advice: "A DirectX map read as OpenGL, and then as it should be. On the left the panels stand out instead of sinking in, and the sides look bent.",
         files: files::DIRECTX,
-        readings: &[MIKKTSPACE, Reading { green: Green::Down, ..MIKKTSPACE }],
+        shadings: &[MIKKTSPACE, ShadingSettings { green: Green::Down, ..MIKKTSPACE }],
         view: View::Lit,
         overlays: &[],
     },
@@ -77,7 +80,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "Flipped faces",
         advice: "The left half was mirrored without turning its faces round. Here it is lit from behind; in an engine it would be a hole. No map can put that right, but Fix does.",
         files: files::FLIPPED,
-        readings: &[MIKKTSPACE],
+        shadings: &[MIKKTSPACE],
         view: View::Lit,
         overlays: &[],
     },
@@ -85,7 +88,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "Head and body",
         advice: "Two objects, each smoothed on its own. The stripes jump at the neck although the map is flat, because the seam is in the vertex normals. Fix joins them.",
         files: files::NECK,
-        readings: &[MIKKTSPACE],
+        shadings: &[MIKKTSPACE],
         view: View::Zebra,
         overlays: &[],
     },
@@ -93,7 +96,7 @@ pub static LESSONS: [Lesson; 9] = [
         title: "Map that does not tile",
         advice: "One quad with no UV seam at all, and still a grid of lines: the map's opposite borders differ. Show marks where it repeats.",
         files: files::UNTILED,
-        readings: &[MIKKTSPACE],
+        shadings: &[MIKKTSPACE],
         view: View::Lit,
         overlays: &[],
     },

@@ -11,7 +11,7 @@ use crate::diagnosis::{Code, Finding, Severity};
 use crate::fix::{Destination, FixOptions, Left, Plan};
 use crate::open::{Document, Found};
 use crate::render::Compare;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -25,15 +25,15 @@ pub enum Offer<'a> {
 }
 
 /// A built-in asset has no files, so it can only be exported.
-fn plan(checked: &Checked, reader: Reader, options: FixOptions, progress: &Progress) -> Result<Arc<Plan>> {
+fn plan(checked: &Checked, profile: EngineProfile, options: FixOptions, progress: &Progress) -> Result<Arc<Plan>> {
     let request = &checked.document.request;
     let destination = if request.origin().is_some() { options.destination } else { Destination::Export };
     let (found, options) = (Found::of_one(request.clone()), FixOptions { destination, ..options });
-    Plan::new(&found, &[], Some(checked), options, &|_| reader, progress).map(Arc::new)
+    Plan::new(&found, &[], Some(checked), options, &|_| profile, progress).map(Arc::new)
 }
 
 /// The plans for the certain causes and for the likely ones. Where the asset's own files cannot take a fix, an export follows.
-pub fn offers(checked: &Checked, reader: Reader, progress: &Progress) -> Result<Vec<Arc<Plan>>> {
+pub fn offers(checked: &Checked, profile: EngineProfile, progress: &Progress) -> Result<Vec<Arc<Plan>>> {
     let mut plans = Vec::new();
     for likely in [false, true] {
         let due = Vec::from_iter(
@@ -42,11 +42,12 @@ pub fn offers(checked: &Checked, reader: Reader, progress: &Progress) -> Result<
         if due.is_empty() {
             continue;
         }
-        let first = plan(checked, reader, FixOptions { likely, ..FixOptions::default() }, progress)?;
+        let first = plan(checked, profile, FixOptions { likely, ..FixOptions::default() }, progress)?;
         let may_need_an_export =
             first.options.destination != Destination::Export && !due.iter().all(|finding| first.fixes(finding.code));
-        let export = may_need_an_export
-            .then(|| plan(checked, reader, FixOptions { destination: Destination::Export, ..first.options }, progress));
+        let export = may_need_an_export.then(|| {
+            plan(checked, profile, FixOptions { destination: Destination::Export, ..first.options }, progress)
+        });
         plans.push(first);
         plans.extend(export.transpose()?);
     }
@@ -108,9 +109,9 @@ impl App {
             self.jobs.cancel(Kind::Fix);
             return self.state.preview(offered);
         }
-        let (checked, reader) = (results.checked.clone(), self.state.target_reader());
+        let (checked, profile) = (results.checked.clone(), self.state.target_profile());
         self.jobs.start(Kind::Fix, &self.state, move |worker| {
-            plan(&checked, reader, options, &worker.progress).map(|plan| worker.send(Event::Fixed(plan)))
+            plan(&checked, profile, options, &worker.progress).map(|plan| worker.send(Event::Fixed(plan)))
         });
     }
 
@@ -120,14 +121,14 @@ impl App {
         let Some(catalogue) = &self.state.catalogue else { return };
         let (found, paths, preference) = (catalogue.found.clone(), catalogue.paths.clone(), self.state.preference());
         self.jobs.start(Kind::FixAll, &self.state, move |worker| {
-            let reader_of = |document: &Document| preference.reader_of(document);
+            let profile_of = |document: &Document| preference.profile_of(document);
             let plan_for = |destination| {
                 Plan::new(
                     &found,
                     &paths,
                     None,
                     FixOptions { destination, ..FixOptions::default() },
-                    &reader_of,
+                    &profile_of,
                     &worker.progress,
                 )
             };

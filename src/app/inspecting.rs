@@ -44,7 +44,7 @@ impl State {
     /// The finding that goes with the inspected line. Findings hold only for the target, and before a fix.
     pub fn finding_of_the_seam(&self) -> Option<&Finding> {
         let (inspection, diagnosis) = self.visit.inspection.as_ref().zip(self.diagnosis())?;
-        let is_diagnosed = inspection.bands.surface.reading == diagnosis.reading && self.repair.is_none();
+        let is_diagnosed = inspection.bands.surface.shading == diagnosis.shading && self.repair.is_none();
         inspection.finding(diagnosis).filter(|_| is_diagnosed)
     }
 

@@ -47,7 +47,7 @@ use command::Command;
 use jobs::{Jobs, Kind};
 use question::Purpose;
 use settings::Settings;
-use state::{Readers, State};
+use state::{PaneProfiles, State};
 
 /// The application, as eframe runs it.
 pub struct App {
@@ -81,16 +81,16 @@ impl App {
         path: Option<PathBuf>,
     ) -> Result<Self> {
         let mut state = State { settings, ..State::default() };
-        if let Some(readers) = &launch.readers {
-            state.readers = Readers::chosen(readers.iter().copied());
-            state.given_target = Some(readers[0]);
-            state.set_compare(crate::render::picture::compare_for(readers.len()));
+        if let Some(profiles) = &launch.profiles {
+            state.profiles = PaneProfiles::chosen(profiles.iter().copied());
+            state.given_target = Some(profiles[0]);
+            state.set_compare(crate::render::picture::compare_for(profiles.len()));
         }
         state.visit.point_to_inspect = launch.at;
         state.viewport.view_to_start_in = launch.view.and_then(View::named);
         let mut app = Self::with_state(creation, state, path, 0)?;
         if launch.files.is_empty() && launch.request.maps.is_empty() {
-            app.open_lesson(&examples::LESSONS[0], launch.readers.is_none());
+            app.open_lesson(&examples::LESSONS[0], launch.profiles.is_none());
         } else {
             app.open_files(launch.files, launch.request);
         }

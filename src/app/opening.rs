@@ -71,7 +71,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
     let has_faces = |request: &&Request| {
         let mesh = request.mesh.as_ref().filter(|_| is_a_list && request.project.is_some());
         !mesh.is_some_and(|mesh| {
-            crate::formats::mesh(mesh, request.parts).is_err_and(|error| error.is_for_want_of_faces())
+            crate::formats::mesh(mesh, request.parts).is_err_and(|error| error.is_because_there_are_no_faces())
         })
     };
     let previous = context.previous.as_deref();

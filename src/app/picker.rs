@@ -11,7 +11,7 @@ use crate::model::uv_index::UvIndex;
 use crate::render::{Look, Pane};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 
 pub struct Picker {
     pub asset: Arc<Asset>,
@@ -24,8 +24,8 @@ pub struct Picker {
 impl Picker {
     pub fn new(asset: Arc<Asset>) -> Self {
         // A click compares all tangent spaces, and must not wait for their frames.
-        for basis in Basis::available(asset.mesh().has_tangents()) {
-            asset.geometry.frames_for(Reading::of(basis));
+        for tangent_space in TangentSpace::available(asset.mesh().has_tangents()) {
+            asset.geometry.frames_for(ShadingSettings::of(tangent_space));
         }
         let (seams, surface) = (Seams::of(&asset).into(), Surface::standard(&asset.geometry));
         Self { bvh: asset.geometry.bvh(), uvs: UvIndex::new(asset.mesh()), seams, surface, asset }

@@ -87,9 +87,9 @@ impl App {
         if out.extension().is_none() {
             out.add_extension("png");
         }
-        let reading = self.state.target_reader().reading;
+        let shading = self.state.target_profile().shading;
         self.jobs.start(Kind::Save, &self.state, move |worker| {
-            let saved = fix::bake::save(&document, reading, options, &out, replace, &worker.progress).map(|saved| {
+            let saved = fix::bake::save(&document, shading, options, &out, replace, &worker.progress).map(|saved| {
                 // Any tile of a UDIM set stands for all.
                 let choice = |(sheet, path): &(Sheet, PathBuf)| MapChoice {
                     material: Some(sheet.material.clone()),

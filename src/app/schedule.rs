@@ -4,18 +4,18 @@ use std::sync::Arc;
 
 use super::jobs::{Event, Kind, Worker};
 use super::picker::Picker;
-use super::state::{PaneOrder, Results, Shipped, Shown, Tab};
+use super::state::{Compressed, PaneOrder, Results, Shown, Tab};
 use super::{App, fixing};
 use crate::check::{at_its_level, check};
 use crate::convert::with_true_maps;
-use crate::diagnosis::bases::Bases;
-use crate::diagnosis::{Diagnosis, Severity, shipment};
+use crate::diagnosis::tangent_spaces::TangentSpaces;
+use crate::diagnosis::{Diagnosis, Severity, compression_loss};
 use crate::render::camera::Camera;
 use crate::render::picture::contrast::{self, Shaded};
 use crate::render::picture::{Figures, close_up, first_camera, truth};
 use crate::render::{Compare, Exposure, GpuCache, Overlay, Pane, PaneKind};
 use crate::shading::asset::Asset;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 
@@ -33,7 +33,7 @@ impl App {
             None => self.schedule_the_verdict(),
             Some(diagnosis) => {
                 self.schedule_pictures(&asset, &diagnosis);
-                self.schedule_shipping(&asset, &diagnosis);
+                self.schedule_map_import(&asset, &diagnosis);
                 self.schedule_offers();
             }
         }
@@ -85,16 +85,16 @@ impl App {
     fn schedule_offers(&mut self) {
         let is_due = |results: &&Results| results.offers.is_none() && results.close_ups.is_some();
         let Some(checked) = self.state.results().filter(is_due).map(|results| results.checked.clone()) else { return };
-        let reader = self.state.target_reader();
+        let profile = self.state.target_profile();
         self.once(Kind::Offers, move |worker| {
-            fixing::offers(&checked, reader, &worker.progress).map(|plans| worker.send(Event::Offers(plans)))
+            fixing::offers(&checked, profile, &worker.progress).map(|plans| worker.send(Event::Offers(plans)))
         });
     }
 
     fn schedule_pictures(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
         let camera = first_camera(asset, self.state.subject.first_view.unwrap_or(self.state.viewport.camera.up));
         let (own, found) = (asset.clone(), diagnosis.clone());
-        self.once(Kind::Bases, move |worker| compare_bases(&own, &found, camera, worker));
+        self.once(Kind::TangentSpaces, move |worker| compare_tangent_spaces(&own, &found, camera, worker));
         if self.state.close_ups().is_none() && !self.jobs.is_running(Kind::Panes) {
             let (cache, asset, diagnosis) = (self.cache.clone(), asset.clone(), diagnosis.clone());
             self.once(Kind::CloseUps, move |worker| {
@@ -104,28 +104,28 @@ impl App {
         }
     }
 
-    fn schedule_shipping(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
+    fn schedule_map_import(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
         if asset.maps.is_empty() {
             return;
         }
-        if self.state.panels.tab == Tab::Shipping
-            && self.state.results().is_some_and(|results| results.shipping_table.is_none())
+        if self.state.panels.tab == Tab::MapImport
+            && self.state.results().is_some_and(|results| results.import_table.is_none())
         {
             let (asset, diagnosis) = (asset.clone(), diagnosis.clone());
-            self.once(Kind::ShippingTable, move |worker| {
-                shipment::usual_choices(&asset, &diagnosis, &worker.progress)
-                    .map(|rows| worker.send(Event::ShippingTable(rows)))
+            self.once(Kind::ImportTable, move |worker| {
+                compression_loss::usual_choices(&asset, &diagnosis, &worker.progress)
+                    .map(|rows| worker.send(Event::ImportTable(rows)))
             });
         }
-        let reader = self.state.reader();
-        let is_due = !reader.shipping.is_source() && self.state.shipped().is_none();
+        let profile = self.state.profile();
+        let is_due = !profile.map_import.is_source() && self.state.shipped().is_none();
         if let Some(document) = self.state.subject.document.clone().filter(|_| is_due) {
             let diagnosis = diagnosis.clone();
-            self.once(Kind::Ship, move |worker| {
+            self.once(Kind::Compress, move |worker| {
                 let (shipments, damage) =
-                    shipment::ship(&document.asset, &diagnosis, reader.shipping, &worker.progress)?;
+                    compression_loss::compress(&document.asset, &diagnosis, profile.map_import, &worker.progress)?;
                 let damage = damage.and_then(|finding| at_its_level(finding, &document));
-                worker.send(Event::Shipped(Shipped { reader, shipments, damage }.into()));
+                worker.send(Event::Compressed(Compressed { profile, shipments, damage }.into()));
                 Ok(())
             });
         }
@@ -153,7 +153,7 @@ impl App {
 
     /// The list waits for the asset that is being looked at.
     fn schedule_the_catalogue(&mut self) {
-        let (reader, is_busy) =
+        let (profile, is_busy) =
             (self.state.preference(), self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict);
         let Some(catalogue) = self.state.catalogue.as_mut().filter(|_| !self.jobs.has_started(Kind::Catalogue)) else {
             return;
@@ -161,7 +161,7 @@ impl App {
         catalogue.verdicts.fill(None);
         let found = catalogue.found.clone();
         if !is_busy {
-            self.once(Kind::Catalogue, move |worker| super::verdicts::check_all(&found, reader, worker));
+            self.once(Kind::Catalogue, move |worker| super::verdicts::check_all(&found, profile, worker));
         }
     }
 }
@@ -169,9 +169,9 @@ impl App {
 fn prepare_panes(cache: &GpuCache, order: PaneOrder, is_metered: bool, worker: &Worker) -> Result<()> {
     let (progress, mut shown) = (&worker.progress, Shown::default());
     progress.stage("Preparing the model", 0.8)?;
-    for (asset, reader, title) in order.panes {
-        let mut pane = progress.go_on().and_then(|()| cache.shipped_pane(&asset.0, reader, progress))?;
-        if let Some((_, problems)) = order.problems.as_ref().filter(|(reading, _)| *reading == reader.reading) {
+    for (asset, profile, title) in order.panes {
+        let mut pane = progress.go_on().and_then(|()| cache.compressed_pane(&asset.0, profile, progress))?;
+        if let Some((_, problems)) = order.problems.as_ref().filter(|(shading, _)| *shading == profile.shading) {
             cache.add_problems(&mut pane, problems);
         }
         shown.panes.push(pane);
@@ -202,13 +202,14 @@ fn add_overlays(cache: &GpuCache, panes: &mut [Pane], overlays: &[Overlay], work
     Ok(())
 }
 
-fn compare_bases(asset: &Asset, diagnosis: &Diagnosis, camera: Camera, worker: &Worker) -> Result<()> {
-    let bases = Bases::compare(asset, diagnosis);
-    worker.send(Event::Bases(bases.clone()));
-    let Some(bases) = bases else { return Ok(()) };
-    let versions = [Basis::Mikktspace, bases.rows[0].basis].map(|basis| Shaded::new(asset, bases.reading(basis)));
+fn compare_tangent_spaces(asset: &Asset, diagnosis: &Diagnosis, camera: Camera, worker: &Worker) -> Result<()> {
+    let tangent_spaces = TangentSpaces::compare(asset, diagnosis);
+    worker.send(Event::TangentSpaces(tangent_spaces.clone()));
+    let Some(tangent_spaces) = tangent_spaces else { return Ok(()) };
+    let versions = [TangentSpace::Mikktspace, tangent_spaces.rows[0].tangent_space]
+        .map(|tangent_space| Shaded::new(asset, tangent_spaces.shading(tangent_space)));
     let spots = contrast::peaks(&versions, |face| asset.material_of(face).map.is_some());
     let found = contrast::largest(&versions, &spots, camera, false, &worker.progress)?;
-    worker.send(Event::ContrastOfBases(found.map(Box::new)));
+    worker.send(Event::ContrastOfTangentSpaces(found.map(Box::new)));
     Ok(())
 }

@@ -13,7 +13,7 @@ use crate::formats::output::Guard;
 use crate::render::illustrations::Illustrator;
 use crate::report::inspection::EdgeReport;
 use crate::report::{Entry, Report, html, source};
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::choice::Choice;
 use crate::support::words::file_name;
 
@@ -26,17 +26,19 @@ pub enum Topic {
 
 impl State {
     /// The first line can stand alone as a caption. The point is where it is, in stage space.
-    fn lines_about(&self, topic: Topic) -> Option<(Vec<String>, Option<Vec3>, Reader)> {
+    fn lines_about(&self, topic: Topic) -> Option<(Vec<String>, Option<Vec3>, EngineProfile)> {
         Some(match topic {
             Topic::Seam => {
                 let inspection = self.visit.inspection.as_ref()?;
-                (inspection.lines(), Some(inspection.hit.position), self.reader())
+                (inspection.lines(), Some(inspection.hit.position), self.profile())
             }
             Topic::Finding(code) => {
                 let finding = self.diagnosis()?.findings.iter().find(|finding| finding.code == code)?;
-                let lines =
-                    vec![format!("{}. {}", finding.heading(), finding.message), format!("What to do: {}", finding.fix)];
-                (lines, finding.places.first().map(|place| place.position), self.target_reader())
+                let lines = vec![
+                    format!("{}. {}", finding.heading(), finding.message),
+                    format!("What to do: {}", finding.advice),
+                ];
+                (lines, finding.places.first().map(|place| place.position), self.target_profile())
             }
         })
     }
@@ -47,12 +49,12 @@ impl State {
 
     /// It ends with the command that opens the same view.
     pub fn text_for(&self, topic: Topic) -> Option<String> {
-        let (document, (mut lines, point, reader)) = (self.subject.document.as_ref()?, self.lines_about(topic)?);
+        let (document, (mut lines, point, profile)) = (self.subject.document.as_ref()?, self.lines_about(topic)?);
         lines[0] = self.caption_for(topic)?;
         let files =
             super::adopt::files_of(&document.request).into_iter().filter_map(|file| std::path::absolute(file).ok());
         let mut words = Vec::from_iter(files.map(|file| shell_escape::escape(file.to_string_lossy()).into_owned()));
-        words.extend(options_for(reader));
+        words.extend(options_for(profile));
         words.push(format!("--view {}", self.viewport.look.view.name()));
         words.extend(point.map(|point| {
             let [x, y, z] = document.asset.geometry.stage().world_from_stage(point).as_vec3().to_array();
@@ -64,16 +66,16 @@ impl State {
 }
 
 /// The options that give a pane's engine, tangent space, green, compression and size.
-fn options_for(Reader { engine, reading, shipping, .. }: Reader) -> impl Iterator<Item = String> {
-    let start = engine.map(Reader::of).unwrap_or_default().reading;
-    let has_other_tangents = (reading.basis, reading.prefers_file) != (start.basis, start.prefers_file);
+fn options_for(EngineProfile { engine, shading, map_import, .. }: EngineProfile) -> impl Iterator<Item = String> {
+    let start = engine.map(EngineProfile::of).unwrap_or_default().shading;
+    let has_other_tangents = (shading.tangent_space, shading.prefers_file) != (start.tangent_space, start.prefers_file);
     let options = [
         engine.map(|engine| format!("--engine {}", engine.name)),
-        has_other_tangents.then(|| format!("--basis {}", reading.basis.name())),
-        (reading.green != start.green).then(|| format!("--green {}", reading.green.name())),
-        (shipping.compression != Default::default()).then(|| format!("--compress {}", shipping.compression.name())),
-        shipping.max_size.map(|size| format!("--max-size {size}")),
-        (shipping.mip > 0).then(|| format!("--mip {}", shipping.mip)),
+        has_other_tangents.then(|| format!("--basis {}", shading.tangent_space.name())),
+        (shading.green != start.green).then(|| format!("--green {}", shading.green.name())),
+        (map_import.compression != Default::default()).then(|| format!("--compress {}", map_import.compression.name())),
+        map_import.max_size.map(|size| format!("--max-size {size}")),
+        (map_import.mip > 0).then(|| format!("--mip {}", map_import.mip)),
     ];
     options.into_iter().flatten()
 }
@@ -96,17 +98,17 @@ impl App {
         if path.extension().is_none() {
             path.add_extension("html");
         }
-        let reader = self.state.target_reader();
+        let profile = self.state.target_profile();
         let inspected = self.state.visit.inspection.as_ref().zip(self.state.visit.query);
         let at = inspected.map(|(inspection, query)| EdgeReport::new(inspection, query, &checked.diagnosis));
         self.jobs.start(Kind::Save, &self.state, move |worker| {
             worker.progress.stage("Writing the report", 0.5)?;
             let (document, diagnosis) = (&checked.document, &checked.diagnosis);
             let pictures =
-                Illustrator::new().and_then(|illustrator| illustrator.draw(&document.asset, reader, diagnosis));
+                Illustrator::new().and_then(|illustrator| illustrator.draw(&document.asset, profile, diagnosis));
             let lacks =
                 pictures.as_ref().err().map(|error| format!(" It has no pictures: {error}.")).unwrap_or_default();
-            let entry = Entry::Checked(Report { at, ..Report::of(document, &reader, diagnosis, source::MOST) }.into());
+            let entry = Entry::Checked(Report { at, ..Report::of(document, &profile, diagnosis, source::MOST) }.into());
             let page = html::page(&[entry], &[pictures.unwrap_or_default()]);
             let saved = Guard { sources: document.source_files(), replace }.write(&path, page.as_bytes());
             let text = saved.map(|()| format!("Saved {}.{lacks}", path.display()));

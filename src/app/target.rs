@@ -2,35 +2,35 @@
 
 use super::state::State;
 use crate::open::Document;
-use crate::shading::engines::{Engine, Reader};
-use crate::shading::reading::Green;
+use crate::shading::engines::{Engine, EngineProfile};
+use crate::shading::settings::Green;
 use crate::support::choice::Choice;
 
 /// What the user has said about the target.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Preference {
     /// It was given for this run, and overrules an asset's project.
-    pub given: Option<Reader>,
+    pub given: Option<EngineProfile>,
     /// It is remembered between runs, and holds for assets outside a project.
-    pub usual: Reader,
+    pub usual: EngineProfile,
 }
 
 impl Preference {
-    pub fn reader_of(&self, document: &Document) -> Reader {
-        self.given.or_else(|| document.reader()).unwrap_or(self.usual)
+    pub fn profile_of(&self, document: &Document) -> EngineProfile {
+        self.given.or_else(|| document.profile()).unwrap_or(self.usual)
     }
 }
 
 /// The targets that name no engine: none at all, and the two conventions for green.
-pub fn plain_targets() -> [Reader; 3] {
-    let of_green = |green: Green| Reader::default().with_stated_green(green);
-    [Reader::default(), of_green(Green::Up), of_green(Green::Down)]
+pub fn plain_targets() -> [EngineProfile; 3] {
+    let of_green = |green: Green| EngineProfile::default().with_stated_green(green);
+    [EngineProfile::default(), of_green(Green::Up), of_green(Green::Down)]
 }
 
 /// Its name in the settings. Shading settings that were put together by hand have none.
-pub fn name_of(target: Reader) -> Option<&'static str> {
+pub fn name_of(target: EngineProfile) -> Option<&'static str> {
     match target.engine {
-        Some(engine) => (engine.reading == target.reading).then_some(engine.name),
+        Some(engine) => (engine.shading == target.shading).then_some(engine.name),
         None => plain_targets()
             .into_iter()
             .zip(["none", "opengl", "directx"])
@@ -39,14 +39,16 @@ pub fn name_of(target: Reader) -> Option<&'static str> {
     }
 }
 
-fn named(name: &str) -> Option<Reader> {
-    Engine::named(name).map(Reader::of).or(plain_targets().into_iter().find(|&plain| name_of(plain) == Some(name)))
+fn named(name: &str) -> Option<EngineProfile> {
+    Engine::named(name)
+        .map(EngineProfile::of)
+        .or(plain_targets().into_iter().find(|&plain| name_of(plain) == Some(name)))
 }
 
-pub fn label_of(target: Reader, has_tangents: bool) -> String {
+pub fn label_of(target: EngineProfile, has_tangents: bool) -> String {
     match name_of(target) {
         Some("none") => "Not set (OpenGL)".into(),
-        Some("opengl" | "directx") => format!("Other {} engine", target.reading.green.label()),
+        Some("opengl" | "directx") => format!("Other {} engine", target.shading.green.label()),
         _ => target.title(has_tangents),
     }
 }
@@ -59,14 +61,14 @@ impl State {
         }
     }
 
-    pub fn target_reader(&self) -> Reader {
-        let of_example = self.subject.lesson.map(|lesson| lesson.readings[0].into());
-        let of_project = self.subject.document.as_ref().and_then(|document| document.reader());
+    pub fn target_profile(&self) -> EngineProfile {
+        let of_example = self.subject.lesson.map(|lesson| lesson.shadings[0].into());
+        let of_project = self.subject.document.as_ref().and_then(|document| document.profile());
         self.given_target.or(of_example).or(of_project).unwrap_or(self.preference().usual)
     }
 
     fn has_a_project_target(&self) -> bool {
-        self.subject.document.as_ref().is_some_and(|document| document.reader().is_some())
+        self.subject.document.as_ref().is_some_and(|document| document.profile().is_some())
     }
 
     /// The user is asked once, on the first asset of their own that does not tell.
@@ -76,7 +78,7 @@ impl State {
     }
 
     /// A choice that overrules a project is not remembered, because it says nothing of other assets.
-    pub fn choose_target(&mut self, target: Reader) {
+    pub fn choose_target(&mut self, target: EngineProfile) {
         let remembered = name_of(target).filter(|_| !self.has_a_project_target());
         self.given_target = (remembered.is_none() || self.subject.lesson.is_some()).then_some(target);
         self.settings.target = remembered.map(String::from).or(self.settings.target.take());
@@ -86,7 +88,10 @@ impl State {
     /// The first pane shows the target.
     pub fn follow_the_target(&mut self) {
         let has_tangents = self.has_tangents();
-        self.readers.set_target(self.target_reader());
-        self.subject.bases.iter().for_each(|bases| self.readers.follow(bases, has_tangents));
+        self.profiles.set_target(self.target_profile());
+        self.subject
+            .tangent_spaces
+            .iter()
+            .for_each(|tangent_spaces| self.profiles.follow(tangent_spaces, has_tangents));
     }
 }

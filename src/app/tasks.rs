@@ -8,18 +8,18 @@ use super::examples::Lesson;
 use super::jobs::{Event, Kind, Worker};
 use super::opened::Opened;
 use super::opening;
-use super::state::Readers;
+use super::state::PaneProfiles;
 use super::target::Preference;
 use crate::diagnosis::surface::marking::Spot;
 use crate::diagnosis::{Code, Severity};
 use crate::open::Request;
 use crate::render::picture;
 use crate::render::picture::camera_setup::{CameraSetup, Framing};
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 
 use crate::model::asset::Source;
 
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::error::{InFile, Result};
 use crate::support::words::file_name;
 
@@ -42,7 +42,7 @@ impl App {
 
     pub(super) fn open_files(&mut self, files: Vec<PathBuf>, options: Request) {
         let Preference { given, usual } = self.state.preference();
-        let options = Request { prefers_directx: given.unwrap_or(usual).reading.green == Green::Down, ..options };
+        let options = Request { prefers_directx: given.unwrap_or(usual).shading.green == Green::Down, ..options };
         let context = opening::Context {
             previous: self.state.subject.document.clone(),
             material: self.selected_material(),
@@ -106,8 +106,8 @@ impl App {
             state.set_spotlight(None);
             state.leave_the_place();
             state.given_target = None;
-            state.readers = Readers::chosen(lesson.readings.iter().copied().map(Reader::from));
-            state.set_compare(picture::compare_for(lesson.readings.len()));
+            state.profiles = PaneProfiles::chosen(lesson.shadings.iter().copied().map(EngineProfile::from));
+            state.set_compare(picture::compare_for(lesson.shadings.len()));
             (state.viewport.look.view, state.viewport.look.overlays) =
                 (lesson.view, lesson.overlays.iter().copied().collect());
         }

@@ -19,7 +19,7 @@ pub fn check_all(found: &Found, preference: Preference, worker: &Worker) -> Resu
         let verdict = match contain_bugs(&request.name(), || worst_verdict(request, preference, &mut textures, worker))
         {
             Err(Error::Cancelled) => return ((), textures),
-            Err(error) if error.is_for_want_of_faces() => Verdict {
+            Err(error) if error.is_because_there_are_no_faces() => Verdict {
                 outcome: Outcome::NotChecked,
                 text: "Not checked: no faces".into(),
                 cause: "Not checked",
@@ -44,7 +44,7 @@ fn worst_verdict(
     Document::open(request.clone(), None, &worker.progress)?.for_each_checked_view(&worker.progress, |document| {
         textures.extend(document.texture_files());
         let mut verdict =
-            verdict_on(&check(document, Target::of(document, preference.reader_of(document)), &worker.progress)?);
+            verdict_on(&check(document, Target::of(document, preference.profile_of(document)), &worker.progress)?);
         match &worst {
             Some(earlier) if earlier.outcome >= verdict.outcome => return Ok(()),
             Some(_) => verdict.text = format!("{}: {}", document.view_label(), verdict.text),

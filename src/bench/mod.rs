@@ -14,7 +14,7 @@ use crate::model::asset::{Material, Property, Source};
 use crate::open::{Document, Launch, Request};
 use crate::render::camera::Camera;
 use crate::render::picture::selection::Selection;
-use crate::shading::reading::Weights;
+use crate::shading::settings::Weights;
 use crate::support::error::{Error, InFile};
 use crate::support::math::scatter;
 use crate::support::progress::Progress;

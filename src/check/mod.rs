@@ -20,7 +20,7 @@ pub struct Checked {
 }
 
 pub fn check(document: &Arc<Document>, target: Target, progress: &Progress) -> Result<Checked> {
-    let mut diagnosis = diagnose(&document.asset, target.reading, progress)?;
+    let mut diagnosis = diagnose(&document.asset, target.shading, progress)?;
     let measured = std::mem::take(&mut diagnosis.findings);
     let for_the_target = |finding: &Finding| target.adjusted(finding.clone(), &document.asset, &diagnosis);
     let mut findings =

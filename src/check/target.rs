@@ -3,18 +3,18 @@
 //! A DirectX map is a fault only for an engine that expects OpenGL, and likewise for tangent spaces. Where nothing says
 //! which is wanted, the asset is still measured under the default reading, but such a finding may be no fault at all.
 
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::{Code, Diagnosis, Finding, Severity};
 use crate::formats::sniff::MeshFormat;
 use crate::open::Document;
 use crate::shading::asset::Asset;
-use crate::shading::engines::{Conventions, ENGINES, Engine, Reader};
-use crate::shading::reading::{Green, Reading};
+use crate::shading::engines::{Conventions, ENGINES, Engine, EngineProfile};
+use crate::shading::settings::{Green, ShadingSettings};
 use crate::support::words::listed;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
-    pub reading: Reading,
+    pub shading: ShadingSettings,
     /// The parts of the reading that the user, a project or the file's format asks for.
     pub known: Conventions,
     /// The user or a project has named an engine.
@@ -22,15 +22,15 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn of(document: &Document, Reader { reading, stated, engine, .. }: Reader) -> Self {
+    pub fn of(document: &Document, EngineProfile { shading, stated, engine, .. }: EngineProfile) -> Self {
         // These formats define green as up, and the tangents as the stored ones or else MikkTSpace's.
         let is_defined =
             matches!(document.imported.format, Some(MeshFormat::Gltf | MeshFormat::Usd | MeshFormat::Blend));
         let known = Conventions {
-            green: stated.green || (is_defined && reading.green == Green::Up),
-            tangent_space: stated.tangent_space || (is_defined && reading.is_standard()),
+            green: stated.green || (is_defined && shading.green == Green::Up),
+            tangent_space: stated.tangent_space || (is_defined && shading.is_standard()),
         };
-        Self { reading, known, is_an_engine: engine.is_some() }
+        Self { shading, known, is_an_engine: engine.is_some() }
     }
 
     /// A finding that would be no fault for some engine is at most a warning until the target is known. One that
@@ -41,43 +41,42 @@ impl Target {
             return Finding { severity: Severity::Info, ..finding };
         }
         let depends_on_it = matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
-        if !depends_on_it || self.known.include(conventions_behind(&finding, self.reading)) || finding.remedy.is_none()
-        {
+        if !depends_on_it || self.known.include(conventions_behind(&finding, self.shading)) || finding.fix.is_none() {
             return finding;
         }
         let suits = |engine: &&Engine| {
-            let reading = engine.reading.resolved(asset.mesh().has_tangents());
+            let shading = engine.shading.resolved(asset.mesh().has_tangents());
             let Some(baked) = finding.map.map(|map| &diagnosis.maps[map].interpretation) else {
-                return reading.green != self.reading.green;
+                return shading.green != self.shading.green;
             };
-            let green = match finding.remedy {
-                Some(Remedy::ReadGreenAs(green)) => green,
+            let green = match finding.fix {
+                Some(Fix::ReadGreenAs(green)) => green,
                 _ => baked.green,
             };
-            baked.with_green(green).in_frames(reading).green == reading.green
-                && (finding.code == Code::GreenFlipped || have_the_same_frames(baked.frames, reading))
+            baked.with_green(green).in_frames(shading).green == shading.green
+                && (finding.code == Code::GreenFlipped || have_the_same_frames(baked.frames, shading))
         };
         let engines = Vec::from_iter(ENGINES.iter().filter(suits).map(|engine| engine.label));
         let engines = if engines.is_empty() { "none of the engine presets".into() } else { listed(&engines, 6) };
         finding.message += &format!(" No target engine is known. Unchanged, it suits {engines}.");
-        finding.fix.insert_str(0, "Choose your engine first, since it may need no change. Otherwise: ");
+        finding.advice.insert_str(0, "Choose your engine first, since it may need no change. Otherwise: ");
         finding.severity = finding.severity.min(Severity::Warning);
         finding
     }
 }
 
-fn have_the_same_frames(a: Reading, b: Reading) -> bool {
-    a.basis == b.basis && (a.bitangent == b.bitangent || !a.has_bitangent_rule() || a.is_standard())
+fn have_the_same_frames(a: ShadingSettings, b: ShadingSettings) -> bool {
+    a.tangent_space == b.tangent_space && (a.bitangent == b.bitangent || !a.has_bitangent_rule() || a.is_standard())
 }
 
-/// The conventions of `reading` that the fix for a finding would write into the files.
-pub fn conventions_behind(finding: &Finding, reading: Reading) -> Conventions {
-    let (green, tangent_space) = match finding.remedy {
-        Some(Remedy::ReadGreenAs(_)) => (true, false),
-        Some(Remedy::UndoAxes(axes, _) | Remedy::Unpack(_, axes)) => (axes.is_swapped || axes.y_is_inverted, false),
-        Some(Remedy::FromObjectSpace(_)) => (true, true),
-        Some(Remedy::ReadWith(_)) => (false, true),
-        Some(Remedy::TurnSigns(green) | Remedy::ReplaceTangents(Some((_, green)))) => (green != reading.green, true),
+/// The conventions of `shading` that the fix for a finding would write into the files.
+pub fn conventions_behind(finding: &Finding, shading: ShadingSettings) -> Conventions {
+    let (green, tangent_space) = match finding.fix {
+        Some(Fix::ReadGreenAs(_)) => (true, false),
+        Some(Fix::UndoAxes(axes, _) | Fix::Unpack(_, axes)) => (axes.is_swapped || axes.y_is_inverted, false),
+        Some(Fix::FromObjectSpace(_)) => (true, true),
+        Some(Fix::ReadWith(_)) => (false, true),
+        Some(Fix::TurnSigns(green) | Fix::ReplaceTangents(Some((_, green)))) => (green != shading.green, true),
         _ => (false, false),
     };
     Conventions { green, tangent_space }
@@ -93,7 +92,7 @@ mod tests {
     #[test]
     fn a_fault_in_other_engines_is_a_note_once_an_engine_is_chosen() {
         let directx = Model::from(shapes::pebble(6, 1).bumpy(9.0, 0.12, 7))
-            .baked(256, Reading::default().with_green(Green::Down));
+            .baked(256, ShadingSettings::default().with_green(Green::Down));
         let cancelling = with_stored_tangents(&directx, |_, tangent| tangent.with_w(-tangent.w));
         let folder = tempfile::tempdir().unwrap();
         let mut gltf = Gltf::of(&cancelling);
@@ -101,8 +100,8 @@ mod tests {
             gltf.floats(bytemuck::cast_slice(&cancelling.mesh().tangents), "VEC4").into();
         let document = open(&[gltf.save(folder.path())]).unwrap().into();
         let severity = |engine: &str| {
-            let reader = Engine::named(engine).map(Reader::of).unwrap_or_default();
-            let checked = crate::check::check(&document, Target::of(&document, reader), &Default::default()).unwrap();
+            let profile = Engine::named(engine).map(EngineProfile::of).unwrap_or_default();
+            let checked = crate::check::check(&document, Target::of(&document, profile), &Default::default()).unwrap();
             checked.diagnosis.findings.iter().map(|finding| finding.severity).max().unwrap()
         };
         assert_eq!(["none", "godot", "blender"].map(severity), [Severity::Warning, Severity::Info, Severity::Error]);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 
-use super::options::ReadingOptions;
+use super::options::ShadingOptions;
 use super::terminal;
 use crate::convert::{BakeOptions, Storage};
 use crate::fix::bake;
@@ -49,14 +49,14 @@ pub struct Bake {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    reading: ReadingOptions,
+    shading: ShadingOptions,
 }
 
 impl Bake {
     pub fn run(self) -> Result<()> {
-        self.reading.single("bake")?;
+        self.shading.single("bake")?;
         let (_, depth) = format_for(&self.out, self.bits, Depth::Eight)?;
-        let request = self.reading.find(std::slice::from_ref(&self.mesh))?.into_single()?;
+        let request = self.shading.find(std::slice::from_ref(&self.mesh))?.into_single()?;
         if request.mesh.is_none() {
             return Err(Error::file(&self.mesh, "is an image, where the low-poly mesh is needed"));
         }
@@ -67,7 +67,7 @@ impl Bake {
         let options = BakeOptions { size, samples, storage: Storage { depth, dither }, padding };
         let saved = terminal::following(|progress| {
             let document = Document::open(request, None, progress)?;
-            bake::save(&document, self.reading.reader_of(&document).reading, options, &self.out, self.force, progress)
+            bake::save(&document, self.shading.profile_of(&document).shading, options, &self.out, self.force, progress)
         })?;
         saved.remarks.iter().for_each(|remark| terminal::note(remark));
         let line = |path: &PathBuf| format!("Wrote {} ({size}×{size}, {}).\n", terminal::shown(path), depth.label());

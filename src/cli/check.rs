@@ -9,7 +9,7 @@ use super::cache::Cache;
 use super::checker::{Checker, Outcome};
 
 use super::illustrations::Illustrator;
-use super::options::{ReadingOptions, ShippingOptions};
+use super::options::{MapImportOptions, ShadingOptions};
 use super::terminal;
 use crate::diagnosis::{Code, Severity};
 use crate::formats::disk;
@@ -76,15 +76,15 @@ pub struct Check {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    reading: ReadingOptions,
+    shading: ShadingOptions,
     #[command(flatten)]
-    shipping: ShippingOptions,
+    map_import: MapImportOptions,
 }
 
 impl Check {
     pub fn run(self) -> Result<ExitCode> {
         self.html.iter().chain(&self.sarif).try_for_each(|out| self.guard(&self.files, out).check(out))?;
-        let found = self.reading.find(&self.files)?;
+        let found = self.shading.find(&self.files)?;
         if let Some(error) = found.why_empty().filter(|_| found.unreadable.is_empty()) {
             return Err(Error::Usage(format!("nothing was checked: {error}")));
         }
@@ -156,7 +156,7 @@ impl Check {
     }
 
     fn check_all(&self, found: &Found, baselines: Option<&Baselines>) -> Outcome {
-        if self.reading.high.is_some() && found.meshes.is_empty() {
+        if self.shading.high.is_some() && found.meshes.is_empty() {
             terminal::note("--high is not used, because no mesh was given to go with it");
         }
         let illustrator = || {
@@ -168,8 +168,8 @@ impl Check {
             (self.has_a_folder() || self.cache.is_some()) && !self.no_cache && self.html.is_none() && self.at.is_none();
         let notes = self.verbose || !self.has_a_folder() || self.fail_on == Severity::Info;
         let checker = Checker {
-            reading: &self.reading,
-            shipping: &self.shipping,
+            shading: &self.shading,
+            map_import: &self.map_import,
             wanted: Wanted { json: self.json, notes, evidence: self.verbose },
             at: self.at,
             most_faces: if self.all_faces { usize::MAX } else { source::MOST },

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::cache::{Cache, Inputs, Kept};
 use super::illustrations::Illustrator;
-use super::options::{ReadingOptions, ShippingOptions};
+use super::options::{MapImportOptions, ShadingOptions};
 use super::{tell_if_tangents_are_missing, terminal};
 use crate::check::{Target, at_its_level, check};
 use crate::diagnosis::Code;
-use crate::diagnosis::shipment::ship;
+use crate::diagnosis::compression_loss::compress;
 use crate::formats::disk::Stamp;
 use crate::inspect::{Inspector, Query};
 use crate::open::{Document, Request};
@@ -21,8 +21,8 @@ use crate::support::error::{Error, Result, contain_bugs};
 use crate::support::progress::Progress;
 
 pub struct Checker<'a> {
-    pub reading: &'a ReadingOptions,
-    pub shipping: &'a ShippingOptions,
+    pub shading: &'a ShadingOptions,
+    pub map_import: &'a MapImportOptions,
     pub wanted: Wanted,
     /// How many faces and edges a finding lists.
     pub most_faces: usize,
@@ -88,9 +88,10 @@ impl Checker<'_> {
         let project = request
             .project
             .as_ref()
-            .map(|own| (own.reader(None).map(|own| own.engine.map(|own| own.name)), own.index_entry(path)));
+            .map(|own| (own.profile(None).map(|own| own.engine.map(|own| own.name)), own.index_entry(path)));
         let images = (&request.maps, &request.images, &request.high, &request.nearby_images);
-        let given = (self.reading, self.shipping, self.wanted, self.most_faces, self.lists_textures, request.was_found);
+        let given =
+            (self.shading, self.map_import, self.wanted, self.most_faces, self.lists_textures, request.was_found);
         let context = format!("{:?}", (path, images, given, project, request.levels(), self.accepted_for(path)));
         if let Some(Kept { records, sources, textures, .. }) = cache.get(request, &context) {
             return Ok(Outcome { records, sources, textures, unchanged: 1, ..Outcome::default() });
@@ -109,8 +110,8 @@ impl Checker<'_> {
         let open = |progress: &Progress| Document::open(request.clone(), None, progress);
         // A high-poly can take long enough to need a bar of its own.
         let first =
-            match if self.reading.high.is_some() { terminal::following(open) } else { open(&Progress::default()) } {
-                Err(error) if error.is_for_want_of_faces() && request.was_found => {
+            match if self.shading.high.is_some() { terminal::following(open) } else { open(&Progress::default()) } {
+                Err(error) if error.is_because_there_are_no_faces() && request.was_found => {
                     let path = request.name().display().to_string();
                     self.add(Entry::PassedOver { path }, Default::default(), &mut outcome);
                     return Ok(outcome);
@@ -118,7 +119,7 @@ impl Checker<'_> {
                 opened => opened?,
             };
         first.high.iter().filter_map(|high| high.mesh.as_ref().err()).for_each(terminal::error);
-        tell_if_tangents_are_missing(&first, &self.reading.readers(first.reader()));
+        tell_if_tangents_are_missing(&first, &self.shading.profiles(first.profile()));
         first.for_each_checked_view(&Progress::default(), |document| {
             if let Some(inputs) = &mut inputs {
                 inputs.stamps.extend(document.stamps().cloned());
@@ -136,30 +137,30 @@ impl Checker<'_> {
 
     fn check_view(&self, document: &Arc<Document>, outcome: &mut Outcome) -> Result<()> {
         let (asset, accepted) = (&document.asset, self.accepted_for(&document.request.name()));
-        for source in self.reading.readers(document.reader()) {
+        for source in self.shading.profiles(document.profile()) {
             let of_source = check(document, Target::of(document, source), &Progress::default())?.diagnosis;
             let is_for_a_lacking_file = |code| matches!(code, Code::MissingTexture | Code::HighPolyUnreadable);
             outcome.lacks_a_file |= of_source.measured.iter().any(|finding| is_for_a_lacking_file(finding.code));
-            for reader in self.shipping.for_each_of(&[source]) {
-                let (shipments, damage) = ship(asset, &of_source, reader.shipping, &Progress::default())?;
+            for profile in self.map_import.for_each_of(&[source]) {
+                let (shipments, damage) = compress(asset, &of_source, profile.map_import, &Progress::default())?;
                 let with_damage =
                     damage.and_then(|finding| at_its_level(finding, document)).map(|finding| of_source.with(finding));
                 let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
-                let mut report = Report::of(document, &reader, diagnosis, self.most_faces).with_shipments(&shipments);
+                let mut report = Report::of(document, &profile, diagnosis, self.most_faces).with_shipments(&shipments);
                 if let Some(point) = self.at.filter(|_| !asset.is_preview_mesh) {
-                    let imported = match reader.shipping {
-                        shipping if shipping.is_source() => asset.clone(),
-                        shipping => asset.with_maps(shipping.of_maps(&asset.maps, &Progress::default())?).into(),
+                    let imported = match profile.map_import {
+                        map_import if map_import.is_source() => asset.clone(),
+                        map_import => asset.with_maps(map_import.of_maps(&asset.maps, &Progress::default())?).into(),
                     };
                     let query = Query::typed(asset, point);
-                    let inspection = Inspector::new(&imported, reader.reading).inspect(query, |_| true);
+                    let inspection = Inspector::new(&imported, profile.shading).inspect(query, |_| true);
                     report.at = Some(EdgeReport::new(&inspection, query, diagnosis));
                 }
                 for finding in &mut report.findings {
                     finding.is_accepted = accepted.iter().any(|accepted| accepted.covers(&finding.identity()));
                 }
                 let pictures =
-                    self.page.iter().flatten().next().map(|own| own.draw(asset, reader, diagnosis)).transpose();
+                    self.page.iter().flatten().next().map(|own| own.draw(asset, profile, diagnosis)).transpose();
                 let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
                 self.add(Entry::Checked(report.into()), pictures.ok().flatten().unwrap_or_default(), outcome);
             }

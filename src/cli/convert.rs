@@ -15,8 +15,8 @@ use crate::model::raster::Depth;
 use crate::open::Document;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::overrides::{Overrides, parse_reader};
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::overrides::{Overrides, parse_profile};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::choice::Choice;
 use crate::support::choice::one_of;
 use crate::support::error::{Error, InFile, Result};
@@ -72,17 +72,17 @@ pub struct Convert {
 
 /// A reading, or `None` for object space.
 #[derive(Clone, Copy)]
-struct Side(Option<Reading>);
+struct Side(Option<ShadingSettings>);
 
 fn side(text: &str) -> std::result::Result<Side, String> {
     if text == "object" {
         return Ok(Side(None));
     }
     // The error for an unknown name ends with a list of the known ones.
-    let has_known_name = parse_reader(text.split(',').next().unwrap_or_default()).is_ok();
-    let reader =
-        parse_reader(text).map_err(|error| if has_known_name { error } else { format!("{error}, or object") })?;
-    Ok(Side(Some(reader.reading)))
+    let has_known_name = parse_profile(text.split(',').next().unwrap_or_default()).is_ok();
+    let profile =
+        parse_profile(text).map_err(|error| if has_known_name { error } else { format!("{error}, or object") })?;
+    Ok(Side(Some(profile.shading)))
 }
 
 impl Convert {
@@ -99,19 +99,19 @@ impl Convert {
         let (format, depth) = format_for(&self.out, self.bits, asset.maps[map].raster.depth())?;
 
         asset.ensure_room_to_rewrite("converting")?;
-        let space = |reading: Option<Reading>| match reading {
-            Some(reading) if reading.basis == Basis::File && !asset.mesh().has_tangents() => {
+        let space = |shading: Option<ShadingSettings>| match shading {
+            Some(shading) if shading.tangent_space == TangentSpace::File && !asset.mesh().has_tangents() => {
                 Err(Error::file(&asset.path, "stores no tangents, so there is no `file` tangent space"))
             }
-            Some(reading) => Ok(Space::Tangent(Surface::new(&asset.geometry, reading))),
+            Some(shading) => Ok(Space::Tangent(Surface::new(&asset.geometry, shading))),
             None => Ok(Space::Object(Mat3::IDENTITY)),
         };
         let job = Conversion {
             is_in_world: false,
             asset,
             map,
-            from: space(self.from.0.map(|reading| self.parts.apply(reading)))?,
-            to: space(self.to.0.map(|reading| reading.with_green(self.to_green.unwrap_or(reading.green))))?,
+            from: space(self.from.0.map(|shading| self.parts.apply(shading)))?,
+            to: space(self.to.0.map(|shading| shading.with_green(self.to_green.unwrap_or(shading.green))))?,
             storage: Storage { depth, dither: self.dither },
             padding: self.padding,
         };

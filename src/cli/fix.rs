@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::options::ReadingOptions;
+use super::options::ShadingOptions;
 use super::terminal::{self, shown};
 use crate::diagnosis::{Code, Severity};
 use crate::fix::{Destination, FixOptions, Left, NewFile, Outcome, Plan, roll_back_unfinished};
@@ -29,7 +29,7 @@ Examples:
   seamscope fix scene.gltf --engine blender --heal --out fixed/
   seamscope fix hero.fbx --drop-in --out fixed/
   seamscope fix assets/ --engine unity --in-place")]
-pub struct Fix {
+pub struct FixVerb {
     /// A mesh with any of its images, a folder, a zip file, or a normal map alone
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
@@ -61,12 +61,12 @@ pub struct Fix {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    reading: ReadingOptions,
+    shading: ShadingOptions,
 }
 
-impl Fix {
+impl FixVerb {
     pub fn run(self) -> Result<()> {
-        self.reading.single("fix")?;
+        self.shading.single("fix")?;
         for place in self.files.iter().filter(|place| self.in_place && place.exists()) {
             if roll_back_unfinished(place)? {
                 terminal::note("an earlier fix was stopped half way, so its files were first put back");
@@ -74,8 +74,9 @@ impl Fix {
         }
         let Self { heal, likely, red, bits: depth, dither, .. } = self;
         let options = FixOptions { destination: self.destination(), heal, likely, red, depth, dither };
-        let (found, reader_of) = (self.find()?, |document: &Document| self.reading.reader_of(document));
-        let plan = terminal::following(|progress| Plan::new(&found, &self.files, None, options, &reader_of, progress))?;
+        let (found, profile_of) = (self.find()?, |document: &Document| self.shading.profile_of(document));
+        let plan =
+            terminal::following(|progress| Plan::new(&found, &self.files, None, options, &profile_of, progress))?;
         plan.failures.iter().for_each(terminal::error);
         plan.preview.iter().for_each(|fixed| super::tell_where_images_went(&fixed.document));
         let written = self.write(&plan)?;
@@ -95,10 +96,10 @@ impl Fix {
     }
 
     fn find(&self) -> Result<Found> {
-        let found = self.reading.find(&self.files)?;
+        let found = self.shading.find(&self.files)?;
         if self.destination() == Destination::Export {
             return found.into_single().map(Found::of_one);
-        } else if found.meshes.len() > 1 && (self.reading.high.is_some() || !self.reading.maps.maps.is_empty()) {
+        } else if found.meshes.len() > 1 && (self.shading.high.is_some() || !self.shading.maps.maps.is_empty()) {
             return Err(Error::Usage("--map and --high are for one asset, and several were given".into()));
         }
         found.why_empty().map_or(Ok(found), Err)
@@ -166,7 +167,7 @@ impl Fix {
         let outlook = match left.code {
             _ if left.is_on_request => "This is not certain. If it is what you see, --likely fixes it.",
             Code::VisibleSeam if !self.heal => "--heal may close this without a new bake.",
-            Code::RayMiss | Code::CrossProjection if self.reading.high.is_none() => {
+            Code::RayMiss | Code::CrossProjection if self.shading.high.is_none() => {
                 "Name the high-poly with --high, and this is baked again."
             }
             _ => "",

@@ -33,12 +33,12 @@ use crate::open::high_poly::is_named_like_a_high_poly;
 use crate::open::{Document, Launch, Reason, Request, Texture};
 #[cfg(feature = "render")]
 use crate::render::{View, illustrations};
-use crate::shading::engines::Reader;
-use crate::shading::reading::Basis;
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::words::listed;
-use options::{ReadingOptions, ShippingOptions};
+use options::{MapImportOptions, ShadingOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,9 +68,9 @@ struct Cli {
     #[arg(long, value_parser = crate::support::choice::one_of::<View>())]
     view: Option<View>,
     #[command(flatten)]
-    reading: ReadingOptions,
+    shading: ShadingOptions,
     #[command(flatten)]
-    shipping: ShippingOptions,
+    map_import: MapImportOptions,
 }
 
 #[derive(Subcommand)]
@@ -80,7 +80,7 @@ enum Verb {
     Render(render::Render),
     Tangents(tangents::Tangents),
     Convert(convert::Convert),
-    Fix(fix::Fix),
+    Fix(fix::FixVerb),
     Undo(undo::Undo),
     Bake(bake::Bake),
 
@@ -158,7 +158,8 @@ impl Cli {
     }
 
     fn launch(self) -> Result<Launch> {
-        let readers = Some(self.reading.panes(&self.shipping, None)?).filter(|readers| *readers != [Reader::default()]);
+        let profiles = Some(self.shading.panes(&self.map_import, None)?)
+            .filter(|profiles| *profiles != [EngineProfile::default()]);
         // A mistyped verb or file is better refused here than in a window.
         if self.files.len() == 1 || !self.files.iter().all(|file| file.exists()) {
             let needs_no_kind = |file: &PathBuf| {
@@ -173,8 +174,8 @@ impl Cli {
         }
         Ok(Launch {
             files: self.files,
-            request: self.reading.options(),
-            readers,
+            request: self.shading.options(),
+            profiles,
             at: self.at,
             #[cfg(feature = "render")]
             view: self.view.map(Choice::name),
@@ -183,7 +184,7 @@ impl Cli {
 }
 
 /// Opens a request for a verb that does not list findings, and says what it had to do without.
-fn open(request: Request, readers: &[Reader]) -> Result<Document> {
+fn open(request: Request, profiles: &[EngineProfile]) -> Result<Document> {
     let document = terminal::following(|progress| Document::open(request, None, progress))?;
     document.ensure_high_poly()?;
     tell_where_images_went(&document);
@@ -199,12 +200,14 @@ fn open(request: Request, readers: &[Reader]) -> Result<Document> {
             _ => {}
         }
     }
-    tell_if_tangents_are_missing(&document, readers);
+    tell_if_tangents_are_missing(&document, profiles);
     Ok(document)
 }
 
-fn tell_if_tangents_are_missing(document: &Document, readers: &[Reader]) {
-    if !document.asset.mesh().has_tangents() && readers.iter().any(|reader| reader.reading.basis == Basis::File) {
+fn tell_if_tangents_are_missing(document: &Document, profiles: &[EngineProfile]) {
+    if !document.asset.mesh().has_tangents()
+        && profiles.iter().any(|profile| profile.shading.tangent_space == TangentSpace::File)
+    {
         terminal::note(&format!(
             "{} stores no tangents, so MikkTSpace stands in for `file`",
             document.asset.path.display()

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::diagnosis::Diagnosis;
 use crate::report::html::Pictures;
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::error::{Error, Result};
 
 pub enum Illustrator {}
@@ -15,7 +15,7 @@ impl Illustrator {
         Err(Error::Graphics("this build has no renderer".into()))
     }
 
-    pub fn draw(&self, _: &Arc<Asset>, _: Reader, _: &Diagnosis) -> Result<Pictures> {
+    pub fn draw(&self, _: &Arc<Asset>, _: EngineProfile, _: &Diagnosis) -> Result<Pictures> {
         match *self {}
     }
 }

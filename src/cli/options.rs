@@ -9,10 +9,10 @@ use crate::formats;
 use crate::model::asset::Source;
 use crate::model::normal_map::Encoding;
 use crate::open::{Document, Found, HighChoice, MapChoice, Request, find};
-use crate::shading::engines::{ENGINES, Engine, Reader};
+use crate::shading::engines::{ENGINES, Engine, EngineProfile};
+use crate::shading::map_import::{Compression, LOWEST_MIP, MapImport};
 use crate::shading::overrides::Overrides;
-use crate::shading::reading::{Basis, Green};
-use crate::shading::shipping::{Compression, LOWEST_MIP, Shipping};
+use crate::shading::settings::{Green, TangentSpace};
 use crate::support::choice::one_of;
 use crate::support::error::{Error, Result};
 use crate::support::limits::MAX_PANES;
@@ -70,10 +70,10 @@ impl MapOptions {
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Shading settings")]
-pub struct ReadingOptions {
+pub struct ShadingOptions {
     /// The tangent space; a list gives one pane each [default: file if the asset has tangents, else mikktspace]
-    #[arg(long, value_delimiter = ',', value_parser = one_of::<Basis>())]
-    basis: Vec<Basis>,
+    #[arg(id = "basis", long = "basis", value_name = "BASIS", value_delimiter = ',', value_parser = one_of::<TangentSpace>())]
+    tangent_space: Vec<TangentSpace>,
     /// An engine preset, or a list; other options override its parts
     #[arg(long, value_delimiter = ',', value_parser = engine())]
     engine: Vec<&'static Engine>,
@@ -86,11 +86,11 @@ pub struct ReadingOptions {
     parts: Overrides,
 }
 
-impl ReadingOptions {
+impl ShadingOptions {
     /// A request with these options, and no files yet.
     pub fn options(&self) -> Request {
         let high = self.high.clone().map_or(HighChoice::None, |path| HighChoice::Given(Source::File(path)));
-        Request { high, prefers_directx: self.readers(None)[0].reading.green == Green::Down, ..self.maps.options() }
+        Request { high, prefers_directx: self.profiles(None)[0].shading.green == Green::Down, ..self.maps.options() }
     }
 
     pub fn find(&self, files: &[PathBuf]) -> Result<Found> {
@@ -98,36 +98,40 @@ impl ReadingOptions {
     }
 
     /// At least one: each engine with each basis. Without an engine, they start from that of the asset's project.
-    pub fn readers(&self, of_project: Option<Reader>) -> Vec<Reader> {
-        let starts: Vec<Reader> = if self.engine.is_empty() {
+    pub fn profiles(&self, of_project: Option<EngineProfile>) -> Vec<EngineProfile> {
+        let starts: Vec<EngineProfile> = if self.engine.is_empty() {
             vec![of_project.unwrap_or_default()]
         } else {
-            self.engine.iter().copied().map(Reader::of).collect()
+            self.engine.iter().copied().map(EngineProfile::of).collect()
         };
-        let with_bases = |start: Reader| -> Vec<Reader> {
-            if self.basis.is_empty() {
+        let with_tangent_spaces = |start: EngineProfile| -> Vec<EngineProfile> {
+            if self.tangent_space.is_empty() {
                 vec![start]
             } else {
-                self.basis.iter().map(|&basis| start.with_stated_basis(basis)).collect()
+                self.tangent_space.iter().map(|&tangent_space| start.with_stated_tangent_space(tangent_space)).collect()
             }
         };
-        starts.into_iter().flat_map(with_bases).map(|reader| self.parts.apply_to_reader(reader)).collect()
+        starts.into_iter().flat_map(with_tangent_spaces).map(|profile| self.parts.apply_to_profile(profile)).collect()
     }
 
-    pub fn panes(&self, shipping: &ShippingOptions, of_project: Option<Reader>) -> Result<Vec<Reader>> {
-        Some(shipping.for_each_of(&self.readers(of_project)))
-            .filter(|readers| readers.len() <= MAX_PANES)
+    pub fn panes(
+        &self,
+        map_import: &MapImportOptions,
+        of_project: Option<EngineProfile>,
+    ) -> Result<Vec<EngineProfile>> {
+        Some(map_import.for_each_of(&self.profiles(of_project)))
+            .filter(|profiles| profiles.len() <= MAX_PANES)
             .ok_or_else(|| Error::Usage("at most four panes can be shown at once".into()))
     }
 
     /// For a verb that has made sure of a `single` one.
-    pub fn reader_of(&self, document: &Document) -> Reader {
-        self.readers(document.reader())[0]
+    pub fn profile_of(&self, document: &Document) -> EngineProfile {
+        self.profiles(document.profile())[0]
     }
 
-    pub fn single(&self, verb: &str) -> Result<Reader> {
-        match self.readers(None)[..] {
-            [reader] => Ok(reader),
+    pub fn single(&self, verb: &str) -> Result<EngineProfile> {
+        match self.profiles(None)[..] {
+            [profile] => Ok(profile),
             _ => Err(Error::Usage(format!("`{verb}` takes one tangent space or engine, not a list"))),
         }
     }
@@ -135,7 +139,7 @@ impl ReadingOptions {
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Compression and mips")]
-pub struct ShippingOptions {
+pub struct MapImportOptions {
     /// Compress the normal maps as an engine's import would; a list gives one pane or report each
     #[arg(long, value_name = "FORMAT", value_delimiter = ',', value_parser = one_of::<Compression>())]
     compress: Vec<Compression>,
@@ -158,18 +162,18 @@ fn max_size(text: &str) -> std::result::Result<MaxSize, String> {
     }
 }
 
-impl ShippingOptions {
+impl MapImportOptions {
     /// Each reader with each combination of the lists.
-    pub fn for_each_of(&self, readers: &[Reader]) -> Vec<Reader> {
+    pub fn for_each_of(&self, profiles: &[EngineProfile]) -> Vec<EngineProfile> {
         fn or_default<T: Copy + Default>(list: &[T]) -> Vec<T> {
             if list.is_empty() { vec![T::default()] } else { list.to_vec() }
         }
         let mut all = Vec::new();
-        for reader in readers {
+        for profile in profiles {
             for compression in or_default(&self.compress) {
                 for MaxSize(max_size) in or_default(&self.max_size) {
-                    let max_size = if self.max_size.is_empty() { reader.shipping.max_size } else { max_size };
-                    let with_mip = |mip: u32| reader.shipped(Shipping { compression, max_size, mip });
+                    let max_size = if self.max_size.is_empty() { profile.map_import.max_size } else { max_size };
+                    let with_mip = |mip: u32| profile.shipped(MapImport { compression, max_size, mip });
                     all.extend(or_default(&self.mip).into_iter().map(with_mip));
                 }
             }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
-use super::options::{ReadingOptions, ShippingOptions};
+use super::options::{MapImportOptions, ShadingOptions};
 use super::terminal;
 use crate::check::{Target, check};
 use crate::convert::with_true_maps;
@@ -91,9 +91,9 @@ pub struct Render {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    reading: ReadingOptions,
+    shading: ShadingOptions,
     #[command(flatten)]
-    shipping: ShippingOptions,
+    map_import: MapImportOptions,
 }
 
 fn size(text: &str) -> std::result::Result<UVec2, String> {
@@ -162,20 +162,20 @@ fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Arc<Diagnosis>
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let readers = self.reading.panes(&self.shipping, None)?;
-        let look = self.look(self.comparison(readers.len())?)?;
+        let profiles = self.shading.panes(&self.map_import, None)?;
+        let look = self.look(self.comparison(profiles.len())?)?;
         if crate::formats::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
         }
         let request = if self.files.is_empty() {
             let Request { mesh, maps, .. } = examples::DEMO.request();
-            let options = self.reading.options();
+            let options = self.shading.options();
             Request { mesh, maps: [maps, options.maps.clone()].concat(), ..options }
         } else {
-            self.reading.find(&self.files)?.into_single()?
+            self.shading.find(&self.files)?.into_single()?
         };
-        let document = Arc::new(super::open(request, &readers)?);
-        let readers = self.reading.panes(&self.shipping, document.reader())?;
+        let document = Arc::new(super::open(request, &profiles)?);
+        let profiles = self.shading.panes(&self.map_import, document.profile())?;
         let guard = Guard {
             sources: document
                 .source_files()
@@ -193,18 +193,18 @@ impl Render {
             .transpose()?;
 
         let (asset, cache) = (&document.asset, GpuCache::for_one_picture(Gpu::headless()?));
-        let mut panes = terminal::following(|progress| picture::panes(&cache, asset, &readers, &look, progress))?;
+        let mut panes = terminal::following(|progress| picture::panes(&cache, asset, &profiles, &look, progress))?;
         let has_captions = self.captions.unwrap_or(!self.is_data(look.compare));
         let shows_problems = look.overlays.contains(&Overlay::Problems);
         // A heading must not say "seams 0.0°" over the step where a map repeats, and only a diagnosis finds that.
         let is_diagnosed = shows_problems || (has_captions && tile_borders::exist(asset));
-        let diagnosed = readers.iter().filter(|_| is_diagnosed);
-        let diagnose = |&reader| Ok(check(&document, Target::of(&document, reader), &Progress::default())?.diagnosis);
+        let diagnosed = profiles.iter().filter(|_| is_diagnosed);
+        let diagnose = |&profile| Ok(check(&document, Target::of(&document, profile), &Progress::default())?.diagnosis);
         let diagnoses: Vec<Arc<Diagnosis>> = diagnosed.map(diagnose).collect::<Result<_>>()?;
         for (pane, diagnosis) in panes.iter_mut().zip(&diagnoses).filter(|_| shows_problems) {
             cache.add_problems(pane, &diagnosis.marked(None));
         }
-        let mut titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
+        let mut titles = crate::shading::engines::titles(&profiles, asset.mesh().has_tangents());
         let mut reference = reference_pane(&cache, asset, reference, look.compare)?;
         if let Some((high, title)) =
             matches!(look.compare, Compare::Side | Compare::Wipe).then(|| truth::high_poly_of(asset)).flatten()
@@ -237,19 +237,19 @@ impl Render {
         guard.write(&self.out, &png)
     }
 
-    fn comparison(&self, readings: usize) -> Result<Compare> {
-        let has_high = self.reading.high.is_some();
+    fn comparison(&self, shadings: usize) -> Result<Compare> {
+        let has_high = self.shading.high.is_some();
         let compare = self.compare.unwrap_or(if self.reference.is_some() {
             Compare::Difference
         } else {
-            picture::compare_for(readings + usize::from(has_high && self.view != View::Normal))
+            picture::compare_for(shadings + usize::from(has_high && self.view != View::Normal))
         });
         let is_of_two =
             compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none() && !has_high;
-        if readings + usize::from(has_high) < 2 && is_of_two {
+        if shadings + usize::from(has_high) < 2 && is_of_two {
             return Err(Error::Usage("this comparison needs two panes, as in --basis mikktspace,derivative".into()));
         }
-        if readings > 2 && is_of_two {
+        if shadings > 2 && is_of_two {
             terminal::note("this comparison shows only the first two panes; --compare side shows them all");
         }
         Ok(compare)

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::options::ReadingOptions;
+use super::options::ShadingOptions;
 use super::terminal;
 use crate::fix::with_tangents;
 use crate::formats::output::Guard;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::error::{Error, Result};
 
@@ -27,16 +27,16 @@ pub struct Tangents {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    reading: ReadingOptions,
+    shading: ShadingOptions,
 }
 
 impl Tangents {
     pub fn run(self) -> Result<()> {
-        let reader = self.reading.single("tangents")?;
+        let profile = self.shading.single("tangents")?;
         if crate::formats::sniff::extension(&self.out) != "glb" {
             return Err(Error::file(&self.out, "name it .glb: the mesh is written as binary glTF"));
         }
-        let document = super::open(self.reading.maps.request(&self.files)?, &[reader])?;
+        let document = super::open(self.shading.maps.request(&self.files)?, &[profile])?;
         let (asset, guard) = (&document.asset, Guard { sources: document.source_files(), replace: self.force });
         if asset.is_preview_mesh {
             return Err(Error::file(&asset.path, "is an image, where a mesh is needed"));
@@ -45,8 +45,8 @@ impl Tangents {
             return Err(Error::file(&asset.path, "has no UVs, so it has no tangents; unwrap it first"));
         }
         guard.check(&self.out)?;
-        let surface = Surface::new(&asset.geometry, reader.reading);
-        if surface.reading.basis == Basis::Derivative {
+        let surface = Surface::new(&asset.geometry, profile.shading);
+        if surface.shading.tangent_space == TangentSpace::Derivative {
             return Err(Error::Usage(
                 "the derivative tangent space has no tangents to write; choose another with --basis".into(),
             ));
@@ -56,6 +56,6 @@ impl Tangents {
         written.remarks.iter().for_each(|remark| terminal::note(remark));
         guard.write(&self.out, &written.bytes)?;
         let name = terminal::shown(&self.out);
-        terminal::print(&format!("Wrote {name}, with {} tangents.\n", surface.reading.basis.name()))
+        terminal::print(&format!("Wrote {name}, with {} tangents.\n", surface.shading.tangent_space.name()))
     }
 }

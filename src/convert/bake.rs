@@ -15,7 +15,7 @@ use crate::model::raster::{Depth, Raster, Samples};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Basis, NodeRules, Reading};
+use crate::shading::settings::{NodeRules, ShadingSettings, TangentSpace};
 use crate::support::error::{Error, Result};
 use crate::support::memory;
 use crate::support::progress::Progress;
@@ -49,20 +49,20 @@ pub struct Baker {
 }
 
 impl Baker {
-    pub fn new(asset: &Asset, reading: Reading) -> Result<Self> {
+    pub fn new(asset: &Asset, shading: ShadingSettings) -> Result<Self> {
         let high = asset.high.as_ref().ok_or_else(|| Error::file(&asset.path, "has no high-poly to bake from"))?;
         // What an engine does to a scaled node is a cause of its own, with a remedy of its own.
-        let surface = Surface::new(&asset.geometry, reading.with_nodes(NodeRules::EXACT));
-        Ok(Self { asset: asset.clone(), surface, tracer: Tracer::new(&asset.geometry, reading.diagonal, high).into() })
+        let surface = Surface::new(&asset.geometry, shading.with_nodes(NodeRules::EXACT));
+        Ok(Self { asset: asset.clone(), surface, tracer: Tracer::new(&asset.geometry, shading.diagonal, high).into() })
     }
 
     /// With one map for each of the sheets, in their order.
-    pub fn of_sheets(asset: &Asset, reading: Reading) -> Result<(Self, Vec<Sheet>)> {
+    pub fn of_sheets(asset: &Asset, shading: ShadingSettings) -> Result<(Self, Vec<Sheet>)> {
         let (sheets, face_materials) = sheets_of(asset);
         if sheets.is_empty() {
             return Err(Error::file(&asset.path, "has no UVs, so no map can be baked for it"));
         }
-        if reading.basis == Basis::File && !asset.mesh().has_tangents() {
+        if shading.tangent_space == TangentSpace::File && !asset.mesh().has_tangents() {
             return Err(Error::file(&asset.path, "stores no tangents, so there is no `file` tangent space"));
         }
         let material = |map: usize| Material { map: (map < sheets.len()).then_some(map), ..Material::named("") };
@@ -72,7 +72,7 @@ impl Baker {
             maps: vec![blank(UVec2::ONE); sheets.len()],
             ..asset.clone()
         };
-        Ok((Self::new(&laid_out, reading)?, sheets))
+        Ok((Self::new(&laid_out, shading)?, sheets))
     }
 
     /// The map, and remarks on it in sentences.
@@ -115,7 +115,7 @@ fn blank(size: UVec2) -> NormalMap {
 
 /// The asset with each of its maps baked afresh, at its own size, for MikkTSpace at full strength.
 pub fn with_true_maps(asset: &Asset, progress: &Progress) -> Result<Asset> {
-    let (baker, mut truth) = (Baker::new(asset, Reading::of(Basis::Mikktspace))?, asset.clone());
+    let (baker, mut truth) = (Baker::new(asset, ShadingSettings::of(TangentSpace::Mikktspace))?, asset.clone());
     let (traced, storage) =
         (Arc::new(Traced::new(baker.tracer.clone(), 1, None)), Storage { depth: Depth::Sixteen, dither: false });
     for (number, map) in truth.maps.iter_mut().enumerate() {

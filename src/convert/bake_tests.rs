@@ -11,14 +11,14 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::Engine;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::support::math::{degrees_between, quantile};
 use crate::testing::high_poly::{Cage, STUDS, rock, studded_box, two_rocks};
 use crate::testing::problems;
 
-fn baked(asset: &Asset, reading: Reading, size: u32) -> Asset {
+fn baked(asset: &Asset, shading: ShadingSettings, size: u32) -> Asset {
     let options = BakeOptions { size, storage: Storage { depth: Depth::Sixteen, dither: false }, ..Default::default() };
-    let (raster, remarks) = Baker::of_sheets(asset, reading).unwrap().0.bake(0, options, &Progress::default()).unwrap();
+    let (raster, remarks) = Baker::of_sheets(asset, shading).unwrap().0.bake(0, options, &Progress::default()).unwrap();
     assert_eq!(remarks, [""; 0]);
     asset.with_maps(vec![NormalMap::in_memory("bake.png", raster)])
 }
@@ -28,19 +28,22 @@ fn a_bake_for_any_reading_shades_as_a_good_cage_bake_does() {
     let good = Cage::of(0.2).bake(&rock());
     let points = Areas::over(&good).points(&good);
     let wanted = shading_normals(&good, &Surface::standard(&good.geometry), &points);
-    let unreal = Engine::named("unreal").unwrap().reading;
-    for reading in [Basis::Mikktspace, Basis::Derivative, Basis::Averaged].map(Reading::of).into_iter().chain([unreal])
+    let unreal = Engine::named("unreal").unwrap().shading;
+    for shading in [TangentSpace::Mikktspace, TangentSpace::Derivative, TangentSpace::Averaged]
+        .map(ShadingSettings::of)
+        .into_iter()
+        .chain([unreal])
     {
-        let own = baked(&good, reading, 256);
-        let off = Difference::between(&shading_normals(&own, &Surface::new(&own.geometry, reading), &points), &wanted);
-        assert!(quantile(off.0, 0.5) < 0.4, "{reading:?}");
-        assert_eq!(problems(&own, reading), []);
+        let own = baked(&good, shading, 256);
+        let off = Difference::between(&shading_normals(&own, &Surface::new(&own.geometry, shading), &points), &wanted);
+        assert!(quantile(off.0, 0.5) < 0.4, "{shading:?}");
+        assert_eq!(problems(&own, shading), []);
     }
 }
 
 #[test]
 fn floaters_do_not_lean_and_soft_edges_close() {
-    let asset = baked(&studded_box(false), Reading::default(), 1024);
+    let asset = baked(&studded_box(false), ShadingSettings::default(), 1024);
     let (surface, stage) = (Surface::standard(&asset.geometry), asset.geometry.stage());
     let points = Areas::over(&asset).points(&asset);
     let mut on_studs = 0;
@@ -54,13 +57,13 @@ fn floaters_do_not_lean_and_soft_edges_close() {
         }
     }
     assert!(on_studs > 20);
-    assert!(SeamFigures::measured(&asset, &surface, &seams_of(&asset, None)).all.mean < 6.0);
+    assert!(SeamFigures::estimated(&asset, &surface, &seams_of(&asset, None)).all.mean < 6.0);
 }
 
 #[test]
 fn rays_from_both_sides_of_a_hard_edge_meet() {
     let asset = studded_box(true);
-    let (tracer, mesh) = (Baker::new(&asset, Reading::default()).unwrap().tracer, asset.mesh());
+    let (tracer, mesh) = (Baker::new(&asset, ShadingSettings::default()).unwrap().tracer, asset.mesh());
     let surface = Surface::standard(&asset.geometry);
     let hard = Vec::from_iter(asset.geometry.topology().seams.iter().copied().filter(|edge| edge.breaks.normal));
     assert_eq!((hard.len(), mesh.triangle_count()), (12, 12));
@@ -87,13 +90,13 @@ fn each_material_and_tile_gets_a_map_but_copies_do_not() {
     assert_eq!(tiles(&stacked(Vec2::ZERO)), [None]);
     assert_eq!(tiles(&stacked(Vec2::X)), [None]);
     assert_eq!(tiles(&stacked(Vec2::new(1.25, 1.0))), [Some(1001), Some(1012)]);
-    assert_eq!(problems(&baked(&stacked(Vec2::X), Reading::default(), 256), Reading::default()), []);
+    assert_eq!(problems(&baked(&stacked(Vec2::X), ShadingSettings::default(), 256), ShadingSettings::default()), []);
 
     let mut asset = stacked(Vec2::ZERO);
     let face_materials = (0..asset.mesh().face_count()).map(|face| asset.mesh().object_of_face(face) as u32).collect();
     asset.geometry = Geometry::new(Mesh { face_materials, ..asset.mesh().clone() });
     asset.materials.push(crate::model::asset::Material::named("second"));
-    let (baker, sheets) = Baker::of_sheets(&asset, Reading::default()).unwrap();
+    let (baker, sheets) = Baker::of_sheets(&asset, ShadingSettings::default()).unwrap();
     assert_eq!(Vec::from_iter(sheets.iter().map(|sheet| sheet.material.as_str())), ["surface", "second"]);
     let (second, _) = baker.bake(1, BakeOptions { size: 64, ..Default::default() }, &Progress::default()).unwrap();
     assert!((0..64 * 64).any(|texel| degrees_between(second.get(texel).truncate() * 2.0 - 1.0, Vec3::Z) > 10.0));

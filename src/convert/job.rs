@@ -11,7 +11,7 @@ use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
 use crate::shading::decode::{Patch, Surface};
-use crate::shading::reading::{Reading, ZRule};
+use crate::shading::settings::{ShadingSettings, ZRule};
 use crate::support::lanes::{FourVectors, LANES, Vectors};
 use crate::support::math::direction;
 
@@ -54,12 +54,12 @@ impl Conversion<'_> {
     pub fn keeps_frames(&self) -> bool {
         match (&self.from, &self.to) {
             (Space::Tangent(from), Space::Tangent(to)) => {
-                let Reading { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from.reading;
-                let raw_uvs = if from.mesh().raw_uvs.is_empty() { from.reading.raw_uvs } else { to.reading.raw_uvs };
-                let diagonal = if from.mesh().is_all_triangles() { from.reading.diagonal } else { to.reading.diagonal };
+                let ShadingSettings { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from.shading;
+                let raw_uvs = if from.mesh().raw_uvs.is_empty() { from.shading.raw_uvs } else { to.shading.raw_uvs };
+                let diagonal = if from.mesh().is_all_triangles() { from.shading.diagonal } else { to.shading.diagonal };
                 Arc::ptr_eq(&from.geometry, &to.geometry)
-                    && from.reading
-                        == Reading {
+                    && from.shading
+                        == ShadingSettings {
                             green,
                             z,
                             unpack,
@@ -69,7 +69,7 @@ impl Conversion<'_> {
                             back_face,
                             raw_uvs,
                             diagonal,
-                            ..to.reading
+                            ..to.shading
                         }
             }
             (from, to) => from.surface().is_none() && to.surface().is_none(),
@@ -85,7 +85,7 @@ impl Conversion<'_> {
     #[inline(always)]
     pub(super) fn decoded(&self, texel: Vec3) -> Vec3 {
         match &self.from {
-            Space::Tangent(surface) => surface.reading.normal_in_tangent(texel, 1.0),
+            Space::Tangent(surface) => surface.shading.normal_in_tangent(texel, 1.0),
             Space::Object(object_from_map) => *object_from_map * texel,
             Space::HighPoly(_) => texel,
         }
@@ -93,7 +93,7 @@ impl Conversion<'_> {
 
     #[inline(always)]
     pub(super) fn rebuilds_z(&self) -> bool {
-        self.to.surface().is_some_and(|surface| surface.reading.z == ZRule::Rebuilt)
+        self.to.surface().is_some_and(|surface| surface.shading.z == ZRule::Rebuilt)
     }
 
     /// Turns normals in the target's space into the unit vectors to store. `first` is the first texel's number, and
@@ -111,8 +111,8 @@ impl Conversion<'_> {
             }
         }
         to_unit_length(texels);
-        if let Some(reading) = self.to.surface().map(|surface| surface.reading) {
-            change_vectors(texels, |unit| reading.texel_for(unit));
+        if let Some(shading) = self.to.surface().map(|surface| surface.shading) {
+            change_vectors(texels, |unit| shading.texel_for(unit));
         }
         let mut faults = Vec::new();
         if self.rebuilds_z() {

@@ -23,7 +23,7 @@ pub use storage::Storage;
 pub use traced::Traced;
 
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::shading::uv_raster::{Coverage, Layout};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -31,7 +31,7 @@ use band::Band;
 use job::BAND;
 
 pub fn convert(job: &Conversion, progress: &Progress) -> Result<Converted> {
-    let plain = Surface::new(&job.asset.geometry, Reading::of(Basis::Derivative));
+    let plain = Surface::new(&job.asset.geometry, ShadingSettings::of(TangentSpace::Derivative));
     let guide = job.to.surface().or(job.from.surface()).unwrap_or(&plain);
     // The layout is in the guide's triangles, whose faces may be the asset's cut into triangles.
     let laid_out = job.asset.with_geometry(guide.geometry.clone());

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::decide::classify::image::faces_outward;
 use super::decide::scores::best_order;
+use super::fix::Fix;
 use super::measure::kinks::Kinks;
 use super::measure::roughness::Roughness;
 use super::measure::texels::{Colors, TexelStats};
@@ -14,7 +15,6 @@ use super::measure::z_score::SignedSum;
 use super::prepare::crossings::{Crossing, crossings_of};
 use super::prepare::edges::{SeamEdge, seams_of};
 use super::prepare::high_samples::HighSamples;
-use super::remedy::Remedy;
 use super::surface::fold::Fold;
 use super::surface::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
@@ -22,7 +22,7 @@ use crate::high_poly::Tracer;
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Green, Reading, ZRule};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace, ZRule};
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
 
@@ -43,7 +43,7 @@ struct AuditedSeam {
 
 pub struct Audit {
     map: usize,
-    reading: Reading,
+    shading: ShadingSettings,
     coverage: Coverage,
     seams: Vec<AuditedSeam>,
     crossings: Vec<Crossing>,
@@ -69,12 +69,12 @@ pub struct AuditFigures {
 }
 
 impl Audit {
-    pub fn new(asset: &Asset, map: usize, reading: Reading) -> Self {
-        let (surface, mesh) = (Surface::new(&asset.geometry, reading), asset.mesh());
+    pub fn new(asset: &Asset, map: usize, shading: ShadingSettings) -> Self {
+        let (surface, mesh) = (Surface::new(&asset.geometry, shading), asset.mesh());
         let is_own = |face: usize| asset.material_of(face).map == Some(map) && mesh.has_uvs(face);
         let audited = |seam: &SeamEdge| AuditedSeam {
             sides: seam.edge.sides.map(|corners| surface.edge_in_triangle(corners)),
-            fold: seam.is_crease().then(|| Fold::of(asset, &seam.edge)),
+            fold: seam.is_intended().then(|| Fold::of(asset, &seam.edge)),
             samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MAX_SAMPLES_AN_EDGE),
             length: seam.edge.length,
         };
@@ -82,30 +82,32 @@ impl Audit {
         seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(is_own));
         let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| is_own(face)).collect();
         let crossings = crossings_of(asset, &surface, &faces);
-        let standard =
-            Surface::new(&asset.geometry, Reading { diagonal: reading.diagonal, ..Reading::of(Basis::Mikktspace) });
+        let standard = Surface::new(
+            &asset.geometry,
+            ShadingSettings { diagonal: shading.diagonal, ..ShadingSettings::of(TangentSpace::Mikktspace) },
+        );
         Self {
             map,
-            reading,
+            shading,
             coverage: Coverage::of(asset, &surface.cut, map),
             seams: subsample(&seams, MAX_EDGES).iter().map(audited).collect(),
             kinks: Kinks::new(asset, &standard, &crossings),
             crossings,
             high: asset.high.as_ref().map(|high| {
-                HighSamples::new(asset, &surface, &Tracer::new(&asset.geometry, reading.diagonal, high).into(), map)
+                HighSamples::new(asset, &surface, &Tracer::new(&asset.geometry, shading.diagonal, high).into(), map)
             }),
         }
     }
 
     pub fn figures(&self, asset: &Asset) -> AuditFigures {
-        let surface = Surface::new(&asset.geometry, self.reading);
+        let surface = Surface::new(&asset.geometry, self.shading);
         let map = &asset.maps[self.map];
         let texels = TexelStats::of(&Colors::of(map, &self.coverage), map.decoding, &TABLE.each_texel);
         let kinks = self.kinks.alignment(map, Flip::None);
         AuditFigures {
             faces_outward: faces_outward(&texels, TABLE),
             fit: best_order(kinks, TABLE).1,
-            fit_as_read: kinks.strength(Axes::OPENGL.with_y_inverted_if(self.reading.green == Green::Down)),
+            fit_as_read: kinks.strength(Axes::OPENGL.with_y_inverted_if(self.shading.green == Green::Down)),
             valid: texels.valid,
             error: self.high.as_ref().map(|samples| samples.mean_error(asset, &surface)),
             gaps: self.seams.par_iter().with_min_len(64).map(|seam| seam.gap(asset, &surface)).collect(),
@@ -114,11 +116,11 @@ impl Audit {
         }
     }
 
-    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not. `remedies` are what
+    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not. `fixes` are what
     /// lies between the two.
-    pub fn harm(&self, before: &AuditFigures, after: &AuditFigures, remedies: &[&Remedy]) -> Option<String> {
+    pub fn harm(&self, before: &AuditFigures, after: &AuditFigures, fixes: &[&Fix]) -> Option<String> {
         if let Some((was, is)) = before.error.zip(after.error) {
-            let rebakes = remedies.iter().any(|remedy| !remedy.ray_faults().is_empty());
+            let rebakes = fixes.iter().any(|fix| !fix.ray_faults().is_empty());
             if rebakes && is > was {
                 return Some(format!("the map would be {is:.1}° from the high-poly, and is {was:.1}° now"));
             } else if rebakes {
@@ -132,14 +134,13 @@ impl Audit {
         }
         // Seams and roughness compare only on the same detail. A misplaced map lays plain background on the mesh, and a
         // curve or a wrong space squeezes the detail together, as short vectors do for a reader that rebuilds Z.
-        let moves_texels = remedies.iter().any(|remedy| remedy.moves_texels());
-        let rescales = remedies.iter().any(|remedy| matches!(remedy, Remedy::UndoStrength(_)));
-        let unpacks = remedies.iter().any(|remedy| matches!(remedy, Remedy::Unpack(..)));
+        let moves_texels = fixes.iter().any(|fix| fix.moves_texels());
+        let rescales = fixes.iter().any(|fix| matches!(fix, Fix::UndoStrength(_)));
+        let unpacks = fixes.iter().any(|fix| matches!(fix, Fix::Unpack(..)));
         let was_short =
-            self.reading.z == ZRule::Rebuilt && (before.valid..after.valid).contains(&TABLE.repair.mostly_valid);
+            self.shading.z == ZRule::Rebuilt && (before.valid..after.valid).contains(&TABLE.repair.mostly_valid);
         // On a rough bake the wrong order of channels can close the seams a little. The kinks are the surer witness.
-        let only_reorders =
-            remedies.iter().all(|remedy| matches!(remedy, Remedy::UndoAxes(..) | Remedy::ReadGreenAs(_)));
+        let only_reorders = fixes.iter().all(|fix| matches!(fix, Fix::UndoAxes(..) | Fix::ReadGreenAs(_)));
         let follows_the_mesh = after.fit_as_read >= before.fit_as_read.max(0.0) + TABLE.channels.firm;
         if moves_texels {
             let fits_worse = before.fit >= TABLE.scores.sure && before.fit > TABLE.repair.worse * after.fit;
@@ -188,7 +189,7 @@ impl AuditedSeam {
         let patches = self.sides.map(|(triangle, _)| surface.patch(triangle));
         mean(steps(self.samples).map(|t| {
             let [a, b] = [0, 1]
-                .map(|k| asset.shade(&patches[k], self.sides[k].1[0].lerp(self.sides[k].1[1], t), surface.reading));
+                .map(|k| asset.shade(&patches[k], self.sides[k].1[0].lerp(self.sides[k].1[1], t), surface.shading));
             self.fold.map_or_else(|| degrees_between(a, b), |fold| fold.unexplained([a, b]))
         }))
     }

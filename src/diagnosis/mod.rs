@@ -4,12 +4,11 @@
 //! `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and figures.
 //!
 //! Each of `thresholds`, `surface`, `prepare`, `measure`, `store`, `decide` and `report` imports only from those before
-//! it. A decision asks for what it needs, as in `map.curl()`. `map.after(&remedy)` gives the same map with a remedy
+//! it. A decision asks for what it needs, as in `map.curl()`. `map.after(&fix)` gives the same map with a remedy
 //! applied, and shares every measurement that the remedy cannot change. A certain remedy that edits the mesh or a
 //! material starts the pipeline again on the edited asset.
 
 pub mod audit;
-pub mod bases;
 mod code;
 mod decide;
 pub mod interpretation;
@@ -17,12 +16,13 @@ pub mod map_match;
 mod measure;
 mod places;
 pub mod prepare;
+pub mod tangent_spaces;
 
-pub mod remedy;
+pub mod fix;
 mod report;
 mod run;
 
-pub mod shipment;
+pub mod compression_loss;
 mod store;
 pub mod surface;
 pub mod thresholds;

@@ -19,7 +19,7 @@ use super::surface::marking::Marked;
 use super::thresholds::DEFAULT_THRESHOLDS;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 use crate::support::words::listed;
@@ -30,7 +30,7 @@ const WORST_SEAMS: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Diagnosis {
     /// What the figures and findings are relative to, with its basis resolved.
-    pub reading: Reading,
+    pub shading: ShadingSettings,
     /// One for each cause and map: the most severe first, and among those the largest effect.
     pub findings: Vec<Finding>,
     /// The findings before a check adjusted them for its target and its project. It is empty until then.
@@ -46,7 +46,7 @@ pub struct Diagnosis {
     pub are_seams_masked: bool,
     pub engines: Vec<EngineRow>,
     /// The vertices that each basis needs after welding.
-    pub vertex_counts: Vec<(Basis, usize)>,
+    pub vertex_counts: Vec<(TangentSpace, usize)>,
 }
 
 impl Diagnosis {
@@ -107,7 +107,7 @@ impl Diagnosis {
     }
 }
 
-pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
+pub fn diagnose(asset: &Asset, shading: ShadingSettings, progress: &Progress) -> Result<Diagnosis> {
     let _stage = tracing::info_span!("diagnose", asset = %asset.path.display()).entered();
     progress.stage("Measuring seams", 0.1)?;
     let texels: usize = asset.maps.iter().map(|map| map.raster.width * map.raster.height).sum();
@@ -118,9 +118,9 @@ pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<
     )?;
     // Several steps of each half use one core, so the halves run in parallel.
     let (diagnosis, vertex_counts) =
-        in_parallel::both(|| diagnose_maps(asset, reading, progress), || vertex_counts(asset, progress));
+        in_parallel::both(|| diagnose_maps(asset, shading, progress), || vertex_counts(asset, progress));
     let mut diagnosis = Diagnosis { vertex_counts: vertex_counts?, ..diagnosis? };
-    if let Some((coats, of_coats)) = diagnose_coats(diagnosis.edited.as_ref().unwrap_or(asset), reading, progress)? {
+    if let Some((coats, of_coats)) = diagnose_coats(diagnosis.edited.as_ref().unwrap_or(asset), shading, progress)? {
         diagnosis.findings.extend(coat_findings(&coats, of_coats.findings));
         rank_findings(&mut diagnosis.findings);
     }
@@ -129,7 +129,11 @@ pub fn diagnose(asset: &Asset, reading: Reading, progress: &Progress) -> Result<
 
 /// The clearcoats as an asset, and what is wrong with their maps. The mesh belongs to the surface's own diagnosis, so
 /// only remedies that leave it alone are kept.
-pub fn diagnose_coats(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Option<(Asset, Diagnosis)>> {
+pub fn diagnose_coats(
+    asset: &Asset,
+    shading: ShadingSettings,
+    progress: &Progress,
+) -> Result<Option<(Asset, Diagnosis)>> {
     const OF_THE_MESH: [Code; 5] = [
         Code::TangentsDiffer,
         Code::MirroredNode,
@@ -138,13 +142,13 @@ pub fn diagnose_coats(asset: &Asset, reading: Reading, progress: &Progress) -> R
         Code::NormalsChanged,
     ];
     let Some(coats) = asset.coat_view() else { return Ok(None) };
-    let mut diagnosis = diagnose_maps(&coats, reading, progress)?;
+    let mut diagnosis = diagnose_maps(&coats, shading, progress)?;
     diagnosis
         .findings
         .retain(|finding| finding.shows() && finding.map.is_some() && !OF_THE_MESH.contains(&finding.code));
     let needs_an_edit = diagnosis.edited.take().is_some();
     for finding in &mut diagnosis.findings {
-        finding.remedy.take_if(|remedy| needs_an_edit || remedy.changes_mesh());
+        finding.fix.take_if(|fix| needs_an_edit || fix.changes_mesh());
     }
     Ok(Some((coats, diagnosis)))
 }
@@ -165,15 +169,17 @@ fn coat_findings(coats: &Asset, mut findings: Vec<Finding>) -> Vec<Finding> {
     findings
 }
 
-fn vertex_counts(asset: &Asset, progress: &Progress) -> Result<Vec<(Basis, usize)>> {
+fn vertex_counts(asset: &Asset, progress: &Progress) -> Result<Vec<(TangentSpace, usize)>> {
     let _stage = tracing::info_span!("vertex counts").entered();
-    let count = |basis: Basis| (basis, frames::vertex_count(&Surface::new(&asset.geometry, Reading::of(basis))));
-    let bases = Basis::available(asset.mesh().has_tangents()).filter(|_| !asset.is_preview_mesh);
-    bases.map(|basis| progress.go_on().map(|()| count(basis))).collect()
+    let count = |tangent_space: TangentSpace| {
+        (tangent_space, frames::vertex_count(&Surface::new(&asset.geometry, ShadingSettings::of(tangent_space))))
+    };
+    let tangent_spaces = TangentSpace::available(asset.mesh().has_tangents()).filter(|_| !asset.is_preview_mesh);
+    tangent_spaces.map(|tangent_space| progress.go_on().map(|()| count(tangent_space))).collect()
 }
 
-fn diagnose_maps(asset: &Asset, reading: Reading, progress: &Progress) -> Result<Diagnosis> {
-    let measured = &MeshMeasurements::of(asset.clone(), reading, progress)?;
+fn diagnose_maps(asset: &Asset, shading: ShadingSettings, progress: &Progress) -> Result<Diagnosis> {
+    let measured = &MeshMeasurements::of(asset.clone(), shading, progress)?;
     let (loaded, table) = (&*measured.inputs, &DEFAULT_THRESHOLDS);
     let seam_figures = || -> Result<_> {
         let _stage = tracing::info_span!("seam figures").entered();
@@ -201,7 +207,7 @@ fn diagnose_maps(asset: &Asset, reading: Reading, progress: &Progress) -> Result
     import_settings::demote_what_is_not_drawn(&mut findings, &loaded.asset);
     rank_findings(&mut findings);
     Ok(Diagnosis {
-        reading: loaded.surface.reading,
+        shading: loaded.surface.shading,
 
         findings,
         measured: Vec::new(),

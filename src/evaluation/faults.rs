@@ -3,10 +3,10 @@
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use crate::diagnosis::Code;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::model::normal_map::{Axes, Curve, Flip, NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::choice::choice;
 use crate::support::math::{direction, scatter, srgb_from_linear};
 
@@ -43,14 +43,14 @@ impl Fault {
         }
     }
 
-    pub fn is_undone_by(self, remedy: &Remedy) -> bool {
-        match (self, remedy) {
-            (Self::Red, Remedy::UndoAxes(axes, _)) => *axes == Axes::DIRECTX.opposite(),
-            (Self::RedGreen, Remedy::UndoAxes(axes, _)) => *axes == Axes::OPENGL.opposite(),
-            (Self::Swap, Remedy::UndoAxes(axes, _)) => *axes == Axes::SWAPPED,
-            (Self::Green, Remedy::ReadGreenAs(Green::Down))
-            | (Self::UpsideDown, Remedy::TurnOver(Flip::Vertical))
-            | (Self::Srgb, Remedy::UndoCurve(Curve::Brightened)) => true,
+    pub fn is_undone_by(self, fix: &Fix) -> bool {
+        match (self, fix) {
+            (Self::Red, Fix::UndoAxes(axes, _)) => *axes == Axes::DIRECTX.opposite(),
+            (Self::RedGreen, Fix::UndoAxes(axes, _)) => *axes == Axes::OPENGL.opposite(),
+            (Self::Swap, Fix::UndoAxes(axes, _)) => *axes == Axes::SWAPPED,
+            (Self::Green, Fix::ReadGreenAs(Green::Down))
+            | (Self::UpsideDown, Fix::TurnOver(Flip::Vertical))
+            | (Self::Srgb, Fix::UndoCurve(Curve::Brightened)) => true,
             _ => false,
         }
     }

@@ -14,24 +14,24 @@ const SPLITS: [Split; 2] = [Split::HeldOut, Split::Tuned];
 type Figure = (&'static str, fn(&Judged) -> bool, fn(&Judged) -> bool);
 
 const FIGURES: [Figure; 11] = [
-    ("Assets with any warning", is_as_shipped, |case| !case.raised.is_empty()),
-    ("Assets given a wrong cause", is_as_shipped, |case| !case.wrong.is_empty()),
-    ("  as an error", is_as_shipped, has_wrong_error),
+    ("Assets with any warning", is_compressed, |case| !case.raised.is_empty()),
+    ("Assets given a wrong cause", is_compressed, |case| !case.wrong.is_empty()),
+    ("  as an error", is_compressed, has_wrong_error),
     (
         "Sound assets without a warning",
-        |case| is_as_shipped(case) && case.case.labels.is_sound(),
+        |case| is_compressed(case) && case.case.labels.is_sound(),
         |case| case.raised.is_empty(),
     ),
     ("Injected faults named", |case| case.can_be_undone(), |case| case.missed.is_empty() && case.wrong.is_empty()),
     ("  and undone", |case| case.can_be_undone(), |case| case.is_undone),
     ("Inverted red taken for green", |case| case.case.fault == Some(Fault::Red), |case| case.took_green_for_red),
     ("Foreign maps noticed", |case| case.case.fault == Some(Fault::Foreign), |case| case.missed.is_empty()),
-    ("Injected cases given a wrong cause", |case| !is_as_shipped(case), |case| !case.wrong.is_empty()),
-    ("  as an error", |case| !is_as_shipped(case), has_wrong_error),
+    ("Injected cases given a wrong cause", |case| !is_compressed(case), |case| !case.wrong.is_empty()),
+    ("  as an error", |case| !is_compressed(case), has_wrong_error),
     ("Cases in which a wrong fix is certain", |_| true, |case| case.is_harmed),
 ];
 
-fn is_as_shipped(judged: &Judged) -> bool {
+fn is_compressed(judged: &Judged) -> bool {
     judged.case.fault.is_none()
 }
 
@@ -74,7 +74,7 @@ fn share(tests: impl Iterator<Item = bool>) -> String {
 }
 
 fn notes_for_each_asset(cases: &[&Judged]) -> String {
-    let shipped = cases.iter().filter(|judged| is_as_shipped(judged));
+    let shipped = cases.iter().filter(|judged| is_compressed(judged));
     format!("{:.1}", crate::support::math::mean(shipped.map(|judged| judged.notes as f32)))
 }
 

@@ -55,15 +55,15 @@ impl<'a> Judged<'a> {
         notes.iter().filter(|note| note.effect.is_elsewhere).for_each(|note| _ = judged.missed.remove(&note.code));
         let mut lines = Vec::new();
         for finding in problems.into_iter().filter(|finding| !is_green_for_red(finding)) {
-            let remedy = finding.remedy.as_ref().filter(|remedy| remedy.mends());
+            let fix = finding.fix.as_ref().filter(|fix| fix.is_applicable());
             let words = format!("{} {} {}", finding.certainty.name(), finding.severity.name(), finding.code.name());
             judged.missed.remove(&finding.code);
             if !is_true(finding.code) {
                 judged.wrong.entry(finding.code).or_insert(finding.severity);
-                judged.is_harmed |= remedy.is_some() && finding.is_certain();
+                judged.is_harmed |= fix.is_some() && finding.is_certain();
                 lines.push(format!("false {words}"));
-            } else if let Some((fault, remedy)) = case.fault.zip(remedy).filter(|_| injected == Some(finding.code)) {
-                judged.is_undone = fault.is_undone_by(remedy);
+            } else if let Some((fault, fix)) = case.fault.zip(fix).filter(|_| injected == Some(finding.code)) {
+                judged.is_undone = fault.is_undone_by(fix);
                 judged.is_harmed |= !judged.is_undone && finding.is_certain();
                 lines.extend((!judged.is_undone).then(|| format!("the wrong fix for the {words}")));
             } else if case.fault.is_none() {

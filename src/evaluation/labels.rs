@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::faults::Fault;
 use crate::diagnosis::Code;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::choice::Choice;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]

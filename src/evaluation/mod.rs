@@ -16,8 +16,8 @@ use crate::diagnosis::Finding;
 use crate::formats::disk;
 use crate::open::{Document, Request, find};
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::error::{Error, InFile, Result};
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
@@ -82,7 +82,7 @@ pub fn run() -> Result<()> {
 
 fn findings_of(case: &Case, assets: &[Labels], checkouts: &Path) -> Result<Vec<Finding>> {
     let mut document = open(&case.labels, checkouts)?;
-    let mut reader = document.reader_or(None);
+    let mut profile = document.profile_or(None);
     if let Some((fault, subject)) = case.fault.zip(case.labels.subject) {
         let donor = match fault {
             Fault::Foreign => case.labels.donor(Kind::Bake, assets),
@@ -100,11 +100,14 @@ fn findings_of(case: &Case, assets: &[Labels], checkouts: &Path) -> Result<Vec<F
         }
         document.asset = asset.into();
         // The new map has green up, so stored tangents with inverted signs would no longer cancel its green.
-        let reading =
-            if case.labels.has_inverted_signs() { Reading::of(Basis::Mikktspace) } else { Reading::default() };
-        reader = Reader::from(reading).with_stated_green(reading.green);
+        let shading = if case.labels.has_inverted_signs() {
+            ShadingSettings::of(TangentSpace::Mikktspace)
+        } else {
+            ShadingSettings::default()
+        };
+        profile = EngineProfile::from(shading).with_stated_green(shading.green);
     }
-    let target = Target::of(&document, reader);
+    let target = Target::of(&document, profile);
     Ok(check(&document.into(), target, &Progress::default())?.diagnosis.findings.clone())
 }
 

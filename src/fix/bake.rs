@@ -6,7 +6,7 @@ use crate::convert::{BakeOptions, Baker, Sheet};
 use crate::formats::image::encode::{encode, format_for};
 use crate::formats::output::{Guard, safe_stem};
 use crate::open::Document;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::{InFile, Result};
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
@@ -20,7 +20,7 @@ pub struct Saved {
 /// A single map is written to `out`. Several take their names from it.
 pub fn save(
     document: &Document,
-    reading: Reading,
+    shading: ShadingSettings,
     options: BakeOptions,
     out: &Path,
     replace: bool,
@@ -28,7 +28,7 @@ pub fn save(
 ) -> Result<Saved> {
     document.ensure_high_poly()?;
     let (format, _) = format_for(out, Some(options.storage.depth), options.storage.depth)?;
-    let (baker, sheets) = Baker::of_sheets(&document.asset, reading)?;
+    let (baker, sheets) = Baker::of_sheets(&document.asset, shading)?;
     let (paths, guard) = (paths_for(&sheets, out), Guard { sources: document.source_files(), replace });
     paths.iter().try_for_each(|path| guard.check(path))?;
     let (mut images, mut remarks) = (Vec::new(), Vec::new());

@@ -204,7 +204,7 @@ impl Export<'_> {
         let mesh = Some(Source::Embedded { name: file_name(path), bytes: glb.clone() });
         let parts = document.request.parts_of_the_mesh();
         let packed = Document::open(Request { mesh, parts, ..Request::default() }, None, progress)?;
-        match Comparison::new([&document.asset, &packed.asset], self.fixed.target.reading) {
+        match Comparison::new([&document.asset, &packed.asset], self.fixed.target.shading) {
             Some(comparison) if comparison.moved().is_empty() => Ok(()),
             _ => Err(Error::file(
                 path,

@@ -13,7 +13,7 @@ use crate::formats::staged::Replacement;
 use crate::model::asset::Source;
 use crate::open::Document;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::error::{InFile, Result};
 use crate::support::words::listed;
 
@@ -49,7 +49,7 @@ pub fn with_tangents(document: &Document, surface: &Surface) -> Result<Glb> {
 pub fn of_repair(
     document: &Document,
     repaired: &Repaired,
-    target: Reading,
+    target: ShadingSettings,
     staged_maps: &dyn Fn(usize) -> Option<Source>,
 ) -> Result<Glb> {
     let asset = &repaired.asset;
@@ -64,11 +64,15 @@ pub fn of_repair(
     };
     let maps = (0..asset.maps.len()).map(picture).collect::<Result<Vec<_>>>()?;
     // An engine that makes up frames of its own would use stored tangents instead, and so shade otherwise.
-    let makes_up_its_own = target.prefers_file && target.basis != Basis::Mikktspace;
+    let makes_up_its_own = target.prefers_file && target.tangent_space != TangentSpace::Mikktspace;
     let gets_none = repaired.needs_no_tangents || (makes_up_its_own && !asset.mesh().has_tangents());
-    let frames = if gets_none { Reading::of(Basis::Derivative) } else { Reading::default() };
-    new_glb(&Surface::new(&asset.geometry, Reading { diagonal: target.diagonal, ..frames }), &asset.materials, &maps)
-        .in_file(&asset.path)
+    let frames = if gets_none { ShadingSettings::of(TangentSpace::Derivative) } else { ShadingSettings::default() };
+    new_glb(
+        &Surface::new(&asset.geometry, ShadingSettings { diagonal: target.diagonal, ..frames }),
+        &asset.materials,
+        &maps,
+    )
+    .in_file(&asset.path)
 }
 
 /// A glTF document with its buffers, its images and its staged maps in one file.

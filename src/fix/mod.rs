@@ -35,7 +35,7 @@ pub use save::NewFile;
 use crate::diagnosis::Finding;
 use crate::model::raster::Depth;
 use crate::open::Document;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 
 /// Where a plan is meant to be written. Each allows all that those before it do, so a plan can be written to its own
 /// destination and to the later ones.
@@ -71,7 +71,7 @@ impl FixOptions {
 }
 
 /// Gives the reader that each document is to be fixed for.
-pub type ReaderOf<'a> = &'a (dyn Fn(&Document) -> Reader + Sync);
+pub type ProfileOf<'a> = &'a (dyn Fn(&Document) -> EngineProfile + Sync);
 
 #[cfg(test)]
 pub mod tests;

@@ -83,7 +83,7 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
             || text.as_ref().is_none_or(|text| !text.is_whole || names.any_in(text));
         match if may_use_one { context.neighbour(request.clone()) } else { Ok(Vec::new()) } {
             Err(Error::Cancelled) => Err(Error::Cancelled),
-            Err(error) if error.is_for_want_of_faces() => Ok(Neighbours::default()),
+            Err(error) if error.is_because_there_are_no_faces() => Ok(Neighbours::default()),
             Err(_) => {
                 let reason = |alias: &PathBuf| {
                     format!("{} cannot be read, and may use {} too", file_name(request.path()), file_name(alias))

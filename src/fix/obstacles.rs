@@ -6,7 +6,7 @@ use super::repair::Step;
 use super::{Destination, FixOptions};
 use crate::check::{Checked, conventions_behind};
 use crate::diagnosis::Finding;
-use crate::diagnosis::remedy::{Edit, Remedy};
+use crate::diagnosis::fix::{Edit, Fix};
 
 pub const NO_TARGET: &str = "the right result depends on the engine, and no original is replaced until that is chosen";
 
@@ -19,14 +19,13 @@ pub fn to_fixing(
     is_alone: bool,
 ) -> Option<String> {
     let (document, is_export) = (&checked.document, options.destination == Destination::Export);
-    let remedy = Step::of(finding, options).map(|step| step.remedy).or(finding.remedy.as_ref());
+    let fix = Step::of(finding, options).map(|step| step.fix).or(finding.fix.as_ref());
     let edits_a_material = matches!(
-        remedy.and_then(Remedy::edit),
+        fix.and_then(Fix::edit),
         Some(Edit::UseUvSet(_) | Edit::Repeat(_) | Edit::Clamp(_) | Edit::FullStrength)
     );
-    let applies_a_scale = matches!(remedy, Some(Remedy::ApplyScale(_)));
-    let edits_the_mesh =
-        applies_a_scale || remedy.is_some_and(|remedy| remedy.changes_mesh() || remedy.edit().is_some());
+    let applies_a_scale = matches!(fix, Some(Fix::ApplyScale(_)));
+    let edits_the_mesh = applies_a_scale || fix.is_some_and(|fix| fix.changes_mesh() || fix.edit().is_some());
     let is_the_projects = |map: usize| {
         let engine = document.imported.engine.as_ref();
         engine.is_some_and(|engine| {
@@ -34,14 +33,14 @@ pub fn to_fixing(
         })
     };
     let writes_gltf = document.imported.gltf.is_some() || *writer == MeshWriter::NewGlb;
-    let lacks_a_target = !checked.target.known.include(conventions_behind(finding, checked.target.reading));
+    let lacks_a_target = !checked.target.known.include(conventions_behind(finding, checked.target.shading));
     Some(match writer {
         _ if options.destination == Destination::InPlace && lacks_a_target => NO_TARGET.into(),
         _ if document.asset.is_preview_mesh && document.request.was_found && !is_alone => {
             "no mesh is known to use this image; name the image itself to fix it".into()
         }
         _ if finding.setting.is_some() && !is_export => return None,
-        _ if remedy.is_none() => "an import setting can be changed only in the project's own files".into(),
+        _ if fix.is_none() => "an import setting can be changed only in the project's own files".into(),
         _ if edits_a_material && *writer != MeshWriter::NewGlb && finding.map.is_some_and(is_the_projects) => {
             "that is set in the project's own material".into()
         }

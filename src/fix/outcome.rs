@@ -72,7 +72,7 @@ impl Left {
             severity: finding.severity,
             view: checked.document.view_label(),
             message: finding.message.clone(),
-            advice: finding.fix.clone(),
+            advice: finding.advice.clone(),
             declined: None,
             is_on_request: finding.has_a_fix() && !options.asks_for(finding),
         };

@@ -10,7 +10,7 @@ use super::proof::{Proved, prove};
 use super::propose::{Group, Proposal};
 use super::save::NewFile;
 use super::users::{Context, Role, Surveyed, User};
-use super::{Destination, FixOptions, ReaderOf};
+use super::{Destination, FixOptions, ProfileOf};
 use crate::check::Checked;
 use crate::diagnosis::Code;
 use crate::formats::disk::{Stamp, absolute, common_folder, folder_of};
@@ -69,10 +69,10 @@ impl Plan {
         given: &[PathBuf],
         known: Option<&Checked>,
         options: FixOptions,
-        reader_of: ReaderOf,
+        profile_of: ProfileOf,
         progress: &Progress,
     ) -> Result<Self> {
-        let context = &Context { options, reader_of, known, progress, kept_bytes: Default::default() };
+        let context = &Context { options, profile_of, known, progress, kept_bytes: Default::default() };
         let mut plan = Self { options, failures: found.unreadable.clone(), ..Self::default() };
         let mut users = plan.survey(found, context)?;
         let mut frozen = BTreeMap::new();
@@ -148,7 +148,7 @@ impl Plan {
                     self.sources.extend(sources);
                     users.extend(views.into_iter().map(|view| view.of_asset(self.outcomes.len() - 1)));
                 }
-                Err(error) if was_found && !is_alone && error.is_for_want_of_faces() => {}
+                Err(error) if was_found && !is_alone && error.is_because_there_are_no_faces() => {}
                 Err(error) if is_alone || matches!(error, Error::Cancelled) => return Err(error),
                 Err(error) => self.failures.push(error),
             }

@@ -56,7 +56,7 @@ pub fn prove(
         }
         after => after?,
     };
-    let Some(comparison) = Comparison::new([&before.document.asset, &after.document.asset], user.target.reading) else {
+    let Some(comparison) = Comparison::new([&before.document.asset, &after.document.asset], user.target.shading) else {
         return Ok(Err((proposal.causes(is_its_concern), format!("{} would not keep its faces", user.label))));
     };
     let name = if is_shared { &user.label } else { "the asset" };
@@ -77,7 +77,7 @@ pub fn prove(
         let alone = |checked: &Checked| {
             diagnose(
                 &Asset { high: None, ..Asset::clone(&checked.document.asset) },
-                user.target.reading,
+                user.target.shading,
                 context.progress,
             )
         };

@@ -10,14 +10,14 @@ use super::repair::{Applied, Limits, Repaired, repair};
 use super::users::{Context, Role, User};
 use super::{Destination, obstacles};
 use crate::check::{Checked, conventions_behind};
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::{Code, Finding};
 use crate::formats::staged::{Identity, Replacement, Staged};
 use crate::model::raster::Raster;
 use crate::open::Document;
 use crate::shading::decode::Surface;
 use crate::shading::engines::Conventions;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::shading::uv_raster::Coverage;
 use crate::support::error::{InFile, Result};
 
@@ -155,7 +155,7 @@ impl Group<'_> {
             keeps_polygons: writer != MeshWriter::NewGlb,
         };
         if options.heal || !allowed.is_empty() {
-            let repaired = repair(&document.asset, &current.diagnosis, user.target.reading, options, limits, progress)?;
+            let repaired = repair(&document.asset, &current.diagnosis, user.target.shading, options, limits, progress)?;
             draft.changes.extend(
                 repaired.applied.iter().map(|step| Arc::new(Change::new(number, step, &repaired, &current, &allowed))),
             );
@@ -234,7 +234,7 @@ impl Group<'_> {
             self.users.iter().enumerate().filter(|(other, user)| *other != number && user.files.contains(&image))
         {
             let document = other.document(context.progress)?;
-            let cut = Surface::new(&document.asset.geometry, other.target.reading).cut;
+            let cut = Surface::new(&document.asset.geometry, other.target.shading).cut;
             let is_it =
                 |map: &usize| subject_of(&document, Some(*map), None) == image && !document.asset.is_preview_mesh;
             for coverage in
@@ -251,23 +251,23 @@ impl Group<'_> {
 pub fn evidence_of(checked: &Checked, map: usize) -> (Arc<Coverage>, Green) {
     let asset = &checked.document.asset;
     (
-        Coverage::of(asset, &Surface::new(&asset.geometry, checked.target.reading).cut, map).into(),
+        Coverage::of(asset, &Surface::new(&asset.geometry, checked.target.shading).cut, map).into(),
         green_in_the_file(checked, map),
     )
 }
 
 impl Change {
     fn new(user: usize, step: &Applied, repaired: &Repaired, current: &Checked, findings: &[Finding]) -> Self {
-        let (document, reading) = (&current.document, current.target.reading);
+        let (document, shading) = (&current.document, current.target.shading);
         let finding = findings
             .iter()
             .find(|finding| (finding.code, finding.map, &finding.coat) == (step.code, step.map, &step.coat));
         let changes_the_image = step.coat.is_some() || step.map.is_some_and(|map| repaired.changed_maps[map]);
-        let is_of_the_image = step.remedy.as_ref().is_some_and(Remedy::is_of_the_image_alone);
+        let is_of_the_image = step.fix.as_ref().is_some_and(Fix::is_of_the_image_alone);
         // New tangents or normals may call for a new map as well, which the remedy's own words leave out.
-        let also = match step.remedy {
-            Some(Remedy::TurnSigns(green)) if green != reading.green => ", and inverted the map's green to match",
-            Some(ref remedy) if remedy.changes_mesh() && changes_the_image => ", and converted the map to match",
+        let also = match step.fix {
+            Some(Fix::TurnSigns(green)) if green != shading.green => ", and inverted the map's green to match",
+            Some(ref fix) if fix.changes_mesh() && changes_the_image => ", and converted the map to match",
             _ => "",
         };
         Self {
@@ -275,7 +275,7 @@ impl Change {
             subject: subject_of(document, step.map, step.coat.as_ref()),
             mesh: document.request.mesh.as_ref().filter(|_| step.edits_mesh()).map(Identity::of),
             changes_the_image,
-            conventions: finding.map_or(Conventions::BOTH, |finding| conventions_behind(finding, reading)),
+            conventions: finding.map_or(Conventions::BOTH, |finding| conventions_behind(finding, shading)),
             evidence: step.map.filter(|_| is_of_the_image).map(|map| evidence_of(current, map)),
             map_label: step
                 .map

@@ -8,7 +8,7 @@ use crate::diagnosis::surface::points::{Areas, Point};
 use crate::model::mesh::Mesh;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::math::{blend, degrees_between, mean};
 
 const POINTS_A_MAP: usize = 4000;
@@ -43,11 +43,11 @@ fn in_order(mesh: &Mesh) -> Vec<usize> {
 
 impl<'a> Comparison<'a> {
     /// Returns `None` if the two do not have the same triangles.
-    pub fn new(assets: [&'a Asset; 2], reading: Reading) -> Option<Self> {
+    pub fn new(assets: [&'a Asset; 2], shading: ShadingSettings) -> Option<Self> {
         let [before, after] = assets.map(|asset| in_order(asset.mesh()));
         let mut triangles = Some(vec![0; before.len()]).filter(|_| before.len() == after.len())?;
         before.into_iter().zip(after).for_each(|(before, after)| triangles[before] = after);
-        Some(Self { assets, surfaces: assets.map(|asset| Surface::new(&asset.geometry, reading)), triangles })
+        Some(Self { assets, surfaces: assets.map(|asset| Surface::new(&asset.geometry, shading)), triangles })
     }
 
     /// For each map before, the map that its faces have after.
@@ -103,6 +103,6 @@ impl<'a> Comparison<'a> {
         };
         let (_, triangle, weights) =
             triangles.map(locate).min_by(|a, b| a.0.total_cmp(&b.0)).expect("a face has a triangle");
-        asset.shade(&surface.patch(triangle), weights, surface.reading)
+        asset.shade(&surface.patch(triangle), weights, surface.shading)
     }
 }

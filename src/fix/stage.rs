@@ -10,7 +10,7 @@ use super::users::Context;
 use super::{Destination, glb};
 use crate::check::Checked;
 use crate::diagnosis::Finding;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::formats::face_edits::EmbeddedImage;
 use crate::formats::staged::{Identity, Replacement};
 use crate::model::asset::Source;
@@ -41,7 +41,7 @@ impl Group<'_> {
             draft.staged.replace(Source::File(setting.file.clone()), bytes);
             let words = format!("set “{}{}” in {}", setting.key, setting.value, file_name(&setting.file));
             let step =
-                Applied { code: finding.code, title: finding.title, map: finding.map, coat: None, words, remedy: None };
+                Applied { code: finding.code, title: finding.title, map: finding.map, coat: None, words, fix: None };
             draft.changes.push(Arc::new(Change {
                 user: number,
                 subject,
@@ -79,8 +79,8 @@ impl Group<'_> {
         };
         let of_coats = repaired.changed_coats().filter_map(|coat| {
             let old = &asset.coat_maps().into_iter().find(|old| old.source == coat.source)?.map;
-            let unpacked = repaired.applied.iter().find_map(|step| match step.remedy {
-                Some(Remedy::Unpack(packing, _)) if step.coat.as_ref() == Some(&old.name) => Some(packing),
+            let unpacked = repaired.applied.iter().find_map(|step| match step.fix {
+                Some(Fix::Unpack(packing, _)) if step.coat.as_ref() == Some(&old.name) => Some(packing),
                 _ => None,
             });
             let decoding = crate::model::normal_map::Decoding { packing: unpacked.unwrap_or_default(), ..old.decoding };
@@ -157,7 +157,7 @@ impl Group<'_> {
             let staged_map = |map: usize| {
                 draft.staged.get(document.identity_of(&document.map_sources[map])).map(Replacement::source)
             };
-            let glb = glb::of_repair(document, repaired, current.target.reading, &staged_map)
+            let glb = glb::of_repair(document, repaired, current.target.shading, &staged_map)
                 .map_err(|error| refused(error.to_string()))?;
             draft.staged.replace(mesh.clone(), glb.bytes);
             draft.has_a_new_glb = true;

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::outcome::Left;
-use super::{FixOptions, ReaderOf};
+use super::{FixOptions, ProfileOf};
 use crate::check::{Checked, Target, check};
 use crate::formats::disk::Stamp;
 use crate::formats::staged::{Identity, Staged};
 use crate::model::asset::{Material, Source};
 use crate::open::{Claim, Document, Request};
-use crate::shading::engines::Reader;
-use crate::shading::reading::Basis;
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -61,7 +61,7 @@ pub struct User {
 /// What the stages of one plan share.
 pub struct Context<'a> {
     pub options: FixOptions,
-    pub reader_of: ReaderOf<'a>,
+    pub profile_of: ProfileOf<'a>,
     /// A document that has been checked already.
     pub known: Option<&'a Checked>,
     pub progress: &'a Progress,
@@ -149,10 +149,10 @@ impl Context<'_> {
         User {
             role,
             request: document.request.clone(),
-            target: Target::of(document, (self.reader_of)(document)),
+            target: Target::of(document, (self.profile_of)(document)),
             label: document.label(),
             view: document.view_label(),
-            title: in_words((self.reader_of)(document), asset.mesh().has_tangents()),
+            title: in_words((self.profile_of)(document), asset.mesh().has_tangents()),
             number: 0,
             asset: None,
             files: files.collect(),
@@ -171,12 +171,13 @@ impl Context<'_> {
 }
 
 /// Words that follow "for".
-fn in_words(reader: Reader, has_tangents: bool) -> String {
-    let reading = reader.reading.resolved(has_tangents);
-    let tangents = if reading.basis == Basis::File { "the stored tangents" } else { reading.basis.label() };
-    match reader.engine {
-        Some(_) => reader.title(has_tangents),
-        None => format!("{tangents}, with green {}", reading.green.name()),
+fn in_words(profile: EngineProfile, has_tangents: bool) -> String {
+    let shading = profile.shading.resolved(has_tangents);
+    let tangents =
+        if shading.tangent_space == TangentSpace::File { "the stored tangents" } else { shading.tangent_space.label() };
+    match profile.engine {
+        Some(_) => profile.title(has_tangents),
+        None => format!("{tangents}, with green {}", shading.green.name()),
     }
 }
 

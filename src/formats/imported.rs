@@ -11,7 +11,7 @@ use super::sniff::MeshFormat;
 use super::staged::Identity;
 use crate::model::asset::{Coat, Layer, Material, Note, Source};
 use crate::model::mesh::MeshBuilder;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::shading::geometry::Geometry;
 use crate::support::error::Parsed;
 use crate::support::words::listed;
@@ -39,7 +39,7 @@ impl Reference {
 
 /// What an engine's project has made of a mesh file.
 pub struct EngineImport {
-    pub reader: Reader,
+    pub profile: EngineProfile,
     /// How many different sets of normal maps its prefabs and scenes give the mesh; at least one.
     pub material_sets: usize,
     pub calculates_normals: bool,
@@ -149,7 +149,7 @@ impl Imported {
 
     pub fn new(builder: MeshBuilder, materials: Vec<ImportedMaterial>, mut notes: Vec<Note>) -> Parsed<Self> {
         notes.extend((builder.dropped_faces > 0).then_some(Note::DroppedFaces(builder.dropped_faces)));
-        notes.extend((builder.mended_normals > 0).then_some(Note::MendedNormals(builder.mended_normals)));
+        notes.extend((builder.fixed_normals > 0).then_some(Note::FixedNormals(builder.fixed_normals)));
         let geometry = Geometry::new(builder.finish()?);
         Ok(Self {
             format: None,

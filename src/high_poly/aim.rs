@@ -10,7 +10,7 @@ use super::probes::{face_normal, in_world};
 use crate::model::mesh::Triangulation;
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::smoothing::{Smoothing, corner_normals};
-use crate::model::topology::weld::weld_across_uv_cuts;
+use crate::model::topology::weld::weld_across_uv_seams;
 use crate::model::tree::Ray;
 use crate::shading::geometry::Geometry;
 use crate::shading::tangents::FrameInputs;
@@ -55,7 +55,8 @@ impl Aims {
 
     pub fn new(geometry: &Geometry, is_flat: Vec<bool>) -> Self {
         let (mesh, topology, stage) = (&geometry.mesh, geometry.topology(), geometry.stage());
-        let (averaged, points) = (corner_normals(mesh, &topology, Smoothing::Smooth), weld_across_uv_cuts(mesh, false));
+        let (averaged, points) =
+            (corner_normals(mesh, &topology, Smoothing::Smooth), weld_across_uv_seams(mesh, false));
         let mut aims = Self { averaged, is_flat, points, ..Self::none() };
         for (start, &facing) in topology.across.iter().enumerate() {
             if facing == NONE || (facing as usize) < start {

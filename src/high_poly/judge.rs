@@ -29,7 +29,7 @@ pub enum RayFault {
     /// It met another part first.
     Neighbour,
     /// It leant on a flat face.
-    Leaning,
+    Tilted,
     /// It met a flat-shaded triangle. No single texel shows this.
     Faceted,
 }
@@ -63,7 +63,7 @@ pub fn is_flat(stored: Vec3) -> bool {
 /// The smallest angle from a texel to the hits of each kind, on all the rays that bakers cast.
 struct Matches {
     right: f32,
-    leaning: f32,
+    tilted: f32,
     far_side: (f32, f32),
     neighbour: (f32, f32),
 }
@@ -92,13 +92,13 @@ impl Tracer {
         if degrees < RIGHT_DEGREES || (degrees < tolerance && !is_blank) {
             return Some(sound);
         }
-        let Matches { right, leaning, far_side, neighbour } = self.matches(facet, weights, texel.normal, crossings);
+        let Matches { right, tilted, far_side, neighbour } = self.matches(facet, weights, texel.normal, crossings);
         let right = right.min(degrees);
         let faulty = |fault: RayFault, is_proved: bool| Judgement { fault: Some(fault), is_proved, ..sound };
-        if leaning < MATCH_DEGREES.min(right / 2.0) {
-            return Some(faulty(RayFault::Leaning, facet.nearness_to_a_gap(facet.position(weights)) == 0.0));
+        if tilted < MATCH_DEGREES.min(right / 2.0) {
+            return Some(faulty(RayFault::Tilted, facet.nearness_to_a_gap(facet.position(weights)) == 0.0));
         }
-        let error = right.min(leaning);
+        let error = right.min(tilted);
         if is_blank && error >= RIGHT_DEGREES {
             // Under other vertex normals, a flat texel is right where the high-poly is parallel to the face.
             return Some(faulty(RayFault::Blank, sight.degrees_from(facet.face_normal) > MATCH_DEGREES));
@@ -114,7 +114,7 @@ impl Tracer {
     }
 
     fn matches(&self, facet: &Facet, weights: Vec3, normal: Vec3, crossings: &mut Vec<Crossing>) -> Matches {
-        let mut found = Matches { right: 180.0, leaning: 180.0, far_side: (180.0, 0.0), neighbour: (180.0, 0.0) };
+        let mut found = Matches { right: 180.0, tilted: 180.0, far_side: (180.0, 0.0), neighbour: (180.0, 0.0) };
         // Some bakers turn the normal of a back face round.
         let keep_closest = |closest: &mut (f32, f32), hit: &Crossing| {
             let degrees = degrees_between(hit.normal, normal);
@@ -122,12 +122,12 @@ impl Tracer {
                 if hit.is_outward || degrees < 90.0 { degrees } else { 180.0 - degrees + MATCH_DEGREES / 2.0 };
             *closest = if degrees < closest.0 { (degrees, hit.distance) } else { *closest };
         };
-        for (ray, leans) in facet.rays_of_bakers(weights) {
+        for (ray, tilts) in facet.rays_of_bakers(weights) {
             self.cross(ray, FULL_REACH, crossings);
             crossings.sort_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs()));
             let within_reach = crossings.partition_point(|hit| hit.distance.abs() <= self.reach_along(facet, ray));
             let Some(sight) = self.choose(facet, ray, &crossings[..within_reach]) else { continue };
-            let closest = if leans { &mut found.leaning } else { &mut found.right };
+            let closest = if tilts { &mut found.tilted } else { &mut found.right };
             *closest = closest.min(sight.degrees_from(normal));
             for above in crossings.iter().filter(|hit| hit.distance > sight.top.distance + SAME_PLACE) {
                 keep_closest(&mut found.neighbour, above);

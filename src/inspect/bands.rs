@@ -186,7 +186,7 @@ impl Bands {
     pub fn shade(&self, point: &Point, side: usize, texel: Vec3) -> Vec3 {
         let (own, material) = (&point.sides[side], self.material(side));
         let in_tangent =
-            material.map.map_or(Vec3::Z, |_| self.surface.reading.normal_in_tangent(texel, material.strength));
+            material.map.map_or(Vec3::Z, |_| self.surface.shading.normal_in_tangent(texel, material.strength));
         own.patch.normal_in_world(own.at(point.t), in_tangent)
     }
 

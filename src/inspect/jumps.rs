@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::bands::{Bands, Filter, Layer};
 use super::stretch::{Point, Stretch};
-use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Strip, floor_at, grain_at, normals_at};
+use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Strip, grain_at, noise_floor_at, normals_at};
 use crate::diagnosis::surface::texture::{FAR, NEAR, TextureStep, contrast};
 use crate::model::asset::Property;
 use crate::model::normal_map::is_valid;
@@ -53,7 +53,7 @@ impl Jumps {
     pub fn measure(bands: &Bands, stretch: &Stretch) -> Self {
         let (asset, points) = (&*bands.asset, stretch.points(&bands.surface));
         let stage = asset.geometry.stage();
-        let other_green = bands.surface.reading.with_green(bands.surface.reading.green.flipped());
+        let other_green = bands.surface.shading.with_green(bands.surface.shading.green.flipped());
         let at_point = |point: &Point| {
             let position = |side: usize| {
                 let [start, end] =
@@ -72,7 +72,7 @@ impl Jumps {
                 degrees_between(shading_a, shading_b),
                 degrees_between(flipped_a, flipped_b),
                 (shading_a - shading_b).distance(vertex_a - vertex_b).to_degrees(),
-                floor_at(&strips, point.t),
+                noise_floor_at(&strips, point.t),
                 strips.iter().map(|strip| grain_at(strip, point.t)).sum(),
             ]
         };
@@ -155,7 +155,7 @@ pub fn of_shading(asset: &Asset, surface: &Surface, stretch: &Stretch) -> f32 {
 }
 
 /// The first mip level at which a layer draws a line along the seam, with the size of that line.
-pub fn first_mip_that_shows(bands: &Bands, stretch: &Stretch) -> Option<(Layer, u32, f32)> {
+pub fn first_visible_mip(bands: &Bands, stretch: &Stretch) -> Option<(Layer, u32, f32)> {
     let points = stretch.points(&bands.surface);
     let line_at = |layer: Layer, level: u32| {
         let one_texel = (1 << level) as f32;

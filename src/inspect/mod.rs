@@ -34,7 +34,7 @@ use crate::model::asset::Note;
 use crate::model::bvh::Hit;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::choice::Choice;
 
 use crate::support::words::counted;
@@ -94,13 +94,13 @@ pub struct Inspection {
     pub jumps: Jumps,
     pub sides: [SideFacts; 2],
     /// The jump of the shading normal under each tangent space, in degrees.
-    pub tangent_spaces: Vec<(Basis, f32)>,
+    pub tangent_spaces: Vec<(TangentSpace, f32)>,
     pub bands: Bands,
 }
 
 impl Inspector {
-    pub fn new(asset: &Arc<Asset>, reading: Reading) -> Self {
-        let (surface, seams) = (Surface::new(&asset.geometry, reading), Seams::of(asset).into());
+    pub fn new(asset: &Arc<Asset>, shading: ShadingSettings) -> Self {
+        let (surface, seams) = (Surface::new(&asset.geometry, shading), Seams::of(asset).into());
         Self { asset: asset.clone(), surface, seams, textures: Arc::default() }
     }
 
@@ -125,7 +125,7 @@ impl Inspector {
         let jumps = Jumps::measure(&bands, &stretch);
         let mut verdict = Verdict::of(kind, &jumps);
         if verdict.cause == Cause::None && seam.is_some() {
-            verdict = jumps::first_mip_that_shows(&bands, &stretch).map_or(verdict, Verdict::of_mips);
+            verdict = jumps::first_visible_mip(&bands, &stretch).map_or(verdict, Verdict::of_mips);
         }
         let on_edge = stretch.hit(asset, stretch.focus);
         let is_near = seam.is_some() || on_edge.position.distance(hit.position) <= query.reach;
@@ -172,7 +172,7 @@ impl Inspector {
             sentences.push(off_seam::explain(self, clicked, reach, is_near.then_some((*kind, stretch))));
         }
         if verdict.cause == Cause::NormalMap && verdict::is_closed_by_the_other_green(jumps) {
-            let other = self.surface.reading.green.flipped().label();
+            let other = self.surface.shading.green.flipped().label();
             sentences.push(format!("With green read as {other}, the jump is only {:.1}°.", jumps.with_other_green));
         }
         let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
@@ -183,14 +183,18 @@ impl Inspector {
     }
 
     /// The one that is in use keeps all of its shading settings, so that its figure is the table's.
-    fn jumps_of_tangent_spaces(&self, stretch: &Stretch) -> Vec<(Basis, f32)> {
-        let jump_with = |basis: Basis| {
-            let current = self.surface.reading;
-            let reading = if basis == current.basis { current } else { Reading::of(basis).with_green(current.green) };
-            let surface = Surface::new(&self.asset.geometry, reading);
-            (basis, jumps::of_shading(&self.asset, &surface, stretch))
+    fn jumps_of_tangent_spaces(&self, stretch: &Stretch) -> Vec<(TangentSpace, f32)> {
+        let jump_with = |tangent_space: TangentSpace| {
+            let current = self.surface.shading;
+            let shading = if tangent_space == current.tangent_space {
+                current
+            } else {
+                ShadingSettings::of(tangent_space).with_green(current.green)
+            };
+            let surface = Surface::new(&self.asset.geometry, shading);
+            (tangent_space, jumps::of_shading(&self.asset, &surface, stretch))
         };
-        Basis::available(self.asset.mesh().has_tangents()).map(jump_with).collect()
+        TangentSpace::available(self.asset.mesh().has_tangents()).map(jump_with).collect()
     }
 }
 

@@ -85,7 +85,7 @@ fn turn_across(Inspector { asset, surface, .. }: &Inspector, stretch: &Stretch) 
             let normal = |share: f32| {
                 let weights = side.at(point.t) + (opposite - side.at(foot)) * share;
                 if has_map {
-                    asset.shade(&side.patch, weights, surface.reading)
+                    asset.shade(&side.patch, weights, surface.shading)
                 } else {
                     side.patch.normal_in_world(weights, Vec3::Z)
                 }

@@ -34,7 +34,7 @@ pub enum LineKind {
 }
 
 impl LineKind {
-    pub const INTENDED: Self = Self::Seam(EdgeKind::Crease);
+    pub const INTENDED: Self = Self::Seam(EdgeKind::IntendedHardEdge);
 
     pub fn label(self) -> &'static str {
         match self {
@@ -89,7 +89,7 @@ impl Seams {
             .filter(|seam| seam.kind == LineKind::INTENDED && splits_a_smooth_surface(asset, seam))
             .for_each(|seam| {
                 seam.kind =
-                    LineKind::Seam(if seam.edges[0].breaks.uv { EdgeKind::HardCut } else { EdgeKind::HardEdge });
+                    LineKind::Seam(if seam.edges[0].breaks.uv { EdgeKind::HardUvSeam } else { EdgeKind::HardEdge });
             });
         all.extend(runs(asset, &open, |_| LineKind::Gap));
         let places = |(number, seam): (usize, &Seam)| (0..seam.edges.len()).map(move |edge| (number, edge));

@@ -142,7 +142,9 @@ impl Inspection {
             };
             lines.extend(self.rows().into_iter().map(line));
             let jumps = Vec::from_iter(
-                self.tangent_spaces.iter().map(|(basis, degrees)| format!("{} {degrees:.1}°", basis.label())),
+                self.tangent_spaces
+                    .iter()
+                    .map(|(tangent_space, degrees)| format!("{} {degrees:.1}°", tangent_space.label())),
             );
             lines.extend((!jumps.is_empty()).then(|| format!("Jump in each tangent space: {}", jumps.join(", "))));
         }

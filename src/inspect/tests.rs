@@ -4,7 +4,7 @@ use super::*;
 use crate::model::asset::Property;
 use crate::model::raster::Depth;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::testing::maps::{embedded, painted, tiling};
 use crate::testing::meshes::{head_and_body, wall};
 use crate::testing::{Model, asset_of, shapes};
@@ -12,7 +12,7 @@ use crate::testing::{Model, asset_of, shapes};
 const FLAT: Vec4 = Vec4::new(0.5, 0.5, 1.0, 1.0);
 
 fn inspector(asset: Asset) -> Inspector {
-    Inspector::new(&asset.into(), Reading::default())
+    Inspector::new(&asset.into(), ShadingSettings::default())
 }
 
 fn at(asset: Asset, point: [f64; 3]) -> Inspection {
@@ -47,11 +47,14 @@ fn each_layer_is_named_where_it_alone_jumps() {
     assert_eq!(cause(at(two_islands(), middle)), (Cause::None, Visibility::None));
     assert_eq!(cause(at(with_color(&two_islands(), |uv| 0.3 + 0.4 * uv.x.round()), middle)), visible(Cause::BaseColor));
     assert_eq!(
-        cause(worst(bumpy_ball().baked(512, Reading::default().with_green(Green::Down)))),
+        cause(worst(bumpy_ball().baked(512, ShadingSettings::default().with_green(Green::Down)))),
         visible(Cause::NormalMap)
     );
     assert_eq!(cause(worst(asset_of(head_and_body(false), painted(64, |_| FLAT)))), visible(Cause::VertexNormals));
-    assert_eq!(worst(bumpy_ball().bake(512, Some(Reading::default()), Depth::Eight, 16)).verdict.cause, Cause::None);
+    assert_eq!(
+        worst(bumpy_ball().bake(512, Some(ShadingSettings::default()), Depth::Eight, 16)).verdict.cause,
+        Cause::None
+    );
 
     let rough = embedded(&painted(256, |uv| Vec4::splat(uv.x.round())));
     let layer = crate::model::asset::Layer::new(Property::Roughness, rough, 0);
@@ -86,7 +89,7 @@ fn borders_that_nearly_meet_are_a_gap_of_their_width() {
 
 #[test]
 fn the_list_holds_every_seam_edge_once_and_agrees_with_a_click() {
-    let inspector = inspector(bumpy_ball().baked(256, Reading::default().with_green(Green::Down)));
+    let inspector = inspector(bumpy_ball().baked(256, ShadingSettings::default().with_green(Green::Down)));
     let listed = inspector.list(&Default::default()).unwrap();
     let edges: usize = listed.iter().map(|row| inspector.seams.all[row.seam].edges.len()).sum();
     assert_eq!(edges, inspector.asset.geometry.topology().seams.len());
@@ -101,7 +104,7 @@ fn the_list_holds_every_seam_edge_once_and_agrees_with_a_click() {
 
 #[test]
 fn intended_hard_edges_are_listed_last_and_named() {
-    let inspector = inspector(Model::from(shapes::drum(8, false)).baked(256, Reading::default()));
+    let inspector = inspector(Model::from(shapes::drum(8, false)).baked(256, ShadingSettings::default()));
     let listed = inspector.list(&Default::default()).unwrap();
     assert!(listed[0].verdict.is_some() && listed.is_sorted_by_key(|row| row.kind == LineKind::INTENDED));
     assert_eq!(inspector.inspect(listed.last().unwrap().query, |_| true).verdict.cause, Cause::HardEdge);
@@ -119,18 +122,23 @@ fn the_strip_lays_side_a_over_side_b() {
 
 #[test]
 fn each_tangent_space_has_the_jump_that_its_own_pane_would_show() {
-    let asset = Arc::new(bumpy_ball().baked(256, Reading::default()));
-    let inspect_in = |basis: Basis, query: Query| Inspector::new(&asset, Reading::of(basis)).inspect(query, |_| true);
-    let query = Inspector::new(&asset, Reading::of(Basis::Crytek)).list(&Default::default()).unwrap()[0].query;
-    let jumps = inspect_in(Basis::Mikktspace, query).tangent_spaces;
+    let asset = Arc::new(bumpy_ball().baked(256, ShadingSettings::default()));
+    let inspect_in = |tangent_space: TangentSpace, query: Query| {
+        Inspector::new(&asset, ShadingSettings::of(tangent_space)).inspect(query, |_| true)
+    };
+    let query =
+        Inspector::new(&asset, ShadingSettings::of(TangentSpace::Crytek)).list(&Default::default()).unwrap()[0].query;
+    let jumps = inspect_in(TangentSpace::Mikktspace, query).tangent_spaces;
     assert!(jumps.len() == 4 && jumps[3].1 > 2.0 * jumps[0].1, "{jumps:?}");
-    assert!(jumps.iter().all(|&(basis, degrees)| degrees == inspect_in(basis, query).jumps.shading_normal));
+    assert!(
+        jumps.iter().all(|&(tangent_space, degrees)| degrees == inspect_in(tangent_space, query).jumps.shading_normal)
+    );
 }
 
 #[test]
 fn a_bevel_does_not_hide_a_wrong_green() {
     let crate_for =
-        |green: Green| Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(green));
+        |green: Green| Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(green));
     let [right, wrong] = [Green::Up, Green::Down].map(|green| worst(crate_for(green)).verdict);
     assert_eq!(
         (right.visibility, wrong.visibility, wrong.cause),
@@ -141,8 +149,9 @@ fn a_bevel_does_not_hide_a_wrong_green() {
 #[test]
 fn hard_edges_that_a_wrong_green_leaves_open_are_blamed_on_the_map() {
     let demo = crate::open::Document::open(crate::open::examples::DEMO.request(), None, &Default::default()).unwrap();
-    let listed =
-        Inspector::new(&demo.asset, Reading::default().with_green(Green::Down)).list(&Default::default()).unwrap();
+    let listed = Inspector::new(&demo.asset, ShadingSettings::default().with_green(Green::Down))
+        .list(&Default::default())
+        .unwrap();
     let causes = Vec::from_iter(listed.iter().filter_map(|row| Some(row.verdict?.cause)));
     assert!(causes.contains(&Cause::NormalMap) && !causes.contains(&Cause::VertexNormals), "{causes:?}");
 }

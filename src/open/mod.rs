@@ -224,11 +224,11 @@ impl Document {
 /// With the stamps of the files that it was read from.
 fn read_mesh(mesh: &Source, request: &Request, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
     let selection = |request: &Request| Selection { parts: request.parts_of_the_mesh(), variant: request.variant };
-    let reading = |own: &Request| (selection(own), own.material_set, own.project.as_ref().map(Arc::as_ptr));
+    let shading = |own: &Request| (selection(own), own.material_set, own.project.as_ref().map(Arc::as_ptr));
     let is_unchanged = |old: &&Document| {
         let staged = &old.request.staged;
         old.request.mesh.as_ref() == Some(mesh)
-            && reading(&old.request) == reading(request)
+            && shading(&old.request) == shading(request)
             && old.mesh_files.iter().all(Stamp::is_current)
             && staged.agrees_with(&request.staged, || Identity::of(mesh))
             && old

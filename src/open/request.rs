@@ -14,7 +14,7 @@ use crate::formats::staged::Staged;
 use crate::model::asset::{Role, Source};
 use crate::model::normal_map::Encoding;
 use crate::open::project::{Level, Project};
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 
 /// An image that replaces a normal map.
 #[derive(Clone, Debug, PartialEq)]
@@ -112,7 +112,7 @@ pub struct Launch {
     /// The maps and encoding that were given as options.
     pub request: Request,
     /// `None` if no option chose a reading.
-    pub readers: Option<Vec<Reader>>,
+    pub profiles: Option<Vec<EngineProfile>>,
     /// A point in world space to inspect.
     pub at: Option<glam::DVec3>,
     /// The name of the view to start in.

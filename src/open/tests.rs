@@ -9,7 +9,7 @@ use super::sets::names::{Name, namesakes, words};
 use super::*;
 use crate::model::asset::{Property, Role};
 use crate::model::raster::Raster;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::testing::maps::{painted, tiling};
 use crate::testing::{Model, Part, obj_of, shapes};
 
@@ -170,7 +170,8 @@ fn any_texture_that_is_missing_is_noted_until_another_image_takes_its_place() {
     let temporary = tempfile::tempdir().unwrap();
     let mesh = scene(temporary.path(), ["wood"; 3], "newmtl wood\nmap_Pr absent.png\n");
     let missing = |files: &[PathBuf]| {
-        let found = crate::diagnosis::diagnose(&open(files).asset, Reading::default(), &Progress::default()).unwrap();
+        let found =
+            crate::diagnosis::diagnose(&open(files).asset, ShadingSettings::default(), &Progress::default()).unwrap();
         found.findings.into_iter().find(|finding| finding.code == crate::diagnosis::Code::MissingTexture)
     };
     let finding = missing(std::slice::from_ref(&mesh)).unwrap();
@@ -184,7 +185,7 @@ fn images_without_telling_names_go_by_their_look_and_their_fit() {
     let folder = temporary.path();
     scene(folder, ["m1", "m2", "m3"], "");
     for (part, name) in parts().into_iter().zip(["zeta.png", "kappa.png", "omega.png"]) {
-        save(folder, name, &Model::from(part).baked(256, Reading::default()).maps[0].raster);
+        save(folder, name, &Model::from(part).baked(256, ShadingSettings::default()).maps[0].raster);
     }
     save(folder, "kappa_albedo.png", &plain([0.9, 0.5, 0.2]));
     save(folder, "stray_normal.png", &tiling(256));
@@ -236,7 +237,7 @@ fn a_bare_material_takes_the_set_that_it_fits() {
     let folder = temporary.path();
     scene(folder, ["wood", "stone", "iron"], "");
     let [_, rock, _] = parts();
-    save(folder, "wood_normal.png", &Model::from(rock).baked(256, Reading::default()).maps[0].raster);
+    save(folder, "wood_normal.png", &Model::from(rock).baked(256, ShadingSettings::default()).maps[0].raster);
     save(folder, "wood_albedo.png", &plain([0.9, 0.5, 0.2]));
     assert_eq!(place_of(&open(&[folder.into()]), "wood_albedo.png").1, "wood stone");
 }

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::{Document, Request};
 use crate::formats::Parts;
 use crate::model::asset::Note;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 
-use crate::shading::shipping::Shipping;
+use crate::shading::map_import::MapImport;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -40,20 +40,20 @@ impl Request {
 
 impl Document {
     /// How its project's engine reads it; `None` outside a project.
-    pub fn reader(&self) -> Option<Reader> {
-        let reader = self.request.project.as_ref()?.reader(self.imported.engine.as_ref().map(|own| own.reader))?;
+    pub fn profile(&self) -> Option<EngineProfile> {
+        let profile = self.request.project.as_ref()?.profile(self.imported.engine.as_ref().map(|own| own.profile))?;
         let sides = self.asset.maps.iter().enumerate().map(|(number, map)| {
             let side = map.raster.size().max_element();
             (side, self.asset.import_of(number).and_then(|import| import.max_size).unwrap_or(side).min(side))
         });
         // One limit holds for all maps, so it is the largest size that any is left with.
         let (largest, left) = sides.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
-        Some(reader.shipped(Shipping { max_size: (left < largest).then_some(left), ..reader.shipping }))
+        Some(profile.shipped(MapImport { max_size: (left < largest).then_some(left), ..profile.map_import }))
     }
 
     /// The reader that the user has chosen, or else its project's, or else the default one.
-    pub fn reader_or(&self, chosen: Option<Reader>) -> Reader {
-        chosen.or_else(|| self.reader()).unwrap_or_default()
+    pub fn profile_or(&self, chosen: Option<EngineProfile>) -> EngineProfile {
+        chosen.or_else(|| self.profile()).unwrap_or_default()
     }
 
     pub fn material_sets(&self) -> usize {
@@ -119,7 +119,7 @@ impl Document {
             while let Some(View { variant, parts, material_set }) = waiting.pop_first() {
                 let request = Request { variant, parts, material_set, ..document.request.clone() };
                 match is_wanted(&request).then(|| Self::open(request, Some(&document), progress)) {
-                    Some(Err(error)) if parts == Parts::Undrawn && error.is_for_want_of_faces() => {}
+                    Some(Err(error)) if parts == Parts::Undrawn && error.is_because_there_are_no_faces() => {}
                     Some(next) => {
                         document = next?.into();
                         continue 'visiting;

@@ -20,10 +20,10 @@ use crate::model::normal_map::{Decoding, NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Reading;
-use crate::shading::shipping::Shipping;
+use crate::shading::map_import::MapImport;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::{Error, Result};
 use crate::support::memo::{Memo, locked};
 use crate::support::memory;
@@ -56,7 +56,7 @@ impl<O, K: PartialEq, V> PerOwner<O, K, V> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneKind {
-    Reading,
+    Shaded,
     /// Its map holds object-space normals, which are taken as the truth.
     ObjectSpace,
     /// Its maps were traced from the high-poly.
@@ -95,7 +95,7 @@ impl Pane {
 /// The address of the frames, which the geometry keeps; the cut; and each material's further UV set.
 type MeshKey = (usize, Diagonal, Vec<Option<usize>>);
 /// A source and its shipped copy, which lives only as long as a pane shows it.
-type Shipped = (Weak<Asset>, Shipping, Weak<Asset>);
+type Compressed = (Weak<Asset>, MapImport, Weak<Asset>);
 
 pub struct GpuCache {
     pub gpu: Gpu,
@@ -107,8 +107,8 @@ pub struct GpuCache {
     maps: PerOwner<Raster, Decoding, wgpu::TextureView>,
     /// By whether they have their paint.
     materials: PerOwner<Asset, bool, Materials>,
-    marks: PerOwner<Asset, (Overlay, Option<Reading>), MarkBuffers>,
-    shipped: Mutex<Vec<Shipped>>,
+    marks: PerOwner<Asset, (Overlay, Option<ShadingSettings>), MarkBuffers>,
+    shipped: Mutex<Vec<Compressed>>,
     uploads: AtomicUsize,
     /// The normal maps wait for [`Self::hand_over_maps`].
     defers_maps: bool,
@@ -147,9 +147,9 @@ impl GpuCache {
         self.uploads.load(Ordering::Relaxed)
     }
 
-    pub fn pane(&self, asset: &Arc<Asset>, reading: Reading) -> Pane {
-        let surface = Surface::new(&asset.geometry, reading);
-        let diagonal = if asset.mesh().is_all_triangles() { Diagonal::default() } else { reading.diagonal };
+    pub fn pane(&self, asset: &Arc<Asset>, shading: ShadingSettings) -> Pane {
+        let surface = Surface::new(&asset.geometry, shading);
+        let diagonal = if asset.mesh().is_all_triangles() { Diagonal::default() } else { shading.diagonal };
         let other_sets: Vec<Option<usize>> = asset.materials.iter().map(Material::other_uv_set).collect();
         let key = (Arc::as_ptr(&surface.frames).addr(), diagonal, other_sets.clone());
         let mesh = self.meshes.of(&asset.geometry).get(key, || {
@@ -160,7 +160,7 @@ impl GpuCache {
         // The UI thread needs it to fit the camera, and must not have to walk the faces.
         asset.geometry.outline();
         Pane {
-            kind: PaneKind::Reading,
+            kind: PaneKind::Shaded,
             asset: asset.clone(),
             source: asset.clone(),
             surface,
@@ -172,32 +172,32 @@ impl GpuCache {
     }
 
     /// A pane with the maps as the reader ships them. Encoding can take many seconds.
-    pub fn shipped_pane(&self, source: &Arc<Asset>, reader: Reader, progress: &Progress) -> Result<Pane> {
-        if reader.shipping.is_source() {
-            return self.whole_pane(source, reader.reading);
+    pub fn compressed_pane(&self, source: &Arc<Asset>, profile: EngineProfile, progress: &Progress) -> Result<Pane> {
+        if profile.map_import.is_source() {
+            return self.whole_pane(source, profile.shading);
         }
         let known = || locked(&self.shipped);
         let held = known()
             .iter()
-            .filter(|(of, shipping, _)| of.as_ptr() == Arc::as_ptr(source) && *shipping == reader.shipping)
+            .filter(|(of, map_import, _)| of.as_ptr() == Arc::as_ptr(source) && *map_import == profile.map_import)
             .find_map(|(.., shipped)| shipped.upgrade());
         let asset = match held {
             Some(asset) => asset,
             None => {
                 source.ensure_room_to_rewrite("encoding")?;
-                let asset = Arc::new(source.with_maps(reader.shipping.of_maps(&source.maps, progress)?));
+                let asset = Arc::new(source.with_maps(profile.map_import.of_maps(&source.maps, progress)?));
                 known().retain(|(.., shipped)| shipped.strong_count() > 0);
-                known().push((Arc::downgrade(source), reader.shipping, Arc::downgrade(&asset)));
+                known().push((Arc::downgrade(source), profile.map_import, Arc::downgrade(&asset)));
                 asset
             }
         };
-        Ok(Pane { source: source.clone(), ..self.whole_pane(&asset, reader.reading)? })
+        Ok(Pane { source: source.clone(), ..self.whole_pane(&asset, profile.shading)? })
     }
 
     /// Fails if there is no room for the mesh. The next call tries again.
-    pub fn whole_pane(&self, asset: &Arc<Asset>, reading: Reading) -> Result<Pane> {
+    pub fn whole_pane(&self, asset: &Arc<Asset>, shading: ShadingSettings) -> Result<Pane> {
         memory::ensure_for("drawing", &asset.path, memory::needs::to_draw(asset.mesh().triangle_count() as u64))?;
-        let pane = self.pane(asset, reading);
+        let pane = self.pane(asset, shading);
         let Some(shortage) = &pane.mesh.shortage else { return Ok(pane) };
         self.meshes.forget(&asset.geometry);
         Err(Error::file(&asset.path, format!("drawing it {shortage}")))
@@ -262,10 +262,10 @@ impl GpuCache {
         if overlay == Overlay::Problems || pane.kind == PaneKind::HighPoly {
             return;
         }
-        let depends_on_reading =
-            !matches!(overlay, Overlay::Seams | Overlay::Creases | Overlay::Density | Overlay::Wireframe);
+        let depends_on_shading =
+            !matches!(overlay, Overlay::Seams | Overlay::IntendedEdges | Overlay::Density | Overlay::Wireframe);
         let marks =
-            self.marks.of(&pane.asset).get((overlay, depends_on_reading.then_some(pane.surface.reading)), || {
+            self.marks.of(&pane.asset).get((overlay, depends_on_shading.then_some(pane.surface.shading)), || {
                 self.uploads.fetch_add(1, Ordering::Relaxed);
                 MarkBuffers::new(&self.gpu, pane.asset.mesh(), marks::build(&pane.asset, &pane.surface, overlay))
             });

@@ -11,7 +11,7 @@ use crate::render::picture::{self, Figures, close_up};
 use crate::render::{Frame, Gpu, GpuCache, Look, Overlay};
 use crate::report::html::{CloseUp, Pictures};
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::choice::Choice;
 use crate::support::error::{InFile, Result};
 use crate::support::progress::Progress;
@@ -23,31 +23,36 @@ impl Illustrator {
         Gpu::headless().map(GpuCache::new).map(Self)
     }
 
-    pub fn draw(&self, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
-        pictures(&self.0, asset, reader, diagnosis)
+    pub fn draw(&self, asset: &Arc<Asset>, profile: EngineProfile, diagnosis: &Diagnosis) -> Result<Pictures> {
+        pictures(&self.0, asset, profile, diagnosis)
     }
 }
 
-fn pictures(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Pictures> {
+fn pictures(
+    cache: &Arc<GpuCache>,
+    asset: &Arc<Asset>,
+    profile: EngineProfile,
+    diagnosis: &Diagnosis,
+) -> Result<Pictures> {
     let encoded = |close_up: close_up::CloseUp| {
         let png = png(&close_up.take(cache)?).in_file(&asset.path)?;
         Ok(CloseUp { code: close_up.code.name(), png, labels: close_up.labels })
     };
     let close_ups = close_up::of_problems(cache, asset, diagnosis, Camera::default(), &Progress::default())?;
     Ok(Pictures {
-        whole: Some(whole(cache, asset, reader, diagnosis)?),
+        whole: Some(whole(cache, asset, profile, diagnosis)?),
         close_ups: close_ups.into_iter().filter(|close_up| close_up.is_telling).map(encoded).collect::<Result<_>>()?,
     })
 }
 
 /// The asset as it is read and, beside it, as shipped or under the reading that a finding suggests.
-fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
-    let readers: Vec<Reader> = if reader.shipping.is_source() {
-        std::iter::once(reader)
-            .chain(diagnosis.problems().find_map(|finding| finding.preview).map(Reader::from))
+fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, profile: EngineProfile, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
+    let profiles: Vec<EngineProfile> = if profile.map_import.is_source() {
+        std::iter::once(profile)
+            .chain(diagnosis.problems().find_map(|finding| finding.preview).map(EngineProfile::from))
             .collect()
     } else {
-        vec![reader.shipped(Default::default()), reader]
+        vec![profile.shipped(Default::default()), profile]
     };
     // Seam angles tell most, unless the cause is not at the seams.
     let marked = diagnosis.marked(None);
@@ -61,13 +66,13 @@ fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, reader: Reader, diagnosis: &
         (diagnosis.seams.open.edges > 0).then_some(Overlay::Angles)
     };
     let overlays = overlay.into_iter().collect();
-    let look = Look { compare: picture::compare_for(readers.len()), overlays, threshold: 2.0, ..Look::default() };
-    let mut panes = picture::panes(cache, asset, &readers, &look, &Progress::default())?;
+    let look = Look { compare: picture::compare_for(profiles.len()), overlays, threshold: 2.0, ..Look::default() };
+    let mut panes = picture::panes(cache, asset, &profiles, &look, &Progress::default())?;
     panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| cache.add_problems(pane, &marked));
     let size = UVec2::new(1000, 440);
     let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
     let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
-    let titles = crate::shading::engines::titles(&readers, asset.mesh().has_tangents());
+    let titles = crate::shading::engines::titles(&profiles, asset.mesh().has_tangents());
     let figures: Vec<Figures> =
         (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
     png(&picture::take(cache, &frame, Some(&picture::headings(&frame, &titles, &figures)))?).in_file(&asset.path)

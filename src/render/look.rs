@@ -38,7 +38,7 @@ choice! {
         Diagonals = "diagonals", "Quad diagonals", "Quads that shade differently with each diagonal, in degrees";
         Stored = "stored", "Stored tangents", "How far the file's tangents are from recomputed MikkTSpace";
         Wireframe = "wireframe", "Wireframe", "The polygons' edges";
-        Creases = "creases", "Intended hard edges", "Folds that are meant to look sharp. All figures and other overlays leave them out";
+        IntendedEdges = "creases", "Intended hard edges", "Folds that are meant to look sharp. All figures and other overlays leave them out";
         Seams = "seams", "Kind", "Seams coloured by kind: UV seams, mirror lines, and hard edges that are meant to look smooth";
         Angles = "angles", "Angle", "Seams coloured by the jump of the shading normal; thin where the map's own detail is as large";
         Density = "density", "Texel density", "UV seams coloured by how much denser the texels are on one side than on the other";
@@ -141,11 +141,11 @@ impl Look {
     pub fn toggle(&mut self, overlay: Overlay) {
         let was_on = self.overlays.remove(&overlay);
         if Overlay::OF_SEAMS.contains(&overlay) {
-            self.overlays.retain(|other| !Overlay::OF_SEAMS.contains(other) && *other != Overlay::Creases);
+            self.overlays.retain(|other| !Overlay::OF_SEAMS.contains(other) && *other != Overlay::IntendedEdges);
         }
         if !was_on {
             self.overlays.insert(overlay);
-            self.overlays.extend((overlay == Overlay::Seams).then_some(Overlay::Creases));
+            self.overlays.extend((overlay == Overlay::Seams).then_some(Overlay::IntendedEdges));
         }
     }
 

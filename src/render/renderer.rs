@@ -83,11 +83,11 @@ impl Renderer {
         let (picture, mut encoder) = self.begin(frame.size, cells[0].size, look);
         let (cache, layers) = (&*self.cache, self.layers.as_ref().expect("`begin` makes them"));
         let draw = |encoder: &mut wgpu::CommandEncoder, layer: usize, pane: &Pane, view: u32, with_overlays: bool| {
-            let mut scene = SceneUniform::new(frame.camera, look, pane.surface.reading, layers.size);
+            let mut scene = SceneUniform::new(frame.camera, look, pane.surface.shading, layers.size);
             if pane.kind == PaneKind::Traced {
                 // The truth stays whole while the maps under test are weakened or switched off.
                 let whole = Look { map_on: true, strength: 1.0, ..look.clone() };
-                scene = SceneUniform::new(frame.camera, &whole, pane.surface.reading, layers.size);
+                scene = SceneUniform::new(frame.camera, &whole, pane.surface.shading, layers.size);
             }
             (scene.view, scene.object_space) = (view, (pane.kind == PaneKind::ObjectSpace).into());
             // Until a pane has its paint, the Material view is clay.

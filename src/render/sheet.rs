@@ -45,7 +45,7 @@ impl UvLook {
 }
 
 pub fn scene(pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) -> SceneUniform {
-    SceneUniform::new(&Camera::default(), look, pane.surface.reading, size).in_uv_space(uv, uv.mapping(&pane.asset).uvs)
+    SceneUniform::new(&Camera::default(), look, pane.surface.shading, size).in_uv_space(uv, uv.mapping(&pane.asset).uvs)
 }
 
 pub fn draw(pass: &mut RenderPass, cache: &GpuCache, pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) {

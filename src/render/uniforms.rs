@@ -9,7 +9,7 @@ use super::{Look, UvLook};
 use crate::model::asset::{Layer, Material, Property, Sides, Uvs};
 use crate::model::mesh::Node;
 use crate::render::camera::Camera;
-use crate::shading::reading::{Basis, Bitangent, Reading, Unpack, ZRule};
+use crate::shading::settings::{Bitangent, ShadingSettings, TangentSpace, Unpack, ZRule};
 use crate::support::choice::Choice;
 
 #[repr(C)]
@@ -39,7 +39,7 @@ pub struct SceneUniform {
     uv_channel: u32,
     show_invalid: u32,
     orthographic: u32,
-    basis: u32,
+    tangent_space: u32,
     bitangent_per_vertex: u32,
     pixel_frame: u32,
     shared_scale: u32,
@@ -58,8 +58,8 @@ pub struct SceneUniform {
 }
 
 impl SceneUniform {
-    /// `reading` must have its basis resolved.
-    pub fn new(camera: &Camera, look: &Look, reading: Reading, size: UVec2) -> Self {
+    /// `shading` must have its basis resolved.
+    pub fn new(camera: &Camera, look: &Look, shading: ShadingSettings, size: UVec2) -> Self {
         Self {
             clip_from_view: camera.clip_from_view(size.x as f32 / size.y as f32),
             view_from_stage: camera.view_from_stage(),
@@ -76,20 +76,20 @@ impl SceneUniform {
             split_threshold: look.split_threshold,
             view: look.view as u32,
             orthographic: camera.orthographic.into(),
-            basis: reading.basis as u32,
-            bitangent_per_vertex: (reading.bitangent == Bitangent::Vertex).into(),
-            pixel_frame: reading.pixel_frame as u32,
-            shared_scale: reading.shared_scale.into(),
-            rebuild_z: (reading.z == ZRule::Rebuilt).into(),
-            byte128: (reading.unpack == Unpack::Byte128).into(),
-            compact: (reading.basis == Basis::Crytek && reading.crytek_compact).into(),
-            transform: reading.nodes.transform as u32,
-            is_per_vertex: reading.nodes.transform.is_per_vertex(reading.basis).into(),
-            ignores_mirroring: reading.nodes.ignores_mirroring.into(),
-            strength_rule: reading.strength as u32,
-            back_face: reading.back_face as u32,
-            green: reading.green.sign(),
-            frame_steps: reading.frame_bits.steps(),
+            tangent_space: shading.tangent_space as u32,
+            bitangent_per_vertex: (shading.bitangent == Bitangent::Vertex).into(),
+            pixel_frame: shading.pixel_frame as u32,
+            shared_scale: shading.shared_scale.into(),
+            rebuild_z: (shading.z == ZRule::Rebuilt).into(),
+            byte128: (shading.unpack == Unpack::Byte128).into(),
+            compact: (shading.tangent_space == TangentSpace::Crytek && shading.crytek_compact).into(),
+            transform: shading.nodes.transform as u32,
+            is_per_vertex: shading.nodes.transform.is_per_vertex(shading.tangent_space).into(),
+            ignores_mirroring: shading.nodes.ignores_mirroring.into(),
+            strength_rule: shading.strength as u32,
+            back_face: shading.back_face as u32,
+            green: shading.green.sign(),
+            frame_steps: shading.frame_bits.steps(),
             map_on: look.map_on.into(),
             ..Self::zeroed()
         }

@@ -222,7 +222,7 @@ fn inspected(report: &Report) -> String {
 }
 
 fn shipped(report: &Report) -> String {
-    let rows = report.shipped_rows();
+    let rows = report.compression_rows();
     if rows.is_empty() {
         return String::new();
     }
@@ -235,7 +235,7 @@ fn shipped(report: &Report) -> String {
 fn vertices(report: &Report) -> String {
     let mut out = String::new();
     if !report.vertices.is_empty() {
-        let rows = report.vertices.iter().map(|(basis, count)| vec![basis.clone(), grouped(count)]);
+        let rows = report.vertices.iter().map(|(tangent_space, count)| vec![tangent_space.clone(), grouped(count)]);
         out += &format!("<h3>Vertices after welding</h3>{}", table("figures", &["Tangent space", "Vertices"], rows));
     }
     out

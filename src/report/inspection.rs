@@ -81,7 +81,7 @@ impl EdgeReport {
                 inspection
                     .tangent_spaces
                     .iter()
-                    .map(|(basis, degrees)| (basis.name().into(), rounded(*degrees).into())),
+                    .map(|(tangent_space, degrees)| (tangent_space.name().into(), rounded(*degrees).into())),
             ),
             sides: inspection.sides.map(|side| SideRow {
                 object: mesh.objects[mesh.object_of_face(side.face)].name.clone(),

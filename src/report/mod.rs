@@ -12,15 +12,15 @@ pub(crate) mod wording;
 
 use serde::Serialize;
 
+use crate::diagnosis::compression_loss::{ImportedMaps, sentence};
 use crate::diagnosis::interpretation::Space;
 use crate::diagnosis::prepare::edges::SeamFigures;
-use crate::diagnosis::shipment::{Shipment, sentence};
 use crate::diagnosis::{self, Certainty, Diagnosis, Severity};
 use crate::model::normal_map::Curve;
 use crate::open::Document;
 
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::choice::Choice;
 
 /// The version of the JSON. Fields may be added without changing it.
@@ -47,7 +47,7 @@ pub struct Report {
     pub(crate) worst_seams: Vec<SeamRow>,
     pub(crate) engines: Vec<EngineRow>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) shipped: Option<Shipped>,
+    pub(crate) shipped: Option<Compressed>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) at: Option<inspection::EdgeReport>,
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
@@ -219,14 +219,14 @@ pub(crate) struct EngineRow {
 
 /// What the chosen compression, size and mip level do.
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct Shipped {
+pub(crate) struct Compressed {
     verdict: String,
     /// Each setting alone and then, if there are several, all together.
-    steps: Vec<ShippedRow>,
+    steps: Vec<CompressedRow>,
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(crate) struct ShippedRow {
+pub(crate) struct CompressedRow {
     compression: &'static str,
     max_size: Option<u32>,
     mip: u32,
@@ -283,7 +283,7 @@ impl Finding {
             effect_share: rounded(finding.effect.share),
             map: finding.map.map(|map| asset.maps[map].name.clone()).or(finding.coat.clone()),
             message: finding.message.clone(),
-            fix: finding.fix.clone(),
+            fix: finding.advice.clone(),
             places: finding
                 .places
                 .iter()
@@ -330,22 +330,22 @@ impl EngineRow {
 
 impl Report {
     /// Lists at most so many faces and edges for each finding.
-    pub(crate) fn of(document: &Document, reader: &Reader, diagnosis: &Diagnosis, most_faces: usize) -> Self {
+    pub(crate) fn of(document: &Document, profile: &EngineProfile, diagnosis: &Diagnosis, most_faces: usize) -> Self {
         let (path, (lod, material_set)) = (document.request.name().display().to_string(), document.version());
-        Self { path, lod, material_set, ..Self::of_asset(&document.asset, reader, diagnosis, most_faces) }
+        Self { path, lod, material_set, ..Self::of_asset(&document.asset, profile, diagnosis, most_faces) }
     }
 
-    fn of_asset(asset: &Asset, reader: &Reader, diagnosis: &Diagnosis, most_faces: usize) -> Self {
-        let (mesh, reading) = (asset.mesh(), diagnosis.reading);
+    fn of_asset(asset: &Asset, profile: &EngineProfile, diagnosis: &Diagnosis, most_faces: usize) -> Self {
+        let (mesh, shading) = (asset.mesh(), diagnosis.shading);
         Self {
             path: asset.path.display().to_string(),
             triangles: if asset.is_preview_mesh { 0 } else { mesh.triangle_count() },
             reading: ReadAs {
-                engine: reader.engine.map(|engine| engine.name),
-                basis: reading.basis.name(),
-                bitangent: reading.bitangent.name(),
-                green: reading.green.name(),
-                title: reader.title(mesh.has_tangents()),
+                engine: profile.engine.map(|engine| engine.name),
+                basis: shading.tangent_space.name(),
+                bitangent: shading.bitangent.name(),
+                green: shading.green.name(),
+                title: profile.title(mesh.has_tangents()),
             },
             maps: diagnosis.maps.iter().enumerate().map(|(map, found)| MapReport::new(asset, map, found)).collect(),
             seams: diagnosis.seams,
@@ -362,22 +362,22 @@ impl Report {
             vertices: diagnosis
                 .vertex_counts
                 .iter()
-                .map(|(basis, count)| (basis.name().into(), (*count).into()))
+                .map(|(tangent_space, count)| (tangent_space.name().into(), (*count).into()))
                 .collect(),
         }
     }
 
-    pub(crate) fn with_shipments(self, shipments: &[Shipment]) -> Self {
-        let row = |shipment: &Shipment| ShippedRow {
-            compression: shipment.shipping.compression.name(),
-            max_size: shipment.shipping.max_size,
-            mip: shipment.shipping.mip,
-            open_degrees: shipment.seams.map(rounded),
-            error_degrees: rounded(shipment.error),
-            severity: shipment.severity(),
-            title: shipment.shipping.title(),
+    pub(crate) fn with_shipments(self, shipments: &[ImportedMaps]) -> Self {
+        let row = |compression_loss: &ImportedMaps| CompressedRow {
+            compression: compression_loss.map_import.compression.name(),
+            max_size: compression_loss.map_import.max_size,
+            mip: compression_loss.map_import.mip,
+            open_degrees: compression_loss.seams.map(rounded),
+            error_degrees: rounded(compression_loss.error),
+            severity: compression_loss.severity(),
+            title: compression_loss.map_import.title(),
         };
-        let shipped = || Shipped { verdict: sentence(shipments), steps: shipments.iter().map(row).collect() };
+        let shipped = || Compressed { verdict: sentence(shipments), steps: shipments.iter().map(row).collect() };
         Self { shipped: (!shipments.is_empty()).then(shipped), ..self }
     }
 
@@ -422,7 +422,7 @@ impl MapReport {
                 mip_open_degrees: found.coarser_seams.iter().map(|level| rounded(level.open.mean)).collect(),
             },
             baked_with: BakedWith {
-                bases: found.baked_with.bases.iter().map(|basis| basis.name()).collect(),
+                bases: found.baked_with.tangent_spaces.iter().map(|tangent_space| tangent_space.name()).collect(),
                 bitangent: found.baked_with.bitangent.map(Choice::name),
                 green: found.baked_with.green.map(Choice::name),
                 space,

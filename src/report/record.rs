@@ -135,8 +135,8 @@ struct Output<'a> {
 }
 
 pub fn json(records: &[Record]) -> String {
-    let items = |is_passed_over: bool| {
-        let chosen = records.iter().filter(|record| (record.standing == Standing::PassedOver) == is_passed_over);
+    let items = |is_skipped: bool| {
+        let chosen = records.iter().filter(|record| (record.standing == Standing::PassedOver) == is_skipped);
         chosen.map(|record| &record.json).collect()
     };
     let output = Output { schema: SCHEMA, assets: items(false), passed_over: items(true) };

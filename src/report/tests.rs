@@ -1,17 +1,22 @@
 use super::{Entry, Report, html, text};
-use crate::shading::engines::Reader;
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::testing::{Model, diagnosis, maps, recolored, shapes};
 
 /// 24 materials: most are a little short, and the last three are DirectX.
 fn scene() -> Report {
     let model = Model::from(shapes::pebble(8, 1).bumpy(9.0, 0.15, 1));
-    let [up, down] =
-        [Green::Up, Green::Down].map(|green| model.baked(256, Reading::of(Basis::Mikktspace).with_green(green)));
+    let [up, down] = [Green::Up, Green::Down]
+        .map(|green| model.baked(256, ShadingSettings::of(TangentSpace::Mikktspace).with_green(green)));
     let short = recolored(&up, |c| (c - 0.5) * 0.94 + 0.5);
     let asset =
         maps::shared_out(&up, (0..24).map(|map| if map < 21 { &short } else { &down }.maps[0].clone()).collect());
-    Report::of_asset(&asset, &Reader::default(), &diagnosis(&asset, Reading::default()), super::source::MOST)
+    Report::of_asset(
+        &asset,
+        &EngineProfile::default(),
+        &diagnosis(&asset, ShadingSettings::default()),
+        super::source::MOST,
+    )
 }
 
 #[test]

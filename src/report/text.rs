@@ -75,7 +75,7 @@ pub fn report(report: &Report, in_full: bool) -> String {
         out += if follows_a_problem { "\n" } else { "" };
         out += &cause(findings, in_full);
     }
-    out += &shipped_table(report);
+    out += &compression_table(report);
     if let Some(edge) = &report.at {
         out += "\n";
         out.extend(
@@ -117,11 +117,11 @@ fn seam_table(report: &Report) -> String {
     out
 }
 
-fn shipped_table(report: &Report) -> String {
+fn compression_table(report: &Report) -> String {
     let line = |[title, seams, error]: &[String; 3]| {
         format!("    {title:<24}{seams:>8}{error:>12}").trim_end().to_owned() + "\n"
     };
-    let rows: String = report.shipped_rows().iter().map(line).collect();
+    let rows: String = report.compression_rows().iter().map(line).collect();
     if rows.is_empty() {
         rows
     } else {
@@ -148,7 +148,7 @@ fn engine_table(report: &Report) -> String {
 
 fn vertex_counts(report: &Report) -> String {
     let counts: Vec<String> =
-        report.vertices.iter().map(|(basis, count)| format!("{basis} {}", grouped(count))).collect();
+        report.vertices.iter().map(|(tangent_space, count)| format!("{tangent_space} {}", grouped(count))).collect();
     if counts.is_empty() { String::new() } else { format!("\n  {BOLD}Vertices{BOLD:#}  {}\n", counts.join(", ")) }
 }
 

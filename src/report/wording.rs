@@ -2,7 +2,7 @@
 
 use super::{Finding, MapReport, Report};
 use crate::diagnosis::{Code, Diagnosis, MapKind, Severity, by_cause};
-use crate::shading::reading::{Basis, Green};
+use crate::shading::settings::{Green, TangentSpace};
 use crate::support::choice::Choice;
 use crate::support::words::{counted, listed, percent};
 
@@ -108,17 +108,17 @@ impl Report {
             return format!("Seams: a step of {degrees:.1}° {place}.");
         }
         let open = self.seams.open;
-        let creases = if self.seams.all.edges > open.edges { ", not counting intended hard edges" } else { "" };
-        let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{creases}.") };
+        let intended_edges = if self.seams.all.edges > open.edges { ", not counting intended hard edges" } else { "" };
+        let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{intended_edges}.") };
         let outlook = match self.severity() {
             Severity::Info => self.reassurance.unwrap_or_default().into(),
             _ => format!("The most visible is on {}.", worst.object),
         };
-        format!("Seams: {:.1}°{creases}. {outlook}", open.mean).trim_end().into()
+        format!("Seams: {:.1}°{intended_edges}. {outlook}", open.mean).trim_end().into()
     }
 
     /// A title, the open seam angle and the mean error, for the source and each step of shipping.
-    pub(crate) fn shipped_rows(&self) -> Vec<[String; 3]> {
+    pub(crate) fn compression_rows(&self) -> Vec<[String; 3]> {
         let Some(shipped) = &self.shipped else { return Vec::new() };
         let degrees = |value: Option<f64>| value.map_or("none".into(), |value| format!("{value:.1}°"));
         let source = shipped.steps[0].open_degrees.map(|_| f64::from(self.seams.open.mean));
@@ -175,15 +175,19 @@ impl MapReport {
             ));
         }
         if self.baked_with.space == Some("tangent") {
-            facts.extend([("Baked for", self.bases_in_words()), ("Green", green_in_words(self.baked_with.green))]);
+            facts.extend([
+                ("Baked for", self.tangent_spaces_in_words()),
+                ("Green", green_in_words(self.baked_with.green)),
+            ]);
         }
         facts
     }
 
-    fn bases_in_words(&self) -> String {
+    fn tangent_spaces_in_words(&self) -> String {
         let baked = &self.baked_with;
-        let labels: Vec<&str> = baked.bases.iter().filter_map(|&name| Basis::named(name)).map(Choice::label).collect();
-        let is_open = Basis::available(false).all(|basis| baked.bases.contains(&basis.name()));
+        let labels: Vec<&str> =
+            baked.bases.iter().filter_map(|&name| TangentSpace::named(name)).map(Choice::label).collect();
+        let is_open = TangentSpace::available(false).all(|tangent_space| baked.bases.contains(&tangent_space.name()));
         let rule = |mark: char| baked.bitangent.map(|rule| format!("{mark} bitangent per {rule}")).unwrap_or_default();
         match labels[..] {
             _ if is_open => "cannot tell".into(),

@@ -6,7 +6,7 @@ use glam::{Mat3, Mat3A, Vec2, Vec3, Vec3A};
 
 use crate::model::mesh::{Mesh, Node, Triangulation};
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{BackFace, Basis, Bitangent, Green, PixelFrame, Reading, Transform};
+use crate::shading::settings::{BackFace, Bitangent, Green, PixelFrame, ShadingSettings, TangentSpace, Transform};
 use crate::shading::tangents::{FrameInputs, Frames};
 use crate::support::lanes::Vectors;
 use crate::support::math::{barycentric, blend, direction};
@@ -16,7 +16,7 @@ use crate::support::math::{barycentric, blend, direction};
 pub struct Surface {
     pub geometry: Arc<Geometry>,
     /// With its basis resolved.
-    pub reading: Reading,
+    pub shading: ShadingSettings,
     pub frames: Arc<Frames>,
     pub cut: Arc<Triangulation>,
     /// Per object.
@@ -44,28 +44,28 @@ pub struct Patch {
     normals: [Vec3A; 3],
     handedness: Vec3A,
     edges: [Vec3A; 2],
-    reading: Reading,
+    shading: ShadingSettings,
 }
 
 impl Surface {
-    pub fn new(geometry: &Arc<Geometry>, reading: Reading) -> Self {
+    pub fn new(geometry: &Arc<Geometry>, shading: ShadingSettings) -> Self {
         let mesh = &geometry.mesh;
         Self {
             geometry: geometry.clone(),
-            reading: reading.resolved(mesh.has_tangents()),
-            frames: geometry.frames_for(reading),
-            cut: geometry.triangulation(reading.diagonal),
+            shading: shading.resolved(mesh.has_tangents()),
+            frames: geometry.frames_for(shading),
+            cut: geometry.triangulation(shading.diagonal),
             nodes: geometry.nodes(),
         }
     }
 
     /// MikkTSpace with green up, which the diagnosis measures against.
     pub fn standard(geometry: &Arc<Geometry>) -> Self {
-        Self::new(geometry, Reading::of(Basis::Mikktspace))
+        Self::new(geometry, ShadingSettings::of(TangentSpace::Mikktspace))
     }
 
     pub fn with_green(&self, green: Green) -> Self {
-        Self { reading: self.reading.with_green(green), ..self.clone() }
+        Self { shading: self.shading.with_green(green), ..self.clone() }
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -75,12 +75,12 @@ impl Surface {
     /// Twin of `vertex_frame` in `decode.wgsl`.
     #[inline(always)]
     pub fn vertex_frame(&self, corner: usize) -> VertexFrame {
-        let steps = self.reading.frame_bits.steps();
+        let steps = self.shading.frame_bits.steps();
         // Frames are of unit length already, so only rounding makes it necessary to normalise.
         let stored = |v: Vec3| if steps == 0.0 { v } else { direction((v * steps + 0.5).floor() / steps) };
         let packed = self.frames.tangent(corner);
         let (tangent, handedness, own) = (stored(packed.truncate()), packed.w, stored(self.frames.bitangent(corner)));
-        let normal = if self.reading.basis == Basis::Crytek && self.reading.crytek_compact {
+        let normal = if self.shading.tangent_space == TangentSpace::Crytek && self.shading.crytek_compact {
             direction(tangent.cross(own)) * handedness
         } else {
             stored(self.frames.normal(self.mesh(), corner))
@@ -103,7 +103,7 @@ impl Surface {
             normals: [a.normal.into(), b.normal.into(), c.normal.into()],
             handedness: Vec3A::new(a.handedness, b.handedness, c.handedness),
             edges: [(q - p).into(), (r - p).into()],
-            reading: self.reading,
+            shading: self.shading,
         }
     }
 
@@ -170,18 +170,18 @@ impl Patch {
     #[inline(always)]
     pub fn axes<V: Vectors>(&self, weights: [V::Number; 3]) -> [V; 3] {
         let n = V::blend(&self.normals, weights);
-        if self.reading.basis == Basis::Derivative {
+        if self.shading.tangent_space == TangentSpace::Derivative {
             return self.derivative_axes(n.unit());
         }
         // Not normalised: the baker inverted exactly this matrix.
         let t = V::blend(&self.tangents, weights);
-        let b = if self.reading.bitangent == Bitangent::Vertex || self.reading.basis == Basis::Crytek {
+        let b = if self.shading.bitangent == Bitangent::Vertex || self.shading.tangent_space == TangentSpace::Crytek {
             V::blend(&self.bitangents, weights)
         } else {
             let Self { handedness: signs, .. } = self;
             n.cross(t) * (weights[0] * signs.x.into() + weights[1] * signs.y.into() + weights[2] * signs.z.into())
         };
-        match self.reading.pixel_frame {
+        match self.shading.pixel_frame {
             PixelFrame::Raw => [t, b, n],
             PixelFrame::Normalized => [t.unit(), b.unit(), n.unit()],
             PixelFrame::Orthogonal => {
@@ -201,7 +201,7 @@ impl Patch {
         let turn = V::sign_of(across_dy.dot(dx));
         let t = (across_dy * uv_dx.x.into() + across_dx * uv_dy.x.into()) * turn;
         let b = (across_dy * uv_dx.y.into() + across_dx * uv_dy.y.into()) * turn;
-        if !self.reading.shared_scale {
+        if !self.shading.shared_scale {
             return [t.unit(), b.unit(), n];
         }
         let longer = V::larger(V::larger(t.dot(t.unit()), b.dot(b.unit())), f32::MIN_POSITIVE.into());
@@ -211,9 +211,9 @@ impl Patch {
     /// The columns T, B and N in the world, by the reading's rules for nodes. Twin of `point_at` in `surface.wgsl`.
     #[inline]
     pub fn world_from_tangent(&self, weights: Vec3) -> Mat3A {
-        match self.reading.nodes.transform {
+        match self.shading.nodes.transform {
             _ if self.node.is_plain() => Mat3A::from(self.node.world_from_normal) * self.frame(weights),
-            rule if rule.is_per_vertex(self.reading.basis) => self.in_world().frame(weights),
+            rule if rule.is_per_vertex(self.shading.tangent_space) => self.in_world().frame(weights),
             Transform::Object => Mat3A::from(self.node.world_from_normal) * self.frame(weights),
             _ => Mat3A::from(self.node.world_from_direction) * self.frame(weights),
         }
@@ -223,7 +223,7 @@ impl Patch {
     /// along the surface.
     pub fn axes_in_world(&self, weights: Vec3) -> Mat3 {
         let mut axes = self.world_from_tangent(weights);
-        if self.reading.nodes.transform == Transform::Object {
+        if self.shading.nodes.transform == Transform::Object {
             let along = Mat3A::from(self.node.world_from_direction) * self.frame(weights);
             (axes.x_axis, axes.y_axis) = (along.x_axis, along.y_axis);
         }
@@ -232,7 +232,7 @@ impl Patch {
 
     /// With each vertex's frame taken into the world. Twin of `frame_in_world` in `decode.wgsl`.
     fn in_world(&self) -> Self {
-        let (rules, m, k) = (self.reading.nodes, self.node.world_from_direction, self.node.world_from_normal);
+        let (rules, m, k) = (self.shading.nodes, self.node.world_from_direction, self.node.world_from_normal);
         let unscaled = Mat3::from_cols(direction(m.x_axis), direction(m.y_axis), direction(m.z_axis));
         let (along, across) = match rules.transform {
             Transform::InverseTranspose | Transform::Unnormalized | Transform::EachAxis => (k, k),
@@ -245,7 +245,8 @@ impl Patch {
         let (tangents, normals) = (self.tangents.map(|t| carry(along, t)), self.normals.map(|n| carry(across, n)));
         let is_turned = self.node.is_mirrored && !rules.ignores_mirroring;
         let handedness = if is_turned { -self.handedness } else { self.handedness };
-        let bitangents = if rules.transform == Transform::EachAxis || self.reading.basis == Basis::Crytek {
+        let bitangents = if rules.transform == Transform::EachAxis || self.shading.tangent_space == TangentSpace::Crytek
+        {
             self.bitangents.map(|b| carry(along, b))
         } else {
             [0, 1, 2].map(|corner| normals[corner].cross(tangents[corner]) * handedness[corner])
@@ -264,9 +265,9 @@ impl Patch {
 
     /// The same on the back of a double-sided face. Twin of `back_face_signs` in `decode.wgsl`.
     pub fn normal_from_behind(&self, weights: Vec3, normal_in_tangent: Vec3) -> Vec3 {
-        let signs = match self.reading.back_face {
+        let signs = match self.shading.back_face {
             BackFace::None => Vec3::ONE,
-            BackFace::Normal if self.reading.basis != Basis::Derivative => Vec3::new(1.0, 1.0, -1.0),
+            BackFace::Normal if self.shading.tangent_space != TangentSpace::Derivative => Vec3::new(1.0, 1.0, -1.0),
             _ => Vec3::NEG_ONE,
         };
         self.normal_in_world(weights, normal_in_tangent * signs)

@@ -10,7 +10,7 @@ use crate::model::outline::{OutlinePart, outline};
 use crate::model::raster::Raster;
 use crate::model::topology::smoothing::{Smoothing, corner_normals};
 use crate::model::topology::{Stage, Topology, weld};
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::shading::tangents::{self, FrameInputs, Frames, Recipe};
 use crate::support::memo::Memo;
 
@@ -27,16 +27,16 @@ pub struct Geometry {
     nodes: Memo<(), Vec<Node>>,
     on_raw_uvs: Memo<(), Geometry>,
     /// For each seam edge, whether it is a crease.
-    pub(super) creases: Memo<CreaseInputs, Vec<bool>>,
+    pub(super) intended_edges: Memo<IntendedEdgeInputs, Vec<bool>>,
 }
 
 /// All that creases depend on besides the mesh. The weak pointers keep the images' addresses from being used again.
-pub(super) struct CreaseInputs {
+pub(super) struct IntendedEdgeInputs {
     pub images: Vec<Weak<Raster>>,
     pub rules: String,
 }
 
-impl PartialEq for CreaseInputs {
+impl PartialEq for IntendedEdgeInputs {
     fn eq(&self, other: &Self) -> bool {
         self.rules == other.rules && self.images.iter().map(Weak::as_ptr).eq(other.images.iter().map(Weak::as_ptr))
     }
@@ -70,9 +70,9 @@ impl Geometry {
     }
 
     /// The frames that a reading takes from the file, or generates.
-    pub fn frames_for(&self, reading: Reading) -> Arc<Frames> {
-        let (mesh, recipe) = (&self.mesh, Recipe::of(reading, &self.mesh));
-        if !reading.raw_uvs || mesh.raw_uvs.is_empty() || matches!(recipe, Recipe::Stored | Recipe::None) {
+    pub fn frames_for(&self, shading: ShadingSettings) -> Arc<Frames> {
+        let (mesh, recipe) = (&self.mesh, Recipe::of(shading, &self.mesh));
+        if !shading.raw_uvs || mesh.raw_uvs.is_empty() || matches!(recipe, Recipe::Stored | Recipe::None) {
             return self.frames(recipe);
         }
         let raw = || Self { mesh: Mesh { uvs: mesh.raw_uvs.clone(), ..mesh.clone() }, ..Self::default() };

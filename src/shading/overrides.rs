@@ -3,10 +3,10 @@
 use clap::{Args, Parser};
 
 use crate::model::mesh::Diagonal;
-use crate::shading::engines::{ENGINES, Engine, Reader};
-use crate::shading::reading::{
-    BackFace, Basis, Bitangent, FrameBits, Green, NodeRules, PixelFrame, Reading, StrengthRule, Transform, Unpack,
-    Weights, ZRule,
+use crate::shading::engines::{ENGINES, Engine, EngineProfile};
+use crate::shading::settings::{
+    BackFace, Bitangent, FrameBits, Green, NodeRules, PixelFrame, ShadingSettings, StrengthRule, TangentSpace,
+    Transform, Unpack, Weights, ZRule,
 };
 use crate::support::choice::{Choice, one_of};
 
@@ -82,13 +82,13 @@ pub struct Overrides {
 const ADVANCED: &str = "Advanced shading settings";
 
 impl Overrides {
-    pub fn apply_to_reader(&self, base: Reader) -> Reader {
+    pub fn apply_to_profile(&self, base: EngineProfile) -> EngineProfile {
         let base = self.green.map_or(base, |green| base.with_stated_green(green));
-        Reader { reading: self.apply(base.reading), ..base }
+        EngineProfile { shading: self.apply(base.shading), ..base }
     }
 
-    pub fn apply(&self, base: Reading) -> Reading {
-        Reading {
+    pub fn apply(&self, base: ShadingSettings) -> ShadingSettings {
+        ShadingSettings {
             green: self.green.unwrap_or(base.green),
             bitangent: self.bitangent.unwrap_or(base.bitangent),
             pixel_frame: self.pixel_frame.unwrap_or(base.pixel_frame),
@@ -119,20 +119,23 @@ impl Overrides {
 }
 
 /// Reads `NAME[,option=value...]`, where NAME is a basis or an engine.
-pub fn parse_reader(text: &str) -> std::result::Result<Reader, String> {
+pub fn parse_profile(text: &str) -> std::result::Result<EngineProfile, String> {
     let mut words = text.split(',');
     let name = words.next().unwrap_or_default();
-    let start = Basis::named(name)
-        .map(|basis| Reader::default().with_stated_basis(basis))
-        .or(Engine::named(name).map(Reader::of))
+    let start = TangentSpace::named(name)
+        .map(|tangent_space| EngineProfile::default().with_stated_tangent_space(tangent_space))
+        .or(Engine::named(name).map(EngineProfile::of))
         .ok_or_else(|| {
-            let names: Vec<&str> =
-                Basis::ALL.iter().map(|basis| basis.name()).chain(ENGINES.iter().map(|engine| engine.name)).collect();
+            let names: Vec<&str> = TangentSpace::ALL
+                .iter()
+                .map(|tangent_space| tangent_space.name())
+                .chain(ENGINES.iter().map(|engine| engine.name))
+                .collect();
             format!("“{name}” is not a tangent space or an engine; choose from {}", names.join(", "))
         })?;
     let OverridesAlone { parts } =
         OverridesAlone::try_parse_from(words.map(|word| format!("--{word}"))).map_err(|error| {
             error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
         })?;
-    Ok(parts.apply_to_reader(start))
+    Ok(parts.apply_to_profile(start))
 }

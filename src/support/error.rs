@@ -78,7 +78,7 @@ pub(crate) struct Shortage {
 
 impl Error {
     /// The file is sound, but holds only such things as animation, materials or lights.
-    pub(crate) fn is_for_want_of_faces(&self) -> bool {
+    pub(crate) fn is_because_there_are_no_faces(&self) -> bool {
         matches!(self, Self::File { cause, .. } if cause == NO_FACES)
     }
 

@@ -10,7 +10,7 @@ use crate::model::asset::Source;
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::model::normal_map::color_of;
 use crate::model::raster::{Depth, Raster};
-use crate::shading::reading::{Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings};
 
 fn stud(distance: f32, radius: f32) -> f32 {
     smoothstep(radius, 0.0, distance)
@@ -93,14 +93,14 @@ fn icon() -> Raster {
 #[test]
 fn the_files_match_their_recipes() {
     let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("assets");
-    let (plain, updating) = (Reading::default(), std::env::var_os("UPDATE_ASSETS").is_some());
+    let (plain, updating) = (ShadingSettings::default(), std::env::var_os("UPDATE_ASSETS").is_some());
     let demo = Demo::new();
     let models = [
         ("demo", demo.model.clone(), Some((1024, plain))),
         ("mirror", ringed_shield().into(), Some((512, plain))),
         ("hard-edge", shapes::cross_box(true).into(), Some((256, plain))),
         ("l-shape", shapes::l_shape(true).into(), None),
-        ("diagonal", shapes::saddle().into(), Some((256, Reading { diagonal: Diagonal::First, ..plain }))),
+        ("diagonal", shapes::saddle().into(), Some((256, ShadingSettings { diagonal: Diagonal::First, ..plain }))),
         ("directx", panelled_crate().into(), Some((512, plain.with_green(Green::Down)))),
     ];
     let flat = Raster::from_bands(UVec2::splat(4), 3, Depth::Eight, 1, |_, texels| texels.fill(color_of(Vec3::Z, 1.0)));
@@ -114,10 +114,10 @@ fn the_files_match_their_recipes() {
     };
     for (name, model, bake) in models {
         check_mesh(name, &model.mesh());
-        images.extend(bake.map(|(size, reading)| {
+        images.extend(bake.map(|(size, shading)| {
             (
                 format!("{name}-normal"),
-                (*model.bake_with_overscan(size, Some(reading), Depth::Eight, 16, 1.5).maps[0].raster).clone(),
+                (*model.bake_with_overscan(size, Some(shading), Depth::Eight, 16, 1.5).maps[0].raster).clone(),
             )
         }));
     }

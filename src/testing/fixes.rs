@@ -10,18 +10,18 @@ use crate::model::asset::Source;
 use crate::open::find::is_mesh;
 use crate::open::{Document, Found, MapChoice, Request};
 use crate::shading::asset::Asset;
-use crate::shading::engines::{Conventions, Reader};
-use crate::shading::reading::Reading;
+use crate::shading::engines::{Conventions, EngineProfile};
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
 use crate::support::words::{file_name, stem};
 
-pub fn repaired(asset: &Asset, found: &Diagnosis, target: Reading, options: FixOptions) -> Repaired {
+pub fn repaired(asset: &Asset, found: &Diagnosis, target: ShadingSettings, options: FixOptions) -> Repaired {
     repair(asset, found, target, options, Limits::NONE, &Default::default()).unwrap()
 }
 
 /// A reading that the user has asked for in every part.
-pub fn stated(reading: Reading) -> Reader {
-    Reader { stated: Conventions::BOTH, ..reading.into() }
+pub fn stated(shading: ShadingSettings) -> EngineProfile {
+    EngineProfile { stated: Conventions::BOTH, ..shading.into() }
 }
 
 pub struct Saved {
@@ -32,7 +32,7 @@ pub struct Saved {
 }
 
 /// Exports the fix of a document into `folder/out`.
-pub fn exported(document: &Document, target: Reading, folder: &Path) -> Result<Saved> {
+pub fn exported(document: &Document, target: ShadingSettings, folder: &Path) -> Result<Saved> {
     let (found, progress) = (Found::of_one(document.request.clone()), Default::default());
     let options = FixOptions { destination: Destination::Export, ..FixOptions::default() };
     let plan = Plan::new(&found, &[], None, options, &|_| stated(target), &progress)?;

@@ -13,7 +13,7 @@ use crate::model::raster::{Depth, Raster};
 use crate::model::tree::Ray;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::math::{area_vector, blend};
 
 /// The cube from -1 to 1 in a grid, with each point moved. It has no normals.
@@ -95,19 +95,19 @@ pub struct Cage {
     pub distance: f32,
     pub length: f32,
     pub is_faceted: bool,
-    pub reading: Reading,
+    pub shading: ShadingSettings,
 }
 
 impl Cage {
     pub fn of(distance: f32) -> Self {
-        Self { distance, length: 10.0, is_faceted: false, reading: Reading::default() }
+        Self { distance, length: 10.0, is_faceted: false, shading: ShadingSettings::default() }
     }
 
     /// Each texel takes the first hit along its vertex normal, from any side and of any part.
     pub fn bake(self, asset: &Asset) -> Asset {
         let (high, mesh, mut raster) =
             (asset.high.as_ref().unwrap(), asset.mesh(), flat(asset.maps[0].raster.size().x));
-        let (surface, scale) = (Surface::new(&asset.geometry, self.reading), high.scale() as f32);
+        let (surface, scale) = (Surface::new(&asset.geometry, self.shading), high.scale() as f32);
         let written = draw(asset, &surface, &mut raster, &[], |triangle, weights| {
             let patch = surface.patch(triangle);
             let position = blend(surface.cut.corners(triangle).map(|corner| mesh.position(corner)), weights);
@@ -127,7 +127,7 @@ impl Cage {
                 });
             let in_tangent =
                 normal.map_or(Vec3::Z, |normal| (patch.world_from_tangent(weights).inverse() * normal).normalize());
-            color_of(self.reading.texel_for(in_tangent), 1.0)
+            color_of(self.shading.texel_for(in_tangent), 1.0)
         });
         crate::convert::dilate::pad(&mut raster, written, 16, &Default::default()).unwrap();
         asset.with_maps(vec![NormalMap::in_memory("bake.png", raster)])

@@ -28,7 +28,7 @@ use crate::open::{Document, Request};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::shading::uv_raster::{Layout, TexelTriangle};
 use crate::support::math::{barycentric, blend, flatten};
 use crate::support::progress::Progress;
@@ -107,20 +107,20 @@ impl Model {
     }
 
     /// An 8-bit bake for a reading, with ample padding.
-    pub fn baked(&self, size: u32, reading: Reading) -> Asset {
-        self.bake(size, Some(reading), Depth::Eight, 16)
+    pub fn baked(&self, size: u32, shading: ShadingSettings) -> Asset {
+        self.bake(size, Some(shading), Depth::Eight, 16)
     }
 
     /// With no reading, bakes object-space normals. The padding repeats the last texel.
-    pub fn bake(&self, size: u32, reading: Option<Reading>, depth: Depth, padding: usize) -> Asset {
-        self.bake_with_overscan(size, reading, depth, padding, 0.0)
+    pub fn bake(&self, size: u32, shading: Option<ShadingSettings>, depth: Depth, padding: usize) -> Asset {
+        self.bake_with_overscan(size, shading, depth, padding, 0.0)
     }
 
     /// The surface is also baked for `overscan` texels past each border, which keeps steep bevels closed.
     pub fn bake_with_overscan(
         &self,
         size: u32,
-        reading: Option<Reading>,
+        shading: Option<ShadingSettings>,
         depth: Depth,
         padding: usize,
         overscan: f32,
@@ -128,15 +128,15 @@ impl Model {
         let mut raster =
             Raster::from_bands(UVec2::splat(size), 3, depth, 8, |_, band| band.fill(color_of(Vec3::Z, 1.0)));
         let blank = asset_of(self.mesh(), raster.clone());
-        let (surface, mesh) = (Surface::new(&blank.geometry, reading.unwrap_or_default()), blank.mesh());
+        let (surface, mesh) = (Surface::new(&blank.geometry, shading.unwrap_or_default()), blank.mesh());
         let written = draw(&blank, &surface, &mut raster, &[overscan], |triangle, weights| {
             let (patch, corners) = (surface.patch(triangle), surface.cut.corners(triangle));
             let normal = (self.0[mesh.object_of_face(patch.face)].high)(
                 blend(corners.map(|c| mesh.position(c)), weights),
                 blend(corners.map(|c| mesh.normal(c)), weights).normalize(),
             );
-            let stored = reading.map_or(normal, |reading| {
-                reading.texel_for((patch.object_from_tangent(weights).inverse() * normal).normalize_or(Vec3::Z))
+            let stored = shading.map_or(normal, |shading| {
+                shading.texel_for((patch.object_from_tangent(weights).inverse() * normal).normalize_or(Vec3::Z))
             });
             color_of(stored, 1.0)
         });
@@ -149,7 +149,7 @@ impl Model {
         let mut raster =
             Raster::from_bands(UVec2::splat(size), 3, Depth::Eight, 8, |_, band| band.fill(glam::Vec4::splat(0.5)));
         let blank = asset_of(self.mesh(), raster.clone());
-        let (surface, mesh) = (Surface::new(&blank.geometry, Reading::default()), blank.mesh());
+        let (surface, mesh) = (Surface::new(&blank.geometry, ShadingSettings::default()), blank.mesh());
         draw(&blank, &surface, &mut raster, &[2.0, 4.0, 6.0, 9.0, 12.0], |triangle, weights| {
             let inside = weights.max(Vec3::ZERO) / weights.max(Vec3::ZERO).element_sum();
             let point = blend(surface.cut.corners(triangle).map(|c| mesh.position(c)), inside);
@@ -212,13 +212,13 @@ pub fn recolored(asset: &Asset, change: impl Fn(glam::Vec4) -> glam::Vec4 + Sync
     asset.with_maps(vec![NormalMap { decoding, ..NormalMap::in_memory("bake.png", raster) }])
 }
 
-pub fn diagnosis(asset: &Asset, reading: Reading) -> Diagnosis {
-    diagnose(asset, reading, &Progress::default()).unwrap()
+pub fn diagnosis(asset: &Asset, shading: ShadingSettings) -> Diagnosis {
+    diagnose(asset, shading, &Progress::default()).unwrap()
 }
 
 /// The codes above `info`, sorted.
-pub fn problems(asset: &Asset, reading: Reading) -> Vec<Code> {
-    let mut codes: Vec<Code> = diagnosis(asset, reading).problems().map(|finding| finding.code).collect();
+pub fn problems(asset: &Asset, shading: ShadingSettings) -> Vec<Code> {
+    let mut codes: Vec<Code> = diagnosis(asset, shading).problems().map(|finding| finding.code).collect();
     codes.sort();
     codes
 }

@@ -195,8 +195,8 @@ pub fn saddle() -> Part {
     let mut faces = Faces::default();
     faces.grid([2, 2], true, |at| {
         let s = at * 2.0 - 1.0;
-        let lean = if s == Vec2::ZERO { Vec2::ZERO } else { s * (0.25 + 0.75 * (s.x * s.y).abs()) };
-        (Vec3::new(s.x * (1.0 + 0.25 * s.y), s.y + 0.2 * s.x, 0.15 * s.x * s.y), lean.extend(1.0), at * 0.9 + 0.05)
+        let tilt = if s == Vec2::ZERO { Vec2::ZERO } else { s * (0.25 + 0.75 * (s.x * s.y).abs()) };
+        (Vec3::new(s.x * (1.0 + 0.25 * s.y), s.y + 0.2 * s.x, 0.15 * s.x * s.y), tilt.extend(1.0), at * 0.9 + 0.05)
     });
     faces.part("saddle", |p, _| Vec3::new(0.12 * p.x - 0.15 * p.y, 0.12 * p.y - 0.15 * p.x, 1.0).normalize())
 }

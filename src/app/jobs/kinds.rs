@@ -8,8 +8,8 @@ use crate::check::Target;
 use crate::inspect::Query;
 use crate::open::Document;
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
-use crate::shading::reading::Reading;
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::ShadingSettings;
 
 /// In the order in which the status bar prefers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,11 +24,11 @@ pub enum Kind {
     Diagnose,
     HighPoly,
     Trace,
-    Ship,
-    ShippingTable,
+    Compress,
+    ImportTable,
     Offers,
     Screenshot,
-    Bases,
+    TangentSpaces,
     Figures,
     Overlays,
     Pick,
@@ -48,12 +48,12 @@ pub enum Inputs {
     Given,
     Document(Same<Document>),
     Target(Same<Document>, Target),
-    Reader(Same<Document>, Target, Reader),
+    EngineProfile(Same<Document>, Target, EngineProfile),
 
     Order(PaneOrder),
-    Panes(Vec<(Same<Asset>, Reading)>),
+    Panes(Vec<(Same<Asset>, ShadingSettings)>),
     Asset(Same<Asset>),
-    Inspector(Same<Asset>, Reading, Option<Query>),
+    Inspector(Same<Asset>, ShadingSettings, Option<Query>),
     List(Same<[Listed]>, Preference),
 }
 
@@ -68,7 +68,7 @@ impl Kind {
     }
 
     pub fn is_in_the_status_bar(self) -> bool {
-        self <= Self::ShippingTable
+        self <= Self::ImportTable
     }
 
     /// What a job of this kind would be made from now; `None` if there is nothing to make it from.
@@ -76,13 +76,13 @@ impl Kind {
         let document = || state.subject.document.as_ref().map(Same::of);
         Some(match self {
             Self::Open | Self::Save | Self::Screenshot | Self::Dialog | Self::Settings => Inputs::Given,
-            Self::Reload | Self::Reference | Self::HighPoly | Self::Trace | Self::Bases => {
+            Self::Reload | Self::Reference | Self::HighPoly | Self::Trace | Self::TangentSpaces => {
                 Inputs::Document(document()?)
             }
-            Self::Diagnose | Self::Fix | Self::Offers | Self::CloseUps | Self::ShippingTable | Self::Visit => {
+            Self::Diagnose | Self::Fix | Self::Offers | Self::CloseUps | Self::ImportTable | Self::Visit => {
                 Inputs::Target(document()?, state.target()?)
             }
-            Self::Ship => Inputs::Reader(document()?, state.target()?, state.reader()),
+            Self::Compress => Inputs::EngineProfile(document()?, state.target()?, state.profile()),
             Self::Panes => Inputs::Order(state.pane_order()?),
             Self::Figures | Self::Overlays => {
                 Inputs::Panes(Some(state.shown.contents()).filter(|all| !all.is_empty())?)
@@ -90,7 +90,7 @@ impl Kind {
             Self::Pick => Inputs::Asset(Same::of(&state.shown.panes.get(state.active_pane())?.source)),
             Self::Inspect | Self::SeamList => {
                 let (inspector, query) = (state.inspector()?, state.visit.query.filter(|_| self == Self::Inspect));
-                Inputs::Inspector(Same::of(&inspector.asset), inspector.surface.reading, query)
+                Inputs::Inspector(Same::of(&inspector.asset), inspector.surface.shading, query)
             }
 
             Self::Catalogue | Self::FixAll => {

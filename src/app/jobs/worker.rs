@@ -12,11 +12,11 @@ use crate::app::inspecting::SeamList;
 use crate::app::opened::Opened;
 use crate::app::picker::Picker;
 use crate::app::question::Dialog;
-use crate::app::state::{Shipped, Shown};
+use crate::app::state::{Compressed, Shown};
 use crate::check::Checked;
 use crate::diagnosis::Severity;
-use crate::diagnosis::bases::Bases;
-use crate::diagnosis::shipment::Shipment;
+use crate::diagnosis::compression_loss::ImportedMaps;
+use crate::diagnosis::tangent_spaces::TangentSpaces;
 use crate::fix::Plan;
 use crate::inspect::Inspection;
 use crate::render::picture::Figures;
@@ -51,10 +51,10 @@ pub enum Event {
     Inspected(Arc<Inspection>, Arc<Selection>),
     SeamList(SeamList),
     Checked(Checked),
-    Bases(Option<Bases>),
-    ContrastOfBases(Option<Box<Contrast>>),
-    ShippingTable(Vec<Shipment>),
-    Shipped(Box<Shipped>),
+    TangentSpaces(Option<TangentSpaces>),
+    ContrastOfTangentSpaces(Option<Box<Contrast>>),
+    ImportTable(Vec<ImportedMaps>),
+    Compressed(Box<Compressed>),
     Offers(Vec<Arc<Plan>>),
     /// A fix of the open asset, to preview.
     Fixed(Arc<Plan>),

@@ -6,74 +6,81 @@ use super::widgets::choice_row;
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::model::normal_map::Encoding;
-use crate::shading::engines::Reader;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::choice::Choice;
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let (reader, mut reading) = (state.reader(), state.reader().reading);
-    let basis = reading.resolved(state.has_tangents()).basis;
+    let (profile, mut shading) = (state.profile(), state.profile().shading);
+    let tangent_space = shading.resolved(state.has_tangents()).tangent_space;
     Grid::new("parts").num_columns(2).max_col_width(112.0).show(ui, |ui| {
         encoding(ui, state, commands);
-        if reading.with_basis(basis).has_bitangent_rule() {
-            choice_row(ui, "Bitangent", &mut reading.bitangent);
+        if shading.with_tangent_space(tangent_space).has_bitangent_rule() {
+            choice_row(ui, "Bitangent", &mut shading.bitangent);
         }
-        if basis != Basis::Derivative {
-            choice_row(ui, "Frame per pixel", &mut reading.pixel_frame);
+        if tangent_space != TangentSpace::Derivative {
+            choice_row(ui, "Frame per pixel", &mut shading.pixel_frame);
         }
-        choice_row(ui, "Z (blue)", &mut reading.z);
-        choice_row(ui, "Colour to vector", &mut reading.unpack);
-        choice_row(ui, "Tangent precision", &mut reading.frame_bits);
-        if basis == Basis::Mikktspace {
-            choice_row(ui, "Face weighting", &mut reading.weights);
+        choice_row(ui, "Z (blue)", &mut shading.z);
+        choice_row(ui, "Colour to vector", &mut shading.unpack);
+        choice_row(ui, "Tangent precision", &mut shading.frame_bits);
+        if tangent_space == TangentSpace::Mikktspace {
+            choice_row(ui, "Face weighting", &mut shading.weights);
         }
-        choice_row(ui, "Quad diagonal", &mut reading.diagonal);
-        choice_row(ui, "Object scale", &mut reading.nodes.transform);
-        choice_row(ui, "Strength rule", &mut reading.strength);
-        choice_row(ui, "Back faces", &mut reading.back_face);
+        choice_row(ui, "Quad diagonal", &mut shading.diagonal);
+        choice_row(ui, "Object scale", &mut shading.nodes.transform);
+        choice_row(ui, "Strength rule", &mut shading.strength);
+        choice_row(ui, "Back faces", &mut shading.back_face);
     });
-    let Reading {
-        shared_scale, old_indices, crytek_normals, crytek_orthogonal, crytek_compact, nodes, raw_uvs, ..
-    } = &mut reading;
+    let ShadingSettings {
+        shared_scale,
+        old_indices,
+        crytek_normals,
+        crytek_orthogonal,
+        crytek_compact,
+        nodes,
+        raw_uvs,
+        ..
+    } = &mut shading;
     let switches = [
         (
-            basis == Basis::Derivative,
+            tangent_space == TangentSpace::Derivative,
             shared_scale,
             "Scale T and B together",
             "T and B are scaled together, as in three.js and Babylon.js",
         ),
         (
-            matches!(basis, Basis::Mikktspace | Basis::Averaged),
+            matches!(tangent_space, TangentSpace::Mikktspace | TangentSpace::Averaged),
             old_indices,
             "Never split vertices",
             "Each of the file's vertices keeps one tangent, even on a mirror line, as in Godot and Bevy",
         ),
         (
-            basis == Basis::Crytek,
+            tangent_space == TangentSpace::Crytek,
             crytek_normals,
             "Recompute the normals",
             "Angle-weighted normals in place of the mesh's",
         ),
         (
-            basis == Basis::Crytek,
+            tangent_space == TangentSpace::Crytek,
             crytek_orthogonal,
             "Make T and B perpendicular",
             "Re-orthogonalise, which loses the shear",
         ),
         (
-            basis == Basis::Crytek,
+            tangent_space == TangentSpace::Crytek,
             crytek_compact,
             "Rebuild the normal from T and B",
             "Compact storage: the normal is not stored",
         ),
         (
-            basis != Basis::Derivative && nodes.transform.is_per_vertex(basis),
+            tangent_space != TangentSpace::Derivative && nodes.transform.is_per_vertex(tangent_space),
             &mut nodes.ignores_mirroring,
             "Ignore negative scale",
             "The bitangent keeps its sign on a node with negative scale, which turns green over there",
         ),
         (
-            !matches!(basis, Basis::Derivative | Basis::File),
+            !matches!(tangent_space, TangentSpace::Derivative | TangentSpace::File),
             raw_uvs,
             "Ignore the texture transform",
             "Tangents are generated from the UVs as they are stored, so they do not turn with the map",
@@ -82,18 +89,21 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     for (_, value, label, tooltip) in switches.into_iter().filter(|(applies, ..)| *applies) {
         ui.checkbox(value, label).on_hover_text(tooltip);
     }
-    let plain = reader.engine.map_or(
-        Reading { prefers_file: reading.prefers_file, ..Reading::of(reading.basis).with_green(reading.green) },
-        |engine| engine.reading,
+    let plain = profile.engine.map_or(
+        ShadingSettings {
+            prefers_file: shading.prefers_file,
+            ..ShadingSettings::of(shading.tangent_space).with_green(shading.green)
+        },
+        |engine| engine.shading,
     );
     if ui
-        .add_enabled(reading != plain, egui::Button::new("Reset"))
+        .add_enabled(shading != plain, egui::Button::new("Reset"))
         .on_hover_text("Back to the plain tangent space, or the engine's preset")
         .clicked()
     {
-        reading = plain;
+        shading = plain;
     }
-    commands.extend((reading != reader.reading).then_some(Command::SetReader(Reader { reading, ..reader })));
+    commands.extend((shading != profile.shading).then_some(Command::SetProfile(EngineProfile { shading, ..profile })));
 }
 
 fn encoding(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {

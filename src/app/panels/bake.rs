@@ -25,8 +25,8 @@ pub fn show(ui: &Ui, state: &State, before: BakeOptions, commands: &mut Vec<Comm
     let modal = Modal::new(Id::unique("bake")).show(ui.ctx(), |ui| {
         ui.set_width(380.0);
         ui.heading("Bake from the high-poly");
-        let (reader, green) = (state.target_reader(), state.target_reader().reading.green);
-        let title = titles(&[reader], state.has_tangents()).remove(0);
+        let (profile, green) = (state.target_profile(), state.target_profile().shading.green);
+        let title = titles(&[profile], state.has_tangents()).remove(0);
         let green = crate::support::choice::Choice::label(green);
         ui.label(format!(
             "For the target: {title}, with {green} green. It needs no cage. Each material and UDIM tile gets a map."

@@ -7,7 +7,7 @@ use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
 use crate::diagnosis::{Diagnosis, EngineRow, Severity, by_cause};
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::choice::Choice;
 use crate::support::words::grouped;
 
@@ -21,12 +21,12 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
         ui.weak("Engines that are right, or wrong for the same reason, share a card. Click one to see it beside the target.");
         ui.add_space(6.0);
     }
-    for group in groups(diagnosis, state.target_reader()) {
+    for group in groups(diagnosis, state.target_profile()) {
         let row = group[0];
         let (meaning, severity) = meaning_of(row);
         let degrees = group.iter().map(|row| row.from_best).fold(0.0, f32::max);
         let name = |row: &&EngineRow| {
-            let is_the_target = state.target_reader().engine == Some(row.engine);
+            let is_the_target = state.target_profile().engine == Some(row.engine);
             format!(
                 "{}{}{}",
                 row.engine.label,
@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
                         ui,
                         Button::new(name(row)).small(),
                         &tooltip,
-                        Command::ShowBeside(Reader::of(row.engine)),
+                        Command::ShowBeside(EngineProfile::of(row.engine)),
                     ));
                 }
             });
@@ -62,8 +62,8 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
     if state.settings.advanced && !diagnosis.vertex_counts.is_empty() {
         section(ui, "Vertices that each tangent space needs");
         egui::Grid::new("vertices").min_col_width(90.0).spacing([6.0, 0.0]).show(ui, |ui| {
-            for (basis, count) in &diagnosis.vertex_counts {
-                ui.label(basis.label());
+            for (tangent_space, count) in &diagnosis.vertex_counts {
+                ui.label(tangent_space.label());
                 ui.label(grouped(count));
                 ui.end_row();
             }
@@ -80,7 +80,7 @@ fn meaning_of(row: &EngineRow) -> (&'static str, Option<Severity>) {
 }
 
 /// The target comes first, and then the others from best to worst.
-fn groups(diagnosis: &Diagnosis, target: Reader) -> Vec<Vec<&EngineRow>> {
+fn groups(diagnosis: &Diagnosis, target: EngineProfile) -> Vec<Vec<&EngineRow>> {
     let mut rows = Vec::from_iter(&diagnosis.engines);
     rows.sort_by_key(|row| (Some(row.engine) != target.engine, (10.0 * row.from_best).round() as i32));
     let groups = by_cause(&rows, |row| (meaning_of(row), row.reasons.clone()));

@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     if state.should_ask_for_the_target() {
         headline::ask_for_the_target(ui, commands);
     }
-    super::shipping::verdict(ui, state, commands);
+    super::map_import::verdict(ui, state, commands);
     if let Some(path) =
         asset.notes.iter().find_map(|note| if let Note::LikelyMap(path) = note { Some(path) } else { None })
     {
@@ -73,7 +73,7 @@ fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], com
     super::close_up::show(ui, state, finding, commands);
     egui::CollapsingHeader::new(RichText::new("What to do").weak())
         .default_open(!finding.has_a_fix())
-        .show_unindented(ui, |ui| ui.weak(&finding.fix));
+        .show_unindented(ui, |ui| ui.weak(&finding.advice));
     if findings.len() > 1 {
         egui::CollapsingHeader::new(RichText::new("Each material").weak())
             .show_unindented(ui, |ui| each_material(ui, asset, findings, commands));
@@ -89,7 +89,7 @@ fn note(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], comman
             why_not_fixed(ui, state, findings[0]);
             ui.horizontal(|ui| buttons(ui, state, findings[0], commands));
         }
-        ui.weak(&findings[0].fix);
+        ui.weak(&findings[0].advice);
     });
 }
 

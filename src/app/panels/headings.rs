@@ -9,8 +9,8 @@ use crate::app::state::State;
 use crate::app::theme::ACCENT;
 use crate::render::picture::captions::{self, Heading};
 use crate::render::{Frame, PaneKind, picture};
-use crate::shading::engines::{ENGINES, Reader};
-use crate::shading::reading::Basis;
+use crate::shading::engines::{ENGINES, EngineProfile};
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
 pub fn show(ui: &mut Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Vec<Command>) {
@@ -39,7 +39,7 @@ pub fn show(ui: &mut Ui, state: &State, frame: &Frame, area: Rect, commands: &mu
 
 fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &Heading, commands: &mut Vec<Command>) {
     let has_a_menu =
-        state.repair.is_none() && state.visit.flicker.is_none() && state.shown.panes[pane].kind == PaneKind::Reading;
+        state.repair.is_none() && state.visit.flicker.is_none() && state.shown.panes[pane].kind == PaneKind::Shaded;
     let is_selected = state.shown.panes.len() > 1 && pane == state.active_pane() && state.visit.flicker.is_none();
     let arrow = if has_a_menu { format!(" {}", Icon::ChevronDown.unicode()) } else { String::new() };
     let button = Button::new(RichText::new(format!("{title}{arrow}")).color(captions::TEXT))
@@ -59,24 +59,31 @@ fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &
 
 /// For the selected pane, since opening a menu selects its pane.
 fn menu(ui: &mut Ui, state: &State, menu: &mut Menu) {
-    let (reader, has_tangents) = (state.reader(), state.has_tangents());
+    let (profile, has_tangents) = (state.profile(), state.has_tangents());
     ui.weak("Tangent space");
-    for basis in Basis::available(has_tangents) {
-        let is_current = reader.engine.is_none() && reader.reading.resolved(has_tangents).basis == basis;
-        menu.add(ui, true, Button::selectable(is_current, basis.label()), basis.hint(), Command::SetBasis(basis));
+    for tangent_space in TangentSpace::available(has_tangents) {
+        let is_current =
+            profile.engine.is_none() && profile.shading.resolved(has_tangents).tangent_space == tangent_space;
+        menu.add(
+            ui,
+            true,
+            Button::selectable(is_current, tangent_space.label()),
+            tangent_space.hint(),
+            Command::SetTangentSpace(tangent_space),
+        );
     }
     ui.separator();
     ui.menu_button("As an engine shows it", |ui| {
         for engine in &ENGINES {
-            let command = Command::SetReader(Reader::of(engine).shipped(reader.shipping));
-            menu.add(ui, true, Button::selectable(reader.engine == Some(engine), engine.title()), "", command);
+            let command = Command::SetProfile(EngineProfile::of(engine).shipped(profile.map_import));
+            menu.add(ui, true, Button::selectable(profile.engine == Some(engine), engine.title()), "", command);
         }
     });
-    let other = Button::new(format!("Read green as {}", reader.reading.green.flipped().label()));
-    menu.add(ui, true, other, reader.reading.green.flipped().hint(), Command::FlipGreen);
+    let other = Button::new(format!("Read green as {}", profile.shading.green.flipped().label()));
+    menu.add(ui, true, other, profile.shading.green.flipped().hint(), Command::FlipGreen);
     ui.separator();
-    let is_the_target = reader.reading == state.target_reader().reading;
+    let is_the_target = profile.shading == state.target_profile().shading;
     let tooltip = "Check and fix the asset for this pane's settings";
-    menu.add(ui, !is_the_target, Button::new("Make this the target"), tooltip, Command::SetTarget(reader));
+    menu.add(ui, !is_the_target, Button::new("Make this the target"), tooltip, Command::SetTarget(profile));
     menu.add(ui, state.shown.panes.len() > 2, Button::new("Close this pane"), "", Command::RemovePane);
 }

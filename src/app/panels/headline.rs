@@ -8,12 +8,12 @@ use crate::app::command::Command;
 use crate::app::state::{State, Tab};
 use crate::app::target::{label_of, plain_targets};
 use crate::app::theme::{ACCENT, signal};
-use crate::diagnosis::bases::Importance;
+use crate::diagnosis::tangent_spaces::Importance;
 use crate::diagnosis::{Diagnosis, EngineRow, Severity};
 use crate::render::View;
 use crate::shading::asset::Asset;
-use crate::shading::engines::{Engine, Reader};
-use crate::shading::reading::Basis;
+use crate::shading::engines::{Engine, EngineProfile};
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, listed, percent};
 
@@ -28,15 +28,15 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
         count => (counted(count, "problem"), signal(ui, worst)),
     };
     ui.heading(RichText::new(text).color(color));
-    let target = state.target_reader();
-    ui.weak(match target == Reader::default() {
+    let target = state.target_profile();
+    ui.weak(match target == EngineProfile::default() {
         _ if asset.maps.is_empty() => "Drop a normal map on the window.".into(),
         _ if asset.is_preview_mesh => "This is the map alone. Drop its mesh to check the seams.".into(),
         true => "No target engine is set, so OpenGL green is assumed.".into(),
         false => format!("The target is {}.", label_of(target, state.has_tangents())),
     });
-    if state.reader().reading != target.reading && state.viewport.look.compare == crate::render::Compare::Single {
-        let shown = state.reader().title(state.has_tangents());
+    if state.profile().shading != target.shading && state.viewport.look.compare == crate::render::Compare::Single {
+        let shown = state.profile().title(state.has_tangents());
         ui.colored_label(
             signal(ui, Some(Severity::Info)),
             format!("The model is drawn as {shown}, but the problems are those of the target."),
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
     }
     let seams = diagnosis.seams.open;
     if let Some((_, before)) =
-        state.subject.before_reload.filter(|(reading, _)| *reading == target.reading && seams.edges > 0)
+        state.subject.before_reload.filter(|(shading, _)| *shading == target.shading && seams.edges > 0)
     {
         let color = if seams.mean > before + 0.05 { signal(ui, Some(Severity::Warning)) } else { signal(ui, None) };
         ui.colored_label(color, format!("Since the last change: seams {before:.1}° → {:.1}°", seams.mean));
@@ -66,7 +66,7 @@ pub fn ask_for_the_target(ui: &mut Ui, commands: &mut Vec<Command>) {
                 ("three.js", "threejs"),
             ];
             let engines =
-                common.into_iter().filter_map(|(label, name)| Some((label, Reader::of(Engine::named(name)?))));
+                common.into_iter().filter_map(|(label, name)| Some((label, EngineProfile::of(Engine::named(name)?))));
             for (label, target) in engines.chain([("Not sure", plain_targets()[0])]) {
                 commands.extend(action(
                     ui,
@@ -121,7 +121,7 @@ fn engines_that_differ(state: &State, diagnosis: &Diagnosis) -> Vec<&'static str
     let least = diagnosis.engines.iter().map(|row| row.from_best).fold(f32::MAX, f32::min);
     let differs = |row: &&EngineRow| {
         row.from_best - least > super::engines::WRONG_DEGREES
-            && row.engine.reading.green == state.target_reader().reading.green
+            && row.engine.shading.green == state.target_profile().shading.green
     };
     let is_sound = diagnosis.problems().next().is_none();
     diagnosis.engines.iter().filter(|_| is_sound).filter(differs).map(|row| row.engine.label).collect()
@@ -129,13 +129,16 @@ fn engines_that_differ(state: &State, diagnosis: &Diagnosis) -> Vec<&'static str
 
 /// It is `None` where the tangent space does not matter.
 fn on_tangent_spaces(state: &State) -> Option<String> {
-    let (row, view) = state.subject.difference_of_bases()?;
+    let (row, view) = state.subject.difference_of_tangent_spaces()?;
     let opening = match (view, row.importance) {
         (View::Chrome, _) => "The tangent space matters only in sharp reflections",
         (_, Importance::Plain) => "The tangent space matters here",
         _ => "The tangent space matters in a few places",
     };
-    let other =
-        if row.basis == Basis::File { "the file's tangents are".into() } else { format!("{} is", row.basis.label()) };
+    let other = if row.tangent_space == TangentSpace::File {
+        "the file's tangents are".into()
+    } else {
+        format!("{} is", row.tangent_space.label())
+    };
     Some(format!("{opening}: {other} {:.0}° from MikkTSpace on {} of the surface.", row.degrees, percent(row.share)))
 }

@@ -13,13 +13,13 @@ mod headings;
 mod headline;
 mod help;
 mod histogram;
+mod map_import;
 mod menus;
 mod outline;
 mod pins;
 mod preview;
 mod save;
 mod seam;
-mod shipping;
 mod sidebar;
 mod status;
 mod strip;
@@ -206,8 +206,8 @@ fn right(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Command
             (_, Tab::Textures) => textures::show(ui, state, commands),
             (None, _) => widgets::waiting(ui, status.failure(Kind::Diagnose), commands),
             (Some((_, diagnosis)), Tab::Engines) => engines::show(ui, state, diagnosis, commands),
-            (Some((asset, _)), Tab::Shipping) => {
-                shipping::show(ui, state, asset, status.failure(Kind::ShippingTable), commands)
+            (Some((asset, _)), Tab::MapImport) => {
+                map_import::show(ui, state, asset, status.failure(Kind::ImportTable), commands)
             }
             (Some((asset, diagnosis)), Tab::Map) => evidence::show(ui, asset, diagnosis),
             (Some((asset, diagnosis)), Tab::Findings | Tab::Seams) => {

@@ -132,9 +132,9 @@ fn tangent_spaces(ui: &mut Ui, inspection: &Inspection) {
     section(ui, "Jump in each tangent space");
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing = vec2(12.0, 0.0);
-        for (basis, degrees) in &inspection.tangent_spaces {
-            let text = RichText::new(format!("{} {degrees:.1}°", basis.label()));
-            let is_current = *basis == inspection.bands.surface.reading.basis;
+        for (tangent_space, degrees) in &inspection.tangent_spaces {
+            let text = RichText::new(format!("{} {degrees:.1}°", tangent_space.label()));
+            let is_current = *tangent_space == inspection.bands.surface.shading.tangent_space;
             ui.add(egui::Label::new(if is_current { text.strong() } else { text.weak() }).extend());
         }
     });

@@ -7,7 +7,7 @@ use super::{advanced, outline};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::render::{Compare, Environment, Look, Overlay, Sky, View};
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::choice::Choice;
 
 const EVERYDAY: [Overlay; 5] =
@@ -58,7 +58,7 @@ fn normal_map(ui: &mut Ui, state: &State, look: &mut Look, commands: &mut Vec<Co
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
             for &green in Green::ALL {
-                let is_current = green == state.reader().reading.green;
+                let is_current = green == state.profile().shading.green;
                 let clicked =
                     hint(ui.selectable_label(is_current, green.label()), green.hint(), Some(&Command::FlipGreen))
                         .clicked();

@@ -8,8 +8,8 @@ use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::target::{label_of, plain_targets};
 use crate::render::{Compare, MAX_PANES};
-use crate::shading::engines::{ENGINES, Reader};
-use crate::shading::reading::Basis;
+use crate::shading::engines::{ENGINES, EngineProfile};
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
 /// In a narrower window, tangent spaces are chosen in the panes' own menus, and then the comparisons become a menu too.
@@ -25,13 +25,13 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     ui.spacing_mut().item_spacing.x = 2.0;
     if width >= WIDTH_FOR_TANGENT_SPACES {
         divide(ui);
-        let current = state.reader().reading.resolved(state.has_tangents()).basis;
-        for basis in [Basis::Mikktspace, Basis::Derivative, Basis::Averaged] {
+        let current = state.profile().shading.resolved(state.has_tangents()).tangent_space;
+        for tangent_space in [TangentSpace::Mikktspace, TangentSpace::Derivative, TangentSpace::Averaged] {
             commands.extend(action(
                 ui,
-                Button::selectable(basis == current, basis.label()),
-                basis.hint(),
-                Command::SetBasis(basis),
+                Button::selectable(tangent_space == current, tangent_space.label()),
+                tangent_space.hint(),
+                Command::SetTangentSpace(tangent_space),
             ));
         }
     }
@@ -56,7 +56,7 @@ fn divide(ui: &mut Ui) {
 }
 
 fn target_menu(ui: &mut Ui, state: &State, width: f32, commands: &mut Vec<Command>) {
-    let (current, has_tangents) = (state.target_reader(), state.has_tangents());
+    let (current, has_tangents) = (state.target_profile(), state.has_tangents());
     let menu = ComboBox::from_id_salt("target")
         .width(width)
         .height(420.0)
@@ -65,11 +65,11 @@ fn target_menu(ui: &mut Ui, state: &State, width: f32, commands: &mut Vec<Comman
     let shown = ui.allocate_ui(egui::vec2(width, 20.0), |ui| {
         menu.show_ui(ui, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-            for target in ENGINES.iter().map(Reader::of).chain(plain_targets().into_iter().rev()) {
+            for target in ENGINES.iter().map(EngineProfile::of).chain(plain_targets().into_iter().rev()) {
                 let is_current =
-                    (target.engine, target.reading, target.stated) == (current.engine, current.reading, current.stated);
-                let reading = target.reading.resolved(has_tangents);
-                let tooltip = format!("On this asset: {}, with {} green", reading.describe(), reading.green.label());
+                    (target.engine, target.shading, target.stated) == (current.engine, current.shading, current.stated);
+                let shading = target.shading.resolved(has_tangents);
+                let tooltip = format!("On this asset: {}, with {} green", shading.describe(), shading.green.label());
                 if let Some(command) = action(
                     ui,
                     Button::selectable(is_current, label_of(target, has_tangents)),
@@ -98,7 +98,7 @@ fn comparisons(ui: &mut Ui, state: &State, has_room: bool, commands: &mut Vec<Co
     }
     let is_a_row =
         state.repair.is_none() && (compare == Compare::Side || (compare == Compare::Difference && state.has_truth()));
-    ui.add_enabled_ui(is_a_row && state.readers.count() < MAX_PANES, |ui| {
+    ui.add_enabled_ui(is_a_row && state.profiles.count() < MAX_PANES, |ui| {
         commands.extend(icon_button(ui, Icon::Plus, "Add a pane", Command::AddPane));
     });
 }

@@ -2,7 +2,7 @@
 
 mod moves;
 mod panels;
-mod readers;
+mod profiles;
 mod shown;
 mod subject;
 mod uv;
@@ -12,9 +12,9 @@ mod visit;
 use std::sync::Arc;
 
 pub use panels::{PanelState, Tab};
-pub use readers::Readers;
+pub use profiles::PaneProfiles;
 pub use shown::{PaneOrder, Shown};
-pub use subject::{Results, Shipped, Subject};
+pub use subject::{Compressed, Results, Subject};
 pub use uv::{UvView, UvWindow, ZOOMS};
 pub use viewport::Viewport;
 pub use visit::Visit;
@@ -27,7 +27,7 @@ use crate::diagnosis::{Diagnosis, Severity};
 use crate::fix::Plan;
 use crate::render::Compare;
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 
 /// A fix that is being previewed.
 pub struct Repair {
@@ -44,8 +44,8 @@ pub struct Repair {
 pub struct State {
     pub subject: Subject,
     /// The target that was given for this run. See [`super::target`].
-    pub given_target: Option<Reader>,
-    pub readers: Readers,
+    pub given_target: Option<EngineProfile>,
+    pub profiles: PaneProfiles,
     pub repair: Option<Repair>,
     pub viewport: Viewport,
     pub visit: Visit,
@@ -65,12 +65,12 @@ impl State {
     }
 
     /// That of the selected pane.
-    pub fn reader(&self) -> Reader {
-        self.readers.get(self.readers.active())
+    pub fn profile(&self) -> EngineProfile {
+        self.profiles.get(self.profiles.active())
     }
 
     pub fn target(&self) -> Option<Target> {
-        self.subject.document.as_ref().map(|document| Target::of(document, self.target_reader()))
+        self.subject.document.as_ref().map(|document| Target::of(document, self.target_profile()))
     }
 
     /// For the target.
@@ -87,8 +87,8 @@ impl State {
         self.results().map(|results| &results.checked.diagnosis)
     }
 
-    pub fn shipped(&self) -> Option<&Shipped> {
-        self.results()?.shipped.as_ref().filter(|shipped| shipped.reader == self.reader())
+    pub fn shipped(&self) -> Option<&Compressed> {
+        self.results()?.shipped.as_ref().filter(|shipped| shipped.profile == self.profile())
     }
 
     /// `None` while they are being drawn.
@@ -103,11 +103,11 @@ impl State {
         let earlier = std::mem::replace(&mut self.viewport.look.compare, compare);
         let has_other =
             self.repair.is_some() || (compare == Compare::Difference && self.has_truth()) || self.shows_high_poly();
-        if compare != Compare::Single && !has_other && self.readers.count() < 2 {
-            self.readers.add(self.has_tangents(), self.subject.bases.as_ref());
+        if compare != Compare::Single && !has_other && self.profiles.count() < 2 {
+            self.profiles.add(self.has_tangents(), self.subject.tangent_spaces.as_ref());
         }
         if matches!(earlier, Compare::Single | Compare::Side) && earlier != compare {
-            self.readers.pair_the_most_different(self.subject.bases.as_ref(), self.has_tangents());
+            self.profiles.pair_the_most_different(self.subject.tangent_spaces.as_ref(), self.has_tangents());
         }
     }
 

@@ -13,8 +13,8 @@ use crate::diagnosis::surface::marking::Marked;
 use crate::render::picture::Figures;
 use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane, PaneKind};
 use crate::shading::asset::Asset;
-use crate::shading::engines::{Reader, titles};
-use crate::shading::reading::{Green, Reading};
+use crate::shading::engines::{EngineProfile, titles};
+use crate::shading::settings::{Green, ShadingSettings};
 
 /// A larger mesh is drawn in bare clay until its verdict is in.
 const MAX_TRIANGLES_AT_ONCE: usize = 100_000;
@@ -34,8 +34,8 @@ pub struct Shown {
 
 impl Shown {
     /// What the panes' figures depend on.
-    pub fn contents(&self) -> Vec<(Same<Asset>, Reading)> {
-        self.panes.iter().chain(&self.reference).map(|pane| (Same::of(&pane.asset), pane.surface.reading)).collect()
+    pub fn contents(&self) -> Vec<(Same<Asset>, ShadingSettings)> {
+        self.panes.iter().chain(&self.reference).map(|pane| (Same::of(&pane.asset), pane.surface.shading)).collect()
     }
 
     pub fn clear(&mut self) {
@@ -47,12 +47,12 @@ impl Shown {
 #[derive(Clone, PartialEq)]
 pub struct PaneOrder {
     /// With their titles.
-    pub panes: Vec<(Same<Asset>, Reader, String)>,
+    pub panes: Vec<(Same<Asset>, EngineProfile, String)>,
     pub high_poly: Option<(Same<Asset>, &'static str)>,
     pub reference: Option<(Same<Asset>, PaneKind)>,
     pub overlays: BTreeSet<Overlay>,
     /// What [`Overlay::Problems`] draws on the panes of one reading, while it is on.
-    pub problems: Option<(Reading, Vec<Marked>)>,
+    pub problems: Option<(ShadingSettings, Vec<Marked>)>,
     /// The light for the other textures, while those are on screen.
     pub paint: Option<Environment>,
 }
@@ -69,8 +69,8 @@ impl State {
     }
 
     /// The numbers of the readers that have panes.
-    pub fn visible_readers(&self) -> Vec<usize> {
-        let (active, all) = (self.readers.active(), 0..self.readers.count());
+    pub fn visible_profiles(&self) -> Vec<usize> {
+        let (active, all) = (self.profiles.active(), 0..self.profiles.count());
         match self.viewport.look.compare {
             _ if self.repair.is_some() || self.visit.flicker.is_some() => vec![active; 2],
             _ if self.subject.awaits_verdict => vec![active],
@@ -78,13 +78,13 @@ impl State {
             Compare::Side => all.collect(),
             Compare::Difference if self.has_truth() => all.collect(),
             Compare::Wipe if self.shows_high_poly() => vec![active],
-            Compare::Wipe | Compare::Difference => vec![0, self.readers.second()],
+            Compare::Wipe | Compare::Difference => vec![0, self.profiles.second()],
         }
     }
 
     /// The selected pane.
     pub fn active_pane(&self) -> usize {
-        let pane = self.visible_readers().iter().rposition(|&reader| reader == self.readers.active()).unwrap_or(0);
+        let pane = self.visible_profiles().iter().rposition(|&profile| profile == self.profiles.active()).unwrap_or(0);
         self.repair.as_ref().map_or(pane, |repair| repair.pane).min(self.shown.panes.len().saturating_sub(1))
     }
 
@@ -128,34 +128,34 @@ impl State {
             high_poly: high_poly.map(|(asset, title)| (Same::of(asset), *title)),
             reference: of_map.or(traced).filter(|_| has_reference),
             overlays: if is_bare { BTreeSet::new() } else { look.overlays.clone() },
-            problems: self.marked().filter(|_| !is_bare).map(|marked| (self.target_reader().reading, marked)),
+            problems: self.marked().filter(|_| !is_bare).map(|marked| (self.target_profile().shading, marked)),
             paint: (needs_paint && !is_bare).then(|| look.environment.clone()),
         })
     }
 
-    fn wanted_panes(&self, asset: &Arc<Asset>) -> Vec<(Same<Asset>, Reader, String)> {
+    fn wanted_panes(&self, asset: &Arc<Asset>) -> Vec<(Same<Asset>, EngineProfile, String)> {
         if let Some(repair) = &self.repair {
             let versions = [(asset, "Original"), (&repair.after.document.asset, "Fixed")];
-            return versions.map(|(asset, title)| (Same::of(asset), self.target_reader(), title.into())).into();
+            return versions.map(|(asset, title)| (Same::of(asset), self.target_profile(), title.into())).into();
         }
-        let readers: Vec<Reader> = match &self.visit.flicker {
-            Some(flicker) => flicker.readers.into(),
-            None => self.visible_readers().into_iter().map(|number| self.readers.get(number)).collect(),
+        let profiles: Vec<EngineProfile> = match &self.visit.flicker {
+            Some(flicker) => flicker.profiles.into(),
+            None => self.visible_profiles().into_iter().map(|number| self.profiles.get(number)).collect(),
         };
-        let mut titles = titles(&readers, self.has_tangents());
-        if let Some(bases) = self.subject.bases.as_ref().filter(|_| {
-            self.readers.are_automatic()
-                && readers.len() > 1
-                && readers[0].engine.is_none()
-                && readers[0].reading.green == Green::Up
+        let mut titles = titles(&profiles, self.has_tangents());
+        if let Some(tangent_spaces) = self.subject.tangent_spaces.as_ref().filter(|_| {
+            self.profiles.are_automatic()
+                && profiles.len() > 1
+                && profiles[0].engine.is_none()
+                && profiles[0].shading.green == Green::Up
                 && self.visit.flicker.is_none()
         }) {
-            titles[0] = match (bases.is_read_as_mikktspace(), self.has_tangents()) {
+            titles[0] = match (tangent_spaces.is_read_as_mikktspace(), self.has_tangents()) {
                 (true, true) => "MikkTSpace, from file".into(),
                 (true, false) => "MikkTSpace".into(),
                 (false, _) => format!("Current: {}", titles[0]),
             };
         }
-        readers.into_iter().zip(titles).map(|(reader, title)| (Same::of(asset), reader, title)).collect()
+        profiles.into_iter().zip(titles).map(|(profile, title)| (Same::of(asset), profile, title)).collect()
     }
 }

@@ -6,16 +6,16 @@ use crate::app::close_ups::ShownCloseUp;
 use crate::app::examples::Lesson;
 use crate::check::Checked;
 use crate::diagnosis::Finding;
-use crate::diagnosis::bases::{Bases, BasisRow, Importance};
-use crate::diagnosis::shipment::Shipment;
+use crate::diagnosis::compression_loss::ImportedMaps;
+use crate::diagnosis::tangent_spaces::{Importance, TangentSpaceRow, TangentSpaces};
 use crate::fix::Plan;
 use crate::open::Document;
 use crate::render::camera::UpAxis;
 use crate::render::picture::contrast::Contrast;
 use crate::render::{Exposure, View};
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
-use crate::shading::reading::Reading;
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::ShadingSettings;
 
 #[derive(Default)]
 pub struct Subject {
@@ -31,7 +31,7 @@ pub struct Subject {
     /// The selected material, which a dropped image goes on.
     pub material: Option<usize>,
     /// The mean seam angle before the last reload, and the reading that it was measured under.
-    pub before_reload: Option<(Reading, f32)>,
+    pub before_reload: Option<(ShadingSettings, f32)>,
     /// Why the last change on disk could not be loaded.
     pub reload_trouble: Option<String>,
     /// Until the mesh has first been drawn: the axis to show it with upward.
@@ -43,9 +43,9 @@ pub struct Subject {
     /// The other textures, decoded for the inspector.
     pub textures: Arc<crate::inspect::Textures>,
     pub results: Vec<Results>,
-    pub bases: Option<Bases>,
+    pub tangent_spaces: Option<TangentSpaces>,
     /// Where the basis that differs most from MikkTSpace does so.
-    pub contrast_of_bases: Option<Contrast>,
+    pub contrast_of_tangent_spaces: Option<Contrast>,
 }
 
 /// What is known of the asset for one target. The parts after the diagnosis come later, or when they are asked for.
@@ -55,21 +55,21 @@ pub struct Results {
     pub offers: Option<Vec<Arc<Plan>>>,
     pub close_ups: Option<Vec<ShownCloseUp>>,
     /// The usual formats and sizes, each tried alone.
-    pub shipping_table: Option<Vec<Shipment>>,
-    pub shipped: Option<Shipped>,
+    pub import_table: Option<Vec<ImportedMaps>>,
+    pub shipped: Option<Compressed>,
 }
 
 /// What one reader's own shipping does.
-pub struct Shipped {
-    pub reader: Reader,
-    pub shipments: Vec<Shipment>,
+pub struct Compressed {
+    pub profile: EngineProfile,
+    pub shipments: Vec<ImportedMaps>,
     pub damage: Option<Finding>,
 }
 
 impl Subject {
     /// The basis that differs most from MikkTSpace, and the view that shows it; `None` if none would be seen to.
-    pub fn difference_of_bases(&self) -> Option<(&BasisRow, View)> {
-        let row = self.bases.as_ref()?.rows.first().filter(|row| row.importance > Importance::None)?;
-        Some((row, self.contrast_of_bases.as_ref()?.view?))
+    pub fn difference_of_tangent_spaces(&self) -> Option<(&TangentSpaceRow, View)> {
+        let row = self.tangent_spaces.as_ref()?.rows.first().filter(|row| row.importance > Importance::None)?;
+        Some((row, self.contrast_of_tangent_spaces.as_ref()?.view?))
     }
 }

@@ -5,15 +5,15 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
-use super::{Readers, State};
+use super::{PaneProfiles, State};
 use crate::diagnosis::Code;
 use crate::diagnosis::surface::marking::BestView;
 use crate::inspect::{Inspection, Query};
 use crate::model::asset::Property;
 use crate::render::camera::Camera;
 use crate::render::{Compare, Look, Overlay, View};
-use crate::shading::engines::Reader;
-use crate::shading::reading::Basis;
+use crate::shading::engines::EngineProfile;
+use crate::shading::settings::TangentSpace;
 
 /// For which each basis is shown.
 const FLICKER_SECONDS: f64 = 0.6;
@@ -48,20 +48,20 @@ pub struct Spotlight {
 
 /// Two bases take turns in the whole viewport, as a wipe whose divider jumps from side to side.
 pub struct Flicker {
-    pub readers: [Reader; 2],
+    pub profiles: [EngineProfile; 2],
     pub look: Look,
     started: f64,
     /// The panes that it stands in for.
-    instead_of: (Readers, Compare),
+    instead_of: (PaneProfiles, Compare),
 }
 
 impl Flicker {
     pub(super) fn is_outdated(&self, state: &State) -> bool {
-        let (readers, compare) = &self.instead_of;
-        *readers != state.readers
+        let (profiles, compare) = &self.instead_of;
+        *profiles != state.profiles
             || *compare != state.viewport.look.compare
             || state.repair.is_some()
-            || state.subject.bases.is_none()
+            || state.subject.tangent_spaces.is_none()
     }
 
     /// Follows the usual `look`. Returns the seconds until the other basis is due.
@@ -76,13 +76,18 @@ impl Flicker {
 impl State {
     /// Flies to where the bases differ most, and shows the two in turn.
     pub fn start_flickering(&mut self, now: f64) {
-        let (Some(bases), Some(contrast)) = (&self.subject.bases, &self.subject.contrast_of_bases) else { return };
-        let readers = [Basis::Mikktspace, bases.rows[0].basis].map(|basis| bases.reading(basis).into());
+        let (Some(tangent_spaces), Some(contrast)) =
+            (&self.subject.tangent_spaces, &self.subject.contrast_of_tangent_spaces)
+        else {
+            return;
+        };
+        let profiles = [TangentSpace::Mikktspace, tangent_spaces.rows[0].tangent_space]
+            .map(|tangent_space| tangent_spaces.shading(tangent_space).into());
         let (setup, view) = (contrast.setup.clone(), contrast.view.unwrap_or(View::Chrome));
         self.undo_fix();
         self.inspect(None, false);
-        let instead_of = (self.readers.clone(), self.viewport.look.compare);
-        let mut flicker = Flicker { readers, look: Look::default(), started: now, instead_of };
+        let instead_of = (self.profiles.clone(), self.viewport.look.compare);
+        let mut flicker = Flicker { profiles, look: Look::default(), started: now, instead_of };
         flicker.go_on(&self.viewport.look, now);
         self.visit.flicker = Some(flicker);
         self.go_to(setup, Some(view), now);

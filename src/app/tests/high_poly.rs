@@ -27,7 +27,7 @@ fn a_dropped_high_poly_is_shown_measured_against_and_mended_from() {
     window.press(Key::H);
     assert_eq!(
         (window.state().look().compare, kinds(&window)),
-        (Compare::Wipe, vec![PaneKind::Reading, PaneKind::HighPoly])
+        (Compare::Wipe, vec![PaneKind::Shaded, PaneKind::HighPoly])
     );
     window.apply(Command::SetCompare(Compare::Difference));
     window.settle();

@@ -41,7 +41,7 @@ pub(super) fn chosen(purpose: Purpose, path: PathBuf) -> Command {
 }
 
 pub(super) fn target_with(green: Green) -> Command {
-    Command::SetTarget(crate::shading::engines::Reader::default().with_stated_green(green))
+    Command::SetTarget(crate::shading::engines::EngineProfile::default().with_stated_green(green))
 }
 
 fn with_a_fix(folder: &Path) -> Window {

@@ -20,7 +20,7 @@ use super::question::{Dialog, Purpose};
 use super::*;
 use crate::diagnosis::{Code, Diagnosis};
 use crate::render::{Compare, Overlay, View};
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::choice::Choice;
 use crate::testing::{Model, saved, shapes};
 
@@ -144,7 +144,7 @@ impl Window {
 }
 
 fn crate_files(folder: &Path, green: Green) -> [PathBuf; 2] {
-    saved(&Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(green)), folder)
+    saved(&Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(green)), folder)
 }
 
 #[test]
@@ -152,8 +152,11 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     let mut window = Window::new(&[]);
     let seams: Vec<f32> = window.state().shown.figures.iter().map(|figures| figures.seams.unwrap().0).collect();
     assert!(seams[1] > 2.0 * seams[0], "{seams:?}");
-    let bases = &window.state().subject.bases.as_ref().unwrap().rows;
-    assert!(bases.iter().all(|row| row.importance == crate::diagnosis::bases::Importance::Plain), "{bases:?}");
+    let tangent_spaces = &window.state().subject.tangent_spaces.as_ref().unwrap().rows;
+    assert!(
+        tangent_spaces.iter().all(|row| row.importance == crate::diagnosis::tangent_spaces::Importance::Plain),
+        "{tangent_spaces:?}"
+    );
     assert!(window.says("Derivative seams") && window.says("No problems found"));
     let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
@@ -169,8 +172,8 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
     window.click("Zebra stripes");
     window.press(Key::Num3);
     assert_eq!(
-        (window.state().viewport.look.view, window.state().reader().reading.basis),
-        (View::Zebra, Basis::Averaged)
+        (window.state().viewport.look.view, window.state().profile().shading.tangent_space),
+        (View::Zebra, TangentSpace::Averaged)
     );
     assert_eq!(window.0.state().cache.geometry_uploads(), uploads);
     window.0.run();
@@ -184,7 +187,7 @@ fn every_example_opens_in_every_comparison() {
         window.click("Examples");
         window.click(lesson.title);
         assert!(
-            window.says(lesson.advice) && window.state().shown.panes.len() == lesson.readings.len(),
+            window.says(lesson.advice) && window.state().shown.panes.len() == lesson.shadings.len(),
             "{}",
             lesson.title
         );
@@ -297,7 +300,7 @@ fn engines_open_beside_the_target_and_findings_stay_with_the_target() {
     assert_eq!((window.state().shown.titles[1].as_str(), window.problems()), ("Unreal (approximate)", vec![]));
     window.click("Advanced");
     window.click("Ignore negative scale");
-    let ignores = |pane: usize| window.state().readers.get(pane).reading.nodes.ignores_mirroring;
+    let ignores = |pane: usize| window.state().profiles.get(pane).shading.nodes.ignores_mirroring;
     assert!(ignores(1) && !ignores(0));
     window.click("Unreal, changed seams");
     window.click("Make this the target");
@@ -337,14 +340,15 @@ fn the_viewport_keeps_most_of_a_small_window() {
 #[test]
 fn a_difference_opens_on_the_most_different_pair_and_either_side_can_be_changed() {
     let mut window = Window::new(&[]);
-    let most_different = window.state().subject.bases.as_ref().unwrap().rows[0].basis;
+    let most_different = window.state().subject.tangent_spaces.as_ref().unwrap().rows[0].tangent_space;
     window.click("Difference");
-    let bases =
-        |window: &Window| Vec::from_iter(window.state().shown.panes.iter().map(|pane| pane.surface.reading.basis));
-    assert_eq!(bases(&window), [Basis::Mikktspace, most_different]);
+    let tangent_spaces = |window: &Window| {
+        Vec::from_iter(window.state().shown.panes.iter().map(|pane| pane.surface.shading.tangent_space))
+    };
+    assert_eq!(tangent_spaces(&window), [TangentSpace::Mikktspace, most_different]);
     window.click("against");
     window.click("Crytek");
-    assert_eq!(bases(&window), [Basis::Mikktspace, Basis::Crytek]);
+    assert_eq!(tangent_spaces(&window), [TangentSpace::Mikktspace, TangentSpace::Crytek]);
 }
 
 #[test]
@@ -363,7 +367,7 @@ fn a_row_of_the_shipping_table_wipes_against_the_source() {
 fn intended_hard_edges_are_drawn_only_when_seams_are_coloured_by_kind() {
     let folder = tempfile::tempdir().unwrap();
     let mut window =
-        Window::new(&saved(&Model::from(shapes::drum(8, false)).baked(256, Reading::default()), folder.path()));
+        Window::new(&saved(&Model::from(shapes::drum(8, false)).baked(256, ShadingSettings::default()), folder.path()));
     assert!(matches!(window.state().shown.figures[0].seams, Some((..1.0, crate::diagnosis::SeamOutlook::NotVisible))));
     window.press(Key::A);
     assert!(window.says("Seam angle: 1 edge") && !window.says("16 edges"));

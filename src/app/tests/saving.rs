@@ -1,5 +1,5 @@
 use super::*;
-use crate::shading::engines::{Engine, Reader};
+use crate::shading::engines::{Engine, EngineProfile};
 
 #[test]
 fn save_lists_the_files_replaces_them_and_brings_them_back() {
@@ -10,7 +10,7 @@ fn save_lists_the_files_replaces_them_and_brings_them_back() {
     window.click("Save…");
     assert!(window.says("Choose one to replace the originals"));
     window.click("Cancel");
-    window.apply(Command::SetTarget(Reader::of(Engine::named("blender").unwrap())));
+    window.apply(Command::SetTarget(EngineProfile::of(Engine::named("blender").unwrap())));
     window.settle();
     window.click("Fix");
     let previewed = window.state().repair.as_ref().unwrap().plan.files[0].bytes.clone();

@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::*;
-use crate::diagnosis::bases::Importance;
+use crate::diagnosis::tangent_spaces::Importance;
 use crate::testing::gltf::Gltf;
 use crate::testing::maps;
 
@@ -15,13 +15,13 @@ fn titles(window: &Window) -> Vec<&str> {
 fn bases_are_compared_with_the_true_green_and_the_next_asset_starts_afresh() {
     let (folder, mut window) = (tempfile::tempdir().unwrap(), Window::new(&[]));
     let directx = Model::from(shapes::ball(3, false, 1).bumpy(8.0, 0.2, 1))
-        .baked(256, Reading::default().with_green(Green::Down));
+        .baked(256, ShadingSettings::default().with_green(Green::Down));
     let inverted = maps::with_stored_tangents(&directx, |_, tangent| tangent * Vec4::new(1.0, 1.0, 1.0, -1.0));
     let mut gltf = Gltf::of(&inverted);
     gltf.json["meshes"][0]["primitives"][0]["attributes"]["TANGENT"] =
         gltf.floats(bytemuck::cast_slice(&inverted.mesh().tangents), "VEC4").into();
     window.drop_files(&[gltf.save(folder.path())]);
-    let file = Basis::File.label();
+    let file = TangentSpace::File.label();
     assert_eq!(
         titles(&window),
         [&format!("Current: {file}"), "MikkTSpace, DirectX", "Derivative, DirectX", "Averaged, DirectX"]
@@ -31,9 +31,9 @@ fn bases_are_compared_with_the_true_green_and_the_next_asset_starts_afresh() {
     assert!(seams.iter().all(|&(degrees, _)| degrees < 5.0), "{seams:?}");
 
     window.press(Key::Num2);
-    assert_eq!(window.state().reader().reading, Reading::of(Basis::Derivative).with_green(Green::Down));
+    assert_eq!(window.state().profile().shading, ShadingSettings::of(TangentSpace::Derivative).with_green(Green::Down));
     window.drop_files(&crate_files(folder.path(), Green::Up));
-    assert!(window.state().readers.readings().all(|reading| reading.green == Green::Up));
+    assert!(window.state().profiles.shadings().all(|shading| shading.green == Green::Up));
 }
 
 #[test]
@@ -58,10 +58,10 @@ fn one_key_flickers_between_two_bases_where_they_differ_and_goes_back() {
 fn on_flat_ground_the_basis_does_not_matter() {
     let folder = tempfile::tempdir().unwrap();
     let window = Window::new(&saved(
-        &Model::from(shapes::ground(4, |_| 0.0).bumpy(30.0, 0.3, 1)).baked(256, Reading::default()),
+        &Model::from(shapes::ground(4, |_| 0.0).bumpy(30.0, 0.3, 1)).baked(256, ShadingSettings::default()),
         folder.path(),
     ));
-    assert_eq!(window.state().subject.bases.as_ref().unwrap().rows[0].importance, Importance::None);
+    assert_eq!(window.state().subject.tangent_spaces.as_ref().unwrap().rows[0].importance, Importance::None);
     assert!(!window.says("The tangent space") && !window.says("Flicker"));
 }
 
@@ -69,7 +69,7 @@ fn on_flat_ground_the_basis_does_not_matter() {
 fn a_drop_marks_its_problem() {
     let (folder, mut window) = (tempfile::tempdir().unwrap(), Window::new(&[]));
 
-    let clean = Model::from(shapes::cross_box(false)).baked(256, Reading::default());
+    let clean = Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default());
     let curved = crate::testing::recolored(&clean, |color| color.map(crate::support::math::srgb_from_linear));
     window.drop_files(&saved(&curved, folder.path()));
     let found = window.state().diagnosis().unwrap().clone();
@@ -83,8 +83,8 @@ fn a_drop_marks_its_problem() {
 fn a_close_up_goes_to_the_only_detail_and_lights_it_along_green() {
     let folder = tempfile::tempdir().unwrap();
     let dome = |point: glam::Vec3| 0.04 * (-(point - glam::Vec3::new(0.75, 0.0, -0.3)).length_squared() / 0.01).exp();
-    let asset =
-        Model::from(shapes::ground(4, |_| 0.0).embossed(dome)).baked(256, Reading::default().with_green(Green::Down));
+    let asset = Model::from(shapes::ground(4, |_| 0.0).embossed(dome))
+        .baked(256, ShadingSettings::default().with_green(Green::Down));
     let window = Window::new(&saved(&asset, folder.path()));
     assert_eq!(window.problems(), [Code::GreenFlipped]);
     let close_up = &window.state().close_ups().unwrap()[0];

@@ -7,7 +7,7 @@ use super::*;
 use crate::app::jobs::Kind;
 use crate::model::asset::Source;
 use crate::model::raster::Raster;
-use crate::shading::engines::{Engine, Reader};
+use crate::shading::engines::{Engine, EngineProfile};
 
 const SEEDS: u64 = 8;
 const STEPS: usize = 260;
@@ -36,7 +36,7 @@ impl Run {
         let save = |((part, green), name): ((crate::testing::Part, Green), &str)| {
             let own = folder.path().join("assets").join(name);
             std::fs::create_dir_all(&own).unwrap();
-            saved(&Model::from(part).baked(128, Reading::default().with_green(green)), &own)
+            saved(&Model::from(part).baked(128, ShadingSettings::default().with_green(green)), &own)
         };
         let assets =
             Vec::from_iter(parts.into_iter().zip([Green::Down, Green::Down, Green::Up]).zip(["a", "b", "c"]).map(save));
@@ -79,8 +79,8 @@ impl Run {
             .clone(),
             3 => Command::Reload,
             4 => [Command::FlipGreen, super::jobs::target_with(Green::Up)][self.random.usize(..2)].clone(),
-            5 => Command::SetTarget(Reader::of(engine)),
-            6 => Command::SetBasis(Basis::ALL[self.random.usize(..Basis::ALL.len())]),
+            5 => Command::SetTarget(EngineProfile::of(engine)),
+            6 => Command::SetTangentSpace(TangentSpace::ALL[self.random.usize(..TangentSpace::ALL.len())]),
             7 => Command::SelectPane(self.random.usize(..4)),
             8 => [Command::NextCompare, Command::AddPane, Command::RemovePane][self.random.usize(..3)].clone(),
             9 => [Command::ToggleFlicker, Command::StepSeam(1), Command::Leave, Command::ToggleUv]
@@ -113,18 +113,18 @@ impl Run {
 
     fn assert_all_belongs_together(&self) {
         let state = self.window.state();
-        let (asset, reading) = (state.asset().unwrap(), state.target_reader().reading);
+        let (asset, shading) = (state.asset().unwrap(), state.target_profile().shading);
         assert!(state.shown.panes.iter().all(|pane| pane.source.path == asset.path));
         assert!(state.subject.reference.iter().all(|reference| Arc::ptr_eq(&reference.geometry, &asset.geometry)));
         let baked = if asset.path.parent().unwrap().ends_with("c") { Green::Up } else { Green::Down };
         let has_wrong_green = |found: &Diagnosis| found.problems().any(|finding| finding.code == Code::GreenFlipped);
         if let Some(found) = state.diagnosis() {
-            assert_eq!(found.reading, reading.resolved(false));
-            assert_eq!(has_wrong_green(found), !asset.maps.is_empty() && reading.green != baked);
+            assert_eq!(found.shading, shading.resolved(false));
+            assert_eq!(has_wrong_green(found), !asset.maps.is_empty() && shading.green != baked);
         }
         if let Some(repair) = &state.repair {
             assert!(repair.after.document.asset.path == asset.path && !has_wrong_green(&repair.after.diagnosis));
-            assert_eq!(repair.after.diagnosis.reading, reading.resolved(false));
+            assert_eq!(repair.after.diagnosis.shading, shading.resolved(false));
         }
     }
 
@@ -136,10 +136,10 @@ impl Run {
         assert!(state.diagnosis().is_some() && self.window.0.state().jobs.failures().is_empty());
         let (order, shown) = (state.pane_order().unwrap(), &state.shown.panes);
         assert!(order.panes.len() == shown.len() && state.shown.figures.len() == shown.len());
-        for ((asset, reader, _), pane) in order.panes.iter().zip(shown) {
+        for ((asset, profile, _), pane) in order.panes.iter().zip(shown) {
             assert!(
                 Arc::ptr_eq(&asset.0, &pane.source)
-                    && reader.reading.resolved(pane.asset.mesh().has_tangents()) == pane.surface.reading
+                    && profile.shading.resolved(pane.asset.mesh().has_tangents()) == pane.surface.shading
             );
         }
         let mut count = 0;

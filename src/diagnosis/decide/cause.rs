@@ -2,13 +2,13 @@
 
 use super::effect::Effect;
 use crate::diagnosis::code::{Certainty, Code, Severity};
+use crate::diagnosis::fix::{Edit, Fix};
 use crate::diagnosis::measure::facts::MeshFacts;
 use crate::diagnosis::measure::improvement::SeamChange;
 use crate::diagnosis::places::Places;
-use crate::diagnosis::remedy::{Edit, Remedy};
 use crate::diagnosis::surface::marking::BestView;
 use crate::diagnosis::thresholds::Thresholds;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 
 #[derive(Clone, Debug)]
 pub struct Cause {
@@ -20,9 +20,9 @@ pub struct Cause {
     pub could_be_meant: Option<&'static str>,
     pub effect: Effect,
     /// What undoes it without a new bake.
-    pub remedy: Option<Remedy>,
+    pub fix: Option<Fix>,
     /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
-    pub if_red: Option<Remedy>,
+    pub if_red: Option<Fix>,
     pub map: Option<usize>,
     pub message: String,
     pub advice: String,
@@ -31,12 +31,12 @@ pub struct Cause {
     pub is_marked: bool,
     pub view: BestView,
     /// A reading that shows the asset without this fault.
-    pub preview: Option<Reading>,
+    pub preview: Option<ShadingSettings>,
 }
 
 impl Cause {
     pub fn new(code: Code, effect: Effect, message: impl Into<String>, advice: impl Into<String>) -> Self {
-        let (title, remedy, if_red, map, places, is_marked, view, preview) = Default::default();
+        let (title, fix, if_red, map, places, is_marked, view, preview) = Default::default();
         let (certainty, message, advice) = (Certainty::Certain, message.into(), advice.into());
         Self {
             code,
@@ -44,7 +44,7 @@ impl Cause {
             title,
             certainty,
             effect,
-            remedy,
+            fix,
             if_red,
             map,
             message,
@@ -89,12 +89,12 @@ impl Cause {
         Self { view, ..self }
     }
 
-    pub fn undone_by(self, remedy: Remedy) -> Self {
-        Self { remedy: Some(remedy), ..self }
+    pub fn undone_by(self, fix: Fix) -> Self {
+        Self { fix: Some(fix), ..self }
     }
 
-    pub fn previewing(self, reading: Reading) -> Self {
-        Self { preview: Some(reading), ..self }
+    pub fn previewing(self, shading: ShadingSettings) -> Self {
+        Self { preview: Some(shading), ..self }
     }
 
     pub fn on_map(self, map: usize) -> Self {
@@ -113,7 +113,7 @@ impl Cause {
     /// The change to the asset that undoes it, if it shows and is certain.
     pub fn edit(&self, table: &Thresholds) -> Option<&Edit> {
         let is_due = self.shows(table) && self.certainty == Certainty::Certain;
-        self.remedy.as_ref().and_then(Remedy::edit).filter(|_| is_due)
+        self.fix.as_ref().and_then(Fix::edit).filter(|_| is_due)
     }
 }
 

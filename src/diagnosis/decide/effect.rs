@@ -1,9 +1,9 @@
 //! How much of a cause can be seen, and the one rule that turns that into a severity.
 
 use crate::diagnosis::code::Severity;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::measure::improvement::{Change, SeamChange};
 use crate::diagnosis::places::Places;
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::surface::points::Extent;
@@ -59,8 +59,8 @@ impl Effect {
     }
 
     /// How the shading changes with a remedy.
-    pub fn of_remedy(map: &MapMeasurements, remedy: &Remedy) -> Self {
-        Self::of_change(map.change_by(remedy).0, map.facts.extent)
+    pub fn of_fix(map: &MapMeasurements, fix: &Fix) -> Self {
+        Self::of_change(map.change_by(fix).0, map.facts.extent)
     }
 
     /// A step along a length in stage space.
@@ -144,11 +144,11 @@ impl Effect {
     }
 
     /// A sentence on what some reader makes of the map.
-    pub fn for_reader(self, reader: &str, table: &Thresholds) -> String {
+    pub fn for_profile(self, profile: &str, table: &Thresholds) -> String {
         if self.at_most_a_warning().shows(table) {
-            format!("{reader} is off by {}.", self.in_words())
+            format!("{profile} is off by {}.", self.in_words())
         } else {
-            format!("{reader} would shade it almost the same.")
+            format!("{profile} would shade it almost the same.")
         }
     }
 

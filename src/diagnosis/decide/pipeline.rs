@@ -6,23 +6,23 @@
 
 use super::cause::Cause;
 use super::causes::{
-    bad_tangents, banding, basis, blank_texels, blue_channel, compression, does_not_tile, flipped_faces, gamma,
-    hard_edges, high_poly, lean, lengths, low_resolution, mesh_faults, misfit, nodes, normals, not_a_normal_map, notes,
-    object_space, overlap, packed, padding, patches, rays, red_and_green, split_normals, stored_mips, strength,
-    tangents_differ, texture_seam, usd_inputs, visible_seam, wrap,
+    bad_tangents, banding, blank_texels, blue_channel, compression, does_not_tile, flipped_faces, gamma, hard_edges,
+    high_poly, lengths, low_resolution, mesh_faults, misfit, nodes, normals, not_a_normal_map, notes, object_space,
+    overlap, packed, padding, patches, rays, red_and_green, split_normals, stored_mips, strength, tangent_space,
+    tangents_differ, texture_seam, tilt, usd_inputs, visible_seam, wrap,
 };
 use super::classify::baker::{self, Baker};
-use super::classify::basis::BakedFrames;
 use super::classify::channels::ChannelOrder;
 use super::classify::kind::MapClass;
+use super::classify::tangent_space::BakedFrames;
 use super::classify::{channels, fit, scale};
 use crate::diagnosis::code::{Certainty, Code};
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::Space;
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
-use crate::shading::reading::{NodeRules, Reading};
+use crate::shading::settings::{NodeRules, ShadingSettings};
 use crate::support::error::Result;
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
@@ -61,7 +61,7 @@ const OF_THE_IMAGE: &[Check] = &[
     |map, _| misfit::decide(&map.measured, map.class.fit),
     |map, table| low_resolution::decide(&map.measured, &map.class, table),
     |map, table| wrap::decide_missing_clamp(&map.measured, table),
-    |map, table| lean::decide(&map.measured, &map.class, table),
+    |map, table| tilt::decide(&map.measured, &map.class, table),
     |map, table| map.unless_rays_failed(|| blank_texels::decide(&map.measured, table)),
     |map, table| lengths::decide(&map.measured, table),
     |map, table| map.guessed(|| patches::decide_inward(&map.measured, &map.class, table)),
@@ -88,7 +88,7 @@ const OF_THE_CHANNELS: &[Check] = &[
 const OF_THE_FRAMES: &[Check] = &[
     |map, table| tangents_differ::decide(&map.measured, &map.order, &map.frames, table),
     |map, table| strength::decide_in_texels(&map.measured, &map.class, table),
-    |map, table| basis::decide(&map.measured, &map.frames, table),
+    |map, table| tangent_space::decide(&map.measured, &map.frames, table),
     |map, table| hard_edges::decide(&map.measured, &map.class, &map.frames, table),
     |map, table| strength::decide_in_material(&map.measured, &map.class, &map.order, table),
     |map, table| match map.baker.as_ref().filter(|_| !map.causes.iter().any(|cause| cause.shows(table))) {
@@ -120,7 +120,7 @@ pub struct MapDecision {
 }
 
 pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Result<Decision> {
-    let (chosen, baked_nodes) = (loaded.facts.reading, scale::classify(loaded, table));
+    let (chosen, baked_nodes) = (loaded.facts.shading, scale::classify(loaded, table));
     // What the engine does to scaled nodes is a cause of its own, and must not pass for a fault of the maps.
     let nodes = if loaded.facts.has_scaled_nodes { baked_nodes.unwrap_or(NodeRules::EXACT) } else { chosen.nodes };
     let mut mesh = if nodes == chosen.nodes { loaded.clone() } else { loaded.with_nodes(nodes)? };
@@ -140,7 +140,7 @@ pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Result<Decision>
         }
         causes.retain(|cause| !is_applied(cause));
         causes.splice(0..0, of_the_asset(&mesh, &maps, table)?);
-        causes.extend(after_all_remedies(&mesh, &maps, chosen, baked_nodes, table));
+        causes.extend(after_all_fixes(&mesh, &maps, chosen, baked_nodes, table));
         let edited = (!applied.is_empty()).then_some(mesh);
         causes.extend(applied);
         causes.retain(|cause| !(cause.code.is_a_matter_of_degree() && cause.effect.is_negligible(table)));
@@ -187,15 +187,15 @@ fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Result<Vec<MapDeci
         }
         Ok(map)
     };
-    let check_reading = |mut map: MapDecision| {
+    let check_shading = |mut map: MapDecision| {
         let _stage = tracing::info_span!("reading", map = names[map.measured.index]).entered();
         progress.stage("Comparing tangents", 0.7 + 0.15 * done(map.measured.index))?;
-        map.check_reading(table, progress).map(|()| map)
+        map.check_shading(table, progress).map(|()| map)
     };
     let maps = in_parallel::each((0..names.len()).collect(), MAPS_AT_ONCE, check_image);
     let mut maps: Vec<MapDecision> = maps.into_iter().collect::<Result<_>>()?;
     channels::pool(maps.iter_mut().map(|map| &mut map.order).collect(), table);
-    in_parallel::each(maps, MAPS_AT_ONCE, check_reading).into_iter().collect()
+    in_parallel::each(maps, MAPS_AT_ONCE, check_shading).into_iter().collect()
 }
 
 /// What is wrong whatever the maps hold.
@@ -216,10 +216,10 @@ fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Threshold
 }
 
 /// What the chosen engine does to scaled nodes, and the seams that are left.
-fn after_all_remedies(
+fn after_all_fixes(
     mesh: &MeshMeasurements,
     maps: &[MapDecision],
-    chosen: Reading,
+    chosen: ShadingSettings,
     baked: Option<NodeRules>,
     table: &Thresholds,
 ) -> Vec<Cause> {
@@ -254,7 +254,7 @@ impl MapDecision {
         Ok(map)
     }
 
-    fn check_reading(&mut self, table: &Thresholds, progress: &Progress) -> Result<()> {
+    fn check_shading(&mut self, table: &Thresholds, progress: &Progress) -> Result<()> {
         // Putting the channels in order moves no texel, so the fit stays what it was.
         self.run(OF_THE_CHANNELS, table, progress, |map| {
             map.class = MapClass::of(&map.measured, map.class.fit, table)
@@ -303,14 +303,14 @@ impl MapDecision {
         for check in checks {
             progress.go_on()?;
             let Some(mut cause) = (if self.is_open(table) { check(self, table) } else { None }) else { continue };
-            let remedy = cause.remedy.clone().filter(|_| cause.shows(table));
-            if let Some(remedy) = remedy.as_ref().filter(|_| cause.places.iter().all(|places| places.count == 0)) {
-                cause = cause.near(self.measured.change_by(remedy).1);
+            let fix = cause.fix.clone().filter(|_| cause.shows(table));
+            if let Some(fix) = fix.as_ref().filter(|_| cause.places.iter().all(|places| places.count == 0)) {
+                cause = cause.near(self.measured.change_by(fix).1);
             }
             self.causes.push(cause.at_most(self.certainty_so_far(table)).on_map(self.measured.index));
-            if let Some(remedy) = remedy.filter(|remedy| remedy.edit().is_none()) {
-                self.measured = self.measured.after(&remedy);
-                if remedy.changes_image() {
+            if let Some(fix) = fix.filter(|fix| fix.edit().is_none()) {
+                self.measured = self.measured.after(&fix);
+                if fix.changes_image() {
                     reclassify(self);
                 }
             }
@@ -320,7 +320,7 @@ impl MapDecision {
 
     /// A cause that is found behind a remedy is no surer than that remedy's cause.
     fn certainty_so_far(&self, table: &Thresholds) -> Certainty {
-        let is_relied_on = |cause: &&Cause| cause.shows(table) && cause.remedy.as_ref().is_some_and(Remedy::reorients);
+        let is_relied_on = |cause: &&Cause| cause.shows(table) && cause.fix.as_ref().is_some_and(Fix::reorients);
         self.causes.iter().filter(is_relied_on).map(|cause| cause.certainty).min().unwrap_or(Certainty::Certain)
     }
 
@@ -337,8 +337,12 @@ impl MapDecision {
 
     fn classify_frames(&mut self, table: &Thresholds) {
         if self.is_tangent_space() {
-            self.frames =
-                crate::diagnosis::decide::classify::basis::classify(&self.measured, &self.class, &self.order, table);
+            self.frames = crate::diagnosis::decide::classify::tangent_space::classify(
+                &self.measured,
+                &self.class,
+                &self.order,
+                table,
+            );
             let reproduced = self.baker.iter().filter(|baker| baker.is_reproduced);
             reproduced.for_each(|baker| baker.settle_frames(&mut self.frames, &self.measured));
         }

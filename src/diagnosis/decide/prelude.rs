@@ -3,7 +3,7 @@
 pub use super::cause::Cause;
 pub use super::effect::Effect;
 pub use crate::diagnosis::code::{Certainty, Code};
-pub use crate::diagnosis::remedy::{Edit, Remedy};
+pub use crate::diagnosis::fix::{Edit, Fix};
 pub use crate::diagnosis::store::map::MapMeasurements;
 pub use crate::diagnosis::store::mesh::MeshMeasurements;
 pub use crate::diagnosis::surface::marking::BestView;

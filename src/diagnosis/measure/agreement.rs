@@ -36,13 +36,13 @@ pub struct Agreement {
 pub fn agreements(samples: &HighSamples, map: &NormalMap, surface: &Surface) -> [Agreement; 8] {
     let measured: Vec<([f32; 8], Option<f32>)> = samples.each(surface, |_, sample, patch, weights| {
         let (stored, frame) = (map.texel(sample.texel), patch.world_from_tangent(weights));
-        let error = |axes: Axes| sample.degrees_from(frame * surface.reading.normal_in_tangent(axes.undo(stored), 1.0));
-        let lean = Some(sample.degrees_from(frame * Vec3::Z)).filter(|&lean| lean > DETAIL_DEGREES);
-        (Axes::ALL.map(error), lean.filter(|_| stored.z > 0.0 && !is_flat(stored)))
+        let error = |axes: Axes| sample.degrees_from(frame * surface.shading.normal_in_tangent(axes.undo(stored), 1.0));
+        let tilt = Some(sample.degrees_from(frame * Vec3::Z)).filter(|&tilt| tilt > DETAIL_DEGREES);
+        (Axes::ALL.map(error), tilt.filter(|_| stored.z > 0.0 && !is_flat(stored)))
     });
     std::array::from_fn(|axes| {
         let errors = || measured.iter().map(|(errors, _)| errors[axes]);
-        let detailed = || measured.iter().filter_map(|(errors, lean)| Some(errors[axes] < FOLLOWING * (*lean)?));
+        let detailed = || measured.iter().filter_map(|(errors, tilt)| Some(errors[axes] < FOLLOWING * (*tilt)?));
         Agreement {
             cost: mean(errors().map(|error| (error.min(MAX_DEGREES) + FLOOR_DEGREES).ln())),
             median: quantile(errors(), 0.5),
@@ -68,7 +68,7 @@ pub struct Steps {
 pub fn steps(samples: &HighSamples, map: &NormalMap, surface: &Surface, axes: Axes, texels: usize) -> Steps {
     let shade = |patch: &Patch, weights: Vec3, texel: usize| {
         let stored = Some(map.texel(texel)).filter(|&stored| !is_flat(stored))?;
-        Some(patch.normal_in_world(weights, surface.reading.normal_in_tangent(axes.undo(stored), 1.0)))
+        Some(patch.normal_in_world(weights, surface.shading.normal_in_tangent(axes.undo(stored), 1.0)))
     };
     let of_triangle = |SampledTriangle { in_texels, samples: own, .. }: &SampledTriangle| {
         let (patch, facet) = (surface.patch(in_texels.triangle), samples.tracer.facet(in_texels.triangle));

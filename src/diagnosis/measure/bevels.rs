@@ -11,7 +11,7 @@ use crate::model::normal_map::weakened;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::math::{degrees_between, mean, quantile, steps, subsample, weighted_mean};
 
 const MAX_EDGES: usize = 20_000;
@@ -26,7 +26,7 @@ pub struct Bevels {
     pub strength: f32,
 }
 
-pub fn hard_cuts<'a>(segments: &'a [Segment], limits: &EachEdge) -> Selection<'a> {
+pub fn hard_uv_seams<'a>(segments: &'a [Segment], limits: &EachEdge) -> Selection<'a> {
     Selection::of(segments, |segment| segment.is_evidence() && segment.bend > limits.bevel)
 }
 
@@ -90,10 +90,10 @@ pub struct Smears {
     pub places: Places,
 }
 
-pub fn smears(asset: &Asset, seams: &[SeamEdge], reading: Reading, limits: &EachEdge) -> Option<Smears> {
+pub fn smears(asset: &Asset, seams: &[SeamEdge], shading: ShadingSettings, limits: &EachEdge) -> Option<Smears> {
     let all: Vec<Edge> =
         seams.iter().map(|seam| seam.edge).filter(|edge| edge.breaks.normal && !edge.breaks.uv).collect();
-    let (sample, surface) = (subsample(&all, MAX_EDGES), Surface::new(&asset.geometry, reading));
+    let (sample, surface) = (subsample(&all, MAX_EDGES), Surface::new(&asset.geometry, shading));
     let smeared: Vec<(Edge, f32)> = sample
         .par_iter()
         .with_min_len(64)

@@ -54,7 +54,7 @@ impl ChannelSample {
     pub fn stats(&self, limits: &EachTexel) -> ChannelStats {
         let median = Vec4::from([0, 1, 2, 3].map(|lane| quantile(self.0.iter().map(|color| color[lane]), 0.5)));
         let between = |low: f32, high: f32| [0, 1].map(|lane| self.share(|color| (low..=high).contains(&color[lane])));
-        let dark = self.0.iter().filter(|color| lean_of(color) > limits.leaning_color && color.z < 0.5);
+        let dark = self.0.iter().filter(|color| tilt_of(color) > limits.tilted_color && color.z < 0.5);
         ChannelStats {
             median,
             varying: [0, 1, 2, 3].map(|lane| self.share(|color| (color[lane] - median[lane]).abs() > ROUNDING)).into(),
@@ -88,7 +88,7 @@ impl ChannelSample {
 
     /// Blue's 5th, 10th, 50th and 95th percentiles, where red and green are all but flat.
     pub fn blue_when_flat(&self, limits: &EachTexel) -> [f32; 4] {
-        let flat = || self.0.iter().filter(|color| lean_of(color) < limits.flat_color);
+        let flat = || self.0.iter().filter(|color| tilt_of(color) < limits.flat_color);
         [0.05, 0.1, 0.5, 0.95].map(|share| quantile(flat().map(|color| color.z), share))
     }
 
@@ -97,7 +97,7 @@ impl ChannelSample {
     }
 }
 
-fn lean_of(color: &Vec4) -> f32 {
+fn tilt_of(color: &Vec4) -> f32 {
     (Vec2::new(color.x, color.y) - 0.5).length()
 }
 
@@ -124,9 +124,9 @@ pub fn calm_blue(map: &NormalMap, coverage: &Coverage, limits: &EachTexel) -> Ca
     };
     let calm = sample_texels(raster, 2 * SAMPLES).filter(|&texel| coverage.has(texel)).filter(is_calm);
     let colors = calm.map(|texel| raster.get(texel)).filter(|&color| !is_blank(color));
-    let (flat, leaning): (Vec<Vec4>, Vec<Vec4>) = colors.partition(|color| lean_of(color) < limits.flat_color);
+    let (flat, tilted): (Vec<Vec4>, Vec<Vec4>) = colors.partition(|color| tilt_of(color) < limits.flat_color);
     let [low, high] = [0.03, 0.97].map(|share| quantile(flat.iter().map(|color| color.z), share));
-    CalmBlue { low, high, exact: ChannelSample(leaning).unit_share([0, 1, 2]) }
+    CalmBlue { low, high, exact: ChannelSample(tilted).unit_share([0, 1, 2]) }
 }
 
 /// The share of the whole image whose X and Y are both zero, to within rounding.

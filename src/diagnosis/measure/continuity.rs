@@ -16,27 +16,28 @@ const POINTS: usize = 400;
 const INSET: f32 = 0.75;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum CutKind {
+pub enum UvSeamKind {
     Soft,
     /// These close only where bevels were baked.
     Hard,
 }
 
-pub struct CutPoints {
+pub struct UvSeamPoints {
     /// For each side of a point on a cut: where it lies on the map in texels, and its frame.
     points: Vec<[(Vec2, Mat3); 2]>,
-    kind: CutKind,
+    kind: UvSeamKind,
 }
 
-impl CutPoints {
-    pub fn of(asset: &Asset, map: usize, seams: &[SeamEdge], kind: CutKind, limits: &EachEdge) -> Self {
+impl UvSeamPoints {
+    pub fn of(asset: &Asset, map: usize, seams: &[SeamEdge], kind: UvSeamKind, limits: &EachEdge) -> Self {
         let is_of_kind = |edge: &Edge| match kind {
-            CutKind::Soft => !edge.breaks.normal,
-            CutKind::Hard => bend(asset, edge) > limits.real_fold,
+            UvSeamKind::Soft => !edge.breaks.normal,
+            UvSeamKind::Hard => bend(asset, edge) > limits.real_fold,
         };
-        let is_own_cut =
+        let is_uv_seam_of_the_map =
             |edge: &Edge| edge.breaks.uv && shared_map(asset, edge) == Some(map) && is_unwrapped(asset, edge);
-        let cuts: Vec<Edge> = seams.iter().map(|seam| seam.edge).filter(is_own_cut).filter(is_of_kind).collect();
+        let cuts: Vec<Edge> =
+            seams.iter().map(|seam| seam.edge).filter(is_uv_seam_of_the_map).filter(is_of_kind).collect();
         let (cuts, surface, mut points) = (subsample(&cuts, POINTS), Surface::standard(&asset.geometry), Vec::new());
         for sides in cuts.iter().map(|edge| Side::both(&surface, edge.sides)) {
             let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
@@ -59,7 +60,7 @@ impl CutPoints {
             }))
         };
         let by_chance =
-            if self.kind == CutKind::Hard { mean_gap(Vec3::Z, 0) } else { mean_gap(Vec3::ONE, texels.len() / 3) };
+            if self.kind == UvSeamKind::Hard { mean_gap(Vec3::Z, 0) } else { mean_gap(Vec3::ONE, texels.len() / 3) };
         (mean_gap(Vec3::ONE, 0).min(mean_gap(Vec3::new(1.0, -1.0, 1.0), 0)) + 1.0) / (by_chance + 1.0)
     }
 }

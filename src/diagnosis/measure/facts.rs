@@ -11,12 +11,12 @@ use crate::model::mesh::Node;
 use crate::model::normal_map::{Container, Encoding, Wrap};
 use crate::model::raster::Depth;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 
 #[derive(Clone, Debug)]
 pub struct MeshFacts {
     /// The chosen one, with its basis resolved.
-    pub reading: Reading,
+    pub shading: ShadingSettings,
     pub is_preview_mesh: bool,
     pub is_gltf: bool,
     pub faces: usize,
@@ -42,7 +42,7 @@ impl MeshFacts {
         let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
         let painted = asset.materials.iter().enumerate().filter(|(_, material)| material.is_painted());
         Self {
-            reading: prepared.surface.reading,
+            shading: prepared.surface.shading,
             is_preview_mesh: asset.is_preview_mesh,
             is_gltf: matches!(crate::formats::sniff::extension(&asset.path).as_str(), "gltf" | "glb"),
             faces: mesh.face_count(),

@@ -12,7 +12,7 @@ use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::diagnosis::surface::faces::has_collapsed_uvs;
 use crate::diagnosis::thresholds::EachShell;
 use crate::model::asset::Sides;
-use crate::model::topology::weld::{GRAIN, weld_across_uv_cuts};
+use crate::model::topology::weld::{GRAIN, weld_across_uv_seams};
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 use crate::support::math::{degrees_between, direction, weighted_mean};
@@ -28,7 +28,7 @@ pub struct FlippedFaces {
     /// drawn, and under a two-sided material with a map, and the share that is wrong for every reader.
     pub if_backs_are_culled: f32,
     pub with_map_turned_over: f32,
-    pub for_all_readers: f32,
+    pub for_all_profiles: f32,
     pub faults: Arc<FaceFaults>,
 }
 
@@ -114,7 +114,7 @@ impl FaceFaults {
             counts,
             if_backs_are_culled: prepared.areas.share(culled),
             with_map_turned_over: prepared.areas.share(turned_over),
-            for_all_readers: prepared.areas.share(for_all),
+            for_all_profiles: prepared.areas.share(for_all),
             faults: Arc::new(self),
             all: prepared.face_set(faces),
         })
@@ -172,7 +172,7 @@ impl FaceFaults {
         if suspects.is_empty() {
             return;
         }
-        let welded = weld_across_uv_cuts(mesh, true);
+        let welded = weld_across_uv_seams(mesh, true);
         let vertex = |corner: usize| welded[mesh.vertex(corner)] as usize;
         let mut around = vec![(Vec3::ZERO, 0.0, false); mesh.positions.len()];
         for face in 0..mesh.face_count() {

@@ -10,7 +10,7 @@ use crate::diagnosis::thresholds::EachTexel;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::math::{mean, subsample, weighted_mean};
 
 /// Beyond this many seam edges, a sample of them is measured.
@@ -42,9 +42,9 @@ pub fn shading_change(
     (Change::of(&difference, limits), Places::of_faces(asset, points.iter().map(|point| point.face).zip(difference.0)))
 }
 
-pub fn change_between(asset: &Asset, points: &[Point], readings: [Reading; 2], limits: &EachTexel) -> Change {
+pub fn change_between(asset: &Asset, points: &[Point], shadings: [ShadingSettings; 2], limits: &EachTexel) -> Change {
     let [before, after] =
-        readings.map(|reading| shading_normals(asset, &Surface::new(&asset.geometry, reading), points));
+        shadings.map(|shading| shading_normals(asset, &Surface::new(&asset.geometry, shading), points));
     Change::of(&Difference::between(&before, &after), limits)
 }
 
@@ -61,7 +61,7 @@ pub struct SeamChange {
 }
 
 pub fn open_edges(seams: &[SeamEdge]) -> Vec<Edge> {
-    subsample(&Vec::from_iter(seams.iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge)), MAX_EDGES)
+    subsample(&Vec::from_iter(seams.iter().filter(|seam| !seam.is_intended()).map(|seam| seam.edge)), MAX_EDGES)
 }
 
 /// From the angles of some edges. With `min_bend`, only the edges whose normals bend by more count as closed.

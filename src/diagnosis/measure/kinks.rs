@@ -74,15 +74,15 @@ impl Kinks {
     /// How closely the map, with its channels put in an order, leans where the faces lean or turns where they turn.
     pub fn shape_correlation(&self, map: &NormalMap, axes: Axes) -> f32 {
         let usual = self.0.iter().map(|site| site.face_normals[0]).sum::<Vec3>() / self.0.len().max(1) as f32;
-        let leans = |site: &Site| site.centres.map(|uv| axes.undo(map.sample(uv, site.wrap)).truncate());
-        let by_lean =
-            correlation(self.0.iter().map(|site| [leans(site)[0], site.in_tangent(site.face_normals[0] - usual)]));
+        let tilts = |site: &Site| site.centres.map(|uv| axes.undo(map.sample(uv, site.wrap)).truncate());
+        let by_tilt =
+            correlation(self.0.iter().map(|site| [tilts(site)[0], site.in_tangent(site.face_normals[0] - usual)]));
         let by_turn = correlation(self.0.iter().map(|site| {
-            let [from, to] = leans(site);
+            let [from, to] = tilts(site);
             let turns = [to - from, site.in_tangent(site.face_normals[1] - site.face_normals[0])];
             turns.map(|turn| turn / (turns[0].length() + turns[1].length() + NOISE))
         }));
-        by_lean.max(by_turn)
+        by_tilt.max(by_turn)
     }
 }
 

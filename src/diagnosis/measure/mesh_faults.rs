@@ -13,7 +13,7 @@ use crate::diagnosis::surface::points::{Difference, Point, shading_normals};
 use crate::diagnosis::thresholds::{EachFace, EachTexel};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::math::{degrees_between, share, subsample};
 
 const MAX_FACES: usize = 2000;
@@ -42,16 +42,16 @@ pub fn collapsed_uvs(prepared: &PreparedMesh, limits: &EachFace) -> FaceSet {
 }
 
 /// How far the maps lean on some faces. Where they are flat, a wrong tangent changes nothing.
-pub fn lean_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> Change {
+pub fn tilt_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> Change {
     let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
-    let leans = |face: usize| {
+    let tilts = |face: usize| {
         let middle = mesh.corners(face).map(|corner| mesh.uv(corner)).sum::<Vec2>() / mesh.corners(face).len() as f32;
         let normals = mesh.corners(face).map(move |corner| {
-            asset.normal_in_tangent(face, middle.midpoint(mesh.uv(corner)), prepared.surface.reading)
+            asset.normal_in_tangent(face, middle.midpoint(mesh.uv(corner)), prepared.surface.shading)
         });
         normals.map(|normal| degrees_between(normal, Vec3::Z))
     };
-    Change::of(&Difference(subsample(&faces.region.faces(), MAX_FACES).into_iter().flat_map(leans).collect()), limits)
+    Change::of(&Difference(subsample(&faces.region.faces(), MAX_FACES).into_iter().flat_map(tilts).collect()), limits)
 }
 
 /// Of faces that each have an angle: their set, weighted by those angles, and the largest.
@@ -78,7 +78,8 @@ pub struct BrokenTangents {
 }
 
 pub fn broken_tangents(prepared: &PreparedMesh) -> BrokenTangents {
-    let (mesh, stored) = (prepared.asset.mesh(), Surface::new(&prepared.asset.geometry, Reading::of(Basis::File)));
+    let (mesh, stored) =
+        (prepared.asset.mesh(), Surface::new(&prepared.asset.geometry, ShadingSettings::of(TangentSpace::File)));
     let broken = mapped_where(prepared, |face| has_broken_tangents(&stored, face) && mesh.has_uvs(face));
     let set = |is_drawn: bool, is_unusable: bool| {
         let is_wanted = |&face: &usize| {
@@ -92,7 +93,7 @@ pub fn broken_tangents(prepared: &PreparedMesh) -> BrokenTangents {
 
 /// The share of some points at which the stored tangents' sign is inverted.
 pub fn inverted_share(asset: &Asset, points: &[Point]) -> f32 {
-    let stored = Surface::new(&asset.geometry, Reading::of(Basis::File));
+    let stored = Surface::new(&asset.geometry, ShadingSettings::of(TangentSpace::File));
     share(points.iter().filter_map(|point| has_inverted_sign(&stored, point.face)))
 }
 
@@ -106,8 +107,8 @@ pub struct StoredTangents {
 }
 
 pub fn stored_tangents(asset: &Asset, points: &[Point], green: Green, limits: &EachTexel) -> StoredTangents {
-    let [stored, fresh] = [Basis::File, Basis::Mikktspace]
-        .map(|basis| Surface::new(&asset.geometry, Reading::of(basis).with_green(green)));
+    let [stored, fresh] = [TangentSpace::File, TangentSpace::Mikktspace]
+        .map(|tangent_space| Surface::new(&asset.geometry, ShadingSettings::of(tangent_space).with_green(green)));
     let is_sound =
         |point: &Point| !has_broken_tangents(&stored, point.face) && !has_collapsed_uvs(asset.mesh(), point.face);
     let points: Vec<Point> = points.iter().copied().filter(is_sound).collect();

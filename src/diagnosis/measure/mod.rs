@@ -6,7 +6,6 @@
 
 pub mod agreement;
 pub mod banding;
-pub mod bases;
 pub mod bevels;
 pub mod cavities;
 pub mod channels;
@@ -17,7 +16,6 @@ pub mod flipped_faces;
 pub mod improvement;
 pub mod islands;
 pub mod kinks;
-pub mod lean;
 pub mod mesh_faults;
 pub mod nodes;
 mod orientation;
@@ -32,9 +30,11 @@ pub mod shift;
 pub mod smoothing;
 pub mod split_normals;
 pub mod storage;
+pub mod tangent_spaces;
 pub mod texels;
 pub mod texture_seams;
 pub mod tiling;
+pub mod tilt;
 pub mod uv_sets;
 pub mod visibility;
 pub mod wrap;

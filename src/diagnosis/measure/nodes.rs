@@ -13,7 +13,7 @@ use crate::model::mesh::Node;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Green, NodeRules, Reading};
+use crate::shading::settings::{Green, NodeRules, ShadingSettings, TangentSpace};
 use crate::support::math::subsample;
 
 const MAX_EDGES: usize = 2000;
@@ -59,7 +59,7 @@ pub fn scale_comparisons(prepared: &PreparedMesh, maps: &[usize]) -> [Comparison
     let (mut faces, mut edges) = (Vec::new(), Vec::new());
     for layout in maps.iter().map(|&map| &prepared.layouts[map]) {
         faces.extend(layout.faces.iter().copied().filter(is_stretched));
-        let open = layout.seams.iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
+        let open = layout.seams.iter().filter(|seam| !seam.is_intended()).map(|seam| seam.edge);
         edges.extend(open.filter(|edge| edge.faces(mesh).iter().all(is_stretched) && is_unwrapped(asset, edge)));
     }
     let edges = subsample(&edges, MAX_EDGES);
@@ -84,8 +84,10 @@ impl Trial {
     /// Green is not known yet, so each candidate gets the one that suits it.
     fn new(asset: &Asset, rules: NodeRules, edges: &[Edge]) -> Self {
         let [up, down] = [Green::Up, Green::Down].map(|green| {
-            let surface =
-                Surface::new(&asset.geometry, Reading::of(Basis::Mikktspace).with_nodes(rules).with_green(green));
+            let surface = Surface::new(
+                &asset.geometry,
+                ShadingSettings::of(TangentSpace::Mikktspace).with_nodes(rules).with_green(green),
+            );
             let angles = seam_angles(asset, &surface, edges);
             Self { mean: SeamStats::of(edges.iter().zip(&angles)).mean, surface, angles }
         });

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 
-use super::seams::{SoftCuts, soft_cuts};
-use super::smoothing::own_cuts;
+use super::seams::{SmoothUvSeams, smooth_uv_seams};
+use super::smoothing::uv_seams_of_the_map;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
@@ -38,7 +38,7 @@ pub struct Overlaps {
 
 /// Points on the islands' outlines where those run across another part.
 #[derive(Clone, Copy, Debug)]
-pub struct PrintedOutline {
+pub struct ProjectedOutline {
     pub points: usize,
     /// How many have a step on the outline, and how many on a line beside it, which is what chance gives.
     pub steps: usize,
@@ -48,11 +48,11 @@ pub struct PrintedOutline {
 
 /// The soft cuts of the overlapping faces.
 #[derive(Clone, Copy, Debug)]
-pub struct OverlappedCuts {
+pub struct OverlappedUvSeams {
     /// Their mean angle, with the green that suits the rest, and what the map's detail explains there.
     pub degrees: f32,
     pub explained: f32,
-    pub rest: SoftCuts,
+    pub rest: SmoothUvSeams,
 }
 
 impl Overlaps {
@@ -97,13 +97,13 @@ impl Overlaps {
         )
     }
 
-    pub fn printed_outline(
+    pub fn projected_outline(
         &self,
         asset: &Asset,
         layout: &UvLayout,
         borders: &[[u32; 2]],
         limits: &EachBorder,
-    ) -> PrintedOutline {
+    ) -> ProjectedOutline {
         let (map, surface) = (&asset.maps[layout.map], Surface::standard(&asset.geometry));
         let mut found: Vec<[Option<f32>; 2]> = Vec::new();
         for side in subsample(borders, MAX_BORDERS).into_iter().map(|ends| Side::new(&surface, ends)) {
@@ -123,20 +123,20 @@ impl Overlaps {
             }
         }
         let [on, beside] = [0, 1].map(|k| Vec::from_iter(found.iter().filter_map(|steps| steps[k])));
-        PrintedOutline { points: found.len(), steps: on.len(), steps_beside: beside.len(), degrees: mean(on) }
+        ProjectedOutline { points: found.len(), steps: on.len(), steps_beside: beside.len(), degrees: mean(on) }
     }
 
-    pub fn cuts(&self, asset: &Asset, segments: &[Segment]) -> OverlappedCuts {
+    pub fn cuts(&self, asset: &Asset, segments: &[Segment]) -> OverlappedUvSeams {
         let is_overlapped =
             |edge: &Edge| edge.faces(asset.mesh()).iter().any(|face| self.faces.binary_search(face).is_ok());
-        let soft = own_cuts(segments).0.into_iter().filter(|segment| segment.is_soft());
+        let soft = uv_seams_of_the_map(segments).0.into_iter().filter(|segment| segment.is_soft());
         let (shared, rest): (Vec<&Segment>, Vec<&Segment>) = soft.partition(|segment| is_overlapped(&segment.edge));
         let (shared, rest, surface) =
-            (Selection(shared), soft_cuts(asset, &Selection(rest)), Surface::standard(&asset.geometry));
+            (Selection(shared), smooth_uv_seams(asset, &Selection(rest)), Surface::standard(&asset.geometry));
         let axes = Axes::OPENGL.with_y_inverted_if(rest.gaps.y <= rest.gaps.x);
         let angles = shared.0.iter().zip(shared.angles(asset, &surface, |texel| axes.undo(texel)));
-        OverlappedCuts {
-            degrees: shared.mean_of(angles.map(|(segment, angle)| if segment.is_crease { 0.0 } else { angle })),
+        OverlappedUvSeams {
+            degrees: shared.mean_of(angles.map(|(segment, angle)| if segment.is_intended { 0.0 } else { angle })),
             explained: shared.mean(|segment| 2.0 * segment.floor + segment.busyness(asset, &surface)),
             rest,
         }

@@ -88,7 +88,7 @@ fn inward_and_others<'a>(asset: &Asset, layout: &'a UvLayout) -> (Vec<&'a Point>
 
 /// Of the texels that point into the surface, the share on faces that have others too. A cage's patches cut across
 /// faces, and those of faces that were turned over in the baker do not.
-pub fn inward_on_cut_faces(asset: &Asset, layout: &UvLayout) -> f32 {
+pub fn inward_on_mixed_faces(asset: &Asset, layout: &UvLayout) -> f32 {
     let (inward, others) = inward_and_others(asset, layout);
     let mut balance: HashMap<usize, [usize; 2]> = HashMap::new();
     inward.iter().for_each(|point| balance.entry(point.face).or_default()[0] += 1);

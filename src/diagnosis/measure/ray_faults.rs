@@ -37,7 +37,7 @@ pub struct RayFaults {
     pub blank: Spoilt,
     pub far_side: Spoilt,
     pub neighbour: Spoilt,
-    pub leaning: Spoilt,
+    pub tilted: Spoilt,
     /// The share of the surface that is off at all, and by how many degrees on average.
     pub off: (f32, f32),
     /// How far the high-poly rises above the mesh and sinks under it, and how near the printed neighbours come.
@@ -74,7 +74,7 @@ pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface
     let proving = |fault: RayFault| those(&|own| own.fault == Some(fault) && own.is_proved);
     let spoilt = |fault: RayFault| {
         let (all, proved) = (those(&|own| own.fault == Some(fault)), proving(fault));
-        let shown = if fault == RayFault::Leaning { &proved } else { &all };
+        let shown = if fault == RayFault::Tilted { &proved } else { &all };
         let places = Places::of_lines(asset, shown.iter().map(|own| own.stroke));
         Spoilt { proved: share(&proved), share: share(&all), degrees: degrees(shown), places }
     };
@@ -85,7 +85,7 @@ pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface
         blank: spoilt(RayFault::Blank),
         far_side: spoilt(RayFault::FarSide),
         neighbour,
-        leaning: spoilt(RayFault::Leaning),
+        tilted: spoilt(RayFault::Tilted),
         off: (share(&off), degrees(&off)),
         rise: quantile(heights.clone(), ENCLOSED).max(0.0),
         depth: (-quantile(heights, 1.0 - ENCLOSED)).max(0.0),
@@ -111,7 +111,7 @@ fn judge(
     };
     let judged = |&Sample { texel, weights, .. }: &Sample| {
         let stored = map.texel(texel);
-        let normal = patch.normal_in_world(weights, surface.reading.normal_in_tangent(axes.undo(stored), 1.0));
+        let normal = patch.normal_in_world(weights, surface.shading.normal_in_tangent(axes.undo(stored), 1.0));
         let mut judgement =
             samples.tracer.judge(&facet, weights, Texel { stored, normal }, FAULTY_DEGREES, &mut crossings)?;
         judgement.is_proved &= judgement.fault != Some(RayFault::Blank) || is_in_a_patch(weights);

@@ -10,7 +10,7 @@ use super::z_score::{Comparison, SignedSum};
 use crate::diagnosis::prepare::crossings::{Crossing, Path};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::math::mean;
 
 /// Added to each measure, so that what is lost in the rounding of 8 bits counts for little.
@@ -45,7 +45,7 @@ impl Roughness {
         let of_crossing = |crossing: &Crossing| {
             let patches = crossing.triangles.map(|triangle| surface.patch(triangle));
             let shade = |path: &Path, side: usize, way: f32| {
-                asset.shade(&patches[side], path.on_edge[side].lerp(path.beside[side], way), surface.reading)
+                asset.shade(&patches[side], path.on_edge[side].lerp(path.beside[side], way), surface.shading)
             };
             mean(crossing.paths.iter().map(|path| of_path(&|side, way| shade(path, side, way), crossing.texel)))
         };
@@ -60,8 +60,12 @@ impl Roughness {
 
 /// MikkTSpace against the derivative frame.
 pub fn frame_steps(asset: &Asset, crossings: &[Crossing], green: Green) -> Comparison {
-    let [smooth, faceted] = [Basis::Mikktspace, Basis::Derivative].map(|basis| {
-        Roughness::of_steps(asset, &Surface::new(&asset.geometry, Reading::of(basis).with_green(green)), crossings)
+    let [smooth, faceted] = [TangentSpace::Mikktspace, TangentSpace::Derivative].map(|tangent_space| {
+        Roughness::of_steps(
+            asset,
+            &Surface::new(&asset.geometry, ShadingSettings::of(tangent_space).with_green(green)),
+            crossings,
+        )
     });
     smooth.against(&faceted)
 }

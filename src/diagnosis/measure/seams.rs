@@ -15,7 +15,7 @@ use crate::shading::decode::Surface;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
 /// An edge may open as far as it folds, but closed is likelier, so this share of the opening counts against an order.
-const COST_OF_A_CREASE: f32 = 0.25;
+const COST_OF_AN_INTENDED_EDGE: f32 = 0.25;
 /// Added to every cost. Seams that are closed under two orders say nothing, however consistently one is the smaller.
 const TRIVIAL_DEGREES: f32 = 1.5;
 
@@ -37,8 +37,8 @@ impl SeamOrders {
 /// only the corners count that lean steeply on both sides, as the bevel strips of a trim sheet do.
 pub fn seam_orders(asset: &Asset, segments: &[Segment], bevels_only: bool, limits: &EachEdge) -> SeamOrders {
     let is_bevelled = |segment: &Segment| {
-        let leans = |texel: &Vec3| degrees_between(*texel, Vec3::Z) > limits.bevel_tilt * segment.bend;
-        segment.bend > limits.corner && segment.samples.iter().flat_map(|sample| &sample.extrapolated).all(leans)
+        let tilts = |texel: &Vec3| degrees_between(*texel, Vec3::Z) > limits.bevel_tilt * segment.bend;
+        segment.bend > limits.corner && segment.samples.iter().flat_map(|sample| &sample.extrapolated).all(tilts)
     };
     let counts = |segment: &Segment| {
         if bevels_only { segment.is_own && !segment.is_copy && is_bevelled(segment) } else { segment.is_evidence() }
@@ -62,14 +62,15 @@ pub fn seam_orders(asset: &Asset, segments: &[Segment], bevels_only: bool, limit
 fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
     let (sides, fold) = (Side::both(surface, segment.edge.sides), Fold::of(asset, &segment.edge));
     // Any lean opens a mirror line as a ridge or a groove would, so there a fold excuses nothing.
-    let cost_of_a_crease = if segment.edge.breaks.handedness && segment.is_soft() { 1.0 } else { COST_OF_A_CREASE };
+    let cost_of_an_intended_edge =
+        if segment.edge.breaks.handedness && segment.is_soft() { 1.0 } else { COST_OF_AN_INTENDED_EDGE };
     let mut sums = [Vec2::ZERO; 8];
     for sample in &segment.samples {
         let frames = sides.each_ref().map(|side| side.world_from_tangent(sample.t));
         for axes in Axes::ALL {
             let cost = |texels: [Vec3; 2]| {
                 let [a, b] = [0, 1].map(|k| direction(frames[k] * axes.undo(texels[k])));
-                fold.unexplained([a, b]).lerp(degrees_between(a, b), cost_of_a_crease)
+                fold.unexplained([a, b]).lerp(degrees_between(a, b), cost_of_an_intended_edge)
             };
             sums[axes.number()] += Vec2::new(cost(sample.read), cost(sample.extrapolated));
         }
@@ -80,22 +81,26 @@ fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
 
 /// Means over some soft UV seams.
 #[derive(Clone, Copy, Debug)]
-pub struct SoftCuts {
+pub struct SmoothUvSeams {
     pub floor: f32,
     pub tilt: f32,
     /// The angle between the sides, with green up and with green down.
     pub gaps: Vec2,
 }
 
-pub fn own_soft_cuts(segments: &[Segment]) -> Selection<'_> {
+pub fn smooth_uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
     Selection::of(segments, |segment| segment.is_evidence() && segment.is_soft() && segment.edge.breaks.uv)
 }
 
-pub fn soft_cuts(asset: &Asset, cuts: &Selection) -> SoftCuts {
+pub fn smooth_uv_seams(asset: &Asset, cuts: &Selection) -> SmoothUvSeams {
     let surface = Surface::standard(&asset.geometry);
     let gaps =
         [Axes::OPENGL, Axes::DIRECTX].map(|axes| cuts.mean_of(cuts.angles(asset, &surface, |texel| axes.undo(texel))));
-    SoftCuts { floor: cuts.mean(|segment| segment.floor), tilt: cuts.mean(|segment| segment.tilt), gaps: gaps.into() }
+    SmoothUvSeams {
+        floor: cuts.mean(|segment| segment.floor),
+        tilt: cuts.mean(|segment| segment.tilt),
+        gaps: gaps.into(),
+    }
 }
 
 /// The soft seams that stand out from the map's own detail, at full strength.
@@ -118,7 +123,7 @@ pub fn soft_seams<'a>(asset: &Asset, segments: &'a [Segment], neighbours: &[Opti
     Selection::of(segments, |segment| {
         let [a, b] = segment.edge.faces(asset.mesh()).map(|face| asset.material_of(face).map);
         let is_counted = a == b || neighbours.contains(&a) || neighbours.contains(&b);
-        is_counted && segment.is_soft() && !segment.is_crease && !segment.has_broken_tangents
+        is_counted && segment.is_soft() && !segment.is_intended && !segment.has_broken_tangents
     })
 }
 

@@ -3,7 +3,7 @@
 use glam::IVec2;
 use rayon::prelude::*;
 
-use super::continuity::CutPoints;
+use super::continuity::UvSeamPoints;
 use super::islands::Detail;
 use super::kinks::Kinks;
 use super::registration::{Emphasis, Spectrum};
@@ -27,7 +27,7 @@ pub fn refine_by_kinks(kinks: &Kinks, map: &NormalMap, guess: IVec2, cell: i32, 
 }
 
 /// The shift near a guess, or near none, at which the cuts close best.
-pub fn refine_by_cuts(cuts: &CutPoints, map: &NormalMap, guess: IVec2, cell: i32) -> IVec2 {
+pub fn refine_by_uv_seams(cuts: &UvSeamPoints, map: &NormalMap, guess: IVec2, cell: i32) -> IVec2 {
     cheapest_near(&[IVec2::ZERO, guess], 2 * cell, REACH, |shift| cuts.openness(map, shift))
 }
 

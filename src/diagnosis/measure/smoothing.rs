@@ -22,25 +22,26 @@ use crate::model::topology::smoothing::joined_normals;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
 /// Means over the UV seams that lie within the map.
 #[derive(Clone, Copy, Debug)]
-pub struct CutStats {
+pub struct UvSeamStats {
     pub floor: f32,
     pub tilt: f32,
     /// The share of the map's hard edges that are no UV seams.
     pub uncut_hard_edges: f32,
 }
 
-pub fn own_cuts(segments: &[Segment]) -> Selection<'_> {
+pub fn uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
     Selection::of(segments, |segment| segment.is_own && segment.edge.breaks.uv)
 }
 
-pub fn cut_stats(segments: &[Segment]) -> CutStats {
-    let (cuts, hard) = (own_cuts(segments), Selection::of(segments, |segment| segment.is_own && !segment.is_soft()));
-    CutStats {
+pub fn uv_seam_stats(segments: &[Segment]) -> UvSeamStats {
+    let (cuts, hard) =
+        (uv_seams_of_the_map(segments), Selection::of(segments, |segment| segment.is_own && !segment.is_soft()));
+    UvSeamStats {
         floor: cuts.mean(|segment| segment.floor),
         tilt: cuts.mean(|segment| segment.tilt),
         uncut_hard_edges: hard.mean(|segment| f32::from(segment.shares_hard_texels())),
@@ -49,18 +50,18 @@ pub fn cut_stats(segments: &[Segment]) -> CutStats {
 
 /// The mean angle at those cuts.
 #[derive(Clone, Copy, Debug)]
-pub struct CutGap {
+pub struct UvSeamGap {
     pub degrees: f32,
     /// The part of it that the hard ones make up.
-    pub of_hard_cuts: f32,
+    pub of_hard_uv_seams: f32,
 }
 
 /// With the mesh's own normals or those of a rule, and the channels put in an order.
-pub fn cut_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> CutGap {
+pub fn uv_seam_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> UvSeamGap {
     let cuts = Selection(excerpt.segments.iter().collect());
     let angles = cuts.angles(&excerpt.asset, &Surface::standard(&excerpt.geometry(rule)), |texel| axes.undo(texel));
     let of_hard = cuts.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_soft() { 0.0 } else { angle });
-    CutGap { of_hard_cuts: cuts.mean_of(of_hard), degrees: cuts.mean_of(angles) }
+    UvSeamGap { of_hard_uv_seams: cuts.mean_of(of_hard), degrees: cuts.mean_of(angles) }
 }
 
 /// The mesh's own normals against others.
@@ -97,16 +98,16 @@ pub fn compare_normals(
 
 /// The hard UV seams within a map that open by more than their normals bend: their share of the length of all, and
 /// each weighted by how much. `asset` has the map at full strength.
-pub fn overopened_cuts(
+pub fn overopened_uv_seams(
     asset: &Asset,
     map: usize,
     seams: &[SeamEdge],
     green: Green,
     limits: &EachEdge,
 ) -> (f32, Places) {
-    let is_hard_cut =
+    let is_hard_uv_seam =
         |edge: &Edge| edge.breaks.uv && shared_map(asset, edge) == Some(map) && bend(asset, edge) > limits.bevel;
-    let hard: Vec<Edge> = seams.iter().map(|seam| seam.edge).filter(is_hard_cut).collect();
+    let hard: Vec<Edge> = seams.iter().map(|seam| seam.edge).filter(is_hard_uv_seam).collect();
     let angles = seam_angles(asset, &Surface::standard(&asset.geometry).with_green(green), &hard);
     let excess = hard.iter().zip(angles).map(|(edge, angle)| (*edge, angle / bend(asset, edge) - limits.overopened));
     let share = weighted_mean(excess.clone().map(|(edge, excess)| (f32::from(excess > 0.0), edge.length)));

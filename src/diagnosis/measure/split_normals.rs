@@ -23,7 +23,7 @@ use crate::support::math::{degrees_between, direction, mean, quantile, steps, we
 const SAMPLES: usize = 8;
 
 /// One map as its baker meant it.
-pub struct MendedMap<'a> {
+pub struct FixedMap<'a> {
     pub asset: &'a Asset,
     pub surface: Surface,
     /// The faces that only a new bake can help.
@@ -41,7 +41,7 @@ pub struct SplitGroup {
     pub open: f32,
     pub open_on_smooth: f32,
     /// Of the map's lean over all open edges.
-    pub lean: Lean,
+    pub tilt: Tilt,
     /// The open edges that lie on a smooth surface, or under a bake that leans as if they were soft.
     pub smooth_or_baked_soft: SplitEdges,
     /// Those that fold no more than is usual for the smooth surface.
@@ -59,26 +59,26 @@ pub struct SplitEdges {
 
 /// A bake's lean about an edge. On one that was soft, it is alike on both sides.
 #[derive(Clone, Copy, Debug)]
-pub struct Lean {
+pub struct Tilt {
     /// The mean square of both sides' leans, and their mean product.
     pub square: f32,
     pub product: f32,
 }
 
-impl Lean {
+impl Tilt {
     pub fn is_alike(self, min_degrees: f32, min_likeness: f32) -> bool {
         self.square > min_degrees.powi(2) && self.product > min_likeness * self.square
     }
 
-    fn over(cuts: &[OpenCut]) -> Self {
-        let baked = || cuts.iter().filter_map(|cut| Some((cut.lean?, cut.shape.edge.length)));
-        let square = weighted_mean(baked().map(|(lean, length)| (lean.square, length)));
-        Self { square, product: weighted_mean(baked().map(|(lean, length)| (lean.product, length))) }
+    fn over(cuts: &[OpenUvSeam]) -> Self {
+        let baked = || cuts.iter().filter_map(|cut| Some((cut.tilt?, cut.shape.edge.length)));
+        let square = weighted_mean(baked().map(|(tilt, length)| (tilt.square, length)));
+        Self { square, product: weighted_mean(baked().map(|(tilt, length)| (tilt.product, length))) }
     }
 }
 
 #[derive(Clone, Copy)]
-struct CutShape {
+struct UvSeamShape {
     edge: Edge,
     fold: Fold,
     /// How far the soft edges beside it fold, on the flatter side.
@@ -87,15 +87,15 @@ struct CutShape {
 }
 
 #[derive(Clone, Copy)]
-struct OpenCut {
-    shape: CutShape,
+struct OpenUvSeam {
+    shape: UvSeamShape,
     improvement: f32,
     /// `None` unless it lies under a map that may have been baked for these very normals.
-    lean: Option<Lean>,
+    tilt: Option<Tilt>,
 }
 
 /// `maps` has `None` for a map that cannot be read, or whose own finding has replaced the normals.
-pub fn split_groups(prepared: &PreparedMesh, maps: &[Option<MendedMap>], limits: &EachEdge) -> Vec<SplitGroup> {
+pub fn split_groups(prepared: &PreparedMesh, maps: &[Option<FixedMap>], limits: &EachEdge) -> Vec<SplitGroup> {
     let mesh = prepared.asset.mesh();
     let mut groups: BTreeMap<[usize; 2], Vec<Edge>> = BTreeMap::new();
     for edge in &prepared.asset.geometry.topology().seams {
@@ -118,7 +118,7 @@ pub fn hard_length(asset: &Asset, limits: &EachEdge) -> f32 {
 
 fn group(
     prepared: &PreparedMesh,
-    maps: &[Option<MendedMap>],
+    maps: &[Option<FixedMap>],
     objects: [usize; 2],
     edges: &[Edge],
     limits: &EachEdge,
@@ -132,34 +132,38 @@ fn group(
         let fold = Some(Fold::of(asset, edge)).filter(|fold| fold.degrees.max(fold.bend) > limits.hard)?;
         let flank = soft_fold_beside(asset, edge);
         let beside = elsewhere.min(limits.crest_over_flank * flank).max(flank);
-        let shape =
-            CutShape { edge: *edge, fold, beside, is_on_smooth_surface: fold.degrees <= smooth_limit(beside, limits) };
+        let shape = UvSeamShape {
+            edge: *edge,
+            fold,
+            beside,
+            is_on_smooth_surface: fold.degrees <= smooth_limit(beside, limits),
+        };
         Some((shape, (fold.bend > limits.hard).then(|| opening(prepared, maps, shape, limits)).flatten()))
     };
-    let cuts: Vec<(CutShape, Option<OpenCut>)> = edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
+    let cuts: Vec<(UvSeamShape, Option<OpenUvSeam>)> = edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
     let open = Some(Vec::from_iter(cuts.iter().filter_map(|(_, open)| *open))).filter(|open| !open.is_empty())?;
-    let open_share = |counts: fn(&CutShape) -> bool| {
+    let open_share = |counts: fn(&UvSeamShape) -> bool| {
         let counted = cuts.iter().filter(|(shape, _)| counts(shape));
         weighted_mean(counted.map(|(shape, open)| (f32::from(open.is_some()), shape.edge.length)))
     };
     // On an uneven surface some edges fold more than their neighbours by chance.
     let on_smooth = open.iter().map(|cut| cut.shape).filter(|shape| shape.is_on_smooth_surface);
     let usual_fold = smooth_limit(quantile(on_smooth.map(|shape| shape.beside), 0.9), limits);
-    let is_gentle = |cut: &OpenCut| cut.shape.is_on_smooth_surface || cut.shape.fold.degrees < usual_fold;
-    let was_soft = |cut: &OpenCut| cut.lean.is_some_and(|lean| lean.is_alike(limits.min_lean, limits.min_likeness));
+    let is_gentle = |cut: &OpenUvSeam| cut.shape.is_on_smooth_surface || cut.shape.fold.degrees < usual_fold;
+    let was_soft = |cut: &OpenUvSeam| cut.tilt.is_some_and(|tilt| tilt.is_alike(limits.min_tilt, limits.min_likeness));
     Some(SplitGroup {
         objects,
         names: objects.map(|object| asset.mesh().objects[object].name.clone()),
         open: open_share(|_| true),
         open_on_smooth: open_share(|shape| shape.is_on_smooth_surface),
-        lean: Lean::over(&open),
+        tilt: Tilt::over(&open),
         smooth_or_baked_soft: split_edges(asset, &open, |cut| cut.shape.is_on_smooth_surface || was_soft(cut)),
         gentle: split_edges(asset, &open, is_gentle),
     })
 }
 
-fn split_edges(asset: &Asset, open: &[OpenCut], counts: impl Fn(&OpenCut) -> bool) -> SplitEdges {
-    let cuts: Vec<OpenCut> = open.iter().copied().filter(counts).collect();
+fn split_edges(asset: &Asset, open: &[OpenUvSeam], counts: impl Fn(&OpenUvSeam) -> bool) -> SplitEdges {
+    let cuts: Vec<OpenUvSeam> = open.iter().copied().filter(counts).collect();
     SplitEdges {
         length: cuts.iter().map(|cut| cut.shape.edge.length).sum(),
         bend: weighted_mean(cuts.iter().map(|cut| (cut.shape.fold.bend, cut.shape.edge.length))),
@@ -172,8 +176,13 @@ fn split_edges(asset: &Asset, open: &[OpenCut], counts: impl Fn(&OpenCut) -> boo
 }
 
 /// `None` for a hard edge that the maps close, or that joining the normals would not.
-fn opening(prepared: &PreparedMesh, maps: &[Option<MendedMap>], shape: CutShape, limits: &EachEdge) -> Option<OpenCut> {
-    let (CutShape { edge, fold, .. }, mut is_under_a_bake) = (shape, false);
+fn opening(
+    prepared: &PreparedMesh,
+    maps: &[Option<FixedMap>],
+    shape: UvSeamShape,
+    limits: &EachEdge,
+) -> Option<OpenUvSeam> {
+    let (UvSeamShape { edge, fold, .. }, mut is_under_a_bake) = (shape, false);
     // For each side and point: the vertex normal, and the shading normal.
     let mut normals = [[[Vec3::ZERO; 2]; SAMPLES]; 2];
     for (k, face) in edge.faces(prepared.asset.mesh()).into_iter().enumerate() {
@@ -186,7 +195,7 @@ fn opening(prepared: &PreparedMesh, maps: &[Option<MendedMap>], shape: CutShape,
         let side = Side::new(surface, edge.sides[k]);
         let strip = Strip::along(asset, &side);
         for (normals, t) in normals[k].iter_mut().zip(steps(SAMPLES)) {
-            let texel = surface.reading.normal_in_tangent(strip.texel(t, CLEAR_INSET / 2.0), 1.0);
+            let texel = surface.shading.normal_in_tangent(strip.texel(t, CLEAR_INSET / 2.0), 1.0);
             let frame = side.world_from_tangent(t);
             *normals = [direction(frame.z_axis), direction(frame * texel)];
         }
@@ -196,15 +205,15 @@ fn opening(prepared: &PreparedMesh, maps: &[Option<MendedMap>], shape: CutShape,
         .filter(|&now| now > limits.closed_inside * fold.bend)?;
     // A tiling map's pattern breaks at a cut either way, so there the step in the normals is what counts.
     let improvement = if is_under_a_bake { now - mean(pairs().map(|(a, b)| gap_if_joined(a, b))) } else { fold.bend };
-    let leans = || pairs().map(|(a, b)| Vec2::from([a, b].map(|side| fold.opening(side).across)));
-    let lean = || Lean {
-        square: mean(leans().map(|both| both.length_squared() / 2.0)),
-        product: mean(leans().map(Vec2::element_product)),
+    let tilts = || pairs().map(|(a, b)| Vec2::from([a, b].map(|side| fold.opening(side).across)));
+    let tilt = || Tilt {
+        square: mean(tilts().map(|both| both.length_squared() / 2.0)),
+        product: mean(tilts().map(Vec2::element_product)),
     };
-    (improvement > limits.min_improvement * fold.bend).then(|| OpenCut {
+    (improvement > limits.min_improvement * fold.bend).then(|| OpenUvSeam {
         shape,
         improvement,
-        lean: is_under_a_bake.then(lean),
+        tilt: is_under_a_bake.then(tilt),
     })
 }
 

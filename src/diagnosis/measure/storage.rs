@@ -42,7 +42,7 @@ pub fn block_steps(map: &NormalMap, coverage: &Coverage, block: usize) -> BlockS
 pub struct MipDrift {
     pub level: usize,
     /// Between their mean normals.
-    pub lean: f32,
+    pub tilt: f32,
     /// Texel by texel.
     pub difference: f32,
     /// How far the true level is from flat.
@@ -58,7 +58,7 @@ pub fn mip_drifts(map: &NormalMap) -> Vec<MipDrift> {
         let [of_stored, of_truth] = [0, 1].map(|k| pairs.iter().map(|pair| pair[k]).sum::<Vec3>());
         drifts.push(MipDrift {
             level: drifts.len() + 1,
-            lean: degrees_between(of_stored, of_truth),
+            tilt: degrees_between(of_stored, of_truth),
             difference: mean(pairs.iter().map(|&[a, b]| degrees_between(a, b))),
             detail: mean(pairs.iter().map(|&[_, truth]| degrees_between(truth, Vec3::Z))),
         });

@@ -16,7 +16,7 @@ use crate::model::asset::Property;
 use crate::model::normal_map::{Decoding, NormalMap, is_blank, is_valid, rebuilt_z, sample_colors, sample_texels};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::floor;
 use crate::support::math::{commonest, degrees_between, direction, quantile, share, subsample};
@@ -123,7 +123,7 @@ pub struct TexelStats {
     /// With Z further below zero than rounding explains.
     pub inward: f32,
     /// Those that are not flat.
-    pub leaning: f32,
+    pub tilted: f32,
 }
 
 impl TexelStats {
@@ -143,7 +143,7 @@ impl TexelStats {
             ),
             outward: share(vectors.iter().map(|vector| vector.z > 0.0)),
             inward: share(vectors.iter().map(|vector| vector.z < limits.inward_z)),
-            leaning: share(vectors.iter().map(|vector| vector.truncate().length() > flat_slope * vector.z)),
+            tilted: share(vectors.iter().map(|vector| vector.truncate().length() > flat_slope * vector.z)),
         }
     }
 }
@@ -239,9 +239,14 @@ pub fn change_by_rebuilding_z(map: &NormalMap, coverage: &Coverage, kind: TexelK
 }
 
 /// How far the vectors turn from one decoding to another, under a reading's rule for Z.
-pub fn change_by_decoding(colors: &Colors, decodings: [Decoding; 2], reading: Reading, limits: &EachTexel) -> Change {
+pub fn change_by_decoding(
+    colors: &Colors,
+    decodings: [Decoding; 2],
+    shading: ShadingSettings,
+    limits: &EachTexel,
+) -> Change {
     let [before, after] = decodings
-        .map(|decoding| Vec::from_iter(colors.vectors(decoding).map(|vector| reading.normal_in_tangent(vector, 1.0))));
+        .map(|decoding| Vec::from_iter(colors.vectors(decoding).map(|vector| shading.normal_in_tangent(vector, 1.0))));
     Change::of(&Difference::between(&before, &after), limits)
 }
 

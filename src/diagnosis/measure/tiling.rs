@@ -74,8 +74,8 @@ fn border_differences(lines: usize, between: impl Fn(usize, usize) -> f32) -> Op
     })
 }
 
-fn stripes(lean: impl Fn(f32, f32) -> Vec2) -> Stripes {
-    let lines: Vec<Vec<Vec2>> = steps(256).map(|across| steps(32).map(|along| lean(along, across)).collect()).collect();
+fn stripes(tilt: impl Fn(f32, f32) -> Vec2) -> Stripes {
+    let lines: Vec<Vec<Vec2>> = steps(256).map(|across| steps(32).map(|along| tilt(along, across)).collect()).collect();
     let means: Vec<Vec2> = lines.iter().map(|line| line.iter().sum::<Vec2>() / line.len() as f32).collect();
     let texel_pairs = lines.windows(2).flat_map(|pair| pair[0].iter().zip(&pair[1]));
     Stripes {

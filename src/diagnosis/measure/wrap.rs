@@ -24,7 +24,7 @@ pub struct OutsideUvs {
     /// Whether that happens in u, and in v.
     pub axes: [bool; 2],
     /// The share of that part on which the sampler gives something other than flat.
-    pub leaning: f32,
+    pub tilted: f32,
     /// The share of it on faces that were moved off their twins by whole tiles, as is done for a bake.
     pub moved_twins: f32,
     pub places: Places,
@@ -48,13 +48,13 @@ pub fn outside_uvs(
     let inside = layout.faces.iter().map(|&face| centre(face)).filter(is_inside);
     let originals: HashSet<[i32; 2]> = inside.filter(|_| !outside.is_empty()).map(|uv| texel_key([uv; 2])).collect();
     let has_twin = |uv: Vec2| !is_inside(&uv) && originals.contains(&texel_key([uv; 2]));
-    let leans = |uv: Vec2| degrees_between(map.sample(uv, wrap), Vec3::Z) > limits.flat_decal_border;
+    let tilts = |uv: Vec2| degrees_between(map.sample(uv, wrap), Vec3::Z) > limits.flat_decal_border;
     let reaches_outside =
         |&face: &usize| prepared.asset.mesh().corners(face).any(|corner| is_lost(prepared.asset.mesh().uv(corner)));
     OutsideUvs {
         share: outside.len() as f32 / layout.points.len().max(1) as f32,
         axes: [0, 1].map(|axis| outside.iter().any(|point| is_cut_off(point.uv, axis))),
-        leaning: share(outside.iter().map(|point| leans(point.uv))),
+        tilted: share(outside.iter().map(|point| tilts(point.uv))),
         moved_twins: share(outside.iter().map(|point| has_twin(centre(point.face)))),
         places: prepared
             .face_set(layout.faces.iter().copied().filter(reaches_outside))

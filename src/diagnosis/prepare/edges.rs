@@ -23,11 +23,11 @@ const MAX_EDGES: usize = 3000;
 
 choice! {
     EdgeKind {
-        Cut = "uv-cut", "UV seam", "A smooth edge where the UVs break";
-        HardCut = "hard-uv-cut", "UV seam with a hard edge", "A hard edge where the UVs break, on a surface that is meant to look smooth";
+        UvSeam = "uv-cut", "UV seam", "A smooth edge where the UVs break";
+        HardUvSeam = "hard-uv-cut", "UV seam with a hard edge", "A hard edge where the UVs break, on a surface that is meant to look smooth";
         HardEdge = "hard-edge", "Hard edge", "A hard edge inside an island, on a surface that is meant to look smooth";
         Mirror = "mirror-line", "Mirror line", "A smooth edge across which the UVs are mirrored";
-        Crease = "crease", "Intended hard edge", "A fold that is meant to look sharp";
+        IntendedHardEdge = "crease", "Intended hard edge", "A fold that is meant to look sharp";
     }
 }
 
@@ -38,19 +38,19 @@ pub struct SeamEdge {
 }
 
 impl SeamEdge {
-    fn new(edge: Edge, is_crease: bool) -> Self {
+    fn new(edge: Edge, is_intended: bool) -> Self {
         let kind = match edge.breaks {
-            _ if is_crease => EdgeKind::Crease,
-            Breaks { normal: true, uv: true, .. } => EdgeKind::HardCut,
+            _ if is_intended => EdgeKind::IntendedHardEdge,
+            Breaks { normal: true, uv: true, .. } => EdgeKind::HardUvSeam,
             Breaks { normal: true, .. } => EdgeKind::HardEdge,
             Breaks { handedness: true, .. } => EdgeKind::Mirror,
-            _ => EdgeKind::Cut,
+            _ => EdgeKind::UvSeam,
         };
         Self { edge, kind }
     }
 
-    pub fn is_crease(&self) -> bool {
-        self.kind == EdgeKind::Crease
+    pub fn is_intended(&self) -> bool {
+        self.kind == EdgeKind::IntendedHardEdge
     }
 }
 
@@ -73,7 +73,7 @@ impl SeamFigures {
         let plain = |(seam, angle): (&'a SeamEdge, &'a f32)| (&seam.edge, angle);
         Self {
             all: SeamStats::of(measured.clone().map(plain)),
-            open: SeamStats::of(measured.filter(|(seam, _)| !seam.is_crease()).map(plain)),
+            open: SeamStats::of(measured.filter(|(seam, _)| !seam.is_intended()).map(plain)),
         }
     }
 
@@ -85,7 +85,8 @@ impl SeamFigures {
             let sample = subsample(seams, MAX_EDGES);
             Self::of(sample.iter().zip(&seam_angles_from(points, asset, surface, &sample)))
         };
-        let (whole, open) = (of_sample(seams), Vec::from_iter(seams.iter().copied().filter(|seam| !seam.is_crease())));
+        let (whole, open) =
+            (of_sample(seams), Vec::from_iter(seams.iter().copied().filter(|seam| !seam.is_intended())));
         let is_complete = seams.len() <= MAX_EDGES || open.len() == seams.len();
         if is_complete { whole } else { Self { open: of_sample(&open).open, ..whole } }
     }
@@ -103,22 +104,22 @@ pub fn seams_of(asset: &Asset, map: Option<usize>) -> Vec<SeamEdge> {
 
 pub fn classified(asset: &Asset, limits: &EachEdge) -> Vec<SeamEdge> {
     let edges = &asset.geometry.topology().seams;
-    let creases = asset.creases(limits, || find_creases(asset, edges, limits));
-    edges.iter().zip(creases.iter()).map(|(&edge, &is_crease)| SeamEdge::new(edge, is_crease)).collect()
+    let intended_edges = asset.intended_edges(limits, || find_intended_edges(asset, edges, limits));
+    edges.iter().zip(intended_edges.iter()).map(|(&edge, &is_intended)| SeamEdge::new(edge, is_intended)).collect()
 }
 
 /// One map's edges alone, once a remedy has changed that map.
 pub fn reclassified(asset: &Asset, map: usize, limits: &EachEdge) -> Vec<SeamEdge> {
     let mut edges = asset.geometry.topology().seams.clone();
     edges.retain(|edge| touches(asset, edge, Some(map)));
-    let creases = find_creases(asset, &edges, limits);
-    edges.into_iter().zip(creases).map(|(edge, is_crease)| SeamEdge::new(edge, is_crease)).collect()
+    let intended_edges = find_intended_edges(asset, &edges, limits);
+    edges.into_iter().zip(intended_edges).map(|(edge, is_intended)| SeamEdge::new(edge, is_intended)).collect()
 }
 
-fn find_creases(asset: &Asset, edges: &[Edge], limits: &EachEdge) -> Vec<bool> {
+fn find_intended_edges(asset: &Asset, edges: &[Edge], limits: &EachEdge) -> Vec<bool> {
     let surface = Surface::standard(&asset.geometry);
     let classifier = Classifier { orders: best_orders(asset, &surface, edges), asset, surface, limits };
-    edges.par_iter().with_min_len(64).map(|edge| classifier.is_crease(edge)).collect()
+    edges.par_iter().with_min_len(64).map(|edge| classifier.is_intended(edge)).collect()
 }
 
 struct Classifier<'a> {
@@ -138,7 +139,7 @@ struct Orders {
 }
 
 impl Classifier<'_> {
-    fn is_crease(&self, edge: &Edge) -> bool {
+    fn is_intended(&self, edge: &Edge) -> bool {
         let fold = Fold::of(self.asset, edge);
         if fold.bend > self.limits.hard {
             self.is_real_fold(edge, &fold) && !self.is_rounded(edge, fold.bend)

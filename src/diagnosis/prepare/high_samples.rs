@@ -94,7 +94,7 @@ impl HighSamples {
     /// For each sample, the angle between what is shaded and the high-poly's normal, and its area.
     fn errors(&self, asset: &Asset, surface: &Surface) -> Vec<(f32, f32)> {
         self.each(surface, |sampled, sample, patch, weights| {
-            let shaded = asset.shade(patch, weights, surface.reading);
+            let shaded = asset.shade(patch, weights, surface.shading);
             (degrees_between(shaded, sample.truths[0]).min(degrees_between(shaded, sample.truths[1])), sampled.area)
         })
     }
@@ -107,7 +107,7 @@ impl HighSamples {
 /// The mean angle between what a reader shades and the high-poly's normal, over all maps. `None` without either.
 pub fn error_from_high_poly(asset: &Asset, surface: &Surface) -> Option<f32> {
     let high = asset.high.as_ref().filter(|_| !asset.maps.is_empty())?;
-    let tracer = Arc::new(Tracer::new(&asset.geometry, surface.reading.diagonal, high));
+    let tracer = Arc::new(Tracer::new(&asset.geometry, surface.shading.diagonal, high));
     let errors = |map: usize| HighSamples::new(asset, surface, &tracer, map).errors(asset, surface);
     Some(weighted_mean((0..asset.maps.len()).flat_map(errors)))
 }

@@ -16,7 +16,7 @@ use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
@@ -39,9 +39,9 @@ pub struct PreparedMesh {
 }
 
 impl PreparedMesh {
-    pub fn new(asset: Asset, reading: Reading, limits: &EachEdge, progress: &Progress) -> Result<Self> {
+    pub fn new(asset: Asset, shading: ShadingSettings, limits: &EachEdge, progress: &Progress) -> Result<Self> {
         let _stage = tracing::info_span!("prepare").entered();
-        let surface = Surface::new(&asset.geometry, reading);
+        let surface = Surface::new(&asset.geometry, shading);
         progress.go_on()?;
         asset.geometry.topology();
         progress.go_on()?;
@@ -66,7 +66,7 @@ impl PreparedMesh {
 
     pub fn tracer(&self) -> Arc<Tracer> {
         let high = self.asset.high.as_ref().expect("only an asset with a high-poly is traced");
-        self.tracer.get((), || Tracer::new(&self.asset.geometry, self.surface.reading.diagonal, high))
+        self.tracer.get((), || Tracer::new(&self.asset.geometry, self.surface.shading.diagonal, high))
     }
 
     pub fn outline(&self, material: usize) -> &Outline {

@@ -10,12 +10,12 @@ use super::edges::SeamEdge;
 use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::faces::has_broken_tangents;
 use crate::diagnosis::surface::seam_angle::{
-    ROUNDING_DEGREES, Side, Strip, bend, busyness_at, floor_at, is_unwrapped, sample_count,
+    ROUNDING_DEGREES, Side, Strip, bend, busyness_at, is_unwrapped, noise_floor_at, sample_count,
 };
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
 
 const MAX_EDGES: usize = 3000;
@@ -27,7 +27,7 @@ const SAMPLES_A_SEGMENT: usize = 12;
 #[derive(Clone)]
 pub struct Segment {
     pub edge: Edge,
-    pub is_crease: bool,
+    pub is_intended: bool,
     /// In stage space. It includes the stacked copies and the unsampled edges that this segment stands for.
     pub length: f32,
     pub length_in_texels: f32,
@@ -91,7 +91,7 @@ impl Segment {
         let has_map = sides.each_ref().map(|side| asset.material_of(side.patch.face).map.is_some());
         // The bake was made at full strength, whatever the material now asks for.
         let in_tangent = |k: usize, texel: Vec3| {
-            if has_map[k] { surface.reading.normal_in_tangent(undo(texel), 1.0) } else { Vec3::Z }
+            if has_map[k] { surface.shading.normal_in_tangent(undo(texel), 1.0) } else { Vec3::Z }
         };
         let mut sums = Vec2::ZERO;
         for sample in &self.samples {
@@ -112,7 +112,7 @@ pub fn segments_of(asset: &Asset, seams: &[SeamEdge], inset: f32) -> Vec<Segment
     let of_edge = |seam: &SeamEdge| cut_up(asset, &surface, seam, per_edge, inset);
     let mut by_edge: Vec<Vec<Segment>> = sampled.par_iter().with_min_len(16).map(of_edge).collect();
 
-    let stored = mesh.has_tangents().then(|| Surface::new(&asset.geometry, Reading::of(Basis::File)));
+    let stored = mesh.has_tangents().then(|| Surface::new(&asset.geometry, ShadingSettings::of(TangentSpace::File)));
     let mut seen = FxHashSet::default();
     for (SeamEdge { edge, .. }, segments) in sampled.iter().zip(&mut by_edge) {
         let mut key = edge.sides.map(|side| texel_key(side.map(|corner| mesh.uv(corner as usize))));
@@ -135,10 +135,11 @@ fn cut_up(asset: &Asset, surface: &Surface, seam: &SeamEdge, max_samples: usize,
     let segment = |own: &[f32]| {
         let samples: Vec<SeamSample> = own.iter().map(|&t| SeamSample::new(&strips, t, inset)).collect();
         let tilts = samples.iter().flat_map(|sample| sample.read).map(|texel| degrees_between(texel, Vec3::Z));
-        let (part, floor) = (own.len() as f32 / points.len() as f32, mean(own.iter().map(|&t| floor_at(&strips, t))));
+        let (part, floor) =
+            (own.len() as f32 / points.len() as f32, mean(own.iter().map(|&t| noise_floor_at(&strips, t))));
         Segment {
             edge,
-            is_crease: seam.is_crease(),
+            is_intended: seam.is_intended(),
             length: edge.length * part,
             length_in_texels: texels as f32 * part,
             // The sides are read that much further apart.

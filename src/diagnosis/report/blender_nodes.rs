@@ -3,7 +3,7 @@
 use crate::diagnosis::code::{Certainty, Code};
 use crate::diagnosis::decide::cause::Cause;
 use crate::diagnosis::decide::effect::Effect;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::report::finding::Finding;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::asset::NodeSettings;
@@ -31,7 +31,7 @@ fn faults(nodes: &NodeSettings, name: &str, findings: &mut Vec<Finding>, part: f
     };
     let image = &nodes.image_node;
     // An image that was saved with the curve is right only when the curve is taken off again.
-    if nodes.is_srgb && take(|finding| matches!(finding.remedy, Some(Remedy::UndoCurve(Curve::Brightened)))).is_none() {
+    if nodes.is_srgb && take(|finding| matches!(finding.fix, Some(Fix::UndoCurve(Curve::Brightened)))).is_none() {
         add(
             "The normal map's Color Space is sRGB",
             Effect::new(DECODED_DEGREES, 1.0, part),

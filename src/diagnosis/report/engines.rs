@@ -15,7 +15,7 @@ use crate::model::mesh::Node;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::{ENGINES, Engine};
-use crate::shading::reading::{NodeRules, Reading, StrengthRule};
+use crate::shading::settings::{NodeRules, ShadingSettings, StrengthRule};
 use crate::support::error::Result;
 use crate::support::math::subsample;
 use crate::support::memo::Memo;
@@ -48,55 +48,54 @@ pub fn table(
         let (inputs, best) = (&map.measured.inputs, best_interpretation(map, decision.baked_nodes));
         let UvLayout { points, extent, .. } = inputs.layout();
         let points = subsample(points, (POINTS.min(points.len()) as f32 * extent.part / mapped).ceil() as usize);
-        samples.push(MapSample { examined: &inputs.prepared.asset, mended: &inputs.asset, best, points });
+        samples.push(MapSample { examined: &inputs.prepared.asset, fixed: &inputs.asset, best, points });
     }
     let points: Vec<Point> = samples.iter().flat_map(|sample| &sample.points).copied().collect();
-    let best: Vec<Vec3> =
-        samples.iter().flat_map(|sample| sample.best.normals(sample.mended, &sample.points)).collect();
+    let best: Vec<Vec3> = samples.iter().flat_map(|sample| sample.best.normals(sample.fixed, &sample.points)).collect();
     if points.is_empty() {
         return Ok(Vec::new());
     }
     let examined = samples[0].examined;
-    let measure = |reading: Reading| {
-        let seams = SeamFigures::estimated(asset, &Surface::new(&asset.geometry, reading), &loaded.seams);
-        let drawn = shading_normals(examined, &Surface::new(&examined.geometry, reading), &points);
+    let measure = |shading: ShadingSettings| {
+        let seams = SeamFigures::estimated(asset, &Surface::new(&asset.geometry, shading), &loaded.seams);
+        let drawn = shading_normals(examined, &Surface::new(&examined.geometry, shading), &points);
         (seams, Difference::between(&drawn, &best).mean())
     };
-    let measured: Memo<[Reading; 2], (SeamFigures, f32)> = Memo::default();
+    let measured: Memo<[ShadingSettings; 2], (SeamFigures, f32)> = Memo::default();
     let row = |engine: &'static Engine| {
         progress.go_on()?;
-        let alike = [asset, examined].map(|asset| what_matters(engine.reading, asset));
-        let (seams, from_best) = *measured.get(alike, || measure(engine.reading));
+        let alike = [asset, examined].map(|asset| what_matters(engine.shading, asset));
+        let (seams, from_best) = *measured.get(alike, || measure(engine.shading));
         Ok(EngineRow { engine, seams, from_best, reasons: reasons_for(engine, &samples, from_best, table) })
     };
     ENGINES.iter().map(row).collect()
 }
 
 /// A reading without the rules that this asset never calls on, so that engines which agree on it are measured once.
-fn what_matters(reading: Reading, asset: &Asset) -> Reading {
-    let (mesh, usual) = (asset.mesh(), Reading::default());
-    let reading = reading.resolved(mesh.has_tangents());
+fn what_matters(shading: ShadingSettings, asset: &Asset) -> ShadingSettings {
+    let (mesh, usual) = (asset.mesh(), ShadingSettings::default());
+    let shading = shading.resolved(mesh.has_tangents());
     let is_scaled = !asset.geometry.nodes().iter().all(Node::is_plain);
     let has_a_strength = asset.materials.iter().any(|material| material.strength != 1.0);
-    Reading {
-        nodes: if is_scaled { reading.nodes } else { usual.nodes },
+    ShadingSettings {
+        nodes: if is_scaled { shading.nodes } else { usual.nodes },
         // Rebuilding Z changes a map at any strength.
-        strength: if has_a_strength || reading.strength == StrengthRule::Rebuild {
-            reading.strength
+        strength: if has_a_strength || shading.strength == StrengthRule::Rebuild {
+            shading.strength
         } else {
             usual.strength
         },
-        raw_uvs: reading.raw_uvs && !mesh.raw_uvs.is_empty(),
-        diagonal: if mesh.is_all_triangles() { usual.diagonal } else { reading.diagonal },
+        raw_uvs: shading.raw_uvs && !mesh.raw_uvs.is_empty(),
+        diagonal: if mesh.is_all_triangles() { usual.diagonal } else { shading.diagonal },
         back_face: usual.back_face,
         prefers_file: false,
-        ..reading
+        ..shading
     }
 }
 
 /// With the best frames too, even where the chosen ones are so near that no finding says so.
 fn best_interpretation(map: &MapDecision, baked: Option<NodeRules>) -> Interpretation {
-    let frames = if map.is_tangent_space() { map.frames.reading } else { map.measured.interpretation.frames };
+    let frames = if map.is_tangent_space() { map.frames.shading } else { map.measured.interpretation.frames };
     let likely = if map.class.has_kinks { NodeRules::EXACT } else { NodeRules::AS_APPLIED };
     let frames = frames.with_nodes(rules_for(&map.class, baked).unwrap_or(likely));
     Interpretation { frames, ..map.measured.interpretation.clone() }

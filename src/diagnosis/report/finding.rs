@@ -6,15 +6,15 @@ use std::sync::Arc;
 use crate::diagnosis::code::{Certainty, Code, Severity};
 use crate::diagnosis::decide::cause::Cause;
 use crate::diagnosis::decide::effect::Effect;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::measure::visibility::visibility;
 use crate::diagnosis::places::{Parts, Region};
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::marking::{BestView, Line, Marking, Spot};
 use crate::diagnosis::surface::place::Place;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::asset::Setting;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::choice::Choice;
 
 /// How many places a finding keeps, how many are looked at to find those in the open, and how many are weighed first.
@@ -36,11 +36,11 @@ pub struct Finding {
     /// What findings of one severity are ranked by.
     pub size: f32,
     /// What undoes it without a new bake.
-    pub remedy: Option<Remedy>,
+    pub fix: Option<Fix>,
     /// Its remedy is an edit that the diagnosis has made, in order to look for other causes behind it.
     pub was_applied: bool,
     /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
-    pub if_red: Option<Remedy>,
+    pub if_red: Option<Fix>,
     /// The import setting that undoes it, in place of any remedy.
     pub setting: Option<Setting>,
     /// An index into the asset's maps.
@@ -48,14 +48,14 @@ pub struct Finding {
     /// The name of the clearcoat's normal map, if it is about that.
     pub coat: Option<String>,
     pub message: String,
-    pub fix: String,
+    pub advice: String,
     /// The worst first.
     pub places: Vec<Place>,
     /// All of where it is, to draw on the model.
     pub marking: Arc<Marking>,
     pub view: BestView,
     /// A reading that shows the asset without this fault.
-    pub preview: Option<Reading>,
+    pub preview: Option<ShadingSettings>,
 }
 
 impl Finding {
@@ -68,7 +68,7 @@ impl Finding {
             certainty,
             could_be_meant,
             effect,
-            remedy,
+            fix,
             if_red,
             map,
             message,
@@ -88,7 +88,7 @@ impl Finding {
         let title = code.mild_title().filter(|_| !effect.shows(table)).or(title).unwrap_or(code.label());
         let marking =
             Arc::new(if is_marked { Marking { stencil, ..marking_of(&regions) } } else { Marking::default() });
-        let (size, coat, fix) = (effect.size(table), None, advice);
+        let size = effect.size(table);
         let mut finding = Self {
             code,
             severity,
@@ -96,14 +96,14 @@ impl Finding {
             title,
             effect,
             size,
-            remedy,
+            fix,
             was_applied,
             if_red,
             setting: None,
             map,
-            coat,
+            coat: None,
             message,
-            fix,
+            advice,
             places,
             marking,
             view,
@@ -134,21 +134,21 @@ impl Finding {
     }
 
     /// Whether `fix` can mend it. Unless it is certain, that must be asked for.
-    pub fn is_mendable(&self) -> bool {
+    pub fn is_fixable(&self) -> bool {
         // Inverting green is exact, so it is worth doing even on a map that is too faint for a warning.
         let is_green = self.code == Code::GreenFlipped || self.setting.is_some();
         let is_worth_it = self.shows() || (is_green && self.is_certain());
-        is_worth_it && self.remedy.as_ref().is_some_and(Remedy::mends)
+        is_worth_it && self.fix.as_ref().is_some_and(Fix::is_applicable)
     }
 
     /// Whether a remedy or an import setting undoes it.
     pub fn has_a_fix(&self) -> bool {
-        self.is_mendable() || (self.setting.is_some() && self.shows())
+        self.is_fixable() || (self.setting.is_some() && self.shows())
     }
 
     /// Whether the whole map is at fault, and not only some of its texels.
     pub fn is_all_over_its_map(&self) -> bool {
-        !matches!(self.remedy, None | Some(Remedy::SetAside(_) | Remedy::Rebake(..) | Remedy::Pad { .. }))
+        !matches!(self.fix, None | Some(Fix::SetAside(_) | Fix::Rebake(..) | Fix::Pad { .. }))
             || self.effect.share > 0.5
     }
 

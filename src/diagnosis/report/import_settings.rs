@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use crate::diagnosis::code::{Certainty, Code, Severity};
 use crate::diagnosis::decide::cause::Cause;
 use crate::diagnosis::decide::effect::Effect;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::report::finding::Finding;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::asset::{AsColor, Note, Setting};
@@ -38,10 +38,10 @@ pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32,
         return;
     }
     let why = format!("The engine may read the map otherwise, since {}.", listed(&Vec::from_iter(&doubts), 3));
-    let depends_on_the_reading = |finding: &&mut Finding| {
+    let depends_on_the_shading = |finding: &&mut Finding| {
         finding.map == Some(map) && (finding.has_a_fix() || finding.shows() || finding.code == Code::ImportSetting)
     };
-    findings.iter_mut().filter(depends_on_the_reading).for_each(|finding| finding.doubt(&why));
+    findings.iter_mut().filter(depends_on_the_shading).for_each(|finding| finding.doubt(&why));
 }
 
 fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32, table: &Thresholds) {
@@ -83,7 +83,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
             message,
             "Save it with X in red, Y in green and Z in blue.",
         );
-        findings.push(finding(cause.titled("X is not where the engine reads it").undone_by(Remedy::Rewrite), None));
+        findings.push(finding(cause.titled("X is not where the engine reads it").undone_by(Fix::Rewrite), None));
     }
     if let Some(setting) = &import.converts_normals {
         let message = format!(
@@ -124,6 +124,6 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
         (finding.code, finding.title) = (Code::ImportSetting, "Green is flipped on import");
         finding.message =
             format!("{name} has the green that the engine needs, but its import settings flip it once more.");
-        (finding.fix, finding.setting, finding.if_red) = (setting.advice.into(), Some(setting.clone()), None);
+        (finding.advice, finding.setting, finding.if_red) = (setting.advice.into(), Some(setting.clone()), None);
     }
 }

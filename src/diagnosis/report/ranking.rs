@@ -49,7 +49,7 @@ struct Link {
     edge: Edge,
     kind: EdgeKind,
     angle: f32,
-    above_floor: f32,
+    above_noise_floor: f32,
 }
 
 impl AsRef<Edge> for Link {
@@ -67,12 +67,12 @@ impl Link {
         table: &Thresholds,
     ) -> Self {
         let floor = masked_along(asset, surface, &edge) + table.report.faint_seam;
-        Self { edge, kind, angle, above_floor: (angle - floor).max(0.0) }
+        Self { edge, kind, angle, above_noise_floor: (angle - floor).max(0.0) }
     }
 
     fn weight(&self) -> f32 {
         let is_rim = self.edge.breaks.normal && self.angle > RIM_DEGREES;
-        if is_rim { 0.0 } else { (self.above_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length }
+        if is_rim { 0.0 } else { (self.above_noise_floor + SHARE_BELOW_FLOOR * self.angle) * self.edge.length }
     }
 }
 
@@ -96,7 +96,7 @@ impl SeamOutlook {
                 links.iter().map(|link| (f32::from(degrees(link) > table.severity.visible), link.edge.length)),
             )
         };
-        let (visible, open) = (share_above(|link| link.above_floor), share_above(|link| link.angle));
+        let (visible, open) = (share_above(|link| link.above_noise_floor), share_above(|link| link.angle));
         match visible {
             MOST.. => Self::Visible,
             _ if open > MOST && share_standing_out(&links) < table.report.masked_seams => Self::Masked,
@@ -129,11 +129,11 @@ pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: 
 
 fn share_standing_out(links: &[Link]) -> f32 {
     let open = links.iter().filter(|link| link.angle > 0.0);
-    weighted_mean(open.map(|link| (link.above_floor / link.angle, link.angle * link.edge.length)))
+    weighted_mean(open.map(|link| (link.above_noise_floor / link.angle, link.angle * link.edge.length)))
 }
 
 fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Result<Vec<Link>> {
-    let open = Vec::from_iter(prepared.measured_seams().filter(|(seam, _)| !seam.is_crease()));
+    let open = Vec::from_iter(prepared.measured_seams().filter(|(seam, _)| !seam.is_intended()));
     let link = |(seam, &angle): (&SeamEdge, &f32)| {
         progress.go_on().map(|()| Link::new(&prepared.asset, &prepared.surface, seam, angle, table))
     };
@@ -143,7 +143,7 @@ fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Re
 fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {
     let asset = &prepared.asset;
     // It is not worth casting rays for a seam that cannot be seen anyway.
-    let is_faint = chain.iter().all(|link| link.above_floor == 0.0);
+    let is_faint = chain.iter().all(|link| link.above_noise_floor == 0.0);
     let visible =
         |link: Link| (visibility(&asset.geometry, &Place::of_edge(&asset.geometry, &link.edge)), link.weight());
     let in_the_open =

@@ -3,14 +3,14 @@
 use crate::diagnosis::decide::cause::Cause;
 use crate::diagnosis::decide::classify::scale::rules_for;
 use crate::diagnosis::decide::pipeline::MapDecision;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::Interpretation;
 use crate::diagnosis::measure::texels::Lengths;
 use crate::diagnosis::prepare::edges::SeamFigures;
 use crate::diagnosis::prepare::high_samples::HighSamples;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
-use crate::diagnosis::remedy::Remedy;
 
-use crate::shading::reading::{Basis, Bitangent, Green, NodeRules};
+use crate::shading::settings::{Bitangent, Green, NodeRules, TangentSpace};
 use crate::support::choice::choice;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -28,7 +28,7 @@ choice! {
 #[derive(Clone, Debug, Default)]
 pub struct BakedWith {
     /// All that the evidence cannot tell apart, best first.
-    pub bases: Vec<Basis>,
+    pub tangent_spaces: Vec<TangentSpace>,
     pub bitangent: Option<Bitangent>,
     /// Relative to +v, whatever the stored tangents' signs.
     pub green: Option<Green>,
@@ -69,7 +69,7 @@ impl MapReport {
         let (measured, class) = (&map.measured, &map.class);
         let kinds =
             [(class.is_flat, MapKind::Flat), (class.is_tiling, MapKind::Tiling), (class.has_kinks, MapKind::Bake)];
-        let padding = |cause: &Cause| if let Some(Remedy::Pad { from }) = cause.remedy { Some(from) } else { None };
+        let padding = |cause: &Cause| if let Some(Fix::Pad { from }) = cause.fix { Some(from) } else { None };
         Self {
             kind: kinds.into_iter().find_map(|(is, kind)| is.then_some(kind)).filter(|_| map.is_tangent_space()),
             is_repeated: class.repetition.is_repeated && class.is_tiling,
@@ -85,7 +85,7 @@ impl MapReport {
             }),
             as_read: Interpretation::as_read(
                 measured.facts.encoding.into(),
-                measured.mesh.reading,
+                measured.mesh.shading,
                 measured.facts.has_inverted_signs,
             ),
             interpretation: measured.interpretation.clone(),
@@ -96,7 +96,12 @@ impl MapReport {
 fn baked_with(MapDecision { fit_evidence, order, frames, .. }: &MapDecision) -> BakedWith {
     let mut evidence: Vec<String> = fit_evidence.iter().flatten().chain(&order.evidence).cloned().collect();
     evidence.extend(frames.evidence.clone());
-    BakedWith { bases: frames.bases.clone(), bitangent: frames.bitangent, green: order.green(), evidence }
+    BakedWith {
+        tangent_spaces: frames.tangent_spaces.clone(),
+        bitangent: frames.bitangent,
+        green: order.green(),
+        evidence,
+    }
 }
 
 /// A map's figures at mip levels 1, 2 and so on.

@@ -6,45 +6,45 @@ use glam::{IVec2, Vec2};
 
 use super::kept::kept_measurements;
 use super::map_inputs::MapInputs;
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::Interpretation;
 use crate::diagnosis::measure::agreement::{Agreement, Steps};
 use crate::diagnosis::measure::banding::Terraces;
-use crate::diagnosis::measure::bases::BasisFits;
-use crate::diagnosis::measure::bevels::{BestStrength, Bevels, Smears, hard_cuts};
+use crate::diagnosis::measure::bevels::{BestStrength, Bevels, Smears, hard_uv_seams};
 use crate::diagnosis::measure::cavities::Cavities;
 use crate::diagnosis::measure::channels::{CalmBlue, ChannelStats, PairStats};
-use crate::diagnosis::measure::continuity::CutKind;
+use crate::diagnosis::measure::continuity::UvSeamKind;
 use crate::diagnosis::measure::curl::Curl;
 use crate::diagnosis::measure::facts::{MapFacts, MeshFacts};
 use crate::diagnosis::measure::improvement::{Change, SeamChange};
 use crate::diagnosis::measure::islands::{Contents, Detail, Islands};
 use crate::diagnosis::measure::mesh_faults::StoredTangents;
 use crate::diagnosis::measure::nodes::{ScaledObjects, Scaling};
-use crate::diagnosis::measure::overlap::{OverlappedCuts, PrintedOutline};
+use crate::diagnosis::measure::overlap::{OverlappedUvSeams, ProjectedOutline};
 use crate::diagnosis::measure::padding::Padding;
 use crate::diagnosis::measure::patches::{FlatPatches, InwardPatches};
 use crate::diagnosis::measure::ray_faults::RayFaults;
-use crate::diagnosis::measure::seams::{OpenSeams, SeamOrders, SoftCuts};
-use crate::diagnosis::measure::smoothing::{CutGap, CutStats, OtherNormals, own_cuts};
+use crate::diagnosis::measure::seams::{OpenSeams, SeamOrders, SmoothUvSeams};
+use crate::diagnosis::measure::smoothing::{OtherNormals, UvSeamGap, UvSeamStats, uv_seams_of_the_map};
 use crate::diagnosis::measure::storage::{BlockSteps, MipDrift, Resolution};
+use crate::diagnosis::measure::tangent_spaces::TangentSpaceFits;
 use crate::diagnosis::measure::texels::{Covariance, Directions, Lengths, TexelKind, TexelStats};
 use crate::diagnosis::measure::tiling::{BorderStep, Tiling};
 use crate::diagnosis::measure::wrap::OutsideUvs;
 use crate::diagnosis::measure::z_score::{Alignment, Comparison};
 use crate::diagnosis::measure::{
-    agreement, banding, bases, bevels, cavities, channels, curl, improvement, lean, mesh_faults, nodes, padding,
-    patches, ray_faults, roughness, seams, shift, smoothing, storage, texels, tiling, uv_sets, wrap,
+    agreement, banding, bevels, cavities, channels, curl, improvement, mesh_faults, nodes, padding, patches,
+    ray_faults, roughness, seams, shift, smoothing, storage, tangent_spaces, texels, tiling, tilt, uv_sets, wrap,
 };
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::seam_angle::seam_angles;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Property;
 use crate::model::normal_map::{Axes, Decoding, Flip, Wrap};
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings};
 
 /// The measurements of one map, after some fixes have been applied to it.
 #[derive(Clone)]
@@ -58,7 +58,7 @@ pub struct MapMeasurements {
     of_layout: Arc<OfLayout>,
     of_image: Arc<OfImage>,
     of_seams: Arc<OfSeams>,
-    of_reading: Arc<OfReading>,
+    of_shading: Arc<OfShading>,
 }
 
 /// The mesh with its own normals or those of a rule, and an order of the channels.
@@ -67,20 +67,20 @@ pub type Normals = (Option<Smoothing>, Axes);
 impl MapMeasurements {
     pub(super) fn new(index: usize, mesh: Arc<MeshFacts>, prepared: Arc<PreparedMesh>) -> Self {
         let facts = MapFacts::of(&prepared.asset, &prepared.layouts[index]);
-        let interpretation = Interpretation::as_read(facts.encoding.into(), mesh.reading, facts.has_inverted_signs);
+        let interpretation = Interpretation::as_read(facts.encoding.into(), mesh.shading, facts.has_inverted_signs);
         let inputs = MapInputs::new(prepared, index, interpretation.clone()).into();
-        let (of_layout, of_image, of_seams, of_reading) = Default::default();
-        Self { index, mesh, facts, interpretation, inputs, of_layout, of_image, of_seams, of_reading }
+        let (of_layout, of_image, of_seams, of_shading) = Default::default();
+        Self { index, mesh, facts, interpretation, inputs, of_layout, of_image, of_seams, of_shading }
     }
 
     /// The same map with one more fix applied. It shares every measurement that the fix cannot change.
-    pub fn after(&self, remedy: &Remedy) -> Self {
+    pub fn after(&self, fix: &Fix) -> Self {
         Self {
-            interpretation: self.interpretation.after(remedy),
-            inputs: self.inputs.after(remedy).into(),
-            of_image: if remedy.changes_image() { Arc::default() } else { self.of_image.clone() },
-            of_seams: if remedy.changes_seams() { Arc::default() } else { self.of_seams.clone() },
-            of_reading: Arc::default(),
+            interpretation: self.interpretation.after(fix),
+            inputs: self.inputs.after(fix).into(),
+            of_image: if fix.changes_image() { Arc::default() } else { self.of_image.clone() },
+            of_seams: if fix.changes_seams() { Arc::default() } else { self.of_seams.clone() },
+            of_shading: Arc::default(),
             ..self.clone()
         }
     }
@@ -93,18 +93,18 @@ impl MapMeasurements {
         smoothing::softened(&self.inputs.at_strength(1.0), self.inputs.layout(), edges, green, &LIMITS.each_edge)
     }
 
-    pub fn change_by(&self, remedy: &Remedy) -> (Change, Places) {
+    pub fn change_by(&self, fix: &Fix) -> (Change, Places) {
         improvement::shading_change(
             &self.inputs.asset,
             &self.inputs.layout().points,
-            [self.inputs.normals(), self.inputs.after(remedy).normals()],
+            [self.inputs.normals(), self.inputs.after(fix).normals()],
             &LIMITS.each_texel,
         )
     }
 
     /// For a remedy that keeps the mesh.
-    pub fn seam_change_by(&self, remedy: &Remedy, min_bend: Option<f32>) -> SeamChange {
-        let (edges, next) = (improvement::open_edges(self.inputs.seams()), self.inputs.after(remedy));
+    pub fn seam_change_by(&self, fix: &Fix, min_bend: Option<f32>) -> SeamChange {
+        let (edges, next) = (improvement::open_edges(self.inputs.seams()), self.inputs.after(fix));
         let after = seam_angles(&next.asset, &next.surface(), &edges);
         improvement::seam_change(
             &self.inputs.asset,
@@ -116,10 +116,14 @@ impl MapMeasurements {
     }
 
     /// Under the baker's frames. Of the seams between this map and others, those with `neighbours` are counted.
-    pub fn open_seams(&self, frames: Reading, green: Green, neighbours: &[Option<usize>]) -> OpenSeams {
+    pub fn open_seams(&self, frames: ShadingSettings, green: Green, neighbours: &[Option<usize>]) -> OpenSeams {
         let soft = seams::soft_seams(&self.inputs.asset, self.inputs.segments(), neighbours);
-        let angles =
-            bases::angles_under(&self.inputs.asset, &soft, &self.inputs.interpretation.with_green(green), frames);
+        let angles = tangent_spaces::angles_under(
+            &self.inputs.asset,
+            &soft,
+            &self.inputs.interpretation.with_green(green),
+            frames,
+        );
         seams::open_seams(&self.inputs.asset, &soft, &angles, &LIMITS.each_edge)
     }
 }
@@ -157,8 +161,8 @@ kept_measurements! {
     blank_under_alpha() -> f32 = texels::blank_under_alpha(&from.prepared, from.layout());
     change_by_rebuilding_z(kind: TexelKind) -> Change =
         texels::change_by_rebuilding_z(from.image(), from.coverage(), kind, &LIMITS.each_texel);
-    change_by_decoding(other: Decoding, reading: Reading) -> Change =
-        texels::change_by_decoding(from.colors(), [from.image().decoding, other], reading, &LIMITS.each_texel);
+    change_by_decoding(other: Decoding, shading: ShadingSettings) -> Change =
+        texels::change_by_decoding(from.colors(), [from.image().decoding, other], shading, &LIMITS.each_texel);
 
     channels() -> ChannelStats = from.channels().stats(&LIMITS.each_texel);
     channel_pair(lanes: [usize; 2]) -> PairStats = from.channels().pair(lanes);
@@ -169,12 +173,12 @@ kept_measurements! {
         TexelStats::of(&from.channels().translucent(), decoding, &LIMITS.each_texel);
     exactly_flat_share() -> f32 = channels::exactly_flat_share(from.image());
 
-    commonest_lean() -> Option<(Vec2, f32)> =
-        lean::commonest_lean(from.colors().vectors(from.image().decoding), &LIMITS.each_texel);
-    background_lean() -> Option<(Vec2, f32)> =
-        lean::background_lean(from.image(), from.coverage(), &LIMITS.each_texel);
-    lean_by_part() -> Vec<Vec2> = lean::lean_by_part(from.image(), from.coverage());
-    length_error(decoding: Decoding) -> f32 = lean::length_error(from.colors(), decoding);
+    commonest_tilt() -> Option<(Vec2, f32)> =
+        tilt::commonest_tilt(from.colors().vectors(from.image().decoding), &LIMITS.each_texel);
+    background_tilt() -> Option<(Vec2, f32)> =
+        tilt::background_tilt(from.image(), from.coverage(), &LIMITS.each_texel);
+    tilt_by_part() -> Vec<Vec2> = tilt::tilt_by_part(from.image(), from.coverage());
+    length_error(decoding: Decoding) -> f32 = tilt::length_error(from.colors(), decoding);
 
     block_steps(block: usize) -> BlockSteps = storage::block_steps(from.image(), from.coverage(), block);
     resolution() -> Resolution =
@@ -213,14 +217,14 @@ kept_measurements! {
         uv_sets::fit(&from.asset.with_geometry(from.prepared.on_uv_set(set)), from.layout(), &LIMITS.each_cell);
 
     inward_patches() -> InwardPatches = patches::inward_patches(&from.asset, from.layout());
-    inward_on_cut_faces() -> f32 = patches::inward_on_cut_faces(&from.asset, from.layout());
+    inward_on_mixed_faces() -> f32 = patches::inward_on_mixed_faces(&from.asset, from.layout());
     flat_patches() -> FlatPatches = patches::flat_patches(&from.asset, from.layout());
     /// These three need a high-poly, and frames with green up.
-    agreements(normals: Option<Smoothing>, frames: Reading) -> [Agreement; 8] =
+    agreements(normals: Option<Smoothing>, frames: ShadingSettings) -> [Agreement; 8] =
         agreement::agreements(from.high_samples(), from.image(), &from.as_baked(normals, frames));
-    steps(axes: Axes, frames: Reading, texels: usize) -> Steps =
+    steps(axes: Axes, frames: ShadingSettings, texels: usize) -> Steps =
         agreement::steps(from.high_samples(), from.image(), &from.as_traced(frames), axes, texels);
-    ray_faults(axes: Axes, frames: Reading) -> RayFaults =
+    ray_faults(axes: Axes, frames: ShadingSettings) -> RayFaults =
         ray_faults::ray_faults(&from.asset, from.high_samples(), from.image(), &from.as_traced(frames), axes);
 
     stored_tangents(green: Green) -> StoredTangents =
@@ -234,38 +238,38 @@ kept_measurements! {
     ends_on_border(axis: usize) -> bool = wrap::ends_on_border(&from.asset, from.layout(), from.seams(), axis);
     open_edges() -> Places =
         Places::of_edges(&from.asset, improvement::open_edges(from.seams()).into_iter().map(|e| (e, e.length)));
-    openness(kind: CutKind, by: IVec2) -> f32 = from.cut_points(kind).openness(from.image(), by);
-    refined_by_cuts(kind: CutKind, guess: IVec2, cell: i32) -> IVec2 =
-        shift::refine_by_cuts(from.cut_points(kind), from.image(), guess, cell);
+    openness(kind: UvSeamKind, by: IVec2) -> f32 = from.uv_seam_points(kind).openness(from.image(), by);
+    refined_by_uv_seams(kind: UvSeamKind, guess: IVec2, cell: i32) -> IVec2 =
+        shift::refine_by_uv_seams(from.uv_seam_points(kind), from.image(), guess, cell);
     seam_orders(bevels_only: bool) -> SeamOrders =
         seams::seam_orders(&from.asset, from.segments(), bevels_only, &LIMITS.each_edge);
-    soft_cuts() -> SoftCuts = seams::soft_cuts(&from.asset, &seams::own_soft_cuts(from.segments()));
+    smooth_uv_seams() -> SmoothUvSeams = seams::smooth_uv_seams(&from.asset, &seams::smooth_uv_seams_of_the_map(from.segments()));
     padding() -> Padding = padding::padding(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
-    printed_outline() -> PrintedOutline =
-        from.overlaps().printed_outline(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
-    overlapped_cuts() -> OverlappedCuts = from.overlaps().cuts(&from.asset, from.segments());
+    projected_outline() -> ProjectedOutline =
+        from.overlaps().projected_outline(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
+    overlapped_uv_seams() -> OverlappedUvSeams = from.overlaps().cuts(&from.asset, from.segments());
 
-    cut_stats() -> CutStats = smoothing::cut_stats(from.segments());
-    cut_gap(normals: Normals) -> CutGap = smoothing::cut_gap(from.excerpt(), normals.0, normals.1);
+    uv_seam_stats() -> UvSeamStats = smoothing::uv_seam_stats(from.segments());
+    uv_seam_gap(normals: Normals) -> UvSeamGap = smoothing::uv_seam_gap(from.excerpt(), normals.0, normals.1);
     compare_normals(both: [Normals; 2]) -> (OtherNormals, Comparison) = smoothing::compare_normals(
-        &from.asset, from.layout(), &own_cuts(from.segments()), from.crossings(),
+        &from.asset, from.layout(), &uv_seams_of_the_map(from.segments()), from.crossings(),
         both.map(|(rule, axes)| (from.geometry(rule), axes)),
     );
-    overopened_cuts(green: Green) -> (f32, Places) =
-        smoothing::overopened_cuts(&from.at_strength(1.0), from.map, from.seams(), green, &LIMITS.each_edge);
-    bevels() -> Bevels = bevels::bevels(&hard_cuts(from.segments(), &LIMITS.each_edge));
-    smears(reading: Reading) -> Option<Smears> =
-        bevels::smears(&from.asset, from.seams(), reading, &LIMITS.each_edge);
+    overopened_uv_seams(green: Green) -> (f32, Places) =
+        smoothing::overopened_uv_seams(&from.at_strength(1.0), from.map, from.seams(), green, &LIMITS.each_edge);
+    bevels() -> Bevels = bevels::bevels(&hard_uv_seams(from.segments(), &LIMITS.each_edge));
+    smears(shading: ShadingSettings) -> Option<Smears> =
+        bevels::smears(&from.asset, from.seams(), shading, &LIMITS.each_edge);
 }
 
 kept_measurements! {
     /// These are measured again after any fix.
-    OfReading in MapMeasurements.of_reading, |from|
+    OfShading in MapMeasurements.of_shading, |from|
 
     /// From one reading's frames to another's.
-    change_between(frames: [Reading; 2]) -> Change = {
-        let readings = frames.map(|own| from.interpretation.in_frames(own));
-        improvement::change_between(&from.asset, &from.layout().points, readings, &LIMITS.each_texel)
+    change_between(frames: [ShadingSettings; 2]) -> Change = {
+        let shadings = frames.map(|own| from.interpretation.in_frames(own));
+        improvement::change_between(&from.asset, &from.layout().points, shadings, &LIMITS.each_texel)
     };
     /// At a strength, or at the materials' own.
     off_the_faces(strength: Option<f32>) -> f32 = {
@@ -273,13 +277,13 @@ kept_measurements! {
         smoothing::off_the_faces(&asset, &from.surface(), &from.layout().points)
     };
     best_strength(guess: f32) -> BestStrength = {
-        let hard = hard_cuts(from.segments(), &LIMITS.each_edge);
+        let hard = hard_uv_seams(from.segments(), &LIMITS.each_edge);
         bevels::best_strength(&from.asset, &from.surface(), &hard, guess, &LIMITS.each_edge)
     };
     /// For each of [`Interpretation::candidates`].
-    basis_fits(green: Green) -> BasisFits = {
+    tangent_space_fits(green: Green) -> TangentSpaceFits = {
         let (mesh, baked) = (from.asset.mesh(), from.interpretation.with_green(green));
         let candidates = baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles());
-        bases::basis_fits(&from.asset, from.segments(), &baked, &candidates, &LIMITS.each_edge)
+        tangent_spaces::tangent_space_fits(&from.asset, from.segments(), &baked, &candidates, &LIMITS.each_edge)
     };
 }

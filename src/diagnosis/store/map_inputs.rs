@@ -6,15 +6,16 @@ use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::Interpretation;
 use crate::diagnosis::measure::cavities::Brightness;
 use crate::diagnosis::measure::channels::ChannelSample;
-use crate::diagnosis::measure::continuity::{CutKind, CutPoints};
+use crate::diagnosis::measure::continuity::{UvSeamKind, UvSeamPoints};
 use crate::diagnosis::measure::improvement::open_edges;
 use crate::diagnosis::measure::islands::Detail;
 use crate::diagnosis::measure::kinks::Kinks;
 use crate::diagnosis::measure::overlap::Overlaps;
-use crate::diagnosis::measure::smoothing::own_cuts;
+use crate::diagnosis::measure::smoothing::uv_seams_of_the_map;
 use crate::diagnosis::measure::texels::Colors;
 use crate::diagnosis::prepare::crossings::{Crossing, crossings_of};
 use crate::diagnosis::prepare::edges::{SeamEdge, reclassified};
@@ -26,7 +27,6 @@ use crate::diagnosis::prepare::outlines::island_borders;
 use crate::diagnosis::prepare::pyramid::Pyramid;
 use crate::diagnosis::prepare::segments::{Segment, segments_of};
 use crate::diagnosis::prepare::tile_borders;
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::marking::Line;
 use crate::diagnosis::surface::seam_angle::seam_angles;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
@@ -35,7 +35,7 @@ use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Reading, ZRule};
+use crate::shading::settings::{ShadingSettings, ZRule};
 use crate::shading::uv_raster::Coverage;
 
 /// How far into an island to read when its border bleeds, in texels.
@@ -56,7 +56,7 @@ pub struct MapInputs {
     of_image: Arc<OfImage>,
     reduced: Arc<Reduced>,
     of_seams: Arc<OfSeams>,
-    of_reading: Arc<OfReading>,
+    of_shading: Arc<OfShading>,
 }
 
 #[derive(Default)]
@@ -86,19 +86,19 @@ struct Reduced {
 struct OfSeams {
     seams: OnceLock<Vec<SeamEdge>>,
     segments: OnceLock<Vec<Segment>>,
-    cut_points: [OnceLock<CutPoints>; 2],
+    uv_seam_points: [OnceLock<UvSeamPoints>; 2],
     excerpt: OnceLock<Excerpt>,
 }
 
 #[derive(Default)]
-struct OfReading {
+struct OfShading {
     normals: OnceLock<Vec<Vec3>>,
     angles: OnceLock<Vec<f32>>,
 }
 
 impl MapInputs {
     pub fn new(prepared: Arc<PreparedMesh>, map: usize, interpretation: Interpretation) -> Self {
-        let (set_aside, of_mesh, of_image, reduced, of_seams, of_reading) = Default::default();
+        let (set_aside, of_mesh, of_image, reduced, of_seams, of_shading) = Default::default();
         let (asset, is_as_loaded) = (prepared.asset.clone(), true);
         Self {
             prepared,
@@ -111,27 +111,27 @@ impl MapInputs {
             of_image,
             reduced,
             of_seams,
-            of_reading,
+            of_shading,
         }
     }
 
-    pub fn after(&self, remedy: &Remedy) -> Self {
-        let (interpretation, of_reading) = (self.interpretation.after(remedy), Arc::default());
-        let mut next = Self { interpretation, of_reading, ..self.clone() };
-        match remedy {
-            Remedy::Edit(edit) => next.asset = edit.applied_to(&self.asset, Some(self.map)),
-            Remedy::SetAside(faces) => Arc::make_mut(&mut next.set_aside).extend(faces.region.faces()),
-            Remedy::Rebake(_, all) => {
+    pub fn after(&self, fix: &Fix) -> Self {
+        let (interpretation, of_shading) = (self.interpretation.after(fix), Arc::default());
+        let mut next = Self { interpretation, of_shading, ..self.clone() };
+        match fix {
+            Fix::Edit(edit) => next.asset = edit.applied_to(&self.asset, Some(self.map)),
+            Fix::SetAside(faces) => Arc::make_mut(&mut next.set_aside).extend(faces.region.faces()),
+            Fix::Rebake(_, all) => {
                 Arc::make_mut(&mut next.set_aside).extend(all.iter().flat_map(|places| places.region.faces()))
             }
-            Remedy::RestoreNormals(mesh) => (next.asset.geometry, next.of_mesh) = (mesh.clone(), Arc::default()),
-            _ if remedy.moves_texels() => next.asset = next.interpretation.applied_to(&self.prepared.asset, self.map),
+            Fix::RestoreNormals(mesh) => (next.asset.geometry, next.of_mesh) = (mesh.clone(), Arc::default()),
+            _ if fix.moves_texels() => next.asset = next.interpretation.applied_to(&self.prepared.asset, self.map),
             _ => next.asset.maps[self.map].decoding = next.interpretation.decoding,
         }
-        if remedy.changes_image() {
+        if fix.changes_image() {
             (next.is_as_loaded, next.of_image, next.reduced) = Default::default();
         }
-        if remedy.changes_seams() {
+        if fix.changes_seams() {
             next.of_seams = Arc::default();
         }
         next
@@ -155,7 +155,7 @@ impl MapInputs {
     }
 
     pub fn surface(&self) -> Surface {
-        Surface::new(&self.asset.geometry, self.interpretation.reading())
+        Surface::new(&self.asset.geometry, self.interpretation.shading())
     }
 
     /// The mesh with its own normals, or with those of a rule.
@@ -179,13 +179,13 @@ impl MapInputs {
     }
 
     /// The mesh as a baker with these frames saw it. A baker stores Z, whatever the reader does with it.
-    pub fn as_baked(&self, rule: Option<Smoothing>, frames: Reading) -> Surface {
-        Surface::new(&self.geometry(rule), Reading { z: ZRule::Stored, ..frames })
+    pub fn as_baked(&self, rule: Option<Smoothing>, frames: ShadingSettings) -> Surface {
+        Surface::new(&self.geometry(rule), ShadingSettings { z: ZRule::Stored, ..frames })
     }
 
     /// The same with the mesh's own normals, and its quads cut as they are traced.
-    pub fn as_traced(&self, frames: Reading) -> Surface {
-        self.as_baked(None, Reading { diagonal: self.prepared.surface.reading.diagonal, ..frames })
+    pub fn as_traced(&self, frames: ShadingSettings) -> Surface {
+        self.as_baked(None, ShadingSettings { diagonal: self.prepared.surface.shading.diagonal, ..frames })
     }
 
     pub fn kinks(&self) -> &Kinks {
@@ -253,21 +253,21 @@ impl MapInputs {
     }
 
     pub fn excerpt(&self) -> &Excerpt {
-        self.of_seams.excerpt.get_or_init(|| Excerpt::around(&self.asset, &own_cuts(self.segments())))
+        self.of_seams.excerpt.get_or_init(|| Excerpt::around(&self.asset, &uv_seams_of_the_map(self.segments())))
     }
 
-    pub fn cut_points(&self, kind: CutKind) -> &CutPoints {
-        let gather = || CutPoints::of(&self.asset, self.map, self.seams(), kind, &LIMITS.each_edge);
-        self.of_seams.cut_points[kind as usize].get_or_init(gather)
+    pub fn uv_seam_points(&self, kind: UvSeamKind) -> &UvSeamPoints {
+        let gather = || UvSeamPoints::of(&self.asset, self.map, self.seams(), kind, &LIMITS.each_edge);
+        self.of_seams.uv_seam_points[kind as usize].get_or_init(gather)
     }
 
     /// The shading normal at each of the layout's points.
     pub fn normals(&self) -> &[Vec3] {
-        self.of_reading.normals.get_or_init(|| self.interpretation.normals(&self.asset, &self.layout().points))
+        self.of_shading.normals.get_or_init(|| self.interpretation.normals(&self.asset, &self.layout().points))
     }
 
     /// The seam angle at each of the [`open_edges`].
     pub fn open_angles(&self) -> &[f32] {
-        self.of_reading.angles.get_or_init(|| seam_angles(&self.asset, &self.surface(), &open_edges(self.seams())))
+        self.of_shading.angles.get_or_init(|| seam_angles(&self.asset, &self.surface(), &open_edges(self.seams())))
     }
 }

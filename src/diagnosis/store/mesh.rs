@@ -5,23 +5,23 @@ use std::sync::Arc;
 
 use super::kept::kept_measurements;
 use super::map::MapMeasurements;
+use crate::diagnosis::fix::Edit;
 use crate::diagnosis::measure::facts::MeshFacts;
 use crate::diagnosis::measure::flipped_faces::{FaceFaults, FlippedFaces};
 use crate::diagnosis::measure::improvement::Change;
 use crate::diagnosis::measure::mesh_faults::BrokenTangents;
-use crate::diagnosis::measure::split_normals::{MendedMap, SplitGroup};
+use crate::diagnosis::measure::split_normals::{FixedMap, SplitGroup};
 use crate::diagnosis::measure::texture_seams::TextureSeams;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::measure::{flipped_faces, mesh_faults, nodes, split_normals, texture_seams, visibility};
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
-use crate::diagnosis::remedy::Edit;
 use crate::diagnosis::surface::faces;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Note;
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{NodeRules, Reading};
+use crate::shading::settings::{NodeRules, ShadingSettings};
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -36,19 +36,19 @@ pub struct MeshMeasurements {
 }
 
 impl MeshMeasurements {
-    pub fn of(asset: Asset, reading: Reading, progress: &Progress) -> Result<Self> {
-        let inputs = Arc::new(PreparedMesh::new(asset, reading, &LIMITS.each_edge, progress)?);
+    pub fn of(asset: Asset, shading: ShadingSettings, progress: &Progress) -> Result<Self> {
+        let inputs = Arc::new(PreparedMesh::new(asset, shading, &LIMITS.each_edge, progress)?);
         Ok(Self { facts: MeshFacts::of(&inputs).into(), progress: progress.clone(), inputs, kept: Arc::default() })
     }
 
     pub fn with_nodes(&self, rules: NodeRules) -> Result<Self> {
-        Self::of(self.inputs.asset.clone(), self.facts.reading.with_nodes(rules), &self.progress)
+        Self::of(self.inputs.asset.clone(), self.facts.shading.with_nodes(rules), &self.progress)
     }
 
     /// Each edit comes with the map that it concerns.
     pub fn edited(&self, edits: &[(&Edit, Option<usize>)]) -> Result<Self> {
         let edited = edits.iter().fold(self.inputs.asset.clone(), |asset, (edit, map)| edit.applied_to(&asset, *map));
-        Self::of(edited, self.facts.reading, &self.progress)
+        Self::of(edited, self.facts.shading, &self.progress)
     }
 
     pub fn map(&self, index: usize) -> MapMeasurements {
@@ -76,8 +76,8 @@ impl MeshMeasurements {
         visibility::mean_over(places, visibility::openness)
     }
 
-    pub fn lean_on(&self, faces: &Places) -> Change {
-        mesh_faults::lean_on(&self.inputs, faces, &LIMITS.each_texel)
+    pub fn tilt_on(&self, faces: &Places) -> Change {
+        mesh_faults::tilt_on(&self.inputs, faces, &LIMITS.each_texel)
     }
 
     pub fn scale_comparisons(&self, maps: &[usize]) -> [Comparison; 2] {
@@ -86,7 +86,7 @@ impl MeshMeasurements {
 
     /// Each map that can be read comes with whether it may be a bake.
     pub fn split_groups(&self, maps: &[Option<(&MapMeasurements, bool)>]) -> Vec<SplitGroup> {
-        let maps = Vec::from_iter(maps.iter().map(|map| map.map(mended)));
+        let maps = Vec::from_iter(maps.iter().map(|map| map.map(fixed)));
         split_normals::split_groups(&self.inputs, &maps, &LIMITS.each_edge)
     }
 
@@ -119,7 +119,7 @@ kept_measurements! {
     sheared() -> (FaceSet, f32) =
         mesh_faults::angled_faces(from, faces::sheared(from.asset.mesh(), LIMITS.each_face.shear));
     diagonal_matters() -> (FaceSet, f32) = mesh_faults::angled_faces(
-        from, faces::diagonal_matters(&from.asset, from.surface.reading, LIMITS.each_texel.noticeable),
+        from, faces::diagonal_matters(&from.asset, from.surface.shading, LIMITS.each_texel.noticeable),
     );
     non_manifold() -> FaceSet = mesh_faults::non_manifold(from);
     broken_tangents() -> BrokenTangents = mesh_faults::broken_tangents(from);
@@ -134,7 +134,7 @@ kept_measurements! {
     };
 }
 
-fn mended((map, is_bake): (&MapMeasurements, bool)) -> MendedMap<'_> {
+fn fixed((map, is_bake): (&MapMeasurements, bool)) -> FixedMap<'_> {
     let inputs = &map.inputs;
-    MendedMap { asset: &inputs.asset, surface: inputs.surface(), set_aside: &inputs.set_aside, is_bake }
+    FixedMap { asset: &inputs.asset, surface: inputs.surface(), set_aside: &inputs.set_aside, is_bake }
 }

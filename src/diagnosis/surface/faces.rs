@@ -7,7 +7,7 @@ use crate::model::mesh::{Diagonal, Mesh};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::math::{area_vector, uv_determinant};
 use crate::support::math::{blend, degrees_between, direction, flatten, uv_axes};
 
@@ -60,19 +60,19 @@ pub fn stretched(asset: &Asset, least: f32) -> Vec<(usize, f32)> {
 }
 
 /// The quads whose middle shades more than `least` degrees differently with each diagonal, and by how much.
-pub fn diagonal_matters(asset: &Asset, reading: Reading, least: f32) -> Vec<(usize, f32)> {
+pub fn diagonal_matters(asset: &Asset, shading: ShadingSettings, least: f32) -> Vec<(usize, f32)> {
     let mesh = asset.mesh();
     if mesh.is_all_triangles() {
         return Vec::new();
     }
     let cuts = [Diagonal::First, Diagonal::Other]
-        .map(|diagonal| Surface::new(&asset.geometry, Reading { diagonal, ..reading }));
+        .map(|diagonal| Surface::new(&asset.geometry, ShadingSettings { diagonal, ..shading }));
     sized(mesh, |face| {
         let corners = Some(mesh.corners(face)).filter(|corners| corners.len() == 4)?;
         let middle = corners.map(|corner| mesh.uv(corner)).sum::<glam::Vec2>() / 4.0;
         let [a, b] = [&cuts[0], &cuts[1]].map(|surface| {
             let (triangle, weights) = surface.locate(face, middle);
-            asset.shade(&surface.patch(triangle), weights, reading)
+            asset.shade(&surface.patch(triangle), weights, shading)
         });
         Some(degrees_between(a, b)).filter(|&angle| angle > least && !has_collapsed_uvs(mesh, face))
     })
@@ -83,8 +83,8 @@ pub fn stored_tangents_differ(asset: &Asset, least: f32) -> Vec<(usize, f32)> {
     if !asset.mesh().has_tangents() {
         return Vec::new();
     }
-    let [stored, fresh] =
-        [Basis::File, Basis::Mikktspace].map(|basis| Surface::new(&asset.geometry, Reading::of(basis)));
+    let [stored, fresh] = [TangentSpace::File, TangentSpace::Mikktspace]
+        .map(|tangent_space| Surface::new(&asset.geometry, ShadingSettings::of(tangent_space)));
     sized(asset.mesh(), |face| {
         let turn = |corner: usize| {
             let (a, b) = (stored.vertex_frame(corner), fresh.vertex_frame(corner));

@@ -36,7 +36,7 @@ impl Point {
     /// The same point on a surface whose quads may be cut the other way.
     pub fn on(&self, surface: &Surface) -> (Patch, Vec3) {
         let mesh = surface.mesh();
-        if surface.reading.diagonal == Diagonal::default() || mesh.corners(self.face).len() != 4 {
+        if surface.shading.diagonal == Diagonal::default() || mesh.corners(self.face).len() != 4 {
             return (surface.patch(self.triangle), self.weights);
         }
         let (triangle, weights) = surface.locate(self.face, self.uv);
@@ -114,7 +114,7 @@ fn triangle_areas(asset: &Asset) -> impl Fn(usize) -> f32 + Sync {
 pub fn shading_normals(asset: &Asset, surface: &Surface, points: &[Point]) -> Vec<Vec3> {
     let shade = |point: &Point| {
         let (patch, weights) = point.on(surface);
-        asset.shade(&patch, weights, surface.reading)
+        asset.shade(&patch, weights, surface.shading)
     };
     points.par_iter().with_min_len(256).map(shade).collect()
 }

@@ -100,7 +100,7 @@ pub fn sample_count(asset: &Asset, sides: &[Side; 2]) -> usize {
 
 /// Both sides' world normals at one point of an edge.
 pub fn normals_at(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32) -> [Vec3; 2] {
-    [&sides[0], &sides[1]].map(|side| asset.shade(&side.patch, side.at(t), surface.reading))
+    [&sides[0], &sides[1]].map(|side| asset.shade(&side.patch, side.at(t), surface.shading))
 }
 
 /// The texels along one side of an edge; flat without a map.
@@ -139,14 +139,14 @@ pub fn texel_at(asset: &Asset, side: &Side, t: f32, inset: f32) -> Vec3 {
 /// The angle between the two sides at full strength, each read `inset` texels into its face.
 pub fn gap(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32, inset: f32) -> f32 {
     let normal = |side: &Side| {
-        side.patch.normal_in_world(side.at(t), surface.reading.normal_in_tangent(texel_at(asset, side, t, inset), 1.0))
+        side.patch.normal_in_world(side.at(t), surface.shading.normal_in_tangent(texel_at(asset, side, t, inset), 1.0))
     };
     degrees_between(normal(&sides[0]), normal(&sides[1]))
 }
 
 /// The angle that a correct bake may show at a point of an edge: its rounding, and how fast it changes there.
 /// That is taken just inside the border, so that what bleeds across it is not mistaken for detail.
-pub fn floor_at(strips: &[Strip; 2], t: f32) -> f32 {
+pub fn noise_floor_at(strips: &[Strip; 2], t: f32) -> f32 {
     let change = |strip: &Strip| {
         let (here, inside, along) = (strip.texel(t, 0.6), strip.texel(t, 2.1), strip.texel(t + strip.one_texel(), 0.6));
         (degrees_between(here, inside) / 1.5).hypot(0.5 * degrees_between(here, along))
@@ -180,7 +180,7 @@ fn unevenness([first, middle, last]: [Vec3; 3]) -> f32 {
 pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
     let sides = Side::both(surface, edge.sides);
     let (points, strips) = (steps((sample_count(asset, &sides) / 4).clamp(1, 8)), Strip::both(asset, &sides));
-    mean(points.map(|t| floor_at(&strips, t) + busyness_at(&strips, t)))
+    mean(points.map(|t| noise_floor_at(&strips, t) + busyness_at(&strips, t)))
 }
 
 /// The mean angle along each edge.

@@ -11,7 +11,7 @@ use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::engines::Engine;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Basis, Bitangent, Green, Reading};
+use crate::shading::settings::{Bitangent, Green, ShadingSettings, TangentSpace};
 use crate::support::math::{linear_from_srgb, srgb_from_linear};
 use crate::testing::maps::with_stored_tangents;
 use crate::testing::{Model, Part, diagnosis, problems, recolored, shapes};
@@ -46,7 +46,7 @@ fn correct_bakes_raise_nothing_at_any_size_or_detail() {
                 );
                 let baked = &found.maps[0].baked_with;
                 assert!(
-                    baked.bases.contains(&Basis::Mikktspace)
+                    baked.tangent_spaces.contains(&TangentSpace::Mikktspace)
                         && baked.green != Some(Green::Down)
                         && baked.bitangent != Some(Bitangent::Vertex),
                     "model {number}: {baked:?}"
@@ -110,20 +110,23 @@ fn two_causes_are_both_named() {
     let asset = recolored(&bake(shapes::cross_box(false), PLAIN.with_green(Green::Down)), |c| c.map(srgb_from_linear));
     assert_eq!(problems(&asset, PLAIN), [GreenFlipped, WrongGamma]);
     assert_eq!(
-        problems(&bake(shapes::cross_box(false), Reading::of(Basis::Derivative).with_green(Green::Down)), PLAIN),
+        problems(
+            &bake(shapes::cross_box(false), ShadingSettings::of(TangentSpace::Derivative).with_green(Green::Down)),
+            PLAIN
+        ),
         [GreenFlipped, BasisMismatch]
     );
 }
 
 #[test]
 fn the_baker_is_recovered_where_it_shows() {
-    for reading in [Basis::Derivative, Basis::Crytek].map(Reading::of) {
-        let asset = bake(shapes::cross_box(false), reading);
-        assert_eq!((problems(&asset, PLAIN), problems(&asset, reading)), (vec![BasisMismatch], vec![]));
-        assert_eq!(diagnosis(&asset, PLAIN).maps[0].baked_with.bases, [reading.basis]);
+    for shading in [TangentSpace::Derivative, TangentSpace::Crytek].map(ShadingSettings::of) {
+        let asset = bake(shapes::cross_box(false), shading);
+        assert_eq!((problems(&asset, PLAIN), problems(&asset, shading)), (vec![BasisMismatch], vec![]));
+        assert_eq!(diagnosis(&asset, PLAIN).maps[0].baked_with.tangent_spaces, [shading.tangent_space]);
     }
     for bitangent in [Bitangent::Pixel, Bitangent::Vertex] {
-        let asset = bake(shapes::cross_box(false), Reading { bitangent, ..PLAIN });
+        let asset = bake(shapes::cross_box(false), ShadingSettings { bitangent, ..PLAIN });
         assert_eq!(diagnosis(&asset, PLAIN).maps[0].baked_with.bitangent, Some(bitangent));
     }
 }
@@ -134,12 +137,15 @@ fn a_flat_map_decides_nothing() {
         [0]
     .baked_with
     .clone();
-    assert_eq!((baked.bases.len(), baked.green, baked.bitangent), (4, None, None));
+    assert_eq!((baked.tangent_spaces.len(), baked.green, baked.bitangent), (4, None, None));
 }
 
 #[test]
 fn a_collapsed_frame_is_no_evidence() {
-    assert_eq!(diagnosis(&bake(shapes::shield(false), PLAIN), PLAIN).maps[0].baked_with.bases[0], Basis::Mikktspace);
+    assert_eq!(
+        diagnosis(&bake(shapes::shield(false), PLAIN), PLAIN).maps[0].baked_with.tangent_spaces[0],
+        TangentSpace::Mikktspace
+    );
 }
 
 #[test]
@@ -202,7 +208,7 @@ fn a_fault_of_one_map_is_not_blamed_on_its_neighbour() {
 
 #[test]
 fn stored_tangents_are_checked() {
-    let (clean, stored) = (bake(shapes::ball(3, false, 1), PLAIN), Reading::default());
+    let (clean, stored) = (bake(shapes::ball(3, false, 1), PLAIN), ShadingSettings::default());
     assert_eq!(problems(&with_stored_tangents(&clean, |_, t| t), stored), []);
     assert_eq!(problems(&with_stored_tangents(&clean, |v, t| if v == 5 { Vec4::W } else { t }), stored), [BadTangents]);
     assert_eq!(
@@ -228,9 +234,9 @@ fn faults_of_the_uvs_are_named() {
         diagnosis(&bake(part, PLAIN), PLAIN).findings.iter().map(|finding| finding.code).collect::<Vec<Code>>()
     };
     assert!(notes(shapes::saddle()).contains(&QuadDiagonal));
-    let mut leaning = shapes::shield(false);
-    leaning.piece.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(0.4 * uv.x + 0.5 * uv.y, 0.3 * uv.y));
-    assert!(notes(leaning).contains(&UvShear));
+    let mut tilted = shapes::shield(false);
+    tilted.piece.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(0.4 * uv.x + 0.5 * uv.y, 0.3 * uv.y));
+    assert!(notes(tilted).contains(&UvShear));
 }
 
 #[test]
@@ -245,7 +251,7 @@ fn lesser_flaws_of_the_texels_are_named() {
     assert!(
         problems(
             &recolored(&clean, on_vectors(|v| if v.x > 0.15 { Vec3::new(0.95, 0.0, -0.3) } else { v })),
-            Engine::named("unity").unwrap().reading
+            Engine::named("unity").unwrap().shading
         )
         .contains(&NegativeZ)
     );
@@ -265,7 +271,7 @@ fn lesser_flaws_of_the_texels_are_named() {
 fn findings_are_relative_to_the_engine() {
     let (up, down) =
         (bake(shapes::cross_box(false), PLAIN), bake(shapes::cross_box(false), PLAIN.with_green(Green::Down)));
-    let found = |asset: &Asset, engine: &str| problems(asset, Engine::named(engine).unwrap().reading);
+    let found = |asset: &Asset, engine: &str| problems(asset, Engine::named(engine).unwrap().shading);
     assert_eq!([found(&up, "blender"), found(&up, "unity"), found(&down, "unreal")], [[]; 3]);
     assert_eq!([found(&up, "unreal"), found(&up, "threejs")], [[GreenFlipped], [BasisMismatch]]);
     let table = diagnosis(&up, PLAIN).engines;
@@ -320,5 +326,13 @@ fn seams_are_chained_ranked_and_measured_at_coarser_mips() {
 #[test]
 fn only_splitting_bases_need_more_vertices_on_a_mirror_line() {
     let counts = diagnosis(&bake(shapes::shield(true), PLAIN), PLAIN).vertex_counts;
-    assert_eq!(counts, [(Basis::Mikktspace, 56), (Basis::Derivative, 49), (Basis::Averaged, 49), (Basis::Crytek, 56)]);
+    assert_eq!(
+        counts,
+        [
+            (TangentSpace::Mikktspace, 56),
+            (TangentSpace::Derivative, 49),
+            (TangentSpace::Averaged, 49),
+            (TangentSpace::Crytek, 56)
+        ]
+    );
 }

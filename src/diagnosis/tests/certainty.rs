@@ -9,7 +9,7 @@ use crate::fix::FixOptions;
 use crate::fix::repair::Repaired;
 use crate::model::normal_map::Encoding;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::testing::fixes::repaired;
 use crate::testing::maps::{embedded, painted, repainted, tiling, with_directx_pores, with_map};
 use crate::testing::meshes::{head_and_body, wall};

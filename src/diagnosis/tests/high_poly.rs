@@ -4,7 +4,7 @@ use super::*;
 use crate::diagnosis::prepare::high_samples::error_from_high_poly;
 use crate::diagnosis::surface::points::{Areas, shading_normals};
 use crate::model::topology::smoothing::Smoothing;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::math::share;
 use crate::testing::high_poly::{Cage, pair, placed, rock, rock_surface, studded_box, two_rocks};
 use crate::testing::maps::repainted;
@@ -36,10 +36,10 @@ fn error(asset: &Asset) -> f32 {
 
 #[track_caller]
 fn assert_named_and_rebaked(asset: &Asset, code: Code) -> Finding {
-    let (found, mended) = (sole_problem(asset, code), fixed(asset));
+    let (found, fixed) = (sole_problem(asset, code), fixed(asset));
     assert!(found.is_certain());
-    assert_eq!(problems(&mended, PLAIN), []);
-    assert!(error(&mended) < 0.7 && error(&mended) < error(asset) / 2.0, "{}° from {}°", error(&mended), error(asset));
+    assert_eq!(problems(&fixed, PLAIN), []);
+    assert!(error(&fixed) < 0.7 && error(&fixed) < error(asset) / 2.0, "{}° from {}°", error(&fixed), error(asset));
     found
 }
 
@@ -55,7 +55,7 @@ fn right_bakes_are_quiet_with_paint_and_without_their_floaters() {
 #[test]
 fn the_advised_cage_is_one_that_works() {
     for cage in [Cage::of(0.03), Cage { length: 0.21, ..Cage::of(0.2) }, Cage { length: 0.0, ..Cage::of(0.2) }] {
-        let advice = assert_named_and_rebaked(&cage.bake(&rock()), Code::RayMiss).fix;
+        let advice = assert_named_and_rebaked(&cage.bake(&rock()), Code::RayMiss).advice;
         let after = |words: &str| -> f32 {
             advice.split_once(words).unwrap().1.split(' ').next().unwrap().trim_end_matches('.').parse().unwrap()
         };
@@ -84,29 +84,29 @@ fn neighbours_skew_and_facets_are_named_and_baked_again() {
 #[test]
 fn baking_again_leaves_paint_and_right_texels_as_they_were() {
     let (good, bad) = (with_grooves(&Cage::of(0.2).bake(&rock())), with_grooves(&Cage::of(0.07).bake(&rock())));
-    let (mended, points) = (fixed(&bad), Areas::over(&bad).points(&bad));
+    let (fixed, points) = (fixed(&bad), Areas::over(&bad).points(&bad));
     let texel = |asset: &Asset, point| {
         asset.maps[0].raster.get(crate::diagnosis::surface::points::Point::texel(point, asset, &asset.maps[0]))
     };
     let right = || points.iter().filter(|point| texel(&bad, point) == texel(&good, point));
-    assert!(share(right().map(|point| texel(&mended, point) == texel(&bad, point))) > 0.9);
+    assert!(share(right().map(|point| texel(&fixed, point) == texel(&bad, point))) > 0.9);
     assert!(
-        share(right().filter(|point| is_groove(point.uv)).map(|point| texel(&mended, point) == texel(&bad, point)))
+        share(right().filter(|point| is_groove(point.uv)).map(|point| texel(&fixed, point) == texel(&bad, point)))
             > 0.75
     );
     let inward = |asset: &Asset| share(points.iter().map(|point| texel(asset, point).z < 0.5));
-    assert!(inward(&bad) > 0.03 && inward(&mended) == 0.0, "{} of the texels are still inward", inward(&mended));
+    assert!(inward(&bad) > 0.03 && inward(&fixed) == 0.0, "{} of the texels are still inward", inward(&fixed));
 }
 
 #[test]
 fn the_high_poly_makes_channels_basis_and_normals_certain() {
     let good = Cage::of(0.2).bake(&rock());
-    let baked_for = |reading: Reading| Cage { reading, ..Cage::of(0.2) }.bake(&rock());
+    let baked_for = |shading: ShadingSettings| Cage { shading, ..Cage::of(0.2) }.bake(&rock());
     let hardened = rock().with_geometry(rock().geometry.resmoothed(Smoothing::UvIslands));
     let cases = [
         (recolored(&good, |color| color.with_x(1.0 - color.x)), Code::SwappedChannels),
         (baked_for(PLAIN.with_green(Green::Down)), Code::GreenFlipped),
-        (baked_for(Reading::of(Basis::Derivative)), Code::BasisMismatch),
+        (baked_for(ShadingSettings::of(TangentSpace::Derivative)), Code::BasisMismatch),
         (good.with_maps(Cage::of(0.2).bake(&hardened).maps), Code::NormalsChanged),
     ];
     let points = Areas::over(&good).points(&good);
@@ -122,7 +122,7 @@ fn the_high_poly_makes_channels_basis_and_normals_certain() {
 
 #[test]
 fn missed_rays_are_mended_under_inverted_green() {
-    let asset = Cage { reading: PLAIN.with_green(Green::Down), ..Cage::of(0.03) }.bake(&rock());
+    let asset = Cage { shading: PLAIN.with_green(Green::Down), ..Cage::of(0.03) }.bake(&rock());
     assert_eq!(problems(&asset, PLAIN), [Code::GreenFlipped, Code::RayMiss]);
     assert!(error(&fixed(&asset)) < 0.7);
 }
@@ -140,7 +140,7 @@ fn without_the_high_poly_only_what_the_map_shows_is_named() {
             .findings
             .iter()
             .filter(|own| own.shows() && [Code::RayMiss, Code::CrossProjection].contains(&own.code));
-        assert!(of_rays.clone().all(|own| !own.is_certain() && !own.is_mendable()));
+        assert!(of_rays.clone().all(|own| !own.is_certain() && !own.is_fixable()));
         assert_eq!(Vec::from_iter(of_rays.map(|own| own.code)), codes);
     }
 }

@@ -8,7 +8,7 @@ use crate::formats::image::encode::png;
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::model::normal_map::Flip;
 use crate::shading::asset::Asset;
-use crate::shading::shipping::{Compression, Shipping};
+use crate::shading::map_import::{Compression, MapImport};
 use crate::shading::tangents::FrameInputs;
 use crate::testing::gltf::Gltf;
 use crate::testing::maps::with_map;
@@ -106,8 +106,8 @@ fn recompression_keeps_the_verdict() {
         let mut variants = vec![Asset::clone(&open(&[obj, jpeg]).unwrap().asset)];
         // A block format for normal maps drops the lengths that a gamma curve is known by.
         if crate::model::normal_map::is_valid(asset.maps[0].texel(0)) {
-            let shipping = Shipping { compression: Compression::Bc5, ..Shipping::default() };
-            let mut maps = shipping.of_maps(&asset.maps, &Default::default()).unwrap();
+            let map_import = MapImport { compression: Compression::Bc5, ..MapImport::default() };
+            let mut maps = map_import.of_maps(&asset.maps, &Default::default()).unwrap();
             maps[0].container.two_channel = true;
             variants.push(asset.with_maps(maps));
         }

@@ -4,12 +4,12 @@ use std::f32::consts::TAU;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
-use super::{PLAIN, assert_mended, bake, sole_problem};
+use super::{PLAIN, assert_fixed, bake, sole_problem};
 use crate::diagnosis::{Code, MapKind, Severity};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::color_of;
 use crate::shading::asset::Asset;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::shading::tangents::FrameInputs;
 use crate::support::math::srgb_from_linear;
 use crate::testing::maps::{painted, repainted, tiling, waves, with_map};
@@ -47,7 +47,7 @@ fn gamma_is_found_and_undone_although_the_map_was_normalised_afterwards() {
     let clean = bake(shapes::ball(3, false, 1), PLAIN);
     let pale = repainted(&clean, |_, v| ((v * 0.5 + 0.5).map(srgb_from_linear) * 2.0 - 1.0).normalize());
     assert!(sole_problem(&pale, Code::WrongGamma).message.contains("178"));
-    assert_mended(&pale, &clean);
+    assert_fixed(&pale, &clean);
 }
 
 #[test]
@@ -80,8 +80,8 @@ fn a_join_whose_normals_part_at_a_right_angle_is_meant() {
         let half = |name: &'static str, side: f32| {
             let mut faces = Faces::default();
             faces.grid([1, 8], true, |at| {
-                let lean = Vec2::from_angle(side * (1.0 - at.x) * degrees.to_radians() / 2.0);
-                (Vec3::new(side * at.x, at.y, 0.0), Vec3::new(-lean.y, 0.0, lean.x), at)
+                let tilt = Vec2::from_angle(side * (1.0 - at.x) * degrees.to_radians() / 2.0);
+                (Vec3::new(side * at.x, at.y, 0.0), Vec3::new(-tilt.y, 0.0, tilt.x), at)
             });
             faces.part(name, |_, low| low)
         };
@@ -105,7 +105,7 @@ fn a_few_stray_patches_on_a_flat_map_are_not_another_meshs_islands() {
         let patches = Vec::from_iter((0..count).map(|_| [0, 1].map(|_| Vec2::new(random.f32(), random.f32()))));
         let color = |uv: Vec2| {
             let patch = patches.iter().find(|[middle, _]| (uv - *middle).abs().element_sum() < 0.03);
-            color_of(patch.map_or(Vec3::Z, |[_, lean]| (*lean * 2.0 - 1.0).extend(0.6).normalize()), 1.0)
+            color_of(patch.map_or(Vec3::Z, |[_, tilt]| (*tilt * 2.0 - 1.0).extend(0.6).normalize()), 1.0)
         };
         assert_never(&asset_of(mesh.clone(), painted(512, color)), &[Code::MapMisfit]);
     }
@@ -155,9 +155,14 @@ fn the_hard_edges_of_a_square_tube_are_meant_however_the_map_leans() {
 fn bevels_that_another_basis_leaves_wide_open_still_tell_it() {
     let mut nut = shapes::drum(6, true);
     nut.piece.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(0.38 * uv.x + 0.6 * uv.y, uv.y));
-    let baked =
-        Model::from(nut).bake_with_overscan(512, Some(Reading::of(Basis::Derivative)), Default::default(), 8, 1.0);
-    assert_eq!(problems(&baked, Reading::of(Basis::Derivative)), []);
+    let baked = Model::from(nut).bake_with_overscan(
+        512,
+        Some(ShadingSettings::of(TangentSpace::Derivative)),
+        Default::default(),
+        8,
+        1.0,
+    );
+    assert_eq!(problems(&baked, ShadingSettings::of(TangentSpace::Derivative)), []);
     assert!(sole_problem(&baked, Code::BasisMismatch).message.contains("(Derivative"));
 }
 
@@ -168,7 +173,7 @@ fn occlusion_in_blue_is_other_data_and_not_short_vectors() {
         let occlusion = |uv: Vec2| (0.9 + 0.18 * (uv.x * 23.0).sin() * (uv.y * 17.0).cos()).min(1.0);
         let packed = repainted(&clean, |uv, v| v.with_z(2.0 * occlusion(uv) - 1.0));
         assert_eq!(sole_problem(&packed, Code::PackedChannels).title, "Blue holds other data");
-        assert_mended(&packed, &clean);
+        assert_fixed(&packed, &clean);
     }
 }
 

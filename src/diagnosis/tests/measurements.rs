@@ -8,7 +8,7 @@ use crate::diagnosis::{MapKind, Severity};
 use crate::model::asset::{Layer, Property};
 use crate::model::normal_map::{Axes, Flip, color_of};
 use crate::shading::asset::Asset;
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::testing::maps::{self, normal_of, painted, repainted, with_map, with_stored_tangents};
 use crate::testing::{Model, diagnosis, problems, shapes};
 
@@ -95,7 +95,7 @@ fn another_meshs_bake_is_a_misfit_that_cannot_be_mended() {
     let foreign = quarry(1).baked(512, PLAIN).with_maps(bake(shapes::drum(10, true), PLAIN).maps);
     assert_eq!(problems(&foreign, PLAIN), [MapMisfit]);
     let found = diagnosis(&foreign, PLAIN);
-    assert!(!finding(&found, MapMisfit).is_mendable() && found.maps[0].baked_with.green.is_none());
+    assert!(!finding(&found, MapMisfit).is_fixable() && found.maps[0].baked_with.green.is_none());
 }
 
 #[test]
@@ -112,9 +112,9 @@ fn shared_atlases_and_tiling_maps_are_no_misfits() {
 fn rough_grain_is_no_misfit_even_if_its_borders_do_not_match() {
     let grain = |uv: Vec2| {
         let cell = (uv * 170.0).as_uvec2();
-        let lean =
+        let tilt =
             [1, 2].map(|axis| crate::support::math::scatter(u64::from((cell.y * 170 + cell.x) * 3 + axis)) - 0.5);
-        color_of((Vec2::from(lean) + 0.6 * (uv - 0.5)).extend(1.0).normalize(), 1.0)
+        color_of((Vec2::from(tilt) + 0.6 * (uv - 0.5)).extend(1.0).normalize(), 1.0)
     };
     let found = diagnosis(&with_map(&quarry(1).baked(8, PLAIN), painted(512, grain)), PLAIN);
     assert!(found.maps[0].kind == Some(MapKind::Tiling) && found.problems().all(|finding| finding.code == VisibleSeam));
@@ -178,13 +178,13 @@ fn a_terrain_map_that_repeats_the_meshs_slopes_is_no_inverted_bake() {
 #[test]
 fn inverted_signs_under_an_opengl_map_are_an_error_of_the_tangents() {
     let statue = with_stored_tangents(&pebble(), |_, t| t.with_w(-t.w));
-    let severities = |asset: &Asset, reading: Reading| {
-        diagnosis(asset, reading).problems().map(|finding| (finding.code, finding.severity)).collect::<Vec<_>>()
+    let severities = |asset: &Asset, shading: ShadingSettings| {
+        diagnosis(asset, shading).problems().map(|finding| (finding.code, finding.severity)).collect::<Vec<_>>()
     };
-    assert_eq!(severities(&statue, Reading::of(Basis::File)), [(TangentsDiffer, Severity::Error)]);
+    assert_eq!(severities(&statue, ShadingSettings::of(TangentSpace::File)), [(TangentsDiffer, Severity::Error)]);
     assert_eq!(severities(&statue, PLAIN), [(TangentsDiffer, Severity::Warning)]);
     let cancelling = repainted(&statue, |_, v| v * Vec3::new(1.0, -1.0, 1.0));
-    assert_eq!(severities(&cancelling, Reading::of(Basis::File)), [(TangentsDiffer, Severity::Warning)]);
+    assert_eq!(severities(&cancelling, ShadingSettings::of(TangentSpace::File)), [(TangentsDiffer, Severity::Warning)]);
 }
 
 #[test]
@@ -194,10 +194,13 @@ fn steps_at_ordinary_edges_tell_the_derivative_frame_without_any_seam() {
         0.1 + 0.8 * uv + 0.018 * Vec2::new((90.0 * uv.y + 40.0 * uv.x).sin(), (70.0 * uv.x - 50.0 * uv.y).sin())
     };
     part.piece.uvs.iter_mut().for_each(|uv| *uv = warped(*uv));
-    let [smooth, faceted] =
-        [PLAIN, Reading::of(Basis::Derivative)].map(|reading| Model::from(part.clone()).baked(512, reading));
-    let bases = |asset: &Asset| diagnosis(asset, PLAIN).maps[0].baked_with.bases.clone();
+    let [smooth, faceted] = [PLAIN, ShadingSettings::of(TangentSpace::Derivative)]
+        .map(|shading| Model::from(part.clone()).baked(512, shading));
+    let tangent_spaces = |asset: &Asset| diagnosis(asset, PLAIN).maps[0].baked_with.tangent_spaces.clone();
     assert_eq!(diagnosis(&faceted, PLAIN).seams.all.edges, 0);
-    assert_eq!((bases(&faceted), problems(&faceted, PLAIN)), (vec![Basis::Derivative], vec![BasisMismatch]));
-    assert!(!bases(&smooth).contains(&Basis::Derivative) && problems(&smooth, PLAIN).is_empty());
+    assert_eq!(
+        (tangent_spaces(&faceted), problems(&faceted, PLAIN)),
+        (vec![TangentSpace::Derivative], vec![BasisMismatch])
+    );
+    assert!(!tangent_spaces(&smooth).contains(&TangentSpace::Derivative) && problems(&smooth, PLAIN).is_empty());
 }

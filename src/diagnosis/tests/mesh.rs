@@ -2,13 +2,13 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::{assert_mended, sole_problem};
+use super::{assert_fixed, sole_problem};
 use crate::diagnosis::{Code, Severity};
 use crate::model::asset::{Material, Sides};
 use crate::model::mesh::Mesh;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::testing::meshes::{flipped, head_and_body, with_mesh};
 use crate::testing::{Model, asset_of, diagnosis, maps, problems, shapes};
 
@@ -17,7 +17,7 @@ fn bare(mesh: Mesh) -> Asset {
 }
 
 fn rock() -> Asset {
-    Model::from(shapes::ball(3, false, 1).bumpy(7.0, 0.12, 2)).baked(256, Reading::default())
+    Model::from(shapes::ball(3, false, 1).bumpy(7.0, 0.12, 2)).baked(256, ShadingSettings::default())
 }
 
 #[test]
@@ -35,8 +35,8 @@ fn faces_and_normals_that_point_the_wrong_way_are_turned_back() {
     ];
     for (title, asset) in faults {
         assert_eq!(sole_problem(&asset, Code::FlippedFaces).title, title);
-        assert_mended(&asset, &clean);
-        assert_eq!(problems(&bare(asset.mesh().clone()), Reading::default()), [Code::FlippedFaces], "{title}");
+        assert_fixed(&asset, &clean);
+        assert_eq!(problems(&bare(asset.mesh().clone()), ShadingSettings::default()), [Code::FlippedFaces], "{title}");
     }
 }
 
@@ -87,7 +87,10 @@ fn rooms_mirrored_nodes_and_leaves_are_not_flipped() {
         leaves,
     ] {
         assert!(
-            diagnosis(&asset, Reading::default()).findings.iter().all(|finding| finding.code != Code::FlippedFaces)
+            diagnosis(&asset, ShadingSettings::default())
+                .findings
+                .iter()
+                .all(|finding| finding.code != Code::FlippedFaces)
         );
     }
 }
@@ -95,10 +98,10 @@ fn rooms_mirrored_nodes_and_leaves_are_not_flipped() {
 #[test]
 fn normals_that_break_at_a_join_are_joined() {
     let (split, shared) = (bare(head_and_body(false)), bare(head_and_body(true)));
-    assert_eq!(problems(&shared, Reading::default()), []);
+    assert_eq!(problems(&shared, ShadingSettings::default()), []);
     let finding = sole_problem(&split, Code::SplitNormals);
     assert!(finding.message.contains("body and head") && finding.marking.lines.len() == 32, "{}", finding.message);
-    let joined = finding.remedy.unwrap().edit().unwrap().applied_to(&split, None);
+    let joined = finding.fix.unwrap().edit().unwrap().applied_to(&split, None);
     assert!(joined.geometry.topology().seams.iter().all(|edge| !edge.breaks.normal));
 }
 
@@ -106,8 +109,8 @@ fn normals_that_break_at_a_join_are_joined() {
 fn normals_split_at_uv_cuts_are_a_fault_unless_the_map_was_baked_on_them() {
     let clean = rock();
     let split = clean.with_geometry(clean.geometry.resmoothed(Smoothing::UvIslands));
-    assert_eq!(problems(&bare(split.mesh().clone()), Reading::default()), [Code::SplitNormals]);
-    assert!(matches!(problems(&split, Reading::default())[..], [Code::SplitNormals | Code::NormalsChanged]));
+    assert_eq!(problems(&bare(split.mesh().clone()), ShadingSettings::default()), [Code::SplitNormals]);
+    assert!(matches!(problems(&split, ShadingSettings::default())[..], [Code::SplitNormals | Code::NormalsChanged]));
 
     let mut part = shapes::ball(3, false, 1).bumpy(7.0, 0.12, 2);
     part.piece
@@ -115,14 +118,14 @@ fn normals_split_at_uv_cuts_are_a_fault_unless_the_map_was_baked_on_them() {
         .iter()
         .enumerate()
         .for_each(|(corner, &v)| part.piece.normals[v as usize] = split.mesh().normal(corner));
-    assert_eq!(problems(&Model::from(part).baked(256, Reading::default()), Reading::default()), []);
+    assert_eq!(problems(&Model::from(part).baked(256, ShadingSettings::default()), ShadingSettings::default()), []);
 }
 
 #[test]
 fn creases_and_flat_shading_are_not_split_normals() {
     let faceted = rock().geometry.resmoothed(Smoothing::Flat).mesh.clone();
     for mesh in [faceted, Model::from(shapes::drum(6, false)).mesh(), Model::from(shapes::cross_box(true)).mesh()] {
-        assert_eq!(problems(&bare(mesh), Reading::default()), []);
+        assert_eq!(problems(&bare(mesh), ShadingSettings::default()), []);
     }
 }
 
@@ -141,8 +144,9 @@ fn a_floor_that_faces_up_is_not_turned_to_match_a_wall() {
         };
         bare(Model::from(crate::testing::Part { piece, ..shapes::saddle() }).mesh())
     };
-    let is_flipped =
-        |indices| crate::testing::problems(&floor_and_wall(indices), Reading::default()).contains(&Code::FlippedFaces);
+    let is_flipped = |indices| {
+        crate::testing::problems(&floor_and_wall(indices), ShadingSettings::default()).contains(&Code::FlippedFaces)
+    };
     assert!(!is_flipped([0, 1, 2, 3, 3, 0, 5, 4]));
     assert!(is_flipped([3, 2, 1, 0, 0, 3, 4, 5]));
 }

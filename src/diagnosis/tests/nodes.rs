@@ -11,8 +11,8 @@ use crate::testing::{maps, open, problems, shapes};
 const MIRRORED: [f64; 3] = [-1.0, 1.0, 1.0];
 const STRETCHED: [f64; 3] = [1.0, 2.5, 0.6];
 
-fn engine(name: &str) -> Reading {
-    Engine::named(name).unwrap().reading
+fn engine(name: &str) -> ShadingSettings {
+    Engine::named(name).unwrap().shading
 }
 
 fn rock() -> Part {
@@ -24,19 +24,19 @@ fn scaled(scale: [f64; 3]) -> Asset {
     maps::with_stored_tangents(&bake(placed, PLAIN), |_, tangent| tangent)
 }
 
-fn fixed(asset: &Asset, reading: Reading) -> Repaired {
-    repaired(asset, &diagnosis(asset, reading), reading, Default::default())
+fn fixed(asset: &Asset, shading: ShadingSettings) -> Repaired {
+    repaired(asset, &diagnosis(asset, shading), shading, Default::default())
 }
 
 /// The mean angle between what an engine draws and the exact reading of `clean`, at the triangles' middles.
-fn off(asset: &Asset, reading: Reading, clean: &Asset) -> f32 {
-    let shading = |asset: &Asset, reading: Reading| -> Vec<Vec3> {
-        let surface = Surface::new(&asset.geometry, reading);
+fn off(asset: &Asset, shading: ShadingSettings, clean: &Asset) -> f32 {
+    let normals = |asset: &Asset, shading: ShadingSettings| -> Vec<Vec3> {
+        let surface = Surface::new(&asset.geometry, shading);
         (0..asset.mesh().triangle_count())
-            .map(|t| asset.shade(&surface.patch(t), Vec3::splat(1.0 / 3.0), reading))
+            .map(|t| asset.shade(&surface.patch(t), Vec3::splat(1.0 / 3.0), shading))
             .collect()
     };
-    Difference::between(&shading(asset, reading), &shading(clean, PLAIN)).mean()
+    Difference::between(&normals(asset, shading), &normals(clean, PLAIN)).mean()
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn a_mirrored_node_is_named_only_for_the_engines_that_get_it_wrong() {
     assert!(
         finding(&found, Code::MirroredNode).message.contains("scale (-1, 1, 1), and three.js will light it inside out")
     );
-    let table = diagnosis(&asset, Reading::default()).engines;
+    let table = diagnosis(&asset, ShadingSettings::default()).engines;
     let reasons = |name: &str| table.iter().find(|row| row.engine.name == name).unwrap().reasons.clone();
     assert_eq!((reasons("filament"), reasons("bevy")), (vec!["It turns green over on mirrored nodes."], vec![]));
 }
@@ -62,9 +62,9 @@ fn an_uneven_scale_is_named_and_mended_for_each_rule() {
     let asset = scaled(STRETCHED);
     assert_eq!(problems(&asset, engine("blender")), []);
     for name in ["eevee", "threejs", "babylon", "godot", "filament", "unity"] {
-        let (reading, mended) = (engine(name), fixed(&asset, engine(name)));
-        assert_eq!(problems(&asset, reading), [Code::UnevenScale], "{name}");
-        let (before, after) = (off(&asset, reading, &asset), off(&mended.asset, reading, &asset));
+        let (shading, fixed) = (engine(name), fixed(&asset, engine(name)));
+        assert_eq!(problems(&asset, shading), [Code::UnevenScale], "{name}");
+        let (before, after) = (off(&asset, shading, &asset), off(&fixed.asset, shading, &asset));
         assert!(before > 2.0 && after < 0.6, "{name}: {before}° to {after}°");
     }
 }
@@ -97,8 +97,8 @@ fn a_map_that_differently_scaled_copies_share_is_not_converted() {
     };
     let asset = bake(rock(), PLAIN)
         .with_geometry(Geometry::new(Model(vec![copy(DVec3::ONE, 0.0), copy(STRETCHED.into(), 5.0)]).mesh()));
-    let mended = fixed(&asset, engine("unity"));
-    assert!(!mended.changes_anything() && mended.declined[0].code == Code::UnevenScale);
+    let fixed = fixed(&asset, engine("unity"));
+    assert!(!fixed.changes_anything() && fixed.declined[0].code == Code::UnevenScale);
 }
 
 #[test]
@@ -114,11 +114,11 @@ fn the_saved_copy_keeps_the_scene_and_leaves_other_instances_alone() {
         { "mesh": 0, "translation": [8, 0, 0], "scale": MIRRORED, "children": [3], "weights": [0.5] },
         { "name": "socket", "translation": [1, 0, 0] },
     ]);
-    let (document, reading) = (open(&[gltf.save(folder.path())]).unwrap(), engine("gltf"));
-    let saved = crate::testing::fixes::exported(&document, reading, folder.path()).unwrap();
+    let (document, shading) = (open(&[gltf.save(folder.path())]).unwrap(), engine("gltf"));
+    let saved = crate::testing::fixes::exported(&document, shading, folder.path()).unwrap();
     let (before, after) = (&document.asset, &saved.reopened.asset);
     assert!(
-        off(before, reading, before) > 3.0 && off(after, reading, before) < 0.5 && problems(after, reading).is_empty()
+        off(before, shading, before) > 3.0 && off(after, shading, before) < 0.5 && problems(after, shading).is_empty()
     );
     assert!(before.geometry.stage().half_extent.abs_diff_eq(after.geometry.stage().half_extent, 1e-5));
 
@@ -138,7 +138,8 @@ fn generated_tangents_follow_a_texture_transform_only_where_the_engine_lets_them
     gltf.json["materials"][0]["normalTexture"]["extensions"] =
         json!({ "KHR_texture_transform": { "rotation": std::f64::consts::FRAC_PI_2 } });
     let (turned, plain) = (open(&[gltf.save(folder.path())]).unwrap().asset, bake(rock(), PLAIN));
-    let tangent = |asset: &Asset, reading: Reading| Surface::new(&asset.geometry, reading).vertex_frame(0).tangent;
+    let tangent =
+        |asset: &Asset, shading: ShadingSettings| Surface::new(&asset.geometry, shading).vertex_frame(0).tangent;
     assert!(tangent(&turned, engine("gltf")).dot(tangent(&plain, PLAIN)) > 0.999);
     assert!(tangent(&turned, PLAIN).dot(tangent(&plain, PLAIN)).abs() < 0.5);
 }

@@ -5,7 +5,7 @@ use crate::diagnosis::Code::*;
 use crate::diagnosis::Severity;
 use crate::diagnosis::decide::effect::Effect;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::testing::maps::{self, repainted};
 use crate::testing::{Model, diagnosis, problems, shapes};
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::{PLAIN, bake, note, sole_problem};
-use crate::diagnosis::measure::smoothing::own_cuts;
+use crate::diagnosis::fix::Fix;
+use crate::diagnosis::measure::smoothing::uv_seams_of_the_map;
 use crate::diagnosis::prepare::edges::all_seams_of;
 use crate::diagnosis::prepare::excerpt::Excerpt;
 use crate::diagnosis::prepare::segments::{Selection, segments_of};
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
 use crate::diagnosis::{Code, diagnose};
@@ -34,7 +34,7 @@ fn directx(asset: &Asset) -> Asset {
 #[test]
 fn a_fix_keeps_the_measurements_that_it_cannot_change() {
     let map = MeshMeasurements::of(rock(), PLAIN, &Progress::default()).unwrap().map(0);
-    let turned = map.after(&Remedy::TurnOver(Flip::Vertical));
+    let turned = map.after(&Fix::TurnOver(Flip::Vertical));
     assert!(Arc::ptr_eq(&map.all_faces().region, &turned.all_faces().region));
     assert!(Arc::ptr_eq(&map.open_edges().region, &map.open_edges().region));
     assert!(!Arc::ptr_eq(&map.open_edges().region, &turned.open_edges().region));
@@ -44,15 +44,15 @@ fn a_fix_keeps_the_measurements_that_it_cannot_change() {
 fn the_creases_of_a_diagnosis_serve_the_overlays_too() {
     let asset = rock();
     diagnosis(&asset, PLAIN);
-    let creases = asset.creases(&DEFAULT_THRESHOLDS.each_edge, || panic!("they were classified again"));
-    assert_eq!(creases.len(), asset.geometry.topology().seams.len());
+    let intended_edges = asset.intended_edges(&DEFAULT_THRESHOLDS.each_edge, || panic!("they were classified again"));
+    assert_eq!(intended_edges.len(), asset.geometry.topology().seams.len());
 }
 
 #[test]
 fn an_excerpt_measures_the_cuts_as_the_whole_mesh_does() {
     let asset = bake(shapes::ball(12, true, 3), PLAIN);
     let segments = segments_of(&asset, &all_seams_of(&asset), 0.0);
-    let cuts = Selection(own_cuts(&segments).0.into_iter().step_by(9).collect());
+    let cuts = Selection(uv_seams_of_the_map(&segments).0.into_iter().step_by(9).collect());
     let excerpt = Excerpt::around(&asset, &cuts);
     assert!(cuts.0.len() > 10 && excerpt.asset.mesh().face_count() < asset.mesh().face_count() / 2);
     for rule in Smoothing::ALL {

@@ -2,14 +2,14 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::{assert_mended, note, sole_problem};
+use super::{assert_fixed, note, sole_problem};
 use crate::diagnosis::{Certainty, Code, Severity};
 use crate::model::asset::{Layer, Property};
 use crate::model::normal_map::{NormalMap, color_of, detect_encoding};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::Asset;
 use crate::shading::engines::Engine;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::shading::uv_raster::Coverage;
 use crate::support::choice::Choice;
 use crate::testing::maps::{embedded, normal_of, painted, repainted, waves};
@@ -17,11 +17,11 @@ use crate::testing::meshes::wall;
 use crate::testing::{Model, asset_of, diagnosis, problems, recolored, shapes};
 
 fn rock() -> Asset {
-    Model::from(shapes::ball(3, false, 1).bumpy(7.0, 0.12, 2)).baked(256, Reading::default())
+    Model::from(shapes::ball(3, false, 1).bumpy(7.0, 0.12, 2)).baked(256, ShadingSettings::default())
 }
 
 fn barrel() -> Asset {
-    Model::from(shapes::drum(10, true)).bake_with_overscan(512, Some(Reading::default()), Depth::Eight, 16, 1.5)
+    Model::from(shapes::drum(10, true)).bake_with_overscan(512, Some(ShadingSettings::default()), Depth::Eight, 16, 1.5)
 }
 
 /// `pack` gets each colour, and other data from 0.2 to 0.8.
@@ -46,7 +46,7 @@ fn x_and_y_are_found_wherever_they_are_packed() {
     let says = |asset: Asset, words: &str| {
         let finding = sole_problem(&asset, Code::PackedChannels);
         assert!(finding.message.contains(words), "{}", finding.message);
-        assert_mended(&asset, &clean);
+        assert_fixed(&asset, &clean);
     };
     says(packed(&clean, |c, data| c.with_z(data)), "blue holds other data");
     says(packed(&clean, |c, data| c.with_z(f32::from(data > 0.5))), "blue holds other data");
@@ -55,22 +55,22 @@ fn x_and_y_are_found_wherever_they_are_packed() {
     says(packed(&clean, |c, data| Vec4::new(0.3 + data / 2.0, c.x, c.y, 1.0)), "X is in green, and Y is in blue");
     says(packed(&clean, |c, _| Vec4::new(signed_byte(c.x), signed_byte(c.y), 0.0, 1.0)), "signed bytes");
     says(packed(&clean, |c, data| c * (data + 0.2)), "multiplied by alpha");
-    assert_eq!(problems(&packed(&clean, |c, data| c.with_w(data)), Reading::default()), []);
+    assert_eq!(problems(&packed(&clean, |c, data| c.with_w(data)), ShadingSettings::default()), []);
 }
 
 #[test]
 fn x_in_alpha_is_a_problem_only_for_a_reader_that_takes_rgb_or_once_it_is_lost() {
     let ripped = packed(&rock(), |c, _| Vec4::new(1.0, c.y, c.y, c.x));
-    let under = |engine: &str| problems(&ripped, Engine::named(engine).unwrap().reading);
+    let under = |engine: &str| problems(&ripped, Engine::named(engine).unwrap().shading);
     assert_eq!((under("blender"), under("unity")), (vec![Code::PackedChannels], vec![]));
     assert!(note(&ripped, Code::PackedChannels).is_some());
     let lost = sole_problem(&recolored(&rock(), |c| Vec4::new(1.0, c.y, c.y, 1.0)), Code::PackedChannels);
-    assert!(lost.title.contains("lost") && !lost.is_mendable());
+    assert!(lost.title.contains("lost") && !lost.is_fixable());
 }
 
 #[test]
 fn a_patch_of_missed_rays_is_neither_object_space_nor_packing() {
-    let crate_ = Model::from(shapes::cross_box(false)).baked(256, Reading::default());
+    let crate_ = Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default());
     let olive =
         repainted(&crate_, |uv, v| if (0.22..0.5).contains(&uv.x) && uv.y > 0.23 && uv.y < 0.39 { -v } else { v });
     assert!(!sole_problem(&olive, Code::NegativeZ).marking.faces.is_empty());
@@ -81,15 +81,15 @@ fn a_tone_curve_is_taken_off_a_map_without_flat_areas() {
     let clean = rock();
     let toned = recolored(&clean, |color| color.powf(1.117));
     assert!(sole_problem(&toned, Code::NeutralBias).message.contains("to 118"));
-    assert_mended(&toned, &clean);
+    assert_fixed(&toned, &clean);
 }
 
 #[test]
 fn a_leaning_tile_is_a_problem_where_pieces_are_mirrored() {
-    let leaning = painted(128, |uv| color_of((normal_of(waves(9.0, 0.01), uv) + Vec3::X * 0.1).normalize(), 1.0));
+    let tilted = painted(128, |uv| color_of((normal_of(waves(9.0, 0.01), uv) + Vec3::X * 0.1).normalize(), 1.0));
     let mirrored = wall(3, |piece, at| if piece == 1 { Vec2::new(1.0 - at.x, at.y) } else { at });
-    assert!(sole_problem(&asset_of(mirrored, leaning.clone()), Code::NeutralBias).is_mendable());
-    assert_eq!(problems(&asset_of(wall(3, |_, at| at), leaning), Reading::default()), []);
+    assert!(sole_problem(&asset_of(mirrored, tilted.clone()), Code::NeutralBias).is_fixable());
+    assert_eq!(problems(&asset_of(wall(3, |_, at| at), tilted), ShadingSettings::default()), []);
 }
 
 #[test]
@@ -100,13 +100,18 @@ fn strength_is_restored_in_the_material_and_in_the_texels() {
         let in_texels = repainted(&clean, |_, v| (v * Vec3::new(strength, strength, 1.0)).normalize());
         for asset in [in_material, in_texels] {
             sole_problem(&asset, Code::WrongStrength);
-            assert_mended(&asset, &clean);
+            assert_fixed(&asset, &clean);
         }
     }
     let soft = rock().with_users_changed(0, |material| material.strength = 1.5);
     assert!(note(&soft, Code::WrongStrength).is_some());
-    let sharp = Model::from(shapes::drum(10, false).bumpy(7.0, 0.12, 2)).baked(256, Reading::default());
-    assert!(diagnosis(&sharp, Reading::default()).findings.iter().all(|finding| finding.code != Code::WrongStrength));
+    let sharp = Model::from(shapes::drum(10, false).bumpy(7.0, 0.12, 2)).baked(256, ShadingSettings::default());
+    assert!(
+        diagnosis(&sharp, ShadingSettings::default())
+            .findings
+            .iter()
+            .all(|finding| finding.code != Code::WrongStrength)
+    );
 }
 
 #[test]
@@ -126,10 +131,10 @@ fn stored_mips_are_compared_with_the_top_level() {
     let with_mips = |drift: f32| {
         let mut asset = rock();
         let levels = std::iter::successors(Some(asset.maps[0].halved()), |finer| Some(finer.halved())).take(4);
-        let lean = |(level, map): (usize, NormalMap)| {
+        let tilt = |(level, map): (usize, NormalMap)| {
             map.rewritten(3, Depth::Eight, |_, v| v + Vec3::X * drift * (level + 1) as f32)
         };
-        asset.maps[0].stored_mips = levels.enumerate().map(lean).collect();
+        asset.maps[0].stored_mips = levels.enumerate().map(tilt).collect();
         asset
     };
     assert!(sole_problem(&with_mips(0.012), Code::StoredMips).message.contains("at level 4"));
@@ -157,7 +162,7 @@ fn a_seam_in_another_texture_is_put_down_to_that_texture() {
     let (grey, tan) = (Vec3::splat, Vec3::new(0.8, 0.6, 0.4));
     let asset = rock();
     let coverage =
-        Coverage::of(&asset, &crate::shading::decode::Surface::new(&asset.geometry, Reading::default()).cut, 0);
+        Coverage::of(&asset, &crate::shading::decode::Surface::new(&asset.geometry, ShadingSettings::default()).cut, 0);
     let is_used =
         |uv: Vec2| coverage.has(asset.maps[0].texel_under(asset.maps[0].raster.texels_from_uv(uv), Default::default()));
     let faults = [
@@ -168,7 +173,7 @@ fn a_seam_in_another_texture_is_put_down_to_that_texture() {
         (Property::Metalness, two_tone(grey(1.0), grey(0.8)), "steps by"),
     ];
     for (property, image, words) in faults {
-        let found = diagnosis(&with_textures(&[(property, image)]), Reading::default());
+        let found = diagnosis(&with_textures(&[(property, image)]), ShadingSettings::default());
         let finding = super::finding(&found, Code::TextureSeam);
         let lead = format!("The seam is in the {} map, not the normal map.", property.name());
         assert!(finding.message.starts_with(&lead) && finding.message.contains(words), "{}", finding.message);
@@ -189,7 +194,7 @@ fn another_material_along_an_edge_is_no_seam() {
         vec![(Property::Color, two_tone(tan, tan * 0.8)), (Property::Roughness, two_tone(grey(0.6), grey(0.3)))];
     for textures in [painted_blue, varnished, vec![(Property::Metalness, two_tone(grey(0.0), grey(1.0)))]] {
         assert!(
-            diagnosis(&with_textures(&textures), Reading::default())
+            diagnosis(&with_textures(&textures), ShadingSettings::default())
                 .findings
                 .iter()
                 .all(|finding| finding.code != Code::TextureSeam)
@@ -199,9 +204,11 @@ fn another_material_along_an_edge_is_no_seam() {
 
 #[test]
 fn a_shade_that_changes_at_a_rim_is_no_seam() {
-    let drum = Model::from(shapes::drum(24, true)).baked(256, Reading::default());
+    let drum = Model::from(shapes::drum(24, true)).baked(256, ShadingSettings::default());
     let mut asset = drum.with_geometry(drum.geometry.resmoothed(crate::model::topology::smoothing::Smoothing::Smooth));
     let darker_caps = painted(256, |uv| Vec3::splat(if uv.y > 0.43 { 0.6 } else { 0.8 }).extend(1.0));
     asset.materials[0].color_image = Some(embedded(&darker_caps));
-    assert!(diagnosis(&asset, Reading::default()).findings.iter().all(|finding| finding.code != Code::TextureSeam));
+    assert!(
+        diagnosis(&asset, ShadingSettings::default()).findings.iter().all(|finding| finding.code != Code::TextureSeam)
+    );
 }

@@ -8,7 +8,7 @@
 //! | `radii`, `widths`, `cells` | lengths: in radii of the asset, widths of the map, and texels of it at 512 a side |
 //!
 //! Sample counts and filter widths are constants in their measurement's file. So are a few numbers that do judge, such
-//! as `COST_OF_A_CREASE`, `STEEP_LIP_DEGREES` and `MIN_CAVITY`.
+//! as `COST_OF_AN_INTENDED_EDGE`, `STEEP_LIP_DEGREES` and `MIN_CAVITY`.
 
 mod rows;
 mod table;

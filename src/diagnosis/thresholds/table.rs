@@ -23,16 +23,16 @@ thresholds! {
     scores: ScoreLimits {
         sure: score = 4.0, "Chance reaches this once in 30,000 tries";
         hint: score = 2.0, "Less is not even a hint";
-        closed_cuts: ratio = 0.35, "Cuts whose gap is this share of unrelated texels' were made to meet";
+        closed_uv_seams: ratio = 0.35, "Cuts whose gap is this share of unrelated texels' were made to meet";
     }
     texels: TexelLimits {
         valid: share = 0.95, "Of the texels that must have unit length";
         mostly_valid: share = 0.7, "With more unit vectors, an image holds normals of some kind";
         mostly_grey: share = 0.9, "With more grey texels, it is a height or other grey map";
         min_median_z: component = 0.2, "The median of a tangent-space map has at least this Z";
-        max_median_lean: degrees = 20.0, "The median of a tangent-space map leans by less";
+        max_median_tilt: degrees = 20.0, "The median of a tangent-space map leans by less";
         min_outward: share = 0.85, "Of a tangent-space map's vectors that have Z above zero";
-        max_leaning_if_flat: share = 0.001, "A map on which fewer texels lean is flat";
+        max_tilted_if_flat: share = 0.001, "A map on which fewer texels lean is flat";
         min_blank: share = 0.001, "Fewer black or white texels are not reported";
         mostly_clear: share = 0.9, "Blank texels are not drawn if the base colour is transparent over more of them than this";
         min_inward: share = 0.0005, "Fewer texels with negative Z are not reported";
@@ -43,9 +43,9 @@ thresholds! {
     }
     gamma: GammaLimits {
         min_valid: share = 0.5, "Of unit vectors once a curve is undone, if that also gathers them round +Z";
-        min_valid_if_leaning: share = 0.85, "The same if it does not";
+        min_valid_if_tilted: share = 0.85, "The same if it does not";
         centred_z: component = 0.5, "The median's least Z once it is undone, if the median alone is to show it";
-        centred_lean: degrees = 4.0, "The median's largest lean then: too exact for a picture's colour";
+        centred_tilt: degrees = 4.0, "The median's largest lean then: too exact for a picture's colour";
     }
     object_space: ObjectSpaceLimits {
         min_half: share = 0.333, "Of the surface that one UV handedness needs, to be tried";
@@ -125,7 +125,7 @@ thresholds! {
     shift: ShiftLimits {
         sure: score = 8.0, "Every place is tried, so the kinks must be this sure of one";
         lead_by_kinks: ratio = 1.8, "By which the kinks must fit better there";
-        lead_by_cuts: ratio = 2.5, "By which the cuts must close better there";
+        lead_by_uv_seams: ratio = 2.5, "By which the cuts must close better there";
         lead_by_padding: ratio = 3.0, "By which the padding must be more even there";
         even_padding: cells = 1.5, "A baker's margin varies by less";
         trust_in_a_second_fault: ratio = 0.8, "On the score of a place at which green would be wrong as well";
@@ -152,10 +152,10 @@ thresholds! {
         sure_cavities: correlation = 0.1, "Between grooves and darkness that counts as sure";
         max_shape_correlation: correlation = 0.35, "A map that follows the faces' own lean more closely is no bake";
     }
-    basis: BasisLimits {
+    tangent_space: TangentSpaceLimits {
         lead: ratio = 1.2, "By which one reading must close the seams better to rule another out";
-        lead_of_other_bases: ratio = 1.35, "The same for the averaged and the derivative basis, which few bakers use";
-        lead_of_rare_bases: ratio = 2.0, "The same for Crytek's, and for the derivative basis with a shared scale";
+        lead_of_other_tangent_spaces: ratio = 1.35, "The same for the averaged and the derivative basis, which few bakers use";
+        lead_of_rare_tangent_spaces: ratio = 2.0, "The same for Crytek's, and for the derivative basis with a shared scale";
         closed_floors: ratio = 1.25, "A reading that leaves the seams wider than this many floors explains nothing";
         extra_lead_of_means: ratio = 1.1, "On either lead, if only the plain means show it and not the logarithms";
         min_difference: degrees = 0.08, "Between two readings' seams, below which they are alike";
@@ -169,7 +169,7 @@ thresholds! {
         max_opening: ratio = 1.05, "A reading that opens the drawn seams by more is not the baker's";
         clear_ratio_of_scales: ratio = 1.5, "By which a rule for scaled nodes must lead; flattening a map gains less";
     }
-    lean: LeanLimits {
+    tilt: TiltLimits {
         min: degrees = 0.5, "127 and 128 are equally near to flat, and as near as 8 bits can be";
         min_flat_share: share = 0.25, "Of the used or the unused texels that one value must fill, to be the flat";
         certain_flat_share: share = 0.5, "With less, that value may as well be a slope of the pattern";
@@ -224,7 +224,7 @@ thresholds! {
         min_share: share = 0.01, "Of the surface that must overlap";
         min_steps: count = 12, "Points at which an outline must be printed across another part";
         over_chance: ratio = 3.0, "Times the steps on a line beside the outline, added to that";
-        min_printed: share = 0.15, "Of the crossing outlines: only the upper part's is printed";
+        min_projected: share = 0.15, "Of the crossing outlines: only the upper part's is printed";
         min_gap: degrees = 3.0, "By which the overlapped cuts must open beyond what their detail explains";
     }
     padding: PaddingLimits {
@@ -239,8 +239,8 @@ thresholds! {
         plain_block_ratio: ratio = 2.5, "With less, they are lost in the map's grain, and are only a note";
         min_block_step: degrees = 0.25, "By which they must also be larger";
         min_blocky_width: texels = 64.0, "A narrower map has too few blocks to tell";
-        min_mip_lean: degrees = 1.0, "Rounding to 8 bits leans a mip level by less";
-        min_mip_lean_of_blocks: degrees = 2.5, "The same for block compression with 5 bits a channel";
+        min_mip_tilt: degrees = 1.0, "Rounding to 8 bits leans a mip level by less";
+        min_mip_tilt_of_blocks: degrees = 2.5, "The same for block compression with 5 bits a channel";
         min_mip_difference: degrees = 4.0, "Between a stored mip level and the true one";
         min_mip_detail: ratio = 0.9, "Another filter, or sharpening, changes a level by less of its detail";
         few_texels: count = 3500, "About what an unwrap gets from a map of 64 by 64";
@@ -252,10 +252,10 @@ thresholds! {
         min_lost_view: share = 0.4, "Faces are right as they are if turning them hides this much more of them from the sky";
         min_split: share = 0.9, "Of an object's smooth cuts, or of a smooth join, that must be split";
         min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
-        max_bend_of_cuts: degrees = 45.0, "Without such a bake, UV seams that bend by more are corners, and hard as they should be";
+        max_bend_of_uv_seams: degrees = 45.0, "Without such a bake, UV seams that bend by more are corners, and hard as they should be";
         max_bend_under_a_bake: degrees = 60.0, "The same with one";
         max_bend_of_joins: degrees = 60.0, "The same for the join of two objects, where no bake leans";
-        min_soft_lean: degrees = 3.5, "Of such a bake at those edges";
+        min_soft_tilt: degrees = 3.5, "Of such a bake at those edges";
         min_likeness: correlation = 0.8, "Between a bake's leans on both sides of edges that were soft";
         min_sheared: share = 0.15, "Less sheared surface is not reported";
         min_non_manifold: share = 0.05, "Nor are non-manifold edges beside less of the surface";
@@ -328,7 +328,7 @@ thresholds! {
         notable_engine: degrees = 1.0, "An engine that is nearer to the best reading needs no reason";
         min_reason: share = 0.25, "Of an engine's difference that a reason must account for";
         sheet: component = 0.3, "Faces whose normals average to this length form a sheet, whose back can be seen";
-        opened_by_shipping: ratio = 2.0, "By which shipping must widen an edge, over its angle and over its floor";
+        opened_by_compression: ratio = 2.0, "By which shipping must widen an edge, over its angle and over its floor";
     }
 
     each_texel: EachTexel {
@@ -340,9 +340,9 @@ thresholds! {
         along_axis: component = 0.5, "A vector with more along an axis points that way";
         upright_z: component = 0.7, "A vector with more Z is near +Z";
         flat_color: value = 0.1, "Red and green that are nearer to the middle are all but flat";
-        leaning_color: value = 0.06, "Red and green that are further from it lean";
+        tilted_color: value = 0.06, "Red and green that are further from it lean";
         calm_color: value = 0.03, "Red and green that are nearer to their neighbours' are calm";
-        max_lean: component = 0.35, "A value that leans by more is not the map's flat";
+        max_tilt: component = 0.35, "A value that leans by more is not the map's flat";
         coarse: radii = 0.02, "A wider texel is ten pixels wide when the asset fills a screen";
         min_terrace: count = 6, "Terraces that are fewer texels wide run together into a curve";
     }
@@ -376,7 +376,7 @@ thresholds! {
         smooth_margin: degrees = 2.0, "Added to that";
         crest_over_flank: ratio = 3.0, "How much steeper than its flanks a terrain's crest may be at a join";
         min_improvement: ratio = 0.25, "Of a split edge's bend that joining its normals must take off the seam";
-        min_lean: degrees = 2.0, "Of a bake on both sides of an edge that was soft";
+        min_tilt: degrees = 2.0, "Of a bake on both sides of an edge that was soft";
         min_likeness: correlation = 0.5, "Between those two leans";
     }
     /// For the borders of UV islands, in the normal map and in the other textures.

@@ -8,15 +8,15 @@ use super::steps::{Repairer, Step};
 use super::{FixOptions, Limits, edits, heal, scales};
 use crate::convert::dilate::Torus;
 use crate::diagnosis::audit::{Audit, AuditFigures};
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::Space;
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::surface::seam_angle::SeamStats;
 use crate::diagnosis::{Code, Diagnosis};
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::shading::uv_raster::Coverage;
 use crate::support::error::Result;
 use crate::support::memo::Memo;
@@ -32,7 +32,7 @@ const PADDING_OF_OTHERS: usize = 16;
 pub(super) fn repair_surface(
     asset: &Asset,
     diagnosis: &Diagnosis,
-    target: Reading,
+    target: ShadingSettings,
     options: FixOptions,
     limits: Limits,
     progress: &Progress,
@@ -42,12 +42,11 @@ pub(super) fn repair_surface(
     let (mut steps, mut declined) =
         (Vec::from_iter(allowed.filter_map(|finding| Step::of(finding, options))), Vec::new());
     let asset = &edits::apply(asset, diagnosis, &mut steps, &mut declined);
-    let edits = Vec::from_iter(steps.extract_if(.., |step| step.remedy.edit().is_some()));
+    let edits = Vec::from_iter(steps.extract_if(.., |step| step.fix.edit().is_some()));
     let keeps_polygons = limits.keeps_polygons;
     let repairer = Repairer { asset, diagnosis, target, options, keeps_polygons, progress, meshes: Memo::default() };
     let mut selection = Selection::of(asset, diagnosis, steps, declined);
-    let of_nodes: Vec<Step> =
-        selection.steps.extract_if(.., |step| matches!(step.remedy, Remedy::ApplyScale(_))).collect();
+    let of_nodes: Vec<Step> = selection.steps.extract_if(.., |step| matches!(step.fix, Fix::ApplyScale(_))).collect();
     for map in 0..asset.maps.len() {
         selection.drop_harmful_steps(&repairer, map)?;
     }
@@ -78,10 +77,10 @@ struct Selection<'a> {
 impl<'a> Selection<'a> {
     fn of(asset: &Asset, diagnosis: &Diagnosis, mut steps: Vec<Step<'a>>, declined: Vec<Declined>) -> Self {
         // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
-        steps.sort_by_key(|step| matches!(step.remedy, Remedy::ReadWith(_)));
+        steps.sort_by_key(|step| matches!(step.fix, Fix::ReadWith(_)));
         let mut selection = Self { steps, declined };
         selection
-            .decline(|step| asset.is_preview_mesh && step.remedy.changes_frames(), "converting the map needs its mesh");
+            .decline(|step| asset.is_preview_mesh && step.fix.changes_frames(), "converting the map needs its mesh");
         // Whatever else is wrong with an image that belongs elsewhere does not matter.
         selection
             .steps
@@ -102,17 +101,17 @@ impl<'a> Selection<'a> {
     fn drop_harmful_steps(&mut self, repairer: &Repairer, map: usize) -> Result<()> {
         let own = steps_of(&self.steps, map);
         // Where texels are baked again, the high-poly has proved each step, and judges the whole.
-        if own.len() < 2 || own.iter().any(|step| !step.remedy.ray_faults().is_empty()) {
+        if own.len() < 2 || own.iter().any(|step| !step.fix.ray_faults().is_empty()) {
             return Ok(());
         }
         repairer.progress.stage(format!("Trying the steps for {}", repairer.asset.maps[map].name), 0.1)?;
         let audit = Audit::new(repairer.asset, map, repairer.target);
         let mut with_all = figures_after(repairer, &audit, map, &own)?;
         for step in own {
-            let is_this = |other: &Step| std::ptr::eq(other.remedy, step.remedy);
+            let is_this = |other: &Step| std::ptr::eq(other.fix, step.fix);
             let others: Vec<Step> = steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
             let without = figures_after(repairer, &audit, map, &others)?;
-            if let Some(reason) = audit.harm(&without, &with_all, &[step.remedy]) {
+            if let Some(reason) = audit.harm(&without, &with_all, &[step.fix]) {
                 self.decline(is_this, &reason);
                 with_all = without;
             }
@@ -125,12 +124,11 @@ impl<'a> Selection<'a> {
         let mut has_dropped = false;
         for map in (0..repaired.changed_maps.len()).filter(|&map| repaired.changed_mesh || repaired.changed_maps[map]) {
             let audit = Audit::new(repairer.asset, map, repairer.target);
-            let remedies: Vec<&Remedy> = steps_of(&self.steps, map).iter().map(|step| step.remedy).collect();
-            if let Some(reason) = audit.harm(&audit.figures(repairer.asset), &audit.figures(&repaired.asset), &remedies)
-            {
+            let fixes: Vec<&Fix> = steps_of(&self.steps, map).iter().map(|step| step.fix).collect();
+            if let Some(reason) = audit.harm(&audit.figures(repairer.asset), &audit.figures(&repaired.asset), &fixes) {
                 // A map without steps of its own can only have been harmed by the new mesh.
                 has_dropped |= self.decline(|step| step.map == Some(map), &reason)
-                    || self.decline(|step| step.remedy.changes_mesh(), &reason);
+                    || self.decline(|step| step.fix.changes_mesh(), &reason);
             }
         }
         has_dropped
@@ -156,7 +154,7 @@ fn assemble(repairer: &Repairer, steps: &[Step], limits: Limits) -> Result<Repai
     for (index, map) in maps.iter().enumerate() {
         repairer.progress.stage(format!("Fixing {}", map.name), 0.2 + 0.4 * index as f32 / maps.len() as f32)?;
         let Some(mut converted) = repairer.map_after(index, steps, &asset.geometry)? else { continue };
-        if steps_of(steps, index).iter().any(|step| step.remedy.goes_face_by_face())
+        if steps_of(steps, index).iter().any(|step| step.fix.goes_face_by_face())
             && let Some(others) = (limits.texels_of_others)(index)?
         {
             spare_others(repairer, index, steps, others, &mut converted.raster)?;
@@ -169,10 +167,9 @@ fn assemble(repairer: &Repairer, steps: &[Step], limits: Limits) -> Result<Repai
     let changed_mesh = !Arc::ptr_eq(&asset.geometry, &repairer.asset.geometry);
     let needs_no_tangents = repairer.makes_up_its_own()
         && !asset.mesh().has_tangents()
-        && steps.iter().any(|step| step.remedy.changes_frames());
+        && steps.iter().any(|step| step.fix.changes_frames());
     let least = if repairer.options.heal { MapChange::Vectors } else { MapChange::Order };
-    let change_of =
-        |map: usize| steps_of(steps, map).iter().map(|step| MapChange::by(step.remedy)).fold(least, Ord::max);
+    let change_of = |map: usize| steps_of(steps, map).iter().map(|step| MapChange::by(step.fix)).fold(least, Ord::max);
     Ok(Repaired {
         unscaled: asset.geometry.clone(),
         asset: asset.into(),
@@ -202,9 +199,8 @@ fn spare_others(repairer: &Repairer, map: usize, steps: &[Step], others: Vec<boo
         own_ring = grid.rings_round(&own_ring, 1, &mut is_taken, |_| true).concat();
         spared.extend(&ring);
     }
-    let of_the_image = Vec::from_iter(
-        steps.iter().copied().filter(|step| !step.remedy.goes_face_by_face() && !step.remedy.changes_mesh()),
-    );
+    let of_the_image =
+        Vec::from_iter(steps.iter().copied().filter(|step| !step.fix.goes_face_by_face() && !step.fix.changes_mesh()));
     let plain = match repairer.map_after(map, &of_the_image, &asset.geometry)? {
         Some(converted) => converted.raster,
         None => asset.maps[map].rewritten(new.channels, new.depth(), |_, vector| vector),
@@ -216,7 +212,7 @@ fn spare_others(repairer: &Repairer, map: usize, steps: &[Step], others: Vec<boo
 fn apply_scales(repairer: &Repairer, steps: &[Step], repaired: &mut Repaired) -> Result<()> {
     let mut objects = BTreeSet::new();
     for step in steps {
-        if let Remedy::ApplyScale(own) = step.remedy {
+        if let Fix::ApplyScale(own) = step.fix {
             objects.extend(own.iter());
         }
     }
@@ -269,7 +265,7 @@ fn heal_seams(repairer: &Repairer, repaired: &mut Repaired, limits: Limits) -> R
     let words = format!("healed the smooth seams, from {:.2}° to {:.2}° on average", before.mean, after.mean);
     for map in (0..moved.len()).filter(|&map| moved[map] > 0) {
         let (code, words) = (Code::VisibleSeam, words.clone());
-        repaired.applied.push(Applied { code, title: "Open seams", map: Some(map), coat: None, words, remedy: None });
+        repaired.applied.push(Applied { code, title: "Open seams", map: Some(map), coat: None, words, fix: None });
     }
     repaired.changed_maps.iter_mut().zip(moved).for_each(|(changed, moved)| *changed |= moved > 0);
     repaired.asset = repaired.asset.with_maps(healed.maps).into();

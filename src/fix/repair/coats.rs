@@ -6,13 +6,13 @@ use super::{FixOptions, Limits};
 use crate::diagnosis::{Finding, diagnose_coats};
 use crate::model::asset::CoatMap;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
 pub fn repair(
     repaired: &mut Repaired,
-    target: Reading,
+    target: ShadingSettings,
     options: FixOptions,
     limits: Limits,
     progress: &Progress,

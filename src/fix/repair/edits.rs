@@ -3,45 +3,44 @@
 use super::outcome::Declined;
 use super::steps::Step;
 use crate::diagnosis::audit::Audit;
-use crate::diagnosis::remedy::{Edit, Remedy};
+use crate::diagnosis::fix::{Edit, Fix};
 use crate::diagnosis::{Diagnosis, Finding};
 use crate::shading::asset::Asset;
 
 /// Each new mesh is built on those before it, so such edits can be taken only in their order.
-fn builds_a_mesh(remedy: &Remedy) -> bool {
-    matches!(remedy.edit(), Some(Edit::TurnFaces(_) | Edit::TurnShells(_) | Edit::JoinNormals(_) | Edit::UseUvSet(_)))
+fn builds_a_mesh(fix: &Fix) -> bool {
+    matches!(fix.edit(), Some(Edit::TurnFaces(_) | Edit::TurnShells(_) | Edit::JoinNormals(_) | Edit::UseUvSet(_)))
 }
 
 /// Returns the asset with the edits among `steps` made. A step that cannot be taken moves to `declined`.
 pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declined: &mut Vec<Declined>) -> Asset {
-    let mut decline = |steps: &mut Vec<Step>, is_declined: &dyn Fn(&Remedy) -> bool, reason: &str| {
-        declined
-            .extend(steps.extract_if(.., |step| is_declined(step.remedy)).map(|step| Declined::step(&step, reason)));
+    let mut decline = |steps: &mut Vec<Step>, is_declined: &dyn Fn(&Fix) -> bool, reason: &str| {
+        declined.extend(steps.extract_if(.., |step| is_declined(step.fix)).map(|step| Declined::step(&step, reason)));
     };
-    if let Some(reason) = steps.iter().find_map(|step| harm_of_joining(asset, diagnosis, step.remedy)) {
-        decline(steps, &|remedy| matches!(remedy.edit(), Some(Edit::JoinNormals(_))), &reason);
+    if let Some(reason) = steps.iter().find_map(|step| harm_of_joining(asset, diagnosis, step.fix)) {
+        decline(steps, &|fix| matches!(fix.edit(), Some(Edit::JoinNormals(_))), &reason);
     }
     // The diagnosis has made the certain edits already, and has looked for the other causes behind them.
-    let was_made = |finding: &&Finding| finding.was_applied && finding.remedy.as_ref().is_some_and(builds_a_mesh);
+    let was_made = |finding: &&Finding| finding.was_applied && finding.fix.as_ref().is_some_and(builds_a_mesh);
     let is_taken = |finding: &Finding| steps.iter().any(|step| (step.code, step.map) == (finding.code, finding.map));
     let takes_all = diagnosis.findings.iter().chain(&diagnosis.measured).filter(was_made).all(is_taken);
     if !takes_all {
         let reason = "it depends on another change to the mesh, which is not made";
-        decline(steps, &|remedy| builds_a_mesh(remedy) || remedy.changes_mesh(), reason);
+        decline(steps, &|fix| builds_a_mesh(fix) || fix.changes_mesh(), reason);
     }
     let mut edited = diagnosis.edited.as_ref().filter(|_| takes_all).unwrap_or(asset).clone();
     for (material, original) in edited.materials.iter_mut().zip(&asset.materials) {
         (material.wrap, material.strength) = (original.wrap, original.strength);
     }
-    for step in steps.iter().filter(|step| !(step.was_applied && builds_a_mesh(step.remedy))) {
-        edited = step.remedy.edit().map_or(edited.clone(), |edit| edit.applied_to(&edited, step.map));
+    for step in steps.iter().filter(|step| !(step.was_applied && builds_a_mesh(step.fix))) {
+        edited = step.fix.edit().map_or(edited.clone(), |edit| edit.applied_to(&edited, step.map));
     }
     edited
 }
 
 /// A map that was baked on the split normals makes up for them, and then joining them opens its seams or shows its edges.
-fn harm_of_joining(asset: &Asset, diagnosis: &Diagnosis, remedy: &Remedy) -> Option<String> {
-    let Some(Edit::JoinNormals(joined)) = remedy.edit() else { return None };
+fn harm_of_joining(asset: &Asset, diagnosis: &Diagnosis, fix: &Fix) -> Option<String> {
+    let Some(Edit::JoinNormals(joined)) = fix.edit() else { return None };
 
     let (old, new) = (asset.mesh(), &joined.mesh);
     let has_the_same_corners = (0..old.indices.len())
@@ -49,8 +48,8 @@ fn harm_of_joining(asset: &Asset, diagnosis: &Diagnosis, remedy: &Remedy) -> Opt
     let harm_to = |map: usize| {
         let interpretation = &diagnosis.maps[map].interpretation;
         let before = interpretation.applied_to(asset, map);
-        let audit = Audit::new(&before, map, interpretation.reading());
-        audit.harm(&audit.figures(&before), &audit.figures(&before.with_geometry(joined.clone())), &[remedy])
+        let audit = Audit::new(&before, map, interpretation.shading());
+        audit.harm(&audit.figures(&before), &audit.figures(&before.with_geometry(joined.clone())), &[fix])
     };
     (0..asset.maps.len()).filter(|_| has_the_same_corners).find_map(harm_to)
 }

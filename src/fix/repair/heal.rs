@@ -31,7 +31,8 @@ pub fn soft_seams(asset: &Asset) -> Vec<Edge> {
 }
 
 fn smooth_edges(asset: &Asset) -> Vec<Edge> {
-    let is_smooth = |seam: &SeamEdge| !seam.is_crease() && !seam.edge.breaks.normal && is_unwrapped(asset, &seam.edge);
+    let is_smooth =
+        |seam: &SeamEdge| !seam.is_intended() && !seam.edge.breaks.normal && is_unwrapped(asset, &seam.edge);
     seams_of(asset, None).into_iter().filter(is_smooth).map(|seam| seam.edge).collect()
 }
 
@@ -153,7 +154,7 @@ impl System {
 
     fn tap(&mut self, asset: &Asset, surface: &Surface, side: &Side, t: f32) -> Tap {
         let material = asset.material_of(side.patch.face);
-        let scale = Vec3::new(material.strength, material.strength * surface.reading.green.sign(), 1.0);
+        let scale = Vec3::new(material.strength, material.strength * surface.shading.green.sign(), 1.0);
         let world_from_texel = side.world_from_tangent(t) * Mat3::from_diagonal(scale);
         let Some((index, border)) = material.map.zip(side.in_texels(asset)) else {
             return Tap { texels: [(0, 0.0); 4], world_from_texel };

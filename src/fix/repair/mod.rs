@@ -17,7 +17,7 @@ pub use steps::Step;
 use super::FixOptions;
 use crate::diagnosis::{Diagnosis, Finding};
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -42,7 +42,7 @@ impl Limits<'_> {
 pub fn repair(
     asset: &Asset,
     diagnosis: &Diagnosis,
-    target: Reading,
+    target: ShadingSettings,
     options: FixOptions,
     limits: Limits,
     progress: &Progress,

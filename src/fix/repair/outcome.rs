@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::steps::Step;
 use crate::diagnosis::Code;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::fix::Fix;
 use crate::model::asset::CoatMap;
 use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
@@ -36,19 +36,17 @@ pub struct Applied {
     /// What was changed, as words in the past tense.
     pub words: String,
     /// `None` for healing and for import settings.
-    pub remedy: Option<Remedy>,
+    pub fix: Option<Fix>,
 }
 
 impl Applied {
-    pub(super) fn step(&Step { code, title, map, remedy, .. }: &Step) -> Self {
-        Self { code, title, map, coat: None, words: remedy.describe(), remedy: Some(remedy.clone()) }
+    pub(super) fn step(&Step { code, title, map, fix, .. }: &Step) -> Self {
+        Self { code, title, map, coat: None, words: fix.describe(), fix: Some(fix.clone()) }
     }
 
     /// Whether it changes the mesh file, apart from any image in it.
     pub fn edits_mesh(&self) -> bool {
-        self.remedy
-            .as_ref()
-            .is_some_and(|remedy| remedy.changes_mesh() || matches!(remedy, Remedy::Edit(_) | Remedy::ApplyScale(_)))
+        self.fix.as_ref().is_some_and(|fix| fix.changes_mesh() || matches!(fix, Fix::Edit(_) | Fix::ApplyScale(_)))
     }
 }
 
@@ -64,15 +62,13 @@ pub enum MapChange {
 }
 
 impl MapChange {
-    pub(super) fn by(remedy: &Remedy) -> Self {
-        match remedy {
-            Remedy::UndoAxes(..) | Remedy::ReadGreenAs(_) => Self::Order,
-            _ if remedy.changes_mesh() => Self::Order,
-            Remedy::Rewrite
-            | Remedy::Unpack(..)
-            | Remedy::UndoCurve(_)
-            | Remedy::UndoChannels(_)
-            | Remedy::FromObjectSpace(_) => Self::Encoding,
+    pub(super) fn by(fix: &Fix) -> Self {
+        match fix {
+            Fix::UndoAxes(..) | Fix::ReadGreenAs(_) => Self::Order,
+            _ if fix.changes_mesh() => Self::Order,
+            Fix::Rewrite | Fix::Unpack(..) | Fix::UndoCurve(_) | Fix::UndoChannels(_) | Fix::FromObjectSpace(_) => {
+                Self::Encoding
+            }
             _ => Self::Vectors,
         }
     }

@@ -13,7 +13,7 @@ use crate::convert::dilate::{self, Torus};
 use crate::high_poly::{Judgement, RayFault, Texel};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::Asset;
-use crate::shading::reading::{Reading, ZRule};
+use crate::shading::settings::{ShadingSettings, ZRule};
 use crate::shading::uv_raster::Layout;
 use crate::support::error::Result;
 use crate::support::math::degrees_between;
@@ -42,16 +42,16 @@ const RIGHT: u8 = 4;
 const WRONG: u8 = 8;
 const FAULTY: u8 = 16;
 
-/// `reading` is the one that the map was baked for.
+/// `shading` is the one that the map was baked for.
 pub fn rebake(
     asset: &Asset,
     index: usize,
-    reading: Reading,
+    shading: ShadingSettings,
     faults: &[RayFault],
     depth: Depth,
     progress: &Progress,
 ) -> Result<Raster> {
-    let (baker, map) = (Baker::new(asset, Reading { z: ZRule::Stored, ..reading })?, &asset.maps[index]);
+    let (baker, map) = (Baker::new(asset, ShadingSettings { z: ZRule::Stored, ..shading })?, &asset.maps[index]);
     let grid = Torus { width: map.raster.width, height: map.raster.height };
     let known = judge_all(asset, index, &baker, faults, progress)?;
     let shares = shares_of_the_new(&known, grid);
@@ -60,25 +60,25 @@ pub fn rebake(
     let (traced, exact) =
         (Traced::new(baker.tracer.clone(), SAMPLES, Some(wanted)), Storage { depth: Depth::Sixteen, dither: false });
     let new = baker.trace(index, map.raster.size(), &Arc::new(traced), exact, Some(0), progress)?.raster;
-    let mut mended = map.rewritten(if map.has_alpha() { 4 } else { 3 }, depth, |texel, old| match shares[texel] {
+    let mut fixed = map.rewritten(if map.has_alpha() { 4 } else { 3 }, depth, |texel, old| match shares[texel] {
         0.0 => old,
         share => old.lerp(new.get(texel).truncate() * 2.0 - 1.0, share).normalize_or(Vec3::Z),
     });
-    pad_anew(&mut mended, &known, &shares, grid, progress)?;
-    Ok(mended)
+    pad_anew(&mut fixed, &known, &shares, grid, progress)?;
+    Ok(fixed)
 }
 
 fn judge_all(asset: &Asset, index: usize, baker: &Baker, faults: &[RayFault], progress: &Progress) -> Result<Vec<u8>> {
     let (Baker { surface, tracer, .. }, map) = (baker, &asset.maps[index]);
     let known: Vec<AtomicU8> = (0..map.raster.width * map.raster.height).map(|_| AtomicU8::new(0)).collect();
-    let tolerance = if faults.contains(&RayFault::Leaning) { RIGHT_DEGREES } else { TOLERANCE_DEGREES };
+    let tolerance = if faults.contains(&RayFault::Tilted) { RIGHT_DEGREES } else { TOLERANCE_DEGREES };
     let layout = Layout::new(asset, &surface.cut, index);
     let judge_triangle = |&triangle: &u32| {
         let (in_texels, patch) = (layout.in_texels(triangle), surface.patch(triangle as usize));
         let (facet, mut crossings) = (tracer.facet(triangle as usize), Vec::new());
         let shade = |weights: Vec3| {
             let stored = map.nearest(patch.uv(weights), in_texels.wrap);
-            Texel { stored, normal: patch.normal_in_world(weights, surface.reading.normal_in_tangent(stored, 1.0)) }
+            Texel { stored, normal: patch.normal_in_world(weights, surface.shading.normal_in_tangent(stored, 1.0)) }
         };
         for (number, weights) in in_texels.texels(map.raster.size(), 1) {
             let texel = shade(weights);
@@ -102,7 +102,7 @@ fn class_of(judged: Judgement, faults: &[RayFault]) -> u8 {
     let may_be_padding = faults.contains(&RayFault::Blank) && judged.height < 0.0;
     match judged.fault {
         Some(fault) if faults.contains(&fault) => FAULTY | if judged.degrees > WRONG_DEGREES { WRONG } else { 0 },
-        _ if judged.lacks_floater && faults.contains(&RayFault::Leaning) => FAULTY,
+        _ if judged.lacks_floater && faults.contains(&RayFault::Tilted) => FAULTY,
         _ if judged.degrees < RIGHT_DEGREES => RIGHT,
         _ if judged.degrees > if may_be_padding { PADDED_DEGREES } else { WRONG_DEGREES } => WRONG,
         _ => 0,
@@ -131,8 +131,8 @@ fn shares_of_the_new(known: &[u8], grid: Torus) -> Vec<f32> {
 /// The old padding beside a mended texel still holds the fault.
 fn pad_anew(raster: &mut Raster, known: &[u8], shares: &[f32], grid: Torus, progress: &Progress) -> Result<()> {
     let (is_used, rings) = (|texel: usize| known[texel] & USED != 0, (grid.width.max(grid.height) / 64).max(20));
-    let mended: Vec<usize> = (0..shares.len()).filter(|&texel| shares[texel] > 0.0).collect();
-    let outdated = grid.rings_round(&mended, rings, &mut vec![false; known.len()], |texel| !is_used(texel));
+    let fixed: Vec<usize> = (0..shares.len()).filter(|&texel| shares[texel] > 0.0).collect();
+    let outdated = grid.rings_round(&fixed, rings, &mut vec![false; known.len()], |texel| !is_used(texel));
     let mut padded = raster.clone();
     dilate::pad(&mut padded, (0..known.len()).map(is_used).collect(), rings, progress)?;
     for texel in outdated.concat() {

@@ -11,7 +11,7 @@ use crate::model::normal_map::NormalMap;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::NodeRules;
+use crate::shading::settings::NodeRules;
 use crate::shading::tangents::FrameInputs;
 use crate::support::error::Result;
 use crate::support::math::{degrees_between, mean};
@@ -96,8 +96,8 @@ impl<'a> Reference<'a> {
     }
 
     fn prefers(&self, trial: &Asset) -> bool {
-        let (mesh, reading) = (self.asset.mesh(), self.drawn.reading);
-        let surface = Surface::new(&trial.geometry, reading);
+        let (mesh, shading) = (self.asset.mesh(), self.drawn.shading);
+        let surface = Surface::new(&trial.geometry, shading);
         // For each object, the error at each of its points before and after.
         let mut errors: BTreeMap<usize, Vec<[f32; 2]>> = BTreeMap::new();
         for (point, &meant) in
@@ -106,8 +106,8 @@ impl<'a> Reference<'a> {
             let (patch, weights) = point.on(&self.drawn);
             let (triangle, own_weights) = surface.locate_among(mesh.triangles_of(point.face), patch.uv(weights));
             let both = [
-                self.asset.shade(&patch, weights, reading),
-                trial.shade(&surface.patch(triangle), own_weights, reading),
+                self.asset.shade(&patch, weights, shading),
+                trial.shade(&surface.patch(triangle), own_weights, shading),
             ];
             errors
                 .entry(mesh.object_of_face(point.face))

@@ -8,8 +8,8 @@ use super::FixOptions;
 use super::rebake::rebake;
 use crate::convert::Storage;
 use crate::convert::{Conversion, Converted, Space, convert};
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::{self, Interpretation};
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::{Code, Diagnosis, Finding, MapKind};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{Decoding, NormalMap};
@@ -17,7 +17,7 @@ use crate::model::normal_map::{Decoding, NormalMap};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::error::Result;
 use crate::support::memo::Memo;
@@ -32,19 +32,19 @@ pub struct Step<'a> {
     pub title: &'static str,
     /// `None` for a step that concerns the whole mesh.
     pub map: Option<usize>,
-    pub remedy: &'a Remedy,
+    pub fix: &'a Fix,
     pub was_applied: bool,
 }
 
 impl<'a> Step<'a> {
     /// `None` unless the finding can be mended, and is to be.
     pub fn of(finding: &'a Finding, options: FixOptions) -> Option<Self> {
-        let is_due = finding.is_mendable() && finding.coat.is_none() && options.asks_for(finding);
-        let (title, remedy) = match finding.if_red.as_ref().filter(|_| options.red) {
+        let is_due = finding.is_fixable() && finding.coat.is_none() && options.asks_for(finding);
+        let (title, fix) = match finding.if_red.as_ref().filter(|_| options.red) {
             Some(for_red) => ("Red channel is inverted", for_red),
-            None => (finding.title, finding.remedy.as_ref()?),
+            None => (finding.title, finding.fix.as_ref()?),
         };
-        is_due.then_some(Self { code: finding.code, title, map: finding.map, remedy, was_applied: finding.was_applied })
+        is_due.then_some(Self { code: finding.code, title, map: finding.map, fix, was_applied: finding.was_applied })
     }
 }
 
@@ -53,7 +53,7 @@ pub struct Repairer<'a> {
     pub asset: &'a Asset,
     pub diagnosis: &'a Diagnosis,
     /// The reading that the asset was diagnosed under, and is mended for.
-    pub target: Reading,
+    pub target: ShadingSettings,
     pub options: FixOptions,
     pub keeps_polygons: bool,
     pub progress: &'a Progress,
@@ -64,7 +64,7 @@ pub struct Repairer<'a> {
 impl Repairer<'_> {
     /// The asset's own mesh, unless a step changes it.
     pub fn mesh_after(&self, steps: &[Step]) -> Arc<Geometry> {
-        let steps = Vec::from_iter(steps.iter().copied().filter(|step| step.remedy.changes_mesh()));
+        let steps = Vec::from_iter(steps.iter().copied().filter(|step| step.fix.changes_mesh()));
         if steps.is_empty() {
             return self.asset.geometry.clone();
         }
@@ -79,7 +79,7 @@ impl Repairer<'_> {
         let (asset, mesh) = (self.asset, self.asset.mesh());
         let mut normals: Vec<Vec3> = mesh.corner_normals();
         for step in steps {
-            let Remedy::RestoreNormals(baked) = step.remedy else { continue };
+            let Fix::RestoreNormals(baked) = step.fix else { continue };
             let faces = (0..mesh.face_count()).filter(|&face| asset.material_of(face).map == step.map);
             faces.flat_map(|face| mesh.corners(face)).for_each(|corner| normals[corner] = baked.mesh.normal(corner));
         }
@@ -111,7 +111,7 @@ impl Repairer<'_> {
 
     /// Whether the target would use other frames than it does now if the mesh were given tangents.
     pub fn makes_up_its_own(&self) -> bool {
-        self.target.prefers_file && self.target.basis != Basis::Mikktspace
+        self.target.prefers_file && self.target.tangent_space != TangentSpace::Mikktspace
     }
 
     /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is.
@@ -123,13 +123,12 @@ impl Repairer<'_> {
         if self.diagnosis.maps[index].interpretation.space == interpretation::Space::Nothing {
             return Ok(None);
         }
-        let interpretation =
-            steps.iter().fold(as_read.clone(), |interpretation, step| interpretation.after(step.remedy));
+        let interpretation = steps.iter().fold(as_read.clone(), |interpretation, step| interpretation.after(step.fix));
         let (mut source, to) = (interpretation.applied_to(self.asset, index), Surface::new(geometry, self.target));
-        let faults = Vec::from_iter(steps.iter().flat_map(|step| step.remedy.ray_faults()).copied());
+        let faults = Vec::from_iter(steps.iter().flat_map(|step| step.fix.ray_faults()).copied());
         if !faults.is_empty() {
             let depth = self.storage_for(map).depth;
-            let raster = rebake(&source, index, interpretation.reading(), &faults, depth, self.progress)?;
+            let raster = rebake(&source, index, interpretation.shading(), &faults, depth, self.progress)?;
             source.maps[index] = NormalMap::in_memory(&map.name, raster);
         }
         let from = match interpretation.space {
@@ -138,9 +137,9 @@ impl Repairer<'_> {
                 Space::Tangent(self.frames_to_decode_with(index, &interpretation, steps, &source, &to, keeps_tangents))
             }
         };
-        let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.reading == to.reading);
+        let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.shading == to.shading);
         let is_to_be_healed = self.options.heal && map.decoding != Decoding::default();
-        let needs_no_conversion = |step: &Step| step.remedy.changes_mesh() || !step.remedy.ray_faults().is_empty();
+        let needs_no_conversion = |step: &Step| step.fix.changes_mesh() || !step.fix.ray_faults().is_empty();
         if keeps_frames && !is_to_be_healed && steps.iter().all(needs_no_conversion) {
             let rebaked = (!faults.is_empty()).then(|| Arc::unwrap_or_clone(source.maps.swap_remove(index).raster));
             return Ok(rebaked.map(|raster| Converted { raster, faults: Vec::new(), is_subsampled: false }));
@@ -171,29 +170,28 @@ impl Repairer<'_> {
         let are_broken = self.diagnosis.problems().any(|finding| finding.code == Code::BadTangents);
         let frames = if are_broken { interpretation.frames.resolved(false) } else { interpretation.frames };
         let is_tiling = self.diagnosis.maps[index].kind == Some(MapKind::Tiling);
-        let reads_otherwise = steps.iter().any(|step| matches!(step.remedy, Remedy::ReadWith(_)));
-        let frames_change = steps.iter().any(|step| step.remedy.changes_frames());
+        let reads_otherwise = steps.iter().any(|step| matches!(step.fix, Fix::ReadWith(_)));
+        let frames_change = steps.iter().any(|step| step.fix.changes_frames());
         if !is_tiling && (reads_otherwise || (frames_change && !are_alike(source, frames, to))) {
             return Surface::new(&source.geometry, interpretation.in_frames(frames));
         }
         // New tangents have the right signs, so there green is given relative to +v.
-        to.with_green(if keeps_tangents { interpretation.in_frames(to.reading).green } else { interpretation.green })
+        to.with_green(if keeps_tangents { interpretation.in_frames(to.shading).green } else { interpretation.green })
     }
 }
 
 /// What the signs of the stored tangents on a map's faces are multiplied by; `None` if those tangents are replaced.
 fn sign_of_kept_tangents(steps: &[Step], map: Option<usize>) -> Option<f32> {
-    let mut relevant =
-        steps.iter().filter(|step| step.remedy.changes_mesh() && (step.map == map || step.map.is_none()));
-    if relevant.clone().any(|step| matches!(step.remedy, Remedy::TurnSigns(_))) {
+    let mut relevant = steps.iter().filter(|step| step.fix.changes_mesh() && (step.map == map || step.map.is_none()));
+    if relevant.clone().any(|step| matches!(step.fix, Fix::TurnSigns(_))) {
         return Some(-1.0);
     }
     relevant.next().is_none().then_some(1.0)
 }
 
 /// Whether a map baked for `frames` on the source is read rightly by `target` on the mended mesh, green aside.
-fn are_alike(source: &Asset, frames: Reading, target: &Surface) -> bool {
-    frames.basis == Basis::Mikktspace
-        && target.reading.is_standard()
+fn are_alike(source: &Asset, frames: ShadingSettings, target: &Surface) -> bool {
+    frames.tangent_space == TangentSpace::Mikktspace
+        && target.shading.is_standard()
         && source.mesh().face_count() == target.mesh().face_count()
 }

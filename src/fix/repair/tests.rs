@@ -11,18 +11,18 @@ use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::{ENGINES, Engine};
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean, srgb_from_linear};
 use crate::support::progress::Progress;
 use crate::testing::fixes::{exported, repaired};
 use crate::testing::{Model, Part, asset_of, diagnosis, maps, open, problems, recolored, saved, shapes};
 
-const PLAIN: Reading = Reading::of(Basis::Mikktspace);
+const PLAIN: ShadingSettings = ShadingSettings::of(TangentSpace::Mikktspace);
 
-fn converted(asset: &Asset, from: Option<Reading>, to: Option<Reading>) -> Converted {
-    let space = |reading: Option<Reading>| {
-        reading.map_or(Space::Object(Mat3::IDENTITY), |reading| Space::Tangent(Surface::new(&asset.geometry, reading)))
+fn converted(asset: &Asset, from: Option<ShadingSettings>, to: Option<ShadingSettings>) -> Converted {
+    let space = |shading: Option<ShadingSettings>| {
+        shading.map_or(Space::Object(Mat3::IDENTITY), |shading| Space::Tangent(Surface::new(&asset.geometry, shading)))
     };
     let storage = Storage { depth: Depth::Sixteen, dither: false };
     convert(
@@ -46,12 +46,13 @@ fn distance(image: Raster, bake: &Asset) -> f32 {
 #[test]
 fn converting_gives_the_bake_for_the_target() {
     let model = Model::from(shapes::ball(3, false, 4).bumpy(7.0, 0.15, 1));
-    let readings = [None, Some(Reading::of(Basis::Averaged)), Some(Reading::of(Basis::Crytek))];
-    let readings: Vec<Option<Reading>> =
-        readings.into_iter().chain(ENGINES.iter().map(|engine| Some(engine.reading))).collect();
-    let bakes: Vec<Asset> = readings.iter().map(|&reading| model.bake(128, reading, Depth::Sixteen, 4)).collect();
-    for (from, source) in readings.iter().zip(&bakes) {
-        for (to, target) in readings.iter().zip(&bakes) {
+    let shadings =
+        [None, Some(ShadingSettings::of(TangentSpace::Averaged)), Some(ShadingSettings::of(TangentSpace::Crytek))];
+    let shadings: Vec<Option<ShadingSettings>> =
+        shadings.into_iter().chain(ENGINES.iter().map(|engine| Some(engine.shading))).collect();
+    let bakes: Vec<Asset> = shadings.iter().map(|&shading| model.bake(128, shading, Depth::Sixteen, 4)).collect();
+    for (from, source) in shadings.iter().zip(&bakes) {
+        for (to, target) in shadings.iter().zip(&bakes) {
             let result = converted(source, *from, *to);
             assert!(result.faults.is_empty());
             assert!(distance(result.raster, target) < 0.01, "{from:?} to {to:?}");
@@ -61,7 +62,7 @@ fn converting_gives_the_bake_for_the_target() {
 
 #[test]
 fn changing_the_diagonal_keeps_the_normals() {
-    let [first, other] = [Diagonal::First, Diagonal::Other].map(|diagonal| Some(Reading { diagonal, ..PLAIN }));
+    let [first, other] = [Diagonal::First, Diagonal::Other].map(|diagonal| Some(ShadingSettings { diagonal, ..PLAIN }));
     let bake = Model::from(shapes::saddle()).bake(64, first, Depth::Sixteen, 4);
     let with = |result: Converted| asset_of(bake.mesh().clone(), result.raster);
     let (recut, truth) = (with(converted(&bake, first, other)), with(converted(&bake, first, None)));
@@ -97,12 +98,15 @@ fn texels_that_cannot_be_right_are_reported() {
     };
     let mirrored = Model::from(shapes::shield(false)).baked(64, PLAIN);
     assert_eq!(kinds(converted(&mirrored, Some(PLAIN), None)), [true, false, false]);
-    assert_eq!(kinds(converted(&mirrored, Some(PLAIN), Some(Reading::of(Basis::Derivative)))), [false; 3]);
+    assert_eq!(
+        kinds(converted(&mirrored, Some(PLAIN), Some(ShadingSettings::of(TangentSpace::Derivative)))),
+        [false; 3]
+    );
     let inward = recolored(&Model::from(shapes::saddle()).baked(64, PLAIN), |c| {
         if c.x > 0.6 { color_of(Vec3::new(0.8, 0.0, -0.6), 1.0) } else { c }
     });
     assert_eq!(
-        kinds(converted(&inward, Some(PLAIN), Some(Engine::named("unity").unwrap().reading))),
+        kinds(converted(&inward, Some(PLAIN), Some(Engine::named("unity").unwrap().shading))),
         [false, true, false]
     );
     let zeroed =
@@ -110,7 +114,7 @@ fn texels_that_cannot_be_right_are_reported() {
     let result = converted(
         &inward.with_geometry(crate::shading::geometry::Geometry::new(zeroed)),
         Some(PLAIN),
-        Some(Reading::of(Basis::File)),
+        Some(ShadingSettings::of(TangentSpace::File)),
     );
     assert_eq!(kinds(result), [false, false, true]);
 }
@@ -136,7 +140,7 @@ fn alpha_is_kept_and_dither_keeps_the_mean() {
 }
 
 /// Saves an asset, fixes it, and opens what was written.
-fn fixed_on_disk(asset: &Asset, target: Reading) -> std::sync::Arc<Asset> {
+fn fixed_on_disk(asset: &Asset, target: ShadingSettings) -> std::sync::Arc<Asset> {
     let folder = tempfile::tempdir().unwrap();
     exported(&open(&saved(asset, folder.path())).unwrap(), target, folder.path()).unwrap().reopened.asset
 }
@@ -154,7 +158,7 @@ fn every_mendable_fault_is_mended() {
             recolored(&clean, |c| (c - 0.5) * 0.6 + 0.5),
             model.bake(512, None, Depth::Sixteen, 16),
             model.bake(512, Some(PLAIN), Depth::Eight, 0),
-            model.baked(512, Reading::of(Basis::Crytek).with_green(Green::Down)),
+            model.baked(512, ShadingSettings::of(TangentSpace::Crytek).with_green(Green::Down)),
         ];
         faulty.extend((name == "crate").then(|| clean.with_geometry(clean.geometry.resmoothed(Smoothing::Flat))));
         for (case, asset) in faulty.iter().enumerate() {
@@ -163,7 +167,7 @@ fn every_mendable_fault_is_mended() {
             assert_eq!(problems(&fixed, PLAIN), [], "{name} {case}");
             // Tangents that differ too little to be seen are left as they are.
             let after = diagnosis(&fixed, PLAIN);
-            let is_left = after.maps[0].baked_with.bases.first() == Some(&Basis::Crytek);
+            let is_left = after.maps[0].baked_with.tangent_spaces.first() == Some(&TangentSpace::Crytek);
             let slack =
                 if is_left || after.findings.iter().any(|own| own.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
             assert!((after.seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < slack, "{name} {case}");
@@ -175,7 +179,7 @@ fn every_mendable_fault_is_mended() {
 fn a_clean_bake_is_fixed_for_every_engine() {
     let clean = Model::from(shapes::cross_box(false).bumpy(8.0, 0.1, 3)).baked(512, PLAIN);
     for engine in &ENGINES {
-        assert_eq!(problems(&fixed_on_disk(&clean, engine.reading), engine.reading), [], "{}", engine.name);
+        assert_eq!(problems(&fixed_on_disk(&clean, engine.shading), engine.shading), [], "{}", engine.name);
     }
 }
 
@@ -187,7 +191,7 @@ fn painted(part: Part) -> Asset {
 }
 
 fn healed(asset: &Asset) -> Repaired {
-    mended(asset, &diagnosis(asset, PLAIN), PLAIN, true)
+    fixed(asset, &diagnosis(asset, PLAIN), PLAIN, true)
 }
 
 #[test]
@@ -237,7 +241,7 @@ fn a_cancelled_fix_stops() {
     ));
 }
 
-fn mended(asset: &Asset, found: &crate::diagnosis::Diagnosis, target: Reading, heal: bool) -> Repaired {
+fn fixed(asset: &Asset, found: &crate::diagnosis::Diagnosis, target: ShadingSettings, heal: bool) -> Repaired {
     repaired(asset, found, target, FixOptions { heal, ..Default::default() })
 }
 
@@ -269,7 +273,7 @@ fn a_right_map_is_left_alone_under_directx_pores_or_with_too_few_texels() {
     let crate_ = Model::from(shapes::cross_box(false).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
     let tiny = crate_.with_maps(vec![(0..4).fold(crate_.maps[0].clone(), |map, _| map.halved())]);
     for asset in [maps::with_directx_pores(&pebble()), tiny] {
-        assert!(!mended(&asset, &diagnosis(&asset, PLAIN), PLAIN, false).changes_anything());
+        assert!(!fixed(&asset, &diagnosis(&asset, PLAIN), PLAIN, false).changes_anything());
     }
 }
 
@@ -280,7 +284,7 @@ fn a_step_that_measures_worse_is_declined_and_the_others_are_kept() {
     let charged = |asset: &Asset| {
         let mut found = diagnosis(asset, PLAIN);
         found.findings.push(wrong_charge.clone());
-        mended(asset, &found, PLAIN, false)
+        fixed(asset, &found, PLAIN, false)
     };
     let fixed = charged(&clean);
     assert!(!fixed.changes_anything() && fixed.applied.is_empty());
@@ -304,25 +308,25 @@ fn a_tiling_map_is_never_converted_or_healed() {
         let by = glam::Quat::from_axis_angle(tiled.mesh().normals[vertex], 0.8 * (vertex as f32).sin());
         (by * t.truncate()).extend(t.w)
     };
-    let (odd, stored) = (maps::with_stored_tangents(&tiled, turn), Reading::default());
-    let fixed = mended(&odd, &diagnosis(&odd, stored), stored, true);
-    assert_eq!((fixed.changed_mesh, &fixed.changed_maps[..]), (true, &[false][..]));
-    assert!(fixed.declined.iter().any(|declined| declined.reason.contains("tiles")));
-    let threejs = Engine::named("threejs").unwrap().reading;
-    assert!(!mended(&tiled, &diagnosis(&tiled, threejs), threejs, false).changes_anything());
+    let (odd, stored) = (maps::with_stored_tangents(&tiled, turn), ShadingSettings::default());
+    let repaired = fixed(&odd, &diagnosis(&odd, stored), stored, true);
+    assert_eq!((repaired.changed_mesh, &repaired.changed_maps[..]), (true, &[false][..]));
+    assert!(repaired.declined.iter().any(|declined| declined.reason.contains("tiles")));
+    let threejs = Engine::named("threejs").unwrap().shading;
+    assert!(!fixed(&tiled, &diagnosis(&tiled, threejs), threejs, false).changes_anything());
 }
 
 #[test]
 fn inverted_signs_are_mended_in_the_mesh_and_a_right_map_is_kept() {
-    let (statue, stored) = (maps::with_stored_tangents(&pebble(), |_, t| t.with_w(-t.w)), Reading::default());
-    let fixed = mended(&statue, &diagnosis(&statue, stored), stored, false);
+    let (statue, stored) = (maps::with_stored_tangents(&pebble(), |_, t| t.with_w(-t.w)), ShadingSettings::default());
+    let fixed = fixed(&statue, &diagnosis(&statue, stored), stored, false);
     assert_eq!((fixed.changed_mesh, &fixed.changed_maps[..]), (true, &[false][..]));
     assert_eq!(problems(&fixed.asset, stored), []);
 }
 
 #[test]
 fn a_map_converted_for_an_engines_own_frames_is_saved_without_tangents() {
-    let (folder, threejs) = (tempfile::tempdir().unwrap(), Engine::named("threejs").unwrap().reading);
+    let (folder, threejs) = (tempfile::tempdir().unwrap(), Engine::named("threejs").unwrap().shading);
     let embedded =
         crate::testing::gltf::Gltf::of(&Model::from(shapes::cross_box(false).bumpy(8.0, 0.1, 3)).baked(256, PLAIN));
     let document = open(&[embedded.save(folder.path())]).unwrap();
@@ -337,14 +341,14 @@ fn a_map_converted_for_an_engines_own_frames_is_saved_without_tangents() {
 
 #[test]
 fn tangents_that_the_map_was_baked_for_are_kept_and_only_their_signs_are_turned() {
-    let (plain, stored) = (pebble(), Reading::default());
-    let leaning = |vertex: usize, t: Vec4| {
+    let (plain, stored) = (pebble(), ShadingSettings::default());
+    let tilted = |vertex: usize, t: Vec4| {
         (glam::Quat::from_axis_angle(plain.mesh().normals[vertex], 0.02) * t.truncate()).extend(-t.w)
     };
-    let asset = maps::with_stored_tangents(&plain, leaning);
+    let asset = maps::with_stored_tangents(&plain, tilted);
     let mut found = diagnosis(&asset, stored);
-    found.findings[0].remedy = Some(crate::diagnosis::remedy::Remedy::TurnSigns(Green::Up));
-    let fixed = mended(&asset, &found, stored, false);
+    found.findings[0].fix = Some(crate::diagnosis::fix::Fix::TurnSigns(Green::Up));
+    let fixed = fixed(&asset, &found, stored, false);
     let (old, new) = (asset.mesh(), fixed.asset.mesh());
     assert!((0..old.indices.len()).all(|c| {
         new.tangents[new.vertex(c)].abs_diff_eq(old.tangents[old.vertex(c)] * Vec4::new(1.0, 1.0, 1.0, -1.0), 1e-5)

@@ -6,7 +6,7 @@ use super::*;
 use crate::formats::gltf::index;
 use crate::model::normal_map::Wrap;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::support::math::degrees_between;
 use crate::testing::fixes::exported;
 
@@ -14,7 +14,7 @@ use crate::testing::{diagnosis, meshes};
 
 /// Exports with MikkTSpace tangents, and opens the result.
 fn round_trip(document: &Document) -> (Document, Vec<String>) {
-    let surface = Surface::new(&document.asset.geometry, Reading::of(Basis::Mikktspace));
+    let surface = Surface::new(&document.asset.geometry, ShadingSettings::of(TangentSpace::Mikktspace));
     let written = with_tangents(document, &surface).unwrap();
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("out.glb"), written.bytes).unwrap();
@@ -43,15 +43,18 @@ fn compressed_and_embedded_sources_measure_the_same_after_export() {
         let source = open(&[fixture(name)]).unwrap();
         let (written, _) = round_trip(&source);
         let [before, after] = [&source, &written]
-            .map(|document| diagnosis(&document.asset, Reading::of(Basis::Mikktspace)).seams.all.mean);
-        assert!((before - after).abs() < 0.01 && problems(&written.asset, Reading::default()).is_empty(), "{name}");
+            .map(|document| diagnosis(&document.asset, ShadingSettings::of(TangentSpace::Mikktspace)).seams.all.mean);
+        assert!(
+            (before - after).abs() < 0.01 && problems(&written.asset, ShadingSettings::default()).is_empty(),
+            "{name}"
+        );
         assert!(!written.imported.gltf.as_ref().unwrap().file.json.to_string().contains("_compression"));
     }
 }
 
 #[test]
 fn skins_morphs_animations_and_extensions_survive_a_vertex_split() {
-    let asset = Model::from(shapes::shield(false).bumpy(9.0, 0.1, 1)).baked(128, Reading::default());
+    let asset = Model::from(shapes::shield(false).bumpy(9.0, 0.1, 1)).baked(128, ShadingSettings::default());
     let (mut gltf, positions) = (Gltf::of(&asset), &asset.mesh().positions);
     let morph = gltf.floats(&positions.iter().flat_map(|p| (*p * 0.5).to_array()).collect::<Vec<f32>>(), "VEC3");
     let joints = gltf.accessor(
@@ -91,21 +94,21 @@ fn skins_morphs_animations_and_extensions_survive_a_vertex_split() {
     assert_eq!(file.floats(moves).unwrap().0, [0.0, 0.0, 0.0, 1.0, 2.0, 3.0]);
     assert!(
         remarks.concat().contains("lost.png")
-            && !problems(&written.asset, Reading::default()).contains(&Code::TangentsDiffer)
+            && !problems(&written.asset, ShadingSettings::default()).contains(&Code::TangentsDiffer)
     );
 }
 
 /// Fixes a glTF file, saves the result and opens that.
 fn saved_fix(gltf: &Gltf) -> Document {
     let folder = tempfile::tempdir().unwrap();
-    exported(&open(&[gltf.save(folder.path())]).unwrap(), Reading::default(), folder.path()).unwrap().reopened
+    exported(&open(&[gltf.save(folder.path())]).unwrap(), ShadingSettings::default(), folder.path()).unwrap().reopened
 }
 
 #[test]
 fn turned_faces_the_uv_set_the_sampler_and_the_strength_are_saved() {
     let part = shapes::drum(10, true);
-    let clean = Model::from(part).bake_with_overscan(512, Some(Reading::default()), Default::default(), 8, 1.5);
-    let mesh = clean.mesh().triangulated(&Surface::new(&clean.geometry, Reading::default()).cut);
+    let clean = Model::from(part).bake_with_overscan(512, Some(ShadingSettings::default()), Default::default(), 8, 1.5);
+    let mesh = clean.mesh().triangulated(&Surface::new(&clean.geometry, ShadingSettings::default()).cut);
     let broken = meshes::flipped(&mesh, -1.0, |p| p.y > 0.5);
     let mut gltf = Gltf::of(&meshes::with_mesh(&clean, |_| broken.clone()));
     let lightmap: Vec<f32> = (0..2 * broken.uvs.len())
@@ -121,7 +124,7 @@ fn turned_faces_the_uv_set_the_sampler_and_the_strength_are_saved() {
     let saved = saved_fix(&gltf);
     let slot = &saved.imported.gltf.as_ref().unwrap().file.json["materials"][0]["normalTexture"];
     assert_eq!((&slot["texCoord"], slot["scale"].as_f64()), (&json!(1), Some(1.0)));
-    assert_eq!(problems(&saved.asset, Reading::default()), []);
+    assert_eq!(problems(&saved.asset, ShadingSettings::default()), []);
 
     let moved = meshes::with_uvs_moved(&mesh, |_, uv| uv - glam::Vec2::Y);
     let mut gltf = Gltf::of(&meshes::with_mesh(&clean, |_| moved));
@@ -141,7 +144,7 @@ fn a_mesh_that_a_glb_cannot_hold_keeps_its_format() {
     let mesh =
         with_levels(&[&sound, &with_mesh(&sound, |mesh| flipped(mesh, -1.0, |point| point.y > 0.6))], folder.path());
     let document = open(&[mesh]).unwrap();
-    let saved = exported(&document, Reading::default(), folder.path()).unwrap();
+    let saved = exported(&document, ShadingSettings::default(), folder.path()).unwrap();
     assert_eq!(Vec::from_iter(saved.files.iter().map(|file| file_name(file))), ["model_fixed.mtl", "model_fixed.obj"]);
     assert_eq!(problems_of(&saved.files[1]), []);
     assert_eq!((saved.reopened.imported.levels_of_detail(), saved.reopened.asset.maps.len()), (&[0, 1][..], 1));

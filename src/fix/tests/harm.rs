@@ -6,7 +6,7 @@ use super::*;
 use crate::formats::image::encode::{encode, png};
 use crate::shading::decode::Surface;
 use crate::shading::engines::Engine;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean};
 use crate::testing::maps::with_stored_tangents;
@@ -31,8 +31,9 @@ pub fn with_inverted_signs(map: &str) -> Gltf {
 fn shading_of(mesh: &Path) -> Vec<Vec<Vec3>> {
     let mut all = Vec::new();
     let add = |document: &std::sync::Arc<Document>| {
-        let (asset, surface) = (&document.asset, Surface::new(&document.asset.geometry, Reading::default()));
-        let shade = |triangle| asset.shade(&surface.patch(triangle), Vec3::splat(1.0 / 3.0), Reading::default());
+        let (asset, surface) = (&document.asset, Surface::new(&document.asset.geometry, ShadingSettings::default()));
+        let shade =
+            |triangle| asset.shade(&surface.patch(triangle), Vec3::splat(1.0 / 3.0), ShadingSettings::default());
         all.push((0..asset.mesh().triangle_count()).map(shade).collect());
         Ok(())
     };
@@ -107,9 +108,12 @@ fn data_that_is_packed_in_blue_stays() {
 #[test]
 fn converting_half_of_an_atlas_keeps_the_other_half() {
     let folder = tempfile::tempdir().unwrap();
-    let halves = [(Vec2::ZERO, Basis::Crytek), (Vec2::X * 0.48, Basis::Mikktspace)].map(|(corner, basis)| {
-        Model::from(shapes::cross_box(false).bumpy(8.0, 0.15, 3).within(corner, 0.5)).baked(512, Reading::of(basis))
-    });
+    let halves = [(Vec2::ZERO, TangentSpace::Crytek), (Vec2::X * 0.48, TangentSpace::Mikktspace)].map(
+        |(corner, tangent_space)| {
+            Model::from(shapes::cross_box(false).bumpy(8.0, 0.15, 3).within(corner, 0.5))
+                .baked(512, ShadingSettings::of(tangent_space))
+        },
+    );
     let other = Coverage::of(&halves[1], &Surface::standard(&halves[1].geometry).cut, 0);
     let mut atlas = Clone::clone(&*halves[0].maps[0].raster);
     let is_the_others = |&texel: &usize| other.has(texel) || texel % 512 > 253;
@@ -120,7 +124,7 @@ fn converting_half_of_an_atlas_keeps_the_other_half() {
     let (paths, progress) = ([mesh.clone()], Default::default());
     let options = FixOptions { destination: Destination::InPlace, likely: true, ..FixOptions::default() };
     let found = find(&paths, &Request::default(), &progress).unwrap();
-    let plan = Plan::new(&found, &paths, None, options, &|_| stated(Reading::default()), &progress).unwrap();
+    let plan = Plan::new(&found, &paths, None, options, &|_| stated(ShadingSettings::default()), &progress).unwrap();
     assert!(plan.fixes(Code::BasisMismatch), "{:?}", plan.outcomes);
     plan.replace_originals().unwrap();
     let after = &open(&[neighbour]).unwrap().asset.maps[0].raster;
@@ -192,7 +196,10 @@ fn what_depends_on_the_engine_needs_a_target() {
 
     let copy = plan_for(&mesh, None, Destination::DropIn);
     assert!(copy.assumes_a_target && copy.files.len() == 2 && copy.replace_originals().is_err());
-    assert_eq!(names(&plan_for(&mesh, Engine::named("unreal").map(Reader::of), Destination::InPlace)), ["model.obj"]);
+    assert_eq!(
+        names(&plan_for(&mesh, Engine::named("unreal").map(EngineProfile::of), Destination::InPlace)),
+        ["model.obj"]
+    );
     std::fs::write(folder.path().join("seamscope.toml"), "engine = \"blender\"").unwrap();
     assert_eq!(names(&plan_for(&mesh, None, Destination::InPlace)), ["bake.png", "model.obj"]);
 }

@@ -15,7 +15,7 @@ use super::*;
 use crate::diagnosis::Code;
 use crate::open::{Request, find};
 use crate::shading::asset::Asset;
-use crate::shading::reading::{Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings};
 use crate::support::error::Error;
 use crate::support::words::file_name;
 use crate::testing::fixes::stated;
@@ -26,7 +26,7 @@ use crate::testing::{Model, fixture, images, obj_of, open, problems, saved, shap
 type Contents = BTreeMap<PathBuf, Vec<u8>>;
 
 fn ball(green: Green) -> Asset {
-    Model::from(shapes::ball(12, false, 1).bumpy(9.0, 0.4, 2)).baked(256, Reading::default().with_green(green))
+    Model::from(shapes::ball(12, false, 1).bumpy(9.0, 0.4, 2)).baked(256, ShadingSettings::default().with_green(green))
 }
 
 /// With inverted green, and a cap that is inside out.
@@ -63,16 +63,16 @@ fn with_levels(levels: &[&Asset], folder: &Path) -> PathBuf {
     mesh
 }
 
-fn plan_for(path: &Path, chosen: Option<Reader>, destination: Destination) -> Plan {
+fn plan_for(path: &Path, chosen: Option<EngineProfile>, destination: Destination) -> Plan {
     let (paths, progress) = ([path.into()], Default::default());
     let (found, options) =
         (find(&paths, &Request::default(), &progress).unwrap(), FixOptions { destination, ..FixOptions::default() });
-    Plan::new(&found, &paths, None, options, &|document| document.reader_or(chosen), &progress).unwrap()
+    Plan::new(&found, &paths, None, options, &|document| document.profile_or(chosen), &progress).unwrap()
 }
 
 /// In place, for an engine that reads maps in the default way.
 fn plan(path: &Path) -> Plan {
-    plan_for(path, Some(stated(Reading::default())), Destination::InPlace)
+    plan_for(path, Some(stated(ShadingSettings::default())), Destination::InPlace)
 }
 
 /// Asserts that nothing is to change, and that the reason has some words.
@@ -91,7 +91,7 @@ fn names(plan: &Plan) -> Vec<String> {
 fn problems_of(mesh: &Path) -> Vec<Code> {
     let mut all = Vec::new();
     let add = |document: &std::sync::Arc<Document>| {
-        all.extend(problems(&document.asset, Reading::default()));
+        all.extend(problems(&document.asset, ShadingSettings::default()));
         Ok(())
     };
     open(&[mesh.into()]).unwrap().for_each_checked_view(&Default::default(), add).unwrap();
@@ -169,7 +169,7 @@ fn an_image_inside_an_fbx_file_is_replaced() {
     let folder = tempfile::tempdir().unwrap();
     let mesh = folder.path().join("crate.fbx");
     std::fs::copy(fixture("embedded.fbx"), &mesh).unwrap();
-    let directx = Reading::default().with_green(Green::Down);
+    let directx = ShadingSettings::default().with_green(Green::Down);
     let plan = plan_for(&mesh, Some(stated(directx)), Destination::InPlace);
     assert_eq!(names(&plan), ["crate.fbx"]);
     plan.replace_originals().unwrap();

@@ -17,7 +17,7 @@ const ISOLATED: [&str; 4] = ["crate.usdc", "draco.glb", "etc1s.ktx2", "uastc.ktx
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
 /// For each file: how many damaged copies are read, and how many of those are also diagnosed, mended and saved.
 const COPIES: usize = 150;
-const COPIES_MENDED: usize = 4;
+const COPIES_FIXED: usize = 4;
 
 /// Opens, diagnoses, repairs and saves whatever can be. Any error must name the file.
 fn survives(path: PathBuf) -> bool {
@@ -28,10 +28,10 @@ fn survives(path: PathBuf) -> bool {
             return false;
         }
     };
-    let found = diagnosis(&document.asset, Reading::default());
+    let found = diagnosis(&document.asset, ShadingSettings::default());
     assert!(found.seams.all.mean.is_finite() && found.engines.iter().all(|row| row.from_best.is_finite()));
     // Damage may well stop the writing; it must only not panic.
-    drop(crate::testing::fixes::exported(&document, Reading::default(), path.parent().unwrap()));
+    drop(crate::testing::fixes::exported(&document, ShadingSettings::default(), path.parent().unwrap()));
     drop(crate::fix::with_tangents(&document, &crate::shading::decode::Surface::standard(&document.asset.geometry)));
     true
 }
@@ -72,15 +72,15 @@ fn damaged_bytes_cause_no_panic_hang_or_runaway_allocation() {
     let (folder, mut opened, originals) = (tempfile::tempdir().unwrap(), 0, originals());
     for (number, (name, original)) in originals.iter().enumerate() {
         assert_eq!(read_within_bounds(name, original), Ok(true), "{name}, number {number}");
-        let (mut random, mut mended) = (Rng::with_seed(number as u64), 0);
+        let (mut random, mut fixed) = (Rng::with_seed(number as u64), 0);
         // A large image takes long to decode, whatever is wrong with it.
         for copy in 0..rounds(if name.ends_with(".exr") { COPIES / 10 } else { COPIES }) {
             let bytes = damaged(original, &mut random);
             let is_read = read_within_bounds(name, &bytes)
                 .unwrap_or_else(|fault| panic!("{name}, number {number}, copy {copy}: {fault}"));
             opened += usize::from(is_read);
-            if mended < COPIES_MENDED {
-                mended += usize::from(survives(write(folder.path(), name, bytes)));
+            if fixed < COPIES_FIXED {
+                fixed += usize::from(survives(write(folder.path(), name, bytes)));
             }
         }
     }
@@ -100,7 +100,7 @@ fn damaged_json_never_panics() {
         all.extend((!at.is_empty()).then_some(at));
     }
     let (folder, asset) =
-        (tempfile::tempdir().unwrap(), Model::from(shapes::cross_box(false)).baked(16, Reading::default()));
+        (tempfile::tempdir().unwrap(), Model::from(shapes::cross_box(false)).baked(16, ShadingSettings::default()));
     let mut whole = Gltf::of(&asset);
     whole.json["nodes"][0]["scale"] = json!([1, 1, 1]);
     let (mut places, mut random, mut opened) = (Vec::new(), fastrand::Rng::with_seed(7), 0);
@@ -140,7 +140,8 @@ fn our_own_parsers_take_any_damage() {
         is_transparent: form & 8 > 0,
         is_only_layers: false,
     };
-    let gltf = Gltf::of(&Model::from(shapes::cross_box(false)).baked(4, Reading::default())).save(folder.path());
+    let gltf =
+        Gltf::of(&Model::from(shapes::cross_box(false)).baked(4, ShadingSettings::default())).save(folder.path());
     let mut originals = vec![("a.obj", obj.to_vec()), ("a.gltf", std::fs::read(gltf).unwrap())];
     originals.extend((0..16).map(|form| ("a.psd", psd(form).write([4, 3], &planes))));
     let whole_obj = Source::File(write(folder.path(), "a.obj", obj));

@@ -1,16 +1,16 @@
 //! Coats, samplers, and what is written in place of a format that is only read.
 
 use super::*;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::testing::fixes::{Saved, exported};
 use crate::testing::images;
 
 pub fn fixed_and_saved(document: &Document, folder: &Path) -> Saved {
-    exported(document, Reading::default(), folder).unwrap()
+    exported(document, ShadingSettings::default(), folder).unwrap()
 }
 
 fn directx() -> Asset {
-    Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(Green::Down))
+    Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(Green::Down))
 }
 
 #[test]
@@ -22,14 +22,14 @@ fn a_clearcoats_map_is_checked_and_mended_apart_from_the_surfaces() {
     gltf.json["materials"][0]["extensions"] =
         json!({ "KHR_materials_clearcoat": { "clearcoatFactor": 1, "clearcoatNormalTexture": { "index": 1 } } });
     let document = assert_is_the_crate(&[gltf.save(folder.path())], 0.01, "under a coat");
-    let found = diagnosis(&document.asset, Reading::default());
+    let found = diagnosis(&document.asset, ShadingSettings::default());
     assert_eq!(
         Vec::from_iter(found.problems().map(|finding| (finding.code, finding.coat.as_deref()))),
         [(Code::GreenFlipped, Some("coat.png"))]
     );
 
     let reopened = fixed_and_saved(&document, folder.path()).reopened;
-    assert_eq!((problems(&reopened.asset, Reading::default()), reopened.asset.coat_maps().len()), (vec![], 1));
+    assert_eq!((problems(&reopened.asset, ShadingSettings::default()), reopened.asset.coat_maps().len()), (vec![], 1));
     assert_eq!(reopened.asset.maps[0].raster, document.asset.maps[0].raster);
 }
 
@@ -64,9 +64,9 @@ Connections: {
 #[test]
 fn an_unfiltered_map_is_not_blamed_for_filtering() {
     let folder = tempfile::tempdir().unwrap();
-    let unpadded = Model::from(shapes::cross_box(false)).bake(256, Some(Reading::default()), Depth::Eight, 0);
+    let unpadded = Model::from(shapes::cross_box(false)).bake(256, Some(ShadingSettings::default()), Depth::Eight, 0);
     let mut gltf = Gltf::of(&unpadded);
-    let codes = |gltf: &Gltf| problems(&open(&[gltf.save(folder.path())]).unwrap().asset, Reading::default());
+    let codes = |gltf: &Gltf| problems(&open(&[gltf.save(folder.path())]).unwrap().asset, ShadingSettings::default());
     assert!(codes(&gltf).contains(&Code::NoPadding));
     (gltf.json["samplers"], gltf.json["textures"][0]["sampler"]) =
         (json!([{ "magFilter": 9728, "minFilter": 9728 }]), json!(0));
@@ -88,7 +88,7 @@ fn a_mended_ktx2_texture_becomes_a_png_and_says_so() {
     let json = &saved.reopened.imported.gltf.as_ref().unwrap().file.json;
     assert!(
         saved.remarks.concat().contains("encode it again")
-            && problems(&saved.reopened.asset, Reading::default()).is_empty()
+            && problems(&saved.reopened.asset, ShadingSettings::default()).is_empty()
     );
     assert!(json["extensionsRequired"].is_null() && json["images"][0]["mimeType"] == "image/png");
 }

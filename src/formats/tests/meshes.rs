@@ -100,7 +100,7 @@ fn morph_targets_get_tangent_deltas_for_the_new_tangents() {
     let [positions, normals] = [&mesh.positions, &mesh.normals].map(|vectors| gltf.floats(&deltas(vectors), "VEC3"));
     gltf.primitive()["targets"] = json!([{ "POSITION": positions, "NORMAL": normals, "TANGENT": stale }]);
     let document = open(&[gltf.save(folder.path())]).unwrap();
-    let surface = crate::shading::decode::Surface::new(&document.asset.geometry, Reading::default());
+    let surface = crate::shading::decode::Surface::new(&document.asset.geometry, ShadingSettings::default());
     let glb = crate::fix::with_tangents(&document, &surface).unwrap();
 
     let written = open(&[write(folder.path(), "a.glb", glb.bytes)]).unwrap();

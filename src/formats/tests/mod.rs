@@ -15,16 +15,17 @@ use crate::model::normal_map::{Encoding, Wrap};
 use crate::model::raster::Depth;
 use crate::open::Document;
 use crate::shading::asset::Asset;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::progress::Progress;
 use crate::testing::gltf::{Gltf, data_uri};
 use crate::testing::images::square_dds;
 use crate::testing::{Model, diagnosis, fixture, obj_of, open, problems, saved, shapes};
 
-static CRATE: LazyLock<Asset> = LazyLock::new(|| Model::from(shapes::cross_box(false)).baked(256, Reading::default()));
+static CRATE: LazyLock<Asset> =
+    LazyLock::new(|| Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default()));
 
 fn seam(document: &Document) -> f32 {
-    diagnosis(&document.asset, Reading::default()).maps[0].seams.all.mean
+    diagnosis(&document.asset, ShadingSettings::default()).maps[0].seams.all.mean
 }
 
 fn assert_is_the_crate(files: &[PathBuf], slack: f32, what: &str) -> Document {
@@ -36,7 +37,7 @@ fn assert_is_the_crate(files: &[PathBuf], slack: f32, what: &str) -> Document {
         document.asset.notes
     );
     assert!(
-        (seam(&document) - diagnosis(&CRATE, Reading::default()).seams.all.mean).abs() <= slack,
+        (seam(&document) - diagnosis(&CRATE, ShadingSettings::default()).seams.all.mean).abs() <= slack,
         "{what}: {}",
         seam(&document)
     );
@@ -102,7 +103,7 @@ fn every_image_format_and_encoding_measures_the_same_under_any_name() {
             (encoding, depth),
             "form {number}"
         );
-        assert_eq!(problems(&document.asset, Reading::default()), [], "form {number}");
+        assert_eq!(problems(&document.asset, ShadingSettings::default()), [], "form {number}");
     }
     let oblong = image.resize_exact(301, 517, ::image::imageops::FilterType::Triangle);
     assert_is_the_crate(&[mesh, write(folder.path(), "oblong.png", encoded(&oblong, ImageFormat::Png))], 1.0, "oblong");
@@ -282,9 +283,9 @@ fn udim_tiles_each_serve_their_own_faces() {
     let second =
         shapes::cross_box(false).within(Vec2::X, 1.0).placed(glam::DAffine3::from_translation(glam::DVec3::X * 4.0));
     for (tile, part, green) in
-        [(1001, &first, crate::shading::reading::Green::Up), (1002, &second, crate::shading::reading::Green::Down)]
+        [(1001, &first, crate::shading::settings::Green::Up), (1002, &second, crate::shading::settings::Green::Down)]
     {
-        let bake = Model::from(part.clone()).baked(256, Reading::default().with_green(green));
+        let bake = Model::from(part.clone()).baked(256, ShadingSettings::default().with_green(green));
         write(
             folder.path(),
             &format!("n.{tile}.png"),
@@ -299,7 +300,7 @@ fn udim_tiles_each_serve_their_own_faces() {
     );
     for files in [vec![mesh.clone()], vec![mesh, folder.path().join("n.1002.png"), folder.path().join("n.1001.png")]] {
         let document = open(&files).unwrap();
-        let found = diagnosis(&document.asset, Reading::default());
+        let found = diagnosis(&document.asset, ShadingSettings::default());
         assert_eq!(
             found
                 .problems()
@@ -307,8 +308,9 @@ fn udim_tiles_each_serve_their_own_faces() {
                 .collect::<Vec<_>>(),
             [(Code::GreenFlipped, "n.1002.png")]
         );
-        let reopened = crate::testing::fixes::exported(&document, Reading::default(), folder.path()).unwrap().reopened;
-        assert_eq!((reopened.asset.maps.len(), problems(&reopened.asset, Reading::default())), (2, vec![]));
+        let reopened =
+            crate::testing::fixes::exported(&document, ShadingSettings::default(), folder.path()).unwrap().reopened;
+        assert_eq!((reopened.asset.maps.len(), problems(&reopened.asset, ShadingSettings::default())), (2, vec![]));
     }
 }
 
@@ -324,14 +326,18 @@ fn a_missing_tile_is_reported_and_a_size_is_no_tile() {
         obj_of(&Model::from(shapes::cross_box(false).within(Vec2::X * 0.5, 1.0)).mesh()),
     );
     let asset = open(&[wide, write(folder.path(), "t.1001.png", &png)]).unwrap().asset;
-    assert!(diagnosis(&asset, Reading::default()).problems().any(|finding| finding.message.contains("no tile 1002")));
+    assert!(
+        diagnosis(&asset, ShadingSettings::default())
+            .problems()
+            .any(|finding| finding.message.contains("no tile 1002"))
+    );
 }
 
 #[test]
 fn faces_that_lack_uvs_or_normals_raise_no_seam() {
     let folder = tempfile::tempdir().unwrap();
     let [mesh, map] = saved(
-        &Model::from(shapes::ball(3, false, 1).bumpy(8.0, 0.15, 1)).baked(256, Reading::default()),
+        &Model::from(shapes::ball(3, false, 1).bumpy(8.0, 0.15, 1)).baked(256, ShadingSettings::default()),
         folder.path(),
     );
     let text = std::fs::read_to_string(&mesh).unwrap();
@@ -340,7 +346,7 @@ fn faces_that_lack_uvs_or_normals_raise_no_seam() {
         let corners: Vec<String> =
             last.split(' ').map(|corner| form.replace("{}", corner.split('/').next().unwrap())).collect();
         std::fs::write(&mesh, format!("{start}\nf {}\n", corners.join(" "))).unwrap();
-        let found = diagnosis(&open(&[mesh.clone(), map.clone()]).unwrap().asset, Reading::default());
+        let found = diagnosis(&open(&[mesh.clone(), map.clone()]).unwrap().asset, ShadingSettings::default());
         assert_eq!(found.findings.iter().map(|finding| finding.code).collect::<Vec<Code>>(), expected);
     }
 }
@@ -357,7 +363,7 @@ fn a_missing_map_is_a_finding_and_a_sibling_is_offered() {
         let mut gltf = Gltf::of(&CRATE);
         gltf.json["images"][0]["uri"] = json!(uri);
         let asset = open(&[gltf.save(folder.path())]).unwrap().asset;
-        let finding = diagnosis(&asset, Reading::default()).findings.remove(0);
+        let finding = diagnosis(&asset, ShadingSettings::default()).findings.remove(0);
         assert!(finding.code == Code::MissingTexture && finding.message.contains(cause), "{}", finding.message);
         assert!(asset.notes.contains(&Note::LikelyMap(sibling.clone())));
     }
@@ -440,13 +446,13 @@ fn invalid_numbers_and_non_manifold_edges_are_findings() {
     let mut gltf = Gltf::of(&CRATE);
     gltf.binary[..4].copy_from_slice(&f32::NAN.to_le_bytes());
     assert!(
-        problems(&open(&[gltf.save(folder.path())]).unwrap().asset, Reading::default())
+        problems(&open(&[gltf.save(folder.path())]).unwrap().asset, ShadingSettings::default())
             .contains(&Code::InvalidGeometry)
     );
     let fins =
         write(folder.path(), "fins.obj", "v 0 0 0\nv 0 1 0\nv 1 0 0\nv -1 0 0\nv 0 0 1\nf 1 2 3\nf 2 1 4\nf 1 2 5\n");
     assert!(
-        diagnosis(&open(&[fins]).unwrap().asset, Reading::default())
+        diagnosis(&open(&[fins]).unwrap().asset, ShadingSettings::default())
             .findings
             .iter()
             .any(|finding| finding.code == Code::NonManifold)

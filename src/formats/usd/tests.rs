@@ -8,7 +8,7 @@ use crate::formats::tests::materials::fixed_and_saved;
 use crate::model::asset::Note;
 use crate::open::Document;
 use crate::shading::asset::Asset;
-use crate::shading::reading::{Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings};
 use crate::testing::{Model, diagnosis, fixture, images, open, problems, shapes};
 
 static CRATE: LazyLock<Asset> = LazyLock::new(|| baked(Green::Up));
@@ -16,7 +16,7 @@ const SCALE_AND_BIAS: &str = "float4 inputs:scale = (2, 2, 2, 1)\nfloat4 inputs:
 const RAW: &str = "token inputs:sourceColorSpace = \"raw\"";
 
 fn baked(green: Green) -> Asset {
-    Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(green))
+    Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(green))
 }
 
 fn png(asset: &Asset) -> Vec<u8> {
@@ -101,9 +101,9 @@ fn text_and_packages_measure_as_the_bake_under_any_name() {
     let windows = format!("\u{feff}{}", stage.replace('\n', "\r\n"));
     for (name, bytes) in [("a.usda", stage.as_bytes()), ("a [1].usdc", windows.as_bytes()), ("b.usdz", &package)] {
         let asset = opened(folder.path(), name, bytes).unwrap().asset;
-        let seams = [&*asset, &*CRATE].map(|asset| diagnosis(asset, Reading::default()).seams.all.mean);
+        let seams = [&*asset, &*CRATE].map(|asset| diagnosis(asset, ShadingSettings::default()).seams.all.mean);
         assert!(
-            (seams[0] - seams[1]).abs() < 0.01 && problems(&asset, Reading::default()).is_empty(),
+            (seams[0] - seams[1]).abs() < 0.01 && problems(&asset, ShadingSettings::default()).is_empty(),
             "{name}: {seams:?}"
         );
         assert_eq!((asset.maps.len(), asset.material_of(0).roughness), (1, 0.25), "{name}");
@@ -186,7 +186,7 @@ fn a_normal_texture_that_is_set_up_as_a_colour_is_named() {
     for (dropped, lacking) in [(SCALE_AND_BIAS, "lacks its scale and its bias,"), (RAW, "lacks its raw colour space,")]
     {
         let asset = opened(folder.path(), "a.usda", crate_stage().replace(dropped, "")).unwrap().asset;
-        let found = diagnosis(&asset, Reading::default());
+        let found = diagnosis(&asset, ShadingSettings::default());
         assert_eq!(Vec::from_iter(found.problems().map(|finding| finding.code)), [Code::UsdNormalInputs]);
         assert!(found.findings[0].message.contains(lacking), "{}", found.findings[0].message);
     }
@@ -199,22 +199,24 @@ fn z_is_read_as_the_scale_and_the_bias_declare_it() {
     let (declared, folder) = (stage.replace("(-1, -1, -1, 0)", "(-1, -1, 0, 0)"), folder_with(&from_zero));
     let asset = opened(folder.path(), "a.usda", declared).unwrap().asset;
     assert_eq!(asset.maps[0].decoding.encoding, crate::model::normal_map::Encoding::UnsignedZ);
-    assert!(diagnosis(&asset, Reading::default()).findings.iter().all(|finding| finding.code != Code::UnsignedZ));
+    assert!(
+        diagnosis(&asset, ShadingSettings::default()).findings.iter().all(|finding| finding.code != Code::UnsignedZ)
+    );
 
     let without_z = opened(folder_with(&CRATE).path(), "a.usda", stage).unwrap().asset;
-    assert_eq!(problems(&without_z, Reading::default()), [Code::UsdNormalInputs]);
+    assert_eq!(problems(&without_z, ShadingSettings::default()), [Code::UsdNormalInputs]);
 }
 
 #[test]
 fn a_material_that_inverts_green_wants_a_directx_map_and_a_fix_gives_it_one() {
     let stage = crate_stage().replace("(2, 2, 2, 1)", "(2, -2, 2, 1)").replace("(-1, -1, -1, 0)", "(-1, 1, -1, 0)");
     let [right, wrong] = [&baked(Green::Down), &*CRATE].map(folder_with);
-    assert_eq!(problems(&opened(right.path(), "a.usda", &stage).unwrap().asset, Reading::default()), []);
+    assert_eq!(problems(&opened(right.path(), "a.usda", &stage).unwrap().asset, ShadingSettings::default()), []);
     let document = opened(wrong.path(), "a.usda", &stage).unwrap();
-    assert_eq!(problems(&document.asset, Reading::default()), [Code::GreenFlipped]);
+    assert_eq!(problems(&document.asset, ShadingSettings::default()), [Code::GreenFlipped]);
     let saved = fixed_and_saved(&document, wrong.path());
     assert!(saved.remarks[0].contains("point its materials at the new image"), "{:?}", saved.remarks);
-    assert_eq!(problems(&saved.reopened.asset, Reading::default()), []);
+    assert_eq!(problems(&saved.reopened.asset, ShadingSettings::default()), []);
 }
 
 #[test]
@@ -223,7 +225,7 @@ fn a_fixed_package_stays_a_package() {
     let package = images::zip(&[("a.usda", crate_stage().as_bytes()), ("normal.png", &png(&baked(Green::Down)))]);
     let saved = fixed_and_saved(&opened(folder.path(), "a.usdz", package).unwrap(), folder.path());
     assert!(saved.reopened.asset.path.ends_with("a_fixed.usdz"));
-    assert_eq!(problems(&saved.reopened.asset, Reading::default()), []);
+    assert_eq!(problems(&saved.reopened.asset, ShadingSettings::default()), []);
 }
 
 #[test]
@@ -277,7 +279,7 @@ fn a_package_may_hold_another_and_a_udim_set() {
 }
 
 fn findings_of(stage: String) -> Vec<crate::diagnosis::Finding> {
-    diagnosis(&opened(folder_with(&CRATE).path(), "a.usda", stage).unwrap().asset, Reading::default()).findings
+    diagnosis(&opened(folder_with(&CRATE).path(), "a.usda", stage).unwrap().asset, ShadingSettings::default()).findings
 }
 
 #[test]
@@ -315,7 +317,7 @@ fn materialx_networks_are_followed_or_named() {
     ] {
         let asset = opened(folder_with(&CRATE).path(), "a.usda", stage(surface, input, decoder)).unwrap().asset;
         assert_eq!((asset.maps.len(), asset.material_of(0).strength), (1, 0.5), "{surface}");
-        assert!(!problems(&asset, Reading::default()).contains(&Code::UsdNormalInputs));
+        assert!(!problems(&asset, ShadingSettings::default()).contains(&Code::UsdNormalInputs));
     }
     let unread = findings_of(stage("ND_gltf_pbr_surfaceshader", "normal", "ND_heighttonormal_vector3"));
     assert!(unread.iter().any(|own| own.code == Code::NotChecked && own.message.contains("ND_heighttonormal_vector3")));

@@ -55,7 +55,7 @@ pub enum Note {
     /// The asset names no normal map, and this file beside it looks like one.
     LikelyMap(PathBuf),
     DroppedFaces(usize),
-    MendedNormals(usize),
+    FixedNormals(usize),
     /// The names of hidden objects and collision hulls.
     LeftOut(Vec<String>),
     /// USD normal maps name these primvars for their UVs, and their meshes have none of those names.

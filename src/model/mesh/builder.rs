@@ -80,7 +80,7 @@ pub struct MeshBuilder {
     /// Faces left out because a position or UV was not finite.
     pub dropped_faces: usize,
     /// Normals that were zero or not finite, and were replaced by a face's.
-    pub mended_normals: usize,
+    pub fixed_normals: usize,
 }
 
 impl MeshBuilder {
@@ -119,7 +119,7 @@ impl MeshBuilder {
         let broken = self.add_vertices(piece)?;
         self.add_faces(piece, first_vertex as u32, &broken, material_of_face)?;
         let faces = first_face..self.mesh.face_count();
-        self.mend_normals(first_vertex, faces.clone(), !piece.normals.is_empty());
+        self.fix_normals(first_vertex, faces.clone(), !piece.normals.is_empty());
         let object = self.mesh.objects.last_mut().expect("an object is begun before its pieces");
         (object.vertices.end, object.faces.end) = (self.mesh.positions.len(), faces.end);
         Ok(faces)
@@ -205,7 +205,7 @@ impl MeshBuilder {
     }
 
     /// Gives each vertex without a normal that of its first face.
-    fn mend_normals(&mut self, first_vertex: usize, faces: Range<usize>, were_given: bool) {
+    fn fix_normals(&mut self, first_vertex: usize, faces: Range<usize>, were_given: bool) {
         let mesh = &mut self.mesh;
         if !mesh.normals[first_vertex..].contains(&Vec3::ZERO) {
             return;
@@ -216,7 +216,7 @@ impl MeshBuilder {
                 let vertex = mesh.vertex(corner);
                 if mesh.normals[vertex] == Vec3::ZERO && normal != Vec3::ZERO {
                     mesh.normals[vertex] = normal;
-                    self.mended_normals += usize::from(were_given);
+                    self.fixed_normals += usize::from(were_given);
                 }
             }
         }

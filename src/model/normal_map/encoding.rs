@@ -61,7 +61,7 @@ pub struct Decoding {
     pub curve: Curve,
     pub channels: Channels,
     /// What flat areas hold in red and green, as a vector's X and Y.
-    pub lean: Vec2,
+    pub tilt: Vec2,
     pub axes: Axes,
     /// By how much X and Y were multiplied, if they were.
     pub strength: Option<f32>,
@@ -102,7 +102,7 @@ impl Decoding {
             Encoding::XInAlpha => from_xy(color.w * 2.0 - 1.0),
             Encoding::Raw => c,
         });
-        let level = self.axes.undo(ordered - self.lean.extend(0.0));
+        let level = self.axes.undo(ordered - self.tilt.extend(0.0));
         self.strength.map_or(level, |strength| weakened(level, strength))
     }
 }

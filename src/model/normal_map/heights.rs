@@ -25,8 +25,8 @@ impl NormalMap {
         };
         let normal = |texel: usize| -> Vec4 {
             let (x, y, scale) = ((texel % width) as i64, (texel / width) as i64, slope * width as f32 / 2.0);
-            let lean = Vec3::new((at(x - 1, y) - at(x + 1, y)) * scale, (at(x, y + 1) - at(x, y - 1)) * scale, 1.0);
-            color_of(lean.normalize_or(Vec3::Z), 1.0)
+            let tilt = Vec3::new((at(x - 1, y) - at(x + 1, y)) * scale, (at(x, y + 1) - at(x, y - 1)) * scale, 1.0);
+            color_of(tilt.normalize_or(Vec3::Z), 1.0)
         };
         let raster = Raster::from_bands(self.raster.size(), 3, Depth::Eight, 8, |top, band| {
             band.iter_mut().zip(top * width..).for_each(|(out, texel)| *out = normal(texel));

@@ -58,7 +58,7 @@ impl Smoothing {
 /// One normal per corner.
 pub fn corner_normals(mesh: &Mesh, topology: &Topology, rule: Smoothing) -> Vec<Vec3> {
     let areas: Vec<Vec3> = (0..mesh.face_count()).map(|face| mesh.area_vector(face)).collect();
-    let points = weld::through(&mesh.indices, &weld::weld_across_uv_cuts(mesh, false));
+    let points = weld::through(&mesh.indices, &weld::weld_across_uv_seams(mesh, false));
     let mut groups: Vec<u32> = (0..mesh.indices.len() as u32).collect();
     for (corner, &other) in topology.across.iter().enumerate().filter(|(_, other)| **other != NONE) {
         let (facing, faces) = (mesh.next(other as usize), [corner, other as usize].map(|c| mesh.face_of(c)));

@@ -74,7 +74,7 @@ pub fn weld(mesh: &Mesh) -> Vec<u32> {
 }
 
 /// For each vertex, the first of its object with the same position and, if asked, the same normal.
-pub fn weld_across_uv_cuts(mesh: &Mesh, match_normals: bool) -> Vec<u32> {
+pub fn weld_across_uv_seams(mesh: &Mesh, match_normals: bool) -> Vec<u32> {
     first_equal(mesh.positions.len(), |v| {
         let (p, n) = (mesh.positions[v], mesh.normals[v] * f32::from(match_normals));
         [bits(p.x), bits(p.y), bits(p.z), bits(n.x), bits(n.y), bits(n.z), mesh.object_of_vertex(v) as u32]

@@ -19,7 +19,7 @@ use crate::formats::disk::{self, Stamp, absolute, folder_of};
 use crate::formats::staged::Staged;
 use crate::formats::{Imported, text};
 use crate::model::asset::{MapImport, Source};
-use crate::shading::engines::{Engine, Reader};
+use crate::shading::engines::{Engine, EngineProfile};
 use crate::support::error::Result;
 use model::ModelImport;
 
@@ -109,10 +109,10 @@ impl Project {
     }
 
     /// How its engine reads a model, whose own import settings give `of_the_model`.
-    pub fn reader(&self, of_the_model: Option<Reader>) -> Option<Reader> {
+    pub fn profile(&self, of_the_model: Option<EngineProfile>) -> Option<EngineProfile> {
         let own = self.importer.as_ref().map(|importer| importer.engine());
         let engine = self.config.as_ref().and_then(|config| config.engine).or(own)?;
-        Some(of_the_model.filter(|_| Some(engine) == own).unwrap_or(Reader::of(engine)))
+        Some(of_the_model.filter(|_| Some(engine) == own).unwrap_or(EngineProfile::of(engine)))
     }
 
     /// A model with the materials, UVs and normals that the engine gives it. `stamps` gets the files that were consulted.

@@ -10,9 +10,9 @@ use crate::formats::{EngineImport, Imported, ImportedMaterial, Reference};
 use crate::model::asset::Note;
 use crate::model::mesh::Mesh;
 use crate::model::topology::smoothing::Smoothing;
-use crate::shading::engines::{Engine, Reader};
+use crate::shading::engines::{Engine, EngineProfile};
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::words::file_name;
 
 /// A model that prefabs and scenes give more normal maps in one place is checked with the first so many.
@@ -80,7 +80,7 @@ pub fn submeshes(imported: &Imported) -> Vec<Vec<Submesh>> {
 #[derive(Default)]
 pub struct ModelImport {
     /// In place of the engine's usual tangents.
-    pub basis: Option<Basis>,
+    pub tangent_space: Option<TangentSpace>,
     /// For normals that the engine calculates.
     pub smoothing: Option<Smoothing>,
     /// The first two UV sets change places.
@@ -157,16 +157,19 @@ impl ModelImport {
         if let Some(rule) = self.smoothing {
             imported.geometry = imported.geometry.resmoothed(rule);
         }
-        let reading = match self.basis {
-            Some(Basis::File) => Reading { prefers_file: true, ..engine.reading },
-            basis => basis.map_or(engine.reading, |basis| engine.reading.with_basis(basis)),
+        let shading = match self.tangent_space {
+            Some(TangentSpace::File) => ShadingSettings { prefers_file: true, ..engine.shading },
+            tangent_space => {
+                tangent_space.map_or(engine.shading, |tangent_space| engine.shading.with_tangent_space(tangent_space))
+            }
         };
         imported.notes.extend(remarks.into_iter().map(Note::NotChecked).chain([Note::InAProject]));
         imported.notes.extend(self.lacks.map(|setting| Note::ImportedWithout(setting.into())));
         imported.materials.iter_mut().for_each(|own| own.material.doubts.extend(doubts.iter().cloned()));
-        let (reader, calculates_normals) = (Reader { reading, ..Reader::of(engine) }, self.smoothing.is_some());
+        let (profile, calculates_normals) =
+            (EngineProfile { shading, ..EngineProfile::of(engine) }, self.smoothing.is_some());
         let engine = EngineImport {
-            reader,
+            profile,
             material_sets,
             calculates_normals,
             materials: tilings.into_keys().collect(),

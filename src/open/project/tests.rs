@@ -7,7 +7,7 @@ use crate::fix::Plan;
 use crate::formats::image::encode::png;
 use crate::model::mesh::Mesh;
 use crate::open::{Document, Request};
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::progress::Progress;
 use crate::testing::damage::{damaged, rounds};
 use crate::testing::fixes::repaired;
@@ -22,7 +22,8 @@ const GODOT_TEXTURE: &str = "[remap]\nmetadata={\n\"imported_formats\": [\"s3tc\
 struct Desk(tempfile::TempDir);
 
 fn bake(green: Green) -> Vec<u8> {
-    png(&Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(green)).maps[0].raster).unwrap()
+    png(&Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(green)).maps[0].raster)
+        .unwrap()
 }
 
 fn crate_mesh() -> Mesh {
@@ -92,7 +93,7 @@ impl Desk {
         desk.write("art/wood.tres", "[gd_resource type=\"StandardMaterial3D\" uid=\"uid://w\"]\n\n[ext_resource type=\"Texture2D\" path=\"res://art/a.png\" id=\"1_x\"]\n\n[resource]\n; a comment\nnormal_enabled = true\nnormal_scale = 1.0\nnormal_texture = ExtResource(\"1_x\")\nuv1_scale = Vector3(1, 1, 1)\n");
         desk.write("model.gltf.import", "[params]\n_subresources={\n\"materials\": {\n\"surface\": {\n\"use_external/enabled\": true,\n\"use_external/path\": \"uid://w\"\n}\n}\n}\n");
         desk.write("level.tscn", "[gd_scene format=3]\n[ext_resource path=\"res://model.gltf\" id=\"1\"]\n[ext_resource path=\"art/wood.tres\" id=\"2\"]\n[node name=\"Level\" type=\"Node3D\"]\n[node name=\"Crate\" parent=\".\" instance=ExtResource(\"1\")]\nbones = Array[int]([1])\n[node name=\"lid_1\" parent=\"Crate\" index=\"0\"]\nsurface_material_override/0 = ExtResource(\"2\")\n");
-        let asset = Model::from(shapes::cross_box(false)).baked(8, Reading::default());
+        let asset = Model::from(shapes::cross_box(false)).baked(8, ShadingSettings::default());
         let mut gltf = Gltf::of(&asset);
         gltf.json["materials"][0] = serde_json::json!({ "name": "surface" });
         gltf.json["nodes"][0]["name"] = "lid.1".into();
@@ -110,7 +111,7 @@ impl Desk {
 
     fn problems(&self) -> Vec<Code> {
         let document = self.open();
-        problems(&document.asset, document.reader_or(None).reading)
+        problems(&document.asset, document.profile_or(None).shading)
     }
 
     /// Of each version.
@@ -131,7 +132,7 @@ impl Desk {
 
     fn fix_with(&self, options: FixOptions) -> Vec<String> {
         let found = crate::open::Found::of_one(Request::from_files(&[self.mesh()]).unwrap());
-        let plan = Plan::new(&found, &[], None, options, &|own| own.reader_or(None), &Progress::default()).unwrap();
+        let plan = Plan::new(&found, &[], None, options, &|own| own.profile_or(None), &Progress::default()).unwrap();
         plan.replace_originals().unwrap();
         plan.files.iter().map(|file| crate::support::words::file_name(&file.path)).collect()
     }
@@ -141,7 +142,7 @@ impl Desk {
 fn unity_finds_a_material_by_remap_by_name_and_by_prefab() {
     let (desk, meta) = (Desk::unity(), "Assets/Props/crate.obj.meta");
     assert_eq!((desk.maps(), desk.problems()), (vec!["a.png".into()], vec![]));
-    assert_eq!(desk.open().reader().unwrap().engine.unwrap().name, "unity-builtin");
+    assert_eq!(desk.open().profile().unwrap().engine.unwrap().name, "unity-builtin");
     desk.change(meta, REMAP, "");
     assert!(desk.maps().is_empty());
     desk.change(meta, "materialLocation: 1", "materialLocation: 0");
@@ -169,7 +170,12 @@ fn unity_reads_only_the_properties_of_the_present_shader() {
     desk.asset("flat.shader", "5a", "Shader \"Flat\" { Properties { _MainTex } }", "");
     assert!(desk.maps().is_empty());
     desk.write(file, [0_u8; 64]);
-    assert!(diagnosis(&desk.open().asset, Reading::default()).findings.iter().any(|own| own.code == Code::NotChecked));
+    assert!(
+        diagnosis(&desk.open().asset, ShadingSettings::default())
+            .findings
+            .iter()
+            .any(|own| own.code == Code::NotChecked)
+    );
 }
 
 #[test]
@@ -177,8 +183,8 @@ fn unitys_settings_for_the_mesh_and_the_material_apply() {
     let (desk, meta) = (Desk::unity(), "Assets/Props/crate.obj.meta");
     desk.change("Assets/Art/a.png.meta", "2048", "64");
     desk.change(meta, "tangentImportMode: 3", "tangentImportMode: 1");
-    let reader = desk.open().reader().unwrap();
-    assert_eq!((reader.reading.basis, reader.shipping.max_size), (Basis::Averaged, Some(64)));
+    let profile = desk.open().profile().unwrap();
+    assert_eq!((profile.shading.tangent_space, profile.map_import.max_size), (TangentSpace::Averaged, Some(64)));
     desk.change(meta, "normalImportMode: 0", "normalImportMode: 1");
     assert_eq!(desk.open().asset.mesh().normal(0).abs().max_element(), 1.0);
     desk.change("Assets/Materials/wood.mat", "_BumpScale: 1", "_BumpScale: 0.5");
@@ -229,8 +235,8 @@ fn healing_never_writes_normals_over_a_file_of_heights() {
     let heights = maps::painted(256, |uv| glam::Vec3::splat(0.5 + 0.5 * (20.0 * uv.x).sin()).extend(1.0));
     desk.write("Assets/Art/a.png", png(&heights).unwrap());
     let (options, asset) = (FixOptions { heal: true, ..FixOptions::default() }, desk.open().asset);
-    let found = diagnosis(&asset, Reading::default());
-    assert!(repaired(&asset, &found, Reading::default(), options).changed_maps[0]);
+    let found = diagnosis(&asset, ShadingSettings::default());
+    assert!(repaired(&asset, &found, ShadingSettings::default(), options).changed_maps[0]);
     assert_eq!(desk.fix_with(options), [""; 0]);
 }
 
@@ -301,7 +307,7 @@ fn what_is_not_understood_is_named_and_stops_a_fix() {
         (unreal, ".uasset"),
     ] {
         let document = desk.open();
-        let finding = diagnosis(&document.asset, document.reader_or(None).reading).findings.remove(0);
+        let finding = diagnosis(&document.asset, document.profile_or(None).shading).findings.remove(0);
         assert_eq!(
             (finding.code, finding.is_certain(), finding.severity),
             (Code::GreenFlipped, false, Severity::Warning),
@@ -324,7 +330,7 @@ fn unity_follows_variants_and_desktop_overrides_and_names_missing_tangents() {
     );
     let platforms = "  platformSettings:\n  - buildTarget: Standalone\n    maxTextureSize: 32\n    overridden: 1\n";
     desk.write("Assets/Art/a.png.meta", desk.text("Assets/Art/a.png.meta") + platforms);
-    assert_eq!((desk.maps(), desk.open().reader().unwrap().shipping.max_size), (vec!["a.png".into()], Some(32)));
+    assert_eq!((desk.maps(), desk.open().profile().unwrap().map_import.max_size), (vec!["a.png".into()], Some(32)));
     desk.change("Assets/Props/crate.obj.meta", "tangentImportMode: 3", "tangentImportMode: 2");
     assert_eq!(desk.problems(), [Code::ImportSetting]);
 }
@@ -367,7 +373,7 @@ fn godot_goes_by_uid_finds_extracted_materials_and_mentions_a_detail_map() {
     desk.write("model.gltf.import", "[params]\nmaterials/extract=1\nmaterials/extract_path=\"res://art\"\n");
     assert_eq!(desk.maps(), ["a.png"]);
     assert!(
-        diagnosis(&desk.open().asset, Reading::default())
+        diagnosis(&desk.open().asset, ShadingSettings::default())
             .findings
             .iter()
             .any(|own| own.message.contains("detail normal map"))
@@ -434,7 +440,7 @@ fn a_material_that_cannot_be_read_is_not_taken_for_one_without_a_map() {
     let desk = Desk::unity();
     desk.write("Assets/Materials/wood.mat", [0; 64]);
     desk.write("Assets/Props/crate_normal.png", bake(Green::Up));
-    let findings = diagnosis(&desk.open().asset, Reading::default()).findings;
+    let findings = diagnosis(&desk.open().asset, ShadingSettings::default()).findings;
     assert!(findings.iter().all(|finding| finding.code == Code::NotChecked));
     assert!(findings.iter().any(|finding| finding.message.contains("crate_normal.png lies nearby")));
 }

@@ -10,7 +10,7 @@ use crate::inspect::edge_at;
 use crate::model::topology::Edge;
 use crate::render::palette::{self, Key, Legend, Scale};
 use crate::shading::asset::Asset;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::math::degrees_between;
 use crate::support::words::{counted, grouped};
@@ -25,21 +25,21 @@ const BOLD: Pen = Pen { width: 3.0, alpha: 255 };
 const FAINT: Pen = Pen { width: 1.3, alpha: 110 };
 
 impl Sheet<'_> {
-    pub(super) fn creases(&mut self, asset: &Asset) -> Legend {
-        let creases: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_crease).collect();
-        self.at_most(MAX_MARKS, &creases)
+    pub(super) fn intended_edges(&mut self, asset: &Asset) -> Legend {
+        let intended_edges: Vec<SeamEdge> = all_seams_of(asset).into_iter().filter(SeamEdge::is_intended).collect();
+        self.at_most(MAX_MARKS, &intended_edges)
             .iter()
             .for_each(|seam| self.edge(&seam.edge, palette::SLATE, Pen { width: 1.5, alpha: 255 }, f32::MAX));
         Legend {
             title: "Intended hard edges".into(),
-            key: Key::Swatches(vec![(palette::SLATE, counted(creases.len(), "edge"))]),
+            key: Key::Swatches(vec![(palette::SLATE, counted(intended_edges.len(), "edge"))]),
         }
     }
 
     pub(super) fn seams(&mut self, asset: &Asset) -> Legend {
         let kinds = [
-            (EdgeKind::Cut, palette::SKY),
-            (EdgeKind::HardCut, palette::GREEN),
+            (EdgeKind::UvSeam, palette::SKY),
+            (EdgeKind::HardUvSeam, palette::GREEN),
             (EdgeKind::HardEdge, palette::ORANGE),
             (EdgeKind::Mirror, palette::PURPLE),
         ];
@@ -57,7 +57,7 @@ impl Sheet<'_> {
     }
 
     pub(super) fn angles(&mut self, asset: &Asset) -> Legend {
-        let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_crease()).map(|seam| seam.edge);
+        let open = all_seams_of(asset).into_iter().filter(|seam| !seam.is_intended()).map(|seam| seam.edge);
         let all: Vec<Edge> = open.chain(self.edges_where_the_frame_may_jump(asset)).collect();
         let (edges, scale) = (self.at_most(MAX_MARKS, &all), Scale::degrees(SEAM_SCALE, palette::SEAM_ANGLE));
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(seam_angles(asset, self.surface, &edges)).collect();
@@ -121,7 +121,7 @@ impl Sheet<'_> {
             let differs = |(a, b): (usize, usize)| frames.tangent(a) != frames.tangent(b);
             other < corner
                 && !topology.is_seam(corner)
-                && (self.surface.reading.basis == Basis::Derivative
+                && (self.surface.shading.tangent_space == TangentSpace::Derivative
                     || [(corner, mesh.next(other)), (mesh.next(corner), other)].into_iter().any(differs))
         };
         (0..mesh.indices.len()).filter(may_jump).filter_map(|corner| edge_at(asset, corner)).collect()

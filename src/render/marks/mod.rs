@@ -13,7 +13,7 @@ use crate::diagnosis::surface::{faces, frames};
 use crate::model::topology::{Edge, Stage, handedness};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 
 use crate::support::math::{direction, quantile, subsample};
 use crate::support::words::{counted, grouped, percent};
@@ -62,7 +62,7 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     let mut sheet = Sheet::new(surface, &stage);
     let legend = match overlay {
         Overlay::Problems => sheet.problems(asset, &[]),
-        Overlay::Creases => sheet.creases(asset),
+        Overlay::IntendedEdges => sheet.intended_edges(asset),
         Overlay::Seams => sheet.seams(asset),
         Overlay::Angles => sheet.angles(asset),
         Overlay::Density => sheet.densities(asset),
@@ -79,7 +79,7 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
             "face",
         ),
         Overlay::Diagonals => sheet.graded(
-            &faces::diagonal_matters(asset, surface.reading, 0.5),
+            &faces::diagonal_matters(asset, surface.shading, 0.5),
             Scale::degrees(10.0, palette::DIAGONALS),
             "Diagonal matters",
             "quad",
@@ -171,7 +171,7 @@ impl<'a> Sheet<'a> {
 
     fn axes(&mut self) -> Legend {
         let mesh = self.surface.mesh();
-        let all = if self.surface.reading.basis == Basis::Derivative {
+        let all = if self.surface.shading.tangent_space == TangentSpace::Derivative {
             (0..mesh.indices.len() as u32).collect()
         } else {
             frames::corners_of_slots(self.surface)

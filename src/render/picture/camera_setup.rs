@@ -24,7 +24,7 @@ const MARGIN: f32 = 1.25;
 /// A close-up is small, so it takes in less.
 const CLOSER: f32 = 0.75;
 /// How far the directions that are tried lean from the normal, as tangents, and how many are tried at each.
-const LEANS: [f32; 3] = [0.0, 0.45, 1.1];
+const TILTS: [f32; 3] = [0.0, 0.45, 1.1];
 const TURNS: usize = 8;
 const POINTS_LOOKED_AT: usize = 12;
 /// The share of a run that may stay hidden.
@@ -202,8 +202,8 @@ impl Visibility<'_> {
             .normalize_or(place.normal);
         let normal = if normal.dot(place.normal) > 0.7 { normal } else { place.normal };
         let (right, up) = normal.any_orthonormal_pair();
-        let leaning = |lean: f32, turn: f32| {
-            let aside = Vec2::from_angle(turn * TAU) * lean;
+        let tilted = |tilt: f32, turn: f32| {
+            let aside = Vec2::from_angle(turn * TAU) * tilt;
             (normal + right * aside.x + up * aside.y).normalize()
         };
         let merit = |from: Vec3| {
@@ -212,8 +212,8 @@ impl Visibility<'_> {
             2.0 * f32::from(is_seen(place.position)) + of_run + from.dot(normal)
         };
         let tried =
-            LEANS.into_iter().flat_map(|lean| steps(if lean == 0.0 { 1 } else { TURNS }).map(move |turn| (lean, turn)));
-        let weighed = tried.map(|(lean, turn)| leaning(lean, turn)).map(|from| (from, merit(from)));
+            TILTS.into_iter().flat_map(|tilt| steps(if tilt == 0.0 { 1 } else { TURNS }).map(move |turn| (tilt, turn)));
+        let weighed = tried.map(|(tilt, turn)| tilted(tilt, turn)).map(|from| (from, merit(from)));
         weighed.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(normal, |(from, _)| from)
     }
 }

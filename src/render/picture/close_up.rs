@@ -53,7 +53,7 @@ impl CloseUp {
             ..Look::default()
         };
         let versions = || std::iter::once(&preview.faulty).chain(&preview.other);
-        let mut panes: Vec<Pane> = versions().map(|version| cache.pane(&version.asset, version.reading)).collect();
+        let mut panes: Vec<Pane> = versions().map(|version| cache.pane(&version.asset, version.shading)).collect();
         if is_of_paint {
             panes.iter_mut().for_each(|pane| cache.add_paint(pane, &look.environment));
             look.exposure = Exposure::metered(&panes[0]).stops;
@@ -97,7 +97,7 @@ pub fn of_problems(
 
 /// What shipping does is shown on the whole model, beside the source. A setting without a remedy is not drawn at all.
 pub fn has_one(finding: &Finding) -> bool {
-    let is_drawn = finding.setting.is_none() || finding.remedy.is_some();
+    let is_drawn = finding.setting.is_none() || finding.fix.is_some();
     finding.shows()
         && is_drawn
         && (finding.map.is_some() || !finding.places.is_empty())
@@ -105,11 +105,11 @@ pub fn has_one(finding: &Finding) -> bool {
 }
 
 fn best_view(finding: &Finding, preview: &Preview, camera: Camera, progress: &Progress) -> Result<Option<Contrast>> {
-    let (Version { asset, reading, .. }, mut spots) =
+    let (Version { asset, shading, .. }, mut spots) =
         (&preview.faulty, Vec::from_iter(finding.places.iter().map(|&place| finding.spot(place))));
     // Only normals are compared, so a fault in another texture is shown where it was measured to be worst.
     let Some(other) = preview.other.as_ref().filter(|_| !matches!(finding.view, BestView::Texture(_))) else {
-        let surface = Surface::new(&asset.geometry, *reading);
+        let surface = Surface::new(&asset.geometry, *shading);
         let setup = |spot: &Spot| CameraSetup::of(asset, &surface, spot, Framing::CloseUp, camera, &Look::default());
 
         let mut candidates = Vec::from_iter(spots.iter().map(setup).map(|setup| Contrast {
@@ -120,11 +120,11 @@ fn best_view(finding: &Finding, preview: &Preview, camera: Camera, progress: &Pr
         candidates.sort_by_key(|candidate| !candidate.is_telling);
         return Ok(candidates.into_iter().next());
     };
-    let versions = [Shaded::new(asset, *reading), Shaded::new(&other.asset, other.reading)];
-    if preview.is_mended || spots.is_empty() {
+    let versions = [Shaded::new(asset, *shading), Shaded::new(&other.asset, other.shading)];
+    if preview.is_fixed || spots.is_empty() {
         spots.extend(contrast::peaks(&versions, |face| {
             finding.map.is_none() || asset.material_of(face).map == finding.map
         }));
     }
-    contrast::largest(&versions, &spots, camera, !preview.is_mended, progress)
+    contrast::largest(&versions, &spots, camera, !preview.is_fixed, progress)
 }

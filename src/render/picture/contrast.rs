@@ -20,7 +20,7 @@ use crate::render::camera::Camera;
 use crate::render::{Look, View};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::Reading;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
 use crate::support::math::{degrees_between, mean, share, steps, subsample};
 use crate::support::progress::Progress;
@@ -74,13 +74,13 @@ struct Candidate {
 }
 
 impl<'a> Shaded<'a> {
-    pub fn new(asset: &'a Asset, reading: Reading) -> Self {
-        Self { asset, surface: Surface::new(&asset.geometry, reading) }
+    pub fn new(asset: &'a Asset, shading: ShadingSettings) -> Self {
+        Self { asset, surface: Surface::new(&asset.geometry, shading) }
     }
 
     fn normal_at(&self, hit: Hit) -> Vec3 {
         let (patch, weights) = patch_at(&self.surface, hit);
-        self.asset.shade(&patch, weights, self.surface.reading)
+        self.asset.shade(&patch, weights, self.surface.shading)
     }
 
     /// Zero for the back of a face that is not drawn from there.
@@ -96,7 +96,7 @@ impl<'a> Shaded<'a> {
         let (patch, weights) = patch_at(&self.surface, hit);
         patch.normal_from_behind(
             weights,
-            self.asset.normal_in_tangent(hit.face, patch.uv(weights), self.surface.reading),
+            self.asset.normal_in_tangent(hit.face, patch.uv(weights), self.surface.shading),
         )
     }
 
@@ -166,14 +166,14 @@ fn ease_of_seeing(asset: &Asset, place: &Place, first_view: &Camera, close: &Cam
         asset.geometry.bvh().cast(asset.mesh(), ray, |face| face != place.face).is_none()
     };
     let (right, up) = place.normal.any_orthonormal_pair();
-    let leaning = |turn: f32| (place.normal + right * (turn * TAU).cos() + up * (turn * TAU).sin()).normalize();
+    let tilted = |turn: f32| (place.normal + right * (turn * TAU).cos() + up * (turn * TAU).sin()).normalize();
     let to_eye = first_view.stage_from_view() * Vec3::Z;
     let drawbacks = [
         (close.clearance.is_some(), 0.3),
         (close.pitch < -FRAC_PI_4, 0.5),
         (place.normal.dot(to_eye) < 0.1 || !escapes(to_eye), 0.6),
     ];
-    let openness = (2.0 * share(steps(8).map(leaning).map(escapes))).clamp(0.1, 1.0);
+    let openness = (2.0 * share(steps(8).map(tilted).map(escapes))).clamp(0.1, 1.0);
     drawbacks.into_iter().filter(|(applies, _)| *applies).map(|(_, weight)| weight).product::<f32>() * openness
 }
 

@@ -17,12 +17,12 @@ use crate::diagnosis::prepare::high_samples::error_from_high_poly;
 use crate::diagnosis::surface::points::{Areas, Difference, object_space_normals, shading_normals};
 use crate::diagnosis::surface::seam_angle::{SeamStats, seam_angles};
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
-use crate::diagnosis::{Diagnosis, SeamOutlook, shipment};
+use crate::diagnosis::{Diagnosis, SeamOutlook, compression_loss};
 use crate::model::raster::{Raster, Samples};
 use crate::render::camera::{Camera, UpAxis};
 use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, PaneKind, Readback, Renderer, picture_pass};
 use crate::shading::asset::Asset;
-use crate::shading::engines::Reader;
+use crate::shading::engines::EngineProfile;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::memory;
@@ -52,7 +52,7 @@ impl Figures {
         }
         let reference = reference.filter(|reference| reference.kind == PaneKind::ObjectSpace);
         let mut edges = seams_of(source, None);
-        edges.retain(|seam| !seam.is_crease());
+        edges.retain(|seam| !seam.is_intended());
         let seams = (!edges.is_empty() && !asset.maps.is_empty()).then(|| {
             let angles = seam_angles(asset, surface, &edges);
             let mean = SeamStats::of(edges.iter().map(|seam| &seam.edge).zip(&angles)).mean;
@@ -69,7 +69,7 @@ impl Figures {
             };
             Difference::between(&shading_normals(asset, surface, &points), &theirs).mean()
         });
-        let error = (!Arc::ptr_eq(asset, source)).then(|| shipment::mean_error(source, asset, surface));
+        let error = (!Arc::ptr_eq(asset, source)).then(|| compression_loss::mean_error(source, asset, surface));
 
         Self { seams, difference, step: None, error, from_high_poly: error_from_high_poly(asset, surface) }
     }
@@ -113,19 +113,19 @@ pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<He
 pub fn panes(
     cache: &GpuCache,
     asset: &Arc<Asset>,
-    readers: &[Reader],
+    profiles: &[EngineProfile],
     look: &Look,
     progress: &Progress,
 ) -> Result<Vec<Pane>> {
-    let pane = |reader: &Reader| {
-        let mut pane = cache.shipped_pane(asset, *reader, progress)?;
+    let pane = |profile: &EngineProfile| {
+        let mut pane = cache.compressed_pane(asset, *profile, progress)?;
         look.overlays.iter().for_each(|&overlay| cache.add_overlay(&mut pane, overlay));
         if look.needs_paint() {
             cache.add_paint(&mut pane, &look.environment);
         }
         Ok(pane)
     };
-    readers.iter().map(pane).collect()
+    profiles.iter().map(pane).collect()
 }
 
 /// The side that the window first shows an asset from.

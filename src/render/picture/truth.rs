@@ -11,7 +11,7 @@ use crate::model::normal_map::NormalMap;
 use crate::render::{GpuCache, Pane, PaneKind};
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::error::Result;
 
 /// A larger high-poly is drawn simplified. It is still traced whole.
@@ -26,8 +26,8 @@ pub fn with_reference_map(asset: &Asset, map: NormalMap) -> Arc<Asset> {
 
 /// `asset` is from [`with_reference_map`], from `with_true_maps`, or from [`high_poly_of`].
 pub fn pane(cache: &GpuCache, asset: &Arc<Asset>, kind: PaneKind) -> Result<Pane> {
-    let basis = if kind == PaneKind::HighPoly { Basis::Derivative } else { Basis::Mikktspace };
-    let mut pane = cache.whole_pane(asset, Reading::of(basis))?;
+    let tangent_space = if kind == PaneKind::HighPoly { TangentSpace::Derivative } else { TangentSpace::Mikktspace };
+    let mut pane = cache.whole_pane(asset, ShadingSettings::of(tangent_space))?;
     pane.kind = kind;
     Ok(pane)
 }

@@ -12,7 +12,7 @@ use crate::render::camera::{Camera, Viewpoint};
 use crate::shading::asset::Asset;
 use crate::shading::engines::ENGINES;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::*;
+use crate::shading::settings::*;
 use crate::shading::tangents::{FrameInputs, Recipe};
 use crate::support::choice::Choice;
 use crate::support::math::{degrees_between, quantile};
@@ -59,8 +59,8 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
 }
 
 /// The normals that the GPU draws and those that the CPU computes, at pixels inside triangles.
-fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> Vec<(Vec3, Vec3)> {
-    let (panes, look) = ([CACHE.pane(asset, reading)], Look { view: View::Normal, ..Look::default() });
+fn both_normals(asset: &Arc<Asset>, shading: ShadingSettings, viewpoint: Viewpoint) -> Vec<(Vec3, Vec3)> {
+    let (panes, look) = ([CACHE.pane(asset, shading)], Look { view: View::Normal, ..Look::default() });
     let camera = crate::render::picture::fit(Camera::default().from(viewpoint), asset, &look, 1, false, SIZE);
     let mut renderer = Renderer::new(CACHE.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE });
@@ -72,7 +72,7 @@ fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> V
         let hit = bvh.cast(mesh, ray, |_| true).filter(|_| pixels[pixel].w == 1.0)?;
         let outward = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
         let (patch, weights) = patch_at(surface, hit);
-        let texel = asset.normal_in_tangent(hit.face, patch.uv(weights), surface.reading);
+        let texel = asset.normal_in_tangent(hit.face, patch.uv(weights), surface.shading);
         let is_front = outward.dot(ray.direction) < 0.0;
         let computed =
             if is_front { patch.normal_in_world(weights, texel) } else { patch.normal_from_behind(weights, texel) };
@@ -81,60 +81,62 @@ fn both_normals(asset: &Arc<Asset>, reading: Reading, viewpoint: Viewpoint) -> V
     (0..pixels.len()).step_by(37).filter_map(pair).collect()
 }
 
-fn every_reading() -> Vec<Reading> {
-    let [mikk, derivative, averaged, crytek, _] = <[Basis; 5]>::try_from(Basis::ALL).unwrap().map(Reading::of);
-    let mut readings: Vec<Reading> = Basis::ALL.iter().map(|&basis| Reading::of(basis)).collect();
-    readings.extend([
-        Reading { bitangent: Bitangent::Vertex, ..mikk },
-        Reading { pixel_frame: PixelFrame::Normalized, ..mikk },
-        Reading { pixel_frame: PixelFrame::Orthogonal, ..mikk },
-        Reading { green: Green::Down, ..mikk },
-        Reading { z: ZRule::Rebuilt, ..mikk },
-        Reading { unpack: Unpack::Byte128, ..mikk },
-        Reading { frame_bits: FrameBits::Eight, ..mikk },
-        Reading { old_indices: true, ..mikk },
-        Reading { weights: Weights::Meshopt, ..mikk },
-        Reading { diagonal: Diagonal::First, ..mikk },
-        Reading { diagonal: Diagonal::Other, ..derivative },
-        Reading { shared_scale: true, ..derivative },
-        Reading { bitangent: Bitangent::Vertex, ..averaged },
-        Reading { crytek_normals: true, ..crytek },
-        Reading { crytek_orthogonal: true, ..crytek },
-        Reading { crytek_compact: true, frame_bits: FrameBits::Eight, ..crytek },
+fn every_shading() -> Vec<ShadingSettings> {
+    let [mikk, derivative, averaged, crytek, _] =
+        <[TangentSpace; 5]>::try_from(TangentSpace::ALL).unwrap().map(ShadingSettings::of);
+    let mut shadings: Vec<ShadingSettings> =
+        TangentSpace::ALL.iter().map(|&tangent_space| ShadingSettings::of(tangent_space)).collect();
+    shadings.extend([
+        ShadingSettings { bitangent: Bitangent::Vertex, ..mikk },
+        ShadingSettings { pixel_frame: PixelFrame::Normalized, ..mikk },
+        ShadingSettings { pixel_frame: PixelFrame::Orthogonal, ..mikk },
+        ShadingSettings { green: Green::Down, ..mikk },
+        ShadingSettings { z: ZRule::Rebuilt, ..mikk },
+        ShadingSettings { unpack: Unpack::Byte128, ..mikk },
+        ShadingSettings { frame_bits: FrameBits::Eight, ..mikk },
+        ShadingSettings { old_indices: true, ..mikk },
+        ShadingSettings { weights: Weights::Meshopt, ..mikk },
+        ShadingSettings { diagonal: Diagonal::First, ..mikk },
+        ShadingSettings { diagonal: Diagonal::Other, ..derivative },
+        ShadingSettings { shared_scale: true, ..derivative },
+        ShadingSettings { bitangent: Bitangent::Vertex, ..averaged },
+        ShadingSettings { crytek_normals: true, ..crytek },
+        ShadingSettings { crytek_orthogonal: true, ..crytek },
+        ShadingSettings { crytek_compact: true, frame_bits: FrameBits::Eight, ..crytek },
         mikk.with_nodes(NodeRules::AS_APPLIED.ignoring_mirrors()),
         derivative.with_nodes(NodeRules::by(Transform::Naive)),
         derivative.with_nodes(NodeRules::by(Transform::NaiveTangents)),
         crytek.with_nodes(NodeRules::AS_APPLIED),
-        Reading { raw_uvs: true, ..mikk },
+        ShadingSettings { raw_uvs: true, ..mikk },
     ]);
-    let per_vertex = Reading { bitangent: Bitangent::Vertex, ..mikk };
+    let per_vertex = ShadingSettings { bitangent: Bitangent::Vertex, ..mikk };
     // With tangents, the last rule is the one before it.
     let transforms = &Transform::ALL[1..Transform::ALL.len() - 1];
-    readings.extend(transforms.iter().map(|&rule| per_vertex.with_nodes(NodeRules::by(rule))));
-    readings.extend(StrengthRule::ALL[1..].iter().map(|&strength| Reading { strength, ..mikk }));
-    readings.extend(BackFace::ALL[1..].iter().map(|&back_face| Reading { back_face, ..mikk }));
-    readings
+    shadings.extend(transforms.iter().map(|&rule| per_vertex.with_nodes(NodeRules::by(rule))));
+    shadings.extend(StrengthRule::ALL[1..].iter().map(|&strength| ShadingSettings { strength, ..mikk }));
+    shadings.extend(BackFace::ALL[1..].iter().map(|&back_face| ShadingSettings { back_face, ..mikk }));
+    shadings
 }
 
 #[test]
 fn the_gpu_agrees_with_the_cpu_for_every_preset_and_option() {
     let (stored, bare) = (scene(true), scene(false));
     let sixteen = [
-        Reading { frame_bits: FrameBits::Sixteen, ..Reading::of(Basis::Mikktspace) },
-        Reading { old_indices: true, ..Reading::of(Basis::Averaged) },
+        ShadingSettings { frame_bits: FrameBits::Sixteen, ..ShadingSettings::of(TangentSpace::Mikktspace) },
+        ShadingSettings { old_indices: true, ..ShadingSettings::of(TangentSpace::Averaged) },
     ];
-    let options = every_reading().into_iter().chain(sixteen).map(|reading| (&stored, reading));
-    let presets = ENGINES.iter().flat_map(|engine| [(&stored, engine.reading), (&bare, engine.reading)]);
-    for (asset, reading) in options.chain(presets) {
+    let options = every_shading().into_iter().chain(sixteen).map(|shading| (&stored, shading));
+    let presets = ENGINES.iter().flat_map(|engine| [(&stored, engine.shading), (&bare, engine.shading)]);
+    for (asset, shading) in options.chain(presets) {
         for viewpoint in [Viewpoint::ThreeQuarter, Viewpoint::Back] {
-            let errors: Vec<f32> = both_normals(asset, reading, viewpoint)
+            let errors: Vec<f32> = both_normals(asset, shading, viewpoint)
                 .into_iter()
                 .map(|(gpu, cpu)| degrees_between(gpu, cpu))
                 .collect();
             let (median, most) = (quantile(errors.iter().copied(), 0.5), quantile(errors.iter().copied(), 0.92));
             assert!(
                 errors.len() > 1500 && median < 0.08 && most < 0.3,
-                "{median}°, {most}° from {viewpoint:?} under {reading:?}"
+                "{median}°, {most}° from {viewpoint:?} under {shading:?}"
             );
         }
     }
@@ -143,9 +145,9 @@ fn the_gpu_agrees_with_the_cpu_for_every_preset_and_option() {
 #[test]
 fn every_option_changes_the_picture() {
     let asset = scene(true);
-    let pictures: Vec<Vec<(Vec3, Vec3)>> = every_reading()
+    let pictures: Vec<Vec<(Vec3, Vec3)>> = every_shading()
         .into_iter()
-        .map(|reading| [Viewpoint::Front, Viewpoint::Back].map(|side| both_normals(&asset, reading, side)).concat())
+        .map(|shading| [Viewpoint::Front, Viewpoint::Back].map(|side| both_normals(&asset, shading, side)).concat())
         .collect();
     for (i, picture) in pictures.iter().enumerate() {
         for (j, other) in pictures[..i].iter().enumerate() {
@@ -155,9 +157,10 @@ fn every_option_changes_the_picture() {
     }
 }
 
-fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look: &Look) -> Raster {
-    let readers: Vec<crate::shading::engines::Reader> = readings.iter().map(|&reading| reading.into()).collect();
-    let panes = crate::render::picture::panes(&CACHE, asset, &readers, look, &Default::default()).unwrap();
+fn take(asset: &Arc<Asset>, shadings: &[ShadingSettings], reference: Option<&Pane>, look: &Look) -> Raster {
+    let profiles: Vec<crate::shading::engines::EngineProfile> =
+        shadings.iter().map(|&shading| shading.into()).collect();
+    let panes = crate::render::picture::panes(&CACHE, asset, &profiles, look, &Default::default()).unwrap();
     let camera = crate::render::picture::fit(
         Camera::default().from(Viewpoint::Front),
         asset,
@@ -176,7 +179,7 @@ fn take(asset: &Arc<Asset>, readings: &[Reading], reference: Option<&Pane>, look
 
 #[test]
 fn every_view_and_overlay_draws_something_of_its_own() {
-    let (asset, reading) = (scene(true), [Reading::of(Basis::Mikktspace)]);
+    let (asset, shading) = (scene(true), [ShadingSettings::of(TangentSpace::Mikktspace)]);
     let views = View::ALL.iter().map(|&view| Look { view, ..Look::default() });
     let overlays = Overlay::ALL
         .iter()
@@ -189,7 +192,7 @@ fn every_view_and_overlay_draws_something_of_its_own() {
     ];
     let mut seen: Vec<Raster> = Vec::new();
     for look in views.chain(overlays).chain(others) {
-        let picture = take(&asset, &reading, None, &look);
+        let picture = take(&asset, &shading, None, &look);
         assert!(!seen.contains(&picture), "{look:?}");
         seen.push(picture);
     }
@@ -197,15 +200,16 @@ fn every_view_and_overlay_draws_something_of_its_own() {
 
 #[test]
 fn the_wipe_shows_each_reading_on_its_side() {
-    let (asset, readings) = (scene(false), [Reading::of(Basis::Mikktspace), Reading::of(Basis::Derivative)]);
-    let wipe = take(&asset, &readings, None, &Look { compare: Compare::Wipe, wipe: 0.25, ..Look::default() });
-    let alone = readings.map(|reading| take(&asset, &[reading], None, &Look::default()));
+    let (asset, shadings) =
+        (scene(false), [ShadingSettings::of(TangentSpace::Mikktspace), ShadingSettings::of(TangentSpace::Derivative)]);
+    let wipe = take(&asset, &shadings, None, &Look { compare: Compare::Wipe, wipe: 0.25, ..Look::default() });
+    let alone = shadings.map(|shading| take(&asset, &[shading], None, &Look::default()));
     assert!((0..256 * 256).all(|pixel| wipe.get(pixel) == alone[usize::from(pixel % 256 >= 64)].get(pixel)));
 }
 
 #[test]
 fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
-    let (model, baker) = (Model::from(shapes::cross_box(false)), Reading::of(Basis::Mikktspace));
+    let (model, baker) = (Model::from(shapes::cross_box(false)), ShadingSettings::of(TangentSpace::Mikktspace));
     let asset = Arc::new(model.baked(256, baker));
     let truth = crate::render::picture::truth::with_reference_map(
         &asset,
@@ -215,14 +219,14 @@ fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
         crate::render::picture::truth::pane(&CACHE, &truth, super::PaneKind::ObjectSpace).unwrap(),
         Look { compare: Compare::Difference, difference_degrees: 5.0, ..Look::default() },
     );
-    let hot = |reading: Reading| {
-        let picture = take(&asset, &[reading], Some(&reference), &look);
-        let figure = crate::render::picture::Figures::of(&[CACHE.pane(&asset, reading)], 0, Some(&reference))
+    let hot = |shading: ShadingSettings| {
+        let picture = take(&asset, &[shading], Some(&reference), &look);
+        let figure = crate::render::picture::Figures::of(&[CACHE.pane(&asset, shading)], 0, Some(&reference))
             .difference
             .unwrap();
         ((0..256 * 256).filter(|&pixel| picture.get(pixel).x > 0.8).count(), figure)
     };
-    let (right, wrong) = (hot(baker), hot(Reading::of(Basis::Derivative)));
+    let (right, wrong) = (hot(baker), hot(ShadingSettings::of(TangentSpace::Derivative)));
     assert!(right.0 < 300 && wrong.0 > 10_000 && right.1 < 0.3 && wrong.1 > 3.0, "{right:?} {wrong:?}");
 }
 
@@ -230,11 +234,11 @@ fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
 fn single_sided_and_masked_materials_are_cut_away() {
     let covered = |change: &dyn Fn(&mut crate::model::asset::Material)| {
         let mut asset =
-            Model::from(shapes::saddle().placed(DAffine3::from_rotation_y(3.1))).baked(16, Reading::default());
+            Model::from(shapes::saddle().placed(DAffine3::from_rotation_y(3.1))).baked(16, ShadingSettings::default());
         change(&mut asset.materials[0]);
         let picture = take(
             &Arc::new(asset),
-            &[Reading::default()],
+            &[ShadingSettings::default()],
             None,
             &Look { background: [Vec4::ZERO; 2], ..Look::default() },
         );
@@ -253,7 +257,7 @@ fn a_map_beyond_the_gpus_limit_is_drawn_reduced() {
     });
     let picture = take(
         &Arc::new(crate::testing::asset_of(Model::from(shapes::saddle()).mesh(), map)),
-        &[Reading::default()],
+        &[ShadingSettings::default()],
         None,
         &Look { view: View::Map, ..Look::default() },
     );
@@ -272,9 +276,12 @@ fn a_lost_device_says_what_to_do() {
 fn problem_areas_are_drawn_from_a_diagnosis() {
     let half_flipped = crate::testing::meshes::flipped(&Model::from(shapes::shield(true)).mesh(), 1.0, |p| p.x < 0.0);
     let asset = crate::testing::asset_of(half_flipped, crate::testing::maps::tiling(16));
-    let marked = crate::testing::diagnosis(&asset, Reading::default()).marked(None);
-    let marks =
-        marks::of_problems(&asset, &crate::shading::decode::Surface::new(&asset.geometry, Reading::default()), &marked);
+    let marked = crate::testing::diagnosis(&asset, ShadingSettings::default()).marked(None);
+    let marks = marks::of_problems(
+        &asset,
+        &crate::shading::decode::Surface::new(&asset.geometry, ShadingSettings::default()),
+        &marked,
+    );
     let is_left = |face: usize| asset.mesh().corners(face).all(|corner| asset.mesh().position(corner).x <= 0.0);
     assert!(marks.tints.len() == 36 && marks.tints.iter().all(|(face, _)| is_left(*face)));
 }
@@ -287,11 +294,11 @@ fn a_device_that_is_short_of_memory_reduces_maps_and_refuses_meshes() {
         GpuCache::new(gpu)
     };
     let (asset, progress) =
-        (Arc::new(Model::from(shapes::cross_box(false)).baked(256, Reading::default())), Default::default());
+        (Arc::new(Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default())), Default::default());
     let cache = small(100_000);
-    assert!(cache.shipped_pane(&asset, Default::default(), &progress).is_ok());
+    assert!(cache.compressed_pane(&asset, Default::default(), &progress).is_ok());
     assert!(cache.gpu.take_reduction().unwrap().contains("128 px"));
-    let refusal = small(100).shipped_pane(&asset, Default::default(), &progress).err().unwrap().to_string();
+    let refusal = small(100).compressed_pane(&asset, Default::default(), &progress).err().unwrap().to_string();
     assert!(
         refusal.contains("drawing it needs about 1 MB of graphics memory") && CACHE.gpu.status().is_ok(),
         "{refusal}"
@@ -308,7 +315,7 @@ fn textures_share_the_budget_equally() {
         let mut gpu = Gpu::headless().unwrap();
         gpu.texture_budget = budget;
         let cache = GpuCache::new(gpu);
-        cache.pane(&Arc::new(asset.clone()), Reading::default());
+        cache.pane(&Arc::new(asset.clone()), ShadingSettings::default());
         let note = cache.gpu.take_reduction();
         assert!(
             note.is_some() == reduced_to.is_some() && note.unwrap_or_default().contains(reduced_to.unwrap_or_default())
@@ -318,9 +325,9 @@ fn textures_share_the_budget_equally() {
 
 #[test]
 fn an_overlay_that_is_not_drawn_whole_says_so() {
-    let asset = Arc::new(Model::from(shapes::ball(40, false, 1)).baked(64, Reading::default()));
+    let asset = Arc::new(Model::from(shapes::ball(40, false, 1)).baked(64, ShadingSettings::default()));
     let title = |cache: &GpuCache| {
-        let mut pane = CACHE.pane(&asset, Reading::of(Basis::Derivative));
+        let mut pane = CACHE.pane(&asset, ShadingSettings::of(TangentSpace::Derivative));
         cache.add_overlay(&mut pane, Overlay::Angles);
         pane.legend(Overlay::Angles).unwrap().title.clone()
     };
@@ -342,11 +349,11 @@ fn maps_that_are_handed_over_draw_the_same_and_leave_memory() {
         let frame = Frame { panes, reference: None, camera: &camera, look: &look, size: SIZE };
         crate::render::picture::take(cache, &frame, None).unwrap()
     };
-    let readings = [Basis::Mikktspace, Basis::Derivative].map(Reading::of);
-    let usual = picture(&CACHE, &readings.map(|reading| CACHE.pane(&asset, reading)));
+    let shadings = [TangentSpace::Mikktspace, TangentSpace::Derivative].map(ShadingSettings::of);
+    let usual = picture(&CACHE, &shadings.map(|shading| CACHE.pane(&asset, shading)));
 
     let cache = GpuCache::for_one_picture(CACHE.gpu.clone());
-    let mut panes = readings.map(|reading| cache.pane(&asset, reading));
+    let mut panes = shadings.map(|shading| cache.pane(&asset, shading));
     assert!(picture(&cache, &panes) != usual);
     drop(asset);
     cache.hand_over_maps(&mut panes.each_mut());

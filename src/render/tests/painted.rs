@@ -165,8 +165,9 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
 
 #[test]
 fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
-    let asset = Arc::new(Model::from(shapes::cross_box(false)).baked(256, Reading::default().with_green(Green::Down)));
-    let inspector = crate::inspect::Inspector::new(&asset, Reading::default());
+    let asset =
+        Arc::new(Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(Green::Down)));
+    let inspector = crate::inspect::Inspector::new(&asset, ShadingSettings::default());
     let inspection = inspector.inspect(inspector.list(&Default::default()).unwrap()[0].query, |_| true);
     let (spot, surface) = (inspection.spot(), inspector.surface);
     let setup = CameraSetup::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());
@@ -197,7 +198,7 @@ fn what_buries_a_place_is_cut_away() {
     let asset = with_material(Model(vec![ball(0.8), ball(1.0)]).mesh(), |_| {});
     let (spot, surface) = (
         Spot { place: Place::of_face(&asset.geometry, 5), marking: Arc::default() },
-        CACHE.pane(&asset, Reading::default()).surface,
+        CACHE.pane(&asset, ShadingSettings::default()).surface,
     );
     let CameraSetup { camera, .. } =
         CameraSetup::of(&asset, &surface, &spot, Framing::Whole, Camera::default(), &Look::default());

@@ -13,8 +13,8 @@ use crate::model::high_poly::HighPoly;
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
 use crate::shading::decode::Patch;
-use crate::shading::geometry::{CreaseInputs, Geometry};
-use crate::shading::reading::Reading;
+use crate::shading::geometry::{Geometry, IntendedEdgeInputs};
+use crate::shading::settings::ShadingSettings;
 use crate::support::memory;
 
 /// A share of the way from a point of a face to its centre.
@@ -46,23 +46,23 @@ impl Asset {
 
     /// The tangent-space normal that a reading takes from a face's map; flat where there is none.
     #[inline]
-    pub fn normal_in_tangent(&self, face: usize, uv: Vec2, reading: Reading) -> Vec3 {
+    pub fn normal_in_tangent(&self, face: usize, uv: Vec2, shading: ShadingSettings) -> Vec3 {
         let material = self.material_of(face);
         material.map.map_or(Vec3::Z, |map| {
             let map = &self.maps[map];
             let vector =
                 if material.is_unfiltered { map.nearest(uv, material.wrap) } else { map.sample(uv, material.wrap) };
-            reading.normal_in_tangent(vector, material.strength)
+            shading.normal_in_tangent(vector, material.strength)
         })
     }
 
     /// The world-space shading normal at a point of a patch.
     #[inline]
-    pub fn shade(&self, patch: &Patch, weights: Vec3, reading: Reading) -> Vec3 {
+    pub fn shade(&self, patch: &Patch, weights: Vec3, shading: ShadingSettings) -> Vec3 {
         // On an edge that runs between two texels, the face shows the one on its own side.
         let is_unfiltered = self.material_of(patch.face).is_unfiltered;
         let inside = if is_unfiltered { weights.lerp(Vec3::splat(1.0 / 3.0), JUST_INSIDE) } else { weights };
-        patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(inside), reading))
+        patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(inside), shading))
     }
 
     /// The materials that use a map.
@@ -100,14 +100,14 @@ impl Asset {
     }
 
     /// For each seam edge, whether it is a crease. `classify` runs once for these maps, samplers and `limits`.
-    pub fn creases(&self, limits: &impl Debug, classify: impl FnOnce() -> Vec<bool>) -> Arc<Vec<bool>> {
+    pub fn intended_edges(&self, limits: &impl Debug, classify: impl FnOnce() -> Vec<bool>) -> Arc<Vec<bool>> {
         let decodings = Vec::from_iter(self.maps.iter().map(|map| map.decoding));
         let samplers =
             Vec::from_iter(self.materials.iter().map(|material| (material.map, material.wrap, material.is_unfiltered)));
         let images = self.maps.iter().map(|map| Arc::downgrade(&map.raster)).collect();
         self.geometry
-            .creases
-            .get(CreaseInputs { images, rules: format!("{limits:?} {decodings:?} {samplers:?}") }, classify)
+            .intended_edges
+            .get(IntendedEdgeInputs { images, rules: format!("{limits:?} {decodings:?} {samplers:?}") }, classify)
     }
 
     pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {

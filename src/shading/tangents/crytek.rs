@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Frames;
 use crate::model::mesh::{Mesh, Triangulation};
 use crate::model::topology::adjacency::Adjacency;
-use crate::model::topology::weld::weld_across_uv_cuts;
+use crate::model::topology::weld::weld_across_uv_seams;
 use crate::support::math::{area_vector, degrees_between, direction, flatten, uv_axes, uv_determinant};
 
 /// A triangle with less than this share of its largest neighbour's UV area fades out. Above it area
@@ -38,7 +38,7 @@ struct Cluster {
 
 pub fn frames(mesh: &Mesh, welded: &[u32], cut: &Triangulation, own_normals: bool, orthogonal: bool) -> Frames {
     // Frames are shared across UV seams, which is why tiled UVs work.
-    let smooth = weld_across_uv_cuts(mesh, true);
+    let smooth = weld_across_uv_seams(mesh, true);
     let vertices: Vec<u32> =
         (0..mesh.triangle_count()).flat_map(|t| cut.corners(t).map(|c| smooth[mesh.vertex(c)])).collect();
     let faces = || {

@@ -12,7 +12,7 @@ pub use stored::through_old_indices;
 
 use crate::model::mesh::{Diagonal, Mesh, Triangulation};
 use crate::model::topology::weld::{GRAIN, through};
-use crate::shading::reading::{Basis, Reading, Weights};
+use crate::shading::settings::{ShadingSettings, TangentSpace, Weights};
 
 /// The frames of a mesh. Corners that share a slot share a vertex and a frame.
 #[derive(Clone, Debug, Default)]
@@ -48,7 +48,7 @@ impl Frames {
     }
 }
 
-/// The part of a [`Reading`] that decides the per-vertex frames. Readings with one recipe share them.
+/// The part of a [`ShadingSettings`] that decides the per-vertex frames. Readings with one recipe share them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Recipe {
     Mikktspace(Weights),
@@ -70,17 +70,17 @@ pub enum Recipe {
 impl Recipe {
     pub const MIKKTSPACE: Self = Self::Mikktspace(Weights::Angle);
 
-    pub fn of(reading: Reading, mesh: &Mesh) -> Self {
-        let diagonal = if mesh.is_all_triangles() { Diagonal::default() } else { reading.diagonal };
-        match reading.resolved(mesh.has_tangents()).basis {
-            Basis::Mikktspace if reading.old_indices => Self::MikktspaceThroughOldIndices(reading.weights),
-            Basis::Mikktspace => Self::Mikktspace(reading.weights),
-            Basis::Averaged => Self::Averaged { per_index: reading.old_indices, diagonal },
-            Basis::Crytek => {
-                Self::Crytek { own_normals: reading.crytek_normals, orthogonal: reading.crytek_orthogonal, diagonal }
+    pub fn of(shading: ShadingSettings, mesh: &Mesh) -> Self {
+        let diagonal = if mesh.is_all_triangles() { Diagonal::default() } else { shading.diagonal };
+        match shading.resolved(mesh.has_tangents()).tangent_space {
+            TangentSpace::Mikktspace if shading.old_indices => Self::MikktspaceThroughOldIndices(shading.weights),
+            TangentSpace::Mikktspace => Self::Mikktspace(shading.weights),
+            TangentSpace::Averaged => Self::Averaged { per_index: shading.old_indices, diagonal },
+            TangentSpace::Crytek => {
+                Self::Crytek { own_normals: shading.crytek_normals, orthogonal: shading.crytek_orthogonal, diagonal }
             }
-            Basis::File => Self::Stored,
-            Basis::Derivative => Self::None,
+            TangentSpace::File => Self::Stored,
+            TangentSpace::Derivative => Self::None,
         }
     }
 }

@@ -245,8 +245,8 @@ fn the_thread_count_changes_no_bit() {
 }
 
 /// T and B at each corner of the L's outline, for the faces that look along +Z.
-fn frames_on_the_l(fine: bool, reading: Reading) -> Vec<(Vec3, Vec3)> {
-    let surface = Surface::new(&Geometry::new(Model::from(shapes::l_shape(fine)).mesh()), reading);
+fn frames_on_the_l(fine: bool, shading: ShadingSettings) -> Vec<(Vec3, Vec3)> {
+    let surface = Surface::new(&Geometry::new(Model::from(shapes::l_shape(fine)).mesh()), shading);
     let mesh = surface.mesh();
     let front = |point: Vec3| {
         (0..mesh.indices.len())
@@ -262,27 +262,27 @@ fn frames_on_the_l(fine: bool, reading: Reading) -> Vec<(Vec3, Vec3)> {
 
 #[test]
 fn crytek_frames_ignore_tessellation_where_averaged_ones_lean() {
-    let moved = |reading: Reading| {
-        let pairs = frames_on_the_l(false, reading).into_iter().zip(frames_on_the_l(true, reading));
+    let moved = |shading: ShadingSettings| {
+        let pairs = frames_on_the_l(false, shading).into_iter().zip(frames_on_the_l(true, shading));
         pairs.map(|(a, b)| degrees_between(a.0, b.0).max(degrees_between(a.1, b.1))).fold(0.0, f32::max)
     };
-    assert!(moved(Reading::of(Basis::Crytek)) < 0.01);
-    assert!(moved(Reading { crytek_normals: true, ..Reading::of(Basis::Crytek) }) < 0.01);
-    assert!(moved(Reading::of(Basis::Averaged)) > 3.0);
+    assert!(moved(ShadingSettings::of(TangentSpace::Crytek)) < 0.01);
+    assert!(moved(ShadingSettings { crytek_normals: true, ..ShadingSettings::of(TangentSpace::Crytek) }) < 0.01);
+    assert!(moved(ShadingSettings::of(TangentSpace::Averaged)) > 3.0);
 }
 
-fn strip(uv_of: impl Fn(usize, Vec2) -> Vec2, reading: Reading) -> Surface {
+fn strip(uv_of: impl Fn(usize, Vec2) -> Vec2, shading: ShadingSettings) -> Surface {
     let mut faces = Faces::default();
     for half in 0..2 {
         faces.grid([1, 1], false, |at| (Vec3::new(at.x + half as f32, at.y, 0.0), Vec3::Z, uv_of(half, at)));
     }
-    Surface::new(&Geometry::new(Model::from(faces.part("strip", |_, low| low)).mesh()), reading)
+    Surface::new(&Geometry::new(Model::from(faces.part("strip", |_, low| low)).mesh()), shading)
 }
 
 #[test]
 fn crytek_shares_frames_across_tiles_and_splits_on_mirrors_and_sharp_turns() {
     let tangents_on_the_join = |uv_of: &dyn Fn(usize, Vec2) -> Vec2| {
-        let surface = strip(uv_of, Reading::of(Basis::Crytek));
+        let surface = strip(uv_of, ShadingSettings::of(TangentSpace::Crytek));
         let mut tangents: Vec<Vec4> =
             (0..12).filter(|&c| surface.mesh().position(c) == Vec3::X).map(|c| surface.frames.tangent(c)).collect();
         tangents.dedup();
@@ -301,24 +301,24 @@ fn crytek_shares_frames_across_tiles_and_splits_on_mirrors_and_sharp_turns() {
 
 #[test]
 fn crytek_keeps_shear_unless_asked_and_rebuilds_its_normal() {
-    let frame = |reading: Reading| strip(|_, at| Vec2::new(at.x - at.y, at.y), reading).vertex_frame(0);
-    let plain = Reading::of(Basis::Crytek);
+    let frame = |shading: ShadingSettings| strip(|_, at| Vec2::new(at.x - at.y, at.y), shading).vertex_frame(0);
+    let plain = ShadingSettings::of(TangentSpace::Crytek);
     assert!((degrees_between(frame(plain).tangent, frame(plain).bitangent) - 45.0).abs() < 0.01);
-    let square = frame(Reading { crytek_orthogonal: true, ..plain });
+    let square = frame(ShadingSettings { crytek_orthogonal: true, ..plain });
     assert!(square.tangent.dot(square.bitangent).abs() < 1e-5);
-    assert!(frame(Reading { crytek_compact: true, ..plain }).normal.abs_diff_eq(Vec3::Z, 1e-6));
+    assert!(frame(ShadingSettings { crytek_compact: true, ..plain }).normal.abs_diff_eq(Vec3::Z, 1e-6));
 }
 
 #[test]
 fn every_basis_stays_finite_on_awkward_meshes() {
     for seed in 0..100 {
         let geometry = Geometry::new(mesh_of(&awkward(&mut Rng::with_seed(seed)), true));
-        for &basis in <Basis as crate::support::choice::Choice>::ALL {
-            let surface = Surface::new(&geometry, Reading::of(basis));
+        for &tangent_space in <TangentSpace as crate::support::choice::Choice>::ALL {
+            let surface = Surface::new(&geometry, ShadingSettings::of(tangent_space));
             assert!(
                 (0..geometry.mesh.triangle_count())
                     .all(|t| surface.patch(t).object_from_tangent(Vec3::splat(1.0 / 3.0)).is_finite()),
-                "{basis:?}, seed {seed}"
+                "{tangent_space:?}, seed {seed}"
             );
         }
     }
@@ -336,8 +336,8 @@ fn meshoptimizer_weights_favour_large_faces() {
         ],
         true,
     );
-    let lean = |weights: Weights| {
+    let tilt = |weights: Weights| {
         degrees_between(Geometry::new(mesh.clone()).frames(Recipe::Mikktspace(weights)).tangent(0).truncate(), Vec3::X)
     };
-    assert!((lean(Weights::Angle) - 22.5).abs() < 0.01 && lean(Weights::Meshopt) < 5.0);
+    assert!((tilt(Weights::Angle) - 22.5).abs() < 0.01 && tilt(Weights::Meshopt) < 5.0);
 }

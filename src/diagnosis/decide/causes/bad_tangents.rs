@@ -3,7 +3,7 @@
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::measure::mesh_faults::BrokenTangents;
 use crate::diagnosis::prepare::mesh::FaceSet;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 
 const ADVICE: &str = "Export the tangents again from a triangulated mesh (Blender's glTF exporter: Data > Mesh > Tangents), or have the engine calculate MikkTSpace.";
 
@@ -29,14 +29,18 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     );
     // Many shaders normalise an unusable tangent into NaN and draw the face black, whatever the map holds.
     let black = Effect::assumed(table.severity.hole, unusable.share).at_most_a_warning();
-    let lean = mesh.lean_on(&mixed_signs.places);
-    let twisted = Effect::new(lean.degrees, lean.share * mixed_signs.share, 1.0).as_step().at_most_a_warning();
+    let tilt = mesh.tilt_on(&mixed_signs.places);
+    let twisted = Effect::new(tilt.degrees, tilt.share * mixed_signs.share, 1.0).as_step().at_most_a_warning();
     let effect = black
         .or_if_larger(twisted, table)
-        .elsewhere_unless(mesh.facts.reading.basis == Basis::File && !mesh.facts.map_names.is_empty());
+        .elsewhere_unless(mesh.facts.shading.tangent_space == TangentSpace::File && !mesh.facts.map_names.is_empty());
     let places = vec![unusable.places, mixed_signs.places];
     let cause = Cause::new(Code::BadTangents, effect.as_seen(mesh, &places, table), message, ADVICE).at_all(places);
-    Some(cause.previewing(mesh.facts.reading.with_basis(Basis::Mikktspace)).undone_by(Remedy::ReplaceTangents(None)))
+    Some(
+        cause
+            .previewing(mesh.facts.shading.with_tangent_space(TangentSpace::Mikktspace))
+            .undone_by(Fix::ReplaceTangents(None)),
+    )
 }
 
 /// No tangent is defined on such a face, so exporters often write zero.

@@ -6,7 +6,7 @@ use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::measure::texels::TexelKind;
 use crate::model::asset::NormalInputs;
 use crate::model::normal_map::{Channels, Decoding, Encoding};
-use crate::shading::reading::{Reading, ZRule};
+use crate::shading::settings::{ShadingSettings, ZRule};
 
 const MIX_UPS: [(Channels, &str); 3] = [
     (Channels::RedBlueSwapped, "Red and blue are swapped, as when BGR data is read as RGB."),
@@ -21,9 +21,9 @@ pub fn decide_mix_up(map: &MapMeasurements, table: &Thresholds) -> Option<Cause>
     }
     for (channels, message) in MIX_UPS {
         if faces_outward(&map.texels(Decoding { channels, ..map.interpretation.decoding }), table) {
-            let remedy = Remedy::UndoChannels(channels);
-            let effect = Effect::of_remedy(map, &remedy);
-            return Some(Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).undone_by(remedy));
+            let fix = Fix::UndoChannels(channels);
+            let effect = Effect::of_fix(map, &fix);
+            return Some(Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).undone_by(fix));
         }
     }
     None
@@ -32,7 +32,7 @@ pub fn decide_mix_up(map: &MapMeasurements, table: &Thresholds) -> Option<Cause>
 /// Encodings that are read correctly here, but that an engine would take for `signed`.
 pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let decoding = map.interpretation.decoding;
-    let (code, what, reader, advice) = match decoding.encoding {
+    let (code, what, profile, advice) = match decoding.encoding {
         Encoding::Xy if !map.facts.container.two_channel => (
             Code::MissingZ,
             "Blue carries no Z, so Z was rebuilt from red and green.",
@@ -47,14 +47,15 @@ pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Optio
         ),
         _ => return None,
     };
-    let change = map.change_by_decoding(Decoding { encoding: Encoding::Signed, ..decoding }, Reading::default());
+    let change =
+        map.change_by_decoding(Decoding { encoding: Encoding::Signed, ..decoding }, ShadingSettings::default());
     // A full blue only weakens steep detail, and many maps that were made from a height have one.
     let is_unusual = code == Code::UnsignedZ || change.degrees > table.texels.min_turn_by_blue;
     let effect = Effect::of_change(change, map.facts.extent)
         .a_warning_only_if(is_unusual)
-        .elsewhere_unless(map.mesh.reading.z == ZRule::Stored);
-    let message = format!("{what} {}", effect.for_reader(reader, table));
-    Some(Cause::new(code, effect, message, advice).undone_by(Remedy::Rewrite))
+        .elsewhere_unless(map.mesh.shading.z == ZRule::Stored);
+    let message = format!("{what} {}", effect.for_profile(profile, table));
+    Some(Cause::new(code, effect, message, advice).undone_by(Fix::Rewrite))
 }
 
 pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
@@ -63,7 +64,7 @@ pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
         return None;
     }
     let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Inward), map.facts.extent);
-    let (effect, outcome) = match map.mesh.reading.z {
+    let (effect, outcome) = match map.mesh.shading.z {
         ZRule::Rebuilt => (effect, "This engine rebuilds Z, so it turns them round."),
         ZRule::Stored => (
             effect.a_warning_only_if(inward > table.texels.many_inward),
@@ -73,5 +74,5 @@ pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
     let message = format!("{} of the texels point into the surface. {outcome}", percent(inward));
     let advice = "Rays hit the back of the high-poly mesh, or the low-poly normals bend too far. Add hard edges or bevels there, or tighten the cage, and bake again.";
     let faces = map.faces_on(TexelKind::Inward);
-    Some(Cause::new(Code::NegativeZ, effect, message, advice).at(faces.clone()).undone_by(Remedy::SetAside(faces)))
+    Some(Cause::new(Code::NegativeZ, effect, message, advice).at(faces.clone()).undone_by(Fix::SetAside(faces)))
 }

@@ -45,8 +45,8 @@ fn cause_of(
     table: &Thresholds,
 ) -> Cause {
     let hole = |share: f32| Effect::assumed(table.severity.hole, share);
-    let effect = hole(found.for_all_readers)
-        .or_if_larger(hole(found.for_all_readers + found.if_backs_are_culled).at_most_a_warning(), table)
+    let effect = hole(found.for_all_profiles)
+        .or_if_larger(hole(found.for_all_profiles + found.if_backs_are_culled).at_most_a_warning(), table)
         .or_if_larger(Effect::of_lost_detail(found.with_map_turned_over, table), table);
     let faces_inward = found.counts[1..] == [0; 3] && found.all.share > AS_A_WHOLE;
     let could_be_meant = faces_inward.then_some("It may be meant to face inward, as a sky or a room does.");
@@ -59,7 +59,7 @@ fn cause_of(
         {
             return cause.at_most(Certainty::Possible);
         }
-        cause = cause.at(places).undone_by(Remedy::Edit(edit(turned)));
+        cause = cause.at(places).undone_by(Fix::Edit(edit(turned)));
         cause.effect.share *= mesh.unburied_share(&cause.places);
     }
     cause

@@ -21,11 +21,11 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
         }
         _ => "The data was read as sRGB and made linear, so flat is stored as 55, not 128",
     };
-    let remedy = Remedy::UndoCurve(curve);
-    let effect = Effect::of_remedy(map, &remedy);
+    let fix = Fix::UndoCurve(curve);
+    let effect = Effect::of_fix(map, &fix);
     let message = format!("{what}. Every normal tilts the same way, by about {:.0}°.", effect.degrees);
     Some(
         Cause::new(Code::WrongGamma, effect, message, if is_the_format { FORMAT_ADVICE } else { ADVICE })
-            .undone_by(remedy),
+            .undone_by(fix),
     )
 }

@@ -28,5 +28,5 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
         message,
         ADVICE,
     );
-    Some(cause.seen_in(BestView::Map).near(places).undone_by(Remedy::SetAside(map.all_faces())))
+    Some(cause.seen_in(BestView::Map).near(places).undone_by(Fix::SetAside(map.all_faces())))
 }

@@ -2,7 +2,6 @@
 
 pub mod bad_tangents;
 pub mod banding;
-pub mod basis;
 pub mod blank_texels;
 pub mod blue_channel;
 pub mod compression;
@@ -11,7 +10,6 @@ pub mod flipped_faces;
 pub mod gamma;
 pub mod hard_edges;
 pub mod high_poly;
-pub mod lean;
 pub mod lengths;
 pub mod low_resolution;
 pub mod mesh_faults;
@@ -30,8 +28,10 @@ pub mod red_and_green;
 pub mod split_normals;
 pub mod stored_mips;
 pub mod strength;
+pub mod tangent_space;
 pub mod tangents_differ;
 pub mod texture_seam;
+pub mod tilt;
 pub mod usd_inputs;
 pub mod visible_seam;
 pub mod wrap;

@@ -5,10 +5,10 @@ use crate::diagnosis::decide::classify::scale::rules_for;
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::measure::nodes::{ScaledObjects, Scaling};
 use crate::shading::engines::name_for;
-use crate::shading::reading::{NodeRules, Reading};
+use crate::shading::settings::{NodeRules, ShadingSettings};
 
 /// `chosen` has the engine's own rules for nodes.
-pub fn decide_mirrored(map: &MapMeasurements, chosen: Reading) -> Option<Cause> {
+pub fn decide_mirrored(map: &MapMeasurements, chosen: ShadingSettings) -> Option<Cause> {
     let right = chosen.with_nodes(NodeRules::by(chosen.nodes.transform));
     if !map.mesh.has_scaled_nodes || right == chosen || map.change_between([chosen, right]).share == 0.0 {
         return None;
@@ -30,7 +30,7 @@ pub fn decide_mirrored(map: &MapMeasurements, chosen: Reading) -> Option<Cause> 
 pub fn decide_uneven(
     map: &MapMeasurements,
     class: &MapClass,
-    chosen: Reading,
+    chosen: ShadingSettings,
     baked: Option<NodeRules>,
     table: &Thresholds,
 ) -> Option<Cause> {
@@ -71,7 +71,7 @@ pub fn decide_uneven(
 }
 
 fn on_objects(cause: Cause, ScaledObjects { applicable, places, .. }: ScaledObjects) -> Cause {
-    Cause { remedy: (!applicable.is_empty()).then(|| Remedy::ApplyScale(applicable.into())), ..cause.at(places) }
+    Cause { fix: (!applicable.is_empty()).then(|| Fix::ApplyScale(applicable.into())), ..cause.at(places) }
 }
 
 /// The start of a sentence.

@@ -7,13 +7,13 @@ use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::decide::scores;
 use crate::diagnosis::decide::scores::{best_order, pooled};
-use crate::diagnosis::measure::smoothing::{CutGap, OtherNormals};
+use crate::diagnosis::measure::smoothing::{OtherNormals, UvSeamGap};
 use crate::diagnosis::places::Places;
 use crate::diagnosis::store::map::Normals;
 use crate::model::normal_map::Axes;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 
 const ADVICE: &str = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
 
@@ -26,17 +26,17 @@ pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Option<Cause
         baker.median_with_own_normals,
         baker.median
     );
-    let remedy = Remedy::RestoreNormals(map.resmoothed(rule));
-    Some(Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy), message, ADVICE).undone_by(remedy))
+    let fix = Fix::RestoreNormals(map.resmoothed(rule));
+    Some(Cause::new(Code::NormalsChanged, Effect::of_fix(map, &fix), message, ADVICE).undone_by(fix))
 }
 
 /// Another rule for smoothing closes the UV seams that this mesh leaves open.
 pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.normals;
-    if class.is_tiling || map.cut_stats().tilt < limits.min_tilt {
+    if class.is_tiling || map.uv_seam_stats().tilt < limits.min_tilt {
         return None;
     }
-    let (cuts, (own, now)) = (map.cut_stats(), with_best_order(map, class, None, table));
+    let (cuts, (own, now)) = (map.uv_seam_stats(), with_best_order(map, class, None, table));
     if now.degrees < limits.open_floors * cuts.floor + limits.open_margin {
         return None;
     }
@@ -45,7 +45,7 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
         let next = with_best_order(map, class, Some(rule), table);
         best = if next.1.degrees < limits.rarer_rule * best.1.degrees { next } else { best };
     }
-    let (normals @ (Some(rule), _), CutGap { degrees: left, .. }) = best else { return None };
+    let (normals @ (Some(rule), _), UvSeamGap { degrees: left, .. }) = best else { return None };
     let closed = (limits.gap_left * now.degrees).min(limits.closed_floors * cuts.floor + limits.closed_margin);
     if left >= closed.min(limits.closed_of_tilt * cuts.tilt) {
         return None;
@@ -54,11 +54,12 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
     // Normals that the map was not baked with leave kinks across the ordinary edges.
     let roughens = class.has_kinks && roughness.score >= table.scores.sure;
     // Smoothing away a crease that is meant closes it too, where detail happens to run across it.
-    let rounds_creases = now.of_hard_cuts > limits.mostly_hard * now.degrees && after >= limits.flatter * before;
+    let rounds_intended_edges =
+        now.of_hard_uv_seams > limits.mostly_hard * now.degrees && after >= limits.flatter * before;
     // A baker needs a cut along each hard edge. With hardly any, and seams that close fully, the edges were soft.
     let were_soft =
         cuts.uncut_hard_edges > limits.mostly_hard && left < cuts.floor.min(limits.fully_closed_of_tilt * cuts.tilt);
-    if roughens || (rounds_creases && !were_soft) {
+    if roughens || (rounds_intended_edges && !were_soft) {
         return None;
     }
     let message = format!(
@@ -75,10 +76,10 @@ fn with_best_order(
     class: &MapClass,
     rule: Option<Smoothing>,
     table: &Thresholds,
-) -> (Normals, CutGap) {
-    let mut best = ((rule, Axes::OPENGL), map.cut_gap((rule, Axes::OPENGL)));
+) -> (Normals, UvSeamGap) {
+    let mut best = ((rule, Axes::OPENGL), map.uv_seam_gap((rule, Axes::OPENGL)));
     for axes in [Axes::DIRECTX].into_iter().chain(class.has_kinks.then(|| best_order(class.kinks, table).0)) {
-        let gap = map.cut_gap((rule, axes));
+        let gap = map.uv_seam_gap((rule, axes));
         best = if gap.degrees < best.1.degrees { ((rule, axes), gap) } else { best };
     }
     best
@@ -96,10 +97,11 @@ pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Th
     let for_up =
         pooled([scores::of_alignment(class.kinks), scores::of_curl(&map.curl(), table)].map(|own| own.for_green_up()));
     let green = Green::Up.flipped_if(for_up < 0.0);
-    if for_up.abs() < table.scores.hint || map.overopened_cuts(green).0 < table.normals.min_overopened {
+    if for_up.abs() < table.scores.hint || map.overopened_uv_seams(green).0 < table.normals.min_overopened {
         return None;
     }
-    let OtherNormals { off_faces: [before, after], mesh, places } = map.softened(&map.overopened_cuts(green).1, green);
+    let OtherNormals { off_faces: [before, after], mesh, places } =
+        map.softened(&map.overopened_uv_seams(green).1, green);
     if after >= table.normals.flatter_if_softened * before {
         return None;
     }
@@ -111,6 +113,6 @@ pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Th
 }
 
 fn restoring(map: &MapMeasurements, mesh: Arc<Geometry>, places: Places, message: String) -> Cause {
-    let remedy = Remedy::RestoreNormals(mesh);
-    Cause::new(Code::NormalsChanged, Effect::of_remedy(map, &remedy), message, ADVICE).at(places).undone_by(remedy)
+    let fix = Fix::RestoreNormals(mesh);
+    Cause::new(Code::NormalsChanged, Effect::of_fix(map, &fix), message, ADVICE).at(places).undone_by(fix)
 }

@@ -20,7 +20,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     } else {
         "holds colours that do not decode to normals"
     };
-    let effect = Effect::of_remedy(map, &Remedy::Discard);
+    let effect = Effect::of_fix(map, &Fix::Discard);
     let message = format!(
         "This image {what}: {} of its texels have the length of a normal. It bends the shading by {}.",
         percent(map.lengths().valid_fraction),
@@ -28,7 +28,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     );
     // Colours may also be normals that were packed or damaged in a way that is not known here.
     let certainty = Certainty::certain_if(is_grey || texels.count == 0);
-    Some(Cause::new(Code::NotANormalMap, effect, message, ADVICE).at_most(certainty).undone_by(Remedy::Discard))
+    Some(Cause::new(Code::NotANormalMap, effect, message, ADVICE).at_most(certainty).undone_by(Fix::Discard))
 }
 
 /// Whatever its levels, a normal map is mostly blue, and its red and green are the slopes of one surface.

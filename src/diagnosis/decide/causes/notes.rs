@@ -93,7 +93,7 @@ fn invalid_numbers(notes: &[Note], faces: usize, table: &Thresholds) -> Option<C
         Note::DroppedFaces(count) => {
             Some((count, format!("Left out {} whose positions or UVs are not finite numbers.", counted(count, "face"))))
         }
-        Note::MendedNormals(count) => {
+        Note::FixedNormals(count) => {
             Some((count, format!("Replaced {} for being zero or not finite.", counted(count, "normal"))))
         }
         _ => None,

@@ -27,10 +27,10 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
         None => return None,
     };
     let message = format!("This is an object-space map in a tangent-space slot: {evidence}.");
-    let remedy = Remedy::FromObjectSpace(axes);
+    let fix = Fix::FromObjectSpace(axes);
     // The preview mesh faces +Z, where the two spaces agree, so there the texels' own lean is measured.
-    let effect = Effect::of_remedy(map, if map.mesh.is_preview_mesh { &Remedy::Discard } else { &remedy });
-    Some(Cause::new(Code::ObjectSpaceMap, effect, message, ADVICE).undone_by(remedy))
+    let effect = Effect::of_fix(map, if map.mesh.is_preview_mesh { &Fix::Discard } else { &fix });
+    Some(Cause::new(Code::ObjectSpaceMap, effect, message, ADVICE).undone_by(fix))
 }
 
 /// A patch where the rays hit back faces points inward too, but there the rest still gathers round flat.

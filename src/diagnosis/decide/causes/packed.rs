@@ -5,7 +5,7 @@ use crate::diagnosis::decide::classify::packing::Packed;
 use crate::diagnosis::decide::classify::{channels, fit, packing};
 use crate::diagnosis::decide::prelude::*;
 use crate::model::normal_map::{Axes, Decoding, Encoding, Packing};
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 
 const CHANNELS: [&str; 4] = ["red", "green", "blue", "alpha"];
 const ADVICE: &str = "Export a plain normal map (Substance Painter: an output template with Normal in RGB), or unpack it in the shader (Blender: Separate Color and Combine XYZ; Unreal: DeriveNormalZ).";
@@ -38,20 +38,15 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
             "Save it with straight alpha (Blender: the image's Alpha set to Channel Packed), or keep what alpha holds in another texture.",
         ),
     };
-    let remedy = Remedy::Unpack(packing, axes);
-    let effect = Effect::of_remedy(map, &remedy);
+    let fix = Fix::Unpack(packing, axes);
+    let effect = Effect::of_fix(map, &fix);
     let message = format!("{what} Read as plain colours, the shading is off by {}.", effect.in_words());
-    Some(
-        Cause::new(Code::PackedChannels, effect, message, advice)
-            .titled(title)
-            .seen_in(BestView::Map)
-            .undone_by(remedy),
-    )
+    Some(Cause::new(Code::PackedChannels, effect, message, advice).titled(title).seen_in(BestView::Map).undone_by(fix))
 }
 
 /// A packing that moves X and Y has its own order and signs too, which are part of the one cause.
 fn axes_once_unpacked(map: &MapMeasurements, packing: Packing, table: &Thresholds) -> Axes {
-    let unpacked = map.after(&Remedy::Unpack(packing, Axes::OPENGL));
+    let unpacked = map.after(&Fix::Unpack(packing, Axes::OPENGL));
     let class = MapClass::of(&unpacked, fit::classify(&unpacked, table).0, table);
     let axes = channels::classify(&unpacked, &class, table).axes;
     axes.map(|axes| axes.with_y_inverted_if(map.interpretation.green == Green::Down)).unwrap_or_default()
@@ -66,8 +61,8 @@ fn lanes_in_words(lanes: [usize; 2], axes: Axes) -> String {
 fn lost_x(map: &MapMeasurements) -> Cause {
     let message = "Red is filler and blue repeats green, as in a Unity texture that keeps X in alpha. This file has no alpha, so X is lost.";
     let advice = "Export the texture again with its alpha channel, as PNG or 32-bit TGA. X cannot be made up from Y.";
-    let cause = Cause::new(Code::PackedChannels, Effect::of_remedy(map, &Remedy::Discard), message, advice);
-    cause.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Remedy::Discard)
+    let cause = Cause::new(Code::PackedChannels, Effect::of_fix(map, &Fix::Discard), message, advice);
+    cause.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Fix::Discard)
 }
 
 /// It is read rightly here, so the effect is that of the chosen engine, if that takes red, green and blue.
@@ -75,14 +70,14 @@ pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
     if map.interpretation.decoding.encoding != Encoding::XInAlpha {
         return None;
     }
-    let as_rgb = Effect::of_change(map.change_by_decoding(Decoding::default(), map.mesh.reading), map.facts.extent);
-    let (effect, reader) = if map.mesh.reading.takes_rgb {
+    let as_rgb = Effect::of_change(map.change_by_decoding(Decoding::default(), map.mesh.shading), map.facts.extent);
+    let (effect, profile) = if map.mesh.shading.takes_rgb {
         (as_rgb, "This engine takes red, green and blue, and")
     } else {
         (Effect::NONE, "Blender, or any engine that takes red, green and blue,")
     };
     let message =
-        format!("X is in alpha, as in DXT5nm, and Seamscope draws it so. {}", as_rgb.for_reader(reader, table));
+        format!("X is in alpha, as in DXT5nm, and Seamscope draws it so. {}", as_rgb.for_profile(profile, table));
     let advice = "Move alpha to red and rebuild blue. In Blender: a Combine Color node with Alpha in Red, before the Normal Map node.";
-    Some(Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Remedy::Rewrite))
+    Some(Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Fix::Rewrite))
 }

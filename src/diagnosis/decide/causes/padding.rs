@@ -39,5 +39,5 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
             format!("The UV islands have about {texels} of padding. The background bleeds in from mip level {level}."),
         )
     };
-    Some(Cause::new(Code::NoPadding, effect, message, ADVICE).near(places).undone_by(Remedy::Pad { from: width }))
+    Some(Cause::new(Code::NoPadding, effect, message, ADVICE).near(places).undone_by(Fix::Pad { from: width }))
 }

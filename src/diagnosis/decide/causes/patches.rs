@@ -13,15 +13,15 @@ pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds
         return None;
     }
     let patches = map.inward_patches();
-    let is_printed = patches.of_neighbours >= limits.min_matching
+    let is_projected = patches.of_neighbours >= limits.min_matching
         && patches.others_with_neighbours <= limits.max_by_chance * patches.of_neighbours;
     let (code, whose, advice) = if patches.share < limits.min_share {
         return None;
-    } else if is_printed {
+    } else if is_projected {
         (Code::CrossProjection, "a part close in front of them", format!("Use a smaller cage, or {BY_NAME}."))
     } else if patches.of_far_side >= limits.min_matching
         && patches.of_neighbours <= limits.max_by_chance
-        && map.inward_on_cut_faces() >= limits.min_across_faces
+        && map.inward_on_mixed_faces() >= limits.min_across_faces
     {
         let advice = "Bake again with a larger cage (Blender: Extrusion; Substance Painter: Max Frontal Distance).";
         (Code::RayMiss, "the far side, so the rays started inside the high-poly", advice.into())
@@ -34,7 +34,7 @@ pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds
         percent(patches.share)
     );
     let cause = Cause::new(code, effect, message, format!("{advice} {WITH_THE_HIGH_POLY}")).at_most(Certainty::Likely);
-    Some(cause.at(patches.places.clone()).undone_by(Remedy::SetAside(patches.places)))
+    Some(cause.at(patches.places.clone()).undone_by(Fix::SetAside(patches.places)))
 }
 
 pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
@@ -61,5 +61,5 @@ pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds)
         "Bake again with longer rays (Blender: Max Ray Distance; Substance Painter: Max Rear Distance). {WITH_THE_HIGH_POLY}"
     );
     let cause = Cause::new(Code::RayMiss, effect, message, advice).at_most(Certainty::Likely);
-    Some(cause.at(patches.places.clone()).undone_by(Remedy::SetAside(patches.places)))
+    Some(cause.at(patches.places.clone()).undone_by(Fix::SetAside(patches.places)))
 }

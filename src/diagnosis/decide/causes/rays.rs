@@ -32,8 +32,8 @@ fn share_of_wrong_hits(own: &Spoilt, faults: &RayFaults, table: &Thresholds) -> 
 }
 
 fn rebaking(cause: Cause, faults: &[RayFault]) -> Cause {
-    let remedy = Remedy::Rebake(faults.to_vec(), cause.places.clone());
-    cause.undone_by(remedy)
+    let fix = Fix::Rebake(faults.to_vec(), cause.places.clone());
+    cause.undone_by(fix)
 }
 
 pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
@@ -108,7 +108,7 @@ pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Threshold
 
 pub fn decide_skew(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
     let faults = measured(map, baker);
-    let Spoilt { proved, degrees, ref places, .. } = faults.leaning;
+    let Spoilt { proved, degrees, ref places, .. } = faults.tilted;
     let effect = Effect::new(degrees, proved, map.facts.extent.part).as_step().at_most_a_warning();
     if effect.is_negligible(table) || degrees < table.high_poly.min_skew {
         return None;
@@ -121,7 +121,7 @@ pub fn decide_skew(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> 
         "Keep the cage distance of {} that this pair needs, and make the rays square to those faces: bake from a copy of the low-poly with loops close to its edges, or paint skew in Marmoset.",
         length(&faults, CLEARANCE * faults.rise)
     );
-    Some(rebaking(Cause::new(Code::SkewedDetail, effect, message, advice).at(places.clone()), &[RayFault::Leaning]))
+    Some(rebaking(Cause::new(Code::SkewedDetail, effect, message, advice).at(places.clone()), &[RayFault::Tilted]))
 }
 
 /// The shading stands still over most steps and jumps over the rest, where the high-poly turns evenly.

@@ -5,7 +5,7 @@ use crate::diagnosis::decide::classify::channels::ChannelOrder;
 use crate::diagnosis::decide::prelude::*;
 use crate::model::normal_map::Axes;
 use crate::shading::engines::Engine;
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::choice::Choice;
 
 pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
@@ -38,22 +38,22 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
             "Red and green are swapped, and one or both are inverted, so detail is lit from the wrong side.",
         ),
     };
-    let remedy = Remedy::UndoAxes(axes, map.interpretation.green);
-    let (seams, effect) = (map.seam_change_by(&remedy, None), Effect::of_remedy(map, &remedy));
+    let fix = Fix::UndoAxes(axes, map.interpretation.green);
+    let (seams, effect) = (map.seam_change_by(&fix, None), Effect::of_fix(map, &fix));
     let doubt = " The evidence cannot tell this from the same with bumps and dents exchanged.";
     let message = format!("{what}{}{}", seams_in_words(&seams, table), if order.is_sign_known { "" } else { doubt });
     let cause = Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).at(seams.places).titled(title);
-    let cause = cause.at_most(order.certainty).undone_by(remedy);
+    let cause = cause.at_most(order.certainty).undone_by(fix);
     Some(if is_opposite { cause.unless_meant(OPPOSITE_RELIEF, &map.mesh) } else { cause })
 }
 
 pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Option<Cause> {
-    let chosen = map.mesh.reading;
+    let chosen = map.mesh.shading;
     // If the map has the reader's own convention and is still read wrongly, the stored tangents are the cause.
     let is_flipped = |&baked: &Green| baked != map.interpretation.green && baked != chosen.green;
     let baked = order.convention().filter(is_flipped)?;
-    let remedy = Remedy::ReadGreenAs(baked);
-    let (seams, effect) = (map.seam_change_by(&remedy, None), Effect::of_remedy(map, &remedy));
+    let fix = Fix::ReadGreenAs(baked);
+    let (seams, effect) = (map.seam_change_by(&fix, None), Effect::of_fix(map, &fix));
     let (styles, advice) = if map.facts.is_green_inverted {
         (
             format!("The map is {} style already, and the USD inverts it.", chosen.green.label()),
@@ -71,16 +71,16 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     if order.odd_detail.is_some_and(|fine| fine != baked) {
         message += " The finest detail says the opposite, so look at the result before you keep it.";
     }
-    let red = Remedy::UndoAxes(Axes::DIRECTX.opposite(), map.interpretation.green);
+    let red = Fix::UndoAxes(Axes::DIRECTX.opposite(), map.interpretation.green);
     let if_red = (!order.is_sign_known).then_some(red);
     if if_red.is_some() {
         message += " Inverted red would look the same here, but is far rarer. If bumps become dents after the fix, invert red instead (fix --likely --red).";
     }
-    let may_be_imported = map.mesh.is_gltf && Engine::named("unreal").is_some_and(|unreal| unreal.reading == chosen);
+    let may_be_imported = map.mesh.is_gltf && Engine::named("unreal").is_some_and(|unreal| unreal.shading == chosen);
     message += if may_be_imported { UNREAL_FLIPS_GLTF } else { "" };
     let certainty = order.certainty.min(Certainty::certain_if(!may_be_imported));
     let cause = Cause { if_red, ..Cause::new(Code::GreenFlipped, effect, message, advice) };
-    Some(cause.at_most(certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(remedy))
+    Some(cause.at_most(certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(fix))
 }
 
 /// Fine detail of one convention lies over larger shapes of the other. The layers cannot be taken apart, so there is

@@ -64,11 +64,11 @@ pub fn decide<'a>(
         .titled(title)
         .at_all(places)
         .seen_in(BestView::VertexNormals);
-    Some(Cause { remedy: joined.map(|joined| Remedy::Edit(Edit::JoinNormals(joined))), ..cause })
+    Some(Cause { fix: joined.map(|joined| Fix::Edit(Edit::JoinNormals(joined))), ..cause })
 }
 
 fn was_baked_soft(group: &SplitGroup, table: &Thresholds) -> bool {
-    group.open >= table.mesh.min_split && group.lean.is_alike(table.mesh.min_soft_lean, table.mesh.min_likeness)
+    group.open >= table.mesh.min_split && group.tilt.is_alike(table.mesh.min_soft_tilt, table.mesh.min_likeness)
 }
 
 /// Unwrappers cut where a surface folds most, so a bake that was made on soft edges tells more than the shape does. But
@@ -77,9 +77,9 @@ fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a Sp
     let (limits, is_a_join) = (&table.mesh, group.objects[0] != group.objects[1]);
     let (edges, max_bend) = match was_baked_soft(group, table) {
         true => (&group.smooth_or_baked_soft, limits.max_bend_under_a_bake),
-        false => (&group.gentle, limits.max_bend_of_cuts),
+        false => (&group.gentle, limits.max_bend_of_uv_seams),
     };
-    let is_under_a_bake = group.lean.square > limits.min_soft_lean.powi(2);
+    let is_under_a_bake = group.tilt.square > limits.min_soft_tilt.powi(2);
     let are_corners =
         if is_a_join { !is_under_a_bake && edges.bend >= limits.max_bend_of_joins } else { edges.bend >= max_bend };
     (group.open_on_smooth >= limits.min_split && edges.places.count > 0 && !are_corners).then_some(edges)

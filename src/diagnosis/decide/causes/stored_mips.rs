@@ -10,17 +10,17 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let (limits, part) = (&table.storage, map.facts.extent.part);
     let has_five_bits =
         map.facts.container.lossy.is_some_and(|lossy| matches!(lossy.codec, Codec::Bc1 | Codec::Bc2 | Codec::Bc3));
-    let leans =
-        |drift: &MipDrift| drift.lean > if has_five_bits { limits.min_mip_lean_of_blocks } else { limits.min_mip_lean };
+    let tilts =
+        |drift: &MipDrift| drift.tilt > if has_five_bits { limits.min_mip_tilt_of_blocks } else { limits.min_mip_tilt };
     let differs =
         |drift: &MipDrift| drift.difference > limits.min_mip_difference.max(limits.min_mip_detail * drift.detail);
-    let drifting = map.mip_drifts().into_iter().filter(|drift| leans(drift) || differs(drift));
-    let worst @ MipDrift { level, lean, difference, .. } =
+    let drifting = map.mip_drifts().into_iter().filter(|drift| tilts(drift) || differs(drift));
+    let worst @ MipDrift { level, tilt, difference, .. } =
         drifting.max_by(|a, b| a.difference.total_cmp(&b.difference))?;
-    let (effect, what) = if leans(&worst) {
+    let (effect, what) = if tilts(&worst) {
         (
-            Effect::new(lean, 1.0, part).as_step(),
-            format!("tilt by {lean:.1}° at level {level}, and a mirror line doubles that"),
+            Effect::new(tilt, 1.0, part).as_step(),
+            format!("tilt by {tilt:.1}° at level {level}, and a mirror line doubles that"),
         )
     } else {
         (
@@ -32,5 +32,5 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
         "The mips in the file {what}. An engine that uses them shows this from a distance; Seamscope draws with mips of its own."
     );
     let cause = Cause::new(Code::StoredMips, effect.at_most_a_warning(), message, ADVICE).seen_in(BestView::Reflection);
-    Some(cause.at(map.open_edges()).undone_by(Remedy::Rewrite))
+    Some(cause.at(map.open_edges()).undone_by(Fix::Rewrite))
 }

@@ -20,17 +20,17 @@ pub fn decide_in_material(
     if class.is_flat || undoes_an_inverted_map || (class.is_tiling && !is_turned_over) {
         return None;
     }
-    let remedy = Remedy::Edit(Edit::FullStrength);
+    let fix = Fix::Edit(Edit::FullStrength);
     // A weaker map opens no soft seam, and a stronger one only what was open already. Hard edges tell.
-    let seams = map.seam_change_by(&remedy, Some(table.each_edge.bevel));
+    let seams = map.seam_change_by(&fix, Some(table.each_edge.bevel));
     let off_otherwise = map.off_the_faces(Some(0.0)).min(map.off_the_faces(None));
     let (effect, outcome) = if is_turned_over {
         // Where nothing tells a bump from a dent, the artist may have chosen the one that looks right.
-        let effect = Effect::of_remedy(map, &remedy).a_warning_only_if(order.is_sign_known);
+        let effect = Effect::of_fix(map, &fix).a_warning_only_if(order.is_sign_known);
         (effect, "That inverts the relief: every bump becomes a dent, and every dent a bump.")
     } else if map.off_the_faces(Some(1.0)) < limits.flatter * off_otherwise {
         let outcome = "The bake makes up for the mesh's smoothing only at 1, so flat faces look bent.";
-        (Effect::of_remedy(map, &remedy).at_most_a_warning(), outcome)
+        (Effect::of_fix(map, &fix).at_most_a_warning(), outcome)
     } else if seams.after < limits.seams_left * seams.before && seams.closed_length > 0.0 {
         let effect = Effect::of_closed_seams(&seams, map.facts.extent, table).at_most_a_warning();
         (effect, "The bake's bevels close the hard edges only at 1.")
@@ -40,8 +40,7 @@ pub fn decide_in_material(
     let message =
         format!("The material's normal strength is {strength:.2}. {outcome}{}", seams_in_words(&seams, table));
     let advice = "Set it to 1: Strength in Blender's Normal Map node, Bump Depth in Maya, or the Normal Map slider in Unity. For stronger or weaker detail, scale that layer alone in Substance Painter.";
-    let cause =
-        Cause::new(Code::WrongStrength, effect, message, advice).seen_in(BestView::Reflection).undone_by(remedy);
+    let cause = Cause::new(Code::WrongStrength, effect, message, advice).seen_in(BestView::Reflection).undone_by(fix);
     let cause =
         if is_turned_over { cause.unless_meant("It may have been set so on purpose.", &map.mesh) } else { cause };
     Some(if seams.places.count > 0 { cause.at(seams.places) } else { cause.near(map.faces_on(TexelKind::Any)) })
@@ -72,6 +71,6 @@ pub fn decide_in_texels(map: &MapMeasurements, class: &MapClass, table: &Thresho
     Some(
         cause
             .titled(if strength > 1.0 { "Map is too strong" } else { "Map is too weak" })
-            .undone_by(Remedy::UndoStrength(strength)),
+            .undone_by(Fix::UndoStrength(strength)),
     )
 }

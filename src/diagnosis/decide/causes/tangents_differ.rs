@@ -1,10 +1,10 @@
 //! The tangents that the asset carries are not those that engines recompute.
 
-use crate::diagnosis::decide::classify::basis::BakedFrames;
 use crate::diagnosis::decide::classify::channels::ChannelOrder;
+use crate::diagnosis::decide::classify::tangent_space::BakedFrames;
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::measure::mesh_faults::StoredTangents;
-use crate::shading::reading::{Basis, Green};
+use crate::shading::settings::{Green, TangentSpace};
 use crate::support::choice::Choice;
 
 const ADVICE: &str = "Triangulate before baking and export that mesh's MikkTSpace tangents, or have the engine import tangents. Or convert the map and write new tangents.";
@@ -12,16 +12,16 @@ const ADVICE_ON_SIGNS: &str = "Export the tangents again, or leave them out so t
 
 pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
     let (chosen, now, green) =
-        (map.mesh.reading, &map.interpretation, order.convention().filter(|_| is_sure_enough(map, order)));
+        (map.mesh.shading, &map.interpretation, order.convention().filter(|_| is_sure_enough(map, order)));
     if !map.mesh.has_tangents || map.stored_tangents(chosen.green).change.share < table.mesh.min_differing_tangents {
         return None;
     }
     let StoredTangents { change, inverted, places } = map.stored_tangents(chosen.green);
     let inverted = Some(inverted).filter(|&share| share > table.mesh.min_inverted_signs);
     let wants_the_others = frames.mismatch.is_some()
-        && frames.reading.is_standard()
+        && frames.shading.is_standard()
         && chosen.is_standard()
-        && frames.reading.basis != chosen.basis;
+        && frames.shading.tangent_space != chosen.tangent_space;
     let is_seen_here = green.is_some_and(|green| green != now.green) || wants_the_others;
     let effect = Effect::of_change(change, map.facts.extent).elsewhere_unless(is_seen_here);
     let message = in_words(effect, inverted, green.filter(|_| now.has_inverted_signs), chosen.green);
@@ -31,9 +31,13 @@ pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames,
         }
         None => Cause::new(Code::TangentsDiffer, effect, message, ADVICE),
     };
-    let other = chosen.with_basis(if chosen.basis == Basis::File { Basis::Mikktspace } else { Basis::File });
-    let remedy = remedy(map, frames, inverted.is_some(), green.unwrap_or(now.green), table);
-    Some(cause.near(places).previewing(other).undone_by(remedy))
+    let other = chosen.with_tangent_space(if chosen.tangent_space == TangentSpace::File {
+        TangentSpace::Mikktspace
+    } else {
+        TangentSpace::File
+    });
+    let fix = fix(map, frames, inverted.is_some(), green.unwrap_or(now.green), table);
+    Some(cause.near(places).previewing(other).undone_by(fix))
 }
 
 /// The remedy keeps the look that the asset has, unless it is certain that its green is wrong.
@@ -54,23 +58,24 @@ pub fn decide_without_a_map(mesh: &MeshMeasurements, table: &Thresholds) -> Opti
 
 /// The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where they cannot tell,
 /// it is right as it is read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
-fn remedy(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Green, table: &Thresholds) -> Remedy {
+fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Green, table: &Thresholds) -> Fix {
     let read = map.interpretation.frames;
-    let (recomputed, reads_inverted) = (read.with_basis(Basis::Mikktspace), read.basis == Basis::File && is_inverted);
-    let baked = if reads_inverted && frames.bases.contains(&Basis::Mikktspace) {
+    let (recomputed, reads_inverted) =
+        (read.with_tangent_space(TangentSpace::Mikktspace), read.tangent_space == TangentSpace::File && is_inverted);
+    let baked = if reads_inverted && frames.tangent_spaces.contains(&TangentSpace::Mikktspace) {
         recomputed
     } else if reads_inverted
         && map.facts.has_inverted_signs
-        && !Effect::of_remedy(map, &Remedy::ReadWith(recomputed)).shows(table)
+        && !Effect::of_fix(map, &Fix::ReadWith(recomputed)).shows(table)
     {
         // A conversion that would not be seen only blurs the map where triangles are as small as texels.
-        return Remedy::TurnSigns(green);
-    } else if frames.mismatch.is_some() && frames.reading.is_standard() && read.is_standard() {
-        read.with_basis(frames.reading.basis)
+        return Fix::TurnSigns(green);
+    } else if frames.mismatch.is_some() && frames.shading.is_standard() && read.is_standard() {
+        read.with_tangent_space(frames.shading.tangent_space)
     } else {
         read
     };
-    Remedy::ReplaceTangents(Some((baked, green)))
+    Fix::ReplaceTangents(Some((baked, green)))
 }
 
 /// `green` is the map's convention, if that is known and most signs are inverted.

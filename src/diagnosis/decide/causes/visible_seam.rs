@@ -1,7 +1,7 @@
 //! Soft seams that stay open under the best reading.
 
-use crate::diagnosis::decide::classify::basis::BakedFrames;
 use crate::diagnosis::decide::classify::kind::MapClass;
+use crate::diagnosis::decide::classify::tangent_space::BakedFrames;
 use crate::diagnosis::decide::prelude::*;
 
 /// `is_sound` says for each of the asset's maps whether it has no other problem.
@@ -16,7 +16,7 @@ pub fn decide(
     // A seam between two maps is reported with the first of them. It follows from any problem of either.
     let later = (map.index + 1..is_sound.len()).filter(|&other| is_sound[other]).map(Some);
     let neighbours: Vec<Option<usize>> = later.chain([None]).filter(|_| is_sound[map.index]).collect();
-    let open = map.open_seams(frames.reading, frames.green, &neighbours);
+    let open = map.open_seams(frames.shading, frames.green, &neighbours);
     // The seams were measured at a strength of 1, which says nothing of a material that inverts the relief.
     let strength = map.facts.strengths.iter().copied().fold(0.0, f32::max).min(1.0);
     let stands_out = open.degrees > table.mesh.open_over_explained * open.explained;

@@ -11,11 +11,10 @@ pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Optio
     if outside.share <= limits.min_outside {
         return None;
     }
-    let remedy =
-        Remedy::Edit(Edit::Repeat([0, 1].map(|axis| if outside.axes[axis] { Wrap::Repeat } else { now[axis] })));
-    let seams = map.seam_change_by(&remedy, None);
+    let fix = Fix::Edit(Edit::Repeat([0, 1].map(|axis| if outside.axes[axis] { Wrap::Repeat } else { now[axis] })));
+    let seams = map.seam_change_by(&fix, None);
     // A decal is clamped on purpose, and lies on a small part of its faces.
-    let draws_streaks = !mirrors && outside.leaning > limits.min_streaks && outside.share > limits.min_streaked_surface;
+    let draws_streaks = !mirrors && outside.tilted > limits.min_streaks && outside.share > limits.min_streaked_surface;
     let closes_seams =
         seams.after < limits.seams_left * seams.before && seams.before - seams.after > table.each_texel.noticeable;
     let is_proved = closes_seams || outside.share > limits.all_outside || outside.moved_twins > limits.min_moved_twins;
@@ -30,9 +29,8 @@ pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Optio
         seams_in_words(&seams, table)
     );
     let advice = "Set the texture to Repeat: Extension in Blender's Image Texture node, Wrap Mode in Unity, or Tiling Method (Wrap) in Unreal.";
-    let cause =
-        Cause::new(Code::WrongWrap, Effect::of_remedy(map, &remedy), message, advice).titled("Sampler should repeat");
-    Some(cause.at_most(Certainty::certain_if(is_proved)).at(outside.places).seen_in(BestView::Map).undone_by(remedy))
+    let cause = Cause::new(Code::WrongWrap, Effect::of_fix(map, &fix), message, advice).titled("Sampler should repeat");
+    Some(cause.at_most(Certainty::certain_if(is_proved)).at(outside.places).seen_in(BestView::Map).undone_by(fix))
 }
 
 pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
@@ -44,8 +42,8 @@ pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Option
     if wanted == now {
         return None;
     }
-    let remedy = Remedy::Edit(Edit::Clamp(wanted));
-    let seams = map.seam_change_by(&remedy, None);
+    let fix = Fix::Edit(Edit::Clamp(wanted));
+    let seams = map.seam_change_by(&fix, None);
     if seams.after >= table.wrap.seams_left_by_clamping * seams.before || seams.closed_length == 0.0 {
         return None;
     }
@@ -56,5 +54,5 @@ pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Option
     let advice = "Set the texture to clamp (Blender: Extension set to Extend; Unity: Wrap Mode set to Clamp), or move the UVs in by a few texels and bake again.";
     let effect = Effect::of_closed_seams(&seams, map.facts.extent, table).at_most_a_warning();
     let cause = Cause::new(Code::WrongWrap, effect, message, advice).titled("Sampler should clamp");
-    Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(remedy))
+    Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(fix))
 }

@@ -1,21 +1,21 @@
 //! How the baker read the mesh and wrote the map: the way of reading it that reproduces the high-poly.
 
-use super::basis::BakedFrames;
 use super::channels::ChannelOrder;
+use super::tangent_space::BakedFrames;
 use crate::diagnosis::code::Certainty;
 use crate::diagnosis::measure::agreement::Agreement;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Axes;
 use crate::model::topology::smoothing::Smoothing;
-use crate::shading::reading::{Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings};
 
 #[derive(Clone, Debug)]
 pub struct Baker {
     /// All that the high-poly cannot tell apart, best first.
     pub axes: Vec<Axes>,
     /// The same for frames, with green up. The chosen ones come first, and then the commonest.
-    pub frames: Vec<Reading>,
+    pub frames: Vec<ShadingSettings>,
     /// The rule for vertex normals, if they were not the mesh's own.
     pub normals: Option<Smoothing>,
     /// The median error with the best of each, and with the mesh's own normals.
@@ -75,7 +75,7 @@ fn follows(agreement: Agreement, table: &Thresholds) -> bool {
 
 impl Baker {
     /// With no cage at all, nearly every ray meets the far side, and then that is what the map reproduces.
-    fn or_of_the_far_side(self, map: &MapMeasurements, chosen: Reading, table: &Thresholds) -> Self {
+    fn or_of_the_far_side(self, map: &MapMeasurements, chosen: ShadingSettings, table: &Thresholds) -> Self {
         for axes in [Axes::OPENGL, Axes::DIRECTX] {
             if map.ray_faults(axes, chosen).far_side.proved > table.high_poly.min_far_side {
                 return Self {
@@ -105,13 +105,15 @@ impl Baker {
 
     /// The same for the frames.
     pub fn settle_frames(&self, frames: &mut BakedFrames, map: &MapMeasurements) {
-        frames.bases.clear();
-        for reading in &self.frames {
-            frames.bases.extend((!frames.bases.contains(&reading.basis)).then_some(reading.basis));
+        frames.tangent_spaces.clear();
+        for shading in &self.frames {
+            frames
+                .tangent_spaces
+                .extend((!frames.tangent_spaces.contains(&shading.tangent_space)).then_some(shading.tangent_space));
         }
         let mut rules = self.frames.iter().filter(|own| own.has_bitangent_rule()).map(|own| own.bitangent);
         frames.bitangent = rules.next().filter(|&first| rules.all(|rule| rule == first));
-        frames.reading = map.interpretation.with_green(frames.green).in_frames(self.frames[0]);
+        frames.shading = map.interpretation.with_green(frames.green).in_frames(self.frames[0]);
         frames.mismatch = (!self.fits_as_chosen).then(|| frames.mismatch.unwrap_or_default());
     }
 }

@@ -14,7 +14,7 @@ use crate::diagnosis::measure::z_score::{Alignment, OrderScores};
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::{Axes, Encoding};
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::support::choice::Choice;
 
 const CONVENTIONS: [Axes; 2] = [Axes::OPENGL, Axes::DIRECTX];

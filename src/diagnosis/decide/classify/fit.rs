@@ -6,8 +6,8 @@ use super::image::{Repetition, clears_the_rims, has_own_islands, is_even, is_fla
 use super::shift;
 use crate::diagnosis::code::Certainty;
 use crate::diagnosis::decide::scores::{best_order, pooled};
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::measure::islands::Islands;
-use crate::diagnosis::remedy::Remedy;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Flip;
@@ -205,7 +205,7 @@ impl Classifier<'_> {
         if has_own_islands(islands, self.table) {
             return true;
         }
-        let (moved, now) = (self.map.after(&Remedy::Shift(by)), self.scores[0]);
+        let (moved, now) = (self.map.after(&Fix::Shift(by)), self.scores[0]);
         let kinks = best_order(moved.kinks(Flip::None), self.table).1;
         let there = FitScores { kinks, islands: moved.island_fit()[0], textures: moved.texture_fit()[0] };
         let against = now.leading(there, self.table).total();
@@ -237,7 +237,7 @@ impl Classifier<'_> {
             return false;
         }
         // Unrelated texels lie further apart than either leans.
-        let cuts = self.map.soft_cuts();
+        let cuts = self.map.smooth_uv_seams();
         cuts.gaps.min_element() >= limits.min_gap_of_tilt * cuts.tilt
     }
 }

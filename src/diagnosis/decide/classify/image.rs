@@ -18,11 +18,11 @@ pub fn faces_outward(texels: &TexelStats, table: &Thresholds) -> bool {
 /// The same for their median alone.
 pub fn centres_on_z(texels: &TexelStats, table: &Thresholds) -> bool {
     texels.median.z > table.texels.min_median_z
-        && degrees_between(texels.median, Vec3::Z) < table.texels.max_median_lean
+        && degrees_between(texels.median, Vec3::Z) < table.texels.max_median_tilt
 }
 
 pub fn is_flat(map: &MapMeasurements, table: &Thresholds) -> bool {
-    map.texels(map.interpretation.decoding).leaning < table.texels.max_leaning_if_flat
+    map.texels(map.interpretation.decoding).tilted < table.texels.max_tilted_if_flat
 }
 
 /// The sRGB curve that was applied to the data, or taken off it.
@@ -37,11 +37,10 @@ pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Option<Curve> {
     for curve in curves.into_iter().filter(|&curve| has_unit_length || curve != Curve::BrightenedAndNormalized) {
         let undone = map.texels(Decoding { curve, ..map.interpretation.decoding });
         let is_centred =
-            undone.median.z > limits.centred_z && degrees_between(undone.median, Vec3::Z) < limits.centred_lean;
+            undone.median.z > limits.centred_z && degrees_between(undone.median, Vec3::Z) < limits.centred_tilt;
         let restores_lengths = !has_unit_length
             && undone.outward > table.texels.min_outward
-            && undone.valid
-                > if faces_outward(&undone, table) { limits.min_valid } else { limits.min_valid_if_leaning };
+            && undone.valid > if faces_outward(&undone, table) { limits.min_valid } else { limits.min_valid_if_tilted };
         if is_centred || restores_lengths {
             return Some(curve);
         }

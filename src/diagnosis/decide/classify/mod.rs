@@ -1,7 +1,6 @@
 //! The questions that several causes depend on. Each may end in "cannot tell".
 
 pub mod baker;
-pub mod basis;
 pub mod channels;
 pub mod fit;
 pub mod image;
@@ -9,3 +8,4 @@ pub mod kind;
 pub mod packing;
 pub mod scale;
 mod shift;
+pub mod tangent_space;

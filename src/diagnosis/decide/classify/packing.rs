@@ -5,9 +5,9 @@ use glam::IVec2;
 use super::image::faces_outward;
 use crate::diagnosis::decide::scores;
 use crate::diagnosis::decide::scores::{best_order, pooled};
+use crate::diagnosis::fix::Fix;
 use crate::diagnosis::measure::channels::{ChannelStats, PairStats};
-use crate::diagnosis::measure::continuity::CutKind;
-use crate::diagnosis::remedy::Remedy;
+use crate::diagnosis::measure::continuity::UvSeamKind;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::thresholds::{PackingLimits, Thresholds};
 use crate::model::normal_map::{ALPHA, Axes, Decoding, Encoding, Flip, Packing};
@@ -166,14 +166,13 @@ impl Classifier<'_> {
 
     /// How surely the unpacked image is a normal map, whichever way its axes run.
     fn score_for(&self, packing: Packing) -> f32 {
-        let (unpacked, table, limits) =
-            (self.map.after(&Remedy::Unpack(packing, Axes::OPENGL)), self.table, self.limits);
+        let (unpacked, table, limits) = (self.map.after(&Fix::Unpack(packing, Axes::OPENGL)), self.table, self.limits);
         let curl = scores::of_curl(&unpacked.curl(), table);
         let by_curl = curl.for_green_up().abs().max(curl.favours(Axes::SWAPPED, Axes::ALL[5]).abs());
         let kinks = unpacked.kinks(Flip::None);
         let of_weaker_axis = kinks.weaker_axis(best_order(kinks, table).0);
-        let cuts_meet = unpacked.openness(CutKind::Soft, IVec2::ZERO) < table.scores.closed_cuts;
-        let by_mesh = of_weaker_axis.max(if cuts_meet { table.scores.sure } else { 0.0 });
+        let uv_seams_meet = unpacked.openness(UvSeamKind::Soft, IVec2::ZERO) < table.scores.closed_uv_seams;
+        let by_mesh = of_weaker_axis.max(if uv_seams_meet { table.scores.sure } else { 0.0 });
         // Other data is hardly ever at its very middle in two channels at once, over much of an image.
         let has_flat_areas = (limits.min_flat..limits.max_flat).contains(&unpacked.exactly_flat_share());
         pooled([by_curl, by_mesh, if has_flat_areas { limits.from_flat_areas } else { 0.0 }])

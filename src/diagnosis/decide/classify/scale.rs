@@ -9,7 +9,7 @@ use crate::diagnosis::decide::scores::pooled;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
-use crate::shading::reading::NodeRules;
+use crate::shading::settings::NodeRules;
 
 /// The rules under which the maps are right; `None` if the measurements cannot tell.
 pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Option<NodeRules> {
@@ -21,7 +21,7 @@ pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Option<NodeRules
         unwrapped.extend((!repetition(&mesh.map(index), table).is_repeated).then_some(index));
     }
     let is_clear =
-        |found: &Comparison| found.ratio.ln() * found.score.signum() >= table.basis.clear_ratio_of_scales.ln();
+        |found: &Comparison| found.ratio.ln() * found.score.signum() >= table.tangent_space.clear_ratio_of_scales.ln();
     let both = mesh.scale_comparisons(&unwrapped);
     let score = pooled(both.into_iter().filter(is_clear).map(|found| found.score));
     let is_contradicted = both.iter().any(|found| found.score * score.signum() <= -table.scores.sure);

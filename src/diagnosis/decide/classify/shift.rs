@@ -5,17 +5,17 @@ use glam::{IVec2, UVec2};
 use super::image::{clears_the_rims, has_own_islands, is_even};
 use crate::diagnosis::decide::scores;
 use crate::diagnosis::decide::scores::best_order;
-use crate::diagnosis::measure::continuity::CutKind;
+use crate::diagnosis::measure::continuity::UvSeamKind;
 use crate::diagnosis::measure::islands::Islands;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::{Axes, Flip};
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 
 /// By how many texels the image must move left and up. One that `nearly_fits` by its islands may only be nudged.
 pub fn classify(map: &MapMeasurements, islands: &Islands, nearly_fits: bool, table: &Thresholds) -> Option<UVec2> {
     let (size, limits) = (map.facts.size.as_ivec2(), &table.shift);
-    if map.openness(CutKind::Soft, IVec2::ZERO) < table.scores.closed_cuts / limits.lead_by_cuts {
+    if map.openness(UvSeamKind::Soft, IVec2::ZERO) < table.scores.closed_uv_seams / limits.lead_by_uv_seams {
         return None;
     }
     let search = Search { map, islands, table };
@@ -72,9 +72,12 @@ impl Search<'_> {
         let (map, table, has_rims) = (self.map, self.table, has_own_islands(self.islands, self.table));
         let guess = map.shift_by_islands(has_rims);
         // A nudge can bring a steeper part of a bevel under a hard cut, which closes it although the map was right.
-        for kind in [CutKind::Soft, CutKind::Hard].into_iter().filter(|&kind| kind == CutKind::Soft || !nearly_fits) {
-            let by = map.refined_by_cuts(kind, guess, self.islands.cell);
-            let needed = table.scores.closed_cuts.min(map.openness(kind, IVec2::ZERO) / table.shift.lead_by_cuts);
+        for kind in
+            [UvSeamKind::Soft, UvSeamKind::Hard].into_iter().filter(|&kind| kind == UvSeamKind::Soft || !nearly_fits)
+        {
+            let by = map.refined_by_uv_seams(kind, guess, self.islands.cell);
+            let needed =
+                table.scores.closed_uv_seams.min(map.openness(kind, IVec2::ZERO) / table.shift.lead_by_uv_seams);
             if map.openness(kind, by) < needed && self.is_far(by) {
                 return Some(by);
             }

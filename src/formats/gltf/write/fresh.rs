@@ -14,7 +14,7 @@ use crate::model::asset::{Material, Sides, Source};
 use crate::model::normal_map::Wrap;
 use crate::model::topology::weld::{bits, compact, first_equal};
 use crate::shading::decode::Surface;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::shading::tangents::FrameInputs;
 use crate::support::error::Parsed;
 
@@ -83,7 +83,7 @@ impl Writer<'_> {
         if !mesh.color_uvs.is_empty() {
             streams.push(("TEXCOORD_1", gather(&kept, |corner| v_down(color_uv(corner)))));
         }
-        if surface.reading.basis != Basis::Derivative {
+        if surface.shading.tangent_space != TangentSpace::Derivative {
             streams.push(("TANGENT", gather(&kept, |corner| frame_of(surface, corner).1.to_array())));
         }
         let (buffers, mut primitive) = (&mut self.buffers, json!({}));

@@ -7,7 +7,7 @@ use crate::formats::gltf::primitive::Attributes;
 use crate::formats::gltf::{File, index, list};
 use crate::model::mesh::{MeshBuilder, Piece};
 use crate::model::topology::weld::weld;
-use crate::shading::reading::Weights;
+use crate::shading::settings::Weights;
 use crate::shading::tangents::mikktspace;
 use crate::support::error::Parsed;
 

@@ -19,7 +19,7 @@ use crate::formats::{Imported, ImportedMaterial, Reference, disk};
 use crate::model::asset::{AsColor, MapImport, Setting};
 use crate::model::topology::smoothing::{Smoothing, Weighting};
 use crate::shading::engines::Engine;
-use crate::shading::reading::Basis;
+use crate::shading::settings::TangentSpace;
 use crate::support::words::{file_name, stem};
 use index::{Index, guid_in};
 use yaml::Node;
@@ -83,11 +83,11 @@ impl Importer for Unity {
         let meta = files.text(&sidecar(path, "meta")).and_then(|text| Node::parse(&text)).unwrap_or_default();
         let setting = |key: &str| meta.find(key).integer();
         let mut import = ModelImport {
-            basis: match setting("tangentImportMode") {
-                Some(0) => Some(Basis::File),
-                Some(1 | 4) => Some(Basis::Averaged),
+            tangent_space: match setting("tangentImportMode") {
+                Some(0) => Some(TangentSpace::File),
+                Some(1 | 4) => Some(TangentSpace::Averaged),
                 // The packages that import glTF have no such setting, and keep the file's tangents.
-                None if imported.gltf.is_some() => Some(Basis::File),
+                None if imported.gltf.is_some() => Some(TangentSpace::File),
                 _ => None,
             },
             smoothing: smoothing(&meta, path),

@@ -23,7 +23,7 @@ pub struct Face {
 impl Face {
     /// Whether its directions are within 90° of two others. Faces that all are cannot point against each other.
     #[inline(always)]
-    pub fn leans_towards(&self, u: Vec3, v: Vec3) -> bool {
+    pub fn tilts_towards(&self, u: Vec3, v: Vec3) -> bool {
         (self.u.dot(u) > 0.0) & (self.v.dot(v) > 0.0)
     }
 

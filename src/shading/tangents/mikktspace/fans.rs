@@ -8,7 +8,7 @@ use super::faces::unit;
 use super::wedges::{self, Wedges};
 use super::{Triangles, UNDEFINED};
 use crate::model::topology::adjacency::{NONE, pair_edges};
-use crate::shading::reading::Weights;
+use crate::shading::settings::Weights;
 use crate::shading::tangents::Frames;
 use crate::support::math::flatten;
 
@@ -195,7 +195,7 @@ impl Scratch {
         let (mut sum, mut is_one_group) = (Vec3A::ZERO, visited == everyone && at == 0);
         for (&corner, weighted) in self.corners[fan.clone()].iter().zip(&self.weighted[fan]) {
             sum += weighted;
-            is_one_group &= (face(corner).mirrored == first.mirrored) & face(corner).leans_towards(u, v);
+            is_one_group &= (face(corner).mirrored == first.mirrored) & face(corner).tilts_towards(u, v);
         }
         is_one_group.then(|| first.frame(sum))
     }
@@ -225,7 +225,7 @@ impl Scratch {
                     labels[i] = label;
                     members.push(i);
                     sum += weighted[i];
-                    calm &= face(i).leans_towards(u, v);
+                    calm &= face(i).tilts_towards(u, v);
                 }
                 joins
             });

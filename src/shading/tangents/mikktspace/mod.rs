@@ -26,7 +26,7 @@ use super::Frames;
 use crate::model::mesh::{Mesh, Triangulation};
 use crate::model::topology::adjacency::Adjacency;
 use crate::model::topology::weld::{GRAIN, through};
-use crate::shading::reading::Weights;
+use crate::shading::settings::Weights;
 use faces::Face;
 
 /// The frame of a corner that no usable face reaches. Its sign is 0 until the end, and then -1 as in the reference.

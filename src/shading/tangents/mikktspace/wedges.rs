@@ -7,7 +7,7 @@ use bytemuck::cast;
 use glam::Vec3A;
 use wide::f32x4;
 
-use crate::shading::reading::Weights;
+use crate::shading::settings::Weights;
 
 type Lanes = [f32x4; 3];
 

@@ -8,24 +8,24 @@ use crate::diagnosis::prepare::segments::{Segment, Selection};
 use crate::diagnosis::thresholds::EachEdge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Reading};
+use crate::shading::settings::{ShadingSettings, TangentSpace};
 
 /// A share of the floor is added before taking logarithms, so that rounding counts for little.
 const DAMPING: f32 = 0.25;
 
 #[derive(Clone, Debug, Default)]
-pub struct BasisFits {
+pub struct TangentSpaceFits {
     /// Of the segments that were measured.
     pub length: f32,
     pub floor: f32,
     /// How many segments of equal length would weigh as these do.
     pub observations: f32,
     /// One for each candidate.
-    pub fits: Vec<BasisFit>,
+    pub fits: Vec<TangentSpaceFit>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct BasisFit {
+pub struct TangentSpaceFit {
     /// The mean seam angle.
     pub degrees: f32,
     /// Its mean logarithm, in which a few seams that are broken for other reasons count for little.
@@ -34,9 +34,9 @@ pub struct BasisFit {
     pub deviations: Vec<f32>,
 }
 
-impl BasisFits {
+impl TangentSpaceFits {
     /// Zero where nothing was measured.
-    pub fn of(&self, candidate: usize) -> BasisFit {
+    pub fn of(&self, candidate: usize) -> TangentSpaceFit {
         self.fits.get(candidate).cloned().unwrap_or_default()
     }
 
@@ -45,30 +45,30 @@ impl BasisFits {
     }
 }
 
-pub fn basis_fits(
+pub fn tangent_space_fits(
     asset: &Asset,
     segments: &[Segment],
     interpretation: &Interpretation,
-    candidates: &[Reading],
+    candidates: &[ShadingSettings],
     limits: &EachEdge,
-) -> BasisFits {
+) -> TangentSpaceFits {
     let seams = telling_seams(asset, segments, interpretation, limits);
-    let (mut fits, mut costs) = (Vec::<BasisFit>::new(), Vec::<Vec<f32>>::new());
-    for &reading in candidates {
-        let angles = angles_under(asset, &seams, interpretation, reading);
+    let (mut fits, mut costs) = (Vec::<TangentSpaceFit>::new(), Vec::<Vec<f32>>::new());
+    for &shading in candidates {
+        let angles = angles_under(asset, &seams, interpretation, shading);
         let own: Vec<f32> =
             seams.0.iter().zip(&angles).map(|(segment, angle)| (angle + DAMPING * segment.floor).ln()).collect();
         let cost = seams.mean_of(own.iter().copied());
-        let deviation = |(other, fit): (&Vec<f32>, &BasisFit)| {
+        let deviation = |(other, fit): (&Vec<f32>, &TangentSpaceFit)| {
             seams.mean_of(own.iter().zip(other).map(|(a, b)| (a - b - cost + fit.cost).powi(2))).sqrt()
         };
         let deviations = costs.iter().zip(&fits).map(deviation).collect();
-        fits.push(BasisFit { degrees: seams.mean_of(angles), cost, deviations });
+        fits.push(TangentSpaceFit { degrees: seams.mean_of(angles), cost, deviations });
         costs.push(own);
     }
     let squares: f32 = seams.0.iter().map(|segment| segment.length.powi(2)).sum();
     let (length, floor) = (seams.length(), seams.mean(|segment| segment.floor));
-    BasisFits { length, floor, observations: length.powi(2) / squares.max(f32::MIN_POSITIVE), fits }
+    TangentSpaceFits { length, floor, observations: length.powi(2) / squares.max(f32::MIN_POSITIVE), fits }
 }
 
 /// The seams, and the baked bevels that pass for creases only because MikkTSpace leaves them open.
@@ -83,9 +83,10 @@ fn telling_seams<'a>(
     };
     let is_bevel = |segment: &Segment| segment.bend > limits.bevel && segment.tilt > limits.bevel_tilt * segment.bend;
     let (mut seams, bevels) =
-        (usable(&|segment| !segment.is_crease), usable(&|segment| segment.is_crease && is_bevel(segment)));
-    let [averaged, derivative] = [Basis::Averaged, Basis::Derivative]
-        .map(|basis| angles_under(asset, &bevels, interpretation, interpretation.as_baked_with(Reading::of(basis))));
+        (usable(&|segment| !segment.is_intended), usable(&|segment| segment.is_intended && is_bevel(segment)));
+    let [averaged, derivative] = [TangentSpace::Averaged, TangentSpace::Derivative].map(|tangent_space| {
+        angles_under(asset, &bevels, interpretation, interpretation.as_baked_with(ShadingSettings::of(tangent_space)))
+    });
     let closes = |&i: &usize| averaged[i].min(derivative[i]) < limits.closed_bevel * bevels.0[i].bend;
     seams.0.extend((0..bevels.0.len()).filter(closes).map(|i| bevels.0[i]));
     seams
@@ -93,17 +94,22 @@ fn telling_seams<'a>(
 
 /// Each segment's angle. A frame that does not split on a mirror line closes it by being wrong on both sides, so there
 /// it gets no less than MikkTSpace does.
-pub fn angles_under(asset: &Asset, seams: &Selection, interpretation: &Interpretation, reading: Reading) -> Vec<f32> {
+pub fn angles_under(
+    asset: &Asset,
+    seams: &Selection,
+    interpretation: &Interpretation,
+    shading: ShadingSettings,
+) -> Vec<f32> {
     // Without seams no frames need to be computed.
-    let measured = |seams: &Selection, reading: Reading| match seams.0[..] {
+    let measured = |seams: &Selection, shading: ShadingSettings| match seams.0[..] {
         [] => Vec::new(),
-        _ => seams.angles(asset, &Surface::new(&asset.geometry, reading), |texel| texel),
+        _ => seams.angles(asset, &Surface::new(&asset.geometry, shading), |texel| texel),
     };
-    let mut angles = measured(seams, reading);
-    if reading.basis == Basis::Averaged || reading.old_indices {
+    let mut angles = measured(seams, shading);
+    if shading.tangent_space == TangentSpace::Averaged || shading.old_indices {
         let is_mirror_line = |&i: &usize| seams.0[i].edge.breaks.handedness && !seams.0[i].edge.breaks.uv;
         let mirrored: Vec<usize> = (0..angles.len()).filter(is_mirror_line).collect();
-        let standard = interpretation.as_baked_with(Reading::of(Basis::Mikktspace));
+        let standard = interpretation.as_baked_with(ShadingSettings::of(TangentSpace::Mikktspace));
         let floors = measured(&Selection(mirrored.iter().map(|&i| seams.0[i]).collect()), standard);
         mirrored.into_iter().zip(floors).for_each(|(i, floor)| angles[i] = angles[i].max(floor));
     }

@@ -10,20 +10,20 @@ use crate::diagnosis::prepare::edges::seams_of;
 use crate::model::topology::smoothing::Smoothing;
 use crate::shading::asset::Asset;
 
-use crate::shading::reading::Green;
+use crate::shading::settings::Green;
 use crate::testing::{Model, Part, diagnosis, problems, shapes};
 
-fn creases(asset: &Asset) -> usize {
-    seams_of(asset, None).iter().filter(|seam| seam.is_crease()).count()
+fn intended_edges(asset: &Asset) -> usize {
+    seams_of(asset, None).iter().filter(|seam| seam.is_intended()).count()
 }
 
 #[test]
 fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
     let drum = bake(shapes::drum(8, false), PLAIN);
     let found = diagnosis(&drum, PLAIN);
-    assert_eq!((creases(&drum), found.seams.open.edges), (16, 1));
+    assert_eq!((intended_edges(&drum), found.seams.open.edges), (16, 1));
     assert!(found.seams.all.mean > 70.0 && found.seams.open.mean < 2.0, "{:?}", found.seams);
-    assert!(found.worst_seams.iter().all(|seam| seam.kind == EdgeKind::Cut && seam.stats.worst < 2.0));
+    assert!(found.worst_seams.iter().all(|seam| seam.kind == EdgeKind::UvSeam && seam.stats.worst < 2.0));
     assert!(found.engines.iter().all(|row| row.seams.all.mean > 60.0 && row.seams.open.mean < 20.0));
 }
 
@@ -31,7 +31,7 @@ fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
 fn a_baked_bevel_is_a_seam_whichever_way_its_channels_lie() {
     for green in [Green::Up, Green::Down] {
         let drum = bake(shapes::drum(10, true), PLAIN.with_green(green));
-        assert_eq!(creases(&drum), 0);
+        assert_eq!(intended_edges(&drum), 0);
         assert_eq!(diagnosis(&drum, PLAIN).seams.open.mean > 20.0, green == Green::Down);
     }
 }
@@ -43,8 +43,8 @@ fn a_soft_edge_that_the_map_makes_sharp_again_is_a_crease() {
         Vec3::AXES[relative.abs().max_position()] * relative.signum()
     };
     let sharp = Model::from(Part { high: Arc::new(nearest_face), ..shapes::cross_box(false) }).baked(512, PLAIN);
-    assert_eq!((creases(&sharp), problems(&sharp, PLAIN)), (7, vec![]));
-    assert_eq!(creases(&bake(shapes::cross_box(false), PLAIN)), 0);
+    assert_eq!((intended_edges(&sharp), problems(&sharp, PLAIN)), (7, vec![]));
+    assert_eq!(intended_edges(&bake(shapes::cross_box(false), PLAIN)), 0);
 }
 
 #[test]
@@ -53,9 +53,9 @@ fn normals_that_break_along_the_cuts_of_a_smooth_surface_are_no_creases() {
     let split = ball.with_geometry(ball.geometry.resmoothed(Smoothing::UvIslands));
     let seams = seams_of(&split, None);
     assert!(
-        seams.iter().all(|seam| seam.edge.breaks.normal) && creases(&split) * 4 < seams.len(),
+        seams.iter().all(|seam| seam.edge.breaks.normal) && intended_edges(&split) * 4 < seams.len(),
         "{}",
-        creases(&split)
+        intended_edges(&split)
     );
 }
 

@@ -7,10 +7,10 @@ use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
 use crate::diagnosis::Severity;
-use crate::diagnosis::shipment::{Shipment, sentence};
+use crate::diagnosis::compression_loss::{ImportedMaps, sentence};
 use crate::render::Compare;
 use crate::shading::asset::Asset;
-use crate::shading::shipping::Shipping;
+use crate::shading::map_import::MapImport;
 use crate::support::words::capitalized;
 
 const SMALLEST_SIZE: u32 = 32;
@@ -23,7 +23,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, failure: Option<&str>, co
     }
     ui.weak("Many seams appear only after import. Click a row to wipe between the source and the imported maps.");
     ui.add_space(6.0);
-    match state.results().and_then(|results| results.shipping_table.as_deref()) {
+    match state.results().and_then(|results| results.import_table.as_deref()) {
         Some(rows) => table(ui, state, rows, commands),
         None => super::widgets::waiting(ui, failure, commands),
     }
@@ -33,21 +33,21 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, failure: Option<&str>, co
     verdict(ui, state, commands);
 }
 
-fn table(ui: &mut Ui, state: &State, rows: &[Shipment], commands: &mut Vec<Command>) {
+fn table(ui: &mut Ui, state: &State, rows: &[ImportedMaps], commands: &mut Vec<Command>) {
     let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.y, 1.0);
     figure_titles(ui, &["seam", "error"]);
     for row in rows {
         let is_harmed = row.severity() > Severity::Info;
         let color = if is_harmed { signal(ui, Some(row.severity())) } else { ui.visuals().text_color() };
-        let error = Some(row.error).filter(|_| !row.shipping.is_source());
+        let error = Some(row.error).filter(|_| !row.map_import.is_source());
         let figures = [row.seams, error]
             .map(|degrees| (degrees.map(|degrees| format!("{degrees:.1}°")).unwrap_or_default(), color));
-        let (name, command) = if row.shipping.is_source() {
-            ("Source".into(), Command::SetReader(state.reader().shipped(row.shipping)))
+        let (name, command) = if row.map_import.is_source() {
+            ("Source".into(), Command::SetProfile(state.profile().shipped(row.map_import)))
         } else {
-            (row.shipping.title(), Command::WipeShipped(row.shipping))
+            (row.map_import.title(), Command::WipeCompressed(row.map_import))
         };
-        let response = figure_row(ui, state.reader().shipping == row.shipping, &name, &figures).on_hover_text(
+        let response = figure_row(ui, state.profile().map_import == row.map_import, &name, &figures).on_hover_text(
             "The mean seam angle without intended hard edges, and how far the shading is from the source's on average",
         );
         commands.extend(response.clicked().then_some(command));
@@ -59,17 +59,17 @@ fn table(ui: &mut Ui, state: &State, rows: &[Shipment], commands: &mut Vec<Comma
 }
 
 fn settings(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Command>) {
-    let (reader, mut shipping) = (state.reader(), state.reader().shipping);
+    let (profile, mut map_import) = (state.profile(), state.profile().map_import);
     let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(1);
     let sizes = (SMALLEST_SIZE.ilog2()..largest.next_power_of_two().ilog2()).rev().map(|power| Some(1 << power));
     Grid::new("shipping").num_columns(2).show(ui, |ui| {
-        choice_row(ui, "Compression", &mut shipping.compression);
+        choice_row(ui, "Compression", &mut map_import.compression);
         let size_label = |size: Option<u32>| size.map_or("Full".into(), |size| format!("{size} px"));
-        list_row(ui, "Maximum size", &mut shipping.max_size, std::iter::once(None).chain(sizes), size_label);
+        list_row(ui, "Maximum size", &mut map_import.max_size, std::iter::once(None).chain(sizes), size_label);
         let mip_label = |mip: u32| if mip == 0 { "Not forced".into() } else { format!("Level {mip}") };
-        list_row(ui, "Mip level", &mut shipping.mip, 0..=MIPS, mip_label);
+        list_row(ui, "Mip level", &mut map_import.mip, 0..=MIPS, mip_label);
     });
-    commands.extend((shipping != reader.shipping).then_some(Command::SetReader(reader.shipped(shipping))));
+    commands.extend((map_import != profile.map_import).then_some(Command::SetProfile(profile.shipped(map_import))));
 }
 
 fn list_row<T: Copy + PartialEq>(
@@ -97,17 +97,17 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     card(ui, signal(ui, shipped.damage.as_ref().map(|damage| damage.severity)), |ui| {
         ui.label(sentence(&shipped.shipments));
         if let Some(damage) = &shipped.damage {
-            ui.weak(&damage.fix);
+            ui.weak(&damage.advice);
         }
         let is_wiping = state.viewport.look.compare == Compare::Wipe
-            && state.readers.get(0) == shipped.reader.shipped(Shipping::default());
+            && state.profiles.get(0) == shipped.profile.shipped(MapImport::default());
         let spot = shipped.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?)));
         if is_wiping && spot.is_none() {
             return;
         }
         ui.horizontal(|ui| {
             if !is_wiping {
-                let wipe = Command::WipeShipped(shipped.reader.shipping);
+                let wipe = Command::WipeCompressed(shipped.profile.map_import);
                 commands.extend(action(
                     ui,
                     Button::new("Wipe against the source"),

@@ -14,39 +14,39 @@ const MIN_SAMPLES_A_PART: usize = 100;
 const SAMPLES_OF_LENGTHS: usize = 3000;
 
 /// The red and green bytes that hold a lean.
-pub fn bytes_of(lean: Vec2) -> [u8; 2] {
-    lean.to_array().map(|c| (c * 127.5 + 128.0) as u8)
+pub fn bytes_of(tilt: Vec2) -> [u8; 2] {
+    tilt.to_array().map(|c| (c * 127.5 + 128.0) as u8)
 }
 
 /// The commonest lean near flat, with the share of the vectors that hold it.
-pub fn commonest_lean(vectors: impl Iterator<Item = Vec3> + Clone, limits: &EachTexel) -> Option<(Vec2, f32)> {
-    let leans =
-        vectors.clone().filter(|v| v.z > 0.0).map(Vec3::truncate).filter(|lean| lean.length() < limits.max_lean);
-    let key = |lean: Vec2| usize::from(u16::from_be_bytes(bytes_of(lean)));
+pub fn commonest_tilt(vectors: impl Iterator<Item = Vec3> + Clone, limits: &EachTexel) -> Option<(Vec2, f32)> {
+    let tilts =
+        vectors.clone().filter(|v| v.z > 0.0).map(Vec3::truncate).filter(|tilt| tilt.length() < limits.max_tilt);
+    let key = |tilt: Vec2| usize::from(u16::from_be_bytes(bytes_of(tilt)));
     let (mut counts, mut best) = (vec![0_u32; 1 << 16], None::<(u32, Vec2)>);
-    for lean in leans {
-        let count = &mut counts[key(lean)];
+    for tilt in tilts {
+        let count = &mut counts[key(tilt)];
         *count += 1;
-        best = best.filter(|(most, _)| most >= count).or(Some((*count, lean)));
+        best = best.filter(|(most, _)| most >= count).or(Some((*count, tilt)));
     }
-    best.map(|(count, lean)| (lean, count as f32 / vectors.count() as f32))
+    best.map(|(count, tilt)| (tilt, count as f32 / vectors.count() as f32))
 }
 
 /// The same outside the islands, which bakers fill with flat.
-pub fn background_lean(map: &NormalMap, coverage: &Coverage, limits: &EachTexel) -> Option<(Vec2, f32)> {
+pub fn background_tilt(map: &NormalMap, coverage: &Coverage, limits: &EachTexel) -> Option<(Vec2, f32)> {
     let unused = sample_colors(&map.raster, SAMPLES / 2, |texel| !coverage.has(texel));
-    commonest_lean(unused.iter().map(|&color| map.decoding.vector(color)), limits)
+    commonest_tilt(unused.iter().map(|&color| map.decoding.vector(color)), limits)
 }
 
 /// The median lean of each square of a grid, where the mesh uses enough of it.
-pub fn lean_by_part(map: &NormalMap, coverage: &Coverage) -> Vec<Vec2> {
+pub fn tilt_by_part(map: &NormalMap, coverage: &Coverage) -> Vec<Vec2> {
     let (width, height) = (map.raster.width, map.raster.height);
     let mut parts = vec![Vec::new(); PARTS_A_SIDE * PARTS_A_SIDE];
     for texel in sample_texels(&map.raster, SAMPLES).filter(|&texel| coverage.has(texel)) {
         let (column, row) = (texel % width * PARTS_A_SIDE / width, texel / width * PARTS_A_SIDE / height);
         parts[row * PARTS_A_SIDE + column].push(map.texel(texel).truncate());
     }
-    let median = |part: &Vec<Vec2>| Vec2::from([0, 1].map(|axis| quantile(part.iter().map(|lean| lean[axis]), 0.5)));
+    let median = |part: &Vec<Vec2>| Vec2::from([0, 1].map(|axis| quantile(part.iter().map(|tilt| tilt[axis]), 0.5)));
     parts.iter().filter(|part| part.len() > MIN_SAMPLES_A_PART).map(median).collect()
 }
 

@@ -8,7 +8,7 @@ use crate::support::choice::{Choice, choice};
 
 choice! {
     /// Where the tangent frame comes from.
-    Basis {
+    TangentSpace {
         Mikktspace = "mikktspace", "MikkTSpace", "The standard of Blender, Substance, xNormal and glTF";
         Derivative = "derivative", "Derivative", "No tangents: the shader builds a frame from screen derivatives";
         Averaged = "averaged", "Averaged", "The textbook method: face tangents summed per vertex, never split";
@@ -130,10 +130,10 @@ impl NodeRules {
 
 impl Transform {
     /// Whether the vertex stage takes the frame into the world, so that the map is decoded there.
-    pub fn is_per_vertex(self, basis: Basis) -> bool {
+    pub fn is_per_vertex(self, tangent_space: TangentSpace) -> bool {
         match self {
             Self::Object | Self::Naive => false,
-            Self::NaiveTangents => basis == Basis::Derivative,
+            Self::NaiveTangents => tangent_space == TangentSpace::Derivative,
             _ => true,
         }
     }
@@ -157,10 +157,10 @@ impl StrengthRule {
     }
 }
 
-impl Basis {
+impl TangentSpace {
     /// Every basis that a mesh with, or without, stored tangents has.
     pub fn available(has_tangents: bool) -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(move |&basis| has_tangents || basis != Self::File)
+        Self::ALL.iter().copied().filter(move |&tangent_space| has_tangents || tangent_space != Self::File)
     }
 }
 
@@ -191,9 +191,10 @@ impl FrameBits {
 
 /// Everything that decides which normal a texel becomes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-pub struct Reading {
-    pub basis: Basis,
-    /// Use the asset's tangents where it has any, and `basis` only otherwise.
+pub struct ShadingSettings {
+    #[serde(rename = "basis")]
+    pub tangent_space: TangentSpace,
+    /// Use the asset's tangents where it has any, and `tangent_space` only otherwise.
     pub prefers_file: bool,
     pub bitangent: Bitangent,
     pub pixel_frame: PixelFrame,
@@ -220,17 +221,17 @@ pub struct Reading {
     pub crytek_compact: bool,
 }
 
-impl Default for Reading {
+impl Default for ShadingSettings {
     fn default() -> Self {
-        Self { prefers_file: true, ..Self::of(Basis::Mikktspace) }
+        Self { prefers_file: true, ..Self::of(TangentSpace::Mikktspace) }
     }
 }
 
-impl Reading {
+impl ShadingSettings {
     /// The plain form of a basis.
-    pub const fn of(basis: Basis) -> Self {
+    pub const fn of(tangent_space: TangentSpace) -> Self {
         Self {
-            basis,
+            tangent_space,
             prefers_file: false,
             bitangent: Bitangent::Pixel,
             pixel_frame: PixelFrame::Raw,
@@ -253,8 +254,8 @@ impl Reading {
         }
     }
 
-    pub fn with_basis(self, basis: Basis) -> Self {
-        Self { basis, prefers_file: false, ..self }
+    pub fn with_tangent_space(self, tangent_space: TangentSpace) -> Self {
+        Self { tangent_space, prefers_file: false, ..self }
     }
 
     pub fn with_green(self, green: Green) -> Self {
@@ -267,21 +268,21 @@ impl Reading {
 
     /// Settles which basis is really used on a mesh that has, or lacks, stored tangents.
     pub fn resolved(self, has_tangents: bool) -> Self {
-        self.with_basis(match self.basis {
-            _ if self.prefers_file && has_tangents => Basis::File,
-            Basis::File if !has_tangents => Basis::Mikktspace,
-            basis => basis,
+        self.with_tangent_space(match self.tangent_space {
+            _ if self.prefers_file && has_tangents => TangentSpace::File,
+            TangentSpace::File if !has_tangents => TangentSpace::Mikktspace,
+            tangent_space => tangent_space,
         })
     }
 
     /// Whether it uses MikkTSpace's frames, or stored ones, which are meant to be the same.
     pub fn is_standard(self) -> bool {
-        matches!(self.basis, Basis::Mikktspace | Basis::File)
+        matches!(self.tangent_space, TangentSpace::Mikktspace | TangentSpace::File)
     }
 
     /// Whether the bitangent rule means anything for this basis.
     pub fn has_bitangent_rule(self) -> bool {
-        !matches!(self.basis, Basis::Derivative | Basis::Crytek)
+        !matches!(self.tangent_space, TangentSpace::Derivative | TangentSpace::Crytek)
     }
 
     /// The tangent-space normal for a filtered texel. Twin of `normal_in_tangent` in `decode.wgsl`.
@@ -309,13 +310,13 @@ impl Reading {
 
     /// The basis, with the parts that most often differ from its plain form.
     pub fn describe(self) -> String {
-        let mut text = self.basis.label().to_owned();
+        let mut text = self.tangent_space.label().to_owned();
         if self.has_bitangent_rule() && self.bitangent == Bitangent::Vertex {
             text += ", bitangent per vertex";
         }
-        if self.basis == Basis::Derivative && self.shared_scale {
+        if self.tangent_space == TangentSpace::Derivative && self.shared_scale {
             text += ", shared scale";
-        } else if self.basis != Basis::Derivative && self.pixel_frame != PixelFrame::Raw {
+        } else if self.tangent_space != TangentSpace::Derivative && self.pixel_frame != PixelFrame::Raw {
             text += &format!(", {}", self.pixel_frame.label().to_lowercase());
         }
         text

@@ -9,7 +9,7 @@ use super::surface::points::{Areas, Difference, Point, shading_normals};
 use super::thresholds::DEFAULT_THRESHOLDS;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
-use crate::shading::reading::{Basis, Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::math::commonest;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,8 +22,8 @@ pub enum Importance {
 
 /// How one basis differs from MikkTSpace.
 #[derive(Clone, Copy, Debug)]
-pub struct BasisRow {
-    pub basis: Basis,
+pub struct TangentSpaceRow {
+    pub tangent_space: TangentSpace,
     /// The mean angle where it is noticeable, and the share of the mapped surface that that is.
     pub degrees: f32,
     pub share: f32,
@@ -31,16 +31,16 @@ pub struct BasisRow {
 }
 
 #[derive(Clone, Debug)]
-pub struct Bases {
+pub struct TangentSpaces {
     /// That of most of the surface, relative to +v.
     pub green: Green,
 
     pub has_inverted_signs: bool,
     /// The largest difference first.
-    pub rows: Vec<BasisRow>,
+    pub rows: Vec<TangentSpaceRow>,
 }
 
-impl Bases {
+impl TangentSpaces {
     /// `None` unless a mesh has a tangent-space map.
     pub fn compare(asset: &Asset, diagnosis: &Diagnosis) -> Option<Self> {
         let report_at = |point: &Point| {
@@ -52,34 +52,40 @@ impl Bases {
         let convention = |report: &&MapReport| (report.interpretation.green, report.interpretation.has_inverted_signs);
         let (usual, _) = commonest(points.iter().filter_map(report_at), convention)?;
         let (green, has_inverted_signs) = convention(&usual);
-        let mut bases = Self { green, has_inverted_signs, rows: Vec::new() };
+        let mut tangent_spaces = Self { green, has_inverted_signs, rows: Vec::new() };
 
-        let normals_with =
-            |basis: Basis| shading_normals(asset, &Surface::new(&asset.geometry, bases.reading(basis)), &points);
-        let standard = normals_with(Basis::Mikktspace);
-        let others =
-            [Basis::Derivative, Basis::Averaged].into_iter().chain(asset.mesh().has_tangents().then_some(Basis::File));
-        bases.rows =
-            others.map(|basis| BasisRow::of(basis, &Difference::between(&standard, &normals_with(basis)))).collect();
-        bases.rows.sort_by(|a, b| (b.degrees * b.share).total_cmp(&(a.degrees * a.share)));
-        Some(bases)
+        let normals_with = |tangent_space: TangentSpace| {
+            shading_normals(asset, &Surface::new(&asset.geometry, tangent_spaces.shading(tangent_space)), &points)
+        };
+        let standard = normals_with(TangentSpace::Mikktspace);
+        let others = [TangentSpace::Derivative, TangentSpace::Averaged]
+            .into_iter()
+            .chain(asset.mesh().has_tangents().then_some(TangentSpace::File));
+        tangent_spaces.rows = others
+            .map(|tangent_space| {
+                TangentSpaceRow::of(tangent_space, &Difference::between(&standard, &normals_with(tangent_space)))
+            })
+            .collect();
+        tangent_spaces.rows.sort_by(|a, b| (b.degrees * b.share).total_cmp(&(a.degrees * a.share)));
+        Some(tangent_spaces)
     }
 
     /// A basis with the green that reads the maps rightly in it.
-    pub fn reading(&self, basis: Basis) -> Reading {
-        Reading::of(basis).with_green(self.green.flipped_if(self.has_inverted_signs && basis == Basis::File))
+    pub fn shading(&self, tangent_space: TangentSpace) -> ShadingSettings {
+        ShadingSettings::of(tangent_space)
+            .with_green(self.green.flipped_if(self.has_inverted_signs && tangent_space == TangentSpace::File))
     }
 
     /// Whether the asset, read in the usual way, looks as it does with MikkTSpace and the right green.
     pub fn is_read_as_mikktspace(&self) -> bool {
         let stored_ones_differ =
-            self.rows.iter().any(|row| row.basis == Basis::File && row.importance > Importance::None);
+            self.rows.iter().any(|row| row.tangent_space == TangentSpace::File && row.importance > Importance::None);
         self.green == Green::Up && !self.has_inverted_signs && !stored_ones_differ
     }
 }
 
-impl BasisRow {
-    fn of(basis: Basis, difference: &Difference) -> Self {
+impl TangentSpaceRow {
+    fn of(tangent_space: TangentSpace, difference: &Difference) -> Self {
         let table = &DEFAULT_THRESHOLDS;
         let Change { degrees, share } = Change::of(difference, &table.each_texel);
         let importance = match Effect::new(degrees, share, 1.0) {
@@ -87,6 +93,6 @@ impl BasisRow {
             effect if effect.is_negligible(table) || degrees < table.severity.visible => Importance::None,
             _ => Importance::InPlaces,
         };
-        Self { basis, degrees, share, importance }
+        Self { tangent_space, degrees, share, importance }
     }
 }

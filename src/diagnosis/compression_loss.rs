@@ -13,13 +13,13 @@ use crate::diagnosis::prepare::edges::seams_of;
 use crate::diagnosis::run::Diagnosis;
 use crate::diagnosis::surface::faces::mapped_faces;
 use crate::diagnosis::surface::points::{Areas, Difference, Extent, Point, shading_normals};
-use crate::diagnosis::surface::seam_angle::{SeamStats, Side, Strip, floor_at, gap, sample_count, seam_angles};
+use crate::diagnosis::surface::seam_angle::{SeamStats, Side, Strip, gap, noise_floor_at, sample_count, seam_angles};
 use crate::diagnosis::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
 use crate::model::normal_map::NormalMap;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::{Patch, Surface};
-use crate::shading::shipping::{Blocks, Compression, Shipping};
+use crate::shading::map_import::{Blocks, Compression, MapImport};
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::math::{mean, steps, subsample, weighted_mean};
@@ -34,8 +34,8 @@ const SMALLEST_OFFERED: u32 = 128;
 const OFFERED_SIZES: u32 = 4;
 
 #[derive(Clone, Debug)]
-pub struct Shipment {
-    pub shipping: Shipping,
+pub struct ImportedMaps {
+    pub map_import: MapImport,
     /// Without creases; `None` if the mesh has no other seams.
     pub seams: Option<f32>,
     /// The mean angle from the source, over the mapped surface.
@@ -47,39 +47,39 @@ pub struct Shipment {
     opened: Vec<(Edge, f32)>,
 }
 
-impl Shipment {
+impl ImportedMaps {
     pub fn severity(&self) -> Severity {
         self.effect.severity(TABLE)
     }
 }
 
 /// Measures each of the settings alone and then, if there are several, all together. A finding says if that does harm.
-pub fn ship(
+pub fn compress(
     asset: &Asset,
     diagnosis: &Diagnosis,
-    shipping: Shipping,
+    map_import: MapImport,
     progress: &Progress,
-) -> Result<(Vec<Shipment>, Option<Finding>)> {
-    let mut steps = shipping.parts();
+) -> Result<(Vec<ImportedMaps>, Option<Finding>)> {
+    let mut steps = map_import.parts();
     if steps.is_empty() || asset.maps.is_empty() {
         return Ok((Vec::new(), None));
     }
     asset.ensure_room_to_rewrite("encoding")?;
-    steps.extend((steps.len() > 1).then_some(shipping));
-    let shipments = Unshipped::new(asset, diagnosis).ship_each(&steps, progress)?;
+    steps.extend((steps.len() > 1).then_some(map_import));
+    let shipments = Unshipped::new(asset, diagnosis).compress_each(&steps, progress)?;
     let finding = finding(asset, &shipments);
     Ok((shipments, finding))
 }
 
 /// Measures the source, each format, and the next few sizes.
-pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<Shipment>> {
+pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<ImportedMaps>> {
     let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(0);
     let sizes =
         (1..=OFFERED_SIZES).map(|level| largest.next_power_of_two() >> level).filter(|&size| size >= SMALLEST_OFFERED);
-    let formats = Compression::ALL.iter().map(|&compression| Shipping { compression, ..Shipping::default() });
-    let all: Vec<Shipping> =
-        formats.chain(sizes.map(|size| Shipping { max_size: Some(size), ..Shipping::default() })).collect();
-    Unshipped::new(asset, diagnosis).ship_each(&all, progress)
+    let formats = Compression::ALL.iter().map(|&compression| MapImport { compression, ..MapImport::default() });
+    let all: Vec<MapImport> =
+        formats.chain(sizes.map(|size| MapImport { max_size: Some(size), ..MapImport::default() })).collect();
+    Unshipped::new(asset, diagnosis).compress_each(&all, progress)
 }
 
 /// The asset before shipping, measured once for all that is tried on it.
@@ -101,15 +101,15 @@ struct Unshipped<'a> {
 
 impl<'a> Unshipped<'a> {
     fn new(asset: &'a Asset, diagnosis: &'a Diagnosis) -> Self {
-        let (surface, areas) = (Surface::new(&asset.geometry, diagnosis.reading), Areas::over(asset));
-        let open = seams_of(asset, None).into_iter().filter(|seam| !seam.is_crease() && !asset.is_preview_mesh);
+        let (surface, areas) = (Surface::new(&asset.geometry, diagnosis.shading), Areas::over(asset));
+        let open = seams_of(asset, None).into_iter().filter(|seam| !seam.is_intended() && !asset.is_preview_mesh);
         let open: Vec<Edge> = open.map(|seam| seam.edge).collect();
         let (edges, faces) = (subsample(&open, MAX_EDGES), mapped_faces(asset));
         let angles = seam_angles(asset, &surface, &edges);
         let tolerated = |(edge, angle): (&Edge, &f32)| {
             let strips = Strip::both(asset, &Side::both(&surface, edge.sides));
-            let floor = mean(steps(4).map(|t| floor_at(&strips, t)));
-            (TABLE.report.opened_by_shipping * angle.max(floor)).max(angle + TABLE.each_texel.noticeable)
+            let floor = mean(steps(4).map(|t| noise_floor_at(&strips, t)));
+            (TABLE.report.opened_by_compression * angle.max(floor)).max(angle + TABLE.each_texel.noticeable)
         };
         let points = areas.points_on(asset, &faces, POINTS);
         Self {
@@ -126,18 +126,18 @@ impl<'a> Unshipped<'a> {
         }
     }
 
-    fn ship_each(&self, all: &[Shipping], progress: &Progress) -> Result<Vec<Shipment>> {
-        let ship = |(number, &shipping): (usize, &Shipping)| {
-            progress.stage(format!("Trying {}", shipping.title()), number as f32 / all.len() as f32)?;
-            self.ship(shipping, progress)
+    fn compress_each(&self, all: &[MapImport], progress: &Progress) -> Result<Vec<ImportedMaps>> {
+        let compress = |(number, &map_import): (usize, &MapImport)| {
+            progress.stage(format!("Trying {}", map_import.title()), number as f32 / all.len() as f32)?;
+            self.compress(map_import, progress)
         };
-        all.iter().enumerate().map(ship).collect()
+        all.iter().enumerate().map(compress).collect()
     }
 
-    fn ship(&self, shipping: Shipping, progress: &Progress) -> Result<Shipment> {
-        let reduced = self.asset.with_maps(self.asset.maps.iter().map(|map| shipping.reduced(map)).collect());
+    fn compress(&self, map_import: MapImport, progress: &Progress) -> Result<ImportedMaps> {
+        let reduced = self.asset.with_maps(self.asset.maps.iter().map(|map| map_import.reduced(map)).collect());
         let compress = |(map, blocks): (&NormalMap, Blocks)| {
-            shipping.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
+            map_import.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
         };
         let shipped = reduced
             .with_maps(reduced.maps.iter().zip(self.blocks_read(&reduced)).map(compress).collect::<Result<_>>()?);
@@ -158,12 +158,12 @@ impl<'a> Unshipped<'a> {
 
         let opened_edges: Vec<(Edge, f32)> =
             opened.iter().map(|&i| (self.edges[i], angles[i] - self.angles[i])).collect();
-        let (effect, place) = (at_seams.or_if_larger(on_surface, TABLE), in_words(shipping));
+        let (effect, place) = (at_seams.or_if_larger(on_surface, TABLE), in_words(map_import));
         let verdict = match effect.severity(TABLE) {
             Severity::Info => format!("clean {place}"),
             _ if effect.is_step => {
                 let degrees = mean_of(&|i| angles[i]);
-                format!("a seam of {degrees:.1}° {place}{}", self.because(shipping, &opened_edges, degrees))
+                format!("a seam of {degrees:.1}° {place}{}", self.because(map_import, &opened_edges, degrees))
             }
             _ => format!(
                 "blocky {place}, by {:.1}° over {} of the surface",
@@ -171,8 +171,8 @@ impl<'a> Unshipped<'a> {
                 crate::support::words::percent(effect.share)
             ),
         };
-        Ok(Shipment {
-            shipping,
+        Ok(ImportedMaps {
+            map_import,
             seams: (!angles.is_empty()).then(|| SeamStats::of(self.edges.iter().zip(&angles)).mean),
             error: Difference::between(&self.normals, &drawn).mean(),
             verdict,
@@ -206,11 +206,11 @@ impl<'a> Unshipped<'a> {
 
     /// Padding is named only where it was measured, on the map of the edge that opens most, and where more of it would
     /// close most of the `degrees` that the seam has.
-    fn because(&self, shipping: Shipping, opened: &[(Edge, f32)], degrees: f32) -> String {
+    fn because(&self, map_import: MapImport, opened: &[(Edge, f32)], degrees: f32) -> String {
         let worst = opened.iter().max_by(|a, b| (a.1 * a.0.length).total_cmp(&(b.1 * b.0.length)));
         let faces = worst.into_iter().flat_map(|(edge, _)| edge.faces(self.asset.mesh()));
         let Some(map) = faces.filter_map(|face| self.asset.material_of(face).map).next() else { return String::new() };
-        let halvings = shipping.halvings(self.asset.maps[map].raster.size());
+        let halvings = map_import.halvings(self.asset.maps[map].raster.size());
         if self.seam_if_padded(opened, halvings) > degrees / 2.0 {
             return String::new();
         }
@@ -236,35 +236,36 @@ impl<'a> Unshipped<'a> {
     }
 }
 
-fn finding(asset: &Asset, rows: &[Shipment]) -> Option<Finding> {
+fn finding(asset: &Asset, rows: &[ImportedMaps]) -> Option<Finding> {
     let whole = rows.last().filter(|whole| whole.severity() > Severity::Info)?;
-    let fix = if whole.effect.is_step {
+    let advice = if whole.effect.is_step {
         "Ship the map larger, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV seams need a few texels at the imported size."
     } else {
         "Import it as a normal map, so that it gets BC5: Texture Type set to Normal map in Unity, Compression Settings set to Normalmap in Unreal, or Normal Map enabled in Godot's Import dock."
     };
-    let cause = Cause::new(Code::ShippingDamage, whole.effect, sentence(rows), fix);
+    let cause = Cause::new(Code::ShippingDamage, whole.effect, sentence(rows), advice);
     Some(Finding::of(cause.at(Places::of_edges(asset, whole.opened.iter().copied())), asset, TABLE))
 }
 
 /// Such as "Clean as BC5; a seam of 3.0° at 512 px, because the padding is 4 texels." The whole is spoken of only if it
 /// is worse than its parts.
-pub fn sentence(rows: &[Shipment]) -> String {
-    let (parts, whole): (Vec<&Shipment>, Vec<&Shipment>) = rows.iter().partition(|row| row.shipping.parts().len() == 1);
-    let is_news = |whole: &&Shipment| parts.iter().all(|part| part.severity() < whole.severity());
+pub fn sentence(rows: &[ImportedMaps]) -> String {
+    let (parts, whole): (Vec<&ImportedMaps>, Vec<&ImportedMaps>) =
+        rows.iter().partition(|row| row.map_import.parts().len() == 1);
+    let is_news = |whole: &&ImportedMaps| parts.iter().all(|part| part.severity() < whole.severity());
     let clauses: Vec<&str> =
         parts.iter().copied().chain(whole.into_iter().filter(is_news)).map(|row| row.verdict.as_str()).collect();
     crate::support::words::capitalized(&clauses.join("; ")) + "."
 }
 
-fn in_words(shipping: Shipping) -> String {
-    let clause = |part: Shipping| {
+fn in_words(map_import: MapImport) -> String {
+    let clause = |part: MapImport| {
         format!("{} {}", if part.compression == Compression::None { "at" } else { "as" }, part.title())
     };
-    shipping.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
+    map_import.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
 }
 
-/// The same figure as [`Shipment::error`], for maps that are already encoded whole.
+/// The same figure as [`ImportedMaps::error`], for maps that are already encoded whole.
 pub fn mean_error(source: &Asset, shipped: &Asset, surface: &Surface) -> f32 {
     let points = Areas::over(source).points_on(source, &mapped_faces(source), POINTS);
     Difference::between(&shading_normals(source, surface, &points), &shading_normals(shipped, surface, &points)).mean()

@@ -27,7 +27,7 @@ choice! {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Shipping {
+pub struct MapImport {
     pub compression: Compression,
     /// A map is halved until its longer side fits.
     pub max_size: Option<u32>,
@@ -35,7 +35,7 @@ pub struct Shipping {
     pub mip: u32,
 }
 
-impl Shipping {
+impl MapImport {
     pub fn is_source(self) -> bool {
         self == Self::default()
     }
@@ -67,13 +67,13 @@ impl Shipping {
     }
 
     pub fn of_maps(self, maps: &[NormalMap], progress: &Progress) -> Result<Vec<NormalMap>> {
-        let ship = |(number, map): (usize, &NormalMap)| {
+        let compress = |(number, map): (usize, &NormalMap)| {
             let label = format!("Encoding {} as {}", map.name, self.title());
             let report = |done: f32| progress.stage(&label, (number as f32 + done) / maps.len() as f32);
             report(0.0)?;
             self.compression.round_trip(&self.reduced(map), None, report)
         };
-        maps.iter().enumerate().map(ship).collect()
+        maps.iter().enumerate().map(compress).collect()
     }
 }
 

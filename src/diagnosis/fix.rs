@@ -10,10 +10,10 @@ use crate::model::asset::{Material, Uvs};
 use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
-use crate::shading::reading::{Green, Reading};
+use crate::shading::settings::{Green, ShadingSettings};
 
 #[derive(Clone, Debug)]
-pub enum Remedy {
+pub enum Fix {
     /// Nothing can be made of this image.
     Discard,
     /// Only a new bake helps these faces. Their seams and borders say nothing about any other cause.
@@ -28,7 +28,7 @@ pub enum Remedy {
     Unpack(Packing, Axes),
     UndoCurve(Curve),
     UndoChannels(Channels),
-    UndoLean(Vec2),
+    UndoTilt(Vec2),
     /// The channels' order, and the convention that they have once it is undone.
     UndoAxes(Axes, Green),
     UndoStrength(f32),
@@ -40,7 +40,7 @@ pub enum Remedy {
     /// Relative to +v.
     ReadGreenAs(Green),
     /// The frames that the map was baked for.
-    ReadWith(Reading),
+    ReadWith(ShadingSettings),
     /// From so many texels.
     Pad {
         from: usize,
@@ -48,7 +48,7 @@ pub enum Remedy {
     /// The mesh with the normals that the map was baked with.
     RestoreNormals(Arc<Geometry>),
     /// Replace the stored tangents by MikkTSpace's. For a map, with the frames and the green that it was baked for.
-    ReplaceTangents(Option<(Reading, Green)>),
+    ReplaceTangents(Option<(ShadingSettings, Green)>),
     /// Keep the stored tangents of a map's faces, with their signs put right. With the green that it was baked for.
     TurnSigns(Green),
     /// Move these objects' scale into copies of their meshes. It comes after every other remedy.
@@ -97,8 +97,8 @@ impl Edit {
     }
 }
 
-impl Remedy {
-    pub fn mends(&self) -> bool {
+impl Fix {
+    pub fn is_applicable(&self) -> bool {
         !matches!(self, Self::Discard | Self::SetAside(_))
     }
 
@@ -121,7 +121,7 @@ impl Remedy {
             matches!(self, Self::Unpack(..) | Self::UndoCurve(_) | Self::UndoChannels(_) | Self::UndoAxes(..));
         of_texels
             || self.moves_texels()
-            || matches!(self, Self::UndoLean(_) | Self::UndoStrength(_) | Self::RestoreNormals(_))
+            || matches!(self, Self::UndoTilt(_) | Self::UndoStrength(_) | Self::RestoreNormals(_))
     }
 
     /// Whether it moves the texels or turns their vectors, so that every later finding depends on it.
@@ -153,7 +153,7 @@ impl Remedy {
             Self::Unpack(..) => "unpacked X and Y and rebuilt Z; the other data stays in the source only",
             Self::UndoCurve(_) => "took the curve off the colours",
             Self::UndoChannels(_) | Self::UndoAxes(..) => "put the channels in order",
-            Self::UndoLean(_) => "levelled the map",
+            Self::UndoTilt(_) => "levelled the map",
             Self::TurnOver(_) => "turned the image round",
             Self::Shift(_) => "moved the image onto the UVs",
             Self::FromObjectSpace(_) => "converted the map to tangent space",
@@ -180,7 +180,7 @@ impl Remedy {
     /// Whether it undoes a fault of the image itself, which is the same on whatever mesh the image lies.
     pub fn is_of_the_image_alone(&self) -> bool {
         let of_channels = matches!(self, Self::ReadGreenAs(_) | Self::UndoAxes(..) | Self::UndoChannels(_));
-        of_channels || matches!(self, Self::Rewrite | Self::Unpack(..) | Self::UndoCurve(_) | Self::UndoLean(_))
+        of_channels || matches!(self, Self::Rewrite | Self::Unpack(..) | Self::UndoCurve(_) | Self::UndoTilt(_))
     }
 
     /// Whether the map must be encoded afresh for other frames, face by face.

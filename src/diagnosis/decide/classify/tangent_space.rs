@@ -5,21 +5,21 @@
 use super::channels::ChannelOrder;
 use super::kind::MapClass;
 use crate::diagnosis::decide::scores::finding_in_words;
-use crate::diagnosis::measure::bases::BasisFits;
+use crate::diagnosis::measure::tangent_spaces::TangentSpaceFits;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::Axes;
-use crate::shading::reading::{Basis, Bitangent, Green, Reading};
+use crate::shading::settings::{Bitangent, Green, ShadingSettings, TangentSpace};
 use crate::support::choice::Choice;
 
 #[derive(Clone, Debug, Default)]
 pub struct BakedFrames {
     /// All that the measurements cannot tell apart, best first.
-    pub bases: Vec<Basis>,
+    pub tangent_spaces: Vec<TangentSpace>,
     pub bitangent: Option<Bitangent>,
     /// The chosen reading, or if that is ruled out, the commonest that is not.
-    pub reading: Reading,
+    pub shading: ShadingSettings,
     /// The map's green, even where it shows too little for a remedy.
     pub green: Green,
     /// If the chosen frames are ruled out: by how many degrees the best ones close the seams, and over what length.
@@ -30,11 +30,11 @@ pub struct BakedFrames {
 }
 
 pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, table: &Thresholds) -> BakedFrames {
-    let (limits, now) = (&table.basis, &map.interpretation);
+    let (limits, now) = (&table.tangent_space, &map.interpretation);
     let green = order.green().filter(|_| now.decoding.axes == Axes::OPENGL).unwrap_or(now.green);
     // The first is the chosen one.
     let candidates = now.with_green(green).candidates(map.mesh.has_tangents, map.mesh.has_quads());
-    let seams = if class.is_tiling { BasisFits::default() } else { map.basis_fits(green) };
+    let seams = if class.is_tiling { TangentSpaceFits::default() } else { map.tangent_space_fits(green) };
     let has_steps = !class.is_tiling && !class.is_flat && !map.mesh.is_preview_mesh;
     let for_smooth = if has_steps { for_smooth_frames(map.frame_steps(green), table) } else { 0.0 };
 
@@ -43,16 +43,18 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
     ranked.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
     let fits_the_steps = |candidate: usize| {
         for_smooth.abs() < limits.sure_of_steps
-            || (candidates[candidate].basis == Basis::Derivative) == (for_smooth < 0.0)
+            || (candidates[candidate].tangent_space == TangentSpace::Derivative) == (for_smooth < 0.0)
     };
     let best = ranked.iter().copied().find(|&candidate| fits_the_steps(candidate)).unwrap_or(0);
     let survives =
         |candidate: usize| fits_the_steps(candidate) && !rules_out(&seams, [best, candidate], candidates[best], table);
-    let survivors: Vec<Reading> = ranked.iter().filter(|&&own| survives(own)).map(|&own| candidates[own]).collect();
+    let survivors: Vec<ShadingSettings> =
+        ranked.iter().filter(|&&own| survives(own)).map(|&own| candidates[own]).collect();
     let commonest = (0..candidates.len()).find(|&candidate| survives(candidate)).unwrap_or(best);
 
-    let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].basis.label(), seams.of(own).degrees);
-    let figures: Vec<String> = first_of_each(&ranked, |&own| candidates[own].basis).iter().map(figure).collect();
+    let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].tangent_space.label(), seams.of(own).degrees);
+    let figures: Vec<String> =
+        first_of_each(&ranked, |&own| candidates[own].tangent_space).iter().map(figure).collect();
     let of_seams = format!(
         "The mean seam angle under each tangent space is: {}. The map's noise floor is about {:.2}°.",
         figures.join(", "),
@@ -64,11 +66,14 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
         ["suit smooth tangents", "suit the derivative frame"],
         table,
     );
-    let mut rules = survivors.iter().filter(|reading| reading.has_bitangent_rule()).map(|reading| reading.bitangent);
+    let mut rules = survivors.iter().filter(|shading| shading.has_bitangent_rule()).map(|shading| shading.bitangent);
     BakedFrames {
-        bases: first_of_each(&survivors, |reading| reading.basis).iter().map(|reading| reading.basis).collect(),
+        tangent_spaces: first_of_each(&survivors, |shading| shading.tangent_space)
+            .iter()
+            .map(|shading| shading.tangent_space)
+            .collect(),
         bitangent: rules.next().filter(|&first| rules.all(|rule| rule == first)),
-        reading: candidates[commonest],
+        shading: candidates[commonest],
         green,
         mismatch: (!survives(0)).then(|| ((seams.of(0).degrees - seams.of(commonest).degrees).max(0.0), seams.length)),
         floor: seams.floor,
@@ -82,12 +87,14 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
 
 /// Whether the best candidate closes the seams, by much more than another, and too consistently for chance. The rarer
 /// its `frames` are among bakers, the further it must lead.
-fn rules_out(seams: &BasisFits, [best, other]: [usize; 2], frames: Reading, table: &Thresholds) -> bool {
-    let (limits, low, high) = (&table.basis, seams.of(best), seams.of(other));
-    let lead = match frames.basis {
-        Basis::Mikktspace | Basis::File => limits.lead,
-        Basis::Averaged | Basis::Derivative if !frames.shared_scale => limits.lead_of_other_bases,
-        _ => limits.lead_of_rare_bases,
+fn rules_out(seams: &TangentSpaceFits, [best, other]: [usize; 2], frames: ShadingSettings, table: &Thresholds) -> bool {
+    let (limits, low, high) = (&table.tangent_space, seams.of(best), seams.of(other));
+    let lead = match frames.tangent_space {
+        TangentSpace::Mikktspace | TangentSpace::File => limits.lead,
+        TangentSpace::Averaged | TangentSpace::Derivative if !frames.shared_scale => {
+            limits.lead_of_other_tangent_spaces
+        }
+        _ => limits.lead_of_rare_tangent_spaces,
     };
     let saving = high.cost - low.cost;
     low.degrees < limits.closed_floors * seams.floor
@@ -100,10 +107,10 @@ fn rules_out(seams: &BasisFits, [best, other]: [usize; 2], frames: Reading, tabl
 /// Negative for the derivative frame, which jumps at each ordinary edge. This also keeps that frame from winning by
 /// flattening the map on stretched UVs.
 fn for_smooth_frames(steps: Comparison, table: &Thresholds) -> f32 {
-    steps.score * (steps.ratio.ln().abs() / table.basis.clear_ratio_of_steps.ln()).min(1.0)
+    steps.score * (steps.ratio.ln().abs() / table.tangent_space.clear_ratio_of_steps.ln()).min(1.0)
 }
 
-fn first_of_each<T: Copy>(items: &[T], basis: impl Fn(&T) -> Basis) -> Vec<T> {
-    let is_first = |&i: &usize| items[..i].iter().all(|earlier| basis(earlier) != basis(&items[i]));
+fn first_of_each<T: Copy>(items: &[T], tangent_space: impl Fn(&T) -> TangentSpace) -> Vec<T> {
+    let is_first = |&i: &usize| items[..i].iter().all(|earlier| tangent_space(earlier) != tangent_space(&items[i]));
     (0..items.len()).filter(is_first).map(|i| items[i]).collect()
 }

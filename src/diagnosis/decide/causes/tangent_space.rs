@@ -1,27 +1,29 @@
 //! The map was baked for other frames than those that it is read with.
 
 use crate::diagnosis::decide::cause::seams_in_words;
-use crate::diagnosis::decide::classify::basis::BakedFrames;
+use crate::diagnosis::decide::classify::tangent_space::BakedFrames;
 use crate::diagnosis::decide::prelude::*;
-use crate::shading::reading::{Basis, Bitangent, Reading};
+use crate::shading::settings::{Bitangent, ShadingSettings, TangentSpace};
 
 pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
     let (closed_by, length) = frames.mismatch?;
-    let (read, baked, limits) = (map.interpretation.frames, frames.reading, &table.basis);
-    if read.with_green(baked.green) == baked || (read.basis == baked.basis && frames.floor > limits.coarse_floor) {
+    let (read, baked, limits) = (map.interpretation.frames, frames.shading, &table.tangent_space);
+    if read.with_green(baked.green) == baked
+        || (read.tangent_space == baked.tangent_space && frames.floor > limits.coarse_floor)
+    {
         return None;
     }
-    let remedy = Remedy::ReadWith(baked);
-    let (seams, over_surface) = (map.seam_change_by(&remedy, None), Effect::of_remedy(map, &remedy));
+    let fix = Fix::ReadWith(baked);
+    let (seams, over_surface) = (map.seam_change_by(&fix, None), Effect::of_fix(map, &fix));
     // The derivative frame jumps at every edge, so its difference from any other is a pattern of facets.
-    let is_step = (read.basis == Basis::Derivative) != (baked.basis == Basis::Derivative);
+    let is_step = (read.tangent_space == TangentSpace::Derivative) != (baked.tangent_space == TangentSpace::Derivative);
     let effect = Effect { is_step, ..over_surface }
         .or_if_larger(Effect::of_seam(closed_by, length, map.facts.extent, table), table);
     // The classifier forgives what padding leaves open, so the seams as they are drawn may still open.
     if seams.after > limits.max_opening * seams.before || effect.size(table) == 0.0 {
         return None;
     }
-    let ignores_transform = read.raw_uvs && read.basis != Basis::File && map.mesh.has_texture_transform;
+    let ignores_transform = read.raw_uvs && read.tangent_space != TangentSpace::File && map.mesh.has_texture_transform;
     let message = format!(
         "The map was baked for other tangents ({}) than it is read with ({}).{}",
         baked.describe(),
@@ -29,12 +31,12 @@ pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -
         seams_in_words(&seams, table)
     );
     let cause = Cause::new(Code::BasisMismatch, effect, message, advice(read, baked));
-    Some(cause.at(seams.places).previewing(baked).undone_by(remedy))
+    Some(cause.at(seams.places).previewing(baked).undone_by(fix))
 }
 
-fn advice(read: Reading, baked: Reading) -> String {
-    let are_alike = read.basis == baked.basis || (read.is_standard() && baked.is_standard());
-    if read.basis == Basis::Derivative {
+fn advice(read: ShadingSettings, baked: ShadingSettings) -> String {
+    let are_alike = read.tangent_space == baked.tangent_space || (read.is_standard() && baked.is_standard());
+    if read.tangent_space == TangentSpace::Derivative {
         "Export the mesh with tangents (Blender's glTF exporter: Data > Mesh > Tangents), so that the engine need not make up its own. Or convert the map.".into()
     } else if are_alike && read.bitangent != baked.bitangent {
         let switch = if read.bitangent == Bitangent::Pixel { "on" } else { "off" };
