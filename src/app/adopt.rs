@@ -1,4 +1,4 @@
-//! Takes a newly opened document in place of the last.
+//! Replaces the open document with a newly opened one.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::support::words::{file_name, plain};
 impl App {
     pub(super) fn adopt(&mut self, Opened { document, lesson, is_same_mesh, up, remarks }: Opened) {
         let (state, asset) = (&mut self.state, &document.asset);
-        // Another document may have come since this one was asked for.
+        // Another document may have been opened since this one was requested.
         let is_same_mesh = is_same_mesh && state.asset().is_some_and(|old| old.path == asset.path);
         state.undo_fix();
         state.stop_flickering();
@@ -45,7 +45,7 @@ impl App {
         self.follow_the_document();
     }
 
-    /// Names it in the title bar, and watches its files.
+    /// Puts the open document's name in the title bar, and watches its files for changes.
     pub(super) fn follow_the_document(&mut self) {
         if let Some(document) = &self.state.subject.document {
             let title = format!("{} – Seamscope", plain(&file_name(&document.asset.path)));
@@ -56,10 +56,10 @@ impl App {
 }
 
 impl State {
-    /// What carries over to another version of the same mesh.
+    /// Returns the parts of the subject that carry over to another version of the same mesh.
     fn subject_after_a_reload(&mut self, asset: &Asset) -> Subject {
         let had_maps = self.asset().is_some_and(|old| !old.maps.is_empty());
-        let before =
+        let seams_before =
             self.diagnosis().filter(|_| had_maps).map(|old| (self.target_profile().shading, old.seams.open.mean));
         let parts = |asset: &Asset| (asset.materials.len(), asset.mesh().objects.len());
         if self.asset().is_none_or(|old| parts(old) != parts(asset)) {
@@ -77,7 +77,7 @@ impl State {
                 .reference
                 .as_ref()
                 .map(|old| crate::render::picture::truth::with_reference_map(asset, old.maps[0].clone())),
-            before_reload: before.or(self.subject.before_reload),
+            before_reload: seams_before.or(self.subject.before_reload),
             lesson,
             material,
             first_view,
@@ -93,17 +93,18 @@ impl State {
         }
     }
 
-    /// Nothing of the last mesh stays on screen, since it would stand beside the next one's verdict.
+    /// Clears the view for a different mesh, and returns a fresh subject. Nothing of the previous mesh stays on screen,
+    /// since it would appear beside the next mesh's verdict.
     fn leave_the_mesh(&mut self, next: &Asset, next_lesson: Option<&Lesson>) -> Subject {
         self.inspect(None, false);
         self.leave_the_place();
         self.set_spotlight(None);
         self.shown.clear();
-        let was_alone = self.asset().is_some_and(|old| old.is_preview_mesh);
+        let was_a_lone_map = self.asset().is_some_and(|old| old.is_preview_mesh);
         self.panels.uv =
-            UvView { is_open: next.is_preview_mesh || (self.panels.uv.is_open && !was_alone), ..UvView::default() };
-        if let Some(left) = self.subject.lesson.filter(|_| next_lesson.is_none()) {
-            self.leave_the_lesson(left);
+            UvView { is_open: next.is_preview_mesh || (self.panels.uv.is_open && !was_a_lone_map), ..UvView::default() };
+        if let Some(previous_lesson) = self.subject.lesson.filter(|_| next_lesson.is_none()) {
+            self.leave_the_lesson(previous_lesson);
         }
         if next_lesson.is_none() {
             self.profiles.start_afresh();
@@ -116,7 +117,8 @@ impl State {
         Subject { awaits_verdict: next_lesson.is_none(), ..Subject::default() }
     }
 
-    /// A lesson's odd readings and its looks are not carried over to the user's own asset.
+    /// Resets a lesson's unusual shading settings, view and overlays, so that they do not carry over to the user's own
+    /// asset.
     fn leave_the_lesson(&mut self, lesson: &Lesson) {
         if self.profiles.shadings().eq(lesson.shadings) {
             self.profiles = PaneProfiles::default();
@@ -129,11 +131,14 @@ impl State {
     }
 }
 
+/// Whether two assets share both their geometry and their high-poly.
 fn has_same_pair(a: &Asset, b: &Asset) -> bool {
     Arc::ptr_eq(&a.geometry, &b.geometry) && a.high.as_ref().map(Arc::as_ptr) == b.high.as_ref().map(Arc::as_ptr)
 }
 
-/// An asset that has textures is first seen in them, and one that has none in clay. Any other view was chosen.
+/// Returns the view to open an asset in: Material if it has textures besides normal maps, and Lit (clay) if it has
+/// none. Any other view was chosen by the user and is kept. A reload keeps the view unless the asset gains or loses
+/// such textures.
 fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View {
     let is_painted = |asset: &Asset| asset.materials.iter().any(Material::is_painted);
     match view {
@@ -144,7 +149,7 @@ fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View 
     }
 }
 
-/// What to open to get a request again.
+/// Returns the files that must be opened to repeat a request.
 pub fn files_of(request: &Request) -> Vec<PathBuf> {
     let loose = request.images.iter().map(|image| &image.source);
     let high = if let HighChoice::Given(high) = &request.high { Some(high) } else { None };

@@ -97,7 +97,7 @@ impl App {
                 state.undo_fix();
                 state
                     .profiles
-                    .pair([MapImport::default(), map_import].map(|each| state.target_profile().shipped(each)));
+                    .pair([MapImport::default(), map_import].map(|import| state.target_profile().shipped(import)));
                 state.set_compare(Compare::Wipe);
             }
             Command::SelectPane(pane) => match &mut state.repair {
@@ -119,7 +119,7 @@ impl App {
 
             Command::SetLook(look) => {
                 state.choose_view(look.view);
-                // An overlay that is switched on must be seen whole.
+                // Toggling an overlay drops the focus, so that an overlay that is switched on is drawn in full.
                 let focus = look.focus.clone().filter(|_| look.overlays == state.viewport.look.overlays);
                 state.viewport.look = Look { focus, ..*look };
             }

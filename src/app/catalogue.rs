@@ -1,4 +1,4 @@
-//! The list of assets that a drop of many becomes.
+//! The list of assets that is shown when several assets are dropped at once.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -11,16 +11,17 @@ use crate::support::words::{counted, file_name};
 #[derive(Clone, Debug)]
 pub struct Listed {
     pub request: Request,
-    /// That of its folder if it has one to itself, since files are often called `scene` or `model`. No two are alike.
+    /// The asset's name in the list, which is unique. An asset that has a folder to itself takes the folder's name,
+    /// since files are often called `scene` or `model`.
     pub name: String,
-    /// Below what was dropped.
+    /// The asset's path, relative to the folder that was dropped.
     pub path: PathBuf,
 }
 
-/// In the reverse of the list's order.
+/// The result of checking an asset. The list is sorted in the reverse of this order, so the worst comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Outcome {
-    /// It has no normal map, so it has neither passed nor failed.
+    /// The asset has no normal map or no faces, so it has neither passed nor failed.
     NotChecked,
     Sound,
     Problem(Severity),
@@ -30,9 +31,9 @@ pub enum Outcome {
 pub struct Verdict {
     pub outcome: Outcome,
     pub text: String,
-    /// The title of its largest problem, which the list is grouped by.
+    /// The title of the asset's largest problem, which the list is grouped by.
     pub cause: &'static str,
-    /// Of its largest problem; an asset that cannot be read comes before all others.
+    /// The size of the asset's largest problem. An asset that cannot be read gets the maximum, so that it comes first.
     pub size: f32,
 }
 
@@ -40,7 +41,7 @@ pub const UNREADABLE: &str = "Cannot be read";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Filter {
-    /// Every word of it must be in an asset's path or in its verdict.
+    /// The search text. Each of its words must occur in an asset's path or in its verdict.
     pub search: String,
     pub only_problems: bool,
 }
@@ -48,22 +49,22 @@ pub struct Filter {
 /// One row of the list.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entry {
-    /// It heads so many assets.
+    /// The heading of a group: the cause's title, and the number of assets under it.
     Cause(&'static str, usize),
     Asset(usize),
 }
 
 pub struct Catalogue {
     pub title: String,
-    /// What was dropped.
+    /// The files and folders that were dropped.
     pub paths: Vec<PathBuf>,
     pub found: Arc<Found>,
-    /// One for each of its requests.
+    /// One listed asset for each request in `found`.
     pub assets: Arc<[Listed]>,
-    /// For each asset, once it is known.
+    /// The verdict of each asset, or `None` until it is known.
     pub verdicts: Vec<Option<Verdict>>,
     pub filter: Filter,
-    /// The worst asset is opened when all have been checked, unless the user has begun to work.
+    /// Whether the worst asset is opened once all have been checked. This is cleared when the user begins to work.
     pub opens_the_worst: bool,
 }
 
@@ -93,8 +94,8 @@ impl Catalogue {
         }
     }
 
-    /// The assets' numbers: the worst first, and those that wait for their verdict last. A map is listed only once
-    /// it has a verdict, since it gets none if a mesh uses it.
+    /// Returns the assets' indices, with the worst first and those that still wait for a verdict last. A normal map is
+    /// listed on its own only once it has a verdict, since it gets none if a mesh uses it.
     pub fn worst_first(&self) -> Vec<usize> {
         let rank = |number: usize| self.verdicts[number].as_ref().map(|verdict| (verdict.outcome, verdict.size));
         let mut order = Vec::from_iter(
@@ -127,7 +128,8 @@ impl Catalogue {
         entries
     }
 
-    /// The number of the asset to open by itself, if that is still due.
+    /// Returns the index of the worst readable asset that has a problem, if it should still be opened automatically.
+    /// Later calls return `None`.
     pub fn take_the_worst(&mut self) -> Option<usize> {
         let is_due = std::mem::take(&mut self.opens_the_worst);
         let can_be_shown = |verdict: &Verdict| verdict.outcome > Outcome::Sound && verdict.cause != UNREADABLE;

@@ -1,4 +1,4 @@
-//! Close-ups as the window keeps them: drawn once, into textures of their own.
+//! The window's close-ups of problems. Each is drawn once, into a texture of its own.
 //!
 //! Workers prepare them, but only the UI thread draws. If another thread submits work to the device while the window's
 //! surface is being resized, wgpu fails.
@@ -17,6 +17,7 @@ pub struct ShownCloseUp {
     pub code: Code,
     pub labels: Vec<&'static str>,
     pub setup: CameraSetup,
+    /// Whether the picture makes the problem clear. Otherwise the close-up only serves as a place to fly to.
     pub is_telling: bool,
     view: View,
     pub texture: egui::TextureId,
@@ -32,7 +33,7 @@ impl ShownCloseUp {
         Self { code, labels, setup, is_telling, view: look.view, texture, render: render.clone() }
     }
 
-    /// Shows the same in the viewport, with a little more of its surroundings.
+    /// Returns the command that shows the close-up's place in the viewport, with a little more of its surroundings.
     pub fn go_there(&self) -> Command {
         Command::GoTo(self.setup.zoomed(1.4).into(), self.view)
     }

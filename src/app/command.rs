@@ -33,26 +33,26 @@ use crate::support::choice::Choice;
 pub enum Command {
     /// Asks for a path, with a dialog or else by typing.
     Ask(Purpose),
-    /// The answer; `replace` once the user has agreed to overwrite.
+    /// The paths that the user chose in a dialog. `replace` is set once the user has agreed to overwrite files.
     Chosen {
         purpose: Purpose,
         paths: Vec<PathBuf>,
         replace: bool,
     },
-    /// Lists the files that the fix changes, or makes one if there is none yet.
+    /// Lists the files that the previewed fix changes, or starts a fix if none is being previewed.
     SaveFix,
-    /// The same for every asset of the list.
+    /// Plans a fix for every asset in the list, and lists the files that it changes.
     SaveAllFixes,
     CloseSave,
     ReplaceOriginals(Same<Plan>),
 
     CloseDialog,
     OpenLesson(&'static Lesson),
-    /// One of the built-in maps, by its place in the menu.
+    /// Puts a built-in map on the mesh. The number is the map's index in the Examples menu.
     UseReferenceMap(usize),
     UseOwnMaps,
     Place(Placement),
-    /// An asset of the list, by its number.
+    /// Opens the asset with this index in the list of assets.
     OpenListed(usize),
     CloseCatalogue,
     ShowCatalogue(bool),
@@ -63,11 +63,11 @@ pub enum Command {
     Reload,
     DropReference,
     SetHighPoly(HighChoice),
-    /// The settings of a bake, while they are being chosen.
+    /// Sets the options in the bake dialog. `None` closes the dialog.
     SetBake(Option<BakeOptions>),
-    /// Puts newly baked maps on a mesh, if that is still open.
+    /// Puts newly baked maps on a mesh, if that mesh is still open.
     UseBaked(PathBuf, Vec<MapChoice>),
-    /// With a caption about the topic, if there is one.
+    /// Copies a picture of the viewport, with a caption about the topic if one is given.
     CopyPicture(Option<Topic>),
     CopyText(Topic),
     Quit,
@@ -77,9 +77,9 @@ pub enum Command {
     SetTangentSpace(TangentSpace),
     SetProfile(EngineProfile),
     FlipGreen,
-    /// Opens a reading beside the active one.
+    /// Shows an engine profile side by side with the target engine.
     ShowBeside(EngineProfile),
-    /// Wipes between the active reading's source maps and the same as shipped.
+    /// Wipes between the source maps and the same maps after compression and mips, both in the target engine.
     WipeCompressed(MapImport),
     SelectPane(usize),
     AddPane,
@@ -93,7 +93,7 @@ pub enum Command {
     NextView,
     ToggleMap,
     ToggleOverlay(Overlay),
-    /// Marks one cause on the model, in the view that shows it best, and flies to its next place.
+    /// Marks one cause on the model, in the view where it is most visible, and flies to its next place.
     Show(Code),
     SelectMaterial(Option<usize>),
     ShowAll,
@@ -109,7 +109,7 @@ pub enum Command {
     GoToSeam(Query),
     /// Flies to the line that is inspected.
     ShowSeam,
-    /// Goes so many rows down the list of seams.
+    /// Moves this many rows down the list of seams, or up if the number is negative.
     StepSeam(isize),
 
     SetCamera(Camera),
@@ -122,16 +122,16 @@ pub enum Command {
     /// Stops walking, flickering, inspecting and pointing, and brings the camera back.
     Leave,
     Visit(Spot),
-    /// As a close-up shows it.
+    /// Flies to a close-up's camera, and takes over its light and its view.
     GoTo(Box<CameraSetup>, View),
 
     Fix(FixOptions),
-    /// Previews the fix of the inspected seam, or else of the worst problem.
+    /// Previews the fix for the inspected seam, or else for the worst problem.
     FixTheWorst,
     /// Drops the fix that is being previewed, or else brings back the files that were last replaced.
     Undo,
     Cancel(Kind),
-    /// Starts the work that has failed again.
+    /// Restarts the jobs that have failed.
     TryAgain,
 
     SetTheme(Theme),

@@ -20,23 +20,23 @@ const TOO_QUICK: Duration = Duration::from_millis(400);
 const REPORT: &str = "seamscope.html";
 const SCREENSHOT: &str = "seamscope.png";
 
-/// That of the open asset, or else of the last one.
+/// Returns the folder that a dialog starts in: the open asset's folder, or else that of the most recent asset.
 fn first_folder(state: &State) -> PathBuf {
     let open = state.subject.document.as_ref().and_then(|document| document.request.origin());
     let known = open.or(state.settings.recent.first().map(|files| files[0].as_path()));
     std::path::absolute(known.map_or(Path::new("."), crate::formats::disk::folder_of)).unwrap_or_default()
 }
 
-/// With the `window` as its parent, the dialog cannot fall behind it.
+/// Opens the system's file dialog. `window` becomes its parent, so that the dialog cannot fall behind it.
 pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe::Frame) {
     if jobs.is_running(Kind::Dialog) {
         return state.tell(Some(Severity::Info), "A file dialog is open already. Answer or close that one first.");
     }
     let folder = first_folder(state);
-    // Made here, because macOS wants dialogs started on the main thread.
+    // The dialog is created here and not in the job, because macOS requires dialogs to start on the main thread.
     let dialog = AsyncFileDialog::new().set_title(purpose.title()).set_directory(&folder).set_parent(window);
     let either_case = |extensions: &[&str]| -> Vec<String> {
-        extensions.iter().flat_map(|&e| [e.to_owned(), e.to_uppercase()]).collect()
+        extensions.iter().flat_map(|&extension| [extension.to_owned(), extension.to_uppercase()]).collect()
     };
     let (meshes, images) = (either_case(&[&MESH_EXTENSIONS[..], &["blend"]].concat()), either_case(&IMAGE_EXTENSIONS));
     type Answer = std::pin::Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>>;
@@ -77,7 +77,7 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
         match pollster::block_on(answer) {
             Some(files) => {
                 let paths: Vec<PathBuf> = files.iter().map(|file| file.path().to_owned()).collect();
-                // A save dialog has asked about replacing the very name that it returns.
+                // A save dialog has already confirmed overwriting, but only for the exact name that it returns.
                 let is_named = |wanted: &str| paths.iter().all(|path| crate::formats::sniff::extension(path) == wanted);
                 let replace = (purpose == Purpose::Screenshot && is_named("png"))
                     || (purpose == Purpose::Report && is_named("html"));

@@ -1,4 +1,4 @@
-//! Takes in what the jobs send back.
+//! Applies the events that background jobs send back.
 
 use super::App;
 use super::close_ups::ShownCloseUp;
@@ -68,7 +68,7 @@ impl App {
                 state.add_to_results(|results| results.close_ups = Some(drawn.collect()));
             }
             Event::ImportTable(rows) => state.add_to_results(|results| results.import_table = Some(rows)),
-            Event::Compressed(shipped) => state.add_to_results(|results| results.shipped = Some(*shipped)),
+            Event::Compressed(compressed) => state.add_to_results(|results| results.compressed = Some(*compressed)),
             Event::Offers(plans) => state.add_to_results(|results| results.offers = Some(plans)),
             Event::Fixed(plan) => state.preview(plan),
             Event::FixedAll(plan) => state.panels.plan = Some(plan),
@@ -87,7 +87,8 @@ impl App {
         self.state.drop_what_is_outdated();
     }
 
-    /// The panes, the verdict and the shipping table say why in their own places.
+    /// Handles a job that failed. The panes, the verdict and the table of compression and mips show their errors in
+    /// their own places, so they need no notice.
     fn take_failure(&mut self, kind: Kind, error: &Error) {
         let state = &mut self.state;
         match kind {
@@ -95,7 +96,7 @@ impl App {
             Kind::Panes => state.shown.clear(),
             Kind::Diagnose | Kind::TangentSpaces => state.subject.awaits_verdict = false,
             Kind::ImportTable => {}
-            // The button then makes the plan again, and says what goes wrong.
+            // With no offers, the Fix button makes the plan again and reports what goes wrong.
             Kind::Offers => state.add_to_results(|results| results.offers = Some(Vec::new())),
             Kind::Trace => {
                 state.set_compare(Compare::Single);
@@ -120,7 +121,7 @@ impl State {
         }
     }
 
-    /// A document's first verdict also marks its problems on the model.
+    /// Stores the result of a check. A document's first verdict also marks its problems on the model.
     fn take_check(&mut self, checked: Checked) {
         if self.subject.results.is_empty() && self.subject.lesson.is_none() && self.visit.spotlight.is_none() {
             let overlays = &mut self.viewport.look.overlays;
@@ -132,7 +133,7 @@ impl State {
             offers: None,
             close_ups: None,
             import_table: None,
-            shipped: None,
+            compressed: None,
         });
     }
 
@@ -142,7 +143,7 @@ impl State {
             (self.viewport.camera, self.viewport.flight, self.viewport.follows_layout) = (camera, None, true);
         }
         if let Some(exposure) = exposure.filter(|_| !self.subject.is_metered) {
-            // What the user has added or taken off stays.
+            // The user's own adjustment of the exposure is kept.
             self.viewport.look.exposure += exposure.stops - self.subject.exposure.stops;
             (self.subject.exposure, self.subject.is_metered) = (exposure, true);
         }

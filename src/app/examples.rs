@@ -5,6 +5,7 @@ use crate::open::examples::{self as files, BuiltIn, Example};
 use crate::render::{Overlay, View};
 use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 
+/// A built-in example, with the panes, view and overlays that it opens in.
 #[derive(Debug, PartialEq)]
 pub struct Lesson {
     pub title: &'static str,
@@ -17,7 +18,8 @@ pub struct Lesson {
 
 const MIKKTSPACE: ShadingSettings = ShadingSettings::of(TangentSpace::Mikktspace);
 
-/// The three methods. The first gives way to an asset's own tangents.
+/// The three ways to build a tangent space that are compared by default. The first uses the asset's stored tangents if
+/// it has any, and MikkTSpace otherwise.
 pub const METHODS: [ShadingSettings; 3] = [
     ShadingSettings { prefers_file: true, ..MIKKTSPACE },
     ShadingSettings::of(TangentSpace::Derivative),
@@ -102,7 +104,7 @@ pub static LESSONS: [Lesson; 9] = [
     },
 ];
 
-/// Maps for any mesh: a title, the map, and what to look at.
+/// Built-in maps that can go on any mesh. Each entry has a title, the map, and advice on what to look at.
 pub const REFERENCE_MAPS: [(&str, BuiltIn, &str); 2] = [
     ("Flat map", files::FLAT_MAP, "With a flat map, any seam that is left comes from the mesh's normals."),
     (

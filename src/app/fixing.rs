@@ -1,5 +1,6 @@
-//! The window's fixes. The plans for the open asset are made and proved as soon as it has been checked, so a card offers
-//! only a fix that has passed, and otherwise says why there is none. The preview shows that plan, and Save writes it.
+//! The window's fixes. The plans for the open asset are made and verified as soon as it has been checked, so a card
+//! offers only a fix that has passed, and otherwise says why there is none. The preview shows that plan, and Save
+//! writes it.
 
 use std::sync::Arc;
 
@@ -17,14 +18,14 @@ use crate::support::progress::Progress;
 
 /// What can be done about one finding.
 pub enum Offer<'a> {
-    /// Its fix is still being proved.
+    /// The finding's fix is still being verified.
     Pending,
     Fix(FixOptions),
-    /// With words that follow "because".
+    /// The fix was declined. The reason is worded to follow "because".
     Declined(&'a str),
 }
 
-/// A built-in asset has no files, so it can only be exported.
+/// Plans the fix for one checked asset. A built-in asset has no files, so its fix can only be exported.
 fn plan(checked: &Checked, profile: EngineProfile, options: FixOptions, progress: &Progress) -> Result<Arc<Plan>> {
     let request = &checked.document.request;
     let destination = if request.origin().is_some() { options.destination } else { Destination::Export };
@@ -32,19 +33,20 @@ fn plan(checked: &Checked, profile: EngineProfile, options: FixOptions, progress
     Plan::new(&found, &[], Some(checked), options, &|_| profile, progress).map(Arc::new)
 }
 
-/// The plans for the certain causes and for the likely ones. Where the asset's own files cannot take a fix, an export follows.
+/// Returns the plans for the certain causes and for the likely ones. Where the asset's own files cannot take a fix, a
+/// plan that exports new files is added.
 pub fn offers(checked: &Checked, profile: EngineProfile, progress: &Progress) -> Result<Vec<Arc<Plan>>> {
     let mut plans = Vec::new();
     for likely in [false, true] {
-        let due = Vec::from_iter(
+        let fixable = Vec::from_iter(
             checked.diagnosis.findings.iter().filter(|finding| finding.has_a_fix() && finding.is_certain() != likely),
         );
-        if due.is_empty() {
+        if fixable.is_empty() {
             continue;
         }
         let first = plan(checked, profile, FixOptions { likely, ..FixOptions::default() }, progress)?;
         let may_need_an_export =
-            first.options.destination != Destination::Export && !due.iter().all(|finding| first.fixes(finding.code));
+            first.options.destination != Destination::Export && !fixable.iter().all(|finding| first.fixes(finding.code));
         let export = may_need_an_export.then(|| {
             plan(checked, profile, FixOptions { destination: Destination::Export, ..first.options }, progress)
         });
@@ -55,7 +57,7 @@ pub fn offers(checked: &Checked, profile: EngineProfile, progress: &Progress) ->
 }
 
 impl State {
-    /// `None` for a finding that no fix exists for.
+    /// Returns what can be done about a finding, or `None` if no fix exists for it.
     pub fn offer_for(&self, finding: &Finding) -> Option<Offer<'_>> {
         if finding.code == Code::VisibleSeam {
             return Some(Offer::Fix(FixOptions { heal: true, ..FixOptions::default() }));
@@ -71,7 +73,7 @@ impl State {
         })
     }
 
-    /// Why a finding's fix does not fit into the asset's own files.
+    /// Returns the reason why a finding's fix cannot be written into the asset's own files.
     pub fn why_only_in_a_copy(&self, finding: &Finding) -> Option<&str> {
         self.results()?.offers.iter().flatten().find_map(|plan| plan.why_declined(finding.code))
     }
@@ -115,8 +117,9 @@ impl App {
         });
     }
 
-    /// For the reader that the list's verdicts are for. It is the plan of `fix --in-place`. If all of that is declined,
-    /// it may be for want of an engine, and a copy is planned instead.
+    /// Plans a fix for all listed assets, for the same target engines as the list's verdicts. The plan is the one that
+    /// `fix --in-place` makes. If all of it is declined, which may be because no engine is set, a copy is planned
+    /// instead.
     pub(super) fn start_fixing_all(&mut self) {
         let Some(catalogue) = &self.state.catalogue else { return };
         let (found, paths, preference) = (catalogue.found.clone(), catalogue.paths.clone(), self.state.preference());

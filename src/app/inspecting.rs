@@ -1,4 +1,4 @@
-//! The window's side of the seam inspector: what is asked, the jobs that answer, and stepping through the list.
+//! The window's side of the seam inspector: the query, the jobs that answer it, and stepping through the list of seams.
 
 use std::sync::Arc;
 
@@ -11,17 +11,17 @@ use crate::render::Focus;
 use crate::render::picture::selection::Selection;
 use crate::shading::asset::Asset;
 
-/// It keeps its asset, because it stays on screen until the next one is ready.
+/// The list of an asset's seams. It holds on to its asset, because it stays on screen until the next list is ready.
 #[derive(Clone)]
 pub struct SeamList {
     pub asset: Arc<Asset>,
     pub rows: Arc<[ListedSeam]>,
-    /// How many of the rows are plainly visible.
+    /// The number of listed seams that are clearly visible.
     pub visible: usize,
 }
 
 impl State {
-    /// For the selected pane, once its indices have been built.
+    /// Returns an inspector for the selected pane, once the pane's picking indices have been built.
     pub fn inspector(&self) -> Option<Inspector> {
         let pane = self.shown.panes.get(self.active_pane())?;
         let picker = self.shown.picker.as_ref().filter(|picker| Arc::ptr_eq(&picker.asset, &pane.source))?;
@@ -29,7 +29,8 @@ impl State {
         Some(Inspector { asset: pane.asset.clone(), surface: pane.surface.clone(), seams, textures })
     }
 
-    /// With `flies`, the camera goes there once the answer is in.
+    /// Starts inspecting a point, or stops with `None`. If `flies` is set, the camera flies there once the result is
+    /// ready.
     pub fn inspect(&mut self, query: Option<Query>, flies: bool) {
         self.stop_flickering();
         (self.visit.query, self.visit.flies_to_the_seam, self.visit.awaits_the_list) = (query, flies, false);
@@ -41,14 +42,15 @@ impl State {
         }
     }
 
-    /// The finding that goes with the inspected line. Findings hold only for the target, and before a fix.
+    /// Returns the finding that explains the inspected line. Findings apply only to the target engine, and only while
+    /// no fix is being previewed.
     pub fn finding_of_the_seam(&self) -> Option<&Finding> {
         let (inspection, diagnosis) = self.visit.inspection.as_ref().zip(self.diagnosis())?;
         let is_diagnosed = inspection.bands.surface.shading == diagnosis.shading && self.repair.is_none();
         inspection.finding(diagnosis).filter(|_| is_diagnosed)
     }
 
-    /// The place in the list of the seam that is inspected, or that has just been asked for.
+    /// Returns the list row of the seam that is being inspected, or that has just been requested.
     pub fn selected_row(&self) -> Option<usize> {
         let (rows, query) = (&self.shown.seam_list.as_ref()?.rows, self.visit.query?);
         let inspected = self.visit.inspection.as_ref().and_then(|inspection| inspection.seam);
@@ -86,7 +88,7 @@ impl App {
     pub(super) fn take_inspection(&mut self, inspection: Arc<Inspection>, selection: Arc<Selection>) {
         let state = &mut self.state;
         state.panels.uv.frame_both_sides(&inspection);
-        // The overlays' lines keep off the stretch, since they would cover the very seam.
+        // Overlay lines are kept off the inspected stretch, since they would cover the seam itself.
         let (centre, radius) =
             (inspection.stretch.hit(&inspection.bands.asset, 0.5).position, inspection.stretch.length);
         let focus = Focus { centre, radius, point: inspection.hit.position, arrows: Vec::new() };
@@ -110,7 +112,7 @@ impl App {
         }
     }
 
-    /// Goes so many rows down the list, and round at its end.
+    /// Moves `step` rows down the list of seams, and wraps around at its ends.
     pub(super) fn step_through_the_seams(&mut self, step: isize) {
         let Some(rows) = self.state.shown.seam_list.as_ref().map(|list| list.rows.clone()) else {
             (self.state.visit.awaits_the_list, self.state.panels.tab) = (true, Tab::Seams);
@@ -125,7 +127,7 @@ impl App {
     }
 
     pub(super) fn inspect_and_go_there(&mut self, query: Query) {
-        // The same query starts no new job, and the camera must still go there.
+        // A repeated query would start no new job, but the camera must still fly there, so the old job is dropped.
         self.jobs.cancel(Kind::Inspect);
         self.state.inspect(Some(query), true);
     }

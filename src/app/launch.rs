@@ -1,4 +1,4 @@
-//! Opens the real window.
+//! Opens the native window, and reopens it if the graphics device is lost.
 
 use std::cell::Cell;
 use std::path::Path;
@@ -36,37 +36,38 @@ pub fn alert(message: &str) {
         .show();
 }
 
-/// Opens the window, and opens it again with all that it knew if its graphics device is lost.
+/// Opens the window. If its graphics device is lost, the window is opened again with the same state.
 pub fn run(launch: Launch) -> Result<()> {
     let path = Settings::path();
     let settings = path.as_deref().map(Settings::load).unwrap_or_default();
-    let mut left = open(options(&settings)?, |creation| App::new(creation, launch, settings, path.clone()))?;
+    let mut saved_state = open(options(&settings)?, |creation| App::new(creation, launch, settings, path.clone()))?;
     for losses in 1.. {
-        let Some(mut state) = left else { break };
+        let Some(mut state) = saved_state else { break };
         let verdict = verdict_in_words(&state);
         let given_up = |why: &dyn std::fmt::Display| {
             Error::Graphics(format!("the graphics device was lost, and {why}. No file was changed.{verdict}"))
         };
         if losses > MAX_LOSSES {
-            return Err(given_up(&"so were those that followed. Update the graphics driver"));
+            return Err(given_up(&"it was lost again each time the window was reopened. Update the graphics driver"));
         }
         state.tell(Some(Severity::Warning), AFTER_A_LOSS);
         // A driver takes a moment to reset.
         std::thread::sleep(Duration::from_secs(1));
-        left = reopen(state, path.as_deref(), losses).map_err(|error| given_up(&error))?;
+        saved_state = reopen(state, path.as_deref(), losses).map_err(|error| given_up(&error))?;
     }
     Ok(())
 }
 
-/// After a panic in a frame, the event loop spends one run on the old window's last events, and opens none.
+/// Opens a new window with the state of one whose device was lost. It tries twice, because after a panic in a frame the
+/// event loop spends one run on the old window's last events and opens no window.
 fn reopen(state: State, path: Option<&Path>, losses: u32) -> Result<Option<State>> {
     let (settings, unused) = (state.settings.clone(), Cell::new(Some(state)));
     for _ in 0..2 {
         let resume = |creation: &eframe::CreationContext| {
             App::with_state(creation, unused.take().unwrap_or_default(), path.map(Path::to_owned), losses)
         };
-        let left = open(options(&settings)?, resume)?;
-        let Some(state) = unused.take() else { return Ok(left) };
+        let saved_state = open(options(&settings)?, resume)?;
+        let Some(state) = unused.take() else { return Ok(saved_state) };
         unused.set(Some(state));
     }
     Err(Error::Graphics("the window could not be opened again".into()))

@@ -61,13 +61,13 @@ pub struct App {
     context: egui::Context,
     /// Where the settings are kept, and what was last written there.
     saved_settings: Option<(PathBuf, Settings)>,
-    /// The demo has been opened in place of a first file that failed.
+    /// Whether the demo has been opened in place of a first file that failed to open.
     has_fallen_back: bool,
-    /// What the camera was last fitted for: the panes, and the address of their mesh.
+    /// The pane layout and the address of the mesh that the camera was last fitted to.
     fitted_for: Option<(Layout, usize)>,
     /// A file dialog to open at the end of this frame, when its parent window is at hand.
     dialog_to_open: Option<Purpose>,
-    /// The window closes once its files are written.
+    /// Whether the window should close as soon as its files have been written.
     is_quitting: bool,
     /// Where the state is left if the device is lost, for the next window to take up.
     after_a_loss: Rc<Cell<Option<State>>>,
@@ -97,7 +97,8 @@ impl App {
         Ok(app)
     }
 
-    /// A lack of memory may be why earlier devices were lost, so each of the `losses` halves the textures' sides.
+    /// Creates the application from an existing state. `losses` is the number of graphics devices lost so far. A lack
+    /// of memory may be the cause, so each loss halves the width and height of the textures.
     fn with_state(
         creation: &eframe::CreationContext,
         state: State,
@@ -140,7 +141,8 @@ impl App {
         self.jobs.are_idle() && self.state.viewport.flight.is_none()
     }
 
-    /// Whether the model is on screen, whether its verdict is, and how many meshes and overlays have been uploaded.
+    /// Returns whether the model is on screen, whether its verdict is on screen, and how many meshes and overlays have
+    /// been uploaded.
     #[cfg(feature = "bench")]
     pub fn milestones(&self) -> (bool, bool, usize) {
         let has_verdict = self.state.diagnosis().is_some() && !self.awaits_the_model();
@@ -153,7 +155,7 @@ impl App {
         self.state.shown.panes.first().is_some_and(|pane| pane.source.path == mesh)
     }
 
-    /// The verdict is held back until then.
+    /// Whether the model's first panes are still being prepared. The verdict is held back until they are on screen.
     fn awaits_the_model(&self) -> bool {
         self.state.shown.panes.is_empty() && self.jobs.is_running(Kind::Panes)
     }
@@ -202,7 +204,7 @@ impl App {
 }
 
 impl eframe::App for App {
-    /// This also runs while the window is hidden.
+    /// Receives the jobs' events and starts new jobs. This also runs while the window is hidden.
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
         if self.cache.gpu.is_lost() {
             return context.send_viewport_cmd(egui::ViewportCommand::Close);
@@ -264,7 +266,7 @@ impl eframe::App for App {
     }
 }
 
-/// This also runs when a lost device makes egui panic.
+/// Hands the state on to the next window if the device was lost. This also runs when a lost device makes egui panic.
 impl Drop for App {
     fn drop(&mut self) {
         self.turns.close_window();

@@ -13,7 +13,7 @@ choice! {
     }
 }
 
-/// While walking: the keys that move to the right, up and forward.
+/// The keys that move the camera while walking, and their directions: x is right, y is up and z is forward.
 pub const STEPS: [(Key, Vec3); 6] = [
     (Key::W, Vec3::Z),
     (Key::S, Vec3::NEG_Z),
@@ -53,7 +53,8 @@ impl Navigation {
         }
     }
 
-    /// For the shortcut sheet. A Mac has Cmd where other systems have Ctrl.
+    /// Returns the mouse rows of the shortcut sheet, as pairs of action and gesture. A Mac has Cmd where other systems
+    /// have Ctrl.
     pub fn sheet(self, is_mac: bool) -> [(&'static str, String); 6] {
         let [orbit, pan, zoom] = match self {
             Self::Blender => ["Middle or left drag", "Shift + middle, or right drag", "Wheel, or Ctrl + middle drag"],

@@ -1,4 +1,4 @@
-//! An asset that is ready to be shown, and how the window words what could not be opened.
+//! An asset that is ready to be shown, and the window's wording of errors.
 
 use std::sync::Arc;
 
@@ -13,11 +13,11 @@ use crate::support::words::file_name;
 pub struct Opened {
     pub document: Arc<Document>,
     pub lesson: Option<&'static Lesson>,
-    /// It shows the same mesh file as before, so the camera and what is hidden are kept.
+    /// Whether the mesh file is the same as before, in which case the camera and the hidden parts are kept.
     pub is_same_mesh: bool,
-    /// A guess, for a format that does not say.
+    /// A guess at the up axis, for a format that does not state one.
     pub up: Option<UpAxis>,
-    /// Files that were not used, and why.
+    /// Messages that say which files were not used, and why.
     pub remarks: Vec<String>,
 }
 
@@ -36,7 +36,7 @@ impl Opened {
     }
 }
 
-/// An error as the window words it: the file by its name alone.
+/// Words an error as a sentence for the window, with the file's name in place of its whole path.
 pub fn sentence(error: &Error) -> String {
     match error {
         Error::File { path, cause } => format!("{}: {cause}.", file_name(path)),

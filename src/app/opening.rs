@@ -26,20 +26,21 @@ const MAX_REMARKS: usize = 3;
 /// What is open when something is dropped.
 pub struct Context {
     pub previous: Option<Arc<Document>>,
-    /// The selected one.
+    /// The name of the selected material.
     pub material: Option<String>,
     /// The maps and encoding from the command line.
     pub options: Request,
 }
 
 impl Context {
-    /// The open document, unless it is a built-in one or a map alone.
+    /// Returns the open document, unless it is a built-in example or a map without a mesh.
     fn own_mesh(&self) -> Option<&Document> {
         self.previous.as_deref().filter(|old| old.request.mesh.as_ref().is_some_and(|mesh| mesh.file().is_some()))
     }
 }
 
-/// Sends the asset to show, after the environment or the list of assets if the files hold one.
+/// Opens the files and sends the asset to show. If they include a panorama or several assets, the environment or the
+/// list of assets is sent first.
 pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Result<()> {
     let (panoramas, files): (Vec<PathBuf>, Vec<PathBuf>) = files.into_iter().partition(|file| is_panorama(file));
     if let Some(path) = panoramas.first() {
@@ -67,7 +68,7 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
     if is_a_list || !found.meshes.is_empty() {
         worker.send(Event::Catalogue(is_a_list.then(|| Catalogue::new(&files, found.clone()).into())));
     }
-    // A project's folder may begin with a file of animation.
+    // The first file in a project's folder may hold only animation, so files without faces are skipped.
     let has_faces = |request: &&Request| {
         let mesh = request.mesh.as_ref().filter(|_| is_a_list && request.project.is_some());
         !mesh.is_some_and(|mesh| {
@@ -85,7 +86,8 @@ pub fn open_files(files: Vec<PathBuf>, context: &Context, worker: &Worker) -> Re
     Ok(())
 }
 
-/// Takes out the file that is the high-poly of the one other mesh, or of the open one if there is no other.
+/// Removes the high-poly from `files` and returns it. It must belong to the only other mesh among them, or to the open
+/// mesh if there is no other.
 fn take_high_poly(mut files: Vec<PathBuf>, previous: Option<&Document>) -> (Option<HighChoice>, Vec<PathBuf>) {
     let open = previous.and_then(|document| document.request.mesh.as_ref()?.file());
     let is_the_high_poly = |file: &PathBuf| {
@@ -101,27 +103,28 @@ fn take_high_poly(mut files: Vec<PathBuf>, previous: Option<&Document>) -> (Opti
     (high, files)
 }
 
-/// A mesh without maps takes the one that was dropped just before it.
+/// Opens a mesh. If it has no normal map, it takes the map that was dropped on its own just before it.
 fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Opened> {
     let opened = Opened::new(request, previous, progress)?;
-    let Some(lone) = previous.filter(|old| old.asset.is_preview_mesh && opened.document.asset.maps.is_empty()) else {
+    let Some(lone_map) = previous.filter(|old| old.asset.is_preview_mesh && opened.document.asset.maps.is_empty()) else {
         return Ok(opened);
     };
     let request = Request {
-        maps: lone.request.maps.clone(),
-        archives_of_images: lone.request.archive.iter().cloned().collect(),
+        maps: lone_map.request.maps.clone(),
+        archives_of_images: lone_map.request.archive.iter().cloned().collect(),
         ..opened.document.request.clone()
     };
     let with_map = Opened::new(request, Some(&opened.document), progress);
     Ok(with_map.map_or(opened, |with_map| Opened { is_same_mesh: false, ..with_map }))
 }
 
-/// Images or a high-poly alone go on the user's own mesh, but replace a built-in one.
+/// Opens images or a high-poly that were dropped without a mesh. They go on the user's open mesh, but replace a
+/// built-in example.
 fn open_images(found: &Found, high: Option<HighChoice>, context: &Context, progress: &Progress) -> Result<Opened> {
     let (previous, archive) = (context.previous.as_deref(), found.archive.clone());
     let images = Vec::from_iter(found.images.iter().cloned().map(Source::File));
-    if let Some(own) = context.own_mesh() {
-        let mut request = Request { encoding: None, ..own.request.clone() };
+    if let Some(open_document) = context.own_mesh() {
+        let mut request = Request { encoding: None, ..open_document.request.clone() };
         request.high = high.unwrap_or(request.high);
         request.archives_of_images.extend(archive);
         add_images(&mut request, images, context.material.clone());
@@ -137,7 +140,8 @@ fn open_images(found: &Found, high: Option<HighChoice>, context: &Context, progr
     Ok(Opened { remarks: remark.into_iter().collect(), ..Opened::new(request, previous, progress)? })
 }
 
-/// One image goes on the selected material. Several, or one with nothing selected, find their own places.
+/// Adds dropped images to a request. A single image goes on the selected material. Several images, or one with no
+/// material selected, are assigned to materials automatically.
 fn add_images(request: &mut Request, images: Vec<Source>, selected: Option<String>) {
     let is_sole = matches!(&images[..], [only] if is_taken_for_a_normal_map(only));
     match (&images[..], selected) {
@@ -161,7 +165,7 @@ fn add_images(request: &mut Request, images: Vec<Source>, selected: Option<Strin
 
 /// Loads what has changed on disk. A map that has gone missing is most likely still being written.
 pub fn reload(previous: &Document, progress: &Progress) -> Result<Opened> {
-    // A texture that is locked would be drawn as a missing one, and its file would then count as read.
+    // A locked texture must fail the reload. Otherwise it would be drawn as missing, and its file would count as read.
     for stamp in previous.stamps().filter(|stamp| !stamp.is_current() && stamp.path.is_file()) {
         disk::head(&stamp.path, 1).in_file(&stamp.path)?;
     }

@@ -23,7 +23,7 @@ pub struct Picker {
 
 impl Picker {
     pub fn new(asset: Arc<Asset>) -> Self {
-        // A click compares all tangent spaces, and must not wait for their frames.
+        // A click compares all tangent spaces, so their tangent frames are built now and the click need not wait.
         for tangent_space in TangentSpace::available(asset.mesh().has_tangents()) {
             asset.geometry.frames_for(ShadingSettings::of(tangent_space));
         }
@@ -31,7 +31,7 @@ impl Picker {
         Self { bvh: asset.geometry.bvh(), uvs: UvIndex::new(asset.mesh()), seams, surface, asset }
     }
 
-    /// Whether its faces are those of a pane.
+    /// Whether this picker was built for the pane's geometry.
     pub fn serves(&self, pane: &Pane) -> bool {
         Arc::ptr_eq(&self.asset.geometry, &pane.asset.geometry)
     }
@@ -48,7 +48,7 @@ impl Picker {
         )
     }
 
-    /// The number of the seam that a click would select.
+    /// Returns the index of the seam that a click would select.
     pub fn seam_at(&self, query: Query, look: &Look) -> Option<usize> {
         let hit = Hit { face: query.face?, position: query.point };
         self.seams

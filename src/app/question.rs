@@ -1,4 +1,4 @@
-//! What the window may have to ask.
+//! The questions that the window can ask: which path to use, and whether to overwrite files.
 
 use std::path::PathBuf;
 
@@ -7,13 +7,14 @@ use crate::fix::Plan;
 
 use crate::convert::BakeOptions;
 
+/// What a path is being asked for.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Purpose {
     Open,
     OpenFolder,
     Reference,
     HighPoly,
-    /// The answer holds for this mesh alone.
+    /// Where to save a bake. The answer applies only to the mesh at this path.
     Bake(PathBuf, BakeOptions),
     Export(Same<Plan>),
     SaveCopy(Same<Plan>),
@@ -38,11 +39,12 @@ impl Purpose {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Dialog {
+    /// Asks the user to type a path, on a desktop that has no file dialog.
     Typed {
         purpose: Purpose,
         suggestion: String,
     },
-    /// `existing` is in the way of what was `chosen`.
+    /// Asks whether to overwrite the file `existing`, which saving to `chosen` would replace.
     Replace {
         purpose: Purpose,
         chosen: PathBuf,

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-/// Equal only to handles of the very same value. It keeps that alive, so its address is not used again.
+/// A handle that is equal only to handles of the same allocation. It keeps the value alive, so the address cannot be
+/// reused.
 pub struct Same<T: ?Sized>(pub Arc<T>);
 
 impl<T: ?Sized> Same<T> {

@@ -25,7 +25,8 @@ use crate::support::error::{Error, InFile, Result};
 use crate::support::words::{counted, file_name};
 
 impl App {
-    /// A built-in asset has no files to list, so only its export is asked about.
+    /// Opens the save dialog for the previewed fix, or starts a fix if there is none. A built-in asset has no files to
+    /// list, so the user is only asked where to export it.
     pub(super) fn ask_where_to_save(&mut self) {
         match &self.state.repair {
             None => self.start_fix(FixOptions::default()),
@@ -50,7 +51,7 @@ impl App {
             fix::roll_back_unfinished(&plan.root)?;
             plan.replace_originals()?;
             let text = format!(
-                "Replaced {} in {}. The old ones are kept.",
+                "Replaced {} in {}. The originals are kept in a backup folder.",
                 counted(plan.files.len(), "file"),
                 plan.root.display()
             );
@@ -78,7 +79,8 @@ impl App {
         });
     }
 
-    /// `mesh` is the one that the file was chosen for. The new maps then go on it.
+    /// Bakes normal maps to `out` and puts them on the mesh. `mesh` is the mesh that the file was chosen for, and
+    /// nothing is baked if another one is open by now.
     pub(super) fn bake(&mut self, mesh: PathBuf, options: BakeOptions, mut out: PathBuf, replace: bool) {
         let Some(document) = self.state.subject.document.clone().filter(|document| document.asset.path == mesh) else {
             let text = "Nothing was baked, because another asset was opened while the file was being chosen.";
@@ -90,7 +92,7 @@ impl App {
         let shading = self.state.target_profile().shading;
         self.jobs.start(Kind::Save, &self.state, move |worker| {
             let saved = fix::bake::save(&document, shading, options, &out, replace, &worker.progress).map(|saved| {
-                // Any tile of a UDIM set stands for all.
+                // Choosing any one tile of a UDIM set chooses the whole set.
                 let choice = |(sheet, path): &(Sheet, PathBuf)| MapChoice {
                     material: Some(sheet.material.clone()),
                     image: Source::File(path.clone()),
@@ -103,7 +105,7 @@ impl App {
         });
     }
 
-    /// Saves the viewport with its headings and legends, or with no path copies it.
+    /// Saves a picture of the viewport with its headings and legends. Without a path, copies it to the clipboard.
     pub(super) fn screenshot(&mut self, target: Option<(PathBuf, bool)>, topic: Option<Topic>) {
         let (state, gpu) = (&self.state, self.cache.gpu.clone());
         let Some(frame) = state.frame(state.viewport.size) else {
@@ -129,7 +131,7 @@ impl App {
         });
     }
 
-    /// The window stays open if the save fails, or has a question.
+    /// Delays closing the window until all files are written. The window stays open if a save fails or asks a question.
     pub(super) fn quit_once_all_is_saved(&mut self) {
         if self.jobs.are_writing() {
             if self.context.input(|input| input.viewport().close_requested()) {
@@ -146,7 +148,7 @@ impl App {
     }
 }
 
-/// A file that is in the way becomes a question, not an error.
+/// Tells the user how a save ended. An existing file leads to a question about overwriting it, not to an error.
 pub fn report(worker: &Worker, purpose: Purpose, chosen: PathBuf, saved: Result<String>) -> Result<()> {
     worker.send(match saved {
         Err(Error::Exists(existing)) => Event::Ask(Dialog::Replace { purpose, chosen, existing }),

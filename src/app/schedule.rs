@@ -56,7 +56,7 @@ impl App {
         self.once(Kind::Panes, move |worker| prepare_panes(&cache, order, is_metered, worker));
     }
 
-    /// Its pane and the error view are made when they are first asked for.
+    /// Prepares the high-poly's pane and the maps traced for the difference view, each when it is first needed.
     fn schedule_the_high_poly(&mut self, asset: &Arc<Asset>) {
         if self.state.shows_high_poly() && self.state.subject.high_poly.is_none() {
             let asset = asset.clone();
@@ -81,7 +81,7 @@ impl App {
         });
     }
 
-    /// Proving a fix takes longer than a check, so it waits for the pictures.
+    /// Plans the fixes that the cards offer. Verifying a fix takes longer than a check, so it waits for the close-ups.
     fn schedule_offers(&mut self) {
         let is_due = |results: &&Results| results.offers.is_none() && results.close_ups.is_some();
         let Some(checked) = self.state.results().filter(is_due).map(|results| results.checked.clone()) else { return };
@@ -93,8 +93,8 @@ impl App {
 
     fn schedule_pictures(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
         let camera = first_camera(asset, self.state.subject.first_view.unwrap_or(self.state.viewport.camera.up));
-        let (own, found) = (asset.clone(), diagnosis.clone());
-        self.once(Kind::TangentSpaces, move |worker| compare_tangent_spaces(&own, &found, camera, worker));
+        let (job_asset, job_diagnosis) = (asset.clone(), diagnosis.clone());
+        self.once(Kind::TangentSpaces, move |worker| compare_tangent_spaces(&job_asset, &job_diagnosis, camera, worker));
         if self.state.close_ups().is_none() && !self.jobs.is_running(Kind::Panes) {
             let (cache, asset, diagnosis) = (self.cache.clone(), asset.clone(), diagnosis.clone());
             self.once(Kind::CloseUps, move |worker| {
@@ -118,14 +118,14 @@ impl App {
             });
         }
         let profile = self.state.profile();
-        let is_due = !profile.map_import.is_source() && self.state.shipped().is_none();
+        let is_due = !profile.map_import.is_source() && self.state.compressed().is_none();
         if let Some(document) = self.state.subject.document.clone().filter(|_| is_due) {
             let diagnosis = diagnosis.clone();
             self.once(Kind::Compress, move |worker| {
-                let (shipments, damage) =
+                let (maps, damage) =
                     compression_loss::compress(&document.asset, &diagnosis, profile.map_import, &worker.progress)?;
                 let damage = damage.and_then(|finding| at_its_level(finding, &document));
-                worker.send(Event::Compressed(Compressed { profile, shipments, damage }.into()));
+                worker.send(Event::Compressed(Compressed { profile, maps, damage }.into()));
                 Ok(())
             });
         }
@@ -151,7 +151,7 @@ impl App {
         });
     }
 
-    /// The list waits for the asset that is being looked at.
+    /// Starts checking the listed assets, once the asset on screen has been opened and has its verdict.
     fn schedule_the_catalogue(&mut self) {
         let (profile, is_busy) =
             (self.state.preference(), self.jobs.is_running(Kind::Open) || self.state.subject.awaits_verdict);
@@ -209,7 +209,7 @@ fn compare_tangent_spaces(asset: &Asset, diagnosis: &Diagnosis, camera: Camera, 
     let versions = [TangentSpace::Mikktspace, tangent_spaces.rows[0].tangent_space]
         .map(|tangent_space| Shaded::new(asset, tangent_spaces.shading(tangent_space)));
     let spots = contrast::peaks(&versions, |face| asset.material_of(face).map.is_some());
-    let found = contrast::largest(&versions, &spots, camera, false, &worker.progress)?;
-    worker.send(Event::ContrastOfTangentSpaces(found.map(Box::new)));
+    let largest = contrast::largest(&versions, &spots, camera, false, &worker.progress)?;
+    worker.send(Event::ContrastOfTangentSpaces(largest.map(Box::new)));
     Ok(())
 }

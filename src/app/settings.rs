@@ -28,13 +28,13 @@ pub struct Settings {
     pub theme: Theme,
     pub navigation: Navigation,
     pub up: UpAxis,
-    /// The files of each thing that was opened, the latest first.
+    /// The recently opened entries, latest first. Each entry lists the files that were opened together.
     pub recent: Vec<Vec<PathBuf>>,
     pub window_size: [f32; 2],
     pub maximized: bool,
     /// The name of the target engine. It is `None` until the user has been asked.
     pub target: Option<String>,
-    /// Statistics and rare options are shown.
+    /// Whether statistics and rarely used options are shown.
     pub advanced: bool,
     /// The file as it was read, so that what a later release stored there survives this one.
     stored: Map<String, Value>,
@@ -47,7 +47,7 @@ impl Default for Settings {
 }
 
 impl Settings {
-    /// `SEAMSCOPE_SETTINGS` names another file.
+    /// Returns the path of the settings file. `SEAMSCOPE_SETTINGS` overrides the default location.
     pub fn path() -> Option<PathBuf> {
         std::env::var_os("SEAMSCOPE_SETTINGS")
             .map(PathBuf::from)
@@ -61,7 +61,7 @@ impl Settings {
         )
     }
 
-    /// Whatever is missing or damaged takes its default; the rest is kept.
+    /// Parses the settings. A field that is missing or damaged takes its default, and the other fields are kept.
     fn from_json(text: &str) -> Self {
         let stored: Map<String, Value> = serde_json::from_str(text).unwrap_or_default();
         fn field<T: DeserializeOwned>(stored: &Map<String, Value>, name: &str) -> Option<T> {
@@ -91,17 +91,18 @@ impl Settings {
         // JSON cannot hold a path that is not Unicode.
         let recent: Vec<&Vec<PathBuf>> =
             self.recent.iter().filter(|files| files.iter().all(|file| file.to_str().is_some())).collect();
-        let own = json!({
+        let known_fields = json!({
             "version": version, "theme": self.theme, "navigation": self.navigation, "up": self.up,
             "recent": recent, "window_size": self.window_size, "maximized": self.maximized,
             "target": self.target, "advanced": self.advanced,
         });
         let mut all = self.stored.clone();
-        all.extend(own.as_object().cloned().unwrap_or_default());
+        all.extend(known_fields.as_object().cloned().unwrap_or_default());
         Guard { sources: Vec::new(), replace: true }.write(path, format!("{:#}\n", Value::Object(all)).as_bytes())
     }
 
-    /// The first file names the entry, so opening a mesh with another map replaces its earlier one.
+    /// Adds files to the recent list. The first file identifies an entry, so opening a mesh with another map replaces
+    /// the mesh's earlier entry.
     pub fn remember(&mut self, files: &[PathBuf]) {
         let files: Vec<PathBuf> = files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
         self.recent.retain(|known| known.first() != files.first());

@@ -1,4 +1,4 @@
-//! Hands a finding or a seam on to someone else: as text, as a picture with a caption, or in the HTML report.
+//! Shares a finding or a seam with someone else: as text, as a picture with a caption, or in the HTML report.
 
 use std::path::PathBuf;
 
@@ -25,7 +25,8 @@ pub enum Topic {
 }
 
 impl State {
-    /// The first line can stand alone as a caption. The point is where it is, in stage space.
+    /// Returns lines that describe the topic, its position in stage space, and the engine profile that they apply to.
+    /// The first line can stand alone as a caption.
     fn lines_about(&self, topic: Topic) -> Option<(Vec<String>, Option<Vec3>, EngineProfile)> {
         Some(match topic {
             Topic::Seam => {
@@ -47,7 +48,7 @@ impl State {
         Some(format!("{}: {}", file_name(&self.asset()?.path), self.lines_about(topic)?.0[0]))
     }
 
-    /// It ends with the command that opens the same view.
+    /// Returns the text to copy for a topic. It ends with the command line that opens the same view.
     pub fn text_for(&self, topic: Topic) -> Option<String> {
         let (document, (mut lines, point, profile)) = (self.subject.document.as_ref()?, self.lines_about(topic)?);
         lines[0] = self.caption_for(topic)?;
@@ -65,7 +66,8 @@ impl State {
     }
 }
 
-/// The options that give a pane's engine, tangent space, green, compression and size.
+/// Returns the command-line options that reproduce a pane's engine, tangent space, green direction, compression, size
+/// and mip level.
 fn options_for(EngineProfile { engine, shading, map_import, .. }: EngineProfile) -> impl Iterator<Item = String> {
     let start = engine.map(EngineProfile::of).unwrap_or_default().shading;
     let has_other_tangents = (shading.tangent_space, shading.prefers_file) != (start.tangent_space, start.prefers_file);
@@ -88,7 +90,7 @@ impl App {
         }
     }
 
-    /// It is the page of `check --html`, with the line that is inspected.
+    /// Saves the same page as `check --html`, including the line that is being inspected.
     pub(super) fn save_report(&mut self, mut path: PathBuf, replace: bool) {
         let Some(checked) = self.state.results().map(|results| results.checked.clone()) else {
             return self
@@ -106,12 +108,12 @@ impl App {
             let (document, diagnosis) = (&checked.document, &checked.diagnosis);
             let pictures =
                 Illustrator::new().and_then(|illustrator| illustrator.draw(&document.asset, profile, diagnosis));
-            let lacks =
+            let picture_note =
                 pictures.as_ref().err().map(|error| format!(" It has no pictures: {error}.")).unwrap_or_default();
             let entry = Entry::Checked(Report { at, ..Report::of(document, &profile, diagnosis, source::MOST) }.into());
             let page = html::page(&[entry], &[pictures.unwrap_or_default()]);
             let saved = Guard { sources: document.source_files(), replace }.write(&path, page.as_bytes());
-            let text = saved.map(|()| format!("Saved {}.{lacks}", path.display()));
+            let text = saved.map(|()| format!("Saved {}.{picture_note}", path.display()));
             super::saving::report(worker, Purpose::Report, path, text)
         });
     }

@@ -9,9 +9,9 @@ use crate::support::choice::Choice;
 /// What the user has said about the target.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Preference {
-    /// It was given for this run, and overrules an asset's project.
+    /// The target that was given for this run. It overrules an asset's project.
     pub given: Option<EngineProfile>,
-    /// It is remembered between runs, and holds for assets outside a project.
+    /// The target that is remembered between runs. It applies to assets outside a project.
     pub usual: EngineProfile,
 }
 
@@ -27,7 +27,7 @@ pub fn plain_targets() -> [EngineProfile; 3] {
     [EngineProfile::default(), of_green(Green::Up), of_green(Green::Down)]
 }
 
-/// Its name in the settings. Shading settings that were put together by hand have none.
+/// Returns the name under which a target is stored in the settings. Custom shading settings have no name.
 pub fn name_of(target: EngineProfile) -> Option<&'static str> {
     match target.engine {
         Some(engine) => (engine.shading == target.shading).then_some(engine.name),
@@ -71,13 +71,15 @@ impl State {
         self.subject.document.as_ref().is_some_and(|document| document.profile().is_some())
     }
 
-    /// The user is asked once, on the first asset of their own that does not tell.
+    /// Whether to ask for the target engine. The user is asked once, on the first of their own assets whose project
+    /// does not name one.
     pub fn should_ask_for_the_target(&self) -> bool {
         let is_known = self.settings.target.is_some() || self.given_target.is_some() || self.has_a_project_target();
         !is_known && self.subject.lesson.is_none() && self.asset().is_some_and(|asset| !asset.maps.is_empty())
     }
 
-    /// A choice that overrules a project is not remembered, because it says nothing of other assets.
+    /// Sets the target engine. A choice that overrules a project is not remembered, because it says nothing about other
+    /// assets.
     pub fn choose_target(&mut self, target: EngineProfile) {
         let remembered = name_of(target).filter(|_| !self.has_a_project_target());
         self.given_target = (remembered.is_none() || self.subject.lesson.is_some()).then_some(target);
@@ -85,7 +87,7 @@ impl State {
         self.follow_the_target();
     }
 
-    /// The first pane shows the target.
+    /// Updates the panes so that the first one shows the target engine.
     pub fn follow_the_target(&mut self) {
         let has_tangents = self.has_tangents();
         self.profiles.set_target(self.target_profile());

@@ -1,4 +1,4 @@
-//! Starts the jobs that the user asks for: opening and visiting.
+//! Starts the jobs that the user asks for: opening files, and flying to places on the model.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -61,7 +61,7 @@ impl App {
         self.start_opening(move |worker| Opened::new(request, previous.as_deref(), &worker.progress));
     }
 
-    /// Finds where to stand, which casts rays, and then flies there.
+    /// Finds a camera position for a spot and flies there. Finding it casts rays, so it runs as a job.
     pub(super) fn visit(&mut self, spot: Spot) {
         let state = &mut self.state;
         let pane =
@@ -78,7 +78,7 @@ impl App {
         });
     }
 
-    /// Each call goes on to the cause's next place.
+    /// Marks a cause on the model and flies to it. Each further call moves on to the cause's next place.
     pub(super) fn show_cause(&mut self, code: Code) {
         let (state, now) = (&mut self.state, self.context.input(|input| input.time));
         let Some(diagnosis) = state.diagnosis().cloned() else { return };
@@ -98,7 +98,7 @@ impl App {
         }
     }
 
-    /// With `arrange`, also sets up the panes as the lesson wants them.
+    /// Opens a built-in example. If `arrange` is set, also sets up the lesson's panes, view and overlays.
     pub(super) fn open_lesson(&mut self, lesson: &'static Lesson, arrange: bool) {
         if arrange {
             let state = &mut self.state;
@@ -116,7 +116,7 @@ impl App {
         });
     }
 
-    /// Opens the current request with a change.
+    /// Opens the current request again after applying `change` to it. Any `advice` is shown as a notice.
     pub(super) fn reopen(&mut self, advice: Option<&'static str>, change: impl FnOnce(&mut Request)) {
         let Some(previous) = self.state.subject.document.clone() else { return };
         let mut request = previous.request.clone();

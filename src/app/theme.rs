@@ -64,7 +64,7 @@ pub fn choose(context: &Context, theme: Theme) {
     });
 }
 
-/// The colour of a severity; with `None`, that of a clean result.
+/// Returns the colour of a severity, or the colour of a clean result for `None`.
 pub fn signal(ui: &Ui, severity: Option<Severity>) -> Color32 {
     let [dark, light] = match severity {
         Some(Severity::Error) => [[255, 130, 104], [184, 50, 28]],

@@ -10,7 +10,7 @@ use crate::diagnosis::Severity;
 use crate::open::{Document, Found, Request};
 use crate::support::error::{Error, Result, contain_bugs};
 
-/// Sends each asset's verdict as it is known.
+/// Checks all assets, and sends each verdict as soon as it is known.
 pub fn check_all(found: &Found, preference: Preference, worker: &Worker) -> Result<()> {
     let unreadable =
         |text: String| Verdict { outcome: Outcome::Problem(Severity::Error), text, cause: UNREADABLE, size: f32::MAX };
@@ -33,7 +33,8 @@ pub fn check_all(found: &Found, preference: Preference, worker: &Worker) -> Resu
     worker.progress.go_on().map(|()| worker.send(Event::AllChecked))
 }
 
-/// Among all the views that `seamscope check` reports on. Also lists the asset's textures.
+/// Returns the worst verdict among all the views of an asset that `seamscope check` reports on. Also adds the asset's
+/// texture files to `textures`.
 fn worst_verdict(
     request: &Request,
     preference: Preference,

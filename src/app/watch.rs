@@ -1,7 +1,7 @@
 //! Notices when a document's files are saved again.
 //!
-//! The system's events make that quick. They stop when a folder is deleted, and some drives send none, so the files
-//! are also looked at every second, and when the window gets the focus.
+//! File system events make this quick. They stop when a folder is deleted, and some drives send none, so the files are
+//! also polled every second, and checked when the window gets the focus.
 
 use std::collections::BTreeSet;
 use std::ffi::OsString;
@@ -16,10 +16,11 @@ use crate::formats::disk::folder_of;
 use crate::open::Document;
 use crate::support::memo::locked;
 
-/// How long the files must rest before they are read.
+/// How long the files must stay unchanged before they are read.
 const QUIET: Duration = Duration::from_millis(150);
 const POLL: Duration = Duration::from_secs(1);
-/// A change that cannot be loaded, as when a file is locked, is tried again ever less often, down to this many polls.
+/// A change that cannot be loaded, as when a file is locked, is retried at growing intervals of at most this many
+/// polls.
 const MAX_POLLS_BETWEEN_TRIES: u32 = 8;
 
 pub struct Watch {
@@ -28,7 +29,7 @@ pub struct Watch {
 }
 
 struct Shared {
-    /// The files as the open document read them.
+    /// The stamps that the files had when the open document read them.
     loaded: Mutex<Vec<Stamp>>,
     touched: Mutex<Option<Instant>>,
     context: egui::Context,
@@ -49,7 +50,8 @@ impl Watch {
         Self { watcher: None, shared }
     }
 
-    /// Watches the folders, because saving by renaming replaces the file itself. They may be new ones of the old names.
+    /// Starts watching a document's files. Their folders are watched, because saving by renaming replaces the file
+    /// itself. The watches are set up anew each time, since a folder may have been recreated under its old name.
     pub fn follow(&mut self, document: &Document) {
         let stamps: Vec<Stamp> = document.stamps().filter(|_| document.request.archive.is_none()).cloned().collect();
         let files: BTreeSet<PathBuf> = stamps
@@ -78,7 +80,7 @@ impl Watch {
             return;
         };
         for folder in files.iter().map(|file| folder_of(file)).collect::<BTreeSet<&Path>>() {
-            // One that cannot be watched is still polled.
+            // A folder that cannot be watched is still polled.
             let _ = watcher.watch(folder, RecursiveMode::NonRecursive);
         }
     }
@@ -92,7 +94,8 @@ impl Watch {
         !locked(&self.shared.loaded).is_empty()
     }
 
-    /// True once, when the files have rested after being touched, or when the window has just got the focus.
+    /// Returns true once when the files have stayed unchanged for a while after a change, or when the window has just
+    /// got the focus.
     pub fn is_time_to_look(&self) -> bool {
         let context = &self.shared.context;
         let was_focused = context.input(|input| input.events.contains(&egui::Event::WindowFocused(true)));
@@ -105,7 +108,7 @@ impl Watch {
     }
 }
 
-/// Runs until the watch is dropped.
+/// Polls the files for changes until the watch is dropped.
 fn poll(shared: &Weak<Shared>) {
     let (mut seen, mut polls_unchanged) = (Vec::new(), 0_u32);
     loop {

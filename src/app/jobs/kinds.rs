@@ -11,7 +11,7 @@ use crate::shading::asset::Asset;
 use crate::shading::engines::EngineProfile;
 use crate::shading::settings::ShadingSettings;
 
-/// In the order in which the status bar prefers them.
+/// The kinds of job, in the order of their priority for the status bar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Save,
@@ -44,7 +44,7 @@ pub enum Kind {
 
 #[derive(Clone, PartialEq)]
 pub enum Inputs {
-    /// It took all that it needs from the user's command, and nothing can outdate that.
+    /// The job took all that it needs from the user's command, so nothing can make it outdated.
     Given,
     Document(Same<Document>),
     Target(Same<Document>, Target),
@@ -58,7 +58,7 @@ pub enum Inputs {
 }
 
 impl Kind {
-    /// Such jobs run one after another, and no other job ends them.
+    /// Whether this kind of job writes files. Such jobs run one after another, and no other job cancels them.
     pub fn writes(self) -> bool {
         matches!(self, Self::Save | Self::Screenshot)
     }
@@ -71,7 +71,7 @@ impl Kind {
         self <= Self::ImportTable
     }
 
-    /// What a job of this kind would be made from now; `None` if there is nothing to make it from.
+    /// Returns the inputs that a job of this kind would have now, or `None` if the state does not provide them.
     pub fn inputs(self, state: &State) -> Option<Inputs> {
         let document = || state.subject.document.as_ref().map(Same::of);
         Some(match self {

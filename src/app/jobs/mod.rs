@@ -15,7 +15,7 @@ use crate::support::error::Result;
 use crate::support::progress::Progress;
 use worker::Letter;
 
-/// It is remembered after it has ended, so that the same work is not started twice.
+/// The record of a job. It is kept after the job has ended, so that the same work is not started twice.
 struct Job {
     kind: Kind,
     inputs: Inputs,
@@ -31,7 +31,7 @@ pub struct Jobs {
     jobs: Vec<Job>,
     channel: (Sender<Letter>, Receiver<Letter>),
     context: egui::Context,
-    /// It waits for the writers before it.
+    /// The thread of the latest job that writes files. Each such thread waits for the one before it.
     last_writer: Option<JoinHandle<()>>,
     /// While this is set, jobs wait here for a test to run them in an order of its own.
     #[cfg(test)]
@@ -50,7 +50,8 @@ impl Jobs {
         }
     }
 
-    /// `work` must be made from the state's inputs for its kind. It replaces a job of that kind, unless it writes.
+    /// Starts a job. `work` must be made from the state's current inputs for `kind`. The job replaces an earlier one of
+    /// its kind, unless that one is still writing files.
     pub fn start(&mut self, kind: Kind, state: &State, work: impl FnOnce(&Worker) -> Result<()> + Send + 'static) {
         let Some(inputs) = kind.inputs(state) else { return };
         self.forget(|job| job.kind == kind && !(kind.writes() && job.is_running));
@@ -73,7 +74,8 @@ impl Jobs {
         }
     }
 
-    /// A job that writes is still heard, since it may be too late to stop it.
+    /// Cancels the jobs of one kind. Events from a job that writes files are still received, since it may be too late
+    /// to stop it.
     pub fn cancel(&mut self, kind: Kind) {
         self.jobs.iter().filter(|job| job.kind == kind).for_each(|job| job.progress.cancel());
         self.forget(|job| job.kind == kind && !kind.writes());
@@ -83,7 +85,7 @@ impl Jobs {
         self.forget(|job| job.kind.inputs(state).as_ref() != Some(&job.inputs));
     }
 
-    /// So that they are started again.
+    /// Forgets the jobs that failed, so that they are started again.
     pub fn forget_failures(&mut self) {
         self.forget(|job| job.failure.is_some());
     }
@@ -92,7 +94,7 @@ impl Jobs {
         self.jobs.extract_if(.., |job| is_unwanted(job)).for_each(|job| job.progress.cancel());
     }
 
-    /// Whether one has been started for the current inputs, however it ended.
+    /// Whether a job of this kind has been started for the current inputs, however it ended.
     pub fn has_started(&self, kind: Kind) -> bool {
         self.jobs.iter().any(|job| job.kind == kind)
     }
@@ -114,7 +116,7 @@ impl Jobs {
         self.jobs.iter().filter(|job| job.is_running)
     }
 
-    /// Why the work for the current inputs could not be done, in a sentence for each kind.
+    /// Returns the kind of each job that failed for the current inputs, and a sentence that says why.
     pub fn failures(&self) -> Vec<(Kind, String)> {
         self.jobs.iter().filter_map(|job| Some((job.kind, job.failure.clone()?))).collect()
     }

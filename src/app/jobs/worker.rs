@@ -1,4 +1,4 @@
-//! The running end of a job, and what it sends back.
+//! The worker thread's side of a job, and the events that it sends back.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
@@ -29,12 +29,13 @@ use crate::shading::asset::Asset;
 use crate::support::error::{Error, Result};
 use crate::support::progress::Progress;
 
-/// It is received only while its job's inputs are current, so it need not name them.
+/// A result or message from a job. An event is received only while its job's inputs are current, so it need not name
+/// them.
 pub enum Event {
     Opened(Box<Opened>),
     /// The files are as they were when they were read.
     Unchanged,
-    /// `None` when a single asset was dropped.
+    /// The list of dropped assets, or `None` when a single asset was dropped.
     Catalogue(Option<Box<Catalogue>>),
     Verdict(usize, Verdict),
     /// Every asset of the list has its verdict.
@@ -60,7 +61,7 @@ pub enum Event {
     Fixed(Arc<Plan>),
     /// A fix of all the listed assets, to save.
     FixedAll(Arc<Plan>),
-    /// Originals were replaced in this folder, or with `None` brought back. With what to say of it.
+    /// The folder in which originals were replaced, or `None` if they were restored, and the message to show.
     Replaced(Option<PathBuf>, String),
     Ask(Dialog),
     Command(Command),
@@ -68,7 +69,8 @@ pub enum Event {
     Failed(Kind, Error),
 }
 
-/// A job's progress, which tells it from others, and an event; `None` when it has ended.
+/// A message on the jobs' channel: the job's progress handle, which identifies it, and an event. The event is `None`
+/// when the job has ended.
 pub(super) type Letter = (Progress, Option<Event>);
 
 pub struct Worker {
@@ -84,7 +86,7 @@ impl Worker {
     }
 
     pub(super) fn run(self, work: impl FnOnce(&Self) -> Result<()>) {
-        let bug = || Error::Usage("Seamscope met a bug of its own, and stopped this step. No file was changed".into());
+        let bug = || Error::Usage("Seamscope hit an internal error and stopped this step. No file was changed".into());
         match catch_unwind(AssertUnwindSafe(|| work(&self))).unwrap_or_else(|_| Err(bug())) {
             Ok(()) | Err(Error::Cancelled) => {}
             Err(error) => self.send(Event::Failed(self.kind, error)),

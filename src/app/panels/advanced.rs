@@ -1,4 +1,4 @@
-//! Every part of the active pane's reading, one by one.
+//! The controls for each of the selected pane's shading settings.
 
 use egui::{ComboBox, Grid, Ui};
 
@@ -59,13 +59,13 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
             tangent_space == TangentSpace::Crytek,
             crytek_normals,
             "Recompute the normals",
-            "Angle-weighted normals in place of the mesh's",
+            "Use angle-weighted normals in place of the mesh's own normals",
         ),
         (
             tangent_space == TangentSpace::Crytek,
             crytek_orthogonal,
             "Make T and B perpendicular",
-            "Re-orthogonalise, which loses the shear",
+            "Re-orthogonalise the tangent frame, which removes its shear",
         ),
         (
             tangent_space == TangentSpace::Crytek,
@@ -77,7 +77,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
             tangent_space != TangentSpace::Derivative && nodes.transform.is_per_vertex(tangent_space),
             &mut nodes.ignores_mirroring,
             "Ignore negative scale",
-            "The bitangent keeps its sign on a node with negative scale, which turns green over there",
+            "The bitangent keeps its sign on a node with negative scale, which inverts the green channel on that node",
         ),
         (
             !matches!(tangent_space, TangentSpace::Derivative | TangentSpace::File),
@@ -89,7 +89,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     for (_, value, label, tooltip) in switches.into_iter().filter(|(applies, ..)| *applies) {
         ui.checkbox(value, label).on_hover_text(tooltip);
     }
-    let plain = profile.engine.map_or(
+    let defaults = profile.engine.map_or(
         ShadingSettings {
             prefers_file: shading.prefers_file,
             ..ShadingSettings::of(shading.tangent_space).with_green(shading.green)
@@ -97,11 +97,11 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         |engine| engine.shading,
     );
     if ui
-        .add_enabled(shading != plain, egui::Button::new("Reset"))
-        .on_hover_text("Back to the plain tangent space, or the engine's preset")
+        .add_enabled(shading != defaults, egui::Button::new("Reset"))
+        .on_hover_text("Go back to the default settings of the tangent space, or to the engine's preset")
         .clicked()
     {
-        shading = plain;
+        shading = defaults;
     }
     commands.extend((shading != profile.shading).then_some(Command::SetProfile(EngineProfile { shading, ..profile })));
 }

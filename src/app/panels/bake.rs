@@ -1,4 +1,4 @@
-//! The settings of a bake, asked for before its file is.
+//! The dialog for the settings of a bake, which comes before the choice of its file.
 
 use egui::{Button, ComboBox, Grid, Id, Modal, Ui};
 
@@ -44,7 +44,7 @@ pub fn show(ui: &Ui, state: &State, before: BakeOptions, commands: &mut Vec<Comm
         ui.add_space(6.0);
         ui.horizontal(|ui| {
             [ui.add(Button::new("Bake and save…").fill(ui.visuals().selection.bg_fill)), ui.button("Cancel")]
-                .map(|own| own.clicked())
+                .map(|button| button.clicked())
         })
         .inner
     });

@@ -8,7 +8,7 @@ use glam::UVec2;
 
 use crate::render::{GpuCache, Renderer};
 
-/// `K` holds all that the picture depends on.
+/// A rendered picture that is drawn again only when its key changes. The key `K` holds all that the picture depends on.
 pub struct Canvas<K> {
     renderer: Renderer,
     state: RenderState,
@@ -45,7 +45,7 @@ impl<K: PartialEq> Canvas<K> {
     }
 }
 
-/// Takes all the room that is left, snapped to whole pixels.
+/// Allocates all the remaining space, snapped to whole pixels. Returns the response and the size in pixels.
 pub fn allocate(ui: &mut Ui, label: &str) -> (Response, UVec2) {
     let scale = ui.pixels_per_point();
     let rect = egui::emath::GuiRounding::round_to_pixels(ui.available_rect_before_wrap(), scale);
@@ -55,7 +55,8 @@ pub fn allocate(ui: &mut Ui, label: &str) -> (Response, UVec2) {
     (response, UVec2::new(size.x as u32, size.y as u32).clamp(UVec2::ONE, UVec2::splat(8192)))
 }
 
-/// While a control has the focus: the steps that the arrow keys ask for, y down, and those of Page Up and Page Down.
+/// Returns the steps of the arrow keys (y points down) and of Page Up and Page Down. Both are zero unless the control
+/// has the focus.
 pub fn keys(ui: &Ui, response: &Response) -> (Vec2, f32) {
     if !response.has_focus() {
         return (Vec2::ZERO, 0.0);
@@ -76,7 +77,7 @@ pub fn keys(ui: &Ui, response: &Response) -> (Vec2, f32) {
     })
 }
 
-/// Marks the point that is pointed at in another view, readably on any colour.
+/// Marks the point that the cursor is over in another view, with a ring that is visible on any colour.
 pub fn mark(painter: &Painter, point: Option<Pos2>) {
     if let Some(point) = point {
         painter.circle_stroke(point, 5.0, Stroke::new(3.5, Color32::from_black_alpha(200)));
@@ -84,7 +85,7 @@ pub fn mark(painter: &Painter, point: Option<Pos2>) {
     }
 }
 
-/// Tells a screen reader of legends that were only painted.
+/// Exposes legends to screen readers, which cannot see painted text.
 pub fn name_legends(ui: &Ui, legends: Vec<(Rect, String)>) {
     for (number, (rect, text)) in legends.into_iter().enumerate() {
         let response = ui.interact(rect, ui.scope_id().with(("legend", number)), egui::Sense::hover());

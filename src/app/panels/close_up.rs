@@ -10,7 +10,7 @@ use crate::render::picture::pointer;
 
 const LABEL_HEIGHT: f32 = 16.0;
 
-/// A picture that would tell nothing is left out.
+/// Shows a finding's close-up, unless the picture would not make the problem clear.
 pub fn show(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
     let mut drawn = state.close_ups().into_iter().flatten();
     let Some(close_up) = drawn.find(|close_up| close_up.code == finding.code && close_up.is_telling) else { return };

@@ -1,4 +1,4 @@
-//! The Engines table, and the vertices that each basis needs.
+//! The Engines tab, and the number of vertices that each tangent space needs.
 
 use egui::{Button, Ui};
 
@@ -11,7 +11,7 @@ use crate::shading::engines::EngineProfile;
 use crate::support::choice::Choice;
 use crate::support::words::grouped;
 
-/// Shading that is this far from the best reading, on average, is plainly wrong.
+/// Shading is clearly wrong if it differs from that of the best shading settings by this many degrees on average.
 pub const WRONG_DEGREES: f32 = 3.0;
 
 pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
@@ -79,7 +79,8 @@ fn meaning_of(row: &EngineRow) -> (&'static str, Option<Severity>) {
     }
 }
 
-/// The target comes first, and then the others from best to worst.
+/// Groups the engines that have the same rating for the same reasons. The target's group comes first, and then the
+/// others from best to worst.
 fn groups(diagnosis: &Diagnosis, target: EngineProfile) -> Vec<Vec<&EngineRow>> {
     let mut rows = Vec::from_iter(&diagnosis.engines);
     rows.sort_by_key(|row| (Some(row.engine) != target.engine, (10.0 * row.from_best).round() as i32));

@@ -34,7 +34,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
         commands.extend(action(
             ui,
             offer,
-            "This image lies nearby, and is named like a normal map",
+            "This image was found near the mesh, and is named like a normal map",
             Command::open(vec![path.clone()]),
         ));
         ui.add_space(4.0);
@@ -55,7 +55,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     headline::remarks(ui, state, asset, diagnosis, commands);
 }
 
-/// One cause. Its first finding has the largest effect.
+/// Shows the card for one cause. The first of its findings has the largest effect.
 fn problem(ui: &mut Ui, state: &State, asset: &Asset, findings: &[&Finding], commands: &mut Vec<Command>) {
     let finding = findings[0];
     let title = RichText::new(finding.heading()).size(14.0).color(signal(ui, Some(finding.severity)));
@@ -111,12 +111,12 @@ fn each_material(ui: &mut Ui, asset: &Asset, findings: &[&Finding], commands: &m
     }
 }
 
-/// The title has said the first sentence already.
+/// Returns a finding's message without its first sentence, if that only repeats the title.
 fn without_title(finding: &Finding) -> &str {
     finding.message.strip_prefix(&format!("The {}. ", finding.code.label().to_lowercase())).unwrap_or(&finding.message)
 }
 
-/// Says why a finding gets no fix, or none in the asset's own files.
+/// Says why a finding cannot be fixed, or cannot be fixed in the asset's own files.
 fn why_not_fixed(ui: &mut Ui, state: &State, finding: &Finding) {
     let reason = match state.offer_for(finding) {
         Some(Offer::Declined(reason)) => Some(format!("It cannot be fixed here, because {reason}.")),
@@ -128,11 +128,11 @@ fn why_not_fixed(ui: &mut Ui, state: &State, finding: &Finding) {
     reason.into_iter().for_each(|reason| drop(ui.label(RichText::new(reason).italics())));
 }
 
-/// It is greyed out while the fix is being proved, and if it was declined.
+/// Shows a finding's Fix button. It is greyed out while the fix is being verified, and if the fix was declined.
 pub fn fix_button(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Command>) {
     let why_not = match state.offer_for(finding) {
         Some(Offer::Fix(options)) => return commands.extend(super::preview::fix_button(ui, options)),
-        Some(Offer::Pending) => "The fix is being tried on all that uses these files".into(),
+        Some(Offer::Pending) => "The fix is being tested on every asset that uses these files".into(),
         Some(Offer::Declined(reason)) => format!("It cannot be fixed here, because {reason}"),
         None => return,
     };
@@ -144,7 +144,7 @@ fn buttons(ui: &mut Ui, state: &State, finding: &Finding, commands: &mut Vec<Com
     let is_somewhere = !finding.places.is_empty() || !finding.marking.is_empty() || finding.view != BestView::Shading;
     if is_somewhere || crate::render::picture::close_up::has_one(finding) {
         let tooltip =
-            "Fly to it, in the view that shows it best. Click again for the next place, and press Esc to go back";
+            "Fly to it, in the view where it is most visible. Click again for the next place, and press Esc to go back";
         commands.extend(labelled_button(ui, Icon::Eye, "Show", tooltip, Command::Show(finding.code)));
     }
     ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {

@@ -15,7 +15,7 @@ const ARM: f32 = 24.0;
 const BALL: f32 = 16.0;
 
 pub fn show(ui: &Ui, state: &State, area: Rect, commands: &mut Vec<Command>) {
-    // Clear of the headings and the legends.
+    // This corner keeps the gizmos clear of the headings and the legends.
     let corner = area.right_bottom() - vec2(ARM + 18.0, ARM + 18.0);
     axes(ui, state, corner, commands);
     light(ui, &state.viewport.look, corner - vec2(0.0, ARM + BALL + 18.0), commands);
@@ -87,7 +87,7 @@ fn light(ui: &Ui, look: &Look, centre: Pos2, commands: &mut Vec<Command>) {
     commands.extend((turn != egui::Vec2::ZERO).then(|| turn_light(look, turn)));
 }
 
-/// Rolls the light like a trackball, by radians to the right and down.
+/// Rotates the light like a trackball. `turn` is in radians, to the right and down.
 pub fn turn_light(look: &Look, turn: egui::Vec2) -> Command {
     let light = (Quat::from_scaled_axis(Vec3::new(turn.y, turn.x, 0.0)) * look.light).normalize();
     Command::SetLook(Look { light, ..look.clone() }.into())

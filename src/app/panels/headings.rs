@@ -57,7 +57,7 @@ fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &
     }
 }
 
-/// For the selected pane, since opening a menu selects its pane.
+/// Shows a heading's menu. It acts on the selected pane, since opening a menu selects its pane.
 fn menu(ui: &mut Ui, state: &State, menu: &mut Menu) {
     let (profile, has_tangents) = (state.profile(), state.has_tangents());
     ui.weak("Tangent space");

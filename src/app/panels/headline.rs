@@ -21,7 +21,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
     let worst = diagnosis.problems().next().map(|finding| finding.severity);
     let (text, color) = match diagnosis.causes().iter().filter(|findings| findings[0].shows()).count() {
         0 if asset.maps.is_empty() => ("No normal map yet".into(), ui.visuals().text_color()),
-        0 if state.shipped().is_some_and(|shipped| shipped.damage.is_some()) => {
+        0 if state.compressed().is_some_and(|compressed| compressed.damage.is_some()) => {
             ("A problem after compression".into(), signal(ui, Some(Severity::Warning)))
         }
         0 => ("No problems found".into(), signal(ui, None)),
@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
     ui.add_space(4.0);
 }
 
-/// It does not block the window, and any answer is remembered.
+/// Shows the card that asks for the target engine. It does not block the window, and any answer is remembered.
 pub fn ask_for_the_target(ui: &mut Ui, commands: &mut Vec<Command>) {
     card(ui, ACCENT, |ui| {
         ui.label(RichText::new("Which engine is this for?").size(14.0));
@@ -71,7 +71,7 @@ pub fn ask_for_the_target(ui: &mut Ui, commands: &mut Vec<Command>) {
                 commands.extend(action(
                     ui,
                     Button::new(label),
-                    "It is remembered, and the toolbar changes it",
+                    "Your choice is remembered, and you can change it in the toolbar",
                     Command::SetTarget(target),
                 ));
             }
@@ -79,19 +79,20 @@ pub fn ask_for_the_target(ui: &mut Ui, commands: &mut Vec<Command>) {
     });
 }
 
-/// They come late, so they stand below the cards, where they move nothing.
+/// Shows the remarks on other engines, textures, seams and tangent spaces. They arrive late, so they go below the
+/// problem cards, where they shift nothing.
 pub fn remarks(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, commands: &mut Vec<Command>) {
     ui.add_space(6.0);
     let mut link =
         |ui: &mut Ui, text: String, tab: Tab| commands.extend(ui.link(text).clicked().then_some(Command::SetTab(tab)));
-    let off = engines_that_differ(state, diagnosis);
-    if !off.is_empty() {
-        link(ui, format!("It looks different in {}", listed(&off, 2)), Tab::Engines);
+    let differing = engines_that_differ(state, diagnosis);
+    if !differing.is_empty() {
+        link(ui, format!("It looks different in {}", listed(&differing, 2)), Tab::Engines);
     }
     super::textures::summary(state).into_iter().for_each(|summary| link(ui, summary, Tab::Textures));
     if !asset.is_preview_mesh {
         card(ui, ACCENT, |ui| {
-            ui.label("Do you see a line? Click it on the model to learn why it shows.");
+            ui.label("Do you see a line? Click it on the model to learn why it is visible.");
             if let Some(list) = state.shown.seam_list.as_ref().filter(|list| list.visible > 0) {
                 let verb = if list.visible == 1 { "is" } else { "are" };
                 ui.weak(format!("{} {verb} visible, whether by intent or not.", counted(list.visible, "seam")));
@@ -115,8 +116,9 @@ pub fn remarks(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis,
     }
 }
 
-/// The engines that shade a sound asset plainly otherwise. Where there is a problem, that is the reason, and an engine
-/// that only expects the other green differs on every asset.
+/// Returns the engines that shade an asset without problems clearly differently. An asset with a problem gets none,
+/// because the problem explains the difference. Engines that expect the other green direction are left out, because
+/// they differ on every asset.
 fn engines_that_differ(state: &State, diagnosis: &Diagnosis) -> Vec<&'static str> {
     let least = diagnosis.engines.iter().map(|row| row.from_best).fold(f32::MAX, f32::min);
     let differs = |row: &&EngineRow| {
@@ -127,7 +129,7 @@ fn engines_that_differ(state: &State, diagnosis: &Diagnosis) -> Vec<&'static str
     diagnosis.engines.iter().filter(|_| is_sound).filter(differs).map(|row| row.engine.label).collect()
 }
 
-/// It is `None` where the tangent space does not matter.
+/// Returns a sentence on how much the tangent space matters for this asset, or `None` if it does not matter.
 fn on_tangent_spaces(state: &State) -> Option<String> {
     let (row, view) = state.subject.difference_of_tangent_spaces()?;
     let opening = match (view, row.importance) {

@@ -1,4 +1,5 @@
-//! The maps as shipped: the active pane's settings, what they do, and a table of the usual choices.
+//! The tab for compression and mips: the selected pane's import settings, their effect, and a table of the usual
+//! choices.
 
 use egui::{Button, ComboBox, Grid, Ui};
 
@@ -91,23 +92,23 @@ fn list_row<T: Copy + PartialEq>(
     ui.end_row();
 }
 
-/// A card on what the active pane's shipping does, once that is known.
+/// Shows a card on the effect of the selected pane's compression and mips, once that has been measured.
 pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
-    let Some(shipped) = state.shipped() else { return };
-    card(ui, signal(ui, shipped.damage.as_ref().map(|damage| damage.severity)), |ui| {
-        ui.label(sentence(&shipped.shipments));
-        if let Some(damage) = &shipped.damage {
+    let Some(compressed) = state.compressed() else { return };
+    card(ui, signal(ui, compressed.damage.as_ref().map(|damage| damage.severity)), |ui| {
+        ui.label(sentence(&compressed.maps));
+        if let Some(damage) = &compressed.damage {
             ui.weak(&damage.advice);
         }
         let is_wiping = state.viewport.look.compare == Compare::Wipe
-            && state.profiles.get(0) == shipped.profile.shipped(MapImport::default());
-        let spot = shipped.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?)));
+            && state.profiles.get(0) == compressed.profile.shipped(MapImport::default());
+        let spot = compressed.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?)));
         if is_wiping && spot.is_none() {
             return;
         }
         ui.horizontal(|ui| {
             if !is_wiping {
-                let wipe = Command::WipeCompressed(shipped.profile.map_import);
+                let wipe = Command::WipeCompressed(compressed.profile.map_import);
                 commands.extend(action(
                     ui,
                     Button::new("Wipe against the source"),
@@ -119,7 +120,7 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
                 commands.extend(action(
                     ui,
                     Button::new("Go there"),
-                    "Fly to the seam that opens most",
+                    "Fly to the seam that compression and mips worsen most",
                     Command::Visit(spot),
                 ));
             }

@@ -26,7 +26,7 @@ impl Menu<'_> {
         }
     }
 
-    /// An item that is named in the table of keys.
+    /// Adds an item whose label comes from the table of key bindings.
     fn bound(&mut self, ui: &mut Ui, enabled: bool, command: Command) {
         self.add(ui, enabled, Button::new(binding(&command).map_or("", |binding| binding.label)), "", command);
     }
@@ -65,12 +65,12 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
 fn high_poly(ui: &mut Ui, state: &State, menu: &mut Menu) {
     let document = state.subject.document.as_ref().filter(|document| document.request.mesh.is_some());
     let purpose =
-        "The mesh that the map was baked from. The bake is then judged by it, and faulty texels can be baked again";
+        "Open the mesh that the map was baked from. The map is then checked against it, and faulty texels can be baked again";
     menu.add(ui, document.is_some(), Button::new("Open high-poly…"), purpose, Command::Ask(Purpose::HighPoly));
     let is_open = document.is_some_and(|document| document.high.is_some());
     menu.add(ui, is_open, Button::new("Close high-poly"), "", Command::SetHighPoly(HighChoice::None));
     let bake = Command::SetBake(Some(BakeOptions::default()));
-    menu.add(ui, state.has_high_poly(), Button::new("Bake…"), "A whole new map from the high-poly", bake);
+    menu.add(ui, state.has_high_poly(), Button::new("Bake…"), "Bake a new normal map from the high-poly", bake);
 }
 
 fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
@@ -108,7 +108,7 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
     ui.separator();
     high_poly(ui, state, menu);
     ui.separator();
-    let purpose = "An object-space bake to take as the truth. The difference view then shows each pane's error over the whole surface";
+    let purpose = "Open an object-space bake to use as the ground truth. The difference view then shows each pane's error over the whole surface";
     menu.add(
         ui,
         request.is_some_and(|request| request.mesh.is_some()),

@@ -43,12 +43,14 @@ use crate::model::bvh::Hit;
 use crate::render::GpuCache;
 use crate::support::choice::Choice;
 
-/// The largest share of the window's width that the right panel starts with, and that any panel can be dragged to.
+/// The largest share of the window's width that the right panel starts with.
 const USUAL_SHARE: f32 = 0.4;
+/// The largest share of the window's width that any panel can be dragged to.
 const LARGEST_SHARE: f32 = 0.45;
 
 /// What the panels show besides the state.
 pub struct Status {
+    /// The job to show in the status bar: its kind, its stage and the share done.
     pub job: Option<(Kind, String, f32)>,
     pub failures: Vec<(Kind, String)>,
     pub awaits_the_model: bool,
@@ -59,7 +61,7 @@ pub struct Status {
 
 impl Status {
     fn failure(&self, kind: Kind) -> Option<&str> {
-        self.failures.iter().find(|(own, _)| *own == kind).map(|(_, why)| why.as_str())
+        self.failures.iter().find(|(failed_kind, _)| *failed_kind == kind).map(|(_, why)| why.as_str())
     }
 }
 

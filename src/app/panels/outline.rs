@@ -1,4 +1,4 @@
-//! The asset's materials and meshes: how each fares, which is selected, and which are hidden.
+//! The list of the asset's materials and meshes: which have problems, which is selected, and which are hidden.
 
 use std::collections::BTreeSet;
 
@@ -15,14 +15,15 @@ use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 use crate::support::words::grouped;
 
-/// In a low window a long list takes this much, and the last controls are scrolled to.
+/// A long list keeps this height, in points, even in a short window. The last controls are then reached by scrolling.
 const MIN_HEIGHT: f32 = 210.0;
-/// A shorter list needs no search.
+/// The search field appears once a list has this many entries.
 const MIN_TO_SEARCH: usize = 8;
-/// Rows differ in height, so all are laid out. Past this many, the search finds the rest.
+/// The largest number of rows that are listed, since rows differ in height and must all be laid out. The search finds
+/// the rest.
 const MAX_ROWS: usize = 300;
 
-/// `bottom` is how far down the list may grow.
+/// Shows the list. `bottom` is the y coordinate down to which it may grow.
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, bottom: f32, look: &mut Look, commands: &mut Vec<Command>) {
     let (materials, objects) =
         (state.subject.document.as_ref().map_or(&[][..], |document| &document.used_materials), &asset.mesh().objects);
@@ -59,7 +60,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, bottom: f32, look: &mut L
     }
 }
 
-/// What has been typed, in lower case.
+/// Shows the search field, and returns its text in lower case.
 fn search(ui: &mut Ui) -> String {
     let id = egui::Id::unique("outline search");
     let mut text: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
@@ -123,7 +124,7 @@ fn material_row(
     if !is_selected || all.len() == 1 {
         return;
     }
-    // A click on the model may select one that is out of sight.
+    // A click on the model may select a material whose row is scrolled out of sight.
     let id = egui::Id::unique("last selected material");
     if ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or(id, usize::MAX), number)) != number {
         ui.scroll_to_rect(row.rect.expand2(vec2(0.0, 24.0)), None);

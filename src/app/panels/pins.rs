@@ -14,7 +14,7 @@ use crate::render::picture::pointer::on_screen;
 const RADIUS: f32 = 10.0;
 /// The height that a pane's heading takes.
 const HEADING: f32 = 38.0;
-/// In stage space. What lies nearer in front of a place is its own surface.
+/// A pin's occlusion ray starts this far from its place, in stage space. Anything nearer is the place's own surface.
 const LIFT: f32 = 5e-3;
 
 struct Pin {
@@ -25,7 +25,8 @@ struct Pin {
     command: Command,
 }
 
-/// None while a place is being looked at, which has its own pointers.
+/// Returns the pins to draw. There are none while a place is being looked at, since it has its own pointers, and none
+/// during an inspection, a fix preview or a flicker.
 fn all(state: &State) -> Vec<Pin> {
     if state.viewport.look.focus.is_some()
         || state.visit.query.is_some()
@@ -48,7 +49,7 @@ fn all(state: &State) -> Vec<Pin> {
     pins
 }
 
-/// A pin stands beside its place, and is hollow if that is on the far side.
+/// Draws each pin beside its place. A pin is hollow if its place is on the far side of the model.
 pub fn show(ui: &Ui, state: &State, picker: Option<&Picker>, pane: Rect, visible: Rect, commands: &mut Vec<Command>) {
     let (camera, painter) = (&state.viewport.camera, ui.painter_at(visible));
     for (number, pin) in all(state).into_iter().enumerate() {

@@ -16,8 +16,8 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
     ui.weak("Nothing is written until you save.");
     ui.add_space(4.0);
     card(ui, signal(ui, None), |ui| {
-        if let Some([was, is]) = outcome.seams {
-            ui.label(RichText::new(format!("Seams {was:.1}° → {is:.1}°")).size(14.0).color(signal(ui, None)));
+        if let Some([seams_before, seams_after]) = outcome.seams {
+            ui.label(RichText::new(format!("Seams {seams_before:.1}° → {seams_after:.1}°")).size(14.0).color(signal(ui, None)));
         }
         for fixed in &outcome.fixed {
             ui.label(format!("Fixed: {}", fixed.title));
@@ -72,7 +72,7 @@ pub fn fix_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
     let what = match options {
         FixOptions { heal: true, .. } => "the texels beside smooth UV seams adjusted to meet",
         FixOptions { likely: true, .. } => "the likely causes fixed too. Look at the result before you save it",
-        _ => "every certain cause fixed",
+        _ => "every problem fixed whose cause is certain",
     };
     let response = ui.add(primary(ui, &fix_label())).accessible_name("Fix");
     hint(response, &format!("Preview the asset with {what}"), Some(&Command::FixTheWorst))
@@ -80,7 +80,8 @@ pub fn fix_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
         .then_some(Command::Fix(options))
 }
 
-/// Inverted red and inverted green can look alike, and then only the artist can tell bumps from dents.
+/// Shows the button that inverts the other channel. Inverted red and inverted green can look alike, and then only the
+/// artist can tell bumps from dents.
 fn other_channel_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
     ui.weak("Do bumps now look like dents?");
     let label = if options.red { "Invert green instead" } else { "Invert red instead" };

@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
     ScrollArea::vertical().id_salt("inspection").auto_shrink(false).show(ui, |ui| match &state.visit.inspection {
         Some(inspection) => inspected(ui, state, inspection, commands),
         None => {
-            ui.heading("Why does this line show?");
+            ui.heading("Why is this line visible?");
             ui.label("Click any line on the model or in the UV view, or a seam in the list below. J and K step through the list.");
         }
     });
@@ -48,10 +48,10 @@ fn color_of(ui: &Ui, visibility: Visibility) -> Color32 {
 
 fn inspected(ui: &mut Ui, state: &State, inspection: &Inspection, commands: &mut Vec<Command>) {
     ui.horizontal(|ui| {
-        let tooltip = "Fly to it, under a light that shows it. Esc brings the camera back";
+        let tooltip = "Fly to it, under a light that makes it visible. Esc brings the camera back";
         commands.extend(labelled_button(ui, Icon::Eye, "Show", tooltip, Command::ShowSeam));
         let uv = Button::selectable(state.panels.uv.is_open, "Show in UVs");
-        commands.extend(action(ui, uv, "Both of its edges in the UV view, magnified", Command::ToggleUv));
+        commands.extend(action(ui, uv, "Show both sides of the seam in the UV view, magnified", Command::ToggleUv));
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             commands.extend(icon_button(ui, Icon::X, "Stop inspecting", Command::Leave));
             share_menu(ui, Topic::Seam, commands);
@@ -189,6 +189,6 @@ fn row(ui: &mut Ui, list: &SeamList, seam: &ListedSeam, is_selected: bool) -> eg
     let object = seam.query.face.map(|face| on_object(&list.asset, face)).unwrap_or_default();
     let button = Button::selectable(is_selected, format!("{name}{object}"));
     let button = button.right_text(RichText::new(meaning).color(color_of(ui, visibility)));
-    let tooltip = format!("{}{object}. The figure is that of its most visible part.", seam.kind.label());
+    let tooltip = format!("{}{object}. The figure is measured at the seam's most visible part.", seam.kind.label());
     ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW))).on_hover_text(tooltip)
 }

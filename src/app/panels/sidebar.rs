@@ -16,7 +16,7 @@ const RARE: [Overlay; 4] = [Overlay::Shear, Overlay::Stretch, Overlay::Diagonals
 const HEIGHT_OF_CONTROLS: f32 = 530.0;
 pub const ADVANCED: &str = "Show statistics, rare overlays, and every shading setting of the selected pane";
 
-/// `height` is the panel's. The list of materials takes what the controls leave of it.
+/// Shows the panel, whose height is `height`. The list of materials takes the space that the controls leave.
 pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>) {
     let mut look = state.viewport.look.clone();
     // The list's height depends only on the panel's, so the controls below it stay where they are.
@@ -52,7 +52,7 @@ fn normal_map(ui: &mut Ui, state: &State, look: &mut Look, commands: &mut Vec<Co
             ui,
             "Strength",
             Slider::new(&mut look.strength, 0.0..=2.0).fixed_decimals(2),
-            "Multiplies X and Y in the picture. The figures stay those of the asset",
+            "Multiplies the map's X and Y in the picture only. The measurements do not change",
         );
         ui.label("Green");
         ui.horizontal(|ui| {
@@ -89,11 +89,11 @@ fn lighting(ui: &mut Ui, look: &mut Look) {
         });
         skies.response.labelled_by(name.id).on_hover_text("What lights the model. The ball in the view turns it");
         ui.end_row();
-        slider(ui, "Exposure", Slider::new(&mut look.exposure, -4.0..=4.0).fixed_decimals(1), "In stops");
+        slider(ui, "Exposure", Slider::new(&mut look.exposure, -4.0..=4.0).fixed_decimals(1), "The brightness of the picture, in stops");
     });
 }
 
-/// One row of a grid.
+/// Shows a labelled slider as one row of a grid.
 fn slider(ui: &mut Ui, label: &str, slider: Slider, tooltip: &str) {
     let name = ui.label(label);
     ui.add(slider).labelled_by(name.id).on_hover_text(tooltip);
@@ -122,7 +122,7 @@ fn views(ui: &mut Ui, look: &mut Look) {
             ui.end_row();
         }
     });
-    // The two take turns in the same room.
+    // The difference scale and the lighting controls share one space, since only one of them applies at a time.
     ui.scope(|ui| {
         ui.set_min_height(46.0);
         if look.compare == Compare::Difference {
@@ -187,7 +187,7 @@ fn seams(ui: &mut Ui, look: &mut Look) {
     });
 }
 
-/// In two columns.
+/// Shows a checkbox for each overlay, in two columns.
 fn checkboxes(ui: &mut Ui, look: &mut Look, overlays: &[Overlay]) {
     Grid::new(overlays[0]).spacing(vec2(2.0, 1.0)).min_col_width((ui.available_width() - 8.0) / 2.0).show(ui, |ui| {
         for pair in overlays.chunks(2) {

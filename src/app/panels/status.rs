@@ -1,4 +1,4 @@
-//! What the window says in passing: the status bar, the notice over the model, and the hint for a drop.
+//! The window's passing messages: the status bar, the notice over the model, and the hint while files are dragged in.
 
 use std::time::Duration;
 
@@ -28,7 +28,7 @@ pub fn bar(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Comma
                 ui.ctx().request_repaint_after(Duration::from_millis(150));
             } else if let Some(trouble) = &state.subject.reload_trouble {
                 ui.colored_label(signal(ui, Some(Severity::Warning)), "Showing the last good version")
-                    .on_hover_text(format!("{trouble} It is tried again every few seconds."));
+                    .on_hover_text(format!("{trouble} Loading is tried again every few seconds."));
             } else if status.is_watching {
                 ui.weak("Watching for changes")
                     .on_hover_text("The mesh and its maps are loaded again whenever they are saved");
@@ -56,8 +56,8 @@ fn summary(state: &State) -> String {
     parts.join("   |   ")
 }
 
-/// A message that stays until it is dismissed, or else why the model is not drawn, or else the open example's advice. It
-/// floats at the bottom of `area`.
+/// Shows one message, floating at the bottom of `area`: a notice that stays until it is dismissed, or else the reason
+/// why the model is not drawn, or else the open example's advice.
 pub fn notice(ui: &mut Ui, area: Rect, state: &State, status: &Status, commands: &mut Vec<Command>) {
     let not_drawn = status.failure(Kind::Panes);
     let (color, text) = match (&state.panels.notice, not_drawn, state.subject.lesson) {

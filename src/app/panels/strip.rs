@@ -1,4 +1,5 @@
-//! Both sides of the inspected seam, unrolled against each other over the bottom of the 3D view, with a graph of the jump.
+//! The strip over the bottom of the 3D view. It shows both sides of the inspected seam unrolled next to each other,
+//! with a graph of the jump between them.
 
 use std::sync::Arc;
 
@@ -16,14 +17,15 @@ use crate::model::bvh::Hit;
 use crate::render::View;
 use crate::render::picture::selection::paint_badge;
 
-/// These are in points.
+/// The size of one of the strip's pixels. This and the next three sizes are in points.
 const PIXEL: f32 = 2.0;
 const CONTROLS: f32 = 24.0;
 const GUTTER: f32 = 38.0;
 const MARGIN: f32 = 6.0;
 const LAST_MIP: u32 = 5;
-/// Smaller jumps are not blown up to fill the graph. These are in degrees, and a share of a texture's range.
+/// The smallest range of the graph for normals, in degrees. Smaller jumps are not magnified to fill the graph.
 const MIN_SCALE_OF_NORMALS: f32 = 10.0;
+/// The smallest range of the graph for other textures, as a share of the texture's range of values.
 const MIN_SCALE_OF_TEXTURES: f32 = 0.2;
 
 /// The layer, the mip level and the size in pixels.
@@ -31,7 +33,8 @@ type StripKey = (Layer, u32, [usize; 2]);
 
 #[derive(Default)]
 pub struct StripPanel {
-    /// What the layer and the mip were last chosen for. Another line or another view chooses them afresh.
+    /// The inspection and the view that the layer and the mip level were last chosen for. Another line resets both, and
+    /// another view resets the layer.
     chosen_for: Option<(Arc<Inspection>, View)>,
     layer: Option<Layer>,
     mip: u32,
@@ -42,7 +45,7 @@ pub fn color_of(srgb: Vec3) -> Color32 {
     crate::render::palette::color((srgb * 255.0).round().to_array().map(|channel| channel as u8))
 }
 
-/// Where it lies in a 3D view. It is lower in a small one.
+/// Returns the strip's rectangle within the 3D view's `area`. A small view gets a shorter strip.
 pub fn place_in(area: Rect) -> Rect {
     area.with_min_y(area.bottom() - (0.26 * area.height()).clamp(96.0, 170.0)).shrink(MARGIN)
 }
@@ -62,7 +65,7 @@ impl StripPanel {
         self.follow(inspection, view);
         let layers = inspection.bands.layers();
         let mut layer = self.layer.filter(|layer| layers.contains(layer)).unwrap_or(Layer::Shading);
-        // It takes the pointer, so that a drag on it does not turn the model.
+        // The strip captures the pointer, so that a drag on it does not turn the model.
         let response = ui.interact(rect, ui.scope_id().with("strip"), Sense::click_and_drag());
         response
             .widget_info(|| egui::WidgetInfo::labeled(egui::accesskit::Role::Image, true, "Both sides of the seam"));
@@ -108,7 +111,8 @@ impl StripPanel {
         Some(inspection.stretch.hit(&inspection.bands.asset, share?))
     }
 
-    /// A new line is shown in the layer and the mip that make it visible, and a new view in its own layer.
+    /// Chooses the layer and the mip level. A new line gets those that make it visible, and a new view gets the layer
+    /// that matches the view.
     fn follow(&mut self, inspection: &Arc<Inspection>, view: View) {
         match self.chosen_for.replace((inspection.clone(), view)) {
             Some((last, last_view)) if Arc::ptr_eq(&last, inspection) && last_view == view => {}

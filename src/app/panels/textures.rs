@@ -1,4 +1,5 @@
-//! Which image went where. A menu on each changes that, and so does dragging it to a material.
+//! The Textures tab, which shows the role and the material of each image. An image's menu changes them, and the image
+//! can also be dragged to a material.
 
 use egui::{Align, Button, Popup, Response, RichText, Sense, Ui, vec2};
 
@@ -30,10 +31,10 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
         group(ui, state, document, None, &left_over, commands);
     }
     for material in materials(document) {
-        let mut own: Vec<(usize, &Texture)> =
+        let mut textures: Vec<(usize, &Texture)> =
             numbered().filter(|(_, texture)| texture.materials.contains(&material)).collect();
-        own.sort_by_key(|(_, texture)| texture.role);
-        group(ui, state, document, Some(material), &own, commands);
+        textures.sort_by_key(|(_, texture)| texture.role);
+        group(ui, state, document, Some(material), &textures, commands);
     }
     if let Some(Dragged(number)) = egui::DragAndDrop::payload::<Dragged>(ui.ctx()).as_deref() {
         let name = document.textures.get(*number).map(|texture| texture.image.name()).unwrap_or_default();
@@ -52,7 +53,8 @@ fn unreadable(state: &State) -> &[(Source, Error)] {
     state.shown.panes.first().map_or(&[], Pane::unreadable_textures)
 }
 
-/// A line for the verdict, if any image cannot be read, or was placed without a link or a hand to say where.
+/// Returns a line for the Problems tab if any image cannot be read, or was assigned automatically, with neither a link
+/// in the file nor a choice by the user.
 pub fn summary(state: &State) -> Option<String> {
     let document = state.subject.document.as_deref()?;
     if let damaged @ [_, ..] = unreadable(state) {
@@ -71,7 +73,7 @@ pub fn summary(state: &State) -> Option<String> {
     }
 }
 
-/// Those that faces have in the file, before any is split into UDIM tiles.
+/// Returns the materials that faces use in the file, before any is split into UDIM tiles.
 fn materials(document: &Document) -> Vec<usize> {
     let whole = |&material: &usize| document.asset.materials[material].tile_of.unwrap_or(material);
     Vec::from_iter(document.used_materials.iter().map(whole).collect::<std::collections::BTreeSet<usize>>())

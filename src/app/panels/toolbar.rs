@@ -12,8 +12,9 @@ use crate::shading::engines::{ENGINES, EngineProfile};
 use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
-/// In a narrower window, tangent spaces are chosen in the panes' own menus, and then the comparisons become a menu too.
+/// In a window narrower than this, in points, tangent spaces are chosen only in the panes' own menus.
 const WIDTH_FOR_TANGENT_SPACES: f32 = 1240.0;
+/// In a window narrower than this, in points, the comparison buttons become a menu.
 const WIDTH_FOR_COMPARISONS: f32 = 940.0;
 
 pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {

@@ -24,12 +24,12 @@ use crate::render::{GpuCache, Look, Pane, UvLook};
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 
-/// A longer seam is highlighted only in part.
+/// At most this many edges of a seam are highlighted.
 const MAX_EDGES_DRAWN: usize = 3000;
 
 type UvCanvas = Canvas<(u64, usize, Look, UvLook, UVec2)>;
 
-/// It has a canvas for each side of a seam. The whole texture uses the first.
+/// The UV view, with a canvas for each side of a seam. The view of the whole texture uses the first canvas.
 pub struct UvPanel([UvCanvas; 2]);
 
 /// One picture on screen.
@@ -37,7 +37,7 @@ struct Sheet<'a> {
     asset: &'a Asset,
     area: Rect,
     look: UvLook,
-    /// Points per unit of u and of v.
+    /// The number of screen points per unit of u and of v.
     scale: Vec2,
 }
 
@@ -46,7 +46,7 @@ impl UvPanel {
         Self([Canvas::new(cache, render), Canvas::new(cache, render)])
     }
 
-    /// Returns what a click would ask about.
+    /// Shows the UV view. Returns the query that a click at the cursor would make.
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
@@ -63,10 +63,10 @@ impl UvPanel {
         let (asset, mut view) = (&pane.asset, state.panels.uv);
         let inspection = state.visit.inspection.as_deref();
         let inspection =
-            inspection.filter(|seen| seen.is_on_the_edge && Arc::ptr_eq(&seen.bands.asset.geometry, &asset.geometry));
+            inspection.filter(|inspected| inspected.is_on_the_edge && Arc::ptr_eq(&inspected.bands.asset.geometry, &asset.geometry));
         let sides = inspection
             .filter(|_| view.is_split)
-            .map(|seen| seen.sides.map(|side| asset.mesh().face_materials[side.face] as usize));
+            .map(|inspected| inspected.sides.map(|side| asset.mesh().face_materials[side.face] as usize));
         let material = sides.map_or(material, |[first, _]| first);
         let texture = view.texture.filter(|&property| asset.materials[material].texture(property).is_some());
         Panel::top("uv controls").show(ui, |ui| {
@@ -74,7 +74,7 @@ impl UvPanel {
         });
         if state.settings.advanced || asset.is_preview_mesh {
             let diagnosis =
-                state.repair.as_ref().map(|repair| &repair.after.diagnosis).or(state.diagnosis()).map(|found| &**found);
+                state.repair.as_ref().map(|repair| &repair.after.diagnosis).or(state.diagnosis()).map(|diagnosis| &**diagnosis);
             let panel = Panel::bottom("histogram").exact_size(78.0).resizable(false);
             panel.show(ui, |ui| histogram::show(ui, diagnosis, asset.materials[material].map));
         }
@@ -153,7 +153,8 @@ impl<'a> Sheet<'a> {
             && self.look.shows(self.asset, self.asset.mesh().face_materials[face] as usize)
     }
 
-    /// Each is drawn in the repeat of the texture that lies nearest to the middle of the picture, `offset` points inside its face.
+    /// Returns the lines' ends on screen. Each line is placed in the repeat of the texture that is nearest to the
+    /// middle of the picture, and moved `offset` points into its face.
     fn lines(&self, lines: impl Iterator<Item = Line>, offset: f32) -> Vec<[Pos2; 2]> {
         let ends = |line: Line| {
             let tile = (line.uvs[0].midpoint(line.uvs[1]) - self.look.centre).round();
@@ -175,7 +176,7 @@ impl<'a> Sheet<'a> {
     ) {
         let (painter, asset) = (ui.painter_at(self.area), self.asset);
         if let Some((picker, seam)) =
-            picker.zip(pointed.seam.filter(|&seam| Some(seam) != inspection.and_then(|seen| seen.seam)))
+            picker.zip(pointed.seam.filter(|&seam| Some(seam) != inspection.and_then(|inspected| inspected.seam)))
         {
             let sides = picker.seams.all[seam].edges.iter().take(MAX_EDGES_DRAWN).flat_map(|edge| edge.sides);
             outlined(
@@ -185,7 +186,7 @@ impl<'a> Sheet<'a> {
             );
         }
         for (inspection, side) in inspection.into_iter().flat_map(|inspection| [(inspection, 0), (inspection, 1)]) {
-            // Like those on the model, these lines leave the texels at the border uncovered.
+            // As on the model, the lines are offset so that they leave the texels at the border uncovered.
             let lines = self.lines(inspection.stretch.lines(asset, side).into_iter(), 8.0);
             outlined(&painter, &lines, Stroke::new(2.5, palette::color(palette::SIDES[side])));
         }
@@ -195,7 +196,8 @@ impl<'a> Sheet<'a> {
         }
     }
 
-    /// A point just outside an island counts too, since that is where half of the clicks on its border fall.
+    /// Returns the query for a click at a screen position. A point just outside a UV island counts too, since that is
+    /// where half of the clicks on its border fall.
     fn query_at(&self, picker: &Picker, at: Pos2, look: &Look) -> Option<Query> {
         let around =
             (0..8).map(|step| egui::Vec2::angled(step as f32 * std::f32::consts::FRAC_PI_4) * 0.6 * SEAM_REACH);
@@ -225,7 +227,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// The selected one, or else the first that has a map, or the first of all.
+/// Returns the material to show: the selected one, or else the first that has a normal map, or else the first of all.
 fn shown_material(state: &State, asset: &Asset) -> Option<usize> {
     let used = || {
         state
@@ -240,7 +242,7 @@ fn shown_material(state: &State, asset: &Asset) -> Option<usize> {
     selected.or(used().find(|&material| asset.materials[material].map.is_some())).or(used().next())
 }
 
-/// `texture` is the one that is shown.
+/// Shows the controls above the picture. `texture` is the texture on display, or `None` for the normal map.
 fn controls(ui: &mut Ui, state: &State, material: &Material, texture: Option<Property>, view: &mut UvView) {
     let label = |texture: Option<Property>| texture.map_or("Normal map", Property::label);
     if material.is_painted() {

@@ -22,9 +22,9 @@ use crate::render::{Cell, Compare, GpuCache, Look};
 
 const RADIANS_PER_POINT: f32 = 0.008;
 const ZOOM_PER_POINT: f32 = 0.004;
-/// In radii of the asset a second.
+/// The walking speed, in radii of the asset per second.
 const WALKING_SPEED: f32 = 0.3;
-/// A click this near a seam selects it. It is in points.
+/// A click within this many points of a seam selects it.
 pub const SEAM_REACH: f32 = 14.0;
 
 pub struct Viewport {
@@ -34,7 +34,7 @@ pub struct Viewport {
     hovered: Option<(Arc<Seams>, usize, SeamOutline)>,
 }
 
-/// A pane's place on screen, between points and the camera's -1 to 1.
+/// A pane's rectangle on screen. It converts between points and the camera's coordinates from -1 to 1.
 #[derive(Clone, Copy)]
 struct Screen {
     rect: Rect,
@@ -58,7 +58,7 @@ impl Screen {
         picture::pointer::on_screen(self.rect, camera, point)
     }
 
-    /// The reach grows with the distance, so that it is the same on screen.
+    /// Returns the query for a click on `hit`. Its reach grows with the distance, so that it stays the same on screen.
     fn query(self, camera: &Camera, hit: Hit) -> Query {
         let depth = if camera.orthographic { 1.0 } else { hit.position.distance(camera.eye()) / camera.distance };
         let reach = SEAM_REACH * 2.0 * camera.half_height() * depth / self.rect.height();
@@ -71,7 +71,7 @@ impl Viewport {
         Self { canvas: Canvas::new(cache, render), strip: StripPanel::default(), hovered: None }
     }
 
-    /// Returns its size, and what a click would ask about.
+    /// Shows the 3D view. Returns its size in pixels, and the query that a click at the cursor would make.
     pub(super) fn show(
         &mut self,
         ui: &mut Ui,
@@ -147,8 +147,8 @@ impl Viewport {
         &self.hovered.get_or_insert_with(outline).2
     }
 
-    /// These lie over the picture, so that the model does not move when they come and go. Returns the place that is
-    /// pointed at on the strip.
+    /// Shows the gizmos, the notice and the seam strip. They float over the picture, so that the model does not move
+    /// when they come and go. Returns the place that is pointed at on the strip.
     fn float_over_the_bottom(
         &mut self,
         ui: &mut Ui,
@@ -167,7 +167,8 @@ impl Viewport {
     }
 }
 
-/// Says so while the view flickers, or the camera walks or cuts something away, and offers the way out. Returns whether it did.
+/// Shows a banner while the view flickers, the camera walks or geometry is clipped away. A click on it leaves that
+/// mode. Returns whether the banner is shown.
 fn mode(ui: &mut Ui, state: &State, area: Rect, commands: &mut Vec<Command>) -> bool {
     let text = match state.viewport.camera {
         _ if state.panels.notice.is_some() => return false,

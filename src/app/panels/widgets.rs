@@ -38,12 +38,12 @@ pub fn labelled_button(ui: &mut Ui, icon: Icon, label: &str, tooltip: &str, comm
     hint(response, tooltip, Some(&command)).clicked().then_some(command)
 }
 
-/// The ways to hand a finding or a seam on.
+/// Shows the menu of ways to share a finding or a seam.
 pub fn share_menu(ui: &mut Ui, topic: Topic, commands: &mut Vec<Command>) {
     let response = ui.add(Button::selectable(false, Icon::Share2.unicode().to_string())).accessible_name("Share");
     egui::Popup::menu(&response).show(|ui| {
         let items = [
-            ("Copy as text", "With a command that opens this view", Command::CopyText(topic)),
+            ("Copy as text", "Copy a description, with a command that opens this view", Command::CopyText(topic)),
             ("Copy picture", "The 3D view, with a caption", Command::CopyPicture(Some(topic))),
             (
                 "Save the HTML report…",
@@ -139,7 +139,7 @@ pub fn remark(ui: &mut Ui, text: &str) {
     Frame::NONE.inner_margin(margin).show(ui, |ui| ui.label(RichText::new(text).size(11.5).weak()));
 }
 
-/// Writes two lines over a row, each cut to its width.
+/// Paints two lines of text over a row, each truncated to the row's width.
 pub fn two_lines(ui: &Ui, row: egui::Rect, first: RichText, second: RichText) {
     let inner = row.shrink2(egui::vec2(6.0, 3.0));
     for (text, down) in [(first, 0.0), (second, 16.0)] {
@@ -172,7 +172,7 @@ fn paint_figures(ui: &Ui, row: egui::Rect, figures: &[(String, Color32)]) {
     }
 }
 
-/// In place of a result that is not there yet, or that could not be made.
+/// Shows a placeholder for a result that is not ready yet, or the reason why it failed.
 pub fn waiting(ui: &mut Ui, failure: Option<&str>, commands: &mut Vec<Command>) {
     ui.add_space(8.0);
     let Some(why) = failure else { return drop(ui.weak("Measuring…")) };
@@ -180,7 +180,8 @@ pub fn waiting(ui: &mut Ui, failure: Option<&str>, commands: &mut Vec<Command>) 
     commands.extend(ui.button("Try again").clicked().then_some(Command::TryAgain));
 }
 
-/// The materials on which a cause shows, where the asset has several maps.
+/// Shows a cause's severity. If the asset has several maps, also names the materials on which it is a warning or an
+/// error.
 pub fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
     let labels: Vec<String> =
         findings.iter().filter(|finding| finding.shows()).filter_map(|finding| finding.label(asset)).collect();

@@ -64,7 +64,7 @@ impl State {
         self.asset().is_some_and(|asset| asset.mesh().has_tangents())
     }
 
-    /// That of the selected pane.
+    /// Returns the engine profile of the selected pane.
     pub fn profile(&self) -> EngineProfile {
         self.profiles.get(self.profiles.active())
     }
@@ -73,7 +73,7 @@ impl State {
         self.subject.document.as_ref().map(|document| Target::of(document, self.target_profile()))
     }
 
-    /// For the target.
+    /// Returns the results for the current target engine.
     pub fn results(&self) -> Option<&Results> {
         self.subject.results.iter().find(|results| Some(results.checked.target) == self.target())
     }
@@ -87,11 +87,12 @@ impl State {
         self.results().map(|results| &results.checked.diagnosis)
     }
 
-    pub fn shipped(&self) -> Option<&Compressed> {
-        self.results()?.shipped.as_ref().filter(|shipped| shipped.profile == self.profile())
+    /// Returns the effect of the selected pane's compression and mips, once it has been measured.
+    pub fn compressed(&self) -> Option<&Compressed> {
+        self.results()?.compressed.as_ref().filter(|compressed| compressed.profile == self.profile())
     }
 
-    /// `None` while they are being drawn.
+    /// Returns the close-ups of the problems, or `None` while they are being prepared.
     pub fn close_ups(&self) -> Option<&[ShownCloseUp]> {
         self.results()?.close_ups.as_deref()
     }
@@ -144,7 +145,7 @@ impl State {
         }
     }
 
-    /// A fix or a flicker lasts only as long as what it was made for.
+    /// Ends a fix preview whose target has changed, and a flicker whose panes have changed.
     pub fn drop_what_is_outdated(&mut self) {
         if self.repair.as_ref().is_some_and(|repair| Some(repair.after.target) != self.target()) {
             self.undo_fix();
@@ -154,14 +155,14 @@ impl State {
         }
     }
 
-    /// All that lay on a device that has been lost.
+    /// Drops everything that was stored on a graphics device that has been lost.
     pub fn forget_the_device(&mut self) {
         self.shown = Shown::default();
         self.subject.results.iter_mut().for_each(|results| results.close_ups = None);
         self.viewport.flight = None;
     }
 
-    /// `None` is for good news.
+    /// Shows a notice to the user. A severity of `None` means good news.
     pub fn tell(&mut self, severity: Option<Severity>, text: impl Into<String>) {
         self.panels.notice = Some(panels::Notice { severity, text: text.into(), offers_undo: false });
     }

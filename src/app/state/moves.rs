@@ -7,11 +7,12 @@ use crate::render::camera::Camera;
 use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::{Look, View};
 
-/// While walking, the target is this far ahead in stage space: where a double-click stops, and what is orbited after.
+/// While walking, the camera's target is this far ahead, in stage space. A double-click stops at this distance, and the
+/// camera orbits the target after the walk.
 const AHEAD: f32 = 0.15;
 
 impl State {
-    /// A camera that fits what a look shows of the panes on screen.
+    /// Returns `camera` fitted to the parts of the model that `look` shows in the panes on screen.
     pub fn fitted(&self, camera: Camera, look: &Look) -> Camera {
         let (panes, has_reference, size) =
             (&self.shown.panes, self.shown.reference.is_some(), self.viewport.size.max(UVec2::ONE));
@@ -36,9 +37,9 @@ impl State {
         self.viewport.fly(camera, now);
     }
 
-    /// Flies to a place, under its light and, if one is given, in its view.
+    /// Flies to a camera setup and takes over its light. If a view is given, also switches to that view.
     pub fn go_to(&mut self, CameraSetup { mut camera, light, focus }: CameraSetup, view: Option<View>, now: f64) {
-        // The panes keep their layout. The place was framed for one that is at least as wide as it is high.
+        // The panes keep their layout. The place was framed for a pane that is at least as wide as it is high.
         camera.shape = self.viewport.camera.shape;
         let pane =
             self.frame(self.viewport.size.max(UVec2::ONE)).map_or(Vec2::ONE, |frame| frame.cells()[0].size.as_vec2());
@@ -54,7 +55,7 @@ impl State {
         self.viewport.fly(camera, now);
     }
 
-    /// Ends all that was being looked at, and flies back to where the camera stood before.
+    /// Ends any inspection, flicker and spotlight, and flies back to where the camera stood before.
     pub fn go_back(&mut self, now: f64) {
         let earlier = self.visit.earlier_camera;
         self.inspect(None, false);
@@ -66,7 +67,7 @@ impl State {
         }
     }
 
-    /// Takes away the pointers and the cut, and puts the light and the view back.
+    /// Removes the pointers and the camera's clipping, and restores the earlier light and view.
     pub fn leave_the_place(&mut self) {
         let look = &mut self.viewport.look;
         (look.focus, self.viewport.camera.clearance, self.visit.earlier_camera, self.visit.place) =
@@ -75,7 +76,7 @@ impl State {
         look.view = self.visit.earlier_view.take().unwrap_or(look.view);
     }
 
-    /// A view that the user chooses stays when a place is left.
+    /// Switches to a view that the user has chosen. That view is kept when the camera leaves a visited place.
     pub fn choose_view(&mut self, view: View) {
         if std::mem::replace(&mut self.viewport.look.view, view) != view {
             self.visit.earlier_view = None;

@@ -1,4 +1,4 @@
-//! What is open round the model, and what the window has to say.
+//! The state of the panels, dialogs and notices around the model.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -14,17 +14,18 @@ use crate::support::choice::choice;
 #[derive(Default)]
 pub struct PanelState {
     pub tab: Tab,
-    /// Until the user decides, the left panel is shown where there is room for it.
+    /// Whether the left panel is shown. It is `None` until the user decides, and the panel is then shown if there is
+    /// room.
     pub shows_left: Option<bool>,
     pub hides_right: bool,
-    /// The left panel shows the list of assets, if there is one, in place of the view's controls.
+    /// Whether the left panel shows the list of assets, if there is one, in place of the view's controls.
     pub shows_catalogue: bool,
     pub uv: UvView,
     pub notice: Option<Notice>,
     pub dialog: Option<Dialog>,
     /// The settings of a bake, while they are being chosen.
     pub bake: Option<BakeOptions>,
-    /// The files of a fix, while it is asked where they go.
+    /// The plan of a fix, while the save dialog asks where its files go.
     pub plan: Option<Arc<Plan>>,
     /// The folder in which originals were last replaced.
     pub replaced: Option<PathBuf>,
@@ -32,20 +33,21 @@ pub struct PanelState {
 }
 
 impl PanelState {
-    /// `width` is the window's, in points. The viewport keeps most of it.
+    /// Whether the left panel is shown in a window that is `width` points wide. By default it is hidden in a narrow
+    /// window, so that the viewport keeps most of the width.
     pub fn is_left_shown(&self, width: f32) -> bool {
         let needed = if self.uv.is_open { 1700.0 } else { 1150.0 };
         self.shows_left.unwrap_or(self.shows_catalogue || width >= needed)
     }
 
-    /// While one is, keys are not commands.
+    /// Whether a dialog is open. Keyboard shortcuts are ignored while one is.
     pub fn is_asking(&self) -> bool {
         self.dialog.is_some() || self.bake.is_some() || self.plan.is_some()
     }
 }
 
 pub struct Notice {
-    /// `None` for good news.
+    /// The severity of the notice, or `None` for good news.
     pub severity: Option<Severity>,
     pub text: String,
     pub offers_undo: bool,

@@ -1,7 +1,7 @@
-//! The reader of each pane, and which is selected.
+//! The engine profile of each pane, and which pane is selected.
 //!
-//! Panes that compare bases must not differ by green as well. So one pane shows the asset as it is read, and the others
-//! take the green that the diagnosis finds in its maps.
+//! Panes that compare tangent spaces must not also differ by a wrong green direction. So one pane shows the asset with
+//! its current shading settings, and the others take the green direction that the diagnosis finds in its maps.
 
 use crate::app::examples::METHODS;
 use crate::diagnosis::tangent_spaces::TangentSpaces;
@@ -10,13 +10,14 @@ use crate::shading::engines::{Conventions, EngineProfile};
 use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::choice::Choice;
 
-/// Where a pane's green comes from.
+/// Where a pane's green direction comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum GreenRule {
+    /// The pane takes the green direction that the diagnosis finds in the maps.
     OfTheMaps,
-    /// It stays as it is, until another mesh is opened.
+    /// The green direction stays unchanged until another mesh is opened.
     Kept,
-    /// The user or an engine asks for it.
+    /// The user or an engine has asked for this green direction.
     Chosen,
 }
 
@@ -28,14 +29,14 @@ struct Slot {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct PaneProfiles {
-    /// Never empty. The comparison decides how many are shown.
+    /// One slot for each pane, and never empty. The comparison decides how many are shown.
     slots: Vec<Slot>,
     active: usize,
-    /// The user has changed none, so they are chosen for each asset.
+    /// Whether the profiles are chosen anew for each asset, which holds until the user changes one.
     are_automatic: bool,
-    /// The one that a wipe or a difference sets against the first.
+    /// The index of the slot that a wipe or a difference compares with the first.
     second: usize,
-    /// The first pane shows it, until the user gives that pane something else.
+    /// The target engine's profile. The first pane shows it until the user gives that pane another profile.
     target: EngineProfile,
 }
 
@@ -68,7 +69,7 @@ impl Slot {
 }
 
 impl PaneProfiles {
-    /// There must be at least one.
+    /// Creates panes with the given profiles, of which there must be at least one.
     pub fn chosen(profiles: impl IntoIterator<Item = EngineProfile>) -> Self {
         let slots = Vec::from_iter(profiles.into_iter().map(Slot::new));
         Self { target: slots[0].profile, slots, are_automatic: false, ..Self::default() }
@@ -90,7 +91,8 @@ impl PaneProfiles {
         self.second.min(self.slots.len() - 1)
     }
 
-    /// Unless another pane is selected, the second is the one whose tangent space differs most from the first's.
+    /// Chooses the pane to compare with the first. That is the selected pane, or, if the first is selected, the pane
+    /// whose tangent space differs most from the first's.
     pub fn pair_the_most_different(&mut self, tangent_spaces: Option<&TangentSpaces>, has_tangents: bool) {
         let tangent_space_of = |slot: &Slot| slot.profile.shading.resolved(has_tangents).tangent_space;
         let by_difference =
@@ -128,7 +130,8 @@ impl PaneProfiles {
         }
     }
 
-    /// The selected pane will show the new mesh as it is read, and those of other bases will follow its maps.
+    /// Resets the panes for a new mesh. The selected pane keeps the default green direction, and panes with other
+    /// tangent spaces will follow the mesh's maps. A green direction that was chosen explicitly stays.
     pub fn start_afresh(&mut self) {
         if self.are_automatic {
             *self = self.automatic();
@@ -170,7 +173,8 @@ impl PaneProfiles {
         *slot = if keeps_green { Slot { profile, ..*slot } } else { Slot::new(profile) };
     }
 
-    /// The bumps stay as they are, even where the stored tangents turn green over.
+    /// Sets the selected pane's tangent space. Bumps keep their direction, even where the stored tangents have signs
+    /// that invert green.
     pub fn set_tangent_space(
         &mut self,
         tangent_space: TangentSpace,
@@ -184,18 +188,19 @@ impl PaneProfiles {
         let green = shading.green.flipped_if(
             changes_signs && tangent_spaces.is_some_and(|tangent_spaces| tangent_spaces.has_inverted_signs),
         );
-        // Leaving an engine leaves its quirks too.
+        // A pane that stops showing an engine also drops that engine's quirks.
         let shading = if engine.is_some() {
             ShadingSettings::of(tangent_space)
         } else {
             shading.with_tangent_space(tangent_space)
         };
-        // People switch bases to compare them, which says nothing of their engine.
+        // People switch tangent spaces to compare them, which says nothing about their engine.
         let stated = Conventions { tangent_space: false, ..stated };
         slot.profile = EngineProfile { engine: None, shading: shading.with_green(green), map_import, stated };
     }
 
-    /// Panes that compare plain bases, and agree on green, keep agreeing.
+    /// Flips the selected pane's green direction. If no pane shows an engine and all agree on green, they all flip
+    /// together.
     pub fn flip_green(&mut self) {
         let (green, active) = (self.changed().profile.shading.green, self.active);
         let are_alike =
@@ -210,21 +215,21 @@ impl PaneProfiles {
         *self = Self { target: self.target, active: 1, ..Self::chosen(profiles) };
     }
 
-    /// Adds a basis that is not in use yet, if there is room.
+    /// Adds a pane with a tangent space that is not in use yet, if there is room.
     pub fn add(&mut self, has_tangents: bool, tangent_spaces: Option<&TangentSpaces>) {
-        let own = *self.changed();
+        let active_slot = *self.changed();
         let is_free = |&tangent_space: &TangentSpace| {
             self.shadings().all(|shading| shading.resolved(has_tangents).tangent_space != tangent_space)
         };
         let tangent_space = TangentSpace::ALL.iter().copied().find(is_free).unwrap_or(TangentSpace::Derivative);
-        let rule = if own.rule == GreenRule::Chosen { own.rule } else { GreenRule::OfTheMaps };
+        let rule = if active_slot.rule == GreenRule::Chosen { active_slot.rule } else { GreenRule::OfTheMaps };
         let mut slot =
-            Slot { profile: ShadingSettings::of(tangent_space).with_green(own.profile.shading.green).into(), rule };
+            Slot { profile: ShadingSettings::of(tangent_space).with_green(active_slot.profile.shading.green).into(), rule };
         slot.follow(tangent_spaces, has_tangents);
         self.slots.extend((self.slots.len() < MAX_PANES).then_some(slot));
     }
 
-    /// Two always stay.
+    /// Removes the selected pane, unless only two are left.
     pub fn remove_active(&mut self) {
         if self.slots.len() > 2 {
             self.are_automatic = false;
@@ -233,7 +238,7 @@ impl PaneProfiles {
         }
     }
 
-    /// The selected slot, for the user to change.
+    /// Returns the selected slot for the user to change, and stops choosing the profiles automatically.
     fn changed(&mut self) -> &mut Slot {
         self.are_automatic = false;
         &mut self.slots[self.active]

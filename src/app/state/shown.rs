@@ -16,7 +16,7 @@ use crate::shading::asset::Asset;
 use crate::shading::engines::{EngineProfile, titles};
 use crate::shading::settings::{Green, ShadingSettings};
 
-/// A larger mesh is drawn in bare clay until its verdict is in.
+/// A mesh with more triangles than this is drawn without textures and overlays until its verdict is ready.
 const MAX_TRIANGLES_AT_ONCE: usize = 100_000;
 
 /// What is on the GPU and on screen. While a job prepares the next panes, it holds the last ones of the same mesh.
@@ -46,14 +46,14 @@ impl Shown {
 /// All that the panes are made from.
 #[derive(Clone, PartialEq)]
 pub struct PaneOrder {
-    /// With their titles.
+    /// The asset, the engine profile and the title of each pane.
     pub panes: Vec<(Same<Asset>, EngineProfile, String)>,
     pub high_poly: Option<(Same<Asset>, &'static str)>,
     pub reference: Option<(Same<Asset>, PaneKind)>,
     pub overlays: BTreeSet<Overlay>,
-    /// What [`Overlay::Problems`] draws on the panes of one reading, while it is on.
+    /// The marks that [`Overlay::Problems`] draws while it is on, and the shading settings of the panes that get them.
     pub problems: Option<(ShadingSettings, Vec<Marked>)>,
-    /// The light for the other textures, while those are on screen.
+    /// The environment that lights the textures other than normal maps, while those textures are on screen.
     pub paint: Option<Environment>,
 }
 
@@ -68,7 +68,7 @@ impl State {
         (!panes.is_empty()).then(|| Frame { panes, reference: reference.as_ref(), camera, look: self.look(), size })
     }
 
-    /// The numbers of the readers that have panes.
+    /// Returns the index of the engine profile for each pane that is drawn.
     pub fn visible_profiles(&self) -> Vec<usize> {
         let (active, all) = (self.profiles.active(), 0..self.profiles.count());
         match self.viewport.look.compare {
@@ -82,13 +82,14 @@ impl State {
         }
     }
 
-    /// The selected pane.
+    /// Returns the index of the selected pane among those on screen.
     pub fn active_pane(&self) -> usize {
         let pane = self.visible_profiles().iter().rposition(|&profile| profile == self.profiles.active()).unwrap_or(0);
         self.repair.as_ref().map_or(pane, |repair| repair.pane).min(self.shown.panes.len().saturating_sub(1))
     }
 
-    /// For each pane's heading. A step in the map or the mesh is there under every reading, but not after a fix.
+    /// Returns the figures for each pane's heading. A step that the diagnosis found in the map or the mesh exists under
+    /// all shading settings, so it is added to every pane except one that shows the fixed asset.
     pub fn figures(&self) -> Vec<Figures> {
         let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.source));
         let of_pane = |(figures, pane): (&Figures, &Pane)| match self.diagnosis() {
@@ -98,7 +99,8 @@ impl State {
         self.shown.figures.iter().zip(&self.shown.panes).map(of_pane).collect()
     }
 
-    /// What the overlay of problem areas should draw; `None` if it is off, or would get in the way of a comparison.
+    /// Returns what the overlay of problem areas should draw, or `None` if it is off or would get in the way of a
+    /// comparison.
     pub fn marked(&self) -> Option<Vec<Marked>> {
         let is_comparing = self.repair.is_some() || self.look().compare == Compare::Difference;
         let is_on = self.look().overlays.contains(&Overlay::Problems) && !is_comparing;

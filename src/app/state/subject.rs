@@ -23,51 +23,54 @@ pub struct Subject {
     pub lesson: Option<&'static Lesson>,
     /// The document's mesh with an object-space map that is taken as the truth.
     pub reference: Option<Arc<Asset>>,
-    /// The high-poly as an asset to draw, with its title, and the document's mesh with maps that are traced from it.
+    /// The high-poly as an asset to draw, with its title.
     pub high_poly: Option<(Arc<Asset>, &'static str)>,
+    /// The document's mesh with maps that are traced from the high-poly.
     pub traced: Option<Arc<Asset>>,
-    /// The user has closed the high-poly's pane.
+    /// Whether the user has closed the high-poly's pane.
     pub hides_high_poly: bool,
     /// The selected material, which a dropped image goes on.
     pub material: Option<usize>,
-    /// The mean seam angle before the last reload, and the reading that it was measured under.
+    /// The shading settings before the last reload, and the mean seam angle in degrees that was measured with them.
     pub before_reload: Option<(ShadingSettings, f32)>,
     /// Why the last change on disk could not be loaded.
     pub reload_trouble: Option<String>,
-    /// Until the mesh has first been drawn: the axis to show it with upward.
+    /// The up axis for the mesh's first view. It is `None` once the mesh has been drawn.
     pub first_view: Option<UpAxis>,
-    /// Until a new mesh's first verdict, only the selected pane is drawn.
+    /// Whether a new mesh still waits for its first verdict. Until then, only the selected pane is drawn.
     pub awaits_verdict: bool,
+    /// Whether `exposure` has been measured from the asset's textures.
     pub is_metered: bool,
     pub exposure: Exposure,
-    /// The other textures, decoded for the inspector.
+    /// The textures other than normal maps, decoded for the inspector.
     pub textures: Arc<crate::inspect::Textures>,
     pub results: Vec<Results>,
     pub tangent_spaces: Option<TangentSpaces>,
-    /// Where the basis that differs most from MikkTSpace does so.
+    /// The place where MikkTSpace and the tangent space least like it differ most.
     pub contrast_of_tangent_spaces: Option<Contrast>,
 }
 
 /// What is known of the asset for one target. The parts after the diagnosis come later, or when they are asked for.
 pub struct Results {
     pub checked: Checked,
-    /// The fixes that its findings allow, each of them proved. See [`crate::app::fixing`].
+    /// The verified plans that fix the findings. See [`crate::app::fixing`].
     pub offers: Option<Vec<Arc<Plan>>>,
     pub close_ups: Option<Vec<ShownCloseUp>>,
-    /// The usual formats and sizes, each tried alone.
+    /// The effect of each usual compression format and size, each tried alone.
     pub import_table: Option<Vec<ImportedMaps>>,
-    pub shipped: Option<Compressed>,
+    pub compressed: Option<Compressed>,
 }
 
-/// What one reader's own shipping does.
+/// The effect of one engine profile's compression and mips on the maps.
 pub struct Compressed {
     pub profile: EngineProfile,
-    pub shipments: Vec<ImportedMaps>,
+    pub maps: Vec<ImportedMaps>,
     pub damage: Option<Finding>,
 }
 
 impl Subject {
-    /// The basis that differs most from MikkTSpace, and the view that shows it; `None` if none would be seen to.
+    /// Returns the tangent space that differs most from MikkTSpace, and the view in which the difference is visible.
+    /// Returns `None` if no difference would be visible.
     pub fn difference_of_tangent_spaces(&self) -> Option<(&TangentSpaceRow, View)> {
         let row = self.tangent_spaces.as_ref()?.rows.first().filter(|row| row.importance > Importance::None)?;
         Some((row, self.contrast_of_tangent_spaces.as_ref()?.view?))

@@ -14,7 +14,7 @@ pub const ZOOMS: std::ops::RangeInclusive<f32> = 0.1..=2000.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UvWindow {
     pub centre: Vec2,
-    /// At 1 the whole texture fits.
+    /// The magnification. At 1 the whole texture fits.
     pub zoom: f32,
 }
 
@@ -26,10 +26,10 @@ impl UvWindow {
 pub struct UvView {
     pub is_open: bool,
     pub whole: UvWindow,
-    /// In place of the whole texture, it shows the two `sides` of the inspected seam.
+    /// Whether the view shows the two `sides` of the inspected seam in place of the whole texture.
     pub is_split: bool,
     pub sides: [UvWindow; 2],
-    /// `None` for the normal map.
+    /// The texture that is shown, or `None` for the normal map.
     pub texture: Option<Property>,
     pub channel: UvChannel,
     pub show_invalid: bool,
@@ -52,7 +52,7 @@ impl Default for UvView {
 }
 
 impl UvView {
-    /// It also turns to the texture that makes the line visible.
+    /// Frames both sides of the inspected seam, and switches to the texture that makes the line visible.
     pub fn frame_both_sides(&mut self, inspection: &Inspection) {
         self.is_split = inspection.is_on_the_edge;
         self.sides = [0, 1].map(|side| {

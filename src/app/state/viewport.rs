@@ -18,11 +18,11 @@ pub struct Viewport {
     pub look: Look,
     pub camera: Camera,
     pub flight: Option<Flight>,
-    /// The camera is fitted to the asset until the user moves it.
+    /// Whether the camera is refitted to the asset when the layout changes, which holds until the user moves it.
     pub follows_layout: bool,
     /// The view that was asked for on the command line, until the first asset is open.
     pub view_to_start_in: Option<crate::render::View>,
-    /// In pixels.
+    /// The size of the 3D view, in pixels.
     pub size: UVec2,
 }
 

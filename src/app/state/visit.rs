@@ -15,22 +15,23 @@ use crate::render::{Compare, Look, Overlay, View};
 use crate::shading::engines::EngineProfile;
 use crate::shading::settings::TangentSpace;
 
-/// For which each basis is shown.
+/// How long each tangent space is shown during a flicker.
 const FLICKER_SECONDS: f64 = 0.6;
 
 #[derive(Default)]
 pub struct Visit {
-    /// The point that is inspected, and the last answer. That stays until the next one is ready.
+    /// The point that is being inspected.
     pub query: Option<Query>,
+    /// The result of the last inspection, which stays until the next one is ready.
     pub inspection: Option<Arc<Inspection>>,
     pub flies_to_the_seam: bool,
-    /// The first seam was asked for while the list was still being made.
+    /// Whether the user asked for the first seam while the list was still being made.
     pub awaits_the_list: bool,
-    /// A point in world space from the command line, until the asset is ready to be asked about it.
+    /// A point in world space from the command line, kept until the asset is ready to be inspected.
     pub point_to_inspect: Option<DVec3>,
     /// The place that was last flown to.
     pub place: Option<Vec3>,
-    /// The camera from before that, and whether it followed the layout.
+    /// The camera from before the first flight to a place, and whether it followed the layout.
     pub earlier_camera: Option<(Camera, bool)>,
     pub spotlight: Option<Spotlight>,
     pub flicker: Option<Flicker>,
@@ -46,12 +47,12 @@ pub struct Spotlight {
     earlier_overlays: BTreeSet<Overlay>,
 }
 
-/// Two bases take turns in the whole viewport, as a wipe whose divider jumps from side to side.
+/// Two tangent spaces that are shown in turn in the whole viewport, as a wipe whose divider jumps from side to side.
 pub struct Flicker {
     pub profiles: [EngineProfile; 2],
     pub look: Look,
     started: f64,
-    /// The panes that it stands in for.
+    /// The pane profiles and the comparison that the flicker temporarily replaces.
     instead_of: (PaneProfiles, Compare),
 }
 
@@ -64,7 +65,7 @@ impl Flicker {
             || state.subject.tangent_spaces.is_none()
     }
 
-    /// Follows the usual `look`. Returns the seconds until the other basis is due.
+    /// Updates the flicker's look from the viewport's `look`. Returns the seconds until the other tangent space is due.
     pub fn go_on(&mut self, look: &Look, now: f64) -> f64 {
         let turns = (now - self.started) / FLICKER_SECONDS;
         let wipe = if turns % 2.0 < 1.0 { 1.0 } else { 0.0 };
@@ -74,7 +75,7 @@ impl Flicker {
 }
 
 impl State {
-    /// Flies to where the bases differ most, and shows the two in turn.
+    /// Flies to where two tangent spaces differ most, and shows them in turn.
     pub fn start_flickering(&mut self, now: f64) {
         let (Some(tangent_spaces), Some(contrast)) =
             (&self.subject.tangent_spaces, &self.subject.contrast_of_tangent_spaces)
@@ -106,7 +107,7 @@ impl State {
             (look.view, look.overlays) = (earlier_view, earlier_overlays);
         }
         let Some(finding) =
-            diagnosis.iter().flat_map(|found| &found.findings).find(|finding| Some(finding.code) == code)
+            diagnosis.iter().flat_map(|diagnosis| &diagnosis.findings).find(|finding| Some(finding.code) == code)
         else {
             return;
         };

@@ -3,7 +3,7 @@ use crate::render::PaneKind;
 use crate::testing::high_poly::{Cage, ply_of, rock, rock_surface, zbrush_obj_of};
 use crate::testing::obj_of;
 
-/// A mesh, a bake whose cage was too small, and the high-poly.
+/// Writes a mesh, a bake whose cage was too small, and the high-poly, and returns their paths.
 fn rock_files(folder: &Path) -> [PathBuf; 3] {
     let ([mesh, map], high) = (saved(&Cage::of(0.03).bake(&rock()), folder), folder.join("sculpt.ply"));
     std::fs::write(&high, ply_of(&rock_surface(64))).unwrap();
@@ -15,7 +15,7 @@ fn kinds(window: &Window) -> Vec<PaneKind> {
 }
 
 #[test]
-fn a_dropped_high_poly_is_shown_measured_against_and_mended_from() {
+fn a_dropped_high_poly_is_shown_measured_against_and_used_for_the_fix() {
     let folder = tempfile::tempdir().unwrap();
     let [mesh, map, high] = rock_files(folder.path());
     let mut window = Window::new(&[mesh, map]);

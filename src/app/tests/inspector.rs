@@ -1,4 +1,4 @@
-//! Clicking a line, stepping through the seams, and handing one on.
+//! Tests of clicking a line, stepping through the seams, and sharing a seam.
 
 use super::*;
 use crate::app::sharing::Topic;
@@ -70,7 +70,7 @@ fn the_uv_view_shows_both_edges_and_a_click_there_selects_a_seam() {
 }
 
 #[test]
-fn a_seam_is_handed_on_as_text_that_reopens_it_and_as_a_report() {
+fn a_seam_is_shared_as_text_that_reopens_it_and_as_a_report() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = directx_crate(folder.path());
     window.press(Key::J);

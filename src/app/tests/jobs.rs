@@ -1,4 +1,4 @@
-//! Results that come late, work that fails, and saves that must not be lost.
+//! Tests of results that come late, work that fails, and saves that must not be lost.
 
 use super::*;
 use crate::app::jobs::Kind;
@@ -6,7 +6,7 @@ use crate::app::same::Same;
 use crate::support::error::Error;
 
 impl Window {
-    /// From now on, jobs wait until they are run by hand.
+    /// Makes all later jobs wait until the test runs them.
     pub(super) fn hold_jobs(&mut self) {
         self.app().jobs.held = Some(Vec::new());
     }
@@ -17,7 +17,7 @@ impl Window {
 
     /// Runs the held jobs of one kind to their ends. Their results wait for the next frame.
     fn finish(&mut self, kind: Kind) {
-        let jobs = Vec::from_iter(self.held().extract_if(.., |(own, _)| *own == kind));
+        let jobs = Vec::from_iter(self.held().extract_if(.., |(held_kind, _)| *held_kind == kind));
         assert!(!jobs.is_empty(), "no {kind:?} job was started");
         jobs.into_iter().for_each(|(_, job)| job());
     }
@@ -51,7 +51,7 @@ fn with_a_fix(folder: &Path) -> Window {
 }
 
 #[test]
-fn a_fix_does_not_survive_a_switch_to_a_reading_that_is_diagnosed_already() {
+fn a_fix_does_not_survive_a_switch_to_a_target_that_is_diagnosed_already() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
     for green in [Green::Down, Green::Up] {
@@ -161,7 +161,7 @@ fn a_diagnosis_that_fails_says_why_and_can_be_tried_again() {
 fn an_error_of_the_device_is_told_and_a_lost_one_hands_the_verdict_to_the_next_window() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Down));
-    let (gpu, left) = (window.app().cache.gpu.clone(), window.app().after_a_loss.clone());
+    let (gpu, saved_state) = (window.app().cache.gpu.clone(), window.app().after_a_loss.clone());
     gpu.texture(glam::UVec2::ZERO, wgpu::TextureFormat::R8Unorm, wgpu::TextureUsages::COPY_DST, 1, 1);
     window.settle();
     assert!(window.says("The graphics device reported an error") && window.says("Green channel is inverted"));
@@ -172,7 +172,7 @@ fn an_error_of_the_device_is_told_and_a_lost_one_hands_the_verdict_to_the_next_w
     window.0.step();
     assert!(window.has_sent(&egui::ViewportCommand::Close));
     drop(window);
-    let next = Window::of(|creation| App::with_state(creation, left.take().unwrap(), None, 1));
+    let next = Window::of(|creation| App::with_state(creation, saved_state.take().unwrap(), None, 1));
     assert!(Arc::ptr_eq(next.state().diagnosis().unwrap(), &verdict));
     assert!(next.state().shown.panes.len() == 1 && next.says("Close-up: Current; Fixed"));
 }

@@ -68,7 +68,7 @@ impl Window {
         &self.0.state().state
     }
 
-    /// The limit only ends a hang.
+    /// Runs frames until `reached` holds. The time limit is only there to end a hang.
     fn until(&mut self, reached: impl Fn(&App) -> bool) {
         let start = Instant::now();
         while {
@@ -352,7 +352,7 @@ fn a_difference_opens_on_the_most_different_pair_and_either_side_can_be_changed(
 }
 
 #[test]
-fn a_row_of_the_shipping_table_wipes_against_the_source() {
+fn a_row_of_the_compression_table_wipes_against_the_source() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = Window::new(&crate_files(folder.path(), Green::Up));
     window.open_tab("Compression and mips");

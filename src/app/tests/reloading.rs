@@ -1,4 +1,4 @@
-//! Live reload.
+//! Tests of live reload.
 
 use super::*;
 
@@ -16,7 +16,7 @@ fn a_saved_map_is_reloaded_but_a_half_written_one_is_not() {
 
     std::fs::write(folder.path().join("bake.tmp"), good).unwrap();
     std::fs::rename(folder.path().join("bake.tmp"), &files[1]).unwrap();
-    window.until(|app| app.state.diagnosis().is_some_and(|found| found.problems().next().is_none()));
+    window.until(|app| app.state.diagnosis().is_some_and(|diagnosis| diagnosis.problems().next().is_none()));
     window.settle();
     assert!(window.says("Since the last change: seams") && window.state().viewport.camera == camera);
     assert!(Arc::ptr_eq(&geometry, &window.state().asset().unwrap().geometry));
@@ -24,7 +24,7 @@ fn a_saved_map_is_reloaded_but_a_half_written_one_is_not() {
 
 fn is_sound(app: &App) -> bool {
     app.state.subject.reload_trouble.is_none()
-        && app.state.diagnosis().is_some_and(|found| found.problems().next().is_none())
+        && app.state.diagnosis().is_some_and(|diagnosis| diagnosis.problems().next().is_none())
 }
 
 #[test]

@@ -17,10 +17,10 @@ fn save_lists_the_files_replaces_them_and_brings_them_back() {
     window.click("Save…");
     assert!(window.says("1 file will change") && std::fs::read(&files[1]).unwrap() == old);
     window.click("Replace the originals");
-    window.until(|app| app.state.diagnosis().is_some_and(|own| own.problems().next().is_none()));
+    window.until(|app| app.state.diagnosis().is_some_and(|diagnosis| diagnosis.problems().next().is_none()));
     assert!(*std::fs::read(&files[1]).unwrap() == *previewed);
     window.0.key_press_modifiers(Modifiers::COMMAND, Key::Z);
-    window.until(|app| app.state.diagnosis().is_some_and(|own| own.problems().next().is_some()));
+    window.until(|app| app.state.diagnosis().is_some_and(|diagnosis| diagnosis.problems().next().is_some()));
     assert!(window.problems() == [Code::GreenFlipped] && std::fs::read(&files[1]).unwrap() == old);
 }
 

@@ -1,4 +1,4 @@
-//! Whole assets, folders of them, and scenes of many materials.
+//! Tests of whole assets, folders of assets, and scenes with many materials.
 
 use glam::{Vec3, Vec4};
 
@@ -6,7 +6,7 @@ use super::*;
 use crate::model::asset::Role;
 use crate::testing::maps::painted;
 
-/// The crate with a material for each side, and colours for two of those.
+/// Writes the crate with a material for each side, and colour textures for two of the materials.
 fn painted_crate(folder: &Path) -> Vec<PathBuf> {
     let [mesh, _] = crate_files(folder, Green::Up);
     let mut sides = ["front", "back", "left", "right", "top", "bottom"].into_iter().cycle();

@@ -1,4 +1,4 @@
-//! What a drop shows: the problem on the model, and whether the basis matters.
+//! Tests of what the window shows after a drop: the problem on the model, and whether the tangent space matters.
 
 use glam::Vec4;
 
@@ -12,7 +12,7 @@ fn titles(window: &Window) -> Vec<&str> {
 }
 
 #[test]
-fn bases_are_compared_with_the_true_green_and_the_next_asset_starts_afresh() {
+fn tangent_spaces_are_compared_with_the_correct_green_and_the_next_asset_starts_afresh() {
     let (folder, mut window) = (tempfile::tempdir().unwrap(), Window::new(&[]));
     let directx = Model::from(shapes::ball(3, false, 1).bumpy(8.0, 0.2, 1))
         .baked(256, ShadingSettings::default().with_green(Green::Down));
@@ -37,7 +37,7 @@ fn bases_are_compared_with_the_true_green_and_the_next_asset_starts_afresh() {
 }
 
 #[test]
-fn one_key_flickers_between_two_bases_where_they_differ_and_goes_back() {
+fn one_key_flickers_between_two_tangent_spaces_where_they_differ_and_goes_back() {
     let mut window = Window::new(&[]);
     let (look, distance) = (window.state().viewport.look.clone(), window.state().viewport.camera.distance);
     assert!(window.says("The tangent space matters here"));
@@ -55,7 +55,7 @@ fn one_key_flickers_between_two_bases_where_they_differ_and_goes_back() {
 }
 
 #[test]
-fn on_flat_ground_the_basis_does_not_matter() {
+fn on_flat_ground_the_tangent_space_does_not_matter() {
     let folder = tempfile::tempdir().unwrap();
     let window = Window::new(&saved(
         &Model::from(shapes::ground(4, |_| 0.0).bumpy(30.0, 0.3, 1)).baked(256, ShadingSettings::default()),
@@ -72,8 +72,8 @@ fn a_drop_marks_its_problem() {
     let clean = Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default());
     let curved = crate::testing::recolored(&clean, |color| color.map(crate::support::math::srgb_from_linear));
     window.drop_files(&saved(&curved, folder.path()));
-    let found = window.state().diagnosis().unwrap().clone();
-    let title = found.findings[0].title;
+    let diagnosis = window.state().diagnosis().unwrap().clone();
+    let title = diagnosis.findings[0].title;
     assert!(window.says(&format!("Problem areas. {title}")) && !window.says("looks different"));
     window.click(&format!("Go to: {title}"));
     assert!(window.state().viewport.look.focus.is_some());

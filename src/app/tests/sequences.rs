@@ -20,7 +20,8 @@ struct Run {
     assets: Vec<[PathBuf; 2]>,
     /// Save dialogs that have been opened, and may be answered long after.
     questions: Vec<(Purpose, Arc<Raster>)>,
-    /// Each folder that was chosen, with the map that belongs in it: that of the fix on screen, if the question was about it.
+    /// Each folder that was chosen, with the map that belongs in it. That is the map of the fix that was on screen when
+    /// the dialog was opened.
     saves: Vec<(PathBuf, Arc<Raster>)>,
     has_cancelled_a_save: bool,
 }
@@ -34,9 +35,9 @@ impl Run {
             shapes::cross_box(false).bumpy(8.0, 0.1, 2),
         ];
         let save = |((part, green), name): ((crate::testing::Part, Green), &str)| {
-            let own = folder.path().join("assets").join(name);
-            std::fs::create_dir_all(&own).unwrap();
-            saved(&Model::from(part).baked(128, ShadingSettings::default().with_green(green)), &own)
+            let asset_folder = folder.path().join("assets").join(name);
+            std::fs::create_dir_all(&asset_folder).unwrap();
+            saved(&Model::from(part).baked(128, ShadingSettings::default().with_green(green)), &asset_folder)
         };
         let assets =
             Vec::from_iter(parts.into_iter().zip([Green::Down, Green::Down, Green::Up]).zip(["a", "b", "c"]).map(save));
@@ -117,10 +118,10 @@ impl Run {
         assert!(state.shown.panes.iter().all(|pane| pane.source.path == asset.path));
         assert!(state.subject.reference.iter().all(|reference| Arc::ptr_eq(&reference.geometry, &asset.geometry)));
         let baked = if asset.path.parent().unwrap().ends_with("c") { Green::Up } else { Green::Down };
-        let has_wrong_green = |found: &Diagnosis| found.problems().any(|finding| finding.code == Code::GreenFlipped);
-        if let Some(found) = state.diagnosis() {
-            assert_eq!(found.shading, shading.resolved(false));
-            assert_eq!(has_wrong_green(found), !asset.maps.is_empty() && shading.green != baked);
+        let has_wrong_green = |diagnosis: &Diagnosis| diagnosis.problems().any(|finding| finding.code == Code::GreenFlipped);
+        if let Some(diagnosis) = state.diagnosis() {
+            assert_eq!(diagnosis.shading, shading.resolved(false));
+            assert_eq!(has_wrong_green(diagnosis), !asset.maps.is_empty() && shading.green != baked);
         }
         if let Some(repair) = &state.repair {
             assert!(repair.after.document.asset.path == asset.path && !has_wrong_green(&repair.after.diagnosis));
@@ -155,7 +156,7 @@ impl Run {
 }
 
 #[test]
-fn what_is_shown_and_saved_belongs_to_the_current_asset_and_reading() {
+fn what_is_shown_and_saved_belongs_to_the_current_asset_and_shading_settings() {
     let run = |seed: u64| {
         let mut run = Run::new(seed);
         (0..STEPS).for_each(|_| run.step());
