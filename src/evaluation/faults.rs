@@ -1,4 +1,4 @@
-//! Faults that are put into a sound map, and so are labelled by construction.
+//! Faults that are injected into a correct map, so that their labels are known by construction.
 
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
@@ -10,7 +10,7 @@ use crate::shading::settings::Green;
 use crate::support::choice::choice;
 use crate::support::math::{direction, scatter, srgb_from_linear};
 
-/// The slope of the grain, for each unit of its random heights.
+/// The slope of the injected grain, per unit of its random heights.
 const GRAIN: f32 = 0.3;
 
 choice! {
@@ -28,11 +28,12 @@ choice! {
 }
 
 impl Fault {
+    /// Whether the fault applies only to a baked map, and not to a painted or tiling one.
     pub fn needs_a_bake(self) -> bool {
         !matches!(self, Self::Green | Self::Srgb)
     }
 
-    /// `None` for one that must not be named, since no remedy would help.
+    /// The finding that should report this fault. Returns `None` if none may be raised, because no fix would help.
     pub fn code(self) -> Option<Code> {
         match self {
             Self::Green => Some(Code::GreenFlipped),
@@ -55,7 +56,8 @@ impl Fault {
         }
     }
 
-    /// An 8-bit copy of a map with the fault in it. `green` is the convention that the map has, and the copy's is up.
+    /// Returns an 8-bit copy of a map with the fault injected. `green` is the map's convention. The copy is converted
+    /// to green up before the fault is applied.
     pub fn put_into(self, map: &NormalMap, green: Green) -> NormalMap {
         let Raster { width, height, .. } = *map.raster;
         let raster = Raster::from_bands(map.raster.size(), 3, Depth::Eight, 1, |y, row| {
@@ -81,7 +83,7 @@ impl Fault {
     }
 }
 
-/// To the right and downward, of random heights that are blended over two texels.
+/// The slope, to the right and downward, of a field of random heights that are blended over two texels.
 fn slope_of_grain([x, y]: [usize; 2]) -> Vec2 {
     let of_cell = |x: usize, y: usize| scatter((x as u64) << 32 | y as u64);
     let height = |x: usize, y: usize| {

@@ -7,20 +7,25 @@ use super::labels::Case;
 use crate::diagnosis::{Code, Finding, Severity};
 use crate::support::choice::Choice;
 
+/// The result of comparing one case's findings with its labels.
 pub struct Judged<'a> {
     pub case: &'a Case,
-    /// The codes above `info`, and those of them that are wrong, with their highest severity.
+    /// The codes that were raised as warnings or errors.
     pub raised: BTreeSet<Code>,
+    /// The raised codes that are false alarms, each with its highest severity.
     pub wrong: BTreeMap<Code, Severity>,
+    /// The codes that should have been raised and were not.
     pub missed: BTreeSet<Code>,
+    /// The number of different codes that were raised as notes.
     pub notes: usize,
-    /// The fix on offer takes the injected fault out again.
+    /// Whether the offered fix removes the injected fault.
     pub is_undone: bool,
-    /// A plain `fix` would change something that is not wrong.
+    /// Whether `fix` with its default options would make a wrong change.
     pub is_harmed: bool,
-    /// Inverted red was named as green, with red on offer. That is meant where nothing tells them apart.
+    /// Whether inverted red was reported as inverted green, with red offered as the alternative. That is intended where
+    /// the evidence cannot tell the two apart.
     pub took_green_for_red: bool,
-    /// For the record: each warning of an asset as it was shipped, and each mistake.
+    /// The lines for the record of findings: each warning on an unmodified asset, and each mistake.
     pub lines: Vec<String>,
 }
 
@@ -30,7 +35,8 @@ impl<'a> Judged<'a> {
         let (problems, notes): (Vec<&Finding>, Vec<&Finding>) =
             findings.iter().partition(|finding| finding.severity > Severity::Info);
         let is_green_for_red = |finding: &&Finding| case.fault == Some(Fault::Red) && finding.if_red.is_some();
-        // An injected map has lost its own green, and any seam follows from a fault that is not undone.
+        // Injection corrects the map's original green, so that label no longer applies. Any visible seam may follow
+        // from the injected fault, so it is never a false alarm.
         let is_true = |code: Code| match code {
             Code::GreenFlipped if case.fault.is_some() => injected == Some(code),
             Code::VisibleSeam if case.fault.is_some() => true,
@@ -51,7 +57,7 @@ impl<'a> Judged<'a> {
             took_green_for_red: problems.iter().any(is_green_for_red),
             lines: Vec::new(),
         };
-        // In an engine's project, a fault that shows only in other engines is rightly a note.
+        // In an engine's project, a fault that is visible only in other engines is correctly reported as a note.
         notes.iter().filter(|note| note.effect.is_elsewhere).for_each(|note| _ = judged.missed.remove(&note.code));
         let mut lines = Vec::new();
         for finding in problems.into_iter().filter(|finding| !is_green_for_red(finding)) {
@@ -76,7 +82,7 @@ impl<'a> Judged<'a> {
         judged
     }
 
-    /// Whether a remedy exists for its injected fault.
+    /// Whether a fix exists for the case's injected fault.
     pub fn can_be_undone(&self) -> bool {
         self.case.fault.is_some_and(|fault| fault != Fault::Foreign && fault.code().is_some())
     }

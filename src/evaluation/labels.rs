@@ -1,4 +1,4 @@
-//! The labelled assets, and the cases that are made of them.
+//! The labelled assets, and the test cases that are made from them.
 
 use serde::Deserialize;
 
@@ -12,7 +12,7 @@ use crate::support::choice::Choice;
 pub enum Split {
     /// The assets that were looked at when the rules and thresholds were set.
     Tuned,
-    /// Assets of other repositories, from which only the figures are taken.
+    /// Assets from other repositories. Only their summary figures are looked at.
     HeldOut,
 }
 
@@ -20,26 +20,27 @@ pub enum Split {
 #[serde(deny_unknown_fields)]
 pub struct Labels {
     pub name: String,
-    /// As OWNER/NAME on GitHub, with the commit that was measured.
+    /// The GitHub repository, as OWNER/NAME.
     pub repository: String,
+    /// The commit that was measured.
     #[serde(default, rename = "commit")]
     _commit: String,
-    /// A mesh, an image or one of each, within the repository.
+    /// The paths of a mesh, an image or one of each, relative to the repository.
     pub files: Vec<String>,
     pub split: Split,
-    /// Causes that plainly show, so that it is a miss not to name them.
+    /// The causes that are clearly visible. Failing to report one counts as a miss.
     #[serde(default)]
     pub faults: Vec<Code>,
-    /// Causes that are there too, but need no warning.
+    /// The causes that are also present but need no warning. Reporting one is not a false alarm.
     #[serde(default)]
     pub fair: Vec<Code>,
     pub subject: Option<Subject>,
-    /// What was seen, where that decided a label.
+    /// The observation that a label is based on, if one decided it.
     #[serde(default, rename = "seen")]
     _seen: String,
 }
 
-/// A map that faults are put into.
+/// The map of an asset that faults are injected into.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Subject {
@@ -51,13 +52,13 @@ pub struct Subject {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Kind {
-    /// Only this kind has a right way up, and bumps that must not be dents.
+    /// A baked map. Only this kind has a correct orientation, and bumps that must not turn into dents.
     Bake,
     Painted,
     Tiling,
 }
 
-/// One asset as it was shipped, or with a fault put into one of its maps.
+/// One asset, either unmodified or with a fault injected into one of its maps.
 #[derive(Clone, Debug)]
 pub struct Case {
     pub labels: Labels,
@@ -86,12 +87,12 @@ impl Labels {
         [None].into_iter().chain(faults).map(|fault| Case { labels: self.clone(), fault }).collect()
     }
 
-    /// An asset of the same split, from another repository, that has a map of some kind.
+    /// Picks an asset to borrow a map of this `kind` from. It is in the same split, but from another repository.
     pub fn donor<'a>(&self, kind: Kind, all: &'a [Self]) -> Option<&'a Self> {
-        let own: usize = self.name.bytes().map(usize::from).sum();
+        let name_hash: usize = self.name.bytes().map(usize::from).sum();
         let is_foreign = |other: &&Self| other.split == self.split && other.repository != self.repository;
         let is_of_kind = |other: &&Self| other.subject.is_some_and(|subject| subject.kind == kind);
         let donors: Vec<&Self> = all.iter().filter(is_foreign).filter(is_of_kind).collect();
-        donors.get(own % donors.len().max(1)).copied()
+        donors.get(name_hash % donors.len().max(1)).copied()
     }
 }

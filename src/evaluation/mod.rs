@@ -1,5 +1,5 @@
 //! Runs the check over checkouts of the labelled assets, with and without injected faults, and prints which findings
-//! came and went since the last record. See `docs/tuning.md`.
+//! have appeared or disappeared since the last record. See `docs/tuning.md`.
 
 mod faults;
 mod figures;
@@ -47,7 +47,7 @@ struct Options {
 /// Runs the evaluation with this process's arguments, from the root of the repository.
 ///
 /// # Errors
-/// If the labels or the record cannot be read or written.
+/// Fails if the labels or the record cannot be read or written.
 pub fn run() -> Result<()> {
     let options = Options::parse();
     let read = |file: &str| disk::read(file.as_ref()).in_file(file.as_ref());

@@ -1,7 +1,8 @@
-//! Which way the rays point.
+//! Chooses the directions of the rays.
 //!
-//! Averaged rays close hard edges, but lean on flat faces. Rays along the faces' own normals do not lean, but leave a
-//! gap at each hard edge. So a ray is averaged at such an edge, and turns to its own face within a narrow band.
+//! Rays along averaged normals close hard edges, but tilt on flat faces. Rays along each face's own normals do not
+//! tilt, but leave a gap at each hard edge. So a ray is averaged at a hard edge, and turns to its face's normal within
+//! a narrow band.
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
@@ -16,26 +17,29 @@ use crate::shading::geometry::Geometry;
 use crate::shading::tangents::FrameInputs;
 use crate::support::math::{blend, degrees_between, direction, distance_to_segment};
 
-/// Rays that differ by less across an edge leave no gap to speak of.
+/// Rays that differ by less than this across an edge leave no noticeable gap.
 const MIN_GAP_DEGREES: f32 = 2.0;
 
+/// The data from which the ray direction at any point of the low-poly is computed.
 pub struct Aims {
-    /// Per corner, in object space.
+    /// The averaged normal of each corner, in object space.
     averaged: Vec<Vec3>,
-    /// Per face: the high-poly is a plane there, so the rays stand square, however the vertex normals bend.
+    /// For each face, whether the high-poly is a plane there. If so, the rays are perpendicular to the face, however
+    /// the vertex normals bend.
     is_flat: Vec<bool>,
-    /// Per vertex, the first that is in the same place.
+    /// For each vertex, the first vertex that has the same position.
     points: Vec<u32>,
-    /// By point, the edges from it across which the faces' own rays part.
+    /// For each welded point, the edges that meet there and across which unaveraged rays would diverge.
     gaps: FxHashMap<u32, Vec<[Vec3; 2]>>,
-    /// Rays from the middle of those edges, each with one of its faces.
+    /// An averaged ray from the middle of each edge in `gaps`, with one of that edge's faces.
     pub at_gaps: Vec<(usize, Ray)>,
+    /// The distance from a hard edge, in stage space, over which a ray turns from averaged to its face's normal.
     pub band: f32,
 }
 
-/// One triangle of the low-poly, ready to be asked about many points.
+/// One triangle of the low-poly, prepared for casting rays from many points.
 pub struct Facet {
-    /// The pair of named parts that it is in.
+    /// The number of the pair of matching named parts that the triangle belongs to.
     pub(super) pair: Option<usize>,
     pub(super) face_normal: Vec3,
     corners: [Vec3; 3],
@@ -47,7 +51,7 @@ pub struct Facet {
 }
 
 impl Aims {
-    /// Those of no faces at all.
+    /// Returns the aims of a mesh without faces.
     pub fn none() -> Self {
         let (averaged, is_flat, points, gaps, at_gaps) = Default::default();
         Self { averaged, is_flat, points, gaps, at_gaps, band: 0.0 }
@@ -63,11 +67,11 @@ impl Aims {
                 continue;
             }
             let ends = [[start, mesh.next(facing as usize)], [mesh.next(start), facing as usize]];
-            let own = |corner: usize| {
+            let unaveraged = |corner: usize| {
                 let face = mesh.face_of(corner);
                 if aims.is_flat[face] { face_normal(mesh, face) } else { in_world(mesh, face, mesh.normal(corner)) }
             };
-            if ends.iter().all(|&[here, there]| degrees_between(own(here), own(there)) < MIN_GAP_DEGREES) {
+            if ends.iter().all(|&[here, there]| degrees_between(unaveraged(here), unaveraged(there)) < MIN_GAP_DEGREES) {
                 continue;
             }
             let (edge, face) = (ends.map(|[corner, _]| stage.positions[mesh.vertex(corner)]), mesh.face_of(start));
@@ -80,9 +84,9 @@ impl Aims {
         aims
     }
 
-    pub fn facet(&self, geometry: &Geometry, cut: &Triangulation, triangle: usize, pair: Option<usize>) -> Facet {
-        let (mesh, corners, face) = (geometry.mesh(), cut.corners(triangle), cut.face(triangle));
-        // The whole face's corners, so that the two halves of a quad agree along their diagonal.
+    pub fn facet(&self, geometry: &Geometry, triangulation: &Triangulation, triangle: usize, pair: Option<usize>) -> Facet {
+        let (mesh, corners, face) = (geometry.mesh(), triangulation.corners(triangle), triangulation.face(triangle));
+        // A quad uses all four of its corners, so that its two halves agree along their diagonal.
         let around = if mesh.corners(face).len() == 4 { Vec::from_iter(mesh.corners(face)) } else { corners.to_vec() };
         let mut gaps: Vec<[Vec3; 2]> = Vec::new();
         for edge in around.iter().filter_map(|&corner| self.gaps.get(&self.points[mesh.vertex(corner)])).flatten() {
@@ -107,7 +111,7 @@ impl Facet {
         blend(self.corners, weights)
     }
 
-    /// 1 on an edge where the faces' own rays would part, and 0 beyond the band.
+    /// Returns 1 on an edge where unaveraged rays would diverge, falling to 0 at the end of the band.
     #[inline]
     pub(super) fn nearness_to_a_gap(&self, origin: Vec3) -> f32 {
         let distance = self.gaps.iter().map(|&edge| distance_to_segment(origin, edge)).fold(self.band, f32::min);
@@ -117,19 +121,19 @@ impl Facet {
     #[inline]
     pub(super) fn ray(&self, weights: Vec3) -> Ray {
         let origin = self.position(weights);
-        let own = if self.is_flat { self.face_normal } else { direction(blend(self.normals, weights)) };
+        let unaveraged = if self.is_flat { self.face_normal } else { direction(blend(self.normals, weights)) };
         if self.gaps.is_empty() {
-            return Ray { origin, direction: own };
+            return Ray { origin, direction: unaveraged };
         }
         let averaged = direction(blend(self.averaged, weights));
-        Ray { origin, direction: direction(own.lerp(averaged, self.nearness_to_a_gap(origin))) }
+        Ray { origin, direction: direction(unaveraged.lerp(averaged, self.nearness_to_a_gap(origin))) }
     }
 
-    /// The rays that other bakers cast: square to the face, along the vertex normals, and averaged. With each, whether
-    /// it leans where [`Self::ray`] does not.
+    /// Returns the rays that other bakers cast: perpendicular to the face, along the vertex normals, and averaged. Each
+    /// comes with a flag that says whether it is tilted where [`Self::ray`] is not.
     pub(super) fn rays_of_bakers(&self, weights: Vec3) -> [(Ray, bool); 3] {
         let along = |aim: Vec3| Ray { origin: self.position(weights), direction: direction(aim) };
-        let is_square = self.is_flat || self.normals.iter().all(|&own| degrees_between(own, self.face_normal) < 1.0);
+        let is_square = self.is_flat || self.normals.iter().all(|&normal| degrees_between(normal, self.face_normal) < 1.0);
         [
             (along(self.face_normal), false),
             (along(blend(self.normals, weights)), self.is_flat),

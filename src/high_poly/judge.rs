@@ -1,4 +1,5 @@
-//! Why a texel differs from the high-poly. A wrong texel that has the normal of a wrong hit proves its cause.
+//! Explains why a texel differs from the high-poly. If a wrong texel holds the normal of a wrong hit, that hit proves
+//! the cause.
 
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
@@ -8,50 +9,53 @@ use super::tracer::{FULL_REACH, SAME_PLACE, Tracer};
 use crate::model::high_poly::Crossing;
 use crate::support::math::degrees_between;
 
-/// Rounding and filtering move a right texel by less.
+/// Rounding and filtering move a correct texel by less than this angle.
 const RIGHT_DEGREES: f32 = 1.5;
-/// A texel this far from every right normal is no matter of how the rays were aimed.
+/// A texel that is this far from every correct normal cannot be explained by the rays' directions.
 const WRONG_DEGREES: f32 = 10.0;
-/// A texel has a hit's normal if it is within so many degrees, or that share of its error.
+/// A texel matches a hit's normal if it is within this angle of it.
 const MATCH_DEGREES: f32 = 5.0;
+/// A texel also matches a hit's normal if the angle between them is within this share of the texel's error.
 const MATCH_OF_ERROR: f32 = 0.2;
-/// No paint turns a normal this far.
+/// Painted detail never turns a normal this far.
 const OPPOSITE_DEGREES: f32 = 100.0;
-/// Of X and Y: one step of 8 bits, on either side of the two values that pass for zero.
+/// A texel is flat if its X and Y are below this. That allows one 8-bit step beyond the two values nearest to zero.
 const FLAT: f32 = 1.5 / 255.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum RayFault {
-    /// The ray met nothing.
+    /// The ray hit nothing.
     Blank,
-    /// It started inside the high-poly.
+    /// The ray started inside the high-poly.
     FarSide,
-    /// It met another part first.
+    /// The ray hit another part first.
     Neighbour,
-    /// It leant on a flat face.
+    /// The ray was tilted on a flat face.
     Tilted,
-    /// It met a flat-shaded triangle. No single texel shows this.
+    /// The ray hit a flat-shaded triangle. This cannot be detected from a single texel.
     Faceted,
 }
 
 #[derive(Clone, Copy)]
 pub struct Texel {
     pub stored: Vec3,
-    /// In world space, as its baker meant it to be read.
+    /// The texel's normal in world space, decoded as its baker intended.
     pub normal: Vec3,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Judgement {
-    /// From the high-poly's normal.
+    /// The angle between the texel's normal and the high-poly's.
     pub degrees: f32,
-    /// It has the normal of the surface under a floater, and not the floater's.
+    /// Whether the texel holds the normal of the surface under a floater instead of the floater's.
     pub lacks_floater: bool,
     pub fault: Option<RayFault>,
-    /// No other fault fits the texel nearly as well. Of a leaning ray: it is clear of the edges, where all rays lean.
+    /// Whether no other fault fits the texel nearly as well. For a tilted ray, this means that the texel is clear of
+    /// the hard edges, where all rays tilt.
     pub is_proved: bool,
-    /// How far above the low-poly the right surface lies, and the wrong one.
+    /// The height of the correct surface above the low-poly, in stage space.
     pub height: f32,
+    /// The height of the wrongly hit surface above the low-poly, in stage space.
     pub wrong_height: f32,
 }
 
@@ -60,7 +64,8 @@ pub fn is_flat(stored: Vec3) -> bool {
     (stored.z > 0.0 && stored.truncate().abs().max_element() < FLAT) || stored.max_element() < -0.98
 }
 
-/// The smallest angle from a texel to the hits of each kind, on all the rays that bakers cast.
+/// The smallest angle between a texel and the hits of each kind, over all the rays that bakers cast. For a wrong hit,
+/// the second value is its distance along the ray.
 struct Matches {
     right: f32,
     tilted: f32,
@@ -69,7 +74,8 @@ struct Matches {
 }
 
 impl Tracer {
-    /// `None` where the high-poly has no surface. No fault but a blank is looked for within `tolerance` degrees.
+    /// Compares a texel with the high-poly. Returns `None` where the high-poly has no surface. If the texel is within
+    /// `tolerance` degrees of the high-poly, the only fault that is looked for is a blank texel.
     pub fn judge(
         &self,
         facet: &Facet,
@@ -100,7 +106,7 @@ impl Tracer {
         }
         let error = right.min(tilted);
         if is_blank && error >= RIGHT_DEGREES {
-            // Under other vertex normals, a flat texel is right where the high-poly is parallel to the face.
+            // With different vertex normals, a flat texel would be correct where the high-poly is parallel to the face.
             return Some(faulty(RayFault::Blank, sight.degrees_from(facet.face_normal) > MATCH_DEGREES));
         }
         let mut wrong = [(RayFault::FarSide, far_side), (RayFault::Neighbour, neighbour)];
@@ -115,7 +121,7 @@ impl Tracer {
 
     fn matches(&self, facet: &Facet, weights: Vec3, normal: Vec3, crossings: &mut Vec<Crossing>) -> Matches {
         let mut found = Matches { right: 180.0, tilted: 180.0, far_side: (180.0, 0.0), neighbour: (180.0, 0.0) };
-        // Some bakers turn the normal of a back face round.
+        // Some bakers reverse the normal of a back face.
         let keep_closest = |closest: &mut (f32, f32), hit: &Crossing| {
             let degrees = degrees_between(hit.normal, normal);
             let degrees =

@@ -1,4 +1,4 @@
-//! What the high-poly is at each point of the low-poly. The check and the baker both ask here.
+//! Finds the high-poly surface for each point of the low-poly. Both the check and the baker use this module.
 //!
 //! Distances are in the low-poly's stage space, and directions in world space. A line through a point of the low-poly
 //! points outward, so a crossing above the surface has a positive distance.

@@ -1,4 +1,5 @@
-//! Parts with matching names see only each other. A part without a namesake sees, and is seen by, all.
+//! Matches low-poly and high-poly parts by name. Matched parts see only each other. A part without a match sees all
+//! parts, and is seen by all.
 
 use crate::model::high_poly::{HighPoly, Level, level_of};
 use crate::model::mesh::Mesh;
@@ -12,7 +13,7 @@ pub struct Pairing {
 impl Pairing {
     pub fn new(mesh: &Mesh, high: &HighPoly) -> Self {
         let base = |name: &str, level: Level| match level_of(name) {
-            Some((base, own)) if own == level => base,
+            Some((base, named_level)) if named_level == level => base,
             _ => name.to_lowercase(),
         };
         let lows: Vec<String> = mesh.objects.iter().map(|object| base(&object.name, Level::Low)).collect();
@@ -20,7 +21,7 @@ impl Pairing {
         let pair_of_part = |name: &str| lows.iter().position(|low| is_marked(name) && *low == base(name, Level::High));
         let of_parts: Vec<Option<usize>> = high.parts.iter().map(|part| pair_of_part(&part.name)).collect();
         let pair_of_object =
-            |own: &String| lows.iter().position(|low| low == own).filter(|pair| of_parts.contains(&Some(*pair)));
+            |name: &String| lows.iter().position(|low| low == name).filter(|pair| of_parts.contains(&Some(*pair)));
         Self { of_objects: lows.iter().map(pair_of_object).collect(), of_parts }
     }
 }

@@ -1,4 +1,4 @@
-//! Whether a high-poly lies on its low-poly, and if not, the transform that would put it there.
+//! Tests whether a high-poly is aligned with its low-poly and, if it is not, finds the transform that would align it.
 
 use glam::{DMat3, DVec3, Vec3};
 
@@ -10,24 +10,26 @@ use crate::shading::geometry::Geometry;
 use crate::support::math::{mean, share};
 
 const PROBES: usize = 400;
-/// Gaps are in stage space. A ray that finds nothing within this counts as this.
+/// The gap that is counted for a ray that hits nothing within this distance. All gaps are in stage space.
 const MAX_GAP: f32 = 0.25;
-/// A pair that is this close on average is in place.
+/// A pair whose mean gap is at most this is aligned.
 const CLOSE: f32 = 0.01;
-/// A pair that is further apart is not, even if no transform fits.
+/// A pair whose mean gap is larger than this is misplaced, even if no transform fits.
 const APART: f32 = 0.17;
-/// A transform fits if it leaves this share of the gap, and no more than this gap.
+/// A transform fits only if it leaves less than this share of the original gap.
 const FITTING_SHARE: f32 = 0.45;
+/// A transform fits only if the gap that it leaves is smaller than this.
 const FITTING_GAP: f32 = 0.1;
-/// A rarer transform must leave this share of a commoner one's gap.
+/// A less common transform is preferred only if it leaves less than this share of a more common one's gap.
 const LEAD: f32 = 0.8;
-/// Metres, decimetres, centimetres, millimetres, inches and feet, in metres.
+/// The lengths in metres of a metre, a centimetre, a millimetre, an inch, a decimetre and a foot.
 const UNITS: [f64; 6] = [1.0, 0.01, 0.001, 0.0254, 0.1, 0.3048];
 /// The bounding boxes of a pair in the same units differ by up to this ratio.
 const SAME_SIZE: f64 = 1.2;
+/// The high-poly may be inside out if more than this share of the rays hit a back face.
 const NEARLY_ALL: f32 = 0.8;
 
-/// It takes the high-poly to the low-poly: scaled and turned about the world's origin, and then moved.
+/// A transform from the high-poly to the low-poly. It scales and rotates about the world's origin, and then translates.
 #[derive(Clone, Copy)]
 struct Transform {
     scale: f64,
@@ -41,20 +43,20 @@ struct Pair<'a> {
     rays: Vec<(usize, Ray)>,
 }
 
-/// `None` if the high-poly lies on the low-poly.
+/// Returns how the high-poly is misplaced, or `None` if it is aligned with the low-poly.
 pub fn misplacement(geometry: &Geometry, high: &HighPoly) -> Option<Misplacement> {
     let pair = Pair { geometry, high, rays: probes::spread_over(geometry, PROBES) };
-    let as_it_is = pair.gap(Transform::NONE);
-    if as_it_is > CLOSE {
-        let mut best = (Transform::NONE, as_it_is);
+    let current_gap = pair.gap(Transform::NONE);
+    if current_gap > CLOSE {
+        let mut best = (Transform::NONE, current_gap);
         for transform in pair.transforms() {
             best = Some((transform, pair.gap(transform))).filter(|(_, gap)| *gap < LEAD * best.1).unwrap_or(best);
         }
-        if best.1 < FITTING_GAP.min(FITTING_SHARE * as_it_is) {
+        if best.1 < FITTING_GAP.min(FITTING_SHARE * current_gap) {
             let Transform { scale, quarter_turns, offset } = best.0;
             return Some(Misplacement::Transformed { scale, degrees: quarter_turns.map(|turns| 90 * turns), offset });
         }
-        if as_it_is > APART {
+        if current_gap > APART {
             return Some(Misplacement::Elsewhere);
         }
     }
@@ -65,7 +67,7 @@ pub fn misplacement(geometry: &Geometry, high: &HighPoly) -> Option<Misplacement
 impl Transform {
     const NONE: Self = Self { scale: 1.0, quarter_turns: [0; 3], offset: DVec3::ZERO };
 
-    /// About X, then Y, then Z.
+    /// The rotation about X, then Y, then Z.
     fn rotation(self) -> DMat3 {
         let [x, y, z] = self.quarter_turns.map(|turns| f64::from(turns) * std::f64::consts::FRAC_PI_2);
         let matrix = DMat3::from_rotation_z(z) * DMat3::from_rotation_y(y) * DMat3::from_rotation_x(x);
@@ -74,7 +76,7 @@ impl Transform {
 }
 
 impl Pair<'_> {
-    /// For each ray, the nearest crossing with the transformed high-poly.
+    /// Returns each ray's nearest crossing with the transformed high-poly.
     fn nearest(&self, transform: Transform) -> impl Iterator<Item = Option<Crossing>> {
         let (stage, back) = (self.geometry.stage(), transform.rotation().transpose());
         let scale = (stage.scale() / transform.scale / self.high.scale()) as f32;
@@ -94,7 +96,7 @@ impl Pair<'_> {
         mean(self.nearest(transform).map(|crossing| crossing.map_or(MAX_GAP, |crossing| crossing.distance)))
     }
 
-    /// Those that could bring the bounding boxes together, the commonest first.
+    /// Returns the transforms that could align the two bounding boxes, the most common first.
     fn transforms(&self) -> Vec<Transform> {
         let stage = self.geometry.stage();
         let ratio = stage.scale() / self.high.scale();
@@ -102,7 +104,7 @@ impl Pair<'_> {
         let usual = of_units.find(|scale| (scale / ratio).ln().abs() < SAME_SIZE.ln());
         let scales = usual.into_iter().chain((usual != Some(1.0)).then_some(ratio));
         let mut all = Vec::new();
-        for (scale, quarter_turns) in scales.flat_map(|scale| rotations().into_iter().map(move |own| (scale, own))) {
+        for (scale, quarter_turns) in scales.flat_map(|scale| rotations().into_iter().map(move |turns| (scale, turns))) {
             let turned = Transform { scale, quarter_turns, offset: DVec3::ZERO };
             let offset = stage.world_from_stage(Vec3::ZERO) - turned.rotation() * self.high.centre * scale;
             all.extend([turned, Transform { offset, ..turned }]);
@@ -111,7 +113,7 @@ impl Pair<'_> {
     }
 }
 
-/// The 24 ways to lay the axes, those with the fewest turns first.
+/// Returns the 24 axis-aligned rotations as quarter turns, those with the fewest turns first.
 fn rotations() -> Vec<[i32; 3]> {
     const TURNS: [i32; 4] = [0, -1, 1, 2];
     let mut all: Vec<[i32; 3]> = (0..64).map(|number| [1, 4, 16].map(|digit| TURNS[number / digit % 4])).collect();

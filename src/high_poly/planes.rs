@@ -11,15 +11,17 @@ use crate::shading::geometry::Geometry;
 use crate::support::math::degrees_between;
 
 const PROBES: usize = 10_000;
-/// On a plane that fewer probes fall on, no detail is large enough to lean.
+/// A plane that gets fewer probes than this is too small for any of its detail to be skewed.
 const MIN_PROBES: usize = 12;
-/// Faces that fold by less are one plane, and normals that differ by less are parallel.
+/// Faces that meet at a smaller angle than this belong to one plane.
 const COPLANAR_DEGREES: f32 = 0.5;
+/// Normals that differ by less than this angle are parallel.
 const PARALLEL_DEGREES: f32 = 2.0;
-/// Of a plane that the high-poly must be parallel to. The rest is bevels and detail.
+/// The high-poly must be parallel to more than this share of a plane. The rest may be bevels and detail.
 const MIN_PARALLEL: f32 = 0.45;
 
-/// Per face. `high_normal` gives the high-poly's normal along a ray from a face.
+/// Returns, for each face, whether it lies in a plane of the low-poly where the high-poly is flat too. `high_normal`
+/// gives the high-poly's normal along a ray from a face.
 pub fn flat_faces(geometry: &Geometry, high_normal: impl Fn(usize, Ray) -> Option<Vec3> + Sync) -> Vec<bool> {
     let (mesh, topology) = (&geometry.mesh, geometry.topology());
     let normals: Vec<Vec3> =
@@ -33,7 +35,7 @@ pub fn flat_faces(geometry: &Geometry, high_normal: impl Fn(usize, Ray) -> Optio
     }
     let planes: Vec<usize> = (0..mesh.face_count()).map(|face| root(&mut planes, face)).collect();
     let probe = |(face, ray): (usize, Ray)| {
-        // On a gentle curve, faces that are each nearly coplanar with the next are no plane.
+        // On a gentle curve, each face is nearly coplanar with the next, but together they are not a plane.
         let is_parallel = |normal: Vec3| degrees_between(normal, normals[planes[face]]) < PARALLEL_DEGREES;
         (planes[face], high_normal(face, ray).is_some_and(is_parallel))
     };

@@ -12,7 +12,7 @@ fn a_bundle_finds_what_its_rays_find_alone() {
     let (high, mut random) = (studded_box(true).high.unwrap(), fastrand::Rng::with_seed(1));
     for round in 0..600 {
         let mut near = |size: f32| (Vec3::new(random.f32(), random.f32(), random.f32()) - 0.5) * size;
-        // Rays along an axis have parts that are zero, of either sign.
+        // Rays along an axis have components that are zero, of either sign.
         let (origin, way) = (near(0.7), if round % 2 == 0 { near(1.0).normalize() } else { -Vec3::AXES[round % 3] });
         let spread = [0.002, 0.03, 0.2][round / 2 % 3];
         let rays = Vec::from_iter((0..=round % BUNDLE).map(|_| Ray { origin: origin + near(spread), direction: way }));

@@ -16,24 +16,28 @@ use crate::shading::tangents::FrameInputs;
 use crate::support::math::{degrees_between, quantile, subsample};
 
 const PROBES: usize = 1000;
-/// Right through the whole asset.
+/// A ray length that passes through the whole asset.
 pub(super) const FULL_REACH: f32 = 2.5;
-/// Rays reach this far for floaters, or so many times as far as nearly all of the surface lies.
+/// Rays search at least this far for floaters.
 const MIN_REACH: f32 = 0.2;
+/// Rays reach at least this multiple of the distance within which nearly all of the high-poly surface lies.
 const REACH_OF_DEPTHS: f32 = 2.5;
-/// The band in which rays turn, against the distance to the high-poly at hard edges. That is 0.4 of a bevel's radius.
+/// The width of the band in which rays turn, as a multiple of the distance to the high-poly at hard edges. That
+/// distance is 0.4 of a bevel's radius.
 const BAND_OF_DEPTHS: f32 = 6.0;
 const MIN_BAND: f32 = 0.005;
-/// A crossing belongs to another part of the low-poly if that is nearer to it, by this ratio, than the ray's origin is.
+/// A crossing belongs to another part of the low-poly if its distance to that part is less than this share of its
+/// distance to the ray's origin.
 const NEARER: f32 = 0.5;
-/// A line through an edge crosses both of its triangles, this close together.
+/// Crossings that are closer together than this count as one, since a line through an edge crosses both of its
+/// triangles.
 pub(super) const SAME_PLACE: f32 = 1e-4;
 
 pub struct Tracer {
     geometry: Arc<Geometry>,
-    cut: Arc<Triangulation>,
+    triangulation: Arc<Triangulation>,
     high: Arc<HighPoly>,
-    /// From stage space to the high-poly's own.
+    /// The scale that, with `offset`, converts from stage space to the high-poly's own space.
     scale: f32,
     offset: Vec3,
     pairing: Pairing,
@@ -41,29 +45,29 @@ pub struct Tracer {
     reach: f32,
 }
 
-/// What a ray should see.
+/// The high-poly surfaces that a ray should hit.
 #[derive(Clone, Copy)]
 pub struct Sight {
     /// The surface that is nearest to the low-poly.
     pub base: Crossing,
-    /// The same, or the outermost floater above it.
+    /// The outermost floater above `base`, or `base` itself if there is no floater.
     pub top: Crossing,
 }
 
 impl Sight {
-    /// A bake may leave floaters out.
+    /// The angle from `normal` to the closer of the two surfaces' normals, since a bake may leave floaters out.
     pub fn degrees_from(&self, normal: Vec3) -> f32 {
         degrees_between(self.top.normal, normal).min(degrees_between(self.base.normal, normal))
     }
 }
 
 impl Tracer {
-    /// Its triangles are those of the cut along `diagonal`.
+    /// Creates a tracer whose triangle numbers refer to the triangulation along `diagonal`.
     pub fn new(geometry: &Arc<Geometry>, diagonal: Diagonal, high: &Arc<HighPoly>) -> Self {
         let stage = geometry.stage();
         let mut tracer = Self {
             geometry: geometry.clone(),
-            cut: geometry.triangulation(diagonal),
+            triangulation: geometry.triangulation(diagonal),
             high: high.clone(),
             scale: (stage.scale() / high.scale()) as f32,
             offset: ((stage.world_from_stage(Vec3::ZERO) - high.centre) / high.scale()).as_vec3(),
@@ -88,16 +92,16 @@ impl Tracer {
         self.base(self.pair_of(face), &crossings)
     }
 
-    /// The distance within which a share of some rays find the high-poly.
+    /// Returns the quantile `share` of the distances at which the rays hit the high-poly.
     fn depth(&self, rays: &[(usize, Ray)], share: f32) -> f32 {
         quantile(rays.iter().filter_map(|&(face, ray)| Some(self.nearest(face, ray)?.distance.abs())), share)
     }
 
     pub fn facet(&self, triangle: usize) -> Facet {
-        self.aims.facet(&self.geometry, &self.cut, triangle, self.pair_of(self.cut.face(triangle)))
+        self.aims.facet(&self.geometry, &self.triangulation, triangle, self.pair_of(self.triangulation.face(triangle)))
     }
 
-    /// Fills `crossings` with all of a line's, in no order.
+    /// Fills `crossings` with all the crossings of the ray's line within `reach`, in no particular order.
     #[inline]
     pub(super) fn cross(&self, ray: Ray, reach: f32, crossings: &mut Vec<Crossing>) {
         crossings.clear();
@@ -118,12 +122,13 @@ impl Tracer {
         seen.min_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs())).copied()
     }
 
-    /// How far a ray that may lean must go to rise as high as one that stands square.
+    /// How far a ray that may be tilted must travel to rise as high as one that is perpendicular to the face.
     pub(super) fn reach_along(&self, facet: &Facet, ray: Ray) -> f32 {
         self.reach / ray.direction.dot(facet.face_normal).max(0.5)
     }
 
-    /// Among the `crossings` of a ray of this facet that are within its reach.
+    /// Chooses the base surface and the outermost floater. `crossings` must be those of a ray from this facet that are
+    /// within its reach.
     #[inline]
     pub(super) fn choose(&self, facet: &Facet, ray: Ray, crossings: &[Crossing]) -> Option<Sight> {
         let base = self.base(facet.pair, crossings)?;
@@ -141,7 +146,7 @@ impl Tracer {
         self.geometry.bvh().is_near(&self.geometry.mesh, ray.at(distance), NEARER * distance, is_rival)
     }
 
-    /// `None` where the high-poly has no surface for the point. `crossings` is scratch space.
+    /// Traces one point. Returns `None` where the high-poly has no surface for it. `crossings` is scratch space.
     #[inline]
     pub fn sight(&self, facet: &Facet, weights: Vec3, crossings: &mut Vec<Crossing>) -> Option<Sight> {
         self.sight_along(facet, facet.ray(weights), self.reach, crossings)
@@ -153,7 +158,7 @@ impl Tracer {
         self.choose(facet, ray, crossings)
     }
 
-    /// The same for many points. It is quickest if each lies beside the last.
+    /// Does what [`Self::sight`] does for many points. It is fastest if consecutive points are close together.
     pub fn trace(&self, facet: &Facet, points: impl Iterator<Item = Vec3>) -> Vec<Option<Sight>> {
         let rays: Vec<Ray> = points.map(|weights| facet.ray(weights)).collect();
         let (mut sights, mut lists) = (Vec::with_capacity(rays.len()), [const { Vec::new() }; BUNDLE]);
@@ -171,11 +176,12 @@ impl Tracer {
         sights
     }
 
-    /// What [`Self::sight`] finds, and then what the rays of other bakers do. Each of these is a right bake's normal.
+    /// Returns what [`Self::sight`] finds, and then what the rays of other bakers find. A correct bake may hold the
+    /// normal of any of them.
     pub fn sights(&self, facet: &Facet, weights: Vec3, crossings: &mut Vec<Crossing>) -> Vec<Sight> {
-        let Some(own) = self.sight(facet, weights, crossings) else { return Vec::new() };
+        let Some(first) = self.sight(facet, weights, crossings) else { return Vec::new() };
         let others = facet.rays_of_bakers(weights).into_iter();
-        std::iter::once(own)
+        std::iter::once(first)
             .chain(others.filter_map(|(ray, _)| self.sight_along(facet, ray, self.reach_along(facet, ray), crossings)))
             .collect()
     }

@@ -16,18 +16,18 @@ use crate::shading::decode::Surface;
 use crate::support::choice::Choice;
 use crate::support::math::{degrees_between, floor, srgb_from_linear};
 
-/// A texel of a mip level is the mean of at most so many texels a side of the full size.
+/// A texel of a mip level is the mean of at most this many full-size texels along each axis.
 const MAX_TAPS: i64 = 8;
-/// All but the opacity, in their own order.
+/// Every property except opacity, in the order in which [`Property`] declares them.
 const PROPERTIES: [Property; 5] =
     [Property::Color, Property::Occlusion, Property::Roughness, Property::Metalness, Property::Emission];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layer {
-    /// The normal in the world, after the map.
+    /// The world-space normal after the normal map is applied.
     Shading,
     VertexNormal,
-    /// The map's own vectors.
+    /// The vectors that are stored in the normal map.
     NormalMap,
     Texture(Property),
 }
@@ -42,7 +42,7 @@ impl Layer {
         }
     }
 
-    /// In degrees for a normal, and as a share of the range for a texture.
+    /// The difference between two values: in degrees for normals, and as a share of the range for a texture.
     pub fn distance(self, a: Vec3, b: Vec3) -> f32 {
         if matches!(self, Self::Texture(_)) { contrast(a, b) } else { degrees_between(a, b) }
     }
@@ -55,7 +55,7 @@ impl Layer {
 /// How a texture is read.
 #[derive(Clone, Copy)]
 pub enum Filter {
-    /// The one texel of a mip level.
+    /// Reads the nearest texel of the given mip level.
     Nearest(u32),
     Bilinear(u32),
 }
@@ -67,14 +67,14 @@ pub struct Bands {
     materials: [usize; 2],
     /// For each side, the image of each of the [`PROPERTIES`].
     images: [[Arc<Option<Raster>>; PROPERTIES.len()]; 2],
-    /// In the same order, the values that fill enough of each image to be its background.
+    /// For each side and each of the [`PROPERTIES`], the values that fill enough of the image to be its background.
     backgrounds: [[Vec<Vec3>; PROPERTIES.len()]; 2],
 }
 
 /// One property along one side of one edge.
 pub struct Paint<'a> {
     pub texture: Option<(Texture<'a>, UvSide)>,
-    /// What the material makes of a texel of zero, and of one.
+    /// The property's value for a texel of zero and for a texel of one.
     range: [Vec3; 2],
 }
 
@@ -123,7 +123,7 @@ impl Bands {
         (0..2).any(|side| self.material(side).map.is_some())
     }
 
-    /// Those that a texture varies, or that differ between the two materials.
+    /// Returns the properties that vary with a texture, or that differ between the two materials.
     pub fn properties(&self) -> impl Iterator<Item = Property> {
         let can_jump = |&property: &Property| {
             let [a, b] = [0, 1].map(|side| range_of(self.material(side), property)[1]);
@@ -132,14 +132,14 @@ impl Bands {
         PROPERTIES.into_iter().filter(can_jump)
     }
 
-    /// All that there is to see here.
+    /// Returns all the layers that can be displayed for this stretch.
     pub fn layers(&self) -> Vec<Layer> {
         let normals =
             [Layer::Shading, Layer::VertexNormal].into_iter().chain(self.has_a_map().then_some(Layer::NormalMap));
         normals.chain(self.properties().map(Layer::Texture)).collect()
     }
 
-    /// That of the side's normal map, or else of its base colour.
+    /// The size of the side's normal map, or else of its base colour texture.
     pub fn texture_size(&self, side: usize) -> Option<UVec2> {
         let map = self.material(side).map.map(|map| &*self.asset.maps[map].raster);
         map.or(self.image(side, Property::Color)).map(Raster::size)
@@ -164,11 +164,11 @@ impl Bands {
         Paint { texture, range }
     }
 
-    /// A layer's value `inset` of its own texels into one side.
+    /// Returns a layer's value on one side, `inset` texels from the edge. The texels are those of the layer's texture.
     pub fn value(&self, layer: Layer, point: &Point, side: usize, inset: f32, filter: Filter) -> Vec3 {
-        let (own, material) = (&point.sides[side], self.material(side));
+        let (patch_side, material) = (&point.sides[side], self.material(side));
         let texel = || {
-            let Some((map, border)) = material.map.map(|map| &self.asset.maps[map]).zip(own.in_texels(&self.asset))
+            let Some((map, border)) = material.map.map(|map| &self.asset.maps[map]).zip(patch_side.in_texels(&self.asset))
             else {
                 return Vec3::Z;
             };
@@ -176,18 +176,18 @@ impl Bands {
         };
         match layer {
             Layer::Shading => self.shade(point, side, texel()),
-            Layer::VertexNormal => own.patch.normal_in_world(own.at(point.t), Vec3::Z),
+            Layer::VertexNormal => patch_side.patch.normal_in_world(patch_side.at(point.t), Vec3::Z),
             Layer::NormalMap => texel(),
             Layer::Texture(property) => self.paint(property, point, side).value(point.t, inset, filter),
         }
     }
 
-    /// The normal in the world that a texel gives on one side.
+    /// Returns the world-space normal that a texel gives on one side.
     pub fn shade(&self, point: &Point, side: usize, texel: Vec3) -> Vec3 {
-        let (own, material) = (&point.sides[side], self.material(side));
+        let (patch_side, material) = (&point.sides[side], self.material(side));
         let in_tangent =
             material.map.map_or(Vec3::Z, |_| self.surface.shading.normal_in_tangent(texel, material.strength));
-        own.patch.normal_in_world(own.at(point.t), in_tangent)
+        patch_side.patch.normal_in_world(patch_side.at(point.t), in_tangent)
     }
 
     /// How many of a layer's texels lie along one unit of stage space. It is zero without a texture.
@@ -203,7 +203,7 @@ impl Bands {
 }
 
 impl Paint<'_> {
-    /// At `t` from 0 to 1 along the edge, and `inset` texels into its face. Colours are in sRGB.
+    /// Returns the value at `t` (0 to 1) along the edge and `inset` texels into its face. Colours are in sRGB.
     pub fn value(&self, t: f32, inset: f32, filter: Filter) -> Vec3 {
         let texel = self.texture.as_ref().map_or(Vec3::ONE, |(texture, side)| {
             sample(texture.raster, texture.wrap, texture.place(side, t, inset), filter, &|texel| {
@@ -214,7 +214,7 @@ impl Paint<'_> {
     }
 }
 
-/// A property's value under a texel of zero, and under a texel of one or no texture.
+/// Returns a property's value for a texel of zero, and its value for a texel of one or without a texture.
 fn range_of(material: &Material, property: Property) -> [Vec3; 2] {
     match property {
         Property::Color => [Vec3::ZERO, material.color.truncate().map(srgb_from_linear)],

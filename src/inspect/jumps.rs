@@ -1,4 +1,4 @@
-//! How far each layer jumps across a stretch. These are plain numbers; `verdict` judges them.
+//! Measures how far each layer jumps across a stretch. The module `verdict` judges these measurements.
 
 use glam::Vec3;
 
@@ -12,17 +12,19 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::{degrees_between, mean};
 
-/// Two texels that differ by less are the same background.
+/// Two texels that differ by less than this are the same background.
 const SAME_TEXEL: f32 = 0.02;
 /// The texel this far inside a border has its centre in the island.
 const JUST_INSIDE: f32 = 0.72;
-/// Smaller mips than this are seen only from so far away that a seam is less than a pixel wide.
+/// The last mip level that is tested. Smaller mips are seen only from so far away that a seam is less than a pixel
+/// wide.
 const LAST_MIP: u32 = 3;
-/// What a mip level must add to a line for it to be seen, in degrees and as a share of a texture's range.
+/// The angle that a mip level must add to a line in the shading to make it visible.
 const MIP_DEGREES: f32 = 5.0;
+/// The share of a texture's range that a mip level must add to a line in the colour to make it visible.
 const MIP_CONTRAST: f32 = 0.08;
 
-/// Each figure is a mean over the stretch, and each angle is in degrees.
+/// The measurements across one stretch. Each is a mean over the stretch, and each angle is in degrees.
 #[derive(Clone, Debug)]
 pub struct Jumps {
     /// The distance between the two sides, in stage space.
@@ -108,7 +110,7 @@ impl TextureJump {
             // Padding repeats the island's outermost texels, such as a worn edge, and a background does not. At the
             // border, filtering mixes the two half and half.
             let is_an_edge = contrast(at(JUST_INSIDE), background) > 0.75 * inside;
-            // Where the other side has the background's value anyway, the line is the jump between the two.
+            // If the other side has the background's value anyway, the line is a jump between the sides and not bleed.
             let across = bands
                 .paint(property, point, 1 - side)
                 .texture
@@ -134,7 +136,8 @@ fn bleed_on_the_worse_side(points: &[Point], bleed_at: impl Fn(&Point, usize) ->
     of_side(0).max(of_side(1))
 }
 
-/// A baker's background is flat, or is no normal at all. Padding is neither, unless the island is flat too.
+/// Measures how far a baker's background tilts the normal at a border. A background is flat, or is not a valid normal.
+/// Padding is neither, unless the island is flat too.
 fn normal_bleed(bands: &Bands, point: &Point, side: usize) -> Option<f32> {
     let strip = Strip::along(&bands.asset, &point.sides[side]);
     let texel = |inset: f32| strip.texel(point.t, inset);
@@ -146,7 +149,7 @@ fn normal_bleed(bands: &Bands, point: &Point, side: usize) -> Option<f32> {
     is_background.then(|| (degrees_between(border, inside) - degrees_between(inside, further)).max(0.0))
 }
 
-/// The mean jump of the shading normal on another surface of the same mesh.
+/// Returns the mean jump of the shading normal on `surface`, which may use other shading settings for the same mesh.
 pub fn of_shading(asset: &Asset, surface: &Surface, stretch: &Stretch) -> f32 {
     mean(stretch.points(surface).iter().map(|point| {
         let [a, b] = normals_at(asset, surface, &point.sides, point.t);

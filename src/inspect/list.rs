@@ -1,4 +1,4 @@
-//! All seams, the most visible first.
+//! Lists all seams, the most visible first.
 
 use rayon::prelude::*;
 
@@ -16,28 +16,29 @@ use crate::support::error::Result;
 use crate::support::math::steps;
 use crate::support::progress::Progress;
 
-/// A seam is measured once for each of these lengths in stage space, up to a limit.
+/// A seam is measured once per this length in stage space, up to [`MAX_STRETCHES`] times.
 const SPACING: f32 = 0.2;
 const MAX_STRETCHES: usize = 6;
-/// Above these, a stronger or longer seam is hardly more conspicuous.
+/// Above this strength, a stronger seam is hardly more conspicuous.
 const FULL_STRENGTH: f32 = 6.0;
+/// Above this length in stage space, a longer seam is hardly more conspicuous.
 const FULL_LENGTH: f32 = 1.0;
-/// A jump counts half on a fold of this angle.
+/// A jump counts half as much where the faces meet at this angle.
 const CORNER_DEGREES: f32 = 35.0;
-/// A jump in occlusion, roughness, metalness or emission counts for this share.
+/// The weight of a jump in occlusion, roughness, metalness or emission, relative to one in the colour or the shading.
 const SUBTLE: f32 = 0.25;
 
 /// One seam, judged at its most visible stretch.
 #[derive(Clone, Copy, Debug)]
 pub struct ListedSeam {
-    /// Its number among the [`super::Seams`].
+    /// The seam's number among the [`super::Seams`].
     pub seam: usize,
     pub kind: LineKind,
-    /// Inspecting this gives the same verdict.
+    /// A query that gives the same verdict when it is inspected.
     pub query: Query,
-    /// It is `None` for an intended hard edge, which is not measured until it is inspected.
+    /// The verdict, or `None` for an intended hard edge, which is not measured until it is inspected.
     pub verdict: Option<Verdict>,
-    /// Other parts of the asset cover it.
+    /// Whether other parts of the asset hide the seam.
     pub is_covered: bool,
     prominence: f32,
 }
@@ -49,7 +50,7 @@ impl ListedSeam {
 }
 
 impl Inspector {
-    /// The intended hard edges come last.
+    /// Judges every seam and sorts them, the most visible first. The intended hard edges come last.
     pub fn list(&self, progress: &Progress) -> Result<Vec<ListedSeam>> {
         let (mesh, seams) = (self.asset.mesh(), &self.seams.all);
         let materials = |&seam: &usize| seams[seam].edges[0].faces(mesh).map(|face| mesh.face_materials[face]);
@@ -72,7 +73,7 @@ impl Inspector {
 
     fn judge(&self, number: usize, bands: &Bands) -> ListedSeam {
         let (asset, seam) = (&*self.asset, &self.seams.all[number]);
-        // An even share often falls on a vertex, where another seam may be just as near.
+        // The offset avoids round fractions of the length, which often fall on a vertex that another seam shares.
         let stretch_at = |share: f32| Stretch::around(asset, &seam.edges, (share + 0.0137) * seam.length);
         let listed = |stretch: &Stretch| {
             let hit = stretch.hit(asset, stretch.focus);
@@ -107,8 +108,8 @@ impl Inspector {
     }
 }
 
-/// From 0 to 1. The eye expects a change where the surface turns a corner, and hardly notices one that is not in the
-/// colour or the shading.
+/// Returns a weight from 0 to 1 for how much a jump stands out. The eye expects a change where the surface turns a
+/// corner, and hardly notices one that is not in the colour or the shading.
 fn surprise(asset: &Asset, stretch: &Stretch, verdict: Verdict) -> f32 {
     let fold = Fold::of(asset, &stretch.edge_at(stretch.focus).0).degrees;
     let is_subtle = matches!(verdict.layer, Layer::Texture(property) if property != Property::Color);

@@ -1,7 +1,8 @@
-//! The seam inspector: measures the jump in each layer across one line of the surface, and says which makes it visible.
+//! The seam inspector measures the jump in each layer across one line of the surface, and says which layer makes the
+//! line visible.
 //!
-//! The diagnosis looks for causes over a whole asset, and may miss one. The inspector guesses nothing. It reads both sides
-//! of a short stretch of one edge, with the diagnosis's own measurements, and reports what differs.
+//! The diagnosis looks for causes over a whole asset, and may miss one. The inspector guesses nothing. It reads both
+//! sides of a short stretch of one edge, with the diagnosis's own measurements, and reports what differs.
 
 mod bands;
 mod jumps;
@@ -41,24 +42,24 @@ use crate::support::words::counted;
 use bands::Bands;
 use jumps::Jumps;
 
-/// A point in stage space that is asked about.
+/// A point to inspect, in stage space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Query {
     pub point: Vec3,
-    /// The face that it lies on, if that is known.
+    /// The face that the point lies on, if that is known.
     pub face: Option<usize>,
-    /// A seam this near is taken to be what was meant.
+    /// The query snaps to a seam within this distance.
     pub reach: f32,
 }
 
 impl Query {
-    /// A point that was typed has been rounded, so it snaps to a seam nearby.
+    /// Makes a query from typed world coordinates. These are rounded, so the query snaps to a nearby seam.
     pub fn typed(asset: &Asset, in_world: glam::DVec3) -> Self {
         Self { point: asset.geometry.stage().stage_from_world(in_world), face: None, reach: 0.01 }
     }
 }
 
-/// One asset under one set of shading settings, ready to be asked about.
+/// One asset under one set of shading settings, prepared for inspection.
 #[derive(Clone)]
 pub struct Inspector {
     pub asset: Arc<Asset>,
@@ -67,25 +68,25 @@ pub struct Inspector {
     pub textures: Arc<Textures>,
 }
 
-/// What one side of the line is like at the point.
+/// The properties of one side of the line at the inspected point.
 #[derive(Clone, Copy, Debug)]
 pub struct SideFacts {
     pub face: usize,
     /// The unit tangent, bitangent and normal in world space.
     pub frame: Mat3,
     pub is_mirrored: bool,
-    /// In texels per world unit, of the normal map or else of the base colour.
+    /// The texel density of the normal map, or else of the base colour, in texels per world unit.
     pub texel_density: Option<f32>,
 }
 
-/// All that was measured at one point.
+/// Everything that was measured at one point.
 pub struct Inspection {
     /// The point of the line that is nearest to the query, or else the query's own point on the surface.
     pub hit: Hit,
     pub kind: LineKind,
-    /// Its number among the [`Seams`], if the line is one.
+    /// The line's number among the [`Seams`], if it is a seam.
     pub seam: Option<usize>,
-    /// The query meant this edge. Otherwise it is merely the nearest one.
+    /// Whether the query is taken to mean the measured edge. If not, that edge is merely the nearest one.
     pub is_on_the_edge: bool,
     pub title: String,
     pub verdict: Verdict,
@@ -104,7 +105,7 @@ impl Inspector {
         Self { asset: asset.clone(), surface, seams, textures: Arc::default() }
     }
 
-    /// Seams on faces that are not `is_shown` are never chosen.
+    /// Measures the line at a point. Seams on faces for which `is_shown` is false are never chosen.
     pub fn inspect(&self, query: Query, is_shown: impl Fn(usize) -> bool) -> Inspection {
         let (asset, mesh) = (&*self.asset, self.asset.mesh());
         let face = query.face.filter(|&face| face < mesh.face_count());
@@ -158,13 +159,14 @@ impl Inspector {
         }
     }
 
-    /// Says what makes the line at the `clicked` point. `is_near` says whether the measured edge lies within `reach` of it.
+    /// Explains what causes the line at the `clicked` point. `is_near` says whether the measured edge lies within
+    /// `reach` of that point.
     fn explain(&self, inspection: &Inspection, clicked: Hit, reach: f32, is_near: bool) -> String {
         let Inspection { kind, verdict, stretch, jumps, bands, .. } = inspection;
         let mut sentences = Vec::new();
         if inspection.is_on_the_edge {
             sentences.push(verdict.sentence(jumps, &self.asset));
-            // Whoever clicked on a seam that is not visible may still have seen a line.
+            // A user who clicks on a seam that is not visible may have seen a line in a texture's detail instead.
             if matches!(verdict.cause, Cause::None | Cause::Mips) {
                 sentences.extend(off_seam::detail(self, clicked, reach));
             }
@@ -177,12 +179,13 @@ impl Inspector {
         }
         let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
         if !bands.has_a_map() && self.asset.notes.iter().any(is_missing) {
-            sentences.push("This was measured without a normal map, and one of the asset's is missing.".into());
+            sentences.push("This was measured without a normal map, and one of the asset's normal maps is missing.".into());
         }
         sentences.join(" ")
     }
 
-    /// The one that is in use keeps all of its shading settings, so that its figure is the table's.
+    /// Measures the jump in each tangent space. The current tangent space keeps all of its shading settings, so that
+    /// its figure matches the table's.
     fn jumps_of_tangent_spaces(&self, stretch: &Stretch) -> Vec<(TangentSpace, f32)> {
         let jump_with = |tangent_space: TangentSpace| {
             let current = self.surface.shading;
@@ -198,7 +201,7 @@ impl Inspector {
     }
 }
 
-/// The words that name a face's object. They are empty if it has no name, or is the only one.
+/// Returns the words ` on “NAME”` for a face's object. They are empty if the object has no name, or is the only one.
 pub fn on_object(asset: &Asset, face: usize) -> String {
     let (objects, name) = (&asset.mesh().objects, &asset.mesh().objects[asset.mesh().object_of_face(face)].name);
     if objects.len() > 1 && !name.is_empty() { format!(" on “{name}”") } else { String::new() }
@@ -218,7 +221,7 @@ fn facts_of_side(bands: &Bands, stretch: &Stretch, side: usize) -> SideFacts {
 }
 
 impl Inspection {
-    /// Where a camera goes to see it.
+    /// The spot that the camera moves to in order to show the inspected point.
     pub fn spot(&self) -> Spot {
         let asset = &self.bands.asset;
         if self.is_on_the_edge {
@@ -229,7 +232,7 @@ impl Inspection {
         Spot { place, marking: Arc::default() }
     }
 
-    /// What to do about a line that no finding is about.
+    /// Returns advice for a line that no finding covers.
     pub fn advice(&self) -> Option<&'static str> {
         Some(match self.verdict.cause {
             _ if !self.is_on_the_edge => return None,
@@ -240,15 +243,15 @@ impl Inspection {
                 "Export the texture with more padding, and leave more room between the islands."
             }
             Cause::NormalMap => {
-                "Check that the map was baked on this mesh, for this green and this tangent space. Detail that was laid on in 2D breaks at every UV seam, so project it in 3D."
+                "Check that the map was baked on this mesh, with this green channel convention and this tangent space. Detail that was added in 2D breaks at every UV seam, so project it in 3D."
             }
             Cause::BaseColor | Cause::OtherTexture => {
-                "If the change is not meant, paint across the seam in 3D, or use a triplanar projection."
+                "If the change is not intended, paint across the seam in 3D, or use a triplanar projection."
             }
         })
     }
 
-    /// It is `None` where the line is in no particular layer.
+    /// The layer that causes the line, or `None` if the line is in no particular layer.
     pub fn layer_of_the_cause(&self) -> Option<Layer> {
         (!matches!(self.verdict.cause, Cause::None | Cause::Gap | Cause::HardEdge)).then_some(self.verdict.layer)
     }

@@ -1,4 +1,5 @@
-//! What makes a line that is no seam: an open border, an edge where the interpolation turns, or detail in a texture.
+//! Explains a line that is not a seam: an open border, an edge where the interpolated normal bends, or detail in a
+//! texture.
 
 use glam::{Vec2, Vec3};
 
@@ -13,15 +14,17 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::{direction, distance_to_segment, flatten, mean, share_along};
 
-/// Detail is worth naming if it changes by this many degrees, or by this share of a texture's range.
+/// Detail in a normal map is reported if it changes the normal by at least this angle.
 const DETAIL_DEGREES: f32 = 10.0;
+/// Detail in the base colour is reported if it changes by this share of the range. Other textures need twice as much.
 const DETAIL_CONTRAST: f32 = 0.1;
-/// Detail is looked for on a square of so many texels from the point in each direction.
+/// Detail is sampled on a square grid that extends this many steps from the point in each direction.
 const DETAIL_STEPS: i32 = 4;
-/// A change of slope that adds up to this many degrees over the narrower triangle shows as a band.
+/// A change of slope that adds up to this many degrees over the narrower triangle is visible as a band.
 const TURN_DEGREES: f32 = 8.0;
 
-/// The nearest edge of the triangle that a point lies on. An open border stands for both of its sides.
+/// Returns the edge or diagonal of the hit face that is nearest to the point. For an open border, the one face is used
+/// as both sides.
 pub fn nearest_edge(asset: &Asset, surface: &Surface, hit: Hit) -> (LineKind, Stretch) {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
     let segment = |ends: [usize; 2]| ends.map(|corner| stage.positions[mesh.vertex(corner)]);
@@ -50,7 +53,7 @@ pub fn nearest_edge(asset: &Asset, surface: &Surface, hit: Hit) -> (LineKind, St
     (kind, Stretch::around(asset, &[edge], edge.length * share_along(hit.position, [start, end])))
 }
 
-/// `edge` is the nearest one, if that is within `reach`.
+/// Explains what is seen at a point that is not on a seam. `edge` is the nearest edge, if that is within `reach`.
 pub fn explain(inspector: &Inspector, hit: Hit, reach: f32, edge: Option<(LineKind, &Stretch)>) -> String {
     let mut reasons = Vec::new();
     match edge {
@@ -58,7 +61,7 @@ pub fn explain(inspector: &Inspector, hit: Hit, reach: f32, edge: Option<(LineKi
         Some((kind, stretch)) => reasons.extend(turn_across(inspector, stretch).map(|degrees| {
             let edge = if kind == LineKind::Diagonal { "the diagonal of a polygon" } else { "an edge between two triangles" };
             format!(
-                "This is {edge}. Nothing jumps across it, but the interpolated normal changes its course there by {degrees:.0}°, which shows as a band in a reflection."
+                "This is {edge}. Nothing jumps across it, but the interpolated normal changes its course there by {degrees:.0}°, which is visible as a band in a reflection."
             )
         })),
         None => {}
@@ -70,8 +73,8 @@ pub fn explain(inspector: &Inspector, hit: Hit, reach: f32, edge: Option<(LineKi
     reasons.join(" ")
 }
 
-/// How far the normal's course changes at an edge, in degrees over the narrower triangle. A bake is meant to cancel
-/// that, so it counts only if it is there both without the map and with it.
+/// Measures how much the normal's rate of change differs across an edge, in degrees over the narrower triangle. A bake
+/// should cancel that difference, so it counts only if it is present both without the map and with it.
 fn turn_across(Inspector { asset, surface, .. }: &Inspector, stretch: &Stretch) -> Option<f32> {
     let points = stretch.points(surface);
     let stage = asset.geometry.stage();
@@ -101,13 +104,13 @@ fn turn_across(Inspector { asset, surface, .. }: &Inspector, stretch: &Stretch) 
     (degrees > TURN_DEGREES).then_some(degrees)
 }
 
-/// Names the two textures that change most around a point, against what is worth naming in each.
+/// Names the two textures that change most around a point, each relative to its threshold for reporting detail.
 pub fn detail(inspector: &Inspector, hit: Hit, reach: f32) -> Option<String> {
     let (asset, (patch, _)) = (&inspector.asset, patch_at(&inspector.surface, hit));
     let (_, stretch) = nearest_edge(asset, &inspector.surface, hit);
     let bands = Bands::of(inspector, &stretch);
     let point = stretch.point(&bands.surface, stretch.focus);
-    // Every layer is read from that edge: so far along it, and so far into the face.
+    // Layers are sampled relative to the nearest edge, by a position along it and a depth into the face.
     let [start, end] = point.edge.points(asset.mesh(), &asset.geometry.stage());
     let along = (hit.position - start).dot(end - start) / start.distance_squared(end);
     let depth = flatten(hit.position - start, direction(end - start)).length();

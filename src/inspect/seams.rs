@@ -17,9 +17,9 @@ use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 use crate::support::math::{distance_to_segment, share, share_along, subsample};
 
-/// A seam whose faces both point further away from a clicked face than this cosine is on the far side of a thin part.
+/// A seam is on the far side of a thin part if the cosine between the clicked face and each of its faces is below this.
 const MIN_FACING: f32 = -0.2;
-/// Faces that fold by more degrees than this make a corner, whatever lies beside it.
+/// Faces that meet at more degrees than this form a corner, whatever the surface beside them does.
 const MAX_SMOOTH_FOLD: f32 = 50.0;
 const EDGES_SAMPLED: usize = 8;
 
@@ -47,7 +47,7 @@ impl LineKind {
         }
     }
 
-    /// Its name in JSON.
+    /// The kind's name in JSON.
     pub fn name(self) -> &'static str {
         match self {
             Self::Seam(kind) => kind.name(),
@@ -60,19 +60,19 @@ impl LineKind {
     }
 }
 
-/// It has one kind, and one pair of materials, all along.
+/// A run of edges that has the same kind and the same pair of materials along its whole length.
 pub struct Seam {
     pub kind: LineKind,
-    /// Each starts where the one before it ends, and has side A first.
+    /// The edges in order. Each starts where the previous one ends, and has side A first.
     pub edges: Vec<Edge>,
-    /// In stage space.
+    /// The length in stage space.
     pub length: f32,
 }
 
 pub struct Seams {
     pub all: Vec<Seam>,
     segments: Segments,
-    /// For each segment, its seam and its place in that.
+    /// For each segment, the number of its seam and the number of its edge within that seam.
     owners: Vec<(usize, usize)>,
 }
 
@@ -82,7 +82,7 @@ impl Seams {
         let (edges, kinds): (Vec<Edge>, Vec<LineKind>) =
             all_seams_of(asset).into_iter().map(|seam| (seam.edge, LineKind::Seam(seam.kind))).unzip();
         let mut open = gaps(mesh, &stage, &asset.geometry.topology());
-        // Cards of leaves, hair or fringe are not meant to meet, and their borders are cut away.
+        // Cards for leaves, hair or fringes are not meant to meet, and their borders are transparent.
         open.retain(|edge| edge.faces(mesh).into_iter().all(|face| !asset.material_of(face).has_holes()));
         let mut all = runs(asset, &edges, |edge| kinds[edge]);
         all.par_iter_mut()
@@ -128,8 +128,9 @@ impl Seams {
     }
 }
 
-/// A single hard edge on a coarse, round surface looks like an intended one. A whole UV seam or join along which the
-/// surface folds no more than beside it does not.
+/// Whether a seam splits the normals of a surface that should be smooth. A single hard edge on a coarse, round surface
+/// looks intended. A whole UV seam or join between objects does not, if the surface folds no more along it than beside
+/// it.
 fn splits_a_smooth_surface(asset: &Asset, seam: &Seam) -> bool {
     let is_split = |edge: Edge| {
         let [first, second] = edge.faces(asset.mesh()).map(|face| asset.mesh().object_of_face(face));
@@ -155,7 +156,8 @@ fn runs(asset: &Asset, edges: &[Edge], kind_of: impl Fn(usize) -> LineKind) -> V
     chains(&asset.geometry, edges, are_alike).into_iter().map(seam).collect()
 }
 
-/// Side A is the one of the lower material, or else the one on the left as the surface is seen from outside.
+/// Orients an edge along its run and puts side A first. Side A has the lower material number, or else is on the left
+/// when the surface is seen from outside.
 fn oriented(asset: &Asset, mut edge: Edge, is_reversed: bool) -> Edge {
     let mesh = asset.mesh();
     if is_reversed {
@@ -174,7 +176,7 @@ fn oriented(asset: &Asset, mut edge: Edge, is_reversed: bool) -> Edge {
     edge
 }
 
-/// The edge that starts at a corner, with that corner's face first. It is `None` on an open border.
+/// Returns the edge that starts at a corner, with that corner's face first, or `None` on an open border.
 pub fn edge_at(asset: &Asset, corner: usize) -> Option<Edge> {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
     let other = Some(asset.geometry.topology().across[corner]).filter(|&other| other != NONE)? as usize;

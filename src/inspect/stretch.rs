@@ -12,7 +12,8 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::steps;
 
-/// The length of a stretch in stage space, unless that would be fewer or more texels than these.
+/// The length of a stretch in stage space, unless that would span fewer than [`MIN_TEXELS`] or more than
+/// [`MAX_TEXELS`].
 const USUAL_LENGTH: f32 = 0.2;
 const MIN_TEXELS: f32 = 48.0;
 const MAX_TEXELS: f32 = 256.0;
@@ -20,27 +21,28 @@ const MAX_POINTS: usize = 32;
 
 #[derive(Clone, Debug)]
 pub struct Stretch {
-    /// The edges that it lies on, in order.
+    /// The edges that the stretch lies on, in order.
     pub edges: Vec<Edge>,
-    /// How far along the first edge it begins, and how long it is, in stage space.
+    /// The distance along the first edge at which the stretch begins, in stage space.
     start: f32,
+    /// The length in stage space.
     pub length: f32,
-    /// Where the point that was asked about lies on it, from 0 to 1.
+    /// The position of the inspected point along the stretch, from 0 to 1.
     pub focus: f32,
-    /// How many texels of the denser normal map it is long.
+    /// The length in texels of the denser of the two sides' normal maps.
     texels: f32,
 }
 
 /// Both sides at one point of a stretch.
 pub struct Point {
     pub edge: Edge,
-    /// From 0 to 1 along that edge.
+    /// The position along `edge`, from 0 to 1.
     pub t: f32,
     pub sides: [Side; 2],
 }
 
 impl Stretch {
-    /// The stretch of a run of edges around the point that lies so far `along` it.
+    /// Returns the stretch around the point at the distance `along` on a run of edges.
     pub fn around(asset: &Asset, run: &[Edge], along: f32) -> Self {
         let density_of =
             |face: usize| texel_density(&asset.geometry, face, asset.maps[asset.material_of(face).map?].raster.size());
@@ -60,7 +62,7 @@ impl Stretch {
         }
     }
 
-    /// The edge at a share of the stretch, and the share of that edge.
+    /// Returns the edge at a position (0 to 1) along the stretch, and the position (0 to 1) along that edge.
     pub fn edge_at(&self, share: f32) -> (Edge, f32) {
         let (edge, t) = locate(&self.edges, self.start + share * self.length);
         (self.edges[edge], t)
@@ -71,24 +73,24 @@ impl Stretch {
         Point { edge, t, sides: Side::both(surface, edge.sides) }
     }
 
-    /// The points at which it is measured.
+    /// The points at which the stretch is measured.
     pub fn points(&self, surface: &Surface) -> Vec<Point> {
         steps((self.texels as usize / 2).clamp(3, MAX_POINTS)).map(|share| self.point(surface, share)).collect()
     }
 
-    /// The place on side A.
+    /// Returns the point on side A at a position (0 to 1) along the stretch.
     pub fn hit(&self, asset: &Asset, share: f32) -> Hit {
         let (edge, t) = self.edge_at(share);
         let [start, end]: [Vec3; 2] = edge.points(asset.mesh(), &asset.geometry.stage());
         Hit { face: edge.faces(asset.mesh())[0], position: start.lerp(end, t) }
     }
 
-    /// One face of each side.
+    /// The face on each side of the inspected point.
     pub fn faces(&self, asset: &Asset) -> [usize; 2] {
         self.edge_at(self.focus).0.faces(asset.mesh())
     }
 
-    /// One side as straight pieces, which end where the stretch does.
+    /// Returns one side as line segments, trimmed to the ends of the stretch.
     pub fn lines(&self, asset: &Asset, side: usize) -> Vec<Line> {
         let last = self.edges.len() - 1;
         let piece = |(number, edge): (usize, &Edge)| {
@@ -102,7 +104,7 @@ impl Stretch {
         self.edges.iter().enumerate().map(piece).collect()
     }
 
-    /// Where a camera goes to see it.
+    /// The spot that the camera moves to in order to show the stretch.
     pub fn spot(&self, asset: &Asset) -> Spot {
         let (edge, t) = self.edge_at(self.focus);
         let marking = Marking { lines: self.lines(asset, 0), ..Marking::default() };
@@ -110,7 +112,7 @@ impl Stretch {
     }
 }
 
-/// The number of the edge that lies at a distance along a run, and the share of that edge.
+/// Returns the number of the edge at a distance along a run, and the position (0 to 1) along that edge.
 fn locate(run: &[Edge], mut distance: f32) -> (usize, f32) {
     for (number, edge) in run.iter().enumerate() {
         if distance <= edge.length {

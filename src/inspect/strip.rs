@@ -1,4 +1,4 @@
-//! Both sides' texels, unrolled along the seam and laid against each other.
+//! Draws the texels of both sides, unrolled along the seam and placed next to each other.
 
 use glam::{Mat3, Vec3};
 
@@ -9,27 +9,27 @@ use crate::diagnosis::surface::seam_angle::normals_at;
 use crate::diagnosis::surface::texture::NEAR;
 use crate::support::math::{direction, flatten, srgb_from_linear, steps};
 
-/// The tangent of the light's angle from the normal. A low light shows a step best.
+/// The tangent of the light's angle from the normal. A low light makes a step most visible.
 const RAKE: f32 = 1.1;
 
-/// Side A is the upper half and side B the lower, at one scale. The seam runs between them.
+/// An image with side A in its upper half and side B in its lower half, at the same scale. The seam runs between them.
 pub struct Strip {
-    /// In sRGB, row by row.
+    /// The pixels in sRGB, row by row.
     pub colors: Vec<Vec3>,
     /// The jump at each column, in the unit of `unit_of`.
     pub jumps: Vec<f32>,
     pub unit_of: Layer,
-    /// How many texels of each side it is long.
+    /// The strip's length in texels of each side.
     pub texels: [f32; 2],
 }
 
 impl Inspection {
-    /// `rows` must be even.
+    /// Draws the strip for one layer and mip level. `rows` must be even.
     pub fn strip(&self, layer: Layer, mip: u32, [columns, rows]: [usize; 2]) -> Strip {
         let (bands, stretch) = (&self.bands, &self.stretch);
         let points = Vec::from_iter(steps(columns).map(|share| stretch.point(&bands.surface, share)));
         let frames = Vec::from_iter(points.iter().map(|point| self.seam_from_world(point)));
-        // The two sides' own vectors cannot be compared, because each has its own tangents.
+        // The two sides' stored vectors cannot be compared, because each side has its own tangents.
         let unit_of = if layer == Layer::NormalMap { Layer::Shading } else { layer };
         let on_the_seam = Vec::from_iter(points.iter().map(|point| match unit_of {
             Layer::Shading if mip == 0 => normals_at(&bands.asset, &bands.surface, &point.sides, point.t),
@@ -69,7 +69,8 @@ impl Inspection {
         Strip { colors, jumps, unit_of, texels: [0, 1].map(texels_of) }
     }
 
-    /// Takes a direction into the space in which X runs along the seam, and Z is half way between the vertex normals.
+    /// The rotation from world space to the space in which X runs along the seam, and Z is halfway between the vertex
+    /// normals.
     fn seam_from_world(&self, point: &Point) -> Mat3 {
         let asset = &self.bands.asset;
         let [start, end] = point.edge.points(asset.mesh(), &asset.geometry.stage());

@@ -19,7 +19,7 @@ pub enum Cell {
 pub struct Row {
     pub label: &'static str,
     pub sides: [Cell; 2],
-    /// The figure with its meaning.
+    /// The size of the jump, with a few words on what it means.
     pub jump: String,
     pub visibility: Visibility,
 }
@@ -29,7 +29,7 @@ impl Row {
         Self { label, sides, jump, visibility: Visibility::None }
     }
 
-    /// A jump that `is_large` and is still not visible is no larger than the detail beside it.
+    /// Adds the visibility to the row. A jump that `is_large` but is not visible is hidden by the detail beside it.
     fn judged(self, visibility: Visibility, is_large: bool) -> Self {
         let meaning = if is_large && visibility == Visibility::None { "lost in detail" } else { visibility.label() };
         Self { jump: format!("{}, {meaning}", self.jump), visibility, ..self }

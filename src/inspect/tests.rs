@@ -63,7 +63,7 @@ fn each_layer_is_named_where_it_alone_jumps() {
 }
 
 #[test]
-fn a_background_is_padding_at_the_border_and_mips_a_little_way_off() {
+fn a_background_is_blamed_on_padding_at_the_border_and_on_mips_further_out() {
     let with_margin = |margin: f32| {
         let is_inside = move |uv: Vec2| (uv.x - 0.5).abs() > 0.1 - margin / 256.0;
         let map = painted(256, move |uv| if is_inside(uv) { FLAT } else { Vec4::W });

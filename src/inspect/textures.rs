@@ -7,7 +7,7 @@ use crate::model::asset::Source;
 use crate::model::raster::Raster;
 use crate::support::memo::{Memo, locked};
 
-/// Past this many bytes, the textures that were decoded first are dropped.
+/// When the decoded textures exceed this many bytes, the oldest are dropped.
 const BUDGET: usize = 768 << 20;
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Textures {
 }
 
 impl Textures {
-    /// It is `None` for a texture that cannot be read, which the diagnosis reports.
+    /// Returns the decoded texture, or `None` if it cannot be read. The diagnosis reports such textures.
     pub fn get(&self, source: &Source) -> Arc<Option<Raster>> {
         self.decoded.get(source.clone(), || {
             let (raster, _) = crate::formats::image::read(source).ok()?;

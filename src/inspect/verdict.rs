@@ -1,4 +1,4 @@
-//! Which layer makes a line visible, and the sentence that says so.
+//! Decides which layer makes a line visible, and writes the sentence that says so.
 
 use super::bands::Layer;
 use super::jumps::{Jumps, TextureJump};
@@ -11,17 +11,17 @@ use crate::support::words::significant;
 
 /// A gap this wide in stage space is half a pixel when the asset fills a screen.
 const VISIBLE_GAP: f32 = 1e-3;
-/// A line of this share of what is plainly visible is faint.
+/// A line is faint from this share of the strength at which it is clearly visible.
 const FAINT: f32 = 0.5;
 /// The vertex normals are the cause while the map changes their difference by less than this share of it.
 const MAX_BY_THE_MAP: f32 = 0.6;
-/// The other green closes a seam if it leaves less than this share of the jump.
+/// Flipping green closes a seam if that leaves less than this share of the jump.
 const LEFT_BY_GREEN: f32 = 0.4;
-/// A pattern is broken where the two sides differ by this many times what it changes over the same distance.
+/// A pattern is broken where the two sides differ by this multiple of the pattern's own change over the same distance.
 const BROKEN_PATTERN: f32 = 1.6;
 
 choice! {
-    /// In the order in which they are tried.
+    /// The possible causes of a line, in the order in which they are tried.
     Cause {
         Gap = "gap", "Gap", "The two sides do not meet";
         HardEdge = "hard-edge", "Intended hard edge", "The faces fold, and are meant to look sharp";
@@ -37,14 +37,14 @@ choice! {
 
 choice! {
     Visibility {
-        None = "none", "not visible", "It cannot be seen from close by";
-        Faint = "faint", "faint", "It can be seen by someone who looks for it, or in a reflection";
-        Visible = "visible", "visible", "It can be seen";
+        None = "none", "not visible", "The line cannot be seen up close";
+        Faint = "faint", "faint", "The line can be seen by someone who looks for it, or in a reflection";
+        Visible = "visible", "visible", "The line is clearly visible";
     }
 }
 
 impl Visibility {
-    /// `strength` is 1 for a line that is just plainly visible.
+    /// Classifies a line by its `strength`, which is 1 at the threshold of being clearly visible.
     fn of(strength: f32) -> Self {
         match strength {
             1.0.. => Self::Visible,
@@ -58,11 +58,13 @@ impl Visibility {
 pub struct Verdict {
     pub cause: Cause,
     pub visibility: Visibility,
-    /// The layer that the cause is in, the mip level at which it shows, and its size in that layer's unit.
+    /// The layer that the cause is in.
     pub layer: Layer,
+    /// The mip level at which the line is visible.
     pub mip: u32,
+    /// The size of the line, in the unit of `layer`. The width of a gap is in stage space.
     pub size: f32,
-    /// The size as a multiple of what is just plainly visible. Lines of different layers are ranked by it.
+    /// The size as a multiple of the threshold of being clearly visible. Lines in different layers are ranked by it.
     pub strength: f32,
 }
 
@@ -71,7 +73,7 @@ impl Verdict {
         Self { cause, visibility: Visibility::of(strength), layer, mip: 0, size, strength }
     }
 
-    /// The first cause that is plainly visible, or else the first that is faint.
+    /// Returns the first cause that is clearly visible, or else the first that is faint.
     pub fn of(kind: LineKind, jumps: &Jumps) -> Self {
         let gap =
             (kind == LineKind::Gap).then(|| Self::new(Cause::Gap, Layer::Shading, jumps.gap, jumps.gap / VISIBLE_GAP));
@@ -87,7 +89,7 @@ impl Verdict {
         Self { mip, ..Self::new(Cause::Mips, layer, size, 0.0) }
     }
 
-    /// Each layer judged alone.
+    /// Returns a verdict for each layer, judged on its own.
     pub fn of_layers(jumps: &Jumps) -> Vec<Self> {
         let visible = DEFAULT_THRESHOLDS.severity.visible;
         let Jumps { vertex_normal, shading_normal, by_the_map, noise_floor, detail, bleed, .. } = *jumps;
@@ -98,7 +100,7 @@ impl Verdict {
             let strength = vertex_normal.min(shading_normal) / (visible + detail / 4.0);
             Self::new(Cause::VertexNormals, Layer::VertexNormal, vertex_normal, strength)
         } else {
-            // Detail hides a jump of its own size, but the pattern is still broken there for someone who looks.
+            // Detail hides a jump of its own size, but a close look still reveals the break in the pattern.
             let beyond_the_gradient = shading_normal - BROKEN_PATTERN * noise_floor;
             let over_detail = (beyond_the_gradient - detail / 2.0) / visible;
             let as_a_break = (beyond_the_gradient / (visible + detail / 2.0)).min(0.99);
@@ -124,7 +126,7 @@ impl Verdict {
         ]
     }
 
-    /// Whether it would be plainly visible on a surface without detail.
+    /// Whether the line would be clearly visible on a surface without detail.
     fn is_large(&self) -> bool {
         let table = &DEFAULT_THRESHOLDS;
         match self.cause {
@@ -134,7 +136,7 @@ impl Verdict {
         }
     }
 
-    /// What a list calls the cause, with its size.
+    /// The cause and its size, in a few words for a list.
     pub fn summary(&self) -> String {
         use crate::support::choice::Choice;
         match self.cause {
@@ -152,7 +154,7 @@ impl Verdict {
             Cause::None => return "This seam is not visible: no layer jumps by enough to be seen.".into(),
             Cause::Mips => {
                 return format!(
-                    "This seam is not visible from close by. From mip {} on, the {texture} draws a line of {size} along it, because texels from outside the island are mixed in.",
+                    "This seam is not visible up close. From mip {} on, the {texture} draws a line of {size} along it, because texels from outside the island are mixed in.",
                     self.mip
                 );
             }

@@ -25,7 +25,7 @@ impl BuiltIn {
 pub struct Example {
     mesh: BuiltIn,
     map: BuiltIn,
-    /// Its other textures, which find their places by their names.
+    /// The example's other textures, whose roles and materials follow from their names.
     images: &'static [BuiltIn],
 }
 

@@ -20,24 +20,26 @@ use crate::support::in_parallel;
 use crate::support::progress::Progress;
 use crate::support::words::{counted, file_name, listed};
 
-/// So many assets are worked on at once. Each uses every core, so more would only cost memory.
+/// The number of assets that are processed at once. Each uses every core, so more would only cost memory.
 pub const AT_ONCE: usize = 4;
 
 #[derive(Debug, Default)]
 pub struct Found {
-    /// One for each mesh.
+    /// One request for each mesh.
     pub meshes: Vec<Request>,
-    /// One for each normal map. It is an asset of its own only if no mesh turns out to use it.
+    /// One request for each normal map. Such a map becomes an asset of its own only if no mesh turns out to use it.
     pub spare_maps: Vec<Request>,
-    /// If there is no mesh, every image, and the zip file that they came in.
+    /// Every image that was found. This is filled only if there is no mesh.
     pub images: Vec<PathBuf>,
+    /// The zip file that `images` came in, if any.
     pub archive: Option<Arc<Archive>>,
     pub unreadable: Vec<Error>,
     /// How many meshes and maps a `seamscope.toml` has left out.
     pub excluded: usize,
 }
 
-/// Files, told apart by their content if they were named, and by their extension if they were found.
+/// Files sorted into meshes and images: by content if the user named them, and by extension if they were found in a
+/// folder.
 #[derive(Default)]
 pub struct Files {
     pub meshes: Vec<PathBuf>,
@@ -47,7 +49,8 @@ pub struct Files {
     unreadable: Vec<Error>,
 }
 
-/// Each request is a copy of `options` with its own files. Fails if a `seamscope.toml` has a mistake.
+/// Finds the assets in `paths`. Each request is a copy of `options` with its own files. Fails if a `seamscope.toml` has
+/// a mistake.
 pub fn find(paths: &[PathBuf], options: &Request, progress: &Progress) -> Result<Found> {
     let (containers, named): (Vec<&PathBuf>, Vec<&PathBuf>) =
         paths.iter().partition(|path| path.is_dir() || is_zip(path));
@@ -93,7 +96,7 @@ impl Files {
         progress.go_on()
     }
 
-    /// Adds the files up to `depth` levels down, but for what is hidden or an engine's own.
+    /// Adds the files up to `depth` levels down, except hidden files and folders that an engine ignores.
     pub fn add_folder(&mut self, folder: &Path, depth: usize) {
         let is_later_tile =
             |path: &Path| udim_set(path).first().is_some_and(|(_, first)| first.file_name() != path.file_name());
@@ -109,7 +112,8 @@ impl Files {
         }
     }
 
-    /// With `obeys_exclusions`, what a `seamscope.toml` excludes is left out unless it was named.
+    /// Groups the files into assets. With `obeys_exclusions`, a file that a `seamscope.toml` excludes is left out,
+    /// unless the user named it.
     pub fn into_assets(mut self, options: &Request, obeys_exclusions: bool, projects: &mut Projects) -> Result<Found> {
         let mut seen = HashSet::new();
         [&mut self.meshes, &mut self.images]
@@ -128,7 +132,7 @@ impl Files {
         let go_together = |low: &Path, high: &Path| low.parent() == high.parent() && are_a_pair(low, high);
         let mut meshes = Vec::new();
         for mesh in &self.meshes {
-            // A `NAME_high` that lies beside its `NAME_low` is no asset of its own.
+            // A `NAME_high` file beside its `NAME_low` is not a separate asset.
             if high_polys.contains(&mesh) && self.meshes.iter().any(|low| go_together(low, mesh)) {
                 continue;
             }
@@ -157,7 +161,7 @@ impl Files {
                 true => options.maps.is_empty() && is_marked_as_a_normal_map(image, engine),
                 false => meshes.is_empty() || Name::of(&file_name(image)).role.is_none_or(|role| role == Role::Normal),
             };
-            // A normal map that was named with one mesh belongs to that mesh.
+            // A normal map that the user named together with a single mesh belongs to that mesh.
             let base = match &found.meshes[..] {
                 [only] if !request.was_found && !only.was_found => only.clone(),
                 _ => request,
@@ -210,12 +214,13 @@ impl Found {
             _ if !self.unreadable.is_empty() => return self.unreadable.first().cloned(),
             0 => "there is no mesh (glTF, GLB, FBX, OBJ, USD), and no image that is named or marked as a normal map"
                 .into(),
-            count => format!("seamscope.toml excludes all that was found ({})", counted(count, "asset")),
+            count => format!("seamscope.toml excludes everything that was found ({})", counted(count, "asset")),
         };
         Some(Error::Usage(why))
     }
 
-    /// For a verb that works on one asset, or on one image.
+    /// Returns the only request, for a command that works on one asset or one image. Fails if there is not exactly one,
+    /// or if a file could not be read.
     pub fn into_single(mut self) -> Result<Request> {
         if let Some(error) = self.unreadable.first().cloned().or_else(|| self.why_empty()) {
             return Err(error);
@@ -243,20 +248,21 @@ impl Request {
     }
 }
 
-/// One image is the normal map to try, however odd it looks, unless its name says that it is another texture.
+/// Whether a single given image should be used as the normal map. It is, however odd it looks, unless its name says
+/// that it is another kind of texture.
 pub fn is_taken_for_a_normal_map(image: &Source) -> bool {
     Name::of(&image.name()).role.is_none()
         || matches!(role_of(image), (Role::Normal | Role::Unused, _) | (_, Reason::Content))
 }
 
-/// An engine's import settings say so. Elsewhere only the name does.
+/// Whether an image is a normal map according to the engine's import settings or, outside a project, to its name.
 fn is_marked_as_a_normal_map(image: &Path, engine: Option<&Project>) -> bool {
     let Some(project) = engine else { return is_named_like_a_normal_map(image) };
     let import = project.import_of_map(image, &Staged::default(), &mut Vec::new());
     import.is_some_and(|import| import.is_marked_as_normal_map && import.from_heights.is_none())
 }
 
-/// Files that a mesh reads by itself, and that come along when everything in a folder is selected.
+/// Whether a file is one that accompanies a mesh, and so comes along when everything in a folder is selected.
 fn is_companion(path: &Path) -> bool {
     path.is_file() && ["bin", "mtl", "txt", "md", "meta", "json"].contains(&extension(path).as_str())
 }

@@ -19,9 +19,9 @@ use crate::support::words::{file_name, stem};
 pub enum HighChoice {
     #[default]
     None,
-    /// Objects named `NAME_high` in the mesh's own file, or a file of that name beside `NAME_low`.
+    /// Uses the objects named `NAME_high` in the mesh's own file, or a file of that name beside `NAME_low`.
     ByName,
-    /// It may be the mesh's own file.
+    /// Uses the given file, which may be the mesh's own file.
     Given(Source),
 }
 
@@ -54,11 +54,11 @@ fn base_of(path: &Path, level: Level) -> Option<String> {
     let name = stem(&file_name(path)).to_owned();
     level_of(&name)
         .or_else(|| level_of(&format!("_{name}")).filter(|_| name.chars().all(char::is_alphabetic)))
-        .filter(|(_, own)| *own == level)
+        .filter(|(_, named_level)| *named_level == level)
         .map(|(base, _)| base)
 }
 
-/// By its name, or by a format that is read for nothing else.
+/// Whether a file is a high-poly, judged by its name or by a format that is read only for high-polys.
 pub fn is_named_like_a_high_poly(path: &Path) -> bool {
     let format = extension(path);
     formats::high_poly::EXTENSIONS.contains(&format.as_str())
@@ -68,10 +68,11 @@ pub fn is_named_like_a_high_poly(path: &Path) -> bool {
 /// Whether two files are named `NAME_low` and `NAME_high`.
 pub fn are_a_pair(low: &Path, high: &Path) -> bool {
     is_named_like_a_high_poly(high)
-        && base_of(low, Level::Low).is_some_and(|own| Some(own) == base_of(high, Level::High))
+        && base_of(low, Level::Low).is_some_and(|base| Some(base) == base_of(high, Level::High))
 }
 
-/// For two files that were given together: `high` can be nothing else, or is named after the other.
+/// Whether `high` may be the high-poly of a mesh that it was given together with. It may if its format is read only for
+/// high-polys, or if it is named after the mesh.
 pub fn may_be_high_poly_of(mesh: &Path, high: &Path) -> bool {
     let is_named_after_it =
         base_of(high, Level::High).is_some_and(|base| base.eq_ignore_ascii_case(stem(&file_name(mesh))));
@@ -125,7 +126,8 @@ pub(super) fn attach(
     Ok(Some(loaded))
 }
 
-/// They are not left out, but read as the high-poly. Returns whether there are any.
+/// Removes the high-poly's objects from the notes on objects that were left out, because they are read as the
+/// high-poly. Returns whether there were any.
 fn forget_high_parts(notes: &mut Vec<Note>) -> bool {
     let mut has_any = false;
     notes.retain_mut(|note| {
@@ -137,7 +139,7 @@ fn forget_high_parts(notes: &mut Vec<Note>) -> bool {
 }
 
 impl Document {
-    /// For a job that cannot do without the high-poly that was asked for.
+    /// Fails if the requested high-poly is unreadable or misplaced. Jobs that cannot work without it call this.
     pub fn ensure_high_poly(&self) -> Result<()> {
         let Some(LoadedHigh { source, mesh, .. }) = &self.high else { return Ok(()) };
         let misplaced = |note: &Note| match note {

@@ -9,7 +9,7 @@ use crate::model::asset::{Note, Source};
 use crate::model::normal_map::{Encoding, NormalMap};
 use crate::support::error::{Fault, InFile, Parsed, Result};
 
-/// The normal maps of some materials, each once.
+/// Returns the normal maps of the given materials, without duplicates.
 pub fn sources(slots: &[Slot], materials: &[usize]) -> Vec<Source> {
     let mut sources: Vec<Source> = Vec::new();
     for &material in materials {
@@ -23,11 +23,11 @@ pub fn read_import_settings(slots: &mut [Slot], request: &Request, stamps: &mut 
     let Some(project) = &request.project else { return };
     for slot in slots {
         let Some(mut import) =
-            slot.normal.as_ref().and_then(|own| project.import_of_map(own.file()?, &request.staged, stamps))
+            slot.normal.as_ref().and_then(|image| project.import_of_map(image.file()?, &request.staged, stamps))
         else {
             continue;
         };
-        // It is only wrong for a map that the project itself uses as a normal map.
+        // Importing a map as colour is a fault only if the project itself uses it as a normal map.
         import.as_color.take_if(|_| slot.is_chosen);
         slot.material.inverts_green ^= import.flips_green.is_some();
         slot.material.import = Some(import.into());
@@ -49,7 +49,8 @@ fn converted(map: NormalMap, users: &mut [&mut Slot]) -> NormalMap {
     map
 }
 
-/// Returns the maps and their sources. One that is only linked, and whose file is at fault, becomes a note.
+/// Assigns the decoded maps to their materials, and returns the maps and their sources. An unreadable map becomes a
+/// note instead of an error if the user did not choose it and its file is at fault.
 pub fn attach(
     decoded: impl Iterator<Item = (Source, Parsed<NormalMap>)>,
     slots: &mut [Slot],
@@ -72,12 +73,12 @@ pub fn attach(
         if users.iter().any(|slot| slot.material.inverts_green) != map.is_green_inverted {
             map = map.with_green_inverted();
         }
-        let has_unsigned_z = |slot: &&mut Slot| slot.material.normal_inputs.is_some_and(|own| own.has_unsigned_z());
+        let has_unsigned_z = |slot: &&mut Slot| slot.material.normal_inputs.is_some_and(|inputs| inputs.has_unsigned_z());
         if map.decoding.encoding == Encoding::Signed && users.iter().all(has_unsigned_z) {
             map.decoding.encoding = Encoding::UnsignedZ;
         }
         if map.container.is_a_layer {
-            notes.push(Note::Remark(format!("{} is read by its layer of normals. Engines read only its plain R, G and B, so export that layer alone.", map.name)));
+            notes.push(Note::Remark(format!("The normals were read from a named layer of {}. Engines read only the file's main R, G and B channels, so export that layer as an image of its own.", map.name)));
         }
         if maps.iter().any(|other| other.name == map.name) {
             map.name = format!("{} ({})", map.name, maps.len() + 1);

@@ -1,8 +1,8 @@
-//! From paths to assets. [`find`] turns files and folders into requests, and [`Document::open`] opens one: the mesh, the
-//! maps that belong to it, and the record of what was read.
+//! Turns paths into assets. [`find`] turns files and folders into requests, and [`Document::open`] opens one request:
+//! the mesh, the maps that belong to it, and the record of what was read.
 //!
-//! Opening again with the previous document reuses every part whose file has not changed, and so all
-//! that was derived from it.
+//! Opening again with the previous document reuses every part whose file has not changed, along with everything that
+//! was derived from that part.
 
 mod coats;
 pub mod examples;
@@ -57,11 +57,11 @@ pub struct Document {
     pub map_sources: Vec<Source>,
     /// The numbers of the materials that some face has.
     pub used_materials: Vec<usize>,
-    /// Every image on a material, and those that came with the mesh and are on none.
+    /// Every image that is on a material, and the images that came with the mesh but are on none.
     pub textures: Vec<Texture>,
     pub high: Option<LoadedHigh>,
     mesh_files: Vec<Stamp>,
-    /// Includes the places where a missing map may yet appear.
+    /// The stamps of the images and their import settings, including the paths where a missing map may still appear.
     map_files: Vec<Stamp>,
 }
 
@@ -85,7 +85,7 @@ impl Document {
         let textures = textures::list(&slots, sorted, &request);
         let by_tile = udim::split(&imported.geometry.mesh, &mut slots, &mut notes);
         let geometry =
-            by_tile.map_or_else(|| imported.geometry.clone(), |own| with_face_materials(&imported, own, previous));
+            by_tile.map_or_else(|| imported.geometry.clone(), |materials| with_face_materials(&imported, materials, previous));
         let is_used = used_materials(&geometry.mesh, slots.len());
         let used_materials: Vec<usize> = (0..slots.len()).filter(|&material| is_used[material]).collect();
         map_files.extend(stamps_of_images(&slots, &request));
@@ -95,7 +95,8 @@ impl Document {
         let sources = maps::sources(&slots, &used_materials);
         let (read, mesh_source) = (&imported, Some(mesh));
         let identity_of = |image| move || read.identity_of(image, mesh_source);
-        // Decoding an image uses one core, so the others start on what every job needs.
+        // Decoding an image uses one core, so the other cores compute the tangents and stage space, which every job
+        // needs.
         let (decoded, _): (Vec<Parsed<NormalMap>>, _) = in_parallel::both(
             || sources.par_iter().map(|source| read_map(source, identity_of(source), &request, previous)).collect(),
             || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
@@ -160,7 +161,7 @@ impl Document {
         self.imported.identity_of(image, self.request.mesh.as_ref())
     }
 
-    /// The image that one of the mesh file's own links leads to.
+    /// Returns the image that a link in the mesh file leads to.
     pub fn follow(&self, link: &Reference) -> Option<Source> {
         match link {
             Reference::Named(name) => locate::find(name, &self.asset.path).ok().map(Source::File),
@@ -174,21 +175,21 @@ impl Document {
         self.mesh_files.iter().chain(&self.map_files).chain(self.high.iter().flat_map(|high| &high.stamp))
     }
 
-    /// Goes on looking out for the files that an earlier version was made from and that are gone, since an export
-    /// writes its files one after another.
+    /// Keeps watching the files that an earlier version was made from and that are now missing, since an export writes
+    /// its files one after another.
     pub fn awaiting_files_of(mut self, earlier: &Self) -> Self {
         let gone = |stamps: &[Stamp]| -> Vec<Stamp> {
             stamps.iter().map(|stamp| Stamp::of(&stamp.path)).filter(|stamp| !stamp.exists()).collect()
         };
-        for (own, earlier) in [(&mut self.mesh_files, &earlier.mesh_files), (&mut self.map_files, &earlier.map_files)] {
+        for (watched, earlier) in [(&mut self.mesh_files, &earlier.mesh_files), (&mut self.map_files, &earlier.map_files)] {
             for stamp in gone(earlier) {
-                own.extend(Some(stamp).filter(|stamp| !own.contains(stamp)));
+                watched.extend(Some(stamp).filter(|stamp| !watched.contains(stamp)));
             }
         }
         self
     }
 
-    /// The image files that are on its materials or that its file links, whether or not they were read.
+    /// The image files that are on the materials or that the mesh file links, whether or not they were read.
     pub fn texture_files(&self) -> Vec<PathBuf> {
         let linked = self.imported.other_textures.iter().filter_map(|name| locate::find(name, &self.asset.path).ok());
         let placed = self.textures.iter().filter(|texture| !texture.materials.is_empty()).map(|texture| &texture.image);
@@ -221,10 +222,11 @@ impl Document {
     }
 }
 
-/// With the stamps of the files that it was read from.
+/// Reads the mesh, or reuses the previous one if nothing has changed. Also returns the stamps of the files that it was
+/// read from.
 fn read_mesh(mesh: &Source, request: &Request, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
     let selection = |request: &Request| Selection { parts: request.parts_of_the_mesh(), variant: request.variant };
-    let shading = |own: &Request| (selection(own), own.material_set, own.project.as_ref().map(Arc::as_ptr));
+    let shading = |request: &Request| (selection(request), request.material_set, request.project.as_ref().map(Arc::as_ptr));
     let is_unchanged = |old: &&Document| {
         let staged = &old.request.staged;
         old.request.mesh.as_ref() == Some(mesh)
@@ -240,7 +242,7 @@ fn read_mesh(mesh: &Source, request: &Request, previous: Option<&Document>) -> R
     if let Some(old) = previous.filter(is_unchanged) {
         return Ok((old.imported.clone(), old.mesh_files.clone()));
     }
-    // Stamped before reading, so that a save in between is noticed.
+    // The stamp is taken before reading, so that a save during the read is noticed.
     let mut stamps: Vec<Stamp> = mesh.file().map(Stamp::of).into_iter().collect();
     let mut imported = formats::staged_mesh(mesh, selection(request), &request.staged)?;
     if let Some((project, path)) = request.project.as_ref().zip(mesh.file()) {

@@ -1,5 +1,5 @@
-//! Gives each loose image to the meshes that it may belong to: those nearest to it in the tree of folders, and of these
-//! the ones that it is named after.
+//! Gives each loose image to the meshes that it may belong to. The candidates are the meshes nearest to it in the
+//! folder tree, and among these it goes to the ones that it is named after.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use crate::formats::disk::absolute;
 use crate::model::asset::Source;
 use crate::support::words::{file_name, stem};
 
-/// The meshes that lie least deep in or below one folder.
+/// The meshes at the smallest depth in or below one folder, and the images for which they are the nearest meshes.
 #[derive(Default)]
 struct Nearest {
     depth: usize,
@@ -20,7 +20,7 @@ struct Nearest {
     images: Vec<Source>,
 }
 
-/// `meshes` holds the path of each request's mesh.
+/// Adds each image to the requests that it may belong to. `meshes` holds the path of each request's mesh.
 pub fn share_out(images: Vec<PathBuf>, meshes: &[PathBuf], requests: &mut [Request]) {
     let mut by_folder: HashMap<PathBuf, Nearest> = HashMap::new();
     for (number, mesh) in meshes.iter().enumerate() {

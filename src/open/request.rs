@@ -1,4 +1,4 @@
-//! What to open.
+//! The description of what to open: a mesh, its images and the options for reading them.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,7 @@ use crate::shading::engines::EngineProfile;
 /// An image that replaces a normal map.
 #[derive(Clone, Debug, PartialEq)]
 pub struct MapChoice {
-    /// `None` for every material.
+    /// The name of the material that gets the image, or `None` for every material.
     pub material: Option<String>,
     pub image: Source,
 }
@@ -29,7 +29,7 @@ impl MapChoice {
         Self { material: None, image }
     }
 
-    /// Reads `IMAGE` or `MATERIAL=IMAGE`. A file that really has `=` in its name wins.
+    /// Parses `IMAGE` or `MATERIAL=IMAGE`. If a file exists under the whole text, its `=` is taken as part of its name.
     pub fn parse(text: &Path) -> Self {
         match text.to_str().and_then(|text| text.split_once('=')).filter(|_| !text.exists()) {
             Some((material, image)) => Self { material: Some(material.into()), image: Source::File(image.into()) },
@@ -38,22 +38,24 @@ impl MapChoice {
     }
 }
 
-/// An image that came with a mesh, and has yet to find its role and its materials.
+/// An image that came with a mesh, and has not yet been given a role or materials.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LooseImage {
     pub source: Source,
     pub claim: Claim,
 }
 
+/// How strongly a loose image is tied to a mesh.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Claim {
-    /// It lies among several meshes, so only a link or its name can make it this one's.
+    /// The image lies among several meshes, so only a link or its name can assign it to this one.
     Nearby,
-    /// It came with this mesh, and fills what the file's own links leave empty.
+    /// The image came with this mesh, and fills slots that the file's own links leave empty.
     Given,
-    /// It was dropped on the open mesh, and replaces what that has.
+    /// The image was dropped on the open mesh, and replaces the mesh's current texture.
     Newer,
-    /// The one image that was given, as a normal map. Unless a link or its name says where, it goes on every material.
+    /// The image is the only one given, and is used as a normal map. It goes on every material, unless a link or its
+    /// name says where it belongs.
     Sole,
 }
 
@@ -63,7 +65,7 @@ impl Claim {
     }
 }
 
-/// Where the user has put an image, which takes it off every other material.
+/// The role and the materials that the user has chosen for an image. The image is removed from every other material.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Placement {
     pub image: Source,
@@ -73,35 +75,35 @@ pub struct Placement {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Request {
-    /// Without a mesh, the last map is shown on a built-in shape.
+    /// The mesh to open. Without one, the last map is shown on a built-in shape.
     pub mesh: Option<Source>,
-    /// Later choices override earlier ones.
+    /// The normal maps that the user has chosen. Later choices override earlier ones.
     pub maps: Vec<MapChoice>,
     pub high: HighChoice,
-    /// `None` to detect it.
+    /// The encoding of the normal maps, or `None` to detect it.
     pub encoding: Option<Encoding>,
     /// Whether hidden objects and collision hulls are opened too.
     pub parts: Parts,
     pub project: Option<Arc<Project>>,
-    /// Among the options: no file is to be given its project.
+    /// Whether the project around each file is ignored. This applies when the request is passed to `find` as options.
     pub ignores_project: bool,
-    /// Which of the sets of materials that the project gives the mesh, counted from 0.
+    /// The number of the material set to use, counted from 0, if the project gives the mesh several.
     pub material_set: usize,
     /// A glTF file's material variant, by its number.
     pub variant: Option<usize>,
     pub images: Vec<LooseImage>,
     /// The images that lie among this mesh and others.
     pub nearby_images: Vec<Arc<NearbyImages>>,
-    /// It was not named itself, but found in a folder or a zip file.
+    /// Whether the asset was found in a folder or a zip file, instead of being named by the user.
     pub was_found: bool,
-    /// Files of a fix, which are read in place of those on the disk.
+    /// The files that a fix has staged, which are read in place of those on the disk.
     pub staged: Staged,
-    /// Which normal map to take where the images hold one of each convention.
+    /// Whether the DirectX normal map is preferred where the images include one of each convention.
     pub prefers_directx: bool,
     pub placements: Vec<Placement>,
-    /// The zip file that its files were unpacked from.
+    /// The zip file that the asset's files were unpacked from.
     pub archive: Option<Arc<Archive>>,
-    /// Those that images were added from, which must stay unpacked.
+    /// The zip files that further images were added from, which must stay unpacked.
     pub archives_of_images: Vec<Arc<Archive>>,
 }
 
@@ -111,7 +113,7 @@ pub struct Launch {
     pub files: Vec<PathBuf>,
     /// The maps and encoding that were given as options.
     pub request: Request,
-    /// `None` if no option chose a reading.
+    /// The engine profiles to show, or `None` if no option chose a target engine or shading settings.
     pub profiles: Option<Vec<EngineProfile>>,
     /// A point in world space to inspect.
     pub at: Option<glam::DVec3>,
@@ -121,7 +123,7 @@ pub struct Launch {
 }
 
 impl Request {
-    /// The images that came with the mesh, and then those among `nearby` that did not.
+    /// Returns the images that came with the mesh, followed by the other images in `nearby`.
     pub fn with_given_images<'a>(
         &'a self,
         nearby: impl Iterator<Item = &'a LooseImage>,
@@ -135,7 +137,7 @@ impl Request {
         self.subject().map_or(Path::new(""), Source::path)
     }
 
-    /// Returns the path that people know it by.
+    /// Returns the path under which the asset is shown to the user.
     pub fn name(&self) -> PathBuf {
         self.subject().map(|subject| self.shown(subject.path())).unwrap_or_default()
     }
@@ -161,12 +163,13 @@ impl Request {
         config.zip(self.origin()).map(|(config, path)| config.levels_for(path)).unwrap_or_default()
     }
 
-    /// The path that people know one of its files by.
+    /// Returns the path under which one of the asset's files is shown to the user. For an unpacked file, this is a path
+    /// inside its zip file.
     pub fn shown(&self, file: &Path) -> PathBuf {
         self.archive.as_ref().map_or_else(|| file.into(), |archive| archive.shown(file))
     }
 
-    /// The file on the user's own disk that it came from, if any.
+    /// The file on the user's disk that the asset came from, if any.
     pub fn origin(&self) -> Option<&Path> {
         self.archive.as_ref().map(|archive| archive.path.as_path()).or(self.subject()?.file())
     }

@@ -18,7 +18,7 @@ pub enum Search {
 }
 
 impl Search {
-    /// What it finds now.
+    /// Repeats the search, and returns the files that it finds now.
     pub fn run(&self, request: &Request) -> Vec<PathBuf> {
         let mesh = request.path();
         let found = match self {

@@ -11,14 +11,14 @@ use crate::model::mesh::Mesh;
 use crate::support::error::{Error, Result};
 use crate::support::words::stem;
 
-/// A material on its way in.
+/// A material whose images are still being chosen.
 pub struct Slot {
     pub material: Material,
     pub normal: Option<Source>,
     pub coat: Option<Coat<Source>>,
-    /// The user named this map, so failing to read it is an error and not a finding.
+    /// Whether the user named the normal map. If so, failing to read it is an error and not a finding.
     pub is_chosen: bool,
-    /// Links to its textures that lead nowhere.
+    /// A note for each of the material's texture links that leads nowhere.
     broken_links: Vec<Note>,
 }
 
@@ -36,17 +36,17 @@ impl Slot {
     }
 
     pub fn has(&self, image: &Source) -> bool {
-        self.images().chain(self.coat_image()).any(|own| own == image)
+        self.images().chain(self.coat_image()).any(|held| held == image)
     }
 
-    /// Also if it holds an embedded copy of an image that is not meant to replace it.
+    /// Whether the slot has this image. An embedded copy of it counts too, unless the image is meant to replace it.
     pub fn is_linked_to(&self, image: &LooseImage) -> bool {
-        let is_copy = |own: &Source| own.file().is_none() && stem(&own.name()) == stem(&image.source.name());
+        let is_copy = |held: &Source| held.file().is_none() && stem(&held.name()) == stem(&image.source.name());
         self.has(&image.source) || (!image.claim.replaces() && self.images().any(is_copy))
     }
 
     fn take_off(&mut self, image: &Source) {
-        self.normal.take_if(|own| own == image);
+        self.normal.take_if(|normal| normal == image);
         let properties: Vec<Property> =
             self.material.textures().filter(|layer| layer.image == image).map(|layer| layer.property).collect();
         properties.into_iter().for_each(|property| self.material.do_without(property));
@@ -69,7 +69,8 @@ pub fn used_materials(mesh: &Mesh, count: usize) -> Vec<bool> {
     used
 }
 
-/// One slot for each material, with the images that it links. `awaited` gets the places where a missing one may appear.
+/// Returns one slot for each material, with the images that it links. The paths where a missing image may appear are
+/// added to `awaited`.
 pub fn follow_links(imported: &Imported, request: &Request, mesh: &Path, awaited: &mut Vec<Stamp>) -> Vec<Slot> {
     let used = used_materials(&imported.geometry.mesh, imported.materials.len());
     let mut finder = Finder { request, mesh, awaited };
@@ -119,7 +120,7 @@ impl Finder<'_> {
         slot
     }
 
-    /// Fails with the link's name and the cause.
+    /// Resolves a link. On failure, returns the link's name and the cause.
     fn find(&mut self, reference: &Reference) -> std::result::Result<Source, (String, String)> {
         let name = match reference {
             Reference::Embedded(source) => return Ok(source.clone()),
@@ -137,8 +138,8 @@ impl Finder<'_> {
         }
     }
 
-    /// The loose image that a link means: a newer one of its name, the file that was `found`, or else one of its name
-    /// in any format.
+    /// Returns the loose image that a link refers to: a newer image with the link's name, or the file that was `found`,
+    /// or else an image with that name in any format.
     fn loose_image(&self, name: &str, found: Option<&PathBuf>) -> Option<Source> {
         let is_found = |image: &Source| {
             found.zip(image.file()).is_some_and(|(a, b)| same_file::is_same_file(a, b).unwrap_or(false))
@@ -155,7 +156,7 @@ impl Finder<'_> {
     }
 }
 
-/// Does what the user asked for, over all that was found.
+/// Applies the user's placements and map choices, which override everything that was found automatically.
 pub fn apply_choices(slots: &mut [Slot], mesh: &Mesh, request: &Request, path: &Path) -> Result<()> {
     let used = used_materials(mesh, slots.len());
     let mut slots: Vec<&mut Slot> =

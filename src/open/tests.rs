@@ -1,4 +1,4 @@
-//! Texture sets, folders and zip files.
+//! Tests of opening texture sets, folders and zip files.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -57,7 +57,7 @@ fn open(paths: &[PathBuf]) -> Document {
     .unwrap()
 }
 
-/// Its role and its materials' names.
+/// Returns an image's role and the names of its materials.
 fn place_of(document: &Document, image: &str) -> (Role, String) {
     let texture =
         document.textures.iter().find(|texture| texture.image.name() == image).unwrap_or_else(|| panic!("no {image}"));
@@ -180,7 +180,7 @@ fn any_texture_that_is_missing_is_noted_until_another_image_takes_its_place() {
 }
 
 #[test]
-fn images_without_telling_names_go_by_their_look_and_their_fit() {
+fn images_without_telling_names_are_assigned_by_content_and_uv_match() {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
     scene(folder, ["m1", "m2", "m3"], "");
@@ -207,7 +207,7 @@ fn images_without_telling_names_go_by_their_look_and_their_fit() {
 }
 
 #[test]
-fn folders_name_materials_and_rivals_yield_to_the_named_the_larger_and_the_readers_convention() {
+fn folders_name_materials_and_rivals_yield_to_the_named_the_larger_and_the_target_engines_convention() {
     let temporary = tempfile::tempdir().unwrap();
     let folder = temporary.path();
     scene(folder, ["wood", "stone", "iron"], "");
@@ -302,7 +302,7 @@ fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
 }
 
 #[test]
-fn a_zip_opens_from_a_temporary_folder_and_nothing_leaves_that() {
+fn a_zip_opens_from_a_temporary_folder_and_no_file_escapes_it() {
     let temporary = tempfile::tempdir().unwrap();
     let (path, outside) = (temporary.path().join("download.zip"), temporary.path().join("escaped.png"));
     let (mesh, map) = (

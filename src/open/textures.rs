@@ -10,11 +10,11 @@ use crate::support::words::file_name;
 
 choice! {
     Reason {
-        Link = "link", "linked", "The mesh's own file names it";
-        Name = "name", "by name", "Its name says what it is";
-        Content = "content", "by its look", "Its name says nothing, so its role is a guess from its colours";
-        Fit = "fit", "by fit", "Its name does not say where it goes, so its set was tried on the materials' UVs";
-        Chosen = "chosen", "chosen", "It was put there by hand";
+        Link = "link", "linked", "The mesh file links to this image";
+        Name = "name", "by name", "The image's name says what it is";
+        Content = "content", "by content", "The image's name gives no reliable role, so the role was guessed from its colours";
+        Fit = "fit", "by fit", "The image's name does not identify a material, so its texture set was matched against the materials' UVs";
+        Chosen = "chosen", "chosen", "The image was assigned by hand";
     }
 }
 
@@ -22,13 +22,13 @@ choice! {
 pub struct Texture {
     pub image: Source,
     pub role: Role,
-    /// None for an image that was left over.
+    /// The materials that have this image. The list is empty for an image that was left over.
     pub materials: Vec<usize>,
     pub reason: Reason,
 }
 
 impl Texture {
-    /// With its folder, if another of `all` has the same name.
+    /// Returns the image's name, with its folder in front if another image in `all` has the same name.
     pub fn name_among(&self, all: &[Self]) -> String {
         let name = self.image.name();
         let has_namesake = all
@@ -39,7 +39,7 @@ impl Texture {
     }
 }
 
-/// Every image on the slots, and then those of the `sorted` ones that are on none.
+/// Lists every image on the slots, followed by the placed and `sorted` images that are on none.
 pub fn list(slots: &[Slot], sorted: Vec<Texture>, request: &Request) -> Vec<Texture> {
     let reason_for = |image: &Source| {
         let is_chosen = request.maps.iter().any(|choice| choice.image == *image)

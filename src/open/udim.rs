@@ -1,4 +1,4 @@
-//! UDIM sets: each tile becomes a material with a map of its own, so nothing downstream knows of tiles.
+//! Splits UDIM sets. Each tile becomes a material with its own map, so later stages need not know about tiles.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -10,7 +10,8 @@ use crate::model::mesh::Mesh;
 use crate::model::normal_map::Wrap;
 use crate::support::words::counted;
 
-/// Adds a slot for each tile in use. Returns the faces' new materials, if any slot names a set that they lie in.
+/// Adds a slot for each tile in use. Returns the faces' new material numbers, or `None` if no face lies in a tile of a
+/// UDIM set.
 pub fn split(mesh: &Mesh, slots: &mut Vec<Slot>, notes: &mut Vec<Note>) -> Option<Vec<u32>> {
     let set = |source: &Option<Source>| source.as_ref().and_then(Source::file).map_or_else(Vec::new, udim_set);
     let mut face_materials: Option<Vec<u32>> = None;

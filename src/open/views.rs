@@ -1,5 +1,5 @@
-//! The ways in which an engine draws one mesh file: its project's reader, and its views. A view is one level of detail,
-//! with one set of materials and one material variant; what none of those draws is a view too.
+//! The ways in which an engine draws one mesh file: its project's engine profile, and its views. A view is one level of
+//! detail, with one set of materials and one material variant. The objects that no such view draws form one more view.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use crate::shading::map_import::MapImport;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
-/// What tells the views of one file apart. They are visited in this order.
+/// The key that tells the views of one file apart. Views are visited in the order of their keys.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct View {
     variant: Option<usize>,
@@ -28,8 +28,8 @@ impl View {
 }
 
 impl Request {
-    /// Whether checking this request takes in another view of the same file: every set of materials and level of
-    /// detail, unless the request has chosen one.
+    /// Whether checking this request includes another view of the same file. A check includes every set of materials
+    /// and every level of detail, unless the request has chosen one.
     pub fn covers(&self, view: &Self) -> bool {
         let has_the_parts =
             view.parts == self.parts || matches!((self.parts, view.parts), (Parts::Drawn, Parts::Level(_)));
@@ -39,39 +39,39 @@ impl Request {
 }
 
 impl Document {
-    /// How its project's engine reads it; `None` outside a project.
+    /// Returns the engine profile of the document's project, or `None` outside a project.
     pub fn profile(&self) -> Option<EngineProfile> {
-        let profile = self.request.project.as_ref()?.profile(self.imported.engine.as_ref().map(|own| own.profile))?;
+        let profile = self.request.project.as_ref()?.profile(self.imported.engine.as_ref().map(|import| import.profile))?;
         let sides = self.asset.maps.iter().enumerate().map(|(number, map)| {
             let side = map.raster.size().max_element();
             (side, self.asset.import_of(number).and_then(|import| import.max_size).unwrap_or(side).min(side))
         });
-        // One limit holds for all maps, so it is the largest size that any is left with.
-        let (largest, left) = sides.fold((0, 0), |most, own| (most.0.max(own.0), most.1.max(own.1)));
+        // One size limit applies to all maps, so it is the largest size that any map has after import.
+        let (largest, left) = sides.fold((0, 0), |most, sizes| (most.0.max(sizes.0), most.1.max(sizes.1)));
         Some(profile.shipped(MapImport { max_size: (left < largest).then_some(left), ..profile.map_import }))
     }
 
-    /// The reader that the user has chosen, or else its project's, or else the default one.
+    /// Returns the engine profile that the user has chosen, or else the project's, or else the default one.
     pub fn profile_or(&self, chosen: Option<EngineProfile>) -> EngineProfile {
         chosen.or_else(|| self.profile()).unwrap_or_default()
     }
 
     pub fn material_sets(&self) -> usize {
-        self.imported.engine.as_ref().map_or(1, |own| own.material_sets)
+        self.imported.engine.as_ref().map_or(1, |import| import.material_sets)
     }
 
-    /// Its level of detail, and its material set counted from 1, each if there are several.
+    /// Returns the level of detail, and the material set counted from 1. Each is `None` unless there are several.
     pub fn version(&self) -> (Option<u8>, Option<usize>) {
         (self.imported.level_of_detail(), (self.material_sets() > 1).then_some(self.request.material_set + 1))
     }
 
-    /// Its file's name, and which view of that it is.
+    /// The file's name, followed by the name of this view.
     pub fn label(&self) -> String {
         let name = self.request.subject().map(|subject| subject.name()).unwrap_or_default();
         format!("{name}, {}", self.view_label()).trim_end_matches([',', ' ']).into()
     }
 
-    /// Such as "LOD1". It is empty for a file with one view.
+    /// The name of this view, such as "LOD1". It is empty for a file with one view.
     pub fn view_label(&self) -> String {
         let (level, set) = self.version();
         let variant = self
@@ -131,7 +131,7 @@ impl Document {
         }
     }
 
-    /// Visits the views that a check of its request takes in.
+    /// Visits the views that a check of this document's request includes.
     pub fn for_each_checked_view(self, progress: &Progress, visit: impl FnMut(&Arc<Self>) -> Result<()>) -> Result<()> {
         let request = self.request.clone();
         Arc::new(self).for_each_view(|view| request.covers(view), progress, visit)

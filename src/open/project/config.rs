@@ -17,7 +17,7 @@ use crate::support::error::{InFile, Parsed, Result};
 const NAME: &str = "seamscope.toml";
 const BASELINE: &str = "seamscope-baseline.json";
 
-/// The severity that a project gives a code. `None` turns the code off.
+/// The severity that a project gives a finding code. `None` turns the code off.
 pub type Level = Option<Severity>;
 
 pub struct Config {
@@ -25,7 +25,7 @@ pub struct Config {
     pub engine: Option<&'static Engine>,
     pub baseline: PathBuf,
     exclude: GlobSet,
-    /// Later rules override earlier ones. The first has no paths, and holds everywhere.
+    /// The rules in order; later ones override earlier ones. The first has no paths, and applies everywhere.
     rules: Vec<Rule>,
 }
 
@@ -76,7 +76,7 @@ impl Config {
             rules.push(Rule { paths: rule.paths.as_deref().map(globs).transpose()?, levels: levels(&rule.levels)? });
         }
         let engine =
-            |name: &str| Engine::named(name).ok_or_else(|| unknown("engine", name, ENGINES.iter().map(|own| own.name)));
+            |name: &str| Engine::named(name).ok_or_else(|| unknown("engine", name, ENGINES.iter().map(|engine| engine.name)));
         Ok(Self {
             folder: folder.into(),
             engine: written.engine.as_deref().map(engine).transpose()?,
@@ -86,16 +86,16 @@ impl Config {
         })
     }
 
-    /// A pattern that names a folder holds for all that is in it.
+    /// Whether a path matches the patterns. A pattern that names a folder matches everything in that folder.
     fn matches(&self, globs: &GlobSet, path: &Path) -> bool {
-        absolute(path).strip_prefix(&self.folder).is_ok_and(|own| own.ancestors().any(|own| globs.is_match(own)))
+        absolute(path).strip_prefix(&self.folder).is_ok_and(|relative| relative.ancestors().any(|ancestor| globs.is_match(ancestor)))
     }
 
     pub fn excludes(&self, path: &Path) -> bool {
         self.matches(&self.exclude, path)
     }
 
-    /// Each code at most once.
+    /// Returns the level of each code that the rules set for a path. The last matching rule wins.
     pub fn levels_for(&self, path: &Path) -> BTreeMap<Code, Level> {
         let holds = |rule: &&Rule| rule.paths.as_ref().is_none_or(|paths| self.matches(paths, path));
         self.rules.iter().filter(holds).flat_map(|rule| rule.levels.iter().copied()).collect()
@@ -115,15 +115,15 @@ fn globs(patterns: &[String]) -> Parsed<GlobSet> {
     let mut all = GlobSetBuilder::new();
     for pattern in patterns {
         let glob = GlobBuilder::new(pattern.trim_start_matches("./").trim_matches('/')).literal_separator(true).build();
-        all.add(glob.map_err(|error| format!("`{pattern}` is no pattern: {}", error.kind()))?);
+        all.add(glob.map_err(|error| format!("`{pattern}` is not a valid pattern: {}", error.kind()))?);
     }
     Ok(all.build().map_err(|error| error.to_string())?)
 }
 
 fn levels(written: &BTreeMap<String, String>) -> Parsed<Vec<(Code, Level)>> {
     let level = |(code, name): (&String, &String)| -> Parsed<(Code, Level)> {
-        let code = Code::named(code).ok_or_else(|| unknown("code", code, Code::ALL.iter().map(|own| own.name())))?;
-        let names = Severity::ALL.iter().map(|own| own.name()).chain(["off"]);
+        let code = Code::named(code).ok_or_else(|| unknown("code", code, Code::ALL.iter().map(|known| known.name())))?;
+        let names = Severity::ALL.iter().map(|severity| severity.name()).chain(["off"]);
         match Severity::named(name) {
             None if name != "off" => Err(unknown("level", name, names).into()),
             level => Ok((code, level)),

@@ -1,14 +1,15 @@
-//! The settings of each importer that are applied here, or are known to leave a normal map's shading alone.
+//! The settings of each importer that are applied here, or are known not to affect a normal map's shading.
 //!
-//! Any other setting that is turned on could change the normal, so it lowers the certainty of what is found.
+//! Any other setting that is turned on could change the normal, so it lowers the certainty of the findings.
 
-/// Names are separated by spaces. One that ends in `*` stands for all that start so.
+/// The settings of one importer that are understood.
 pub struct KnownSettings {
-    /// Whose settings they are, for a message.
+    /// The kind of object that has these settings, such as "texture", for use in messages.
     owner: &'static str,
-    /// These are applied or harmless, whatever their value.
+    /// The settings that are applied or harmless whatever their value, separated by spaces. A name that ends in `*`
+    /// matches every name with that prefix.
     with_any_value: &'static str,
-    /// These are applied or harmless only with the values that are listed.
+    /// The settings that are applied or harmless only with the listed values.
     with_some_values: &'static [(&'static str, &'static [&'static str])],
 }
 

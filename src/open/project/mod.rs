@@ -1,4 +1,4 @@
-//! What lies around an asset: a Unity, Godot or Unreal project, and `seamscope.toml`.
+//! Finds the context around an asset: a Unity, Godot or Unreal project, and `seamscope.toml`.
 
 mod config;
 mod godot;
@@ -26,22 +26,22 @@ use model::ModelImport;
 /// An engine's way of finding a model's materials, and of reading import settings. Paths are absolute.
 trait Importer: Send + Sync {
     fn engine(&self) -> &'static Engine;
-    /// Whether it can tell which maps the engine puts on a model.
+    /// Whether this importer can tell which maps the engine puts on a model.
     fn follows_materials(&self) -> bool {
         true
     }
     fn model(&self, path: &Path, imported: &Imported, files: &mut ProjectFiles) -> ModelImport;
-    /// `None` for an image that has no import settings.
+    /// Reads an image's import settings, or returns `None` if it has none.
     fn texture(&self, path: &Path, files: &mut ProjectFiles) -> Option<MapImport>;
-    /// All that it knows of a model without reading a file for it.
+    /// Describes everything that the importer knows about a model from its index, without reading a file for the model.
     fn index_entry(&self, path: &Path) -> String;
-    /// The file that its index has under a key, such as a GUID.
+    /// Returns the file that the index holds under a key, such as a GUID.
     fn look_up(&self, key: &str) -> Option<&PathBuf>;
 }
 
 #[derive(Clone)]
 pub struct Project {
-    /// That of the engine's project, or else of the configuration.
+    /// The root folder of the engine's project, or else the folder of `seamscope.toml`.
     pub root: PathBuf,
     pub config: Option<Arc<Config>>,
     importer: Option<Arc<dyn Importer>>,
@@ -64,7 +64,7 @@ impl std::fmt::Debug for Project {
 pub struct Projects(HashMap<PathBuf, Option<Arc<Project>>>);
 
 impl Projects {
-    /// Fails if its `seamscope.toml` has a mistake.
+    /// Returns the project that contains a path. Fails if the project's `seamscope.toml` has a mistake.
     pub fn around(&mut self, path: &Path) -> Result<Option<Arc<Project>>> {
         self.at(&absolute(if path.is_dir() { path } else { folder_of(path) }))
     }
@@ -99,7 +99,7 @@ pub fn is_ignored_folder(folder: &Path) -> bool {
 }
 
 impl Project {
-    /// Whether its own files say which maps are on which model.
+    /// Whether the project's files say which maps are on which model.
     pub fn names_its_maps(&self) -> bool {
         self.importer.as_ref().is_some_and(|importer| importer.follows_materials())
     }
@@ -108,14 +108,16 @@ impl Project {
         self.config.as_ref().is_some_and(|config| config.excludes(path))
     }
 
-    /// How its engine reads a model, whose own import settings give `of_the_model`.
+    /// Returns the engine profile for a model. `of_the_model` is the profile from the model's import settings, which is
+    /// used unless `seamscope.toml` names another engine.
     pub fn profile(&self, of_the_model: Option<EngineProfile>) -> Option<EngineProfile> {
-        let own = self.importer.as_ref().map(|importer| importer.engine());
-        let engine = self.config.as_ref().and_then(|config| config.engine).or(own)?;
-        Some(of_the_model.filter(|_| Some(engine) == own).unwrap_or(EngineProfile::of(engine)))
+        let detected = self.importer.as_ref().map(|importer| importer.engine());
+        let engine = self.config.as_ref().and_then(|config| config.engine).or(detected)?;
+        Some(of_the_model.filter(|_| Some(engine) == detected).unwrap_or(EngineProfile::of(engine)))
     }
 
-    /// A model with the materials, UVs and normals that the engine gives it. `stamps` gets the files that were consulted.
+    /// Returns the model with the materials, UVs and normals that the engine gives it. The files that were consulted
+    /// are added to `stamps`.
     pub fn import(&self, path: &Path, imported: Imported, material_set: usize, stamps: &mut Vec<Stamp>) -> Imported {
         let Some(importer) = &self.importer else { return imported };
         let mut files = ProjectFiles::new(Staged::default(), stamps);
@@ -131,7 +133,7 @@ impl Project {
         self.importer.as_ref()?.look_up(key)
     }
 
-    /// Changes whenever something that has no stamp would change a model's import.
+    /// Returns a text that changes whenever a model's import would change for a reason that no file stamp covers.
     pub fn index_entry(&self, path: &Path) -> String {
         let of_engine = |importer: &Arc<dyn Importer>| {
             format!("{} {}", importer.engine().name, importer.index_entry(&absolute(path)))
@@ -144,7 +146,7 @@ impl Project {
 struct ProjectFiles<'a> {
     staged: Staged,
     stamps: &'a mut Vec<Stamp>,
-    /// On what could not be followed.
+    /// Remarks on the materials and settings that could not be followed.
     remarks: Vec<String>,
     lookups: BTreeSet<String>,
 }
@@ -178,7 +180,7 @@ impl<'a> ProjectFiles<'a> {
     }
 }
 
-/// `None` for a file that is missing or binary.
+/// Reads a text file. Returns `None` if the file is missing or binary.
 fn read_text(path: &Path) -> Option<String> {
     let is_text = |head: Vec<u8>| !head.contains(&0);
     let bytes = disk::head(path, 64).is_ok_and(is_text).then(|| disk::read(path).ok())??;
@@ -190,7 +192,7 @@ fn files_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
     disk::walk(folder, usize::MAX, is_ignored_folder).into_iter().flatten()
 }
 
-/// `extension` is added to the whole name.
+/// Returns the path of a sidecar file, with `extension` appended to the whole file name.
 fn sidecar(path: &Path, extension: &str) -> PathBuf {
     path.with_added_extension(extension)
 }

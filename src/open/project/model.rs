@@ -15,13 +15,13 @@ use crate::shading::geometry::Geometry;
 use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::words::file_name;
 
-/// A model that prefabs and scenes give more normal maps in one place is checked with the first so many.
+/// If prefabs and scenes give one submesh more normal maps than this, the rest are not checked.
 const MAX_MATERIAL_SETS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct EngineMaterial {
     pub material: ImportedMaterial,
-    /// Its tiling and offset.
+    /// The material's tiling and offset.
     pub uvs: Affine2,
 }
 
@@ -30,12 +30,12 @@ impl EngineMaterial {
         Self { material: ImportedMaterial::plain(name), uvs: Affine2::IDENTITY }
     }
 
-    /// A model's own material, with another file as its normal map.
-    pub fn with_normal_map(own: &ImportedMaterial, file: &Path) -> Self {
-        Self { material: ImportedMaterial { normal: Some(link_to(file)), ..own.clone() }, uvs: Affine2::IDENTITY }
+    /// Returns one of a model's own materials, with another file as its normal map.
+    pub fn with_normal_map(original: &ImportedMaterial, file: &Path) -> Self {
+        Self { material: ImportedMaterial { normal: Some(link_to(file)), ..original.clone() }, uvs: Affine2::IDENTITY }
     }
 
-    /// Two that agree in this get the same diagnosis of their normal maps.
+    /// The normal map and its strength. Two materials that agree in these get the same diagnosis of their normal maps.
     fn normals(&self) -> (&Option<Reference>, f32) {
         (&self.material.normal, self.material.material.strength)
     }
@@ -45,11 +45,11 @@ pub fn link_to(path: &Path) -> Reference {
     if path.is_file() {
         Reference::Named(path.to_string_lossy().into())
     } else {
-        Reference::Unusable { name: file_name(path), cause: "the project names it, but its file is not there".into() }
+        Reference::Unusable { name: file_name(path), cause: "the project refers to it, but the file does not exist".into() }
     }
 }
 
-/// The faces in a run that have one of the file's materials: a submesh, or a surface.
+/// The faces within one range that have the same material of the file. Unity calls this a submesh, and Godot a surface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Submesh {
     first_face: usize,
@@ -57,20 +57,21 @@ pub struct Submesh {
     pub material: u32,
 }
 
-/// Each object's, as engines number them: glTF's primitives, or else the materials in the order of their first faces.
+/// Returns each object's submeshes as engines number them: glTF's primitives, or else the materials in the order of
+/// their first faces.
 pub fn submeshes(imported: &Imported) -> Vec<Vec<Submesh>> {
     let mesh = &imported.geometry.mesh;
     let runs: Vec<Range<usize>> = match &imported.gltf {
-        Some(origin) => origin.primitives.iter().map(|own| own.faces.clone()).collect(),
-        None => mesh.objects.iter().map(|own| own.faces.clone()).collect(),
+        Some(origin) => origin.primitives.iter().map(|primitive| primitive.faces.clone()).collect(),
+        None => mesh.objects.iter().map(|object| object.faces.clone()).collect(),
     };
     let mut all = vec![Vec::new(); mesh.objects.len()];
     for faces in runs.into_iter().filter(|faces| !faces.is_empty()) {
-        let own = &mut all[mesh.object_of_face(faces.start)];
+        let of_object = &mut all[mesh.object_of_face(faces.start)];
         for alike in mesh.face_materials[faces.clone()].chunk_by(|a, b| a == b) {
-            own.extend(
+            of_object.extend(
                 Some(Submesh { first_face: faces.start, end: faces.end, material: alike[0] })
-                    .filter(|new| !own.contains(new)),
+                    .filter(|new| !of_object.contains(new)),
             );
         }
     }
@@ -79,32 +80,33 @@ pub fn submeshes(imported: &Imported) -> Vec<Vec<Submesh>> {
 
 #[derive(Default)]
 pub struct ModelImport {
-    /// In place of the engine's usual tangents.
+    /// The tangent space that the import settings choose in place of the engine's usual one.
     pub tangent_space: Option<TangentSpace>,
-    /// For normals that the engine calculates.
+    /// The smoothing rule, if the engine calculates the normals instead of importing them.
     pub smoothing: Option<Smoothing>,
-    /// The first two UV sets change places.
+    /// Whether the first two UV sets are swapped.
     pub swaps_uvs: bool,
-    /// What stands for the file's own materials, by their numbers.
+    /// The materials that replace the file's own, by the numbers of the file's materials.
     pub remapped: BTreeMap<u32, EngineMaterial>,
-    /// What prefabs and scenes put over those.
+    /// The materials that prefabs and scenes assign to submeshes, which override `remapped`.
     pub assigned: Vec<(Submesh, EngineMaterial)>,
-    /// The settings that may change how any of its maps is read and are not applied here, each as a clause.
+    /// A clause for each setting that is not applied here and may change how the model's maps are read.
     pub doubts: Vec<String>,
-    /// The name of a setting that leaves it without normals or tangents.
+    /// The name of a setting that leaves the model without normals or tangents.
     pub lacks: Option<&'static str>,
 }
 
 impl ModelImport {
-    /// Never empty. Each has another normal map, and `None` is the file's own material.
+    /// Returns the materials that a submesh can have, one for each different normal map. The list is never empty, and
+    /// `None` stands for the file's own material.
     fn choices(&self, submesh: Submesh, imported: &Imported) -> Vec<Option<&EngineMaterial>> {
-        let assigned = self.assigned.iter().filter(|(own, _)| *own == submesh).map(|(_, material)| Some(material));
+        let assigned = self.assigned.iter().filter(|(target, _)| *target == submesh).map(|(_, material)| Some(material));
         let all: Vec<Option<&EngineMaterial>> = assigned.chain([self.remapped.get(&submesh.material)]).collect();
-        // A link in the file may be left from the modelling tool, so it counts only where nothing covers it.
+        // A link in the file may be left over from the modelling tool, so it counts only where nothing overrides it.
         let is_embedded = matches!(imported.materials[submesh.material as usize].normal, Some(Reference::Embedded(_)));
         let mut mapped: Vec<Option<&EngineMaterial>> = Vec::new();
         for &choice in &all {
-            let has_a_map = choice.map_or(is_embedded, |own| own.material.normal.is_some());
+            let has_a_map = choice.map_or(is_embedded, |chosen| chosen.material.normal.is_some());
             let is_new =
                 mapped.iter().all(|known| known.map(EngineMaterial::normals) != choice.map(EngineMaterial::normals));
             mapped.extend((has_a_map && is_new).then_some(choice));
@@ -112,7 +114,7 @@ impl ModelImport {
         if mapped.is_empty() { vec![all[0]] } else { mapped }
     }
 
-    /// Where a submesh is given several normal maps, `material_set` picks one.
+    /// Applies these settings to a model. Where a submesh is given several normal maps, `material_set` picks one.
     pub fn applied_to(
         self,
         mut imported: Imported,
@@ -136,10 +138,10 @@ impl ModelImport {
         let geometry = imported.geometry.clone();
         let all = submeshes(&imported).into_iter().flatten();
         let choices: Vec<(Submesh, Vec<Option<&EngineMaterial>>)> =
-            all.map(|own| (own, self.choices(own, &imported))).collect();
-        let material_sets = choices.iter().map(|(_, own)| own.len()).max().unwrap_or(1).min(MAX_MATERIAL_SETS);
+            all.map(|submesh| (submesh, self.choices(submesh, &imported))).collect();
+        let material_sets = choices.iter().map(|(_, options)| options.len()).max().unwrap_or(1).min(MAX_MATERIAL_SETS);
         let chosen =
-            Vec::from_iter(choices.iter().map(|(submesh, own)| (*submesh, *own.get(material_set).unwrap_or(&own[0]))));
+            Vec::from_iter(choices.iter().map(|(submesh, options)| (*submesh, *options.get(material_set).unwrap_or(&options[0]))));
         let (numbers, tilings) = place_materials(&chosen, &mut imported.materials);
 
         let is_retiled = tilings.values().any(|uvs| *uvs != Affine2::IDENTITY);
@@ -165,7 +167,7 @@ impl ModelImport {
         };
         imported.notes.extend(remarks.into_iter().map(Note::NotChecked).chain([Note::InAProject]));
         imported.notes.extend(self.lacks.map(|setting| Note::ImportedWithout(setting.into())));
-        imported.materials.iter_mut().for_each(|own| own.material.doubts.extend(doubts.iter().cloned()));
+        imported.materials.iter_mut().for_each(|source| source.material.doubts.extend(doubts.iter().cloned()));
         let (profile, calculates_normals) =
             (EngineProfile { shading, ..EngineProfile::of(engine) }, self.smoothing.is_some());
         let engine = EngineImport {
@@ -186,30 +188,30 @@ fn place_materials(
     materials: &mut Vec<ImportedMaterial>,
 ) -> (BTreeMap<Submesh, u32>, BTreeMap<u32, Affine2>) {
     let mut is_taken = vec![false; materials.len()];
-    chosen.iter().filter(|(_, own)| own.is_none()).for_each(|(submesh, _)| is_taken[submesh.material as usize] = true);
+    chosen.iter().filter(|(_, choice)| choice.is_none()).for_each(|(submesh, _)| is_taken[submesh.material as usize] = true);
     let (mut numbers, mut tilings, mut placed) = (BTreeMap::new(), BTreeMap::new(), HashMap::new());
-    for (submesh, own) in chosen.iter().filter_map(|(submesh, own)| Some((*submesh, (*own)?))) {
-        let key = (submesh.material, &own.material.material.name, own.material.normal.as_ref().map(Reference::name));
+    for (submesh, choice) in chosen.iter().filter_map(|(submesh, choice)| Some((*submesh, (*choice)?))) {
+        let key = (submesh.material, &choice.material.material.name, choice.material.normal.as_ref().map(Reference::name));
         let number = *placed.entry(key).or_insert_with(|| {
             if std::mem::replace(&mut is_taken[submesh.material as usize], true) {
-                materials.push(own.material.clone());
+                materials.push(choice.material.clone());
                 return materials.len() as u32 - 1;
             }
-            materials[submesh.material as usize] = own.material.clone();
+            materials[submesh.material as usize] = choice.material.clone();
             submesh.material
         });
         numbers.insert(submesh, number);
-        tilings.insert(number, own.uvs);
+        tilings.insert(number, choice.uvs);
     }
     (numbers, tilings)
 }
 
-/// Whether a shader's texture, by its name, holds normals of any kind.
+/// Whether the name of a shader's texture slot says that it holds normals of any kind.
 pub fn is_normal_slot(name: &str) -> bool {
     ["normal", "bump"].iter().any(|word| name.to_lowercase().contains(word))
 }
 
-/// Whether it is for a detail map, a coat or the like, and not for the surface itself.
+/// Whether a texture slot is for a detail map, a clearcoat or the like, and not for the surface itself.
 pub fn is_slot_of_another_layer(name: &str) -> bool {
     ["detail", "bent", "coat", "second", "mapos"].iter().any(|word| name.to_lowercase().contains(word))
 }

@@ -70,7 +70,7 @@ impl Desk {
         self.write(&format!("Assets/{name}.meta"), format!("fileFormatVersion: 2\nguid: {guid}\n{settings}"));
     }
 
-    /// A crate whose material is remapped to one with a sound bake.
+    /// A Unity project with a crate whose material is remapped to one with a correct bake.
     fn unity() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
         desk.write("ProjectSettings/ProjectVersion.txt", "m_EditorVersion: 2022.3.1f1");
@@ -84,7 +84,7 @@ impl Desk {
         desk
     }
 
-    /// The same with an external material.
+    /// A Godot project with a crate whose external material has a correct bake.
     fn godot() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
         desk.write("project.godot", "config_version=5\n");
@@ -114,7 +114,7 @@ impl Desk {
         problems(&document.asset, document.profile_or(None).shading)
     }
 
-    /// Of each version.
+    /// Returns the names of the normal maps in every checked view.
     fn maps(&self) -> Vec<String> {
         let mut all = Vec::new();
         let note = |version: &Arc<Document>| {
@@ -125,14 +125,14 @@ impl Desk {
         all
     }
 
-    /// Returns the files that changed.
+    /// Applies the default fixes, and returns the names of the files that changed.
     fn fix(&self) -> Vec<String> {
         self.fix_with(FixOptions::default())
     }
 
     fn fix_with(&self, options: FixOptions) -> Vec<String> {
         let found = crate::open::Found::of_one(Request::from_files(&[self.mesh()]).unwrap());
-        let plan = Plan::new(&found, &[], None, options, &|own| own.profile_or(None), &Progress::default()).unwrap();
+        let plan = Plan::new(&found, &[], None, options, &|document| document.profile_or(None), &Progress::default()).unwrap();
         plan.replace_originals().unwrap();
         plan.files.iter().map(|file| crate::support::words::file_name(&file.path)).collect()
     }
@@ -174,7 +174,7 @@ fn unity_reads_only_the_properties_of_the_present_shader() {
         diagnosis(&desk.open().asset, ShadingSettings::default())
             .findings
             .iter()
-            .any(|own| own.code == Code::NotChecked)
+            .any(|finding| finding.code == Code::NotChecked)
     );
 }
 
@@ -198,7 +198,7 @@ fn unitys_settings_for_the_mesh_and_the_material_apply() {
 }
 
 #[test]
-fn a_wrong_setting_is_mended_by_its_one_line() {
+fn a_wrong_setting_is_fixed_by_changing_one_line() {
     let unity = ["textureType: 1", "textureType: 0", "flipGreenChannel: 0", "flipGreenChannel: 1"];
     let cases = [
         (Desk::unity(), "Assets/Art/a.png.meta", unity[0], unity[1]),
@@ -214,7 +214,7 @@ fn a_wrong_setting_is_mended_by_its_one_line() {
 }
 
 #[test]
-fn settings_that_suit_their_image_are_no_fault() {
+fn settings_that_suit_their_image_are_not_a_fault() {
     let (desk, meta) = (Desk::unity(), "Assets/Art/a.png.meta");
     desk.write("Assets/Art/a.png", bake(Green::Down));
     assert_eq!(desk.problems(), [Code::GreenFlipped]);
@@ -251,7 +251,7 @@ fn godot_finds_external_materials_and_those_of_scenes() {
 }
 
 #[test]
-fn channels_that_the_importer_inverts_are_read_so() {
+fn channels_that_the_importer_inverts_are_read_inverted() {
     let cases = [
         (Desk::unity(), "Assets/Art/a.png", "meta", "  swizzle: 50464000\n"),
         (Desk::godot(), "art/a.png", "import", "process/channel_remap/green=5\n"),
@@ -376,7 +376,7 @@ fn godot_goes_by_uid_finds_extracted_materials_and_mentions_a_detail_map() {
         diagnosis(&desk.open().asset, ShadingSettings::default())
             .findings
             .iter()
-            .any(|own| own.message.contains("detail normal map"))
+            .any(|finding| finding.message.contains("detail normal map"))
     );
 }
 
@@ -387,7 +387,7 @@ fn levels_of_detail_are_opened_one_at_a_time() {
     desk.write("Assets/Props/crate.obj", ["box_LOD1", "box_LOD0", "box_LOD2", "lid_LOD0", "hinge"].map(level).concat());
     let mut seen = Vec::new();
     let note = |version: &Arc<Document>| {
-        let names = Vec::from_iter(version.asset.mesh().objects.iter().map(|own| own.name.as_str()));
+        let names = Vec::from_iter(version.asset.mesh().objects.iter().map(|object| object.name.as_str()));
         seen.push((version.version().0.unwrap(), names.join(" "), version.asset.maps.len()));
         Ok(())
     };

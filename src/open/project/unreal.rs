@@ -1,4 +1,5 @@
-//! An Unreal project. It gives the engine, but its `.uasset` files are not read, so all its import settings are unknown.
+//! An Unreal project. It sets the target engine, but its `.uasset` files are not read, so all of its import settings
+//! are unknown.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

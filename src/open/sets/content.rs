@@ -1,4 +1,4 @@
-//! What an image looks like, for when its name does not say what it is.
+//! Guesses an image's role from its content, for images whose names do not give one.
 
 use glam::{Vec3, Vec4};
 
@@ -7,16 +7,18 @@ use crate::model::normal_map::{Encoding, NormalMap, sample_colors};
 use crate::support::math::{quantile, share};
 
 const SAMPLES: usize = 6000;
-/// Channels that differ by less are one grey, whatever the compression.
+/// A texel whose channels differ by less than this is grey. The margin allows for compression.
 const GREY: f32 = 0.03;
-/// The share of a mask's texels that are black or white.
+/// An image is a mask if more than this share of its texels are black or white.
 const TWO_TONED: f32 = 0.9;
-/// Most of a surface is hardly occluded, and its occlusion follows its roughness less than a colour's red does its green.
+/// The median red of a packed ORM texture is above this, because most of a surface is hardly occluded.
 const MIN_OCCLUSION: f32 = 0.55;
+/// The correlation of red and green in a packed ORM texture is below this. Occlusion follows roughness less closely
+/// than a colour's red follows its green.
 const MAX_IN_PACKED: f32 = 0.55;
 
 pub fn role_of(image: &NormalMap) -> Role {
-    // Textures are square, or powers of two. Previews and screenshots are seldom either.
+    // Textures are square, or have sides that are powers of two. Previews and screenshots seldom do either.
     let (width, height) = (image.raster.width, image.raster.height);
     let is_a_picture = width != height && !(width.is_power_of_two() && height.is_power_of_two());
     let mut colors = sample_colors(&image.raster, SAMPLES, |_| true);
@@ -35,7 +37,7 @@ pub fn role_of(image: &NormalMap) -> Role {
     }
 }
 
-/// Whether an image that looks like `seen` may be what a doubtful name calls it.
+/// Whether an image that looks like the role `seen` may have the role `named`, which its ambiguous name suggests.
 pub fn bears_out(seen: Role, named: Role) -> bool {
     match seen {
         Role::Normal => named == Role::Normal,
@@ -48,7 +50,7 @@ fn median(colors: &[Vec4], channel: usize) -> f32 {
     quantile(colors.iter().map(|color| color[channel]), 0.5)
 }
 
-/// A plain colour counts as having channels that agree.
+/// The correlation between red and green. A uniform colour counts as fully correlated, unless its red is nearly 1.
 fn correlation_of_red_and_green(colors: &[Vec4]) -> f32 {
     let middle = colors.iter().sum::<Vec4>() / colors.len() as f32;
     let moments: Vec3 = colors

@@ -1,4 +1,4 @@
-//! Shares out images that have no telling names among materials, by where each fits.
+//! Assigns images whose names do not identify a material, by testing which materials' UVs they match.
 
 use rayon::prelude::*;
 
@@ -11,10 +11,10 @@ use crate::shading::asset::Asset;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
-/// Larger images are halved, so that a set of them is held at once.
+/// Images larger than this are halved until they fit, so that a whole set can be held in memory.
 const MAX_TEXELS_A_SIDE: u32 = 1024;
 
-/// For each image, those of the `open` materials that it is found to fit. `asset` has no maps yet.
+/// Returns, for each image, the `open` materials whose UVs it clearly matches. `asset` has no maps yet.
 pub fn sure_homes(
     asset: &Asset,
     images: &[&Source],
@@ -25,7 +25,7 @@ pub fn sure_homes(
     progress.stage("Finding where the images fit", 0.3)?;
     let (numbers, pictures): (Vec<usize>, Vec<NormalMap>) =
         images.par_iter().enumerate().filter_map(|(number, source)| Some((number, reduced(source)?))).unzip();
-    // Each is the score, an image and a material.
+    // Each entry holds a score, an image and a material.
     let mut pairs: Vec<(f32, usize, usize)> = Vec::new();
     for &material in open {
         progress.go_on()?;
@@ -51,7 +51,7 @@ pub fn sure_homes(
     Ok(homes)
 }
 
-/// The same, and then what is left over where only one way of placing it makes sense.
+/// Assigns images as [`sure_homes`] does, and then assigns what is left over if only one assignment makes sense.
 pub fn share_out(
     asset: &Asset,
     images: &[&Source],
@@ -64,7 +64,7 @@ pub fn share_out(
         open.iter().copied().filter(|material| homes.iter().all(|home| !home.contains(material))).collect();
     let homeless: Vec<usize> = (0..images.len()).filter(|&image| homes[image].is_empty()).collect();
     match (&mut homes[..], &homeless[..]) {
-        // A small part of an atlas shows too little to be recognised.
+        // A small part of an atlas has too little detail to be recognised.
         ([only], []) => {
             left.retain(|&material| lies_beside(asset, material, only));
             only.extend(left);

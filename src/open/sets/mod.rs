@@ -1,6 +1,7 @@
 //! Gives each of the images that came with a mesh its role and its materials.
 //!
-//! The file's own links have come first. Then names decide, and last the images' content and where they fit.
+//! The mesh file's own links have already been followed. The images' names decide next, and last their content and
+//! which UVs they match.
 
 mod content;
 mod fit;
@@ -25,7 +26,7 @@ use crate::support::progress::Progress;
 use crate::support::words::{file_name, stem};
 use names::{Name, namesakes};
 
-/// A loose image on its way to its materials.
+/// A loose image that is waiting to be assigned to materials.
 struct Entry<'a> {
     image: &'a LooseImage,
     name: Name,
@@ -33,7 +34,7 @@ struct Entry<'a> {
     reason: Reason,
 }
 
-/// What a material has one texture for; `None` is the normal map.
+/// A purpose for which a material has one texture. `None` stands for the normal map.
 type Use = Option<Property>;
 
 struct Sorter<'a> {
@@ -43,11 +44,12 @@ struct Sorter<'a> {
     used: Vec<usize>,
     /// The materials of each set of images that share a subject.
     homes: BTreeMap<Vec<String>, Vec<usize>>,
-    /// What loose images have been put on.
+    /// The materials and uses that loose images have already filled.
     taken: HashSet<(usize, Use)>,
 }
 
-/// An image that is named by its role alone, such as `Normal.png`, takes its subject from its folder.
+/// Parses an image's name. An image that is named by its role alone, such as `Normal.png`, takes its subject from its
+/// folder.
 fn name_of(source: &Source) -> Name {
     let name = Name::of(&source.name());
     match source.file().and_then(Path::parent).filter(|_| name.subject.is_empty()) {
@@ -70,7 +72,8 @@ pub fn role_of(source: &Source) -> (Role, Reason) {
     }
 }
 
-/// Puts the images that no link has claimed on the slots. Returns what each was taken for, without its materials.
+/// Assigns the images that no link has claimed to the slots. Returns each image's role and the reason for it, with an
+/// empty list of materials.
 pub fn sort(
     request: &Request,
     imported: &Imported,
@@ -119,13 +122,15 @@ impl<'a> Entry<'a> {
         Self { image, name, role, reason }
     }
 
-    /// A normal map is told by its look surely enough. Any other image may be a preview or a mask.
+    /// Whether the role is only a guess. A normal map is recognised reliably by its content, but any other image may be
+    /// a preview or a mask.
     fn is_a_guess(&self) -> bool {
         self.reason == Reason::Content && self.role != Role::Normal
     }
 
-    /// Of two that want one place, the least gets it: by name, the newer, of the reader's convention, an export before
-    /// the document that it was painted in, and the larger.
+    /// A sort key that decides between two images for one slot; the lower key wins. It prefers, in order: a known role
+    /// over a guess, the newer image, the target engine's green convention, an export over the Photoshop document that
+    /// it was painted in, and the larger file.
     fn precedence(&self, prefers_directx: bool) -> impl Ord + use<> {
         let is_other_convention = self.role == Role::Normal && self.name.says_directx != prefers_directx;
         let bytes = self.image.source.file().and_then(|path| path.metadata().ok()).map(|file| file.len());
@@ -177,7 +182,7 @@ impl<'a> Sorter<'a> {
         }
     }
 
-    /// All that an image can be named after, each split into its words.
+    /// Returns every name that an image can be named after, each split into its words.
     fn names(&self) -> Vec<Vec<String>> {
         let materials = self.used.iter().map(|&material| &self.slots[material].material.name);
         let objects = &self.bare.mesh().objects;
@@ -185,7 +190,8 @@ impl<'a> Sorter<'a> {
         materials.chain(objects).map(|name| names::words(name)).chain(self.homes.keys().cloned()).collect()
     }
 
-    /// Where the rest of its set lies; or else the materials that it is named after; or those of such a mesh.
+    /// Returns an image's materials: those that have the rest of its set, or else those that it is named after, or else
+    /// the single material of the objects that it is named after.
     fn home_by_name(&self, name: &Name) -> Option<Vec<usize>> {
         let mesh = self.bare.mesh();
         let materials: Vec<&str> =
@@ -236,7 +242,8 @@ impl<'a> Sorter<'a> {
         roles.try_for_each(|&role| self.place_the_rest(entries, role, progress))
     }
 
-    /// A set is named after one material, and others may lie on it too. So those still bare are tried on each.
+    /// Tests each texture set against the materials that still have no images. A set is named after one material, but
+    /// it may be an atlas that other materials use too.
     fn share_atlases(&mut self, entries: &[Entry], progress: &Progress) -> Result<()> {
         let bare: Vec<usize> =
             self.used.iter().copied().filter(|&material| self.slots[material].images().next().is_none()).collect();
@@ -259,7 +266,8 @@ impl<'a> Sorter<'a> {
         Ok(())
     }
 
-    /// The images of one role that no name has placed. The rest of each one's set follows it.
+    /// Assigns the images of one role that could not be assigned by name. The other images of each set go to the same
+    /// materials.
     fn place_the_rest(&mut self, entries: &mut [Entry], role: Role, progress: &Progress) -> Result<()> {
         let mut rivals: Vec<&Entry> = Vec::new();
         for entry in entries.iter().filter(|entry| {

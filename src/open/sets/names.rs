@@ -1,4 +1,5 @@
-//! What the names that Substance Painter, Blender, Marmoset, Unity and Unreal write say about an image.
+//! Reads an image's role and subject from the file names that Substance Painter, Blender, Marmoset, Unity and Unreal
+//! write.
 
 use crate::model::asset::Role;
 use crate::support::words::stem;
@@ -30,7 +31,7 @@ const ENDINGS: [(Role, &str); 15] = [
         "height displacement disp specular spec specularsmoothness specularglossiness speculargloss curvature curve cavity thickness position id matid materialid objectid groupid normalobj normalsobj worldspacenormal worldspacenormals worldnormal objectnormal normalobject normalsobject bentnormal bentnormals subsurface scattering transmission transmissive anisotropy preview thumbnail screenshot",
     ),
 ];
-/// These also end the names of materials and of variants, so the image itself must bear them out.
+/// Endings that are also common in the names of materials and variants, so the image's content must confirm the role.
 const DOUBTFUL_ENDINGS: [(Role, &str); 7] = [
     (Role::Normal, "n nm"),
     (Role::Color, "d c bc"),
@@ -41,12 +42,12 @@ const DOUBTFUL_ENDINGS: [(Role, &str); 7] = [
     (Role::Unused, "h s bump mask"),
 ];
 const MAX_WORDS_IN_AN_ENDING: usize = 3;
-/// A role's name this long counts anywhere in a file's name.
+/// A role's name with at least this many letters counts anywhere in a file's name.
 const UNMISTAKABLE_LETTERS: usize = 6;
-/// What may follow the role: sizes, colour spaces, formats and conventions.
+/// Words that may follow the role: sizes, colour spaces, formats and conventions.
 const TRAILERS: &str =
     "k map tex texture raw srgb rgb s linear acescg utility png jpg tga exr bit open gl ogl opengl direct x dx directx";
-/// What marks a name as a material's or a texture's, and is no part of it.
+/// Prefixes and suffixes that mark a name as a material's or a texture's. They are ignored when names are compared.
 const AFFIXES: &str = "m mi mat mtl material sg inst t tx tex texture sm low lp";
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,6 +55,7 @@ pub struct Name {
     /// The words that are not about the role. The images of one set share them.
     pub subject: Vec<String>,
     pub role: Option<Role>,
+    /// Whether the role is missing or must be confirmed by the image's content.
     pub is_doubtful: bool,
     pub says_directx: bool,
 }
@@ -66,7 +68,7 @@ fn is_number(word: &str) -> bool {
     word.chars().all(|c| c.is_ascii_digit())
 }
 
-/// In lower case, split at punctuation, at capitals and at digits: `T_oldCrate02` is t, old, crate, 02.
+/// Splits a name into lower-case words at punctuation, capitals and digits: `T_oldCrate02` gives t, old, crate, 02.
 pub fn words(name: &str) -> Vec<String> {
     let letters: Vec<char> = name.chars().collect();
     let mut words = vec![String::new()];
@@ -91,7 +93,8 @@ impl Name {
         let (core, tail) = (words.len() - trailers, words.concat());
         let says_directx = words.iter().any(|word| word.ends_with("dx")) || tail.contains("directx");
         let name = |(role, at, end): (Role, usize, usize), is_doubtful: bool| {
-            // Only a size is left out after the role. Any other number tells two sets apart.
+            // A size after the role is left out of the subject. Any other number there is kept, since it tells two sets
+            // apart.
             let rest = (end..words.len()).filter(|&k| k < core || is_counter(&words[k..]));
             Self {
                 subject: (0..at).chain(rest).map(|k| words[k].clone()).collect(),
@@ -109,7 +112,8 @@ impl Name {
                 .find(|&(_, at, end)| words[at..end].concat().len() >= UNMISTAKABLE_LETTERS)
         };
         match (at_the_end(&ENDINGS), anywhere(), at_the_end(&DOUBTFUL_ENDINGS)) {
-            // An arm is also a limb, any image can have alpha, and a word further in may be part of the subject.
+            // Some matches are doubtful: "arm" is also a limb, any image can have alpha, and a word in the middle of
+            // the name may be part of the subject.
             (Some(found), ..) => name(found, has("arm alpha", &words[found.1])),
             (None, Some(found), _) | (None, None, Some(found)) => name(found, true),
             (None, None, None) => Self { subject: words.clone(), role: None, is_doubtful: true, says_directx },
@@ -126,7 +130,7 @@ fn is_counter(words: &[String]) -> bool {
         && !words.get(1).is_some_and(|unit| has("k bit", unit))
 }
 
-/// The role that the last of these words name, by the longest ending, with the range of its words.
+/// Returns the role that the longest known ending of these words names, with the range of that ending's words.
 fn ending(words: &[String], table: &[(Role, &str)]) -> Option<(Role, usize, usize)> {
     (words.len().saturating_sub(MAX_WORDS_IN_AN_ENDING)..words.len()).find_map(|at| {
         let whole = words[at..].concat();
@@ -144,19 +148,20 @@ pub(super) fn without_affixes(words: &[String]) -> &[String] {
     if start < end { &words[start..end] } else { words }
 }
 
-/// After how many of `words` the last run of them ends that spells `part`.
+/// Finds the last run of `words` that spells `part`, and returns the index just after that run.
 fn end_of(part: &[String], words: &[String]) -> Option<usize> {
     let part = part.concat();
     (1..=words.len()).rev().find(|&end| (0..end).any(|at| words[at..end].concat() == part))
 }
 
-/// Which of some names a subject is named after. Painters write the mesh's name and then the material's, so the one
-/// that ends last wins, and then the longest. Failing that, all the names that hold the whole subject.
+/// Returns the numbers of the `names` that a subject is named after. Painting tools write the mesh's name and then the
+/// material's, so the name that ends last in the subject wins, and then the longest. If the subject contains none of
+/// the names, this returns all the names that contain the whole subject.
 pub fn namesakes(subject: &[String], names: &[&str]) -> Vec<usize> {
     namesakes_among(subject, &Vec::from_iter(names.iter().map(|name| words(name))))
 }
 
-/// The same for names that have been split into their [`words`].
+/// Does what [`namesakes`] does, for names that are already split into their [`words`].
 pub fn namesakes_among(subject: &[String], names: &[Vec<String>]) -> Vec<usize> {
     let rank = |name: &Vec<String>| {
         [name, without_affixes(name)]

@@ -10,7 +10,8 @@ use super::names::without_affixes;
 use crate::model::asset::Source;
 use crate::open::{Claim, LooseImage};
 
-/// Names, each split into its words, by what they spell as a whole and by what each run of their words spells.
+/// An index of names that are split into words. Each can be looked up by its whole spelling, or by that of any run of
+/// its words.
 #[derive(Default)]
 pub struct NameIndex {
     by_whole: HashMap<String, Vec<usize>>,
@@ -35,7 +36,7 @@ impl NameIndex {
         index
     }
 
-    /// The numbers of the names that are part of this one, or that hold it. Every namesake is among them.
+    /// Returns the numbers of the names that are part of `name`, or that contain it. These include every namesake.
     pub fn related_to(&self, name: &[String]) -> BTreeSet<usize> {
         let within = runs(name).filter_map(|run| self.by_whole.get(&run));
         let around = wholes(name).into_iter().filter_map(|whole| self.by_run.get(&whole));
@@ -43,11 +44,11 @@ impl NameIndex {
     }
 }
 
-/// All the meshes that the images lie among share one of these.
+/// The images that lie among several meshes. All of those meshes share one instance.
 pub struct NearbyImages {
     pub images: Vec<LooseImage>,
     subjects: NameIndex,
-    /// It stands for the list of paths.
+    /// A hash of the images' paths, which stands in for them in comparisons.
     fingerprint: u64,
 }
 
@@ -62,7 +63,7 @@ impl NearbyImages {
         }
     }
 
-    /// Those that may be named after one of some names.
+    /// Returns the images that may be named after one of the `names`.
     pub fn related_to(&self, names: &[Vec<String>]) -> impl Iterator<Item = &LooseImage> {
         let numbers = BTreeSet::from_iter(names.iter().flat_map(|name| self.subjects.related_to(name)));
         numbers.into_iter().map(|number| &self.images[number])

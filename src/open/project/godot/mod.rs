@@ -19,7 +19,7 @@ use crate::shading::engines::Engine;
 use crate::support::words::{file_name, stem};
 use resource::{Address, Assignment, Resource, resolved};
 
-/// Among the sources that Channel Remap can give a channel.
+/// The value of a Channel Remap setting that selects inverted green as the channel's source.
 const INVERTED_GREEN: u64 = 5;
 
 struct Godot {
@@ -29,9 +29,9 @@ struct Godot {
 
 #[derive(Default)]
 struct Index {
-    /// Of the text resources and the imported files.
+    /// The path of each text resource and each imported file, by its UID.
     by_uid: HashMap<String, PathBuf>,
-    /// By the model's file.
+    /// The materials that scenes assign to each model, by the model's path.
     assignments: HashMap<PathBuf, BTreeSet<Assignment>>,
 }
 
@@ -39,10 +39,10 @@ pub fn at(root: &Path) -> Option<Arc<dyn Importer>> {
     root.join("project.godot").is_file().then(|| Arc::new(Godot { root: root.into(), index: OnceLock::new() }) as _)
 }
 
-/// The `params` of a file's `.import`.
+/// Returns the `params` section of a file's `.import` file.
 fn parameters(path: &Path, files: &mut ProjectFiles) -> Option<Value> {
     let sections = text::sections(&files.text(&sidecar(path, "import"))?);
-    sections.into_iter().find(|own| own.kind == "params").map(|own| own.properties)
+    sections.into_iter().find(|section| section.kind == "params").map(|section| section.properties)
 }
 
 impl Importer for Godot {
@@ -70,7 +70,7 @@ impl Importer for Godot {
         }
         import.doubts = GODOT_MODEL.doubts(text::settings(&parameters));
         if parameters["meshes/ensure_tangents"] == false && !mesh.has_tangents() {
-            files.remark("Ensure Tangents is off and the file stores none, so Godot has no true tangents for a normal map. It is checked as if that were on.".into());
+            files.remark("Ensure Tangents is off and the file stores no tangents, so Godot has no valid tangents for a normal map. The model is checked as if Ensure Tangents were on.".into());
         }
         import
     }
@@ -105,7 +105,7 @@ impl Importer for Godot {
             as_color: is_compressed_as_color.then_some((AsColor::Compressed, mark)),
             flips_green: flips.into_iter().reduce(Option::xor).flatten(),
             doubts: GODOT_TEXTURE.doubts(text::settings(&all)),
-            // Godot 3 has the second name.
+            // Godot 3 calls this setting `size_limit`.
             max_size: all["process/size_limit"]
                 .as_u64()
                 .or(all["size_limit"].as_u64())
@@ -125,7 +125,8 @@ impl Importer for Godot {
     }
 }
 
-/// Godot replaces some marks in a node's name, and drops a suffix such as `-col`.
+/// Reduces a node's name to its letters and digits for comparison, because Godot replaces some punctuation and drops
+/// suffixes such as `-col`.
 fn letters(name: &str) -> String {
     let name = ["-convcol", "-col", "-rigid", "-occ"].iter().fold(name, |name, suffix| name.trim_end_matches(suffix));
     name.chars().filter(|letter| letter.is_alphanumeric()).collect()
@@ -149,15 +150,15 @@ impl Godot {
                 let scene = Resource::new(&self.root, path, &read_text(path).unwrap_or_default(), |uid| {
                     index.by_uid.get(uid).cloned()
                 });
-                for (model, own) in scene.assignments() {
-                    index.assignments.entry(model).or_default().insert(own);
+                for (model, assignment) in scene.assignments() {
+                    index.assignments.entry(model).or_default().insert(assignment);
                 }
             }
             index
         })
     }
 
-    /// One that cannot be read is a plain material, with a remark.
+    /// Reads a material. If it cannot be read, this adds a remark and returns a plain material.
     fn material(&self, Address { file, id }: &Address, files: &mut ProjectFiles) -> EngineMaterial {
         let (shown, text) = (file_name(file), files.text(file).unwrap_or_default());
         let name = id.as_deref().unwrap_or(stem(&shown));
@@ -170,15 +171,15 @@ impl Godot {
         material
     }
 
-    /// What stands for one of a model's own materials; `None` if it stays as it is.
+    /// Returns the material that replaces one of a model's own materials, or `None` if the original is kept.
     fn remapped(
         &self,
         model: &Path,
         parameters: &Value,
-        own: &ImportedMaterial,
+        original: &ImportedMaterial,
         files: &mut ProjectFiles,
     ) -> Option<EngineMaterial> {
-        let (name, settings) = (&own.material.name, &parameters["_subresources"]["materials"][&own.material.name]);
+        let (name, settings) = (&original.material.name, &parameters["_subresources"]["materials"][&original.material.name]);
         if settings["use_external/enabled"] == true {
             let path = settings["use_external/path"].as_str()?;
             let by_path =
@@ -199,23 +200,24 @@ impl Godot {
                 return Some(self.material(&Address { file, id: None }, files));
             }
         }
-        let Some(Reference::Embedded(Source::Embedded { name: image, .. })) = &own.normal else { return None };
+        let Some(Reference::Embedded(Source::Embedded { name: image, .. })) = &original.normal else { return None };
         let handling = |format: &str| parameters[format!("{format}/embedded_image_handling")].as_u64();
         match handling("gltf").or(handling("fbx"))? {
             0 => Some(EngineMaterial::plain(name)),
-            // It draws the copy that it has extracted, which has import settings of its own. An image without a name goes by its number.
+            // Godot draws the copy that it has extracted, which has its own import settings. The copy of an unnamed
+            // image is named by the image's number.
             1 => {
                 let start = stem(&file_name(model)).to_owned();
                 let image = image.strip_prefix(&format!("{start} image ")).unwrap_or(stem(image));
                 let copies = ["png", "jpg", "webp"]
                     .map(|extension| model.with_file_name(format!("{start}_{image}.{extension}")));
-                let mut without_a_copy = EngineMaterial { material: own.clone(), ..EngineMaterial::plain(name) };
-                without_a_copy.material.material.doubts.push("it draws an extracted copy, which was not found".into());
+                let mut without_a_copy = EngineMaterial { material: original.clone(), ..EngineMaterial::plain(name) };
+                without_a_copy.material.material.doubts.push("the engine draws an extracted copy of the map, which was not found".into());
                 Some(
                     copies
                         .iter()
                         .find(|path| files.exists(path))
-                        .map_or(without_a_copy, |path| EngineMaterial::with_normal_map(own, path)),
+                        .map_or(without_a_copy, |path| EngineMaterial::with_normal_map(original, path)),
                 )
             }
             _ => None,

@@ -13,7 +13,7 @@ use crate::open::project::known::GODOT_MATERIAL;
 use crate::open::project::model::{EngineMaterial, is_normal_slot, is_slot_of_another_layer, link_to};
 use crate::support::math::linear_from_srgb;
 
-/// A resource: a file, or one inside a file.
+/// The location of a resource: a whole file, or a sub-resource inside a file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Address {
     pub file: PathBuf,
@@ -22,9 +22,9 @@ pub struct Address {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Assignment {
-    /// `None` for every object.
+    /// The name of the node that gets the material, or `None` for every object.
     pub node: Option<String>,
-    /// `None` for every surface.
+    /// The number of the surface that gets the material, or `None` for every surface.
     pub surface: Option<usize>,
     pub material: Address,
 }
@@ -35,12 +35,12 @@ pub struct Resource<'a> {
     sections: Vec<Section>,
 }
 
-/// The file that a `res://` path means, or one that is relative to a file.
+/// Resolves a `res://` path against the project's `root`, or a relative path against the file `from`.
 pub fn resolved(path: &str, root: &Path, from: &Path) -> PathBuf {
     absolute(&path.strip_prefix("res://").map_or_else(|| folder_of(from).join(path), |path| root.join(path)))
 }
 
-/// Godot 3 has numbers where Godot 4 has strings.
+/// Returns a resource id as text. Godot 3 writes ids as numbers, and Godot 4 as strings.
 fn id_of(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), Into::into)
 }
@@ -50,10 +50,10 @@ fn number(value: &Value) -> Option<f32> {
 }
 
 impl<'a> Resource<'a> {
-    /// Godot goes by a resource's UID before its path, which may be stale.
+    /// Parses a file. Like Godot, this finds an external resource by its UID first, because its path may be stale.
     pub fn new(root: &'a Path, file: &'a Path, text: &str, mut by_uid: impl FnMut(&str) -> Option<PathBuf>) -> Self {
         let mut sections = sections(text);
-        for Section { attributes, .. } in sections.iter_mut().filter(|own| own.kind == "ext_resource") {
+        for Section { attributes, .. } in sections.iter_mut().filter(|section| section.kind == "ext_resource") {
             if let Some(path) = attributes["uid"].as_str().and_then(&mut by_uid) {
                 attributes["path"] = path.to_string_lossy().into();
             }
@@ -62,7 +62,7 @@ impl<'a> Resource<'a> {
     }
 
     fn section(&self, kind: &str, id: &str) -> Option<&Section> {
-        self.sections.iter().find(|own| own.kind == kind && id_of(&own.attributes["id"]) == id)
+        self.sections.iter().find(|section| section.kind == kind && id_of(&section.attributes["id"]) == id)
     }
 
     fn address(&self, value: &Value) -> Option<Address> {
@@ -77,25 +77,25 @@ impl<'a> Resource<'a> {
     }
 
     fn file_of(&self, value: &Value) -> Option<PathBuf> {
-        self.address(value).filter(|own| own.id.is_none()).map(|own| own.file)
+        self.address(value).filter(|address| address.id.is_none()).map(|address| address.file)
     }
 
-    /// Each with its model's file.
+    /// Returns the materials that the scene's nodes assign to models, each with the model's path.
     pub fn assignments(&self) -> Vec<(PathBuf, Assignment)> {
         let is_model = |path: &PathBuf| {
             let extension = crate::formats::sniff::extension(path);
             MESH_EXTENSIONS.contains(&extension.as_str()) || extension == "blend"
         };
         let (mut instances, mut all): (Vec<(String, Option<PathBuf>)>, Vec<_>) = Default::default();
-        for Section { attributes, properties, .. } in self.sections.iter().filter(|own| own.kind == "node") {
+        for Section { attributes, properties, .. } in self.sections.iter().filter(|section| section.kind == "node") {
             let name = attributes["name"].as_str().unwrap_or_default();
             let path = match attributes["parent"].as_str() {
                 None => String::new(),
                 Some(".") => format!("{name}/"),
                 Some(parent) => format!("{parent}/{name}/"),
             };
-            // A node with a type is the scene's own. One without overrides a node of the nearest instance.
-            let owner = instances.iter().rfind(|(own, _)| path.starts_with(own) && attributes["type"].is_null());
+            // A node with a type belongs to this scene. A node without one overrides a node of the nearest instance.
+            let owner = instances.iter().rfind(|(prefix, _)| path.starts_with(prefix) && attributes["type"].is_null());
             let target = match self.file_of(&properties["mesh"]) {
                 Some(mesh) => Some((mesh, None)),
                 None if !properties["mesh"].is_null() || !attributes["instance"].is_null() => None,
@@ -122,7 +122,8 @@ impl<'a> Resource<'a> {
         all
     }
 
-    /// With a sentence on each of its normal maps that cannot be checked. `code_in` reads a shader's file.
+    /// Reads a material, and returns it with a remark for each of its normal maps that cannot be checked. `code_in`
+    /// reads a shader's file.
     pub fn material(
         &self,
         id: Option<&str>,
@@ -130,19 +131,19 @@ impl<'a> Resource<'a> {
         mut code_in: impl FnMut(&Path) -> Option<String>,
     ) -> Option<(EngineMaterial, Vec<String>)> {
         let section = id.map_or_else(
-            || self.sections.iter().find(|own| own.kind == "resource"),
+            || self.sections.iter().find(|section| section.kind == "resource"),
             |id| self.section("sub_resource", id),
         )?;
         let all = &section.properties;
-        let mut own = EngineMaterial::plain(all["resource_name"].as_str().unwrap_or(name));
-        // A converted material keeps the standard one's names.
+        let mut engine_material = EngineMaterial::plain(all["resource_name"].as_str().unwrap_or(name));
+        // A material that was converted to a shader material keeps the standard material's property names.
         let get =
-            |key: &str| Some(&all[key]).filter(|own| !own.is_null()).unwrap_or(&all[format!("shader_parameter/{key}")]);
+            |key: &str| Some(&all[key]).filter(|value| !value.is_null()).unwrap_or(&all[format!("shader_parameter/{key}")]);
         let vector =
             |key: &str, default: f32| Vec2::from([1, 2].map(|axis| number(&get(key)[axis]).unwrap_or(default)));
         // Godot's v runs down.
         let (scale, offset) = (vector("uv1_scale", 1.0), vector("uv1_offset", 0.0));
-        own.uvs = Affine2::from_scale_angle_translation(scale, 0.0, Vec2::new(offset.x, 1.0 - scale.y - offset.y));
+        engine_material.uvs = Affine2::from_scale_angle_translation(scale, 0.0, Vec2::new(offset.x, 1.0 - scale.y - offset.y));
         let (normal, color, is_triplanar) = match self.address(&all["shader"]) {
             None => (
                 Some(&all["normal_texture"]).filter(|_| all["normal_enabled"] == true),
@@ -150,7 +151,7 @@ impl<'a> Resource<'a> {
                 all["uv1_triplanar"] == true,
             ),
             Some(shader) => {
-                own.material.material.doubts.push("the material's own shader is not understood".into());
+                engine_material.material.material.doubts.push("the material's own shader is not understood".into());
                 let inline = shader
                     .id
                     .and_then(|id| self.section("sub_resource", &id)?.properties["code"].as_str().map(Into::into));
@@ -170,16 +171,16 @@ impl<'a> Resource<'a> {
             .and_then(|normal| self.file_of(normal))
             .filter(|file| crate::formats::sniff::is_named_like_an_image(file));
         let obstacle = match &file {
-            _ if is_triplanar => Some("it is triplanar, and does not lie on the UVs"),
-            None => Some("it is no image file"),
+            _ if is_triplanar => Some("it is triplanar, and does not use the UVs"),
+            None => Some("it is not an image file"),
             Some(_) => None,
         };
-        own.material.normal = file.filter(|_| obstacle.is_none()).map(|path| link_to(&path));
-        own.material.color = self
+        engine_material.material.normal = file.filter(|_| obstacle.is_none()).map(|path| link_to(&path));
+        engine_material.material.color = self
             .file_of(color)
             .filter(|file| !is_triplanar && crate::formats::sniff::is_named_like_an_image(file))
             .map(|path| link_to(&path));
-        let material = &mut own.material.material;
+        let material = &mut engine_material.material.material;
         if all["shader"].is_null() {
             material.doubts = GODOT_MATERIAL.doubts(settings(all));
         }
@@ -200,6 +201,6 @@ impl<'a> Resource<'a> {
             .map(|why| format!("The normal map of {name} was not checked: {why}."));
         let has_detail = all["detail_enabled"] == true && self.address(&all["detail_normal"]).is_some();
         let detail = has_detail.then(|| format!("{name} mixes in a detail normal map, which was not checked."));
-        Some((own, unchecked.into_iter().chain(detail).collect()))
+        Some((engine_material, unchecked.into_iter().chain(detail).collect()))
     }
 }

@@ -4,16 +4,16 @@ use serde_json::{Map, Value};
 
 const MAX_DEPTH: usize = 64;
 
-/// A constructor such as `Vector2(1, 2)` is a list of its name and its arguments.
+/// One section of a file. A constructor such as `Vector2(1, 2)` is parsed as a list of its name and its arguments.
 #[derive(Debug, Default)]
 pub struct Section {
     pub kind: String,
-    /// What its heading holds after the kind.
+    /// The key-value pairs that follow the kind in the section's heading.
     pub attributes: Value,
     pub properties: Value,
 }
 
-/// Stops at the first thing that it does not understand.
+/// Parses a file's sections, and stops at the first text that it does not understand.
 pub fn sections(text: &str) -> Vec<Section> {
     let (mut rest, mut all) = (Cursor(text), Vec::new());
     while let Some(section) = rest.section() {
@@ -62,7 +62,7 @@ impl<'a> Cursor<'a> {
     }
 
     fn value(&mut self, depth: usize) -> Option<Value> {
-        // These marks make a string a name or a node's path.
+        // These prefixes mark a string as a `StringName` or a `NodePath`.
         let _ = self.takes('&') || self.takes('^');
         if depth > MAX_DEPTH {
             return None;
@@ -82,7 +82,7 @@ impl<'a> Cursor<'a> {
         if !self.takes('(') {
             return Some(word.parse().unwrap_or(Value::Null));
         } else if word.starts_with("Packed") && word != "PackedStringArray" {
-            // These hold whole meshes, and nothing that is needed.
+            // Packed arrays hold whole meshes and nothing that is needed here, so they are skipped.
             self.0 = self.0.split_once(')')?.1;
             return Some(Value::Null);
         }

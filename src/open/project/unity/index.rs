@@ -1,4 +1,4 @@
-//! Where each GUID leads, and which materials the prefabs and scenes give each model.
+//! An index of a Unity project: the file for each GUID, and the materials that prefabs and scenes give each model.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
@@ -26,13 +26,13 @@ pub struct Assignment {
 #[derive(Default)]
 pub struct Index {
     pub by_guid: HashMap<String, PathBuf>,
-    /// The first file of each name, in lower case.
+    /// The first file with each name, by that name in lower case.
     pub by_name: HashMap<String, PathBuf>,
-    /// By the model's GUID.
+    /// The materials that are assigned to each model, by the model's GUID.
     pub assignments: HashMap<String, BTreeSet<Assignment>>,
 }
 
-/// The second line of a `.meta` file has it.
+/// Reads the GUID from a `.meta` file, which has it on its second line.
 pub fn guid_in(meta: &Path) -> Option<String> {
     let head = disk::head(meta, 256).ok()?;
     Some(String::from_utf8_lossy(&head).split_once("guid:")?.1.split_whitespace().next()?.into())
@@ -62,7 +62,7 @@ impl Index {
 pub struct Uses {
     /// The mesh of each renderer in a prefab or a scene.
     meshes: HashMap<Link, Link>,
-    /// A renderer, its slot and the material there.
+    /// Each material assignment, as a renderer, a slot and a material.
     materials: BTreeSet<(Link, usize, Link)>,
 }
 
@@ -81,19 +81,19 @@ impl Uses {
                 _ => {}
             }
         }
-        for (id, renderer) in renderers.iter().filter(|(_, own)| own.find("m_Enabled").integer() != Some(0)) {
+        for (id, renderer) in renderers.iter().filter(|(_, renderer)| renderer.find("m_Enabled").integer() != Some(0)) {
             let mesh =
                 filters.get(&renderer.find("m_GameObject").link()).cloned().unwrap_or(renderer.find("m_Mesh").link());
-            let own = Link { guid: guid.into(), id: *id };
+            let renderer_link = Link { guid: guid.into(), id: *id };
             let materials = renderer.find("m_Materials").items().iter().map(Node::link).enumerate();
-            self.materials.extend(materials.map(|(slot, material)| (own.clone(), slot, material)));
-            self.meshes.insert(own, mesh);
+            self.materials.extend(materials.map(|(slot, material)| (renderer_link.clone(), slot, material)));
+            self.meshes.insert(renderer_link, mesh);
         }
     }
 
     fn read_overrides(&mut self, instance: &Node) {
         let changes = instance.find("m_Modifications").items();
-        // Its materials would be for that other mesh.
+        // An instance that replaces the mesh is skipped, because its materials are meant for the other mesh.
         if changes.iter().any(|change| change.find("propertyPath").text() == "m_Mesh") {
             return;
         }

@@ -1,4 +1,5 @@
-//! A `.mat` file. It keeps the properties of every shader that it has had, so only its present shader's count.
+//! Reads a `.mat` file. The file keeps the properties of every shader that the material has ever had, so only those of
+//! its current shader count.
 
 use std::path::Path;
 
@@ -16,11 +17,12 @@ use crate::support::words::{file_name, stem};
 
 const MATERIAL: u32 = 21;
 const BUILT_IN: &str = "0000000000000000f000000000000000";
-/// Ids among the built-in shaders: the two Standard ones and Autodesk Interactive, and the legacy and mobile ones that are bumped.
+/// The ids of the two built-in Standard shaders and of Autodesk Interactive.
 const STANDARD: [i64; 3] = [45, 46, 47];
+/// The ids of the built-in legacy and mobile shaders that read a normal map.
 const BUMPED: [i64; 11] = [2, 4, 8, 9, 31, 33, 52, 54, 10704, 10705, 10706];
 
-/// A chain of variants is followed so far, which also ends one that is a circle.
+/// A chain of material variants is followed through at most this many parents, which also ends a circular chain.
 const MAX_PARENTS: usize = 16;
 
 /// The names of the properties that a shader reads.
@@ -38,7 +40,7 @@ struct Properties<'a> {
 }
 
 fn named<'a>(pairs: &[(&str, &'a Node)], name: &str) -> &'a Node {
-    pairs.iter().find(|(own, _)| *own == name).map_or(&Node::Absent, |(_, value)| value)
+    pairs.iter().find(|(key, _)| *key == name).map_or(&Node::Absent, |(_, value)| value)
 }
 
 impl Properties<'_> {
@@ -65,7 +67,7 @@ impl Unity {
         let (name, mut chain, mut next) = (file_name(path), Vec::new(), Some(path));
         while let Some(path) = next.filter(|_| chain.len() <= MAX_PARENTS) {
             let text = files.text(path).unwrap_or_default();
-            let Some(source) = documents(&text).find(|own| own.class == MATERIAL).and_then(|own| Node::parse(own.text))
+            let Some(source) = documents(&text).find(|document| document.class == MATERIAL).and_then(|document| Node::parse(document.text))
             else {
                 files.remark(format!("The material {} was not read. If it is binary, set Asset Serialization to Force Text in Unity's editor settings.", file_name(path)));
                 return None;
@@ -74,25 +76,25 @@ impl Unity {
             next = (parent.id != 0).then(|| files.look_up(self, &parent.guid)).flatten().map(|path| path.as_path());
             if parent.id != 0 && next.is_none() {
                 files.remark(format!(
-                    "What {name} takes from its parent was not checked: that is in a package, or has been deleted."
+                    "The settings that {name} inherits were not checked: its parent material is in a package, or has been deleted."
                 ));
             }
             chain.push(source);
         }
-        // A variant lists only what it overrides, and the first of a name counts.
+        // A variant lists only what it overrides, so the first property with each name in the chain wins.
         let (source, inherited) =
-            (&chain[0], |key: &str| Vec::from_iter(chain.iter().flat_map(|own| own.find(key).pairs())));
+            (&chain[0], |key: &str| Vec::from_iter(chain.iter().flat_map(|material| material.find(key).pairs())));
         let properties = Properties { textures: inherited("m_TexEnvs"), numbers: inherited("m_Floats") };
         let slots = self.slots(source, &properties, files);
-        let mut own = EngineMaterial { uvs: properties.tiling(slots.tiling), ..EngineMaterial::plain(stem(&name)) };
+        let mut engine_material = EngineMaterial { uvs: properties.tiling(slots.tiling), ..EngineMaterial::plain(stem(&name)) };
         let mut link = |slot: &str| files.look_up(self, &properties.texture(slot).guid).map(|path| link_to(path));
-        own.material.color = link(slots.color).filter(|_| properties.tiling(slots.color) == own.uvs);
-        own.material.normal = slots.normal.and_then(link);
-        if slots.normal.is_some_and(|slot| properties.texture(slot).id != 0) && own.material.normal.is_none() {
+        engine_material.material.color = link(slots.color).filter(|_| properties.tiling(slots.color) == engine_material.uvs);
+        engine_material.material.normal = slots.normal.and_then(link);
+        if slots.normal.is_some_and(|slot| properties.texture(slot).id != 0) && engine_material.material.normal.is_none() {
             files.remark(format!("The normal map of {name} was not checked: it is in a package, or has been deleted."));
         }
-        if properties.number("_UVBase").is_some_and(|set| set != 0.0) && own.material.normal.take().is_some() {
-            files.remark(format!("The normal map of {name} was not checked: it does not lie on the first UV set."));
+        if properties.number("_UVBase").is_some_and(|set| set != 0.0) && engine_material.material.normal.take().is_some() {
+            files.remark(format!("The normal map of {name} was not checked: it does not use the first UV set."));
         }
         let shader = source.find("m_Shader").link();
         let is_known = shader.guid == BUILT_IN || UNITY_PIPELINE_SHADERS.contains(&shader.guid.as_str());
@@ -106,11 +108,11 @@ impl Unity {
                 files.remark(format!("{name} mixes in a further normal map, {slot}, which was not checked."));
             } else if slots.normal.is_none() && !is_known {
                 files.remark(format!(
-                    "{name} holds a normal map as {slot}, which was not checked: its shader is not known to read that."
+                    "{name} holds a normal map as {slot}, which was not checked: its shader is not known to read that property."
                 ));
             }
         }
-        let material = &mut own.material.material;
+        let material = &mut engine_material.material.material;
         if !is_known {
             material.doubts.push(match files.look_up(self, &shader.guid) {
                 Some(path) => format!("the project's own shader {} is not understood", file_name(path)),
@@ -128,11 +130,11 @@ impl Unity {
             keywords.contains(&"_ALPHATEST_ON").then(|| properties.number("_Cutoff").unwrap_or(0.5));
         material.is_blended = keywords
             .iter()
-            .any(|own| ["_ALPHABLEND_ON", "_ALPHAPREMULTIPLY_ON", "_SURFACE_TYPE_TRANSPARENT"].contains(own));
+            .any(|keyword| ["_ALPHABLEND_ON", "_ALPHAPREMULTIPLY_ON", "_SURFACE_TYPE_TRANSPARENT"].contains(keyword));
         if properties.number("_Cull").or(properties.number("_CullMode")) == Some(0.0) {
             material.sides = Sides::Both;
         }
-        Some(own)
+        Some(engine_material)
     }
 
     fn slots<'a>(&self, source: &Node, properties: &Properties<'a>, files: &mut ProjectFiles) -> Slots<'a> {
@@ -145,7 +147,7 @@ impl Unity {
             return usual(STANDARD.contains(&shader.id).then_some("_BumpMap"), "_MainTex");
         }
         let Some(code) = files.look_up(self, &shader.guid).and_then(|path| files.text(path)) else {
-            // A pipeline's own shader, which sets a keyword for a normal map that it reads.
+            // The shader is taken to be a pipeline's own, which sets a keyword when it reads a normal map.
             return if self.is_high_definition {
                 let is_tangent_space = properties.number("_NormalMapSpace").is_none_or(|space| space == 0.0);
                 Slots {
@@ -159,8 +161,8 @@ impl Unity {
                 )
             };
         };
-        // What the project's own shader does with a texture is unknown, so it must be marked as a normal map.
-        // Its name may be one that Shader Graph made up.
+        // What a project's own shader does with a texture is unknown, so a texture counts only if it is imported as a
+        // normal map. The property's name is no guide, because Shader Graph may have generated it.
         let is_read =
             |name: &str| code.split(|letter: char| !letter.is_alphanumeric() && letter != '_').any(|word| word == name);
         let is_normal_map = |name: &&str| {
@@ -182,7 +184,7 @@ impl Unity {
         Slots { normal, color, tiling: own_tiling.unwrap_or(color), strength }
     }
 
-    /// Unity looks through the whole project for a texture that a model names.
+    /// Finds a texture whose link is broken by its file name. Unity searches the whole project for such a texture.
     pub(super) fn found_by_name(
         &self,
         reference: &Reference,

@@ -26,15 +26,16 @@ use yaml::Node;
 
 const CACHES: [&str; 5] = ["Library", "Temp", "Logs", "obj", "UserSettings"];
 
-/// A texture's Swizzle has a byte for each channel, red first, that names its source. 5 stands for one minus green.
+/// The Swizzle value that changes nothing. It has one byte per channel, red first, that names the channel's source.
 const PLAIN_SWIZZLE: i64 = 0x0302_0100;
+/// The Swizzle value that inverts green. The source 5 stands for one minus green.
 const SWIZZLE_OF_INVERTED_GREEN: i64 = 0x0302_0500;
 
 struct Unity {
     root: PathBuf,
     has_pipeline: bool,
     is_high_definition: bool,
-    /// `None` if the settings are binary.
+    /// Whether the project uses the linear colour space, or `None` if its settings file is binary.
     is_linear: Option<bool>,
     index: OnceLock<Index>,
 }
@@ -107,7 +108,7 @@ impl Importer for Unity {
         }
         let (mut read, mut is_unmatched) = (HashMap::new(), false);
         for assignment in self.index().assignments.get(meta.find("guid").text()).into_iter().flatten() {
-            let Some(file) = files.look_up(self, &assignment.material.guid).filter(|own| extension(own) == "mat")
+            let Some(file) = files.look_up(self, &assignment.material.guid).filter(|file| extension(file) == "mat")
             else {
                 continue;
             };
@@ -134,7 +135,7 @@ impl Importer for Unity {
             value,
             advice,
         };
-        // Before Unity 5.5, the types -1 and 5 left it to the other settings.
+        // Before Unity 5.5, other settings decided whether a texture of type -1 or 5 was a normal map.
         let is_marked_as_normal_map =
             kind == 1 || (matches!(kind, -1 | 5) && (is_on("externalNormalMap") || is_on("convertToNormalMap")));
         let as_color = match self.is_linear {
@@ -190,15 +191,15 @@ impl Unity {
         self.index.get_or_init(|| Index::of(&self.root))
     }
 
-    /// What stands for one of a model's own materials; `None` if it stays as it is.
+    /// Returns the material that replaces one of a model's own materials, or `None` if the original is kept.
     fn remapped(
         &self,
         model: &Path,
         meta: &Node,
-        own: &ImportedMaterial,
+        original: &ImportedMaterial,
         files: &mut ProjectFiles,
     ) -> Option<EngineMaterial> {
-        let (name, setting) = (&own.material.name, |key: &str| meta.find(key).integer());
+        let (name, setting) = (&original.material.name, |key: &str| meta.find(key).integer());
         if setting("materialImportMode").or(setting("importMaterials")) == Some(0) {
             return Some(EngineMaterial::plain(name));
         }
@@ -207,33 +208,33 @@ impl Unity {
             remaps.iter().filter(|(key, _)| key == name).filter_map(|(_, link)| files.look_up(self, &link.link().guid));
         let is_external = setting("materialSearch").is_some() && setting("materialLocation") != Some(1);
         let file = remap.find(|path| extension(path) == "mat").cloned();
-        if let Some(file) = file.or_else(|| is_external.then(|| self.search(model, meta, own, files))?) {
-            // One that cannot be read still covers the file's own.
+        if let Some(file) = file.or_else(|| is_external.then(|| self.search(model, meta, original, files))?) {
+            // A material that cannot be read still overrides the one in the model's file.
             return self.material(&file, files).or_else(|| Some(EngineMaterial::plain(name)));
         }
-        if let Some(Reference::Embedded(image)) = &own.normal {
+        if let Some(Reference::Embedded(image)) = &original.normal {
             let mut extracted = remaps
                 .iter()
                 .filter(|(key, _)| *key == stem(&image.name()))
                 .filter_map(|(_, link)| files.look_up(self, &link.link().guid));
             return extracted
                 .find(|path| is_named_like_an_image(path))
-                .map(|path| EngineMaterial::with_normal_map(own, path));
+                .map(|path| EngineMaterial::with_normal_map(original, path));
         }
-        let normal = Some(self.found_by_name(own.normal.as_ref()?, model, files)?);
-        let color = own.color.as_ref().and_then(|color| self.found_by_name(color, model, files)).or(own.color.clone());
+        let normal = Some(self.found_by_name(original.normal.as_ref()?, model, files)?);
+        let color = original.color.as_ref().and_then(|color| self.found_by_name(color, model, files)).or(original.color.clone());
         Some(EngineMaterial {
-            material: ImportedMaterial { normal, color, ..own.clone() },
+            material: ImportedMaterial { normal, color, ..original.clone() },
             ..EngineMaterial::plain(name)
         })
     }
 
     /// The material that a model's Naming and Search settings lead to.
-    fn search(&self, model: &Path, meta: &Node, own: &ImportedMaterial, files: &mut ProjectFiles) -> Option<PathBuf> {
-        let name = match (meta.find("materialName").integer(), &own.color) {
+    fn search(&self, model: &Path, meta: &Node, original: &ImportedMaterial, files: &mut ProjectFiles) -> Option<PathBuf> {
+        let name = match (meta.find("materialName").integer(), &original.color) {
             (Some(0), Some(color)) => stem(&color.name()).into(),
-            (Some(2), _) => format!("{}-{}", stem(&file_name(model)), own.material.name),
-            _ => own.material.name.clone(),
+            (Some(2), _) => format!("{}-{}", stem(&file_name(model)), original.material.name),
+            _ => original.material.name.clone(),
         };
         let name = format!("{}.mat", name.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_"));
         let reach = meta.find("materialSearch").integer();
@@ -247,7 +248,8 @@ impl Unity {
     }
 }
 
-/// Unless it is told to go by the angle, Unity prefers the file's smoothing groups, whose hard edges the file's normals have.
+/// Returns the smoothing rule if Unity calculates the normals. Unless it is told to use the angle, Unity prefers the
+/// file's smoothing groups, whose hard edges are already in the file's normals.
 fn smoothing(meta: &Node, model: &Path) -> Option<Smoothing> {
     meta.find("normalImportMode").integer().filter(|&mode| mode == 1)?;
     let hard_from = match meta.find("normalSmoothingSource").integer() {
@@ -274,10 +276,11 @@ fn has_smoothing_groups(model: &Path) -> bool {
     }
 }
 
-/// The objects of a model whose mesh or renderer has an id. Older projects list the ids, and newer ones hash the names.
+/// Returns the objects of a model whose mesh or renderer has this id. Older projects list the ids, and newer ones
+/// derive them by hashing the names.
 fn objects_with_id(id: i64, meta: &Node, imported: &Imported) -> Vec<usize> {
     let objects = &imported.geometry.mesh.objects;
-    let is_it = |entry: &&Node| entry.find("first").entries().iter().any(|(_, own)| own.integer() == Some(id));
+    let is_it = |entry: &&Node| entry.find("first").entries().iter().any(|(_, value)| value.integer() == Some(id));
     let in_table = meta.find("internalIDToNameTable").items().iter().find(is_it).map(|entry| entry.find("second"));
     let listed = in_table.unwrap_or(meta.find("fileIDToRecycleName").find(&id.to_string())).text();
     let has_it = |name: &str| {

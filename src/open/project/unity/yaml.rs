@@ -1,4 +1,5 @@
-//! Unity's YAML: a tag and a number before each document, repeated keys, and numbers too long for any type.
+//! Parses Unity's dialect of YAML, which has a tag and a number before each document, repeated keys, and numbers that
+//! are too long for any type.
 
 use yaml_rust2::parser::{Event, Parser};
 
@@ -20,7 +21,7 @@ pub struct Document<'a> {
     pub text: &'a str,
 }
 
-/// Each follows a line such as `--- !u!23 &1234 stripped`.
+/// Splits a file into its documents, each of which follows a line such as `--- !u!23 &1234 stripped`.
 pub fn documents(file: &str) -> impl Iterator<Item = Document<'_>> {
     file.split("\n--- !u!").skip(1).filter_map(|part| {
         let (heading, text) = part.split_once('\n')?;
@@ -30,7 +31,7 @@ pub fn documents(file: &str) -> impl Iterator<Item = Document<'_>> {
 }
 
 impl Node {
-    /// `None` if it is no YAML.
+    /// Parses one document. Returns `None` if the text is not valid YAML.
     pub fn parse(text: &str) -> Option<Self> {
         let (mut parser, mut open): (_, Vec<Vec<Self>>) = (Parser::new_from_str(text), Vec::new());
         loop {
@@ -59,7 +60,7 @@ impl Node {
         if let Self::Map(entries) = self { entries } else { &[] }
     }
 
-    /// Its keys with their values. That of a list or a map is empty.
+    /// Returns a map's keys with their values as text. The text of a list or a map is empty.
     pub fn scalars(&self) -> impl Iterator<Item = (&str, String)> {
         self.entries().iter().map(|(key, value)| (key.as_str(), value.text().into()))
     }
@@ -68,12 +69,13 @@ impl Node {
         if let Self::List(items) = self { items } else { &[] }
     }
 
-    /// The nearest value of a key within it, however deep in its maps. Unity moves keys between its versions.
+    /// Returns the value of a key in this map, or else in its nested maps at any depth, because Unity moves keys
+    /// between versions.
     pub fn find(&self, key: &str) -> &Self {
-        let own = self.entries().iter().find(|(own, _)| own == key).map(|(_, value)| value);
+        let direct = self.entries().iter().find(|(name, _)| name == key).map(|(_, value)| value);
         let deeper =
             || self.entries().iter().map(|(_, value)| value.find(key)).find(|found| !matches!(found, Self::Absent));
-        own.or_else(deeper).unwrap_or(&Self::Absent)
+        direct.or_else(deeper).unwrap_or(&Self::Absent)
     }
 
     pub fn text(&self) -> &str {
@@ -100,13 +102,13 @@ impl Node {
         self.items().iter().chain(self.entries().iter().map(|(_, item)| item)).filter_map(pair).collect()
     }
 
-    /// Of a reference such as `{fileID: 2100000, guid: 582c…, type: 2}`.
+    /// Reads a reference such as `{fileID: 2100000, guid: 582c…, type: 2}`.
     pub fn link(&self) -> Link {
         Link { guid: self.find("guid").text().into(), id: self.find("fileID").integer().unwrap_or(0) }
     }
 }
 
-/// An object in a file. Without a GUID it is in the same file, and with an id of 0 it is nothing.
+/// A reference to an object in a file. An empty GUID means the same file, and an id of 0 means no object.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link {
     pub guid: String,
