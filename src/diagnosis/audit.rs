@@ -1,6 +1,7 @@
 //! Measures whether a repair has made a map's part of the asset worse.
 //!
-//! Points are named by triangle and weights, which hold on the mesh as it was loaded and on its triangulated copy.
+//! Points are identified by a triangle and barycentric weights, which are valid both on the mesh as it was loaded and
+//! on its triangulated copy.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -27,7 +28,7 @@ use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
 
 const MAX_EDGES: usize = 3000;
-const MAX_SAMPLES_AN_EDGE: usize = 32;
+const MAX_SAMPLES_PER_EDGE: usize = 32;
 /// Faulty rays explain a map's error from the high-poly if baking them again leaves less than this share of it.
 const LEFT_UNEXPLAINED: f32 = 0.5;
 const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
@@ -35,12 +36,13 @@ const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
 /// One seam edge of the asset as it was loaded.
 struct AuditedSeam {
     sides: [(usize, [Vec3; 2]); 2],
-    /// For a crease, which may stay open as far as it folds.
+    /// The fold of an intended hard edge, which may stay open by as much as its faces fold. Other seams have `None`.
     fold: Option<Fold>,
     samples: usize,
     length: f32,
 }
 
+/// The places at which one map's part of the asset is measured, both before and after a repair.
 pub struct Audit {
     map: usize,
     shading: ShadingSettings,
@@ -51,36 +53,37 @@ pub struct Audit {
     high: Option<HighSamples>,
 }
 
-/// What is measured on one version of the asset.
+/// The measurements of one version of the asset.
 pub struct AuditFigures {
+    /// The mean angle across each audited seam, in degrees.
     gaps: Vec<f32>,
     /// The kinks and the steps at the ordinary edges.
     roughness: [Roughness; 2],
-    /// Whether the texels gather round flat, as those of a tangent-space map do.
+    /// Whether the texels cluster around the flat normal, as those of a tangent-space map do.
     faces_outward: bool,
-    /// The share of them that pass the length rule.
+    /// The share of the texels that have unit length, to within 5%.
     valid: f32,
-    /// The score that the map was baked on this mesh, however its channels lie.
+    /// The z-score that the map was baked on this mesh, in the channel order that fits best.
     fit: f32,
-    /// The same with its channels as they are read.
+    /// The z-score that the map was baked on this mesh, in the channel order that the shading settings use.
     fit_as_read: f32,
-    /// The mean angle from the high-poly, if there is one.
+    /// The mean angle between the shading and the high-poly, in degrees. It is `None` without a high-poly.
     error: Option<f32>,
 }
 
 impl Audit {
     pub fn new(asset: &Asset, map: usize, shading: ShadingSettings) -> Self {
         let (surface, mesh) = (Surface::new(&asset.geometry, shading), asset.mesh());
-        let is_own = |face: usize| asset.material_of(face).map == Some(map) && mesh.has_uvs(face);
+        let uses_the_map = |face: usize| asset.material_of(face).map == Some(map) && mesh.has_uvs(face);
         let audited = |seam: &SeamEdge| AuditedSeam {
             sides: seam.edge.sides.map(|corners| surface.edge_in_triangle(corners)),
             fold: seam.is_intended().then(|| Fold::of(asset, &seam.edge)),
-            samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MAX_SAMPLES_AN_EDGE),
+            samples: sample_count(asset, &Side::both(&surface, seam.edge.sides)).min(MAX_SAMPLES_PER_EDGE),
             length: seam.edge.length,
         };
         let mut seams = seams_of(asset, Some(map));
-        seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(is_own));
-        let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| is_own(face)).collect();
+        seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(uses_the_map));
+        let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| uses_the_map(face)).collect();
         let crossings = crossings_of(asset, &surface, &faces);
         let standard = Surface::new(
             &asset.geometry,
@@ -116,15 +119,16 @@ impl Audit {
         }
     }
 
-    /// Why `after` is worse than `before`, in words that follow "because"; `None` if it is not. `fixes` are what
-    /// lies between the two.
+    /// Returns why `after` is worse than `before`, as a clause that can follow "because", or `None` if it is not worse.
+    /// `fixes` are the fixes that turned the one version into the other.
     pub fn harm(&self, before: &AuditFigures, after: &AuditFigures, fixes: &[&Fix]) -> Option<String> {
         if let Some((was, is)) = before.error.zip(after.error) {
             let rebakes = fixes.iter().any(|fix| !fix.ray_faults().is_empty());
             if rebakes && is > was {
-                return Some(format!("the map would be {is:.1}° from the high-poly, and is {was:.1}° now"));
+                return Some(format!("the map would differ from the high-poly by {is:.1}°, up from {was:.1}°"));
             } else if rebakes {
-                // If the rest of the map stays far from the high-poly, only the seams can tell whether the two belong together.
+                // If the rest of the map stays far from the high-poly, only the seams can tell whether the high-poly
+                // belongs to this mesh.
                 let is_explained = is < LEFT_UNEXPLAINED * was;
                 let opening = self.opening(before, after).filter(|_| !is_explained);
                 return opening.map(|harm| format!("{harm}, so the high-poly may not be this mesh's"));
@@ -132,19 +136,20 @@ impl Audit {
                 return None;
             }
         }
-        // Seams and roughness compare only on the same detail. A misplaced map lays plain background on the mesh, and a
-        // curve or a wrong space squeezes the detail together, as short vectors do for a reader that rebuilds Z.
+        // Seams and roughness can be compared only if both versions show the same detail. A misplaced map puts plain
+        // background on the mesh. A gamma curve or the wrong space compresses the detail, and so do short vectors in an
+        // engine that rebuilds Z.
         let moves_texels = fixes.iter().any(|fix| fix.moves_texels());
         let rescales = fixes.iter().any(|fix| matches!(fix, Fix::UndoStrength(_)));
         let unpacks = fixes.iter().any(|fix| matches!(fix, Fix::Unpack(..)));
         let was_short =
             self.shading.z == ZRule::Rebuilt && (before.valid..after.valid).contains(&TABLE.repair.mostly_valid);
-        // On a rough bake the wrong order of channels can close the seams a little. The kinks are the surer witness.
+        // On a rough bake, the wrong channel order can close the seams a little, so the kinks are the better evidence.
         let only_reorders = fixes.iter().all(|fix| matches!(fix, Fix::UndoAxes(..) | Fix::ReadGreenAs(_)));
         let follows_the_mesh = after.fit_as_read >= before.fit_as_read.max(0.0) + TABLE.channels.firm;
         if moves_texels {
             let fits_worse = before.fit >= TABLE.scores.sure && before.fit > TABLE.repair.worse * after.fit;
-            fits_worse.then(|| "the map would follow the mesh's edges less well than now".into())
+            fits_worse.then(|| "the map would match the mesh's edges less well than it does now".into())
         } else if (only_reorders && follows_the_mesh)
             || was_short
             || (after.faces_outward && (unpacks || !before.faces_outward))
@@ -157,7 +162,7 @@ impl Audit {
         }
     }
 
-    /// Says by how much the seams open, if they do.
+    /// Returns a clause that says by how much the seams open, or `None` if they do not open.
     fn opening(&self, before: &AuditFigures, after: &AuditFigures) -> Option<String> {
         let mean_gap = |figures: &AuditFigures| {
             weighted_mean(figures.gaps.iter().copied().zip(self.seams.iter().map(|seam| seam.length)))
@@ -167,11 +172,11 @@ impl Audit {
             .then(|| format!("the seams would open by {:.1}° on average", is - was))
     }
 
-    /// The same, but only if they open consistently.
+    /// Returns the clause from [`Self::opening`], but only if the seams open consistently from edge to edge.
     fn harm_to_seams(&self, before: &AuditFigures, after: &AuditFigures) -> Option<String> {
         let growth = |(old, new): (&f32, &f32)| ((new + ROUNDING_DEGREES) / (old + ROUNDING_DEGREES)).ln();
         let opening: SignedSum = before.gaps.iter().zip(&after.gaps).map(growth).collect();
-        // A mesh with few edges cannot give sure evidence, so there it is enough that nearly all of them open.
+        // A mesh with few edges cannot reach a high z-score, so there it is enough that nearly all of them open.
         let is_consistent =
             opening.z_score() >= TABLE.scores.sure.min(TABLE.repair.consistent * (self.seams.len() as f32).sqrt());
         self.opening(before, after).filter(|_| is_consistent)
@@ -181,7 +186,7 @@ impl Audit {
 fn harm_to_ordinary_edges(before: &AuditFigures, after: &AuditFigures) -> Option<String> {
     let mut comparisons = before.roughness.iter().zip(&after.roughness).map(|(before, after)| before.against(after));
     let ratio = comparisons.find(|found| found.score >= TABLE.scores.sure && found.ratio > TABLE.repair.worse)?.ratio;
-    Some(format!("the mesh's edges would show in the shading, {ratio:.1} times as much as now"))
+    Some(format!("the mesh's edges would be {ratio:.1} times as visible in the shading as they are now"))
 }
 
 impl AuditedSeam {

@@ -1,4 +1,5 @@
-//! What shipping does to an asset's seams and shading. Only the blocks that are measured get encoded.
+//! Measures what compression and mips do to an asset's seams and shading. Only the blocks that are measured get
+//! encoded.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -29,21 +30,22 @@ use crate::support::words::counted;
 const MAX_EDGES: usize = 4000;
 const POINTS: usize = 12_000;
 const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
-/// The table of choices goes down to this size, over at most so many halvings.
+/// The table of choices offers no size below `SMALLEST_OFFERED` texels, and at most `OFFERED_SIZES` halvings.
 const SMALLEST_OFFERED: u32 = 128;
 const OFFERED_SIZES: u32 = 4;
 
+/// The effect of one choice of compression and size on all of an asset's maps.
 #[derive(Clone, Debug)]
 pub struct ImportedMaps {
     pub map_import: MapImport,
-    /// Without creases; `None` if the mesh has no other seams.
+    /// The mean seam angle in degrees, without intended hard edges. It is `None` if the mesh has no other seams.
     pub seams: Option<f32>,
-    /// The mean angle from the source, over the mapped surface.
+    /// The mean angle between this shading and that of the source maps, in degrees, over the mapped surface.
     pub error: f32,
-    /// Such as "clean as BC5".
+    /// A short verdict for the user, such as "clean as BC5".
     pub verdict: String,
     effect: Effect,
-    /// The edges that open, and by how much.
+    /// The edges that open, each with the degrees by which it opens.
     opened: Vec<(Edge, f32)>,
 }
 
@@ -53,7 +55,8 @@ impl ImportedMaps {
     }
 }
 
-/// Measures each of the settings alone and then, if there are several, all together. A finding says if that does harm.
+/// Measures each of the import settings alone and then, if there are several, all of them together. Also returns a
+/// finding if the settings as a whole do visible damage.
 pub fn compress(
     asset: &Asset,
     diagnosis: &Diagnosis,
@@ -66,12 +69,12 @@ pub fn compress(
     }
     asset.ensure_room_to_rewrite("encoding")?;
     steps.extend((steps.len() > 1).then_some(map_import));
-    let shipments = Unshipped::new(asset, diagnosis).compress_each(&steps, progress)?;
-    let finding = finding(asset, &shipments);
-    Ok((shipments, finding))
+    let rows = Baseline::new(asset, diagnosis).compress_each(&steps, progress)?;
+    let finding = finding(asset, &rows);
+    Ok((rows, finding))
 }
 
-/// Measures the source, each format, and the next few sizes.
+/// Measures the uncompressed source, each compression format, and the next few smaller sizes.
 pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<ImportedMaps>> {
     let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(0);
     let sizes =
@@ -79,27 +82,27 @@ pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) 
     let formats = Compression::ALL.iter().map(|&compression| MapImport { compression, ..MapImport::default() });
     let all: Vec<MapImport> =
         formats.chain(sizes.map(|size| MapImport { max_size: Some(size), ..MapImport::default() })).collect();
-    Unshipped::new(asset, diagnosis).compress_each(&all, progress)
+    Baseline::new(asset, diagnosis).compress_each(&all, progress)
 }
 
-/// The asset before shipping, measured once for all that is tried on it.
-struct Unshipped<'a> {
+/// The asset before compression and mips. It is measured once, and every setting that is tried is compared with it.
+struct Baseline<'a> {
     asset: &'a Asset,
     diagnosis: &'a Diagnosis,
     surface: Surface,
     edges: Vec<Edge>,
-    /// By how much the edges' length falls short, if they are a sample.
+    /// The factor that scales a length on the sampled edges up to all seam edges. It is 1 if all are measured.
     sampling: f32,
-    /// For each edge, the angle up to which it has not opened.
+    /// For each edge, the largest seam angle at which it does not yet count as opened.
     tolerated: Vec<f32>,
     angles: Vec<f32>,
     points: Vec<Point>,
     normals: Vec<Vec3>,
-    /// Of the mapped surface.
+    /// The extent of the faces that have a normal map.
     extent: Extent,
 }
 
-impl<'a> Unshipped<'a> {
+impl<'a> Baseline<'a> {
     fn new(asset: &'a Asset, diagnosis: &'a Diagnosis) -> Self {
         let (surface, areas) = (Surface::new(&asset.geometry, diagnosis.shading), Areas::over(asset));
         let open = seams_of(asset, None).into_iter().filter(|seam| !seam.is_intended() && !asset.is_preview_mesh);
@@ -139,10 +142,10 @@ impl<'a> Unshipped<'a> {
         let compress = |(map, blocks): (&NormalMap, Blocks)| {
             map_import.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
         };
-        let shipped = reduced
+        let imported = reduced
             .with_maps(reduced.maps.iter().zip(self.blocks_read(&reduced)).map(compress).collect::<Result<_>>()?);
 
-        let angles = seam_angles(&shipped, &self.surface, &self.edges);
+        let angles = seam_angles(&imported, &self.surface, &self.edges);
         let is_open = |edge: &usize| angles[*edge] > self.tolerated[*edge];
         let opened: Vec<usize> = (0..angles.len()).filter(is_open).collect();
         let mean_of =
@@ -151,7 +154,7 @@ impl<'a> Unshipped<'a> {
         let at_seams =
             Effect::of_seam(mean_of(&|i| angles[i] - self.angles[i]), length, self.extent, TABLE).at_most_a_warning();
 
-        let drawn = shading_normals(&shipped, &self.surface, &self.points);
+        let drawn = shading_normals(&imported, &self.surface, &self.points);
         // A smaller map is meant to lose detail. Only what compression adds to that is damage.
         let blocks = Difference::between(&shading_normals(&reduced, &self.surface, &self.points), &drawn);
         let on_surface = Effect::of_change(Change::of(&blocks, &TABLE.each_texel), self.extent).at_most_a_warning();
@@ -181,7 +184,7 @@ impl<'a> Unshipped<'a> {
         })
     }
 
-    /// For each map, the blocks that filtering reads at the points and along the edges.
+    /// Returns, for each map, the blocks that filtering reads at the sample points and along the edges.
     fn blocks_read(&self, asset: &Asset) -> Vec<Blocks> {
         let mut blocks: Vec<Blocks> = asset.maps.iter().map(Blocks::none_of).collect();
         let mut add = |patch: &Patch, weights: Vec3| {
@@ -204,8 +207,8 @@ impl<'a> Unshipped<'a> {
         blocks
     }
 
-    /// Padding is named only where it was measured, on the map of the edge that opens most, and where more of it would
-    /// close most of the `degrees` that the seam has.
+    /// Returns a clause that blames the padding for a seam of `degrees`, or an empty string. Padding is blamed only if
+    /// it was measured on the map of the edge that opens most, and if more of it would close most of the seam.
     fn because(&self, map_import: MapImport, opened: &[(Edge, f32)], degrees: f32) -> String {
         let worst = opened.iter().max_by(|a, b| (a.1 * a.0.length).total_cmp(&(b.1 * b.0.length)));
         let faces = worst.into_iter().flat_map(|(edge, _)| edge.faces(self.asset.mesh()));
@@ -224,8 +227,9 @@ impl<'a> Unshipped<'a> {
         }
     }
 
-    /// Half of a smaller texel would lie on padding that repeats the border, so it would read as a point a quarter of
-    /// its width inside.
+    /// Estimates the mean angle that the opened edges would have with enough padding. Half of a texel of the reduced
+    /// map would then lie on padding that repeats the border, so the texel would read like a point a quarter of its
+    /// width inside the island.
     fn seam_if_padded(&self, opened: &[(Edge, f32)], halvings: u32) -> f32 {
         let inset = (2_f32.powi(halvings as i32) / 4.0).max(1.0);
         let of_edge = |(edge, _): &(Edge, f32)| {
@@ -239,7 +243,7 @@ impl<'a> Unshipped<'a> {
 fn finding(asset: &Asset, rows: &[ImportedMaps]) -> Option<Finding> {
     let whole = rows.last().filter(|whole| whole.severity() > Severity::Info)?;
     let advice = if whole.effect.is_step {
-        "Ship the map larger, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV seams need a few texels at the imported size."
+        "Import the map at a larger size, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV seams need a few texels at the imported size."
     } else {
         "Import it as a normal map, so that it gets BC5: Texture Type set to Normal map in Unity, Compression Settings set to Normalmap in Unreal, or Normal Map enabled in Godot's Import dock."
     };
@@ -247,8 +251,8 @@ fn finding(asset: &Asset, rows: &[ImportedMaps]) -> Option<Finding> {
     Some(Finding::of(cause.at(Places::of_edges(asset, whole.opened.iter().copied())), asset, TABLE))
 }
 
-/// Such as "Clean as BC5; a seam of 3.0° at 512 px, because the padding is 4 texels." The whole is spoken of only if it
-/// is worse than its parts.
+/// Joins the verdicts into one sentence, such as "Clean as BC5; a seam of 3.0° at 512 px, because the padding is 4
+/// texels." The combination of settings is mentioned only if it is worse than each setting alone.
 pub fn sentence(rows: &[ImportedMaps]) -> String {
     let (parts, whole): (Vec<&ImportedMaps>, Vec<&ImportedMaps>) =
         rows.iter().partition(|row| row.map_import.parts().len() == 1);
@@ -265,8 +269,8 @@ fn in_words(map_import: MapImport) -> String {
     map_import.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
 }
 
-/// The same figure as [`ImportedMaps::error`], for maps that are already encoded whole.
-pub fn mean_error(source: &Asset, shipped: &Asset, surface: &Surface) -> f32 {
+/// Returns the same figure as [`ImportedMaps::error`], for maps that have already been encoded in full.
+pub fn mean_error(source: &Asset, imported: &Asset, surface: &Surface) -> f32 {
     let points = Areas::over(source).points_on(source, &mapped_faces(source), POINTS);
-    Difference::between(&shading_normals(source, surface, &points), &shading_normals(shipped, surface, &points)).mean()
+    Difference::between(&shading_normals(source, surface, &points), &shading_normals(imported, surface, &points)).mean()
 }

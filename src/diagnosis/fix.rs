@@ -1,4 +1,5 @@
-//! What undoes a cause. The diagnosis looks for the next cause behind it, and `fix` writes it into a file.
+//! The fixes that undo causes. The diagnosis applies each one before it looks for the next cause, and the `fix` command
+//! writes them into files.
 
 use std::sync::Arc;
 
@@ -14,52 +15,57 @@ use crate::shading::settings::{Green, ShadingSettings};
 
 #[derive(Clone, Debug)]
 pub enum Fix {
-    /// Nothing can be made of this image.
+    /// Ignore the image, because it cannot be used as a normal map.
     Discard,
-    /// Only a new bake helps these faces. Their seams and borders say nothing about any other cause.
+    /// Leave these faces out of the diagnosis. Only a new bake can fix them, and their seams and borders say nothing
+    /// about any other cause.
     SetAside(Places),
-    /// Bake the texels that these faults have spoilt again, from the high-poly. Until then their faces are set aside.
+    /// Bake the texels that these ray faults have spoilt again, from the high-poly. Until then, their faces are left
+    /// out of the diagnosis.
     Rebake(Vec<RayFault>, Vec<Places>),
-    /// The diagnosis starts again on the edited asset.
+    /// Change the mesh or a material. The diagnosis then starts again on the edited asset.
     Edit(Edit),
     /// Store the same normals as `signed` unit vectors.
     Rewrite,
-    /// With the order that X and Y have once they are unpacked.
+    /// Unpack X and Y from this packing. The axes give the order that they have once they are unpacked.
     Unpack(Packing, Axes),
     UndoCurve(Curve),
     UndoChannels(Channels),
     UndoTilt(Vec2),
-    /// The channels' order, and the convention that they have once it is undone.
+    /// Undo this channel order. The green convention is the one that the map has afterwards.
     UndoAxes(Axes, Green),
     UndoStrength(f32),
     TurnOver(Flip),
-    /// Move the image left and up by so many texels.
+    /// Move the image left and up by this many texels.
     Shift(UVec2),
-    /// With the matrix that takes the map's axes to the object's.
+    /// Convert an object-space map to tangent space. The matrix takes the map's axes to the object's.
     FromObjectSpace(Mat3),
-    /// Relative to +v.
+    /// Read the map with this green convention, which is relative to +v.
     ReadGreenAs(Green),
-    /// The frames that the map was baked for.
+    /// Read the map with these shading settings, which give the tangent frames that it was baked for.
     ReadWith(ShadingSettings),
-    /// From so many texels.
+    /// Pad the UV islands. `from` is the padding that they have now, in texels.
     Pad {
         from: usize,
     },
-    /// The mesh with the normals that the map was baked with.
+    /// Use this mesh, which has the vertex normals that the map was baked with.
     RestoreNormals(Arc<Geometry>),
-    /// Replace the stored tangents by MikkTSpace's. For a map, with the frames and the green that it was baked for.
+    /// Replace the stored tangents with MikkTSpace's. If the fix belongs to a map, it holds the shading settings and
+    /// the green convention that the map was baked for.
     ReplaceTangents(Option<(ShadingSettings, Green)>),
-    /// Keep the stored tangents of a map's faces, with their signs put right. With the green that it was baked for.
+    /// Keep the stored tangents of a map's faces, but correct their signs. The green convention is the one that the map
+    /// was baked for.
     TurnSigns(Green),
-    /// Move these objects' scale into copies of their meshes. It comes after every other remedy.
+    /// Apply these objects' scale to copies of their meshes. This is done after every other fix.
     ApplyScale(Arc<[usize]>),
 }
 
 /// A change to the mesh or to a map's materials, which leaves the texels as they are.
 #[derive(Clone, Debug)]
 pub enum Edit {
+    /// Use this mesh, on which flipped faces and their normals have been corrected.
     TurnFaces(Arc<Geometry>),
-    /// Open shells that only their bakes show to be inside out.
+    /// Use this mesh, on which open shells have been turned outward. Only their bakes reveal that they were inside out.
     TurnShells(Arc<Geometry>),
     JoinNormals(Arc<Geometry>),
     UseUvSet(usize),
@@ -69,7 +75,7 @@ pub enum Edit {
 }
 
 impl Edit {
-    /// `map` is the one whose finding this is.
+    /// Returns the asset with this edit applied. `map` is the map whose finding asked for the edit.
     pub fn applied_to(&self, asset: &Asset, map: Option<usize>) -> Asset {
         match (self, map) {
             (Self::TurnFaces(mesh) | Self::TurnShells(mesh) | Self::JoinNormals(mesh), _) => {
@@ -110,12 +116,12 @@ impl Fix {
         if let Self::Edit(edit) = self { Some(edit) } else { None }
     }
 
-    /// None, unless it bakes again.
+    /// Returns the ray faults that this fix bakes again. The list is empty for every fix but [`Self::Rebake`].
     pub fn ray_faults(&self) -> &[RayFault] {
         if let Self::Rebake(faults, _) = self { faults } else { &[] }
     }
 
-    /// Whether it changes the vectors that the texels give, or the normals under them.
+    /// Whether this fix changes the vectors that the texels decode to, or the vertex normals under them.
     pub fn changes_image(&self) -> bool {
         let of_texels =
             matches!(self, Self::Unpack(..) | Self::UndoCurve(_) | Self::UndoChannels(_) | Self::UndoAxes(..));
@@ -124,20 +130,20 @@ impl Fix {
             || matches!(self, Self::UndoTilt(_) | Self::UndoStrength(_) | Self::RestoreNormals(_))
     }
 
-    /// Whether it moves the texels or turns their vectors, so that every later finding depends on it.
+    /// Whether this fix moves the texels or turns their vectors, so that every later finding depends on it.
     pub fn reorients(&self) -> bool {
         self.moves_texels() || matches!(self, Self::UndoAxes(..) | Self::ReadGreenAs(_) | Self::RestoreNormals(_))
     }
 
-    /// Whether it changes which seams are measured, or what is read along them.
+    /// Whether this fix changes which seams are measured, or what is read along them.
     pub fn changes_seams(&self) -> bool {
         self.changes_image() || matches!(self, Self::SetAside(_) | Self::Rebake(..) | Self::Pad { .. })
     }
 
-    /// What `fix` did when it applied this.
+    /// Describes what applying this fix did, as words in the past tense.
     pub fn describe(&self) -> String {
         match self {
-            Self::Edit(Edit::UseUvSet(set)) => return format!("pointed the material at UV set {set}"),
+            Self::Edit(Edit::UseUvSet(set)) => return format!("switched the material to UV set {set}"),
             Self::Edit(Edit::Repeat(wrap) | Edit::Clamp(wrap)) => {
                 return format!("set the sampler to {}", Wrap::in_words(*wrap));
             }
@@ -150,11 +156,11 @@ impl Fix {
             Self::Rewrite => "wrote the map as plain unit vectors",
             Self::Unpack(Packing::Premultiplied, _) => "divided the colours by alpha",
             Self::Unpack(Packing::SignedBytes, _) => "made the bytes unsigned and rebuilt Z",
-            Self::Unpack(..) => "unpacked X and Y and rebuilt Z; the other data stays in the source only",
-            Self::UndoCurve(_) => "took the curve off the colours",
-            Self::UndoChannels(_) | Self::UndoAxes(..) => "put the channels in order",
-            Self::UndoTilt(_) => "levelled the map",
-            Self::TurnOver(_) => "turned the image round",
+            Self::Unpack(..) => "unpacked X and Y and rebuilt Z; the other data is kept only in the original file",
+            Self::UndoCurve(_) => "undid the gamma curve",
+            Self::UndoChannels(_) | Self::UndoAxes(..) => "put the channels in the right order",
+            Self::UndoTilt(_) => "removed the tilt from the map's flat areas",
+            Self::TurnOver(_) => "flipped the image to match the UVs",
             Self::Shift(_) => "moved the image onto the UVs",
             Self::FromObjectSpace(_) => "converted the map to tangent space",
             Self::ReadGreenAs(_) => "inverted green",
@@ -163,7 +169,7 @@ impl Fix {
             Self::RestoreNormals(_) => "restored the baked vertex normals",
             Self::ReplaceTangents(_) => "wrote MikkTSpace tangents",
             Self::ApplyScale(_) => "applied the scale to a copy of the mesh",
-            Self::TurnSigns(_) => "put the tangents' signs right",
+            Self::TurnSigns(_) => "corrected the tangents' signs",
         }
         .into()
     }
@@ -172,18 +178,18 @@ impl Fix {
         matches!(self, Self::RestoreNormals(_) | Self::ReplaceTangents(_) | Self::TurnSigns(_))
     }
 
-    /// Whether its new texels depend on the faces that lie on them.
+    /// Whether the new texels depend on the faces that use them.
     pub fn goes_face_by_face(&self) -> bool {
         self.changes_frames() || matches!(self, Self::Pad { .. } | Self::Rebake(..))
     }
 
-    /// Whether it undoes a fault of the image itself, which is the same on whatever mesh the image lies.
+    /// Whether this fix undoes a fault of the image itself, which is the same on any mesh that uses the image.
     pub fn is_of_the_image_alone(&self) -> bool {
         let of_channels = matches!(self, Self::ReadGreenAs(_) | Self::UndoAxes(..) | Self::UndoChannels(_));
         of_channels || matches!(self, Self::Rewrite | Self::Unpack(..) | Self::UndoCurve(_) | Self::UndoTilt(_))
     }
 
-    /// Whether the map must be encoded afresh for other frames, face by face.
+    /// Whether the map must be encoded again for other tangent frames, face by face.
     pub fn changes_frames(&self) -> bool {
         matches!(
             self,

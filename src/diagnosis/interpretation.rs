@@ -1,4 +1,4 @@
-//! How a map is read once the remedies so far have been applied.
+//! Describes how a map is read after the fixes found so far have been applied.
 
 use std::sync::Arc;
 
@@ -13,38 +13,38 @@ use crate::shading::decode::{Patch, Surface};
 use crate::shading::geometry::Geometry;
 use crate::shading::settings::{Bitangent, Green, PixelFrame, ShadingSettings, TangentSpace};
 
-/// What a map's vectors are.
+/// The space that a map's vectors are in.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Space {
     Tangent,
-    /// With the matrix that takes the map's axes to the object's.
+    /// Object space. The matrix takes the map's axes to the object's.
     Object(Mat3),
-    /// It is no normal map for this mesh.
+    /// The image is not a normal map for this mesh.
     Nothing,
 }
 
-/// All that must be known to read a map as its baker meant it.
+/// Everything that must be known to read a map as its baker meant it.
 #[derive(Clone, Debug)]
 pub struct Interpretation {
     pub space: Space,
     pub decoding: Decoding,
     pub flip: Flip,
-    /// In texels, left and up.
+    /// How far the image is moved left and up, in texels.
     pub shift: UVec2,
-    /// Relative to +v, whatever the stored tangents' signs.
+    /// The green convention relative to +v, whatever the signs of the stored tangents.
     pub green: Green,
-    /// Its own green is not used.
+    /// The shading settings that give the tangent frames. Their green is ignored in favour of [`Self::green`].
     pub frames: ShadingSettings,
-    /// The mesh with the normals that it was baked with, if those have changed.
+    /// The mesh with the vertex normals that the map was baked with, if those have changed since the bake.
     pub geometry: Option<Arc<Geometry>>,
-    /// The texels at the islands' borders cannot be trusted.
+    /// Whether the map lacks padding, so that the texels at the islands' borders cannot be trusted.
     pub lacks_padding: bool,
-    /// On most of the map's faces the stored tangents' sign is the wrong way round, which turns its green over.
+    /// Whether the stored tangents have the wrong sign on most of the map's faces, which inverts its green.
     pub has_inverted_signs: bool,
 }
 
 impl Interpretation {
-    /// What the chosen reader takes the map to mean. Its basis must be resolved.
+    /// Returns how the chosen shading settings interpret the map. Their tangent space must already be resolved.
     pub fn as_read(decoding: Decoding, chosen: ShadingSettings, has_inverted_signs: bool) -> Self {
         Self {
             space: Space::Tangent,
@@ -90,7 +90,7 @@ impl Interpretation {
         next
     }
 
-    /// Some frames, with the green that reads this map rightly in them.
+    /// Returns `frames` with the green convention that reads this map correctly in them.
     pub fn in_frames(&self, frames: ShadingSettings) -> ShadingSettings {
         frames.with_green(self.green.flipped_if(self.has_inverted_signs && frames.tangent_space == TangentSpace::File))
     }
@@ -107,13 +107,14 @@ impl Interpretation {
         self.flip != Flip::None || self.shift != UVec2::ZERO
     }
 
-    /// A baker's frames, with the rules of the present reading that no baker decides.
+    /// Returns a baker's settings `frames`, combined with the current settings that no baker decides: the rules for
+    /// nodes, strength and back faces.
     pub fn as_baked_with(&self, frames: ShadingSettings) -> ShadingSettings {
         let ShadingSettings { nodes, strength, back_face, .. } = self.frames;
         self.in_frames(ShadingSettings { nodes, strength, back_face, ..frames })
     }
 
-    /// The present reading, and then those that bakers are known to use, the commonest first.
+    /// Returns the current shading settings, followed by those that bakers are known to use, the commonest first.
     pub fn candidates(&self, has_tangents: bool, has_quads: bool) -> Vec<ShadingSettings> {
         let both_rules = |tangent_space: TangentSpace| {
             [
@@ -140,7 +141,7 @@ impl Interpretation {
         all.into_iter().map(|frames| self.as_baked_with(frames)).collect()
     }
 
-    /// The asset as it was loaded, with this map's damage undone and its normals restored.
+    /// Takes the asset as it was loaded, and returns it with this map's damage undone and its vertex normals restored.
     pub fn applied_to(&self, asset: &Asset, map: usize) -> Asset {
         let mut fixed = asset.with_geometry(self.geometry.as_ref().unwrap_or(&asset.geometry).clone());
         fixed.maps[map].decoding = self.decoding;
@@ -153,7 +154,8 @@ impl Interpretation {
         fixed
     }
 
-    /// The world-space shading normal at points of this map's faces. `fixed` is from [`Self::applied_to`].
+    /// Returns the world-space shading normal at points of this map's faces. `fixed` must come from
+    /// [`Self::applied_to`].
     pub fn normals(&self, fixed: &Asset, points: &[Point]) -> Vec<Vec3> {
         let surface = Surface::new(&fixed.geometry, self.shading());
         match self.space {

@@ -1,4 +1,4 @@
-//! Which of several images was made for a material, by its kinks and its islands.
+//! Tells which of several images was made for a material, from the mesh's kinks and UV islands.
 
 use glam::UVec2;
 use rayon::prelude::*;
@@ -17,14 +17,15 @@ use crate::shading::uv_raster::Coverage;
 use crate::support::memo::Memo;
 
 const TABLE: &Thresholds = &DEFAULT_THRESHOLDS;
-const OVERLAP_TEXELS_A_SIDE: u32 = 128;
+const OVERLAP_TEXELS_PER_SIDE: u32 = 128;
 
-/// For each image, the score that it was made for a material's faces. Only normal maps have kinks.
+/// Returns, for each image, the z-score that it was made for a material's faces. Only normal maps have kinks, so other
+/// images are judged by the islands alone.
 pub fn match_scores(asset: &Asset, material: usize, images: &[NormalMap], are_normal_maps: bool) -> Vec<f32> {
     let (mesh, surface) = (asset.mesh(), Surface::standard(&asset.geometry));
     let faces: Vec<usize> =
         (0..mesh.face_count()).filter(|&face| mesh.face_materials[face] as usize == material).collect();
-    // Both depend on the image only through its size.
+    // The kinks and the coverage depend only on the image's size, so images of one size share them.
     let (kinks, coverages) = (Memo::<UVec2, Kinks>::default(), Memo::<UVec2, Coverage>::default());
     let by_kinks = |image: &NormalMap| {
         let kinks = kinks.get(image.raster.size(), || {
@@ -45,18 +46,18 @@ pub fn match_scores(asset: &Asset, material: usize, images: &[NormalMap], are_no
     images.par_iter().zip(kinked).map(|(image, kinks)| pooled([kinks, by_islands(image)])).collect()
 }
 
-/// Whether a material's islands keep clear of some others', as those that share an atlas do.
+/// Whether a material's UV islands keep clear of those of the `others`, as they do when materials share an atlas.
 pub fn lies_beside(asset: &Asset, material: usize, others: &[usize]) -> bool {
-    let blank = Raster::from_bands(UVec2::splat(OVERLAP_TEXELS_A_SIDE), 3, Depth::Eight, 16, |_, _| {});
+    let blank = Raster::from_bands(UVec2::splat(OVERLAP_TEXELS_PER_SIDE), 3, Depth::Eight, 16, |_, _| {});
     let (blank, surface) = (NormalMap::in_memory("", blank), Surface::standard(&asset.geometry));
-    let [own, theirs] =
+    let [material_texels, other_texels] =
         [&[material], others].map(|materials| Coverage::of(&with_image_on(asset, materials, &blank), &surface.cut, 0));
     let shared =
-        (0..OVERLAP_TEXELS_A_SIDE.pow(2) as usize).filter(|&texel| own.has(texel) && theirs.has(texel)).count();
-    (shared as f32) < TABLE.matching.max_overlap * own.count() as f32
+        (0..OVERLAP_TEXELS_PER_SIDE.pow(2) as usize).filter(|&texel| material_texels.has(texel) && other_texels.has(texel)).count();
+    (shared as f32) < TABLE.matching.max_overlap * material_texels.count() as f32
 }
 
-/// The asset with one image on some materials, and none on the others.
+/// Returns the asset with `image` as the normal map of `materials`, and no map on the other materials.
 fn with_image_on(asset: &Asset, materials: &[usize], image: &NormalMap) -> Asset {
     let mut alone = asset.with_maps(vec![image.clone()]);
     for (number, material) in alone.materials.iter_mut().enumerate() {

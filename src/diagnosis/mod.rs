@@ -1,12 +1,13 @@
 //! Measures an asset's seams and names their causes. It runs on the CPU alone and is deterministic.
 //!
-//! Measuring is slow and certain; deciding is instant and can be wrong. So `prepare` and `measure` hold no judgement,
-//! `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and figures.
+//! Measuring is slow and certain, while deciding is instant and can be wrong. So `prepare` and `measure` make no
+//! judgements, `decide` reads only their numbers (through `store`) and the `thresholds`, and `report` adds places and
+//! figures.
 //!
-//! Each of `thresholds`, `surface`, `prepare`, `measure`, `store`, `decide` and `report` imports only from those before
-//! it. A decision asks for what it needs, as in `map.curl()`. `map.after(&fix)` gives the same map with a remedy
-//! applied, and shares every measurement that the remedy cannot change. A certain remedy that edits the mesh or a
-//! material starts the pipeline again on the edited asset.
+//! Each of `thresholds`, `surface`, `prepare`, `measure`, `store`, `decide` and `report` imports only from the modules
+//! before it in this list. A decision asks for the measurements that it needs, as in `map.curl()`. `map.after(&fix)`
+//! gives the same map with a fix applied, and shares every measurement that the fix cannot change. If a certain
+//! finding's fix edits the mesh or a material, the pipeline starts again on the edited asset.
 
 pub mod audit;
 mod code;

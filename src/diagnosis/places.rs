@@ -31,7 +31,7 @@ impl Region {
         }
     }
 
-    /// None, unless its parts are edges.
+    /// Returns the region's edges. The list is empty if its parts are faces or lines.
     pub fn edges(&self) -> &[Edge] {
         if let Parts::Edges(edges) = &self.parts { edges } else { &[] }
     }
@@ -45,7 +45,7 @@ impl Region {
     }
 }
 
-/// Where something was measured.
+/// The places at which something was measured.
 #[derive(Clone)]
 pub struct Places {
     pub count: usize,

@@ -1,4 +1,4 @@
-//! Runs the stages on one asset, and holds what they found.
+//! Runs the stages of the diagnosis on one asset, and holds what they found.
 
 use super::code::{Code, Severity};
 use super::decide::cause::Cause;
@@ -29,33 +29,35 @@ const WORST_SEAMS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Diagnosis {
-    /// What the figures and findings are relative to, with its basis resolved.
+    /// The shading settings that the figures and findings refer to, with their tangent space resolved.
     pub shading: ShadingSettings,
-    /// One for each cause and map: the most severe first, and among those the largest effect.
+    /// One finding for each cause and map, sorted by severity and then by the size of the effect, the worst first.
     pub findings: Vec<Finding>,
-    /// The findings before a check adjusted them for its target and its project. It is empty until then.
+    /// The findings as they were before a check adjusted them for its target engine and its project. The list is empty
+    /// until that happens.
     pub measured: Vec<Finding>,
-    /// The asset with the edits that its certain findings ask for, if there are any. All other remedies apply to this one.
+    /// The asset with the edits that its certain findings ask for, if there are any. All other fixes apply to this
+    /// edited asset.
     pub edited: Option<Asset>,
 
     pub maps: Vec<MapReport>,
     pub seams: SeamFigures,
     pub worst_seams: Vec<Seam>,
 
-    /// Most of the open seam angle is within the maps' own detail.
+    /// Whether the maps' own detail hides most of the angle at the open seams.
     pub are_seams_masked: bool,
     pub engines: Vec<EngineRow>,
-    /// The vertices that each basis needs after welding.
+    /// The number of vertices that each tangent space needs after welding.
     pub vertex_counts: Vec<(TangentSpace, usize)>,
 }
 
 impl Diagnosis {
-    /// The findings above `info`.
+    /// Returns the findings that are warnings or errors.
     pub fn problems(&self) -> impl Iterator<Item = &Finding> {
         self.findings.iter().filter(|finding| finding.shows())
     }
 
-    /// For each material, the worst of its findings.
+    /// Returns, for each material, the severity of its worst finding.
     pub fn severities(&self, asset: &Asset) -> Vec<Severity> {
         let mut severities = vec![Severity::Info; asset.materials.len()];
         for finding in self.problems() {
@@ -66,12 +68,12 @@ impl Diagnosis {
         severities
     }
 
-    /// How much of a seam can be seen, as a share of the worst one's.
+    /// Returns a seam's visibility as a share of the worst seam's visibility.
     pub fn prominence_of(&self, seam: &Seam) -> f32 {
         seam.visibility / self.worst_seams.first().map_or(1.0, |worst| worst.visibility.max(f32::MIN_POSITIVE))
     }
 
-    /// Where one cause is; with `None`, where every problem is.
+    /// Returns the markings of the findings with the code `only`, or of all warnings and errors if it is `None`.
     pub fn marked(&self, only: Option<Code>) -> Vec<Marked> {
         let is_wanted = |finding: &&Finding| only.map_or(finding.shows(), |code| finding.code == code);
         let marked = |finding: &Finding| Marked {
@@ -83,7 +85,8 @@ impl Diagnosis {
         self.findings.iter().filter(is_wanted).map(marked).collect()
     }
 
-    /// A step that the seam figures do not count, and where it is. It lies inside a face, or passed for a crease.
+    /// Returns a step in the shading that the seam figures leave out: its angle in degrees, and words that say where it
+    /// is. Such a step lies inside a face, or on an edge that was taken for an intended hard edge.
     pub fn step_beyond_the_figures(&self) -> Option<(f32, &'static str)> {
         let step = |finding: &Finding| match finding.code {
             Code::DoesNotTile => Some((finding.effect.degrees, "where the map repeats")),
@@ -93,7 +96,7 @@ impl Diagnosis {
         self.problems().filter_map(step).find(|(degrees, _)| *degrees > 2.0 * self.seams.open.mean)
     }
 
-    /// With one more finding, in its place by severity and size.
+    /// Returns a copy with one more finding, sorted in by severity and size.
     pub fn with(&self, finding: Finding) -> Self {
         let mut more = self.clone();
         more.findings.push(finding);
@@ -101,7 +104,7 @@ impl Diagnosis {
         more
     }
 
-    /// All findings, with those of one cause together.
+    /// Returns all findings, grouped by cause.
     pub fn causes(&self) -> Vec<Vec<&Finding>> {
         by_cause(&self.findings, |finding| finding.code)
     }
@@ -116,7 +119,7 @@ pub fn diagnose(asset: &Asset, shading: ShadingSettings, progress: &Progress) ->
         &asset.path,
         memory::needs::to_diagnose(asset.mesh().triangle_count() as u64, texels as u64),
     )?;
-    // Several steps of each half use one core, so the halves run in parallel.
+    // Several steps of each of these two tasks use only one core, so the tasks run in parallel.
     let (diagnosis, vertex_counts) =
         in_parallel::both(|| diagnose_maps(asset, shading, progress), || vertex_counts(asset, progress));
     let mut diagnosis = Diagnosis { vertex_counts: vertex_counts?, ..diagnosis? };
@@ -127,8 +130,8 @@ pub fn diagnose(asset: &Asset, shading: ShadingSettings, progress: &Progress) ->
     Ok(diagnosis)
 }
 
-/// The clearcoats as an asset, and what is wrong with their maps. The mesh belongs to the surface's own diagnosis, so
-/// only remedies that leave it alone are kept.
+/// Returns the clearcoats as an asset of their own, with the diagnosis of their normal maps. Faults of the mesh belong
+/// to the diagnosis of the base surface, so only fixes that leave the mesh unchanged are kept.
 pub fn diagnose_coats(
     asset: &Asset,
     shading: ShadingSettings,
@@ -153,7 +156,7 @@ pub fn diagnose_coats(
     Ok(Some((coats, diagnosis)))
 }
 
-/// The coats' problems as findings of the whole asset, and a note that they were checked.
+/// Turns the clearcoats' problems into findings of the whole asset, and adds a note that the clearcoats were checked.
 fn coat_findings(coats: &Asset, mut findings: Vec<Finding>) -> Vec<Finding> {
     for finding in &mut findings {
         (finding.severity, finding.places, finding.preview) = (Severity::Warning, Vec::new(), None);
@@ -164,7 +167,7 @@ fn coat_findings(coats: &Asset, mut findings: Vec<Finding>) -> Vec<Finding> {
     let message =
         format!("The clearcoat has a normal map of its own, {names}. It is checked and fixed, but not drawn.");
     let note =
-        Cause::new(Code::PassedOver, Effect::NONE, message, "To see it, open it with the mesh as the normal map.");
+        Cause::new(Code::PassedOver, Effect::NONE, message, "To see it, open it together with the mesh, as the main normal map.");
     findings.push(Finding::of(note.titled("The clearcoat is not drawn"), coats, &DEFAULT_THRESHOLDS));
     findings
 }

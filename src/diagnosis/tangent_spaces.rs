@@ -1,4 +1,5 @@
-//! Whether the choice of basis matters on an asset, once each basis has the green that reads its maps rightly.
+//! Tells whether the choice of tangent space matters on an asset. Each tangent space is given the green convention that
+//! reads the maps correctly in it.
 
 use super::decide::effect::Effect;
 use super::interpretation::Space;
@@ -12,36 +13,40 @@ use crate::shading::decode::Surface;
 use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::math::commonest;
 
+/// How much a difference between two tangent spaces matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Importance {
     None,
+    /// The difference is visible in places, but would not amount to a warning.
     InPlaces,
-    /// As a cause, it would be a warning.
+    /// The difference is large enough to be a warning.
     Plain,
 }
 
-/// How one basis differs from MikkTSpace.
+/// How the shading in one tangent space differs from the shading in MikkTSpace.
 #[derive(Clone, Copy, Debug)]
 pub struct TangentSpaceRow {
     pub tangent_space: TangentSpace,
-    /// The mean angle where it is noticeable, and the share of the mapped surface that that is.
+    /// The mean angle where the difference is noticeable.
     pub degrees: f32,
+    /// The share of the mapped surface on which the difference is noticeable.
     pub share: f32,
     pub importance: Importance,
 }
 
 #[derive(Clone, Debug)]
 pub struct TangentSpaces {
-    /// That of most of the surface, relative to +v.
+    /// The green convention of most of the surface, relative to +v.
     pub green: Green,
 
+    /// Whether the stored tangents have the wrong sign on that part of the surface.
     pub has_inverted_signs: bool,
-    /// The largest difference first.
+    /// One row for each tangent space other than MikkTSpace, the largest difference first.
     pub rows: Vec<TangentSpaceRow>,
 }
 
 impl TangentSpaces {
-    /// `None` unless a mesh has a tangent-space map.
+    /// Compares the tangent spaces. Returns `None` unless the asset has a mesh of its own with a tangent-space map.
     pub fn compare(asset: &Asset, diagnosis: &Diagnosis) -> Option<Self> {
         let report_at = |point: &Point| {
             let report = &diagnosis.maps[asset.material_of(point.face).map?];
@@ -70,13 +75,13 @@ impl TangentSpaces {
         Some(tangent_spaces)
     }
 
-    /// A basis with the green that reads the maps rightly in it.
+    /// Returns the shading settings for a tangent space, with the green convention that reads the maps correctly in it.
     pub fn shading(&self, tangent_space: TangentSpace) -> ShadingSettings {
         ShadingSettings::of(tangent_space)
             .with_green(self.green.flipped_if(self.has_inverted_signs && tangent_space == TangentSpace::File))
     }
 
-    /// Whether the asset, read in the usual way, looks as it does with MikkTSpace and the right green.
+    /// Whether the asset looks the same with the default shading settings as with MikkTSpace and the correct green.
     pub fn is_read_as_mikktspace(&self) -> bool {
         let stored_ones_differ =
             self.rows.iter().any(|row| row.tangent_space == TangentSpace::File && row.importance > Importance::None);

@@ -1,4 +1,4 @@
-//! How well a map reproduces the high-poly, under one way of reading it.
+//! Measures how well a map reproduces the high-poly under one choice of shading settings.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -9,30 +9,34 @@ use crate::model::normal_map::{Axes, NormalMap};
 use crate::shading::decode::{Patch, Surface};
 use crate::support::math::{degrees_between, mean, quantile, share};
 
-/// A sample costs the logarithm of its error plus this, which is about the rounding of 8 bits. Paint and patches then
-/// cost every reading alike.
+/// The cost of a sample is the logarithm of the sum of its error and this angle, which is about the rounding of 8 bits.
+/// Painted detail and faulty patches then cost about the same under all shading settings.
 const FLOOR_DEGREES: f32 = 0.5;
 const MAX_DEGREES: f32 = 30.0;
-/// The high-poly has detail where it leans from the mesh by more. A texel follows it if it is off by less than this share of that.
+/// The high-poly has detail where its normal tilts from the mesh's by more than this.
 const DETAIL_DEGREES: f32 = 5.0;
+/// A texel follows the high-poly's detail if its error is less than this share of the detail's tilt.
 const FOLLOWING: f32 = 0.4;
-/// Steps are compared where the high-poly turns by so many degrees: more than rounding, and less than an edge.
+/// Steps are compared where the high-poly's normal turns by an angle in this range of degrees, which is more than
+/// rounding and less than an edge.
 const TURNS: std::ops::Range<f32> = 1.5..12.0;
 const STALLED_DEGREES: f32 = 0.6;
-/// One sample in so many starts a step.
+/// One in this many samples starts a step.
 const STEP_SAMPLES: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Agreement {
-    /// A reading that costs 0.1 more is about a tenth further off.
+    /// The mean logarithm of the error. Settings that cost 0.1 more are about a tenth further from the high-poly.
     pub cost: f32,
+    /// The median error, in degrees.
     pub median: f32,
-    /// How many samples have detail and a texel that is neither blank nor inward, and the share of those that follow it.
+    /// The number of samples that have detail, and a texel that is neither flat nor inward.
     pub detailed: usize,
+    /// The share of the detailed samples whose texel follows the high-poly.
     pub following: f32,
 }
 
-/// For each of [`Axes::ALL`]. The surface's reading must have green up.
+/// Returns the agreement for each channel order in [`Axes::ALL`]. The surface's shading settings must have green up.
 pub fn agreements(samples: &HighSamples, map: &NormalMap, surface: &Surface) -> [Agreement; 8] {
     let measured: Vec<([f32; 8], Option<f32>)> = samples.each(surface, |_, sample, patch, weights| {
         let (stored, frame) = (map.texel(sample.texel), patch.world_from_tangent(weights));
@@ -52,28 +56,28 @@ pub fn agreements(samples: &HighSamples, map: &NormalMap, surface: &Surface) -> 
     })
 }
 
-/// How the shading turns over a few texels, where the high-poly turns.
+/// How the shading normal turns over steps of a few texels, at places where the high-poly's normal turns.
 #[derive(Clone, Copy, Debug)]
 pub struct Steps {
     pub count: usize,
-    /// The share of them over which the shading stands still.
+    /// The share of the steps over which the shading normal does not turn.
     pub stalled: f32,
-    /// How far it turns, over how far the high-poly does.
+    /// The mean turn of the shading normal, divided by that of the high-poly's normal.
     pub ratio: f32,
-    /// The median difference between the two turns, over the high-poly's.
+    /// The median of the difference between the two turns, relative to the high-poly's turn.
     pub unexplained: f32,
 }
 
-/// Over so many `texels` along a row.
+/// Compares the shading with the high-poly over steps that are `texels` long and run along a row of the map.
 pub fn steps(samples: &HighSamples, map: &NormalMap, surface: &Surface, axes: Axes, texels: usize) -> Steps {
     let shade = |patch: &Patch, weights: Vec3, texel: usize| {
         let stored = Some(map.texel(texel)).filter(|&stored| !is_flat(stored))?;
         Some(patch.normal_in_world(weights, surface.shading.normal_in_tangent(axes.undo(stored), 1.0)))
     };
-    let of_triangle = |SampledTriangle { in_texels, samples: own, .. }: &SampledTriangle| {
+    let of_triangle = |SampledTriangle { in_texels, samples: triangle_samples, .. }: &SampledTriangle| {
         let (patch, facet) = (surface.patch(in_texels.triangle), samples.tracer.facet(in_texels.triangle));
         let (mut turns, mut crossings) = (Vec::new(), Vec::new());
-        for sample in own.iter().step_by(STEP_SAMPLES) {
+        for sample in triangle_samples.iter().step_by(STEP_SAMPLES) {
             let weights = sample.weights + in_texels.weights_per_texel()[0] * texels as f32;
             if weights.min_element() < 0.0 || sample.texel % map.raster.width + texels >= map.raster.width {
                 continue;

@@ -1,4 +1,4 @@
-//! Terraces: runs of one 8-bit value, with one step down at one end and one step up at the other.
+//! Finds banding by its terraces: runs of one 8-bit value, with one step down at one end and one step up at the other.
 
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::layout::UvLayout;
@@ -13,9 +13,9 @@ const MAX_WIDTH: usize = 512;
 
 #[derive(Clone, Debug)]
 pub struct Terraces {
-    /// Of the map's surface.
+    /// The share of the map's surface that lies on terraces.
     pub share: f32,
-    /// The median, in texels.
+    /// The median width of the terraces, in texels.
     pub width: f32,
     pub places: Places,
 }
@@ -41,7 +41,7 @@ fn byte(raster: &Raster, texel: usize, channel: usize) -> i32 {
     (raster.get(texel)[channel] * 255.0 + 0.5) as i32
 }
 
-/// Whether red and green change by at most one step over so many texels, as they do on a terrace and not under grain.
+/// Whether red and green change by at most one step over `reach` texels, as they do on a terrace but not on grain.
 fn is_calm(raster: &Raster, texel: usize, reach: usize) -> bool {
     let near = [reach, reach * raster.width].map(|stride| (texel + stride) % (raster.width * raster.height));
     near.into_iter()

@@ -1,4 +1,5 @@
-//! Bevels that were baked over hard edges. Each side of one leans by half of the edge's bend.
+//! Measures bevels that were baked over hard edges. Each side of such a bevel tilts by half of the edge's bend, which
+//! is the angle between its vertex normals.
 
 use rayon::prelude::*;
 
@@ -20,9 +21,10 @@ const MAX_EDGES: usize = 20_000;
 pub struct Bevels {
     pub segments: usize,
     pub length: f32,
+    /// The mean noise floor of the segments.
     pub floor: f32,
     pub tilt: f32,
-    /// The median of each one's slope over the slope that would close it.
+    /// The median, over the segments, of the map's slope divided by the slope that would close the edge.
     pub strength: f32,
 }
 
@@ -42,18 +44,19 @@ pub fn bevels(hard: &Selection) -> Bevels {
     }
 }
 
-/// The factor on X and Y that closes the hard cuts best once it is undone.
+/// The factor on X and Y whose removal best closes the UV seams with hard edges.
 #[derive(Clone, Debug)]
 pub struct BestStrength {
     pub strength: f32,
-    /// The share of the cuts that then close.
+    /// The share of those seams' length that closes once the factor is removed.
     pub closing: f32,
+    /// The mean seam angles before and after the factor is removed.
     pub before: f32,
     pub after: f32,
     pub places: Places,
 }
 
-/// Searches within about a quarter of `guess`.
+/// Searches for the best strength within about 25% of `guess`.
 pub fn best_strength(
     asset: &Asset,
     surface: &Surface,
@@ -83,9 +86,9 @@ pub fn best_strength(
 pub struct Smears {
     pub edges: usize,
     pub length: f32,
-    /// Of the length of all of the map's hard edges.
+    /// The smeared edges' share of the length of all of the map's hard edges.
     pub share: f32,
-    /// How much further the sides lie apart on the edge than a little way in.
+    /// How much larger the angle between the sides is on the edge than a little way into the faces.
     pub degrees: f32,
     pub places: Places,
 }
@@ -122,7 +125,7 @@ fn smear(asset: &Asset, surface: &Surface, edge: &Edge, limits: &EachEdge) -> Op
         let beside = mean(strips.iter().map(|strip| change(strip, strip, 3.0 * CLEAR_INSET)));
         change(&strips[0], &strips[1], CLEAR_INSET) > limits.smear_over_beside * beside
     };
-    // On a crease that is meant, the sides differ as much a little way in as on the edge itself.
+    // On an intended hard edge, the sides differ as much a little way into the faces as on the edge itself.
     let (on_edge, inside) = (mean_gap(0.0), mean_gap(CLEAR_INSET));
     (on_edge - inside > limits.min_smear && inside < limits.closed_inside * on_edge && jumps())
         .then_some(on_edge - inside)

@@ -1,4 +1,4 @@
-//! How the map follows the material's other textures: occlusion, and often colour, is dark in its grooves.
+//! Measures how the map follows the material's other textures: occlusion, and often colour, is dark in its grooves.
 
 use glam::{Mat2, Vec2, Vec4};
 
@@ -13,27 +13,29 @@ use crate::model::raster::Raster;
 use crate::support::math::quantile;
 
 const SAMPLES: usize = 40_000;
-/// From the finest that both images have.
+/// The number of scales that are measured, starting from the finest that both images have.
 const SCALES: usize = 3;
-/// One step of 8 bits.
+/// The difference between two neighbouring 8-bit values.
 const ROUNDING: f32 = 1.0 / 255.0;
 
-/// Another texture on the same UVs, at the size of each of the pyramid's levels that it can match, the finest first.
+/// The brightness of another texture on the same UVs, reduced to the size of each pyramid level that is no larger than
+/// the texture, the finest first.
 pub struct Brightness {
     property: Property,
     levels: Vec<Grid<f32>>,
 }
 
-/// The map's curvature against one texture's ridges, at one scale.
+/// How the map's curvature correlates with one texture's ridges, at one scale.
 #[derive(Clone, Copy, Debug)]
 pub struct Cavities {
-    /// Laid out as an alignment is.
+    /// The correlations, with a column for each stored channel and a row for each axis, as in an [`Alignment`].
     pub correlations: Mat2,
     pub scores: Alignment,
 }
 
 impl Brightness {
-    /// Those of one of the map's materials. Materials that share a map lie on one layout.
+    /// Returns the occlusion and the base colour of one of the map's materials. One is enough, because materials that
+    /// share a map have the same UV layout.
     pub fn all(prepared: &PreparedMesh, layout: &UvLayout, pyramid: &Pyramid) -> Vec<Self> {
         let Some(&face) = layout.faces.get(layout.faces.len() / 2) else { return Vec::new() };
         let (mesh, material) = (prepared.asset.mesh(), prepared.asset.material_of(face));
@@ -61,7 +63,7 @@ impl Brightness {
     }
 }
 
-/// For each way of turning the map over, the highest score that its detail lies where a texture's does.
+/// Returns, for each flip of the map, the highest z-score that its detail lies where a texture's detail does.
 pub fn best_overlap(textures: &[Brightness], detail: &Detail) -> [f32; 4] {
     let overlap = |level: &Grid<f32>| {
         Vec4::from(detail.overlap_with(|x, y| {
@@ -73,7 +75,8 @@ pub fn best_overlap(textures: &[Brightness], detail: &Detail) -> [f32; 4] {
     levels.map(overlap).fold(Vec4::ZERO, Vec4::max).into()
 }
 
-/// On a ridge the slope along an axis rises, and the texture is lighter than on both sides along that axis.
+/// Correlates the map with a texture. On a ridge, the slope along an axis rises, and the texture is lighter than on
+/// both sides along that axis.
 fn align(level: &Level, brightness: &Grid<f32>) -> Cavities {
     let ridge = |x: usize, y: usize| {
         let [left, right, above, below] = brightness.around(x, y);

@@ -1,4 +1,4 @@
-//! The four channels as plain data, to tell which of them hold a normal's X and Y.
+//! Measures the four channels as plain data, to tell which of them hold a normal's X and Y.
 
 use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
@@ -9,12 +9,12 @@ use crate::shading::uv_raster::Coverage;
 use crate::support::math::{mean, quantile, share};
 
 const SAMPLES: usize = 8000;
-/// A channel that strays less than this from a value holds that value.
+/// A channel counts as holding a value if it differs from it by less than this.
 const ROUNDING: f32 = 1.5 / 255.0;
-/// A vector that was rounded to 8 bits is this near to unit length.
+/// A unit vector that was rounded to 8 bits is within this distance of unit length.
 const EXACT_LENGTH: f32 = 0.012;
 
-/// A sample of the texels that the mesh uses, black and white ones too.
+/// A sample of the texels that the mesh uses, including black and white ones.
 pub struct ChannelSample(Vec<Vec4>);
 
 #[derive(Clone, Copy, Debug)]
@@ -22,23 +22,26 @@ pub struct ChannelStats {
     pub median: Vec4,
     /// For each channel, the share of the texels that differ from its median.
     pub varying: Vec4,
-    /// The shares on which blue repeats green, and on which alpha is neither clear nor solid.
+    /// The share of the texels whose blue equals their green.
     pub blue_is_green: f32,
+    /// The share of the texels whose alpha is neither transparent nor opaque.
     pub translucent: f32,
-    /// The shares of red and green in the lowest quarter of the range (without 0), the middle one, and the highest.
+    /// For red and for green, the shares of the texels in the lowest quarter of the range (without 0), in the middle
+    /// quarter, and in the highest quarter.
     pub low: Vec2,
     pub middle: Vec2,
     pub high: Vec2,
-    /// Of the texels that lean and whose blue is in its lower half: their number, and the share on which it is 0.
+    /// The number of tilted texels whose blue is in the lower half of its range.
     pub dark_blue: usize,
+    /// The share of the `dark_blue` texels whose blue is exactly 0.
     pub black_blue: f32,
 }
 
-/// Two channels taken as X and Y.
+/// Statistics of two channels, taken as X and Y.
 #[derive(Clone, Copy, Debug)]
 pub struct PairStats {
     pub correlation: f32,
-    /// The share that lie within the unit circle.
+    /// The share of the texels that lie within the unit circle.
     pub in_circle: f32,
 }
 
@@ -86,7 +89,7 @@ impl ChannelSample {
         })
     }
 
-    /// Blue's 5th, 10th, 50th and 95th percentiles, where red and green are all but flat.
+    /// Returns blue's 5th, 10th, 50th and 95th percentiles, over the texels whose red and green are nearly flat.
     pub fn blue_when_flat(&self, limits: &EachTexel) -> [f32; 4] {
         let flat = || self.0.iter().filter(|color| tilt_of(color) < limits.flat_color);
         [0.05, 0.1, 0.5, 0.95].map(|share| quantile(flat().map(|color| color.z), share))
@@ -101,18 +104,20 @@ fn tilt_of(color: &Vec4) -> f32 {
     (Vec2::new(color.x, color.y) - 0.5).length()
 }
 
-/// With less alpha, too few bits of a premultiplied colour are left to divide it by.
+/// Whether a colour is partly transparent. Below the lower limit of alpha, a premultiplied colour has too few bits left
+/// to be divided by alpha.
 fn is_translucent(color: &Vec4) -> bool {
     (0.15..0.97).contains(&color.w)
 }
 
-/// Blue on the calm texels. Filtering shortens only vectors that differ from their neighbours, so there it should be Z.
+/// Statistics of blue on calm texels, which differ little from their neighbours. Filtering shortens only vectors that
+/// differ from their neighbours, so on calm texels blue should be Z.
 #[derive(Clone, Copy, Debug)]
 pub struct CalmBlue {
-    /// Blue's 3rd and 97th percentiles, where X and Y are all but flat.
+    /// Blue's 3rd and 97th percentiles, over the texels whose X and Y are nearly flat.
     pub low: f32,
     pub high: f32,
-    /// Of the texels that lean, the share that have unit length to within rounding.
+    /// The share of the tilted texels that have unit length, to within rounding.
     pub exact: f32,
 }
 

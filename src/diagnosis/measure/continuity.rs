@@ -1,4 +1,5 @@
-//! Seam continuity: whether the two sides of the cuts were made to meet, wherever on the image the layout is laid.
+//! Measures seam continuity: whether the two sides of the UV seams match, with the UV layout at any position on the
+//! image.
 
 use glam::{IVec2, Mat3, Vec2, Vec3};
 
@@ -12,18 +13,18 @@ use crate::shading::decode::Surface;
 use crate::support::math::{degrees_between, mean, steps, subsample};
 
 const POINTS: usize = 400;
-/// Read this far inside, in texels, a map without padding meets as well as any other.
+/// Texels are read this many texels inside an island. There, a map without padding matches as well as any other.
 const INSET: f32 = 0.75;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UvSeamKind {
     Soft,
-    /// These close only where bevels were baked.
+    /// UV seams with a hard edge, which close only where bevels were baked.
     Hard,
 }
 
 pub struct UvSeamPoints {
-    /// For each side of a point on a cut: where it lies on the map in texels, and its frame.
+    /// For each side of each point on a UV seam: its position on the map in texels, and its tangent frame.
     points: Vec<[(Vec2, Mat3); 2]>,
     kind: UvSeamKind,
 }
@@ -36,21 +37,21 @@ impl UvSeamPoints {
         };
         let is_uv_seam_of_the_map =
             |edge: &Edge| edge.breaks.uv && shared_map(asset, edge) == Some(map) && is_unwrapped(asset, edge);
-        let cuts: Vec<Edge> =
+        let uv_seams: Vec<Edge> =
             seams.iter().map(|seam| seam.edge).filter(is_uv_seam_of_the_map).filter(is_of_kind).collect();
-        let (cuts, surface, mut points) = (subsample(&cuts, POINTS), Surface::standard(&asset.geometry), Vec::new());
-        for sides in cuts.iter().map(|edge| Side::both(&surface, edge.sides)) {
+        let (uv_seams, surface, mut points) = (subsample(&uv_seams, POINTS), Surface::standard(&asset.geometry), Vec::new());
+        for sides in uv_seams.iter().map(|edge| Side::both(&surface, edge.sides)) {
             let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
             let point = |t: f32| {
                 [(a.at(t, INSET), sides[0].world_from_tangent(t)), (b.at(t, INSET), sides[1].world_from_tangent(t))]
             };
-            points.extend(steps((POINTS / cuts.len()).max(1)).map(point));
+            points.extend(steps((POINTS / uv_seams.len()).max(1)).map(point));
         }
         Self { points, kind }
     }
 
-    /// Near 0 where the sides meet, and near 1 where they are unrelated or flat. The layout is moved right and down
-    /// by `shift` texels, and read with the better of the two greens.
+    /// Returns a value near 0 if the sides match, and near 1 if they are unrelated or flat. The layout is moved right
+    /// and down by `shift` texels, and the map is read with the better of the two green conventions.
     pub fn openness(&self, map: &NormalMap, shift: IVec2) -> f32 {
         let read = |(at, _): (Vec2, Mat3)| map.filter(at + shift.as_vec2(), [Wrap::Repeat; 2]);
         let texels: Vec<[Vec3; 2]> = self.points.iter().map(|sides| sides.map(read)).collect();

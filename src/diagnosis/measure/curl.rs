@@ -1,7 +1,8 @@
-//! The curl of the map's slopes. Those of a height field have none, which tells green against red without a mesh.
+//! Measures the curl of the map's slopes. The slopes of a height field have no curl, so this tells the direction of
+//! green relative to red without a mesh.
 //!
-//! It cannot tell a bump from a dent, and so not inverted red from inverted green. Layers of a map can disagree, so
-//! it is measured at every scale.
+//! Curl cannot tell a bump from a dent, so it cannot tell inverted red from inverted green. The layers of a map can
+//! disagree, so it is measured at every scale.
 
 use glam::{Mat2, Vec4};
 
@@ -14,13 +15,13 @@ const SAMPLES: usize = 30_000;
 const MIN_SAMPLES: usize = 100;
 /// The change of slope that rounding to 8 bits can fake.
 const NOISE: f32 = 0.012;
-/// One order of the channels from each pair of opposites, which have the same curl.
+/// One channel order from each family. A family is a pair of opposite orders, which have the same curl.
 pub const FAMILIES: [Axes; 4] = [Axes::ALL[0], Axes::ALL[1], Axes::SWAPPED, Axes::ALL[5]];
 
 /// The curl at one scale.
 #[derive(Clone, Copy, Debug)]
 pub struct Curl {
-    /// The cells that have detail at this scale, of those that were sampled.
+    /// The number of sampled cells that have detail at this scale.
     pub samples: usize,
     /// The sum of the squared curls, for each of the families.
     sums: [f32; 4],
@@ -29,7 +30,7 @@ pub struct Curl {
 }
 
 impl Curl {
-    /// From -1 to 1: how much less curl one order leaves than another.
+    /// Returns how much less curl the order `a` leaves than the order `b`, from -1 to 1.
     pub fn contrast(&self, a: Axes, b: Axes) -> f32 {
         let [a, b] = [a, b].map(|axes| self.sums[family(axes)]);
         (b - a) / (a + b).max(f32::MIN_POSITIVE)
@@ -40,7 +41,7 @@ impl Curl {
     }
 }
 
-/// The scales that have detail, the finest first.
+/// Returns the curl at each scale that has detail, the finest first.
 pub fn curl(pyramid: &Pyramid) -> Vec<Curl> {
     pyramid.0.iter().filter_map(of_level).collect()
 }
@@ -71,7 +72,7 @@ fn family(axes: Axes) -> usize {
     2 * usize::from(axes.is_swapped) + usize::from(axes.x_is_inverted != axes.y_is_inverted)
 }
 
-/// Of the change of the slopes along u and v, once their channels are put in an order.
+/// Returns the curl, given the change of the slopes along u and v, after the channel order `axes` is undone.
 #[inline]
 pub fn curl_of(change: Mat2, axes: Axes) -> f32 {
     let [along_u, along_v] = [change.x_axis, change.y_axis].map(|slopes| axes.undo(slopes.extend(0.0)));

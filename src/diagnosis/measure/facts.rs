@@ -15,7 +15,7 @@ use crate::shading::settings::ShadingSettings;
 
 #[derive(Clone, Debug)]
 pub struct MeshFacts {
-    /// The chosen one, with its basis resolved.
+    /// The chosen shading settings, with their tangent space resolved.
     pub shading: ShadingSettings,
     pub is_preview_mesh: bool,
     pub is_gltf: bool,
@@ -25,10 +25,10 @@ pub struct MeshFacts {
     pub has_tangents: bool,
     pub has_high_poly: bool,
     pub has_texture_transform: bool,
-    /// A node is mirrored, or unevenly scaled.
+    /// Whether any node is mirrored or unevenly scaled.
     pub has_scaled_nodes: bool,
     pub map_names: Vec<String>,
-    /// The materials with other textures, each with its normal map.
+    /// The materials that have textures other than a normal map, each paired with its normal map.
     pub painted_materials: Vec<(usize, Option<usize>)>,
     pub notes: Vec<Note>,
 }
@@ -65,20 +65,21 @@ pub struct MapFacts {
     pub depth: Depth,
     pub container: Container,
     pub encoding: Encoding,
-    /// By the material, as USD can.
+    /// Whether the material inverts the file's green, as a USD material can.
     pub is_green_inverted: bool,
     pub extent: Extent,
     pub used_texels: usize,
-    /// The sampler of its first face, if it has faces. Materials that share a map nearly always share that too.
+    /// The wrap modes of the map's first face, if it has faces. Materials that share a map nearly always share these
+    /// too.
     pub wrap: Option<[Wrap; 2]>,
-    /// Some material blends its texels. Where none does, nothing can bleed across an edge.
+    /// Whether any material filters the map. If none does, nothing can bleed across an edge.
     pub is_filtered: bool,
-    /// Alpha cuts or fades away parts of all its materials.
+    /// Whether all of the map's materials use alpha to cut out or fade parts of the surface.
     pub is_cut_out: bool,
-    /// Of each of its materials.
+    /// The normal strength of each of the map's materials.
     pub strengths: Vec<f32>,
     pub usd_inputs: Vec<NormalInputs>,
-    /// On most of its surface, the stored tangents' sign is the wrong way round.
+    /// Whether the stored tangents have the wrong sign on most of the map's surface.
     pub has_inverted_signs: bool,
 }
 

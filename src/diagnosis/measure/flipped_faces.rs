@@ -1,4 +1,4 @@
-//! Faces that are wound backwards, and vertex normals that point inward or were left out of a rotation.
+//! Finds faces that are wound backwards, and vertex normals that point inward or were not rotated with their mesh.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,28 +17,31 @@ use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
-const MAX_FACES_AN_OBJECT: usize = 4000;
+const MAX_FACES_PER_OBJECT: usize = 4000;
 
 #[derive(Clone, Debug)]
 pub struct FlippedFaces {
-    /// Numbers of faces: backwards with inward normals, only backwards, only with inward normals, and with rotated ones.
+    /// The numbers of faces that are wound backwards and have inward normals, that are only wound backwards, that only
+    /// have inward normals, and that have rotated normals.
     pub counts: [usize; 4],
     pub all: FaceSet,
-    /// The shares of the surface that are inside out under a format that leaves it to the engine whether backs are
-    /// drawn, and under a two-sided material with a map, and the share that is wrong for every reader.
+    /// The share of the surface that is inside out, in a format that lets the engine decide whether back faces are
+    /// drawn.
     pub if_backs_are_culled: f32,
+    /// The share of the surface that is inside out under a two-sided material with a map.
     pub with_map_turned_over: f32,
+    /// The share of the surface that is wrong in every engine profile.
     pub for_all_profiles: f32,
     pub faults: Arc<FaceFaults>,
 }
 
-/// What is wrong with each face, and the normals that put it right.
+/// What is wrong with each face, and the corrected normals.
 #[derive(Debug)]
 pub struct FaceFaults {
     is_backwards: Vec<bool>,
     is_inward: Vec<bool>,
     is_rotated: Vec<bool>,
-    /// For each corner; `None` while they are the mesh's own.
+    /// The corrected normal of each corner, or `None` as long as the mesh's own normals need no change.
     normals: Option<Vec<Vec3>>,
 }
 
@@ -54,7 +57,7 @@ pub fn flipped_faces(prepared: &PreparedMesh, limits: &EachShell) -> Option<Flip
     faults.summary(prepared)
 }
 
-/// The shells under some maps that draw the inside of their curve, taken to be inside out.
+/// Returns the shells that use one of `maps` and show their concave side, treating them as inside out.
 pub fn hollow_shells(prepared: &PreparedMesh, maps: &[usize], limits: &EachShell) -> Option<FlippedFaces> {
     let (asset, mut faults) = (&prepared.asset, FaceFaults::none(&prepared.asset));
     let has_the_map = |shell: &Shell| asset.material_of(shell.faces[0].0).map.is_some_and(|map| maps.contains(&map));
@@ -66,7 +69,7 @@ pub fn hollow_shells(prepared: &PreparedMesh, maps: &[usize], limits: &EachShell
     faults.summary(prepared)
 }
 
-/// The mesh put right, and the faces on it, where they are seen from the side that should be drawn.
+/// Returns the corrected mesh and the places of its changed faces, which are seen from the side that should be drawn.
 pub fn turned(prepared: &PreparedMesh, faults: &FaceFaults) -> (Arc<Geometry>, Places) {
     let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
     let is_changed: Vec<bool> = (0..mesh.face_count()).map(|face| faults.has(face)).collect();
@@ -102,7 +105,8 @@ impl FaceFaults {
                 self.is_rotated[face],
             ];
             counts.iter_mut().zip(kinds).for_each(|(count, is_of_kind)| *count += usize::from(is_of_kind));
-            // Drawn from behind, a face's normals are negated, so one that is flipped whole only has its map turned over.
+            // A face's normals are negated when it is drawn from behind. So if both its winding and its normals are
+            // flipped, only its map comes out inverted.
             let material = prepared.asset.material_of(face);
             match material.sides {
                 Sides::Both if kinds[0] => turned_over.extend(material.map.map(|_| face)),
@@ -120,14 +124,15 @@ impl FaceFaults {
         })
     }
 
-    /// Twice the face's area, towards the side that should be drawn, in object space.
+    /// Returns a vector in object space whose length is twice the face's area, and which points to the side that should
+    /// be drawn.
     fn front(&self, asset: &Asset, face: usize) -> Vec3 {
         asset.mesh().area_vector(face) * if self.is_backwards[face] { -1.0 } else { 1.0 }
     }
 
     fn mean_normal(&self, asset: &Asset, face: usize) -> Vec3 {
         let normal =
-            |corner: usize| self.normals.as_ref().map_or_else(|| asset.mesh().normal(corner), |own| own[corner]);
+            |corner: usize| self.normals.as_ref().map_or_else(|| asset.mesh().normal(corner), |normals| normals[corner]);
         direction(asset.mesh().corners(face).map(normal).sum::<Vec3>())
     }
 
@@ -135,9 +140,10 @@ impl FaceFaults {
         self.normals.get_or_insert_with(|| asset.mesh().corner_normals())
     }
 
-    /// Leaves and hair have their normals bent on purpose, so materials with holes are left out.
+    /// Rotates an object's normals back if one rotation brings them close to their faces. Leaves and hair have their
+    /// normals bent on purpose, so materials with holes are left out.
     fn undo_rotation(&mut self, asset: &Asset, faces: Range<usize>, limits: &EachShell) {
-        let sample = faces.clone().step_by(faces.len() / MAX_FACES_AN_OBJECT + 1);
+        let sample = faces.clone().step_by(faces.len() / MAX_FACES_PER_OBJECT + 1);
         let solid = sample.filter(|&face| !asset.material_of(face).has_holes());
         let pairs: Vec<[Vec3; 2]> =
             solid.map(|face| [self.front(asset, face), self.mean_normal(asset, face)]).collect();
@@ -158,12 +164,13 @@ impl FaceFaults {
         }
     }
 
-    /// A normal is compared with all the faces that share it, since on a thin part it may well oppose one of them.
+    /// Negates the normals that point inward. A normal is compared with all the faces that share it, since on a thin
+    /// part it may well oppose one of them.
     fn turn_inward_normals(&mut self, asset: &Asset, limits: &EachShell) {
         let (mesh, inward_cosine) = (asset.mesh(), limits.inward.to_radians().cos());
         let is_suspect = |&face: &usize| {
             let front = self.front(asset, face);
-            let may_oppose = self.normals.is_some() || mesh.corners(face).any(|own| front.dot(mesh.normal(own)) < 0.0);
+            let may_oppose = self.normals.is_some() || mesh.corners(face).any(|corner| front.dot(mesh.normal(corner)) < 0.0);
             let opposes = may_oppose && direction(front).dot(self.mean_normal(asset, face)) < inward_cosine;
             self.is_backwards[face] || (opposes && !asset.material_of(face).has_holes())
         };
@@ -196,10 +203,11 @@ impl FaceFaults {
 fn best_rotation(pairs: &[[Vec3; 2]]) -> Mat3 {
     let area: f32 = pairs.iter().map(|[front, _]| front.length()).sum();
     let outer = |&[front, normal]: &[Vec3; 2]| Mat3::from_cols(front * normal.x, front * normal.y, front * normal.z);
-    // A flat object leaves the turn about its normal open. A little of the identity picks the smallest.
+    // On a flat object, the rotation about its normal is undetermined. Adding a little of the identity picks the
+    // smallest one.
     let covariance = pairs.iter().map(outer).sum::<Mat3>() / area + Mat3::IDENTITY * 1e-4;
     let turn = (0..40).fold(covariance, |turn, _| (turn + turn.inverse().transpose()) / 2.0);
-    // It is nearly always a mix-up of axes, which can be undone exactly.
+    // The rotation is nearly always a mix-up of axes, which can be undone exactly.
     let whole = Mat3::from_cols_array(&turn.to_cols_array().map(f32::round));
     if turn.abs_diff_eq(whole, 0.15) { whole } else { turn }
 }

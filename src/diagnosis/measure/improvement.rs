@@ -1,4 +1,4 @@
-//! What a remedy or another reading would change: the shading of a map's surface, and its seams.
+//! Measures how a fix or other shading settings would change the shading of a map's surface, and its seams.
 
 use glam::Vec3;
 
@@ -16,11 +16,12 @@ use crate::support::math::{mean, subsample, weighted_mean};
 /// Beyond this many seam edges, a sample of them is measured.
 const MAX_EDGES: usize = 50_000;
 
-/// How far some normals turn, where that can be noticed.
+/// How far some normals turn, counting only those that turn noticeably.
 #[derive(Clone, Copy, Debug)]
 pub struct Change {
-    /// The mean over those that turn noticeably, and their share.
+    /// The mean angle of the normals that turn noticeably.
     pub degrees: f32,
+    /// The share of the normals that turn noticeably.
     pub share: f32,
 }
 
@@ -31,7 +32,7 @@ impl Change {
     }
 }
 
-/// From the shading normals at some points, with the faces of those points.
+/// Compares two sets of shading normals at some points. Also returns the points' faces, weighted by the change.
 pub fn shading_change(
     asset: &Asset,
     points: &[Point],
@@ -48,23 +49,26 @@ pub fn change_between(asset: &Asset, points: &[Point], shadings: [ShadingSetting
     Change::of(&Difference::between(&before, &after), limits)
 }
 
-/// Creases are left out.
+/// How the seam angles change. Intended hard edges are left out.
 #[derive(Clone, Debug)]
 pub struct SeamChange {
-    /// The mean angles.
+    /// The mean seam angles before and after the change.
     pub before: f32,
     pub after: f32,
-    /// By how much the edges close that do so noticeably, and their length.
+    /// The mean number of degrees by which an edge closes, over the edges that close noticeably.
     pub closed_by: f32,
+    /// The total length of the edges that close noticeably.
     pub closed_length: f32,
     pub places: Places,
 }
 
+/// Returns the seam edges that are not intended hard edges, or a sample of them if there are very many.
 pub fn open_edges(seams: &[SeamEdge]) -> Vec<Edge> {
     subsample(&Vec::from_iter(seams.iter().filter(|seam| !seam.is_intended()).map(|seam| seam.edge)), MAX_EDGES)
 }
 
-/// From the angles of some edges. With `min_bend`, only the edges whose normals bend by more count as closed.
+/// Compares the seam angles of some edges before and after a change. With `min_bend`, an edge counts as closed only if
+/// the angle between its vertex normals is larger than that.
 pub fn seam_change(
     asset: &Asset,
     edges: &[Edge],

@@ -14,18 +14,18 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::{direction, floor};
 
-/// Added to each edge's size, so that kinks lost in the rounding of 8 bits count for little.
+/// This is added to the size of each edge's kink, so that kinks lost in the rounding of 8 bits count for little.
 const NOISE: f32 = 0.02;
 
 /// What the mesh alone says about one edge.
 struct Site {
-    /// For each path: beside the edge, on it, and on its other side.
+    /// The UVs of three points on each path: beside the edge, on it, and on its other side.
     uvs: Vec<[Vec2; 3]>,
-    /// The second difference that a bake should have, along T and B.
+    /// The second difference that a bake should have, along the tangent and the bitangent.
     expected: Vec2,
-    /// T and B.
+    /// The tangent and the bitangent.
     axes: [Vec3; 2],
-    /// The triangles' middles, and their normals.
+    /// The UVs of the two triangles' centres.
     centres: [Vec2; 2],
     face_normals: [Vec3; 2],
     wrap: [Wrap; 2],
@@ -39,18 +39,18 @@ impl Kinks {
         Self(crossings.par_iter().with_min_len(256).map(|crossing| Site::new(asset, surface, crossing)).collect())
     }
 
-    /// How a map follows the kinks once it is turned over by `flip`.
+    /// Returns how well a map follows the kinks once it is flipped by `flip`.
     pub fn alignment(&self, map: &NormalMap, flip: Flip) -> Alignment {
         self.alignment_at(map, |uv| flip.of_uv(uv))
     }
 
-    /// The same with the layout moved right and down by so many texels.
+    /// Returns how well a map follows the kinks when the layout is moved right and down by `texels`.
     pub fn alignment_when_shifted(&self, map: &NormalMap, texels: IVec2) -> Alignment {
         let shift = texels.as_vec2() / map.raster.size().as_vec2() * Vec2::new(1.0, -1.0);
         self.alignment_at(map, |uv| (uv + shift).rem_euclid(Vec2::ONE))
     }
 
-    /// A picture that agrees with a bake's slopes where the two lie on one another.
+    /// Draws the expected kinks as a picture, which correlates with a bake's slopes when the two are lined up.
     pub fn as_picture(&self, [width, height]: [usize; 2]) -> Grid<Vec2> {
         let mut cells = vec![Vec2::ZERO; width * height];
         for site in &self.0 {
@@ -71,7 +71,8 @@ impl Kinks {
         }))
     }
 
-    /// How closely the map, with its channels put in an order, leans where the faces lean or turns where they turn.
+    /// Returns how closely the map tilts where the faces tilt, or turns where they turn, whichever correlates better.
+    /// The channel order `axes` is undone first.
     pub fn shape_correlation(&self, map: &NormalMap, axes: Axes) -> f32 {
         let usual = self.0.iter().map(|site| site.face_normals[0]).sum::<Vec3>() / self.0.len().max(1) as f32;
         let tilts = |site: &Site| site.centres.map(|uv| axes.undo(map.sample(uv, site.wrap)).truncate());

@@ -18,7 +18,7 @@ use crate::support::math::{degrees_between, share, subsample};
 
 const MAX_FACES: usize = 2000;
 
-/// The faces that `is_wanted` accepts. Those without a map count only while the asset has no map at all.
+/// Returns the faces that `is_wanted` accepts. Faces without a map count only if the asset has no map at all.
 fn mapped_where(prepared: &PreparedMesh, is_wanted: impl Fn(usize) -> bool + Sync) -> Vec<usize> {
     let faces = (0..prepared.asset.mesh().face_count()).into_par_iter().with_min_len(1024);
     faces.filter(|&face| is_wanted(face) && is_mapped(&prepared.asset, face)).collect()
@@ -28,7 +28,7 @@ fn is_mapped(asset: &Asset, face: usize) -> bool {
     asset.maps.is_empty() || asset.material_of(face).map.is_some()
 }
 
-/// All faces without UVs, and the share of the surface on which that hides a map.
+/// Returns all faces without UVs. The share counts only those whose material has a map, which they cannot show.
 pub fn without_uvs(prepared: &PreparedMesh) -> FaceSet {
     let faces = prepared.asset.mesh().unmapped.iter().cloned().flatten();
     let with_map = faces.clone().filter(|&face| prepared.asset.material_of(face).map.is_some());
@@ -41,7 +41,7 @@ pub fn collapsed_uvs(prepared: &PreparedMesh, limits: &EachFace) -> FaceSet {
     prepared.face_set(mapped_where(prepared, |face| areas.of_faces[face] > min_area && has_collapsed_uvs(mesh, face)))
 }
 
-/// How far the maps lean on some faces. Where they are flat, a wrong tangent changes nothing.
+/// Measures how far the maps tilt on some faces. Where a map is flat, a wrong tangent changes nothing.
 pub fn tilt_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> Change {
     let (asset, mesh) = (&prepared.asset, prepared.asset.mesh());
     let tilts = |face: usize| {
@@ -54,7 +54,7 @@ pub fn tilt_on(prepared: &PreparedMesh, faces: &Places, limits: &EachTexel) -> C
     Change::of(&Difference(subsample(&faces.region.faces(), MAX_FACES).into_iter().flat_map(tilts).collect()), limits)
 }
 
-/// Of faces that each have an angle: their set, weighted by those angles, and the largest.
+/// Takes faces that each have an angle. Returns them as a set that is weighted by the angles, and the largest angle.
 pub fn angled_faces(prepared: &PreparedMesh, mut faces: Vec<(usize, f32)>) -> (FaceSet, f32) {
     faces.retain(|(face, _)| is_mapped(&prepared.asset, *face));
     let share = prepared.areas.share(faces.iter().map(|(face, _)| *face));
@@ -62,7 +62,7 @@ pub fn angled_faces(prepared: &PreparedMesh, mut faces: Vec<(usize, f32)>) -> (F
     (FaceSet { share, places: Places::of_faces(&prepared.asset, faces) }, worst)
 }
 
-/// A face at each edge that more than two faces share.
+/// Returns one face for each edge that more than two faces share.
 pub fn non_manifold(prepared: &PreparedMesh) -> FaceSet {
     let (mesh, topology) = (prepared.asset.mesh(), prepared.asset.geometry.topology());
     prepared.face_set(topology.non_manifold.iter().map(|&corner| mesh.face_of(corner as usize)))
@@ -70,10 +70,10 @@ pub fn non_manifold(prepared: &PreparedMesh) -> FaceSet {
 
 #[derive(Clone, Debug)]
 pub struct BrokenTangents {
-    /// Zero, not finite, or along the normal.
+    /// The faces with a tangent that is zero, not finite, or parallel to the normal.
     pub unusable: FaceSet,
     pub mixed_signs: FaceSet,
-    /// Unusable, on faces without area in space or in the UVs.
+    /// The faces with an unusable tangent that have no area, either in space or in the UVs.
     pub undrawn: FaceSet,
 }
 
@@ -97,7 +97,7 @@ pub fn inverted_share(asset: &Asset, points: &[Point]) -> f32 {
     share(points.iter().filter_map(|point| has_inverted_sign(&stored, point.face)))
 }
 
-/// The stored tangents against MikkTSpace's, where they are not broken.
+/// How the stored tangents differ from MikkTSpace's, on the faces where they are not broken.
 #[derive(Clone, Debug)]
 pub struct StoredTangents {
     pub change: Change,

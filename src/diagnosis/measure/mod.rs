@@ -1,8 +1,8 @@
 //! The second stage of a diagnosis: pure functions from prepared data to plain numbers.
 //!
-//! Angles are in degrees, lengths and areas in stage space, and shares run from 0 to 1. The constants here are sample
-//! counts, filter widths and the noise of 8 bits. A function that counts edges, faces or texels of some kind is told
-//! what that kind is, by one of the table's `each_` groups.
+//! Angles are in degrees, lengths and areas are in stage space, and shares run from 0 to 1. The constants here are
+//! sample counts, filter widths and the rounding noise of 8 bits. A function that counts edges, faces or texels of some
+//! kind gets the limits that define that kind from one of the `each_` groups of the thresholds.
 
 pub mod agreement;
 pub mod banding;

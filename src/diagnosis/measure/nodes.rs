@@ -24,14 +24,16 @@ pub enum Scaling {
     Uneven,
 }
 
-/// The objects with a map whose nodes are scaled in one way.
+/// The objects that use a map and whose nodes have one kind of [`Scaling`].
 #[derive(Clone, Debug)]
 pub struct ScaledObjects {
     pub count: usize,
-    /// Of the first. Its scale is relative to its middle axis, since a file's units are in its transforms too.
+    /// The name of the first object.
     pub name: String,
+    /// The scale of the first object. It is relative to the middle one of its three factors, because a file's
+    /// transforms also contain its units.
     pub scale: [f64; 3],
-    /// Those whose scale can be applied.
+    /// The objects whose scale can be applied to their mesh.
     pub applicable: Vec<usize>,
     pub places: Places,
 }
@@ -51,8 +53,8 @@ pub fn scaled_objects(prepared: &PreparedMesh, layout: &UvLayout, scaling: Scali
     }
 }
 
-/// Decoding in the objects' own space against decoding with their scale applied, on the unevenly scaled faces of some
-/// maps: by the seams, and by the kinks.
+/// Compares decoding in the objects' own space with decoding after their scale is applied, on the unevenly scaled faces
+/// of some maps. The first comparison is of the seams, and the second of the kinks.
 pub fn scale_comparisons(prepared: &PreparedMesh, maps: &[usize]) -> [Comparison; 2] {
     let (asset, mesh, nodes) = (&prepared.asset, prepared.asset.mesh(), prepared.asset.geometry.nodes());
     let is_stretched = |face: &usize| nodes[mesh.object_of_face(*face)].is_uneven;
@@ -81,7 +83,7 @@ struct Trial {
 }
 
 impl Trial {
-    /// Green is not known yet, so each candidate gets the one that suits it.
+    /// The map's green convention is not known yet, so each trial uses the one that closes its seams better.
     fn new(asset: &Asset, rules: NodeRules, edges: &[Edge]) -> Self {
         let [up, down] = [Green::Up, Green::Down].map(|green| {
             let surface = Surface::new(

@@ -1,7 +1,7 @@
-//! Which faces are wound the wrong way round.
+//! Finds the faces that are wound the wrong way round.
 //!
-//! Faces that agree across their edges form a patch, and patches that touch form a shell. A closed shell should
-//! enclose a volume; an open one should follow most of its faces and normals.
+//! Faces that are wound consistently across their edges form a patch, and patches that touch form a shell. A closed
+//! shell should enclose a volume, and an open one should face the way that most of its faces and normals do.
 
 use std::collections::BTreeMap;
 
@@ -16,34 +16,36 @@ use crate::model::topology::weld::GRAIN;
 use crate::shading::asset::Asset;
 use crate::support::math::{area_vector, degrees_between, direction};
 
-/// Of the solid's radius. A smaller part within its bounds may as well stand on its surface.
+/// The smallest radius of a cavity, as a share of the solid's radius. A smaller part within the solid's bounds could
+/// just as well stand on its surface.
 const MIN_CAVITY: f32 = 0.4;
-/// Of a shell's radius. A copy that is drawn from behind is as large as its original.
+/// How far a shell may stick out of another and still count as inside it, as a share of the outer shell's radius. This
+/// allows for a copy that is drawn from behind, which is as large as its original.
 const SLACK: f32 = 0.15;
 
 /// One face in stage space.
 #[derive(Clone, Copy)]
 struct Facet {
-    /// Twice its area, towards the side that is drawn.
+    /// A vector whose length is twice the face's area, and which points to the side that is drawn.
     front: Vec3,
     centre: Vec3,
-    /// 1 if its vertex normals point to that side, and otherwise -1.
+    /// This is 1 if the face's vertex normals point to the side that is drawn, and -1 otherwise.
     normals_agree: f32,
     open_length: f32,
 }
 
-/// Faces that hang together.
+/// A connected set of faces.
 pub struct Shell {
-    /// Each with the side that it draws: 1 or -1.
+    /// The faces, each with the side of the shell that it draws, as 1 or -1.
     pub faces: Vec<(usize, f32)>,
     area: f32,
     radius: f32,
-    /// The lowest and the highest corner of the box round its faces' middles.
+    /// The lowest and the highest corner of the box around the faces' centres.
     bounds: [Vec3; 2],
     is_closed: bool,
-    /// The side that most of it draws. Where that is in doubt, the outside of its curve.
+    /// The side that most of the shell draws. If that is in doubt, it is the convex side.
     drawn_side: f32,
-    /// It draws the inside of its curve. So do a bowl and a cave.
+    /// Whether the shell draws its concave side, as a bowl or a cave does.
     pub is_hollow: bool,
 }
 
@@ -62,7 +64,7 @@ pub fn shells(asset: &Asset, limits: &EachShell) -> Vec<Shell> {
     let facets = facets(asset);
     let (patches, clashes) = patches(asset, &facets, limits);
     let sides = sides_of_patches(&clashes);
-    // Each shell is known by its first patch.
+    // Each shell is identified by its first patch.
     let mut members: BTreeMap<usize, Vec<(usize, f32)>> = BTreeMap::new();
     let mut first = 0;
     for run in patches.chunk_by(|a, b| a == b) {
@@ -92,14 +94,14 @@ fn facets(asset: &Asset) -> Vec<Facet> {
     (0..mesh.face_count()).into_par_iter().with_min_len(GRAIN).map(facet).collect()
 }
 
-/// Each face's patch, and the pairs of patches that run against one another.
+/// Returns each face's patch, and the pairs of touching patches that are wound in opposite directions.
 fn patches(asset: &Asset, facets: &[Facet], limits: &EachShell) -> (Vec<usize>, Vec<[usize; 2]>) {
     let (mesh, stage, topology) = (asset.mesh(), asset.geometry.stage(), asset.geometry.topology());
     let (mut parents, mut clashes) = ((0..facets.len() as u32).collect::<Vec<u32>>(), Vec::new());
     for (corner, &other) in topology.across.iter().enumerate().filter(|&(corner, &other)| (other as usize) < corner) {
         let corners = [corner, other as usize];
         let faces = corners.map(|corner| mesh.face_of(corner));
-        // Such faces share two vertices, which they can only do by agreeing.
+        // Faces that share an edge's vertices in opposite order are always wound alike.
         let is_plain = mesh.vertex(corner) == mesh.vertex(mesh.next(corners[1]));
         match if is_plain { Some(true) } else { agree(asset, &stage, corners, faces.map(|face| facets[face]), limits) }
         {
@@ -113,7 +115,8 @@ fn patches(asset: &Asset, facets: &[Facet], limits: &EachShell) -> (Vec<usize>, 
     (patches, clashes)
 }
 
-/// Whether two faces are wound alike across the edge that starts at these corners; `None` if it says nothing.
+/// Whether two faces are wound alike across the edge that starts at these corners. Returns `None` if the edge gives no
+/// evidence either way.
 fn agree(asset: &Asset, stage: &Stage, corners: [usize; 2], [a, b]: [Facet; 2], limits: &EachShell) -> Option<bool> {
     let mesh = asset.mesh();
     let objects = corners.map(|corner| mesh.object_of_vertex(mesh.vertex(corner)));
@@ -128,7 +131,8 @@ fn agree(asset: &Asset, stage: &Stage, corners: [usize; 2], [a, b]: [Facet; 2], 
     (is_one_surface && (agrees || (has_area && fold < 180.0 - limits.folded_back))).then_some(agrees)
 }
 
-/// For each patch that clashes with another: the first patch of its shell, and 1 or -1 for its winding against that.
+/// Returns, for each patch that clashes with another, the first patch of its shell, and 1 or -1 for its winding
+/// relative to that patch.
 fn sides_of_patches(clashes: &[[usize; 2]]) -> BTreeMap<usize, (usize, f32)> {
     let mut neighbours: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (from, to) in clashes.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
@@ -149,10 +153,10 @@ fn sides_of_patches(clashes: &[[usize; 2]]) -> BTreeMap<usize, (usize, f32)> {
 
 impl Shell {
     fn of(faces: Vec<(usize, f32)>, facets: &[Facet], limits: &EachShell) -> Self {
-        let own = || faces.iter().map(|&(face, side)| (&facets[face], side, facets[face].front.length()));
+        let sized_facets = || faces.iter().map(|&(face, side)| (&facets[face], side, facets[face].front.length()));
         let (mut area, mut moment, mut open_length) = (0.0_f32, Vec3::ZERO, 0.0_f32);
         let (mut by_winding, mut by_normals) = (0.0, 0.0);
-        for (facet, side, size) in own() {
+        for (facet, side, size) in sized_facets() {
             area += size;
             moment += facet.centre * size;
             open_length += facet.open_length;
@@ -161,7 +165,7 @@ impl Shell {
         }
         let area = area.max(f32::MIN_POSITIVE);
         let (middle, mut reach, mut bulge) = (moment / area, 0.0, 0.0);
-        for (facet, side, size) in own() {
+        for (facet, side, size) in sized_facets() {
             reach += size * facet.centre.distance(middle);
             bulge += side * facet.front.dot(facet.centre - middle);
         }
@@ -174,7 +178,7 @@ impl Shell {
         let (is_closed, is_hollow) =
             (open_length.powi(2) < limits.max_open * area, drawn_side * bulge < -limits.min_bulge);
         let grown = |[low, high]: [Vec3; 2], centre: Vec3| [low.min(centre), high.max(centre)];
-        let bounds = own().map(|(facet, ..)| facet.centre).fold([Vec3::MAX, Vec3::MIN], grown);
+        let bounds = sized_facets().map(|(facet, ..)| facet.centre).fold([Vec3::MAX, Vec3::MIN], grown);
         Self { faces, area, radius: reach / area, bounds, is_closed, drawn_side, is_hollow }
     }
 
@@ -184,8 +188,8 @@ impl Shell {
     }
 }
 
-/// For each shell, whether it is drawn from the inside by mistake. Open ones are taken to be so only where nearly all
-/// the closed ones are, as they are after a negative scale.
+/// Returns, for each shell, whether it is drawn from the inside by mistake. Open shells count as inside out only if
+/// nearly all the closed ones are, as happens after a negative scale.
 fn inside_out(shells: &[Shell], limits: &EachShell) -> Vec<bool> {
     if !shells.iter().any(|shell| shell.is_closed && shell.is_hollow) {
         return vec![false; shells.len()];
@@ -205,7 +209,8 @@ fn inside_out(shells: &[Shell], limits: &EachShell) -> Vec<bool> {
     shells.iter().zip(closed).map(|(shell, is_mistaken)| is_mistaken || (is_all_over && !shell.is_closed)).collect()
 }
 
-/// A room, a sky and an outline hull have other shells inside them, and a cavity fills much of a solid.
+/// Whether a shell faces inward on purpose. A room, a sky and an outline hull have other shells inside them, and a
+/// cavity fills much of a solid.
 fn is_meant_to_face_in(shell: &Shell, all: &[Shell]) -> bool {
     let is_cavity_of = |solid: &Shell| solid.holds(shell) && shell.radius > MIN_CAVITY * solid.radius;
     all.iter().any(|other| !other.is_hollow && (shell.holds(other) || is_cavity_of(other)))

@@ -1,5 +1,5 @@
-//! Faces that are not twins and lie on the same texels, and the traces that a bake of both leaves. Mirrored and
-//! stacked copies are twins.
+//! Finds overlapping UVs, and the traces that they leave in a bake. Mirrored and stacked copies of a face are called
+//! its twins. They are meant to overlap it, so they do not count.
 
 use std::sync::Arc;
 
@@ -26,32 +26,36 @@ use crate::support::math::{degrees_between, floor, mean, share, steps, subsample
 const CELLS: usize = 512;
 const NO_FACE: u32 = u32::MAX;
 const MAX_BORDERS: usize = 3000;
-/// Texels between the samples that are taken across an outline.
+/// The distance, in texels, between the samples that are taken across an outline.
 const PITCH: f32 = 2.4;
 
 #[derive(Clone)]
 pub struct Overlaps {
     is_shared: Arc<[bool]>,
-    /// The faces that share a cell with one that is no twin, sorted.
+    /// The faces that share a cell with a face that is not their twin, sorted.
     pub faces: Vec<usize>,
 }
 
-/// Points on the islands' outlines where those run across another part.
+/// Measurements at the points where an island's outline runs across another part of the UV layout.
 #[derive(Clone, Copy, Debug)]
 pub struct ProjectedOutline {
     pub points: usize,
-    /// How many have a step on the outline, and how many on a line beside it, which is what chance gives.
+    /// The number of points that have a step on the outline.
     pub steps: usize,
+    /// The number of points that have a step on a line beside the outline, which tells how many chance would give.
     pub steps_beside: usize,
+    /// The mean angle of the steps on the outline.
     pub degrees: f32,
 }
 
-/// The soft cuts of the overlapping faces.
+/// Measurements of the smooth UV seams of the overlapping faces.
 #[derive(Clone, Copy, Debug)]
 pub struct OverlappedUvSeams {
-    /// Their mean angle, with the green that suits the rest, and what the map's detail explains there.
+    /// The mean seam angle, with the green convention that suits the other smooth UV seams.
     pub degrees: f32,
+    /// The mean seam angle that the map's own detail explains at these seams.
     pub explained: f32,
+    /// The measurements of the smooth UV seams that do not touch an overlapping face.
     pub rest: SmoothUvSeams,
 }
 
@@ -60,16 +64,16 @@ impl Overlaps {
         let (asset, raster) = (&prepared.asset, &prepared.asset.maps[layout.map].raster);
         let uv_area: f64 =
             layout.faces.iter().map(|&face| f64::from(asset.mesh().uv_determinant(face).abs()) / 2.0).sum();
-        // UVs whose area is no more than what they cover cannot overlap.
+        // If the faces' total UV area is no more than the area that they cover, they cannot overlap.
         if uv_area * ((raster.width * raster.height) as f64) < 1.01 * layout.coverage.count() as f64 {
             return Self { is_shared: Arc::default(), faces: Vec::new() };
         }
-        let cut = asset.geometry.triangulation(Diagonal::default());
+        let triangulation = asset.geometry.triangulation(Diagonal::default());
         let (in_uv, scale) =
-            (Layout::of_faces(asset, &cut, layout.map, &layout.faces), CELLS as f32 / raster.size().as_vec2());
+            (Layout::of_faces(asset, &triangulation, layout.map, &layout.faces), CELLS as f32 / raster.size().as_vec2());
         let mut grid = OverlapGrid::new(asset.mesh().face_count());
         for triangle in in_uv.triangles.iter().map(|&triangle| in_uv.in_texels(triangle)) {
-            let (face, corners) = (cut.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
+            let (face, corners) = (triangulation.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
             let is_mirrored = asset.mesh().uv_determinant(face) < 0.0;
             grid.add(face, is_mirrored, TexelTriangle { corners, ..triangle }, |other| {
                 are_twins(prepared, [face, other], limits)
@@ -79,18 +83,19 @@ impl Overlaps {
         Self { is_shared: grid.is_shared.into(), faces }
     }
 
-    /// For a point given as a share of the image's width and height, from its top left corner.
+    /// Whether faces overlap at a point, which is given as a share of the image's width and height from its top left
+    /// corner.
     fn has(&self, at: Vec2, wrap: [Wrap; 2]) -> bool {
         self.is_shared.get(cell_at((at * CELLS as f32).to_array().map(floor), wrap)) == Some(&true)
     }
 
-    /// Covers the parts of the map on which faces overlap.
+    /// Returns a stencil that covers the parts of the map on which faces overlap.
     pub fn stencil(&self) -> Stencil {
         let overlaps = self.clone();
         Stencil(Arc::new(move |uv, wrap| overlaps.has(uv.with_y(1.0 - uv.y), wrap)))
     }
 
-    /// Of the map's surface.
+    /// Returns the share of the map's surface that has overlapping UVs.
     pub fn share(&self, asset: &Asset, points: &[Point]) -> f32 {
         share(
             points.iter().map(|point| self.has(point.uv.with_y(1.0 - point.uv.y), asset.material_of(point.face).wrap)),
@@ -126,7 +131,7 @@ impl Overlaps {
         ProjectedOutline { points: found.len(), steps: on.len(), steps_beside: beside.len(), degrees: mean(on) }
     }
 
-    pub fn cuts(&self, asset: &Asset, segments: &[Segment]) -> OverlappedUvSeams {
+    pub fn uv_seams(&self, asset: &Asset, segments: &[Segment]) -> OverlappedUvSeams {
         let is_overlapped =
             |edge: &Edge| edge.faces(asset.mesh()).iter().any(|face| self.faces.binary_search(face).is_ok());
         let soft = uv_seams_of_the_map(segments).0.into_iter().filter(|segment| segment.is_soft());
@@ -144,13 +149,13 @@ impl Overlaps {
 }
 
 struct OverlapGrid {
-    /// For each cell, the first face that covered it. Mirrored faces have their own, since a mirrored half is meant to lie
-    /// on the other half however differently the two are divided into faces.
+    /// For each cell, the first unmirrored and the first mirrored face that covered it. They are kept apart because a
+    /// mirrored half is meant to lie on the other half, however differently the two are divided into faces.
     first: Vec<[u32; 2]>,
-    /// For each cell, whether a later face is no twin of the first.
+    /// For each cell, whether a later face covers it that is not a twin of the first.
     is_shared: Vec<bool>,
     shared_in_row: Vec<usize>,
-    /// For each face.
+    /// For each face, whether it overlaps a face that is not its twin.
     overlaps: Vec<bool>,
 }
 
@@ -160,7 +165,7 @@ impl OverlapGrid {
         Self { first, is_shared, shared_in_row: vec![0; CELLS], overlaps: vec![false; faces] }
     }
 
-    /// `triangle` is given in cells.
+    /// Adds one triangle of a face. The triangle's corners are given in cells.
     fn add(&mut self, face: usize, is_mirrored: bool, triangle: TexelTriangle, is_twin: impl Fn(usize) -> bool) {
         let mut last_twin = face;
         for (row, span) in triangle.spans(CELLS, CELLS) {
@@ -190,20 +195,21 @@ fn cell_at([column, row]: [i64; 2], wrap: [Wrap; 2]) -> usize {
     wrap[1].apply(row, CELLS) * CELLS + wrap[0].apply(column, CELLS)
 }
 
-/// Twins share their corners on the map. Two of them are enough, since a mirrored quad may be cut the other way.
+/// Whether two faces are twins, which share their corners on the map. Two shared corners are enough, since a mirrored
+/// quad may be triangulated along the other diagonal.
 fn are_twins(prepared: &PreparedMesh, [a, b]: [usize; 2], limits: &EachFace) -> bool {
     let mesh = prepared.asset.mesh();
     let coincide = |first: usize, second: usize| {
         let apart = mesh.uv(first) - mesh.uv(second);
         (apart - apart.round()).length() * (CELLS as f32) < 1.0
     };
-    let shared = mesh.corners(a).filter(|&own| mesh.corners(b).any(|other| coincide(own, other))).count();
+    let shared = mesh.corners(a).filter(|&corner| mesh.corners(b).any(|other| coincide(corner, other))).count();
     let [of_a, of_b] = [a, b].map(|face| prepared.areas.of_faces[face] / mesh.uv_determinant(face).abs());
     shared >= 3 || (shared == 2 && of_a.max(of_b) < limits.twin_density * of_a.min(of_b))
 }
 
-/// The step in the middle of four texels, if no surface has it. A groove or a bevel that an island was lined up with
-/// leans only across its line.
+/// Returns the step between the middle two of four texels, if no real surface could have it. A groove or a bevel that
+/// an island was lined up with tilts only across its line, never along it.
 fn sudden_step([a, b, c, d]: [Vec3; 4], across: Vec2, limits: &EachBorder) -> Option<f32> {
     let (step, beside) = (degrees_between(b, c), degrees_between(a, b).max(degrees_between(c, d)));
     let along = [1.0, -1.0].map(|green| (c - b).truncate().perp_dot(across * Vec2::new(1.0, green)).abs().to_degrees());

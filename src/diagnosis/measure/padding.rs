@@ -1,4 +1,4 @@
-//! Padding: how far an island's texels go on past its border before the background starts.
+//! Measures padding: how far an island's texels continue past its border before the background starts.
 
 use glam::Vec3;
 
@@ -13,25 +13,27 @@ use crate::shading::decode::Surface;
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{commonest, degrees_between, floor, quantile, steps, subsample, weighted_mean};
 
-/// In texels. It is looked for this far, which is safe down to mip level 4.
+/// Padding is looked for up to this many texels from a border. That much padding is safe down to mip level 4.
 pub const MAX_PADDING_TEXELS: usize = 16;
-/// Texels between two islands that leave each of them one of padding, and some to spare.
+/// A gap of this many texels between two islands leaves each of them one texel of padding, and some to spare.
 const ROOM: usize = 4;
 const MAX_BORDERS: usize = 2000;
 const SAMPLES: usize = 40_000;
-/// Vectors that differ by less are the same after rounding to 8 bits.
+/// Vectors that differ by less than this are equal after rounding to 8 bits.
 const ROUNDING: f32 = 0.012;
 
 #[derive(Clone, Debug)]
 pub struct Padding {
     pub has_background: bool,
-    /// The number of points on the borders, and of those at which the end of the padding can be told.
+    /// The number of sample points on the borders.
     pub points: usize,
+    /// The number of those points at which the end of the padding can be detected.
     pub telling: usize,
-    /// In texels: what six in ten of those do not exceed.
+    /// The width of the padding in texels, as the 60th percentile over the `telling` points.
     pub width: usize,
-    /// Where there is none: how far filtering bends the normals at the border, and the length of such borders.
+    /// How far filtering bends the normals at the borders that have no padding, in degrees.
     pub bleed: f32,
+    /// The length of the borders that have no padding.
     pub bleeding_length: f32,
     pub places: Places,
 }
@@ -39,9 +41,9 @@ pub struct Padding {
 /// One point of a border, looking outward.
 struct BorderPoint {
     face: usize,
-    /// Of the border that it stands for.
+    /// The length of border that this point represents.
     length: f32,
-    /// Between the island's last texel and the background.
+    /// The angle between the island's last texel and the background.
     contrast: f32,
     padding: usize,
 }
@@ -71,14 +73,14 @@ pub fn padding(asset: &Asset, layout: &UvLayout, borders: &[[u32; 2]], limits: &
         points,
         telling: telling.len(),
         width: quantile(telling.iter().map(|point| point.padding as f32), 0.6) as usize,
-        // At the border, filtering mixes the two half and half.
+        // At the border, filtering mixes the island and the background half and half.
         bleed: weighted_mean(bleeding().map(|point| (point.contrast / 2.0, point.length))),
         bleeding_length: bleeding().map(|point| point.length).sum(),
         places: Places::of_faces(asset, telling.iter().map(|point| (point.face, point.contrast))),
     }
 }
 
-/// A point's contrast and padding. `texel` numbers the texel so far inside the border.
+/// Returns a border point's contrast and padding. `texel` gives the index of the texel at a distance inside the border.
 fn look_outward(
     map: &NormalMap,
     coverage: &Coverage,
@@ -91,10 +93,10 @@ fn look_outward(
         (1..=MAX_PADDING_TEXELS).map(|distance| texel(-(distance as f32))).take_while(|&texel| !coverage.has(texel));
     let [jump, beside] = [-1.0, 2.6].map(|inset| degrees_between(last, map.texel(texel(inset))));
     if jump > limits.jump_over_beside * beside + limits.jump_margin {
-        // A jump to anything but the background is a thin bevel, which the padding carries on.
+        // A jump to anything but the background is a thin bevel, which the padding continues.
         let is_background =
-            background.is_none_or(|own| degrees_between(own, map.texel(texel(-2.0))) < limits.jump_margin);
-        // If another island is that near, there is no room for more.
+            background.is_none_or(|vector| degrees_between(vector, map.texel(texel(-2.0))) < limits.jump_margin);
+        // If another island is this near, there is no room for more padding.
         return is_background.then(|| (jump, usize::from(outside.take(ROOM).count() < ROOM)));
     }
     let background = background.filter(|&background| degrees_between(last, background) > limits.min_contrast)?;

@@ -1,4 +1,4 @@
-//! What missed rays leave in a map, as far as it shows without the high-poly.
+//! Measures the patches that missed rays leave in a map, as far as they can be found without the high-poly.
 
 use std::collections::HashMap;
 
@@ -17,32 +17,35 @@ use crate::shading::decode::Surface;
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{degrees_between, mean, share};
 
-/// A texel with less Z points well into the surface.
+/// A texel whose Z is below this points well into the surface.
 const INWARD: f32 = -0.3;
-/// In stage space: no cage reaches further, and rays start this far from the surface.
+/// No cage reaches further from the surface than this, in stage space.
 const MAX_CAGE: f32 = 0.3;
+/// Rays start this far from the surface, in stage space.
 const LIFT: f32 = 1e-3;
-/// The low-poly stands in for the high-poly, and is off by this much.
+/// The low-poly stands in for the high-poly here, so normals count as matching if they differ by less than this.
 const MATCH_DEGREES: f32 = 40.0;
-/// Up to one in so many of a face's texels may be its neighbour's.
+/// Up to one in this many of a face's texels may belong to a neighbouring face.
 const BORDER_TEXELS: usize = 8;
-/// So many rows, and as many columns, are searched for borders.
+/// This many rows, and as many columns, are searched for the borders of patches.
 const LINES: usize = 256;
-/// A patch is flat for so many texels up to its border.
+/// A patch must be flat for this many texels up to its border.
 const RUN: i32 = 4;
-/// A border is a step of at least so many degrees, beyond which the map changes by less than that share of it.
+/// A border is a step if the texels beyond it tilt by more than `STEP_DEGREES`, and then change by less than the share
+/// `CALM` of that tilt.
 const STEP_DEGREES: f32 = 4.0;
 const CALM: f32 = 0.3;
 
 /// The texels that point into the surface, and the parts of the mesh whose normals they have.
 #[derive(Clone, Debug)]
 pub struct InwardPatches {
-    /// Of the map's surface.
+    /// The share of the map's surface whose texels point inward.
     pub share: f32,
-    /// Of those texels: that have the normal of a part close in front, and of the mesh's far side.
+    /// The share of the inward texels that have the normal of a part close in front of them.
     pub of_neighbours: f32,
+    /// The share of the inward texels that have the normal of the mesh's far side.
     pub of_far_side: f32,
-    /// Of the other texels, that have a part close in front.
+    /// The share of the other texels that have a part close in front of them.
     pub others_with_neighbours: f32,
     pub places: Places,
 }
@@ -58,12 +61,12 @@ pub fn inward_patches(asset: &Asset, layout: &UvLayout) -> InwardPatches {
         let normal = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
         (way < 0.0 || hit.position.distance(origin) < MAX_CAGE).then_some(normal)
     };
-    // Green is not known yet.
+    // The map's green convention is not known yet, so both are tried.
     let has_normal_of = |point: &Point, way: f32| {
         let (patch, weights) = point.on(&surface);
         let shaded =
             [1.0, -1.0].map(|green| patch.normal_in_world(weights, stored(point) * Vec3::new(1.0, green, 1.0)));
-        first_hit(point, way).is_some_and(|hit| shaded.iter().any(|&own| degrees_between(own, hit) < MATCH_DEGREES))
+        first_hit(point, way).is_some_and(|hit| shaded.iter().any(|&normal| degrees_between(normal, hit) < MATCH_DEGREES))
     };
     let (inward, others) = inward_and_others(asset, layout);
     InwardPatches {
@@ -86,28 +89,29 @@ fn inward_and_others<'a>(asset: &Asset, layout: &'a UvLayout) -> (Vec<&'a Point>
     layout.points.iter().partition(|point| is_inward(map.texel(point.texel(asset, map))))
 }
 
-/// Of the texels that point into the surface, the share on faces that have others too. A cage's patches cut across
-/// faces, and those of faces that were turned over in the baker do not.
+/// Returns the share of the inward texels that lie on faces which also have other texels. The patches that a cage
+/// leaves run across faces, while faces that were flipped in the baker are inward as a whole.
 pub fn inward_on_mixed_faces(asset: &Asset, layout: &UvLayout) -> f32 {
     let (inward, others) = inward_and_others(asset, layout);
     let mut balance: HashMap<usize, [usize; 2]> = HashMap::new();
     inward.iter().for_each(|point| balance.entry(point.face).or_default()[0] += 1);
     others.iter().for_each(|point| balance.entry(point.face).or_default()[1] += 1);
-    share(inward.iter().map(|point| balance[&point.face]).map(|[own, rest]| rest * BORDER_TEXELS > own))
+    share(inward.iter().map(|point| balance[&point.face]).map(|[inward_count, other_count]| other_count * BORDER_TEXELS > inward_count))
 }
 
 /// The areas that are exactly flat, and their borders within the islands.
 #[derive(Clone, Debug)]
 pub struct FlatPatches {
-    /// Of the map's surface.
+    /// The share of the map's surface that is exactly flat.
     pub share: f32,
     pub borders: usize,
-    /// The share of the borders that are steps, and their mean angle.
+    /// The share of the borders that are steps.
     pub sharp: f32,
+    /// The mean angle of the steps.
     pub degrees: f32,
-    /// The share of those steps that runs along the border. At a crease of any real surface, none does.
+    /// The share of the steps' tilt that runs along the border. At a sharp fold of a real surface, none of it does.
     pub along: f32,
-    /// From 0 to 1: how consistently the map beside the borders slopes into the patches, or out of them.
+    /// How consistently the map beside the borders slopes into the patches, or out of them, from 0 to 1.
     pub toward: f32,
     pub places: Places,
 }
@@ -115,7 +119,7 @@ pub struct FlatPatches {
 struct Border {
     is_step: bool,
     degrees: f32,
-    /// With green up, and with green down.
+    /// The components of the slope along and across the border, each with green up and then with green down.
     along: [f32; 2],
     across: [f32; 2],
 }

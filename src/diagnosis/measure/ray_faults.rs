@@ -1,4 +1,4 @@
-//! How much of a map each fault of the baker's rays has spoilt, judged by the high-poly.
+//! Measures how much of a map each fault of the baker's rays has spoilt, by comparing the map with the high-poly.
 
 use std::collections::HashSet;
 
@@ -15,18 +15,20 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::{quantile, weighted_mean};
 
-/// A smaller error is not counted for any fault, and a smaller one still is no error.
+/// An error smaller than this is not attributed to any fault.
 const FAULTY_DEGREES: f32 = 5.0;
+/// An error smaller than this does not count as an error at all.
 const RIGHT_DEGREES: f32 = 1.5;
-/// A blank patch is flat this many texels to each side, as the rim of a displaced stud is not.
+/// A blank patch is flat for this many texels to each side, which tells it from the rim of a displaced stud.
 const PATCH_TEXELS: f32 = 2.0;
-/// Of the high-poly that a cage must enclose. The rest are rays that grazed.
+/// The share of the high-poly's samples that a cage must enclose. The rest come from rays that only grazed it.
 const ENCLOSED: f32 = 0.998;
 
 #[derive(Clone, Debug)]
 pub struct Spoilt {
-    /// Of the map's surface: that whose texels prove this fault, and all that is put down to it.
+    /// The share of the map's surface whose texels prove this fault.
     pub proved: f32,
+    /// The share of the map's surface that is attributed to this fault, whether proved or not.
     pub share: f32,
     pub degrees: f32,
     pub places: Places,
@@ -38,15 +40,17 @@ pub struct RayFaults {
     pub far_side: Spoilt,
     pub neighbour: Spoilt,
     pub tilted: Spoilt,
-    /// The share of the surface that is off at all, and by how many degrees on average.
+    /// The share of the surface that differs from the high-poly at all, and its mean error in degrees.
     pub off: (f32, f32),
-    /// How far the high-poly rises above the mesh and sinks under it, and how near the printed neighbours come.
+    /// How far the high-poly rises above the mesh.
     pub rise: f32,
+    /// How far the high-poly sinks below the mesh.
     pub depth: f32,
+    /// How close to the mesh the neighbouring parts come that were projected onto it.
     pub gap: f32,
-    /// The share of those printed neighbours that is not buried.
+    /// The share of the places with a projected neighbour that is not buried.
     pub in_the_open: f32,
-    /// World units in one of stage space.
+    /// The number of world units in one unit of stage space.
     pub scale: f64,
 }
 
@@ -57,28 +61,28 @@ struct Judged {
     stroke: Line,
 }
 
-/// The surface's reading must have green up, and the samples' cut.
+/// Judges each sample against the high-poly. The surface must have green up, and the same triangulation as the samples.
 pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface: &Surface, axes: Axes) -> RayFaults {
     let of_triangle = |sampled: &SampledTriangle| judge(samples, sampled, map, surface, axes);
     let mut judged: Vec<Judged> = samples.triangles.par_iter().flat_map_iter(of_triangle).collect();
     // Stacked faces share a texel, and the baker traced only one of them.
     let right: HashSet<usize> =
-        judged.iter().filter(|own| own.judgement.degrees < FAULTY_DEGREES).map(|own| own.texel).collect();
-    judged.iter_mut().filter(|own| right.contains(&own.texel)).for_each(|own| own.judgement.fault = None);
+        judged.iter().filter(|sample| sample.judgement.degrees < FAULTY_DEGREES).map(|sample| sample.texel).collect();
+    judged.iter_mut().filter(|sample| right.contains(&sample.texel)).for_each(|sample| sample.judgement.fault = None);
 
-    let total = judged.iter().map(|own| own.area).sum::<f32>().max(f32::MIN_POSITIVE);
-    let share = |some: &[&Judged]| some.iter().map(|own| own.area).sum::<f32>() / total;
-    let degrees = |some: &[&Judged]| weighted_mean(some.iter().map(|own| (own.judgement.degrees, own.area)));
-    let those =
-        |is_one: &dyn Fn(&Judgement) -> bool| Vec::from_iter(judged.iter().filter(|own| is_one(&own.judgement)));
-    let proving = |fault: RayFault| those(&|own| own.fault == Some(fault) && own.is_proved);
+    let total = judged.iter().map(|sample| sample.area).sum::<f32>().max(f32::MIN_POSITIVE);
+    let share = |subset: &[&Judged]| subset.iter().map(|sample| sample.area).sum::<f32>() / total;
+    let degrees = |subset: &[&Judged]| weighted_mean(subset.iter().map(|sample| (sample.judgement.degrees, sample.area)));
+    let judged_where =
+        |is_one: &dyn Fn(&Judgement) -> bool| Vec::from_iter(judged.iter().filter(|sample| is_one(&sample.judgement)));
+    let proving = |fault: RayFault| judged_where(&|judgement| judgement.fault == Some(fault) && judgement.is_proved);
     let spoilt = |fault: RayFault| {
-        let (all, proved) = (those(&|own| own.fault == Some(fault)), proving(fault));
+        let (all, proved) = (judged_where(&|judgement| judgement.fault == Some(fault)), proving(fault));
         let shown = if fault == RayFault::Tilted { &proved } else { &all };
-        let places = Places::of_lines(asset, shown.iter().map(|own| own.stroke));
+        let places = Places::of_lines(asset, shown.iter().map(|sample| sample.stroke));
         Spoilt { proved: share(&proved), share: share(&all), degrees: degrees(shown), places }
     };
-    let (off, heights) = (those(&|own| own.degrees > RIGHT_DEGREES), judged.iter().map(|own| own.judgement.height));
+    let (off, heights) = (judged_where(&|judgement| judgement.degrees > RIGHT_DEGREES), judged.iter().map(|sample| sample.judgement.height));
     let neighbour = spoilt(RayFault::Neighbour);
     RayFaults {
         in_the_open: mean_over(std::slice::from_ref(&neighbour.places), openness),
@@ -89,7 +93,7 @@ pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface
         off: (share(&off), degrees(&off)),
         rise: quantile(heights.clone(), ENCLOSED).max(0.0),
         depth: (-quantile(heights, 1.0 - ENCLOSED)).max(0.0),
-        gap: quantile(proving(RayFault::Neighbour).iter().map(|own| own.judgement.wrong_height), 0.02),
+        gap: quantile(proving(RayFault::Neighbour).iter().map(|sample| sample.judgement.wrong_height), 0.02),
         scale: asset.geometry.stage().scale(),
     }
 }

@@ -5,40 +5,40 @@ use rayon::prelude::*;
 use rustfft::num_complex::Complex32;
 use rustfft::{FftDirection, FftPlanner};
 
-use crate::diagnosis::prepare::grid::{Grid, ROWS_A_JOB};
+use crate::diagnosis::prepare::grid::{Grid, ROWS_PER_JOB};
 
-/// The Fourier transform of a picture of vectors, turned on its side.
+/// The Fourier transform of a picture of vectors, with its rows and columns transposed.
 pub struct Spectrum(Grid<Complex32>);
 
 /// What counts when two pictures are compared.
 #[derive(Clone, Copy)]
 pub enum Emphasis {
-    /// Large shapes. Padding makes a map's islands larger than their layout, which then fits anywhere within them.
-    /// With the fine detail taken out, it fits best in the middle.
+    /// Large shapes count. Padding makes a map's islands larger than their layout, which then fits anywhere within
+    /// them. With the fine detail removed, it fits best in the middle.
     Shapes,
-    /// Every scale alike, which makes the peak sharp.
+    /// Every scale counts equally, which makes the peak sharp.
     Edges,
 }
 
-/// The blur of [`Emphasis::Shapes`] passes waves up to about this many across the picture.
-const SHAPES_A_SIDE: f32 = 16.0;
+/// The blur of [`Emphasis::Shapes`] keeps frequencies up to about this many waves across the picture.
+const SHAPES_PER_SIDE: f32 = 16.0;
 
 impl Spectrum {
     pub fn of(picture: &Grid<Vec2>) -> Self {
         Self(transformed(picture.map(|cell| Complex32::new(cell.x, cell.y)), FftDirection::Forward))
     }
 
-    /// The shift, in cells to the right and down, at which this picture's vectors agree most with the other's. Both
-    /// have one size, and wrap round.
+    /// Returns the shift, in cells to the right and down, at which this picture's vectors agree most with the other's.
+    /// Both pictures must have the same size, and they wrap around.
     pub fn best_shift_onto(&self, other: &Self, emphasis: Emphasis) -> [usize; 2] {
         let [width, height] = self.0.size();
         let product = |x: usize, y: usize| {
             let product = self.0.at(x, y).conj() * other.0.at(x, y);
             let waves = Vec2::new(x.min(width - x) as f32, y.min(height - y) as f32);
             match emphasis {
-                // What passes the blur out there is lost in rounding.
-                Emphasis::Shapes if waves.max_element() > 5.0 * SHAPES_A_SIDE => Complex32::ZERO,
-                Emphasis::Shapes => product * (-waves.length_squared() / SHAPES_A_SIDE.powi(2)).exp(),
+                // At these frequencies, what the blur lets through is lost in rounding.
+                Emphasis::Shapes if waves.max_element() > 5.0 * SHAPES_PER_SIDE => Complex32::ZERO,
+                Emphasis::Shapes => product * (-waves.length_squared() / SHAPES_PER_SIDE.powi(2)).exp(),
                 Emphasis::Edges => product * product.norm_sqr().sqrt().max(f32::MIN_POSITIVE).recip(),
             }
         };
@@ -49,11 +49,11 @@ impl Spectrum {
     }
 }
 
-/// Rows and columns change places.
+/// Returns the two-dimensional Fourier transform of a grid, with its rows and columns transposed.
 fn transformed(mut grid: Grid<Complex32>, direction: FftDirection) -> Grid<Complex32> {
     let transform_rows = |grid: &mut Grid<Complex32>| {
         let fft = FftPlanner::new().plan_fft(grid.width, direction);
-        grid.cells.par_chunks_mut(ROWS_A_JOB * grid.width).for_each(|rows| fft.process(rows));
+        grid.cells.par_chunks_mut(ROWS_PER_JOB * grid.width).for_each(|rows| fft.process(rows));
     };
     transform_rows(&mut grid);
     let mut turned = Grid::from_fn([grid.height, grid.width], |x, y| grid.at(y, x));

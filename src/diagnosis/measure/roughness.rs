@@ -13,13 +13,14 @@ use crate::shading::decode::Surface;
 use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::support::math::mean;
 
-/// Added to each measure, so that what is lost in the rounding of 8 bits counts for little.
+/// This is added to each measurement, so that what is lost in the rounding of 8 bits counts for little.
 const NOISE: f32 = 0.01;
-/// Filtering blurs a step over the first texel. It is measured by carrying each side on from this far in, in texels.
+/// Filtering blurs a step over the first texel, so each side is extrapolated to the edge from two points, which lie
+/// `NEAR` and `FAR` texels inside it.
 const NEAR: f32 = 1.0;
 const FAR: f32 = 2.0;
 
-/// One measure for each crossing.
+/// The size of the kink or the step at each crossing.
 pub struct Roughness(Vec<f32>);
 
 /// The shading normal on one side (0 or 1) of a path, at a share of the way from the edge to the point beside it.
@@ -32,7 +33,7 @@ impl Roughness {
         })
     }
 
-    /// Triangles that are too few texels high count as smooth.
+    /// Measures the step at each crossing. Triangles that are too few texels high count as smooth.
     pub fn of_steps(asset: &Asset, surface: &Surface, crossings: &[Crossing]) -> Self {
         Self::measure(asset, surface, crossings, |shade, texel| {
             let carried_on =
@@ -53,12 +54,12 @@ impl Roughness {
     }
 
     pub fn against(&self, other: &Self) -> Comparison {
-        let savings = || self.0.iter().zip(&other.0).map(|(own, theirs)| ((theirs + NOISE) / (own + NOISE)).ln());
+        let savings = || self.0.iter().zip(&other.0).map(|(first, second)| ((second + NOISE) / (first + NOISE)).ln());
         Comparison { score: savings().collect::<SignedSum>().z_score(), ratio: mean(savings()).exp() }
     }
 }
 
-/// MikkTSpace against the derivative frame.
+/// Compares the steps at the ordinary edges in MikkTSpace with those in the derivative tangent space.
 pub fn frame_steps(asset: &Asset, crossings: &[Crossing], green: Green) -> Comparison {
     let [smooth, faceted] = [TangentSpace::Mikktspace, TangentSpace::Derivative].map(|tangent_space| {
         Roughness::of_steps(

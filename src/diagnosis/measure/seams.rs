@@ -1,4 +1,4 @@
-//! The seam segments under MikkTSpace: which order of the channels closes them, and whether their sides meet at all.
+//! Measures the seam segments in MikkTSpace: which channel order closes them, and whether their sides match at all.
 
 use glam::{FloatExt, Vec2, Vec3};
 use rayon::prelude::*;
@@ -16,7 +16,8 @@ use crate::support::math::{degrees_between, direction, weighted_mean};
 
 /// An edge may open as far as it folds, but closed is likelier, so this share of the opening counts against an order.
 const COST_OF_AN_INTENDED_EDGE: f32 = 0.25;
-/// Added to every cost. Seams that are closed under two orders say nothing, however consistently one is the smaller.
+/// This is added to every cost. A seam that is closed under two channel orders is no evidence for either, however
+/// consistently one of them gives the smaller angle.
 const TRIVIAL_DEGREES: f32 = 1.5;
 
 #[derive(Clone, Copy, Debug)]
@@ -33,8 +34,9 @@ impl SeamOrders {
     }
 }
 
-/// Creases count too: they may open as far as they fold, but not further, backwards or sideways. With `bevels_only`,
-/// only the corners count that lean steeply on both sides, as the bevel strips of a trim sheet do.
+/// Scores the channel orders by how well they close the seams. Intended hard edges count too: they may open as far as
+/// they fold, but not further, backwards or sideways. With `bevels_only`, only the corners that tilt steeply on both
+/// sides count, as the bevel strips of a trim sheet do.
 pub fn seam_orders(asset: &Asset, segments: &[Segment], bevels_only: bool, limits: &EachEdge) -> SeamOrders {
     let is_bevelled = |segment: &Segment| {
         let tilts = |texel: &Vec3| degrees_between(*texel, Vec3::Z) > limits.bevel_tilt * segment.bend;
@@ -48,7 +50,8 @@ pub fn seam_orders(asset: &Asset, segments: &[Segment], bevels_only: bool, limit
         selected.par_iter().with_min_len(64).map(|&segment| (segment, costs_of(asset, &surface, segment))).collect();
     let weight = |segment: &Segment| segment.samples.len() as f32;
     let scores = OrderScores::from_fn(|a, b| {
-        // A lean that has another cause opens a whole edge one way, so on bump or dent each edge counts once.
+        // A tilt that has another cause opens a whole edge in one direction. So when two opposite orders are compared,
+        // which turn bumps into dents, each edge counts only once.
         let groups = costs.chunk_by(|first, second| a == b.opposite() && first.0.edge.sides == second.0.edge.sides);
         let saving =
             |(segment, costs): &(&Segment, [f32; 8])| (costs[b.number()] - costs[a.number()]) * weight(segment);
@@ -58,10 +61,10 @@ pub fn seam_orders(asset: &Asset, segments: &[Segment], bevels_only: bool, limit
     SeamOrders { scores, costs: std::array::from_fn(mean_cost) }
 }
 
-/// For each order of the channels, how badly it fits a segment, as a logarithm.
+/// Returns, for each channel order, how badly it fits a segment, as a logarithm.
 fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
     let (sides, fold) = (Side::both(surface, segment.edge.sides), Fold::of(asset, &segment.edge));
-    // Any lean opens a mirror line as a ridge or a groove would, so there a fold excuses nothing.
+    // Any tilt opens a mirror line as a ridge or a groove would, so a fold excuses no opening there.
     let cost_of_an_intended_edge =
         if segment.edge.breaks.handedness && segment.is_soft() { 1.0 } else { COST_OF_AN_INTENDED_EDGE };
     let mut sums = [Vec2::ZERO; 8];
@@ -75,13 +78,15 @@ fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
             sums[axes.number()] += Vec2::new(cost(sample.read), cost(sample.extrapolated));
         }
     }
-    // The smaller of the two counts: a neighbour that bleeds in often leans the other way, as an inverted map would.
+    // The smaller of the angles as read and as extrapolated counts, because a neighbouring island that bleeds in often
+    // tilts the other way, as an inverted map would.
     sums.map(|sum| (sum.min_element() / segment.samples.len() as f32 + segment.floor + TRIVIAL_DEGREES).ln())
 }
 
-/// Means over some soft UV seams.
+/// Mean values over some smooth UV seams.
 #[derive(Clone, Copy, Debug)]
 pub struct SmoothUvSeams {
+    /// The mean noise floor.
     pub floor: f32,
     pub tilt: f32,
     /// The angle between the sides, with green up and with green down.
@@ -92,33 +97,34 @@ pub fn smooth_uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
     Selection::of(segments, |segment| segment.is_evidence() && segment.is_soft() && segment.edge.breaks.uv)
 }
 
-pub fn smooth_uv_seams(asset: &Asset, cuts: &Selection) -> SmoothUvSeams {
+pub fn smooth_uv_seams(asset: &Asset, uv_seams: &Selection) -> SmoothUvSeams {
     let surface = Surface::standard(&asset.geometry);
     let gaps =
-        [Axes::OPENGL, Axes::DIRECTX].map(|axes| cuts.mean_of(cuts.angles(asset, &surface, |texel| axes.undo(texel))));
+        [Axes::OPENGL, Axes::DIRECTX].map(|axes| uv_seams.mean_of(uv_seams.angles(asset, &surface, |texel| axes.undo(texel))));
     SmoothUvSeams {
-        floor: cuts.mean(|segment| segment.floor),
-        tilt: cuts.mean(|segment| segment.tilt),
+        floor: uv_seams.mean(|segment| segment.floor),
+        tilt: uv_seams.mean(|segment| segment.tilt),
         gaps: gaps.into(),
     }
 }
 
-/// The soft seams that stand out from the map's own detail, at full strength.
+/// The smooth seams that stand out from the map's own detail, at full strength.
 #[derive(Clone, Debug)]
 pub struct OpenSeams {
     pub length: f32,
     pub length_in_texels: f32,
-    /// Of all soft seams.
+    /// The open seams' share of the length of all smooth seams.
     pub share: f32,
-    /// The mean angle, and the part of it that the map's detail explains.
+    /// The mean seam angle.
     pub degrees: f32,
+    /// The part of the mean seam angle that the map's detail explains.
     pub explained: f32,
     /// The share of the smooth seams between this map and another material that is open.
     pub of_joins: f32,
     pub places: Places,
 }
 
-/// Those within one map, and those between it and one of its `neighbours`.
+/// Selects the smooth seams that lie within one map, or between it and one of its `neighbours`.
 pub fn soft_seams<'a>(asset: &Asset, segments: &'a [Segment], neighbours: &[Option<usize>]) -> Selection<'a> {
     Selection::of(segments, |segment| {
         let [a, b] = segment.edge.faces(asset.mesh()).map(|face| asset.material_of(face).map);
@@ -127,7 +133,7 @@ pub fn soft_seams<'a>(asset: &Asset, segments: &'a [Segment], neighbours: &[Opti
     })
 }
 
-/// `angles` are those of the `soft` segments.
+/// Finds the `soft` segments that are open. `angles` has the seam angle of each of them.
 pub fn open_seams(asset: &Asset, soft: &Selection, angles: &[f32], limits: &EachEdge) -> OpenSeams {
     let (surface, mut open) = (Surface::standard(&asset.geometry), Selection(Vec::new()));
     let (mut degrees, mut explained) = (Vec::new(), Vec::new());
@@ -142,7 +148,7 @@ pub fn open_seams(asset: &Asset, soft: &Selection, angles: &[f32], limits: &Each
         }
     }
     let joins =
-        |some: &Selection| some.0.iter().filter(|segment| !segment.is_own).map(|segment| segment.length).sum::<f32>();
+        |selection: &Selection| selection.0.iter().filter(|segment| !segment.is_own).map(|segment| segment.length).sum::<f32>();
     let weighted =
         open.0.iter().enumerate().map(|(i, segment)| (segment.edge, (degrees[i] - explained[i]) * segment.length));
     OpenSeams {

@@ -1,4 +1,4 @@
-//! The map on the mesh with other vertex normals.
+//! Measures how the map fits the mesh when the mesh is given other vertex normals.
 
 use std::sync::Arc;
 
@@ -25,12 +25,13 @@ use crate::shading::geometry::Geometry;
 use crate::shading::settings::Green;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
-/// Means over the UV seams that lie within the map.
+/// Mean values over the UV seams that lie within the map.
 #[derive(Clone, Copy, Debug)]
 pub struct UvSeamStats {
+    /// The mean noise floor.
     pub floor: f32,
     pub tilt: f32,
-    /// The share of the map's hard edges that are no UV seams.
+    /// The share of the map's hard edges that have no UV seam.
     pub uncut_hard_edges: f32,
 }
 
@@ -39,65 +40,69 @@ pub fn uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
 }
 
 pub fn uv_seam_stats(segments: &[Segment]) -> UvSeamStats {
-    let (cuts, hard) =
+    let (uv_seams, hard) =
         (uv_seams_of_the_map(segments), Selection::of(segments, |segment| segment.is_own && !segment.is_soft()));
     UvSeamStats {
-        floor: cuts.mean(|segment| segment.floor),
-        tilt: cuts.mean(|segment| segment.tilt),
+        floor: uv_seams.mean(|segment| segment.floor),
+        tilt: uv_seams.mean(|segment| segment.tilt),
         uncut_hard_edges: hard.mean(|segment| f32::from(segment.shares_hard_texels())),
     }
 }
 
-/// The mean angle at those cuts.
+/// The mean seam angle at the UV seams that lie within the map.
 #[derive(Clone, Copy, Debug)]
 pub struct UvSeamGap {
     pub degrees: f32,
-    /// The part of it that the hard ones make up.
+    /// The part of that angle that comes from UV seams with a hard edge.
     pub of_hard_uv_seams: f32,
 }
 
-/// With the mesh's own normals or those of a rule, and the channels put in an order.
+/// Measures the UV seams with the normals rebuilt by `rule`, or with the mesh's own for `None`. The channel order
+/// `axes` is undone first.
 pub fn uv_seam_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> UvSeamGap {
-    let cuts = Selection(excerpt.segments.iter().collect());
-    let angles = cuts.angles(&excerpt.asset, &Surface::standard(&excerpt.geometry(rule)), |texel| axes.undo(texel));
-    let of_hard = cuts.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_soft() { 0.0 } else { angle });
-    UvSeamGap { of_hard_uv_seams: cuts.mean_of(of_hard), degrees: cuts.mean_of(angles) }
+    let uv_seams = Selection(excerpt.segments.iter().collect());
+    let angles = uv_seams.angles(&excerpt.asset, &Surface::standard(&excerpt.geometry(rule)), |texel| axes.undo(texel));
+    let of_hard = uv_seams.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_soft() { 0.0 } else { angle });
+    UvSeamGap { of_hard_uv_seams: uv_seams.mean_of(of_hard), degrees: uv_seams.mean_of(angles) }
 }
 
-/// The mesh's own normals against others.
+/// A comparison of the mesh's own vertex normals with other ones.
 #[derive(Clone, Debug)]
 pub struct OtherNormals {
-    /// How far the shading is from the flat faces, with its own normals and with the others. A map that was baked
-    /// against smooth normals undoes their curve, so read with them it gives the flat faces back.
+    /// The mean angle between the shading and the flat faces, with the mesh's own normals and with the others. A map
+    /// that was baked against smooth normals undoes their curve, so with those normals it gives the flat faces back.
     pub off_faces: [f32; 2],
+    /// The mesh with the other normals.
     pub mesh: Arc<Geometry>,
     pub places: Places,
 }
 
-/// Each of the two has the order of the channels that suits it. With how rough the ordinary edges are under each.
+/// Compares two sets of vertex normals, each with the channel order that suits it. The second result compares how
+/// visible the ordinary edges are under each.
 pub fn compare_normals(
     asset: &Asset,
     layout: &UvLayout,
-    cuts: &Selection,
+    uv_seams: &Selection,
     crossings: &[Crossing],
     both: [(Arc<Geometry>, Axes); 2],
 ) -> (OtherNormals, Comparison) {
-    let [own, other] = both.each_ref().map(|(geometry, axes)| {
+    let [current, other] = both.each_ref().map(|(geometry, axes)| {
         let (mut in_order, surface) = (asset.clone(), Surface::standard(geometry));
         in_order.maps[layout.map].decoding.axes = *axes;
-        let angles = cuts.angles(asset, &surface, |texel| axes.undo(texel));
+        let angles = uv_seams.angles(asset, &surface, |texel| axes.undo(texel));
         (
             off_the_faces(&in_order, &surface, &layout.points),
             angles,
             Roughness::of_kinks(&in_order, &surface, crossings),
         )
     });
-    let (mesh, places) = (both[1].0.clone(), cuts.places(asset, &own.1, &other.1));
-    (OtherNormals { off_faces: [own.0, other.0], mesh, places }, own.2.against(&other.2))
+    let (mesh, places) = (both[1].0.clone(), uv_seams.places(asset, &current.1, &other.1));
+    (OtherNormals { off_faces: [current.0, other.0], mesh, places }, current.2.against(&other.2))
 }
 
-/// The hard UV seams within a map that open by more than their normals bend: their share of the length of all, and
-/// each weighted by how much. `asset` has the map at full strength.
+/// Finds the UV seams with a hard edge, within one map, that open by more than the angle between their vertex normals.
+/// Returns their share of the length of all such seams, and their edges, weighted by the excess. `asset` must have the
+/// map at full strength.
 pub fn overopened_uv_seams(
     asset: &Asset,
     map: usize,
@@ -114,7 +119,8 @@ pub fn overopened_uv_seams(
     (share, Places::of_edges(asset, excess.filter(|(_, excess)| *excess > 0.0)))
 }
 
-/// With some edges made soft, over the faces that this changes.
+/// Compares the mesh's own normals with those that it has when `edges` are made smooth, over the faces that this
+/// changes.
 pub fn softened(asset: &Asset, layout: &UvLayout, edges: &Places, green: Green, limits: &EachEdge) -> OtherNormals {
     let (mesh, geometry) = (asset.mesh(), &asset.geometry);
     let normals = joined_normals(mesh, &geometry.topology(), &geometry.stage(), edges.region.edges());
@@ -124,7 +130,7 @@ pub fn softened(asset: &Asset, layout: &UvLayout, edges: &Places, green: Green, 
     let points: Vec<Point> =
         layout.points.iter().copied().filter(|point| mesh.corners(point.face).any(has_turned)).collect();
     let off_faces =
-        [geometry, &softened].map(|own| off_the_faces(asset, &Surface::standard(own).with_green(green), &points));
+        [geometry, &softened].map(|candidate| off_the_faces(asset, &Surface::standard(candidate).with_green(green), &points));
     OtherNormals { off_faces, mesh: softened, places: edges.clone() }
 }
 

@@ -1,4 +1,4 @@
-//! Vertex normals that break along an object's UV seams, or along the join of two objects.
+//! Finds vertex normals that are split along an object's UV seams, or along the join of two objects.
 
 use std::sync::Arc;
 
@@ -22,46 +22,49 @@ use crate::support::math::{degrees_between, direction, mean, quantile, steps, we
 
 const SAMPLES: usize = 8;
 
-/// One map as its baker meant it.
+/// One map with its fixes applied, so that it reads as its baker meant it.
 pub struct FixedMap<'a> {
     pub asset: &'a Asset,
     pub surface: Surface,
-    /// The faces that only a new bake can help.
+    /// The faces that only a new bake can fix.
     pub set_aside: &'a HashSet<usize>,
     pub is_bake: bool,
 }
 
-/// One object's cuts, or one join, of which some are hard and stay open under the maps.
+/// The UV seams of one object, or the join of two objects, where some edges are hard and stay open under the maps.
 #[derive(Clone, Debug)]
 pub struct SplitGroup {
-    /// The same twice, for cuts.
+    /// The two objects of a join. For the UV seams of one object, both entries are that object.
     pub objects: [usize; 2],
     pub names: [String; 2],
-    /// The share of its edges that stay open: of all that fold or bend, and of those on a smooth surface.
+    /// The share that stays open, of the group's edges whose faces fold or whose normals differ.
     pub open: f32,
+    /// The share that stays open, of the group's edges that lie on a smooth surface.
     pub open_on_smooth: f32,
-    /// Of the map's lean over all open edges.
+    /// The map's tilt, averaged over all open edges.
     pub tilt: Tilt,
-    /// The open edges that lie on a smooth surface, or under a bake that leans as if they were soft.
+    /// The open edges that lie on a smooth surface, or under a bake that tilts as if they were smooth.
     pub smooth_or_baked_soft: SplitEdges,
-    /// Those that fold no more than is usual for the smooth surface.
+    /// The open edges that fold no more than is usual for the smooth surface.
     pub gentle: SplitEdges,
 }
 
 #[derive(Clone, Debug)]
 pub struct SplitEdges {
     pub length: f32,
-    /// Means: the angle between the normals, and how much of the seam angle would go if they were joined.
+    /// The mean angle between the vertex normals.
     pub bend: f32,
+    /// The mean number of degrees by which the seam angle would fall if the normals were joined.
     pub improvement: f32,
     pub places: Places,
 }
 
-/// A bake's lean about an edge. On one that was soft, it is alike on both sides.
+/// How a bake tilts about an edge. If the edge was smooth when it was baked, the tilt is alike on both sides.
 #[derive(Clone, Copy, Debug)]
 pub struct Tilt {
-    /// The mean square of both sides' leans, and their mean product.
+    /// The mean square of the two sides' tilts.
     pub square: f32,
+    /// The mean product of the two sides' tilts.
     pub product: f32,
 }
 
@@ -70,8 +73,8 @@ impl Tilt {
         self.square > min_degrees.powi(2) && self.product > min_likeness * self.square
     }
 
-    fn over(cuts: &[OpenUvSeam]) -> Self {
-        let baked = || cuts.iter().filter_map(|cut| Some((cut.tilt?, cut.shape.edge.length)));
+    fn over(uv_seams: &[OpenUvSeam]) -> Self {
+        let baked = || uv_seams.iter().filter_map(|seam| Some((seam.tilt?, seam.shape.edge.length)));
         let square = weighted_mean(baked().map(|(tilt, length)| (tilt.square, length)));
         Self { square, product: weighted_mean(baked().map(|(tilt, length)| (tilt.product, length))) }
     }
@@ -81,7 +84,7 @@ impl Tilt {
 struct UvSeamShape {
     edge: Edge,
     fold: Fold,
-    /// How far the soft edges beside it fold, on the flatter side.
+    /// How far the smooth edges beside this one fold, on the flatter side.
     beside: f32,
     is_on_smooth_surface: bool,
 }
@@ -90,11 +93,12 @@ struct UvSeamShape {
 struct OpenUvSeam {
     shape: UvSeamShape,
     improvement: f32,
-    /// `None` unless it lies under a map that may have been baked for these very normals.
+    /// The bake's tilt. It is `None` unless the edge lies under a map that may have been baked for these very normals.
     tilt: Option<Tilt>,
 }
 
-/// `maps` has `None` for a map that cannot be read, or whose own finding has replaced the normals.
+/// Finds the groups of edges with split normals. `maps` has `None` for a map that cannot be read, or whose own finding
+/// has replaced the normals.
 pub fn split_groups(prepared: &PreparedMesh, maps: &[Option<FixedMap>], limits: &EachEdge) -> Vec<SplitGroup> {
     let mesh = prepared.asset.mesh();
     let mut groups: BTreeMap<[usize; 2], Vec<Edge>> = BTreeMap::new();
@@ -124,7 +128,7 @@ fn group(
     limits: &EachEdge,
 ) -> Option<SplitGroup> {
     let asset = &prepared.asset;
-    // A terrain may be cut along a crest, so at a join the steepest soft fold of the two objects counts too.
+    // A terrain may be divided along a crest, so at a join the steepest smooth fold of the two objects counts too.
     let steepest = |k: usize| steepest_soft_fold(asset, objects[k]);
     let elsewhere = if objects[0] == objects[1] { 0.0 } else { steepest(0).min(steepest(1)) };
 
@@ -140,42 +144,42 @@ fn group(
         };
         Some((shape, (fold.bend > limits.hard).then(|| opening(prepared, maps, shape, limits)).flatten()))
     };
-    let cuts: Vec<(UvSeamShape, Option<OpenUvSeam>)> = edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
-    let open = Some(Vec::from_iter(cuts.iter().filter_map(|(_, open)| *open))).filter(|open| !open.is_empty())?;
+    let uv_seams: Vec<(UvSeamShape, Option<OpenUvSeam>)> = edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
+    let open = Some(Vec::from_iter(uv_seams.iter().filter_map(|(_, open)| *open))).filter(|open| !open.is_empty())?;
     let open_share = |counts: fn(&UvSeamShape) -> bool| {
-        let counted = cuts.iter().filter(|(shape, _)| counts(shape));
+        let counted = uv_seams.iter().filter(|(shape, _)| counts(shape));
         weighted_mean(counted.map(|(shape, open)| (f32::from(open.is_some()), shape.edge.length)))
     };
     // On an uneven surface some edges fold more than their neighbours by chance.
-    let on_smooth = open.iter().map(|cut| cut.shape).filter(|shape| shape.is_on_smooth_surface);
+    let on_smooth = open.iter().map(|seam| seam.shape).filter(|shape| shape.is_on_smooth_surface);
     let usual_fold = smooth_limit(quantile(on_smooth.map(|shape| shape.beside), 0.9), limits);
-    let is_gentle = |cut: &OpenUvSeam| cut.shape.is_on_smooth_surface || cut.shape.fold.degrees < usual_fold;
-    let was_soft = |cut: &OpenUvSeam| cut.tilt.is_some_and(|tilt| tilt.is_alike(limits.min_tilt, limits.min_likeness));
+    let is_gentle = |seam: &OpenUvSeam| seam.shape.is_on_smooth_surface || seam.shape.fold.degrees < usual_fold;
+    let was_soft = |seam: &OpenUvSeam| seam.tilt.is_some_and(|tilt| tilt.is_alike(limits.min_tilt, limits.min_likeness));
     Some(SplitGroup {
         objects,
         names: objects.map(|object| asset.mesh().objects[object].name.clone()),
         open: open_share(|_| true),
         open_on_smooth: open_share(|shape| shape.is_on_smooth_surface),
         tilt: Tilt::over(&open),
-        smooth_or_baked_soft: split_edges(asset, &open, |cut| cut.shape.is_on_smooth_surface || was_soft(cut)),
+        smooth_or_baked_soft: split_edges(asset, &open, |seam| seam.shape.is_on_smooth_surface || was_soft(seam)),
         gentle: split_edges(asset, &open, is_gentle),
     })
 }
 
 fn split_edges(asset: &Asset, open: &[OpenUvSeam], counts: impl Fn(&OpenUvSeam) -> bool) -> SplitEdges {
-    let cuts: Vec<OpenUvSeam> = open.iter().copied().filter(counts).collect();
+    let uv_seams: Vec<OpenUvSeam> = open.iter().copied().filter(counts).collect();
     SplitEdges {
-        length: cuts.iter().map(|cut| cut.shape.edge.length).sum(),
-        bend: weighted_mean(cuts.iter().map(|cut| (cut.shape.fold.bend, cut.shape.edge.length))),
-        improvement: weighted_mean(cuts.iter().map(|cut| (cut.improvement, cut.shape.edge.length))),
+        length: uv_seams.iter().map(|seam| seam.shape.edge.length).sum(),
+        bend: weighted_mean(uv_seams.iter().map(|seam| (seam.shape.fold.bend, seam.shape.edge.length))),
+        improvement: weighted_mean(uv_seams.iter().map(|seam| (seam.improvement, seam.shape.edge.length))),
         places: Places::of_edges(
             asset,
-            cuts.iter().map(|cut| (cut.shape.edge, cut.improvement * cut.shape.edge.length)),
+            uv_seams.iter().map(|seam| (seam.shape.edge, seam.improvement * seam.shape.edge.length)),
         ),
     }
 }
 
-/// `None` for a hard edge that the maps close, or that joining the normals would not.
+/// Measures how a hard edge opens. Returns `None` if the maps close it, or if joining the normals would not.
 fn opening(
     prepared: &PreparedMesh,
     maps: &[Option<FixedMap>],
@@ -203,7 +207,7 @@ fn opening(
     let pairs = || normals[0].into_iter().zip(normals[1]);
     let now = Some(mean(pairs().map(|(a, b)| degrees_between(a[1], b[1]))))
         .filter(|&now| now > limits.closed_inside * fold.bend)?;
-    // A tiling map's pattern breaks at a cut either way, so there the step in the normals is what counts.
+    // A tiling map's pattern breaks at a UV seam in any case, so there only the step in the vertex normals counts.
     let improvement = if is_under_a_bake { now - mean(pairs().map(|(a, b)| gap_if_joined(a, b))) } else { fold.bend };
     let tilts = || pairs().map(|(a, b)| Vec2::from([a, b].map(|side| fold.opening(side).across)));
     let tilt = || Tilt {
@@ -217,7 +221,8 @@ fn opening(
     })
 }
 
-/// Each side is a vertex normal and a shading normal. The second turns as the first does.
+/// Returns the seam angle that would remain if the vertex normals were joined. Each side is a vertex normal and a
+/// shading normal, and the shading normal is rotated along with the vertex normal.
 fn gap_if_joined(a: [Vec3; 2], b: [Vec3; 2]) -> f32 {
     let middle = direction(a[0] + b[0]);
     let [a, b] = [a, b].map(|[vertex, shaded]| {
@@ -227,13 +232,13 @@ fn gap_if_joined(a: [Vec3; 2], b: [Vec3; 2]) -> f32 {
     degrees_between(a, b)
 }
 
-/// The mesh with the normals joined across some edges. `None` if one of the `joined` objects is an instance: the copies
-/// of one mesh cannot each have normals of their own.
+/// Returns the mesh with the normals joined across some edges. Returns `None` if one of the `joined` objects is an
+/// instance, because the copies of one mesh cannot each have normals of their own.
 pub fn with_normals_joined(asset: &Asset, places: &[Places], joined: &[usize]) -> Option<Arc<Geometry>> {
     let (mesh, geometry) = (asset.mesh(), &asset.geometry);
     let positions = |object: &Object| &mesh.positions[object.vertices.clone()];
     let copies =
-        |own: usize| mesh.objects.iter().filter(|other| positions(other) == positions(&mesh.objects[own])).count();
+        |object: usize| mesh.objects.iter().filter(|other| positions(other) == positions(&mesh.objects[object])).count();
     if joined.iter().any(|&object| copies(object) > 1) {
         return None;
     }

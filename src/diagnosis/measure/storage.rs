@@ -1,4 +1,4 @@
-//! What storing a map did to it: compression blocks, mip levels, and too few texels.
+//! Measures what storing a map did to it: compression blocks, mip levels, and too few texels.
 
 use glam::{Vec2, Vec3};
 
@@ -14,10 +14,10 @@ use crate::support::math::{degrees_between, direction, mean, share, spread_over}
 const SAMPLES: usize = 20_000;
 /// Steps are capped here, in degrees, so that a few sharp edges that happen to lie between blocks count for little.
 const MAX_STEP: f32 = 8.0;
-/// Smaller mip levels are seen only when the asset is a speck.
+/// Mip levels with fewer texels per side than this are seen only when the asset is a speck on the screen.
 const MIN_MIP_SIDE: usize = 8;
 
-/// The mean angle from one column of texels to the next.
+/// The mean angle from one column of texels to the next, between compression blocks and within them.
 #[derive(Clone, Copy, Debug)]
 pub struct BlockSteps {
     pub between: f32,
@@ -37,13 +37,13 @@ pub fn block_steps(map: &NormalMap, coverage: &Coverage, block: usize) -> BlockS
     BlockSteps { between: step_after(block - 1), within: mean([0, block / 2, block - 2].map(step_after)) }
 }
 
-/// How one of the file's own mip levels departs from what the top level averages to.
+/// How one of the file's own mip levels differs from the true level, which is the top level averaged down.
 #[derive(Clone, Copy, Debug)]
 pub struct MipDrift {
     pub level: usize,
-    /// Between their mean normals.
+    /// The angle between the mean normals of the stored level and the true level.
     pub tilt: f32,
-    /// Texel by texel.
+    /// The mean angle between the stored level and the true level, texel by texel.
     pub difference: f32,
     /// How far the true level is from flat.
     pub detail: f32,

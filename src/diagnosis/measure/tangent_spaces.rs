@@ -1,7 +1,7 @@
-//! How well each candidate for the baker's frames closes the seams.
+//! Measures how well each candidate for the baker's tangent space closes the seams.
 //!
-//! Padding leaves a steep bevel slightly open, and a wrong basis could close it by luck. So each seam is also measured
-//! from just inside the islands, and the smaller angle counts.
+//! Padding leaves a steep bevel slightly open, and a wrong tangent space could close it by luck. So each seam is also
+//! measured from just inside the islands, and the smaller angle counts.
 
 use crate::diagnosis::interpretation::Interpretation;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
@@ -10,17 +10,18 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::settings::{ShadingSettings, TangentSpace};
 
-/// A share of the floor is added before taking logarithms, so that rounding counts for little.
+/// This share of the noise floor is added before taking logarithms, so that rounding counts for little.
 const DAMPING: f32 = 0.25;
 
 #[derive(Clone, Debug, Default)]
 pub struct TangentSpaceFits {
-    /// Of the segments that were measured.
+    /// The total length of the segments that were measured.
     pub length: f32,
+    /// The mean noise floor of those segments.
     pub floor: f32,
-    /// How many segments of equal length would weigh as these do.
+    /// The effective number of observations: how many segments of equal length would carry the same weight as these.
     pub observations: f32,
-    /// One for each candidate.
+    /// One fit for each candidate.
     pub fits: Vec<TangentSpaceFit>,
 }
 
@@ -28,14 +29,14 @@ pub struct TangentSpaceFits {
 pub struct TangentSpaceFit {
     /// The mean seam angle.
     pub degrees: f32,
-    /// Its mean logarithm, in which a few seams that are broken for other reasons count for little.
+    /// The mean logarithm of the seam angle, in which a few seams that are broken for other reasons count for little.
     pub cost: f32,
     /// For each earlier candidate, the standard deviation of the difference in cost.
     pub deviations: Vec<f32>,
 }
 
 impl TangentSpaceFits {
-    /// Zero where nothing was measured.
+    /// Returns a candidate's fit, which is all zero if nothing was measured.
     pub fn of(&self, candidate: usize) -> TangentSpaceFit {
         self.fits.get(candidate).cloned().unwrap_or_default()
     }
@@ -56,22 +57,23 @@ pub fn tangent_space_fits(
     let (mut fits, mut costs) = (Vec::<TangentSpaceFit>::new(), Vec::<Vec<f32>>::new());
     for &shading in candidates {
         let angles = angles_under(asset, &seams, interpretation, shading);
-        let own: Vec<f32> =
+        let segment_costs: Vec<f32> =
             seams.0.iter().zip(&angles).map(|(segment, angle)| (angle + DAMPING * segment.floor).ln()).collect();
-        let cost = seams.mean_of(own.iter().copied());
+        let cost = seams.mean_of(segment_costs.iter().copied());
         let deviation = |(other, fit): (&Vec<f32>, &TangentSpaceFit)| {
-            seams.mean_of(own.iter().zip(other).map(|(a, b)| (a - b - cost + fit.cost).powi(2))).sqrt()
+            seams.mean_of(segment_costs.iter().zip(other).map(|(a, b)| (a - b - cost + fit.cost).powi(2))).sqrt()
         };
         let deviations = costs.iter().zip(&fits).map(deviation).collect();
         fits.push(TangentSpaceFit { degrees: seams.mean_of(angles), cost, deviations });
-        costs.push(own);
+        costs.push(segment_costs);
     }
     let squares: f32 = seams.0.iter().map(|segment| segment.length.powi(2)).sum();
     let (length, floor) = (seams.length(), seams.mean(|segment| segment.floor));
     TangentSpaceFits { length, floor, observations: length.powi(2) / squares.max(f32::MIN_POSITIVE), fits }
 }
 
-/// The seams, and the baked bevels that pass for creases only because MikkTSpace leaves them open.
+/// Selects the seams that can tell tangent spaces apart. They include baked bevels that were taken for intended hard
+/// edges only because MikkTSpace leaves them open.
 fn telling_seams<'a>(
     asset: &Asset,
     segments: &'a [Segment],
@@ -92,15 +94,15 @@ fn telling_seams<'a>(
     seams
 }
 
-/// Each segment's angle. A frame that does not split on a mirror line closes it by being wrong on both sides, so there
-/// it gets no less than MikkTSpace does.
+/// Returns each segment's seam angle under some shading settings. A tangent frame that does not split at a mirror line
+/// closes the line by being wrong on both sides, so its angle there is raised to at least MikkTSpace's.
 pub fn angles_under(
     asset: &Asset,
     seams: &Selection,
     interpretation: &Interpretation,
     shading: ShadingSettings,
 ) -> Vec<f32> {
-    // Without seams no frames need to be computed.
+    // If there are no seams, the tangent frames need not be computed.
     let measured = |seams: &Selection, shading: ShadingSettings| match seams.0[..] {
         [] => Vec::new(),
         _ => seams.angles(asset, &Surface::new(&asset.geometry, shading), |texel| texel),

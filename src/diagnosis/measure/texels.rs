@@ -1,4 +1,4 @@
-//! The texels as vectors: how long they are, and where they point.
+//! Measures the texels as vectors: how long they are, and where they point.
 
 use std::collections::BTreeMap;
 
@@ -28,16 +28,19 @@ const CHUNK: usize = 4096;
 const SAMPLES: usize = 60_000;
 const SAMPLES_OF_TURNS: usize = 40_000;
 const SAMPLES_OF_BACKGROUND: usize = 4000;
-/// How far a background's length is from 1, at least; how far its colour strays; and the share of the rest that are normals.
+/// A background colour decodes to a vector whose length differs from 1 by more than this.
 const MIN_BACKGROUND_ERROR: f32 = 0.5;
+/// A colour counts as the background if no channel differs from it by more than this.
 const BACKGROUND_TOLERANCE: f32 = 0.08;
+/// A background is removed only if more than this share of the other texels are valid normals.
 const MIN_NORMALS_ON_BACKGROUND: f32 = 0.5;
 
-/// The length rule, over every texel that the mesh uses.
+/// The lengths of the vectors, over every texel that the mesh uses.
 #[derive(Clone, Debug)]
 pub struct Lengths {
+    /// The share of the texels that have unit length, to within 5%.
     pub valid_fraction: f32,
-    /// The share of texels in each bin of length, from every eighth texel. It is only drawn.
+    /// The share of texels in each bin of length, from every eighth texel. It is only drawn, and no decision reads it.
     pub histogram: Vec<f32>,
 }
 
@@ -72,9 +75,9 @@ impl Lengths {
 
 /// A sample of the texels that the mesh uses, to try decodings on.
 pub struct Colors {
-    /// Without the blank ones, and without a background of any other colour that is no normal.
+    /// The sampled colours, without black and white ones, and without any other background colour that is not a normal.
     pub sampled: Vec<Vec4>,
-    /// The share that are pure black or white.
+    /// The share of the texels that are pure black or white.
     pub blank: f32,
 }
 
@@ -92,7 +95,8 @@ impl Colors {
     }
 }
 
-/// Leaves are often drawn on green, and old bakes on grey. That shows as one colour that is no normal, among normals.
+/// Removes the background from some colours. Leaves are often drawn on green, and old bakes on grey. Such a background
+/// appears as one colour that is not a normal, among colours that are.
 fn without_background(mut colors: Vec<Vec4>, decoding: Decoding) -> Vec<Vec4> {
     let sample = subsample(&colors, SAMPLES_OF_BACKGROUND);
     let is_far_from_unit = |color: &Vec4| (decoding.vector(*color).length() - 1.0).abs() > MIN_BACKGROUND_ERROR;
@@ -107,22 +111,22 @@ fn without_background(mut colors: Vec<Vec4>, decoding: Decoding) -> Vec<Vec4> {
     colors
 }
 
-/// Of the used texels that are not blank, under one decoding. Each kind of texel is given as a share.
+/// Statistics of the used texels that are not blank, under one decoding. Each kind of texel is given as a share.
 #[derive(Clone, Copy, Debug)]
 pub struct TexelStats {
     pub count: usize,
     pub median: Vec3,
     pub blank: f32,
     pub grey: f32,
-    /// Those that pass the length rule.
+    /// The share of the texels that have unit length, to within 5%.
     pub valid: f32,
-    /// The median length of those that do not.
+    /// The median length of the texels that do not have unit length.
     pub invalid_length: f32,
-    /// With Z above zero.
+    /// The share of the texels whose Z is above zero.
     pub outward: f32,
-    /// With Z further below zero than rounding explains.
+    /// The share of the texels whose Z is further below zero than rounding explains.
     pub inward: f32,
-    /// Those that are not flat.
+    /// The share of the texels that are not flat.
     pub tilted: f32,
 }
 
@@ -148,12 +152,12 @@ impl TexelStats {
     }
 }
 
-/// Shares of the vectors.
+/// The shares of the vectors that point in certain directions.
 #[derive(Clone, Copy, Debug)]
 pub struct Directions {
-    /// Those that point along an axis, for the axis and sign that has the fewest.
+    /// The smallest share that points along any one of the six axis directions.
     pub rarest: f32,
-    /// Those that point close to +Z.
+    /// The share that points close to +Z.
     pub upright: f32,
 }
 
@@ -166,9 +170,9 @@ pub fn directions(vectors: impl Iterator<Item = Vec3> + Clone, limits: &EachTexe
 /// How the map's vectors follow the mesh's normals, over the faces of one UV handedness.
 #[derive(Clone, Copy, Debug)]
 pub struct Covariance {
-    /// Of the map's surface.
+    /// The share of the map's surface that these faces make up.
     pub share: f32,
-    /// The mean of each normal (rows) times its unit vector (columns).
+    /// The mean outer product of the mesh's normal (rows) and the map's unit vector (columns).
     pub matrix: Mat3,
     pub mean_z: f32,
 }
@@ -195,7 +199,7 @@ pub enum TexelKind {
     Any,
     Blank,
     Inward,
-    /// Too short or too long, and not inward.
+    /// A texel that is too short or too long, and does not point inward.
     Invalid,
 }
 
@@ -220,8 +224,8 @@ pub fn faces_on(asset: &Asset, layout: &UvLayout, kind: TexelKind, limits: &Each
     Places::of_faces(asset, faces).within(Stencil::of_texels(map, move |map, texel| kind.holds(map, texel, &limits)))
 }
 
-/// How far texels of a kind turn when Z is rebuilt from X and Y. A turn that is smaller than the step to the next
-/// texel is not counted: filtering between those two shortens the vector as much in any map.
+/// Measures how far texels of a kind turn when Z is rebuilt from X and Y. A turn that is smaller than the step to a
+/// neighbouring texel is not counted, because filtering between the two shortens the vector as much in any map.
 pub fn change_by_rebuilding_z(map: &NormalMap, coverage: &Coverage, kind: TexelKind, limits: &EachTexel) -> Change {
     let (width, total) = (map.raster.width, map.raster.width * map.raster.height);
     let turn = |texel: usize| {
@@ -238,7 +242,7 @@ pub fn change_by_rebuilding_z(map: &NormalMap, coverage: &Coverage, kind: TexelK
     Change::of(&Difference(texels.map(turn).collect()), limits)
 }
 
-/// How far the vectors turn from one decoding to another, under a reading's rule for Z.
+/// Measures how far the vectors turn from one decoding to another, with Z treated as the shading settings ask.
 pub fn change_by_decoding(
     colors: &Colors,
     decodings: [Decoding; 2],

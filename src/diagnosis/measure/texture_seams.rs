@@ -1,4 +1,5 @@
-//! A material's other textures: what each holds on both sides of its soft cuts, and just outside its islands.
+//! Measures a material's textures other than the normal map: what each holds on both sides of the smooth UV seams, and
+//! just outside the islands.
 
 use std::collections::HashSet;
 
@@ -26,24 +27,25 @@ pub struct TextureSeams {
     pub material: String,
     pub extent: Extent,
     pub property: Property,
-    /// The islands' borders at which a plain background begins at once.
+    /// The islands' borders at which a plain background begins without any padding.
     pub bleeding: Contrasts,
-    /// The soft cuts across which it steps while the material stays the same.
+    /// The smooth UV seams across which the texture has a step, although the material stays the same.
     pub stepping: Contrasts,
 }
 
 #[derive(Clone, Debug)]
 pub struct Contrasts {
-    /// Of all borders, or of all soft cuts.
+    /// These edges' share of the length of all borders, or of all smooth UV seams.
     pub share: f32,
     pub length: f32,
-    /// The mean, as a share of the texture's range.
+    /// The mean contrast, as a share of the texture's range.
     pub contrast: f32,
     pub places: Places,
 }
 
 impl Contrasts {
-    /// `found` is among a sample of length `total`, each of whose edges stands for so many.
+    /// Sums up the lines that were `found` in a sample of edges. The sample has the length `total`, and each of its
+    /// edges represents `stands_for` edges of the mesh.
     fn of(asset: &Asset, found: &[(Line, f32)], total: f32, stands_for: f32) -> Self {
         let length: f32 = found.iter().map(|(line, _)| line.length()).sum();
         Self {
@@ -55,7 +57,7 @@ impl Contrasts {
     }
 }
 
-/// One for each of the material's textures that shares the normal map's UVs.
+/// Returns one result for each of the material's textures that shares the normal map's UVs.
 pub fn texture_seams(
     prepared: &PreparedMesh,
     material: usize,
@@ -88,7 +90,7 @@ pub fn texture_seams(
         bleeding: bleeding(asset, texture, borders, limits),
         stepping,
     };
-    textures.iter().zip(stepping(asset, &textures, &outline.cuts, edges, limits)).map(seams).collect()
+    textures.iter().zip(stepping(asset, &textures, &outline.uv_seams, edges, limits)).map(seams).collect()
 }
 
 fn bleeding(asset: &Asset, texture: &Texture, borders: &[[u32; 2]], limits: &EachBorder) -> Contrasts {
@@ -107,15 +109,15 @@ fn bleeding(asset: &Asset, texture: &Texture, borders: &[[u32; 2]], limits: &Eac
     worst.unwrap_or_else(|| Contrasts::of(asset, &[], total, 0.0))
 }
 
-/// One for each texture.
+/// Returns, for each texture, the smooth UV seams across which it has a step.
 fn stepping(
     asset: &Asset,
     textures: &[Texture],
-    cuts: &[Edge],
+    uv_seams: &[Edge],
     edges: &EachEdge,
     limits: &EachBorder,
 ) -> Vec<Contrasts> {
-    let soft: Vec<Edge> = cuts.iter().copied().filter(|edge| bend(asset, edge) < edges.hard).collect();
+    let soft: Vec<Edge> = uv_seams.iter().copied().filter(|edge| bend(asset, edge) < edges.hard).collect();
     let (sample, mut found) = (subsample(&soft, MAX_EDGES), vec![Vec::new(); textures.len()]);
     for edge in &sample {
         let sides = edge.sides.map(|ends| UvSide::of(asset, ends));
@@ -124,7 +126,7 @@ fn stepping(
             let fold = Fold::of(asset, edge).degrees;
             // Parts meet at rims and grooves, and light that was baked into a texture changes there.
             let is_rim = fold > edges.fold_over_neighbours * soft_fold_beside(asset, edge) + limits.rim_margin;
-            // Round a corner one face may well be more occluded, or more worn, than the other.
+            // Around a corner, one face may well be more occluded, or more worn, than the other.
             let is_worn = fold > limits.corner && step.beside > limits.min_step / limits.step_over_beside;
             let is_meant = across.iter().any(|other| other.starts_a_material(step.property, limits));
             lines.extend((!is_rim && !is_worn && !is_meant).then_some((sides[0].line, step.size())));

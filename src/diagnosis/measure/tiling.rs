@@ -1,4 +1,4 @@
-//! How a map repeats: whether the UVs run across its borders, and whether the image goes on there.
+//! Measures how a map repeats: whether the UVs run across its borders, and whether the image is continuous there.
 
 use glam::Vec2;
 
@@ -12,15 +12,17 @@ use crate::support::math::{mean, scatter, steps, weighted_mean};
 
 const MAX_FACES: usize = 20_000;
 const POSITIONS: usize = 600;
-/// Bricks and planks have steps of their own, at even fractions of the map.
+/// The number of even divisions at which inner steps are measured. Bricks and planks have steps of their own, at even
+/// fractions of the map.
 const INNER_LINES: usize = 64;
 
-/// Differences between texels are distances between their vectors. Each pair is for the rows and for the columns.
+/// How a map tiles. The difference between two texels is the distance between their vectors. Each array has the value
+/// for the rows and then the value for the columns.
 #[derive(Clone, Copy, Debug)]
 pub struct Tiling {
     /// The share of the UV area whose faces run across the map's borders. Islands moved by whole tiles do not.
     pub straddling: f32,
-    /// `None` for an image of under eight texels that way.
+    /// The differences at the borders, or `None` if the image has fewer than eight texels in that direction.
     pub borders: [Option<BorderDifferences>; 2],
     pub stripes: [Stripes; 2],
 }
@@ -28,15 +30,17 @@ pub struct Tiling {
 /// Mean differences between two lines of texels.
 #[derive(Clone, Copy, Debug)]
 pub struct BorderDifferences {
-    /// Between neighbours, all over the image and at its borders.
+    /// The difference between neighbouring lines, all over the image.
     pub typical: f32,
+    /// The difference between neighbouring lines, at the image's borders.
     pub outermost: f32,
-    /// Between lines that are three apart, beside the borders and across them.
+    /// The difference between lines that are three apart, beside the borders.
     pub beside: f32,
+    /// The difference between lines that are three apart, across the borders.
     pub across: f32,
 }
 
-/// Mean squared steps from line to line, in which an even lean or a gradient counts for little.
+/// Mean squared steps from one line of texels to the next, in which a uniform tilt or a gradient counts for little.
 #[derive(Clone, Copy, Debug)]
 pub struct Stripes {
     pub of_line_means: f32,
@@ -92,7 +96,8 @@ pub struct BorderStep {
     pub places: Places,
 }
 
-/// `lines` are where that happens. On the preview mesh there are none, and the whole border is measured.
+/// Measures the step along `lines`, where the UVs pass from one tile to the next. The preview mesh has no such lines,
+/// so there the whole border is measured.
 pub fn border_step(asset: &Asset, map: &NormalMap, lines: &[Line], axis: usize) -> BorderStep {
     BorderStep {
         degrees: ragged_step(map, axis, &positions_on(asset, lines, axis), 0.0),
@@ -101,7 +106,7 @@ pub fn border_step(asset: &Asset, map: &NormalMap, lines: &[Line], axis: usize) 
     }
 }
 
-/// The largest step of the same kind that the pattern has anyway.
+/// Returns the largest step that the pattern has away from its border, measured in the same way as [`border_step`].
 pub fn inner_step(asset: &Asset, map: &NormalMap, lines: &[Line], axis: usize) -> f32 {
     let (size, positions) = (map.raster.size()[axis] as f32, positions_on(asset, lines, axis));
     let step_at = |line: f32| ragged_step(map, axis, &positions, line);
@@ -110,7 +115,7 @@ pub fn inner_step(asset: &Asset, map: &NormalMap, lines: &[Line], axis: usize) -
     inner.map(step_at).fold(step_at(2.0) + step_at(size - 2.0), f32::max)
 }
 
-/// Places along the border, as v for `axis` 0 and as u for 1, spread evenly over the lines' length.
+/// Returns positions along the border, as v for `axis` 0 and as u for `axis` 1, spread evenly over the lines' length.
 fn positions_on(asset: &Asset, lines: &[Line], axis: usize) -> Vec<f32> {
     if asset.is_preview_mesh {
         return steps(POSITIONS).collect();
@@ -126,8 +131,8 @@ fn positions_on(asset: &Asset, lines: &[Line], axis: usize) -> Vec<f32> {
     positions
 }
 
-/// How far the lean jumps before the texel column or row `line`, beyond its trend. A jump across the line that is the
-/// same all along it is a groove or a ridge, and is left out.
+/// Returns how far the tilt jumps just before the texel column or row `line`, beyond its trend. A jump across the line
+/// that is the same all along it is a groove or a ridge, and is left out.
 fn ragged_step(map: &NormalMap, axis: usize, positions: &[f32], line: f32) -> f32 {
     let jump = |&position: &f32| {
         let mut at = map.raster.texels_from_uv(Vec2::splat(position));

@@ -1,4 +1,4 @@
-//! Where the map's flat lies, as the X and Y of a vector.
+//! Measures the tilt of a map's flat areas. A tilt is given as the X and Y of a vector.
 
 use glam::{Vec2, Vec3};
 
@@ -8,17 +8,17 @@ use crate::model::normal_map::{Decoding, NormalMap, sample_colors, sample_texels
 use crate::shading::uv_raster::Coverage;
 use crate::support::math::{mean, quantile, subsample};
 
-const PARTS_A_SIDE: usize = 4;
+const PARTS_PER_SIDE: usize = 4;
 const SAMPLES: usize = 20_000;
-const MIN_SAMPLES_A_PART: usize = 100;
+const MIN_SAMPLES_PER_PART: usize = 100;
 const SAMPLES_OF_LENGTHS: usize = 3000;
 
-/// The red and green bytes that hold a lean.
+/// Returns the red and green bytes that encode a tilt.
 pub fn bytes_of(tilt: Vec2) -> [u8; 2] {
     tilt.to_array().map(|c| (c * 127.5 + 128.0) as u8)
 }
 
-/// The commonest lean near flat, with the share of the vectors that hold it.
+/// Returns the commonest tilt near flat, with the share of the vectors that have it.
 pub fn commonest_tilt(vectors: impl Iterator<Item = Vec3> + Clone, limits: &EachTexel) -> Option<(Vec2, f32)> {
     let tilts =
         vectors.clone().filter(|v| v.z > 0.0).map(Vec3::truncate).filter(|tilt| tilt.length() < limits.max_tilt);
@@ -32,22 +32,22 @@ pub fn commonest_tilt(vectors: impl Iterator<Item = Vec3> + Clone, limits: &Each
     best.map(|(count, tilt)| (tilt, count as f32 / vectors.count() as f32))
 }
 
-/// The same outside the islands, which bakers fill with flat.
+/// Returns the commonest tilt outside the islands, where bakers fill the map with the flat normal, and its share.
 pub fn background_tilt(map: &NormalMap, coverage: &Coverage, limits: &EachTexel) -> Option<(Vec2, f32)> {
     let unused = sample_colors(&map.raster, SAMPLES / 2, |texel| !coverage.has(texel));
     commonest_tilt(unused.iter().map(|&color| map.decoding.vector(color)), limits)
 }
 
-/// The median lean of each square of a grid, where the mesh uses enough of it.
+/// Divides the map into a grid, and returns the median tilt of each square that the mesh uses enough of.
 pub fn tilt_by_part(map: &NormalMap, coverage: &Coverage) -> Vec<Vec2> {
     let (width, height) = (map.raster.width, map.raster.height);
-    let mut parts = vec![Vec::new(); PARTS_A_SIDE * PARTS_A_SIDE];
+    let mut parts = vec![Vec::new(); PARTS_PER_SIDE * PARTS_PER_SIDE];
     for texel in sample_texels(&map.raster, SAMPLES).filter(|&texel| coverage.has(texel)) {
-        let (column, row) = (texel % width * PARTS_A_SIDE / width, texel / width * PARTS_A_SIDE / height);
-        parts[row * PARTS_A_SIDE + column].push(map.texel(texel).truncate());
+        let (column, row) = (texel % width * PARTS_PER_SIDE / width, texel / width * PARTS_PER_SIDE / height);
+        parts[row * PARTS_PER_SIDE + column].push(map.texel(texel).truncate());
     }
     let median = |part: &Vec<Vec2>| Vec2::from([0, 1].map(|axis| quantile(part.iter().map(|tilt| tilt[axis]), 0.5)));
-    parts.iter().filter(|part| part.len() > MIN_SAMPLES_A_PART).map(median).collect()
+    parts.iter().filter(|part| part.len() > MIN_SAMPLES_PER_PART).map(median).collect()
 }
 
 /// How far the vectors are from unit length, on average.

@@ -1,4 +1,4 @@
-//! The map on the file's other UV sets.
+//! Measures how the map fits the file's other UV sets.
 
 use glam::Vec2;
 
@@ -15,7 +15,7 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::uv_raster::Coverage;
 
-/// The sets that are on all of these faces, and differ from the one in use.
+/// Returns the UV sets that cover all of these faces, and differ from the one in use.
 pub fn candidates(mesh: &Mesh, faces: &[usize]) -> Vec<usize> {
     let is_candidate = |set: &Vec<Vec2>| {
         let uv = |corner: usize| set[mesh.vertex(corner)];
@@ -25,7 +25,7 @@ pub fn candidates(mesh: &Mesh, faces: &[usize]) -> Vec<usize> {
     (0..mesh.uv_sets.len()).filter(|&set| is_candidate(&mesh.uv_sets[set])).collect()
 }
 
-/// How a map follows the kinks of `asset`, and the score that it was made for its islands.
+/// Returns how well a map follows the kinks of `asset`, and the z-score that it was made for the asset's islands.
 pub fn fit(asset: &Asset, layout: &UvLayout, limits: &EachCell) -> (Alignment, f32) {
     let (map, surface) = (&asset.maps[layout.map], Surface::standard(&asset.geometry));
     let kinks = Kinks::new(asset, &surface, &crossings_of(asset, &surface, &layout.faces));

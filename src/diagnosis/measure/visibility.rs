@@ -23,20 +23,21 @@ pub fn mean_over(places: &[Places], of_place: fn(&Geometry, &Place) -> f32) -> f
     weighted_mean(sample.map(|(region, part)| (of_place(&region.geometry, &region.place(part)), region.weights[part])))
 }
 
-/// As [`openness`], but 0 on the underside that the asset stands on, unless that is all there is of it.
+/// Returns the [`openness`] of a place, or 0 on the underside that the asset stands on. An asset that is nearly flat
+/// has no such underside.
 pub fn visibility(geometry: &Geometry, place: &Place) -> f32 {
     let bottom = -geometry.stage().half_extent.y;
     let is_underside = place.normal.y < -0.95 && place.position.y < bottom + 10.0 * LIFT && bottom < -ROOM;
     if is_underside { 0.0 } else { openness(geometry, place) }
 }
 
-/// From 0 for a buried place to 1 for one in the open, by rays at 45° from its normal.
+/// Returns a value from 0 for a buried place to 1 for one in the open, by casting rays at 45° from its normal.
 pub fn openness(geometry: &Geometry, place: &Place) -> f32 {
-    // Half of all directions is as much as a place in a corner has, and that is seen well enough.
+    // A place in a corner is open in only half of all directions and is still seen well, so half counts as fully open.
     (2.0 * share(rays_from(place).map(|ray| is_free(geometry, place.face, ray)))).min(1.0)
 }
 
-/// 1 if some ray from it leaves the asset upward, and otherwise 0.
+/// Returns 1 if some ray from the place leaves the asset upward, and 0 otherwise.
 pub fn view_of_the_sky(geometry: &Geometry, place: &Place) -> f32 {
     let leaves = |ray: Ray| {
         ray.direction.y > 0.0 && geometry.bvh().cast(&geometry.mesh, ray, |face| face != place.face).is_none()
@@ -53,8 +54,8 @@ fn rays_from(place: &Place) -> impl Iterator<Item = Ray> {
     })
 }
 
-/// A ray that meets the back of a face started inside a solid. The middle of a bent quad may lie under its own surface,
-/// so the face that it starts `from` is passed through.
+/// Whether a ray has free room in front of it. A ray that meets the back of a face started inside a solid. The middle
+/// of a bent quad may lie under its own surface, so the face that the ray starts `from` is ignored.
 fn is_free(geometry: &Geometry, from: usize, ray: Ray) -> bool {
     let mesh = &geometry.mesh;
     geometry.bvh().cast(mesh, ray, |face| face != from).is_none_or(|hit| {

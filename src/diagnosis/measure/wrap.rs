@@ -21,11 +21,12 @@ use crate::support::math::{degrees_between, share};
 #[derive(Clone, Debug)]
 pub struct OutsideUvs {
     pub share: f32,
-    /// Whether that happens in u, and in v.
+    /// Whether the UVs lie outside that range in u, and whether they do in v.
     pub axes: [bool; 2],
     /// The share of that part on which the sampler gives something other than flat.
     pub tilted: f32,
-    /// The share of it on faces that were moved off their twins by whole tiles, as is done for a bake.
+    /// The share of that part whose faces were moved off their mirrored or stacked copies by whole tiles, as is done
+    /// for a bake.
     pub moved_twins: f32,
     pub places: Places,
 }

@@ -18,7 +18,7 @@ impl SignedSum {
         self.count += 1;
     }
 
-    /// It cannot exceed the square root of the number of observations.
+    /// Returns the z-score of the sum. It cannot exceed the square root of the number of observations.
     pub fn z_score(&self) -> f32 {
         if self.squares > 0.0 { (self.sum / self.squares.sqrt()) as f32 } else { 0.0 }
     }
@@ -38,23 +38,24 @@ impl FromIterator<f32> for SignedSum {
     }
 }
 
-/// One figure against another, over many places.
+/// A comparison of two figures, each measured at many places.
 #[derive(Clone, Copy, Debug)]
 pub struct Comparison {
-    /// Positive if the first is the smaller.
+    /// The z-score of the difference, which is positive if the first figure is the smaller.
     pub score: f32,
-    /// The second over the first.
+    /// The second figure divided by the first.
     pub ratio: f32,
 }
 
-/// For each stored channel (a column) and each true axis (a row), the score that the one follows the other.
+/// For each stored channel (a column) and each true axis (a row), the z-score that the channel follows the axis.
 #[derive(Clone, Copy, Debug)]
 pub struct Alignment(pub Mat2);
 
 impl Alignment {
     pub const NONE: Self = Self(Mat2::ZERO);
 
-    /// The z-scores of some products, each laid out as an alignment is.
+    /// Returns the z-scores of the sums of some products. Each product has a column for each channel and a row for each
+    /// axis.
     pub fn of_products(products: impl Iterator<Item = Mat2>) -> Self {
         let mut sums = [SignedSum::default(); 4];
         for product in products {
@@ -63,12 +64,12 @@ impl Alignment {
         Self(Mat2::from_cols_array(&sums.map(|sum| sum.z_score())))
     }
 
-    /// The score that the map follows the axes at all, once its channels are put in this order.
+    /// Returns the z-score that the map follows the axes at all, once this channel order is undone.
     pub fn strength(&self, axes: Axes) -> f32 {
         self.along(axes.meant_from_stored())
     }
 
-    /// The lower of the two channels' scores, once they are put in this order.
+    /// Returns the lower of the two channels' z-scores, once this channel order is undone.
     pub fn weaker_axis(&self, axes: Axes) -> f32 {
         let order = axes.meant_from_stored();
         self.0.x_axis.dot(order.x_axis).min(self.0.y_axis.dot(order.y_axis))
@@ -81,12 +82,12 @@ impl Alignment {
     }
 }
 
-/// For each pair of channel orders, the score that the one is right and not the other.
+/// For each pair of channel orders, the z-score that the first is right rather than the second.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct OrderScores([f32; 28]);
 
 impl OrderScores {
-    /// `favours` is asked once for each pair.
+    /// Builds the scores by calling `favours` once for each pair.
     pub fn from_fn(favours: impl Fn(Axes, Axes) -> f32) -> Self {
         let mut pairs = (0..8).flat_map(|a| (0..a).map(move |b| (Axes::ALL[a], Axes::ALL[b])));
         Self(std::array::from_fn(|_| pairs.next().map_or(0.0, |(a, b)| favours(a, b))))
@@ -100,7 +101,7 @@ impl OrderScores {
         }
     }
 
-    /// Positive for green up, negative for green down.
+    /// Returns the z-score for the green convention: positive for green up, and negative for green down.
     pub fn for_green_up(&self) -> f32 {
         self.favours(Axes::OPENGL, Axes::DIRECTX)
     }

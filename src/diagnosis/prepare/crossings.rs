@@ -1,4 +1,4 @@
-//! Short straight paths across the ordinary edges of a map's faces: those where nothing breaks.
+//! Short straight paths across the ordinary edges of a map's faces, which are the edges that are not seams.
 
 use rustc_hash::FxHashSet;
 
@@ -9,22 +9,24 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::{blend, floor, steps, subsample};
 
-/// With more faces than this, a sample of them stands for all.
+/// If there are more faces than this, only a sample of them is used.
 const MAX_FACES: usize = 8000;
-const PATHS_AN_EDGE: usize = 3;
-/// How far a path reaches to each side, as a share of the lower triangle's height.
+const PATHS_PER_EDGE: usize = 3;
+/// How far a path reaches to each side of the edge, as a share of the smaller of the two triangles' heights.
 const REACH: f32 = 0.3;
 /// Filtering hides whatever happens nearer to the edge than this.
 const MIN_REACH_IN_TEXELS: f32 = 0.7;
 
+/// The paths across one ordinary edge, and the two triangles that meet there.
 pub struct Crossing {
     pub triangles: [usize; 2],
     pub paths: Vec<Path>,
-    /// One texel, as a share of the way from the edge to the points beside it.
+    /// The size of one texel, as a share of the distance from the edge to the points beside it.
     pub texel: f32,
 }
 
-/// For each of the two triangles, its corners' weights at two points.
+/// One path across an edge. For each of the two triangles, it holds the barycentric weights of a point on the edge and
+/// of a point beside it.
 #[derive(Clone, Copy)]
 pub struct Path {
     pub on_edge: [Vec3; 2],
@@ -38,11 +40,12 @@ struct Flank {
     height: f32,
     /// The change of weights over one unit of length, at right angles to the edge.
     inward: Vec3,
-    /// The same in texels.
+    /// The number of texels in one unit of length, at right angles to the edge.
     texels_per_unit: f32,
 }
 
-/// Triangles are numbered as `surface` cuts them. Edges that lie on the same texels count once.
+/// Returns the crossings of the ordinary edges of `faces`. Triangles are numbered as in the triangulation of `surface`.
+/// Edges that lie on the same texels count once.
 pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Crossing> {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
     let (mut seen, mut crossings) = (FxHashSet::default(), Vec::new());
@@ -61,7 +64,7 @@ pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Cr
     crossings
 }
 
-/// Equal for edges that lie on the same texels, whichever way they run and whichever tile they are in.
+/// Returns a key that is equal for edges on the same texels, whichever way they run and whichever tile they are in.
 pub fn texel_key(ends: [Vec2; 2]) -> [i32; 2] {
     let middle = (ends[0] + ends[1]) / 2.0;
     middle.to_array().map(|coordinate| ((coordinate - floor(coordinate) as f32) * 16_384.0 + 0.5) as i32)
@@ -76,7 +79,7 @@ fn crossing(asset: &Asset, surface: &Surface, sides: [[usize; 2]; 2]) -> Option<
         Path { on_edge, beside: [0, 1].map(|k| on_edge[k] + flanks[k].inward * reach) }
     };
     let stays_inside = |path: &Path| path.beside.iter().all(|weights| weights.cmpge(Vec3::splat(-0.05)).all());
-    let paths: Vec<Path> = steps(PATHS_AN_EDGE).map(path).filter(stays_inside).collect();
+    let paths: Vec<Path> = steps(PATHS_PER_EDGE).map(path).filter(stays_inside).collect();
     (!paths.is_empty()).then(|| Crossing { triangles: flanks.map(|flank| flank.triangle), paths, texel: texel / reach })
 }
 

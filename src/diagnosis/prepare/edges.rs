@@ -1,5 +1,5 @@
-//! The kind of each seam edge: a crease that the artist meant, or one of four kinds of seam. It is the same under
-//! every reading.
+//! Classifies each seam edge as an intended hard edge or as one of four kinds of seam. The result does not depend on
+//! the shading settings.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -18,7 +18,7 @@ use crate::support::math::{degrees_between, direction, mean, steps, subsample};
 
 const SAMPLES: usize = 4;
 const SAMPLES_OF_MANY_EDGES: usize = 16;
-/// Of more edges, a sample stands for all.
+/// If there are more edges than this, only a sample of them is measured.
 const MAX_EDGES: usize = 3000;
 
 choice! {
@@ -62,9 +62,9 @@ impl AsRef<Edge> for SeamEdge {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SeamFigures {
-    /// Over every seam edge, creases included.
+    /// The figures over every seam edge, including intended hard edges.
     pub all: SeamStats,
-    /// Without creases: the figures that people are shown.
+    /// The figures without intended hard edges. These are the ones that the user sees.
     pub open: SeamStats,
 }
 
@@ -77,8 +77,9 @@ impl SeamFigures {
         }
     }
 
-    /// Exact for a few thousand edges. Of more it takes a sample, with a few points on each. The open seams are sampled
-    /// apart, so that a few are not lost among many creases.
+    /// Measures the figures exactly for up to a few thousand edges. With more, it takes a sample of the edges, with a
+    /// few points on each. The open seams are sampled separately, so that a few of them are not lost among many
+    /// intended hard edges.
     pub fn estimated(asset: &Asset, surface: &Surface, seams: &[SeamEdge]) -> Self {
         let of_sample = |seams: &[SeamEdge]| {
             let points = if seams.len() > MAX_EDGES { SAMPLES_OF_MANY_EDGES } else { usize::MAX };
@@ -92,12 +93,14 @@ impl SeamFigures {
     }
 }
 
-/// Every seam edge with its kind. The asset keeps the answer, so the overlays, the probe and the repairs share it.
+/// Returns every seam edge with its kind. The asset caches the result, so the overlays, the probe and the repairs share
+/// it.
 pub fn all_seams_of(asset: &Asset) -> Vec<SeamEdge> {
     classified(asset, &DEFAULT_THRESHOLDS.each_edge)
 }
 
-/// Those with `map` on either side; with `None`, those with any map, or all if the asset has no map.
+/// Returns the seam edges with `map` on either side. For `None`, it returns those with any map, or all of them if the
+/// asset has no map.
 pub fn seams_of(asset: &Asset, map: Option<usize>) -> Vec<SeamEdge> {
     all_seams_of(asset).into_iter().filter(|seam| touches(asset, &seam.edge, map)).collect()
 }
@@ -108,7 +111,7 @@ pub fn classified(asset: &Asset, limits: &EachEdge) -> Vec<SeamEdge> {
     edges.iter().zip(intended_edges.iter()).map(|(&edge, &is_intended)| SeamEdge::new(edge, is_intended)).collect()
 }
 
-/// One map's edges alone, once a remedy has changed that map.
+/// Classifies one map's seam edges again, after a fix has changed that map.
 pub fn reclassified(asset: &Asset, map: usize, limits: &EachEdge) -> Vec<SeamEdge> {
     let mut edges = asset.geometry.topology().seams.clone();
     edges.retain(|edge| touches(asset, edge, Some(map)));
@@ -126,7 +129,8 @@ struct Classifier<'a> {
     asset: &'a Asset,
     surface: Surface,
     limits: &'a EachEdge,
-    /// For each map. A bevel stays a bevel when its channels are mixed up, so they are first put in order.
+    /// The best channel orders for each map. A bevel is still a bevel when its channels are mixed up, so they are put
+    /// in order before an edge is classified.
     orders: Vec<Orders>,
 }
 
@@ -134,7 +138,8 @@ struct Classifier<'a> {
 #[derive(Clone, Copy, Default)]
 struct Orders {
     on_hard_edges: Axes,
-    /// OpenGL or DirectX only: with both signs free, a soft seam that opens the wrong way would pass for a crease.
+    /// This is only ever OpenGL or DirectX. If both signs were free, a smooth seam that opens the wrong way would be
+    /// taken for an intended hard edge.
     on_soft_edges: Axes,
 }
 
@@ -148,7 +153,8 @@ impl Classifier<'_> {
         }
     }
 
-    /// Normals that break where the faces fold no more than their soft neighbours are a fault, not a crease.
+    /// Whether the faces really fold at a hard edge. Normals that are split where the faces fold no more than at the
+    /// smooth edges nearby are a fault, not an intended hard edge.
     fn is_real_fold(&self, edge: &Edge, fold: &Fold) -> bool {
         let (mesh, topology, limits) = (self.asset.mesh(), self.asset.geometry.topology(), self.limits);
         let corners = edge.faces(mesh).into_iter().flat_map(|face| mesh.corners(face));
@@ -158,7 +164,8 @@ impl Classifier<'_> {
             || (follows_normals && neighbours.all(|soft| fold.degrees > limits.fold_over_neighbours * soft))
     }
 
-    /// Whether the map holds a bevel that closes a hard edge. Sides that share texels close only a little way in.
+    /// Whether the map holds a bevel that closes a hard edge. If the two sides share texels, the edge cannot close on
+    /// the line itself, so it is measured a little way into the faces.
     fn is_rounded(&self, edge: &Edge, bend: f32) -> bool {
         if !edge.breaks.uv {
             let sides = Side::both(&self.surface, edge.sides);
@@ -168,7 +175,7 @@ impl Classifier<'_> {
         mean(normals.into_iter().map(|[a, b]| degrees_between(a, b))) < self.limits.closed * bend
     }
 
-    /// Whether the map opens a soft edge the way that its faces fold.
+    /// Whether the map opens a smooth edge in the direction in which its faces fold.
     fn is_sharpened(&self, edge: &Edge, fold: &Fold) -> bool {
         let (normals, limits) = (self.normals_along(edge, |orders| orders.on_soft_edges), self.limits);
         let opening = mean(normals.iter().map(|&pair| fold.opening(pair).across));
@@ -187,7 +194,7 @@ impl Classifier<'_> {
     }
 }
 
-/// For each map, the channel orders that leave the least of its edges' openings unexplained by their folds.
+/// Returns, for each map, the channel orders under which the folds of its edges best explain how those edges open.
 fn best_orders(asset: &Asset, surface: &Surface, edges: &[Edge]) -> Vec<Orders> {
     let mut costs = vec![[0.0_f32; 8]; asset.maps.len()];
     for edge in &subsample(edges, MAX_EDGES) {

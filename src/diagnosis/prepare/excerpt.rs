@@ -1,5 +1,5 @@
-//! A sample of a map's UV seams, on a small mesh of only the faces round them. Other vertex normals can be tried on it
-//! without rebuilding those of the whole asset, and give the same frames along the cuts.
+//! A sample of a map's UV seams, on a small mesh of only the faces around them. Other vertex normals can be tried on it
+//! without rebuilding those of the whole asset, and they give the same tangent frames along the UV seams.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -15,33 +15,33 @@ use crate::support::memo::Memo;
 const MAX_SEGMENTS: usize = 300;
 
 pub struct Excerpt {
-    /// With the small mesh.
+    /// The asset with the small mesh in place of its own.
     pub asset: Asset,
-    /// Their edges are given by that mesh's corners.
+    /// The sampled segments. Their edges refer to the corners of the small mesh.
     pub segments: Vec<Segment>,
     resmoothed: Memo<Smoothing, Arc<Geometry>>,
 }
 
 impl Excerpt {
-    pub fn around(asset: &Asset, cuts: &Selection) -> Self {
-        let mut segments: Vec<Segment> = subsample(&cuts.0, MAX_SEGMENTS).into_iter().cloned().collect();
+    pub fn around(asset: &Asset, uv_seams: &Selection) -> Self {
+        let mut segments: Vec<Segment> = subsample(&uv_seams.0, MAX_SEGMENTS).into_iter().cloned().collect();
         let faces = faces_around(asset, segments.iter().flat_map(|segment| segment.edge.sides).flatten());
         let (whole, small) = (asset.mesh(), asset.mesh().excerpt(&faces));
         for corner in segments.iter_mut().flat_map(|segment| segment.edge.sides.as_flattened_mut()) {
             let face = whole.face_of(*corner as usize);
-            *corner = *corner - whole.face_starts[face] + small.face_starts[faces.partition_point(|&own| own < face)];
+            *corner = *corner - whole.face_starts[face] + small.face_starts[faces.partition_point(|&other| other < face)];
         }
         Self { asset: asset.with_geometry(Geometry::new(small)), segments, resmoothed: Memo::default() }
     }
 
-    /// The small mesh with its own normals, or with those of a rule.
+    /// Returns the small mesh with its normals rebuilt by `rule`, or with its own normals for `None`.
     pub fn geometry(&self, rule: Option<Smoothing>) -> Arc<Geometry> {
-        let own = &self.asset.geometry;
-        rule.map_or(own.clone(), |rule| Arc::unwrap_or_clone(self.resmoothed.get(rule, || own.resmoothed(rule))))
+        let original = &self.asset.geometry;
+        rule.map_or(original.clone(), |rule| Arc::unwrap_or_clone(self.resmoothed.get(rule, || original.resmoothed(rule))))
     }
 }
 
-/// The faces that hang together round the points of some corners, sorted.
+/// Returns the connected faces around the positions of some corners, sorted.
 fn faces_around(asset: &Asset, corners: impl Iterator<Item = u32>) -> Vec<usize> {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
     let mut seen = HashSet::new();

@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use crate::support::math::spread_over;
 
-/// A small map is then one job, which is not worth handing to another thread.
-pub const ROWS_A_JOB: usize = 256;
+/// The fewest rows in a parallel job. A small map is then a single job, since it is not worth handing to another
+/// thread.
+pub const ROWS_PER_JOB: usize = 256;
 
 /// A small image, top row first.
 #[derive(Clone)]
@@ -22,7 +23,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
     pub fn from_fn([width, height]: [usize; 2], cell: impl Fn(usize, usize) -> T + Sync) -> Self {
         let first = (width * height > 0).then(|| cell(0, 0));
         let mut cells = first.map_or_else(Vec::new, |first| vec![first; width * height]);
-        cells.par_chunks_mut(width.max(1)).with_min_len(ROWS_A_JOB).enumerate().for_each(|(y, row)| {
+        cells.par_chunks_mut(width.max(1)).with_min_len(ROWS_PER_JOB).enumerate().for_each(|(y, row)| {
             for (x, place) in row.iter_mut().enumerate() {
                 *place = cell(x, y);
             }
@@ -30,7 +31,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
         Self { width, height, cells }
     }
 
-    /// Each cell is `change` of this grid's.
+    /// Returns a grid with `change` applied to each cell.
     pub fn map<U>(&self, change: impl Fn(T) -> U) -> Grid<U> {
         Grid { width: self.width, height: self.height, cells: self.cells.iter().map(|&cell| change(cell)).collect() }
     }
@@ -44,7 +45,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
         self.cells[y * self.width + x]
     }
 
-    /// The cells to the left, to the right, above and below. The grid wraps round.
+    /// Returns the cells to the left, to the right, above and below. The grid wraps around at its borders.
     #[inline(always)]
     pub fn around(&self, x: usize, y: usize) -> [T; 4] {
         let before = |at: usize, size: usize| if at == 0 { size - 1 } else { at - 1 };
@@ -57,7 +58,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
         ]
     }
 
-    /// Each cell is `merge` of four.
+    /// Returns a grid of half the width and height, in which each cell is the `merge` of four.
     pub fn halved(&self, merge: impl Fn([T; 4]) -> T + Sync) -> Self {
         Self::from_fn([self.width / 2, self.height / 2], |x, y| {
             let (x, y) = (2 * x, 2 * y);
@@ -65,7 +66,7 @@ impl<T: Copy + Send + Sync> Grid<T> {
         })
     }
 
-    /// About `count` cells, spread evenly and without pattern.
+    /// Returns the columns and rows of about `count` cells, spread evenly and without a regular pattern.
     pub fn sample(&self, count: usize) -> impl Iterator<Item = [usize; 2]> {
         spread_over(self.cells.len(), count).map(|cell| self.place_of(cell))
     }
@@ -77,7 +78,8 @@ impl<T: Copy + Send + Sync> Grid<T> {
 }
 
 impl<T: Copy + Send + Sync + Default + Add<Output = T> + Mul<f32, Output = T>> Grid<T> {
-    /// Averages an image down to `size`, which must not be larger. `read` fills a row, given its first texel's number.
+    /// Averages an image of the size `image` down to `size`, which must not be larger. `read` fills a row of texels,
+    /// given the index of its first texel.
     pub fn averaged(
         image: [usize; 2],
         size: [usize; 2],
@@ -88,7 +90,7 @@ impl<T: Copy + Send + Sync + Default + Add<Output = T> + Mul<f32, Output = T>> G
         let columns: Vec<std::ops::Range<usize>> = (0..size[0]).map(|x| span(x, 0)).collect();
         let mut cells = vec![T::default(); size[0] * size[1]];
         let new_buffer = || vec![Vec4::ZERO; image[0]];
-        let jobs = cells.par_chunks_mut(size[0]).with_min_len((ROWS_A_JOB * size[1] / image[1]).max(1));
+        let jobs = cells.par_chunks_mut(size[0]).with_min_len((ROWS_PER_JOB * size[1] / image[1]).max(1));
         jobs.enumerate().for_each_init(new_buffer, |texels, (y, row)| {
             let rows = span(y, 1);
             for source in rows.clone() {

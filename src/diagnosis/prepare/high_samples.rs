@@ -1,4 +1,4 @@
-//! A sample of a map's texels, each with what the high-poly is there.
+//! A sample of a map's texels, each with the high-poly's normals at that place.
 
 use std::sync::Arc;
 
@@ -16,28 +16,29 @@ const SAMPLES: f32 = 20_000.0;
 pub struct Sample {
     pub texel: usize,
     pub weights: Vec3,
-    /// The normals that a right bake may have. The first two are those of Seamscope's own ray, with and without floaters.
+    /// The normals that a correct bake may have here. The first two come from Seamscope's own ray, with and without
+    /// floaters.
     pub truths: Vec<Vec3>,
 }
 
 pub struct SampledTriangle {
     pub in_texels: TexelTriangle,
-    /// Of the surface that each sample stands for, in stage space.
+    /// The surface area that each sample represents, in stage space.
     pub area: f32,
     pub samples: Vec<Sample>,
 }
 
 pub struct HighSamples {
     pub tracer: Arc<Tracer>,
-    /// The mesh that it is traced from.
+    /// The low-poly surface that the rays start from.
     pub surface: Surface,
     pub triangles: Vec<SampledTriangle>,
-    /// In texels.
+    /// The distance between samples, in texels.
     pub spacing: usize,
 }
 
 impl Sample {
-    /// From the nearest normal that a right bake may have.
+    /// Returns the angle between `normal` and the nearest normal that a correct bake may have.
     pub fn degrees_from(&self, normal: Vec3) -> f32 {
         let nearest = self.truths.iter().max_by(|a, b| a.dot(normal).total_cmp(&b.dot(normal)));
         nearest.map_or(0.0, |&truth| degrees_between(truth, normal))
@@ -45,7 +46,7 @@ impl Sample {
 }
 
 impl HighSamples {
-    /// `tracer` must have been made for the surface's mesh and cut.
+    /// Samples one map. `tracer` must have been made for the surface's mesh and triangulation.
     pub fn new(asset: &Asset, surface: &Surface, tracer: &Arc<Tracer>, map: usize) -> Self {
         let (layout, size) = (Layout::new(asset, &surface.cut, map), asset.maps[map].raster.size());
         let texels_of = |triangle: &TexelTriangle| uv_determinant(triangle.corners).abs() / 2.0;
@@ -70,20 +71,20 @@ impl HighSamples {
         Self { tracer: tracer.clone(), surface: surface.clone(), triangles, spacing }
     }
 
-    /// `measure` of each sample, on a surface that has the same faces but may cut them otherwise.
+    /// Applies `measure` to each sample, on a surface that has the same faces but may triangulate them differently.
     pub fn each<T: Send>(
         &self,
         surface: &Surface,
         measure: impl Fn(&SampledTriangle, &Sample, &Patch, Vec3) -> T + Sync,
     ) -> Vec<T> {
         let of_triangle = |sampled: &SampledTriangle| -> Vec<T> {
-            let (own, patch) =
+            let (traced_patch, patch) =
                 (self.surface.patch(sampled.in_texels.triangle), surface.patch(sampled.in_texels.triangle));
             let of_sample = |sample: &Sample| {
-                if own.uvs == patch.uvs {
+                if traced_patch.uvs == patch.uvs {
                     return measure(sampled, sample, &patch, sample.weights);
                 }
-                let (triangle, weights) = surface.locate(patch.face, blend(own.uvs, sample.weights));
+                let (triangle, weights) = surface.locate(patch.face, blend(traced_patch.uvs, sample.weights));
                 measure(sampled, sample, &surface.patch(triangle), weights)
             };
             sampled.samples.iter().map(of_sample).collect()
@@ -91,7 +92,8 @@ impl HighSamples {
         self.triangles.par_iter().flat_map_iter(of_triangle).collect()
     }
 
-    /// For each sample, the angle between what is shaded and the high-poly's normal, and its area.
+    /// Returns, for each sample, the angle between the shading normal and the high-poly's normal, and the sample's
+    /// area.
     fn errors(&self, asset: &Asset, surface: &Surface) -> Vec<(f32, f32)> {
         self.each(surface, |sampled, sample, patch, weights| {
             let shaded = asset.shade(patch, weights, surface.shading);
@@ -104,7 +106,8 @@ impl HighSamples {
     }
 }
 
-/// The mean angle between what a reader shades and the high-poly's normal, over all maps. `None` without either.
+/// Returns the mean angle between the shading normals and the high-poly's normals, over all maps. It is `None` if the
+/// asset has no high-poly or no map.
 pub fn error_from_high_poly(asset: &Asset, surface: &Surface) -> Option<f32> {
     let high = asset.high.as_ref().filter(|_| !asset.maps.is_empty())?;
     let tracer = Arc::new(Tracer::new(&asset.geometry, surface.shading.diagonal, high));

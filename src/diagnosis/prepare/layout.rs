@@ -8,15 +8,15 @@ use crate::shading::tangents::FrameInputs;
 use crate::shading::uv_raster::{Coverage, Layout};
 use crate::support::in_parallel;
 
-/// Enough to measure an effect on a hundredth of the map's surface to within a sixth.
+/// This many points are enough to measure an effect that covers 1% of the map's surface, to within a sixth of its size.
 const POINTS: usize = 4000;
 
 pub struct UvLayout {
     pub map: usize,
-    /// Those that have UVs.
+    /// The faces that use this map and have UVs.
     pub faces: Vec<usize>,
     pub extent: Extent,
-    /// Spread evenly over its faces.
+    /// Sample points, spread evenly over the faces.
     pub points: Vec<Point>,
     /// The seam edges with this map on either side.
     pub seams: Vec<SeamEdge>,
@@ -38,12 +38,12 @@ impl UvLayout {
                 members[map].1.push(*seam);
             }
         }
-        let cut = asset.geometry.triangulation(Diagonal::default());
+        let triangulation = asset.geometry.triangulation(Diagonal::default());
         in_parallel::each(members.into_iter().enumerate().collect(), usize::MAX, |(map, (faces, seams))| Self {
             map,
             extent: areas.extent(&faces),
             points: areas.points_on(asset, &faces, POINTS),
-            coverage: Coverage::of_layout(&Layout::of_faces(asset, &cut, map, &faces)),
+            coverage: Coverage::of_layout(&Layout::of_faces(asset, &triangulation, map, &faces)),
             faces,
             seams,
         })

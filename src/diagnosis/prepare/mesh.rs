@@ -1,4 +1,4 @@
-//! A whole asset under one reading, with what is shared among its maps.
+//! A whole asset under one choice of shading settings, with the data that its maps share.
 
 use std::sync::{Arc, OnceLock};
 
@@ -23,12 +23,12 @@ use crate::support::progress::Progress;
 
 pub struct PreparedMesh {
     pub asset: Asset,
-    /// The mesh under the chosen reading.
+    /// The mesh under the chosen shading settings.
     pub surface: Surface,
     pub areas: Areas,
     /// The seam edges with a map on either side, or all of them if the asset has no map.
     pub seams: Vec<SeamEdge>,
-    /// One for each map.
+    /// One UV layout for each map.
     pub layouts: Vec<UvLayout>,
     pub textures: TextureCache,
     tracer: Memo<(), Tracer>,
@@ -53,15 +53,15 @@ impl PreparedMesh {
         Ok(Self { asset, surface, areas, seams, layouts, textures, tracer, angles, outlines, resmoothed, on_uv_sets })
     }
 
-    /// Each of [`Self::seams`] with its mean angle under the chosen reading.
+    /// Returns each of [`Self::seams`] with its mean seam angle under the chosen shading settings.
     pub fn measured_seams(&self) -> impl Iterator<Item = (&SeamEdge, &f32)> + Clone {
         self.seams.iter().zip(self.angles.get_or_init(|| seam_angles(&self.asset, &self.surface, &self.seams)))
     }
 
-    /// The figures of the seams that have `map` on either side; with `None`, of all.
+    /// Returns the figures of the seams that have `map` on either side, or of all seams for `None`.
     pub fn figures(&self, map: Option<usize>) -> SeamFigures {
-        let own = Vec::from_iter(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)));
-        SeamFigures::of(own.into_iter())
+        let seams_of_map = Vec::from_iter(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)));
+        SeamFigures::of(seams_of_map.into_iter())
     }
 
     pub fn tracer(&self) -> Arc<Tracer> {
@@ -78,14 +78,14 @@ impl PreparedMesh {
         Arc::unwrap_or_clone(self.resmoothed.get(rule, || self.asset.geometry.resmoothed(rule)))
     }
 
-    /// The mesh with every face on another of the file's UV sets.
+    /// Returns the mesh with every face switched to another of the file's UV sets.
     pub fn on_uv_set(&self, set: usize) -> Arc<Geometry> {
         let mesh = self.asset.mesh();
         let moved = || Geometry::new(Mesh { uvs: mesh.uv_sets[set].clone(), ..mesh.clone() });
         Arc::unwrap_or_clone(self.on_uv_sets.get(set, moved))
     }
 
-    /// Some faces, each weighted by its area.
+    /// Returns a set of faces in which each face is weighted by its area.
     pub fn face_set(&self, faces: impl IntoIterator<Item = usize>) -> FaceSet {
         let weighted: Vec<(usize, f32)> = faces.into_iter().map(|face| (face, self.areas.of_faces[face])).collect();
         let share = self.areas.share(weighted.iter().map(|(face, _)| *face));
@@ -95,7 +95,7 @@ impl PreparedMesh {
 
 #[derive(Clone, Debug)]
 pub struct FaceSet {
-    /// Of the asset's surface.
+    /// The share of the asset's surface that the faces make up.
     pub share: f32,
     pub places: Places,
 }

@@ -1,4 +1,4 @@
-//! The first stage of a diagnosis: what several measurements share. Each part is computed once.
+//! The first stage of a diagnosis, which prepares the data that several measurements share. Each part is computed once.
 
 pub mod crossings;
 pub mod edges;

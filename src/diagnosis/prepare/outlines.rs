@@ -8,16 +8,16 @@ use crate::shading::asset::Asset;
 
 #[derive(Clone, Default)]
 pub struct Outline {
-    /// Of the material's faces, in stage space.
+    /// The area of the material's faces, in stage space.
     pub area: f32,
-    /// The sides of its UV seams, and its open edges.
+    /// The sides of the material's UV seams, and its open edges, each as two corners.
     pub borders: Vec<[u32; 2]>,
-    /// The cuts with this material on both sides.
-    pub cuts: Vec<Edge>,
+    /// The UV seams with this material on both sides.
+    pub uv_seams: Vec<Edge>,
 }
 
 impl Outline {
-    /// One for each material. Faces without usable UVs are left out.
+    /// Returns one outline for each material. Faces without usable UVs are left out.
     pub fn all(asset: &Asset, areas: &Areas) -> Vec<Self> {
         let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
         let material = |face: usize| mesh.face_materials[face] as usize;
@@ -33,20 +33,20 @@ impl Outline {
         for edge in topology.seams.iter().filter(|edge| edge.breaks.uv) {
             let [a, b] = edge.faces(mesh);
             let is_inner = material(a) == material(b) && is_usable(a) && is_usable(b);
-            outlines[material(a)].cuts.extend(is_inner.then_some(*edge));
+            outlines[material(a)].uv_seams.extend(is_inner.then_some(*edge));
         }
         outlines
     }
 }
 
-/// Both sides of the UV seams among `seams`, and then the open edges of `faces`, each as its two corners.
+/// Returns both sides of the UV seams among `seams`, and then the open edges of `faces`, each as its two corners.
 pub fn island_borders<'a>(
     asset: &Asset,
     seams: impl Iterator<Item = &'a Edge>,
     faces: impl Iterator<Item = usize>,
 ) -> Vec<[u32; 2]> {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
-    let cuts = seams.filter(|edge| edge.breaks.uv).flat_map(|edge| edge.sides);
+    let seam_sides = seams.filter(|edge| edge.breaks.uv).flat_map(|edge| edge.sides);
     let open = faces.flat_map(|face| mesh.corners(face)).filter(|&corner| topology.across[corner] == NONE);
-    cuts.chain(open.map(|corner| [corner as u32, mesh.next(corner) as u32])).collect()
+    seam_sides.chain(open.map(|corner| [corner as u32, mesh.next(corner) as u32])).collect()
 }

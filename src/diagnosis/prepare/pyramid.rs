@@ -6,15 +6,16 @@ use super::grid::Grid;
 use crate::model::normal_map::NormalMap;
 use crate::shading::uv_raster::Coverage;
 
-/// The finest scale. A larger map is averaged down to it, which also lifts gentle detail above its rounding.
-const MAX_CELLS_A_SIDE: usize = 1024;
-const MIN_CELLS_A_SIDE: usize = 32;
-/// Slopes are capped here, at about 66°, where they grow without bound.
+/// The size of the finest level. A larger map is averaged down to it, which also lifts gentle detail above the rounding
+/// noise.
+const MAX_CELLS_PER_SIDE: usize = 1024;
+const MIN_CELLS_PER_SIDE: usize = 32;
+/// Z is raised to at least this, a tilt of about 66°, because slopes grow without bound as Z nears zero.
 const MIN_Z: f32 = 0.4;
 
 /// The map at one scale.
 pub struct Level {
-    /// X and Y over Z.
+    /// The slope of each cell: X and Y divided by Z.
     pub slopes: Grid<Vec2>,
     /// Whether the mesh uses the whole cell.
     pub is_used: Grid<bool>,
@@ -36,13 +37,13 @@ impl Level {
     }
 }
 
-/// The finest level first. There is always one.
+/// A map at several scales, the finest first. There is always at least one level.
 pub struct Pyramid(pub Vec<Level>);
 
 impl Pyramid {
     pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
         let image = [map.raster.width, map.raster.height];
-        let step = image[0].max(image[1]).div_ceil(MAX_CELLS_A_SIDE);
+        let step = image[0].max(image[1]).div_ceil(MAX_CELLS_PER_SIDE);
         let size = image.map(|side| (side / step).max(1));
         let slope = |texel: Vec4| Vec2::new(texel.x, texel.y) / texel.z.max(MIN_Z);
         let [columns, rows]: [Vec<[usize; 2]>; 2] = [0, 1].map(|axis| {
@@ -62,7 +63,7 @@ impl Pyramid {
             is_used: Grid::from_fn(size, is_used),
         }];
         while let Some(last) =
-            levels.last().filter(|last| last.slopes.width.min(last.slopes.height) >= 2 * MIN_CELLS_A_SIDE)
+            levels.last().filter(|last| last.slopes.width.min(last.slopes.height) >= 2 * MIN_CELLS_PER_SIDE)
         {
             levels.push(Level {
                 slopes: last.slopes.coarser(),

@@ -1,4 +1,5 @@
-//! Seam segments: short pieces of seam whose texels are sampled once, so that many readings can be tried on them.
+//! Seam segments: short pieces of seam whose texels are sampled once, so that many shading settings can be tried on
+//! them.
 
 use rustc_hash::FxHashSet;
 
@@ -20,28 +21,28 @@ use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mea
 
 const MAX_EDGES: usize = 3000;
 const MAX_SAMPLES: usize = 24_000;
-/// Each segment counts as one observation.
-const SAMPLES_A_SEGMENT: usize = 12;
+/// The most samples in one segment. Each segment counts as one observation in a z-score.
+const SAMPLES_PER_SEGMENT: usize = 12;
 
-/// Angles are in degrees.
+/// A short piece of a seam edge, with its sampled texels. Angles are in degrees.
 #[derive(Clone)]
 pub struct Segment {
     pub edge: Edge,
     pub is_intended: bool,
-    /// In stage space. It includes the stacked copies and the unsampled edges that this segment stands for.
+    /// The length in stage space. It includes the stacked copies and the unsampled edges that this segment represents.
     pub length: f32,
     pub length_in_texels: f32,
-    /// The angle that a correct bake may show here.
+    /// The noise floor: the seam angle that a correct bake may have here.
     pub floor: f32,
-    /// How far the texels lean from flat.
+    /// The mean angle between the texels and the flat normal.
     pub tilt: f32,
     /// The angle between the vertex normals.
     pub bend: f32,
-    /// Both sides use this map, or tiles of its set.
+    /// Whether both sides use the same map, or tiles of the same set.
     pub is_own: bool,
-    /// An earlier segment lies on the same texels, so this one is no new evidence.
+    /// Whether an earlier segment lies on the same texels, so that this one is not new evidence.
     pub is_copy: bool,
-    /// Beside it the stored tangents are broken, which is a cause of its own.
+    /// Whether a face beside the segment has broken stored tangents, which is a cause of its own.
     pub has_broken_tangents: bool,
     pub samples: Vec<SeamSample>,
 }
@@ -51,8 +52,9 @@ pub struct Segment {
 pub struct SeamSample {
     pub t: f32,
     pub read: [Vec3; 2],
-    /// Carried on from inside the islands. Padding repeats the last texel, which stops short of the edge; on
-    /// a steep bevel that leaves a correct bake open, and a wrong reading could win by closing it.
+    /// The texels extrapolated to the edge from inside the islands. Padding repeats the last texel, which stops short
+    /// of the edge. On a steep bevel that leaves a correct bake open, and wrong shading settings could win by closing
+    /// it.
     pub extrapolated: [Vec3; 2],
 }
 
@@ -66,7 +68,8 @@ impl SeamSample {
 }
 
 impl Segment {
-    /// The sides of a hard edge that is no UV seam read the same texels, which says nothing about the bake.
+    /// Whether this is a hard edge without a UV seam. Its sides read the same texels, so it says nothing about the
+    /// bake.
     pub fn shares_hard_texels(&self) -> bool {
         self.edge.breaks.normal && !self.edge.breaks.uv && !self.is_soft()
     }
@@ -75,17 +78,18 @@ impl Segment {
         self.bend <= self.floor
     }
 
+    /// Whether the segment can be used to judge how the map was baked.
     pub fn is_evidence(&self) -> bool {
         self.is_own && !self.is_copy && !self.shares_hard_texels()
     }
 
-    /// How much the map changes over a few texels beside it. A seam is lost among steps of this size.
+    /// Returns how much the map changes over a few texels beside the segment. A seam is lost among steps of this size.
     pub fn busyness(&self, asset: &Asset, surface: &Surface) -> f32 {
         let strips = Strip::both(asset, &Side::both(surface, self.edge.sides));
         mean(self.samples.iter().step_by(2).map(|sample| busyness_at(&strips, sample.t)))
     }
 
-    /// The mean angle under a reading: as read or as extrapolated, whichever is smaller.
+    /// Returns the mean seam angle on a surface, from the texels as read or as extrapolated, whichever is smaller.
     fn angle(&self, asset: &Asset, surface: &Surface, undo: impl Fn(Vec3) -> Vec3) -> f32 {
         let sides = Side::both(surface, self.edge.sides);
         let has_map = sides.each_ref().map(|side| asset.material_of(side.patch.face).map.is_some());
@@ -103,7 +107,8 @@ impl Segment {
     }
 }
 
-/// `inset` moves the samples so many texels away from borders that cannot be trusted.
+/// Splits a sample of the seams into segments. `inset` moves the samples that many texels away from borders that cannot
+/// be trusted.
 pub fn segments_of(asset: &Asset, seams: &[SeamEdge], inset: f32) -> Vec<Segment> {
     let (mesh, surface, mut sampled) = (asset.mesh(), Surface::standard(&asset.geometry), subsample(seams, MAX_EDGES));
     let stands_for = seams.len() as f32 / sampled.len() as f32;
@@ -132,17 +137,17 @@ fn cut_up(asset: &Asset, surface: &Surface, seam: &SeamEdge, max_samples: usize,
     let (texels, strips) = (sample_count(asset, &sides), Strip::both(asset, &sides));
     let points: Vec<f32> = steps(texels.min(max_samples)).collect();
     let [a, b] = sides.each_ref().map(|side| asset.material_of(side.patch.face));
-    let segment = |own: &[f32]| {
-        let samples: Vec<SeamSample> = own.iter().map(|&t| SeamSample::new(&strips, t, inset)).collect();
+    let segment = |positions: &[f32]| {
+        let samples: Vec<SeamSample> = positions.iter().map(|&t| SeamSample::new(&strips, t, inset)).collect();
         let tilts = samples.iter().flat_map(|sample| sample.read).map(|texel| degrees_between(texel, Vec3::Z));
         let (part, floor) =
-            (own.len() as f32 / points.len() as f32, mean(own.iter().map(|&t| noise_floor_at(&strips, t))));
+            (positions.len() as f32 / points.len() as f32, mean(positions.iter().map(|&t| noise_floor_at(&strips, t))));
         Segment {
             edge,
             is_intended: seam.is_intended(),
             length: edge.length * part,
             length_in_texels: texels as f32 * part,
-            // The sides are read that much further apart.
+            // With an inset, the two sides are read further apart, so the map may change more between them.
             floor: floor + 2.0 * inset * (floor - ROUNDING_DEGREES),
             tilt: mean(tilts),
             bend: if edge.breaks.normal { bend(asset, &edge) } else { 0.0 },
@@ -152,7 +157,7 @@ fn cut_up(asset: &Asset, surface: &Surface, seam: &SeamEdge, max_samples: usize,
             samples,
         }
     };
-    points.chunks(SAMPLES_A_SEGMENT).map(segment).collect()
+    points.chunks(SAMPLES_PER_SEGMENT).map(segment).collect()
 }
 
 /// The segments that count for one measurement.
@@ -163,17 +168,17 @@ impl<'a> Selection<'a> {
         Self(segments.iter().filter(|segment| counts(segment)).collect())
     }
 
-    /// Each one's mean angle under a reading, with `undo` applied to the texels first.
+    /// Returns each segment's mean seam angle on a surface, with `undo` applied to the texels first.
     pub fn angles(&self, asset: &Asset, surface: &Surface, undo: impl Fn(Vec3) -> Vec3 + Sync) -> Vec<f32> {
         self.0.par_iter().with_min_len(64).map(|segment| segment.angle(asset, surface, &undo)).collect()
     }
 
-    /// Weighted by length.
+    /// Returns the mean of `value` over the segments, weighted by their length.
     pub fn mean(&self, value: impl Fn(&Segment) -> f32) -> f32 {
         self.mean_of(self.0.iter().map(|segment| value(segment)))
     }
 
-    /// The same, given a value for each segment.
+    /// Returns the mean of `values`, which has one value for each segment, weighted by the segments' length.
     pub fn mean_of(&self, values: impl IntoIterator<Item = f32>) -> f32 {
         weighted_mean(values.into_iter().zip(self.0.iter().map(|segment| segment.length)))
     }
@@ -182,7 +187,7 @@ impl<'a> Selection<'a> {
         self.0.iter().map(|segment| segment.length).sum()
     }
 
-    /// Each one's edge, weighted by how far it closes.
+    /// Returns the segments' edges, each weighted by how far its seam angle falls from `before` to `after`.
     pub fn places(&self, asset: &Asset, before: &[f32], after: &[f32]) -> Places {
         Places::of_edges(asset, self.0.iter().enumerate().map(|(i, segment)| (segment.edge, before[i] - after[i])))
     }

@@ -1,4 +1,5 @@
-//! The materials' other textures. Each is decoded once, and dropped when its last material has been measured.
+//! A cache of the materials' textures other than normal maps. Each is decoded once, and dropped when the last material
+//! that uses it has been measured.
 
 use std::sync::{Arc, Mutex};
 
@@ -20,7 +21,7 @@ impl TextureCache {
         Self { pending: Mutex::new(uses.collect()), decoded: Memo::default(), failures: Mutex::default() }
     }
 
-    /// `None` for a texture that cannot be decoded, which is then among the [`Self::failures`].
+    /// Returns the decoded texture, or `None` if it cannot be decoded. It is then listed in [`Self::failures`].
     pub fn get(&self, source: &Source, property: Property) -> Arc<Option<Raster>> {
         self.decoded.get(source.clone(), || {
             let _stage = tracing::debug_span!("decode", texture = source.name()).entered();
@@ -36,8 +37,8 @@ impl TextureCache {
     pub fn release(&self, material: &Material) {
         let mut pending = locked(&self.pending);
         for layer in material.textures() {
-            if let Some(own) = pending.iter().position(|source| source == layer.image) {
-                pending.swap_remove(own);
+            if let Some(index) = pending.iter().position(|source| source == layer.image) {
+                pending.swap_remove(index);
             }
             if !pending.contains(layer.image) {
                 self.decoded.forget(layer.image);
@@ -45,7 +46,7 @@ impl TextureCache {
         }
     }
 
-    /// In an order that does not depend on which thread came first.
+    /// Returns the textures that could not be decoded, in an order that does not depend on the timing of threads.
     pub fn failures(&self) -> Vec<Note> {
         let mut failures = locked(&self.failures).clone();
         failures.sort_by_cached_key(|note| format!("{note:?}"));

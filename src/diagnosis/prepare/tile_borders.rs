@@ -1,4 +1,5 @@
-//! Where a map's opposite borders lie side by side on the mesh: across a face that repeats it, or between two faces.
+//! Finds where a map's opposite borders lie side by side on the mesh: inside a face that repeats the map, or between
+//! two faces.
 
 use glam::{Vec2, Vec3};
 
@@ -16,7 +17,7 @@ use crate::support::math::{degrees_between, direction, floor};
 const ON_BORDER: f32 = 1e-3;
 const MAX_LINES: usize = 100_000;
 
-/// Whether the mesh lays any map's borders side by side.
+/// Whether the mesh puts any map's opposite borders side by side.
 pub fn exist(asset: &Asset) -> bool {
     let faces = mapped_faces(asset);
     [0, 1].into_iter().any(|axis| !across(asset, &faces, axis, &DEFAULT_THRESHOLDS.each_edge).is_empty())
@@ -24,7 +25,7 @@ pub fn exist(asset: &Asset) -> bool {
 
 /// The lines on which u (`axis` 0) or v passes from one tile to the next.
 pub fn across(asset: &Asset, faces: &[usize], axis: usize, limits: &EachEdge) -> Vec<Line> {
-    let (mesh, stage, cut) = (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
+    let (mesh, stage, triangulation) = (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
     let is_near_a_border = |&vertex: &u32| (mesh.uvs[vertex as usize][axis] - 0.5).abs() > 0.5 - 2.0 * ON_BORDER;
     let may_cross =
         |face: usize| !asset.is_preview_mesh && mesh.indices[mesh.corners(face)].iter().any(is_near_a_border);
@@ -39,7 +40,7 @@ pub fn across(asset: &Asset, faces: &[usize], axis: usize, limits: &EachEdge) ->
         if asset.material_of(face).wrap[axis] != Wrap::Repeat {
             continue;
         }
-        for corners in mesh.triangles_of(face).map(|triangle| cut.corners(triangle)) {
+        for corners in mesh.triangles_of(face).map(|triangle| triangulation.corners(triangle)) {
             let triangle = (stage.triangle(mesh, corners), corners.map(|corner| mesh.uv(corner)));
             let borders = ((low + ON_BORDER).ceil() as i64..=(high - ON_BORDER).floor() as i64)
                 .take(MAX_LINES.saturating_sub(lines.len()));
@@ -59,11 +60,11 @@ fn within_triangle(face: usize, (points, uvs): ([Vec3; 3], [Vec2; 3]), axis: usi
     Some(Line { face, points: [start.0, end.0], uvs: [start.1, end.1] })
 }
 
-/// The edge that starts at a corner, if its face ends a tile there and the face across it begins one.
+/// Returns the edge that starts at a corner, if its face ends a tile there and the face across it begins one.
 fn between_faces(asset: &Asset, corner: usize, axis: usize, limits: &EachEdge) -> Option<Line> {
     let mesh = asset.mesh();
     let ends = |corner: usize| [corner, mesh.next(corner)].map(|end| mesh.uv(end));
-    // Negative for a face that ends a tile.
+    // This is the offset of the face's centre from the border, which is negative for a face that ends a tile.
     let side_of_border = |corner: usize| {
         let border = ends(corner)[0][axis].round();
         let is_on_it = ends(corner).iter().all(|uv| (uv[axis] - border).abs() < ON_BORDER);
@@ -77,7 +78,7 @@ fn between_faces(asset: &Asset, corner: usize, axis: usize, limits: &EachEdge) -
     let [a, b] = faces
         .map(|face| mesh.objects[mesh.object_of_face(face)].world_from_normal() * direction(mesh.area_vector(face)));
     let apart = (ends(corner)[0] + ends(corner)[1] - ends(other)[0] - ends(other)[1])[1 - axis] / 2.0;
-    // Round a real fold, nobody sees whether the pattern goes on.
+    // Across a real fold, nobody can see whether the pattern continues.
     let is_in_line = (apart - apart.round()).abs() < ON_BORDER && degrees_between(a, b) < limits.real_fold;
     (is_in_line && asset.material_of(faces[0]).map == asset.material_of(faces[1]).map)
         .then(|| Line::of_side(&asset.geometry, [corner as u32, mesh.next(corner) as u32]))

@@ -1,4 +1,4 @@
-//! Every measurement of one map, with the function that takes it and what that function is given.
+//! Lists every measurement of one map, with the function that takes it and that function's arguments.
 
 use std::sync::Arc;
 
@@ -53,7 +53,7 @@ pub struct MapMeasurements {
     pub mesh: Arc<MeshFacts>,
     pub facts: MapFacts,
     pub interpretation: Interpretation,
-    /// The report reads these. Decisions read only the measurements.
+    /// The data that the measurements are taken from. The report reads it, but decisions read only the measurements.
     pub inputs: Arc<MapInputs>,
     of_layout: Arc<OfLayout>,
     of_image: Arc<OfImage>,
@@ -61,7 +61,7 @@ pub struct MapMeasurements {
     of_shading: Arc<OfShading>,
 }
 
-/// The mesh with its own normals or those of a rule, and an order of the channels.
+/// A choice of vertex normals and a channel order. `None` means the mesh's own normals, and a rule means rebuilt ones.
 pub type Normals = (Option<Smoothing>, Axes);
 
 impl MapMeasurements {
@@ -73,7 +73,7 @@ impl MapMeasurements {
         Self { index, mesh, facts, interpretation, inputs, of_layout, of_image, of_seams, of_shading }
     }
 
-    /// The same map with one more fix applied. It shares every measurement that the fix cannot change.
+    /// Returns the same map with one more fix applied. It shares every measurement that the fix cannot change.
     pub fn after(&self, fix: &Fix) -> Self {
         Self {
             interpretation: self.interpretation.after(fix),
@@ -93,6 +93,7 @@ impl MapMeasurements {
         smoothing::softened(&self.inputs.at_strength(1.0), self.inputs.layout(), edges, green, &LIMITS.each_edge)
     }
 
+    /// Measures how much a fix would change the shading, and where.
     pub fn change_by(&self, fix: &Fix) -> (Change, Places) {
         improvement::shading_change(
             &self.inputs.asset,
@@ -102,7 +103,7 @@ impl MapMeasurements {
         )
     }
 
-    /// For a remedy that keeps the mesh.
+    /// Measures how a fix would change the seam angles. The fix must leave the mesh unchanged.
     pub fn seam_change_by(&self, fix: &Fix, min_bend: Option<f32>) -> SeamChange {
         let (edges, next) = (improvement::open_edges(self.inputs.seams()), self.inputs.after(fix));
         let after = seam_angles(&next.asset, &next.surface(), &edges);
@@ -115,7 +116,8 @@ impl MapMeasurements {
         )
     }
 
-    /// Under the baker's frames. Of the seams between this map and others, those with `neighbours` are counted.
+    /// Measures the smooth seams that stay open in the baker's tangent `frames`. A seam between this map and another
+    /// counts only if the other is among `neighbours`.
     pub fn open_seams(&self, frames: ShadingSettings, green: Green, neighbours: &[Option<usize>]) -> OpenSeams {
         let soft = seams::soft_seams(&self.inputs.asset, self.inputs.segments(), neighbours);
         let angles = tangent_spaces::angles_under(
@@ -130,160 +132,166 @@ impl MapMeasurements {
 
 kept_measurements! {
     /// No fix changes these measurements.
-    OfLayout in MapMeasurements.of_layout, |from|
+    OfLayout in MapMeasurements.of_layout, |inputs|
 
-    lengths() -> Lengths = Lengths::of(&from.prepared.asset.maps[from.map], from.coverage());
-    mip_drifts() -> Vec<MipDrift> = storage::mip_drifts(&from.prepared.asset.maps[from.map]);
-    tiling() -> Tiling = tiling::tiling(&from.prepared.asset, from.layout(), &LIMITS.each_face);
-    all_faces() -> Places = from.prepared.face_set(from.layout().faces.iter().copied()).places;
+    lengths() -> Lengths = Lengths::of(&inputs.prepared.asset.maps[inputs.map], inputs.coverage());
+    mip_drifts() -> Vec<MipDrift> = storage::mip_drifts(&inputs.prepared.asset.maps[inputs.map]);
+    tiling() -> Tiling = tiling::tiling(&inputs.prepared.asset, inputs.layout(), &LIMITS.each_face);
+    all_faces() -> Places = inputs.prepared.face_set(inputs.layout().faces.iter().copied()).places;
     scaled_objects(scaling: Scaling) -> ScaledObjects =
-        nodes::scaled_objects(&from.prepared, from.layout(), scaling);
-    resmoothed(rule: Smoothing) -> Arc<Geometry> = from.prepared.resmoothed(rule);
-    /// The file's other UV sets that could hold this map.
-    other_uv_sets() -> Vec<usize> = uv_sets::candidates(from.asset.mesh(), &from.layout().faces);
-    /// The share of the map's surface that overlaps a part which is no twin, and those faces.
+        nodes::scaled_objects(&inputs.prepared, inputs.layout(), scaling);
+    resmoothed(rule: Smoothing) -> Arc<Geometry> = inputs.prepared.resmoothed(rule);
+    /// The file's other UV sets that this map could have been made for.
+    other_uv_sets() -> Vec<usize> = uv_sets::candidates(inputs.asset.mesh(), &inputs.layout().faces);
+    /// The share of the map's surface whose UVs overlap a part that is not a mirrored or stacked copy of it, and the
+    /// faces on which that happens.
     overlap() -> (f32, Places) = (
-        from.overlaps().share(&from.asset, &from.layout().points),
-        from.prepared.face_set(from.overlaps().faces.iter().copied()).places.within(from.overlaps().stencil()),
+        inputs.overlaps().share(&inputs.asset, &inputs.layout().points),
+        inputs.prepared.face_set(inputs.overlaps().faces.iter().copied()).places.within(inputs.overlaps().stencil()),
     );
 }
 
 kept_measurements! {
-    /// These are measured again after a fix that changes the texels or the vertex normals.
-    OfImage in MapMeasurements.of_image, |from|
+    /// These measurements are taken again after a fix that changes the texels or the vertex normals.
+    OfImage in MapMeasurements.of_image, |inputs|
 
-    texels(decoding: Decoding) -> TexelStats = TexelStats::of(from.colors(), decoding, &LIMITS.each_texel);
+    texels(decoding: Decoding) -> TexelStats = TexelStats::of(inputs.colors(), decoding, &LIMITS.each_texel);
     directions() -> Directions =
-        texels::directions(from.colors().vectors(from.image().decoding), &LIMITS.each_texel);
+        texels::directions(inputs.colors().vectors(inputs.image().decoding), &LIMITS.each_texel);
     covariance_with_normals(is_mirrored: bool) -> Covariance =
-        texels::covariance_with_normals(&from.asset, from.layout(), &from.prepared.surface, is_mirrored);
-    faces_on(kind: TexelKind) -> Places = texels::faces_on(&from.asset, from.layout(), kind, &LIMITS.each_texel);
-    blank_under_alpha() -> f32 = texels::blank_under_alpha(&from.prepared, from.layout());
+        texels::covariance_with_normals(&inputs.asset, inputs.layout(), &inputs.prepared.surface, is_mirrored);
+    faces_on(kind: TexelKind) -> Places = texels::faces_on(&inputs.asset, inputs.layout(), kind, &LIMITS.each_texel);
+    blank_under_alpha() -> f32 = texels::blank_under_alpha(&inputs.prepared, inputs.layout());
     change_by_rebuilding_z(kind: TexelKind) -> Change =
-        texels::change_by_rebuilding_z(from.image(), from.coverage(), kind, &LIMITS.each_texel);
+        texels::change_by_rebuilding_z(inputs.image(), inputs.coverage(), kind, &LIMITS.each_texel);
     change_by_decoding(other: Decoding, shading: ShadingSettings) -> Change =
-        texels::change_by_decoding(from.colors(), [from.image().decoding, other], shading, &LIMITS.each_texel);
+        texels::change_by_decoding(inputs.colors(), [inputs.image().decoding, other], shading, &LIMITS.each_texel);
 
-    channels() -> ChannelStats = from.channels().stats(&LIMITS.each_texel);
-    channel_pair(lanes: [usize; 2]) -> PairStats = from.channels().pair(lanes);
-    unit_share(lanes: [usize; 3]) -> f32 = from.channels().unit_share(lanes);
-    blue_when_flat() -> [f32; 4] = from.channels().blue_when_flat(&LIMITS.each_texel);
-    calm_blue() -> CalmBlue = channels::calm_blue(from.image(), from.coverage(), &LIMITS.each_texel);
+    channels() -> ChannelStats = inputs.channels().stats(&LIMITS.each_texel);
+    channel_pair(lanes: [usize; 2]) -> PairStats = inputs.channels().pair(lanes);
+    unit_share(lanes: [usize; 3]) -> f32 = inputs.channels().unit_share(lanes);
+    blue_when_flat() -> [f32; 4] = inputs.channels().blue_when_flat(&LIMITS.each_texel);
+    calm_blue() -> CalmBlue = channels::calm_blue(inputs.image(), inputs.coverage(), &LIMITS.each_texel);
     translucent_texels(decoding: Decoding) -> TexelStats =
-        TexelStats::of(&from.channels().translucent(), decoding, &LIMITS.each_texel);
-    exactly_flat_share() -> f32 = channels::exactly_flat_share(from.image());
+        TexelStats::of(&inputs.channels().translucent(), decoding, &LIMITS.each_texel);
+    exactly_flat_share() -> f32 = channels::exactly_flat_share(inputs.image());
 
     commonest_tilt() -> Option<(Vec2, f32)> =
-        tilt::commonest_tilt(from.colors().vectors(from.image().decoding), &LIMITS.each_texel);
+        tilt::commonest_tilt(inputs.colors().vectors(inputs.image().decoding), &LIMITS.each_texel);
     background_tilt() -> Option<(Vec2, f32)> =
-        tilt::background_tilt(from.image(), from.coverage(), &LIMITS.each_texel);
-    tilt_by_part() -> Vec<Vec2> = tilt::tilt_by_part(from.image(), from.coverage());
-    length_error(decoding: Decoding) -> f32 = tilt::length_error(from.colors(), decoding);
+        tilt::background_tilt(inputs.image(), inputs.coverage(), &LIMITS.each_texel);
+    tilt_by_part() -> Vec<Vec2> = tilt::tilt_by_part(inputs.image(), inputs.coverage());
+    length_error(decoding: Decoding) -> f32 = tilt::length_error(inputs.colors(), decoding);
 
-    block_steps(block: usize) -> BlockSteps = storage::block_steps(from.image(), from.coverage(), block);
+    block_steps(block: usize) -> BlockSteps = storage::block_steps(inputs.image(), inputs.coverage(), block);
     resolution() -> Resolution =
-        storage::resolution(&from.asset, from.layout(), &from.prepared.areas, &LIMITS.each_texel);
-    terraces() -> Terraces = banding::terraces(&from.asset, from.layout(), &LIMITS.each_texel);
+        storage::resolution(&inputs.asset, inputs.layout(), &inputs.prepared.areas, &LIMITS.each_texel);
+    terraces() -> Terraces = banding::terraces(&inputs.asset, inputs.layout(), &LIMITS.each_texel);
     border_step(axis: usize) -> BorderStep =
-        tiling::border_step(&from.asset, from.image(), from.tile_borders(axis), axis);
-    inner_step(axis: usize) -> f32 = tiling::inner_step(&from.asset, from.image(), from.tile_borders(axis), axis);
+        tiling::border_step(&inputs.asset, inputs.image(), inputs.tile_borders(axis), axis);
+    inner_step(axis: usize) -> f32 = tiling::inner_step(&inputs.asset, inputs.image(), inputs.tile_borders(axis), axis);
     outside_uvs(sampler: [Wrap; 2]) -> OutsideUvs =
-        wrap::outside_uvs(&from.prepared, from.image(), from.layout(), sampler, &LIMITS.each_face);
+        wrap::outside_uvs(&inputs.prepared, inputs.image(), inputs.layout(), sampler, &LIMITS.each_face);
 
-    curl() -> Vec<Curl> = curl::curl(from.pyramid());
+    curl() -> Vec<Curl> = curl::curl(inputs.pyramid());
     cavities() -> Vec<(Property, Vec<Cavities>)> =
-        from.other_textures().iter().map(|texture| texture.cavities(from.pyramid())).collect();
-    kinks(flip: Flip) -> Alignment = from.kinks().alignment(from.image(), flip);
-    frame_steps(green: Green) -> Comparison = roughness::frame_steps(&from.asset, from.crossings(), green);
-    shape_correlation(axes: Axes) -> f32 = from.kinks().shape_correlation(from.image(), axes);
+        inputs.other_textures().iter().map(|texture| texture.cavities(inputs.pyramid())).collect();
+    kinks(flip: Flip) -> Alignment = inputs.kinks().alignment(inputs.image(), flip);
+    frame_steps(green: Green) -> Comparison = roughness::frame_steps(&inputs.asset, inputs.crossings(), green);
+    shape_correlation(axes: Axes) -> f32 = inputs.kinks().shape_correlation(inputs.image(), axes);
 
-    /// `None` for a map too small to have islands. The rows below then give zero.
-    islands() -> Option<Islands> = from.detail().map(Detail::islands);
-    island_fit() -> [f32; 4] = from.detail().map(Detail::fit).unwrap_or_default();
+    /// The UV islands. It is `None` for a map too small to have islands, and the measurements below that depend on the
+    /// islands are then zero.
+    islands() -> Option<Islands> = inputs.detail().map(Detail::islands);
+    island_fit() -> [f32; 4] = inputs.detail().map(Detail::fit).unwrap_or_default();
     island_contents(flip: Flip, by: IVec2) -> Contents =
-        from.detail().map(|detail| detail.contents(flip, by)).unwrap_or_default();
+        inputs.detail().map(|detail| detail.contents(flip, by)).unwrap_or_default();
     texture_fit() -> [f32; 4] =
-        from.detail().map(|detail| cavities::best_overlap(from.other_textures(), detail)).unwrap_or_default();
-    padding_unevenness(by: IVec2) -> Option<f32> = from.detail().and_then(|detail| detail.padding_unevenness(by));
+        inputs.detail().map(|detail| cavities::best_overlap(inputs.other_textures(), detail)).unwrap_or_default();
+    padding_unevenness(by: IVec2) -> Option<f32> = inputs.detail().and_then(|detail| detail.padding_unevenness(by));
     shift_by_islands(by_background: bool) -> IVec2 =
-        from.detail().map(|detail| detail.best_shift(by_background)).unwrap_or_default();
-    shift_by_kinks(axes: Axes) -> IVec2 = from.detail()
-        .map(|detail| shift::guess_by_kinks(from.kinks(), from.pyramid(), detail, axes)).unwrap_or_default();
+        inputs.detail().map(|detail| detail.best_shift(by_background)).unwrap_or_default();
+    shift_by_kinks(axes: Axes) -> IVec2 = inputs.detail()
+        .map(|detail| shift::guess_by_kinks(inputs.kinks(), inputs.pyramid(), detail, axes)).unwrap_or_default();
     refined_by_kinks(guess: IVec2, cell: i32, axes: Axes) -> IVec2 =
-        shift::refine_by_kinks(from.kinks(), from.image(), guess, cell, axes);
-    kinks_when_shifted(by: IVec2) -> Alignment = from.kinks().alignment_when_shifted(from.image(), by);
-    /// By the kinks, and by the islands.
+        shift::refine_by_kinks(inputs.kinks(), inputs.image(), guess, cell, axes);
+    kinks_when_shifted(by: IVec2) -> Alignment = inputs.kinks().alignment_when_shifted(inputs.image(), by);
+    /// How well the map fits another UV set: its alignment with the kinks, and its z-score by the islands.
     fit_on_uv_set(set: usize) -> (Alignment, f32) =
-        uv_sets::fit(&from.asset.with_geometry(from.prepared.on_uv_set(set)), from.layout(), &LIMITS.each_cell);
+        uv_sets::fit(&inputs.asset.with_geometry(inputs.prepared.on_uv_set(set)), inputs.layout(), &LIMITS.each_cell);
 
-    inward_patches() -> InwardPatches = patches::inward_patches(&from.asset, from.layout());
-    inward_on_mixed_faces() -> f32 = patches::inward_on_mixed_faces(&from.asset, from.layout());
-    flat_patches() -> FlatPatches = patches::flat_patches(&from.asset, from.layout());
-    /// These three need a high-poly, and frames with green up.
+    inward_patches() -> InwardPatches = patches::inward_patches(&inputs.asset, inputs.layout());
+    inward_on_mixed_faces() -> f32 = patches::inward_on_mixed_faces(&inputs.asset, inputs.layout());
+    flat_patches() -> FlatPatches = patches::flat_patches(&inputs.asset, inputs.layout());
+    /// How well the map matches the high-poly in each channel order. This, `steps` and `ray_faults` need a high-poly,
+    /// and `frames` with green up.
     agreements(normals: Option<Smoothing>, frames: ShadingSettings) -> [Agreement; 8] =
-        agreement::agreements(from.high_samples(), from.image(), &from.as_baked(normals, frames));
+        agreement::agreements(inputs.high_samples(), inputs.image(), &inputs.as_baked(normals, frames));
     steps(axes: Axes, frames: ShadingSettings, texels: usize) -> Steps =
-        agreement::steps(from.high_samples(), from.image(), &from.as_traced(frames), axes, texels);
+        agreement::steps(inputs.high_samples(), inputs.image(), &inputs.as_traced(frames), axes, texels);
     ray_faults(axes: Axes, frames: ShadingSettings) -> RayFaults =
-        ray_faults::ray_faults(&from.asset, from.high_samples(), from.image(), &from.as_traced(frames), axes);
+        ray_faults::ray_faults(&inputs.asset, inputs.high_samples(), inputs.image(), &inputs.as_traced(frames), axes);
 
     stored_tangents(green: Green) -> StoredTangents =
-        mesh_faults::stored_tangents(&from.asset, &from.layout().points, green, &LIMITS.each_texel);
+        mesh_faults::stored_tangents(&inputs.asset, &inputs.layout().points, green, &LIMITS.each_texel);
 }
 
 kept_measurements! {
-    /// These are also measured again after padding, and after faces are set aside.
-    OfSeams in MapMeasurements.of_seams, |from|
+    /// These measurements are taken again after a fix that changes the texels or the vertex normals, pads the islands,
+    /// or sets faces aside.
+    OfSeams in MapMeasurements.of_seams, |inputs|
 
-    ends_on_border(axis: usize) -> bool = wrap::ends_on_border(&from.asset, from.layout(), from.seams(), axis);
+    ends_on_border(axis: usize) -> bool = wrap::ends_on_border(&inputs.asset, inputs.layout(), inputs.seams(), axis);
     open_edges() -> Places =
-        Places::of_edges(&from.asset, improvement::open_edges(from.seams()).into_iter().map(|e| (e, e.length)));
-    openness(kind: UvSeamKind, by: IVec2) -> f32 = from.uv_seam_points(kind).openness(from.image(), by);
+        Places::of_edges(&inputs.asset, improvement::open_edges(inputs.seams()).into_iter().map(|e| (e, e.length)));
+    openness(kind: UvSeamKind, by: IVec2) -> f32 = inputs.uv_seam_points(kind).openness(inputs.image(), by);
     refined_by_uv_seams(kind: UvSeamKind, guess: IVec2, cell: i32) -> IVec2 =
-        shift::refine_by_uv_seams(from.uv_seam_points(kind), from.image(), guess, cell);
+        shift::refine_by_uv_seams(inputs.uv_seam_points(kind), inputs.image(), guess, cell);
     seam_orders(bevels_only: bool) -> SeamOrders =
-        seams::seam_orders(&from.asset, from.segments(), bevels_only, &LIMITS.each_edge);
-    smooth_uv_seams() -> SmoothUvSeams = seams::smooth_uv_seams(&from.asset, &seams::smooth_uv_seams_of_the_map(from.segments()));
-    padding() -> Padding = padding::padding(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
+        seams::seam_orders(&inputs.asset, inputs.segments(), bevels_only, &LIMITS.each_edge);
+    smooth_uv_seams() -> SmoothUvSeams =
+        seams::smooth_uv_seams(&inputs.asset, &seams::smooth_uv_seams_of_the_map(inputs.segments()));
+    padding() -> Padding = padding::padding(&inputs.asset, inputs.layout(), &inputs.borders(), &LIMITS.each_border);
     projected_outline() -> ProjectedOutline =
-        from.overlaps().projected_outline(&from.asset, from.layout(), &from.borders(), &LIMITS.each_border);
-    overlapped_uv_seams() -> OverlappedUvSeams = from.overlaps().cuts(&from.asset, from.segments());
+        inputs.overlaps().projected_outline(&inputs.asset, inputs.layout(), &inputs.borders(), &LIMITS.each_border);
+    overlapped_uv_seams() -> OverlappedUvSeams = inputs.overlaps().uv_seams(&inputs.asset, inputs.segments());
 
-    uv_seam_stats() -> UvSeamStats = smoothing::uv_seam_stats(from.segments());
-    uv_seam_gap(normals: Normals) -> UvSeamGap = smoothing::uv_seam_gap(from.excerpt(), normals.0, normals.1);
+    uv_seam_stats() -> UvSeamStats = smoothing::uv_seam_stats(inputs.segments());
+    uv_seam_gap(normals: Normals) -> UvSeamGap = smoothing::uv_seam_gap(inputs.excerpt(), normals.0, normals.1);
     compare_normals(both: [Normals; 2]) -> (OtherNormals, Comparison) = smoothing::compare_normals(
-        &from.asset, from.layout(), &uv_seams_of_the_map(from.segments()), from.crossings(),
-        both.map(|(rule, axes)| (from.geometry(rule), axes)),
+        &inputs.asset, inputs.layout(), &uv_seams_of_the_map(inputs.segments()), inputs.crossings(),
+        both.map(|(rule, axes)| (inputs.geometry(rule), axes)),
     );
     overopened_uv_seams(green: Green) -> (f32, Places) =
-        smoothing::overopened_uv_seams(&from.at_strength(1.0), from.map, from.seams(), green, &LIMITS.each_edge);
-    bevels() -> Bevels = bevels::bevels(&hard_uv_seams(from.segments(), &LIMITS.each_edge));
+        smoothing::overopened_uv_seams(&inputs.at_strength(1.0), inputs.map, inputs.seams(), green, &LIMITS.each_edge);
+    bevels() -> Bevels = bevels::bevels(&hard_uv_seams(inputs.segments(), &LIMITS.each_edge));
     smears(shading: ShadingSettings) -> Option<Smears> =
-        bevels::smears(&from.asset, from.seams(), shading, &LIMITS.each_edge);
+        bevels::smears(&inputs.asset, inputs.seams(), shading, &LIMITS.each_edge);
 }
 
 kept_measurements! {
-    /// These are measured again after any fix.
-    OfShading in MapMeasurements.of_shading, |from|
+    /// These measurements are taken again after any fix.
+    OfShading in MapMeasurements.of_shading, |inputs|
 
-    /// From one reading's frames to another's.
+    /// How much the shading changes from the first settings' tangent frames to the second's.
     change_between(frames: [ShadingSettings; 2]) -> Change = {
-        let shadings = frames.map(|own| from.interpretation.in_frames(own));
-        improvement::change_between(&from.asset, &from.layout().points, shadings, &LIMITS.each_texel)
+        let shadings = frames.map(|settings| inputs.interpretation.in_frames(settings));
+        improvement::change_between(&inputs.asset, &inputs.layout().points, shadings, &LIMITS.each_texel)
     };
-    /// At a strength, or at the materials' own.
+    /// The mean angle between the shading and the flat faces, at the given strength or, for `None`, at the materials'
+    /// own.
     off_the_faces(strength: Option<f32>) -> f32 = {
-        let asset = strength.map_or_else(|| from.asset.clone(), |own| from.at_strength(own));
-        smoothing::off_the_faces(&asset, &from.surface(), &from.layout().points)
+        let asset = strength.map_or_else(|| inputs.asset.clone(), |strength| inputs.at_strength(strength));
+        smoothing::off_the_faces(&asset, &inputs.surface(), &inputs.layout().points)
     };
     best_strength(guess: f32) -> BestStrength = {
-        let hard = hard_uv_seams(from.segments(), &LIMITS.each_edge);
-        bevels::best_strength(&from.asset, &from.surface(), &hard, guess, &LIMITS.each_edge)
+        let hard = hard_uv_seams(inputs.segments(), &LIMITS.each_edge);
+        bevels::best_strength(&inputs.asset, &inputs.surface(), &hard, guess, &LIMITS.each_edge)
     };
-    /// For each of [`Interpretation::candidates`].
+    /// How well each of [`Interpretation::candidates`] closes the seams.
     tangent_space_fits(green: Green) -> TangentSpaceFits = {
-        let (mesh, baked) = (from.asset.mesh(), from.interpretation.with_green(green));
+        let (mesh, baked) = (inputs.asset.mesh(), inputs.interpretation.with_green(green));
         let candidates = baked.candidates(mesh.has_tangents(), !mesh.is_all_triangles());
-        tangent_spaces::tangent_space_fits(&from.asset, from.segments(), &baked, &candidates, &LIMITS.each_edge)
+        tangent_spaces::tangent_space_fits(&inputs.asset, inputs.segments(), &baked, &candidates, &LIMITS.each_edge)
     };
 }

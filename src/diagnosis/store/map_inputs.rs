@@ -1,5 +1,5 @@
-//! What one map's measurements are taken from, behind the remedies so far. Each part is prepared on first use, and is
-//! kept until a remedy outdates it.
+//! The data that one map's measurements are taken from, after the fixes found so far have been applied. Each part is
+//! prepared on first use, and is kept until a fix makes it out of date.
 
 use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
@@ -45,9 +45,9 @@ const SAFE_INSET: f32 = 1.25;
 pub struct MapInputs {
     pub prepared: Arc<PreparedMesh>,
     pub interpretation: Interpretation,
-    /// With the remedies applied.
+    /// The asset with the fixes applied.
     pub asset: Asset,
-    /// The faces that only a new bake can help.
+    /// The faces that only a new bake can fix.
     pub set_aside: Arc<HashSet<usize>>,
     pub map: usize,
 
@@ -137,7 +137,7 @@ impl MapInputs {
         next
     }
 
-    /// Lets go of the reduced copies of the images, which take most of the memory.
+    /// Returns a copy without the reduced images, which take most of the memory.
     pub fn without_reduced_images(&self) -> Self {
         Self { reduced: Arc::default(), ..self.clone() }
     }
@@ -158,7 +158,7 @@ impl MapInputs {
         Surface::new(&self.asset.geometry, self.interpretation.shading())
     }
 
-    /// The mesh with its own normals, or with those of a rule.
+    /// Returns the mesh with its normals rebuilt by `rule`, or with its own normals for `None`.
     pub fn geometry(&self, rule: Option<Smoothing>) -> Arc<Geometry> {
         rule.map_or_else(|| self.asset.geometry.clone(), |rule| self.prepared.resmoothed(rule))
     }
@@ -178,12 +178,13 @@ impl MapInputs {
         self.of_mesh.high_samples.get_or_init(|| HighSamples::new(asset, surface, &self.prepared.tracer(), self.map))
     }
 
-    /// The mesh as a baker with these frames saw it. A baker stores Z, whatever the reader does with it.
+    /// Returns the surface as a baker with these tangent frames saw it. A baker stores Z, whatever an engine does with
+    /// it.
     pub fn as_baked(&self, rule: Option<Smoothing>, frames: ShadingSettings) -> Surface {
         Surface::new(&self.geometry(rule), ShadingSettings { z: ZRule::Stored, ..frames })
     }
 
-    /// The same with the mesh's own normals, and its quads cut as they are traced.
+    /// Returns the surface as a baker saw it, with the mesh's own normals and the triangulation that the tracer uses.
     pub fn as_traced(&self, frames: ShadingSettings) -> Surface {
         self.as_baked(None, ShadingSettings { diagonal: self.prepared.surface.shading.diagonal, ..frames })
     }
@@ -223,7 +224,7 @@ impl MapInputs {
         self.reduced.textures.get_or_init(|| Brightness::all(&self.prepared, self.layout(), self.pyramid()))
     }
 
-    /// Without those beside the faces that are set aside.
+    /// Returns this map's seam edges, except those beside faces that are set aside.
     pub fn seams(&self) -> &[SeamEdge] {
         let reclassify = || reclassified(&self.asset, self.map, &LIMITS.each_edge);
         let all =
@@ -237,13 +238,13 @@ impl MapInputs {
         }
     }
 
-    /// The borders of this map's islands.
+    /// Returns the borders of this map's UV islands, each as the two corners of an edge.
     pub fn borders(&self) -> Vec<[u32; 2]> {
         let (edges, faces) = (self.seams().iter().map(|seam| &seam.edge), self.layout().faces.iter().copied());
-        let is_own =
+        let is_counted =
             |face: usize| self.asset.material_of(face).map == Some(self.map) && !self.set_aside.contains(&face);
         let mut borders = island_borders(&self.asset, edges, faces);
-        borders.retain(|&[start, _]| is_own(self.asset.mesh().face_of(start as usize)));
+        borders.retain(|&[start, _]| is_counted(self.asset.mesh().face_of(start as usize)));
         borders
     }
 

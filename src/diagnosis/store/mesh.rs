@@ -1,4 +1,4 @@
-//! Every measurement of a whole asset, with the function that takes it and what that function is given.
+//! Lists every measurement of a whole asset, with the function that takes it and that function's arguments.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -30,7 +30,7 @@ use crate::support::progress::Progress;
 pub struct MeshMeasurements {
     pub facts: Arc<MeshFacts>,
     pub progress: Progress,
-    /// The report reads these. Decisions read only the measurements.
+    /// The data that the measurements are taken from. The report reads it, but decisions read only the measurements.
     pub inputs: Arc<PreparedMesh>,
     kept: Arc<OfMesh>,
 }
@@ -45,7 +45,7 @@ impl MeshMeasurements {
         Self::of(self.inputs.asset.clone(), self.facts.shading.with_nodes(rules), &self.progress)
     }
 
-    /// Each edit comes with the map that it concerns.
+    /// Returns the measurements of the asset after some edits. Each edit is paired with the map that it concerns.
     pub fn edited(&self, edits: &[(&Edit, Option<usize>)]) -> Result<Self> {
         let edited = edits.iter().fold(self.inputs.asset.clone(), |asset, (edit, map)| edit.applied_to(&asset, *map));
         Self::of(edited, self.facts.shading, &self.progress)
@@ -63,15 +63,17 @@ impl MeshMeasurements {
         flipped_faces::turned(&self.inputs, faults)
     }
 
-    /// The share of some places that can be seen, and that is not buried: a hole matters on the underside too.
+    /// Returns the share of some places that is visible: not buried, and not on the underside that the asset stands on.
     pub fn visible_share(&self, places: &[Places]) -> f32 {
         visibility::mean_over(places, visibility::visibility)
     }
 
+    /// Returns the share of some places from which the sky can be seen.
     pub fn share_under_the_sky(&self, places: &[Places]) -> f32 {
         visibility::mean_over(places, visibility::view_of_the_sky)
     }
 
+    /// Returns the share of some places that is not buried. The underside counts, because a hole matters there too.
     pub fn unburied_share(&self, places: &[Places]) -> f32 {
         visibility::mean_over(places, visibility::openness)
     }
@@ -84,7 +86,8 @@ impl MeshMeasurements {
         nodes::scale_comparisons(&self.inputs, maps)
     }
 
-    /// Each map that can be read comes with whether it may be a bake.
+    /// Finds the groups of edges with split normals. `maps` has `None` for a map that cannot be read, and pairs each
+    /// other map with whether it may be a bake.
     pub fn split_groups(&self, maps: &[Option<(&MapMeasurements, bool)>]) -> Vec<SplitGroup> {
         let maps = Vec::from_iter(maps.iter().map(|map| map.map(fixed)));
         split_normals::split_groups(&self.inputs, &maps, &LIMITS.each_edge)
@@ -104,32 +107,33 @@ impl MeshMeasurements {
         texture_seams::normal_seam_at(&self.inputs, places)
     }
 
-    /// Among those that other measurements have needed, so it is asked for last.
+    /// Returns a note for each texture that failed to decode. It covers only the textures that other measurements have
+    /// needed so far, so it must be called last.
     pub fn undecodable_textures(&self) -> Vec<Note> {
         self.inputs.textures.failures()
     }
 }
 
 kept_measurements! {
-    OfMesh in MeshMeasurements.kept, |from|
+    OfMesh in MeshMeasurements.kept, |prepared|
 
-    flipped_faces() -> Option<FlippedFaces> = flipped_faces::flipped_faces(from, &LIMITS.each_shell);
-    without_uvs() -> FaceSet = mesh_faults::without_uvs(from);
-    collapsed_uvs() -> FaceSet = mesh_faults::collapsed_uvs(from, &LIMITS.each_face);
+    flipped_faces() -> Option<FlippedFaces> = flipped_faces::flipped_faces(prepared, &LIMITS.each_shell);
+    without_uvs() -> FaceSet = mesh_faults::without_uvs(prepared);
+    collapsed_uvs() -> FaceSet = mesh_faults::collapsed_uvs(prepared, &LIMITS.each_face);
     sheared() -> (FaceSet, f32) =
-        mesh_faults::angled_faces(from, faces::sheared(from.asset.mesh(), LIMITS.each_face.shear));
+        mesh_faults::angled_faces(prepared, faces::sheared(prepared.asset.mesh(), LIMITS.each_face.shear));
     diagonal_matters() -> (FaceSet, f32) = mesh_faults::angled_faces(
-        from, faces::diagonal_matters(&from.asset, from.surface.shading, LIMITS.each_texel.noticeable),
+        prepared, faces::diagonal_matters(&prepared.asset, prepared.surface.shading, LIMITS.each_texel.noticeable),
     );
-    non_manifold() -> FaceSet = mesh_faults::non_manifold(from);
-    broken_tangents() -> BrokenTangents = mesh_faults::broken_tangents(from);
-    inverted_share() -> f32 = mesh_faults::inverted_share(&from.asset, &from.areas.points(&from.asset));
-    has_uneven_nodes() -> bool = from.asset.geometry.nodes().iter().any(|node| node.is_uneven);
-    hard_length() -> f32 = split_normals::hard_length(&from.asset, &LIMITS.each_edge);
-    /// The last use of the material's textures.
+    non_manifold() -> FaceSet = mesh_faults::non_manifold(prepared);
+    broken_tangents() -> BrokenTangents = mesh_faults::broken_tangents(prepared);
+    inverted_share() -> f32 = mesh_faults::inverted_share(&prepared.asset, &prepared.areas.points(&prepared.asset));
+    has_uneven_nodes() -> bool = prepared.asset.geometry.nodes().iter().any(|node| node.is_uneven);
+    hard_length() -> f32 = split_normals::hard_length(&prepared.asset, &LIMITS.each_edge);
+    /// The seams in a material's other textures. This is the last use of those textures, so it releases them.
     texture_seams(material: usize) -> Vec<TextureSeams> = {
-        let seams = texture_seams::texture_seams(from, material, &LIMITS.each_edge, &LIMITS.each_border);
-        from.textures.release(&from.asset.materials[material]);
+        let seams = texture_seams::texture_seams(prepared, material, &LIMITS.each_edge, &LIMITS.each_border);
+        prepared.textures.release(&prepared.asset.materials[material]);
         seams
     };
 }

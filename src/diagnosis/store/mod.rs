@@ -1,6 +1,4 @@
-//! Between measuring and deciding: each measurement is taken when a decision first asks for it, and kept.
-//!
-//! The same questions can be answered from a file of saved measurements, without the asset.
+//! Connects measuring and deciding: each measurement is taken when a decision first asks for it, and is then kept.
 
 mod kept;
 pub mod map;

@@ -7,21 +7,21 @@ use crate::model::topology::Edge;
 use crate::shading::geometry::Geometry;
 use crate::support::math::{degrees_between, direction};
 
-/// A seam goes on through a junction if it turns by less than this.
+/// A seam continues through a junction if it turns by fewer degrees than this.
 const STRAIGHT_DEGREES: f32 = 40.0;
-/// At a pole where hundreds of seams meet, each edge looks for its continuation among only so many.
+/// At a pole where hundreds of seams meet, each edge looks for its continuation among at most this many others.
 const PARTNERS_TRIED: usize = 8;
 
 /// One edge of a chain.
 #[derive(Clone, Copy)]
 pub struct Link {
     pub edge: usize,
-    /// The chain runs from the edge's end to its start.
+    /// Whether the chain runs from the edge's end to its start.
     pub is_reversed: bool,
 }
 
-/// Puts every edge into one chain, in order. Two edges that `are_alike` join where they meet alone. At a junction, only
-/// those that run straight on do.
+/// Sorts every edge into exactly one chain, with the edges of a chain in order. Two edges that `are_alike` are joined
+/// where no other edge meets them. At a junction, they are joined only if they run straight on.
 pub fn chains(
     geometry: &Geometry,
     edges: &[impl AsRef<Edge>],
@@ -43,7 +43,8 @@ pub fn chains(
     free_ends.chain(0..partners.len()).map(follow).filter(|chain| !chain.is_empty()).collect()
 }
 
-/// Edge `n` has the ends `2n` and `2n + 1`. Returns the end of another edge that each is joined to.
+/// Returns, for each end of an edge, the end of another edge that it is joined to. Edge `n` has the ends `2n` and `2n +
+/// 1`.
 fn partners_of_ends(
     geometry: &Geometry,
     edges: &[impl AsRef<Edge>],

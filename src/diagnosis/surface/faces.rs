@@ -1,4 +1,4 @@
-//! Measures of single faces, shared by the checks and the overlays.
+//! Measurements of single faces, shared by the checks and the overlays.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -11,7 +11,7 @@ use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::math::{area_vector, uv_determinant};
 use crate::support::math::{blend, degrees_between, direction, flatten, uv_axes};
 
-/// The faces for which `size` gives something, with it.
+/// Returns the faces for which `size` gives a value, each with that value.
 pub fn sized(mesh: &Mesh, size: impl Fn(usize) -> Option<f32> + Sync) -> Vec<(usize, f32)> {
     (0..mesh.face_count()).into_par_iter().with_min_len(1024).filter_map(|face| Some((face, size(face)?))).collect()
 }
@@ -21,7 +21,7 @@ pub fn mapped_faces(asset: &Asset) -> Vec<usize> {
     (0..asset.mesh().face_count()).filter(|&face| asset.material_of(face).map.is_some()).collect()
 }
 
-/// Whether a face has UVs, but next to no UV area for their spread.
+/// Whether a face has UVs, but almost no UV area compared with how far apart its UVs lie.
 pub fn has_collapsed_uvs(mesh: &Mesh, face: usize) -> bool {
     let corners = mesh.corners(face);
     let spread =
@@ -29,7 +29,7 @@ pub fn has_collapsed_uvs(mesh: &Mesh, face: usize) -> bool {
     mesh.uv_determinant(face).abs() <= 1e-5 * spread && mesh.has_uvs(face)
 }
 
-/// dP/du and dP/dv of a face's first three corners, up to one positive scale.
+/// Returns dP/du and dP/dv of a face's first three corners, both multiplied by the same positive factor.
 pub fn uv_directions(mesh: &Mesh, face: usize) -> Option<(Vec3, Vec3)> {
     let start = mesh.corners(face).start;
     let (positions, uvs) = mesh.triangle([start, start + 1, start + 2]);
@@ -37,7 +37,7 @@ pub fn uv_directions(mesh: &Mesh, face: usize) -> Option<(Vec3, Vec3)> {
     (area != 0.0 && u != Vec3::ZERO && v != Vec3::ZERO).then(|| (u * area.signum(), v * area.signum()))
 }
 
-/// The faces on which u and v are more than `least` degrees from square, and by how much.
+/// Returns the faces on which u and v are more than `least` degrees from perpendicular, each with that angle.
 pub fn sheared(mesh: &Mesh, least: f32) -> Vec<(usize, f32)> {
     let sine = least.to_radians().sin();
     sized(mesh, |face| {
@@ -46,7 +46,7 @@ pub fn sheared(mesh: &Mesh, least: f32) -> Vec<(usize, f32)> {
     })
 }
 
-/// The faces on which a texel is more than `least` times longer than it is wide, and the ratio.
+/// Returns the faces on which a texel is more than `least` times as long as it is wide, each with that ratio.
 pub fn stretched(asset: &Asset, least: f32) -> Vec<(usize, f32)> {
     sized(asset.mesh(), |face| {
         let (u, v) = uv_directions(asset.mesh(), face)?;
@@ -59,18 +59,19 @@ pub fn stretched(asset: &Asset, least: f32) -> Vec<(usize, f32)> {
     })
 }
 
-/// The quads whose middle shades more than `least` degrees differently with each diagonal, and by how much.
+/// Returns the quads whose shading at the middle depends on the diagonal by more than `least` degrees, each with that
+/// angle.
 pub fn diagonal_matters(asset: &Asset, shading: ShadingSettings, least: f32) -> Vec<(usize, f32)> {
     let mesh = asset.mesh();
     if mesh.is_all_triangles() {
         return Vec::new();
     }
-    let cuts = [Diagonal::First, Diagonal::Other]
+    let surfaces = [Diagonal::First, Diagonal::Other]
         .map(|diagonal| Surface::new(&asset.geometry, ShadingSettings { diagonal, ..shading }));
     sized(mesh, |face| {
         let corners = Some(mesh.corners(face)).filter(|corners| corners.len() == 4)?;
         let middle = corners.map(|corner| mesh.uv(corner)).sum::<glam::Vec2>() / 4.0;
-        let [a, b] = [&cuts[0], &cuts[1]].map(|surface| {
+        let [a, b] = [&surfaces[0], &surfaces[1]].map(|surface| {
             let (triangle, weights) = surface.locate(face, middle);
             asset.shade(&surface.patch(triangle), weights, shading)
         });
@@ -78,7 +79,8 @@ pub fn diagonal_matters(asset: &Asset, shading: ShadingSettings, least: f32) -> 
     })
 }
 
-/// The faces whose stored T or B is more than `least` degrees from MikkTSpace's, and by how much.
+/// Returns the faces whose stored tangent or bitangent is more than `least` degrees from MikkTSpace's, each with that
+/// angle.
 pub fn stored_tangents_differ(asset: &Asset, least: f32) -> Vec<(usize, f32)> {
     if !asset.mesh().has_tangents() {
         return Vec::new();
@@ -115,14 +117,15 @@ pub fn has_broken_tangents(stored: &Surface, face: usize) -> bool {
     has_unusable_tangent(stored, face) || has_mixed_signs(stored, face)
 }
 
-/// Whether a face's stored bitangent runs against +v; `None` if its UVs give no direction.
+/// Whether a face's stored bitangent points against +v. Returns `None` if its UVs give no direction.
 pub fn has_inverted_sign(surface: &Surface, face: usize) -> Option<bool> {
     let (_, v) = uv_directions(surface.mesh(), face)?;
     let frames = [0, 1, 2].map(|k| surface.vertex_frame(surface.mesh().corners(face).start + k).bitangent);
     Some(blend(frames, Vec3::ONE).dot(v) < 0.0)
 }
 
-/// How many texels of an image of some size lie along one unit of stage space. It is `None` if the face has no area.
+/// Returns how many texels of an image of this size lie along one unit of stage space, or `None` if the face has no
+/// area.
 pub fn texel_density(geometry: &Geometry, face: usize, size: glam::UVec2) -> Option<f32> {
     let (mesh, stage) = (&geometry.mesh, geometry.stage());
     let first = mesh.corners(face).start;

@@ -1,7 +1,7 @@
-//! How two faces fold at an edge.
+//! Measures how two faces fold at an edge.
 //!
-//! Whatever surface the faces stand for, sharp or bevelled, its two sides open the way that the faces fold, and no
-//! further. The rest of the angle between them is the map's fault.
+//! Whether the faces stand for a sharp or a bevelled surface, the normals on its two sides diverge in the direction in
+//! which the faces fold, and by no more than the fold. The rest of the angle between them is the map's fault.
 
 use glam::Vec3;
 
@@ -15,19 +15,20 @@ use crate::support::math::{degrees_between, direction, quantile};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fold {
-    /// Along the edge, in world space, such that the first face turns into the second by the right-hand rule.
+    /// The edge's direction in world space, chosen so that the first face turns into the second by the right-hand rule.
     axis: Vec3,
     /// The angle between the faces, in degrees.
     pub degrees: f32,
-    /// The angle between the vertex normals.
+    /// The angle between the two sides' vertex normals, in degrees.
     pub bend: f32,
 }
 
-/// The angle between two normals, in degrees, in two parts.
+/// The angle between two normals, in degrees, split into two components.
 #[derive(Clone, Copy, Debug)]
 pub struct Opening {
-    /// About the edge; positive in the direction of the fold.
+    /// The rotation about the edge, which is positive in the direction of the fold.
     pub across: f32,
+    /// The difference between the normals' tilts along the edge.
     pub along: f32,
 }
 
@@ -45,7 +46,7 @@ impl Fold {
         Self { axis: axis * turn.signum(), degrees: turn.abs(), bend: bend(asset, edge) }
     }
 
-    /// For unit normals.
+    /// Splits the angle between two normals into its components across and along the edge. Both must have unit length.
     pub fn opening(&self, [a, b]: [Vec3; 2]) -> Opening {
         let (along_a, along_b) = (a.dot(self.axis), b.dot(self.axis));
         let across = a.cross(b).dot(self.axis).atan2(a.dot(b) - along_a * along_b);
@@ -55,15 +56,16 @@ impl Fold {
     /// The part of the angle between two unit normals that no surface over this fold would have.
     pub fn unexplained(&self, normals: [Vec3; 2]) -> f32 {
         let Opening { across, along } = self.opening(normals);
-        // Measured from the middle of the range, so that faces folded right back do not wrap round at 180°.
+        // The angle is measured from the middle of the range, so that faces that fold right back do not wrap round at
+        // 180°.
         let half = self.degrees.max(self.bend) / 2.0;
         let from_middle = (across - half + 540.0) % 360.0 - 180.0;
         (from_middle.abs() - half).max(0.0).hypot(along)
     }
 }
 
-/// How far the surface folds about the same direction as an edge, at the soft edges within two faces of it. Of its
-/// two sides, the flatter one counts.
+/// Returns the largest fold about an edge's direction, in degrees, among the smooth edges within two faces of it. Of
+/// the edge's two sides, the flatter one counts.
 pub fn soft_fold_beside(asset: &Asset, edge: &Edge) -> f32 {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
     let of_side = |[start, end]: [u32; 2]| {
@@ -79,12 +81,13 @@ pub fn soft_fold_beside(asset: &Asset, edge: &Edge) -> f32 {
     of_side(edge.sides[0]).min(of_side(edge.sides[1]))
 }
 
-/// An edge lies on a smooth surface if it folds by no more than this, given how far the soft edges `beside` it do.
+/// Returns the largest fold, in degrees, at which an edge still lies on a smooth surface. `beside` is how far the
+/// smooth edges beside it fold.
 pub fn smooth_limit(beside: f32, limits: &EachEdge) -> f32 {
     limits.smooth_over_neighbours * beside + limits.smooth_margin
 }
 
-/// The fold that a twentieth of an object's soft edges exceed, from a sample of them.
+/// Returns the fold, in degrees, that 5% of an object's smooth edges exceed. It is estimated from a sample of them.
 pub fn steepest_soft_fold(asset: &Asset, object: usize) -> f32 {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
     let faces = mesh.objects[object].faces.clone();
@@ -92,13 +95,13 @@ pub fn steepest_soft_fold(asset: &Asset, object: usize) -> f32 {
     quantile(corners.filter_map(|corner| soft_fold(mesh, &topology, corner)), 0.95)
 }
 
-/// The face across the edge that starts at a corner, if nothing breaks there.
+/// Returns the face across the edge that starts at a corner, or `None` if the edge is open or a seam.
 fn soft_neighbour(mesh: &Mesh, topology: &Topology, corner: usize) -> Option<usize> {
     let other = Some(topology.across[corner]).filter(|&other| other != NONE && !topology.is_seam(corner))?;
     Some(mesh.face_of(other as usize))
 }
 
-/// The angle between the faces at the edge that starts at a corner, if nothing breaks there.
+/// Returns the angle between the faces at the edge that starts at a corner, or `None` if the edge is open or a seam.
 pub fn soft_fold(mesh: &Mesh, topology: &Topology, corner: usize) -> Option<f32> {
     let faces = [mesh.face_of(corner), soft_neighbour(mesh, topology, corner)?];
     let [here, there] = faces.map(|face| direction(mesh.area_vector(face)));

@@ -1,10 +1,10 @@
-//! The vertices that a tangent space needs.
+//! Counts the vertices that a mesh needs in a tangent space.
 
 use crate::model::topology::weld::bits;
 use crate::shading::decode::Surface;
 use crate::shading::tangents::FrameInputs;
 
-/// One corner for each slot that is in use.
+/// Returns one corner for each tangent slot that is in use.
 pub fn corners_of_slots(surface: &Surface) -> Vec<u32> {
     let mut corners = vec![u32::MAX; surface.frames.tangents.len()];
     surface.frames.slots.iter().enumerate().for_each(|(corner, &slot)| corners[slot as usize] = corner as u32);
@@ -12,7 +12,7 @@ pub fn corners_of_slots(surface: &Surface) -> Vec<u32> {
     corners
 }
 
-/// The vertices that remain when equal positions, normals, UVs and frames are welded.
+/// Returns the number of vertices that remain when those with equal positions, normals, UVs and tangents are welded.
 pub fn vertex_count(surface: &Surface) -> usize {
     let (frames, welded) = (&surface.frames, surface.geometry.welded());
     let (mut first_slots, mut further) = (vec![u32::MAX; welded.len()], Vec::new());

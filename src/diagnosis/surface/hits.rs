@@ -1,4 +1,4 @@
-//! From a point of the surface, or of the UVs, to the triangle that holds it.
+//! Finds the triangle that holds a point, which is given on the surface or in the UVs.
 
 use glam::{Vec2, Vec3};
 
@@ -38,7 +38,7 @@ fn locate(surface: &Surface, hit: Hit) -> (usize, Vec3) {
     (triangle, inside / inside.element_sum())
 }
 
-/// The point of one of some faces that lies at a UV, or a whole number of tiles from it.
+/// Returns the point on one of `faces` that has this UV, or a UV that is a whole number of tiles from it.
 pub fn hit_at_uv(surface: &Surface, uv: Vec2, mut faces: impl Iterator<Item = usize>) -> Option<Hit> {
     let mesh = surface.mesh();
     faces.find_map(|face| {

@@ -1,4 +1,4 @@
-//! How to see a finding on the model: what to draw over it, and the view that shows it best.
+//! Describes how to show a finding on the model: what to draw over it, and the view in which it is most visible.
 
 use std::sync::Arc;
 
@@ -17,13 +17,13 @@ pub enum BestView {
     Reflection,
     /// The mesh's own normals, without the map.
     VertexNormals,
-    /// The map's colours, as they lie on the model.
+    /// The normal map's raw colours, drawn on the model.
     Map,
     /// The material as it was painted, for a fault in this texture.
     Texture(Property),
 }
 
-/// A straight piece of a face, in stage space and on the map.
+/// A line segment on a face, given both in stage space and in UVs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Line {
     pub face: usize,
@@ -32,7 +32,7 @@ pub struct Line {
 }
 
 impl Line {
-    /// Between two corners of one face.
+    /// Returns the line between two corners of one face.
     pub fn of_side(geometry: &Geometry, ends: [u32; 2]) -> Self {
         let (mesh, stage, ends) = (&geometry.mesh, geometry.stage(), ends.map(|end| end as usize));
         Self {
@@ -52,7 +52,8 @@ impl Line {
     }
 }
 
-/// It names faces, which keep their numbers through every edit, and no corners, which do not.
+/// The faces and lines that are drawn for a finding. It refers to faces, which keep their numbers through every edit,
+/// and never to corners, which do not.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Marking {
     pub faces: Vec<usize>,
@@ -72,7 +73,7 @@ impl Marking {
 pub struct Stencil(pub Arc<dyn Fn(Vec2, [Wrap; 2]) -> bool + Send + Sync>);
 
 impl Stencil {
-    /// Covers the texels of a map that pass a test, which is given each texel's index.
+    /// Returns a stencil that covers the texels for which `is_faulty` is true. The test is given each texel's index.
     pub fn of_texels(map: &NormalMap, is_faulty: impl Fn(&NormalMap, usize) -> bool + Send + Sync + 'static) -> Self {
         let map = map.clone();
         Self(Arc::new(move |uv, wrap| is_faulty(&map, map.texel_under(map.raster.texels_from_uv(uv), wrap))))
@@ -91,7 +92,7 @@ impl std::fmt::Debug for Stencil {
     }
 }
 
-/// Somewhere to go: one place, and the marking that it is a part of.
+/// A place for the camera to go to, and the marking that the place is a part of.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spot {
     pub place: Place,
@@ -104,7 +105,7 @@ pub struct Marked {
     pub code: Code,
     pub title: &'static str,
     pub marking: Arc<Marking>,
-    /// The map that the cause lies all over, if it has no marking.
+    /// The map that the cause affects as a whole, if the finding has no marking.
     pub whole_map: Option<usize>,
 }
 

@@ -1,16 +1,16 @@
-//! A place on the model to fly to.
+//! A place on the model that the camera can fly to.
 
 use glam::Vec3;
 
 use crate::model::topology::Edge;
 use crate::shading::geometry::Geometry;
 
-/// Somewhere on the model, in stage space.
+/// A place on the model, in stage space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     pub face: usize,
     pub position: Vec3,
-    /// The side from which it is seen.
+    /// The direction from which the place is seen.
     pub normal: Vec3,
     pub radius: f32,
 }
@@ -20,12 +20,12 @@ impl Place {
         Self::around(geometry, geometry.mesh.corners(face).collect())
     }
 
-    /// The edge's middle.
+    /// Returns the place at the middle of an edge.
     pub fn of_edge(geometry: &Geometry, edge: &Edge) -> Self {
         Self::around(geometry, edge.sides.as_flattened().iter().map(|&corner| corner as usize).collect())
     }
 
-    /// A point of an edge, at `t` from 0 to 1.
+    /// Returns the place at `t`, from 0 to 1, along an edge.
     pub fn along_edge(geometry: &Geometry, edge: &Edge, t: f32) -> Self {
         let stage = geometry.stage();
         let [start, end] = edge.sides[0].map(|corner| stage.positions[geometry.mesh.vertex(corner as usize)]);

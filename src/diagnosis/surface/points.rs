@@ -1,4 +1,4 @@
-//! Compares readings over the whole surface, not only at seams.
+//! Points spread over the whole surface, for comparing shading everywhere and not only at seams.
 
 use glam::{Mat3, Vec2, Vec3};
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use crate::support::math::{area_vector, blend, degrees_between, mean, scatter};
 
 const POINTS: usize = 12_000;
 
-/// A point on a triangle of the default cut.
+/// A point on a triangle of the default triangulation.
 #[derive(Clone, Copy)]
 pub struct Point {
     pub face: usize,
@@ -22,18 +22,18 @@ pub struct Point {
 }
 
 impl Point {
-    /// The number of the texel that it lies on.
+    /// Returns the index of the texel that the point lies on.
     pub fn texel(&self, asset: &Asset, map: &NormalMap) -> usize {
         map.texel_under(map.raster.texels_from_uv(self.uv), asset.material_of(self.face).wrap)
     }
 
-    /// In stage space.
+    /// Returns the point's position in stage space.
     pub fn position(&self, asset: &Asset) -> Vec3 {
         let corners = asset.geometry.triangulation(Diagonal::default()).corners(self.triangle);
         blend(asset.geometry.stage().triangle(asset.mesh(), corners), self.weights)
     }
 
-    /// The same point on a surface whose quads may be cut the other way.
+    /// Returns the point's patch and weights on a surface, whose quads may be triangulated along the other diagonal.
     pub fn on(&self, surface: &Surface) -> (Patch, Vec3) {
         let mesh = surface.mesh();
         if surface.shading.diagonal == Diagonal::default() || mesh.corners(self.face).len() != 4 {
@@ -65,15 +65,15 @@ impl Areas {
         Self { total: areas.iter().map(|&area| f64::from(area)).sum::<f64>() as f32, of_faces: areas }
     }
 
-    /// Points spread evenly over the whole surface.
+    /// Returns points spread evenly over the whole surface.
     pub fn points(&self, asset: &Asset) -> Vec<Point> {
         self.points_on(asset, &(0..self.of_faces.len()).collect::<Vec<usize>>(), POINTS)
     }
 
-    /// About `count` points, spread evenly over some faces.
+    /// Returns about `count` points, spread evenly over some faces.
     pub fn points_on(&self, asset: &Asset, faces: &[usize], count: usize) -> Vec<Point> {
         let area_of_triangle = triangle_areas(asset);
-        let cut = asset.geometry.triangulation(Diagonal::default());
+        let triangulation = asset.geometry.triangulation(Diagonal::default());
         let spacing = faces.iter().map(|&face| f64::from(self.of_faces[face])).sum::<f64>() / count as f64;
         let (mut points, mut passed) = (Vec::new(), 0.0);
         for &face in faces {
@@ -87,7 +87,7 @@ impl Areas {
                 });
                 let weights = Vec3::new(1.0 - a.sqrt(), a.sqrt() * (1.0 - b), a.sqrt() * b);
                 let triangle = triangle.unwrap_or(triangles.start);
-                let uv = blend(cut.corners(triangle).map(|corner| asset.mesh().uv(corner)), weights);
+                let uv = blend(triangulation.corners(triangle).map(|corner| asset.mesh().uv(corner)), weights);
                 points.push(Point { face, triangle, weights, uv });
             }
         }
@@ -106,8 +106,8 @@ impl Areas {
 }
 
 fn triangle_areas(asset: &Asset) -> impl Fn(usize) -> f32 + Sync {
-    let (stage, cut) = (asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
-    move |triangle: usize| area_vector(stage.triangle(asset.mesh(), cut.corners(triangle))).length() / 2.0
+    let (stage, triangulation) = (asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
+    move |triangle: usize| area_vector(stage.triangle(asset.mesh(), triangulation.corners(triangle))).length() / 2.0
 }
 
 /// The world-space shading normal at each point.
@@ -119,7 +119,7 @@ pub fn shading_normals(asset: &Asset, surface: &Surface, points: &[Point]) -> Ve
     points.par_iter().with_min_len(256).map(shade).collect()
 }
 
-/// The same where the maps hold object-space normals.
+/// Returns the world-space shading normal at each point, for maps that hold object-space normals.
 pub fn object_space_normals(asset: &Asset, surface: &Surface, points: &[Point], object_from_map: Mat3) -> Vec<Vec3> {
     let shade = |point: &Point| {
         let ((patch, weights), material) = (point.on(surface), asset.material_of(point.face));
@@ -130,7 +130,7 @@ pub fn object_space_normals(asset: &Asset, surface: &Surface, points: &[Point], 
     points.iter().map(shade).collect()
 }
 
-/// The angles between two lists of normals.
+/// The angles between the corresponding normals of two lists, in degrees.
 pub struct Difference(pub Vec<f32>);
 
 impl Difference {

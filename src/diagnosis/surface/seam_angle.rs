@@ -1,4 +1,4 @@
-//! The seam angle: how far apart the two sides of an edge decode, at the same points.
+//! Measures the seam angle: the angle between the shading normals of an edge's two sides, at the same points.
 
 use glam::{Mat3, Vec2, Vec3};
 use rayon::prelude::*;
@@ -12,13 +12,13 @@ use crate::shading::decode::{Patch, Surface};
 use crate::support::math::{degrees_between, mean, steps, weighted_mean};
 
 const MAX_SAMPLES: usize = 256;
-/// This many texels into a face, filtering no longer reaches across its edge.
+/// At this many texels into a face, filtering no longer reaches across the face's edge.
 pub const CLEAR_INSET: f32 = 1.5;
-/// Enough to choose a face's own texel where its edge runs between two.
+/// An inset, in texels, that is just enough to pick a face's own texel where its edge runs between two texels.
 const JUST_INSIDE: f32 = 0.05;
-/// What rounding to 8 bits alone leaves between two sides.
+/// The seam angle that rounding to 8 bits alone leaves between two sides.
 pub const ROUNDING_DEGREES: f32 = 0.3;
-/// A border that leans this far, over a map that is flatter further in, is the wall of a groove.
+/// A border that tilts by more than this, where the map is flatter further in, is the wall of a groove.
 const STEEP_LIP_DEGREES: f32 = 30.0;
 
 /// One side of an edge.
@@ -36,7 +36,8 @@ impl Side {
         Self { patch: surface.patch(triangle), triangle, ends }
     }
 
-    /// An edge's two sides. Those of a polygon's diagonal have the same corners, and lie in two of its triangles.
+    /// Returns an edge's two sides. The sides of a polygon's diagonal have the same corners, and lie in two of the
+    /// polygon's triangles.
     pub fn both(surface: &Surface, [first, second]: [[u32; 2]; 2]) -> [Self; 2] {
         let other = if first == second { Self::in_last_triangle(surface, second) } else { None };
         [Self::new(surface, first), other.unwrap_or_else(|| Self::new(surface, second))]
@@ -61,7 +62,7 @@ impl Side {
         self.patch.world_from_tangent(self.at(t)).into()
     }
 
-    /// The side in its map's texels; `None` without a map.
+    /// Returns the side's position in its map's texels, or `None` if its face has no map.
     pub fn in_texels(&self, asset: &Asset) -> Option<Border> {
         let raster = &asset.maps[asset.material_of(self.patch.face).map?].raster;
         let in_texels = |weights: Vec3| raster.texels_from_uv(self.patch.uv(weights));
@@ -91,19 +92,19 @@ impl Border {
     }
 }
 
-/// About one sample per texel of the denser side.
+/// Returns how many samples to take along an edge: about one per texel of the denser side.
 pub fn sample_count(asset: &Asset, sides: &[Side; 2]) -> usize {
     let texels =
         sides.iter().filter_map(|side| side.in_texels(asset)).map(|border| border.length()).fold(0.0, f32::max);
     (texels.ceil() as usize).clamp(2, MAX_SAMPLES)
 }
 
-/// Both sides' world normals at one point of an edge.
+/// Returns both sides' world-space shading normals at one point of an edge.
 pub fn normals_at(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32) -> [Vec3; 2] {
     [&sides[0], &sides[1]].map(|side| asset.shade(&side.patch, side.at(t), surface.shading))
 }
 
-/// The texels along one side of an edge; flat without a map.
+/// The texels along one side of an edge. They read as flat if the face has no map.
 pub struct Strip<'a>(Option<(&'a NormalMap, &'a Material, Border)>);
 
 impl<'a> Strip<'a> {
@@ -116,7 +117,7 @@ impl<'a> Strip<'a> {
         sides.each_ref().map(|side| Self::along(asset, side))
     }
 
-    /// At `t` from 0 to 1 along the edge, and `inset` texels into its face.
+    /// Reads the map at `t`, from 0 to 1, along the edge, and `inset` texels into the face.
     pub fn texel(&self, t: f32, inset: f32) -> Vec3 {
         let Some((map, material, border)) = &self.0 else { return Vec3::Z };
         if material.is_unfiltered {
@@ -131,12 +132,12 @@ impl<'a> Strip<'a> {
     }
 }
 
-/// For a single texel of a [`Strip`].
+/// Reads a single texel of a side's [`Strip`].
 pub fn texel_at(asset: &Asset, side: &Side, t: f32, inset: f32) -> Vec3 {
     Strip::along(asset, side).texel(t, inset)
 }
 
-/// The angle between the two sides at full strength, each read `inset` texels into its face.
+/// Returns the angle between the two sides at full strength, with each read `inset` texels into its face.
 pub fn gap(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32, inset: f32) -> f32 {
     let normal = |side: &Side| {
         side.patch.normal_in_world(side.at(t), surface.shading.normal_in_tangent(texel_at(asset, side, t, inset), 1.0))
@@ -144,8 +145,9 @@ pub fn gap(asset: &Asset, surface: &Surface, sides: &[Side; 2], t: f32, inset: f
     degrees_between(normal(&sides[0]), normal(&sides[1]))
 }
 
-/// The angle that a correct bake may show at a point of an edge: its rounding, and how fast it changes there.
-/// That is taken just inside the border, so that what bleeds across it is not mistaken for detail.
+/// Returns the noise floor at a point of an edge: the seam angle that a correct bake may have there, from rounding and
+/// from how fast the map changes. The change is measured just inside the border, so that texels that bleed across it
+/// are not mistaken for detail.
 pub fn noise_floor_at(strips: &[Strip; 2], t: f32) -> f32 {
     let change = |strip: &Strip| {
         let (here, inside, along) = (strip.texel(t, 0.6), strip.texel(t, 2.1), strip.texel(t + strip.one_texel(), 0.6));
@@ -154,8 +156,8 @@ pub fn noise_floor_at(strips: &[Strip; 2], t: f32) -> f32 {
     ROUNDING_DEGREES + mean(strips.iter().map(change))
 }
 
-/// How far the map departs from an even gradient within a few texels of a point of an edge, summed over both sides.
-/// A step of this size is lost in the detail, or is a groove that was drawn along the cut.
+/// Returns how far the map departs from an even gradient within a few texels of a point of an edge, in degrees, summed
+/// over both sides. A step of this size is lost in the detail, or is a groove that was drawn along the UV seam.
 pub fn busyness_at(strips: &[Strip; 2], t: f32) -> f32 {
     let of_side = |strip: &Strip| {
         let tilt = |inset: f32| degrees_between(strip.texel(t, inset), Vec3::Z);
@@ -166,7 +168,8 @@ pub fn busyness_at(strips: &[Strip; 2], t: f32) -> f32 {
     strips.iter().map(of_side).sum()
 }
 
-/// The part of that which lies along the edge, on one side. A bevel or a groove that follows the edge adds nothing to it.
+/// Returns how far the map departs from an even gradient along the edge, on one side. This is one part of
+/// [`busyness_at`]. A bevel or a groove that follows the edge adds nothing to it.
 pub fn grain_at(strip: &Strip, t: f32) -> f32 {
     let reach = 3.0 * strip.one_texel();
     unevenness([t - reach, t, t + reach].map(|t| strip.texel(t, 1.0)))
@@ -183,12 +186,12 @@ pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
     mean(points.map(|t| noise_floor_at(&strips, t) + busyness_at(&strips, t)))
 }
 
-/// The mean angle along each edge.
+/// Returns the mean seam angle along each edge, in degrees.
 pub fn seam_angles(asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
     seam_angles_from(MAX_SAMPLES, asset, surface, edges)
 }
 
-/// The same from at most so many samples of each edge.
+/// Returns the mean seam angle along each edge, from at most `most` samples per edge.
 pub fn seam_angles_from(most: usize, asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
     let angle = |edge: &Edge| {
         let sides = Side::both(surface, edge.sides);
@@ -203,9 +206,9 @@ pub fn seam_angles_from(most: usize, asset: &Asset, surface: &Surface, edges: &[
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SeamStats {
     pub edges: usize,
-    /// Weighted by length.
+    /// The mean seam angle in degrees, weighted by edge length.
     pub mean: f32,
-    /// The worst edge's mean.
+    /// The mean seam angle of the worst edge, in degrees.
     pub worst: f32,
 }
 
@@ -223,13 +226,13 @@ impl SeamStats {
     }
 }
 
-/// The map that both sides of an edge use.
+/// Returns the map that both sides of an edge use, if they use the same one.
 pub fn shared_map(asset: &Asset, edge: &Edge) -> Option<usize> {
     let [first, second] = edge.faces(asset.mesh()).map(|face| asset.material_of(face).map);
     first.filter(|_| first == second)
 }
 
-/// Whether `map` is on either side; with `None`, whether any map is, or the asset has none.
+/// Whether `map` is on either side of an edge. For `None`, whether any map is, or the asset has no map at all.
 pub fn touches(asset: &Asset, edge: &Edge, map: Option<usize>) -> bool {
     let maps = edge.faces(asset.mesh()).map(|face| asset.material_of(face).map);
     if map.is_some() { maps.contains(&map) } else { asset.maps.is_empty() || maps != [None; 2] }

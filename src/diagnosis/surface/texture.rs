@@ -1,4 +1,4 @@
-//! A texture other than the normal map, as it lies beside an edge.
+//! Reads a texture other than the normal map beside an edge.
 
 use glam::{Vec2, Vec3};
 
@@ -10,14 +10,15 @@ use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
 use crate::support::math::{degrees_between, floor, shares_by_key, steps};
 
-/// Beside a UV seam, a texture is read this many texels into the island: once clear of any bleeding, and again further in.
+/// Beside a UV seam, a texture is read at two distances into the island, in texels: `NEAR` is just clear of any
+/// bleeding, and `FAR` is further in.
 pub const NEAR: f32 = 2.0;
 pub const FAR: f32 = 6.0;
-const MAX_POINTS_A_SIDE: usize = 16;
-/// Values that differ by less are the same, whatever the compression.
+const MAX_POINTS_PER_SIDE: usize = 16;
+/// Values that differ by less than this count as equal, which allows for compression.
 const SAME: f32 = 0.03;
 
-/// The side of an edge as it lies in the UVs, with the way into its face.
+/// One side of an edge in UV space, with the direction into its face.
 pub struct UvSide {
     pub line: Line,
     inward: Vec2,
@@ -28,7 +29,7 @@ impl UvSide {
         Self::with(asset, ends, |corner| asset.mesh().uv(corner))
     }
 
-    /// For a texture that has UVs of its own at each corner.
+    /// Builds the side for a texture that has its own UVs, which `uv_of` gives for each corner.
     pub fn with(asset: &Asset, ends: [u32; 2], uv_of: impl Fn(usize) -> Vec2) -> Self {
         let line = Line { uvs: ends.map(|corner| uv_of(corner as usize)), ..Line::of_side(&asset.geometry, ends) };
         let (corners, across) =
@@ -38,22 +39,22 @@ impl UvSide {
     }
 }
 
-/// This describes how one texture changes across one seam.
+/// How one texture changes across one seam.
 #[derive(Clone, Debug)]
 pub struct TextureStep {
     pub property: Property,
     /// The mean value on each side.
     pub sides: [Vec3; 2],
-    /// How much the texture changes over as far again inside the islands.
+    /// How much the mean value changes inside the islands, from [`NEAR`] to [`FAR`], summed over both sides.
     pub beside: f32,
     /// The mean difference between the two sides, taken point by point.
     pub point_by_point: f32,
-    /// The same between two points that are as far apart within one island.
+    /// The mean difference between two points of one island that are as far apart as the two sides' samples.
     pub grain: f32,
 }
 
 impl TextureStep {
-    /// Each point has both sides' values at [`NEAR`], and then at [`FAR`].
+    /// Measures the step from some points. Each point has both sides' values at [`NEAR`], and then both at [`FAR`].
     pub fn of(property: Property, points: impl Iterator<Item = [[Vec3; 2]; 2]>) -> Self {
         let (mut sums, mut point_by_point, mut grain, mut count) = ([[Vec3::ZERO; 2]; 2], 0.0, 0.0, 0.0);
         for values @ [near, far] in points {
@@ -82,8 +83,8 @@ impl TextureStep {
         is_even && self.size() > limits.min_step.max(limits.step_over_beside * self.beside)
     }
 
-    /// Another material begins where a second texture changes with the `stepping` one, or where that changes by too
-    /// much for a mistake.
+    /// Whether this step suggests that another material begins at the seam. It does if a second texture changes along
+    /// with the `stepping` one, or if that one changes by too much to be a mistake.
     pub fn starts_a_material(&self, stepping: Property, limits: &EachBorder) -> bool {
         match self.property {
             Property::Occlusion => false,
@@ -102,7 +103,7 @@ pub fn contrast(a: Vec3, b: Vec3) -> f32 {
 pub struct Texture<'a> {
     pub property: Property,
     pub raster: &'a Raster,
-    /// `None` for a colour.
+    /// The channel that holds the grey value, or `None` for a colour texture.
     pub channel: Option<usize>,
     pub wrap: [Wrap; 2],
 }
@@ -113,7 +114,7 @@ impl Texture<'_> {
         self.channel.map_or(color.truncate(), |channel| Vec3::splat(color[channel]))
     }
 
-    /// The place `inset` texels inside a side, at `t` from 0 to 1 along it.
+    /// Returns the texel coordinates of the point that lies `inset` texels inside a side, at `t` from 0 to 1 along it.
     pub fn place(&self, side: &UvSide, t: f32, inset: f32) -> Vec2 {
         let inward = (side.inward * Vec2::new(1.0, -1.0) / self.raster.size().as_vec2()).normalize_or_zero();
         self.raster.texels_from_uv(side.line.uvs[0].lerp(side.line.uvs[1], t)) + inward * inset
@@ -126,7 +127,7 @@ impl Texture<'_> {
     }
 
     pub fn points_along(&self, side: &UvSide) -> impl Iterator<Item = f32> + Clone + use<> {
-        steps((self.texels_along(side) as usize / 2).clamp(2, MAX_POINTS_A_SIDE))
+        steps((self.texels_along(side) as usize / 2).clamp(2, MAX_POINTS_PER_SIDE))
     }
 
     pub fn texels_along(&self, side: &UvSide) -> f32 {
@@ -138,7 +139,7 @@ impl Texture<'_> {
         TextureStep::of(self.property, self.points_along(&sides[0]).map(values))
     }
 
-    /// The values that each fill enough of the image to be its background.
+    /// Returns the values that each fill enough of the image to be its background.
     pub fn plain_values(&self, limits: &EachBorder) -> Vec<Vec3> {
         let values = sample_texels(self.raster, 4000).map(|texel| self.value_of(texel));
         let shares = shares_by_key(values, |value| value.to_array().map(|c| (c * 63.0 + 0.5) as u8));
@@ -149,10 +150,11 @@ impl Texture<'_> {
             .collect()
     }
 
-    /// At one point of an island's border: how far the island is from a plain background that starts right there.
+    /// Returns the contrast between an island and a plain background at one point of its border, or `None` unless that
+    /// background starts right at the border and differs from the island.
     pub fn bleed_at(&self, side: &UvSide, t: f32, background: Vec3) -> Option<f32> {
         let from_background = |inset: f32| contrast(self.at(side, t, inset), background);
-        // Past the edge of the image lies its opposite edge, which is no background.
+        // Past the edge of the image lies its opposite edge, which does not count as background.
         let tile = |inset: f32| (self.place(side, t, inset) / self.raster.size().as_vec2()).floor();
         let is_background =
             [-1.0, -2.0, -4.0].into_iter().all(|inset| from_background(inset) < SAME) && tile(-4.0) == tile(1.5);

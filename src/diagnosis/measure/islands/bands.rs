@@ -1,16 +1,18 @@
-//! The cells of a grid by their distance from the islands' borders.
+//! Sorts the cells of a grid into bands by their distance from the islands' borders.
 
 use crate::diagnosis::prepare::grid::Grid;
 use crate::support::math::subsample;
 
-pub const CELLS_A_BAND: usize = 3000;
+pub const CELLS_PER_BAND: usize = 3000;
 const RUN: usize = 32;
 
 /// A sample of the cells on one side of the borders.
 pub struct Bands {
-    /// Next to a border, within three cells of one, and further away.
+    /// The cells next to a border.
     pub rim: Vec<[usize; 2]>,
+    /// The other cells within three cells of a border.
     pub near: Vec<[usize; 2]>,
+    /// The cells more than three cells from any border.
     pub far: Vec<[usize; 2]>,
 }
 
@@ -19,7 +21,7 @@ impl Bands {
         let past_rim = eroded(is_on_this_side);
         let far = eroded(&eroded(&past_rim));
         let band = |outer: &Grid<bool>, inner: &Grid<bool>| {
-            subsample(&cells_between(outer, inner), CELLS_A_BAND).into_iter().map(|cell| outer.place_of(cell)).collect()
+            subsample(&cells_between(outer, inner), CELLS_PER_BAND).into_iter().map(|cell| outer.place_of(cell)).collect()
         };
         Self {
             rim: band(is_on_this_side, &past_rim),
@@ -29,7 +31,8 @@ impl Bands {
     }
 }
 
-/// The grid with one ring of cells taken off its regions. Written over whole rows, which become vector instructions.
+/// Returns the grid with one ring of cells removed from its regions. It works on whole rows, so that the compiler can
+/// use vector instructions.
 pub fn eroded(grid: &Grid<bool>) -> Grid<bool> {
     let (Grid { width, height, .. }, mut result) = (grid, grid.clone());
     let keep =
@@ -47,10 +50,10 @@ pub fn eroded(grid: &Grid<bool>) -> Grid<bool> {
     result
 }
 
-/// The numbers of the cells that are set in the outer grid, and not in the inner one.
+/// Returns the indices of the cells that are set in the outer grid but not in the inner one.
 pub fn cells_between(outer: &Grid<bool>, inner: &Grid<bool>) -> Vec<usize> {
     let mut cells = Vec::new();
-    // Most runs hold none, and comparing a whole run is quick.
+    // Most runs hold no such cell, and comparing a whole run is quick.
     for (run, (outer, inner)) in outer.cells.chunks(RUN).zip(inner.cells.chunks(RUN)).enumerate() {
         if outer != inner {
             cells.extend((0..outer.len()).filter(|&cell| outer[cell] & !inner[cell]).map(|cell| run * RUN + cell));

@@ -1,8 +1,9 @@
-//! A map's look at each cell, and what the mesh's islands hold when they are laid on it in some way.
+//! Describes how a map looks in each cell, and what the mesh's UV islands contain when the map is flipped or shifted
+//! under them.
 
 use glam::{IVec2, Vec2, Vec3A};
 
-use super::bands::{Bands, CELLS_A_BAND, cells_between, eroded};
+use super::bands::{Bands, CELLS_PER_BAND, cells_between, eroded};
 use crate::diagnosis::measure::curl::{FAMILIES, curl_of};
 use crate::diagnosis::measure::registration::{Emphasis, Spectrum};
 use crate::diagnosis::prepare::grid::Grid;
@@ -11,54 +12,60 @@ use crate::diagnosis::thresholds::EachCell;
 use crate::model::normal_map::{Axes, Flip, NormalMap, Wrap};
 use crate::support::math::{commonest, floor, mean, mean_and_deviation, quantile, scatter, share, subsample};
 
-const CELLS_A_SIDE: usize = 512;
-const MIN_CELLS_A_SIDE: usize = 64;
+const CELLS_PER_SIDE: usize = 512;
+const MIN_CELLS_PER_SIDE: usize = 64;
 const RANDOM_SHIFTS: u64 = 48;
 const SAMPLES: usize = 20_000;
-/// The best of a dozen contrasts reaches about half again as far by chance as a single one.
+/// By chance alone, the best of a dozen contrasts scores about this many times as high as a single one.
 const BEST_OF_MANY: f32 = 1.5;
-/// On a map that is flat but for a speck, all shifts measure alike and the least difference would stand out.
+/// The lower limit on a standard deviation. On a map that is flat except for a speck, all shifts measure alike, and
+/// without this limit the smallest difference would stand out.
 const MIN_SPREAD: f32 = 0.01;
-/// One step of 8 bits. It is added before taking logarithms.
+/// The change in a vector's component from one 8-bit value to the next. It is added before taking logarithms.
 const ROUNDING: f32 = 2.0 / 255.0;
 /// Swapped channels are rare, so they must leave this many times less curl.
 const LEAD_OF_A_SWAP: f32 = 1.1;
-/// Padding is looked for this many cells from the islands.
+/// Padding is looked for up to this many cells from the islands.
 const MAX_PADDING: i64 = 40;
 
 pub struct Detail {
     /// The map's size in texels.
     image: [usize; 2],
-    /// The logarithms of how fast the map changes, of its curl, and of its lean.
+    /// The logarithms of how fast the map changes, of its curl, and of its tilt.
     looks: Grid<Vec3A>,
-    /// How fast the map changes, over blocks of eight cells a side.
+    /// How fast the map changes, averaged over blocks of eight by eight cells.
     block_speeds: Grid<f32>,
     is_used: Grid<bool>,
-    /// More than two cells inside the mesh's islands.
+    /// Whether each cell lies more than two cells inside the mesh's islands.
     is_deep: Grid<bool>,
-    /// Curl outliers: steps that no height field has. Islands leave them where they or their paddings end.
+    /// Whether each cell is a curl outlier: a step that no height field has. Islands leave such steps where they or
+    /// their padding end.
     is_outlier: Grid<bool>,
-    /// The one value that fills much of the map, if there is one.
+    /// Whether each cell holds the background: the one value that fills much of the map, if there is such a value.
     is_background: Grid<bool>,
-    /// The number of cells at the background's edge, and those with any curl: the rims of the map's own islands.
+    /// The number of cells at the edge of the background.
     background_edge: usize,
+    /// The cells at the edge of the background that have curl. They are the rims of the islands that the map was baked
+    /// for.
     rims: Vec<[usize; 2]>,
 }
 
-/// The map and the layout, each on its own. Lengths are in widths of the map.
+/// Measurements of the map and of the UV layout, each taken separately. Lengths are in widths of the map.
 #[derive(Clone, Copy, Debug)]
 pub struct Islands {
-    /// Texels in one cell.
+    /// The width of one cell, in texels.
     pub cell: i32,
-    /// The length of the layout's borders, and the share of the map inside them.
+    /// The length of the layout's borders.
     pub outline: f32,
+    /// The share of the map that lies inside the layout's islands.
     pub coverage: f32,
     /// The share of the map that is curl outliers.
     pub outliers: f32,
     /// The standard deviation, over small blocks, of the logarithm of how fast the map changes.
     pub unevenness: f32,
-    /// The length of the background's edge, and of the part of it that has curl.
+    /// The length of the background's edge.
     pub background_edge: f32,
+    /// The length of the part of the background's edge that has curl.
     pub rims: f32,
     /// The area that is not background.
     pub foreground: f32,
@@ -67,8 +74,9 @@ pub struct Islands {
 /// What lies inside the mesh's islands.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Contents {
-    /// The shares that are curl outliers, and plain background.
+    /// The share of the cells that are curl outliers.
     pub outliers: f32,
+    /// The share of the cells that are plain background.
     pub background: f32,
     /// The mean logarithm of how fast the map changes.
     pub detail: f32,
@@ -77,10 +85,10 @@ pub struct Contents {
 }
 
 impl Detail {
-    /// `None` for a map too small to have islands.
+    /// Measures the map. Returns `None` if it is too small to have islands.
     pub fn of(map: &NormalMap, pyramid: &Pyramid, limits: &EachCell) -> Option<Self> {
-        let is_large = |level: &&Level| level.slopes.width.min(level.slopes.height) >= MIN_CELLS_A_SIDE;
-        let level = pyramid.within([CELLS_A_SIDE; 2]).first().filter(is_large)?;
+        let is_large = |level: &&Level| level.slopes.width.min(level.slopes.height) >= MIN_CELLS_PER_SIDE;
+        let level = pyramid.within([CELLS_PER_SIDE; 2]).first().filter(is_large)?;
         let axes = order_with_least_curl(level, limits);
         let measures = Grid::from_fn(level.slopes.size(), |x, y| {
             let change = level.change_at(x, y);
@@ -138,12 +146,13 @@ impl Detail {
         }
     }
 
-    /// With the map turned over, and the layout moved right and down by so many texels.
+    /// Measures what lies inside the islands when the map is flipped by `flip`, and the layout is moved right and down
+    /// by `shift` texels.
     pub fn contents(&self, flip: Flip, shift: IVec2) -> Contents {
         let shift = self.in_cells(shift);
-        let deep = self.is_deep.sample(20 * CELLS_A_BAND).filter(|&[x, y]| self.is_deep.at(x, y));
+        let deep = self.is_deep.sample(20 * CELLS_PER_BAND).filter(|&[x, y]| self.is_deep.at(x, y));
         let cells: Vec<[usize; 2]> = deep.map(|cell| self.cell_under(cell, flip, shift)).collect();
-        let rims = subsample(&self.rims, CELLS_A_BAND).into_iter().map(|rim| self.cell_over(rim, flip, shift));
+        let rims = subsample(&self.rims, CELLS_PER_BAND).into_iter().map(|rim| self.cell_over(rim, flip, shift));
         Contents {
             outliers: share(cells.iter().map(|&[x, y]| self.is_outlier.at(x, y))),
             background: share(cells.iter().map(|&[x, y]| self.is_background.at(x, y))),
@@ -152,7 +161,7 @@ impl Detail {
         }
     }
 
-    /// For each [`Flip`] of the map, the score that it was made for these islands.
+    /// Returns, for each [`Flip`] of the map, the z-score that it was made for these islands.
     pub fn fit(&self) -> [f32; 4] {
         let (inner, outer) = (Bands::of(&self.is_used), Bands::of(&self.is_used.map(|is_used| !is_used)));
         let scores = self.against_random_shifts(|flip, shift| {
@@ -161,7 +170,7 @@ impl Detail {
                     band.iter().map(|&cell| self.look_at(cell, flip, shift)).sum::<Vec3A>() / band.len() as f32
                 });
             let contrasts = [near - outer_near, rim + outer_rim - near - outer_near, far - outer_far, rim - far];
-            // An empty band has no look, and makes no contrast.
+            // An empty band has no mean, so its contrasts count as zero.
             std::array::from_fn::<f32, 12, _>(
                 |i| if contrasts[i / 3].is_finite() { contrasts[i / 3][i % 3] } else { 0.0 },
             )
@@ -169,9 +178,10 @@ impl Detail {
         scores.map(|contrasts| contrasts.into_iter().map(f32::abs).fold(0.0, f32::max) / BEST_OF_MANY)
     }
 
-    /// For each [`Flip`] of the map, the score that it is busy where another picture of this size is.
+    /// Returns, for each [`Flip`] of the map, the z-score that it has detail where another picture of this size has
+    /// detail.
     pub fn overlap_with(&self, busyness: impl Fn(usize, usize) -> f32) -> [f32; 4] {
-        let used = self.is_used.sample(4 * CELLS_A_BAND).filter(|&[x, y]| self.is_used.at(x, y));
+        let used = self.is_used.sample(4 * CELLS_PER_BAND).filter(|&[x, y]| self.is_used.at(x, y));
         let cells: Vec<([usize; 2], f32)> = used.map(|[x, y]| ([x, y], busyness(x, y))).collect();
         let (middle, spread) = mean_and_deviation(cells.iter().map(|(_, busy)| *busy));
         let covariance = |flip: Flip, shift: [usize; 2]| {
@@ -181,7 +191,8 @@ impl Detail {
         self.against_random_shifts(covariance).map(|[score]| score.max(0.0))
     }
 
-    /// Where the islands cover most of the map's detail, or else most of what is not background.
+    /// Returns the shift at which the islands cover the most detail or, with `by_background`, the most of what is not
+    /// background.
     pub fn best_shift(&self, by_background: bool) -> IVec2 {
         let baked = if by_background {
             self.is_background.map(|is| Vec2::X * f32::from(!is))
@@ -192,7 +203,8 @@ impl Detail {
         self.in_texels(Spectrum::of(&layout).best_shift_onto(&Spectrum::of(&baked), Emphasis::Shapes))
     }
 
-    /// How much the rims' distances from the mesh's islands vary, in cells; `None` if most are far from any.
+    /// Returns how much the rims' distances from the mesh's islands vary, in cells, or `None` if most rims are far from
+    /// every island.
     pub fn padding_unevenness(&self, shift: IVec2) -> Option<f32> {
         let [width, height] = self.size();
         let distance = |&rim: &[usize; 2]| {
@@ -210,7 +222,8 @@ impl Detail {
         (usual < MAX_PADDING as f32).then(|| mean(distances.iter().map(|distance| (distance - usual).abs())))
     }
 
-    /// For each [`Flip`], by how many standard deviations each value stands out from those at random shifts.
+    /// Returns, for each [`Flip`], by how many standard deviations each value stands out from its values at random
+    /// shifts.
     fn against_random_shifts<const N: usize>(&self, values: impl Fn(Flip, [usize; 2]) -> [f32; N]) -> [[f32; N]; 4] {
         let shift =
             |trial: u64| [0, 1].map(|axis| (scatter(2 * trial + axis as u64) * self.size()[axis] as f32) as usize);
@@ -229,7 +242,7 @@ impl Detail {
         self.looks.at(x, y)
     }
 
-    /// The cell of the map that lies under one of the layout's.
+    /// Returns the cell of the map that lies under a cell of the layout.
     #[inline]
     fn cell_under(&self, [x, y]: [usize; 2], flip: Flip, shift: [usize; 2]) -> [usize; 2] {
         let wrapped = |at: usize, size: usize| if at >= size { at - size } else { at };
@@ -247,7 +260,8 @@ fn logarithms(values: Vec3A) -> Vec3A {
     Vec3A::from_slice(&wide::f32x4::from_array(values.extend(1.0).to_array()).ln().to_array())
 }
 
-/// Channels that are mixed up put curl everywhere, which would pass for the rims of islands.
+/// Returns the channel order that leaves the least curl. Mixed-up channels put curl everywhere, which would be mistaken
+/// for the rims of islands.
 fn order_with_least_curl(level: &Level, limits: &EachCell) -> Axes {
     let changes = Vec::from_iter(level.slopes.sample(SAMPLES).map(|[x, y]| level.change_at(x, y)));
     let total =

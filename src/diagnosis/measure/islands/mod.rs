@@ -1,8 +1,8 @@
-//! Whether a map lies where the UVs are.
+//! Measures whether a map matches the UVs.
 //!
-//! A map that was made for a layout changes its look at the islands' borders: detail inside, then streaks of padding,
-//! a step or a plain background. How it changes differs from baker to baker, so no look is assumed. The layout is
-//! moved to other places on the map instead, and its true place must stand out from them.
+//! A map that was made for a UV layout changes its look at the islands' borders: there is detail inside, and then
+//! streaks of padding, a step or a plain background. That change differs from baker to baker, so no particular look is
+//! assumed. Instead, the layout is moved to other places on the map, and its true place must stand out from them.
 
 mod bands;
 mod detail;
