@@ -1,4 +1,5 @@
-//! The one check: the diagnosis of an opened asset, as it stands for the user's target and under the project's levels.
+//! The check that every command and the window share: the diagnosis of an opened asset, adjusted for the user's target
+//! engine and for the severity levels that the project sets.
 
 mod target;
 
@@ -30,8 +31,8 @@ pub fn check(document: &Arc<Document>, target: Target, progress: &Progress) -> R
     Ok(Checked { document: document.clone(), target, diagnosis })
 }
 
-/// A finding with the severity that `seamscope.toml` gives its code, or `None` if that is turned off. What would hardly be
-/// seen, or is merely possible, stays a note.
+/// Returns the finding with the severity that `seamscope.toml` gives its code, or `None` if the code is turned off. A
+/// finding that would hardly be visible, or is merely possible, stays a note.
 pub fn at_its_level(finding: Finding, document: &Document) -> Option<Finding> {
     let Some(&level) = document.request.levels().get(&finding.code) else { return Some(finding) };
     let is_on_a_map = finding.map.is_some() || finding.coat.is_some();

@@ -1,7 +1,8 @@
 //! The engine that an asset is meant for, as far as it is known.
 //!
-//! A DirectX map is a fault only for an engine that expects OpenGL, and likewise for tangent spaces. Where nothing says
-//! which is wanted, the asset is still measured under the default reading, but such a finding may be no fault at all.
+//! A DirectX map is a fault only for an engine that expects OpenGL, and the same holds for tangent spaces. Where
+//! nothing says which convention is wanted, the asset is still measured with the default shading settings, but such a
+//! finding may be no fault at all.
 
 use crate::diagnosis::fix::Fix;
 use crate::diagnosis::{Code, Diagnosis, Finding, Severity};
@@ -15,9 +16,9 @@ use crate::support::words::listed;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
     pub shading: ShadingSettings,
-    /// The parts of the reading that the user, a project or the file's format asks for.
+    /// Which conventions of the shading settings the user, a project or the file's format asks for.
     pub known: Conventions,
-    /// The user or a project has named an engine.
+    /// Whether the user or a project has named an engine.
     pub is_an_engine: bool,
 }
 
@@ -33,15 +34,15 @@ impl Target {
         Self { shading, known, is_an_engine: engine.is_some() }
     }
 
-    /// A finding that would be no fault for some engine is at most a warning until the target is known. One that
-    /// is a fault only for other engines is a note once it is known.
+    /// Adjusts a finding to the target. A finding that would be no fault in some engine is at most a warning until the
+    /// target is known. A finding that is a fault only in other engines becomes a note once an engine is named.
     pub(super) fn adjusted(self, mut finding: Finding, asset: &Asset, diagnosis: &Diagnosis) -> Finding {
         if self.is_an_engine && finding.effect.is_elsewhere && finding.shows() {
-            finding.message += " It does not show in the target engine.";
+            finding.message += " It is not visible in the target engine.";
             return Finding { severity: Severity::Info, ..finding };
         }
-        let depends_on_it = matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
-        if !depends_on_it || self.known.include(conventions_behind(&finding, self.shading)) || finding.fix.is_none() {
+        let depends_on_the_target = matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
+        if !depends_on_the_target || self.known.include(conventions_behind(&finding, self.shading)) || finding.fix.is_none() {
             return finding;
         }
         let suits = |engine: &&Engine| {
@@ -69,7 +70,7 @@ fn have_the_same_frames(a: ShadingSettings, b: ShadingSettings) -> bool {
     a.tangent_space == b.tangent_space && (a.bitangent == b.bitangent || !a.has_bitangent_rule() || a.is_standard())
 }
 
-/// The conventions of `shading` that the fix for a finding would write into the files.
+/// Returns which conventions of `shading` the fix for a finding would write into the files.
 pub fn conventions_behind(finding: &Finding, shading: ShadingSettings) -> Conventions {
     let (green, tangent_space) = match finding.fix {
         Some(Fix::ReadGreenAs(_)) => (true, false),

@@ -21,17 +21,18 @@ use crate::support::memory;
 use crate::support::progress::Progress;
 use crate::support::words::percent;
 
-/// Fewer texels without a hit lie where the low-poly's corners stand out, and are not remarked on.
+/// Texels without a hit are reported only if their share exceeds this. A few are expected where the low-poly's corners
+/// stick out.
 const MIN_MISSED: f32 = 0.005;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BakeOptions {
-    /// In texels, on each side.
+    /// The width and height of the map, in texels.
     pub size: u32,
-    /// Rays a texel.
+    /// The number of samples per texel.
     pub samples: u32,
     pub storage: Storage,
-    /// In texels; by default, as `convert` pads.
+    /// The width of the padding in texels. With `None`, the default of `convert` is used.
     pub padding: Option<usize>,
 }
 
@@ -41,7 +42,7 @@ impl Default for BakeOptions {
     }
 }
 
-/// Writes the high-poly's normals into the maps of one asset, for one reading.
+/// Writes the high-poly's normals into the maps of one asset, for one set of shading settings.
 pub struct Baker {
     asset: Asset,
     pub surface: Surface,
@@ -51,12 +52,13 @@ pub struct Baker {
 impl Baker {
     pub fn new(asset: &Asset, shading: ShadingSettings) -> Result<Self> {
         let high = asset.high.as_ref().ok_or_else(|| Error::file(&asset.path, "has no high-poly to bake from"))?;
-        // What an engine does to a scaled node is a cause of its own, with a remedy of its own.
+        // Exact node rules are used, because an engine's handling of a scaled node is a separate cause with its own
+        // fix.
         let surface = Surface::new(&asset.geometry, shading.with_nodes(NodeRules::EXACT));
         Ok(Self { asset: asset.clone(), surface, tracer: Tracer::new(&asset.geometry, shading.diagonal, high).into() })
     }
 
-    /// With one map for each of the sheets, in their order.
+    /// Returns the asset's sheets, and a baker that has one map for each sheet in the same order.
     pub fn of_sheets(asset: &Asset, shading: ShadingSettings) -> Result<(Self, Vec<Sheet>)> {
         let (sheets, face_materials) = sheets_of(asset);
         if sheets.is_empty() {
@@ -75,7 +77,7 @@ impl Baker {
         Ok((Self::new(&laid_out, shading)?, sheets))
     }
 
-    /// The map, and remarks on it in sentences.
+    /// Bakes one map, and returns it with remarks in whole sentences.
     pub fn bake(&self, map: usize, options: BakeOptions, progress: &Progress) -> Result<(Raster, Vec<String>)> {
         let (size, traced) =
             (UVec2::splat(options.size), Arc::new(Traced::new(self.tracer.clone(), options.samples, None)));
@@ -113,7 +115,7 @@ fn blank(size: UVec2) -> NormalMap {
     NormalMap::in_memory("", Raster { width, height, channels: 3, samples: Samples::U8(vec![0; 3 * width * height]) })
 }
 
-/// The asset with each of its maps baked afresh, at its own size, for MikkTSpace at full strength.
+/// Returns the asset with each of its maps baked afresh at its current size, for MikkTSpace at full strength.
 pub fn with_true_maps(asset: &Asset, progress: &Progress) -> Result<Asset> {
     let (baker, mut truth) = (Baker::new(asset, ShadingSettings::of(TangentSpace::Mikktspace))?, asset.clone());
     let (traced, storage) =

@@ -24,7 +24,7 @@ fn baked(asset: &Asset, shading: ShadingSettings, size: u32) -> Asset {
 }
 
 #[test]
-fn a_bake_for_any_reading_shades_as_a_good_cage_bake_does() {
+fn a_bake_for_any_shading_settings_shades_as_a_good_cage_bake_does() {
     let good = Cage::of(0.2).bake(&rock());
     let points = Areas::over(&good).points(&good);
     let wanted = shading_normals(&good, &Surface::standard(&good.geometry), &points);
@@ -34,15 +34,15 @@ fn a_bake_for_any_reading_shades_as_a_good_cage_bake_does() {
         .into_iter()
         .chain([unreal])
     {
-        let own = baked(&good, shading, 256);
-        let off = Difference::between(&shading_normals(&own, &Surface::new(&own.geometry, shading), &points), &wanted);
+        let rebaked = baked(&good, shading, 256);
+        let off = Difference::between(&shading_normals(&rebaked, &Surface::new(&rebaked.geometry, shading), &points), &wanted);
         assert!(quantile(off.0, 0.5) < 0.4, "{shading:?}");
-        assert_eq!(problems(&own, shading), []);
+        assert_eq!(problems(&rebaked, shading), []);
     }
 }
 
 #[test]
-fn floaters_do_not_lean_and_soft_edges_close() {
+fn floaters_do_not_tilt_and_smooth_edges_close() {
     let asset = baked(&studded_box(false), ShadingSettings::default(), 1024);
     let (surface, stage) = (Surface::standard(&asset.geometry), asset.geometry.stage());
     let points = Areas::over(&asset).points(&asset);
@@ -76,7 +76,7 @@ fn rays_from_both_sides_of_a_hard_edge_meet() {
     }
 }
 
-/// The second rock is moved onto the first one's UVs, and then by `offset`.
+/// Returns two rocks. The UVs of the second are moved onto those of the first, and then by `offset`.
 fn stacked(offset: Vec2) -> Asset {
     let asset = two_rocks(3.0, [["a", "a"], ["b", "b"]]);
     let (mut mesh, second) = (asset.mesh().clone(), asset.mesh().objects[1].vertices.clone());

@@ -12,33 +12,34 @@ use crate::shading::uv_raster::TexelTriangle;
 use crate::support::lanes::{FourVectors, LANES, Vectors};
 use crate::support::math::{barycentric, blend, direction, steps, uv_determinant};
 
-/// Two faces that want normals more than 2° apart in one texel are in conflict.
+/// The cosine of 2°. Two faces are in conflict if the normals that they need in one texel are further apart than that.
 const CONFLICT_COSINE: f32 = 0.999_39;
-/// A frame with less volume cannot be inverted.
+/// A tangent frame whose determinant is smaller than this in magnitude cannot be inverted.
 const MIN_DETERMINANT: f32 = 1e-6;
 
 pub struct Band<'a> {
     job: &'a Conversion<'a>,
     map: &'a NormalMap,
-    /// The number of its first texel.
+    /// The index of the band's first texel in the whole map.
     first: usize,
-    /// Vectors with alpha: the source's, and normals in the target's space where written.
+    /// The band's vectors, with alpha. A texel holds the source's vector until it is written, and a normal in the
+    /// target's space afterwards.
     texels: &'a mut [Vec4],
     written: Vec<bool>,
     faults: Vec<(u32, TexelFault)>,
 }
 
-/// What a converted band leaves beside its texels.
+/// Which texels of a converted band were written, and which have faults.
 pub struct Record {
     pub written: Vec<bool>,
     pub faults: Vec<(u32, TexelFault)>,
 }
 
-/// A texel of a triangle.
+/// A texel of a triangle, with its barycentric weights.
 #[derive(Clone, Copy)]
 struct Spot {
     weights: Vec3A,
-    /// In the band.
+    /// The texel's index within the band.
     place: usize,
 }
 
@@ -59,20 +60,20 @@ impl<'a> Band<'a> {
             self.find_free_under_outline(triangle, &mut spots);
             self.write_all(triangle, &mut spots);
         }
-        // Of a texel's faults, the first is kept.
+        // The order matters, because only the first fault of each texel is kept.
         let mut faults = self.job.finish(self.first, self.texels, |place| self.written[place]);
         faults.append(&mut self.faults);
         Record { written: self.written, faults }
     }
 
-    /// Where a row of the whole map starts in this band, if it is in it.
+    /// Returns the index within this band at which a row of the whole map starts, or `None` if the row is outside it.
     #[inline]
     fn row_start(&self, triangle: &TexelTriangle, row: i64) -> Option<usize> {
         let Raster { width, height, .. } = *self.map.raster;
         (triangle.wrap[1].apply(row, height) * width).checked_sub(self.first).filter(|&start| start < self.texels.len())
     }
 
-    /// The texels whose centres a triangle holds.
+    /// Adds to `spots` the texels whose centres lie inside a triangle.
     fn find_covered(&self, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
         let (Raster { width, height, .. }, per_column) =
             (&*self.map.raster, Vec3A::from(triangle.weights_per_texel()[0]));
@@ -87,7 +88,7 @@ impl<'a> Band<'a> {
         }
     }
 
-    /// The texels under a triangle's outline that no other has taken.
+    /// Adds to `spots` the texels under a triangle's outline that no other triangle has written.
     fn find_free_under_outline(&self, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
         for (k, length) in side_lengths(triangle).into_iter().enumerate() {
             for t in steps((length * 2.0).ceil() as usize) {
@@ -116,10 +117,10 @@ impl<'a> Band<'a> {
         spots.extend([last; LANES - 1]);
         for (group, [a, b, c, d]) in spots.as_chunks::<LANES>().0.iter().enumerate() {
             let weights = [a.weights, b.weights, c.weights, d.weights];
-            let meant = FourVectors::of([self.meant(a), self.meant(b), self.meant(c), self.meant(d)]);
+            let in_source = FourVectors::of([self.source_normal(a), self.source_normal(b), self.source_normal(c), self.source_normal(d)]);
             let in_object = match &from {
-                Some(from) => decode(self.source_axes(from, to.as_ref(), weights), meant),
-                None => meant,
+                Some(from) => decode(self.source_axes(from, to.as_ref(), weights), in_source),
+                None => in_source,
             };
             let (normals, singular) = match &to {
                 Some(to) => encode(self.axes(to, weights), in_object),
@@ -133,7 +134,7 @@ impl<'a> Band<'a> {
         spots.clear();
     }
 
-    /// Puts the high-poly's normals in the place of the source's texels, and drops the spots that get none.
+    /// Replaces the source's texels with the high-poly's normals, and drops the spots that get no normal.
     fn trace(&mut self, traced: &Traced, triangle: &TexelTriangle, spots: &mut Vec<Spot>) {
         spots.retain(|spot| !self.written[spot.place] && traced.wants(self.first + spot.place));
         if spots.is_empty() {
@@ -152,9 +153,9 @@ impl<'a> Band<'a> {
         });
     }
 
-    /// The source's texel, as the source means it.
+    /// Returns the source's texel, decoded into a normal in the source's space.
     #[inline(always)]
-    fn meant(&self, spot: &Spot) -> Vec3A {
+    fn source_normal(&self, spot: &Spot) -> Vec3A {
         if self.written[spot.place] {
             return self.job.decoded(self.map.texel(self.first + spot.place)).into();
         }
@@ -170,19 +171,21 @@ impl<'a> Band<'a> {
         patch.axes([x, y, z])
     }
 
-    /// The weights are the target's. If the source cuts the face along another diagonal, its triangle is looked up.
+    /// Returns the source's tangent frames at `weights`, which refer to the target's triangle. If the source
+    /// triangulates the face along another diagonal, the source's triangle is looked up by UV.
     #[inline(always)]
     fn source_axes(&self, from: &Patch, to: Option<&Patch>, weights: [Vec3A; LANES]) -> [FourVectors; 3] {
         let Some((to, surface)) = to.filter(|to| to.uvs != from.uvs).zip(self.job.from.surface()) else {
             return self.axes(from, weights);
         };
         together(weights.map(|weights| {
-            let (triangle, own_weights) = surface.locate(from.face, to.uv(weights.into()));
-            self.job.frame(&surface.patch(triangle), own_weights)
+            let (triangle, source_weights) = surface.locate(from.face, to.uv(weights.into()));
+            self.job.frame(&surface.patch(triangle), source_weights)
         }))
     }
 
-    /// `None` where the target's frame has no inverse. The first face to write a texel keeps it.
+    /// Writes one texel. `normal` is `None` where the target's tangent frame has no inverse. The first face to write a
+    /// texel keeps it.
     #[inline(always)]
     fn write(&mut self, place: usize, normal: Option<Vec3A>) {
         let (texel, vector) = ((self.first + place) as u32, normal.unwrap_or(Vec3A::Z));
@@ -204,7 +207,7 @@ fn side_lengths(triangle: &TexelTriangle) -> [f32; 3] {
     [a.distance(b), b.distance(c), c.distance(a)]
 }
 
-/// A triangle thinner than a texel may miss every centre.
+/// Returns whether a triangle is thinner than a texel, so that it may miss every texel centre.
 fn is_thin(triangle: &TexelTriangle) -> bool {
     let (longest, area) = (Vec3::from(side_lengths(triangle)).max_element(), uv_determinant(triangle.corners).abs());
     area > 0.0 && area < longest && longest <= 65_536.0
@@ -215,12 +218,12 @@ fn together(frames: [Mat3A; LANES]) -> [FourVectors; 3] {
 }
 
 #[inline(always)]
-fn decode([t, b, n]: [FourVectors; 3], meant: FourVectors) -> FourVectors {
-    t * meant.x + b * meant.y + n * meant.z
+fn decode([t, b, n]: [FourVectors; 3], in_source: FourVectors) -> FourVectors {
+    t * in_source.x + b * in_source.y + n * in_source.z
 }
 
-/// Solves `frame * x = normal`, up to length. The transpose would do only for an orthonormal frame. With a bit for
-/// each frame that has no inverse.
+/// Solves `frame * x = normal`, up to length. The transpose would do only for an orthonormal frame. Also returns a mask
+/// with one bit set for each frame that has no inverse.
 #[inline(always)]
 fn encode([t, b, n]: [FourVectors; 3], normal: FourVectors) -> (FourVectors, u32) {
     let determinant = t.dot(b.cross(n));

@@ -1,4 +1,4 @@
-//! Pads islands outward, ring by ring.
+//! Pads UV islands outward, one ring of texels at a time.
 
 use glam::{Vec3A, Vec4};
 use rayon::prelude::*;
@@ -55,7 +55,7 @@ pub struct Torus {
 }
 
 impl Torus {
-    /// The four at its sides, then the four at its corners.
+    /// Returns a texel's eight neighbours: the four at its sides, and then the four at its corners.
     #[inline]
     pub fn neighbours(self, texel: usize) -> [usize; 8] {
         let Self { width, height } = self;
@@ -67,7 +67,7 @@ impl Torus {
         [here + left, here + right, up + x, down + x, up + left, up + right, down + left, down + right]
     }
 
-    /// The neighbours of some texels that `admits` lets in and that are not taken yet. They are then taken.
+    /// Returns the neighbours of `ring` that `admits` accepts and that are not taken yet, and marks them as taken.
     fn next_ring(self, ring: &[usize], is_taken: &mut [bool], admits: impl Fn(usize) -> bool) -> Vec<usize> {
         let mut next = Vec::new();
         for &texel in ring {
@@ -80,7 +80,8 @@ impl Torus {
         next
     }
 
-    /// So many such rings, the innermost first.
+    /// Returns `count` rings of neighbours around `texels`, the innermost first. A ring holds only texels that `admits`
+    /// accepts and that are not taken yet. They are then marked as taken.
     pub fn rings_round(
         self,
         texels: &[usize],
@@ -95,7 +96,7 @@ impl Torus {
         rings
     }
 
-    /// The texels of one row that are not written, and touch one that is.
+    /// Returns the texels of row `y` that are not written, but touch a texel that is.
     fn bordering(self, written: &[bool], y: usize) -> Vec<usize> {
         let Self { width, height } = self;
         let [above, row, below] = [y + height - 1, y, y + 1].map(|y| &written[y % height * width..][..width]);

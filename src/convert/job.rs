@@ -1,4 +1,4 @@
-//! What is converted from which space to which, and the steps that need no frames.
+//! The description of a conversion from one space to another, and the stages of it that need no tangent frames.
 
 use std::sync::Arc;
 
@@ -15,15 +15,15 @@ use crate::shading::settings::{ShadingSettings, ZRule};
 use crate::support::lanes::{FourVectors, LANES, Vectors};
 use crate::support::math::direction;
 
-/// Rows in one unit of work.
+/// The number of texel rows in one unit of work.
 pub const BAND: usize = 16;
 
 #[derive(Clone)]
 pub enum Space {
     Tangent(Surface),
-    /// With the matrix that takes the map's axes to the object's.
+    /// Object space, with the matrix that takes the map's axes to the object's axes.
     Object(Mat3),
-    /// Only as a source, and in the world.
+    /// Normals that are traced from the high-poly. They can only be a source, and are in world space.
     HighPoly(Arc<Traced>),
 }
 
@@ -37,20 +37,22 @@ impl Space {
 }
 
 pub struct Conversion<'a> {
-    /// Its mesh has the faces of both spaces; the target's may have been cut into triangles.
+    /// The asset that holds the map. Its mesh has the faces of both spaces, though the target's may be triangulated.
     pub asset: &'a Asset,
     pub map: usize,
     pub from: Space,
     pub to: Space,
     pub storage: Storage,
-    /// Texels to pad the islands by. By default they are padded only if the frames change.
+    /// The width of the padding around the UV islands, in texels. With `None`, the islands are padded only if the
+    /// tangent frames change.
     pub padding: Option<usize>,
-    /// The two meshes' objects have different transforms, so their frames meet only in the world.
+    /// Whether to convert through world space, which is needed if the two meshes' objects have different transforms.
     pub is_in_world: bool,
 }
 
 impl Conversion<'_> {
-    /// Whether only the texels' own rules change, so that no mesh is needed and overlaps do no harm.
+    /// Returns whether the tangent frames stay the same, and only the way in which texels are decoded changes. Then no
+    /// mesh is needed, and overlapping UVs do no harm.
     pub fn keeps_frames(&self) -> bool {
         match (&self.from, &self.to) {
             (Space::Tangent(from), Space::Tangent(to)) => {
@@ -81,7 +83,7 @@ impl Conversion<'_> {
         if self.is_in_world { patch.world_from_tangent(weights) } else { patch.frame(weights) }
     }
 
-    /// A stored vector as the source means it.
+    /// Decodes a stored vector into a normal in the source's space.
     #[inline(always)]
     pub(super) fn decoded(&self, texel: Vec3) -> Vec3 {
         match &self.from {
@@ -96,8 +98,8 @@ impl Conversion<'_> {
         self.to.surface().is_some_and(|surface| surface.shading.z == ZRule::Rebuilt)
     }
 
-    /// Turns normals in the target's space into the unit vectors to store. `first` is the first texel's number, and
-    /// `is_used` is asked with places in `texels`.
+    /// Turns normals in the target's space into the unit vectors to store. `first` is the index of the first texel in
+    /// the whole map, and `is_used` is called with indices into `texels`.
     pub(super) fn finish(
         &self,
         first: usize,
@@ -105,7 +107,7 @@ impl Conversion<'_> {
         is_used: impl Fn(usize) -> bool,
     ) -> Vec<(u32, TexelFault)> {
         if self.from.surface().is_some() != self.to.surface().is_some() {
-            // What no face uses has no frame, and so no meaning in the other space.
+            // A texel that no face uses has no tangent frame, and so has no meaning in the other space.
             for (_, texel) in texels.iter_mut().enumerate().filter(|(place, _)| !is_used(*place)) {
                 *texel = Vec3::Z.extend(texel.w);
             }
@@ -124,7 +126,8 @@ impl Conversion<'_> {
         faults
     }
 
-    /// Reads the map a band at a time, as the vectors that it means, with alpha, and stores what `change` makes of them.
+    /// Decodes the map one band at a time into vectors with alpha, lets `change` edit them, and returns the result as a
+    /// new raster. `change` is also given the band's first row.
     pub(super) fn rewrite(&self, map: &NormalMap, change: impl Fn(usize, &mut [Vec4]) + Sync) -> Raster {
         Raster::from_bands(
             map.raster.size(),
@@ -149,7 +152,7 @@ fn change_vectors(texels: &mut [Vec4], change: impl Fn(Vec3) -> Vec3) {
     }
 }
 
-/// A vector of no length becomes flat.
+/// Normalises the vectors. A zero vector becomes the flat normal, +Z.
 fn to_unit_length(texels: &mut [Vec4]) {
     let or_flat = |unit: Vec3A| if unit == Vec3A::ZERO { Vec3A::Z } else { unit };
     let (groups, rest) = texels.as_chunks_mut::<LANES>();

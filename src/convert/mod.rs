@@ -1,4 +1,5 @@
-//! Re-encodes a map: each texel is decoded with the source's frame and encoded with the true inverse of the target's.
+//! Re-encodes a normal map. Each texel is decoded with the source's tangent frame, and encoded with the true inverse of
+//! the target's tangent frame.
 
 mod bake;
 #[cfg(test)]
@@ -33,13 +34,14 @@ use job::BAND;
 pub fn convert(job: &Conversion, progress: &Progress) -> Result<Converted> {
     let plain = Surface::new(&job.asset.geometry, ShadingSettings::of(TangentSpace::Derivative));
     let guide = job.to.surface().or(job.from.surface()).unwrap_or(&plain);
-    // The layout is in the guide's triangles, whose faces may be the asset's cut into triangles.
+    // The layout uses the triangles of `guide`, whose mesh may be a triangulated copy of the asset's mesh.
     let laid_out = job.asset.with_geometry(guide.geometry.clone());
     let layout = || Layout::new(&laid_out, &guide.cut, job.map);
     if !job.keeps_frames() {
         let mut layout = layout();
         if matches!(job.from, Space::HighPoly(_)) {
-            // The first face to write a texel keeps it. Copies are mirrored, or moved out of the way by whole tiles.
+            // The first face to write a texel keeps it, so originals are sorted before their copies. A copy is
+            // mirrored, or moved out of the way by whole UV tiles.
             let precedence = |&triangle: &u32| {
                 let (mesh, face) = (guide.mesh(), guide.cut.face(triangle as usize));
                 (mesh.uv_centre(face).floor().abs().element_sum() as u32, mesh.uv_determinant(face) < 0.0)
@@ -48,7 +50,7 @@ pub fn convert(job: &Conversion, progress: &Progress) -> Result<Converted> {
         }
         return through_frames(job, &layout, progress);
     }
-    // Only padding and a rebuilt Z ask which texels the faces use, and finding out means rasterising them all.
+    // Only padding and a rebuilt Z need to know which texels are used, and finding that out rasterises every face.
     let coverage = (job.padding.is_some() || job.rebuilds_z()).then(|| Coverage::of_layout(&layout()));
     texel_by_texel(job, coverage.as_ref(), progress)
 }
@@ -92,14 +94,14 @@ fn through_frames(job: &Conversion, layout: &Layout, progress: &Progress) -> Res
     Ok(Converted { raster, faults: in_order(faults.concat()), is_subsampled: layout.is_subsampled })
 }
 
-/// By texel, with the first fault of each.
+/// Sorts the faults by texel, and keeps only the first fault of each texel.
 fn in_order(mut faults: Vec<(u32, TexelFault)>) -> Vec<(u32, TexelFault)> {
     faults.sort_by_key(|(texel, _)| *texel);
     faults.dedup_by_key(|(texel, _)| *texel);
     faults
 }
 
-/// The triangles that touch each band of rows.
+/// Returns the triangles that touch each band of rows.
 fn bin(layout: &Layout, height: usize) -> Vec<Vec<u32>> {
     let count = height.div_ceil(BAND);
     let bin_some = |numbers: &[u32]| {

@@ -1,51 +1,51 @@
-//! A converted map, and the texels in it that cannot be right.
+//! A converted map, and the texels in it that could not be converted correctly.
 
 use glam::{UVec2, Vec4};
 
 use crate::model::raster::Raster;
 use crate::support::words::counted;
 
-/// Why a texel cannot be right.
+/// Why a texel could not be converted correctly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TexelFault {
-    /// Overlapping or mirrored UVs need different values in it.
+    /// Overlapping or mirrored UVs need different values in the texel.
     Conflict,
-    /// It needs a negative Z, and the target rebuilds Z.
+    /// The texel needs a negative Z, but the target engine rebuilds Z from X and Y.
     NegativeZ,
-    /// The target's frame has no inverse there.
+    /// The target's tangent frame has no inverse at the texel.
     Singular,
 }
 
 pub struct Converted {
     pub raster: Raster,
-    /// Texel numbers, in order.
+    /// The indices of the faulty texels in ascending order, each with its fault.
     pub faults: Vec<(u32, TexelFault)>,
-    /// The UVs tile or stack so often that a sample of the faces was used.
+    /// Whether the UVs tile or overlap so often that only a sample of the faces was used.
     pub is_subsampled: bool,
 }
 
 impl Converted {
-    /// What went wrong and where, in sentences.
+    /// Returns sentences that say what went wrong and where.
     pub fn remarks(&self) -> Vec<String> {
         let kinds = [
             (
                 TexelFault::Conflict,
                 "Overlapping or mirrored UVs need different values",
-                "The first face's value is kept; give each face its own UVs to put the rest right.",
+                "The first face's value is kept; give each face its own UVs to fix the others.",
             ),
             (
                 TexelFault::NegativeZ,
                 "The target rebuilds Z, but Z would have to be negative",
                 "The nearest normal that it can hold is written.",
             ),
-            (TexelFault::Singular, "The target's frame has no inverse", "Flat is written."),
+            (TexelFault::Singular, "The target's tangent frame has no inverse", "A flat normal is written there."),
         ];
         let remark = |(kind, what, outcome): (TexelFault, &str, &str)| {
             let width = self.raster.width as u32;
             let texels: Vec<UVec2> = self
                 .faults
                 .iter()
-                .filter(|(_, own)| *own == kind)
+                .filter(|(_, fault)| *fault == kind)
                 .map(|(t, _)| UVec2::new(t % width, t / width))
                 .collect();
             let (low, high) = (texels.iter().copied().reduce(UVec2::min)?, texels.iter().copied().reduce(UVec2::max)?);
@@ -64,7 +64,7 @@ impl Converted {
         kinds.into_iter().filter_map(remark).chain(on_sampling).collect()
     }
 
-    /// The map, dimmed, with conflicts in orange, negative Z in blue and singular frames in white.
+    /// Returns a dimmed copy of the map, with conflicts in orange, negative Z in blue and singular frames in white.
     pub fn fault_picture(&self) -> Raster {
         let mut picture =
             Raster::from_bands(self.raster.size(), 3, crate::model::raster::Depth::Eight, 16, |top, band| {

@@ -1,4 +1,5 @@
-//! Which faces are baked into one map: those of a material, or of one of its UDIM tiles.
+//! Groups faces into sheets. A sheet holds the faces that are baked into one map: those of a material, or of one of its
+//! UDIM tiles.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -8,20 +9,21 @@ use crate::model::mesh::Mesh;
 use crate::shading::asset::Asset;
 use crate::support::math::share;
 
-/// UVs are alike to within one part in so many.
+/// UVs are compared after rounding to a grid with this many cells on each side of a tile.
 const GRID: f32 = 4096.0;
-/// UVs that reach no further past their tile are a careless unwrap.
+/// UVs that overhang their tile by no more than this are taken for a careless unwrap, and still count as inside it.
 const OVERHANG: f32 = 0.01;
+/// A tile is a copy of another if more than this share of its UVs also occur in the other.
 const NEARLY_ALL: f32 = 0.9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Sheet {
     pub material: String,
-    /// Its UDIM number, if the material has several.
+    /// The sheet's UDIM tile number, if the material has several tiles.
     pub tile: Option<u32>,
 }
 
-/// With the sheet of each face. A face without UVs has the number after the last.
+/// Returns the sheets, and the index of each face's sheet. A face without UVs gets the index after the last sheet.
 pub fn sheets_of(asset: &Asset) -> (Vec<Sheet>, Vec<u32>) {
     let mesh = asset.mesh();
     let mut by_material: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
@@ -42,7 +44,8 @@ pub fn sheets_of(asset: &Asset) -> (Vec<Sheet>, Vec<u32>) {
     (sheets, of_faces)
 }
 
-/// By UDIM number. Copies that were moved by whole tiles, to be out of the baker's way, stay with their originals.
+/// Groups faces by UDIM tile number. Copies that were moved by whole tiles, to be out of the baker's way, stay with
+/// their originals.
 fn tiles_of(mesh: &Mesh, faces: &[usize]) -> Vec<(u32, Vec<usize>)> {
     let tile_of = |face: usize| mesh.uv_centre(face).floor();
     let within_tile = |face: usize| mesh.corners(face).map(move |corner| mesh.uv(corner) - tile_of(face));

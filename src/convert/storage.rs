@@ -9,12 +9,12 @@ use crate::support::math::scatter;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Storage {
     pub depth: Depth,
-    /// Trades the banding of 8 bits for fine noise.
+    /// Whether to dither, which trades the banding of an 8-bit map for fine noise.
     pub dither: bool,
 }
 
 impl Storage {
-    /// The `signed` colour to store for a vector, in the texel numbered `texel`.
+    /// Returns the `signed` colour to store for a vector, in the texel with the index `texel`.
     #[inline]
     pub fn color(self, vector: Vec3, alpha: f32, texel: usize) -> Vec4 {
         let noise = |channel: u64| (scatter(texel as u64 * 3 + channel) - 0.5) * (2.0 / 255.0);
@@ -26,7 +26,8 @@ impl Storage {
         crate::model::normal_map::color_of(vector + dither, alpha)
     }
 
-    /// The same for a run of vectors with alpha, which starts at the texel numbered `first`.
+    /// Replaces a run of vectors with alpha by the colours to store. The run starts at the texel with the index
+    /// `first`.
     pub(super) fn turn_into_colors(self, first: usize, texels: &mut [Vec4]) {
         for (number, texel) in (first..).zip(texels) {
             *texel = self.color(texel.truncate(), texel.w, number);

@@ -22,7 +22,8 @@ use crate::formats::staged::Identity;
 use crate::open::{Document, Request};
 use crate::support::error::{Error, Result};
 
-/// Unity and Godot pass over a folder whose name starts with a dot, and no engine imports the extensions.
+/// The name of the folder that holds the backups. Unity and Godot skip a folder whose name starts with a dot, and no
+/// engine imports the extensions `OLD` and `NEW`.
 const FOLDER: &str = ".seamscope-backup";
 const OLD: &str = "orig";
 const NEW: &str = "new";
@@ -34,10 +35,10 @@ const LOCK: &str = "lock";
 const FORMAT: u32 = 1;
 const LOCKED: &str = "is locked by another program; close it there";
 
-/// Called before each step that changes the disk. A test fails or stops the work there.
+/// A function that is called before each step that changes the disk. Tests use it to fail or stop the work there.
 pub type Checkpoint<'a> = &'a dyn Fn() -> io::Result<()>;
 
-/// Its paths start from the folder that holds the backups.
+/// The list of the files in one backup. Its paths are relative to the folder that contains `FOLDER`.
 #[derive(Clone, Serialize, Deserialize)]
 struct Journal {
     format: u32,
@@ -50,7 +51,7 @@ struct Journal {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 struct Entry {
     path: PathBuf,
-    /// `None` for a file that is new.
+    /// The size and checksum of the original, or `None` for a file that is new.
     before: Option<Content>,
     after: Content,
     #[serde(default)]
@@ -79,14 +80,15 @@ fn read(path: &Path) -> Result<Option<Vec<u8>>> {
     }
 }
 
-/// One replacement's own folder.
+/// The folder that holds the journal and the copies of one replacement.
 struct Backup<'a> {
     folder: PathBuf,
     checkpoint: Checkpoint<'a>,
     lock: Option<File>,
 }
 
-/// `groups` are the assets of each group of files. Returns the folder that keeps the old files.
+/// Overwrites the originals of `files`, all of them or none, and returns the folder that keeps the old contents.
+/// `groups` lists the assets that each group of files was made for.
 pub fn replace(root: &Path, files: &[NewFile], groups: &[Vec<PathBuf>], checkpoint: Checkpoint) -> Result<PathBuf> {
     files.iter().try_for_each(|file| ensure_writable(&file.path))?;
     let mut backup = Backup::create(root, checkpoint)?;
@@ -111,14 +113,14 @@ pub fn replace(root: &Path, files: &[NewFile], groups: &[Vec<PathBuf>], checkpoi
 }
 
 fn ensure_writable(path: &Path) -> Result<()> {
-    let Ok(about) = path.metadata() else { return Ok(()) };
+    let Ok(metadata) = path.metadata() else { return Ok(()) };
     let cause = match File::options().append(true).open(path) {
-        _ if about.permissions().readonly() => {
+        _ if metadata.permissions().readonly() => {
             "is read-only; check it out first (Perforce: p4 edit), or save a copy".into()
         }
         Ok(file) if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) => LOCKED.into(),
         Ok(_) => return Ok(()),
-        // Windows' sharing violation.
+        // Error 32 is a sharing violation on Windows.
         Err(error) if cfg!(windows) && error.raw_os_error() == Some(32) => LOCKED.into(),
         Err(error) => format!("cannot be written: {}", explain(&error)),
     };
@@ -126,7 +128,7 @@ fn ensure_writable(path: &Path) -> Result<()> {
 }
 
 impl<'a> Backup<'a> {
-    /// Its name is the time, or else the next number that is free.
+    /// Creates and locks a backup folder. Its name is the time in milliseconds, or else the next number that is free.
     fn create(root: &Path, checkpoint: Checkpoint<'a>) -> Result<Self> {
         let earlier = backups_in(root).last().and_then(|last| last.file_name()?.to_str()?.parse::<u128>().ok());
         let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis();
@@ -146,7 +148,7 @@ impl<'a> Backup<'a> {
         Ok(backup)
     }
 
-    /// The backup may have been removed by the time that the lock is free.
+    /// Blocks until this process holds the backup's lock. The backup may have been removed by then.
     fn wait_for_lock(&mut self) -> Result<()> {
         let path = self.folder.join(LOCK);
         match File::options()
@@ -175,12 +177,12 @@ impl<'a> Backup<'a> {
         (self.checkpoint)().and_then(|()| work()).map_err(|error| unwritable(path, &error))
     }
 
-    /// Writes a file of the backup's own, with the permissions of `like` if that exists.
+    /// Writes a file inside the backup, with the permissions of the file `like` if that exists.
     fn write(&self, path: &Path, bytes: &[u8], like: &Path) -> Result<()> {
         self.step(path, || {
             fs::create_dir_all(folder_of(path))?;
             let mut file = File::create(path)?;
-            like.metadata().map_or(Ok(()), |about| file.set_permissions(about.permissions()))?;
+            like.metadata().map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
             file.write_all(bytes)?;
             file.sync_all()
         })
@@ -199,7 +201,8 @@ impl<'a> Backup<'a> {
         self.rename("draft", name)
     }
 
-    /// Gives an original new contents, if it still has those that are `expected`. `starting` is called just before.
+    /// Overwrites an original, provided that it still has the `expected` contents. `starting` is called just before the
+    /// first write.
     fn overwrite(
         &self,
         path: &Path,
@@ -228,7 +231,7 @@ impl<'a> Backup<'a> {
         let inside = |path: &Path| {
             path.strip_prefix(self.root())
                 .map(Path::to_owned)
-                .map_err(|_| Error::file(path, "lies on another drive than the mesh"))
+                .map_err(|_| Error::file(path, "is on a different drive from the mesh"))
         };
         let groups =
             groups.iter().map(|assets| assets.iter().map(|asset| inside(asset)).collect()).collect::<Result<_>>()?;
@@ -245,8 +248,8 @@ impl<'a> Backup<'a> {
         self.write_journal(UNFINISHED, &journal).map(|()| journal)
     }
 
-    /// The entries whose files are to be put back, each with its present content. Fails if a file is not the old one,
-    /// the new one or a mixture of the two.
+    /// Returns the entries whose files must be restored, each with the file's current size and checksum. Fails if a
+    /// file holds neither the old contents, the new contents nor a mixture of the two.
     fn replaced_among<'e>(&self, entries: &'e [Entry]) -> Result<Vec<(&'e Entry, Content)>> {
         let mut replaced = Vec::new();
         for entry in entries {
@@ -307,7 +310,7 @@ impl<'a> Backup<'a> {
         Ok(())
     }
 
-    /// What is left of it holds nothing that is needed, so a failure is no loss.
+    /// Deletes the backup. Failures are ignored, because the backup no longer holds anything that is needed.
     fn remove(&mut self) {
         [FINISHED, UNFINISHED].into_iter().for_each(|journal| drop(fs::remove_file(self.folder.join(journal))));
         self.lock = None;
@@ -321,10 +324,10 @@ impl<'a> Backup<'a> {
         let stays_inside = |entry: &Entry| entry.path.components().all(|part| matches!(part, Component::Normal(_)));
         let journal = serde_json::from_slice::<Journal>(&text).ok();
         let usable = journal.filter(|journal| journal.format == FORMAT && journal.files.iter().all(stays_inside));
-        usable.map(Some).ok_or_else(|| Error::file(&path, "is damaged, or was written by a later Seamscope"))
+        usable.map(Some).ok_or_else(|| Error::file(&path, "is damaged, or was written by a later version of Seamscope"))
     }
 
-    /// The entries of the groups that have a file or an asset at or under `place`, or one of the `used` files.
+    /// Returns the entries of every group that has a file or an asset at or under `place`, or among the `used` files.
     fn entries_for(&self, journal: &Journal, place: &Path, used: &BTreeSet<Identity>) -> Vec<Entry> {
         let is_meant = |path: &PathBuf| {
             let path = self.root().join(path);
@@ -337,7 +340,8 @@ impl<'a> Backup<'a> {
         journal.files.iter().filter(|entry| groups.contains(&entry.group)).cloned().collect()
     }
 
-    /// Waits for whoever is working on it. If that work was killed, returns the files that have now been put back.
+    /// Waits for any process that is working on this backup. If that process was killed, restores the files that it was
+    /// replacing and returns their entries.
     fn recover(&mut self) -> Result<Vec<Entry>> {
         self.wait_for_lock()?;
         let Some(unfinished) = self.journal(UNFINISHED)? else { return Ok(Vec::new()) };
@@ -349,7 +353,7 @@ fn unwritable(path: &Path, error: &io::Error) -> Error {
     Error::file(path, format!("cannot be written: {}. No file was changed", explain(error)))
 }
 
-/// The oldest first.
+/// Returns the backup folders of `root`, the oldest first.
 fn backups_in(root: &Path) -> Vec<PathBuf> {
     let mut all =
         Vec::from_iter(root.join(FOLDER).read_dir().into_iter().flatten().flatten().map(|entry| entry.path()));
@@ -358,7 +362,7 @@ fn backups_in(root: &Path) -> Vec<PathBuf> {
     all
 }
 
-/// The backups above and below an absolute path, the newest first.
+/// Returns the backups in the folders above and below an absolute path, the newest first.
 fn backups_around<'a>(place: &Path, checkpoint: Checkpoint<'a>) -> Vec<Backup<'a>> {
     let is_shown =
         |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
@@ -372,7 +376,7 @@ fn backups_around<'a>(place: &Path, checkpoint: Checkpoint<'a>) -> Vec<Backup<'a
     folders.into_iter().map(|folder| Backup { folder, checkpoint, lock: None }).collect()
 }
 
-/// Undoes the last fix of an asset, or of the assets in a folder. Returns the paths of the files that are as before.
+/// Undoes the last fix of an asset, or of the assets in a folder. Returns the paths of the restored files.
 pub fn undo(place: &Path) -> Result<Vec<PathBuf>> {
     undo_with(place, &|| Ok(()))
 }
@@ -411,8 +415,8 @@ pub fn undo_with(place: &Path, checkpoint: Checkpoint) -> Result<Vec<PathBuf>> {
     Err(Error::file(place, "has no fix to undo; `seamscope fix --in-place` keeps the files that it replaces"))
 }
 
-/// Waits for the replacements that are running around a path, and puts back what any that was killed has left half
-/// done. Returns whether there was such a one.
+/// Waits for the replacements that are running above or below a path, and rolls back any that was killed half way.
+/// Returns whether one was rolled back.
 pub fn roll_back_unfinished(place: &Path) -> Result<bool> {
     let (folder, mut has_any) = (absolute(if place.is_dir() { place } else { folder_of(place) }), false);
     for mut backup in backups_around(&folder, &|| Ok(())) {

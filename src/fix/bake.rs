@@ -13,11 +13,12 @@ use crate::support::words::file_name;
 
 pub struct Saved {
     pub files: Vec<(Sheet, PathBuf)>,
-    /// In sentences.
+    /// Remarks to display, each a whole sentence.
     pub remarks: Vec<String>,
 }
 
-/// A single map is written to `out`. Several take their names from it.
+/// Bakes the maps and writes them. A single map is written to `out`; several maps take their names from `out`.
+/// `replace` allows existing files to be overwritten.
 pub fn save(
     document: &Document,
     shading: ShadingSettings,
@@ -34,16 +35,17 @@ pub fn save(
     let (mut images, mut remarks) = (Vec::new(), Vec::new());
     for (map, path) in paths.iter().enumerate() {
         progress.stage(format!("Baking {}", file_name(path)), map as f32 / paths.len() as f32)?;
-        let (raster, own) = baker.bake(map, options, progress)?;
+        let (raster, map_remarks) = baker.bake(map, options, progress)?;
         images.push(tracing::info_span!("encode").in_scope(|| encode(&raster, format)).in_file(path)?);
-        remarks.extend(own.into_iter().map(|remark| format!("{}: {remark}", file_name(path))));
+        remarks.extend(map_remarks.into_iter().map(|remark| format!("{}: {remark}", file_name(path))));
     }
     progress.go_on()?;
     guard.write_all(&Vec::from_iter(paths.iter().zip(&images).map(|(path, image)| (path.as_path(), &image[..]))))?;
     Ok(Saved { files: sheets.into_iter().zip(paths).collect(), remarks })
 }
 
-/// `normal.png` becomes `normal_Body.png` among several materials, and `normal.1002.png` among several tiles.
+/// Returns the path of each sheet's map. `normal.png` becomes `normal_Body.png` if there are several materials, and
+/// `normal.1002.png` if there are several UDIM tiles.
 fn paths_for(sheets: &[Sheet], out: &Path) -> Vec<PathBuf> {
     let has_several = sheets.iter().any(|sheet| sheet.material != sheets[0].material);
     let mut paths: Vec<PathBuf> = Vec::new();

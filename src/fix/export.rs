@@ -1,5 +1,6 @@
 //! Writes the plan of one asset as new files under new names: `MAP_fixed.png`, and `MESH_fixed.glb` or the mesh in its
-//! own format. They are the files that were staged and proved; only their containers and their links change here.
+//! original format. These are the files that were staged and verified; only their containers and their links change
+//! here.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -45,7 +46,7 @@ impl Exportable {
 
 pub struct Exported {
     pub files: Vec<PathBuf>,
-    /// In sentences.
+    /// Remarks to display, each a whole sentence.
     pub remarks: Vec<String>,
 }
 
@@ -55,7 +56,7 @@ struct Export<'a> {
     proposal: &'a Proposal,
     folder: &'a Path,
     files: Vec<(PathBuf, Arc<[u8]>)>,
-    /// The number among the files of each image that is written.
+    /// For each image that is written, its index in `files`.
     images: BTreeMap<Identity, usize>,
     remarks: Vec<String>,
 }
@@ -63,7 +64,7 @@ struct Export<'a> {
 impl Plan {
     pub fn export(&self, folder: &Path, replace: bool, progress: &Progress) -> Result<Exported> {
         let (Some(Exportable { original, proposal }), Some(fixed)) = (&self.exportable, &self.preview) else {
-            return Err(Error::Usage("only the fix of one asset can be exported".into()));
+            return Err(Error::Usage("a fix can be exported for only one asset at a time".into()));
         };
         let (files, images, remarks) = Default::default();
         let mut export = Export { original, fixed, proposal, folder, files, images, remarks };
@@ -78,7 +79,8 @@ impl Plan {
 }
 
 impl Export<'_> {
-    /// Adds `name_suffix.extension`, numbered if that is taken, and returns its number. A tile's number stays last.
+    /// Adds the file `name_suffix.extension`, with a number if that name is taken, and returns its index in `files`. A
+    /// UDIM tile number stays at the end of the stem.
     fn add(&mut self, name: &str, suffix: &str, extension: &str, bytes: Arc<[u8]>) -> usize {
         let stem = safe_stem(name);
         let is_tile = |at: &usize| {
@@ -104,7 +106,7 @@ impl Export<'_> {
                 .filter(|(image, _)| !copies.contains(image))
                 .map(|(image, (new, is_flipped))| (*image, Replacement::source(new), *is_flipped)),
         );
-        // A UDIM set is usable only whole.
+        // A UDIM set is usable only as a whole, so the unchanged tiles of a changed set are exported too.
         let sets_of = |map: usize| asset.users_of(map).filter_map(|material| material.tile_of);
         let changed_sets =
             Vec::from_iter((0..asset.maps.len()).filter(|&map| changed.contains_key(&identity(map))).flat_map(sets_of));
@@ -115,7 +117,7 @@ impl Export<'_> {
         images.sort_by_key(|(_, source, _)| source.name());
         for (identity, source, is_flipped_on_import) in images {
             let mut bytes: Arc<[u8]> = disk::contents(&source)?.into();
-            // Import settings do not pass to a new file.
+            // A new file does not inherit import settings, so a green flip on import must be written into its texels.
             if is_flipped_on_import
                 || !matches!(image::guess_format(&bytes), Ok(ImageFormat::Png | ImageFormat::OpenExr))
             {
@@ -168,7 +170,7 @@ impl Export<'_> {
                 self.add_obj(mesh, &bytes)
             };
             relinked.in_file(mesh.path())?;
-            self.remarks.push("The mesh keeps its format, since a GLB would hold less. It links the fixed maps, and its other textures where they are.".into());
+            self.remarks.push("The mesh keeps its format, because a GLB would lose some of its data. It links to the fixed maps, and to its other textures in their current folders.".into());
         } else if let Some(package) = self.package(mesh).in_file(mesh.path())? {
             self.add(&mesh.name(), "fixed", "usdz", package.into());
         } else if !self.images.is_empty() {
@@ -177,7 +179,8 @@ impl Export<'_> {
         Ok(())
     }
 
-    /// A USDZ file with its changed images, if it has any and each is in the format that its name stands for.
+    /// Returns the USDZ file with its changed images replaced. Returns `None` unless the mesh is a USDZ file that has
+    /// changed images, each still in the format that its name stands for.
     fn package(&self, mesh: &Source) -> Parsed<Option<Vec<u8>>> {
         let is_a_package = self.original.imported.format == Some(MeshFormat::Usd);
         let inside =
@@ -193,7 +196,8 @@ impl Export<'_> {
             .transpose()
     }
 
-    /// A GLB holds neither UDIM sets nor what a project does to its materials, so those are not compared.
+    /// Fails if the packed GLB shades differently from the fixed asset. A GLB holds neither UDIM sets nor an engine
+    /// project's changes to the materials, so assets with either are not compared.
     fn ensure_it_shades_alike(&self, glb: &Arc<[u8]>, progress: &Progress) -> Result<()> {
         let (document, path) = (&self.fixed.document, &self.original.asset.path);
         if document.imported.engine.is_some()
@@ -213,7 +217,7 @@ impl Export<'_> {
         }
     }
 
-    /// The name by which the exported mesh reaches a texture that the original names.
+    /// Returns the path by which the exported mesh links a texture, given the name that the original mesh uses for it.
     fn link_for(&self, name: &str) -> Option<String> {
         let path = locate::find(name, &self.original.asset.path).ok()?;
         Some(match self.images.get(&Identity::of_file(&path)) {
@@ -223,7 +227,7 @@ impl Export<'_> {
     }
 
     fn add_fbx(&mut self, mesh: &Source, bytes: &[u8]) -> Parsed<()> {
-        // The plan of a drop-in fix has put its images into the file already.
+        // A plan for a drop-in fix has already embedded its new images in the file.
         let embedded = self.fixed.document.request.staged.iter().filter_map(|(image, new)| match &new.old {
             Source::Embedded { bytes, .. } => Some((
                 EmbeddedImage { old: bytes.clone(), new: self.files[*self.images.get(&image)?].1.clone() },
@@ -265,7 +269,8 @@ impl Export<'_> {
     }
 }
 
-/// Of the images that the mesh's own file does not link, a GLB gets the normal maps and, if it is new, the colours.
+/// Returns a remark that names the textures which the GLB lacks. Of the images that the mesh file does not link itself,
+/// a GLB gets the normal maps and, if the source was not glTF, the base colour textures.
 fn left_out_of_the_glb(document: &Document) -> Option<String> {
     let is_written = |role: Role| role == Role::Normal || (role == Role::Color && document.imported.gltf.is_none());
     let is_left_out = |texture: &&Texture| {
@@ -273,5 +278,5 @@ fn left_out_of_the_glb(document: &Document) -> Option<String> {
     };
     let names: Vec<String> = document.textures.iter().filter(is_left_out).map(|texture| texture.image.name()).collect();
     (!names.is_empty())
-        .then(|| format!("The GLB does not hold {}; they are unchanged, and still fit it.", listed(&names, 3)))
+        .then(|| format!("The GLB does not hold {}; those textures are unchanged, and still match the mesh.", listed(&names, 3)))
 }

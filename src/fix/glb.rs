@@ -1,4 +1,4 @@
-//! A document as one self-contained GLB, for an export or for `seamscope tangents`.
+//! Packs a document into one self-contained GLB, for an export or for `seamscope tangents`.
 
 use std::collections::BTreeSet;
 
@@ -17,7 +17,8 @@ use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::error::{InFile, Result};
 use crate::support::words::listed;
 
-/// The mesh with the normals and tangents of `surface`. The remarks name all that the GLB does not hold.
+/// Returns a GLB of the mesh with the normals and tangents of `surface`. Its remarks name everything that the GLB does
+/// not hold.
 pub fn with_tangents(document: &Document, surface: &Surface) -> Result<Glb> {
     let (asset, imported) = (&document.asset, &document.imported);
     let Some(origin) = &imported.gltf else {
@@ -26,7 +27,7 @@ pub fn with_tangents(document: &Document, surface: &Surface) -> Result<Glb> {
         let lost = imported.lost_in_a_new_glb();
         glb.remarks.extend(
             (!lost.is_empty())
-                .then(|| format!("Of {}, the GLB does not hold {}.", document.label(), listed(&lost, usize::MAX))),
+                .then(|| format!("The GLB of {} does not hold {}.", document.label(), listed(&lost, usize::MAX))),
         );
         return Ok(glb);
     };
@@ -34,7 +35,7 @@ pub fn with_tangents(document: &Document, surface: &Surface) -> Result<Glb> {
     editor.edit_meshes(asset.mesh(), NewFrames::Of(surface), asset.mesh()).in_file(&asset.path)?;
     let mut glb = packed_by(editor, document)?;
     if origin.has_other_meshes() {
-        let remark = "Hidden meshes, other levels of detail and other scenes are kept, but do not get new tangents. --hidden takes in all of the default scene.";
+        let remark = "Hidden meshes, other levels of detail and other scenes are kept, but do not get new tangents. Use --hidden to include everything in the default scene.";
         glb.remarks.push(remark.into());
     }
     if !origin.variants().is_empty() {
@@ -44,8 +45,8 @@ pub fn with_tangents(document: &Document, surface: &Surface) -> Result<Glb> {
     Ok(glb)
 }
 
-/// A new GLB of a repaired asset that did not come from glTF. `document` is the one that was repaired, and `staged_maps`
-/// gives the new file of each map that has changed.
+/// Builds a new GLB of a repaired asset that did not come from glTF. `document` is the document that was repaired, and
+/// `staged_maps` returns the new file of each map that has changed.
 pub fn of_repair(
     document: &Document,
     repaired: &Repaired,
@@ -54,7 +55,7 @@ pub fn of_repair(
 ) -> Result<Glb> {
     let asset = &repaired.asset;
     let picture = |map: usize| match staged_maps(map) {
-        // The staged file is still to be inverted by its material, and the GLB's is not.
+        // The staged file relies on its material to invert green, which the GLB's material does not do.
         Some(_) if document.asset.maps[map].is_green_inverted => Ok(Picture {
             name: asset.maps[map].name.clone(),
             bytes: png(&asset.maps[map].raster).in_file(&asset.path)?.into(),
@@ -63,10 +64,10 @@ pub fn of_repair(
         None => picture_of(document, map),
     };
     let maps = (0..asset.maps.len()).map(picture).collect::<Result<Vec<_>>>()?;
-    // An engine that makes up frames of its own would use stored tangents instead, and so shade otherwise.
-    let makes_up_its_own = target.prefers_file && target.tangent_space != TangentSpace::Mikktspace;
-    let gets_none = repaired.needs_no_tangents || (makes_up_its_own && !asset.mesh().has_tangents());
-    let frames = if gets_none { ShadingSettings::of(TangentSpace::Derivative) } else { ShadingSettings::default() };
+    // An engine that generates non-MikkTSpace tangents would switch to stored ones, and so shade differently.
+    let generates_other_tangents = target.prefers_file && target.tangent_space != TangentSpace::Mikktspace;
+    let omits_tangents = repaired.needs_no_tangents || (generates_other_tangents && !asset.mesh().has_tangents());
+    let frames = if omits_tangents { ShadingSettings::of(TangentSpace::Derivative) } else { ShadingSettings::default() };
     new_glb(
         &Surface::new(&asset.geometry, ShadingSettings { diagonal: target.diagonal, ..frames }),
         &asset.materials,
@@ -75,7 +76,8 @@ pub fn of_repair(
     .in_file(&asset.path)
 }
 
-/// A glTF document with its buffers, its images and its staged maps in one file.
+/// Packs a glTF document with its buffers, its images and its staged maps into one GLB. Returns `None` for a document
+/// of any other format.
 pub fn packed(document: &Document) -> Result<Option<Glb>> {
     let editor = document
         .imported
@@ -87,7 +89,7 @@ pub fn packed(document: &Document) -> Result<Option<Glb>> {
 
 fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
     let (asset, imported) = (&document.asset, &document.imported);
-    let own_count =
+    let materials_in_file =
         imported.gltf.as_ref().map_or(0, |origin| crate::formats::gltf::list(&origin.file.json["materials"]).len());
     let (mut maps, mut remarks, mut known) = (Vec::new(), Vec::new(), Vec::<(Source, Picture)>::new());
     let mut picture_for = |source: Source, make: &dyn Fn() -> Result<Picture>| -> Result<Picture> {
@@ -103,13 +105,13 @@ fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
             linked(links.and_then(|links| links.normal.as_ref())),
             linked(links.and_then(|links| Some(&links.coat.as_ref()?.image))),
         );
-        let is_the_projects =
+        let is_project_material =
             imported.engine.as_ref().is_some_and(|engine| engine.materials.contains(&(number as u32)));
         let is_linked = |map: &usize| {
-            !is_the_projects
+            !is_project_material
                 && normal
                     .as_ref()
-                    .is_some_and(|own| document.identity_of(own) == document.identity_of(&document.map_sources[*map]))
+                    .is_some_and(|image| document.identity_of(image) == document.identity_of(&document.map_sources[*map]))
         };
         let mut slots = vec![(MapSlot::Coat(number), coat)];
         match material.map.filter(|map| !is_linked(map)) {
@@ -117,8 +119,8 @@ fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
             Some(map) if material.tile_of.is_some() => {
                 remarks.push(format!("glTF has no UDIM sets, so open {} together with the GLB.", asset.maps[map].name))
             }
-            Some(map) if number > own_count => remarks
-                .push(format!("The GLB does not hold {}, which only the project puts on it.", asset.maps[map].name)),
+            Some(map) if number > materials_in_file => remarks
+                .push(format!("The GLB does not hold {}, because only the project assigns that map to the mesh.", asset.maps[map].name)),
             Some(map) => maps.push((
                 MapSlot::Surface(number),
                 picture_for(document.map_sources[map].clone(), &|| picture_of(document, map))?,

@@ -15,10 +15,11 @@ use crate::open::Document;
 use crate::support::error::Parsed;
 use crate::support::math::{mean, mean_and_deviation, spread_over};
 
-/// What the rounding of a conversion may add to X and Y.
+/// The largest error that the rounding in a conversion may add to X and Y.
 const ROUNDING: f32 = 3.0 / 255.0;
-/// A channel holds data of its own if it varies by more than this, and differs by more from X and from Y.
+/// A channel holds unrelated data if its standard deviation, and its mean difference from both X and Y, exceed this.
 const LEAST_DATA: f32 = 0.02;
+/// The number of texels that are sampled to look for unrelated data.
 const SAMPLES: usize = 20_000;
 
 /// One map before and after a repair.
@@ -27,11 +28,12 @@ pub struct MapVersions<'a> {
     pub old: &'a NormalMap,
     pub new: &'a NormalMap,
     pub change: MapChange,
-    /// How the diagnosis has found the old one to be stored.
+    /// How the old map is stored, according to the diagnosis.
     pub decoding: Decoding,
 }
 
-/// The images that hold a map in other formats, as a glTF texture's extensions do. One that is missing is `None`.
+/// Returns the images that hold the same map in other formats, as the extensions of a glTF texture list them. A missing
+/// image is `None`.
 pub fn copies_of(document: &Document, map: usize) -> Vec<Option<Source>> {
     let source = &document.map_sources[map];
     let links_it = |material: &&ImportedMaterial| {
@@ -46,12 +48,12 @@ pub fn copies_of(document: &Document, map: usize) -> Vec<Option<Source>> {
     links.map(|link| document.follow(link)).collect()
 }
 
-/// A material may invert its file's green, and goes on doing so.
+/// Returns a map as its file stores it. A material that inverts its file's green channel still does so after the fix.
 fn as_stored(map: &NormalMap, is_inverted: bool) -> NormalMap {
     if is_inverted { map.with_green_inverted() } else { map.clone() }
 }
 
-/// A PNG, or an EXR for floats.
+/// Encodes a raster as a PNG, or as an EXR if it holds floats.
 pub fn lossless(raster: &Raster) -> Parsed<Vec<u8>> {
     if raster.depth() == Depth::Float { encode(raster, image::ImageFormat::OpenExr) } else { png(raster) }
 }
@@ -62,8 +64,8 @@ impl MapVersions<'_> {
         Ok(Replacement { old: self.source.clone(), bytes, encoding: Some(Encoding::Signed) })
     }
 
-    /// The new contents of `file`, which is the map's source or a copy of it, in that file's own format. Also returns what
-    /// that has cost, in sentences. An error is worded to follow the file's name.
+    /// Returns the new contents of `file`, which is the map's source or a copy of it, in that file's own format. Also
+    /// returns sentences about any loss from writing it. An error is worded to follow the file's name.
     pub fn in_own_format(
         &self,
         file: &Source,
@@ -73,21 +75,21 @@ impl MapVersions<'_> {
         let earlier = staged.get(document.identity_of(file));
         let bytes = earlier.map_or_else(|| disk::contents(file), |earlier| Ok(earlier.bytes[..].into()))?;
         let [old, new] = [self.old, self.new].map(|map| as_stored(map, self.old.is_green_inverted));
-        // Without the sRGB of its format, the file may hold the right texels already.
+        // If the file's format is marked as sRGB, marking it as linear may be all that its texels need.
         let linear = srgb::marked_linear(&bytes);
         let decoded = |bytes: &[u8]| normal_map(&Source::Embedded { name: file.name(), bytes: bytes.into() });
         let old = linear.as_deref().map_or(Ok(old), decoded)?;
-        let own = if file == self.source { old.clone() } else { decoded(linear.as_deref().unwrap_or(&bytes))? };
+        let stored = if file == self.source { old.clone() } else { decoded(linear.as_deref().unwrap_or(&bytes))? };
         let orders = &Axes::ALL[usize::from(linear.is_none())..];
         let order =
             (self.change == MapChange::Order || linear.is_some()).then(|| order_between(&old, &new, orders)).flatten();
         let encoding = if order.is_none() && self.change == MapChange::Encoding {
             Encoding::Signed
         } else {
-            own.decoding.encoding
+            stored.decoding.encoding
         };
-        if order.is_none() && own.raster.size() != new.raster.size() {
-            return Err(format!("is a copy of {} in another size", self.source.name()).into());
+        if order.is_none() && stored.raster.size() != new.raster.size() {
+            return Err(format!("is a copy of {} at a different resolution", self.source.name()).into());
         } else if let Some(channel) = self
             .channel_of_other_data()
             .filter(|_| order.is_none() && !matches!(encoding, Encoding::Xy | Encoding::XInAlpha))
@@ -95,14 +97,14 @@ impl MapVersions<'_> {
             return Err(format!("holds other data in its {channel} channel, which would be lost").into());
         }
         let change = order.map_or(Change::Replace(&new, encoding), Change::Reorder);
-        let written = rewrite(linear.as_deref().unwrap_or(&bytes), file.path(), own.decoding.encoding, change)?;
+        let written = rewrite(linear.as_deref().unwrap_or(&bytes), file.path(), stored.decoding.encoding, change)?;
         let cost =
-            written.degrees.map(|degrees| format!("It had to be encoded again, which costs {degrees:.2}° on average."));
+            written.degrees.map(|degrees| format!("It had to be encoded again, which adds an error of {degrees:.2}° on average."));
         let notes = cost.into_iter().chain(written.remark.map(Into::into)).collect();
         Ok((Replacement { old: file.clone(), bytes: written.bytes.into(), encoding: Some(encoding) }, notes))
     }
 
-    /// The name of a colour channel that holds something other than the normal.
+    /// Returns the name of a colour channel that holds something other than the normal, if there is one.
     fn channel_of_other_data(&self) -> Option<&'static str> {
         let lanes = match (self.decoding.packing, self.decoding.encoding) {
             (Packing::Lanes(lanes), _) => lanes,
@@ -122,13 +124,13 @@ impl MapVersions<'_> {
     }
 }
 
-/// The order of the old map's channels that, once undone, gives the new one's in every texel.
+/// Returns the first of `orders` that, when it is undone, turns every texel of the old map into that of the new map.
 fn order_between(old: &NormalMap, new: &NormalMap, orders: &[Axes]) -> Option<Axes> {
     let gives = |axes: Axes, texel: usize| {
         let (undone, new) = (axes.undo(old.texel(texel)), new.texel(texel).truncate());
-        // The fix has made each vector unit length, in one way or the other.
+        // The fix has made each vector unit length, either by normalising it or by keeping X and Y and rebuilding Z.
         let ways = [undone.normalize_or_zero().truncate(), undone.truncate().clamp_length_max(1.0)];
-        ways.iter().any(|own| own.abs_diff_eq(new, ROUNDING)) || undone.length() < 0.1
+        ways.iter().any(|xy| xy.abs_diff_eq(new, ROUNDING)) || undone.length() < 0.1
     };
     let texels = 0..old.raster.width * old.raster.height;
     orders.iter().copied().find(|&axes| texels.clone().into_par_iter().all(|texel| gives(axes, texel)))

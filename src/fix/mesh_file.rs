@@ -16,17 +16,19 @@ use crate::shading::asset::Asset;
 use crate::support::error::Parsed;
 use crate::support::words::listed;
 
-/// How a changed mesh gets into a file.
+/// How a changed mesh is written to a file.
 #[derive(Clone, PartialEq)]
 pub enum MeshWriter {
+    /// The mesh file is edited, and keeps its format.
     Editor,
+    /// A new GLB is built.
     NewGlb,
-    /// It cannot, for a reason in words that follow "because".
+    /// The mesh cannot be written. The reason is worded to follow "because".
     None(String),
 }
 
 impl MeshWriter {
-    /// `may_use_a_glb` is false once a new GLB has failed its proof.
+    /// Chooses the writer for a document. `may_use_a_glb` is false once a new GLB has failed verification.
     pub fn choose(document: &Document, destination: Destination, may_use_a_glb: bool) -> Self {
         let (imported, is_export) = (&document.imported, destination == Destination::Export);
         let lost = imported.lost_in_a_new_glb();
@@ -35,11 +37,11 @@ impl MeshWriter {
         let obstacle = match imported.format {
             _ if takes_a_glb && lost.is_empty() && may_use_a_glb => return Self::NewGlb,
             _ if imported.engine.as_ref().is_some_and(|engine| engine.calculates_normals) => {
-                Some("the engine calculates its normals")
+                Some("the engine calculates the mesh's normals on import")
             }
             _ if is_export && imported.gltf.is_some() => None,
             Some(MeshFormat::Usd) => Some("Seamscope does not write USD meshes"),
-            _ if has_lost_faces => Some("some of its faces are not finite"),
+            _ if has_lost_faces => Some("some faces of the mesh have coordinates that are not finite"),
             _ => obstacle_to_images(document),
         };
         match obstacle {
@@ -52,7 +54,7 @@ impl MeshWriter {
     }
 }
 
-/// Why the images inside a mesh file cannot be replaced, in words that follow "because".
+/// Returns why the images embedded in a mesh file cannot be replaced, worded to follow "because".
 pub fn obstacle_to_images(document: &Document) -> Option<&'static str> {
     let head = match &document.request.mesh {
         Some(Source::File(path)) => disk::head(path, 32).unwrap_or_default(),
@@ -61,7 +63,7 @@ pub fn obstacle_to_images(document: &Document) -> Option<&'static str> {
     };
     match document.imported.format {
         Some(MeshFormat::Fbx) => fbx_edit::obstacle(&head),
-        Some(MeshFormat::Usd) if !head.starts_with(b"PK") => Some("its package is not the file that was opened"),
+        Some(MeshFormat::Usd) if !head.starts_with(b"PK") => Some("the USDZ package that holds it is not the file that was opened"),
         Some(MeshFormat::Blend) => Some("Seamscope does not write Blender files"),
         None => Some("there is no mesh file"),
         _ => None,
@@ -86,16 +88,16 @@ impl<'a> MeshChange<'a> {
         Self { faces: document.asset.mesh(), asset: &document.asset, images }
     }
 
-    /// Stages the edited files, and returns remarks on them. `document` must have been opened from what is `staged`. The
-    /// mesh is read back, and compared with what was meant.
+    /// Stages the edited files, and returns remarks on them. `document` must have been opened from the files in
+    /// `staged`. The written mesh is read back and compared with the intended one.
     pub fn stage(&self, document: &Document, staged: &mut Staged) -> Parsed<Vec<String>> {
         let (imported, mesh) = (&document.imported, document.request.mesh.as_ref().ok_or("there is no mesh file")?);
         let (edits, mut new) = (face_edits::between(document.asset.mesh(), self.faces)?, staged.clone());
         let remarks = self.write(document, mesh, &edits, &mut new)?;
         let request = Request { staged: new.clone(), ..document.request.clone() };
         let reread = Document::open(request, Some(document), &Default::default())
-            .map_err(|error| format!("it did not read back ({error})"))?;
-        // Applying a scale moves every vertex by a rounding error, and so is left to the proof.
+            .map_err(|error| format!("the edited file could not be read back ({error})"))?;
+        // Applying a scale moves every vertex by a rounding error, so such a mesh is checked only by `proof`.
         if std::ptr::eq(self.faces, self.asset.mesh()) {
             face_edits::compare(&reread.imported.geometry.mesh, self.faces, &imported.geometry.mesh)?;
         }

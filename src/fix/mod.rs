@@ -1,10 +1,12 @@
-//! The one fix. A [`Plan`] is made and proved in memory, and is then written to one of its destinations.
+//! Fixes assets, for both the command line and the window. A [`Plan`] is made and verified in memory, and is then
+//! written to one of its destinations. A "user" of a file is one view of a mesh that reads it, such as a level of
+//! detail.
 //!
 //! | Stage | File | What it does |
 //! | --- | --- | --- |
 //! | Survey | `users`, `neighbours` | Lists every view of every mesh that reads one of the files |
 //! | Propose | `propose`, `obstacles`, `repair`, `stage` | Repairs one view after another, and stages the new files |
-//! | Prove | `proof` | Opens each user from the staged files. A change that fails is refused, and the rest is proposed again |
+//! | Prove | `proof` | Checks each user on the staged files, refuses the changes that fail, and proposes the rest again |
 //! | Write | `save`, `backup`, `export` | Copies the staged files, replaces the originals, or gives the files new names |
 
 mod backup;
@@ -37,40 +39,42 @@ use crate::model::raster::Depth;
 use crate::open::Document;
 use crate::shading::engines::EngineProfile;
 
-/// Where a plan is meant to be written. Each allows all that those before it do, so a plan can be written to its own
-/// destination and to the later ones.
+/// Where a plan is meant to be written. Each destination allows every change that the earlier ones allow, so a plan can
+/// be written to its own destination and to the later ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Destination {
-    /// Over the originals. A change that depends on the target engine is made only if that is known.
+    /// The originals are overwritten. A change that depends on the target engine is made only if the engine is known.
     InPlace,
-    /// The same files in another folder.
+    /// The files are written to another folder, with the same names and formats as the originals.
     #[default]
     DropIn,
-    /// New files under new names. The originals and their other users are no concern, and any format will do.
+    /// New files are written under new names, in any format. The originals and their other users are not affected, so
+    /// they set no limits.
     Export,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct FixOptions {
     pub destination: Destination,
+    /// Whether to close smooth UV seams by adjusting the texels beside them.
     pub heal: bool,
-    /// Also fix the causes that are only likely.
+    /// Whether to fix the causes that are only likely, as well as those that are certain.
     pub likely: bool,
-    /// Invert red where it cannot be told from inverted green.
+    /// Whether to invert red instead of green, where an inverted red channel cannot be told from an inverted green one.
     pub red: bool,
-    /// By default, each map's own.
+    /// The bit depth of the new maps. With `None`, each map keeps its depth.
     pub depth: Option<Depth>,
     pub dither: bool,
 }
 
 impl FixOptions {
-    /// Whether a finding has a fix, and is sure enough for these options.
+    /// Returns whether a finding has a fix, and is certain enough for these options.
     pub fn asks_for(self, finding: &Finding) -> bool {
         finding.has_a_fix() && (finding.is_certain() || self.likely)
     }
 }
 
-/// Gives the reader that each document is to be fixed for.
+/// A function that returns the engine profile that a document is to be fixed for.
 pub type ProfileOf<'a> = &'a (dyn Fn(&Document) -> EngineProfile + Sync);
 
 #[cfg(test)]

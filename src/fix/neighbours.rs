@@ -1,7 +1,8 @@
 //! Finds the meshes that were not asked for and use a file which a fix may change.
 //!
-//! They are looked for in the whole project. Outside one, they are looked for in the folder that holds the assets and
-//! their maps, and in the folders beside that. Files are compared, not paths, so links and letter case hide no user.
+//! The whole project is searched. Outside a project, the search covers the folder that holds the assets and their maps,
+//! and the folders beside it. Files are compared by identity and not by path, so neither links nor letter case can hide
+//! a user.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -23,19 +24,20 @@ use crate::support::error::{Error, Result};
 use crate::support::in_parallel;
 use crate::support::words::{file_name, stem};
 
-/// Outside a project, the folders beside an asset's own are searched so many levels deep, and the search starts at most
-/// so many levels above the asset.
+/// Outside a project, the folders beside an asset's folder are searched this many levels deep.
 const DEPTH_BESIDE: usize = 4;
+/// Outside a project, the search starts at most this many levels above the asset.
 const LEVELS_UP: usize = 3;
 
 #[derive(Default)]
 pub struct Neighbours {
     pub users: Vec<User>,
-    /// The files that must stay as they are, each with words that follow "because".
+    /// The files that must not change, each with a reason that is worded to follow "because".
     pub frozen: BTreeMap<Identity, String>,
 }
 
-/// `asked` are all the views of the assets that could be opened.
+/// Finds the other users of the files that a fix may change. `asked` holds every view of the assets that could be
+/// opened.
 pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
     let working = BTreeSet::from_iter(asked.iter().filter(|user| user.has_work).map(|user| user.asset));
     let workers = Vec::from_iter(asked.iter().filter(|user| working.contains(&user.asset)));
@@ -51,7 +53,7 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
     let identities = BTreeSet::from_iter(shared.iter().map(|path| Identity::of_file(path)));
     let mut files = Files::default();
     for (folder, depth) in folders_to_search(&workers, &shared).into_iter().filter(|_| !shared.is_empty()) {
-        context.progress.stage(format!("Looking for other users of the maps in {}", file_name(&folder)), 0.3)?;
+        context.progress.stage(format!("Looking for other meshes that use the maps in {}", file_name(&folder)), 0.3)?;
         files.add_folder(&folder, depth);
     }
     let aliases = files.images.iter().filter(|image| identities.contains(&Identity::of_file(image))).cloned();
@@ -113,9 +115,9 @@ fn is_in_an_engine(request: &Request) -> bool {
     request.project.as_ref().is_some_and(|project| project.names_its_maps())
 }
 
-/// Each with the number of levels to search.
+/// Returns the folders to search for other users, each with the number of levels to descend.
 fn folders_to_search(workers: &[&User], shared: &BTreeSet<PathBuf>) -> BTreeMap<PathBuf, usize> {
-    // These hold the unrelated files of many people and programs.
+    // The root, temporary and home folders hold the unrelated files of many people and programs.
     let is_too_wide = |folder: &Path| {
         folder.parent().is_none()
             || folder == std::env::temp_dir()
@@ -161,7 +163,7 @@ fn folders_to_search(workers: &[&User], shared: &BTreeSet<PathBuf>) -> BTreeMap<
 /// The part of a mesh's files in which its textures are named, in lower case and with forward slashes.
 struct Text {
     bytes: Vec<u8>,
-    /// Whether every name is sure to be in it as plain text.
+    /// Whether every texture name is sure to appear in `bytes` as plain text.
     is_whole: bool,
 }
 
@@ -197,15 +199,16 @@ impl Text {
     }
 }
 
-/// A word of each file's name, by which most meshes are ruled out without being parsed.
+/// The longest word of each file's name. Searching for these words rules out most meshes without parsing them.
 struct Names(BTreeSet<String>);
 
 impl Names {
-    /// So many words take longer to search for than a mesh takes to parse.
+    /// With more words than this, searching for them takes longer than parsing a mesh.
     const MOST: usize = 64;
 
     fn of<'a>(files: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        // Spaces and other scripts may be escaped, and a tile's number may be a pattern.
+        // Only ASCII letters and underscores are reliable: spaces and other scripts may be escaped, and a UDIM tile
+        // number may be written as a pattern.
         let word_of = |file: &PathBuf| {
             let name = file_name(file).to_ascii_lowercase();
             let words = stem(&name).split(|letter: char| !letter.is_ascii_alphabetic() && letter != '_');
@@ -219,8 +222,9 @@ impl Names {
     }
 }
 
-/// In an engine's project, any mesh can be given any map. Elsewhere, a mesh that cannot be read may use a file that lies
-/// where its textures would be looked for, unless its text shows that it does not name that file.
+/// Returns whether a mesh that cannot be read may use `file`. In an engine project, any mesh can be given any map.
+/// Elsewhere, the mesh may use a file that lies where its textures would be looked for, unless its text proves that it
+/// does not name that file.
 fn may_be_used_by_unreadable(file: &PathBuf, mesh: &Request, text: Option<&Text>) -> bool {
     let is_near = locate::find(&file_name(file), mesh.path())
         .is_ok_and(|found| Identity::of_file(&found) == Identity::of_file(file));

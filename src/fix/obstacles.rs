@@ -1,5 +1,5 @@
-//! Why a fix cannot go into an asset's files, as far as that is known before it is tried. Each reason is worded to follow
-//! "because".
+//! Explains why a fix cannot be written into an asset's files, as far as that is known before it is tried. Each reason
+//! is worded to follow "because".
 
 use super::mesh_file::MeshWriter;
 use super::repair::Step;
@@ -10,7 +10,8 @@ use crate::diagnosis::fix::{Edit, Fix};
 
 pub const NO_TARGET: &str = "the right result depends on the engine, and no original is replaced until that is chosen";
 
-/// `is_alone` says that the document is the only asset that was asked for.
+/// Returns why a finding cannot be fixed, or `None` if nothing stands in the way. `is_alone` says that the document is
+/// the only asset that was asked for.
 pub fn to_fixing(
     finding: &Finding,
     checked: &Checked,
@@ -26,7 +27,7 @@ pub fn to_fixing(
     );
     let applies_a_scale = matches!(fix, Some(Fix::ApplyScale(_)));
     let edits_the_mesh = applies_a_scale || fix.is_some_and(|fix| fix.changes_mesh() || fix.edit().is_some());
-    let is_the_projects = |map: usize| {
+    let is_in_project_material = |map: usize| {
         let engine = document.imported.engine.as_ref();
         engine.is_some_and(|engine| {
             engine.materials.iter().any(|&material| document.asset.materials[material as usize].map == Some(map))
@@ -41,15 +42,15 @@ pub fn to_fixing(
         }
         _ if finding.setting.is_some() && !is_export => return None,
         _ if fix.is_none() => "an import setting can be changed only in the project's own files".into(),
-        _ if edits_a_material && *writer != MeshWriter::NewGlb && finding.map.is_some_and(is_the_projects) => {
-            "that is set in the project's own material".into()
+        _ if edits_a_material && *writer != MeshWriter::NewGlb && finding.map.is_some_and(is_in_project_material) => {
+            "the setting belongs to a material of the engine project".into()
         }
         _ if applies_a_scale && !is_export => {
-            "a fix of an asset's own files leaves its nodes and positions alone".into()
+            "a fix of an asset's own files never changes its node transforms or vertex positions".into()
         }
         MeshWriter::None(why) if edits_the_mesh => why.clone(),
         _ if (edits_a_material || applies_a_scale) && !writes_gltf => {
-            "only a glTF file's materials and nodes are edited".into()
+            "Seamscope edits materials and nodes only in glTF files".into()
         }
         _ => return None,
     })

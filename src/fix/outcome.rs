@@ -1,4 +1,4 @@
-//! What a plan does for each asset, and what it leaves, in words.
+//! Describes in words what a plan fixes in each asset, and which problems remain.
 
 use std::path::PathBuf;
 
@@ -8,19 +8,20 @@ use crate::check::Checked;
 use crate::diagnosis::{Code, Finding, Severity};
 use crate::support::words::capitalized;
 
+/// What a plan does for one asset.
 #[derive(Clone, Debug, Default)]
 pub struct Outcome {
     /// The path that people know the asset by.
     pub name: PathBuf,
-    /// The title of the reading that it was fixed for.
+    /// The title of the shading settings that the asset was fixed for.
     pub target: String,
-    /// Each has passed the proof.
+    /// The causes that were fixed. Each fix has passed verification.
     pub fixed: Vec<Fixed>,
-    /// The problems that it will still have.
+    /// The problems that the asset will still have after the fix.
     pub left: Vec<Left>,
-    /// In sentences.
+    /// Remarks to display, each a whole sentence.
     pub remarks: Vec<String>,
-    /// The mean angle of its seams before and after, if it has any and they close.
+    /// The mean seam angle in degrees before and after the fix, if the asset has seams and the fix narrows them.
     pub seams: Option<[f32; 2]>,
 }
 
@@ -32,37 +33,38 @@ pub struct Fixed {
     pub changes: Vec<String>,
 }
 
+/// A finding that remains after the fix.
 #[derive(Clone, Debug)]
 pub struct Left {
     pub code: Code,
     map: Option<usize>,
     title: String,
     pub severity: Severity,
-    /// The view that has it, such as "LOD1". It is empty for a file with one view.
+    /// The view that has the problem, such as "LOD1". It is empty for a file with one view.
     view: String,
     pub message: String,
     pub advice: String,
-    /// Why its fix was declined, in words that follow "because".
+    /// Why the problem's fix was declined, worded to follow "because".
     pub declined: Option<String>,
-    /// It has a fix that was not asked for, because the cause is only likely.
+    /// Whether the problem has a fix that was not asked for, because the cause is only likely.
     pub is_on_request: bool,
 }
 
-/// Why a cause was not fixed on one map or, with `None`, on the mesh.
+/// A cause, its map (`None` for the mesh), and why it was not fixed there.
 pub type Reason = (Code, Option<usize>, String);
 
 impl Left {
-    /// Says in a sentence why its fix was declined.
+    /// Returns a sentence that says why the fix was declined.
     pub fn refusal(&self) -> Option<String> {
         self.declined.as_ref().map(|reason| format!("The fix is declined, because {reason}."))
     }
 
-    /// Its title, and the view that has it.
+    /// Returns the problem's title, followed by the view that has it.
     pub fn heading(&self) -> String {
         if self.view.is_empty() { self.title.clone() } else { format!("{}, in {}", self.title, self.view) }
     }
 
-    /// One for each problem, and for each note that has a fix.
+    /// Returns an entry for each warning and error, and for each note that has a fix.
     pub(super) fn list(checked: &Checked, options: FixOptions) -> Vec<Self> {
         let left = |finding: &Finding| Self {
             code: finding.code,
@@ -79,6 +81,7 @@ impl Left {
         checked.diagnosis.findings.iter().filter(|finding| finding.shows() || finding.has_a_fix()).map(left).collect()
     }
 
+    /// Returns the problems, each with the reason why its fix was declined. A reason for the same map is preferred.
     pub(super) fn explained(problems: &[Self], reasons: &[Reason]) -> Vec<Self> {
         let explained = |problem: &Self| {
             let of_cause = reasons.iter().filter(|(code, ..)| *code == problem.code && *code != Code::VisibleSeam);
@@ -90,7 +93,7 @@ impl Left {
 }
 
 impl Outcome {
-    /// `place` names the view and the map that a step was taken on, if there are several.
+    /// Records an applied step. `place` names the view and the map that the step was applied to, if there are several.
     pub(super) fn add(&mut self, step: &Applied, place: &str) {
         let sentence = if place.is_empty() {
             format!("{}.", capitalized(&step.words))

@@ -1,4 +1,5 @@
-//! Makes a plan: surveys the assets, groups those that share files, and settles each group on a proposal that passes.
+//! Makes a plan: surveys the assets, groups those that share files, and finds for each group a proposal that passes
+//! verification.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -22,21 +23,22 @@ use crate::support::in_parallel;
 use crate::support::progress::Progress;
 use crate::support::words::file_name;
 
-/// All that a fix would write. Nothing has been written yet, and every change in it has passed the proof.
+/// Everything that a fix would write. Nothing has been written yet, and every change has passed verification.
 #[derive(Default)]
 pub struct Plan {
     pub options: FixOptions,
     /// The nearest folder that holds the assets and all the files.
     pub root: PathBuf,
-    /// The files that change, under their own names. An export has none.
+    /// The files that change, under their original names. It is empty for an export.
     pub files: Vec<NewFile>,
-    /// One for each asset.
+    /// The outcome for each asset.
     pub outcomes: Vec<Outcome>,
-    /// Among several assets, those that could not be opened.
+    /// The errors of the assets that could not be opened or fixed, if several were asked for.
     pub failures: Vec<Error>,
-    /// Some change is right only for an engine that nobody has chosen, so no original may be replaced.
+    /// Whether some change is right only for a target engine that nobody has chosen. If so, no original may be
+    /// replaced.
     pub assumes_a_target: bool,
-    /// For the plan of one asset that changes: that asset, opened from the new files.
+    /// The asset as opened from the new files, if the plan is for one asset and changes it.
     pub preview: Option<Checked>,
     pub(super) exportable: Option<Exportable>,
     /// For each set of files that can be undone only together, the assets that it was made for.
@@ -51,19 +53,20 @@ impl std::fmt::Debug for Plan {
     }
 }
 
-/// A group's proposal that has passed, with what is known of each user that it concerns.
+/// A group's proposal that has passed verification, with the results for each user that it affects.
 struct Settled<'a> {
     users: Vec<&'a User>,
     proposal: Proposal,
-    /// By user, the problems that are left.
+    /// The problems that remain, by the user's index in the group.
     left: BTreeMap<usize, Vec<Left>>,
     assumes_a_target: bool,
-    /// The proof of the first user, if the group is the only asset.
+    /// The first user before and after the fix, if the group is the only asset that was asked for.
     first: Option<Proved>,
 }
 
 impl Plan {
-    /// `given` are the paths that the assets were found in. `known` is a document that need not be checked again.
+    /// Plans the fix of the assets in `found`. `given` are the paths in which they were found, and `known` is a
+    /// document that has been checked already and need not be checked again.
     pub fn new(
         found: &Found,
         given: &[PathBuf],
@@ -184,11 +187,11 @@ impl Plan {
                 let (asset, remark) = match user.asset {
                     Some(asset) => (
                         Some(asset),
-                        format!("It shares a map with {}, and changes with that.", users[change.user].label),
+                        format!("This asset shares a map with {}, so fixing that map changes it too.", users[change.user].label),
                     ),
                     None => (
                         users[change.user].asset,
-                        format!("{} uses a changed map too, and is no worse for it.", user.label),
+                        format!("{} uses a changed map too, and is not harmed by the change.", user.label),
                     ),
                 };
                 asset.into_iter().for_each(|asset| self.outcomes[asset].remarks.push(remark.clone()));
@@ -206,7 +209,7 @@ impl Plan {
         }
         if let Some(Proved { before, after, .. }) = first {
             let seams = [&before, &after].map(|checked| checked.diagnosis.seams.open);
-            // Where edges have changed between seam and hard edge, the two means are of different things.
+            // If many edges have changed between seam and intended hard edge, the two means are not comparable.
             let are_comparable = seams[0].edges.abs_diff(seams[1].edges) * 10 <= seams[0].edges;
             self.outcomes[0].seams =
                 (are_comparable && seams[1].mean < 0.95 * seams[0].mean).then_some(seams.map(|seams| seams.mean));
@@ -237,7 +240,7 @@ impl Plan {
     }
 }
 
-/// The users that are linked by shared files, for each such set that has something to fix.
+/// Groups the users that are linked by shared files, and returns the groups that have something to fix.
 fn groups_of(users: &[User]) -> Vec<Vec<&User>> {
     let (mut parents, mut first_users) = (Vec::from_iter(0..users.len() as u32), BTreeMap::new());
     for (number, user) in users.iter().enumerate() {
@@ -258,7 +261,8 @@ fn groups_of(users: &[User]) -> Vec<Vec<&User>> {
 }
 
 impl<'a> Group<'a> {
-    /// Proposes and proves until no user objects. Each round refuses at least one cause, so the rounds come to an end.
+    /// Proposes and verifies changes until they pass for every user. Each round refuses at least one cause, so the loop
+    /// ends.
     fn settle(mut self, context: &Context) -> Result<Settled<'a>> {
         loop {
             let mut proposal = self.propose(context)?;
@@ -269,7 +273,7 @@ impl<'a> Group<'a> {
             };
             let is_concerned = |&number: &usize| embedded.is_ok() && self.users[number].reads_any_of(&proposal.staged);
             let prove_for = |number: usize| {
-                context.progress.stage(format!("Proving the fix on {}", self.users[number].label), 0.8)?;
+                context.progress.stage(format!("Verifying the fix on {}", self.users[number].label), 0.8)?;
                 Ok(prove(number, self.users[number], self.users.len() > 1, &proposal, context)?.map(|proved| {
                     let left = Left::explained(
                         &Left::list(&proved.after, context.options),
@@ -310,7 +314,7 @@ impl<'a> Group<'a> {
 }
 
 impl Settled<'_> {
-    /// Adds what is left for the users whose files do not change, with the reasons for that.
+    /// Adds the remaining problems of the users whose files do not change, with the reasons why they are not fixed.
     fn with_the_untouched(mut self, is_alone: bool, context: &Context) -> Result<Self> {
         for (&number, reasons) in &self.proposal.reasons {
             self.left.entry(number).or_insert_with(|| Left::explained(&self.users[number].problems, reasons));

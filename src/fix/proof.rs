@@ -1,8 +1,8 @@
-//! Proves a proposal on one user of its files, who is opened from them as they will be.
+//! Verifies a proposal for one user of its files, by opening that user from the staged files.
 //!
-//! The causes that were fixed for the user must be gone. No finding may appear or grow worse. And wherever the shading
-//! changes, a change must have been meant for it. Findings are compared as they were measured, whatever level a project
-//! gives them.
+//! The causes that were fixed for the user must be gone, and no finding may appear or grow worse. Wherever the shading
+//! changes, one of the proposal's changes must have been meant for that place. Findings are compared as they were
+//! measured, whatever severity a project gives them.
 
 use super::Destination;
 use super::obstacles::NO_TARGET;
@@ -19,23 +19,24 @@ use crate::support::math::share;
 /// A finding has grown worse if its size has grown by this factor, and by this many degrees over the whole asset.
 const GROWTH: f32 = 1.25;
 const GROWTH_DEGREES: f32 = 0.1;
-/// The sharp detail of a true high-poly adds no more than so many degrees to the mean seam.
+/// The sharp detail of the correct high-poly adds at most this many degrees to the mean seam angle.
 const SEAMS_OF_DETAIL: f32 = 5.0;
 /// A fault that was found on some texels holds for another mesh if at least this share of its surface lies on them.
 const SAME_TEXELS: f32 = 0.8;
 
-/// A user who has passed.
+/// A user that has passed verification, as checked before and after the fix.
 pub struct Proved {
     pub before: Checked,
     pub after: Checked,
-    /// A change to its shading is right only for an engine that nobody has chosen.
+    /// Whether a change to the user's shading is right only for a target engine that nobody has chosen.
     pub assumes_a_target: bool,
 }
 
-/// The causes whose fixes must be refused, with words that follow "because".
+/// The causes whose fixes must be refused, and a reason that is worded to follow "because".
 pub type Objection = (Vec<(Identity, Code)>, String);
 
-/// `number` is the user's within its group, and `is_shared` says that the group has other users.
+/// Verifies a proposal for one user. `number` is the user's index in its group, and `is_shared` says that the group has
+/// other users.
 pub fn prove(
     number: usize,
     user: &User,
@@ -44,20 +45,20 @@ pub fn prove(
     context: &Context,
 ) -> Result<std::result::Result<Proved, Objection>> {
     let before = user.original(context.progress)?;
-    let is_its_concern = |change: &Change| {
+    let concerns_this_user = |change: &Change| {
         user.files.contains(&change.subject) || change.mesh.is_some_and(|mesh| user.files.contains(&mesh))
     };
     let after = match user.staged(&before.document, &proposal.staged, context.progress) {
         Err(Error::File { cause, .. }) => {
             return Ok(Err((
-                proposal.causes(is_its_concern),
+                proposal.causes(concerns_this_user),
                 format!("{} could no longer be read: {cause}", user.label),
             )));
         }
         after => after?,
     };
     let Some(comparison) = Comparison::new([&before.document.asset, &after.document.asset], user.target.shading) else {
-        return Ok(Err((proposal.causes(is_its_concern), format!("{} would not keep its faces", user.label))));
+        return Ok(Err((proposal.causes(concerns_this_user), format!("the faces of {} would change", user.label))));
     };
     let name = if is_shared { &user.label } else { "the asset" };
     let proof = Proof {
@@ -72,16 +73,16 @@ pub fn prove(
     };
     let findings = [&before, &after].map(|checked| &checked.diagnosis.measured[..]);
     let mut verdict = proof.causes_are_gone().and_then(|()| proof.nothing_is_worse(findings));
-    // The mesh that was given as the high-poly may be none, and is then no judge.
+    // The mesh that was given as the high-poly may be the wrong one, so the fix must also pass without it.
     if verdict.is_ok() && before.document.asset.high.is_some() {
-        let alone = |checked: &Checked| {
+        let without_high_poly = |checked: &Checked| {
             diagnose(
                 &Asset { high: None, ..Asset::clone(&checked.document.asset) },
                 user.target.shading,
                 context.progress,
             )
         };
-        let (was, is) = (alone(&before)?, alone(&after)?);
+        let (was, is) = (without_high_poly(&before)?, without_high_poly(&after)?);
         verdict = proof.seams_stay_closed([&was, &is].map(|found| found.seams.open.mean));
         verdict =
             verdict.and_then(|()| proof.nothing_is_worse([&[&was.findings[..], findings[0]].concat(), &is.findings]));
@@ -100,12 +101,12 @@ pub fn prove(
 struct Proof<'a> {
     number: usize,
     user: &'a User,
-    /// What a sentence calls the user.
+    /// The name by which messages refer to the user.
     name: &'a str,
     proposal: &'a Proposal,
     before: &'a Checked,
     after: &'a Checked,
-    /// For each map before, its number after.
+    /// For each map before the fix, its index after the fix.
     maps: Vec<Option<usize>>,
     destination: Destination,
 }
@@ -123,7 +124,8 @@ impl Proof<'_> {
         change.mesh.is_some_and(|mesh| self.user.files.contains(&mesh))
     }
 
-    /// Blames the changes to an image, or else those to the mesh, or else all.
+    /// Makes an objection that blames the changes to `image`. If there are none, it blames the changes to the mesh, or
+    /// failing that, all changes.
     fn objection(&self, image: Option<Identity>, reason: String) -> Objection {
         let is_on_the_image = |change: &Change| Some(change.subject) == image;
         let has_any = self.proposal.changes.iter().any(|change| is_on_the_image(change));
@@ -135,7 +137,7 @@ impl Proof<'_> {
         (self.proposal.causes(is_blamed), reason)
     }
 
-    /// The finding that a cause on a map, by its number before, has afterwards.
+    /// Returns the finding for a cause after the fix, if there is one. `map` is the map's index before the fix.
     fn afterwards(&self, code: Code, map: Option<usize>, coat: Option<&String>) -> Option<&Finding> {
         let map = map.and_then(|map| self.maps[map]);
         self.after
@@ -167,7 +169,7 @@ impl Proof<'_> {
                 before.iter().filter(|old| (old.code, old.map, &old.coat) == (new.code, map, &new.coat) && old.shows())
             };
             if !same().any(|old| new.severity <= old.severity && new.size <= GROWTH * old.size + GROWTH_DEGREES) {
-                let how = if same().next().is_some() { "make worse" } else { "cause" };
+                let how = if same().next().is_some() { "worsen" } else { "cause" };
                 let reason = format!("the fix would {how} the problem “{}” in {}", new.title, self.name);
                 return Err(self.objection(self.image_of(map, new.coat.as_ref()), reason));
             }
@@ -175,14 +177,16 @@ impl Proof<'_> {
         Ok(())
     }
 
-    /// A true high-poly is smooth across the seams, so a map that is made to match it has no wide ones.
+    /// Objects if the mean seam angle grows a lot. The correct high-poly is smooth across the seams, so a map that is
+    /// made to match it has no wide seams.
     fn seams_stay_closed(&self, [was, is]: [f32; 2]) -> std::result::Result<(), Objection> {
         let reason =
             format!("the seams would open from {was:.1}° to {is:.1}°, so the high-poly may not be this mesh's");
         if is > 2.0 * was + SEAMS_OF_DETAIL { Err(self.objection(None, reason)) } else { Ok(()) }
     }
 
-    /// Returns whether the change in shading is right only for an engine that nobody has chosen.
+    /// Objects unless some change was meant to alter the shading of these faces. Otherwise returns whether that change
+    /// is right only for a target engine that nobody has chosen.
     fn is_meant(&self, moved: &Moved) -> std::result::Result<bool, Objection> {
         let image = self.image_of(moved.map, None);
         if self.own_changes().any(|change| Some(change.subject) == image) {
@@ -191,7 +195,7 @@ impl Proof<'_> {
         let changes = || self.proposal.changes.iter().map(|change| &**change);
         let to_the_image =
             Vec::from_iter(changes().filter(|change| change.changes_the_image && Some(change.subject) == image));
-        let had_it = |change: &Change, map: Option<usize>| {
+        let improves_a_fault = |change: &Change, map: Option<usize>| {
             let severity = |finding: Option<&Finding>| finding.map(|finding| finding.severity);
             let old = self.before.diagnosis.measured.iter().find(|old| (old.code, old.map) == (change.step.code, map));
             severity(self.afterwards(change.step.code, map, None)) < severity(old)
@@ -203,11 +207,11 @@ impl Proof<'_> {
                     || change.step.code == Code::UnevenScale
             };
             changes().filter(|change| self.edits_its_mesh(change)).any(|change| {
-                had_it(change, moved.map)
-                    || (is_of_the_whole_mesh(change) && (change.user == self.number || had_it(change, None)))
+                improves_a_fault(change, moved.map)
+                    || (is_of_the_whole_mesh(change) && (change.user == self.number || improves_a_fault(change, None)))
             })
         } else {
-            to_the_image.iter().all(|change| had_it(change, moved.map) || self.reads_it_alike(change, moved))
+            to_the_image.iter().all(|change| improves_a_fault(change, moved.map) || self.reads_the_same_texels_alike(change, moved))
         };
         if !is_right {
             let reason =
@@ -221,9 +225,10 @@ impl Proof<'_> {
         Ok(assumes_a_target)
     }
 
-    /// A coarse level of detail often has too few edges to show a fault that the finest one proves. It has the fault all
-    /// the same if it reads the same texels in the same way, and nothing speaks against the change afterwards.
-    fn reads_it_alike(&self, change: &Change, moved: &Moved) -> bool {
+    /// Returns whether this user must have the fault that `change` fixes, although it was not detected here. A coarse
+    /// level of detail often has too few edges to reveal a fault that the finest one proves. It still has the fault if
+    /// it reads the same texels in the same way, and the cause is not reported after the change.
+    fn reads_the_same_texels_alike(&self, change: &Change, moved: &Moved) -> bool {
         let (Some((coverage, green)), Some(map)) = (&change.evidence, moved.map) else { return false };
         let asset = &self.before.document.asset;
         let on_those_texels =

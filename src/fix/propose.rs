@@ -1,5 +1,5 @@
-//! Repairs the users of some shared files one after another, and stages the new files. Each user is opened from what the
-//! earlier ones have staged, so one that a change has put out of step can catch up.
+//! Repairs the users of some shared files one after another, and stages the new files. Each user is opened from the
+//! files that the earlier users have staged, so a user that no longer matches a changed file can be adapted to it.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -21,30 +21,33 @@ use crate::shading::settings::Green;
 use crate::shading::uv_raster::Coverage;
 use crate::support::error::{InFile, Result};
 
-/// Users that are linked by the files they share, with what has been ruled out for them so far.
+/// Users that are linked by the files they share, with the fixes that have been ruled out for them so far.
 pub struct Group<'a> {
     pub users: Vec<&'a User>,
+    /// The files that must not change, each with a reason that is worded to follow "because".
     pub frozen: &'a BTreeMap<Identity, String>,
-    /// For a cause on an image or a mesh file, why it is not to be fixed.
+    /// The causes that must not be fixed, by image or mesh file, each with the reason.
     pub refusals: BTreeMap<(Identity, Code), String>,
     pub may_use_a_glb: bool,
-    /// The group is the only asset that was asked for.
+    /// Whether the group is the only asset that was asked for.
     pub is_alone: bool,
 }
 
-/// One step that has been taken.
+/// One step that has been applied.
 pub struct Change {
-    /// The number of the user that it was taken for, within the group.
+    /// The index, within the group, of the user that the step was applied for.
     pub user: usize,
     pub step: Applied,
-    /// The image that it is about, or else the mesh file.
+    /// The image that the step concerns, or else the mesh file.
     pub subject: Identity,
+    /// The mesh file, if the step edits it.
     pub mesh: Option<Identity>,
     pub changes_the_image: bool,
+    /// The conventions of the target engine that the step depends on.
     pub conventions: Conventions,
-    /// For a fault of the image alone: the texels on which it was found, and the green that was read there.
+    /// For a fault of the image alone, the texels on which it was found and the green convention they were read with.
     pub evidence: Option<(Arc<Coverage>, Green)>,
-    /// What people call its map, if the user has several.
+    /// The display name of the step's map, if the user has several maps.
     pub map_label: Option<String>,
 }
 
@@ -52,32 +55,32 @@ pub struct Change {
 pub struct Proposal {
     pub staged: Staged,
     pub changes: Vec<Arc<Change>>,
-    /// By user: why some of its causes are not fixed.
+    /// Why some causes are not fixed, by the user's index in the group.
     pub reasons: BTreeMap<usize, Vec<Reason>>,
-    /// By user, in sentences.
+    /// Remarks in whole sentences, by the user's index in the group.
     pub remarks: BTreeMap<usize, Vec<String>>,
-    /// By file, what writing it has cost, in sentences.
+    /// For each file, sentences about any loss from writing it.
     pub notes: BTreeMap<Identity, Vec<String>>,
-    /// The images that have changed, each with whether its import settings invert it.
+    /// The images that have changed, each with a flag that says whether its import settings flip green.
     pub images: BTreeMap<Identity, (Replacement, bool)>,
-    /// For each map that has texels which cannot be right, its name and a picture of them.
+    /// For each map with texels that could not be converted correctly, its name and a picture that marks them.
     pub trouble: Vec<(String, Arc<Raster>)>,
     pub has_a_new_glb: bool,
 }
 
-/// Some causes that turned out not to fit into the files, and why.
+/// The causes whose fixes turned out to be impossible to write into the files, and the reason.
 pub type Refused = (Vec<(Identity, Code)>, String);
 
-/// The image that a finding or a step is about, or else the mesh file.
+/// Returns the image that a finding or a step concerns, or else the mesh file.
 pub fn subject_of(document: &Document, map: Option<usize>, coat: Option<&String>) -> Identity {
-    let of_coat = document.asset.coat_maps().into_iter().find(|own| Some(&own.map.name) == coat).map(|own| &own.source);
+    let of_coat = document.asset.coat_maps().into_iter().find(|coat_map| Some(&coat_map.map.name) == coat).map(|coat_map| &coat_map.source);
     match map.map(|map| &document.map_sources[map]).or(of_coat) {
         Some(image) => document.identity_of(image),
         None => Identity::of(document.request.subject().expect("an open document has a file")),
     }
 }
 
-/// The green that a user takes the texels of a map's file to have.
+/// Returns the green convention with which a user reads the texels in a map's file.
 pub fn green_in_the_file(checked: &Checked, map: usize) -> Green {
     checked.diagnosis.maps[map].as_read.green.flipped_if(checked.document.asset.maps[map].is_green_inverted)
 }
@@ -104,7 +107,7 @@ impl Group<'_> {
         Ok(proposal)
     }
 
-    /// Returns whether any of the causes had not been refused before.
+    /// Rules out the fixes of some causes. Returns whether any of them had not been ruled out before.
     pub fn refuse(&mut self, causes: impl IntoIterator<Item = (Identity, Code)>, reason: &str) -> bool {
         let count = self.refusals.len();
         for cause in causes {
@@ -113,7 +116,8 @@ impl Group<'_> {
         self.refusals.len() > count
     }
 
-    /// The proposal changes only if all of the user's steps fit into its files.
+    /// Adds one user's repair to the proposal `whole`, which changes only if all the steps can be written into the
+    /// user's files.
     fn propose_for(
         &self,
         number: usize,
@@ -148,7 +152,7 @@ impl Group<'_> {
         };
         let limits = Limits {
             allows: &|finding| {
-                allowed.iter().any(|own| (own.code, own.map, &own.coat) == (finding.code, finding.map, &finding.coat))
+                allowed.iter().any(|permitted| (permitted.code, permitted.map, &permitted.coat) == (finding.code, finding.map, &finding.coat))
             },
             may_heal: &|map| refusal_to_heal(map).is_none(),
             texels_of_others: &|map| self.texels_of_others(number, document, map, context),
@@ -196,8 +200,8 @@ impl Group<'_> {
         context: &Context,
     ) -> (Vec<Finding>, Vec<Reason>) {
         let were_due = || original.diagnosis.findings.iter().filter(|old| context.options.asks_for(old));
-        // A user that was sound never undoes another's fix, and a sibling acts only on what has got worse.
-        let is_its_own = |finding: &&Finding| {
+        // A user that had no fault never undoes another user's fix, and a sibling fixes only what has become worse.
+        let is_for_this_user = |finding: &&Finding| {
             let is_on_the_same_part = |old: &Finding| (old.map, &old.coat) == (finding.map, &finding.coat);
             let is_worse = || {
                 !were_due()
@@ -207,7 +211,7 @@ impl Group<'_> {
         };
         let (mut allowed, mut reasons) = (Vec::new(), Vec::new());
         for finding in
-            current.diagnosis.findings.iter().filter(|finding| context.options.asks_for(finding)).filter(is_its_own)
+            current.diagnosis.findings.iter().filter(|finding| context.options.asks_for(finding)).filter(is_for_this_user)
         {
             let refusal = self
                 .refusals
@@ -234,11 +238,11 @@ impl Group<'_> {
             self.users.iter().enumerate().filter(|(other, user)| *other != number && user.files.contains(&image))
         {
             let document = other.document(context.progress)?;
-            let cut = Surface::new(&document.asset.geometry, other.target.shading).cut;
-            let is_it =
+            let triangulation = Surface::new(&document.asset.geometry, other.target.shading).cut;
+            let is_the_image =
                 |map: &usize| subject_of(&document, Some(*map), None) == image && !document.asset.is_preview_mesh;
             for coverage in
-                (0..document.asset.maps.len()).filter(is_it).map(|map| Coverage::of(&document.asset, &cut, map))
+                (0..document.asset.maps.len()).filter(is_the_image).map(|map| Coverage::of(&document.asset, &triangulation, map))
             {
                 let texels = used.get_or_insert_with(|| vec![false; raster.width * raster.height]);
                 texels.iter_mut().enumerate().for_each(|(texel, is_used)| *is_used |= coverage.has(texel));
@@ -264,7 +268,7 @@ impl Change {
             .find(|finding| (finding.code, finding.map, &finding.coat) == (step.code, step.map, &step.coat));
         let changes_the_image = step.coat.is_some() || step.map.is_some_and(|map| repaired.changed_maps[map]);
         let is_of_the_image = step.fix.as_ref().is_some_and(Fix::is_of_the_image_alone);
-        // New tangents or normals may call for a new map as well, which the remedy's own words leave out.
+        // New tangents or normals may need a new map as well, which the fix's description does not mention.
         let also = match step.fix {
             Some(Fix::TurnSigns(green)) if green != shading.green => ", and inverted the map's green to match",
             Some(ref fix) if fix.changes_mesh() && changes_the_image => ", and converted the map to match",
@@ -287,7 +291,7 @@ impl Change {
 }
 
 impl Proposal {
-    /// The causes of some changes or, if there are none such, of all.
+    /// Returns the causes of the changes that `is_meant` selects or, if it selects none, the causes of all changes.
     pub fn causes(&self, is_meant: impl Fn(&Change) -> bool) -> Vec<(Identity, Code)> {
         let has_any = self.changes.iter().any(|change| is_meant(change));
         self.changes

@@ -17,13 +17,13 @@ pub struct NewFile {
     /// The absolute path of the original.
     pub path: PathBuf,
     pub bytes: Arc<[u8]>,
-    /// What it cost to write it, in sentences.
+    /// Sentences about any loss of quality or growth in size from writing the file.
     pub notes: Vec<String>,
-    /// The number of its group in the plan.
+    /// The index of the file's group in the plan.
     pub(super) group: usize,
 }
 
-/// A sentence with both sizes, if a file has grown much.
+/// Returns a sentence with both sizes in bytes, if a file has grown by more than `NOTABLE_GROWTH`.
 pub fn growth(old: u64, new: usize) -> Option<String> {
     (new as f64 > NOTABLE_GROWTH * old as f64)
         .then(|| format!("It grows from {} to {} bytes.", grouped(old), grouped(new)))
@@ -42,12 +42,12 @@ impl NewFile {
 }
 
 impl Plan {
-    /// Why its files cannot replace the originals, in a sentence.
+    /// Returns a sentence that says why the plan's files cannot replace the originals, or `None` if they can.
     pub fn obstacle_to_replacing(&self) -> Option<&'static str> {
         if self.archive.is_some() {
-            Some("The files of a zip file cannot be replaced. Unpack it, or save a copy.")
+            Some("The files inside a zip file cannot be replaced. Unpack it, or save a copy.")
         } else if self.options.destination == Destination::Export {
-            Some("This fix does not fit into the asset's own files.")
+            Some("This fix cannot be written into the asset's own files.")
         } else {
             self.assumes_a_target
                 .then_some("The right result depends on the engine. Choose one to replace the originals.")
@@ -57,16 +57,16 @@ impl Plan {
     /// Writes the files into another folder, which can then be copied over the root.
     pub fn save_copy(&self, folder: &Path, replace: bool) -> Result<()> {
         if let Some(file) = self.files.iter().find(|file| self.relative(&file.path).has_root()) {
-            return Err(Error::file(&file.path, "lies on another drive than the mesh, so no one folder can hold both"));
+            return Err(Error::file(&file.path, "is on a different drive from the mesh, so no single folder can hold both"));
         }
         let files = self.files.iter().map(|file| (folder.join(self.relative(&file.path)), file.bytes.clone()));
         self.write_into(folder, &Vec::from_iter(files), replace)
     }
 
-    /// Writes new files, all of them or none. `replace` allows them to take the place of anything but a source.
+    /// Writes new files, all of them or none. `replace` allows them to overwrite any file except a source of the plan.
     pub(super) fn write_into(&self, folder: &Path, files: &[(PathBuf, Arc<[u8]>)], replace: bool) -> Result<()> {
         if folder.exists() && !folder.is_dir() {
-            return Err(Error::file(folder, "is a file, where a folder to write into is needed"));
+            return Err(Error::file(folder, "is a file, but the output must be a folder"));
         }
         let files = Vec::from_iter(files.iter().map(|(path, bytes)| (path.as_path(), &bytes[..])));
         Guard { sources: self.sources.iter().map(|stamp| stamp.path.clone()).collect(), replace }.write_all(&files)

@@ -1,5 +1,5 @@
-//! Compares the shading of an asset before and after its files have changed. The faces may have been turned, cut into
-//! triangles or grouped by material, but they lie where they did.
+//! Compares the shading of an asset before and after its files have changed. The faces may have been flipped,
+//! triangulated or grouped by material, but their positions are unchanged.
 
 use glam::{Mat2, Vec2, Vec3};
 use rayon::prelude::*;
@@ -11,16 +11,16 @@ use crate::shading::decode::Surface;
 use crate::shading::settings::ShadingSettings;
 use crate::support::math::{blend, degrees_between, mean};
 
-const POINTS_A_MAP: usize = 4000;
-/// A point has moved if its normal turns by more than this.
+const POINTS_PER_MAP: usize = 4000;
+/// A sample point counts as moved if its shading normal turns by more than this many degrees.
 const MOVED_DEGREES: f32 = 2.0;
-/// A part has changed if more than this share of its points have moved.
+/// The faces of a map count as changed if more than this share of their sample points have moved.
 const MOST_MOVED: f32 = 0.005;
 
-/// The faces of one normal map, or those without any, whose shading has changed.
+/// A change in the shading of the faces that use one normal map, or of the faces that have no map.
 pub struct Moved {
     pub map: Option<usize>,
-    /// The mean over the points that have moved.
+    /// The mean angle by which the normals turn, over the points that have moved.
     pub degrees: f32,
     pub points: Vec<Point>,
 }
@@ -28,11 +28,11 @@ pub struct Moved {
 pub struct Comparison<'a> {
     assets: [&'a Asset; 2],
     surfaces: [Surface; 2],
-    /// For each triangle before, a triangle of the same face after.
+    /// For each triangle before the change, a triangle of the same face after it.
     triangles: Vec<usize>,
 }
 
-/// The triangles in an order that does not depend on whether the faces are grouped by material.
+/// Returns the triangles in an order that does not depend on whether the faces are grouped by material.
 fn in_order(mesh: &Mesh) -> Vec<usize> {
     mesh.objects
         .iter()
@@ -42,7 +42,7 @@ fn in_order(mesh: &Mesh) -> Vec<usize> {
 }
 
 impl<'a> Comparison<'a> {
-    /// Returns `None` if the two do not have the same triangles.
+    /// Returns `None` if the two assets do not have the same number of triangles.
     pub fn new(assets: [&'a Asset; 2], shading: ShadingSettings) -> Option<Self> {
         let [before, after] = assets.map(|asset| in_order(asset.mesh()));
         let mut triangles = Some(vec![0; before.len()]).filter(|_| before.len() == after.len())?;
@@ -50,7 +50,7 @@ impl<'a> Comparison<'a> {
         Some(Self { assets, surfaces: assets.map(|asset| Surface::new(&asset.geometry, shading)), triangles })
     }
 
-    /// For each map before, the map that its faces have after.
+    /// Returns, for each map before the change, the map that its faces use after it.
     pub fn maps(&self) -> Vec<Option<usize>> {
         let ([before, after], mut maps) = (self.assets, vec![None; self.assets[0].maps.len()]);
         for face in 0..before.mesh().face_count() {
@@ -69,7 +69,7 @@ impl<'a> Comparison<'a> {
             faces[before.material_of(face).map.map_or(0, |map| map + 1)].push(face);
         }
         let of_part = |(number, faces): (usize, &Vec<usize>)| {
-            let points = areas.points_on(before, faces, POINTS_A_MAP);
+            let points = areas.points_on(before, faces, POINTS_PER_MAP);
             let turned = points.par_iter().with_min_len(256).map(|point| (*point, self.degrees_at(point)));
             let moved: Vec<(Point, f32)> = turned.filter(|(_, degrees)| *degrees > MOVED_DEGREES).collect();
             (moved.len() as f32 > MOST_MOVED * points.len() as f32).then(|| Moved {
@@ -83,12 +83,13 @@ impl<'a> Comparison<'a> {
 
     fn degrees_at(&self, point: &Point) -> f32 {
         let position = point.position(self.assets[0]);
-        let own = self.assets[0].mesh().triangles_of(point.face);
-        let before = self.shade(0, own.clone(), position);
-        degrees_between(before, self.shade(1, own.map(|triangle| self.triangles[triangle]), position))
+        let face_triangles = self.assets[0].mesh().triangles_of(point.face);
+        let before = self.shade(0, face_triangles.clone(), position);
+        degrees_between(before, self.shade(1, face_triangles.map(|triangle| self.triangles[triangle]), position))
     }
 
-    /// The shading normal at a place in stage space, on whichever of some triangles holds that.
+    /// Returns the shading normal at a position in stage space, on whichever of `triangles` contains it. `side` is 0
+    /// for the asset before the change, and 1 for the asset after it.
     fn shade(&self, side: usize, triangles: impl Iterator<Item = usize>, position: Vec3) -> Vec3 {
         let (asset, surface, stage) = (self.assets[side], &self.surfaces[side], self.assets[side].geometry.stage());
         let locate = |triangle: usize| {

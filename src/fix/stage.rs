@@ -1,4 +1,4 @@
-//! Turns the repair of one user into staged files, as far as those may change and can hold it.
+//! Turns the repair of one user into staged files. It refuses a change if the file must not change or cannot store it.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -131,7 +131,7 @@ impl Group<'_> {
         let is_embedded = document.imported.embeds(image);
         let holder = if is_embedded { subject_of(document, None, None) } else { identity };
         if let Some(user) = self.users.iter().find(|user| user.other_images.contains(&identity)) {
-            return Some(format!("{} reads {} as another texture too", user.label, image.name()));
+            return Some(format!("{} also uses {} as another kind of texture", user.label, image.name()));
         }
         let of_holder = is_embedded
             .then(|| obstacle_to_images(document))

@@ -18,15 +18,15 @@ use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
-/// Checked documents are kept for the later stages until they take about so many bytes. The rest are opened again.
+/// Checked documents are kept for the later stages until they take about this many bytes. The rest are opened again.
 const KEPT_BYTES: usize = 768 << 20;
-const BYTES_A_TRIANGLE: usize = 400;
+const BYTES_PER_TRIANGLE: usize = 400;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     /// A view that `check` reports on. Its faults are fixed.
     Asked,
-    /// Another view of the same file. It is changed only to keep up with a fix of the others.
+    /// Another view of the same file. It is changed only where a fix of the other views makes that necessary.
     Sibling,
     /// A mesh that was not asked for. It is never changed, and must not be harmed.
     Neighbour,
@@ -37,23 +37,23 @@ pub struct User {
     pub request: Request,
     pub target: Target,
     pub label: String,
-    /// Such as "LOD1". It is empty for the only or the default view of a file.
+    /// The name of the view, such as "LOD1". It is empty for the only or the default view of a file.
     pub view: String,
-    /// The reading that it is checked under, in words.
+    /// A description of the shading settings that the user is checked with.
     pub title: String,
-    /// Its place among all the users of the plan.
+    /// The user's index among all the users of the plan.
     pub number: usize,
-    /// The number of its asset, unless it is a neighbour.
+    /// The index of the user's asset, or `None` for a neighbour.
     pub asset: Option<usize>,
     /// The mesh file, its buffers, its normal maps and their import settings.
     pub files: BTreeSet<Identity>,
     /// The paths of its normal maps, their import settings and its buffers, which other meshes may use too.
     pub shareable: Vec<PathBuf>,
-    /// The images whose colours it reads as something else than normals.
+    /// The images whose colour channels the user reads as something other than normals.
     pub other_images: BTreeSet<Identity>,
-    /// It has a finding that the options ask to fix.
+    /// Whether the options ask to heal the user's seams, or to fix one of its findings.
     pub has_work: bool,
-    /// Its problems as it is now. It is empty unless the user was asked for.
+    /// The user's problems before the fix. The list is empty unless the user was asked for.
     pub problems: Vec<Left>,
     kept: Option<Checked>,
 }
@@ -110,7 +110,7 @@ impl Context<'_> {
         Ok(surveyed)
     }
 
-    /// The views of a mesh that is not being fixed.
+    /// Returns the views of a mesh that is not being fixed.
     pub fn neighbour(&self, request: Request) -> Result<Vec<User>> {
         let mut users = Vec::new();
         Arc::new(Document::open(request, None, self.progress)?).for_each_view(
@@ -127,7 +127,7 @@ impl Context<'_> {
     fn has_room_for(&self, Checked { document, .. }: &Checked) -> bool {
         let of_maps: usize = document.asset.maps.iter().map(|map| map.raster.bytes().len()).sum();
         self.kept_bytes
-            .fetch_add(of_maps + BYTES_A_TRIANGLE * document.asset.mesh().triangle_count(), Ordering::Relaxed)
+            .fetch_add(of_maps + BYTES_PER_TRIANGLE * document.asset.mesh().triangle_count(), Ordering::Relaxed)
             < KEPT_BYTES
     }
 
@@ -170,7 +170,7 @@ impl Context<'_> {
     }
 }
 
-/// Words that follow "for".
+/// Describes an engine profile in words that follow "for".
 fn in_words(profile: EngineProfile, has_tangents: bool) -> String {
     let shading = profile.shading.resolved(has_tangents);
     let tangents =
@@ -186,7 +186,8 @@ impl User {
         Self { asset: Some(asset), ..self }
     }
 
-    /// The mesh with the maps that its own file or its project gives it, if the request puts others in their place.
+    /// If the request overrides the mesh's maps, returns a request for the mesh with the maps that its file or its
+    /// project assigns.
     pub fn without_choices(&self) -> Option<Request> {
         let request = &self.request;
         let has_choices = !request.maps.is_empty()
@@ -207,16 +208,16 @@ impl User {
         }
     }
 
-    /// The user as its files are now.
+    /// Returns the check of the user with its current files.
     pub fn original(&self, progress: &Progress) -> Result<Checked> {
         self.kept.clone().map_or_else(|| check(&self.document(progress)?, self.target, progress), Ok)
     }
 
-    /// The user as it will be once the staged files are saved.
+    /// Returns the check of the user as it will be once the staged files are saved.
     pub fn staged(&self, original: &Document, staged: &Staged, progress: &Progress) -> Result<Checked> {
         let request = Request { staged: staged.clone(), ..self.request.clone() };
         let new_mesh = request.mesh.as_ref().and_then(|mesh| staged.bytes_of(mesh));
-        // A new GLB stands alone: it holds its maps, and has had all that the project does to the mesh.
+        // A new GLB is self-contained: it holds its maps, and the project's changes to the mesh are already applied.
         let request = match new_mesh.is_some_and(|bytes| bytes.starts_with(b"glTF")) && original.imported.gltf.is_none()
         {
             true => Request { mesh: request.mesh, high: request.high, staged: request.staged, ..Request::default() },

@@ -12,7 +12,7 @@ use crate::support::error::{Error, Result};
 
 const FORMAT: u32 = 1;
 
-/// No figure is part of it, so that it outlasts a new export.
+/// The identity of an accepted finding. It includes no measurement, so that it still matches after a new export.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Accepted {
     pub code: String,
@@ -22,7 +22,7 @@ pub struct Accepted {
 }
 
 impl Accepted {
-    /// A finding that has grown worse is new.
+    /// Returns whether this entry accepts the finding `other`. A finding whose severity has risen counts as new.
     pub fn covers(&self, other: &Self) -> bool {
         (&self.code, &self.map) == (&other.code, &other.map) && other.severity <= self.severity
     }
@@ -31,7 +31,7 @@ impl Accepted {
 #[derive(Serialize, Deserialize)]
 pub struct Baseline {
     format: u32,
-    /// By each asset's path from the baseline's folder.
+    /// The accepted findings of each asset, keyed by the asset's path relative to the baseline's folder.
     assets: BTreeMap<String, BTreeSet<Accepted>>,
     #[serde(skip)]
     pub file: PathBuf,
@@ -47,7 +47,7 @@ impl Baseline {
             disk::read(file).map_err(|cause| Error::file(file, format!("{cause}; --update-baseline writes one")))?;
         match serde_json::from_str(&crate::formats::text::decode(&bytes)) {
             Ok(read @ Self { format: FORMAT, .. }) => Ok(Self { file: file.into(), ..read }),
-            Ok(_) => Err(Error::file(file, "was written by a later Seamscope")),
+            Ok(_) => Err(Error::file(file, "was written by a later version of Seamscope")),
             Err(error) => Err(Error::file(file, format!("is not a baseline ({error})"))),
         }
     }
@@ -60,7 +60,8 @@ impl Baseline {
         self.assets.get(&self.key(asset)).into_iter().flatten().cloned().collect()
     }
 
-    /// Accepts what was found, from a severity up. Assets that were not checked keep what they have while they exist.
+    /// Accepts the findings whose severity is at least `least`. Assets that were not checked keep their entries for as
+    /// long as their files exist.
     fn accept(&mut self, records: &[&Record], least: Severity) {
         let checked: BTreeSet<String> = records.iter().map(|record| self.key(record.path.as_ref())).collect();
         let exists = |key: &str| folder_of(&self.file).join(key).ancestors().any(Path::is_file);
@@ -79,7 +80,7 @@ impl Baseline {
     }
 }
 
-/// The baselines of one check: the one that was named, or else that of each asset's `seamscope.toml`.
+/// The baselines of one check: the file that was named, or else the file that each asset's `seamscope.toml` names.
 #[derive(Default)]
 pub struct Baselines {
     by_file: BTreeMap<PathBuf, Baseline>,
@@ -87,7 +88,8 @@ pub struct Baselines {
 }
 
 impl Baselines {
-    /// Gives an asset its baseline. With `may_be_new`, a file that does not exist yet is an empty one.
+    /// Assigns a baseline file to an asset. With `may_be_new`, a file that does not exist yet counts as an empty
+    /// baseline.
     pub fn assign(&mut self, asset: PathBuf, file: &Path, may_be_new: bool) -> Result<()> {
         if !self.by_file.contains_key(file) {
             let baseline = if may_be_new && !file.exists() { Baseline::empty(file) } else { Baseline::read(file)? };
@@ -104,8 +106,8 @@ impl Baselines {
     /// Returns each baseline, with what was found in its assets accepted.
     pub fn accepting(self, records: &[Record], least: Severity) -> impl Iterator<Item = Baseline> {
         self.by_file.into_iter().map(move |(file, mut baseline)| {
-            let is_its = |record: &&Record| self.file_of_asset.get(Path::new(&record.path)) == Some(&file);
-            baseline.accept(&Vec::from_iter(records.iter().filter(is_its)), least);
+            let uses_this_baseline = |record: &&Record| self.file_of_asset.get(Path::new(&record.path)) == Some(&file);
+            baseline.accept(&Vec::from_iter(records.iter().filter(uses_this_baseline)), least);
             baseline
         })
     }

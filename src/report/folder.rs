@@ -1,4 +1,4 @@
-//! The text of a check of many assets.
+//! The terminal report for a check of many assets.
 
 use std::collections::BTreeMap;
 
@@ -10,11 +10,11 @@ use crate::support::words::{counted, file_name, listed};
 
 const MAX_NAMES: usize = 6;
 
-/// Such as "9 assets: 5 clean, 1 with errors, 3 not checked".
+/// Counts the assets by result, as in "9 assets: 5 clean, 1 with errors, 3 not checked".
 pub fn tally(standings: impl Iterator<Item = Standing> + Clone) -> String {
-    let assets = standings.filter(|&own| own != Standing::PassedOver);
+    let assets = standings.filter(|&standing| standing != Standing::PassedOver);
     let part = |&kind: &Standing| {
-        let count = assets.clone().filter(|&own| own == kind).count();
+        let count = assets.clone().filter(|&standing| standing == kind).count();
         (count > 0).then(|| format!("{count} {}", kind.name()))
     };
     let parts: Vec<String> = Standing::ALL.iter().filter_map(part).collect();
@@ -22,20 +22,21 @@ pub fn tally(standings: impl Iterator<Item = Standing> + Clone) -> String {
 }
 
 fn heading(records: &[Record]) -> String {
-    format!("{BOLD}{}{BOLD:#}\n", tally(records.iter().map(|own| own.standing)))
+    format!("{BOLD}{}{BOLD:#}\n", tally(records.iter().map(|record| record.standing)))
 }
 
-/// For files that were named one by one: each in full.
+/// Returns the full report of every asset, for files that were named one by one.
 pub fn each(records: &[Record]) -> String {
-    let mut parts: Vec<String> = records.iter().map(|own| own.text.clone()).collect();
+    let mut parts: Vec<String> = records.iter().map(|record| record.text.clone()).collect();
     parts.extend((records.len() > 1).then(|| heading(records)));
     parts.join("\n")
 }
 
-/// A summary by cause, and then the assets that have a new finding of `least` or more; with `None`, all of them.
+/// Returns a summary by cause, followed by the reports of the assets that have a new finding whose severity is at least
+/// `least`. With `None`, the reports of all assets follow.
 pub fn summarised(records: &[Record], least: Option<Severity>) -> String {
     let is_reported = |finding: &&Brief| least.is_some_and(|least| finding.identity.severity >= least);
-    // A finding that several assets have to the word, such as one for a missing texture, is said once.
+    // A finding that several assets share word for word, such as one for a missing texture, is printed once.
     let mut assets_with: BTreeMap<_, Vec<String>> = BTreeMap::new();
     for record in records {
         for finding in record.new_findings().filter(is_reported) {
@@ -60,7 +61,7 @@ pub fn summarised(records: &[Record], least: Option<Severity>) -> String {
 fn by_cause(records: &[Record]) -> String {
     let mut causes: BTreeMap<(&str, &str), (Severity, Vec<usize>)> = BTreeMap::new();
     for (number, record) in records.iter().enumerate() {
-        for finding in record.new_findings().filter(|own| own.identity.severity > Severity::Info) {
+        for finding in record.new_findings().filter(|finding| finding.identity.severity > Severity::Info) {
             let (worst, assets) = causes.entry((&finding.identity.code, &finding.title)).or_default();
             *worst = finding.identity.severity.max(*worst);
             assets.extend((assets.last() != Some(&number)).then_some(number));
@@ -76,15 +77,15 @@ fn by_cause(records: &[Record]) -> String {
 }
 
 fn not_checked(records: &[Record]) -> String {
-    let is_partial = |record: &Record| record.findings.iter().any(|own| own.identity.code == Code::NotChecked.name());
+    let is_partial = |record: &Record| record.findings.iter().any(|finding| finding.identity.code == Code::NotChecked.name());
     let line = |reason: &str, is_meant: &dyn Fn(&Record) -> bool| {
         let mut names =
-            Vec::from_iter(records.iter().filter(|own| is_meant(own)).map(|own| file_name(own.path.as_ref())));
+            Vec::from_iter(records.iter().filter(|record| is_meant(record)).map(|record| file_name(record.path.as_ref())));
         names.dedup();
         let text = paragraph(&format!("{reason} ({}): {}.", names.len(), listed(&names, MAX_NAMES)), 2);
         if names.is_empty() { String::new() } else { format!("{DIM}{}{DIM:#}\n", text.trim_end()) }
     };
-    line("Not checked, because there is no normal map", &|own| own.standing == Standing::NotChecked && !is_partial(own))
+    line("Not checked, because there is no normal map", &|record| record.standing == Standing::NotChecked && !is_partial(record))
         + &line("With a material that could not be checked; --verbose says why", &is_partial)
-        + &line("Skipped, because there are no faces", &|own| own.standing == Standing::PassedOver)
+        + &line("Skipped, because there are no faces", &|record| record.standing == Standing::PassedOver)
 }

@@ -1,4 +1,5 @@
-//! One self-contained page. It has no script, and its policy allows nothing to be loaded.
+//! Writes the report as one self-contained HTML page. The page has no script, and its content security policy allows
+//! nothing external to be loaded.
 
 use base64::Engine;
 
@@ -9,7 +10,7 @@ use crate::diagnosis::Severity;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, grouped, plain};
 
-/// How every page starts; it marks a file as one that a new report may replace.
+/// The text that every page starts with. It marks a file as one that a new report may replace.
 pub const START: &str =
     "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"generator\" content=\"Seamscope\">";
 
@@ -22,7 +23,7 @@ fn escaped(text: &str) -> String {
         .replace('\'', "&#39;")
 }
 
-/// Cells are escaped here.
+/// Returns an HTML table. This function escapes the cells of `rows`, but not those of `head`.
 fn table(class: &str, head: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let head: String = head.iter().map(|title| format!("<th>{title}</th>")).collect();
     let rows: String = rows
@@ -57,7 +58,7 @@ pub struct Pictures {
 pub struct CloseUp {
     pub code: &'static str,
     pub png: Vec<u8>,
-    /// One for each half.
+    /// A label for each half of the picture.
     pub labels: Vec<&'static str>,
 }
 
@@ -72,7 +73,7 @@ fn figure(close_up: &CloseUp) -> String {
     format!("<figure>{image}<figcaption class=\"dim\">{labels}</figcaption></figure>")
 }
 
-/// `pictures` holds those of each entry.
+/// Returns the whole page. `pictures` holds the pictures of each entry, in the same order as `entries`.
 pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
     let mut out = format!(
         "{START}<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
@@ -135,14 +136,14 @@ fn asset(report: &Report, pictures: &Pictures) -> String {
         );
     }
     let maps: String = report.maps.iter().map(map).collect();
-    let (seams, shipped, vertices) = (seams(report), shipped(report), vertices(report));
+    let (seams, compression, vertices) = (seams(report), compression(report), vertices(report));
     out + &format!(
-        "{shipped}<div class=\"columns\"><div>{seams}{maps}</div><div>{vertices}</div></div>{}",
+        "{compression}<div class=\"columns\"><div>{seams}{maps}</div><div>{vertices}</div></div>{}",
         engines(report)
     )
 }
 
-/// `title` is escaped here.
+/// Returns a collapsed section. This function escapes `title`, but `contents` must be HTML already.
 fn folded(title: &str, contents: &str) -> String {
     format!("<details><summary>{}</summary>{contents}</details>", escaped(title))
 }
@@ -189,13 +190,13 @@ fn seams(report: &Report) -> String {
         return String::new();
     }
     let row = |seam: &super::SeamRow| {
-        let (name, shows) = (format!("{} on {}", seam.label, seam.object), format!("{:.0}%", 100.0 * seam.prominence));
-        vec![name, shows, grouped(seam.edges), degrees(seam.mean_degrees), degrees(seam.worst_degrees)]
+        let (name, visibility) = (format!("{} on {}", seam.label, seam.object), format!("{:.0}%", 100.0 * seam.prominence));
+        vec![name, visibility, grouped(seam.edges), degrees(seam.mean_degrees), degrees(seam.worst_degrees)]
     };
     let rows = report.worst_seams.iter().take(5).map(row);
     format!(
         "<h3>Worst seams</h3>{}",
-        table("figures", &["Seam", "Visibility, against the worst", "Edges", "Mean", "Worst"], rows)
+        table("figures", &["Seam", "Visibility relative to the worst", "Edges", "Mean", "Worst"], rows)
     )
 }
 
@@ -221,7 +222,7 @@ fn inspected(report: &Report) -> String {
     report.at.iter().map(|edge| format!("<h3>The line that was inspected</h3>{}", paragraphs(&edge.lines))).collect()
 }
 
-fn shipped(report: &Report) -> String {
+fn compression(report: &Report) -> String {
     let rows = report.compression_rows();
     if rows.is_empty() {
         return String::new();

@@ -1,4 +1,4 @@
-//! The answer to `check --at`, as it stands in a report.
+//! The result of `check --at`, in the form that a report holds.
 
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -15,17 +15,18 @@ pub struct EdgeReport {
     visibility: &'static str,
     message: String,
     kind: &'static str,
-    /// The edge's nearest point, and how far that is from the one that was asked about.
+    /// The point on the edge that is nearest to the queried point.
     point: [f64; 3],
+    /// The distance from the queried point to the edge.
     distance: f64,
-    /// The code of the finding that is about the same layer here.
+    /// The code of the finding that concerns the same layer at this edge, if there is one.
     finding: Option<&'static str>,
     gap: f64,
     vertex_normal_degrees: f64,
     shading_normal_degrees: f64,
     noise_floor_degrees: f64,
     padding_degrees: f64,
-    /// The first mip level at which it shows, if the cause is `mips`.
+    /// The first mip level at which the seam is visible, if the cause is `mips`.
     mip: Option<u32>,
     textures: Vec<TextureRow>,
     tangent_space_degrees: Map<String, Value>,
@@ -34,7 +35,7 @@ pub struct EdgeReport {
     pub lines: Vec<String>,
 }
 
-/// Its figures are shares of the texture's range.
+/// How one texture differs across the edge. The figures are shares of the texture's range.
 #[derive(Clone, Debug, Serialize)]
 struct TextureRow {
     texture: &'static str,

@@ -26,23 +26,23 @@ use crate::support::choice::Choice;
 /// The version of the JSON. Fields may be added without changing it.
 const SCHEMA: u32 = 1;
 
-/// What was found about one asset. Serialised, it is one item of `assets` in `seamscope check --json`.
+/// What was found about one asset. When serialised, it is one item of `assets` in `seamscope check --json`.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
-    /// The mesh, or the image if it was checked alone.
+    /// The path of the mesh, or of the image if that was checked alone.
     pub path: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) lod: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) material_set: Option<usize>,
-    /// Counts every instance; 0 for an image alone.
+    /// The number of triangles, counting every instance. It is 0 for an image that was checked alone.
     pub triangles: usize,
-    /// How the maps were read. Figures and findings are relative to it.
+    /// The shading settings that the maps were read with. All figures and findings are relative to them.
     pub reading: ReadAs,
-    /// One for each normal map.
+    /// The measurements of each normal map.
     pub maps: Vec<MapReport>,
-    /// One for each cause and map: the most severe first, and among those the largest effect.
+    /// The findings, one for each cause and map. They are sorted by severity and then by effect, the worst first.
     pub findings: Vec<Finding>,
     pub(crate) worst_seams: Vec<SeamRow>,
     pub(crate) engines: Vec<EngineRow>,
@@ -58,21 +58,22 @@ pub struct Report {
     pub(crate) seams: SeamFigures,
     #[serde(skip)]
     pub(crate) reassurance: Option<&'static str>,
+    /// A step in the shading that the seam figures do not count: its angle in degrees, and words that say where it is.
     #[serde(skip)]
     pub(crate) step_beyond_the_figures: Option<(f32, &'static str)>,
 }
 
-/// The main parts of a reading, by their names on the command line.
+/// The main shading settings, by their names on the command line.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct ReadAs {
     /// The engine preset, if one was chosen.
     pub engine: Option<&'static str>,
-    /// The basis that was really used.
+    /// The tangent space that was actually used.
     pub basis: &'static str,
-    /// `pixel` or `vertex`.
+    /// Where the bitangent is computed: `pixel` or `vertex`.
     pub bitangent: &'static str,
-    /// `up` or `down`.
+    /// The green convention: `up` (OpenGL) or `down` (DirectX).
     pub green: &'static str,
     #[serde(skip)]
     pub(crate) title: String,
@@ -82,15 +83,15 @@ pub struct ReadAs {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct MapReport {
-    /// Its file name, or its name inside the mesh file.
+    /// The map's file name, or its name inside the mesh file.
     pub name: String,
-    /// The materials that use it.
+    /// The materials that use the map.
     pub materials: Vec<String>,
-    /// `bake`, `tiling` or `flat`; `None` if the evidence cannot tell.
+    /// The kind of map: `bake`, `tiling` or `flat`. It is `None` if the evidence cannot tell.
     pub kind: Option<&'static str>,
-    /// In texels.
+    /// The map's width in texels.
     pub width: usize,
-    /// In texels.
+    /// The map's height in texels.
     pub height: usize,
     /// The encoding that was detected or chosen.
     pub encoding: &'static str,
@@ -98,14 +99,15 @@ pub struct MapReport {
     pub valid_fraction: f64,
     /// The seams that have this map on either side.
     pub seams: Seams,
-    /// The mean angle between what the reader shades and the high-poly's normal; `None` without a high-poly.
+    /// The mean angle between the target engine's shading normal and the high-poly's normal, or `None` if there is no
+    /// high-poly.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub high_poly_degrees: Option<f64>,
-    /// The settings that it was baked for.
+    /// The settings that the map was baked for.
     pub baked_with: BakedWith,
     #[serde(skip)]
     pub(crate) depth: &'static str,
-    /// What people are shown it as.
+    /// The map's display name.
     #[serde(skip)]
     pub(crate) label: String,
 }
@@ -114,21 +116,21 @@ pub struct MapReport {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Seams {
-    /// How many such edges there are.
+    /// The number of edges where UVs, normals or handedness break.
     pub edges: usize,
-    /// Weighted by length, creases included.
+    /// The mean seam angle over all those edges, weighted by length and including intended hard edges.
     pub mean_degrees: f64,
-    /// The worst edge's mean.
+    /// The mean seam angle along the worst edge, including intended hard edges.
     pub worst_degrees: f64,
-    /// The mean at mip levels 1, 2 and so on.
+    /// The value of `mean_degrees` at mip levels 1, 2 and so on.
     pub mip_mean_degrees: Vec<f64>,
-    /// How many of the edges are no crease that the artist meant.
+    /// The number of seam edges that are not intended hard edges.
     pub open_edges: usize,
-    /// The mean over those, weighted by length: the figure that people are shown.
+    /// The mean seam angle without intended hard edges, weighted by length. This is the figure that people are shown.
     pub open_degrees: f64,
-    /// The worst of those edges' means.
+    /// The mean seam angle along the worst edge that is not an intended hard edge.
     pub open_worst_degrees: f64,
-    /// Their mean at mip levels 1, 2 and so on.
+    /// The value of `open_degrees` at mip levels 1, 2 and so on.
     pub mip_open_degrees: Vec<f64>,
 }
 
@@ -136,43 +138,43 @@ pub struct Seams {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct BakedWith {
-    /// All that cannot be told apart, best first.
+    /// The tangent spaces that fit the bake and cannot be told apart, the best fit first.
     pub bases: Vec<&'static str>,
-    /// `pixel` or `vertex`.
+    /// Where the baker computed the bitangent: `pixel` or `vertex`.
     pub bitangent: Option<&'static str>,
-    /// `up` or `down`.
+    /// The green convention of the bake: `up` (OpenGL) or `down` (DirectX).
     pub green: Option<&'static str>,
-    /// `tangent` or `object`.
+    /// The space that the normals are stored in: `tangent` or `object`.
     pub space: Option<&'static str>,
-    /// `linear`, `srgb-applied` or `srgb-removed`.
+    /// The transfer curve of the stored values: `linear`, `srgb-applied` or `srgb-removed`.
     pub gamma: Option<&'static str>,
-    /// What the verdict rests on, in sentences.
+    /// Sentences that give the evidence for these settings.
     pub evidence: Vec<String>,
 }
 
-/// One cause.
+/// One cause of a fault, on one map or on the mesh.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// Such as `green-flipped`.
+    /// The finding's code, such as `green-flipped`.
     pub code: &'static str,
-    /// How much it matters.
+    /// How much the finding matters.
     pub severity: Severity,
-    /// How sure it is of the cause.
+    /// How certain the diagnosis is of the cause.
     pub certainty: Certainty,
-    /// The map that it concerns, if it concerns one.
+    /// The name of the map that the finding concerns, if it concerns one.
     pub map: Option<String>,
-    /// The materials that use that map.
+    /// The materials that use the finding's map.
     pub materials: Vec<String>,
-    /// How far the shading is off where it is off; 0 if that cannot be seen or measured.
+    /// The shading error on the affected surface. It is 0 if the error is not visible or cannot be measured.
     pub effect_degrees: f64,
-    /// How much of the map's surface that is, or of the asset's if it concerns no map.
+    /// The affected share of the map's surface, or of the asset's surface if the finding concerns no map.
     pub effect_share: f64,
     /// What is wrong, and by how much.
     pub message: String,
-    /// What to do about it.
+    /// Advice on how to fix the fault.
     pub fix: String,
-    /// Where it is worst, in world space.
+    /// The points at which the fault is worst, in world space.
     pub places: Vec<[f64; 3]>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) source: Vec<source::SourcePart>,
@@ -183,7 +185,7 @@ pub struct Finding {
     #[serde(skip)]
     pub(crate) title: String,
 
-    /// What people are shown its map as, if the asset has several.
+    /// The display name of the finding's map, if the asset has several maps.
     #[serde(skip)]
     pub(crate) label: Option<String>,
 }
@@ -198,7 +200,7 @@ pub(crate) struct SeamRow {
     length: f64,
     mean_degrees: f64,
     worst_degrees: f64,
-    /// How much of it can be seen, as a share of the first row's.
+    /// How visible the seam is, relative to the seam in the first row.
     prominence: f64,
     place: [f64; 3],
 }
@@ -217,11 +219,11 @@ pub(crate) struct EngineRow {
     title: String,
 }
 
-/// What the chosen compression, size and mip level do.
+/// The effect of the chosen compression, maximum size and mip level on the maps.
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Compressed {
     verdict: String,
-    /// Each setting alone and then, if there are several, all together.
+    /// A row for each setting alone and then, if there are several settings, a row for all of them together.
     steps: Vec<CompressedRow>,
 }
 
@@ -248,7 +250,7 @@ pub(crate) enum Entry {
         #[serde(rename = "accepted", skip_serializing_if = "std::ops::Not::not")]
         is_accepted: bool,
     },
-    /// A file in a folder that has no faces. It is listed apart.
+    /// A file in a checked folder that was skipped because it has no faces. It is listed apart from the assets.
     PassedOver {
         path: String,
     },
@@ -329,7 +331,7 @@ impl EngineRow {
 }
 
 impl Report {
-    /// Lists at most so many faces and edges for each finding.
+    /// Builds the report of a document, listing at most `most_faces` faces and edges for each finding.
     pub(crate) fn of(document: &Document, profile: &EngineProfile, diagnosis: &Diagnosis, most_faces: usize) -> Self {
         let (path, (lod, material_set)) = (document.request.name().display().to_string(), document.version());
         Self { path, lod, material_set, ..Self::of_asset(&document.asset, profile, diagnosis, most_faces) }
@@ -367,7 +369,7 @@ impl Report {
         }
     }
 
-    pub(crate) fn with_shipments(self, shipments: &[ImportedMaps]) -> Self {
+    pub(crate) fn with_shipments(self, imported_maps: &[ImportedMaps]) -> Self {
         let row = |compression_loss: &ImportedMaps| CompressedRow {
             compression: compression_loss.map_import.compression.name(),
             max_size: compression_loss.map_import.max_size,
@@ -377,11 +379,11 @@ impl Report {
             severity: compression_loss.severity(),
             title: compression_loss.map_import.title(),
         };
-        let shipped = || Compressed { verdict: sentence(shipments), steps: shipments.iter().map(row).collect() };
-        Self { shipped: (!shipments.is_empty()).then(shipped), ..self }
+        let shipped = || Compressed { verdict: sentence(imported_maps), steps: imported_maps.iter().map(row).collect() };
+        Self { shipped: (!imported_maps.is_empty()).then(shipped), ..self }
     }
 
-    /// The highest severity among the findings; `Info` if there are none.
+    /// Returns the highest severity among the findings, or `Info` if there are none.
     pub fn severity(&self) -> Severity {
         self.findings.iter().map(|finding| finding.severity).max().unwrap_or(Severity::Info)
     }

@@ -1,4 +1,4 @@
-//! All that is printed of one asset, as plain text and numbers that can be kept between runs.
+//! Everything that is printed about one asset, as plain text and numbers that can be cached between runs.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -8,7 +8,7 @@ use super::{Entry, Report, SCHEMA, text};
 use crate::diagnosis::{Code, Severity};
 use crate::support::choice::{Choice, choice};
 
-/// Stands for a code where an asset has no findings, because it cannot be read.
+/// The name that stands in for a finding code when an asset has no findings because it cannot be read.
 pub const UNREADABLE: &str = "unreadable";
 
 choice! {
@@ -19,15 +19,16 @@ choice! {
         Error = "with errors", "Error", "It has a new error";
         Unreadable = "unreadable", "Unreadable", "It cannot be read";
         NotChecked = "not checked", "Not checked", "No normal map was found for it";
-        PassedOver = "without faces", "Passed over", "It holds only animation, materials or lights";
+        PassedOver = "without faces", "Skipped", "It holds only animation, materials or lights";
     }
 }
 
+/// The short form of a finding, for summaries, baselines and SARIF.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Brief {
     pub identity: Accepted,
     pub title: String,
-    /// With what to do.
+    /// The finding's message, followed by its advice.
     pub message: String,
     pub is_accepted: bool,
 }
@@ -39,10 +40,11 @@ pub struct Record {
     pub has_a_map: bool,
     pub findings: Vec<Brief>,
     pub text: String,
-    /// Its item of `assets`, or null if JSON was not asked for.
+    /// The asset's item of `assets` in the JSON output, or null if JSON was not asked for.
     pub json: Value,
 }
 
+/// The optional parts of the output that were asked for.
 #[derive(Clone, Copy, Debug)]
 pub struct Wanted {
     pub json: bool,
@@ -57,7 +59,7 @@ impl Entry {
             Self::Unreadable { .. } => Standing::Unreadable,
             Self::PassedOver { .. } => Standing::PassedOver,
             Self::Checked(report) => {
-                match report.findings.iter().filter(|own| !own.is_accepted).map(|own| own.severity).max() {
+                match report.findings.iter().filter(|finding| !finding.is_accepted).map(|finding| finding.severity).max() {
                     Some(Severity::Error) => Standing::Error,
                     Some(Severity::Warning) => Standing::Warning,
                     _ if report.severity() > Severity::Info => Standing::Accepted,
@@ -88,11 +90,11 @@ pub fn unreadable() -> Accepted {
 
 impl Record {
     pub fn of(entry: &Entry, wanted: Wanted) -> Self {
-        let brief = |own: &super::Finding| Brief {
-            identity: own.identity(),
-            title: Code::named(own.code).map_or(own.title.clone(), |code| code.label().into()),
-            message: format!("{} {}", own.message, own.fix),
-            is_accepted: own.is_accepted,
+        let brief = |finding: &super::Finding| Brief {
+            identity: finding.identity(),
+            title: Code::named(finding.code).map_or(finding.title.clone(), |code| code.label().into()),
+            message: format!("{} {}", finding.message, finding.fix),
+            is_accepted: finding.is_accepted,
         };
         let (findings, text) = match entry {
             Entry::Checked(report) => {
@@ -120,8 +122,8 @@ impl Record {
 }
 
 fn shown(report: &Report, wanted: Wanted) -> Report {
-    let mut shown = Report { accepted: report.findings.iter().filter(|own| own.is_accepted).count(), ..report.clone() };
-    shown.findings.retain(|own| !own.is_accepted && (wanted.notes || own.severity > Severity::Info));
+    let mut shown = Report { accepted: report.findings.iter().filter(|finding| finding.is_accepted).count(), ..report.clone() };
+    shown.findings.retain(|finding| !finding.is_accepted && (wanted.notes || finding.severity > Severity::Info));
     shown
 }
 

@@ -1,4 +1,4 @@
-//! SARIF 2.1.0, which code hosts show beside a change.
+//! Writes findings as SARIF 2.1.0, which code hosts show beside a change.
 
 use std::path::Path;
 
@@ -13,8 +13,8 @@ use crate::support::choice::Choice;
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
 
-/// The new findings from a severity up. Accepted ones are left out, since GitHub opens alerts for suppressed results too.
-/// Paths start from the working folder.
+/// Returns a SARIF log of the new findings whose severity is at least `least`. Accepted findings are left out, because
+/// GitHub opens alerts for suppressed results too. Paths are relative to the working folder.
 pub fn log(records: &[Record], least: Severity) -> String {
     let rule = |id: &str, title: &str, text: &str| {
         let (title, text) = (json!({ "text": title }), json!({ "text": text }));
@@ -25,7 +25,7 @@ pub fn log(records: &[Record], least: Severity) -> String {
         Vec::from_iter(codes.chain([rule(UNREADABLE, "Cannot be read", "The file is damaged, or of an unknown kind")]));
     let findings = records.iter().flat_map(|record| record.new_findings().map(move |finding| (record, finding)));
     let results = Vec::from_iter(
-        findings.filter(|(_, own)| own.identity.severity >= least).map(|(record, own)| result(record, own)),
+        findings.filter(|(_, finding)| finding.identity.severity >= least).map(|(record, finding)| result(record, finding)),
     );
     let driver = json!({ "name": "Seamscope", "version": env!("CARGO_PKG_VERSION"), "rules": rules });
     let schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

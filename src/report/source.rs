@@ -1,4 +1,4 @@
-//! Where a finding is in the mesh's own file.
+//! Locates a finding by the numbers that its objects, faces and edges have in the mesh file.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,22 +8,22 @@ use crate::diagnosis::surface::marking::{Line, Marking};
 use crate::model::asset::Note;
 use crate::shading::asset::Asset;
 
-/// Without `--all-faces`, a finding lists at most so many faces and edges.
+/// Without `--all-faces`, a finding lists at most this many faces and edges.
 pub const MOST: usize = 200;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub(crate) struct SourcePart {
     object: String,
     object_number: usize,
-    /// Counted from 0 within the object.
+    /// The face indices, counted from 0 within the object.
     faces: BTreeSet<usize>,
-    /// Each is a face, and the corner of it that the edge starts from.
+    /// The edges, each given as a face and the corner of that face at which the edge starts.
     edges: BTreeSet<[usize; 2]>,
 }
 
-/// With whether some were left out.
+/// Returns up to `most` of the marked faces and edges, grouped by object, and whether any were left out.
 pub fn parts(asset: &Asset, marking: &Marking, most: usize) -> (Vec<SourcePart>, bool) {
-    // Faces that were left out would shift the numbers.
+    // Faces that were dropped on loading would shift the numbers, so nothing is listed for such a mesh.
     if asset.is_preview_mesh || asset.notes.iter().any(|note| matches!(note, Note::DroppedFaces(_))) {
         return Default::default();
     }
@@ -42,7 +42,7 @@ pub fn parts(asset: &Asset, marking: &Marking, most: usize) -> (Vec<SourcePart>,
     (all.into_values().collect(), marked.next().is_some())
 }
 
-/// `None` for a line that crosses its face.
+/// Returns which side of its face a line lies on, or `None` for a line that crosses the face.
 fn side_of(asset: &Asset, line: &Line) -> Option<usize> {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
     let ends = |corner: usize| [corner, mesh.next(corner)].map(|end| stage.positions[mesh.vertex(end)]);

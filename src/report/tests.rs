@@ -3,7 +3,8 @@ use crate::shading::engines::EngineProfile;
 use crate::shading::settings::{Green, ShadingSettings, TangentSpace};
 use crate::testing::{Model, diagnosis, maps, recolored, shapes};
 
-/// 24 materials: most are a little short, and the last three are DirectX.
+/// Returns the report of a scene with 24 materials. The normals in 21 of the maps are a little shorter than unit
+/// length, and the last three maps are DirectX.
 fn scene() -> Report {
     let model = Model::from(shapes::pebble(8, 1).bumpy(9.0, 0.15, 1));
     let [up, down] = [Green::Up, Green::Down]

@@ -21,7 +21,7 @@ pub fn style(severity: Severity) -> Style {
     }
 }
 
-/// Wraps text, made plain, into indented lines.
+/// Wraps text into indented lines, after replacing its control and direction characters.
 pub fn paragraph(text: &str, indent: usize) -> String {
     let (mut out, mut column) = (String::new(), 0);
     for word in plain(text).split(' ') {
@@ -39,10 +39,10 @@ pub fn paragraph(text: &str, indent: usize) -> String {
     out + "\n"
 }
 
-/// One cause, with all the maps that have it. `in_full` gives each map's own message.
+/// Formats one cause, with all the maps that have it. `in_full` adds each map's own message.
 pub fn cause(findings: &[&Finding], in_full: bool) -> String {
     let (first, entry) = (findings[0], CauseEntry::of(findings));
-    let (color, shows) = (style(first.severity), first.severity > Severity::Info);
+    let (color, is_a_problem) = (style(first.severity), first.severity > Severity::Info);
     let on = entry.materials.map(|names| format!(" on {}", plain(&names))).unwrap_or_default();
     let mut out = format!(
         "  {color}{:<7}{color:#} {BOLD}{}{BOLD:#}{on} {DIM}({}){DIM:#}\n",
@@ -50,18 +50,18 @@ pub fn cause(findings: &[&Finding], in_full: bool) -> String {
         first.title,
         first.code
     );
-    // A note about a map is not worth more than a line, unless it is asked for.
-    if !shows && !in_full && first.map.is_some() && first.code != Code::MixedLayers.name() {
+    // A note about a map gets only its heading, unless the full report is asked for.
+    if !is_a_problem && !in_full && first.map.is_some() && first.code != Code::MixedLayers.name() {
         return out;
     }
     out.extend(if in_full { entry.each } else { entry.summary }.iter().map(|message| paragraph(message, 10)));
-    if shows {
+    if is_a_problem {
         out += &paragraph(&format!("Fix: {}", first.fix), 10);
     }
     out
 }
 
-/// `in_full` adds the evidence and the tables.
+/// Formats the report of one asset. `in_full` adds the evidence and the tables.
 pub fn report(report: &Report, in_full: bool) -> String {
     let is_clean = report.severity() == Severity::Info && !report.maps.is_empty();
     let color = if is_clean { GOOD } else { style(report.severity()) };
@@ -103,7 +103,7 @@ fn seam_table(report: &Report) -> String {
     if report.worst_seams.is_empty() || report.maps.is_empty() {
         return String::new();
     }
-    let mut out = format!("\n  {BOLD}{:<38}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "shows", "mean", "worst");
+    let mut out = format!("\n  {BOLD}{:<38}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "visible", "mean", "worst");
     for seam in report.worst_seams.iter().take(5) {
         let ([x, y, z], kind) = (seam.place, format!("{}, {}", seam.label, counted(seam.edges, "edge")));
         out += &format!(

@@ -1,4 +1,4 @@
-//! The sentences that the terminal, the page and the window share.
+//! The sentences that the terminal report, the HTML report and the window share.
 
 use super::{Finding, MapReport, Report};
 use crate::diagnosis::{Code, Diagnosis, MapKind, Severity, by_cause};
@@ -7,15 +7,18 @@ use crate::support::choice::Choice;
 use crate::support::words::{counted, listed, percent};
 
 const MAX_NAMES: usize = 3;
-/// A clean bake stays below this, unless it is busy or has few texels.
+/// The mean seam angle of a clean bake stays below this many degrees, unless the map is very detailed or has few
+/// texels.
 const REASSURE_FROM_DEGREES: f32 = 2.0;
 
 /// The findings of one cause, as one entry.
 pub struct CauseEntry {
-    /// The materials that have it, where the asset has several maps. For a problem, only those on which it shows.
+    /// The materials that have the cause, if the asset has several maps. For a problem, only the materials on which it
+    /// is a warning or an error are listed.
     pub materials: Option<String>,
-    /// The message of the map where it shows most, or every message of a cause that concerns no map.
+    /// The message for the map on which the cause is most visible, or every message of a cause that concerns no map.
     pub summary: Vec<String>,
+    /// The message of every finding, with the name of its map if there are several.
     pub each: Vec<String>,
 }
 
@@ -35,7 +38,7 @@ impl CauseEntry {
             summary: if labels.is_empty() {
                 each.clone()
             } else {
-                vec![if labels.len() > 1 { message(findings[0], "Most on") } else { findings[0].message.clone() }]
+                vec![if labels.len() > 1 { message(findings[0], "Most visible on") } else { findings[0].message.clone() }]
             },
             each,
         }
@@ -46,31 +49,32 @@ pub fn materials_in_words(labels: &[impl AsRef<str>]) -> String {
     listed(labels, MAX_NAMES)
 }
 
-/// For an asset without problems whose mean seam angle still looks large, where the maps' detail explains it.
+/// Returns a reassuring sentence for an asset that has no problems, if its mean seam angle looks large but the detail
+/// in its maps explains that.
 pub fn reassurance(diagnosis: &Diagnosis) -> Option<&'static str> {
     let is_due = diagnosis.problems().next().is_none() && diagnosis.seams.open.mean > REASSURE_FROM_DEGREES;
     (is_due && diagnosis.are_seams_masked).then_some("Most of that is within the map's own detail.")
 }
 
 impl Report {
-    /// The findings of each cause together, the largest effect first.
+    /// Returns the findings grouped by cause, the largest effect first.
     pub(crate) fn causes(&self) -> Vec<Vec<&Finding>> {
         by_cause(&self.findings, |finding| finding.code)
     }
 
-    /// One for each cause above `info`.
+    /// Returns the title of each cause that is a warning or an error.
     pub(crate) fn problem_titles(&self) -> Vec<&str> {
         self.causes().iter().filter(|cause| cause[0].severity > Severity::Info).map(|cause| &*cause[0].title).collect()
     }
 
-    /// Its path, and which version of the mesh it is about.
+    /// Returns the asset's path, with the level of detail and the material set that the report is about.
     pub(crate) fn name(&self) -> String {
         let lod = self.lod.map(|level| format!(", LOD{level}")).unwrap_or_default();
         let set = self.material_set.map(|set| format!(", material set {set}")).unwrap_or_default();
         format!("{}{lod}{set}", self.path)
     }
 
-    /// One line.
+    /// Returns the result of the check in one line.
     pub(crate) fn verdict(&self) -> String {
         let problems = self.problem_titles();
         match problems[..] {
@@ -84,7 +88,7 @@ impl Report {
         }
     }
 
-    /// What was checked, and the headline figures.
+    /// Returns lines that say what was checked, and give the headline figures.
     pub(crate) fn overview(&self) -> Vec<String> {
         let what = match self.triangles {
             0 => "An image alone".into(),
@@ -96,8 +100,8 @@ impl Report {
         }
         lines.extend(self.maps_in_words());
         let furthest = self.maps.iter().filter_map(|map| map.high_poly_degrees).reduce(f64::max);
-        let which = if self.maps.len() > 1 { ", for the furthest map" } else { "" };
-        lines.extend(furthest.map(|degrees| format!("Off the high-poly: {degrees:.1}° on average{which}.")));
+        let which = if self.maps.len() > 1 { ", for the worst map" } else { "" };
+        lines.extend(furthest.map(|degrees| format!("Difference from the high-poly: {degrees:.1}° on average{which}.")));
         let is_harmed = self.findings.iter().any(|finding| finding.code == Code::ShippingDamage.name());
         lines.extend(self.shipped.as_ref().filter(|_| !is_harmed).map(|shipped| shipped.verdict.clone()));
         lines
@@ -117,7 +121,8 @@ impl Report {
         format!("Seams: {:.1}°{intended_edges}. {outlook}", open.mean).trim_end().into()
     }
 
-    /// A title, the open seam angle and the mean error, for the source and each step of shipping.
+    /// Returns the rows of the table of compression and mips: one for the source, and one for each import step. A row
+    /// holds a title, the seam angle without intended hard edges, and the mean error.
     pub(crate) fn compression_rows(&self) -> Vec<[String; 3]> {
         let Some(shipped) = &self.shipped else { return Vec::new() };
         let degrees = |value: Option<f64>| value.map_or("none".into(), |value| format!("{value:.1}°"));
@@ -148,7 +153,7 @@ fn green_in_words(name: Option<&str>) -> String {
 }
 
 impl MapReport {
-    /// Its figures as labelled lines, for people.
+    /// Returns the map's figures as pairs of a label and a text, for people to read.
     pub(crate) fn facts(&self) -> Vec<(&'static str, String)> {
         let (seams, valid) = (&self.seams, percent(self.valid_fraction as f32));
         let mut facts = vec![(
@@ -187,10 +192,10 @@ impl MapReport {
         let baked = &self.baked_with;
         let labels: Vec<&str> =
             baked.bases.iter().filter_map(|&name| TangentSpace::named(name)).map(Choice::label).collect();
-        let is_open = TangentSpace::available(false).all(|tangent_space| baked.bases.contains(&tangent_space.name()));
+        let is_undecided = TangentSpace::available(false).all(|tangent_space| baked.bases.contains(&tangent_space.name()));
         let rule = |mark: char| baked.bitangent.map(|rule| format!("{mark} bitangent per {rule}")).unwrap_or_default();
         match labels[..] {
-            _ if is_open => "cannot tell".into(),
+            _ if is_undecided => "cannot tell".into(),
             [only] => format!("{only}{}", rule(',')),
             _ => format!("one of {}{}", labels.join(", "), rule(';')),
         }

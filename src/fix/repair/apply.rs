@@ -22,10 +22,10 @@ use crate::support::error::Result;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
-/// Healing that gains less is not worth a new file.
+/// Healing that narrows the seams by fewer degrees than this is not worth a new file.
 const MIN_HEALING_DEGREES: f32 = 0.1;
 
-/// So many texels of padding round another mesh's islands stay with them.
+/// This many texels of padding around another mesh's UV islands are treated as belonging to that mesh.
 const PADDING_OF_OTHERS: usize = 16;
 
 /// Repairs the mesh and its maps, but no clearcoat.
@@ -50,7 +50,7 @@ pub(super) fn repair_surface(
     for map in 0..asset.maps.len() {
         selection.drop_harmful_steps(&repairer, map)?;
     }
-    // A step that was dropped can change the mesh under the others, so the whole is made and measured again.
+    // Dropping a step can change the mesh that the other steps rely on, so the result is built and measured again.
     let mut repaired = loop {
         let repaired = assemble(&repairer, &selection.steps, limits)?;
         if !selection.drop_what_did_harm(&repairer, &repaired) {
@@ -68,7 +68,7 @@ pub(super) fn repair_surface(
     Ok(repaired)
 }
 
-/// The steps that are still to be taken, and those that have been dropped.
+/// The steps that are still to be applied, and those that have been dropped.
 struct Selection<'a> {
     steps: Vec<Step<'a>>,
     declined: Vec<Declined>,
@@ -76,19 +76,20 @@ struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     fn of(asset: &Asset, diagnosis: &Diagnosis, mut steps: Vec<Step<'a>>, declined: Vec<Declined>) -> Self {
-        // Findings are ranked by effect. The frames of the bake must be set after those of the stored tangents.
+        // The steps arrive ranked by effect, but the bake's tangent space must be set after that of the stored
+        // tangents.
         steps.sort_by_key(|step| matches!(step.fix, Fix::ReadWith(_)));
         let mut selection = Self { steps, declined };
         selection
             .decline(|step| asset.is_preview_mesh && step.fix.changes_frames(), "converting the map needs its mesh");
-        // Whatever else is wrong with an image that belongs elsewhere does not matter.
+        // If an image is not this mesh's normal map at all, its other faults do not matter.
         selection
             .steps
             .retain(|step| step.map.is_none_or(|map| diagnosis.maps[map].interpretation.space != Space::Nothing));
         selection
     }
 
-    /// Returns whether there was such a step.
+    /// Drops the steps that `is_declined` selects, and returns whether there were any.
     fn decline(&mut self, is_declined: impl Fn(&Step) -> bool, reason: &str) -> bool {
         let count = self.declined.len();
         self.declined
@@ -96,18 +97,19 @@ impl<'a> Selection<'a> {
         self.declined.len() > count
     }
 
-    /// One step may look bad until another is taken too, and one may hide behind another's gain. So where a map has
-    /// several, each is judged by leaving it out.
+    /// Drops the steps that make a map worse. One step may look harmful until another is applied too, and one step's
+    /// harm may be hidden by another's gain. So where a map has several steps, each is judged by leaving it out.
     fn drop_harmful_steps(&mut self, repairer: &Repairer, map: usize) -> Result<()> {
-        let own = steps_of(&self.steps, map);
-        // Where texels are baked again, the high-poly has proved each step, and judges the whole.
-        if own.len() < 2 || own.iter().any(|step| !step.fix.ray_faults().is_empty()) {
+        let map_steps = steps_of(&self.steps, map);
+        // Where texels are baked again, the high-poly has confirmed each step, and the whole result is compared with
+        // it.
+        if map_steps.len() < 2 || map_steps.iter().any(|step| !step.fix.ray_faults().is_empty()) {
             return Ok(());
         }
         repairer.progress.stage(format!("Trying the steps for {}", repairer.asset.maps[map].name), 0.1)?;
         let audit = Audit::new(repairer.asset, map, repairer.target);
-        let mut with_all = figures_after(repairer, &audit, map, &own)?;
-        for step in own {
+        let mut with_all = figures_after(repairer, &audit, map, &map_steps)?;
+        for step in map_steps {
             let is_this = |other: &Step| std::ptr::eq(other.fix, step.fix);
             let others: Vec<Step> = steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
             let without = figures_after(repairer, &audit, map, &others)?;
@@ -165,7 +167,7 @@ fn assemble(repairer: &Repairer, steps: &[Step], limits: Limits) -> Result<Repai
         changed_maps[index] = true;
     }
     let changed_mesh = !Arc::ptr_eq(&asset.geometry, &repairer.asset.geometry);
-    let needs_no_tangents = repairer.makes_up_its_own()
+    let needs_no_tangents = repairer.generates_other_tangents()
         && !asset.mesh().has_tangents()
         && steps.iter().any(|step| step.fix.changes_frames());
     let least = if repairer.options.heal { MapChange::Vectors } else { MapChange::Order };
@@ -185,8 +187,9 @@ fn assemble(repairer: &Repairer, steps: &[Step], limits: Limits) -> Result<Repai
     })
 }
 
-/// Converting one mesh's faces also pads round them. On the texels that only other meshes use, and on the padding that is
-/// nearer to those, only the steps that concern the whole image take effect.
+/// Protects the parts of a shared map that belong to other meshes, because converting one mesh's faces also pads around
+/// them. On the texels that only other meshes use, and on the padding that is nearer to those texels, only the steps
+/// that concern the whole image take effect.
 fn spare_others(repairer: &Repairer, map: usize, steps: &[Step], others: Vec<bool>, new: &mut Raster) -> Result<()> {
     let (asset, grid) = (repairer.asset, Torus { width: new.width, height: new.height });
     let coverage = Coverage::of(asset, &Surface::new(&asset.geometry, repairer.target).cut, map);
@@ -212,12 +215,12 @@ fn spare_others(repairer: &Repairer, map: usize, steps: &[Step], others: Vec<boo
 fn apply_scales(repairer: &Repairer, steps: &[Step], repaired: &mut Repaired) -> Result<()> {
     let mut objects = BTreeSet::new();
     for step in steps {
-        if let Fix::ApplyScale(own) = step.fix {
-            objects.extend(own.iter());
+        if let Fix::ApplyScale(scaled_objects) = step.fix {
+            objects.extend(scaled_objects.iter());
         }
     }
     let Some(applied) = scales::apply(repairer, &repaired.asset, &Vec::from_iter(objects))? else {
-        let reason = "applying the scale would not bring the shading back: parts that are scaled differently have overlapping UVs, so each needs a bake of its own";
+        let reason = "applying the scale would not restore the shading: parts that are scaled differently have overlapping UVs, so each needs a separate bake";
         repaired.declined.extend(steps.iter().map(|step| Declined::step(step, reason)));
         return Ok(());
     };
@@ -228,8 +231,8 @@ fn apply_scales(repairer: &Repairer, steps: &[Step], repaired: &mut Repaired) ->
         repaired.applied.push(step);
     }
     applied.converted.iter().for_each(|&map| repaired.changed_maps[map] = true);
-    let needs_own_frames = repairer.makes_up_its_own() || !applied.converted.is_empty();
-    repaired.needs_no_tangents = needs_own_frames && !applied.asset.mesh().has_tangents();
+    let needs_generated_frames = repairer.generates_other_tangents() || !applied.converted.is_empty();
+    repaired.needs_no_tangents = needs_generated_frames && !applied.asset.mesh().has_tangents();
     (repaired.asset, repaired.changed_mesh) = (applied.asset.into(), true);
     Ok(())
 }
@@ -253,7 +256,7 @@ fn heal_seams(repairer: &Repairer, repaired: &mut Repaired, limits: Limits) -> R
         return Ok(());
     }
 
-    let (surface, edges) = (Surface::new(&healed.geometry, repairer.target), heal::soft_seams(&healed));
+    let (surface, edges) = (Surface::new(&healed.geometry, repairer.target), heal::smooth_uv_seams(&healed));
     let before = SeamStats::measured(&healed, &surface, &edges);
     let moved = heal::heal(&mut healed, &surface, repairer.progress)?;
     let after = SeamStats::measured(&healed, &surface, &edges);

@@ -1,4 +1,4 @@
-//! Repairs the normal maps of clearcoats, on the mesh as the surface's own repair has left it.
+//! Repairs the normal maps of clearcoats, on the mesh that results from repairing the base surface.
 
 use super::apply::repair_surface;
 use super::outcome::{Applied, Declined, Repaired};

@@ -7,12 +7,13 @@ use crate::diagnosis::fix::{Edit, Fix};
 use crate::diagnosis::{Diagnosis, Finding};
 use crate::shading::asset::Asset;
 
-/// Each new mesh is built on those before it, so such edits can be taken only in their order.
+/// Returns whether a fix replaces the mesh. Each new mesh is built on the earlier ones, so such edits can be applied
+/// only in their order.
 fn builds_a_mesh(fix: &Fix) -> bool {
     matches!(fix.edit(), Some(Edit::TurnFaces(_) | Edit::TurnShells(_) | Edit::JoinNormals(_) | Edit::UseUvSet(_)))
 }
 
-/// Returns the asset with the edits among `steps` made. A step that cannot be taken moves to `declined`.
+/// Returns the asset with the edits among `steps` applied. A step that cannot be applied moves to `declined`.
 pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declined: &mut Vec<Declined>) -> Asset {
     let mut decline = |steps: &mut Vec<Step>, is_declined: &dyn Fn(&Fix) -> bool, reason: &str| {
         declined.extend(steps.extract_if(.., |step| is_declined(step.fix)).map(|step| Declined::step(&step, reason)));
@@ -20,12 +21,12 @@ pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declin
     if let Some(reason) = steps.iter().find_map(|step| harm_of_joining(asset, diagnosis, step.fix)) {
         decline(steps, &|fix| matches!(fix.edit(), Some(Edit::JoinNormals(_))), &reason);
     }
-    // The diagnosis has made the certain edits already, and has looked for the other causes behind them.
+    // The diagnosis has already applied the edits that are certain, and has looked for the other causes afterwards.
     let was_made = |finding: &&Finding| finding.was_applied && finding.fix.as_ref().is_some_and(builds_a_mesh);
     let is_taken = |finding: &Finding| steps.iter().any(|step| (step.code, step.map) == (finding.code, finding.map));
     let takes_all = diagnosis.findings.iter().chain(&diagnosis.measured).filter(was_made).all(is_taken);
     if !takes_all {
-        let reason = "it depends on another change to the mesh, which is not made";
+        let reason = "it depends on another change to the mesh, which is not being made";
         decline(steps, &|fix| builds_a_mesh(fix) || fix.changes_mesh(), reason);
     }
     let mut edited = diagnosis.edited.as_ref().filter(|_| takes_all).unwrap_or(asset).clone();
@@ -38,7 +39,8 @@ pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declin
     edited
 }
 
-/// A map that was baked on the split normals makes up for them, and then joining them opens its seams or shows its edges.
+/// Returns why joining the vertex normals would do harm, if it would. A map that was baked on the split normals
+/// compensates for them, so joining them opens its seams or makes its edges visible.
 fn harm_of_joining(asset: &Asset, diagnosis: &Diagnosis, fix: &Fix) -> Option<String> {
     let Some(Edit::JoinNormals(joined)) = fix.edit() else { return None };
 

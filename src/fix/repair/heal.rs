@@ -1,4 +1,4 @@
-//! Closes soft seams by least squares, moving only the texels beside them.
+//! Closes smooth UV seams by least squares, changing only the texels beside them.
 //!
 //! The unknowns are changes to those texels. They should make both sides decode alike under bilinear
 //! filtering, be smooth, and fade to nothing a few texels away.
@@ -18,15 +18,15 @@ use crate::support::error::Result;
 use crate::support::math::{direction, steps};
 use crate::support::progress::Progress;
 
-/// How far from a seam texels may move.
+/// The distance from a seam, in texels, within which texels may change.
 pub const REACH: i32 = 3;
-/// The cost of a difference between neighbouring changes, against that of a gap at one sample.
+/// The cost of a difference between the changes to neighbouring texels, relative to the cost of a gap at one sample.
 const SMOOTHNESS: f32 = 0.01;
 const ROUNDS: usize = 3;
 const ITERATIONS: usize = 80;
 
-/// The seams that are meant to be smooth and whose sides have texels of their own.
-pub fn soft_seams(asset: &Asset) -> Vec<Edge> {
+/// Returns the UV seams that are meant to be smooth, and whose two sides use separate texels.
+pub fn smooth_uv_seams(asset: &Asset) -> Vec<Edge> {
     smooth_edges(asset).into_iter().filter(|edge| edge.breaks.uv).collect()
 }
 
@@ -36,22 +36,23 @@ fn smooth_edges(asset: &Asset) -> Vec<Edge> {
     seams_of(asset, None).into_iter().filter(is_smooth).map(|seam| seam.edge).collect()
 }
 
-/// One side of one sample.
+/// The texture lookup on one side of a sample point on a seam.
 struct Tap {
-    /// Unknowns and their bilinear weights; all weights are zero on a side without a map.
+    /// The indices of four unknowns and their bilinear weights. All weights are zero on a side without a map.
     texels: [(usize, f32); 4],
     world_from_texel: Mat3,
 }
 
 #[derive(Default)]
 struct System {
-    /// The map and texel of each unknown, and the reverse.
+    /// The map and the texel of each unknown.
     texels: Vec<(usize, usize)>,
+    /// The index of the unknown for each map and texel.
     numbers: HashMap<(usize, usize), usize>,
     samples: Vec<[Tap; 2]>,
 }
 
-/// Heals maps in the `signed` encoding. Returns how many texels of each were free to move.
+/// Heals maps that use the `signed` encoding. Returns, for each map, how many texels were free to change.
 pub fn heal(asset: &mut Asset, surface: &Surface, progress: &Progress) -> Result<Vec<usize>> {
     let system = System::build(asset, surface);
     let neighbours: Vec<[Option<usize>; 4]> =
@@ -73,10 +74,10 @@ pub fn heal(asset: &mut Asset, surface: &Surface, progress: &Progress) -> Result
     Ok(moved)
 }
 
-/// One side of a sample, near its present texels.
+/// The shading normal on one side of a sample, linearised around the current texel values.
 struct Linear {
     normal: Vec3,
-    /// How that moves with the filtered texel. A change of length moves nothing.
+    /// The derivative of the normal with respect to the filtered texel. A change in the texel's length has no effect.
     slope: Mat3,
 }
 
@@ -96,14 +97,14 @@ impl Tap {
 
 fn roughness(field: &[Vec3], neighbours: &[[Option<usize>; 4]]) -> Vec<Vec3> {
     let around = |near: &[Option<usize>; 4]| near.iter().flatten().map(|&texel| field[texel]).sum::<Vec3>();
-    field.iter().zip(neighbours).map(|(own, near)| (own * 4.0 - around(near)) * SMOOTHNESS).collect()
+    field.iter().zip(neighbours).map(|(value, near)| (value * 4.0 - around(near)) * SMOOTHNESS).collect()
 }
 
 fn dot(a: &[Vec3], b: &[Vec3]) -> f64 {
     a.iter().zip(b).map(|(a, b)| f64::from(a.dot(*b))).sum()
 }
 
-/// The field whose response is `residual`.
+/// Solves for the field that `response_to` maps to `residual`.
 fn conjugate_gradients(
     mut residual: Vec<Vec3>,
     response_to: impl Fn(&[Vec3]) -> Vec<Vec3>,
@@ -175,7 +176,7 @@ impl System {
             .map(|step| self.numbers.get(&(index, map.texel_under(centre + step, Default::default()))).copied())
     }
 
-    /// One Gauss-Newton step, by conjugate gradients on the normal equations.
+    /// Computes one Gauss-Newton step, by conjugate gradients on the normal equations.
     fn solve(
         &self,
         values: &[Vec3],

@@ -21,15 +21,17 @@ use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
-/// What the files, and the others who use them, allow a repair to do.
+/// The limits that the files and their other users set on a repair.
 #[derive(Clone, Copy)]
 pub struct Limits<'a> {
+    /// Returns whether a finding may be fixed.
     pub allows: &'a dyn Fn(&Finding) -> bool,
-    /// Whether the seams of a map, by its number, may be healed.
+    /// Returns whether the seams of the map with this index may be healed.
     pub may_heal: &'a dyn Fn(usize) -> bool,
-    /// For each texel of a map, whether another mesh uses it. It gives `None` for a map that is not shared.
+    /// Returns, for each texel of a map, whether another mesh uses it. Returns `None` for a map that is not shared.
     pub texels_of_others: &'a dyn Fn(usize) -> Result<Option<Vec<bool>>>,
-    /// The mesh is to be edited in its own file: its polygons stay, and it gets tangents only if it has some.
+    /// Whether the mesh is to be edited in its own file. If so, it is not triangulated, and it gets new tangents only
+    /// if it already stores tangents.
     pub keeps_polygons: bool,
 }
 
@@ -38,7 +40,7 @@ impl Limits<'_> {
         Self { allows: &|_| true, may_heal: &|_| true, texels_of_others: &|_| Ok(None), keeps_polygons: false };
 }
 
-/// Repairs the asset for `target`, the reading that it was diagnosed under.
+/// Repairs the asset for `target`, the shading settings that it was diagnosed with.
 pub fn repair(
     asset: &Asset,
     diagnosis: &Diagnosis,

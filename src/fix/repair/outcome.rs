@@ -10,12 +10,12 @@ use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 
-/// A step that was not taken.
+/// A step that was not applied.
 #[derive(Clone, Debug)]
 pub struct Declined {
     pub code: Code,
     pub map: Option<usize>,
-    /// Words that follow "because".
+    /// Why the step was not applied, worded to follow "because".
     pub reason: String,
 }
 
@@ -25,7 +25,7 @@ impl Declined {
     }
 }
 
-/// A step that was taken.
+/// A step that was applied.
 #[derive(Clone, Debug)]
 pub struct Applied {
     pub code: Code,
@@ -35,7 +35,7 @@ pub struct Applied {
     pub coat: Option<String>,
     /// What was changed, as words in the past tense.
     pub words: String,
-    /// `None` for healing and for import settings.
+    /// The fix that was applied, or `None` for healing and for changes to import settings.
     pub fix: Option<Fix>,
 }
 
@@ -44,20 +44,20 @@ impl Applied {
         Self { code, title, map, coat: None, words: fix.describe(), fix: Some(fix.clone()) }
     }
 
-    /// Whether it changes the mesh file, apart from any image in it.
+    /// Returns whether the step changes the mesh file, apart from any image embedded in it.
     pub fn edits_mesh(&self) -> bool {
         self.fix.as_ref().is_some_and(|fix| fix.changes_mesh() || matches!(fix, Fix::Edit(_) | Fix::ApplyScale(_)))
     }
 }
 
-/// How deep a change to a map goes.
+/// How far-reaching a change to a map is, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MapChange {
-    /// Perhaps no more than the order and the signs of X and Y.
+    /// The change may affect only the order and the signs of X and Y.
     Order,
-    /// Its vectors, which could be stored as the old ones were.
+    /// The vectors change, but they can be stored in the old encoding.
     Vectors,
-    /// The way that they were stored was itself at fault.
+    /// The encoding itself was at fault.
     Encoding,
 }
 
@@ -76,21 +76,23 @@ impl MapChange {
 
 pub struct Repaired {
     pub asset: Arc<Asset>,
-    /// Its mesh before any node's scale was applied to it.
+    /// The repaired mesh before any node's scale was applied to it.
     pub unscaled: Arc<Geometry>,
     /// For each map, whether it was rewritten.
     pub changed_maps: Vec<bool>,
+    /// For each map, how far-reaching its change is.
     pub changes: Vec<MapChange>,
-    /// The mesh, or how a material reads its map.
+    /// Whether the mesh has changed, or the way in which a material reads its map.
     pub changed_mesh: bool,
-    /// A map was converted for the frames that the engine makes up. Given tangents, it would use those instead.
+    /// Whether a map was converted for the tangent space that the engine generates. The mesh must then be saved without
+    /// tangents, because the engine would use those instead.
     pub needs_no_tangents: bool,
     pub applied: Vec<Applied>,
     pub declined: Vec<Declined>,
 
-    /// Texels that cannot be right, in sentences.
+    /// Sentences about the texels that could not be converted correctly.
     pub remarks: Vec<String>,
-    /// For each map that has such texels, a picture of them.
+    /// For each map with texels that could not be converted correctly, its index and a picture that marks them.
     pub fault_pictures: Vec<(usize, Raster)>,
 }
 

@@ -1,4 +1,5 @@
-//! An asset with and without one fault. Most remedies only change how a map is read, so no fix need be run to show them.
+//! Previews an asset with and without one fault. Most fixes only change how a map is read, so they can be shown without
+//! running a repair.
 
 use std::sync::Arc;
 
@@ -17,10 +18,10 @@ use crate::support::error::Result;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
-/// White would hide the shading.
+/// The brightest base colour for a material that is shown without its texture. White would hide the shading.
 const BARE_COLOR: Vec4 = Vec4::new(0.4, 0.4, 0.4, 1.0);
 
-/// It has the faces of the asset that it was made from.
+/// One side of a preview. It has the same faces as the asset that it was made from.
 #[derive(Clone)]
 pub struct Version {
     pub asset: Arc<Asset>,
@@ -30,39 +31,40 @@ pub struct Version {
 
 pub struct Preview {
     pub faulty: Version,
-    /// `None` where nothing can be set beside it.
+    /// The version to compare with the faulty one, or `None` if there is nothing to compare.
     pub other: Option<Version>,
-    /// The two differ by the fault alone. Otherwise the other lacks the whole texture that is at fault.
+    /// Whether the two versions differ only by the fault. If not, `other` lacks the whole texture that is at fault.
     pub is_fixed: bool,
 }
 
 impl Preview {
     pub fn of(asset: &Arc<Asset>, diagnosis: &Diagnosis, finding: &Finding, progress: &Progress) -> Result<Self> {
-        let as_it_is = Version { asset: asset.clone(), shading: diagnosis.shading, label: "Current" };
-        if let Some(faulty) = for_other_profiles(&as_it_is, finding) {
-            return Ok(Self { faulty, other: Some(Version { label: "Correct", ..as_it_is }), is_fixed: true });
+        let current = Version { asset: asset.clone(), shading: diagnosis.shading, label: "Current" };
+        if let Some(faulty) = for_other_profiles(&current, finding) {
+            return Ok(Self { faulty, other: Some(Version { label: "Correct", ..current }), is_fixed: true });
         }
-        let fixed = fixed(&as_it_is, diagnosis, finding, progress)?;
+        let fixed = fixed(&current, diagnosis, finding, progress)?;
         let is_fixed = fixed.is_some();
-        Ok(Self { other: fixed.or_else(|| without_the_texture(&as_it_is, finding)), faulty: as_it_is, is_fixed })
+        Ok(Self { other: fixed.or_else(|| without_the_texture(&current, finding)), faulty: current, is_fixed })
     }
 }
 
-/// Some faults show only to a reader that recomputes the tangents, or that does not detect the encoding.
-fn for_other_profiles(as_it_is: &Version, finding: &Finding) -> Option<Version> {
-    let elsewhere = Version { label: "In other engines", ..as_it_is.clone() };
+/// Returns the asset as other engines draw it, for a fault that is visible only in an engine that recomputes the
+/// tangents or does not detect the encoding.
+fn for_other_profiles(current: &Version, finding: &Finding) -> Option<Version> {
+    let elsewhere = Version { label: "In other engines", ..current.clone() };
     if finding.code == Code::TangentsDiffer && finding.effect.highest < Severity::Error {
         return Some(Version { shading: finding.preview?, ..elsewhere });
     }
-    let is_detected = |&map: &usize| as_it_is.asset.maps[map].decoding != Decoding::default();
+    let is_detected = |&map: &usize| current.asset.maps[map].decoding != Decoding::default();
     let map = finding.map.filter(is_detected).filter(|_| matches!(finding.fix, Some(Fix::Rewrite)))?;
-    let mut plainly_read = Asset::clone(&as_it_is.asset);
+    let mut plainly_read = Asset::clone(&current.asset);
     plainly_read.maps[map].decoding = Decoding::default();
     Some(Version { asset: plainly_read.into(), ..elsewhere })
 }
 
-fn fixed(as_it_is: &Version, diagnosis: &Diagnosis, finding: &Finding, progress: &Progress) -> Result<Option<Version>> {
-    let (asset, fixed) = (&as_it_is.asset, Version { label: "Fixed", ..as_it_is.clone() });
+fn fixed(current: &Version, diagnosis: &Diagnosis, finding: &Finding, progress: &Progress) -> Result<Option<Version>> {
+    let (asset, fixed) = (&current.asset, Version { label: "Fixed", ..current.clone() });
     Ok(match (finding.fix.as_ref().filter(|fix| fix.is_applicable()), finding.map) {
         (Some(Fix::Edit(edit)), map) => Some(Version { asset: edit.applied_to(asset, map).into(), ..fixed }),
         (Some(Fix::Pad { .. } | Fix::Rebake(..) | Fix::FromObjectSpace(_)), Some(map)) => {
@@ -82,7 +84,7 @@ fn fixed(as_it_is: &Version, diagnosis: &Diagnosis, finding: &Finding, progress:
     })
 }
 
-/// For the remedies that need new texels: that one step, on that one map.
+/// Applies one finding's fix to one map, for the fixes that need new texels.
 fn converted(
     asset: &Asset,
     diagnosis: &Diagnosis,
@@ -116,12 +118,12 @@ fn converted(
     Ok(Some(fixed.into()))
 }
 
-fn without_the_texture(as_it_is: &Version, finding: &Finding) -> Option<Version> {
+fn without_the_texture(current: &Version, finding: &Finding) -> Option<Version> {
     let (asset, label) = match finding.view {
-        BestView::Texture(property) => (without(&as_it_is.asset, property), "Without that texture"),
-        _ => (as_it_is.asset.with_users_changed(finding.map?, |material| material.map = None), "Without the map"),
+        BestView::Texture(property) => (without(&current.asset, property), "Without that texture"),
+        _ => (current.asset.with_users_changed(finding.map?, |material| material.map = None), "Without the map"),
     };
-    Some(Version { asset: asset.into(), label, shading: as_it_is.shading })
+    Some(Version { asset: asset.into(), label, shading: current.shading })
 }
 
 fn without(asset: &Asset, property: Property) -> Asset {

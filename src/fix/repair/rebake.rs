@@ -1,4 +1,4 @@
-//! Bakes again only the texels that a fault of the rays has spoilt, and blends them in.
+//! Bakes again only the texels that a fault in the baker's rays has spoilt, and blends them into the old map.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
@@ -19,30 +19,36 @@ use crate::support::error::Result;
 use crate::support::math::degrees_between;
 use crate::support::progress::Progress;
 
+/// The number of samples per texel.
 const SAMPLES: u32 = 4;
-/// A texel within so many degrees of the high-poly is right, and one beyond so many is wrong, whatever the cause.
+/// A texel within this many degrees of the high-poly's normal is right.
 const RIGHT_DEGREES: f32 = 1.5;
+/// A texel that is further than this many degrees from the high-poly's normal is wrong, whatever the cause.
 const WRONG_DEGREES: f32 = 45.0;
+/// A texel that may be the padding of a blank patch is wrong if it is off by more than this many degrees.
 const PADDED_DEGREES: f32 = 4.0;
-/// No wrong hit is looked for behind a smaller error.
+/// A texel whose error is below this many degrees is not tested for a ray that hit the wrong surface.
 const TOLERANCE_DEGREES: f32 = 10.0;
-/// Within a facet, the normal turns by less from one texel to the next.
+/// Within a facet, the normal turns by fewer degrees than this from one texel to the next.
 const FACET_DEGREES: f32 = 0.6;
-/// A faulty texel with fewer faulty neighbours is paint that matches by chance, unless it is wrong as well.
+/// A texel that looks faulty but has fewer faulty neighbours than this is taken for painted detail that matches the
+/// fault by chance, unless it is also off by more than `WRONG_DEGREES`.
 const MIN_NEIGHBOURS: usize = 2;
-/// A patch takes in wrong texels for so many rings: its padded border, and paint that lies over it.
+/// A faulty patch grows into wrong texels for this many rings, to include its padded border and any painted detail over
+/// it.
 const WRONG_RINGS: usize = 12;
-/// The share of the new bake in each ring round that.
+/// The weight of the new bake in each ring of texels around a patch.
 const FEATHER: [f32; 2] = [1.0, 0.5];
 
-// What is known of a texel, from all the faces that use it.
+// These flags record what is known of a texel, from all the faces that use it.
 const USED: u8 = 1;
 const SEEN: u8 = 2;
 const RIGHT: u8 = 4;
 const WRONG: u8 = 8;
 const FAULTY: u8 = 16;
 
-/// `shading` is the one that the map was baked for.
+/// Returns the map with the texels that `faults` have spoilt baked again. `shading` holds the shading settings that the
+/// map was baked for.
 pub fn rebake(
     asset: &Asset,
     index: usize,
@@ -109,9 +115,9 @@ fn class_of(judged: Judgement, faults: &[RayFault]) -> u8 {
     }
 }
 
-/// For each texel, from 0 where it stays as it is to 1 where it is replaced.
+/// Returns the weight of the new bake for each texel, from 0 where the texel is kept to 1 where it is replaced.
 fn shares_of_the_new(known: &[u8], grid: Torus) -> Vec<f32> {
-    // Stacked faces share a texel, and it need be right for only one of them.
+    // Faces with overlapping UVs share a texel, and it needs to be right for only one of them.
     let is = |texel: usize, what: u8| known[texel] & (what | RIGHT) == what;
     let is_in_a_patch = |&texel: &usize| {
         let faulty_neighbours = || grid.neighbours(texel).into_iter().filter(|&near| is(near, FAULTY)).count();
@@ -128,7 +134,7 @@ fn shares_of_the_new(known: &[u8], grid: Torus) -> Vec<f32> {
     shares
 }
 
-/// The old padding beside a mended texel still holds the fault.
+/// Renews the padding beside the fixed texels, because the old padding still holds the fault.
 fn pad_anew(raster: &mut Raster, known: &[u8], shares: &[f32], grid: Torus, progress: &Progress) -> Result<()> {
     let (is_used, rings) = (|texel: usize| known[texel] & USED != 0, (grid.width.max(grid.height) / 64).max(20));
     let fixed: Vec<usize> = (0..shares.len()).filter(|&texel| shares[texel] > 0.0).collect();

@@ -16,28 +16,30 @@ use crate::shading::tangents::FrameInputs;
 use crate::support::error::Result;
 use crate::support::math::{degrees_between, mean};
 
-/// The result is kept if at most this share of the error is left, and no object is worse off by so many degrees.
+/// The result is kept only if at most this share of the shading error is left.
 const MAX_LEFT: f32 = 0.6;
+/// The result is rejected if the mean error of any object grows by more than this many degrees.
 const HARM_DEGREES: f32 = 1.0;
 
-pub struct Applied {
+pub struct ScaledAsset {
     pub asset: Asset,
     /// The maps that were baked without the scale, and are now encoded for the stretched mesh.
     pub converted: Vec<usize>,
 }
 
-/// `None` if that would not bring the asset nearer to what its maps mean.
-pub fn apply(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Result<Option<Applied>> {
+/// Applies the scale of `objects` to their meshes. Returns `None` if that would not bring the shading closer to what
+/// the maps were baked to give.
+pub fn apply(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Result<Option<ScaledAsset>> {
     repairer.progress.stage("Applying the scale", 0.55)?;
     let (reference, baked) = (Reference::new(repairer, asset), baked_without_the_scale(repairer, asset, objects));
     if !baked.is_empty() {
         let converted = with_converted_maps(repairer, asset, objects, &baked)?;
         if reference.prefers(&converted) {
-            return Ok(Some(Applied { asset: converted, converted: baked }));
+            return Ok(Some(ScaledAsset { asset: converted, converted: baked }));
         }
     }
     let applied = asset.with_geometry(Geometry::new(asset.mesh().with_scales_applied(objects)));
-    Ok(reference.prefers(&applied).then(|| Applied { asset: applied, converted: Vec::new() }))
+    Ok(reference.prefers(&applied).then(|| ScaledAsset { asset: applied, converted: Vec::new() }))
 }
 
 fn baked_without_the_scale(repairer: &Repairer, asset: &Asset, objects: &[usize]) -> Vec<usize> {
@@ -50,7 +52,8 @@ fn baked_without_the_scale(repairer: &Repairer, asset: &Asset, objects: &[usize]
     maps.into_iter().filter(|&map| repairer.diagnosis.maps[map].node_rules == Some(NodeRules::EXACT)).collect()
 }
 
-/// The mesh is cut into triangles first, as it will be in the file, since engines compute their tangents on those.
+/// Applies the scales and converts `maps` to match. The mesh is triangulated first, as it will be in the file, because
+/// engines compute their tangents on triangles.
 fn with_converted_maps(repairer: &Repairer, asset: &Asset, objects: &[usize], maps: &[usize]) -> Result<Asset> {
     let triangles = asset.mesh().triangulated(&asset.geometry.triangulation(repairer.target.diagonal));
     let mut applied = asset.with_geometry(Geometry::new(triangles.with_scales_applied(objects)));
@@ -69,12 +72,13 @@ fn with_converted_maps(repairer: &Repairer, asset: &Asset, objects: &[usize], ma
     Ok(applied)
 }
 
-/// Knows what the maps mean at points all over the asset, and how far the target is from that now.
+/// The correct shading normals at sample points all over the asset, and the surface that the target engine currently
+/// draws.
 struct Reference<'a> {
     asset: &'a Asset,
     drawn: Surface,
     points: Vec<Point>,
-    meant: Vec<Vec3>,
+    correct: Vec<Vec3>,
 }
 
 impl<'a> Reference<'a> {
@@ -82,7 +86,7 @@ impl<'a> Reference<'a> {
         let points = Areas::over(asset).points(asset);
         let [exact, applied] = [NodeRules::EXACT, NodeRules::AS_APPLIED]
             .map(|rules| Surface::new(&asset.geometry, repairer.target.with_nodes(rules)));
-        let meant = |point: &Point| {
+        let correct = |point: &Point| {
             let rules = asset.material_of(point.face).map.and_then(|map| repairer.diagnosis.maps[map].node_rules);
             let (patch, weights) = point.on(if rules == Some(NodeRules::EXACT) { &exact } else { &applied });
             asset.shade(&patch, weights, repairer.target)
@@ -90,7 +94,7 @@ impl<'a> Reference<'a> {
         Self {
             asset,
             drawn: Surface::new(&asset.geometry, repairer.target),
-            meant: points.iter().map(meant).collect(),
+            correct: points.iter().map(correct).collect(),
             points,
         }
     }
@@ -100,21 +104,21 @@ impl<'a> Reference<'a> {
         let surface = Surface::new(&trial.geometry, shading);
         // For each object, the error at each of its points before and after.
         let mut errors: BTreeMap<usize, Vec<[f32; 2]>> = BTreeMap::new();
-        for (point, &meant) in
-            self.points.iter().zip(&self.meant).filter(|(point, _)| mesh.uv_determinant(point.face) != 0.0)
+        for (point, &correct) in
+            self.points.iter().zip(&self.correct).filter(|(point, _)| mesh.uv_determinant(point.face) != 0.0)
         {
             let (patch, weights) = point.on(&self.drawn);
-            let (triangle, own_weights) = surface.locate_among(mesh.triangles_of(point.face), patch.uv(weights));
+            let (triangle, trial_weights) = surface.locate_among(mesh.triangles_of(point.face), patch.uv(weights));
             let both = [
                 self.asset.shade(&patch, weights, shading),
-                trial.shade(&surface.patch(triangle), own_weights, shading),
+                trial.shade(&surface.patch(triangle), trial_weights, shading),
             ];
             errors
                 .entry(mesh.object_of_face(point.face))
                 .or_default()
-                .push(both.map(|normal| degrees_between(normal, meant)));
+                .push(both.map(|normal| degrees_between(normal, correct)));
         }
-        let is_harmed = |own: &Vec<[f32; 2]>| mean(own.iter().map(|[before, after]| after - before)) > HARM_DEGREES;
+        let is_harmed = |object_errors: &Vec<[f32; 2]>| mean(object_errors.iter().map(|[before, after]| after - before)) > HARM_DEGREES;
         let [before, after] = [0, 1].map(|when| errors.values().flatten().map(|both| both[when]).sum::<f32>());
         after < MAX_LEFT * before && !errors.values().any(is_harmed)
     }

@@ -1,4 +1,4 @@
-//! Turns remedies into a new mesh and new texels.
+//! Turns fixes into a new mesh and new texels.
 
 use std::sync::Arc;
 
@@ -23,21 +23,22 @@ use crate::support::error::Result;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
+/// The width in texels of the padding that is added to a map which lacks it.
 const PADDING: usize = 16;
 
-/// The remedy of one finding.
+/// The fix of one finding.
 #[derive(Clone, Copy)]
 pub struct Step<'a> {
     pub code: Code,
     pub title: &'static str,
-    /// `None` for a step that concerns the whole mesh.
+    /// The index of the map, or `None` for a step that concerns the whole mesh.
     pub map: Option<usize>,
     pub fix: &'a Fix,
     pub was_applied: bool,
 }
 
 impl<'a> Step<'a> {
-    /// `None` unless the finding can be mended, and is to be.
+    /// Returns `None` unless the finding can be fixed and the options ask for that.
     pub fn of(finding: &'a Finding, options: FixOptions) -> Option<Self> {
         let is_due = finding.is_fixable() && finding.coat.is_none() && options.asks_for(finding);
         let (title, fix) = match finding.if_red.as_ref().filter(|_| options.red) {
@@ -48,21 +49,21 @@ impl<'a> Step<'a> {
     }
 }
 
-/// Applies any choice of steps to the asset that was diagnosed: the loaded one, with its edits.
+/// Applies any selection of steps to the asset that was diagnosed, which is the loaded asset with its edits applied.
 pub struct Repairer<'a> {
     pub asset: &'a Asset,
     pub diagnosis: &'a Diagnosis,
-    /// The reading that the asset was diagnosed under, and is mended for.
+    /// The shading settings that the asset was diagnosed with, and is fixed for.
     pub target: ShadingSettings,
     pub options: FixOptions,
     pub keeps_polygons: bool,
     pub progress: &'a Progress,
-    /// The meshes that have been built, by the code and the map of each step that changes the mesh.
+    /// A cache of the meshes that have been built, keyed by the code and the map of each step that changes the mesh.
     pub meshes: Memo<Vec<(Code, Option<usize>)>, Arc<Geometry>>,
 }
 
 impl Repairer<'_> {
-    /// The asset's own mesh, unless a step changes it.
+    /// Returns the mesh after `steps`. That is the asset's current mesh unless a step changes it.
     pub fn mesh_after(&self, steps: &[Step]) -> Arc<Geometry> {
         let steps = Vec::from_iter(steps.iter().copied().filter(|step| step.fix.changes_mesh()));
         if steps.is_empty() {
@@ -72,9 +73,9 @@ impl Repairer<'_> {
         Arc::unwrap_or_clone(self.meshes.get(key, || self.new_mesh(&steps)))
     }
 
-    /// The mesh as it will be written, with the baked normals and with MikkTSpace tangents, so that every engine gets the
-    /// same frames whether it imports them or computes its own. Stored tangents stay on the faces that no step is about,
-    /// and on those whose signs are turned.
+    /// Builds the mesh as it will be written, with the normals that the map was baked with and with MikkTSpace
+    /// tangents, so that every engine gets the same tangent frames whether it imports them or computes its own. Stored
+    /// tangents are kept on the faces that no step concerns, and on those where only their signs are flipped.
     fn new_mesh(&self, steps: &[Step]) -> Arc<Geometry> {
         let (asset, mesh) = (self.asset, self.asset.mesh());
         let mut normals: Vec<Vec3> = mesh.corner_normals();
@@ -83,20 +84,20 @@ impl Repairer<'_> {
             let faces = (0..mesh.face_count()).filter(|&face| asset.material_of(face).map == step.map);
             faces.flat_map(|face| mesh.corners(face)).for_each(|corner| normals[corner] = baked.mesh.normal(corner));
         }
-        let cut = asset.geometry.triangulation(self.target.diagonal);
+        let triangulation = asset.geometry.triangulation(self.target.diagonal);
         let (keeps_polygons, polygons) = (self.keeps_polygons, mesh.with_corner_normals(normals));
         if keeps_polygons && !mesh.has_tangents() {
             return Geometry::new(polygons);
         }
-        let triangles = Geometry::new(if keeps_polygons { polygons } else { polygons.triangulated(&cut) });
+        let triangles = Geometry::new(if keeps_polygons { polygons } else { polygons.triangulated(&triangulation) });
         let frames = triangles.frames(Recipe::MIKKTSPACE);
-        // A vertex of this mesh is a corner of the polygons, which two triangles may share, so each gets its own.
+        // A vertex of this mesh is a polygon corner that two triangles may share, so each triangle gets its own copy.
         let corners = 0..triangles.mesh.indices.len();
         let apart =
             triangles.mesh.with_corner_normals(corners.clone().map(|corner| triangles.mesh.normal(corner)).collect());
         let stored = mesh.has_tangents().then(|| asset.geometry.frames(Recipe::Stored));
         let tangent = |corner: usize| {
-            let source = if keeps_polygons { corner } else { cut.corners(corner / 3)[corner % 3] };
+            let source = if keeps_polygons { corner } else { triangulation.corners(corner / 3)[corner % 3] };
             match stored.as_ref().zip(sign_of_kept_tangents(steps, asset.material_of(mesh.face_of(source)).map)) {
                 Some((stored, sign)) => stored.tangent(source) * Vec4::new(1.0, 1.0, 1.0, sign),
                 None => frames.tangent(corner),
@@ -109,12 +110,12 @@ impl Repairer<'_> {
         Storage { depth: self.options.depth.unwrap_or(map.raster.depth()), dither: self.options.dither }
     }
 
-    /// Whether the target would use other frames than it does now if the mesh were given tangents.
-    pub fn makes_up_its_own(&self) -> bool {
+    /// Returns whether the target engine would switch to other tangent frames if the mesh were given tangents.
+    pub fn generates_other_tangents(&self) -> bool {
         self.target.prefers_file && self.target.tangent_space != TangentSpace::Mikktspace
     }
 
-    /// A map's new texels for the mesh `geometry`; `None` if it can stay as it is.
+    /// Returns a map's new texels for the mesh `geometry`, or `None` if the map needs no change.
     pub fn map_after(&self, index: usize, all_steps: &[Step], geometry: &Arc<Geometry>) -> Result<Option<Converted>> {
         let steps = &Vec::from_iter(all_steps.iter().copied().filter(|step| step.map == Some(index)))[..];
         let keeps_tangents = Arc::ptr_eq(&self.asset.geometry, geometry)
@@ -156,8 +157,9 @@ impl Repairer<'_> {
         convert(&job, self.progress).map(Some)
     }
 
-    /// Wherever the frames are not at fault they are the target's own, so that the map changes as little as it can.
-    /// A tiling map has no frames of its own: converting it would print this mesh's triangles into it.
+    /// Chooses the tangent frames with which the old map is decoded. Wherever the frames are not at fault, the target's
+    /// frames are used, so that the map changes as little as possible. A tiling map belongs to no particular frames:
+    /// converting it would imprint this mesh's triangles on it.
     fn frames_to_decode_with(
         &self,
         index: usize,
@@ -180,7 +182,7 @@ impl Repairer<'_> {
     }
 }
 
-/// What the signs of the stored tangents on a map's faces are multiplied by; `None` if those tangents are replaced.
+/// Returns the factor for the signs of the stored tangents on a map's faces, or `None` if those tangents are replaced.
 fn sign_of_kept_tangents(steps: &[Step], map: Option<usize>) -> Option<f32> {
     let mut relevant = steps.iter().filter(|step| step.fix.changes_mesh() && (step.map == map || step.map.is_none()));
     if relevant.clone().any(|step| matches!(step.fix, Fix::TurnSigns(_))) {
@@ -189,7 +191,8 @@ fn sign_of_kept_tangents(steps: &[Step], map: Option<usize>) -> Option<f32> {
     relevant.next().is_none().then_some(1.0)
 }
 
-/// Whether a map baked for `frames` on the source is read rightly by `target` on the mended mesh, green aside.
+/// Returns whether `target` on the fixed mesh correctly reads a map that was baked for `frames` on the source mesh,
+/// apart from the green convention.
 fn are_alike(source: &Asset, frames: ShadingSettings, target: &Surface) -> bool {
     frames.tangent_space == TangentSpace::Mikktspace
         && target.shading.is_standard()

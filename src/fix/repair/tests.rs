@@ -32,7 +32,7 @@ fn converted(asset: &Asset, from: Option<ShadingSettings>, to: Option<ShadingSet
     .unwrap()
 }
 
-/// The mean angle between an image and a bake, over the texels in use.
+/// Returns the mean angle in degrees between an image and a bake, over the texels in use.
 fn distance(image: Raster, bake: &Asset) -> f32 {
     let (map, coverage) =
         (NormalMap::in_memory("", image), Coverage::of(bake, &Surface::new(&bake.geometry, PLAIN).cut, 0));
@@ -65,8 +65,8 @@ fn changing_the_diagonal_keeps_the_normals() {
     let [first, other] = [Diagonal::First, Diagonal::Other].map(|diagonal| Some(ShadingSettings { diagonal, ..PLAIN }));
     let bake = Model::from(shapes::saddle()).bake(64, first, Depth::Sixteen, 4);
     let with = |result: Converted| asset_of(bake.mesh().clone(), result.raster);
-    let (recut, truth) = (with(converted(&bake, first, other)), with(converted(&bake, first, None)));
-    assert!(distance(converted(&recut, other, None).raster, &truth) < 0.01);
+    let (retriangulated, truth) = (with(converted(&bake, first, other)), with(converted(&bake, first, None)));
+    assert!(distance(converted(&retriangulated, other, None).raster, &truth) < 0.01);
     assert!(distance(converted(&bake, other, None).raster, &truth) > 1.0);
 }
 
@@ -94,7 +94,7 @@ fn texels_that_cannot_be_right_are_reported() {
     let kinds = |result: Converted| {
         assert_eq!(result.remarks().is_empty(), result.faults.is_empty());
         [TexelFault::Conflict, TexelFault::NegativeZ, TexelFault::Singular]
-            .map(|kind| result.faults.iter().any(|(_, own)| *own == kind))
+            .map(|kind| result.faults.iter().any(|(_, fault)| *fault == kind))
     };
     let mirrored = Model::from(shapes::shield(false)).baked(64, PLAIN);
     assert_eq!(kinds(converted(&mirrored, Some(PLAIN), None)), [true, false, false]);
@@ -146,7 +146,7 @@ fn fixed_on_disk(asset: &Asset, target: ShadingSettings) -> std::sync::Arc<Asset
 }
 
 #[test]
-fn every_mendable_fault_is_mended() {
+fn every_fixable_fault_is_fixed() {
     for part in [shapes::cross_box(false), shapes::ball(3, true, 2), shapes::drum(12, true)] {
         let (name, model) = (part.name, Model::from(part.bumpy(8.0, 0.15, 3)));
         let clean = model.baked(512, PLAIN);
@@ -169,7 +169,7 @@ fn every_mendable_fault_is_mended() {
             let after = diagnosis(&fixed, PLAIN);
             let is_left = after.maps[0].baked_with.tangent_spaces.first() == Some(&TangentSpace::Crytek);
             let slack =
-                if is_left || after.findings.iter().any(|own| own.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
+                if is_left || after.findings.iter().any(|finding| finding.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
             assert!((after.seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < slack, "{name} {case}");
         }
     }
@@ -195,16 +195,16 @@ fn healed(asset: &Asset) -> Repaired {
 }
 
 #[test]
-fn healing_closes_soft_seams_and_touches_only_the_texels_beside_them() {
+fn healing_closes_smooth_uv_seams_and_touches_only_the_texels_beside_them() {
     let asset = painted(shapes::ball(3, false, 1));
     let fixed = healed(&asset);
-    let soft = |version: &Asset| {
-        SeamStats::measured(version, &Surface::new(&version.geometry, PLAIN), &heal::soft_seams(&asset))
+    let seam_stats = |version: &Asset| {
+        SeamStats::measured(version, &Surface::new(&version.geometry, PLAIN), &heal::smooth_uv_seams(&asset))
     };
-    let [before, after] = [&asset, &fixed.asset].map(soft);
+    let [before, after] = [&asset, &fixed.asset].map(seam_stats);
     assert!(before.mean > 5.0 && after.mean < 0.5, "{before:?} {after:?}");
     let (old, mesh) = (&asset.maps[0].raster, asset.mesh());
-    let borders: Vec<[Vec2; 2]> = heal::soft_seams(&asset)
+    let borders: Vec<[Vec2; 2]> = heal::smooth_uv_seams(&asset)
         .iter()
         .flat_map(|edge| edge.sides)
         .map(|side| side.map(|c| old.texels_from_uv(mesh.uv(c as usize))))
@@ -224,7 +224,7 @@ fn healing_that_closes_nothing_is_declined() {
 }
 
 #[test]
-fn healing_leaves_creases_sharp() {
+fn healing_leaves_intended_hard_edges_sharp() {
     let asset = painted(shapes::drum(12, false));
     let sharpest = |asset: &Asset| diagnosis(asset, PLAIN).seams.all.worst;
     assert!(sharpest(&asset) > 80.0 && (sharpest(&healed(&asset).asset) - sharpest(&asset)).abs() < 1.0);
@@ -280,17 +280,17 @@ fn a_right_map_is_left_alone_under_directx_pores_or_with_too_few_texels() {
 #[test]
 fn a_step_that_measures_worse_is_declined_and_the_others_are_kept() {
     let clean = pebble();
-    let wrong_charge = diagnosis(&recolored(&clean, |c| c.with_y(1.0 - c.y)), PLAIN).findings.remove(0);
-    let charged = |asset: &Asset| {
+    let false_finding = diagnosis(&recolored(&clean, |c| c.with_y(1.0 - c.y)), PLAIN).findings.remove(0);
+    let fixed_with_false_finding = |asset: &Asset| {
         let mut found = diagnosis(asset, PLAIN);
-        found.findings.push(wrong_charge.clone());
+        found.findings.push(false_finding.clone());
         fixed(asset, &found, PLAIN, false)
     };
-    let fixed = charged(&clean);
+    let fixed = fixed_with_false_finding(&clean);
     assert!(!fixed.changes_anything() && fixed.applied.is_empty());
     assert!(fixed.declined[0].reason.contains("the seams would open by"));
 
-    let fixed = charged(&recolored(&clean, |c| c.map(srgb_from_linear)));
+    let fixed = fixed_with_false_finding(&recolored(&clean, |c| c.map(srgb_from_linear)));
     assert_eq!(
         (fixed.applied.len(), fixed.applied[0].code, fixed.declined[0].code),
         (1, Code::WrongGamma, Code::GreenFlipped)
@@ -317,7 +317,7 @@ fn a_tiling_map_is_never_converted_or_healed() {
 }
 
 #[test]
-fn inverted_signs_are_mended_in_the_mesh_and_a_right_map_is_kept() {
+fn inverted_signs_are_fixed_in_the_mesh_and_a_right_map_is_kept() {
     let (statue, stored) = (maps::with_stored_tangents(&pebble(), |_, t| t.with_w(-t.w)), ShadingSettings::default());
     let fixed = fixed(&statue, &diagnosis(&statue, stored), stored, false);
     assert_eq!((fixed.changed_mesh, &fixed.changed_maps[..]), (true, &[false][..]));

@@ -1,12 +1,12 @@
-//! Replacing originals, and bringing them back.
+//! Tests of replacing originals and of restoring them.
 
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::*;
 
-/// Two files that are to be replaced.
-fn desk() -> (tempfile::TempDir, Vec<NewFile>) {
+/// Creates a folder with two files, and returns it with their replacements.
+fn two_originals() -> (tempfile::TempDir, Vec<NewFile>) {
     let folder = tempfile::tempdir().unwrap();
     std::fs::create_dir(folder.path().join("maps")).unwrap();
     ["a.fbx", "maps/a.tga"].iter().for_each(|name| std::fs::write(folder.path().join(name), name).unwrap());
@@ -16,7 +16,8 @@ fn desk() -> (tempfile::TempDir, Vec<NewFile>) {
     (folder, files)
 }
 
-/// Lets so many steps pass. A kill leaves no chance to tidy up, and neither does this panic.
+/// Returns a checkpoint that lets `steps` steps pass and then fails. With `is_kill` it panics instead, which like a
+/// kill leaves no chance to tidy up.
 fn stopping_after(steps: usize, is_kill: bool) -> impl Fn() -> std::io::Result<()> {
     let passed = Cell::new(0);
     move || match passed.replace(passed.get() + 1) == steps {
@@ -29,7 +30,7 @@ fn stopping_after(steps: usize, is_kill: bool) -> impl Fn() -> std::io::Result<(
 #[test]
 fn a_full_disk_at_any_step_changes_nothing() {
     let fails_at = |step: usize| {
-        let (folder, files) = desk();
+        let (folder, files) = two_originals();
         let before = contents(folder.path());
         let Err(error) = backup::replace(folder.path(), &files, &[], &stopping_after(step, false)) else {
             return false;
@@ -44,7 +45,7 @@ fn a_full_disk_at_any_step_changes_nothing() {
 #[test]
 fn a_kill_at_any_step_of_replacing_or_undoing_loses_nothing() {
     let is_killed_at = |step: usize| {
-        let ((folder, files), checkpoint) = (desk(), stopping_after(step, true));
+        let ((folder, files), checkpoint) = (two_originals(), stopping_after(step, true));
         let before = contents(folder.path());
         let both = || {
             backup::replace(folder.path(), &files, &[], &checkpoint)
@@ -64,7 +65,7 @@ fn a_kill_at_any_step_of_replacing_or_undoing_loses_nothing() {
 
 #[test]
 fn read_only_locked_and_changed_files_stop_the_whole_job() {
-    let (folder, files) = desk();
+    let (folder, files) = two_originals();
     let (before, map) = (contents(folder.path()), &files[1].path);
     let replace = || backup::replace(folder.path(), &files, &[], &|| Ok(()));
     let writable = map.metadata().unwrap().permissions();
@@ -89,7 +90,7 @@ fn read_only_locked_and_changed_files_stop_the_whole_job() {
 
 #[test]
 fn a_second_fix_waits_for_a_running_one_and_leaves_its_backup_alone() {
-    let (folder, files) = desk();
+    let (folder, files) = two_originals();
     let (before, path) = (contents(folder.path()), folder.path());
     std::thread::scope(|scope| {
         let second = Cell::new(None);
@@ -140,7 +141,7 @@ fn undoing_one_asset_leaves_the_others_fixed() {
 #[test]
 fn a_replaced_file_keeps_its_inode_and_its_permissions() {
     use std::os::unix::fs::{MetadataExt, PermissionsExt};
-    let (folder, files) = desk();
+    let (folder, files) = two_originals();
     let (path, twin) = (&files[0].path, folder.path().join("twin.fbx"));
     std::fs::hard_link(path, &twin).unwrap();
     std::fs::set_permissions(path, std::fs::Permissions::from_mode(0o640)).unwrap();

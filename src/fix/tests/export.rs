@@ -1,4 +1,4 @@
-//! New GLB files, from `tangents` and from an export.
+//! Tests of the GLB files that `tangents` and an export write.
 
 use glam::Vec3;
 
@@ -136,7 +136,7 @@ fn turned_faces_the_uv_set_the_sampler_and_the_strength_are_saved() {
     assert_eq!(saved.asset.materials[0].wrap, [Wrap::Clamp, Wrap::Repeat]);
 }
 
-/// An OBJ file with two levels of detail, the coarser of which has a cap that is inside out.
+/// The mesh is an OBJ file with two levels of detail, the coarser of which has a cap that is inside out.
 #[test]
 fn a_mesh_that_a_glb_cannot_hold_keeps_its_format() {
     let folder = tempfile::tempdir().unwrap();

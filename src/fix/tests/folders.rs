@@ -11,7 +11,8 @@ use crate::testing::recolored;
 
 const SEEDS: u64 = 24;
 
-/// Writes three maps, each sound or faulty, and four meshes that reach them in any way. Returns the meshes' folders.
+/// Writes three maps, each correct or faulty, and four meshes that use them by a relative path, a hard link or a
+/// symbolic link. Returns the meshes' folders.
 fn generate(random: &mut fastrand::Rng, root: &Path, sound: &Asset) -> Vec<PathBuf> {
     std::fs::create_dir(root.join("maps")).unwrap();
     for number in 0..3 {
@@ -60,7 +61,7 @@ fn generate(random: &mut fastrand::Rng, root: &Path, sound: &Asset) -> Vec<PathB
     (0..4).map(add_mesh).collect()
 }
 
-/// The problems of each level of detail of each asset.
+/// Returns the problems of each level of detail of each asset.
 fn verdicts(path: &Path) -> BTreeMap<(PathBuf, Option<u8>), BTreeMap<&'static str, Severity>> {
     let verdict = |report: crate::Report| {
         let problems = report.findings.iter().filter(|finding| finding.severity > Severity::Info);

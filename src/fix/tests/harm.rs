@@ -1,4 +1,4 @@
-//! The ways in which a fix could spoil a sound file, or claim more than it did.
+//! Tests of the ways in which a fix could spoil a correct file, or claim more than it did.
 
 use glam::{Vec2, Vec3};
 
@@ -27,7 +27,7 @@ pub fn with_inverted_signs(map: &str) -> Gltf {
     gltf
 }
 
-/// For each view of a mesh file, the shading normal in the middle of each triangle.
+/// Returns, for each view of a mesh file, the shading normal in the middle of each triangle.
 fn shading_of(mesh: &Path) -> Vec<Vec<Vec3>> {
     let mut all = Vec::new();
     let add = |document: &std::sync::Arc<Document>| {
@@ -41,7 +41,7 @@ fn shading_of(mesh: &Path) -> Vec<Vec<Vec3>> {
     all
 }
 
-/// Fixes `fixed` in place, and asserts that no view of `watched` shades otherwise for it.
+/// Fixes the file `fixed` in place, and asserts that the shading of every view of `watched` is unchanged.
 #[track_caller]
 fn assert_unharmed(fixed: &Path, watched: &Path, views: usize) {
     let (before, plan) = (shading_of(watched), plan(fixed));

@@ -29,12 +29,12 @@ fn ball(green: Green) -> Asset {
     Model::from(shapes::ball(12, false, 1).bumpy(9.0, 0.4, 2)).baked(256, ShadingSettings::default().with_green(green))
 }
 
-/// With inverted green, and a cap that is inside out.
+/// Returns a ball with an inverted green channel and a cap that is inside out.
 fn faulty() -> Asset {
     with_mesh(&ball(Green::Down), |mesh| flipped(mesh, -1.0, |point| point.y > 0.6))
 }
 
-/// An OBJ file that names its map.
+/// Writes an OBJ file whose material names its map, and returns its path.
 fn linked(asset: &Asset, folder: &Path) -> PathBuf {
     let [mesh, _] = saved(asset, folder);
     let text = std::fs::read_to_string(&mesh).unwrap();
@@ -43,7 +43,7 @@ fn linked(asset: &Asset, folder: &Path) -> PathBuf {
     mesh
 }
 
-/// An OBJ file with one level of detail for each asset, and the first one's map.
+/// Writes an OBJ file with one level of detail for each asset and with the first asset's map, and returns its path.
 fn with_levels(levels: &[&Asset], folder: &Path) -> PathBuf {
     let (mesh, mut text, mut first) = (linked(levels[0], folder), String::from("mtllib model.mtl\nusemtl skin\n"), 0);
     for (level, asset) in levels.iter().enumerate() {
@@ -70,12 +70,12 @@ fn plan_for(path: &Path, chosen: Option<EngineProfile>, destination: Destination
     Plan::new(&found, &paths, None, options, &|document| document.profile_or(chosen), &progress).unwrap()
 }
 
-/// In place, for an engine that reads maps in the default way.
+/// Plans a fix in place, for an engine with the default shading settings.
 fn plan(path: &Path) -> Plan {
     plan_for(path, Some(stated(ShadingSettings::default())), Destination::InPlace)
 }
 
-/// Asserts that nothing is to change, and that the reason has some words.
+/// Asserts that the plan changes nothing, and that one of its reasons contains `words`.
 #[track_caller]
 fn assert_declined(plan: &Plan, words: &str) {
     let reasons = Vec::from_iter(plan.left().flat_map(|left| &left.declined));
@@ -87,7 +87,7 @@ fn names(plan: &Plan) -> Vec<String> {
     plan.files.iter().map(|file| plan.relative(&file.path).display().to_string()).collect()
 }
 
-/// In all its levels of detail.
+/// Returns the problems of a mesh in all its levels of detail.
 fn problems_of(mesh: &Path) -> Vec<Code> {
     let mut all = Vec::new();
     let add = |document: &std::sync::Arc<Document>| {
@@ -98,7 +98,7 @@ fn problems_of(mesh: &Path) -> Vec<Code> {
     all
 }
 
-/// Of the files that are not hidden.
+/// Returns the contents of the files under a folder that are not hidden.
 fn contents(folder: &Path) -> Contents {
     let files =
         crate::formats::disk::walk(folder, usize::MAX, |_| false).into_iter().flatten().filter(|path| path.is_file());
@@ -135,8 +135,8 @@ fn a_gltf_keeps_its_skin_morph_and_unknown_extensions() {
     let (weights, deltas) = (gltf.floats(&of_height(4), "VEC4"), gltf.floats(&of_height(3), "VEC3"));
     gltf.primitive()["attributes"]["WEIGHTS_0"] = json!(weights);
     gltf.primitive()["targets"] = json!([{ "POSITION": deltas }]);
-    let own = gltf.view(b"the studio's own data");
-    gltf.json["extensions"] = json!({ "STUDIO_sockets": { "view": own } });
+    let studio_view = gltf.view(b"the studio's own data");
+    gltf.json["extensions"] = json!({ "STUDIO_sockets": { "view": studio_view } });
     gltf.json["nodes"][0]["extras"] = json!({ "mass": 0.1 });
     let mesh = gltf.save(folder.path());
 
@@ -145,7 +145,7 @@ fn a_gltf_keeps_its_skin_morph_and_unknown_extensions() {
     let document = open(&[mesh]).unwrap();
     let file = &document.imported.gltf.as_ref().unwrap().file;
     assert_eq!([&file.json["extensions"], &file.json["nodes"]], [&gltf.json["extensions"], &gltf.json["nodes"]]);
-    let offset = file.json["bufferViews"][own]["byteOffset"].as_u64().unwrap() as usize;
+    let offset = file.json["bufferViews"][studio_view]["byteOffset"].as_u64().unwrap() as usize;
     assert!(file.buffer(0)[offset..].starts_with(b"the studio's own data"));
     let primitive = &file.json["meshes"][0]["primitives"][0];
     let lane = |accessor: &Value, lane: usize| {
@@ -194,7 +194,7 @@ fn a_shared_map_changes_only_if_that_suits_every_mesh() {
     std::fs::copy(&mesh, folder.path().join("twin.obj")).unwrap();
     assert_eq!(names(&plan(&mesh)), ["bake.png"]);
 
-    // Its tangents' signs make up for the map's green.
+    // This mesh's inverted tangent signs compensate for the map's inverted green.
     let suited = crate::testing::maps::with_stored_tangents(&asset, |_, tangent| tangent.with_w(-tangent.w));
     let mut gltf = Gltf::of(&suited);
     let tangents = gltf.floats(bytemuck::cast_slice(&suited.mesh().tangents), "VEC4");

@@ -13,8 +13,8 @@ use crate::open::{Document, Request};
 use crate::shading::asset::Asset;
 use crate::support::error::Parsed;
 
-/// Writes a mesh file again with no change, which must give the same content, and then with every third face turned.
-/// Returns the files of the latter, or `None` for a file that is not edited.
+/// Rewrites a mesh file with no change, which must give the same bytes, and then with every third face flipped. Returns
+/// the files of the second rewrite, or `None` for a file that Seamscope cannot edit.
 pub fn self_test(path: &Path) -> Parsed<Option<Staged>> {
     let (old, source) = (disk::read(path)?, Source::File(path.into()));
     if old.starts_with(fbx_tree::SIGNATURE) && fbx_tree::Tree::read(&old)?.write()? != old {
