@@ -1,4 +1,4 @@
-//! A cause as it is decided: its effect, its remedy, its words, and where it was measured.
+//! A cause as the pipeline decides it: its effect, its fix, its wording, and where it was measured.
 
 use super::effect::Effect;
 use crate::diagnosis::code::{Certainty, Code, Severity};
@@ -13,24 +13,24 @@ use crate::shading::settings::ShadingSettings;
 #[derive(Clone, Debug)]
 pub struct Cause {
     pub code: Code,
-    /// Where the code's own label is too broad.
+    /// A title to use in place of the code's label, where that is too broad.
     pub title: Option<&'static str>,
     pub certainty: Certainty,
-    /// For a cause whose edit the diagnosis applies: a sentence on why the finding is only likely all the same.
+    /// A sentence on why the finding is only likely, although the diagnosis applies its edit as if it were certain.
     pub could_be_meant: Option<&'static str>,
     pub effect: Effect,
-    /// What undoes it without a new bake.
+    /// The fix that undoes the cause without a new bake.
     pub fix: Option<Fix>,
-    /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
+    /// An alternative fix that inverts red, if `fix` inverts green and the measurements cannot tell the two apart.
     pub if_red: Option<Fix>,
     pub map: Option<usize>,
     pub message: String,
     pub advice: String,
     pub places: Vec<Places>,
-    /// The places are drawn on the model, and are not only somewhere to look.
+    /// Whether the places are drawn on the model. Otherwise they are only somewhere to look.
     pub is_marked: bool,
     pub view: BestView,
-    /// A reading that shows the asset without this fault.
+    /// Shading settings that show the asset without this fault.
     pub preview: Option<ShadingSettings>,
 }
 
@@ -64,7 +64,8 @@ impl Cause {
         Self { certainty: self.certainty.min(certainty), ..self }
     }
 
-    /// For measurements that a correct asset could give too, as `why` says. Only a high-poly rules that out.
+    /// Lowers the certainty to likely and appends `why`, for measurements that a correct asset could give too. With a
+    /// high-poly, which rules that out, nothing changes.
     pub fn unless_meant(self, why: &str, mesh: &MeshFacts) -> Self {
         if mesh.has_high_poly {
             return self;
@@ -72,6 +73,7 @@ impl Cause {
         Self { message: format!("{} {why}", self.message), ..self.at_most(Certainty::Likely) }
     }
 
+    /// Sets the places of the cause, and marks them on the model.
     pub fn at(self, places: Places) -> Self {
         self.at_all(vec![places])
     }
@@ -80,7 +82,7 @@ impl Cause {
         Self { places, is_marked: true, ..self }
     }
 
-    /// For a cause that is all over a map: some places to fly to, and none to mark.
+    /// Sets places to fly to without marking them, for a cause that is all over a map.
     pub fn near(self, places: Places) -> Self {
         Self { places: vec![places], is_marked: false, ..self }
     }
@@ -105,19 +107,19 @@ impl Cause {
         self.effect.severity(table).min(self.certainty.highest_severity())
     }
 
-    /// Whether it is above `info`.
+    /// Whether the cause is a warning or an error.
     pub fn shows(&self, table: &Thresholds) -> bool {
         self.severity(table) > Severity::Info
     }
 
-    /// The change to the asset that undoes it, if it shows and is certain.
+    /// Returns the change to the asset that undoes the cause, if the cause is certain and is a warning or an error.
     pub fn edit(&self, table: &Thresholds) -> Option<&Edit> {
         let is_due = self.shows(table) && self.certainty == Certainty::Certain;
         self.fix.as_ref().and_then(Fix::edit).filter(|_| is_due)
     }
 }
 
-/// A sentence to append, or nothing where the figures would not speak for the remedy.
+/// Returns a sentence on how far a fix closes the seams, to append to a message. It is empty unless they close clearly.
 pub fn seams_in_words(SeamChange { before, after, .. }: &SeamChange, table: &Thresholds) -> String {
     let is_clear = *after < table.report.quoted_seam_ratio * before && before - after > table.report.quoted_seam_drop;
     if is_clear { format!(" Seams would drop from {before:.1}° to {after:.1}°.") } else { String::new() }

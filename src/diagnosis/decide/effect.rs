@@ -12,24 +12,25 @@ use crate::support::words::percent;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Effect {
-    /// How far the shading is off where it is off, on average.
+    /// The mean error of the shading over the affected surface.
     pub degrees: f32,
-    /// How much of the map's surface that is.
+    /// The share of the map's surface that is affected.
     pub share: f32,
-    /// How much of the asset's surface the map has.
+    /// The share of the asset's surface that uses the map.
     pub part: f32,
-    /// The shading jumps, as it does at a seam.
+    /// Whether the shading jumps, as it does at a seam.
     pub is_step: bool,
-    /// The highest severity that it can have. An estimate, for example, is never an error.
+    /// The highest severity that the effect can have. An estimate, for example, is never an error.
     pub highest: Severity,
-    /// The angle stands for something that has none, such as a hole. It ranks the cause, and is not reported.
+    /// Whether the angle stands in for a fault that has none, such as a hole. It then ranks the cause, but is not
+    /// reported.
     pub is_assumed: bool,
-    /// It is seen only under other shading settings than the chosen ones.
+    /// Whether the effect is visible only under other shading settings than the chosen ones.
     pub is_elsewhere: bool,
 }
 
 impl Effect {
-    /// For a note that is worth giving although there is nothing to see or to measure.
+    /// The effect of a note that is worth giving although there is nothing to see or to measure.
     pub const NONE: Self = Self::new(0.0, 0.0, 0.0).at_most(Severity::Info);
 
     pub const fn new(degrees: f32, share: f32, part: f32) -> Self {
@@ -44,12 +45,12 @@ impl Effect {
         }
     }
 
-    /// Over a share of the whole asset.
+    /// Returns an effect with an assumed angle, over a share of the whole asset.
     pub fn assumed(degrees: f32, share: f32) -> Self {
         Self { is_assumed: true, ..Self::new(degrees, share, 1.0) }
     }
 
-    /// Detail that is lost or garbled over a share of the whole asset.
+    /// Returns the effect of detail that is lost or garbled over a share of the whole asset.
     pub fn of_lost_detail(share: f32, table: &Thresholds) -> Self {
         Self::assumed(table.severity.lost_detail, share).at_most_a_warning()
     }
@@ -58,18 +59,18 @@ impl Effect {
         Self::new(change.degrees, change.share, extent.part)
     }
 
-    /// How the shading changes with a remedy.
+    /// Returns the change that a fix makes to the shading.
     pub fn of_fix(map: &MapMeasurements, fix: &Fix) -> Self {
         Self::of_change(map.change_by(fix).0, map.facts.extent)
     }
 
-    /// A step along a length in stage space.
+    /// Returns the effect of a step along a seam, whose length is in stage space.
     pub fn of_seam(degrees: f32, length: f32, extent: Extent, table: &Thresholds) -> Self {
         Self::new(degrees, length * table.severity.seam_width / extent.area.max(f32::MIN_POSITIVE), extent.part)
             .as_step()
     }
 
-    /// That of the seams that a remedy closes.
+    /// Returns the effect of the seams that a fix closes.
     pub fn of_closed_seams(change: &SeamChange, extent: Extent, table: &Thresholds) -> Self {
         Self::of_seam(change.closed_by, change.closed_length, extent, table)
     }
@@ -95,7 +96,8 @@ impl Effect {
         }
     }
 
-    /// For what many sound assets have, to a lesser degree.
+    /// Caps the severity at a warning if the fault is unusual, and otherwise at a note. This suits faults that many
+    /// correct assets have to a lesser degree.
     pub fn a_warning_only_if(self, is_unusual: bool) -> Self {
         self.at_most(if is_unusual { Severity::Warning } else { Severity::Info })
     }
@@ -105,7 +107,8 @@ impl Effect {
         if rank(other) > rank(self) { other } else { self }
     }
 
-    /// Less the part that nobody sees. Rays need an index of the whole mesh, so none are cast for a mere note.
+    /// Leaves out the share that is hidden from view. Rays need an index of the whole mesh, so none are cast for a
+    /// note.
     pub fn as_seen(self, mesh: &MeshMeasurements, places: &[Places], table: &Thresholds) -> Self {
         if self.shows(table) { Self { share: self.share * mesh.visible_share(places), ..self } } else { self }
     }
@@ -114,17 +117,17 @@ impl Effect {
         self.degrees.min(table.severity.saturation) * if self.is_step { table.severity.step_weight } else { 1.0 }
     }
 
-    /// What findings are ranked by: degrees, averaged over the whole asset.
+    /// Returns the angle averaged over the whole asset, by which findings are ranked.
     pub fn size(self, table: &Thresholds) -> f32 {
         self.apparent_degrees(table) * self.share * self.part
     }
 
-    /// Degrees, averaged over the material.
+    /// Returns the angle averaged over the material, which decides the severity. A very small material counts for less.
     fn amount(self, table: &Thresholds) -> f32 {
         self.apparent_degrees(table) * self.share * (self.part / table.severity.small_part).min(1.0)
     }
 
-    /// Whether it was measured, and is too small even for a note.
+    /// Whether the effect was measured, and is too small even for a note.
     pub fn is_negligible(self, table: &Thresholds) -> bool {
         self != Self::NONE && self.amount(table) < table.severity.note
     }
@@ -138,12 +141,12 @@ impl Effect {
         })
     }
 
-    /// Whether it is above `info`.
+    /// Whether the effect is a warning or an error.
     pub fn shows(self, table: &Thresholds) -> bool {
         self.severity(table) > Severity::Info
     }
 
-    /// A sentence on what some reader makes of the map.
+    /// Returns a sentence on how far off the shading is in the engine that `profile` names.
     pub fn for_profile(self, profile: &str, table: &Thresholds) -> String {
         if self.at_most_a_warning().shows(table) {
             format!("{profile} is off by {}.", self.in_words())
@@ -152,7 +155,7 @@ impl Effect {
         }
     }
 
-    /// Such as "12.4° over 85% of the material".
+    /// Describes the effect in words such as "12.4° over 85% of the material".
     pub fn in_words(self) -> String {
         format!("{:.1}° over {} of the material", self.degrees, percent(self.share))
     }

@@ -1,5 +1,5 @@
-//! The third stage of a diagnosis: from measurements and the table of thresholds to causes. Nothing here reads a mesh
-//! or a texel, so it runs on saved measurements too.
+//! The third stage of a diagnosis, which finds causes by comparing measurements with the table of thresholds. Nothing
+//! here reads a mesh or a texel, so it runs on saved measurements too.
 
 pub mod cause;
 mod causes;

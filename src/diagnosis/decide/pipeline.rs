@@ -1,8 +1,9 @@
-//! Looks for the causes in their order. Each sees the map behind the remedies of those before it, so none needs to
-//! know of another. A remedy that edits the mesh or a material outdates all measurements, so the pipeline restarts.
+//! Looks for the causes in their order. Each check sees the map after the fixes of the earlier causes have been
+//! applied, so no check needs to know of another. A fix that edits the mesh or a material outdates all measurements, so
+//! the pipeline then restarts.
 //!
-//! Only warnings and errors are undone before the next cause is looked for, so a note never hides a problem. A cause
-//! that is found behind a remedy which turns or moves the map is no more certain than that remedy's cause.
+//! Only warnings and errors are fixed before the next cause is looked for, so a note never hides a problem. A cause
+//! that is found after applying a fix which turns or moves the map is no more certain than the cause of that fix.
 
 use super::cause::Cause;
 use super::causes::{
@@ -27,12 +28,12 @@ use crate::support::error::Result;
 use crate::support::in_parallel;
 use crate::support::progress::Progress;
 
-/// Each holds reduced copies of its images while it is checked.
+/// The number of maps that are checked in parallel. Each holds reduced copies of its images while it is checked.
 const MAPS_AT_ONCE: usize = 8;
 
 type Check = fn(&MapDecision, &Thresholds) -> Option<Cause>;
 
-/// Whether the image holds normals, and how they are stored.
+/// The checks of whether the image holds normals, and of how they are stored.
 const OF_THE_ENCODING: &[Check] = &[
     |map, table| packed::decide(&map.measured, table),
     |map, table| packed::decide_x_in_alpha(&map.measured, table),
@@ -44,7 +45,8 @@ const OF_THE_ENCODING: &[Check] = &[
     |map, table| wrap::decide_missing_repeat(&map.measured, table),
 ];
 
-/// What the high-poly proves of the bake. A blank map reproduces nothing, but its rays have missed too.
+/// The checks for faults of the bake that the high-poly proves. A blank map does not reproduce the high-poly, but it is
+/// still checked for missed rays.
 const OF_THE_BAKE: &[Check] = &[
     |map, _| map.proved(|baker| normals::decide_by_high_poly(&map.measured, baker)),
     |map, table| match map.baker.as_ref().filter(|baker| baker.is_reproduced || map.class.is_flat) {
@@ -56,7 +58,7 @@ const OF_THE_BAKE: &[Check] = &[
     |map, table| map.proved(|baker| rays::decide_facets(&map.measured, baker, table)),
 ];
 
-/// Whether it lies on this mesh, and what is wrong with its texels.
+/// The checks of whether the map matches the UVs, and of what is wrong with its texels.
 const OF_THE_IMAGE: &[Check] = &[
     |map, _| misfit::decide(&map.measured, map.class.fit),
     |map, table| low_resolution::decide(&map.measured, &map.class, table),
@@ -77,14 +79,14 @@ const OF_THE_IMAGE: &[Check] = &[
     |map, table| banding::decide(&map.measured, table),
 ];
 
-/// How red and green lie, once the scores of all maps have been pooled.
+/// The checks of the order of red and green. They run once the scores of all maps have been pooled.
 const OF_THE_CHANNELS: &[Check] = &[
     |map, table| red_and_green::decide_mix_up(&map.measured, &map.order, table),
     |map, table| red_and_green::decide_flipped_green(&map.measured, &map.order, table),
     |map, _| red_and_green::decide_mixed_layers(&map.order),
 ];
 
-/// Whether it is read with the frames and the strength that it was baked for.
+/// The checks of whether the map is shaded with the tangent space and the strength that it was baked for.
 const OF_THE_FRAMES: &[Check] = &[
     |map, table| tangents_differ::decide(&map.measured, &map.order, &map.frames, table),
     |map, table| strength::decide_in_texels(&map.measured, &map.class, table),
@@ -100,22 +102,22 @@ const OF_THE_FRAMES: &[Check] = &[
 pub struct Decision {
     pub causes: Vec<Cause>,
     pub maps: Vec<MapDecision>,
-    /// Behind the edits that the causes ask for, if they ask for any.
+    /// The mesh's measurements after the edits that the causes ask for, or `None` if they ask for none.
     pub edited: Option<MeshMeasurements>,
     /// The rules for scaled nodes that the bakes were made for, if that is known.
     pub baked_nodes: Option<NodeRules>,
 }
 
 pub struct MapDecision {
-    /// Behind the remedies of all causes that show.
+    /// The map's measurements after the fixes for all warnings and errors have been applied.
     pub measured: MapMeasurements,
     pub causes: Vec<Cause>,
-    /// `None` without a high-poly.
+    /// The baker's settings, or `None` if there is no high-poly.
     baker: Option<Baker>,
     pub class: MapClass,
     pub order: ChannelOrder,
     pub frames: BakedFrames,
-    /// The scores of its fit in sentences: as it was loaded, and again once it has been moved.
+    /// Sentences with the scores of the map's fit: first as it was loaded, and then after it has been moved.
     pub fit_evidence: [Option<String>; 2],
 }
 
@@ -148,7 +150,7 @@ pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Result<Decision>
     }
 }
 
-/// The causes that may ask for an edit, up to the first step in which one `needs_restart`.
+/// Finds the causes that may ask for an edit. It stops after the first step in which a cause `needs_restart`.
 fn until_an_edit(
     mesh: &MeshMeasurements,
     needs_restart: impl Fn(&Cause) -> bool,
@@ -181,8 +183,8 @@ fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Result<Vec<MapDeci
         let _stage = tracing::info_span!("image", map = names[index]).entered();
         progress.stage(format!("Checking {}", names[index]), 0.2 + 0.5 * done(index))?;
         let map = MapDecision::of_image(mesh.map(index), table, progress)?;
-        // Its materials' textures are measured while they are still decoded.
-        for (material, _) in mesh.facts.painted_materials.iter().filter(|(_, own)| *own == Some(index)) {
+        // The textures of the map's materials are measured now, while they are still decoded.
+        for (material, _) in mesh.facts.painted_materials.iter().filter(|(_, map_index)| *map_index == Some(index)) {
             mesh.texture_seams(*material);
         }
         Ok(map)
@@ -198,7 +200,7 @@ fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Result<Vec<MapDeci
     in_parallel::each(maps, MAPS_AT_ONCE, check_shading).into_iter().collect()
 }
 
-/// What is wrong whatever the maps hold.
+/// Finds the causes that do not depend on what the maps hold.
 fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Thresholds) -> Result<Vec<Cause>> {
     let _stage = tracing::info_span!("mesh and other textures").entered();
     mesh.progress.stage("Checking the other textures", 0.85)?;
@@ -215,7 +217,7 @@ fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Threshold
     Ok(causes)
 }
 
-/// What the chosen engine does to scaled nodes, and the seams that are left.
+/// Finds the target engine's errors on scaled nodes, and the seams that are left after all fixes.
 fn after_all_fixes(
     mesh: &MeshMeasurements,
     maps: &[MapDecision],
@@ -267,32 +269,34 @@ impl MapDecision {
         self.measured.interpretation.space == Space::Tangent
     }
 
-    /// The way of reading under which the map is a bake of its high-poly.
+    /// Returns the baker's settings if the map is a bake of its high-poly under them.
     fn reproduction(&self) -> Option<&Baker> {
         self.baker.as_ref().filter(|baker| baker.is_reproduced)
     }
 
+    /// Runs a check only if the map reproduces its high-poly.
     fn proved(&self, check: impl FnOnce(&Baker) -> Option<Cause>) -> Option<Cause> {
         self.reproduction().and_then(check)
     }
 
-    /// For a cause that the high-poly settles, and that is otherwise inferred.
+    /// Runs a check that infers a cause from the map alone, unless the map reproduces its high-poly, which settles it.
     fn guessed(&self, check: impl FnOnce() -> Option<Cause>) -> Option<Cause> {
         if self.reproduction().is_some() { None } else { check() }
     }
 
-    /// For what follows from missed rays.
+    /// Runs a check unless missed or wrong rays were found, because its cause would only follow from those.
     fn unless_rays_failed(&self, check: impl FnOnce() -> Option<Cause>) -> Option<Cause> {
         let have_failed = self.causes.iter().any(|cause| matches!(cause.code, Code::RayMiss | Code::CrossProjection));
         if have_failed { None } else { check() }
     }
 
-    /// Whether further causes are looked for. Behind an edit they are looked for afresh.
+    /// Whether further causes are looked for. After an edit, the pipeline restarts and looks for them again.
     fn is_open(&self, table: &Thresholds) -> bool {
         self.is_tangent_space() && self.causes.iter().all(|cause| cause.edit(table).is_none())
     }
 
-    /// Applies the remedy of each cause that shows, and then `reclassify` if that has changed the image.
+    /// Runs the checks in order. It applies the fix of each warning or error, and then calls `reclassify` if that fix
+    /// has changed the image.
     fn run(
         &mut self,
         checks: &[Check],
@@ -318,7 +322,8 @@ impl MapDecision {
         Ok(())
     }
 
-    /// A cause that is found behind a remedy is no surer than that remedy's cause.
+    /// Returns the highest certainty that the next cause can have. A cause that is found after applying a fix which
+    /// turns or moves the map is no more certain than the cause of that fix.
     fn certainty_so_far(&self, table: &Thresholds) -> Certainty {
         let is_relied_on = |cause: &&Cause| cause.shows(table) && cause.fix.as_ref().is_some_and(Fix::reorients);
         self.causes.iter().filter(is_relied_on).map(|cause| cause.certainty).min().unwrap_or(Certainty::Certain)

@@ -1,4 +1,4 @@
-//! What nearly every cause uses.
+//! The imports that nearly every cause uses.
 
 pub use super::cause::Cause;
 pub use super::effect::Effect;

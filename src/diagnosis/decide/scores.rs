@@ -1,4 +1,4 @@
-//! Puts the measurements of the channels' order on one scale, in standard errors: 0 is "cannot tell".
+//! Puts the measurements of the channel order on one scale, as z-scores. A score of 0 means that they cannot tell.
 
 use glam::{Mat2, Vec4};
 
@@ -11,7 +11,8 @@ use crate::model::asset::Property;
 use crate::model::normal_map::Axes;
 use crate::support::math::weighted_mean;
 
-/// Several scores as one. Squares add, as log-likelihoods do, so a score of 0 changes nothing.
+/// Combines several z-scores into one. Their signed squares add, as log-likelihoods do, so a score of 0 changes
+/// nothing.
 pub fn pooled(scores: impl IntoIterator<Item = f32>) -> f32 {
     let sum: f32 = scores.into_iter().map(|score| score * score.abs()).sum();
     sum.abs().sqrt().copysign(sum)
@@ -33,14 +34,15 @@ pub fn of_alignment(alignment: Alignment) -> OrderScores {
     OrderScores::from_fn(|a, b| alignment.along(a.meant_from_stored() - b.meant_from_stored()))
 }
 
-/// A score counts in full only if the order also closes the seams clearly.
+/// Returns the seams' scores for the channel orders. A score counts in full only if the order clearly closes the seams.
 pub fn of_seams(seams: &SeamOrders, table: &Thresholds) -> OrderScores {
     OrderScores::from_fn(|a, b| {
         seams.scores.favours(a, b) * (seams.saving(a, b).abs() / table.channels.clear_seam_ratio.ln()).min(1.0)
     })
 }
 
-/// At one scale. With thousands of samples chance is no limit, but stretched UVs and padding are.
+/// Returns the curl's score for order `a` against `b` at one scale. With thousands of samples, it is stretched UVs and
+/// padding that limit the evidence, and not chance.
 pub fn of_curl_at(curl: &Curl, a: Axes, b: Axes, table: &Thresholds) -> f32 {
     let (contrast, limits) = (curl.contrast(a, b), &table.channels);
     let is_for_swap = a.is_swapped != b.is_swapped && (if contrast > 0.0 { a } else { b }).is_swapped;
@@ -51,8 +53,8 @@ pub fn of_curl_at(curl: &Curl, a: Axes, b: Axes, table: &Thresholds) -> f32 {
         .copysign(contrast)
 }
 
-/// The mean over the scales, so that grain alone decides nothing under shapes that have no curl either way. It is 0
-/// where two scales are sure of opposite answers.
+/// Returns the curl's scores as a mean over the scales, so that fine grain alone decides nothing when the larger shapes
+/// favour neither order. A score is 0 where two scales give strong evidence for opposite answers.
 pub fn of_curl(scales: &[Curl], table: &Thresholds) -> OrderScores {
     let weight = |curl: &Curl| (curl.samples as f32 / table.channels.ample_curl_samples as f32).min(1.0);
     OrderScores::from_fn(|a, b| {
@@ -62,7 +64,8 @@ pub fn of_curl(scales: &[Curl], table: &Thresholds) -> OrderScores {
     })
 }
 
-/// At the scale where it is plainest. Painted light and dirt limit it, more than chance does.
+/// Returns how the map aligns with a texture's cavities, at the scale where they match best. Painted light and dirt
+/// limit this evidence more than chance does.
 pub fn cavity_alignment(scales: &[Cavities], table: &Thresholds) -> Alignment {
     let of_scale = |scale: &Cavities| {
         let by_size =
@@ -74,7 +77,8 @@ pub fn cavity_alignment(scales: &[Cavities], table: &Thresholds) -> Alignment {
     scales.iter().map(of_scale).max_by(|a, b| score(a).total_cmp(&score(b))).unwrap_or(Alignment::NONE)
 }
 
-/// Mortar and dust are lighter than what they lie in, so colour only hints at which way is a dent.
+/// Returns the cavities' scores for the channel orders. Mortar and dust are lighter than the grooves that they lie in,
+/// so colour is only weak evidence for telling a dent from a bump.
 pub fn of_cavities(texture: Property, alignment: Alignment, table: &Thresholds) -> OrderScores {
     let (signed, limits) = (of_alignment(alignment), &table.channels);
     OrderScores::from_fn(|a, b| {

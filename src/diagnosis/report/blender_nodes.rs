@@ -10,7 +10,7 @@ use crate::model::asset::NodeSettings;
 use crate::model::normal_map::Curve;
 use crate::shading::asset::Asset;
 
-/// How far taking an sRGB curve off a flat texel tilts it, when Z is read from blue.
+/// The angle by which decoding a flat texel as sRGB tilts it, when Z is read from blue.
 const DECODED_DEGREES: f32 = 39.0;
 
 /// Adds the faults of the nodes that use a map, and takes away the findings that those nodes make up for. `part` is the

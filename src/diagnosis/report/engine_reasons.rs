@@ -1,5 +1,5 @@
-//! Why an engine's row differs. Its reading is changed into the best one a rule at a time, and each rule that moves
-//! the shading is named.
+//! Explains why an engine's shading differs from the correct shading. The engine's settings are changed into the best
+//! ones one rule at a time, and each rule that changes the shading is named.
 
 use std::collections::BTreeMap;
 
@@ -15,25 +15,26 @@ use crate::shading::engines::Engine;
 use crate::shading::settings::{BackFace, Green, NodeRules, ShadingSettings, StrengthRule, TangentSpace, Transform};
 use crate::support::math::{degrees_between, direction, mean, subsample};
 
-/// Only the order of the reasons is needed, so one point in so many will do.
+/// One point in this many is shaded, which is enough because only the order of the reasons is needed.
 const THINNING: usize = 8;
 const OWN_FAULTS: &str = "It shows the faults of the map itself.";
 
-/// Puts one rule right, and says what the engine did instead.
-type Step = fn(ShadingSettings, &Interpretation) -> (ShadingSettings, &'static str);
-const STEPS: [Step; 8] = [mirroring, scale, green, tangent_space, texture_transform, pixel_stage, texels, strength];
+/// A function that corrects one rule of the shading settings, and says what the engine does instead.
+type Correction = fn(ShadingSettings, &Interpretation) -> (ShadingSettings, &'static str);
+const CORRECTIONS: [Correction; 8] = [mirroring, scale, green, tangent_space, texture_transform, pixel_stage, texels, strength];
 
-/// One map's points, and how it is best read.
+/// One map's sample points, and the interpretation under which the map is correct.
 pub struct MapSample<'a> {
-    /// Before and after the map's remedies.
+    /// The asset before the map's fixes are applied.
     pub examined: &'a Asset,
+    /// The asset after the map's fixes are applied.
     pub fixed: &'a Asset,
     pub best: Interpretation,
     pub points: Vec<Point>,
 }
 
 pub fn reasons_for(engine: &Engine, samples: &[MapSample], from_best: f32, table: &Thresholds) -> Vec<&'static str> {
-    // Degrees, summed over the points.
+    // For each reason, this holds the degrees that it accounts for, summed over the points.
     let mut sums: BTreeMap<&str, f32> = BTreeMap::new();
     for sample in samples.iter().filter(|_| from_best > table.report.notable_engine) {
         for (reason, degrees) in walk(engine.shading, sample) {
@@ -47,7 +48,7 @@ pub fn reasons_for(engine: &Engine, samples: &[MapSample], from_best: f32, table
     ranked.into_iter().map(|(reason, _)| reason).chain(back_faces(engine.shading, samples, table)).collect()
 }
 
-/// Each reason, with the mean angle that it accounts for on one map.
+/// Returns each reason, with the mean angle that it accounts for on one map.
 fn walk(
     start: ShadingSettings,
     &MapSample { examined, fixed, ref best, ref points }: &MapSample,
@@ -55,14 +56,14 @@ fn walk(
     let points = subsample(points, points.len().div_ceil(THINNING));
     let mut shading = start.resolved(examined.mesh().has_tangents());
     let shade = |shading: ShadingSettings| shading_normals(fixed, &Surface::new(&fixed.geometry, shading), &points);
-    let as_it_is = shading_normals(examined, &Surface::new(&examined.geometry, shading), &points);
+    let unfixed = shading_normals(examined, &Surface::new(&examined.geometry, shading), &points);
     if best.space != Space::Tangent {
-        return vec![(OWN_FAULTS, Difference::between(&as_it_is, &best.normals(fixed, &points)).mean())];
+        return vec![(OWN_FAULTS, Difference::between(&unfixed, &best.normals(fixed, &points)).mean())];
     }
     let mut normals = shade(shading);
-    let mut reasons = vec![(OWN_FAULTS, Difference::between(&as_it_is, &normals).mean())];
-    for step in STEPS {
-        let (next, reason) = step(shading, best);
+    let mut reasons = vec![(OWN_FAULTS, Difference::between(&unfixed, &normals).mean())];
+    for correct in CORRECTIONS {
+        let (next, reason) = correct(shading, best);
         if std::mem::replace(&mut shading, next) != next {
             let before = std::mem::replace(&mut normals, shade(next));
             reasons.push((reason, Difference::between(&before, &normals).mean()));
@@ -98,7 +99,7 @@ fn tangent_space(shading: ShadingSettings, best: &Interpretation) -> (ShadingSet
         TangentSpace::File => "It uses the stored tangents, and the map was baked for others.",
         TangentSpace::Derivative => "Without stored tangents, it makes up a frame from screen derivatives.",
         TangentSpace::Averaged => "Without stored tangents, it averages its own.",
-        own if own != tangent_space => "It computes MikkTSpace tangents, and the map was baked for others.",
+        computed if computed != tangent_space => "It computes MikkTSpace tangents, and the map was baked for others.",
         _ if shading.old_indices => "It computes tangents that cannot split where the file's vertices are welded.",
         _ => "It splits quads along the other diagonal.",
     };
@@ -117,7 +118,7 @@ fn texture_transform(shading: ShadingSettings, best: &Interpretation) -> (Shadin
 fn pixel_stage(shading: ShadingSettings, best: &Interpretation) -> (ShadingSettings, &'static str) {
     let ShadingSettings { bitangent, pixel_frame, frame_bits, .. } = best.frames;
     let reason = match shading.bitangent {
-        own if own == bitangent => "It normalises the frame otherwise than the baker did.",
+        rule if rule == bitangent => "It normalises the tangent frame differently from the baker.",
         _ => "It builds the bitangent at another stage than the baker did.",
     };
     (ShadingSettings { bitangent, pixel_frame, frame_bits, ..shading }, reason)
@@ -135,7 +136,8 @@ fn strength(shading: ShadingSettings, best: &Interpretation) -> (ShadingSettings
     (ShadingSettings { strength: best.frames.strength, ..shading }, reason)
 }
 
-/// The figures are those of front faces, so this is said whatever they are.
+/// Returns a reason if the engine shades visible back faces differently. The figures cover only front faces, so this
+/// reason is given whatever they are.
 fn back_faces(shading: ShadingSettings, samples: &[MapSample], table: &Thresholds) -> Option<&'static str> {
     let differs = |sample: &MapSample| {
         let asset = sample.fixed;

@@ -1,4 +1,4 @@
-//! How the asset fares in each engine.
+//! The table of engines: each engine's seams, and how far its shading is from the correct shading.
 
 use glam::Vec3;
 
@@ -27,13 +27,14 @@ const POINTS: usize = 8000;
 pub struct EngineRow {
     pub engine: &'static Engine,
     pub seams: SeamFigures,
-    /// The mean angle over the surface between this engine's shading and that of the best reading.
+    /// The mean angle over the surface between this engine's shading and that of the best shading settings.
     pub from_best: f32,
-    /// Why it differs, in sentences, the largest reason first.
+    /// Sentences on why the engine's shading differs, with the largest reason first.
     pub reasons: Vec<&'static str>,
 }
 
-/// The asset was `loaded` so; the decision may lie behind edits.
+/// Returns a row for each engine. `loaded` is the asset as it was loaded, whereas the `decision` may have been made
+/// after edits to it.
 pub fn table(
     loaded: &PreparedMesh,
     decision: &Decision,
@@ -71,7 +72,7 @@ pub fn table(
     ENGINES.iter().map(row).collect()
 }
 
-/// A reading without the rules that this asset never calls on, so that engines which agree on it are measured once.
+/// Resets the shading rules that have no effect on this asset, so that engines which agree on it are measured once.
 fn what_matters(shading: ShadingSettings, asset: &Asset) -> ShadingSettings {
     let (mesh, usual) = (asset.mesh(), ShadingSettings::default());
     let shading = shading.resolved(mesh.has_tangents());
@@ -93,7 +94,8 @@ fn what_matters(shading: ShadingSettings, asset: &Asset) -> ShadingSettings {
     }
 }
 
-/// With the best frames too, even where the chosen ones are so near that no finding says so.
+/// Returns the map's correct interpretation with the best tangent space, even where the chosen one is so near that no
+/// finding reports it.
 fn best_interpretation(map: &MapDecision, baked: Option<NodeRules>) -> Interpretation {
     let frames = if map.is_tangent_space() { map.frames.shading } else { map.measured.interpretation.frames };
     let likely = if map.class.has_kinks { NodeRules::EXACT } else { NodeRules::AS_APPLIED };

@@ -17,11 +17,14 @@ use crate::shading::asset::Asset;
 use crate::shading::settings::ShadingSettings;
 use crate::support::choice::Choice;
 
-/// How many places a finding keeps, how many are looked at to find those in the open, and how many are weighed first.
+/// The number of places that a finding keeps.
 const PLACES: usize = 8;
+/// The number of places that are tested for visibility, in order to keep those in the open.
 const CANDIDATES: usize = 32;
+/// The number of faces or edges with the largest weights from which the candidates are chosen.
 const WEIGHED: usize = 400;
-/// In stage space. A smaller place is a speck, and counts for that much less; two that are nearer are one.
+/// A length in stage space. A place with a smaller radius is a speck, and its weight is scaled down in proportion. Two
+/// places that are nearer than this count as one.
 const SPECK: f32 = 0.06;
 /// An edge is marked if it has at least this share of the worst one's weight.
 const MIN_MARKED: f32 = 0.05;
@@ -33,33 +36,33 @@ pub struct Finding {
     pub certainty: Certainty,
     pub title: &'static str,
     pub effect: Effect,
-    /// What findings of one severity are ranked by.
+    /// The angle averaged over the whole asset, by which findings of one severity are ranked.
     pub size: f32,
-    /// What undoes it without a new bake.
+    /// The fix that undoes the fault without a new bake.
     pub fix: Option<Fix>,
-    /// Its remedy is an edit that the diagnosis has made, in order to look for other causes behind it.
+    /// Whether the fix is an edit that the diagnosis has already applied, in order to look for other causes after it.
     pub was_applied: bool,
-    /// Inverts red, where the remedy inverts green and the measurements cannot tell the two apart.
+    /// An alternative fix that inverts red, if `fix` inverts green and the measurements cannot tell the two apart.
     pub if_red: Option<Fix>,
-    /// The import setting that undoes it, in place of any remedy.
+    /// The import setting that undoes the fault, in place of any fix to the files.
     pub setting: Option<Setting>,
     /// An index into the asset's maps.
     pub map: Option<usize>,
-    /// The name of the clearcoat's normal map, if it is about that.
+    /// The name of the clearcoat's normal map, if the finding is about that map.
     pub coat: Option<String>,
     pub message: String,
     pub advice: String,
-    /// The worst first.
+    /// The places to look at, the worst first.
     pub places: Vec<Place>,
-    /// All of where it is, to draw on the model.
+    /// All the affected faces and edges, to draw on the model.
     pub marking: Arc<Marking>,
     pub view: BestView,
-    /// A reading that shows the asset without this fault.
+    /// Shading settings that show the asset without this fault.
     pub preview: Option<ShadingSettings>,
 }
 
 impl Finding {
-    /// `asset` is the one that it will be seen on.
+    /// Turns a cause into a finding. `asset` is the one on which the finding will be shown.
     pub fn of(cause: Cause, asset: &Asset, table: &Thresholds) -> Self {
         let (severity, was_applied) = (cause.severity(table), cause.edit(table).is_some());
         let Cause {
@@ -113,14 +116,14 @@ impl Finding {
         finding
     }
 
-    /// Makes it at most likely, for a reason in a sentence.
+    /// Lowers the certainty to at most likely, and appends the sentence `why` to the message.
     pub fn doubt(&mut self, why: &str) {
         self.certainty = self.certainty.min(Certainty::Likely);
         self.severity = self.severity.min(self.certainty.highest_severity());
         self.message = format!("{} {why}", self.message);
     }
 
-    /// Whether it is above `info`.
+    /// Whether the finding is a warning or an error.
     pub fn shows(&self) -> bool {
         self.severity > Severity::Info
     }
@@ -133,7 +136,7 @@ impl Finding {
         self.certainty.heading(self.title)
     }
 
-    /// Whether `fix` can mend it. Unless it is certain, that must be asked for.
+    /// Whether the `fix` command can fix the finding. If the finding is not certain, the user must ask for that.
     pub fn is_fixable(&self) -> bool {
         // Inverting green is exact, so it is worth doing even on a map that is too faint for a warning.
         let is_green = self.code == Code::GreenFlipped || self.setting.is_some();
@@ -141,7 +144,7 @@ impl Finding {
         is_worth_it && self.fix.as_ref().is_some_and(Fix::is_applicable)
     }
 
-    /// Whether a remedy or an import setting undoes it.
+    /// Whether a fix or an import setting undoes the fault.
     pub fn has_a_fix(&self) -> bool {
         self.is_fixable() || (self.setting.is_some() && self.shows())
     }
@@ -152,18 +155,18 @@ impl Finding {
             || self.effect.share > 0.5
     }
 
-    /// How far the shading is off where it is off; `None` if no angle was measured.
+    /// Returns the mean error of the shading over the affected surface, or `None` if no angle was measured.
     pub fn measured_degrees(&self) -> Option<f32> {
         (!self.effect.is_assumed).then_some(self.effect.degrees)
     }
 
-    /// What people call its map, if the asset has others.
+    /// Returns the name by which users know the finding's map, if the asset has other maps.
     pub fn label(&self, asset: &Asset) -> Option<String> {
         let has_others = asset.maps.len() > 1 || !asset.coat_maps().is_empty();
         self.map.filter(|_| has_others).map(|map| asset.label_of(map)).or(self.coat.clone())
     }
 
-    /// The materials that it is on.
+    /// Returns the indices of the materials that the finding affects.
     pub fn materials(&self, asset: &Asset) -> BTreeSet<usize> {
         let marked = self.marking.faces.iter().copied().chain(self.marking.lines.iter().map(|line| line.face));
         match self.map.filter(|_| self.marking.is_empty()) {
@@ -179,12 +182,12 @@ impl Finding {
     }
 }
 
-/// The most severe first, and among those the largest.
+/// Sorts findings by severity, the most severe first, and within one severity by size.
 pub fn rank_findings(findings: &mut [Finding]) {
     findings.sort_by(|a, b| b.severity.cmp(&a.severity).then(b.size.total_cmp(&a.size)));
 }
 
-/// Those with the largest weights, apart from one another.
+/// Returns the places with the largest weights, leaving out any that is too near to a heavier one.
 fn heaviest_places(regions: &[&Region]) -> Vec<Place> {
     let mut parts =
         Vec::from_iter(regions.iter().flat_map(|region| (0..region.weights.len()).map(move |part| (region, part))));
@@ -219,7 +222,7 @@ fn marking_of(regions: &[&Region]) -> Marking {
     marking
 }
 
-/// The findings of each cause together, in the order of their first. People are shown one entry for each group.
+/// Groups findings by cause, in the order of each group's first finding. Users are shown one entry for each group.
 pub fn by_cause<T, K: PartialEq>(findings: &[T], cause: impl Fn(&T) -> K) -> Vec<Vec<&T>> {
     let mut groups: Vec<Vec<&T>> = Vec::new();
     for finding in findings {

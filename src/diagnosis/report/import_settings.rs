@@ -14,10 +14,11 @@ use crate::shading::asset::Asset;
 
 use crate::support::words::listed;
 
-/// How far an sRGB curve tilts a flat texel whose Z is rebuilt.
+/// The angle by which decoding a flat texel as sRGB tilts it, when Z is rebuilt.
 const DECODED_DEGREES: f32 = 54.0;
 
-/// In a project, a few bad texels in an image that no mesh is known to use are a note. They may be its background.
+/// Lowers a few bad texels to a note if they are in a project's image that no mesh is known to use. They may be its
+/// background.
 pub fn demote_what_is_not_drawn(findings: &mut [Finding], asset: &Asset) {
     let is_unused = asset.is_preview_mesh && asset.import_of(0).is_some();
     for finding in findings.iter_mut().filter(|finding| is_unused && finding.effect.share <= 0.5) {
@@ -56,11 +57,11 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     };
     if import.from_heights.is_some() {
         // Such normals are the engine's own, and only their strength here is a guess.
-        findings.retain(|own| own.map != Some(map));
+        findings.retain(|existing| existing.map != Some(map));
         let message =
             format!("The engine makes its normals from the heights in {name}. Their strength here is approximate.");
         let note =
-            Cause::new(Code::PassedOver, Effect::NONE, message, "Nothing.").titled("Normals are made from heights");
+            Cause::new(Code::PassedOver, Effect::NONE, message, "Nothing needs to change.").titled("Normals are made from heights");
         findings.push(finding(note, None));
     }
     for note in &asset.notes {
@@ -96,7 +97,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     if let Some((how, setting)) = &import.as_color {
         let tilt = Effect::new(DECODED_DEGREES, 1.0, part);
         let decoded = format!(
-            "takes an sRGB curve off it, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown correctly"
+            "decodes it as sRGB, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown correctly"
         );
         let (effect, certainty, result) = match how {
             AsColor::Decoded => (tilt, Certainty::Certain, format!("the engine {decoded}")),
@@ -104,7 +105,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
                 (tilt, Certainty::Likely, format!("in linear colour space the engine {decoded}"))
             }
             AsColor::Compressed => {
-                (Effect::NONE, Certainty::Certain, "it is compressed as one, which marks it more".into())
+                (Effect::NONE, Certainty::Certain, "it is compressed as a colour, which leaves more artefacts".into())
             }
         };
         let cause = wrong(
@@ -119,7 +120,7 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
         let setting = Some(setting).filter(|_| effect.severity(table) > Severity::Info && !has_x_in_alpha);
         findings.push(finding(Cause { advice, ..cause.at_most(certainty) }, setting));
     }
-    let inverted = findings.iter_mut().find(|own| own.map == Some(map) && own.code == Code::GreenFlipped);
+    let inverted = findings.iter_mut().find(|existing| existing.map == Some(map) && existing.code == Code::GreenFlipped);
     if let Some((finding, setting)) = inverted.zip(import.flips_green.as_ref()) {
         (finding.code, finding.title) = (Code::ImportSetting, "Green is flipped on import");
         finding.message =

@@ -18,29 +18,29 @@ use crate::support::error::Result;
 use crate::support::math::{degrees_between, steps, subsample, weighted_mean};
 use crate::support::progress::Progress;
 
-/// Rays are cast for this many seams for each one that is listed.
+/// For each seam that is listed, this many are tested for visibility by casting rays.
 const SHORTLIST: usize = 6;
 const EDGES_LOOKED_AT: usize = 12;
-/// Seams that are all within their floor are still listed in order, by this share of their angle.
+/// This share of a seam's angle always counts, so that seams within their noise floor are still listed in order.
 const SHARE_BELOW_FLOOR: f32 = 0.01;
 
 /// These shares of the total length count as most of the seams, and as a few of them.
 const MOST: f32 = 0.5;
 const A_FEW: f32 = 0.02;
 
-/// A hard edge whose sides are further apart is a thin rim or a sharp fold, however it was classified.
+/// A hard edge whose sides are further apart than this is a thin rim or a sharp fold, however it was classified.
 const RIM_DEGREES: f32 = 90.0;
 
-/// A run of edges of one kind. Creases are never part of one.
+/// A run of connected edges of one kind. Intended hard edges are never part of one.
 #[derive(Clone, Debug)]
 pub struct Seam {
     pub kind: EdgeKind,
     pub stats: SeamStats,
-    /// In stage space.
+    /// The seam's length in stage space.
     pub length: f32,
-    /// The point of its worst edge where the angle is that edge's mean.
+    /// The point on the seam's worst edge at which the angle is nearest to that edge's mean.
     pub place: Place,
-    /// Degrees above the floor, times length, times the share that is not buried.
+    /// The degrees above the noise floor, times the length, times the share that is not hidden from view.
     pub visibility: f32,
 }
 
@@ -77,7 +77,7 @@ impl Link {
 }
 
 choice! {
-    /// What the mean angle of some seams looks like.
+    /// How visible a set of seams is as a whole.
     SeamOutlook {
         NotVisible = "not-visible", "not visible", "No seam can be seen";
         Masked = "masked", "mostly hidden by detail", "Most of the angle is within the map's own detail";
@@ -107,7 +107,7 @@ impl SeamOutlook {
 }
 
 pub struct Ranking {
-    /// The seams that show most, in that order.
+    /// The most visible seams, the worst first.
     pub worst: Vec<Seam>,
     /// The share of the open seam angle that stands out from the maps' own detail.
     pub share_standing_out: f32,
@@ -159,7 +159,7 @@ fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {
     }
 }
 
-/// Where along an edge the angle comes nearest to its mean.
+/// Returns the position along an edge, from 0 to 1, at which the angle comes nearest to its mean.
 fn typical_point(prepared: &PreparedMesh, link: &Link) -> f32 {
     let sides = Side::both(&prepared.surface, link.edge.sides);
     let distance_from_mean = |t: f32| {

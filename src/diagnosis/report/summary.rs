@@ -27,39 +27,41 @@ choice! {
 
 #[derive(Clone, Debug, Default)]
 pub struct BakedWith {
-    /// All that the evidence cannot tell apart, best first.
+    /// The tangent spaces that the evidence cannot tell apart, best first.
     pub tangent_spaces: Vec<TangentSpace>,
     pub bitangent: Option<Bitangent>,
-    /// Relative to +v, whatever the stored tangents' signs.
+    /// The direction of green relative to +v, whatever the signs of the stored tangents.
     pub green: Option<Green>,
-    /// What these rest on, in sentences.
+    /// Sentences that give the evidence for the other fields.
     pub evidence: Vec<String>,
 }
 
 #[derive(Clone, Debug)]
 pub struct MapReport {
-    /// `None` if the measurements cannot tell, as for a map that was only painted.
+    /// The kind of map, or `None` if the measurements cannot tell, as for a map that was only painted.
     pub kind: Option<MapKind>,
-    /// It is a tiling map, and the mesh lays it side by side.
+    /// Whether the map is a tiling map that the mesh repeats.
     pub is_repeated: bool,
-    /// The rules for scaled nodes under which it is right, if the evidence can tell.
+    /// The rules for scaled nodes under which the map is correct, if the evidence can tell.
     pub node_rules: Option<NodeRules>,
-    /// In texels, if it is thin enough to be noted.
+    /// The width of the padding in texels, if it is thin enough to be noted.
     pub padding: Option<usize>,
     pub lengths: Lengths,
     pub seams: SeamFigures,
-    /// The same at mip levels 1, 2 and so on.
+    /// The seam figures at mip levels 1, 2 and so on.
     pub coarser_seams: Vec<SeamFigures>,
     pub baked_with: BakedWith,
-    /// The mean angle between what the chosen reader shades and the high-poly's normal.
+    /// The mean angle between the target engine's shading normal and the high-poly's normal.
     pub from_high_poly: Option<f32>,
-    /// What the chosen reader takes the map to be, and what it is.
+    /// How the target engine interprets the map.
     pub as_read: Interpretation,
+    /// The correct interpretation of the map.
     pub interpretation: Interpretation,
 }
 
 impl MapReport {
-    /// The figures are those of the asset as it was `loaded`, whatever edits the decision lies behind.
+    /// Summarises a map. The figures are those of the asset as it was `loaded`, even if the decision was made after
+    /// edits.
     pub fn of(
         map: &MapDecision,
         loaded: &PreparedMesh,
@@ -104,7 +106,7 @@ fn baked_with(MapDecision { fit_evidence, order, frames, .. }: &MapDecision) -> 
     }
 }
 
-/// A map's figures at mip levels 1, 2 and so on.
+/// Returns a map's seam figures at mip levels 1, 2 and so on.
 pub fn coarser_seams(prepared: &PreparedMesh, map: usize, progress: &Progress) -> Result<Vec<SeamFigures>> {
     let seams = &prepared.layouts[map].seams;
     let (mut asset, mut levels) = (prepared.asset.clone(), Vec::new());

@@ -1,27 +1,27 @@
-//! How the table's rows become types.
+//! The macro that turns the rows of the table into structs and their default values.
 
-/// The units. All but counts are `f32`.
+/// The units of the thresholds. All except `count` are `f32`.
 #[allow(non_camel_case_types)]
 pub mod unit {
     pub type degrees = f32;
-    /// From 0 to 1.
+    /// A part of a whole, from 0 to 1.
     pub type share = f32;
-    /// One figure over another of its kind.
+    /// One figure divided by another of the same kind.
     pub type ratio = f32;
-    /// Standard errors.
+    /// A z-score, in standard errors.
     pub type score = f32;
-    /// From -1 to 1.
+    /// How well two things agree, from -1 to 1.
     pub type correlation = f32;
-    /// A part of a unit vector.
+    /// X, Y or Z of a unit vector.
     pub type component = f32;
     /// A channel's value, from 0 to 1.
     pub type value = f32;
-    /// Radii of the asset.
+    /// A length in radii of the asset.
     pub type radii = f32;
-    /// Widths of the map.
+    /// A length in widths of the map.
     pub type widths = f32;
     pub type texels = f32;
-    /// Those of the map at no more than 512 a side.
+    /// A length in texels of the map reduced to at most 512 a side.
     pub type cells = f32;
     pub type count = usize;
 }

@@ -1,423 +1,423 @@
 //! The table of thresholds: `name: unit = value, "meaning";`.
 //!
-//! Decisions compare measurements with these rows. The `each_` groups at the end say which single edges, faces or texels
-//! a measurement counts.
+//! Decisions compare measurements with these rows. The `each_` groups at the end say which single edges, faces or
+//! texels a measurement counts.
 
 use super::rows::{thresholds, unit};
 
 thresholds! {
     severity: SeverityLimits {
-        visible: degrees = 2.5, "A change of the shading that is smaller on average shows only in a wipe";
-        saturation: degrees = 45.0, "A patch that is off by more looks no more wrong";
-        note: degrees = 0.15, "Degrees times share from which a cause is worth a note";
-        warning: degrees = 0.5, "Degrees times share from which a cause is a warning";
-        error: degrees = 3.0, "Degrees times share from which a cause is an error";
-        small_part: share = 0.02, "A material on less of the asset counts for that much less";
-        step_weight: ratio = 2.0, "A step is as plain as a gradual change of this many times its angle";
-        seam_width: radii = 0.05, "A seam counts as a band this wide";
-        smear_width: share = 0.25, "Of that width, for the thin line along an uncut hard edge";
-        lost_detail: degrees = 10.0, "Assumed where a map's detail is lost or garbled";
-        hole: degrees = 90.0, "Assumed for a hole, or a face that is black or lit from behind";
-        full_contrast: degrees = 100.0, "Assumed for a step over the whole range of another texture";
+        visible: degrees = 2.5, "A cause that changes the shading by less than this on average is only a note, because it is visible only in a wipe.";
+        saturation: degrees = 45.0, "An angle counts as no more than this towards severity, because a patch that is further off looks no worse.";
+        note: degrees = 0.15, "A cause is worth a note if its angle times the share of the material that it covers reaches this.";
+        warning: degrees = 0.5, "A cause is a warning if its angle times the share of the material that it covers reaches this.";
+        error: degrees = 3.0, "A cause is an error if its angle times the share of the material that it covers reaches this.";
+        small_part: share = 0.02, "If a material covers less of the asset than this, the severity of its causes is scaled down in proportion.";
+        step_weight: ratio = 2.0, "A step in the shading counts as a gradual change of this many times its angle, because it is that much more visible.";
+        seam_width: radii = 0.05, "A seam counts towards severity as a band of this width.";
+        smear_width: share = 0.25, "The thin line along a hard edge without a UV seam counts as this share of `seam_width`.";
+        lost_detail: degrees = 10.0, "This angle is assumed where a map's detail is lost or garbled.";
+        hole: degrees = 90.0, "This angle is assumed for a hole, or for a face that is black or lit from behind.";
+        full_contrast: degrees = 100.0, "This angle is assumed for a step over the whole range of a texture other than the normal map.";
     }
     scores: ScoreLimits {
-        sure: score = 4.0, "Chance reaches this once in 30,000 tries";
-        hint: score = 2.0, "Less is not even a hint";
-        closed_uv_seams: ratio = 0.35, "Cuts whose gap is this share of unrelated texels' were made to meet";
+        sure: score = 4.0, "A z-score of at least this is strong evidence. Chance reaches it once in 30,000 tries.";
+        hint: score = 2.0, "A z-score of at least this is weak evidence, and a lower one is no evidence.";
+        closed_uv_seams: ratio = 0.35, "UV seams count as closed if their gap is less than this times the gap between unrelated texels.";
     }
     texels: TexelLimits {
-        valid: share = 0.95, "Of the texels that must have unit length";
-        mostly_valid: share = 0.7, "With more unit vectors, an image holds normals of some kind";
-        mostly_grey: share = 0.9, "With more grey texels, it is a height or other grey map";
-        min_median_z: component = 0.2, "The median of a tangent-space map has at least this Z";
-        max_median_tilt: degrees = 20.0, "The median of a tangent-space map leans by less";
-        min_outward: share = 0.85, "Of a tangent-space map's vectors that have Z above zero";
-        max_tilted_if_flat: share = 0.001, "A map on which fewer texels lean is flat";
-        min_blank: share = 0.001, "Fewer black or white texels are not reported";
-        mostly_clear: share = 0.9, "Blank texels are not drawn if the base colour is transparent over more of them than this";
-        min_inward: share = 0.0005, "Fewer texels with negative Z are not reported";
-        many_inward: share = 0.04, "With fewer, they are specks where rays grazed, and only a note";
-        min_turn_by_blue: degrees = 15.0, "By which a blue without Z must turn the normals for a warning";
-        max_valid_if_scaled: share = 0.25, "With more unit vectors, the others come of blending layers, and are only a note";
-        min_banded: share = 0.25, "Of the map that must be terraces, for banding";
+        valid: share = 0.95, "A map's lengths are correct if at least this share of its texels have unit length.";
+        mostly_valid: share = 0.7, "An image holds normals of some kind if more than this share of its texels have unit length.";
+        mostly_grey: share = 0.9, "An image is a height map or another grey map if more than this share of its texels are grey.";
+        min_median_z: component = 0.2, "A map centres on +Z, as a tangent-space map does, only if the Z of its median vector exceeds this.";
+        max_median_tilt: degrees = 20.0, "A map centres on +Z, as a tangent-space map does, only if its median vector tilts by less than this.";
+        min_outward: share = 0.85, "A map faces outward, as a tangent-space map does, only if more than this share of its vectors have positive Z.";
+        max_tilted_if_flat: share = 0.001, "A map is flat if less than this share of its texels tilt.";
+        min_blank: share = 0.001, "Pure black or white texels are reported only if their share exceeds this.";
+        mostly_clear: share = 0.9, "Blank texels count as not drawn if the base colour is transparent over more than this share of them.";
+        min_inward: share = 0.0005, "Texels with negative Z are reported only if their share exceeds this.";
+        many_inward: share = 0.04, "In an engine that reads Z from blue, texels with negative Z are a warning only above this share. Fewer are specks where rays grazed.";
+        min_turn_by_blue: degrees = 15.0, "A blue channel without Z is a warning only if reading it as Z turns the normals by more than this.";
+        max_valid_if_scaled: share = 0.25, "A whole map counts as scaled if less than this share of it has unit length. Otherwise the wrong lengths come from blending layers, and are only a note unless the engine rebuilds Z.";
+        min_banded: share = 0.25, "Banding is reported if more than this share of the map is terraces.";
     }
     gamma: GammaLimits {
-        min_valid: share = 0.5, "Of unit vectors once a curve is undone, if that also gathers them round +Z";
-        min_valid_if_tilted: share = 0.85, "The same if it does not";
-        centred_z: component = 0.5, "The median's least Z once it is undone, if the median alone is to show it";
-        centred_tilt: degrees = 4.0, "The median's largest lean then: too exact for a picture's colour";
+        min_valid: share = 0.5, "An sRGB curve is found if undoing it gathers the vectors around +Z and gives more than this share of them unit length.";
+        min_valid_if_tilted: share = 0.85, "If undoing an sRGB curve does not gather the vectors around +Z, it must give more than this share of them unit length.";
+        centred_z: component = 0.5, "The median vector alone proves an sRGB curve only if its Z exceeds this once the curve is undone.";
+        centred_tilt: degrees = 4.0, "The median vector alone proves an sRGB curve only if it tilts by less than this once the curve is undone, which is too exact for a picture's colour.";
     }
     object_space: ObjectSpaceLimits {
-        min_half: share = 0.333, "Of the surface that one UV handedness needs, to be tried";
-        min_agreement: correlation = 0.75, "Between the map's vectors and the mesh's normals";
-        over_tangent: correlation = 0.04, "By which that must exceed the agreement with +Z";
-        other_axes_over_tangent: correlation = 0.25, "The same, where the axes must be reordered";
-        lead_of_other_axes: correlation = 0.05, "By which reordered axes must agree better than the stored ones";
-        tie: correlation = 0.02, "Two orders of the axes that are nearer cannot be told apart";
-        min_each_way: share = 0.03, "Of vectors along each of the six directions, without a mesh to compare with";
-        min_inward: share = 0.2, "Of vectors that must then have negative Z";
-        max_upright: share = 0.5, "Of vectors that may then be near +Z";
+        min_half: share = 0.333, "The faces of one UV handedness are tested for an object-space map only if they cover more than this share of the surface.";
+        min_agreement: correlation = 0.75, "A map is in object space only if the agreement between its vectors and the mesh's normals exceeds this.";
+        over_tangent: correlation = 0.04, "An object-space map must agree with the mesh's normals better than with +Z by this margin.";
+        other_axes_over_tangent: correlation = 0.25, "An object-space map whose axes must be reordered must agree with the mesh's normals better than with +Z by this margin.";
+        lead_of_other_axes: correlation = 0.05, "Reordered axes replace the stored ones if they agree better with the mesh's normals by this margin.";
+        tie: correlation = 0.02, "Two orders of the axes cannot be told apart if their agreements differ by less than this.";
+        min_each_way: share = 0.03, "Without a match to a mesh, a map is in object space only if more than this share of its vectors point along each of the six axis directions.";
+        min_inward: share = 0.2, "Without a match to a mesh, a map is in object space only if more than this share of its vectors have negative Z.";
+        max_upright: share = 0.5, "Without a match to a mesh, a map is in object space only if less than this share of its vectors are near +Z.";
     }
     packing: PackingLimits {
-        min_varying: share = 0.02, "A channel holds data if more texels differ from its median";
-        centred: value = 0.08, "The median of X or Y is this near to the middle of its channel";
-        filler: value = 0.45, "A constant channel that is further from the middle is filler";
-        max_correlation: correlation = 0.7, "A photograph's channels follow one another more closely than X and Y";
-        min_in_circle: share = 0.97, "Of X and Y pairs that lie within the unit circle";
-        min_blue_is_green: share = 0.95, "Of texels whose blue repeats green, where X was lost with the alpha";
-        min_translucent: share = 0.05, "Of partly clear texels, for premultiplied alpha to be tried";
-        min_gain_by_dividing: share = 0.3, "By which dividing by alpha must raise the share of unit vectors";
-        min_at_each_end: ratio = 0.1, "Signed bytes: texels at each end of the range, over those at both";
-        max_in_middle: ratio = 0.15, "Signed bytes: texels in the middle of the range, over those at its ends";
-        mostly_unit: share = 0.9, "Three channels with more unit vectors hold X, Y and Z";
-        min_unit_gain: share = 0.15, "By which a triple with alpha must beat red, green and blue";
-        min_mask_texels: count = 10, "Sampled texels that lean and have a dark blue, for blue to be a mask";
-        min_black_in_mask: share = 0.9, "Of those whose blue must be exactly 0";
-        min_median_blue: value = 0.8, "On flat texels, a blue whose median is lower is no Z";
-        min_low_blue: value = 0.55, "Nor is one whose tenth percentile is lower";
-        min_blue_range: value = 0.05, "Unless it varies by less, as on short vectors";
-        min_calm_blue_range: value = 0.09, "On flat texels with calm neighbours, a blue that varies by more is no Z";
-        min_open_blue: value = 0.91, "Occlusion reaches this there, and the blue of short vectors does not";
-        max_exact: share = 0.3, "Unless more of the calm texels that lean have exactly unit length";
-        lead: ratio = 1.2, "By which a rarer pair of channels must outscore a commoner one";
-        lead_of_alpha: ratio = 3.0, "By which X in alpha must outscore X in red, on a map of valid lengths";
-        min_flat: share = 0.1, "Of exactly flat texels from which an unpacked image looks like a normal map";
-        max_flat: share = 0.98, "With more, it is only a constant";
-        from_flat_areas: score = 3.0, "What such flat areas add";
+        min_varying: share = 0.02, "A channel holds data if more than this share of its texels differ from its median.";
+        centred: value = 0.08, "A channel can hold X or Y only if its median is within this distance of the middle of the range.";
+        filler: value = 0.45, "A constant channel is filler if it is further than this from the middle of the range.";
+        max_correlation: correlation = 0.7, "Two channels can hold X and Y only if they correlate by less than this. A photograph's channels correlate more closely.";
+        min_in_circle: share = 0.97, "Two channels can hold X and Y only if more than this share of their pairs of values lie within the unit circle.";
+        min_blue_is_green: share = 0.95, "X counts as lost with the alpha channel only if blue repeats green on more than this share of the texels.";
+        min_translucent: share = 0.05, "Premultiplied alpha is tested only if at least this share of the texels are partly transparent.";
+        min_gain_by_dividing: share = 0.3, "Alpha is premultiplied only if dividing by it raises the share of unit vectors by more than this.";
+        min_at_each_end: ratio = 0.1, "A channel holds signed bytes only if the texels at each end of its range exceed this times those at both ends.";
+        max_in_middle: ratio = 0.15, "A channel holds signed bytes only if the texels in the middle of its range are fewer than this times those at both ends.";
+        mostly_unit: share = 0.9, "Three channels hold X, Y and Z if they make a unit vector on more than this share of the texels.";
+        min_unit_gain: share = 0.15, "Alpha and two colour channels hold the normal only if their share of unit vectors beats that of red, green and blue by this much.";
+        min_mask_texels: count = 10, "Blue can be a mask only if at least this many sampled texels tilt and have a dark blue.";
+        min_black_in_mask: share = 0.9, "Blue is a mask only if it is exactly 0 on more than this share of the texels that tilt and have a dark blue.";
+        min_median_blue: value = 0.8, "Blue does not hold Z if its median on flat texels is below this.";
+        min_low_blue: value = 0.55, "Blue does not hold Z if its tenth percentile on flat texels is below this.";
+        min_blue_range: value = 0.05, "A low blue on flat texels counts as other data only if it varies by more than this. Short vectors leave it low too, but evenly.";
+        min_calm_blue_range: value = 0.09, "Blue can be light data, such as occlusion, only if it varies by more than this on flat texels whose neighbours are nearly the same.";
+        min_open_blue: value = 0.91, "Blue can be occlusion only if it rises above this on flat texels whose neighbours are nearly the same. The blue of short vectors does not.";
+        max_exact: share = 0.3, "Blue can be occlusion only if less than this share of the tilted texels whose neighbours are nearly the same have exactly unit length.";
+        lead: ratio = 1.2, "A rarer pair of channels is taken for X and Y only if its z-score exceeds this times that of a commoner pair.";
+        lead_of_alpha: ratio = 3.0, "On a map with valid lengths, X is taken to be in alpha if its z-score there exceeds this times its z-score in red.";
+        min_flat: share = 0.1, "An unpacked image has the flat areas of a normal map if at least this share of its texels are exactly flat.";
+        max_flat: share = 0.98, "An unpacked image is only a constant if at least this share of its texels are exactly flat.";
+        from_flat_areas: score = 3.0, "Flat areas add this z-score to the evidence that an unpacked image is a normal map.";
     }
     tiling: TilingLimits {
-        full_coverage: share = 0.97, "Islands need gaps, so an unwrap never covers more of the map";
-        min_straddling: share = 0.05, "Of the UV area that runs across the borders of a repeated map";
-        min_difference: component = 2.0 / 255.0, "Lines of texels that differ by less hold no detail";
-        min_border_detail: ratio = 0.45, "A seamless map's detail at its borders, over its typical detail";
-        max_across_border: ratio = 1.8, "Its difference across the borders, over that beside them";
-        min_striped: share = 0.9, "Of a trim sheet's detail that runs all the way across";
-        min_side: texels = 16.0, "A smaller map's borders are not compared";
-        min_border_step: degrees = 2.0, "A smaller step between opposite borders is not seen";
-        step_over_inner: ratio = 4.0, "By which that step must exceed those that the pattern has anyway";
+        full_coverage: share = 0.97, "A map is repeated if the UVs cover more than this share of it. Islands need gaps, so an unwrap never does.";
+        min_straddling: share = 0.05, "A map is repeated if more than this share of the UV area runs across its borders.";
+        min_difference: component = 2.0 / 255.0, "Lines of texels that differ by less than this hold no detail.";
+        min_border_detail: ratio = 0.45, "A map is seamless only if the detail at its borders exceeds this times its typical detail.";
+        max_across_border: ratio = 1.8, "A map is seamless only if the difference across its borders is less than this times the difference beside them.";
+        min_striped: share = 0.9, "A map is a trim sheet if more than this share of its detail runs all the way across it.";
+        min_side: texels = 16.0, "The opposite borders of a map are compared only if its shorter side is at least this long.";
+        min_border_step: degrees = 2.0, "A step between opposite borders is reported only if it exceeds this, because a smaller one is not visible.";
+        step_over_inner: ratio = 4.0, "A step between opposite borders is reported only if it exceeds this times the steps inside the pattern.";
     }
     fit: FitLimits {
-        sure: score = 5.0, "For a flip or another UV set: several are tried, so they need more";
-        lead: ratio = 1.5, "By which it must fit better, since a symmetric layout fits both ways";
-        for_a_rare_flip: ratio = 1.5, "By which a mirrored or a half-turned map needs more to be certain";
-        max_pattern_unevenness: ratio = 0.6, "Spread of the logarithm of local detail; tiling maps have less, bakes more";
-        max_wrapping_unevenness: ratio = 0.8, "The same for a map that wraps";
-        max_wrapping_outliers: share = 0.04, "With fewer curl outliers, a map that wraps is a tiling one, however uneven";
-        min_rims: widths = 0.5, "Length of the rims that a map's own islands show against its background";
-        min_rim_share: share = 0.15, "Of the background's edge that must be such rims";
-        min_island_depth: widths = 0.025, "Area over outline of those islands; studs and decals have less";
-        min_rims_inside: share = 0.08, "Of those rims that run through the mesh's islands, if the map is astray";
-        rims_left: ratio = 0.125, "Of such rims that may be left once it is moved";
-        background_left: ratio = 0.5, "Of the background inside the islands that may be left then";
+        sure: score = 5.0, "A flip or another UV set needs this z-score to be accepted. It is higher than usual because several are tried.";
+        lead: ratio = 1.5, "A flip or another UV set must fit better by this factor, because a symmetric layout fits both ways.";
+        for_a_rare_flip: ratio = 1.5, "A horizontal flip or a half turn needs this many times the usual z-score to be certain.";
+        max_pattern_unevenness: ratio = 0.6, "A map looks like a pattern if the standard deviation of the logarithm of its local detail is below this. Tiling maps have less, and bakes more.";
+        max_wrapping_unevenness: ratio = 0.8, "A map that wraps can be a padded bake only if the standard deviation of the logarithm of its local detail exceeds this.";
+        max_wrapping_outliers: share = 0.04, "A map that wraps is a tiling map, however uneven, if no more than this share of it is curl outliers.";
+        min_rims: widths = 0.5, "A map has islands of its own only if their rims against its background are longer than this.";
+        min_rim_share: share = 0.15, "A map has islands of its own only if more than this share of its background's edge is rims, which have curl.";
+        min_island_depth: widths = 0.025, "A map has islands of its own only if their area divided by their outline exceeds this. Studs and decals have less.";
+        min_rims_inside: share = 0.08, "A map's own islands are out of place if more than this share of their rims run through the mesh's islands.";
+        rims_left: ratio = 0.125, "A flip or a shift aligns the islands only if it leaves less than this fraction of the rims that ran through the mesh's islands.";
+        background_left: ratio = 0.5, "A flip or a shift aligns the islands only if it leaves less than this fraction of the background inside the mesh's islands.";
     }
     foreign: ForeignLimits {
-        max_trace: score = 3.5, "A map is another mesh's only if no score for its fit reaches this";
-        min_outliers: share = 0.008, "Of curl outliers: bakes have them along every island, height maps hardly any";
-        max_contrast: ratio = 1.65, "Between their density inside this mesh's islands and over the whole map";
-        min_inside: ratio = 0.5, "The density of rims inside this mesh's islands, over the whole map's";
-        min_outline: widths = 2.4, "A quad or two leave too short an outline for its absence to be noticed";
-        min_coverage: share = 0.2, "A layout that uses less of the map may be one piece of an atlas";
-        max_coverage: share = 0.95, "One that uses more has no outside";
-        min_coverage_across_rims: share = 0.1, "The least, where the map shows its own islands outright";
-        min_on_background: share = 0.15, "Of this mesh's islands that must then lie on plain background";
-        min_gap_of_tilt: ratio = 0.8, "Cuts whose gap is less, over their lean, were made to meet";
+        max_trace: score = 3.5, "A map can belong to another mesh only if no z-score for its fit to this mesh reaches this.";
+        min_outliers: share = 0.008, "Curl outliers point to another mesh's bake only if their share exceeds this. Bakes have them along every island, and maps made from heights have hardly any.";
+        max_contrast: ratio = 1.65, "Curl outliers point to another mesh's bake only if their densities inside this mesh's islands and over the whole map differ by less than this factor.";
+        min_inside: ratio = 0.5, "A map's own islands lie across this mesh's only if the density of their rims inside this mesh's islands exceeds this times that over the whole map.";
+        min_outline: widths = 2.4, "The absence of this mesh's UV outline from a map counts only if the outline is longer than this. That of a quad or two is too short to be missed.";
+        min_coverage: share = 0.2, "Curl outliers point to another mesh's bake only if the UVs cover at least this share of the map. A smaller layout may be one piece of an atlas.";
+        max_coverage: share = 0.95, "Curl outliers point to another mesh's bake only if the UVs cover less than this share of the map. A larger layout has no outside to compare with.";
+        min_coverage_across_rims: share = 0.1, "A map whose own islands are visible can be another mesh's only if the UVs cover more than this share of it.";
+        min_on_background: share = 0.15, "A map whose own islands are visible can be another mesh's only if more than this share of this mesh's islands lies on its plain background.";
+        min_gap_of_tilt: ratio = 0.8, "A map belongs to this mesh after all if the gap at its smooth UV seams is less than this times its tilt there.";
     }
     shift: ShiftLimits {
-        sure: score = 8.0, "Every place is tried, so the kinks must be this sure of one";
-        lead_by_kinks: ratio = 1.8, "By which the kinks must fit better there";
-        lead_by_uv_seams: ratio = 2.5, "By which the cuts must close better there";
-        lead_by_padding: ratio = 3.0, "By which the padding must be more even there";
-        even_padding: cells = 1.5, "A baker's margin varies by less";
-        trust_in_a_second_fault: ratio = 0.8, "On the score of a place at which green would be wrong as well";
-        min_distance: cells = 2.0, "A sound bake may fit a little better when moved by less";
-        max_nudge: cells = 24.0, "Islands still seem to fit this far off, since their padding is about as wide";
+        sure: score = 8.0, "A shift that is found from the kinks needs this z-score. It is high because every position is tried.";
+        lead_by_kinks: ratio = 1.8, "A shift that is found from the kinks must raise their z-score by this factor.";
+        lead_by_uv_seams: ratio = 2.5, "A shift that is found from the UV seams must narrow their gap by this factor.";
+        lead_by_padding: ratio = 3.0, "A shift that is found from the padding must make the padding's width more even by this factor.";
+        even_padding: cells = 1.5, "Padding is even if its width varies by less than this, as a baker's margin does.";
+        trust_in_a_second_fault: ratio = 0.8, "The z-score of a shift is multiplied by this if the map's green would have to be wrong as well.";
+        min_distance: cells = 2.0, "A shorter shift than this is ignored, because a correct bake may fit a little better when it is moved that little.";
+        max_nudge: cells = 24.0, "A map whose islands already seem to fit may be shifted by at most this. Their padding is about as wide, so it hides such a shift.";
     }
     channels: ChannelLimits {
-        firm: score = 6.0, "From here on the kinks and seams overrule the curl and cavities";
-        max_from_detail: score = 6.0, "The cap on curl and cavities, since painted detail can have the other green";
-        max_contradiction: ratio = 0.5, "Between kinks and seams: the one against over the one in favour, for a certain order";
-        sure_of_a_mix_up: score = 4.5, "For any order but OpenGL and DirectX, which no tool writes on purpose";
-        min_sign_from_mesh: score = 4.0, "From kinks and seams, for inverted red: dirt can make a dent look like a bump";
-        min_sign_from_kinks: score = 2.5, "Of that, from the kinks";
-        lead_of_seams_alone: ratio = 2.5, "Without them, by which inverted red must close the seams better";
-        min_curl_for_dents: score = 1.0, "For that order, unless it closes the seams clearly";
-        max_sign_from_color: score = 2.5, "The cap on what base colour says about bump or dent";
-        max_from_blur: score = 12.0, "Kinks that are inverted more firmly are not the work of blur";
-        min_to_be_pooled: score = 1.0, "A map's own score, before the asset's other maps may decide its green";
-        swap_discount: ratio = 0.6, "On the score of a swap, since JPEG and WebP leak each channel into the other";
-        clear_seam_ratio: ratio = 1.2, "By which an order must close the seams for its score to count in full";
-        sure_curl: correlation = 0.25, "The curl's contrast that counts as sure";
-        sure_curl_for_swaps: correlation = 0.3, "The same for a swap";
-        ample_curl_samples: count = 2000, "Cells with detail from which a scale's curl counts in full";
-        sure_cavities: correlation = 0.1, "Between grooves and darkness that counts as sure";
-        max_shape_correlation: correlation = 0.35, "A map that follows the faces' own lean more closely is no bake";
+        firm: score = 6.0, "From this z-score on, the kinks and the seams overrule the curl and the cavities.";
+        max_from_detail: score = 6.0, "The z-scores of the curl and the cavities are capped at this, because painted detail can have the other green convention.";
+        max_contradiction: ratio = 0.5, "A channel order is not certain if the kinks or the seams oppose it with strong evidence that reaches this times the other's z-score in favour.";
+        sure_of_a_mix_up: score = 4.5, "Any channel order but OpenGL and DirectX needs this z-score, because no tool writes one on purpose.";
+        min_sign_from_mesh: score = 4.0, "Inverted red needs this z-score from the kinks and the seams, because dirt can make a dent look like a bump.";
+        min_sign_from_kinks: score = 2.5, "Inverted red needs this z-score from the kinks alone, unless it closes the seams far better.";
+        lead_of_seams_alone: ratio = 2.5, "Without support from the kinks, inverted red must close the seams better by this factor.";
+        min_curl_for_dents: score = 1.0, "Inverted red needs this z-score from the curl, unless it clearly closes the seams.";
+        max_sign_from_color: score = 2.5, "The z-score with which the base colour tells a bump from a dent is capped at this.";
+        max_from_blur: score = 12.0, "Inverted kinks can be put down to blur only if their z-score is below this.";
+        min_to_be_pooled: score = 1.0, "The asset's other maps may decide a map's green only if its own z-score for that green reaches this.";
+        swap_discount: ratio = 0.6, "The z-score for swapped red and green is multiplied by this, because JPEG and WebP leak each channel into the other.";
+        clear_seam_ratio: ratio = 1.2, "The seams' z-score for a channel order counts in full only if the order closes them better by this factor.";
+        sure_curl: correlation = 0.25, "A contrast of this size between the curls of two channel orders counts as strong evidence.";
+        sure_curl_for_swaps: correlation = 0.3, "A contrast of this size in the curl counts as strong evidence that red and green are swapped.";
+        ample_curl_samples: count = 2000, "The curl at one scale has its full weight if at least this many cells have detail.";
+        sure_cavities: correlation = 0.1, "A correlation of this size between the map's grooves and another texture's darkness counts as strong evidence.";
+        max_shape_correlation: correlation = 0.35, "A map that follows the tilt of the mesh's own faces more closely than this only repeats the mesh's shape, and is not a bake.";
     }
     tangent_space: TangentSpaceLimits {
-        lead: ratio = 1.2, "By which one reading must close the seams better to rule another out";
-        lead_of_other_tangent_spaces: ratio = 1.35, "The same for the averaged and the derivative basis, which few bakers use";
-        lead_of_rare_tangent_spaces: ratio = 2.0, "The same for Crytek's, and for the derivative basis with a shared scale";
-        closed_floors: ratio = 1.25, "A reading that leaves the seams wider than this many floors explains nothing";
-        extra_lead_of_means: ratio = 1.1, "On either lead, if only the plain means show it and not the logarithms";
-        min_difference: degrees = 0.08, "Between two readings' seams, below which they are alike";
-        min_difference_of_floor: ratio = 0.03, "Of the floor, added to that";
-        min_observations: ratio = 2.0, "Total length of the segments, over that of a typical one";
-        sure: score = 2.5, "How consistently the better reading must lead";
-        cost_of_rarity: ratio = 0.004, "Added for each place down the list of bakers, so that the commoner comes first";
-        sure_of_steps: score = 5.0, "From which the steps at ordinary edges rule the derivative frame in or out";
-        clear_ratio_of_steps: ratio = 1.08, "Rounding favours one frame just as consistently, but by less";
-        coarse_floor: degrees = 8.0, "With a higher floor, filtering moves the seams more than the bitangent rule";
-        max_opening: ratio = 1.05, "A reading that opens the drawn seams by more is not the baker's";
-        clear_ratio_of_scales: ratio = 1.5, "By which a rule for scaled nodes must lead; flattening a map gains less";
+        lead: ratio = 1.2, "MikkTSpace or the stored tangents rule out other shading settings only if they close the seams better by this factor.";
+        lead_of_other_tangent_spaces: ratio = 1.35, "The averaged and the derivative tangent space, which few bakers use, rule out others only if they close the seams better by this factor.";
+        lead_of_rare_tangent_spaces: ratio = 2.0, "Crytek's tangent space, and the derivative one with a shared scale, rule out others only if they close the seams better by this factor.";
+        closed_floors: ratio = 1.25, "Shading settings rule out no others if they leave the seams wider than this many times the noise floor.";
+        extra_lead_of_means: ratio = 1.1, "The required lead is multiplied by this if only the plain means of the seam angles show it, and their logarithms do not.";
+        min_difference: degrees = 0.08, "Two shading settings cannot be told apart if their mean seam angles differ by less than this.";
+        min_difference_of_floor: ratio = 0.03, "This fraction of the noise floor is added to `min_difference`.";
+        min_observations: ratio = 2.0, "The seams rule out shading settings only if their total length is at least this many times that of a typical segment.";
+        sure: score = 2.5, "Shading settings rule out others only if their lead over the seam segments is consistent enough to exceed this z-score.";
+        cost_of_rarity: ratio = 0.004, "This is added to a candidate's cost for each place down the list of bakers, so that the commoner of two equals comes first.";
+        sure_of_steps: score = 5.0, "From this z-score on, the steps at ordinary edges rule the derivative tangent space in or out.";
+        clear_ratio_of_steps: ratio = 1.08, "The z-score of the steps at ordinary edges counts in full only if they differ by this factor. Rounding favours one tangent space just as consistently, but by less.";
+        coarse_floor: degrees = 8.0, "A mismatch within one tangent space is not reported if the noise floor exceeds this, because filtering then moves the seams more than the bitangent rule does.";
+        max_opening: ratio = 1.05, "Shading settings are not the baker's if they widen the drawn seams by more than this factor.";
+        clear_ratio_of_scales: ratio = 1.5, "A rule for scaled nodes must lead by this factor to count. A rule that merely flattens the map gains less.";
     }
     tilt: TiltLimits {
-        min: degrees = 0.5, "127 and 128 are equally near to flat, and as near as 8 bits can be";
-        min_flat_share: share = 0.25, "Of the used or the unused texels that one value must fill, to be the flat";
-        certain_flat_share: share = 0.5, "With less, that value may as well be a slope of the pattern";
-        max_plain: component = 0.1, "A common value that leans by more may be a slope that was meant";
-        min_guess: degrees = 2.0, "A sound map's median or background may lean by this much";
-        doubt: degrees = 1.0, "Such a guess may be off by this much";
-        near_median: ratio = 0.35, "The median supports a guess that it is this near to, over the guess's size";
-        near_in_part: ratio = 0.6, "The same for the median of one part of the map";
-        min_parts: count = 4, "Of 16 parts that must be in use";
-        min_agreeing_parts: share = 0.7, "Of those that must support it";
-        alike: component = 0.04, "A tone curve leaves red and green nearer than this";
-        alike_share: ratio = 0.4, "And nearer than this, over the lean's size";
-        length_error_left: ratio = 0.4, "Undoing a lean restores the lengths if it leaves less of their error";
-        seams_left: ratio = 0.6, "It closes the seams if it leaves less of them";
-        seams_narrowed: ratio = 0.97, "It narrows them if it leaves less";
+        min: degrees = 0.5, "Flat areas that tilt by less than this are not reported. The values 127 and 128 are equally near to flat, and as near as 8 bits can be.";
+        min_flat_share: share = 0.25, "A value can be the map's flat value only if it fills at least this share of the used texels, or of the unused ones.";
+        certain_flat_share: share = 0.5, "A tilt of the flat areas is certain only if they fill at least this share of the map. A rarer value may as well be a slope of the pattern.";
+        max_plain: component = 0.1, "The commonest value is taken for the flat areas only if it tilts by less than this. A steeper one may be an intended slope.";
+        min_guess: degrees = 2.0, "An estimated tilt counts, and a tilt of the flat areas is a warning, only above this. A correct map's median or background may tilt by this much.";
+        doubt: degrees = 1.0, "This is subtracted from a tilt that is estimated from the median or the background, because the estimate may be off by as much.";
+        near_median: ratio = 0.35, "The map's median supports an estimated tilt if it is nearer to it than this times the tilt's size.";
+        near_in_part: ratio = 0.6, "The median of one part of the map supports an estimated tilt if it is nearer to it than this times the tilt's size.";
+        min_parts: count = 4, "A map can be found to tilt all over only if at least this many of its 16 parts are in use.";
+        min_agreeing_parts: share = 0.7, "A map tilts all over if more than this share of its used parts support the estimated tilt.";
+        alike: component = 0.04, "A tilt can come from a tone curve only if its red and green differ by less than this.";
+        alike_share: ratio = 0.4, "A tilt can come from a tone curve only if its red and green differ by less than this times the tilt's size.";
+        length_error_left: ratio = 0.4, "Undoing a tilt restores the vectors' lengths if it leaves less than this fraction of their error.";
+        seams_left: ratio = 0.6, "Undoing a tilt closes the seams if it leaves less than this fraction of their angle.";
+        seams_narrowed: ratio = 0.97, "Undoing a tilt narrows the seams if it leaves less than this fraction of their angle.";
     }
     normals: NormalsLimits {
-        min_tilt: degrees = 3.0, "A flat map closes every seam of a smooth mesh, so the cuts must lean by this";
-        open_floors: ratio = 3.0, "Cuts are open from this many floors";
-        open_margin: degrees = 2.0, "Added to those";
-        closed_floors: ratio = 2.0, "Cuts are closed within this many floors";
-        closed_margin: degrees = 0.5, "Added to those";
-        closed_of_tilt: ratio = 1.0 / 3.0, "And within this share of their lean";
-        fully_closed_of_tilt: ratio = 0.2, "The same, where most hard edges have no UV seam";
-        gap_left: ratio = 0.4, "Of the cuts' gap that the other normals may leave";
-        rarer_rule: ratio = 0.95, "Of a commoner smoothing rule's gap, below which a rarer one is taken";
-        mostly_hard: share = 0.5, "Of the gap that is on hard cuts, or of hard edges that are uncut, to be most";
-        flatter: ratio = 0.85, "Of the shading's distance from the faces that softening hard cuts may leave";
-        flatter_if_softened: ratio = 0.75, "The same, for edges that open too far";
-        min_overopened: share = 0.25, "Of the hard cuts that must open too far";
+        min_tilt: degrees = 3.0, "Other smoothing rules are tried only if the map tilts by at least this at the UV seams, because a flat map closes every seam of a smooth mesh.";
+        open_floors: ratio = 3.0, "UV seams are open if their gap reaches this many times the noise floor, plus `open_margin`.";
+        open_margin: degrees = 2.0, "UV seams are open if their gap reaches `open_floors` times the noise floor, plus this.";
+        closed_floors: ratio = 2.0, "UV seams are closed only if their gap is less than this many times the noise floor, plus `closed_margin`.";
+        closed_margin: degrees = 0.5, "UV seams are closed only if their gap is less than `closed_floors` times the noise floor, plus this.";
+        closed_of_tilt: ratio = 1.0 / 3.0, "UV seams are closed only if their gap is less than this fraction of the map's tilt there.";
+        fully_closed_of_tilt: ratio = 0.2, "Where most hard edges have no UV seam, they were smooth for the bake if smoothing leaves a gap of less than this fraction of the map's tilt.";
+        gap_left: ratio = 0.4, "Other vertex normals are accepted only if they leave less than this fraction of the gap at the UV seams.";
+        rarer_rule: ratio = 0.95, "A rarer smoothing rule is chosen only if it leaves less than this fraction of the gap that a commoner rule leaves.";
+        mostly_hard: share = 0.5, "More than this share counts as most, both for the part of the gap that is on hard edges and for the hard edges without a UV seam.";
+        flatter: ratio = 0.85, "Smoothing UV seams with hard edges is accepted if it leaves less than this fraction of the angle between the shading and the flat faces.";
+        flatter_if_softened: ratio = 0.75, "Smoothing the edges that open too far is accepted only if it leaves less than this fraction of the angle between the shading and the flat faces.";
+        min_overopened: share = 0.25, "Edges count as hardened after the bake only if at least this share of the UV seams with hard edges open too far.";
     }
     strength: StrengthLimits {
-        rounding: ratio = 0.02, "Exporters round a strength of 1 by less";
-        flatter: ratio = 0.6, "Of the shading's distance from the faces that full strength may leave";
-        seams_left: ratio = 0.5, "Of the seams that it may leave";
-        min_ratio: ratio = 1.25, "Bevels that close with less of a change are a little off, as bevels are";
-        max_ratio: ratio = 10.0, "With more, they are no bevels";
-        resolved_floors: ratio = 4.0, "A weak bevel must lean by this many floors";
-        min_segments: count = 8, "Seam segments on hard cuts that are needed";
-        min_closing: share = 0.92, "Of those that must close with one strength. Rays that were not averaged overshoot too, but not alike at the corners";
+        rounding: ratio = 0.02, "A material's strength counts as 1 if it is within this of 1, because exporters round it.";
+        flatter: ratio = 0.6, "A material's strength bends flat faces if a strength of 1 leaves less than this fraction of the angle between the shading and the faces.";
+        seams_left: ratio = 0.5, "A material's strength opens the hard edges if a strength of 1 leaves less than this fraction of their seam angle.";
+        min_ratio: ratio = 1.25, "A map is too strong or too weak only if its bevels are off by at least this factor. Bevels are always a little off.";
+        max_ratio: ratio = 10.0, "Slopes that are off by this factor or more are not bevels, so they say nothing about the map's strength.";
+        resolved_floors: ratio = 4.0, "A map can be found too weak only if its bevels tilt by more than this many times the noise floor.";
+        min_segments: count = 8, "A map's strength is judged only if it has at least this many segments of UV seams with hard edges.";
+        min_closing: share = 0.92, "A map's strength is wrong only if one strength closes at least this share of the UV seams with hard edges. Rays that were not averaged overshoot too, but not alike at the corners.";
     }
     wrap: WrapLimits {
-        min_outside: share = 0.01, "Of the surface with UVs outside 0 to 1, below which the sampler is no matter";
-        all_outside: share = 0.99, "With more, the map is not seen at all unless it repeats";
-        min_streaks: share = 0.3, "Of that part that must lean, for clamping to draw streaks";
-        min_streaked_surface: share = 0.2, "Of the surface that must then be outside";
-        min_moved_twins: share = 0.5, "Of that part that was moved off its twins by whole tiles";
-        seams_left: ratio = 0.5, "Of the seams that repeating may leave";
-        seams_left_by_clamping: ratio = 0.25, "Of the seams that clamping may leave";
+        min_outside: share = 0.01, "The sampler's wrap mode matters only if more than this share of the surface has UVs outside 0 to 1.";
+        all_outside: share = 0.99, "The sampler certainly must repeat if more than this share of the surface has UVs outside 0 to 1, because the map is not seen at all otherwise.";
+        min_streaks: share = 0.3, "Clamping draws streaks only if the clamped map tilts on more than this share of the surface outside 0 to 1.";
+        min_streaked_surface: share = 0.2, "Clamping draws streaks only if more than this share of the surface has UVs outside 0 to 1.";
+        min_moved_twins: share = 0.5, "The sampler certainly must repeat if more than this share of the surface outside 0 to 1 was moved off its twin faces by whole tiles.";
+        seams_left: ratio = 0.5, "Repeating closes the seams if it leaves less than this fraction of their angle.";
+        seams_left_by_clamping: ratio = 0.25, "The sampler should clamp only if that leaves less than this fraction of the seam angle.";
     }
     overlap: OverlapLimits {
-        min_share: share = 0.01, "Of the surface that must overlap";
-        min_steps: count = 12, "Points at which an outline must be printed across another part";
-        over_chance: ratio = 3.0, "Times the steps on a line beside the outline, added to that";
-        min_projected: share = 0.15, "Of the crossing outlines: only the upper part's is printed";
-        min_gap: degrees = 3.0, "By which the overlapped cuts must open beyond what their detail explains";
+        min_share: share = 0.01, "Overlapping UVs are examined only if they cover more than this share of the surface.";
+        min_steps: count = 12, "One part's outline is projected onto another only if the map steps at this many points along it, beyond what chance explains.";
+        over_chance: ratio = 3.0, "The number of steps on a line beside the outline is multiplied by this and added to `min_steps`, to allow for chance.";
+        min_projected: share = 0.15, "An outline is projected only if the map steps at more than this share of the points on the crossing outlines. Only the upper part's outline is projected.";
+        min_gap: degrees = 3.0, "The UV seams of overlapping parts are open if their gap exceeds what the map's detail explains by more than this.";
     }
     padding: PaddingLimits {
-        ample: texels = 6.0, "Padding this wide is not reported";
-        min_points: count = 8, "On the borders at which the padding's end can be told";
-        min_telling: share = 0.25, "Of the borders at which it can, for thin padding";
-        min_bleeding: share = 0.5, "The same for none, on a map with a plain background";
-        min_bleeding_without_background: share = 0.95, "The same on a map without one";
+        ample: texels = 6.0, "Padding that is at least this wide is not reported.";
+        min_points: count = 8, "Padding is reported only if its end can be found at this many points on the islands' borders.";
+        min_telling: share = 0.25, "Thin padding is reported only if its end can be found at this share of the points on the islands' borders.";
+        min_bleeding: share = 0.5, "On a map with a plain background, missing padding is reported only if it can be judged at this share of the points on the islands' borders.";
+        min_bleeding_without_background: share = 0.95, "On a map without a plain background, missing padding is reported only if it can be judged at this share of the points on the islands' borders.";
     }
     storage: StorageLimits {
-        block_ratio: ratio = 1.6, "Steps between compression blocks over those inside them";
-        plain_block_ratio: ratio = 2.5, "With less, they are lost in the map's grain, and are only a note";
-        min_block_step: degrees = 0.25, "By which they must also be larger";
-        min_blocky_width: texels = 64.0, "A narrower map has too few blocks to tell";
-        min_mip_tilt: degrees = 1.0, "Rounding to 8 bits leans a mip level by less";
-        min_mip_tilt_of_blocks: degrees = 2.5, "The same for block compression with 5 bits a channel";
-        min_mip_difference: degrees = 4.0, "Between a stored mip level and the true one";
-        min_mip_detail: ratio = 0.9, "Another filter, or sharpening, changes a level by less of its detail";
-        few_texels: count = 3500, "About what an unwrap gets from a map of 64 by 64";
-        small_map: count = 128 * 128, "A small part of a larger map has few texels too, but by design";
-        min_coarse: share = 0.5, "Of the surface on which those texels must be blotches";
+        block_ratio: ratio = 1.6, "A map has compression blocks only if the steps between the blocks exceed this times the steps inside them.";
+        plain_block_ratio: ratio = 2.5, "Compression blocks are a warning only if the steps between them exceed this times the steps inside them. Fainter ones are lost in the map's grain.";
+        min_block_step: degrees = 0.25, "A map has compression blocks only if the steps between the blocks exceed the steps inside them by more than this.";
+        min_blocky_width: texels = 64.0, "A map that is narrower than this has too few compression blocks to be judged.";
+        min_mip_tilt: degrees = 1.0, "A stored mip level is reported if it tilts by more than this. Rounding to 8 bits tilts it by less.";
+        min_mip_tilt_of_blocks: degrees = 2.5, "Under block compression with 5 bits a channel, a stored mip level is reported if it tilts by more than this.";
+        min_mip_difference: degrees = 4.0, "A stored mip level differs from the correct one only if the angle between their texels exceeds this.";
+        min_mip_detail: ratio = 0.9, "A stored mip level differs from the correct one only if the difference exceeds this times the level's detail. Another filter, or sharpening, changes it by less.";
+        few_texels: count = 3500, "A map's resolution is too low only if the material uses at most this many texels, which is about what an unwrap gets from a map of 64 by 64.";
+        small_map: count = 128 * 128, "A map's resolution is too low only if the whole map has at most this many texels. A small part of a larger map has few texels by design.";
+        min_coarse: share = 0.5, "A map's resolution is too low only if its texels are visible as blotches on at least this share of the surface.";
     }
     mesh: MeshLimits {
-        min_hollow: share = 0.5, "Of the surface under an inverted bake that must be hollow, to be inside out";
-        min_lost_view: share = 0.4, "Faces are right as they are if turning them hides this much more of them from the sky";
-        min_split: share = 0.9, "Of an object's smooth cuts, or of a smooth join, that must be split";
-        min_of_hard_edges: share = 0.55, "Of all hard edges that those must be, unless a bake shows that they were soft";
-        max_bend_of_uv_seams: degrees = 45.0, "Without such a bake, UV seams that bend by more are corners, and hard as they should be";
-        max_bend_under_a_bake: degrees = 60.0, "The same with one";
-        max_bend_of_joins: degrees = 60.0, "The same for the join of two objects, where no bake leans";
-        min_soft_tilt: degrees = 3.5, "Of such a bake at those edges";
-        min_likeness: correlation = 0.8, "Between a bake's leans on both sides of edges that were soft";
-        min_sheared: share = 0.15, "Less sheared surface is not reported";
-        min_non_manifold: share = 0.05, "Nor are non-manifold edges beside less of the surface";
-        max_stray_faces: count = 24, "More faces with collapsed UVs are a whole part, and are only a note";
-        max_stray_share: share = 0.25, "So is more of the surface";
-        min_differing_tangents: share = 0.01, "Less surface with other stored tangents is the rounding of those";
-        min_inverted_signs: share = 0.05, "Fewer inverted signs are UVs that fold over, not an exporter's habit";
-        min_smeared: share = 0.2, "Of a map's hard edges that must smear. Many sound bakes have a few that do";
-        min_open_seam: texels = 8.0, "A shorter open seam is not reported";
-        min_open_share: share = 0.5, "A warning needs this share of the smooth seams to be open";
-        max_open_seam: degrees = 30.0, "A seam that opens by more than this is a gap or an edge that was meant, and is only a note";
-        open_over_explained: ratio = 1.7, "By which they must exceed what the map's detail explains";
+        min_hollow: share = 0.5, "A mesh is inside out if more than this share of the surface under its inverted bakes is hollow.";
+        min_lost_view: share = 0.4, "Flipped faces are taken to be correct if turning them would hide this much more of their area from the sky.";
+        min_split: share = 0.9, "Split normals are reported only if at least this share of an object's UV seams on smooth surface, or of a smooth join, are split.";
+        min_of_hard_edges: share = 0.55, "Edges with split normals must make up this share of all hard edges to be reported, unless a bake shows that they were smooth.";
+        max_bend_of_uv_seams: degrees = 45.0, "Unless a bake shows that they were smooth, UV seams whose normals differ by this or more are corners, and are rightly hard.";
+        max_bend_under_a_bake: degrees = 60.0, "Even if a bake shows that they were smooth, UV seams whose normals differ by this or more are corners.";
+        max_bend_of_joins: degrees = 60.0, "Where no bake tilts, a join of two objects is a corner if their normals differ by this or more.";
+        min_soft_tilt: degrees = 3.5, "A bake shows that split edges were smooth only if it tilts by more than this at them.";
+        min_likeness: correlation = 0.8, "A bake shows that split edges were smooth only if its tilts on their two sides correlate by more than this.";
+        min_sheared: share = 0.15, "Sheared UVs are reported only if they cover more than this share of the surface.";
+        min_non_manifold: share = 0.05, "Non-manifold edges are reported only if the faces beside them cover more than this share of the surface.";
+        max_stray_faces: count = 24, "Collapsed UVs on more faces than this belong to a whole part, and are only a note.";
+        max_stray_share: share = 0.25, "Collapsed UVs on this share of the surface or more belong to a whole part, and are only a note.";
+        min_differing_tangents: share = 0.01, "Stored tangents are reported only if they shade at least this share of the surface differently from recomputed ones. Less comes from their rounding.";
+        min_inverted_signs: share = 0.05, "Inverted tangent signs are reported only above this share of the surface. Fewer come from UVs that fold over, and not from the exporter.";
+        min_smeared: share = 0.2, "Hard edges without a UV seam are a warning only if more than this share of a map's hard edges smear. Many correct bakes have a few that do.";
+        min_open_seam: texels = 8.0, "An open seam that is shorter than this is not reported.";
+        min_open_share: share = 0.5, "Open seams are a warning only if more than this share of the smooth UV seams are open.";
+        max_open_seam: degrees = 30.0, "A seam that opens by this or more is a gap or an intended edge, and is only a note.";
+        open_over_explained: ratio = 1.7, "Open seams are reported only if their angle exceeds this times what the map's detail explains.";
 
     }
     textures: TextureLimits {
-        min_bleeding: share = 0.8, "Of the islands' borders at which another texture's background must begin";
-        min_stepping: share = 0.25, "Of the soft cuts that must step. Less is a decal, a stain or a stray island";
-        min_step_length: radii = 1.0, "So is a step along a shorter length";
-        closed_normal_seam: degrees = 3.0, "Across a normal map's seam of less, no line is seen";
+        min_bleeding: share = 0.8, "A texture lacks padding if its background begins directly at more than this share of the islands' borders.";
+        min_stepping: share = 0.25, "A texture has a seam only if it steps across more than this share of the smooth UV seams. Less is a decal, a stain or a stray island.";
+        min_step_length: radii = 1.0, "A texture has a seam only if it steps along more than this length. A shorter step is a decal, a stain or a stray island.";
+        closed_normal_seam: degrees = 3.0, "A seam is blamed on another texture alone if the normal map's seam angle there is below this, at which no line is visible.";
     }
-    /// For a map with its high-poly. A lead is the logarithm of a ratio of errors.
+    /// The limits for comparing a map with its high-poly. A lead is the logarithm of a ratio of errors.
     high_poly: HighPolyLimits {
-        min_samples: count = 60, "Fewer samples with detail decide nothing";
-        min_following: share = 0.5, "Of the high-poly's detail that a map follows, if it was baked from it";
-        min_far_side: share = 0.2, "A map that has the far side's normals on so much was baked from it too";
-        floor: degrees = 0.8, "With a smaller median error, no other vertex normals are tried";
-        lead_of_axes: ratio = 0.02, "By which one order of the channels rules out another";
-        lead_of_frames: ratio = 0.06, "The same for frames";
-        lead_of_normals: ratio = 0.25, "By which other vertex normals must beat the mesh's own";
-        min_proved: share = 0.25, "Of the texels that are put down to a fault, that must prove it";
-        min_part: share = 0.2, "Of the proved wrong hits that one kind needs, to be named beside the other";
-        all_blank: share = 0.98, "With more flat texels, nothing was baked at all";
-        min_skew: degrees = 15.0, "Tilted rays that turn the normals by less only move the detail a little";
-        min_stalled: share = 0.4, "Of the steps over which a faceted bake stands still";
-        min_turn_of_facets: ratio = 0.5, "Of the high-poly's turning that facets have, and a blur has not";
-        unexplained: degrees = 3.0, "A larger median error with no cause is remarked on";
-        max_left_of_detail: ratio = 0.35, "Of the high-poly's detail that a map with other normals may lack";
-        same_strength: ratio = 1.12, "By which its detail may be stronger or weaker";
+        min_samples: count = 60, "A comparison with the high-poly decides nothing unless at least this many samples have detail.";
+        min_following: share = 0.5, "A map was baked from the high-poly if it follows at least this share of the high-poly's detail.";
+        min_far_side: share = 0.2, "A map was also baked from the high-poly if it holds the far side's normals on more than this share of the surface.";
+        floor: degrees = 0.8, "Other vertex normals are tried only if the median error with the mesh's own exceeds this.";
+        lead_of_axes: ratio = 0.02, "One channel order rules out another if it leads by more than this.";
+        lead_of_frames: ratio = 0.06, "One tangent space, or one smoothing rule, rules out another if it leads by more than this.";
+        lead_of_normals: ratio = 0.25, "Other vertex normals replace the mesh's own only if they lead by more than this.";
+        min_proved: share = 0.25, "A ray fault is reported only if at least this share of the texels that are attributed to it prove it.";
+        min_part: share = 0.2, "Rays that hit the far side, or a neighbouring part, are reported only if they make up at least this share of the proved wrong hits.";
+        all_blank: share = 0.98, "Nothing was baked at all if more than this share of the texels are exactly flat.";
+        min_skew: degrees = 15.0, "Tilted rays are reported only if they turn the normals by at least this. Less only moves the detail a little.";
+        min_stalled: share = 0.4, "A bake is faceted only if its shading stays constant over at least this share of the sampled steps.";
+        min_turn_of_facets: ratio = 0.5, "A bake is faceted only if it turns by at least this fraction of what the high-poly turns. A blurred bake turns less.";
+        unexplained: degrees = 3.0, "A median error of at least this is reported even if no cause was found for it.";
+        max_left_of_detail: ratio = 0.35, "A map has the high-poly's detail, and so only other vertex normals, if it lacks at most this fraction of that detail.";
+        same_strength: ratio = 1.12, "A map has the high-poly's detail only if its own is stronger or weaker by at most this factor.";
     }
-    /// For missed rays without a high-poly.
+    /// The limits for finding missed rays without a high-poly.
     patches: PatchLimits {
-        min_share: share = 0.015, "Of the surface that the patches must cover";
-        min_matching: share = 0.7, "Of inward texels that must have the normal of a neighbour, or of the far side";
-        max_by_chance: ratio = 0.4, "Of those that may have a neighbour by chance";
-        min_across_faces: share = 0.3, "Of the far side's texels that must share a face with sound ones";
-        max_blank: share = 0.5, "A map with more flat texels is flat by design";
-        min_borders: count = 100, "Crossings of the blank patches' borders that are needed";
-        min_sharp: share = 0.6, "Of those that must be steps";
-        min_along: share = 0.3, "Of such a step that must run along the border, as no crease's does";
-        min_toward: correlation = 0.6, "The map around the patches must slope into them, or out of them, at least this consistently";
+        min_share: share = 0.015, "Inward or blank patches are reported only if they cover at least this share of the surface.";
+        min_matching: share = 0.7, "Inward patches are blamed on a neighbouring part, or on the far side, only if at least this share of their texels have its normal.";
+        max_by_chance: ratio = 0.4, "A neighbouring part is blamed only if other texels have a neighbour at most this many times as often as inward texels match one. The far side is blamed only if at most this share match a neighbour.";
+        min_across_faces: share = 0.3, "The far side is blamed only if at least this share of the inward texels share a face with correct ones.";
+        max_blank: share = 0.5, "A map is flat by design if its blank patches cover this share of the surface or more.";
+        min_borders: count = 100, "Blank patches are judged only if their borders were crossed at this many points or more.";
+        min_sharp: share = 0.6, "Blank patches come from missed rays only if at least this share of their borders are steps.";
+        min_along: share = 0.3, "Blank patches come from missed rays only if at least this share of the step runs along their border. At a sharp edge of a real surface, none does.";
+        min_toward: correlation = 0.6, "Blank patches come from missed rays only if the map around them slopes into them, or out of them, at least this consistently.";
     }
-    /// For checking a repair.
+    /// The limits for checking that a fix does no harm.
     repair: RepairLimits {
-        worse: ratio = 1.15, "Rounding a map afresh moves every measurement a little; from here on it is worse";
-        consistent: share = 0.7, "Of the highest possible score, which is enough on a mesh with few seams";
-        mostly_valid: share = 0.5, "A repair that takes the unit vectors past this has rescaled the detail";
+        worse: ratio = 1.15, "A fix makes a measurement worse only if it changes it by more than this factor. Rounding a map again moves every measurement a little.";
+        consistent: share = 0.7, "On a mesh with few seams, a fix opens them consistently if the z-score reaches this share of the highest possible one.";
+        mostly_valid: share = 0.5, "A fix that raises the share of unit vectors past this has rescaled the detail for an engine that rebuilds Z, so the seams are not compared.";
     }
-    /// For placing an image that has no telling name.
+    /// The limits for matching an image to a material when the image's name does not tell which.
     matching: MatchingLimits {
-        sure: score = 5.0, "Many pairs of an image and a material are tried, so a match needs more";
-        plain_by_kinks: score = 10.0, "With kinks this sure of one image, the islands are not measured";
-        max_overlap: share = 0.1, "Of a material's texels that others in its atlas may share";
+        sure: score = 5.0, "An image matches a material if its z-score reaches this. It is higher than usual because many pairs are tried.";
+        plain_by_kinks: score = 10.0, "The islands are not measured if the kinks alone give one image a z-score above this.";
+        max_overlap: share = 0.1, "A material can share an atlas with others only if they overlap less than this share of its texels.";
     }
-    /// For what is listed and quoted.
+    /// The limits that decide what a report lists and which figures it quotes.
     report: ReportLimits {
-        quoted_seam_ratio: ratio = 0.8, "A message quotes the seams if its remedy leaves less of them";
-        quoted_seam_drop: degrees = 0.2, "And closes them by more than this";
-        faint_seam: degrees = 0.5, "So little above its floor, a seam cannot be seen however long it is";
-        masked_seams: share = 0.5, "With less of their angle standing out, the seams are within the map's detail";
-        notable_engine: degrees = 1.0, "An engine that is nearer to the best reading needs no reason";
-        min_reason: share = 0.25, "Of an engine's difference that a reason must account for";
-        sheet: component = 0.3, "Faces whose normals average to this length form a sheet, whose back can be seen";
-        opened_by_compression: ratio = 2.0, "By which shipping must widen an edge, over its angle and over its floor";
+        quoted_seam_ratio: ratio = 0.8, "A message quotes the seam angles only if its fix leaves less than this fraction of the angle.";
+        quoted_seam_drop: degrees = 0.2, "A message quotes the seam angles only if its fix lowers the angle by more than this.";
+        faint_seam: degrees = 0.5, "A seam that is within this of its noise floor is not visible, however long it is.";
+        masked_seams: share = 0.5, "Seams are mostly hidden by the map's detail if less than this share of their angle stands out from it.";
+        notable_engine: degrees = 1.0, "Reasons are given for an engine only if its shading differs from the correct shading by more than this.";
+        min_reason: share = 0.25, "A reason is listed only if it accounts for more than this share of an engine's difference.";
+        sheet: component = 0.3, "Faces form a sheet, whose back can be seen, if the mean of their normals is longer than this.";
+        opened_by_compression: ratio = 2.0, "Compression and mips open an edge only if they widen it to this many times both its angle and its noise floor.";
     }
 
     each_texel: EachTexel {
-        noticeable: degrees = 2.0, "A normal that turns by less looks the same";
-        flat: degrees = 1.0, "A texel that leans by less is flat";
-        grey: value = 0.03, "A texel whose channels differ by less is grey";
-        same_channel: value = 0.04, "Two channels that differ by less are the same";
-        inward_z: component = -0.02, "Rounding alone leaves Z this far below zero";
-        along_axis: component = 0.5, "A vector with more along an axis points that way";
-        upright_z: component = 0.7, "A vector with more Z is near +Z";
-        flat_color: value = 0.1, "Red and green that are nearer to the middle are all but flat";
-        tilted_color: value = 0.06, "Red and green that are further from it lean";
-        calm_color: value = 0.03, "Red and green that are nearer to their neighbours' are calm";
-        max_tilt: component = 0.35, "A value that leans by more is not the map's flat";
-        coarse: radii = 0.02, "A wider texel is ten pixels wide when the asset fills a screen";
-        min_terrace: count = 6, "Terraces that are fewer texels wide run together into a curve";
+        noticeable: degrees = 2.0, "A normal that turns by no more than this looks the same.";
+        flat: degrees = 1.0, "A texel that tilts by no more than this is flat.";
+        grey: value = 0.03, "A texel whose channels differ by less than this is grey.";
+        same_channel: value = 0.04, "Two channels of a texel count as equal if they differ by less than this.";
+        inward_z: component = -0.02, "A texel points inward if its Z is below this. Rounding alone can leave Z that far below zero.";
+        along_axis: component = 0.5, "A vector points along an axis if its component on that axis exceeds this.";
+        upright_z: component = 0.7, "A vector is near +Z if its Z exceeds this.";
+        flat_color: value = 0.1, "A texel is nearly flat if its red and green are within this distance of the middle of the range.";
+        tilted_color: value = 0.06, "A texel tilts if its red and green are further than this from the middle of the range.";
+        calm_color: value = 0.03, "A texel is nearly the same as its neighbours if its red and green are within this distance of theirs.";
+        max_tilt: component = 0.35, "A value that tilts by more than this is not taken for the map's flat value.";
+        coarse: radii = 0.02, "A texel that is wider than this is a blotch, because it is ten pixels wide when the asset fills a screen.";
+        min_terrace: count = 6, "A terrace must be at least this many texels wide. Narrower ones run together into a curve.";
     }
-    /// For the map at no more than 512 cells a side.
+    /// The limits for single cells, which are the texels of the map reduced to at most 512 a side.
     each_cell: EachCell {
-        outlier_curl: component = 0.12, "A curl this large, about 7° across one cell, is no rounding";
-        outlier_over_usual: ratio = 8.0, "An outlier's curl over the map's median curl";
-        curl_of_change: ratio = 0.5, "An outlier's or a rim's curl over its whole change of slope";
-        rim_curl: component = 0.03, "Against a plain background, about 2° across one cell is no rounding";
-        min_background: share = 0.1, "Of the map that one value must fill, to be its background";
+        outlier_curl: component = 0.12, "A cell is a curl outlier only if its curl exceeds this, which is about 7° across one cell and too much for rounding.";
+        outlier_over_usual: ratio = 8.0, "A cell is a curl outlier only if its curl exceeds this times the map's median curl.";
+        curl_of_change: ratio = 0.5, "A cell is a curl outlier or a rim only if its curl exceeds this times its whole change of slope.";
+        rim_curl: component = 0.03, "A cell at the edge of a plain background is a rim only if its curl exceeds this, which is about 2° across one cell and too much for rounding.";
+        min_background: share = 0.1, "A value is the map's background if it fills more than this share of the map.";
     }
     each_edge: EachEdge {
-        hard: degrees = 3.0, "Vertex normals that differ by less make no edge that an artist would call hard";
-        bevel: degrees = 20.0, "A hard edge that bends by more shows how a bake leans there";
-        real_fold: degrees = 30.0, "Modelling tools make an edge hard from here, so such a fold is always meant";
-        corner: degrees = 45.0, "A hard edge that bends by more may be covered by a trim sheet's bevel";
-        bevel_tilt: ratio = 0.25, "Such a bevel leans by this share of the bend on both sides";
-        fold_over_neighbours: ratio = 1.5, "A lesser fold is meant if it exceeds every soft one beside it by this";
-        min_fold_of_bend: ratio = 0.5, "And is at least this share of the bend of its normals";
-        min_sharpened_fold: degrees = 10.0, "A soft edge that folds less has nothing for a map to make sharp again";
-        closed: ratio = 0.15, "An edge is closed while it opens by less of its fold, and sharp from there on";
-        closed_inside: ratio = 0.5, "The same a little way into the faces";
-        closed_bevel: ratio = 0.06, "The same for a bevel at its true strength";
-        max_unexplained: ratio = 0.5, "Of a sharpened edge's opening that may run against its fold";
-        overopened: ratio = 1.3, "A hard edge opens too far from this many times its bend";
-        min_smear: degrees = 5.0, "By which an uncut hard edge must open more than its faces do";
-        smear_over_beside: ratio = 1.5, "The map's jump across it, over its change beside it";
-        open_floors: ratio = 3.0, "A soft seam is open from this many floors";
-        open_margin: degrees = 2.0, "Added to those, and to what the map's detail hides";
-        smooth_over_neighbours: ratio = 1.3, "An edge that folds by no more than its soft neighbours times this is smooth";
-        smooth_margin: degrees = 2.0, "Added to that";
-        crest_over_flank: ratio = 3.0, "How much steeper than its flanks a terrain's crest may be at a join";
-        min_improvement: ratio = 0.25, "Of a split edge's bend that joining its normals must take off the seam";
-        min_tilt: degrees = 2.0, "Of a bake on both sides of an edge that was soft";
-        min_likeness: correlation = 0.5, "Between those two leans";
+        hard: degrees = 3.0, "An edge is hard if its vertex normals differ by more than this. An artist would not call a smaller difference hard.";
+        bevel: degrees = 20.0, "A hard edge shows how a bake's bevel tilts only if its vertex normals differ by more than this.";
+        real_fold: degrees = 30.0, "A hard edge whose faces fold by more than this is always a real fold, because modelling tools make edges hard from this angle on.";
+        corner: degrees = 45.0, "A hard edge whose vertex normals differ by more than this is a corner, which a trim sheet's bevel may cover.";
+        bevel_tilt: ratio = 0.25, "A hard edge has a bevel if the map tilts on both sides by more than this fraction of the angle between its vertex normals.";
+        fold_over_neighbours: ratio = 1.5, "A fold below `real_fold` is intended only if it exceeds this times the fold of every smooth edge beside it.";
+        min_fold_of_bend: ratio = 0.5, "A fold below `real_fold` is intended only if it exceeds this fraction of the angle between the edge's vertex normals.";
+        min_sharpened_fold: degrees = 10.0, "A map can make a smooth edge sharp again only if its faces fold by more than this.";
+        closed: ratio = 0.15, "An edge is closed while it opens by less than this fraction of its fold, and is sharp from there on.";
+        closed_inside: ratio = 0.5, "An edge is closed a little way into its faces if less than this fraction of its angle is left there.";
+        closed_bevel: ratio = 0.06, "A bevel at its true strength closes an edge if it leaves less than this fraction of the angle between the vertex normals.";
+        max_unexplained: ratio = 0.5, "An edge counts as sharpened by the map only if less than this fraction of its opening runs against its fold.";
+        overopened: ratio = 1.3, "A hard edge opens too far if its seam angle exceeds this times the angle between its vertex normals.";
+        min_smear: degrees = 5.0, "A hard edge without a UV seam smears only if it opens by this much more on the edge than a little way into its faces.";
+        smear_over_beside: ratio = 1.5, "A hard edge without a UV seam smears only if the map's jump across it exceeds this times the map's change beside it.";
+        open_floors: ratio = 3.0, "A smooth UV seam is open only if its angle exceeds this many times the noise floor, plus `open_margin`.";
+        open_margin: degrees = 2.0, "A smooth UV seam is open only if its angle exceeds by this much both `open_floors` times the noise floor and what the map's detail hides.";
+        smooth_over_neighbours: ratio = 1.3, "An edge lies on a smooth surface if it folds by at most this times the fold of the smooth edges beside it, plus `smooth_margin`.";
+        smooth_margin: degrees = 2.0, "An edge lies on a smooth surface if it folds by at most `smooth_over_neighbours` times the fold of the smooth edges beside it, plus this.";
+        crest_over_flank: ratio = 3.0, "A join of two objects may fold by up to this many times the fold beside it and still be smooth, as a terrain's crest does.";
+        min_improvement: ratio = 0.25, "Split normals cause an edge's seam only if joining them lowers the seam angle by more than this fraction of the angle between them.";
+        min_tilt: degrees = 2.0, "A bake shows that one edge was smooth only if it tilts by more than this on the edge's two sides.";
+        min_likeness: correlation = 0.5, "A bake shows that one edge was smooth only if its tilts on the two sides correlate by more than this.";
     }
-    /// For the borders of UV islands, in the normal map and in the other textures.
+    /// The limits for single points on the borders of UV islands, in the normal map and in the other textures.
     each_border: EachBorder {
-        min_background: share = 0.2, "Of a normal map's unused texels that one value must fill";
-        min_contrast: degrees = 1.5, "A border texel this near to the background says nothing, and would not show";
-        jump_over_beside: ratio = 3.0, "The jump to the first texel outside, over the change inside, without padding";
-        jump_margin: degrees = 4.0, "Added to that";
-        print_over_beside: ratio = 1.5, "The step at a printed outline, over those beside it";
-        print_margin: degrees = 1.0, "Added to that";
-        min_print_along: ratio = 0.15, "Of that step that runs along the outline, as a groove's does not";
-        min_texture_background: share = 0.1, "Of another texture that one value must fill";
-        min_step: value = 0.05, "A smaller step in another texture is not seen";
-        step_over_beside: ratio = 3.0, "That step over what the texture changes beside it";
-        min_evenness: share = 0.9, "Of that step that keeps its direction along the cut";
-        max_step: value = 0.35, "A larger step in colour, roughness or metalness is another material";
-        max_hue_change: degrees = 4.0, "So is a larger change of hue";
-        rim_margin: degrees = 5.0, "Added to the folds beside an edge, for it to be a rim or a groove";
-        corner: degrees = 60.0, "Round a sharper fold, one face may be more worn than the other";
+        min_background: share = 0.2, "A value is a normal map's background if it fills more than this share of the unused texels.";
+        min_contrast: degrees = 1.5, "A border texel within this angle of the background says nothing about the padding, and its bleeding would not be visible.";
+        jump_over_beside: ratio = 3.0, "A border has no padding only if the jump to the first texel outside exceeds this times the change inside, plus `jump_margin`.";
+        jump_margin: degrees = 4.0, "A border has no padding only if the jump to the first texel outside exceeds `jump_over_beside` times the change inside, plus this.";
+        print_over_beside: ratio = 1.5, "A step belongs to a projected outline only if it exceeds this times the steps beside it, plus `print_margin`.";
+        print_margin: degrees = 1.0, "A step belongs to a projected outline only if it exceeds `print_over_beside` times the steps beside it, plus this.";
+        min_print_along: ratio = 0.15, "A step belongs to a projected outline only if more than this fraction of it runs along the outline. A groove's step does not.";
+        min_texture_background: share = 0.1, "A value is a background of a texture other than the normal map if it fills at least this share of that texture.";
+        min_step: value = 0.05, "A step in a texture other than the normal map is visible only if it exceeds this.";
+        step_over_beside: ratio = 3.0, "A step in a texture stands out only if it exceeds this times the texture's change beside it.";
+        min_evenness: share = 0.9, "A step in a texture stands out only if more than this share of it keeps its direction along the UV seam.";
+        max_step: value = 0.35, "A step in colour, roughness or metalness that exceeds this is the start of another material, and not a seam.";
+        max_hue_change: degrees = 4.0, "A change of hue that exceeds this is the start of another material, and not a seam.";
+        rim_margin: degrees = 5.0, "An edge is a rim or a groove if its fold exceeds `fold_over_neighbours` times the folds beside it, plus this.";
+        corner: degrees = 60.0, "A step in a texture may be intended at a fold sharper than this, because one face may be more worn than the other.";
     }
     each_face: EachFace {
-        overhang: widths = 0.01, "UVs that reach no further past the map are a careless unwrap";
-        flat_decal_border: degrees = 2.0, "A decal is flat along its border, to within this";
-        twin_density: ratio = 1.05, "The texel densities of twin faces differ by less";
-        min_area: ratio = 0.001, "A face with less of the mean area is a sliver, whose UVs do not matter";
-        shear: degrees = 30.0, "From which u and v are far from square";
+        overhang: widths = 0.01, "UVs that reach no further than this past the map's border are a careless unwrap, and do not count as outside.";
+        flat_decal_border: degrees = 2.0, "A clamped map counts as flat along its border, as a decal is, where it tilts by no more than this.";
+        twin_density: ratio = 1.05, "Two faces that share two UV corners are twins if their texel densities differ by less than this factor.";
+        min_area: ratio = 0.001, "A face with no more than this fraction of the mean face area is a sliver, whose UVs do not matter.";
+        shear: degrees = 30.0, "A face's UVs are sheared if u and v are further than this from perpendicular.";
     }
-    /// For faces that hang together.
+    /// The limits for single shells, which are sets of connected faces.
     each_shell: EachShell {
-        folded_back: degrees = 20.0, "Faces that meet at a sharper angle are doubles, or the two sides of a card";
-        max_join_fold: degrees = 45.0, "Two objects are one surface only if it folds by less at their join";
-        max_open: ratio = 0.3, "A closed shell's open edges, squared, over twice its area";
-        min_bulge: correlation = 0.05, "1 for a ball and 0 for a plane. Less does not tell which side is outside";
-        clear_majority: correlation = 0.3, "The lead by which an open shell's faces and normals decide its side";
-        nearly_all: share = 0.8, "Of closed shells that are inside out, or of hollow ones";
-        min_closed: share = 0.1, "Of the surface in such closed shells, before open ones are turned with them";
-        inward: degrees = 120.0, "Normals that are further from their face point inward";
-        min_agreement: share = 0.2, "Where the faces round a vertex cancel to less, any normal is as good as another";
-        min_faces: count = 13, "A box that faces inward is a room, and so few faces fit some rotation by chance";
-        min_rotation: degrees = 40.0, "An object's normals must be this far from their faces to be rotated";
-        max_rotation: degrees = 150.0, "From here on they point inward instead";
-        left_after_rotation: ratio = 0.4, "Of that angle that undoing the rotation may leave";
+        folded_back: degrees = 20.0, "Faces that meet at a sharper angle than this are duplicates, or the two sides of a card.";
+        max_join_fold: degrees = 45.0, "Two objects form one surface only if it folds by less than this at their join.";
+        max_open: ratio = 0.3, "A shell is closed if the squared length of its open edges is less than this times twice its area.";
+        min_bulge: correlation = 0.05, "A shell's bulge tells which side is outside only if it exceeds this. The bulge is 1 for a ball and 0 for a plane.";
+        clear_majority: correlation = 0.3, "The winding and the normals of an open shell's faces decide its outside if one side leads by more than this.";
+        nearly_all: share = 0.8, "Open shells are turned only if more than this share of the closed shells' area is inside out, and more than this share of the whole surface is hollow.";
+        min_closed: share = 0.1, "Open shells are turned only if closed shells that are inside out make up more than this share of the surface.";
+        inward: degrees = 120.0, "A vertex normal can point inward only if it is further than this from its face's normal.";
+        min_agreement: share = 0.2, "A vertex normal points inward only if it opposes the mean normal of the faces around it by more than this. Where they cancel to less, any normal is as good as another.";
+        min_faces: count = 13, "A shell needs this many faces to be found inside out or rotated. A box that faces inward is a room, and fewer faces fit some rotation by chance.";
+        min_rotation: degrees = 40.0, "An object's normals count as rotated only if they are at least this far from their faces' normals.";
+        max_rotation: degrees = 150.0, "An object's normals that are further than this from their faces' normals point inward, and are not rotated.";
+        left_after_rotation: ratio = 0.4, "An object's normals count as rotated only if undoing the rotation leaves less than this fraction of their angle to the faces' normals.";
     }
 }

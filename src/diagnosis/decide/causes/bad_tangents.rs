@@ -43,10 +43,11 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     )
 }
 
-/// No tangent is defined on such a face, so exporters often write zero.
+/// Returns a note on unusable tangents on faces without area. No tangent is defined there, so exporters often write
+/// zero.
 fn on_faces_without_area(faces: FaceSet) -> Cause {
     let message = format!(
-        "The tangents are zero or unusable on {} without area, in space or in the UVs. That hardly shows, but glTF validators reject the file.",
+        "The tangents are zero or unusable on {} without area, in space or in the UVs. That is hardly visible, but glTF validators reject the file.",
         counted(faces.places.count, "face")
     );
     let advice =

@@ -1,4 +1,4 @@
-//! Blue does not hold what a reader expects there: Z, from -1 to 1, above zero.
+//! Blue does not hold what an engine expects there: a positive Z, encoded from -1 to 1.
 
 use super::red_and_green::CHANNEL_ORDER_ADVICE;
 use crate::diagnosis::decide::classify::image::faces_outward;
@@ -29,7 +29,7 @@ pub fn decide_mix_up(map: &MapMeasurements, table: &Thresholds) -> Option<Cause>
     None
 }
 
-/// Encodings that are read correctly here, but that an engine would take for `signed`.
+/// Finds encodings that Seamscope reads correctly, but that an engine would take for `signed`.
 pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let decoding = map.interpretation.decoding;
     let (code, what, profile, advice) = match decoding.encoding {
@@ -49,7 +49,7 @@ pub fn decide_other_encoding(map: &MapMeasurements, table: &Thresholds) -> Optio
     };
     let change =
         map.change_by_decoding(Decoding { encoding: Encoding::Signed, ..decoding }, ShadingSettings::default());
-    // A full blue only weakens steep detail, and many maps that were made from a height have one.
+    // A blue at its maximum only weakens steep detail, and many maps that were made from a height map have one.
     let is_unusual = code == Code::UnsignedZ || change.degrees > table.texels.min_turn_by_blue;
     let effect = Effect::of_change(change, map.facts.extent)
         .a_warning_only_if(is_unusual)
@@ -65,10 +65,10 @@ pub fn decide_negative_z(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
     }
     let effect = Effect::of_change(map.change_by_rebuilding_z(TexelKind::Inward), map.facts.extent);
     let (effect, outcome) = match map.mesh.shading.z {
-        ZRule::Rebuilt => (effect, "This engine rebuilds Z, so it turns them round."),
+        ZRule::Rebuilt => (effect, "This engine rebuilds Z, so it makes them point outward."),
         ZRule::Stored => (
             effect.a_warning_only_if(inward > table.texels.many_inward),
-            "Engines that rebuild Z will turn them round.",
+            "Engines that rebuild Z will make them point outward.",
         ),
     };
     let message = format!("{} of the texels point into the surface. {outcome}", percent(inward));

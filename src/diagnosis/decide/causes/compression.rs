@@ -1,4 +1,4 @@
-//! Blocks show as larger steps between them than inside them, even after saving in a lossless format.
+//! Compression blocks, which leave larger steps between them than inside them, even after saving in a lossless format.
 
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::measure::storage::BlockSteps;
@@ -20,7 +20,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
                 .a_warning_only_if(between > limits.plain_block_ratio * within),
             format!("{name} compression has left blocks: {steps}."),
         ),
-        // Pixel art and enlarged maps look the same, and are meant.
+        // Pixel art and enlarged maps have the same blocks on purpose.
         None if is_blocky => {
             (Effect::NONE, format!("The map has 8×8 blocks, as if it had been a JPEG or had been enlarged: {steps}."))
         }

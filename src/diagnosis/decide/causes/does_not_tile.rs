@@ -18,7 +18,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
             found.push(step);
         }
     }
-    // Alone, only an image that is drawn as a pattern is taken to be meant for tiling.
+    // Without a mesh, an image is assumed to be meant for tiling only if it looks like a pattern.
     let is_alone = map.mesh.is_preview_mesh;
     if found.is_empty() || (is_alone && !map.islands().is_some_and(|islands| is_even(&islands, table))) {
         return None;

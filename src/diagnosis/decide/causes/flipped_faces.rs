@@ -7,15 +7,15 @@ use crate::diagnosis::measure::flipped_faces::FlippedFaces;
 use crate::shading::geometry::Geometry;
 use crate::support::words::listed;
 
-/// In the order of [`FlippedFaces::counts`].
+/// The words for each kind of fault, in the order of [`FlippedFaces::counts`].
 const KINDS: [&str; 4] = [
     "turned inside out",
-    "wound backwards against right normals",
+    "wound backwards against correct normals",
     "with normals that point inward",
     "with normals that are rotated away from the surface",
 ];
 
-/// A mesh faces inward as a whole if more than this share of it does. The rest may be what stands in the room.
+/// A mesh faces inward as a whole if more than this share of it does. The rest may be objects that stand in a room.
 const AS_A_WHOLE: f32 = 0.6;
 
 pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
@@ -23,8 +23,8 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     found.map(|found| cause_of(mesh, found, Edit::TurnFaces, table))
 }
 
-/// An open shell that is inside out looks like a bowl. But a bake on it seems to have every bump turned into a dent, as
-/// the `dented` maps do.
+/// Finds open shells that are inside out. By its shape alone, such a shell looks like a bowl. But a bake on it seems to
+/// have every bump turned into a dent, as the `dented` maps do.
 pub fn decide_inside_out(mesh: &MeshMeasurements, dented: &[&MapMeasurements], table: &Thresholds) -> Option<Cause> {
     if mesh.facts.is_preview_mesh || dented.is_empty() {
         return None;

@@ -13,7 +13,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     let is_the_format = map.facts.container.is_srgb && curve == Curve::Darkened;
     let what = match curve {
         _ if is_the_format => {
-            "The file's format is an sRGB one, so a GPU takes a curve off its texels and reads flat as 55, not 128"
+            "The file's format is an sRGB one, so a GPU converts its texels to linear and reads flat as 55, not 128"
         }
         Curve::Brightened => "An sRGB curve was applied to the data, so flat is stored as 188, not 128",
         Curve::BrightenedAndNormalized => {

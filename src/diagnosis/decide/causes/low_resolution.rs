@@ -1,4 +1,4 @@
-//! So few texels that each is a blotch on the model, and the islands' borders cannot meet.
+//! The map has so few texels that each is a blotch on the model, and the two sides of a UV seam cannot meet.
 
 use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::prelude::*;

@@ -29,7 +29,7 @@ fn no_uvs(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     let FaceSet { share, places } = mesh.without_uvs();
     let which = match places.count {
         count if count == mesh.facts.faces => "The mesh has no UVs".into(),
-        // Faces without a map need none.
+        // Faces without a normal map need no UVs.
         count if count == 0 || (share == 0.0 && !mesh.facts.map_names.is_empty()) => return None,
         count => format!("There are no UVs on {}", counted(count, "face")),
     };
@@ -67,7 +67,7 @@ fn quad_diagonal(mesh: &MeshMeasurements) -> Option<Cause> {
 fn uv_shear(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     let (FaceSet { share, places }, _) = mesh.sheared();
     let message = format!(
-        "On {} of the surface u and v are more than {}° from square. Tangent methods disagree most there.",
+        "On {} of the surface u and v are more than {}° from perpendicular. Tangent spaces disagree most there.",
         percent(share),
         table.each_face.shear
     );
@@ -82,7 +82,7 @@ fn non_manifold(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
         "More than two faces meet at {}. Seams there are measured between the faces that match best.",
         counted(places.count, "edge")
     );
-    let advice = "Nothing, if parts are meant to touch. Otherwise remove the inner or doubled faces (Blender: Select All by Trait > Non Manifold).";
+    let advice = "Nothing needs to change if the parts are meant to touch. Otherwise remove the inner or doubled faces (Blender: Select All by Trait > Non Manifold).";
     (share > table.mesh.min_non_manifold)
         .then(|| Cause::new(Code::NonManifold, Effect::NONE, message, advice).at(places))
 }

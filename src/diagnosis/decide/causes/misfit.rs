@@ -1,4 +1,4 @@
-//! The map does not lie where the UVs are.
+//! The map does not match the UVs.
 
 use glam::UVec2;
 
@@ -55,7 +55,7 @@ pub fn decide(map: &MapMeasurements, fit: Fit) -> Option<Cause> {
     let effect = Effect::of_change(change, map.facts.extent);
     let certainty = match fit {
         Fit::Turned(_, certainty) => certainty,
-        // Only the lack of any trace speaks for it.
+        // The only evidence for a foreign map is that it shows no trace of this mesh.
         Fit::Foreign => Certainty::Likely,
         _ => Certainty::Certain,
     };
@@ -64,7 +64,7 @@ pub fn decide(map: &MapMeasurements, fit: Fit) -> Option<Cause> {
     Some(Cause { title, certainty, ..cause }.near(places).seen_in(BestView::Map).undone_by(fix))
 }
 
-/// Such as "12 texels left and 3 texels down", by the shorter way round.
+/// Describes a shift in words such as "12 texels left and 3 texels down", taking the shorter way around the map.
 fn way(shift: UVec2, size: UVec2) -> String {
     let along = |(axis, names): (usize, [&str; 2])| {
         let (on, back) = (shift[axis], size[axis] - shift[axis]);

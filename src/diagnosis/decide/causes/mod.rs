@@ -1,4 +1,4 @@
-//! One file for each cause, with its conditions, its remedy and its wording. `docs/findings.md` describes them all.
+//! One file for each cause, with its conditions, its fix and its wording. `docs/findings.md` describes them all.
 
 pub mod bad_tangents;
 pub mod banding;

@@ -7,7 +7,7 @@ use crate::diagnosis::measure::nodes::{ScaledObjects, Scaling};
 use crate::shading::engines::name_for;
 use crate::shading::settings::{NodeRules, ShadingSettings};
 
-/// `chosen` has the engine's own rules for nodes.
+/// Finds mirrored nodes on which the target engine inverts green. `chosen` holds that engine's own rules for nodes.
 pub fn decide_mirrored(map: &MapMeasurements, chosen: ShadingSettings) -> Option<Cause> {
     let right = chosen.with_nodes(NodeRules::by(chosen.nodes.transform));
     if !map.mesh.has_scaled_nodes || right == chosen || map.change_between([chosen, right]).share == 0.0 {
@@ -16,7 +16,7 @@ pub fn decide_mirrored(map: &MapMeasurements, chosen: ShadingSettings) -> Option
     let effect = Effect::of_change(map.change_between([chosen, right]), map.facts.extent);
     let objects = map.scaled_objects(Scaling::Mirrored);
     let message = format!(
-        "{}, and {} will light {} inside out: green is turned over, so bumps look like dents. The shading is off by {}.",
+        "{}, and {} will light {} inside out: green is inverted, so bumps look like dents. The shading is off by {}.",
         placed(&objects, "mirrored"),
         name_for(chosen),
         if objects.count == 1 { "it" } else { "them" },
@@ -26,7 +26,8 @@ pub fn decide_mirrored(map: &MapMeasurements, chosen: ShadingSettings) -> Option
     Some(on_objects(Cause::new(Code::MirroredNode, effect, message, advice), objects).previewing(right))
 }
 
-/// `baked` are the rules that the asset's bakes were made for, if known.
+/// Finds unevenly scaled nodes that the target engine shades wrongly. `baked` holds the rules that the asset's bakes
+/// were made for, if they are known.
 pub fn decide_uneven(
     map: &MapMeasurements,
     class: &MapClass,
@@ -34,15 +35,15 @@ pub fn decide_uneven(
     baked: Option<NodeRules>,
     table: &Thresholds,
 ) -> Option<Cause> {
-    let (own, meant) = (NodeRules::by(chosen.nodes.transform), rules_for(class, baked));
+    let (engine_rules, meant) = (NodeRules::by(chosen.nodes.transform), rules_for(class, baked));
     // What Blender shows is most likely what the artist saw, unless the bake itself says otherwise.
     if !map.mesh.has_scaled_nodes
-        || (own == NodeRules::EXACT && (class.is_tiling || baked != Some(NodeRules::AS_APPLIED)))
+        || (engine_rules == NodeRules::EXACT && (class.is_tiling || baked != Some(NodeRules::AS_APPLIED)))
     {
         return None;
     }
     let against = |either: NodeRules| {
-        let change = map.change_between([own, meant.unwrap_or(either)].map(|rules| chosen.with_nodes(rules)));
+        let change = map.change_between([engine_rules, meant.unwrap_or(either)].map(|rules| chosen.with_nodes(rules)));
         Effect::of_change(change, map.facts.extent)
     };
     let (exact, applied) = (against(NodeRules::EXACT), against(NodeRules::AS_APPLIED));
@@ -74,7 +75,7 @@ fn on_objects(cause: Cause, ScaledObjects { applicable, places, .. }: ScaledObje
     Cause { fix: (!applicable.is_empty()).then(|| Fix::ApplyScale(applicable.into())), ..cause.at(places) }
 }
 
-/// The start of a sentence.
+/// Returns the start of a sentence that names the scaled objects.
 fn placed(ScaledObjects { count, name, scale: [x, y, z], .. }: &ScaledObjects, how: &str) -> String {
     match count {
         1 => format!("“{name}” is placed with scale ({x}, {y}, {z})"),

@@ -17,7 +17,7 @@ use crate::shading::settings::Green;
 
 const ADVICE: &str = "Export the very mesh that was baked, with its normals (Blender: Shade Smooth, and Normals ticked on export), and have the engine import normals instead of calculating them.";
 
-/// The map reproduces the high-poly only under another rule for smoothing.
+/// Reports a map that reproduces the high-poly only under another smoothing rule.
 pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Option<Cause> {
     let rule = baker.normals?;
     let message = format!(
@@ -30,14 +30,14 @@ pub fn decide_by_high_poly(map: &MapMeasurements, baker: &Baker) -> Option<Cause
     Some(Cause::new(Code::NormalsChanged, Effect::of_fix(map, &fix), message, ADVICE).undone_by(fix))
 }
 
-/// Another rule for smoothing closes the UV seams that this mesh leaves open.
+/// Reports a map whose UV seams are open on this mesh, and close under another smoothing rule.
 pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.normals;
     if class.is_tiling || map.uv_seam_stats().tilt < limits.min_tilt {
         return None;
     }
-    let (cuts, (own, now)) = (map.uv_seam_stats(), with_best_order(map, class, None, table));
-    if now.degrees < limits.open_floors * cuts.floor + limits.open_margin {
+    let (uv_seams, (current_normals, now)) = (map.uv_seam_stats(), with_best_order(map, class, None, table));
+    if now.degrees < limits.open_floors * uv_seams.floor + limits.open_margin {
         return None;
     }
     let mut best = with_best_order(map, class, Some(Smoothing::ALL[0]), table);
@@ -46,19 +46,20 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
         best = if next.1.degrees < limits.rarer_rule * best.1.degrees { next } else { best };
     }
     let (normals @ (Some(rule), _), UvSeamGap { degrees: left, .. }) = best else { return None };
-    let closed = (limits.gap_left * now.degrees).min(limits.closed_floors * cuts.floor + limits.closed_margin);
-    if left >= closed.min(limits.closed_of_tilt * cuts.tilt) {
+    let closed = (limits.gap_left * now.degrees).min(limits.closed_floors * uv_seams.floor + limits.closed_margin);
+    if left >= closed.min(limits.closed_of_tilt * uv_seams.tilt) {
         return None;
     }
-    let (OtherNormals { off_faces: [before, after], mesh, places }, roughness) = map.compare_normals([own, normals]);
+    let (OtherNormals { off_faces: [before, after], mesh, places }, roughness) = map.compare_normals([current_normals, normals]);
     // Normals that the map was not baked with leave kinks across the ordinary edges.
     let roughens = class.has_kinks && roughness.score >= table.scores.sure;
-    // Smoothing away a crease that is meant closes it too, where detail happens to run across it.
+    // Smoothing an intended hard edge closes its seam too, where detail happens to run across it.
     let rounds_intended_edges =
         now.of_hard_uv_seams > limits.mostly_hard * now.degrees && after >= limits.flatter * before;
-    // A baker needs a cut along each hard edge. With hardly any, and seams that close fully, the edges were soft.
+    // A bake needs a UV seam along each hard edge. If hardly any hard edge has one, and the seams close fully, then the
+    // edges were smooth for the bake.
     let were_soft =
-        cuts.uncut_hard_edges > limits.mostly_hard && left < cuts.floor.min(limits.fully_closed_of_tilt * cuts.tilt);
+        uv_seams.uncut_hard_edges > limits.mostly_hard && left < uv_seams.floor.min(limits.fully_closed_of_tilt * uv_seams.tilt);
     if roughens || (rounds_intended_edges && !were_soft) {
         return None;
     }
@@ -70,7 +71,8 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
     Some(restoring(map, mesh, places, message))
 }
 
-/// With the better green, or with the order of channels that the kinks name.
+/// Returns the normals and the gap at the UV seams under a smoothing rule, with the channel order that closes the seams
+/// best: OpenGL, DirectX, or the order that the kinks favour.
 fn with_best_order(
     map: &MapMeasurements,
     class: &MapClass,
@@ -85,17 +87,17 @@ fn with_best_order(
     best
 }
 
-/// Edges that were soft for the bake are hard now, on a model whose high-poly edges are sharp.
+/// Finds edges that were smooth for the bake and are hard now, on a model whose high-poly edges are sharp.
 ///
 /// The map then sharpens an edge that is sharp already, so it opens by twice its fold. A bevel with red and green
-/// inverted opens as far. But a bevel is narrow, and this lean runs all across the faces, which look bent.
+/// inverted opens as far. But a bevel is narrow, and this tilt runs all across the faces, which look bent.
 pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     if class.is_tiling || map.interpretation.geometry.is_some() {
         return None;
     }
-    // The seams are what is in doubt, so they have no say on green.
+    // The seams are themselves in doubt, so they are not used to decide the green convention.
     let for_up =
-        pooled([scores::of_alignment(class.kinks), scores::of_curl(&map.curl(), table)].map(|own| own.for_green_up()));
+        pooled([scores::of_alignment(class.kinks), scores::of_curl(&map.curl(), table)].map(|order_scores| order_scores.for_green_up()));
     let green = Green::Up.flipped_if(for_up < 0.0);
     if for_up.abs() < table.scores.hint || map.overopened_uv_seams(green).0 < table.normals.min_overopened {
         return None;

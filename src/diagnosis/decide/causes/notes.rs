@@ -1,4 +1,4 @@
-//! What loading and decoding noticed.
+//! Turns the notes from loading and decoding the asset into causes.
 
 use std::collections::BTreeSet;
 
@@ -9,7 +9,7 @@ use crate::support::words::{file_name, listed};
 
 pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Vec<Cause> {
     let notes = [mesh.facts.notes.clone(), mesh.undecodable_textures()].concat();
-    let mut causes: Vec<Cause> = notes.iter().filter_map(passed_over).collect();
+    let mut causes: Vec<Cause> = notes.iter().filter_map(of_skipped_part).collect();
     causes.extend(notes.iter().filter_map(|note| super::high_poly::of_note(note, table)));
     causes.extend(notes.iter().filter_map(|note| super::usd_inputs::of_note(note, table)));
     causes.extend(missing_maps(&notes, mesh.facts.map_names.is_empty(), table));
@@ -18,7 +18,7 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Vec<Cause> {
     causes
 }
 
-fn passed_over(note: &Note) -> Option<Cause> {
+fn of_skipped_part(note: &Note) -> Option<Cause> {
     match note {
         Note::LeftOut(names) => {
             let message = format!("Left out what is hidden or a collision hull: {}.", listed(names, 4));
@@ -41,13 +41,13 @@ fn passed_over(note: &Note) -> Option<Cause> {
             Code::PassedOver,
             Effect::NONE,
             text,
-            "Nothing, unless that part should have a normal map.",
+            "Nothing needs to change, unless that part should have a normal map.",
         )),
         _ => None,
     }
 }
 
-/// One for each normal map that cannot be used, or else one for an asset that names none.
+/// Returns a cause for each normal map that cannot be used, or else one cause for an asset that names no map.
 fn missing_maps(notes: &[Note], has_no_map: bool, table: &Thresholds) -> Vec<Cause> {
     let offer = notes.iter().find_map(|note| match note {
         Note::LikelyMap(path) => Some(format!(" {} lies nearby and looks like it.", file_name(path))),
@@ -65,7 +65,7 @@ fn missing_maps(notes: &[Note], has_no_map: bool, table: &Thresholds) -> Vec<Cau
     if !causes.is_empty() || !has_no_map {
         return causes;
     }
-    // A material that could not be followed may well have one.
+    // A material whose nodes could not be followed may well have a normal map.
     let (code, message) = match notes.iter().any(|note| matches!(note, Note::NotChecked(_))) {
         true => (Code::NotChecked, format!("No normal map was checked.{offer}")),
         false => (Code::NoMap, format!("The asset names no normal map.{offer}")),
@@ -75,7 +75,7 @@ fn missing_maps(notes: &[Note], has_no_map: bool, table: &Thresholds) -> Vec<Cau
 }
 
 fn missing_textures(notes: &[Note]) -> Option<Cause> {
-    // A packed image is missed once for each of its channels.
+    // A packed image has one note for each of its channels, and is reported only once.
     let (mut names, mut sentences) = (BTreeSet::new(), Vec::new());
     for note in notes {
         if let Note::MissingTexture { name, cause, property: Some(property) } = note
@@ -99,7 +99,7 @@ fn invalid_numbers(notes: &[Note], faces: usize, table: &Thresholds) -> Option<C
         _ => None,
     };
     let (counts, sentences): (Vec<usize>, Vec<String>) = notes.iter().filter_map(described).unzip();
-    // Those faces are holes, or another reader may draw them black.
+    // The dropped faces are holes, and another program may draw the faces with invalid normals black.
     let effect =
         Effect::assumed(table.severity.hole, counts.iter().sum::<usize>() as f32 / faces as f32).at_most_a_warning();
     let advice =

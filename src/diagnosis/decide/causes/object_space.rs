@@ -13,7 +13,7 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     if texels.valid <= table.texels.mostly_valid {
         return None;
     }
-    // Mirrored halves that share texels cannot both be right, so each handedness is tried on its own.
+    // Mirrored halves with overlapping UVs cannot both be correct, so each UV handedness is tried separately.
     let halves = if map.mesh.is_preview_mesh {
         Vec::new()
     } else {
@@ -28,12 +28,13 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     };
     let message = format!("This is an object-space map in a tangent-space slot: {evidence}.");
     let fix = Fix::FromObjectSpace(axes);
-    // The preview mesh faces +Z, where the two spaces agree, so there the texels' own lean is measured.
+    // The preview mesh faces +Z, where the two spaces agree, so on it the tilt of the texels themselves is measured.
     let effect = Effect::of_fix(map, if map.mesh.is_preview_mesh { &Fix::Discard } else { &fix });
     Some(Cause::new(Code::ObjectSpaceMap, effect, message, ADVICE).undone_by(fix))
 }
 
-/// A patch where the rays hit back faces points inward too, but there the rest still gathers round flat.
+/// Whether the vectors spread over all directions. A patch where the rays hit back faces points inward too, but the
+/// rest of such a map still gathers around +Z.
 fn points_every_way(map: &MapMeasurements, texels: &TexelStats, table: &Thresholds) -> bool {
     let limits = &table.object_space;
     let is_spread = |found: Directions| found.rarest > limits.min_each_way && found.upright < limits.max_upright;
@@ -51,7 +52,7 @@ fn fit_to_mesh(&Covariance { share, matrix, mean_z }: &Covariance, table: &Thres
     });
     let (as_is, best) =
         (matrix.x_axis.x + matrix.y_axis.y + matrix.z_axis.z, fits.into_iter().max_by(|a, b| a.1.total_cmp(&b.1))?);
-    // On a flat mesh some order of the axes fits any map, and a tangent-space map may lean against the normals.
+    // On a flat mesh some order of the axes fits any map, and a tangent-space map may tilt against the normals.
     let is_unique = fits.iter().filter(|fit| fit.1 > best.1 - limits.tie).count() == 1;
     let found = if best.1 > as_is + limits.lead_of_other_axes {
         Some(best).filter(|best| is_unique && best.1 > mean_z + limits.other_axes_over_tangent)

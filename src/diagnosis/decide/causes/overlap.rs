@@ -1,7 +1,7 @@
 //! Different parts were baked onto the same texels.
 //!
 //! Artists overlap islands on purpose under a photograph or a painted map. In a bake, the outline of the part that was
-//! baked last is printed across the other, or the cuts of the overlapped parts alone stand open.
+//! baked last is projected onto the other, or only the UV seams of the overlapping parts are open.
 
 use crate::diagnosis::decide::classify::image::has_own_islands;
 use crate::diagnosis::decide::classify::kind::MapClass;
@@ -26,9 +26,9 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
     let (share, faces) = map.overlap();
     let (count, part) = (counted(faces.count, "face"), percent(share));
     let message = format!(
-        "Parts that are not mirrored or stacked copies lie on the same texels: {count}, {part} of the material. {evidence}"
+        "Parts that are not mirrored or stacked copies have overlapping UVs: {count}, {part} of the material. {evidence}"
     );
-    // One of two parts on a texel is shaded rightly.
+    // Of two parts that overlap, one is shaded correctly.
     let effect = Effect::new(degrees, share / 2.0, map.facts.extent.part).as_step().at_most_a_warning();
     let cause = Cause::new(Code::OverlappingUvs, effect, message, ADVICE).at_most(Certainty::Likely).at(faces.clone());
     Some(cause.seen_in(BestView::Map).undone_by(Fix::SetAside(faces)))

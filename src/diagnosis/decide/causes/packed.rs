@@ -1,4 +1,4 @@
-//! X and Y lie among other data, or are stored in a way that a reader does not undo.
+//! X and Y are packed among other data, or are stored in a way that an engine does not undo.
 
 use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::classify::packing::Packed;
@@ -44,7 +44,8 @@ pub fn decide(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     Some(Cause::new(Code::PackedChannels, effect, message, advice).titled(title).seen_in(BestView::Map).undone_by(fix))
 }
 
-/// A packing that moves X and Y has its own order and signs too, which are part of the one cause.
+/// Returns the channel order after unpacking. A packing that moves X and Y has its own order and signs too, and they
+/// are reported as part of the same cause.
 fn axes_once_unpacked(map: &MapMeasurements, packing: Packing, table: &Thresholds) -> Axes {
     let unpacked = map.after(&Fix::Unpack(packing, Axes::OPENGL));
     let class = MapClass::of(&unpacked, fit::classify(&unpacked, table).0, table);
@@ -60,12 +61,13 @@ fn lanes_in_words(lanes: [usize; 2], axes: Axes) -> String {
 
 fn lost_x(map: &MapMeasurements) -> Cause {
     let message = "Red is filler and blue repeats green, as in a Unity texture that keeps X in alpha. This file has no alpha, so X is lost.";
-    let advice = "Export the texture again with its alpha channel, as PNG or 32-bit TGA. X cannot be made up from Y.";
+    let advice = "Export the texture again with its alpha channel, as PNG or 32-bit TGA. X cannot be rebuilt from Y.";
     let cause = Cause::new(Code::PackedChannels, Effect::of_fix(map, &Fix::Discard), message, advice);
     cause.titled("X was lost with the alpha").seen_in(BestView::Map).undone_by(Fix::Discard)
 }
 
-/// It is read rightly here, so the effect is that of the chosen engine, if that takes red, green and blue.
+/// Reports a map with X in alpha. Seamscope reads it correctly, so it has an effect only if the target engine takes the
+/// normal from red, green and blue.
 pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Option<Cause> {
     if map.interpretation.decoding.encoding != Encoding::XInAlpha {
         return None;
@@ -77,7 +79,7 @@ pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
         (Effect::NONE, "Blender, or any engine that takes red, green and blue,")
     };
     let message =
-        format!("X is in alpha, as in DXT5nm, and Seamscope draws it so. {}", as_rgb.for_profile(profile, table));
+        format!("X is in alpha, as in DXT5nm, and Seamscope reads it from there. {}", as_rgb.for_profile(profile, table));
     let advice = "Move alpha to red and rebuild blue. In Blender: a Combine Color node with Alpha in Red, before the Normal Map node.";
     Some(Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Fix::Rewrite))
 }

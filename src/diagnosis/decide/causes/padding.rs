@@ -12,7 +12,7 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
     }
     let (Padding { has_background, points, telling, width, bleed, bleeding_length, places }, limits) =
         (map.padding(), &table.padding);
-    // Where a steep bevel ends, even a padded map jumps. Without padding it does so nearly all round.
+    // Where a steep bevel ends, even a padded map jumps at the border. A map without padding jumps nearly all around.
     let needed = points as f32
         * match (width, has_background) {
             (0, true) => limits.min_bleeding,

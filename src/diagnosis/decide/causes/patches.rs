@@ -1,4 +1,4 @@
-//! The baker's rays went wrong, as far as the map shows it without the high-poly.
+//! Faults of the baker's rays that can be found from the map alone, without the high-poly.
 
 use super::rays::BY_NAME;
 use crate::diagnosis::decide::classify::kind::MapClass;
@@ -45,7 +45,8 @@ pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds)
     let patches = map.flat_patches();
     let is_cut_out =
         patches.borders >= limits.min_borders && patches.sharp >= limits.min_sharp && patches.along >= limits.min_along;
-    // Rays miss a hollow or a bulge, so the bake slopes one way all round it. Painted grain slopes both ways.
+    // Rays miss a hollow or a bulge, so the bake slopes the same way all around the patch. Painted grain slopes both
+    // ways.
     if !is_cut_out
         || patches.toward < limits.min_toward
         || !(limits.min_share..limits.max_blank).contains(&patches.share)
@@ -54,7 +55,7 @@ pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds)
     }
     let effect = Effect::new(patches.degrees, patches.share, map.facts.extent.part).as_step();
     let message = format!(
-        "On {} of the material the map is blank, in patches whose borders cut across the detail. That is what rays leave that never reach the high-poly.",
+        "On {} of the material the map is blank, in patches whose borders cut across the detail. Rays that never reach the high-poly leave such patches.",
         percent(patches.share)
     );
     let advice = format!(

@@ -1,4 +1,4 @@
-//! The baker's rays went wrong, as the high-poly proves.
+//! Faults of the baker's rays that the high-poly proves.
 
 use crate::diagnosis::code::Severity;
 use crate::diagnosis::decide::classify::baker::Baker;
@@ -8,9 +8,9 @@ use crate::diagnosis::measure::ray_faults::{RayFaults, Spoilt};
 use crate::high_poly::RayFault;
 use crate::support::words::significant;
 
-/// A cage is advised that much beyond the high-poly.
+/// The advised cage distance is this many times the distance that the high-poly reaches.
 const CLEARANCE: f32 = 1.15;
-/// Facets are looked for over so many texels.
+/// The distances in texels over which facets are looked for.
 const FACET_STEPS: [usize; 4] = [1, 2, 4, 8];
 
 pub const BY_NAME: &str = "bake each part from its own high-poly (Substance Painter: Match By Mesh Name; Marmoset: bake groups; Blender: one pair at a time), or move the parts apart for the bake";
@@ -19,15 +19,16 @@ fn measured(map: &MapMeasurements, baker: &Baker) -> RayFaults {
     map.ray_faults(baker.axes[0], baker.frames[0])
 }
 
-/// A length in the mesh's units.
+/// Formats a length in the mesh's units.
 fn length(faults: &RayFaults, in_stage_space: f32) -> String {
     significant(f64::from(in_stage_space) * faults.scale)
 }
 
-/// Texels that only point the wrong way are shared out between the two kinds of wrong hit, by those that prove one.
-fn share_of_wrong_hits(own: &Spoilt, faults: &RayFaults, table: &Thresholds) -> f32 {
-    let part = own.proved / (faults.far_side.proved + faults.neighbour.proved).max(f32::MIN_POSITIVE);
-    let is_proved = part >= table.high_poly.min_part && own.proved >= table.high_poly.min_proved * own.share;
+/// Returns the share of the surface that is attributed to one kind of wrong hit. Texels that only point the wrong way
+/// are divided between the two kinds, in proportion to the texels that prove each.
+fn share_of_wrong_hits(fault: &Spoilt, faults: &RayFaults, table: &Thresholds) -> f32 {
+    let part = fault.proved / (faults.far_side.proved + faults.neighbour.proved).max(f32::MIN_POSITIVE);
+    let is_proved = part >= table.high_poly.min_part && fault.proved >= table.high_poly.min_proved * fault.share;
     if is_proved { part * (faults.far_side.share + faults.neighbour.share) } else { 0.0 }
 }
 
@@ -38,7 +39,7 @@ fn rebaking(cause: Cause, faults: &[RayFault]) -> Cause {
 
 pub fn decide_misses(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
     let faults = measured(map, baker);
-    let effect = |own: &Spoilt, share: f32| Effect::new(own.degrees, share, map.facts.extent.part).as_step();
+    let effect = |fault: &Spoilt, share: f32| Effect::new(fault.degrees, share, map.facts.extent.part).as_step();
     let inside = effect(&faults.far_side, share_of_wrong_hits(&faults.far_side, &faults, table));
     let is_blank = faults.blank.proved > 0.0 && faults.blank.proved >= table.high_poly.min_proved * faults.blank.share;
     let blank = effect(&faults.blank, if is_blank { faults.blank.share } else { 0.0 });
@@ -87,7 +88,7 @@ pub fn decide_neighbours(map: &MapMeasurements, baker: &Baker, table: &Threshold
     if effect.is_negligible(table) {
         return None;
     }
-    // Where parts pass through each other, most of the print shows only once they move.
+    // Where parts pass through each other, most of the projected detail becomes visible only once they move.
     let at_rest = Effect { share: share * faults.in_the_open, ..effect };
     let effect = effect.at_most(at_rest.severity(table).max(Severity::Warning));
     let message = format!(
@@ -114,17 +115,18 @@ pub fn decide_skew(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> 
         return None;
     }
     let message = format!(
-        "The rays leant on flat faces, so detail there is seen from the side, and is off by {}.",
+        "The rays were tilted on flat faces, so detail there is seen from the side, and is off by {}.",
         effect.in_words()
     );
     let advice = format!(
-        "Keep the cage distance of {} that this pair needs, and make the rays square to those faces: bake from a copy of the low-poly with loops close to its edges, or paint skew in Marmoset.",
+        "Keep the cage distance of {} that this pair needs, and make the rays perpendicular to those faces: bake from a copy of the low-poly with loops close to its edges, or paint skew in Marmoset.",
         length(&faults, CLEARANCE * faults.rise)
     );
     Some(rebaking(Cause::new(Code::SkewedDetail, effect, message, advice).at(places.clone()), &[RayFault::Tilted]))
 }
 
-/// The shading stands still over most steps and jumps over the rest, where the high-poly turns evenly.
+/// Finds a bake of a flat-shaded high-poly. Its shading stays constant over most steps and jumps over the rest, where
+/// the high-poly turns evenly.
 pub fn decide_facets(map: &MapMeasurements, baker: &Baker, table: &Thresholds) -> Option<Cause> {
     let limits = &table.high_poly;
     let is_mosaic = |steps: &Steps| {

@@ -1,4 +1,4 @@
-//! Red and green do not hold X and Y as the reader expects them.
+//! Red and green do not hold X and Y as the target engine expects them.
 
 use crate::diagnosis::decide::cause::seams_in_words;
 use crate::diagnosis::decide::classify::channels::ChannelOrder;
@@ -10,10 +10,10 @@ use crate::support::choice::Choice;
 
 pub const CHANNEL_ORDER_ADVICE: &str = "Export with X in red, Y in green and Z in blue. In Blender's Bake panel, set Swizzle to +X, +Y, +Z; in Substance Painter, check the output template's channels.";
 pub const OPPOSITE_RELIEF: &str =
-    "A right map of the opposite relief would measure the same, so look at it before you fix it.";
+    "A correct map of the opposite relief would measure the same, so look at it before you fix it.";
 const UNREAL_FLIPS_GLTF: &str = " Fix it only if you import the texture into Unreal separately. If you import this glTF file, Unreal inverts green itself, and the map is correct as it is.";
 
-/// Red is inverted, or red and green have changed places.
+/// Reports a map whose red is inverted, or whose red and green are swapped.
 pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Option<Cause> {
     let against_opengl = order.axes.filter(|axes| !axes.is_convention())?;
     let axes = against_opengl.with_y_inverted_if(map.interpretation.green == Green::Down);
@@ -25,7 +25,7 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
     let (title, what) = match axes {
         Axes { is_swapped: false, y_is_inverted: false, .. } => (
             "Red channel is inverted",
-            "The red channel is inverted, so light from the left seems to come from the right. Green is right.",
+            "The red channel is inverted, so light from the left seems to come from the right. Green is correct.",
         ),
         Axes { is_swapped: false, .. } => {
             ("Red and green are inverted", "Red and green are both inverted, so every bump looks like a dent.")
@@ -40,7 +40,7 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
     };
     let fix = Fix::UndoAxes(axes, map.interpretation.green);
     let (seams, effect) = (map.seam_change_by(&fix, None), Effect::of_fix(map, &fix));
-    let doubt = " The evidence cannot tell this from the same with bumps and dents exchanged.";
+    let doubt = " The evidence cannot tell this channel order from its opposite, in which bumps and dents are exchanged.";
     let message = format!("{what}{}{}", seams_in_words(&seams, table), if order.is_sign_known { "" } else { doubt });
     let cause = Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).at(seams.places).titled(title);
     let cause = cause.at_most(order.certainty).undone_by(fix);
@@ -49,7 +49,7 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
 
 pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: &Thresholds) -> Option<Cause> {
     let chosen = map.mesh.shading;
-    // If the map has the reader's own convention and is still read wrongly, the stored tangents are the cause.
+    // If the map has the target engine's convention and is still shaded wrongly, the stored tangents are the cause.
     let is_flipped = |&baked: &Green| baked != map.interpretation.green && baked != chosen.green;
     let baked = order.convention().filter(is_flipped)?;
     let fix = Fix::ReadGreenAs(baked);
@@ -83,8 +83,8 @@ pub fn decide_flipped_green(map: &MapMeasurements, order: &ChannelOrder, table: 
     Some(cause.at_most(certainty).at(seams.places).previewing(chosen.with_green(baked)).undone_by(fix))
 }
 
-/// Fine detail of one convention lies over larger shapes of the other. The layers cannot be taken apart, so there is
-/// no remedy whose effect could be measured.
+/// Reports fine detail of one convention over larger shapes of the other. The layers cannot be taken apart, so there is
+/// no fix whose effect could be measured.
 pub fn decide_mixed_layers(order: &ChannelOrder) -> Option<Cause> {
     let [fine, coarse] = [order.odd_detail?, order.odd_detail?.flipped()].map(Choice::label);
     let message = format!(

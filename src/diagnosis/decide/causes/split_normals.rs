@@ -1,6 +1,7 @@
 //! Vertex normals that break along UV seams or between objects, where the surface is smooth and no map closes them.
 //!
-//! One such edge may be meant. It is a fault when an object has it along nearly all of its cuts, or of a join.
+//! A single such edge may be intended. It is a fault when the normals break along nearly all of an object's UV seams,
+//! or along nearly all of a join.
 
 use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::prelude::*;
@@ -33,7 +34,7 @@ pub fn decide<'a>(
         split.iter().map(|(_, edges)| edges.length).sum(),
         split.iter().map(|(_, edges)| edges.places.clone()).collect(),
     );
-    // Where the artist has made other edges hard, these are most likely meant too.
+    // Where the artist has made other edges hard, these edges are most likely intended too.
     if !is_proved && length < table.mesh.min_of_hard_edges * mesh.hard_length() {
         return None;
     }
@@ -71,8 +72,9 @@ fn was_baked_soft(group: &SplitGroup, table: &Thresholds) -> bool {
     group.open >= table.mesh.min_split && group.tilt.is_alike(table.mesh.min_soft_tilt, table.mesh.min_likeness)
 }
 
-/// Unwrappers cut where a surface folds most, so a bake that was made on soft edges tells more than the shape does. But
-/// some of the edges must lie on a smooth surface: a bevel on a square tube leans much the same.
+/// Returns the edges of a group whose normals should be joined. Unwrappers put UV seams where a surface folds most, so
+/// a bake that was made on smooth edges tells more than the shape does. But some of the edges must lie on a smooth
+/// surface, because a bevel on a square tube tilts in much the same way.
 fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a SplitEdges> {
     let (limits, is_a_join) = (&table.mesh, group.objects[0] != group.objects[1]);
     let (edges, max_bend) = match was_baked_soft(group, table) {
@@ -85,7 +87,7 @@ fn edges_to_join<'a>(group: &'a SplitGroup, table: &Thresholds) -> Option<&'a Sp
     (group.open_on_smooth >= limits.min_split && edges.places.count > 0 && !are_corners).then_some(edges)
 }
 
-/// A title, a place and advice, given the names of the objects that are joined.
+/// Returns a title, a place and advice, given the names of the objects that are joined.
 fn in_words(names: &[&String]) -> (&'static str, String, &'static str) {
     if names.is_empty() {
         (

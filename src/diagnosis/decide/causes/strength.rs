@@ -1,4 +1,5 @@
-//! A bake closes the mesh's edges only at the strength that it was made with.
+//! A wrong strength, in the material or in the texels. A bake closes the mesh's edges only at the strength that it was
+//! made with.
 
 use crate::diagnosis::decide::cause::seams_in_words;
 use crate::diagnosis::decide::classify::channels::ChannelOrder;
@@ -21,7 +22,8 @@ pub fn decide_in_material(
         return None;
     }
     let fix = Fix::Edit(Edit::FullStrength);
-    // A weaker map opens no soft seam, and a stronger one only what was open already. Hard edges tell.
+    // A weaker map opens no smooth UV seam, and a stronger one only widens those that were open already. So only hard
+    // edges are measured.
     let seams = map.seam_change_by(&fix, Some(table.each_edge.bevel));
     let off_otherwise = map.off_the_faces(Some(0.0)).min(map.off_the_faces(None));
     let (effect, outcome) = if is_turned_over {
@@ -42,11 +44,11 @@ pub fn decide_in_material(
     let advice = "Set it to 1: Strength in Blender's Normal Map node, Bump Depth in Maya, or the Normal Map slider in Unity. For stronger or weaker detail, scale that layer alone in Substance Painter.";
     let cause = Cause::new(Code::WrongStrength, effect, message, advice).seen_in(BestView::Reflection).undone_by(fix);
     let cause =
-        if is_turned_over { cause.unless_meant("It may have been set so on purpose.", &map.mesh) } else { cause };
+        if is_turned_over { cause.unless_meant("The strength may be negative on purpose.", &map.mesh) } else { cause };
     Some(if seams.places.count > 0 { cause.at(seams.places) } else { cause.near(map.faces_on(TexelKind::Any)) })
 }
 
-/// Only bevels on hard edges say how strong a map should be.
+/// Finds a map whose texels were scaled after the bake. Only bevels on hard edges tell how strong a map should be.
 pub fn decide_in_texels(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     if class.is_tiling {
         return None;

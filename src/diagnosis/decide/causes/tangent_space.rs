@@ -1,4 +1,4 @@
-//! The map was baked for other frames than those that it is read with.
+//! The map was baked for another tangent space than the one that it is shaded with.
 
 use crate::diagnosis::decide::cause::seams_in_words;
 use crate::diagnosis::decide::classify::tangent_space::BakedFrames;
@@ -19,7 +19,7 @@ pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -
     let is_step = (read.tangent_space == TangentSpace::Derivative) != (baked.tangent_space == TangentSpace::Derivative);
     let effect = Effect { is_step, ..over_surface }
         .or_if_larger(Effect::of_seam(closed_by, length, map.facts.extent, table), table);
-    // The classifier forgives what padding leaves open, so the seams as they are drawn may still open.
+    // The classifier ignores gaps that come from the padding, so the seams as they are drawn may still widen.
     if seams.after > limits.max_opening * seams.before || effect.size(table) == 0.0 {
         return None;
     }

@@ -40,24 +40,27 @@ pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames,
     Some(cause.near(places).previewing(other).undone_by(fix))
 }
 
-/// The remedy keeps the look that the asset has, unless it is certain that its green is wrong.
+/// Whether the fix may rely on the detected green. The fix keeps the asset's current look unless its green is certainly
+/// wrong.
 fn is_sure_enough(map: &MapMeasurements, order: &ChannelOrder) -> bool {
     order.certainty == Certainty::Certain || order.convention() == Some(map.interpretation.green)
 }
 
-/// Without a map nothing can be shaded, but inverted signs will turn any map over.
+/// Notes inverted tangent signs on an asset without a map. No shading can be measured, but they will invert the green
+/// of any map.
 pub fn decide_without_a_map(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     let inverted = if mesh.facts.map_names.is_empty() && mesh.facts.has_tangents { mesh.inverted_share() } else { 0.0 };
     let message = format!(
-        "The stored tangents' sign is inverted on {} of the surface. Any normal map will have its green turned over there, unless the engine recomputes tangents.",
+        "The stored tangents' sign is inverted on {} of the surface. Any normal map will have its green inverted there, unless the engine recomputes tangents.",
         percent(inverted)
     );
     (inverted > table.mesh.min_inverted_signs)
         .then(|| Cause::new(Code::TangentsDiffer, Effect::NONE, message, ADVICE_ON_SIGNS))
 }
 
-/// The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where they cannot tell,
-/// it is right as it is read, unless signs are inverted: those tangents are an exporter's, and the baker never saw them.
+/// Chooses the fix. The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where
+/// they cannot tell, the current tangents count as correct, unless their signs are inverted: such tangents come from an
+/// exporter, and the baker never saw them.
 fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Green, table: &Thresholds) -> Fix {
     let read = map.interpretation.frames;
     let (recomputed, reads_inverted) =
@@ -78,12 +81,12 @@ fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Gr
     Fix::ReplaceTangents(Some((baked, green)))
 }
 
-/// `green` is the map's convention, if that is known and most signs are inverted.
+/// Returns the message. `green` is the map's convention, if that is known and most signs are inverted.
 fn in_words(effect: Effect, inverted: Option<f32>, green: Option<Green>, wanted: Green) -> String {
     let size = effect.in_words();
     match (green, inverted) {
         (Some(green), _) if green == wanted => format!(
-            "The stored tangents have their sign inverted, and the map is a right {} one. Wherever tangents are imported (glTF viewers, three.js, Godot), bumps look like dents, and the shading is off by {size}. It is right where they are recomputed (Blender, Unity).",
+            "The stored tangents have their sign inverted, and the map is a correct {} one. Wherever tangents are imported (glTF viewers, three.js, Godot), bumps look like dents, and the shading is off by {size}. The shading is correct where they are recomputed (Blender, Unity).",
             green.label()
         ),
         (Some(green), _) => format!(
@@ -91,7 +94,7 @@ fn in_words(effect: Effect, inverted: Option<f32>, green: Option<Green>, wanted:
             green.label()
         ),
         (None, Some(share)) => format!(
-            "The stored tangents' sign is inverted on {} of the surface, which turns the map's green over there. Engines that import tangents and those that recompute them (Blender, Unity) differ by {size}.",
+            "The stored tangents' sign is inverted on {} of the surface, which inverts the map's green there. Engines that import tangents and those that recompute them (Blender, Unity) differ by {size}.",
             percent(share)
         ),
         (None, None) => format!(

@@ -74,7 +74,7 @@ fn cause_of(
     };
     let effect = effect.as_seen(mesh, std::slice::from_ref(places), table);
     let cause = Cause::new(Code::TextureSeam, effect, format!("{lead} {what}"), advice).at(places.clone());
-    // Artists change a colour along a cut on purpose about as often as by mistake.
+    // Artists change a colour along a UV seam on purpose about as often as by mistake.
     let certainty = if lacks_padding { Certainty::Certain } else { Certainty::Possible };
     Cause { title, map, certainty, ..cause.seen_in(BestView::Texture(texture.property)) }
 }

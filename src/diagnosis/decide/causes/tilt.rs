@@ -1,4 +1,4 @@
-//! The map's flat leans to one side, by an offset or by a tone curve.
+//! The map's flat value tilts to one side, because of an offset or a tone curve.
 
 use glam::{Vec2, Vec3};
 
@@ -44,7 +44,8 @@ fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Threshol
         "Flat areas ({} of the map) hold {red}, {green} in red and green, not 128, 128. They tilt by {tilt:.1}°, and a mirror line doubles that.",
         percent(share)
     );
-    // An even lean is seen where it ends: as a step at each cut. Lossy formats leave a slight one in many sound maps.
+    // An even tilt is visible where it ends, as a step at each UV seam. Lossy formats leave a slight tilt in many
+    // correct maps.
     let effect = Effect::new(tilt - ROUNDING_DEGREES, share, map.facts.extent.part).as_step();
     let effect = effect.a_warning_only_if(tilt > table.tilt.min_guess);
     let (fix, _) = fix_for(map, flat, table);
@@ -53,8 +54,8 @@ fn of_flat_areas(map: &MapMeasurements, flat: Vec2, share: f32, table: &Threshol
     Some(cause.seen_in(BestView::Reflection).undone_by(fix))
 }
 
-/// A busy map has no flat areas to read, so a guess counts only if undoing it restores the vectors' length or closes
-/// the seams, or if the median or all parts of the map agree with it.
+/// Tests an estimated tilt of the whole map. A busy map has no flat areas to read, so the estimate counts only if
+/// undoing it restores the vectors' length or closes the seams, or if the median or all parts of the map agree with it.
 fn of_the_whole_map(
     map: &MapMeasurements,
     class: &MapClass,
@@ -76,7 +77,7 @@ fn of_the_whole_map(
     {
         Effect::new(degrees_of(flat) - limits.doubt, 1.0, map.facts.extent.part).or_if_larger(at_seams, table)
     } else if closes_seams || (class.repetition.wraps && flat == median) {
-        // Shingles and scales lean on average, and are meant to: without seams to close, that is a note.
+        // Shingles and scales tilt on average by design, so without seams to close the tilt is only a note.
         at_seams
     } else {
         return None;
@@ -92,7 +93,7 @@ fn of_the_whole_map(
             "The whole map tilts by {tilt:.1}°: it centres on {red}, {green} in red and green, not 128, 128. A mirrored piece tilts the other way."
         ),
     };
-    // A weave or a grain may lean a little on average. Only lengths or seams tell that from a fault.
+    // A weave or a grain may tilt a little on average. Only the lengths or the seams tell that from a fault.
     let effect = effect.a_warning_only_if(restores_lengths || closes_seams || is_far_off);
     let cause = Cause::new(Code::NeutralBias, effect, what + &seams_in_words(&seams, table), ADVICE);
     let cause = Cause { title: is_far_off.then_some("Normal map with wrong levels"), ..cause };
@@ -100,19 +101,20 @@ fn of_the_whole_map(
     Some(cause.at(seams.places).seen_in(BestView::Reflection).undone_by(fix))
 }
 
-/// As a tone curve leaves red and green.
+/// Whether red and green are offset by about the same amount, as they are by a tone curve.
 fn is_alike_in_both(flat: Vec2, table: &Thresholds) -> bool {
     (flat.x - flat.y).abs() < table.tilt.alike.min(table.tilt.alike_share * flat.length())
 }
 
-/// The slopes of a shape point other ways in other parts of the map.
+/// Whether most parts of the map have the same tilt. The slopes of a real shape point other ways in other parts.
 fn tilts_all_over(map: &MapMeasurements, flat: Vec2, table: &Thresholds) -> bool {
     let (parts, limits) = (map.tilt_by_part(), &table.tilt);
     let agreeing = share(parts.iter().map(|part| part.distance(flat) < limits.near_in_part * flat.length()));
     parts.len() >= limits.min_parts && agreeing > limits.min_agreeing_parts
 }
 
-/// The offset or the curve that leaves the vectors nearest to unit length, and whether it clearly restores that.
+/// Returns the offset or the curve whose removal leaves the vectors nearest to unit length, and whether it clearly
+/// restores their length.
 fn fix_for(map: &MapMeasurements, flat: Vec2, table: &Thresholds) -> (Fix, bool) {
     let decoding = map.interpretation.decoding;
     let may_be_a_curve =

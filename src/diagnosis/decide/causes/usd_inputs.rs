@@ -1,5 +1,5 @@
-//! A USD normal texture that is set up as a colour. The map is shown and checked as it was meant, so that this does
-//! not hide its other faults.
+//! A USD normal texture that is set up as a colour. The map is shown and checked with the correct inputs, so that this
+//! fault does not hide its others.
 
 use glam::Vec3;
 
@@ -25,7 +25,7 @@ pub fn decide(map: &MapMeasurements) -> Option<Cause> {
     Some(Cause::new(Code::UsdNormalInputs, effect, message, ADVICE).on_map(map.index))
 }
 
-/// What Seamscope forgives, and other renderers do not.
+/// Reports faults of a USD stage that Seamscope tolerates and other renderers do not.
 pub fn of_note(note: &Note, table: &Thresholds) -> Option<Cause> {
     let (title, message, advice) = match note {
         Note::LackingPrimvars(names) => (
@@ -56,11 +56,11 @@ pub fn note_inverted_green<'a>(maps: impl Iterator<Item = &'a MapMeasurements>) 
         .collect();
     let message = format!("The USD inverts the green of {}. It is shown and checked that way.", listed(&names, 3));
     let cause =
-        Cause::new(Code::UsdNormalInputs, Effect::NONE, message, "Nothing, unless the map is used without the USD.");
+        Cause::new(Code::UsdNormalInputs, Effect::NONE, message, "Nothing needs to change, unless the map is used without the USD.");
     (!names.is_empty()).then(|| cause.titled("The USD inverts green"))
 }
 
-/// What is lacking, in words, and what that does to a flat texel.
+/// Returns words for what the inputs lack, and the degrees by which that tilts a flat texel.
 fn fault(inputs: &NormalInputs, depth: Depth) -> Option<(String, f32)> {
     let is_srgb = match depth {
         Depth::Eight => inputs.is_srgb != Some(false),

@@ -1,4 +1,4 @@
-//! Soft seams that stay open under the best reading.
+//! Smooth UV seams that stay open under the best shading settings.
 
 use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::classify::tangent_space::BakedFrames;
@@ -13,7 +13,8 @@ pub fn decide(
     is_sound: &[bool],
     table: &Thresholds,
 ) -> Option<Cause> {
-    // A seam between two maps is reported with the first of them. It follows from any problem of either.
+    // A seam between two maps is reported with the first of them. It is skipped if either map has another problem,
+    // since that would explain it.
     let later = (map.index + 1..is_sound.len()).filter(|&other| is_sound[other]).map(Some);
     let neighbours: Vec<Option<usize>> = later.chain([None]).filter(|_| is_sound[map.index]).collect();
     let open = map.open_seams(frames.shading, frames.green, &neighbours);

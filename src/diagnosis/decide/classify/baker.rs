@@ -1,4 +1,5 @@
-//! How the baker read the mesh and wrote the map: the way of reading it that reproduces the high-poly.
+//! Finds the baker's settings: the channel order, tangent space and vertex normals with which the map reproduces the
+//! high-poly.
 
 use super::channels::ChannelOrder;
 use super::tangent_space::BakedFrames;
@@ -12,21 +13,23 @@ use crate::shading::settings::{Green, ShadingSettings};
 
 #[derive(Clone, Debug)]
 pub struct Baker {
-    /// All that the high-poly cannot tell apart, best first.
+    /// The channel orders that the high-poly cannot tell apart, best first.
     pub axes: Vec<Axes>,
-    /// The same for frames, with green up. The chosen ones come first, and then the commonest.
+    /// The shading settings that the high-poly cannot tell apart, with green up. The chosen ones come first, and then
+    /// the commonest.
     pub frames: Vec<ShadingSettings>,
     /// The rule for vertex normals, if they were not the mesh's own.
     pub normals: Option<Smoothing>,
-    /// The median error with the best of each, and with the mesh's own normals.
+    /// The median error in degrees with the best channel order, shading settings and vertex normals.
     pub median: f32,
+    /// The median error in degrees with the mesh's own vertex normals.
     pub median_with_own_normals: f32,
-    /// Under these, the map is a bake of this high-poly. Otherwise they are only the least bad.
+    /// Whether the map is a bake of this high-poly under these settings. Otherwise they are only the least bad ones.
     pub is_reproduced: bool,
     fits_as_chosen: bool,
 }
 
-/// `None` without a high-poly.
+/// Returns the baker's settings, or `None` if there is no high-poly.
 pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Option<Baker> {
     if !map.mesh.has_high_poly {
         return None;
@@ -34,14 +37,14 @@ pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Option<Baker> {
     let limits = &table.high_poly;
     let candidates = map.interpretation.with_green(Green::Up).candidates(map.mesh.has_tangents, map.mesh.has_quads());
     let by_frames: Vec<[Agreement; 8]> = candidates.iter().map(|&frames| map.agreements(None, frames)).collect();
-    let least = by_frames.iter().map(|own| best_of(own).cost).fold(f32::MAX, f32::min);
+    let least = by_frames.iter().map(|agreements| best_of(agreements).cost).fold(f32::MAX, f32::min);
     let fitting: Vec<usize> =
-        (0..candidates.len()).filter(|&own| best_of(&by_frames[own]).cost <= least + limits.lead_of_frames).collect();
+        (0..candidates.len()).filter(|&index| best_of(&by_frames[index]).cost <= least + limits.lead_of_frames).collect();
     let &commonest = fitting.first()?;
 
-    let own = best_of(&by_frames[commonest]);
+    let with_own_normals = best_of(&by_frames[commonest]);
     let (mut normals, mut by_axes, mut to_beat) = (None, by_frames[commonest], least - limits.lead_of_normals);
-    for rule in Smoothing::ALL.into_iter().filter(|_| own.median > limits.floor) {
+    for rule in Smoothing::ALL.into_iter().filter(|_| with_own_normals.median > limits.floor) {
         let with_rule = map.agreements(Some(rule), candidates[1]);
         if best_of(&with_rule).cost < to_beat && follows(best_of(&with_rule), table) {
             (normals, by_axes, to_beat) = (Some(rule), with_rule, best_of(&with_rule).cost - limits.lead_of_frames);
@@ -52,13 +55,13 @@ pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Option<Baker> {
         Axes::ALL.into_iter().filter(|axes| cost(axes) <= best.cost + limits.lead_of_axes).collect();
     axes.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
     let frames =
-        if normals.is_some() { vec![candidates[1]] } else { fitting.iter().map(|&own| candidates[own]).collect() };
+        if normals.is_some() { vec![candidates[1]] } else { fitting.iter().map(|&index| candidates[index]).collect() };
     let baker = Baker {
         axes,
         frames,
         normals,
         median: best.median,
-        median_with_own_normals: own.median,
+        median_with_own_normals: with_own_normals.median,
         is_reproduced: follows(best, table),
         fits_as_chosen: commonest == 0,
     };
@@ -74,7 +77,7 @@ fn follows(agreement: Agreement, table: &Thresholds) -> bool {
 }
 
 impl Baker {
-    /// With no cage at all, nearly every ray meets the far side, and then that is what the map reproduces.
+    /// Accepts a map that reproduces the high-poly's far side. With no cage at all, nearly every ray hits that side.
     fn or_of_the_far_side(self, map: &MapMeasurements, chosen: ShadingSettings, table: &Thresholds) -> Self {
         for axes in [Axes::OPENGL, Axes::DIRECTX] {
             if map.ray_faults(axes, chosen).far_side.proved > table.high_poly.min_far_side {
@@ -90,7 +93,7 @@ impl Baker {
         self
     }
 
-    /// Overrules what the other measurements made of the channels.
+    /// Overrules the channel order that the other measurements found.
     pub fn settle_order(&self, order: &mut ChannelOrder) {
         if let [axes] = self.axes[..] {
             (order.axes, order.certainty, order.is_sign_known) = (Some(axes), Certainty::Certain, true);
@@ -103,7 +106,7 @@ impl Baker {
         );
     }
 
-    /// The same for the frames.
+    /// Overrules the tangent space that the other measurements found.
     pub fn settle_frames(&self, frames: &mut BakedFrames, map: &MapMeasurements) {
         frames.tangent_spaces.clear();
         for shading in &self.frames {
@@ -111,7 +114,7 @@ impl Baker {
                 .tangent_spaces
                 .extend((!frames.tangent_spaces.contains(&shading.tangent_space)).then_some(shading.tangent_space));
         }
-        let mut rules = self.frames.iter().filter(|own| own.has_bitangent_rule()).map(|own| own.bitangent);
+        let mut rules = self.frames.iter().filter(|shading| shading.has_bitangent_rule()).map(|shading| shading.bitangent);
         frames.bitangent = rules.next().filter(|&first| rules.all(|rule| rule == first));
         frames.shading = map.interpretation.with_green(frames.green).in_frames(self.frames[0]);
         frames.mismatch = (!self.fits_as_chosen).then(|| frames.mismatch.unwrap_or_default());

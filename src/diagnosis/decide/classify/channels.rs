@@ -1,4 +1,4 @@
-//! How X and Y lie in a map's red and green.
+//! Decides the channel order: how X and Y are stored in a map's red and green.
 //!
 //! The kinks and the seams measure the bake. The curl and the cavities measure the detail, which may have been added
 //! later in another convention, so they decide only where the mesh's scores do not disagree.
@@ -21,7 +21,7 @@ const CONVENTIONS: [Axes; 2] = [Axes::OPENGL, Axes::DIRECTX];
 
 #[derive(Clone, Debug, Default)]
 pub struct ChannelOrder {
-    /// `None` if the measurements cannot tell.
+    /// The channel order, or `None` if the measurements cannot tell.
     pub axes: Option<Axes>,
     pub certainty: Certainty,
     /// Whether [`Axes::opposite`] is ruled out. If not, inverted red looks just like inverted green.
@@ -29,23 +29,24 @@ pub struct ChannelOrder {
     /// The convention of the finest detail, if the larger shapes have the other one.
     pub odd_detail: Option<Green>,
     pub evidence: Vec<String>,
+    /// The z-score for OpenGL against DirectX.
     for_green_up: f32,
 }
 
 impl ChannelOrder {
-    /// Relative to +v. Swapped channels have no convention.
+    /// Returns the direction of green relative to +v. Swapped channels have none.
     pub fn green(&self) -> Option<Green> {
         self.axes.filter(|axes| !axes.is_swapped).map(|axes| Green::Up.flipped_if(axes.y_is_inverted))
     }
 
-    /// The same, unless red is inverted.
+    /// Returns the direction of green if the map is plain OpenGL or DirectX, so `None` if red is inverted.
     pub fn convention(&self) -> Option<Green> {
         self.green().filter(|_| self.axes.is_some_and(Axes::is_convention))
     }
 }
 
 pub fn classify(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> ChannelOrder {
-    // Two sides of a cut in a tiling map were never meant to meet, unless they are the halves of a bevel.
+    // In a tiling map, the two sides of a UV seam were never meant to meet, unless they are the halves of a bevel.
     let (seam_orders, curl) = (map.seam_orders(class.is_tiling), map.curl());
     let seams = scores::of_seams(&seam_orders, table);
     let mut evidence = Vec::new();
@@ -115,9 +116,9 @@ struct Scores<'a> {
     of_kinks: OrderScores,
     of_seams: OrderScores,
     of_curl: OrderScores,
-    /// The kinks and the seams.
+    /// The pooled scores of the kinks and the seams.
     of_mesh: OrderScores,
-    /// The curl and the cavities.
+    /// The pooled scores of the curl and the cavities.
     of_detail: OrderScores,
     table: &'a Thresholds,
 }
@@ -136,6 +137,8 @@ impl<'a> Scores<'a> {
         Self { seams, of_kinks, of_seams, of_curl, of_mesh, of_detail, table }
     }
 
+    /// Returns the z-score for order `a` against `b`. Where the mesh and the detail disagree, a firm score from the
+    /// mesh wins, and otherwise two scores that both count as evidence give 0.
     fn favours(&self, a: Axes, b: Axes) -> f32 {
         let (mesh, detail) = (self.of_mesh.favours(a, b), self.of_detail.favours(a, b));
         match mesh * detail < 0.0 {
@@ -161,12 +164,13 @@ impl<'a> Scores<'a> {
         is_supported && CONVENTIONS.iter().all(|&usual| self.favours(axes, usual) >= limits.sure_of_a_mix_up)
     }
 
-    /// Whether the mesh tells an order from its opposite. Edges that were made hard after the bake open as inverted
-    /// bevels do, so the seams need the kinks, unless they close by far.
+    /// Whether the mesh tells an order from its opposite. Edges that were made hard after the bake open just as
+    /// inverted bevels do, so the seams count only with support from the kinks, unless they close far better.
     fn shows_dents(&self, axes: Axes) -> bool {
         let (limits, by_kinks) = (&self.table.channels, self.of_kinks.favours(axes, axes.opposite()));
         let closes_by_far = self.seams.saving(axes, axes.opposite()) > limits.lead_of_seams_alone.ln();
-        // Normals that changed after the bake can invert the kinks too, but neither close the seams nor order the detail.
+        // Normals that changed after the bake can invert the kinks too, but then the inverted order neither closes the
+        // seams nor suits the curl of the detail.
         let is_confirmed = self.seams.saving(axes, axes.opposite()) > limits.clear_seam_ratio.ln()
             || self.of_curl.favours(axes, axes.with_y_inverted_if(true)) >= limits.min_curl_for_dents;
         is_confirmed
@@ -177,11 +181,11 @@ impl<'a> Scores<'a> {
     /// Whether one measurement alone is sure of an order, against each convention, and no other contradicts it. The
     /// cavities alone are never enough, since painted light and dirt can fool them.
     fn is_certain_of(&self, axes: Axes) -> bool {
-        // The curl cannot tell an order from its opposite, so it is enough only where that is far the rarer of the two.
+        // The curl cannot tell an order from its opposite, so it is enough only if the opposite is far rarer.
         let (sure, is_usual) = (self.table.scores.sure, axes.is_convention() || axes == Axes::SWAPPED);
         CONVENTIONS.into_iter().filter(|&usual| usual != axes).all(|usual| {
             let [kinks, seams, curl] =
-                [&self.of_kinks, &self.of_seams, &self.of_curl].map(|own| own.favours(axes, usual));
+                [&self.of_kinks, &self.of_seams, &self.of_curl].map(|scores| scores.favours(axes, usual));
             let is_contradicted =
                 -kinks.min(seams) >= sure.max(self.table.channels.max_contradiction * kinks.max(seams));
             let is_contradicted = is_contradicted || -curl.min(self.of_detail.favours(axes, usual)) >= sure;
@@ -191,12 +195,12 @@ impl<'a> Scores<'a> {
 
     fn order(&self) -> ChannelOrder {
         let (levels, for_green_up) = (&self.table.scores, self.favours(Axes::OPENGL, Axes::DIRECTX));
-        // A commoner mix-up keeps its place unless it is beaten.
+        // A commoner mix-up is kept unless a rarer one clearly beats it.
         let proved = Axes::ALL.into_iter().filter(|&axes| !axes.is_convention() && self.proves(axes));
         let mix_up = proved.reduce(|kept, next| if self.favours(next, kept) > levels.hint { next } else { kept });
         let convention =
             (for_green_up.abs() >= levels.sure).then(|| Axes::OPENGL.with_y_inverted_if(for_green_up < 0.0));
-        // A swapped map leans towards one convention too, so none is named while a swap is in question.
+        // A swapped map also favours one of the two conventions, so neither is named while a swap is possible.
         let may_be_swapped = |usual: &Axes| {
             let is_hinted =
                 |swap: Axes| self.of_detail.favours(swap, *usual).min(self.favours(swap, *usual)) >= levels.hint;
@@ -226,8 +230,8 @@ fn is_inverted_by_blur(kinks: Alignment, seams: &OrderScores, cavities: &[Alignm
     axes.opposite().is_convention() && score < limits.max_from_blur && against >= table.scores.hint
 }
 
-/// An asset's maps usually come from one export. Unless two are known to differ, a map that only leans one way is
-/// decided by all of them together.
+/// Decides the green of maps with weak evidence from all of the asset's maps together, since they usually come from one
+/// export. Nothing changes if two maps are known to differ.
 pub fn pool(mut orders: Vec<&mut ChannelOrder>, table: &Thresholds) {
     let together = pooled(orders.iter().map(|order| order.for_green_up));
     let common = Axes::OPENGL.with_y_inverted_if(together < 0.0);
@@ -237,7 +241,7 @@ pub fn pool(mut orders: Vec<&mut ChannelOrder>, table: &Thresholds) {
     for order in orders.iter_mut().filter(|order| order.axes.is_none() && order.odd_detail.is_none()) {
         if (table.channels.min_to_be_pooled..table.scores.sure).contains(&(order.for_green_up * together.signum())) {
             (order.axes, order.certainty) = (Some(common), Certainty::Likely);
-            order.evidence.push("That is too little alone, but the asset's other maps agree.".into());
+            order.evidence.push("This map's own evidence is weak, but the asset's other maps agree.".into());
         }
     }
 }

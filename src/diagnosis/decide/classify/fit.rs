@@ -1,4 +1,4 @@
-//! Whether a map lies where the UVs are.
+//! Decides whether a map matches the UVs, or is flipped, shifted, on another UV set or made for another mesh.
 
 use glam::{IVec2, UVec2};
 
@@ -14,23 +14,24 @@ use crate::model::normal_map::Flip;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Fit {
-    /// It fits, or the measurements cannot tell.
+    /// The map matches the UVs, or the measurements cannot tell.
     #[default]
     Unsuspected,
-    /// It shows no sign of this mesh, and is drawn as a tiling map is.
+    /// The map shows no sign of this mesh, and looks like a tiling map.
     Pattern,
-    /// A flip fits better, but not surely.
+    /// The map fits better when it is flipped, but the evidence is not strong enough.
     Doubtful,
+    /// The map matches the UVs after this flip.
     Turned(Flip, Certainty),
-    /// It fits when it is moved left and up by so many texels.
+    /// The map matches the UVs when it is moved left and up by this many texels.
     Shifted(UVec2),
-    /// It fits this one of the file's UV sets.
+    /// The map matches the UV set with this index in the file.
     OnUvSet(usize),
-    /// It has islands of its own, and they are not this mesh's.
+    /// The map has UV islands of its own, and they are not this mesh's.
     Foreign,
 }
 
-/// The scores that the map fits, for one way of laying it.
+/// The z-scores for the map matching the mesh, under one flip, shift or UV set.
 #[derive(Clone, Copy, Debug, Default)]
 struct FitScores {
     kinks: f32,
@@ -47,9 +48,9 @@ impl FitScores {
         pooled([self.kinks, self.islands, self.textures])
     }
 
-    /// Only the scores that clearly beat the other's.
+    /// Keeps the scores that clearly beat those of `other`, and sets the rest to 0.
     fn leading(self, other: Self, table: &Thresholds) -> Self {
-        let leading = |own: f32, other: f32| if own > table.fit.lead * other { own } else { 0.0 };
+        let leading = |score: f32, other: f32| if score > table.fit.lead * other { score } else { 0.0 };
         Self {
             kinks: leading(self.kinks, other.kinks),
             islands: leading(self.islands, other.islands),
@@ -69,7 +70,7 @@ impl FitScores {
     }
 }
 
-/// With the scores that it rests on, in a sentence, unless the kinks alone settle it.
+/// Returns the map's fit, and a sentence with the scores behind it unless the kinks alone settle it.
 pub fn classify(map: &MapMeasurements, table: &Thresholds) -> (Fit, Option<String>) {
     let (repetition, limits) = (repetition(map, table), &table.fit);
     if map.mesh.is_preview_mesh || map.facts.wrap.is_none() {
@@ -92,7 +93,7 @@ struct Classifier<'a> {
     map: &'a MapMeasurements,
     table: &'a Thresholds,
     repetition: Repetition,
-    /// For each [`Flip`].
+    /// The scores under each [`Flip`].
     scores: [FitScores; 4],
     islands: Option<Islands>,
 }
@@ -110,7 +111,7 @@ impl Classifier<'_> {
         }
     }
 
-    /// With a sentence on the better way of laying the map, if there is one.
+    /// Returns the fit, and a sentence with the scores of the better flip or UV set if there is one.
     fn decide(&self) -> (Fit, String) {
         let (table, now, Repetition { is_repeated, wraps, is_striped }) = (self.table, self.scores[0], self.repetition);
         if let Some((set, there)) = self.better_uv_set() {
@@ -144,7 +145,7 @@ impl Classifier<'_> {
         (fit, String::new())
     }
 
-    /// The other UV set that the map fits best, among those that beat the one that it is read with.
+    /// Returns the UV set that the map fits best, among those that beat the set that the material uses.
     fn better_uv_set(&self) -> Option<(usize, FitScores)> {
         let (now, limits, mut better) = (self.scores[0].of_mesh(), &self.table.fit, Vec::new());
         for set in if now < limits.sure && !self.repetition.wraps { self.map.other_uv_sets() } else { Vec::new() } {
@@ -155,8 +156,8 @@ impl Classifier<'_> {
         better.into_iter().max_by(|a, b| a.1.of_mesh().total_cmp(&b.1.of_mesh()))
     }
 
-    /// The flip that beats the map as it lies with at least this score. Upside down is by far the commonest, so another
-    /// must fit clearly better.
+    /// Returns the flip that beats the unflipped map with at least `min_score`. A vertical flip is by far the
+    /// commonest, so another must fit clearly better.
     fn better_flip(&self, min_score: f32) -> Option<(Flip, Certainty)> {
         let (limits, mut best) = (&self.table.fit, None::<(Flip, Certainty)>);
         let total = |flip: Flip| self.scores[flip as usize].total();
@@ -168,7 +169,8 @@ impl Classifier<'_> {
         best
     }
 
-    /// `None` if too little speaks for the flip, or a measurement is sure that the map fits as it lies.
+    /// Returns how certain a flip is. It is `None` if the flip has too little support, or if the mesh gives strong
+    /// evidence for the unflipped map.
     fn certainty_of(&self, flip: Flip, min_score: f32) -> Option<Certainty> {
         let (table, turned, now) = (self.table, self.scores[flip as usize], self.scores[0]);
         let (support, against) = (turned.leading(now, table), now.leading(turned, table));
@@ -199,8 +201,8 @@ impl Classifier<'_> {
         (by_images && is_cleaner).then_some(certainty)
     }
 
-    /// Among so many shifts, some close the cuts by chance. The right one is confirmed by the scores, unless the
-    /// map shows its islands outright.
+    /// Confirms a shift by the fit scores, because among so many shifts some close the UV seams by chance. A map whose
+    /// own islands are visible needs no confirmation.
     fn fits_better_when_shifted(&self, by: UVec2, islands: &Islands) -> bool {
         if has_own_islands(islands, self.table) {
             return true;
@@ -219,7 +221,8 @@ impl Classifier<'_> {
             return false;
         };
         let inside = self.map.island_contents(Flip::None, IVec2::ZERO);
-        // A map's own islands hold fewer of its curl outliers than the rest of it does, or many more. Others hold as many.
+        // The islands that a map was baked for hold a lower density of its curl outliers than the whole map does, or a
+        // much higher one. Another mesh's islands hold about the same density.
         let density = inside.outliers / islands.outliers;
         let has_outliers_anywhere =
             islands.outliers > limits.min_outliers && density.max(density.recip()) < limits.max_contrast;
@@ -236,8 +239,9 @@ impl Classifier<'_> {
         if !((has_outliers_anywhere && would_be_seen) || lies_across_rims) {
             return false;
         }
-        // Unrelated texels lie further apart than either leans.
-        let cuts = self.map.smooth_uv_seams();
-        cuts.gaps.min_element() >= limits.min_gap_of_tilt * cuts.tilt
+        // If the two sides of a UV seam have unrelated texels, the angle between them is larger than the tilt of
+        // either.
+        let seams = self.map.smooth_uv_seams();
+        seams.gaps.min_element() >= limits.min_gap_of_tilt * seams.tilt
     }
 }

@@ -1,4 +1,4 @@
-//! What the image is on its own: normals or not, and a pattern or islands.
+//! Classifies the image itself: whether it holds normals, and whether it is a pattern or has UV islands.
 
 use glam::Vec3;
 
@@ -15,7 +15,7 @@ pub fn faces_outward(texels: &TexelStats, table: &Thresholds) -> bool {
     centres_on_z(texels, table) && texels.outward > table.texels.min_outward
 }
 
-/// The same for their median alone.
+/// Whether the median vector is near +Z.
 pub fn centres_on_z(texels: &TexelStats, table: &Thresholds) -> bool {
     texels.median.z > table.texels.min_median_z
         && degrees_between(texels.median, Vec3::Z) < table.texels.max_median_tilt
@@ -25,10 +25,11 @@ pub fn is_flat(map: &MapMeasurements, table: &Thresholds) -> bool {
     map.texels(map.interpretation.decoding).tilted < table.texels.max_tilted_if_flat
 }
 
-/// The sRGB curve that was applied to the data, or taken off it.
+/// Returns the sRGB curve that was wrongly applied to the data or removed from it, if there is one.
 pub fn wrong_curve(map: &MapMeasurements, table: &Thresholds) -> Option<Curve> {
     let (stored, limits) = (map.texels(map.interpretation.decoding), &table.gamma);
-    // A curve moves flat far from the middle. Short vectors stay centred, though a curve can make their lengths pass.
+    // A curve moves the flat value far from the middle. Vectors that are merely short stay centred, although undoing a
+    // curve could make their lengths valid.
     if faces_outward(&stored, table) {
         return None;
     }
@@ -54,7 +55,7 @@ pub struct Repetition {
     pub is_repeated: bool,
     /// Detail runs up to all four borders, and goes on at the opposite one. A bake has padding there.
     pub wraps: bool,
-    /// The image is strips that run from border to border, as a trim sheet is.
+    /// The image consists of strips that run from border to border, as a trim sheet does.
     pub is_striped: bool,
 }
 
@@ -88,7 +89,8 @@ pub fn is_even(islands: &Islands, table: &Thresholds) -> bool {
     !has_own_islands(islands, table) && islands.unevenness < table.fit.max_pattern_unevenness
 }
 
-/// Whether the map's own islands ran through the mesh's in `before`, and lie round them in `after`.
+/// Whether the rims of the map's own islands ran through the mesh's islands `before` a flip or a shift, and lie around
+/// them `after` it.
 pub fn clears_the_rims(before: Contents, after: Contents, table: &Thresholds) -> bool {
     let limits = &table.fit;
     before.rims > limits.min_rims_inside

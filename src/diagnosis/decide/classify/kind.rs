@@ -12,17 +12,17 @@ use crate::model::normal_map::Flip;
 pub struct MapClass {
     pub fit: Fit,
     pub repetition: Repetition,
-    /// How the map follows the mesh's kinks; not at all if it only repeats the mesh's shape.
+    /// How the map follows the mesh's kinks. It is [`Alignment::NONE`] if the map only repeats the mesh's shape.
     pub kinks: Alignment,
-    /// It holds the mesh's kinks, as only a bake on this mesh does.
+    /// Whether the map holds the mesh's kinks, as only a bake on this mesh does.
     pub has_kinks: bool,
-    /// It was made for no mesh, and so for no basis.
+    /// Whether the map is a tiling map or a trim sheet, which is made for no particular mesh or tangent space.
     pub is_tiling: bool,
     pub is_flat: bool,
 }
 
 impl MapClass {
-    /// Before the image is known to hold normals.
+    /// Returns the class that is used until the image is known to hold normals.
     pub fn unknown() -> Self {
         let (fit, repetition, has_kinks, is_tiling, is_flat) = Default::default();
         Self { fit, repetition, kinks: Alignment::NONE, has_kinks, is_tiling, is_flat }
@@ -39,7 +39,7 @@ impl MapClass {
         {
             kinks = Alignment::NONE;
         }
-        // A regular pattern can keep step with a regular mesh, but hardly along both axes.
+        // A regular pattern can line up with a regular mesh by chance, but hardly along both axes.
         if repetition.is_repeated && kinks.weaker_axis(order) < table.scores.sure {
             kinks = Alignment::NONE;
         }

@@ -1,4 +1,4 @@
-//! The questions that several causes depend on. Each may end in "cannot tell".
+//! Classifications that several causes depend on. Each may answer that the measurements cannot tell.
 
 pub mod baker;
 pub mod channels;

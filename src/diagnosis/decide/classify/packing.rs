@@ -18,7 +18,7 @@ const LANES: [[usize; 2]; 6] = [[0, 1], [ALPHA, 1], [ALPHA, 2], [1, 2], [0, 2], 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Packed {
     As(Packing),
-    /// Y is there, and X was in an alpha channel that the file no longer has.
+    /// The image holds Y, but X was in an alpha channel that the file no longer has.
     WithoutX,
 }
 
@@ -70,7 +70,7 @@ impl Classifier<'_> {
         lanes.iter().all(|&lane| self.is_centred(lane)) && fits(self.map.channel_pair(lanes))
     }
 
-    /// As the two-channel textures of Unity are, once they are saved without alpha.
+    /// Whether the image looks like one of Unity's two-channel textures that was saved without its alpha.
     fn has_lost_x(&self) -> bool {
         let red_is_filler = !self.varies(0) && (self.channels.median.x - 0.5).abs() > self.limits.filler;
         let blue_repeats_green = self.channels.blue_is_green > self.limits.min_blue_is_green;
@@ -86,7 +86,8 @@ impl Classifier<'_> {
         divided.valid > needed.max(self.table.texels.mostly_valid) && faces_outward(&divided, self.table)
     }
 
-    /// Small leans then lie at both ends of the range, and next to none in its middle.
+    /// Whether signed bytes were saved as unsigned ones. Small tilts then lie at both ends of the range, and almost
+    /// none in its middle.
     fn has_signed_bytes(&self) -> bool {
         let ChannelStats { low, middle, high, .. } = self.channels;
         let is_at_both_ends = low.min(high).cmpgt(self.limits.min_at_each_end * (low + high)).all()
@@ -96,7 +97,7 @@ impl Classifier<'_> {
             && self.score_for(Packing::SignedBytes) >= self.table.scores.sure
     }
 
-    /// Where alpha and two of the colours make unit vectors, and the three colours do not.
+    /// Returns the channels of X and Y if alpha and two of the colours make unit vectors, and the three colours do not.
     fn lanes_by_length(&self) -> Option<[usize; 2]> {
         for [x, y] in LANES.into_iter().filter(|lanes| lanes[0] == ALPHA) {
             for z in (0..ALPHA).filter(|&z| z != y) {
@@ -111,18 +112,19 @@ impl Classifier<'_> {
         None
     }
 
-    /// Without a Z to check them against, two channels must behave as the slopes of a surface do.
+    /// Returns the two channels that behave as the slopes of a surface do, for an image with no Z to check them
+    /// against.
     fn lanes_by_slopes(&self) -> Option<[usize; 2]> {
         let (stored, limits) = (self.map.texels(self.map.interpretation.decoding), self.limits);
         let is_readable = stored.valid
             >= if faces_outward(&stored, self.table) { limits.mostly_unit } else { self.table.texels.valid };
-        // Black and white in blue passes for Z, and for Z turned inward. But it stays black where X and Y lean.
+        // A black and white mask in blue can pass for Z and for inward Z. Unlike Z, it stays black where X and Y tilt.
         let blue_is_a_mask =
             self.channels.dark_blue >= limits.min_mask_texels && self.channels.black_blue > limits.min_black_in_mask;
         if !blue_is_a_mask && (is_readable || self.map.unit_share([0, 1, 2]) > limits.mostly_unit) {
             return None;
         }
-        // Where X and Y are all but flat, Z would be 1. Short vectors leave it low too, but evenly so.
+        // Where X and Y are nearly flat, Z would be 1. Short vectors leave blue low there too, but evenly so.
         let [lowest, low, median, highest] = self.map.blue_when_flat();
         let blue_is_data =
             (median < limits.min_median_blue || low < limits.min_low_blue) && highest - lowest > limits.min_blue_range;
@@ -141,7 +143,8 @@ impl Classifier<'_> {
         best.0
     }
 
-    /// Occlusion is mostly near 1, as Z is. But it darkens where X and Y are flat and calm, and ignores their lean.
+    /// Whether blue holds light data such as occlusion, which is mostly near 1, as Z is. Unlike Z, it darkens where X
+    /// and Y are flat and even, and it ignores their tilt.
     fn has_light_data_in_blue(&self) -> bool {
         let (stored, limits) = (self.map.texels(self.map.interpretation.decoding), self.limits);
         if !faces_outward(&stored, self.table) {
@@ -154,7 +157,8 @@ impl Classifier<'_> {
             && self.score_for(Packing::Lanes([0, 1])) >= self.table.scores.sure
     }
 
-    /// Data in red that stays near the middle passes for X, and on a calm map it spoils no length.
+    /// Whether X is in alpha although red looks plausible. Other data in red passes for X if it stays near the middle,
+    /// and on a nearly flat map it leaves the lengths valid.
     fn has_x_in_alpha(&self) -> bool {
         if !self.varies(ALPHA) || !self.may_be_x_and_y([ALPHA, 1]) {
             return false;
@@ -164,7 +168,7 @@ impl Classifier<'_> {
             && self.score_for(Packing::Lanes([0, 1])) < levels.hint.max(in_alpha / self.limits.lead_of_alpha)
     }
 
-    /// How surely the unpacked image is a normal map, whichever way its axes run.
+    /// Returns the z-score for the unpacked image being a normal map, whichever way its axes run.
     fn score_for(&self, packing: Packing) -> f32 {
         let (unpacked, table, limits) = (self.map.after(&Fix::Unpack(packing, Axes::OPENGL)), self.table, self.limits);
         let curl = scores::of_curl(&unpacked.curl(), table);
@@ -173,7 +177,7 @@ impl Classifier<'_> {
         let of_weaker_axis = kinks.weaker_axis(best_order(kinks, table).0);
         let uv_seams_meet = unpacked.openness(UvSeamKind::Soft, IVec2::ZERO) < table.scores.closed_uv_seams;
         let by_mesh = of_weaker_axis.max(if uv_seams_meet { table.scores.sure } else { 0.0 });
-        // Other data is hardly ever at its very middle in two channels at once, over much of an image.
+        // Other data hardly ever has exactly the middle value in two channels at once over much of an image.
         let has_flat_areas = (limits.min_flat..limits.max_flat).contains(&unpacked.exactly_flat_share());
         pooled([by_curl, by_mesh, if has_flat_areas { limits.from_flat_areas } else { 0.0 }])
     }

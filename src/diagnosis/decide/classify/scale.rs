@@ -11,7 +11,7 @@ use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::shading::settings::NodeRules;
 
-/// The rules under which the maps are right; `None` if the measurements cannot tell.
+/// Returns the rules for scaled nodes under which the maps are correct, or `None` if the measurements cannot tell.
 pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Option<NodeRules> {
     if !mesh.has_uneven_nodes() {
         return None;
@@ -32,7 +32,8 @@ pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Option<NodeRules
     })
 }
 
-/// Those for one map. One that tiles should look the same on a stretched wall as on any other.
+/// Returns the rules for scaled nodes that suit one map. A tiling map should look the same on a stretched wall as on
+/// any other.
 pub fn rules_for(class: &MapClass, baked: Option<NodeRules>) -> Option<NodeRules> {
     if class.is_tiling { Some(NodeRules::AS_APPLIED) } else { baked }
 }

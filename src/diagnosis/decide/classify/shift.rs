@@ -12,7 +12,8 @@ use crate::diagnosis::thresholds::Thresholds;
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::settings::Green;
 
-/// By how many texels the image must move left and up. One that `nearly_fits` by its islands may only be nudged.
+/// Returns by how many texels the image must move left and up. An image whose islands already match (`nearly_fits`) may
+/// move only a short way.
 pub fn classify(map: &MapMeasurements, islands: &Islands, nearly_fits: bool, table: &Thresholds) -> Option<UVec2> {
     let (size, limits) = (map.facts.size.as_ivec2(), &table.shift);
     if map.openness(UvSeamKind::Soft, IVec2::ZERO) < table.scores.closed_uv_seams / limits.lead_by_uv_seams {
@@ -20,7 +21,7 @@ pub fn classify(map: &MapMeasurements, islands: &Islands, nearly_fits: bool, tab
     }
     let search = Search { map, islands, table };
     let found = match search.by_kinks() {
-        // On a regular pattern, the cuts of a regular layout close at some place by chance.
+        // On a regular pattern, the UV seams of a regular layout close under some shift by chance.
         None if !is_even(islands, table) => search.by_layout(nearly_fits),
         found => found,
     };
@@ -35,7 +36,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// By the shorter way round.
+    /// Returns the length of a shift in cells, taking the shorter way around the wrapping map.
     fn in_cells(&self, by: IVec2) -> f32 {
         let size = self.map.facts.size.as_ivec2();
         by.rem_euclid(size).min((-by).rem_euclid(size)).max_element() as f32 / self.islands.cell as f32
@@ -45,8 +46,9 @@ impl Search<'_> {
         self.in_cells(by) >= self.table.shift.min_distance
     }
 
-    /// A kink that is missed by a little looks inverted, and so does a dome of the map on a dome of the mesh. So only
-    /// OpenGL and DirectX are tried, and only as far as the curl allows, which knows green wherever the map lies.
+    /// Finds the shift from the kinks. A kink that is missed by a little looks inverted, and so does a dome of the map
+    /// on a dome of the mesh. So only OpenGL and DirectX are tried, and only if the curl allows them, since the curl
+    /// tells the green convention however the map is shifted.
     fn by_kinks(&self) -> Option<IVec2> {
         let (map, table, limits) = (self.map, self.table, &self.table.shift);
         let for_green_up = scores::of_curl(&map.curl(), table).for_green_up();
@@ -71,7 +73,8 @@ impl Search<'_> {
     fn by_layout(&self, nearly_fits: bool) -> Option<IVec2> {
         let (map, table, has_rims) = (self.map, self.table, has_own_islands(self.islands, self.table));
         let guess = map.shift_by_islands(has_rims);
-        // A nudge can bring a steeper part of a bevel under a hard cut, which closes it although the map was right.
+        // A short shift can bring a steeper part of a bevel under a UV seam with a hard edge, which closes that seam
+        // although the map was correct.
         for kind in
             [UvSeamKind::Soft, UvSeamKind::Hard].into_iter().filter(|&kind| kind == UvSeamKind::Soft || !nearly_fits)
         {
@@ -82,7 +85,7 @@ impl Search<'_> {
                 return Some(by);
             }
         }
-        // Cuts and kinks are exact to a texel, and the islands only to a cell or two, so those come last.
+        // UV seams and kinks are exact to a texel, and the islands only to a cell or two, so the islands come last.
         (has_rims && self.is_far(guess) && self.is_centred_by(guess)).then_some(guess)
     }
 

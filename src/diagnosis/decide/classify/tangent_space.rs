@@ -1,6 +1,7 @@
-//! Which frames a map was baked for: those that close its seams and leave no steps, where the measurements can tell.
+//! Decides which tangent space a map was baked for: the one that closes its seams and leaves no steps at ordinary
+//! edges, where the measurements can tell.
 //!
-//! The kinks are not used, since they favour MikkTSpace even for a map that was baked for the derivative basis.
+//! The kinks are not used, since they favour MikkTSpace even for a map that was baked for the derivative frame.
 
 use super::channels::ChannelOrder;
 use super::kind::MapClass;
@@ -15,16 +16,17 @@ use crate::support::choice::Choice;
 
 #[derive(Clone, Debug, Default)]
 pub struct BakedFrames {
-    /// All that the measurements cannot tell apart, best first.
+    /// The tangent spaces that the measurements cannot tell apart, best first.
     pub tangent_spaces: Vec<TangentSpace>,
     pub bitangent: Option<Bitangent>,
-    /// The chosen reading, or if that is ruled out, the commonest that is not.
+    /// The chosen shading settings or, if they are ruled out, the commonest settings that are not.
     pub shading: ShadingSettings,
-    /// The map's green, even where it shows too little for a remedy.
+    /// The map's green convention, even where a wrong one would be too faint to need a fix.
     pub green: Green,
-    /// If the chosen frames are ruled out: by how many degrees the best ones close the seams, and over what length.
+    /// If the chosen settings are ruled out, this holds the degrees by which `shading` narrows the seams, and the
+    /// length of those seams.
     pub mismatch: Option<(f32, f32)>,
-    /// The angle that a correct bake may show at those seams.
+    /// The noise floor: the angle that a correct bake may have at the measured seams, in degrees.
     pub floor: f32,
     pub evidence: Vec<String>,
 }
@@ -32,7 +34,7 @@ pub struct BakedFrames {
 pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, table: &Thresholds) -> BakedFrames {
     let (limits, now) = (&table.tangent_space, &map.interpretation);
     let green = order.green().filter(|_| now.decoding.axes == Axes::OPENGL).unwrap_or(now.green);
-    // The first is the chosen one.
+    // The first candidate is the chosen shading settings.
     let candidates = now.with_green(green).candidates(map.mesh.has_tangents, map.mesh.has_quads());
     let seams = if class.is_tiling { TangentSpaceFits::default() } else { map.tangent_space_fits(green) };
     let has_steps = !class.is_tiling && !class.is_flat && !map.mesh.is_preview_mesh;
@@ -49,12 +51,12 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
     let survives =
         |candidate: usize| fits_the_steps(candidate) && !rules_out(&seams, [best, candidate], candidates[best], table);
     let survivors: Vec<ShadingSettings> =
-        ranked.iter().filter(|&&own| survives(own)).map(|&own| candidates[own]).collect();
+        ranked.iter().filter(|&&index| survives(index)).map(|&index| candidates[index]).collect();
     let commonest = (0..candidates.len()).find(|&candidate| survives(candidate)).unwrap_or(best);
 
-    let figure = |&own: &usize| format!("{} {:.2}°", candidates[own].tangent_space.label(), seams.of(own).degrees);
+    let figure = |&index: &usize| format!("{} {:.2}°", candidates[index].tangent_space.label(), seams.of(index).degrees);
     let figures: Vec<String> =
-        first_of_each(&ranked, |&own| candidates[own].tangent_space).iter().map(figure).collect();
+        first_of_each(&ranked, |&index| candidates[index].tangent_space).iter().map(figure).collect();
     let of_seams = format!(
         "The mean seam angle under each tangent space is: {}. The map's noise floor is about {:.2}°.",
         figures.join(", "),
@@ -85,8 +87,8 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
     }
 }
 
-/// Whether the best candidate closes the seams, by much more than another, and too consistently for chance. The rarer
-/// its `frames` are among bakers, the further it must lead.
+/// Whether the `best` candidate closes the seams, does so much better than the `other`, and too consistently for
+/// chance. The rarer its `frames` are among bakers, the further it must lead.
 fn rules_out(seams: &TangentSpaceFits, [best, other]: [usize; 2], frames: ShadingSettings, table: &Thresholds) -> bool {
     let (limits, low, high) = (&table.tangent_space, seams.of(best), seams.of(other));
     let lead = match frames.tangent_space {
@@ -104,8 +106,8 @@ fn rules_out(seams: &TangentSpaceFits, [best, other]: [usize; 2], frames: Shadin
         && saving * seams.observations.sqrt() > limits.sure * seams.deviation(best, other)
 }
 
-/// Negative for the derivative frame, which jumps at each ordinary edge. This also keeps that frame from winning by
-/// flattening the map on stretched UVs.
+/// Returns the z-score for smooth tangents. It is negative for a map that suits the derivative frame, which jumps at
+/// each ordinary edge. This test also keeps that frame from winning by flattening the map on stretched UVs.
 fn for_smooth_frames(steps: Comparison, table: &Thresholds) -> f32 {
     steps.score * (steps.ratio.ln().abs() / table.tangent_space.clear_ratio_of_steps.ln()).min(1.0)
 }
