@@ -1,4 +1,5 @@
-//! A `.blend` file, which the user's own Blender turns into a GLB, and the settings of its materials' nodes.
+//! Reads a `.blend` file. The user's own Blender exports it as a GLB, together with the settings of its materials'
+//! nodes.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -10,15 +11,16 @@ use crate::model::asset::{NodeSettings, Note};
 use crate::support::error::Parsed;
 
 const HOW_TO_EXPORT: &str = "use File > Export > glTF 2.0 in Blender, with Tangents ticked";
-const PATIENCE: Duration = Duration::from_secs(300);
+const EXPORT_TIMEOUT: Duration = Duration::from_secs(300);
 const SCRIPTS: [(&str, &str); 2] = [
     ("export.py", include_str!("../../blender/export.py")),
     ("nodes.py", include_str!("../../blender/seamscope/nodes.py")),
 ];
-/// The extension starts the OBJ that it sends with this, and the settings follow on the same line.
+/// The Blender extension starts each OBJ file that it sends with this text. The node settings follow on the same line.
 const OBJ_HEADING: &[u8] = b"# Blender nodes: ";
 
-/// `SEAMSCOPE_BLENDER`, or else the one on the path or in the system's usual place.
+/// Finds Blender: the program that `SEAMSCOPE_BLENDER` names, or else the one on the `PATH` or in the system's usual
+/// place.
 fn blender() -> Option<PathBuf> {
     if let Some(chosen) = std::env::var_os("SEAMSCOPE_BLENDER") {
         return Some(chosen.into());
@@ -32,11 +34,11 @@ fn blender() -> Option<PathBuf> {
     usual.chain(["/Applications/Blender.app/Contents/MacOS/Blender".into()]).find(|path| path.is_file())
 }
 
-/// Returns the GLB, and the settings of the nodes as JSON.
+/// Runs Blender on the file. Returns the exported GLB, and the settings of the materials' nodes as JSON.
 pub fn export(path: &Path) -> Parsed<(Vec<u8>, Vec<u8>)> {
     let Some(blender) = blender() else {
         return Err(format!(
-            "is a Blender file, and Blender was not found; name it in SEAMSCOPE_BLENDER, or {HOW_TO_EXPORT}"
+            "is a Blender file, and Blender was not found; set SEAMSCOPE_BLENDER to its path, or {HOW_TO_EXPORT}"
         )
         .into());
     };
@@ -47,14 +49,14 @@ pub fn export(path: &Path) -> Parsed<(Vec<u8>, Vec<u8>)> {
         std::fs::write(scratch.path().join(name), script)
             .map_err(|error| failed(&format!("cannot be given its script ({error})")))?;
     }
-    // The file's own scripts and drivers must not run, and neither need the user's add-ons.
+    // The file's own scripts and drivers must not run, and the user's add-ons are not needed.
     command.args(["--background", "--factory-startup", "--disable-autoexec"]).arg(disk::absolute(path));
     command.args(["--python-exit-code", "1", "--python"]).arg(scratch.path().join(SCRIPTS[0].0)).arg("--").arg(&glb);
     let started = command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
     let (mut child, start) =
         (started.map_err(|error| failed(&format!("does not start ({})", disk::explain(&error))))?, Instant::now());
     while let Ok(None) = child.try_wait() {
-        if start.elapsed() > PATIENCE {
+        if start.elapsed() > EXPORT_TIMEOUT {
             let _ = child.kill().and_then(|()| child.wait());
             return Err(failed("took over five minutes to export it").into());
         }
@@ -64,7 +66,8 @@ pub fn export(path: &Path) -> Parsed<(Vec<u8>, Vec<u8>)> {
     both.map_err(|_| failed("could not export it, perhaps because a later version saved it").into())
 }
 
-/// Gives an OBJ that the extension has sent the settings of its nodes. Any other is returned as it is.
+/// Applies the node settings that the Blender extension put in an OBJ file's first line. Any other OBJ is returned
+/// unchanged.
 pub fn with_nodes_of_obj(imported: Imported, obj: &[u8]) -> Parsed<Imported> {
     match obj.strip_prefix(OBJ_HEADING).and_then(|rest| rest.split(|&byte| byte == b'\n').next()) {
         Some(json) => with_nodes(imported, json),
@@ -72,7 +75,7 @@ pub fn with_nodes_of_obj(imported: Imported, obj: &[u8]) -> Parsed<Imported> {
     }
 }
 
-/// `json` has the settings of each material, by its name.
+/// Applies Blender's node settings to the imported materials. `json` maps each material's name to its settings.
 pub fn with_nodes(mut imported: Imported, json: &[u8]) -> Parsed<Imported> {
     let all: HashMap<String, NodeSettings> = serde_json::from_slice(json)
         .map_err(|error| format!("has settings from Blender that cannot be read: {error}"))?;

@@ -13,7 +13,7 @@ use crate::model::asset::Source;
 use crate::support::error::{Error, Parsed, Result};
 use crate::support::limits;
 
-/// Enough of a file's state to tell that it has been saved again.
+/// A file's length and modification time, which are enough to tell that it has been saved again.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stamp {
     pub path: PathBuf,
@@ -34,6 +34,7 @@ impl Stamp {
     }
 }
 
+/// Returns an I/O error in plain words, for use in a message.
 pub fn explain(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::NotFound => "no such file or folder".into(),
@@ -42,18 +43,18 @@ pub fn explain(error: &io::Error) -> String {
     }
 }
 
-/// Up to `most` bytes from the start of a file.
+/// Reads up to `most` bytes from the start of a file.
 pub fn head(path: &Path, most: u64) -> Parsed<Vec<u8>> {
-    // Asked before opening, because opening a pipe waits for its writer.
-    let about = path.metadata().map_err(|error| explain(&error))?;
-    if about.is_dir() {
+    // The file's type is checked before it is opened, because opening a pipe waits for its writer.
+    let metadata = path.metadata().map_err(|error| explain(&error))?;
+    if metadata.is_dir() {
         return Err("is a folder, not a file".into());
     }
-    if !about.is_file() {
+    if !metadata.is_file() {
         return Err("is a device or a pipe, not a regular file".into());
     }
-    limits::check_file_size(about.len())?;
-    let (mut bytes, length) = (Vec::new(), about.len().min(most));
+    limits::check_file_size(metadata.len())?;
+    let (mut bytes, length) = (Vec::new(), metadata.len().min(most));
     crate::support::memory::reserve(&mut bytes, length as usize)?;
     File::open(path).and_then(|file| file.take(length).read_to_end(&mut bytes)).map_err(|error| explain(&error))?;
     Ok(bytes)
@@ -75,7 +76,7 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Without `..`, and without following links, so that paths stay as the project has them.
+/// Makes a path absolute and removes each `..`. Links are not followed, so that paths stay as the project has them.
 pub fn absolute(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
@@ -87,13 +88,14 @@ pub fn absolute(path: &Path) -> PathBuf {
     plain
 }
 
-/// An absolute path to the same file. It is [`absolute`]'s, unless a `..` leads out of a linked folder.
+/// Returns an absolute path to the same file. This is the result of [`absolute`], unless a `..` leads out of a linked
+/// folder.
 pub fn absolute_to_same_file(path: &Path) -> PathBuf {
     let plain = absolute(path);
     if same_file::is_same_file(path, &plain).unwrap_or(false) { plain } else { path.canonicalize().unwrap_or(plain) }
 }
 
-/// The deepest folder that holds all of some absolute paths.
+/// Returns the deepest folder that holds all the given absolute paths.
 pub fn common_folder<'a>(folders: impl IntoIterator<Item = &'a Path>) -> PathBuf {
     let shared = |a: PathBuf, b: PathBuf| {
         a.components().zip(b.components()).take_while(|(a, b)| a == b).map(|(a, _)| a).collect()
@@ -101,7 +103,7 @@ pub fn common_folder<'a>(folders: impl IntoIterator<Item = &'a Path>) -> PathBuf
     folders.into_iter().map(Path::to_owned).reduce(shared).unwrap_or_default()
 }
 
-/// The way from a folder to a path, with forward slashes, so that it is the same on every system.
+/// Returns the relative path from `folder` to `path`, with forward slashes, so that it is the same on every system.
 pub fn relative(path: &Path, folder: &Path) -> String {
     let (path, folder) = (absolute(path), absolute(folder));
     let shared = path.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
@@ -109,7 +111,7 @@ pub fn relative(path: &Path, folder: &Path) -> String {
     Vec::from_iter(up.chain(path.iter().skip(shared).map(|part| part.to_string_lossy()))).join("/")
 }
 
-/// Every file in a folder and up to `depth` levels below it, but for what is hidden and the folders that are ignored.
+/// Lists every file in a folder and up to `depth` levels below it, except for hidden entries and ignored folders.
 ///
 /// Links to folders are followed after the folder's own files. Each real folder is visited once, and a link to a folder
 /// that holds what was visited already is not followed, since it would lead out of what was asked for.
@@ -148,7 +150,8 @@ pub fn walk(folder: &Path, depth: usize, is_ignored: fn(&Path) -> bool) -> Vec<R
     found
 }
 
-/// macOS keeps a file's attributes in `._NAME` on other file systems, and under `__MACOSX` in a zip file.
+/// Returns whether a path holds only macOS's file attributes. macOS keeps them in `._NAME` on other file systems, and
+/// under `__MACOSX` in a zip file.
 pub fn is_finder_data(path: &Path) -> bool {
     path.file_name().is_some_and(|name| name == "__MACOSX" || name.as_encoded_bytes().starts_with(b"._"))
         || (path.is_relative() && path.starts_with("__MACOSX"))

@@ -1,4 +1,4 @@
-//! What a repair has done to each face, in terms that any format can take.
+//! Describes what a fix has done to each face, in a form that the editor of any mesh format can apply.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -10,11 +10,12 @@ use crate::model::mesh::Mesh;
 use crate::support::error::Parsed;
 use crate::support::math::degrees_between;
 
-/// A unit vector that has moved by less has only been rounded.
+/// A unit vector whose components have changed by less than this has only been rounded, and counts as unchanged.
 const SAME: f32 = 1e-4;
-/// A vector may read back that far off, from a file with few digits.
+/// The angle by which a vector may differ when it is read back, since a file may store few digits.
 const READ_BACK_DEGREES: f32 = 0.5;
 
+/// How a fix changes a corner's normal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Normal {
     Kept,
@@ -22,30 +23,32 @@ pub enum Normal {
     New(Vec3),
 }
 
+/// The changes to one face corner.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Corner {
     pub normal: Normal,
-    /// The new tangent with its sign, and the bitangent that follows from it.
+    /// The new tangent with its sign, and the bitangent that follows from it. It is `None` if the tangent is kept.
     pub tangent: Option<(Vec4, Vec3)>,
 }
 
+/// The changes to one face.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Face {
-    /// Its first corner stays, and the others run the other way.
+    /// Whether the face's winding is reversed. Its first corner then stays in place, and the others run the other way.
     pub is_turned: bool,
-    /// In the file's order.
+    /// The changes to the face's corners, in the order that the file has them in.
     pub corners: Vec<Corner>,
 }
 
-/// An image inside a mesh file, and what is to take its place.
+/// An image embedded in a mesh file, and the contents that replace it.
 pub struct EmbeddedImage {
     pub old: Arc<[u8]>,
     pub new: Arc<[u8]>,
 }
 
-/// By the mesh's faces.
+/// The edited faces, keyed by their index in the mesh.
 pub type Edits = BTreeMap<usize, Face>;
-/// By the file's polygons of three or more corners.
+/// The edited faces, keyed by their index among the file's polygons of three or more corners.
 pub type PolygonEdits<'a> = BTreeMap<usize, &'a Face>;
 
 impl Corner {
@@ -53,19 +56,20 @@ impl Corner {
 }
 
 impl Face {
-    /// The corner that comes to stand at a place, and the other way round.
+    /// Returns the old corner that ends up at `place` in the face. The mapping is its own inverse.
     pub fn corner_at(&self, place: usize) -> usize {
         if self.is_turned { (self.corners.len() - place) % self.corners.len() } else { place }
     }
 }
 
+/// Returns the edits that turn `old` into `new`. Fails if their polygons have different sizes.
 pub fn between(old: &Mesh, new: &Mesh) -> Parsed<Edits> {
     if old.face_starts != new.face_starts {
         return Err("the fix changes its polygons".into());
     }
     let edit = |number: usize| {
         let (first, count) = (old.corners(number).start, old.corners(number).len());
-        let is_in_place = |own: usize| old.position(own) == new.position(own);
+        let is_in_place = |corner: usize| old.position(corner) == new.position(corner);
         // Where two corners lie in one place, only their UVs tell them apart.
         let is_exchanged =
             |k: usize| old.uv(first + k) == new.uv(first + count - k) && old.uv(first + k) != new.uv(first + k);
@@ -73,12 +77,12 @@ pub fn between(old: &Mesh, new: &Mesh) -> Parsed<Edits> {
             || (1..count).any(|k| is_exchanged(k) && old.position(first + k) == old.position(first + count - k));
         let mut face = Face { is_turned, corners: vec![Corner::KEPT; count] };
         face.corners = (0..count).map(|k| corner(old, first + k, new, first + face.corner_at(k))).collect();
-        (is_turned || face.corners.iter().any(|own| *own != Corner::KEPT)).then_some((number, face))
+        (is_turned || face.corners.iter().any(|corner| *corner != Corner::KEPT)).then_some((number, face))
     };
     Ok((0..old.face_count()).filter_map(edit).collect())
 }
 
-/// `None` where the file stores none.
+/// Returns a corner's stored tangent, or `None` if the file stores none.
 fn tangent(mesh: &Mesh, corner: usize) -> Option<Vec4> {
     mesh.tangents.get(mesh.vertex(corner)).copied().filter(|tangent| tangent.w != 0.0)
 }
@@ -94,13 +98,15 @@ fn corner(old: &Mesh, was: usize, new: &Mesh, is: usize) -> Corner {
     Corner { normal, tangent: changed.map(|(_, tangent)| usable_frame(tangent, new.normal(is))) }
 }
 
-/// A unit tangent with its sign, and its bitangent. A face without UV area has no tangent, but formats ask for one.
+/// Returns a unit tangent with its sign, and its bitangent. A face without UV area has no tangent, but the formats
+/// require one, so it gets an arbitrary direction.
 pub fn usable_frame(tangent: Vec4, normal: Vec3) -> (Vec4, Vec3) {
     let along = tangent.truncate().try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector());
     (along.extend(tangent.w), normal.cross(along) * tangent.w)
 }
 
-/// Instances share a polygon. If they need different edits, reading back finds that.
+/// Keys the edits by the file's polygons. Instances share a polygon; if they need different edits, [`compare`] fails
+/// when the file is read back.
 pub fn by_polygon<'a>(edits: &'a Edits, imported: &Imported) -> PolygonEdits<'a> {
     let of_run = |(faces, first): &(std::ops::Range<usize>, usize)| {
         let (start, first) = (faces.start, *first);
@@ -109,10 +115,10 @@ pub fn by_polygon<'a>(edits: &'a Edits, imported: &Imported) -> PolygonEdits<'a>
     imported.polygons.iter().flat_map(of_run).collect()
 }
 
-/// Fails unless a mesh that was read back is the one that was meant. `source` is what the file held before.
+/// Fails unless a mesh that was read back matches the intended mesh, `meant`. `source` is what the file held before.
 pub fn compare(read: &Mesh, meant: &Mesh, source: &Mesh) -> Parsed<()> {
     let placements = |mesh: &Mesh| {
-        Vec::from_iter(mesh.objects.iter().map(|own| (own.name.clone(), own.faces.clone(), own.world_from_object)))
+        Vec::from_iter(mesh.objects.iter().map(|object| (object.name.clone(), object.faces.clone(), object.world_from_object)))
     };
     if read.face_starts != meant.face_starts
         || read.face_materials != source.face_materials
@@ -125,10 +131,10 @@ pub fn compare(read: &Mesh, meant: &Mesh, source: &Mesh) -> Parsed<()> {
     };
     let is_near = |a: Vec3, b: Vec3| degrees_between(a, b) < READ_BACK_DEGREES;
     for corner in 0..read.indices.len() {
-        let has_its_tangent = tangent(read, corner).zip(tangent(meant, corner)).is_none_or(|(own, meant)| {
-            own.truncate() == Vec3::ZERO
+        let has_its_tangent = tangent(read, corner).zip(tangent(meant, corner)).is_none_or(|(stored, meant)| {
+            stored.truncate() == Vec3::ZERO
                 || meant.truncate() == Vec3::ZERO
-                || (is_near(own.truncate(), meant.truncate()) && own.w == meant.w)
+                || (is_near(stored.truncate(), meant.truncate()) && stored.w == meant.w)
         });
         let has_no_area = || read.area_vector(read.face_of(corner)) == Vec3::ZERO;
         if read.position(corner) != meant.position(corner)
@@ -137,7 +143,7 @@ pub fn compare(read: &Mesh, meant: &Mesh, source: &Mesh) -> Parsed<()> {
         {
             return Err("its positions and UVs did not read back as they were".into());
         } else if !(is_near(read.normal(corner), meant.normal(corner)) && has_its_tangent || has_no_area()) {
-            return Err("it stores no normals, or its instances would each need their own".into());
+            return Err("it stores no normals, or each of its instances would need different normals".into());
         }
     }
     Ok(())

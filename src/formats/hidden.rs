@@ -1,4 +1,5 @@
-//! The objects that an engine does not draw: hidden ones, collision hulls, other levels of detail, and a high-poly that shares the file.
+//! Chooses which of a file's objects to read. An engine does not draw hidden objects, collision hulls, other levels of
+//! detail, or a high-poly that shares the file.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,39 +8,43 @@ use crate::model::high_poly::{Level, level_of};
 
 /// Unreal's names for convex, box, sphere and capsule hulls.
 const HULL_PREFIXES: [&str; 5] = ["ucx_", "mcdcx_", "ubx_", "usp_", "ucp_"];
-/// Godot's names for meshes that become only a collider, an occluder or a walking area.
+/// Godot's name suffixes for meshes that become only a collider, an occluder or a navigation mesh.
 const HULL_WORDS: [&str; 4] = ["colonly", "convcolonly", "occonly", "navmesh"];
 
+/// Which of a file's objects are read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Parts {
+    /// The objects that an engine draws, at the finest level of detail.
     #[default]
     Drawn,
-    /// What is drawn, at this level of detail and not the finest.
+    /// The objects that an engine draws, at this level of detail instead of the finest.
     Level(u8),
     All,
-    /// What no level of detail draws: hidden objects, hulls, and whatever lies outside the default scene.
+    /// The objects that no level of detail draws: hidden objects, collision hulls, and whatever lies outside the
+    /// default scene.
     Undrawn,
-    /// What is drawn, but for the objects named `NAME_high` if others are named `NAME_low`.
+    /// The objects that an engine draws, except for those named `NAME_high` if others are named `NAME_low`.
     LowPoly,
-    /// Those objects, hidden or not. In a file without such a pair, what is drawn.
+    /// The objects named `NAME_high`, hidden or not. If the file does not also have objects named `NAME_low`, the drawn
+    /// objects are read.
     HighPoly,
 }
 
 /// An object as its file places it.
 pub trait Part {
     fn name(&self) -> &str;
-    /// The file says so of it, or of something that it hangs on.
+    /// Returns whether the file marks this object, or one of its ancestors, as hidden.
     fn is_hidden(&self) -> bool;
     fn is_outside_the_scene(&self) -> bool {
         false
     }
-    /// What it is a level of detail of, and which.
+    /// If the object is a level of detail, returns a key that all the levels of its group share, and its own level.
     fn level_of_detail(&self) -> Option<(String, u8)> {
         level_by_name(self.name())
     }
 }
 
-/// Of `NAME_LOD1`, and of Blender's copy `NAME_LOD1.001`.
+/// Returns the group and the level of an object named like `NAME_LOD1`, or like Blender's copy `NAME_LOD1.001`.
 pub fn level_by_name(name: &str) -> Option<(String, u8)> {
     let name = name.to_lowercase();
     let (start, end) = name.rsplit_once("_lod")?;
@@ -47,15 +52,15 @@ pub fn level_by_name(name: &str) -> Option<(String, u8)> {
     Some((format!("{start}{rest}"), digits.parse().ok()?))
 }
 
-/// Of each thing with several levels, leaves the coarsest that is no coarser than `wanted`.
+/// In each group with several levels of detail, keeps only the coarsest level that is no coarser than `wanted`.
 fn keep_one_level(objects: &mut Vec<impl Part>, wanted: u8) -> Option<Note> {
     let mut levels: BTreeMap<String, BTreeSet<u8>> = BTreeMap::new();
     for (name, level) in objects.iter().filter_map(Part::level_of_detail) {
         levels.entry(name).or_default().insert(level);
     }
-    levels.retain(|_, own| own.len() > 1);
-    let nearest = |own: &BTreeSet<u8>| own.range(..=wanted).next_back().or(own.first()).copied();
-    let is_shown = |(name, level): (String, u8)| levels.get(&name).is_none_or(|own| nearest(own) == Some(level));
+    levels.retain(|_, group| group.len() > 1);
+    let nearest = |group: &BTreeSet<u8>| group.range(..=wanted).next_back().or(group.first()).copied();
+    let is_shown = |(name, level): (String, u8)| levels.get(&name).is_none_or(|group| nearest(group) == Some(level));
     objects.retain(|object| object.level_of_detail().is_none_or(is_shown));
     let all: BTreeSet<u8> = levels.into_values().flatten().collect();
     Some(Note::Levels { shown: nearest(&all)?, all: all.into_iter().collect() })
@@ -69,7 +74,8 @@ fn is_hull(name: &str) -> bool {
 }
 
 impl Parts {
-    /// Takes out what is not drawn, unless that is everything.
+    /// Removes the objects that this selection does not include, and returns notes on what was removed. Undrawn objects
+    /// stay if the file has no others.
     pub fn choose(self, objects: &mut Vec<impl Part>) -> Vec<Note> {
         let undrawn = self.leave_out_undrawn(objects);
         let levels = match self {
@@ -85,8 +91,8 @@ impl Parts {
         let has = |wanted: Level| objects.iter().any(|object| level(object) == Some(wanted));
         let holds_both = has(Level::Low) && has(Level::High);
         let is_undrawn = |object: &dyn Part| match (self, level(object)) {
-            (Self::HighPoly, own) if holds_both => own != Some(Level::High),
-            (Self::LowPoly, Some(own)) if holds_both => own == Level::High,
+            (Self::HighPoly, named_level) if holds_both => named_level != Some(Level::High),
+            (Self::LowPoly, Some(named_level)) if holds_both => named_level == Level::High,
             // A modelling tool hides the levels that it is not showing.
             _ => (object.is_hidden() && object.level_of_detail().is_none()) || is_hull(object.name()),
         };

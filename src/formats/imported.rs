@@ -37,21 +37,23 @@ impl Reference {
     }
 }
 
-/// What an engine's project has made of a mesh file.
+/// How an engine project imports a mesh file.
 pub struct EngineImport {
     pub profile: EngineProfile,
-    /// How many different sets of normal maps its prefabs and scenes give the mesh; at least one.
+    /// The number of different sets of normal maps that the project's prefabs and scenes give the mesh. It is at least
+    /// 1.
     pub material_sets: usize,
+    /// Whether the engine calculates its own normals instead of using the file's.
     pub calculates_normals: bool,
-    /// The numbers of the materials that are the project's, and not the file's.
+    /// The indices of the materials that come from the project instead of the mesh file.
     pub materials: BTreeSet<u32>,
-    /// What was looked up in the index of the project, whether or not it was found.
+    /// The keys that were looked up in the project's index, whether or not they were found.
     pub lookups: BTreeSet<String>,
 }
 
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct ImportedMaterial {
-    /// Without its images.
+    /// The material's settings. Its images are in the other fields.
     pub material: Material,
     pub normal: Option<Reference>,
     /// The same normal map in other image formats, of which an engine takes the one that it prefers.
@@ -75,11 +77,11 @@ impl ImportedMaterial {
 
 /// A mesh file's contents, before any texture is looked for.
 pub struct Imported {
-    /// `None` for a built-in shape.
+    /// The file's format, or `None` for a built-in shape.
     pub format: Option<MeshFormat>,
     pub geometry: Arc<Geometry>,
     pub materials: Vec<ImportedMaterial>,
-    /// Textures of other kinds. They are never decoded, but must not be overwritten.
+    /// The names of the file's other textures. They are never decoded, but must not be overwritten.
     pub other_textures: Vec<String>,
     pub notes: Vec<Note>,
     /// Files that were read besides the mesh file: buffers and material libraries.
@@ -88,11 +90,13 @@ pub struct Imported {
     pub links: BTreeSet<String>,
     /// What the file holds besides its mesh, its colours and its normal maps, such as "its rig".
     pub extras: Vec<&'static str>,
-    /// Temporary folders that some of its textures lie in.
+    /// The packages that were unpacked into temporary folders, because some of the mesh's textures are in them.
     pub unpacked: Vec<Archive>,
-    /// For FBX and OBJ: each object's faces, and the number of the first among the file's polygons.
+    /// Each object's range of faces, and the index of its first face among the file's polygons. Only FBX and OBJ fill
+    /// this.
     pub polygons: Vec<(Range<usize>, usize)>,
-    /// For FBX: each object's name after those of its parents, with slashes.
+    /// Each FBX object's path, keyed by its name. A path is the names of its ancestors and its own name, joined by
+    /// slashes.
     pub node_paths: HashMap<String, String>,
     pub engine: Option<EngineImport>,
     /// What an export needs to keep the rest of a glTF file.
@@ -100,7 +104,7 @@ pub struct Imported {
 }
 
 impl Imported {
-    /// None, unless the file has several.
+    /// Returns the file's levels of detail. The list is empty unless the file has several.
     pub fn levels_of_detail(&self) -> &[u8] {
         self.notes
             .iter()
@@ -112,15 +116,15 @@ impl Imported {
         self.notes.iter().find_map(|note| if let Note::Levels { shown, .. } = note { Some(*shown) } else { None })
     }
 
-    /// Whether the file has more objects than the mesh.
+    /// Returns whether some of the file's objects were left out of the mesh.
     pub fn has_left_out(&self) -> bool {
         self.notes.iter().any(|note| matches!(note, Note::LeftOut(_) | Note::Levels { .. }))
     }
 
-    /// What a new GLB would not hold of a file that is not glTF, as words such as "its rig".
+    /// Lists what a new GLB would lose from a file that is not glTF, as phrases such as "its rig".
     pub fn lost_in_a_new_glb(&self) -> Vec<String> {
         let mut lost = Vec::from_iter(self.extras.iter().map(|&extra| extra.to_owned()));
-        lost.extend((self.geometry.mesh.uv_sets.len() > 1).then(|| "its further UV sets".into()));
+        lost.extend((self.geometry.mesh.uv_sets.len() > 1).then(|| "its additional UV sets".into()));
         lost.extend(self.notes.iter().filter_map(|note| match note {
             Note::LeftOut(names) => Some(format!("its hidden objects and collision hulls ({})", listed(names, 3))),
             Note::Levels { .. } => Some("its other levels of detail".into()),
@@ -134,7 +138,7 @@ impl Imported {
         image.file().is_none_or(|file| self.has_unpacked(file))
     }
 
-    /// The identity of one of the textures of the `mesh` that this was read from.
+    /// Returns the identity of one of the mesh's textures. `mesh` is the file that this import was read from.
     pub fn identity_of(&self, image: &Source, mesh: Option<&Source>) -> Identity {
         match mesh.filter(|_| self.embeds(image)).and_then(|mesh| Some((mesh, disk::contents(image).ok()?))) {
             Some((mesh, bytes)) => Identity::of(mesh).of_part(&bytes),

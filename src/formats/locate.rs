@@ -16,7 +16,7 @@ const NORMAL_SUFFIXES: [&str; 9] =
     ["normal", "normals", "normalmap", "normalgl", "normaldx", "n", "nrm", "nor", "norm"];
 const UDIM_TOKENS: [&str; 3] = ["<UDIM>", "<udim>", "%(UDIM)d"];
 
-/// Letter case and composed accents differ between systems.
+/// Returns a name in lower case and with composed accents, since both differ between systems.
 fn folded(name: &str) -> String {
     name.nfc().flat_map(char::to_lowercase).collect()
 }
@@ -28,7 +28,7 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-/// Walks down from a folder, forgiving letter case. A UDIM token matches the first tile.
+/// Follows a path down from a folder, ignoring letter case. A UDIM token matches the first tile.
 fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
     parts.iter().try_fold(folder.to_owned(), |at, &part| {
         let exact = at.join(part);
@@ -43,7 +43,7 @@ fn descend(folder: &Path, parts: &[&str]) -> Option<PathBuf> {
     })
 }
 
-/// The folders where textures are usually kept: beside a mesh, and up to so many levels above it.
+/// Returns the folders where textures are usually kept: beside a mesh, and up to `levels` levels above it.
 fn nearby(mesh: &Path, levels: usize) -> Vec<PathBuf> {
     let (folder, embedded) = (folder_of(mesh), format!("{}.fbm", stem(&file_name(mesh))));
     let holds_textures = |path: &PathBuf| {
@@ -59,7 +59,7 @@ pub fn is_remote(name: &str) -> bool {
     name.contains("://") || name.starts_with("//") || name.starts_with("/??/")
 }
 
-/// The file that `name`, as written in the file `mesh`, refers to.
+/// Finds the file that `name`, as written in the file `mesh`, refers to.
 pub fn find(name: &str, mesh: &Path) -> Parsed<PathBuf> {
     let name = name.trim().trim_matches('"');
     let name = name.strip_prefix("file://").unwrap_or(name);
@@ -78,7 +78,7 @@ pub fn find(name: &str, mesh: &Path) -> Parsed<PathBuf> {
     }
     for folder in nearby(mesh, 2) {
         for spelling in &spellings {
-            // Another machine's path may still end as ours does, so ever shorter tails are tried.
+            // A path from another machine may still end like the local one, so ever shorter tails of it are tried.
             let parts: Vec<&str> = spelling.split('/').filter(|part| !part.is_empty() && !part.contains(':')).collect();
             let tails = parts.len().saturating_sub(8)..parts.len();
             if let Some(path) = tails.filter_map(|skip| descend(&folder, &parts[skip..])).find(|path| path.is_file()) {
@@ -103,7 +103,8 @@ pub fn is_named_like_a_normal_map(path: &Path) -> bool {
         && (words.contains(&"normal") || words.iter().rev().take(2).any(|word| NORMAL_SUFFIXES.contains(word)))
 }
 
-/// An image near a mesh that is probably its normal map: one that shares its name, or the only one there is.
+/// Returns an image near a mesh that is probably its normal map. Among the images named like normal maps, this is one
+/// that shares the mesh's name, one that is called just `normal`, or the only one there is.
 pub fn likely_map(mesh: &Path) -> Option<PathBuf> {
     let candidates: Vec<PathBuf> = nearby(mesh, 1)
         .iter()
@@ -130,7 +131,7 @@ fn udim_parts(name: &str) -> Option<(&str, u32, &str)> {
     start.ends_with(['.', '_']).then_some((start, tile, &name[dot..]))
 }
 
-/// The tiles of the UDIM set that a file belongs to; none if it belongs to none.
+/// Returns the tiles of the UDIM set that a file belongs to. The list is empty if the file is not part of a set.
 pub fn udim_set(path: &Path) -> Vec<(u32, PathBuf)> {
     let name = file_name(path);
     let Some((start, _, end)) = udim_parts(&name) else { return Vec::new() };
@@ -139,7 +140,7 @@ pub fn udim_set(path: &Path) -> Vec<(u32, PathBuf)> {
         Some((number, entry))
     };
     let tiles: Vec<(u32, PathBuf)> = entries(folder_of(path)).into_iter().filter_map(tile).collect();
-    // `rock_1024.png` alone is a size, not a tile.
+    // In a lone `rock_1024.png`, the number is a size and not a tile.
     if start.ends_with('.') && tiles.len() > 1 || tiles.iter().any(|(number, _)| *number == 1001) {
         tiles
     } else {

@@ -1,4 +1,5 @@
-//! Reads and writes meshes and images: each format has its reader, with its writer or editor beside it. What cannot be used is returned as notes, not printed.
+//! Reads and writes meshes and images. Each format has its reader, with its writer or editor beside it. Whatever cannot
+//! be used is reported in the returned notes; nothing is printed.
 
 pub mod archive;
 mod blend;
@@ -64,10 +65,11 @@ pub fn staged_mesh(source: &Source, selection: Selection, staged: &Staged) -> Re
     Ok(Imported { format: Some(format), ..imported })
 }
 
-/// The whole work of a child process. It returns when the parent needs it no more.
+/// Does the whole work of a child process, which is to decode files for its parent. Returns when the parent no longer
+/// needs it.
 pub fn decode_for_parent() {
     let services = [Service::of::<usd::Files>(), Service::of::<gltf::DracoData>(), Service::of::<image::BasisData>()];
-    // Whatever ended it, the parent has been told or is gone.
+    // The error can be ignored: whatever ended the loop, the parent has been told or is gone.
     let _ = isolation::serve(&services);
 }
 

@@ -9,17 +9,17 @@ use crate::formats::disk::explain;
 use crate::formats::disk::folder_of;
 use crate::support::error::{Error, InFile, Result};
 
-/// What may be written over.
+/// The rules for which existing files may be overwritten.
 #[derive(Clone, Debug, Default)]
 pub struct Guard {
-    /// Never replaced, under any of their names.
+    /// The source files, which are never replaced under any of their names.
     pub sources: Vec<PathBuf>,
     /// Whether the user asked for other existing files to be replaced.
     pub replace: bool,
 }
 
 impl Guard {
-    /// Says whether a write would be refused; worth asking before long work.
+    /// Fails if a write to `path` would be refused. Call it before long work, so as to fail early.
     pub fn check(&self, path: &Path) -> Result<()> {
         if path.symlink_metadata().is_err() {
             return Ok(());
@@ -61,7 +61,7 @@ fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
     let write = || {
         let folder = folder_of(path);
         std::fs::create_dir_all(folder)?;
-        // Made by hand so that it gets the usual permissions, not a temporary file's private ones.
+        // The file is created explicitly so that it gets the usual permissions, not a temporary file's private ones.
         let mut file =
             tempfile::Builder::new().prefix(".seamscope-").make_in(folder, |path| std::fs::File::create_new(path))?;
         file.write_all(bytes)?;
@@ -71,7 +71,7 @@ fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile> {
     write().map_err(|error: std::io::Error| cannot_write(&error)).in_file(path)
 }
 
-/// A name from an asset as a file stem that stays in its folder, on any system.
+/// Turns a name from an asset into a file stem that is valid on any system and cannot lead out of its folder.
 pub fn safe_stem(name: &str) -> String {
     let keep = |c: char| if c.is_alphanumeric() || " -_.()".contains(c) { c } else { '_' };
     let stem: String = crate::support::words::stem(name).chars().take(60).map(keep).collect();

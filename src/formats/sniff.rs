@@ -7,7 +7,7 @@ use image::ImageFormat;
 use super::{disk, text};
 use crate::support::error::{InFile, Parsed, Result};
 
-/// Enough to get past the comments at the top of a text file.
+/// The number of bytes that are examined. It is enough to get past the comments at the top of a text file.
 const HEAD: usize = 256 << 10;
 
 pub const MESH_EXTENSIONS: [&str; 8] = ["glb", "gltf", "fbx", "obj", "usd", "usda", "usdc", "usdz"];
@@ -54,7 +54,8 @@ const SIGNATURES: [(&[u8], Kind); 12] = [
     (b"MM\0+", Kind::Image(ImageKind::Tiff)),
 ];
 
-/// Formats that are recognised only to say what to do: signatures, extensions, what it is, and the advice.
+/// A format that is recognised only in order to give advice: its signatures, its extensions, its description, and the
+/// advice.
 type Foreign = (&'static [&'static [u8]], &'static [&'static str], &'static str, &'static str);
 const EXPORT_MESH: &str = "export it as glTF, FBX, OBJ or USD";
 const EXPORT_MAP: &str = "export the map as PNG, TGA, TIFF or EXR";
@@ -66,7 +67,7 @@ const FOREIGN: [Foreign; 8] = [
         &[b"ply\n", b"ply\r"],
         &["stl", "ply"],
         "a mesh format that Seamscope reads only as a high-poly",
-        "give it with --high beside its low-poly, or export it as glTF, FBX, OBJ or USD",
+        "pass it with --high together with its low-poly, or export it as glTF, FBX, OBJ or USD",
     ),
     (&[], &["dae", "abc", "3ds"], "a mesh format that Seamscope does not read", EXPORT_MESH),
     (&[b"GIF8", b"#?RADIANCE"], &["avif", "heic", "jxl"], "an image format that Seamscope does not read", EXPORT_MAP),
@@ -132,12 +133,13 @@ pub fn kind_of(bytes: &[u8], path: &Path) -> Parsed<Kind> {
     }
 }
 
-/// Radiance files have no sign and too few bits, so they are read only as environments.
+/// Returns whether a format can hold a map. Radiance files have no sign and too few bits, so they are read only as
+/// environments.
 fn is_read_as_a_map(format: ImageFormat) -> bool {
     format.reading_enabled() && format != ImageFormat::Hdr
 }
 
-/// TGA has no signature, so its header must merely make sense.
+/// Returns whether the bytes are a plausible TGA header. TGA has no signature to check.
 fn is_tga(head: &[u8]) -> bool {
     head.len() > 18
         && matches!((head[1], head[2]), (1, 1 | 9) | (0 | 1, 2 | 3 | 10 | 11))

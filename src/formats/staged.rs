@@ -19,7 +19,7 @@ use crate::support::error::Parsed;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Identity {
     File(FileId),
-    /// A hash stands for what has no file of its own.
+    /// A hash, which identifies something that has no file of its own.
     Content(u64),
 }
 
@@ -35,7 +35,7 @@ impl Identity {
         file_id::get_file_id(path).map_or_else(|_| Self::hashing(path), Self::File)
     }
 
-    /// The identity of an image inside this file. An equal image inside another file has another.
+    /// Returns the identity of an image embedded in this file. The same image in another file has a different identity.
     pub fn of_part(self, bytes: &[u8]) -> Self {
         Self::hashing((self, bytes))
     }
@@ -51,12 +51,12 @@ impl Identity {
 pub struct Replacement {
     pub old: Source,
     pub bytes: Arc<[u8]>,
-    /// The encoding that a normal map now has. It counts where the user has named the encoding of the old one.
+    /// The normal map's new encoding. It is used where the user has set the encoding of the old map.
     pub encoding: Option<Encoding>,
 }
 
 impl Replacement {
-    /// The new contents, under the old name.
+    /// Returns the new contents as a source with the old name.
     pub fn source(&self) -> Source {
         Source::Embedded { name: self.old.name(), bytes: self.bytes.clone() }
     }
@@ -87,12 +87,12 @@ impl Staged {
         self.0.get(&identity)
     }
 
-    /// Whether both give a file the same contents.
+    /// Returns whether `self` and `other` give one file the same contents. `identity` returns that file's identity.
     pub fn agrees_with(&self, other: &Self, identity: impl FnOnce() -> Identity) -> bool {
         self == other || {
             let identity = identity();
-            let [own, other] = [self, other].map(|staged| staged.get(identity).map(|new| Arc::as_ptr(&new.bytes)));
-            own == other
+            let [ours, theirs] = [self, other].map(|staged| staged.get(identity).map(|new| Arc::as_ptr(&new.bytes)));
+            ours == theirs
         }
     }
 
@@ -108,7 +108,7 @@ impl Staged {
         Arc::make_mut(&mut self.0).remove(&identity)
     }
 
-    /// Stages new contents for a file that is no image.
+    /// Stages new contents for a file that is not an image.
     pub fn replace(&mut self, old: Source, bytes: Vec<u8>) {
         self.insert(Identity::of(&old), Replacement { old, bytes: bytes.into(), encoding: None });
     }

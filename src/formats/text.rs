@@ -6,7 +6,8 @@ use encoding_rs::{
     BIG5, EUC_KR, Encoding, GBK, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252,
 };
 
-/// Follows a byte-order mark; without one, tries UTF-16 by its zero bytes, then UTF-8, then Windows-1252.
+/// Decodes text by its byte-order mark. Without one, it tries UTF-16 (recognised by its zero bytes), then UTF-8, then
+/// Windows-1252.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         return encoding.decode_without_bom_handling(&bytes[mark..]).0;
@@ -23,15 +24,16 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding.decode_without_bom_handling(bytes).0
 }
 
-/// Decodes a format that is made of lines, and mends old Mac line ends and no-break spaces.
+/// Decodes a line-based format, and converts all line ends, including old Mac ones, to `\n` and no-break spaces to
+/// plain spaces.
 pub fn lines(bytes: &[u8]) -> Cow<'_, str> {
     let text = decode(bytes);
     let text = if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text };
     if text.contains('\u{a0}') { text.replace('\u{a0}', " ").into() } else { text }
 }
 
-/// What a name read as Windows-1252 would be in the other common code pages. A file does not say which
-/// it uses, so the one that names an existing file is taken.
+/// Returns what a name that was read as Windows-1252 would be in the other common code pages. A file does not say which
+/// code page it uses, so the caller takes the spelling that names an existing file.
 pub fn other_spellings(name: &str) -> Vec<String> {
     let (bytes, _, unmappable) = WINDOWS_1252.encode(name);
     if name.is_ascii() || unmappable {

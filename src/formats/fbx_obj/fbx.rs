@@ -1,4 +1,4 @@
-//! FBX, binary and ASCII.
+//! Reads binary and ASCII FBX files.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -21,13 +21,14 @@ pub fn read(bytes: &[u8], parts: Parts) -> Parsed<Imported> {
     scene::read(&scene, &Smoothing { groups: Groups::Masks, by_mesh: masks }, parts)
 }
 
-/// By each mesh's element number. ufbx turns the masks into yes or no as it parses them, but keeps the integers of a
-/// layer of texture numbers. So the file is read once more, with the one named as the other.
+/// Returns the smoothing mask of each face, keyed by its mesh's element ID. ufbx reduces the masks to booleans as it
+/// parses them, but it keeps the integers of a layer of texture IDs. So the file is read a second time, with its
+/// smoothing layers renamed to texture ID layers.
 fn smoothing_masks(bytes: &[u8]) -> Parsed<HashMap<u32, Vec<u32>>> {
-    let (own, borrowed) = (b"Smoothing", b"TextureId");
+    let (real_name, alias) = (b"Smoothing", b"TextureId");
     let mut renamed = memory::copy_of(bytes)?;
-    for (at, _) in bytes.windows(own.len()).enumerate().filter(|(_, name)| name == own) {
-        renamed[at..at + own.len()].copy_from_slice(borrowed);
+    for (at, _) in bytes.windows(real_name.len()).enumerate().filter(|(_, name)| name == real_name) {
+        renamed[at..at + real_name.len()].copy_from_slice(alias);
     }
     let masks_of = |mesh: &ufbx::Mesh| {
         let layer = mesh.element.dom_node.as_deref()?.find("LayerElementTextureId")?;

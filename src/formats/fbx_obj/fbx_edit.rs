@@ -12,20 +12,21 @@ use crate::support::error::Parsed;
 const MAPPING: &str = "MappingInformationType";
 const REFERENCE: &str = "ReferenceInformationType";
 const BY_CORNER: &[u8] = b"ByPolygonVertex";
-const UNKNOWN_LAYER: &str = "it lays out its normals in a way that is not understood";
+const UNKNOWN_LAYER: &str = "it stores its normals in a layout that Seamscope does not understand";
 
+/// Returns the reason why an FBX file that starts with `head` cannot be edited, or `None` if it can be.
 pub fn obstacle(head: &[u8]) -> Option<&'static str> {
     match Form::of(head) {
-        None => Some("the FBX file is ASCII, and only binary ones are edited"),
+        None => Some("the FBX file is ASCII, and Seamscope edits only binary FBX files"),
         Some(Form { version: ..7000, .. } | Form { is_big_endian: true, .. }) => {
-            Some("the FBX file is older than 2011")
+            Some("the file's format is older than FBX 2011")
         }
         Some(_) => None,
     }
 }
 
 pub fn write(old: &[u8], edits: &PolygonEdits, images: &[EmbeddedImage]) -> Parsed<Vec<u8>> {
-    let (source, mut tree, mut passed) = (Tree::read(old)?, Tree::read(old)?, 0);
+    let (source, mut tree, mut polygons_before) = (Tree::read(old)?, Tree::read(old)?, 0);
     for object in tree.nodes.iter_mut().filter(|node| node.name == b"Objects").flat_map(|node| &mut node.children) {
         if let Some(content) = object.child_mut("Content")
             && let Some(image) = images.iter().find(|image| content.bytes() == Some(&image.old))
@@ -33,7 +34,7 @@ pub fn write(old: &[u8], edits: &PolygonEdits, images: &[EmbeddedImage]) -> Pars
             content.set_bytes(&image.new);
         }
         if object.name == b"Geometry" && !edits.is_empty() {
-            passed += edit_geometry(object, edits, passed)?;
+            polygons_before += edit_geometry(object, edits, polygons_before)?;
         }
     }
     let new = tree.write()?;
@@ -44,7 +45,8 @@ pub fn write(old: &[u8], edits: &PolygonEdits, images: &[EmbeddedImage]) -> Pars
     Ok(new)
 }
 
-/// The file with other names for its textures. `new_name` gets each old name, and any image that is embedded under it.
+/// Returns the file with new file names for its textures. `new_name` is given each old name, and any image that is
+/// embedded under it.
 pub fn relinked(old: &[u8], new_name: impl Fn(&str, Option<&[u8]>) -> Option<String>) -> Parsed<Vec<u8>> {
     const LINKS: [&str; 3] = ["RelativeFilename", "FileName", "Filename"];
     let mut tree = Tree::read(old)?;
@@ -82,7 +84,7 @@ fn differ_only_where_edited(old: &[Node], new: &[Node]) -> bool {
 struct Polygons<'a> {
     /// The control point of each corner.
     points: Vec<usize>,
-    /// The corners of each, points and lines included, and its edit.
+    /// Each polygon's range of corners, and its edit. Points and lines are included.
     all: Vec<(Range<usize>, Option<&'a Face>)>,
 }
 
@@ -100,13 +102,14 @@ impl Polygons<'_> {
     }
 }
 
-/// `first` is the number of its first polygon in the file. Returns how many it has.
+/// Applies the edits to one geometry node, and returns its number of polygons. `first` is the index of its first
+/// polygon in the whole file.
 fn edit_geometry(geometry: &mut Node, edits: &PolygonEdits, first: usize) -> Parsed<usize> {
     let Some(indices) = geometry.child("PolygonVertexIndex").map(Node::array).transpose()?.flatten() else {
         return Ok(0);
     };
     let (indices, mut all, mut count, mut start) = (indices.integers()?, Vec::new(), 0, 0);
-    // A polygon's last corner is negative.
+    // The index of a polygon's last corner is stored as a negative number.
     for polygon in indices.split_inclusive(|&index| index < 0) {
         let edit = edits.get(&(first + count)).copied().filter(|_| polygon.len() >= 3);
         if edit.is_some_and(|edit| edit.corners.len() != polygon.len()) {
@@ -134,7 +137,8 @@ fn edit_geometry(geometry: &mut Node, edits: &PolygonEdits, first: usize) -> Par
     Ok(count)
 }
 
-/// Changes some vectors of the first layer of a kind, which then has one for each corner.
+/// Changes vectors in the geometry's first layer with the given name. A changed layer then stores one vector for each
+/// corner.
 fn set_vectors(
     geometry: &mut Node,
     [layer, name]: [&str; 2],
@@ -156,8 +160,8 @@ fn set_vectors(
         match std::str::from_utf8(child.name).unwrap_or_default() {
             MAPPING => child.set_bytes(BY_CORNER),
             REFERENCE => child.set_bytes(b"Direct"),
-            own if own == name => child.set_array(&Array::of(b'd', &vectors)),
-            own if own == lengths_name => {
+            node_name if node_name == name => child.set_array(&Array::of(b'd', &vectors)),
+            node_name if node_name == lengths_name => {
                 let old = child.array()?.ok_or(UNKNOWN_LAYER)?.numbers()?;
                 child.set_array(&Array::of(
                     b'd',
@@ -170,7 +174,7 @@ fn set_vectors(
     Ok(())
 }
 
-/// For each corner, the number of its value in a layer.
+/// Returns, for each corner, the index of its value in a layer.
 fn slots_of_corners(layer: &Node, index_name: &str, polygons: &Polygons) -> Parsed<Vec<usize>> {
     let mapped: Vec<usize> = match layer.child(MAPPING).and_then(Node::bytes).unwrap_or_default() {
         BY_CORNER => (0..polygons.points.len()).collect(),
@@ -189,7 +193,7 @@ fn slots_of_corners(layer: &Node, index_name: &str, polygons: &Polygons) -> Pars
     Ok(mapped.iter().map(|&at| index.get(at).map(|&slot| slot as usize)).collect::<Option<_>>().ok_or(UNKNOWN_LAYER)?)
 }
 
-/// Winds polygons the other way, and takes along all that is stored for their corners.
+/// Reverses the winding of the turned polygons, and reorders everything that is stored for their corners to match.
 fn turn(geometry: &mut Node, polygons: &Polygons) -> Parsed<()> {
     for child in &mut geometry.children {
         match child.name {
@@ -204,7 +208,8 @@ fn turn(geometry: &mut Node, polygons: &Polygons) -> Parsed<()> {
                 child.set_array(&Array::of(b'i', &indices));
             }
             b"Edges" => {
-                // An edge is known by the corner that it starts from, and now starts from its other end.
+                // An edge is identified by the corner that it starts from, and after the reversal it starts from its
+                // other end.
                 let mut starts: Vec<i32> = (0..polygons.points.len() as i32).collect();
                 polygons.turned().for_each(|corners| starts[corners.clone()].reverse());
                 let edges = child.array()?.ok_or(UNKNOWN_LAYER)?.integers()?;
@@ -218,7 +223,7 @@ fn turn(geometry: &mut Node, polygons: &Polygons) -> Parsed<()> {
     Ok(())
 }
 
-/// A layer with indices keeps its values where they are.
+/// Reorders a per-corner layer for the turned polygons. In a layer with indices, only the indices move.
 fn turn_layer(layer: &mut Node, polygons: &Polygons) -> Parsed<()> {
     let is_index = |node: &Node| node.name.ends_with(b"Index");
     let has_indices = layer.children.iter().any(is_index);

@@ -1,7 +1,7 @@
-//! The nodes of a binary FBX file, each property kept as its own bytes.
+//! The node tree of a binary FBX file, in which each property keeps its original bytes.
 //!
-//! It is written by hand because `fbxcel` reads only version 7, and only names in UTF-8, and compresses arrays anew.
-//! This tree writes any binary file back byte for byte.
+//! The `fbxcel` crate is not used, because it reads only version 7 and only names in UTF-8, and it compresses arrays
+//! again. This tree writes any binary file back byte for byte.
 
 use std::borrow::Cow;
 use std::io::{Read, Write};
@@ -13,13 +13,14 @@ use crate::support::limits;
 
 pub const SIGNATURE: &[u8] = b"Kaydara FBX Binary";
 const HEADER_BYTES: usize = 27;
-/// From this version on, a node's offset and lengths have 8 bytes, and before it 4.
+/// A node's offset and lengths have 8 bytes from this version on, and 4 bytes in earlier versions.
 const WIDE_VERSION: u32 = 7500;
 /// The footer has a code, zeroes up to a multiple of 16 bytes in the file, and then a fixed part.
 const FOOTER_CODE_BYTES: usize = 20;
 const FOOTER_END_BYTES: usize = 140;
 const DAMAGED: &str = "its tree of nodes is damaged";
 
+/// The version and the byte order of a binary FBX file.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Form {
     pub version: u32,
@@ -73,19 +74,19 @@ impl Form {
     fn read_nodes<'a>(self, file: &'a [u8], at: &mut usize, end: usize, depth: usize) -> Parsed<Vec<Node<'a>>> {
         let (word, mut nodes) = (self.word_bytes(), Vec::new());
         while let Some(head) = file[..end].get(*at..*at + 3 * word + 1) {
-            let [own_end, count, length] = [0, 1, 2].map(|number| self.read_word(&head[number * word..][..word]));
-            if own_end == 0 {
+            let [node_end, count, length] = [0, 1, 2].map(|number| self.read_word(&head[number * word..][..word]));
+            if node_end == 0 {
                 break;
             }
-            let (name_start, own_end) = (*at + head.len(), own_end as usize);
+            let (name_start, node_end) = (*at + head.len(), node_end as usize);
             let properties_start = name_start + usize::from(head[3 * word]);
             *at = properties_start.saturating_add(length as usize);
-            if *at > own_end || own_end > end || depth > limits::NODE_DEPTH {
+            if *at > node_end || node_end > end || depth > limits::NODE_DEPTH {
                 return Err(DAMAGED.into());
             }
             let (name, properties) = (&file[name_start..properties_start], file[properties_start..*at].into());
-            let children = self.read_nodes(file, at, own_end, depth + 1)?;
-            nodes.push(Node { name, count, properties, children, end: &file[std::mem::replace(at, own_end)..own_end] });
+            let children = self.read_nodes(file, at, node_end, depth + 1)?;
+            nodes.push(Node { name, count, properties, children, end: &file[std::mem::replace(at, node_end)..node_end] });
         }
         Ok(nodes)
     }
@@ -134,7 +135,7 @@ impl<'a> Tree<'a> {
 
 /// An array's items as bytes.
 pub struct Array {
-    /// `d`, `f`, `i`, `l` or `b`.
+    /// FBX's code for the type of the items: `d`, `f`, `i`, `l` or `b`.
     pub kind: u8,
     pub bytes: Vec<u8>,
 }
@@ -165,7 +166,7 @@ impl Array {
     }
 }
 
-/// These read and replace a node's only property, in a little-endian file.
+/// The methods for bytes and arrays read and replace a node's only property. They assume a little-endian file.
 impl<'a> Node<'a> {
     pub fn child(&self, name: &str) -> Option<&Self> {
         self.children.iter().find(|child| child.name == name.as_bytes())
@@ -175,7 +176,7 @@ impl<'a> Node<'a> {
         self.children.iter_mut().find(|child| child.name == name.as_bytes())
     }
 
-    /// Of a string or a block of data.
+    /// Returns the contents of the node's property, if it is a string or a block of raw data.
     pub fn bytes(&self) -> Option<&[u8]> {
         (self.count == 1 && matches!(self.properties.first(), Some(b'S' | b'R'))).then(|| self.properties.get(5..))?
     }
@@ -184,7 +185,7 @@ impl<'a> Node<'a> {
         self.properties = [&self.properties[..1], &(bytes.len() as u32).to_le_bytes(), bytes].concat().into();
     }
 
-    /// `None` if it is no array.
+    /// Returns the node's property as a decompressed array, or `None` if it is not an array.
     pub fn array(&self) -> Parsed<Option<Array>> {
         let Some((&[kind @ (b'd' | b'f' | b'i' | b'l' | b'b'), a, b, c, d, is_packed, ..], data)) =
             self.properties.split_first_chunk::<13>()
@@ -201,7 +202,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// It is compressed if the old one was.
+    /// Replaces the node's property with an array, which is compressed if the old one was.
     pub fn set_array(&mut self, array: &Array) {
         let is_packed = self.properties.get(5).is_some_and(|&packed| packed != 0);
         let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
@@ -212,7 +213,7 @@ impl<'a> Node<'a> {
             [&[array.kind], words.map(|word| (word as u32).to_le_bytes()).as_flattened(), data].concat().into();
     }
 
-    /// Whether the two have the same properties, whatever their children.
+    /// Returns whether two nodes have the same name and properties. Their children are not compared.
     pub fn has_properties_of(&self, other: &Self) -> bool {
         (self.name, self.count, &self.properties) == (other.name, other.count, &other.properties)
     }

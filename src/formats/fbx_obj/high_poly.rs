@@ -1,4 +1,4 @@
-//! An FBX or OBJ file as a high-poly.
+//! Reads an FBX or OBJ file as a high-poly.
 
 use glam::{DAffine3, DVec3, Vec3};
 use rustc_hash::FxHashMap;
@@ -20,7 +20,7 @@ pub fn read(bytes: &[u8], format: MeshFormat, report: Report) -> Parsed<Vec<Plac
     let (options, name) = if format == MeshFormat::Fbx {
         (fbx::options(bytes.len()), "FBX")
     } else {
-        // ZBrush writes a group for each polygroup, and the surface is smooth across them.
+        // Groups are merged, because ZBrush writes one for each polygroup, and the surface is smooth across them.
         (LoadOpts { file_format: FileFormat::Obj, obj_merge_groups: true, ..scene::options(bytes.len()) }, "OBJ")
     };
     let follow = |read: &ufbx::Progress| match report(read.bytes_read as f32 / bytes.len() as f32) {
@@ -52,18 +52,18 @@ fn soup(mesh: &ufbx::Mesh, origin: DVec3) -> Soup {
     let positions = mesh.vertices.iter().map(|p| (DVec3::new(p.x, p.y, p.z) - origin).as_vec3()).collect();
     let mut soup = Soup { positions, ..Soup::default() };
     let split = mesh.vertex_normal.exists.then(|| split_by_normals(mesh, &mut soup));
-    let (vertices, mut cut) = (split.as_deref().unwrap_or(&mesh.vertex_indices), Vec::new());
+    let (vertices, mut triangulation) = (split.as_deref().unwrap_or(&mesh.vertex_indices), Vec::new());
     soup.triangles.reserve(mesh.num_triangles);
     for &face in mesh.faces.iter().filter(|face| face.num_indices >= 3) {
-        cut.resize(3 * (face.num_indices as usize - 2), face.index_begin);
-        let triangles = mesh.triangulate_face(&mut cut, face) as usize;
-        let corners = &cut.as_chunks::<3>().0[..triangles];
+        triangulation.resize(3 * (face.num_indices as usize - 2), face.index_begin);
+        let triangles = mesh.triangulate_face(&mut triangulation, face) as usize;
+        let corners = &triangulation.as_chunks::<3>().0[..triangles];
         soup.triangles.extend(corners.iter().map(|corners| corners.map(|corner| vertices[corner as usize])));
     }
     soup
 }
 
-/// The vertex of each corner, once each vertex has been copied for each further normal that it has.
+/// Copies each vertex once for every additional normal that it has, and returns the vertex of each corner.
 fn split_by_normals(mesh: &ufbx::Mesh, soup: &mut Soup) -> Vec<u32> {
     soup.normals = vec![Vec3::ZERO; soup.positions.len()];
     let mut copies: FxHashMap<(u32, [u32; 3]), u32> = FxHashMap::default();

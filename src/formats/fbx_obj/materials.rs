@@ -10,15 +10,16 @@ use crate::model::asset::{Layer, Mapping, Material, Note, Property, Role, Source
 use crate::model::normal_map::Wrap;
 use crate::support::words::{file_name, listed};
 
-/// Stands for a space in a texture's name while ufbx, which splits at spaces, reads it.
+/// The placeholder for a space in a texture's name. It is needed while ufbx reads the name, because ufbx splits at
+/// spaces.
 pub const KEPT_SPACE: &str = "\u{e000}";
 
-/// The file behind a texture that may be a shader node or a stack of layers.
+/// Returns the file texture that feeds a texture, which may be a shader node or a stack of layers.
 fn file_texture(texture: &ufbx::Texture) -> &ufbx::Texture {
     texture.file_textures.first().map_or(texture, |file| file)
 }
 
-/// Words in the name of a slot that belongs to a layer over or under the surface.
+/// The words in a slot's name that mark it as belonging to a layer over or under the main surface.
 const OTHER_LAYERS: [&str; 6] = ["coat", "sheen", "fuzz", "detail", "bent", "flake"];
 
 fn is_of_another_layer(slot: &ufbx::MaterialTexture) -> bool {
@@ -26,16 +27,17 @@ fn is_of_another_layer(slot: &ufbx::MaterialTexture) -> bool {
     OTHER_LAYERS.iter().any(|word| name.contains(word))
 }
 
-/// Exporters put normal maps in the bump slot as often as in their own.
+/// Returns a material's normal map. The bump slot counts too, since exporters use it as often as the normal map slot.
 pub fn normal_texture(material: &ufbx::Material) -> Option<&ufbx::Texture> {
     let named = |word: &str| {
-        let mut own = material.textures.iter().filter(|slot| !is_of_another_layer(slot));
-        own.find(|slot| slot.material_prop.to_lowercase().contains(word)).map(|slot| &*slot.texture)
+        let mut surface_slots = material.textures.iter().filter(|slot| !is_of_another_layer(slot));
+        surface_slots.find(|slot| slot.material_prop.to_lowercase().contains(word)).map(|slot| &*slot.texture)
     };
     let slots = [&material.fbx.normal_map, &material.pbr.normal_map, &material.fbx.bump];
     named("norm").or(slots.into_iter().find_map(|slot| slot.texture.as_deref())).or(named("bump")).map(file_texture)
 }
 
+/// Returns a note that lists the normal maps of coats and other extra layers, which are not read.
 pub fn unread_coats(scene: &ufbx::Scene) -> Option<Note> {
     let slots = scene.materials.iter().flat_map(|material| &material.textures);
     let holds_normals = |slot: &&ufbx::MaterialTexture| {
@@ -48,7 +50,7 @@ pub fn unread_coats(scene: &ufbx::Scene) -> Option<Note> {
         .collect();
     let names = listed(&Vec::from_iter(names), 3);
     (!names.is_empty())
-        .then(|| Note::Remark(format!("Passed over the normal map of a coat or another layer: {names}.")))
+        .then(|| Note::Remark(format!("The normal map of a coat or another layer was skipped: {names}.")))
 }
 
 pub fn color_texture(material: &ufbx::Material) -> Option<&ufbx::Texture> {
@@ -98,7 +100,7 @@ pub fn material(source: &ufbx::Material) -> ImportedMaterial {
     if color.is_some() {
         material.let_texture_rule(Property::Color);
     }
-    // An opacity texture that is the base colour's own file means its alpha.
+    // If the opacity texture is the base colour's file, the opacity is that file's alpha.
     material.is_blended |= opacity_texture(source).is_some();
     ImportedMaterial {
         normal_copies: Vec::new(),
@@ -118,9 +120,9 @@ fn with_factors(source: &ufbx::Material) -> Material {
         let ufbx::Vec4 { x, y, z, .. } = slot.value_vec4;
         slot.has_value.then(|| DVec3::new(x, y, z).as_vec3().max(Vec3::ZERO).min(Vec3::ONE))
     };
-    // The roughness whose highlight is as wide as Phong's with this exponent.
+    // This is the roughness whose highlight is as wide as a Phong highlight with the material's exponent.
     let of_phong = value(&source.fbx.specular_exponent).map(|exponent| (2.0 / (exponent.max(0.0) + 2.0)).powf(0.25));
-    // Some exporters write 0 for a surface that is solid.
+    // Some exporters write an opacity of 0 for an opaque surface.
     let opacity = share(&pbr.opacity).filter(|&opacity| opacity > 0.0).unwrap_or(1.0);
     Material {
         color: color(&pbr.base_color).unwrap_or(plain.color.truncate()).extend(opacity),
@@ -141,7 +143,7 @@ fn opacity_texture(source: &ufbx::Material) -> Option<&ufbx::Texture> {
     slots.into_iter().find_map(|slot| slot.texture.as_deref()).map(file_texture)
 }
 
-/// The other textures, where they lie on the UVs of the normal map or of the base colour.
+/// Returns the material's other textures, as far as they use the UVs of the normal map or of the base colour.
 fn layers(source: &ufbx::Material) -> Vec<Layer<Reference>> {
     let (pbr, color) = (&source.pbr, color_texture(source));
     let uvs_of = |texture: &ufbx::Texture| {
@@ -160,7 +162,7 @@ fn layers(source: &ufbx::Material) -> Vec<Layer<Reference>> {
         (Role::Gloss, of(&pbr.glossiness).filter(|_| pbr.roughness.texture.is_none())),
         (Role::Metalness, of(&pbr.metalness)),
         (Role::Emission, of(&pbr.emission_color)),
-        (Role::Opacity, opacity_texture(source).filter(|own| color.is_none_or(|color| file_of(color) != file_of(own)))),
+        (Role::Opacity, opacity_texture(source).filter(|opacity| color.is_none_or(|color| file_of(color) != file_of(opacity)))),
     ];
     let layer = |(role, texture): (Role, Option<&ufbx::Texture>)| {
         let mapping = Mapping { uvs: uvs_of(texture?)?, ..Mapping::default() };

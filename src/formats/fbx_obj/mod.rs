@@ -1,4 +1,4 @@
-//! FBX and OBJ, which ufbx reads into one kind of scene.
+//! Reads and edits FBX and OBJ files. ufbx reads both into the same kind of scene.
 
 pub mod fbx;
 pub mod fbx_edit;

@@ -1,5 +1,5 @@
-//! Normals for the corners that an FBX or OBJ file gives none. ufbx keeps only whether a face is smooth, and not which
-//! group it is in.
+//! Calculates normals for the corners that have none in an FBX or OBJ file. ufbx's own are not enough, because it keeps
+//! only whether a face is smooth, and not which smoothing group it is in.
 
 use std::collections::HashMap;
 
@@ -8,14 +8,15 @@ use glam::DVec3;
 use super::values::vector;
 use crate::formats::corners::{self, Corner, Groups};
 
-/// The smoothing group of each face, by its mesh's element number, for the meshes that have any.
+/// The smoothing group of each face, keyed by its mesh's element ID. Meshes without groups have no entry.
 pub struct Smoothing {
     pub groups: Groups,
     pub by_mesh: HashMap<u32, Vec<u32>>,
 }
 
 impl Smoothing {
-    /// `of_polygons` has the group of each `f` line, or nothing if the file has no `s` line.
+    /// Divides an OBJ file's smoothing groups among its meshes. `of_polygons` has the group of each `f` line, and is
+    /// empty if the file has no `s` line.
     pub fn of_obj(scene: &ufbx::Scene, of_polygons: &[u32]) -> Self {
         let (mut by_mesh, mut next) = (HashMap::new(), of_polygons.iter().copied());
         for mesh in scene.meshes.iter().filter(|_| !of_polygons.is_empty()) {
@@ -26,26 +27,27 @@ impl Smoothing {
     }
 }
 
-/// By corner; empty if ufbx's own normals are right for all.
+/// Returns a calculated normal for each corner that needs one. The list is empty if ufbx's normals are right for all
+/// corners.
 pub fn missing(mesh: &ufbx::Mesh, smoothing: &Smoothing) -> Vec<Option<DVec3>> {
     let groups = smoothing.by_mesh.get(&mesh.element.element_id).filter(|groups| groups.len() == mesh.faces.len());
     let redoes_all = mesh.generated_normals && groups.is_some();
     if !redoes_all && !mesh.vertex_normal.indices.contains(&u32::MAX) {
         return Vec::new();
     }
-    let (mut numbers, mut needy) = (Vec::new(), Vec::new());
+    let (mut numbers, mut without_normals) = (Vec::new(), Vec::new());
     for (number, face) in mesh.faces.iter().enumerate().filter(|(_, face)| face.num_indices >= 3) {
-        let own = face.index_begin as usize..(face.index_begin + face.num_indices) as usize;
-        let points: Vec<DVec3> = own.clone().map(|corner| vector(&mesh.vertex_position, corner)).collect();
+        let face_corners = face.index_begin as usize..(face.index_begin + face.num_indices) as usize;
+        let points: Vec<DVec3> = face_corners.clone().map(|corner| vector(&mesh.vertex_position, corner)).collect();
         let group = groups.map_or(u32::from(mesh.face_smoothing.get(number) == Some(&true)), |groups| groups[number]);
         let area = corners::area_of(&points);
-        for corner in own.filter(|&corner| redoes_all || mesh.vertex_normal.indices.get(corner) == Some(&u32::MAX)) {
+        for corner in face_corners.filter(|&corner| redoes_all || mesh.vertex_normal.indices.get(corner) == Some(&u32::MAX)) {
             numbers.push(corner);
-            needy.push(Corner { vertex: mesh.vertex_indices[corner], group, area });
+            without_normals.push(Corner { vertex: mesh.vertex_indices[corner], group, area });
         }
     }
     let mut normals = vec![None; mesh.num_indices];
-    for (corner, normal) in numbers.into_iter().zip(corners::smoothed(&needy, smoothing.groups)) {
+    for (corner, normal) in numbers.into_iter().zip(corners::smoothed(&without_normals, smoothing.groups)) {
         normals[corner] = Some(normal);
     }
     normals

@@ -1,4 +1,4 @@
-//! Wavefront OBJ with its MTL libraries.
+//! Reads Wavefront OBJ files with their MTL libraries.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -12,13 +12,14 @@ use crate::model::asset::Note;
 use crate::support::error::Parsed;
 use crate::support::words::file_name;
 
-/// How many names are tried on one `mtllib` line.
+/// The largest number of names that are tried on one `mtllib` line.
 const MAX_LIBRARIES: usize = 64;
 
 pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     let obj = text::lines(bytes);
     let (mut library, mut companions, mut notes) = (String::new(), Vec::new(), Vec::new());
-    // The ways in which faces, lines and points write a corner: with or without a UV, with or without a normal.
+    // `forms` collects the ways in which faces, lines and points write a corner: with or without a UV, and with or
+    // without a normal.
     let (mut forms, mut triangles, mut links) = (BTreeSet::new(), 0, BTreeSet::new());
     for (number, line) in obj.lines().enumerate() {
         let line = line.trim_start();
@@ -58,7 +59,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
             obj_mtl_data: library.as_bytes().into(),
             // Groups are parts of one object, whose normals and tangents run across them.
             obj_merge_groups: true,
-            // ufbx takes an index that is left out for one that is out of range.
+            // ufbx treats an omitted index as out of range, so a file that mixes corner forms must be read leniently.
             index_error_handling: if forms.len() > 1 {
                 IndexErrorHandling::NoIndex
             } else {
@@ -77,7 +78,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
     Ok(Imported { companions, links, ..imported })
 }
 
-/// What follows `mtllib`, if the line starts with that.
+/// Returns the text after `mtllib`, if the line starts with that keyword.
 pub fn library_names(line: &str) -> Option<&str> {
     line.trim_start().strip_prefix("mtllib").map(str::trim).filter(|names| !names.is_empty())
 }
@@ -92,7 +93,7 @@ pub fn libraries(bytes: &[u8], path: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The group of each polygon, where 0 is flat; nothing if the file names no group.
+/// Returns the smoothing group of each polygon, where 0 means flat. The list is empty if the file names no group.
 fn smoothing_groups(obj: &str) -> Vec<u32> {
     let (mut groups, mut current) = (Vec::new(), None);
     for line in obj.replace("\\\n", " ").lines() {
@@ -108,10 +109,10 @@ fn smoothing_groups(obj: &str) -> Vec<u32> {
     if current.is_some() { groups } else { Vec::new() }
 }
 
-/// Makes a texture's line one that ufbx reads as it was meant. `Bump` is as common as `bump`, and a name
-/// with spaces that follows an option would be taken for the option's values.
+/// Rewrites an MTL texture line so that ufbx reads it correctly. `Bump` is as common as `bump`, and a name with spaces
+/// that follows an option would be taken for the option's values.
 fn tidy_texture(line: &str) -> String {
-    // A comment or options may also follow the name, which by then has had its extension.
+    // A comment or options may also follow the file name. They are recognised by coming after its extension.
     let after_name = |mark: &str| {
         line.match_indices(mark).map(|(at, _)| at).find(|&at| {
             line[..at].rsplit_once('.').is_some_and(|(_, end)| end.trim_end().chars().all(char::is_alphabetic))
@@ -152,7 +153,8 @@ fn tidy_texture(line: &str) -> String {
     format!("{} {}", kept.join(" "), name.trim_end().replace(' ', super::materials::KEPT_SPACE))
 }
 
-/// `mtllib` takes one name with spaces, or several without. Failing both, the mesh's namesake is tried.
+/// Finds the libraries of an `mtllib` line, which has either one name with spaces or several without. If none is found,
+/// the MTL file with the mesh's own name is tried.
 fn find_libraries(names: &str, mesh: &Path) -> Parsed<Vec<PathBuf>> {
     locate::find(names, mesh).map(|path| vec![path]).or_else(|cause| {
         let mut found: Vec<PathBuf> =

@@ -7,13 +7,14 @@ use crate::support::error::Parsed;
 
 const NOT_PLAIN: &str = "its faces are not written one to a line, in plain text";
 
-/// The normals that edited faces need. They are put in before the first of those, so that no face points forward.
+/// The file's normals, and those that edited faces need in addition. The added normals are inserted before the first
+/// edited face, so that no face refers to a later line.
 #[derive(Default)]
 struct Normals<'a> {
     old: Vec<&'a str>,
     added: Vec<String>,
     numbers: HashMap<String, usize>,
-    /// How many old ones come before the added ones.
+    /// The number of old normals that come before the added ones.
     before: usize,
 }
 
@@ -39,7 +40,7 @@ fn lines(text: &[u8]) -> Vec<&[u8]> {
 
 pub fn write(old: &[u8], edits: &PolygonEdits) -> Parsed<Vec<u8>> {
     let (all, mut normals, mut polygon) = (lines(old), Normals::default(), 0);
-    // From the first edited face on: each face's line, its corners, and whether it is edited.
+    // This lists every face from the first edited one on: its line number, its corners, and whether it is edited.
     let mut faces: Vec<(usize, Corners, bool)> = Vec::new();
     for (number, line) in all.iter().enumerate() {
         match statement(line) {
@@ -85,7 +86,7 @@ fn comment_and_end(line: &[u8]) -> &[u8] {
 }
 
 impl Normals<'_> {
-    /// In their new order.
+    /// Returns a face's corners in their new order, and adds any normals that they need.
     fn corners<'a>(&mut self, corners: &[&'a str], edit: Option<&Face>) -> Parsed<Corners<'a>> {
         if edit.is_some_and(|edit| edit.corners.len() != corners.len())
             || corners.iter().any(|corner| corner.ends_with('\\'))
@@ -129,14 +130,14 @@ impl Normals<'_> {
     }
 }
 
-/// With the same digits.
+/// Negates the numbers of a `vn` line by changing only their signs, so that the digits stay the same.
 fn negated(values: &str) -> String {
     let negated =
         |value: &str| value.strip_prefix('-').map_or_else(|| format!("-{}", value.trim_start_matches('+')), Into::into);
     Vec::from_iter(values.split_whitespace().map(negated)).join(" ")
 }
 
-/// The file with one material library in place of all those that it names.
+/// Returns the OBJ file with one material library in place of all those that it names.
 pub fn with_library(old: &[u8], name: &str) -> Vec<u8> {
     let others = lines(old).into_iter().filter(|line| !line.trim_ascii_start().starts_with(b"mtllib"));
     let mut new = format!("mtllib {name}\n").into_bytes();
@@ -144,7 +145,7 @@ pub fn with_library(old: &[u8], name: &str) -> Vec<u8> {
     new
 }
 
-/// The text of a material library in which each texture's name is replaced as `links` say.
+/// Returns the text of a material library with its textures renamed. `links` pairs each old name with its new one.
 pub fn relinked_library(old: &str, links: &[(String, String)]) -> String {
     let relinked = |line: &str| {
         let is_named = |(name, _): &&(String, String)| !name.is_empty() && line.contains(name.as_str());

@@ -20,7 +20,7 @@ use crate::support::words::counted;
 const BAD_INDEX: &str = "a face has an index that is out of range";
 
 pub fn options<'a>(file_bytes: usize) -> LoadOpts<'a> {
-    // Far above what any honest file needs, and so a bound on what a false header can claim.
+    // The memory limit is far above what any valid file needs. It bounds what a false header can make ufbx allocate.
     let allocator = || AllocatorOpts {
         memory_limit: file_bytes.saturating_mul(400).saturating_add(64 << 20),
         ..Default::default()
@@ -32,7 +32,7 @@ pub fn options<'a>(file_bytes: usize) -> LoadOpts<'a> {
         skip_skin_vertices: true,
         generate_missing_normals: true,
         use_blender_pbr_material: true,
-        // Faces that were never unwrapped have no UV indices, which is no error.
+        // Faces that were never unwrapped have no UV indices, which is not an error.
         index_error_handling: IndexErrorHandling::NoIndex,
         node_depth_limit: limits::NODE_DEPTH as u32,
         ..Default::default()
@@ -48,7 +48,7 @@ pub fn load(bytes: &[u8], options: LoadOpts, format: &str) -> Parsed<ufbx::Scene
         ErrorType::MemoryLimit => "a header in it claims more data than the file holds".into(),
         ErrorType::OutOfMemory => crate::support::memory::refusal(crate::support::memory::needs::to_parse(bytes.len())),
         ErrorType::UnsupportedVersion => {
-            format!("this version of {format} is not read; export it as FBX 2013 or later").into()
+            format!("Seamscope does not read this version of {format}; export it as FBX 2013 or later").into()
         }
         _ => format!("the {format} file is damaged or cut short ({})", error.description.to_lowercase()).into(),
     })?;
@@ -78,10 +78,10 @@ impl Part for Placed<'_> {
 
     fn is_hidden(&self) -> bool {
         let inherits = |node: &ufbx::Node| {
-            node.element.props.find_prop("Visibility Inheritance").is_none_or(|own| own.value_int != 0)
+            node.element.props.find_prop("Visibility Inheritance").is_none_or(|property| property.value_int != 0)
         };
-        let mut line = std::iter::successors(Some(self.node), |node| node.parent.as_deref().filter(|_| inherits(node)));
-        line.any(|node| !node.visible)
+        let mut ancestors = std::iter::successors(Some(self.node), |node| node.parent.as_deref().filter(|_| inherits(node)));
+        ancestors.any(|node| !node.visible)
     }
 
     fn level_of_detail(&self) -> Option<(String, u8)> {
@@ -113,7 +113,7 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
     let mut materials: Vec<ImportedMaterial> = scene.materials.iter().map(|source| material(source)).collect();
     let default = materials.len() as u32;
     materials.push(ImportedMaterial::plain("default"));
-    let (mut builder, mut passed_over) = (MeshBuilder::default(), 0);
+    let (mut builder, mut skipped) = (MeshBuilder::default(), 0);
     let mut pieces: HashMap<u32, (Piece, DVec3)> = HashMap::new();
     let (mut polygons, mut first_polygons) = (Vec::new(), vec![0]);
     for mesh in &scene.meshes {
@@ -121,11 +121,11 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
         first_polygons.push(first_polygons[first_polygons.len() - 1] + count);
     }
     for object @ &Placed { node, mesh } in &placed {
-        let own = |face: usize| mesh.face_material.get(face).map_or(0, |&slot| slot as usize);
+        let slot_of = |face: usize| mesh.face_material.get(face).map_or(0, |&slot| slot as usize);
         let material_of =
-            |face: usize| node.materials.get(own(face)).or(mesh.materials.get(own(face))).map(|material| &**material);
+            |face: usize| node.materials.get(slot_of(face)).or(mesh.materials.get(slot_of(face))).map(|material| &**material);
         let faces: Vec<usize> = (0..mesh.faces.len()).filter(|&face| mesh.faces[face].num_indices >= 3).collect();
-        passed_over += mesh.num_point_faces + mesh.num_line_faces;
+        skipped += mesh.num_point_faces + mesh.num_line_faces;
         let (piece, origin) =
             pieces.entry(mesh.element.element_id).or_insert_with(|| piece(mesh, &faces, smoothing, &material_of));
         builder.begin_object(object.name(), affine(&node.geometry_to_world) * DAffine3::from_translation(*origin))?;
@@ -134,15 +134,15 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
         polygons.push((added, first_polygons[mesh.element.typed_id as usize]));
     }
     notes.extend(super::materials::unread_coats(scene));
-    if passed_over > 0 {
-        notes.push(Note::Remark(format!("Passed over {} or lines.", counted(passed_over, "point"))));
+    if skipped > 0 {
+        notes.push(Note::Remark(format!("Skipped {} or lines.", counted(skipped, "point"))));
     }
     if !scene.nurbs_surfaces.is_empty() {
-        notes.push(Note::Remark("Passed over NURBS surfaces; convert them to polygons to see them.".into()));
+        notes.push(Note::Remark("NURBS surfaces were skipped; convert them to polygons to see them.".into()));
     }
     let other_textures =
         scene.textures.iter().filter(|texture| texture.content.is_empty()).map(|texture| file_of(texture)).collect();
-    let node_paths = placed.iter().map(|own| (own.name().into(), own.path())).collect();
+    let node_paths = placed.iter().map(|object| (object.name().into(), object.path())).collect();
     Ok(Imported {
         other_textures,
         polygons,
@@ -184,8 +184,8 @@ fn uv(set: Option<&ufbx::UvSet>, transform: &DAffine3, corner: usize) -> Vec2 {
     transform.transform_point3(uv).truncate().as_vec2()
 }
 
-/// A mesh's polygons over vertices welded by value, as importers weld them, and the origin that its
-/// positions are measured from. That is zero unless the mesh lies too far out for floats.
+/// Returns a mesh's polygons, with equal vertices welded as importers weld them, and the origin that its positions are
+/// measured from. The origin is zero unless the mesh lies too far out for `f32`.
 fn piece<'a>(
     mesh: &ufbx::Mesh,
     faces: &[usize],

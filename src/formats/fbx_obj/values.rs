@@ -1,4 +1,4 @@
-//! ufbx's numbers as glam's.
+//! Converts ufbx's matrices and vectors to glam's types.
 
 use glam::{DAffine3, DVec3};
 

@@ -1,4 +1,4 @@
-//! Accessors, through the `gltf` crate's reader. It trusts its input, so every size is first checked against the data.
+//! Reads accessors with the `gltf` crate. The crate trusts its input, so every size is first checked against the data.
 
 use bytemuck::Pod;
 use gltf::Accessor;
@@ -9,7 +9,8 @@ use super::File;
 use crate::support::error::Parsed;
 use crate::support::{limits, memory};
 
-/// Without a view an accessor is all zeroes, which only a small mesh makes plausible.
+/// The most elements that an accessor without a buffer view may have. Such an accessor is all zeroes, which is
+/// plausible only for a small mesh.
 const MAX_ZEROES: u64 = 1 << 20;
 
 impl File {
@@ -72,7 +73,7 @@ impl File {
         Ok(elements)
     }
 
-    /// The usual case, in which the elements lie in the file just as they will in memory.
+    /// Returns an accessor's bytes in the usual case, where its elements are laid out in the file exactly as in memory.
     fn packed_bytes(&self, accessor: &Accessor) -> Option<&[u8]> {
         let view = accessor.view().filter(|_| accessor.sparse().is_none() && cfg!(target_endian = "little"))?;
         let is_packed = view.stride().is_none_or(|stride| stride == accessor.size());

@@ -15,13 +15,13 @@ use crate::formats::{locate, text};
 use crate::support::error::{Fault, Parsed};
 
 pub struct File {
-    /// Kept whole, because extensions live here and an export must carry them over.
+    /// The complete JSON. It is kept because it holds the extensions, which an export must carry over.
     pub json: Value,
     pub(super) document: gltf::Document,
-    /// The file's own, and then one for each view that was compressed.
+    /// The file's buffers, followed by one buffer of decompressed data for each compressed view.
     pub(super) buffers: Vec<Vec<u8>>,
     pub(super) companions: Vec<PathBuf>,
-    /// Why some cannot be read. That stops only what needs them.
+    /// The reason why each unreadable buffer cannot be read. It becomes an error only when something needs that buffer.
     lost_buffers: BTreeMap<usize, String>,
 }
 
@@ -71,7 +71,7 @@ impl File {
         self.document.as_json()
     }
 
-    /// Empty for one that has no data.
+    /// Returns a buffer's bytes, which are empty if the buffer has no data.
     pub fn buffer(&self, number: usize) -> &[u8] {
         self.buffers.get(number).map_or(&[], Vec::as_slice)
     }
@@ -102,7 +102,7 @@ fn read_buffer(
         Some(uri) if uri.starts_with("data:") => data_uri(uri)?,
         Some(uri) => {
             let found = locate::find(uri, path).map_err(|cause| format!("its buffer “{uri}” is missing: {cause}"))?;
-            let data = staged.read(&found).map_err(|cause| format!("its buffer “{uri}” {cause}"))?;
+            let data = staged.read(&found).map_err(|cause| format!("its buffer “{uri}” cannot be read: {cause}"))?;
             companions.push(found);
             data
         }
@@ -120,7 +120,7 @@ fn slice(buffers: &[Vec<u8>], buffer: usize, offset: usize, length: usize, view:
     Ok(bytes.ok_or_else(|| format!("buffer view {view} claims more than its buffer holds"))?)
 }
 
-/// Gives each meshopt view a plain buffer of its own.
+/// Decompresses each meshopt view into a new buffer of its own.
 fn decompress_views(json: &Value, root: &mut Root, buffers: &mut Vec<Vec<u8>>) -> Parsed<()> {
     for (number, view) in root.buffer_views.iter_mut().enumerate() {
         let Some(extension) = meshopt::extension(&json["bufferViews"][number]) else { continue };

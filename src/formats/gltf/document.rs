@@ -1,4 +1,4 @@
-//! The `gltf` crate's typed document, made from JSON that need not be quite valid.
+//! Builds the `gltf` crate's typed document from JSON that need not be entirely valid.
 
 use gltf::json::{Accessor, Material, Root};
 use serde::de::DeserializeOwned;
@@ -8,7 +8,8 @@ use super::json::{image_of_texture, list};
 use crate::support::error::Parsed;
 use crate::support::words::listed;
 
-/// Extensions whose names start so are either read, or leave the geometry and the normal map as they are without them.
+/// The name prefixes of the extensions that a file may require. Each is either read, or has no effect on the geometry
+/// and the normal map.
 const UNDERSTOOD: [&str; 22] = [
     "KHR_draco_mesh_compression",
     "KHR_mesh_quantization",
@@ -33,7 +34,7 @@ const UNDERSTOOD: [&str; 22] = [
     "KHR_xmp",
     "CESIUM_RTC",
 ];
-/// Some exporters write -1 in these for "none".
+/// The keys of optional indices, in which some exporters write -1 for "none".
 const OPTIONAL_INDICES: [&str; 8] =
     ["bufferView", "camera", "indices", "material", "mesh", "sampler", "skeleton", "skin"];
 
@@ -44,20 +45,22 @@ pub fn refuse_unknown_extensions(json: &Value) -> Parsed<()> {
         return Ok(());
     }
     Err(format!(
-        "cannot be read without {}, which Seamscope does not have; export it without that extension",
+        "cannot be read without {}, which Seamscope does not support; export it without that extension",
         listed(&unknown, 4)
     )
     .into())
 }
 
-/// The parts that an import needs. Images and buffers stay in the JSON, which may hold all their data.
+/// Returns the parts of the document that an import needs. Images and buffers are not copied from the JSON, which may
+/// hold all their data.
 pub fn typed(json: &Value) -> Parsed<Root> {
     let or_default = |item: &Value| parsed::<Material>(item).unwrap_or_else(|_| essentials_of_material(item));
-    // It keeps the others' numbers, and is refused where it is used.
+    // This replaces an invalid accessor, so that the others keep their indices. It causes an error only where it is
+    // used.
     let unusable = json!({ "componentType": 0, "type": "SCALAR", "count": 0 });
     Ok(Root {
-        accessors: each(json, "accessors", |own| {
-            if parsed::<Accessor>(own).is_ok() { own.clone() } else { unusable.clone() }
+        accessors: each(json, "accessors", |accessor| {
+            if parsed::<Accessor>(accessor).is_ok() { accessor.clone() } else { unusable.clone() }
         })?,
         buffer_views: each(json, "bufferViews", Clone::clone)?,
         meshes: each(
@@ -84,7 +87,8 @@ pub fn typed(json: &Value) -> Parsed<Root> {
     })
 }
 
-/// A fault in a material's looks should not cost it its normal map.
+/// Reads only the name, normal map and sidedness of an invalid material, so that an error in its other properties does
+/// not lose the normal map.
 fn essentials_of_material(json: &Value) -> Material {
     let (name, normal_texture) =
         (json["name"].as_str().map(Into::into), parsed(&json["normalTexture"]).unwrap_or_default());

@@ -1,4 +1,4 @@
-//! `KHR_draco_mesh_compression`.
+//! Decodes primitives that are compressed with `KHR_draco_mesh_compression`.
 
 use draco_core::{DataType, DecoderBuffer, Mesh, MeshDecoder};
 use serde::{Deserialize, Serialize};
@@ -7,13 +7,13 @@ use crate::formats::Isolated;
 use crate::support::error::Parsed;
 use crate::support::{limits, memory};
 
-/// Far above the bytes that a sound mesh takes while it is decoded, for each one stored.
+/// The bytes of memory that the decoder may use for each stored byte. A valid mesh needs far less.
 const BEST_COMPRESSION: u64 = 4096;
 
 #[derive(Serialize, Deserialize)]
 pub struct DracoData {
     bytes: Vec<u8>,
-    /// The numbers of the attributes to read.
+    /// The Draco IDs of the attributes to read.
     wanted: Vec<usize>,
 }
 
@@ -29,7 +29,7 @@ struct Attribute {
     values: Vec<f32>,
     /// The number of values for each vertex.
     width: usize,
-    /// What stands for 1, if its accessor is normalised.
+    /// The stored value that means 1, if the attribute's accessor is normalised.
     unit: f32,
 }
 
@@ -75,7 +75,7 @@ impl Draco {
 
     /// An attribute's values and the number of them per vertex.
     pub fn attribute(&self, id: usize, is_normalized: bool) -> Parsed<(Vec<f32>, usize)> {
-        let attribute = self.attributes.iter().find(|own| own.id == id).ok_or("its Draco data lacks an attribute")?;
+        let attribute = self.attributes.iter().find(|attribute| attribute.id == id).ok_or("its Draco data lacks an attribute")?;
         let unit = if is_normalized { attribute.unit } else { 1.0 };
         Ok((attribute.values.iter().map(|value| value / unit).collect(), attribute.width))
     }

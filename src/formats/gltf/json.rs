@@ -7,7 +7,7 @@ pub fn index(value: &Value) -> Option<usize> {
     value.as_u64().and_then(|index| index.try_into().ok())
 }
 
-/// A JSON array's items; none if it is absent.
+/// Returns a JSON array's items, or an empty slice if the array is absent.
 pub fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
@@ -16,12 +16,12 @@ pub fn numbers<const N: usize>(value: &Value) -> Option<[f64; N]> {
     list(value).iter().map(Value::as_f64).collect::<Option<Vec<f64>>>()?.try_into().ok()
 }
 
-/// The core image if there is one; otherwise that of an extension such as `EXT_texture_webp`.
+/// Returns a texture's core image if it has one, and otherwise the image of an extension such as `EXT_texture_webp`.
 pub fn image_of_texture(texture: &Value) -> Option<usize> {
     images_of_texture(texture).next()
 }
 
-/// The core image and then those of the extensions, which hold the same picture in other formats.
+/// Returns a texture's core image and then its extensions' images, which hold the same picture in other formats.
 pub fn images_of_texture(texture: &Value) -> impl Iterator<Item = usize> {
     let extensions = texture["extensions"].as_object().into_iter().flat_map(|extensions| extensions.values());
     std::iter::once(texture).chain(extensions).filter_map(|holder| index(&holder["source"]))

@@ -1,4 +1,4 @@
-//! glTF materials, and the images behind their textures.
+//! Reads glTF materials, and the images that their textures use.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -19,7 +19,7 @@ use crate::model::asset::{Coat, Layer, Mapping, Material, Property, Sides, Sourc
 use crate::model::normal_map::{ALPHA, Wrap};
 use crate::support::words::{file_name, stem};
 
-const STRONGEST: f32 = 1e3;
+const MAX_STRENGTH: f32 = 1e3;
 
 pub fn read(file: &File, path: &Path) -> Vec<ImportedMaterial> {
     let mut reader = Reader { file, path, images: HashMap::new() };
@@ -29,7 +29,7 @@ pub fn read(file: &File, path: &Path) -> Vec<ImportedMaterial> {
 struct Reader<'a> {
     file: &'a File,
     path: &'a Path,
-    /// Those read so far, so that materials share them.
+    /// The images that have been read so far, so that materials can share them.
     images: HashMap<usize, Reference>,
 }
 
@@ -37,7 +37,7 @@ impl Reader<'_> {
     fn material(&mut self, number: usize, json: &Json) -> ImportedMaterial {
         let (normal, color) = (json.normal_texture.as_ref().map(Slot::of_normal), slots::color(json));
         let material = Material {
-            strength: json.normal_texture.as_ref().map_or(1.0, |info| info.scale.clamp(-STRONGEST, STRONGEST)),
+            strength: json.normal_texture.as_ref().map_or(1.0, |info| info.scale.clamp(-MAX_STRENGTH, MAX_STRENGTH)),
             wrap: self.wrap(normal),
             is_unfiltered: self
                 .sampler(normal)
@@ -56,7 +56,7 @@ impl Reader<'_> {
 
     fn coat(&mut self, json: &Json) -> Option<Coat<Reference>> {
         let info = slots::coat(json)?;
-        let (slot, strength) = (Slot::of_normal(&info), info.scale.clamp(-STRONGEST, STRONGEST));
+        let (slot, strength) = (Slot::of_normal(&info), info.scale.clamp(-MAX_STRENGTH, MAX_STRENGTH));
         Some(Coat { image: self.image(slot)?, strength, mapping: self.mapping(slot, slots::main_uvs(json)) })
     }
 
@@ -84,7 +84,8 @@ impl Reader<'_> {
         all.into_iter().filter_map(layer).collect()
     }
 
-    /// The mesh's UV sets have had the transform of `main` applied, and v turned up.
+    /// Returns a slot's mapping relative to the mesh's UV sets, which already have the transform of `main` applied and
+    /// v pointing up.
     fn mapping(&self, slot: Slot, main: SlotUvs) -> Mapping {
         let turn_v = Affine2::from_scale_angle_translation(Vec2::new(1.0, -1.0), 0.0, Vec2::Y);
         let both = turn_v * slot.uvs.transform * main.transform.inverse() * turn_v;
@@ -128,9 +129,9 @@ fn with_factors(name: &str, json: &Json) -> Material {
             Some(older) if older.specular_glossiness_texture.is_some() => (older.diffuse_factor.0, 1.0, 0.0),
             Some(older) => (older.diffuse_factor.0, 1.0 - older.glossiness_factor.0, 0.0),
         };
-    let glow = extensions.and_then(|all| all.emissive_strength.as_ref()).map_or(1.0, |own| own.emissive_strength.0);
+    let glow = extensions.and_then(|all| all.emissive_strength.as_ref()).map_or(1.0, |extension| extension.emissive_strength.0);
     let transmission =
-        extensions.and_then(|all| all.transmission.as_ref()).map_or(0.0, |own| own.transmission_factor.0);
+        extensions.and_then(|all| all.transmission.as_ref()).map_or(0.0, |extension| extension.transmission_factor.0);
     Material {
         color: Vec4::from(color).clamp(Vec4::ZERO, Vec4::ONE),
         roughness: roughness.clamp(0.0, 1.0),

@@ -1,4 +1,4 @@
-//! `EXT_meshopt_compression` and `KHR_meshopt_compression`.
+//! Decodes and encodes the buffer views of `EXT_meshopt_compression` and `KHR_meshopt_compression`.
 
 use meshopt::ffi;
 use serde_json::Value;
@@ -7,11 +7,12 @@ use super::index;
 use crate::support::error::Parsed;
 use crate::support::memory;
 
-/// No mode of the codec packs more bytes than this into one.
+/// No mode of the codec has a higher compression ratio than this.
 const BEST_COMPRESSION: usize = 1024;
 
 pub const NAMES: [&str; 2] = ["EXT_meshopt_compression", "KHR_meshopt_compression"];
 
+/// Returns the meshopt extension of a buffer or a buffer view, under either of its names.
 pub fn extension(owner: &Value) -> Option<&Value> {
     NAMES.into_iter().find_map(|name| owner["extensions"].get(name))
 }

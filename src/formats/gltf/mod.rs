@@ -1,4 +1,4 @@
-//! glTF 2.0, as `.gltf` or `.glb`.
+//! Reads and writes glTF 2.0, as `.gltf` or `.glb`.
 
 mod accessor;
 mod container;
@@ -46,7 +46,8 @@ pub struct Placed {
     pub primitive: usize,
     pub faces: Range<usize>,
     pub first_vertex: usize,
-    /// The primitive's vertex for each of the mesh's, if they differ.
+    /// The primitive's vertex index for each of this instance's vertices in the imported mesh. It is empty if they are
+    /// numbered alike.
     pub source_vertices: Arc<[u32]>,
 }
 
@@ -61,7 +62,8 @@ impl Origin {
         self.file.json["extensions"][variants::NAME]["variants"][variant]["name"].as_str().unwrap_or_default()
     }
 
-    /// The material variants that give some primitive another normal map than the default and the earlier variants do.
+    /// Returns the material variants whose normal maps differ from those of the default materials and of every earlier
+    /// variant.
     pub fn variants(&self) -> Vec<usize> {
         variants::distinct(&self.file.json)
     }
@@ -72,7 +74,7 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
     let (mut placements, meshes) = (scene::placements(&file, parts == Parts::Undrawn)?, &file.root().meshes);
     let mut notes = parts.choose(&mut placements);
     let triangle_count = |mesh: &gltf::json::Mesh| {
-        mesh.primitives.iter().map(|own| primitive::triangle_count(&file, own)).fold(0, u64::saturating_add)
+        mesh.primitives.iter().map(|json| primitive::triangle_count(&file, json)).fold(0, u64::saturating_add)
     };
     let counts: Vec<u64> = meshes.iter().map(triangle_count).collect();
     let total = placements.iter().map(|placement| counts[placement.mesh].saturating_mul(placement.copies(&file)));
@@ -81,7 +83,7 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
     let mut materials = materials::read(&file, path);
     let default = materials.len();
     materials.push(ImportedMaterial::plain("default"));
-    let (mut builder, mut placed, mut passed_over) = (MeshBuilder::default(), Vec::new(), 0);
+    let (mut builder, mut placed, mut skipped) = (MeshBuilder::default(), Vec::new(), 0);
     let (mut pieces, mut reader) = (HashMap::new(), primitive::Reader::new(&file));
     for placement in &placements {
         for transform in placement.transforms(&file, counts[placement.mesh] > 0)? {
@@ -94,16 +96,17 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
                     let read = reader
                         .read(placement.mesh, number)
                         .map_err(|cause| format!("mesh “{}”: {cause}", placement.name))?;
-                    passed_over += usize::from(read.is_none());
+                    skipped += usize::from(read.is_none());
                     entry.insert(read.map(|(piece, vertices)| (piece, Arc::<[u32]>::from(vertices))));
                 }
                 let Some((piece, source_vertices)) = &pieces[&(placement.mesh, number)] else {
-                    // Its points and lines would be left behind.
+                    // A fix that moves the node's scale into the vertices would leave this primitive's points and lines
+                    // unscaled.
                     builder.mark_nodeless();
                     continue;
                 };
                 let material =
-                    json.material.map(|own| own.value()).filter(|&material| material < default).unwrap_or(default);
+                    json.material.map(|material| material.value()).filter(|&material| material < default).unwrap_or(default);
                 let first_vertex = builder.vertex_count();
                 let faces = builder.add(piece, |_| material as u32)?;
                 let (node, mesh, source_vertices) = (placement.node, placement.mesh, source_vertices.clone());
@@ -111,8 +114,8 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
             }
         }
     }
-    if passed_over > 0 {
-        notes.push(Note::Remark(format!("Passed over {} of points or lines.", counted(passed_over, "primitive"))));
+    if skipped > 0 {
+        notes.push(Note::Remark(format!("Skipped {} of points or lines.", counted(skipped, "primitive"))));
     }
     drop((placements, reader));
     let uris = |key: &str| {

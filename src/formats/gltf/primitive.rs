@@ -1,4 +1,4 @@
-//! One glTF primitive as triangles in Seamscope's conventions.
+//! Reads one glTF primitive as triangles in Seamscope's conventions.
 
 use glam::{Affine2, Vec2, Vec3, Vec4};
 use gltf::json::mesh::Primitive;
@@ -17,7 +17,7 @@ use crate::support::error::Parsed;
 pub struct Attributes<'a> {
     file: &'a File,
     primitive: &'a Primitive,
-    /// The decoded mesh, and the number of each attribute in it.
+    /// The decoded Draco mesh, and the JSON that maps each attribute's name to its Draco ID.
     draco: Option<(Draco, &'a Value)>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Attributes<'a> {
     pub fn read(&self, name: &str, accessor: usize) -> Parsed<(Vec<f32>, usize)> {
         match self.draco.as_ref().and_then(|(draco, ids)| Some((draco, index(&ids[name])?))) {
             Some((draco, id)) => {
-                let is_normalized = self.file.root().accessors.get(accessor).is_some_and(|own| own.normalized);
+                let is_normalized = self.file.root().accessors.get(accessor).is_some_and(|json| json.normalized);
                 let (mut values, width) = draco.attribute(id, is_normalized)?;
                 if name == "WEIGHTS_0"
                     && !is_normalized
@@ -54,7 +54,7 @@ impl<'a> Attributes<'a> {
         }
     }
 
-    /// Empty if the attribute is absent.
+    /// Returns an attribute's values as vectors. The list is empty if the attribute is absent.
     pub fn vectors<const N: usize, V>(&self, semantic: Semantic, vector: impl Fn([f32; N]) -> V) -> Parsed<Vec<V>> {
         let name = semantic.to_string();
         let Some(accessor) = self.primitive.attributes.get(&Valid(semantic)) else { return Ok(Vec::new()) };
@@ -64,7 +64,7 @@ impl<'a> Attributes<'a> {
         }
     }
 
-    /// A piece without faces.
+    /// Reads the primitive's vertices into a piece that has no faces yet.
     fn vertices(&self) -> Parsed<Piece> {
         let (main, of_color) = uvs_of(self.file, self.primitive);
         let untransformed =
@@ -73,9 +73,9 @@ impl<'a> Attributes<'a> {
         Ok(Piece {
             normals: self.vectors(Semantic::Normals, Vec3::from_array)?,
             uvs: self.uvs(main)?,
-            raw_uvs: untransformed.map_or(Ok(Vec::new()), |own| self.uvs(own))?,
+            raw_uvs: untransformed.map_or(Ok(Vec::new()), |slot_uvs| self.uvs(slot_uvs))?,
             color_uvs: of_color
-                .and_then(|own| self.uvs(own).ok())
+                .and_then(|slot_uvs| self.uvs(slot_uvs).ok())
                 .filter(|uvs| uvs.len() == positions.len())
                 .unwrap_or_default(),
             uv_sets: self.uv_sets(main.transform),
@@ -85,7 +85,7 @@ impl<'a> Attributes<'a> {
         })
     }
 
-    /// The UV set that a texture names, with its transform applied and v turned up.
+    /// Returns the UV set that a texture names, with its transform applied and v pointing up.
     fn uvs(&self, SlotUvs { set, transform }: SlotUvs) -> Parsed<Vec<Vec2>> {
         self.vectors(Semantic::TexCoords(set as u32), |uv: [f32; 2]| {
             let uv = transform.transform_point2(uv.into());
@@ -93,7 +93,8 @@ impl<'a> Attributes<'a> {
         })
     }
 
-    /// Every UV set under one transform, if there are several. One that cannot be read ends the list.
+    /// Returns every UV set with `transform` applied, if there are several. The list ends at the first set that cannot
+    /// be read.
     fn uv_sets(&self, transform: Affine2) -> Vec<Vec<Vec2>> {
         if !self.primitive.attributes.contains_key(&Valid(Semantic::TexCoords(1))) {
             return Vec::new();
@@ -104,19 +105,19 @@ impl<'a> Attributes<'a> {
     }
 }
 
-/// Draco rounds each of a vertex's weights alone, and glTF asks that they add up.
+/// Normalises a vertex's skin weights. Draco rounds each weight separately, but glTF requires that they add up to 1.
 fn sum_to_one(weights: &mut [f32; 4]) {
     let sum: f32 = weights.iter().sum();
     weights.iter_mut().filter(|_| sum > 0.0).for_each(|weight| *weight /= sum);
 }
 
-/// Any other transform leaves the tangents as they are.
+/// Returns whether a UV transform rotates, shears or mirrors. Any other transform leaves the tangents unchanged.
 fn turns_or_mirrors(transform: Affine2) -> bool {
     let [u, shear_v, shear_u, v] = transform.matrix2.to_cols_array();
     u < 0.0 || v < 0.0 || shear_u.abs() + shear_v.abs() > 1e-4 * (u + v)
 }
 
-/// From the headers alone.
+/// Returns a primitive's number of triangles from its accessors' counts, without reading their data.
 pub fn triangle_count(file: &File, primitive: &Primitive) -> u64 {
     let accessor = primitive.indices.as_ref().or(primitive.attributes.get(&Valid(Semantic::Positions)));
     let corners = accessor.map_or(0, |accessor| file.count(accessor.value()));
@@ -127,10 +128,10 @@ pub fn triangle_count(file: &File, primitive: &Primitive) -> u64 {
     }
 }
 
-/// Reads primitives. Those of one mesh often share one large set of vertices, which is then decoded once.
+/// Reads primitives. The primitives of one mesh often share one large set of vertices, which is then decoded only once.
 pub struct Reader<'a> {
     file: &'a File,
-    /// The last primitive whose vertices were decoded, and those.
+    /// The last primitive whose vertices were decoded, together with those vertices.
     last: Option<(&'a Primitive, Piece)>,
 }
 
@@ -139,7 +140,8 @@ impl<'a> Reader<'a> {
         Self { file, last: None }
     }
 
-    /// The triangles and, if their vertices are not the file's own, where each came from. `None` for points and lines.
+    /// Returns a primitive's triangles and, if its vertices were renumbered, the file's index for each vertex. Returns
+    /// `None` for points and lines.
     pub fn read(&mut self, mesh: usize, number: usize) -> Parsed<Option<(Piece, Vec<u32>)>> {
         let (file, primitive) = (self.file, &self.file.root().meshes[mesh].primitives[number]);
         let has_positions = primitive.attributes.contains_key(&Valid(Semantic::Positions));
@@ -174,14 +176,15 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The UVs that the mesh is given, and those of the base colour if they are others.
+/// Returns the UVs that the mesh is given, and the base colour's UVs if they differ from those.
 fn uvs_of(file: &File, primitive: &Primitive) -> (SlotUvs, Option<SlotUvs>) {
     let material = primitive.material.and_then(|material| file.root().get(material));
     let main = material.map(slots::main_uvs).unwrap_or_default();
-    (main, material.and_then(slots::color).map(|slot| slot.uvs).filter(|&own| own != main))
+    (main, material.and_then(slots::color).map(|slot| slot.uvs).filter(|&uvs| uvs != main))
 }
 
-/// Without normals, the specification asks for flat shading and for the tangents to be ignored.
+/// Gives each corner its own vertex and drops the tangents. For a primitive without normals, the specification asks for
+/// flat shading and for the tangents to be ignored.
 fn flat_shaded(piece: &Piece) -> (Piece, Vec<u32>) {
     let corners = (0..piece.indices.len() as u32).collect();
     (Piece { tangents: Vec::new(), ..piece.picked(&piece.indices, corners) }, piece.indices.clone())

@@ -1,4 +1,4 @@
-//! Walks the default scene and says where each mesh stands.
+//! Walks the default scene and finds the world transform of each mesh.
 
 use std::collections::HashSet;
 
@@ -39,7 +39,7 @@ impl Part for Placement<'_> {
 }
 
 impl Placement<'_> {
-    /// Whether neither a skin nor a list of instances has a part in where it stands.
+    /// Returns whether the mesh is placed by a node alone, without a skin or GPU instancing.
     pub fn is_by_its_node(&self) -> bool {
         self.instancing.is_null() && self.node.is_some() && !self.is_skinned
     }
@@ -49,7 +49,8 @@ impl Placement<'_> {
         accessors.filter_map(index).map(|accessor| file.count(accessor)).max().unwrap_or(1)
     }
 
-    /// One per copy. A mesh without triangles is placed once, however many copies it claims.
+    /// Returns one world transform for each copy. A mesh without triangles is placed once, however many copies it
+    /// claims.
     pub fn transforms(&self, file: &File, has_triangles: bool) -> Parsed<Vec<DAffine3>> {
         let read = |name: &str| {
             index(&self.instancing[name]).map_or(Ok(Vec::new()), |a| file.floats(a).map(|(values, _)| values))
@@ -75,7 +76,8 @@ fn compose(translation: Option<[f64; 3]>, rotation: Option<[f64; 4]>, scale: Opt
     )
 }
 
-/// From the JSON, since the crate's floats are too coarse for a node that stands far out.
+/// Returns a node's local transform. It is read from the JSON, since the crate's `f32` is too coarse for a node far
+/// from the origin.
 pub fn parent_from_node(node: &Value) -> DAffine3 {
     match numbers(&node["matrix"]) {
         Some(matrix) => DAffine3::from_mat4(DMat4::from_cols_array(&matrix)),
@@ -87,7 +89,7 @@ fn extension<'a>(node: &'a Node, name: &str) -> &'a Value {
     node.extensions.as_ref().and_then(|all| all.others.get(name)).unwrap_or(&Value::Null)
 }
 
-/// A node that is yet to be visited, and what it takes over from its parent.
+/// A node that is yet to be visited, and what it inherits from its parent.
 #[derive(Clone, Copy)]
 struct Visit {
     node: usize,
@@ -97,7 +99,8 @@ struct Visit {
     is_outside_the_scene: bool,
 }
 
-/// With `everything`, the nodes of other scenes and the meshes that no node uses are placed too.
+/// Returns the placement of each mesh in the default scene. With `everything`, the nodes of other scenes and the meshes
+/// that no node uses are placed too.
 pub fn placements(file: &File, everything: bool) -> Parsed<Vec<Placement<'_>>> {
     let root = file.root();
     let alone = |mesh: usize| Placement {
@@ -168,7 +171,7 @@ pub fn placements(file: &File, everything: bool) -> Parsed<Vec<Placement<'_>>> {
     Ok(found)
 }
 
-/// The default scene's roots; in a file without scenes, every node that has no parent.
+/// Returns the default scene's root nodes or, in a file without scenes, every node that has no parent.
 fn roots(root: &Root) -> Parsed<Vec<usize>> {
     if !root.scenes.is_empty() {
         let number = root.scene.unwrap_or(Index::new(0));
@@ -184,7 +187,8 @@ fn parentless_nodes(root: &Root) -> Vec<usize> {
     (0..root.nodes.len()).filter(|node| !children.contains(node)).collect()
 }
 
-/// A skinned mesh ignores its own node. In the bind pose every joint moves it alike, so the first speaks for all.
+/// Returns the world transform of a skinned mesh, which ignores its own node. In the bind pose every joint gives the
+/// same transform, so the first joint is used.
 fn rest_pose(file: &File, skin: &Skin, world: &[Option<DAffine3>]) -> DAffine3 {
     let Some(joint) = skin.joints.first().and_then(|joint| *world.get(joint.value())?) else {
         return DAffine3::IDENTITY;

@@ -1,4 +1,4 @@
-//! A material's references to textures, in one form: the crate has a type for each kind.
+//! One type for all of a material's texture references, for which the `gltf` crate has several types.
 
 use glam::{Affine2, Vec2};
 use gltf::json::extensions::material::PbrSpecularGlossiness;
@@ -19,15 +19,15 @@ pub struct Slot {
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct SlotUvs {
     pub set: usize,
-    /// With v down, as in the file.
+    /// The UV transform, with v pointing down as in the file.
     pub transform: Affine2,
 }
 
 impl Slot {
     fn new(texture: Index<Texture>, set: u32, transform: Option<&TextureTransform>) -> Self {
         // The extension turns UVs counter-clockwise as seen with v down.
-        let affine = |own: &TextureTransform| {
-            Affine2::from_scale_angle_translation(Vec2::from(own.scale.0), -own.rotation.0, Vec2::from(own.offset.0))
+        let affine = |json: &TextureTransform| {
+            Affine2::from_scale_angle_translation(Vec2::from(json.scale.0), -json.rotation.0, Vec2::from(json.offset.0))
         };
         let set = transform.and_then(|transform| transform.tex_coord).unwrap_or(set) as usize;
         Self { texture, uvs: SlotUvs { set, transform: transform.map(affine).unwrap_or_default() } }
@@ -56,13 +56,13 @@ pub fn specular_glossiness(material: &Material) -> Option<&PbrSpecularGlossiness
     material.extensions.as_ref()?.pbr_specular_glossiness.as_ref()
 }
 
-/// The base colour's, in the core model or the older specular-glossiness one.
+/// Returns the base colour's texture slot, from the core model or the older specular-glossiness one.
 pub fn color(material: &Material) -> Option<Slot> {
     let older = || specular_glossiness(material)?.diffuse_texture.as_ref();
     material.pbr_metallic_roughness.base_color_texture.as_ref().or_else(older).map(Slot::of)
 }
 
-/// The normal texture of a clearcoat that has any effect.
+/// Returns the normal texture of the material's clearcoat, unless the clearcoat has no effect.
 pub fn coat(material: &Material) -> Option<NormalTexture> {
     let coat = material.extensions.as_ref()?.others.get("KHR_materials_clearcoat")?;
     parsed(&coat["clearcoatNormalTexture"])
@@ -70,8 +70,8 @@ pub fn coat(material: &Material) -> Option<NormalTexture> {
         .filter(|_| coat["clearcoatFactor"].as_f64().is_some_and(|factor| factor > 0.0))
 }
 
-/// The UVs that the mesh is given. Without a normal map, one that is dropped on later most likely shares the base
-/// colour's.
+/// Returns the UVs that the mesh is given, which are the normal map's. If the material has no normal map, the base
+/// colour's are used, since a map that is dropped on later most likely shares them.
 pub fn main_uvs(material: &Material) -> SlotUvs {
     material
         .normal_texture

@@ -1,4 +1,4 @@
-//! `KHR_materials_variants`: other materials for the same primitives.
+//! Reads `KHR_materials_variants`, which offers alternative materials for the same primitives.
 
 use std::collections::HashSet;
 
@@ -14,8 +14,8 @@ fn primitives(json: &Value) -> impl Iterator<Item = &Value> {
 }
 
 fn material_of(primitive: &Value, variant: Option<usize>) -> Option<usize> {
-    let has_it = |mapping: &&Value| list(&mapping["variants"]).iter().any(|own| index(own) == variant);
-    let mapping = list(&primitive["extensions"][NAME]["mappings"]).iter().find(has_it);
+    let lists_variant = |mapping: &&Value| list(&mapping["variants"]).iter().any(|listed| index(listed) == variant);
+    let mapping = list(&primitive["extensions"][NAME]["mappings"]).iter().find(lists_variant);
     index(&mapping.unwrap_or(primitive)["material"])
 }
 
@@ -26,6 +26,7 @@ pub fn apply(json: &Value, root: &mut Root, variant: usize) {
     }
 }
 
+/// Returns the variants whose normal maps differ from those of the default materials and of every earlier variant.
 pub fn distinct(json: &Value) -> Vec<usize> {
     let normal_maps = |variant: Option<usize>| {
         let of_primitive = |primitive: &Value| {

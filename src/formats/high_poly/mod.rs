@@ -18,7 +18,7 @@ use crate::support::words::stem;
 /// The formats that are read only as a high-poly.
 pub const EXTENSIONS: [&str; 2] = ["ply", "stl"];
 
-/// Is told the share of the file that has been read, and fails once the job is cancelled.
+/// A callback that is given the fraction of the file that has been read. It fails once the job is cancelled.
 pub type Report<'a> = &'a dyn Fn(f32) -> Parsed<()>;
 
 pub fn read(source: &Source, progress: &Progress) -> Result<HighPoly> {
@@ -38,7 +38,7 @@ fn objects(source: &Source, report: Report) -> Result<Vec<PlacedSoup>> {
     if ply::has_signature(&bytes) {
         return ply::read(&bytes, report).map(alone).in_file(path);
     }
-    if stl::is_one(&bytes, path) {
+    if stl::is_stl(&bytes, path) {
         return stl::read(&bytes, report).map(alone).in_file(path);
     }
     match sniff::kind_of(&bytes, path).in_file(path)? {
@@ -52,14 +52,14 @@ fn objects(source: &Source, report: Report) -> Result<Vec<PlacedSoup>> {
 }
 
 pub fn objects_of(mesh: &Mesh) -> Vec<PlacedSoup> {
-    let cut = Triangulation::new(mesh, Diagonal::default());
+    let triangulation = Triangulation::new(mesh, Diagonal::default());
     let placed = |object: &Object| {
-        let own = |corner: usize| (mesh.vertex(corner) - object.vertices.start) as u32;
+        let local_vertex = |corner: usize| (mesh.vertex(corner) - object.vertices.start) as u32;
         let triangles = object.faces.clone().flat_map(|face| mesh.triangles_of(face));
         let soup = Soup {
             positions: mesh.positions[object.vertices.clone()].to_vec(),
             normals: mesh.normals[object.vertices.clone()].to_vec(),
-            triangles: triangles.map(|triangle| cut.corners(triangle).map(own)).collect(),
+            triangles: triangles.map(|triangle| triangulation.corners(triangle).map(local_vertex)).collect(),
             is_faceted: false,
         };
         PlacedSoup { name: object.name.clone(), world_from_object: object.world_from_object, soup }

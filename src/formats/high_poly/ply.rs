@@ -1,4 +1,4 @@
-//! Stanford PLY, as text or binary.
+//! Reads Stanford PLY files, as text or binary.
 
 use glam::{DVec3, Vec3};
 use ply_rs_bw::parser::{ParseError, Parser, Reader};
@@ -10,7 +10,7 @@ use crate::model::high_poly::Soup;
 use crate::support::error::{Fault, Parsed};
 use crate::support::limits;
 
-/// Elements that are parsed between two reports.
+/// The number of elements that are parsed between two progress reports.
 const BATCH: usize = 1 << 14;
 
 pub fn has_signature(bytes: &[u8]) -> bool {
@@ -110,7 +110,7 @@ fn add_polygon(soup: &mut Soup, vertices: &[u32]) {
     let point = |&vertex: &u32| soup.positions.get(vertex as usize).map(|position| position.as_dvec3());
     let outline: Option<Vec<DVec3>> = (vertices.len() > 4).then(|| vertices.iter().map(point).collect()).flatten();
     match outline {
-        Some(points) => soup.triangles.extend(corners::cut(&points).map(|cut| cut.map(|at| vertices[at as usize]))),
+        Some(points) => soup.triangles.extend(corners::triangulate(&points).map(|triangle| triangle.map(|at| vertices[at as usize]))),
         None => soup.triangles.extend((2..vertices.len()).map(|at| [vertices[0], vertices[at - 1], vertices[at]])),
     }
 }

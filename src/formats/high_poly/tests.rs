@@ -11,7 +11,7 @@ fn read_as(name: &str, bytes: &[u8]) -> Result<HighPoly> {
     read(&Source::Embedded { name: name.into(), bytes: Arc::from(bytes) }, &Progress::default())
 }
 
-/// Big-endian, with doubles, a colour, and an element that is not needed.
+/// Returns a big-endian PLY file with doubles, a colour, and an element that is not needed.
 fn binary_ply(soup: &Soup) -> Vec<u8> {
     let mut bytes = format!(
         "ply\r\nformat binary_big_endian 1.0\r\nelement vertex {}\r\nproperty double x\r\nproperty double y\r\nproperty double z\r\nproperty uchar red\r\nelement edge 1\r\nproperty int vertex1\r\nelement face {}\r\nproperty list uchar ushort vertex_index\r\nend_header\r\n",
@@ -29,7 +29,7 @@ fn binary_ply(soup: &Soup) -> Vec<u8> {
     bytes
 }
 
-/// Its header starts as a text file's does.
+/// Returns a binary STL file whose header starts as a text file's does.
 fn binary_stl(soup: &Soup) -> Vec<u8> {
     let mut bytes = format!("{:<80}", "solid from a CAD program\n").into_bytes();
     bytes.extend((soup.triangles.len() as u32).to_le_bytes());

@@ -14,10 +14,10 @@ use crate::support::{limits, memory};
 pub fn read(bytes: &[u8], format: ImageFormat) -> Parsed<Decoded> {
     let name = format.extensions_str()[0].to_uppercase();
     let damaged = |error: ImageError| match error {
-        ImageError::IoError(_) => format!("the {name} file is cut short or damaged"),
-        ImageError::Limits(_) => format!("the {name} header claims more than the limit of 16,384 texels a side"),
+        ImageError::IoError(_) => format!("is a {name} image that is cut short or damaged"),
+        ImageError::Limits(_) => format!("has a {name} header that claims more than the limit of 16,384 texels a side"),
         ImageError::Unsupported(what) => {
-            format!("is a kind of {name} that is not read; save it as 8- or 16-bit RGB, or as EXR ({what})")
+            format!("is a kind of {name} that Seamscope does not read ({what}); save it as 8- or 16-bit RGB, or as EXR")
         }
         other => format!("cannot be read as {name}: {other}"),
     };
@@ -31,13 +31,13 @@ pub fn read(bytes: &[u8], format: ImageFormat) -> Parsed<Decoded> {
         (u64::from(width) * u64::from(height)).saturating_mul(decoder.original_color_type().bits_per_pixel().into());
     texels::check_size([width, height], stored_bits / 8 / best_compression(bytes, format), bytes)?;
     if format == ImageFormat::Jpeg && is_cut_short(bytes) {
-        return Err("the JPEG file is cut short".into());
+        return Err("is a JPEG image that is cut short".into());
     }
 
     let total = decoder.total_bytes() as usize;
     // The JPEG and WebP decoders work in buffers of their own.
     let copies = if matches!(format, ImageFormat::Jpeg | ImageFormat::WebP) { 3 } else { 1 };
-    let _room = memory::claim(copies * total as u64)?;
+    let _reservation = memory::claim(copies * total as u64)?;
     let read = |buffer: &mut [u8]| Ok(decoder.read_image(buffer).map_err(damaged)?);
     let samples = match color {
         ColorType::L16 | ColorType::La16 | ColorType::Rgb16 | ColorType::Rgba16 => Samples::U16(filled(total, read)?),
@@ -66,7 +66,7 @@ pub(super) fn is_lossy_webp(bytes: &[u8]) -> bool {
     image_webp::WebPDecoder::new(Cursor::new(bytes)).is_ok_and(|mut decoder| decoder.is_lossy())
 }
 
-/// The most bytes of texels that one byte of a format can stand for.
+/// Returns a format's highest compression ratio: the most bytes of texels that one byte of the file can decode to.
 fn best_compression(bytes: &[u8], format: ImageFormat) -> u64 {
     match format {
         // A palette's one-bit indices are reported as 32-bit colours.
@@ -82,7 +82,8 @@ fn best_compression(bytes: &[u8], format: ImageFormat) -> u64 {
     }
 }
 
-/// The decoder would fill the missing rows with grey.
+/// Returns whether a JPEG file lacks an end marker after its last scan. The decoder would silently fill the missing
+/// rows with grey.
 fn is_cut_short(jpeg: &[u8]) -> bool {
     let last = |marker: u8| jpeg.windows(2).rposition(|pair| pair == [0xff, marker]);
     last(0xd9) < last(0xda)

@@ -1,4 +1,4 @@
-//! DDS, plain or block-compressed. Only the first layer is read.
+//! Reads DDS files, uncompressed or block-compressed. Only the first layer is read.
 
 use dds::Format;
 use dds::header::{Dx9PixelFormat, FourCC, Header, ParseOptions};
@@ -21,12 +21,12 @@ enum Layout {
 pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     let mut data = bytes;
     let header = Header::read(&mut data, &ParseOptions::new_permissive(None))
-        .map_err(|error| format!("the DDS header is cut short or damaged: {error}"))?;
+        .map_err(|error| format!("has a DDS header that is cut short or damaged: {error}"))?;
     let (layout, size) = (Layout::of(&header)?, [header.width(), header.height()]);
     texels::check_size(size, layout.bytes(size), data)?;
     let mut decoded = Decoded { container: layout.container(), ..layout.decode(data, size)?.into() };
 
-    // A volume's further slices lie between its levels.
+    // Only the top level of a volume texture is read, because its other slices lie between its mip levels.
     let stored_levels = if header.is_volume() { 1 } else { header.mipmap_count().get() };
     for level in 1..purpose.levels(stored_levels) {
         data = &data[layout.bytes(level_size(size, level - 1)) as usize..];

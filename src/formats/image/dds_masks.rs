@@ -15,7 +15,7 @@ pub struct Masks {
     pub texel_bytes: usize,
     pub colors: [u32; 3],
     pub alpha: u32,
-    /// The colours run from -1 to 1.
+    /// Whether the colour channels are signed, and run from -1 to 1.
     pub is_signed: bool,
 }
 
@@ -47,7 +47,7 @@ impl Masks {
     }
 
     pub fn decode(self, data: &[u8], size: [u32; 2]) -> Parsed<Raster> {
-        let data = data.get(..self.bytes(size) as usize).ok_or("its texels are cut short")?;
+        let data = data.get(..self.bytes(size) as usize).ok_or("has texel data that is cut short")?;
         let is_deep = self.colors.iter().any(|mask| mask.count_ones() > 8);
         let samples = if is_deep { Samples::U16(self.samples(data)?) } else { Samples::U8(self.samples(data)?) };
         texels::raster(size, self.channels(), samples)
@@ -68,8 +68,9 @@ impl Masks {
         Ok(samples)
     }
 
-    /// Microsoft's own writer exchanged the red and blue masks of the 10-bit formats, and others do not. In a normal
-    /// map, blue is the brighter of the two.
+    /// Swaps red and blue in a 10-bit normal map if they are stored the wrong way round. Microsoft's own writer
+    /// exchanged the masks of these two channels, and other writers do not. In a normal map, blue is the brighter of
+    /// the two.
     pub fn settle_red_and_blue(self, decoded: &mut Decoded) {
         let colors = sample_colors(&decoded.raster, 20_000, |_| true);
         if self.colors[2].count_ones() == 10 && mean(colors.iter().map(|color| color.x - color.z)) > 0.0 {

@@ -11,14 +11,15 @@ use crate::model::raster::{Depth, Raster};
 use crate::support::choice::Choice;
 use crate::support::error::{Error, Parsed, Result};
 
-/// The format that an output's name asks for, and the depth to write: `asked`, or the nearest to `source` that it holds.
+/// Returns the format that an output's name asks for, and the bit depth to write. The depth is `asked`, or else the
+/// format's nearest depth to `source`.
 pub fn format_for(path: &Path, asked: Option<Depth>, source: Depth) -> Result<(ImageFormat, Depth)> {
     let (format, depths): (ImageFormat, &[Depth]) = match extension(path).as_str() {
         "png" => (ImageFormat::Png, &[Depth::Eight, Depth::Sixteen]),
         "tif" | "tiff" => (ImageFormat::Tiff, &[Depth::Eight, Depth::Sixteen]),
         "tga" => (ImageFormat::Tga, &[Depth::Eight]),
         "exr" => (ImageFormat::OpenExr, &[Depth::Float]),
-        _ => return Err(Error::file(path, "name it .png, .tga, .tif or .exr: only lossless images are written")),
+        _ => return Err(Error::file(path, "must end in .png, .tga, .tif or .exr, because only lossless images are written")),
     };
     match asked {
         Some(depth) if depths.contains(&depth) => Ok((format, depth)),
@@ -46,7 +47,7 @@ pub fn encode(raster: &Raster, format: ImageFormat) -> Parsed<Vec<u8>> {
     Ok(written.map(|()| out.into_inner()).map_err(|error| format!("cannot be encoded: {error}"))?)
 }
 
-/// A PNG of any image; floats become 16 bits.
+/// Encodes any image as a PNG. Floats become 16-bit integers.
 pub fn png(raster: &Raster) -> Parsed<Vec<u8>> {
     if raster.depth() != Depth::Float {
         return encode(raster, ImageFormat::Png);

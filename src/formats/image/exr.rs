@@ -1,4 +1,4 @@
-//! OpenEXR: the plain colour channels, or the layer that holds normals.
+//! Reads OpenEXR files: either the plain colour channels, or the layer that holds normals.
 
 use std::io::Cursor;
 
@@ -17,19 +17,20 @@ use crate::model::raster::Samples;
 use crate::support::error::{Fault, Parsed};
 use crate::support::memory;
 
-/// The names that a layer's channels go by, best first. The last is a grey image.
+/// The sets of names that a layer's channels may have, in order of preference. The last set is for a grey image.
 const CHANNEL_NAMES: [&[&str]; 6] =
     [&["r", "g", "b"], &["x", "y", "z"], &["red", "green", "blue"], &["r", "g"], &["x", "y"], &["y"]];
-/// Stands for the blue of a layer that has two colours.
+/// The placeholder for the blue channel of a layer that has only two colour channels.
 const ABSENT: usize = usize::MAX;
-/// The most bytes of texels that one byte stands for, except under DWA, which packs a flat image into almost nothing.
+/// The most bytes of texels that one byte of the file can decode to. It does not apply to DWA, which packs a flat image
+/// into almost nothing.
 const BEST_COMPRESSION: u64 = 8192;
 
 /// The channels to read.
 struct Layer {
     name: String,
     part: usize,
-    /// Their numbers within the part: grey or three colours, and then any alpha.
+    /// The channels' indices within the part: grey or three colours, and then any alpha.
     channels: Vec<usize>,
 }
 
@@ -40,9 +41,9 @@ fn open(bytes: &[u8]) -> Parsed<Reader<Cursor<&[u8]>>> {
 fn explain(error: Error) -> Fault {
     match error {
         Error::NotSupported(what) => {
-            format!("is a kind of EXR that is not read ({what}); save it with ZIP compression").into()
+            format!("is a kind of EXR that Seamscope does not read ({what}); save it with ZIP compression").into()
         }
-        _ => "the EXR file is cut short or damaged".into(),
+        _ => "is an EXR image that is cut short or damaged".into(),
     }
 }
 
@@ -54,12 +55,12 @@ fn size_of_part(header: &Header) -> [u32; 2] {
     sides(header.shared_attributes.display_window.size)
 }
 
-/// From the start of a file alone.
+/// Returns the image's size, for which the start of the file is enough.
 pub fn size(head: &[u8]) -> Parsed<[u32; 2]> {
     Ok(open(head)?.headers().first().map_or([0; 2], size_of_part))
 }
 
-/// The number of the part that is read, and those of its channels.
+/// Returns the index of the part that is read as the normal map, and the indices of its channels.
 pub fn normal_channels(bytes: &[u8]) -> Parsed<(usize, Vec<usize>)> {
     layer_for(bytes, Purpose::NormalMap).map(|(layer, _)| (layer.part, layer.channels))
 }
@@ -76,8 +77,8 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     Ok(decoded)
 }
 
-/// The layer to read, and whether it is another than the one that other programs show. A render of a normal map may
-/// carry the renderer's own pass of normals, so plain colours that are a normal map come first.
+/// Returns the layer to read, and whether it differs from the layer that other programs show. A render of a normal map
+/// may also carry the renderer's own normal pass, so the plain colour channels are preferred if they hold a normal map.
 fn layer_for(bytes: &[u8], purpose: Purpose) -> Parsed<(Layer, bool)> {
     let reader = open(bytes)?;
     let (named, plain) = (choose(reader.headers(), purpose)?, choose(reader.headers(), Purpose::Other)?);
@@ -95,7 +96,7 @@ fn holds_a_normal_map(bytes: &[u8], layer: &Layer) -> Parsed<bool> {
     Ok(2 * texels.clone().filter(is_a_normal).count() > texels.len())
 }
 
-/// The size of a layer, and its channels texel by texel.
+/// Returns a layer's size and its interleaved samples.
 fn samples_of(bytes: &[u8], layer: &Layer) -> Parsed<([u32; 2], Vec<f32>)> {
     let reader = open(bytes)?;
     let header = reader.headers()[layer.part].clone();
@@ -133,7 +134,8 @@ fn choose(parts: &[Header], purpose: Purpose) -> Parsed<Layer> {
     Ok(best.ok_or("has no layer with R, G, B or X, Y, Z channels")?)
 }
 
-/// A channel's name is its layer's, a dot and its own. A part may have a name too.
+/// Returns the layers of one part. A channel's full name is its layer's name, a dot and its own name. The part may have
+/// a name too.
 fn layers_of(part: usize, header: &Header) -> Vec<Layer> {
     let names: Vec<String> =
         header.channels.list.iter().map(|channel| channel.name.to_string().to_lowercase()).collect();
@@ -141,7 +143,7 @@ fn layers_of(part: usize, header: &Header) -> Vec<Layer> {
     let mut prefixes: Vec<&str> = names.iter().map(|name| &name[..name.rfind('.').map_or(0, |dot| dot + 1)]).collect();
     prefixes.dedup();
     let layer = |prefix: &str| {
-        let find = |own: &&str| names.iter().position(|name| name.strip_prefix(prefix) == Some(own));
+        let find = |suffix: &&str| names.iter().position(|name| name.strip_prefix(prefix) == Some(suffix));
         let mut channels: Vec<usize> = CHANNEL_NAMES.iter().find_map(|set| set.iter().map(find).collect())?;
         channels.extend((channels.len() == 2).then_some(ABSENT));
         channels.extend(["a", "alpha"].iter().find_map(find));
@@ -160,7 +162,7 @@ fn place(block: &UncompressedBlock, header: &Header, layer: &Layer, samples: &mu
     let inside = |at: i64, side: usize| usize::try_from(at).ok().filter(|&at| at < side);
     for line in block.lines(&header.channels) {
         let start = corner + Vec2(line.location.position.x() as i64, line.location.position.y() as i64);
-        let channel = layer.channels.iter().position(|&own| own == line.location.channel);
+        let channel = layer.channels.iter().position(|&wanted| wanted == line.location.channel);
         let (Some(channel), Some(y)) = (channel, inside(start.y(), window.size.y())) else { continue };
         let values: Result<Vec<f32>, Error> = match header.channels.list[line.location.channel].sample_type {
             SampleType::F16 => line.read_samples().map(|value| value.map(half::f16::to_f32)).collect(),

@@ -38,7 +38,7 @@ fn samples<S: Pod>(mut data: &[u8], format: Format, [width, height]: [u32; 2], c
     let mut samples: Vec<S> = memory::zeroed(count)?;
     let view = ImageViewMut::new(bytemuck::cast_slice_mut(&mut samples), Size::new(width, height), color);
     let view = view.expect("the buffer was made for this size");
-    dds::decode(&mut data, view, format, &DecodeOptions::default()).map_err(|_| "its texels are cut short")?;
+    dds::decode(&mut data, view, format, &DecodeOptions::default()).map_err(|_| "has texel data that is cut short")?;
     Ok(samples)
 }
 
@@ -69,7 +69,8 @@ pub fn container(format: Format) -> Container {
     Container { two_channel, lossy, ..Container::default() }
 }
 
-/// Two float channels may hold X and Y from 0 to 1, or from -1 to 1. The latter are moved onto the former.
+/// Remaps two float channels that hold X and Y from -1 to 1 onto the range 0 to 1. Files use both ranges, so the range
+/// is judged from the values.
 pub fn unsign_two_floats(decoded: &mut Decoded) {
     if !decoded.container.two_channel || decoded.raster.depth() != Depth::Float {
         return;

@@ -1,4 +1,5 @@
-//! KTX2: Basis Universal (ETC1S and UASTC), plain and block formats. Only the first layer and face are read.
+//! Reads KTX2 files: Basis Universal (ETC1S and UASTC), uncompressed and block formats. Only the first layer and face
+//! are read.
 
 use std::borrow::Cow;
 use std::io::Read;
@@ -20,8 +21,8 @@ use crate::support::{limits, memory};
 
 type Reader<'a> = ktx2::Reader<&'a [u8]>;
 
-const DAMAGED: &str = "the KTX2 file is cut short or damaged";
-/// In a UASTC file's format descriptor: X in red, Y in green, and nothing else.
+const DAMAGED: &str = "is a KTX2 texture that is cut short or damaged";
+/// The channel type in a UASTC file's format descriptor that means X in red, Y in green, and nothing else.
 const UASTC_RG: u8 = 6;
 
 pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
@@ -43,9 +44,9 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     if reader.is_alpha_premultiplied() == Some(true) {
         decoded.change_each_level(|level| texels::unblend(level, 0.0));
     }
-    let own_swizzle = value_of(&reader, "KTXswizzle").first_chunk::<4>().copied().filter(|swizzle| swizzle != b"rgba");
+    let stated_swizzle = value_of(&reader, "KTXswizzle").first_chunk::<4>().copied().filter(|swizzle| swizzle != b"rgba");
     let swizzle =
-        if purpose == Purpose::NormalMap { swizzle_of_normals(&reader, &decoded, own_swizzle) } else { own_swizzle };
+        if purpose == Purpose::NormalMap { swizzle_of_normals(&reader, &decoded, stated_swizzle) } else { stated_swizzle };
     if let Some(swizzle) = swizzle {
         apply(swizzle, &mut decoded);
     }
@@ -56,7 +57,7 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
 }
 
 fn value_of<'a>(reader: &'a Reader, key: &str) -> &'a [u8] {
-    reader.key_value_data().find(|(own, _)| *own == key).map_or(&[], |(_, value)| value)
+    reader.key_value_data().find(|(name, _)| *name == key).map_or(&[], |(_, value)| value)
 }
 
 fn unpack(reader: &Reader, layout: Layout, size: [u32; 2], levels: u32) -> Parsed<Decoded> {
@@ -78,7 +79,7 @@ pub(super) fn first_image<'a>(reader: &Reader, level: &Level<'a>, length: u64) -
         }
         Some(SupercompressionScheme::ZLIB) => Box::new(flate2::read::ZlibDecoder::new(level.data)),
         Some(other) => {
-            return Err(format!("is packed with {other:?}, which is not read; save it with Zstandard").into());
+            return Err(format!("is compressed with {other:?}, which Seamscope does not read; save it with Zstandard").into());
         }
     };
     let mut data = Vec::new();
@@ -104,7 +105,7 @@ impl Isolated for BasisData {
     const FORMAT: &'static str = "Basis Universal";
     type Output = Decoded;
 
-    /// Half floats, the floats made of them, and the blocks.
+    /// Allows for the half floats, the `f32` values made from them, and the compressed blocks.
     fn allowance(&self) -> u64 {
         32 * u64::from(self.size[0]) * u64::from(self.size[1]) + 64 * self.bytes.len() as u64
     }
@@ -140,18 +141,19 @@ fn transcode_level(transcoder: &Transcoder, level: u32, size: [u32; 2]) -> Parse
     Ok(raster)
 }
 
-/// The encoders' normal-map modes keep only X and Y: in red and green, or X in all three colours and Y in alpha.
-fn swizzle_of_normals(reader: &Reader, decoded: &Decoded, own: Option<[u8; 4]>) -> Option<[u8; 4]> {
+/// Returns the swizzle to apply to a normal map, given the one that the file states. The encoders' normal map modes
+/// keep only X and Y: either in red and green, or with X in all three colours and Y in alpha.
+fn swizzle_of_normals(reader: &Reader, decoded: &Decoded, stated: Option<[u8; 4]>) -> Option<[u8; 4]> {
     let first_channel = reader.basic_dfd().and_then(|format| format.sample_information.first());
     let is_uastc_rg = reader.color_model() == Some(ColorModel::UASTC)
         && first_channel.is_some_and(|first| first.channel_type == UASTC_RG);
-    // In BC3, grey with alpha is DXT5nm, which has them the other way round.
+    // In BC3, grey with alpha is DXT5nm, which has X in alpha instead of Y.
     let may_have_y_in_alpha = decoded.raster.channels == 4 && reader.color_model() != Some(ColorModel::BC3);
-    match own {
+    match stated {
         _ if is_uastc_rg || decoded.container.two_channel => Some(*b"rg01").filter(|_| is_uastc_rg),
-        Some(own) if own[0] != own[1] => Some(own),
+        Some(stated) if stated[0] != stated[1] => Some(stated),
         _ if may_have_y_in_alpha && is_grey_and_half_opaque(&decoded.raster) => Some(*b"ra01"),
-        own => own,
+        stated => stated,
     }
 }
 
@@ -161,7 +163,7 @@ fn is_grey_and_half_opaque(raster: &Raster) -> bool {
     share(colors.iter().map(is_grey)) > 0.97 && (0.1..0.9).contains(&mean(colors.iter().map(|color| color.w)))
 }
 
-/// Each of the four letters names the stored channel, or the constant, that a channel takes.
+/// Applies a swizzle. Each of its four letters names the stored channel, or the constant, that an output channel takes.
 fn apply(swizzle: [u8; 4], decoded: &mut Decoded) {
     let pick = |color: Vec4, letter: u8| match b"rgba".iter().position(|&channel| channel == letter) {
         Some(channel) => color[channel],

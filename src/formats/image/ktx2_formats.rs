@@ -14,9 +14,10 @@ type EtcDecoder = fn(&[u8], usize, usize, &mut [u32]) -> Result<(), &'static str
 
 #[derive(Clone, Copy)]
 pub enum Layout {
+    /// A format that DDS has too, and that the `dds` crate decodes.
     Shared(Dds),
     Masked(Masks),
-    /// Three 16-bit channels, read as this format of four.
+    /// Three 16-bit channels, which are padded and then read as this four-channel format.
     LackingAlpha(Dds),
     Etc2 {
         decoder: EtcDecoder,
@@ -29,7 +30,7 @@ pub enum Layout {
     },
 }
 
-/// In Vulkan's order, where each has a linear and an sRGB number.
+/// The ASTC formats in Vulkan's order. Vulkan gives each of them two numbers, one linear and one sRGB.
 const ASTC: [Dds; 14] = [
     Dds::ASTC_4X4_UNORM,
     Dds::ASTC_5X4_UNORM,
@@ -143,7 +144,7 @@ impl Layout {
         }
     }
 
-    /// `data` has the length that [`Self::bytes`] gives.
+    /// Decodes one mip level. `data` must have the length that [`Self::bytes`] gives.
     pub fn decode(self, data: &[u8], size: [u32; 2]) -> Parsed<Raster> {
         let (mut raster, has_alpha) = match self {
             Self::Shared(format) => return gpu_formats::decode(data, format, size),
@@ -173,8 +174,8 @@ fn decode_etc2(data: &[u8], size: [u32; 2], decoder: EtcDecoder) -> Parsed<Raste
     texels::raster(size, 4, Samples::U8(colors.into_flattened()))
 }
 
-/// The crate's EAC decoder takes the indices in the wrong byte order. To eight bits, each channel is a block of ETC2's
-/// alpha, which it reads rightly.
+/// Decodes two channels of EAC. `texture2ddecoder`'s EAC decoder takes the indices in the wrong byte order. To eight
+/// bits of precision, each channel is the same as a block of ETC2's alpha, which the crate reads correctly.
 fn decode_eac(data: &[u8], size: [u32; 2], is_signed: bool) -> Parsed<Raster> {
     let [width, height] = size.map(|side| side as usize);
     let (mut samples, across): (Vec<u8>, usize) = (memory::zeroed(3 * width * height)?, width.div_ceil(4));

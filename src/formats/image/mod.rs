@@ -1,5 +1,5 @@
-//! Decodes images at full precision: one file per format. Gamma chunks and colour profiles are ignored, and alpha is
-//! made straight.
+//! Decodes images at full precision, with one module for each format. Gamma chunks and colour profiles are ignored, and
+//! premultiplied alpha is converted to straight alpha.
 
 mod common;
 mod dds;
@@ -29,7 +29,8 @@ use crate::model::normal_map::{Container, MAX_STORED_MIPS, NormalMap, detect_enc
 use crate::model::raster::Raster;
 use crate::support::error::{InFile, Parsed, Result};
 
-/// A normal map also needs the file's own mips, and some layouts mean something only for normals.
+/// What an image is read for. A normal map also needs the file's own mips, and some channel layouts apply only to
+/// normals.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     NormalMap,
@@ -47,7 +48,7 @@ impl Purpose {
 pub struct Decoded {
     raster: Raster,
     container: Container,
-    /// From level 1 on, as far as they can be read.
+    /// The stored mip levels from level 1 on, as far as they can be read.
     mips: Vec<Raster>,
 }
 
@@ -98,7 +99,8 @@ pub fn panorama(path: &Path) -> Result<Raster> {
     decoded.map(|decoded| decoded.raster).in_file(path)
 }
 
-/// Whether a file is a panorama of light: a Radiance file, or an EXR twice as wide as high and brighter than white.
+/// Returns whether a file is an HDR panorama: a Radiance file, or an EXR that is twice as wide as it is high and has
+/// values brighter than white.
 pub fn is_panorama(path: &Path) -> bool {
     let Ok(head) = disk::head(path, 64 << 10) else { return false };
     let has_the_shape = catch_panic("EXR", || exr::size(&head)).is_ok_and(|[width, height]| width / 2 == height);
@@ -109,7 +111,7 @@ pub fn is_panorama(path: &Path) -> bool {
     is_radiance(&head) || (has_the_shape && panorama(path).is_ok_and(is_lit))
 }
 
-/// No texture of a material goes past this.
+/// No material texture has values above this, so a brighter image is taken to hold lighting.
 const BRIGHTER_THAN_WHITE: f32 = 1.2;
 
 fn is_radiance(bytes: &[u8]) -> bool {

@@ -6,22 +6,22 @@ use crate::model::raster::{Raster, Samples};
 use crate::support::error::Parsed;
 use crate::support::memory;
 
-const DAMAGED: &str = "the Photoshop document is cut short or damaged";
+const DAMAGED: &str = "is a Photoshop document that is cut short or damaged";
 const GREY: usize = 1;
 const RGB: usize = 3;
 const RAW: usize = 0;
 const PACK_BITS: usize = 1;
-/// A run of 128 bytes takes two.
+/// The highest compression ratio of PackBits, which stores a run of 128 bytes in two.
 const BEST_COMPRESSION: u64 = 64;
 /// The resource that says whether the flattened image is real or a placeholder.
 const VERSION_INFO: usize = 1057;
 
 struct Header {
-    /// PSB, whose lengths are twice as wide.
+    /// Whether the file is a PSB, whose length fields are twice as wide.
     is_big: bool,
     size: [u32; 2],
     stored_channels: usize,
-    /// The colours, and the first alpha channel if there is one.
+    /// The number of channels to read: the colours, and the first alpha channel if there is one.
     channels: usize,
     sample_bytes: usize,
 }
@@ -60,7 +60,7 @@ impl Header {
         let (bits, colors) = match (file.number(2)?, file.number(2)?) {
             (bits @ (8 | 16 | 32), GREY) => (bits, 1),
             (bits @ (8 | 16 | 32), RGB) => (bits, 3),
-            _ => return Err("is a Photoshop document in a mode that is not read; set Image > Mode to RGB Color".into()),
+            _ => return Err("is a Photoshop document in a mode that Seamscope does not read; set Image > Mode to RGB Color".into()),
         };
         if stored_channels < colors {
             return Err(DAMAGED.into());
@@ -87,8 +87,8 @@ fn lacks_flattened_image(mut resources: Stream) -> Parsed<bool> {
     }
 }
 
-/// Whether the first alpha channel is the layers' transparency, which a negative count of layers says. A document
-/// of more than 8 bits keeps its layers in a tagged block further on.
+/// Returns whether the first alpha channel is the layers' transparency, which a negative layer count indicates. A
+/// document of more than 8 bits keeps its layers in a tagged block further on.
 fn has_transparency(mut layers: Stream, header: &Header) -> Parsed<bool> {
     let is_negative = |count: Stream| count.0.first().is_some_and(|&high_byte| high_byte >= 0x80);
     if is_negative(layers.section(header.length_bytes())?) {
@@ -107,14 +107,14 @@ fn has_transparency(mut layers: Stream, header: &Header) -> Parsed<bool> {
     }
 }
 
-/// The file holds one channel after another, row by row.
+/// Reads the flattened image and interleaves its channels. The file holds one channel after another, row by row.
 fn interleaved(mut file: Stream, header: &Header) -> Parsed<Vec<u8>> {
     let ([width, height], size) = (header.size.map(|side| side as usize), header.sample_bytes);
     let (count_bytes, texel_bytes) = (header.length_bytes() / 2, header.channels * size);
     let mut row_lengths = match file.number(2)? {
         RAW => None,
         PACK_BITS => Some(Stream(file.take(header.stored_channels * height * count_bytes)?)),
-        _ => return Err("its flattened image is packed in a way that is not read; export the map as PNG".into()),
+        _ => return Err("has a flattened image with a compression that Seamscope does not read; export the map as PNG".into()),
     };
     let (mut all, mut row): (Vec<u8>, Vec<u8>) = (memory::zeroed(width * height * texel_bytes)?, Vec::new());
     for channel in 0..header.channels {
@@ -155,7 +155,7 @@ impl<'a> Stream<'a> {
         Ok(self.take(size)?.iter().fold(0, |number, &digit| number << 8 | usize::from(digit)))
     }
 
-    /// What follows a length of so many bytes.
+    /// Reads a length field of `length_bytes` bytes, and returns the section of that length which follows it.
     fn section(&mut self, length_bytes: usize) -> Parsed<Self> {
         let length = self.number(length_bytes)?;
         self.take(length).map(Self)

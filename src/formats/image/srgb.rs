@@ -5,17 +5,20 @@ use dds::header::{Header, ParseOptions};
 use crate::model::raster::{Depth, Raster};
 use crate::support::math::linear_from_srgb;
 
-/// Where each header has its format's number.
+/// The offset of the format's number in a DDS file.
 const DXGI_FORMAT: usize = 128;
+/// The offset of the format's number in a KTX2 file.
 const VULKAN_FORMAT: usize = 12;
-/// In a KTX2 file's format descriptor: its transfer function, and each sample's channel with its flags.
+/// The offset of the transfer function in a KTX2 file's format descriptor.
 const TRANSFER_FUNCTION: usize = 14;
+/// The offset of the first sample's channel and flags in a KTX2 file's format descriptor.
 const FIRST_CHANNEL: usize = 31;
 const SAMPLE_BYTES: usize = 16;
 const LINEAR: u8 = 1;
 const LINEAR_ALPHA: u8 = 0x10;
 
-/// The file with the format that has the same texels and no curve; `None` unless its own is an sRGB one.
+/// Returns the file relabelled with the linear format that has the same texel layout, or `None` if its format is not an
+/// sRGB one.
 pub fn marked_linear(file: &[u8]) -> Option<Vec<u8>> {
     let with_format = |at: usize, format: u32| [&file[..at], &format.to_le_bytes(), &file[at + 4..]].concat();
     if file.starts_with(b"DDS ") {
@@ -25,7 +28,8 @@ pub fn marked_linear(file: &[u8]) -> Option<Vec<u8>> {
     }
     let header = ktx2::Reader::new(file).ok()?.header();
     let format = header.format.filter(|format| format!("{format:?}").contains("_SRGB"))?.value();
-    // Vulkan has a block format's twin just before it, and a plain one's before five others.
+    // In Vulkan's numbering, an sRGB block format comes 1 after its linear twin, and an uncompressed sRGB format 6
+    // after it.
     let mut new =
         with_format(VULKAN_FORMAT, format - if format < ktx2::Format::BC1_RGB_UNORM_BLOCK.value() { 6 } else { 1 });
     let descriptor =
@@ -35,7 +39,7 @@ pub fn marked_linear(file: &[u8]) -> Option<Vec<u8>> {
     Some(new)
 }
 
-/// What a shader gets, with bits enough to lose nothing.
+/// Returns the values that a shader gets after sRGB decoding, in 16 bits so that nothing is lost.
 pub fn decoded(level: &Raster) -> Raster {
     Raster::from_bands(level.size(), level.channels, Depth::Sixteen, 8, |top, band| {
         level.read(top * level.width, band);

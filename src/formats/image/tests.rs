@@ -14,7 +14,7 @@ const WIDTH: usize = 20;
 const HEIGHT: usize = 18;
 const SIZE: [u32; 2] = [WIDTH as u32, HEIGHT as u32];
 
-/// No turn or mirror of it looks the same.
+/// Returns a texel of the test map, which looks different under every rotation and mirroring.
 fn normal(x: usize, y: usize) -> Vec3 {
     Vec3::new(x as f32 / 25.0 - 0.35, y as f32 / 30.0 - 0.3, 1.0).normalize()
 }
@@ -39,10 +39,10 @@ fn read(bytes: &[u8]) -> crate::support::error::Result<NormalMap> {
     super::normal_map(&Source::Embedded { name: "map".into(), bytes: bytes.into() }).in_file("map".as_ref())
 }
 
-fn tiff(is_big: bool, own: &[(u16, &[u16])], chunks: &[Vec<u8>]) -> Vec<u8> {
+fn tiff(is_big: bool, tags: &[(u16, &[u16])], chunks: &[Vec<u8>]) -> Vec<u8> {
     let usual: [(u16, &[u16]); 6] = [(256, &[20]), (257, &[18]), (258, &[8; 3]), (259, &[1]), (262, &[2]), (277, &[3])];
-    let kept = usual.into_iter().filter(|(tag, _)| own.iter().all(|(other, _)| other != tag));
-    images::tiff(is_big, &kept.chain(own.iter().copied()).collect::<Vec<_>>(), chunks)
+    let kept = usual.into_iter().filter(|(tag, _)| tags.iter().all(|(other, _)| other != tag));
+    images::tiff(is_big, &kept.chain(tags.iter().copied()).collect::<Vec<_>>(), chunks)
 }
 
 fn tiffs() -> Vec<(String, Vec<u8>)> {
@@ -75,7 +75,7 @@ fn tiffs() -> Vec<(String, Vec<u8>)> {
             ),
         ),
     ];
-    // Where the first stored row and column lie in the picture, as the specification words it.
+    // Each orientation says where the first stored row and column lie in the picture, as the specification defines it.
     let (right, bottom) = (WIDTH - 1, HEIGHT - 1);
     for orientation in 2..=8_u16 {
         let [columns, rows] = if orientation < 5 { [WIDTH, HEIGHT] } else { [HEIGHT, WIDTH] };
@@ -195,7 +195,7 @@ fn other_files() -> Vec<(String, Vec<u8>)> {
     .into()
 }
 
-/// One small map in every form.
+/// Returns one small map in every supported form.
 pub fn forms() -> Vec<(String, Vec<u8>)> {
     [tiffs(), dds_files(), other_files()].concat()
 }
@@ -267,7 +267,7 @@ fn a_tiffs_unnamed_fourth_channel_does_not_scramble_it() {
 
 #[test]
 fn blocks_are_decoded_in_both_containers() {
-    // One block each of the colour nearest to flat.
+    // Each file is one block of the colour nearest to a flat normal.
     let (bc1, bc4) = ([0x1f, 0x84, 0x1f, 0x84, 0, 0, 0, 0], |value: u8| [value, value, 0, 0, 0, 0, 0, 0]);
     let bc7 = [64_u128, 64, 64, 64, 127, 127, 127, 127]
         .into_iter()

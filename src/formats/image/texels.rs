@@ -1,4 +1,4 @@
-//! What the image formats share: making room for texels, and putting them into a raster's order.
+//! Helpers that the image formats share, which allocate texels and put them into a raster's order.
 
 use bytemuck::Pod;
 use glam::Vec4;
@@ -7,19 +7,20 @@ use crate::model::raster::{Raster, Sample, Samples};
 use crate::support::error::Parsed;
 use crate::support::{limits, memory};
 
-/// Refuses a size that is past the limit, or that needs `least_bytes` of a file which has fewer.
+/// Fails if the size exceeds the limit, or if the file is shorter than `least_bytes`, the least that such an image can
+/// take.
 pub fn check_size([width, height]: [u32; 2], least_bytes: u64, file: &[u8]) -> Parsed<()> {
     limits::check_image_size(width, height)?;
     if least_bytes > file.len() as u64 {
         return Err(
-            format!("its header claims {width}×{height} texels, more than its {} bytes can hold", file.len()).into()
+            format!("has a header that claims {width}×{height} texels, more than its {} bytes can hold", file.len()).into()
         );
     }
     Ok(())
 }
 
-/// Samples with `channels` to a texel become three or four: grey is spread over red, green and blue, and channels
-/// past alpha are dropped.
+/// Converts texels of `channels` samples to three or four channels. Grey is copied to red, green and blue, and channels
+/// after alpha are dropped.
 pub fn as_colors<S: Pod>(stored: Vec<S>, channels: usize) -> Parsed<Vec<S>> {
     let picks: &[usize] = match channels {
         1 => &[0, 0, 0],
@@ -34,7 +35,7 @@ pub fn as_colors<S: Pod>(stored: Vec<S>, channels: usize) -> Parsed<Vec<S>> {
     Ok(colors)
 }
 
-/// A raster of samples that have any number of channels, as [`as_colors`] reads them.
+/// Builds a raster from samples with any number of channels, which are converted by [`as_colors`].
 pub fn raster([width, height]: [u32; 2], channels: usize, stored: Samples) -> Parsed<Raster> {
     let samples = match stored {
         Samples::U8(values) => Samples::U8(as_colors(values, channels)?),
@@ -87,7 +88,8 @@ pub fn drop_alpha(raster: &mut Raster) {
     raster.channels = 3;
 }
 
-/// TGA, BMP and DDS files often fill a texel up to 32 bits with zeroes, and mean no alpha by it.
+/// Returns whether alpha is zero everywhere. TGA, BMP and DDS files often pad a texel to 32 bits with zeroes that are
+/// not meant as alpha.
 pub fn has_filler_for_alpha(raster: &Raster) -> bool {
     raster.channels == 4 && (0..raster.width * raster.height).all(|texel| raster.get(texel).w == 0.0)
 }
@@ -95,9 +97,9 @@ pub fn has_filler_for_alpha(raster: &Raster) -> bool {
 /// How stored rows and columns differ from rows that run from the top left.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Orientation {
-    /// The stored rows are the picture's columns.
+    /// Whether the stored rows are the picture's columns.
     pub is_transposed: bool,
-    /// Of the stored texels: each row is in reverse, and the rows are in reverse order.
+    /// Whether the texels within each stored row are reversed, and whether the order of the stored rows is reversed.
     pub is_reversed: [bool; 2],
 }
 

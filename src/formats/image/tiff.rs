@@ -1,4 +1,5 @@
-//! TIFF and BigTIFF: strips or tiles, interleaved or planar, colour, grey or a palette. Only the first full page is read.
+//! Reads TIFF and BigTIFF files: strips or tiles, interleaved or planar, and colour, grey or a palette. Only the first
+//! full-size page is read.
 
 use std::io::Cursor;
 
@@ -16,8 +17,8 @@ use crate::support::memory;
 
 type Decoder<'a> = tiff::decoder::Decoder<Cursor<&'a [u8]>>;
 
-const DAMAGED: &str = "the TIFF file is cut short or damaged";
-/// The most bytes of texels that one byte stands for.
+const DAMAGED: &str = "is a TIFF image that is cut short or damaged";
+/// The most bytes of texels that one byte of the file can decode to.
 const BEST_COMPRESSION: u64 = 8192;
 /// No program writes a tile larger than this for a smaller image.
 const LARGEST_TILE: u32 = 4096;
@@ -27,9 +28,9 @@ const REDUCED: u32 = 1;
 const MAX_THUMBNAILS: usize = 4;
 const PLANAR: u16 = 2;
 
-/// What the tags say.
+/// The properties of one page, as its tags state them.
 struct Page {
-    /// Where they are in the file.
+    /// The offset in the file of the page's directory of tags.
     directory: usize,
     size: [u32; 2],
     channels: usize,
@@ -40,7 +41,7 @@ struct Page {
     is_premultiplied: bool,
     is_jpeg: bool,
     orientation: Orientation,
-    /// All the reds, then the greens, then the blues.
+    /// The colour palette: all the reds, then the greens, then the blues.
     palette: Vec<u16>,
 }
 
@@ -68,7 +69,7 @@ pub fn read(bytes: &[u8]) -> Parsed<Decoded> {
     Ok(decoded)
 }
 
-/// JPEG's own, over the full range.
+/// Converts a colour with JPEG's full-range YCbCr formula.
 fn rgb_from_ycbcr(color: Vec4) -> Vec4 {
     let (luma, blue, red) = (color.x, color.y - 128.0 / 255.0, color.z - 128.0 / 255.0);
     Vec4::new(luma + 1.402 * red, luma - 0.344_136 * blue - 0.714_136 * red, luma + 1.772 * blue, color.w)
@@ -81,7 +82,7 @@ fn open(bytes: &[u8]) -> Parsed<Decoder<'_>> {
 fn explain(error: TiffError) -> Fault {
     match error {
         TiffError::UnsupportedError(what) => {
-            format!("is a kind of TIFF that is not read ({what}); save it as RGB, with LZW or ZIP compression").into()
+            format!("is a kind of TIFF that Seamscope does not read ({what}); save it as RGB, with LZW or ZIP compression").into()
         }
         _ => DAMAGED.into(),
     }
@@ -119,7 +120,7 @@ impl Page {
         let stored_bytes = texel_count.saturating_mul((self.channels * self.bits) as u64) / 8;
         texels::check_size(self.size, stored_bytes / BEST_COMPRESSION, bytes)?;
         if !self.bits.is_power_of_two() {
-            return Err(format!("has {} bits a channel; save it with 8, 16 or 32", self.bits).into());
+            return Err(format!("has {} bits per channel; save it with 8, 16 or 32", self.bits).into());
         }
         let mut relabelled = memory::copy_of(bytes)?;
         tiff_tags::relabel_as_grey(&mut relabelled, self.directory).ok_or(DAMAGED)?;
@@ -136,8 +137,8 @@ impl Page {
         Ok(raster)
     }
 
-    /// Every sample in this machine's byte order, in at least a byte. Each strip or tile is read whole, padding and
-    /// all, since the decoder's LZW can fail when it is asked for a row at a time.
+    /// Returns all samples interleaved, in native byte order, and each in at least one byte. Each strip or tile is read
+    /// whole, with its padding, since the decoder's LZW can fail when it is asked for one row at a time.
     fn interleaved(&self, decoder: &mut Decoder) -> Parsed<Vec<u8>> {
         let (chunk_width, chunk_height) = decoder.chunk_dimensions();
         let is_tiled = decoder.tile_count().is_ok();
@@ -151,7 +152,7 @@ impl Page {
         let stride = (chunk_width * per_plane * self.bits).div_ceil(8);
         let (texel_bytes, run) = (self.channels * sample_bytes, per_plane * sample_bytes);
 
-        let _room = memory::claim((stride * chunk_height.min(height.max(LARGEST_TILE as usize))) as u64)?;
+        let _reservation = memory::claim((stride * chunk_height.min(height.max(LARGEST_TILE as usize))) as u64)?;
         let (mut all, mut chunk): (Vec<u8>, _) =
             (memory::zeroed(width * height * texel_bytes)?, DecodingResult::U8(Vec::new()));
         for number in 0..planes * across * down {
@@ -169,7 +170,7 @@ impl Page {
         Ok(all)
     }
 
-    /// A row with a byte for each sample that is stored in less.
+    /// Returns a row in which each sample of fewer than 8 bits is widened to a byte.
     fn whole_bytes<'a>(&self, row: &'a [u8]) -> std::borrow::Cow<'a, [u8]> {
         if self.bits >= 8 {
             return row.into();
@@ -178,7 +179,7 @@ impl Page {
         row.iter().flat_map(samples_of).collect()
     }
 
-    /// Signed integers run from -1 to 1, and are moved onto 0 to 1.
+    /// Converts the stored bytes to samples. Signed integers run from -1 to 1, and are remapped to the range 0 to 1.
     fn samples(&self, stored: Vec<u8>) -> Parsed<Samples> {
         let (pairs, quads) = (stored.as_chunks::<2>().0, stored.as_chunks::<4>().0);
         Ok(match (self.format, self.bits) {
@@ -199,15 +200,15 @@ impl Page {
             (SampleFormat::IEEEFP, 64) => {
                 Samples::F32(converted(stored.as_chunks().0, |value| f64::from_ne_bytes(value) as f32)?)
             }
-            _ => return Err("has a kind of sample that is not read; save it with 8 or 16 bits, or as floats".into()),
+            _ => return Err("has a kind of sample that Seamscope does not read; save it with 8 or 16 bits, or as floats".into()),
         })
     }
 
     fn through_palette(&self, stored: &[u8]) -> Parsed<Raster> {
         if self.bits > 8 || self.palette.len() != 3 << self.bits {
-            return Err("its palette is damaged, or has more than 256 colours".into());
+            return Err("has a palette that is damaged or has more than 256 colours".into());
         }
-        // Some writers store bytes where 16 bits are due.
+        // Some writers store 8-bit values in the palette, although it should have 16-bit ones.
         let shift = if self.palette.iter().all(|&value| value < 256) { 0 } else { 8 };
         let mut colors = Vec::new();
         memory::reserve(&mut colors, stored.len() * 3)?;

@@ -1,15 +1,16 @@
 //! Makes the TIFF decoder hand over every sample as it is stored.
 //!
-//! It refuses palettes, and it drops a channel of unspecified meaning before it undoes the predictor, which scrambles
-//! the rest. An image that is labelled as grey with any number of channels has neither fault.
+//! The decoder refuses palettes, and it drops a channel of unspecified meaning before it undoes the predictor, which
+//! scrambles the other channels. An image that is labelled as grey, with any number of channels, has neither problem.
 
 use tiff::tags::{PhotometricInterpretation, Tag};
 
-/// In the range that is kept for private use, and so passed over.
+/// A tag number in the range for private use, which the decoder therefore skips.
 const UNKNOWN_TAG: usize = 65_000;
 const BIG_TIFF: usize = 43;
 
-/// Changes one directory, and makes it the first. `None` if it is cut short.
+/// Relabels the image of one directory as grey, and makes that directory the file's first. Returns `None` if the file
+/// is cut short.
 pub fn relabel_as_grey(bytes: &mut [u8], directory: usize) -> Option<()> {
     let mut file = Numbers { is_little: bytes.starts_with(b"II"), bytes };
     let (offset_size, count_size) = if file.get(2, 2)? == BIG_TIFF { (8, 8) } else { (4, 2) };

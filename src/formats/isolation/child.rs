@@ -9,15 +9,17 @@ use super::{Isolated, damaged, decode_on_a_large_stack, messages};
 use crate::support::error::{Fault, Parsed, Shortage};
 use crate::support::memory;
 
-/// For the program itself, and what a decoder needs whatever the size of its file.
+/// The bytes that every decoder is allowed, for the program itself and for what a decoder needs whatever the size of
+/// its file.
 const MIN_ALLOWANCE: u64 = 256 << 20;
-const LOOK_EVERY: Duration = Duration::from_millis(10);
-/// A decoder has a second for each so many bytes of its allowance: over a minute for the smallest file.
-const BYTES_A_SECOND: u64 = 4 << 20;
+const CHECK_INTERVAL: Duration = Duration::from_millis(10);
+/// A decoder gets one second for each this many bytes of its memory allowance, which is over a minute for the smallest
+/// file.
+const BYTES_PER_SECOND: u64 = 4 << 20;
 
 static ALLOWANCE: AtomicU64 = AtomicU64::new(0);
 
-/// For a decoder that finds it has more files to read.
+/// Raises the running decoder's memory allowance. A decoder calls this when it finds that it has more to read.
 pub fn allow_more(bytes: u64) {
     ALLOWANCE.update(Ordering::Relaxed, Ordering::Relaxed, |allowance| allowance.saturating_add(bytes));
 }
@@ -34,7 +36,8 @@ impl Service {
     }
 }
 
-/// Returns when the parent has gone, or a decoder has had to be left behind. The process must then end.
+/// Answers requests until the parent has gone, or until a decoder that cannot be stopped exceeds its limits. The
+/// process must then end.
 pub fn serve(services: &[Service]) -> io::Result<()> {
     loop {
         let format: String = messages::parse(&messages::receive(&mut stdin())?)?;
@@ -49,13 +52,14 @@ fn answer<I: Isolated + 'static>(request: Vec<u8>) -> io::Result<()> {
     ALLOWANCE.store(input.allowance().saturating_add(MIN_ALLOWANCE), Ordering::Relaxed);
     let (sender, receiver) = channel();
     std::thread::Builder::new().spawn(move || drop(sender.send(decode_on_a_large_stack(input))))?;
-    // Counted and not read from a clock, so that a computer's sleep is no part of it.
+    // The time is counted in intervals instead of read from a clock, so that time in which the computer sleeps is not
+    // included.
     let mut waited = Duration::ZERO;
     loop {
-        match receiver.recv_timeout(LOOK_EVERY) {
+        match receiver.recv_timeout(CHECK_INTERVAL) {
             Ok(outcome) => return messages::send(&mut stdout().lock(), &outcome),
             Err(RecvTimeoutError::Disconnected) => return Err(io::ErrorKind::Other.into()),
-            Err(RecvTimeoutError::Timeout) => waited += LOOK_EVERY,
+            Err(RecvTimeoutError::Timeout) => waited += CHECK_INTERVAL,
         }
         let allowance = ALLOWANCE.load(Ordering::Relaxed);
         let overrun = overrun(I::FORMAT, memory::resident(), allowance, memory::available());
@@ -66,7 +70,7 @@ fn answer<I: Isolated + 'static>(request: Vec<u8>) -> io::Result<()> {
     }
 }
 
-/// Why a decoder that has `taken` so many bytes must stop, if it must.
+/// Returns the reason why a decoder that is using `taken` bytes must stop, or `None` if it may go on.
 fn overrun(format: &str, taken: u64, allowance: u64, still_free: u64) -> Option<Fault> {
     if taken > allowance {
         return Some(format!("{}: it claims far more than the file can hold", damaged(format)).into());
@@ -76,7 +80,7 @@ fn overrun(format: &str, taken: u64, allowance: u64, still_free: u64) -> Option<
 
 fn overdue(format: &str, waited: Duration, allowance: u64) -> Option<Fault> {
     let seconds = waited.as_secs();
-    (seconds > allowance / BYTES_A_SECOND)
+    (seconds > allowance / BYTES_PER_SECOND)
         .then(|| format!("{}, or was still being read after {seconds} seconds", damaged(format)).into())
 }
 

@@ -1,4 +1,4 @@
-//! What passes through a child process's pipes: blocks of bytes, each after its length.
+//! The messages on a child process's pipes. Each is a block of bytes that follows its length.
 //!
 //! A request is the format's name and then its input. The reply is the output or the fault.
 

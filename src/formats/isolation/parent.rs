@@ -12,25 +12,27 @@ use crate::support::memo::locked;
 /// The program's sole argument when it is started as a child.
 pub const CHILD_ARGUMENT: &str = "--decode-for-parent";
 
-/// A child that has sent more than this is ended, so that its memory is given back. Others are used again, since a
-/// glTF file can hold thousands of Draco meshes.
-const MAX_REPLY_TO_STAY: usize = 4 << 20;
+/// A child whose reply has more bytes than this is ended, so that its memory is given back. Other children are reused,
+/// since a glTF file can hold thousands of Draco meshes.
+const MAX_REPLY_FOR_REUSE: usize = 4 << 20;
 
 static PROGRAM: OnceLock<Option<PathBuf>> = OnceLock::new();
-/// They end with this process, which closes their pipes.
+/// The children that are waiting for a request. They end with this process, because that closes their pipes.
 static IDLE: Mutex<Vec<Child>> = Mutex::new(Vec::new());
 
-/// Only a process whose own program answers [`CHILD_ARGUMENT`] may call this.
+/// Makes isolated decoders run in child processes from now on. Only a program that handles [`CHILD_ARGUMENT`] may call
+/// this.
 pub fn use_child_processes() {
-    // On Linux this name still holds after an update has replaced the file.
-    let own = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
-    PROGRAM.get_or_init(|| own.or_else(|| std::env::current_exe().ok()));
+    // On Linux, this path still leads to the running program after an update has replaced its file.
+    let running_program = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+    PROGRAM.get_or_init(|| running_program.or_else(|| std::env::current_exe().ok()));
 }
 
 pub struct Child(std::process::Child);
 
 impl Child {
-    /// `None` in the library, or if the system starts no more processes.
+    /// Returns an idle child, or starts a new one. Returns `None` in the library, or if the system cannot start another
+    /// process.
     pub fn idle_or_new() -> Option<Self> {
         let mut command = Command::new(PROGRAM.get()?.as_ref()?);
         command.arg(CHILD_ARGUMENT).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
@@ -46,7 +48,7 @@ impl Child {
         let ended = |_| format!("{}, or needs more memory than is free", damaged(I::FORMAT));
         let reply = self.exchange(input).map_err(ended)?;
         let output = messages::parse::<Parsed<I::Output>>(&reply).map_err(ended)??;
-        if reply.len() <= MAX_REPLY_TO_STAY {
+        if reply.len() <= MAX_REPLY_FOR_REUSE {
             locked(&IDLE).push(self);
         }
         Ok(output)
@@ -63,7 +65,7 @@ impl Child {
 
 impl Drop for Child {
     fn drop(&mut self) {
-        // Both fail only if it has ended already.
+        // Both calls fail only if the child has already ended.
         let _ = self.0.kill();
         let _ = self.0.wait();
     }

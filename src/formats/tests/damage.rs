@@ -1,4 +1,5 @@
-//! Seeded damage to every kind of file. Whatever comes of it must be a result or an error that names the file.
+//! Applies seeded random damage to every kind of file. Reading it must give either a result or an error that names the
+//! file.
 
 use fastrand::Rng;
 
@@ -9,17 +10,20 @@ use crate::testing::allocations::with_peak;
 use crate::testing::damage::{damaged, rounds};
 use crate::testing::images;
 
-/// Far more than any of these small files can honestly need.
+/// The memory limit for one read, which is far more than any of these small files really needs.
 const MAX_BYTES: usize = 1 << 30;
-/// Only the program's child processes hold their decoders to a limit, so `tests/it` damages these.
+/// The fixtures that are not damaged here. Only the program's child processes limit their decoders' memory, so
+/// `tests/it` damages these.
 const ISOLATED: [&str; 4] = ["crate.usdc", "draco.glb", "etc1s.ktx2", "uastc.ktx2"];
-/// Only to end a test that would hang; a reading takes milliseconds.
-const PATIENCE: std::time::Duration = std::time::Duration::from_secs(300);
-/// For each file: how many damaged copies are read, and how many of those are also diagnosed, mended and saved.
+/// The time limit for one read. It only ends a test that would hang, since a read takes milliseconds.
+const TIMEOUT: std::time::Duration = std::time::Duration::from_secs(300);
+/// The number of damaged copies of each file that are read.
 const COPIES: usize = 150;
+/// The number of damaged copies of each file that are also diagnosed, fixed and saved.
 const COPIES_FIXED: usize = 4;
 
-/// Opens, diagnoses, repairs and saves whatever can be. Any error must name the file.
+/// Opens, diagnoses, fixes and saves a file as far as possible, and returns whether it opened. Any error must name the
+/// file.
 fn survives(path: PathBuf) -> bool {
     let document = match open(std::slice::from_ref(&path)) {
         Ok(document) => document,
@@ -30,7 +34,7 @@ fn survives(path: PathBuf) -> bool {
     };
     let found = diagnosis(&document.asset, ShadingSettings::default());
     assert!(found.seams.all.mean.is_finite() && found.engines.iter().all(|row| row.from_best.is_finite()));
-    // Damage may well stop the writing; it must only not panic.
+    // Damage may make the writing fail, but must not make it panic.
     drop(crate::testing::fixes::exported(&document, ShadingSettings::default(), path.parent().unwrap()));
     drop(crate::fix::with_tangents(&document, &crate::shading::decode::Surface::standard(&document.asset.geometry)));
     true
@@ -57,13 +61,13 @@ fn originals() -> Vec<(String, Vec<u8>)> {
     all
 }
 
-/// Whether it could be read.
+/// Returns whether the bytes could be read. Fails if reading hangs, panics or takes too much memory.
 fn read_within_bounds(name: &str, bytes: &[u8]) -> Result<bool, String> {
     let source = Source::Embedded { name: name.into(), bytes: bytes.into() };
     let read = move || formats::image::normal_map(&source).is_ok() || formats::mesh(&source, Parts::Drawn).is_ok();
     let (sender, receiver) = std::sync::mpsc::channel();
     std::thread::spawn(move || sender.send(with_peak(read)));
-    let (is_read, peak) = receiver.recv_timeout(PATIENCE).map_err(|error| format!("hung or panicked: {error}"))?;
+    let (is_read, peak) = receiver.recv_timeout(TIMEOUT).map_err(|error| format!("hung or panicked: {error}"))?;
     if peak > MAX_BYTES { Err(format!("took {peak} bytes")) } else { Ok(is_read) }
 }
 
@@ -126,7 +130,7 @@ fn damaged_json_never_panics() {
     assert!(opened > 20 && opened < rounds(4) * places.len(), "{opened}");
 }
 
-/// The parsers that are written here and not taken from a library, each on a file small enough to try very often.
+/// Tests the parsers that do not come from a library, each on a file that is small enough to try very often.
 #[test]
 fn our_own_parsers_take_any_damage() {
     let (folder, mut random, mut read) = (tempfile::tempdir().unwrap(), Rng::with_seed(11), 0);

@@ -1,4 +1,4 @@
-//! Coats, samplers, and what is written in place of a format that is only read.
+//! Tests of coats, samplers, and what is written in place of a format that can only be read.
 
 use super::*;
 use crate::shading::settings::Green;
@@ -14,7 +14,7 @@ fn directx() -> Asset {
 }
 
 #[test]
-fn a_clearcoats_map_is_checked_and_mended_apart_from_the_surfaces() {
+fn a_clearcoats_map_is_checked_and_fixed_apart_from_the_surfaces() {
     let (folder, mut gltf) = (tempfile::tempdir().unwrap(), Gltf::of(&CRATE));
     write(folder.path(), "coat.png", crate::formats::image::encode::png(&directx().maps[0].raster).unwrap());
     gltf.json["images"].as_array_mut().unwrap().push(json!({ "uri": "coat.png" }));
@@ -74,7 +74,7 @@ fn an_unfiltered_map_is_not_blamed_for_filtering() {
 }
 
 #[test]
-fn a_mended_ktx2_texture_becomes_a_png_and_says_so() {
+fn a_fixed_ktx2_texture_becomes_a_png_and_says_so() {
     let (folder, asset) = (tempfile::tempdir().unwrap(), directx());
     let mut gltf = Gltf::of(&asset);
     let levels = [asset.maps[0].raster.bytes().to_vec()];

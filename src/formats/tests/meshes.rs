@@ -1,10 +1,11 @@
-//! Smoothing groups, and what an engine does not draw.
+//! Tests of smoothing groups, and of the objects that an engine does not draw.
 
 use super::*;
 use crate::formats::Parts;
 use crate::open::Request;
 
-/// Two triangles that meet at a right angle, without normals, and a plain copy of them.
+/// Returns an FBX file with two triangles that meet at a right angle and have no normals, and a second instance of
+/// them.
 pub fn roof_fbx(masks: &str, name: &str, visibility: u8) -> String {
     format!(
         r#"; FBX 7.4.0 project file

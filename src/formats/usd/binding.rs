@@ -1,4 +1,5 @@
-//! Which material a prim has. The crate's own answer needs a schema on the prim that many files do not apply.
+//! Finds the material that is bound to a prim. The `openusd` crate's own lookup needs a schema on the prim that many
+//! files do not apply.
 
 use std::collections::HashMap;
 
@@ -7,7 +8,7 @@ use openusd::usd::{Collection, MembershipQuery, Prim, is_collection_api_path};
 
 use super::values;
 
-/// Best first. A material for final renders is better than none.
+/// The binding purposes, in order of preference. A material for final renders is better than none.
 const PURPOSES: [&str; 3] = [":preview", "", ":full"];
 
 #[derive(Default)]
@@ -20,7 +21,8 @@ impl Bindings {
         PURPOSES.into_iter().find_map(|purpose| self.for_purpose(prim, purpose))
     }
 
-    /// The nearest binding wins, unless one further up is marked as stronger.
+    /// Returns the material that is bound for one purpose. The nearest binding wins, unless one further up is marked as
+    /// stronger.
     fn for_purpose(&mut self, prim: &Prim, purpose: &str) -> Option<Path> {
         let (stage, mut winner) = (prim.stage(), None);
         for path in
@@ -30,7 +32,7 @@ impl Bindings {
             let Some((name, material)) = self.on(&holder, prim, purpose) else { continue };
             let strength = values::metadata(stage, holder.relationship(name).path(), "bindMaterialAs");
             if winner.is_none()
-                || strength.and_then(values::as_text).is_some_and(|own| own == "strongerThanDescendants")
+                || strength.and_then(values::as_text).is_some_and(|text| text == "strongerThanDescendants")
             {
                 winner = Some(material);
             }
@@ -38,12 +40,13 @@ impl Bindings {
         winner
     }
 
-    /// The relationship of `holder` that binds `prim`, and its material. Collections come before a direct binding.
+    /// Returns the relationship of `holder` that binds `prim`, and its material. Collection bindings take precedence
+    /// over a direct binding.
     fn on(&mut self, holder: &Prim, prim: &Prim, purpose: &str) -> Option<(String, Path)> {
         let targets = |name: &str| values::targets(holder, name);
         let prefix = format!("material:binding:collection{purpose}:");
         for name in holder.property_names().unwrap_or_default() {
-            let is_for_purpose = name.as_str().strip_prefix(&prefix).is_some_and(|own| !own.contains(':'));
+            let is_for_purpose = name.as_str().strip_prefix(&prefix).is_some_and(|suffix| !suffix.contains(':'));
             if is_for_purpose
                 && let [collection, material] = &targets(name.as_str())[..]
                 && self.holds(collection, prim)

@@ -22,12 +22,12 @@ const UNBOUND: u32 = 0;
 pub struct Library {
     bindings: Bindings,
     numbers: HashMap<Path, u32>,
-    /// The names of the materials that have no surface that is read.
+    /// The names of the materials that have no supported surface shader.
     unread: Vec<String>,
-    /// On the normal maps that lie behind a node that is not read.
+    /// A message for each normal map that is connected through an unsupported node.
     unfollowed: Vec<String>,
     pub materials: Vec<ImportedMaterial>,
-    /// For each material: that of its normal map, and that of its base colour.
+    /// For each material, the UV source of its normal map and the UV source of its base colour.
     pub uv_sources: Vec<[UvSource; 2]>,
     pub texture_names: Vec<String>,
 }
@@ -41,7 +41,7 @@ impl Library {
 
     pub fn notes(&self) -> Vec<Note> {
         let names = listed(&self.unread, 3);
-        let unread = (!names.is_empty()).then(|| format!("Passed over the shaders of {names}, since only UsdPreviewSurface and MaterialX's standard surfaces are read."));
+        let unread = (!names.is_empty()).then(|| format!("The shaders of {names} were skipped, because Seamscope reads only UsdPreviewSurface and MaterialX's standard surfaces."));
         unread
             .map(Note::Remark)
             .into_iter()
@@ -54,7 +54,7 @@ impl Library {
         let Some(material) = self.bindings.material_of(prim).map(|path| prim.stage().prim(path)) else {
             return UNBOUND;
         };
-        // Every instance of a prototype has the same one.
+        // Every instance of a prototype shares the prototype's material.
         let shared = material.prim_in_prototype().ok().flatten();
         let key = shared.as_ref().unwrap_or(&material).path().clone();
         if !self.numbers.contains_key(&key) {
@@ -64,7 +64,8 @@ impl Library {
         self.numbers[&key]
     }
 
-    /// USD says this of meshes, and the model of materials.
+    /// Marks a material as double-sided if a mesh that uses it is. USD sets this on meshes, but Seamscope sets it on
+    /// materials.
     pub fn note_sides(&mut self, material: u32, mesh: &Prim) {
         if values::is_set(mesh, "doubleSided") {
             self.materials[material as usize].material.sides = Sides::Both;
@@ -80,7 +81,7 @@ impl Library {
         };
         let [normal, color] = [normal, color].map(|input| Texture::behind(&surface, input));
         let unfollowed = normal.as_ref().err().map(|node| {
-            format!("The normal map of {name} was not checked: it goes through the node {node}, which is not read.")
+            format!("The normal map of {name} was not checked: it goes through the node {node}, which Seamscope does not read.")
         });
         self.unfollowed.extend(unfollowed);
         let [normal, color] = [normal, color].map(|texture| texture.ok().flatten());
@@ -108,7 +109,7 @@ impl Library {
         self.uv_sources.push(uv_sources);
     }
 
-    /// The other textures, where they lie on the UVs of the normal map or of the base colour.
+    /// Returns the material's other textures, as far as they use the UVs of the normal map or of the base colour.
     fn layers(
         &mut self,
         surface: &Prim,
@@ -128,12 +129,12 @@ impl Library {
             let Ok(Some(texture)) = Texture::behind(surface, input) else { continue };
             self.texture_names.push(texture.file.clone());
             let uvs = match &texture.uvs {
-                own if own == main || main.primvar.is_empty() => Uvs::Main,
-                own if own == color => Uvs::Color,
+                source if source == main || main.primvar.is_empty() => Uvs::Main,
+                source if source == color => Uvs::Color,
                 _ => continue,
             };
             material.let_texture_rule(property);
-            // The base colour's alpha is applied as it is.
+            // The base colour's alpha is applied anyway, so it needs no opacity layer.
             if property == Property::Opacity
                 && texture.channel == ALPHA
                 && color_texture.is_some_and(|color| color.file == texture.file)
@@ -168,12 +169,12 @@ fn with_factors(name: &str, surface: &Prim) -> Material {
     }
 }
 
-/// USD leaves it to the texture's scale and bias to turn colours into vectors. Exporters also put a strength there,
-/// and the inverting of a DirectX map's green.
+/// Sets a material's normal map settings from the texture's scale and bias. USD relies on those to turn colours into
+/// vectors. Exporters also use them for a strength, and to invert a DirectX map's green.
 fn read_normals_with(texture: &Texture, material: &mut Material) {
     let [scale, bias] = [texture.scale, texture.bias].map(|vector| Vec2::new(vector.x, vector.y));
     let is_centred = scale.x != 0.0 && (scale / 2.0 + bias).abs().cmple(scale.abs() * 0.02).all();
-    // The vector is normalised, so only X and Y against Z count.
+    // The vector is normalised, so the strength is the scale of X and Y relative to Z.
     let flat_z = texture.scale.z + texture.bias.z;
     if is_centred && flat_z > 0.0 {
         material.strength = (scale.x / 2.0 / flat_z).clamp(-1e3, 1e3);

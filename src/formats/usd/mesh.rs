@@ -1,4 +1,4 @@
-//! One USD mesh as polygons in Seamscope's conventions.
+//! Reads one USD mesh as polygons in Seamscope's conventions.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -15,19 +15,20 @@ use crate::model::mesh::{MAX_UV_SETS, Piece};
 use crate::support::error::Parsed;
 use crate::support::{limits, memory};
 
-/// What exporters call the first UV set.
+/// The names that exporters give the first UV set.
 const USUAL_UV_NAMES: [&str; 6] = ["st", "st0", "st_0", "UVMap", "uv", "map1"];
 
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Shape {
     pub piece: Piece,
-    /// What its positions are measured from.
+    /// The origin that the positions are measured from.
     pub origin: DVec3,
     pub face_materials: Vec<u32>,
     pub is_subdivided: bool,
-    /// It is a subdivision surface with a normal map and with normals of its own, which it is shown with.
+    /// Whether the mesh is a subdivision surface that has a normal map and its own normals. Seamscope shows it with
+    /// those normals, which USD renderers ignore.
     pub has_ignored_normals: bool,
-    /// The primvars that its normal maps name and that it lacks.
+    /// The primvars that the mesh's normal maps name but that the mesh lacks.
     pub lacking: BTreeSet<String>,
 }
 
@@ -43,7 +44,7 @@ struct Corner {
 struct Polygons {
     corners: Vec<Corner>,
     sizes: Vec<u32>,
-    /// How many the file has, with its holes and its faces of fewer than three corners.
+    /// The number of faces in the file, including holes and faces of fewer than three corners.
     stored_faces: usize,
     stored_corners: usize,
     points: Vec<DVec3>,
@@ -69,17 +70,17 @@ impl Shape {
         let mapped = used.iter().filter(|&&material| library.materials[material].normal.is_some());
         let needed: BTreeSet<&str> = mapped.map(|&material| library.uv_sources[material][0].primvar.as_str()).collect();
 
-        let own_normals = polygons
+        let stored_normals = polygons
             .primvar(mesh, "primvars:normals")?
-            .map_or_else(|| polygons.primvar(mesh, "normals"), |own| Ok(Some(own)))?;
+            .map_or_else(|| polygons.primvar(mesh, "normals"), |normals| Ok(Some(normals)))?;
         let is_subdivided = !matches!(&*values::text(mesh, "subdivisionScheme"), "none" | "bilinear");
-        let has_ignored_normals = is_subdivided && own_normals.is_some() && !needed.is_empty();
-        let is_subdivided = is_subdivided && own_normals.is_none();
-        let normals = own_normals.unwrap_or_else(|| polygons.normals(is_subdivided));
+        let has_ignored_normals = is_subdivided && stored_normals.is_some() && !needed.is_empty();
+        let is_subdivided = is_subdivided && stored_normals.is_none();
+        let normals = stored_normals.unwrap_or_else(|| polygons.normals(is_subdivided));
         let (sets, origin) =
             (UvSets::of(mesh, &polygons, &needed)?, corners::origin_of(polygons.points.iter().copied()));
 
-        let mut all = Piece { face_sizes: polygons.sizes.clone(), ngon_cuts: polygons.ngon_cuts(), ..Piece::default() };
+        let mut all = Piece { face_sizes: polygons.sizes.clone(), ngon_cuts: polygons.ngon_triangles(), ..Piece::default() };
         all.uv_sets = vec![Vec::new(); if sets.0.len() > 1 { sets.0.len().min(MAX_UV_SETS) } else { 0 }];
         for (number, (corner, normal)) in polygons.corners.iter().zip(normals).enumerate() {
             let [main, color] = &library.uv_sources[material_of(corner) as usize];
@@ -95,7 +96,7 @@ impl Shape {
         if sets.0.is_empty() {
             (piece.uvs, piece.color_uvs) = Default::default();
         }
-        let is_lacking = |name: &&str| !name.is_empty() && sets.0.iter().all(|(own, _)| own != name);
+        let is_lacking = |name: &&str| !name.is_empty() && sets.0.iter().all(|(set_name, _)| set_name != name);
         let lacking = needed.into_iter().filter(is_lacking).map(Into::into).collect();
         Ok(Self { piece, origin, face_materials, is_subdivided, has_ignored_normals, lacking })
     }
@@ -107,7 +108,7 @@ impl Polygons {
             (values::integers(mesh, "faceVertexCounts")?, values::integers(mesh, "faceVertexIndices")?);
         let points = values::vectors(mesh, "points")?;
         if counts.iter().map(|&count| u64::from(count)).sum::<u64>() != indices.len() as u64 {
-            return Err("its faces' sizes do not add up to its indices".into());
+            return Err("the vertex counts of its faces do not add up to its number of indices".into());
         }
         if indices.iter().any(|&index| index as usize >= points.len()) {
             return Err("a face has an index that is out of range".into());
@@ -119,11 +120,11 @@ impl Polygons {
         let is_left_handed = values::text(mesh, "orientation") == "leftHanded";
         let (mut corners, mut sizes, mut start) = (Vec::new(), Vec::new(), 0);
         for (face, &size) in counts.iter().enumerate() {
-            let own = start..start + size as usize;
-            start = own.end;
+            let face_corners = start..start + size as usize;
+            start = face_corners.end;
             if size >= 3 && !holes.contains(&(face as u32)) {
                 let first = corners.len();
-                corners.extend(own.map(|in_file| Corner { face, point: indices[in_file] as usize, in_file }));
+                corners.extend(face_corners.map(|in_file| Corner { face, point: indices[in_file] as usize, in_file }));
                 if is_left_handed {
                     corners[first + 1..].reverse();
                 }
@@ -141,7 +142,7 @@ impl Polygons {
         face.iter().map(|corner| self.points[corner.point]).collect()
     }
 
-    /// A value for each corner; `None` if the mesh has no such primvar.
+    /// Returns a primvar's value for each corner, or `None` if the mesh has no such primvar.
     fn primvar(&self, mesh: &Prim, name: &str) -> Parsed<Option<Vec<DVec3>>> {
         let (stored, indices) = (values::vectors(mesh, name)?, values::integers(mesh, &format!("{name}:indices"))?);
         if stored.is_empty() {
@@ -153,7 +154,7 @@ impl Polygons {
             Some("faceVarying") => |corner| corner.in_file,
             Some("vertex" | "varying") => |corner| corner.point,
             Some("uniform") => |corner| corner.face,
-            // Some exporters leave it out, and readers go by the count.
+            // Some exporters leave out the interpolation, and importers then infer it from the number of values.
             None if count == self.points.len() => |corner| corner.point,
             None if count == self.stored_corners => |corner| corner.in_file,
             _ => |_| 0,
@@ -167,24 +168,24 @@ impl Polygons {
     }
 
     fn normals(&self, is_smooth: bool) -> Vec<DVec3> {
-        let mut needy = Vec::new();
+        let mut without_normals = Vec::new();
         for face in self.faces() {
             let (group, area) = (u32::from(is_smooth), corners::area_of(&self.points_of(face)));
-            needy.extend(face.iter().map(|corner| corners::Corner { vertex: corner.point as u32, group, area }));
+            without_normals.extend(face.iter().map(|corner| corners::Corner { vertex: corner.point as u32, group, area }));
         }
-        corners::smoothed(&needy, Groups::Numbers)
+        corners::smoothed(&without_normals, Groups::Numbers)
     }
 
-    fn ngon_cuts(&self) -> Vec<[u32; 3]> {
-        self.faces().filter(|face| face.len() > 4).flat_map(|face| corners::cut(&self.points_of(face))).collect()
+    fn ngon_triangles(&self) -> Vec<[u32; 3]> {
+        self.faces().filter(|face| face.len() > 4).flat_map(|face| corners::triangulate(&self.points_of(face))).collect()
     }
 }
 
-/// By name, with a value for each corner. The usual one is first.
+/// A mesh's UV sets, each with its name and a value for each corner. A set with one of the usual names comes first.
 struct UvSets(Vec<(String, Vec<DVec3>)>);
 
 impl UvSets {
-    /// One that is damaged is left out, unless a normal map is known to need it.
+    /// Reads a mesh's UV sets. A damaged set is skipped, unless a normal map is known to need it; then it is an error.
     fn of(mesh: &Prim, polygons: &Polygons, needed: &BTreeSet<&str>) -> Parsed<Self> {
         let mut sets = Vec::new();
         for property in mesh.property_names().map_err(damaged)? {
@@ -208,15 +209,15 @@ impl UvSets {
     }
 }
 
-/// The mesh's own material, except where a subset of its faces has another.
-fn materials_of_faces(mesh: &Prim, count: usize, own: u32, library: &mut Library) -> Parsed<Vec<u32>> {
+/// Returns the material of each face. This is the mesh's own material, except where a subset of its faces has another.
+fn materials_of_faces(mesh: &Prim, count: usize, mesh_material: u32, library: &mut Library) -> Parsed<Vec<u32>> {
     let mut by_subset: HashMap<u32, u32> = HashMap::new();
     for subset in mesh.children().map_err(damaged)? {
         let is_of_faces =
             values::type_of(&subset) == "GeomSubset" && matches!(&*values::text(&subset, "elementType"), "" | "face");
-        if let Some(material) = is_of_faces.then(|| library.bound_to(&subset)).filter(|&material| material != own) {
+        if let Some(material) = is_of_faces.then(|| library.bound_to(&subset)).filter(|&material| material != mesh_material) {
             by_subset.extend(values::integers(&subset, "indices")?.into_iter().map(|face| (face, material)));
         }
     }
-    Ok((0..count as u32).map(|face| by_subset.get(&face).copied().unwrap_or(own)).collect())
+    Ok((0..count as u32).map(|face| by_subset.get(&face).copied().unwrap_or(mesh_material)).collect())
 }

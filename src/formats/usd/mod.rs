@@ -1,4 +1,4 @@
-//! USD, as `.usda`, `.usdc` or `.usdz`. The `openusd` crate composes the stage.
+//! Reads USD, as `.usda`, `.usdc` or `.usdz`. The `openusd` crate composes the stage.
 
 mod binding;
 mod materials;
@@ -28,7 +28,7 @@ use crate::support::words::file_name;
 pub use resolver::Files;
 use scene::Scene;
 
-/// What is taken from the stage, which cannot leave its thread.
+/// The data that is copied out of a stage, since the stage itself cannot leave its thread.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Contents {
     scene: Scene,
@@ -64,7 +64,7 @@ impl Isolated for Files {
     const FORMAT: &'static str = "USD";
     type Output = Contents;
 
-    /// Each layer adds to it as it is opened.
+    /// Returns the initial allowance. Each layer adds to it as it is opened.
     fn allowance(&self) -> u64 {
         2 * self.root_size()
     }

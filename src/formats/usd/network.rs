@@ -8,34 +8,36 @@ use super::shaders::{LONGEST_CHAIN, constant, file_of, id_of, input, source, tex
 use super::values;
 use crate::model::normal_map::Wrap;
 
-/// These, and the next two, are parts of nodes' ids.
+/// Substrings of the IDs of the nodes that sample an image.
 const IMAGES: [&str; 6] =
     ["UsdUVTexture", "ND_image_", "ND_tiledimage_", "ND_RealityKitTexture2D", "ND_gltf_colorimage", "ND_gltf_image"];
+/// Substrings of the IDs of the nodes that decode a normal map.
 const DECODERS: [&str; 2] = ["ND_normalmap", "ND_normal_map_decode"];
-/// They leave a normal or a colour as it is.
+/// Substrings of the IDs of the nodes that leave a normal or a colour unchanged.
 const NEUTRAL: [&str; 3] = ["ND_convert_", "ND_dot_", "ND_normalize_"];
-/// An image and a decoder in one.
+/// The ID prefix of the node that both samples and decodes a normal map.
 const GLTF_NORMAL_MAP: &str = "ND_gltf_normalmap";
 
-/// Fails with the id of a node that is not read.
+/// The result of following a connection. The error is the ID of an unsupported node.
 pub type Followed<T> = Result<T, String>;
 
 #[derive(Clone, Default, PartialEq)]
 pub struct UvSource {
-    /// Empty if none is named.
+    /// The name of the primvar that holds the UVs. It is empty if the network names none.
     pub primvar: String,
     pub transform: Affine2,
 }
 
 pub struct Texture {
-    /// Resolved, if it could be.
+    /// The image's path, which is resolved if that was possible.
     pub file: String,
     pub channel: usize,
     pub uvs: UvSource,
     pub wrap: [Wrap; 2],
     pub scale: Vec4,
     pub bias: Vec4,
-    /// `None` if it is left to the reader, which takes 8-bit colour for sRGB.
+    /// Whether the texture is declared as sRGB. It is `None` if that is left to the renderer, which treats 8-bit colour
+    /// as sRGB.
     pub is_srgb: Option<bool>,
 }
 
@@ -44,7 +46,7 @@ fn factor(node: &Prim, name: &str, default: f32) -> Vec4 {
 }
 
 impl Texture {
-    /// `None` if no image feeds the input.
+    /// Returns the texture that feeds the surface's input `name`, or `None` if no image feeds it.
     pub fn behind(surface: &Prim, name: &str) -> Followed<Option<Self>> {
         let (mut from, mut strength) = (input(surface, name), None);
         for _ in 0..LONGEST_CHAIN {
@@ -71,8 +73,8 @@ impl Texture {
             "mirror" | "mirrored_repeat" => Wrap::Mirror,
             _ => Wrap::Repeat,
         };
-        let is_usds_own = id_of(node).contains("UsdUVTexture");
-        let mut uvs = uv_source(input(node, if is_usds_own { "st" } else { "texcoord" }))?;
+        let is_usd_uv_texture = id_of(node).contains("UsdUVTexture");
+        let mut uvs = uv_source(input(node, if is_usd_uv_texture { "st" } else { "texcoord" }))?;
         let tiling = Affine2::from_scale_angle_translation(
             factor(node, "uvtiling", 1.0).xy(),
             0.0,
@@ -84,10 +86,10 @@ impl Texture {
             channel: ["r", "g", "b", "a"].iter().position(|channel| *channel == output).unwrap_or(0),
             uvs,
             wrap: [["wrapS", "uaddressmode", "u_wrap_mode"], ["wrapT", "vaddressmode", "v_wrap_mode"]].map(wrap),
-            scale: if is_usds_own { factor(node, "scale", 1.0) } else { Vec4::ONE },
-            bias: if is_usds_own { factor(node, "bias", 0.0) } else { Vec4::ZERO },
+            scale: if is_usd_uv_texture { factor(node, "scale", 1.0) } else { Vec4::ONE },
+            bias: if is_usd_uv_texture { factor(node, "bias", 0.0) } else { Vec4::ZERO },
             // MaterialX converts only colours, and only from a space that is stated.
-            is_srgb: if is_usds_own {
+            is_srgb: if is_usd_uv_texture {
                 is_srgb(node)
             } else {
                 Some(id_of(node).contains("color") && is_srgb(node) == Some(true))
@@ -95,14 +97,15 @@ impl Texture {
         }))
     }
 
-    /// With the scale and the bias that a normal-map node of this strength adds.
+    /// Returns the texture with the scale and the bias that a normal map node of this strength adds.
     fn decoded(self, strength: Option<f32>) -> Self {
         let Some(by) = strength.map(|strength| Vec4::new(strength, strength, 1.0, 1.0)) else { return self };
         Self { scale: 2.0 * self.scale * by, bias: (2.0 * self.bias - 1.0) * by, ..self }
     }
 }
 
-/// Some exporters say it on the file's attribute instead of in the input that is meant for it.
+/// Returns whether a texture is declared as sRGB. Some exporters state the colour space on the file attribute instead
+/// of in the `sourceColorSpace` input.
 fn is_srgb(texture: &Prim) -> Option<bool> {
     let of_file: Option<Value> = input(texture, "file").get_metadata("colorSpace").ok().flatten();
     let stated = [text(texture, "sourceColorSpace"), of_file.and_then(values::as_text).unwrap_or_default()];

@@ -13,12 +13,13 @@ use crate::support::error::Parsed;
 use crate::support::memo::locked;
 use crate::support::{limits, memory};
 
-/// Far above what any sound layer takes in memory, for each of its bytes.
+/// The bytes of memory that are allowed for each byte of a layer. Any valid layer needs far less.
 const ALLOWANCE_PER_BYTE: u64 = 400;
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub struct Files {
-    /// The opened file's name, with the extension that makes the crate go by its content.
+    /// The opened file's path. Unless it is a package, `.usd` is appended, which makes the crate detect the format from
+    /// the content.
     root: String,
     root_bytes: Arc<Vec<u8>>,
     #[serde(skip)]
@@ -33,6 +34,7 @@ struct Log {
 }
 
 impl Files {
+    /// Returns the files that a stage may read when it is opened from `path`, whose content is `bytes`.
     pub fn around(path: &Path, bytes: &[u8]) -> Parsed<Self> {
         let path = path.canonicalize().unwrap_or_else(|_| path.into());
         let is_package = bytes.starts_with(b"PK");
@@ -56,12 +58,12 @@ impl Files {
         self.log().opened.iter().cloned().collect()
     }
 
-    /// The files that were looked for in vain.
+    /// Returns the files that were looked for but not found.
     pub fn missing(&self) -> BTreeSet<String> {
         self.log().missing.clone()
     }
 
-    /// Why a file was first turned away, if one was.
+    /// Returns the reason why the first refused file was refused, if any was.
     pub fn refusal(&self) -> Option<String> {
         self.log().refusal.clone()
     }
@@ -98,14 +100,15 @@ impl Files {
         if nesting_of(&text) > 2 * limits::NODE_DEPTH {
             return Err(limits::too_deep().into());
         }
-        // The parser does not know this list, and refuses an edit of a list that it does not know.
+        // The parser does not know `inactiveIds`, and it refuses an edit of a list that it does not know.
         let edits = ["append inactiveIds", "prepend inactiveIds", "add inactiveIds"];
         let text = edits.into_iter().fold(text.into_owned(), |text, edit| text.replace(edit, "inactiveIds"));
         Ok(with_known_types(text).into_bytes())
     }
 }
 
-/// The parser does not know these types. No mesh needs one, and each is written as a string is, or has no value.
+/// Replaces the attribute types that the parser does not know with `string`. No mesh needs one of them, and each either
+/// is written like a string or has no value.
 fn with_known_types(text: String) -> String {
     const UNKNOWN: [&str; 3] = ["pathExpression", "opaque", "group"];
     let known = |line: &str| {
@@ -123,7 +126,7 @@ fn nested_entry(package: &[u8], entry: &str) -> Parsed<Vec<u8>> {
     }
 }
 
-/// The parser recurses once for each bracket.
+/// Returns the deepest nesting of brackets in a text layer. The parser recurses once for each level.
 fn nesting_of(text: &str) -> usize {
     let (mut depth, mut deepest) = (0_usize, 0);
     for byte in text.bytes() {
@@ -134,7 +137,7 @@ fn nesting_of(text: &str) -> usize {
 }
 
 fn is_remote(path: &str) -> bool {
-    // Windows' own long form of a local path.
+    // A local path in Windows' long form starts like a network path, but is not one.
     let local = path.strip_prefix(r"\\?\").filter(|rest| rest.get(1..2) == Some(":"));
     local.is_none() && locate::is_remote(&path.replace('\\', "/"))
 }
@@ -150,7 +153,7 @@ impl Resolver for Files {
 
     fn resolve(&self, asset_path: &str) -> Option<ResolvedPath> {
         let file = Self::in_package(asset_path).map_or(asset_path, |(package, _)| package);
-        // What lies beside the opened file is as near as that is.
+        // A file in or below the opened file's folder is allowed, even if that folder is on a network share.
         let is_beside = Path::new(&self.root).parent().is_some_and(|folder| Path::new(file).starts_with(folder));
         let exists = file == self.root || ((is_beside || !is_remote(file)) && Path::new(file).is_file());
         self.log().missing.extend((!exists).then(|| file.to_owned()));

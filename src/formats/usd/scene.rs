@@ -1,4 +1,4 @@
-//! Walks the stage and says where each mesh stands.
+//! Walks the stage and finds the world transform of each mesh.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::f64::consts::FRAC_PI_2;
@@ -27,6 +27,7 @@ const NOT_POLYGONS: [&str; 10] =
 pub struct Scene {
     pub shapes: Vec<Shape>,
     pub objects: Vec<Object>,
+    /// The types of the prims that were skipped because they are not polygon meshes.
     passed_over: BTreeSet<String>,
 }
 
@@ -48,7 +49,7 @@ impl Part for Object {
     }
 }
 
-/// What a prim takes over from those above it.
+/// The state that a prim inherits from its ancestors.
 #[derive(Clone, Copy)]
 struct Inherited {
     world_from_parent: DAffine3,
@@ -56,7 +57,7 @@ struct Inherited {
     depth: usize,
 }
 
-/// Any prim, for the sake of its transform.
+/// A wrapper that makes any prim `Xformable`, so that its transform can be read.
 struct Placeable(Prim);
 
 impl SchemaBase for Placeable {
@@ -72,9 +73,10 @@ impl Xformable for Placeable {}
 struct Walker<'a> {
     scene: Scene,
     library: &'a mut Library,
-    /// Metres and Y up.
+    /// The transform that converts the stage to metres and to Y up.
     world_from_stage: DAffine3,
-    /// By the mesh in an instance's prototype, and the material that it has there.
+    /// The index of each shape that has been read, keyed by the mesh's path (in its prototype, for an instance) and its
+    /// material.
     shared_shapes: HashMap<(String, u32), usize>,
     triangles: u64,
 }
@@ -101,7 +103,7 @@ impl Scene {
         let mut remarks = Vec::new();
         if !self.passed_over.is_empty() {
             let kinds = listed(&Vec::from_iter(&self.passed_over), 3);
-            remarks.push(format!("Passed over prims that are no polygon meshes: {kinds}."));
+            remarks.push(format!("Prims that are not polygon meshes were skipped: {kinds}."));
         }
         if self.shapes.iter().any(|shape| shape.is_subdivided) {
             remarks.push("Subdivision surfaces are shown as their control meshes.".into());
@@ -122,7 +124,8 @@ impl Walker<'_> {
     fn visit_children(&mut self, parent: &Prim, inherited: Inherited) -> Parsed<()> {
         for child in parent.children().map_err(damaged)? {
             values::checked(child.path().clone())?;
-            // An instancer's prototypes are often kept under an `over`, so only the prim's own word counts.
+            // An instancer's prototypes are often kept under an `over`, so only the prim's own specifier counts, not
+            // its ancestors'.
             if child.is_active().map_err(damaged)? && child.specifier().map_err(damaged)? == Some(Specifier::Def) {
                 self.visit(&child, inherited)?;
             }
@@ -147,26 +150,26 @@ impl Walker<'_> {
         };
         let is_hidden = values::text(prim, "visibility") == "invisible"
             || matches!(&*values::text(prim, "purpose"), "guide" | "proxy");
-        let own = Inherited {
+        let state = Inherited {
             // USD's rows are glam's columns.
             world_from_parent: above * DAffine3::from_mat4(DMat4::from_cols_array(&parent_from_prim.0)),
             is_hidden: inherited.is_hidden || is_hidden,
             depth: inherited.depth + 1,
         };
         match &*kind {
-            "PointInstancer" => return self.scatter(prim, own),
+            "PointInstancer" => return self.scatter(prim, state),
             "Mesh" => match self.shape(prim) {
-                Err(_) if own.is_hidden => {}
+                Err(_) if state.is_hidden => {}
                 shape => self.place(Object {
                     name: name_of_mesh(prim),
                     shape: shape?,
-                    world_from_object: own.world_from_parent,
-                    is_hidden: own.is_hidden,
+                    world_from_object: state.world_from_parent,
+                    is_hidden: state.is_hidden,
                 })?,
             },
             _ => self.scene.passed_over.extend(NOT_POLYGONS.contains(&&*kind).then_some(kind)),
         }
-        self.visit_children(prim, own)
+        self.visit_children(prim, state)
     }
 
     fn shape(&mut self, mesh: &Prim) -> Parsed<usize> {
@@ -183,7 +186,7 @@ impl Walker<'_> {
     }
 
     fn place(&mut self, object: Object) -> Parsed<()> {
-        // An empty mesh counts too, so that no number of them goes unchecked.
+        // An empty mesh counts as one triangle, so that the limit also bounds the number of empty meshes.
         self.triangles += self.scene.shapes[object.shape].triangle_count().max(1);
         limits::check_triangle_count(self.triangles)?;
         allow_more(4 * (size_of::<Object>() + object.name.len()) as u64);
@@ -192,13 +195,13 @@ impl Walker<'_> {
     }
 
     /// Places a copy of one of an instancer's prototypes at each of its points.
-    fn scatter(&mut self, instancer: &Prim, own: Inherited) -> Parsed<()> {
+    fn scatter(&mut self, instancer: &Prim, state: Inherited) -> Parsed<()> {
         let mut prototypes: Vec<Vec<Object>> = Vec::new();
         for path in instancer.relationship("prototypes").targets().map_err(damaged)? {
             let first = self.scene.objects.len();
             self.visit(
                 &instancer.stage().prim(values::checked(path)?),
-                Inherited { world_from_parent: DAffine3::IDENTITY, ..own },
+                Inherited { world_from_parent: DAffine3::IDENTITY, ..state },
             )?;
             prototypes.push(self.scene.objects.split_off(first));
         }
@@ -221,7 +224,7 @@ impl Walker<'_> {
             );
             let is_invisible = invisible.contains(ids.get(number).unwrap_or(&(number as u32)));
             for part in prototypes.get(prototype as usize).into_iter().flatten() {
-                let world_from_object = own.world_from_parent * placed * part.world_from_object;
+                let world_from_object = state.world_from_parent * placed * part.world_from_object;
                 self.place(Object { world_from_object, is_hidden: part.is_hidden || is_invisible, ..part.clone() })?;
             }
         }
@@ -229,10 +232,11 @@ impl Walker<'_> {
     }
 }
 
-/// Exporters name the transform after the object, and the one mesh under it after its data.
+/// Returns the object name for a mesh. Exporters name the transform after the object, and the one mesh under it after
+/// its mesh data, so an only child takes its parent's name.
 fn name_of_mesh(mesh: &Prim) -> String {
     let parent = mesh.path().parent().map(|path| mesh.stage().prim(path));
-    let is_its_own =
+    let holds_only_the_mesh =
         |parent: &Prim| values::type_of(parent) == "Xform" && parent.child_names().is_ok_and(|names| names.len() == 1);
-    values::name_of(parent.as_ref().filter(|parent| is_its_own(parent)).unwrap_or(mesh)).into()
+    values::name_of(parent.as_ref().filter(|parent| holds_only_the_mesh(parent)).unwrap_or(mesh)).into()
 }

@@ -10,10 +10,11 @@ use super::resolver::Files;
 use super::values;
 use crate::formats::locate::is_remote;
 
-/// No sound chain of connections is longer, and a cycle is.
+/// The most connections that are followed. No valid chain is longer, and the limit ends a cycle.
 pub const LONGEST_CHAIN: usize = 32;
 
-/// The surfaces that are read: a part of the id, and the names of the inputs for the normal and the base colour.
+/// The supported surface shaders: a substring of the ID, and the names of the inputs for the normal and the base
+/// colour.
 const SURFACES: [(&str, [&str; 2]); 5] = [
     ("UsdPreviewSurface", ["normal", "diffuseColor"]),
     ("ND_standard_surface", ["normal", "base_color"]),
@@ -29,7 +30,8 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// One that has a normal or a colour connected, if any has; the preview surface first.
+    /// Returns a material's surface shader. One with a connected normal or colour is preferred, and among equals the
+    /// preview surface.
     pub fn of(material: &Prim) -> Option<Self> {
         let behind = |output: &str| {
             let (shader, _) = source(material.attribute(output))?;
@@ -42,7 +44,7 @@ impl Surface {
     }
 }
 
-/// An attribute, and those that it is connected to in turn, through any node graphs.
+/// Returns an attribute and then each attribute that it is connected to in turn, through any node graphs.
 fn chain(start: Attribute) -> impl Iterator<Item = Attribute> {
     let next = |attribute: &Attribute| {
         let source = attribute.connections().ok()?.into_iter().next()?;
@@ -65,7 +67,8 @@ pub fn source(start: Attribute) -> Option<(Prim, String)> {
     Some((output.prim(), output.path().as_str().rsplit(':').next()?.into()))
 }
 
-/// With the attribute that holds it. A material's own inputs override the shader inputs that are connected to them.
+/// Returns an input's value, and the attribute that holds it. A material's own inputs override the shader inputs that
+/// are connected to them.
 fn value(shader: &Prim, name: &str) -> Option<(Value, Attribute)> {
     chain(input(shader, name)).filter_map(|attribute| Some((values::value(&attribute).ok()??, attribute))).last()
 }
@@ -78,7 +81,8 @@ pub fn constant(shader: &Prim, name: &str) -> Option<DVec4> {
     values::as_vector(&value(shader, name)?.0)
 }
 
-/// A path that names no one file, as a UDIM set's does, starts from the layer that it is written in.
+/// Returns the path of an image node's file. A path that names no single file, as a UDIM set's does, is relative to the
+/// layer that it is written in.
 pub fn file_of(image: &Prim) -> Option<String> {
     let (Value::AssetPath(asset), attribute) = value(image, "file")? else { return None };
     let written = Some(asset.as_str()).filter(|path| !path.is_empty())?;
@@ -89,6 +93,6 @@ pub fn file_of(image: &Prim) -> Option<String> {
         Some(folder.join(written).to_string_lossy().into_owned()).filter(|_| written.contains("<UDIM>"))
     };
     let file = asset.resolved_path().filter(|path| !path.is_empty()).map(Into::into).or_else(beside_its_layer);
-    // Windows' long form would pass for a network path.
+    // The prefix of Windows' long form is removed, because it would be mistaken for a network path.
     Some(file.as_deref().unwrap_or(written).trim_start_matches(r"\\?\").into())
 }

@@ -23,7 +23,7 @@ fn png(asset: &Asset) -> Vec<u8> {
     crate::formats::image::encode::png(&asset.maps[0].raster).unwrap()
 }
 
-/// The crate, whose map is `normal.png`.
+/// Returns the test crate as a USDA stage whose normal map is `normal.png`.
 pub fn crate_stage() -> String {
     let mesh = CRATE.mesh();
     let triples = |all: &[Vec3]| format!("{:?}", all.iter().map(|v| (v.x, v.y, v.z)).collect::<Vec<_>>());
@@ -171,10 +171,10 @@ def Material "Tiles" {}
 "#;
     let folder = tempfile::tempdir().unwrap();
     let asset = opened(folder.path(), "a.usda", stage).unwrap().asset;
-    let (mesh, cut) = (asset.mesh(), crate::model::mesh::Triangulation::new(asset.mesh(), Default::default()));
+    let (mesh, triangulation) = (asset.mesh(), crate::model::mesh::Triangulation::new(asset.mesh(), Default::default()));
     assert_eq!([0, 1].map(|face| asset.material_of(face).name.as_str()), ["default", "Tiles"]);
     let areas: Vec<f32> = (0..4)
-        .map(|t| crate::support::math::area_vector(cut.corners(t).map(|corner| mesh.position(corner))).z / 2.0)
+        .map(|t| crate::support::math::area_vector(triangulation.corners(t).map(|corner| mesh.position(corner))).z / 2.0)
         .collect();
     assert!(areas.iter().all(|&area| area <= 0.0) && areas.iter().sum::<f32>() == -3.0, "{areas:?}");
     assert_eq!((mesh.face_count(), mesh.normal(0), mesh.uv(6)), (2, -Vec3::Z, Vec2::new(0.5, 1.0)));
@@ -320,7 +320,7 @@ fn materialx_networks_are_followed_or_named() {
         assert!(!problems(&asset, ShadingSettings::default()).contains(&Code::UsdNormalInputs));
     }
     let unread = findings_of(stage("ND_gltf_pbr_surfaceshader", "normal", "ND_heighttonormal_vector3"));
-    assert!(unread.iter().any(|own| own.code == Code::NotChecked && own.message.contains("ND_heighttonormal_vector3")));
+    assert!(unread.iter().any(|finding| finding.code == Code::NotChecked && finding.message.contains("ND_heighttonormal_vector3")));
 }
 
 #[test]

@@ -14,22 +14,23 @@ pub fn damaged(error: impl Display) -> String {
     format!("the USD file is damaged or cut short ({cause})")
 }
 
-/// The library takes any text for a path, and never finishes with one that is its own parent.
+/// Fails if a path is malformed. The `openusd` crate accepts any text as a path, and loops forever on a path that is
+/// its own parent.
 pub fn checked(path: Path) -> Parsed<Path> {
     let mut ancestors = std::iter::successors(Some(path.clone()), Path::parent);
-    if ancestors.any(|own| own.parent().is_some_and(|parent| parent.as_str().len() >= own.as_str().len())) {
+    if ancestors.any(|child| child.parent().is_some_and(|parent| parent.as_str().len() >= child.as_str().len())) {
         return Err(damaged("a path is malformed").into());
     }
     Ok(path)
 }
 
-/// Those of a relationship that can be followed.
+/// Returns the targets of a relationship, except for those whose paths are malformed.
 pub fn targets(prim: &Prim, relationship: &str) -> Vec<Path> {
     let all = prim.relationship(relationship).targets().unwrap_or_default();
     all.into_iter().filter_map(|path| checked(path).ok()).collect()
 }
 
-/// The moment that is shown: the start of any animation.
+/// Returns the time at which values are read, which is the start of any animation.
 pub fn time_of(prim: &Prim) -> TimeCode {
     TimeCode::new(prim.stage().start_time_code())
 }
@@ -38,12 +39,12 @@ pub fn value(attribute: &Attribute) -> Parsed<Option<Value>> {
     Ok(attribute.get_at(time_of(&attribute.prim())).map_err(|error| damaged(error.root_cause()))?)
 }
 
-/// Of a prim, an attribute or a relationship.
+/// Returns one item of the metadata of a prim, an attribute or a relationship.
 pub fn metadata(stage: &Stage, path: &Path, key: &str) -> Option<Value> {
     stage.attribute(path.clone()).get_metadata(key).ok().flatten()
 }
 
-/// The numbers in a list of metadata, whichever edit of the list names them.
+/// Returns the IDs in a metadata list, whether they are explicit, added, prepended or appended.
 pub fn as_ids(value: Value) -> Vec<u32> {
     let wide: Vec<i64> = match value {
         Value::Int64ListOp(list) => {
@@ -64,7 +65,7 @@ pub fn as_text(value: Value) -> Option<String> {
     }
 }
 
-/// Empty if the attribute is absent.
+/// Returns a token or string attribute. The text is empty if the attribute is absent.
 pub fn text(prim: &Prim, name: &str) -> String {
     value(&prim.attribute(name)).ok().flatten().and_then(as_text).unwrap_or_default()
 }
@@ -77,7 +78,7 @@ pub fn name_of(prim: &Prim) -> &str {
     prim.path().name().unwrap_or_default()
 }
 
-/// A vector of up to four numbers. A single one is repeated.
+/// Converts a value of up to four numbers to a vector. A single number is repeated in every component.
 pub fn as_vector(value: &Value) -> Option<DVec4> {
     let vector = match value {
         Value::Int(x) => DVec4::splat((*x).into()),
@@ -96,7 +97,7 @@ pub fn as_vector(value: &Value) -> Option<DVec4> {
     vector.is_finite().then_some(vector)
 }
 
-/// An array of points, directions or UVs. Empty if the attribute is absent, or is something else.
+/// Returns an array of points, directions or UVs. It is empty if the attribute is absent or has another type.
 pub fn vectors(prim: &Prim, name: &str) -> Parsed<Vec<glam::DVec3>> {
     use glam::{dvec3, vec3};
     Ok(match value(&prim.attribute(name))? {
@@ -119,7 +120,7 @@ pub fn rotations(prim: &Prim, name: &str) -> Parsed<Vec<DQuat>> {
     })
 }
 
-/// An array of counts or indices. A negative one becomes too large for any array.
+/// Returns an array of counts or indices. A negative value becomes too large to index any array.
 pub fn integers(prim: &Prim, name: &str) -> Parsed<Vec<u32>> {
     Ok(match value(&prim.attribute(name))? {
         Some(Value::IntVec(all)) => all.into_iter().map(i32::cast_unsigned).collect(),

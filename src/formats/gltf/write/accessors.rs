@@ -15,7 +15,8 @@ const FLOAT: u64 = 5126;
 const ARRAY_BUFFER: u64 = 34962;
 const ELEMENT_ARRAY_BUFFER: u64 = 34963;
 
-/// An accessor without data for an attribute of floats. glTF wants joints as integers, and bounds on positions.
+/// Returns an accessor, as yet without data, for an attribute of floats. As glTF requires, joints are integers and
+/// positions have bounds.
 pub fn plain(name: &str, width: usize) -> Value {
     let shape = if width == 1 { "SCALAR".into() } else { format!("VEC{width}") };
     let component = if name.starts_with("JOINTS_") { UNSIGNED_SHORT } else { FLOAT };
@@ -26,7 +27,7 @@ pub fn plain(name: &str, width: usize) -> Value {
     accessor
 }
 
-/// Stores values, and returns a copy of `accessor` that refers to them. Its bounds, if it has any, follow the values.
+/// Stores values, and returns a copy of `accessor` that refers to them. Its bounds, if it has any, are recalculated.
 pub fn with_values(buffers: &mut Buffers, mut accessor: Value, values: &[f32], width: usize) -> Value {
     let kind = accessor["componentType"].as_u64().unwrap_or(FLOAT);
     let (size, largest) = match kind {
@@ -66,7 +67,8 @@ pub fn with_values(buffers: &mut Buffers, mut accessor: Value, values: &[f32], w
     pointed_at(accessor, buffers.add_view(bytes, view), count)
 }
 
-/// The same for indices. `accessor` is null where there were none.
+/// Stores indices, and returns a copy of `accessor` that refers to them. `accessor` is null if the primitive had no
+/// indices.
 pub fn with_indices(buffers: &mut Buffers, mut accessor: Value, indices: &[u32]) -> Value {
     // The largest value of a type restarts a strip, so glTF does not allow it as an index.
     let is_wide = indices.iter().any(|&index| index >= u16::MAX.into()) || accessor["componentType"] == UNSIGNED_INT;

@@ -17,7 +17,7 @@ use crate::support::error::Parsed;
 pub type Sidecars = BTreeMap<String, Vec<u8>>;
 
 pub struct Buffers<'a> {
-    /// `None` for a new file.
+    /// The file that is being edited, or `None` for a new file.
     source: Option<&'a File>,
     pub json: Value,
     /// The stored bytes of each view that is new.
@@ -27,11 +27,12 @@ pub struct Buffers<'a> {
 /// What becomes of one of the source's buffers.
 #[derive(Clone, Copy, PartialEq)]
 enum Fate {
-    /// Its data stays where it is. A buffer in a file of its own may serve other meshes too.
+    /// The buffer's data stays where it is, because a buffer in a file of its own may serve other meshes too.
     Stays,
-    /// Its views are laid out afresh in the buffer with this number.
+    /// The buffer's views are laid out again in the buffer with this number.
     MovesTo(usize),
-    /// It has no data, and only gives compressed views their places in the buffer with this number.
+    /// The buffer has no data, and only reserves space for compressed views. That space moves to the buffer with this
+    /// number.
     Placeholder(usize),
 }
 
@@ -44,16 +45,16 @@ impl<'a> Buffers<'a> {
         Self { source: None, json, added: BTreeMap::new() }
     }
 
-    /// Returns the number of a new view with these fields. If `view` has an extension for compression, the bytes are
-    /// the compressed ones.
+    /// Adds a buffer view with the fields of `view`, and returns its number. If `view` has a compression extension,
+    /// `bytes` must be the compressed data.
     pub fn add_view(&mut self, bytes: Vec<u8>, view: Value) -> usize {
         let number = push(&mut self.json, "bufferViews", view);
         self.added.insert(number, bytes);
         number
     }
 
-    /// The name of the meshopt extension that an accessor's data is compressed with, and the placeholder buffer that its
-    /// view lies in. Returns `None` where a new view could not be compressed in the same way.
+    /// The name of the meshopt extension that an accessor's data is compressed with, and the placeholder buffer that
+    /// its view lies in. Returns `None` where a new view could not be compressed in the same way.
     pub fn compression_of(&self, accessor: &Value) -> Option<(&'static str, usize)> {
         let view = &self.json["bufferViews"][index(&accessor["bufferView"])?];
         let name = meshopt::NAMES.into_iter().find(|name| view["extensions"][name].is_object())?;
@@ -61,7 +62,7 @@ impl<'a> Buffers<'a> {
         self.json["buffers"][placeholder]["uri"].is_null().then_some((name, placeholder))
     }
 
-    /// Gives each of the source's compressed views its plain data.
+    /// Replaces each of the source's compressed views with its decompressed data.
     pub fn decompress(&mut self) -> Parsed<()> {
         let Some(source) = self.source else { return Ok(()) };
         for number in 0..list(&source.json["bufferViews"]).len() {
@@ -79,7 +80,8 @@ impl<'a> Buffers<'a> {
         self.source.map_or(&[], |source| source.buffer(buffer))
     }
 
-    /// Moves the new views into the places of those that are no longer used. A place that is left over holds 4 bytes.
+    /// Gives new views the numbers of views that are no longer used. An unused view that is left over is reduced to 4
+    /// bytes.
     fn reuse_numbers(&mut self) {
         let Some(source) = self.source else { return };
         let old_count = list(&source.json["bufferViews"]).len();
@@ -112,8 +114,8 @@ impl<'a> Buffers<'a> {
         }
     }
 
-    /// Gives every view its place, and returns the data of the buffers that have changed. New data goes to `home`,
-    /// whose data begins with `start`.
+    /// Gives every view its buffer and offset, and returns the data of the buffers that have changed. New data goes to
+    /// the buffer `home`, whose data begins with `start`.
     fn lay_out(&mut self, fates: &[Fate], home: usize, start: &[u8]) -> Parsed<BTreeMap<usize, Vec<u8>>> {
         self.reuse_numbers();
         let mut data = BTreeMap::from([(home, start.to_vec())]);
@@ -158,8 +160,8 @@ impl<'a> Buffers<'a> {
         Ok(data)
     }
 
-    /// The file in the form that it had, of which `old` is the content. Also returns each outside buffer that has
-    /// changed, with its URI.
+    /// Returns the file in its original form, glTF or GLB, and each external buffer that has changed, with its URI.
+    /// `old` is the file's original content.
     pub fn into_own_form(mut self, old: &[u8]) -> Parsed<(Vec<u8>, Sidecars)> {
         if self.source.is_some_and(|source| source.json == self.json) {
             return Ok((old.into(), BTreeMap::new()));
@@ -197,7 +199,7 @@ impl<'a> Buffers<'a> {
         Ok((glb(&self.json, binary, rest.unwrap_or_default())?, outside))
     }
 
-    /// One GLB file that holds all the buffers.
+    /// Returns one GLB file that holds all the buffers.
     pub fn into_glb(mut self) -> Parsed<Vec<u8>> {
         let is_fallback =
             |buffer: &Value| meshopt::extension(buffer).is_some_and(|extension| extension["fallback"] == true);
@@ -262,7 +264,7 @@ fn glb(json: &Value, binary: Option<Cow<[u8]>>, further_chunks: &[u8]) -> Parsed
     Ok(bytes)
 }
 
-/// A data URI with the media type of an `old` one.
+/// Returns a data URI for `bytes`, with the same media type as the URI `old`.
 pub fn data_uri(old: &str, bytes: &[u8]) -> String {
     let kind = old.split([';', ',']).next().unwrap_or("data:");
     format!("{kind};base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))

@@ -1,5 +1,5 @@
-//! Edits a glTF file: its frames, winding, node scales, images and material settings. All else stays as it is, and no
-//! node, material, image or accessor changes its number.
+//! Edits a glTF file's normals, tangents, winding, node scales, images and material settings. Everything else stays as
+//! it is, and no node, material, image or accessor changes its number.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -29,7 +29,7 @@ pub struct Editor<'a> {
 }
 
 impl<'a> Editor<'a> {
-    /// `path` is where the file lies, from which its links start.
+    /// Starts editing a file. `path` is the file's location, which its relative links start from.
     pub fn new(origin: &'a Origin, path: &'a Path) -> Parsed<Self> {
         let json = &origin.file.json;
         if ["images", "textures", "materials"].iter().flat_map(|key| list(&json[key])).any(|item| !item.is_object()) {
@@ -38,8 +38,8 @@ impl<'a> Editor<'a> {
         Ok(Self { origin, path, buffers: Buffers::of(&origin.file), remarks: Vec::new() })
     }
 
-    /// `mesh` is what was read from the file. Where an object of `placed_as` has another transform, the difference is
-    /// moved from its node into its vertices.
+    /// Writes new normals, tangents and winding. `mesh` is what was read from the file. Where an object has a different
+    /// transform in `placed_as`, the difference is moved from its node into its vertices.
     pub fn edit_meshes(&mut self, mesh: &Mesh, frames: NewFrames, placed_as: &Mesh) -> Parsed<()> {
         let versions = nodes::separate(&mut self.buffers.json, self.origin, mesh, placed_as);
         let mut uses = uses_of_accessors(&self.buffers.json);
@@ -60,7 +60,7 @@ impl<'a> Editor<'a> {
         let (buffers, is_plain) = (&mut self.buffers, matches!(frames, NewFrames::Of(_)));
         let mut json = buffers.json["meshes"][version.mesh]["primitives"][version.placed.primitive].take();
         let is_draco = !json["extensions"][DRACO].is_null();
-        // An accessor keeps its number unless another primitive still has the old one.
+        // An accessor keeps its number unless another primitive still uses the old data.
         let mut put = |buffers: &mut Buffers, accessor: Value, old: Option<usize>| {
             let is_free =
                 |old: &usize| uses.get_mut(old).is_some_and(|count| std::mem::replace(count, *count - 1) == 1);
@@ -70,7 +70,7 @@ impl<'a> Editor<'a> {
         };
         for stream in edited.streams.iter().filter(|stream| stream.is_changed || (is_draco && stream.target.is_none()))
         {
-            // Quantised positions have no room for a scale.
+            // Quantised positions have no range to spare for an applied scale, so they are stored as floats.
             let needs_floats =
                 is_plain || (version.shape.is_some() && (stream.name == "POSITION" || stream.target.is_some()));
             let form = match stream.accessor.filter(|_| !needs_floats) {
@@ -100,7 +100,7 @@ impl<'a> Editor<'a> {
         Ok(())
     }
 
-    /// Writes how each material now reads its normal map. Both lists are by the file's own numbers.
+    /// Writes each material's changed normal map settings. Both lists are indexed by the file's material numbers.
     pub fn edit_materials(&mut self, before: &[Material], after: &[Material]) {
         settings::write(&mut self.buffers.json, before, after);
     }
@@ -122,7 +122,8 @@ impl<'a> Editor<'a> {
         }
     }
 
-    /// The file in its own form, the outside buffers that have changed, and remarks. `old` is the file's present content.
+    /// Returns the file in its original form, the external buffers that have changed, and remarks for the user. `old`
+    /// is the file's current content.
     pub fn into_files(mut self, old: &[u8]) -> Parsed<(Vec<u8>, Vec<OutsideBuffer>, Vec<String>)> {
         self.buffers.forget_unused_extensions();
         let (file, outside) = self.buffers.into_own_form(old)?;
@@ -130,7 +131,7 @@ impl<'a> Editor<'a> {
         Ok((file, outside.into_iter().map(locate).collect::<Parsed<_>>()?, self.remarks))
     }
 
-    /// One GLB that holds all the buffers and images, with new normal maps in some slots.
+    /// Returns one GLB that holds all the buffers and images, with the new normal maps of `maps` in their slots.
     pub fn into_glb(mut self, maps: &[(MapSlot, Picture)]) -> Parsed<Glb> {
         let replaced = images::put_maps(&mut self.buffers, maps);
         for number in (0..list(&self.origin.file.json["images"]).len()).filter(|number| !replaced.contains(number)) {

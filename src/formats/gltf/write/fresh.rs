@@ -1,4 +1,4 @@
-//! A new GLB for a mesh that came from FBX, OBJ or USD.
+//! Writes a new GLB for a mesh that came from FBX, OBJ or USD.
 
 use std::collections::HashMap;
 
@@ -18,8 +18,9 @@ use crate::shading::settings::TangentSpace;
 use crate::shading::tangents::FrameInputs;
 use crate::support::error::Parsed;
 
-/// `surface` gives the triangles, normals and tangents; under the derivative basis no tangents are written. `maps` holds
-/// a picture for each normal map. The faces come in the order of [`crate::model::mesh::Mesh::faces_by_material`].
+/// Builds a GLB with the triangles, normals and tangents of `surface`. No tangents are written for the derivative
+/// tangent space. `maps` holds a picture for each normal map. The faces come in the order of
+/// [`crate::model::mesh::Mesh::faces_by_material`].
 pub fn new_glb(surface: &Surface, materials: &[Material], maps: &[Picture]) -> Parsed<Glb> {
     let generator = concat!("Seamscope ", env!("CARGO_PKG_VERSION"));
     let buffers = Buffers::new(json!({ "asset": { "version": "2.0", "generator": generator }, "scene": 0 }));
@@ -53,7 +54,7 @@ struct Writer<'a> {
     buffers: Buffers<'a>,
     surface: &'a Surface,
     maps: &'a [Picture],
-    /// Those that have been stored, with their numbers.
+    /// The images that have been stored so far, with their numbers in the file.
     images: Vec<(Image, usize)>,
     remarks: Vec<String>,
 }
@@ -102,7 +103,8 @@ impl Writer<'_> {
             "doubleSided": material.sides != Sides::Front,
             "pbrMetallicRoughness": { "baseColorFactor": material.color.to_array(), "metallicFactor": 0 },
         });
-        // The factors of a material with other textures multiply those, which are not written.
+        // In a material with other textures, these factors are multipliers for the textures. The textures are not
+        // written, so neither are the factors.
         if material.layers.is_empty() {
             json["pbrMetallicRoughness"]["metallicFactor"] = json!(material.metalness.clamp(0.0, 1.0));
             json["pbrMetallicRoughness"]["roughnessFactor"] = json!(material.roughness.clamp(0.0, 1.0));

@@ -1,4 +1,4 @@
-//! The images of a GLB that is packed from a glTF file: new normal maps, and the linked images, embedded.
+//! Embeds images in a GLB that is packed from a glTF file: the new normal maps, and the images that the file links to.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
@@ -18,7 +18,8 @@ use crate::model::normal_map::color_of;
 use crate::model::raster::{Depth, Raster};
 use crate::support::error::Parsed;
 
-/// Where a material, by its number, holds a normal map. The number after the last is the default material's.
+/// A slot that holds a normal map, with its material's number. The number after the file's last material means the
+/// default material.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum MapSlot {
     Surface(usize),
@@ -36,7 +37,7 @@ impl MapSlot {
     }
 }
 
-/// The JSON pointer of every slot of every material, with the texture in it.
+/// Returns the JSON pointer of every texture slot of every material, with the number of the texture in it.
 fn slots(json: &Value) -> Vec<(String, usize)> {
     fn visit(owner: &Value, pointer: String, found: &mut Vec<(String, usize)>) {
         found.extend(index(&owner["index"]).map(|texture| (pointer.clone(), texture)));
@@ -53,7 +54,7 @@ fn slots(json: &Value) -> Vec<(String, usize)> {
     found
 }
 
-/// Stores a picture as the image with some number, or as a new one. Returns that number.
+/// Stores a picture as the image `number`, or as a new image if that is `None`. Returns the image's number.
 pub fn embed(buffers: &mut Buffers, number: Option<usize>, picture: &Picture) -> usize {
     let view = buffers.add_view(picture.bytes.to_vec(), json!({}));
     let number = number.unwrap_or_else(|| push(&mut buffers.json, "images", json!({})));
@@ -72,12 +73,12 @@ pub fn put_maps(buffers: &mut Buffers, maps: &[(MapSlot, Picture)]) -> BTreeSet<
     let (old_slots, image_count) = (slots(&buffers.json), list(&buffers.json["images"]).len());
     let textures = list(&buffers.json["textures"]).iter();
     let images =
-        Vec::from_iter(textures.map(|own| Vec::from_iter(images_of_texture(own).filter(|&image| image < image_count))));
+        Vec::from_iter(textures.map(|texture| Vec::from_iter(images_of_texture(texture).filter(|&image| image < image_count))));
     let wanted: HashMap<String, &Picture> = maps.iter().map(|(slot, picture)| (slot.pointer(), picture)).collect();
     let (mut replaced, mut stored): (BTreeSet<usize>, Vec<(&Picture, usize)>) = Default::default();
     for (slot, picture) in maps {
         let pointer = slot.pointer();
-        let old = old_slots.iter().find(|(own, _)| *own == pointer).map(|(_, texture)| *texture);
+        let old = old_slots.iter().find(|(old_pointer, _)| *old_pointer == pointer).map(|(_, texture)| *texture);
         let is_replaced_for_all = |texture: &usize| {
             let mut sharers = old_slots.iter().filter(|(_, other)| {
                 other == texture || images[*other].iter().any(|image| images[*texture].contains(image))
@@ -129,14 +130,15 @@ fn adopt_default_material(json: &mut Value) {
     let number = push(json, "materials", material);
     for primitive in items_mut(json, "meshes").flat_map(|mesh| items_mut(mesh, "primitives")) {
         if !primitive["attributes"]["TEXCOORD_0"].is_null()
-            && index(&primitive["material"]).is_none_or(|own| own >= number)
+            && index(&primitive["material"]).is_none_or(|assigned| assigned >= number)
         {
             primitive["material"] = json!(number);
         }
     }
 }
 
-/// An image that the source gives by a URI. A missing one becomes a single texel that has the effect of no texture.
+/// Loads an image that the source gives by a URI. A missing image becomes a single texel that has the same effect as no
+/// texture.
 pub fn linked_picture(origin: &Origin, path: &Path, number: usize, remarks: &mut Vec<String>) -> Parsed<Picture> {
     let (name, source) = match image_reference(&origin.file, number, path) {
         Reference::Embedded(source) => (source.name(), Ok(source)),
@@ -147,7 +149,7 @@ pub fn linked_picture(origin: &Origin, path: &Path, number: usize, remarks: &mut
         Ok(picture) => return Ok(Picture { name, ..picture }),
         Err(cause) => cause,
     };
-    remarks.push(format!("The texture “{name}” cannot be carried over ({cause}); a neutral texel stands in for it."));
+    remarks.push(format!("The texture “{name}” cannot be carried over ({cause}); it is replaced by a neutral image of one texel."));
     let json = &origin.file.json;
     let is_normal_map = slots(json).iter().any(|(pointer, texture)| {
         pointer.ends_with("ormalTexture") && images_of_texture(&json["textures"][texture]).any(|image| image == number)

@@ -13,7 +13,7 @@ pub fn remove_extension(owner: &mut Value, name: &str) {
     }
 }
 
-/// Calls `visit` with every value that stands under `key`, at any depth.
+/// Calls `visit` with every value that has the key `key`, at any depth.
 pub fn each_under(json: &Value, key: &str, visit: &mut impl FnMut(&Value)) {
     match json {
         Value::Array(items) => items.iter().for_each(|item| each_under(item, key, visit)),

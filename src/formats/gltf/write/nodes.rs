@@ -1,4 +1,4 @@
-//! Node transforms, and the copies of meshes to which a repair has applied a node's scale.
+//! Writes node transforms, and copies the meshes to which a fix has applied a node's scale.
 
 use std::collections::{HashMap, HashSet};
 
@@ -12,15 +12,16 @@ use crate::model::mesh::Mesh;
 
 /// One primitive to write.
 pub struct Version<'a> {
-    /// The first instance that has it.
+    /// The first instance that uses this version of the primitive.
     pub placed: &'a Placed,
-    /// The source's own mesh, or a copy of it.
+    /// The number of the mesh to write to, which is the source's own mesh or a copy of it.
     pub mesh: usize,
-    /// The scale that was applied to its vertices.
+    /// The scale that a fix has applied to the primitive's vertices, if any.
     pub shape: Option<DMat3>,
 }
 
-/// Gives each node whose scale differs between `before` and `after` a mesh of its own, and takes that scale off it.
+/// Gives each node whose scale differs between `before` and `after` a mesh of its own, and removes that scale from the
+/// node. Returns the primitives to write.
 pub fn separate<'a>(json: &mut Value, origin: &'a Origin, before: &Mesh, after: &Mesh) -> Vec<Version<'a>> {
     let shape_of = |placed: &Placed| {
         let [old, new] =
@@ -43,7 +44,7 @@ pub fn separate<'a>(json: &mut Value, origin: &'a Origin, before: &Mesh, after: 
                 if taken.insert(mesh) { mesh } else { push(json, "meshes", origin.file.json["meshes"][mesh].clone()) }
             });
             if moved.insert(node) {
-                take_off(json, node, mesh, shape);
+                remove_scale(json, node, mesh, shape);
             }
         }
         if written.insert((mesh, placed.primitive)) {
@@ -53,8 +54,9 @@ pub fn separate<'a>(json: &mut Value, origin: &'a Origin, before: &Mesh, after: 
     versions
 }
 
-/// The node's own transform is changed if nothing else hangs on it. Otherwise the mesh moves to a new child.
-fn take_off(json: &mut Value, node: usize, mesh: usize, shape: DMat3) {
+/// Removes an applied scale from a node. The node's own transform is changed if nothing else depends on it. Otherwise
+/// the mesh moves to a new child node.
+fn remove_scale(json: &mut Value, node: usize, mesh: usize, shape: DMat3) {
     let undo = DAffine3::from_mat3(shape.inverse());
     let local = parent_from_node(&json["nodes"][node]) * undo;
     if is_alone(json, node) && without_shear(local).len() == 1 {
@@ -108,7 +110,8 @@ fn set_transform(node: &mut Value, transform: DAffine3) {
     }
 }
 
-/// Adds a node under any transform, which takes a second node round it if it shears. Returns the outermost.
+/// Adds a node with any transform. A transform with shear needs a second node as the parent. Returns the outermost
+/// node's number.
 pub fn push_placed(json: &mut Value, mut node: Value, transform: DAffine3) -> usize {
     let name = format!("{} shear", node["name"].as_str().unwrap_or_default());
     for (step, transform) in without_shear(transform).into_iter().enumerate() {

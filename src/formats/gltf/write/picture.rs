@@ -17,7 +17,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// Returns `None` for a format that no glTF extension allows.
+    /// Returns the image's media type, or `None` for a format that neither glTF nor any of its extensions allows.
     pub(super) fn mime_type(&self) -> Option<&'static str> {
         use ImageFormat::{Avif, Dds, Jpeg, Png, WebP};
         match image::guess_format(&self.bytes) {
@@ -26,8 +26,9 @@ impl Picture {
         }
     }
 
-    /// The file's own bytes if glTF allows them, and otherwise a PNG of it. What is no image is never embedded.
-    /// `keeps_extensions` says that the file's declarations for other formats are being carried over.
+    /// Returns the file's own bytes if glTF allows its format, and otherwise a PNG of it. A file that is not an image
+    /// is never embedded. `keeps_extensions` says that the glTF file's extensions for other image formats are being
+    /// carried over.
     pub fn of(source: &Source, keeps_extensions: bool) -> Result<Self> {
         let stored = Self { name: source.name(), bytes: disk::contents(source).in_file(source.path())?.into() };
         if stored.mime_type().is_some_and(|kind| keeps_extensions || matches!(kind, "image/png" | "image/jpeg")) {
@@ -37,7 +38,8 @@ impl Picture {
         Ok(Self { bytes: recoded.in_file(source.path())?.into(), ..stored })
     }
 
-    /// A normal map in glTF's encoding. `source` holds it as it is stored.
+    /// Returns a normal map in glTF's encoding. `source` is the map's original image, which is used if it has that
+    /// encoding already.
     pub fn of_map(map: &NormalMap, source: &Source) -> Result<Self> {
         if map.decoding == Decoding::default() && !map.is_green_inverted {
             return Self::of(source, false);

@@ -1,4 +1,5 @@
-//! The new vertices and indices of one primitive. Frames belong to corners, so a vertex is copied where its corners part.
+//! Builds the new vertices and indices of one primitive. Normals and tangents belong to corners, so a vertex is copied
+//! where its corners need different ones.
 
 use glam::{DMat3, Vec2, Vec3, Vec4};
 
@@ -12,7 +13,7 @@ use crate::support::error::Parsed;
 use crate::support::math::flatten;
 
 pub const DRACO: &str = "KHR_draco_mesh_compression";
-/// A tangent that has moved by less has only been rounded.
+/// A tangent that has moved by less than this has only been rounded, and counts as unchanged.
 const SAME_TANGENT: f32 = 2e-3;
 const NONE: u32 = u32::MAX;
 
@@ -21,11 +22,13 @@ const NONE: u32 = u32::MAX;
 pub enum NewFrames<'a> {
     /// Some faces change. The vertices keep their numbers, their component types and their compression.
     Edits(&'a Edits),
-    /// Every corner gets the frame of this surface. The vertices are welded afresh, and stored as plain floats.
+    /// Every corner gets its normal and tangent from this surface. The vertices are welded again, and stored as plain
+    /// floats.
     Of(&'a Surface),
 }
 
 impl NewFrames<'_> {
+    /// Returns whether these frames change any face of a primitive's instance.
     pub fn change(self, placed: &Placed) -> bool {
         match self {
             Self::Edits(edits) => edits.range(placed.faces.clone()).next().is_some(),
@@ -48,7 +51,7 @@ pub struct Primitive {
 }
 
 struct Vertex {
-    /// The source's vertex that it is a copy of.
+    /// The vertex of the source that this vertex is a copy of.
     old: usize,
     change: Corner,
     uv: Vec2,
@@ -56,7 +59,8 @@ struct Vertex {
     next: u32,
 }
 
-/// `shape` is a scale to apply to the vertices afterwards.
+/// Returns a primitive with its new normals, tangents and winding. `shape` is a scale to apply to the vertices
+/// afterwards.
 pub fn edited(file: &File, mesh: &Mesh, placed: &Placed, frames: NewFrames, shape: Option<DMat3>) -> Parsed<Primitive> {
     let (mut streams, count) = streams::read(file, placed.mesh, placed.primitive)?;
     let welded = matches!(frames, NewFrames::Of(_)).then(|| first_equal_vertices(&streams, count));
@@ -92,7 +96,7 @@ pub fn edited(file: &File, mesh: &Mesh, placed: &Placed, frames: NewFrames, shap
                     let (normal, tangent) = frame_of(surface, corner);
                     Corner { normal: Normal::New(normal), tangent: Some((tangent, Vec3::ZERO)) }
                 }
-                // Without stored normals, a face's own turn with it.
+                // If the primitive stores no normals, reversing a face's winding is enough to reverse its normal.
                 NewFrames::Edits(_) => edit.filter(|_| has_normals).map_or(Corner::KEPT, |edit| edit.corners[number]),
             };
             let vertex = Vertex { old, change, uv: mesh.uv(corner), next: first_copies[old] };
@@ -118,7 +122,7 @@ pub fn edited(file: &File, mesh: &Mesh, placed: &Placed, frames: NewFrames, shap
     Ok(Primitive { streams, indices, has_new_indices: has_new_vertices || is_turned })
 }
 
-/// For each vertex, the first that has the same values in everything but its normal and its tangent.
+/// Returns, for each vertex, the first vertex that has the same values in everything but its normal and its tangent.
 fn first_equal_vertices(streams: &[Stream], count: usize) -> Vec<u32> {
     let others =
         Vec::from_iter(streams.iter().filter(|stream| !stream.is("NORMAL", None) && !stream.is("TANGENT", None)));

@@ -1,4 +1,4 @@
-//! Writes what a repair has changed in how a glTF material reads its normal map.
+//! Writes the changes that a fix has made to a glTF material's normal map settings: strength, UV set and wrap modes.
 
 use serde_json::{Value, json};
 
@@ -7,7 +7,8 @@ use crate::formats::gltf::index;
 use crate::model::asset::Material;
 use crate::model::normal_map::Wrap;
 
-/// Both lists are by the file's own numbers. Each material must already point at its map.
+/// Writes the settings that differ between `before` and `after`. Both lists are indexed by the file's material numbers.
+/// Each material must already point at its normal map.
 pub fn write(json: &mut Value, before: &[Material], after: &[Material]) {
     for (number, (before, after)) in before.iter().zip(after).enumerate() {
         let mut slot = json["materials"][number]["normalTexture"].clone();
@@ -17,8 +18,8 @@ pub fn write(json: &mut Value, before: &[Material], after: &[Material]) {
         }
         if let Some(set) = after.uv_set {
             slot["texCoord"] = json!(set);
-            if let Some(own) = slot.pointer_mut("/extensions/KHR_texture_transform/texCoord") {
-                *own = json!(set);
+            if let Some(transform_set) = slot.pointer_mut("/extensions/KHR_texture_transform/texCoord") {
+                *transform_set = json!(set);
             }
         }
         if after.wrap != before.wrap {
@@ -28,7 +29,7 @@ pub fn write(json: &mut Value, before: &[Material], after: &[Material]) {
     }
 }
 
-/// A new texture with a new sampler, since other slots may share the old ones.
+/// Adds a new texture with a new sampler, since other slots may share the old ones. Returns the texture's number.
 fn texture_with_wrap(json: &mut Value, texture: usize, wrap: [Wrap; 2]) -> usize {
     let object_at =
         |list: &Value, at: Option<usize>| at.map(|at| list[at].clone()).filter(Value::is_object).unwrap_or(json!({}));

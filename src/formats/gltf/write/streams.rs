@@ -1,4 +1,5 @@
-//! A primitive's attributes as floats. Morph targets add to a vertex, so what they add must follow its changes.
+//! A primitive's attributes as floats. Morph targets store deltas from the base vertices, so the deltas must follow any
+//! change to those.
 
 use glam::{DAffine3, DMat3, Vec2, Vec3, Vec4};
 use serde_json::Value;
@@ -15,7 +16,7 @@ use crate::support::error::Parsed;
 pub struct Stream {
     pub target: Option<usize>,
     pub name: String,
-    /// `None` for an attribute that the source lacks.
+    /// The source's accessor, or `None` for an attribute that the source lacks.
     pub accessor: Option<usize>,
     pub values: Vec<f32>,
     pub width: usize,
@@ -72,11 +73,11 @@ pub fn find<'a>(streams: &'a [Stream], name: &str, target: Option<usize>) -> Opt
     streams.iter().find(|stream| stream.is(name, target))
 }
 
-/// Applies a scale to the positions, normals and tangents, and to what morph targets add to them.
+/// Applies a scale to the positions, normals and tangents, and to their morph target deltas.
 pub fn reshape(streams: &mut [Stream], shape: DMat3) {
     for (name, matrix) in [("POSITION", shape), ("NORMAL", shape.inverse().transpose()), ("TANGENT", shape)] {
         let carried = |value: Vec3| (matrix * value.as_dvec3()).as_vec3();
-        // A direction is normalised, so what is added to it shrinks with it.
+        // A direction is normalised after scaling, so its deltas are divided by the same length.
         let directions = find(streams, name, None).filter(|_| name != "POSITION").into_iter().flat_map(Stream::vectors);
         let lengths = Vec::from_iter(directions.map(|direction| carried(direction).length().max(f32::MIN_POSITIVE)));
         for stream in streams.iter_mut().filter(|stream| stream.name == name) {
@@ -89,7 +90,8 @@ pub fn reshape(streams: &mut [Stream], shape: DMat3) {
     }
 }
 
-/// Makes each target add to the tangents what MikkTSpace gives for its shape.
+/// Recalculates each morph target's tangent deltas, as the difference between MikkTSpace's tangents for its shape and
+/// for the base shape.
 pub fn refresh_tangent_deltas(streams: &mut [Stream], uvs: &[Vec2], indices: &[u32]) -> Parsed<()> {
     let is_delta = |stream: &Stream| stream.name == "TANGENT" && stream.target.is_some();
     let deltas = Vec::from_iter((0..streams.len()).filter(|&stream| is_delta(&streams[stream])));

@@ -4,13 +4,15 @@ use dds::Format;
 
 use crate::model::normal_map::{ALPHA, Axes};
 
-/// The bits of red and of green in a colour's 16.
+/// The bits that hold red in a 16-bit RGB565 colour.
 const RED: u16 = 0xf800;
+/// The bits that hold green in a 16-bit RGB565 colour.
 const GREEN: u16 = 0x07e0;
 /// The low bit of each of a colour block's 16 indices.
 const LOW_BITS: u32 = 0x5555_5555;
 
-/// `None` where the format's blocks cannot take this change. X is in the channel numbered `lane`.
+/// Returns the blocks with X and Y inverted or swapped as `axes` says, or `None` if the format cannot take that change
+/// without loss. X is in the channel numbered `lane`.
 pub fn reordered(data: &[u8], format: Format, lane: usize, axes: Axes) -> Option<Vec<u8>> {
     let mut data = data.to_vec();
     let (halves, mask) =
@@ -42,7 +44,8 @@ pub fn reordered(data: &[u8], format: Format, lane: usize, axes: Axes) -> Option
     Some(data)
 }
 
-/// A block of one channel. Its ends change places, since their order chooses how many values lie between them.
+/// Inverts a single-channel block. Its endpoints are swapped too, since their order decides how many values are
+/// interpolated between them.
 fn invert_values(block: &mut [u8; 8], is_signed: bool) {
     let value = |byte: u8| if is_signed { i16::from(byte.cast_signed()) } else { i16::from(byte) };
     let inverted = |byte: u8| if is_signed { byte.cast_signed().saturating_neg().cast_unsigned() } else { !byte };
@@ -53,14 +56,15 @@ fn invert_values(block: &mut [u8; 8], is_signed: bool) {
     *block = (indices | u64::from(inverted(block[1])) | u64::from(inverted(block[0])) << 8).to_le_bytes();
 }
 
-/// A block of colours. If the order of its ends would change, they change places too.
+/// Inverts the given bits of a colour block's endpoints. If that would change the endpoints' order, they are swapped
+/// too.
 fn invert_colors(block: &mut [u8; 8], bits: u16, may_have_three: bool) {
     let old = u64::from_le_bytes(*block);
     let (first, second, mut indices) = (old as u16, (old >> 16) as u16, (old >> 32) as u32);
     let mut ends = [first ^ bits, second ^ bits];
     if (ends[0] > ends[1]) != (first > second) {
         ends.reverse();
-        // Of three colours, the middle one stays.
+        // In a block of three colours, the index of the middle colour stays the same.
         indices ^= if may_have_three && first <= second { LOW_BITS & !(indices >> 1) } else { LOW_BITS };
     }
     *block = (u64::from(ends[0]) | u64::from(ends[1]) << 16 | u64::from(indices) << 32).to_le_bytes();

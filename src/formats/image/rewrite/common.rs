@@ -1,4 +1,4 @@
-//! PNG, TGA, BMP, JPEG and WebP, through the `image` crate.
+//! Rewrites PNG, TGA, BMP, JPEG and WebP files with the `image` crate.
 
 use std::io::Cursor;
 
@@ -14,10 +14,10 @@ use crate::support::error::{Fault, Parsed};
 
 const JPEG_QUALITY: u8 = 97;
 const PNG_SIGNATURE_BYTES: usize = 8;
-/// PNG lets an editor that changes the texels copy only the chunks that are marked as safe to copy, and those that it
-/// understands. These describe the colour space, which stays what it was.
+/// The PNG chunks that describe the colour space, which a rewrite does not change. PNG lets an editor that changes the
+/// texels copy only the chunks that are marked as safe to copy, and those that it understands.
 const UNDERSTOOD_CHUNKS: [&[u8]; 7] = [b"gAMA", b"cHRM", b"sRGB", b"iCCP", b"cICP", b"mDCV", b"cLLI"];
-/// JPEG's markers for the data of applications and for comments, less the two that describe the old encoding.
+/// JPEG's markers for application data and for comments, except for the two that describe the old encoding.
 const METADATA_MARKERS: [std::ops::RangeInclusive<u8>; 3] = [0xe1..=0xed, 0xef..=0xef, 0xfe..=0xfe];
 const START_OF_SCAN: u8 = 0xda;
 
@@ -44,7 +44,7 @@ pub fn write(old: &[u8], format: ImageFormat, meant: &Raster) -> Written {
             (if is_packed { encoder } else { encoder.disable_rle() })
                 .write_image(texels, width, height, color)
                 .map_err(failed)?;
-            (old[16] < 24).then_some("It now has 8 bits a channel.")
+            (old[16] < 24).then_some("It now has 8 bits per channel.")
         }
         ImageFormat::Jpeg => {
             JpegEncoder::new_with_quality(&mut out, JPEG_QUALITY)
@@ -70,7 +70,8 @@ pub fn write(old: &[u8], format: ImageFormat, meant: &Raster) -> Written {
     Ok((out.into_inner(), remark))
 }
 
-/// The reader drops an alpha channel that holds only filler, but the file keeps it.
+/// Returns the new image with the old file's alpha channel, if that holds only filler. The reader drops such a channel,
+/// but the file must keep it.
 fn with_unused_alpha(old: &[u8], format: ImageFormat, meant: &Raster) -> Parsed<Option<Raster>> {
     if meant.channels == 4 || !matches!(format, ImageFormat::Tga | ImageFormat::Bmp) {
         return Ok(None);
@@ -83,13 +84,13 @@ fn with_unused_alpha(old: &[u8], format: ImageFormat, meant: &Raster) -> Parsed<
 fn chunks(png: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut rest = &png[PNG_SIGNATURE_BYTES..];
     std::iter::from_fn(move || {
-        // A length, a name, the data and a checksum.
+        // A chunk is a length, a name, the data and a checksum.
         let length = u32::from_be_bytes(*rest.first_chunk()?) as usize + 12;
         rest.split_off(..length)
     })
 }
 
-/// The new file with the old one's text, resolution, colour profile and private chunks after its header.
+/// Inserts the old PNG's text, resolution, colour profile and private chunks after the new file's header.
 fn with_chunks_of(old: &[u8], mut new: Vec<u8>) -> Vec<u8> {
     let after_header = PNG_SIGNATURE_BYTES + chunks(&new).next().map_or(0, <[u8]>::len);
     let before_the_end = chunks(old).take_while(|chunk| &chunk[4..8] != b"IEND");
@@ -108,7 +109,7 @@ fn segments(jpeg: &[u8]) -> impl Iterator<Item = &[u8]> {
     })
 }
 
-/// The new file with the old one's EXIF data, colour profile and comments after its header.
+/// Inserts the old JPEG's EXIF data, colour profile and comments after the new file's header.
 fn with_segments_of(old: &[u8], mut new: Vec<u8>) -> Vec<u8> {
     let after_header = 2 + segments(&new).next().map_or(0, <[u8]>::len);
     let kept = segments(old).filter(|segment| METADATA_MARKERS.iter().any(|markers| markers.contains(&segment[1])));

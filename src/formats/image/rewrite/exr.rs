@@ -1,4 +1,5 @@
-//! OpenEXR. Every layer, channel and attribute is read and written again; only the normals' samples change.
+//! Rewrites OpenEXR files. Every layer, channel and attribute is read and written again; only the normals' samples
+//! change.
 
 use std::io::Cursor;
 

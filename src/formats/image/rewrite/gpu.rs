@@ -1,4 +1,4 @@
-//! DDS and KTX2. The header stays, and each mip level is written in the format that it had.
+//! Rewrites DDS and KTX2 files. The header is kept, and each mip level is written in the format that it had.
 
 use std::io::Write;
 
@@ -15,17 +15,17 @@ use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::support::error::Parsed;
 
-const NOT_PLAIN: &str = "is an array, a cube or a volume, which cannot be rewritten";
+const NOT_PLAIN: &str = "is a texture array, a cube map or a volume texture, which cannot be rewritten";
 const NO_ENCODER: &str = "is in a pixel format that Seamscope cannot encode";
 /// Where a KTX2 file's table of levels starts. Each row is an offset and two lengths, of 8 bytes each.
 const LEVEL_TABLE: usize = 80;
 
-/// Gives the new data of one level after another.
+/// Produces the new data of each mip level in turn.
 struct Levels<'a> {
     job: &'a Job<'a>,
     format: Format,
     number: u32,
-    /// The last level's vectors, if they are being replaced.
+    /// The previous level's vectors, if the vectors are being replaced.
     map: Option<NormalMap>,
 }
 
@@ -106,7 +106,8 @@ pub fn write_ktx2(old: &[u8], job: &Job) -> Parsed<Vec<u8>> {
         stored.iter().for_each(|(offset, data)| new[*offset..][..data.len()].copy_from_slice(data));
         return Ok(new);
     }
-    // Packed levels change their lengths. They end the file, the smallest first, with nothing between them.
+    // Supercompressed levels change in length. They come at the end of the file, the smallest first, with nothing
+    // between them.
     new.truncate(stored.iter().map(|(offset, _)| *offset).min().unwrap_or(old.len()));
     for (number, (_, data)) in stored.iter().enumerate().rev() {
         let row = [new.len() as u64, data.len() as u64].map(u64::to_le_bytes);

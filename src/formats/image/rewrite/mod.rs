@@ -19,38 +19,39 @@ use crate::model::raster::{Depth, Raster};
 use crate::support::error::Parsed;
 use crate::support::math::degrees_between;
 
-/// A file that reads back further from what was meant has been misunderstood, and not just compressed.
+/// The largest mean angle by which a rewritten file may differ from the intended map. A larger difference is not
+/// compression loss: it means that the file's format was misunderstood.
 const MAX_DEGREES: f32 = 8.0;
-/// Less is the rounding of floats.
+/// A smaller mean angle than this is only the rounding of floats, so the rewrite counts as exact.
 const EXACT_DEGREES: f32 = 0.005;
 
 pub enum Change<'a> {
-    /// Undo this order of X and Y, and leave all else, in every mip level.
+    /// Undoes this inversion or swap of X and Y in every mip level, and changes nothing else.
     Reorder(Axes),
-    /// Store these vectors in this encoding. Mip levels are made anew.
+    /// Stores these vectors in this encoding. The mip levels are generated again.
     Replace(&'a NormalMap, Encoding),
 }
 
 pub struct Rewritten {
     pub bytes: Vec<u8>,
-    /// The mean angle that encoding it again has cost; `None` if it is exact.
+    /// The mean error that encoding the image again has caused, or `None` if the result is exact.
     pub degrees: Option<f32>,
-    /// What of the file's form could not be kept, as a sentence.
+    /// A sentence that says which property of the file's format could not be kept.
     pub remark: Option<&'static str>,
 }
 
-/// A change, with the file's present top level.
+/// A change to make, together with the file's current top level.
 struct Job<'a> {
     change: Change<'a>,
     old: &'a Raster,
     encoding: Encoding,
 }
 
-/// `encoding` is the one that the file is read in. Fails, with words that follow its name, where the format cannot be
-/// written whole.
+/// Applies a change to an image file, and returns the new file. `encoding` is the encoding that the file is read in.
+/// Fails if the format cannot be written back completely; the error's text is worded to follow the file's name.
 pub fn rewrite(bytes: &[u8], path: &Path, encoding: Encoding, change: Change) -> Parsed<Rewritten> {
     let (old, Kind::Image(kind)) = (decode(bytes, path, Purpose::NormalMap)?, sniff::kind_of(bytes, path)?) else {
-        return Err("is no image".into());
+        return Err("is not an image".into());
     };
     if matches!(change, Change::Reorder(Axes::OPENGL)) {
         return Ok(Rewritten { bytes: bytes.into(), degrees: None, remark: None });
@@ -116,7 +117,8 @@ impl Job<'_> {
         })
     }
 
-    /// A level with the vectors of a map of its size. What the encoding leaves unused stays as it is.
+    /// Returns a mip level with the vectors of `map`, which has the same size. Channels that the encoding does not use
+    /// are kept.
     fn replaced(&self, level: &Raster, map: &NormalMap) -> Raster {
         let frees_alpha = self.encoding == Encoding::XInAlpha;
         recolored(level, level.channels, |texel| {

@@ -21,7 +21,7 @@ fn encoded(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     bytes.into_inner()
 }
 
-/// With all of its mip levels.
+/// Returns a DDS file with all of its mip levels.
 fn dds(format: Format) -> Vec<u8> {
     let (header, mut bytes) = (Header::new_image(SIDE, SIDE, format).with_mipmaps(), Vec::new());
     header.write(&mut bytes).unwrap();
@@ -33,7 +33,7 @@ fn dds(format: Format) -> Vec<u8> {
     bytes
 }
 
-/// The levels of a BC5 file, without a format descriptor.
+/// Returns a KTX2 file with the levels of a BC5 file, and without a format descriptor.
 fn ktx2(is_packed: bool) -> Vec<u8> {
     let plain = dds(Format::BC5_UNORM);
     let lengths = (0..7).map(|level: u32| 16 * (SIDE >> level).div_ceil(4).pow(2) as usize);
@@ -76,7 +76,7 @@ fn lossless() -> Vec<(&'static str, Vec<u8>)> {
 fn inverting_a_channel_is_exact_in_every_level() {
     let mut files = lossless();
     files.extend(
-        [Format::BC1_UNORM, Format::BC3_UNORM, Format::BC5_UNORM, Format::BC5_SNORM].map(|own| ("blocks", dds(own))),
+        [Format::BC1_UNORM, Format::BC3_UNORM, Format::BC5_UNORM, Format::BC5_SNORM].map(|format| ("blocks", dds(format))),
     );
     files.extend([("KTX2", ktx2(false)), ("packed KTX2", ktx2(true))]);
     for ((name, old), axes) in
@@ -89,7 +89,7 @@ fn inverting_a_channel_is_exact_in_every_level() {
             assert_eq!((old.size(), old.depth(), old.channels), (new.size(), new.depth(), new.channels), "{name}");
             for (was, is) in (0..old.width * old.height).map(|texel| (old.get(texel), new.get(texel))) {
                 let meant = Vec4::new(if axes.x_is_inverted { 1.0 - was.x } else { was.x }, 1.0 - was.y, was.z, was.w);
-                // A decoder rounds a value between two ends either way.
+                // A decoder may round a value between two endpoints either way.
                 assert!(
                     is.abs_diff_eq(meant, if old.depth() == crate::model::raster::Depth::Eight { 0.004 } else { 1e-6 }),
                     "{name}: {was} became {is}"

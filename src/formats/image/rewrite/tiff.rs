@@ -1,4 +1,4 @@
-//! TIFF. The texels are laid out afresh, and every tag that does not describe their layout is copied.
+//! Rewrites TIFF files. The texels are laid out again, and every tag that does not describe their layout is copied.
 
 use std::io::Cursor;
 
@@ -14,13 +14,13 @@ use crate::model::raster::{Depth, Raster};
 const PHOTOSHOP_LAYERS: u16 = 37724;
 const SUB_IMAGES: u16 = 330;
 /// The tags for the size, the strips or tiles, the compression, the palette and the format of the samples.
-const OF_THE_LAYOUT: [u16; 26] = [
+const LAYOUT_TAGS: [u16; 26] = [
     256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 280, 281, 284, 317, 320, 322, 323, 324, 325, 338, 339, 347, 529,
     530, 531, 532,
 ];
 /// These tags point at further directories of tags: EXIF, GPS and interoperability.
-const OF_DIRECTORIES: [u16; 3] = [34665, 34853, 40965];
-/// EXIF's directories lie no deeper than this, so a file whose pointers form a cycle comes to an end.
+const DIRECTORY_TAGS: [u16; 3] = [34665, 34853, 40965];
+/// EXIF's directories nest no deeper than this. The limit ends the recursion in a file whose pointers form a cycle.
 const MAX_DEPTH: usize = 2;
 
 type Source<'a> = Decoder<Cursor<&'a [u8]>>;
@@ -33,7 +33,7 @@ pub fn write(old: &[u8], meant: &Raster) -> Written {
         Directory::from_iter(source.image_ifd().directory().iter().map(|(tag, entry)| (tag, entry.clone())));
     let has_layers = directory.iter().any(|(tag, _)| [PHOTOSHOP_LAYERS, SUB_IMAGES].contains(&tag.to_u16()));
     if source.more_images() || samples > meant.channels || has_layers {
-        return Err("has layers, pages or further channels, which cannot be rewritten".into());
+        return Err("has layers, pages or extra channels, which cannot be rewritten".into());
     }
     let is_plain = source.get_tag_unsigned::<u16>(Tag::Compression).unwrap_or(1) == 1;
     let mut out = Cursor::new(Vec::new());
@@ -60,8 +60,8 @@ fn copy_tags(
     depth: usize,
 ) -> TiffResult<Vec<(Tag, ValueBuffer)>> {
     let mut tags = Vec::new();
-    for (tag, _) in directory.iter().filter(|(tag, _)| !OF_THE_LAYOUT.contains(&tag.to_u16())) {
-        if !OF_DIRECTORIES.contains(&tag.to_u16()) {
+    for (tag, _) in directory.iter().filter(|(tag, _)| !LAYOUT_TAGS.contains(&tag.to_u16())) {
+        if !DIRECTORY_TAGS.contains(&tag.to_u16()) {
             let mut value = ValueBuffer::empty(Type::BYTE);
             source.read_directory_tags(directory).find_tag_buf(tag, &mut value)?;
             value.set_byte_order(tiff::tags::ByteOrder::native());
