@@ -1,13 +1,13 @@
 // Puts finished layers on the background. The layout is that of `ComposeUniform` in `src/render/uniforms.rs`.
 
 struct Compose {
-    // The background at the top and at the bottom; all zero for none.
+    // The background colours at the top and at the bottom. Both are zero for a transparent background.
     top: vec4f,
     bottom: vec4f,
     ramp: array<vec4f, 5>,
     // The layer's top left corner in the target.
     origin: vec2f,
-    // The angle at the top of the ramp; zero to show the first layer as it is.
+    // The angle at the top of the ramp, in degrees. Zero displays the first layer unchanged.
     degrees: f32,
     has_marks: u32,
     light: vec4f,
@@ -29,7 +29,7 @@ fn ramp(t: f32) -> vec3f {
     return mix(compose.ramp[stop].rgb, compose.ramp[stop + 1u].rgb, at - f32(stop));
 }
 
-// Both layers hold world normals as colours, multiplied by coverage.
+// Colours the angle between two layers. Both hold world-space normals as colours, multiplied by coverage.
 fn difference(a: vec4f, b: vec4f) -> vec4f {
     if min(a.a, b.a) <= 0.0 {
         return vec4f(0.0);
@@ -54,6 +54,6 @@ fn color(@builtin(position) position: vec4f) -> @location(0) vec4f {
         layer = over + layer * (1.0 - over.a);
     }
     let out = layer + mix(compose.top, compose.bottom, f32(at.y) / f32(textureDimensions(first).y)) * (1.0 - layer.a);
-    // Straight alpha, so that a normal on the silhouette keeps its value.
+    // The output has straight alpha, so that a normal on the silhouette keeps its value.
     return vec4f(out.rgb / max(out.a, 1e-6), out.a);
 }

@@ -1,4 +1,5 @@
-// From a texel to a normal. `src/shading/decode.rs` and `src/shading/reading.rs` hold the twin of each function.
+// Decodes a texel to a normal. Each function has a CPU counterpart in `src/shading/decode.rs` or
+// `src/shading/settings.rs`.
 
 const BASIS_DERIVATIVE = 1u;
 const BASIS_CRYTEK = 3u;
@@ -20,7 +21,7 @@ struct Node {
     world_from_direction: mat3x3f,
     world_from_normal: mat3x3f,
     is_mirrored: u32,
-    // It only turns and resizes, so no rule makes a difference.
+    // Whether the node only rotates and scales uniformly, so that all transform rules give the same result.
     is_plain: u32,
 }
 
@@ -35,7 +36,7 @@ fn flatten(v: vec3f, normal: vec3f) -> vec3f {
     return v - normal * dot(normal, v);
 }
 
-// A vector as a vertex buffer of limited precision gives it back.
+// Rounds a vector in the same way as a vertex buffer of limited precision.
 fn stored(v: vec3f) -> vec3f {
     let steps = scene.reading.frame_steps;
     if steps == 0.0 {
@@ -83,7 +84,7 @@ fn frame_in_world(frame: VertexFrame, node: Node) -> VertexFrame {
     return VertexFrame(tangent, bitangent, normal, handedness);
 }
 
-// What T, B and N are multiplied by on the back of a face.
+// Returns the signs that T, B and N are multiplied by on the back of a face.
 fn back_face_signs() -> vec3f {
     if scene.reading.back_face == BACK_FACE_NONE {
         return vec3f(1.0);
@@ -95,7 +96,8 @@ fn back_face_signs() -> vec3f {
 fn derivative_frame(n: vec3f, dx: vec3f, dy: vec3f, uv_dx: vec2f, uv_dy: vec2f) -> mat3x3f {
     let a = cross(dy, n);
     let b = cross(n, dx);
-    // One sign undoes all that can turn the screen over: y running down, back faces and mirrored nodes.
+    // This one sign corrects everything that can flip the screen's orientation: y running down, back faces and mirrored
+    // nodes.
     let turn = select(1.0, -1.0, dot(a, dx) < 0.0);
     let t = (a * uv_dx.x + b * uv_dy.x) * turn;
     let bt = (a * uv_dx.y + b * uv_dy.y) * turn;
@@ -106,9 +108,9 @@ fn derivative_frame(n: vec3f, dx: vec3f, dy: vec3f, uv_dx: vec2f, uv_dy: vec2f) 
     return mat3x3f(t * scale, bt * scale, n);
 }
 
-// For every basis but the derivative one.
+// Returns the matrix whose columns are T, B and N, for every tangent space except the derivative one.
 fn object_from_tangent(frame: VertexFrame) -> mat3x3f {
-    // Not normalised: the baker inverted exactly this matrix.
+    // The vectors are not normalised, because the baker inverted exactly this matrix.
     let t = frame.tangent;
     let n = frame.normal;
     let per_vertex = scene.reading.bitangent_per_vertex != 0u || scene.reading.basis == BASIS_CRYTEK;

@@ -1,4 +1,4 @@
-// The looks of the surface. Everything here is in view space and linear.
+// The shading of the Clay, Chrome, Zebra and UV checker views. Directions are in view space, and colours are linear.
 
 // One key light with a highlight, a cool fill from the other side, and a little sky.
 fn clay(albedo: vec3f, n: vec3f, to_eye: vec3f) -> vec3f {
@@ -9,15 +9,16 @@ fn clay(albedo: vec3f, n: vec3f, to_eye: vec3f) -> vec3f {
     return albedo * (key * vec3f(1.0, 0.97, 0.92) + (0.16 * fill + sky) * vec3f(0.85, 0.93, 1.1)) + 0.28 * highlight;
 }
 
-// An edge at zero, one pixel wide.
+// Returns an antialiased step at zero, one pixel wide.
 fn crisp(value: f32) -> f32 {
     return clamp(value / max(fwidth(value), 1e-5) + 0.5, 0.0, 1.0);
 }
 
-// A studio with a sharp horizon and no symmetry, so that any flipped axis shows. It is grey, since colour is for overlays.
+// Reflects a studio with a sharp horizon and no symmetry, so that any flipped axis is visible. The studio is grey,
+// because colour is reserved for overlays.
 fn chrome(r: vec3f) -> vec3f {
-    // Bands in the sky and tiles on the floor leave no direction in which a bent normal could hide.
-    // Their edges are soft, or the rounding of an 8-bit map would fray them.
+    // The sky has bands and the floor has tiles, so that a bent normal is visible in every direction. Their edges are
+    // soft, because the rounding of an 8-bit map would fray sharp ones.
     let band = smoothstep(-0.6, 0.6, sin(asin(clamp(r.y, -1.0, 1.0)) * 14.0 + 3.0 * r.x));
     let sky = mix(vec3f(0.68), vec3f(0.15), sqrt(max(r.y, 0.0))) * mix(0.8, 1.15, band);
     let tiles = sin(r.xz / (0.55 - min(r.y, 0.0)) * 9.0);

@@ -1,4 +1,4 @@
-// One of a material's textures, under the UV view.
+// Draws one of a material's textures as the background of the UV view.
 
 struct Sheet {
     @builtin(position) clip: vec4f,
@@ -32,7 +32,7 @@ fn sheet_color(s: Sheet) -> @location(0) vec4f {
     let size = vec2f(textureDimensions(normal_map));
     let texel = textureLoad(normal_map, vec2u(min(fract(at) * size, size - 1.0)), 0).rgb;
     let filtered = textureSample(normal_map, normal_sampler, at).rgb;
-    // Close up, texels are shown as the squares that they are.
+    // When zoomed in, texels are drawn as unfiltered squares.
     var color = select(filtered, texel, fwidth(at.x) * size.x < 0.5);
     if scene.uv_channel != 0u {
         color = vec3f(color[scene.uv_channel - 1u]);

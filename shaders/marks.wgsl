@@ -8,7 +8,7 @@ struct Mark {
     @location(4) uv_b: vec2f,
     @location(5) uv_c: vec2f,
     @location(6) color: vec4f,
-    // The width in points, and the value that the threshold is compared with. That of a tangent split is negative.
+    // The width in points, and the value that is compared with the threshold. The value is negated for a tangent split.
     @location(7) width_and_value: vec2f,
 }
 
@@ -26,7 +26,7 @@ struct Flat {
     @location(0) color: vec4f,
 }
 
-// Moves a point towards the eye by some pixels' worth, so that it does not fight the surface for depth.
+// Moves a point towards the eye by the size of some pixels, so that it does not z-fight with the surface.
 fn lifted(in_view: vec3f, pixels: f32) -> vec4f {
     let lift = pixels * 2.0 / (scene.clip_from_view[1][1] * scene.size.y);
     if scene.orthographic != 0u {
@@ -39,7 +39,7 @@ fn in_view(position: vec3f) -> vec3f {
     return (scene.view_from_stage * vec4f(position, 1.0)).xyz;
 }
 
-// Cuts a line where it passes behind the camera.
+// Clips one end of a line where the line passes behind the camera.
 fn in_front(point: vec3f, other: vec3f) -> vec3f {
     let plane = -1.02 * scene.near;
     if point.z <= plane || other.z >= plane {
@@ -64,7 +64,7 @@ fn stroke(mark: Mark, @builtin(vertex_index) index: u32) -> Stroke {
     let start = pixels_from_clip(a);
     let end = pixels_from_clip(b);
     let along = select(normalize(end - start), vec2f(1.0, 0.0), distance(start, end) < 1e-3);
-    // A strip of four corners round the line, with room for its caps.
+    // The line is drawn as a strip of four corners, with room for its round caps.
     let is_end = index >= 2u;
     let corner = (along * select(-1.0, 1.0, is_end) + vec2f(-along.y, along.x) * select(-1.0, 1.0, (index & 1u) == 1u)) * (radius + 1.0);
     let clip = select(a, b, is_end);

@@ -1,6 +1,6 @@
 // One material. The layouts are those of `MaterialUniform` and `LayerUniform` in `src/render/uniforms.rs`.
 
-// In the order of `Property`.
+// The indices of the textures, in the order of `Property`.
 const COLOR = 0u;
 const OCCLUSION = 1u;
 const ROUGHNESS = 2u;
@@ -16,7 +16,7 @@ struct Layer {
     v_axis: vec2f,
     offset: vec2f,
     bias: f32,
-    // Which of a vertex's three UVs.
+    // Which of a vertex's three UV streams the texture uses.
     stream: u32,
 }
 
@@ -36,7 +36,7 @@ struct Material {
 }
 
 @group(1) @binding(0) var<uniform> material: Material;
-// Always in the `signed` encoding.
+// The normal map is always in the `signed` encoding.
 @group(1) @binding(1) var normal_map: texture_2d<f32>;
 @group(1) @binding(2) var normal_sampler: sampler;
 @group(1) @binding(3) var color_map: texture_2d<f32>;
@@ -52,7 +52,7 @@ struct Material {
 @group(1) @binding(13) var opacity_map: texture_2d<f32>;
 @group(1) @binding(14) var opacity_sampler: sampler;
 
-// `uvs` has a column for each stream.
+// Samples a property's texture. `uvs` has a column for each UV stream.
 fn texel_of(property: u32, image: texture_2d<f32>, filtering: sampler, uvs: mat3x2f) -> vec4f {
     let layer = material.layers[property];
     let uv = uvs[layer.stream];
@@ -63,7 +63,7 @@ fn value_of(property: u32, image: texture_2d<f32>, filtering: sampler, uvs: mat3
     return material.layers[property].bias + dot(material.layers[property].weights, texel_of(property, image, filtering, uvs));
 }
 
-// Weights on both red and alpha stand for their product.
+// Returns the opacity. If both red and alpha have a weight of 1, the opacity is their product.
 fn opacity_at(uvs: mat3x2f) -> f32 {
     let texel = texel_of(OPACITY, opacity_map, opacity_sampler, uvs);
     let layer = material.layers[OPACITY];

@@ -1,4 +1,5 @@
-// The Material view: glTF's metal-roughness model, under an environment and one key light. In view space, and linear.
+// The Material view: glTF's metal-roughness model, under an environment and one key light. Directions are in view
+// space, and colours are linear.
 //
 // The environment's light is a split sum (Karis, Real Shading in Unreal Engine 4, 2013). Light that bounces several
 // times between the microfacets is put back as in Fdez-Agüera, A Multiple-Scattering Microfacet Model for Real-Time
@@ -6,14 +7,14 @@
 
 const PI = 3.14159265;
 const DIELECTRIC_F0 = 0.04;
-// A smoother surface would show the key light as a speck that flickers.
+// Roughness is clamped to this, because a smoother surface would reflect the key light as a speck that flickers.
 const LEAST_ROUGHNESS = 0.06;
 // A blended material is drawn as a solid where its alpha is above this, so that it hides its own far side.
 const SOLID_ALPHA = 0.98;
 
-// Panoramas, from sharp at the front to fully rough at the back.
+// A stack of panoramas, from sharp in the first slice to fully rough in the last.
 @group(3) @binding(0) var environment: texture_3d<f32>;
-// By the cosine of the view angle and by roughness: what one bounce reflects is `f0 * red + green`.
+// A table indexed by the cosine of the view angle and by roughness. A single bounce reflects `f0 * red + green`.
 @group(3) @binding(1) var reflectance: texture_2d<f32>;
 @group(3) @binding(2) var environment_sampler: sampler;
 
@@ -23,14 +24,14 @@ struct Paint {
     roughness: f32,
 }
 
-// The shares of the light from all round that a surface sends to the eye.
+// The fractions of the environment's light that a surface sends to the eye.
 struct Response {
     single_bounce: vec3f,
     many_bounces: vec3f,
     diffuse: vec3f,
 }
 
-// From 0 to 1, to between the centres of the first and the last of so many texels.
+// Maps `t` from 0 to 1 onto the range between the centres of the first and the last of `count` texels.
 fn between_centres(t: f32, count: u32) -> f32 {
     return (0.5 + t * f32(count - 1u)) / f32(count);
 }
@@ -73,7 +74,7 @@ fn tone_mapped(light: vec3f) -> vec3f {
     return mix(vec3f(squeezed), color * squeezed / peak, 1.0 / (1.0 + 0.15 * (peak - squeezed)));
 }
 
-// The colour on screen, and how much of what lies behind it is hidden.
+// Returns the colour on screen, with an alpha that says how much of the background the surface hides.
 fn painted(point: Point, base: vec4f, uvs: mat3x2f) -> vec4f {
     let metalness = material.metalness * value_of(METALNESS, metalness_map, metalness_sampler, uvs);
     let roughness = material.roughness * value_of(ROUGHNESS, roughness_map, roughness_sampler, uvs);
@@ -87,7 +88,7 @@ fn painted(point: Point, base: vec4f, uvs: mat3x2f) -> vec4f {
     let n_dot_l = max(dot(n, scene.light), 0.0);
     let response = response_of(paint, n_dot_v);
     let scattered = response.many_bounces + response.diffuse;
-    // A rough surface's reflection leans towards its normal.
+    // A rough surface's reflection tilts towards its normal.
     let mirrored = direction(mix(reflect(-point.to_eye, n), n, paint.roughness * paint.roughness));
     let from_all_round = response.single_bounce * surrounding_light(mirrored, paint.roughness) + scattered * surrounding_light(n, 1.0);
     let from_key = (highlight(paint, n, point.to_eye, n_dot_v, n_dot_l) + scattered / PI) * scene.key_light * n_dot_l;

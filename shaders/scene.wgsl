@@ -1,4 +1,4 @@
-// What every pass over the model knows. The layout is that of `SceneUniform` in `src/render/uniforms.rs`.
+// The values that every pass over the model shares. The layout matches `SceneUniform` in `src/render/uniforms.rs`.
 
 struct Reading {
     basis: u32,
@@ -11,10 +11,10 @@ struct Reading {
     transform: u32,
     green: f32,
     frame_steps: f32,
-    // The map holds object-space normals: the reference in the difference view.
+    // Whether the map holds object-space normals, as the reference in the difference view does.
     object_space: u32,
     map_on: u32,
-    // The transform happens in the vertex stage.
+    // Whether the vertex stage transforms the frame to world space.
     is_per_vertex: u32,
     ignores_mirroring: u32,
     strength_rule: u32,
@@ -25,27 +25,28 @@ struct Scene {
     clip_from_view: mat4x4f,
     view_from_stage: mat4x4f,
     sky_from_view: mat4x4f,
-    // Towards the light, in view space.
+    // The direction towards the light, in view space.
     light: vec3f,
     strength: f32,
     focus: vec3f,
     near: f32,
     key_light: vec3f,
     exposure: f32,
-    // Lines fade out within this ball, in stage space, so that they do not cover the place that is looked at.
+    // Lines fade out within this sphere in stage space, so that they do not cover the focused place.
     clearing_centre: vec3f,
     clearing_radius: f32,
-    // What the UV view shows: 0 for the normal map, or else one more than a property. And the UVs that it lies on.
+    // `uv_texture` is the texture in the UV view: 0 for the normal map, or else a property's index plus 1. `uv_stream`
+    // is the UV stream that it uses.
     uv_texture: u32,
     uv_stream: u32,
     // Tangent splits of a smaller angle are hidden.
     split_threshold: f32,
     padding: u32,
-    // In pixels.
+    // The size of the render target, in pixels.
     size: vec2f,
     // The UV at the middle of the UV view.
     uv_centre: vec2f,
-    // UV to clip space; zero in the 3D view.
+    // The scale from UV space to clip space. It is zero in the 3D view.
     uv_scale: vec2f,
     pixels_per_point: f32,
     // Marks of a lower value are hidden.

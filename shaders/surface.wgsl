@@ -1,6 +1,6 @@
 // Draws the model.
 
-// In the order of `View`. The Material view has entry points of its own, in `painted.wgsl`.
+// The views, in the order of `View`. The Material view has its own entry points, in `painted.wgsl`.
 const VIEW_COLOR = 2u;
 const VIEW_CHECKER = 3u;
 const VIEW_CHROME = 4u;
@@ -10,7 +10,7 @@ const VIEW_VERTEX_NORMAL = 7u;
 const VIEW_TANGENT = 8u;
 const VIEW_BITANGENT = 9u;
 const VIEW_MAP = 10u;
-// Depth only, under marks that are laid over another picture.
+// This view writes only depth, so that the model hides marks that are laid over another picture.
 const VIEW_NOTHING = 11u;
 
 @group(2) @binding(0) var<uniform> node: Node;
@@ -25,8 +25,8 @@ struct Vertex {
     @location(6) other_uv: vec2f,
 }
 
-// Values are taken inside the triangle, or edge pixels would read past the island and fake a seam.
-// Derivatives need the plain ones.
+// Centroid interpolation takes values inside the triangle. Without it, edge pixels would read past the UV island and
+// draw a false seam. Derivatives need the values that are interpolated normally.
 struct Fragment {
     @builtin(position) clip: vec4f,
     @location(0) from_focus: vec3f,
@@ -42,10 +42,11 @@ struct Fragment {
 // A point of the surface, with its map decoded.
 struct Point {
     stored_color: vec3f,
-    // In world space.
+    // The tangent and the bitangent, in world space.
     tangent: vec3f,
     bitangent: vec3f,
-    // On a back face these are turned as the reading says.
+    // The shading normal and the vertex normal, in world space. On a back face they are flipped as the shading settings
+    // say.
     normal: vec3f,
     vertex_normal: vec3f,
     normal_in_view: vec3f,
@@ -59,7 +60,7 @@ fn vertex(v: Vertex) -> Fragment {
         frame = frame_in_world(frame, node);
     }
     let clip = scene.clip_from_view * scene.view_from_stage * vec4f(v.position_in_stage, 1.0);
-    // Measured from what the camera looks at, positions keep their derivatives precise when zoomed in.
+    // Positions are relative to the camera's target, so that their derivatives stay precise when zoomed in.
     let from_focus = v.position_in_stage - scene.focus;
     return Fragment(clip, from_focus, v.uv, v.color_uv, v.uv, frame.normal, vec4f(frame.tangent, frame.handedness), frame.bitangent, v.other_uv);
 }
@@ -71,7 +72,8 @@ fn as_color(v: vec3f) -> vec4f {
 fn point_at(f: Fragment, is_front: bool) -> Point {
     let uv_dx = dpdx(f.plain_uv);
     let uv_dy = dpdy(f.plain_uv);
-    // From the space that the map is decoded in to the world, for directions along the surface and for the normal.
+    // These matrices transform from the space in which the map is decoded to world space: `along` is for directions
+    // along the surface, and `across` for the normal.
     var along = node.world_from_direction;
     var across = node.world_from_normal;
     var from_world = transpose(across);
@@ -136,7 +138,7 @@ fn fragment(f: Fragment, @builtin(front_facing) is_front: bool) -> @location(0) 
         case VIEW_NOTHING: { out = vec4f(0.0); }
         default: { out = vec4f(srgb_from_linear(clay(vec3f(0.5, 0.48, 0.46), n, to_eye)), 1.0); }
     }
-    // Last, because derivatives are undefined after a discard.
+    // The discard comes last, because derivatives are undefined after it.
     if is_cut_out(base.a, is_front) {
         discard;
     }

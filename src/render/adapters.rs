@@ -10,7 +10,8 @@ const ADVICE: &str = if cfg!(windows) {
     "Install your GPU's Vulkan driver, or a software one (Debian: `apt install mesa-vulkan-drivers libvulkan1`)"
 };
 
-/// Asks for the adapter's own size limits, and for the formats that keep 16-bit and float maps exact.
+/// Returns a device descriptor that asks for the adapter's own size limits, and for the formats that keep 16-bit and
+/// float maps exact.
 pub fn descriptor(adapter: &Adapter) -> wgpu::DeviceDescriptor<'static> {
     let wanted = wgpu::Features::TEXTURE_FORMAT_16BIT_NORM | wgpu::Features::FLOAT32_FILTERABLE;
     wgpu::DeviceDescriptor {
@@ -35,7 +36,8 @@ pub fn without_window() -> Result<(Device, Queue), String> {
     first_that_works(rounds.into_iter().flat_map(adapters_of), |adapter| open(&adapter))
 }
 
-/// eframe asks the adapter for a device again, and has no second choice.
+/// Picks an adapter for the window by opening a trial device on each. eframe then requests its own device from that
+/// adapter, and would not fall back to another.
 pub fn for_window(adapters: &[Adapter], surface: Option<&wgpu::Surface>) -> Result<Adapter, String> {
     first_that_works(best_first(adapters.into()), |adapter| {
         if surface.is_some_and(|surface| !adapter.is_surface_supported(surface)) {
@@ -84,7 +86,8 @@ fn first_that_works<C, T>(
     Err(complaint(&failures))
 }
 
-/// What to say when each adapter has failed in its own way, or there is none.
+/// Returns the error message for when no adapter works. `failures` has the reason for each adapter, and is empty if
+/// there are none.
 pub fn complaint(failures: &[String]) -> String {
     let what = match failures {
         [] => "no graphics adapter was found".into(),

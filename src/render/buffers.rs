@@ -14,10 +14,11 @@ use super::vertex::Vertex;
 use crate::model::mesh::Mesh;
 use crate::shading::decode::Surface;
 
-/// Keeps every buffer well under the smallest size limit that adapters have.
+/// The largest number of corners in one chunk. It keeps every buffer well under the smallest size limit that adapters
+/// have.
 const CHUNK_CORNERS: usize = 1_500_000;
 
-/// The lowest and the highest UV of each stream.
+/// The lowest and the highest UV in each of a vertex's three UV streams.
 pub type UvBounds = [[Vec2; 2]; 3];
 
 /// A run of indices or marks that share an object and a material.
@@ -25,7 +26,7 @@ pub struct Batch {
     pub object: usize,
     pub material: usize,
     pub items: Range<u32>,
-    /// Of the box round its triangles, in stage space.
+    /// The centre of the bounding box of the batch's triangles, in stage space.
     pub centre: Vec3,
     pub uv_bounds: UvBounds,
 }
@@ -65,15 +66,15 @@ pub struct Chunk {
 pub struct MeshBuffers {
     pub chunks: Vec<Chunk>,
     pub objects: wgpu::BindGroup,
-    /// Why it has no chunks, if there was no room for them.
+    /// The reason why there are no chunks, if they did not fit in memory.
     pub shortage: Option<String>,
 }
 
 impl MeshBuffers {
-    /// `other_sets` holds each material's further UV set.
+    /// Uploads a surface. `other_sets` holds the index of each material's additional UV set, if it uses one.
     pub fn new(gpu: &Gpu, pipelines: &Pipelines, surface: &Surface, other_sets: &[Option<usize>]) -> Self {
         let mesh = surface.mesh();
-        // Each corner has an index and a wire of two, and at most a vertex of its own.
+        // Each corner needs one triangle index and two wireframe indices, and at most one vertex.
         let bytes = surface.frames.tangents.len() * size_of::<Vertex>() + mesh.indices.len() * 3 * size_of::<u32>();
         let (chunks, shortage) = match gpu.if_it_fits(bytes as u64, || chunks(gpu, surface, other_sets)) {
             Ok(chunks) => (chunks, None),
@@ -90,7 +91,7 @@ impl MeshBuffers {
     }
 }
 
-/// `numbers` is scratch space: the chunk's vertex for each slot.
+/// Uploads the mesh in chunks. `numbers` is scratch space that maps each frame slot to its vertex in the current chunk.
 fn chunks(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>]) -> Vec<Chunk> {
     let mesh = surface.mesh();
     let mut faces: Vec<u32> = (0..mesh.face_count() as u32).collect();
@@ -145,7 +146,7 @@ fn chunk(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>], faces: &[u3
         let mut number = |corner: usize| number_with(corner, other_uvs);
         for triangle in mesh.triangles_of(face) {
             let [a, b, c] = surface.cut.corners(triangle).map(&mut number);
-            // A mirrored node turns its faces over, so they are turned back.
+            // A mirrored node reverses the winding of its faces, so the winding is reversed again here.
             triangles.extend(if mirrored[owner.0] { [a, c, b] } else { [a, b, c] });
         }
         let mut previous = number(mesh.corners(face).end - 1);
@@ -198,7 +199,7 @@ impl MarkBuffers {
     }
 }
 
-/// `None` if there is no room for them.
+/// Uploads marks in batches. Returns `None` if they do not fit in memory.
 fn batched(gpu: &Gpu, mesh: &Mesh, mut marks: Vec<(usize, Mark)>) -> Option<Batched> {
     marks.sort_by_key(|(face, _)| owner(mesh, *face));
     let mut batches = Vec::new();

@@ -1,4 +1,4 @@
-//! A turntable camera in stage space. It knows no toolkit: screen points run from -1 to 1, y up.
+//! A turntable camera in stage space. It depends on no UI toolkit. Screen coordinates run from -1 to 1, with y up.
 
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
@@ -9,11 +9,12 @@ use crate::model::bvh::Ray;
 use crate::support::choice::choice;
 
 const FIELD_OF_VIEW: f32 = 0.5;
-/// A room is only taken in with a wide lens.
+/// The field of view while walking, in radians. It is wide, because a narrow lens cannot take in a room.
 const WALKING_FIELD_OF_VIEW: f32 = 1.1;
 const MARGIN: f32 = 1.12;
-/// A model that is this many times as long as it is wide is looked at from its side, or from above.
+/// A model that is more than this many times as long as it is wide is first viewed from its side.
 const ELONGATED: f32 = 1.6;
+/// A model that is more than this many times as wide and as long as it is high is first viewed from higher up.
 const FLAT: f32 = 5.0;
 
 choice! {
@@ -36,7 +37,8 @@ choice! {
 }
 
 impl UpAxis {
-    /// Z for a model that stands on the XY plane, about the Z axis, and is too tall to be a relief on a wall.
+    /// Returns Z for a model that stands on the XY plane, is centred on the Z axis, and is too tall to be a relief on a
+    /// wall. Returns `None` for any other model.
     pub fn guessed(positions: &[Vec3]) -> Option<Self> {
         let (low, high) = bounds(positions.iter().copied());
         let (size, middle) = (high - low, low.midpoint(high));
@@ -53,11 +55,11 @@ pub struct Camera {
     pub distance: f32,
     pub orthographic: bool,
     pub up: UpAxis,
-    /// What lies further than this in front of the target is cut away.
+    /// Geometry that lies further than this in front of the target is clipped away.
     pub clearance: Option<f32>,
-    /// It turns about its own eye, and moves through the scene.
+    /// Whether the camera is in walk mode, where it turns about its own eye and moves through the scene.
     pub is_walking: bool,
-    /// The width over the height of what it was last fitted to. The panes are laid out by that.
+    /// The aspect ratio (width over height) of whatever the camera last framed. It decides the layout of the panes.
     pub shape: f32,
 }
 
@@ -79,7 +81,7 @@ impl Default for Camera {
 }
 
 impl Camera {
-    /// The same target, seen from elsewhere.
+    /// Returns the camera with the same target, seen from the given viewpoint.
     pub fn from(self, viewpoint: Viewpoint) -> Self {
         let (yaw, pitch) = match viewpoint {
             Viewpoint::ThreeQuarter => (0.55, 0.38),
@@ -93,7 +95,7 @@ impl Camera {
         Self { yaw, pitch, orthographic: viewpoint != Viewpoint::ThreeQuarter, ..self }
     }
 
-    /// A three-quarter view of the broad side of a box, whose sides are in stage space.
+    /// Returns a three-quarter view of the broad side of a box. `sides` is the box's size in stage space.
     pub fn before(self, sides: Vec3) -> Self {
         let (usual, sides) = (self.from(Viewpoint::ThreeQuarter), (self.stage_from_table().inverse() * sides).abs());
         let yaw = if sides.z > ELONGATED * sides.x { FRAC_PI_2 - usual.yaw } else { usual.yaw };
@@ -105,6 +107,7 @@ impl Camera {
         if self.is_walking { WALKING_FIELD_OF_VIEW } else { FIELD_OF_VIEW }
     }
 
+    /// Returns the rotation from the turntable's space, in which Y is up, to stage space.
     pub fn stage_from_table(&self) -> Quat {
         if self.up == UpAxis::Z { Quat::from_rotation_x(FRAC_PI_2) } else { Quat::IDENTITY }
     }
@@ -118,7 +121,8 @@ impl Camera {
         self.distance * (self.field_of_view() / 2.0).tan()
     }
 
-    /// An orthographic camera stands clear of the whole asset, however far it zooms in.
+    /// Returns the distance from the target to the eye. An orthographic camera stays outside the whole asset, however
+    /// far it zooms in.
     fn distance_of_the_eye(&self) -> f32 {
         if self.orthographic { 2.0 + self.target.length() } else { self.distance }
     }
@@ -136,7 +140,7 @@ impl Camera {
         self.clearance.map_or(least, |clearance| least.max(self.distance_of_the_eye() - clearance))
     }
 
-    /// With reversed depth: 1 is nearest.
+    /// Returns the projection matrix. Depth is reversed, so 1 is nearest.
     pub fn clip_from_view(&self, aspect: f32) -> Mat4 {
         let half = Vec2::new(aspect, 1.0) * self.half_height();
         if self.orthographic {
@@ -146,13 +150,13 @@ impl Camera {
         }
     }
 
-    /// Where a point shows, if it is in front of the camera.
+    /// Returns the screen position of a point, if it is in front of the camera.
     pub fn project(&self, point: Vec3, aspect: f32) -> Option<Vec2> {
         let clip = self.clip_from_view(aspect) * self.view_from_stage() * point.extend(1.0);
         (clip.w > 0.0).then(|| Vec2::new(clip.x, clip.y) / clip.w)
     }
 
-    /// The point at the target's depth that shows at a screen point.
+    /// Returns the point at the target's depth that appears at a screen position.
     pub fn beside_target(&self, screen: Vec2, aspect: f32) -> Vec3 {
         self.target + self.stage_from_view() * (screen * Vec2::new(aspect, 1.0) * self.half_height()).extend(0.0)
     }
@@ -166,7 +170,7 @@ impl Camera {
         }
     }
 
-    /// Turns by radians: x about the up axis, y over the top.
+    /// Orbits by `turn`, in radians: x turns about the up axis, and y changes the pitch.
     pub fn orbit(&mut self, turn: Vec2) {
         self.yaw -= turn.x;
         self.pitch = (self.pitch - turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
@@ -182,7 +186,7 @@ impl Camera {
         }
     }
 
-    /// Turns the head by radians, to the right and up.
+    /// Turns the camera about its eye by `turn`, in radians to the right and up.
     pub fn look_round(&mut self, turn: Vec2) {
         let eye = self.eye();
         self.orbit(turn);
@@ -205,14 +209,15 @@ impl Camera {
         self.target = self.beside_target(-drag, aspect);
     }
 
-    /// Comes `factor` times closer, while `anchor` stays where it is on screen.
+    /// Moves `factor` times closer, while `anchor` stays where it is on screen.
     pub fn zoom(&mut self, factor: f32, anchor: Vec3) {
         let distance = (self.distance / factor).clamp(1e-4, 200.0);
         self.target = anchor + (self.target - anchor) * (distance / self.distance);
         self.distance = distance;
     }
 
-    /// Fits some points in the view. `aspect_for` gives the aspect of the pane that a model of some shape gets.
+    /// Fits the points into the view. `aspect_for` maps the model's aspect ratio on screen to the aspect ratio of the
+    /// pane that it will get.
     pub fn framing(self, points: &[Vec3], aspect_for: impl Fn(f32) -> f32) -> Self {
         let view_from_stage = self.stage_from_view().inverse();
         let points = Vec::from_iter(points.iter().map(|&point| view_from_stage * point));
@@ -222,7 +227,7 @@ impl Camera {
         }
         let shape = ((high.x - low.x + 1e-3) / (high.y - low.y + 1e-3)).clamp(0.05, 20.0);
         let slope = Vec2::new(aspect_for(shape), 1.0) * (FIELD_OF_VIEW / 2.0).tan() / MARGIN;
-        // In perspective, a nearer point needs as much more room as the view is narrower there.
+        // In perspective the view is narrower close to the camera, so a nearer point needs that much more room.
         let depth = low.z.midpoint(high.z);
         let spread = |point: &Vec3| (slope * if self.orthographic { 0.0 } else { point.z - depth }).extend(0.0);
         let (low, _) = bounds(points.iter().map(|point| point - spread(point)));
@@ -237,7 +242,7 @@ impl Camera {
         }
     }
 
-    /// Looks from a unit direction at a ball, which fills the view's height.
+    /// Returns a camera that looks at a sphere from the unit direction `from`. The sphere fills the view's height.
     pub fn facing(self, target: Vec3, from: Vec3, radius: f32) -> Self {
         let towards = self.stage_from_table().inverse() * from;
         let (yaw, pitch) = (towards.x.atan2(towards.z), towards.y.clamp(-1.0, 1.0).asin());
@@ -252,7 +257,7 @@ impl Camera {
         }
     }
 
-    /// The camera `t` of the way to another, turning the short way round.
+    /// Interpolates by the fraction `t` towards another camera, turning the short way round.
     pub fn towards(self, goal: Self, t: f32) -> Self {
         Self {
             target: self.target.lerp(goal.target, t),

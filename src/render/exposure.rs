@@ -1,4 +1,4 @@
-//! Chooses the exposure and the backdrop under which a painted asset reads at once.
+//! Chooses an exposure and a backdrop under which a textured asset is easy to see.
 
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
@@ -11,13 +11,14 @@ use crate::support::math::{linear_from_srgb, quantile};
 
 const THUMBNAIL_SIDE: usize = 64;
 const LUMINANCE: Vec3 = Vec3::new(0.2126, 0.7152, 0.0722);
-/// The linear brightness that the middle tone is raised to, and that the light tones are lowered to.
+/// The exposure is raised until the median tone has this linear brightness.
 const MIN_MIDDLE: f32 = 0.13;
+/// The exposure is lowered until the light tones have at most this linear brightness.
 const MAX_LIGHT: f32 = 0.5;
-/// What even black paint reflects, after tone mapping.
+/// The brightness that even a black material reflects, after tone mapping.
 const SHEEN: f32 = 0.012;
 const MAX_STOPS: f32 = 2.0;
-/// A middle tone that stays below this is lost against the dark backdrop.
+/// An asset whose median tone stays below this brightness is hard to see against the dark backdrop.
 const DARK: f32 = 0.1;
 
 /// The linear brightness of a colour texture, at a few thousand points.
@@ -44,12 +45,12 @@ impl Thumbnail {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Exposure {
     pub stops: f32,
-    /// The asset is dark even so.
+    /// Whether the asset is dark even at this exposure.
     pub is_dark: bool,
 }
 
 impl Exposure {
-    /// For a pane that has its paint.
+    /// Measures the exposure for a pane whose material textures have been loaded.
     pub fn metered(pane: &Pane) -> Self {
         let asset = &pane.asset;
         let thumbnails = Vec::from_iter(asset.materials.iter().map(|material| {
@@ -80,7 +81,8 @@ impl Exposure {
     }
 }
 
-/// Where the colours have UVs of their own, a corner of the face stands for the point.
+/// Returns the UV at which to sample the colour texture. If it has its own UVs, the face's first corner is used in
+/// place of the point.
 fn color_uv(asset: &Asset, face: usize, main: Vec2) -> Vec2 {
     let mesh = asset.mesh();
     mesh.color_uvs.get(mesh.vertex(mesh.corners(face).start)).copied().unwrap_or(main)
@@ -93,6 +95,6 @@ mod tests {
     #[test]
     fn black_is_raised_and_set_on_grey_white_is_lowered_and_the_rest_is_left() {
         let exposures = [0.02, 0.25, 1.0].map(|tone| Exposure::for_tones(&[tone; 10]));
-        assert_eq!(exposures.map(|own| (own.stops, own.is_dark)), [(2.0, true), (0.0, false), (-1.0, false)]);
+        assert_eq!(exposures.map(|exposure| (exposure.stops, exposure.is_dark)), [(2.0, true), (0.0, false), (-1.0, false)]);
     }
 }

@@ -10,12 +10,14 @@ use crate::support::memo::locked;
 use crate::support::memory;
 use crate::support::words::grouped;
 
-/// Uploads are staged in memory of their own, and a driver that has no more of it loses the device. After so many
-/// bytes a worker waits until they have arrived. In the window that also means waiting for a frame.
+/// The number of staged bytes after which a worker waits for its uploads to arrive. Uploads are staged in separate
+/// memory, and a driver that runs out of it loses the device.
 const MAX_STAGED: u64 = 4 << 20;
+/// The limit on staged bytes in the window, where waiting for the uploads also means waiting for a frame.
 const MAX_STAGED_IN_THE_WINDOW: u64 = 64 << 20;
-/// No driver says how much room it has, and some go on until the device is lost. So the window keeps the textures of an
-/// asset within these bytes, on a graphics card and on any other device.
+/// The number of bytes that the window allows for an asset's textures, on a discrete graphics card and on any other
+/// device. A budget is needed because no driver reports its free memory, and some keep allocating until the device is
+/// lost.
 const TEXTURE_BUDGETS: [u64; 2] = [3 << 30, 2 << 30];
 
 #[derive(Clone)]
@@ -25,26 +27,26 @@ pub struct Gpu {
     /// The bytes that the textures of one asset may take.
     pub texture_budget: u64,
     shared: Arc<Shared>,
-    /// `None` without a window.
+    /// The queue in which workers wait to use the window's device, or `None` if there is no window.
     turns: Option<Arc<Turns>>,
     is_opengl: bool,
-    /// Stands in for a small device: anything larger is taken not to fit.
+    /// Simulates a small device in tests: any allocation of more bytes than this is treated as not fitting.
     #[cfg(test)]
     pub most_bytes: u64,
 }
 
 #[derive(Default)]
 struct Shared {
-    /// The first that nobody has taken yet.
+    /// The first device error that has not been taken yet.
     error: Mutex<Option<String>>,
     is_lost: AtomicBool,
     staged: AtomicU64,
-    /// The longest side of the smallest texture that had to be reduced since this was last asked for.
+    /// The longer side of the smallest texture that had to be reduced since the last call of `take_reduction`.
     reduced_to: AtomicU32,
 }
 
 impl Gpu {
-    /// A device that needs no display. Any thread may submit work to it.
+    /// Opens a device that needs no display. Any thread may submit work to it.
     pub fn headless() -> Result<Self> {
         // A driver that runs out of memory as it starts ends the program.
         memory::ensure_address_space(memory::needs::TO_START_GRAPHICS)
@@ -53,7 +55,7 @@ impl Gpu {
         Ok(Self::adopt(device, queue))
     }
 
-    /// The window's device, on which workers must take turns with the UI thread.
+    /// Wraps the window's device, on which workers must take turns with the UI thread.
     pub fn of_window(device: wgpu::Device, queue: wgpu::Queue, turns: Arc<Turns>) -> Self {
         let is_card = device.adapter_info().device_type == wgpu::DeviceType::DiscreteGpu;
         Self {
@@ -63,7 +65,7 @@ impl Gpu {
         }
     }
 
-    /// Takes over a device's errors, which would otherwise panic.
+    /// Wraps a device and captures its errors, which would otherwise cause a panic.
     fn adopt(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         let shared = Arc::new(Shared { reduced_to: u32::MAX.into(), ..Shared::default() });
         let (on_error, on_loss) = (shared.clone(), shared.clone());
@@ -89,7 +91,8 @@ impl Gpu {
         self.shared.is_lost.load(Ordering::Relaxed)
     }
 
-    /// The device goes on working after an error, but what it was asked to do is not done.
+    /// Returns and clears the pending error. The device keeps working after an error, but the operation that failed has
+    /// not been done.
     pub fn take_error(&self) -> Option<String> {
         locked(&self.shared.error).take()
     }
@@ -104,7 +107,7 @@ impl Gpu {
         Err(Error::Graphics(format!("the graphics device {failure}. Close other 3D programs, or update the driver")))
     }
 
-    /// For each call that reaches the driver. Only OpenGL needs it to wait for a turn.
+    /// Runs a call that reaches the driver, and should wrap each such call. It waits for a turn only on OpenGL.
     pub fn in_the_driver<T>(&self, call: impl FnOnce() -> T) -> T {
         match self.turns.as_ref().filter(|_| self.is_opengl) {
             Some(turns) => turns.take(call),
@@ -112,7 +115,8 @@ impl Gpu {
         }
     }
 
-    /// Runs a write of so many `bytes` to the queue, and keeps what is staged within its limit.
+    /// Runs `write`, which writes `bytes` bytes to the queue, and waits if needed to keep the staged data within its
+    /// limit.
     pub fn upload(&self, bytes: usize, write: impl FnOnce(&wgpu::Queue)) {
         self.in_the_driver(|| write(&self.queue));
         let staged = self.shared.staged.fetch_add(bytes as u64, Ordering::Relaxed) + bytes as u64;
@@ -130,9 +134,9 @@ impl Gpu {
         self.wait_for(&has_arrived);
     }
 
-    /// Until one of the device's callbacks has set a flag, or the device is lost.
+    /// Waits until one of the device's callbacks has set `flag`, or the device is lost.
     pub(super) fn wait_for(&self, flag: &AtomicBool) {
-        // OpenGL would hold its context, and with it the window, all the while.
+        // A blocking wait on OpenGL would hold the context, and so freeze the window, for the whole time.
         let may_block = self.turns.is_none() || !self.is_opengl;
         let how = || if may_block { wgpu::PollType::wait_indefinitely() } else { wgpu::PollType::Poll };
         while self.in_the_driver(|| self.device.poll(how())).is_ok() && !flag.load(Ordering::Acquire) && !self.is_lost()
@@ -141,7 +145,8 @@ impl Gpu {
         }
     }
 
-    /// What `make` returns, unless the machine or the device has no room for its `bytes`. The device goes on working.
+    /// Returns the result of `make`, or an error if the machine or the device has no room for `bytes` bytes. The device
+    /// keeps working after such an error.
     pub fn if_it_fits<T>(&self, bytes: u64, make: impl FnOnce() -> T) -> Parsed<T> {
         let on_the_device = || {
             format!(
@@ -154,7 +159,7 @@ impl Gpu {
             return Err(on_the_device().into());
         }
         let _room = memory::claim(memory::needs::to_upload(bytes))?;
-        // Whatever is done with a resource that could not be made is an error too.
+        // Any use of a resource that could not be created raises a validation error too.
         let misuse = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let shortage = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let made = make();
@@ -169,15 +174,15 @@ impl Gpu {
         self.shared.reduced_to.fetch_min(side, Ordering::Relaxed);
     }
 
-    /// A sentence on the textures that have been reduced since the last call, if any have.
+    /// Returns a sentence about the textures that have been reduced since the last call, if there are any.
     pub fn take_reduction(&self) -> Option<String> {
         let side = Some(self.shared.reduced_to.swap(u32::MAX, Ordering::Relaxed)).filter(|&side| side < u32::MAX)?;
         Some(format!(
-            "Some textures are drawn at as little as {side} px, to fit the graphics device. The figures are of the full size."
+            "Some textures are drawn at a reduced size, down to {side} px, to fit the graphics device. All measurements use the full size."
         ))
     }
 
-    /// Whether it draws on the processor, and so in this program's own memory.
+    /// Returns whether the device renders on the CPU, and so uses this program's own memory.
     pub fn is_software(&self) -> bool {
         self.device.adapter_info().device_type == wgpu::DeviceType::Cpu
     }
@@ -218,7 +223,7 @@ impl Gpu {
         self.in_the_driver(|| self.device.create_texture(&descriptor))
     }
 
-    /// Binds resources to 0, 1, 2 and so on.
+    /// Creates a bind group with the resources at bindings 0, 1, 2 and so on.
     pub fn bind<'a>(
         &self,
         layout: &wgpu::BindGroupLayout,

@@ -1,4 +1,5 @@
-//! Everything that has been uploaded, kept for as long as what it was made from lives. Any thread may ask.
+//! Caches everything that has been uploaded to the GPU, for as long as its source data lives. Any thread may use the
+//! cache.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -57,44 +58,46 @@ impl<O, K: PartialEq, V> PerOwner<O, K, V> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PaneKind {
     Shaded,
-    /// Its map holds object-space normals, which are taken as the truth.
+    /// The pane's map holds object-space normals, which are used as the reference.
     ObjectSpace,
-    /// Its maps were traced from the high-poly.
+    /// The pane's maps were ray-traced from the high-poly.
     Traced,
-    /// The high-poly itself, which has no overlays.
+    /// The pane displays the high-poly itself, which has no overlays.
     HighPoly,
 }
 
-/// One asset under one reading, ready to draw.
+/// One asset under one set of shading settings, ready to draw.
 #[derive(Clone)]
 pub struct Pane {
     pub kind: PaneKind,
-    /// With its maps as they are shipped.
+    /// The asset that is drawn, with compression and mips applied to its maps.
     pub asset: Arc<Asset>,
+    /// The asset before compression and mips.
     pub source: Arc<Asset>,
     pub surface: Surface,
     pub(super) mesh: Arc<MeshBuffers>,
     pub(super) materials: Arc<Materials>,
-    /// `None` until its paint has been added.
+    /// The environment light, or `None` until [`GpuCache::add_paint`] has been called.
     pub(super) lights: Option<Arc<Lights>>,
     pub(super) marks: BTreeMap<Overlay, Arc<MarkBuffers>>,
 }
 
 impl Pane {
-    /// The textures that it is drawn without, and why.
+    /// Returns the textures that could not be read, each with its error. The pane is drawn without them.
     pub fn unreadable_textures(&self) -> &[(Source, Error)] {
         &self.materials.unreadable
     }
 
-    /// `None` until the overlay has been added.
+    /// Returns an overlay's legend, or `None` if the overlay has not been added yet.
     pub fn legend(&self, overlay: Overlay) -> Option<&Legend> {
         self.marks.get(&overlay).map(|marks| &marks.legend)
     }
 }
 
-/// The address of the frames, which the geometry keeps; the cut; and each material's further UV set.
+/// Identifies an uploaded mesh by the address of its frames (which the geometry keeps alive), its triangulation, and
+/// each material's additional UV set.
 type MeshKey = (usize, Diagonal, Vec<Option<usize>>);
-/// A source and its shipped copy, which lives only as long as a pane shows it.
+/// A source asset, its import settings, and its compressed copy, which lives only as long as a pane displays it.
 type Compressed = (Weak<Asset>, MapImport, Weak<Asset>);
 
 pub struct GpuCache {
@@ -105,12 +108,12 @@ pub struct GpuCache {
     skies: Memo<Sky, Lights>,
     panoramas: PerOwner<Panorama, (), Lights>,
     maps: PerOwner<Raster, Decoding, wgpu::TextureView>,
-    /// By whether they have their paint.
+    /// Each asset's materials, keyed by whether all of their textures are loaded.
     materials: PerOwner<Asset, bool, Materials>,
     marks: PerOwner<Asset, (Overlay, Option<ShadingSettings>), MarkBuffers>,
-    shipped: Mutex<Vec<Compressed>>,
+    compressed: Mutex<Vec<Compressed>>,
     uploads: AtomicUsize,
-    /// The normal maps wait for [`Self::hand_over_maps`].
+    /// Whether the upload of the normal maps waits for [`Self::hand_over_maps`].
     defers_maps: bool,
 }
 
@@ -119,7 +122,7 @@ impl GpuCache {
         Self::with(gpu, false)
     }
 
-    /// Its panes are flat until [`Self::hand_over_maps`].
+    /// Makes a cache whose panes have flat normal maps until [`Self::hand_over_maps`] is called.
     pub fn for_one_picture(gpu: Gpu) -> Arc<Self> {
         Self::with(gpu, true)
     }
@@ -135,7 +138,7 @@ impl GpuCache {
             maps: PerOwner::new(),
             materials: PerOwner::new(),
             marks: PerOwner::new(),
-            shipped: Mutex::default(),
+            compressed: Mutex::default(),
             uploads: AtomicUsize::new(0),
             defers_maps,
         })
@@ -157,7 +160,8 @@ impl GpuCache {
             MeshBuffers::new(&self.gpu, &self.pipelines, &surface, &other_sets)
         });
         let materials = self.materials(asset, false);
-        // The UI thread needs it to fit the camera, and must not have to walk the faces.
+        // The outline is computed now, because the UI thread needs it to fit the camera and must not have to walk the
+        // faces.
         asset.geometry.outline();
         Pane {
             kind: PaneKind::Shaded,
@@ -171,22 +175,23 @@ impl GpuCache {
         }
     }
 
-    /// A pane with the maps as the reader ships them. Encoding can take many seconds.
+    /// Returns a pane whose maps have the engine profile's compression and mips applied. Encoding can take many
+    /// seconds.
     pub fn compressed_pane(&self, source: &Arc<Asset>, profile: EngineProfile, progress: &Progress) -> Result<Pane> {
         if profile.map_import.is_source() {
             return self.whole_pane(source, profile.shading);
         }
-        let known = || locked(&self.shipped);
+        let known = || locked(&self.compressed);
         let held = known()
             .iter()
             .filter(|(of, map_import, _)| of.as_ptr() == Arc::as_ptr(source) && *map_import == profile.map_import)
-            .find_map(|(.., shipped)| shipped.upgrade());
+            .find_map(|(.., compressed)| compressed.upgrade());
         let asset = match held {
             Some(asset) => asset,
             None => {
                 source.ensure_room_to_rewrite("encoding")?;
                 let asset = Arc::new(source.with_maps(profile.map_import.of_maps(&source.maps, progress)?));
-                known().retain(|(.., shipped)| shipped.strong_count() > 0);
+                known().retain(|(.., compressed)| compressed.strong_count() > 0);
                 known().push((Arc::downgrade(source), profile.map_import, Arc::downgrade(&asset)));
                 asset
             }
@@ -194,7 +199,8 @@ impl GpuCache {
         Ok(Pane { source: source.clone(), ..self.whole_pane(&asset, profile.shading)? })
     }
 
-    /// Fails if there is no room for the mesh. The next call tries again.
+    /// Returns a pane, or fails if the mesh does not fit in memory. The failure is not cached, so the next call tries
+    /// again.
     pub fn whole_pane(&self, asset: &Arc<Asset>, shading: ShadingSettings) -> Result<Pane> {
         memory::ensure_for("drawing", &asset.path, memory::needs::to_draw(asset.mesh().triangle_count() as u64))?;
         let pane = self.pane(asset, shading);
@@ -203,7 +209,7 @@ impl GpuCache {
         Err(Error::file(&asset.path, format!("drawing it {shortage}")))
     }
 
-    /// Adds the textures other than the normal maps, and the light to see them in.
+    /// Adds the textures other than the normal maps to a pane, and the environment that lights them.
     pub fn add_paint(&self, pane: &mut Pane, environment: &Environment) {
         let lights =
             |panorama: &Panorama, key_light: Vec3| Lights::new(&self.gpu, &self.pipelines, panorama, key_light);
@@ -226,14 +232,14 @@ impl GpuCache {
         })
     }
 
-    /// The normal maps have half of the budget, in equal shares for `count` of them.
+    /// Uploads one of `count` normal maps, which share half of the texture budget equally.
     fn upload(&self, map: &NormalMap, count: usize) -> Arc<wgpu::TextureView> {
         let max_bytes = self.gpu.texture_budget / 2 / count as u64;
         self.maps.of(&map.raster).get(map.decoding, || textures::normal_map(&self.gpu, map, max_bytes))
     }
 
-    /// Moves the panes' normal maps to the device, and lets go of each as soon as it is there. So if nothing else holds
-    /// them, they are never all in memory twice. The panes can then be drawn, but no longer measured.
+    /// Moves the panes' normal maps to the device, and releases each as soon as it is uploaded. So if nothing else
+    /// holds them, they are never all in memory twice. The panes can then be drawn, but no longer measured.
     pub fn hand_over_maps(&self, panes: &mut [&mut Pane]) {
         let mut waiting: Vec<Vec<NormalMap>> = panes.iter().map(|pane| pane.asset.maps.clone()).collect();
         for pane in panes.iter_mut() {
@@ -241,7 +247,7 @@ impl GpuCache {
             pane.source = pane.asset.clone();
         }
         let mut uploaded: Vec<Vec<Arc<wgpu::TextureView>>> = vec![Vec::new(); panes.len()];
-        // The panes take turns, so that a map which they share goes up once.
+        // The panes upload one map each in turn, so that a map which they share is uploaded once.
         while waiting.iter().any(|maps| !maps.is_empty()) {
             for (maps, views) in waiting.iter_mut().zip(&mut uploaded) {
                 let count = maps.len() + views.len();
@@ -257,7 +263,8 @@ impl GpuCache {
         memory::give_back();
     }
 
-    /// [`Overlay::Problems`] needs a diagnosis, and is left to [`Self::add_problems`].
+    /// Adds an overlay to a pane. [`Overlay::Problems`] needs a diagnosis, and is added by [`Self::add_problems`]
+    /// instead.
     pub fn add_overlay(&self, pane: &mut Pane, overlay: Overlay) {
         if overlay == Overlay::Problems || pane.kind == PaneKind::HighPoly {
             return;

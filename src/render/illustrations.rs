@@ -1,4 +1,4 @@
-//! The pictures of the HTML report, drawn on a device of their own.
+//! Draws the pictures of the HTML report, on a separate graphics device.
 
 use std::sync::Arc;
 
@@ -45,7 +45,8 @@ fn pictures(
     })
 }
 
-/// The asset as it is read and, beside it, as shipped or under the reading that a finding suggests.
+/// Draws the whole asset as a PNG. A second pane has the asset after compression and mips, or else under the shading
+/// settings that a finding suggests.
 fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, profile: EngineProfile, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
     let profiles: Vec<EngineProfile> = if profile.map_import.is_source() {
         std::iter::once(profile)
@@ -54,7 +55,7 @@ fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, profile: EngineProfile, diag
     } else {
         vec![profile.shipped(Default::default()), profile]
     };
-    // Seam angles tell most, unless the cause is not at the seams.
+    // The seam angle overlay is the most informative, unless the cause is not at the seams.
     let marked = diagnosis.marked(None);
     let is_off_the_seams = marked.iter().any(|marked| !marked.marking.faces.is_empty())
         || diagnosis

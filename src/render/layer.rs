@@ -11,12 +11,13 @@ use super::{Gpu, GpuCache, Look, Overlay, Pane, PaneKind};
 use crate::model::asset::Material;
 use crate::render::camera::Camera;
 
-/// The textures of one size that panes are drawn through.
+/// The render targets that panes are drawn into, all of the same size.
 pub struct Layers {
     pub size: UVec2,
     color: TextureView,
     depth: TextureView,
-    /// Two panes and their marks: as many as one cell of the picture is made from.
+    /// The resolved layers for two panes and for the overlay marks, which is the most that one cell of the picture
+    /// needs.
     pub resolved: [TextureView; 3],
 }
 
@@ -34,7 +35,7 @@ impl Layers {
         }
     }
 
-    /// Starts a pass that ends in `resolved[layer]`.
+    /// Starts a render pass that resolves into `resolved[layer]`.
     pub fn begin<'a>(
         &self,
         cache: &GpuCache,
@@ -74,7 +75,7 @@ pub fn draw_surface(pass: &mut RenderPass, cache: &GpuCache, pane: &Pane, look: 
     draw_batches(pass, pane, shown_batches(pane, look));
 }
 
-/// The Material view: all that is solid, and then what can be seen through, from the farthest.
+/// Draws the Material view: first everything opaque, and then the transparent batches from back to front.
 pub fn draw_painted(
     pass: &mut RenderPass,
     cache: &GpuCache,

@@ -6,13 +6,13 @@ use glam::{UVec2, Vec2};
 
 use super::Compare;
 
-/// In pixels.
+/// The rectangle in which one pane is drawn, in pixels.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cell {
     pub pane: usize,
     pub origin: UVec2,
     pub size: UVec2,
-    /// The picture's columns in which it shows; fewer than its own in a wipe.
+    /// The columns of the picture in which the cell is visible. In a wipe, they cover only part of its width.
     pub columns: Range<u32>,
 }
 
@@ -22,13 +22,13 @@ pub struct Layout {
     /// Where the wipe's divider stands, from 0 to 1.
     pub wipe: f32,
     pub panes: usize,
-    /// With a reference, the difference view has a cell for each pane.
+    /// Whether there is a reference to compare with. If so, the difference view has a cell for each pane.
     pub has_reference: bool,
     pub size: UVec2,
 }
 
 impl Layout {
-    /// `shape` is the model's width over its height, as it is seen.
+    /// Returns the cells of the picture. `shape` is the model's width over its height on screen.
     pub fn cells(&self, shape: f32) -> Vec<Cell> {
         let size = self.size;
         let whole = |pane: usize, columns: Range<u32>| Cell { pane, origin: UVec2::ZERO, size, columns };
@@ -43,7 +43,7 @@ impl Layout {
         }
     }
 
-    /// The full grid that shows the model largest.
+    /// Arranges the panes in the grid without empty cells that displays the model largest.
     fn in_a_grid(&self, shape: f32) -> Vec<Cell> {
         let (count, size) = (self.panes.max(1) as u32, self.size);
         let height_of_the_model = |grid: &UVec2| ((size / *grid).as_vec2() / Vec2::new(shape, 1.0)).min_element();

@@ -35,7 +35,8 @@ impl Lights {
         Self { group, key_light, azimuth_of_the_sun: panorama.azimuth_of_the_sun() }
     }
 
-    /// The environment stays upright, and turns so that its strongest light stands where the key light does.
+    /// Returns the rotation from view space to the environment's space. The environment stays upright, and turns so
+    /// that its strongest light has the same azimuth as the key light.
     pub fn sky_from_view(&self, camera: &Camera, light_in_view: Vec3) -> Mat4 {
         let table_from_view = camera.stage_from_table().inverse() * camera.stage_from_view();
         let light = table_from_view * light_in_view;

@@ -1,4 +1,4 @@
-//! What to draw.
+//! The display options that say what to draw: the view, the overlays, the comparison and the light.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -12,13 +12,13 @@ use crate::shading::asset::Asset;
 use crate::support::choice::choice;
 
 choice! {
-    /// In the order of the `VIEW_` constants in `surface.wgsl`.
+    /// How the surface is shaded. The order matches the `VIEW_` constants in `surface.wgsl`.
     View {
         Lit = "lit", "Clay", "Plain clay under one light";
-        Material = "material", "Material", "As it was painted: all its textures, under an environment's light";
+        Material = "material", "Material", "The material with all of its textures, lit by an environment";
         Color = "color", "Base colour", "The material's base colour, lit";
         Checker = "checker", "UV checker", "Squares that grow redder along u and greener along v";
-        Chrome = "chrome", "Chrome", "A mirror finish: seams show as breaks in the reflection";
+        Chrome = "chrome", "Chrome", "A mirror finish: seams are visible as breaks in the reflection";
         Zebra = "zebra", "Zebra stripes", "Reflected stripes, which jump at the smallest seam";
         Normal = "normal", "Shading normal", "The world-space normal after the map, as n / 2 + 0.5";
         VertexNormal = "vertex-normal", "Vertex normal", "The world-space normal before the map";
@@ -29,18 +29,18 @@ choice! {
 }
 
 choice! {
-    /// In the order of drawing: tints under lines under dots.
+    /// Marks that are drawn over the surface. They are listed in drawing order: tints, then lines, then dots.
     Overlay {
         Problems = "problems", "Problem areas", "The faces and edges on which each problem was found";
         Handedness = "handedness", "Handedness", "Faces with mirrored UVs, and faces whose corners disagree on the tangent's sign";
-        Shear = "shear", "UV shear", "How far u and v are from square";
-        Stretch = "stretch", "UV stretch", "How much longer than wide a texel lies on the surface";
+        Shear = "shear", "UV shear", "How far u and v are from being perpendicular on the surface";
+        Stretch = "stretch", "UV stretch", "The ratio of a texel's length to its width on the surface";
         Diagonals = "diagonals", "Quad diagonals", "Quads that shade differently with each diagonal, in degrees";
         Stored = "stored", "Stored tangents", "How far the file's tangents are from recomputed MikkTSpace";
         Wireframe = "wireframe", "Wireframe", "The polygons' edges";
-        IntendedEdges = "creases", "Intended hard edges", "Folds that are meant to look sharp. All figures and other overlays leave them out";
+        IntendedEdges = "creases", "Intended hard edges", "Edges that are meant to look sharp. All measurements and other overlays leave them out";
         Seams = "seams", "Kind", "Seams coloured by kind: UV seams, mirror lines, and hard edges that are meant to look smooth";
-        Angles = "angles", "Angle", "Seams coloured by the jump of the shading normal; thin where the map's own detail is as large";
+        Angles = "angles", "Angle", "Seams coloured by the jump of the shading normal. A line is thin where the map's own detail is as strong as the jump";
         Density = "density", "Texel density", "UV seams coloured by how much denser the texels are on one side than on the other";
         Axes = "axes", "Tangent frames", "The tangent, bitangent and normal at the corners";
         Splits = "splits", "Tangent splits", "Edges inside a UV island across which the tangent frame turns";
@@ -65,14 +65,16 @@ choice! {
     }
 }
 
-/// The place that is being looked at, in stage space. Overlays' lines keep out of its ball, and it is pointed at.
+/// The place that the camera is focused on, in stage space. Pointers mark it, and overlay lines fade out inside its
+/// sphere.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Focus {
     pub centre: Vec3,
     pub radius: f32,
-    /// Its worst point.
+    /// The point at which the problem is worst.
     pub point: Vec3,
-    /// Points of a seam, each with the direction that the seam runs in. Without any, the worst point is framed.
+    /// The points of a seam that get arrows, each with the seam's direction there. If there are none, brackets are
+    /// drawn round the worst point.
     pub arrows: Vec<[Vec3; 2]>,
 }
 
@@ -85,15 +87,15 @@ pub struct Look {
     pub wipe: f32,
     pub map_on: bool,
     pub strength: f32,
-    /// Towards the light, in view space.
+    /// The direction towards the light, in view space.
     pub light: Vec3,
     pub environment: Environment,
-    /// In stops.
+    /// The exposure, in stops.
     pub exposure: f32,
     pub focus: Option<Focus>,
-    /// Seam angles below this are not drawn.
+    /// Seams whose angle is below this many degrees are not drawn.
     pub threshold: f32,
-    /// Tangent splits below this angle are not drawn.
+    /// Tangent splits whose angle is below this many degrees are not drawn.
     pub split_threshold: f32,
     /// The seam that is inspected.
     pub selection: Option<Arc<Selection>>,
@@ -101,7 +103,7 @@ pub struct Look {
     pub difference_degrees: f32,
     pub hidden_objects: BTreeSet<usize>,
     pub hidden_materials: BTreeSet<usize>,
-    /// At the top and at the bottom; zero for a transparent one.
+    /// The background colours at the top and at the bottom. Both are zero for a transparent background.
     pub background: [Vec4; 2],
     pub pixels_per_point: f32,
 }
@@ -132,12 +134,13 @@ impl Default for Look {
 }
 
 impl Overlay {
-    /// The window shows these as one overlay, with a choice of what it is coloured by.
+    /// The seam overlays. The window presents them as one overlay, with a choice of what the seams are coloured by.
     pub const OF_SEAMS: [Self; 3] = [Self::Seams, Self::Angles, Self::Density];
 }
 
 impl Look {
-    /// Seams are coloured in one way at a time. Their kinds include the intended hard edges.
+    /// Switches an overlay on or off. Only one seam overlay is on at a time, and the one that colours seams by kind
+    /// also switches on the intended hard edges.
     pub fn toggle(&mut self, overlay: Overlay) {
         let was_on = self.overlays.remove(&overlay);
         if Overlay::OF_SEAMS.contains(&overlay) {
@@ -149,7 +152,7 @@ impl Look {
         }
     }
 
-    /// Whether it shows textures other than the normal map.
+    /// Returns whether the view uses textures other than the normal map.
     pub fn needs_paint(&self) -> bool {
         matches!(self.view, View::Material | View::Color)
     }
@@ -171,10 +174,10 @@ impl Look {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UvLook {
     pub material: usize,
-    /// `None` for the normal map.
+    /// The texture to display, or `None` for the normal map.
     pub texture: Option<Property>,
     pub centre: Vec2,
-    /// Pixels per unit of u and of v.
+    /// The number of pixels per unit of u and of v.
     pub zoom: Vec2,
     pub channel: UvChannel,
     pub show_invalid: bool,

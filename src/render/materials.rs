@@ -20,7 +20,7 @@ use crate::support::choice::Choice;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::memo::locked;
 
-/// An image as it is on disk now, and whether it is read as a colour.
+/// Identifies a texture by its source, the current stamp of its file, and whether it is read as a colour.
 #[derive(Clone, PartialEq)]
 struct Key(Source, Option<Stamp>, bool);
 
@@ -46,7 +46,7 @@ pub struct Images(Mutex<Vec<(Key, Weak<Image>)>>);
 impl Images {
     fn get(&self, gpu: &Gpu, key: &Key, max_bytes: u64) -> Result<Arc<Image>> {
         let known = || locked(&self.0);
-        let held = known().iter().filter(|(own, _)| own == key).find_map(|(_, image)| image.upgrade());
+        let held = known().iter().filter(|(cached_key, _)| cached_key == key).find_map(|(_, image)| image.upgrade());
         if let Some(image) = held {
             return Ok(image);
         }
@@ -62,12 +62,12 @@ impl Images {
 pub struct Materials {
     pub groups: Vec<wgpu::BindGroup>,
     images: Vec<(Key, Arc<Image>)>,
-    /// The materials are drawn without these.
+    /// The textures that could not be read, each with its error. The materials are drawn without them.
     pub unreadable: Vec<(Source, Error)>,
 }
 
 impl Materials {
-    /// Without paint, only the textures that cut holes are read.
+    /// Uploads the materials. Unless `with_paint` is set, only the textures that alpha cutouts need are read.
     pub fn new(
         gpu: &Gpu,
         pipelines: &Pipelines,
@@ -85,7 +85,7 @@ impl Materials {
                 keys.extend(Some(Key::of(&layer)).filter(|key| !keys.contains(key)));
             }
         }
-        // The other half is for the normal maps.
+        // These textures share half of the budget. The other half is for the normal maps.
         let max_bytes = gpu.texture_budget / 2 / keys.len().max(1) as u64;
         let (read, unreadable) = keys.into_par_iter().partition_map(|key| match images.get(gpu, &key, max_bytes) {
             Ok(image) => Either::Left((key, image)),

@@ -1,4 +1,4 @@
-//! Draws assets with wgpu into textures of its own. The window, the `render` verb and the tests share this path.
+//! Draws assets with wgpu into offscreen textures. The window, the `render` command and the tests all use this code.
 
 pub mod adapters;
 mod buffers;

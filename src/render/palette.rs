@@ -1,6 +1,7 @@
 //! The colours on the model, and the legends that explain them.
 //!
-//! Kinds use Okabe and Ito's palette and amounts a ramp of rising lightness, so both survive colour blindness.
+//! Categories use Okabe and Ito's palette, and amounts use a ramp of rising lightness, so that colour-blind users can
+//! read both.
 
 use glam::{Vec3, Vec4};
 
@@ -18,7 +19,7 @@ pub const PURPLE: Rgb = [204, 121, 167];
 pub const GREEN: Rgb = [0, 158, 115];
 pub const YELLOW: Rgb = [240, 228, 66];
 
-/// For what is there, and is no fault.
+/// The colour for features that are marked but are not faults.
 pub const SLATE: Rgb = [96, 116, 140];
 
 /// The colours of side A and side B of the seam that is inspected.
@@ -37,11 +38,11 @@ pub const DIAGONALS: Ramp = [[86, 22, 20], [144, 28, 24], [204, 44, 34], [246, 9
 pub const STORED_TANGENTS: Ramp = [[40, 30, 104], [68, 50, 166], [104, 84, 222], [152, 134, 250], [206, 196, 255]];
 
 pub const DARK_BACKGROUND: [Vec4; 2] = [Vec4::new(0.16, 0.17, 0.195, 1.0), Vec4::new(0.085, 0.09, 0.105, 1.0)];
-/// For an asset that would be lost against the dark one.
+/// The background for an asset that would be hard to see against the dark background.
 pub const GREY_BACKGROUND: [Vec4; 2] = [Vec4::new(0.6, 0.615, 0.64, 1.0), Vec4::new(0.47, 0.48, 0.505, 1.0)];
 pub const LIGHT_BACKGROUND: [Vec4; 2] = [Vec4::new(0.9, 0.91, 0.93, 1.0), Vec4::new(0.76, 0.775, 0.8, 1.0)];
 
-/// The colours of an asset's first, second and further problems. None is among the [`SIDES`].
+/// Returns the colour of an asset's problem, by its position in the list. None of these colours is among the [`SIDES`].
 pub fn of_problem(number: usize) -> Rgb {
     let colors = [PURPLE, GREEN, YELLOW, VERMILION, BLUE];
     colors[number % colors.len()]
@@ -97,7 +98,7 @@ impl Scale {
     }
 }
 
-/// The key to a view that shows a direction as a colour.
+/// Returns the legend for a view that displays a direction as a colour.
 pub fn direction_legend(title: &str) -> Legend {
     let swatches = [([255, 128, 128], "+X"), ([128, 255, 128], "+Y"), ([128, 128, 255], "+Z")];
     Legend {

@@ -49,18 +49,18 @@ pub struct Pipelines {
     painted: OnceLock<Painted>,
 }
 
-/// The Material view's.
+/// The pipelines of the Material view.
 pub struct Painted {
     pub solid: RenderPipeline,
-    /// For the far sides, and then the near ones.
+    /// The pipelines for transparent surfaces: the first draws back faces, and the second front faces.
     pub see_through: [RenderPipeline; 2],
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Output {
-    /// Opaque, into a layer.
+    /// The pipeline draws opaquely into a layer.
     Solid,
-    /// Blended into a layer, behind whatever is solid.
+    /// The pipeline blends into a layer, and opaque surfaces in front hide what it draws.
     Over,
     Picture,
 }
@@ -123,7 +123,7 @@ impl Pipelines {
         }
     }
 
-    /// They are the slowest to compile, so that waits until they are needed.
+    /// Returns the Material view's pipelines. They are the slowest to compile, so they are compiled on first use.
     pub fn painted(&self, gpu: &Gpu) -> &Painted {
         self.painted.get_or_init(|| {
             let solid = Recipe {

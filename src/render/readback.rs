@@ -6,12 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::Gpu;
 use crate::support::error::{Error, Result};
 
-/// A texture on its way back.
+/// A texture that is being copied back from the device.
 pub struct Readback {
     pub size: glam::UVec2,
     buffer: wgpu::Buffer,
-    /// A row's bytes, and how many it takes in the buffer.
+    /// The number of bytes in one row of the texture.
     row: u32,
+    /// The number of bytes that one row takes in the buffer, including padding.
     padded: u32,
 }
 
@@ -34,7 +35,7 @@ impl Gpu {
         Readback { size: glam::UVec2::new(texture.width(), texture.height()), buffer, row, padded }
     }
 
-    /// Waits for the texture's bytes, rows packed tightly.
+    /// Waits for the copy, and returns the texture's bytes with the rows packed tightly.
     pub fn finish_reading(&self, Readback { buffer, row, padded, .. }: Readback) -> Result<Vec<u8>> {
         self.status()?;
         let is_mapped = Arc::new(AtomicBool::new(false));

@@ -18,9 +18,9 @@ use crate::support::choice::Choice;
 const VIEW_NOTHING: u32 = View::ALL.len() as u32;
 
 pub struct Frame<'a> {
-    /// At least one.
+    /// The panes to draw. There must be at least one.
     pub panes: &'a [Pane],
-    /// The same mesh with the true normals: what the difference view measures against.
+    /// The same mesh with the correct normals, which the difference view measures against.
     pub reference: Option<&'a Pane>,
     pub camera: &'a Camera,
     pub look: &'a Look,
@@ -41,7 +41,8 @@ impl Frame<'_> {
         self.reference.or(self.panes.get(1)).filter(|_| self.look.compare == Compare::Difference)
     }
 
-    /// The keys to every colour. Their counts are those of one pane, or of the first that has the overlay.
+    /// Returns the legends of the view and the overlays. Their counts are those of `pane`, or else of the first pane
+    /// that has the overlay.
     pub fn legends(&self, pane: usize) -> Vec<Legend> {
         let view = match self.look.view {
             _ if self.compared_with().is_some() => Some(
@@ -56,7 +57,8 @@ impl Frame<'_> {
         let of_overlay = |&overlay: &Overlay| {
             let mut legends = self.panes[pane..].iter().chain(self.panes).filter_map(|pane| pane.legend(overlay));
             let mut legend = legends.next()?.clone();
-            // A count in the title would be taken for that of every pane.
+            // If the panes' counts differ, the count is removed from the title, where it would seem to apply to every
+            // pane.
             if legends.any(|other| other.title != legend.title) {
                 legend.title.truncate(legend.title.find(':').unwrap_or(legend.title.len()));
             }
@@ -77,7 +79,7 @@ impl Renderer {
         Self { cache, layers: None, picture: None }
     }
 
-    /// The picture, in sRGB with straight alpha. It is drawn over by the next call.
+    /// Draws a frame and returns the picture, in sRGB with straight alpha. The next call draws over the same texture.
     pub fn draw(&mut self, frame: &Frame) -> wgpu::TextureView {
         let (cells, look) = (frame.cells(), frame.look);
         let (picture, mut encoder) = self.begin(frame.size, cells[0].size, look);
@@ -85,12 +87,12 @@ impl Renderer {
         let draw = |encoder: &mut wgpu::CommandEncoder, layer: usize, pane: &Pane, view: u32, with_overlays: bool| {
             let mut scene = SceneUniform::new(frame.camera, look, pane.surface.shading, layers.size);
             if pane.kind == PaneKind::Traced {
-                // The truth stays whole while the maps under test are weakened or switched off.
+                // The traced reference stays at full strength while the maps under test are weakened or switched off.
                 let whole = Look { map_on: true, strength: 1.0, ..look.clone() };
                 scene = SceneUniform::new(frame.camera, &whole, pane.surface.shading, layers.size);
             }
             (scene.view, scene.object_space) = (view, (pane.kind == PaneKind::ObjectSpace).into());
-            // Until a pane has its paint, the Material view is clay.
+            // Until a pane's material textures are loaded, the Material view is drawn as clay.
             let lights = pane.lights.as_deref().filter(|_| view == View::Material as u32);
             let mut pass =
                 layers.begin(cache, encoder, layer, &lights.map_or(scene, |lights| scene.under(lights, frame.camera)));
@@ -127,7 +129,7 @@ impl Renderer {
         picture
     }
 
-    /// One texture in 2D, with the islands and overlays of the faces that use it.
+    /// Draws one texture in 2D, with the UV islands and overlays of the faces that use it.
     pub fn draw_uv(&mut self, pane: &Pane, look: &Look, uv: &UvLook, size: UVec2) -> wgpu::TextureView {
         let (picture, mut encoder) = self.begin(size, size, look);
         let (cache, layers) = (&*self.cache, self.layers.as_ref().expect("`begin` makes them"));
@@ -140,7 +142,7 @@ impl Renderer {
         picture
     }
 
-    /// The last pane drawn, as floats with premultiplied alpha.
+    /// Returns the last pane that was drawn, as floats with premultiplied alpha.
     #[cfg(test)]
     pub fn read_layer(&self) -> Vec<Vec4> {
         let gpu = &self.cache.gpu;
@@ -150,7 +152,8 @@ impl Renderer {
         floats.chunks(4).map(Vec4::from_slice).collect()
     }
 
-    /// Makes sure of the targets, and clears the picture, which the cells may not quite fill.
+    /// Creates the render targets if they are missing or have another size, and clears the picture, which the cells may
+    /// not quite fill.
     fn begin(&mut self, size: UVec2, layer_size: UVec2, look: &Look) -> (wgpu::TextureView, wgpu::CommandEncoder) {
         let gpu = &self.cache.gpu;
         self.layers.take_if(|layers| layers.size != layer_size);
@@ -188,7 +191,7 @@ impl Renderer {
     }
 }
 
-/// Shows the first layer as it is.
+/// Returns the uniform that displays the first layer unchanged.
 fn plain(look: &Look, cell: &Cell) -> ComposeUniform {
     let ramp = palette::DIFFERENCE.map(|color| palette::as_floats(color).extend(1.0));
     ComposeUniform {

@@ -1,4 +1,5 @@
-//! The UV view: one texture, with the islands of the faces that use it wrapped onto it as its sampler wraps them.
+//! Draws the UV view: one texture, and the UV islands of the faces that use it. The islands are wrapped onto the
+//! texture in the same way as its sampler wraps them.
 
 use glam::{IVec2, UVec2, Vec2};
 use wgpu::RenderPass;
@@ -14,19 +15,20 @@ use crate::render::camera::Camera;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
 
-/// The islands are drawn once for each repeat, so a map that repeats more often shows only its middle ones.
-const MAX_REPEATS_A_SIDE: i32 = 6;
+/// The largest number of texture repeats that are drawn along each axis. The islands are drawn once for each repeat, so
+/// only the middle repeats are drawn if there are more.
+const MAX_REPEATS_PER_AXIS: i32 = 6;
 /// Islands that reach no further than this past a border need no repeat of their own.
 const OVERHANG: f32 = 1e-3;
 
 impl UvLook {
     /// Whether a material has the texture that is shown.
     pub fn shows(&self, asset: &Asset, material: usize) -> bool {
-        let [own, other] = [self.material, material].map(|material| &asset.materials[material]);
+        let [shown, other] = [self.material, material].map(|material| &asset.materials[material]);
         match self.texture {
-            None => own.map == other.map && (own.map.is_some() || self.material == material),
+            None => shown.map == other.map && (shown.map.is_some() || self.material == material),
             Some(property) => {
-                own.texture(property).map(|layer| layer.image) == other.texture(property).map(|layer| layer.image)
+                shown.texture(property).map(|layer| layer.image) == other.texture(property).map(|layer| layer.image)
             }
         }
     }
@@ -75,18 +77,18 @@ pub fn draw(pass: &mut RenderPass, cache: &GpuCache, pane: &Pane, look: &Look, u
     }
 }
 
-/// The repeats of a texture that some UVs lie on. A sampler that clamps has only the one.
+/// Returns the repeats of a texture that the UV bounds overlap. An axis that the sampler clamps has only one repeat.
 fn repeats([low, high]: [Vec2; 2], wrap: [Wrap; 2]) -> Vec<IVec2> {
     let [along_u, along_v] = [0, 1].map(|axis| {
         let first = (low[axis] + OVERHANG).floor().clamp(-1e6, 1e6) as i32;
         let count = ((high[axis] - OVERHANG).floor().clamp(-1e6, 1e6) as i32 - first + 1).max(1);
-        let start = first + (count - MAX_REPEATS_A_SIDE).max(0) / 2;
-        if wrap[axis] == Wrap::Clamp { 0..1 } else { start..start + count.min(MAX_REPEATS_A_SIDE) }
+        let start = first + (count - MAX_REPEATS_PER_AXIS).max(0) / 2;
+        if wrap[axis] == Wrap::Clamp { 0..1 } else { start..start + count.min(MAX_REPEATS_PER_AXIS) }
     });
     along_u.flat_map(|u| along_v.clone().map(move |v| IVec2::new(u, v))).collect()
 }
 
-/// The view in which one repeat's UVs fall on the map.
+/// Returns the UV view, moved and mirrored so that the UVs of one repeat land on the map.
 fn wrapping(uv: &UvLook, repeat: IVec2, wrap: [Wrap; 2]) -> UvLook {
     let mut moved = UvLook { centre: uv.centre + repeat.as_vec2(), ..*uv };
     for axis in (0..2).filter(|&axis| wrap[axis] == Wrap::Mirror && repeat[axis] % 2 != 0) {
@@ -95,7 +97,7 @@ fn wrapping(uv: &UvLook, repeat: IVec2, wrap: [Wrap; 2]) -> UvLook {
     moved
 }
 
-/// Returns whether any of the map is in sight.
+/// Limits drawing to the map's rectangle, and returns whether any of the map is on screen.
 fn clip_to_the_map(pass: &mut RenderPass, uv: &UvLook, size: UVec2) -> bool {
     let in_pixels = |at: Vec2| {
         ((at - uv.centre) * uv.zoom * Vec2::new(1.0, -1.0) + size.as_vec2() / 2.0).round().as_uvec2().min(size)

@@ -1,5 +1,5 @@
-//! Images on the GPU, with their mipmaps. One that is too large for the adapter, its memory or its share of the budget
-//! starts at the first level that fits.
+//! Uploads images to the GPU, with their mipmaps. An image that exceeds the adapter's size limit, its memory or the
+//! image's share of the texture budget is uploaded from the first mip level that fits.
 
 use glam::{UVec2, Vec3, Vec4};
 use wgpu::{Features, TextureFormat};
@@ -9,8 +9,9 @@ use crate::model::normal_map::{Decoding, NormalMap, Wrap, color_of};
 use crate::model::raster::{Depth, Raster, Samples};
 use crate::support::math::srgb_from_linear;
 
-/// Each write is staged in one buffer, and buffers have a size limit. The tests' small maps take several too.
-const TEXELS_A_SLICE: u32 = if cfg!(test) { 1 << 10 } else { 1 << 20 };
+/// The number of texels in one write. Each write is staged in one buffer, and buffers have a size limit. The value is
+/// small in tests, so that their small maps also take several writes.
+const TEXELS_PER_SLICE: u32 = if cfg!(test) { 1 << 10 } else { 1 << 20 };
 
 /// Uploads a normal map in the `signed` encoding, at its own precision, with renormalised mips.
 pub fn normal_map(gpu: &Gpu, map: &NormalMap, max_bytes: u64) -> wgpu::TextureView {
@@ -38,7 +39,8 @@ pub fn normal_map(gpu: &Gpu, map: &NormalMap, max_bytes: u64) -> wgpu::TextureVi
     levels_from(map.clone()).find_map(from_level).unwrap_or_else(|| plain(gpu, color_of(Vec3::Z, 1.0)))
 }
 
-/// Any other texture, in 8 bits. A colour is read through the sRGB curve, and data is not.
+/// Uploads a texture other than a normal map, in 8 bits. Colour textures are sampled through the sRGB curve, and data
+/// textures are not.
 pub fn painted(gpu: &Gpu, image: Raster, is_color: bool, max_bytes: u64) -> wgpu::TextureView {
     let in_eight_bits = |level: &Raster| {
         Raster::from_bands(level.size(), 4, Depth::Eight, 8, |top, band| {
@@ -68,7 +70,7 @@ pub fn painted(gpu: &Gpu, image: Raster, is_color: bool, max_bytes: u64) -> wgpu
     plain(gpu, Vec4::ONE)
 }
 
-/// `None` if a texture whose top level has this size does not fit.
+/// Uploads a texture whose top level has the given size. Returns `None` if it does not fit.
 fn try_upload(
     gpu: &Gpu,
     format: TextureFormat,
@@ -88,13 +90,13 @@ fn try_upload(
     Some(view)
 }
 
-/// One texel, for a material that lacks a texture.
+/// Uploads a texture of one texel, for a material that lacks a texture.
 pub fn plain(gpu: &Gpu, color: Vec4) -> wgpu::TextureView {
     let fill = |target: &Target| target.write(0, UVec2::ONE, Depth::Eight, |_, texel| texel.fill(color));
     upload(gpu, TextureFormat::Rgba8Unorm, UVec2::ONE, fill)
 }
 
-/// A texture with all its mip levels, which `fill` must write.
+/// Creates a texture with all of its mip levels, which `fill` must write.
 fn upload(gpu: &Gpu, format: TextureFormat, size: UVec2, fill: impl FnOnce(&Target)) -> wgpu::TextureView {
     let usage = wgpu::TextureUsages::TEXTURE_BINDING | wgpu::TextureUsages::COPY_DST;
     let target = Target { gpu, texture: gpu.texture(size, format, usage, size.max_element().ilog2() + 1, 1) };
@@ -109,9 +111,9 @@ struct Target<'a> {
 }
 
 impl Target<'_> {
-    /// Writes one level a slice at a time, so that no whole copy of it is made. `read` is as [`Raster::read`].
+    /// Writes one mip level a slice at a time, so that no whole copy of it is made. `read` works like [`Raster::read`].
     fn write(&self, mip_level: u32, size: UVec2, depth: Depth, read: impl Fn(usize, &mut [Vec4]) + Sync) {
-        let rows_at_once = (TEXELS_A_SLICE / size.x).max(1);
+        let rows_at_once = (TEXELS_PER_SLICE / size.x).max(1);
         for top in (0..size.y).step_by(rows_at_once as usize) {
             let slice = Raster::from_bands(size.with_y(rows_at_once.min(size.y - top)), 4, depth, 8, |row, band| {
                 read((top as usize + row) * size.x as usize, band)

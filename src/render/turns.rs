@@ -1,7 +1,7 @@
-//! Lets workers use the window's device while the UI thread stands still between two frames.
+//! Lets workers use the window's device while the UI thread pauses between two frames.
 //!
 //! wgpu fails if work is submitted while the window's surface is being resized. Its OpenGL back end also panics if a
-//! thread has to wait long for the one context: a second on Windows.
+//! thread has to wait too long for the single context. On Windows that limit is one second.
 
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread::ThreadId;
@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use crate::support::memo::locked;
 
-/// No new turn starts after this much of a frame.
+/// No new turn starts once the UI thread has paused for this long in one frame.
 const MAX_PAUSE: Duration = Duration::from_millis(8);
-/// A worker that has had a turn often wants the next at once.
+/// How long the UI thread waits for another request, because a worker that has had a turn often wants the next at once.
 const LINGER: Duration = Duration::from_millis(1);
 
 pub struct Turns {
@@ -39,7 +39,7 @@ impl Drop for Turn<'_> {
 }
 
 impl Turns {
-    /// To be made on the UI thread.
+    /// Creates the queue of turns. This must be called on the UI thread.
     pub fn new(ask_for_a_frame: impl Fn() + Send + Sync + 'static) -> Self {
         let (line, changed) = Default::default();
         Self { ui_thread: std::thread::current().id(), ask_for_a_frame: Box::new(ask_for_a_frame), line, changed }
@@ -64,7 +64,8 @@ impl Turns {
         work()
     }
 
-    /// For the UI thread to call before each frame. It returns at once if nobody waits.
+    /// Lets the waiting workers take their turns. The UI thread calls this before each frame. It returns at once if no
+    /// worker is waiting.
     pub fn give(&self) {
         let (mut line, start) = (locked(&self.line), Instant::now());
         if line.waiting == 0 {
@@ -87,7 +88,7 @@ impl Turns {
         }
     }
 
-    /// There will be no more frames, so nobody need wait for one.
+    /// Tells the workers that there will be no more frames, so that they need not wait for one.
     pub fn close_window(&self) {
         locked(&self.line).is_open = true;
         self.changed.notify_all();

@@ -58,7 +58,7 @@ pub struct SceneUniform {
 }
 
 impl SceneUniform {
-    /// `shading` must have its basis resolved.
+    /// Collects the values for one pass. The tangent space of `shading` must already be resolved.
     pub fn new(camera: &Camera, look: &Look, shading: ShadingSettings, size: UVec2) -> Self {
         Self {
             clip_from_view: camera.clip_from_view(size.x as f32 / size.y as f32),
@@ -113,7 +113,7 @@ impl SceneUniform {
     }
 }
 
-/// Padded to the spacing that dynamic offsets need.
+/// One object's transforms, padded to the alignment that dynamic offsets need.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct ObjectUniform {
@@ -206,6 +206,6 @@ pub struct ComposeUniform {
     pub origin: Vec2,
     pub degrees: f32,
     pub has_marks: u32,
-    /// In stage space.
+    /// The direction towards the light, in stage space.
     pub light: Vec4,
 }

@@ -5,7 +5,7 @@ use glam::{Vec2, Vec3};
 
 use crate::model::asset::Uvs;
 
-/// The layout is that of `Vertex` in `surface.wgsl`.
+/// One vertex. The memory layout matches `Vertex` in `surface.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Vertex {
@@ -18,7 +18,7 @@ pub struct Vertex {
     pub other_uv: Vec2,
 }
 
-/// Which of a vertex's three UVs these are.
+/// Returns which of a vertex's three UV streams holds the given UVs.
 pub fn stream_of(uvs: Uvs) -> usize {
     match uvs {
         Uvs::Main => 0,

@@ -1,4 +1,5 @@
-//! The CPU twin of `shaders/decode.wgsl`: the frame at any point of the surface, under any reading.
+//! Computes the tangent frame at any point of the surface, under any shading settings. This is the CPU counterpart of
+//! `shaders/decode.wgsl`.
 
 use std::sync::Arc;
 
@@ -11,19 +12,20 @@ use crate::shading::tangents::{FrameInputs, Frames};
 use crate::support::lanes::Vectors;
 use crate::support::math::{barycentric, blend, direction};
 
-/// A mesh as one reading sees it.
+/// A mesh with the tangent frames and the triangulation that one set of shading settings gives it.
 #[derive(Clone)]
 pub struct Surface {
     pub geometry: Arc<Geometry>,
-    /// With its basis resolved.
+    /// The shading settings, with the tangent space resolved for this mesh.
     pub shading: ShadingSettings,
     pub frames: Arc<Frames>,
+    /// The triangulation of the mesh's polygons.
     pub cut: Arc<Triangulation>,
-    /// Per object.
+    /// The node transform of each object.
     nodes: Arc<Vec<Node>>,
 }
 
-/// What the vertex stage hands to the rasteriser.
+/// The tangent frame that the vertex stage passes to the rasteriser.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VertexFrame {
     pub tangent: Vec3,
@@ -32,13 +34,13 @@ pub struct VertexFrame {
     pub handedness: f32,
 }
 
-/// One triangle, ready to be asked about many points. A point is given by its corners' weights.
+/// One triangle, prepared for evaluation at many points. A point is given by its barycentric weights.
 #[derive(Clone, Copy)]
 pub struct Patch {
     pub face: usize,
     pub uvs: [Vec2; 3],
     pub node: Node,
-    // Per corner. These are what whole maps are converted through, so they are kept in vector registers' form.
+    // These have one value per corner. Whole maps are converted through them, so they are kept in SIMD types.
     tangents: [Vec3A; 3],
     bitangents: [Vec3A; 3],
     normals: [Vec3A; 3],
@@ -59,7 +61,7 @@ impl Surface {
         }
     }
 
-    /// MikkTSpace with green up, which the diagnosis measures against.
+    /// Returns the surface under MikkTSpace with green up, which the diagnosis measures against.
     pub fn standard(geometry: &Arc<Geometry>) -> Self {
         Self::new(geometry, ShadingSettings::of(TangentSpace::Mikktspace))
     }
@@ -72,20 +74,20 @@ impl Surface {
         &self.geometry.mesh
     }
 
-    /// Twin of `vertex_frame` in `decode.wgsl`.
+    /// Returns the tangent frame of a corner. This must match `vertex_frame` in `decode.wgsl`.
     #[inline(always)]
     pub fn vertex_frame(&self, corner: usize) -> VertexFrame {
         let steps = self.shading.frame_bits.steps();
         // Frames are of unit length already, so only rounding makes it necessary to normalise.
         let stored = |v: Vec3| if steps == 0.0 { v } else { direction((v * steps + 0.5).floor() / steps) };
         let packed = self.frames.tangent(corner);
-        let (tangent, handedness, own) = (stored(packed.truncate()), packed.w, stored(self.frames.bitangent(corner)));
+        let (tangent, handedness, given_bitangent) = (stored(packed.truncate()), packed.w, stored(self.frames.bitangent(corner)));
         let normal = if self.shading.tangent_space == TangentSpace::Crytek && self.shading.crytek_compact {
-            direction(tangent.cross(own)) * handedness
+            direction(tangent.cross(given_bitangent)) * handedness
         } else {
             stored(self.frames.normal(self.mesh(), corner))
         };
-        let bitangent = if own == Vec3::ZERO { normal.cross(tangent) * handedness } else { own };
+        let bitangent = if given_bitangent == Vec3::ZERO { normal.cross(tangent) * handedness } else { given_bitangent };
         VertexFrame { tangent, bitangent, normal, handedness }
     }
 
@@ -121,13 +123,14 @@ impl Surface {
         }
     }
 
-    /// The weights of a corner that the triangle does not have are zero.
+    /// Returns the barycentric weights of two corners in a triangle. They are all zero for a corner that the triangle
+    /// does not have.
     #[inline]
     pub fn weights_of_corners(&self, triangle: usize, corners: [u32; 2]) -> [Vec3; 2] {
         corners.map(|wanted| Vec3::from(self.cut.corners(triangle).map(|corner| f32::from(corner == wanted as usize))))
     }
 
-    /// As [`Self::edge_in_triangle`], with the triangle as a patch.
+    /// Returns the same as [`Self::edge_in_triangle`], but with the triangle as a patch.
     #[inline(always)]
     pub fn edge_patch(&self, ends: [u32; 2]) -> (Patch, [Vec3; 2]) {
         let (triangle, weights) = self.edge_in_triangle(ends);
@@ -153,27 +156,28 @@ impl Patch {
         blend(self.uvs, weights)
     }
 
-    /// The columns T, B and N, in object space.
+    /// Returns the matrix whose columns are T, B and N at a point, in object space.
     #[inline]
     pub fn object_from_tangent(&self, weights: Vec3) -> Mat3 {
         self.frame(weights).into()
     }
 
-    /// The same in vector registers.
+    /// Returns the matrix of [`Self::object_from_tangent`] as a SIMD type.
     #[inline(always)]
     pub fn frame(&self, weights: Vec3) -> Mat3A {
         let [t, b, n] = self.axes(weights.to_array());
         Mat3A::from_cols(t, b, n)
     }
 
-    /// T, B and N at one point or at several. Twin of `object_from_tangent` in `decode.wgsl`.
+    /// Returns T, B and N at one point, or at several points at once. This must match `object_from_tangent` in
+    /// `decode.wgsl`.
     #[inline(always)]
     pub fn axes<V: Vectors>(&self, weights: [V::Number; 3]) -> [V; 3] {
         let n = V::blend(&self.normals, weights);
         if self.shading.tangent_space == TangentSpace::Derivative {
             return self.derivative_axes(n.unit());
         }
-        // Not normalised: the baker inverted exactly this matrix.
+        // The vectors are not normalised, because the baker inverted exactly this matrix.
         let t = V::blend(&self.tangents, weights);
         let b = if self.shading.bitangent == Bitangent::Vertex || self.shading.tangent_space == TangentSpace::Crytek {
             V::blend(&self.bitangents, weights)
@@ -192,7 +196,8 @@ impl Patch {
         }
     }
 
-    /// The triangle's edges stand in for the screen derivatives. Twin of `derivative_frame` in `decode.wgsl`.
+    /// Returns the derivative frame, with the triangle's edges in place of the screen derivatives. This must match
+    /// `derivative_frame` in `decode.wgsl`.
     #[inline(always)]
     fn derivative_axes<V: Vectors>(&self, n: V) -> [V; 3] {
         let (dx, dy) = (V::from(self.edges[0]), V::from(self.edges[1]));
@@ -208,7 +213,8 @@ impl Patch {
         [t / longer, b / longer, n]
     }
 
-    /// The columns T, B and N in the world, by the reading's rules for nodes. Twin of `point_at` in `surface.wgsl`.
+    /// Returns the matrix whose columns are T, B and N in world space, following the node rules of the shading
+    /// settings. This must match `point_at` in `surface.wgsl`.
     #[inline]
     pub fn world_from_tangent(&self, weights: Vec3) -> Mat3A {
         match self.shading.nodes.transform {
@@ -219,8 +225,8 @@ impl Patch {
         }
     }
 
-    /// The unit T, B and N that are shown. Decoding in object space has none in the world, so there T and B are drawn
-    /// along the surface.
+    /// Returns unit T, B and N in world space, for display. A map that is decoded in object space has no world-space
+    /// frame, so in that case T and B are drawn along the surface.
     pub fn axes_in_world(&self, weights: Vec3) -> Mat3 {
         let mut axes = self.world_from_tangent(weights);
         if self.shading.nodes.transform == Transform::Object {
@@ -230,7 +236,8 @@ impl Patch {
         Mat3A::from_cols(direction(axes.x_axis), direction(axes.y_axis), direction(axes.z_axis)).into()
     }
 
-    /// With each vertex's frame taken into the world. Twin of `frame_in_world` in `decode.wgsl`.
+    /// Returns the patch with each vertex's frame transformed to world space. This must match `frame_in_world` in
+    /// `decode.wgsl`.
     fn in_world(&self) -> Self {
         let (rules, m, k) = (self.shading.nodes, self.node.world_from_direction, self.node.world_from_normal);
         let unscaled = Mat3::from_cols(direction(m.x_axis), direction(m.y_axis), direction(m.z_axis));
@@ -263,7 +270,8 @@ impl Patch {
         direction(self.world_from_tangent(weights) * normal_in_tangent)
     }
 
-    /// The same on the back of a double-sided face. Twin of `back_face_signs` in `decode.wgsl`.
+    /// Returns the unit world-space shading normal on the back of a double-sided face. The signs must match
+    /// `back_face_signs` in `decode.wgsl`.
     pub fn normal_from_behind(&self, weights: Vec3, normal_in_tangent: Vec3) -> Vec3 {
         let signs = match self.shading.back_face {
             BackFace::None => Vec3::ONE,

@@ -1,4 +1,4 @@
-//! Engine presets: one row of data each. `docs/engines.md` says what every row rests on.
+//! The engine presets, each of which is one row of data. `docs/engines.md` gives the evidence for every row.
 
 use crate::model::mesh::Diagonal;
 use crate::shading::map_import::MapImport;
@@ -12,7 +12,8 @@ use crate::support::choice::Choice;
 pub struct Engine {
     pub name: &'static str,
     pub label: &'static str,
-    /// The engine does more than a [`ShadingSettings`] can say, or its source could not be checked.
+    /// Whether the preset is approximate: the engine does more than [`ShadingSettings`] can express, or its source code
+    /// could not be checked.
     pub approximate: bool,
     pub shading: ShadingSettings,
 }
@@ -34,7 +35,7 @@ const RECOMPUTED: ShadingSettings = ShadingSettings {
     ..ShadingSettings::of(TangentSpace::Mikktspace)
 };
 const STORED: ShadingSettings = ShadingSettings { prefers_file: true, ..RECOMPUTED };
-const BY_K: NodeRules = NodeRules::by(Transform::InverseTranspose);
+const BY_INVERSE_TRANSPOSE: NodeRules = NodeRules::by(Transform::InverseTranspose);
 
 const CYCLES: ShadingSettings = ShadingSettings {
     diagonal: Diagonal::First,
@@ -51,7 +52,7 @@ const KHRONOS: ShadingSettings = ShadingSettings {
 const THREE: ShadingSettings =
     ShadingSettings { tangent_space: TangentSpace::Derivative, shared_scale: true, raw_uvs: false, ..KHRONOS };
 const PLAYCANVAS: ShadingSettings = ShadingSettings {
-    nodes: BY_K.ignoring_mirrors(),
+    nodes: BY_INVERSE_TRANSPOSE.ignoring_mirrors(),
     strength: StrengthRule::Blend,
     back_face: BackFace::Normal,
     ..THREE
@@ -95,7 +96,7 @@ const fn approximate(name: &'static str, label: &'static str, shading: ShadingSe
 
 pub static ENGINES: [Engine; 12] = [
     exact("blender", "Blender Cycles", CYCLES),
-    exact("eevee", "Blender EEVEE", ShadingSettings { nodes: BY_K, ..CYCLES }),
+    exact("eevee", "Blender EEVEE", ShadingSettings { nodes: BY_INVERSE_TRANSPOSE, ..CYCLES }),
     exact("gltf", "glTF Sample Viewer", KHRONOS),
     exact("threejs", "three.js", THREE),
     exact("babylon", "Babylon.js", BABYLON),
@@ -108,7 +109,8 @@ pub static ENGINES: [Engine; 12] = [
     approximate("unreal", "Unreal", UNREAL),
 ];
 
-/// What a sentence calls the reader: the engine whose preset it is, if there is one.
+/// Returns the target engine's name for use in a sentence: the label of the preset that has these shading settings, if
+/// there is one.
 pub fn name_for(shading: ShadingSettings) -> &'static str {
     let has_it = |engine: &&Engine| {
         [true, false].iter().any(|&stored| engine.shading.resolved(stored).with_green(shading.green) == shading)
@@ -116,7 +118,8 @@ pub fn name_for(shading: ShadingSettings) -> &'static str {
     ENGINES.iter().find(has_it).map_or("the target engine", |engine| engine.label)
 }
 
-/// The two parts of a reading on which engines disagree, so that a map can be right in one and wrong in another.
+/// A flag for each of the two shading settings on which engines disagree, so that a map can be correct in one engine
+/// and wrong in another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Conventions {
     pub green: bool,
@@ -126,18 +129,20 @@ pub struct Conventions {
 impl Conventions {
     pub const BOTH: Self = Self { green: true, tangent_space: true };
 
+    /// Returns whether every flag that is set in `other` is also set in `self`.
     pub fn include(self, other: Self) -> bool {
         self.green >= other.green && self.tangent_space >= other.tangent_space
     }
 }
 
-/// A reading, the engine that it started from, and what its import does to the maps.
+/// A target engine: its shading settings, the preset that they started from, and the compression and mips that its
+/// import applies to the maps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct EngineProfile {
     pub engine: Option<&'static Engine>,
     pub shading: ShadingSettings,
     pub map_import: MapImport,
-    /// The parts of the reading that the user or a project has asked for. The others are only defaults.
+    /// Which of the shading settings the user or a project has asked for. The others are only defaults.
     pub stated: Conventions,
 }
 
@@ -146,7 +151,7 @@ impl EngineProfile {
         Self { engine: Some(engine), stated: Conventions::BOTH, ..engine.shading.into() }
     }
 
-    /// With a tangent space that the user has asked for.
+    /// Returns the profile with a tangent space that the user has asked for.
     pub fn with_stated_tangent_space(self, tangent_space: TangentSpace) -> Self {
         Self {
             shading: self.shading.with_tangent_space(tangent_space),
@@ -159,6 +164,7 @@ impl EngineProfile {
         Self { shading: self.shading.with_green(green), stated: Conventions { green: true, ..self.stated }, ..self }
     }
 
+    /// Returns the profile with the given compression and mips.
     pub fn shipped(self, map_import: MapImport) -> Self {
         Self { map_import, ..self }
     }
@@ -175,7 +181,7 @@ impl EngineProfile {
     }
 }
 
-/// A title for each reader. Where two would be the same, they say what sets them apart.
+/// Returns a title for each engine profile. Titles that would be the same also say how their profiles differ.
 pub fn titles(profiles: &[EngineProfile], has_tangents: bool) -> Vec<String> {
     let title = |profile: &EngineProfile| {
         let plain = profile.title(has_tangents);

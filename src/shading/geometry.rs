@@ -26,11 +26,12 @@ pub struct Geometry {
     outline: Memo<(), Vec<OutlinePart>>,
     nodes: Memo<(), Vec<Node>>,
     on_raw_uvs: Memo<(), Geometry>,
-    /// For each seam edge, whether it is a crease.
+    /// For each seam edge, whether it is an intended hard edge.
     pub(super) intended_edges: Memo<IntendedEdgeInputs, Vec<bool>>,
 }
 
-/// All that creases depend on besides the mesh. The weak pointers keep the images' addresses from being used again.
+/// Everything besides the mesh that decides which edges are intended hard edges. The weak pointers keep the images'
+/// addresses from being reused.
 pub(super) struct IntendedEdgeInputs {
     pub images: Vec<Weak<Raster>>,
     pub rules: String,
@@ -53,7 +54,8 @@ impl Geometry {
         Arc::new(Self { mesh, ..Self::default() })
     }
 
-    /// For a mesh whose positions are in another's stage space, so that one camera shows both.
+    /// Makes a geometry from a mesh whose positions are already in the stage space of `other`, so that one camera
+    /// displays both.
     pub fn on_the_stage_of(mesh: Mesh, other: &Self) -> Arc<Self> {
         let geometry = Self::new(mesh);
         geometry.stage.get((), || other.stage().with_positions(geometry.mesh.positions.clone()));
@@ -64,12 +66,12 @@ impl Geometry {
         self.stage.get((), || Stage::new(&self.mesh))
     }
 
-    /// One for each object.
+    /// Returns the node transform of each object.
     pub fn nodes(&self) -> Arc<Vec<Node>> {
         self.nodes.get((), || self.mesh.objects.iter().map(Node::of).collect())
     }
 
-    /// The frames that a reading takes from the file, or generates.
+    /// Returns the tangent frames for the shading settings, either taken from the file or generated.
     pub fn frames_for(&self, shading: ShadingSettings) -> Arc<Frames> {
         let (mesh, recipe) = (&self.mesh, Recipe::of(shading, &self.mesh));
         if !shading.raw_uvs || mesh.raw_uvs.is_empty() || matches!(recipe, Recipe::Stored | Recipe::None) {
@@ -91,13 +93,14 @@ impl Geometry {
         self.outline.get((), || outline(&self.mesh, &self.stage()))
     }
 
-    /// The same faces and corners with normals rebuilt by a rule.
+    /// Returns a geometry with the same faces and corners, whose normals are rebuilt by a smoothing rule.
     pub fn resmoothed(&self, rule: Smoothing) -> Arc<Self> {
         Self::new(self.mesh.with_corner_normals(corner_normals(&self.mesh, &self.topology(), rule)))
     }
 
-    /// A mesh with the same faces and a vertex for each corner, of which some have been changed. Stored tangents
-    /// stay on the rest. On the changed faces they become MikkTSpace's, with the signs that the file is used to.
+    /// Makes a geometry from an edited mesh, which has the same faces as this one and a vertex for each corner.
+    /// `is_changed` marks the edited faces. The other faces keep their stored tangents. The edited faces get
+    /// MikkTSpace's tangents, with the sign convention that the file uses.
     pub fn edited(&self, mesh: Mesh, is_changed: &[bool]) -> Arc<Self> {
         let edited = Self::new(mesh);
         if !self.mesh.has_tangents() {

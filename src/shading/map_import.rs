@@ -18,36 +18,37 @@ pub const LOWEST_MIP: u32 = 14;
 
 choice! {
     Compression {
-        None = "none", "None", "The texels as they are";
-        Bc5 = "bc5", "BC5", "X and Y, each compressed alone: the usual format for normal maps on desktops and consoles";
+        None = "none", "None", "The texels are not compressed";
+        Bc5 = "bc5", "BC5", "X and Y are compressed separately. This is the usual format for normal maps on desktops and consoles";
         Bc7 = "bc7", "BC7", "The best format for colour, at the same size as BC5";
         Dxt5nm = "dxt5nm", "DXT5nm", "BC3 with X in alpha and Y in green, as Unity has long stored normal maps";
-        Bc1 = "bc1", "BC1", "DXT1: half the size, and what a normal map often gets when it is imported as a colour";
+        Bc1 = "bc1", "BC1", "DXT1 is half the size of BC5. A normal map often gets it when it is imported as a colour texture";
     }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MapImport {
     pub compression: Compression,
-    /// A map is halved until its longer side fits.
+    /// The size limit in texels. A map is halved until its longer side fits.
     pub max_size: Option<u32>,
-    /// Counted from the level that fits.
+    /// The mip level to use, counted from the first level that fits `max_size`.
     pub mip: u32,
 }
 
 impl MapImport {
+    /// Returns whether the import leaves the map unchanged.
     pub fn is_source(self) -> bool {
         self == Self::default()
     }
 
-    /// Each of its settings alone.
+    /// Returns a separate import for each setting that is not at its default, with only that setting applied.
     pub fn parts(self) -> Vec<Self> {
         let (Self { compression, max_size, mip }, source) = (self, Self::default());
         let parts = [Self { compression, ..source }, Self { max_size, ..source }, Self { mip, ..source }];
         parts.into_iter().filter(|part| !part.is_source()).collect()
     }
 
-    /// Such as "BC5, 512 px, mip 1".
+    /// Returns a short description, such as "BC5, 512 px, mip 1".
     pub fn title(self) -> String {
         let format = (self.compression != Compression::None).then(|| self.compression.label().to_owned());
         let size = self.max_size.map(|size| format!("{size} px"));
@@ -55,7 +56,7 @@ impl MapImport {
         [format, size, mip].into_iter().flatten().collect::<Vec<String>>().join(", ")
     }
 
-    /// How often a map of some size is halved.
+    /// Returns the number of times that a map of the given size is halved.
     pub fn halvings(self, size: UVec2) -> u32 {
         let (longer, most) = (size.max_element(), self.max_size.unwrap_or(u32::MAX).max(1));
         let to_fit = (0..u32::BITS).take_while(|level| longer >> level > most).count() as u32;
@@ -77,7 +78,7 @@ impl MapImport {
     }
 }
 
-/// Some of a map's blocks.
+/// A selection of a map's compression blocks.
 pub struct Blocks {
     width: usize,
     is_wanted: Vec<bool>,
@@ -89,14 +90,15 @@ impl Blocks {
         Self { width, is_wanted: vec![false; width.div_ceil(BLOCK) * height.div_ceil(BLOCK)] }
     }
 
+    /// Selects the block that contains the texel with this index.
     pub fn add_that_of(&mut self, texel: usize) {
         self.is_wanted[texel / self.width / BLOCK * self.width.div_ceil(BLOCK) + texel % self.width / BLOCK] = true;
     }
 }
 
 impl Compression {
-    /// The map as a GPU decodes it after compression. With `only`, the other blocks are left black.
-    /// `report` gets the share that is done, and may cancel.
+    /// Returns the map as a GPU decodes it after compression. If `only` is given, all other blocks are left black.
+    /// `report` receives the fraction that is done, and may cancel the work by returning an error.
     pub fn round_trip(
         self,
         map: &NormalMap,
@@ -120,8 +122,8 @@ impl Compression {
                 Vec::from_iter(wanted.iter().map(|column| self.block_of(map, column * BLOCK, row * BLOCK)));
             encode_and_decode(format, &mut blocks);
             for (column, decoded) in wanted.into_iter().zip(blocks) {
-                for (line, own) in out.chunks_exact_mut(width).zip(decoded.chunks_exact(BLOCK)) {
-                    line[column * BLOCK..].iter_mut().zip(own).for_each(|(texel, own)| *texel = *own);
+                for (line, block_row) in out.chunks_exact_mut(width).zip(decoded.chunks_exact(BLOCK)) {
+                    line[column * BLOCK..].iter_mut().zip(block_row).for_each(|(texel, color)| *texel = *color);
                 }
             }
             report((rows_done.fetch_add(1, Ordering::Relaxed) * BLOCK) as f32 / height as f32)
@@ -130,7 +132,7 @@ impl Compression {
         Ok(NormalMap { decoding: encoding.into(), ..NormalMap::in_memory(&map.name, raster) })
     }
 
-    /// What the encoder is given. Past the map's border, the last texel is repeated.
+    /// Returns the texels of one block as the encoder receives them. Past the map's border, the last texel is repeated.
     fn block_of(self, map: &NormalMap, left: usize, top: usize) -> Block {
         let Raster { width, height, .. } = *map.raster;
         std::array::from_fn(|i| {
@@ -141,14 +143,14 @@ impl Compression {
 
     fn color(self, vector: Vec3) -> Vec4 {
         let color = color_of(vector, 1.0);
-        // With red and blue constant, the colour's end points serve green alone.
+        // DXT5nm keeps red and blue constant, so that the colour end points are fitted to green alone.
         if self == Self::Dxt5nm { Vec4::new(1.0, color.y, 0.0, color.x) } else { color }
     }
 }
 
 type Block = [[u8; 4]; BLOCK * BLOCK];
 
-/// The blocks are compressed as an image that is one block wide.
+/// Compresses the blocks and decodes them again in place. They are encoded as an image that is one block wide.
 fn encode_and_decode(format: Format, blocks: &mut [Block]) {
     let (size, bytes) = (Size::new(BLOCK as u32, (BLOCK * blocks.len()) as u32), bytemuck::cast_slice_mut(blocks));
     let mut options = EncodeOptions::default();

@@ -1,4 +1,5 @@
-//! How a map is read: readings and engines, tangent bases, the CPU twin of the shader, and the asset.
+//! How a normal map is turned into shading: the shading settings and engine presets, the tangent spaces, the CPU
+//! counterpart of the shader, and the asset.
 
 pub mod asset;
 pub mod decode;

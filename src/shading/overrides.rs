@@ -1,4 +1,4 @@
-//! A reading in words: the options that override its parts, on the command line and in the library.
+//! Shading settings as text: the options that override single settings, on the command line and in the library.
 
 use clap::{Args, Parser};
 
@@ -17,7 +17,7 @@ struct OverridesAlone {
     parts: Overrides,
 }
 
-// The parts of a reading that can be set one by one. A switch takes `=false` to undo an engine's choice.
+// The shading settings that can be set one by one. A switch accepts `=false` to undo an engine preset's choice.
 #[derive(Args, Clone, Debug, Default)]
 pub struct Overrides {
     /// Which way green points [default: up]
@@ -32,7 +32,7 @@ pub struct Overrides {
     /// Where Z comes from [default: stored]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<ZRule>())]
     z: Option<ZRule>,
-    /// How a channel becomes a signed number [default: symmetric]
+    /// How a colour channel is converted to a signed number [default: symmetric]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Unpack>())]
     unpack: Option<Unpack>,
     /// Bits for each component of a stored frame [default: 32]
@@ -41,40 +41,40 @@ pub struct Overrides {
     /// How MikkTSpace weighs faces [default: angle]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Weights>())]
     weights: Option<Weights>,
-    /// Which way quads are cut [default: shortest]
+    /// Which diagonal splits a quad into triangles [default: shortest]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Diagonal>())]
     diagonal: Option<Diagonal>,
-    /// The derivative frame scales T and B together
+    /// Scale T and B of the derivative frame together, instead of normalising each
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     shared_scale: Option<bool>,
-    /// Frames go through the file's own indices: the last corner wins
+    /// Keep one tangent frame for each of the file's vertices, so that the last corner to use a vertex wins
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     old_indices: Option<bool>,
-    /// How a frame gets from a scaled node into the world [default: object]
+    /// How the tangent frame of a scaled node is transformed to world space [default: object]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<Transform>())]
     transform: Option<Transform>,
-    /// A bitangent that is crossed in the world keeps its sign on a mirrored node
+    /// Do not flip the bitangent on a mirrored node, when the bitangent is computed in world space
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     ignore_mirroring: Option<bool>,
-    /// What a material's strength does [default: scale]
+    /// How a material's normal strength is applied [default: scale]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<StrengthRule>())]
     strength_rule: Option<StrengthRule>,
     /// What is negated on a back face [default: all]
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_parser = one_of::<BackFace>())]
     back_face: Option<BackFace>,
-    /// Tangents are generated without the normal map's texture transform
+    /// Generate tangents without the normal map's texture transform
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, value_name = "BOOL", num_args = 0..=1, require_equals = true, default_missing_value = "true")]
     raw_uvs: Option<bool>,
     /// The same as --transform naive
     #[arg(long, help_heading = ADVANCED, hide_short_help = true, conflicts_with = "transform")]
     naive_transform: bool,
-    /// The Crytek basis uses its own angle-weighted normals
+    /// Make the Crytek tangent space use its own angle-weighted normals
     #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
     crytek_normals: bool,
-    /// The Crytek basis makes u and v square
+    /// Make u and v of the Crytek tangent space perpendicular
     #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
     crytek_orthogonal: bool,
-    /// The Crytek basis stores only u and v, and rebuilds N from them
+    /// Store only u and v of the Crytek tangent space, and rebuild N from them
     #[arg(long, help_heading = ADVANCED, hide_short_help = true)]
     crytek_compact: bool,
 }
@@ -118,7 +118,7 @@ impl Overrides {
     }
 }
 
-/// Reads `NAME[,option=value...]`, where NAME is a basis or an engine.
+/// Parses `NAME[,option=value...]`, where NAME is a tangent space or an engine.
 pub fn parse_profile(text: &str) -> std::result::Result<EngineProfile, String> {
     let mut words = text.split(',');
     let name = words.next().unwrap_or_default();

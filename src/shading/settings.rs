@@ -1,4 +1,5 @@
-//! How a normal map is read: the one value that the shader, the analysis, the converter and the CLI share.
+//! The shading settings, which say how a normal map is decoded. The shader, the analysis, the converter and the CLI all
+//! share this one type.
 
 use glam::Vec3;
 
@@ -19,7 +20,7 @@ choice! {
 
 choice! {
     Bitangent {
-        Pixel = "pixel", "Per pixel", "Crossed from the interpolated normal and tangent";
+        Pixel = "pixel", "Per pixel", "Computed at each pixel as the cross product of the interpolated normal and tangent";
         Vertex = "vertex", "Per vertex", "Built at each vertex, then interpolated";
     }
 }
@@ -34,7 +35,7 @@ choice! {
 choice! {
     /// What the pixel stage does to the interpolated frame.
     PixelFrame {
-        Raw = "raw", "As interpolated", "T, B and N are used as they arrive, as MikkTSpace asks";
+        Raw = "raw", "As interpolated", "T, B and N are used as they are interpolated, as MikkTSpace requires";
         Normalized = "normalized", "Normalised", "T, B and N are each normalised";
         Orthogonal = "orthogonal", "Re-orthogonalised", "T and B are made perpendicular to N and to each other";
     }
@@ -55,7 +56,7 @@ choice! {
 }
 
 choice! {
-    /// How finely the vertex buffer stores a frame.
+    /// The precision with which the vertex buffer stores a tangent frame.
     FrameBits {
         Float = "32", "32 bits", "Floats";
         Sixteen = "16", "16 bits", "Signed normalised shorts";
@@ -72,23 +73,24 @@ choice! {
 }
 
 choice! {
-    /// How a frame gets from a node's own space into the world. M is the node's matrix, and K its inverse transpose.
+    /// How a tangent frame is transformed from a node's object space to world space, by the node's matrix or by its
+    /// inverse transpose.
     Transform {
         Object = "object", "After the map (Cycles)", "The map is decoded in object space, and the inverse transpose is applied to the result: Cycles";
-        Matrix = "matrix", "Usual (three.js, Unity)", "At each vertex, the tangent goes by the matrix and the normal by its inverse transpose: three.js, Unity";
-        InverseTranspose = "inverse-transpose", "As normals (EEVEE)", "At each vertex, both go by the inverse transpose: EEVEE, PlayCanvas";
-        Unnormalized = "unnormalized", "Not normalised (Filament)", "Both go by the inverse transpose, and keep the lengths that it gives them: Filament";
-        EachAxis = "each-axis", "Each axis (Godot)", "The bitangent is crossed first, and all three go by the inverse transpose: Godot";
-        Unscaled = "unscaled", "Scale removed (Unreal)", "Both go by the matrix with each axis's scale divided out: Unreal";
+        Matrix = "matrix", "Usual (three.js, Unity)", "At each vertex, the tangent is transformed by the matrix and the normal by its inverse transpose: three.js, Unity";
+        InverseTranspose = "inverse-transpose", "As normals (EEVEE)", "At each vertex, the tangent and the normal are both transformed by the inverse transpose: EEVEE, PlayCanvas";
+        Unnormalized = "unnormalized", "Not normalised (Filament)", "The tangent and the normal are transformed by the inverse transpose, and are not normalised afterwards: Filament";
+        EachAxis = "each-axis", "Each axis (Godot)", "The bitangent is computed first, and then all three vectors are transformed by the inverse transpose: Godot";
+        Unscaled = "unscaled", "Scale removed (Unreal)", "The tangent and the normal are transformed by the matrix with each axis's scale divided out: Unreal";
         Naive = "naive", "No inverse transpose", "The classic mistake: the decoded normal is transformed like a position";
-        NaiveTangents = "naive-tangents", "As positions (Babylon.js)", "As `naive`, but the derivative frame is built in the world: Babylon.js";
+        NaiveTangents = "naive-tangents", "As positions (Babylon.js)", "The same as `naive`, but the derivative frame is built in world space: Babylon.js";
     }
 }
 
 choice! {
     /// What a material's strength s does to a texel.
     StrengthRule {
-        Scale = "scale", "Scale X and Y", "(s x, s y, z), as glTF asks";
+        Scale = "scale", "Scale X and Y", "(s x, s y, z), as glTF specifies";
         Blend = "blend", "Blend with flat", "(s x, s y, 1 - s + s z): Godot, PlayCanvas";
         BlendUpToOne = "blend-to-1", "Blend, up to 1", "Blends with flat below 1, and scales X and Y above it: Blender";
         Rebuild = "rebuild", "Scale, then rebuild Z", "X and Y are scaled, and Z is rebuilt from them: Unity's built-in pipeline";
@@ -100,23 +102,23 @@ choice! {
     /// What is negated on the back of a double-sided face.
     BackFace {
         All = "all", "Flip the whole frame", "T, B and N are negated, so a bump on the front is a dent on the back";
-        Normal = "normal", "Flip the normal only", "Only N is negated, so a bump on the front is a bump on the back. The derivative frame still turns whole";
-        None = "none", "Light as the front", "The back is lit as the front is";
+        Normal = "normal", "Flip the normal only", "Only N is negated, so a bump on the front is a bump on the back. In the derivative tangent space, all three vectors are still negated";
+        None = "none", "Light as the front", "The back is lit in the same way as the front";
     }
 }
 
-/// What a reader makes of a node's scale.
+/// How a target engine handles a node's scale.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub struct NodeRules {
     pub transform: Transform,
-    /// Where the bitangent is crossed in the world, a negative determinant does not turn its sign.
+    /// Whether a bitangent that is computed in world space keeps its sign when the node's determinant is negative.
     pub ignores_mirroring: bool,
 }
 
 impl NodeRules {
-    /// Right for a map that was baked in the object's own space.
+    /// The rules that are correct for a map that was baked in the object's own space.
     pub const EXACT: Self = Self::by(Transform::Object);
-    /// Draws a node as if its scale had been applied to the mesh.
+    /// The rules that draw a node as if its scale had been applied to the mesh.
     pub const AS_APPLIED: Self = Self::by(Transform::Matrix);
 
     pub const fn by(transform: Transform) -> Self {
@@ -129,7 +131,7 @@ impl NodeRules {
 }
 
 impl Transform {
-    /// Whether the vertex stage takes the frame into the world, so that the map is decoded there.
+    /// Returns whether the vertex stage transforms the frame to world space, so that the map is decoded there.
     pub fn is_per_vertex(self, tangent_space: TangentSpace) -> bool {
         match self {
             Self::Object | Self::Naive => false,
@@ -140,7 +142,7 @@ impl Transform {
 }
 
 impl StrengthRule {
-    /// Twin of `at_strength` in `decode.wgsl`.
+    /// Applies a material's strength to a tangent-space normal. This must match `at_strength` in `decode.wgsl`.
     #[inline]
     pub fn apply(self, n: Vec3, strength: f32) -> Vec3 {
         if strength == 1.0 {
@@ -158,7 +160,7 @@ impl StrengthRule {
 }
 
 impl TangentSpace {
-    /// Every basis that a mesh with, or without, stored tangents has.
+    /// Returns the tangent spaces that a mesh can use, depending on whether it has stored tangents.
     pub fn available(has_tangents: bool) -> impl Iterator<Item = Self> {
         Self::ALL.iter().copied().filter(move |&tangent_space| has_tangents || tangent_space != Self::File)
     }
@@ -179,7 +181,7 @@ impl Green {
 }
 
 impl FrameBits {
-    /// Steps from 0 to 1 in a stored component; 0 for floats.
+    /// Returns the number of steps from 0 to 1 in a stored component, or 0 for floats.
     pub fn steps(self) -> f32 {
         match self {
             Self::Float => 0.0,
@@ -194,30 +196,34 @@ impl FrameBits {
 pub struct ShadingSettings {
     #[serde(rename = "basis")]
     pub tangent_space: TangentSpace,
-    /// Use the asset's tangents where it has any, and `tangent_space` only otherwise.
+    /// Whether the asset's tangents are used if it has any. `tangent_space` then applies only to assets without them.
     pub prefers_file: bool,
     pub bitangent: Bitangent,
     pub pixel_frame: PixelFrame,
-    /// The derivative frame scales T and B together instead of normalising each.
+    /// Whether the derivative frame scales T and B together instead of normalising each.
     pub shared_scale: bool,
     pub green: Green,
     pub z: ZRule,
     pub unpack: Unpack,
-    /// It takes X, Y and Z from red, green and blue, whatever the map's encoding. Only the diagnosis asks.
+    /// Whether the engine takes X, Y and Z from red, green and blue, whatever the map's encoding. Only the diagnosis
+    /// uses this.
     pub takes_rgb: bool,
     pub frame_bits: FrameBits,
-    /// Frames go through the file's own index buffer: the last corner wins, or sums stay per index.
+    /// Whether there is one frame for each index of the file's index buffer. With MikkTSpace the last corner to use an
+    /// index wins, and averaged tangents are summed per index.
     pub old_indices: bool,
     pub weights: Weights,
     pub diagonal: Diagonal,
     pub nodes: NodeRules,
     pub strength: StrengthRule,
     pub back_face: BackFace,
-    /// Tangents are generated from the UVs as the file stores them, without the normal map's texture transform.
+    /// Whether tangents are generated from the UVs as the file stores them, without the normal map's texture transform.
     pub raw_uvs: bool,
+    /// Whether the Crytek tangent space uses its own angle-weighted normals instead of the mesh's.
     pub crytek_normals: bool,
+    /// Whether the Crytek tangent space makes u and v perpendicular.
     pub crytek_orthogonal: bool,
-    /// Only u and v are stored, and N is rebuilt from them.
+    /// Whether the Crytek tangent space stores only u and v, and rebuilds N from them.
     pub crytek_compact: bool,
 }
 
@@ -228,7 +234,7 @@ impl Default for ShadingSettings {
 }
 
 impl ShadingSettings {
-    /// The plain form of a basis.
+    /// Returns the default settings for a tangent space.
     pub const fn of(tangent_space: TangentSpace) -> Self {
         Self {
             tangent_space,
@@ -266,7 +272,8 @@ impl ShadingSettings {
         Self { nodes, ..self }
     }
 
-    /// Settles which basis is really used on a mesh that has, or lacks, stored tangents.
+    /// Returns the settings with the tangent space that is really used, depending on whether the mesh has stored
+    /// tangents.
     pub fn resolved(self, has_tangents: bool) -> Self {
         self.with_tangent_space(match self.tangent_space {
             _ if self.prefers_file && has_tangents => TangentSpace::File,
@@ -275,17 +282,17 @@ impl ShadingSettings {
         })
     }
 
-    /// Whether it uses MikkTSpace's frames, or stored ones, which are meant to be the same.
+    /// Returns whether the settings use MikkTSpace's frames, or stored frames, which are meant to be the same.
     pub fn is_standard(self) -> bool {
         matches!(self.tangent_space, TangentSpace::Mikktspace | TangentSpace::File)
     }
 
-    /// Whether the bitangent rule means anything for this basis.
+    /// Returns whether the `bitangent` setting has any effect in this tangent space.
     pub fn has_bitangent_rule(self) -> bool {
         !matches!(self.tangent_space, TangentSpace::Derivative | TangentSpace::Crytek)
     }
 
-    /// The tangent-space normal for a filtered texel. Twin of `normal_in_tangent` in `decode.wgsl`.
+    /// Returns the tangent-space normal for a filtered texel. This must match `normal_in_tangent` in `decode.wgsl`.
     #[inline]
     pub fn normal_in_tangent(self, texel: Vec3, strength: f32) -> Vec3 {
         let mut n = match self.unpack {
@@ -298,7 +305,7 @@ impl ShadingSettings {
         self.strength.apply(n.with_y(n.y * self.green.sign()), strength)
     }
 
-    /// The texel that this reading turns into a unit normal, at full strength.
+    /// Returns the texel that these settings decode to the given unit normal, at full strength.
     #[inline(always)]
     pub fn texel_for(self, normal: Vec3) -> Vec3 {
         let n = normal.with_y(normal.y * self.green.sign());
@@ -308,7 +315,7 @@ impl ShadingSettings {
         }
     }
 
-    /// The basis, with the parts that most often differ from its plain form.
+    /// Returns the name of the tangent space, followed by the settings that most often differ from its defaults.
     pub fn describe(self) -> String {
         let mut text = self.tangent_space.label().to_owned();
         if self.has_bitangent_rule() && self.bitangent == Bitangent::Vertex {

@@ -10,12 +10,13 @@ use crate::model::normal_map::Wrap;
 use crate::shading::asset::Asset;
 use crate::support::math::{barycentric, scatter, uv_determinant};
 
-/// Where UVs cover a map more often than this, a sample of the large triangles stands for all of them.
+/// If the UVs cover a map more times than this, a sample of the large triangles represents all of them.
 const MAX_LAYERS: f32 = 64.0;
-/// Triangles are rasterised in parts, each into a [`Coverage`] of its own.
+/// The largest number of parts that the triangles are divided into. Each part is rasterised into its own [`Coverage`].
 const MAX_PARTS: usize = 8;
-const MIN_TRIANGLES_A_PART: usize = 4096;
-const TRIANGLES_BETWEEN_LOOKS: usize = 32;
+const MIN_TRIANGLES_PER_PART: usize = 4096;
+/// The number of triangles that are rasterised between two checks of whether the map is fully covered.
+const TRIANGLES_BETWEEN_CHECKS: usize = 32;
 
 /// A triangle in texel units, y down.
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ pub struct Layout<'a> {
     cut: &'a Triangulation,
     map: usize,
     pub triangles: Vec<u32>,
-    /// The map is tiled or stacked so often that some triangles were left out.
+    /// Whether the UVs tile or overlap so many times that some triangles were left out.
     pub is_subsampled: bool,
 }
 
@@ -48,7 +49,7 @@ impl<'a> Layout<'a> {
         )
     }
 
-    /// For a caller that knows the map's faces already.
+    /// Makes the layout from a list of the map's faces, for a caller that already has one.
     pub fn of_faces(asset: &'a Asset, cut: &'a Triangulation, map: usize, faces: &[usize]) -> Self {
         let triangles = faces.iter().flat_map(|&face| asset.mesh().triangles_of(face));
         Self::of_triangles(asset, cut, map, triangles.map(|triangle| triangle as u32).collect())
@@ -90,7 +91,8 @@ fn first_centre(x: f64) -> i64 {
 }
 
 impl TexelTriangle {
-    /// The rows whose centres it spans, before wrapping. More than two turns of the map add nothing.
+    /// Returns the rows whose centres the triangle spans, before wrapping. The range is limited to about twice the
+    /// map's height, because further repeats add nothing.
     #[inline]
     pub fn rows(&self, height: usize) -> Range<i64> {
         let [a, b, c] = self.corners;
@@ -107,13 +109,13 @@ impl TexelTriangle {
             .map(|step| Some(step / area).filter(|step| step.is_finite()).unwrap_or_default())
     }
 
-    /// The texels whose centres it holds, each by its number and with its weights. With a `spacing` above 1 they are
-    /// a sample of the map's rows and columns, which is the same for every triangle.
+    /// Returns the index and barycentric weights of each texel whose centre is inside the triangle. With a `spacing`
+    /// above 1, only a sample of the map's rows and columns is used, which is the same for every triangle.
     pub fn texels(self, size: UVec2, spacing: usize) -> impl Iterator<Item = (usize, Vec3)> {
         let (width, height) = (size.x as usize, size.y as usize);
         let rows = self.spans(width, height).map(move |(row, span)| (row, self.wrap[1].apply(row, height), span));
         rows.filter(move |(_, y, _)| y % spacing == 0).flat_map(move |(row, y, span)| {
-            // Each row starts elsewhere, so that the sample cannot keep step with a pattern.
+            // Each row starts at a different offset, so that the sample cannot line up with a pattern in the map.
             let phase = (scatter(y as u64) * spacing as f32) as usize;
             let columns = span.map(move |column| (column, self.wrap[0].apply(column, width)));
             columns.filter(move |(_, x)| (x + phase).is_multiple_of(spacing)).map(move |(column, x)| {
@@ -122,8 +124,8 @@ impl TexelTriangle {
         })
     }
 
-    /// For each of [`Self::rows`], the texels whose centres it holds, before wrapping.
-    /// Triangles that share an edge never share a texel, because both work that edge out alike.
+    /// Returns, for each of [`Self::rows`], the columns whose texel centres are inside the triangle, before wrapping.
+    /// Triangles that share an edge never share a texel, because both compute that edge in the same way.
     #[inline(always)]
     pub fn spans(&self, width: usize, height: usize) -> impl Iterator<Item = (i64, Range<i64>)> + use<> {
         let [mut top, mut middle, mut bottom] =
@@ -143,11 +145,12 @@ impl TexelTriangle {
     }
 }
 
-/// One bit per texel.
+/// The set of texels that a map's triangles cover, as one bit per texel.
 pub struct Coverage(Vec<u64>);
 
 impl Coverage {
-    /// The texels whose centres a map's triangles hold; all of them for a map without a mesh or without UVs.
+    /// Finds the texels whose centres are inside a map's triangles. A map without a mesh or without UVs is covered
+    /// completely.
     pub fn of(asset: &Asset, cut: &Triangulation, map: usize) -> Self {
         Self::of_layout(&Layout::new(asset, cut, map))
     }
@@ -158,9 +161,9 @@ impl Coverage {
         let empty = || Self(vec![0; (width * height).div_ceil(64)]);
         let of_some = |triangles: &[u32]| {
             let mut coverage = empty();
-            for some in triangles.chunks(TRIANGLES_BETWEEN_LOOKS) {
+            for some in triangles.chunks(TRIANGLES_BETWEEN_CHECKS) {
                 some.iter().for_each(|&triangle| coverage.add(layout.in_texels(triangle), width, height));
-                // A tiled map is soon full.
+                // Tiled UVs soon cover the whole map, and the remaining triangles can then be skipped.
                 if coverage.0.iter().all(|&word| word == u64::MAX) {
                     break;
                 }
@@ -168,7 +171,7 @@ impl Coverage {
             coverage
         };
         let triangles = if layout.asset.is_preview_mesh { &[] } else { &layout.triangles[..] };
-        let share = triangles.len().div_ceil(MAX_PARTS).max(MIN_TRIANGLES_A_PART);
+        let share = triangles.len().div_ceil(MAX_PARTS).max(MIN_TRIANGLES_PER_PART);
         let mut coverage = triangles.par_chunks(share).map(of_some).reduce_with(Self::union).unwrap_or_else(empty);
         if coverage.0.iter().all(|&word| word == 0) {
             coverage.fill(0..width * height);
@@ -214,7 +217,8 @@ impl Coverage {
         self.0[texel / 64] >> (texel % 64) & 1 == 1
     }
 
-    /// A bit for each texel, the lowest first, from a multiple of 64 on.
+    /// Returns the coverage from the texel `first` on, which must be a multiple of 64. Each word holds 64 texels,
+    /// lowest bit first.
     pub fn words_from(&self, first: usize) -> &[u64] {
         &self.0[first / 64..]
     }

@@ -1,4 +1,4 @@
-//! A panorama as surfaces of each roughness reflect it, by summing the GGX lobe over all of its texels.
+//! Prefilters a panorama for each roughness, by summing the GGX lobe over all of its texels.
 
 use std::f32::consts::PI;
 
@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use super::{Panorama, ROWS, direction_at};
 
-/// For roughness 0.2, 0.4 and so on up to 1: the rows that hold its blur.
+/// The number of rows at which the blur is computed, for roughness 0.2, 0.4 and so on up to 1.
 const ROWS_BY_ROUGHNESS: [usize; 5] = [64, 32, 32, 16, 16];
 
-/// From roughness 0 to 1 in even steps, all of one size. At 1 the lobe is a cosine, so the last is the diffuse light too.
+/// Returns the panorama blurred for roughness 0 to 1 in even steps, all at the same size. At roughness 1 the lobe is a
+/// cosine, so the last level is also the diffuse light.
 pub fn by_roughness(sharp: &Panorama) -> Vec<Panorama> {
     let level = |(step, &rows): (usize, &usize)| {
         let small = Panorama::averaged(rows, [2 * sharp.rows, sharp.rows], |x, y| sharp.light[y * 2 * sharp.rows + x]);
@@ -22,7 +23,7 @@ pub fn by_roughness(sharp: &Panorama) -> Vec<Panorama> {
 fn blurred(panorama: &Panorama, roughness: f32) -> Panorama {
     let (rows, columns) = (panorama.rows, 2 * panorama.rows);
     let blurred_row = |row: usize| {
-        // Along a row the lobe only turns, so its weights are worked out once.
+        // Along a row the lobe only rotates, so its weights are computed once per row.
         let axis = direction_at(Panorama::centre_of(rows, 0, row));
         let weight = |texel: usize| {
             let at = Panorama::centre_of(rows, texel % columns, texel / columns);
@@ -44,7 +45,8 @@ fn blurred(panorama: &Panorama, roughness: f32) -> Panorama {
     Panorama { rows, light: (0..rows).into_par_iter().flat_map_iter(blurred_row).collect() }
 }
 
-/// How much a surface that faces the viewer reflects of light at an angle with this cosine, but for a constant.
+/// Returns how much a surface that faces the viewer reflects of the light from an angle with this cosine, up to a
+/// constant factor.
 fn lobe(cosine: f32, roughness: f32) -> f32 {
     let half_way_squared = (1.0 + cosine) / 2.0;
     cosine.max(0.0) / (half_way_squared * (roughness.powi(4) - 1.0) + 1.0).powi(2)

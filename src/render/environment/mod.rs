@@ -1,4 +1,4 @@
-//! The light round the model in the Material view.
+//! The environment light that surrounds the model in the Material view.
 
 mod blur;
 pub mod reflectance;
@@ -18,9 +18,9 @@ use crate::support::choice::Choice;
 use crate::support::math::linear_from_srgb;
 
 pub const ROWS: usize = 256;
-/// A file's light is scaled to this mean, since panoramas come at any exposure.
+/// A panorama from a file is scaled to this mean brightness, since panoramas come at any exposure.
 const MEAN_LIGHT: f32 = 0.8;
-/// Half floats end a little above this.
+/// Brightness is clamped to this value, which is a little below the largest half float.
 const MAX_LIGHT: f32 = 60_000.0;
 
 #[derive(Clone, Debug)]
@@ -59,7 +59,8 @@ impl Environment {
     }
 }
 
-/// The light from every direction: by longitude along a row, and from the zenith down. It is twice as wide as high.
+/// An equirectangular image of the light from every direction, twice as wide as it is high. Longitude changes along a
+/// row, and the rows run from the zenith down.
 #[derive(Clone)]
 pub struct Panorama {
     pub rows: usize,
@@ -72,14 +73,15 @@ impl std::fmt::Debug for Panorama {
     }
 }
 
-/// The direction of a point of a panorama, given from 0 to 1. `surrounding_light` in `painted.wgsl` is its inverse.
+/// Returns the direction of a point of a panorama, whose coordinates run from 0 to 1. `surrounding_light` in
+/// `painted.wgsl` computes the inverse.
 fn direction_at(at: Vec2) -> Vec3 {
     let (longitude, from_zenith) = ((at.x - 0.5) * TAU, at.y * PI);
     Vec3::new(longitude.sin() * from_zenith.sin(), from_zenith.cos(), -longitude.cos() * from_zenith.sin())
 }
 
 impl Panorama {
-    /// `light` gets each texel's column and row.
+    /// Builds a panorama by calling `light` with each texel's column and row.
     fn from_fn(rows: usize, light: impl Fn(usize, usize) -> Vec3 + Sync) -> Self {
         Self {
             rows,
@@ -101,13 +103,14 @@ impl Panorama {
         };
         let mut panorama = Self::averaged(ROWS, [image.width, image.height], light_at);
         let (sum, area) =
-            panorama.texels().fold((0.0, 0.0), |(sum, area), (_, light, own)| (sum + light * own, area + own));
+            panorama.texels().fold((0.0, 0.0), |(sum, area), (_, light, texel_area)| (sum + light * texel_area, area + texel_area));
         let scale = MEAN_LIGHT * area / f32::max(sum, 1e-6);
         panorama.light.iter_mut().for_each(|light| *light = (*light * scale).min(Vec3::splat(MAX_LIGHT)));
         panorama
     }
 
-    /// From an image of any size. Each texel is the mean of all that it covers, so that a small sun is not lost.
+    /// Resamples an image of any size. Each texel is the mean of all the pixels that it covers, so that a small sun is
+    /// not lost.
     fn averaged(rows: usize, [width, height]: [usize; 2], light: impl Fn(usize, usize) -> Vec3 + Sync) -> Self {
         let span = |at: usize, count: usize, size: usize| {
             at * size / count..((at + 1) * size / count).max(at * size / count + 1)
@@ -127,7 +130,7 @@ impl Panorama {
         })
     }
 
-    /// The turn about the up axis, from +Z towards +X, at which its strongest light stands.
+    /// Returns the azimuth of the panorama's strongest light, in radians about the up axis from +Z towards +X.
     pub fn azimuth_of_the_sun(&self) -> f32 {
         let towards: Vec3 = self.texels().map(|(direction, light, area)| direction * light * light * area).sum();
         towards.x.atan2(towards.z)

@@ -1,4 +1,4 @@
-//! The share of the light from all round that one bounce off GGX microfacets sends to the eye.
+//! Computes the fraction of uniform surrounding light that a single bounce off GGX microfacets sends to the eye.
 
 use std::f32::consts::TAU;
 
@@ -9,7 +9,8 @@ use crate::support::math::steps;
 const SAMPLES: usize = 256;
 const GOLDEN_RATIO: f32 = 0.618_034;
 
-/// The share is `f0 * x + y`. The microfacets' normals are sampled by their distribution.
+/// Returns `(x, y)` such that the reflected fraction is `f0 * x + y`. The microfacets' normals are sampled according to
+/// their distribution.
 pub fn of(n_dot_v: f32, roughness: f32) -> Vec2 {
     let (n_dot_v, alpha_squared) = (n_dot_v.max(1e-3), roughness.powi(4));
     let to_eye = Vec3::new((1.0 - n_dot_v * n_dot_v).sqrt(), 0.0, n_dot_v);

@@ -19,7 +19,7 @@ impl Sky {
         Panorama::from_fn(ROWS, |column, row| self.light_from(direction_at(Panorama::centre_of(ROWS, column, row))))
     }
 
-    /// What falls on a surface that faces the key light.
+    /// Returns the light that falls on a surface that faces the key light.
     pub fn key_light(self) -> Vec3 {
         match self {
             Self::Studio => Vec3::splat(1.5),
@@ -43,7 +43,7 @@ impl Sky {
     }
 }
 
-/// From 0 to 1 as `past` goes from `-width` to `width`.
+/// Rises smoothly from 0 to 1 as `past` goes from `-width` to `width`.
 fn soft_step(past: f32, width: f32) -> f32 {
     let t = (past / width / 2.0 + 0.5).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
@@ -51,12 +51,13 @@ fn soft_step(past: f32, width: f32) -> f32 {
 
 fn studio(direction: Vec3) -> Vec3 {
     let at = Vec2::new(direction.x.atan2(direction.z), direction.y.asin());
-    // By azimuth and elevation, in radians.
+    // A soft box's centre and half size are given as azimuth and elevation, in radians.
     let soft_box = |centre: [f32; 2], half: [f32; 2]| {
         let inside = Vec2::from(half) - (at - Vec2::from(centre)).abs();
         soft_step(inside.x, 0.04) * soft_step(inside.y, 0.04)
     };
-    // Tiles and panels leave no direction in which a polished face could be bent unseen.
+    // The floor has tiles and the walls have panels, so that a bent normal on a polished face is visible in every
+    // direction.
     let on_floor = Vec2::new(direction.x, direction.z) / (0.5 + direction.y.abs()) * 9.0;
     let floor = (0.18 + 0.1 * direction.y.abs()) * (0.65 + 0.7 * soft_step(on_floor.x.sin() * on_floor.y.sin(), 0.25));
     let walls = (0.3 + 0.22 * direction.y.abs()) * (0.85 + 0.3 * soft_step((at.y * 15.0).sin(), 0.5));
@@ -69,7 +70,8 @@ fn studio(direction: Vec3) -> Vec3 {
     Vec3::splat(room + boxes)
 }
 
-/// The colours are those of the zenith, the horizon, the ground and the glow round the sun.
+/// Returns the light of an outdoor sky. `colors` holds the colours of the zenith, the horizon, the ground and the glow
+/// round the sun.
 fn outdoors(direction: Vec3, colors: [[f32; 3]; 4]) -> Vec3 {
     let [zenith, horizon, ground, glow] = colors.map(Vec3::from);
     let azimuth = direction.x.atan2(direction.z);

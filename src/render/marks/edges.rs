@@ -15,13 +15,14 @@ use crate::support::choice::Choice;
 use crate::support::math::degrees_between;
 use crate::support::words::{counted, grouped};
 
-/// Frames that are closer than this are one.
+/// Tangent frames that differ by no more than this angle count as the same frame.
 const SAME_FRAME_DEGREES: f32 = 0.5;
 const SPLIT_SCALE: f32 = 90.0;
 const SEAM_SCALE: f32 = 16.0;
 
-/// A seam is drawn faintly while it is within the map's own detail, so that a busy map is not all seams.
+/// The pen for a seam that stands out from the map's own detail.
 const BOLD: Pen = Pen { width: 3.0, alpha: 255 };
+/// The pen for a seam that is no stronger than the map's own detail, so that a busy map does not look full of seams.
 const FAINT: Pen = Pen { width: 1.3, alpha: 110 };
 
 impl Sheet<'_> {
@@ -89,7 +90,7 @@ impl Sheet<'_> {
         scale.legend("Texel density across UV seams".into())
     }
 
-    /// The further the frame turns, the wider and brighter its line.
+    /// Draws the tangent splits. The further the frame turns across an edge, the wider and brighter its line is.
     pub(super) fn splits(&mut self, asset: &Asset) -> Legend {
         let with_turn = |edge: Edge| {
             let sides = Side::both(self.surface, edge.sides);
@@ -113,7 +114,8 @@ impl Sheet<'_> {
         scale.legend(format!("Tangent splits: {}", counted(splits.len(), "edge")))
     }
 
-    /// A frame can jump where nothing else breaks. In the derivative tangent space it does so at every edge.
+    /// Returns the edges that are not seams, but across which the tangent frame may still jump. In the derivative
+    /// tangent space it jumps at every edge.
     fn edges_where_the_frame_may_jump(&self, asset: &Asset) -> Vec<Edge> {
         let (mesh, frames, topology) = (asset.mesh(), &self.surface.frames, asset.geometry.topology());
         let may_jump = |&corner: &usize| {

@@ -28,7 +28,7 @@ struct Pen {
     alpha: u8,
 }
 
-/// The layout is that of `Mark` in `marks.wgsl`.
+/// One line, dot or tinted triangle. The memory layout matches `Mark` in `marks.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Mark {
@@ -36,7 +36,8 @@ pub struct Mark {
     uvs: [Vec2; 3],
     color: [u8; 4],
     width: f32,
-    /// What the threshold is compared with. It is negative for a tangent split, which has a threshold of its own.
+    /// The value that is compared with the display threshold. It is negated for a tangent split, which has a separate
+    /// threshold.
     value: f32,
 }
 
@@ -52,7 +53,7 @@ struct Sheet<'a> {
     stage: &'a Stage,
     strokes: Vec<(usize, Mark)>,
     tints: Vec<(usize, Mark)>,
-    /// The least share that any subsample has kept.
+    /// The smallest fraction of marks that any subsampling has kept.
     share_drawn: f32,
 }
 
@@ -101,7 +102,7 @@ pub fn build(asset: &Asset, surface: &Surface, overlay: Overlay) -> Marks {
     sheet.finish(legend)
 }
 
-/// [`Overlay::Problems`] once there is a diagnosis.
+/// Builds the marks of [`Overlay::Problems`] from the results of a diagnosis.
 pub fn of_problems(asset: &Asset, surface: &Surface, problems: &[Marked]) -> Marks {
     let stage = asset.geometry.stage();
     let mut sheet = Sheet::new(surface, &stage);
@@ -133,7 +134,7 @@ impl<'a> Sheet<'a> {
         (mesh.face_of(corners[0]), Mark { points, uvs, color: [r, g, b, alpha], width, value: f32::MAX })
     }
 
-    /// Both sides are drawn, because they lie apart in the UV view.
+    /// Draws both sides of an edge, because they lie apart in the UV view.
     fn edge(&mut self, edge: &Edge, color: Rgb, Pen { width, alpha }: Pen, value: f32) {
         for [start, end] in edge.sides {
             let (face, mark) = self.mark([start, end, end].map(|corner| corner as usize), color, alpha, width);

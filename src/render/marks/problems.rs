@@ -17,18 +17,19 @@ const MAX_DIVISIONS: usize = 160;
 impl Sheet<'_> {
     pub(super) fn problems(&mut self, asset: &Asset, problems: &[Marked]) -> Legend {
         let mut swatches = Vec::new();
-        for (number, own) in by_cause(problems, |marked| marked.code).into_iter().enumerate() {
+        for (number, of_cause) in by_cause(problems, |marked| marked.code).into_iter().enumerate() {
             let color = palette::of_problem(number);
-            own.iter().for_each(|marked| self.marking(asset, marked, color));
-            let maps = Vec::from_iter(own.iter().filter_map(|marked| marked.whole_map));
+            of_cause.iter().for_each(|marked| self.marking(asset, marked, color));
+            let maps = Vec::from_iter(of_cause.iter().filter_map(|marked| marked.whole_map));
             let is_everywhere = self.whole_maps(asset, &maps, color);
-            swatches.push((color, format!("{}{}", own[0].title, if is_everywhere { ", all over" } else { "" })));
+            swatches.push((color, format!("{}{}", of_cause[0].title, if is_everywhere { ", all over" } else { "" })));
         }
         let title = if swatches.is_empty() { "No problem areas" } else { "Problem areas" };
         Legend { title: title.into(), key: Key::Swatches(swatches) }
     }
 
-    /// Returns true, and draws nothing, if they cover nearly all faces: a tint would then only hide the asset.
+    /// Tints the faces that use any of `maps`. If those are nearly all faces, it draws nothing and returns true,
+    /// because a tint would only hide the asset.
     fn whole_maps(&mut self, asset: &Asset, maps: &[usize], color: Rgb) -> bool {
         let count = if maps.is_empty() { 0 } else { asset.mesh().face_count() };
         let faces = Vec::from_iter(

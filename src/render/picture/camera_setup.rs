@@ -1,4 +1,4 @@
-//! Where to stand, and where to put the light, to see a place.
+//! Chooses a camera position and a light direction that make a place on the model easy to see.
 
 use std::collections::HashMap;
 use std::f32::consts::TAU;
@@ -16,25 +16,28 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::support::math::{direction, distance_to_segment, flatten, share_along, steps, subsample};
 
-/// The view takes in at least this share of the place's object, so that a speck is seen in its surroundings.
+/// The view's radius is at least this fraction of the radius of the place's object, so that a tiny fault is seen in its
+/// surroundings.
 const MIN_OF_ITS_OBJECT: f32 = 0.22;
-/// In stage space.
+/// The smallest and the largest radius that is framed, in stage space.
 const RADII: std::ops::RangeInclusive<f32> = 0.025..=1.0;
 const MARGIN: f32 = 1.25;
-/// A close-up is small, so it takes in less.
+/// The factor on the smallest framed radius in a close-up, which is a small picture and so takes in less.
 const CLOSER: f32 = 0.75;
-/// How far the directions that are tried lean from the normal, as tangents, and how many are tried at each.
+/// How far the candidate view directions tilt from the normal, as tangents of the angle.
 const TILTS: [f32; 3] = [0.0, 0.45, 1.1];
+/// The number of view directions that are tried round the normal at each tilt.
 const TURNS: usize = 8;
 const POINTS_LOOKED_AT: usize = 12;
-/// The share of a run that may stay hidden.
+/// The fraction of a run (the connected pieces of a marking) that may stay hidden behind other geometry.
 const MAX_BLOCKED: f32 = 0.15;
 const MAX_ARROWS: usize = 4;
 /// Rays start this far from the surface, so that they do not hit it.
 const LIFT: f32 = 2e-3;
-/// The tangent of the light's angle from the normal. A lower light shows a step better, and leaves the surface darker.
+/// The tangent of the light's angle from the normal. A lower light makes a step in the shading more visible, but leaves
+/// the surface darker.
 const RAKE: f32 = 1.3;
-/// About a degree. A smaller step has no direction to speak of.
+/// The smallest difference between two unit normals that has a usable direction. It is about one degree.
 const MIN_STEP: f32 = 0.02;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +49,7 @@ pub enum Framing {
 #[derive(Clone, Debug, PartialEq)]
 pub struct CameraSetup {
     pub camera: Camera,
-    /// In view space.
+    /// The direction towards the light, in view space.
     pub light: Vec3,
     pub focus: Focus,
 }
@@ -58,16 +61,17 @@ struct Piece {
     normal: Vec3,
 }
 
-/// What can be seen from where.
+/// Tests which points are visible from which directions.
 struct Visibility<'a> {
     asset: &'a Asset,
     look: &'a Look,
-    /// Of the eye from the target.
+    /// The distance from the target to the eye.
     distance: f32,
 }
 
 impl CameraSetup {
-    /// `camera` gives the up axis and the projection. What `look` hides blocks nothing.
+    /// Chooses the camera and the light for a spot. `camera` gives the up axis and the projection. Objects and
+    /// materials that `look` hides do not block the view.
     pub fn of(asset: &Asset, surface: &Surface, spot: &Spot, framing: Framing, camera: Camera, look: &Look) -> Self {
         let (place, least) = (spot.place, least_radius(asset, &spot.place));
         let mut pieces = run_through(asset, spot);
@@ -85,18 +89,19 @@ impl CameraSetup {
         let visibility = Visibility { asset, look, distance: camera.facing(target, Vec3::Z, radius).distance };
         let sample: Vec<&Piece> = subsample(&pieces.iter().collect::<Vec<&Piece>>(), POINTS_LOOKED_AT);
         let from = visibility.best_direction(&place, &sample);
-        let clearance = visibility.depth_of_the_cut(&place, &sample, from).map(|depth| depth - target.dot(from));
+        let clearance = visibility.clipping_depth(&place, &sample, from).map(|depth| depth - target.dot(from));
         let camera = Camera { clearance, ..camera.facing(target, from, radius) };
 
         let is_seen = |piece: &Piece| piece.normal.dot(from) > 0.0 && visibility.blocker(piece.middle, from).is_none();
         let arrows = if framing == Framing::Whole { arrows(&place, &sample, radius, is_seen) } else { Vec::new() };
-        let own = pieces.first().filter(|piece| piece.corners.len() == 2).map(|line| [place.position, line.run()]);
+        let arrow_at_place = pieces.first().filter(|piece| piece.corners.len() == 2).map(|line| [place.position, line.run()]);
         let focus =
-            Focus { centre: target, radius, point: place.position, arrows: own.into_iter().chain(arrows).collect() };
+            Focus { centre: target, radius, point: place.position, arrows: arrow_at_place.into_iter().chain(arrows).collect() };
         Self { camera, light: raking_light(asset, surface, &place, &camera), focus }
     }
 
-    /// Steps in front of whatever is in the way. Cutting that away could take one side of a seam with it.
+    /// Moves the camera in front of whatever blocks the view, instead of clipping it away. Clipping could also remove
+    /// one side of a seam.
     pub fn without_a_cut(mut self) -> Self {
         if let Some(room) = self.camera.clearance.take() {
             (self.camera.distance, self.camera.orthographic) = (room.max(*RADII.start()), false);
@@ -104,7 +109,7 @@ impl CameraSetup {
         self
     }
 
-    /// From so many times as far.
+    /// Returns the same setup from `factor` times as far away.
     pub fn zoomed(&self, factor: f32) -> Self {
         let camera = Camera { distance: self.camera.distance * factor, ..self.camera };
         Self { camera, light: self.light, focus: Focus { radius: self.focus.radius * factor, ..self.focus.clone() } }
@@ -138,7 +143,8 @@ fn ball_round(points: impl Iterator<Item = Vec3> + Clone) -> (Vec3, f32) {
     (centre, points.map(|point| point.distance(centre)).fold(0.0, f32::max))
 }
 
-/// The marking's pieces that hang together with the place and face its way. The place's own comes first.
+/// Returns the run through a place: the marking's pieces that are connected to the place and face the same way. The
+/// piece at the place itself comes first.
 fn run_through(asset: &Asset, Spot { place, marking }: &Spot) -> Vec<Piece> {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
     let lines = marking.lines.iter().map(|line| Piece::new(asset, line.face, line.points.into()));
@@ -150,7 +156,7 @@ fn run_through(asset: &Asset, Spot { place, marking }: &Spot) -> Vec<Piece> {
         _ => piece.middle.distance(place.position),
     };
     pieces.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let Some(facing) = pieces.first().map(|own| own.normal) else { return pieces };
+    let Some(facing) = pieces.first().map(|nearest| nearest.normal) else { return pieces };
 
     let key = |point: &Vec3| point.to_array().map(f32::to_bits);
     let mut touching: HashMap<[u32; 3], Vec<usize>> = HashMap::new();
@@ -178,11 +184,12 @@ impl Visibility<'_> {
         Some(hit.position).filter(|blocker| blocker.distance(point) < self.distance)
     }
 
-    /// Where along the line of sight to cut off what blocks a place or much of its run, if anything does.
-    fn depth_of_the_cut(&self, place: &Place, run: &[&Piece], from: Vec3) -> Option<f32> {
+    /// Returns the depth along the line of sight at which to clip away whatever hides the place or much of its run, or
+    /// `None` if nothing does.
+    fn clipping_depth(&self, place: &Place, run: &[&Piece], from: Vec3) -> Option<f32> {
         let behind_blocker = |point: Vec3| self.blocker(point, from).map(|blocker| point.lerp(blocker, 0.9).dot(from));
         let blocked: Vec<f32> = run.iter().filter_map(|piece| behind_blocker(piece.middle)).collect();
-        // A cut that is made for the run must not go through the run itself.
+        // A clipping plane that is placed to reveal the run must not pass through the run itself.
         let nearest = run
             .iter()
             .flat_map(|piece| &piece.corners)
@@ -196,7 +203,8 @@ impl Visibility<'_> {
             .reduce(f32::min)
     }
 
-    /// The direction that shows the place itself, then most of its run, and then looks straightest at it.
+    /// Returns the best direction to look from. What matters most is that the place itself is visible, then how much of
+    /// its run is visible, and then how directly the view faces the surface.
     fn best_direction(&self, place: &Place, run: &[&Piece]) -> Vec3 {
         let normal = (place.normal + run.iter().map(|piece| piece.normal).sum::<Vec3>() / (run.len() + 1) as f32)
             .normalize_or(place.normal);
@@ -218,7 +226,7 @@ impl Visibility<'_> {
     }
 }
 
-/// A few further points of a seam, well apart.
+/// Picks a few more points of a seam for arrows, spaced well apart.
 fn arrows(place: &Place, run: &[&Piece], radius: f32, is_seen: impl Fn(&Piece) -> bool) -> Vec<[Vec3; 2]> {
     let mut arrows: Vec<[Vec3; 2]> = Vec::new();
     for line in run.iter().filter(|piece| piece.corners.len() == 2 && is_seen(piece)) {
@@ -229,7 +237,8 @@ fn arrows(place: &Place, run: &[&Piece], radius: f32, is_seen: impl Fn(&Piece) -
     arrows
 }
 
-/// Two normals are lit most differently by a low light along their difference.
+/// Returns the light direction, in view space, that makes the seam at a place most visible. Two normals are lit most
+/// differently by a low light along their difference.
 fn raking_light(asset: &Asset, surface: &Surface, place: &Place, camera: &Camera) -> Vec3 {
     let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
     let mut edges = mesh.corners(place.face).filter_map(|corner| edge_at(asset, corner));
@@ -246,6 +255,6 @@ fn raking_light(asset: &Asset, surface: &Surface, place: &Place, camera: &Camera
     let aside = Some(flatten(view_from_stage * step, normal))
         .filter(|aside| aside.length() > MIN_STEP)
         .unwrap_or(flatten(usual, normal));
-    // Either end of that line will do, and light from above is the easier to read.
+    // The light works equally well from either end of that line, and shapes are easier to read when lit from above.
     (normal + direction(aside) * RAKE.copysign(aside.dot(usual))).normalize_or(usual)
 }

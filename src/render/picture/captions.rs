@@ -8,34 +8,36 @@ use crate::render::{Cell, Compare, Frame};
 const MARGIN: f32 = 8.0;
 const PADDING: f32 = 7.0;
 const LINE: f32 = 16.0;
-/// The room that legends leave above them for the headings, and below them for the controls in the corner.
+/// The space that is left above the legends for the headings, in points.
 pub const HEADING_HEIGHT: f32 = 42.0;
+/// The space that is left below the legends for the controls in the corner, in points.
 const CORNER_ROOM: f32 = 120.0;
 pub const CARD: Color32 = Color32::from_rgba_premultiplied(14, 15, 18, 215);
 pub const TEXT: Color32 = Color32::from_gray(232);
 pub const DIM: Color32 = Color32::from_gray(175);
 
-/// What stands over one pane.
+/// The text at the top of one pane.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Heading {
     pub title: String,
-    /// Such as its mean seam angle; empty until it is known.
+    /// A measurement of the pane, such as its mean seam angle. It is empty until the value is known.
     pub figure: String,
 }
 
-/// The part of `area` in which a cell shows.
+/// Returns the part of `area` in which a cell is visible.
 pub fn visible_rect(cell: &Cell, area: Rect, pixels_per_point: f32) -> Rect {
     let at = |x: u32, y: u32| area.min + vec2(x as f32, y as f32) / pixels_per_point;
     Rect::from_min_max(at(cell.columns.start, cell.origin.y), at(cell.columns.end, cell.origin.y + cell.size.y))
 }
 
-/// The part of `area` that a cell's camera fills; more than shows of it in a wipe.
+/// Returns the part of `area` that a cell's camera fills. In a wipe, this is larger than the visible part.
 pub fn whole_rect(cell: &Cell, area: Rect, pixels_per_point: f32) -> Rect {
     let points = |pixels: glam::UVec2| vec2(pixels.x as f32, pixels.y as f32) / pixels_per_point;
     Rect::from_min_size(area.min + points(cell.origin), points(cell.size))
 }
 
-/// Paints over a frame that fills `area`. The legends count for the `selected` pane. Returns each legend's place and text.
+/// Paints the captions over a frame that fills `area`. The counts in the legends are those of the `selected` pane.
+/// Returns each legend's rectangle and text.
 pub fn paint(
     painter: &Painter,
     area: Rect,
@@ -63,14 +65,14 @@ pub fn paint(
             (None, Some(focus)) => super::pointer::paint(&painter, whole, frame.camera, focus),
             (None, None) => {}
         }
-        if let Some(own) = headings.get(cell.pane).filter(|heading| !heading.title.is_empty()) {
-            heading(&painter, rect, own);
+        if let Some(pane_heading) = headings.get(cell.pane).filter(|heading| !heading.title.is_empty()) {
+            heading(&painter, rect, pane_heading);
         }
     }
     legends(painter, area, &frame.legends(selected))
 }
 
-/// A sentence or two along the bottom of a picture.
+/// Paints a sentence or two along the bottom of a picture.
 pub fn footer(painter: &Painter, area: Rect, text: &str) {
     let galley = painter.layout(text.into(), FontId::proportional(13.0), TEXT, area.width() - 2.0 * MARGIN);
     let card = area.with_min_y(area.bottom() - galley.size().y - 2.0 * MARGIN);

@@ -1,4 +1,4 @@
-//! A small picture of each problem: as it is, and beside that as it would be.
+//! A small picture of each problem, with the current shading beside the correct shading.
 
 use std::sync::Arc;
 
@@ -18,19 +18,20 @@ use crate::shading::decode::Surface;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
-/// In points.
+/// The size of a close-up, in points.
 pub const SIZE: UVec2 = UVec2::new(280, 140);
-/// Drawn at twice that, so that it stays sharp when a panel is widened.
+/// A close-up is drawn at twice its size, so that it stays sharp when a panel is widened.
 const PIXELS_PER_POINT: u32 = 2;
 
-/// Ready to be drawn.
+/// A close-up of one problem, ready to be drawn.
 pub struct CloseUp {
     pub code: Code,
-    /// What each half shows. There is only one where nothing can be set beside it.
+    /// The label of each half. There is only one if there is no second version to compare with.
     pub labels: Vec<&'static str>,
     pub setup: CameraSetup,
     pub look: Look,
-    /// The place fills the picture, and its halves plainly differ. Otherwise it is only somewhere to go to.
+    /// Whether the place fills the picture and the halves clearly differ. If not, the close-up only serves as a place
+    /// to move the camera to.
     pub is_telling: bool,
     panes: Vec<Pane>,
 }
@@ -72,13 +73,14 @@ impl CloseUp {
         }
     }
 
-    /// The halves side by side, with their pointers.
+    /// Draws the halves side by side, with their pointers.
     pub fn take(&self, cache: &Arc<GpuCache>) -> Result<Raster> {
         super::take(cache, &self.frame(), Some(&[]))
     }
 }
 
-/// One for each cause that shows and can be pictured. `camera` is the view that the asset is first seen in.
+/// Returns a close-up for each cause that is a warning or an error and can be pictured. `camera` is the initial view of
+/// the asset.
 pub fn of_problems(
     cache: &GpuCache,
     asset: &Arc<Asset>,
@@ -95,7 +97,8 @@ pub fn of_problems(
     Ok(close_ups)
 }
 
-/// What shipping does is shown on the whole model, beside the source. A setting without a remedy is not drawn at all.
+/// Returns whether a finding gets a close-up. Damage from compression and mips gets none, because it is displayed on
+/// the whole model beside the source. A finding that has an import setting but no fix is not drawn at all.
 pub fn has_one(finding: &Finding) -> bool {
     let is_drawn = finding.setting.is_none() || finding.fix.is_some();
     finding.shows()

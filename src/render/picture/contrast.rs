@@ -25,32 +25,35 @@ use crate::support::error::Result;
 use crate::support::math::{degrees_between, mean, share, steps, subsample};
 use crate::support::progress::Progress;
 
-/// Rays along each side of a picture. Blocks of 2 by 2 are averaged, so that grain counts for less than shape.
+/// The number of rays along each side of a picture. Blocks of 2 by 2 are averaged, so that grain counts for less than
+/// shape.
 const SIDE: usize = 32;
-/// The distances that are tried, against the usual one, each with its weight: a wider view is easier to place.
+/// The camera distances that are tried, as multiples of the usual distance, each with a weight. A wider view weighs
+/// more, because it is easier to locate on the model.
 const ZOOMS: [(f32, f32); 3] = [(2.2, 1.0), (1.1, 0.8), (0.4, 0.5)];
-/// A closer view shows only blur.
+/// The smallest number of texels that a view spans. A closer view would only be a blur.
 const MIN_TEXELS_ACROSS: f32 = 48.0;
 const LIGHTS: usize = 12;
 /// The tangent of the lights' angle from the line of sight.
 const RAKE: f32 = 1.25;
-/// Light from below turns bumps into dents to the eye.
+/// The weight of a light from below, which is low because such a light makes bumps look like dents.
 const WEIGHT_FROM_BELOW: f32 = 0.6;
 /// Rays start this far from the surface, in stage space.
 const LIFT: f32 = 2e-3;
 const PEAKS: usize = 16;
 const POINTS: usize = 3000;
-/// In stage space: the surroundings that are summed for a peak.
+/// The radius over which differences are averaged to rank a peak, in stage space.
 const PEAK_RADIUS: f32 = 0.12;
-/// The root mean square of the difference in brightness, from 0 to 1, that is plain to see in clay.
-const PLAIN_IN_CLAY: f32 = 0.03;
-/// The same of the angle between the normals, for a reflection.
-const PLAIN_IN_CHROME: f32 = 1.5;
-/// A small picture tells something only if the model fills this share of it, and if it differs by so many times the above.
+/// The root mean square difference in brightness, on a scale from 0 to 1, that is clearly visible in the Clay view.
+const VISIBLE_IN_CLAY: f32 = 0.03;
+/// The root mean square angle between the normals, in degrees, that is clearly visible in the Chrome view.
+const VISIBLE_IN_CHROME: f32 = 1.5;
+/// A small picture is informative only if the model fills at least this fraction of it.
 const MIN_FILLED: f32 = 0.75;
+/// A small picture is informative only if the difference is at least this many times the clearly visible level.
 const TELLING: f32 = 1.5;
 
-/// One of the two versions. Both have the same faces.
+/// One of the two versions of the asset that are compared. Both have the same faces.
 pub struct Shaded<'a> {
     asset: &'a Asset,
     surface: Surface,
@@ -58,9 +61,10 @@ pub struct Shaded<'a> {
 
 pub struct Contrast {
     pub setup: CameraSetup,
-    /// Clay, or chrome for a difference that only a reflection shows; `None` if neither does.
+    /// The view in which the difference is visible: Clay, or Chrome if only a reflection reveals it. It is `None` if
+    /// neither does.
     pub view: Option<View>,
-    /// The place fills the picture, and the difference would be plain even in a small one.
+    /// Whether the place fills the picture, and the difference would be clearly visible even in a small picture.
     pub is_telling: bool,
 }
 
@@ -83,7 +87,7 @@ impl<'a> Shaded<'a> {
         self.asset.shade(&patch, weights, self.surface.shading)
     }
 
-    /// Zero for the back of a face that is not drawn from there.
+    /// Returns the shading normal that a ray sees, or zero on the back of a single-sided face.
     fn normal_seen(&self, hit: Hit, ray: Ray) -> Vec3 {
         let mesh = self.asset.mesh();
         let outward = mesh.objects[mesh.object_of_face(hit.face)].world_from_normal() * mesh.area_vector(hit.face);
@@ -100,14 +104,14 @@ impl<'a> Shaded<'a> {
         )
     }
 
-    /// In stage space; 0 without a map.
+    /// Returns the size of a texel on a face in stage space, or 0 if the face has no map.
     fn texel_size(&self, face: usize) -> f32 {
         let size = self.asset.material_of(face).map.map(|map| self.asset.maps[map].raster.size());
         size.and_then(|size| texel_density(&self.asset.geometry, face, size)).map_or(0.0, f32::recip)
     }
 }
 
-/// The places around which the two differ most, among some faces.
+/// Returns the places around which the two versions differ most, among the faces that `is_wanted` accepts.
 pub fn peaks([first, second]: &[Shaded; 2], is_wanted: impl Fn(usize) -> bool) -> Vec<Spot> {
     let asset = first.asset;
     let faces = Vec::from_iter((0..asset.mesh().face_count()).filter(|&face| is_wanted(face)));
@@ -118,9 +122,9 @@ pub fn peaks([first, second]: &[Shaded; 2], is_wanted: impl Fn(usize) -> bool) -
     let points = Vec::from_iter(Areas::over(asset).points_on(asset, &faces, POINTS).iter().map(differing));
     let mut strongest = points.clone();
     strongest.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let with_surroundings = |(hit, own): (Hit, f32)| {
+    let with_surroundings = |(hit, degrees_at_hit): (Hit, f32)| {
         let near = points.iter().filter(|(other, _)| other.position.distance(hit.position) < PEAK_RADIUS);
-        (hit, own.sqrt() * mean(near.map(|(_, degrees)| *degrees)))
+        (hit, degrees_at_hit.sqrt() * mean(near.map(|(_, degrees)| *degrees)))
     };
     let mut ranked = Vec::from_iter(subsample(&strongest[..points.len() / 4], 400).into_iter().map(with_surroundings));
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
@@ -135,7 +139,8 @@ pub fn peaks([first, second]: &[Shaded; 2], is_wanted: impl Fn(usize) -> bool) -
     peaks
 }
 
-/// `None` without spots. `camera` is the view that the asset is first seen in. With `keeps_light`, a seam stays under the light that shows its step.
+/// Returns the camera, light and view in which the versions differ most, or `None` if there are no spots. `camera` is
+/// the initial view of the asset. With `keeps_light`, a seam keeps the light that makes its step most visible.
 pub fn largest(
     versions: &[Shaded; 2],
     spots: &[Spot],
@@ -159,7 +164,8 @@ pub fn largest(
     Ok(best.map(|best| Contrast { view: best.view(), is_telling: best.is_telling(), setup: best.setup }))
 }
 
-/// A weight for a place. Nobody looks inside an asset or under it, and its near side needs no turning.
+/// Returns a weight for how easy a place is to see. Places inside or under the asset weigh less, because nobody looks
+/// there. Places on its near side weigh more, because the asset need not be turned.
 fn ease_of_seeing(asset: &Asset, place: &Place, first_view: &Camera, close: &Camera) -> f32 {
     let escapes = |direction: Vec3| {
         let ray = Ray { origin: place.position + direction * LIFT, direction };
@@ -202,15 +208,15 @@ impl Candidate {
     }
 
     fn is_telling(&self) -> bool {
-        let in_chrome = if self.view() == Some(View::Chrome) { self.degrees / PLAIN_IN_CHROME / TELLING } else { 0.0 };
-        self.filled >= MIN_FILLED && (self.brightness / PLAIN_IN_CLAY).max(in_chrome) >= TELLING
+        let in_chrome = if self.view() == Some(View::Chrome) { self.degrees / VISIBLE_IN_CHROME / TELLING } else { 0.0 };
+        self.filled >= MIN_FILLED && (self.brightness / VISIBLE_IN_CLAY).max(in_chrome) >= TELLING
     }
 
     fn view(&self) -> Option<View> {
-        if self.brightness >= PLAIN_IN_CLAY {
+        if self.brightness >= VISIBLE_IN_CLAY {
             Some(View::Lit)
         } else {
-            (self.degrees >= PLAIN_IN_CHROME).then_some(View::Chrome)
+            (self.degrees >= VISIBLE_IN_CHROME).then_some(View::Chrome)
         }
     }
 }
@@ -235,7 +241,7 @@ fn normals_in_view(versions: &[Shaded; 2], camera: &Camera) -> Vec<[Vec3; 2]> {
     (0..SIDE * SIDE).into_par_iter().with_min_len(64).map(pixel).collect()
 }
 
-/// About that of the clay view, on screen.
+/// Returns approximately the brightness that the Clay view has on screen.
 fn brightness(normal: Vec3, light: Vec3) -> f32 {
     (0.5 * normal.dot(light).max(0.0) + 0.05 * normal.length_squared()).sqrt()
 }

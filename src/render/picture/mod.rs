@@ -29,16 +29,16 @@ use crate::support::memory;
 use crate::support::progress::Progress;
 use captions::Heading;
 
-/// The figures that a pane's heading can show, in degrees.
+/// The measurements that a pane's heading can display, in degrees.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Figures {
-    /// The mean seam angle without creases, if there are seams and a map.
+    /// The mean seam angle without the intended hard edges, if there are seams and a map.
     pub seams: Option<(f32, SeamOutlook)>,
     /// The mean angle from the reference map, or else from the other pane.
     pub difference: Option<f32>,
-    /// A step that the seam angle does not count. Only a diagnosis finds it.
+    /// A step in the shading that the seam angle does not include. Only a diagnosis finds it.
     pub step: Option<f32>,
-    /// The mean angle from the source, if the maps are as shipped.
+    /// The mean angle from the source maps, if compression or mips have been applied.
     pub error: Option<f32>,
     /// The mean angle from the high-poly.
     pub from_high_poly: Option<f32>,
@@ -74,12 +74,13 @@ impl Figures {
         Self { seams, difference, step: None, error, from_high_poly: error_from_high_poly(asset, surface) }
     }
 
+    /// Adds the measurement that only a diagnosis can give.
     pub fn knowing(self, diagnosis: &Diagnosis) -> Self {
         Self { step: diagnosis.step_beyond_the_figures().map(|(degrees, _)| degrees), ..self }
     }
 }
 
-/// One heading per pane. A figure is left out until it is known.
+/// Returns one heading per pane. A measurement is left out until it is known.
 pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<Heading> {
     let heading = |(pane, title): (usize, &String)| {
         let Figures { seams, difference, step, error, from_high_poly } = figures.get(pane).copied().unwrap_or_default();
@@ -109,7 +110,7 @@ pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<He
     titles.iter().enumerate().map(heading).collect()
 }
 
-/// One pane for each reader, with the look's overlays.
+/// Returns one pane for each engine profile, with the overlays of `look`.
 pub fn panes(
     cache: &GpuCache,
     asset: &Arc<Asset>,
@@ -128,12 +129,12 @@ pub fn panes(
     profiles.iter().map(pane).collect()
 }
 
-/// The side that the window first shows an asset from.
+/// Returns the camera from which the window first displays an asset.
 pub fn first_camera(asset: &Asset, up: UpAxis) -> Camera {
     Camera { up, ..Camera::default() }.before(asset.geometry.stage().half_extent)
 }
 
-/// Fits what is not hidden into each pane of a picture.
+/// Returns a camera that fits the visible parts of the asset into each pane of a picture.
 pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_reference: bool, size: UVec2) -> Camera {
     let (outline, layout) = (asset.geometry.outline(), look.layout(panes, has_reference, size));
     let shown = outline.iter().filter(|part| look.shows(part.object, part.material));
@@ -144,7 +145,7 @@ pub fn fit(camera: Camera, asset: &Asset, look: &Look, panes: usize, has_referen
     })
 }
 
-/// Draws a frame and reads it back; with `headings`, its captions too.
+/// Draws a frame and reads it back. If `headings` are given, the captions are drawn too.
 pub fn take(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) -> Result<Raster> {
     if cache.gpu.is_software() {
         let asset = &frame.panes[0].asset;
@@ -154,7 +155,7 @@ pub fn take(cache: &Arc<GpuCache>, frame: &Frame, headings: Option<&[Heading]>) 
     finish_drawing(&cache.gpu, start_drawing(cache, frame, headings, None))
 }
 
-/// The half of [`take`] that submits work to the device.
+/// Does the first half of [`take`], which submits the work to the device.
 pub fn start_drawing(
     cache: &Arc<GpuCache>,
     frame: &Frame,
@@ -168,7 +169,7 @@ pub fn start_drawing(
     cache.gpu.start_reading(picture.texture())
 }
 
-/// The half that waits for it.
+/// Does the second half of [`take`], which waits for the device and returns the picture.
 pub fn finish_drawing(gpu: &Gpu, readback: Readback) -> Result<Raster> {
     let [width, height] = readback.size.to_array().map(|side| side as usize);
     Ok(Raster { width, height, channels: 4, samples: Samples::U8(gpu.finish_reading(readback)?) })

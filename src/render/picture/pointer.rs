@@ -7,12 +7,14 @@ use crate::render::camera::Camera;
 use crate::render::palette::color;
 use crate::render::{Focus, palette};
 
-/// In points: the room that is left beside a seam, an arrowhead's length, and half the side of the frame round a point.
+/// The gap between a seam and the tip of an arrowhead, in points.
 const GAP: f32 = 10.0;
+/// The length of an arrowhead, in points.
 const ARROW: f32 = 9.0;
+/// Half the side of the square of brackets round a place, in points.
 const FRAME: f32 = 34.0;
 
-/// Where a point of the stage shows in a pane.
+/// Returns where a point in stage space appears in a pane.
 pub fn on_screen(pane: Rect, camera: &Camera, point: Vec3) -> Option<Pos2> {
     camera.project(point, pane.aspect_ratio()).map(|at| pane.center() + vec2(at.x, -at.y) * pane.size() / 2.0)
 }

@@ -16,15 +16,17 @@ use crate::render::palette::{self, color};
 use crate::shading::asset::Asset;
 use crate::support::math::{direction, flatten};
 
-/// A longer seam is drawn with fewer, longer pieces.
+/// The largest number of pieces in an outline. In a seam with more edges, each piece spans several edges.
 const MAX_PIECES: usize = 1500;
 /// At most this many rays are cast in one frame to find the covered parts of an outline.
 const MAX_RAYS: usize = 100;
 /// A face covers a seam if it lies this far in front of it, in stage space.
 const COVER_MARGIN: f32 = 0.01;
-/// These are in points: how far a side's line and its frame stand from the seam, and the length of a frame's axes.
+/// The distance from the seam to each side's line, in points.
 const LINE_OFFSET: f32 = 13.0;
+/// The distance from the seam to each side's tangent frame, in points.
 const FRAME_OFFSET: f32 = 58.0;
+/// The length of a tangent frame's axes, in points.
 const AXIS_LENGTH: f32 = 30.0;
 const SHADOW: Color32 = Color32::from_black_alpha(190);
 
@@ -33,7 +35,7 @@ const SHADOW: Color32 = Color32::from_black_alpha(190);
 struct Piece {
     ends: [Vec3; 2],
     normal: Vec3,
-    /// From the seam into the face.
+    /// The direction from the seam into the face.
     inward: Vec3,
 }
 
@@ -61,7 +63,7 @@ pub struct Selection {
     point: Vec3,
     /// The rest of the seam, beyond the stretch that was measured.
     rest: [SeamOutline; 2],
-    /// They are empty for a point that lies on no line.
+    /// The two sides of the seam. The list is empty if the inspected point is not on an edge.
     sides: Vec<SelectedSide>,
 }
 
@@ -89,7 +91,7 @@ impl SeamOutline {
         Self { asset: asset.clone(), pieces: edges.chunks(edges.len() / MAX_PIECES + 1).map(piece).collect() }
     }
 
-    /// The parts that face away from the camera, or lie behind other faces, are drawn faintly.
+    /// Paints the outline. The parts that face away from the camera, or lie behind other faces, are drawn faintly.
     pub fn paint(&self, painter: &Painter, pane: Rect, camera: &Camera, look: &Look, stroke: Stroke) {
         let mut in_front = Vec::new();
         for run in self.pieces.chunks(self.pieces.len() / MAX_RAYS + 1) {
@@ -169,7 +171,7 @@ fn projected(pane: Rect, camera: &Camera, piece: &Piece) -> Option<([Pos2; 2], V
     Some(([start, end], across * across.dot(inside - start).signum()))
 }
 
-/// Lines with a dark edge, which can be seen on any colour.
+/// Paints lines with a dark border, so that they are visible on any colour.
 pub fn outlined(painter: &Painter, lines: &[[Pos2; 2]], stroke: Stroke) {
     for stroke in [Stroke::new(stroke.width + 2.0, SHADOW), stroke] {
         painter.extend(lines.iter().map(|&ends| egui::Shape::line_segment(ends, stroke)));
@@ -191,7 +193,7 @@ fn paint_frame(painter: &Painter, origin: Pos2, camera: &Camera, axes: [Vec3; 3]
     paint_badge(painter, origin, side);
 }
 
-/// The letter of a side, in its colour.
+/// Paints the letter of a side of the seam, in that side's colour.
 pub fn paint_badge(painter: &Painter, centre: Pos2, side: usize) {
     painter.circle(centre, 8.0, color(palette::SIDES[side]), Stroke::new(1.0, SHADOW));
     painter.text(centre, Align2::CENTER_CENTER, ["A", "B"][side], FontId::proportional(11.5), Color32::BLACK);

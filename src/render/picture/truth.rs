@@ -1,4 +1,4 @@
-//! What readings are set beside and measured against: an object-space map, or the high-poly.
+//! The references that shading is compared with and measured against: an object-space map, or the high-poly.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::shading::geometry::Geometry;
 use crate::shading::settings::{ShadingSettings, TangentSpace};
 use crate::support::error::Result;
 
-/// A larger high-poly is drawn simplified. It is still traced whole.
+/// A high-poly with more triangles than this is simplified for drawing. Rays are still traced against the full mesh.
 const MAX_TRIANGLES: usize = 3_000_000;
 
 /// The asset with one object-space map on every material.
@@ -24,7 +24,7 @@ pub fn with_reference_map(asset: &Asset, map: NormalMap) -> Arc<Asset> {
     Arc::new(reference)
 }
 
-/// `asset` is from [`with_reference_map`], from `with_true_maps`, or from [`high_poly_of`].
+/// Returns a reference pane. `asset` must come from [`with_reference_map`], `with_true_maps` or [`high_poly_of`].
 pub fn pane(cache: &GpuCache, asset: &Arc<Asset>, kind: PaneKind) -> Result<Pane> {
     let tangent_space = if kind == PaneKind::HighPoly { TangentSpace::Derivative } else { TangentSpace::Mikktspace };
     let mut pane = cache.whole_pane(asset, ShadingSettings::of(tangent_space))?;
@@ -32,7 +32,7 @@ pub fn pane(cache: &GpuCache, asset: &Arc<Asset>, kind: PaneKind) -> Result<Pane
     Ok(pane)
 }
 
-/// The high-poly as an asset to draw, on the low-poly's stage. With its title.
+/// Returns the high-poly as an asset to draw, in the low-poly's stage space, together with its title.
 pub fn high_poly_of(asset: &Asset) -> Option<(Arc<Asset>, &'static str)> {
     let (high, stage) = (asset.high.as_ref()?, asset.geometry.stage());
     let (vertices, indices) = to_draw(high);
@@ -61,7 +61,7 @@ pub fn high_poly_of(asset: &Asset) -> Option<(Arc<Asset>, &'static str)> {
     Some((Arc::new(Asset { geometry, materials, maps: Vec::new(), high: None, ..asset.clone() }), title))
 }
 
-/// The vertices that are used, and the triangles' indices among those.
+/// Simplifies the high-poly if needed. Returns the vertices that are used, and the triangles as indices into that list.
 fn to_draw(high: &HighPoly) -> (Vec<u32>, Vec<u32>) {
     let all = high.triangles.as_flattened();
     let positions = meshopt::VertexDataAdapter::new(bytemuck::cast_slice(&high.positions), size_of::<Vec3>(), 0);

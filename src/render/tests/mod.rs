@@ -21,7 +21,8 @@ use crate::testing::{Model, shapes};
 static CACHE: LazyLock<Arc<GpuCache>> = LazyLock::new(|| GpuCache::new(Gpu::headless().unwrap()));
 const SIZE: UVec2 = UVec2::splat(512);
 
-/// Mirrored UVs, warped quads, a mirrored node and an unevenly scaled one, under a turned 16-bit map at two strengths.
+/// Builds a scene with mirrored UVs, warped quads, a mirrored node and an unevenly scaled node. It has a 16-bit map of
+/// tilted normals, which is used at two strengths.
 fn scene(with_tangents: bool) -> Arc<Asset> {
     let placed = |scale: [f64; 3], turn: f64, x: f64, y: f64| {
         DAffine3::from_scale_rotation_translation(
@@ -36,7 +37,7 @@ fn scene(with_tangents: bool) -> Arc<Asset> {
         shapes::cross_box(false).placed(placed([0.7, 1.3, 0.5], 0.6, -1.3, -1.2)),
         shapes::ball(2, true, 5).placed(placed([1.0, -0.8, 1.2], 0.9, 1.3, -1.2)),
     ]);
-    // Not of unit length, so that a rebuilt Z differs from the stored one.
+    // The map's normals are not of unit length, so that a rebuilt Z differs from the stored one.
     let map = Raster::from_bands(UVec2::splat(48), 3, Depth::Sixteen, 1, |row, texels| {
         for (column, texel) in texels.iter_mut().enumerate() {
             let [x, y] = [column, row].map(|at| at as f32 / 48.0 * std::f32::consts::TAU);
@@ -110,7 +111,7 @@ fn every_shading() -> Vec<ShadingSettings> {
         ShadingSettings { raw_uvs: true, ..mikk },
     ]);
     let per_vertex = ShadingSettings { bitangent: Bitangent::Vertex, ..mikk };
-    // With tangents, the last rule is the one before it.
+    // The last transform rule is skipped, because with tangents it is the same as the rule before it.
     let transforms = &Transform::ALL[1..Transform::ALL.len() - 1];
     shadings.extend(transforms.iter().map(|&rule| per_vertex.with_nodes(NodeRules::by(rule))));
     shadings.extend(StrengthRule::ALL[1..].iter().map(|&strength| ShadingSettings { strength, ..mikk }));
@@ -152,7 +153,7 @@ fn every_option_changes_the_picture() {
     for (i, picture) in pictures.iter().enumerate() {
         for (j, other) in pictures[..i].iter().enumerate() {
             let moved = picture.iter().zip(other).filter(|(a, b)| degrees_between(a.0, b.0) > 0.15).count();
-            assert!(moved > 10, "readings {j} and {i} look the same");
+            assert!(moved > 10, "shading settings {j} and {i} look the same");
         }
     }
 }
@@ -199,7 +200,7 @@ fn every_view_and_overlay_draws_something_of_its_own() {
 }
 
 #[test]
-fn the_wipe_shows_each_reading_on_its_side() {
+fn the_wipe_draws_each_pane_on_its_side() {
     let (asset, shadings) =
         (scene(false), [ShadingSettings::of(TangentSpace::Mikktspace), ShadingSettings::of(TangentSpace::Derivative)]);
     let wipe = take(&asset, &shadings, None, &Look { compare: Compare::Wipe, wipe: 0.25, ..Look::default() });
@@ -208,7 +209,7 @@ fn the_wipe_shows_each_reading_on_its_side() {
 }
 
 #[test]
-fn the_difference_from_a_reference_is_small_only_for_the_bakers_reading() {
+fn the_difference_from_a_reference_is_small_only_for_the_bakers_shading_settings() {
     let (model, baker) = (Model::from(shapes::cross_box(false)), ShadingSettings::of(TangentSpace::Mikktspace));
     let asset = Arc::new(model.baked(256, baker));
     let truth = crate::render::picture::truth::with_reference_map(

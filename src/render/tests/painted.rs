@@ -20,7 +20,7 @@ fn with_material(mesh: Mesh, change: impl FnOnce(&mut Material)) -> Arc<Asset> {
     asset.into()
 }
 
-/// Half of an even white light, which the tone map only lowers by 0.04.
+/// Returns a uniform white environment at half brightness, where tone mapping only subtracts 0.04.
 fn furnace() -> Look {
     Look { view: View::Material, environment: Environment::BuiltIn(Sky::White), exposure: -1.0, ..Look::default() }
 }
@@ -40,7 +40,7 @@ fn seen(asset: &Arc<Asset>, look: &Look) -> Vec<Vec4> {
     )
 }
 
-/// Under [`furnace`], as a share of the light that falls in.
+/// Returns the fraction of the incoming light that a pixel reflects under [`furnace`].
 fn reflected(pixel: Vec4) -> Vec3 {
     2.0 * (pixel.truncate().map(linear_from_srgb) + 0.04)
 }
@@ -164,7 +164,7 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
 }
 
 #[test]
-fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
+fn a_seam_is_framed_whole_under_the_light_that_makes_its_step_visible() {
     let asset =
         Arc::new(Model::from(shapes::cross_box(false)).baked(256, ShadingSettings::default().with_green(Green::Down)));
     let inspector = crate::inspect::Inspector::new(&asset, ShadingSettings::default());
@@ -182,7 +182,7 @@ fn a_seam_is_framed_whole_under_the_light_that_shows_its_step() {
     let step = crate::support::math::flatten(a - b, spot.place.normal);
     assert!((setup.camera.stage_from_view() * setup.light).dot(step).abs() > 0.7 * step.length());
 
-    // The overlay's line keeps out of the place.
+    // The overlay's line is not drawn over the focused place.
     let plain = Look { light: setup.light, ..Look::default() };
     let marked = Look { overlays: [Overlay::Angles].into(), ..plain.clone() };
     let camera = Camera { target: spot.place.position, ..setup.camera };

@@ -1,4 +1,4 @@
-//! A clearcoat's normal maps, seen as an asset of their own so that every check and repair applies to them.
+//! Presents the normal maps of clearcoats as a separate asset, so that every check and fix applies to them.
 
 use glam::Affine2;
 
@@ -9,16 +9,17 @@ use crate::model::mesh::Mesh;
 use crate::shading::geometry::Geometry;
 
 impl Asset {
-    /// Each image once, in the order of the maps of [`Self::coat_view`].
+    /// Returns each clearcoat normal map once, in the same order as the maps of [`Self::coat_view`].
     pub fn coat_maps(&self) -> Vec<&CoatMap> {
         let mut maps: Vec<&CoatMap> = Vec::new();
         for coat in self.materials.iter().filter_map(|material| material.coat.as_ref()) {
-            maps.extend(Some(&coat.image).filter(|own| maps.iter().all(|known| known.source != own.source)));
+            maps.extend(Some(&coat.image).filter(|image| maps.iter().all(|known| known.source != image.source)));
         }
         maps
     }
 
-    /// The same faces with only their coats' normal maps; `None` if there are none.
+    /// Returns an asset with the same faces that has only the clearcoats' normal maps, or `None` if there are no such
+    /// maps.
     pub fn coat_view(&self) -> Option<Self> {
         let maps = Some(self.coat_maps()).filter(|maps| !maps.is_empty())?;
         let with_coat_alone = |material: &Material| {
@@ -36,19 +37,19 @@ impl Asset {
         })
     }
 
-    /// The mesh with its coats' UVs, if any of them are not its own.
+    /// Returns a copy of the mesh with the clearcoats' UVs, or `None` if every clearcoat uses the main UVs unchanged.
     fn mesh_under_coats(&self) -> Option<Mesh> {
         let other_mapping = |material: &Material| {
             let mapping = material.coat.as_ref()?.mapping;
             (mapping.uvs != Uvs::Main || mapping.transform != Affine2::IDENTITY).then_some(mapping)
         };
         self.materials.iter().find_map(other_mapping)?;
-        let (own, mut mesh) = (self.mesh(), self.mesh().clone());
-        for face in 0..own.face_count() {
+        let (original, mut mesh) = (self.mesh(), self.mesh().clone());
+        for face in 0..original.face_count() {
             let Some(mapping) = other_mapping(self.material_of(face)) else { continue };
-            let set = if let Uvs::Set(set) = mapping.uvs { own.uv_sets.get(set) } else { None };
-            for vertex in own.corners(face).map(|corner| own.vertex(corner)) {
-                mesh.uvs[vertex] = mapping.transform.transform_point2(set.unwrap_or(&own.uvs)[vertex]);
+            let set = if let Uvs::Set(set) = mapping.uvs { original.uv_sets.get(set) } else { None };
+            for vertex in original.corners(face).map(|corner| original.vertex(corner)) {
+                mesh.uvs[vertex] = mapping.transform.transform_point2(set.unwrap_or(&original.uvs)[vertex]);
             }
         }
         Some(mesh)

@@ -17,7 +17,7 @@ use crate::shading::geometry::{Geometry, IntendedEdgeInputs};
 use crate::shading::settings::ShadingSettings;
 use crate::support::memory;
 
-/// A share of the way from a point of a face to its centre.
+/// How far a point is moved towards the centre of its triangle to get it off an edge, as a fraction of the distance.
 const JUST_INSIDE: f32 = 1e-3;
 
 #[derive(Clone, Debug)]
@@ -25,11 +25,11 @@ pub struct Asset {
     /// The mesh file, or the image if it was opened alone.
     pub path: PathBuf,
     pub geometry: Arc<Geometry>,
-    /// The geometry is a built-in shape that only carries a lone image.
+    /// Whether the geometry is a built-in shape, which displays an image that was opened without a mesh.
     pub is_preview_mesh: bool,
     pub materials: Vec<Material>,
     pub maps: Vec<NormalMap>,
-    /// The high-poly that the maps were baked from, if one was given that lies on the mesh.
+    /// The high-poly that the maps were baked from, if one was given and it lines up with the mesh.
     pub high: Option<Arc<HighPoly>>,
     pub notes: Vec<Note>,
 }
@@ -44,7 +44,8 @@ impl Asset {
         &self.materials[self.mesh().face_materials[face] as usize]
     }
 
-    /// The tangent-space normal that a reading takes from a face's map; flat where there is none.
+    /// Returns the tangent-space normal that a face's map gives at `uv` under the shading settings. A face without a
+    /// map gives the flat normal.
     #[inline]
     pub fn normal_in_tangent(&self, face: usize, uv: Vec2, shading: ShadingSettings) -> Vec3 {
         let material = self.material_of(face);
@@ -59,7 +60,7 @@ impl Asset {
     /// The world-space shading normal at a point of a patch.
     #[inline]
     pub fn shade(&self, patch: &Patch, weights: Vec3, shading: ShadingSettings) -> Vec3 {
-        // On an edge that runs between two texels, the face shows the one on its own side.
+        // Where an edge runs between two unfiltered texels, each face uses the texel on its own side.
         let is_unfiltered = self.material_of(patch.face).is_unfiltered;
         let inside = if is_unfiltered { weights.lerp(Vec3::splat(1.0 / 3.0), JUST_INSIDE) } else { weights };
         patch.normal_in_world(weights, self.normal_in_tangent(patch.face, patch.uv(inside), shading))
@@ -70,26 +71,27 @@ impl Asset {
         self.materials.iter().filter(move |material| material.map == Some(map))
     }
 
-    /// What the asset's project does to a map.
+    /// Returns the import settings that the asset's engine project has for a map.
     pub fn import_of(&self, map: usize) -> Option<&MapImport> {
         self.users_of(map).find_map(|material| material.import.as_deref())
     }
 
-    /// What people call a map: its materials, or its own name if it is the only one.
+    /// Returns a map's name for messages: the names of its materials, or the image's name if it is the only map.
     pub fn label_of(&self, map: usize) -> String {
         let mut names: Vec<&str> = self.users_of(map).map(|material| material.name.as_str()).collect();
         names.dedup();
         if self.maps.len() == 1 { self.maps[map].name.clone() } else { crate::support::words::listed(&names, 2) }
     }
 
-    /// The asset after `change` has had each material that uses a map.
+    /// Returns a copy of the asset in which `change` has been applied to each material that uses the map.
     pub fn with_users_changed(&self, map: usize, change: impl Fn(&mut Material)) -> Self {
         let mut asset = self.clone();
         asset.materials.iter_mut().filter(|material| material.map == Some(map)).for_each(change);
         asset
     }
 
-    /// Fails if there is no memory for new versions of its maps and its mesh. `job` is such as "fixing".
+    /// Fails if there is not enough memory for new versions of the asset's maps and mesh. `job` names the work in the
+    /// error message, such as "fixing".
     pub fn ensure_room_to_rewrite(&self, job: &str) -> crate::support::error::Result<()> {
         let image_bytes: usize = self.maps.iter().map(|map| map.raster.bytes().len()).sum();
         memory::ensure_for(
@@ -99,7 +101,8 @@ impl Asset {
         )
     }
 
-    /// For each seam edge, whether it is a crease. `classify` runs once for these maps, samplers and `limits`.
+    /// Returns, for each seam edge, whether it is an intended hard edge. The result is cached, so `classify` runs once
+    /// for each combination of maps, samplers and `limits`.
     pub fn intended_edges(&self, limits: &impl Debug, classify: impl FnOnce() -> Vec<bool>) -> Arc<Vec<bool>> {
         let decodings = Vec::from_iter(self.maps.iter().map(|map| map.decoding));
         let samplers =

@@ -1,4 +1,5 @@
-//! The textbook basis (Lengyel, *Mathematics for 3D Game Programming*): raw dP/du summed per vertex.
+//! The textbook tangent space (Lengyel, *Mathematics for 3D Game Programming*), which sums unnormalised dP/du at each
+//! vertex.
 
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -7,7 +8,8 @@ use super::Frames;
 use crate::model::mesh::{Mesh, Triangulation};
 use crate::support::math::{direction, flatten, uv_axes, uv_determinant};
 
-/// `slots` names the vertex that each corner adds to. Nothing splits, so the sum cancels along a mirror line.
+/// Computes the averaged frames. `slots` gives the vertex that each corner adds to. No vertex is split, so the sum
+/// cancels along a mirror line.
 pub fn frames(mesh: &Mesh, cut: &Triangulation, slots: Vec<u32>) -> Frames {
     let mut sums = vec![(Vec3::ZERO, Vec3::ZERO); mesh.positions.len()];
     for triangle in 0..mesh.triangle_count() {

@@ -1,4 +1,4 @@
-//! The Crytek basis (Mittring, *Triangle Mesh Tangent Space Calculation*, ShaderX4).
+//! The Crytek tangent space (Mittring, *Triangle Mesh Tangent Space Calculation*, ShaderX4).
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -9,12 +9,13 @@ use crate::model::topology::adjacency::Adjacency;
 use crate::model::topology::weld::weld_across_uv_seams;
 use crate::support::math::{area_vector, degrees_between, direction, flatten, uv_axes, uv_determinant};
 
-/// A triangle with less than this share of its largest neighbour's UV area fades out. Above it area
-/// does not count, which is what keeps the result independent of tessellation.
+/// A triangle's weight fades out when its UV area is below this fraction of its largest neighbour's. Above this
+/// fraction the area has no effect, which keeps the result independent of tessellation.
 const TINY_UV_AREA: f32 = 1e-3;
 const BLOCK: usize = 4096;
 
-/// What a triangle brings: unit dP/du and dP/dv, its corners' angles, and its signed UV area, 0 if it has no area at all.
+/// One triangle's contribution: unit dP/du and dP/dv, the angles of its corners, and its signed UV area. `uv_area` is
+/// also 0 if the triangle has no area in 3D.
 struct Face {
     u: Vec3,
     v: Vec3,
@@ -64,10 +65,10 @@ pub fn frames(mesh: &Mesh, welded: &[u32], cut: &Triangulation, own_normals: boo
         for vertex in block * BLOCK..smooth.len().min((block + 1) * BLOCK) {
             wedges.clear();
             wedges.extend(around.of(vertex).iter().map(|&at| wedge(at as usize)));
-            let own = own_normals.then(|| direction(around.of(vertex).iter().map(weighted_normal).sum()));
-            let normal = own.filter(|&own| own != Vec3::ZERO).unwrap_or(mesh.normals[vertex]);
+            let weighted = own_normals.then(|| direction(around.of(vertex).iter().map(weighted_normal).sum()));
+            let normal = weighted.filter(|&normal| normal != Vec3::ZERO).unwrap_or(mesh.normals[vertex]);
             cluster(&wedges, normal, &mut clusters, &mut members);
-            // A slot is also one vertex, so a frame that spans a UV seam is stored once for each side.
+            // A slot belongs to one vertex, so a frame that spans a UV seam is stored once for each side.
             let slot_key = |&(cluster, corner): &(usize, usize)| (cluster, welded[mesh.vertex(corner)]);
             members.sort_unstable_by_key(slot_key);
             for run in members.chunk_by(|a, b| slot_key(a) == slot_key(b)) {
@@ -95,7 +96,7 @@ fn joined(blocks: Vec<Frames>, corner_count: usize) -> Frames {
         frames.bitangents.extend(block.bitangents);
         frames.normals.extend(block.normals);
     }
-    // A polygon's cut may leave out a corner that lies on a straight side.
+    // A polygon's triangulation may leave out a corner that lies on a straight side.
     frames.slots.iter_mut().filter(|slot| **slot == u32::MAX).for_each(|slot| *slot = 0);
     frames
 }
@@ -123,7 +124,7 @@ fn cluster(wedges: &[Wedge], normal: Vec3, clusters: &mut Vec<Cluster>, members:
     let counts = |wedge: &&Wedge| wedge.face.uv_area != 0.0;
     for wedge in wedges.iter().filter(counts) {
         let (mirrored, heading) = (wedge.face.uv_area < 0.0, flatten(wedge.face.u + wedge.face.v, normal));
-        // A turn of exactly 90°, as on a cube, must not split by rounding.
+        // Rounding must not split a vertex whose frames turn by exactly 90°, as on a cube.
         let turns_less = |other: Vec3| {
             other.dot(heading) >= 0.0 || direction(flatten(other, normal)).dot(direction(heading)) > -1e-4
         };
@@ -142,7 +143,8 @@ fn cluster(wedges: &[Wedge], normal: Vec3, clusters: &mut Vec<Cluster>, members:
     members.extend(wedges.iter().filter(|wedge| !counts(wedge)).map(|wedge| (0, wedge.corner)));
 }
 
-/// Unit u and v in the normal's plane. They keep their shear, unless both are turned equally until square.
+/// Returns unit u and v in the normal's plane. They keep their shear unless `orthogonal` is set, which rotates both by
+/// the same angle until they are perpendicular.
 fn axes(cluster: &Cluster, normal: Vec3, orthogonal: bool) -> (Vec3, Vec3) {
     let (u, v) = (direction(flatten(cluster.u, normal)), direction(flatten(cluster.v, normal)));
     if u.cross(v).length_squared() < 1e-10 {

@@ -1,4 +1,4 @@
-//! Tangent frames: one file per basis.
+//! Computes tangent frames. Each tangent space has a module of its own.
 
 mod averaged;
 mod crytek;
@@ -17,13 +17,14 @@ use crate::shading::settings::{ShadingSettings, TangentSpace, Weights};
 /// The frames of a mesh. Corners that share a slot share a vertex and a frame.
 #[derive(Clone, Debug, Default)]
 pub struct Frames {
-    /// Per corner.
+    /// The slot of each corner.
     pub slots: Vec<u32>,
-    /// Per slot, in object space, with the handedness in `w`.
+    /// The tangent of each slot, in object space, with the handedness in `w`.
     pub tangents: Vec<Vec4>,
-    /// Per slot, or empty. Zero where the bitangent is left to be crossed from N and T.
+    /// The bitangent of each slot, or an empty list. A zero or missing bitangent is computed as the cross product of N
+    /// and T.
     pub bitangents: Vec<Vec3>,
-    /// Per slot, or empty where the mesh's own normals are used.
+    /// The normal of each slot, or an empty list if the mesh's normals are used.
     pub normals: Vec<Vec3>,
 }
 
@@ -48,7 +49,8 @@ impl Frames {
     }
 }
 
-/// The part of a [`ShadingSettings`] that decides the per-vertex frames. Readings with one recipe share them.
+/// The part of a [`ShadingSettings`] that decides the per-vertex frames. Settings with the same recipe share their
+/// frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Recipe {
     Mikktspace(Weights),
@@ -63,7 +65,7 @@ pub enum Recipe {
         diagonal: Diagonal,
     },
     Stored,
-    /// The derivative basis, which has no frames at the vertices.
+    /// The derivative tangent space, which has no frames at the vertices.
     None,
 }
 
@@ -85,7 +87,7 @@ impl Recipe {
     }
 }
 
-/// What the bases are computed from. Each part is asked for only by the bases that need it.
+/// The data that tangent frames are computed from. Each part is requested only by the tangent spaces that need it.
 pub trait FrameInputs {
     fn mesh(&self) -> &Mesh;
     fn welded(&self) -> std::sync::Arc<Vec<u32>>;

@@ -1,4 +1,4 @@
-//! Frames that live in the file's own vertices.
+//! Tangent frames that are stored in the file's own vertices.
 
 use std::sync::Arc;
 
@@ -7,7 +7,7 @@ use glam::Vec4;
 use super::Frames;
 use crate::model::mesh::Mesh;
 
-/// The asset's tangents. Parts of it that came without any take those of `fallback`.
+/// Returns the asset's stored tangents. Parts of the asset that have none use the frames from `fallback`.
 pub fn frames(mesh: &Mesh, fallback: impl FnOnce() -> Arc<Frames>) -> Frames {
     let mut frames = Frames {
         slots: mesh.indices.clone(),

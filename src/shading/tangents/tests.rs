@@ -12,7 +12,7 @@ use crate::testing::shapes::{self, Faces};
 type Corner = (Vec3, Vec3, Vec2);
 type Soup = Vec<Vec<Corner>>;
 
-/// Every corner gets its own vertex, unless `share` welds equal ones.
+/// Builds a mesh in which every corner has its own vertex. With `share`, equal corners are welded.
 fn mesh_of(soup: &Soup, share: bool) -> Mesh {
     let mut piece = Piece { face_sizes: soup.iter().map(|face| face.len() as u32).collect(), ..Piece::default() };
     let mut seen: Vec<Corner> = Vec::new();
@@ -65,7 +65,7 @@ fn sheet(random: &mut Rng) -> Soup {
     (0..n * n).flat_map(cell).collect()
 }
 
-/// A sheet with everything that real meshes do wrong.
+/// A sheet with all the defects that real meshes have.
 fn awkward(random: &mut Rng) -> Soup {
     let mut soup = sheet(random);
     let corners: Vec<Corner> = soup.concat();
@@ -189,7 +189,8 @@ fn awkward_meshes_match_the_corrected_reference() {
 fn awkward_meshes_match_the_c_reference() {
     for seed in 0..1000 {
         let mut soup = awkward(&mut Rng::with_seed(seed));
-        // The C code leaves the edges of the last vertices unsorted. A lone last triangle takes that harm.
+        // The C code leaves the edges of the last vertices unsorted. An isolated triangle at the end keeps that from
+        // affecting the others.
         soup.push([Vec3::X, Vec3::Y, Vec3::Z].map(|p| (p + 50.0, Vec3::Z, p.truncate())).into());
         let mesh = mesh_of(&soup, false);
         let mut oracle = Oracle(&mesh, vec![Vec4::ZERO; mesh.indices.len()]);
@@ -244,7 +245,7 @@ fn the_thread_count_changes_no_bit() {
     assert!(on(1) == on(2) && on(1) == on(7));
 }
 
-/// T and B at each corner of the L's outline, for the faces that look along +Z.
+/// T and B at each corner of the L's outline, for the faces that point along +Z.
 fn frames_on_the_l(fine: bool, shading: ShadingSettings) -> Vec<(Vec3, Vec3)> {
     let surface = Surface::new(&Geometry::new(Model::from(shapes::l_shape(fine)).mesh()), shading);
     let mesh = surface.mesh();
@@ -261,7 +262,7 @@ fn frames_on_the_l(fine: bool, shading: ShadingSettings) -> Vec<(Vec3, Vec3)> {
 }
 
 #[test]
-fn crytek_frames_ignore_tessellation_where_averaged_ones_lean() {
+fn crytek_frames_ignore_tessellation_where_averaged_ones_tilt() {
     let moved = |shading: ShadingSettings| {
         let pairs = frames_on_the_l(false, shading).into_iter().zip(frames_on_the_l(true, shading));
         pairs.map(|(a, b)| degrees_between(a.0, b.0).max(degrees_between(a.1, b.1))).fold(0.0, f32::max)
@@ -310,7 +311,7 @@ fn crytek_keeps_shear_unless_asked_and_rebuilds_its_normal() {
 }
 
 #[test]
-fn every_basis_stays_finite_on_awkward_meshes() {
+fn every_tangent_space_stays_finite_on_awkward_meshes() {
     for seed in 0..100 {
         let geometry = Geometry::new(mesh_of(&awkward(&mut Rng::with_seed(seed)), true));
         for &tangent_space in <TangentSpace as crate::support::choice::Choice>::ALL {
@@ -328,7 +329,7 @@ fn every_basis_stays_finite_on_awkward_meshes() {
 fn meshoptimizer_weights_favour_large_faces() {
     let corner = |x: f32, y: f32, uv: Vec2| (Vec3::new(x, y, 0.0), Vec3::Z, uv);
     let (centre, shared) = (corner(0.0, 0.0, Vec2::ZERO), corner(0.0, 1.0, Vec2::Y));
-    // The large face's tangent is +X; the small one's leans by 45°.
+    // The large face's tangent is +X; the small one's tilts by 45°.
     let mesh = mesh_of(
         &vec![
             vec![centre, corner(9.0, 0.0, Vec2::X), shared],

@@ -1,4 +1,4 @@
-//! What each triangle brings: its UV directions and its orientation.
+//! Measures each triangle's UV directions and orientation.
 
 use glam::{Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
@@ -9,25 +9,28 @@ use crate::support::math::{uv_axes, uv_determinant};
 
 #[derive(Clone, Copy)]
 pub struct Face {
-    /// Unit dP/du; zero for a wildcard.
+    /// The unit vector along dP/du, or zero for a wildcard.
     pub u: Vec3,
-    /// Unit dP/dv; zero for a wildcard.
+    /// The unit vector along dP/dv, or zero for a wildcard.
     pub v: Vec3,
     pub mirrored: bool,
-    /// Two corners share a position. Such a triangle takes no part, and borrows its frames.
+    /// Whether two corners share a position. Such a triangle adds to no sum, and borrows its frames from other
+    /// triangles.
     pub degenerate: bool,
-    /// Its UVs give no direction. It adds nothing to a group, but can connect one.
+    /// Whether the triangle's UVs give no direction. Such a wildcard adds nothing to a group, but can connect its
+    /// parts.
     pub wildcard: bool,
 }
 
 impl Face {
-    /// Whether its directions are within 90° of two others. Faces that all are cannot point against each other.
+    /// Returns whether the face's directions are within 90° of `u` and of `v`. Faces that all pass this test cannot
+    /// point exactly against each other.
     #[inline(always)]
     pub fn tilts_towards(&self, u: Vec3, v: Vec3) -> bool {
         (self.u.dot(u) > 0.0) & (self.v.dot(v) > 0.0)
     }
 
-    /// The frame of a group with this face's orientation.
+    /// Returns the tangent and sign of a group that has this face's orientation, given the group's summed tangent.
     #[inline(always)]
     pub fn frame(&self, sum: Vec3A) -> Vec4 {
         unit(sum.into()).extend(if self.mirrored { -1.0 } else { 1.0 })

@@ -12,20 +12,21 @@ use crate::shading::settings::Weights;
 use crate::shading::tangents::Frames;
 use crate::support::math::flatten;
 
-/// Vertices in one unit of work; their corners stay in the first-level cache.
+/// The number of vertices in one unit of work. It is small enough for their corners to stay in the first-level cache.
 const BLOCK: usize = 128;
-/// The largest fan that the fast path takes: two registers of neighbours.
+/// The largest number of corners in a fan that the fast path handles. Their neighbours fill two SIMD registers.
 const RING: usize = 8;
-/// The largest group in which faces that point exactly against each other are looked for, which is quadratic.
+/// The size of the largest group that is searched for faces that point exactly against each other. The search is
+/// quadratic.
 const OPPOSITES_UP_TO: usize = 32;
 
 pub struct Sums {
-    /// Per vertex: the tangent of its first corner.
+    /// For each vertex, the tangent of its first corner.
     first: Vec<Vec4>,
     others: Vec<Others>,
 }
 
-/// The further tangents of the vertices that split, and the corners that use each.
+/// The additional tangents of the vertices that are split, and the corners that use each of them.
 #[derive(Default)]
 struct Others {
     tangents: Vec<Vec4>,
@@ -73,7 +74,7 @@ impl Links {
         }
     }
 
-    /// Walks away from `seed` in both directions, for as long as `joins` takes the corner reached.
+    /// Walks away from `seed` in both directions, for as long as `joins` accepts the corner that is reached.
     #[inline]
     pub fn spread(&self, seed: usize, mut joins: impl FnMut(usize) -> bool) {
         for steps in [&self.ahead, &self.behind] {
@@ -85,7 +86,7 @@ impl Links {
     }
 }
 
-/// One block's corners, fan after fan, and the room to work on one fan.
+/// The corners of one block of vertices, fan after fan, and scratch space for working on one fan.
 #[derive(Default)]
 struct Scratch {
     corners: Vec<u32>,
@@ -95,7 +96,7 @@ struct Scratch {
     weighted: Vec<Vec3A>,
     ends: Vec<usize>,
     links: Links,
-    /// Per corner of the fan: an index into `tangents`, or [`NONE`].
+    /// For each corner of the fan, an index into `tangents`, or [`NONE`].
     labels: Vec<u32>,
     members: Vec<usize>,
     tangents: Vec<Vec4>,
@@ -128,7 +129,7 @@ pub fn sum(triangles: &Triangles, weights: Weights) -> Sums {
 impl Scratch {
     fn gather(&mut self, triangles: &Triangles, vertices: std::ops::Range<usize>, weights: Weights) {
         let (mesh, Self { corners, centres, leaving, entering, weighted, ends, .. }) = (triangles.mesh, self);
-        // Room for every corner, and for reading past the last fan in whole registers.
+        // The lists need room for every corner, and for reading whole registers past the end of the last fan.
         let room = triangles.around.count(vertices.clone()) + RING;
         for list in [&mut *corners, centres, leaving, entering] {
             list.resize(room.max(list.len()), 0);
@@ -166,13 +167,14 @@ impl Scratch {
         }
     }
 
-    /// The tangent of the commonest kind of fan: one small closed ring of ordinary faces, and so one group.
+    /// Returns the tangent of the commonest kind of fan: a small closed ring of ordinary faces, which forms one group.
+    /// Returns `None` for any other fan.
     #[inline(always)]
     fn whole_ring(&self, triangles: &Triangles, normal: Vec3, fan: std::ops::Range<usize>) -> Option<Vec4> {
         let size = Some(fan.len()).filter(|size| (1..=RING).contains(size))?;
         let entering: [u32x4; 2] =
             bytemuck::pod_read_unaligned(bytemuck::cast_slice(&self.entering[fan.start..][..RING]));
-        // The corner across each one's leaving edge, four bits each.
+        // For each corner, `ahead` holds the corner across its leaving edge, in four bits.
         let (everyone, mut ahead) = ((1_u32 << size) - 1, 0_u32);
         for (i, &neighbour) in self.leaving[fan.clone()].iter().enumerate() {
             let neighbour = u32x4::splat(neighbour);
@@ -240,10 +242,10 @@ impl Scratch {
                 polygon(a) == polygon(b) || !(oppose(face(a).u, face(b).u) || oppose(face(a).v, face(b).v))
             };
             for &i in members.iter().filter(|&&i| !members.iter().all(|&j| agree(i, j))) {
-                let own = face(seed).frame(members.iter().filter(|&&j| agree(i, j)).map(|&j| weighted[j]).sum());
-                let known = tangents[label as usize..].iter().position(|&tangent| tangent == own);
+                let corner_tangent = face(seed).frame(members.iter().filter(|&&j| agree(i, j)).map(|&j| weighted[j]).sum());
+                let known = tangents[label as usize..].iter().position(|&tangent| tangent == corner_tangent);
                 labels[i] = known.map_or(tangents.len() as u32, |k| label + k as u32);
-                tangents.extend(known.is_none().then_some(own));
+                tangents.extend(known.is_none().then_some(corner_tangent));
             }
         }
     }

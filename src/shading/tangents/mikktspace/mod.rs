@@ -57,7 +57,7 @@ impl Triangles<'_> {
 }
 
 pub fn frames(mesh: &Mesh, welded: &[u32], weights: Weights) -> Frames {
-    let cut = polygons::cut(mesh);
+    let cut = polygons::triangulate(mesh);
     let vertices = welded_triangles(mesh, welded, &cut);
     let (around, mut faces) =
         rayon::join(|| Adjacency::new(&vertices, welded.len()), || faces::measure(mesh, &vertices));

@@ -1,5 +1,5 @@
-//! What quads add: they are cut by a rule that ignores corner order, and their corners are merged again afterwards.
-//! Larger polygons go in as their triangles.
+//! The extra steps for quads: they are triangulated by a rule that ignores corner order, and their corners are merged
+//! again afterwards. Larger polygons are treated as their triangles.
 
 use std::collections::HashMap;
 
@@ -10,8 +10,9 @@ use crate::model::topology::adjacency::NONE;
 use crate::shading::tangents::Frames;
 use crate::support::math::uv_determinant;
 
-/// Cuts along the shorter diagonal in UV, then in 3D. This cut is MikkTSpace's own, and is never drawn.
-pub fn cut(mesh: &Mesh) -> Triangulation {
+/// Splits each quad along the diagonal that is shorter in UV space or, in a tie, in 3D. This triangulation is used only
+/// by MikkTSpace, and is never drawn.
+pub fn triangulate(mesh: &Mesh) -> Triangulation {
     Triangulation::by(mesh, |start| {
         let length = |c: usize| {
             (mesh.uv(c).distance_squared(mesh.uv(c + 2)), mesh.position(c).distance_squared(mesh.position(c + 2)))
@@ -47,7 +48,7 @@ pub fn merge_corners(triangles: &Triangles, welded: &[u32], mut frames: Frames) 
             if known == NONE || other == UNDEFINED {
                 slots[corner] = slot;
             } else if known != slot && tangent != UNDEFINED {
-                // Signs differ only beside a wildcard. The group that starts later in face order then has the last word.
+                // Signs differ only beside a wildcard. The group that starts later in face order then decides the sign.
                 let start = |slot: u32| {
                     triangles
                         .fan(welded[mesh.vertex(corner)] as usize)
@@ -60,7 +61,7 @@ pub fn merge_corners(triangles: &Triangles, welded: &[u32], mut frames: Frames) 
         }
     }
 
-    // What is left belongs to degenerate triangles only.
+    // The corners that have no slot yet belong only to degenerate triangles, and borrow a frame.
     let mut lenders: HashMap<u32, Option<usize>> = HashMap::new();
     for face in 0..mesh.face_count() {
         let corners = mesh.corners(face);

@@ -11,7 +11,7 @@ use crate::shading::settings::Weights;
 
 type Lanes = [f32x4; 3];
 
-/// What four corners are made from.
+/// The inputs for the weighted tangents of four corners.
 pub struct Wedges {
     pub normal: [Vec3A; 4],
     pub u: [Vec3A; 4],
@@ -19,7 +19,8 @@ pub struct Wedges {
     pub to_previous: [Vec3A; 4],
 }
 
-/// For each wedge: dP/du, flattened into the normal's plane, normalised, and weighted by the corner's angle there.
+/// Returns each corner's dP/du, projected onto the normal's plane, normalised, and weighted by the corner's angle in
+/// that plane.
 #[inline(always)]
 pub fn weigh(wedges: &Wedges, weights: Weights) -> [Vec3A; 4] {
     let normal = lanes(wedges.normal);
@@ -52,7 +53,8 @@ fn flat_direction(v: Lanes, normal: Lanes) -> (Lanes, f32x4) {
     ([flat[0] * scale, flat[1] * scale, flat[2] * scale], length)
 }
 
-/// Abramowitz and Stegun, formula 4.4.46: within float rounding of the true value.
+/// Computes the arc cosine by formula 4.4.46 of Abramowitz and Stegun, which is within float rounding of the true
+/// value.
 #[inline(always)]
 fn acos(cosine: f32x4) -> f32x4 {
     const SERIES: [f32; 8] = [
@@ -66,7 +68,7 @@ fn acos(cosine: f32x4) -> f32x4 {
         std::f32::consts::FRAC_PI_2,
     ];
     let x = cosine.abs();
-    // In pairs, so that the terms do not all wait for one another.
+    // The terms are evaluated in pairs, so that they do not all wait for one another.
     let (pair, square) = (|k: usize| f32x4::splat(SERIES[k]) * x + f32x4::splat(SERIES[k + 1]), x * x);
     let series = (pair(0) * square + pair(2)) * (square * square) + (pair(4) * square + pair(6));
     let angle = (f32x4::ONE - x).sqrt() * series;

@@ -7,7 +7,7 @@ use super::Triangles;
 use super::fans::Links;
 use crate::model::topology::adjacency::{NONE, pair_edges};
 
-/// The wildcards that a group reaches, and whether each becomes mirrored.
+/// Returns the wildcard triangles that a group reaches, and whether each of them becomes mirrored.
 pub fn orient(triangles: &Triangles) -> Vec<(usize, bool)> {
     let faces = triangles.faces;
     let wildcards = (0..faces.len()).filter(|&t| faces[t].wildcard && !faces[t].degenerate);
@@ -18,7 +18,7 @@ pub fn orient(triangles: &Triangles) -> Vec<(usize, bool)> {
     vertices.sort_unstable();
     vertices.dedup();
 
-    // All of their fans, laid end to end.
+    // The fans of all the wildcards' vertices are laid end to end.
     let (mut corners, mut ahead) = (Vec::new(), Vec::new());
     let (mut leaving, mut entering) = (Vec::new(), Vec::new());
     for vertex in vertices {
@@ -48,12 +48,12 @@ pub fn orient(triangles: &Triangles) -> Vec<(usize, bool)> {
         let mirrored = faces[corners[seed] / 3].mirrored;
         links.spread(seed, |i| {
             let triangle = corners[i] / 3;
-            let own = if faces[triangle].wildcard {
+            let is_triangle_mirrored = if faces[triangle].wildcard {
                 *decided[triangle].get_or_insert(mirrored)
             } else {
                 faces[triangle].mirrored
             };
-            own == mirrored && !std::mem::replace(&mut grouped[i], true)
+            is_triangle_mirrored == mirrored && !std::mem::replace(&mut grouped[i], true)
         });
     }
     decided.into_iter().enumerate().filter_map(|(triangle, mirrored)| Some((triangle, mirrored?))).collect()
