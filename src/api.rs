@@ -15,14 +15,15 @@ use crate::shading::settings::{Green, Weights};
 use crate::support::error::{Error, Fault};
 use crate::support::progress::Progress;
 
-/// Checks one asset, as `seamscope check` does. Of a file with several levels of detail, it reports the finest.
+/// Checks one asset, as `seamscope check` does. If the file has several levels of detail, the finest is reported.
 ///
-/// `files` is a mesh with any of its images, or a normal map alone. `reading` names a basis or an engine, with any reading
-/// options after commas, as in `"unity"` or `"mikktspace,green=down"`. With `None`, the engine of the asset's project is
-/// used. Outside a project, the asset's own tangents are used if it has any, and MikkTSpace otherwise.
+/// `files` is a mesh with any of its images, or a normal map alone. `shading` names a tangent space or an engine, with
+/// any shading settings after commas, as in `"unity"` or `"mikktspace,green=down"`. With `None`, the engine of the
+/// asset's project is used. Outside a project, the asset's own tangents are used if it has any, and MikkTSpace
+/// otherwise.
 ///
 /// # Errors
-/// If a file cannot be read, or `reading` names nothing.
+/// Fails if a file cannot be read, or if `shading` names an unknown tangent space, engine or setting.
 pub fn check(files: &[impl AsRef<Path>], shading: Option<&str>) -> Result<Report, Error> {
     let (found, profile) = find_for(files, shading)?;
     report(&Document::open(found.into_single()?, None, &Progress::default())?.into(), profile)
@@ -32,13 +33,14 @@ pub fn check(files: &[impl AsRef<Path>], shading: Option<&str>) -> Result<Report
 /// level of detail and set of materials, and one error for each file that cannot be read.
 ///
 /// # Errors
-/// If there is nothing to check, `reading` names nothing, or a `seamscope.toml` has a mistake.
+/// Fails if there is nothing to check, if `shading` names an unknown tangent space, engine or setting, or if a
+/// `seamscope.toml` has a mistake.
 pub fn check_all(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<Vec<Result<Report, Error>>, Error> {
     let (found, profile) = find_for(paths, shading)?;
     if let Some(error) = found.why_empty().filter(|_| found.unreadable.is_empty()) {
         return Err(error);
     }
-    let of_each = found.each_asset(|_, request| {
+    let reports_by_asset = found.each_asset(|_, request| {
         let (mut reports, mut textures) = (Vec::new(), Vec::new());
         let checked = Document::open(request.clone(), None, &Progress::default()).and_then(|first| {
             first.for_each_checked_view(&Progress::default(), |document| {
@@ -51,7 +53,7 @@ pub fn check_all(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<Ve
         );
         (reports, textures)
     });
-    Ok(of_each.into_iter().flatten().chain(found.unreadable.into_iter().map(Err)).collect())
+    Ok(reports_by_asset.into_iter().flatten().chain(found.unreadable.into_iter().map(Err)).collect())
 }
 
 fn find_for(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<(Found, Option<EngineProfile>), Error> {
@@ -84,7 +86,7 @@ fn report(document: &Arc<Document>, profile: Option<EngineProfile>) -> Result<Re
 /// ```
 ///
 /// # Errors
-/// If the lengths do not agree, an index is out of range, or a position or UV is not finite.
+/// Fails if the lengths of the slices do not agree, an index is out of range, or a position or UV is not finite.
 pub fn mikktspace(
     positions: &[[f32; 3]],
     normals: &[[f32; 3]],

@@ -1,6 +1,6 @@
 //! Measures the seams of normal-mapped assets and names their causes.
 //!
-//! The library offers what the `seamscope` program does in three functions: [`check()`] diagnoses an asset,
+//! The library has three functions for what the `seamscope` program does: [`check()`] diagnoses one asset,
 //! [`check_all`] diagnoses many, and [`mikktspace`] computes tangents.
 //!
 //! ```no_run
@@ -12,10 +12,10 @@
 //! ```
 
 #![warn(missing_docs)]
-// The lower layers also serve the window, and the default build checks that all of it is used.
+// Some code in the lower layers is used only by the window. The default build still warns about unused code.
 #![cfg_attr(not(feature = "window"), allow(dead_code, unused_imports))]
 
-// Each imports only from those above it. `docs/architecture.md` says what they do.
+// Each module imports only from the modules listed above it. `docs/architecture.md` says what they do.
 mod support;
 
 mod model;
@@ -72,7 +72,7 @@ pub fn run() -> std::process::ExitCode {
     let window = cli::Window { open: app::run, alert: app::alert };
     #[cfg(not(feature = "window"))]
     let window = cli::Window {
-        open: |_| Err(Error::Usage("this build has no window; give a verb, such as `seamscope check FILE`".into())),
+        open: |_| Err(Error::Usage("this build has no window; give a command, such as `seamscope check FILE`".into())),
         alert: |_| {},
     };
     cli::run(&window)

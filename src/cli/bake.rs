@@ -1,4 +1,4 @@
-//! `seamscope bake`.
+//! The `seamscope bake` command.
 
 use std::path::PathBuf;
 
@@ -18,31 +18,32 @@ use crate::support::limits::TEXELS_A_SIDE;
 /// Bake a normal map from a high-poly, for any tangent space or engine
 #[derive(Args)]
 #[command(after_help = "\
-It needs no cage. With several materials or UDIM tiles, each gets a file that is named after --out.
+No cage is needed. If the mesh has several materials or UDIM tiles, each gets its own image, with a name
+based on --out.
 
 Examples:
   seamscope bake crate_low.fbx --high crate_high.obj --out crate_normal.png
   seamscope bake hero.glb --high sculpt.ply --engine unreal --size 4096 --bits 16 --out hero_normal.png")]
 pub struct Bake {
-    /// The low-poly, with its UVs
+    /// The low-poly mesh, which must have UVs
     #[arg(value_name = "MESH")]
     mesh: PathBuf,
     /// The image to write: .png, .tga, .tif or .exr
     #[arg(long, value_name = "IMAGE")]
     out: PathBuf,
-    /// Texels on each side
+    /// The width and height of the normal map, in pixels
     #[arg(long, value_name = "N", default_value_t = BakeOptions::default().size, value_parser = value_parser!(u32).range(1..=i64::from(TEXELS_A_SIDE)))]
     size: u32,
-    /// Rays a texel
+    /// The number of samples per texel, for antialiasing
     #[arg(long, value_name = "N", default_value_t = BakeOptions::default().samples, value_parser = value_parser!(u32).range(1..=256))]
     samples: u32,
-    /// Bits a channel [default: 8, or floats in an EXR file]
+    /// Bits per channel [default: 8, or floats in an EXR file]
     #[arg(long, value_parser = one_of::<Depth>())]
     bits: Option<Depth>,
     /// Dither 8-bit output, which trades banding for fine noise
     #[arg(long)]
     dither: bool,
-    /// Texels to pad the islands by [default: 16, more on maps over 4096]
+    /// The padding around the UV islands, in texels [default: 16, more on maps larger than 4096]
     #[arg(long, value_name = "TEXELS")]
     padding: Option<usize>,
     /// Replace existing files
@@ -58,7 +59,7 @@ impl Bake {
         let (_, depth) = format_for(&self.out, self.bits, Depth::Eight)?;
         let request = self.shading.find(std::slice::from_ref(&self.mesh))?.into_single()?;
         if request.mesh.is_none() {
-            return Err(Error::file(&self.mesh, "is an image, where the low-poly mesh is needed"));
+            return Err(Error::file(&self.mesh, "is an image, but `bake` needs the low-poly mesh"));
         }
         if request.high == HighChoice::None {
             return Err(Error::Usage("`bake` needs the high-poly: name it with --high FILE".into()));

@@ -1,5 +1,5 @@
-//! The results of earlier checks. One counts while every file that it was made from has the same content, and every
-//! search for a file still finds the same.
+//! A cache of the results of earlier checks. A result stays valid while every file that it was made from has the same
+//! content, and every search for a file still finds the same files.
 
 use std::collections::HashMap;
 use std::hash::Hasher;
@@ -20,34 +20,36 @@ use crate::support::memo::locked;
 
 pub struct Cache {
     folder: PathBuf,
-    /// Of this very program, since any other may judge otherwise.
+    /// The hash of this program's executable, because another build may reach a different verdict.
     program: Option<u64>,
-    /// Many assets share a texture, and it is read once.
+    /// The hash of each file seen so far, so that a texture shared by many assets is read only once.
     hashes: Mutex<HashMap<PathBuf, (Stamp, Option<u64>)>>,
 }
 
+/// One entry of the cache: an asset's result, and the inputs that it depends on.
 #[derive(Serialize, Deserialize)]
 pub struct Kept {
     program: Option<u64>,
-    /// All that the result depends on besides files.
+    /// Everything other than files that the result depends on, such as the options.
     context: String,
     files: Vec<(PathBuf, Option<u64>)>,
     searches: Vec<(Search, Vec<PathBuf>)>,
     pub records: Vec<Record>,
-    /// The files that belong to the asset, and the images among them.
+    /// The files that belong to the asset.
     pub sources: Vec<PathBuf>,
+    /// The images among those files.
     pub textures: Vec<PathBuf>,
 }
 
-/// What a result was made from.
+/// The files and file searches that a result was made from.
 #[derive(Default)]
 pub struct Inputs {
-    /// From before the files were read.
+    /// The stamps of the files, taken before the files were read.
     pub stamps: Vec<Stamp>,
     pub searches: Vec<(Search, Vec<PathBuf>)>,
 }
 
-/// `None` for a file that is missing.
+/// Hashes a file's content. Returns `None` if the file is missing or cannot be read.
 fn hash_of(path: &Path) -> Option<u64> {
     let mut file = path.is_file().then(|| std::fs::File::open(path).ok())??;
     let (mut hasher, mut block) = (XxHash3_64::new(), vec![0; 1 << 16]);
@@ -60,7 +62,7 @@ fn hash_of(path: &Path) -> Option<u64> {
 }
 
 impl Cache {
-    /// In `folder`, or else in `SEAMSCOPE_CACHE` or the user's cache folder.
+    /// Opens the cache in `folder`, or else in `SEAMSCOPE_CACHE`, or else in the user's cache folder.
     pub fn new(folder: Option<PathBuf>) -> Option<Self> {
         let usual = || {
             std::env::var_os("SEAMSCOPE_CACHE").map(Into::into).or_else(|| Some(dirs::cache_dir()?.join("seamscope")))
@@ -69,7 +71,8 @@ impl Cache {
         Some(Self { folder: folder.or_else(usual)?, program, hashes: Mutex::default() })
     }
 
-    /// An asset has one entry, so the cache grows only with the number of assets.
+    /// Returns the path of an asset's entry. Each asset has only one, so the cache grows only with the number of
+    /// assets.
     fn entry_of(&self, asset: &Path) -> PathBuf {
         self.folder.join(format!("{:016x}", XxHash3_64::oneshot(absolute(asset).as_os_str().as_encoded_bytes())))
     }
@@ -93,7 +96,7 @@ impl Cache {
         is_current.then_some(kept)
     }
 
-    /// A cache that cannot be written only costs time.
+    /// Stores an asset's result. A failure to write is ignored, because it only makes the next check slower.
     pub fn put(&self, asset: &Path, context: String, Inputs { stamps, searches }: Inputs, outcome: &Outcome) {
         let files = stamps.iter().map(|stamp| (stamp.path.clone(), self.hash(&stamp.path))).collect();
         let (records, sources, textures) = (outcome.records.clone(), outcome.sources.clone(), outcome.textures.clone());

@@ -1,4 +1,4 @@
-//! `seamscope check`.
+//! The `seamscope check` command.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -36,7 +36,7 @@ Examples:
   seamscope check . --update-baseline
   seamscope check . --fail-on warning --sarif seamscope.sarif")]
 pub struct Check {
-    /// Meshes with any of their images, folders and zip files
+    /// What to check: meshes with any of their images, folders, or zip files
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
     /// Print JSON instead of text
@@ -45,31 +45,33 @@ pub struct Check {
     /// Also inspect the edge nearest to a point in world space, and say what makes it visible
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = super::options::point)]
     at: Option<glam::DVec3>,
-    /// List every face and edge of each finding in the JSON, and not only the first 200
+    /// List every face and edge of each finding in the JSON, instead of only the first 200
     #[arg(long)]
     all_faces: bool,
-    /// Also write a self-contained page, with pictures if there is a graphics adapter
+    /// Also write the report as a single HTML file, with pictures if a graphics adapter is available
     #[arg(long, value_name = "OUT")]
     html: Option<PathBuf>,
     /// Also write a SARIF 2.1.0 report
     #[arg(long, value_name = "OUT")]
     sarif: Option<PathBuf>,
-    /// The severity that makes the exit status 1
+    /// Fail with exit status 1 if a finding is at least this severe
     #[arg(long, default_value = "error", value_parser = one_of::<Severity>())]
     fail_on: Severity,
-    /// Findings that do not fail the check [default: seamscope-baseline.json beside seamscope.toml]
+    /// A file of accepted findings, which do not fail the check [default: seamscope-baseline.json beside
+    /// seamscope.toml]
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
-    /// Accept all that is found, by writing it into the baseline
+    /// Accept all current findings by writing them into the baseline file
     #[arg(long)]
     update_baseline: bool,
-    /// Where the results for a folder are kept, so that only what has changed is checked again [default: the user's cache]
+    /// The folder in which results are kept, so that only changed assets of a folder are checked again [default: the
+    /// user's cache folder]
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
-    /// Check everything afresh, and keep nothing
+    /// Check every asset again, and do not save the results in the cache
     #[arg(long, conflicts_with = "cache")]
     no_cache: bool,
-    /// Also print each map's evidence, the tables of seams and engines, and every asset of a folder
+    /// Also print the evidence for each map, the tables of seams and engines, and every asset in a folder
     #[arg(long, short)]
     verbose: bool,
     /// Let --html and --sarif replace a file that is not an earlier report
@@ -141,8 +143,8 @@ impl Check {
         {
             let project =
                 origin.filter(|_| self.baseline.is_none()).map(|origin| projects.around(origin)).transpose()?.flatten();
-            let usual = project.as_ref().and_then(|project| Some(&project.config.as_ref()?.baseline));
-            match self.baseline.as_ref().or(usual.filter(|file| self.update_baseline || file.exists())) {
+            let project_baseline = project.as_ref().and_then(|project| Some(&project.config.as_ref()?.baseline));
+            match self.baseline.as_ref().or(project_baseline.filter(|file| self.update_baseline || file.exists())) {
                 Some(file) => baselines.assign(asset, file, self.update_baseline)?,
                 None if self.update_baseline => {
                     let advice =
@@ -193,7 +195,7 @@ impl Check {
         all
     }
 
-    /// The errors have been printed already, so a check that had nothing else prints no text.
+    /// Prints the report. Errors have been printed already, so no text is printed if every asset was unreadable.
     fn print(&self, records: &[Record]) -> Result<()> {
         terminal::print(&if self.json {
             record::json(records)
@@ -214,7 +216,7 @@ fn path_of(error: &Error) -> &Path {
     }
 }
 
-/// A check does not pass if the assets name normal maps and none of them could be read.
+/// Returns an error if the assets name normal maps and none of them could be read, because such a check must not pass.
 fn why_no_map_was_checked(records: &[Record]) -> Option<Error> {
     let is_for_a_missing_map = |Brief { identity, .. }: &&Brief| {
         identity.code == Code::MissingTexture.name() && identity.severity > Severity::Info

@@ -1,4 +1,5 @@
-//! Checks one asset for `seamscope check`: each of its views, with each reader.
+//! Checks one asset for `seamscope check`: each of its levels of detail and sets of materials, with each engine
+//! profile.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -24,29 +25,30 @@ pub struct Checker<'a> {
     pub shading: &'a ShadingOptions,
     pub map_import: &'a MapImportOptions,
     pub wanted: Wanted,
-    /// How many faces and edges a finding lists.
+    /// The maximum number of faces and edges that a finding lists.
     pub most_faces: usize,
     /// The point in world space that is inspected.
     pub at: Option<glam::DVec3>,
     pub baselines: Option<&'a Baselines>,
     pub cache: Option<Cache>,
-    /// `Some` if a page is written, with what draws its pictures.
+    /// `Some` if an HTML report is written. The inner value draws its pictures, and is `None` if they cannot be drawn.
     pub page: Option<Option<Illustrator>>,
-    /// Some map is an asset only if no mesh uses it, so the textures of each are needed.
+    /// Whether to list each asset's textures. The lists are needed when a normal map is to be checked alone only if no
+    /// mesh uses it.
     pub lists_textures: bool,
 }
 
 #[derive(Default)]
 pub struct Outcome {
     pub records: Vec<Record>,
-    /// These two only for a page.
+    /// The entries of the HTML report. These and `pictures` are filled only if such a report is written.
     pub entries: Vec<Entry>,
     pub pictures: Vec<html::Pictures>,
     pub sources: Vec<PathBuf>,
     pub textures: Vec<PathBuf>,
     /// How many assets were taken from the cache.
     pub unchanged: usize,
-    /// A texture or the high-poly could not be read, whatever level the project gives that.
+    /// Whether a texture or the high-poly could not be read, whatever severity the project gives that finding.
     lacks_a_file: bool,
 }
 
@@ -61,7 +63,7 @@ impl Outcome {
 }
 
 impl Checker<'_> {
-    /// An asset that fails, even by a panic, becomes a record of its own.
+    /// Checks one asset. If that fails, even by a panic, the failure is returned as a record of an unreadable asset.
     pub fn check(&self, request: &Request) -> Outcome {
         let path = request.name();
         contain_bugs(&path, || self.recall_or_check(request, &path))
@@ -88,17 +90,17 @@ impl Checker<'_> {
         let project = request
             .project
             .as_ref()
-            .map(|own| (own.profile(None).map(|own| own.engine.map(|own| own.name)), own.index_entry(path)));
+            .map(|project| (project.profile(None).map(|profile| profile.engine.map(|engine| engine.name)), project.index_entry(path)));
         let images = (&request.maps, &request.images, &request.high, &request.nearby_images);
-        let given =
+        let options =
             (self.shading, self.map_import, self.wanted, self.most_faces, self.lists_textures, request.was_found);
-        let context = format!("{:?}", (path, images, given, project, request.levels(), self.accepted_for(path)));
+        let context = format!("{:?}", (path, images, options, project, request.levels(), self.accepted_for(path)));
         if let Some(Kept { records, sources, textures, .. }) = cache.get(request, &context) {
             return Ok(Outcome { records, sources, textures, unchanged: 1, ..Outcome::default() });
         }
         let mut inputs = Inputs { stamps: vec![Stamp::of(path)], ..Inputs::default() };
         let outcome = self.check_views(request, Some(&mut inputs))?;
-        // What is missing may turn up in a place that has no stamp.
+        // A result with a missing file is not cached, because the file may later appear at a path that has no stamp.
         if !outcome.lacks_a_file {
             cache.put(path, context, inputs, &outcome);
         }
@@ -108,7 +110,7 @@ impl Checker<'_> {
     fn check_views(&self, request: &Request, mut inputs: Option<&mut Inputs>) -> Result<Outcome> {
         let mut outcome = Outcome::default();
         let open = |progress: &Progress| Document::open(request.clone(), None, progress);
-        // A high-poly can take long enough to need a bar of its own.
+        // Loading a high-poly can take long enough to need its own progress bar.
         let first =
             match if self.shading.high.is_some() { terminal::following(open) } else { open(&Progress::default()) } {
                 Err(error) if error.is_because_there_are_no_faces() && request.was_found => {
@@ -125,7 +127,7 @@ impl Checker<'_> {
                 inputs.stamps.extend(document.stamps().cloned());
                 inputs.searches.extend(document.searches().map(|search| (search.clone(), search.run(request))));
             }
-            // Looking for every texture costs time, and only matters to a page or a folder.
+            // Looking for every texture takes time, and is only needed for an HTML report or when a folder is checked.
             outcome.sources.extend(
                 (self.page.is_some() || request.was_found).then(|| document.source_files()).into_iter().flatten(),
             );
@@ -138,15 +140,15 @@ impl Checker<'_> {
     fn check_view(&self, document: &Arc<Document>, outcome: &mut Outcome) -> Result<()> {
         let (asset, accepted) = (&document.asset, self.accepted_for(&document.request.name()));
         for source in self.shading.profiles(document.profile()) {
-            let of_source = check(document, Target::of(document, source), &Progress::default())?.diagnosis;
+            let source_diagnosis = check(document, Target::of(document, source), &Progress::default())?.diagnosis;
             let is_for_a_lacking_file = |code| matches!(code, Code::MissingTexture | Code::HighPolyUnreadable);
-            outcome.lacks_a_file |= of_source.measured.iter().any(|finding| is_for_a_lacking_file(finding.code));
+            outcome.lacks_a_file |= source_diagnosis.measured.iter().any(|finding| is_for_a_lacking_file(finding.code));
             for profile in self.map_import.for_each_of(&[source]) {
-                let (shipments, damage) = compress(asset, &of_source, profile.map_import, &Progress::default())?;
+                let (import_losses, damage) = compress(asset, &source_diagnosis, profile.map_import, &Progress::default())?;
                 let with_damage =
-                    damage.and_then(|finding| at_its_level(finding, document)).map(|finding| of_source.with(finding));
-                let diagnosis = with_damage.as_ref().unwrap_or(&of_source);
-                let mut report = Report::of(document, &profile, diagnosis, self.most_faces).with_shipments(&shipments);
+                    damage.and_then(|finding| at_its_level(finding, document)).map(|finding| source_diagnosis.with(finding));
+                let diagnosis = with_damage.as_ref().unwrap_or(&source_diagnosis);
+                let mut report = Report::of(document, &profile, diagnosis, self.most_faces).with_shipments(&import_losses);
                 if let Some(point) = self.at.filter(|_| !asset.is_preview_mesh) {
                     let imported = match profile.map_import {
                         map_import if map_import.is_source() => asset.clone(),
@@ -160,7 +162,7 @@ impl Checker<'_> {
                     finding.is_accepted = accepted.iter().any(|accepted| accepted.covers(&finding.identity()));
                 }
                 let pictures =
-                    self.page.iter().flatten().next().map(|own| own.draw(asset, profile, diagnosis)).transpose();
+                    self.page.iter().flatten().next().map(|illustrator| illustrator.draw(asset, profile, diagnosis)).transpose();
                 let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
                 self.add(Entry::Checked(report.into()), pictures.ok().flatten().unwrap_or_default(), outcome);
             }

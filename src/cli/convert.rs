@@ -1,4 +1,4 @@
-//! `seamscope convert`.
+//! The `seamscope convert` command.
 
 use std::path::{Path, PathBuf};
 
@@ -22,11 +22,12 @@ use crate::support::choice::one_of;
 use crate::support::error::{Error, InFile, Result};
 use crate::support::progress::Progress;
 
-/// Re-encode a normal map for other tangents, another engine, or object space
+/// Convert a normal map for another tangent space, another engine, or object space
 #[derive(Args)]
 #[command(after_help = "\
-The reading options describe the input. All but --map, --encoding and --hidden can also follow either
-name, after commas.
+The shading settings describe the input map. They can also follow the name in --from or --to, after
+commas, as in mikktspace,green=down. That does not apply to --map, --encoding, --hidden, --lod and
+--no-project.
 
 Examples:
   seamscope convert crate.obj --map n.png --from derivative --to mikktspace --out n_mikk.png
@@ -38,27 +39,27 @@ pub struct Convert {
     #[arg(value_name = "MESH", required = true)]
     files: Vec<PathBuf>,
     /// What the map was baked for: a tangent space, an engine, or `object`
-    #[arg(long, value_name = "READING", value_parser = side)]
+    #[arg(long, value_name = "SHADING", value_parser = side)]
     from: Side,
-    /// What will read the new map: a tangent space, an engine, or `object`
-    #[arg(long, value_name = "READING", value_parser = side)]
+    /// What the new map is for: a tangent space, an engine, or `object`
+    #[arg(long, value_name = "SHADING", value_parser = side)]
     to: Side,
-    /// Which way the new map's green points [default: up, or the engine's]
+    /// Which way the new map's green channel points [default: up, or the target engine's convention]
     #[arg(long, value_parser = one_of::<Green>())]
     to_green: Option<Green>,
     /// The image to write: .png, .tga, .tif or .exr
     #[arg(long, value_name = "IMAGE")]
     out: PathBuf,
-    /// Bits a channel [default: as the input]
+    /// Bits per channel [default: the same as the input]
     #[arg(long, value_parser = one_of::<Depth>())]
     bits: Option<Depth>,
     /// Dither 8-bit output, which trades banding for fine noise
     #[arg(long)]
     dither: bool,
-    /// Texels to pad the islands by [default: 16, more on maps over 4096]
+    /// The padding around the UV islands, in texels [default: 16, more on maps larger than 4096]
     #[arg(long, value_name = "TEXELS")]
     padding: Option<usize>,
-    /// Also write a PNG that marks the texels which cannot be right
+    /// Also write a PNG that marks the texels that could not be converted correctly
     #[arg(long, value_name = "PNG")]
     trouble: Option<PathBuf>,
     /// Replace existing files
@@ -70,7 +71,7 @@ pub struct Convert {
     parts: Overrides,
 }
 
-/// A reading, or `None` for object space.
+/// The value of `--from` or `--to`: shading settings, or `None` for object space.
 #[derive(Clone, Copy)]
 struct Side(Option<ShadingSettings>);
 
@@ -89,8 +90,8 @@ impl Convert {
     pub fn run(self) -> Result<()> {
         format_for(&self.out, self.bits, Depth::Eight)?;
         let document = super::open(self.maps.request(&self.files)?, &[])?;
-        let map = the_map(&document)?;
-        let asset = &own_materials_only(&document, map);
+        let map = map_to_convert(&document)?;
+        let asset = &with_map_on_linking_materials(&document, map);
         let guard = Guard { sources: document.source_files(), replace: self.force };
         std::iter::once(&self.out).chain(&self.trouble).try_for_each(|path| guard.check(path))?;
         if self.trouble.as_ref() == Some(&self.out) {
@@ -118,11 +119,11 @@ impl Convert {
         if !job.keeps_frames() && asset.is_preview_mesh {
             return Err(Error::file(
                 &asset.path,
-                "needs its mesh for this conversion; to turn green alone, use --from mikktspace --to mikktspace --to-green down",
+                "needs its mesh for this conversion; to invert only the green channel, use --from mikktspace --to mikktspace --to-green down",
             ));
         }
         if !job.keeps_frames() && !(0..asset.mesh().face_count()).any(|face| asset.mesh().has_uvs(face)) {
-            return Err(Error::file(&asset.path, "has no UVs, so no map can be laid on it"));
+            return Err(Error::file(&asset.path, "has no UVs, so a normal map cannot be applied to it"));
         }
         let converted = convert(&job, &Progress::default())?;
         let image = encode(&converted.raster, format).in_file(&self.out)?;
@@ -141,8 +142,8 @@ impl Convert {
     }
 }
 
-/// The map that was named last, or the asset's only one.
-fn the_map(document: &Document) -> Result<usize> {
+/// Returns the index of the map to convert: the one that was named last, or else the asset's only map.
+fn map_to_convert(document: &Document) -> Result<usize> {
     let (asset, sources) = (&document.asset, &document.map_sources);
     let chosen = document.request.maps.last().map(|choice| &choice.image);
     let named = chosen.or(document.request.images.last().map(|image| &image.source)).and_then(|image| {
@@ -157,15 +158,16 @@ fn the_map(document: &Document) -> Result<usize> {
     })
 }
 
-/// An image that some materials already name belongs to those alone, though `--map` lays it on all.
-fn own_materials_only(document: &Document, map: usize) -> Asset {
+/// Returns the asset with the map applied only to the materials that already link its image, although `--map IMAGE`
+/// applies it to all. Nothing changes if no material links the image, or if `--map` names a material.
+fn with_map_on_linking_materials(document: &Document, map: usize) -> Asset {
     let (mut asset, image) = ((*document.asset).clone(), document.identity_of(&document.map_sources[map]));
     let names_it = |material: &ImportedMaterial| {
         material
             .normal
             .as_ref()
             .and_then(|link| document.follow(link))
-            .is_some_and(|own| document.identity_of(&own) == image)
+            .is_some_and(|linked| document.identity_of(&linked) == image)
     };
     let owners: Vec<bool> = document.imported.materials.iter().map(names_it).collect();
     if owners.contains(&true) && document.request.maps.iter().all(|choice| choice.material.is_none()) {

@@ -1,4 +1,4 @@
-//! `seamscope fix`.
+//! The `seamscope fix` command.
 
 use std::path::{Path, PathBuf};
 
@@ -15,14 +15,16 @@ use crate::support::choice::{Choice, one_of};
 use crate::support::error::{Error, Result};
 use crate::support::words::{counted, plain};
 
-/// Fix what `check` is certain of, for the chosen engine
+/// Fix the problems that `check` is certain of, for the target engine
 #[derive(Args)]
 #[command(after_help = "\
-It writes NAME_fixed.png for each map that changes, and NAME_fixed.glb if the mesh must change or
-holds its maps; a mesh that a GLB cannot hold keeps its format. With --drop-in or --in-place it edits
-the asset's own files instead, and also takes a folder of many assets. Every fix is first tried on all
-that uses the files, and is declined, with the reason, if anything would get worse. Only --in-place
-touches the source files, and a fix that depends on the engine needs one to be named.
+This writes NAME_fixed.png for each map that changes, and NAME_fixed.glb if the mesh must change or has
+its maps embedded. A mesh that cannot be stored in a GLB keeps its format. With --drop-in or --in-place,
+the files keep their own names and formats, and you can give a folder of many assets.
+
+Every fix is first tested on everything that uses the same files. If anything would get worse, the fix
+is declined and the reason is printed. Only --in-place changes your source files, and there a fix that
+depends on the engine is applied only if an engine is named.
 
 Examples:
   seamscope fix crate.obj crate_normal.png --out fixed/
@@ -36,22 +38,23 @@ pub struct FixVerb {
     /// The folder to write into
     #[arg(long, value_name = "DIR", required_unless_present = "in_place")]
     out: Option<PathBuf>,
-    /// Write only the files that change, under their own names and in their own formats, to be copied over the originals
+    /// Write only the files that change, with their original names and formats, so that you can copy them over the
+    /// originals
     #[arg(long, conflicts_with_all = ["bits"])]
     drop_in: bool,
-    /// Replace the originals with those files, and keep the old ones for `seamscope undo`
+    /// Overwrite the original files with the fixed ones, and keep a backup for `seamscope undo`
     #[arg(long, conflicts_with_all = ["out", "bits"])]
     in_place: bool,
-    /// Also close smooth UV seams that have no known cause, by moving the texels beside them
+    /// Also hide smooth UV seams that have no known cause, by adjusting the normals in the texels beside them
     #[arg(long)]
     heal: bool,
-    /// Also fix the causes that are likely, and not only the certain ones
+    /// Also fix the causes that are only likely, as well as the certain ones
     #[arg(long)]
     likely: bool,
-    /// Invert red in place of green, where `check` says that it cannot tell the two apart
+    /// Invert the red channel instead of green, where `check` cannot tell which of the two is inverted
     #[arg(long)]
     red: bool,
-    /// Bits a channel; 32 writes EXR [default: as each map]
+    /// Bits per channel; 32 writes an EXR file [default: the same as each map]
     #[arg(long, value_parser = one_of::<Depth>())]
     bits: Option<Depth>,
     /// Dither 8-bit output, which trades banding for fine noise
@@ -69,7 +72,7 @@ impl FixVerb {
         self.shading.single("fix")?;
         for place in self.files.iter().filter(|place| self.in_place && place.exists()) {
             if roll_back_unfinished(place)? {
-                terminal::note("an earlier fix was stopped half way, so its files were first put back");
+                terminal::note("an earlier fix was interrupted, so its original files were restored first");
             }
         }
         let Self { heal, likely, red, bits: depth, dither, .. } = self;
@@ -83,7 +86,7 @@ impl FixVerb {
         terminal::print(&(plan.outcomes.iter().map(|outcome| self.describe(outcome)).collect::<String>() + &written))?;
         match plan.failures.len() {
             0 => Ok(()),
-            count => Err(Error::Usage(format!("{} could not be read, and stayed as before", counted(count, "asset")))),
+            count => Err(Error::Usage(format!("{} could not be read, and stayed unchanged", counted(count, "asset")))),
         }
     }
 
@@ -105,7 +108,7 @@ impl FixVerb {
         found.why_empty().map_or(Ok(found), Err)
     }
 
-    /// Returns what to say of it.
+    /// Writes the plan's files, and returns the text that tells the user what was written.
     fn write(&self, plan: &Plan) -> Result<String> {
         let files = || plan.files.iter().map(|file| file_line(plan, file)).collect::<String>();
         let mut text = match &self.out {
@@ -142,7 +145,8 @@ impl FixVerb {
         Ok(format!("{BOLD}Wrote{BOLD:#}\n{}", files.chain(exported.remarks.iter().map(note)).collect::<String>()))
     }
 
-    /// Nothing for an asset that is sound and stays as it is.
+    /// Describes what was fixed in one asset and what is left to do. The text is empty for an asset that has no problem
+    /// and is not changed.
     fn describe(&self, Outcome { name, target, fixed, left, remarks, seams }: &Outcome) -> String {
         let mut out = String::new();
         for fixed in fixed {
@@ -165,10 +169,10 @@ impl FixVerb {
         let (color, label) =
             (text::style(left.severity), if left.declined.is_some() { "declined" } else { "to do   " });
         let outlook = match left.code {
-            _ if left.is_on_request => "This is not certain. If it is what you see, --likely fixes it.",
-            Code::VisibleSeam if !self.heal => "--heal may close this without a new bake.",
+            _ if left.is_on_request => "This cause is not certain. If it matches what you see, pass --likely to fix it.",
+            Code::VisibleSeam if !self.heal => "--heal may hide this seam without a new bake.",
             Code::RayMiss | Code::CrossProjection if self.shading.high.is_none() => {
-                "Name the high-poly with --high, and this is baked again."
+                "Name the high-poly with --high to have this area baked again."
             }
             _ => "",
         };

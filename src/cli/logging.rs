@@ -10,7 +10,7 @@ use super::terminal;
 
 const VARIABLE: &str = "SEAMSCOPE_LOG";
 
-/// `info` gives the stages, and `debug` each measurement too.
+/// Starts logging if the variable is set. `info` logs the stages, and `debug` also logs each measurement.
 pub fn start() {
     let Some(setting) = std::env::var(VARIABLE).ok().filter(|setting| !setting.is_empty()) else { return };
     let Ok(level) = setting.parse::<LevelFilter>() else {

@@ -1,4 +1,4 @@
-//! The command line: one file per verb.
+//! The command line. Each subcommand, called a verb here, has its own file.
 
 mod bake;
 mod cache;
@@ -42,10 +42,10 @@ use options::{MapImportOptions, ShadingOptions};
 
 const EXAMPLES: &str = "\
 Examples:
-  seamscope                                     the window, with the built-in demo
-  seamscope crate.fbx crate_normal.png          a mesh with its map
-  seamscope crate.glb --engine unity,unreal     as two engines show it, side by side
-  seamscope check assets/ --html report.html    every asset in a folder
+  seamscope                                     open the window with the built-in demo
+  seamscope crate.fbx crate_normal.png          open a mesh with its normal map
+  seamscope crate.glb --engine unity,unreal     compare two engines side by side
+  seamscope check assets/ --html report.html    check every asset in a folder
   seamscope fix crate.glb --engine unreal --out fixed/
   seamscope check crate_low.fbx crate_normal.png --high crate_high.obj
 
@@ -63,7 +63,7 @@ struct Cli {
     /// Inspect the seam nearest to a point in world space
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = options::point)]
     at: Option<glam::DVec3>,
-    /// What the surface shows at first
+    /// The view to start in
     #[cfg(feature = "render")]
     #[arg(long, value_parser = crate::support::choice::one_of::<View>())]
     view: Option<View>,
@@ -93,10 +93,10 @@ enum Verb {
     },
 }
 
-/// What the command line needs of the window.
+/// The functions of the window that the command line calls.
 pub struct Window {
     pub open: fn(Launch) -> Result<()>,
-    /// Shows an error in a box of the system's.
+    /// Shows an error in one of the operating system's message boxes.
     pub alert: fn(&str),
 }
 
@@ -125,10 +125,10 @@ pub fn run(window: &Window) -> ExitCode {
             report_panic(panic);
         }
     }));
-    let needs_a_box = cli.verb.is_none() && !terminal::is_heard();
+    let needs_message_box = cli.verb.is_none() && !terminal::is_heard();
     cli.dispatch(window).unwrap_or_else(|error| {
         terminal::error(&error);
-        if needs_a_box {
+        if needs_message_box {
             (window.alert)(&error.to_string());
         }
         ExitCode::from(2)
@@ -160,7 +160,7 @@ impl Cli {
     fn launch(self) -> Result<Launch> {
         let profiles = Some(self.shading.panes(&self.map_import, None)?)
             .filter(|profiles| *profiles != [EngineProfile::default()]);
-        // A mistyped verb or file is better refused here than in a window.
+        // A mistyped verb or file name is refused here, on the terminal, before a window opens.
         if self.files.len() == 1 || !self.files.iter().all(|file| file.exists()) {
             let needs_no_kind = |file: &PathBuf| {
                 file.is_dir()
@@ -183,7 +183,7 @@ impl Cli {
     }
 }
 
-/// Opens a request for a verb that does not list findings, and says what it had to do without.
+/// Opens a request for a verb that does not list findings, and prints a note for anything that was missing or left out.
 fn open(request: Request, profiles: &[EngineProfile]) -> Result<Document> {
     let document = terminal::following(|progress| Document::open(request, None, progress))?;
     document.ensure_high_poly()?;
@@ -194,7 +194,7 @@ fn open(request: Request, profiles: &[EngineProfile]) -> Result<Document> {
                 terminal::note(&format!("the normal map “{name}” cannot be used: {cause}"))
             }
             Note::DroppedFaces(count) => terminal::note(&format!(
-                "left out {} with numbers that are not finite",
+                "skipped {} whose positions or UVs are not finite numbers",
                 crate::support::words::counted(*count, "face")
             )),
             _ => {}
@@ -209,13 +209,13 @@ fn tell_if_tangents_are_missing(document: &Document, profiles: &[EngineProfile])
         && profiles.iter().any(|profile| profile.shading.tangent_space == TangentSpace::File)
     {
         terminal::note(&format!(
-            "{} stores no tangents, so MikkTSpace stands in for `file`",
+            "{} stores no tangents, so MikkTSpace is used instead of the `file` tangent space",
             document.asset.path.display()
         ));
     }
 }
 
-/// Says what was decided for each image that the mesh does not link.
+/// Prints the role and the materials that were chosen for each image that the mesh does not link.
 fn tell_where_images_went(document: &Document) {
     let is_loose = |texture: &&Texture| {
         document.request.images.iter().any(|image| image.source == texture.image && image.source.file().is_some())

@@ -1,4 +1,4 @@
-//! The options that say how a map is read, shared by every verb.
+//! The options that choose the maps and the shading settings. The verbs share them.
 
 use std::path::PathBuf;
 
@@ -18,6 +18,7 @@ use crate::support::error::{Error, Result};
 use crate::support::limits::MAX_PANES;
 use crate::support::progress::Progress;
 
+/// Parses a point that is written as `X,Y,Z`.
 pub fn point(text: &str) -> std::result::Result<glam::DVec3, String> {
     let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
     let point = numbers.and_then(|numbers| <[f64; 3]>::try_from(numbers).ok()).map(glam::DVec3::from);
@@ -32,25 +33,25 @@ fn engine() -> impl TypedValueParser<Value = &'static Engine> {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Shading settings")]
 pub struct MapOptions {
-    /// Replaces the asset's normal maps; MATERIAL=IMAGE replaces one
+    /// Use this image in place of the asset's normal maps; MATERIAL=IMAGE replaces the map of one material
     #[arg(long = "map", value_name = "IMAGE")]
     pub maps: Vec<PathBuf>,
-    /// How colours become vectors [default: detected]
+    /// How the normals are stored in the image's channels [default: detected]
     #[arg(long, value_parser = one_of::<Encoding>())]
     pub encoding: Option<Encoding>,
     /// Also open hidden objects and collision hulls
     #[arg(long)]
     pub hidden: bool,
-    /// The level of detail, where a file holds several [default: the finest; `check` takes each]
+    /// The level of detail to use, if the file has several [default: the finest; `check` checks all of them]
     #[arg(long, value_name = "LEVEL", conflicts_with = "hidden")]
     pub lod: Option<u8>,
-    /// Read the files alone, without the Unity or Godot project and the seamscope.toml around them
+    /// Ignore the Unity or Godot project and the seamscope.toml that the files belong to
     #[arg(long)]
     pub no_project: bool,
 }
 
 impl MapOptions {
-    /// A request with these options, and no files yet.
+    /// Returns a request that has these options and no files yet.
     fn options(&self) -> Request {
         let level = self.lod.map_or(formats::Parts::Drawn, formats::Parts::Level);
         Request {
@@ -62,7 +63,7 @@ impl MapOptions {
         }
     }
 
-    /// For a verb that works on the files as they are, whatever project they lie in.
+    /// Returns the request for a verb that works on the files alone and ignores the project that they belong to.
     pub fn request(&self, files: &[PathBuf]) -> Result<Request> {
         find(files, &Request { ignores_project: true, ..self.options() }, &Progress::default())?.into_single()
     }
@@ -71,10 +72,11 @@ impl MapOptions {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Shading settings")]
 pub struct ShadingOptions {
-    /// The tangent space; a list gives one pane each [default: file if the asset has tangents, else mikktspace]
+    /// The tangent space; give a comma-separated list to compare several [default: file if the asset has tangents,
+    /// otherwise mikktspace]
     #[arg(id = "basis", long = "basis", value_name = "BASIS", value_delimiter = ',', value_parser = one_of::<TangentSpace>())]
     tangent_space: Vec<TangentSpace>,
-    /// An engine preset, or a list; other options override its parts
+    /// The target engine, or a comma-separated list of engines; other options override its settings
     #[arg(long, value_delimiter = ',', value_parser = engine())]
     engine: Vec<&'static Engine>,
     /// The high-poly that the map was baked from: FBX, OBJ, PLY, STL, glTF or USD. It may be the mesh's own file
@@ -87,7 +89,7 @@ pub struct ShadingOptions {
 }
 
 impl ShadingOptions {
-    /// A request with these options, and no files yet.
+    /// Returns a request that has these options and no files yet.
     pub fn options(&self) -> Request {
         let high = self.high.clone().map_or(HighChoice::None, |path| HighChoice::Given(Source::File(path)));
         Request { high, prefers_directx: self.profiles(None)[0].shading.green == Green::Down, ..self.maps.options() }
@@ -97,10 +99,11 @@ impl ShadingOptions {
         find(files, &self.options(), &Progress::default())
     }
 
-    /// At least one: each engine with each basis. Without an engine, they start from that of the asset's project.
-    pub fn profiles(&self, of_project: Option<EngineProfile>) -> Vec<EngineProfile> {
+    /// Returns one profile for each combination of engine and tangent space, and always at least one. If no engine was
+    /// given, the profiles are based on the engine of the asset's project.
+    pub fn profiles(&self, project_profile: Option<EngineProfile>) -> Vec<EngineProfile> {
         let starts: Vec<EngineProfile> = if self.engine.is_empty() {
-            vec![of_project.unwrap_or_default()]
+            vec![project_profile.unwrap_or_default()]
         } else {
             self.engine.iter().copied().map(EngineProfile::of).collect()
         };
@@ -117,18 +120,19 @@ impl ShadingOptions {
     pub fn panes(
         &self,
         map_import: &MapImportOptions,
-        of_project: Option<EngineProfile>,
+        project_profile: Option<EngineProfile>,
     ) -> Result<Vec<EngineProfile>> {
-        Some(map_import.for_each_of(&self.profiles(of_project)))
+        Some(map_import.for_each_of(&self.profiles(project_profile)))
             .filter(|profiles| profiles.len() <= MAX_PANES)
             .ok_or_else(|| Error::Usage("at most four panes can be shown at once".into()))
     }
 
-    /// For a verb that has made sure of a `single` one.
+    /// Returns the profile for a document. The caller must have checked with [`Self::single`] that there is only one.
     pub fn profile_of(&self, document: &Document) -> EngineProfile {
         self.profiles(document.profile())[0]
     }
 
+    /// Returns the only profile, or a usage error if the options give a list.
     pub fn single(&self, verb: &str) -> Result<EngineProfile> {
         match self.profiles(None)[..] {
             [profile] => Ok(profile),
@@ -140,13 +144,15 @@ impl ShadingOptions {
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Compression and mips")]
 pub struct MapImportOptions {
-    /// Compress the normal maps as an engine's import would; a list gives one pane or report each
+    /// Compress the normal maps as an engine does on import; give a comma-separated list to get a pane or report for
+    /// each format
     #[arg(long, value_name = "FORMAT", value_delimiter = ',', value_parser = one_of::<Compression>())]
     compress: Vec<Compression>,
-    /// Halve the normal maps until they fit this many pixels, or `full`; takes a list
+    /// Halve the normal maps until they are at most this many pixels wide and high, or `full` for no limit; accepts a
+    /// comma-separated list
     #[arg(long, value_name = "PIXELS", value_delimiter = ',', value_parser = max_size)]
     max_size: Vec<MaxSize>,
-    /// Force a mip level, counted from that size; takes a list
+    /// Use this mip level, where level 0 is the size after --max-size; accepts a comma-separated list
     #[arg(long, value_name = "LEVEL", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(0..=i64::from(LOWEST_MIP)))]
     mip: Vec<u32>,
 }
@@ -163,7 +169,7 @@ fn max_size(text: &str) -> std::result::Result<MaxSize, String> {
 }
 
 impl MapImportOptions {
-    /// Each reader with each combination of the lists.
+    /// Returns each profile with each combination of compression, maximum size and mip level.
     pub fn for_each_of(&self, profiles: &[EngineProfile]) -> Vec<EngineProfile> {
         fn or_default<T: Copy + Default>(list: &[T]) -> Vec<T> {
             if list.is_empty() { vec![T::default()] } else { list.to_vec() }

@@ -1,4 +1,4 @@
-//! `seamscope render`.
+//! The `seamscope render` command.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -28,7 +28,7 @@ use crate::support::progress::Progress;
 
 const LARGEST_SIDE: u32 = 8192;
 
-/// Draw the asset into a PNG, without a window
+/// Render the asset to a PNG without opening a window
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -36,7 +36,7 @@ Examples:
   seamscope render crate/ --view material --environment dusk --out painted.png
   seamscope render crate.glb --overlay seams,splits --camera front --out seams.png
   seamscope render crate.glb --engine unity,threejs --compare difference --out difference.png
-  seamscope render crate.glb --compress none,bc1 --compare wipe --view chrome --out shipped.png
+  seamscope render crate.glb --compress none,bc1 --compare wipe --view chrome --out compressed.png
   seamscope render crate.glb --high sculpt.ply --compare difference --out error.png")]
 pub struct Render {
     /// A mesh with any of its images, a folder, a zip file, or a normal map alone [default: the built-in demo]
@@ -45,25 +45,25 @@ pub struct Render {
     /// The picture to write
     #[arg(long, value_name = "PNG")]
     out: PathBuf,
-    /// What the surface shows
+    /// What to show on the surface
     #[arg(long, default_value = "lit", value_parser = one_of::<View>())]
     view: View,
-    /// What is drawn over it
+    /// The overlays to draw on the surface, separated by commas
     #[arg(long, value_delimiter = ',', value_parser = one_of::<Overlay>())]
     overlay: Vec<Overlay>,
-    /// Where it is seen from
+    /// The direction that the asset is seen from
     #[arg(long, default_value = "three-quarter", value_parser = one_of::<Viewpoint>())]
     camera: Viewpoint,
     /// Which of the asset's axes is up
     #[arg(long, default_value = "y", value_parser = one_of::<UpAxis>())]
     up: UpAxis,
-    /// In pixels
+    /// The width and height of the picture, in pixels
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     size: UVec2,
     /// How several panes are shown [default: side]
     #[arg(long, value_parser = one_of::<Compare>())]
     compare: Option<Compare>,
-    /// An object-space map to take as the truth; shows each pane's error
+    /// An object-space map that holds the correct normals; each pane then shows its error against that map
     #[arg(long, value_name = "IMAGE")]
     reference: Option<PathBuf>,
     /// Seam angles below this are left out of the `angles` overlay
@@ -72,16 +72,16 @@ pub struct Render {
     /// Tangent splits below this are left out of the `splits` overlay
     #[arg(long, value_name = "DEGREES", default_value_t = Look::default().split_threshold)]
     split_threshold: f32,
-    /// Multiplies the map's X and Y; 0 shows the mesh without it
+    /// The strength of the normal map, which multiplies its X and Y; 0 shows the mesh without the map
     #[arg(long, default_value_t = 1.0)]
     strength: f32,
     /// The light in the `material` view: studio, daylight, dusk, white, or an HDR or EXR panorama
     #[arg(long, value_name = "NAME|IMAGE", default_value = "studio")]
     environment: PathBuf,
-    /// Brightens the `material` view, in stops
+    /// The exposure of the `material` view, in stops
     #[arg(long, value_name = "STOPS", default_value_t = 0.0, allow_negative_numbers = true, value_parser = stops)]
     exposure: f32,
-    /// Where the light stands: degrees to the right of the camera, and above it [default: -52,38]
+    /// The direction of the light, in degrees to the right of the camera and above it [default: -52,38]
     #[arg(long, value_name = "RIGHT,UP", allow_hyphen_values = true, value_parser = light)]
     light: Option<Vec3>,
     /// Draw headings and legends [default: true, except in the `normal` view]
@@ -102,7 +102,7 @@ fn size(text: &str) -> std::result::Result<UVec2, String> {
         .and_then(|(width, height)| Some(UVec2::new(width.parse().ok()?, height.parse().ok()?)));
     sides
         .filter(|size| size.min_element() >= 1 && size.max_element() <= LARGEST_SIDE)
-        .ok_or(format!("expected a size such as 1280x720, from 1 to {LARGEST_SIDE} a side"))
+        .ok_or(format!("expected a size such as 1280x720, with a width and height from 1 to {LARGEST_SIDE}"))
 }
 
 fn stops(text: &str) -> std::result::Result<f32, String> {
@@ -123,7 +123,7 @@ fn environment(name: &Path) -> Result<Environment> {
     match name.to_str().and_then(Sky::named) {
         Some(sky) => Ok(Environment::BuiltIn(sky)),
         None if name.exists() => Environment::read(name),
-        None => Err(Error::file(name, "is no file, and none of studio, daylight, dusk and white")),
+        None => Err(Error::file(name, "is no file; give a panorama, or one of studio, daylight, dusk and white")),
     }
 }
 
@@ -139,7 +139,8 @@ fn tell_what_is_not_drawn(cache: &GpuCache, pane: &Pane, look: &Look) {
     pane.unreadable_textures().iter().for_each(|(_, error)| terminal::note(&format!("drawn without {error}")));
 }
 
-/// An object-space map if one was given, or else what the difference view needs of the high-poly.
+/// Returns the pane that the others are compared with. It shows the object-space map if one was given, or else the
+/// normals traced from the high-poly if the difference view needs them.
 fn reference_pane(cache: &GpuCache, asset: &Asset, map: Option<NormalMap>, compare: Compare) -> Result<Option<Pane>> {
     let (reference, kind) = match map {
         Some(map) => (truth::with_reference_map(asset, map), PaneKind::ObjectSpace),
@@ -151,7 +152,7 @@ fn reference_pane(cache: &GpuCache, asset: &Asset, map: Option<NormalMap>, compa
     truth::pane(cache, &reference, kind).map(Some)
 }
 
-/// `diagnoses` has one for each pane, or none.
+/// Computes the figures for each pane's heading. `diagnoses` has one entry for each pane, or is empty.
 fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Arc<Diagnosis>]) -> Vec<Figures> {
     let of_pane = |pane: usize| {
         let measured = Figures::of(panes, pane, reference);
@@ -165,7 +166,7 @@ impl Render {
         let profiles = self.shading.panes(&self.map_import, None)?;
         let look = self.look(self.comparison(profiles.len())?)?;
         if crate::formats::sniff::extension(&self.out) != "png" {
-            return Err(Error::file(&self.out, "name it .png: the picture is a PNG"));
+            return Err(Error::file(&self.out, "must end in .png, because the picture is written as a PNG"));
         }
         let request = if self.files.is_empty() {
             let Request { mesh, maps, .. } = examples::DEMO.request();
@@ -196,7 +197,8 @@ impl Render {
         let mut panes = terminal::following(|progress| picture::panes(&cache, asset, &profiles, &look, progress))?;
         let has_captions = self.captions.unwrap_or(!self.is_data(look.compare));
         let shows_problems = look.overlays.contains(&Overlay::Problems);
-        // A heading must not say "seams 0.0°" over the step where a map repeats, and only a diagnosis finds that.
+        // A map that does not tile has a step where it repeats. Only a diagnosis finds that step, and without one the
+        // heading would wrongly say "seams 0.0°".
         let is_diagnosed = shows_problems || (has_captions && tile_borders::exist(asset));
         let diagnosed = profiles.iter().filter(|_| is_diagnosed);
         let diagnose = |&profile| Ok(check(&document, Target::of(&document, profile), &Progress::default())?.diagnosis);
@@ -237,19 +239,19 @@ impl Render {
         guard.write(&self.out, &png)
     }
 
-    fn comparison(&self, shadings: usize) -> Result<Compare> {
+    fn comparison(&self, profile_count: usize) -> Result<Compare> {
         let has_high = self.shading.high.is_some();
         let compare = self.compare.unwrap_or(if self.reference.is_some() {
             Compare::Difference
         } else {
-            picture::compare_for(shadings + usize::from(has_high && self.view != View::Normal))
+            picture::compare_for(profile_count + usize::from(has_high && self.view != View::Normal))
         });
-        let is_of_two =
+        let needs_two_panes =
             compare == Compare::Wipe || compare == Compare::Difference && self.reference.is_none() && !has_high;
-        if shadings + usize::from(has_high) < 2 && is_of_two {
+        if profile_count + usize::from(has_high) < 2 && needs_two_panes {
             return Err(Error::Usage("this comparison needs two panes, as in --basis mikktspace,derivative".into()));
         }
-        if shadings > 2 && is_of_two {
+        if profile_count > 2 && needs_two_panes {
             terminal::note("this comparison shows only the first two panes; --compare side shows them all");
         }
         Ok(compare)

@@ -1,4 +1,4 @@
-//! `seamscope tangents`.
+//! The `seamscope tangents` command.
 
 use std::path::PathBuf;
 
@@ -17,7 +17,7 @@ use crate::support::error::{Error, Result};
 #[derive(Args)]
 #[command(after_help = "Example:\n  seamscope tangents crate.fbx --basis mikktspace --out crate.glb")]
 pub struct Tangents {
-    /// The mesh, and a normal map to embed if it names none
+    /// The mesh, and optionally a normal map to embed if the mesh does not link one
     #[arg(value_name = "MESH", required = true)]
     files: Vec<PathBuf>,
     /// The file to write
@@ -34,12 +34,12 @@ impl Tangents {
     pub fn run(self) -> Result<()> {
         let profile = self.shading.single("tangents")?;
         if crate::formats::sniff::extension(&self.out) != "glb" {
-            return Err(Error::file(&self.out, "name it .glb: the mesh is written as binary glTF"));
+            return Err(Error::file(&self.out, "must end in .glb, because the mesh is written as binary glTF"));
         }
         let document = super::open(self.shading.maps.request(&self.files)?, &[profile])?;
         let (asset, guard) = (&document.asset, Guard { sources: document.source_files(), replace: self.force });
         if asset.is_preview_mesh {
-            return Err(Error::file(&asset.path, "is an image, where a mesh is needed"));
+            return Err(Error::file(&asset.path, "is an image, but `tangents` needs a mesh"));
         }
         if !(0..asset.mesh().face_count()).any(|face| asset.mesh().has_uvs(face)) {
             return Err(Error::file(&asset.path, "has no UVs, so it has no tangents; unwrap it first"));

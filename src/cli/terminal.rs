@@ -1,4 +1,4 @@
-//! Standard output and standard error. A closed pipe ends the output, not the program.
+//! Writes to standard output and standard error. If a pipe is closed, the output stops and the program carries on.
 
 use std::io::Write;
 use std::path::Path;
@@ -22,29 +22,30 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
-/// A path with nothing in it that a terminal would obey.
+/// Formats a path for printing, with any terminal control characters replaced.
 pub fn shown(path: &Path) -> String {
     plain(&path.display().to_string())
 }
 
 fn is_closed_pipe(error: &std::io::Error) -> bool {
-    /// Windows' word for it when the reader has gone before the first write.
+    /// The error code that Windows returns when the reading end was closed before the first write.
     const PIPE_NOT_CONNECTED: i32 = 233;
     error.kind() == std::io::ErrorKind::BrokenPipe
         || (cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED))
 }
 
-/// Whether standard error leads anywhere that a person looks. From an icon, it does not.
+/// Whether the user can see standard error. A program that was started from an icon has none.
 #[cfg(windows)]
 pub fn is_heard() -> bool {
     !std::os::windows::io::AsRawHandle::as_raw_handle(&std::io::stderr()).is_null()
 }
 
-/// Whether standard error leads anywhere that a person looks. From an icon, it leads to a log's socket or to nothing.
+/// Whether the user can see standard error. In a program that was started from an icon, it leads to the system log's
+/// socket or to nothing.
 #[cfg(not(windows))]
 pub fn is_heard() -> bool {
     use std::os::unix::fs::FileTypeExt;
-    let is_redirected = std::fs::metadata("/dev/stderr").is_ok_and(|own| own.is_file() || own.file_type().is_fifo());
+    let is_redirected = std::fs::metadata("/dev/stderr").is_ok_and(|metadata| metadata.is_file() || metadata.file_type().is_fifo());
     is_redirected || std::io::IsTerminal::is_terminal(&std::io::stderr())
 }
 
@@ -62,7 +63,7 @@ pub fn note(text: &str) {
     tell(Severity::Warning, "note", text);
 }
 
-/// A bar on standard error, drawn only on a terminal and cleared at the end.
+/// Creates a progress bar on standard error, which is drawn only on a terminal and is cleared at the end.
 pub fn progress_bar(length: usize) -> ProgressBar {
     let style = ProgressStyle::with_template("{bar:28} {pos}/{len} {wide_msg}").expect("the template is valid");
     let bar = ProgressBar::new(length as u64).with_style(style).with_finish(indicatif::ProgressFinish::AndClear);
@@ -72,7 +73,7 @@ pub fn progress_bar(length: usize) -> ProgressBar {
     bar
 }
 
-/// Runs a job, with a bar that follows its progress.
+/// Runs a job while a progress bar shows how far it has come.
 pub fn following<T>(job: impl FnOnce(&Progress) -> T) -> T {
     let (bar, progress, (done, waiting)) = (progress_bar(100), Progress::default(), channel::<()>());
     std::thread::scope(|scope| {

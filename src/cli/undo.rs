@@ -1,4 +1,4 @@
-//! `seamscope undo`.
+//! The `seamscope undo` command.
 
 use std::path::PathBuf;
 
@@ -8,17 +8,17 @@ use super::terminal::{self, shown};
 use crate::report::text::BOLD;
 use crate::support::error::Result;
 
-/// Bring back the files that the last `fix --in-place` replaced
+/// Restore the files that the last `fix --in-place` replaced
 #[derive(Args)]
 #[command(after_help = "\
-It refuses if one of them has changed since. Run again, it undoes the fix before that. Assets that
-share a file are undone together.
+Nothing is restored if one of the files has been edited since the fix. Run the command again to undo
+the fix before that. Assets that share a file are restored together.
 
 Examples:
   seamscope undo
   seamscope undo assets/crate.fbx")]
 pub struct Undo {
-    /// The asset, or a folder above it
+    /// The asset, or a folder that contains it
     #[arg(value_name = "PATH", default_value = ".")]
     place: PathBuf,
 }
@@ -26,6 +26,6 @@ pub struct Undo {
 impl Undo {
     pub fn run(self) -> Result<()> {
         let lines: String = crate::fix::undo(&self.place)?.iter().map(|path| format!("  {}\n", shown(path))).collect();
-        terminal::print(&format!("{BOLD}As before the fix{BOLD:#}\n{lines}"))
+        terminal::print(&format!("{BOLD}Restored{BOLD:#}\n{lines}"))
     }
 }

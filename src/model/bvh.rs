@@ -11,7 +11,7 @@ pub use crate::model::tree::Ray;
 use crate::model::tree::{Beam, Tree};
 use crate::support::math::distance_to_triangle;
 
-/// Few rays are cast at a mesh, so the time to build counts for more than theirs.
+/// The most triangles in a leaf. Few rays are cast at a mesh, so building the tree fast matters more than tracing fast.
 const LEAF_SIZE: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,22 +22,22 @@ pub struct Hit {
 
 pub struct Bvh {
     stage: Arc<Stage>,
-    cut: Arc<Triangulation>,
+    triangulation: Arc<Triangulation>,
     tree: Tree,
 }
 
 impl Bvh {
-    pub fn new(mesh: &Mesh, stage: Arc<Stage>, cut: Arc<Triangulation>) -> Self {
-        let tree = Tree::new(mesh.triangle_count(), LEAF_SIZE, |triangle| stage.triangle(mesh, cut.corners(triangle)));
-        Self { stage, cut, tree }
+    pub fn new(mesh: &Mesh, stage: Arc<Stage>, triangulation: Arc<Triangulation>) -> Self {
+        let tree = Tree::new(mesh.triangle_count(), LEAF_SIZE, |triangle| stage.triangle(mesh, triangulation.corners(triangle)));
+        Self { stage, triangulation, tree }
     }
 
-    /// The nearest face along a ray that `wanted` accepts.
+    /// Returns the nearest hit along a ray, among the faces that `wanted` accepts.
     pub fn cast(&self, mesh: &Mesh, ray: Ray, wanted: impl Fn(usize) -> bool) -> Option<Hit> {
         let mut hit = None;
         let _ = self.tree.visit(Beam::new(ray, [0.0, f32::MAX], Vec3::ZERO), |triangle, beam| {
-            let face = self.cut.face(triangle);
-            if let Some((distance, _)) = ray.intersect(self.stage.triangle(mesh, self.cut.corners(triangle)))
+            let face = self.triangulation.face(triangle);
+            if let Some((distance, _)) = ray.intersect(self.stage.triangle(mesh, self.triangulation.corners(triangle)))
                 && distance > 0.0
                 && distance < beam.end
                 && wanted(face)
@@ -53,21 +53,21 @@ impl Bvh {
     pub fn nearest(&self, mesh: &Mesh, point: Vec3) -> usize {
         let within = |reach: f32| {
             let distance =
-                |triangle: usize| distance_to_triangle(point, self.stage.triangle(mesh, self.cut.corners(triangle)));
+                |triangle: usize| distance_to_triangle(point, self.stage.triangle(mesh, self.triangulation.corners(triangle)));
             let near = self.tree.near(point, reach).into_iter().map(|triangle| (distance(triangle), triangle));
             near.filter(|(distance, _)| *distance <= reach).min_by(|a, b| a.0.total_cmp(&b.0))
         };
         let reaches =
             std::iter::successors(Some(1e-3_f32), |reach| Some(reach * 4.0).filter(|reach| reach.is_finite()));
-        reaches.filter_map(within).next().map_or(0, |(_, triangle)| self.cut.face(triangle))
+        reaches.filter_map(within).next().map_or(0, |(_, triangle)| self.triangulation.face(triangle))
     }
 
     /// Whether a face that `wanted` accepts lies within `radius` of a point.
     pub fn is_near(&self, mesh: &Mesh, point: Vec3, radius: f32, wanted: impl Fn(usize) -> bool) -> bool {
         let cube = Beam::new(Ray { origin: point, direction: Vec3::X }, [0.0; 2], Vec3::splat(radius));
         let search = self.tree.visit(cube, |triangle, _| {
-            let distance = distance_to_triangle(point, self.stage.triangle(mesh, self.cut.corners(triangle)));
-            if distance < radius && wanted(self.cut.face(triangle)) {
+            let distance = distance_to_triangle(point, self.stage.triangle(mesh, self.triangulation.corners(triangle)));
+            if distance < radius && wanted(self.triangulation.face(triangle)) {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())

@@ -8,7 +8,7 @@ use crate::model::topology::Stage;
 use crate::support::math::spread_over;
 
 const FACES: usize = 6000;
-/// A small part of a large scene can still be framed alone.
+/// The fewest faces that are sampled from a part, so that a small part of a large scene can still be framed alone.
 const MIN_FACES_OF_A_PART: usize = 24;
 
 /// Points of the faces that share an object and a material, in stage space.
@@ -20,11 +20,11 @@ pub struct OutlinePart {
 
 pub fn outline(mesh: &Mesh, stage: &Stage) -> Vec<OutlinePart> {
     let mut parts = Vec::new();
-    for (object, own) in mesh.objects.iter().enumerate() {
+    for (index, object) in mesh.objects.iter().enumerate() {
         let mut faces_by_material: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
-        own.faces.clone().for_each(|face| faces_by_material.entry(mesh.face_materials[face]).or_default().push(face));
+        object.faces.clone().for_each(|face| faces_by_material.entry(mesh.face_materials[face]).or_default().push(face));
         parts.extend(faces_by_material.into_iter().map(|(material, faces)| OutlinePart {
-            object,
+            object: index,
             material: material as usize,
             points: points_of(mesh, stage, &faces),
         }));
@@ -32,7 +32,7 @@ pub fn outline(mesh: &Mesh, stage: &Stage) -> Vec<OutlinePart> {
     parts
 }
 
-/// The corners of a sample of the faces, and the furthest corners along each axis, which a sample may miss.
+/// Returns the corners of a sample of the faces, and the furthest corners along each axis, which a sample may miss.
 fn points_of(mesh: &Mesh, stage: &Stage, faces: &[usize]) -> Vec<Vec3> {
     let corners = |face: usize| mesh.corners(face).map(|corner| stage.positions[mesh.vertex(corner)]);
     let count = (FACES * faces.len() / mesh.face_count()).max(MIN_FACES_OF_A_PART).min(faces.len());

@@ -8,8 +8,8 @@ use crate::support::choice::choice;
 
 choice! {
     Depth {
-        Eight = "8", "8-bit", "8 bits a channel";
-        Sixteen = "16", "16-bit", "16 bits a channel";
+        Eight = "8", "8-bit", "8 bits per channel";
+        Sixteen = "16", "16-bit", "16 bits per channel";
         Float = "32", "float", "32-bit floats, in an EXR file";
     }
 }
@@ -86,7 +86,7 @@ macro_rules! with_samples {
 pub struct Raster {
     pub width: usize,
     pub height: usize,
-    /// 3, or 4 with alpha.
+    /// The number of channels: 3, or 4 with alpha.
     pub channels: usize,
     pub samples: Samples,
 }
@@ -96,7 +96,8 @@ fn load<S: Sample>(texel: &[S]) -> Vec4 {
     Vec4::new(texel[0].value(), texel[1].value(), texel[2].value(), texel.get(3).map_or(1.0, |alpha| alpha.value()))
 }
 
-/// Red, green and blue, each left where it lies in the word. [`BYTE_SCALES`] takes them to their values.
+/// Masks red, green and blue into one lane each, without shifting them down. Multiplying by [`BYTE_SCALES`] then gives
+/// their values from 0 to 1.
 #[inline(always)]
 fn masked_bytes(word: [u8; 4]) -> f32x4 {
     (i32x4::splat(i32::from_le_bytes(word)) & i32x4::from_array([0xff, 0xff << 8, 0xff << 16, 0])).round_float()
@@ -176,7 +177,7 @@ impl Raster {
         with_samples!(&self.samples, data => bytemuck::cast_slice(data))
     }
 
-    /// Where a UV falls, in texels from the top left corner.
+    /// Converts a UV to a point in texels, measured from the top left corner.
     #[inline]
     pub fn texels_from_uv(&self, uv: Vec2) -> Vec2 {
         Vec2::new(uv.x * self.width as f32, (1.0 - uv.y) * self.height as f32)
@@ -188,7 +189,8 @@ impl Raster {
         with_samples!(&self.samples, data => load(&data[texel * self.channels..][..self.channels]))
     }
 
-    /// The bilinear colour at a point given in texels, for the usual case: 8 bits, and away from the borders.
+    /// Filters bilinearly at a point given in texels. This fast path returns `None` unless the image has 8 bits per
+    /// channel and the point is away from its borders.
     #[inline(always)]
     pub fn filtered_inside(&self, at: Vec2) -> Option<Vec3> {
         let (Samples::U8(data), corner) = (&self.samples, at - 0.5) else { return None };
@@ -230,7 +232,7 @@ impl Raster {
         });
     }
 
-    /// The image moved left and up by so many texels. What leaves at one border comes back at the other.
+    /// Returns the image moved left and up by `by` texels. What leaves at one border comes back at the other.
     pub fn rolled(&self, by: UVec2) -> Self {
         Self::from_bands(self.size(), self.channels, self.depth(), 1, |y, row| {
             self.read((y + by.y as usize) % self.height * self.width, row);
@@ -238,7 +240,8 @@ impl Raster {
         })
     }
 
-    /// The next mip level: each texel is `finish` of the mean of four, which `read` supplies as [`Self::read`] does.
+    /// Builds the next mip level. Each texel is `finish` applied to the mean of four texels, which `read` supplies as
+    /// [`Self::read`] does.
     pub fn halved(&self, read: impl Fn(usize, &mut [Vec4]) + Sync, finish: impl Fn(Vec4) -> Vec4 + Sync) -> Self {
         let size = (self.size() / 2).max(UVec2::ONE);
         let width = size.x as usize;

@@ -1,6 +1,6 @@
 //! A bounding volume hierarchy over triangles within the unit sphere.
 //!
-//! The triangles in a cell of the Morton curve share a leaf, which makes the tree that much quicker to build.
+//! The triangles in one cell of the Morton curve share a leaf, which makes the tree much faster to build.
 
 use std::ops::ControlFlow;
 
@@ -14,12 +14,14 @@ use wide::f32x4;
 use crate::support::lanes::{FourVectors, LANES, Vectors};
 use crate::support::math::scatter;
 
-/// Each box grows by up to twice this. No two are then alike, which would make the tree a list.
+/// Each box is enlarged by a random amount of up to twice this. That makes every box different, since identical boxes
+/// would turn the tree into a list.
 const MARGIN: f32 = 1e-6;
-/// A key holds a Morton code above a triangle's number, which the limit on triangles keeps within so many bits.
+/// The number of low bits in a sort key that hold the triangle's index, below its Morton code. The limit on triangles
+/// makes every index fit.
 const NUMBER_BITS: u32 = 25;
 const CELLS: u64 = 1 << 13;
-/// Of a corner's weight, so that no ray slips between two triangles.
+/// How far below zero a barycentric weight may be, so that no ray slips between two triangles.
 const OVERLAP: f32 = 1e-4;
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +33,7 @@ pub struct Ray {
 pub struct Tree {
     boxes: Bvh2,
     order: Vec<u32>,
-    /// Where each leaf starts in that order, and then its length.
+    /// The index in `order` at which each leaf starts, followed by the length of `order`.
     starts: Vec<u32>,
 }
 
@@ -73,7 +75,7 @@ impl Tree {
         found
     }
 
-    /// Calls `visit` with each triangle that may lie in the beam. It may shorten the beam, or break off the search.
+    /// Calls `visit` with each triangle that may lie in the beam. `visit` may shorten the beam, or stop the search.
     #[inline]
     pub fn visit(&self, mut beam: Beam, mut visit: impl FnMut(usize, &mut Beam) -> ControlFlow<()>) -> ControlFlow<()> {
         let Bvh2 { nodes, primitive_indices, .. } = &self.boxes;
@@ -111,7 +113,7 @@ impl Segments {
         Self((count > 0).then(|| Tree::new(count, 4, as_triangle)))
     }
 
-    /// All that are within `reach`, and a few that are further.
+    /// Returns all segments within `reach` of a point, and possibly a few that are further away.
     pub fn near(&self, point: Vec3, reach: f32) -> Vec<usize> {
         self.0.as_ref().map(|tree| tree.near(point, reach)).unwrap_or_default()
     }
@@ -134,7 +136,7 @@ impl Beam {
         Self { origin: ray.origin.into(), inverse: inverse.into(), radius: radius.into(), start, end }
     }
 
-    /// Whether it passes through a box.
+    /// Whether the beam passes through a box.
     #[inline]
     pub fn meets(&self, low: Vec3A, high: Vec3A) -> bool {
         let (a, b) =
@@ -151,7 +153,7 @@ pub struct FourRays {
 }
 
 impl FourRays {
-    /// The last one fills any lanes that are left.
+    /// Packs up to four rays. The last ray is repeated in any lanes that are left.
     #[inline]
     pub fn of(rays: &[Ray]) -> Self {
         let rays: [Ray; LANES] = std::array::from_fn(|lane| rays[lane.min(rays.len() - 1)]);
@@ -161,7 +163,8 @@ impl FourRays {
         }
     }
 
-    /// As [`Ray::intersect`], for a corner and the two edges from it. `found` gets the lane of each ray that meets the triangle.
+    /// Does what [`Ray::intersect`] does, for a triangle given as a corner and the two edges that leave it. For each
+    /// ray that meets the triangle, `found` receives its lane, the distance and the corners' weights.
     #[inline(always)]
     pub fn intersect(&self, &[a, e1, e2]: &[Vec3A; 3], mut found: impl FnMut(usize, f32, Vec3)) {
         let (a, e1, e2) = (FourVectors::from(a), FourVectors::from(e1), FourVectors::from(e2));

@@ -10,7 +10,7 @@ const MAX_CELLS: f32 = 64.0;
 
 pub struct UvIndex {
     side: usize,
-    /// Entries by cell; the last cell holds the large faces.
+    /// The entries in each cell. The last cell holds the faces that span too many cells.
     cells: Adjacency,
     face_of_entry: Vec<u32>,
 }

@@ -5,11 +5,11 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 /// A value that a user picks from a list.
 pub trait Choice: Copy + PartialEq + 'static {
     const ALL: &'static [Self];
-    /// Its name on the command line and in JSON.
+    /// Returns the value's name on the command line and in JSON.
     fn name(self) -> &'static str;
-    /// Its name in the window.
+    /// Returns the value's name in the window.
     fn label(self) -> &'static str;
-    /// One sentence for tooltips and `--help`.
+    /// Returns one sentence that explains the value, for tooltips and `--help`.
     fn hint(self) -> &'static str;
 
     fn named(name: &str) -> Option<Self> {

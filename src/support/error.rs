@@ -36,13 +36,13 @@ pub enum Error {
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
-/// A failure inside a file, before the caller has put the file's name to it.
+/// A failure in a file's contents, before the caller has added the file's name to it.
 #[derive(Clone, Debug, PartialEq, thiserror::Error, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Fault {
     /// What is wrong with the file, in words that follow its name.
     #[error("{0}")]
     Invalid(String),
-    /// The file itself is not at fault.
+    /// There was not enough memory. The file itself is not at fault.
     #[error(transparent)]
     OutOfMemory(#[from] Shortage),
 }
@@ -61,12 +61,12 @@ impl From<&str> for Fault {
     }
 }
 
-/// In bytes.
+/// A shortage of memory, with the amounts in bytes.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error, serde::Serialize, serde::Deserialize)]
 #[error(
     "needs {} {} MB of memory, and {} MB are free; close other programs, or use a smaller asset",
     if *.is_lower_bound { "at least" } else { "about" },
-    // Rounded apart, so that the two never read the same.
+    // The need is rounded up and the free memory down, so that the two figures never look equal.
     grouped(.needed.div_ceil(1 << 20)),
     grouped(.available >> 20)
 )]
@@ -77,7 +77,7 @@ pub(crate) struct Shortage {
 }
 
 impl Error {
-    /// The file is sound, but holds only such things as animation, materials or lights.
+    /// Whether the file is valid but has no faces, and holds only such things as animation, materials or lights.
     pub(crate) fn is_because_there_are_no_faces(&self) -> bool {
         matches!(self, Self::File { cause, .. } if cause == NO_FACES)
     }
@@ -87,11 +87,12 @@ impl Error {
     }
 }
 
-/// Turns a panic in the work on one asset into that asset's error, so that the others of a folder are still checked.
+/// Turns a panic in the work on one asset into that asset's error, so that the other assets in a folder are still
+/// checked.
 pub(crate) fn contain_bugs<T>(asset: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Error::file(asset, format!("Seamscope met a bug of its own on it ({})", text.unwrap_or("no message"))))
+        Err(Error::file(asset, format!("a bug in Seamscope stopped the work on this file ({})", text.unwrap_or("no message"))))
     })
 }
 
@@ -114,6 +115,6 @@ mod tests {
     fn a_panic_in_the_pool_becomes_its_assets_error() {
         let work = || Ok((0..8).into_par_iter().inspect(|&part| assert!(part != 5, "on purpose")).count());
         let error = super::contain_bugs("b.png".as_ref(), work).unwrap_err().to_string();
-        assert_eq!(error, "b.png: Seamscope met a bug of its own on it (on purpose)");
+        assert_eq!(error, "b.png: a bug in Seamscope stopped the work on this file (on purpose)");
     }
 }

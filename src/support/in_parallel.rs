@@ -1,5 +1,6 @@
-//! Runs long jobs on threads of their own. Unlike the pool's, those may wait for a [`Memo`](super::memo::Memo) that
-//! another is filling, so nothing is computed twice. Where no thread can be started, the caller does the work.
+//! Runs long jobs on threads of their own. Unlike the threads of rayon's pool, these may wait for a
+//! [`Memo`](super::memo::Memo) that another thread is filling, so nothing is computed twice. If no thread can be
+//! started, the caller does the work.
 
 use std::panic::resume_unwind;
 use std::sync::Mutex;
@@ -7,7 +8,8 @@ use std::thread::{Builder, scope};
 
 use super::memo::locked;
 
-/// The results of `job`, in the order of the items. At most `most` run at once, and no more than there are cores.
+/// Runs `job` on each item, and returns the results in the order of the items. At most `most` jobs run at once, and
+/// never more than there are cores.
 pub fn each<T: Send, R: Send>(items: Vec<T>, most: usize, job: impl Fn(T) -> R + Sync) -> Vec<R> {
     let helpers = items.len().min(most).min(rayon::current_num_threads()).saturating_sub(1);
     let waiting = Mutex::new(items.into_iter().enumerate());
@@ -25,7 +27,7 @@ pub fn each<T: Send, R: Send>(items: Vec<T>, most: usize, job: impl Fn(T) -> R +
     done.into_iter().map(|(_, result)| result).collect()
 }
 
-/// Runs `main` on this thread, and `aside` beside it.
+/// Runs `main` on this thread and `aside` on another at the same time.
 pub fn both<A, B: Send>(main: impl FnOnce() -> A, aside: impl Fn() -> B + Sync) -> (A, B) {
     scope(|scope| {
         let has_cores = rayon::current_num_threads() > 1;

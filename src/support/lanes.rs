@@ -1,4 +1,4 @@
-//! One formula for one vector, or for four at once.
+//! Vector maths that is written once and runs either on one vector or on four at a time with SIMD.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -9,7 +9,7 @@ use super::math::direction;
 
 pub const LANES: usize = 4;
 
-/// What a frame is built from: a [`Vec3A`], or a [`FourVectors`].
+/// The vector type that a tangent frame is built from: a [`Vec3A`], or a [`FourVectors`].
 pub trait Vectors:
     Copy
     + From<Vec3A>
@@ -18,18 +18,18 @@ pub trait Vectors:
     + Mul<Self::Number, Output = Self>
     + Div<Self::Number, Output = Self>
 {
-    /// One for each vector.
+    /// The scalar type, which holds one number for each vector.
     type Number: Copy + From<f32> + Add<Output = Self::Number> + Mul<Output = Self::Number>;
 
     fn dot(self, other: Self) -> Self::Number;
     fn cross(self, other: Self) -> Self;
-    /// As [`direction`].
+    /// Normalises each vector, as [`direction`] does.
     fn unit(self) -> Self;
-    /// -1 for a number below zero, and otherwise 1.
+    /// Returns -1 for a number below zero, and 1 otherwise.
     fn sign_of(number: Self::Number) -> Self::Number;
     fn larger(a: Self::Number, b: Self::Number) -> Self::Number;
 
-    /// Without its part along a unit vector.
+    /// Removes the component along a unit vector.
     #[inline(always)]
     fn across(self, unit: Self) -> Self {
         self - unit * self.dot(unit)

@@ -8,17 +8,17 @@ pub const TRIANGLES: u64 = 30_000_000;
 pub const TEXELS_A_SIDE: u32 = 16_384;
 pub const FILE_BYTES: u64 = 2 << 30;
 pub const NODE_DEPTH: usize = 1_024;
-/// Readings that can be shown at once.
+/// The most panes, each with its own shading settings, that can be shown at once.
 pub const MAX_PANES: usize = 4;
 pub const ZIP_ENTRIES: usize = 20_000;
 pub const ZIP_BYTES: u64 = 8 << 30;
 
-/// Also refuses a mesh that there is no memory to check.
+/// Refuses a mesh that has too many triangles, or that there is not enough memory to check.
 pub fn check_triangles(count: u64) -> Parsed<()> {
     check_room(count, memory::needs::to_open)
 }
 
-/// Also refuses a high-poly that there is no memory to trace.
+/// Refuses a high-poly that has too many triangles, or that there is not enough memory to trace.
 pub fn check_high_poly(triangles: u64) -> Parsed<()> {
     check_room(triangles, memory::needs::to_trace)
 }
@@ -48,7 +48,7 @@ pub fn check_image_size(width: u32, height: u32) -> Parsed<()> {
 
 pub fn check_file_size(bytes: u64) -> Parsed<()> {
     if bytes > FILE_BYTES {
-        return Err(format!("holds {} bytes; the limit is 2 GiB a file", grouped(bytes)).into());
+        return Err(format!("holds {} bytes; the limit is 2 GiB per file", grouped(bytes)).into());
     }
     Ok(())
 }

@@ -25,7 +25,7 @@ pub fn degrees_between(a: Vec3, b: Vec3) -> f32 {
     if cosine < 0.0 { 180.0 - acute } else { acute }
 }
 
-/// Rounds down. Unlike `f32::floor`, it needs no call on processors without SSE4.
+/// Rounds down. Unlike `f32::floor`, this needs no library call on processors without SSE4.
 #[inline]
 pub fn floor(x: f32) -> i64 {
     let whole = x as i64;
@@ -64,13 +64,13 @@ pub fn uv_axes(p: [Vec3; 3], uv: [Vec2; 3]) -> (Vec3, Vec3) {
     (e1 * d2.y - e2 * d1.y, e2 * d1.x - e1 * d2.x)
 }
 
-/// Twice a triangle's area, along its normal.
+/// Returns a vector along a triangle's normal whose length is twice the triangle's area.
 #[inline]
 pub fn area_vector([a, b, c]: [Vec3; 3]) -> Vec3 {
     (b - a).cross(c - a)
 }
 
-/// Where a segment comes nearest to a point, from 0 to 1.
+/// Returns how far along a segment it comes nearest to a point, from 0 at its start to 1 at its end.
 #[inline]
 pub fn share_along(point: Vec3, [start, end]: [Vec3; 2]) -> f32 {
     ((point - start).dot(end - start) / start.distance_squared(end).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)
@@ -89,7 +89,7 @@ pub fn distance_to_triangle(point: Vec3, corners @ [a, b, c]: [Vec3; 3]) -> f32 
     sides.into_iter().map(|side| distance_to_segment(point, side)).fold(f32::MAX, f32::min)
 }
 
-/// The weights that give `point` from a triangle's corners; its centre if it has no area.
+/// Returns the weights that give `point` from a triangle's corners, or equal weights if the triangle has no area.
 #[inline]
 pub fn barycentric(corners: [Vec2; 3], point: Vec2) -> Vec3 {
     let (offset, area) = (point - corners[0], uv_determinant(corners));
@@ -116,7 +116,7 @@ pub fn linear_from_srgb(c: f32) -> f32 {
     if c <= 0.040_45 { c / 12.92 } else { ((c + 0.055) / 1.055).powf(2.4) }
 }
 
-/// A repeatable number in 0..1 that looks unrelated to its neighbours'.
+/// Hashes a seed to a repeatable number in 0..1. Neighbouring seeds give unrelated numbers.
 #[inline]
 pub fn scatter(seed: u64) -> f32 {
     let mixed = seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -124,7 +124,7 @@ pub fn scatter(seed: u64) -> f32 {
     (mixed >> 40) as f32 / (1 << 24) as f32
 }
 
-/// At most `most` items, spread over all of them.
+/// Returns all items if there are at most `most`, and otherwise about that many, spread over the whole slice.
 pub fn subsample<T: Copy>(items: &[T], most: usize) -> Vec<T> {
     if items.len() <= most {
         return items.to_vec();
@@ -133,7 +133,8 @@ pub fn subsample<T: Copy>(items: &[T], most: usize) -> Vec<T> {
     items.iter().enumerate().filter(|(i, _)| scatter(*i as u64) < keep).map(|(_, &item)| item).collect()
 }
 
-/// About `count` of the numbers below `total`, spread evenly and without pattern; all of them if there are few.
+/// Returns about `count` of the numbers below `total`, spread evenly and without a regular pattern. If there are few,
+/// all are returned.
 pub fn spread_over(total: usize, count: usize) -> impl Iterator<Item = usize> {
     let stride = (total / count).max(1);
     (0..total / stride).map(move |i| i * stride + ((scatter(i as u64) * stride as f32) as usize).min(stride - 1))
@@ -176,14 +177,15 @@ pub fn mean_and_deviation(values: impl Iterator<Item = f32> + Clone) -> (f32, f3
     (middle, mean(values.map(|value| (value - middle).powi(2))).sqrt())
 }
 
-/// For each key, in order: the first item that has it, and the share of all items that do.
+/// Groups items by key. Returns, in the order of the keys, the first item of each group and the group's share of all
+/// items.
 pub fn shares_by_key<T: Copy, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Vec<(T, f32)> {
     let mut keyed: Vec<(K, T)> = items.map(|item| (key(&item), item)).collect();
     keyed.sort_by(|a, b| a.0.cmp(&b.0));
     keyed.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].1, run.len() as f32 / keyed.len() as f32)).collect()
 }
 
-/// The one of [`shares_by_key`] with the largest share.
+/// Returns the entry of [`shares_by_key`] that has the largest share.
 pub fn commonest<T: Copy, K: Ord>(items: impl Iterator<Item = T>, key: impl Fn(&T) -> K) -> Option<(T, f32)> {
     shares_by_key(items, key).into_iter().max_by(|a, b| a.1.total_cmp(&b.1))
 }

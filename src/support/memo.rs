@@ -33,7 +33,7 @@ impl<K: PartialEq, V> Memo<K, V> {
         slot.value.get_or_init(|| value).clone()
     }
 
-    /// The value is dropped once those who have it are done with it.
+    /// Removes a key's value from the cache. The value is freed once nobody else holds it.
     pub fn forget(&self, key: &K) {
         locked(&self.0).retain(|(known, _)| known != key);
     }

@@ -28,6 +28,7 @@ impl Progress {
         locked(&self.0.stage).1 = done;
     }
 
+    /// Fails if the job has been cancelled.
     pub fn go_on(&self) -> Result<()> {
         if self.0.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-/// `1234567` as `1,234,567`.
+/// Groups a number's digits, so that `1234567` becomes `1,234,567`.
 pub fn grouped(number: impl ToString) -> String {
     let digits = number.to_string();
     let mut text = String::new();
@@ -15,7 +15,7 @@ pub fn grouped(number: impl ToString) -> String {
     text
 }
 
-/// "1 face", "2 faces", "3 vertices".
+/// Writes a count with its noun, as in "1 face", "2 faces" or "3 vertices".
 pub fn counted(count: usize, noun: &str) -> String {
     match (count, noun.strip_suffix("vertex")) {
         (1, _) => format!("1 {noun}"),
@@ -24,7 +24,7 @@ pub fn counted(count: usize, noun: &str) -> String {
     }
 }
 
-/// "a", "a and b", "a, b and c"; past `most` names, "a, b and 5 more".
+/// Joins names as "a", "a and b" or "a, b and c". A list of more than `most` names is shortened to "a, b and 5 more".
 pub fn listed(names: &[impl AsRef<str>], most: usize) -> String {
     let shown = if names.len() > most { most - 1 } else { names.len() };
     let mut parts: Vec<String> = names[..shown].iter().map(|name| name.as_ref().to_owned()).collect();
@@ -35,7 +35,7 @@ pub fn listed(names: &[impl AsRef<str>], most: usize) -> String {
     }
 }
 
-/// A share from 0 to 1 as a percentage that never rounds to all or nothing.
+/// Formats a share from 0 to 1 as a percentage. A share between the two is never rounded to 0% or 100%.
 pub fn percent(share: f32) -> String {
     match share * 100.0 {
         p if p > 0.0 && p < 0.1 => "under 0.1%".into(),
@@ -45,7 +45,7 @@ pub fn percent(share: f32) -> String {
     }
 }
 
-/// Replaces control and direction characters, so that a name from an asset cannot steer a terminal.
+/// Replaces control and text-direction characters, so that a name from an asset cannot send commands to a terminal.
 pub fn plain(text: &str) -> String {
     let steers = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars().map(|c| if steers(c) { '\u{fffd}' } else { c }).collect()
@@ -66,7 +66,7 @@ pub fn stem(name: &str) -> &str {
     name.rsplit_once('.').map_or(name, |(stem, _)| stem)
 }
 
-/// To three significant digits, without trailing zeroes.
+/// Formats a number with three significant digits and no trailing zeroes.
 pub fn significant(value: f64) -> String {
     format!("{value:.2e}").parse().map_or_else(|_| value.to_string(), |rounded: f64| (rounded + 0.0).to_string())
 }

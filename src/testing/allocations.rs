@@ -9,7 +9,7 @@ struct Counting;
 static ALLOCATOR: Counting = Counting;
 
 thread_local! {
-    /// In bytes: what is held now, and the most that has been.
+    /// The bytes that this thread holds now, and the most that it has held.
     static HELD: Cell<(usize, usize)> = const { Cell::new((0, 0)) };
 }
 
@@ -42,7 +42,7 @@ unsafe impl GlobalAlloc for Counting {
     }
 }
 
-/// What `work` returns, and the most bytes that it asked for at once.
+/// Runs `work`, and returns its result and the most bytes that it held at once.
 pub fn with_peak<T>(work: impl FnOnce() -> T) -> (T, usize) {
     HELD.set((0, 0));
     (work(), HELD.get().1)

@@ -16,10 +16,10 @@ fn stud(distance: f32, radius: f32) -> f32 {
     smoothstep(radius, 0.0, distance)
 }
 
-/// Sunken panels with a rivet in each corner.
+/// Builds a crate with sunken panels and a rivet in each corner.
 fn panelled_crate() -> Part {
     let mut uneven = shapes::cross_box(false);
-    // An unwrap that squeezes one side, as real ones do, is where the methods part ways.
+    // This unwrap squeezes one side, as real ones do, because that is where the tangent spaces differ.
     uneven.piece.uvs.iter_mut().for_each(|uv| {
         *uv +=
             Vec2::new(0.05 * (uv.y * 13.0).sin() * (uv.x * 3.1).sin(), 0.035 * (uv.x * 11.0).sin() * (uv.y * 5.0).sin())
@@ -39,7 +39,7 @@ fn ringed_shield() -> Part {
     })
 }
 
-/// Domes, with a raised U along +u and a raised V along +v.
+/// Paints domes, with a raised U along +u and a raised V along +v.
 fn domes() -> Raster {
     let strokes: [[f32; 4]; 11] = [
         [0.08, 0.1, 0.66, 0.1],
@@ -73,7 +73,7 @@ fn domes() -> Raster {
     })
 }
 
-/// A ball with a cut across it, on a dark tile.
+/// Paints the program's icon: a ball with a seam across it, on a dark tile.
 fn icon() -> Raster {
     Raster::from_bands(UVec2::splat(256), 4, Depth::Eight, 1, |row, texels| {
         for (column, texel) in texels.iter_mut().enumerate() {

@@ -1,4 +1,4 @@
-//! Seeded damage to a file's bytes. The tests of the binary use it too.
+//! Repeatable random damage to a file's bytes. The integration tests use it too.
 
 use fastrand::Rng;
 

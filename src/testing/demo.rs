@@ -1,7 +1,7 @@
 //! The demo: a supply crate of painted steel, as a game would have it.
 //!
-//! Its body is smooth over square corners, so the map must undo steep gradients, and any other basis bends the panels. It
-//! is mirrored down the dial on its front, where averaged tangents cancel.
+//! The crate's body is smooth-shaded over square corners, so the map must undo steep gradients, and any other tangent
+//! space bends the panels. The crate is mirrored through the dial on its front, where averaged tangents cancel.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -35,7 +35,7 @@ const DIAL: Vec2 = Vec2::new(0.0, 0.04);
 
 pub struct Demo {
     pub model: Model,
-    /// For each of its parts.
+    /// The kind and the shape of each of the model's parts.
     pieces: Vec<(Piece, Solid)>,
 }
 
@@ -59,7 +59,7 @@ impl Demo {
         }
     }
 
-    /// At a point of a part, in its own space.
+    /// Returns the finish at a point of a part. The point is in the part's own space.
     pub fn finish(&self, part: usize, point: Vec3) -> Finish {
         let ((piece, solid), point) = (&self.pieces[part], point.with_x(point.x.abs()));
         let (grain, blotches) = (noise(point * 55.0), 0.6 * noise(point * 7.0) + 0.4 * noise(point * 19.0));
@@ -96,7 +96,7 @@ impl Piece {
         Unwrap { walls: corners[0].into(), bottom: corners[1].into(), top, density, bend }
     }
 
-    /// The detail that is embossed on the half with positive X.
+    /// Returns the height of the detail that is embossed on the half with positive X.
     fn height(self, point: Vec3) -> f32 {
         let (front, side, top) = views_of(point);
         match self {
@@ -150,12 +150,13 @@ impl Piece {
     }
 }
 
-/// A point as it is seen from the front, from the side and from above, each folded about its middle.
+/// Returns a point as it is seen from the front, from the side and from above, with each view mirrored about its
+/// middle.
 fn views_of(point: Vec3) -> (Vec2, Vec2, Vec2) {
     (Vec2::new(point.x.abs(), point.y), Vec2::new(point.z.abs(), point.y), Vec2::new(point.x.abs(), point.z.abs()))
 }
 
-// Each shape gives a distance, which is negative inside it.
+// Each of the following shapes returns a signed distance, which is negative inside the shape.
 
 fn rectangle(point: Vec2, centre: [f32; 2], half: [f32; 2]) -> f32 {
     let radius = 0.3 * half[0].min(half[1]);
@@ -192,7 +193,7 @@ fn chevrons(point: Vec3) -> f32 {
     [-0.24, -0.09, 0.06].into_iter().map(|at| (along - at).abs() - 0.04).fold(1.0, f32::min).max(point.x - 0.22)
 }
 
-// Each profile runs from 0 outside to 1 inside.
+// Each of the following height profiles runs from 0 outside to 1 inside.
 
 fn raised(distance: f32, slope_width: f32) -> f32 {
     smoothstep(slope_width, -slope_width, distance)
@@ -210,12 +211,12 @@ fn blend(under: Finish, top: Finish, share: f32) -> Finish {
     [0, 1].map(|k| under[k].lerp(top[k], share))
 }
 
-/// `top` lies where `inside` is positive.
+/// Paints `top` over `under` wherever `inside` is positive.
 fn over(under: Finish, top: Finish, inside: f32) -> Finish {
     blend(under, top, smoothstep(-0.002, 0.002, inside))
 }
 
-/// Smooth, from 0 to 1, with features one unit apart.
+/// Returns smooth value noise from 0 to 1, with features one unit apart.
 fn noise(point: Vec3) -> f32 {
     let (cell, within) = (point.floor().as_ivec3(), point.fract_gl().map(|t| smoothstep(0.0, 1.0, t)));
     let from_corner = |number: i32| {

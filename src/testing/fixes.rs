@@ -19,7 +19,7 @@ pub fn repaired(asset: &Asset, found: &Diagnosis, target: ShadingSettings, optio
     repair(asset, found, target, options, Limits::NONE, &Default::default()).unwrap()
 }
 
-/// A reading that the user has asked for in every part.
+/// Returns an engine profile in which the user has explicitly chosen all of these shading settings.
 pub fn stated(shading: ShadingSettings) -> EngineProfile {
     EngineProfile { stated: Conventions::BOTH, ..shading.into() }
 }
@@ -27,7 +27,7 @@ pub fn stated(shading: ShadingSettings) -> EngineProfile {
 pub struct Saved {
     pub files: Vec<PathBuf>,
     pub remarks: Vec<String>,
-    /// What the user gets who opens the new mesh, or else gives the old one the new maps.
+    /// The document that results from opening the new mesh or, if there is none, the old mesh with the new maps.
     pub reopened: Document,
 }
 

@@ -1,4 +1,4 @@
-//! Writes glTF files by hand, in whatever form a test needs.
+//! Builds glTF files field by field, in whatever form a test needs.
 
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ pub fn data_uri(bytes: &[u8]) -> String {
 }
 
 impl Gltf {
-    /// A mesh of triangles with its map. Its accessors are 0 to 3: positions, normals, UVs and indices.
+    /// Builds a file from a triangle mesh and its map. Accessors 0 to 3 are the positions, normals, UVs and indices.
     pub fn of(asset: &Asset) -> Self {
         let json = json!({
             "asset": { "version": "2.0" }, "scenes": [{ "nodes": [0] }], "nodes": [{ "mesh": 0 }], "accessors": [], "bufferViews": [],

@@ -1,4 +1,4 @@
-//! High-poly meshes, and a plain baker with a cage, which makes the mistakes that such bakers do.
+//! High-poly meshes, and a simple baker with a cage, which makes the mistakes that such bakers make.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ use crate::shading::decode::Surface;
 use crate::shading::settings::ShadingSettings;
 use crate::support::math::{area_vector, blend};
 
-/// The cube from -1 to 1 in a grid, with each point moved. It has no normals.
+/// Builds a subdivided cube from -1 to 1, and passes each point through `moved`. The result has no normals.
 pub fn from_cube(cells: usize, moved: impl Fn(Vec3) -> Vec3) -> Soup {
     let mut welder = Welder::default();
     for (axis, sign) in (0..3).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
@@ -53,12 +53,12 @@ fn flat(size: u32) -> Raster {
     Raster::from_bands(UVec2::splat(size), 3, Depth::Eight, 8, |_, band| band.fill(color_of(Vec3::Z, 1.0)))
 }
 
-/// A coarse ball and the rock that it stands for. Its map is blank, as are those of the others.
+/// Builds a coarse ball with a rock as its high-poly. Its map is flat, like those of the other assets in this file.
 pub fn rock() -> Asset {
     pair(&shapes::ball(3, false, 1).into(), vec![placed("rock", rock_surface(64), DVec3::ZERO)])
 }
 
-/// Two rocks, so far apart, with these names for the low-poly's and the high-poly's.
+/// Builds two rocks at the distance `apart`. `names` gives each rock's low-poly name and high-poly name.
 pub fn two_rocks(apart: f64, names: [[&'static str; 2]; 2]) -> Asset {
     let places = [DVec3::ZERO, DVec3::X * apart];
     let low = |k: usize| {
@@ -91,8 +91,9 @@ pub fn studded_box(hard: bool) -> Asset {
 
 #[derive(Clone, Copy)]
 pub struct Cage {
-    /// How far outside the low-poly the rays start, and how far they go.
+    /// How far outside the low-poly the rays start.
     pub distance: f32,
+    /// How far the rays travel.
     pub length: f32,
     pub is_faceted: bool,
     pub shading: ShadingSettings,
@@ -103,7 +104,8 @@ impl Cage {
         Self { distance, length: 10.0, is_faceted: false, shading: ShadingSettings::default() }
     }
 
-    /// Each texel takes the first hit along its vertex normal, from any side and of any part.
+    /// Bakes the asset's map. Each texel takes the first hit along its interpolated normal, whichever way the face
+    /// points and whichever part it belongs to.
     pub fn bake(self, asset: &Asset) -> Asset {
         let (high, mesh, mut raster) =
             (asset.high.as_ref().unwrap(), asset.mesh(), flat(asset.maps[0].raster.size().x));
@@ -134,7 +136,7 @@ impl Cage {
     }
 }
 
-/// As text.
+/// Writes the triangles as an ASCII PLY file.
 pub fn ply_of(soup: &Soup) -> String {
     let mut text = format!(
         "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\nelement face {}\nproperty list uchar int vertex_indices\nend_header\n",
@@ -146,8 +148,8 @@ pub fn ply_of(soup: &Soup) -> String {
     text
 }
 
-/// As ZBrush writes it: no normals, polypaint in comments, and a group for every so many faces. `first` is the number
-/// of vertices before it in the file.
+/// Writes the triangles as OBJ text the way ZBrush does: with no normals, polypaint in comments, and a new group every
+/// 500 faces. `first` is the number of vertices that come before these in the file.
 pub fn zbrush_obj_of(soup: &Soup, first: usize) -> String {
     let mut text = String::from("# File exported by ZBrush version 4.4\r\nmtllib gone.mtl\r\nusemtl defaultMat\r\n");
     soup.positions.iter().for_each(|Vec3 { x, y, z }| write!(text, "v {x} {y} {z}\r\n").unwrap());

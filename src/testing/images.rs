@@ -1,4 +1,4 @@
-//! Writes image files by hand, in the forms that the image crates cannot write.
+//! Builds image files byte by byte, in the forms that the image crates cannot write.
 
 use std::io::{Cursor, Write};
 
@@ -15,7 +15,8 @@ pub fn square_dds(format: Format, data: &[u8], side: u32) -> Vec<u8> {
     dds(Header::new_image(side, side, format), data)
 }
 
-/// `chunks` are its strips or, if `tags` give a tile width, its tiles. The tags' values are all written as shorts.
+/// Builds a TIFF file. `chunks` are its strips or, if `tags` give a tile width, its tiles. All tag values are written
+/// as shorts.
 pub fn tiff(is_big: bool, tags: &[(u16, &[u16])], chunks: &[Vec<u8>]) -> Vec<u8> {
     let word = if is_big { 8 } else { 4 };
     let number = |value: usize, size: usize| value.to_le_bytes()[..size].to_vec();
@@ -53,7 +54,7 @@ pub fn zlib(data: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-/// `scheme` is 0 for none, 2 for Zstandard and 3 for zlib.
+/// Builds a KTX2 file. Its supercompression `scheme` is 0 for none, 2 for Zstandard and 3 for zlib.
 pub fn ktx2(format: ktx2::Format, size: [u32; 2], scheme: u32, values: &[(&str, &str)], levels: &[Vec<u8>]) -> Vec<u8> {
     let words = |words: &[u32]| bytemuck::cast_slice::<u32, u8>(words).to_vec();
     let descriptor = words(&[28, 0, 2 | 24 << 16, 1 | 1 << 8 | 1 << 16, 0, 0, 0]);
@@ -69,7 +70,7 @@ pub fn ktx2(format: ktx2::Format, size: [u32; 2], scheme: u32, values: &[(&str, 
     let (mut index, mut data) = (Vec::new(), [descriptor, pairs].concat());
     for level in levels {
         let packed = match scheme {
-            // One frame of one block that is stored as it is.
+            // This is one Zstandard frame with a single uncompressed block.
             2 => {
                 [&[0x28, 0xb5, 0x2f, 0xfd, 0, 0x38][..], &words(&[(level.len() as u32) << 3 | 1])[..3], level].concat()
             }
@@ -92,7 +93,7 @@ pub struct Psd {
 }
 
 impl Psd {
-    /// An RGB document. Each plane has a byte for each texel.
+    /// Builds an RGB document. Each plane has one byte for each texel.
     pub fn write(self, [width, height]: [usize; 2], planes: &[Vec<u8>]) -> Vec<u8> {
         let number = |value: usize, size: usize| value.to_be_bytes()[8 - size..].to_vec();
         let (wide, sample_bytes) = (if self.is_big { 8 } else { 4 }, 1 + usize::from(self.is_deep));

@@ -1,4 +1,4 @@
-//! Maps that were not baked, and the faults that people put into those that were.
+//! Painted maps, and the faults that users commonly introduce into baked maps.
 
 use std::f32::consts::TAU;
 
@@ -44,14 +44,14 @@ pub fn with_map(asset: &Asset, map: Raster) -> Asset {
     asset.with_maps(vec![NormalMap::in_memory("map.png", map)])
 }
 
-/// The asset with each vector changed, given its UV.
+/// Returns the asset with each vector of its map replaced by `change`, which receives the UV and the old vector.
 pub fn repainted(asset: &Asset, change: impl Fn(Vec2, Vec3) -> Vec3 + Sync) -> Asset {
     let map = &asset.maps[0];
     let color = |uv: Vec2| color_of(change(uv, map.sample(uv, Default::default())), 1.0);
     with_map(asset, painted(map.raster.width as u32, color))
 }
 
-/// Fine pores of the DirectX convention, over whatever the map holds.
+/// Adds fine pores in the DirectX convention on top of whatever the map holds.
 pub fn with_directx_pores(asset: &Asset) -> Asset {
     let pores = waves(asset.maps[0].raster.width as f32 / 5.0, 0.1);
     repainted(asset, |uv, v| (v + normal_of(pores, uv) * Vec3::new(1.0, -1.0, 0.0)).normalize())
@@ -61,7 +61,7 @@ pub fn embedded(image: &Raster) -> Source {
     Source::Embedded { name: "image.png".into(), bytes: crate::formats::image::encode::png(image).unwrap().into() }
 }
 
-/// The mesh shared out among materials named "part 0" and so on, each with one of `maps`.
+/// Divides the mesh's faces among materials named "part 0" and so on, each with one of `maps`.
 pub fn shared_out(asset: &Asset, maps: Vec<NormalMap>) -> Asset {
     let (faces, parts) = (asset.mesh().face_count(), maps.len());
     let face_materials = (0..faces).map(|face| (face * parts / faces) as u32).collect();
@@ -74,7 +74,7 @@ pub fn shared_out(asset: &Asset, maps: Vec<NormalMap>) -> Asset {
     }
 }
 
-/// The asset with MikkTSpace tangents stored in it, after `change` has had each vertex's.
+/// Returns the asset with MikkTSpace tangents stored in it. Each vertex's tangent is passed through `change` first.
 pub fn with_stored_tangents(asset: &Asset, change: impl Fn(usize, Vec4) -> Vec4) -> Asset {
     use crate::shading::tangents::{FrameInputs, Recipe};
     let frames = asset.geometry.frames(Recipe::MikktspaceThroughOldIndices(Default::default()));

@@ -1,4 +1,4 @@
-//! The faults that people put into meshes.
+//! The faults that users commonly introduce into meshes.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ pub fn with_mesh(asset: &Asset, change: impl FnOnce(&Mesh) -> Mesh) -> Asset {
     asset.with_geometry(Geometry::new(change(asset.mesh())))
 }
 
-/// With the faces whose middles `is_flipped` wound backwards, and their normals multiplied by `sign`.
+/// Reverses the winding of the faces whose centres `is_flipped` accepts, and multiplies their normals by `sign`.
 pub fn flipped(mesh: &Mesh, sign: f32, is_flipped: impl Fn(Vec3) -> bool) -> Mesh {
     let middle =
         |face: usize| mesh.corners(face).map(|c| mesh.position(c)).sum::<Vec3>() / mesh.corners(face).len() as f32;
@@ -28,7 +28,8 @@ pub fn with_uvs_moved(mesh: &Mesh, moved: impl Fn(Vec3, Vec2) -> Vec2) -> Mesh {
     Mesh { uvs: mesh.positions.iter().zip(&mesh.uvs).map(|(&p, &uv)| moved(p, uv)).collect(), ..mesh.clone() }
 }
 
-/// A ball in two objects, a head and a body. Unless they `share` their normals, each has smoothed its own.
+/// Builds a ball from two objects, a head and a body. If `share` is false, each object's normals are smoothed
+/// separately, so they break at the neck.
 pub fn head_and_body(share: bool) -> Mesh {
     let half = |name: &'static str, from: f32, to: f32| {
         let mut faces = Faces::default();
@@ -41,15 +42,15 @@ pub fn head_and_body(share: bool) -> Mesh {
     };
     let parts = [half("body", -1.4, 0.1), half("head", 0.1, 1.4)];
     let smoothed_alone = |part: Part| {
-        let own: Arc<Geometry> = Geometry::new(Model::from(part.clone()).mesh()).resmoothed(Smoothing::Smooth);
+        let smoothed: Arc<Geometry> = Geometry::new(Model::from(part.clone()).mesh()).resmoothed(Smoothing::Smooth);
         let mut piece = part.piece.clone();
-        piece.indices.iter().enumerate().for_each(|(corner, &v)| piece.normals[v as usize] = own.mesh.normal(corner));
+        piece.indices.iter().enumerate().for_each(|(corner, &v)| piece.normals[v as usize] = smoothed.mesh.normal(corner));
         Part { piece, ..part }
     };
     Model(if share { parts } else { parts.map(smoothed_alone) }.into()).mesh()
 }
 
-/// Upright squares in a row, each an object. `uv` gets a square's number and a place on it.
+/// Builds a row of upright squares, each a separate object. `uv` receives a square's number and a point on it.
 pub fn wall(pieces: usize, uv: impl Fn(usize, Vec2) -> Vec2) -> Mesh {
     let piece = |number: usize| {
         let mut faces = Faces::default();

@@ -33,7 +33,7 @@ use crate::shading::uv_raster::{Layout, TexelTriangle};
 use crate::support::math::{barycentric, blend, flatten};
 use crate::support::progress::Progress;
 
-/// The high-poly normal, from a position and the low-poly normal there.
+/// A function that gives the high-poly normal from a position and the low-poly normal there.
 pub type Field = Arc<dyn Fn(Vec3, Vec3) -> Vec3 + Send + Sync>;
 
 #[derive(Clone)]
@@ -106,17 +106,18 @@ impl Model {
         builder.finish().unwrap()
     }
 
-    /// An 8-bit bake for a reading, with ample padding.
+    /// Bakes an 8-bit map for the given shading settings, with ample padding.
     pub fn baked(&self, size: u32, shading: ShadingSettings) -> Asset {
         self.bake(size, Some(shading), Depth::Eight, 16)
     }
 
-    /// With no reading, bakes object-space normals. The padding repeats the last texel.
+    /// Bakes a map, in object space if `shading` is `None`. The padding repeats the outermost texel of each island.
     pub fn bake(&self, size: u32, shading: Option<ShadingSettings>, depth: Depth, padding: usize) -> Asset {
         self.bake_with_overscan(size, shading, depth, padding, 0.0)
     }
 
-    /// The surface is also baked for `overscan` texels past each border, which keeps steep bevels closed.
+    /// Bakes a map, and continues the surface for `overscan` texels past each island's border. That keeps seams from
+    /// opening on steep bevels.
     pub fn bake_with_overscan(
         &self,
         size: u32,
@@ -144,7 +145,7 @@ impl Model {
         blank.with_maps(vec![NormalMap::in_memory("bake.png", raster)])
     }
 
-    /// A texture that is painted in 3D. `color` gets a part's number and a point in its own space.
+    /// Paints a texture in 3D. `color` receives a part's number and a point in that part's own space.
     pub fn paint(&self, size: u32, color: impl Fn(usize, Vec3) -> Vec3) -> Raster {
         let mut raster =
             Raster::from_bands(UVec2::splat(size), 3, Depth::Eight, 8, |_, band| band.fill(glam::Vec4::splat(0.5)));
@@ -159,7 +160,8 @@ impl Model {
     }
 }
 
-/// Colours each texel under the layout, and then those up to each overscan past it. Returns which it has coloured.
+/// Colours each texel under the UV layout, and then the texels up to each overscan distance outside it. Returns whether
+/// each texel was coloured.
 fn draw(
     asset: &Asset,
     surface: &Surface,
@@ -216,7 +218,7 @@ pub fn diagnosis(asset: &Asset, shading: ShadingSettings) -> Diagnosis {
     diagnose(asset, shading, &Progress::default()).unwrap()
 }
 
-/// The codes above `info`, sorted.
+/// Returns the sorted codes of the asset's warnings and errors.
 pub fn problems(asset: &Asset, shading: ShadingSettings) -> Vec<Code> {
     let mut codes: Vec<Code> = diagnosis(asset, shading).problems().map(|finding| finding.code).collect();
     codes.sort();

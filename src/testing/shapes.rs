@@ -78,7 +78,8 @@ const CUBE: [(Vec3, Vec3, Vec3, Vec2); 6] = [
 ];
 pub const BOX_HALF: Vec3 = Vec3::new(1.0, 0.62, 0.72);
 
-/// A box with rounded edges, unwrapped as one cross. With `hard` edges, the cross lacks the cuts that they need.
+/// A box with rounded edges, unwrapped as one cross. If its edges are `hard`, the cross lacks the UV seams that they
+/// need.
 pub fn cross_box(hard: bool) -> Part {
     let mut faces = Faces::default();
     let Vec3 { x, y, z } = BOX_HALF * 2.0;
@@ -108,7 +109,8 @@ pub fn ball(cells: usize, quads: bool, seed: u64) -> Part {
     faces.part("ball", |p, _| p.normalize())
 }
 
-/// A cylinder whose caps are cut off along hard edges. The high-poly rims are bevelled, or else as sharp as the mesh's.
+/// A cylinder whose caps are separate UV islands with hard edges. The high-poly's rims are bevelled if `bevelled` is
+/// set, and otherwise as sharp as the mesh's.
 pub fn drum(sides: usize, bevelled: bool) -> Part {
     let (mut faces, half) = (Faces::default(), 0.6);
     let around = |t: f32| Vec3::new((t * TAU).sin(), 0.0, (t * TAU).cos());
@@ -133,7 +135,7 @@ pub fn drum(sides: usize, bevelled: bool) -> Part {
         });
     }
     faces.part("drum", move |p, low| {
-        // The radius as the low-poly mesh measures it: 1 all along its sides.
+        // The radius is measured relative to the low-poly mesh, so it is 1 all along the flat sides.
         let (outward, step) = (p.with_y(0.0).normalize_or(Vec3::X), TAU / sides as f32);
         let radius = p.with_y(0.0).length() * (p.x.atan2(p.z).rem_euclid(step) - step / 2.0).cos() / (step / 2.0).cos();
         if bevelled {
@@ -145,7 +147,7 @@ pub fn drum(sides: usize, bevelled: bool) -> Part {
     })
 }
 
-/// A domed shield whose halves share their texels across a mirror line.
+/// A domed shield whose two halves are mirrored and have overlapping UVs.
 pub fn shield(quads: bool) -> Part {
     let mut faces = Faces::default();
     let normal = |p: Vec3| Vec3::new(0.7 * p.x, 0.3 * p.y, 1.0).normalize();
@@ -190,7 +192,7 @@ pub fn l_shape(fine: bool) -> Part {
     faces.part("L", |_, low| low)
 }
 
-/// A saddle of four warped quads whose corners' normals lean far apart, over a high-poly surface that is calm.
+/// A saddle of four warped quads whose corner normals tilt far apart, over a nearly flat high-poly surface.
 pub fn saddle() -> Part {
     let mut faces = Faces::default();
     faces.grid([2, 2], true, |at| {

@@ -10,7 +10,7 @@ use crate::support::math::area_vector;
 #[derive(Clone, Copy)]
 pub struct Section {
     pub y: f32,
-    /// Half its sides, along X and Z.
+    /// Half the rectangle's size, along X and Z.
     pub half: Vec2,
 }
 
@@ -18,7 +18,7 @@ pub struct Section {
 pub struct Unwrap {
     pub walls: Vec2,
     pub bottom: Vec2,
-    /// `None` for a top that is hidden, and so has no faces.
+    /// The corner of the top's island, or `None` if the top is hidden and so has no faces.
     pub top: Option<Vec2>,
     /// UV units for each unit of length, on the walls and the top. The bottom gets half as many.
     pub density: f32,
@@ -32,12 +32,12 @@ pub struct Solid {
     /// The share of the half-width at which an edge loop runs beside the mirror line.
     loop_at: f32,
     bevel: f32,
-    /// Of the half with positive X: each outward normal, and its distance from the origin.
+    /// The planes that bound the half with positive X, each as its outward normal and its distance from the origin.
     planes: Vec<(Vec3, f32)>,
 }
 
 impl Solid {
-    /// The sections run from the bottom up.
+    /// Builds a solid from its sections, which are listed from the bottom up.
     pub fn new(sections: &[(f32, [f32; 2])], loop_at: f32, bevel: f32) -> Self {
         let sections = Vec::from_iter(sections.iter().map(|&(y, half)| Section { y, half: half.into() }));
         let mut solid = Self { sections, loop_at, bevel, planes: Vec::new() };
@@ -53,14 +53,14 @@ impl Solid {
         solid
     }
 
-    /// From the mirror line at the front, round the side, to the mirror line at the back.
+    /// Returns a section's outline, from the mirror line at the front, around the side, to the mirror line at the back.
     fn outline(&self, Section { y, half }: Section) -> [Vec3; 6] {
         let beside = self.loop_at * self.sections[0].half.x;
         [(0.0, 1.0), (beside, 1.0), (half.x, 1.0), (half.x, -1.0), (beside, -1.0), (0.0, -1.0)]
             .map(|(x, z)| Vec3::new(x, y, z * half.y))
     }
 
-    /// How far inside each plane a point lies.
+    /// Returns each plane's normal, and how far inside that plane a point lies.
     fn depths(&self, point: Vec3) -> impl Iterator<Item = (Vec3, f32)> {
         let point = point.with_x(point.x.abs());
         self.planes.iter().map(move |&(normal, offset)| (normal, offset - normal.dot(point)))
@@ -72,14 +72,15 @@ impl Solid {
         (sum * Vec3::new(point.x.signum(), 1.0, 1.0)).normalize()
     }
 
-    /// From a point of the surface to the nearest edge.
+    /// Returns the distance from a point of the surface to the nearest edge.
     pub fn distance_to_an_edge(&self, point: Vec3) -> f32 {
         let mut depths = Vec::from_iter(self.depths(point).map(|(_, depth)| depth));
         depths.sort_by(f32::total_cmp);
         depths[1]
     }
 
-    /// All its edges are soft, unless it `has_hard_caps`.
+    /// Builds the low-poly part. All its edges are soft, except those of the top and the bottom if `has_hard_caps` is
+    /// set.
     pub fn part(&self, name: &'static str, unwrap: &Unwrap, has_hard_caps: bool) -> Part {
         let mut faces = Faces::default();
         let mut add = |corners: [(Vec3, Vec2); 4], cap: Option<Vec3>| {

@@ -57,7 +57,7 @@ fn correct_bakes_raise_nothing_at_any_size_or_detail() {
 }
 
 #[test]
-fn faceted_meshes_with_intended_creases_raise_nothing() {
+fn faceted_meshes_with_intended_hard_edges_raise_nothing() {
     for (number, part) in
         [shapes::cross_box(true), shapes::ball(2, false, 3), shapes::drum(6, false)].into_iter().enumerate()
     {
@@ -119,7 +119,7 @@ fn two_causes_are_both_named() {
 }
 
 #[test]
-fn the_baker_is_recovered_where_it_shows() {
+fn the_bakers_tangent_space_is_recovered_where_it_makes_a_difference() {
     for shading in [TangentSpace::Derivative, TangentSpace::Crytek].map(ShadingSettings::of) {
         let asset = bake(shapes::cross_box(false), shading);
         assert_eq!((problems(&asset, PLAIN), problems(&asset, shading)), (vec![BasisMismatch], vec![]));
@@ -165,7 +165,7 @@ fn other_encodings_are_detected_and_measure_the_same() {
         (Encoding::UnsignedZ, vec![UnsignedZ])
     );
     assert!((diagnosis(&unsigned, PLAIN).seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < 0.1);
-    // Short vectors fit `unsigned-z` better than `signed`, but are neither.
+    // Short vectors fit `unsigned-z` better than `signed`, but must not be detected as `unsigned-z`.
     assert_eq!(recolored(&clean, on_vectors(|v| v * 0.96)).maps[0].decoding.encoding, Encoding::Signed);
 }
 
@@ -179,14 +179,14 @@ fn changed_normals_are_recovered_in_both_directions() {
 }
 
 #[test]
-fn a_bevel_across_an_uncut_hard_edge_is_named() {
+fn a_bevel_across_a_hard_edge_without_a_uv_seam_is_named() {
     let asset = bake(shapes::cross_box(true), PLAIN);
     assert_eq!(problems(&asset, PLAIN), [HardEdgeWithoutUvSplit]);
     assert_eq!(diagnosis(&asset, PLAIN).worst_seams[0].kind, EdgeKind::HardEdge);
 }
 
 #[test]
-fn detail_painted_across_cuts_is_a_visible_seam() {
+fn detail_painted_across_uv_seams_is_a_visible_seam() {
     let clean = bake(shapes::ball(3, false, 1), PLAIN);
     let painted = clean.maps[0]
         .rewritten(3, Depth::Eight, |texel, v| (v + Vec3::X * 0.15 * ((texel % 512) as f32 / 25.0).sin()).normalize());
@@ -242,7 +242,8 @@ fn faults_of_the_uvs_are_named() {
 #[test]
 fn lesser_flaws_of_the_texels_are_named() {
     let flat = Model::from(shapes::drum(12, false)).baked(256, PLAIN);
-    // Short and calm, a map passes the length rule once a curve is taken off it, though none was applied.
+    // A nearly flat map with short vectors passes the length rule once a gamma curve is undone, although no curve was
+    // applied to it.
     let short = diagnosis(&recolored(&flat, on_vectors(|v| v * 0.8)), PLAIN);
     assert_eq!(short.findings.iter().map(|finding| finding.code).collect::<Vec<Code>>(), [NotUnitLength]);
     assert!(problems(&recolored(&flat, |c| c + Vec4::new(0.02, 0.0, 0.0, 0.0)), PLAIN).contains(&NeutralBias));
@@ -324,7 +325,7 @@ fn seams_are_chained_ranked_and_measured_at_coarser_mips() {
 }
 
 #[test]
-fn only_splitting_bases_need_more_vertices_on_a_mirror_line() {
+fn only_tangent_spaces_that_split_need_more_vertices_on_a_mirror_line() {
     let counts = diagnosis(&bake(shapes::shield(true), PLAIN), PLAIN).vertex_counts;
     assert_eq!(
         counts,

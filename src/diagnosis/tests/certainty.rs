@@ -1,4 +1,4 @@
-//! What is only likely is no error, and is mended only when that is asked for.
+//! A cause that is only likely is never an error, and is fixed only on request.
 
 use glam::{Vec2, Vec3, Vec4};
 
@@ -20,7 +20,7 @@ fn fixed(asset: &Asset, options: FixOptions) -> Repaired {
 }
 
 #[test]
-fn a_likely_cause_is_mended_only_on_request() {
+fn a_likely_cause_is_fixed_only_on_request() {
     let flat = repainted(&asset_of(head_and_body(false), tiling(16)), |_, _| Vec3::Z);
     assert_eq!(sole_problem(&flat, Code::SplitNormals).heading(), "Likely: normals break between objects");
     assert!(!fixed(&flat, FixOptions::default()).changes_anything());
@@ -31,14 +31,14 @@ fn a_likely_cause_is_mended_only_on_request() {
 #[test]
 fn only_a_certain_cause_is_an_error() {
     let baked = |part: Part| Model::from(part.bumpy(7.0, 0.25, 2)).bake(512, Some(PLAIN), Default::default(), 8);
-    let (own, other) = (baked(shapes::cross_box(false)), baked(shapes::ball(3, false, 1)));
-    let foreign = sole_problem(&own.with_maps(other.maps), Code::MapMisfit);
+    let (cuboid, ball) = (baked(shapes::cross_box(false)), baked(shapes::ball(3, false, 1)));
+    let foreign = sole_problem(&cuboid.with_maps(ball.maps), Code::MapMisfit);
     assert_eq!((foreign.certainty, foreign.severity), (Certainty::Likely, Severity::Warning));
     assert_eq!(foreign.effect.severity(&crate::diagnosis::thresholds::DEFAULT_THRESHOLDS), Severity::Error);
 }
 
 #[test]
-fn green_is_taken_where_red_would_look_the_same_and_red_is_on_offer() {
+fn green_is_assumed_where_inverted_red_would_look_the_same_and_the_red_option_is_offered() {
     let sound = asset_of(wall(1, |_, at| at * 2.0), tiling(256));
     let red = recolored(&sound, |color| color.with_x(1.0 - color.x));
     let finding = sole_problem(&red, Code::GreenFlipped);
@@ -59,7 +59,7 @@ fn red_is_not_inverted_where_the_bake_proves_green() {
 }
 
 #[test]
-fn certain_green_is_mended_even_where_it_is_only_a_note() {
+fn certainly_inverted_green_is_fixed_even_where_it_is_only_a_note() {
     let directx = PLAIN.with_green(Green::Down);
     let faint = Model::from(shapes::ball(3, false, 1).bumpy(20.0, 0.012, 1)).baked(256, directx);
     assert_eq!(note(&faint, Code::GreenFlipped).map(|finding| finding.certainty), Some(Certainty::Certain));
@@ -67,7 +67,7 @@ fn certain_green_is_mended_even_where_it_is_only_a_note() {
 }
 
 #[test]
-fn what_could_be_meant_is_fixed_only_on_request() {
+fn what_could_be_intended_is_fixed_only_on_request() {
     let clean = Model::from(shapes::pebble(7, 1).bumpy(9.0, 0.12, 7)).baked(512, PLAIN);
     let opposite_relief = recolored(&clean, |color| color.with_x(1.0 - color.x).with_y(1.0 - color.y));
     let sky = crate::testing::meshes::with_mesh(&clean, |mesh| crate::testing::meshes::flipped(mesh, -1.0, |_| true));

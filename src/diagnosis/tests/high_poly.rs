@@ -20,7 +20,7 @@ fn with_grooves(asset: &Asset) -> Asset {
     repainted(asset, |uv, normal| if is_groove(uv) { (normal + Vec3::X * 0.5).normalize() } else { normal })
 }
 
-fn alone(asset: &Asset) -> Asset {
+fn without_high_poly(asset: &Asset) -> Asset {
     Asset { high: None, ..asset.clone() }
 }
 
@@ -44,7 +44,7 @@ fn assert_named_and_rebaked(asset: &Asset, code: Code) -> Finding {
 }
 
 #[test]
-fn right_bakes_are_quiet_with_paint_and_without_their_floaters() {
+fn correct_bakes_raise_nothing_with_painted_detail_or_without_their_floaters() {
     let good = Cage::of(0.2).bake(&rock());
     let without_studs = Cage::of(0.03).bake(&studded_box(false));
     for asset in [with_grooves(&good), Cage::of(0.2).bake(&two_rocks(2.6, NAMELESS)), good, without_studs] {
@@ -82,7 +82,7 @@ fn neighbours_skew_and_facets_are_named_and_baked_again() {
 }
 
 #[test]
-fn baking_again_leaves_paint_and_right_texels_as_they_were() {
+fn baking_again_leaves_painted_detail_and_correct_texels_unchanged() {
     let (good, bad) = (with_grooves(&Cage::of(0.2).bake(&rock())), with_grooves(&Cage::of(0.07).bake(&rock())));
     let (fixed, points) = (fixed(&bad), Areas::over(&bad).points(&bad));
     let texel = |asset: &Asset, point| {
@@ -99,7 +99,7 @@ fn baking_again_leaves_paint_and_right_texels_as_they_were() {
 }
 
 #[test]
-fn the_high_poly_makes_channels_basis_and_normals_certain() {
+fn the_high_poly_makes_channels_tangent_space_and_normals_certain() {
     let good = Cage::of(0.2).bake(&rock());
     let baked_for = |shading: ShadingSettings| Cage { shading, ..Cage::of(0.2) }.bake(&rock());
     let hardened = rock().with_geometry(rock().geometry.resmoothed(Smoothing::UvIslands));
@@ -121,26 +121,26 @@ fn the_high_poly_makes_channels_basis_and_normals_certain() {
 }
 
 #[test]
-fn missed_rays_are_mended_under_inverted_green() {
+fn missed_rays_are_fixed_under_inverted_green() {
     let asset = Cage { shading: PLAIN.with_green(Green::Down), ..Cage::of(0.03) }.bake(&rock());
     assert_eq!(problems(&asset, PLAIN), [Code::GreenFlipped, Code::RayMiss]);
     assert!(error(&fixed(&asset)) < 0.7);
 }
 
 #[test]
-fn without_the_high_poly_only_what_the_map_shows_is_named() {
+fn without_the_high_poly_only_faults_visible_in_the_map_are_named() {
     let cases = [
         (Cage::of(0.03).bake(&rock()), vec![Code::RayMiss]),
         (Cage::of(0.6).bake(&two_rocks(2.05, NAMELESS)), vec![Code::CrossProjection]),
         (with_grooves(&Cage::of(0.2).bake(&rock())), vec![]),
     ];
     for (asset, codes) in cases {
-        let found = diagnosis(&alone(&asset), PLAIN);
-        let of_rays = found
+        let found = diagnosis(&without_high_poly(&asset), PLAIN);
+        let ray_findings = found
             .findings
             .iter()
-            .filter(|own| own.shows() && [Code::RayMiss, Code::CrossProjection].contains(&own.code));
-        assert!(of_rays.clone().all(|own| !own.is_certain() && !own.is_fixable()));
-        assert_eq!(Vec::from_iter(of_rays.map(|own| own.code)), codes);
+            .filter(|finding| finding.shows() && [Code::RayMiss, Code::CrossProjection].contains(&finding.code));
+        assert!(ray_findings.clone().all(|finding| !finding.is_certain() && !finding.is_fixable()));
+        assert_eq!(Vec::from_iter(ray_findings.map(|finding| finding.code)), codes);
     }
 }

@@ -18,7 +18,7 @@ fn intended_edges(asset: &Asset) -> usize {
 }
 
 #[test]
-fn a_hard_edge_on_a_fold_counts_in_the_mean_and_in_nothing_that_people_see() {
+fn an_intended_hard_edge_counts_in_the_mean_of_all_seams_but_not_as_a_visible_seam() {
     let drum = bake(shapes::drum(8, false), PLAIN);
     let found = diagnosis(&drum, PLAIN);
     assert_eq!((intended_edges(&drum), found.seams.open.edges), (16, 1));
@@ -37,7 +37,7 @@ fn a_baked_bevel_is_a_seam_whichever_way_its_channels_lie() {
 }
 
 #[test]
-fn a_soft_edge_that_the_map_makes_sharp_again_is_a_crease() {
+fn a_soft_edge_that_the_map_makes_sharp_again_is_an_intended_hard_edge() {
     let nearest_face = |p: Vec3, _| {
         let relative = p / shapes::BOX_HALF;
         Vec3::AXES[relative.abs().max_position()] * relative.signum()
@@ -48,7 +48,7 @@ fn a_soft_edge_that_the_map_makes_sharp_again_is_a_crease() {
 }
 
 #[test]
-fn normals_that_break_along_the_cuts_of_a_smooth_surface_are_no_creases() {
+fn normals_that_break_along_the_uv_seams_of_a_smooth_surface_are_not_intended_hard_edges() {
     let ball = bake(shapes::ball(6, false, 1), PLAIN);
     let split = ball.with_geometry(ball.geometry.resmoothed(Smoothing::UvIslands));
     let seams = seams_of(&split, None);

@@ -1,4 +1,4 @@
-//! An asset's verdict does not depend on how it is cut, saved, scaled or compressed.
+//! An asset's verdict does not depend on how it is triangulated, saved, scaled or compressed.
 
 use glam::{DAffine3, DVec3, Vec3};
 
@@ -28,7 +28,7 @@ const FAULTS: [(Option<Code>, Fault); 6] = [
     (Some(Code::FlippedFaces), |asset| with_mesh(asset, |mesh| flipped(mesh, 1.0, |p| p.x > 0.7))),
 ];
 
-/// A random bake on quads.
+/// Bakes random detail on a mesh of quads.
 fn random_bake(seed: u64) -> Asset {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut part = shapes::pebble(random.usize(4..7), seed);
@@ -37,14 +37,15 @@ fn random_bake(seed: u64) -> Asset {
     Model::from(part.bumpy(6.0 + 6.0 * random.f32(), 0.08 + 0.08 * random.f32(), seed)).baked(512, PLAIN)
 }
 
-/// Damage that the compression itself does is no part of the verdict that must hold.
+/// Lists the asset's problems, without `CompressionDamage`, which a compressed variant may rightly add.
 fn verdict(asset: &Asset) -> Vec<(Code, Severity, Certainty)> {
     let found = diagnosis(asset, PLAIN);
     let problems = found.problems().filter(|finding| finding.code != Code::CompressionDamage);
     problems.map(|finding| (finding.code, finding.severity, finding.certainty)).collect()
 }
 
-/// For every random bake with every fault, each of the `variants` has the same verdict, which is the right one.
+/// Asserts, for every random bake with every fault, that the verdict is correct and that each of the `variants` gets
+/// the same verdict.
 fn assert_invariant(variants: impl Fn(&Asset) -> Vec<Asset>) {
     for (seed, clean) in (0..SEEDS).map(|seed| (seed, random_bake(seed))) {
         for (code, fault) in FAULTS {
@@ -104,7 +105,8 @@ fn recompression_keeps_the_verdict() {
         let file = std::fs::File::create(&jpeg).unwrap();
         image.write_with_encoder(image::codecs::jpeg::JpegEncoder::new_with_quality(file, 85)).unwrap();
         let mut variants = vec![Asset::clone(&open(&[obj, jpeg]).unwrap().asset)];
-        // A block format for normal maps drops the lengths that a gamma curve is known by.
+        // BC5 discards the vectors' lengths, which are what reveals a gamma curve, so it is tried only on a map with
+        // unit vectors.
         if crate::model::normal_map::is_valid(asset.maps[0].texel(0)) {
             let map_import = MapImport { compression: Compression::Bc5, ..MapImport::default() };
             let mut maps = map_import.of_maps(&asset.maps, &Default::default()).unwrap();

@@ -1,4 +1,4 @@
-//! Maps that do not lie on the mesh as they should: shifted, on another UV set, overlapped, clamped, too small or untiled.
+//! Maps that do not match the mesh's UVs: shifted, on another UV set, overlapping, clamped, too small or not tiling.
 
 use glam::{UVec2, Vec2, Vec3};
 
@@ -22,7 +22,7 @@ fn with_wrap(asset: &Asset, wrap: Wrap) -> Asset {
     asset.with_users_changed(0, |material| material.wrap = [wrap; 2])
 }
 
-/// Waves that do not fit the map a whole number of times.
+/// Paints waves that do not fit the map a whole number of times, so that the map does not tile.
 fn untiled() -> Raster {
     painted(256, |uv| color_of(normal_of(|at| waves(9.0, 0.15)(at * 0.83) / 0.83, uv), 1.0))
 }
@@ -64,7 +64,7 @@ fn the_uv_set_that_the_map_was_baked_on_is_chosen() {
 }
 
 #[test]
-fn different_parts_on_the_same_texels_are_told_from_twins() {
+fn overlapping_uvs_of_different_parts_are_told_from_mirrored_twins() {
     let mut part = shapes::ball(3, false, 1);
     let is_first_island = |uv: &&mut Vec2| uv.x < 1.0 / 3.0 && uv.y < 0.5;
     part.piece.uvs.iter_mut().filter(is_first_island).for_each(|uv| *uv += Vec2::new(0.26, 0.04));

@@ -1,4 +1,4 @@
-//! Sound assets that look like a fault, and faults that look like another.
+//! Correct assets that look as if they had a fault, and faults that look like another fault.
 
 use std::f32::consts::TAU;
 
@@ -20,7 +20,7 @@ use crate::testing::{Model, asset_of, diagnosis, fixture, open, problems, recolo
 #[track_caller]
 fn assert_never(asset: &Asset, codes: &[Code]) {
     let found = diagnosis(asset, PLAIN);
-    let wrong = Vec::from_iter(found.findings.iter().filter(|own| codes.contains(&own.code)).map(|own| &own.message));
+    let wrong = Vec::from_iter(found.findings.iter().filter(|finding| codes.contains(&finding.code)).map(|finding| &finding.message));
     assert!(wrong.is_empty(), "{wrong:?}");
 }
 
@@ -29,7 +29,7 @@ fn baked_by_blender(files: &[&str]) -> Asset {
 }
 
 #[test]
-fn cuts_that_were_made_hard_after_the_bake_are_not_inverted_channels() {
+fn uv_seams_that_were_made_hard_after_the_bake_are_not_inverted_channels() {
     assert_never(&baked_by_blender(&["hardened.glb"]), &[Code::SwappedChannels, Code::GreenFlipped]);
 }
 
@@ -52,7 +52,7 @@ fn gamma_is_found_and_undone_although_the_map_was_normalised_afterwards() {
 
 #[test]
 fn a_steep_rim_at_the_end_of_a_padded_island_is_not_background() {
-    // The map was reduced, so a bevel that is a texel wide lies just outside a third of the borders.
+    // This imitates a downscaled map, in which a bevel one texel wide lies just outside a third of the island borders.
     let mesh = Model::from(shapes::ball(2, false, 1)).mesh();
     let blank = asset_of(mesh, tiling(256));
     let used = crate::shading::uv_raster::Coverage::of(&blank, &blank.geometry.triangulation(Default::default()), 0);
@@ -65,7 +65,7 @@ fn a_steep_rim_at_the_end_of_a_padded_island_is_not_background() {
 }
 
 #[test]
-fn a_shift_that_closes_cuts_by_chance_is_not_named() {
+fn a_shift_that_closes_uv_seams_by_chance_is_not_named() {
     assert_never(&baked_by_blender(&["cone.obj", "cone.png"]), &[Code::MapMisfit]);
 }
 
@@ -75,7 +75,7 @@ fn bevels_that_overshoot_under_rays_that_were_not_averaged_are_not_too_strong() 
 }
 
 #[test]
-fn a_join_whose_normals_part_at_a_right_angle_is_meant() {
+fn a_join_whose_normals_part_at_a_right_angle_is_intended() {
     let parted_by = |degrees: f32| {
         let half = |name: &'static str, side: f32| {
             let mut faces = Faces::default();
@@ -130,7 +130,7 @@ fn a_weave_that_keeps_step_with_the_mesh_is_still_a_tiling_map() {
 }
 
 #[test]
-fn the_hard_edges_of_a_square_tube_are_meant_however_the_map_leans() {
+fn the_hard_edges_of_a_square_tube_are_intended_however_the_map_tilts() {
     let mut faces = Faces::default();
     for side in 0..4 {
         let out = Vec2::from_angle(side as f32 * TAU / 4.0);
@@ -143,7 +143,7 @@ fn the_hard_edges_of_a_square_tube_are_meant_however_the_map_leans() {
             )
         });
     }
-    // The map leans alike on both sides of every edge, as a bake on soft edges would.
+    // The map tilts the same way on both sides of every edge, as a bake on soft edges would.
     let twisted = |_, low: Vec3| (low + 0.15 * Vec3::Z.cross(low)).normalize();
     assert_never(
         &Model::from(faces.part("tube", twisted).bumpy(12.0, 0.06, 1)).baked(256, PLAIN),
@@ -152,7 +152,7 @@ fn the_hard_edges_of_a_square_tube_are_meant_however_the_map_leans() {
 }
 
 #[test]
-fn bevels_that_another_basis_leaves_wide_open_still_tell_it() {
+fn bevels_with_large_seams_in_the_wrong_tangent_space_still_identify_the_right_one() {
     let mut nut = shapes::drum(6, true);
     nut.piece.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(0.38 * uv.x + 0.6 * uv.y, uv.y));
     let baked = Model::from(nut).bake_with_overscan(

@@ -6,11 +6,11 @@ use crate::support::progress::Progress;
 use crate::testing::{maps, shapes};
 
 #[test]
-fn a_seam_in_a_smaller_map_is_laid_to_the_padding_only_if_more_would_close_it() {
+fn a_seam_in_a_smaller_map_is_blamed_on_the_padding_only_if_more_padding_would_close_it() {
     let map_import = MapImport { compression: Compression::Bc5, max_size: Some(128), mip: 0 };
     let baked =
         |part: crate::testing::Part, padding: usize| Model::from(part).bake(1024, Some(PLAIN), Depth::Eight, padding);
-    let shipped = |asset: Asset| {
+    let imported = |asset: Asset| {
         let (rows, damage) = compress(&asset, &diagnosis(&asset, PLAIN), map_import, &Progress::default()).unwrap();
         (sentence(&rows), damage.is_some_and(|damage| damage.shows() && !damage.places.is_empty()))
     };
@@ -19,14 +19,14 @@ fn a_seam_in_a_smaller_map_is_laid_to_the_padding_only_if_more_would_close_it() 
         let background = ball.maps[0].raster.get(0);
         crate::testing::recolored(&ball, |color| if color == background { glam::Vec4::W } else { color })
     };
-    let (thin, ample) = (shipped(on_black(2)), shipped(on_black(24)));
+    let (thin, ample) = (imported(on_black(2)), imported(on_black(24)));
     assert!(
         thin.0.starts_with("Clean as BC5; a ") && thin.0.contains("° at 128 px, because the padding is") && thin.1,
         "{thin:?}"
     );
     assert!(!ample.1, "{ample:?}");
-    // Its bevels are too narrow for the smaller map, whatever the padding.
-    let bevelled = shipped(baked(shapes::cross_box(false), 2));
+    // The box's bevels are too narrow for the smaller map, whatever the padding.
+    let bevelled = imported(baked(shapes::cross_box(false), 2));
     assert!(bevelled.1 && !bevelled.0.contains("padding"), "{bevelled:?}");
 }
 
@@ -47,7 +47,7 @@ fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole(
 }
 
 #[test]
-fn any_size_can_be_shipped_and_encoding_can_be_cancelled() {
+fn any_size_can_be_compressed_and_encoding_can_be_cancelled() {
     let map = crate::model::normal_map::NormalMap::in_memory("odd", maps::tiling(37));
     let map_import = MapImport { compression: Compression::Bc7, max_size: Some(20), mip: 1 };
     let size = |map_import: MapImport| {

@@ -16,7 +16,7 @@ fn pebble() -> Asset {
     bake(shapes::pebble(7, 1), PLAIN)
 }
 
-/// The map stored with its channels in another order.
+/// Returns the asset with its map's red and green swapped or inverted as `axes` says.
 fn mixed_up(asset: &Asset, axes: Axes) -> Asset {
     repainted(asset, |_, v| (axes.meant_from_stored().transpose() * v.truncate()).extend(v.z))
 }
@@ -55,7 +55,7 @@ fn a_map_that_is_too_coarse_for_its_mesh_is_not_called_inverted() {
 }
 
 #[test]
-fn inverted_red_is_named_against_the_readers_own_green() {
+fn inverted_red_is_named_relative_to_the_target_engines_green() {
     let directx = PLAIN.with_green(Green::Down);
     let found = diagnosis(&repainted(&bake(shapes::pebble(7, 1), directx), |_, v| v.with_x(-v.x)), directx);
     assert!(finding(&found, SwappedChannels).message.starts_with("The red channel is inverted"));
@@ -70,7 +70,7 @@ fn where_red_and_green_cannot_be_told_apart_the_message_says_so() {
 
 #[test]
 fn an_image_that_is_turned_over_is_a_misfit_and_nothing_else() {
-    // The ball has no kinks, so there the islands must tell.
+    // A bake on the ball has no kinks, so there the flip must be found from the UV islands.
     for clean in [pebble(), bake(shapes::ball(3, false, 1), PLAIN)] {
         for flip in Flip::TURNED {
             let turned = with_map(&clean, flip.of_raster(&clean.maps[0].raster));
@@ -80,7 +80,7 @@ fn an_image_that_is_turned_over_is_a_misfit_and_nothing_else() {
     }
 }
 
-/// Four pebbles, each in a quarter of the map.
+/// Builds four pebbles, each with its UVs in a quarter of the map.
 fn quarry(seed: u64) -> Model {
     let stone = |k: u64| {
         let corner = Vec2::new((k % 2) as f32, (k / 2) as f32) / 2.0;
@@ -91,7 +91,7 @@ fn quarry(seed: u64) -> Model {
 }
 
 #[test]
-fn another_meshs_bake_is_a_misfit_that_cannot_be_mended() {
+fn another_meshs_bake_is_a_misfit_that_cannot_be_fixed() {
     let foreign = quarry(1).baked(512, PLAIN).with_maps(bake(shapes::drum(10, true), PLAIN).maps);
     assert_eq!(problems(&foreign, PLAIN), [MapMisfit]);
     let found = diagnosis(&foreign, PLAIN);
@@ -129,7 +129,8 @@ fn pores_of_the_other_convention_do_not_change_the_green() {
     }
 }
 
-/// Grooves along u and along v have no curl either way, and a flat square has no seams or kinks.
+/// Returns a flat square with grooves along u and v, and the height of the grooves. Nothing in it tells which way green
+/// points: such grooves have no curl in either convention, and a flat square has no seams or kinks.
 fn grooved() -> (Asset, impl Fn(Vec2) -> f32 + Copy + Sync) {
     let height = |uv: Vec2| ((TAU * 20.0 * uv.x).sin() + (TAU * 27.0 * uv.y).sin()) * 0.002;
     let flat = Model::from(shapes::ground(1, |_| 0.0)).baked(8, PLAIN);
@@ -163,7 +164,8 @@ fn a_terrain_map_that_repeats_the_meshs_slopes_is_no_inverted_bake() {
     let echo = with_map(
         &terrain,
         painted(512, |uv| {
-            // As a height map's normals are filtered between the same samples that the mesh has.
+            // This imitates normals made from a height map, which are interpolated between the same samples as the
+            // mesh's.
             let (cell, within) = ((uv * 40.0).floor(), (uv * 40.0).fract());
             let corner = |x: f32, y: f32| normal_of(hills, (cell + Vec2::new(x, y)) / 40.0);
             let (lower, upper) =

@@ -63,10 +63,10 @@ fn polygons_keep_their_triangles_when_they_are_turned() {
     };
     let mesh = Model::from(crate::testing::Part { piece, ..shapes::saddle() }).mesh();
     let turned = flipped(&mesh, -1.0, |_| true);
-    let area = |mesh: &Mesh, cut: usize| {
-        crate::support::math::area_vector(mesh.ngon_cuts[cut].map(|corner| mesh.position(corner as usize)))
+    let area = |mesh: &Mesh, triangle: usize| {
+        crate::support::math::area_vector(mesh.ngon_cuts[triangle].map(|corner| mesh.position(corner as usize)))
     };
-    assert!((0..3).all(|cut| area(&turned, cut).abs_diff_eq(-area(&mesh, cut), 1e-6)));
+    assert!((0..3).all(|triangle| area(&turned, triangle).abs_diff_eq(-area(&mesh, triangle), 1e-6)));
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn normals_that_break_at_a_join_are_joined() {
 }
 
 #[test]
-fn normals_split_at_uv_cuts_are_a_fault_unless_the_map_was_baked_on_them() {
+fn normals_split_at_uv_seams_are_a_fault_unless_the_map_was_baked_on_them() {
     let clean = rock();
     let split = clean.with_geometry(clean.geometry.resmoothed(Smoothing::UvIslands));
     assert_eq!(problems(&bare(split.mesh().clone()), ShadingSettings::default()), [Code::SplitNormals]);
@@ -122,7 +122,7 @@ fn normals_split_at_uv_cuts_are_a_fault_unless_the_map_was_baked_on_them() {
 }
 
 #[test]
-fn creases_and_flat_shading_are_not_split_normals() {
+fn intended_hard_edges_and_flat_shading_are_not_split_normals() {
     let faceted = rock().geometry.resmoothed(Smoothing::Flat).mesh.clone();
     for mesh in [faceted, Model::from(shapes::drum(6, false)).mesh(), Model::from(shapes::cross_box(true)).mesh()] {
         assert_eq!(problems(&bare(mesh), ShadingSettings::default()), []);

@@ -37,7 +37,7 @@ fn finding(found: &Diagnosis, code: Code) -> &Finding {
         .unwrap_or_else(|| panic!("no {code:?}: {:?}", found.maps[0].baked_with))
 }
 
-/// The asset's one problem, which has a place to fly to.
+/// Asserts that the asset's only problem has this code and at least one place on the mesh, and returns it.
 #[track_caller]
 fn sole_problem(asset: &Asset, code: Code) -> Finding {
     let found = diagnosis(asset, ShadingSettings::default());
@@ -48,6 +48,7 @@ fn sole_problem(asset: &Asset, code: Code) -> Finding {
     problems[0].clone()
 }
 
+/// Returns the finding with this code if it is only a note, and not a warning or an error.
 fn note(asset: &Asset, code: Code) -> Option<Finding> {
     diagnosis(asset, ShadingSettings::default())
         .findings
@@ -55,7 +56,7 @@ fn note(asset: &Asset, code: Code) -> Option<Finding> {
         .find(|finding| finding.code == code && !finding.shows())
 }
 
-/// After `fix` the asset has no problem, and shades as `clean` does.
+/// Asserts that one fix leaves the asset with no problem, and that it then shades as `clean` does.
 #[track_caller]
 fn assert_fixed(asset: &Asset, clean: &Asset) {
     let shading = ShadingSettings::default();
@@ -68,6 +69,6 @@ fn assert_fixed(asset: &Asset, clean: &Asset) {
             .map(|t| asset.shade(&surface.patch(t), Vec3::splat(1.0 / 3.0), shading))
             .collect()
     };
-    let off = Difference::between(&shading(&fixed.asset), &shading(clean)).mean();
-    assert!(off < 1.0 && fixed.applied.len() == 1, "{off}° from the clean asset, after {:?}", fixed.applied);
+    let degrees_off = Difference::between(&shading(&fixed.asset), &shading(clean)).mean();
+    assert!(degrees_off < 1.0 && fixed.applied.len() == 1, "{degrees_off}° from the clean asset, after {:?}", fixed.applied);
 }

@@ -28,8 +28,9 @@ fn fixed(asset: &Asset, shading: ShadingSettings) -> Repaired {
     repaired(asset, &diagnosis(asset, shading), shading, Default::default())
 }
 
-/// The mean angle between what an engine draws and the exact reading of `clean`, at the triangles' middles.
-fn off(asset: &Asset, shading: ShadingSettings, clean: &Asset) -> f32 {
+/// Returns the mean angle in degrees between what an engine draws and the correct shading of `clean`, measured at the
+/// centres of the triangles.
+fn degrees_off(asset: &Asset, shading: ShadingSettings, clean: &Asset) -> f32 {
     let normals = |asset: &Asset, shading: ShadingSettings| -> Vec<Vec3> {
         let surface = Surface::new(&asset.geometry, shading);
         (0..asset.mesh().triangle_count())
@@ -58,13 +59,13 @@ fn a_mirrored_node_is_named_only_for_the_engines_that_get_it_wrong() {
 }
 
 #[test]
-fn an_uneven_scale_is_named_and_mended_for_each_rule() {
+fn an_uneven_scale_is_named_and_fixed_for_each_rule() {
     let asset = scaled(STRETCHED);
     assert_eq!(problems(&asset, engine("blender")), []);
     for name in ["eevee", "threejs", "babylon", "godot", "filament", "unity"] {
         let (shading, fixed) = (engine(name), fixed(&asset, engine(name)));
         assert_eq!(problems(&asset, shading), [Code::UnevenScale], "{name}");
-        let (before, after) = (off(&asset, shading, &asset), off(&fixed.asset, shading, &asset));
+        let (before, after) = (degrees_off(&asset, shading, &asset), degrees_off(&fixed.asset, shading, &asset));
         assert!(before > 2.0 && after < 0.6, "{name}: {before}° to {after}°");
     }
 }
@@ -118,7 +119,7 @@ fn the_saved_copy_keeps_the_scene_and_leaves_other_instances_alone() {
     let saved = crate::testing::fixes::exported(&document, shading, folder.path()).unwrap();
     let (before, after) = (&document.asset, &saved.reopened.asset);
     assert!(
-        off(before, shading, before) > 3.0 && off(after, shading, before) < 0.5 && problems(after, shading).is_empty()
+        degrees_off(before, shading, before) > 3.0 && degrees_off(after, shading, before) < 0.5 && problems(after, shading).is_empty()
     );
     assert!(before.geometry.stage().half_extent.abs_diff_eq(after.geometry.stage().half_extent, 1e-5));
 

@@ -30,7 +30,7 @@ fn inverted_green_is_as_severe_as_the_map_is_steep() {
 }
 
 #[test]
-fn short_vectors_that_would_not_show_are_measured_and_reported_as_info() {
+fn short_vectors_that_would_not_be_visible_are_measured_and_reported_as_info() {
     let calm = Model::from(shapes::ball(3, false, 1).bumpy(9.0, 0.03, 1)).baked(256, PLAIN);
     let found = diagnosis(&repainted(&calm, |_, v| v * 0.9), PLAIN);
     assert!(found.maps[0].lengths.valid_fraction < 0.01 && found.problems().next().is_none());
@@ -38,7 +38,7 @@ fn short_vectors_that_would_not_show_are_measured_and_reported_as_info() {
 }
 
 #[test]
-fn a_finding_that_does_not_show_hides_none_that_does() {
+fn a_note_never_hides_a_warning_or_an_error() {
     let clean = bake(shapes::ball(3, false, 1), PLAIN);
     let seamed = repainted(&clean, |uv: Vec2, v| (v + Vec3::X * 0.2 * (20.0 * uv.x).sin()).normalize() * 0.94);
     assert_eq!(finding(&diagnosis(&seamed, PLAIN), NotUnitLength).severity, Severity::Info);
@@ -46,7 +46,7 @@ fn a_finding_that_does_not_show_hides_none_that_does() {
 }
 
 #[test]
-fn a_message_quotes_the_seams_only_where_they_speak_for_it() {
+fn a_message_quotes_the_seams_only_where_they_are_evidence_for_it() {
     let tiled = maps::with_map(&bake(shapes::drum(8, false), PLAIN), maps::tiling(256));
     let message = |asset| finding(&diagnosis(asset, PLAIN.with_green(Green::Down)), GreenFlipped).message.clone();
     assert!(!message(&tiled).contains("Seams would drop"), "{}", message(&tiled));

@@ -1,4 +1,4 @@
-//! What the stages share is computed once, and what they pass on is complete.
+//! The stages of a diagnosis compute shared measurements only once, and pass complete results on.
 
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ fn a_fix_keeps_the_measurements_that_it_cannot_change() {
 }
 
 #[test]
-fn the_creases_of_a_diagnosis_serve_the_overlays_too() {
+fn the_intended_hard_edges_of_a_diagnosis_are_reused_by_the_overlays() {
     let asset = rock();
     diagnosis(&asset, PLAIN);
     let intended_edges = asset.intended_edges(&DEFAULT_THRESHOLDS.each_edge, || panic!("they were classified again"));
@@ -49,14 +49,14 @@ fn the_creases_of_a_diagnosis_serve_the_overlays_too() {
 }
 
 #[test]
-fn an_excerpt_measures_the_cuts_as_the_whole_mesh_does() {
+fn an_excerpt_measures_the_uv_seams_as_the_whole_mesh_does() {
     let asset = bake(shapes::ball(12, true, 3), PLAIN);
     let segments = segments_of(&asset, &all_seams_of(&asset), 0.0);
-    let cuts = Selection(uv_seams_of_the_map(&segments).0.into_iter().step_by(9).collect());
-    let excerpt = Excerpt::around(&asset, &cuts);
-    assert!(cuts.0.len() > 10 && excerpt.asset.mesh().face_count() < asset.mesh().face_count() / 2);
+    let uv_seams = Selection(uv_seams_of_the_map(&segments).0.into_iter().step_by(9).collect());
+    let excerpt = Excerpt::around(&asset, &uv_seams);
+    assert!(uv_seams.0.len() > 10 && excerpt.asset.mesh().face_count() < asset.mesh().face_count() / 2);
     for rule in Smoothing::ALL {
-        let whole = cuts.angles(&asset, &Surface::standard(&asset.geometry.resmoothed(rule)), |texel| texel);
+        let whole = uv_seams.angles(&asset, &Surface::standard(&asset.geometry.resmoothed(rule)), |texel| texel);
         let small = Surface::standard(&excerpt.geometry(Some(rule)));
         let part = Selection(excerpt.segments.iter().collect()).angles(&excerpt.asset, &small, |texel| texel);
         assert!(whole.iter().zip(&part).all(|(a, b)| (a - b).abs() < 0.01), "{rule:?}: {whole:?} {part:?}");

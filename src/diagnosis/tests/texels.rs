@@ -24,7 +24,7 @@ fn barrel() -> Asset {
     Model::from(shapes::drum(10, true)).bake_with_overscan(512, Some(ShadingSettings::default()), Depth::Eight, 16, 1.5)
 }
 
-/// `pack` gets each colour, and other data from 0.2 to 0.8.
+/// Returns the asset with its map repacked. `pack` receives each colour and a value of unrelated data from 0.2 to 0.8.
 fn packed(asset: &Asset, pack: fn(Vec4, f32) -> Vec4) -> Asset {
     let old = &asset.maps[0].raster;
     let raster = Raster::from_bands(old.size(), 4, Depth::Eight, 1, |y, row| {
@@ -59,7 +59,7 @@ fn x_and_y_are_found_wherever_they_are_packed() {
 }
 
 #[test]
-fn x_in_alpha_is_a_problem_only_for_a_reader_that_takes_rgb_or_once_it_is_lost() {
+fn x_in_alpha_is_a_problem_only_for_an_engine_that_reads_rgb_or_once_alpha_is_lost() {
     let ripped = packed(&rock(), |c, _| Vec4::new(1.0, c.y, c.y, c.x));
     let under = |engine: &str| problems(&ripped, Engine::named(engine).unwrap().shading);
     assert_eq!((under("blender"), under("unity")), (vec![Code::PackedChannels], vec![]));
@@ -85,7 +85,7 @@ fn a_tone_curve_is_taken_off_a_map_without_flat_areas() {
 }
 
 #[test]
-fn a_leaning_tile_is_a_problem_where_pieces_are_mirrored() {
+fn a_tilted_tiling_map_is_a_problem_where_pieces_are_mirrored() {
     let tilted = painted(128, |uv| color_of((normal_of(waves(9.0, 0.01), uv) + Vec3::X * 0.1).normalize(), 1.0));
     let mirrored = wall(3, |piece, at| if piece == 1 { Vec2::new(1.0 - at.x, at.y) } else { at });
     assert!(sole_problem(&asset_of(mirrored, tilted.clone()), Code::NeutralBias).is_fixable());
@@ -152,7 +152,7 @@ fn with_textures(textures: &[(Property, Raster)]) -> Asset {
     asset
 }
 
-/// One value on the ball's left two islands, and another on the rest.
+/// Paints one value on the ball's two left islands, and another on the rest.
 fn two_tone(left: Vec3, right: Vec3) -> Raster {
     painted(256, |uv| if uv.x < 1.0 / 3.0 { left } else { right }.extend(1.0))
 }

@@ -8,7 +8,7 @@ use crate::support::error::Parsed;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Setting {
     pub file: PathBuf,
-    /// The line up to its value, without its indent.
+    /// The start of the line, up to its value and without its indent.
     pub key: &'static str,
     pub value: &'static str,
     /// How to make the same change in the editor, as a sentence.
@@ -16,7 +16,7 @@ pub struct Setting {
 }
 
 impl Setting {
-    /// The file with that one value changed.
+    /// Returns the file's contents with this one value changed.
     pub fn applied_to(&self, old: &[u8]) -> Parsed<Vec<u8>> {
         let mut lines: Vec<Vec<u8>> = old.split_inclusive(|&byte| byte == b'\n').map(Into::into).collect();
         let line = lines.iter_mut().find(|line| line.trim_ascii_start().starts_with(self.key.as_bytes()));
@@ -27,29 +27,33 @@ impl Setting {
     }
 }
 
-/// How a map is imported that is not marked as a normal map.
+/// How an engine imports a map that is not marked as a normal map.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AsColor {
-    /// The engine takes an sRGB curve off it.
+    /// The engine decodes the map from sRGB to linear.
     Decoded,
-    /// It does so if the project's colour space is linear, and that could not be read.
+    /// The engine decodes the map from sRGB if the project's colour space is linear, but that setting could not be
+    /// read.
     PerhapsDecoded,
-    /// Its values stay, but it is compressed as a colour.
+    /// The map's values are not decoded, but the map is compressed as a colour texture.
     Compressed,
 }
 
-/// Each `Setting` turns off what it stands beside.
+/// The import settings of one normal map. Each `Setting` is the change that turns off the behaviour its field
+/// describes.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct MapImport {
     pub file: PathBuf,
     pub is_marked_as_normal_map: bool,
     pub as_color: Option<(AsColor, Setting)>,
     pub flips_green: Option<Setting>,
-    /// The engine makes the normals from the image's heights, with this slope for a step from black to white over its width.
+    /// Set if the engine treats the image as a height map and makes normals from it. The number is the slope of a ramp
+    /// from black to white across the image's width.
     pub from_heights: Option<(f32, Setting)>,
-    /// It is told to, but the image holds normals already, and is read as that here.
+    /// Set if the engine is told to make normals from heights, but the image already holds normals. Seamscope then
+    /// reads the image as a normal map.
     pub converts_normals: Option<Setting>,
     pub max_size: Option<u32>,
-    /// The settings that may change its normals and are not applied here, each as a clause.
+    /// One clause for each setting that may change the map's normals but that Seamscope does not apply.
     pub doubts: Vec<String>,
 }

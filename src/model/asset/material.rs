@@ -9,7 +9,8 @@ use crate::model::normal_map::{NormalMap, Wrap};
 use crate::support::choice::{Choice, choice};
 
 choice! {
-    /// What a texture can vary, other than the normal. In the order of the textures in `material.wgsl`.
+    /// A property of a material, other than the normal, that a texture can control. The order is that of the textures
+    /// in `material.wgsl`.
     Property {
         Color = "base colour", "Base colour", "The surface's own colour";
         Occlusion = "occlusion", "Occlusion", "How much of the surrounding light reaches it";
@@ -23,7 +24,7 @@ choice! {
 /// Which of the mesh's UVs a texture is read with.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Uvs {
-    /// Those of the normal map.
+    /// The UVs of the normal map.
     #[default]
     Main,
     Color,
@@ -33,26 +34,27 @@ pub enum Uvs {
 #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Mapping {
     pub uvs: Uvs,
-    /// Applied to those UVs.
+    /// The texture transform, which is applied to `uvs`.
     pub transform: Affine2,
     pub wrap: [Wrap; 2],
 }
 
-/// One channel of an image that a material reads; for a colour, all of them.
+/// The channel of an image that a material reads for one property. A colour property reads all channels.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Layer<Image> {
     pub property: Property,
     pub image: Image,
     pub channel: usize,
-    /// It holds one minus the property, as gloss does for roughness.
+    /// Whether the channel holds one minus the property, as gloss does for roughness.
     pub is_inverted: bool,
-    /// Alpha multiplies it, since an opacity image of unknown form is either grey or white with alpha.
+    /// Whether the channel is multiplied by alpha. An opacity image of unknown form is either grey or white with alpha,
+    /// and the product is correct for both.
     pub is_times_alpha: bool,
     pub mapping: Mapping,
 }
 
 impl<Image> Layer<Image> {
-    /// On the normal map's UVs.
+    /// Creates a layer that uses the normal map's UVs.
     pub fn new(property: Property, image: Image, channel: usize) -> Self {
         Self { property, image, channel, is_inverted: false, is_times_alpha: false, mapping: Mapping::default() }
     }
@@ -63,7 +65,7 @@ impl<Image> Layer<Image> {
     }
 }
 
-/// The normal map of a clearcoat. It is checked and mended, but not drawn.
+/// The normal map of a clearcoat. It is checked and fixed, but not drawn.
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Coat<Image> {
     pub image: Image,
@@ -76,7 +78,7 @@ pub struct Coat<Image> {
 pub struct CoatMap {
     pub source: Source,
     pub map: NormalMap,
-    /// A repair has rewritten it.
+    /// Whether a fix has rewritten the map.
     pub is_changed: bool,
 }
 
@@ -91,14 +93,14 @@ impl<Image> Coat<Image> {
 pub struct NormalInputs {
     pub scale: Vec3,
     pub bias: Vec3,
-    /// Together they take the middle grey to zero.
+    /// Whether the scale and the bias together turn middle grey into zero.
     pub is_centred: bool,
-    /// `None` if it is left to the reader.
+    /// Whether the texture is declared as sRGB, or `None` if the file leaves that to the renderer.
     pub is_srgb: Option<bool>,
 }
 
 impl NormalInputs {
-    /// Whether it declares that blue holds Z from 0 to 1.
+    /// Whether the inputs declare that blue holds Z from 0 to 1.
     pub fn has_unsigned_z(&self) -> bool {
         self.is_centred && self.scale.z > 0.0 && self.bias.z == 0.0
     }
@@ -109,7 +111,7 @@ impl NormalInputs {
 pub enum Sides {
     Front,
     Both,
-    /// The format does not say. They are drawn from both here, and from the front in most engines.
+    /// The file format does not say. Seamscope draws such faces from both sides, and most engines from the front.
     Unstated,
 }
 
@@ -118,45 +120,45 @@ pub struct Material {
     pub name: String,
     /// An index into the asset's maps.
     pub map: Option<usize>,
-    /// Multiplies the map's X and Y.
+    /// The normal strength, which multiplies the map's X and Y.
     pub strength: f32,
     pub wrap: [Wrap; 2],
-    /// The map is read a texel at a time, without filtering.
+    /// Whether the map is sampled at the nearest texel, without filtering.
     pub is_unfiltered: bool,
-    /// The material inverts the map's green. The asset's map has had that done to it.
+    /// Whether the material inverts the map's green. The asset's copy of the map has already been inverted.
     pub inverts_green: bool,
     pub normal_inputs: Option<NormalInputs>,
-    /// The import settings of its normal map.
+    /// The import settings of the material's normal map.
     #[serde(skip)]
     pub import: Option<Arc<MapImport>>,
-    /// The settings of its nodes, if it comes from Blender.
+    /// The settings of the material's nodes, if it comes from Blender.
     #[serde(skip)]
     pub nodes: Option<Arc<NodeSettings>>,
-    /// What may change how its map is read and is not understood here, each as a clause.
+    /// One clause for each thing that may change how the map is read but that Seamscope does not understand.
     #[serde(skip)]
     pub doubts: Vec<String>,
     #[serde(skip)]
     pub coat: Option<Coat<CoatMap>>,
-    /// The UV set that a repair has chosen for the map, in place of the one that the file names.
+    /// The UV set that a fix has chosen for the map, in place of the one that the file names.
     pub uv_set: Option<usize>,
-    /// Linear, with alpha. This and the next three multiply their textures.
+    /// The linear base colour, with alpha. This, `roughness`, `metalness` and `emission` multiply their textures.
     pub color: Vec4,
     pub roughness: f32,
     pub metalness: f32,
     pub emission: Vec3,
     pub occlusion_strength: f32,
-    /// The share of the light that passes through it, as through thin glass.
+    /// The share of the light that passes through the surface, as through thin glass.
     pub transmission: f32,
     pub color_image: Option<Source>,
     pub color_wrap: [Wrap; 2],
     /// The textures of the other properties, at most one for each.
     pub layers: Vec<Layer<Source>>,
     pub sides: Sides,
-    /// What lies behind it shows through.
+    /// Whether the material is alpha-blended, so that what lies behind it can be seen.
     pub is_blended: bool,
-    /// Texels with less alpha are cut out.
+    /// The alpha below which texels are cut out.
     pub alpha_cutoff: Option<f32>,
-    /// For a material that stands for one UDIM tile: the material that it was split from.
+    /// If this material stands for one UDIM tile, the index of the material that it was split from.
     pub tile_of: Option<usize>,
 }
 
@@ -191,12 +193,12 @@ impl Material {
         }
     }
 
-    /// Whether alpha cuts or fades parts of it away, as on leaves, hair and decals.
+    /// Whether alpha cuts out or fades parts of the surface, as on leaves, hair and decals.
     pub fn has_holes(&self) -> bool {
         self.is_blended || self.alpha_cutoff.is_some()
     }
 
-    /// Whether it has any texture besides a normal map.
+    /// Whether the material has any texture besides a normal map.
     pub fn is_painted(&self) -> bool {
         self.color_image.is_some() || !self.layers.is_empty()
     }
@@ -213,7 +215,7 @@ impl Material {
         Property::ALL.iter().filter_map(|&property| self.texture(property))
     }
 
-    /// Makes a property's factor one that leaves its texture as it was painted.
+    /// Sets a property's factor so that its texture is used unchanged.
     pub fn let_texture_rule(&mut self, property: Property) {
         match property {
             Property::Color => self.color = Vec3::ONE.extend(self.color.w),
@@ -235,7 +237,8 @@ impl Material {
         }
     }
 
-    /// For a texture that is missing or taken off. Bare metal and a glow all over are seldom what lies under one.
+    /// Removes a texture that is missing or was turned off. Metalness and emission also become zero, because a surface
+    /// with such a texture is seldom bare metal or glowing all over.
     pub fn do_without(&mut self, property: Property) {
         self.layers.retain(|layer| layer.property != property);
         match property {
@@ -246,7 +249,8 @@ impl Material {
         }
     }
 
-    /// The grey textures that have an effect and lie on the normal map's UVs, so that their seams are its seams.
+    /// Returns the greyscale textures that have an effect and use the normal map's UVs, and so have the same UV seams
+    /// as the normal map.
     pub fn layers_under_the_map(&self) -> impl Iterator<Item = &Layer<Source>> {
         self.layers.iter().filter(|layer| {
             let factor = match layer.property {
@@ -259,7 +263,7 @@ impl Material {
         })
     }
 
-    /// The one further UV set that is drawn: the first that a texture names.
+    /// Returns the first additional UV set that a texture names. It is the only additional set that is drawn.
     pub fn other_uv_set(&self) -> Option<usize> {
         self.layers.iter().find_map(|layer| if let Uvs::Set(set) = layer.mapping.uvs { Some(set) } else { None })
     }

@@ -1,4 +1,4 @@
-//! How a high-poly fails to lie on its mesh.
+//! The ways in which a high-poly can fail to line up with its low-poly mesh.
 
 use glam::DVec3;
 
@@ -6,7 +6,7 @@ use crate::support::words::significant;
 
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Misplacement {
-    /// It would fit if it were scaled, turned about X, Y and Z in that order, and moved. Y is up.
+    /// The high-poly would fit if it were scaled, rotated about X, Y and Z in that order, and moved. Y is up.
     Transformed {
         scale: f64,
         degrees: [i32; 3],
@@ -17,7 +17,7 @@ pub enum Misplacement {
 }
 
 impl Misplacement {
-    /// Words that follow the high-poly's name.
+    /// Describes the misplacement, in words that follow the high-poly's name.
     pub fn what(self) -> String {
         let Self::Transformed { scale, degrees, offset } = self else {
             return if self == Self::InsideOut {

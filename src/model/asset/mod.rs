@@ -15,7 +15,7 @@ pub use misplacement::Misplacement;
 pub use nodes::NodeSettings;
 pub use role::Role;
 
-/// A file, or bytes that stand for one: found, but not decoded.
+/// A file, or embedded bytes that stand for one. It has been found, but not yet decoded.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Source {
     File(PathBuf),
@@ -23,7 +23,7 @@ pub enum Source {
 }
 
 impl Source {
-    /// The path, or the name of what has none.
+    /// Returns the file's path, or the name of embedded bytes.
     pub fn path(&self) -> &Path {
         match self {
             Self::File(path) => path,
@@ -49,31 +49,33 @@ pub enum Note {
     MissingTexture {
         name: String,
         cause: String,
-        /// `None` for a normal map.
+        /// The property that the texture controls, or `None` for a normal map.
         property: Option<Property>,
     },
     /// The asset names no normal map, and this file beside it looks like one.
     LikelyMap(PathBuf),
+    /// The number of faces that were left out because a position or UV was not finite.
     DroppedFaces(usize),
+    /// The number of normals that were replaced because they were zero or not finite.
     FixedNormals(usize),
-    /// The names of hidden objects and collision hulls.
+    /// The names of the hidden objects and collision hulls that were left out.
     LeftOut(Vec<String>),
-    /// USD normal maps name these primvars for their UVs, and their meshes have none of those names.
+    /// The primvars that USD normal maps name for their UVs, but that their meshes do not have.
     LackingPrimvars(Vec<String>),
-    /// So many USD meshes with a normal map are subdivision surfaces, and have normals too.
+    /// The number of normal-mapped USD meshes that have normals although they are subdivision surfaces.
     IgnoredNormals(usize),
     /// The file holds these levels of detail, and one is shown.
     Levels {
         shown: u8,
         all: Vec<u8>,
     },
-    /// The asset is as an engine's project imports it.
+    /// The asset has been loaded the way an engine's project imports it.
     InAProject,
-    /// The project imports the mesh without normals or without tangents, by the setting of this name.
+    /// The project imports the mesh without normals or without tangents. The text is the name of the setting.
     ImportedWithout(String),
-    /// A material of the project could not be followed, as the text says.
+    /// A material of the project could not be understood. The text says why.
     NotChecked(String),
-    /// Part of the file was passed over or simplified, as the text says.
+    /// Part of the file was skipped or simplified. The text says which.
     Remark(String),
     UnreadableHighPoly {
         name: String,

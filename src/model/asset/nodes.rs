@@ -1,21 +1,21 @@
 //! How a Blender material's nodes use its normal map. `blender/seamscope/nodes.py` finds this out.
 
-/// The names of nodes come in quotation marks.
+/// The node setup of one material's normal map. The names of nodes include their quotation marks.
 #[derive(Clone, Debug, Default, serde::Deserialize)]
 #[serde(default)]
 pub struct NodeSettings {
     pub image_node: String,
-    /// This is `None` if the image leads straight into a shader's Normal.
+    /// The node that turns the image into a normal, or `None` if the image leads straight into a shader's Normal.
     pub normal_node: Option<String>,
-    /// The image's Color Space is sRGB.
+    /// Whether the image's Color Space is sRGB.
     pub is_srgb: bool,
     /// The Normal Map node's Space, unless that is Tangent.
     pub space: Option<String>,
     /// The node or the setting that inverts green.
     pub green_inverted_by: Option<String>,
-    /// The Normal Map node names another UV map than the image lies on.
+    /// Whether the Normal Map node names a different UV map from the one that the image uses.
     pub has_other_tangents: bool,
-    /// What may change the normal and is not followed, each as a clause.
+    /// One clause for each thing that may change the normal but that Seamscope does not follow.
     pub doubts: Vec<String>,
     /// A sentence on why the material's normal map cannot be checked at all.
     pub unchecked: Option<String>,

@@ -1,4 +1,4 @@
-//! What a whole image is for. A packed one holds several properties.
+//! The purpose of a whole image in a texture set. A channel-packed image holds several properties.
 
 use super::{Layer, Property};
 use crate::model::normal_map::ALPHA;
@@ -20,12 +20,12 @@ choice! {
         Mra = "mra", "MRA", "Metalness, roughness and occlusion in red, green and blue";
         MetalSmooth = "metal-smooth", "Metal, smooth", "Metalness in red and smoothness in alpha, as in Unity";
         MaskMap = "mask-map", "Mask map", "Metalness, occlusion and, in alpha, smoothness, as in Unity's HDRP";
-        Unused = "unused", "Not drawn", "Height, specular and other maps that Seamscope has no use for";
+        Unused = "unused", "Not drawn", "Height, specular and other maps that Seamscope does not use";
     }
 }
 
 impl Role {
-    /// Each property that it holds, with its channel and whether it is inverted.
+    /// Lists each property that the image holds, with its channel and whether it is inverted.
     fn channels(self) -> &'static [(Property, usize, bool)] {
         use Property::{Color, Emission, Metalness, Occlusion, Opacity, Roughness};
         match self {
@@ -55,7 +55,7 @@ impl Role {
         self.channels().iter().map(layer)
     }
 
-    /// The simplest role of an image that is read as these layers, of which there is at least one.
+    /// Returns the simplest role of an image that is read as these layers. There must be at least one layer.
     pub fn of<Image>(layers: &[Layer<Image>]) -> Self {
         let holds = |role: &Self| {
             layers.iter().all(|layer| role.channels().contains(&(layer.property, layer.channel, layer.is_inverted)))

@@ -1,6 +1,7 @@
 //! Finds where lines pass through a high-poly.
 //!
-//! The rays of neighbouring texels meet the same few triangles. So a bundle of them searches the tree once, as a beam.
+//! The rays of neighbouring texels meet the same few triangles, so a bundle of rays searches the tree only once, as one
+//! wide beam.
 
 use std::ops::ControlFlow;
 
@@ -13,31 +14,34 @@ use crate::support::math::{area_vector, blend, direction};
 
 /// The most rays in a bundle.
 pub const BUNDLE: usize = 64;
-/// A bundle is halved if it is wider than so many edges to each side, or its beam holds more triangles than that.
+/// A bundle is halved if its beam extends further than this many mean edge lengths to any side.
 const MAX_WIDTH: f32 = 10.0;
+/// A bundle is halved if its beam holds this many triangles.
 const MAX_TRIANGLES: usize = 400;
-/// For rounding in the test of a triangle's box.
+/// The margin that allows for rounding when a triangle's bounds are tested.
 const MARGIN: f32 = 1e-6;
 
 /// Where a line passes through the high-poly.
 #[derive(Clone, Copy, Debug)]
 pub struct Crossing {
-    /// Along the line's direction.
+    /// The signed distance from the ray's origin, along its direction.
     pub distance: f32,
     pub normal: Vec3,
-    /// The surface faces the way that the line points.
+    /// Whether the surface faces the same way as the line points.
     pub is_outward: bool,
     pub triangle: usize,
 }
 
-/// A bundle as it is seen along its axis, where rectangles bound its rays and triangles tightly. A triangle's is kept
-/// as its low corner and its negated high one, and that of rays the other way round, so one comparison tests them.
+/// A bundle seen along its axis, where rectangles bound its rays and triangles tightly. A triangle's rectangle is
+/// stored as its low corner and its negated high corner. A rectangle of rays is stored the other way round, so that one
+/// comparison tests whether the two overlap.
 struct Section {
     origin: Vec3A,
-    /// To a space in which the axis is Z.
+    /// The rotation into a space in which the bundle's axis is Z.
     rotation: Mat3A,
-    /// Of each four rays where Z is 0, and of all.
+    /// The rectangle of each group of four rays, in the plane where Z is 0.
     groups: [Vec4; BUNDLE / LANES],
+    /// The rectangle of all the rays, in the same plane.
     whole: Vec4,
     /// How fast a ray's X or Y can change with Z.
     slope: f32,
@@ -86,7 +90,7 @@ impl Section {
 struct Candidate {
     triangle: usize,
     rectangle: Vec4,
-    /// A corner, and the two edges from it.
+    /// One corner of the triangle, and the two edges that leave it.
     sides: [Vec3A; 3],
 }
 
@@ -99,7 +103,8 @@ impl HighPoly {
         Crossing { distance, normal, is_outward: face.dot(ray.direction) > 0.0, triangle }
     }
 
-    /// Calls `found` for each crossing within `reach` of a ray's origin, before or behind it, in no order.
+    /// Calls `found`, in no particular order, for each crossing within `reach` of a ray's origin, in front of it or
+    /// behind it.
     pub fn cross(&self, ray: Ray, reach: f32, mut found: impl FnMut(Crossing)) {
         let _ = self.tree.visit(Beam::new(ray, [-reach, reach], Vec3::ZERO), |triangle, _| {
             if let Some((distance, weights)) = ray.intersect(self.corners(triangle))
@@ -111,7 +116,8 @@ impl HighPoly {
         });
     }
 
-    /// The same for up to [`BUNDLE`] rays. Each one's crossings are added to its own list.
+    /// Does what [`Self::cross`] does for up to [`BUNDLE`] rays at once. Each ray's crossings are added to its own
+    /// list.
     pub fn cross_bundle(&self, rays: &[Ray], reach: f32, lists: &mut [Vec<Crossing>]) {
         if let [ray] = rays {
             return self.cross(*ray, reach, |crossing| lists[0].push(crossing));
@@ -123,7 +129,7 @@ impl HighPoly {
         };
         for ((rays, lists), bounds) in rays.chunks(LANES).zip(lists.chunks_mut(LANES)).zip(section.groups) {
             let four = FourRays::of(rays);
-            for Candidate { triangle, sides, .. } in candidates.iter().filter(|own| own.rectangle.cmple(bounds).all()) {
+            for Candidate { triangle, sides, .. } in candidates.iter().filter(|candidate| candidate.rectangle.cmple(bounds).all()) {
                 four.intersect(sides, |lane, distance, weights| {
                     if lane < rays.len() && distance.abs() <= reach {
                         lists[lane].push(self.crossing(*triangle, rays[lane], distance, weights));
@@ -139,11 +145,12 @@ impl HighPoly {
         [a.into(), b.into(), c.into()]
     }
 
-    /// The triangles in a beam that holds all the rays; `None` if it is too wide.
+    /// Gathers the triangles in a beam that holds all the rays. Returns `None` if the beam is too wide or holds too
+    /// many triangles.
     fn gather(&self, rays: &[Ray], reach: f32) -> Option<(Section, Vec<Candidate>)> {
         let middle = |of: fn(&Ray) -> Vec3| {
             let (low, high) =
-                rays.iter().map(of).fold((Vec3::MAX, Vec3::MIN), |(low, high), own| (low.min(own), high.max(own)));
+                rays.iter().map(of).fold((Vec3::MAX, Vec3::MIN), |(low, high), vector| (low.min(vector), high.max(vector)));
             low.midpoint(high)
         };
         let axis = Ray { origin: middle(|ray| ray.origin), direction: middle(|ray| ray.direction) };

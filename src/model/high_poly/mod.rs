@@ -24,14 +24,14 @@ pub struct Part {
     pub triangles: Range<usize>,
 }
 
-/// Its own space is world space, moved and scaled so that it fits the unit sphere.
+/// A high-poly mesh. Its positions are in its own space: world space, moved and scaled so that it fits the unit sphere.
 pub struct HighPoly {
     pub positions: Vec<Vec3>,
-    /// Per vertex, in world space.
+    /// The normal of each vertex, in world space.
     pub normals: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
     pub parts: Vec<Part>,
-    /// Of its bounding box, in world space.
+    /// The centre of the bounding box, in world space.
     pub centre: DVec3,
     pub half_size: DVec3,
     tree: Tree,
@@ -61,11 +61,11 @@ impl HighPoly {
         if objects.is_empty() || !half_size.length().is_normal() {
             return Err("holds no triangles or polygons; export the high-poly's surface, not only points".into());
         }
-        let own_from_world =
+        let high_poly_from_world =
             DAffine3::from_scale(DVec3::splat(half_size.length().recip())) * DAffine3::from_translation(-centre);
         let (mut all, mut parts) = (Soup::default(), Vec::new());
         for PlacedSoup { name, world_from_object, mut soup } in objects {
-            soup.transform(own_from_world * world_from_object);
+            soup.transform(high_poly_from_world * world_from_object);
             let first = all.triangles.len();
             all.append(tracing::info_span!("high-poly normals").in_scope(|| soup.with_normals()));
             parts.push(Part { name, triangles: first..all.triangles.len() });
@@ -78,7 +78,7 @@ impl HighPoly {
         Ok(Self { positions, normals, triangles, parts, centre, half_size, tree, grain })
     }
 
-    /// World units in one of its own.
+    /// Returns the number of world units in one unit of the high-poly's own space.
     pub fn scale(&self) -> f64 {
         self.half_size.length()
     }
@@ -93,7 +93,7 @@ impl HighPoly {
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
-    /// Negative if a closed surface is inside out.
+    /// Returns the signed volume, which is negative if a closed surface is inside out.
     pub fn volume(&self) -> f32 {
         let of_triangle = |[a, b, c]: [Vec3; 3]| f64::from(a.dot(b.cross(c))) / 6.0;
         (0..self.triangles.len()).map(|triangle| of_triangle(self.corners(triangle))).sum::<f64>() as f32
@@ -101,7 +101,7 @@ impl HighPoly {
 }
 
 impl PlacedSoup {
-    /// Of the vertices that triangles use, in world space.
+    /// Returns the bounding box of the vertices that triangles use, in world space.
     fn bounds(&self) -> (DVec3, DVec3) {
         let mut is_used = vec![false; self.soup.positions.len()];
         self.soup.triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);

@@ -19,7 +19,8 @@ const SUFFIXES: [(&str, Level); 10] = [
     ("highres", Level::High),
 ];
 
-/// `Pin_high.001` and `pin_high_bolts` both give `pin`, and that they are high.
+/// Splits an object's name into its base name and its level. For example, `Pin_high.001` and `pin_high_bolts` both give
+/// `pin` and [`Level::High`].
 pub fn level_of(name: &str) -> Option<(String, Level)> {
     let name = name.rsplit([':', '|', '/']).next().unwrap_or(name).to_lowercase();
     let words: Vec<&str> = name.split(['_', '-', '.', ' ']).collect();

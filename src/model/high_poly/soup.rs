@@ -11,7 +11,7 @@ use crate::support::error::Parsed;
 use crate::support::math::{area_vector, degrees_between, direction, share, spread_over};
 use crate::support::words::counted;
 
-/// On fewer triangles, flat shading is taken to be meant.
+/// On a mesh with fewer triangles than this, flat shading is assumed to be intended.
 const MIN_TRIANGLES_TO_SMOOTH: usize = 1000;
 const FLAT_COSINE: f32 = 0.9999;
 const NEARLY_ALL: f32 = 0.98;
@@ -19,10 +19,10 @@ const NEARLY_ALL: f32 = 0.98;
 #[derive(Default)]
 pub struct Soup {
     pub positions: Vec<Vec3>,
-    /// Per vertex, or empty.
+    /// The normal of each vertex, or empty if the file has none.
     pub normals: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
-    /// Its format cannot say which edges are smooth.
+    /// Whether the triangles are separate facets, as in a format that cannot say which edges are smooth.
     pub is_faceted: bool,
 }
 
@@ -56,7 +56,7 @@ impl Soup {
         [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
-    /// Leaves out the triangles that are not finite.
+    /// Checks the indices, and removes the triangles that have a position that is not finite.
     pub(super) fn validate(&mut self) -> Parsed<()> {
         let Self { positions, triangles, .. } = self;
         if let Some(index) = triangles.as_flattened().iter().max().filter(|&&index| index as usize >= positions.len()) {
@@ -72,7 +72,7 @@ impl Soup {
     pub(super) fn transform(&mut self, matrix: DAffine3) {
         let for_normals = matrix.matrix3.inverse().transpose();
         self.positions.par_iter_mut().for_each(|point| *point = matrix.transform_point3(point.as_dvec3()).as_vec3());
-        self.normals.par_iter_mut().for_each(|own| *own = (for_normals * own.as_dvec3()).normalize_or_zero().as_vec3());
+        self.normals.par_iter_mut().for_each(|normal| *normal = (for_normals * normal.as_dvec3()).normalize_or_zero().as_vec3());
         if matrix.matrix3.determinant() < 0.0 {
             self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
@@ -88,7 +88,8 @@ impl Soup {
         self.normals.extend(other.normals);
     }
 
-    /// Its own normals, unless it has none, or they are those of flat shading.
+    /// Keeps the file's normals, unless there are none or they are those of flat shading. In those cases, smooth
+    /// normals are computed.
     pub(super) fn with_normals(mut self) -> Self {
         if !self.normals.is_empty() {
             if !self.is_flat_shaded() {
@@ -113,8 +114,9 @@ impl Soup {
             && self.normals.iter().any(|normal| normal.dot(first) < FLAT_COSINE)
     }
 
-    /// A sculpt is smoothed as Blender does, by corner angle. Facets come from CAD as often, where large planes must stay
-    /// flat beside their bevels, so they count by area, and stay sharp from a smaller fold on.
+    /// Computes smooth normals. A sculpt's faces are weighted by corner angle, as in Blender. A faceted mesh is as
+    /// likely to come from CAD, where large planes must stay flat beside their bevels. Its faces are therefore weighted
+    /// by area, and its edges stay sharp from a smaller angle.
     fn smooth(&mut self) {
         let max_fold: f32 = if self.is_faceted { 30.0 } else { 70.0 };
         self.normals = vec![Vec3::ZERO; self.positions.len()];
@@ -140,7 +142,8 @@ impl Soup {
         [at_a, at_b, 180.0 - at_a - at_b].map(|degrees| direction(area) * degrees)
     }
 
-    /// The corners round each vertex whose normal is more than `degrees` from one of its faces.
+    /// Returns the corners around each vertex whose normal differs by more than `degrees` from that of one of its
+    /// faces.
     fn fans_at_folds(&self, degrees: f32) -> BTreeMap<u32, Vec<usize>> {
         let cosine = degrees.to_radians().cos();
         let folded = |triangle: usize| {
@@ -159,14 +162,15 @@ impl Soup {
         fans
     }
 
-    /// Gives each corner a vertex of its own, smooth only with the faces that are within `max_fold` of its own.
+    /// Gives each corner of a fan its own vertex, smoothed only with the faces within `max_fold` degrees of the
+    /// corner's face.
     fn split(&mut self, fan: &[usize], max_fold: f32) {
-        /// The tip of a cone can have thousands, and a few stand for them all.
+        /// The most faces that are averaged. The tip of a cone can have thousands, and a sample of them is enough.
         const MAX_FACES: usize = 64;
         let weighted: Vec<Vec3> = fan.iter().map(|corner| self.weighted_normals(corner / 3)[corner % 3]).collect();
-        for (&corner, &own) in fan.iter().zip(&weighted) {
+        for (&corner, &corner_normal) in fan.iter().zip(&weighted) {
             let others = weighted.iter().step_by(fan.len().div_ceil(MAX_FACES));
-            let sum: Vec3 = others.filter(|&&other| degrees_between(own, other) <= max_fold).sum();
+            let sum: Vec3 = others.filter(|&&other| degrees_between(corner_normal, other) <= max_fold).sum();
             let vertex = &mut self.triangles[corner / 3][corner % 3];
             self.positions.push(self.positions[*vertex as usize]);
             self.normals.push(direction(sum));

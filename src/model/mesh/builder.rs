@@ -13,7 +13,7 @@ use crate::support::words::counted;
 /// Coordinates beyond this overflow when they are squared twice, and count as not finite.
 const LARGEST: f32 = 1e18;
 
-/// A file's UV sets beyond these are not kept. Engines read no more.
+/// The most UV sets that are kept from a file. Engines read no more than this.
 pub const MAX_UV_SETS: usize = 4;
 
 /// Unchecked polygons over one set of vertices. Attributes that the file lacks are empty.
@@ -29,16 +29,16 @@ pub struct Piece {
     pub tangents: Vec<Vec4>,
     pub bitangents: Vec<Vec3>,
     pub indices: Vec<u32>,
-    /// Corners per face, three or more; empty when all are triangles.
+    /// The number of corners of each face, three or more. It is empty when all faces are triangles.
     pub face_sizes: Vec<u32>,
-    /// As in [`Mesh::ngon_cuts`].
+    /// The triangles of the faces with five or more corners, as in [`Mesh::ngon_cuts`].
     pub ngon_cuts: Vec<[u32; 3]>,
-    /// The faces that lack UVs though others have them, in order.
+    /// The sorted numbers of the faces that lack UVs, in a piece whose other faces have them.
     pub unmapped: Vec<usize>,
 }
 
 impl Piece {
-    /// The same faces over some of its vertices, which `indices` now counts.
+    /// Returns the same faces with only the listed vertices. The new `indices` refer to places in that list.
     pub fn picked(&self, vertices: &[u32], indices: Vec<u32>) -> Self {
         fn pick<T: Copy>(values: &[T], vertices: &[u32]) -> Vec<T> {
             vertices.iter().map_while(|&vertex| values.get(vertex as usize).copied()).collect()
@@ -77,9 +77,9 @@ impl Piece {
 #[derive(Default)]
 pub struct MeshBuilder {
     mesh: Mesh,
-    /// Faces left out because a position or UV was not finite.
+    /// The number of faces that were left out because a position or UV was not finite.
     pub dropped_faces: usize,
-    /// Normals that were zero or not finite, and were replaced by a face's.
+    /// The number of normals that were zero or not finite, and were replaced by a face normal.
     pub fixed_normals: usize,
 }
 
@@ -103,7 +103,7 @@ impl MeshBuilder {
         Ok(())
     }
 
-    /// See [`Object::is_nodeless`].
+    /// Marks the current object as having no node of its own. See [`Object::is_nodeless`].
     pub fn mark_nodeless(&mut self) {
         self.mesh.objects.last_mut().into_iter().for_each(|object| object.is_nodeless = true);
     }
@@ -125,17 +125,17 @@ impl MeshBuilder {
         Ok(faces)
     }
 
-    /// Returns which vertices are unusable, or nothing if all are fine.
+    /// Appends a piece's vertices. Returns whether each is unusable, or an empty list if all are fine.
     fn add_vertices(&mut self, piece: &Piece) -> Parsed<Vec<bool>> {
         let mesh = &mut self.mesh;
         let (start, end) = (mesh.positions.len(), mesh.positions.len() + piece.positions.len());
-        for (kept, own) in [(&mut mesh.color_uvs, &piece.color_uvs), (&mut mesh.raw_uvs, &piece.raw_uvs)] {
-            if !own.is_empty() && kept.is_empty() {
-                *kept = mesh.uvs.clone();
+        for (mesh_uvs, piece_uvs) in [(&mut mesh.color_uvs, &piece.color_uvs), (&mut mesh.raw_uvs, &piece.raw_uvs)] {
+            if !piece_uvs.is_empty() && mesh_uvs.is_empty() {
+                *mesh_uvs = mesh.uvs.clone();
             }
-            if !own.is_empty() || !kept.is_empty() {
-                let values = if own.is_empty() { &piece.uvs } else { own };
-                append(kept, start..end, values, |uv| if is_usable(uv) { uv } else { Vec2::ZERO })?;
+            if !piece_uvs.is_empty() || !mesh_uvs.is_empty() {
+                let values = if piece_uvs.is_empty() { &piece.uvs } else { piece_uvs };
+                append(mesh_uvs, start..end, values, |uv| if is_usable(uv) { uv } else { Vec2::ZERO })?;
             }
         }
         mesh.uv_sets.resize(mesh.uv_sets.len().max(piece.uv_sets.len()), Vec::new());
@@ -182,17 +182,17 @@ impl MeshBuilder {
         if mesh.face_starts.is_empty() {
             mesh.face_starts.push(0);
         }
-        let (mut indices, mut cuts) = (&piece.indices[..], &piece.ngon_cuts[..]);
+        let (mut indices, mut ngon_triangles) = (&piece.indices[..], &piece.ngon_cuts[..]);
         for face in 0..count {
             let size = piece.face_sizes.get(face).map_or(3, |&size| size as usize);
             let corners = indices.split_off(..size).ok_or("a face has more corners than its mesh")?;
-            let cut = cuts.split_off(..if size > 4 { size - 2 } else { 0 }).ok_or("a polygon has no triangles")?;
+            let triangles = ngon_triangles.split_off(..if size > 4 { size - 2 } else { 0 }).ok_or("a polygon has no triangles")?;
             if !broken.is_empty() && corners.iter().any(|&v| broken[v as usize]) {
                 self.dropped_faces += 1;
                 continue;
             }
             mesh.indices.extend(corners.iter().map(|v| v + offset));
-            mesh.ngon_cuts.extend_from_slice(cut);
+            mesh.ngon_cuts.extend_from_slice(triangles);
             mesh.face_starts.push(mesh.indices.len() as u32);
             if piece.uvs.is_empty() || piece.unmapped.binary_search(&face).is_ok() {
                 let number = mesh.face_count();
@@ -204,7 +204,7 @@ impl MeshBuilder {
         Ok(())
     }
 
-    /// Gives each vertex without a normal that of its first face.
+    /// Gives each vertex that has no normal the normal of its first face.
     fn fix_normals(&mut self, first_vertex: usize, faces: Range<usize>, were_given: bool) {
         let mesh = &mut self.mesh;
         if !mesh.normals[first_vertex..].contains(&Vec3::ZERO) {

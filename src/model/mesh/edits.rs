@@ -12,7 +12,7 @@ impl Mesh {
         (0..self.indices.len()).map(|corner| self.normal(corner)).collect()
     }
 
-    /// Only some faces, which must be sorted, with a vertex for each corner.
+    /// Returns a mesh of only the given faces, which must be sorted. Each corner gets its own vertex.
     pub fn excerpt(&self, faces: &[usize]) -> Self {
         let kept_before = |face: usize| faces.partition_point(|&kept| kept < face);
         let kept_of = |run: &Range<usize>| kept_before(run.start)..kept_before(run.end);
@@ -22,7 +22,7 @@ impl Mesh {
             face_materials: faces.iter().map(|&face| self.face_materials[face]).collect(),
             ngon_cuts: Vec::new(),
             unmapped: self.unmapped.iter().map(kept_of).collect(),
-            objects: self.objects.iter().map(|own| Object { faces: kept_of(&own.faces), ..own.clone() }).collect(),
+            objects: self.objects.iter().map(|object| Object { faces: kept_of(&object.faces), ..object.clone() }).collect(),
             ..self.clone()
         };
         part.objects.retain(|object| !object.faces.is_empty());
@@ -31,33 +31,35 @@ impl Mesh {
             part.face_starts.push(part.indices.len() as u32);
         }
         let ngons = (0..self.face_count()).filter(|&face| self.corners(face).len() > 4);
-        let cuts = self.ngon_cuts.iter().zip(ngons.flat_map(|face| self.triangles_of(face).map(move |_| face)));
-        part.ngon_cuts = cuts.filter(|(_, face)| faces.binary_search(face).is_ok()).map(|(cut, _)| *cut).collect();
+        let ngon_triangles = self.ngon_cuts.iter().zip(ngons.flat_map(|face| self.triangles_of(face).map(move |_| face)));
+        part.ngon_cuts = ngon_triangles.filter(|(_, face)| faces.binary_search(face).is_ok()).map(|(triangle, _)| *triangle).collect();
         part.with_corner_normals(part.corner_normals())
     }
 
-    /// With new normals on the corners, each on a vertex of its own, and then some faces wound the other way.
+    /// Returns a copy with a new normal and a separate vertex for each corner, and with the marked faces wound the
+    /// other way.
     pub fn with_faces_turned(&self, normals: Vec<Vec3>, is_turned: &[bool]) -> Self {
         let mut apart = self.with_corner_normals(normals);
         apart.turn_faces(is_turned);
         apart.with_corner_normals(apart.corner_normals())
     }
 
-    /// Each keeps its first corner.
+    /// Reverses the winding of the marked faces. Each face keeps its first corner.
     fn turn_faces(&mut self, is_turned: &[bool]) {
-        let mut cuts = &mut self.ngon_cuts[..];
+        let mut ngon_triangles = &mut self.ngon_cuts[..];
         for (face, &is_turned) in is_turned.iter().enumerate() {
             let corners = self.face_starts[face] as usize..self.face_starts[face + 1] as usize;
             let size = corners.len() as u32;
-            let own = cuts.split_off_mut(..if size > 4 { size as usize - 2 } else { 0 }).unwrap_or_default();
+            let triangles = ngon_triangles.split_off_mut(..if size > 4 { size as usize - 2 } else { 0 }).unwrap_or_default();
             if is_turned {
                 self.indices[corners.start + 1..corners.end].reverse();
-                own.iter_mut().for_each(|cut| *cut = [cut[0], cut[2], cut[1]].map(|corner| (size - corner) % size));
+                triangles.iter_mut().for_each(|triangle| *triangle = [triangle[0], triangle[2], triangle[1]].map(|corner| (size - corner) % size));
             }
         }
     }
 
-    /// With the mirroring and uneven scale of some objects moved from their transforms into their vertices.
+    /// Returns a copy in which the mirroring and non-uniform scale of the given objects are moved from their transforms
+    /// into their vertices.
     pub fn with_scales_applied(&self, objects: &[usize]) -> Self {
         let (mut applied, mut is_turned) = (self.clone(), vec![false; self.face_count()]);
         for &number in objects {
@@ -72,7 +74,7 @@ impl Mesh {
                     *tangent = along.extend(if node.is_mirrored { -tangent.w } else { tangent.w });
                 }
                 if let Some(bitangent) = applied.bitangents.get_mut(vertex) {
-                    // It is left to be crossed, as it will be in the file that is written.
+                    // A zero bitangent is rebuilt as a cross product, as it will be in the file that is written.
                     *bitangent = Vec3::ZERO;
                 }
             }
@@ -83,7 +85,8 @@ impl Mesh {
         applied
     }
 
-    /// With each material's UVs transformed. Vertices keep their numbers, unless one would need two values.
+    /// Returns the mesh with each material's UVs transformed. Vertices keep their numbers, unless one of them would
+    /// need two different UVs.
     pub fn with_uvs_transformed(self, of_material: impl Fn(u32) -> Affine2) -> Self {
         let mut transforms: Vec<Option<Affine2>> = vec![None; self.positions.len()];
         for (face, transform) in self.face_materials.iter().map(|&material| of_material(material)).enumerate() {
@@ -94,17 +97,17 @@ impl Mesh {
             }
         }
         let mut mesh = self;
-        let is_mirroring = |own: &Affine2| own.matrix2.x_axis.x < 0.0 || own.matrix2.y_axis.y < 0.0;
+        let is_mirroring = |transform: &Affine2| transform.matrix2.x_axis.x < 0.0 || transform.matrix2.y_axis.y < 0.0;
         if mesh.raw_uvs.is_empty() && transforms.iter().flatten().any(is_mirroring) {
             mesh.raw_uvs = mesh.uvs.clone();
         }
         for set in [&mut mesh.uvs, &mut mesh.color_uvs].into_iter().chain(&mut mesh.uv_sets) {
-            set.iter_mut().zip(&transforms).for_each(|(uv, own)| *uv = own.unwrap_or_default().transform_point2(*uv));
+            set.iter_mut().zip(&transforms).for_each(|(uv, transform)| *uv = transform.unwrap_or_default().transform_point2(*uv));
         }
         mesh
     }
 
-    /// With a vertex for each corner.
+    /// Returns a copy with a separate vertex for each corner.
     fn unwelded(&self) -> Self {
         let vertices = || self.indices.iter().map(|&vertex| vertex as usize);
         Self {
@@ -114,7 +117,8 @@ impl Mesh {
         }
     }
 
-    /// With some faces' normal maps on another of the file's UV sets. The base colour stays where it was.
+    /// Returns a copy in which the normal maps of the marked faces use another of the file's UV sets. The base colour
+    /// keeps its UVs.
     pub fn with_uv_set(&self, set: usize, is_moved: &[bool]) -> Self {
         let mut apart = self.with_corner_normals(self.corner_normals());
         if apart.color_uvs.is_empty() {

@@ -21,7 +21,8 @@ pub struct Object {
     pub vertices: Range<usize>,
     pub faces: Range<usize>,
     pub world_from_object: DAffine3,
-    /// A skin or a list of instances places it, so it has no node of its own whose scale could be applied.
+    /// Whether a skin or a list of instances places the object, so that it has no node of its own whose scale could be
+    /// applied.
     pub is_nodeless: bool,
 }
 
@@ -48,16 +49,17 @@ impl Object {
 /// Validated geometry: every index is in range, every number finite, every normal of unit length.
 #[derive(Clone, Debug, Default)]
 pub struct Mesh {
-    /// Per vertex, in its object's space.
+    /// The position of each vertex, in its object's space.
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
     /// The UV set that the normal map names.
     pub uvs: Vec<Vec2>,
-    /// The same before the normal map's texture transform; empty unless one turns or mirrors them.
+    /// The UVs before the normal map's texture transform. This is empty unless a transform rotates or mirrors them.
     pub raw_uvs: Vec<Vec2>,
-    /// The base colour's UV set; empty where it is the same.
+    /// The base colour's UV set, or empty if it is the same as `uvs`.
     pub color_uvs: Vec<Vec2>,
-    /// All of the file's UV sets, by its numbers; empty if it has only one. Zero on a vertex that lacks a set.
+    /// All of the file's UV sets, in the file's order, or empty if it has only one. A vertex that lacks a set has zero
+    /// in it.
     pub uv_sets: Vec<Vec<Vec2>>,
     /// Stored tangents, or empty. `w` is ±1, or 0 on a vertex that came without one.
     pub tangents: Vec<Vec4>,
@@ -65,10 +67,10 @@ pub struct Mesh {
     pub bitangents: Vec<Vec3>,
     /// The vertex of each corner: the file's own indices.
     pub indices: Vec<u32>,
-    /// The first corner of each face, then the number of corners.
+    /// The first corner of each face, followed by the total number of corners.
     pub face_starts: Vec<u32>,
     pub face_materials: Vec<u32>,
-    /// For the faces of five or more corners, in order: their triangles, as corner numbers within the face.
+    /// The triangles of the faces with five or more corners, in face order, as corner numbers within each face.
     pub ngon_cuts: Vec<[u32; 3]>,
     /// Sorted runs of faces that came without UVs.
     pub unmapped: Vec<Range<usize>>,
@@ -102,7 +104,7 @@ impl Mesh {
         self.face_starts[face] as usize..self.face_starts[face + 1] as usize
     }
 
-    /// A face's triangles. They have the same numbers however the face is cut.
+    /// Returns the numbers of a face's triangles, which are the same for any triangulation.
     #[inline]
     pub fn triangles_of(&self, face: usize) -> Range<usize> {
         let corners = self.corners(face);
@@ -190,7 +192,7 @@ impl Mesh {
             .sum()
     }
 
-    /// Twice a face's area, along its normal, in object space.
+    /// Returns a vector along a face's normal whose length is twice the face's area, in object space.
     #[inline]
     pub fn area_vector(&self, face: usize) -> Vec3 {
         let Range { start, end } = self.corners(face);
@@ -201,15 +203,15 @@ impl Mesh {
         sum
     }
 
-    /// The same surface with every polygon cut into the given triangles.
-    pub fn triangulated(&self, cut: &Triangulation) -> Self {
+    /// Returns the same surface with every polygon replaced by the given triangles.
+    pub fn triangulated(&self, triangulation: &Triangulation) -> Self {
         let triangles = 0..self.triangle_count();
         let first = |face: usize| self.face_starts[face] as usize - 2 * face;
         let run = |faces: &Range<usize>| first(faces.start)..first(faces.end);
         Self {
-            indices: triangles.clone().flat_map(|t| cut.corners(t).map(|corner| self.indices[corner])).collect(),
+            indices: triangles.clone().flat_map(|t| triangulation.corners(t).map(|corner| self.indices[corner])).collect(),
             face_starts: (0..=triangles.end as u32).map(|t| 3 * t).collect(),
-            face_materials: triangles.map(|t| self.face_materials[cut.face(t)]).collect(),
+            face_materials: triangles.map(|t| self.face_materials[triangulation.face(t)]).collect(),
             ngon_cuts: Vec::new(),
             unmapped: self.unmapped.iter().map(run).collect(),
             objects: self.objects.iter().map(|object| Object { faces: run(&object.faces), ..object.clone() }).collect(),
@@ -217,7 +219,8 @@ impl Mesh {
         }
     }
 
-    /// The same faces with a new normal on each corner. Stored tangents no longer fit, and are left out.
+    /// Returns the same faces with a separate vertex and a new normal for each corner. Stored tangents no longer fit,
+    /// and are left out.
     pub fn with_corner_normals(&self, normals: Vec<Vec3>) -> Self {
         let corners =
             |faces: &Range<usize>| self.face_starts[faces.start] as usize..self.face_starts[faces.end] as usize;

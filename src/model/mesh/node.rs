@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3, Mat3};
 
 use super::Object;
 
-/// Axes that differ in length, or from square, by less than this are an exporter's rounding.
+/// If the axes are equally long and perpendicular to within this fraction, the rest is an exporter's rounding.
 const ROUNDING: f32 = 1e-3;
 
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +13,7 @@ pub struct Node {
     /// The inverse transpose, divided by its longest column.
     pub world_from_normal: Mat3,
     pub is_mirrored: bool,
-    /// It stretches or shears.
+    /// Whether the transform scales non-uniformly or shears.
     pub is_uneven: bool,
 }
 
@@ -30,14 +30,15 @@ impl Node {
         }
     }
 
-    /// It only turns and resizes, so every engine draws it alike.
+    /// Whether the transform only rotates and scales uniformly, so that every engine draws the object alike.
     pub fn is_plain(&self) -> bool {
         !self.is_mirrored && !self.is_uneven
     }
 }
 
 impl Object {
-    /// The length of each axis in the world, divided by the middle one's. On a mirrored object, that which points most backwards is negative.
+    /// Returns the length of each axis in world space, divided by the median of the three lengths. On a mirrored
+    /// object, the axis that points most nearly backwards is negative.
     pub fn relative_scale(&self) -> DVec3 {
         let matrix = self.world_from_object.matrix3;
         let mut scale = DVec3::from([0, 1, 2].map(|axis| matrix.col(axis).length()));
@@ -50,12 +51,12 @@ impl Object {
         scale / (lengths.element_sum() - lengths.min_element() - lengths.max_element()).max(f64::MIN_POSITIVE)
     }
 
-    /// Whether the scale can be moved into the mesh: the object has a node, and that does not flatten it.
+    /// Whether the scale can be applied to the mesh: the object must have a node, and the node must not flatten it.
     pub fn can_apply_scale(&self) -> bool {
         !self.is_nodeless && self.world_from_direction().determinant().abs() > 1e-9
     }
 
-    /// What is left of the transform without its rotation and its size, which is that of the middle axis.
+    /// Returns the transform without its rotation and its overall size, which is the median length of its axes.
     pub fn shape(&self) -> DMat3 {
         let matrix = self.world_from_object.matrix3;
         let signed = matrix * DMat3::from_diagonal(self.relative_scale().signum());

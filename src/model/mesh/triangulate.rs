@@ -1,13 +1,13 @@
-//! Cuts polygons into triangles without touching the mesh.
+//! Triangulates polygons without changing the mesh.
 
 use super::Mesh;
 use crate::support::choice::choice;
 use crate::support::math::area_vector;
 
 choice! {
-    /// Which way a quad is cut.
+    /// The diagonal along which a quad is split into triangles.
     Diagonal {
-        Shortest = "shortest", "Shortest", "The shorter diagonal in 3D, then in UV: independent of corner order";
+        Shortest = "shortest", "Shortest", "The shorter diagonal in 3D, or in UV space if they are equal; the order of the corners does not matter";
         First = "first", "Corners 0-2", "From the first corner to the third, as Blender does";
         Other = "other", "Corners 1-3", "From the second corner to the fourth";
     }
@@ -21,7 +21,7 @@ pub struct Triangulation {
 }
 
 impl Triangulation {
-    /// Cuts quads by `rule`, except concave ones, which have only one diagonal inside them.
+    /// Splits quads by `rule`, except concave ones, which have only one diagonal inside them.
     pub fn new(mesh: &Mesh, rule: Diagonal) -> Self {
         Self::by(mesh, |start| {
             let p = [0, 1, 2, 3].map(|k| mesh.position(start + k));
@@ -40,26 +40,27 @@ impl Triangulation {
         })
     }
 
-    /// `cuts_first` is given a quad's first corner, and says whether the diagonal starts there.
-    pub fn by(mesh: &Mesh, cuts_first: impl Fn(usize) -> bool) -> Self {
+    /// Splits quads as a function decides. `splits_at_first` is given a quad's first corner, and says whether the
+    /// diagonal starts there.
+    pub fn by(mesh: &Mesh, splits_at_first: impl Fn(usize) -> bool) -> Self {
         if mesh.is_all_triangles() {
             return Self::default();
         }
         let count = mesh.triangle_count();
-        let mut cut = Self { corners: Vec::with_capacity(count), faces: Vec::with_capacity(count) };
+        let mut triangulation = Self { corners: Vec::with_capacity(count), faces: Vec::with_capacity(count) };
         let mut ngons = &mesh.ngon_cuts[..];
         for face in 0..mesh.face_count() {
             let corners = mesh.corners(face);
             let triangles: &[[u32; 3]] = match corners.len() {
                 3 => &[[0, 1, 2]],
-                4 if cuts_first(corners.start) => &[[0, 1, 2], [0, 2, 3]],
+                4 if splits_at_first(corners.start) => &[[0, 1, 2], [0, 2, 3]],
                 4 => &[[0, 1, 3], [1, 2, 3]],
-                size => ngons.split_off(..size - 2).expect("the builder keeps a cut for every polygon"),
+                size => ngons.split_off(..size - 2).expect("the builder keeps the triangles of every polygon"),
             };
-            cut.corners.extend(triangles.iter().map(|triangle| triangle.map(|k| corners.start as u32 + k)));
-            cut.faces.resize(cut.corners.len(), face as u32);
+            triangulation.corners.extend(triangles.iter().map(|triangle| triangle.map(|k| corners.start as u32 + k)));
+            triangulation.faces.resize(triangulation.corners.len(), face as u32);
         }
-        cut
+        triangulation
     }
 
     #[inline]

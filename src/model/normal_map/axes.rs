@@ -1,4 +1,4 @@
-//! The eight ways in which X and Y can lie in red and green.
+//! The eight ways in which X and Y can be stored in red and green: swapped or not, and each inverted or not.
 
 use glam::{Mat2, Vec2, Vec3};
 
@@ -14,7 +14,7 @@ impl Axes {
     pub const OPENGL: Self = Self::numbered(0);
     pub const DIRECTX: Self = Self::numbered(1);
     pub const SWAPPED: Self = Self::numbered(4);
-    /// The commonest first.
+    /// All eight arrangements, with the most common first.
     pub const ALL: [Self; 8] = [
         Self::OPENGL,
         Self::DIRECTX,
@@ -30,12 +30,12 @@ impl Axes {
         Self { is_swapped: number & 4 != 0, x_is_inverted: number & 2 != 0, y_is_inverted: number & 1 != 0 }
     }
 
-    /// Its place in [`Self::ALL`].
+    /// Returns this arrangement's index in [`Self::ALL`].
     pub fn number(self) -> usize {
         4 * usize::from(self.is_swapped) + 2 * usize::from(self.x_is_inverted) + usize::from(self.y_is_inverted)
     }
 
-    /// Whether tools write it on purpose: OpenGL or DirectX.
+    /// Whether this is one of the two conventions that tools write on purpose, OpenGL or DirectX.
     pub fn is_convention(self) -> bool {
         !self.is_swapped && !self.x_is_inverted
     }
@@ -44,18 +44,19 @@ impl Axes {
         Self { y_is_inverted: self.y_is_inverted != invert, ..self }
     }
 
-    /// The same with both signs inverted, which makes every bump a dent.
+    /// Returns this arrangement with both signs inverted, which makes every bump a dent.
     pub fn opposite(self) -> Self {
         Self { x_is_inverted: !self.x_is_inverted, y_is_inverted: !self.y_is_inverted, ..self }
     }
 
+    /// Turns a vector as it is stored into the vector that it stands for.
     #[inline]
     pub fn undo(self, stored: Vec3) -> Vec3 {
         let (x, y) = if self.is_swapped { (stored.y, stored.x) } else { (stored.x, stored.y) };
         Vec3::new(if self.x_is_inverted { -x } else { x }, if self.y_is_inverted { -y } else { y }, stored.z)
     }
 
-    /// [`Self::undo`] as a matrix.
+    /// Returns [`Self::undo`] as a matrix that acts on red and green.
     pub fn meant_from_stored(self) -> Mat2 {
         let [red, green] = Vec2::AXES.map(|channel| self.undo(channel.extend(0.0)).truncate());
         Mat2::from_cols(red, green)

@@ -1,4 +1,4 @@
-//! Tells a map's encoding from its texels.
+//! Detects a map's encoding from its texels.
 
 use glam::{Vec2, Vec4};
 
@@ -9,17 +9,17 @@ use crate::support::math::{quantile, share, spread_over};
 const MIN_SAMPLES: usize = 16_384;
 const MAX_SAMPLES: usize = 60_000;
 
-/// The numbers of about `count` texels, spread evenly and without pattern.
+/// Returns the indices of about `count` texels, spread evenly and without a regular pattern.
 pub fn sample_texels(raster: &Raster, count: usize) -> impl Iterator<Item = usize> + use<> {
     spread_over(raster.width * raster.height, count)
 }
 
-/// The colours of those that `wanted` accepts.
+/// Samples about `count` texels, and returns the colours of the ones that `wanted` accepts.
 pub fn sample_colors(raster: &Raster, count: usize, wanted: impl Fn(usize) -> bool) -> Vec<Vec4> {
     sample_texels(raster, count).filter(|&texel| wanted(texel)).map(|texel| raster.get(texel)).collect()
 }
 
-/// `signed`, unless the texels clearly say otherwise.
+/// Detects a map's encoding. The answer is `signed` unless the texels clearly say otherwise.
 pub fn detect_encoding(raster: &Raster, container: Container) -> Encoding {
     if container.two_channel {
         return Encoding::Xy;
@@ -44,7 +44,8 @@ pub fn detect_encoding(raster: &Raster, container: Container) -> Encoding {
     }
 }
 
-/// A calm map's blue hardly changes either. So it must be empty or half, or else full even on steep texels.
+/// Whether blue is a filler value and not Z. Being constant is not enough, because the blue of a nearly flat map hardly
+/// changes either. Blue must be constant at about half or less, or else be full even on steep texels.
 fn blue_is_filler(colors: &[Vec4], valid_as_signed: f32) -> bool {
     let (blue, fails) = (quantile(colors.iter().map(|c| c.z), 0.5), valid_as_signed < 0.95);
     if blue < 0.55 {
@@ -53,7 +54,7 @@ fn blue_is_filler(colors: &[Vec4], valid_as_signed: f32) -> bool {
     fails && share(colors.iter().filter(|c| tilt(c) > 0.33).map(|c| c.z > 0.99)) > 0.95
 }
 
-/// The length of X and Y.
+/// Returns the length of the X and Y that a colour holds in red and green.
 fn tilt(color: &Vec4) -> f32 {
     (Vec2::new(color.x, color.y) * 2.0 - 1.0).length()
 }
@@ -75,14 +76,16 @@ fn is_x_in_alpha(colors: &[Vec4], is_grey: bool) -> bool {
     (red_is_filler || is_grey) && is_disc(colors, |c| Vec2::new(c.w, c.y))
 }
 
-/// Flat texels fit both rules, and filtered ones often fit the wrong one better. So only steep texels
-/// are asked, and most must fit to within rounding. The rest may be padding, which bakers do not normalise.
+/// Whether blue holds Z from 0 to 1. Flat texels fit both `signed` and `unsigned-z`, and filtered texels often fit the
+/// wrong one better. So only steep texels are tested, and most of them must fit to within rounding. The rest may be
+/// padding, which bakers do not normalise.
 fn blue_is_z(colors: &[Vec4]) -> bool {
     let steep: Vec<Vec4> = colors.iter().copied().filter(|c| (0.3..0.98).contains(&tilt(c)) && c.z > 0.0).collect();
     let fits = |encoding: Encoding| {
         share(steep.iter().map(|&c| (Decoding::from(encoding).vector(c).length() - 1.0).abs() < 0.012))
     };
-    // Resizing a map shortens its steep vectors, but never lengthens one. If it were signed, many would point inward.
+    // Resizing a map shortens its steep vectors, but never lengthens one. Read as `signed`, many of them would point
+    // into the surface.
     let longest = quantile(steep.iter().map(|&c| Decoding::from(Encoding::UnsignedZ).vector(c).length()), 0.98);
     let is_full_when_flat = || share(colors.iter().filter(|c| tilt(c) < 0.05).map(|c| c.z > 0.97)) > 0.9;
     let was_resized =
@@ -96,7 +99,7 @@ mod tests {
     use crate::testing::maps::painted;
 
     #[test]
-    fn z_from_0_to_1_is_told_in_a_map_that_was_resized() {
+    fn z_from_0_to_1_is_detected_in_a_map_that_was_resized() {
         let grooves = painted(128, |uv| {
             let (angle, length) = ((uv.x - 0.5).max(0.0) * 3.0, (0.7 + 0.4 * uv.y).min(1.0));
             let vector = if uv.x < 0.5 { Vec2::Y } else { Vec2::new(angle.sin(), angle.cos()) * length };

@@ -1,4 +1,4 @@
-//! From a stored colour to a vector and back.
+//! Converts a stored colour to a vector, and back.
 
 use glam::{Vec2, Vec3, Vec3Swizzles, Vec4};
 
@@ -8,10 +8,10 @@ use crate::support::math::{direction, linear_from_srgb, srgb_from_linear};
 
 choice! {
     Encoding {
-        Signed = "signed", "Signed XYZ", "2c - 1 on all three channels, as in glTF and most tools";
+        Signed = "signed", "Signed XYZ", "Red, green and blue each run from -1 to 1 (2c - 1), as in glTF and most tools";
         UnsignedZ = "unsigned-z", "Blue is Z", "Blue holds Z itself, from 0 to 1";
         Xy = "xy", "X and Y only", "Z is rebuilt from red and green, as with BC5";
-        XInAlpha = "x-in-alpha", "X in alpha", "X in alpha and Y in green, as with DXT5nm";
+        XInAlpha = "x-in-alpha", "X in alpha", "X is in alpha and Y is in green, as with DXT5nm";
         Raw = "raw", "Raw floats", "Floats that already run from -1 to 1";
     }
 }
@@ -25,13 +25,14 @@ pub enum Curve {
     Brightened,
     /// The data was decoded as if it were sRGB: 128 became 55.
     Darkened,
-    /// [`Self::Brightened`], and then made unit length again, as some optimisers do: flat became 178, 178, 233.
+    /// The data was [`Self::Brightened`] and then normalised, as some optimisers do: flat became 178, 178, 233.
     BrightenedAndNormalized,
-    /// Levels or a colour profile bent the data by a power, which moved flat to this byte.
+    /// A levels adjustment or a colour profile raised the data to a power, which moved a flat normal's 128 to the byte
+    /// `flat`.
     Power { flat: u8 },
 }
 
-/// A mix-up that involves blue. Each undoes itself.
+/// A mix-up of channels that involves blue. Applying any of them twice restores the original.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Channels {
     #[default]
@@ -53,17 +54,18 @@ impl Channels {
     }
 }
 
-/// An encoding, and the damage to undo. Only a diagnosis sets the latter: a map is shown as it is.
+/// A map's encoding, and the damage to undo when decoding it. Only a diagnosis sets the damage; a map is displayed
+/// without such corrections.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Decoding {
     pub encoding: Encoding,
     pub packing: Packing,
     pub curve: Curve,
     pub channels: Channels,
-    /// What flat areas hold in red and green, as a vector's X and Y.
+    /// The X and Y that flat areas wrongly hold, which are subtracted from every vector.
     pub tilt: Vec2,
     pub axes: Axes,
-    /// By how much X and Y were multiplied, if they were.
+    /// The factor by which X and Y were multiplied, if they were.
     pub strength: Option<f32>,
 }
 
@@ -107,8 +109,9 @@ impl Decoding {
     }
 }
 
-/// The length that the vector had under the curve is lost. It is the one at which undoing the curve gives a unit vector,
-/// and is found by the secant method, from the longest that the channels can hold.
+/// Undoes an sRGB curve on a vector that was normalised afterwards. The length that the vector had before normalising
+/// is lost, but it is the length at which undoing the curve gives a unit vector. The secant method finds it, starting
+/// from the longest vector that the channels can hold.
 fn undo_brightening_at_unit_length(color: Vec3) -> Vec3 {
     let vector = color * 2.0 - 1.0;
     let undone = |scale: f32| (vector * scale * 0.5 + 0.5).map(linear_from_srgb);
@@ -124,7 +127,7 @@ fn undo_brightening_at_unit_length(color: Vec3) -> Vec3 {
     undone(last.0)
 }
 
-/// With X and Y divided by `strength`, at the length that it had.
+/// Divides a vector's X and Y by `strength`, and then restores its length.
 pub fn weakened(vector: Vec3, strength: f32) -> Vec3 {
     direction(vector.with_z(vector.z * strength)) * vector.length()
 }
@@ -140,13 +143,13 @@ pub fn rebuilt_z(x: f32, y: f32) -> f32 {
     (1.0 - x * x - y * y).max(0.0).sqrt()
 }
 
-/// The length rule: a texel passes within 0.95 to 1.05.
+/// Whether a vector passes the length rule: its length must be from 0.95 to 1.05.
 #[inline]
 pub fn is_valid(vector: Vec3) -> bool {
     (0.95 * 0.95..=1.05 * 1.05).contains(&vector.length_squared())
 }
 
-/// Pure black or white: background, never a normal.
+/// Whether a colour is pure black or pure white, which is always background and never a normal.
 #[inline]
 pub fn is_blank(color: Vec4) -> bool {
     let c = color.truncate();

@@ -1,10 +1,10 @@
-//! The ways in which an image can be turned over against the UVs.
+//! The ways in which an image can be flipped relative to the UVs.
 
 use glam::Vec2;
 
 use crate::model::raster::Raster;
 
-/// Each undoes itself.
+/// A flip of a whole image. Applying any flip twice restores the original.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Flip {
     #[default]
@@ -16,7 +16,7 @@ pub enum Flip {
 
 impl Flip {
     pub const ALL: [Self; 4] = [Self::None, Self::Vertical, Self::Horizontal, Self::Both];
-    /// The commonest first.
+    /// Every flip except `None`, with the most common first.
     pub const TURNED: [Self; 3] = [Self::Vertical, Self::Horizontal, Self::Both];
 
     fn turns_u(self) -> bool {
@@ -32,13 +32,13 @@ impl Flip {
         Vec2::new(if self.turns_u() { 1.0 - uv.x } else { uv.x }, if self.turns_v() { 1.0 - uv.y } else { uv.y })
     }
 
-    /// For a column and a row of an image with the given width and height.
+    /// Flips a column and a row in an image of the given width and height.
     #[inline]
     pub fn of_texel(self, [x, y]: [usize; 2], [width, height]: [usize; 2]) -> [usize; 2] {
         [if self.turns_u() { width - 1 - x } else { x }, if self.turns_v() { height - 1 - y } else { y }]
     }
 
-    /// The texels change places, and keep their values.
+    /// Flips an image. The texels change places but keep their values.
     pub fn of_raster(self, raster: &Raster) -> Raster {
         let Raster { width, height, channels, .. } = *raster;
         Raster::from_bands(raster.size(), channels, raster.depth(), 1, |y, row| {

@@ -9,14 +9,15 @@ use crate::support::math::{share, spread_over};
 const SAMPLES: usize = 1024;
 
 impl NormalMap {
-    /// Whether nearly all of it is unit vectors that stand up, which no grey image is.
+    /// Whether nearly all texels are unit vectors that point mainly along Z. No greyscale image passes this test.
     pub fn looks_like_normals(&self) -> bool {
         let stands_up = |vector: Vec3| (vector.length() - 1.0).abs() < 0.1 && vector.z > vector.x.max(vector.y) + 0.1;
         let texels = spread_over(self.raster.width * self.raster.height, SAMPLES);
         share(texels.map(|texel| stands_up(self.raster.get(texel).truncate() * 2.0 - 1.0))) > 0.9
     }
 
-    /// Takes its brightness for heights. `slope` is that of a ramp from black to white across the image.
+    /// Makes a normal map by reading this image's brightness as height. `slope` is the slope of a ramp from black to
+    /// white across the image's width.
     pub fn of_heights(&self, slope: f32) -> Self {
         let Raster { width, height, .. } = *self.raster;
         let at = |x: i64, y: i64| {

@@ -33,7 +33,7 @@ impl Codec {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Lossy {
     pub codec: Codec,
-    /// Texels a side.
+    /// The width and height of a compression block, in texels.
     pub block: usize,
 }
 

@@ -22,10 +22,10 @@ pub use packing::{ALPHA, Packing};
 use crate::model::raster::{Depth, Raster};
 use crate::support::math::floor;
 
-/// A file's mip levels past these are neither read nor judged.
+/// The most mip levels that are read from a file. Any further levels are not checked.
 pub const MAX_STORED_MIPS: u32 = 4;
 
-/// What a sampler does beyond 0 to 1.
+/// What a sampler does with UVs outside the range 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Wrap {
     #[default]
@@ -35,7 +35,7 @@ pub enum Wrap {
 }
 
 impl Wrap {
-    /// Its number in OpenGL and glTF.
+    /// Returns the number that stands for this mode in OpenGL and glTF.
     pub fn gl_enum(self) -> u64 {
         match self {
             Self::Repeat => 10497,
@@ -44,7 +44,7 @@ impl Wrap {
         }
     }
 
-    /// Such as "Repeat", or "Clamp in u and Repeat in v".
+    /// Describes the modes of both axes, such as "Repeat" or "Clamp in u and Repeat in v".
     pub fn in_words([u, v]: [Self; 2]) -> String {
         if u == v { format!("{u:?}") } else { format!("{u:?} in u and {v:?} in v") }
     }
@@ -67,13 +67,13 @@ impl Wrap {
 /// What the image's file format says about its contents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Container {
-    /// The format has no blue channel, as BC5 has not.
+    /// Whether the format has only red and green, like BC5.
     pub two_channel: bool,
     pub lossy: Option<Lossy>,
-    /// A GPU takes an sRGB curve off this format's texels. The map has had that done to it.
+    /// Whether a GPU decodes this format's texels from sRGB. The loaded map has already been decoded in that way.
     #[serde(default)]
     pub is_srgb: bool,
-    /// The normals are a layer of a file whose plain channels hold another image.
+    /// Whether the normals are a named layer of an EXR file whose main channels hold another image.
     #[serde(default)]
     pub is_a_layer: bool,
 }
@@ -84,9 +84,9 @@ pub struct NormalMap {
     pub raster: Arc<Raster>,
     pub container: Container,
     pub decoding: Decoding,
-    /// The mip levels that its file holds, from level 1 on. Seamscope draws with mips of its own.
+    /// The mip levels stored in the map's file, from level 1 on. Seamscope draws with mips that it makes itself.
     pub stored_mips: Arc<[Raster]>,
-    /// Its green is the opposite of its file's.
+    /// Whether the map's green has been inverted relative to its file.
     pub is_green_inverted: bool,
 }
 
@@ -119,7 +119,7 @@ impl NormalMap {
         self.raster.channels == 4 && !self.decoding.reads_alpha()
     }
 
-    /// The number of the texel under a point given in texels.
+    /// Returns the index of the texel under a point that is given in texels.
     #[inline]
     pub fn texel_under(&self, at: Vec2, wrap: [Wrap; 2]) -> usize {
         let Raster { width, height, .. } = *self.raster;
@@ -168,7 +168,7 @@ impl NormalMap {
         self.texel(self.texel_under(self.raster.texels_from_uv(uv), wrap))
     }
 
-    /// As a material that inverts green reads it. Doing so twice gives the file's own texels back.
+    /// Returns the map as a material that inverts green reads it. Doing so twice gives the file's own texels back.
     pub fn with_green_inverted(&self) -> Self {
         let top = if self.decoding.encoding == Encoding::Raw { 0.0 } else { 1.0 };
         let inverted = |raster: &Raster| {
@@ -187,7 +187,7 @@ impl NormalMap {
         Self::in_memory(&self.name, self.raster.halved(|first, out| self.read(first, out), finish))
     }
 
-    /// A `signed` image of `change` applied to each texel's number and vector. Alpha is kept.
+    /// Builds a `signed` image by calling `change` with each texel's index and vector. Alpha is kept.
     pub fn rewritten(&self, channels: usize, depth: Depth, change: impl Fn(usize, Vec3) -> Vec3 + Sync) -> Raster {
         Raster::from_bands(self.raster.size(), channels, depth, 8, |top, band| {
             let first = top * self.raster.width;

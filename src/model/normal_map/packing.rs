@@ -4,7 +4,7 @@ use glam::{Vec2, Vec4};
 
 use super::{color_of, rebuilt_z};
 
-/// The number of the alpha channel.
+/// The index of the alpha channel.
 pub const ALPHA: usize = 3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,14 +13,14 @@ pub enum Packing {
     Plain,
     /// The channels that hold X and Y. Z is rebuilt, whatever the others hold.
     Lanes([usize; 2]),
-    /// Red and green are two's complement, so flat is 0 and the least step to the left is 255. Z is rebuilt.
+    /// Red and green are two's complement bytes, so flat is 0 and the smallest negative value is 255. Z is rebuilt.
     SignedBytes,
     /// The colour was multiplied by alpha.
     Premultiplied,
 }
 
 impl Packing {
-    /// The `signed` colour that a stored one stands for.
+    /// Returns the `signed` colour that a stored colour stands for.
     #[inline]
     pub fn undo(self, stored: Vec4) -> Vec4 {
         let with_z = |xy: Vec2| color_of(xy.extend(rebuilt_z(xy.x, xy.y)), stored.w);

@@ -1,6 +1,6 @@
 //! The corners around each vertex.
 
-/// Items grouped by key, each group in ascending order: a counting sort.
+/// Items grouped by key with a counting sort. Each group is in ascending order.
 pub struct Adjacency {
     starts: Vec<u32>,
     items: Vec<u32>,
@@ -26,7 +26,7 @@ impl Adjacency {
         Self { starts, items }
     }
 
-    /// How many items a run of keys has.
+    /// Returns the total number of items that a range of keys has.
     pub fn count(&self, keys: std::ops::Range<usize>) -> usize {
         (self.starts[keys.end] - self.starts[keys.start]) as usize
     }
@@ -58,7 +58,7 @@ pub fn pair_edges(leaving: &[u32], entering: &[u32], partner: &mut [u32]) {
     }
 }
 
-/// The same in linear time, with a queue of entering corners per neighbour.
+/// Does what [`pair_edges`] does in linear time, with a queue of entering corners for each neighbour.
 #[cold]
 fn pair_many_edges(leaving: &[u32], entering: &[u32], partner: &mut [u32]) {
     let mask = (2 * entering.len()).next_power_of_two() - 1;

@@ -10,11 +10,13 @@ use crate::model::mesh::Mesh;
 use crate::model::tree::Segments;
 use crate::support::math::{direction, flatten};
 
-/// Borders that are further apart than this in stage space, or than this share of an edge's length, are unrelated.
+/// Borders that are further apart than this, in stage space, are unrelated.
 const MAX_WIDTH: f32 = 0.012;
+/// Borders that are further apart than this share of an edge's length are also unrelated.
 const MAX_WIDTH_OF_LENGTH: f32 = 0.3;
 
-/// Each pair of open edges that face one another across a narrow gap, as the two sides of one edge.
+/// Finds each pair of open edges that face one another across a narrow gap, and returns it as the two sides of one
+/// edge.
 pub fn gaps(mesh: &Mesh, stage: &Stage, topology: &Topology) -> Vec<Edge> {
     let open = Vec::from_iter((0..topology.across.len()).filter(|&corner| topology.across[corner] == NONE));
     let position = |corner: usize| stage.positions[mesh.vertex(corner)];

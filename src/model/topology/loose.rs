@@ -1,4 +1,4 @@
-//! The edges that welded vertices did not join smoothly. Only these need the costlier match by position.
+//! Loose edges: the edges that welded vertices did not join smoothly. Only these need the slower match by position.
 
 use glam::{Mat3, Vec3};
 use rayon::prelude::*;
@@ -13,23 +13,25 @@ use crate::support::math::degrees_between;
 const SAME_POINT: f32 = 4e-4;
 const SAME_UV: f32 = 1e-5;
 const SAME_NORMAL_DEGREES: f32 = 0.25;
-/// Where many faces share an edge, each looks for its partner among so many.
+/// The most candidates that an edge tries as its partner, where many faces share the edge.
 const PARTNERS_TRIED: usize = 8;
 
-/// An edge is known by its place in `corners`.
+/// The loose edges of a mesh. An edge is identified by its index in `corners`.
 pub struct LooseEdges<'a> {
     mesh: &'a Mesh,
-    /// The corner that starts each.
+    /// The corner at which each edge starts.
     pub corners: Vec<u32>,
-    /// Two for each edge: where it starts and ends, and the numbers of those points.
+    /// The start and the end of each edge, so two entries per edge.
     positions: Vec<Vec3>,
+    /// The number of the merged point at each of those positions.
     points: Vec<u32>,
-    /// For each object.
+    /// The matrix that takes normals to world space, for each object.
     world_from_normal: Vec<Mat3>,
 }
 
 impl<'a> LooseEdges<'a> {
-    /// Takes every edge between two ends of broken ones, because a third face may hang on an edge that looks whole.
+    /// Finds the loose edges. It takes every edge whose two ends both lie on broken edges, because a third face may be
+    /// attached to an edge that looks whole.
     pub fn find(mesh: &'a Mesh, stage: &Stage, across: &[u32], handedness: &[i8]) -> Self {
         let position = |corner: usize| stage.positions[mesh.vertex(corner)];
         let is_end = ends_of_broken_edges(mesh, stage, across, handedness);
@@ -54,20 +56,21 @@ impl<'a> LooseEdges<'a> {
         Self { mesh, corners, positions, points, world_from_normal }
     }
 
-    /// The lower point first.
+    /// Returns the numbers of the points at an edge's ends, with the lower number first.
     pub fn ends(&self, edge: usize) -> [u32; 2] {
         let (from, to) = (self.points[2 * edge], self.points[2 * edge + 1]);
         [from.min(to), from.max(to)]
     }
 
-    /// All edges, with those that lie on one another together.
+    /// Returns all edges, sorted so that coincident edges are next to one another.
     pub fn by_place(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.corners.len()).collect();
         order.par_sort_unstable_by_key(|&edge| (self.ends(edge), edge));
         order
     }
 
-    /// Moves each edge's best partner to its side: one that runs the other way, with the nearest normals.
+    /// Reorders coincident edges so that each is followed by its best partner: the edge that runs the other way and has
+    /// the closest normals.
     pub fn order_in_pairs(&self, edges: &mut [usize]) {
         let cost = |a: usize, b: usize| {
             self.bend([a, b]) + if self.runs_forward(a) == self.runs_forward(b) { 360.0 } else { 0.0 }
@@ -81,7 +84,7 @@ impl<'a> LooseEdges<'a> {
         }
     }
 
-    /// Two that lie on one another, as the sides of one edge.
+    /// Joins two coincident loose edges as the two sides of one edge.
     pub fn joined(&self, pair: [usize; 2], handedness: &[i8]) -> Edge {
         let (mesh, sides) = (self.mesh, pair.map(|edge| self.side(edge)));
         let [first, second] = pair.map(|edge| handedness[mesh.face_of(self.corners[edge] as usize)]);
@@ -99,7 +102,7 @@ impl<'a> LooseEdges<'a> {
         }
     }
 
-    /// Its corners, in the order of [`Self::ends`].
+    /// Returns an edge's two corners, in the order of [`Self::ends`].
     fn side(&self, edge: usize) -> [u32; 2] {
         let (start, end) = (self.corners[edge], self.mesh.next(self.corners[edge] as usize) as u32);
         if self.points[2 * edge] == self.ends(edge)[0] { [start, end] } else { [end, start] }
@@ -109,22 +112,23 @@ impl<'a> LooseEdges<'a> {
         self.mesh.object_of_vertex(self.mesh.vertex(corner as usize))
     }
 
-    /// The larger of the angles between the two sides' normals at the ends.
+    /// Returns the angle in degrees between the two sides' normals, at the end where it is larger.
     fn bend(&self, pair: [usize; 2]) -> f32 {
         let normal = |corner: u32| self.world_from_normal[self.object_at(corner)] * self.mesh.normal(corner as usize);
         let [first, second] = pair.map(|edge| self.side(edge));
         (0..2).map(|end| degrees_between(normal(first[end]), normal(second[end]))).fold(0.0, f32::max)
     }
 
-    /// As seen in the world.
+    /// Whether an edge runs from its lower point to its higher one, allowing for the reversed winding of a mirrored
+    /// object.
     fn runs_forward(&self, edge: usize) -> bool {
         (self.side(edge)[0] == self.corners[edge])
             != self.mesh.objects[self.object_at(self.corners[edge])].is_mirrored()
     }
 }
 
-/// For each vertex, whether it lies where an open edge or a mirror line ends. One that merely hashes like such a place
-/// is taken too, which does no harm.
+/// Returns, for each vertex, whether it lies at an end of an open edge or of a mirror line. A vertex whose position
+/// only has the same hash as such a place is marked too, which does no harm.
 fn ends_of_broken_edges(mesh: &Mesh, stage: &Stage, across: &[u32], handedness: &[i8]) -> Vec<bool> {
     let is_broken = |&corner: &usize| {
         across[corner] == NONE

@@ -1,4 +1,4 @@
-//! Which faces meet, and what breaks where they do.
+//! Finds which faces share an edge, and whether UVs, normals or handedness are discontinuous across it.
 
 pub mod adjacency;
 pub mod gaps;
@@ -16,7 +16,7 @@ use crate::model::mesh::Mesh;
 use adjacency::{Adjacency, NONE, pair_edges};
 use loose::LooseEdges;
 
-/// What changes across an edge.
+/// The attributes that are discontinuous across an edge.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Breaks {
     pub uv: bool,
@@ -30,14 +30,14 @@ pub struct Edge {
     /// For each side, its corners at the edge's start and end.
     pub sides: [[u32; 2]; 2],
     pub breaks: Breaks,
-    /// In stage space.
+    /// The edge's length, in stage space.
     pub length: f32,
-    /// Numbers that the edges of one object or several share where they meet.
+    /// The numbers of the points at the edge's two ends. Edges that meet share a number, even across objects.
     pub ends: [u32; 2],
 }
 
 impl Edge {
-    /// Where its first side starts and ends, in stage space.
+    /// Returns the start and the end of the edge's first side, in stage space.
     pub fn points(&self, mesh: &Mesh, stage: &Stage) -> [glam::Vec3; 2] {
         self.sides[0].map(|corner| stage.positions[mesh.vertex(corner as usize)])
     }
@@ -56,7 +56,7 @@ impl AsRef<Edge> for Edge {
 pub struct Topology {
     /// The edges where UVs, normals or handedness break.
     pub seams: Vec<Edge>,
-    /// For each corner, the corner that starts the edge facing its own, or [`NONE`] on an open edge.
+    /// For each corner, the corner that starts the same edge in the neighbouring face, or [`NONE`] on an open edge.
     pub across: Vec<u32>,
     /// A corner of each edge that more than two faces share.
     pub non_manifold: Vec<u32>,
@@ -96,7 +96,8 @@ impl Topology {
     }
 }
 
-/// Per face: 1, -1 where the UVs are mirrored as seen in the world, 0 where they have no area.
+/// Returns the handedness of each face's UVs: 1 normally, -1 where they are mirrored as seen in world space, and 0
+/// where they have no area.
 pub fn handedness(mesh: &Mesh) -> Vec<i8> {
     let sign = |face: usize| {
         let area = mesh.uv_determinant(face);
@@ -109,7 +110,7 @@ pub fn handedness(mesh: &Mesh) -> Vec<i8> {
     signs
 }
 
-/// [`Topology::across`] for the edges whose two faces use the same welded vertices.
+/// Computes [`Topology::across`] for the edges whose two faces use the same welded vertices.
 fn pair_by_vertex(mesh: &Mesh, vertices: &[u32]) -> Vec<u32> {
     let around = Adjacency::new(vertices, mesh.positions.len());
     let mut previous = vec![0_u32; vertices.len()];

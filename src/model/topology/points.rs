@@ -7,7 +7,8 @@ use super::weld::{bits, compact, first_equal};
 
 /// Gives the same number to points that lie within `reach` of each other.
 ///
-/// A point's own `spacing`, the length of an edge that ends there, caps its reach, so fine detail stays apart.
+/// `spacing` gives the length of an edge that ends at a point. It limits that point's reach, so that fine detail is not
+/// merged.
 pub fn merge(points: &[Vec3], spacing: impl Fn(usize) -> f32, reach: f32) -> Vec<u32> {
     let (kept, ids) = compact(&first_equal(points.len(), |i| points[i].to_array().map(bits)));
     let distinct: Vec<Vec3> = kept.iter().map(|&i| points[i as usize]).collect();

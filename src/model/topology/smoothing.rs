@@ -14,16 +14,17 @@ const SAME_DEGREES: f32 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Smoothing {
-    /// Every edge smooth, faces weighted by corner angle: Blender's Shade Smooth.
+    /// Every edge is smooth, and faces are weighted by corner angle, as with Blender's Shade Smooth.
     Smooth,
-    /// Every edge smooth, faces weighted by area.
+    /// Every edge is smooth, and faces are weighted by area.
     SmoothByArea,
-    /// Hard where faces meet at more than this many degrees.
+    /// Edges are hard where faces meet at more than this many degrees.
     Angle(u8),
-    /// Hard at every UV seam.
+    /// Edges are hard at every UV seam.
     UvIslands,
     Flat,
-    /// As an engine calculates them: hard where faces meet at more than so many degrees, or else where the mesh's own are.
+    /// The normals that an engine calculates. Edges are hard where faces meet at more than `hard_from` degrees or, if
+    /// that is `None`, where the mesh's own normals are split.
     Calculated {
         hard_from: Option<u8>,
         weighting: Weighting,
@@ -47,7 +48,7 @@ impl Smoothing {
         match self {
             Self::Smooth => "every edge smooth".into(),
             Self::SmoothByArea => "every edge smooth and area-weighted normals".into(),
-            Self::Angle(degrees) => format!("edges sharper than {degrees}° hard"),
+            Self::Angle(degrees) => format!("hard edges where faces meet at more than {degrees}°"),
             Self::UvIslands => "hard edges at the UV seams".into(),
             Self::Flat => "flat shading".into(),
             Self::Calculated { .. } => "the normals that the engine calculates".into(),
@@ -55,7 +56,7 @@ impl Smoothing {
     }
 }
 
-/// One normal per corner.
+/// Rebuilds the normals by a rule, and returns one for each corner.
 pub fn corner_normals(mesh: &Mesh, topology: &Topology, rule: Smoothing) -> Vec<Vec3> {
     let areas: Vec<Vec3> = (0..mesh.face_count()).map(|face| mesh.area_vector(face)).collect();
     let points = weld::through(&mesh.indices, &weld::weld_across_uv_seams(mesh, false));
@@ -105,8 +106,8 @@ pub fn root(parents: &mut [u32], mut item: usize) -> usize {
     item
 }
 
-/// One normal per corner, made smooth across some hard edges, between objects too. Each side's normal counts for as
-/// much as its faces would have, so custom normals keep their lean and all other corners stay as they are.
+/// Returns one normal for each corner, with the given hard edges made smooth, even between objects. Each side's normal
+/// is weighted as its faces would have been, so custom normals keep their tilt. All other corners are unchanged.
 pub fn joined_normals(mesh: &Mesh, topology: &Topology, stage: &Stage, edges: &[Edge]) -> Vec<Vec3> {
     let mut groups = smooth_groups(mesh, topology, stage);
     for [a, b] in edges.iter().flat_map(|edge| [0, 1].map(|end| edge.sides.map(|side| side[end] as usize))) {

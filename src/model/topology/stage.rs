@@ -9,11 +9,11 @@ use super::weld::GRAIN;
 use crate::model::mesh::Mesh;
 
 pub struct Stage {
-    /// Per vertex.
+    /// The position of each vertex, in stage space.
     pub positions: Vec<Vec3>,
     /// Half the size of the bounding box, which is centred on the origin.
     pub half_extent: Vec3,
-    /// How far the file's floats may have moved a position.
+    /// How far the rounding of the file's floats may have moved a position, in stage units.
     pub rounding: f32,
     centre: DVec3,
     radius: f64,
@@ -44,7 +44,7 @@ impl Stage {
         }
     }
 
-    /// The same space for other vertices, which are in it already.
+    /// Returns the same space with other vertex positions, which must already be in stage space.
     pub fn with_positions(&self, positions: Vec<Vec3>) -> Self {
         Self { positions, ..*self }
     }
@@ -63,7 +63,7 @@ impl Stage {
         ((point - self.centre) / self.radius).as_vec3()
     }
 
-    /// World units in one stage unit.
+    /// Returns the number of world units in one stage unit.
     pub fn scale(&self) -> f64 {
         self.radius
     }

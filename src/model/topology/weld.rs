@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use crate::model::mesh::Mesh;
 
-/// Work smaller than this is not worth another thread.
+/// The fewest items that are worth giving to another thread.
 pub const GRAIN: usize = 4096;
 const LOOKAHEAD: usize = 12;
 
-/// A float's bits, with both zeroes made one.
+/// Returns a float's bits, treating -0.0 as 0.0.
 #[inline]
 pub fn bits(value: f32) -> u32 {
     (value + 0.0).to_bits()
@@ -23,11 +23,12 @@ pub fn first_equal<K: AsRef<[u32]> + PartialEq>(count: usize, key: impl Fn(usize
     let table: Vec<AtomicU32> = std::iter::repeat_with(AtomicU32::default).take(mask + 1).collect();
     let mut cells: Vec<u32> =
         (0..count).into_par_iter().with_min_len(GRAIN).map(|item| hash(key(item).as_ref())).collect();
-    // Each entry becomes an equal item that is no later. One that is then displaced by an earlier item is noted.
+    // Each entry becomes the index of an equal item that comes no later. If an earlier item then displaces that one
+    // from the table, the pair is recorded and resolved afterwards.
     let insert = |(chunk, entries): (usize, &mut [u32])| {
         let mut displaced = Vec::new();
         for k in 0..entries.len() {
-            // An atomic exchange waits for memory alone, so the cells of the next items are asked for early.
+            // An atomic exchange stalls until its memory arrives, so the cells of later items are loaded ahead of time.
             if let Some(&later) = entries.get(k + LOOKAHEAD) {
                 table[later as usize & mask].load(Relaxed);
             }
@@ -64,7 +65,7 @@ pub fn hash(words: &[u32]) -> u32 {
     ((state ^ (state >> 32)).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as u32
 }
 
-/// For each vertex, the first of its object with the same position, normal and UV.
+/// Returns, for each vertex, the first vertex of its object that has the same position, normal and UV.
 pub fn weld(mesh: &Mesh) -> Vec<u32> {
     first_equal(mesh.positions.len(), |v| {
         let (p, n, uv) = (mesh.positions[v], mesh.normals[v], mesh.uvs[v]);
@@ -73,7 +74,8 @@ pub fn weld(mesh: &Mesh) -> Vec<u32> {
     })
 }
 
-/// For each vertex, the first of its object with the same position and, if asked, the same normal.
+/// Returns, for each vertex, the first vertex of its object that has the same position and, if `match_normals` is set,
+/// the same normal.
 pub fn weld_across_uv_seams(mesh: &Mesh, match_normals: bool) -> Vec<u32> {
     first_equal(mesh.positions.len(), |v| {
         let (p, n) = (mesh.positions[v], mesh.normals[v] * f32::from(match_normals));

@@ -1,11 +1,11 @@
-//! The allocator of the program and of the benchmark. It is no part of the library.
+//! The allocator of the program and of the benchmark. It is not part of the library.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
 const HUGE_PAGE: usize = 2 << 20;
 
-/// The system's allocator, which asks Linux for huge pages under large blocks. Faulting in small ones takes a sixth of
-/// a large mesh's check.
+/// Wraps the system's allocator, and asks Linux to back large blocks with huge pages. With small pages, page faults
+/// take a sixth of the time to check a large mesh.
 struct HugePages;
 
 #[global_allocator]

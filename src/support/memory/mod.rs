@@ -1,4 +1,5 @@
-//! Running out of memory is an error with a figure, never the end of the program: large work is estimated first.
+//! Estimates the memory for large jobs before they start, so that running out is an error that gives the amount needed,
+//! and never aborts the program.
 
 pub mod needs;
 mod system;
@@ -11,21 +12,22 @@ pub use system::{give_back, resident};
 
 use crate::support::error::{Error, Fault, Parsed, Result, Shortage};
 
-/// Asking the system costs more than a request below this is worth.
+/// Requests for fewer bytes than this are not checked, because asking the system would cost more than it is worth.
 const SMALL: u64 = 8 << 20;
 
-/// Kept for all the small allocations that nobody estimates.
+/// The bytes that are kept free for all the small allocations that are not estimated.
 const HEADROOM: u64 = 64 << 20;
 
-/// What work that is under way has yet to take, at most.
+/// The most bytes that running jobs may still allocate.
 static CLAIMED: AtomicU64 = AtomicU64::new(0);
 
 thread_local! {
-    /// This thread's part of that. What it takes meanwhile is covered by its claim.
-    static OWN: Cell<u64> = const { Cell::new(0) };
+    /// This thread's part of `CLAIMED`. It is not counted against this thread, whose allocations its claim already
+    /// covers.
+    static CLAIMED_BY_THIS_THREAD: Cell<u64> = const { Cell::new(0) };
 }
 
-/// Keeps other threads from counting on some memory, until it is dropped.
+/// A reservation that keeps other threads from counting on some memory, until it is dropped.
 #[must_use]
 pub struct Claim {
     bytes: u64,
@@ -35,18 +37,18 @@ pub struct Claim {
 impl Drop for Claim {
     fn drop(&mut self) {
         CLAIMED.fetch_sub(self.bytes, Ordering::Relaxed);
-        OWN.set(OWN.get() - self.bytes);
+        CLAIMED_BY_THIS_THREAD.set(CLAIMED_BY_THIS_THREAD.get() - self.bytes);
     }
 }
 
-/// In bytes.
+/// Returns the number of bytes that this thread may still allocate.
 pub fn available() -> u64 {
     system::free_bytes()
         .saturating_sub(HEADROOM)
-        .saturating_sub(CLAIMED.load(Ordering::Relaxed).saturating_sub(OWN.get()))
+        .saturating_sub(CLAIMED.load(Ordering::Relaxed).saturating_sub(CLAIMED_BY_THIS_THREAD.get()))
 }
 
-/// Fails if so many bytes are not to be had.
+/// Fails if this many bytes are not available.
 pub fn ensure(bytes: u64) -> Parsed<()> {
     match (bytes >= SMALL).then(available) {
         Some(available) if bytes > available => Err(shortage(bytes, available)),
@@ -54,21 +56,22 @@ pub fn ensure(bytes: u64) -> Parsed<()> {
     }
 }
 
-/// As [`ensure`], for what is mapped but hardly touched.
+/// Fails if this much address space is not available. It is meant for memory that is mapped but hardly touched.
 pub fn ensure_address_space(bytes: u64) -> Parsed<()> {
     system::address_space().filter(|&left| left < bytes).map_or(Ok(()), |left| Err(shortage(bytes, left)))
 }
 
-/// As [`ensure`], before a job on a whole asset. `job` is such as "checking".
+/// Does what [`ensure`] does before a job on a whole asset, and names both in the error. `job` is a word such as
+/// "checking".
 pub fn ensure_for(job: &str, asset: &Path, bytes: u64) -> Result<()> {
     ensure(bytes).map_err(|shortage| Error::file(asset, format!("{job} it {shortage}")))
 }
 
-/// As [`ensure`], for work that runs beside other work of its kind.
+/// Does what [`ensure`] does and also reserves the bytes, for a job that runs at the same time as others like it.
 pub fn claim(bytes: u64) -> Parsed<Claim> {
     ensure(bytes)?;
     CLAIMED.fetch_add(bytes, Ordering::Relaxed);
-    OWN.set(OWN.get() + bytes);
+    CLAIMED_BY_THIS_THREAD.set(CLAIMED_BY_THIS_THREAD.get() + bytes);
     Ok(Claim { bytes, stays_on_its_thread: std::marker::PhantomData })
 }
 
@@ -76,12 +79,12 @@ fn shortage(needed: u64, available: u64) -> Fault {
     Shortage { needed, available, is_lower_bound: false }.into()
 }
 
-/// For an allocation that failed, whatever the system says is free.
+/// Returns the error for an allocation that failed, even if the system says that enough memory is free.
 pub fn refusal(bytes: u64) -> Fault {
     shortage(bytes, available().min(bytes.saturating_sub(1)))
 }
 
-/// Makes room for `more` items, or says that memory has run out where `Vec` would abort.
+/// Makes room for `more` items. Returns an error if memory has run out, where `Vec` would abort.
 pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Parsed<()> {
     if more <= items.capacity() - items.len() {
         return Ok(());
@@ -99,7 +102,7 @@ pub fn copy_of(bytes: &[u8]) -> Parsed<Vec<u8>> {
     Ok(copy)
 }
 
-/// `count` zeroes, or an error if memory has run out.
+/// Allocates `count` zeroes, or returns an error if memory has run out.
 pub fn zeroed<T: bytemuck::Zeroable>(count: usize) -> Parsed<Vec<T>> {
     let bytes = count.saturating_mul(size_of::<T>()) as u64;
     ensure(bytes)?;

@@ -2,7 +2,7 @@
 
 use sysinfo::{Process, ProcessRefreshKind, ProcessesToUpdate, System};
 
-/// The least that the machine, a container and a limit on the address space leave.
+/// Returns the free memory in bytes: the least that the machine, a container and a limit on the address space allow.
 pub fn free_bytes() -> u64 {
     let Ok(mut system) = System::new() else { return u64::MAX };
     system.refresh_memory();
@@ -11,7 +11,7 @@ pub fn free_bytes() -> u64 {
     }
     // macOS and Windows make more swap as it is needed, and can push any other program into it.
     let in_ram = if cfg!(target_os = "linux") { system.available_memory() } else { system.total_memory() };
-    // A container's file cache counts as used, though it gives way.
+    // A container's file cache is reported as used, although it is released when memory is needed.
     let in_container =
         system.cgroup_limits().map(|limits| limits.total_memory.saturating_sub(limits.rss) + limits.free_swap);
     [in_container, address_space()].into_iter().flatten().fold(in_ram + system.free_swap(), u64::min)
@@ -28,16 +28,17 @@ pub fn give_back() {
 
 /// The bytes that this process holds in RAM; 0 if the system does not tell.
 pub fn resident() -> u64 {
-    let (Ok(mut system), Ok(own)) = (System::new(), sysinfo::get_current_pid()) else { return 0 };
+    let (Ok(mut system), Ok(process_id)) = (System::new(), sysinfo::get_current_pid()) else { return 0 };
     system.refresh_processes_specifics(
-        ProcessesToUpdate::Some(&[own]),
+        ProcessesToUpdate::Some(&[process_id]),
         false,
         ProcessRefreshKind::nothing().with_memory(),
     );
-    system.process(own).map_or(0, Process::memory)
+    system.process(process_id).map_or(0, Process::memory)
 }
 
-/// What `ulimit -v` leaves, on Linux.
+/// Returns the bytes of address space that are left under `ulimit -v`. It is `None` if there is no limit, or on a
+/// system other than Linux.
 pub fn address_space() -> Option<u64> {
     let number_after = |file: &str, label: &str| -> Option<u64> {
         let text = std::fs::read_to_string(file).ok()?;
