@@ -67,7 +67,7 @@ fn find_for(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<(Found,
 }
 
 fn report(document: &Arc<Document>, profile: Option<EngineProfile>) -> Result<Report, Error> {
-    let profile = document.profile_or(profile).shipped(Default::default());
+    let profile = document.profile_or(profile).with_compression(Default::default());
     let checked = crate::check::check(document, Target::of(document, profile), &Progress::default())?;
     Ok(Report::of(document, &profile, &checked.diagnosis, source::MOST))
 }

@@ -101,8 +101,10 @@ impl State {
         self.set_spotlight(None);
         self.shown.clear();
         let was_a_lone_map = self.asset().is_some_and(|old| old.is_preview_mesh);
-        self.panels.uv =
-            UvView { is_open: next.is_preview_mesh || (self.panels.uv.is_open && !was_a_lone_map), ..UvView::default() };
+        self.panels.uv = UvView {
+            is_open: next.is_preview_mesh || (self.panels.uv.is_open && !was_a_lone_map),
+            ..UvView::default()
+        };
         if let Some(previous_lesson) = self.subject.lesson.filter(|_| next_lesson.is_none()) {
             self.leave_the_lesson(previous_lesson);
         }

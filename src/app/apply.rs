@@ -7,7 +7,7 @@ use super::question::Purpose;
 use crate::model::asset::Source;
 use crate::open::{HighChoice, MapChoice, Request};
 use crate::render::{Compare, Look};
-use crate::shading::map_import::MapImport;
+use crate::shading::map_compression::MapCompression;
 use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
@@ -93,11 +93,12 @@ impl App {
                 state.profiles.pair([state.target_profile(), profile]);
                 state.set_compare(Compare::Side);
             }
-            Command::WipeCompressed(map_import) => {
+            Command::WipeCompressed(map_compression) => {
                 state.undo_fix();
-                state
-                    .profiles
-                    .pair([MapImport::default(), map_import].map(|import| state.target_profile().shipped(import)));
+                state.profiles.pair(
+                    [MapCompression::default(), map_compression]
+                        .map(|import| state.target_profile().with_compression(import)),
+                );
                 state.set_compare(Compare::Wipe);
             }
             Command::SelectPane(pane) => match &mut state.repair {

@@ -25,7 +25,7 @@ use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::{Compare, Look, Overlay, View};
 use crate::shading::engines::EngineProfile;
-use crate::shading::map_import::MapImport;
+use crate::shading::map_compression::MapCompression;
 use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
@@ -80,7 +80,7 @@ pub enum Command {
     /// Shows an engine profile side by side with the target engine.
     ShowBeside(EngineProfile),
     /// Wipes between the source maps and the same maps after compression and mips, both in the target engine.
-    WipeCompressed(MapImport),
+    WipeCompressed(MapCompression),
     SelectPane(usize),
     AddPane,
     RemovePane,

@@ -67,7 +67,7 @@ impl App {
                 let drawn = ready.into_iter().map(|close_up| ShownCloseUp::draw(close_up, &self.cache, &self.render));
                 state.add_to_results(|results| results.close_ups = Some(drawn.collect()));
             }
-            Event::ImportTable(rows) => state.add_to_results(|results| results.import_table = Some(rows)),
+            Event::CompressionTable(rows) => state.add_to_results(|results| results.import_table = Some(rows)),
             Event::Compressed(compressed) => state.add_to_results(|results| results.compressed = Some(*compressed)),
             Event::Offers(plans) => state.add_to_results(|results| results.offers = Some(plans)),
             Event::Fixed(plan) => state.preview(plan),
@@ -95,7 +95,7 @@ impl App {
             Kind::Reload => state.subject.reload_trouble = Some(sentence(error)),
             Kind::Panes => state.shown.clear(),
             Kind::Diagnose | Kind::TangentSpaces => state.subject.awaits_verdict = false,
-            Kind::ImportTable => {}
+            Kind::CompressionTable => {}
             // With no offers, the Fix button makes the plan again and reports what goes wrong.
             Kind::Offers => state.add_to_results(|results| results.offers = Some(Vec::new())),
             Kind::Trace => {

@@ -45,8 +45,8 @@ pub fn offers(checked: &Checked, profile: EngineProfile, progress: &Progress) ->
             continue;
         }
         let first = plan(checked, profile, FixOptions { likely, ..FixOptions::default() }, progress)?;
-        let may_need_an_export =
-            first.options.destination != Destination::Export && !fixable.iter().all(|finding| first.fixes(finding.code));
+        let may_need_an_export = first.options.destination != Destination::Export
+            && !fixable.iter().all(|finding| first.fixes(finding.code));
         let export = may_need_an_export.then(|| {
             plan(checked, profile, FixOptions { destination: Destination::Export, ..first.options }, progress)
         });

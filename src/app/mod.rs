@@ -40,7 +40,7 @@ pub use launch::{alert, run};
 
 use crate::diagnosis::Severity;
 use crate::open::Launch;
-use crate::render::{Exposure, Gpu, GpuCache, Layout, Turns, View, adapters};
+use crate::render::{Exposure, Gpu, GpuCache, PaneLayout, Turns, View, adapters};
 use crate::support::choice::Choice;
 use crate::support::error::{Error, Result};
 use command::Command;
@@ -64,7 +64,7 @@ pub struct App {
     /// Whether the demo has been opened in place of a first file that failed to open.
     has_fallen_back: bool,
     /// The pane layout and the address of the mesh that the camera was last fitted to.
-    fitted_for: Option<(Layout, usize)>,
+    fitted_for: Option<(PaneLayout, usize)>,
     /// A file dialog to open at the end of this frame, when its parent window is at hand.
     dialog_to_open: Option<Purpose>,
     /// Whether the window should close as soon as its files have been written.
@@ -172,7 +172,8 @@ impl App {
             state.viewport.fly_on(now);
             self.context.request_repaint();
         } else if let Some(frame) = state.frame(state.viewport.size).filter(|frame| frame.size.min_element() > 0) {
-            let layout = (Layout { wipe: 0.0, ..frame.layout() }, Arc::as_ptr(&frame.panes[0].asset.geometry).addr());
+            let layout =
+                (PaneLayout { wipe: 0.0, ..frame.layout() }, Arc::as_ptr(&frame.panes[0].asset.geometry).addr());
             if self.fitted_for.replace(layout) != Some(layout) && state.viewport.follows_layout {
                 state.viewport.camera = state.fitted(state.viewport.camera, state.look());
             }

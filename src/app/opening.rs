@@ -106,7 +106,8 @@ fn take_high_poly(mut files: Vec<PathBuf>, previous: Option<&Document>) -> (Opti
 /// Opens a mesh. If it has no normal map, it takes the map that was dropped on its own just before it.
 fn open_mesh(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Opened> {
     let opened = Opened::new(request, previous, progress)?;
-    let Some(lone_map) = previous.filter(|old| old.asset.is_preview_mesh && opened.document.asset.maps.is_empty()) else {
+    let Some(lone_map) = previous.filter(|old| old.asset.is_preview_mesh && opened.document.asset.maps.is_empty())
+    else {
         return Ok(opened);
     };
     let request = Request {

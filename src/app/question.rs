@@ -40,14 +40,7 @@ impl Purpose {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Dialog {
     /// Asks the user to type a path, on a desktop that has no file dialog.
-    Typed {
-        purpose: Purpose,
-        suggestion: String,
-    },
+    Typed { purpose: Purpose, suggestion: String },
     /// Asks whether to overwrite the file `existing`, which saving to `chosen` would replace.
-    Replace {
-        purpose: Purpose,
-        chosen: PathBuf,
-        existing: PathBuf,
-    },
+    Replace { purpose: Purpose, chosen: PathBuf, existing: PathBuf },
 }

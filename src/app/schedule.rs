@@ -33,7 +33,7 @@ impl App {
             None => self.schedule_the_verdict(),
             Some(diagnosis) => {
                 self.schedule_pictures(&asset, &diagnosis);
-                self.schedule_map_import(&asset, &diagnosis);
+                self.schedule_map_compression(&asset, &diagnosis);
                 self.schedule_offers();
             }
         }
@@ -94,7 +94,9 @@ impl App {
     fn schedule_pictures(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
         let camera = first_camera(asset, self.state.subject.first_view.unwrap_or(self.state.viewport.camera.up));
         let (job_asset, job_diagnosis) = (asset.clone(), diagnosis.clone());
-        self.once(Kind::TangentSpaces, move |worker| compare_tangent_spaces(&job_asset, &job_diagnosis, camera, worker));
+        self.once(Kind::TangentSpaces, move |worker| {
+            compare_tangent_spaces(&job_asset, &job_diagnosis, camera, worker)
+        });
         if self.state.close_ups().is_none() && !self.jobs.is_running(Kind::Panes) {
             let (cache, asset, diagnosis) = (self.cache.clone(), asset.clone(), diagnosis.clone());
             self.once(Kind::CloseUps, move |worker| {
@@ -104,26 +106,26 @@ impl App {
         }
     }
 
-    fn schedule_map_import(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
+    fn schedule_map_compression(&mut self, asset: &Arc<Asset>, diagnosis: &Arc<Diagnosis>) {
         if asset.maps.is_empty() {
             return;
         }
-        if self.state.panels.tab == Tab::MapImport
+        if self.state.panels.tab == Tab::MapCompression
             && self.state.results().is_some_and(|results| results.import_table.is_none())
         {
             let (asset, diagnosis) = (asset.clone(), diagnosis.clone());
-            self.once(Kind::ImportTable, move |worker| {
+            self.once(Kind::CompressionTable, move |worker| {
                 compression_loss::usual_choices(&asset, &diagnosis, &worker.progress)
-                    .map(|rows| worker.send(Event::ImportTable(rows)))
+                    .map(|rows| worker.send(Event::CompressionTable(rows)))
             });
         }
         let profile = self.state.profile();
-        let is_due = !profile.map_import.is_source() && self.state.compressed().is_none();
+        let is_due = !profile.map_compression.is_source() && self.state.compressed().is_none();
         if let Some(document) = self.state.subject.document.clone().filter(|_| is_due) {
             let diagnosis = diagnosis.clone();
             self.once(Kind::Compress, move |worker| {
                 let (maps, damage) =
-                    compression_loss::compress(&document.asset, &diagnosis, profile.map_import, &worker.progress)?;
+                    compression_loss::compress(&document.asset, &diagnosis, profile.map_compression, &worker.progress)?;
                 let damage = damage.and_then(|finding| at_its_level(finding, &document));
                 worker.send(Event::Compressed(Compressed { profile, maps, damage }.into()));
                 Ok(())

@@ -68,16 +68,17 @@ impl State {
 
 /// Returns the command-line options that reproduce a pane's engine, tangent space, green direction, compression, size
 /// and mip level.
-fn options_for(EngineProfile { engine, shading, map_import, .. }: EngineProfile) -> impl Iterator<Item = String> {
+fn options_for(EngineProfile { engine, shading, map_compression, .. }: EngineProfile) -> impl Iterator<Item = String> {
     let start = engine.map(EngineProfile::of).unwrap_or_default().shading;
     let has_other_tangents = (shading.tangent_space, shading.prefers_file) != (start.tangent_space, start.prefers_file);
     let options = [
         engine.map(|engine| format!("--engine {}", engine.name)),
         has_other_tangents.then(|| format!("--basis {}", shading.tangent_space.name())),
         (shading.green != start.green).then(|| format!("--green {}", shading.green.name())),
-        (map_import.compression != Default::default()).then(|| format!("--compress {}", map_import.compression.name())),
-        map_import.max_size.map(|size| format!("--max-size {size}")),
-        (map_import.mip > 0).then(|| format!("--mip {}", map_import.mip)),
+        (map_compression.compression != Default::default())
+            .then(|| format!("--compress {}", map_compression.compression.name())),
+        map_compression.max_size.map(|size| format!("--max-size {size}")),
+        (map_compression.mip > 0).then(|| format!("--mip {}", map_compression.mip)),
     ];
     options.into_iter().flatten()
 }

@@ -72,7 +72,7 @@ impl App {
         self.jobs.start(Kind::Visit, &self.state, move |worker| {
             let setup = CameraSetup::of(&asset, &surface, &spot, Framing::Whole, camera, &look);
             worker.send(Event::CameraSetup(
-                if spot.marking.lines.is_empty() { setup } else { setup.without_a_cut() }.into(),
+                if spot.marking.lines.is_empty() { setup } else { setup.without_clipping() }.into(),
             ));
             Ok(())
         });

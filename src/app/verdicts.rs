@@ -58,7 +58,7 @@ fn worst_verdict(
 }
 
 fn verdict_on(Checked { document, diagnosis, .. }: &Checked) -> Verdict {
-    let others = diagnosis.causes().iter().filter(|findings| findings[0].shows()).count().saturating_sub(1);
+    let others = diagnosis.causes().iter().filter(|findings| findings[0].is_a_problem()).count().saturating_sub(1);
     let Some(worst) = diagnosis.problems().next() else {
         let (outcome, text) = if document.asset.maps.is_empty() {
             (Outcome::NotChecked, "Not checked: no normal map")

@@ -5,7 +5,7 @@ mod target;
 
 use std::sync::Arc;
 
-pub use target::{Target, conventions_behind};
+pub use target::{Target, conventions_assumed_by};
 
 use crate::diagnosis::{Diagnosis, Finding, Severity, diagnose, rank_findings};
 use crate::open::Document;

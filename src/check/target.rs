@@ -37,12 +37,16 @@ impl Target {
     /// Adjusts a finding to the target. A finding that would be no fault in some engine is at most a warning until the
     /// target is known. A finding that is a fault only in other engines becomes a note once an engine is named.
     pub(super) fn adjusted(self, mut finding: Finding, asset: &Asset, diagnosis: &Diagnosis) -> Finding {
-        if self.is_an_engine && finding.effect.is_elsewhere && finding.shows() {
+        if self.is_an_engine && finding.effect.is_elsewhere && finding.is_a_problem() {
             finding.message += " It is not visible in the target engine.";
             return Finding { severity: Severity::Info, ..finding };
         }
-        let depends_on_the_target = matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
-        if !depends_on_the_target || self.known.include(conventions_behind(&finding, self.shading)) || finding.fix.is_none() {
+        let depends_on_the_target =
+            matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
+        if !depends_on_the_target
+            || self.known.include(conventions_assumed_by(&finding, self.shading))
+            || finding.fix.is_none()
+        {
             return finding;
         }
         let suits = |engine: &&Engine| {
@@ -71,7 +75,7 @@ fn have_the_same_frames(a: ShadingSettings, b: ShadingSettings) -> bool {
 }
 
 /// Returns which conventions of `shading` the fix for a finding would write into the files.
-pub fn conventions_behind(finding: &Finding, shading: ShadingSettings) -> Conventions {
+pub fn conventions_assumed_by(finding: &Finding, shading: ShadingSettings) -> Conventions {
     let (green, tangent_space) = match finding.fix {
         Some(Fix::ReadGreenAs(_)) => (true, false),
         Some(Fix::UndoAxes(axes, _) | Fix::Unpack(_, axes)) => (axes.is_swapped || axes.y_is_inverted, false),

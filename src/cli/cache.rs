@@ -10,7 +10,7 @@ use std::sync::Mutex;
 use serde::{Deserialize, Serialize};
 use twox_hash::XxHash3_64;
 
-use super::checker::Outcome;
+use super::checker::CheckOutput;
 use crate::formats::disk::{self, Stamp, absolute};
 use crate::formats::output::Guard;
 use crate::open::Request;
@@ -97,7 +97,7 @@ impl Cache {
     }
 
     /// Stores an asset's result. A failure to write is ignored, because it only makes the next check slower.
-    pub fn put(&self, asset: &Path, context: String, Inputs { stamps, searches }: Inputs, outcome: &Outcome) {
+    pub fn put(&self, asset: &Path, context: String, Inputs { stamps, searches }: Inputs, outcome: &CheckOutput) {
         let files = stamps.iter().map(|stamp| (stamp.path.clone(), self.hash(&stamp.path))).collect();
         let (records, sources, textures) = (outcome.records.clone(), outcome.sources.clone(), outcome.textures.clone());
         let kept = Kept { program: self.program, context, files, searches, records, sources, textures };

@@ -6,10 +6,10 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::cache::Cache;
-use super::checker::{Checker, Outcome};
+use super::checker::{CheckOutput, Checker};
 
 use super::illustrations::Illustrator;
-use super::options::{MapImportOptions, ShadingOptions};
+use super::options::{CompressionOptions, ShadingOptions};
 use super::terminal;
 use crate::diagnosis::{Code, Severity};
 use crate::formats::disk;
@@ -80,7 +80,7 @@ pub struct Check {
     #[command(flatten)]
     shading: ShadingOptions,
     #[command(flatten)]
-    map_import: MapImportOptions,
+    map_compression: CompressionOptions,
 }
 
 impl Check {
@@ -91,7 +91,7 @@ impl Check {
             return Err(Error::Usage(format!("nothing was checked: {error}")));
         }
         let baselines = self.read_baselines(&found)?;
-        let Outcome { records, entries, pictures, sources, unchanged, .. } =
+        let CheckOutput { records, entries, pictures, sources, unchanged, .. } =
             self.check_all(&found, Some(&baselines).filter(|_| !self.update_baseline));
         if unchanged > 0 {
             terminal::note(&format!("{} had not changed since the last check", counted(unchanged, "file")));
@@ -157,7 +157,7 @@ impl Check {
         Ok(baselines)
     }
 
-    fn check_all(&self, found: &Found, baselines: Option<&Baselines>) -> Outcome {
+    fn check_all(&self, found: &Found, baselines: Option<&Baselines>) -> CheckOutput {
         if self.shading.high.is_some() && found.meshes.is_empty() {
             terminal::note("--high is not used, because no mesh was given to go with it");
         }
@@ -171,7 +171,7 @@ impl Check {
         let notes = self.verbose || !self.has_a_folder() || self.fail_on == Severity::Info;
         let checker = Checker {
             shading: &self.shading,
-            map_import: &self.map_import,
+            map_compression: &self.map_compression,
             wanted: Wanted { json: self.json, notes, evidence: self.verbose },
             at: self.at,
             most_faces: if self.all_faces { usize::MAX } else { source::MOST },
@@ -189,7 +189,7 @@ impl Check {
             let textures = std::mem::take(&mut outcome.textures);
             (outcome, textures)
         };
-        let mut all = Outcome::default();
+        let mut all = CheckOutput::default();
         found.each_asset(check).into_iter().for_each(|outcome| all.absorb(outcome));
         found.unreadable.iter().for_each(|error| all.absorb(checker.unreadable(path_of(error), error)));
         all

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::cache::{Cache, Inputs, Kept};
 use super::illustrations::Illustrator;
-use super::options::{MapImportOptions, ShadingOptions};
+use super::options::{CompressionOptions, ShadingOptions};
 use super::{tell_if_tangents_are_missing, terminal};
 use crate::check::{Target, at_its_level, check};
 use crate::diagnosis::Code;
@@ -23,7 +23,7 @@ use crate::support::progress::Progress;
 
 pub struct Checker<'a> {
     pub shading: &'a ShadingOptions,
-    pub map_import: &'a MapImportOptions,
+    pub map_compression: &'a CompressionOptions,
     pub wanted: Wanted,
     /// The maximum number of faces and edges that a finding lists.
     pub most_faces: usize,
@@ -39,7 +39,7 @@ pub struct Checker<'a> {
 }
 
 #[derive(Default)]
-pub struct Outcome {
+pub struct CheckOutput {
     pub records: Vec<Record>,
     /// The entries of the HTML report. These and `pictures` are filled only if such a report is written.
     pub entries: Vec<Entry>,
@@ -52,7 +52,7 @@ pub struct Outcome {
     lacks_a_file: bool,
 }
 
-impl Outcome {
+impl CheckOutput {
     pub fn absorb(&mut self, other: Self) {
         self.records.extend(other.records);
         self.entries.extend(other.entries);
@@ -64,16 +64,16 @@ impl Outcome {
 
 impl Checker<'_> {
     /// Checks one asset. If that fails, even by a panic, the failure is returned as a record of an unreadable asset.
-    pub fn check(&self, request: &Request) -> Outcome {
+    pub fn check(&self, request: &Request) -> CheckOutput {
         let path = request.name();
         contain_bugs(&path, || self.recall_or_check(request, &path))
             .unwrap_or_else(|error| self.unreadable(&path, &error))
     }
 
-    pub fn unreadable(&self, path: &Path, error: &Error) -> Outcome {
+    pub fn unreadable(&self, path: &Path, error: &Error) -> CheckOutput {
         let is_accepted = self.accepted_for(path).iter().any(|accepted| accepted.covers(&record::unreadable()));
         (!is_accepted).then(|| terminal::error(error));
-        let mut outcome = Outcome { sources: vec![path.into()], ..Outcome::default() };
+        let mut outcome = CheckOutput { sources: vec![path.into()], ..CheckOutput::default() };
         let entry = Entry::Unreadable { path: path.display().to_string(), error: error.to_string(), is_accepted };
         self.add(entry, Default::default(), &mut outcome);
         outcome
@@ -83,20 +83,19 @@ impl Checker<'_> {
         self.baselines.map(|baselines| baselines.accepted_for(path)).unwrap_or_default()
     }
 
-    fn recall_or_check(&self, request: &Request, path: &Path) -> Result<Outcome> {
+    fn recall_or_check(&self, request: &Request, path: &Path) -> Result<CheckOutput> {
         let Some(cache) = self.cache.as_ref().filter(|_| request.archive.is_none()) else {
             return self.check_views(request, None);
         };
-        let project = request
-            .project
-            .as_ref()
-            .map(|project| (project.profile(None).map(|profile| profile.engine.map(|engine| engine.name)), project.index_entry(path)));
+        let project = request.project.as_ref().map(|project| {
+            (project.profile(None).map(|profile| profile.engine.map(|engine| engine.name)), project.index_entry(path))
+        });
         let images = (&request.maps, &request.images, &request.high, &request.nearby_images);
         let options =
-            (self.shading, self.map_import, self.wanted, self.most_faces, self.lists_textures, request.was_found);
+            (self.shading, self.map_compression, self.wanted, self.most_faces, self.lists_textures, request.was_found);
         let context = format!("{:?}", (path, images, options, project, request.levels(), self.accepted_for(path)));
         if let Some(Kept { records, sources, textures, .. }) = cache.get(request, &context) {
-            return Ok(Outcome { records, sources, textures, unchanged: 1, ..Outcome::default() });
+            return Ok(CheckOutput { records, sources, textures, unchanged: 1, ..CheckOutput::default() });
         }
         let mut inputs = Inputs { stamps: vec![Stamp::of(path)], ..Inputs::default() };
         let outcome = self.check_views(request, Some(&mut inputs))?;
@@ -107,15 +106,15 @@ impl Checker<'_> {
         Ok(outcome)
     }
 
-    fn check_views(&self, request: &Request, mut inputs: Option<&mut Inputs>) -> Result<Outcome> {
-        let mut outcome = Outcome::default();
+    fn check_views(&self, request: &Request, mut inputs: Option<&mut Inputs>) -> Result<CheckOutput> {
+        let mut outcome = CheckOutput::default();
         let open = |progress: &Progress| Document::open(request.clone(), None, progress);
         // Loading a high-poly can take long enough to need its own progress bar.
         let first =
             match if self.shading.high.is_some() { terminal::following(open) } else { open(&Progress::default()) } {
                 Err(error) if error.is_because_there_are_no_faces() && request.was_found => {
                     let path = request.name().display().to_string();
-                    self.add(Entry::PassedOver { path }, Default::default(), &mut outcome);
+                    self.add(Entry::Skipped { path }, Default::default(), &mut outcome);
                     return Ok(outcome);
                 }
                 opened => opened?,
@@ -137,22 +136,27 @@ impl Checker<'_> {
         Ok(outcome)
     }
 
-    fn check_view(&self, document: &Arc<Document>, outcome: &mut Outcome) -> Result<()> {
+    fn check_view(&self, document: &Arc<Document>, outcome: &mut CheckOutput) -> Result<()> {
         let (asset, accepted) = (&document.asset, self.accepted_for(&document.request.name()));
         for source in self.shading.profiles(document.profile()) {
             let source_diagnosis = check(document, Target::of(document, source), &Progress::default())?.diagnosis;
             let is_for_a_lacking_file = |code| matches!(code, Code::MissingTexture | Code::HighPolyUnreadable);
             outcome.lacks_a_file |= source_diagnosis.measured.iter().any(|finding| is_for_a_lacking_file(finding.code));
-            for profile in self.map_import.for_each_of(&[source]) {
-                let (import_losses, damage) = compress(asset, &source_diagnosis, profile.map_import, &Progress::default())?;
-                let with_damage =
-                    damage.and_then(|finding| at_its_level(finding, document)).map(|finding| source_diagnosis.with(finding));
+            for profile in self.map_compression.for_each_of(&[source]) {
+                let (import_losses, damage) =
+                    compress(asset, &source_diagnosis, profile.map_compression, &Progress::default())?;
+                let with_damage = damage
+                    .and_then(|finding| at_its_level(finding, document))
+                    .map(|finding| source_diagnosis.with(finding));
                 let diagnosis = with_damage.as_ref().unwrap_or(&source_diagnosis);
-                let mut report = Report::of(document, &profile, diagnosis, self.most_faces).with_shipments(&import_losses);
+                let mut report =
+                    Report::of(document, &profile, diagnosis, self.most_faces).with_compression_steps(&import_losses);
                 if let Some(point) = self.at.filter(|_| !asset.is_preview_mesh) {
-                    let imported = match profile.map_import {
-                        map_import if map_import.is_source() => asset.clone(),
-                        map_import => asset.with_maps(map_import.of_maps(&asset.maps, &Progress::default())?).into(),
+                    let imported = match profile.map_compression {
+                        map_compression if map_compression.is_source() => asset.clone(),
+                        map_compression => {
+                            asset.with_maps(map_compression.of_maps(&asset.maps, &Progress::default())?).into()
+                        }
                     };
                     let query = Query::typed(asset, point);
                     let inspection = Inspector::new(&imported, profile.shading).inspect(query, |_| true);
@@ -161,8 +165,13 @@ impl Checker<'_> {
                 for finding in &mut report.findings {
                     finding.is_accepted = accepted.iter().any(|accepted| accepted.covers(&finding.identity()));
                 }
-                let pictures =
-                    self.page.iter().flatten().next().map(|illustrator| illustrator.draw(asset, profile, diagnosis)).transpose();
+                let pictures = self
+                    .page
+                    .iter()
+                    .flatten()
+                    .next()
+                    .map(|illustrator| illustrator.draw(asset, profile, diagnosis))
+                    .transpose();
                 let pictures = pictures.inspect_err(|error| terminal::note(&format!("pictures are missing: {error}")));
                 self.add(Entry::Checked(report.into()), pictures.ok().flatten().unwrap_or_default(), outcome);
             }
@@ -170,9 +179,9 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn add(&self, entry: Entry, pictures: html::Pictures, outcome: &mut Outcome) {
+    fn add(&self, entry: Entry, pictures: html::Pictures, outcome: &mut CheckOutput) {
         outcome.records.push(Record::of(&entry, self.wanted));
-        if self.page.is_some() && !matches!(entry, Entry::PassedOver { .. }) {
+        if self.page.is_some() && !matches!(entry, Entry::Skipped { .. }) {
             outcome.entries.push(entry);
             outcome.pictures.push(pictures);
         }

@@ -7,7 +7,7 @@ use clap::Args;
 use super::options::ShadingOptions;
 use super::terminal::{self, shown};
 use crate::diagnosis::{Code, Severity};
-use crate::fix::{Destination, FixOptions, Left, NewFile, Outcome, Plan, roll_back_unfinished};
+use crate::fix::{AssetOutcome, Destination, FixOptions, Left, NewFile, Plan, roll_back_unfinished};
 use crate::model::raster::Depth;
 use crate::open::{Document, Found};
 use crate::report::text::{self, BOLD, GOOD, paragraph};
@@ -147,7 +147,7 @@ impl FixVerb {
 
     /// Describes what was fixed in one asset and what is left to do. The text is empty for an asset that has no problem
     /// and is not changed.
-    fn describe(&self, Outcome { name, target, fixed, left, remarks, seams }: &Outcome) -> String {
+    fn describe(&self, AssetOutcome { name, target, fixed, left, remarks, seams }: &AssetOutcome) -> String {
         let mut out = String::new();
         for fixed in fixed {
             out += &format!("  {GOOD}fixed{GOOD:#}     {} ({})\n", fixed.title, fixed.code.name());
@@ -169,7 +169,9 @@ impl FixVerb {
         let (color, label) =
             (text::style(left.severity), if left.declined.is_some() { "declined" } else { "to do   " });
         let outlook = match left.code {
-            _ if left.is_on_request => "This cause is not certain. If it matches what you see, pass --likely to fix it.",
+            _ if left.is_on_request => {
+                "This cause is not certain. If it matches what you see, pass --likely to fix it."
+            }
             Code::VisibleSeam if !self.heal => "--heal may hide this seam without a new bake.",
             Code::RayMiss | Code::CrossProjection if self.shading.high.is_none() => {
                 "Name the high-poly with --high to have this area baked again."

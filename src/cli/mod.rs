@@ -38,7 +38,7 @@ use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::words::listed;
-use options::{MapImportOptions, ShadingOptions};
+use options::{CompressionOptions, ShadingOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,7 +70,7 @@ struct Cli {
     #[command(flatten)]
     shading: ShadingOptions,
     #[command(flatten)]
-    map_import: MapImportOptions,
+    map_compression: CompressionOptions,
 }
 
 #[derive(Subcommand)]
@@ -158,7 +158,7 @@ impl Cli {
     }
 
     fn launch(self) -> Result<Launch> {
-        let profiles = Some(self.shading.panes(&self.map_import, None)?)
+        let profiles = Some(self.shading.panes(&self.map_compression, None)?)
             .filter(|profiles| *profiles != [EngineProfile::default()]);
         // A mistyped verb or file name is refused here, on the terminal, before a window opens.
         if self.files.len() == 1 || !self.files.iter().all(|file| file.exists()) {

@@ -10,7 +10,7 @@ use crate::model::asset::Source;
 use crate::model::normal_map::Encoding;
 use crate::open::{Document, Found, HighChoice, MapChoice, Request, find};
 use crate::shading::engines::{ENGINES, Engine, EngineProfile};
-use crate::shading::map_import::{Compression, LOWEST_MIP, MapImport};
+use crate::shading::map_compression::{Compression, LOWEST_MIP, MapCompression};
 use crate::shading::overrides::Overrides;
 use crate::shading::settings::{Green, TangentSpace};
 use crate::support::choice::one_of;
@@ -119,10 +119,10 @@ impl ShadingOptions {
 
     pub fn panes(
         &self,
-        map_import: &MapImportOptions,
+        map_compression: &CompressionOptions,
         project_profile: Option<EngineProfile>,
     ) -> Result<Vec<EngineProfile>> {
-        Some(map_import.for_each_of(&self.profiles(project_profile)))
+        Some(map_compression.for_each_of(&self.profiles(project_profile)))
             .filter(|profiles| profiles.len() <= MAX_PANES)
             .ok_or_else(|| Error::Usage("at most four panes can be shown at once".into()))
     }
@@ -143,7 +143,7 @@ impl ShadingOptions {
 
 #[derive(Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Compression and mips")]
-pub struct MapImportOptions {
+pub struct CompressionOptions {
     /// Compress the normal maps as an engine does on import; give a comma-separated list to get a pane or report for
     /// each format
     #[arg(long, value_name = "FORMAT", value_delimiter = ',', value_parser = one_of::<Compression>())]
@@ -168,7 +168,7 @@ fn max_size(text: &str) -> std::result::Result<MaxSize, String> {
     }
 }
 
-impl MapImportOptions {
+impl CompressionOptions {
     /// Returns each profile with each combination of compression, maximum size and mip level.
     pub fn for_each_of(&self, profiles: &[EngineProfile]) -> Vec<EngineProfile> {
         fn or_default<T: Copy + Default>(list: &[T]) -> Vec<T> {
@@ -178,8 +178,8 @@ impl MapImportOptions {
         for profile in profiles {
             for compression in or_default(&self.compress) {
                 for MaxSize(max_size) in or_default(&self.max_size) {
-                    let max_size = if self.max_size.is_empty() { profile.map_import.max_size } else { max_size };
-                    let with_mip = |mip: u32| profile.shipped(MapImport { compression, max_size, mip });
+                    let max_size = if self.max_size.is_empty() { profile.map_compression.max_size } else { max_size };
+                    let with_mip = |mip: u32| profile.with_compression(MapCompression { compression, max_size, mip });
                     all.extend(or_default(&self.mip).into_iter().map(with_mip));
                 }
             }

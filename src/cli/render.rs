@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
-use super::options::{MapImportOptions, ShadingOptions};
+use super::options::{CompressionOptions, ShadingOptions};
 use super::terminal;
 use crate::check::{Target, check};
 use crate::convert::with_true_maps;
@@ -93,7 +93,7 @@ pub struct Render {
     #[command(flatten)]
     shading: ShadingOptions,
     #[command(flatten)]
-    map_import: MapImportOptions,
+    map_compression: CompressionOptions,
 }
 
 fn size(text: &str) -> std::result::Result<UVec2, String> {
@@ -156,14 +156,14 @@ fn reference_pane(cache: &GpuCache, asset: &Asset, map: Option<NormalMap>, compa
 fn figures(panes: &[Pane], reference: Option<&Pane>, diagnoses: &[Arc<Diagnosis>]) -> Vec<Figures> {
     let of_pane = |pane: usize| {
         let measured = Figures::of(panes, pane, reference);
-        diagnoses.get(pane).map_or(measured, |diagnosis| measured.knowing(diagnosis))
+        diagnoses.get(pane).map_or(measured, |diagnosis| measured.with_diagnosis(diagnosis))
     };
     (0..panes.len()).map(of_pane).collect()
 }
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let profiles = self.shading.panes(&self.map_import, None)?;
+        let profiles = self.shading.panes(&self.map_compression, None)?;
         let look = self.look(self.comparison(profiles.len())?)?;
         if crate::formats::sniff::extension(&self.out) != "png" {
             return Err(Error::file(&self.out, "must end in .png, because the picture is written as a PNG"));
@@ -176,7 +176,7 @@ impl Render {
             self.shading.find(&self.files)?.into_single()?
         };
         let document = Arc::new(super::open(request, &profiles)?);
-        let profiles = self.shading.panes(&self.map_import, document.profile())?;
+        let profiles = self.shading.panes(&self.map_compression, document.profile())?;
         let guard = Guard {
             sources: document
                 .source_files()

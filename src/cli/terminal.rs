@@ -45,7 +45,8 @@ pub fn is_heard() -> bool {
 #[cfg(not(windows))]
 pub fn is_heard() -> bool {
     use std::os::unix::fs::FileTypeExt;
-    let is_redirected = std::fs::metadata("/dev/stderr").is_ok_and(|metadata| metadata.is_file() || metadata.file_type().is_fifo());
+    let is_redirected =
+        std::fs::metadata("/dev/stderr").is_ok_and(|metadata| metadata.is_file() || metadata.file_type().is_fifo());
     is_redirected || std::io::IsTerminal::is_terminal(&std::io::stderr())
 }
 

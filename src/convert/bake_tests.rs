@@ -35,7 +35,10 @@ fn a_bake_for_any_shading_settings_shades_as_a_good_cage_bake_does() {
         .chain([unreal])
     {
         let rebaked = baked(&good, shading, 256);
-        let off = Difference::between(&shading_normals(&rebaked, &Surface::new(&rebaked.geometry, shading), &points), &wanted);
+        let off = Difference::between(
+            &shading_normals(&rebaked, &Surface::new(&rebaked.geometry, shading), &points),
+            &wanted,
+        );
         assert!(quantile(off.0, 0.5) < 0.4, "{shading:?}");
         assert_eq!(problems(&rebaked, shading), []);
     }

@@ -117,7 +117,12 @@ impl<'a> Band<'a> {
         spots.extend([last; LANES - 1]);
         for (group, [a, b, c, d]) in spots.as_chunks::<LANES>().0.iter().enumerate() {
             let weights = [a.weights, b.weights, c.weights, d.weights];
-            let in_source = FourVectors::of([self.source_normal(a), self.source_normal(b), self.source_normal(c), self.source_normal(d)]);
+            let in_source = FourVectors::of([
+                self.source_normal(a),
+                self.source_normal(b),
+                self.source_normal(c),
+                self.source_normal(d),
+            ]);
             let in_object = match &from {
                 Some(from) => decode(self.source_axes(from, to.as_ref(), weights), in_source),
                 None => in_source,

@@ -20,7 +20,7 @@ use crate::model::normal_map::NormalMap;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::{Patch, Surface};
-use crate::shading::map_import::{Blocks, Compression, MapImport};
+use crate::shading::map_compression::{Blocks, Compression, MapCompression};
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::math::{mean, steps, subsample, weighted_mean};
@@ -36,8 +36,8 @@ const OFFERED_SIZES: u32 = 4;
 
 /// The effect of one choice of compression and size on all of an asset's maps.
 #[derive(Clone, Debug)]
-pub struct ImportedMaps {
-    pub map_import: MapImport,
+pub struct CompressionLoss {
+    pub map_compression: MapCompression,
     /// The mean seam angle in degrees, without intended hard edges. It is `None` if the mesh has no other seams.
     pub seams: Option<f32>,
     /// The mean angle between this shading and that of the source maps, in degrees, over the mapped surface.
@@ -49,7 +49,7 @@ pub struct ImportedMaps {
     opened: Vec<(Edge, f32)>,
 }
 
-impl ImportedMaps {
+impl CompressionLoss {
     pub fn severity(&self) -> Severity {
         self.effect.severity(TABLE)
     }
@@ -60,28 +60,29 @@ impl ImportedMaps {
 pub fn compress(
     asset: &Asset,
     diagnosis: &Diagnosis,
-    map_import: MapImport,
+    map_compression: MapCompression,
     progress: &Progress,
-) -> Result<(Vec<ImportedMaps>, Option<Finding>)> {
-    let mut steps = map_import.parts();
+) -> Result<(Vec<CompressionLoss>, Option<Finding>)> {
+    let mut steps = map_compression.parts();
     if steps.is_empty() || asset.maps.is_empty() {
         return Ok((Vec::new(), None));
     }
     asset.ensure_room_to_rewrite("encoding")?;
-    steps.extend((steps.len() > 1).then_some(map_import));
+    steps.extend((steps.len() > 1).then_some(map_compression));
     let rows = Baseline::new(asset, diagnosis).compress_each(&steps, progress)?;
     let finding = finding(asset, &rows);
     Ok((rows, finding))
 }
 
 /// Measures the uncompressed source, each compression format, and the next few smaller sizes.
-pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<ImportedMaps>> {
+pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<CompressionLoss>> {
     let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(0);
     let sizes =
         (1..=OFFERED_SIZES).map(|level| largest.next_power_of_two() >> level).filter(|&size| size >= SMALLEST_OFFERED);
-    let formats = Compression::ALL.iter().map(|&compression| MapImport { compression, ..MapImport::default() });
-    let all: Vec<MapImport> =
-        formats.chain(sizes.map(|size| MapImport { max_size: Some(size), ..MapImport::default() })).collect();
+    let formats =
+        Compression::ALL.iter().map(|&compression| MapCompression { compression, ..MapCompression::default() });
+    let all: Vec<MapCompression> =
+        formats.chain(sizes.map(|size| MapCompression { max_size: Some(size), ..MapCompression::default() })).collect();
     Baseline::new(asset, diagnosis).compress_each(&all, progress)
 }
 
@@ -129,18 +130,18 @@ impl<'a> Baseline<'a> {
         }
     }
 
-    fn compress_each(&self, all: &[MapImport], progress: &Progress) -> Result<Vec<ImportedMaps>> {
-        let compress = |(number, &map_import): (usize, &MapImport)| {
-            progress.stage(format!("Trying {}", map_import.title()), number as f32 / all.len() as f32)?;
-            self.compress(map_import, progress)
+    fn compress_each(&self, all: &[MapCompression], progress: &Progress) -> Result<Vec<CompressionLoss>> {
+        let compress = |(number, &map_compression): (usize, &MapCompression)| {
+            progress.stage(format!("Trying {}", map_compression.title()), number as f32 / all.len() as f32)?;
+            self.compress(map_compression, progress)
         };
         all.iter().enumerate().map(compress).collect()
     }
 
-    fn compress(&self, map_import: MapImport, progress: &Progress) -> Result<ImportedMaps> {
-        let reduced = self.asset.with_maps(self.asset.maps.iter().map(|map| map_import.reduced(map)).collect());
+    fn compress(&self, map_compression: MapCompression, progress: &Progress) -> Result<CompressionLoss> {
+        let reduced = self.asset.with_maps(self.asset.maps.iter().map(|map| map_compression.reduced(map)).collect());
         let compress = |(map, blocks): (&NormalMap, Blocks)| {
-            map_import.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
+            map_compression.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
         };
         let imported = reduced
             .with_maps(reduced.maps.iter().zip(self.blocks_read(&reduced)).map(compress).collect::<Result<_>>()?);
@@ -161,12 +162,12 @@ impl<'a> Baseline<'a> {
 
         let opened_edges: Vec<(Edge, f32)> =
             opened.iter().map(|&i| (self.edges[i], angles[i] - self.angles[i])).collect();
-        let (effect, place) = (at_seams.or_if_larger(on_surface, TABLE), in_words(map_import));
+        let (effect, place) = (at_seams.or_if_larger(on_surface, TABLE), in_words(map_compression));
         let verdict = match effect.severity(TABLE) {
             Severity::Info => format!("clean {place}"),
             _ if effect.is_step => {
                 let degrees = mean_of(&|i| angles[i]);
-                format!("a seam of {degrees:.1}° {place}{}", self.because(map_import, &opened_edges, degrees))
+                format!("a seam of {degrees:.1}° {place}{}", self.because(map_compression, &opened_edges, degrees))
             }
             _ => format!(
                 "blocky {place}, by {:.1}° over {} of the surface",
@@ -174,8 +175,8 @@ impl<'a> Baseline<'a> {
                 crate::support::words::percent(effect.share)
             ),
         };
-        Ok(ImportedMaps {
-            map_import,
+        Ok(CompressionLoss {
+            map_compression,
             seams: (!angles.is_empty()).then(|| SeamStats::of(self.edges.iter().zip(&angles)).mean),
             error: Difference::between(&self.normals, &drawn).mean(),
             verdict,
@@ -209,11 +210,11 @@ impl<'a> Baseline<'a> {
 
     /// Returns a clause that blames the padding for a seam of `degrees`, or an empty string. Padding is blamed only if
     /// it was measured on the map of the edge that opens most, and if more of it would close most of the seam.
-    fn because(&self, map_import: MapImport, opened: &[(Edge, f32)], degrees: f32) -> String {
+    fn because(&self, map_compression: MapCompression, opened: &[(Edge, f32)], degrees: f32) -> String {
         let worst = opened.iter().max_by(|a, b| (a.1 * a.0.length).total_cmp(&(b.1 * b.0.length)));
         let faces = worst.into_iter().flat_map(|(edge, _)| edge.faces(self.asset.mesh()));
         let Some(map) = faces.filter_map(|face| self.asset.material_of(face).map).next() else { return String::new() };
-        let halvings = map_import.halvings(self.asset.maps[map].raster.size());
+        let halvings = map_compression.halvings(self.asset.maps[map].raster.size());
         if self.seam_if_padded(opened, halvings) > degrees / 2.0 {
             return String::new();
         }
@@ -240,7 +241,7 @@ impl<'a> Baseline<'a> {
     }
 }
 
-fn finding(asset: &Asset, rows: &[ImportedMaps]) -> Option<Finding> {
+fn finding(asset: &Asset, rows: &[CompressionLoss]) -> Option<Finding> {
     let whole = rows.last().filter(|whole| whole.severity() > Severity::Info)?;
     let advice = if whole.effect.is_step {
         "Import the map at a larger size, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV seams need a few texels at the imported size."
@@ -253,23 +254,23 @@ fn finding(asset: &Asset, rows: &[ImportedMaps]) -> Option<Finding> {
 
 /// Joins the verdicts into one sentence, such as "Clean as BC5; a seam of 3.0° at 512 px, because the padding is 4
 /// texels." The combination of settings is mentioned only if it is worse than each setting alone.
-pub fn sentence(rows: &[ImportedMaps]) -> String {
-    let (parts, whole): (Vec<&ImportedMaps>, Vec<&ImportedMaps>) =
-        rows.iter().partition(|row| row.map_import.parts().len() == 1);
-    let is_news = |whole: &&ImportedMaps| parts.iter().all(|part| part.severity() < whole.severity());
+pub fn sentence(rows: &[CompressionLoss]) -> String {
+    let (parts, whole): (Vec<&CompressionLoss>, Vec<&CompressionLoss>) =
+        rows.iter().partition(|row| row.map_compression.parts().len() == 1);
+    let is_news = |whole: &&CompressionLoss| parts.iter().all(|part| part.severity() < whole.severity());
     let clauses: Vec<&str> =
         parts.iter().copied().chain(whole.into_iter().filter(is_news)).map(|row| row.verdict.as_str()).collect();
     crate::support::words::capitalized(&clauses.join("; ")) + "."
 }
 
-fn in_words(map_import: MapImport) -> String {
-    let clause = |part: MapImport| {
+fn in_words(map_compression: MapCompression) -> String {
+    let clause = |part: MapCompression| {
         format!("{} {}", if part.compression == Compression::None { "at" } else { "as" }, part.title())
     };
-    map_import.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
+    map_compression.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
 }
 
-/// Returns the same figure as [`ImportedMaps::error`], for maps that have already been encoded in full.
+/// Returns the same figure as [`CompressionLoss::error`], for maps that have already been encoded in full.
 pub fn mean_error(source: &Asset, imported: &Asset, surface: &Surface) -> f32 {
     let points = Areas::over(source).points_on(source, &mapped_faces(source), POINTS);
     Difference::between(&shading_normals(source, surface, &points), &shading_normals(imported, surface, &points)).mean()

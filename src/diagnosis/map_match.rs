@@ -52,8 +52,9 @@ pub fn lies_beside(asset: &Asset, material: usize, others: &[usize]) -> bool {
     let (blank, surface) = (NormalMap::in_memory("", blank), Surface::standard(&asset.geometry));
     let [material_texels, other_texels] =
         [&[material], others].map(|materials| Coverage::of(&with_image_on(asset, materials, &blank), &surface.cut, 0));
-    let shared =
-        (0..OVERLAP_TEXELS_PER_SIDE.pow(2) as usize).filter(|&texel| material_texels.has(texel) && other_texels.has(texel)).count();
+    let shared = (0..OVERLAP_TEXELS_PER_SIDE.pow(2) as usize)
+        .filter(|&texel| material_texels.has(texel) && other_texels.has(texel))
+        .count();
     (shared as f32) < TABLE.matching.max_overlap * material_texels.count() as f32
 }
 

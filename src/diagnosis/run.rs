@@ -54,7 +54,7 @@ pub struct Diagnosis {
 impl Diagnosis {
     /// Returns the findings that are warnings or errors.
     pub fn problems(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| finding.shows())
+        self.findings.iter().filter(|finding| finding.is_a_problem())
     }
 
     /// Returns, for each material, the severity of its worst finding.
@@ -75,7 +75,7 @@ impl Diagnosis {
 
     /// Returns the markings of the findings with the code `only`, or of all warnings and errors if it is `None`.
     pub fn marked(&self, only: Option<Code>) -> Vec<Marked> {
-        let is_wanted = |finding: &&Finding| only.map_or(finding.shows(), |code| finding.code == code);
+        let is_wanted = |finding: &&Finding| only.map_or(finding.is_a_problem(), |code| finding.code == code);
         let marked = |finding: &Finding| Marked {
             code: finding.code,
             title: finding.title,
@@ -148,7 +148,7 @@ pub fn diagnose_coats(
     let mut diagnosis = diagnose_maps(&coats, shading, progress)?;
     diagnosis
         .findings
-        .retain(|finding| finding.shows() && finding.map.is_some() && !OF_THE_MESH.contains(&finding.code));
+        .retain(|finding| finding.is_a_problem() && finding.map.is_some() && !OF_THE_MESH.contains(&finding.code));
     let needs_an_edit = diagnosis.edited.take().is_some();
     for finding in &mut diagnosis.findings {
         finding.fix.take_if(|fix| needs_an_edit || fix.changes_mesh());
@@ -166,8 +166,12 @@ fn coat_findings(coats: &Asset, mut findings: Vec<Finding>) -> Vec<Finding> {
     let names = listed(&Vec::from_iter(coats.maps.iter().map(|map| &map.name)), 3);
     let message =
         format!("The clearcoat has a normal map of its own, {names}. It is checked and fixed, but not drawn.");
-    let note =
-        Cause::new(Code::PassedOver, Effect::NONE, message, "To see it, open it together with the mesh, as the main normal map.");
+    let note = Cause::new(
+        Code::PassedOver,
+        Effect::NONE,
+        message,
+        "To see it, open it together with the mesh, as the main normal map.",
+    );
     findings.push(Finding::of(note.titled("The clearcoat is not drawn"), coats, &DEFAULT_THRESHOLDS));
     findings
 }

@@ -94,7 +94,7 @@ impl TangentSpaceRow {
         let table = &DEFAULT_THRESHOLDS;
         let Change { degrees, share } = Change::of(difference, &table.each_texel);
         let importance = match Effect::new(degrees, share, 1.0) {
-            effect if effect.shows(table) => Importance::Plain,
+            effect if effect.is_a_problem(table) => Importance::Plain,
             effect if effect.is_negligible(table) || degrees < table.severity.visible => Importance::None,
             _ => Importance::InPlaces,
         };

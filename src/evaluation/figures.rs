@@ -55,8 +55,9 @@ pub fn report(all: &[Judged]) -> String {
     }
     out += &row("Notes for each asset", &notes_for_each_asset);
     out += &format!("\n{}", line("Raised, false alarms and misses", ["held out", "tuned to"]));
-    for code in
-        Code::ALL.iter().filter(|code| all.iter().any(|judged| judged.raised.contains(code) || judged.missed.contains(code)))
+    for code in Code::ALL
+        .iter()
+        .filter(|code| all.iter().any(|judged| judged.raised.contains(code) || judged.missed.contains(code)))
     {
         out += &row(code.name(), &|cases| counts_of(*code, cases));
     }
@@ -81,6 +82,7 @@ fn notes_for_each_asset(cases: &[&Judged]) -> String {
 
 fn counts_of(code: Code, cases: &[&Judged]) -> String {
     let count = |has: &dyn Fn(&Judged) -> bool| cases.iter().filter(|judged| has(judged)).count();
-    let (raised, missed) = (count(&|judged| judged.raised.contains(&code)), count(&|judged| judged.missed.contains(&code)));
+    let (raised, missed) =
+        (count(&|judged| judged.raised.contains(&code)), count(&|judged| judged.missed.contains(&code)));
     format!("{raised:>4}{:>4}{missed:>4}", count(&|judged| judged.wrong.contains_key(&code)))
 }

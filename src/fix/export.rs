@@ -277,6 +277,7 @@ fn left_out_of_the_glb(document: &Document) -> Option<String> {
         texture.reason != Reason::Link && !texture.materials.is_empty() && !is_written(texture.role)
     };
     let names: Vec<String> = document.textures.iter().filter(is_left_out).map(|texture| texture.image.name()).collect();
-    (!names.is_empty())
-        .then(|| format!("The GLB does not hold {}; those textures are unchanged, and still match the mesh.", listed(&names, 3)))
+    (!names.is_empty()).then(|| {
+        format!("The GLB does not hold {}; those textures are unchanged, and still match the mesh.", listed(&names, 3))
+    })
 }

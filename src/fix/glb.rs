@@ -67,7 +67,8 @@ pub fn of_repair(
     // An engine that generates non-MikkTSpace tangents would switch to stored ones, and so shade differently.
     let generates_other_tangents = target.prefers_file && target.tangent_space != TangentSpace::Mikktspace;
     let omits_tangents = repaired.needs_no_tangents || (generates_other_tangents && !asset.mesh().has_tangents());
-    let frames = if omits_tangents { ShadingSettings::of(TangentSpace::Derivative) } else { ShadingSettings::default() };
+    let frames =
+        if omits_tangents { ShadingSettings::of(TangentSpace::Derivative) } else { ShadingSettings::default() };
     new_glb(
         &Surface::new(&asset.geometry, ShadingSettings { diagonal: target.diagonal, ..frames }),
         &asset.materials,
@@ -109,9 +110,9 @@ fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
             imported.engine.as_ref().is_some_and(|engine| engine.materials.contains(&(number as u32)));
         let is_linked = |map: &usize| {
             !is_project_material
-                && normal
-                    .as_ref()
-                    .is_some_and(|image| document.identity_of(image) == document.identity_of(&document.map_sources[*map]))
+                && normal.as_ref().is_some_and(|image| {
+                    document.identity_of(image) == document.identity_of(&document.map_sources[*map])
+                })
         };
         let mut slots = vec![(MapSlot::Coat(number), coat)];
         match material.map.filter(|map| !is_linked(map)) {
@@ -119,8 +120,10 @@ fn packed_by(editor: Editor, document: &Document) -> Result<Glb> {
             Some(map) if material.tile_of.is_some() => {
                 remarks.push(format!("glTF has no UDIM sets, so open {} together with the GLB.", asset.maps[map].name))
             }
-            Some(map) if number > materials_in_file => remarks
-                .push(format!("The GLB does not hold {}, because only the project assigns that map to the mesh.", asset.maps[map].name)),
+            Some(map) if number > materials_in_file => remarks.push(format!(
+                "The GLB does not hold {}, because only the project assigns that map to the mesh.",
+                asset.maps[map].name
+            )),
             Some(map) => maps.push((
                 MapSlot::Surface(number),
                 picture_for(document.map_sources[map].clone(), &|| picture_of(document, map))?,

@@ -98,8 +98,9 @@ impl MapVersions<'_> {
         }
         let change = order.map_or(Change::Replace(&new, encoding), Change::Reorder);
         let written = rewrite(linear.as_deref().unwrap_or(&bytes), file.path(), stored.decoding.encoding, change)?;
-        let cost =
-            written.degrees.map(|degrees| format!("It had to be encoded again, which adds an error of {degrees:.2}° on average."));
+        let cost = written
+            .degrees
+            .map(|degrees| format!("It had to be encoded again, which adds an error of {degrees:.2}° on average."));
         let notes = cost.into_iter().chain(written.remark.map(Into::into)).collect();
         Ok((Replacement { old: file.clone(), bytes: written.bytes.into(), encoding: Some(encoding) }, notes))
     }

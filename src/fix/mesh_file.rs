@@ -63,7 +63,9 @@ pub fn obstacle_to_images(document: &Document) -> Option<&'static str> {
     };
     match document.imported.format {
         Some(MeshFormat::Fbx) => fbx_edit::obstacle(&head),
-        Some(MeshFormat::Usd) if !head.starts_with(b"PK") => Some("the USDZ package that holds it is not the file that was opened"),
+        Some(MeshFormat::Usd) if !head.starts_with(b"PK") => {
+            Some("the USDZ package that holds it is not the file that was opened")
+        }
         Some(MeshFormat::Blend) => Some("Seamscope does not write Blender files"),
         None => Some("there is no mesh file"),
         _ => None,

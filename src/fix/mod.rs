@@ -30,7 +30,7 @@ mod users;
 pub use backup::{roll_back_unfinished, undo};
 pub use glb::with_tangents;
 
-pub use outcome::{Left, Outcome};
+pub use outcome::{AssetOutcome, Left};
 pub use plan::Plan;
 pub use save::NewFile;
 

@@ -2,9 +2,9 @@
 //! is worded to follow "because".
 
 use super::mesh_file::MeshWriter;
-use super::repair::Step;
+use super::repair::RepairStep;
 use super::{Destination, FixOptions};
-use crate::check::{Checked, conventions_behind};
+use crate::check::{Checked, conventions_assumed_by};
 use crate::diagnosis::Finding;
 use crate::diagnosis::fix::{Edit, Fix};
 
@@ -20,7 +20,7 @@ pub fn to_fixing(
     is_alone: bool,
 ) -> Option<String> {
     let (document, is_export) = (&checked.document, options.destination == Destination::Export);
-    let fix = Step::of(finding, options).map(|step| step.fix).or(finding.fix.as_ref());
+    let fix = RepairStep::of(finding, options).map(|step| step.fix).or(finding.fix.as_ref());
     let edits_a_material = matches!(
         fix.and_then(Fix::edit),
         Some(Edit::UseUvSet(_) | Edit::Repeat(_) | Edit::Clamp(_) | Edit::FullStrength)
@@ -34,7 +34,7 @@ pub fn to_fixing(
         })
     };
     let writes_gltf = document.imported.gltf.is_some() || *writer == MeshWriter::NewGlb;
-    let lacks_a_target = !checked.target.known.include(conventions_behind(finding, checked.target.shading));
+    let lacks_a_target = !checked.target.known.include(conventions_assumed_by(finding, checked.target.shading));
     Some(match writer {
         _ if options.destination == Destination::InPlace && lacks_a_target => NO_TARGET.into(),
         _ if document.asset.is_preview_mesh && document.request.was_found && !is_alone => {

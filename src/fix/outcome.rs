@@ -10,7 +10,7 @@ use crate::support::words::capitalized;
 
 /// What a plan does for one asset.
 #[derive(Clone, Debug, Default)]
-pub struct Outcome {
+pub struct AssetOutcome {
     /// The path that people know the asset by.
     pub name: PathBuf,
     /// The title of the shading settings that the asset was fixed for.
@@ -78,7 +78,13 @@ impl Left {
             declined: None,
             is_on_request: finding.has_a_fix() && !options.asks_for(finding),
         };
-        checked.diagnosis.findings.iter().filter(|finding| finding.shows() || finding.has_a_fix()).map(left).collect()
+        checked
+            .diagnosis
+            .findings
+            .iter()
+            .filter(|finding| finding.is_a_problem() || finding.has_a_fix())
+            .map(left)
+            .collect()
     }
 
     /// Returns the problems, each with the reason why its fix was declined. A reason for the same map is preferred.
@@ -92,7 +98,7 @@ impl Left {
     }
 }
 
-impl Outcome {
+impl AssetOutcome {
     /// Records an applied step. `place` names the view and the map that the step was applied to, if there are several.
     pub(super) fn add(&mut self, step: &Applied, place: &str) {
         let sentence = if place.is_empty() {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::export::Exportable;
 use super::neighbours::{self, Neighbours};
-use super::outcome::{Left, Outcome};
+use super::outcome::{AssetOutcome, Left};
 use super::proof::{Proved, prove};
 use super::propose::{Group, Proposal};
 use super::save::NewFile;
@@ -32,7 +32,7 @@ pub struct Plan {
     /// The files that change, under their original names. It is empty for an export.
     pub files: Vec<NewFile>,
     /// The outcome for each asset.
-    pub outcomes: Vec<Outcome>,
+    pub outcomes: Vec<AssetOutcome>,
     /// The errors of the assets that could not be opened or fixed, if several were asked for.
     pub failures: Vec<Error>,
     /// Whether some change is right only for a target engine that nobody has chosen. If so, no original may be
@@ -143,10 +143,10 @@ impl Plan {
                 Ok(Surveyed { users: views, sources, .. }) => {
                     let request = &views[0].request;
                     self.archive = self.archive.take().or(request.archive.as_ref().map(|archive| archive.path.clone()));
-                    self.outcomes.push(Outcome {
+                    self.outcomes.push(AssetOutcome {
                         name: request.name(),
                         target: views[0].title.clone(),
-                        ..Outcome::default()
+                        ..AssetOutcome::default()
                     });
                     self.sources.extend(sources);
                     users.extend(views.into_iter().map(|view| view.of_asset(self.outcomes.len() - 1)));
@@ -187,7 +187,10 @@ impl Plan {
                 let (asset, remark) = match user.asset {
                     Some(asset) => (
                         Some(asset),
-                        format!("This asset shares a map with {}, so fixing that map changes it too.", users[change.user].label),
+                        format!(
+                            "This asset shares a map with {}, so fixing that map changes it too.",
+                            users[change.user].label
+                        ),
                     ),
                     None => (
                         users[change.user].asset,

@@ -151,7 +151,7 @@ impl Proof<'_> {
         for Change { step, subject, .. } in self.own_changes().filter(|change| change.step.code != Code::VisibleSeam) {
             if self
                 .afterwards(step.code, step.map, step.coat.as_ref())
-                .is_some_and(|left| left.shows() || left.has_a_fix())
+                .is_some_and(|left| left.is_a_problem() || left.has_a_fix())
             {
                 return Err((
                     vec![(*subject, step.code)],
@@ -163,10 +163,12 @@ impl Proof<'_> {
     }
 
     fn nothing_is_worse(&self, [before, after]: [&[Finding]; 2]) -> std::result::Result<(), Objection> {
-        for new in after.iter().filter(|finding| finding.shows()) {
+        for new in after.iter().filter(|finding| finding.is_a_problem()) {
             let map = new.map.and_then(|map| self.maps.iter().position(|&after| after == Some(map)));
             let same = || {
-                before.iter().filter(|old| (old.code, old.map, &old.coat) == (new.code, map, &new.coat) && old.shows())
+                before
+                    .iter()
+                    .filter(|old| (old.code, old.map, &old.coat) == (new.code, map, &new.coat) && old.is_a_problem())
             };
             if !same().any(|old| new.severity <= old.severity && new.size <= GROWTH * old.size + GROWTH_DEGREES) {
                 let how = if same().next().is_some() { "worsen" } else { "cause" };
@@ -211,7 +213,9 @@ impl Proof<'_> {
                     || (is_of_the_whole_mesh(change) && (change.user == self.number || improves_a_fault(change, None)))
             })
         } else {
-            to_the_image.iter().all(|change| improves_a_fault(change, moved.map) || self.reads_the_same_texels_alike(change, moved))
+            to_the_image
+                .iter()
+                .all(|change| improves_a_fault(change, moved.map) || self.reads_the_same_texels_alike(change, moved))
         };
         if !is_right {
             let reason =

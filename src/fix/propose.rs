@@ -9,7 +9,7 @@ use super::outcome::Reason;
 use super::repair::{Applied, Limits, Repaired, repair};
 use super::users::{Context, Role, User};
 use super::{Destination, obstacles};
-use crate::check::{Checked, conventions_behind};
+use crate::check::{Checked, conventions_assumed_by};
 use crate::diagnosis::fix::Fix;
 use crate::diagnosis::{Code, Finding};
 use crate::formats::staged::{Identity, Replacement, Staged};
@@ -73,7 +73,12 @@ pub type Refused = (Vec<(Identity, Code)>, String);
 
 /// Returns the image that a finding or a step concerns, or else the mesh file.
 pub fn subject_of(document: &Document, map: Option<usize>, coat: Option<&String>) -> Identity {
-    let of_coat = document.asset.coat_maps().into_iter().find(|coat_map| Some(&coat_map.map.name) == coat).map(|coat_map| &coat_map.source);
+    let of_coat = document
+        .asset
+        .coat_maps()
+        .into_iter()
+        .find(|coat_map| Some(&coat_map.map.name) == coat)
+        .map(|coat_map| &coat_map.source);
     match map.map(|map| &document.map_sources[map]).or(of_coat) {
         Some(image) => document.identity_of(image),
         None => Identity::of(document.request.subject().expect("an open document has a file")),
@@ -152,7 +157,9 @@ impl Group<'_> {
         };
         let limits = Limits {
             allows: &|finding| {
-                allowed.iter().any(|permitted| (permitted.code, permitted.map, &permitted.coat) == (finding.code, finding.map, &finding.coat))
+                allowed.iter().any(|permitted| {
+                    (permitted.code, permitted.map, &permitted.coat) == (finding.code, finding.map, &finding.coat)
+                })
             },
             may_heal: &|map| refusal_to_heal(map).is_none(),
             texels_of_others: &|map| self.texels_of_others(number, document, map, context),
@@ -210,8 +217,12 @@ impl Group<'_> {
             were_due().any(is_on_the_same_part) && (user.role == Role::Asked || is_worse())
         };
         let (mut allowed, mut reasons) = (Vec::new(), Vec::new());
-        for finding in
-            current.diagnosis.findings.iter().filter(|finding| context.options.asks_for(finding)).filter(is_for_this_user)
+        for finding in current
+            .diagnosis
+            .findings
+            .iter()
+            .filter(|finding| context.options.asks_for(finding))
+            .filter(is_for_this_user)
         {
             let refusal = self
                 .refusals
@@ -241,8 +252,9 @@ impl Group<'_> {
             let triangulation = Surface::new(&document.asset.geometry, other.target.shading).cut;
             let is_the_image =
                 |map: &usize| subject_of(&document, Some(*map), None) == image && !document.asset.is_preview_mesh;
-            for coverage in
-                (0..document.asset.maps.len()).filter(is_the_image).map(|map| Coverage::of(&document.asset, &triangulation, map))
+            for coverage in (0..document.asset.maps.len())
+                .filter(is_the_image)
+                .map(|map| Coverage::of(&document.asset, &triangulation, map))
             {
                 let texels = used.get_or_insert_with(|| vec![false; raster.width * raster.height]);
                 texels.iter_mut().enumerate().for_each(|(texel, is_used)| *is_used |= coverage.has(texel));
@@ -279,7 +291,7 @@ impl Change {
             subject: subject_of(document, step.map, step.coat.as_ref()),
             mesh: document.request.mesh.as_ref().filter(|_| step.edits_mesh()).map(Identity::of),
             changes_the_image,
-            conventions: finding.map_or(Conventions::BOTH, |finding| conventions_behind(finding, shading)),
+            conventions: finding.map_or(Conventions::BOTH, |finding| conventions_assumed_by(finding, shading)),
             evidence: step.map.filter(|_| is_of_the_image).map(|map| evidence_of(current, map)),
             map_label: step
                 .map

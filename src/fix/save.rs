@@ -57,7 +57,10 @@ impl Plan {
     /// Writes the files into another folder, which can then be copied over the root.
     pub fn save_copy(&self, folder: &Path, replace: bool) -> Result<()> {
         if let Some(file) = self.files.iter().find(|file| self.relative(&file.path).has_root()) {
-            return Err(Error::file(&file.path, "is on a different drive from the mesh, so no single folder can hold both"));
+            return Err(Error::file(
+                &file.path,
+                "is on a different drive from the mesh, so no single folder can hold both",
+            ));
         }
         let files = self.files.iter().map(|file| (folder.join(self.relative(&file.path)), file.bytes.clone()));
         self.write_into(folder, &Vec::from_iter(files), replace)

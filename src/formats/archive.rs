@@ -44,7 +44,9 @@ impl Archive {
             let folder = Some(inner.with_extension("")).filter(|candidate| !candidate.is_file());
             let folder = folder.unwrap_or_else(|| inner.with_added_extension("contents"));
             let unpacked = unpack_into(inner, &folder, &mut usage, progress);
-            unpacked.map_err(|cause| format!("holds {}, which cannot be unpacked: {cause}", file_name(inner))).in_file(path)?;
+            unpacked
+                .map_err(|cause| format!("holds {}, which cannot be unpacked: {cause}", file_name(inner)))
+                .in_file(path)?;
         }
         progress.go_on().map(|()| archive)
     }

@@ -118,7 +118,9 @@ pub fn by_polygon<'a>(edits: &'a Edits, imported: &Imported) -> PolygonEdits<'a>
 /// Fails unless a mesh that was read back matches the intended mesh, `meant`. `source` is what the file held before.
 pub fn compare(read: &Mesh, meant: &Mesh, source: &Mesh) -> Parsed<()> {
     let placements = |mesh: &Mesh| {
-        Vec::from_iter(mesh.objects.iter().map(|object| (object.name.clone(), object.faces.clone(), object.world_from_object)))
+        Vec::from_iter(
+            mesh.objects.iter().map(|object| (object.name.clone(), object.faces.clone(), object.world_from_object)),
+        )
     };
     if read.face_starts != meant.face_starts
         || read.face_materials != source.face_materials

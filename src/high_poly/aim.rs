@@ -71,7 +71,8 @@ impl Aims {
                 let face = mesh.face_of(corner);
                 if aims.is_flat[face] { face_normal(mesh, face) } else { in_world(mesh, face, mesh.normal(corner)) }
             };
-            if ends.iter().all(|&[here, there]| degrees_between(unaveraged(here), unaveraged(there)) < MIN_GAP_DEGREES) {
+            if ends.iter().all(|&[here, there]| degrees_between(unaveraged(here), unaveraged(there)) < MIN_GAP_DEGREES)
+            {
                 continue;
             }
             let (edge, face) = (ends.map(|[corner, _]| stage.positions[mesh.vertex(corner)]), mesh.face_of(start));
@@ -84,7 +85,13 @@ impl Aims {
         aims
     }
 
-    pub fn facet(&self, geometry: &Geometry, triangulation: &Triangulation, triangle: usize, pair: Option<usize>) -> Facet {
+    pub fn facet(
+        &self,
+        geometry: &Geometry,
+        triangulation: &Triangulation,
+        triangle: usize,
+        pair: Option<usize>,
+    ) -> Facet {
         let (mesh, corners, face) = (geometry.mesh(), triangulation.corners(triangle), triangulation.face(triangle));
         // A quad uses all four of its corners, so that its two halves agree along their diagonal.
         let around = if mesh.corners(face).len() == 4 { Vec::from_iter(mesh.corners(face)) } else { corners.to_vec() };
@@ -133,7 +140,8 @@ impl Facet {
     /// comes with a flag that says whether it is tilted where [`Self::ray`] is not.
     pub(super) fn rays_of_bakers(&self, weights: Vec3) -> [(Ray, bool); 3] {
         let along = |aim: Vec3| Ray { origin: self.position(weights), direction: direction(aim) };
-        let is_square = self.is_flat || self.normals.iter().all(|&normal| degrees_between(normal, self.face_normal) < 1.0);
+        let is_square =
+            self.is_flat || self.normals.iter().all(|&normal| degrees_between(normal, self.face_normal) < 1.0);
         [
             (along(self.face_normal), false),
             (along(blend(self.normals, weights)), self.is_flat),

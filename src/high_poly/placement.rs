@@ -104,7 +104,8 @@ impl Pair<'_> {
         let usual = of_units.find(|scale| (scale / ratio).ln().abs() < SAME_SIZE.ln());
         let scales = usual.into_iter().chain((usual != Some(1.0)).then_some(ratio));
         let mut all = Vec::new();
-        for (scale, quarter_turns) in scales.flat_map(|scale| rotations().into_iter().map(move |turns| (scale, turns))) {
+        for (scale, quarter_turns) in scales.flat_map(|scale| rotations().into_iter().map(move |turns| (scale, turns)))
+        {
             let turned = Transform { scale, quarter_turns, offset: DVec3::ZERO };
             let offset = stage.world_from_stage(Vec3::ZERO) - turned.rotation() * self.high.centre * scale;
             all.extend([turned, Transform { offset, ..turned }]);

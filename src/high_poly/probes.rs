@@ -19,7 +19,8 @@ pub fn spread_over(geometry: &Geometry, count: usize) -> Vec<(usize, Ray)> {
     };
     let cumulative_areas: Vec<f64> = (0..mesh.triangle_count()).map(add).collect();
     let probe = |(number, share): (usize, f32)| {
-        let triangle = cumulative_areas.partition_point(|&area| area < f64::from(share) * total).min(cumulative_areas.len() - 1);
+        let triangle =
+            cumulative_areas.partition_point(|&area| area < f64::from(share) * total).min(cumulative_areas.len() - 1);
         let (face, origin) = (triangulation.face(triangle), blend(corners(triangle), scattered_weights(number)));
         (face, Ray { origin, direction: face_normal(mesh, face) })
     };

@@ -168,7 +168,8 @@ impl Bands {
     pub fn value(&self, layer: Layer, point: &Point, side: usize, inset: f32, filter: Filter) -> Vec3 {
         let (patch_side, material) = (&point.sides[side], self.material(side));
         let texel = || {
-            let Some((map, border)) = material.map.map(|map| &self.asset.maps[map]).zip(patch_side.in_texels(&self.asset))
+            let Some((map, border)) =
+                material.map.map(|map| &self.asset.maps[map]).zip(patch_side.in_texels(&self.asset))
             else {
                 return Vec3::Z;
             };

@@ -179,7 +179,8 @@ impl Inspector {
         }
         let is_missing = |note: &Note| matches!(note, Note::MissingTexture { property: None, .. });
         if !bands.has_a_map() && self.asset.notes.iter().any(is_missing) {
-            sentences.push("This was measured without a normal map, and one of the asset's normal maps is missing.".into());
+            sentences
+                .push("This was measured without a normal map, and one of the asset's normal maps is missing.".into());
         }
         sentences.join(" ")
     }
@@ -266,7 +267,7 @@ impl Inspection {
             (Code::NoPadding, _) => layer == Layer::Shading && matches!(cause, Cause::Padding | Cause::Mips),
             (Code::SplitNormals, _) => matches!(cause, Cause::VertexNormals | Cause::HardEdge),
             (Code::NormalsChanged | Code::FlippedFaces, _) => matches!(cause, Cause::VertexNormals | Cause::NormalMap),
-            (code, _) => cause == Cause::NormalMap && (finding.shows() || code == Code::VisibleSeam),
+            (code, _) => cause == Cause::NormalMap && (finding.is_a_problem() || code == Code::VisibleSeam),
         };
         let is_here = |finding: &Finding| {
             let marked = finding.marking.lines.iter().map(|line| &line.face).chain(&finding.marking.faces);

@@ -28,7 +28,9 @@ pub struct Bvh {
 
 impl Bvh {
     pub fn new(mesh: &Mesh, stage: Arc<Stage>, triangulation: Arc<Triangulation>) -> Self {
-        let tree = Tree::new(mesh.triangle_count(), LEAF_SIZE, |triangle| stage.triangle(mesh, triangulation.corners(triangle)));
+        let tree = Tree::new(mesh.triangle_count(), LEAF_SIZE, |triangle| {
+            stage.triangle(mesh, triangulation.corners(triangle))
+        });
         Self { stage, triangulation, tree }
     }
 
@@ -52,8 +54,9 @@ impl Bvh {
     /// The face that is nearest to a point.
     pub fn nearest(&self, mesh: &Mesh, point: Vec3) -> usize {
         let within = |reach: f32| {
-            let distance =
-                |triangle: usize| distance_to_triangle(point, self.stage.triangle(mesh, self.triangulation.corners(triangle)));
+            let distance = |triangle: usize| {
+                distance_to_triangle(point, self.stage.triangle(mesh, self.triangulation.corners(triangle)))
+            };
             let near = self.tree.near(point, reach).into_iter().map(|triangle| (distance(triangle), triangle));
             near.filter(|(distance, _)| *distance <= reach).min_by(|a, b| a.0.total_cmp(&b.0))
         };

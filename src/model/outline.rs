@@ -22,7 +22,10 @@ pub fn outline(mesh: &Mesh, stage: &Stage) -> Vec<OutlinePart> {
     let mut parts = Vec::new();
     for (index, object) in mesh.objects.iter().enumerate() {
         let mut faces_by_material: FxHashMap<u32, Vec<usize>> = FxHashMap::default();
-        object.faces.clone().for_each(|face| faces_by_material.entry(mesh.face_materials[face]).or_default().push(face));
+        object
+            .faces
+            .clone()
+            .for_each(|face| faces_by_material.entry(mesh.face_materials[face]).or_default().push(face));
         parts.extend(faces_by_material.into_iter().map(|(material, faces)| OutlinePart {
             object: index,
             material: material as usize,

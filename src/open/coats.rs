@@ -17,7 +17,10 @@ pub fn read(slots: &mut [Slot], decode: impl Fn(&Source) -> Parsed<NormalMap>) -
                 Err(cause) => notes.push(unusable_coat(&coat.image.name(), &format!("the file {cause}"))),
             }
         }
-        slot.material.coat = known.iter().find(|known_coat| known_coat.source == coat.image).map(|known_coat| coat.with_image(known_coat.clone()));
+        slot.material.coat = known
+            .iter()
+            .find(|known_coat| known_coat.source == coat.image)
+            .map(|known_coat| coat.with_image(known_coat.clone()));
     }
     notes.dedup();
     notes

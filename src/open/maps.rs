@@ -73,7 +73,8 @@ pub fn attach(
         if users.iter().any(|slot| slot.material.inverts_green) != map.is_green_inverted {
             map = map.with_green_inverted();
         }
-        let has_unsigned_z = |slot: &&mut Slot| slot.material.normal_inputs.is_some_and(|inputs| inputs.has_unsigned_z());
+        let has_unsigned_z =
+            |slot: &&mut Slot| slot.material.normal_inputs.is_some_and(|inputs| inputs.has_unsigned_z());
         if map.decoding.encoding == Encoding::Signed && users.iter().all(has_unsigned_z) {
             map.decoding.encoding = Encoding::UnsignedZ;
         }

@@ -84,8 +84,8 @@ impl Document {
         map_files.extend(sorted.iter().filter_map(|texture| texture.image.file()).map(Stamp::of));
         let textures = textures::list(&slots, sorted, &request);
         let by_tile = udim::split(&imported.geometry.mesh, &mut slots, &mut notes);
-        let geometry =
-            by_tile.map_or_else(|| imported.geometry.clone(), |materials| with_face_materials(&imported, materials, previous));
+        let geometry = by_tile
+            .map_or_else(|| imported.geometry.clone(), |materials| with_face_materials(&imported, materials, previous));
         let is_used = used_materials(&geometry.mesh, slots.len());
         let used_materials: Vec<usize> = (0..slots.len()).filter(|&material| is_used[material]).collect();
         map_files.extend(stamps_of_images(&slots, &request));
@@ -181,7 +181,9 @@ impl Document {
         let gone = |stamps: &[Stamp]| -> Vec<Stamp> {
             stamps.iter().map(|stamp| Stamp::of(&stamp.path)).filter(|stamp| !stamp.exists()).collect()
         };
-        for (watched, earlier) in [(&mut self.mesh_files, &earlier.mesh_files), (&mut self.map_files, &earlier.map_files)] {
+        for (watched, earlier) in
+            [(&mut self.mesh_files, &earlier.mesh_files), (&mut self.map_files, &earlier.map_files)]
+        {
             for stamp in gone(earlier) {
                 watched.extend(Some(stamp).filter(|stamp| !watched.contains(stamp)));
             }
@@ -226,7 +228,8 @@ impl Document {
 /// read from.
 fn read_mesh(mesh: &Source, request: &Request, previous: Option<&Document>) -> Result<(Arc<Imported>, Vec<Stamp>)> {
     let selection = |request: &Request| Selection { parts: request.parts_of_the_mesh(), variant: request.variant };
-    let shading = |request: &Request| (selection(request), request.material_set, request.project.as_ref().map(Arc::as_ptr));
+    let shading =
+        |request: &Request| (selection(request), request.material_set, request.project.as_ref().map(Arc::as_ptr));
     let is_unchanged = |old: &&Document| {
         let staged = &old.request.staged;
         old.request.mesh.as_ref() == Some(mesh)

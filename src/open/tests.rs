@@ -175,7 +175,11 @@ fn any_texture_that_is_missing_is_noted_until_another_image_takes_its_place() {
         found.findings.into_iter().find(|finding| finding.code == crate::diagnosis::Code::MissingTexture)
     };
     let finding = missing(std::slice::from_ref(&mesh)).unwrap();
-    assert!(!finding.shows() && finding.message.contains("roughness texture “absent.png”"), "{}", finding.message);
+    assert!(
+        !finding.is_a_problem() && finding.message.contains("roughness texture “absent.png”"),
+        "{}",
+        finding.message
+    );
     assert!(missing(&[mesh, save(temporary.path(), "wood_roughness.png", &plain([0.5; 3]))]).is_none());
 }
 

@@ -9,7 +9,7 @@ use crate::formats::Parts;
 use crate::model::asset::Note;
 use crate::shading::engines::EngineProfile;
 
-use crate::shading::map_import::MapImport;
+use crate::shading::map_compression::MapCompression;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
 
@@ -41,14 +41,20 @@ impl Request {
 impl Document {
     /// Returns the engine profile of the document's project, or `None` outside a project.
     pub fn profile(&self) -> Option<EngineProfile> {
-        let profile = self.request.project.as_ref()?.profile(self.imported.engine.as_ref().map(|import| import.profile))?;
+        let profile =
+            self.request.project.as_ref()?.profile(self.imported.engine.as_ref().map(|import| import.profile))?;
         let sides = self.asset.maps.iter().enumerate().map(|(number, map)| {
             let side = map.raster.size().max_element();
             (side, self.asset.import_of(number).and_then(|import| import.max_size).unwrap_or(side).min(side))
         });
         // One size limit applies to all maps, so it is the largest size that any map has after import.
         let (largest, left) = sides.fold((0, 0), |most, sizes| (most.0.max(sizes.0), most.1.max(sizes.1)));
-        Some(profile.shipped(MapImport { max_size: (left < largest).then_some(left), ..profile.map_import }))
+        Some(
+            profile.with_compression(MapCompression {
+                max_size: (left < largest).then_some(left),
+                ..profile.map_compression
+            }),
+        )
     }
 
     /// Returns the engine profile that the user has chosen, or else the project's, or else the default one.

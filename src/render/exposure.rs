@@ -95,6 +95,9 @@ mod tests {
     #[test]
     fn black_is_raised_and_set_on_grey_white_is_lowered_and_the_rest_is_left() {
         let exposures = [0.02, 0.25, 1.0].map(|tone| Exposure::for_tones(&[tone; 10]));
-        assert_eq!(exposures.map(|exposure| (exposure.stops, exposure.is_dark)), [(2.0, true), (0.0, false), (-1.0, false)]);
+        assert_eq!(
+            exposures.map(|exposure| (exposure.stops, exposure.is_dark)),
+            [(2.0, true), (0.0, false), (-1.0, false)]
+        );
     }
 }

@@ -23,7 +23,7 @@ use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::EngineProfile;
 use crate::shading::geometry::Geometry;
-use crate::shading::map_import::MapImport;
+use crate::shading::map_compression::MapCompression;
 use crate::shading::settings::ShadingSettings;
 use crate::support::error::{Error, Result};
 use crate::support::memo::{Memo, locked};
@@ -98,7 +98,7 @@ impl Pane {
 /// each material's additional UV set.
 type MeshKey = (usize, Diagonal, Vec<Option<usize>>);
 /// A source asset, its import settings, and its compressed copy, which lives only as long as a pane displays it.
-type Compressed = (Weak<Asset>, MapImport, Weak<Asset>);
+type Compressed = (Weak<Asset>, MapCompression, Weak<Asset>);
 
 pub struct GpuCache {
     pub gpu: Gpu,
@@ -178,21 +178,23 @@ impl GpuCache {
     /// Returns a pane whose maps have the engine profile's compression and mips applied. Encoding can take many
     /// seconds.
     pub fn compressed_pane(&self, source: &Arc<Asset>, profile: EngineProfile, progress: &Progress) -> Result<Pane> {
-        if profile.map_import.is_source() {
+        if profile.map_compression.is_source() {
             return self.whole_pane(source, profile.shading);
         }
         let known = || locked(&self.compressed);
         let held = known()
             .iter()
-            .filter(|(of, map_import, _)| of.as_ptr() == Arc::as_ptr(source) && *map_import == profile.map_import)
+            .filter(|(of, map_compression, _)| {
+                of.as_ptr() == Arc::as_ptr(source) && *map_compression == profile.map_compression
+            })
             .find_map(|(.., compressed)| compressed.upgrade());
         let asset = match held {
             Some(asset) => asset,
             None => {
                 source.ensure_room_to_rewrite("encoding")?;
-                let asset = Arc::new(source.with_maps(profile.map_import.of_maps(&source.maps, progress)?));
+                let asset = Arc::new(source.with_maps(profile.map_compression.of_maps(&source.maps, progress)?));
                 known().retain(|(.., compressed)| compressed.strong_count() > 0);
-                known().push((Arc::downgrade(source), profile.map_import, Arc::downgrade(&asset)));
+                known().push((Arc::downgrade(source), profile.map_compression, Arc::downgrade(&asset)));
                 asset
             }
         };

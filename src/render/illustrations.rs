@@ -48,12 +48,12 @@ fn pictures(
 /// Draws the whole asset as a PNG. A second pane has the asset after compression and mips, or else under the shading
 /// settings that a finding suggests.
 fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, profile: EngineProfile, diagnosis: &Diagnosis) -> Result<Vec<u8>> {
-    let profiles: Vec<EngineProfile> = if profile.map_import.is_source() {
+    let profiles: Vec<EngineProfile> = if profile.map_compression.is_source() {
         std::iter::once(profile)
             .chain(diagnosis.problems().find_map(|finding| finding.preview).map(EngineProfile::from))
             .collect()
     } else {
-        vec![profile.shipped(Default::default()), profile]
+        vec![profile.with_compression(Default::default()), profile]
     };
     // The seam angle overlay is the most informative, unless the cause is not at the seams.
     let marked = diagnosis.marked(None);
@@ -75,6 +75,6 @@ fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, profile: EngineProfile, diag
     let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
     let titles = crate::shading::engines::titles(&profiles, asset.mesh().has_tangents());
     let figures: Vec<Figures> =
-        (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).knowing(diagnosis)).collect();
+        (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).with_diagnosis(diagnosis)).collect();
     png(&picture::take(cache, &frame, Some(&picture::headings(&frame, &titles, &figures)))?).in_file(&asset.path)
 }

@@ -17,7 +17,7 @@ pub struct Cell {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Layout {
+pub struct PaneLayout {
     pub compare: Compare,
     /// Where the wipe's divider stands, from 0 to 1.
     pub wipe: f32,
@@ -27,7 +27,7 @@ pub struct Layout {
     pub size: UVec2,
 }
 
-impl Layout {
+impl PaneLayout {
     /// Returns the cells of the picture. `shape` is the model's width over its height on screen.
     pub fn cells(&self, shape: f32) -> Vec<Cell> {
         let size = self.size;
@@ -65,10 +65,15 @@ mod tests {
 
     #[test]
     fn a_figure_gets_a_row_and_a_rifle_a_column_and_no_cell_is_empty() {
-        let layout =
-            Layout { compare: Compare::Side, wipe: 0.5, panes: 3, has_reference: false, size: UVec2::new(900, 720) };
+        let layout = PaneLayout {
+            compare: Compare::Side,
+            wipe: 0.5,
+            panes: 3,
+            has_reference: false,
+            size: UVec2::new(900, 720),
+        };
         let cell_sizes = [0.3, 4.0, 1.2].map(|shape| layout.cells(shape)[0].size.to_array());
         assert_eq!(cell_sizes, [[300, 720], [900, 240], [300, 720]]);
-        assert_eq!(Layout { panes: 4, ..layout }.cells(1.2)[3].origin, UVec2::new(450, 360));
+        assert_eq!(PaneLayout { panes: 4, ..layout }.cells(1.2)[3].origin, UVec2::new(450, 360));
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{UVec2, Vec2, Vec3, Vec4};
 
 use super::picture::selection::Selection;
-use super::{Environment, Layout};
+use super::{Environment, PaneLayout};
 use crate::model::asset::Property;
 use crate::shading::asset::Asset;
 use crate::support::choice::choice;
@@ -157,8 +157,8 @@ impl Look {
         matches!(self.view, View::Material | View::Color)
     }
 
-    pub fn layout(&self, panes: usize, has_reference: bool, size: UVec2) -> Layout {
-        Layout { compare: self.compare, wipe: self.wipe, panes, has_reference, size }
+    pub fn layout(&self, panes: usize, has_reference: bool, size: UVec2) -> PaneLayout {
+        PaneLayout { compare: self.compare, wipe: self.wipe, panes, has_reference, size }
     }
 
     pub fn shows_face(&self, asset: &Asset, face: usize) -> bool {

@@ -30,7 +30,7 @@ pub use environment::{Environment, Sky};
 pub use exposure::Exposure;
 pub use gpu::Gpu;
 pub use gpu_cache::{GpuCache, Pane, PaneKind};
-pub use layout::{Cell, Layout};
+pub use layout::{Cell, PaneLayout};
 pub use look::{Compare, Focus, Look, Overlay, UvChannel, UvLook, View};
 pub use readback::Readback;
 pub use renderer::{Frame, Renderer, picture_pass};

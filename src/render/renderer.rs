@@ -10,7 +10,7 @@ use super::layer::{self, Layers};
 use super::palette::{self, Legend, Scale};
 use super::pipelines::PICTURE_FORMAT;
 use super::uniforms::{ComposeUniform, SceneUniform};
-use super::{Cell, Compare, GpuCache, Layout, Look, Overlay, Pane, PaneKind, UvLook, View, sheet};
+use super::{Cell, Compare, GpuCache, Look, Overlay, Pane, PaneKind, PaneLayout, UvLook, View, sheet};
 use crate::render::camera::Camera;
 use crate::support::choice::Choice;
 
@@ -28,7 +28,7 @@ pub struct Frame<'a> {
 }
 
 impl Frame<'_> {
-    pub fn layout(&self) -> Layout {
+    pub fn layout(&self) -> PaneLayout {
         self.look.layout(self.panes.len(), self.reference.is_some(), self.size)
     }
 

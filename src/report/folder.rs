@@ -12,7 +12,7 @@ const MAX_NAMES: usize = 6;
 
 /// Counts the assets by result, as in "9 assets: 5 clean, 1 with errors, 3 not checked".
 pub fn tally(standings: impl Iterator<Item = Standing> + Clone) -> String {
-    let assets = standings.filter(|&standing| standing != Standing::PassedOver);
+    let assets = standings.filter(|&standing| standing != Standing::Skipped);
     let part = |&kind: &Standing| {
         let count = assets.clone().filter(|&standing| standing == kind).count();
         (count > 0).then(|| format!("{count} {}", kind.name()))
@@ -77,15 +77,18 @@ fn by_cause(records: &[Record]) -> String {
 }
 
 fn not_checked(records: &[Record]) -> String {
-    let is_partial = |record: &Record| record.findings.iter().any(|finding| finding.identity.code == Code::NotChecked.name());
+    let is_partial =
+        |record: &Record| record.findings.iter().any(|finding| finding.identity.code == Code::NotChecked.name());
     let line = |reason: &str, is_meant: &dyn Fn(&Record) -> bool| {
-        let mut names =
-            Vec::from_iter(records.iter().filter(|record| is_meant(record)).map(|record| file_name(record.path.as_ref())));
+        let mut names = Vec::from_iter(
+            records.iter().filter(|record| is_meant(record)).map(|record| file_name(record.path.as_ref())),
+        );
         names.dedup();
         let text = paragraph(&format!("{reason} ({}): {}.", names.len(), listed(&names, MAX_NAMES)), 2);
         if names.is_empty() { String::new() } else { format!("{DIM}{}{DIM:#}\n", text.trim_end()) }
     };
-    line("Not checked, because there is no normal map", &|record| record.standing == Standing::NotChecked && !is_partial(record))
-        + &line("With a material that could not be checked; --verbose says why", &is_partial)
-        + &line("Skipped, because there are no faces", &|record| record.standing == Standing::PassedOver)
+    line("Not checked, because there is no normal map", &|record| {
+        record.standing == Standing::NotChecked && !is_partial(record)
+    }) + &line("With a material that could not be checked; --verbose says why", &is_partial)
+        + &line("Skipped, because there are no faces", &|record| record.standing == Standing::Skipped)
 }

@@ -111,7 +111,7 @@ pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
         let body = match entry {
             Entry::Checked(report) => asset(report, pictures),
             Entry::Unreadable { error, .. } => format!("<p>{}</p>", escaped(error)),
-            Entry::PassedOver { .. } => continue,
+            Entry::Skipped { .. } => continue,
         };
         out += &format!("<section id=\"asset-{number}\"><h2>{} {}</h2>{body}</section>\n", path(entry), badge(entry));
     }
@@ -190,7 +190,8 @@ fn seams(report: &Report) -> String {
         return String::new();
     }
     let row = |seam: &super::SeamRow| {
-        let (name, visibility) = (format!("{} on {}", seam.label, seam.object), format!("{:.0}%", 100.0 * seam.prominence));
+        let (name, visibility) =
+            (format!("{} on {}", seam.label, seam.object), format!("{:.0}%", 100.0 * seam.prominence));
         vec![name, visibility, grouped(seam.edges), degrees(seam.mean_degrees), degrees(seam.worst_degrees)]
     };
     let rows = report.worst_seams.iter().take(5).map(row);

@@ -12,7 +12,7 @@ pub(crate) mod wording;
 
 use serde::Serialize;
 
-use crate::diagnosis::compression_loss::{ImportedMaps, sentence};
+use crate::diagnosis::compression_loss::{CompressionLoss, sentence};
 use crate::diagnosis::interpretation::Space;
 use crate::diagnosis::prepare::edges::SeamFigures;
 use crate::diagnosis::{self, Certainty, Diagnosis, Severity};
@@ -251,7 +251,7 @@ pub(crate) enum Entry {
         is_accepted: bool,
     },
     /// A file in a checked folder that was skipped because it has no faces. It is listed apart from the assets.
-    PassedOver {
+    Skipped {
         path: String,
     },
 }
@@ -270,8 +270,11 @@ fn in_world(asset: &Asset, place: &diagnosis::Place) -> [f64; 3] {
 
 impl Finding {
     fn new(asset: &Asset, finding: &diagnosis::Finding, most_faces: usize) -> Self {
-        let (source, is_partial) =
-            if finding.shows() { source::parts(asset, &finding.marking, most_faces) } else { Default::default() };
+        let (source, is_partial) = if finding.is_a_problem() {
+            source::parts(asset, &finding.marking, most_faces)
+        } else {
+            Default::default()
+        };
         Self {
             source,
             is_partial,
@@ -369,17 +372,18 @@ impl Report {
         }
     }
 
-    pub(crate) fn with_shipments(self, imported_maps: &[ImportedMaps]) -> Self {
-        let row = |compression_loss: &ImportedMaps| CompressedRow {
-            compression: compression_loss.map_import.compression.name(),
-            max_size: compression_loss.map_import.max_size,
-            mip: compression_loss.map_import.mip,
+    pub(crate) fn with_compression_steps(self, imported_maps: &[CompressionLoss]) -> Self {
+        let row = |compression_loss: &CompressionLoss| CompressedRow {
+            compression: compression_loss.map_compression.compression.name(),
+            max_size: compression_loss.map_compression.max_size,
+            mip: compression_loss.map_compression.mip,
             open_degrees: compression_loss.seams.map(rounded),
             error_degrees: rounded(compression_loss.error),
             severity: compression_loss.severity(),
-            title: compression_loss.map_import.title(),
+            title: compression_loss.map_compression.title(),
         };
-        let shipped = || Compressed { verdict: sentence(imported_maps), steps: imported_maps.iter().map(row).collect() };
+        let shipped =
+            || Compressed { verdict: sentence(imported_maps), steps: imported_maps.iter().map(row).collect() };
         Self { shipped: (!imported_maps.is_empty()).then(shipped), ..self }
     }
 

@@ -19,7 +19,7 @@ choice! {
         Error = "with errors", "Error", "It has a new error";
         Unreadable = "unreadable", "Unreadable", "It cannot be read";
         NotChecked = "not checked", "Not checked", "No normal map was found for it";
-        PassedOver = "without faces", "Skipped", "It holds only animation, materials or lights";
+        Skipped = "without faces", "Skipped", "It holds only animation, materials or lights";
     }
 }
 
@@ -57,9 +57,15 @@ impl Entry {
         match self {
             Self::Unreadable { is_accepted: true, .. } => Standing::Accepted,
             Self::Unreadable { .. } => Standing::Unreadable,
-            Self::PassedOver { .. } => Standing::PassedOver,
+            Self::Skipped { .. } => Standing::Skipped,
             Self::Checked(report) => {
-                match report.findings.iter().filter(|finding| !finding.is_accepted).map(|finding| finding.severity).max() {
+                match report
+                    .findings
+                    .iter()
+                    .filter(|finding| !finding.is_accepted)
+                    .map(|finding| finding.severity)
+                    .max()
+                {
                     Some(Severity::Error) => Standing::Error,
                     Some(Severity::Warning) => Standing::Warning,
                     _ if report.severity() > Severity::Info => Standing::Accepted,
@@ -73,7 +79,7 @@ impl Entry {
     pub fn path(&self) -> &str {
         match self {
             Self::Checked(report) => &report.path,
-            Self::Unreadable { path, .. } | Self::PassedOver { path } => path,
+            Self::Unreadable { path, .. } | Self::Skipped { path } => path,
         }
     }
 }
@@ -109,7 +115,7 @@ impl Record {
                 };
                 (vec![brief], text::unreadable(path, error))
             }
-            Entry::PassedOver { .. } => Default::default(),
+            Entry::Skipped { .. } => Default::default(),
         };
         let json = if wanted.json { serde_json::json!(entry) } else { Value::Null };
         let has_a_map = matches!(entry, Entry::Checked(report) if !report.maps.is_empty());
@@ -122,7 +128,8 @@ impl Record {
 }
 
 fn shown(report: &Report, wanted: Wanted) -> Report {
-    let mut shown = Report { accepted: report.findings.iter().filter(|finding| finding.is_accepted).count(), ..report.clone() };
+    let mut shown =
+        Report { accepted: report.findings.iter().filter(|finding| finding.is_accepted).count(), ..report.clone() };
     shown.findings.retain(|finding| !finding.is_accepted && (wanted.notes || finding.severity > Severity::Info));
     shown
 }
@@ -138,7 +145,7 @@ struct Output<'a> {
 
 pub fn json(records: &[Record]) -> String {
     let items = |is_skipped: bool| {
-        let chosen = records.iter().filter(|record| (record.standing == Standing::PassedOver) == is_skipped);
+        let chosen = records.iter().filter(|record| (record.standing == Standing::Skipped) == is_skipped);
         chosen.map(|record| &record.json).collect()
     };
     let output = Output { schema: SCHEMA, assets: items(false), passed_over: items(true) };

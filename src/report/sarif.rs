@@ -25,7 +25,9 @@ pub fn log(records: &[Record], least: Severity) -> String {
         Vec::from_iter(codes.chain([rule(UNREADABLE, "Cannot be read", "The file is damaged, or of an unknown kind")]));
     let findings = records.iter().flat_map(|record| record.new_findings().map(move |finding| (record, finding)));
     let results = Vec::from_iter(
-        findings.filter(|(_, finding)| finding.identity.severity >= least).map(|(record, finding)| result(record, finding)),
+        findings
+            .filter(|(_, finding)| finding.identity.severity >= least)
+            .map(|(record, finding)| result(record, finding)),
     );
     let driver = json!({ "name": "Seamscope", "version": env!("CARGO_PKG_VERSION"), "rules": rules });
     let schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";

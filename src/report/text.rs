@@ -103,7 +103,8 @@ fn seam_table(report: &Report) -> String {
     if report.worst_seams.is_empty() || report.maps.is_empty() {
         return String::new();
     }
-    let mut out = format!("\n  {BOLD}{:<38}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "visible", "mean", "worst");
+    let mut out =
+        format!("\n  {BOLD}{:<38}{:>8}{:>8}{:>8}  where{BOLD:#}\n", "Worst seams", "visible", "mean", "worst");
     for seam in report.worst_seams.iter().take(5) {
         let ([x, y, z], kind) = (seam.place, format!("{}, {}", seam.label, counted(seam.edges, "edge")));
         out += &format!(

@@ -38,7 +38,11 @@ impl CauseEntry {
             summary: if labels.is_empty() {
                 each.clone()
             } else {
-                vec![if labels.len() > 1 { message(findings[0], "Most visible on") } else { findings[0].message.clone() }]
+                vec![if labels.len() > 1 {
+                    message(findings[0], "Most visible on")
+                } else {
+                    findings[0].message.clone()
+                }]
             },
             each,
         }
@@ -101,7 +105,8 @@ impl Report {
         lines.extend(self.maps_in_words());
         let furthest = self.maps.iter().filter_map(|map| map.high_poly_degrees).reduce(f64::max);
         let which = if self.maps.len() > 1 { ", for the worst map" } else { "" };
-        lines.extend(furthest.map(|degrees| format!("Difference from the high-poly: {degrees:.1}° on average{which}.")));
+        lines
+            .extend(furthest.map(|degrees| format!("Difference from the high-poly: {degrees:.1}° on average{which}.")));
         let is_harmed = self.findings.iter().any(|finding| finding.code == Code::ShippingDamage.name());
         lines.extend(self.shipped.as_ref().filter(|_| !is_harmed).map(|shipped| shipped.verdict.clone()));
         lines
@@ -192,7 +197,8 @@ impl MapReport {
         let baked = &self.baked_with;
         let labels: Vec<&str> =
             baked.bases.iter().filter_map(|&name| TangentSpace::named(name)).map(Choice::label).collect();
-        let is_undecided = TangentSpace::available(false).all(|tangent_space| baked.bases.contains(&tangent_space.name()));
+        let is_undecided =
+            TangentSpace::available(false).all(|tangent_space| baked.bases.contains(&tangent_space.name()));
         let rule = |mark: char| baked.bitangent.map(|rule| format!("{mark} bitangent per {rule}")).unwrap_or_default();
         match labels[..] {
             _ if is_undecided => "cannot tell".into(),

@@ -81,13 +81,15 @@ impl Surface {
         // Frames are of unit length already, so only rounding makes it necessary to normalise.
         let stored = |v: Vec3| if steps == 0.0 { v } else { direction((v * steps + 0.5).floor() / steps) };
         let packed = self.frames.tangent(corner);
-        let (tangent, handedness, given_bitangent) = (stored(packed.truncate()), packed.w, stored(self.frames.bitangent(corner)));
+        let (tangent, handedness, given_bitangent) =
+            (stored(packed.truncate()), packed.w, stored(self.frames.bitangent(corner)));
         let normal = if self.shading.tangent_space == TangentSpace::Crytek && self.shading.crytek_compact {
             direction(tangent.cross(given_bitangent)) * handedness
         } else {
             stored(self.frames.normal(self.mesh(), corner))
         };
-        let bitangent = if given_bitangent == Vec3::ZERO { normal.cross(tangent) * handedness } else { given_bitangent };
+        let bitangent =
+            if given_bitangent == Vec3::ZERO { normal.cross(tangent) * handedness } else { given_bitangent };
         VertexFrame { tangent, bitangent, normal, handedness }
     }
 

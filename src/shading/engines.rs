@@ -1,7 +1,7 @@
 //! The engine presets, each of which is one row of data. `docs/engines.md` gives the evidence for every row.
 
 use crate::model::mesh::Diagonal;
-use crate::shading::map_import::MapImport;
+use crate::shading::map_compression::MapCompression;
 use crate::shading::settings::{
     BackFace, Bitangent, FrameBits, Green, NodeRules, PixelFrame, ShadingSettings, StrengthRule, TangentSpace,
     Transform, ZRule,
@@ -141,7 +141,7 @@ impl Conventions {
 pub struct EngineProfile {
     pub engine: Option<&'static Engine>,
     pub shading: ShadingSettings,
-    pub map_import: MapImport,
+    pub map_compression: MapCompression,
     /// Which of the shading settings the user or a project has asked for. The others are only defaults.
     pub stated: Conventions,
 }
@@ -165,8 +165,8 @@ impl EngineProfile {
     }
 
     /// Returns the profile with the given compression and mips.
-    pub fn shipped(self, map_import: MapImport) -> Self {
-        Self { map_import, ..self }
+    pub fn with_compression(self, map_compression: MapCompression) -> Self {
+        Self { map_compression, ..self }
     }
 
     /// A short name for a pane or a report.
@@ -196,12 +196,12 @@ pub fn titles(profiles: &[EngineProfile], has_tangents: bool) -> Vec<String> {
             plain
         }
     };
-    let with_map_import = |profile: &EngineProfile| match profile.map_import {
-        map_import if !map_import.is_source() => format!("{}, {}", title(profile), map_import.title()),
-        _ if profiles.iter().any(|other| !other.map_import.is_source()) => format!("{}, source", title(profile)),
+    let with_map_compression = |profile: &EngineProfile| match profile.map_compression {
+        map_compression if !map_compression.is_source() => format!("{}, {}", title(profile), map_compression.title()),
+        _ if profiles.iter().any(|other| !other.map_compression.is_source()) => format!("{}, source", title(profile)),
         _ => title(profile),
     };
-    profiles.iter().map(with_map_import).collect()
+    profiles.iter().map(with_map_compression).collect()
 }
 
 impl From<ShadingSettings> for EngineProfile {

@@ -5,7 +5,7 @@ pub mod asset;
 pub mod decode;
 pub mod engines;
 pub mod geometry;
-pub mod map_import;
+pub mod map_compression;
 pub mod overrides;
 pub mod settings;
 pub mod tangents;

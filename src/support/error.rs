@@ -92,7 +92,10 @@ impl Error {
 pub(crate) fn contain_bugs<T>(asset: &Path, work: impl FnOnce() -> Result<T>) -> Result<T> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(Error::file(asset, format!("a bug in Seamscope stopped the work on this file ({})", text.unwrap_or("no message"))))
+        Err(Error::file(
+            asset,
+            format!("a bug in Seamscope stopped the work on this file ({})", text.unwrap_or("no message")),
+        ))
     })
 }
 

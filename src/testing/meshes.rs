@@ -44,7 +44,11 @@ pub fn head_and_body(share: bool) -> Mesh {
     let smoothed_alone = |part: Part| {
         let smoothed: Arc<Geometry> = Geometry::new(Model::from(part.clone()).mesh()).resmoothed(Smoothing::Smooth);
         let mut piece = part.piece.clone();
-        piece.indices.iter().enumerate().for_each(|(corner, &v)| piece.normals[v as usize] = smoothed.mesh.normal(corner));
+        piece
+            .indices
+            .iter()
+            .enumerate()
+            .for_each(|(corner, &v)| piece.normals[v as usize] = smoothed.mesh.normal(corner));
         Part { piece, ..part }
     };
     Model(if share { parts } else { parts.map(smoothed_alone) }.into()).mesh()

@@ -25,7 +25,7 @@ pub enum Kind {
     HighPoly,
     Trace,
     Compress,
-    ImportTable,
+    CompressionTable,
     Offers,
     Screenshot,
     TangentSpaces,
@@ -68,7 +68,7 @@ impl Kind {
     }
 
     pub fn is_in_the_status_bar(self) -> bool {
-        self <= Self::ImportTable
+        self <= Self::CompressionTable
     }
 
     /// Returns the inputs that a job of this kind would have now, or `None` if the state does not provide them.
@@ -79,7 +79,7 @@ impl Kind {
             Self::Reload | Self::Reference | Self::HighPoly | Self::Trace | Self::TangentSpaces => {
                 Inputs::Document(document()?)
             }
-            Self::Diagnose | Self::Fix | Self::Offers | Self::CloseUps | Self::ImportTable | Self::Visit => {
+            Self::Diagnose | Self::Fix | Self::Offers | Self::CloseUps | Self::CompressionTable | Self::Visit => {
                 Inputs::Target(document()?, state.target()?)
             }
             Self::Compress => Inputs::EngineProfile(document()?, state.target()?, state.profile()),

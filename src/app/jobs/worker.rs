@@ -15,7 +15,7 @@ use crate::app::question::Dialog;
 use crate::app::state::{Compressed, Shown};
 use crate::check::Checked;
 use crate::diagnosis::Severity;
-use crate::diagnosis::compression_loss::ImportedMaps;
+use crate::diagnosis::compression_loss::CompressionLoss;
 use crate::diagnosis::tangent_spaces::TangentSpaces;
 use crate::fix::Plan;
 use crate::inspect::Inspection;
@@ -54,7 +54,7 @@ pub enum Event {
     Checked(Checked),
     TangentSpaces(Option<TangentSpaces>),
     ContrastOfTangentSpaces(Option<Box<Contrast>>),
-    ImportTable(Vec<ImportedMaps>),
+    CompressionTable(Vec<CompressionLoss>),
     Compressed(Box<Compressed>),
     Offers(Vec<Arc<Plan>>),
     /// A fix of the open asset, to preview.

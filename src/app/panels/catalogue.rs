@@ -86,7 +86,8 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, total: usize, commands: &mut Vec<
         ui.add(egui::ProgressBar::new(0.0).desired_height(3.0).fill(egui::Color32::TRANSPARENT));
     }
     ui.add_enabled_ui(done >= total && troubled > 0, |ui| {
-        let tooltip = "Fix every problem whose cause is certain, in all listed assets. You see the files before any is written";
+        let tooltip =
+            "Fix every problem whose cause is certain, in all listed assets. You see the files before any is written";
         commands.extend(action(ui, Button::new("Fix all…"), tooltip, Command::SaveAllFixes));
     });
 }

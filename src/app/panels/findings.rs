@@ -26,7 +26,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     if state.should_ask_for_the_target() {
         headline::ask_for_the_target(ui, commands);
     }
-    super::map_import::verdict(ui, state, commands);
+    super::map_compression::verdict(ui, state, commands);
     if let Some(path) =
         asset.notes.iter().find_map(|note| if let Note::LikelyMap(path) = note { Some(path) } else { None })
     {
@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     }
     for (number, findings) in diagnosis.causes().iter().enumerate() {
         ui.push_id((number, findings[0].code), |ui| {
-            if findings[0].shows() {
+            if findings[0].is_a_problem() {
                 card(ui, signal(ui, Some(findings[0].severity)), |ui| problem(ui, state, asset, findings, commands));
             } else {
                 note(ui, state, asset, findings, commands);

@@ -75,7 +75,7 @@ fn menu(ui: &mut Ui, state: &State, menu: &mut Menu) {
     ui.separator();
     ui.menu_button("As an engine shows it", |ui| {
         for engine in &ENGINES {
-            let command = Command::SetProfile(EngineProfile::of(engine).shipped(profile.map_import));
+            let command = Command::SetProfile(EngineProfile::of(engine).with_compression(profile.map_compression));
             menu.add(ui, true, Button::selectable(profile.engine == Some(engine), engine.title()), "", command);
         }
     });

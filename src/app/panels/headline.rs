@@ -19,7 +19,7 @@ use crate::support::words::{counted, listed, percent};
 
 pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis) {
     let worst = diagnosis.problems().next().map(|finding| finding.severity);
-    let (text, color) = match diagnosis.causes().iter().filter(|findings| findings[0].shows()).count() {
+    let (text, color) = match diagnosis.causes().iter().filter(|findings| findings[0].is_a_problem()).count() {
         0 if asset.maps.is_empty() => ("No normal map yet".into(), ui.visuals().text_color()),
         0 if state.compressed().is_some_and(|compressed| compressed.damage.is_some()) => {
             ("A problem after compression".into(), signal(ui, Some(Severity::Warning)))

@@ -7,7 +7,9 @@ use crate::diagnosis::{Diagnosis, HISTOGRAM_BINS, HISTOGRAM_TOP, Severity};
 use crate::support::words::percent;
 
 pub fn show(ui: &mut Ui, diagnosis: Option<&Diagnosis>, map: Option<usize>) {
-    let Some(lengths) = diagnosis.zip(map).and_then(|(diagnosis, map)| Some(&diagnosis.maps.get(map)?.lengths)) else { return };
+    let Some(lengths) = diagnosis.zip(map).and_then(|(diagnosis, map)| Some(&diagnosis.maps.get(map)?.lengths)) else {
+        return;
+    };
     ui.small(format!("Texel lengths: {} valid", percent(lengths.valid_fraction)));
     let (rect, _) = ui.allocate_exact_size(ui.available_size(), egui::Sense::hover());
     let (plot, painter) = (rect.with_max_y(rect.bottom() - 14.0), ui.painter());

@@ -64,8 +64,7 @@ pub fn show(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
 
 fn high_poly(ui: &mut Ui, state: &State, menu: &mut Menu) {
     let document = state.subject.document.as_ref().filter(|document| document.request.mesh.is_some());
-    let purpose =
-        "Open the mesh that the map was baked from. The map is then checked against it, and faulty texels can be baked again";
+    let purpose = "Open the mesh that the map was baked from. The map is then checked against it, and faulty texels can be baked again";
     menu.add(ui, document.is_some(), Button::new("Open high-poly…"), purpose, Command::Ask(Purpose::HighPoly));
     let is_open = document.is_some_and(|document| document.high.is_some());
     menu.add(ui, is_open, Button::new("Close high-poly"), "", Command::SetHighPoly(HighChoice::None));

@@ -13,7 +13,7 @@ mod headings;
 mod headline;
 mod help;
 mod histogram;
-mod map_import;
+mod map_compression;
 mod menus;
 mod outline;
 mod pins;
@@ -208,8 +208,8 @@ fn right(ui: &mut Ui, state: &State, status: &Status, commands: &mut Vec<Command
             (_, Tab::Textures) => textures::show(ui, state, commands),
             (None, _) => widgets::waiting(ui, status.failure(Kind::Diagnose), commands),
             (Some((_, diagnosis)), Tab::Engines) => engines::show(ui, state, diagnosis, commands),
-            (Some((asset, _)), Tab::MapImport) => {
-                map_import::show(ui, state, asset, status.failure(Kind::ImportTable), commands)
+            (Some((asset, _)), Tab::MapCompression) => {
+                map_compression::show(ui, state, asset, status.failure(Kind::CompressionTable), commands)
             }
             (Some((asset, diagnosis)), Tab::Map) => evidence::show(ui, asset, diagnosis),
             (Some((asset, diagnosis)), Tab::Findings | Tab::Seams) => {

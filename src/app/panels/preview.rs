@@ -8,7 +8,7 @@ use crate::app::state::Repair;
 use crate::app::theme::signal;
 use crate::diagnosis::{Code, Diagnosis, Severity};
 use crate::fix::FixOptions;
-use crate::fix::repair::Step;
+use crate::fix::repair::RepairStep;
 
 pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, commands: &mut Vec<Command>) {
     let (outcome, options) = (&plan.outcomes[0], plan.options);
@@ -17,7 +17,11 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
     ui.add_space(4.0);
     card(ui, signal(ui, None), |ui| {
         if let Some([seams_before, seams_after]) = outcome.seams {
-            ui.label(RichText::new(format!("Seams {seams_before:.1}° → {seams_after:.1}°")).size(14.0).color(signal(ui, None)));
+            ui.label(
+                RichText::new(format!("Seams {seams_before:.1}° → {seams_after:.1}°"))
+                    .size(14.0)
+                    .color(signal(ui, None)),
+            );
         }
         for fixed in &outcome.fixed {
             ui.label(format!("Fixed: {}", fixed.title));
@@ -36,7 +40,7 @@ pub fn show(ui: &mut Ui, before: &Diagnosis, Repair { plan, .. }: &Repair, comma
             ));
             commands.extend(action(ui, Button::new("Undo"), "Go back to the original", Command::Undo));
         });
-        if before.problems().any(|finding| finding.if_red.is_some() && Step::of(finding, options).is_some()) {
+        if before.problems().any(|finding| finding.if_red.is_some() && RepairStep::of(finding, options).is_some()) {
             commands.extend(other_channel_button(ui, options));
         }
     });

@@ -89,7 +89,12 @@ fn lighting(ui: &mut Ui, look: &mut Look) {
         });
         skies.response.labelled_by(name.id).on_hover_text("What lights the model. The ball in the view turns it");
         ui.end_row();
-        slider(ui, "Exposure", Slider::new(&mut look.exposure, -4.0..=4.0).fixed_decimals(1), "The brightness of the picture, in stops");
+        slider(
+            ui,
+            "Exposure",
+            Slider::new(&mut look.exposure, -4.0..=4.0).fixed_decimals(1),
+            "The brightness of the picture, in stops",
+        );
     });
 }
 

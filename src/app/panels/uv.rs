@@ -62,8 +62,9 @@ impl UvPanel {
         };
         let (asset, mut view) = (&pane.asset, state.panels.uv);
         let inspection = state.visit.inspection.as_deref();
-        let inspection =
-            inspection.filter(|inspected| inspected.is_on_the_edge && Arc::ptr_eq(&inspected.bands.asset.geometry, &asset.geometry));
+        let inspection = inspection.filter(|inspected| {
+            inspected.is_on_the_edge && Arc::ptr_eq(&inspected.bands.asset.geometry, &asset.geometry)
+        });
         let sides = inspection
             .filter(|_| view.is_split)
             .map(|inspected| inspected.sides.map(|side| asset.mesh().face_materials[side.face] as usize));
@@ -73,8 +74,12 @@ impl UvPanel {
             ui.horizontal_wrapped(|ui| controls(ui, state, &asset.materials[material], texture, &mut view));
         });
         if state.settings.advanced || asset.is_preview_mesh {
-            let diagnosis =
-                state.repair.as_ref().map(|repair| &repair.after.diagnosis).or(state.diagnosis()).map(|diagnosis| &**diagnosis);
+            let diagnosis = state
+                .repair
+                .as_ref()
+                .map(|repair| &repair.after.diagnosis)
+                .or(state.diagnosis())
+                .map(|diagnosis| &**diagnosis);
             let panel = Panel::bottom("histogram").exact_size(78.0).resizable(false);
             panel.show(ui, |ui| histogram::show(ui, diagnosis, asset.materials[material].map));
         }

@@ -184,7 +184,7 @@ pub fn waiting(ui: &mut Ui, failure: Option<&str>, commands: &mut Vec<Command>) 
 /// error.
 pub fn materials(ui: &mut Ui, asset: &Asset, findings: &[&Finding]) {
     let labels: Vec<String> =
-        findings.iter().filter(|finding| finding.shows()).filter_map(|finding| finding.label(asset)).collect();
+        findings.iter().filter(|finding| finding.is_a_problem()).filter_map(|finding| finding.label(asset)).collect();
     let on = if labels.is_empty() { String::new() } else { format!(" on {}", materials_in_words(&labels)) };
     ui.label(RichText::new(format!("{}{on}", findings[0].severity.label())).small().weak());
 }

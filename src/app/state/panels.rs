@@ -58,7 +58,7 @@ choice! {
         Findings = "findings", "Problems", "What is wrong, and where";
         Seams = "seams", "Seams", "The line that you clicked, and a list of all seams";
         Engines = "engines", "Engines", "How the asset looks in each engine";
-        MapImport = "shipping", "Compression and mips", "What compression and smaller sizes will do to the maps";
+        MapCompression = "shipping", "Compression and mips", "What compression and smaller sizes will do to the maps";
         Textures = "textures", "Textures", "Which image went where, to look at or to change";
         Map = "map", "Evidence", "What each map was baked for, and how that is known";
     }

@@ -182,7 +182,7 @@ impl PaneProfiles {
         has_tangents: bool,
     ) {
         let slot = self.changed();
-        let EngineProfile { engine, shading, map_import, stated } = slot.profile;
+        let EngineProfile { engine, shading, map_compression, stated } = slot.profile;
         let changes_signs = (shading.resolved(has_tangents).tangent_space == TangentSpace::File)
             != (tangent_space == TangentSpace::File);
         let green = shading.green.flipped_if(
@@ -196,7 +196,7 @@ impl PaneProfiles {
         };
         // People switch tangent spaces to compare them, which says nothing about their engine.
         let stated = Conventions { tangent_space: false, ..stated };
-        slot.profile = EngineProfile { engine: None, shading: shading.with_green(green), map_import, stated };
+        slot.profile = EngineProfile { engine: None, shading: shading.with_green(green), map_compression, stated };
     }
 
     /// Flips the selected pane's green direction. If no pane shows an engine and all agree on green, they all flip
@@ -223,8 +223,10 @@ impl PaneProfiles {
         };
         let tangent_space = TangentSpace::ALL.iter().copied().find(is_free).unwrap_or(TangentSpace::Derivative);
         let rule = if active_slot.rule == GreenRule::Chosen { active_slot.rule } else { GreenRule::OfTheMaps };
-        let mut slot =
-            Slot { profile: ShadingSettings::of(tangent_space).with_green(active_slot.profile.shading.green).into(), rule };
+        let mut slot = Slot {
+            profile: ShadingSettings::of(tangent_space).with_green(active_slot.profile.shading.green).into(),
+            rule,
+        };
         slot.follow(tangent_spaces, has_tangents);
         self.slots.extend((self.slots.len() < MAX_PANES).then_some(slot));
     }

@@ -93,7 +93,7 @@ impl State {
     pub fn figures(&self) -> Vec<Figures> {
         let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.source));
         let of_pane = |(figures, pane): (&Figures, &Pane)| match self.diagnosis() {
-            Some(diagnosis) if is_diagnosed(pane) => figures.knowing(diagnosis),
+            Some(diagnosis) if is_diagnosed(pane) => figures.with_diagnosis(diagnosis),
             _ => *figures,
         };
         self.shown.figures.iter().zip(&self.shown.panes).map(of_pane).collect()

@@ -6,7 +6,7 @@ use crate::app::close_ups::ShownCloseUp;
 use crate::app::examples::Lesson;
 use crate::check::Checked;
 use crate::diagnosis::Finding;
-use crate::diagnosis::compression_loss::ImportedMaps;
+use crate::diagnosis::compression_loss::CompressionLoss;
 use crate::diagnosis::tangent_spaces::{Importance, TangentSpaceRow, TangentSpaces};
 use crate::fix::Plan;
 use crate::open::Document;
@@ -57,14 +57,14 @@ pub struct Results {
     pub offers: Option<Vec<Arc<Plan>>>,
     pub close_ups: Option<Vec<ShownCloseUp>>,
     /// The effect of each usual compression format and size, each tried alone.
-    pub import_table: Option<Vec<ImportedMaps>>,
+    pub import_table: Option<Vec<CompressionLoss>>,
     pub compressed: Option<Compressed>,
 }
 
 /// The effect of one engine profile's compression and mips on the maps.
 pub struct Compressed {
     pub profile: EngineProfile,
-    pub maps: Vec<ImportedMaps>,
+    pub maps: Vec<CompressionLoss>,
     pub damage: Option<Finding>,
 }
 

@@ -118,7 +118,8 @@ impl Run {
         assert!(state.shown.panes.iter().all(|pane| pane.source.path == asset.path));
         assert!(state.subject.reference.iter().all(|reference| Arc::ptr_eq(&reference.geometry, &asset.geometry)));
         let baked = if asset.path.parent().unwrap().ends_with("c") { Green::Up } else { Green::Down };
-        let has_wrong_green = |diagnosis: &Diagnosis| diagnosis.problems().any(|finding| finding.code == Code::GreenFlipped);
+        let has_wrong_green =
+            |diagnosis: &Diagnosis| diagnosis.problems().any(|finding| finding.code == Code::GreenFlipped);
         if let Some(diagnosis) = state.diagnosis() {
             assert_eq!(diagnosis.shading, shading.resolved(false));
             assert_eq!(has_wrong_green(diagnosis), !asset.maps.is_empty() && shading.green != baked);

@@ -108,13 +108,13 @@ impl Cause {
     }
 
     /// Whether the cause is a warning or an error.
-    pub fn shows(&self, table: &Thresholds) -> bool {
+    pub fn is_a_problem(&self, table: &Thresholds) -> bool {
         self.severity(table) > Severity::Info
     }
 
     /// Returns the change to the asset that undoes the cause, if the cause is certain and is a warning or an error.
     pub fn edit(&self, table: &Thresholds) -> Option<&Edit> {
-        let is_due = self.shows(table) && self.certainty == Certainty::Certain;
+        let is_due = self.is_a_problem(table) && self.certainty == Certainty::Certain;
         self.fix.as_ref().and_then(Fix::edit).filter(|_| is_due)
     }
 }

@@ -110,7 +110,7 @@ impl Effect {
     /// Leaves out the share that is hidden from view. Rays need an index of the whole mesh, so none are cast for a
     /// note.
     pub fn as_seen(self, mesh: &MeshMeasurements, places: &[Places], table: &Thresholds) -> Self {
-        if self.shows(table) { Self { share: self.share * mesh.visible_share(places), ..self } } else { self }
+        if self.is_a_problem(table) { Self { share: self.share * mesh.visible_share(places), ..self } } else { self }
     }
 
     fn apparent_degrees(self, table: &Thresholds) -> f32 {
@@ -142,13 +142,13 @@ impl Effect {
     }
 
     /// Whether the effect is a warning or an error.
-    pub fn shows(self, table: &Thresholds) -> bool {
+    pub fn is_a_problem(self, table: &Thresholds) -> bool {
         self.severity(table) > Severity::Info
     }
 
     /// Returns a sentence on how far off the shading is in the engine that `profile` names.
     pub fn for_profile(self, profile: &str, table: &Thresholds) -> String {
-        if self.at_most_a_warning().shows(table) {
+        if self.at_most_a_warning().is_a_problem(table) {
             format!("{profile} is off by {}.", self.in_words())
         } else {
             format!("{profile} would shade it almost the same.")

@@ -93,7 +93,7 @@ const OF_THE_FRAMES: &[Check] = &[
     |map, table| tangent_space::decide(&map.measured, &map.frames, table),
     |map, table| hard_edges::decide(&map.measured, &map.class, &map.frames, table),
     |map, table| strength::decide_in_material(&map.measured, &map.class, &map.order, table),
-    |map, table| match map.baker.as_ref().filter(|_| !map.causes.iter().any(|cause| cause.shows(table))) {
+    |map, table| match map.baker.as_ref().filter(|_| !map.causes.iter().any(|cause| cause.is_a_problem(table))) {
         Some(baker) => high_poly::decide_unexplained(&map.measured, baker, table),
         None => None,
     },
@@ -226,7 +226,8 @@ fn after_all_fixes(
     table: &Thresholds,
 ) -> Vec<Cause> {
     let _stage = tracing::info_span!("remaining seams").entered();
-    let is_sound: Vec<bool> = maps.iter().map(|map| !map.causes.iter().any(|cause| cause.shows(table))).collect();
+    let is_sound: Vec<bool> =
+        maps.iter().map(|map| !map.causes.iter().any(|cause| cause.is_a_problem(table))).collect();
     let of_map = |map: &MapDecision| -> Vec<Cause> {
         let causes = [
             nodes::decide_mirrored(&map.measured, chosen),
@@ -307,7 +308,7 @@ impl MapDecision {
         for check in checks {
             progress.go_on()?;
             let Some(mut cause) = (if self.is_open(table) { check(self, table) } else { None }) else { continue };
-            let fix = cause.fix.clone().filter(|_| cause.shows(table));
+            let fix = cause.fix.clone().filter(|_| cause.is_a_problem(table));
             if let Some(fix) = fix.as_ref().filter(|_| cause.places.iter().all(|places| places.count == 0)) {
                 cause = cause.near(self.measured.change_by(fix).1);
             }
@@ -325,7 +326,7 @@ impl MapDecision {
     /// Returns the highest certainty that the next cause can have. A cause that is found after applying a fix which
     /// turns or moves the map is no more certain than the cause of that fix.
     fn certainty_so_far(&self, table: &Thresholds) -> Certainty {
-        let is_relied_on = |cause: &&Cause| cause.shows(table) && cause.fix.as_ref().is_some_and(Fix::reorients);
+        let is_relied_on = |cause: &&Cause| cause.is_a_problem(table) && cause.fix.as_ref().is_some_and(Fix::reorients);
         self.causes.iter().filter(is_relied_on).map(|cause| cause.certainty).min().unwrap_or(Certainty::Certain)
     }
 

@@ -18,7 +18,7 @@ const INSET: f32 = 0.75;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum UvSeamKind {
-    Soft,
+    Smooth,
     /// UV seams with a hard edge, which close only where bevels were baked.
     Hard,
 }
@@ -32,14 +32,15 @@ pub struct UvSeamPoints {
 impl UvSeamPoints {
     pub fn of(asset: &Asset, map: usize, seams: &[SeamEdge], kind: UvSeamKind, limits: &EachEdge) -> Self {
         let is_of_kind = |edge: &Edge| match kind {
-            UvSeamKind::Soft => !edge.breaks.normal,
+            UvSeamKind::Smooth => !edge.breaks.normal,
             UvSeamKind::Hard => bend(asset, edge) > limits.real_fold,
         };
         let is_uv_seam_of_the_map =
             |edge: &Edge| edge.breaks.uv && shared_map(asset, edge) == Some(map) && is_unwrapped(asset, edge);
         let uv_seams: Vec<Edge> =
             seams.iter().map(|seam| seam.edge).filter(is_uv_seam_of_the_map).filter(is_of_kind).collect();
-        let (uv_seams, surface, mut points) = (subsample(&uv_seams, POINTS), Surface::standard(&asset.geometry), Vec::new());
+        let (uv_seams, surface, mut points) =
+            (subsample(&uv_seams, POINTS), Surface::standard(&asset.geometry), Vec::new());
         for sides in uv_seams.iter().map(|edge| Side::both(&surface, edge.sides)) {
             let [Some(a), Some(b)] = sides.each_ref().map(|side| side.in_texels(asset)) else { continue };
             let point = |t: f32| {

@@ -131,8 +131,9 @@ impl FaceFaults {
     }
 
     fn mean_normal(&self, asset: &Asset, face: usize) -> Vec3 {
-        let normal =
-            |corner: usize| self.normals.as_ref().map_or_else(|| asset.mesh().normal(corner), |normals| normals[corner]);
+        let normal = |corner: usize| {
+            self.normals.as_ref().map_or_else(|| asset.mesh().normal(corner), |normals| normals[corner])
+        };
         direction(asset.mesh().corners(face).map(normal).sum::<Vec3>())
     }
 
@@ -170,7 +171,8 @@ impl FaceFaults {
         let (mesh, inward_cosine) = (asset.mesh(), limits.inward.to_radians().cos());
         let is_suspect = |&face: &usize| {
             let front = self.front(asset, face);
-            let may_oppose = self.normals.is_some() || mesh.corners(face).any(|corner| front.dot(mesh.normal(corner)) < 0.0);
+            let may_oppose =
+                self.normals.is_some() || mesh.corners(face).any(|corner| front.dot(mesh.normal(corner)) < 0.0);
             let opposes = may_oppose && direction(front).dot(self.mean_normal(asset, face)) < inward_cosine;
             self.is_backwards[face] || (opposes && !asset.material_of(face).has_holes())
         };

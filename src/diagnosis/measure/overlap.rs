@@ -69,11 +69,14 @@ impl Overlaps {
             return Self { is_shared: Arc::default(), faces: Vec::new() };
         }
         let triangulation = asset.geometry.triangulation(Diagonal::default());
-        let (in_uv, scale) =
-            (Layout::of_faces(asset, &triangulation, layout.map, &layout.faces), CELLS as f32 / raster.size().as_vec2());
+        let (in_uv, scale) = (
+            Layout::of_faces(asset, &triangulation, layout.map, &layout.faces),
+            CELLS as f32 / raster.size().as_vec2(),
+        );
         let mut grid = OverlapGrid::new(asset.mesh().face_count());
         for triangle in in_uv.triangles.iter().map(|&triangle| in_uv.in_texels(triangle)) {
-            let (face, corners) = (triangulation.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
+            let (face, corners) =
+                (triangulation.face(triangle.triangle), triangle.corners.map(|corner| corner * scale));
             let is_mirrored = asset.mesh().uv_determinant(face) < 0.0;
             grid.add(face, is_mirrored, TexelTriangle { corners, ..triangle }, |other| {
                 are_twins(prepared, [face, other], limits)
@@ -134,7 +137,7 @@ impl Overlaps {
     pub fn uv_seams(&self, asset: &Asset, segments: &[Segment]) -> OverlappedUvSeams {
         let is_overlapped =
             |edge: &Edge| edge.faces(asset.mesh()).iter().any(|face| self.faces.binary_search(face).is_ok());
-        let soft = uv_seams_of_the_map(segments).0.into_iter().filter(|segment| segment.is_soft());
+        let soft = uv_seams_of_the_map(segments).0.into_iter().filter(|segment| segment.is_smooth());
         let (shared, rest): (Vec<&Segment>, Vec<&Segment>) = soft.partition(|segment| is_overlapped(&segment.edge));
         let (shared, rest, surface) =
             (Selection(shared), smooth_uv_seams(asset, &Selection(rest)), Surface::standard(&asset.geometry));

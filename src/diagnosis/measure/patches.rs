@@ -66,7 +66,8 @@ pub fn inward_patches(asset: &Asset, layout: &UvLayout) -> InwardPatches {
         let (patch, weights) = point.on(&surface);
         let shaded =
             [1.0, -1.0].map(|green| patch.normal_in_world(weights, stored(point) * Vec3::new(1.0, green, 1.0)));
-        first_hit(point, way).is_some_and(|hit| shaded.iter().any(|&normal| degrees_between(normal, hit) < MATCH_DEGREES))
+        first_hit(point, way)
+            .is_some_and(|hit| shaded.iter().any(|&normal| degrees_between(normal, hit) < MATCH_DEGREES))
     };
     let (inward, others) = inward_and_others(asset, layout);
     InwardPatches {
@@ -96,7 +97,12 @@ pub fn inward_on_mixed_faces(asset: &Asset, layout: &UvLayout) -> f32 {
     let mut balance: HashMap<usize, [usize; 2]> = HashMap::new();
     inward.iter().for_each(|point| balance.entry(point.face).or_default()[0] += 1);
     others.iter().for_each(|point| balance.entry(point.face).or_default()[1] += 1);
-    share(inward.iter().map(|point| balance[&point.face]).map(|[inward_count, other_count]| other_count * BORDER_TEXELS > inward_count))
+    share(
+        inward
+            .iter()
+            .map(|point| balance[&point.face])
+            .map(|[inward_count, other_count]| other_count * BORDER_TEXELS > inward_count),
+    )
 }
 
 /// The areas that are exactly flat, and their borders within the islands.

@@ -72,7 +72,8 @@ pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface
 
     let total = judged.iter().map(|sample| sample.area).sum::<f32>().max(f32::MIN_POSITIVE);
     let share = |subset: &[&Judged]| subset.iter().map(|sample| sample.area).sum::<f32>() / total;
-    let degrees = |subset: &[&Judged]| weighted_mean(subset.iter().map(|sample| (sample.judgement.degrees, sample.area)));
+    let degrees =
+        |subset: &[&Judged]| weighted_mean(subset.iter().map(|sample| (sample.judgement.degrees, sample.area)));
     let judged_where =
         |is_one: &dyn Fn(&Judgement) -> bool| Vec::from_iter(judged.iter().filter(|sample| is_one(&sample.judgement)));
     let proving = |fault: RayFault| judged_where(&|judgement| judgement.fault == Some(fault) && judgement.is_proved);
@@ -82,7 +83,10 @@ pub fn ray_faults(asset: &Asset, samples: &HighSamples, map: &NormalMap, surface
         let places = Places::of_lines(asset, shown.iter().map(|sample| sample.stroke));
         Spoilt { proved: share(&proved), share: share(&all), degrees: degrees(shown), places }
     };
-    let (off, heights) = (judged_where(&|judgement| judgement.degrees > RIGHT_DEGREES), judged.iter().map(|sample| sample.judgement.height));
+    let (off, heights) = (
+        judged_where(&|judgement| judgement.degrees > RIGHT_DEGREES),
+        judged.iter().map(|sample| sample.judgement.height),
+    );
     let neighbour = spoilt(RayFault::Neighbour);
     RayFaults {
         in_the_open: mean_over(std::slice::from_ref(&neighbour.places), openness),

@@ -66,7 +66,7 @@ fn costs_of(asset: &Asset, surface: &Surface, segment: &Segment) -> [f32; 8] {
     let (sides, fold) = (Side::both(surface, segment.edge.sides), Fold::of(asset, &segment.edge));
     // Any tilt opens a mirror line as a ridge or a groove would, so a fold excuses no opening there.
     let cost_of_an_intended_edge =
-        if segment.edge.breaks.handedness && segment.is_soft() { 1.0 } else { COST_OF_AN_INTENDED_EDGE };
+        if segment.edge.breaks.handedness && segment.is_smooth() { 1.0 } else { COST_OF_AN_INTENDED_EDGE };
     let mut sums = [Vec2::ZERO; 8];
     for sample in &segment.samples {
         let frames = sides.each_ref().map(|side| side.world_from_tangent(sample.t));
@@ -94,13 +94,13 @@ pub struct SmoothUvSeams {
 }
 
 pub fn smooth_uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
-    Selection::of(segments, |segment| segment.is_evidence() && segment.is_soft() && segment.edge.breaks.uv)
+    Selection::of(segments, |segment| segment.is_evidence() && segment.is_smooth() && segment.edge.breaks.uv)
 }
 
 pub fn smooth_uv_seams(asset: &Asset, uv_seams: &Selection) -> SmoothUvSeams {
     let surface = Surface::standard(&asset.geometry);
-    let gaps =
-        [Axes::OPENGL, Axes::DIRECTX].map(|axes| uv_seams.mean_of(uv_seams.angles(asset, &surface, |texel| axes.undo(texel))));
+    let gaps = [Axes::OPENGL, Axes::DIRECTX]
+        .map(|axes| uv_seams.mean_of(uv_seams.angles(asset, &surface, |texel| axes.undo(texel))));
     SmoothUvSeams {
         floor: uv_seams.mean(|segment| segment.floor),
         tilt: uv_seams.mean(|segment| segment.tilt),
@@ -125,11 +125,11 @@ pub struct OpenSeams {
 }
 
 /// Selects the smooth seams that lie within one map, or between it and one of its `neighbours`.
-pub fn soft_seams<'a>(asset: &Asset, segments: &'a [Segment], neighbours: &[Option<usize>]) -> Selection<'a> {
+pub fn smooth_seams<'a>(asset: &Asset, segments: &'a [Segment], neighbours: &[Option<usize>]) -> Selection<'a> {
     Selection::of(segments, |segment| {
         let [a, b] = segment.edge.faces(asset.mesh()).map(|face| asset.material_of(face).map);
         let is_counted = a == b || neighbours.contains(&a) || neighbours.contains(&b);
-        is_counted && segment.is_soft() && !segment.is_intended && !segment.has_broken_tangents
+        is_counted && segment.is_smooth() && !segment.is_intended && !segment.has_broken_tangents
     })
 }
 
@@ -147,8 +147,9 @@ pub fn open_seams(asset: &Asset, soft: &Selection, angles: &[f32], limits: &Each
             }
         }
     }
-    let joins =
-        |selection: &Selection| selection.0.iter().filter(|segment| !segment.is_own).map(|segment| segment.length).sum::<f32>();
+    let joins = |selection: &Selection| {
+        selection.0.iter().filter(|segment| !segment.is_own).map(|segment| segment.length).sum::<f32>()
+    };
     let weighted =
         open.0.iter().enumerate().map(|(i, segment)| (segment.edge, (degrees[i] - explained[i]) * segment.length));
     OpenSeams {

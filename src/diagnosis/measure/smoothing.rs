@@ -32,7 +32,7 @@ pub struct UvSeamStats {
     pub floor: f32,
     pub tilt: f32,
     /// The share of the map's hard edges that have no UV seam.
-    pub uncut_hard_edges: f32,
+    pub hard_edges_without_uv_seam: f32,
 }
 
 pub fn uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
@@ -41,11 +41,11 @@ pub fn uv_seams_of_the_map(segments: &[Segment]) -> Selection<'_> {
 
 pub fn uv_seam_stats(segments: &[Segment]) -> UvSeamStats {
     let (uv_seams, hard) =
-        (uv_seams_of_the_map(segments), Selection::of(segments, |segment| segment.is_own && !segment.is_soft()));
+        (uv_seams_of_the_map(segments), Selection::of(segments, |segment| segment.is_own && !segment.is_smooth()));
     UvSeamStats {
         floor: uv_seams.mean(|segment| segment.floor),
         tilt: uv_seams.mean(|segment| segment.tilt),
-        uncut_hard_edges: hard.mean(|segment| f32::from(segment.shares_hard_texels())),
+        hard_edges_without_uv_seam: hard.mean(|segment| f32::from(segment.shares_hard_texels())),
     }
 }
 
@@ -62,7 +62,7 @@ pub struct UvSeamGap {
 pub fn uv_seam_gap(excerpt: &Excerpt, rule: Option<Smoothing>, axes: Axes) -> UvSeamGap {
     let uv_seams = Selection(excerpt.segments.iter().collect());
     let angles = uv_seams.angles(&excerpt.asset, &Surface::standard(&excerpt.geometry(rule)), |texel| axes.undo(texel));
-    let of_hard = uv_seams.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_soft() { 0.0 } else { angle });
+    let of_hard = uv_seams.0.iter().zip(&angles).map(|(segment, &angle)| if segment.is_smooth() { 0.0 } else { angle });
     UvSeamGap { of_hard_uv_seams: uv_seams.mean_of(of_hard), degrees: uv_seams.mean_of(angles) }
 }
 
@@ -129,8 +129,8 @@ pub fn softened(asset: &Asset, layout: &UvLayout, edges: &Places, green: Green, 
         |corner: usize| degrees_between(mesh.normal(corner), softened.mesh.normal(corner)) > limits.bevel / 2.0;
     let points: Vec<Point> =
         layout.points.iter().copied().filter(|point| mesh.corners(point.face).any(has_turned)).collect();
-    let off_faces =
-        [geometry, &softened].map(|candidate| off_the_faces(asset, &Surface::standard(candidate).with_green(green), &points));
+    let off_faces = [geometry, &softened]
+        .map(|candidate| off_the_faces(asset, &Surface::standard(candidate).with_green(green), &points));
     OtherNormals { off_faces, mesh: softened, places: edges.clone() }
 }
 

@@ -144,7 +144,8 @@ fn group(
         };
         Some((shape, (fold.bend > limits.hard).then(|| opening(prepared, maps, shape, limits)).flatten()))
     };
-    let uv_seams: Vec<(UvSeamShape, Option<OpenUvSeam>)> = edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
+    let uv_seams: Vec<(UvSeamShape, Option<OpenUvSeam>)> =
+        edges.par_iter().with_min_len(64).filter_map(of_edge).collect();
     let open = Some(Vec::from_iter(uv_seams.iter().filter_map(|(_, open)| *open))).filter(|open| !open.is_empty())?;
     let open_share = |counts: fn(&UvSeamShape) -> bool| {
         let counted = uv_seams.iter().filter(|(shape, _)| counts(shape));
@@ -154,7 +155,8 @@ fn group(
     let on_smooth = open.iter().map(|seam| seam.shape).filter(|shape| shape.is_on_smooth_surface);
     let usual_fold = smooth_limit(quantile(on_smooth.map(|shape| shape.beside), 0.9), limits);
     let is_gentle = |seam: &OpenUvSeam| seam.shape.is_on_smooth_surface || seam.shape.fold.degrees < usual_fold;
-    let was_soft = |seam: &OpenUvSeam| seam.tilt.is_some_and(|tilt| tilt.is_alike(limits.min_tilt, limits.min_likeness));
+    let was_soft =
+        |seam: &OpenUvSeam| seam.tilt.is_some_and(|tilt| tilt.is_alike(limits.min_tilt, limits.min_likeness));
     Some(SplitGroup {
         objects,
         names: objects.map(|object| asset.mesh().objects[object].name.clone()),
@@ -237,8 +239,9 @@ fn gap_if_joined(a: [Vec3; 2], b: [Vec3; 2]) -> f32 {
 pub fn with_normals_joined(asset: &Asset, places: &[Places], joined: &[usize]) -> Option<Arc<Geometry>> {
     let (mesh, geometry) = (asset.mesh(), &asset.geometry);
     let positions = |object: &Object| &mesh.positions[object.vertices.clone()];
-    let copies =
-        |object: usize| mesh.objects.iter().filter(|other| positions(other) == positions(&mesh.objects[object])).count();
+    let copies = |object: usize| {
+        mesh.objects.iter().filter(|other| positions(other) == positions(&mesh.objects[object])).count()
+    };
     if joined.iter().any(|&object| copies(object) > 1) {
         return None;
     }

@@ -29,7 +29,8 @@ impl Excerpt {
         let (whole, small) = (asset.mesh(), asset.mesh().excerpt(&faces));
         for corner in segments.iter_mut().flat_map(|segment| segment.edge.sides.as_flattened_mut()) {
             let face = whole.face_of(*corner as usize);
-            *corner = *corner - whole.face_starts[face] + small.face_starts[faces.partition_point(|&other| other < face)];
+            *corner =
+                *corner - whole.face_starts[face] + small.face_starts[faces.partition_point(|&other| other < face)];
         }
         Self { asset: asset.with_geometry(Geometry::new(small)), segments, resmoothed: Memo::default() }
     }
@@ -37,7 +38,9 @@ impl Excerpt {
     /// Returns the small mesh with its normals rebuilt by `rule`, or with its own normals for `None`.
     pub fn geometry(&self, rule: Option<Smoothing>) -> Arc<Geometry> {
         let original = &self.asset.geometry;
-        rule.map_or(original.clone(), |rule| Arc::unwrap_or_clone(self.resmoothed.get(rule, || original.resmoothed(rule))))
+        rule.map_or(original.clone(), |rule| {
+            Arc::unwrap_or_clone(self.resmoothed.get(rule, || original.resmoothed(rule)))
+        })
     }
 }
 

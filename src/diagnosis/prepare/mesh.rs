@@ -60,7 +60,8 @@ impl PreparedMesh {
 
     /// Returns the figures of the seams that have `map` on either side, or of all seams for `None`.
     pub fn figures(&self, map: Option<usize>) -> SeamFigures {
-        let seams_of_map = Vec::from_iter(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)));
+        let seams_of_map =
+            Vec::from_iter(self.measured_seams().filter(|(seam, _)| touches(&self.asset, &seam.edge, map)));
         SeamFigures::of(seams_of_map.into_iter())
     }
 

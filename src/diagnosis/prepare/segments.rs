@@ -71,10 +71,10 @@ impl Segment {
     /// Whether this is a hard edge without a UV seam. Its sides read the same texels, so it says nothing about the
     /// bake.
     pub fn shares_hard_texels(&self) -> bool {
-        self.edge.breaks.normal && !self.edge.breaks.uv && !self.is_soft()
+        self.edge.breaks.normal && !self.edge.breaks.uv && !self.is_smooth()
     }
 
-    pub fn is_soft(&self) -> bool {
+    pub fn is_smooth(&self) -> bool {
         self.bend <= self.floor
     }
 

@@ -25,7 +25,8 @@ pub fn exist(asset: &Asset) -> bool {
 
 /// The lines on which u (`axis` 0) or v passes from one tile to the next.
 pub fn across(asset: &Asset, faces: &[usize], axis: usize, limits: &EachEdge) -> Vec<Line> {
-    let (mesh, stage, triangulation) = (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
+    let (mesh, stage, triangulation) =
+        (asset.mesh(), asset.geometry.stage(), asset.geometry.triangulation(Diagonal::default()));
     let is_near_a_border = |&vertex: &u32| (mesh.uvs[vertex as usize][axis] - 0.5).abs() > 0.5 - 2.0 * ON_BORDER;
     let may_cross =
         |face: usize| !asset.is_preview_mesh && mesh.indices[mesh.corners(face)].iter().any(is_near_a_border);

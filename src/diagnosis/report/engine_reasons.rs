@@ -21,7 +21,8 @@ const OWN_FAULTS: &str = "It shows the faults of the map itself.";
 
 /// A function that corrects one rule of the shading settings, and says what the engine does instead.
 type Correction = fn(ShadingSettings, &Interpretation) -> (ShadingSettings, &'static str);
-const CORRECTIONS: [Correction; 8] = [mirroring, scale, green, tangent_space, texture_transform, pixel_stage, texels, strength];
+const CORRECTIONS: [Correction; 8] =
+    [mirroring, scale, green, tangent_space, texture_transform, pixel_stage, texels, strength];
 
 /// One map's sample points, and the interpretation under which the map is correct.
 pub struct MapSample<'a> {

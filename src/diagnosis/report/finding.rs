@@ -88,7 +88,7 @@ impl Finding {
             places.sort_by_cached_key(|place| std::cmp::Reverse((2.0 * visibility(&asset.geometry, place)) as u8));
         }
         places.truncate(PLACES);
-        let title = code.mild_title().filter(|_| !effect.shows(table)).or(title).unwrap_or(code.label());
+        let title = code.mild_title().filter(|_| !effect.is_a_problem(table)).or(title).unwrap_or(code.label());
         let marking =
             Arc::new(if is_marked { Marking { stencil, ..marking_of(&regions) } } else { Marking::default() });
         let size = effect.size(table);
@@ -124,7 +124,7 @@ impl Finding {
     }
 
     /// Whether the finding is a warning or an error.
-    pub fn shows(&self) -> bool {
+    pub fn is_a_problem(&self) -> bool {
         self.severity > Severity::Info
     }
 
@@ -140,13 +140,13 @@ impl Finding {
     pub fn is_fixable(&self) -> bool {
         // Inverting green is exact, so it is worth doing even on a map that is too faint for a warning.
         let is_green = self.code == Code::GreenFlipped || self.setting.is_some();
-        let is_worth_it = self.shows() || (is_green && self.is_certain());
+        let is_worth_it = self.is_a_problem() || (is_green && self.is_certain());
         is_worth_it && self.fix.as_ref().is_some_and(Fix::is_applicable)
     }
 
     /// Whether a fix or an import setting undoes the fault.
     pub fn has_a_fix(&self) -> bool {
-        self.is_fixable() || (self.setting.is_some() && self.shows())
+        self.is_fixable() || (self.setting.is_some() && self.is_a_problem())
     }
 
     /// Whether the whole map is at fault, and not only some of its texels.

@@ -40,7 +40,8 @@ pub fn revise(findings: &mut Vec<Finding>, asset: &Asset, map: usize, part: f32,
     }
     let why = format!("The engine may read the map otherwise, since {}.", listed(&Vec::from_iter(&doubts), 3));
     let depends_on_the_shading = |finding: &&mut Finding| {
-        finding.map == Some(map) && (finding.has_a_fix() || finding.shows() || finding.code == Code::ImportSetting)
+        finding.map == Some(map)
+            && (finding.has_a_fix() || finding.is_a_problem() || finding.code == Code::ImportSetting)
     };
     findings.iter_mut().filter(depends_on_the_shading).for_each(|finding| finding.doubt(&why));
 }
@@ -60,8 +61,8 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
         findings.retain(|existing| existing.map != Some(map));
         let message =
             format!("The engine makes its normals from the heights in {name}. Their strength here is approximate.");
-        let note =
-            Cause::new(Code::PassedOver, Effect::NONE, message, "Nothing needs to change.").titled("Normals are made from heights");
+        let note = Cause::new(Code::PassedOver, Effect::NONE, message, "Nothing needs to change.")
+            .titled("Normals are made from heights");
         findings.push(finding(note, None));
     }
     for note in &asset.notes {
@@ -96,9 +97,8 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
     }
     if let Some((how, setting)) = &import.as_color {
         let tilt = Effect::new(DECODED_DEGREES, 1.0, part);
-        let decoded = format!(
-            "decodes it as sRGB, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown correctly"
-        );
+        let decoded =
+            format!("decodes it as sRGB, which tilts flat areas by {DECODED_DEGREES}°. Here it is shown correctly");
         let (effect, certainty, result) = match how {
             AsColor::Decoded => (tilt, Certainty::Certain, format!("the engine {decoded}")),
             AsColor::PerhapsDecoded => {
@@ -120,7 +120,8 @@ fn add_faults_of_settings(findings: &mut Vec<Finding>, asset: &Asset, map: usize
         let setting = Some(setting).filter(|_| effect.severity(table) > Severity::Info && !has_x_in_alpha);
         findings.push(finding(Cause { advice, ..cause.at_most(certainty) }, setting));
     }
-    let inverted = findings.iter_mut().find(|existing| existing.map == Some(map) && existing.code == Code::GreenFlipped);
+    let inverted =
+        findings.iter_mut().find(|existing| existing.map == Some(map) && existing.code == Code::GreenFlipped);
     if let Some((finding, setting)) = inverted.zip(import.flips_green.as_ref()) {
         (finding.code, finding.title) = (Code::ImportSetting, "Green is flipped on import");
         finding.message =

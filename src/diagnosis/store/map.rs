@@ -119,7 +119,7 @@ impl MapMeasurements {
     /// Measures the smooth seams that stay open in the baker's tangent `frames`. A seam between this map and another
     /// counts only if the other is among `neighbours`.
     pub fn open_seams(&self, frames: ShadingSettings, green: Green, neighbours: &[Option<usize>]) -> OpenSeams {
-        let soft = seams::soft_seams(&self.inputs.asset, self.inputs.segments(), neighbours);
+        let soft = seams::smooth_seams(&self.inputs.asset, self.inputs.segments(), neighbours);
         let angles = tangent_spaces::angles_under(
             &self.inputs.asset,
             &soft,

@@ -114,9 +114,9 @@ fn the_high_poly_makes_channels_tangent_space_and_normals_certain() {
     for (asset, code) in cases {
         let found = finding(&diagnosis(&asset, PLAIN), code).clone();
         assert!(found.is_certain() && found.if_red.is_none(), "{code:?}");
-        assert_eq!(problems(&asset, PLAIN), Vec::from_iter(found.shows().then_some(code)));
+        assert_eq!(problems(&asset, PLAIN), Vec::from_iter(found.is_a_problem().then_some(code)));
         let off = |asset: &Asset| Difference::between(&shading(asset), &shading(&good)).mean();
-        assert!(!found.shows() || off(&fixed(&asset)) < off(&asset) / 2.0, "{code:?}");
+        assert!(!found.is_a_problem() || off(&fixed(&asset)) < off(&asset) / 2.0, "{code:?}");
     }
 }
 
@@ -139,7 +139,7 @@ fn without_the_high_poly_only_faults_visible_in_the_map_are_named() {
         let ray_findings = found
             .findings
             .iter()
-            .filter(|finding| finding.shows() && [Code::RayMiss, Code::CrossProjection].contains(&finding.code));
+            .filter(|finding| finding.is_a_problem() && [Code::RayMiss, Code::CrossProjection].contains(&finding.code));
         assert!(ray_findings.clone().all(|finding| !finding.is_certain() && !finding.is_fixable()));
         assert_eq!(Vec::from_iter(ray_findings.map(|finding| finding.code)), codes);
     }

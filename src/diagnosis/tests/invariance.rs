@@ -8,7 +8,7 @@ use crate::formats::image::encode::png;
 use crate::model::mesh::{Diagonal, Mesh};
 use crate::model::normal_map::Flip;
 use crate::shading::asset::Asset;
-use crate::shading::map_import::{Compression, MapImport};
+use crate::shading::map_compression::{Compression, MapCompression};
 use crate::shading::tangents::FrameInputs;
 use crate::testing::gltf::Gltf;
 use crate::testing::maps::with_map;
@@ -108,8 +108,8 @@ fn recompression_keeps_the_verdict() {
         // BC5 discards the vectors' lengths, which are what reveals a gamma curve, so it is tried only on a map with
         // unit vectors.
         if crate::model::normal_map::is_valid(asset.maps[0].texel(0)) {
-            let map_import = MapImport { compression: Compression::Bc5, ..MapImport::default() };
-            let mut maps = map_import.of_maps(&asset.maps, &Default::default()).unwrap();
+            let map_compression = MapCompression { compression: Compression::Bc5, ..MapCompression::default() };
+            let mut maps = map_compression.of_maps(&asset.maps, &Default::default()).unwrap();
             maps[0].container.two_channel = true;
             variants.push(asset.with_maps(maps));
         }

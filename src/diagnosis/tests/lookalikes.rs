@@ -20,7 +20,9 @@ use crate::testing::{Model, asset_of, diagnosis, fixture, open, problems, recolo
 #[track_caller]
 fn assert_never(asset: &Asset, codes: &[Code]) {
     let found = diagnosis(asset, PLAIN);
-    let wrong = Vec::from_iter(found.findings.iter().filter(|finding| codes.contains(&finding.code)).map(|finding| &finding.message));
+    let wrong = Vec::from_iter(
+        found.findings.iter().filter(|finding| codes.contains(&finding.code)).map(|finding| &finding.message),
+    );
     assert!(wrong.is_empty(), "{wrong:?}");
 }
 

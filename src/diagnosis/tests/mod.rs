@@ -5,7 +5,7 @@ mod intended_edges;
 mod invariance;
 mod layout;
 mod lookalikes;
-mod map_import;
+mod map_compression;
 mod measurements;
 mod mesh;
 mod nodes;
@@ -53,7 +53,7 @@ fn note(asset: &Asset, code: Code) -> Option<Finding> {
     diagnosis(asset, ShadingSettings::default())
         .findings
         .into_iter()
-        .find(|finding| finding.code == code && !finding.shows())
+        .find(|finding| finding.code == code && !finding.is_a_problem())
 }
 
 /// Asserts that one fix leaves the asset with no problem, and that it then shades as `clean` does.
@@ -70,5 +70,9 @@ fn assert_fixed(asset: &Asset, clean: &Asset) {
             .collect()
     };
     let degrees_off = Difference::between(&shading(&fixed.asset), &shading(clean)).mean();
-    assert!(degrees_off < 1.0 && fixed.applied.len() == 1, "{degrees_off}° from the clean asset, after {:?}", fixed.applied);
+    assert!(
+        degrees_off < 1.0 && fixed.applied.len() == 1,
+        "{degrees_off}° from the clean asset, after {:?}",
+        fixed.applied
+    );
 }

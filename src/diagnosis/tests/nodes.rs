@@ -119,7 +119,9 @@ fn the_saved_copy_keeps_the_scene_and_leaves_other_instances_alone() {
     let saved = crate::testing::fixes::exported(&document, shading, folder.path()).unwrap();
     let (before, after) = (&document.asset, &saved.reopened.asset);
     assert!(
-        degrees_off(before, shading, before) > 3.0 && degrees_off(after, shading, before) < 0.5 && problems(after, shading).is_empty()
+        degrees_off(before, shading, before) > 3.0
+            && degrees_off(after, shading, before) < 0.5
+            && problems(after, shading).is_empty()
     );
     assert!(before.geometry.stage().half_extent.abs_diff_eq(after.geometry.stage().half_extent, 1e-5));
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::outcome::{Applied, Declined, MapChange, Repaired};
-use super::steps::{Repairer, Step};
+use super::steps::{RepairStep, Repairer};
 use super::{FixOptions, Limits, edits, heal, scales};
 use crate::convert::dilate::Torus;
 use crate::diagnosis::audit::{Audit, AuditFigures};
@@ -40,13 +40,14 @@ pub(super) fn repair_surface(
     asset.ensure_room_to_rewrite("fixing")?;
     let allowed = diagnosis.findings.iter().filter(|finding| (limits.allows)(finding));
     let (mut steps, mut declined) =
-        (Vec::from_iter(allowed.filter_map(|finding| Step::of(finding, options))), Vec::new());
+        (Vec::from_iter(allowed.filter_map(|finding| RepairStep::of(finding, options))), Vec::new());
     let asset = &edits::apply(asset, diagnosis, &mut steps, &mut declined);
     let edits = Vec::from_iter(steps.extract_if(.., |step| step.fix.edit().is_some()));
     let keeps_polygons = limits.keeps_polygons;
     let repairer = Repairer { asset, diagnosis, target, options, keeps_polygons, progress, meshes: Memo::default() };
     let mut selection = Selection::of(asset, diagnosis, steps, declined);
-    let of_nodes: Vec<Step> = selection.steps.extract_if(.., |step| matches!(step.fix, Fix::ApplyScale(_))).collect();
+    let of_nodes: Vec<RepairStep> =
+        selection.steps.extract_if(.., |step| matches!(step.fix, Fix::ApplyScale(_))).collect();
     for map in 0..asset.maps.len() {
         selection.drop_harmful_steps(&repairer, map)?;
     }
@@ -70,12 +71,12 @@ pub(super) fn repair_surface(
 
 /// The steps that are still to be applied, and those that have been dropped.
 struct Selection<'a> {
-    steps: Vec<Step<'a>>,
+    steps: Vec<RepairStep<'a>>,
     declined: Vec<Declined>,
 }
 
 impl<'a> Selection<'a> {
-    fn of(asset: &Asset, diagnosis: &Diagnosis, mut steps: Vec<Step<'a>>, declined: Vec<Declined>) -> Self {
+    fn of(asset: &Asset, diagnosis: &Diagnosis, mut steps: Vec<RepairStep<'a>>, declined: Vec<Declined>) -> Self {
         // The steps arrive ranked by effect, but the bake's tangent space must be set after that of the stored
         // tangents.
         steps.sort_by_key(|step| matches!(step.fix, Fix::ReadWith(_)));
@@ -90,7 +91,7 @@ impl<'a> Selection<'a> {
     }
 
     /// Drops the steps that `is_declined` selects, and returns whether there were any.
-    fn decline(&mut self, is_declined: impl Fn(&Step) -> bool, reason: &str) -> bool {
+    fn decline(&mut self, is_declined: impl Fn(&RepairStep) -> bool, reason: &str) -> bool {
         let count = self.declined.len();
         self.declined
             .extend(self.steps.extract_if(.., |step| is_declined(step)).map(|step| Declined::step(&step, reason)));
@@ -110,8 +111,9 @@ impl<'a> Selection<'a> {
         let audit = Audit::new(repairer.asset, map, repairer.target);
         let mut with_all = figures_after(repairer, &audit, map, &map_steps)?;
         for step in map_steps {
-            let is_this = |other: &Step| std::ptr::eq(other.fix, step.fix);
-            let others: Vec<Step> = steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
+            let is_this = |other: &RepairStep| std::ptr::eq(other.fix, step.fix);
+            let others: Vec<RepairStep> =
+                steps_of(&self.steps, map).into_iter().filter(|other| !is_this(other)).collect();
             let without = figures_after(repairer, &audit, map, &others)?;
             if let Some(reason) = audit.harm(&without, &with_all, &[step.fix]) {
                 self.decline(is_this, &reason);
@@ -137,11 +139,11 @@ impl<'a> Selection<'a> {
     }
 }
 
-fn steps_of<'a>(steps: &[Step<'a>], map: usize) -> Vec<Step<'a>> {
+fn steps_of<'a>(steps: &[RepairStep<'a>], map: usize) -> Vec<RepairStep<'a>> {
     steps.iter().copied().filter(|step| step.map == Some(map)).collect()
 }
 
-fn figures_after(repairer: &Repairer, audit: &Audit, map: usize, steps: &[Step]) -> Result<AuditFigures> {
+fn figures_after(repairer: &Repairer, audit: &Audit, map: usize, steps: &[RepairStep]) -> Result<AuditFigures> {
     let mut trial = repairer.asset.with_geometry(repairer.mesh_after(steps));
     if let Some(converted) = repairer.map_after(map, steps, &trial.geometry)? {
         trial.maps[map] = NormalMap::in_memory("", converted.raster);
@@ -149,7 +151,7 @@ fn figures_after(repairer: &Repairer, audit: &Audit, map: usize, steps: &[Step])
     Ok(audit.figures(&trial))
 }
 
-fn assemble(repairer: &Repairer, steps: &[Step], limits: Limits) -> Result<Repaired> {
+fn assemble(repairer: &Repairer, steps: &[RepairStep], limits: Limits) -> Result<Repaired> {
     let maps = &repairer.asset.maps;
     let mut asset = repairer.asset.with_geometry(repairer.mesh_after(steps));
     let (mut changed_maps, mut remarks, mut fault_pictures) = (vec![false; maps.len()], Vec::new(), Vec::new());
@@ -190,7 +192,13 @@ fn assemble(repairer: &Repairer, steps: &[Step], limits: Limits) -> Result<Repai
 /// Protects the parts of a shared map that belong to other meshes, because converting one mesh's faces also pads around
 /// them. On the texels that only other meshes use, and on the padding that is nearer to those texels, only the steps
 /// that concern the whole image take effect.
-fn spare_others(repairer: &Repairer, map: usize, steps: &[Step], others: Vec<bool>, new: &mut Raster) -> Result<()> {
+fn spare_others(
+    repairer: &Repairer,
+    map: usize,
+    steps: &[RepairStep],
+    others: Vec<bool>,
+    new: &mut Raster,
+) -> Result<()> {
     let (asset, grid) = (repairer.asset, Torus { width: new.width, height: new.height });
     let coverage = Coverage::of(asset, &Surface::new(&asset.geometry, repairer.target).cut, map);
     let mut own_ring = Vec::from_iter((0..others.len()).filter(|&texel| coverage.has(texel)));
@@ -212,7 +220,7 @@ fn spare_others(repairer: &Repairer, map: usize, steps: &[Step], others: Vec<boo
     Ok(())
 }
 
-fn apply_scales(repairer: &Repairer, steps: &[Step], repaired: &mut Repaired) -> Result<()> {
+fn apply_scales(repairer: &Repairer, steps: &[RepairStep], repaired: &mut Repaired) -> Result<()> {
     let mut objects = BTreeSet::new();
     for step in steps {
         if let Fix::ApplyScale(scaled_objects) = step.fix {

@@ -1,7 +1,7 @@
 //! The steps that edit the mesh or a material and leave the texels alone. All other steps are applied on top of them.
 
 use super::outcome::Declined;
-use super::steps::Step;
+use super::steps::RepairStep;
 use crate::diagnosis::audit::Audit;
 use crate::diagnosis::fix::{Edit, Fix};
 use crate::diagnosis::{Diagnosis, Finding};
@@ -14,8 +14,8 @@ fn builds_a_mesh(fix: &Fix) -> bool {
 }
 
 /// Returns the asset with the edits among `steps` applied. A step that cannot be applied moves to `declined`.
-pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<Step>, declined: &mut Vec<Declined>) -> Asset {
-    let mut decline = |steps: &mut Vec<Step>, is_declined: &dyn Fn(&Fix) -> bool, reason: &str| {
+pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<RepairStep>, declined: &mut Vec<Declined>) -> Asset {
+    let mut decline = |steps: &mut Vec<RepairStep>, is_declined: &dyn Fn(&Fix) -> bool, reason: &str| {
         declined.extend(steps.extract_if(.., |step| is_declined(step.fix)).map(|step| Declined::step(&step, reason)));
     };
     if let Some(reason) = steps.iter().find_map(|step| harm_of_joining(asset, diagnosis, step.fix)) {

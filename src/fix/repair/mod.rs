@@ -12,7 +12,7 @@ mod steps;
 
 pub use outcome::{Applied, MapChange, Repaired};
 pub use preview::{Preview, Version};
-pub use steps::Step;
+pub use steps::RepairStep;
 
 use super::FixOptions;
 use crate::diagnosis::{Diagnosis, Finding};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::steps::Step;
+use super::steps::RepairStep;
 use crate::diagnosis::Code;
 use crate::diagnosis::fix::Fix;
 use crate::model::asset::CoatMap;
@@ -20,7 +20,7 @@ pub struct Declined {
 }
 
 impl Declined {
-    pub(super) fn step(step: &Step, reason: &str) -> Self {
+    pub(super) fn step(step: &RepairStep, reason: &str) -> Self {
         Self { code: step.code, map: step.map, reason: reason.into() }
     }
 }
@@ -40,7 +40,7 @@ pub struct Applied {
 }
 
 impl Applied {
-    pub(super) fn step(&Step { code, title, map, fix, .. }: &Step) -> Self {
+    pub(super) fn step(&RepairStep { code, title, map, fix, .. }: &RepairStep) -> Self {
         Self { code, title, map, coat: None, words: fix.describe(), fix: Some(fix.clone()) }
     }
 

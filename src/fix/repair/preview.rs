@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::Vec4;
 
 use super::FixOptions;
-use super::steps::{Repairer, Step};
+use super::steps::{RepairStep, Repairer};
 use crate::diagnosis::fix::Fix;
 use crate::diagnosis::surface::marking::BestView;
 use crate::diagnosis::{Code, Diagnosis, Finding, Severity};
@@ -102,14 +102,14 @@ fn converted(
         progress,
         meshes: Memo::default(),
     };
-    let mut steps = Vec::from_iter(Step::of(finding, options));
+    let mut steps = Vec::from_iter(RepairStep::of(finding, options));
     if matches!(finding.fix, Some(Fix::Rebake(..))) {
         // A texel can be judged by the high-poly only once its channels are in order.
         let others = diagnosis
             .findings
             .iter()
             .filter(|other| other.map == Some(map))
-            .filter_map(|other| Step::of(other, options));
+            .filter_map(|other| RepairStep::of(other, options));
         steps.extend(others.filter(|step| step.fix.reorients() && !step.fix.changes_mesh()));
     }
     let Some(new) = repairer.map_after(map, &steps, &asset.geometry)? else { return Ok(None) };

@@ -118,7 +118,9 @@ impl<'a> Reference<'a> {
                 .or_default()
                 .push(both.map(|normal| degrees_between(normal, correct)));
         }
-        let is_harmed = |object_errors: &Vec<[f32; 2]>| mean(object_errors.iter().map(|[before, after]| after - before)) > HARM_DEGREES;
+        let is_harmed = |object_errors: &Vec<[f32; 2]>| {
+            mean(object_errors.iter().map(|[before, after]| after - before)) > HARM_DEGREES
+        };
         let [before, after] = [0, 1].map(|when| errors.values().flatten().map(|both| both[when]).sum::<f32>());
         after < MAX_LEFT * before && !errors.values().any(is_harmed)
     }

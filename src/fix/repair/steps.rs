@@ -28,7 +28,7 @@ const PADDING: usize = 16;
 
 /// The fix of one finding.
 #[derive(Clone, Copy)]
-pub struct Step<'a> {
+pub struct RepairStep<'a> {
     pub code: Code,
     pub title: &'static str,
     /// The index of the map, or `None` for a step that concerns the whole mesh.
@@ -37,7 +37,7 @@ pub struct Step<'a> {
     pub was_applied: bool,
 }
 
-impl<'a> Step<'a> {
+impl<'a> RepairStep<'a> {
     /// Returns `None` unless the finding can be fixed and the options ask for that.
     pub fn of(finding: &'a Finding, options: FixOptions) -> Option<Self> {
         let is_due = finding.is_fixable() && finding.coat.is_none() && options.asks_for(finding);
@@ -64,7 +64,7 @@ pub struct Repairer<'a> {
 
 impl Repairer<'_> {
     /// Returns the mesh after `steps`. That is the asset's current mesh unless a step changes it.
-    pub fn mesh_after(&self, steps: &[Step]) -> Arc<Geometry> {
+    pub fn mesh_after(&self, steps: &[RepairStep]) -> Arc<Geometry> {
         let steps = Vec::from_iter(steps.iter().copied().filter(|step| step.fix.changes_mesh()));
         if steps.is_empty() {
             return self.asset.geometry.clone();
@@ -76,7 +76,7 @@ impl Repairer<'_> {
     /// Builds the mesh as it will be written, with the normals that the map was baked with and with MikkTSpace
     /// tangents, so that every engine gets the same tangent frames whether it imports them or computes its own. Stored
     /// tangents are kept on the faces that no step concerns, and on those where only their signs are flipped.
-    fn new_mesh(&self, steps: &[Step]) -> Arc<Geometry> {
+    fn new_mesh(&self, steps: &[RepairStep]) -> Arc<Geometry> {
         let (asset, mesh) = (self.asset, self.asset.mesh());
         let mut normals: Vec<Vec3> = mesh.corner_normals();
         for step in steps {
@@ -116,7 +116,12 @@ impl Repairer<'_> {
     }
 
     /// Returns a map's new texels for the mesh `geometry`, or `None` if the map needs no change.
-    pub fn map_after(&self, index: usize, all_steps: &[Step], geometry: &Arc<Geometry>) -> Result<Option<Converted>> {
+    pub fn map_after(
+        &self,
+        index: usize,
+        all_steps: &[RepairStep],
+        geometry: &Arc<Geometry>,
+    ) -> Result<Option<Converted>> {
         let steps = &Vec::from_iter(all_steps.iter().copied().filter(|step| step.map == Some(index)))[..];
         let keeps_tangents = Arc::ptr_eq(&self.asset.geometry, geometry)
             || (self.asset.mesh().has_tangents() && sign_of_kept_tangents(all_steps, Some(index)) == Some(1.0));
@@ -140,7 +145,7 @@ impl Repairer<'_> {
         };
         let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.shading == to.shading);
         let is_to_be_healed = self.options.heal && map.decoding != Decoding::default();
-        let needs_no_conversion = |step: &Step| step.fix.changes_mesh() || !step.fix.ray_faults().is_empty();
+        let needs_no_conversion = |step: &RepairStep| step.fix.changes_mesh() || !step.fix.ray_faults().is_empty();
         if keeps_frames && !is_to_be_healed && steps.iter().all(needs_no_conversion) {
             let rebaked = (!faults.is_empty()).then(|| Arc::unwrap_or_clone(source.maps.swap_remove(index).raster));
             return Ok(rebaked.map(|raster| Converted { raster, faults: Vec::new(), is_subsampled: false }));
@@ -164,7 +169,7 @@ impl Repairer<'_> {
         &self,
         index: usize,
         interpretation: &Interpretation,
-        steps: &[Step],
+        steps: &[RepairStep],
         source: &Asset,
         to: &Surface,
         keeps_tangents: bool,
@@ -183,7 +188,7 @@ impl Repairer<'_> {
 }
 
 /// Returns the factor for the signs of the stored tangents on a map's faces, or `None` if those tangents are replaced.
-fn sign_of_kept_tangents(steps: &[Step], map: Option<usize>) -> Option<f32> {
+fn sign_of_kept_tangents(steps: &[RepairStep], map: Option<usize>) -> Option<f32> {
     let mut relevant = steps.iter().filter(|step| step.fix.changes_mesh() && (step.map == map || step.map.is_none()));
     if relevant.clone().any(|step| matches!(step.fix, Fix::TurnSigns(_))) {
         return Some(-1.0);

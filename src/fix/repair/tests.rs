@@ -168,8 +168,11 @@ fn every_fixable_fault_is_fixed() {
             // Tangents that differ too little to be seen are left as they are.
             let after = diagnosis(&fixed, PLAIN);
             let is_left = after.maps[0].baked_with.tangent_spaces.first() == Some(&TangentSpace::Crytek);
-            let slack =
-                if is_left || after.findings.iter().any(|finding| finding.code == Code::BasisMismatch) { 2.0 } else { 0.5 };
+            let slack = if is_left || after.findings.iter().any(|finding| finding.code == Code::BasisMismatch) {
+                2.0
+            } else {
+                0.5
+            };
             assert!((after.seams.all.mean - diagnosis(&clean, PLAIN).seams.all.mean).abs() < slack, "{name} {case}");
         }
     }

@@ -86,7 +86,13 @@ impl Form {
             }
             let (name, properties) = (&file[name_start..properties_start], file[properties_start..*at].into());
             let children = self.read_nodes(file, at, node_end, depth + 1)?;
-            nodes.push(Node { name, count, properties, children, end: &file[std::mem::replace(at, node_end)..node_end] });
+            nodes.push(Node {
+                name,
+                count,
+                properties,
+                children,
+                end: &file[std::mem::replace(at, node_end)..node_end],
+            });
         }
         Ok(nodes)
     }

@@ -162,7 +162,10 @@ fn layers(source: &ufbx::Material) -> Vec<Layer<Reference>> {
         (Role::Gloss, of(&pbr.glossiness).filter(|_| pbr.roughness.texture.is_none())),
         (Role::Metalness, of(&pbr.metalness)),
         (Role::Emission, of(&pbr.emission_color)),
-        (Role::Opacity, opacity_texture(source).filter(|opacity| color.is_none_or(|color| file_of(color) != file_of(opacity)))),
+        (
+            Role::Opacity,
+            opacity_texture(source).filter(|opacity| color.is_none_or(|color| file_of(color) != file_of(opacity))),
+        ),
     ];
     let layer = |(role, texture): (Role, Option<&ufbx::Texture>)| {
         let mapping = Mapping { uvs: uvs_of(texture?)?, ..Mapping::default() };

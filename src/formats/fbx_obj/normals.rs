@@ -41,7 +41,9 @@ pub fn missing(mesh: &ufbx::Mesh, smoothing: &Smoothing) -> Vec<Option<DVec3>> {
         let points: Vec<DVec3> = face_corners.clone().map(|corner| vector(&mesh.vertex_position, corner)).collect();
         let group = groups.map_or(u32::from(mesh.face_smoothing.get(number) == Some(&true)), |groups| groups[number]);
         let area = corners::area_of(&points);
-        for corner in face_corners.filter(|&corner| redoes_all || mesh.vertex_normal.indices.get(corner) == Some(&u32::MAX)) {
+        for corner in
+            face_corners.filter(|&corner| redoes_all || mesh.vertex_normal.indices.get(corner) == Some(&u32::MAX))
+        {
             numbers.push(corner);
             without_normals.push(Corner { vertex: mesh.vertex_indices[corner], group, area });
         }

@@ -80,7 +80,8 @@ impl Part for Placed<'_> {
         let inherits = |node: &ufbx::Node| {
             node.element.props.find_prop("Visibility Inheritance").is_none_or(|property| property.value_int != 0)
         };
-        let mut ancestors = std::iter::successors(Some(self.node), |node| node.parent.as_deref().filter(|_| inherits(node)));
+        let mut ancestors =
+            std::iter::successors(Some(self.node), |node| node.parent.as_deref().filter(|_| inherits(node)));
         ancestors.any(|node| !node.visible)
     }
 
@@ -122,8 +123,9 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
     }
     for object @ &Placed { node, mesh } in &placed {
         let slot_of = |face: usize| mesh.face_material.get(face).map_or(0, |&slot| slot as usize);
-        let material_of =
-            |face: usize| node.materials.get(slot_of(face)).or(mesh.materials.get(slot_of(face))).map(|material| &**material);
+        let material_of = |face: usize| {
+            node.materials.get(slot_of(face)).or(mesh.materials.get(slot_of(face))).map(|material| &**material)
+        };
         let faces: Vec<usize> = (0..mesh.faces.len()).filter(|&face| mesh.faces[face].num_indices >= 3).collect();
         skipped += mesh.num_point_faces + mesh.num_line_faces;
         let (piece, origin) =

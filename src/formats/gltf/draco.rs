@@ -75,7 +75,8 @@ impl Draco {
 
     /// An attribute's values and the number of them per vertex.
     pub fn attribute(&self, id: usize, is_normalized: bool) -> Parsed<(Vec<f32>, usize)> {
-        let attribute = self.attributes.iter().find(|attribute| attribute.id == id).ok_or("its Draco data lacks an attribute")?;
+        let attribute =
+            self.attributes.iter().find(|attribute| attribute.id == id).ok_or("its Draco data lacks an attribute")?;
         let unit = if is_normalized { attribute.unit } else { 1.0 };
         Ok((attribute.values.iter().map(|value| value / unit).collect(), attribute.width))
     }

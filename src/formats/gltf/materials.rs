@@ -129,7 +129,9 @@ fn with_factors(name: &str, json: &Json) -> Material {
             Some(older) if older.specular_glossiness_texture.is_some() => (older.diffuse_factor.0, 1.0, 0.0),
             Some(older) => (older.diffuse_factor.0, 1.0 - older.glossiness_factor.0, 0.0),
         };
-    let glow = extensions.and_then(|all| all.emissive_strength.as_ref()).map_or(1.0, |extension| extension.emissive_strength.0);
+    let glow = extensions
+        .and_then(|all| all.emissive_strength.as_ref())
+        .map_or(1.0, |extension| extension.emissive_strength.0);
     let transmission =
         extensions.and_then(|all| all.transmission.as_ref()).map_or(0.0, |extension| extension.transmission_factor.0);
     Material {

@@ -105,8 +105,11 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
                     builder.mark_nodeless();
                     continue;
                 };
-                let material =
-                    json.material.map(|material| material.value()).filter(|&material| material < default).unwrap_or(default);
+                let material = json
+                    .material
+                    .map(|material| material.value())
+                    .filter(|&material| material < default)
+                    .unwrap_or(default);
                 let first_vertex = builder.vertex_count();
                 let faces = builder.add(piece, |_| material as u32)?;
                 let (node, mesh, source_vertices) = (placement.node, placement.mesh, source_vertices.clone());

@@ -110,7 +110,9 @@ fn add_polygon(soup: &mut Soup, vertices: &[u32]) {
     let point = |&vertex: &u32| soup.positions.get(vertex as usize).map(|position| position.as_dvec3());
     let outline: Option<Vec<DVec3>> = (vertices.len() > 4).then(|| vertices.iter().map(point).collect()).flatten();
     match outline {
-        Some(points) => soup.triangles.extend(corners::triangulate(&points).map(|triangle| triangle.map(|at| vertices[at as usize]))),
+        Some(points) => soup
+            .triangles
+            .extend(corners::triangulate(&points).map(|triangle| triangle.map(|at| vertices[at as usize]))),
         None => soup.triangles.extend((2..vertices.len()).map(|at| [vertices[0], vertices[at - 1], vertices[at]])),
     }
 }

@@ -13,7 +13,7 @@ use crate::support::error::Parsed;
 /// Direct3D 9's number for two signed bytes whose Z the sampler works out.
 const CXV8U8: FourCC = FourCC(117);
 
-enum Layout {
+enum DdsLayout {
     Named(Format),
     Masked(Masks),
 }
@@ -22,7 +22,7 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     let mut data = bytes;
     let header = Header::read(&mut data, &ParseOptions::new_permissive(None))
         .map_err(|error| format!("has a DDS header that is cut short or damaged: {error}"))?;
-    let (layout, size) = (Layout::of(&header)?, [header.width(), header.height()]);
+    let (layout, size) = (DdsLayout::of(&header)?, [header.width(), header.height()]);
     texels::check_size(size, layout.bytes(size), data)?;
     let mut decoded = Decoded { container: layout.container(), ..layout.decode(data, size)?.into() };
 
@@ -41,14 +41,14 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     }
     if purpose == Purpose::NormalMap {
         gpu_formats::unsign_two_floats(&mut decoded);
-        if let Layout::Masked(masks) = layout {
+        if let DdsLayout::Masked(masks) = layout {
             masks.settle_red_and_blue(&mut decoded);
         }
     }
     Ok(decoded)
 }
 
-impl Layout {
+impl DdsLayout {
     fn of(header: &Header) -> Parsed<Self> {
         let layout = match (header.dx9().map(|old| &old.pixel_format), Format::from_header(header)) {
             (Some(Dx9PixelFormat::FourCC(CXV8U8)), _) => Some(Self::Named(Format::R8G8_SNORM)),

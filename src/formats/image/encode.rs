@@ -19,7 +19,12 @@ pub fn format_for(path: &Path, asked: Option<Depth>, source: Depth) -> Result<(I
         "tif" | "tiff" => (ImageFormat::Tiff, &[Depth::Eight, Depth::Sixteen]),
         "tga" => (ImageFormat::Tga, &[Depth::Eight]),
         "exr" => (ImageFormat::OpenExr, &[Depth::Float]),
-        _ => return Err(Error::file(path, "must end in .png, .tga, .tif or .exr, because only lossless images are written")),
+        _ => {
+            return Err(Error::file(
+                path,
+                "must end in .png, .tga, .tif or .exr, because only lossless images are written",
+            ));
+        }
     };
     match asked {
         Some(depth) if depths.contains(&depth) => Ok((format, depth)),

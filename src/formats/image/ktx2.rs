@@ -9,7 +9,7 @@ use glam::Vec4;
 use ktx2::{ColorModel, Level, SupercompressionScheme};
 
 use super::gpu_formats::{self, level_size};
-use super::ktx2_formats::Layout;
+use super::ktx2_formats::TexelLayout;
 use super::texels::{self, Orientation};
 use super::{Decoded, Purpose};
 use crate::formats::Isolated;
@@ -30,7 +30,7 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     let header = reader.header();
     let (size, levels) = ([header.pixel_width, header.pixel_height.max(1)], purpose.levels(header.level_count));
     limits::check_image_size(size[0], size[1])?;
-    let mut decoded = match header.format.map(|format| Layout::of(format).ok_or(format)) {
+    let mut decoded = match header.format.map(|format| TexelLayout::of(format).ok_or(format)) {
         Some(Ok(layout)) => unpack(&reader, layout, size, levels)?,
         Some(Err(format)) => transcode(bytes, size, levels).map_err(|_| {
             format!("uses a KTX2 format that Seamscope does not read ({format:?}); save it as UASTC, BC5, BC7 or RGBA")
@@ -44,9 +44,13 @@ pub fn read(bytes: &[u8], purpose: Purpose) -> Parsed<Decoded> {
     if reader.is_alpha_premultiplied() == Some(true) {
         decoded.change_each_level(|level| texels::unblend(level, 0.0));
     }
-    let stated_swizzle = value_of(&reader, "KTXswizzle").first_chunk::<4>().copied().filter(|swizzle| swizzle != b"rgba");
-    let swizzle =
-        if purpose == Purpose::NormalMap { swizzle_of_normals(&reader, &decoded, stated_swizzle) } else { stated_swizzle };
+    let stated_swizzle =
+        value_of(&reader, "KTXswizzle").first_chunk::<4>().copied().filter(|swizzle| swizzle != b"rgba");
+    let swizzle = if purpose == Purpose::NormalMap {
+        swizzle_of_normals(&reader, &decoded, stated_swizzle)
+    } else {
+        stated_swizzle
+    };
     if let Some(swizzle) = swizzle {
         apply(swizzle, &mut decoded);
     }
@@ -60,7 +64,7 @@ fn value_of<'a>(reader: &'a Reader, key: &str) -> &'a [u8] {
     reader.key_value_data().find(|(name, _)| *name == key).map_or(&[], |(_, value)| value)
 }
 
-fn unpack(reader: &Reader, layout: Layout, size: [u32; 2], levels: u32) -> Parsed<Decoded> {
+fn unpack(reader: &Reader, layout: TexelLayout, size: [u32; 2], levels: u32) -> Parsed<Decoded> {
     let mut rasters = reader.levels().zip(0..levels).map(|(level, number)| {
         let size = level_size(size, number);
         layout.decode(&first_image(reader, &level, layout.bytes(size))?, size)
@@ -79,7 +83,9 @@ pub(super) fn first_image<'a>(reader: &Reader, level: &Level<'a>, length: u64) -
         }
         Some(SupercompressionScheme::ZLIB) => Box::new(flate2::read::ZlibDecoder::new(level.data)),
         Some(other) => {
-            return Err(format!("is compressed with {other:?}, which Seamscope does not read; save it with Zstandard").into());
+            return Err(
+                format!("is compressed with {other:?}, which Seamscope does not read; save it with Zstandard").into()
+            );
         }
     };
     let mut data = Vec::new();

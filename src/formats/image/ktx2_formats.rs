@@ -13,7 +13,7 @@ use crate::support::memory;
 type EtcDecoder = fn(&[u8], usize, usize, &mut [u32]) -> Result<(), &'static str>;
 
 #[derive(Clone, Copy)]
-pub enum Layout {
+pub enum TexelLayout {
     /// A format that DDS has too, and that the `dds` crate decodes.
     Shared(Dds),
     Masked(Masks),
@@ -91,7 +91,7 @@ fn shared(format: Vk) -> Option<Dds> {
     })
 }
 
-impl Layout {
+impl TexelLayout {
     pub fn of(format: Vk) -> Option<Self> {
         let masked = |texel_bytes: usize, colors: [u32; 3], alpha: u32, is_signed: bool| {
             Self::Masked(Masks { texel_bytes, colors, alpha, is_signed })

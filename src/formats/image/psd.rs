@@ -60,7 +60,12 @@ impl Header {
         let (bits, colors) = match (file.number(2)?, file.number(2)?) {
             (bits @ (8 | 16 | 32), GREY) => (bits, 1),
             (bits @ (8 | 16 | 32), RGB) => (bits, 3),
-            _ => return Err("is a Photoshop document in a mode that Seamscope does not read; set Image > Mode to RGB Color".into()),
+            _ => {
+                return Err(
+                    "is a Photoshop document in a mode that Seamscope does not read; set Image > Mode to RGB Color"
+                        .into(),
+                );
+            }
         };
         if stored_channels < colors {
             return Err(DAMAGED.into());
@@ -114,7 +119,11 @@ fn interleaved(mut file: Stream, header: &Header) -> Parsed<Vec<u8>> {
     let mut row_lengths = match file.number(2)? {
         RAW => None,
         PACK_BITS => Some(Stream(file.take(header.stored_channels * height * count_bytes)?)),
-        _ => return Err("has a flattened image with a compression that Seamscope does not read; export the map as PNG".into()),
+        _ => {
+            return Err(
+                "has a flattened image with a compression that Seamscope does not read; export the map as PNG".into()
+            );
+        }
     };
     let (mut all, mut row): (Vec<u8>, Vec<u8>) = (memory::zeroed(width * height * texel_bytes)?, Vec::new());
     for channel in 0..header.channels {

@@ -12,9 +12,11 @@ use crate::support::{limits, memory};
 pub fn check_size([width, height]: [u32; 2], least_bytes: u64, file: &[u8]) -> Parsed<()> {
     limits::check_image_size(width, height)?;
     if least_bytes > file.len() as u64 {
-        return Err(
-            format!("has a header that claims {width}×{height} texels, more than its {} bytes can hold", file.len()).into()
-        );
+        return Err(format!(
+            "has a header that claims {width}×{height} texels, more than its {} bytes can hold",
+            file.len()
+        )
+        .into());
     }
     Ok(())
 }

@@ -81,9 +81,10 @@ fn open(bytes: &[u8]) -> Parsed<Decoder<'_>> {
 
 fn explain(error: TiffError) -> Fault {
     match error {
-        TiffError::UnsupportedError(what) => {
-            format!("is a kind of TIFF that Seamscope does not read ({what}); save it as RGB, with LZW or ZIP compression").into()
-        }
+        TiffError::UnsupportedError(what) => format!(
+            "is a kind of TIFF that Seamscope does not read ({what}); save it as RGB, with LZW or ZIP compression"
+        )
+        .into(),
         _ => DAMAGED.into(),
     }
 }
@@ -200,7 +201,11 @@ impl Page {
             (SampleFormat::IEEEFP, 64) => {
                 Samples::F32(converted(stored.as_chunks().0, |value| f64::from_ne_bytes(value) as f32)?)
             }
-            _ => return Err("has a kind of sample that Seamscope does not read; save it with 8 or 16 bits, or as floats".into()),
+            _ => {
+                return Err(
+                    "has a kind of sample that Seamscope does not read; save it with 8 or 16 bits, or as floats".into(),
+                );
+            }
         })
     }
 

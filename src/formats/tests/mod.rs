@@ -155,7 +155,8 @@ fn polygons_are_kept_and_missing_obj_data_is_filled_in() {
     let concave = read("v 0 0 0\nv 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nf 3 4 5 6 1 2\nl 1 2\n");
     let triangulation = crate::model::mesh::Triangulation::new(concave.mesh(), Default::default());
     let areas = (0..4).map(|t| {
-        crate::support::math::area_vector(triangulation.corners(t).map(|corner| concave.mesh().position(corner))).z / 2.0
+        crate::support::math::area_vector(triangulation.corners(t).map(|corner| concave.mesh().position(corner))).z
+            / 2.0
     });
     assert_eq!((concave.mesh().face_count(), areas.map(f32::abs).sum::<f32>()), (1, 3.0));
     let roof = "v 0 0 0\nv 0 1 0\nv 1 0 -1\nv -1 0 -1\nvt 0 0\n";

@@ -80,7 +80,8 @@ impl Shape {
         let (sets, origin) =
             (UvSets::of(mesh, &polygons, &needed)?, corners::origin_of(polygons.points.iter().copied()));
 
-        let mut all = Piece { face_sizes: polygons.sizes.clone(), ngon_cuts: polygons.ngon_triangles(), ..Piece::default() };
+        let mut all =
+            Piece { face_sizes: polygons.sizes.clone(), ngon_cuts: polygons.ngon_triangles(), ..Piece::default() };
         all.uv_sets = vec![Vec::new(); if sets.0.len() > 1 { sets.0.len().min(MAX_UV_SETS) } else { 0 }];
         for (number, (corner, normal)) in polygons.corners.iter().zip(normals).enumerate() {
             let [main, color] = &library.uv_sources[material_of(corner) as usize];
@@ -171,13 +172,20 @@ impl Polygons {
         let mut without_normals = Vec::new();
         for face in self.faces() {
             let (group, area) = (u32::from(is_smooth), corners::area_of(&self.points_of(face)));
-            without_normals.extend(face.iter().map(|corner| corners::Corner { vertex: corner.point as u32, group, area }));
+            without_normals.extend(face.iter().map(|corner| corners::Corner {
+                vertex: corner.point as u32,
+                group,
+                area,
+            }));
         }
         corners::smoothed(&without_normals, Groups::Numbers)
     }
 
     fn ngon_triangles(&self) -> Vec<[u32; 3]> {
-        self.faces().filter(|face| face.len() > 4).flat_map(|face| corners::triangulate(&self.points_of(face))).collect()
+        self.faces()
+            .filter(|face| face.len() > 4)
+            .flat_map(|face| corners::triangulate(&self.points_of(face)))
+            .collect()
     }
 }
 
@@ -215,7 +223,9 @@ fn materials_of_faces(mesh: &Prim, count: usize, mesh_material: u32, library: &m
     for subset in mesh.children().map_err(damaged)? {
         let is_of_faces =
             values::type_of(&subset) == "GeomSubset" && matches!(&*values::text(&subset, "elementType"), "" | "face");
-        if let Some(material) = is_of_faces.then(|| library.bound_to(&subset)).filter(|&material| material != mesh_material) {
+        if let Some(material) =
+            is_of_faces.then(|| library.bound_to(&subset)).filter(|&material| material != mesh_material)
+        {
             by_subset.extend(values::integers(&subset, "indices")?.into_iter().map(|face| (face, material)));
         }
     }

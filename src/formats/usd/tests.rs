@@ -171,10 +171,13 @@ def Material "Tiles" {}
 "#;
     let folder = tempfile::tempdir().unwrap();
     let asset = opened(folder.path(), "a.usda", stage).unwrap().asset;
-    let (mesh, triangulation) = (asset.mesh(), crate::model::mesh::Triangulation::new(asset.mesh(), Default::default()));
+    let (mesh, triangulation) =
+        (asset.mesh(), crate::model::mesh::Triangulation::new(asset.mesh(), Default::default()));
     assert_eq!([0, 1].map(|face| asset.material_of(face).name.as_str()), ["default", "Tiles"]);
     let areas: Vec<f32> = (0..4)
-        .map(|t| crate::support::math::area_vector(triangulation.corners(t).map(|corner| mesh.position(corner))).z / 2.0)
+        .map(|t| {
+            crate::support::math::area_vector(triangulation.corners(t).map(|corner| mesh.position(corner))).z / 2.0
+        })
         .collect();
     assert!(areas.iter().all(|&area| area <= 0.0) && areas.iter().sum::<f32>() == -3.0, "{areas:?}");
     assert_eq!((mesh.face_count(), mesh.normal(0), mesh.uv(6)), (2, -Vec3::Z, Vec2::new(0.5, 1.0)));
@@ -320,7 +323,11 @@ fn materialx_networks_are_followed_or_named() {
         assert!(!problems(&asset, ShadingSettings::default()).contains(&Code::UsdNormalInputs));
     }
     let unread = findings_of(stage("ND_gltf_pbr_surfaceshader", "normal", "ND_heighttonormal_vector3"));
-    assert!(unread.iter().any(|finding| finding.code == Code::NotChecked && finding.message.contains("ND_heighttonormal_vector3")));
+    assert!(
+        unread
+            .iter()
+            .any(|finding| finding.code == Code::NotChecked && finding.message.contains("ND_heighttonormal_vector3"))
+    );
 }
 
 #[test]
@@ -336,7 +343,7 @@ fn opacity_is_the_channel_that_is_connected() {
 fn an_even_scale_is_no_strength() {
     let stage =
         crate_stage().replace("(2, 2, 2, 1)", "(1, 1, 1, 1)").replace("(-1, -1, -1, 0)", "(-0.5, -0.5, -0.5, 0)");
-    assert!(findings_of(stage).iter().all(|finding| !finding.shows()));
+    assert!(findings_of(stage).iter().all(|finding| !finding.is_a_problem()));
 }
 
 #[test]
@@ -346,7 +353,9 @@ fn what_other_renderers_draw_differently_is_named() {
         ("= \"none\"", "= \"catmullClark\"", "smooth every edge"),
     ] {
         let found = findings_of(crate_stage().replace(right, wrong));
-        assert!(found[0].code == Code::UsdDrawnDifferently && found[0].shows() && found[0].message.contains(words));
+        assert!(
+            found[0].code == Code::UsdDrawnDifferently && found[0].is_a_problem() && found[0].message.contains(words)
+        );
     }
 }
 
@@ -359,6 +368,6 @@ fn what_the_mesh_does_not_need_never_stops_it() {
         "def Mesh \"Guide\" {\ntoken purpose = \"guide\"\nint[] faceVertexCounts = [3]\n}",
     ] {
         let found = findings_of(crate_stage().replace("def Mesh \"Box\" {", &format!("def Mesh \"Box\" {{\n{extra}")));
-        assert!(found.iter().all(|finding| !finding.shows()), "{extra}");
+        assert!(found.iter().all(|finding| !finding.is_a_problem()), "{extra}");
     }
 }

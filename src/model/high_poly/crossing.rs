@@ -129,7 +129,9 @@ impl HighPoly {
         };
         for ((rays, lists), bounds) in rays.chunks(LANES).zip(lists.chunks_mut(LANES)).zip(section.groups) {
             let four = FourRays::of(rays);
-            for Candidate { triangle, sides, .. } in candidates.iter().filter(|candidate| candidate.rectangle.cmple(bounds).all()) {
+            for Candidate { triangle, sides, .. } in
+                candidates.iter().filter(|candidate| candidate.rectangle.cmple(bounds).all())
+            {
                 four.intersect(sides, |lane, distance, weights| {
                     if lane < rays.len() && distance.abs() <= reach {
                         lists[lane].push(self.crossing(*triangle, rays[lane], distance, weights));
@@ -149,8 +151,10 @@ impl HighPoly {
     /// many triangles.
     fn gather(&self, rays: &[Ray], reach: f32) -> Option<(Section, Vec<Candidate>)> {
         let middle = |of: fn(&Ray) -> Vec3| {
-            let (low, high) =
-                rays.iter().map(of).fold((Vec3::MAX, Vec3::MIN), |(low, high), vector| (low.min(vector), high.max(vector)));
+            let (low, high) = rays
+                .iter()
+                .map(of)
+                .fold((Vec3::MAX, Vec3::MIN), |(low, high), vector| (low.min(vector), high.max(vector)));
             low.midpoint(high)
         };
         let axis = Ray { origin: middle(|ray| ray.origin), direction: middle(|ray| ray.direction) };

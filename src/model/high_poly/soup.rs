@@ -72,7 +72,9 @@ impl Soup {
     pub(super) fn transform(&mut self, matrix: DAffine3) {
         let for_normals = matrix.matrix3.inverse().transpose();
         self.positions.par_iter_mut().for_each(|point| *point = matrix.transform_point3(point.as_dvec3()).as_vec3());
-        self.normals.par_iter_mut().for_each(|normal| *normal = (for_normals * normal.as_dvec3()).normalize_or_zero().as_vec3());
+        self.normals
+            .par_iter_mut()
+            .for_each(|normal| *normal = (for_normals * normal.as_dvec3()).normalize_or_zero().as_vec3());
         if matrix.matrix3.determinant() < 0.0 {
             self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }

@@ -186,7 +186,8 @@ impl MeshBuilder {
         for face in 0..count {
             let size = piece.face_sizes.get(face).map_or(3, |&size| size as usize);
             let corners = indices.split_off(..size).ok_or("a face has more corners than its mesh")?;
-            let triangles = ngon_triangles.split_off(..if size > 4 { size - 2 } else { 0 }).ok_or("a polygon has no triangles")?;
+            let triangles =
+                ngon_triangles.split_off(..if size > 4 { size - 2 } else { 0 }).ok_or("a polygon has no triangles")?;
             if !broken.is_empty() && corners.iter().any(|&v| broken[v as usize]) {
                 self.dropped_faces += 1;
                 continue;

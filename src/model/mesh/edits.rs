@@ -22,7 +22,11 @@ impl Mesh {
             face_materials: faces.iter().map(|&face| self.face_materials[face]).collect(),
             ngon_cuts: Vec::new(),
             unmapped: self.unmapped.iter().map(kept_of).collect(),
-            objects: self.objects.iter().map(|object| Object { faces: kept_of(&object.faces), ..object.clone() }).collect(),
+            objects: self
+                .objects
+                .iter()
+                .map(|object| Object { faces: kept_of(&object.faces), ..object.clone() })
+                .collect(),
             ..self.clone()
         };
         part.objects.retain(|object| !object.faces.is_empty());
@@ -31,8 +35,12 @@ impl Mesh {
             part.face_starts.push(part.indices.len() as u32);
         }
         let ngons = (0..self.face_count()).filter(|&face| self.corners(face).len() > 4);
-        let ngon_triangles = self.ngon_cuts.iter().zip(ngons.flat_map(|face| self.triangles_of(face).map(move |_| face)));
-        part.ngon_cuts = ngon_triangles.filter(|(_, face)| faces.binary_search(face).is_ok()).map(|(triangle, _)| *triangle).collect();
+        let ngon_triangles =
+            self.ngon_cuts.iter().zip(ngons.flat_map(|face| self.triangles_of(face).map(move |_| face)));
+        part.ngon_cuts = ngon_triangles
+            .filter(|(_, face)| faces.binary_search(face).is_ok())
+            .map(|(triangle, _)| *triangle)
+            .collect();
         part.with_corner_normals(part.corner_normals())
     }
 
@@ -50,10 +58,13 @@ impl Mesh {
         for (face, &is_turned) in is_turned.iter().enumerate() {
             let corners = self.face_starts[face] as usize..self.face_starts[face + 1] as usize;
             let size = corners.len() as u32;
-            let triangles = ngon_triangles.split_off_mut(..if size > 4 { size as usize - 2 } else { 0 }).unwrap_or_default();
+            let triangles =
+                ngon_triangles.split_off_mut(..if size > 4 { size as usize - 2 } else { 0 }).unwrap_or_default();
             if is_turned {
                 self.indices[corners.start + 1..corners.end].reverse();
-                triangles.iter_mut().for_each(|triangle| *triangle = [triangle[0], triangle[2], triangle[1]].map(|corner| (size - corner) % size));
+                triangles.iter_mut().for_each(|triangle| {
+                    *triangle = [triangle[0], triangle[2], triangle[1]].map(|corner| (size - corner) % size)
+                });
             }
         }
     }
@@ -102,7 +113,9 @@ impl Mesh {
             mesh.raw_uvs = mesh.uvs.clone();
         }
         for set in [&mut mesh.uvs, &mut mesh.color_uvs].into_iter().chain(&mut mesh.uv_sets) {
-            set.iter_mut().zip(&transforms).for_each(|(uv, transform)| *uv = transform.unwrap_or_default().transform_point2(*uv));
+            set.iter_mut()
+                .zip(&transforms)
+                .for_each(|(uv, transform)| *uv = transform.unwrap_or_default().transform_point2(*uv));
         }
         mesh
     }

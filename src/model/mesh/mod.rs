@@ -209,7 +209,10 @@ impl Mesh {
         let first = |face: usize| self.face_starts[face] as usize - 2 * face;
         let run = |faces: &Range<usize>| first(faces.start)..first(faces.end);
         Self {
-            indices: triangles.clone().flat_map(|t| triangulation.corners(t).map(|corner| self.indices[corner])).collect(),
+            indices: triangles
+                .clone()
+                .flat_map(|t| triangulation.corners(t).map(|corner| self.indices[corner]))
+                .collect(),
             face_starts: (0..=triangles.end as u32).map(|t| 3 * t).collect(),
             face_materials: triangles.map(|t| self.face_materials[triangulation.face(t)]).collect(),
             ngon_cuts: Vec::new(),

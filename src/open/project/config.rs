@@ -75,8 +75,9 @@ impl Config {
             refuse_keys(&rule.unknown, ["paths", "levels"])?;
             rules.push(Rule { paths: rule.paths.as_deref().map(globs).transpose()?, levels: levels(&rule.levels)? });
         }
-        let engine =
-            |name: &str| Engine::named(name).ok_or_else(|| unknown("engine", name, ENGINES.iter().map(|engine| engine.name)));
+        let engine = |name: &str| {
+            Engine::named(name).ok_or_else(|| unknown("engine", name, ENGINES.iter().map(|engine| engine.name)))
+        };
         Ok(Self {
             folder: folder.into(),
             engine: written.engine.as_deref().map(engine).transpose()?,
@@ -88,7 +89,9 @@ impl Config {
 
     /// Whether a path matches the patterns. A pattern that names a folder matches everything in that folder.
     fn matches(&self, globs: &GlobSet, path: &Path) -> bool {
-        absolute(path).strip_prefix(&self.folder).is_ok_and(|relative| relative.ancestors().any(|ancestor| globs.is_match(ancestor)))
+        absolute(path)
+            .strip_prefix(&self.folder)
+            .is_ok_and(|relative| relative.ancestors().any(|ancestor| globs.is_match(ancestor)))
     }
 
     pub fn excludes(&self, path: &Path) -> bool {
@@ -122,7 +125,8 @@ fn globs(patterns: &[String]) -> Parsed<GlobSet> {
 
 fn levels(written: &BTreeMap<String, String>) -> Parsed<Vec<(Code, Level)>> {
     let level = |(code, name): (&String, &String)| -> Parsed<(Code, Level)> {
-        let code = Code::named(code).ok_or_else(|| unknown("code", code, Code::ALL.iter().map(|known| known.name())))?;
+        let code =
+            Code::named(code).ok_or_else(|| unknown("code", code, Code::ALL.iter().map(|known| known.name())))?;
         let names = Severity::ALL.iter().map(|severity| severity.name()).chain(["off"]);
         match Severity::named(name) {
             None if name != "off" => Err(unknown("level", name, names).into()),

@@ -45,7 +45,10 @@ pub fn link_to(path: &Path) -> Reference {
     if path.is_file() {
         Reference::Named(path.to_string_lossy().into())
     } else {
-        Reference::Unusable { name: file_name(path), cause: "the project refers to it, but the file does not exist".into() }
+        Reference::Unusable {
+            name: file_name(path),
+            cause: "the project refers to it, but the file does not exist".into(),
+        }
     }
 }
 
@@ -100,7 +103,8 @@ impl ModelImport {
     /// Returns the materials that a submesh can have, one for each different normal map. The list is never empty, and
     /// `None` stands for the file's own material.
     fn choices(&self, submesh: Submesh, imported: &Imported) -> Vec<Option<&EngineMaterial>> {
-        let assigned = self.assigned.iter().filter(|(target, _)| *target == submesh).map(|(_, material)| Some(material));
+        let assigned =
+            self.assigned.iter().filter(|(target, _)| *target == submesh).map(|(_, material)| Some(material));
         let all: Vec<Option<&EngineMaterial>> = assigned.chain([self.remapped.get(&submesh.material)]).collect();
         // A link in the file may be left over from the modelling tool, so it counts only where nothing overrides it.
         let is_embedded = matches!(imported.materials[submesh.material as usize].normal, Some(Reference::Embedded(_)));
@@ -140,8 +144,9 @@ impl ModelImport {
         let choices: Vec<(Submesh, Vec<Option<&EngineMaterial>>)> =
             all.map(|submesh| (submesh, self.choices(submesh, &imported))).collect();
         let material_sets = choices.iter().map(|(_, options)| options.len()).max().unwrap_or(1).min(MAX_MATERIAL_SETS);
-        let chosen =
-            Vec::from_iter(choices.iter().map(|(submesh, options)| (*submesh, *options.get(material_set).unwrap_or(&options[0]))));
+        let chosen = Vec::from_iter(
+            choices.iter().map(|(submesh, options)| (*submesh, *options.get(material_set).unwrap_or(&options[0]))),
+        );
         let (numbers, tilings) = place_materials(&chosen, &mut imported.materials);
 
         let is_retiled = tilings.values().any(|uvs| *uvs != Affine2::IDENTITY);
@@ -188,10 +193,14 @@ fn place_materials(
     materials: &mut Vec<ImportedMaterial>,
 ) -> (BTreeMap<Submesh, u32>, BTreeMap<u32, Affine2>) {
     let mut is_taken = vec![false; materials.len()];
-    chosen.iter().filter(|(_, choice)| choice.is_none()).for_each(|(submesh, _)| is_taken[submesh.material as usize] = true);
+    chosen
+        .iter()
+        .filter(|(_, choice)| choice.is_none())
+        .for_each(|(submesh, _)| is_taken[submesh.material as usize] = true);
     let (mut numbers, mut tilings, mut placed) = (BTreeMap::new(), BTreeMap::new(), HashMap::new());
     for (submesh, choice) in chosen.iter().filter_map(|(submesh, choice)| Some((*submesh, (*choice)?))) {
-        let key = (submesh.material, &choice.material.material.name, choice.material.normal.as_ref().map(Reference::name));
+        let key =
+            (submesh.material, &choice.material.material.name, choice.material.normal.as_ref().map(Reference::name));
         let number = *placed.entry(key).or_insert_with(|| {
             if std::mem::replace(&mut is_taken[submesh.material as usize], true) {
                 materials.push(choice.material.clone());

@@ -132,7 +132,8 @@ impl Desk {
 
     fn fix_with(&self, options: FixOptions) -> Vec<String> {
         let found = crate::open::Found::of_one(Request::from_files(&[self.mesh()]).unwrap());
-        let plan = Plan::new(&found, &[], None, options, &|document| document.profile_or(None), &Progress::default()).unwrap();
+        let plan =
+            Plan::new(&found, &[], None, options, &|document| document.profile_or(None), &Progress::default()).unwrap();
         plan.replace_originals().unwrap();
         plan.files.iter().map(|file| crate::support::words::file_name(&file.path)).collect()
     }
@@ -184,7 +185,7 @@ fn unitys_settings_for_the_mesh_and_the_material_apply() {
     desk.change("Assets/Art/a.png.meta", "2048", "64");
     desk.change(meta, "tangentImportMode: 3", "tangentImportMode: 1");
     let profile = desk.open().profile().unwrap();
-    assert_eq!((profile.shading.tangent_space, profile.map_import.max_size), (TangentSpace::Averaged, Some(64)));
+    assert_eq!((profile.shading.tangent_space, profile.map_compression.max_size), (TangentSpace::Averaged, Some(64)));
     desk.change(meta, "normalImportMode: 0", "normalImportMode: 1");
     assert_eq!(desk.open().asset.mesh().normal(0).abs().max_element(), 1.0);
     desk.change("Assets/Materials/wood.mat", "_BumpScale: 1", "_BumpScale: 0.5");
@@ -330,7 +331,10 @@ fn unity_follows_variants_and_desktop_overrides_and_names_missing_tangents() {
     );
     let platforms = "  platformSettings:\n  - buildTarget: Standalone\n    maxTextureSize: 32\n    overridden: 1\n";
     desk.write("Assets/Art/a.png.meta", desk.text("Assets/Art/a.png.meta") + platforms);
-    assert_eq!((desk.maps(), desk.open().profile().unwrap().map_import.max_size), (vec!["a.png".into()], Some(32)));
+    assert_eq!(
+        (desk.maps(), desk.open().profile().unwrap().map_compression.max_size),
+        (vec!["a.png".into()], Some(32))
+    );
     desk.change("Assets/Props/crate.obj.meta", "tangentImportMode: 3", "tangentImportMode: 2");
     assert_eq!(desk.problems(), [Code::ImportSetting]);
 }

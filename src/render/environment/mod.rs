@@ -102,8 +102,9 @@ impl Panorama {
             if image.depth() == Depth::Float { color } else { color.map(linear_from_srgb) }
         };
         let mut panorama = Self::averaged(ROWS, [image.width, image.height], light_at);
-        let (sum, area) =
-            panorama.texels().fold((0.0, 0.0), |(sum, area), (_, light, texel_area)| (sum + light * texel_area, area + texel_area));
+        let (sum, area) = panorama
+            .texels()
+            .fold((0.0, 0.0), |(sum, area), (_, light, texel_area)| (sum + light * texel_area, area + texel_area));
         let scale = MEAN_LIGHT * area / f32::max(sum, 1e-6);
         panorama.light.iter_mut().for_each(|light| *light = (*light * scale).min(Vec3::splat(MAX_LIGHT)));
         panorama

@@ -94,15 +94,20 @@ impl CameraSetup {
 
         let is_seen = |piece: &Piece| piece.normal.dot(from) > 0.0 && visibility.blocker(piece.middle, from).is_none();
         let arrows = if framing == Framing::Whole { arrows(&place, &sample, radius, is_seen) } else { Vec::new() };
-        let arrow_at_place = pieces.first().filter(|piece| piece.corners.len() == 2).map(|line| [place.position, line.run()]);
-        let focus =
-            Focus { centre: target, radius, point: place.position, arrows: arrow_at_place.into_iter().chain(arrows).collect() };
+        let arrow_at_place =
+            pieces.first().filter(|piece| piece.corners.len() == 2).map(|line| [place.position, line.run()]);
+        let focus = Focus {
+            centre: target,
+            radius,
+            point: place.position,
+            arrows: arrow_at_place.into_iter().chain(arrows).collect(),
+        };
         Self { camera, light: raking_light(asset, surface, &place, &camera), focus }
     }
 
     /// Moves the camera in front of whatever blocks the view, instead of clipping it away. Clipping could also remove
     /// one side of a seam.
-    pub fn without_a_cut(mut self) -> Self {
+    pub fn without_clipping(mut self) -> Self {
         if let Some(room) = self.camera.clearance.take() {
             (self.camera.distance, self.camera.orthographic) = (room.max(*RADII.start()), false);
         }

@@ -101,7 +101,7 @@ pub fn of_problems(
 /// the whole model beside the source. A finding that has an import setting but no fix is not drawn at all.
 pub fn has_one(finding: &Finding) -> bool {
     let is_drawn = finding.setting.is_none() || finding.fix.is_some();
-    finding.shows()
+    finding.is_a_problem()
         && is_drawn
         && (finding.map.is_some() || !finding.places.is_empty())
         && finding.code != Code::ShippingDamage

@@ -208,7 +208,8 @@ impl Candidate {
     }
 
     fn is_telling(&self) -> bool {
-        let in_chrome = if self.view() == Some(View::Chrome) { self.degrees / VISIBLE_IN_CHROME / TELLING } else { 0.0 };
+        let in_chrome =
+            if self.view() == Some(View::Chrome) { self.degrees / VISIBLE_IN_CHROME / TELLING } else { 0.0 };
         self.filled >= MIN_FILLED && (self.brightness / VISIBLE_IN_CLAY).max(in_chrome) >= TELLING
     }
 

@@ -75,7 +75,7 @@ impl Figures {
     }
 
     /// Adds the measurement that only a diagnosis can give.
-    pub fn knowing(self, diagnosis: &Diagnosis) -> Self {
+    pub fn with_diagnosis(self, diagnosis: &Diagnosis) -> Self {
         Self { step: diagnosis.step_beyond_the_figures().map(|(degrees, _)| degrees), ..self }
     }
 }

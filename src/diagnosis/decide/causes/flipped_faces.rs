@@ -51,7 +51,7 @@ fn cause_of(
     let faces_inward = found.counts[1..] == [0; 3] && found.all.share > AS_A_WHOLE;
     let could_be_meant = faces_inward.then_some("It may be meant to face inward, as a sky or a room does.");
     let mut cause = Cause { could_be_meant, ..in_words(&found, effect).at(found.all.places) };
-    if effect.shows(table) {
+    if effect.is_a_problem(table) {
         let (turned, places) = mesh.turned(&found.faults);
         let in_view = mesh.share_under_the_sky(&cause.places);
         if in_view >= table.mesh.min_lost_view

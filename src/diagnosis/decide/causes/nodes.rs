@@ -48,12 +48,12 @@ pub fn decide_uneven(
     };
     let (exact, applied) = (against(NodeRules::EXACT), against(NodeRules::AS_APPLIED));
     let (least, most) = if exact.size(table) <= applied.size(table) { (exact, applied) } else { (applied, exact) };
-    if !most.shows(table) {
+    if !most.is_a_problem(table) {
         return None;
     }
     let objects = map.scaled_objects(Scaling::Uneven);
     let (subject, engine) = (placed(&objects, "unevenly scaled"), name_for(chosen));
-    let message = if least.shows(table) {
+    let message = if least.is_a_problem(table) {
         let bake = match meant {
             Some(NodeRules::EXACT) => " The map was baked without that scale.",
             Some(_) if !class.is_tiling => " The map was baked with that scale applied.",

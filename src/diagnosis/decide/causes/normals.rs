@@ -50,7 +50,8 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
     if left >= closed.min(limits.closed_of_tilt * uv_seams.tilt) {
         return None;
     }
-    let (OtherNormals { off_faces: [before, after], mesh, places }, roughness) = map.compare_normals([current_normals, normals]);
+    let (OtherNormals { off_faces: [before, after], mesh, places }, roughness) =
+        map.compare_normals([current_normals, normals]);
     // Normals that the map was not baked with leave kinks across the ordinary edges.
     let roughens = class.has_kinks && roughness.score >= table.scores.sure;
     // Smoothing an intended hard edge closes its seam too, where detail happens to run across it.
@@ -58,8 +59,8 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
         now.of_hard_uv_seams > limits.mostly_hard * now.degrees && after >= limits.flatter * before;
     // A bake needs a UV seam along each hard edge. If hardly any hard edge has one, and the seams close fully, then the
     // edges were smooth for the bake.
-    let were_soft =
-        uv_seams.uncut_hard_edges > limits.mostly_hard && left < uv_seams.floor.min(limits.fully_closed_of_tilt * uv_seams.tilt);
+    let were_soft = uv_seams.hard_edges_without_uv_seam > limits.mostly_hard
+        && left < uv_seams.floor.min(limits.fully_closed_of_tilt * uv_seams.tilt);
     if roughens || (rounds_intended_edges && !were_soft) {
         return None;
     }
@@ -96,8 +97,10 @@ pub fn decide_hardened_edges(map: &MapMeasurements, class: &MapClass, table: &Th
         return None;
     }
     // The seams are themselves in doubt, so they are not used to decide the green convention.
-    let for_up =
-        pooled([scores::of_alignment(class.kinks), scores::of_curl(&map.curl(), table)].map(|order_scores| order_scores.for_green_up()));
+    let for_up = pooled(
+        [scores::of_alignment(class.kinks), scores::of_curl(&map.curl(), table)]
+            .map(|order_scores| order_scores.for_green_up()),
+    );
     let green = Green::Up.flipped_if(for_up < 0.0);
     if for_up.abs() < table.scores.hint || map.overopened_uv_seams(green).0 < table.normals.min_overopened {
         return None;

@@ -78,8 +78,10 @@ pub fn decide_x_in_alpha(map: &MapMeasurements, table: &Thresholds) -> Option<Ca
     } else {
         (Effect::NONE, "Blender, or any engine that takes red, green and blue,")
     };
-    let message =
-        format!("X is in alpha, as in DXT5nm, and Seamscope reads it from there. {}", as_rgb.for_profile(profile, table));
+    let message = format!(
+        "X is in alpha, as in DXT5nm, and Seamscope reads it from there. {}",
+        as_rgb.for_profile(profile, table)
+    );
     let advice = "Move alpha to red and rebuild blue. In Blender: a Combine Color node with Alpha in Red, before the Normal Map node.";
     Some(Cause::new(Code::PackedChannels, effect, message, advice).titled("X is in alpha").undone_by(Fix::Rewrite))
 }

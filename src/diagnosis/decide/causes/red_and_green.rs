@@ -40,7 +40,8 @@ pub fn decide_mix_up(map: &MapMeasurements, order: &ChannelOrder, table: &Thresh
     };
     let fix = Fix::UndoAxes(axes, map.interpretation.green);
     let (seams, effect) = (map.seam_change_by(&fix, None), Effect::of_fix(map, &fix));
-    let doubt = " The evidence cannot tell this channel order from its opposite, in which bumps and dents are exchanged.";
+    let doubt =
+        " The evidence cannot tell this channel order from its opposite, in which bumps and dents are exchanged.";
     let message = format!("{what}{}{}", seams_in_words(&seams, table), if order.is_sign_known { "" } else { doubt });
     let cause = Cause::new(Code::SwappedChannels, effect, message, CHANNEL_ORDER_ADVICE).at(seams.places).titled(title);
     let cause = cause.at_most(order.certainty).undone_by(fix);

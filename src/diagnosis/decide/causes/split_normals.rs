@@ -47,7 +47,7 @@ pub fn decide<'a>(
 
     let joins = || split.iter().map(|(group, _)| *group).filter(|group| group.objects[0] != group.objects[1]);
     let objects: Vec<usize> = joins().flat_map(|group| group.objects).collect();
-    let joined = if effect.shows(table) { mesh.with_normals_joined(&places, &objects) } else { None };
+    let joined = if effect.is_a_problem(table) { mesh.with_normals_joined(&places, &objects) } else { None };
     let mut names: Vec<&String> = Vec::new();
     for name in joins().flat_map(|group| &group.names) {
         names.extend((!names.contains(&name)).then_some(name));

@@ -69,7 +69,7 @@ fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Gr
         recomputed
     } else if reads_inverted
         && map.facts.has_inverted_signs
-        && !Effect::of_fix(map, &Fix::ReadWith(recomputed)).shows(table)
+        && !Effect::of_fix(map, &Fix::ReadWith(recomputed)).is_a_problem(table)
     {
         // A conversion that would not be seen only blurs the map where triangles are as small as texels.
         return Fix::TurnSigns(green);

@@ -55,8 +55,12 @@ pub fn note_inverted_green<'a>(maps: impl Iterator<Item = &'a MapMeasurements>) 
         .map(|map| &map.mesh.map_names[map.index])
         .collect();
     let message = format!("The USD inverts the green of {}. It is shown and checked that way.", listed(&names, 3));
-    let cause =
-        Cause::new(Code::UsdNormalInputs, Effect::NONE, message, "Nothing needs to change, unless the map is used without the USD.");
+    let cause = Cause::new(
+        Code::UsdNormalInputs,
+        Effect::NONE,
+        message,
+        "Nothing needs to change, unless the map is used without the USD.",
+    );
     (!names.is_empty()).then(|| cause.titled("The USD inverts green"))
 }
 

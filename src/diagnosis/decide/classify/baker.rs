@@ -38,8 +38,9 @@ pub fn classify(map: &MapMeasurements, table: &Thresholds) -> Option<Baker> {
     let candidates = map.interpretation.with_green(Green::Up).candidates(map.mesh.has_tangents, map.mesh.has_quads());
     let by_frames: Vec<[Agreement; 8]> = candidates.iter().map(|&frames| map.agreements(None, frames)).collect();
     let least = by_frames.iter().map(|agreements| best_of(agreements).cost).fold(f32::MAX, f32::min);
-    let fitting: Vec<usize> =
-        (0..candidates.len()).filter(|&index| best_of(&by_frames[index]).cost <= least + limits.lead_of_frames).collect();
+    let fitting: Vec<usize> = (0..candidates.len())
+        .filter(|&index| best_of(&by_frames[index]).cost <= least + limits.lead_of_frames)
+        .collect();
     let &commonest = fitting.first()?;
 
     let with_own_normals = best_of(&by_frames[commonest]);
@@ -114,7 +115,8 @@ impl Baker {
                 .tangent_spaces
                 .extend((!frames.tangent_spaces.contains(&shading.tangent_space)).then_some(shading.tangent_space));
         }
-        let mut rules = self.frames.iter().filter(|shading| shading.has_bitangent_rule()).map(|shading| shading.bitangent);
+        let mut rules =
+            self.frames.iter().filter(|shading| shading.has_bitangent_rule()).map(|shading| shading.bitangent);
         frames.bitangent = rules.next().filter(|&first| rules.all(|rule| rule == first));
         frames.shading = map.interpretation.with_green(frames.green).in_frames(self.frames[0]);
         frames.mismatch = (!self.fits_as_chosen).then(|| frames.mismatch.unwrap_or_default());

@@ -175,7 +175,7 @@ impl Classifier<'_> {
         let by_curl = curl.for_green_up().abs().max(curl.favours(Axes::SWAPPED, Axes::ALL[5]).abs());
         let kinks = unpacked.kinks(Flip::None);
         let of_weaker_axis = kinks.weaker_axis(best_order(kinks, table).0);
-        let uv_seams_meet = unpacked.openness(UvSeamKind::Soft, IVec2::ZERO) < table.scores.closed_uv_seams;
+        let uv_seams_meet = unpacked.openness(UvSeamKind::Smooth, IVec2::ZERO) < table.scores.closed_uv_seams;
         let by_mesh = of_weaker_axis.max(if uv_seams_meet { table.scores.sure } else { 0.0 });
         // Other data hardly ever has exactly the middle value in two channels at once over much of an image.
         let has_flat_areas = (limits.min_flat..limits.max_flat).contains(&unpacked.exactly_flat_share());

@@ -16,7 +16,7 @@ use crate::shading::settings::Green;
 /// move only a short way.
 pub fn classify(map: &MapMeasurements, islands: &Islands, nearly_fits: bool, table: &Thresholds) -> Option<UVec2> {
     let (size, limits) = (map.facts.size.as_ivec2(), &table.shift);
-    if map.openness(UvSeamKind::Soft, IVec2::ZERO) < table.scores.closed_uv_seams / limits.lead_by_uv_seams {
+    if map.openness(UvSeamKind::Smooth, IVec2::ZERO) < table.scores.closed_uv_seams / limits.lead_by_uv_seams {
         return None;
     }
     let search = Search { map, islands, table };
@@ -75,8 +75,9 @@ impl Search<'_> {
         let guess = map.shift_by_islands(has_rims);
         // A short shift can bring a steeper part of a bevel under a UV seam with a hard edge, which closes that seam
         // although the map was correct.
-        for kind in
-            [UvSeamKind::Soft, UvSeamKind::Hard].into_iter().filter(|&kind| kind == UvSeamKind::Soft || !nearly_fits)
+        for kind in [UvSeamKind::Smooth, UvSeamKind::Hard]
+            .into_iter()
+            .filter(|&kind| kind == UvSeamKind::Smooth || !nearly_fits)
         {
             let by = map.refined_by_uv_seams(kind, guess, self.islands.cell);
             let needed =

@@ -54,7 +54,8 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
         ranked.iter().filter(|&&index| survives(index)).map(|&index| candidates[index]).collect();
     let commonest = (0..candidates.len()).find(|&candidate| survives(candidate)).unwrap_or(best);
 
-    let figure = |&index: &usize| format!("{} {:.2}°", candidates[index].tangent_space.label(), seams.of(index).degrees);
+    let figure =
+        |&index: &usize| format!("{} {:.2}°", candidates[index].tangent_space.label(), seams.of(index).degrees);
     let figures: Vec<String> =
         first_of_each(&ranked, |&index| candidates[index].tangent_space).iter().map(figure).collect();
     let of_seams = format!(

@@ -21,7 +21,10 @@ impl Bands {
         let past_rim = eroded(is_on_this_side);
         let far = eroded(&eroded(&past_rim));
         let band = |outer: &Grid<bool>, inner: &Grid<bool>| {
-            subsample(&cells_between(outer, inner), CELLS_PER_BAND).into_iter().map(|cell| outer.place_of(cell)).collect()
+            subsample(&cells_between(outer, inner), CELLS_PER_BAND)
+                .into_iter()
+                .map(|cell| outer.place_of(cell))
+                .collect()
         };
         Self {
             rim: band(is_on_this_side, &past_rim),

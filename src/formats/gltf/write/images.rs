@@ -72,8 +72,9 @@ pub fn embed(buffers: &mut Buffers, number: Option<usize>, picture: &Picture) ->
 pub fn put_maps(buffers: &mut Buffers, maps: &[(MapSlot, Picture)]) -> BTreeSet<usize> {
     let (old_slots, image_count) = (slots(&buffers.json), list(&buffers.json["images"]).len());
     let textures = list(&buffers.json["textures"]).iter();
-    let images =
-        Vec::from_iter(textures.map(|texture| Vec::from_iter(images_of_texture(texture).filter(|&image| image < image_count))));
+    let images = Vec::from_iter(
+        textures.map(|texture| Vec::from_iter(images_of_texture(texture).filter(|&image| image < image_count))),
+    );
     let wanted: HashMap<String, &Picture> = maps.iter().map(|(slot, picture)| (slot.pointer(), picture)).collect();
     let (mut replaced, mut stored): (BTreeSet<usize>, Vec<(&Picture, usize)>) = Default::default();
     for (slot, picture) in maps {
@@ -149,7 +150,9 @@ pub fn linked_picture(origin: &Origin, path: &Path, number: usize, remarks: &mut
         Ok(picture) => return Ok(Picture { name, ..picture }),
         Err(cause) => cause,
     };
-    remarks.push(format!("The texture “{name}” cannot be carried over ({cause}); it is replaced by a neutral image of one texel."));
+    remarks.push(format!(
+        "The texture “{name}” cannot be carried over ({cause}); it is replaced by a neutral image of one texel."
+    ));
     let json = &origin.file.json;
     let is_normal_map = slots(json).iter().any(|(pointer, texture)| {
         pointer.ends_with("ormalTexture") && images_of_texture(&json["textures"][texture]).any(|image| image == number)

@@ -10,7 +10,7 @@ use ktx2::SupercompressionScheme;
 use super::{Change, Job, blocks};
 use crate::formats::image::gpu_formats::{self, level_bytes, level_size};
 use crate::formats::image::ktx2::first_image;
-use crate::formats::image::ktx2_formats::Layout;
+use crate::formats::image::ktx2_formats::TexelLayout;
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::support::error::Parsed;
@@ -88,8 +88,8 @@ pub fn write_dds(old: &[u8], job: &Job) -> Parsed<Vec<u8>> {
 pub fn write_ktx2(old: &[u8], job: &Job) -> Parsed<Vec<u8>> {
     let reader = ktx2::Reader::new(old).map_err(|error| error.to_string())?;
     let header = reader.header();
-    let format = match header.format.map(Layout::of) {
-        Some(Some(Layout::Shared(format))) => format,
+    let format = match header.format.map(TexelLayout::of) {
+        Some(Some(TexelLayout::Shared(format))) => format,
         Some(_) => return Err(NO_ENCODER.into()),
         None => return Err("is Basis Universal, which Seamscope cannot encode".into()),
     };

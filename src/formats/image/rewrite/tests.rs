@@ -76,7 +76,8 @@ fn lossless() -> Vec<(&'static str, Vec<u8>)> {
 fn inverting_a_channel_is_exact_in_every_level() {
     let mut files = lossless();
     files.extend(
-        [Format::BC1_UNORM, Format::BC3_UNORM, Format::BC5_UNORM, Format::BC5_SNORM].map(|format| ("blocks", dds(format))),
+        [Format::BC1_UNORM, Format::BC3_UNORM, Format::BC5_UNORM, Format::BC5_SNORM]
+            .map(|format| ("blocks", dds(format))),
     );
     files.extend([("KTX2", ktx2(false)), ("packed KTX2", ktx2(true))]);
     for ((name, old), axes) in

@@ -179,7 +179,8 @@ impl Godot {
         original: &ImportedMaterial,
         files: &mut ProjectFiles,
     ) -> Option<EngineMaterial> {
-        let (name, settings) = (&original.material.name, &parameters["_subresources"]["materials"][&original.material.name]);
+        let (name, settings) =
+            (&original.material.name, &parameters["_subresources"]["materials"][&original.material.name]);
         if settings["use_external/enabled"] == true {
             let path = settings["use_external/path"].as_str()?;
             let by_path =
@@ -212,7 +213,11 @@ impl Godot {
                 let copies = ["png", "jpg", "webp"]
                     .map(|extension| model.with_file_name(format!("{start}_{image}.{extension}")));
                 let mut without_a_copy = EngineMaterial { material: original.clone(), ..EngineMaterial::plain(name) };
-                without_a_copy.material.material.doubts.push("the engine draws an extracted copy of the map, which was not found".into());
+                without_a_copy
+                    .material
+                    .material
+                    .doubts
+                    .push("the engine draws an extracted copy of the map, which was not found".into());
                 Some(
                     copies
                         .iter()

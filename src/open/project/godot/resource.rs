@@ -137,13 +137,15 @@ impl<'a> Resource<'a> {
         let all = &section.properties;
         let mut engine_material = EngineMaterial::plain(all["resource_name"].as_str().unwrap_or(name));
         // A material that was converted to a shader material keeps the standard material's property names.
-        let get =
-            |key: &str| Some(&all[key]).filter(|value| !value.is_null()).unwrap_or(&all[format!("shader_parameter/{key}")]);
+        let get = |key: &str| {
+            Some(&all[key]).filter(|value| !value.is_null()).unwrap_or(&all[format!("shader_parameter/{key}")])
+        };
         let vector =
             |key: &str, default: f32| Vec2::from([1, 2].map(|axis| number(&get(key)[axis]).unwrap_or(default)));
         // Godot's v runs down.
         let (scale, offset) = (vector("uv1_scale", 1.0), vector("uv1_offset", 0.0));
-        engine_material.uvs = Affine2::from_scale_angle_translation(scale, 0.0, Vec2::new(offset.x, 1.0 - scale.y - offset.y));
+        engine_material.uvs =
+            Affine2::from_scale_angle_translation(scale, 0.0, Vec2::new(offset.x, 1.0 - scale.y - offset.y));
         let (normal, color, is_triplanar) = match self.address(&all["shader"]) {
             None => (
                 Some(&all["normal_texture"]).filter(|_| all["normal_enabled"] == true),

@@ -67,7 +67,9 @@ impl Unity {
         let (name, mut chain, mut next) = (file_name(path), Vec::new(), Some(path));
         while let Some(path) = next.filter(|_| chain.len() <= MAX_PARENTS) {
             let text = files.text(path).unwrap_or_default();
-            let Some(source) = documents(&text).find(|document| document.class == MATERIAL).and_then(|document| Node::parse(document.text))
+            let Some(source) = documents(&text)
+                .find(|document| document.class == MATERIAL)
+                .and_then(|document| Node::parse(document.text))
             else {
                 files.remark(format!("The material {} was not read. If it is binary, set Asset Serialization to Force Text in Unity's editor settings.", file_name(path)));
                 return None;
@@ -86,14 +88,20 @@ impl Unity {
             (&chain[0], |key: &str| Vec::from_iter(chain.iter().flat_map(|material| material.find(key).pairs())));
         let properties = Properties { textures: inherited("m_TexEnvs"), numbers: inherited("m_Floats") };
         let slots = self.slots(source, &properties, files);
-        let mut engine_material = EngineMaterial { uvs: properties.tiling(slots.tiling), ..EngineMaterial::plain(stem(&name)) };
+        let mut engine_material =
+            EngineMaterial { uvs: properties.tiling(slots.tiling), ..EngineMaterial::plain(stem(&name)) };
         let mut link = |slot: &str| files.look_up(self, &properties.texture(slot).guid).map(|path| link_to(path));
-        engine_material.material.color = link(slots.color).filter(|_| properties.tiling(slots.color) == engine_material.uvs);
+        engine_material.material.color =
+            link(slots.color).filter(|_| properties.tiling(slots.color) == engine_material.uvs);
         engine_material.material.normal = slots.normal.and_then(link);
-        if slots.normal.is_some_and(|slot| properties.texture(slot).id != 0) && engine_material.material.normal.is_none() {
+        if slots.normal.is_some_and(|slot| properties.texture(slot).id != 0)
+            && engine_material.material.normal.is_none()
+        {
             files.remark(format!("The normal map of {name} was not checked: it is in a package, or has been deleted."));
         }
-        if properties.number("_UVBase").is_some_and(|set| set != 0.0) && engine_material.material.normal.take().is_some() {
+        if properties.number("_UVBase").is_some_and(|set| set != 0.0)
+            && engine_material.material.normal.take().is_some()
+        {
             files.remark(format!("The normal map of {name} was not checked: it does not use the first UV set."));
         }
         let shader = source.find("m_Shader").link();

@@ -222,7 +222,11 @@ impl Unity {
                 .map(|path| EngineMaterial::with_normal_map(original, path));
         }
         let normal = Some(self.found_by_name(original.normal.as_ref()?, model, files)?);
-        let color = original.color.as_ref().and_then(|color| self.found_by_name(color, model, files)).or(original.color.clone());
+        let color = original
+            .color
+            .as_ref()
+            .and_then(|color| self.found_by_name(color, model, files))
+            .or(original.color.clone());
         Some(EngineMaterial {
             material: ImportedMaterial { normal, color, ..original.clone() },
             ..EngineMaterial::plain(name)
@@ -230,7 +234,13 @@ impl Unity {
     }
 
     /// The material that a model's Naming and Search settings lead to.
-    fn search(&self, model: &Path, meta: &Node, original: &ImportedMaterial, files: &mut ProjectFiles) -> Option<PathBuf> {
+    fn search(
+        &self,
+        model: &Path,
+        meta: &Node,
+        original: &ImportedMaterial,
+        files: &mut ProjectFiles,
+    ) -> Option<PathBuf> {
         let name = match (meta.find("materialName").integer(), &original.color) {
             (Some(0), Some(color)) => stem(&color.name()).into(),
             (Some(2), _) => format!("{}-{}", stem(&file_name(model)), original.material.name),

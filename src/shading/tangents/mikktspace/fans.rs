@@ -242,7 +242,8 @@ impl Scratch {
                 polygon(a) == polygon(b) || !(oppose(face(a).u, face(b).u) || oppose(face(a).v, face(b).v))
             };
             for &i in members.iter().filter(|&&i| !members.iter().all(|&j| agree(i, j))) {
-                let corner_tangent = face(seed).frame(members.iter().filter(|&&j| agree(i, j)).map(|&j| weighted[j]).sum());
+                let corner_tangent =
+                    face(seed).frame(members.iter().filter(|&&j| agree(i, j)).map(|&j| weighted[j]).sum());
                 let known = tangents[label as usize..].iter().position(|&tangent| tangent == corner_tangent);
                 labels[i] = known.map_or(tangents.len() as u32, |k| label + k as u32);
                 tangents.extend(known.is_none().then_some(corner_tangent));

@@ -8,10 +8,10 @@ use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::signal;
 use crate::diagnosis::Severity;
-use crate::diagnosis::compression_loss::{ImportedMaps, sentence};
+use crate::diagnosis::compression_loss::{CompressionLoss, sentence};
 use crate::render::Compare;
 use crate::shading::asset::Asset;
-use crate::shading::map_import::MapImport;
+use crate::shading::map_compression::MapCompression;
 use crate::support::words::capitalized;
 
 const SMALLEST_SIZE: u32 = 32;
@@ -34,21 +34,21 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, failure: Option<&str>, co
     verdict(ui, state, commands);
 }
 
-fn table(ui: &mut Ui, state: &State, rows: &[ImportedMaps], commands: &mut Vec<Command>) {
+fn table(ui: &mut Ui, state: &State, rows: &[CompressionLoss], commands: &mut Vec<Command>) {
     let spacing = std::mem::replace(&mut ui.spacing_mut().item_spacing.y, 1.0);
     figure_titles(ui, &["seam", "error"]);
     for row in rows {
         let is_harmed = row.severity() > Severity::Info;
         let color = if is_harmed { signal(ui, Some(row.severity())) } else { ui.visuals().text_color() };
-        let error = Some(row.error).filter(|_| !row.map_import.is_source());
+        let error = Some(row.error).filter(|_| !row.map_compression.is_source());
         let figures = [row.seams, error]
             .map(|degrees| (degrees.map(|degrees| format!("{degrees:.1}°")).unwrap_or_default(), color));
-        let (name, command) = if row.map_import.is_source() {
-            ("Source".into(), Command::SetProfile(state.profile().shipped(row.map_import)))
+        let (name, command) = if row.map_compression.is_source() {
+            ("Source".into(), Command::SetProfile(state.profile().with_compression(row.map_compression)))
         } else {
-            (row.map_import.title(), Command::WipeCompressed(row.map_import))
+            (row.map_compression.title(), Command::WipeCompressed(row.map_compression))
         };
-        let response = figure_row(ui, state.profile().map_import == row.map_import, &name, &figures).on_hover_text(
+        let response = figure_row(ui, state.profile().map_compression == row.map_compression, &name, &figures).on_hover_text(
             "The mean seam angle without intended hard edges, and how far the shading is from the source's on average",
         );
         commands.extend(response.clicked().then_some(command));
@@ -60,17 +60,20 @@ fn table(ui: &mut Ui, state: &State, rows: &[ImportedMaps], commands: &mut Vec<C
 }
 
 fn settings(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Command>) {
-    let (profile, mut map_import) = (state.profile(), state.profile().map_import);
+    let (profile, mut map_compression) = (state.profile(), state.profile().map_compression);
     let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(1);
     let sizes = (SMALLEST_SIZE.ilog2()..largest.next_power_of_two().ilog2()).rev().map(|power| Some(1 << power));
     Grid::new("shipping").num_columns(2).show(ui, |ui| {
-        choice_row(ui, "Compression", &mut map_import.compression);
+        choice_row(ui, "Compression", &mut map_compression.compression);
         let size_label = |size: Option<u32>| size.map_or("Full".into(), |size| format!("{size} px"));
-        list_row(ui, "Maximum size", &mut map_import.max_size, std::iter::once(None).chain(sizes), size_label);
+        list_row(ui, "Maximum size", &mut map_compression.max_size, std::iter::once(None).chain(sizes), size_label);
         let mip_label = |mip: u32| if mip == 0 { "Not forced".into() } else { format!("Level {mip}") };
-        list_row(ui, "Mip level", &mut map_import.mip, 0..=MIPS, mip_label);
+        list_row(ui, "Mip level", &mut map_compression.mip, 0..=MIPS, mip_label);
     });
-    commands.extend((map_import != profile.map_import).then_some(Command::SetProfile(profile.shipped(map_import))));
+    commands.extend(
+        (map_compression != profile.map_compression)
+            .then_some(Command::SetProfile(profile.with_compression(map_compression))),
+    );
 }
 
 fn list_row<T: Copy + PartialEq>(
@@ -101,14 +104,14 @@ pub fn verdict(ui: &mut Ui, state: &State, commands: &mut Vec<Command>) {
             ui.weak(&damage.advice);
         }
         let is_wiping = state.viewport.look.compare == Compare::Wipe
-            && state.profiles.get(0) == compressed.profile.shipped(MapImport::default());
+            && state.profiles.get(0) == compressed.profile.with_compression(MapCompression::default());
         let spot = compressed.damage.as_ref().and_then(|damage| Some(damage.spot(*damage.places.first()?)));
         if is_wiping && spot.is_none() {
             return;
         }
         ui.horizontal(|ui| {
             if !is_wiping {
-                let wipe = Command::WipeCompressed(compressed.profile.map_import);
+                let wipe = Command::WipeCompressed(compressed.profile.map_compression);
                 commands.extend(action(
                     ui,
                     Button::new("Wipe against the source"),

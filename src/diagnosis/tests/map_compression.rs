@@ -1,18 +1,19 @@
 use super::*;
 use crate::diagnosis::compression_loss::{compress, mean_error, sentence, usual_choices};
 use crate::model::raster::Depth;
-use crate::shading::map_import::{Compression, MapImport};
+use crate::shading::map_compression::{Compression, MapCompression};
 use crate::support::progress::Progress;
 use crate::testing::{maps, shapes};
 
 #[test]
 fn a_seam_in_a_smaller_map_is_blamed_on_the_padding_only_if_more_padding_would_close_it() {
-    let map_import = MapImport { compression: Compression::Bc5, max_size: Some(128), mip: 0 };
+    let map_compression = MapCompression { compression: Compression::Bc5, max_size: Some(128), mip: 0 };
     let baked =
         |part: crate::testing::Part, padding: usize| Model::from(part).bake(1024, Some(PLAIN), Depth::Eight, padding);
     let imported = |asset: Asset| {
-        let (rows, damage) = compress(&asset, &diagnosis(&asset, PLAIN), map_import, &Progress::default()).unwrap();
-        (sentence(&rows), damage.is_some_and(|damage| damage.shows() && !damage.places.is_empty()))
+        let (rows, damage) =
+            compress(&asset, &diagnosis(&asset, PLAIN), map_compression, &Progress::default()).unwrap();
+        (sentence(&rows), damage.is_some_and(|damage| damage.is_a_problem() && !damage.places.is_empty()))
     };
     let on_black = |padding: usize| {
         let ball = baked(shapes::ball(3, false, 5).bumpy(3.0, 0.5, 1), padding);
@@ -41,7 +42,7 @@ fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole(
     );
     assert!(error(Compression::Bc7) < error(Compression::Bc1) && error(Compression::Bc1) < 3.0);
     for row in &rows {
-        let whole = asset.with_maps(row.map_import.of_maps(&asset.maps, &Progress::default()).unwrap());
+        let whole = asset.with_maps(row.map_compression.of_maps(&asset.maps, &Progress::default()).unwrap());
         assert_eq!(mean_error(&asset, &whole, &Surface::new(&asset.geometry, PLAIN)), row.error);
     }
 }
@@ -49,12 +50,12 @@ fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole(
 #[test]
 fn any_size_can_be_compressed_and_encoding_can_be_cancelled() {
     let map = crate::model::normal_map::NormalMap::in_memory("odd", maps::tiling(37));
-    let map_import = MapImport { compression: Compression::Bc7, max_size: Some(20), mip: 1 };
-    let size = |map_import: MapImport| {
-        map_import.of_maps(std::slice::from_ref(&map), &Progress::default()).unwrap()[0].raster.width
+    let map_compression = MapCompression { compression: Compression::Bc7, max_size: Some(20), mip: 1 };
+    let size = |map_compression: MapCompression| {
+        map_compression.of_maps(std::slice::from_ref(&map), &Progress::default()).unwrap()[0].raster.width
     };
-    assert_eq!((size(map_import), size(MapImport { mip: 14, ..map_import })), (9, 1));
+    assert_eq!((size(map_compression), size(MapCompression { mip: 14, ..map_compression })), (9, 1));
     let cancelled = Progress::default();
     cancelled.cancel();
-    assert!(map_import.of_maps(&[map], &cancelled).is_err());
+    assert!(map_compression.of_maps(&[map], &cancelled).is_err());
 }

@@ -27,7 +27,7 @@ choice! {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct MapImport {
+pub struct MapCompression {
     pub compression: Compression,
     /// The size limit in texels. A map is halved until its longer side fits.
     pub max_size: Option<u32>,
@@ -35,7 +35,7 @@ pub struct MapImport {
     pub mip: u32,
 }
 
-impl MapImport {
+impl MapCompression {
     /// Returns whether the import leaves the map unchanged.
     pub fn is_source(self) -> bool {
         self == Self::default()
