@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, Vec2, Vec3};
 
 use crate::check::Target;
+use crate::diagnosis::Scope;
 use crate::model::mesh::{Mesh, MeshBuilder, Piece};
 use crate::open::{Document, Found, Request, find};
 use crate::report::{Report, source};
@@ -68,7 +69,7 @@ fn find_for(paths: &[impl AsRef<Path>], shading: Option<&str>) -> Result<(Found,
 
 fn report(document: &Arc<Document>, profile: Option<EngineProfile>) -> Result<Report, Error> {
     let profile = document.profile_or(profile).with_compression(Default::default());
-    let checked = crate::check::check(document, Target::of(document, profile), &Progress::default())?;
+    let checked = crate::check::check(document, Target::of(document, profile), Scope::Tables, &Progress::default())?;
     Ok(Report::of(document, &profile, &checked.diagnosis, source::MOST))
 }
 

@@ -82,7 +82,7 @@ impl Catalogue {
         let below: Vec<PathBuf> = requests.iter().map(below_the_drop).collect();
         let listed =
             |((request, path), name): ((Request, &PathBuf), String)| Listed { request, name, path: path.clone() };
-        let title = if let [only] = paths { file_name(only) } else { counted(found.meshes.len(), "asset") };
+        let title = if let [only] = paths { file_name(only) } else { counted(found.requests().count(), "asset") };
         Self {
             title,
             paths: paths.into(),

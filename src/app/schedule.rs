@@ -8,6 +8,7 @@ use super::state::{Compressed, PaneOrder, Results, Shown, Tab};
 use super::{App, fixing};
 use crate::check::{at_its_level, check};
 use crate::convert::with_true_maps;
+use crate::diagnosis::Scope;
 use crate::diagnosis::tangent_spaces::TangentSpaces;
 use crate::diagnosis::{Diagnosis, Severity, compression_loss};
 use crate::render::camera::Camera;
@@ -77,7 +78,8 @@ impl App {
     fn schedule_the_verdict(&mut self) {
         let Some((document, target)) = self.state.subject.document.clone().zip(self.state.target()) else { return };
         self.once(Kind::Diagnose, move |worker| {
-            check(&document, target, &worker.progress).map(|checked| worker.send(Event::Checked(checked)))
+            check(&document, target, Scope::Tables, &worker.progress)
+                .map(|checked| worker.send(Event::Checked(checked)))
         });
     }
 

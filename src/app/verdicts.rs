@@ -6,6 +6,7 @@ use super::catalogue::{Outcome, UNREADABLE, Verdict};
 use super::jobs::{Event, Worker};
 use super::target::Preference;
 use crate::check::{Checked, Target, check};
+use crate::diagnosis::Scope;
 use crate::diagnosis::Severity;
 use crate::open::{Document, Found, Request};
 use crate::support::error::{Error, Result, contain_bugs};
@@ -44,8 +45,12 @@ fn worst_verdict(
     let mut worst: Option<Verdict> = None;
     Document::open(request.clone(), None, &worker.progress)?.for_each_checked_view(&worker.progress, |document| {
         textures.extend(document.texture_files());
-        let mut verdict =
-            verdict_on(&check(document, Target::of(document, preference.profile_of(document)), &worker.progress)?);
+        let mut verdict = verdict_on(&check(
+            document,
+            Target::of(document, preference.profile_of(document)),
+            Scope::Findings,
+            &worker.progress,
+        )?);
         match &worst {
             Some(earlier) if earlier.outcome >= verdict.outcome => return Ok(()),
             Some(_) => verdict.text = format!("{}: {}", document.view_label(), verdict.text),

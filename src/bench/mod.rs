@@ -8,6 +8,7 @@ use glam::Vec2;
 use rayon::prelude::*;
 
 pub use crate::app::App;
+use crate::diagnosis::Scope;
 use crate::diagnosis::diagnose;
 use crate::inspect::{Inspector, Layer, Query};
 use crate::model::asset::{Material, Property, Source};
@@ -77,7 +78,7 @@ pub fn decode(mesh: &Path, images: &Images) -> Result<(), Error> {
 pub fn time_to_stop(mesh: &Path, after: Duration) -> Result<Duration, Error> {
     let (document, progress) = (open(mesh)?, Progress::default());
     let cancelled = std::thread::scope(|scope| {
-        scope.spawn(|| diagnose(&document.asset, Default::default(), &progress));
+        scope.spawn(|| diagnose(&document.asset, Default::default(), Scope::Tables, &progress));
         std::thread::sleep(after);
         progress.cancel();
         Instant::now()

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub use target::{Target, conventions_assumed_by};
 
-use crate::diagnosis::{Diagnosis, Finding, Severity, diagnose, rank_findings};
+use crate::diagnosis::{Diagnoser, Diagnosis, Finding, Scope, Severity, rank_findings};
 use crate::open::Document;
 use crate::support::error::Result;
 use crate::support::progress::Progress;
@@ -20,8 +20,18 @@ pub struct Checked {
     pub diagnosis: Arc<Diagnosis>,
 }
 
-pub fn check(document: &Arc<Document>, target: Target, progress: &Progress) -> Result<Checked> {
-    let mut diagnosis = diagnose(&document.asset, target.shading, progress)?;
+pub fn check(document: &Arc<Document>, target: Target, scope: Scope, progress: &Progress) -> Result<Checked> {
+    check_with(&mut Diagnoser::new(&document.asset, scope), document, target, progress)
+}
+
+/// Checks a document with a diagnoser of its asset, which may already have checked it for other targets.
+pub fn check_with(
+    diagnoser: &mut Diagnoser,
+    document: &Arc<Document>,
+    target: Target,
+    progress: &Progress,
+) -> Result<Checked> {
+    let mut diagnosis = diagnoser.diagnose(target.shading, progress)?;
     let measured = std::mem::take(&mut diagnosis.findings);
     let for_the_target = |finding: &Finding| target.adjusted(finding.clone(), &document.asset, &diagnosis);
     let mut findings =

@@ -106,7 +106,13 @@ mod tests {
         let document = open(&[gltf.save(folder.path())]).unwrap().into();
         let severity = |engine: &str| {
             let profile = Engine::named(engine).map(EngineProfile::of).unwrap_or_default();
-            let checked = crate::check::check(&document, Target::of(&document, profile), &Default::default()).unwrap();
+            let checked = crate::check::check(
+                &document,
+                Target::of(&document, profile),
+                crate::diagnosis::Scope::Findings,
+                &Default::default(),
+            )
+            .unwrap();
             checked.diagnosis.findings.iter().map(|finding| finding.severity).max().unwrap()
         };
         assert_eq!(["none", "godot", "blender"].map(severity), [Severity::Warning, Severity::Info, Severity::Error]);

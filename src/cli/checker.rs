@@ -8,9 +8,9 @@ use super::cache::{Cache, Inputs, Kept};
 use super::illustrations::Illustrator;
 use super::options::{CompressionOptions, ShadingOptions};
 use super::{tell_if_tangents_are_missing, terminal};
-use crate::check::{Target, at_its_level, check};
-use crate::diagnosis::Code;
+use crate::check::{Target, at_its_level, check_with};
 use crate::diagnosis::compression_loss::compress;
+use crate::diagnosis::{Code, Diagnoser, Scope};
 use crate::formats::disk::Stamp;
 use crate::inspect::{Inspector, Query};
 use crate::open::{Document, Request};
@@ -138,8 +138,11 @@ impl Checker<'_> {
 
     fn check_view(&self, document: &Arc<Document>, outcome: &mut CheckOutput) -> Result<()> {
         let (asset, accepted) = (&document.asset, self.accepted_for(&document.request.name()));
+        let has_tables = self.wanted.json || self.wanted.evidence || self.page.is_some();
+        let mut diagnoser = Diagnoser::new(asset, if has_tables { Scope::Tables } else { Scope::Summary });
         for source in self.shading.profiles(document.profile()) {
-            let source_diagnosis = check(document, Target::of(document, source), &Progress::default())?.diagnosis;
+            let source_diagnosis =
+                check_with(&mut diagnoser, document, Target::of(document, source), &Progress::default())?.diagnosis;
             let is_for_a_lacking_file = |code| matches!(code, Code::MissingTexture | Code::HighPolyUnreadable);
             outcome.lacks_a_file |= source_diagnosis.measured.iter().any(|finding| is_for_a_lacking_file(finding.code));
             for profile in self.map_compression.for_each_of(&[source]) {

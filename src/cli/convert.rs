@@ -7,12 +7,12 @@ use glam::Mat3;
 
 use super::options::MapOptions;
 use super::terminal;
-use crate::convert::{Conversion, Space, Storage, convert};
+use crate::convert::{Conversion, Space, Storage, convert, have_the_same_frames};
 use crate::formats::ImportedMaterial;
 use crate::formats::image::encode::{encode, format_for, png};
 use crate::formats::output::Guard;
 use crate::model::raster::Depth;
-use crate::open::Document;
+use crate::open::{Document, Request};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::overrides::{Overrides, parse_profile};
@@ -89,7 +89,7 @@ fn side(text: &str) -> std::result::Result<Side, String> {
 impl Convert {
     pub fn run(self) -> Result<()> {
         format_for(&self.out, self.bits, Depth::Eight)?;
-        let document = super::open(self.maps.request(&self.files)?, &[])?;
+        let document = super::open(Request { skips_tangents: true, ..self.maps.request(&self.files)? }, &[])?;
         let map = map_to_convert(&document)?;
         let asset = &with_map_on_linking_materials(&document, map);
         let guard = Guard { sources: document.source_files(), replace: self.force };
@@ -100,10 +100,18 @@ impl Convert {
         let (format, depth) = format_for(&self.out, self.bits, asset.maps[map].raster.depth())?;
 
         asset.ensure_room_to_rewrite("converting")?;
+        let from = self.from.0.map(|shading| self.parts.apply(shading));
+        let to = self.to.0.map(|shading| shading.with_green(self.to_green.unwrap_or(shading.green)));
+        let needs_no_frames = from.zip(to).is_some_and(|both| have_the_same_frames(both.into(), asset.mesh()));
         let space = |shading: Option<ShadingSettings>| match shading {
             Some(shading) if shading.tangent_space == TangentSpace::File && !asset.mesh().has_tangents() => {
                 Err(Error::file(&asset.path, "stores no tangents, so there is no `file` tangent space"))
             }
+            // Any frames will do if they stay the same, and those of the derivative tangent space need no computing.
+            Some(shading) if needs_no_frames => Ok(Space::Tangent(Surface::new(
+                &asset.geometry,
+                ShadingSettings { tangent_space: TangentSpace::Derivative, prefers_file: false, ..shading },
+            ))),
             Some(shading) => Ok(Space::Tangent(Surface::new(&asset.geometry, shading))),
             None => Ok(Space::Object(Mat3::IDENTITY)),
         };
@@ -111,8 +119,8 @@ impl Convert {
             is_in_world: false,
             asset,
             map,
-            from: space(self.from.0.map(|shading| self.parts.apply(shading)))?,
-            to: space(self.to.0.map(|shading| shading.with_green(self.to_green.unwrap_or(shading.green))))?,
+            from: space(from)?,
+            to: space(to)?,
             storage: Storage { depth, dither: self.dither },
             padding: self.padding,
         };

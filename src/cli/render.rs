@@ -11,6 +11,7 @@ use super::terminal;
 use crate::check::{Target, check};
 use crate::convert::with_true_maps;
 use crate::diagnosis::Diagnosis;
+use crate::diagnosis::Scope;
 use crate::diagnosis::prepare::tile_borders;
 use crate::formats::image;
 use crate::formats::output::Guard;
@@ -201,7 +202,9 @@ impl Render {
         // heading would wrongly say "seams 0.0°".
         let is_diagnosed = shows_problems || (has_captions && tile_borders::exist(asset));
         let diagnosed = profiles.iter().filter(|_| is_diagnosed);
-        let diagnose = |&profile| Ok(check(&document, Target::of(&document, profile), &Progress::default())?.diagnosis);
+        let diagnose = |&profile| {
+            Ok(check(&document, Target::of(&document, profile), Scope::Findings, &Progress::default())?.diagnosis)
+        };
         let diagnoses: Vec<Arc<Diagnosis>> = diagnosed.map(diagnose).collect::<Result<_>>()?;
         for (pane, diagnosis) in panes.iter_mut().zip(&diagnoses).filter(|_| shows_problems) {
             cache.add_problems(pane, &diagnosis.marked(None));

@@ -7,6 +7,7 @@ use glam::{Mat3, Mat3A, Vec3, Vec3A, Vec4};
 use super::outcome::TexelFault;
 use super::traced::Traced;
 use crate::convert::storage::Storage;
+use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
 use crate::model::raster::Raster;
 use crate::shading::asset::Asset;
@@ -56,23 +57,8 @@ impl Conversion<'_> {
     pub fn keeps_frames(&self) -> bool {
         match (&self.from, &self.to) {
             (Space::Tangent(from), Space::Tangent(to)) => {
-                let ShadingSettings { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from.shading;
-                let raw_uvs = if from.mesh().raw_uvs.is_empty() { from.shading.raw_uvs } else { to.shading.raw_uvs };
-                let diagonal = if from.mesh().is_all_triangles() { from.shading.diagonal } else { to.shading.diagonal };
                 Arc::ptr_eq(&from.geometry, &to.geometry)
-                    && from.shading
-                        == ShadingSettings {
-                            green,
-                            z,
-                            unpack,
-                            takes_rgb,
-                            nodes,
-                            strength,
-                            back_face,
-                            raw_uvs,
-                            diagonal,
-                            ..to.shading
-                        }
+                    && have_the_same_frames([from.shading, to.shading], from.mesh())
             }
             (from, to) => from.surface().is_none() && to.surface().is_none(),
         }
@@ -163,4 +149,13 @@ fn to_unit_length(texels: &mut [Vec4]) {
         }
     }
     change_vectors(rest, |vector| or_flat(direction(vector.into())).into());
+}
+
+/// Returns whether two shading settings give a mesh the same tangent frames.
+pub fn have_the_same_frames(both: [ShadingSettings; 2], mesh: &Mesh) -> bool {
+    let [from, to] = both.map(|shading| shading.resolved(mesh.has_tangents()));
+    let ShadingSettings { green, z, unpack, takes_rgb, nodes, strength, back_face, .. } = from;
+    let raw_uvs = if mesh.raw_uvs.is_empty() { from.raw_uvs } else { to.raw_uvs };
+    let diagonal = if mesh.is_all_triangles() { from.diagonal } else { to.diagonal };
+    from == ShadingSettings { green, z, unpack, takes_rgb, nodes, strength, back_face, raw_uvs, diagonal, ..to }
 }

@@ -19,6 +19,7 @@ use super::prepare::high_samples::HighSamples;
 use super::surface::fold::Fold;
 use super::surface::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
+use crate::diagnosis::prepare::effort::Effort;
 use crate::high_poly::Tracer;
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::asset::Asset;
@@ -84,7 +85,7 @@ impl Audit {
         let mut seams = seams_of(asset, Some(map));
         seams.retain(|seam| is_unwrapped(asset, &seam.edge) && seam.edge.faces(mesh).into_iter().all(uses_the_map));
         let faces: Vec<usize> = (0..mesh.face_count()).filter(|&face| uses_the_map(face)).collect();
-        let crossings = crossings_of(asset, &surface, &faces);
+        let crossings = crossings_of(asset, &surface, &faces, Effort::FULL);
         let standard = Surface::new(
             &asset.geometry,
             ShadingSettings { diagonal: shading.diagonal, ..ShadingSettings::of(TangentSpace::Mikktspace) },
@@ -105,7 +106,7 @@ impl Audit {
     pub fn figures(&self, asset: &Asset) -> AuditFigures {
         let surface = Surface::new(&asset.geometry, self.shading);
         let map = &asset.maps[self.map];
-        let texels = TexelStats::of(&Colors::of(map, &self.coverage), map.decoding, &TABLE.each_texel);
+        let texels = TexelStats::of(&Colors::of(map, &self.coverage, Effort::FULL), map.decoding, &TABLE.each_texel);
         let kinks = self.kinks.alignment(map, Flip::None);
         AuditFigures {
             faces_outward: faces_outward(&texels, TABLE),

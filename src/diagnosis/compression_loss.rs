@@ -11,7 +11,7 @@ use crate::diagnosis::decide::effect::Effect;
 use crate::diagnosis::measure::improvement::Change;
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::edges::seams_of;
-use crate::diagnosis::run::Diagnosis;
+use crate::diagnosis::report::diagnosis::Diagnosis;
 use crate::diagnosis::surface::faces::mapped_faces;
 use crate::diagnosis::surface::points::{Areas, Difference, Extent, Point, shading_normals};
 use crate::diagnosis::surface::seam_angle::{SeamStats, Side, Strip, gap, noise_floor_at, sample_count, seam_angles};

@@ -9,6 +9,7 @@ use super::measure::kinks::Kinks;
 use super::prepare::crossings::crossings_of;
 use super::prepare::pyramid::Pyramid;
 use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
+use crate::diagnosis::prepare::effort::Effort;
 use crate::model::normal_map::{Flip, NormalMap};
 use crate::model::raster::{Depth, Raster};
 use crate::shading::asset::Asset;
@@ -30,14 +31,15 @@ pub fn match_scores(asset: &Asset, material: usize, images: &[NormalMap], are_no
     let by_kinks = |image: &NormalMap| {
         let kinks = kinks.get(image.raster.size(), || {
             let alone = with_image_on(asset, &[material], image);
-            Kinks::new(&alone, &surface, &crossings_of(&alone, &surface, &faces))
+            Kinks::new(&alone, &surface, &crossings_of(&alone, &surface, &faces, Effort::FULL))
         });
         best_order(kinks.alignment(image, Flip::None), TABLE).1
     };
     let by_islands = |image: &NormalMap| {
         let coverage = coverages
             .get(image.raster.size(), || Coverage::of(&with_image_on(asset, &[material], image), &surface.cut, 0));
-        Detail::of(image, &Pyramid::of(image, &coverage), &TABLE.each_cell).map_or(0.0, |detail| detail.fit()[0])
+        Detail::of(image, &Pyramid::of(image, &coverage, Effort::FULL), &TABLE.each_cell)
+            .map_or(0.0, |detail| detail.fit()[0])
     };
     let kinked: Vec<f32> = images.iter().map(|image| if are_normal_maps { by_kinks(image) } else { 0.0 }).collect();
     if kinked.iter().any(|&score| score > TABLE.matching.plain_by_kinks) {

@@ -31,11 +31,12 @@ pub mod thresholds;
 pub use code::{Certainty, Code, Severity};
 pub use measure::texels::{HISTOGRAM_BINS, HISTOGRAM_TOP};
 pub use measure::visibility::visibility;
+pub use report::diagnosis::Diagnosis;
 pub use report::engines::EngineRow;
 pub use report::finding::{Finding, by_cause, rank_findings};
 pub use report::ranking::{Seam, SeamOutlook};
 pub use report::summary::{MapKind, MapReport};
-pub use run::{Diagnosis, diagnose, diagnose_coats};
+pub use run::{Diagnoser, Scope, diagnose, diagnose_coats};
 
 pub use surface::place::Place;
 

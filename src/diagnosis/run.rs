@@ -1,21 +1,16 @@
-//! Runs the stages of the diagnosis on one asset, and holds what they found.
+//! Runs the stages of the diagnosis on one asset.
 
 use super::code::{Code, Severity};
 use super::decide::cause::Cause;
 use super::decide::effect::Effect;
 use super::decide::pipeline;
 use super::decide::pipeline::MapDecision;
-use super::prepare::edges::SeamFigures;
-use super::report::engines::EngineRow;
-use super::report::finding::{Finding, by_cause, rank_findings};
-use super::report::ranking::Seam;
+use super::report::diagnosis::Diagnosis;
+use super::report::finding::{Finding, rank_findings};
 use super::report::summary::{MapReport, coarser_seams};
-
 use super::report::{blender_nodes, engines, import_settings, ranking};
 use super::store::mesh::MeshMeasurements;
-
 use super::surface::frames;
-use super::surface::marking::Marked;
 use super::thresholds::DEFAULT_THRESHOLDS;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -27,107 +22,60 @@ use crate::support::{in_parallel, memory};
 
 const WORST_SEAMS: usize = 8;
 
-#[derive(Clone, Debug)]
-pub struct Diagnosis {
-    /// The shading settings that the figures and findings refer to, with their tangent space resolved.
-    pub shading: ShadingSettings,
-    /// One finding for each cause and map, sorted by severity and then by the size of the effect, the worst first.
-    pub findings: Vec<Finding>,
-    /// The findings as they were before a check adjusted them for its target engine and its project. The list is empty
-    /// until that happens.
-    pub measured: Vec<Finding>,
-    /// The asset with the edits that its certain findings ask for, if there are any. All other fixes apply to this
-    /// edited asset.
-    pub edited: Option<Asset>,
-
-    pub maps: Vec<MapReport>,
-    pub seams: SeamFigures,
-    pub worst_seams: Vec<Seam>,
-
-    /// Whether the maps' own detail hides most of the angle at the open seams.
-    pub are_seams_masked: bool,
-    pub engines: Vec<EngineRow>,
-    /// The number of vertices that each tangent space needs after welding.
-    pub vertex_counts: Vec<(TangentSpace, usize)>,
+/// How much is measured besides the findings. Each output asks only for what it shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    /// The findings and the mean seam angles.
+    Findings,
+    /// Also what the summary says of the seams: the most visible ones if there is a problem, and whether detail hides them.
+    Summary,
+    /// Also the most visible seams of any asset, the table of engines, the seams at each mip level and the vertex counts.
+    Tables,
 }
 
-impl Diagnosis {
-    /// Returns the findings that are warnings or errors.
-    pub fn problems(&self) -> impl Iterator<Item = &Finding> {
-        self.findings.iter().filter(|finding| finding.is_a_problem())
+/// Diagnoses one asset. Its diagnoses under several shading settings share the measurements that they have in common.
+pub struct Diagnoser<'a> {
+    asset: &'a Asset,
+    scope: Scope,
+    first: Option<MeshMeasurements>,
+}
+
+pub fn diagnose(asset: &Asset, shading: ShadingSettings, scope: Scope, progress: &Progress) -> Result<Diagnosis> {
+    Diagnoser::new(asset, scope).diagnose(shading, progress)
+}
+
+impl<'a> Diagnoser<'a> {
+    pub fn new(asset: &'a Asset, scope: Scope) -> Self {
+        Self { asset, scope, first: None }
     }
 
-    /// Returns, for each material, the severity of its worst finding.
-    pub fn severities(&self, asset: &Asset) -> Vec<Severity> {
-        let mut severities = vec![Severity::Info; asset.materials.len()];
-        for finding in self.problems() {
-            for material in finding.materials(asset) {
-                severities[material] = severities[material].max(finding.severity);
-            }
+    pub fn diagnose(&mut self, shading: ShadingSettings, progress: &Progress) -> Result<Diagnosis> {
+        let Self { asset, scope, .. } = *self;
+        let _stage = tracing::info_span!("diagnose", asset = %asset.path.display()).entered();
+        progress.stage("Measuring seams", 0.1)?;
+        let texels: usize = asset.maps.iter().map(|map| map.raster.width * map.raster.height).sum();
+        let needed = memory::needs::to_diagnose(asset.mesh().triangle_count() as u64, texels as u64);
+        memory::ensure_for("checking", &asset.path, needed)?;
+        // Several steps of each of these two tasks use only one core, so the tasks run in parallel.
+        let (diagnosis, vertex_counts) = in_parallel::both(
+            || diagnose_maps(&self.measurements(shading, progress)?, scope),
+            || if scope == Scope::Tables { vertex_counts(asset, progress) } else { Ok(Vec::new()) },
+        );
+        let mut diagnosis = Diagnosis { vertex_counts: vertex_counts?, ..diagnosis? };
+        if let Some((coats, of_coats)) = diagnose_coats(diagnosis.edited.as_ref().unwrap_or(asset), shading, progress)?
+        {
+            diagnosis.findings.extend(coat_findings(&coats, of_coats.findings));
+            rank_findings(&mut diagnosis.findings);
         }
-        severities
+        Ok(diagnosis)
     }
 
-    /// Returns a seam's visibility as a share of the worst seam's visibility.
-    pub fn prominence_of(&self, seam: &Seam) -> f32 {
-        seam.visibility / self.worst_seams.first().map_or(1.0, |worst| worst.visibility.max(f32::MIN_POSITIVE))
+    fn measurements(&mut self, shading: ShadingSettings, progress: &Progress) -> Result<MeshMeasurements> {
+        match &self.first {
+            Some(first) => first.under(shading, progress),
+            None => Ok(self.first.insert(MeshMeasurements::of(self.asset.clone(), shading, progress)?).clone()),
+        }
     }
-
-    /// Returns the markings of the findings with the code `only`, or of all warnings and errors if it is `None`.
-    pub fn marked(&self, only: Option<Code>) -> Vec<Marked> {
-        let is_wanted = |finding: &&Finding| only.map_or(finding.is_a_problem(), |code| finding.code == code);
-        let marked = |finding: &Finding| Marked {
-            code: finding.code,
-            title: finding.title,
-            marking: finding.marking.clone(),
-            whole_map: finding.map.filter(|_| finding.marking.is_empty() && finding.is_all_over_its_map()),
-        };
-        self.findings.iter().filter(is_wanted).map(marked).collect()
-    }
-
-    /// Returns a step in the shading that the seam figures leave out: its angle in degrees, and words that say where it
-    /// is. Such a step lies inside a face, or on an edge that was taken for an intended hard edge.
-    pub fn step_beyond_the_figures(&self) -> Option<(f32, &'static str)> {
-        let step = |finding: &Finding| match finding.code {
-            Code::DoesNotTile => Some((finding.effect.degrees, "where the map repeats")),
-            Code::SplitNormals => Some((finding.effect.degrees, "where the normals split")),
-            _ => None,
-        };
-        self.problems().filter_map(step).find(|(degrees, _)| *degrees > 2.0 * self.seams.open.mean)
-    }
-
-    /// Returns a copy with one more finding, sorted in by severity and size.
-    pub fn with(&self, finding: Finding) -> Self {
-        let mut more = self.clone();
-        more.findings.push(finding);
-        rank_findings(&mut more.findings);
-        more
-    }
-
-    /// Returns all findings, grouped by cause.
-    pub fn causes(&self) -> Vec<Vec<&Finding>> {
-        by_cause(&self.findings, |finding| finding.code)
-    }
-}
-
-pub fn diagnose(asset: &Asset, shading: ShadingSettings, progress: &Progress) -> Result<Diagnosis> {
-    let _stage = tracing::info_span!("diagnose", asset = %asset.path.display()).entered();
-    progress.stage("Measuring seams", 0.1)?;
-    let texels: usize = asset.maps.iter().map(|map| map.raster.width * map.raster.height).sum();
-    memory::ensure_for(
-        "checking",
-        &asset.path,
-        memory::needs::to_diagnose(asset.mesh().triangle_count() as u64, texels as u64),
-    )?;
-    // Several steps of each of these two tasks use only one core, so the tasks run in parallel.
-    let (diagnosis, vertex_counts) =
-        in_parallel::both(|| diagnose_maps(asset, shading, progress), || vertex_counts(asset, progress));
-    let mut diagnosis = Diagnosis { vertex_counts: vertex_counts?, ..diagnosis? };
-    if let Some((coats, of_coats)) = diagnose_coats(diagnosis.edited.as_ref().unwrap_or(asset), shading, progress)? {
-        diagnosis.findings.extend(coat_findings(&coats, of_coats.findings));
-        rank_findings(&mut diagnosis.findings);
-    }
-    Ok(diagnosis)
 }
 
 /// Returns the clearcoats as an asset of their own, with the diagnosis of their normal maps. Faults of the mesh belong
@@ -145,7 +93,7 @@ pub fn diagnose_coats(
         Code::NormalsChanged,
     ];
     let Some(coats) = asset.coat_view() else { return Ok(None) };
-    let mut diagnosis = diagnose_maps(&coats, shading, progress)?;
+    let mut diagnosis = diagnose_maps(&MeshMeasurements::of(coats.clone(), shading, progress)?, Scope::Findings)?;
     diagnosis
         .findings
         .retain(|finding| finding.is_a_problem() && finding.map.is_some() && !OF_THE_MESH.contains(&finding.code));
@@ -185,23 +133,23 @@ fn vertex_counts(asset: &Asset, progress: &Progress) -> Result<Vec<(TangentSpace
     tangent_spaces.map(|tangent_space| progress.go_on().map(|()| count(tangent_space))).collect()
 }
 
-fn diagnose_maps(asset: &Asset, shading: ShadingSettings, progress: &Progress) -> Result<Diagnosis> {
-    let measured = &MeshMeasurements::of(asset.clone(), shading, progress)?;
-    let (loaded, table) = (&*measured.inputs, &DEFAULT_THRESHOLDS);
+fn diagnose_maps(measured: &MeshMeasurements, scope: Scope) -> Result<Diagnosis> {
+    let (loaded, progress, table) = (&*measured.inputs, &measured.progress, &DEFAULT_THRESHOLDS);
     let seam_figures = || -> Result<_> {
         let _stage = tracing::info_span!("seam figures").entered();
-        let at_mips = (0..loaded.layouts.len()).map(|map| coarser_seams(loaded, map, progress));
-        Ok((ranking::rank(loaded, WORST_SEAMS, table, progress)?, at_mips.collect::<Result<Vec<_>>>()?))
+        let at_mips =
+            |map: usize| if scope == Scope::Tables { coarser_seams(loaded, map, progress) } else { Ok(Vec::new()) };
+        let at_mips = (0..loaded.layouts.len()).map(at_mips).collect::<Result<Vec<_>>>()?;
+        Ok((loaded.figures(None), scope >= Scope::Summary && ranking::are_masked(loaded, table), at_mips))
     };
     let (decision, figures) = in_parallel::both(|| pipeline::decide(measured, table), seam_figures);
-    let (decision, (ranking, at_mips)) = (decision?, figures?);
+    let (decision, (seams, are_seams_masked, at_mips)) = (decision?, figures?);
 
     let _stage = tracing::info_span!("report").entered();
     progress.stage("Comparing engines", 0.9)?;
-    let report =
-        |(map, at_mips): (&MapDecision, Vec<SeamFigures>)| MapReport::of(map, loaded, decision.baked_nodes, at_mips);
+    let report = |(map, at_mips): (&MapDecision, _)| MapReport::of(map, loaded, decision.baked_nodes, at_mips);
     let maps: Vec<MapReport> = decision.maps.iter().zip(at_mips).map(report).collect();
-    let engines = engines::table(loaded, &decision, table, progress)?;
+    let engines = if scope == Scope::Tables { engines::table(loaded, &decision, table, progress)? } else { Vec::new() };
     let edited = decision.edited.map(|edited| edited.inputs.asset.clone());
     let finding =
         |cause: Cause| progress.go_on().map(|()| Finding::of(cause, edited.as_ref().unwrap_or(&loaded.asset), table));
@@ -213,16 +161,17 @@ fn diagnose_maps(asset: &Asset, shading: ShadingSettings, progress: &Progress) -
     }
     import_settings::demote_what_is_not_drawn(&mut findings, &loaded.asset);
     rank_findings(&mut findings);
+    let lists_seams = scope == Scope::Tables || (scope == Scope::Summary && findings.iter().any(Finding::is_a_problem));
+    let worst_seams = if lists_seams { ranking::rank(loaded, WORST_SEAMS, table, progress)? } else { Vec::new() };
     Ok(Diagnosis {
         shading: loaded.surface.shading,
-
         findings,
         measured: Vec::new(),
         edited,
         maps,
-        seams: loaded.figures(None),
-        worst_seams: ranking.worst,
-        are_seams_masked: ranking.share_standing_out < table.report.masked_seams,
+        seams,
+        worst_seams,
+        are_seams_masked,
         engines,
         vertex_counts: Vec::new(),
     })

@@ -4,8 +4,8 @@
 use super::decide::effect::Effect;
 use super::interpretation::Space;
 use super::measure::improvement::Change;
+use super::report::diagnosis::Diagnosis;
 use super::report::summary::MapReport;
-use super::run::Diagnosis;
 use super::surface::points::{Areas, Difference, Point, shading_normals};
 use super::thresholds::DEFAULT_THRESHOLDS;
 use crate::shading::asset::Asset;

@@ -13,6 +13,7 @@ use clap::Parser;
 
 use crate::check::{Target, check};
 use crate::diagnosis::Finding;
+use crate::diagnosis::Scope;
 use crate::formats::disk;
 use crate::open::{Document, Request, find};
 use crate::shading::asset::Asset;
@@ -108,7 +109,7 @@ fn findings_of(case: &Case, assets: &[Labels], checkouts: &Path) -> Result<Vec<F
         profile = EngineProfile::from(shading).with_stated_green(shading.green);
     }
     let target = Target::of(&document, profile);
-    Ok(check(&document.into(), target, &Progress::default())?.diagnosis.findings.clone())
+    Ok(check(&document.into(), target, Scope::Findings, &Progress::default())?.diagnosis.findings.clone())
 }
 
 fn open(labels: &Labels, checkouts: &Path) -> Result<Document> {

@@ -90,6 +90,19 @@ struct Backup<'a> {
 /// Overwrites the originals of `files`, all of them or none, and returns the folder that keeps the old contents.
 /// `groups` lists the assets that each group of files was made for.
 pub fn replace(root: &Path, files: &[NewFile], groups: &[Vec<PathBuf>], checkpoint: Checkpoint) -> Result<PathBuf> {
+    replace_or_roll_back(root, files, groups, checkpoint).map_err(|error| match error {
+        Error::File { path, cause } => Error::file(&path, format!("{cause}. No file was changed")),
+        other => other,
+    })
+}
+
+/// Returns an [`Error::File`] only if every original is as it was.
+fn replace_or_roll_back(
+    root: &Path,
+    files: &[NewFile],
+    groups: &[Vec<PathBuf>],
+    checkpoint: Checkpoint,
+) -> Result<PathBuf> {
     files.iter().try_for_each(|file| ensure_writable(&file.path))?;
     let mut backup = Backup::create(root, checkpoint)?;
     let journal = backup.prepare(files, groups).inspect_err(|_| backup.remove())?;
@@ -124,7 +137,7 @@ fn ensure_writable(path: &Path) -> Result<()> {
         Err(error) if cfg!(windows) && error.raw_os_error() == Some(32) => LOCKED.into(),
         Err(error) => format!("cannot be written: {}", explain(&error)),
     };
-    Err(Error::file(path, format!("{cause}. No file was changed")))
+    Err(Error::file(path, cause))
 }
 
 impl<'a> Backup<'a> {
@@ -213,11 +226,11 @@ impl<'a> Backup<'a> {
         let (mut file, mut present) =
             (File::options().read(true).write(true).open(path).map_err(|error| unwritable(path, &error))?, Vec::new());
         if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Err(Error::file(path, format!("{LOCKED}. No file was changed")));
+            return Err(Error::file(path, LOCKED));
         }
         file.read_to_end(&mut present).and_then(|_| file.rewind()).map_err(|error| unwritable(path, &error))?;
         if Some(Content::of(&present)) != expected {
-            return Err(Error::file(path, "has just been changed by another program. No file was changed"));
+            return Err(Error::file(path, "has just been changed by another program"));
         }
         starting();
         let (first, second) = bytes.split_at(bytes.len() / 2);
@@ -237,8 +250,7 @@ impl<'a> Backup<'a> {
             groups.iter().map(|assets| assets.iter().map(|asset| inside(asset)).collect()).collect::<Result<_>>()?;
         let mut journal = Journal { format: FORMAT, files: Vec::new(), groups };
         for &NewFile { ref path, ref bytes, group, .. } in files {
-            let old = read(path)?
-                .ok_or_else(|| Error::file(path, "has been deleted since it was read. No file was changed"))?;
+            let old = read(path)?.ok_or_else(|| Error::file(path, "has been deleted since it was read"))?;
             let entry =
                 Entry { path: inside(path)?, before: Some(Content::of(&old)), after: Content::of(bytes), group };
             self.write(&self.copy_of(&entry, OLD), &old, path)?;
@@ -350,7 +362,7 @@ impl<'a> Backup<'a> {
 }
 
 fn unwritable(path: &Path, error: &io::Error) -> Error {
-    Error::file(path, format!("cannot be written: {}. No file was changed", explain(error)))
+    Error::file(path, format!("cannot be written: {}", explain(error)))
 }
 
 /// Returns the backup folders of `root`, the oldest first.

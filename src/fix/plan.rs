@@ -324,7 +324,7 @@ impl Settled<'_> {
         }
         if is_alone && self.first.is_none() && !self.proposal.changes.is_empty() {
             let before = self.users[0].original(context.progress)?;
-            let after = self.users[0].staged(&before.document, &self.proposal.staged, context.progress)?;
+            let after = self.users[0].staged(&before.document, &self.proposal.staged, context)?;
             self.first = Some(Proved { before, after, assumes_a_target: false });
         }
         Ok(self)

@@ -4,13 +4,15 @@
 //! changes, one of the proposal's changes must have been meant for that place. Findings are compared as they were
 //! measured, whatever severity a project gives them.
 
+use std::sync::Arc;
+
 use super::Destination;
 use super::obstacles::NO_TARGET;
 use super::propose::{Change, Proposal, green_in_the_file, subject_of};
 use super::shading::{Comparison, Moved};
-use super::users::{Context, User};
+use super::users::{Context, Role, User};
 use crate::check::Checked;
-use crate::diagnosis::{Code, Finding, diagnose};
+use crate::diagnosis::{Code, Diagnosis, Finding, Scope, diagnose};
 use crate::formats::staged::Identity;
 use crate::shading::asset::Asset;
 use crate::support::error::{Error, Result};
@@ -44,21 +46,46 @@ pub fn prove(
     proposal: &Proposal,
     context: &Context,
 ) -> Result<std::result::Result<Proved, Objection>> {
-    let before = user.original(context.progress)?;
-    let concerns_this_user = |change: &Change| {
-        user.files.contains(&change.subject) || change.mesh.is_some_and(|mesh| user.files.contains(&mesh))
-    };
-    let after = match user.staged(&before.document, &proposal.staged, context.progress) {
+    let document = user.document(context.progress)?;
+    let after = match user.staged(&document, &proposal.staged, context) {
         Err(Error::File { cause, .. }) => {
             return Ok(Err((
-                proposal.causes(concerns_this_user),
+                proposal.causes(|change| concerns(change, user)),
                 format!("{} could no longer be read: {cause}", user.label),
             )));
         }
         after => after?,
     };
+    let judged = |before: Checked| judge(number, user, is_shared, proposal, [before, after.clone()], context);
+    // A neighbour that passes even if it is taken to have had no problems need not be diagnosed a second time.
+    let (was, is) = (&document.asset, &after.document.asset);
+    if user.role == Role::Neighbour && Arc::ptr_eq(&was.geometry, &is.geometry) && was.maps.len() == is.maps.len() {
+        let diagnosis =
+            Diagnosis { findings: Vec::new(), measured: Vec::new(), ..Diagnosis::clone(&after.diagnosis) }.into();
+        if let Ok(proved) = judged(Checked { document: document.clone(), target: user.target, diagnosis })? {
+            return Ok(Ok(proved));
+        }
+    }
+    judged(user.checked(document, context.progress)?)
+}
+
+fn concerns(change: &Change, user: &User) -> bool {
+    user.files.contains(&change.subject) || change.mesh.is_some_and(|mesh| user.files.contains(&mesh))
+}
+
+fn judge(
+    number: usize,
+    user: &User,
+    is_shared: bool,
+    proposal: &Proposal,
+    [before, after]: [Checked; 2],
+    context: &Context,
+) -> Result<std::result::Result<Proved, Objection>> {
     let Some(comparison) = Comparison::new([&before.document.asset, &after.document.asset], user.target.shading) else {
-        return Ok(Err((proposal.causes(concerns_this_user), format!("the faces of {} would change", user.label))));
+        return Ok(Err((
+            proposal.causes(|change| concerns(change, user)),
+            format!("the faces of {} would change", user.label),
+        )));
     };
     let name = if is_shared { &user.label } else { "the asset" };
     let proof = Proof {
@@ -79,6 +106,7 @@ pub fn prove(
             diagnose(
                 &Asset { high: None, ..Asset::clone(&checked.document.asset) },
                 user.target.shading,
+                Scope::Findings,
                 context.progress,
             )
         };

@@ -132,7 +132,7 @@ impl Group<'_> {
     ) -> Result<std::result::Result<(), Refused>> {
         let (user, Context { options, progress, .. }) = (self.users[number], context);
         let open = |staged: &Staged| match user.reads_any_of(staged) {
-            true => user.staged(&original.document, staged, progress),
+            true => user.staged(&original.document, staged, context),
             false => Ok(original.clone()),
         };
         let (mut draft, mut current) =

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::outcome::Left;
 use super::{FixOptions, ProfileOf};
 use crate::check::{Checked, Target, check};
+use crate::diagnosis::Scope;
 use crate::formats::disk::Stamp;
 use crate::formats::staged::{Identity, Staged};
 use crate::model::asset::{Material, Source};
@@ -94,7 +95,9 @@ impl Context<'_> {
                 if is_asked {
                     let known =
                         known.filter(|known| Arc::ptr_eq(&known.document, document) && known.target == user.target);
-                    let checked = known.cloned().map_or_else(|| check(document, user.target, self.progress), Ok)?;
+                    let checked = known
+                        .cloned()
+                        .map_or_else(|| check(document, user.target, Scope::Findings, self.progress), Ok)?;
                     user.has_work = self.options.heal
                         || checked.diagnosis.findings.iter().any(|finding| self.options.asks_for(finding));
                     user.problems = Left::list(&checked, self.options);
@@ -210,11 +213,16 @@ impl User {
 
     /// Returns the check of the user with its current files.
     pub fn original(&self, progress: &Progress) -> Result<Checked> {
-        self.kept.clone().map_or_else(|| check(&self.document(progress)?, self.target, progress), Ok)
+        self.checked(self.document(progress)?, progress)
+    }
+
+    /// Returns the check of the user's own [`Self::document`].
+    pub fn checked(&self, document: Arc<Document>, progress: &Progress) -> Result<Checked> {
+        self.kept.clone().map_or_else(|| check(&document, self.target, Scope::Findings, progress), Ok)
     }
 
     /// Returns the check of the user as it will be once the staged files are saved.
-    pub fn staged(&self, original: &Document, staged: &Staged, progress: &Progress) -> Result<Checked> {
+    pub fn staged(&self, original: &Document, staged: &Staged, context: &Context) -> Result<Checked> {
         let request = Request { staged: staged.clone(), ..self.request.clone() };
         let new_mesh = request.mesh.as_ref().and_then(|mesh| staged.bytes_of(mesh));
         // A new GLB is self-contained: it holds its maps, and the project's changes to the mesh are already applied.
@@ -223,6 +231,9 @@ impl User {
             true => Request { mesh: request.mesh, high: request.high, staged: request.staged, ..Request::default() },
             false => request,
         };
-        check(&Document::open(request, Some(original), progress)?.into(), self.target, progress)
+        // The window shows the fixed asset with all its tables.
+        let is_shown = context.known.is_some() && self.number == 0;
+        let document = Document::open(request, Some(original), context.progress)?.into();
+        check(&document, self.target, if is_shown { Scope::Tables } else { Scope::Findings }, context.progress)
     }
 }

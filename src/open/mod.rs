@@ -99,7 +99,7 @@ impl Document {
         // needs.
         let (decoded, _): (Vec<Parsed<NormalMap>>, _) = in_parallel::both(
             || sources.par_iter().map(|source| read_map(source, identity_of(source), &request, previous)).collect(),
-            || (geometry.frames(Recipe::MIKKTSPACE), geometry.stage()),
+            || (!request.skips_tangents).then(|| (geometry.frames(Recipe::MIKKTSPACE), geometry.stage())),
         );
         let (maps, map_sources) = maps::attach(sources.into_iter().zip(decoded), &mut slots, &mut notes)?;
         let has_unread_material = notes.iter().any(|note| matches!(note, Note::NotChecked(_)));

@@ -87,6 +87,8 @@ pub struct Request {
     pub project: Option<Arc<Project>>,
     /// Whether the project around each file is ignored. This applies when the request is passed to `find` as options.
     pub ignores_project: bool,
+    /// The job may not need MikkTSpace tangents, so they are not computed while the maps are decoded.
+    pub skips_tangents: bool,
     /// The number of the material set to use, counted from 0, if the project gives the mesh several.
     pub material_set: usize,
     /// A glTF file's material variant, by its number.

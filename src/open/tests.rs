@@ -170,8 +170,13 @@ fn any_texture_that_is_missing_is_noted_until_another_image_takes_its_place() {
     let temporary = tempfile::tempdir().unwrap();
     let mesh = scene(temporary.path(), ["wood"; 3], "newmtl wood\nmap_Pr absent.png\n");
     let missing = |files: &[PathBuf]| {
-        let found =
-            crate::diagnosis::diagnose(&open(files).asset, ShadingSettings::default(), &Progress::default()).unwrap();
+        let found = crate::diagnosis::diagnose(
+            &open(files).asset,
+            ShadingSettings::default(),
+            crate::diagnosis::Scope::Tables,
+            &Progress::default(),
+        )
+        .unwrap();
         found.findings.into_iter().find(|finding| finding.code == crate::diagnosis::Code::MissingTexture)
     };
     let finding = missing(std::slice::from_ref(&mesh)).unwrap();

@@ -1,5 +1,7 @@
 //! Draws one pane, with multisampling, into a layer.
 
+use std::ops::Range;
+
 use glam::{UVec2, Vec3};
 use wgpu::{IndexFormat, RenderPass, TextureUsages, TextureView};
 
@@ -107,17 +109,37 @@ pub fn shown_batches<'a>(pane: &'a Pane, look: &'a Look) -> impl Iterator<Item =
     all.filter(|(_, batch)| pane.kind == PaneKind::HighPoly || look.shows(batch.object, batch.material))
 }
 
+/// Batches that follow one another and have the same material and node are drawn in one call.
 fn draw_batches<'a>(pass: &mut RenderPass, pane: &Pane, batches: impl Iterator<Item = (&'a Chunk, &'a Batch)>) {
-    let mut bound: Option<&Chunk> = None;
-    for (chunk, batch) in batches {
-        if !bound.replace(chunk).is_some_and(|earlier| std::ptr::eq(earlier, chunk)) {
-            pass.set_vertex_buffer(0, chunk.vertices.slice(..));
-            pass.set_index_buffer(chunk.triangles.buffer.slice(..), IndexFormat::Uint32);
+    let (batches, nodes) = (Vec::from_iter(batches), pane.surface.geometry.nodes());
+    for of_chunk in batches.chunk_by(|a, b| std::ptr::eq(a.0, b.0)) {
+        let chunk = of_chunk[0].0;
+        pass.set_vertex_buffer(0, chunk.vertices.slice(..));
+        pass.set_index_buffer(chunk.triangles.buffer.slice(..), IndexFormat::Uint32);
+        let are_alike = |a: &Batch, b: &Batch| a.material == b.material && nodes[a.object] == nodes[b.object];
+        for (first, indices) in runs(of_chunk.iter().map(|(_, batch)| *batch), are_alike) {
+            pass.set_bind_group(1, &pane.materials.groups[first.material], &[]);
+            pass.set_bind_group(2, &pane.mesh.objects, &[(first.object * size_of::<ObjectUniform>()) as u32]);
+            pass.draw_indexed(indices, 0, 0..1);
         }
-        pass.set_bind_group(1, &pane.materials.groups[batch.material], &[]);
-        pass.set_bind_group(2, &pane.mesh.objects, &[(batch.object * size_of::<ObjectUniform>()) as u32]);
-        pass.draw_indexed(batch.items.clone(), 0, 0..1);
     }
+}
+
+/// Joins batches that follow one another and are alike. Returns the first batch of each run, with the run's items.
+fn runs<'a>(
+    batches: impl Iterator<Item = &'a Batch>,
+    are_alike: impl Fn(&Batch, &Batch) -> bool,
+) -> Vec<(&'a Batch, Range<u32>)> {
+    let mut runs: Vec<(&Batch, Range<u32>)> = Vec::new();
+    for batch in batches {
+        match runs.last_mut() {
+            Some((first, items)) if items.end == batch.items.start && are_alike(first, batch) => {
+                items.end = batch.items.end
+            }
+            _ => runs.push((batch, batch.items.clone())),
+        }
+    }
+    runs
 }
 
 pub fn draw_overlays(
@@ -134,12 +156,9 @@ pub fn draw_overlays(
             for chunk in &pane.mesh.chunks {
                 pass.set_vertex_buffer(0, chunk.vertices.slice(..));
                 pass.set_index_buffer(chunk.wires.buffer.slice(..), IndexFormat::Uint32);
-                chunk
-                    .wires
-                    .batches
-                    .iter()
-                    .filter(&shows)
-                    .for_each(|batch| pass.draw_indexed(batch.items.clone(), 0, 0..1));
+                for (_, indices) in runs(chunk.wires.batches.iter().filter(&shows), |_, _| true) {
+                    pass.draw_indexed(indices, 0, 0..1);
+                }
             }
         } else if let Some(marks) = pane.marks.get(&overlay) {
             for (Batched { buffer, batches }, pipeline, corners) in
@@ -147,7 +166,9 @@ pub fn draw_overlays(
             {
                 pass.set_pipeline(pipeline);
                 pass.set_vertex_buffer(0, buffer.slice(..));
-                batches.iter().filter(&shows).for_each(|batch| pass.draw(0..corners, batch.items.clone()));
+                for (_, instances) in runs(batches.iter().filter(&shows), |_, _| true) {
+                    pass.draw(0..corners, instances);
+                }
             }
         }
     }

@@ -118,10 +118,13 @@ impl Report {
         }
         let open = self.seams.open;
         let intended_edges = if self.seams.all.edges > open.edges { ", not counting intended hard edges" } else { "" };
-        let Some(worst) = self.worst_seams.first() else { return format!("Seams: none{intended_edges}.") };
+        if open.edges == 0 {
+            return format!("Seams: none{intended_edges}.");
+        }
+        let worst = self.worst_seams.first().filter(|worst| !worst.object.is_empty());
         let outlook = match self.severity() {
             Severity::Info => self.reassurance.unwrap_or_default().into(),
-            _ => format!("The most visible is on {}.", worst.object),
+            _ => worst.map(|worst| format!("The most visible is on {}.", worst.object)).unwrap_or_default(),
         };
         format!("Seams: {:.1}°{intended_edges}. {outlook}", open.mean).trim_end().into()
     }

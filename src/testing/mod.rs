@@ -19,6 +19,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, UVec2, Vec2, Vec3};
 
+use crate::diagnosis::Scope;
 use crate::diagnosis::{Code, Diagnosis, diagnose};
 use crate::model::asset::Material;
 use crate::model::mesh::{Mesh, MeshBuilder, Piece};
@@ -215,7 +216,7 @@ pub fn recolored(asset: &Asset, change: impl Fn(glam::Vec4) -> glam::Vec4 + Sync
 }
 
 pub fn diagnosis(asset: &Asset, shading: ShadingSettings) -> Diagnosis {
-    diagnose(asset, shading, &Progress::default()).unwrap()
+    diagnose(asset, shading, Scope::Tables, &Progress::default()).unwrap()
 }
 
 /// Returns the sorted codes of the asset's warnings and errors.

@@ -126,8 +126,8 @@ fn colour_is_optional_and_a_closed_pipe_is_no_error() {
     };
     assert!(coloured(&["CLICOLOR_FORCE"]) && !coloured(&["CLICOLOR_FORCE", "NO_COLOR"]));
     for arguments in ["check demo-normal.png", "completions bash", "--help"] {
-        let (profile, writer) = std::io::pipe().unwrap();
-        drop(profile);
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
         assert_eq!(texts(desk.command(arguments).stdout(writer).output().unwrap(), 0).1, "");
     }
 }

@@ -14,12 +14,14 @@ use super::causes::{
 };
 use super::classify::baker::{self, Baker};
 use super::classify::channels::ChannelOrder;
+use super::classify::fit::Fit;
 use super::classify::kind::MapClass;
 use super::classify::tangent_space::BakedFrames;
 use super::classify::{channels, fit, scale};
 use crate::diagnosis::code::{Certainty, Code};
 use crate::diagnosis::fix::Fix;
 use crate::diagnosis::interpretation::Space;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::store::map::MapMeasurements;
 use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::thresholds::Thresholds;
@@ -125,7 +127,11 @@ pub fn decide(loaded: &MeshMeasurements, table: &Thresholds) -> Result<Decision>
     let (chosen, baked_nodes) = (loaded.facts.shading, scale::classify(loaded, table));
     // What the engine does to scaled nodes is a cause of its own, and must not pass for a fault of the maps.
     let nodes = if loaded.facts.has_scaled_nodes { baked_nodes.unwrap_or(NodeRules::EXACT) } else { chosen.nodes };
-    let mut mesh = if nodes == chosen.nodes { loaded.clone() } else { loaded.with_nodes(nodes)? };
+    let mut mesh = if nodes == chosen.nodes {
+        loaded.clone()
+    } else {
+        loaded.under(chosen.with_nodes(nodes), &loaded.progress)?
+    };
     let mut applied: Vec<Cause> = Vec::new();
     loop {
         // Each map gets one edit of each kind, so the restarts come to an end.
@@ -182,7 +188,10 @@ fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Result<Vec<MapDeci
     let check_image = |index: usize| {
         let _stage = tracing::info_span!("image", map = names[index]).entered();
         progress.stage(format!("Checking {}", names[index]), 0.2 + 0.5 * done(index))?;
-        let map = MapDecision::of_image(mesh.map(index), table, progress)?;
+        let mut map = MapDecision::of_image(mesh.map(index, mesh.effort_for(index)), table, progress)?;
+        if map.measured.is_thinned() && map.is_in_doubt(table) {
+            map = MapDecision::of_image(mesh.map(index, Effort::FULL), table, progress)?;
+        }
         // The textures of the map's materials are measured now, while they are still decoded.
         for (material, _) in mesh.facts.painted_materials.iter().filter(|(_, map_index)| *map_index == Some(index)) {
             mesh.texture_seams(*material);
@@ -190,7 +199,7 @@ fn check_maps(mesh: &MeshMeasurements, table: &Thresholds) -> Result<Vec<MapDeci
         Ok(map)
     };
     let check_shading = |mut map: MapDecision| {
-        let _stage = tracing::info_span!("reading", map = names[map.measured.index]).entered();
+        let _stage = tracing::info_span!("tangents", map = names[map.measured.index]).entered();
         progress.stage("Comparing tangents", 0.7 + 0.15 * done(map.measured.index))?;
         map.check_shading(table, progress).map(|()| map)
     };
@@ -264,6 +273,13 @@ impl MapDecision {
         })?;
         self.classify_frames(table);
         self.run(OF_THE_FRAMES, table, progress, |map| map.classify_frames(table))
+    }
+
+    /// Returns whether screening the map has given a reason to measure it in full.
+    fn is_in_doubt(&self, table: &Thresholds) -> bool {
+        self.class.fit == Fit::Doubtful
+            || self.causes.iter().any(|cause| cause.is_a_problem(table))
+            || self.order.hints_at_a_fault(self.measured.interpretation.green, table)
     }
 
     pub fn is_tangent_space(&self) -> bool {

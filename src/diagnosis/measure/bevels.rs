@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::edges::SeamEdge;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::segments::{Segment, Selection};
 use crate::diagnosis::surface::seam_angle::{CLEAR_INSET, Side, Strip, gap, sample_count};
 use crate::diagnosis::thresholds::EachEdge;
@@ -93,10 +94,16 @@ pub struct Smears {
     pub places: Places,
 }
 
-pub fn smears(asset: &Asset, seams: &[SeamEdge], shading: ShadingSettings, limits: &EachEdge) -> Option<Smears> {
+pub fn smears(
+    asset: &Asset,
+    seams: &[SeamEdge],
+    shading: ShadingSettings,
+    limits: &EachEdge,
+    effort: Effort,
+) -> Option<Smears> {
     let all: Vec<Edge> =
         seams.iter().map(|seam| seam.edge).filter(|edge| edge.breaks.normal && !edge.breaks.uv).collect();
-    let (sample, surface) = (subsample(&all, MAX_EDGES), Surface::new(&asset.geometry, shading));
+    let (sample, surface) = (subsample(&all, effort.of(MAX_EDGES)), Surface::new(&asset.geometry, shading));
     let smeared: Vec<(Edge, f32)> = sample
         .par_iter()
         .with_min_len(64)
@@ -126,7 +133,8 @@ fn smear(asset: &Asset, surface: &Surface, edge: &Edge, limits: &EachEdge) -> Op
         change(&strips[0], &strips[1], CLEAR_INSET) > limits.smear_over_beside * beside
     };
     // On an intended hard edge, the sides differ as much a little way into the faces as on the edge itself.
-    let (on_edge, inside) = (mean_gap(0.0), mean_gap(CLEAR_INSET));
+    let on_edge = Some(mean_gap(0.0)).filter(|&gap| gap > limits.min_smear)?;
+    let inside = mean_gap(CLEAR_INSET);
     (on_edge - inside > limits.min_smear && inside < limits.closed_inside * on_edge && jumps())
         .then_some(on_edge - inside)
 }

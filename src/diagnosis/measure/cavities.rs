@@ -4,6 +4,7 @@ use glam::{Mat2, Vec2, Vec4};
 
 use super::islands::Detail;
 use super::z_score::Alignment;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::grid::Grid;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
@@ -59,7 +60,7 @@ impl Brightness {
 
     pub fn cavities(&self, pyramid: &Pyramid) -> (Property, Vec<Cavities>) {
         let scales = pyramid.within(self.levels[0].size()).iter().zip(&self.levels).take(SCALES);
-        (self.property, scales.map(|(level, brightness)| align(level, brightness)).collect())
+        (self.property, scales.map(|(level, brightness)| align(level, brightness, pyramid.effort)).collect())
     }
 }
 
@@ -77,12 +78,12 @@ pub fn best_overlap(textures: &[Brightness], detail: &Detail) -> [f32; 4] {
 
 /// Correlates the map with a texture. On a ridge, the slope along an axis rises, and the texture is lighter than on
 /// both sides along that axis.
-fn align(level: &Level, brightness: &Grid<f32>) -> Cavities {
+fn align(level: &Level, brightness: &Grid<f32>, effort: Effort) -> Cavities {
     let ridge = |x: usize, y: usize| {
         let [left, right, above, below] = brightness.around(x, y);
         2.0 * brightness.at(x, y) - Vec2::new(left + right, above + below)
     };
-    let inside = level.slopes.sample(SAMPLES).filter(|&[x, y]| level.is_inside(x, y));
+    let inside = level.slopes.sample(effort.of(SAMPLES)).filter(|&[x, y]| level.is_inside(x, y));
     let pairs: Vec<(Mat2, Vec2)> = inside.map(|[x, y]| (level.change_at(x, y), ridge(x, y))).collect();
     // Large values are scaled down, so that a few sharp lines do not decide alone.
     let max_change = quantile(pairs.iter().map(|(change, _)| change.x_axis.length().max(change.y_axis.length())), 0.97);

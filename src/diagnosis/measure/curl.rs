@@ -7,6 +7,7 @@
 use glam::{Mat2, Vec4};
 
 use super::z_score::SignedSum;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::pyramid::{Level, Pyramid};
 use crate::model::normal_map::Axes;
 use crate::support::math::quantile;
@@ -43,12 +44,12 @@ impl Curl {
 
 /// Returns the curl at each scale that has detail, the finest first.
 pub fn curl(pyramid: &Pyramid) -> Vec<Curl> {
-    pyramid.0.iter().filter_map(of_level).collect()
+    pyramid.levels.iter().filter_map(|level| of_level(level, pyramid.effort)).collect()
 }
 
-fn of_level(level: &Level) -> Option<Curl> {
+fn of_level(level: &Level, effort: Effort) -> Option<Curl> {
     let size = |change: Mat2| Vec4::from(change.to_cols_array()).length();
-    let inside = level.slopes.sample(SAMPLES).filter(|&[x, y]| level.is_inside(x, y));
+    let inside = level.slopes.sample(effort.of(SAMPLES)).filter(|&[x, y]| level.is_inside(x, y));
     let changes: Vec<Mat2> =
         inside.map(|[x, y]| level.change_at(x, y)).filter(|&change| size(change) > NOISE).collect();
     if changes.len() < MIN_SAMPLES {

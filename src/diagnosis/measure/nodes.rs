@@ -6,6 +6,7 @@ use super::roughness::Roughness;
 use super::z_score::{Comparison, SignedSum};
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::crossings::crossings_of;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::seam_angle::{ROUNDING_DEGREES, SeamStats, is_unwrapped, seam_angles};
@@ -68,7 +69,7 @@ pub fn scale_comparisons(prepared: &PreparedMesh, maps: &[usize]) -> [Comparison
     let [exact, applied] = [NodeRules::EXACT, NodeRules::AS_APPLIED].map(|rules| Trial::new(asset, rules, &edges));
     let ratio = |exact: f32, applied: f32| (applied + ROUNDING_DEGREES) / (exact + ROUNDING_DEGREES);
     let by_edge: SignedSum = exact.angles.iter().zip(&applied.angles).map(|(&a, &b)| ratio(a, b).ln()).collect();
-    let crossings = crossings_of(asset, &exact.surface, &faces);
+    let crossings = crossings_of(asset, &exact.surface, &faces, Effort::FULL);
     let roughness = |trial: &Trial| Roughness::of_kinks(asset, &trial.surface, &crossings);
     [
         Comparison { score: by_edge.t_score(), ratio: ratio(exact.mean, applied.mean) },

@@ -132,8 +132,7 @@ struct Border {
 
 pub fn flat_patches(asset: &Asset, layout: &UvLayout) -> FlatPatches {
     let map = &asset.maps[layout.map];
-    let is_on_a_patch = |point: &&Point| is_flat(map.texel(point.texel(asset, map)));
-    let flat: Vec<&Point> = layout.points.iter().filter(is_on_a_patch).collect();
+
     let size = map.raster.size().as_ivec2();
     let of_line = |number: usize| {
         let (way, across) = if number < LINES { (IVec2::X, IVec2::Y) } else { (IVec2::Y, IVec2::X) };
@@ -141,17 +140,17 @@ pub fn flat_patches(asset: &Asset, layout: &UvLayout) -> FlatPatches {
         let texels = (0..size.dot(way)).map(move |at| start + way * at);
         texels.flat_map(move |at| [way, -way].into_iter().filter_map(move |way| border(map, &layout.coverage, at, way)))
     };
-    let lines = if flat.is_empty() { 0 } else { 2 * LINES };
-    let borders: Vec<Border> = (0..lines).into_par_iter().flat_map_iter(of_line).collect();
+
+    let borders: Vec<Border> = (0..2 * LINES).into_par_iter().flat_map_iter(of_line).collect();
     let steps = || borders.iter().filter(|border| border.is_step);
     FlatPatches {
-        share: flat.len() as f32 / layout.points.len().max(1) as f32,
+        share: flat_share(asset, layout),
         borders: borders.len(),
         sharp: share(borders.iter().map(|border| border.is_step)),
         degrees: mean(steps().map(|step| step.degrees)),
         along: mean(steps().map(|step| step.along[0])).min(mean(steps().map(|step| step.along[1]))),
         toward: mean(steps().map(|step| step.across[0])).abs().max(mean(steps().map(|step| step.across[1])).abs()),
-        places: Places::of_faces(asset, flat.iter().map(|point| (point.face, 1.0)))
+        places: Places::of_faces(asset, flat_points(asset, layout).map(|point| (point.face, 1.0)))
             .within(Stencil::of_texels(map, |map, texel| is_flat(map.texel(texel)))),
     }
 }
@@ -183,4 +182,14 @@ fn border(map: &NormalMap, coverage: &Coverage, at: IVec2, way: IVec2) -> Option
         along: slopes.map(|slope| slope.perp_dot(outward).abs()),
         across: slopes.map(|slope| slope.dot(outward)),
     })
+}
+
+/// Returns the share of the map's surface that lies on exactly flat texels.
+pub fn flat_share(asset: &Asset, layout: &UvLayout) -> f32 {
+    flat_points(asset, layout).count() as f32 / layout.points.len().max(1) as f32
+}
+
+fn flat_points<'a>(asset: &'a Asset, layout: &'a UvLayout) -> impl Iterator<Item = &'a Point> {
+    let map = &asset.maps[layout.map];
+    layout.points.iter().filter(move |point| is_flat(map.texel(point.texel(asset, map))))
 }

@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use crate::diagnosis::places::Places;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::surface::points::{Areas, Point};
 use crate::diagnosis::thresholds::EachTexel;
@@ -24,9 +25,9 @@ pub struct BlockSteps {
     pub within: f32,
 }
 
-pub fn block_steps(map: &NormalMap, coverage: &Coverage, block: usize) -> BlockSteps {
+pub fn block_steps(map: &NormalMap, coverage: &Coverage, block: usize, effort: Effort) -> BlockSteps {
     let (width, blocks_a_row) = (map.raster.width, map.raster.width.saturating_sub(1) / block);
-    let starts: Vec<usize> = spread_over(blocks_a_row * map.raster.height, SAMPLES)
+    let starts: Vec<usize> = spread_over(blocks_a_row * map.raster.height, effort.of(SAMPLES))
         .map(|number| number / blocks_a_row * width + number % blocks_a_row * block)
         .collect();
     let step_after = |offset: usize| {

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::improvement::Change;
 use crate::diagnosis::places::Places;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::marking::Stencil;
@@ -82,8 +83,8 @@ pub struct Colors {
 }
 
 impl Colors {
-    pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
-        let mut sampled = sample_colors(&map.raster, SAMPLES, |texel| coverage.has(texel));
+    pub fn of(map: &NormalMap, coverage: &Coverage, effort: Effort) -> Self {
+        let mut sampled = sample_colors(&map.raster, effort.of(SAMPLES), |texel| coverage.has(texel));
         let count = sampled.len();
         sampled.retain(|&color| !is_blank(color) || is_valid(map.decoding.vector(color)));
         let blank = (count - sampled.len()) as f32 / count.max(1) as f32;
@@ -177,10 +178,17 @@ pub struct Covariance {
     pub mean_z: f32,
 }
 
-pub fn covariance_with_normals(asset: &Asset, layout: &UvLayout, surface: &Surface, is_mirrored: bool) -> Covariance {
+pub fn covariance_with_normals(
+    asset: &Asset,
+    layout: &UvLayout,
+    surface: &Surface,
+    is_mirrored: bool,
+    effort: Effort,
+) -> Covariance {
     let is_wanted = |point: &&Point| (asset.mesh().uv_determinant(point.face) < 0.0) == is_mirrored;
     let (mut matrix, mut z, mut count) = (Mat3::ZERO, 0.0, 0.0_f32);
-    for point in layout.points.iter().filter(is_wanted) {
+    let points = subsample(&layout.points, effort.of(layout.points.len()));
+    for point in points.iter().filter(is_wanted) {
         let (patch, weights) = point.on(surface);
         let normal = direction(patch.object_from_tangent(weights).z_axis);
         let texel = direction(asset.maps[layout.map].sample(point.uv, asset.material_of(point.face).wrap));
@@ -188,7 +196,7 @@ pub fn covariance_with_normals(asset: &Asset, layout: &UvLayout, surface: &Surfa
         (z, count) = (z + texel.z, count + 1.0);
     }
     Covariance {
-        share: count / layout.points.len().max(1) as f32,
+        share: count / points.len().max(1) as f32,
         matrix: matrix / count.max(1.0),
         mean_z: z / count.max(1.0),
     }
@@ -226,7 +234,13 @@ pub fn faces_on(asset: &Asset, layout: &UvLayout, kind: TexelKind, limits: &Each
 
 /// Measures how far texels of a kind turn when Z is rebuilt from X and Y. A turn that is smaller than the step to a
 /// neighbouring texel is not counted, because filtering between the two shortens the vector as much in any map.
-pub fn change_by_rebuilding_z(map: &NormalMap, coverage: &Coverage, kind: TexelKind, limits: &EachTexel) -> Change {
+pub fn change_by_rebuilding_z(
+    map: &NormalMap,
+    coverage: &Coverage,
+    kind: TexelKind,
+    limits: &EachTexel,
+    effort: Effort,
+) -> Change {
     let (width, total) = (map.raster.width, map.raster.width * map.raster.height);
     let turn = |texel: usize| {
         if !kind.holds(map, texel, limits) || is_blank(map.raster.get(texel)) {
@@ -238,7 +252,7 @@ pub fn change_by_rebuilding_z(map: &NormalMap, coverage: &Coverage, kind: TexelK
         let turn = degrees_between(stored, stored.with_z(rebuilt_z(stored.x, stored.y)));
         if turn > step { turn } else { 0.0 }
     };
-    let texels = sample_texels(&map.raster, SAMPLES_OF_TURNS).filter(|&texel| coverage.has(texel));
+    let texels = sample_texels(&map.raster, effort.of(SAMPLES_OF_TURNS)).filter(|&texel| coverage.has(texel));
     Change::of(&Difference(texels.map(turn).collect()), limits)
 }
 

@@ -18,9 +18,12 @@ use crate::model::asset::{Property, Source};
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::support::in_parallel;
-use crate::support::math::{mean, subsample, weighted_mean};
+use crate::support::math::{mean, share, subsample, weighted_mean};
 
 const MAX_EDGES: usize = 2000;
+/// All borders are searched for a background only if it lies along more than this share of so many of them.
+const MIN_SCREENED: f32 = 0.1;
+const SCREENED_EDGES: usize = 100;
 
 #[derive(Clone, Debug)]
 pub struct TextureSeams {
@@ -102,7 +105,10 @@ fn bleeding(asset: &Asset, texture: &Texture, borders: &[[u32; 2]], limits: &Eac
                 texture.points_along(side).filter_map(|t| texture.bleed_at(side, t, background)).collect();
             (2 * bleeds.len() > texture.points_along(side).count()).then(|| (side.line, mean(bleeds)))
         };
-        let found: Vec<(Line, f32)> = sides.iter().filter_map(of_side).collect();
+        // A fault lies along nearly all borders, so a few of them suffice to rule it out.
+        let may_bleed =
+            share(subsample(&sides, SCREENED_EDGES).iter().map(|side| of_side(side).is_some())) > MIN_SCREENED;
+        let found: Vec<(Line, f32)> = sides.iter().filter(|_| may_bleed).filter_map(of_side).collect();
         Contrasts::of(asset, &found, total, borders.len() as f32 / sides.len().max(1) as f32)
     };
     let worst = texture.plain_values(limits).into_iter().map(against).max_by(|a, b| a.share.total_cmp(&b.share));

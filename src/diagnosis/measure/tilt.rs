@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::texels::Colors;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::thresholds::EachTexel;
 use crate::model::normal_map::{Decoding, NormalMap, sample_colors, sample_texels};
 use crate::shading::uv_raster::Coverage;
@@ -33,8 +34,13 @@ pub fn commonest_tilt(vectors: impl Iterator<Item = Vec3> + Clone, limits: &Each
 }
 
 /// Returns the commonest tilt outside the islands, where bakers fill the map with the flat normal, and its share.
-pub fn background_tilt(map: &NormalMap, coverage: &Coverage, limits: &EachTexel) -> Option<(Vec2, f32)> {
-    let unused = sample_colors(&map.raster, SAMPLES / 2, |texel| !coverage.has(texel));
+pub fn background_tilt(
+    map: &NormalMap,
+    coverage: &Coverage,
+    limits: &EachTexel,
+    effort: Effort,
+) -> Option<(Vec2, f32)> {
+    let unused = sample_colors(&map.raster, effort.of(SAMPLES) / 2, |texel| !coverage.has(texel));
     commonest_tilt(unused.iter().map(|&color| map.decoding.vector(color)), limits)
 }
 

@@ -6,6 +6,7 @@ use super::islands::Detail;
 use super::kinks::Kinks;
 use super::z_score::Alignment;
 use crate::diagnosis::prepare::crossings::crossings_of;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::pyramid::Pyramid;
 use crate::diagnosis::thresholds::EachCell;
@@ -28,7 +29,8 @@ pub fn candidates(mesh: &Mesh, faces: &[usize]) -> Vec<usize> {
 /// Returns how well a map follows the kinks of `asset`, and the z-score that it was made for the asset's islands.
 pub fn fit(asset: &Asset, layout: &UvLayout, limits: &EachCell) -> (Alignment, f32) {
     let (map, surface) = (&asset.maps[layout.map], Surface::standard(&asset.geometry));
-    let kinks = Kinks::new(asset, &surface, &crossings_of(asset, &surface, &layout.faces));
-    let detail = Detail::of(map, &Pyramid::of(map, &Coverage::of(asset, &surface.cut, layout.map)), limits);
+    let kinks = Kinks::new(asset, &surface, &crossings_of(asset, &surface, &layout.faces, Effort::FULL));
+    let detail =
+        Detail::of(map, &Pyramid::of(map, &Coverage::of(asset, &surface.cut, layout.map), Effort::FULL), limits);
     (kinks.alignment(map, Flip::None), detail.map_or(0.0, |detail| detail.fit()[0]))
 }

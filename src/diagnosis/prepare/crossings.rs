@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use glam::{Vec2, Vec3};
 
+use crate::diagnosis::prepare::effort::Effort;
 use crate::model::topology::adjacency::NONE;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -46,10 +47,10 @@ struct Flank {
 
 /// Returns the crossings of the ordinary edges of `faces`. Triangles are numbered as in the triangulation of `surface`.
 /// Edges that lie on the same texels count once.
-pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize]) -> Vec<Crossing> {
+pub fn crossings_of(asset: &Asset, surface: &Surface, faces: &[usize], effort: Effort) -> Vec<Crossing> {
     let (mesh, topology) = (asset.mesh(), asset.geometry.topology());
     let (mut seen, mut crossings) = (FxHashSet::default(), Vec::new());
-    for face in subsample(faces, MAX_FACES) {
+    for face in subsample(faces, effort.of(MAX_FACES)) {
         for corner in mesh.corners(face).filter(|&corner| topology.across[corner] != NONE && !topology.is_seam(corner))
         {
             let other = topology.across[corner] as usize;

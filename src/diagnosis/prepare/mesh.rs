@@ -21,21 +21,22 @@ use crate::support::error::Result;
 use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
+#[derive(Clone)]
 pub struct PreparedMesh {
     pub asset: Asset,
     /// The mesh under the chosen shading settings.
     pub surface: Surface,
-    pub areas: Areas,
+    pub areas: Arc<Areas>,
     /// The seam edges with a map on either side, or all of them if the asset has no map.
-    pub seams: Vec<SeamEdge>,
+    pub seams: Arc<Vec<SeamEdge>>,
     /// One UV layout for each map.
-    pub layouts: Vec<UvLayout>,
-    pub textures: TextureCache,
-    tracer: Memo<(), Tracer>,
-    angles: OnceLock<Vec<f32>>,
-    outlines: OnceLock<Vec<Outline>>,
-    resmoothed: Memo<Smoothing, Arc<Geometry>>,
-    on_uv_sets: Memo<usize, Arc<Geometry>>,
+    pub layouts: Arc<Vec<UvLayout>>,
+    pub textures: Arc<TextureCache>,
+    tracer: Arc<Memo<(), Tracer>>,
+    angles: Arc<OnceLock<Vec<f32>>>,
+    outlines: Arc<OnceLock<Vec<Outline>>>,
+    resmoothed: Arc<Memo<Smoothing, Arc<Geometry>>>,
+    on_uv_sets: Arc<Memo<usize, Arc<Geometry>>>,
 }
 
 impl PreparedMesh {
@@ -50,7 +51,14 @@ impl PreparedMesh {
         progress.go_on()?;
         let (layouts, textures) = (UvLayout::all(&asset, &areas, &seams), TextureCache::of(&asset));
         let (tracer, angles, outlines, resmoothed, on_uv_sets) = Default::default();
+        let (areas, seams, layouts, textures) = (areas.into(), seams.into(), layouts.into(), textures.into());
         Ok(Self { asset, surface, areas, seams, layouts, textures, tracer, angles, outlines, resmoothed, on_uv_sets })
+    }
+
+    /// Returns the same asset under other shading settings.
+    pub fn under(&self, shading: ShadingSettings) -> Self {
+        let (tracer, angles) = Default::default();
+        Self { surface: Surface::new(&self.asset.geometry, shading), tracer, angles, ..self.clone() }
     }
 
     /// Returns each of [`Self::seams`] with its mean seam angle under the chosen shading settings.

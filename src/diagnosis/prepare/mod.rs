@@ -2,6 +2,7 @@
 
 pub mod crossings;
 pub mod edges;
+pub mod effort;
 pub mod excerpt;
 pub mod grid;
 pub mod high_samples;

@@ -3,6 +3,7 @@
 use glam::{Mat2, Vec2, Vec4};
 
 use super::grid::Grid;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::model::normal_map::NormalMap;
 use crate::shading::uv_raster::Coverage;
 
@@ -38,10 +39,14 @@ impl Level {
 }
 
 /// A map at several scales, the finest first. There is always at least one level.
-pub struct Pyramid(pub Vec<Level>);
+pub struct Pyramid {
+    pub levels: Vec<Level>,
+    /// How thoroughly the measurements that read these levels sample them.
+    pub effort: Effort,
+}
 
 impl Pyramid {
-    pub fn of(map: &NormalMap, coverage: &Coverage) -> Self {
+    pub fn of(map: &NormalMap, coverage: &Coverage, effort: Effort) -> Self {
         let image = [map.raster.width, map.raster.height];
         let step = image[0].max(image[1]).div_ceil(MAX_CELLS_PER_SIDE);
         let size = image.map(|side| (side / step).max(1));
@@ -70,12 +75,13 @@ impl Pyramid {
                 is_used: last.is_used.halved(|cells| cells == [true; 4]),
             });
         }
-        Self(levels)
+        Self { levels, effort }
     }
 
     /// The levels that fit within a size, the finest first.
     pub fn within(&self, [width, height]: [usize; 2]) -> &[Level] {
-        let too_fine = self.0.iter().take_while(|level| level.slopes.width > width || level.slopes.height > height);
-        &self.0[too_fine.count()..]
+        let too_fine =
+            self.levels.iter().take_while(|level| level.slopes.width > width || level.slopes.height > height);
+        &self.levels[too_fine.count()..]
     }
 }

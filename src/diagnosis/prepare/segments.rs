@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::crossings::texel_key;
 use super::edges::SeamEdge;
 use crate::diagnosis::places::Places;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::surface::faces::has_broken_tangents;
 use crate::diagnosis::surface::seam_angle::{
     ROUNDING_DEGREES, Side, Strip, bend, busyness_at, is_unwrapped, noise_floor_at, sample_count,
@@ -109,11 +110,12 @@ impl Segment {
 
 /// Splits a sample of the seams into segments. `inset` moves the samples that many texels away from borders that cannot
 /// be trusted.
-pub fn segments_of(asset: &Asset, seams: &[SeamEdge], inset: f32) -> Vec<Segment> {
-    let (mesh, surface, mut sampled) = (asset.mesh(), Surface::standard(&asset.geometry), subsample(seams, MAX_EDGES));
+pub fn segments_of(asset: &Asset, seams: &[SeamEdge], inset: f32, effort: Effort) -> Vec<Segment> {
+    let (mesh, surface, mut sampled) =
+        (asset.mesh(), Surface::standard(&asset.geometry), subsample(seams, effort.of(MAX_EDGES)));
     let stands_for = seams.len() as f32 / sampled.len() as f32;
     sampled.retain(|seam| is_unwrapped(asset, &seam.edge));
-    let per_edge = (MAX_SAMPLES / sampled.len().max(1)).max(2);
+    let per_edge = (effort.of(MAX_SAMPLES) / sampled.len().max(1)).max(2);
     let of_edge = |seam: &SeamEdge| cut_up(asset, &surface, seam, per_edge, inset);
     let mut by_edge: Vec<Vec<Segment>> = sampled.par_iter().with_min_len(16).map(of_edge).collect();
 

@@ -1,13 +1,11 @@
 //! Ranks whole seams by how much of their normals' jump can be seen.
 
-use rayon::prelude::*;
-
 use crate::diagnosis::measure::visibility::visibility;
 use crate::diagnosis::prepare::edges::{EdgeKind, SeamEdge};
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::chains::chains;
 use crate::diagnosis::surface::place::Place;
-use crate::diagnosis::surface::seam_angle::{SeamStats, Side, masked_along, normals_at};
+use crate::diagnosis::surface::seam_angle::{SeamStats, Side, masked_angles, normals_at};
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
@@ -20,6 +18,8 @@ use crate::support::progress::Progress;
 
 /// For each seam that is listed, this many are tested for visibility by casting rays.
 const SHORTLIST: usize = 6;
+/// The seams as a whole are judged by a sample of this many edges.
+const EDGES_JUDGED: usize = 2500;
 const EDGES_LOOKED_AT: usize = 12;
 /// This share of a seam's angle always counts, so that seams within their noise floor are still listed in order.
 const SHARE_BELOW_FLOOR: f32 = 0.01;
@@ -59,15 +59,15 @@ impl AsRef<Edge> for Link {
 }
 
 impl Link {
-    fn new(
-        asset: &Asset,
-        surface: &Surface,
-        &SeamEdge { edge, kind }: &SeamEdge,
-        angle: f32,
-        table: &Thresholds,
-    ) -> Self {
-        let floor = masked_along(asset, surface, &edge) + table.report.faint_seam;
-        Self { edge, kind, angle, above_noise_floor: (angle - floor).max(0.0) }
+    fn all(asset: &Asset, surface: &Surface, measured: &[(&SeamEdge, &f32)], table: &Thresholds) -> Vec<Self> {
+        let masked = masked_angles(asset, surface, &Vec::from_iter(measured.iter().map(|(seam, _)| *seam)));
+        let link = |(&(&SeamEdge { edge, kind }, &angle), masked): (&(&SeamEdge, &f32), f32)| Self {
+            edge,
+            kind,
+            angle,
+            above_noise_floor: (angle - masked - table.report.faint_seam).max(0.0),
+        };
+        measured.iter().zip(masked).map(link).collect()
     }
 
     fn weight(&self) -> f32 {
@@ -89,8 +89,8 @@ choice! {
 impl SeamOutlook {
     /// Judges seams by their angles on a surface.
     pub fn of(asset: &Asset, surface: &Surface, seams: &[SeamEdge], angles: &[f32], table: &Thresholds) -> Self {
-        let link = |(seam, &angle): (&SeamEdge, &f32)| Link::new(asset, surface, seam, angle, table);
-        let links: Vec<Link> = seams.par_iter().zip(angles).map(link).collect();
+        let links =
+            Link::all(asset, surface, &subsample(&Vec::from_iter(seams.iter().zip(angles)), EDGES_JUDGED), table);
         let share_above = |degrees: fn(&Link) -> f32| {
             weighted_mean(
                 links.iter().map(|link| (f32::from(degrees(link) > table.severity.visible), link.edge.length)),
@@ -106,15 +106,16 @@ impl SeamOutlook {
     }
 }
 
-pub struct Ranking {
-    /// The most visible seams, the worst first.
-    pub worst: Vec<Seam>,
-    /// The share of the open seam angle that stands out from the maps' own detail.
-    pub share_standing_out: f32,
+/// Returns whether the maps' own detail hides most of the angle at the seams that are not intended hard edges.
+pub fn are_masked(prepared: &PreparedMesh, table: &Thresholds) -> bool {
+    let sample = subsample(&open_seams(prepared), EDGES_JUDGED);
+    share_standing_out(&Link::all(&prepared.asset, &prepared.surface, &sample, table)) < table.report.masked_seams
 }
 
-pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Ranking> {
-    let links = links(prepared, table, progress)?;
+/// Returns the `most` visible seams, the worst first.
+pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: &Progress) -> Result<Vec<Seam>> {
+    let links = Link::all(&prepared.asset, &prepared.surface, &open_seams(prepared), table);
+    progress.go_on()?;
     let weight = |chain: &[Link]| chain.iter().map(Link::weight).sum::<f32>();
     let joined = chains(&prepared.asset.geometry, &links, |a, b| links[a].kind == links[b].kind).into_iter();
     let of_links = joined.map(|chain| Vec::from_iter(chain.iter().map(|link| links[link.edge])));
@@ -124,7 +125,7 @@ pub fn rank(prepared: &PreparedMesh, most: usize, table: &Thresholds, progress: 
     let mut seams: Vec<Seam> = chains.iter().take(SHORTLIST * most).map(seam).collect::<Result<_>>()?;
     seams.sort_by(|a, b| b.visibility.total_cmp(&a.visibility));
     seams.truncate(most);
-    Ok(Ranking { worst: seams, share_standing_out: share_standing_out(&links) })
+    Ok(seams)
 }
 
 fn share_standing_out(links: &[Link]) -> f32 {
@@ -132,12 +133,8 @@ fn share_standing_out(links: &[Link]) -> f32 {
     weighted_mean(open.map(|link| (link.above_noise_floor / link.angle, link.angle * link.edge.length)))
 }
 
-fn links(prepared: &PreparedMesh, table: &Thresholds, progress: &Progress) -> Result<Vec<Link>> {
-    let open = Vec::from_iter(prepared.measured_seams().filter(|(seam, _)| !seam.is_intended()));
-    let link = |(seam, &angle): (&SeamEdge, &f32)| {
-        progress.go_on().map(|()| Link::new(&prepared.asset, &prepared.surface, seam, angle, table))
-    };
-    open.into_par_iter().with_min_len(256).map(link).collect()
+fn open_seams(prepared: &PreparedMesh) -> Vec<(&SeamEdge, &f32)> {
+    prepared.measured_seams().filter(|(seam, _)| !seam.is_intended()).collect()
 }
 
 fn whole(prepared: &PreparedMesh, chain: &[Link], weight: f32) -> Seam {

@@ -37,12 +37,14 @@ use crate::diagnosis::measure::{
     ray_faults, roughness, seams, shift, smoothing, storage, tangent_spaces, texels, tiling, tilt, uv_sets, wrap,
 };
 use crate::diagnosis::places::Places;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::seam_angle::seam_angles;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Property;
 use crate::model::normal_map::{Axes, Decoding, Flip, Wrap};
 use crate::model::topology::smoothing::Smoothing;
+use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
 use crate::shading::settings::{Green, ShadingSettings};
 
@@ -64,13 +66,23 @@ pub struct MapMeasurements {
 /// A choice of vertex normals and a channel order. `None` means the mesh's own normals, and a rule means rebuilt ones.
 pub type Normals = (Option<Smoothing>, Axes);
 
+/// The measurements of one map as it was loaded. They hold under any shading settings.
+#[derive(Clone, Default)]
+pub(super) struct AsLoaded(Arc<OfLayout>, Arc<OfImage>, Arc<OfSeams>);
+
 impl MapMeasurements {
-    pub(super) fn new(index: usize, mesh: Arc<MeshFacts>, prepared: Arc<PreparedMesh>) -> Self {
+    pub(super) fn new(
+        index: usize,
+        effort: Effort,
+        mesh: Arc<MeshFacts>,
+        prepared: Arc<PreparedMesh>,
+        AsLoaded(of_layout, of_image, of_seams): AsLoaded,
+    ) -> Self {
         let facts = MapFacts::of(&prepared.asset, &prepared.layouts[index]);
         let interpretation = Interpretation::as_read(facts.encoding.into(), mesh.shading, facts.has_inverted_signs);
-        let inputs = MapInputs::new(prepared, index, interpretation.clone()).into();
-        let (of_layout, of_image, of_seams, of_shading) = Default::default();
-        Self { index, mesh, facts, interpretation, inputs, of_layout, of_image, of_seams, of_shading }
+        let inputs = MapInputs::new(prepared, index, effort, interpretation.clone()).into();
+
+        Self { index, mesh, facts, interpretation, inputs, of_layout, of_image, of_seams, of_shading: Arc::default() }
     }
 
     /// Returns the same map with one more fix applied. It shares every measurement that the fix cannot change.
@@ -83,6 +95,10 @@ impl MapMeasurements {
             of_shading: Arc::default(),
             ..self.clone()
         }
+    }
+
+    pub fn is_thinned(&self) -> bool {
+        self.inputs.effort != Effort::FULL
     }
 
     pub fn release_reduced_images(&mut self) {
@@ -159,11 +175,11 @@ kept_measurements! {
     directions() -> Directions =
         texels::directions(inputs.colors().vectors(inputs.image().decoding), &LIMITS.each_texel);
     covariance_with_normals(is_mirrored: bool) -> Covariance =
-        texels::covariance_with_normals(&inputs.asset, inputs.layout(), &inputs.prepared.surface, is_mirrored);
+        texels::covariance_with_normals(&inputs.asset, inputs.layout(), &Surface::standard(&inputs.asset.geometry), is_mirrored, inputs.effort);
     faces_on(kind: TexelKind) -> Places = texels::faces_on(&inputs.asset, inputs.layout(), kind, &LIMITS.each_texel);
     blank_under_alpha() -> f32 = texels::blank_under_alpha(&inputs.prepared, inputs.layout());
     change_by_rebuilding_z(kind: TexelKind) -> Change =
-        texels::change_by_rebuilding_z(inputs.image(), inputs.coverage(), kind, &LIMITS.each_texel);
+        texels::change_by_rebuilding_z(inputs.image(), inputs.coverage(), kind, &LIMITS.each_texel, inputs.effort);
     change_by_decoding(other: Decoding, shading: ShadingSettings) -> Change =
         texels::change_by_decoding(inputs.colors(), [inputs.image().decoding, other], shading, &LIMITS.each_texel);
 
@@ -179,11 +195,11 @@ kept_measurements! {
     commonest_tilt() -> Option<(Vec2, f32)> =
         tilt::commonest_tilt(inputs.colors().vectors(inputs.image().decoding), &LIMITS.each_texel);
     background_tilt() -> Option<(Vec2, f32)> =
-        tilt::background_tilt(inputs.image(), inputs.coverage(), &LIMITS.each_texel);
+        tilt::background_tilt(inputs.image(), inputs.coverage(), &LIMITS.each_texel, inputs.effort);
     tilt_by_part() -> Vec<Vec2> = tilt::tilt_by_part(inputs.image(), inputs.coverage());
     length_error(decoding: Decoding) -> f32 = tilt::length_error(inputs.colors(), decoding);
 
-    block_steps(block: usize) -> BlockSteps = storage::block_steps(inputs.image(), inputs.coverage(), block);
+    block_steps(block: usize) -> BlockSteps = storage::block_steps(inputs.image(), inputs.coverage(), block, inputs.effort);
     resolution() -> Resolution =
         storage::resolution(&inputs.asset, inputs.layout(), &inputs.prepared.areas, &LIMITS.each_texel);
     terraces() -> Terraces = banding::terraces(&inputs.asset, inputs.layout(), &LIMITS.each_texel);
@@ -222,6 +238,7 @@ kept_measurements! {
 
     inward_patches() -> InwardPatches = patches::inward_patches(&inputs.asset, inputs.layout());
     inward_on_mixed_faces() -> f32 = patches::inward_on_mixed_faces(&inputs.asset, inputs.layout());
+    flat_share() -> f32 = patches::flat_share(&inputs.asset, inputs.layout());
     flat_patches() -> FlatPatches = patches::flat_patches(&inputs.asset, inputs.layout());
     /// How well the map matches the high-poly in each channel order. This, `steps` and `ray_faults` need a high-poly,
     /// and `frames` with green up.
@@ -266,7 +283,7 @@ kept_measurements! {
         smoothing::overopened_uv_seams(&inputs.at_strength(1.0), inputs.map, inputs.seams(), green, &LIMITS.each_edge);
     bevels() -> Bevels = bevels::bevels(&hard_uv_seams(inputs.segments(), &LIMITS.each_edge));
     smears(shading: ShadingSettings) -> Option<Smears> =
-        bevels::smears(&inputs.asset, inputs.seams(), shading, &LIMITS.each_edge);
+        bevels::smears(&inputs.asset, inputs.seams(), shading, &LIMITS.each_edge, inputs.effort);
 }
 
 kept_measurements! {

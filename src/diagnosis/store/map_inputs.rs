@@ -19,6 +19,7 @@ use crate::diagnosis::measure::smoothing::uv_seams_of_the_map;
 use crate::diagnosis::measure::texels::Colors;
 use crate::diagnosis::prepare::crossings::{Crossing, crossings_of};
 use crate::diagnosis::prepare::edges::{SeamEdge, reclassified};
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::excerpt::Excerpt;
 use crate::diagnosis::prepare::high_samples::HighSamples;
 use crate::diagnosis::prepare::layout::UvLayout;
@@ -50,6 +51,7 @@ pub struct MapInputs {
     /// The faces that only a new bake can fix.
     pub set_aside: Arc<HashSet<usize>>,
     pub map: usize,
+    pub effort: Effort,
 
     is_as_loaded: bool,
     of_mesh: Arc<OfMesh>,
@@ -97,7 +99,7 @@ struct OfShading {
 }
 
 impl MapInputs {
-    pub fn new(prepared: Arc<PreparedMesh>, map: usize, interpretation: Interpretation) -> Self {
+    pub fn new(prepared: Arc<PreparedMesh>, map: usize, effort: Effort, interpretation: Interpretation) -> Self {
         let (set_aside, of_mesh, of_image, reduced, of_seams, of_shading) = Default::default();
         let (asset, is_as_loaded) = (prepared.asset.clone(), true);
         Self {
@@ -106,6 +108,7 @@ impl MapInputs {
             asset,
             set_aside,
             map,
+            effort,
             is_as_loaded,
             of_mesh,
             of_image,
@@ -168,9 +171,9 @@ impl MapInputs {
     }
 
     pub fn crossings(&self) -> &[Crossing] {
-        self.of_mesh
-            .crossings
-            .get_or_init(|| crossings_of(&self.asset, &Surface::standard(&self.asset.geometry), &self.layout().faces))
+        self.of_mesh.crossings.get_or_init(|| {
+            crossings_of(&self.asset, &Surface::standard(&self.asset.geometry), &self.layout().faces, self.effort)
+        })
     }
 
     pub fn high_samples(&self) -> &HighSamples {
@@ -205,7 +208,7 @@ impl MapInputs {
     }
 
     pub fn colors(&self) -> &Colors {
-        self.of_image.colors.get_or_init(|| Colors::of(self.image(), self.coverage()))
+        self.of_image.colors.get_or_init(|| Colors::of(self.image(), self.coverage(), self.effort))
     }
 
     pub fn channels(&self) -> &ChannelSample {
@@ -213,7 +216,7 @@ impl MapInputs {
     }
 
     pub fn pyramid(&self) -> &Pyramid {
-        self.reduced.pyramid.get_or_init(|| Pyramid::of(self.image(), self.coverage()))
+        self.reduced.pyramid.get_or_init(|| Pyramid::of(self.image(), self.coverage(), self.effort))
     }
 
     pub fn detail(&self) -> Option<&Detail> {
@@ -250,7 +253,7 @@ impl MapInputs {
 
     pub fn segments(&self) -> &[Segment] {
         let inset = if self.interpretation.lacks_padding { SAFE_INSET } else { 0.0 };
-        self.of_seams.segments.get_or_init(|| segments_of(&self.asset, self.seams(), inset))
+        self.of_seams.segments.get_or_init(|| segments_of(&self.asset, self.seams(), inset, self.effort))
     }
 
     pub fn excerpt(&self) -> &Excerpt {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::kept::kept_measurements;
-use super::map::MapMeasurements;
+use super::map::{AsLoaded, MapMeasurements};
 use crate::diagnosis::fix::Edit;
 use crate::diagnosis::measure::facts::MeshFacts;
 use crate::diagnosis::measure::flipped_faces::{FaceFaults, FlippedFaces};
@@ -15,14 +15,16 @@ use crate::diagnosis::measure::texture_seams::TextureSeams;
 use crate::diagnosis::measure::z_score::Comparison;
 use crate::diagnosis::measure::{flipped_faces, mesh_faults, nodes, split_normals, texture_seams, visibility};
 use crate::diagnosis::places::Places;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::diagnosis::surface::faces;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Note;
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
-use crate::shading::settings::{NodeRules, ShadingSettings};
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::Result;
+use crate::support::memo::Memo;
 use crate::support::progress::Progress;
 
 /// The measurements of one asset under some shading settings, after some edits have been applied to it.
@@ -33,16 +35,35 @@ pub struct MeshMeasurements {
     /// The data that the measurements are taken from. The report reads it, but decisions read only the measurements.
     pub inputs: Arc<PreparedMesh>,
     kept: Arc<OfMesh>,
+    of_maps: Arc<Memo<(usize, Effort), AsLoaded>>,
 }
 
 impl MeshMeasurements {
     pub fn of(asset: Asset, shading: ShadingSettings, progress: &Progress) -> Result<Self> {
         let inputs = Arc::new(PreparedMesh::new(asset, shading, &LIMITS.each_edge, progress)?);
-        Ok(Self { facts: MeshFacts::of(&inputs).into(), progress: progress.clone(), inputs, kept: Arc::default() })
+        Ok(Self {
+            facts: MeshFacts::of(&inputs).into(),
+            progress: progress.clone(),
+            inputs,
+            kept: Arc::default(),
+            of_maps: Arc::default(),
+        })
     }
 
-    pub fn with_nodes(&self, rules: NodeRules) -> Result<Self> {
-        Self::of(self.inputs.asset.clone(), self.facts.shading.with_nodes(rules), &self.progress)
+    /// Returns the same asset under other shading settings. It shares every measurement that does not depend on them.
+    pub fn under(&self, shading: ShadingSettings, progress: &Progress) -> Result<Self> {
+        let inputs = Arc::new(self.inputs.under(shading));
+        // The high-poly is traced through the triangles of the chosen settings.
+        let is_traced_alike = inputs.asset.high.is_none() || shading.diagonal == self.facts.shading.diagonal;
+        let of_maps = if is_traced_alike { self.of_maps.clone() } else { Arc::default() };
+        progress.go_on()?;
+        Ok(Self {
+            facts: MeshFacts::of(&inputs).into(),
+            progress: progress.clone(),
+            inputs,
+            kept: self.kept.clone(),
+            of_maps,
+        })
     }
 
     /// Returns the measurements of the asset after some edits. Each edit is paired with the map that it concerns.
@@ -51,8 +72,14 @@ impl MeshMeasurements {
         Self::of(edited, self.facts.shading, &self.progress)
     }
 
-    pub fn map(&self, index: usize) -> MapMeasurements {
-        MapMeasurements::new(index, self.facts.clone(), self.inputs.clone())
+    /// Returns a map's share of the asset's budget of samples.
+    pub fn effort_for(&self, map: usize) -> Effort {
+        Effort::for_map(self.inputs.layouts[map].extent.part, self.inputs.layouts.len())
+    }
+
+    pub fn map(&self, index: usize, effort: Effort) -> MapMeasurements {
+        let as_loaded = AsLoaded::clone(&self.of_maps.get((index, effort), AsLoaded::default));
+        MapMeasurements::new(index, effort, self.facts.clone(), self.inputs.clone(), as_loaded)
     }
 
     pub fn hollow_shells(&self, maps: &[usize]) -> Option<FlippedFaces> {
@@ -122,8 +149,8 @@ kept_measurements! {
     collapsed_uvs() -> FaceSet = mesh_faults::collapsed_uvs(prepared, &LIMITS.each_face);
     sheared() -> (FaceSet, f32) =
         mesh_faults::angled_faces(prepared, faces::sheared(prepared.asset.mesh(), LIMITS.each_face.shear));
-    diagonal_matters() -> (FaceSet, f32) = mesh_faults::angled_faces(
-        prepared, faces::diagonal_matters(&prepared.asset, prepared.surface.shading, LIMITS.each_texel.noticeable),
+    diagonal_matters(shading: ShadingSettings) -> (FaceSet, f32) = mesh_faults::angled_faces(
+        prepared, faces::diagonal_matters(&prepared.asset, shading, LIMITS.each_texel.noticeable),
     );
     non_manifold() -> FaceSet = mesh_faults::non_manifold(prepared);
     broken_tangents() -> BrokenTangents = mesh_faults::broken_tangents(prepared);

@@ -12,6 +12,11 @@ use crate::shading::decode::{Patch, Surface};
 use crate::support::math::{degrees_between, mean, steps, weighted_mean};
 
 const MAX_SAMPLES: usize = 256;
+/// All edges of one measurement share this many samples, but each may take at least [`MIN_SAMPLES`].
+const SAMPLE_BUDGET: usize = 200_000;
+const MIN_SAMPLES: usize = 4;
+/// This many of the worst edges are measured again with all their samples, since the worst angle is reported.
+const REFINED_EDGES: usize = 200;
 /// At this many texels into a face, filtering no longer reaches across the face's edge.
 pub const CLEAR_INSET: f32 = 1.5;
 /// An inset, in texels, that is just enough to pick a face's own texel where its edge runs between two texels.
@@ -179,16 +184,30 @@ fn unevenness([first, middle, last]: [Vec3; 3]) -> f32 {
     (first + last - 2.0 * middle).length().to_degrees()
 }
 
-/// The angle that the map's own detail explains or hides along an edge. Only what exceeds it stands out as a seam.
-pub fn masked_along(asset: &Asset, surface: &Surface, edge: &Edge) -> f32 {
-    let sides = Side::both(surface, edge.sides);
-    let (points, strips) = (steps((sample_count(asset, &sides) / 4).clamp(1, 8)), Strip::both(asset, &sides));
-    mean(points.map(|t| noise_floor_at(&strips, t) + busyness_at(&strips, t)))
+/// Returns the angle that the map's own detail explains or hides along each edge. Only what exceeds it stands out as a seam.
+pub fn masked_angles(asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
+    // One point here reads about ten times as many texels as a point of the seam angle.
+    let most = (SAMPLE_BUDGET / 10 / edges.len().max(1)).clamp(1, 8);
+    let along = |edge: &Edge| {
+        let sides = Side::both(surface, edge.sides);
+        let (points, strips) = (steps((sample_count(asset, &sides) / 4).clamp(1, most)), Strip::both(asset, &sides));
+        mean(points.map(|t| noise_floor_at(&strips, t) + busyness_at(&strips, t)))
+    };
+    edges.par_iter().with_min_len(64).map(|edge| along(edge.as_ref())).collect()
 }
 
 /// Returns the mean seam angle along each edge, in degrees.
 pub fn seam_angles(asset: &Asset, surface: &Surface, edges: &[impl AsRef<Edge> + Sync]) -> Vec<f32> {
-    seam_angles_from(MAX_SAMPLES, asset, surface, edges)
+    let samples = (SAMPLE_BUDGET / edges.len().max(1)).clamp(MIN_SAMPLES, MAX_SAMPLES);
+    let mut angles = seam_angles_from(samples, asset, surface, edges);
+    if samples < MAX_SAMPLES {
+        let mut numbers = Vec::from_iter(0..edges.len());
+        let (worst, ..) = numbers.select_nth_unstable_by(REFINED_EDGES, |&a, &b| angles[b].total_cmp(&angles[a]));
+        let refined =
+            seam_angles_from(MAX_SAMPLES, asset, surface, &Vec::from_iter(worst.iter().map(|&number| &edges[number])));
+        worst.iter().zip(refined).for_each(|(&number, angle)| angles[number] = angle);
+    }
+    angles
 }
 
 /// Returns the mean seam angle along each edge, from at most `most` samples per edge.

@@ -19,6 +19,7 @@ const MAX_POINTS_PER_SIDE: usize = 16;
 const SAME: f32 = 0.03;
 
 /// One side of an edge in UV space, with the direction into its face.
+#[derive(Clone, Copy)]
 pub struct UvSide {
     pub line: Line,
     inward: Vec2,

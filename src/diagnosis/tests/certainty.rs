@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3, Vec4};
 
 use super::{PLAIN, bake, note, sole_problem};
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::store::mesh::MeshMeasurements;
 use crate::diagnosis::{Certainty, Code, Severity};
 use crate::fix::FixOptions;
@@ -127,7 +128,11 @@ fn blank_texels_under_a_transparent_colour_are_a_note() {
 fn a_mirrored_half_is_no_overlap_however_its_faces_lie() {
     let overlap = |second: fn(Vec2) -> Vec2| {
         let mesh = wall(2, |piece, at| if piece == 0 { at * 0.9 } else { second(at) * 0.8 + 0.03 });
-        MeshMeasurements::of(asset_of(mesh, tiling(64)), PLAIN, &Default::default()).unwrap().map(0).overlap().0
+        MeshMeasurements::of(asset_of(mesh, tiling(64)), PLAIN, &Default::default())
+            .unwrap()
+            .map(0, Effort::FULL)
+            .overlap()
+            .0
     };
     assert!(overlap(|at| at) > 0.5 && overlap(|at| at.with_x(1.0 - at.x)) == 0.0);
 }

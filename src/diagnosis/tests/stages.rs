@@ -8,6 +8,7 @@ use super::{PLAIN, bake, note, sole_problem};
 use crate::diagnosis::fix::Fix;
 use crate::diagnosis::measure::smoothing::uv_seams_of_the_map;
 use crate::diagnosis::prepare::edges::all_seams_of;
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::excerpt::Excerpt;
 use crate::diagnosis::prepare::segments::{Selection, segments_of};
 use crate::diagnosis::store::mesh::MeshMeasurements;
@@ -33,7 +34,7 @@ fn directx(asset: &Asset) -> Asset {
 
 #[test]
 fn a_fix_keeps_the_measurements_that_it_cannot_change() {
-    let map = MeshMeasurements::of(rock(), PLAIN, &Progress::default()).unwrap().map(0);
+    let map = MeshMeasurements::of(rock(), PLAIN, &Progress::default()).unwrap().map(0, Effort::FULL);
     let turned = map.after(&Fix::TurnOver(Flip::Vertical));
     assert!(Arc::ptr_eq(&map.all_faces().region, &turned.all_faces().region));
     assert!(Arc::ptr_eq(&map.open_edges().region, &map.open_edges().region));
@@ -51,7 +52,7 @@ fn the_intended_hard_edges_of_a_diagnosis_are_reused_by_the_overlays() {
 #[test]
 fn an_excerpt_measures_the_uv_seams_as_the_whole_mesh_does() {
     let asset = bake(shapes::ball(12, true, 3), PLAIN);
-    let segments = segments_of(&asset, &all_seams_of(&asset), 0.0);
+    let segments = segments_of(&asset, &all_seams_of(&asset), 0.0, Effort::FULL);
     let uv_seams = Selection(uv_seams_of_the_map(&segments).0.into_iter().step_by(9).collect());
     let excerpt = Excerpt::around(&asset, &uv_seams);
     assert!(uv_seams.0.len() > 10 && excerpt.asset.mesh().face_count() < asset.mesh().face_count() / 2);
@@ -84,5 +85,5 @@ fn an_assumed_angle_ranks_a_finding_and_is_not_reported() {
 fn once_cancelled_nothing_more_is_measured() {
     let progress = Progress::default();
     progress.cancel();
-    assert!(matches!(diagnose(&rock(), PLAIN, &progress), Err(Error::Cancelled)));
+    assert!(matches!(diagnose(&rock(), PLAIN, crate::diagnosis::Scope::Tables, &progress), Err(Error::Cancelled)));
 }

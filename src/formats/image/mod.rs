@@ -7,6 +7,7 @@ mod dds_masks;
 pub mod encode;
 mod exr;
 mod gpu_formats;
+mod in_use;
 mod ktx2;
 mod ktx2_formats;
 mod psd;
@@ -67,15 +68,19 @@ impl Decoded {
 /// Reads a normal map and detects its encoding.
 pub fn normal_map(source: &Source) -> Parsed<NormalMap> {
     let bytes = disk::contents(source)?;
-    let mut decoded = decode(&bytes, source.path(), Purpose::NormalMap)?;
-    if srgb::marked_linear(&bytes).is_some() {
+    in_use::shared(source.name(), &bytes, |name| decode_normal_map(name, &bytes, source.path()))
+}
+
+fn decode_normal_map(name: String, bytes: &[u8], path: &Path) -> Parsed<NormalMap> {
+    let mut decoded = decode(bytes, path, Purpose::NormalMap)?;
+    if srgb::marked_linear(bytes).is_some() {
         decoded.change_each_level(|level| *level = srgb::decoded(level));
         decoded.container.is_srgb = true;
     }
     let Decoded { raster, container, mips } = decoded;
     Ok(NormalMap {
         stored_mips: mips.into(),
-        name: source.name(),
+        name,
         decoding: detect_encoding(&raster, container).into(),
         raster: raster.into(),
         container,

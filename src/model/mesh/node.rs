@@ -7,7 +7,7 @@ use super::Object;
 /// If the axes are equally long and perpendicular to within this fraction, the rest is an exporter's rounding.
 const ROUNDING: f32 = 1e-3;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Node {
     pub world_from_direction: Mat3,
     /// The inverse transpose, divided by its longest column.

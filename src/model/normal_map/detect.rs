@@ -6,7 +6,7 @@ use super::{Container, Decoding, Encoding, is_blank, is_valid};
 use crate::model::raster::{Depth, Raster};
 use crate::support::math::{quantile, share, spread_over};
 
-const MIN_SAMPLES: usize = 16_384;
+const MIN_SAMPLES: usize = 8192;
 const MAX_SAMPLES: usize = 60_000;
 
 /// Returns the indices of about `count` texels, spread evenly and without a regular pattern.
@@ -24,7 +24,7 @@ pub fn detect_encoding(raster: &Raster, container: Container) -> Encoding {
     if container.two_channel {
         return Encoding::Xy;
     }
-    let all = sample_colors(raster, (raster.width * raster.height / 4).clamp(MIN_SAMPLES, MAX_SAMPLES), |_| true);
+    let all = sample_colors(raster, (raster.width * raster.height / 16).clamp(MIN_SAMPLES, MAX_SAMPLES), |_| true);
     let colors: Vec<Vec4> = all.iter().copied().filter(|&color| !is_blank(color)).collect();
     let valid = |encoding: Encoding| share(colors.iter().map(|&c| is_valid(Decoding::from(encoding).vector(c))));
     let signed = valid(Encoding::Signed);

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{MAX_MARKS, Pen, Sheet};
 use crate::diagnosis::prepare::edges::{EdgeKind, SeamEdge, all_seams_of};
 use crate::diagnosis::surface::faces::texel_density;
-use crate::diagnosis::surface::seam_angle::{Side, masked_along, seam_angles};
+use crate::diagnosis::surface::seam_angle::{Side, masked_angles, seam_angles};
 use crate::inspect::edge_at;
 use crate::model::topology::Edge;
 use crate::render::palette::{self, Key, Legend, Scale};
@@ -64,10 +64,9 @@ impl Sheet<'_> {
         let mut measured: Vec<(&Edge, f32)> = edges.iter().zip(seam_angles(asset, self.surface, &edges)).collect();
         measured.retain(|(edge, angle)| *angle > 0.1 || edge.breaks != Default::default());
         measured.sort_by(|a, b| a.1.total_cmp(&b.1));
-        let stands_out = |&(edge, angle): &(&Edge, f32)| angle > masked_along(asset, self.surface, edge);
-        let are_bold: Vec<bool> = measured.par_iter().with_min_len(256).map(stands_out).collect();
-        for (&(edge, angle), is_bold) in measured.iter().zip(are_bold) {
-            self.edge(edge, scale.color(angle), if is_bold { BOLD } else { FAINT }, angle);
+        let masked = masked_angles(asset, self.surface, &Vec::from_iter(measured.iter().map(|(edge, _)| *edge)));
+        for (&(edge, angle), masked) in measured.iter().zip(masked) {
+            self.edge(edge, scale.color(angle), if angle > masked { BOLD } else { FAINT }, angle);
         }
         scale.legend(format!("Seam angle: {}", counted(measured.len() * all.len() / edges.len().max(1), "edge")))
     }

@@ -55,7 +55,7 @@ fn degenerate_uv(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
 }
 
 fn quad_diagonal(mesh: &MeshMeasurements) -> Option<Cause> {
-    let (FaceSet { places, .. }, worst) = mesh.diagonal_matters();
+    let (FaceSet { places, .. }, worst) = mesh.diagonal_matters(mesh.facts.shading);
     let message = format!(
         "On {} the shading changes with the diagonal, by up to {worst:.1}°. Bakers and engines do not all triangulate quads alike.",
         counted(places.count, "quad")

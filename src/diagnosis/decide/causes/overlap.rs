@@ -11,10 +11,13 @@ use crate::diagnosis::measure::overlap::{OverlappedUvSeams, ProjectedOutline};
 const ADVICE: &str = "Give each part its own texels (Blender: UV > Pack Islands; Maya: UV > Layout), and bake again. Select > Select Overlap in Blender's UV editor finds them.";
 
 pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
-    if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat || map.overlap().0 <= table.overlap.min_share {
+    if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat {
         return None;
     }
     if !class.has_kinks && !map.islands().is_some_and(|islands| has_own_islands(&islands, table)) {
+        return None;
+    }
+    if map.overlap().0 <= table.overlap.min_share {
         return None;
     }
     let (degrees, evidence) = if let Some(step) = projected_step(map.projected_outline(), table) {

@@ -39,7 +39,11 @@ pub fn decide_inward(map: &MapMeasurements, class: &MapClass, table: &Thresholds
 
 pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Option<Cause> {
     let limits = &table.patches;
-    if map.mesh.is_preview_mesh || class.is_tiling || class.is_flat {
+    if map.mesh.is_preview_mesh
+        || class.is_tiling
+        || class.is_flat
+        || !(limits.min_share..limits.max_blank).contains(&map.flat_share())
+    {
         return None;
     }
     let patches = map.flat_patches();
@@ -47,10 +51,7 @@ pub fn decide_blank(map: &MapMeasurements, class: &MapClass, table: &Thresholds)
         patches.borders >= limits.min_borders && patches.sharp >= limits.min_sharp && patches.along >= limits.min_along;
     // Rays miss a hollow or a bulge, so the bake slopes the same way all around the patch. Painted grain slopes both
     // ways.
-    if !is_cut_out
-        || patches.toward < limits.min_toward
-        || !(limits.min_share..limits.max_blank).contains(&patches.share)
-    {
+    if !is_cut_out || patches.toward < limits.min_toward {
         return None;
     }
     let effect = Effect::new(patches.degrees, patches.share, map.facts.extent.part).as_step();

@@ -34,6 +34,13 @@ pub struct ChannelOrder {
 }
 
 impl ChannelOrder {
+    /// Returns whether there is evidence against the `expected` green, or for a mix-up, that more samples could settle.
+    pub fn hints_at_a_fault(&self, expected: Green, table: &Thresholds) -> bool {
+        let is_settled = self.convention().is_some() && self.certainty == Certainty::Certain;
+        let is_mixed_up = self.axes.is_some_and(|axes| !axes.is_convention());
+        !is_settled && (is_mixed_up || self.for_green_up * expected.sign() <= -table.channels.min_to_be_pooled)
+    }
+
     /// Returns the direction of green relative to +v. Swapped channels have none.
     pub fn green(&self) -> Option<Green> {
         self.axes.filter(|axes| !axes.is_swapped).map(|axes| Green::Up.flipped_if(axes.y_is_inverted))

@@ -18,7 +18,7 @@ pub fn classify(mesh: &MeshMeasurements, table: &Thresholds) -> Option<NodeRules
     }
     let mut unwrapped = Vec::new();
     for index in 0..mesh.facts.map_names.len() {
-        unwrapped.extend((!repetition(&mesh.map(index), table).is_repeated).then_some(index));
+        unwrapped.extend((!repetition(&mesh.map(index, mesh.effort_for(index)), table).is_repeated).then_some(index));
     }
     let is_clear =
         |found: &Comparison| found.ratio.ln() * found.score.signum() >= table.tangent_space.clear_ratio_of_scales.ln();

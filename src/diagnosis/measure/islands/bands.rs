@@ -1,5 +1,6 @@
 //! Sorts the cells of a grid into bands by their distance from the islands' borders.
 
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::grid::Grid;
 use crate::support::math::subsample;
 
@@ -17,11 +18,11 @@ pub struct Bands {
 }
 
 impl Bands {
-    pub fn of(is_on_this_side: &Grid<bool>) -> Self {
+    pub fn of(is_on_this_side: &Grid<bool>, effort: Effort) -> Self {
         let past_rim = eroded(is_on_this_side);
         let far = eroded(&eroded(&past_rim));
         let band = |outer: &Grid<bool>, inner: &Grid<bool>| {
-            subsample(&cells_between(outer, inner), CELLS_PER_BAND)
+            subsample(&cells_between(outer, inner), effort.of(CELLS_PER_BAND))
                 .into_iter()
                 .map(|cell| outer.place_of(cell))
                 .collect()

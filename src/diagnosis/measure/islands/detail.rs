@@ -6,6 +6,7 @@ use glam::{IVec2, Vec2, Vec3A};
 use super::bands::{Bands, CELLS_PER_BAND, cells_between, eroded};
 use crate::diagnosis::measure::curl::{FAMILIES, curl_of};
 use crate::diagnosis::measure::registration::{Emphasis, Spectrum};
+use crate::diagnosis::prepare::effort::Effort;
 use crate::diagnosis::prepare::grid::Grid;
 use crate::diagnosis::prepare::pyramid::{Level, Pyramid};
 use crate::diagnosis::thresholds::EachCell;
@@ -29,6 +30,7 @@ const LEAD_OF_A_SWAP: f32 = 1.1;
 const MAX_PADDING: i64 = 40;
 
 pub struct Detail {
+    effort: Effort,
     /// The map's size in texels.
     image: [usize; 2],
     /// The logarithms of how fast the map changes, of its curl, and of its tilt.
@@ -88,8 +90,9 @@ impl Detail {
     /// Measures the map. Returns `None` if it is too small to have islands.
     pub fn of(map: &NormalMap, pyramid: &Pyramid, limits: &EachCell) -> Option<Self> {
         let is_large = |level: &&Level| level.slopes.width.min(level.slopes.height) >= MIN_CELLS_PER_SIDE;
-        let level = pyramid.within([CELLS_PER_SIDE; 2]).first().filter(is_large)?;
-        let axes = order_with_least_curl(level, limits);
+        let (levels, effort) = (pyramid.within([CELLS_PER_SIDE; 2]), pyramid.effort);
+        let level = levels.iter().take(1 + usize::from(effort.halves_the_resolution())).rfind(is_large)?;
+        let axes = order_with_least_curl(level, limits, effort);
         let measures = Grid::from_fn(level.slopes.size(), |x, y| {
             let change = level.change_at(x, y);
             let speed = (change.x_axis.length_squared() + change.y_axis.length_squared()).sqrt();
@@ -97,11 +100,12 @@ impl Detail {
         });
         let has_curl = |measure: Vec3A, min: f32| measure.y > min.max(limits.curl_of_change * measure.x);
         // Sharp grain has curl everywhere, from being sampled too coarsely. An outlier stands out from that.
-        let usual_curl = quantile(measures.sample(SAMPLES).map(|[x, y]| measures.at(x, y).y), 0.5);
+        let usual_curl = quantile(measures.sample(effort.of(SAMPLES)).map(|[x, y]| measures.at(x, y).y), 0.5);
         let min_outlier = limits.outlier_curl.max(limits.outlier_over_usual * usual_curl);
         let is_background = background(level, limits);
         let edge = cells_between(&is_background, &eroded(&is_background));
         Some(Self {
+            effort,
             image: [map.raster.width, map.raster.height],
             background_edge: edge.len(),
             rims: edge
@@ -150,7 +154,7 @@ impl Detail {
     /// by `shift` texels.
     pub fn contents(&self, flip: Flip, shift: IVec2) -> Contents {
         let shift = self.in_cells(shift);
-        let deep = self.is_deep.sample(20 * CELLS_PER_BAND).filter(|&[x, y]| self.is_deep.at(x, y));
+        let deep = self.is_deep.sample(self.effort.of(20 * CELLS_PER_BAND)).filter(|&[x, y]| self.is_deep.at(x, y));
         let cells: Vec<[usize; 2]> = deep.map(|cell| self.cell_under(cell, flip, shift)).collect();
         let rims = subsample(&self.rims, CELLS_PER_BAND).into_iter().map(|rim| self.cell_over(rim, flip, shift));
         Contents {
@@ -163,7 +167,8 @@ impl Detail {
 
     /// Returns, for each [`Flip`] of the map, the z-score that it was made for these islands.
     pub fn fit(&self) -> [f32; 4] {
-        let (inner, outer) = (Bands::of(&self.is_used), Bands::of(&self.is_used.map(|is_used| !is_used)));
+        let (inner, outer) =
+            (Bands::of(&self.is_used, self.effort), Bands::of(&self.is_used.map(|is_used| !is_used), self.effort));
         let scores = self.against_random_shifts(|flip, shift| {
             let [rim, near, far, outer_rim, outer_near, outer_far] =
                 [&inner.rim, &inner.near, &inner.far, &outer.rim, &outer.near, &outer.far].map(|band| {
@@ -181,7 +186,7 @@ impl Detail {
     /// Returns, for each [`Flip`] of the map, the z-score that it has detail where another picture of this size has
     /// detail.
     pub fn overlap_with(&self, busyness: impl Fn(usize, usize) -> f32) -> [f32; 4] {
-        let used = self.is_used.sample(4 * CELLS_PER_BAND).filter(|&[x, y]| self.is_used.at(x, y));
+        let used = self.is_used.sample(self.effort.of(4 * CELLS_PER_BAND)).filter(|&[x, y]| self.is_used.at(x, y));
         let cells: Vec<([usize; 2], f32)> = used.map(|[x, y]| ([x, y], busyness(x, y))).collect();
         let (middle, spread) = mean_and_deviation(cells.iter().map(|(_, busy)| *busy));
         let covariance = |flip: Flip, shift: [usize; 2]| {
@@ -262,8 +267,8 @@ fn logarithms(values: Vec3A) -> Vec3A {
 
 /// Returns the channel order that leaves the least curl. Mixed-up channels put curl everywhere, which would be mistaken
 /// for the rims of islands.
-fn order_with_least_curl(level: &Level, limits: &EachCell) -> Axes {
-    let changes = Vec::from_iter(level.slopes.sample(SAMPLES).map(|[x, y]| level.change_at(x, y)));
+fn order_with_least_curl(level: &Level, limits: &EachCell, effort: Effort) -> Axes {
+    let changes = Vec::from_iter(level.slopes.sample(effort.of(SAMPLES)).map(|[x, y]| level.change_at(x, y)));
     let total =
         |axes: Axes| changes.iter().map(|&change| curl_of(change, axes).abs().min(limits.outlier_curl)).sum::<f32>();
     let totals = FAMILIES.map(|axes| (axes, total(axes) * if axes.is_swapped { LEAD_OF_A_SWAP } else { 1.0 }));

@@ -187,10 +187,9 @@ impl<'a> Resource<'a> {
             material.doubts = GODOT_MATERIAL.doubts(settings(all));
         }
         material.strength = number(get("normal_scale")).unwrap_or(1.0);
-        material.color = Vec4::from(
-            [1, 2, 3, 4]
-                .map(|lane| linear_from_srgb(number(&all["albedo_color"][lane]).unwrap_or(1.0).clamp(0.0, 1.0))),
-        );
+        let color =
+            Vec4::from([1, 2, 3, 4].map(|lane| number(&all["albedo_color"][lane]).unwrap_or(1.0).clamp(0.0, 1.0)));
+        material.color = color.truncate().map(linear_from_srgb).extend(color.w);
         let is_cut_out = matches!(all["transparency"].as_u64(), Some(2 | 3));
         material.alpha_cutoff = number(&all["shader_parameter/alpha_scissor_threshold"]).or(is_cut_out.then_some(0.5));
         material.is_blended = matches!(all["transparency"].as_u64(), Some(1 | 4));

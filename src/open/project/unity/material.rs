@@ -130,9 +130,9 @@ impl Unity {
         material.strength = properties.number(slots.strength).unwrap_or(1.0);
         let tint = inherited("m_Colors");
         let tint = named(&tint, if slots.color == "_MainTex" { "_Color" } else { "_BaseColor" });
-        material.color = Vec4::from(
-            ["r", "g", "b", "a"].map(|lane| linear_from_srgb(tint.find(lane).number().unwrap_or(1.0).clamp(0.0, 1.0))),
-        );
+        let color =
+            Vec4::from(["r", "g", "b", "a"].map(|lane| tint.find(lane).number().unwrap_or(1.0).clamp(0.0, 1.0)));
+        material.color = color.truncate().map(linear_from_srgb).extend(color.w);
         let keywords = keywords(source);
         material.alpha_cutoff =
             keywords.contains(&"_ALPHATEST_ON").then(|| properties.number("_Cutoff").unwrap_or(0.5));
