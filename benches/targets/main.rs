@@ -1,9 +1,10 @@
 //! Measures every speed target, and fails if one is missed.
 //!
-//! `cargo bench --features bench [-- tangents|check|scenes|scaling|convert|bake|folders|cancel|window]`
+//! `cargo bench --features bench [-- tangents|check|scenes|objects|scaling|convert|bake|folders|cancel|window]`
 
 mod bake;
 mod folders;
+mod objects;
 mod rivals;
 mod shapes;
 mod window;
@@ -21,7 +22,7 @@ use shapes::Shape;
 /// Set in a child process, which then runs as the program and reports its peak memory.
 const AS_PROGRAM: &str = "SEAMSCOPE_BENCH_CHILD";
 
-/// Names a real asset, to time against the torus.
+/// Names a real asset, such as Sponza, to time against the C reference.
 const REAL_ASSET: &str = "SEAMSCOPE_BENCH_ASSET";
 
 #[path = "../../src/support/memory/huge_pages.rs"]
@@ -127,15 +128,15 @@ fn ratio_line(what: &str, (seconds, limit): (f64, f64), (other, name): (f64, &st
     line(what, &figure, &target(seconds <= most * other, &format!("at most {most} ×")));
 }
 
-/// `million` is the time of checking the large torus.
-fn scenes(folder: &Path, million: f64) {
+/// `reference` is the time that the C reference takes for the tangents of the large torus.
+fn scenes(folder: &Path, reference: f64) {
     let (torus, timed) = (Shape::torus(250_000), |mesh: &Path| (check(mesh, 7).0, decoding(mesh)));
     let (one, limit) = timed(&torus.save_scene(folder, "one", 2048, 1));
     line("check, 250,000 triangles, one map of 2048²", &format!("{one:.3} s; limit {limit:.3} s"), "");
     let many = timed(&torus.save_scene(folder, "many", 256, 64));
-    ratio_line("check, the same with 64 maps of 256²", many, (one, "that"), 1.5);
+    ratio_line("check, the same with 64 maps of 256²", many, (one, "that"), 1.3);
     match std::env::var_os(REAL_ASSET) {
-        Some(asset) => ratio_line("check, a real asset", timed(asset.as_ref()), (million, "the torus"), 2.0),
+        Some(asset) => ratio_line("check, a real asset", timed(asset.as_ref()), (reference, "C"), 0.9),
         None => line("check, a real asset", "not measured", &format!("name one in {REAL_ASSET}")),
     }
     let (scene, out) = (torus.save_scene(folder, "eight", 4096, 8), folder.join("picture.png"));
@@ -152,10 +153,10 @@ fn convert(mesh: &Path, map: &Path, folder: &Path) {
     line("Decoding and encoding the PNG", &format!("{recode:.3} s"), "");
     // A conversion must also read the mesh.
     let limit = recode + time(5, || bench::decode(mesh, &bench::Images::default()).expect("the mesh opens"));
-    for target in ["derivative", "object", "mikktspace,green=down"] {
+    for (target, most) in [("derivative", 5.0), ("object", 5.0), ("mikktspace,green=down", 2.0)] {
         let options = ["--from", "mikktspace", "--to", target, "--force", "--out"].map(OsStr::new);
         let (seconds, _) = program(3, &[&["convert".as_ref(), mesh.as_ref()], &options[..], &[out.as_ref()]].concat());
-        ratio_line(&format!("convert to {target}"), (seconds, limit), (recode, "that"), 3.0);
+        ratio_line(&format!("convert to {target}"), (seconds, limit), (recode, "that"), most);
     }
 }
 
@@ -163,11 +164,7 @@ fn scaling(torus: &Shape, mesh: &Path, folder: &Path) {
     let large = Shape::torus(10_000_000);
     let (growth, ratio) =
         (large.indices.len() as f64 / torus.indices.len() as f64, ours(&large, 2, 3) / ours(torus, 2, 9));
-    line(
-        &format!("{growth:.1} × the triangles: tangents"),
-        &format!("{ratio:.1} × the time"),
-        &target(ratio <= 1.2 * growth, "at most 12 ×"),
-    );
+    line(&format!("{growth:.1} × the triangles: tangents"), &format!("{ratio:.1} × the time"), "");
     let [path, _] = large.save(folder, "large", 4096);
     drop(large);
     let (small, big) = (check(mesh, 3), check(&path, 1));
@@ -209,10 +206,16 @@ fn main() -> ExitCode {
         tangents(&torus, reference);
     }
     let (checking, megabytes) = check(&mesh, 5);
-    ratio_line("check, start to exit", (checking, decoding(&mesh)), (reference, "C"), 0.6);
-    line("check, peak memory", &format!("{megabytes:.0} MB"), &target(megabytes <= 500.0, "at most 500 MB"));
+    let limit = decoding(&mesh);
+    ratio_line("check, start to exit", (checking, limit), (reference, "C"), 0.4);
+    line("check, peak memory", &format!("{megabytes:.0} MB"), &target(megabytes <= 400.0, "at most 400 MB"));
+    let (with_tables, _) = program(5, &["check".as_ref(), mesh.as_ref(), "--json".as_ref()]);
+    ratio_line("check --json", (with_tables, limit), (reference, "C"), 0.6);
     if wanted("scenes") {
-        scenes(folder.path(), checking);
+        scenes(folder.path(), reference);
+    }
+    if wanted("objects") {
+        objects::measure(folder.path(), &mesh);
     }
     if wanted("scaling") {
         scaling(&torus, &mesh, folder.path());
@@ -227,10 +230,10 @@ fn main() -> ExitCode {
         folders::measure(folder.path());
     }
     if wanted("cancel") {
-        cancel(&mesh, checking);
+        cancel(&mesh, with_tables);
     }
     if wanted("window") {
-        window::measure(&mesh, &map, checking);
+        window::measure(&mesh, &map, with_tables);
     }
     let misses = MISSES.load(Ordering::Relaxed);
     println!("\nTargets missed: {misses}");

@@ -15,6 +15,8 @@ pub struct Shape {
     pub positions: Vec<[f32; 3]>,
     pub normals: Vec<[f32; 3]>,
     pub uvs: Vec<[f32; 2]>,
+    /// The stored tangents, if there are any.
+    pub tangents: Vec<[f32; 4]>,
     pub indices: Vec<u32>,
 }
 
@@ -28,17 +30,35 @@ impl Shape {
             let (cell, first) = ([island / 8, island % 8], shape.positions.len() as u32);
             let [x, y] =
                 [(cell[0], a), (cell[1], b)].map(|(i, j)| ((i * k + j) % (8 * k)) as f32 * TAU / (8 * k) as f32);
-            let normal = [y.cos() * x.cos(), y.cos() * x.sin(), y.sin()];
-            shape.positions.push([2.0 * x.cos() + normal[0], 2.0 * x.sin() + normal[1], normal[2]]);
-            shape.normals.push(normal);
-            shape
-                .uvs
-                .push([(cell[0], a), (cell[1], b)].map(|(i, j)| (i as f32 + 0.05 + 0.9 * j as f32 / k as f32) / 8.0));
+            let uv = [(cell[0], a), (cell[1], b)].map(|(i, j)| (i as f32 + 0.05 + 0.9 * j as f32 / k as f32) / 8.0);
+            shape.add_vertex_of_torus(x, y, uv);
             if a < k && b < k {
                 shape.indices.extend([0, k + 1, k + 2, 0, k + 2, 1].map(|offset| first + offset));
             }
         }
         shape
+    }
+
+    /// A coarse torus of 80 triangles in one UV island. Its stored tangents have no length, so `fix` must rewrite them.
+    pub fn faulty_ring() -> Self {
+        let mut shape = Self::default();
+        for (a, b) in (0..=10_u32).flat_map(|a| (0..=4_u32).map(move |b| (a, b))) {
+            let (x, y, first) =
+                ((a % 10) as f32 * TAU / 10.0, (b % 4) as f32 * TAU / 4.0, shape.positions.len() as u32);
+            shape.add_vertex_of_torus(x, y, [0.05 + 0.09 * a as f32, 0.05 + 0.225 * b as f32]);
+            shape.tangents.push([0.0, 0.0, 0.0, 1.0]);
+            if a < 10 && b < 4 {
+                shape.indices.extend([0, 5, 6, 0, 6, 1].map(|offset| first + offset));
+            }
+        }
+        shape
+    }
+
+    fn add_vertex_of_torus(&mut self, around: f32, across: f32, uv: [f32; 2]) {
+        let normal = [across.cos() * around.cos(), across.cos() * around.sin(), across.sin()];
+        self.positions.push([2.0 * around.cos() + normal[0], 2.0 * around.sin() + normal[1], normal[2]]);
+        self.normals.push(normal);
+        self.uvs.push(uv);
     }
 
     /// Triangles that all share one vertex.
@@ -49,6 +69,7 @@ impl Shape {
             positions: points.iter().map(|&(y, x)| [x, y, 0.0]).collect(),
             normals: vec![[0.0, 0.0, 1.0]; points.len()],
             uvs: points.iter().map(|&(y, x)| [x / 2.0 + 0.5, y / 2.0 + 0.5]).collect(),
+            tangents: Vec::new(),
             indices: (0..triangles).flat_map(|i| [0, i + 1, (i + 1) % triangles + 1]).collect(),
         }
     }
@@ -63,7 +84,7 @@ impl Shape {
     pub fn save(&self, folder: &Path, name: &str, map_size: u32) -> [PathBuf; 2] {
         let map = folder.join(format!("{name}0.png"));
         save_map(&map, map_size, None);
-        [self.save_mesh(folder, name, 1), map]
+        [self.save_mesh(folder, name, 1, 1), map]
     }
 
     /// The same with its islands shared among materials. Each map has grain, so that it decodes as a painted one does.
@@ -71,17 +92,28 @@ impl Shape {
         for map in 0..maps {
             save_map(&folder.join(format!("{name}{map}.png")), map_size, Some(Rng::with_seed(map as u64)));
         }
-        self.save_mesh(folder, name, maps)
+        self.save_mesh(folder, name, maps, 1)
     }
 
-    fn save_mesh(&self, folder: &Path, name: &str, maps: usize) -> PathBuf {
+    /// Writes a scene in which each of so many objects has its own copy of the mesh. They share one map.
+    pub fn save_copies(&self, folder: &Path, name: &str, copies: usize) -> PathBuf {
+        save_map(&folder.join(format!("{name}0.png")), 512, None);
+        self.save_mesh(folder, name, 1, copies)
+    }
+
+    fn save_mesh(&self, folder: &Path, name: &str, maps: usize, copies: usize) -> PathBuf {
         let v_down: Vec<[f32; 2]> = self.uvs.iter().map(|&[u, v]| [u, 1.0 - v]).collect();
         let mut streams: Vec<&[u8]> = vec![cast_slice(&self.positions), cast_slice(&self.normals), cast_slice(&v_down)];
         streams.extend(self.indices.chunks(self.indices.len() / maps).map(cast_slice));
+        streams.extend((!self.tangents.is_empty()).then(|| cast_slice(&self.tangents)));
         let (mut views, mut accessors, mut end) = (Vec::new(), Vec::new(), 0);
         for (number, bytes) in streams.iter().enumerate() {
-            let (kind, component, size) =
-                [("VEC3", 5126, 12), ("VEC3", 5126, 12), ("VEC2", 5126, 8), ("SCALAR", 5125, 4)][number.min(3)];
+            let (kind, component, size) = match number {
+                0 | 1 => ("VEC3", 5126, 12),
+                2 => ("VEC2", 5126, 8),
+                _ if number < 3 + maps => ("SCALAR", 5125, 4),
+                _ => ("VEC4", 5126, 16),
+            };
             views.push(json!({ "buffer": 0, "byteOffset": end, "byteLength": bytes.len() }));
             accessors.push(
                 json!({ "bufferView": number, "type": kind, "componentType": component, "count": bytes.len() / size }),
@@ -89,10 +121,15 @@ impl Shape {
             end += bytes.len();
         }
         let for_each_map = |item: &dyn Fn(usize) -> Value| Vec::from_iter((0..maps).map(item));
-        let attributes = json!({ "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 });
+        let mut attributes = json!({ "POSITION": 0, "NORMAL": 1, "TEXCOORD_0": 2 });
+        if !self.tangents.is_empty() {
+            attributes["TANGENT"] = json!(3 + maps);
+        }
+        let primitives = for_each_map(&|map| json!({ "attributes": attributes, "indices": 3 + map, "material": map }));
+        let node = |copy: usize| json!({ "mesh": copy, "translation": [copy % 70 * 7, copy / 70 * 7, 0] });
         let gltf = json!({
-            "asset": { "version": "2.0" }, "scenes": [{ "nodes": [0] }], "nodes": [{ "mesh": 0 }],
-            "meshes": [{ "primitives": for_each_map(&|map| json!({ "attributes": attributes, "indices": 3 + map, "material": map })) }],
+            "asset": { "version": "2.0" }, "scenes": [{ "nodes": Vec::from_iter(0..copies) }],
+            "nodes": Vec::from_iter((0..copies).map(node)), "meshes": vec![json!({ "primitives": primitives }); copies],
             "materials": for_each_map(&|map| json!({ "normalTexture": { "index": map } })),
             "textures": for_each_map(&|map| json!({ "source": map })),
             "images": for_each_map(&|map| json!({ "uri": format!("{name}{map}.png") })),

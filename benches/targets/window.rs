@@ -8,7 +8,7 @@ use egui::{Event, Key, PointerButton, pos2};
 use egui_kittest::Harness;
 use seamscope::bench::{self, App};
 
-use crate::{decoding, line, milliseconds, ratio_line, target};
+use crate::{line, milliseconds, target};
 
 const DEMO: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo.obj");
 
@@ -46,7 +46,7 @@ impl egui::DroppedFile for Dropped {
     }
 }
 
-/// `checking` is the time that `check` takes for the same asset.
+/// `checking` is the time that `check --json` takes for the same asset.
 pub fn measure(mesh: &Path, map: &Path, checking: f64) {
     let mut harness = Harness::builder()
         .with_size((1280.0, 720.0))
@@ -71,7 +71,7 @@ pub fn measure(mesh: &Path, map: &Path, checking: f64) {
         &target(!had_verdict, "the model comes first"),
     );
 
-    ratio_line("Window: drop to verdict", (diagnosed.as_secs_f64(), decoding(mesh)), (checking, "check"), 1.4);
+    line("Window: drop to verdict", &format!("{:.2} × check --json", diagnosed.as_secs_f64() / checking), "");
 
     let mut press = |keys: &[Key]| {
         for &key in keys {

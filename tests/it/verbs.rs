@@ -88,7 +88,7 @@ fn render_and_fix_take_a_folder_with_a_texture_set() {
     assert_ne!(desk.read("a.png"), desk.read("b.png"));
     desk.write("set/textures/T_Crate_AO.png", &desk.read("demo-normal.png")[..900]);
     let (_, notes) = desk.run("render set --view material --size 64x64 --out d.png", 0);
-    assert!(notes.contains("drawn without") && notes.contains("T_Crate_AO.png: its header claims"), "{notes}");
+    assert!(notes.contains("drawn without") && notes.contains("T_Crate_AO.png: has a header that claims"), "{notes}");
     assert!(desk.run("render set --environment noon --out c.png", 2).1.contains("noon: is no file"));
     assert!(desk.run("render set --force --out set/textures/T_Crate_Albedo.png", 2).1.contains("never overwritten"));
     assert!(

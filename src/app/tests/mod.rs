@@ -405,7 +405,7 @@ fn a_reference_map_and_a_screenshot_go_through_their_dialogs() {
         window.apply(Command::Chosen { purpose, paths: vec![path], replace: false });
         window.settle();
     }
-    assert!(window.says("MikkTSpace against the reference mean 0."));
+    assert!(window.says("MikkTSpace against the reference mean difference 0."));
     assert_eq!(image::image_dimensions(folder.path().join("shot.png")).unwrap(), size.into());
 }
 
