@@ -88,7 +88,8 @@ impl State {
         };
         let earlier = self.repair.take().map_or(self.viewport.look.compare, |repair| repair.earlier);
         self.repair = Some(Repair { plan, after, earlier, pane: 1 });
-        self.set_compare(Compare::Wipe);
+        // The divider of a wipe would cover the line that is being inspected.
+        self.set_compare(if self.visit.query.is_some() { Compare::Side } else { Compare::Wipe });
         (self.viewport.look.wipe, self.panels.tab, self.panels.hides_right) = (0.5, Tab::Findings, false);
     }
 }

@@ -161,19 +161,8 @@ pub fn of_shading(asset: &Asset, surface: &Surface, stretch: &Stretch) -> f32 {
 pub fn first_visible_mip(bands: &Bands, stretch: &Stretch) -> Option<(Layer, u32, f32)> {
     let points = stretch.points(&bands.surface);
     let line_at = |layer: Layer, level: u32| {
-        let one_texel = (1 << level) as f32;
-        let at_point = |point: &Point| {
-            let value =
-                |side: usize, texels: f32| bands.value(layer, point, side, texels * one_texel, Filter::Bilinear(level));
-            let [a, b] = [0, 1].map(|side| [0.0, CLEAR_INSET, 2.0 * CLEAR_INSET].map(|texels| value(side, texels)));
-            let change =
-                |from: usize| (layer.distance(a[from], a[from + 1]) + layer.distance(b[from], b[from + 1])) / 2.0;
-            (layer.distance(a[0], b[0]), change(0), change(1))
-        };
-        let measured = Vec::from_iter(points.iter().map(at_point));
-        let (jump, at_the_border) =
-            (mean(measured.iter().map(|figures| figures.0)), mean(measured.iter().map(|figures| figures.1)));
-        (jump.max(at_the_border), mean(measured.iter().map(|figures| figures.2)))
+        let measured = Vec::from_iter(points.iter().map(|point| line_in_mip(bands, point, layer, level)));
+        (mean(measured.iter().map(|(line, _)| *line)), mean(measured.iter().map(|(_, detail)| *detail)))
     };
     let layers = [(Layer::Shading, MIP_DEGREES), (Layer::Texture(Property::Color), MIP_CONTRAST)];
     let layers = layers.map(|(layer, least)| (layer, least, line_at(layer, 0).0));
@@ -184,4 +173,15 @@ pub fn first_visible_mip(bands: &Bands, stretch: &Stretch) -> Option<(Layer, u32
         })
     };
     (1..=LAST_MIP).find_map(at_level)
+}
+
+/// Returns the strength of the line that a mip level draws at a point of a seam, and that of the detail beside it. The
+/// line is either a jump between the two sides, or a band that both sides have along their border.
+pub fn line_in_mip(bands: &Bands, point: &Point, layer: Layer, level: u32) -> (f32, f32) {
+    let value = |side: usize, texels: f32| {
+        bands.value(layer, point, side, texels * (1 << level) as f32, Filter::Bilinear(level))
+    };
+    let [a, b] = [0, 1].map(|side| [0.0, CLEAR_INSET, 2.0 * CLEAR_INSET].map(|texels| value(side, texels)));
+    let change = |from: usize| (layer.distance(a[from], a[from + 1]) + layer.distance(b[from], b[from + 1])) / 2.0;
+    (layer.distance(a[0], b[0]).max(change(0)), change(1))
 }

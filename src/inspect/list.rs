@@ -91,7 +91,7 @@ impl Inspector {
             return listed(&stretch_at(0.5));
         }
         let judged = |stretch: Stretch| {
-            let verdict = Verdict::of(seam.kind, &Jumps::measure(bands, &stretch));
+            let verdict = Verdict::of(seam.kind, &Jumps::measure(bands, &stretch), false);
             let openness = if verdict.cause == Cause::None {
                 1.0
             } else {

@@ -42,6 +42,9 @@ use crate::support::words::counted;
 use bands::Bands;
 use jumps::Jumps;
 
+/// Other shading settings narrow a line if they leave less than this share of its jump.
+const NARROWED: f32 = 0.75;
+
 /// A point to inspect, in stage space.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Query {
@@ -124,7 +127,8 @@ impl Inspector {
         };
         let bands = Bands::of(self, &stretch);
         let jumps = Jumps::measure(&bands, &stretch);
-        let mut verdict = Verdict::of(kind, &jumps);
+        let mut verdict =
+            Verdict::of(kind, &jumps, matches!(kind, LineKind::Edge | LineKind::Diagonal) && mesh.uv_sets.is_empty());
         if verdict.cause == Cause::None && seam.is_some() {
             verdict = jumps::first_visible_mip(&bands, &stretch).map_or(verdict, Verdict::of_mips);
         }
@@ -262,11 +266,15 @@ impl Inspection {
         let (asset, Verdict { cause, layer, .. }) = (&self.bands.asset, self.verdict);
         let faces = Vec::from_iter(self.stretch.edges.iter().flat_map(|edge| edge.faces(asset.mesh())));
         let maps = self.sides.map(|side| asset.material_of(side.face).map);
+        let mut other_jumps = self.tangent_spaces.iter().map(|(_, jump)| *jump).chain([self.jumps.with_other_green]);
+        let is_narrowed_otherwise = other_jumps.any(|jump| jump < NARROWED * self.jumps.shading_normal);
         let is_about_the_layer = |finding: &Finding| match (finding.code, finding.view) {
             (_, BestView::Texture(property)) => layer == Layer::Texture(property),
             (Code::NoPadding, _) => layer == Layer::Shading && matches!(cause, Cause::Padding | Cause::Mips),
             (Code::SplitNormals, _) => matches!(cause, Cause::VertexNormals | Cause::HardEdge),
             (Code::NormalsChanged | Code::FlippedFaces, _) => matches!(cause, Cause::VertexNormals | Cause::NormalMap),
+            // A fault of the whole map is not the cause of a line that would stay open without it.
+            (Code::GreenFlipped | Code::TangentsDiffer | Code::BasisMismatch, _) if !is_narrowed_otherwise => false,
             (code, _) => cause == Cause::NormalMap && (finding.is_a_problem() || code == Code::VisibleSeam),
         };
         let is_here = |finding: &Finding| {

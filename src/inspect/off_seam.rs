@@ -61,7 +61,7 @@ pub fn explain(inspector: &Inspector, hit: Hit, reach: f32, edge: Option<(LineKi
         Some((kind, stretch)) => reasons.extend(turn_across(inspector, stretch).map(|degrees| {
             let edge = if kind == LineKind::Diagonal { "the diagonal of a polygon" } else { "an edge between two triangles" };
             format!(
-                "This is {edge}. Nothing jumps across it, but the interpolated normal changes its course there by {degrees:.0}°, which is visible as a band in a reflection."
+                "This is {edge}. Nothing jumps across it, but the shading bends there by {degrees:.0}°, because the triangles are coarse. That is visible as a band in a reflection."
             )
         })),
         None => {}
@@ -142,5 +142,5 @@ pub fn detail(inspector: &Inspector, hit: Hit, reach: f32) -> Option<String> {
         format!("the {}, which changes by {}", layer.label().to_lowercase(), layer.format(*change))
     };
     let named = Vec::from_iter(found.iter().take(2).map(in_words));
-    (!named.is_empty()).then(|| format!("There is detail in {}.", named.join(", and in ")))
+    (!named.is_empty()).then(|| format!("What you see may be drawn in {}.", named.join(", or in ")))
 }

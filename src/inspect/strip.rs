@@ -52,7 +52,8 @@ impl Inspection {
                     point,
                     side,
                     from_seam.abs() * pixel_size * densities[side],
-                    Filter::Nearest(mip),
+                    // In a smaller mip, it is the filter that mixes in the texels from outside the island.
+                    if mip == 0 { Filter::Nearest(0) } else { Filter::Bilinear(mip) },
                 );
                 colors[row * columns + column] = match layer {
                     Layer::Shading | Layer::VertexNormal => {
@@ -65,7 +66,10 @@ impl Inspection {
         }
         let texels_of =
             |side: usize| points.iter().map(|point| bands.texels_per_unit(layer, point, side) * pixel_size).sum();
-        let jumps = on_the_seam.iter().map(|&[a, b]| unit_of.distance(a, b)).collect();
+        let jumps = match mip {
+            0 => on_the_seam.iter().map(|&[a, b]| unit_of.distance(a, b)).collect(),
+            _ => points.iter().map(|point| super::jumps::line_in_mip(bands, point, unit_of, mip).0).collect(),
+        };
         Strip { colors, jumps, unit_of, texels: [0, 1].map(texels_of) }
     }
 

@@ -163,12 +163,12 @@ fn a_line_that_is_no_seam_is_explained() {
         assert!(!inspection.is_on_the_edge && inspection.sentence.contains(words), "{}", inspection.sentence);
     };
     let stripe = with_color(&two_islands(), |uv| f32::from((uv.x - 0.16).abs() > 0.005));
-    says(stripe.clone(), [0.2, 0.6, 0.0], "detail in the base colour");
+    says(stripe.clone(), [0.2, 0.6, 0.0], "drawn in the base colour");
     says(stripe, [0.7, 0.2, 0.0], "Nothing here");
-    says(asset_of(wall(1, |_, at| at * 4.0), tiling(64)), [0.3, 0.6, 0.0], "detail in the normal map");
+    says(asset_of(wall(1, |_, at| at * 4.0), tiling(64)), [0.3, 0.6, 0.0], "drawn in the normal map");
     says(two_islands(), [0.0, 0.5, 0.0], "The mesh ends here");
     let smooth_box = asset_of(Model::from(shapes::drum(8, false)).mesh(), painted(8, |_| FLAT));
     let mut mesh = two_islands().mesh().clone();
     mesh.normals[1] = glam::Vec3::new(0.6, -0.6, 1.0).normalize();
-    says(smooth_box.with_geometry(Geometry::new(mesh)), [0.5, 0.5, 0.0], "changes its course");
+    says(smooth_box.with_geometry(Geometry::new(mesh)), [0.5, 0.5, 0.0], "the shading bends");
 }

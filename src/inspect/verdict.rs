@@ -74,12 +74,14 @@ impl Verdict {
     }
 
     /// Returns the first cause that is clearly visible, or else the first that is faint.
-    pub fn of(kind: LineKind, jumps: &Jumps) -> Self {
+    /// Where the two sides `share_their_texels`, a difference between them is detail in a texture, and is no cause.
+    pub fn of(kind: LineKind, jumps: &Jumps, share_their_texels: bool) -> Self {
         let gap =
             (kind == LineKind::Gap).then(|| Self::new(Cause::Gap, Layer::Shading, jumps.gap, jumps.gap / VISIBLE_GAP));
         let intended =
             (kind == LineKind::INTENDED).then(|| Self::new(Cause::HardEdge, Layer::Shading, jumps.shading_normal, 1.0));
         let mut candidates = Vec::from_iter(gap.into_iter().chain(intended).chain(Self::of_layers(jumps)));
+        candidates.retain(|candidate| !(share_their_texels && matches!(candidate.layer, Layer::Texture(_))));
         candidates.sort_by_key(|candidate| (std::cmp::Reverse(candidate.visibility), candidate.cause));
         let nothing = Self::new(Cause::None, Layer::Shading, jumps.shading_normal, 0.0);
         candidates.into_iter().find(|best| best.visibility > Visibility::None).unwrap_or(nothing)
@@ -158,6 +160,11 @@ impl Verdict {
                     self.mip
                 );
             }
+            Cause::HardEdge if jumps.vertex_normal < DEFAULT_THRESHOLDS.severity.visible => {
+                return format!(
+                    "This looks like an intended edge: the faces fold here, and the normal map sharpens the fold by {size}."
+                );
+            }
             Cause::HardEdge => {
                 return format!(
                     "This is an intended hard edge: the faces fold here, and their shading differs by {size}."
@@ -170,7 +177,9 @@ impl Verdict {
             Cause::VertexNormals => format!("the vertex normals of its two sides differ by {size}"),
             Cause::Padding => format!("the {texture} has no padding here, so its background bleeds in by {size}"),
             Cause::NormalMap if jumps.vertex_normal > DEFAULT_THRESHOLDS.severity.visible => {
-                format!("the normal map does not close the hard edge, and leaves a jump of {size}")
+                format!(
+                    "this is a hard edge, and the bevel in the normal map does not smooth it fully. A jump of {size} is left"
+                )
             }
             Cause::NormalMap => format!("the normal map tilts its two sides {size} apart. The vertex normals agree"),
             Cause::BaseColor | Cause::OtherTexture => format!("the {texture} jumps by {size} across it"),

@@ -1,6 +1,7 @@
 //! Each pane's heading, which is also its menu of tangent spaces and engines.
 
-use egui::{Button, Popup, Rect, RichText, Stroke, Ui, UiBuilder};
+use egui::text::LayoutJob;
+use egui::{Button, Popup, Rect, Stroke, TextFormat, TextStyle, Ui, UiBuilder};
 use lucide_icons::Icon;
 
 use super::menus::Menu;
@@ -13,6 +14,9 @@ use crate::shading::engines::{ENGINES, EngineProfile};
 use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 
+/// The width that a heading needs besides its text, in points.
+const PADDING: f32 = 28.0;
+
 pub fn show(ui: &mut Ui, state: &State, frame: &Frame, area: Rect, commands: &mut Vec<Command>) {
     let (headings, titles) = (picture::headings(frame, &state.shown.titles, &state.figures()), &state.shown.titles);
     let is_a_pair = frame.compared_with().is_some() && frame.reference.is_none();
@@ -20,7 +24,7 @@ pub fn show(ui: &mut Ui, state: &State, frame: &Frame, area: Rect, commands: &mu
         let rect = captions::visible_rect(cell, area, frame.look.pixels_per_point);
         let mut ui = ui.new_child(UiBuilder::new().id_salt(("heading", cell.pane)).max_rect(rect.shrink(6.0)));
         ui.set_clip_rect(rect);
-        ui.horizontal(|ui| {
+        ui.horizontal_top(|ui| {
             if is_a_pair {
                 heading(ui, state, 0, &Heading { title: titles[0].clone(), figure: String::new() }, commands);
                 heading(
@@ -42,17 +46,25 @@ fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &
         state.repair.is_none() && state.visit.flicker.is_none() && state.shown.panes[pane].kind == PaneKind::Shaded;
     let is_selected = state.shown.panes.len() > 1 && pane == state.active_pane() && state.visit.flicker.is_none();
     let arrow = if has_a_menu { format!(" {}", Icon::ChevronDown.unicode()) } else { String::new() };
-    let button = Button::new(RichText::new(format!("{title}{arrow}")).color(captions::TEXT))
-        .right_text(RichText::new(figure).color(captions::DIM))
+    let mut text = LayoutJob::default();
+    let font = TextStyle::Button.resolve(ui.style());
+    let whole = ui.painter().layout_no_wrap(format!("{title}{arrow}{figure}"), font.clone(), captions::TEXT);
+    // In a narrow pane the figure goes on a line of its own, so that neither it nor the title is cut short.
+    let gap = if whole.size().x + PADDING > ui.available_width() { "\n" } else { "  " };
+    text.append(&format!("{title}{arrow}"), 0.0, TextFormat::simple(font.clone(), captions::TEXT));
+    if !figure.is_empty() {
+        text.append(&format!("{gap}{figure}"), 0.0, TextFormat::simple(font, captions::DIM));
+    }
+    let button = Button::new(text)
         .fill(captions::CARD)
         .stroke(if is_selected { Stroke::new(1.5, ACCENT) } else { Stroke::NONE })
         .min_size(egui::vec2(0.0, 24.0));
-    let response = ui.add(button.truncate()).accessible_name(format!("{title} {figure}").trim());
+    let response = ui.add(button.wrap()).accessible_name(format!("{title} {figure}").trim());
     commands.extend(response.clicked().then_some(Command::SelectPane(pane)));
     if has_a_menu {
         Popup::menu(&response).show(|ui| menu(ui, state, &mut Menu(commands)));
         response.on_hover_text(
-            "Choose this pane's tangent space or engine. The figure is the mean jump of the shading across all seams",
+            "Choose this pane's tangent space or engine. The figure is the mean jump of the shading across all seams. It leaves out seams in the colour and other textures",
         );
     }
 }

@@ -76,7 +76,7 @@ pub fn fix_button(ui: &mut Ui, options: FixOptions) -> Option<Command> {
     let what = match options {
         FixOptions { heal: true, .. } => "the texels beside smooth UV seams adjusted to meet",
         FixOptions { likely: true, .. } => "the likely causes fixed too. Look at the result before you save it",
-        _ => "every problem fixed whose cause is certain",
+        _ => "all fixes applied that Seamscope is sure of",
     };
     let response = ui.add(primary(ui, &fix_label())).accessible_name("Fix");
     hint(response, &format!("Preview the asset with {what}"), Some(&Command::FixTheWorst))

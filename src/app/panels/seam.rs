@@ -61,7 +61,7 @@ fn inspected(ui: &mut Ui, state: &State, inspection: &Inspection, commands: &mut
     let stripe = color_of(ui, if is_a_fault { inspection.verdict.visibility } else { Visibility::None });
     card(ui, stripe, |ui| {
         let pane = state.shown.titles.get(state.active_pane()).filter(|_| state.shown.titles.len() > 1);
-        let pane = pane.map(|title| format!(". Pane: {title}")).unwrap_or_default();
+        let pane = pane.map(|title| format!(", in the pane “{title}”")).unwrap_or_default();
         ui.label(RichText::new(format!("{}{pane}", inspection.title)).small().weak());
         ui.label(RichText::new(&inspection.sentence).size(14.0));
         match state.finding_of_the_seam() {
@@ -154,8 +154,9 @@ fn frames(ui: &mut Ui, inspection: &Inspection) {
 fn all_seams(ui: &mut Ui, state: &State, list: &SeamList, commands: &mut Vec<Command>) {
     ui.add_space(3.0);
     ui.horizontal(|ui| {
-        ui.label(format!("{}, {} visible", counted(list.rows.len(), "seam"), list.visible));
-        ui.label(RichText::new("Each at its worst point").small().weak());
+        ui.label(format!("{}, {} visible", counted(list.rows.len(), "seam"), list.visible)).on_hover_text(
+            "The most visible come first. A small jump on a plain surface can be more visible than a large one amid detail",
+        );
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             commands.extend(icon_button(ui, Icon::ChevronDown, "Next seam", Command::StepSeam(1)));
             commands.extend(icon_button(ui, Icon::ChevronUp, "Previous seam", Command::StepSeam(-1)));
@@ -189,6 +190,6 @@ fn row(ui: &mut Ui, list: &SeamList, seam: &ListedSeam, is_selected: bool) -> eg
     let object = seam.query.face.map(|face| on_object(&list.asset, face)).unwrap_or_default();
     let button = Button::selectable(is_selected, format!("{name}{object}"));
     let button = button.right_text(RichText::new(meaning).color(color_of(ui, visibility)));
-    let tooltip = format!("{}{object}. The figure is measured at the seam's most visible part.", seam.kind.label());
+    let tooltip = format!("{}{object}. The figure is the mean over the seam's most visible part.", seam.kind.label());
     ui.add(button.truncate().min_size(vec2(ui.available_width(), ROW))).on_hover_text(tooltip)
 }

@@ -97,7 +97,7 @@ pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<He
             Some(_) if frame.reference.is_some() => against("the reference", difference),
             Some(_) => against(&titles[1], difference),
             None => {
-                let seams = seams.map(|(degrees, outlook)| format!("seams {degrees:.1}°, {}", outlook.label()));
+                let seams = seams.map(|(degrees, outlook)| format!("shading seams {degrees:.1}°, {}", outlook.label()));
                 let figures = [
                     judged("step", step).or(seams),
                     judged("compression error", error),

@@ -8,7 +8,7 @@ use crate::shading::settings::{Green, TangentSpace};
 use crate::support::choice::Choice;
 
 const ADVICE: &str = "Triangulate before baking and export that mesh's MikkTSpace tangents, or have the engine import tangents. Or convert the map and write new tangents.";
-const ADVICE_ON_SIGNS: &str = "Export the tangents again, or leave them out so that the engine calculates them, and give the map the engine's green. An exporter that flips V must flip the tangents' sign too.";
+const ADVICE_ON_SIGNS: &str = "Export the tangents again, or leave them out so that the engine calculates them, and save the map with the green convention that the engine expects. An exporter that flips V must flip the tangents' sign too.";
 
 pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
     let (chosen, now, green) =
@@ -65,7 +65,9 @@ fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Gr
     let read = map.interpretation.frames;
     let (recomputed, reads_inverted) =
         (read.with_tangent_space(TangentSpace::Mikktspace), read.tangent_space == TangentSpace::File && is_inverted);
-    let baked = if reads_inverted && frames.tangent_spaces.contains(&TangentSpace::Mikktspace) {
+    let better_of_the_two =
+        frames.tangent_spaces.iter().find(|space| matches!(space, TangentSpace::Mikktspace | TangentSpace::File));
+    let baked = if reads_inverted && better_of_the_two == Some(&TangentSpace::Mikktspace) {
         recomputed
     } else if reads_inverted
         && map.facts.has_inverted_signs

@@ -95,7 +95,7 @@ impl<'a> Editor<'a> {
             }
         }
         buffers.json["meshes"][version.mesh]["primitives"][version.placed.primitive] = json;
-        let remark = "The primitives that changed are no longer compressed with Draco.".to_owned();
+        let remark = "The meshes that changed are no longer compressed with Draco.".to_owned();
         self.remarks.extend((is_draco && !self.remarks.contains(&remark)).then_some(remark));
         Ok(())
     }
