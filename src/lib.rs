@@ -32,6 +32,8 @@ mod diagnosis;
 
 mod inspect;
 
+mod compare;
+
 mod open;
 
 mod check;

@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use super::App;
 use super::examples::Lesson;
-use super::opened::Opened;
+use super::opened::{Opened, sentence};
+use super::posing::Posing;
 use super::state::{PaneProfiles, State, Subject, UvView};
 use crate::diagnosis::Severity;
 use crate::model::asset::{Material, Source};
 use crate::open::{HighChoice, Request};
 use crate::render::{Compare, View};
 use crate::shading::asset::Asset;
-use crate::support::words::{file_name, plain};
+use crate::support::words::plain;
 
 impl App {
-    pub(super) fn adopt(&mut self, Opened { document, lesson, is_same_mesh, up, remarks }: Opened) {
+    pub(super) fn adopt(&mut self, Opened { document, lesson, is_same_mesh, up, earlier, mut remarks }: Opened) {
         let (state, asset) = (&mut self.state, &document.asset);
         // Another document may have been opened since this one was requested.
         let is_same_mesh = is_same_mesh && state.asset().is_some_and(|old| old.path == asset.path);
@@ -30,10 +31,15 @@ impl App {
         state.subject = Subject {
             document: Some(document.clone()),
             lesson: lesson.or(kept.lesson),
+            earlier: earlier.or(kept.earlier),
             first_view: if is_same_mesh { kept.first_view } else { Some(up.unwrap_or(state.settings.up)) },
             ..kept
         };
         state.viewport.look.view = state.viewport.view_to_start_in.take().unwrap_or(state.viewport.look.view);
+        if let Err(error) = document.check_pose(&state.posing.wanted) {
+            state.posing = Posing::default();
+            remarks.push(sentence(&error));
+        }
         state.follow_the_target();
         state.set_compare(state.viewport.look.compare);
         if !remarks.is_empty() {
@@ -48,7 +54,7 @@ impl App {
     /// Puts the open document's name in the title bar, and watches its files for changes.
     pub(super) fn follow_the_document(&mut self) {
         if let Some(document) = &self.state.subject.document {
-            let title = format!("{} – Seamscope", plain(&file_name(&document.asset.path)));
+            let title = format!("{} – Seamscope", plain(&document.label()));
             self.context.send_viewport_cmd(egui::ViewportCommand::Title(title));
             self.watch.follow(document);
         }
@@ -77,6 +83,8 @@ impl State {
                 .reference
                 .as_ref()
                 .map(|old| crate::render::picture::truth::with_reference_map(asset, old.maps[0].clone())),
+            earlier: self.subject.earlier.clone(),
+            versions: self.subject.versions.clone(),
             before_reload: seams_before.or(self.subject.before_reload),
             lesson,
             material,
@@ -100,6 +108,11 @@ impl State {
         self.leave_the_place();
         self.set_spotlight(None);
         self.shown.clear();
+        self.stop_comparing();
+        // The first asset takes the pose from the command line.
+        if self.subject.document.is_some() {
+            self.posing = Posing::default();
+        }
         let was_a_lone_map = self.asset().is_some_and(|old| old.is_preview_mesh);
         self.panels.uv = UvView {
             is_open: next.is_preview_mesh || (self.panels.uv.is_open && !was_a_lone_map),
@@ -155,7 +168,7 @@ fn view_for(asset: &Asset, earlier_version: Option<&Asset>, view: View) -> View 
 pub fn files_of(request: &Request) -> Vec<PathBuf> {
     let loose = request.images.iter().map(|image| &image.source);
     let high = if let HighChoice::Given(high) = &request.high { Some(high) } else { None };
-    let sources = request.mesh.iter().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose).chain(high);
+    let sources = request.meshes().chain(request.maps.iter().map(|choice| &choice.image)).chain(loose).chain(high);
     match &request.archive {
         Some(archive) => vec![archive.path.clone()],
         None => sources.filter_map(Source::file).map(Path::to_owned).collect(),

@@ -4,6 +4,7 @@ use super::App;
 use super::command::Command;
 use super::examples::REFERENCE_MAPS;
 use super::question::Purpose;
+use crate::diagnosis::surface::marking::Spot;
 use crate::model::asset::Source;
 use crate::open::{HighChoice, MapChoice, Request};
 use crate::render::{Compare, Look};
@@ -34,6 +35,7 @@ impl App {
                 (_, None) => {}
                 (Purpose::Open | Purpose::OpenFolder, _) => self.open_files(paths, Request::default()),
                 (Purpose::Reference, Some(path)) => self.open_reference(path),
+                (Purpose::EarlierVersion, Some(path)) => self.compare_with(path),
                 (Purpose::HighPoly, Some(path)) => {
                     self.apply(Command::SetHighPoly(HighChoice::Given(Source::File(path))))
                 }
@@ -54,7 +56,16 @@ impl App {
                 self.reopen(None, |request| (request.maps, request.images, request.placements) = Default::default())
             }
             Command::Place(placement) => self.reopen(None, |request| request.place(placement)),
-            Command::OpenListed(number) => self.open_listed(number),
+            Command::OpenListed(number) => self.open_listed(&[number], None),
+            Command::SelectListed(number) => state.catalogue.iter_mut().for_each(|list| list.toggle_selected(number)),
+            Command::OpenTogether(numbers) => self.open_listed(&numbers, None),
+            Command::CompareListed([earlier, later]) => self.open_listed(&[later], Some(earlier)),
+            Command::StopComparing => state.stop_comparing(),
+            Command::ShowChange(place) => {
+                state.inspect(None, false);
+                state.subject.inspects_the_earlier = false;
+                self.visit(Spot { place, marking: Default::default() });
+            }
             Command::CloseCatalogue => (state.catalogue, state.panels.shows_catalogue) = (None, false),
             Command::ShowCatalogue(is_shown) => {
                 (state.panels.shows_catalogue, state.panels.shows_left) = (is_shown, Some(true))
@@ -103,6 +114,7 @@ impl App {
             }
             Command::SelectPane(pane) => match &mut state.repair {
                 Some(repair) => repair.pane = pane.min(1),
+                None if state.subject.versions.is_some() => state.subject.inspects_the_earlier = pane == 0,
                 None => {
                     state.visible_profiles().get(pane).into_iter().for_each(|&number| state.profiles.select(number))
                 }
@@ -117,6 +129,9 @@ impl App {
             Command::ToggleFlicker if state.visit.flicker.is_some() => state.go_back(now),
             Command::ToggleFlicker => state.start_flickering(now),
             Command::ToggleHighPoly => state.toggle_high_poly(),
+
+            Command::SetPose(pose) => state.set_pose(pose, now),
+            Command::TogglePlay => state.toggle_play(now),
 
             Command::SetLook(look) => {
                 state.choose_view(look.view);
@@ -167,11 +182,11 @@ impl App {
             Command::Leave => state.go_back(now),
             Command::Visit(spot) => {
                 state.inspect(None, false);
-                self.visit(spot);
+                state.posing.spot_to_visit = Some(spot);
             }
             Command::GoTo(setup, view) => {
                 state.inspect(None, false);
-                state.go_to(*setup, Some(view), now);
+                state.go_to_the_bind_pose(*setup, Some(view), now);
             }
 
             Command::Fix(options) => self.start_fix(options),

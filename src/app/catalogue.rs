@@ -37,6 +37,9 @@ pub struct Verdict {
     pub size: f32,
 }
 
+/// A list of at most this many meshes can be opened together without selecting them.
+const SHORT_LIST: usize = 12;
+
 pub const UNREADABLE: &str = "Cannot be read";
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -64,6 +67,10 @@ pub struct Catalogue {
     /// The verdict of each asset, or `None` until it is known.
     pub verdicts: Vec<Option<Verdict>>,
     pub filter: Filter,
+    /// The assets that the user has selected, in the order of their selection.
+    pub selected: Vec<usize>,
+    /// The meshes of a short list, the oldest file first.
+    by_age: Vec<usize>,
     /// Whether the worst asset is opened once all have been checked. This is cleared when the user begins to work.
     pub opens_the_worst: bool,
 }
@@ -82,6 +89,9 @@ impl Catalogue {
         let below: Vec<PathBuf> = requests.iter().map(below_the_drop).collect();
         let listed =
             |((request, path), name): ((Request, &PathBuf), String)| Listed { request, name, path: path.clone() };
+        let mut by_age = Vec::from_iter(0..found.meshes.len().min(SHORT_LIST));
+        by_age
+            .sort_by_cached_key(|&number| found.meshes[number].path().metadata().and_then(|file| file.modified()).ok());
         let title = if let [only] = paths { file_name(only) } else { counted(found.requests().count(), "asset") };
         Self {
             title,
@@ -90,8 +100,28 @@ impl Catalogue {
             assets: requests.into_iter().zip(&below).zip(names_of(&below)).map(listed).collect(),
             found,
             filter: Filter::default(),
+            selected: Vec::new(),
+            by_age,
             opens_the_worst: true,
         }
+    }
+
+    pub fn toggle_selected(&mut self, number: usize) {
+        match self.selected.iter().position(|&selected| selected == number) {
+            Some(at) => drop(self.selected.remove(at)),
+            None => self.selected.push(number),
+        }
+    }
+
+    /// Returns the meshes to open together or to compare: the selected ones, or else all of a short list. A list with
+    /// older and newer files has the oldest first.
+    pub fn chosen_meshes(&self) -> Vec<usize> {
+        let meshes = self.found.meshes.len();
+        let mut chosen = Vec::from_iter(self.selected.iter().copied().filter(|&number| number < meshes));
+        if self.selected.is_empty() && meshes <= SHORT_LIST {
+            chosen.extend(&self.by_age);
+        }
+        chosen
     }
 
     /// Returns the assets' indices, with the worst first and those that still wait for a verdict last. A normal map is

@@ -13,13 +13,14 @@ use super::settings::Theme;
 use super::sharing::Topic;
 use super::state::{Tab, UvView};
 use crate::convert::BakeOptions;
-use crate::diagnosis::Code;
 use crate::diagnosis::surface::marking::Spot;
+use crate::diagnosis::{Code, Place};
 use crate::fix::FixOptions;
 use crate::fix::Plan;
 use crate::formats::Parts;
 use crate::inspect::Query;
 use crate::model::normal_map::Encoding;
+use crate::model::rig::Pose;
 use crate::open::{HighChoice, MapChoice, Placement};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::picture::camera_setup::CameraSetup;
@@ -54,6 +55,15 @@ pub enum Command {
     Place(Placement),
     /// Opens the asset with this index in the list of assets.
     OpenListed(usize),
+    /// Adds the asset with this index to the selection in the list, or takes it out.
+    SelectListed(usize),
+    /// Opens these listed assets as one.
+    OpenTogether(Vec<usize>),
+    /// Opens the second of two listed assets, and compares it with the first.
+    CompareListed([usize; 2]),
+    StopComparing,
+    /// Flies to a place of the later version, in the pose in which the two were compared.
+    ShowChange(Place),
     CloseCatalogue,
     ShowCatalogue(bool),
     SetFilter(super::catalogue::Filter),
@@ -88,6 +98,9 @@ pub enum Command {
     NextCompare,
     ToggleFlicker,
     ToggleHighPoly,
+
+    SetPose(Pose),
+    TogglePlay,
 
     SetLook(Box<Look>),
     NextView,
@@ -194,7 +207,11 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         (Key::B, Overlay::Axes),
         (Key::W, Overlay::Wireframe),
     ];
-    let mut view = vec![key(Key::V, "Next view", NextView), key(Key::U, "UV view", ToggleUv)];
+    let mut view = vec![
+        key(Key::V, "Next view", NextView),
+        key(Key::U, "UV view", ToggleUv),
+        key(Key::P, "Play or pause the clip", TogglePlay),
+    ];
     view.extend([
         key(Key::S, "Seams by kind", ToggleOverlay(Overlay::Seams)),
         key(Key::A, "Seams by angle", ToggleOverlay(Overlay::Angles)),

@@ -60,6 +60,7 @@ pub fn ask(jobs: &mut Jobs, state: &mut State, purpose: Purpose, window: &eframe
         ),
         Purpose::OpenFolder => (one(dialog.pick_folder()), ""),
         Purpose::Reference => (one(dialog.add_filter("Images", &images).pick_file()), ""),
+        Purpose::EarlierVersion => (one(dialog.add_filter("Meshes", &meshes).pick_file()), ""),
         Purpose::HighPoly => {
             (one(dialog.add_filter("Meshes", &[meshes, either_case(&high_poly::EXTENSIONS)].concat()).pick_file()), "")
         }

@@ -34,7 +34,7 @@ impl App {
             }
             Event::AllChecked => {
                 if let Some(worst) = state.catalogue.as_mut().and_then(|catalogue| catalogue.take_the_worst()) {
-                    self.open_listed(worst);
+                    self.open_listed(&[worst], None);
                 }
             }
             Event::Environment(environment) => {
@@ -47,6 +47,11 @@ impl App {
                 state.subject.reference = Some(asset);
                 state.set_compare(Compare::Difference);
             }
+            Event::Earlier(request) => {
+                state.undo_fix();
+                state.subject.earlier = Some(request);
+            }
+            Event::Versions(versions) => state.take_versions(versions),
             Event::HighPoly(high_poly) => state.subject.high_poly = high_poly,
             Event::Traced(asset) => state.subject.traced = Some(asset),
             Event::Panes(shown, exposure) => state.take_panes(*shown, exposure),
@@ -98,6 +103,10 @@ impl App {
             Kind::CompressionTable => {}
             // With no offers, the Fix button makes the plan again and reports what goes wrong.
             Kind::Offers => state.add_to_results(|results| results.offers = Some(Vec::new())),
+            Kind::Compare => {
+                state.stop_comparing();
+                state.tell(Some(Severity::Error), sentence(error));
+            }
             Kind::Trace => {
                 state.set_compare(Compare::Single);
                 state.tell(Some(Severity::Error), sentence(error));
@@ -148,6 +157,13 @@ impl State {
             (self.subject.exposure, self.subject.is_metered) = (exposure, true);
         }
         let old = std::mem::take(&mut self.shown);
+        // The inspected point stays on its face when the pose changes.
+        if let (Some(query), Some(was), Some(is)) = (&mut self.visit.query, old.panes.first(), next.panes.first())
+            && let Some(face) =
+                query.face.filter(|_| std::ptr::eq(was.asset.geometry.unposed(), is.asset.geometry.unposed()))
+        {
+            query.point = was.asset.geometry.carried_to(&is.asset.geometry, face, query.point);
+        }
         let figures = if old.contents() == next.contents() { old.figures } else { Vec::new() };
         self.shown =
             Shown { figures, picker: old.picker, seam_list: old.seam_list, revision: old.revision + 1, ..next };

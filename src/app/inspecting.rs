@@ -46,7 +46,7 @@ impl State {
     /// no fix is being previewed.
     pub fn finding_of_the_seam(&self) -> Option<&Finding> {
         let (inspection, diagnosis) = self.visit.inspection.as_ref().zip(self.diagnosis())?;
-        let is_diagnosed = inspection.bands.surface.shading == diagnosis.shading && self.repair.is_none();
+        let is_diagnosed = inspection.bands.surface.shading == diagnosis.shading && !self.shows_two_assets();
         inspection.finding(diagnosis).filter(|_| is_diagnosed)
     }
 

@@ -17,6 +17,7 @@ mod opened;
 mod opening;
 mod panels;
 mod picker;
+mod posing;
 mod question;
 mod same;
 mod saving;
@@ -28,6 +29,7 @@ mod target;
 mod tasks;
 mod theme;
 mod verdicts;
+mod versions;
 mod watch;
 
 use std::cell::Cell;
@@ -86,7 +88,7 @@ impl App {
             state.given_target = Some(profiles[0]);
             state.set_compare(crate::render::picture::compare_for(profiles.len()));
         }
-        state.visit.point_to_inspect = launch.at;
+        (state.visit.point_to_inspect, state.posing) = (launch.at, posing::Posing::of(launch.pose));
         state.viewport.view_to_start_in = launch.view.and_then(View::named);
         let mut app = Self::with_state(creation, state, path, 0)?;
         if launch.files.is_empty() && launch.request.maps.is_empty() {
@@ -138,7 +140,11 @@ impl App {
     /// Whether all background work has ended and the camera is at rest.
     #[cfg(any(test, feature = "bench"))]
     pub fn is_idle(&self) -> bool {
-        self.jobs.are_idle() && self.state.viewport.flight.is_none()
+        let posing = &self.state.posing;
+        self.jobs.are_idle()
+            && self.state.viewport.flight.is_none()
+            && !posing.is_moving
+            && posing.spot_to_visit.is_none()
     }
 
     /// Returns whether the model is on screen, whether its verdict is on screen, and how many meshes and overlays have
@@ -173,7 +179,7 @@ impl App {
             self.context.request_repaint();
         } else if let Some(frame) = state.frame(state.viewport.size).filter(|frame| frame.size.min_element() > 0) {
             let layout =
-                (PaneLayout { wipe: 0.0, ..frame.layout() }, Arc::as_ptr(&frame.panes[0].asset.geometry).addr());
+                (PaneLayout { wipe: 0.0, ..frame.layout() }, Arc::as_ptr(&frame.panes[0].unposed[0].geometry).addr());
             if self.fitted_for.replace(layout) != Some(layout) && state.viewport.follows_layout {
                 state.viewport.camera = state.fitted(state.viewport.camera, state.look());
             }

@@ -17,22 +17,24 @@ pub struct Opened {
     pub is_same_mesh: bool,
     /// A guess at the up axis, for a format that does not state one.
     pub up: Option<UpAxis>,
+    /// The earlier version to compare the asset with.
+    pub earlier: Option<Arc<Request>>,
     /// Messages that say which files were not used, and why.
     pub remarks: Vec<String>,
 }
 
 impl Opened {
     pub fn new(request: Request, previous: Option<&Document>, progress: &Progress) -> Result<Self> {
-        let is_same_mesh = previous
-            .filter(|old| old.request.parts == request.parts)
-            .is_some_and(|old| old.request.mesh == request.mesh && (request.mesh.is_some() || old.request == request));
+        let is_same_mesh = previous.filter(|old| old.request.parts == request.parts).is_some_and(|old| {
+            old.request.meshes().eq(request.meshes()) && (request.mesh.is_some() || old.request == request)
+        });
         Ok(Self::of(Document::open(request, previous, progress)?, is_same_mesh))
     }
 
     pub fn of(document: Document, is_same_mesh: bool) -> Self {
         let obj = Some(&document.asset).filter(|asset| extension(&asset.path) == "obj");
         let up = obj.and_then(|asset| UpAxis::guessed(&asset.mesh().positions));
-        Self { document: document.into(), lesson: None, is_same_mesh, up, remarks: Vec::new() }
+        Self { document: document.into(), lesson: None, is_same_mesh, up, earlier: None, remarks: Vec::new() }
     }
 }
 

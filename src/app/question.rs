@@ -13,6 +13,7 @@ pub enum Purpose {
     Open,
     OpenFolder,
     Reference,
+    EarlierVersion,
     HighPoly,
     /// Where to save a bake. The answer applies only to the mesh at this path.
     Bake(PathBuf, BakeOptions),
@@ -28,6 +29,7 @@ impl Purpose {
             Self::Open => "Open a mesh with its images, a zip file or a panorama",
             Self::OpenFolder => "Open a folder",
             Self::Reference => "Open an object-space map as the reference",
+            Self::EarlierVersion => "Open the earlier version to compare with",
             Self::HighPoly => "Open the high-poly",
             Self::Bake(..) => "Save the baked normal map",
             Self::Export(_) | Self::SaveCopy(_) => "Choose a folder for the fixed copy",

@@ -25,9 +25,11 @@ const MAX_TRIANGLES_AHEAD: usize = 2_000_000;
 
 impl App {
     pub(super) fn schedule(&mut self) {
+        self.advance_the_pose();
         self.jobs.drop_outdated(&self.state);
         self.schedule_the_catalogue();
         let Some(asset) = self.state.asset().cloned() else { return };
+        self.schedule_the_comparison();
         self.schedule_the_model();
         self.schedule_the_high_poly(&asset);
         match self.state.diagnosis().cloned() {
@@ -38,7 +40,8 @@ impl App {
                 self.schedule_offers();
             }
         }
-        if !self.state.subject.awaits_verdict && !self.jobs.is_running(Kind::Panes) {
+        if !self.state.subject.awaits_verdict && !self.jobs.is_running(Kind::Panes) && !self.state.posing.is_moving {
+            self.visit_in_the_pose();
             self.schedule_for_the_panes();
             self.schedule_the_inspector();
         }
@@ -175,6 +178,7 @@ fn prepare_panes(cache: &GpuCache, order: PaneOrder, is_metered: bool, worker: &
     progress.stage("Preparing the model", 0.8)?;
     for (asset, profile, title) in order.panes {
         let mut pane = progress.go_on().and_then(|()| cache.compressed_pane(&asset.0, profile, progress))?;
+        pane = cache.in_pose(pane, &order.pose);
         if let Some((_, problems)) = order.problems.as_ref().filter(|(shading, _)| *shading == profile.shading) {
             cache.add_problems(&mut pane, problems);
         }

@@ -2,14 +2,15 @@
 
 use std::path::PathBuf;
 
-use glam::Vec3;
+use glam::DVec3;
 
 use super::App;
 use super::jobs::Kind;
 use super::question::Purpose;
 use super::state::State;
-use crate::diagnosis::{Code, Severity};
+use crate::diagnosis::{Code, Place, Severity};
 use crate::formats::output::Guard;
+use crate::model::rig::{Pose, Stance};
 use crate::render::illustrations::Illustrator;
 use crate::report::inspection::EdgeReport;
 use crate::report::{Entry, Report, html, source};
@@ -25,13 +26,14 @@ pub enum Topic {
 }
 
 impl State {
-    /// Returns lines that describe the topic, its position in stage space, and the engine profile that they apply to.
+    /// Returns lines that describe the topic, its position in world space, and the engine profile and the pose that they apply to.
     /// The first line can stand alone as a caption.
-    fn lines_about(&self, topic: Topic) -> Option<(Vec<String>, Option<Vec3>, EngineProfile)> {
+    fn lines_about(&self, topic: Topic) -> Option<(Vec<String>, Option<DVec3>, EngineProfile, Pose)> {
         Some(match topic {
             Topic::Seam => {
                 let inspection = self.visit.inspection.as_ref()?;
-                (inspection.lines(), Some(inspection.hit.position), self.profile())
+                let point = inspection.bands.asset.geometry.stage().world_from_stage(inspection.hit.position);
+                (inspection.lines(), Some(point), self.profile(), self.pose())
             }
             Topic::Finding(code) => {
                 let finding = self.diagnosis()?.findings.iter().find(|finding| finding.code == code)?;
@@ -39,7 +41,12 @@ impl State {
                     format!("{}. {}", finding.heading(), finding.message),
                     format!("What to do: {}", finding.advice),
                 ];
-                (lines, finding.places.first().map(|place| place.position), self.target_profile())
+                let at_rest = if self.rig().is_some() { Stance::Bind } else { Stance::Default };
+                let pose = finding.pose.clone().unwrap_or(at_rest.into());
+                let posed = self.asset()?.geometry.in_pose(&pose);
+                let in_world =
+                    |place: &Place| posed.stage().world_from_stage(posed.carried(place.face, place.position));
+                (lines, finding.places.first().map(in_world), self.target_profile(), pose)
             }
         })
     }
@@ -50,15 +57,21 @@ impl State {
 
     /// Returns the text to copy for a topic. It ends with the command line that opens the same view.
     pub fn text_for(&self, topic: Topic) -> Option<String> {
-        let (document, (mut lines, point, profile)) = (self.subject.document.as_ref()?, self.lines_about(topic)?);
+        let (document, (mut lines, point, profile, pose)) = (self.subject.document.as_ref()?, self.lines_about(topic)?);
         lines[0] = self.caption_for(topic)?;
         let files =
             super::adopt::files_of(&document.request).into_iter().filter_map(|file| std::path::absolute(file).ok());
         let mut words = Vec::from_iter(files.map(|file| shell_escape::escape(file.to_string_lossy()).into_owned()));
+        words.extend((!document.request.others.is_empty()).then(|| "--together".into()));
         words.extend(options_for(profile));
+        words.extend(
+            pose.options()
+                .into_iter()
+                .map(|(option, value)| format!("{option} {}", shell_escape::escape(value.into()))),
+        );
         words.push(format!("--view {}", self.viewport.look.view.name()));
         words.extend(point.map(|point| {
-            let [x, y, z] = document.asset.geometry.stage().world_from_stage(point).as_vec3().to_array();
+            let [x, y, z] = point.as_vec3().to_array();
             format!("--at={x},{y},{z}")
         }));
         lines.extend(document.request.origin().map(|_| format!("To see it: seamscope {}", words.join(" "))));

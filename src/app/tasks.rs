@@ -51,14 +51,16 @@ impl App {
         self.start_open_job(move |worker| opening::open_files(files, &context, worker));
     }
 
-    pub(super) fn open_listed(&mut self, number: usize) {
-        let Some(request) =
-            self.state.catalogue.as_ref().and_then(|list| Some(list.assets.get(number)?.request.clone()))
-        else {
-            return;
-        };
-        let previous = self.state.subject.document.clone();
-        self.start_opening(move |worker| Opened::new(request, previous.as_deref(), &worker.progress));
+    /// Opens some listed assets as one. If an `earlier` one is given, it is compared with them.
+    pub(super) fn open_listed(&mut self, numbers: &[usize], earlier: Option<usize>) {
+        self.state.catalogue.iter_mut().for_each(|catalogue| catalogue.selected.clear());
+        let listed = |number: &usize| Some(self.state.catalogue.as_ref()?.assets.get(*number)?.request.clone());
+        let Some(request) = Request::together(numbers.iter().filter_map(listed)) else { return };
+        let (previous, earlier) =
+            (self.state.subject.document.clone(), earlier.as_ref().and_then(listed).map(Arc::new));
+        self.start_opening(move |worker| {
+            Ok(Opened { earlier, ..Opened::new(request, previous.as_deref(), &worker.progress)? })
+        });
     }
 
     /// Finds a camera position for a spot and flies there. Finding it casts rays, so it runs as a job.
@@ -87,14 +89,17 @@ impl App {
             state.set_spotlight(Some(code));
         }
         let findings = diagnosis.findings.iter().filter(|finding| finding.code == code);
+        if let Some(pose) = findings.clone().find_map(|finding| finding.pose.clone()) {
+            state.borrow_pose(pose);
+        }
         let spots =
             Vec::from_iter(findings.flat_map(|finding| finding.places.iter().map(|&place| finding.spot(place))));
         let visited = spots.iter().position(|spot| Some(spot.place.position) == state.visit.place);
         let close_up = state.close_ups().into_iter().flatten().find(|close_up| close_up.code == code);
         if let Some(spot) = spots.get(visited.map_or(0, |last| (last + 1) % spots.len())) {
-            self.visit(spot.clone());
+            state.posing.spot_to_visit = Some(spot.clone());
         } else if let Some(setup) = close_up.map(|close_up| close_up.setup.zoomed(1.4)) {
-            state.go_to(setup, None, now);
+            state.go_to_the_bind_pose(setup, None, now);
         }
     }
 

@@ -9,7 +9,7 @@ use super::cache::Cache;
 use super::checker::{CheckOutput, Checker};
 
 use super::illustrations::Illustrator;
-use super::options::{CompressionOptions, ShadingOptions};
+use super::options::{CompressionOptions, PoseOptions, ShadingOptions};
 use super::terminal;
 use crate::diagnosis::{Code, Severity};
 use crate::formats::disk;
@@ -31,6 +31,8 @@ Examples:
   seamscope check crate.obj crate_normal.png
   seamscope check hero.glb --engine unreal --fail-on warning
   seamscope check hero.glb --at=0.1,1.52,-0.04
+  seamscope check hero.glb --pose walk@0.4 --morph smile=1
+  seamscope check head.fbx body.fbx --together
   seamscope check hero.glb --compress bc5 --max-size 512
   seamscope check Assets/ --html report.html
   seamscope check . --update-baseline
@@ -81,6 +83,8 @@ pub struct Check {
     shading: ShadingOptions,
     #[command(flatten)]
     map_compression: CompressionOptions,
+    #[command(flatten)]
+    pose: PoseOptions,
 }
 
 impl Check {
@@ -130,9 +134,7 @@ impl Check {
     }
 
     fn guard(&self, sources: &[PathBuf], out: &Path) -> Guard {
-        let start = String::from_utf8_lossy(&disk::head(out, 512).unwrap_or_default()).into_owned();
-        let is_report = start.starts_with(html::START) || (start.contains("sarif") && start.contains("\"Seamscope\""));
-        Guard { sources: sources.into(), replace: self.force || is_report }
+        guard_of_a_report(sources, out, self.force)
     }
 
     fn read_baselines(&self, found: &Found) -> Result<Baselines> {
@@ -174,6 +176,7 @@ impl Check {
             map_compression: &self.map_compression,
             wanted: Wanted { json: self.json, notes, evidence: self.verbose },
             at: self.at,
+            pose: &self.pose,
             most_faces: if self.all_faces { usize::MAX } else { source::MOST },
             baselines,
             cache: keeps_results.then(|| Cache::new(self.cache.clone())).flatten(),
@@ -207,6 +210,13 @@ impl Check {
             folder::each(records)
         })
     }
+}
+
+/// Returns the guard for writing a report, which may replace an earlier report without `force`.
+pub fn guard_of_a_report(sources: &[PathBuf], out: &Path, force: bool) -> Guard {
+    let start = String::from_utf8_lossy(&disk::head(out, 512).unwrap_or_default()).into_owned();
+    let is_report = start.starts_with(html::START) || (start.contains("sarif") && start.contains("\"Seamscope\""));
+    Guard { sources: sources.into(), replace: force || is_report }
 }
 
 fn path_of(error: &Error) -> &Path {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::cache::{Cache, Inputs, Kept};
 use super::illustrations::Illustrator;
-use super::options::{CompressionOptions, ShadingOptions};
+use super::options::{CompressionOptions, PoseOptions, ShadingOptions};
 use super::{tell_if_tangents_are_missing, terminal};
 use crate::check::{Target, at_its_level, check_with};
 use crate::diagnosis::compression_loss::compress;
@@ -24,6 +24,7 @@ use crate::support::progress::Progress;
 pub struct Checker<'a> {
     pub shading: &'a ShadingOptions,
     pub map_compression: &'a CompressionOptions,
+    pub pose: &'a PoseOptions,
     pub wanted: Wanted,
     /// The maximum number of faces and edges that a finding lists.
     pub most_faces: usize,
@@ -84,15 +85,22 @@ impl Checker<'_> {
     }
 
     fn recall_or_check(&self, request: &Request, path: &Path) -> Result<CheckOutput> {
-        let Some(cache) = self.cache.as_ref().filter(|_| request.archive.is_none()) else {
+        let Some(cache) = self.cache.as_ref().filter(|_| request.archive.is_none() && request.others.is_empty()) else {
             return self.check_views(request, None);
         };
         let project = request.project.as_ref().map(|project| {
             (project.profile(None).map(|profile| profile.engine.map(|engine| engine.name)), project.index_entry(path))
         });
         let images = (&request.maps, &request.images, &request.high, &request.nearby_images);
-        let options =
-            (self.shading, self.map_compression, self.wanted, self.most_faces, self.lists_textures, request.was_found);
+        let options = (
+            self.shading,
+            self.map_compression,
+            self.pose,
+            self.wanted,
+            self.most_faces,
+            self.lists_textures,
+            request.was_found,
+        );
         let context = format!("{:?}", (path, images, options, project, request.levels(), self.accepted_for(path)));
         if let Some(Kept { records, sources, textures, .. }) = cache.get(request, &context) {
             return Ok(CheckOutput { records, sources, textures, unchanged: 1, ..CheckOutput::default() });
@@ -119,6 +127,7 @@ impl Checker<'_> {
                 }
                 opened => opened?,
             };
+        first.check_pose(&self.pose.pose())?;
         first.high.iter().filter_map(|high| high.mesh.as_ref().err()).for_each(terminal::error);
         tell_if_tangents_are_missing(&first, &self.shading.profiles(first.profile()));
         first.for_each_checked_view(&Progress::default(), |document| {
@@ -138,11 +147,13 @@ impl Checker<'_> {
 
     fn check_view(&self, document: &Arc<Document>, outcome: &mut CheckOutput) -> Result<()> {
         let (asset, accepted) = (&document.asset, self.accepted_for(&document.request.name()));
+        let posed = asset.in_pose(&self.pose.pose());
         let has_tables = self.wanted.json || self.wanted.evidence || self.page.is_some();
         let mut diagnoser = Diagnoser::new(asset, if has_tables { Scope::Tables } else { Scope::Summary });
         for source in self.shading.profiles(document.profile()) {
             let source_diagnosis =
                 check_with(&mut diagnoser, document, Target::of(document, source), &Progress::default())?.diagnosis;
+            let source_diagnosis = source_diagnosis.with_seams_in_pose(&posed);
             let is_for_a_lacking_file = |code| matches!(code, Code::MissingTexture | Code::HighPolyUnreadable);
             outcome.lacks_a_file |= source_diagnosis.measured.iter().any(|finding| is_for_a_lacking_file(finding.code));
             for profile in self.map_compression.for_each_of(&[source]) {
@@ -156,12 +167,12 @@ impl Checker<'_> {
                     Report::of(document, &profile, diagnosis, self.most_faces).with_compression_steps(&import_losses);
                 if let Some(point) = self.at.filter(|_| !asset.is_preview_mesh) {
                     let imported = match profile.map_compression {
-                        map_compression if map_compression.is_source() => asset.clone(),
+                        map_compression if map_compression.is_source() => posed.clone(),
                         map_compression => {
-                            asset.with_maps(map_compression.of_maps(&asset.maps, &Progress::default())?).into()
+                            posed.with_maps(map_compression.of_maps(&asset.maps, &Progress::default())?).into()
                         }
                     };
-                    let query = Query::typed(asset, point);
+                    let query = Query::typed(&posed, point);
                     let inspection = Inspector::new(&imported, profile.shading).inspect(query, |_| true);
                     report.at = Some(EdgeReport::new(&inspection, query, diagnosis));
                 }

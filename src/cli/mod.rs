@@ -5,6 +5,7 @@ mod cache;
 
 mod check;
 mod checker;
+mod compare;
 mod convert;
 
 mod fix;
@@ -38,7 +39,7 @@ use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::words::listed;
-use options::{CompressionOptions, ShadingOptions};
+use options::{CompressionOptions, PoseOptions, ShadingOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,10 +47,11 @@ Examples:
   seamscope crate.fbx crate_normal.png          open a mesh with its normal map
   seamscope crate.glb --engine unity,unreal     compare two engines side by side
   seamscope check assets/ --html report.html    check every asset in a folder
+  seamscope compare hero.fbx hero.glb           say what an export changed
   seamscope fix crate.glb --engine unreal --out fixed/
   seamscope check crate_low.fbx crate_normal.png --high crate_high.obj
 
-Exit status: 0 for success, 1 when `check` finds a problem, 2 for bad usage or unreadable input.";
+Exit status: 0 for success, 1 when `check` or `compare` finds a problem, 2 for bad usage or unreadable input.";
 
 /// A viewer and seam debugger for normal-mapped assets
 #[derive(Parser)]
@@ -71,11 +73,14 @@ struct Cli {
     shading: ShadingOptions,
     #[command(flatten)]
     map_compression: CompressionOptions,
+    #[command(flatten)]
+    pose: PoseOptions,
 }
 
 #[derive(Subcommand)]
 enum Verb {
     Check(check::Check),
+    Compare(compare::CompareVerb),
     #[cfg(feature = "render")]
     Render(render::Render),
     Tangents(tangents::Tangents),
@@ -139,6 +144,7 @@ impl Cli {
     fn dispatch(self, window: &Window) -> Result<ExitCode> {
         match self.verb {
             Some(Verb::Check(verb)) => return verb.run(),
+            Some(Verb::Compare(verb)) => return verb.run(),
             #[cfg(feature = "render")]
             Some(Verb::Render(verb)) => verb.run()?,
             Some(Verb::Tangents(verb)) => verb.run()?,
@@ -177,6 +183,7 @@ impl Cli {
             request: self.shading.options(),
             profiles,
             at: self.at,
+            pose: self.pose.pose(),
             #[cfg(feature = "render")]
             view: self.view.map(Choice::name),
         })
@@ -186,8 +193,12 @@ impl Cli {
 /// Opens a request for a verb that does not list findings, and prints a note for anything that was missing or left out.
 fn open(request: Request, profiles: &[EngineProfile]) -> Result<Document> {
     let document = terminal::following(|progress| Document::open(request, None, progress))?;
+    tell_what_is_missing(&document, profiles).map(|()| document)
+}
+
+fn tell_what_is_missing(document: &Document, profiles: &[EngineProfile]) -> Result<()> {
     document.ensure_high_poly()?;
-    tell_where_images_went(&document);
+    tell_where_images_went(document);
     for note in &document.asset.notes {
         match note {
             Note::MissingTexture { name, cause, property: None } => {
@@ -200,8 +211,8 @@ fn open(request: Request, profiles: &[EngineProfile]) -> Result<Document> {
             _ => {}
         }
     }
-    tell_if_tangents_are_missing(&document, profiles);
-    Ok(document)
+    tell_if_tangents_are_missing(document, profiles);
+    Ok(())
 }
 
 fn tell_if_tangents_are_missing(document: &Document, profiles: &[EngineProfile]) {
@@ -244,6 +255,6 @@ mod tests {
     #[test]
     fn the_options_are_consistent() {
         Cli::command().debug_assert();
-        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 8);
+        assert_eq!(Cli::command().get_subcommands().filter(|verb| !verb.is_hide_set()).count(), 9);
     }
 }

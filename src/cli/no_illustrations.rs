@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use crate::compare::Comparison;
 use crate::diagnosis::Diagnosis;
 use crate::report::html::Pictures;
 use crate::shading::asset::Asset;
 use crate::shading::engines::EngineProfile;
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::{Error, Result};
 
 pub enum Illustrator {}
@@ -16,6 +18,10 @@ impl Illustrator {
     }
 
     pub fn draw(&self, _: &Arc<Asset>, _: EngineProfile, _: &Diagnosis) -> Result<Pictures> {
+        match *self {}
+    }
+
+    pub fn draw_versions(&self, _: &Comparison, _: ShadingSettings) -> Result<Pictures> {
         match *self {}
     }
 }

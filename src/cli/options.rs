@@ -1,6 +1,7 @@
 //! The options that choose the maps and the shading settings. The verbs share them.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -8,7 +9,9 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use crate::formats;
 use crate::model::asset::Source;
 use crate::model::normal_map::Encoding;
+use crate::model::rig::{Pose, Stance};
 use crate::open::{Document, Found, HighChoice, MapChoice, Request, find};
+use crate::shading::asset::Asset;
 use crate::shading::engines::{ENGINES, Engine, EngineProfile};
 use crate::shading::map_compression::{Compression, LOWEST_MIP, MapCompression};
 use crate::shading::overrides::Overrides;
@@ -82,6 +85,9 @@ pub struct ShadingOptions {
     /// The high-poly that the map was baked from: FBX, OBJ, PLY, STL, glTF or USD. It may be the mesh's own file
     #[arg(long, value_name = "FILE")]
     pub high: Option<PathBuf>,
+    /// Open all the meshes as one asset, each in its own place, so that seams are matched between the files
+    #[arg(long)]
+    together: bool,
     #[command(flatten)]
     pub maps: MapOptions,
     #[command(flatten)]
@@ -92,7 +98,12 @@ impl ShadingOptions {
     /// Returns a request that has these options and no files yet.
     pub fn options(&self) -> Request {
         let high = self.high.clone().map_or(HighChoice::None, |path| HighChoice::Given(Source::File(path)));
-        Request { high, prefers_directx: self.profiles(None)[0].shading.green == Green::Down, ..self.maps.options() }
+        Request {
+            high,
+            joins_the_meshes: self.together,
+            prefers_directx: self.profiles(None)[0].shading.green == Green::Down,
+            ..self.maps.options()
+        }
     }
 
     pub fn find(&self, files: &[PathBuf]) -> Result<Found> {
@@ -138,6 +149,38 @@ impl ShadingOptions {
             [profile] => Ok(profile),
             _ => Err(Error::Usage(format!("`{verb}` takes one tangent space or engine, not a list"))),
         }
+    }
+}
+
+#[derive(Args, Clone, Debug, Default)]
+#[command(next_help_heading = "Pose")]
+pub struct PoseOptions {
+    /// A moment of an animation clip; `bind` for the bind pose; or BONE@x, @y or @z to bend one bone by 45° [default:
+    /// the pose that the file stores]
+    #[arg(long, value_name = "CLIP@SECONDS")]
+    pose: Option<String>,
+    /// The weight of a morph target; repeat it for several
+    #[arg(long, value_name = "NAME=WEIGHT", value_parser = morph)]
+    morph: Vec<(String, f32)>,
+}
+
+fn morph(text: &str) -> std::result::Result<(String, f32), String> {
+    let (name, weight) = text.rsplit_once('=').unwrap_or((text, "1"));
+    let weight = weight.parse().ok().filter(|weight: &f32| weight.abs() <= 100.0);
+    Ok((name.into(), weight.ok_or("expected a name and a weight from -100 to 100, such as smile=0.5")?))
+}
+
+impl PoseOptions {
+    pub fn pose(&self) -> Pose {
+        Pose {
+            stance: self.pose.as_deref().map(Stance::parse).unwrap_or_default(),
+            targets: self.morph.iter().cloned().collect(),
+        }
+    }
+
+    /// Returns a document's asset in the pose. Fails if the asset lacks one of the names.
+    pub fn apply(&self, document: &Document) -> Result<Arc<Asset>> {
+        document.check_pose(&self.pose()).map(|()| document.asset.in_pose(&self.pose()))
     }
 }
 

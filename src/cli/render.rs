@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::Args;
 use glam::{UVec2, Vec3, Vec4};
 
-use super::options::{CompressionOptions, ShadingOptions};
+use super::options::{CompressionOptions, PoseOptions, ShadingOptions};
 use super::terminal;
 use crate::check::{Target, check};
 use crate::convert::with_true_maps;
@@ -17,6 +17,7 @@ use crate::formats::image;
 use crate::formats::output::Guard;
 use crate::model::asset::{Note, Source};
 use crate::model::normal_map::NormalMap;
+use crate::model::rig::{Pose, Stance};
 use crate::open::{Request, examples};
 use crate::render::camera::{Camera, UpAxis, Viewpoint};
 use crate::render::picture::{self, Figures, truth};
@@ -35,6 +36,7 @@ const LARGEST_SIDE: u32 = 8192;
 Examples:
   seamscope render crate.glb --basis mikktspace,derivative --view chrome --out compare.png
   seamscope render crate/ --view material --environment dusk --out painted.png
+  seamscope render hero.fbx --pose walk@0.4 --morph smile=1 --out posed.png
   seamscope render crate.glb --overlay seams,splits --camera front --out seams.png
   seamscope render crate.glb --engine unity,threejs --compare difference --out difference.png
   seamscope render crate.glb --compress none,bc1 --compare wipe --view chrome --out compressed.png
@@ -95,6 +97,8 @@ pub struct Render {
     shading: ShadingOptions,
     #[command(flatten)]
     map_compression: CompressionOptions,
+    #[command(flatten)]
+    pose: PoseOptions,
 }
 
 fn size(text: &str) -> std::result::Result<UVec2, String> {
@@ -194,8 +198,16 @@ impl Render {
             .map(|path| image::normal_map(&Source::File(path.clone())).in_file(path))
             .transpose()?;
 
+        // A reference map and a high-poly match only the bind pose.
+        let is_against_the_bake = reference.is_some() || document.asset.high.is_some();
+        let pose = if is_against_the_bake { Stance::Bind.into() } else { self.pose.pose() };
+        if is_against_the_bake && self.pose.pose() != Pose::default() && self.pose.pose() != pose {
+            return Err(Error::Usage("a high-poly or a reference map can be shown only in the bind pose".into()));
+        }
+        document.check_pose(&pose)?;
         let (asset, cache) = (&document.asset, GpuCache::for_one_picture(Gpu::headless()?));
-        let mut panes = terminal::following(|progress| picture::panes(&cache, asset, &profiles, &look, progress))?;
+        let mut panes =
+            terminal::following(|progress| picture::panes(&cache, asset, &profiles, &look, &pose, progress))?;
         let has_captions = self.captions.unwrap_or(!self.is_data(look.compare));
         let shows_problems = look.overlays.contains(&Overlay::Problems);
         // A map that does not tile has a step where it repeats. Only a diagnosis finds that step, and without one the
@@ -223,7 +235,7 @@ impl Render {
         }
         let camera = picture::fit(
             Camera { up: self.up, ..Camera::default() }.from(self.camera),
-            asset,
+            &panes[0].asset,
             &look,
             panes.len(),
             reference.is_some(),

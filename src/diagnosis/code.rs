@@ -70,6 +70,9 @@ choice! {
         TextureSeam = "texture-seam", "Seam in another texture", "The seam is in base colour, roughness, metalness or occlusion";
         FlippedFaces = "flipped-faces", "Flipped faces", "Faces are wound against their neighbours or their normals, or normals point inward";
         SplitNormals = "split-normals", "Normals are split", "Vertex normals break along UV seams, or between objects, where the surface is smooth";
+        Crack = "crack", "Crack between open borders", "Two open borders nearly meet along their length, and the gap would be seen";
+        SkinWeights = "skin-weights", "Skin weights differ at a join", "Vertices that coincide at rest have different weights, so the join opens in a pose";
+        MorphNormals = "morph-normals", "A morph target breaks the normals", "A morph target's normals open a seam, or turn faces that it does not move";
         MirroredNode = "mirrored-node", "Mirrored node", "The target engine inverts green on a node with negative scale";
         UnevenScale = "uneven-scale", "Uneven scale", "The target engine distorts normals on an unevenly scaled node";
         ShippingDamage = "shipping-damage", "Damaged by compression or mips", "The chosen compression, size or mip level opens seams or marks the surface";
@@ -124,6 +127,7 @@ impl Code {
             Self::LowResolution => "Few texels",
             Self::OverlappingUvs => "A little UV overlap",
             Self::SplitNormals => "Slightly split normals",
+            Self::MorphNormals => "A morph target changes the normals a little",
             Self::TextureSeam => "Faint seam in another texture",
             Self::HardEdgeWithoutUvSplit => "A few hard edges without a UV seam",
             Self::MirroredNode => "Mirrored node with little visible effect",

@@ -9,6 +9,7 @@ use super::places::Places;
 use crate::high_poly::RayFault;
 use crate::model::asset::{Material, Uvs};
 use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
+use crate::model::rig::{Morph, Rig, Weights};
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 use crate::shading::settings::{Green, ShadingSettings};
@@ -68,6 +69,10 @@ pub enum Edit {
     /// Use this mesh, on which open shells have been turned outward. Only their bakes reveal that they were inside out.
     TurnShells(Arc<Geometry>),
     JoinNormals(Arc<Geometry>),
+    /// Use these skin weights, which agree on the two sides of each join.
+    JoinWeights(Arc<Weights>),
+    /// Use these morph targets, whose normals agree on the two sides of each smooth seam.
+    JoinTargetNormals(Arc<[Morph]>),
     UseUvSet(usize),
     Repeat([Wrap; 2]),
     Clamp([Wrap; 2]),
@@ -81,6 +86,8 @@ impl Edit {
             (Self::TurnFaces(mesh) | Self::TurnShells(mesh) | Self::JoinNormals(mesh), _) => {
                 asset.with_geometry(mesh.clone())
             }
+            (Self::JoinWeights(weights), _) => with_rig_changed(asset, |rig| rig.weights = weights.clone()),
+            (Self::JoinTargetNormals(morphs), _) => with_rig_changed(asset, |rig| rig.morphs = morphs.clone()),
             (_, None) => asset.clone(),
             (&Self::Repeat(wrap) | &Self::Clamp(wrap), Some(map)) => {
                 asset.with_users_changed(map, |material| material.wrap = wrap)
@@ -101,6 +108,14 @@ impl Edit {
             }
         }
     }
+}
+
+fn with_rig_changed(asset: &Asset, change: impl FnOnce(&mut Rig)) -> Asset {
+    let mut mesh = asset.mesh().clone();
+    if let Some(rig) = &mut mesh.rig {
+        change(Arc::make_mut(rig));
+    }
+    asset.with_geometry(Geometry::new(mesh))
 }
 
 impl Fix {
@@ -151,6 +166,8 @@ impl Fix {
             Self::Discard | Self::SetAside(_) => "changed nothing",
             Self::Edit(Edit::TurnFaces(_) | Edit::TurnShells(_)) => "turned the faces and their normals outward",
             Self::Edit(Edit::JoinNormals(_)) => "joined the vertex normals",
+            Self::Edit(Edit::JoinWeights(_)) => "gave both sides of each join the mean of their skin weights",
+            Self::Edit(Edit::JoinTargetNormals(_)) => "corrected the normals of the morph targets",
             Self::Edit(Edit::FullStrength) => "set the material's strength to 1",
             Self::Rebake(..) => "baked the faulty texels again",
             Self::Rewrite => "wrote the map as plain unit vectors",

@@ -14,7 +14,6 @@ use crate::formats::usd::package_edit;
 
 use super::shading::Comparison;
 use super::{Plan, glb};
-use crate::check::Checked;
 use crate::formats::disk::{self, relative};
 use crate::formats::face_edits::EmbeddedImage;
 use crate::formats::fbx_obj::{fbx_edit, obj_edit};
@@ -28,6 +27,7 @@ use crate::formats::text;
 use crate::model::asset::{Role, Source};
 use crate::model::normal_map::Decoding;
 use crate::open::{Document, Reason, Request, Texture};
+use crate::shading::settings::ShadingSettings;
 use crate::support::error::{Error, InFile, Parsed, Result};
 use crate::support::progress::Progress;
 use crate::support::words::{file_name, listed};
@@ -52,7 +52,7 @@ pub struct Exported {
 
 struct Export<'a> {
     original: &'a Document,
-    fixed: &'a Checked,
+    fixed: &'a Document,
     proposal: &'a Proposal,
     folder: &'a Path,
     files: Vec<(PathBuf, Arc<[u8]>)>,
@@ -67,11 +67,14 @@ impl Plan {
             return Err(Error::Usage("a fix can be exported for only one asset at a time".into()));
         };
         let (files, images, remarks) = Default::default();
-        let mut export = Export { original, fixed, proposal, folder, files, images, remarks };
+        let mut export = Export { original, fixed: &fixed.document, proposal, folder, files, images, remarks };
         progress.stage("Writing the maps", 0.2)?;
         export.add_maps().in_file(&original.asset.path)?;
         progress.stage("Writing the mesh", 0.6)?;
-        export.add_mesh(progress)?;
+        for (file, fixed_file) in original.each_file().zip(fixed.document.each_file()) {
+            (export.original, export.fixed) = (file, fixed_file);
+            export.add_mesh(fixed.target.shading, original.joined_files().is_empty(), progress)?;
+        }
         progress.go_on()?;
         self.write_into(folder, &export.files, replace)?;
         Ok(Exported { files: export.files.into_iter().map(|(path, _)| path).collect(), remarks: export.remarks })
@@ -150,15 +153,22 @@ impl Export<'_> {
         Ok(())
     }
 
-    fn add_mesh(&mut self, progress: &Progress) -> Result<()> {
-        let (document, changes) = (&*self.fixed.document, &self.proposal.changes);
+    /// Adds the mesh file if it has changed. Unless it `is_alone`, it is one of several that were opened together.
+    fn add_mesh(&mut self, shading: ShadingSettings, is_alone: bool, progress: &Progress) -> Result<()> {
+        let (document, Proposal { changes, images, staged, .. }) = (self.fixed, self.proposal);
         let Some(mesh) = &document.request.mesh else { return Ok(()) };
-        let holds_a_changed_map = self.proposal.images.keys().any(|image| matches!(image, Identity::Content(_)));
-        let is_edited = changes.iter().any(|change| change.step.edits_mesh());
+        let is_its_map = |image: &Identity| {
+            is_alone || self.original.map_sources.iter().any(|map| self.original.identity_of(map) == *image)
+        };
+        let holds_a_changed_map = images.keys().any(|image| matches!(image, Identity::Content(_)) && is_its_map(image));
+        let mut files =
+            document.imported.companions.iter().map(|file| Identity::of_file(file)).chain([Identity::of(mesh)]);
+        let is_edited = changes.iter().any(|change| change.step.edits_mesh())
+            && (is_alone || files.any(|file| staged.get(file).is_some()));
         let needs_a_glb = is_edited || holds_a_changed_map || changes.iter().any(|change| change.step.coat.is_some());
         if let Some(glb) = needs_a_glb.then(|| glb::packed(document)).transpose()?.flatten() {
             let bytes: Arc<[u8]> = glb.bytes.into();
-            self.ensure_it_shades_alike(&bytes, progress)?;
+            self.ensure_it_shades_alike(&bytes, shading, progress)?;
             self.remarks.extend(glb.remarks);
             self.remarks.extend(left_out_of_the_glb(self.original));
             self.add(&mesh.name(), "fixed", "glb", bytes);
@@ -198,8 +208,8 @@ impl Export<'_> {
 
     /// Fails if the packed GLB shades differently from the fixed asset. A GLB holds neither UDIM sets nor an engine
     /// project's changes to the materials, so assets with either are not compared.
-    fn ensure_it_shades_alike(&self, glb: &Arc<[u8]>, progress: &Progress) -> Result<()> {
-        let (document, path) = (&self.fixed.document, &self.original.asset.path);
+    fn ensure_it_shades_alike(&self, glb: &Arc<[u8]>, shading: ShadingSettings, progress: &Progress) -> Result<()> {
+        let (document, path) = (self.fixed, &self.original.asset.path);
         if document.imported.engine.is_some()
             || document.asset.materials.iter().any(|material| material.tile_of.is_some())
         {
@@ -208,7 +218,7 @@ impl Export<'_> {
         let mesh = Some(Source::Embedded { name: file_name(path), bytes: glb.clone() });
         let parts = document.request.parts_of_the_mesh();
         let packed = Document::open(Request { mesh, parts, ..Request::default() }, None, progress)?;
-        match Comparison::new([&document.asset, &packed.asset], self.fixed.target.shading) {
+        match Comparison::new([&document.asset, &packed.asset], shading) {
             Some(comparison) if comparison.moved().is_empty() => Ok(()),
             _ => Err(Error::file(
                 path,
@@ -228,7 +238,7 @@ impl Export<'_> {
 
     fn add_fbx(&mut self, mesh: &Source, bytes: &[u8]) -> Parsed<()> {
         // A plan for a drop-in fix has already embedded its new images in the file.
-        let embedded = self.fixed.document.request.staged.iter().filter_map(|(image, new)| match &new.old {
+        let embedded = self.fixed.request.staged.iter().filter_map(|(image, new)| match &new.old {
             Source::Embedded { bytes, .. } => Some((
                 EmbeddedImage { old: bytes.clone(), new: self.files[*self.images.get(&image)?].1.clone() },
                 image,
@@ -243,7 +253,10 @@ impl Export<'_> {
                 .map(|image| file_name(&self.files[self.images[&identities[image]]].0)),
             None => self.link_for(name),
         };
-        let bytes = fbx_edit::relinked(&fbx_edit::write(bytes, &Default::default(), &embedded)?, new_name)?;
+        let bytes = fbx_edit::relinked(
+            &fbx_edit::write(bytes, &Default::default(), &Default::default(), &embedded)?,
+            new_name,
+        )?;
         self.add(&mesh.name(), "fixed", "fbx", bytes.into());
         Ok(())
     }

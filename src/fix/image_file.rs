@@ -36,6 +36,7 @@ pub struct MapVersions<'a> {
 /// image is `None`.
 pub fn copies_of(document: &Document, map: usize) -> Vec<Option<Source>> {
     let source = &document.map_sources[map];
+    let document = document.file_with(source);
     let links_it = |material: &&ImportedMaterial| {
         let linked = material
             .normal

@@ -6,12 +6,13 @@ use crate::formats::disk;
 use crate::formats::face_edits::{self, Edits, EmbeddedImage};
 use crate::formats::fbx_obj::{fbx_edit, obj_edit};
 use crate::formats::gltf::write::{Editor, NewFrames};
+use crate::formats::rig_edits::{self, RigEdits, within};
 use crate::formats::sniff::MeshFormat;
 use crate::formats::staged::Staged;
 use crate::formats::usd::package_edit;
-use crate::model::asset::{Note, Source};
+use crate::model::asset::{Material, Note, Source};
 use crate::model::mesh::Mesh;
-use crate::open::{Document, Request};
+use crate::open::{Document, FileSpan, Request};
 use crate::shading::asset::Asset;
 use crate::support::error::Parsed;
 use crate::support::words::listed;
@@ -30,6 +31,10 @@ pub enum MeshWriter {
 impl MeshWriter {
     /// Chooses the writer for a document. `may_use_a_glb` is false once a new GLB has failed verification.
     pub fn choose(document: &Document, destination: Destination, may_use_a_glb: bool) -> Self {
+        if !document.joined_files().is_empty() {
+            let mut writers = document.each_file().map(|file| Self::choose(file, destination, false));
+            return writers.find(|writer| *writer != Self::Editor).unwrap_or(Self::Editor);
+        }
         let (imported, is_export) = (&document.imported, destination == Destination::Export);
         let lost = imported.lost_in_a_new_glb();
         let takes_a_glb = is_export && imported.gltf.is_none() && !document.asset.is_preview_mesh;
@@ -93,35 +98,66 @@ impl<'a> MeshChange<'a> {
     /// Stages the edited files, and returns remarks on them. `document` must have been opened from the files in
     /// `staged`. The written mesh is read back and compared with the intended one.
     pub fn stage(&self, document: &Document, staged: &mut Staged) -> Parsed<Vec<String>> {
-        let (imported, mesh) = (&document.imported, document.request.mesh.as_ref().ok_or("there is no mesh file")?);
-        let (edits, mut new) = (face_edits::between(document.asset.mesh(), self.faces)?, staged.clone());
-        let remarks = self.write(document, mesh, &edits, &mut new)?;
+        let (old, mut new, mut remarks) = (document.asset.mesh(), staged.clone(), Vec::new());
+        let (of_faces, of_rig) = (face_edits::between(old, self.faces)?, rig_edits::between(old, self.faces));
+        let is_alone = document.joined_files().is_empty();
+        for FileSpan { document: file, faces, rig_vertices, materials } in document.file_spans() {
+            let edits = FileEdits {
+                faces: within(&of_faces, faces),
+                rig: within(&of_rig, rig_vertices),
+                placed_as: if is_alone { self.asset.mesh() } else { file.asset.mesh() },
+                materials: &self.asset.materials[materials],
+            };
+            if is_alone || edits.change(file) {
+                remarks.extend(edits.write(file, self.images, &mut new)?);
+            }
+        }
         let request = Request { staged: new.clone(), ..document.request.clone() };
         let reread = Document::open(request, Some(document), &Default::default())
             .map_err(|error| format!("the edited file could not be read back ({error})"))?;
         // Applying a scale moves every vertex by a rounding error, so such a mesh is checked only by `proof`.
         if std::ptr::eq(self.faces, self.asset.mesh()) {
-            face_edits::compare(&reread.imported.geometry.mesh, self.faces, &imported.geometry.mesh)?;
+            face_edits::compare(&reread.imported.geometry.mesh, self.faces, &document.imported.geometry.mesh)?;
         }
         *staged = new;
         Ok(remarks)
     }
+}
 
-    fn write(&self, document: &Document, mesh: &Source, edits: &Edits, staged: &mut Staged) -> Parsed<Vec<String>> {
+/// The changes to one mesh file, in its own numbering.
+struct FileEdits<'a> {
+    faces: Edits,
+    rig: RigEdits,
+    /// The mesh with its new transforms.
+    placed_as: &'a Mesh,
+    materials: &'a [Material],
+}
+
+impl FileEdits<'_> {
+    fn change(&self, file: &Document) -> bool {
+        let settings = |material: &Material| (material.wrap, material.strength, material.uv_set);
+        let keeps_materials = file.asset.materials.iter().map(settings).eq(self.materials.iter().map(settings));
+        !(self.faces.is_empty() && self.rig.is_empty() && keeps_materials)
+    }
+
+    fn write(&self, document: &Document, images: &[EmbeddedImage], staged: &mut Staged) -> Parsed<Vec<String>> {
+        let (mesh, edits) = (document.request.mesh.as_ref().ok_or("there is no mesh file")?, &self.faces);
         let (imported, old) = (&document.imported, staged.contents(mesh)?.into_owned());
         let Some(origin) = &imported.gltf else {
             let bytes = match imported.format {
-                Some(MeshFormat::Fbx) => fbx_edit::write(&old, &face_edits::by_polygon(edits, imported), self.images)?,
+                Some(MeshFormat::Fbx) => {
+                    fbx_edit::write(&old, &face_edits::by_polygon(edits, imported), &self.rig, images)?
+                }
                 Some(MeshFormat::Obj) => obj_edit::write(&old, &face_edits::by_polygon(edits, imported))?,
-                _ => package_edit::write(&old, self.images)?,
+                _ => package_edit::write(&old, images)?,
             };
             staged.replace(mesh.clone(), bytes);
             return Ok(Vec::new());
         };
         let mut editor = Editor::new(origin, mesh.path())?;
-        editor.edit_meshes(document.asset.mesh(), NewFrames::Edits(edits), self.asset.mesh())?;
-        editor.edit_materials(&document.asset.materials, &self.asset.materials);
-        editor.replace_images(self.images);
+        editor.edit_meshes(document.asset.mesh(), NewFrames::Edits(edits, &self.rig), self.placed_as)?;
+        editor.edit_materials(&document.asset.materials, self.materials);
+        editor.replace_images(images);
         if imported.format == Some(MeshFormat::Blend) {
             let glb = editor.into_glb(&[])?;
             staged.replace(mesh.clone(), glb.bytes);

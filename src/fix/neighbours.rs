@@ -61,7 +61,7 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
         aliases.chain(shared.iter().flat_map(|path| path.canonicalize())).chain(shared.iter().cloned()),
     );
     let mut projects = Projects::default();
-    let meshes = workers.iter().filter_map(|user| user.request.mesh.as_ref()?.file());
+    let meshes = workers.iter().flat_map(|user| user.request.meshes()).filter_map(Source::file);
     let ignores_project = workers.iter().any(|user| user.request.ignores_project);
     for path in aliases.iter().map(PathBuf::as_path).chain(meshes).filter(|_| !ignores_project) {
         if projects.around(path)?.is_some_and(|project| project.excludes(path)) {
@@ -69,7 +69,7 @@ pub fn find(asked: &[User], context: &Context) -> Result<Neighbours> {
         }
     }
     let is_asked =
-        BTreeSet::from_iter(asked.iter().filter_map(|user| Some(absolute(user.request.mesh.as_ref()?.file()?))));
+        BTreeSet::from_iter(asked.iter().flat_map(|user| user.request.meshes()).filter_map(Source::file).map(absolute));
     let mut others =
         files.into_assets(&Request { ignores_project, ..Request::default() }, false, &mut projects)?.meshes;
 

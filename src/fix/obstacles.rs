@@ -28,12 +28,13 @@ pub fn to_fixing(
     let applies_a_scale = matches!(fix, Some(Fix::ApplyScale(_)));
     let edits_the_mesh = applies_a_scale || fix.is_some_and(|fix| fix.changes_mesh() || fix.edit().is_some());
     let is_in_project_material = |map: usize| {
-        let engine = document.imported.engine.as_ref();
-        engine.is_some_and(|engine| {
-            engine.materials.iter().any(|&material| document.asset.materials[material as usize].map == Some(map))
+        document.file_spans().any(|span| {
+            let mut materials = span.document.imported.engine.iter().flat_map(|engine| &engine.materials);
+            materials
+                .any(|&material| document.asset.materials[span.materials.start + material as usize].map == Some(map))
         })
     };
-    let writes_gltf = document.imported.gltf.is_some() || *writer == MeshWriter::NewGlb;
+    let writes_gltf = document.each_file().all(|file| file.imported.gltf.is_some()) || *writer == MeshWriter::NewGlb;
     let lacks_a_target = !checked.target.known.include(conventions_assumed_by(finding, checked.target.shading));
     Some(match writer {
         _ if options.destination == Destination::InPlace && lacks_a_target => NO_TARGET.into(),
@@ -47,6 +48,9 @@ pub fn to_fixing(
         }
         _ if applies_a_scale && !is_export => {
             "a fix of an asset's own files never changes its node transforms or vertex positions".into()
+        }
+        _ if applies_a_scale && !document.joined_files().is_empty() => {
+            "a scale is applied only when its file is fixed alone".into()
         }
         MeshWriter::None(why) if edits_the_mesh => why.clone(),
         _ if (edits_a_material || applies_a_scale) && !writes_gltf => {

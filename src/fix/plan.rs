@@ -206,7 +206,7 @@ impl Plan {
                 .iter()
                 .filter(is_touched)
                 .filter(|user| user.asset.is_some())
-                .filter_map(|user| user.request.subject());
+                .flat_map(|user| user.request.subject().into_iter().chain(user.request.meshes()));
             self.groups.push(Vec::from_iter(BTreeSet::from_iter(assets.map(|subject| absolute(subject.path())))));
             self.files.extend(NewFile::list(&proposal, self.groups.len() - 1));
         }

@@ -1,7 +1,7 @@
 //! Compares the shading of an asset before and after its files have changed. The faces may have been flipped,
 //! triangulated or grouped by material, but their positions are unchanged.
 
-use glam::{Mat2, Vec2, Vec3};
+use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::diagnosis::surface::points::{Areas, Point};
@@ -9,7 +9,7 @@ use crate::model::mesh::Mesh;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::settings::ShadingSettings;
-use crate::support::math::{blend, degrees_between, mean};
+use crate::support::math::{blend, degrees_between, mean, nearest_weights};
 
 const POINTS_PER_MAP: usize = 4000;
 /// A sample point counts as moved if its shading normal turns by more than this many degrees.
@@ -93,13 +93,8 @@ impl<'a> Comparison<'a> {
     fn shade(&self, side: usize, triangles: impl Iterator<Item = usize>, position: Vec3) -> Vec3 {
         let (asset, surface, stage) = (self.assets[side], &self.surfaces[side], self.assets[side].geometry.stage());
         let locate = |triangle: usize| {
-            let corners @ [a, b, c] = stage.triangle(asset.mesh(), surface.cut.corners(triangle));
-            let onto = |vector: Vec3| Vec2::new(vector.dot(b - a), vector.dot(c - a));
-            let along = Mat2::from_cols(onto(b - a), onto(c - a)).inverse() * onto(position - a);
-            let weights = Vec3::new(1.0 - along.x - along.y, along.x, along.y).max(Vec3::ZERO);
-            let weights = Some(weights / weights.element_sum())
-                .filter(|weights| weights.is_finite())
-                .unwrap_or(Vec3::splat(1.0 / 3.0));
+            let corners = stage.triangle(asset.mesh(), surface.cut.corners(triangle));
+            let weights = nearest_weights(position, corners);
             (blend(corners, weights).distance(position), triangle, weights)
         };
         let (_, triangle, weights) =

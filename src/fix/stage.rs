@@ -109,7 +109,7 @@ impl Group<'_> {
                         .map_err(|cause| format!("{} {cause}", file.name())),
                     _ => self.obstacle_to_image(&file, document).map_or(Ok(()), Err).and_then(|()| {
                         versions
-                            .in_own_format(&file, document, &current.document.request.staged)
+                            .in_own_format(&file, document.file_with(versions.source), &current.document.request.staged)
                             .map_err(|cause| format!("{} {cause}", file.name()))
                     }),
                 };
@@ -127,7 +127,7 @@ impl Group<'_> {
     }
 
     fn obstacle_to_image(&self, image: &Source, document: &Document) -> Option<String> {
-        let identity = document.identity_of(image);
+        let (identity, document) = (document.identity_of(image), document.file_with(image));
         let is_embedded = document.imported.embeds(image);
         let holder = if is_embedded { subject_of(document, None, None) } else { identity };
         if let Some(user) = self.users.iter().find(|user| user.other_images.contains(&identity)) {
@@ -179,16 +179,16 @@ impl Group<'_> {
     /// Writes each changed embedded image into its mesh file. Before this step, such images are staged separately.
     pub fn embed_images(&self, proposal: &mut Proposal, context: &Context) -> Result<std::result::Result<(), Refused>> {
         let is_inside = |image: &Identity| matches!(image, Identity::Content(_));
-        let mut done = BTreeSet::new();
-        for user in &self.users {
-            let Some(mesh) = &user.request.mesh else { continue };
-            let views = self.users.iter().filter(|other| other.request.mesh.as_ref() == Some(mesh));
-            if !user.files.iter().any(|file| is_inside(file) && proposal.images.contains_key(file))
-                || !done.insert(Identity::of(mesh))
-            {
+        for (user, mesh) in self.users.iter().flat_map(|user| user.request.meshes().map(move |mesh| (user, mesh))) {
+            let is_in_this_mesh = |image: &Identity| {
+                let old = proposal.staged.get(*image).and_then(|new| crate::formats::disk::contents(&new.old).ok());
+                is_inside(image) && old.is_some_and(|bytes| Identity::of(mesh).of_part(&bytes) == *image)
+            };
+            let views = self.users.iter().filter(|other| other.request.meshes().any(|other| other == mesh));
+            let inside = BTreeSet::from_iter(views.flat_map(|view| &view.files).copied().filter(is_in_this_mesh));
+            if inside.is_empty() {
                 continue;
             }
-            let inside = BTreeSet::from_iter(views.flat_map(|view| &view.files).copied().filter(is_inside));
             let mut images = Vec::new();
             for (identity, new) in
                 inside.iter().filter_map(|&image| Some((image, proposal.staged.remove(image)?))).collect::<Vec<_>>()
@@ -205,7 +205,8 @@ impl Group<'_> {
             }
             let request = Request { staged: proposal.staged.clone(), ..user.request.clone() };
             let document = Document::open(request, Some(&*user.document(context.progress)?), context.progress)?;
-            if let Err(cause) = MeshChange::of_images(&document, &images).stage(&document, &mut proposal.staged) {
+            let file = document.each_file().find(|file| file.request.mesh.as_ref() == Some(mesh)).unwrap_or(&document);
+            if let Err(cause) = MeshChange::of_images(file, &images).stage(file, &mut proposal.staged) {
                 let causes = proposal.causes(|change| inside.contains(&change.subject));
                 return Ok(Err((causes, format!("the image inside the mesh cannot be replaced: {cause}"))));
             }

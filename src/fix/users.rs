@@ -85,7 +85,7 @@ impl Context<'_> {
             None => Document::open(request.clone(), None, self.progress)?.into(),
         };
         first.ensure_high_poly()?;
-        let mut surveyed = Surveyed::default();
+        let (mut surveyed, first_files) = (Surveyed::default(), first.joined_files().to_vec());
         first.for_each_view(
             |_| true,
             self.progress,
@@ -110,6 +110,18 @@ impl Context<'_> {
                 Ok(())
             },
         )?;
+        // The other levels of detail and variants of files that were opened together must not be harmed either.
+        for file in first_files {
+            let own_view = file.clone();
+            file.for_each_view(
+                |_| true,
+                self.progress,
+                |view| {
+                    surveyed.users.extend((!Arc::ptr_eq(view, &own_view)).then(|| self.user(view, Role::Sibling)));
+                    Ok(())
+                },
+            )?;
+        }
         Ok(surveyed)
     }
 
@@ -135,17 +147,18 @@ impl Context<'_> {
     }
 
     fn user(&self, document: &Document, role: Role) -> User {
-        let (asset, imported) = (&document.asset, &document.imported);
+        let (asset, imports) = (&document.asset, || document.each_file().map(|file| &file.imported));
         let coats = asset.coat_maps().into_iter().map(|coat| coat.source.clone());
         let copies = (0..asset.maps.len()).flat_map(|map| super::image_file::copies_of(document, map));
         let settings = (0..asset.maps.len()).filter_map(|map| Some(asset.import_of(map)?.file.clone()));
-        let buffers = imported.companions.iter().filter(|_| imported.gltf.is_some()).cloned();
+        let buffers =
+            imports().filter(|imported| imported.gltf.is_some()).flat_map(|imported| imported.companions.clone());
         let sources = document.map_sources.iter().cloned().chain(coats).chain(copies.flatten());
         let sources = Vec::from_iter(sources.chain(settings.chain(buffers).map(Source::File)));
         let files = sources
             .iter()
             .map(|source| document.identity_of(source))
-            .chain(document.request.mesh.as_ref().map(Identity::of));
+            .chain(document.request.meshes().map(Identity::of));
         let layers = asset.materials.iter().flat_map(Material::textures);
         let other_images =
             layers.filter(|layer| layer.channel != crate::model::normal_map::ALPHA && !layer.is_times_alpha);
@@ -162,7 +175,7 @@ impl Context<'_> {
             shareable: sources
                 .iter()
                 .filter_map(Source::file)
-                .filter(|file| !imported.has_unpacked(file))
+                .filter(|file| !imports().any(|imported| imported.has_unpacked(file)))
                 .map(Into::into)
                 .collect(),
             other_images: other_images.map(|layer| document.identity_of(layer.image)).collect(),

@@ -26,7 +26,7 @@ pub fn welded(all: &Piece) -> Piece {
         let of_sets = all.uv_sets.iter().fold(0, |hashed, set| hash(&[hashed, bits(set[i].x), bits(set[i].y)]));
         let mut key =
             [p.x, p.y, p.z, n.x, n.y, n.z, uv.x, uv.y, color.x, color.y, t.x, t.y, t.z, t.w, apart, 0.0].map(bits);
-        key[15] = of_sets;
+        key[15] = of_sets ^ all.control_points.get(i).copied().unwrap_or(0);
         key
     }));
     let mut piece = all.picked(&kept, indices);

@@ -154,8 +154,11 @@ impl Imported {
     pub fn new(builder: MeshBuilder, materials: Vec<ImportedMaterial>, mut notes: Vec<Note>) -> Parsed<Self> {
         notes.extend((builder.dropped_faces > 0).then_some(Note::DroppedFaces(builder.dropped_faces)));
         notes.extend((builder.fixed_normals > 0).then_some(Note::FixedNormals(builder.fixed_normals)));
-        let geometry = Geometry::new(builder.finish()?);
-        Ok(Self {
+        Ok(Self::of(Geometry::new(builder.finish()?), materials, notes))
+    }
+
+    pub fn of(geometry: Arc<Geometry>, materials: Vec<ImportedMaterial>, notes: Vec<Note>) -> Self {
+        Self {
             format: None,
             geometry,
             materials,
@@ -169,6 +172,6 @@ impl Imported {
             node_paths: HashMap::new(),
             engine: None,
             gltf: None,
-        })
+        }
     }
 }

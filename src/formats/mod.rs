@@ -15,6 +15,7 @@ mod imported;
 mod isolation;
 pub mod locate;
 pub mod output;
+pub mod rig_edits;
 pub mod sniff;
 pub mod staged;
 pub mod text;

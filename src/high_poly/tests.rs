@@ -1,6 +1,7 @@
 use glam::{DAffine3, DQuat, DVec3, Vec3};
 
 use super::*;
+use crate::model::alignment::Transform;
 use crate::model::asset::Misplacement;
 use crate::model::high_poly::{BUNDLE, HighPoly, PlacedSoup};
 use crate::model::mesh::Diagonal;
@@ -53,9 +54,10 @@ fn a_misplaced_high_poly_gets_the_transform_that_fits() {
         misplacement(&low, &high.unwrap())
     };
     assert_eq!(of(DAffine3::IDENTITY), None);
-    let in_centimetres = Misplacement::Transformed { scale: 0.01, degrees: [0; 3], offset: DVec3::ZERO };
+    let in_centimetres = Misplacement::Transformed(Transform { scale: 0.01, ..Transform::NONE });
     assert_eq!(of(DAffine3::from_scale(DVec3::splat(100.0))), Some(in_centimetres));
-    let Some(Misplacement::Transformed { scale: 1.0, offset, .. }) = of(DAffine3::from_translation(DVec3::X * 5.0))
+    let Some(Misplacement::Transformed(Transform { scale: 1.0, offset, .. })) =
+        of(DAffine3::from_translation(DVec3::X * 5.0))
     else {
         panic!("it should be moved back");
     };

@@ -270,6 +270,8 @@ impl Inspection {
         let is_narrowed_otherwise = other_jumps.any(|jump| jump < NARROWED * self.jumps.shading_normal);
         let is_about_the_layer = |finding: &Finding| match (finding.code, finding.view) {
             (_, BestView::Texture(property)) => layer == Layer::Texture(property),
+            (Code::Crack | Code::SkinWeights, _) => cause == Cause::Gap,
+            (Code::MorphNormals, _) => cause == Cause::VertexNormals,
             (Code::NoPadding, _) => layer == Layer::Shading && matches!(cause, Cause::Padding | Cause::Mips),
             (Code::SplitNormals, _) => matches!(cause, Cause::VertexNormals | Cause::HardEdge),
             (Code::NormalsChanged | Code::FlippedFaces, _) => matches!(cause, Cause::VertexNormals | Cause::NormalMap),

@@ -4,14 +4,12 @@ use glam::Vec3;
 use rayon::prelude::*;
 
 use crate::diagnosis::Place;
-use crate::diagnosis::prepare::edges::{EdgeKind, all_seams_of};
+use crate::diagnosis::prepare::edges::{EdgeKind, all_seams_of, gaps_of};
 use crate::diagnosis::surface::chains::{Link, chains};
 use crate::diagnosis::surface::fold::{Fold, smooth_limit, soft_fold_beside};
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
 use crate::model::bvh::Hit;
-use crate::model::topology::adjacency::NONE;
-use crate::model::topology::gaps::gaps;
-use crate::model::topology::{Breaks, Edge};
+use crate::model::topology::Edge;
 use crate::model::tree::Segments;
 use crate::shading::asset::Asset;
 use crate::support::choice::Choice;
@@ -21,6 +19,8 @@ use crate::support::math::{distance_to_segment, share, share_along, subsample};
 const MIN_FACING: f32 = -0.2;
 /// Faces that meet at more degrees than this form a corner, whatever the surface beside them does.
 const MAX_SMOOTH_FOLD: f32 = 50.0;
+/// A pose has opened a seam if its two sides are further apart than this, in stage space.
+const PARTED: f32 = 5e-4;
 const EDGES_SAMPLED: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,11 +79,12 @@ pub struct Seams {
 impl Seams {
     pub fn of(asset: &Asset) -> Self {
         let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+        let is_posed = asset.geometry.is_posed();
+        let has_parted = |edge: &Edge| is_posed && edge.width(mesh, &stage) > PARTED;
+        let closed = all_seams_of(asset).into_iter().filter(|seam| !has_parted(&seam.edge));
         let (edges, kinds): (Vec<Edge>, Vec<LineKind>) =
-            all_seams_of(asset).into_iter().map(|seam| (seam.edge, LineKind::Seam(seam.kind))).unzip();
-        let mut open = gaps(mesh, &stage, &asset.geometry.topology());
-        // Cards for leaves, hair or fringes are not meant to meet, and their borders are transparent.
-        open.retain(|edge| edge.faces(mesh).into_iter().all(|face| !asset.material_of(face).has_holes()));
+            closed.map(|seam| (seam.edge, LineKind::Seam(seam.kind))).unzip();
+        let open = gaps_of(asset);
         let mut all = runs(asset, &edges, |edge| kinds[edge]);
         all.par_iter_mut()
             .filter(|seam| seam.kind == LineKind::INTENDED && splits_a_smooth_surface(asset, seam))
@@ -92,6 +93,10 @@ impl Seams {
                     LineKind::Seam(if seam.edges[0].breaks.uv { EdgeKind::HardUvSeam } else { EdgeKind::HardEdge });
             });
         all.extend(runs(asset, &open, |_| LineKind::Gap));
+        if is_posed {
+            let parted = Vec::from_iter(asset.geometry.joins().iter().copied().filter(has_parted));
+            all.extend(runs(asset, &parted, |_| LineKind::Gap));
+        }
         let places = |(number, seam): (usize, &Seam)| (0..seam.edges.len()).map(move |edge| (number, edge));
         let owners = Vec::from_iter(all.iter().enumerate().flat_map(places));
         let segments = Segments::new(owners.len(), |segment| {
@@ -178,14 +183,6 @@ fn oriented(asset: &Asset, mut edge: Edge, is_reversed: bool) -> Edge {
 
 /// Returns the edge that starts at a corner, with that corner's face first, or `None` on an open border.
 pub fn edge_at(asset: &Asset, corner: usize) -> Option<Edge> {
-    let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
-    let other = Some(asset.geometry.topology().across[corner]).filter(|&other| other != NONE)? as usize;
-    let position = |corner: usize| stage.positions[mesh.vertex(corner)];
-    let (start, end) = (position(corner), position(mesh.next(corner)));
-    let mut far = [mesh.next(other) as u32, other as u32];
-    if position(other).distance(start) < position(other).distance(end) {
-        far.reverse();
-    }
-    let sides = [[corner as u32, mesh.next(corner) as u32], far];
-    Some(Edge { sides, breaks: Breaks::default(), length: start.distance(end), ends: [0, 1] })
+    let bind = asset.geometry.unposed();
+    bind.topology().edge_at(&bind.mesh, &bind.stage(), corner)
 }

@@ -65,7 +65,11 @@ pub fn find(paths: &[PathBuf], options: &Request, progress: &Progress) -> Result
             outcome => files.unreadable.extend(outcome.err()),
         }
     }
-    files.into_assets(options, true, &mut Projects::default())
+    let mut found = files.into_assets(options, true, &mut Projects::default())?;
+    if options.joins_the_meshes && found.meshes.len() > 1 {
+        (found.meshes, found.spare_maps) = (Vec::from_iter(Request::together(found.meshes)), Vec::new());
+    }
+    Ok(found)
 }
 
 impl Files {
@@ -232,7 +236,7 @@ impl Found {
             (count, _) => {
                 let names = Vec::from_iter(self.meshes.iter().map(|request| request.name().display().to_string()));
                 Err(Error::Usage(format!(
-                    "{} were given ({}); give one at a time",
+                    "{} were given ({}); give one at a time, or add --together to open them as one",
                     counted(count, "asset"),
                     listed(&names, 3)
                 )))

@@ -19,6 +19,7 @@ mod slots;
 #[cfg(test)]
 mod tests;
 mod textures;
+mod together;
 mod udim;
 mod views;
 
@@ -33,6 +34,7 @@ pub use high_poly::HighChoice;
 pub use request::{Claim, Launch, LooseImage, MapChoice, Placement, Request};
 pub use slots::used_materials;
 pub use textures::{Reason, Texture};
+pub use together::FileSpan;
 
 use crate::formats::disk::Stamp;
 use crate::formats::staged::Identity;
@@ -40,6 +42,7 @@ use crate::formats::{self, Imported, Reference, Selection, locate};
 use crate::model::asset::{Note, Source};
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::{Encoding, NormalMap};
+use crate::model::rig::Pose;
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 use crate::shading::tangents::{FrameInputs, Recipe};
@@ -60,6 +63,8 @@ pub struct Document {
     /// Every image that is on a material, and the images that came with the mesh but are on none.
     pub textures: Vec<Texture>,
     pub high: Option<LoadedHigh>,
+    /// Each file on its own, if several were opened together.
+    files: Vec<Arc<Document>>,
     mesh_files: Vec<Stamp>,
     /// The stamps of the images and their import settings, including the paths where a missing map may still appear.
     map_files: Vec<Stamp>,
@@ -70,6 +75,9 @@ impl Document {
         let subject = request.subject().ok_or_else(|| Error::Usage("give a mesh or an image".into()))?.clone();
         let _stage = tracing::info_span!("open", file = subject.name()).entered();
         progress.stage(format!("Reading {}", subject.name()), 0.05)?;
+        if !request.others.is_empty() {
+            return Self::together(request, previous, progress);
+        }
         let Some(mesh) = &request.mesh else { return Self::lone_image(request, subject) };
 
         let (imported, mesh_files) =
@@ -121,6 +129,7 @@ impl Document {
             used_materials,
             textures,
             high,
+            files: Vec::new(),
             mesh_files,
             map_files,
         })
@@ -152,13 +161,24 @@ impl Document {
             used_materials: vec![0],
             textures: Vec::new(),
             high: None,
+            files: Vec::new(),
             mesh_files: Vec::new(),
             map_files,
         })
     }
 
+    /// Fails if a pose names something that the asset lacks. The message lists what it has.
+    pub fn check_pose(&self, pose: &Pose) -> Result<()> {
+        let outcome = pose.check(self.asset.mesh().rig.as_deref());
+        let is_usd = self.imported.format == Some(formats::sniff::MeshFormat::Usd);
+        outcome
+            .map_err(|cause| if is_usd { "is a USD file, and a USD rig is shown only at rest".into() } else { cause })
+            .in_file(&self.request.name())
+    }
+
     pub fn identity_of(&self, image: &Source) -> Identity {
-        self.imported.identity_of(image, self.request.mesh.as_ref())
+        let file = self.file_with(image);
+        file.imported.identity_of(image, file.request.mesh.as_ref())
     }
 
     /// Returns the image that a link in the mesh file leads to.
@@ -193,7 +213,9 @@ impl Document {
 
     /// The image files that are on the materials or that the mesh file links, whether or not they were read.
     pub fn texture_files(&self) -> Vec<PathBuf> {
-        let linked = self.imported.other_textures.iter().filter_map(|name| locate::find(name, &self.asset.path).ok());
+        let linked = self.each_file().flat_map(|file| {
+            file.imported.other_textures.iter().filter_map(|name| locate::find(name, &file.asset.path).ok())
+        });
         let placed = self.textures.iter().filter(|texture| !texture.materials.is_empty()).map(|texture| &texture.image);
         let coats = self.asset.coat_maps().into_iter().map(|coat| &coat.source);
         placed
@@ -233,6 +255,7 @@ fn read_mesh(mesh: &Source, request: &Request, previous: Option<&Document>) -> R
     let is_unchanged = |old: &&Document| {
         let staged = &old.request.staged;
         old.request.mesh.as_ref() == Some(mesh)
+            && old.files.is_empty()
             && shading(&old.request) == shading(request)
             && old.mesh_files.iter().all(Stamp::is_current)
             && staged.agrees_with(&request.staged, || Identity::of(mesh))

@@ -13,6 +13,7 @@ use crate::formats::staged::Staged;
 
 use crate::model::asset::{Role, Source};
 use crate::model::normal_map::Encoding;
+use crate::model::rig::Pose;
 use crate::open::project::{Level, Project};
 use crate::shading::engines::EngineProfile;
 
@@ -77,6 +78,10 @@ pub struct Placement {
 pub struct Request {
     /// The mesh to open. Without one, the last map is shown on a built-in shape.
     pub mesh: Option<Source>,
+    /// The meshes that are opened with it as one asset, each with its own images and project.
+    pub others: Vec<Request>,
+    /// Whether all meshes become one asset. This applies when the request is passed to `find` as options.
+    pub joins_the_meshes: bool,
     /// The normal maps that the user has chosen. Later choices override earlier ones.
     pub maps: Vec<MapChoice>,
     pub high: HighChoice,
@@ -119,6 +124,7 @@ pub struct Launch {
     pub profiles: Option<Vec<EngineProfile>>,
     /// A point in world space to inspect.
     pub at: Option<glam::DVec3>,
+    pub pose: Pose,
     /// The name of the view to start in.
     #[cfg(feature = "render")]
     pub view: Option<&'static str>,
@@ -142,6 +148,17 @@ impl Request {
     /// Returns the path under which the asset is shown to the user.
     pub fn name(&self) -> PathBuf {
         self.subject().map(|subject| self.shown(subject.path())).unwrap_or_default()
+    }
+
+    /// Returns one request that opens several meshes as one asset, or `None` if there are none.
+    pub fn together(requests: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut requests = requests.into_iter();
+        requests.next().map(|first| Self { others: requests.collect(), ..first })
+    }
+
+    /// Returns the mesh, and those that are opened with it.
+    pub fn meshes(&self) -> impl Iterator<Item = &Source> {
+        self.mesh.iter().chain(self.others.iter().flat_map(|other| &other.mesh))
     }
 
     /// Adds a choice, and forgets those that it overrides.

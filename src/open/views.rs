@@ -41,8 +41,8 @@ impl Request {
 impl Document {
     /// Returns the engine profile of the document's project, or `None` outside a project.
     pub fn profile(&self) -> Option<EngineProfile> {
-        let profile =
-            self.request.project.as_ref()?.profile(self.imported.engine.as_ref().map(|import| import.profile))?;
+        let engine = self.each_file().find_map(|file| file.imported.engine.as_ref());
+        let profile = self.request.project.as_ref()?.profile(engine.map(|import| import.profile))?;
         let sides = self.asset.maps.iter().enumerate().map(|(number, map)| {
             let side = map.raster.size().max_element();
             (side, self.asset.import_of(number).and_then(|import| import.max_size).unwrap_or(side).min(side))
@@ -73,7 +73,7 @@ impl Document {
 
     /// The file's name, followed by the name of this view.
     pub fn label(&self) -> String {
-        let name = self.request.subject().map(|subject| subject.name()).unwrap_or_default();
+        let name = Vec::from_iter(self.each_file().filter_map(|file| Some(file.request.subject()?.name()))).join(" + ");
         format!("{name}, {}", self.view_label()).trim_end_matches([',', ' ']).into()
     }
 
@@ -94,8 +94,12 @@ impl Document {
         Vec::from_iter(parts.into_iter().flatten()).join(", ")
     }
 
-    /// The views that differ from this one in one respect, and the default one.
+    /// The views that differ from this one in one respect, and the default one. Files that were opened together have
+    /// only one view.
     fn related_views(&self) -> Vec<View> {
+        if !self.joined_files().is_empty() {
+            return Vec::new();
+        }
         let (view, origin) = (View::of(&self.request), self.imported.gltf.as_ref());
         let has_undrawn = self.asset.notes.iter().any(|note| matches!(note, Note::LeftOut(_)))
             || origin.is_some_and(|origin| origin.has_other_meshes());

@@ -1,6 +1,7 @@
 //! Geometry on the GPU, in batches that can be hidden by object or by material.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{Vec2, Vec3};
 use wgpu::BufferUsages;
@@ -22,6 +23,7 @@ const CHUNK_CORNERS: usize = 1_500_000;
 pub type UvBounds = [[Vec2; 2]; 3];
 
 /// A run of indices or marks that share an object and a material.
+#[derive(Clone)]
 pub struct Batch {
     pub object: usize,
     pub material: usize,
@@ -52,13 +54,17 @@ fn extend(batches: &mut Vec<Batch>, (object, material): (usize, usize), end: usi
     }
 }
 
+#[derive(Clone)]
 pub struct Batched {
     pub buffer: wgpu::Buffer,
     pub batches: Vec<Batch>,
 }
 
+#[derive(Clone)]
 pub struct Chunk {
     pub vertices: wgpu::Buffer,
+    /// For a mesh that has a rig, each vertex in the bind pose, with one of its corners.
+    at_rest: Arc<[(Vertex, u32)]>,
     pub triangles: Batched,
     pub wires: Batched,
 }
@@ -89,6 +95,23 @@ impl MeshBuffers {
         };
         Self { chunks, shortage, objects: gpu.bind(&pipelines.object_layout, [wgpu::BindingResource::Buffer(one)]) }
     }
+
+    /// Returns the same triangles with the vertices of `surface`, which is the uploaded surface in some pose.
+    pub fn in_pose(&self, gpu: &Gpu, surface: &Surface) -> Self {
+        let (mesh, frames, stage) = (surface.mesh(), &surface.frames, surface.geometry.stage());
+        let posed = |&(at_rest, corner): &(Vertex, u32)| Vertex {
+            position_in_stage: stage.positions[mesh.vertex(corner as usize)],
+            normal: frames.normal(mesh, corner as usize),
+            tangent: frames.tangent(corner as usize).to_array(),
+            bitangent: frames.bitangent(corner as usize),
+            ..at_rest
+        };
+        let chunk = |chunk: &Chunk| {
+            let vertices = Vec::from_iter(chunk.at_rest.iter().map(posed));
+            Chunk { vertices: gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(&vertices)), ..chunk.clone() }
+        };
+        Self { chunks: self.chunks.iter().map(chunk).collect(), objects: self.objects.clone(), shortage: None }
+    }
 }
 
 /// Uploads the mesh in chunks. `numbers` is scratch space that maps each frame slot to its vertex in the current chunk.
@@ -118,16 +141,25 @@ fn chunk(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>], faces: &[u3
     let mirrored: Vec<bool> = mesh.objects.iter().map(|object| object.is_mirrored()).collect();
     let (mut vertices, mut triangles, mut wires) = (Vec::<Vertex>::new(), Vec::<u32>::new(), Vec::<u32>::new());
     let (mut triangle_batches, mut wire_batches) = (Vec::new(), Vec::new());
+    let mut corners: Vec<u32> = Vec::new();
     numbers.fill(u32::MAX);
     let mut number_with = |corner: usize, other_uvs: &[Vec2]| {
         let (known, vertex) = (&mut numbers[frames.slots[corner] as usize], mesh.vertex(corner));
         let color_uv = mesh.color_uvs.get(vertex).copied().unwrap_or(mesh.uvs[vertex]);
         let other_uv = other_uvs[vertex];
         // Vertices that were welded for their frames may still differ in the other textures' UVs.
-        if vertices.get(*known as usize).is_none_or(|same| {
-            (same.color_uv, same.other_uv) != (color_uv, other_uv) || same.position_in_stage != stage.positions[vertex]
-        }) {
+        // A rig may also move them apart.
+        let is_another = corners
+            .get(*known as usize)
+            .is_some_and(|&same| mesh.rig_vertex(mesh.vertex(same as usize)) != mesh.rig_vertex(vertex));
+        if is_another
+            || vertices.get(*known as usize).is_none_or(|same| {
+                (same.color_uv, same.other_uv) != (color_uv, other_uv)
+                    || same.position_in_stage != stage.positions[vertex]
+            })
+        {
             *known = vertices.len() as u32;
+            corners.extend(mesh.rig.as_ref().map(|_| corner as u32));
             vertices.push(Vertex {
                 position_in_stage: stage.positions[vertex],
                 uv: mesh.uvs[vertex],
@@ -164,6 +196,7 @@ fn chunk(gpu: &Gpu, surface: &Surface, other_sets: &[Option<usize>], faces: &[u3
     };
     Chunk {
         vertices: gpu.buffer(BufferUsages::VERTEX, bytemuck::cast_slice(&vertices)),
+        at_rest: vertices.into_iter().zip(corners).collect(),
         triangles: indexed(&triangles, triangle_batches),
         wires: indexed(&wires, wire_batches),
     }

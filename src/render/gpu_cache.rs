@@ -19,6 +19,7 @@ use crate::model::asset::{Material, Source};
 use crate::model::mesh::Diagonal;
 use crate::model::normal_map::{Decoding, NormalMap, color_of};
 use crate::model::raster::{Depth, Raster};
+use crate::model::rig::Pose;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::engines::EngineProfile;
@@ -74,6 +75,8 @@ pub struct Pane {
     pub asset: Arc<Asset>,
     /// The asset before compression and mips.
     pub source: Arc<Asset>,
+    /// The asset that the materials were uploaded for, and the one that the pane was asked for. Both are in the bind pose.
+    pub unposed: [Arc<Asset>; 2],
     pub surface: Surface,
     pub(super) mesh: Arc<MeshBuffers>,
     pub(super) materials: Arc<Materials>,
@@ -99,6 +102,8 @@ impl Pane {
 type MeshKey = (usize, Diagonal, Vec<Option<usize>>);
 /// A source asset, its import settings, and its compressed copy, which lives only as long as a pane displays it.
 type Compressed = (Weak<Asset>, MapCompression, Weak<Asset>);
+/// An asset, a pose, and the asset in that pose, which lives only as long as a pane displays it.
+type Posed = (Weak<Asset>, Pose, Weak<Asset>);
 
 pub struct GpuCache {
     pub gpu: Gpu,
@@ -112,6 +117,9 @@ pub struct GpuCache {
     materials: PerOwner<Asset, bool, Materials>,
     marks: PerOwner<Asset, (Overlay, Option<ShadingSettings>), MarkBuffers>,
     compressed: Mutex<Vec<Compressed>>,
+    posed: Mutex<Vec<Posed>>,
+    /// The vertices of each posed geometry, keyed by the address of its bind pose's buffers.
+    posed_meshes: PerOwner<Geometry, usize, (Arc<MeshBuffers>, Arc<MeshBuffers>)>,
     uploads: AtomicUsize,
     /// Whether the upload of the normal maps waits for [`Self::hand_over_maps`].
     defers_maps: bool,
@@ -139,6 +147,8 @@ impl GpuCache {
             materials: PerOwner::new(),
             marks: PerOwner::new(),
             compressed: Mutex::default(),
+            posed: Mutex::default(),
+            posed_meshes: PerOwner::new(),
             uploads: AtomicUsize::new(0),
             defers_maps,
         })
@@ -167,6 +177,7 @@ impl GpuCache {
             kind: PaneKind::Shaded,
             asset: asset.clone(),
             source: asset.clone(),
+            unposed: [asset.clone(), asset.clone()],
             surface,
             mesh,
             materials,
@@ -198,7 +209,33 @@ impl GpuCache {
                 asset
             }
         };
-        Ok(Pane { source: source.clone(), ..self.whole_pane(&asset, profile.shading)? })
+        Ok(Pane {
+            source: source.clone(),
+            unposed: [asset.clone(), source.clone()],
+            ..self.whole_pane(&asset, profile.shading)?
+        })
+    }
+
+    /// Returns a pane in a pose. Only its vertices are uploaded again, so this is fast enough for every frame of a drag.
+    pub fn in_pose(&self, pane: Pane, pose: &Pose) -> Pane {
+        let is_it = |(of, known, _): &&Posed| of.as_ptr() == Arc::as_ptr(&pane.source) && known == pose;
+        let held = locked(&self.posed).iter().filter(is_it).find_map(|(.., posed)| posed.upgrade());
+        let source = held.unwrap_or_else(|| {
+            let posed = pane.source.in_pose(pose);
+            let mut known = locked(&self.posed);
+            known.retain(|(of, _, posed)| posed.strong_count() > 0 && !posed.ptr_eq(of));
+            known.push((Arc::downgrade(&pane.source), pose.clone(), Arc::downgrade(&posed)));
+            posed
+        });
+        if Arc::ptr_eq(&source, &pane.source) {
+            return pane;
+        }
+        let is_compressed = !Arc::ptr_eq(&pane.asset, &pane.source);
+        let asset = if is_compressed { source.with_maps(pane.asset.maps.clone()).into() } else { source.clone() };
+        let surface = Surface::new(&source.geometry, pane.surface.shading);
+        let upload = || (pane.mesh.clone(), pane.mesh.in_pose(&self.gpu, &surface).into());
+        let mesh = self.posed_meshes.of(&source.geometry).get(Arc::as_ptr(&pane.mesh).addr(), upload).1.clone();
+        Pane { asset, source, surface, mesh, marks: BTreeMap::new(), ..pane }
     }
 
     /// Returns a pane, or fails if the mesh does not fit in memory. The failure is not cached, so the next call tries
@@ -219,7 +256,7 @@ impl GpuCache {
             Environment::BuiltIn(sky) => self.skies.get(*sky, || lights(&sky.panorama(), sky.key_light())),
             Environment::File(_, panorama) => self.panoramas.of(panorama).get((), || lights(panorama, Vec3::ZERO)),
         });
-        pane.materials = self.materials(&pane.asset, true);
+        pane.materials = self.materials(&pane.unposed[0], true);
         self.gpu.in_the_driver(|| self.pipelines.painted(&self.gpu));
     }
 
@@ -246,7 +283,7 @@ impl GpuCache {
         let mut waiting: Vec<Vec<NormalMap>> = panes.iter().map(|pane| pane.asset.maps.clone()).collect();
         for pane in panes.iter_mut() {
             pane.asset = Arc::new(pane.asset.with_maps(vec![flat_map(); pane.asset.maps.len()]));
-            pane.source = pane.asset.clone();
+            (pane.source, pane.unposed) = (pane.asset.clone(), [pane.asset.clone(), pane.asset.clone()]);
         }
         let mut uploaded: Vec<Vec<Arc<wgpu::TextureView>>> = vec![Vec::new(); panes.len()];
         // The panes upload one map each in turn, so that a map which they share is uploaded once.

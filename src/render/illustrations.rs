@@ -4,17 +4,26 @@ use std::sync::Arc;
 
 use glam::UVec2;
 
-use crate::diagnosis::{Code, Diagnosis};
+use crate::compare::Comparison;
+use crate::diagnosis::surface::marking::Spot;
+use crate::diagnosis::{Code, Diagnosis, Place};
 use crate::formats::image::encode::png;
+use crate::model::rig::Stance;
 use crate::render::camera::Camera;
+use crate::render::picture::camera_setup::{CameraSetup, Framing};
+use crate::render::picture::captions::Heading;
 use crate::render::picture::{self, Figures, close_up};
-use crate::render::{Frame, Gpu, GpuCache, Look, Overlay};
+use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Overlay, Pane};
 use crate::report::html::{CloseUp, Pictures};
 use crate::shading::asset::Asset;
 use crate::shading::engines::EngineProfile;
+use crate::shading::settings::ShadingSettings;
 use crate::support::choice::Choice;
 use crate::support::error::{InFile, Result};
 use crate::support::progress::Progress;
+
+/// The size of a picture of the whole asset, in pixels.
+const SIZE: UVec2 = UVec2::new(1000, 440);
 
 pub struct Illustrator(Arc<GpuCache>);
 
@@ -25,6 +34,33 @@ impl Illustrator {
 
     pub fn draw(&self, asset: &Arc<Asset>, profile: EngineProfile, diagnosis: &Diagnosis) -> Result<Pictures> {
         pictures(&self.0, asset, profile, diagnosis)
+    }
+
+    /// Draws the difference between two versions, and the two side by side at each of the worst places.
+    pub fn draw_versions(&self, comparison: &Comparison, shading: ShadingSettings) -> Result<Pictures> {
+        let (cache, after) = (&self.0, &comparison.assets[1]);
+        let panes: Vec<Pane> =
+            comparison.assets.iter().map(|asset| cache.whole_pane(asset, shading)).collect::<Result<_>>()?;
+        let take = |camera: &Camera, look: &Look, size: UVec2, headings: &[Heading]| {
+            let frame = Frame { panes: &panes, reference: None, camera, look, size };
+            png(&picture::take(cache, &frame, Some(headings))?).in_file(&after.path)
+        };
+        let close_up = |&(place, _): &(Place, f32)| {
+            let spot = Spot { place, marking: Arc::default() };
+            let setup =
+                CameraSetup::of(after, &panes[1].surface, &spot, Framing::CloseUp, Camera::default(), &Look::default())
+                    .zoomed(1.5);
+            let look = Look { compare: Compare::Side, light: setup.light, ..Look::default() };
+            let png = take(&setup.camera, &look, UVec2::new(760, 380), &[])?;
+            Ok(CloseUp { code: "", png, labels: vec!["Before", "After"] })
+        };
+        let look = Look { compare: Compare::Difference, ..Look::default() };
+        let camera = picture::fit(Camera::default(), after, &look, panes.len(), false, SIZE);
+        let heading = Heading { title: "Before against after".into(), figure: String::new() };
+        Ok(Pictures {
+            whole: Some(take(&camera, &look, SIZE, &[heading])?),
+            close_ups: comparison.places.iter().take(4).map(close_up).collect::<Result<_>>()?,
+        })
     }
 }
 
@@ -68,11 +104,10 @@ fn whole(cache: &Arc<GpuCache>, asset: &Arc<Asset>, profile: EngineProfile, diag
     };
     let overlays = overlay.into_iter().collect();
     let look = Look { compare: picture::compare_for(profiles.len()), overlays, threshold: 2.0, ..Look::default() };
-    let mut panes = picture::panes(cache, asset, &profiles, &look, &Progress::default())?;
+    let mut panes = picture::panes(cache, asset, &profiles, &look, &Stance::Bind.into(), &Progress::default())?;
     panes.iter_mut().filter(|_| is_off_the_seams).for_each(|pane| cache.add_problems(pane, &marked));
-    let size = UVec2::new(1000, 440);
-    let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, size);
-    let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size };
+    let camera = picture::fit(Camera::default(), asset, &look, panes.len(), false, SIZE);
+    let frame = Frame { panes: &panes, reference: None, camera: &camera, look: &look, size: SIZE };
     let titles = crate::shading::engines::titles(&profiles, asset.mesh().has_tangents());
     let figures: Vec<Figures> =
         (0..panes.len()).map(|pane| Figures::of(&panes, pane, None).with_diagnosis(diagnosis)).collect();

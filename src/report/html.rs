@@ -14,7 +14,7 @@ use crate::support::words::{counted, grouped, plain};
 pub const START: &str =
     "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"generator\" content=\"Seamscope\">";
 
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     plain(text)
         .replace('&', "&amp;")
         .replace('<', "&lt;")
@@ -62,26 +62,31 @@ pub struct CloseUp {
     pub labels: Vec<&'static str>,
 }
 
-fn image(png: &[u8], description: &str) -> String {
+pub(super) fn image(png: &[u8], description: &str) -> String {
     let data = base64::engine::general_purpose::STANDARD.encode(png);
     format!("<img alt=\"{}\" src=\"data:image/png;base64,{data}\">", escaped(description))
 }
 
-fn figure(close_up: &CloseUp) -> String {
+pub(super) fn figure(close_up: &CloseUp) -> String {
     let labels: String = close_up.labels.iter().map(|label| format!("<span>{label}</span>")).collect();
     let image = image(&close_up.png, &format!("A close-up: {}", close_up.labels.join("; ")));
     format!("<figure>{image}<figcaption class=\"dim\">{labels}</figcaption></figure>")
 }
 
-/// Returns the whole page. `pictures` holds the pictures of each entry, in the same order as `entries`.
-pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
-    let mut out = format!(
+/// Returns the start of a page, up to its heading and the line below that.
+pub(super) fn opening(title: &'static str, subtitle: &str) -> String {
+    format!(
         "{START}<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\
-         <title>Seamscope report</title><style>\n{}</style></head>\n<body><h1>Seamscope report</h1><p class=\"dim\">{}</p>\n",
+         <title>{title}</title><style>\n{}</style></head>\n<body><h1>{title}</h1><p class=\"dim\">{}</p>\n",
         include_str!("page.css"),
-        super::folder::tally(entries.iter().map(Entry::standing))
-    );
+        escaped(subtitle)
+    )
+}
+
+/// Returns the whole page. `pictures` holds the pictures of each entry, in the same order as `entries`.
+pub fn page(entries: &[Entry], pictures: &[Pictures]) -> String {
+    let mut out = opening("Seamscope report", &super::folder::tally(entries.iter().map(Entry::standing)));
     let path = |entry: &Entry| match entry {
         Entry::Checked(report) => escaped(&report.name()),
         other => escaped(other.path()),
@@ -148,7 +153,7 @@ fn folded(title: &str, contents: &str) -> String {
     format!("<details><summary>{}</summary>{contents}</details>", escaped(title))
 }
 
-fn paragraphs(sentences: &[String]) -> String {
+pub(super) fn paragraphs(sentences: &[String]) -> String {
     sentences.iter().map(|sentence| format!("<p>{}</p>", escaped(sentence))).collect()
 }
 

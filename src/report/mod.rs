@@ -1,6 +1,7 @@
 //! The result of a check as plain data, and its forms: JSON, text, HTML and SARIF.
 
 pub(crate) mod baseline;
+pub(crate) mod comparison;
 pub(crate) mod folder;
 pub(crate) mod html;
 pub(crate) mod inspection;
@@ -32,6 +33,9 @@ const SCHEMA: u32 = 1;
 pub struct Report {
     /// The path of the mesh, or of the image if that was checked alone.
     pub path: String,
+    /// The other meshes that were opened together with it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) together_with: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) lod: Option<u8>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -178,6 +182,9 @@ pub struct Finding {
     pub places: Vec<[f64; 3]>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) source: Vec<source::SourcePart>,
+    /// The command-line arguments for the pose in which the fault is most visible, if the bind pose hides it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) pose: Vec<String>,
     #[serde(rename = "source_is_partial", skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_partial: bool,
     #[serde(rename = "accepted", skip_serializing_if = "std::ops::Not::not")]
@@ -278,6 +285,12 @@ impl Finding {
         Self {
             source,
             is_partial,
+            pose: finding
+                .pose
+                .iter()
+                .flat_map(|pose| pose.options())
+                .flat_map(|(option, value)| [option.into(), value])
+                .collect(),
             is_accepted: false,
             code: finding.code.name(),
             severity: finding.severity,
@@ -337,7 +350,14 @@ impl Report {
     /// Builds the report of a document, listing at most `most_faces` faces and edges for each finding.
     pub(crate) fn of(document: &Document, profile: &EngineProfile, diagnosis: &Diagnosis, most_faces: usize) -> Self {
         let (path, (lod, material_set)) = (document.request.name().display().to_string(), document.version());
-        Self { path, lod, material_set, ..Self::of_asset(&document.asset, profile, diagnosis, most_faces) }
+        let together_with = document.request.others.iter().map(|other| other.name().display().to_string()).collect();
+        Self {
+            path,
+            together_with,
+            lod,
+            material_set,
+            ..Self::of_asset(&document.asset, profile, diagnosis, most_faces)
+        }
     }
 
     fn of_asset(asset: &Asset, profile: &EngineProfile, diagnosis: &Diagnosis, most_faces: usize) -> Self {
@@ -361,6 +381,7 @@ impl Report {
             engines: diagnosis.engines.iter().map(EngineRow::new).collect(),
             shipped: None,
             at: None,
+            together_with: Vec::new(),
             lod: None,
             material_set: None,
             accepted: 0,

@@ -75,7 +75,8 @@ impl Report {
     pub(crate) fn name(&self) -> String {
         let lod = self.lod.map(|level| format!(", LOD{level}")).unwrap_or_default();
         let set = self.material_set.map(|set| format!(", material set {set}")).unwrap_or_default();
-        format!("{}{lod}{set}", self.path)
+        let others: String = self.together_with.iter().map(|path| format!(" + {path}")).collect();
+        format!("{}{others}{lod}{set}", self.path)
     }
 
     /// Returns the result of the check in one line.

@@ -9,7 +9,8 @@ use crate::model::mesh::{Diagonal, Mesh, Node, Triangulation};
 use crate::model::outline::{OutlinePart, outline};
 use crate::model::raster::Raster;
 use crate::model::topology::smoothing::{Smoothing, corner_normals};
-use crate::model::topology::{Stage, Topology, weld};
+use crate::model::topology::{Edge, Stage, Topology, joins, weld};
+use crate::shading::posed::{OfPoses, Posed};
 use crate::shading::settings::ShadingSettings;
 use crate::shading::tangents::{self, FrameInputs, Frames, Recipe};
 use crate::support::memo::Memo;
@@ -26,6 +27,11 @@ pub struct Geometry {
     outline: Memo<(), Vec<OutlinePart>>,
     nodes: Memo<(), Vec<Node>>,
     on_raw_uvs: Memo<(), Geometry>,
+    joins: Memo<(), Vec<Edge>>,
+    /// What this geometry was deformed or moved from, if anything.
+    pub(super) posed: Option<Posed>,
+    /// What all poses of this geometry share.
+    pub(super) of_poses: OfPoses,
     /// For each seam edge, whether it is an intended hard edge.
     pub(super) intended_edges: Memo<IntendedEdgeInputs, Vec<bool>>,
 }
@@ -62,6 +68,22 @@ impl Geometry {
         geometry
     }
 
+    /// Makes a geometry from a mesh that has the faces of the one in `posed`.
+    pub(super) fn from_posed(mesh: Mesh, stage: Stage, posed: Posed) -> Arc<Self> {
+        let geometry = Self { mesh, posed: Some(posed), ..Self::default() };
+        geometry.stage.get((), || stage);
+        geometry.into()
+    }
+
+    pub fn is_posed(&self) -> bool {
+        self.posed.is_some()
+    }
+
+    /// Returns the geometry in its bind pose. Every pose has its topology, so a seam that opens stays a seam.
+    pub fn unposed(&self) -> &Self {
+        self.posed.as_ref().map_or(self, |posed| posed.source.unposed())
+    }
+
     pub fn stage(&self) -> Arc<Stage> {
         self.stage.get((), || Stage::new(&self.mesh))
     }
@@ -74,6 +96,9 @@ impl Geometry {
     /// Returns the tangent frames for the shading settings, either taken from the file or generated.
     pub fn frames_for(&self, shading: ShadingSettings) -> Arc<Frames> {
         let (mesh, recipe) = (&self.mesh, Recipe::of(shading, &self.mesh));
+        if let Some(posed) = &self.posed {
+            return posed.frames(posed.source.frames_for(shading), recipe);
+        }
         if !shading.raw_uvs || mesh.raw_uvs.is_empty() || matches!(recipe, Recipe::Stored | Recipe::None) {
             return self.frames(recipe);
         }
@@ -82,7 +107,14 @@ impl Geometry {
     }
 
     pub fn topology(&self) -> Arc<Topology> {
-        self.topology.get((), || Topology::new(&self.mesh, &self.welded(), &self.stage()))
+        let bind = self.unposed();
+        bind.topology.get((), || Topology::new(&bind.mesh, &bind.welded(), &bind.stage()))
+    }
+
+    /// Returns the edges that a rig can open, because their two sides have different vertices.
+    pub fn joins(&self) -> Arc<Vec<Edge>> {
+        let bind = self.unposed();
+        bind.joins.get((), || joins::joins(&bind.mesh, &bind.stage(), &bind.topology()))
     }
 
     pub fn bvh(&self) -> Arc<Bvh> {
@@ -124,14 +156,19 @@ impl FrameInputs for Geometry {
     }
 
     fn welded(&self) -> Arc<Vec<u32>> {
-        self.welded.get((), || weld::weld(&self.mesh))
+        let bind = self.unposed();
+        bind.welded.get((), || weld::weld(&bind.mesh))
     }
 
     fn triangulation(&self, diagonal: Diagonal) -> Arc<Triangulation> {
-        self.triangulations.get(diagonal, || Triangulation::new(&self.mesh, diagonal))
+        let bind = self.unposed();
+        bind.triangulations.get(diagonal, || Triangulation::new(&bind.mesh, diagonal))
     }
 
     fn frames(&self, recipe: Recipe) -> Arc<Frames> {
-        self.frames.get(recipe, || tangents::compute(self, recipe))
+        match &self.posed {
+            Some(posed) => posed.frames(posed.source.frames(recipe), recipe),
+            None => self.frames.get(recipe, || tangents::compute(self, recipe)),
+        }
     }
 }

@@ -7,6 +7,7 @@ pub mod engines;
 pub mod geometry;
 pub mod map_compression;
 pub mod overrides;
+mod posed;
 pub mod settings;
 pub mod tangents;
 pub mod uv_raster;

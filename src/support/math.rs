@@ -89,6 +89,24 @@ pub fn distance_to_triangle(point: Vec3, corners @ [a, b, c]: [Vec3; 3]) -> f32 
     sides.into_iter().map(|side| distance_to_segment(point, side)).fold(f32::MAX, f32::min)
 }
 
+/// Returns the weights of the point of a triangle that is nearest to `point`.
+pub fn nearest_weights(point: Vec3, corners @ [a, b, c]: [Vec3; 3]) -> Vec3 {
+    let normal = direction(area_vector(corners));
+    let areas = Vec3::from([[b, c], [c, a], [a, b]].map(|[start, end]| area_vector([start, end, point]).dot(normal)));
+    if areas.min_element() > 0.0 {
+        return areas / areas.element_sum();
+    }
+    let on_side = |start: usize| {
+        let end = (start + 1) % 3;
+        Vec3::AXES[start].lerp(Vec3::AXES[end], share_along(point, [corners[start], corners[end]]))
+    };
+    let distance = |weights: Vec3| blend(corners, weights).distance_squared(point);
+    [1, 2]
+        .map(on_side)
+        .into_iter()
+        .fold(on_side(0), |best, other| if distance(other) < distance(best) { other } else { best })
+}
+
 /// Returns the weights that give `point` from a triangle's corners, or equal weights if the triangle has no area.
 #[inline]
 pub fn barycentric(corners: [Vec2; 3], point: Vec2) -> Vec3 {

@@ -6,7 +6,8 @@ use crate::app::state::{PaneOrder, State};
 use crate::app::target::Preference;
 use crate::check::Target;
 use crate::inspect::Query;
-use crate::open::Document;
+use crate::model::rig::Pose;
+use crate::open::{Document, Request};
 use crate::shading::asset::Asset;
 use crate::shading::engines::EngineProfile;
 use crate::shading::settings::ShadingSettings;
@@ -20,6 +21,7 @@ pub enum Kind {
     Reference,
     FixAll,
     Fix,
+    Compare,
     Panes,
     Diagnose,
     HighPoly,
@@ -50,6 +52,7 @@ pub enum Inputs {
     Target(Same<Document>, Target),
     EngineProfile(Same<Document>, Target, EngineProfile),
 
+    Versions(Same<Document>, Same<Request>, ShadingSettings, Pose),
     Order(PaneOrder),
     Panes(Vec<(Same<Asset>, ShadingSettings)>),
     Asset(Same<Asset>),
@@ -83,6 +86,12 @@ impl Kind {
                 Inputs::Target(document()?, state.target()?)
             }
             Self::Compress => Inputs::EngineProfile(document()?, state.target()?, state.profile()),
+            Self::Compare => Inputs::Versions(
+                document()?,
+                Same::of(state.subject.earlier.as_ref()?),
+                state.target()?.shading,
+                state.pose(),
+            ),
             Self::Panes => Inputs::Order(state.pane_order()?),
             Self::Figures | Self::Overlays => {
                 Inputs::Panes(Some(state.shown.contents()).filter(|all| !all.is_empty())?)

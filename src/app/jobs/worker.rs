@@ -13,12 +13,14 @@ use crate::app::opened::Opened;
 use crate::app::picker::Picker;
 use crate::app::question::Dialog;
 use crate::app::state::{Compressed, Shown};
+use crate::app::versions::Versions;
 use crate::check::Checked;
 use crate::diagnosis::Severity;
 use crate::diagnosis::compression_loss::CompressionLoss;
 use crate::diagnosis::tangent_spaces::TangentSpaces;
 use crate::fix::Plan;
 use crate::inspect::Inspection;
+use crate::open::Request;
 use crate::render::picture::Figures;
 use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::picture::close_up::CloseUp;
@@ -44,6 +46,9 @@ pub enum Event {
     CameraSetup(Box<CameraSetup>),
     CloseUps(Vec<CloseUp>),
     Reference(Arc<Asset>),
+    /// The earlier version that the open asset is to be compared with.
+    Earlier(Arc<Request>),
+    Versions(Arc<Versions>),
     HighPoly(Option<(Arc<Asset>, &'static str)>),
     Traced(Arc<Asset>),
     Panes(Box<Shown>, Option<Exposure>),

@@ -7,14 +7,18 @@ use crate::app::catalogue::{Catalogue, Entry, Filter, Outcome};
 use crate::app::command::Command;
 use crate::app::state::State;
 use crate::app::theme::{ACCENT, signal};
+use crate::model::asset::Source;
 use crate::support::words::counted;
 
 const ROW: f32 = 37.0;
 
 pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Vec<Command>) {
-    let (entries, open) =
-        (catalogue.entries(), state.subject.document.as_ref().and_then(|document| document.request.subject()));
+    let (entries, open) = (catalogue.entries(), state.subject.document.as_ref().map(|document| &document.request));
+    let is_open = |file: &Source| {
+        open.is_some_and(|open| open.subject().into_iter().chain(open.meshes()).any(|open| open == file))
+    };
     heading(ui, catalogue, catalogue.worst_first().len(), commands);
+    several(ui, catalogue, commands);
     filter(ui, &catalogue.filter, commands);
     ui.spacing_mut().item_spacing.y = 1.0;
     ScrollArea::vertical().auto_shrink(false).show_rows(ui, ROW, entries.len(), |ui, rows| {
@@ -41,14 +45,22 @@ pub fn show(ui: &mut Ui, state: &State, catalogue: &Catalogue, commands: &mut Ve
                 Some(Outcome::Sound) => signal(ui, None),
                 Some(Outcome::NotChecked) | None => ui.visuals().weak_text_color(),
             };
-            let button =
-                Button::selectable(listed.request.subject() == open, "").min_size(vec2(ui.available_width(), ROW));
+            let is_marked = match catalogue.selected.is_empty() {
+                true => listed.request.subject().is_some_and(is_open),
+                false => catalogue.selected.contains(&number),
+            };
+            let button = Button::selectable(is_marked, "").min_size(vec2(ui.available_width(), ROW));
             let row = ui.push_id(number, |ui| ui.add(button)).inner;
             two_lines(ui, row.rect, RichText::new(&listed.name), RichText::new(text).small().color(color));
             let row = row
                 .accessible_name(format!("{}: {text}", listed.name))
                 .on_hover_text(format!("{}\n{text}", listed.path.display()));
-            commands.extend(row.clicked().then_some(Command::OpenListed(number)));
+            let selects = ui.input(|input| input.modifiers.command || input.modifiers.shift);
+            commands.extend(row.clicked().then_some(if selects {
+                Command::SelectListed(number)
+            } else {
+                Command::OpenListed(number)
+            }));
         }
     });
 }
@@ -89,6 +101,23 @@ fn heading(ui: &mut Ui, catalogue: &Catalogue, total: usize, commands: &mut Vec<
         let tooltip =
             "Fix every problem whose cause is certain, in all listed assets. You see the files before any is written";
         commands.extend(action(ui, Button::new("Fix all…"), tooltip, Command::SaveAllFixes));
+    });
+}
+
+/// Shows the buttons that take several meshes at once.
+fn several(ui: &mut Ui, catalogue: &Catalogue, commands: &mut Vec<Command>) {
+    let (chosen, how) = (catalogue.chosen_meshes(), "Ctrl-click or Shift-click meshes in the list to select them");
+    ui.horizontal(|ui| {
+        let together = ui.add_enabled(chosen.len() > 1, Button::new("Open together")).on_disabled_hover_text(how);
+        let tooltip =
+            format!("Open {} as one asset, to see the seams between them. {how}", counted(chosen.len(), "file"));
+        commands.extend(together.on_hover_text(tooltip).clicked().then(|| Command::OpenTogether(chosen.clone())));
+        let pair = <[usize; 2]>::try_from(chosen).ok();
+        let compare = ui
+            .add_enabled(pair.is_some(), Button::new("Compare"))
+            .on_disabled_hover_text(format!("This takes two meshes. {how}"));
+        let compare = compare.on_hover_text("Show what changed from one version to the other");
+        commands.extend(pair.filter(|_| compare.clicked()).map(Command::CompareListed));
     });
 }
 

@@ -22,6 +22,9 @@ pub fn show(ui: &mut Ui, state: &State, asset: &Asset, diagnosis: &Diagnosis, co
     if let Some(repair) = &state.repair {
         return super::preview::show(ui, diagnosis, repair, commands);
     }
+    if let Some(versions) = &state.subject.versions {
+        return super::versions::show(ui, versions, commands);
+    }
     headline::show(ui, state, asset, diagnosis);
     if state.should_ask_for_the_target() {
         headline::ask_for_the_target(ui, commands);

@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, state: &State, frame: &Frame, area: Rect, commands: &mu
 
 fn heading(ui: &mut Ui, state: &State, pane: usize, Heading { title, figure }: &Heading, commands: &mut Vec<Command>) {
     let has_a_menu =
-        state.repair.is_none() && state.visit.flicker.is_none() && state.shown.panes[pane].kind == PaneKind::Shaded;
+        !state.shows_two_assets() && state.visit.flicker.is_none() && state.shown.panes[pane].kind == PaneKind::Shaded;
     let is_selected = state.shown.panes.len() > 1 && pane == state.active_pane() && state.visit.flicker.is_none();
     let arrow = if has_a_menu { format!(" {}", Icon::ChevronDown.unicode()) } else { String::new() };
     let mut text = LayoutJob::default();

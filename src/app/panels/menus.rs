@@ -105,16 +105,19 @@ fn file(ui: &mut Ui, state: &State, menu: &mut Menu) {
         Command::UseOwnMaps,
     );
     ui.separator();
+    let purpose = "See what an export, an optimiser or a level of detail has changed";
+    let has_a_mesh = request.is_some_and(|request| request.mesh.is_some());
+    menu.add(
+        ui,
+        has_a_mesh,
+        Button::new("Compare with an earlier version…"),
+        purpose,
+        Command::Ask(Purpose::EarlierVersion),
+    );
     high_poly(ui, state, menu);
     ui.separator();
     let purpose = "Open an object-space bake to use as the ground truth. The difference view then shows each pane's error over the whole surface";
-    menu.add(
-        ui,
-        request.is_some_and(|request| request.mesh.is_some()),
-        Button::new("Open reference map…"),
-        purpose,
-        Command::Ask(Purpose::Reference),
-    );
+    menu.add(ui, has_a_mesh, Button::new("Open reference map…"), purpose, Command::Ask(Purpose::Reference));
     menu.add(ui, state.subject.reference.is_some(), Button::new("Close reference map"), "", Command::DropReference);
     ui.separator();
     menu.bound(ui, state.diagnosis().is_some(), Command::FixTheWorst);

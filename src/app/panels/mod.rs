@@ -17,6 +17,7 @@ mod map_compression;
 mod menus;
 mod outline;
 mod pins;
+mod pose;
 mod preview;
 mod save;
 mod seam;
@@ -26,6 +27,7 @@ mod strip;
 mod textures;
 mod toolbar;
 mod uv;
+mod versions;
 mod viewport;
 mod widgets;
 

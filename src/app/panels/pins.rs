@@ -30,7 +30,8 @@ struct Pin {
 fn all(state: &State) -> Vec<Pin> {
     if state.viewport.look.focus.is_some()
         || state.visit.query.is_some()
-        || state.repair.is_some()
+        || state.shows_two_assets()
+        || state.posing.is_moving
         || state.visit.flicker.is_some()
     {
         return Vec::new();
@@ -39,14 +40,22 @@ fn all(state: &State) -> Vec<Pin> {
     for (number, cause) in by_cause(&marked, |marked| marked.code).iter().enumerate() {
         let close_up = state.close_ups().into_iter().flatten().find(|close_up| close_up.code == cause[0].code);
         pins.extend(close_up.map(|close_up| Pin {
-            position: close_up.setup.focus.point,
-
+            position: in_the_pose(state, close_up.setup.focus.point),
             name: format!("Go to: {}", cause[0].title),
             color: palette::color(palette::of_problem(number)),
             command: close_up.go_there(),
         }));
     }
     pins
+}
+
+/// Returns where a point of the bind pose lies in the pose that is shown.
+fn in_the_pose(state: &State, point: Vec3) -> Vec3 {
+    let Some(posed) = state.shown.panes.first().map(|pane| &pane.asset.geometry).filter(|shown| shown.is_posed())
+    else {
+        return point;
+    };
+    posed.carried(posed.unposed().bvh().nearest(&posed.unposed().mesh, point), point)
 }
 
 /// Draws each pin beside its place. A pin is hollow if its place is on the far side of the model.

@@ -18,10 +18,11 @@ pub const ADVANCED: &str = "Show statistics, rare overlays, and every shading se
 
 /// Shows the panel, whose height is `height`. The list of materials takes the space that the controls leave.
 pub fn show(ui: &mut Ui, state: &State, height: f32, commands: &mut Vec<Command>) {
-    let mut look = state.viewport.look.clone();
+    let (mut look, top) = (state.viewport.look.clone(), ui.cursor().top());
+    super::pose::show(ui, state, commands);
     // The list's height depends only on the panel's, so the controls below it stay where they are.
     if let Some(asset) = state.asset().filter(|asset| !asset.is_preview_mesh) {
-        outline::show(ui, state, asset, ui.cursor().top() + height - HEIGHT_OF_CONTROLS, &mut look, commands);
+        outline::show(ui, state, asset, top + height - HEIGHT_OF_CONTROLS, &mut look, commands);
     }
     views(ui, &mut look);
     overlays(ui, &mut look);

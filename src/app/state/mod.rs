@@ -21,6 +21,7 @@ pub use visit::Visit;
 
 use super::catalogue::Catalogue;
 use super::close_ups::ShownCloseUp;
+use super::posing::Posing;
 use super::settings::Settings;
 use crate::check::{Checked, Target};
 use crate::diagnosis::{Diagnosis, Severity};
@@ -47,6 +48,7 @@ pub struct State {
     pub given_target: Option<EngineProfile>,
     pub profiles: PaneProfiles,
     pub repair: Option<Repair>,
+    pub posing: Posing,
     pub viewport: Viewport,
     pub visit: Visit,
     pub shown: Shown,
@@ -97,13 +99,18 @@ impl State {
         self.results()?.close_ups.as_deref()
     }
 
+    /// Returns whether the two panes show two assets: the original and the fixed one, or two versions.
+    pub fn shows_two_assets(&self) -> bool {
+        self.repair.is_some() || self.subject.versions.is_some()
+    }
+
     pub fn set_compare(&mut self, compare: Compare) {
-        if compare == Compare::Single && self.repair.is_some() {
+        if compare == Compare::Single && self.shows_two_assets() {
             return;
         }
         let earlier = std::mem::replace(&mut self.viewport.look.compare, compare);
         let has_other =
-            self.repair.is_some() || (compare == Compare::Difference && self.has_truth()) || self.shows_high_poly();
+            self.shows_two_assets() || (compare == Compare::Difference && self.has_truth()) || self.shows_high_poly();
         if compare != Compare::Single && !has_other && self.profiles.count() < 2 {
             self.profiles.add(self.has_tangents(), self.subject.tangent_spaces.as_ref());
         }
@@ -123,7 +130,7 @@ impl State {
 
     pub fn shows_high_poly(&self) -> bool {
         let has_room = matches!(self.viewport.look.compare, Compare::Side | Compare::Wipe);
-        let is_comparing_otherwise = self.repair.is_some() || self.visit.flicker.is_some();
+        let is_comparing_otherwise = self.shows_two_assets() || self.visit.flicker.is_some();
         self.has_high_poly() && has_room && !self.subject.hides_high_poly && !is_comparing_otherwise
     }
 

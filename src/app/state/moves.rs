@@ -3,6 +3,7 @@
 use glam::{UVec2, Vec2};
 
 use super::State;
+use crate::model::rig::Stance;
 use crate::render::camera::Camera;
 use crate::render::picture::camera_setup::CameraSetup;
 use crate::render::{Look, View};
@@ -55,12 +56,23 @@ impl State {
         self.viewport.fly(camera, now);
     }
 
+    /// Flies to a camera setup that was made for the bind pose, as those of the close-ups are, and shows that pose.
+    pub fn go_to_the_bind_pose(&mut self, setup: CameraSetup, view: Option<View>, now: f64) {
+        if self.shown.panes.iter().any(|pane| pane.asset.geometry.is_posed()) {
+            self.borrow_pose(Stance::Bind.into());
+        }
+        self.go_to(setup, view, now);
+    }
+
     /// Ends any inspection, flicker and spotlight, and flies back to where the camera stood before.
     pub fn go_back(&mut self, now: f64) {
         let earlier = self.visit.earlier_camera;
         self.inspect(None, false);
         self.leave_the_place();
         self.set_spotlight(None);
+        if let Some(pose) = self.posing.earlier.take() {
+            self.posing.wanted = pose;
+        }
         if let Some((camera, follows_layout)) = earlier {
             self.viewport.fly(camera, now);
             self.viewport.follows_layout = follows_layout;

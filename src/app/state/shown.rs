@@ -10,11 +10,13 @@ use crate::app::inspecting::SeamList;
 use crate::app::picker::Picker;
 use crate::app::same::Same;
 use crate::diagnosis::surface::marking::Marked;
+use crate::model::rig::Pose;
 use crate::render::picture::Figures;
 use crate::render::{Compare, Environment, Frame, Look, Overlay, Pane, PaneKind};
 use crate::shading::asset::Asset;
 use crate::shading::engines::{EngineProfile, titles};
 use crate::shading::settings::{Green, ShadingSettings};
+use crate::support::words::file_name;
 
 /// A mesh with more triangles than this is drawn without textures and overlays until its verdict is ready.
 const MAX_TRIANGLES_AT_ONCE: usize = 100_000;
@@ -48,6 +50,7 @@ impl Shown {
 pub struct PaneOrder {
     /// The asset, the engine profile and the title of each pane.
     pub panes: Vec<(Same<Asset>, EngineProfile, String)>,
+    pub pose: Pose,
     pub high_poly: Option<(Same<Asset>, &'static str)>,
     pub reference: Option<(Same<Asset>, PaneKind)>,
     pub overlays: BTreeSet<Overlay>,
@@ -72,7 +75,7 @@ impl State {
     pub fn visible_profiles(&self) -> Vec<usize> {
         let (active, all) = (self.profiles.active(), 0..self.profiles.count());
         match self.viewport.look.compare {
-            _ if self.repair.is_some() || self.visit.flicker.is_some() => vec![active; 2],
+            _ if self.shows_two_assets() || self.visit.flicker.is_some() => vec![active; 2],
             _ if self.subject.awaits_verdict => vec![active],
             Compare::Single => vec![active],
             Compare::Side => all.collect(),
@@ -85,24 +88,33 @@ impl State {
     /// Returns the index of the selected pane among those on screen.
     pub fn active_pane(&self) -> usize {
         let pane = self.visible_profiles().iter().rposition(|&profile| profile == self.profiles.active()).unwrap_or(0);
+        let pane = if self.subject.versions.is_some() { usize::from(!self.subject.inspects_the_earlier) } else { pane };
         self.repair.as_ref().map_or(pane, |repair| repair.pane).min(self.shown.panes.len().saturating_sub(1))
     }
 
     /// Returns the figures for each pane's heading. A step that the diagnosis found in the map or the mesh exists under
     /// all shading settings, so it is added to every pane except one that shows the fixed asset.
     pub fn figures(&self) -> Vec<Figures> {
-        let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.source));
+        let is_diagnosed = |pane: &Pane| self.asset().is_some_and(|asset| Arc::ptr_eq(asset, &pane.unposed[1]));
         let of_pane = |(figures, pane): (&Figures, &Pane)| match self.diagnosis() {
             Some(diagnosis) if is_diagnosed(pane) => figures.with_diagnosis(diagnosis),
             _ => *figures,
         };
-        self.shown.figures.iter().zip(&self.shown.panes).map(of_pane).collect()
+        // Two versions need not have the same vertices, so only their comparison knows the difference.
+        let of_versions = self
+            .subject
+            .versions
+            .as_ref()
+            .filter(|_| self.repair.is_none())
+            .map(|versions| versions.comparison.mean_degrees);
+        let with_versions = |figures: Figures| Figures { difference: of_versions.or(figures.difference), ..figures };
+        self.shown.figures.iter().zip(&self.shown.panes).map(of_pane).map(with_versions).collect()
     }
 
     /// Returns what the overlay of problem areas should draw, or `None` if it is off or would get in the way of a
     /// comparison.
     pub fn marked(&self) -> Option<Vec<Marked>> {
-        let is_comparing = self.repair.is_some() || self.look().compare == Compare::Difference;
+        let is_comparing = self.shows_two_assets() || self.look().compare == Compare::Difference;
         let is_on = self.look().overlays.contains(&Overlay::Problems) && !is_comparing;
         let only = self.visit.spotlight.as_ref().map(|spotlight| spotlight.code);
         self.diagnosis().filter(|_| is_on).map(|diagnosis| diagnosis.marked(only))
@@ -112,7 +124,7 @@ impl State {
         let (asset, look, uv) = (self.asset()?, self.look(), &self.panels.uv);
         let is_bare = self.subject.awaits_verdict && asset.mesh().triangle_count() > MAX_TRIANGLES_AT_ONCE;
         let needs_paint = look.needs_paint() || (uv.is_open && uv.texture.is_some());
-        let has_reference = self.repair.is_none() && self.visit.flicker.is_none();
+        let has_reference = !self.shows_two_assets() && self.visit.flicker.is_none();
         let high_poly = self.subject.high_poly.as_ref().filter(|_| self.shows_high_poly());
         let of_map = self.subject.reference.as_ref().map(|asset| (Same::of(asset), PaneKind::ObjectSpace));
         let traced = self.subject.traced.as_ref().map(|asset| (Same::of(asset), PaneKind::Traced));
@@ -127,6 +139,7 @@ impl State {
         }
         Some(PaneOrder {
             panes: self.wanted_panes(asset),
+            pose: self.pose(),
             high_poly: high_poly.map(|(asset, title)| (Same::of(asset), *title)),
             reference: of_map.or(traced).filter(|_| has_reference),
             overlays: if is_bare { BTreeSet::new() } else { look.overlays.clone() },
@@ -139,6 +152,13 @@ impl State {
         if let Some(repair) = &self.repair {
             let versions = [(asset, "Original"), (&repair.after.document.asset, "Fixed")];
             return versions.map(|(asset, title)| (Same::of(asset), self.target_profile(), title.into())).into();
+        }
+        if let Some(versions) = &self.subject.versions {
+            let sides = [(&versions.comparison.assets[0], "Before"), (asset, "After")];
+            let pane = |(asset, when): (&Arc<Asset>, &str)| {
+                (Same::of(asset), self.target_profile(), format!("{when}: {}", file_name(&asset.path)))
+            };
+            return sides.map(pane).into();
         }
         let profiles: Vec<EngineProfile> = match &self.visit.flicker {
             Some(flicker) => flicker.profiles.into(),

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use crate::app::close_ups::ShownCloseUp;
 use crate::app::examples::Lesson;
+use crate::app::versions::Versions;
 use crate::check::Checked;
 use crate::diagnosis::Finding;
 use crate::diagnosis::compression_loss::CompressionLoss;
 use crate::diagnosis::tangent_spaces::{Importance, TangentSpaceRow, TangentSpaces};
 use crate::fix::Plan;
-use crate::open::Document;
+use crate::open::{Document, Request};
 use crate::render::camera::UpAxis;
 use crate::render::picture::contrast::Contrast;
 use crate::render::{Exposure, View};
@@ -27,6 +28,11 @@ pub struct Subject {
     pub high_poly: Option<(Arc<Asset>, &'static str)>,
     /// The document's mesh with maps that are traced from the high-poly.
     pub traced: Option<Arc<Asset>>,
+    /// The earlier version that the asset is to be compared with, and the result once it is known.
+    pub earlier: Option<Arc<Request>>,
+    pub versions: Option<Arc<Versions>>,
+    /// Whether the pane of the earlier version is the selected one.
+    pub inspects_the_earlier: bool,
     /// Whether the user has closed the high-poly's pane.
     pub hides_high_poly: bool,
     /// The selected material, which a dropped image goes on.

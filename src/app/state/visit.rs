@@ -86,12 +86,13 @@ impl State {
             .map(|tangent_space| tangent_spaces.shading(tangent_space).into());
         let (setup, view) = (contrast.setup.clone(), contrast.view.unwrap_or(View::Chrome));
         self.undo_fix();
+        self.stop_comparing();
         self.inspect(None, false);
         let instead_of = (self.profiles.clone(), self.viewport.look.compare);
         let mut flicker = Flicker { profiles, look: Look::default(), started: now, instead_of };
         flicker.go_on(&self.viewport.look, now);
         self.visit.flicker = Some(flicker);
-        self.go_to(setup, Some(view), now);
+        self.go_to_the_bind_pose(setup, Some(view), now);
     }
 
     pub fn stop_flickering(&mut self) {

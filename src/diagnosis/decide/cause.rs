@@ -8,6 +8,7 @@ use crate::diagnosis::measure::improvement::SeamChange;
 use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::marking::BestView;
 use crate::diagnosis::thresholds::Thresholds;
+use crate::model::rig::Pose;
 use crate::shading::settings::ShadingSettings;
 
 #[derive(Clone, Debug)]
@@ -32,6 +33,8 @@ pub struct Cause {
     pub view: BestView,
     /// Shading settings that show the asset without this fault.
     pub preview: Option<ShadingSettings>,
+    /// The pose in which the fault is most visible, if the bind pose hides it.
+    pub pose: Option<Pose>,
 }
 
 impl Cause {
@@ -53,6 +56,7 @@ impl Cause {
             is_marked,
             view,
             preview,
+            pose: None,
         }
     }
 

@@ -55,6 +55,11 @@ impl Effect {
         Self::assumed(table.severity.lost_detail, share).at_most_a_warning()
     }
 
+    /// Returns the effect of a gap that can be seen through. However short it is, it is a warning.
+    pub fn of_opening(table: &Thresholds) -> Self {
+        Self::assumed(table.severity.hole, 2.0 * table.severity.warning / table.severity.saturation).at_most_a_warning()
+    }
+
     pub fn of_change(change: Change, extent: Extent) -> Self {
         Self::new(change.degrees, change.share, extent.part)
     }

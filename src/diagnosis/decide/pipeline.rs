@@ -7,10 +7,11 @@
 
 use super::cause::Cause;
 use super::causes::{
-    bad_tangents, banding, blank_texels, blue_channel, compression, does_not_tile, flipped_faces, gamma, hard_edges,
-    high_poly, lengths, low_resolution, mesh_faults, misfit, nodes, normals, not_a_normal_map, notes, object_space,
-    overlap, packed, padding, patches, rays, red_and_green, split_normals, stored_mips, strength, tangent_space,
-    tangents_differ, texture_seam, tilt, usd_inputs, visible_seam, wrap,
+    bad_tangents, banding, blank_texels, blue_channel, compression, crack, does_not_tile, flipped_faces, gamma,
+    hard_edges, high_poly, lengths, low_resolution, mesh_faults, misfit, morph_normals, nodes, normals,
+    not_a_normal_map, notes, object_space, overlap, packed, padding, patches, rays, red_and_green, skin_weights,
+    split_normals, stored_mips, strength, tangent_space, tangents_differ, texture_seam, tilt, usd_inputs, visible_seam,
+    wrap,
 };
 use super::classify::baker::{self, Baker};
 use super::classify::channels::ChannelOrder;
@@ -220,6 +221,9 @@ fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Threshold
         causes.extend(tangents_differ::decide_without_a_map(mesh, table));
         causes.extend(mesh_faults::decide(mesh, table));
         causes.extend(texture_seam::decide(mesh, table));
+        causes.extend(
+            [crack::decide, skin_weights::decide, morph_normals::decide].iter().filter_map(|check| check(mesh, table)),
+        );
     }
     causes.splice(0..0, usd_inputs::note_inverted_green(maps.iter().map(|map| &map.measured)));
     causes.splice(0..0, notes::decide(mesh, table));

@@ -10,6 +10,7 @@ use crate::diagnosis::surface::seam_angle::{
 };
 use crate::diagnosis::thresholds::{DEFAULT_THRESHOLDS, EachEdge};
 use crate::model::normal_map::Axes;
+use crate::model::topology::gaps::gaps;
 use crate::model::topology::{Breaks, Edge};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
@@ -105,9 +106,16 @@ pub fn seams_of(asset: &Asset, map: Option<usize>) -> Vec<SeamEdge> {
     all_seams_of(asset).into_iter().filter(|seam| touches(asset, &seam.edge, map)).collect()
 }
 
+/// Returns the open borders that nearly meet. Cards for leaves, hair or fringes are left out, because they are not meant
+/// to meet and their borders are transparent.
+pub fn gaps_of(asset: &Asset) -> Vec<Edge> {
+    let bind = asset.geometry.unposed();
+    gaps(&bind.mesh, &bind.stage(), &bind.topology(), |face| !asset.material_of(face).has_holes())
+}
+
 pub fn classified(asset: &Asset, limits: &EachEdge) -> Vec<SeamEdge> {
     let edges = &asset.geometry.topology().seams;
-    let intended_edges = asset.intended_edges(limits, || find_intended_edges(asset, edges, limits));
+    let intended_edges = asset.intended_edges(limits, |unposed| find_intended_edges(unposed, edges, limits));
     edges.iter().zip(intended_edges.iter()).map(|(&edge, &is_intended)| SeamEdge::new(edge, is_intended)).collect()
 }
 

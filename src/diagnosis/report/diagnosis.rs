@@ -1,13 +1,17 @@
 //! All that the diagnosis has found on one asset.
 
+use std::sync::Arc;
+
 use super::engines::EngineRow;
 use super::finding::{Finding, by_cause, rank_findings};
 use super::ranking::Seam;
 use super::summary::MapReport;
 use crate::diagnosis::code::{Code, Severity};
-use crate::diagnosis::prepare::edges::SeamFigures;
+use crate::diagnosis::prepare::edges::{SeamFigures, seams_of};
 use crate::diagnosis::surface::marking::Marked;
+use crate::diagnosis::surface::seam_angle::{seam_angles, touches};
 use crate::shading::asset::Asset;
+use crate::shading::decode::Surface;
 use crate::shading::settings::{ShadingSettings, TangentSpace};
 
 #[derive(Clone, Debug)]
@@ -76,6 +80,21 @@ impl Diagnosis {
             _ => None,
         };
         self.problems().filter_map(step).find(|(degrees, _)| *degrees > 2.0 * self.seams.open.mean)
+    }
+
+    /// Returns the diagnosis with the seam angles of the asset in a pose. The findings stay those of the bind pose, on
+    /// which the maps were baked.
+    pub fn with_seams_in_pose(self: Arc<Self>, posed: &Asset) -> Arc<Self> {
+        if !posed.geometry.is_posed() {
+            return self;
+        }
+        let (seams, mut measured) = (seams_of(posed, None), Self::clone(&self));
+        let angles = seam_angles(posed, &Surface::new(&posed.geometry, self.shading), &seams);
+        let figures = |map: Option<usize>| {
+            SeamFigures::of(seams.iter().zip(&angles).filter(move |(seam, _)| touches(posed, &seam.edge, map)))
+        };
+        measured.maps.iter_mut().enumerate().for_each(|(map, report)| report.seams = figures(Some(map)));
+        Self { seams: figures(None), ..measured }.into()
     }
 
     /// Returns a copy with one more finding, sorted in by severity and size.

@@ -13,6 +13,7 @@ use crate::diagnosis::surface::marking::{BestView, Line, Marking, Spot};
 use crate::diagnosis::surface::place::Place;
 use crate::diagnosis::thresholds::Thresholds;
 use crate::model::asset::Setting;
+use crate::model::rig::Pose;
 use crate::shading::asset::Asset;
 use crate::shading::settings::ShadingSettings;
 use crate::support::choice::Choice;
@@ -59,6 +60,8 @@ pub struct Finding {
     pub view: BestView,
     /// Shading settings that show the asset without this fault.
     pub preview: Option<ShadingSettings>,
+    /// The pose in which the fault is most visible, if the bind pose hides it.
+    pub pose: Option<Pose>,
 }
 
 impl Finding {
@@ -80,6 +83,7 @@ impl Finding {
             is_marked,
             view,
             preview,
+            pose,
         } = cause;
         let stencil = places.iter().find_map(|places| places.stencil.clone());
         let regions: Vec<&Region> = places.iter().map(|places| places.region.as_ref()).collect();
@@ -111,6 +115,7 @@ impl Finding {
             marking,
             view,
             preview,
+            pose,
         };
         could_be_meant.filter(|_| asset.high.is_none()).into_iter().for_each(|why| finding.doubt(why));
         finding

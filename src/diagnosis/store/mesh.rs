@@ -6,10 +6,13 @@ use std::sync::Arc;
 use super::kept::kept_measurements;
 use super::map::{AsLoaded, MapMeasurements};
 use crate::diagnosis::fix::Edit;
+use crate::diagnosis::measure::cracks::{self, Crack};
 use crate::diagnosis::measure::facts::MeshFacts;
 use crate::diagnosis::measure::flipped_faces::{FaceFaults, FlippedFaces};
 use crate::diagnosis::measure::improvement::Change;
 use crate::diagnosis::measure::mesh_faults::BrokenTangents;
+use crate::diagnosis::measure::morph_normals::{self, TargetFaults};
+use crate::diagnosis::measure::skin_weights::{self, UnequalJoin};
 use crate::diagnosis::measure::split_normals::{FixedMap, SplitGroup};
 use crate::diagnosis::measure::texture_seams::TextureSeams;
 use crate::diagnosis::measure::z_score::Comparison;
@@ -20,6 +23,7 @@ use crate::diagnosis::prepare::mesh::{FaceSet, PreparedMesh};
 use crate::diagnosis::surface::faces;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS as LIMITS;
 use crate::model::asset::Note;
+use crate::model::rig::{Morph, Pose, Weights};
 use crate::shading::asset::Asset;
 use crate::shading::geometry::Geometry;
 use crate::shading::settings::ShadingSettings;
@@ -134,6 +138,31 @@ impl MeshMeasurements {
         texture_seams::normal_seam_at(&self.inputs, places)
     }
 
+    pub fn see_through_share(&self, crack: &Crack) -> f32 {
+        cracks::see_through_share(&self.inputs.asset, &crack.places)
+    }
+
+    pub fn widest_openings(&self, joins: &[Places], bones: &[&String]) -> [(Pose, f32); 2] {
+        skin_weights::widest_openings(&self.inputs.asset, joins, bones)
+    }
+
+    pub fn weights_made_equal(&self, joins: &[Places]) -> Option<Arc<Weights>> {
+        skin_weights::made_equal(&self.inputs.asset, joins, &LIMITS.each_join)
+    }
+
+    pub fn corrected_targets(&self, names: &[&String]) -> Option<Arc<[Morph]>> {
+        morph_normals::corrected(&self.inputs.asset, names, &LIMITS.each_join)
+    }
+
+    pub fn name_of_object(&self, object: usize) -> &String {
+        &self.inputs.asset.mesh().objects[object].name
+    }
+
+    /// Converts a length in stage space to the asset's own units.
+    pub fn in_world_units(&self, length: f32) -> f64 {
+        f64::from(length) * self.inputs.asset.geometry.stage().scale()
+    }
+
     /// Returns a note for each texture that failed to decode. It covers only the textures that other measurements have
     /// needed so far, so it must be called last.
     pub fn undecodable_textures(&self) -> Vec<Note> {
@@ -157,6 +186,11 @@ kept_measurements! {
     inverted_share() -> f32 = mesh_faults::inverted_share(&prepared.asset, &prepared.areas.points(&prepared.asset));
     has_uneven_nodes() -> bool = prepared.asset.geometry.nodes().iter().any(|node| node.is_uneven);
     hard_length() -> f32 = split_normals::hard_length(&prepared.asset, &LIMITS.each_edge);
+    cracks() -> Vec<Crack> = cracks::cracks(&prepared.asset, &LIMITS.each_join);
+    unequal_joins() -> Vec<UnequalJoin> = skin_weights::unequal_joins(&prepared.asset, &LIMITS.each_join);
+    has_blended_weights() -> bool = skin_weights::has_blended_weights(prepared.asset.mesh());
+    target_faults() -> Vec<TargetFaults> =
+        morph_normals::target_faults(&prepared.asset, &prepared.areas, &LIMITS.each_join);
     /// The seams in a material's other textures. This is the last use of those textures, so it releases them.
     texture_seams(material: usize) -> Vec<TextureSeams> = {
         let seams = texture_seams::texture_seams(prepared, material, &LIMITS.each_edge, &LIMITS.each_border);

@@ -42,6 +42,11 @@ impl Line {
         }
     }
 
+    /// Returns where a line of the bind pose lies on a posed geometry.
+    pub fn carried(self, posed: &Geometry) -> Self {
+        Self { points: self.points.map(|point| posed.carried(self.face, point)), ..self }
+    }
+
     pub fn length(&self) -> f32 {
         self.points[0].distance(self.points[1])
     }
@@ -97,6 +102,21 @@ impl std::fmt::Debug for Stencil {
 pub struct Spot {
     pub place: Place,
     pub marking: Arc<Marking>,
+}
+
+impl Spot {
+    /// Returns where a spot of the bind pose lies on a posed geometry.
+    pub fn carried(self, posed: &Geometry) -> Self {
+        if !posed.is_posed() {
+            return self;
+        }
+        let Self { place: Place { face, position, radius, .. }, marking } = self;
+        let lines = marking.lines.iter().map(|line| line.carried(posed)).collect();
+        Self {
+            place: Place { position: posed.carried(face, position), radius, ..Place::of_face(posed, face) },
+            marking: Marking { lines, ..Marking::clone(&marking) }.into(),
+        }
+    }
 }
 
 /// A finding's marking, with the title for its legend.

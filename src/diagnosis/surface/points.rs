@@ -16,8 +16,8 @@ const POINTS: usize = 12_000;
 #[derive(Clone, Copy)]
 pub struct Point {
     pub face: usize,
-    triangle: usize,
-    weights: Vec3,
+    pub triangle: usize,
+    pub weights: Vec3,
     pub uv: Vec2,
 }
 

@@ -45,7 +45,7 @@ fn a_fix_keeps_the_measurements_that_it_cannot_change() {
 fn the_intended_hard_edges_of_a_diagnosis_are_reused_by_the_overlays() {
     let asset = rock();
     diagnosis(&asset, PLAIN);
-    let intended_edges = asset.intended_edges(&DEFAULT_THRESHOLDS.each_edge, || panic!("they were classified again"));
+    let intended_edges = asset.intended_edges(&DEFAULT_THRESHOLDS.each_edge, |_| panic!("they were classified again"));
     assert_eq!(intended_edges.len(), asset.geometry.topology().seams.len());
 }
 

@@ -247,6 +247,17 @@ thresholds! {
         small_map: count = 128 * 128, "A map's resolution is too low only if the whole map has at most this many texels. A small part of a larger map has few texels by design.";
         min_coarse: share = 0.5, "A map's resolution is too low only if its texels are visible as blotches on at least this share of the surface.";
     }
+    joins: JoinLimits {
+        visible_gap: radii = 0.002, "A join that a pose opens by less than this is not reported. It is about one pixel when the asset fills a screen.";
+        min_in_the_open: share = 0.3, "A gap is reported only if at least this share of it is not buried under other parts.";
+        max_difference_of_slits: share = 0.45, "A slit is meant to open, as a mouth is, if more than this share of the weight differs at some point of it.";
+        rigid: share = 0.9, "Two sides follow different bones, as separate parts do, if more than this share of their weight differs on average.";
+        max_bend_of_rigid: degrees = 10.0, "Two sides that follow different bones are one skin only if their normals differ by less than this.";
+        visible_crack: radii = 0.0005, "A crack is reported only if it is somewhere wider than this, because a narrower one lets only single pixels through.";
+        min_crack: radii = 0.1, "A crack is reported only if it is longer than this.";
+        min_edges_of_crack: count = 3, "A crack is reported only if it runs along at least this many edges.";
+        min_see_through: share = 0.6, "A crack is reported only if the background or the inside of the model is seen through more than this share of it.";
+    }
     mesh: MeshLimits {
         min_hollow: share = 0.5, "A mesh is inside out if more than this share of the surface under its inverted bakes is hollow.";
         min_lost_view: share = 0.4, "Flipped faces are taken to be correct if turning them would hide this much more of their area from the sky.";
@@ -396,6 +407,15 @@ thresholds! {
         max_hue_change: degrees = 4.0, "A change of hue that exceeds this is the start of another material, and not a seam.";
         rim_margin: degrees = 5.0, "An edge is a rim or a groove if its fold exceeds `fold_over_neighbours` times the folds beside it, plus this.";
         corner: degrees = 60.0, "A step in a texture may be intended at a fold sharper than this, because one face may be more worn than the other.";
+    }
+    each_join: EachJoin {
+        same_weights: share = 0.02, "Two vertices have the same skin weights if less than this share of the weight differs, which allows for rounding.";
+        max_fold: degrees = 60.0, "Faces that fold by this or more are separate parts or lips, so their weights may differ.";
+        same_normals: degrees = 3.0, "Two normals that differ by less than this count as the same.";
+        max_parting: radii = 0.001, "A morph target parts a seam if it moves the two sides further apart than this.";
+        still: radii = 0.00002, "A morph target leaves a vertex in its place if it moves it by less than this.";
+        max_crack_of_edge: ratio = 0.1, "A gap is a crack only if its width is less than this times its edge's length. A wider one is part of the design.";
+        max_bend_of_cracks: degrees = 30.0, "A gap is a crack only if the normals on its two sides differ by less than this.";
     }
     each_face: EachFace {
         overhang: widths = 0.01, "UVs that reach no further than this past the map's border are a careless unwrap, and do not count as outside.";

@@ -33,7 +33,9 @@ pub fn apply(asset: &Asset, diagnosis: &Diagnosis, steps: &mut Vec<RepairStep>, 
     for (material, original) in edited.materials.iter_mut().zip(&asset.materials) {
         (material.wrap, material.strength) = (original.wrap, original.strength);
     }
-    for step in steps.iter().filter(|step| !(step.was_applied && builds_a_mesh(step.fix))) {
+    // A new mesh replaces the rig too, so the edits that build one come first.
+    let (meshes, others): (Vec<&RepairStep>, Vec<&RepairStep>) = steps.iter().partition(|step| builds_a_mesh(step.fix));
+    for step in meshes.into_iter().filter(|step| !step.was_applied).chain(others) {
         edited = step.fix.edit().map_or(edited.clone(), |edit| edit.applied_to(&edited, step.map));
     }
     edited

@@ -18,7 +18,7 @@ pub fn read(bytes: &[u8], parts: Parts) -> Parsed<Imported> {
     let scene = load(content, false)?;
     let needs_masks = scene.meshes.iter().any(|mesh| mesh.generated_normals && !mesh.face_smoothing.is_empty());
     let masks = if needs_masks { smoothing_masks(content)? } else { HashMap::new() };
-    scene::read(&scene, &Smoothing { groups: Groups::Masks, by_mesh: masks }, parts)
+    scene::read(&scene, Some(content), &Smoothing { groups: Groups::Masks, by_mesh: masks }, parts)
 }
 
 /// Returns the smoothing mask of each face, keyed by its mesh's element ID. ufbx reduces the masks to booleans as it

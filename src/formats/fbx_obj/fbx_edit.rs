@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::fbx_tree::{Array, Form, Node, Tree};
 use crate::formats::face_edits::{Corner, EmbeddedImage, Face, Normal, PolygonEdits};
+use crate::formats::rig_edits::RigEdits;
 use crate::formats::text;
 use crate::support::error::Parsed;
 
@@ -25,7 +26,7 @@ pub fn obstacle(head: &[u8]) -> Option<&'static str> {
     }
 }
 
-pub fn write(old: &[u8], edits: &PolygonEdits, images: &[EmbeddedImage]) -> Parsed<Vec<u8>> {
+pub fn write(old: &[u8], edits: &PolygonEdits, of_rig: &RigEdits, images: &[EmbeddedImage]) -> Parsed<Vec<u8>> {
     let (source, mut tree, mut polygons_before) = (Tree::read(old)?, Tree::read(old)?, 0);
     for object in tree.nodes.iter_mut().filter(|node| node.name == b"Objects").flat_map(|node| &mut node.children) {
         if let Some(content) = object.child_mut("Content")
@@ -37,9 +38,12 @@ pub fn write(old: &[u8], edits: &PolygonEdits, images: &[EmbeddedImage]) -> Pars
             polygons_before += edit_geometry(object, edits, polygons_before)?;
         }
     }
+    for objects in tree.nodes.iter_mut().filter(|node| node.name == b"Objects" && !of_rig.is_empty()) {
+        super::fbx_rig_edit::apply(&mut objects.children, of_rig)?;
+    }
     let new = tree.write()?;
     let written = Tree::read(&new)?;
-    if written.nodes != tree.nodes || !differ_only_where_edited(&source.nodes, &written.nodes) {
+    if written.nodes != tree.nodes || !differ_only_where_edited(&source.nodes, &written.nodes, !of_rig.is_empty()) {
         return Err("its other nodes did not read back as they were".into());
     }
     Ok(new)
@@ -70,13 +74,15 @@ pub fn relinked(old: &[u8], new_name: impl Fn(&str, Option<&[u8]>) -> Option<Str
     tree.write()
 }
 
-fn differ_only_where_edited(old: &[Node], new: &[Node]) -> bool {
+fn differ_only_where_edited(old: &[Node], new: &[Node], changes_the_rig: bool) -> bool {
     let may_differ = |node: &Node| {
-        matches!(node.name, b"PolygonVertexIndex" | b"Edges" | b"Content") || node.name.starts_with(b"LayerElement")
+        matches!(node.name, b"PolygonVertexIndex" | b"Edges" | b"Content")
+            || node.name.starts_with(b"LayerElement")
+            || (changes_the_rig && (node.is("Deformer", "Cluster") || node.is("Geometry", "Shape")))
     };
     let is_alike = |(old, new): (&Node, &Node)| {
         (old.name == new.name && may_differ(old))
-            || (old.has_properties_of(new) && differ_only_where_edited(&old.children, &new.children))
+            || (old.has_properties_of(new) && differ_only_where_edited(&old.children, &new.children, changes_the_rig))
     };
     old.len() == new.len() && old.iter().zip(new).all(is_alike)
 }

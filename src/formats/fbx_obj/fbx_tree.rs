@@ -178,6 +178,12 @@ impl<'a> Node<'a> {
         self.children.iter().find(|child| child.name == name.as_bytes())
     }
 
+    /// Returns whether the node is an object of one kind. Its last property says which subclass it is.
+    pub fn is(&self, name: &str, subclass: &str) -> bool {
+        let last = [b"S", &(subclass.len() as u32).to_le_bytes()[..], subclass.as_bytes()].concat();
+        self.name == name.as_bytes() && self.properties.ends_with(&last)
+    }
+
     pub fn child_mut(&mut self, name: &str) -> Option<&mut Self> {
         self.children.iter_mut().find(|child| child.name == name.as_bytes())
     }

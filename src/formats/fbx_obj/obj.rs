@@ -68,7 +68,7 @@ pub fn read(bytes: &[u8], path: &Path, parts: Parts) -> Parsed<Imported> {
             ..scene::options(obj.len())
         };
         let scene = scene::load(obj.as_bytes(), options, "OBJ")?;
-        scene::read(&scene, &Smoothing::of_obj(&scene, &groups), parts)
+        scene::read(&scene, None, &Smoothing::of_obj(&scene, &groups), parts)
     };
     let mut imported = read(&library).or_else(|cause| {
         notes.push(Note::Remark("The material library is damaged, and was skipped.".into()));

@@ -7,6 +7,7 @@ use ufbx::{AllocatorOpts, ErrorType, IndexErrorHandling, LoadOpts};
 
 use super::materials::{color_texture, file_of, material, normal_texture, uv_transform};
 use super::normals::{self, Smoothing};
+use super::rig::{self, RigReader};
 use super::values::{affine, vector};
 use crate::formats::corners;
 use crate::formats::hidden::{Part, Parts, level_by_name};
@@ -106,7 +107,8 @@ impl Placed<'_> {
     }
 }
 
-pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<Imported> {
+/// Turns a scene into a mesh. `file` is the FBX file that it was loaded from, or `None` for OBJ.
+pub fn read(scene: &ufbx::Scene, file: Option<&[u8]>, smoothing: &Smoothing, parts: Parts) -> Parsed<Imported> {
     let mut placed = placed(scene);
     let mut notes = parts.choose(&mut placed);
     limits::check_triangles(placed.iter().map(|placed| placed.mesh.num_triangles as u64).sum())?;
@@ -121,6 +123,7 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
         let count = mesh.faces.iter().filter(|face| face.num_indices >= 3).count();
         first_polygons.push(first_polygons[first_polygons.len() - 1] + count);
     }
+    let mut rig = file.filter(|_| rig::exists(scene)).map(|file| RigReader::new(scene, file));
     for object @ &Placed { node, mesh } in &placed {
         let slot_of = |face: usize| mesh.face_material.get(face).map_or(0, |&slot| slot as usize);
         let material_of = |face: usize| {
@@ -133,8 +136,10 @@ pub fn read(scene: &ufbx::Scene, smoothing: &Smoothing, parts: Parts) -> Parsed<
         builder.begin_object(object.name(), affine(&node.geometry_to_world) * DAffine3::from_translation(*origin))?;
         let added = builder
             .add(piece, |face| material_of(faces[face]).map_or(default, |material| material.element.typed_id))?;
+        rig.iter_mut().for_each(|rig| rig.add(object, piece, builder.mesh(), *origin));
         polygons.push((added, first_polygons[mesh.element.typed_id as usize]));
     }
+    rig.into_iter().for_each(|rig| builder.set_rig(rig.finish()));
     notes.extend(super::materials::unread_coats(scene));
     if skipped > 0 {
         notes.push(Note::Remark(format!("Skipped {} or lines.", counted(skipped, "point"))));
@@ -199,6 +204,7 @@ fn piece<'a>(
     if mesh.uv_sets.len() > 1 {
         all.uv_sets = vec![Vec::new(); mesh.uv_sets.len().min(MAX_UV_SETS)];
     }
+    let is_deformed = !mesh.skin_deformers.is_empty() || !mesh.blend_deformers.is_empty();
     let (mut mappings, missing) = (HashMap::new(), normals::missing(mesh, smoothing));
     for &index in faces {
         let (face, material) = (mesh.faces[index], material_of(index));
@@ -212,6 +218,7 @@ fn piece<'a>(
                 missing.get(corner).copied().flatten().unwrap_or_else(|| vector(&mesh.vertex_normal, corner)).as_vec3();
             all.positions.push((vector(&mesh.vertex_position, corner) - origin).as_vec3());
             all.normals.push(n);
+            all.control_points.extend(is_deformed.then(|| mesh.vertex_indices[corner]));
             all.uvs.push(uv(set, &transform, corner));
             all.color_uvs.push(uv(color_set, &color_transform, corner));
             for (uvs, set) in all.uv_sets.iter_mut().zip(&mesh.uv_sets) {

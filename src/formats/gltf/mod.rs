@@ -1,6 +1,7 @@
 //! Reads and writes glTF 2.0, as `.gltf` or `.glb`.
 
 mod accessor;
+mod animation;
 mod container;
 mod document;
 mod draco;
@@ -8,6 +9,7 @@ mod json;
 mod materials;
 mod meshopt;
 mod primitive;
+mod rig;
 mod scene;
 mod slots;
 mod variants;
@@ -45,7 +47,7 @@ pub struct Placed {
     pub mesh: usize,
     pub primitive: usize,
     pub faces: Range<usize>,
-    pub first_vertex: usize,
+    pub vertices: Range<usize>,
     /// The primitive's vertex index for each of this instance's vertices in the imported mesh. It is empty if they are
     /// numbered alike.
     pub source_vertices: Arc<[u32]>,
@@ -113,7 +115,8 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
                 let first_vertex = builder.vertex_count();
                 let faces = builder.add(piece, |_| material as u32)?;
                 let (node, mesh, source_vertices) = (placement.node, placement.mesh, source_vertices.clone());
-                placed.push(Placed { node, mesh, primitive: number, faces, first_vertex, source_vertices });
+                let vertices = first_vertex..builder.vertex_count();
+                placed.push(Placed { node, mesh, primitive: number, faces, vertices, source_vertices });
             }
         }
     }
@@ -121,6 +124,12 @@ pub fn read(bytes: &[u8], path: &Path, Selection { parts, variant }: Selection, 
         notes.push(Note::Remark(format!("Skipped {} of points or lines.", counted(skipped, "primitive"))));
     }
     drop((placements, reader));
+    match rig::read(&file, builder.mesh(), &placed) {
+        Ok(rig) => builder.set_rig(rig),
+        Err(cause) => {
+            notes.push(Note::Remark(format!("The rig cannot be read ({cause}), so the mesh is shown at rest.")))
+        }
+    }
     let uris = |key: &str| {
         let all = list(&file.json[key]).iter().filter_map(|item| item["uri"].as_str());
         Vec::from_iter(all.filter(|uri| !uri.starts_with("data:")).map(String::from))

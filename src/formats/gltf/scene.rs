@@ -66,7 +66,7 @@ impl Placement<'_> {
     }
 }
 
-fn compose(translation: Option<[f64; 3]>, rotation: Option<[f64; 4]>, scale: Option<[f64; 3]>) -> DAffine3 {
+pub fn compose(translation: Option<[f64; 3]>, rotation: Option<[f64; 4]>, scale: Option<[f64; 3]>) -> DAffine3 {
     let rotation =
         rotation.map(DQuat::from_array).filter(|q| q.length() > 0.0).map_or(DQuat::IDENTITY, DQuat::normalize);
     DAffine3::from_scale_rotation_translation(

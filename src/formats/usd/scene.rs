@@ -29,6 +29,7 @@ pub struct Scene {
     pub objects: Vec<Object>,
     /// The types of the prims that were skipped because they are not polygon meshes.
     passed_over: BTreeSet<String>,
+    has_a_rig: bool,
 }
 
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
@@ -108,6 +109,7 @@ impl Scene {
         if self.shapes.iter().any(|shape| shape.is_subdivided) {
             remarks.push("Subdivision surfaces are shown as their control meshes.".into());
         }
+        remarks.extend(self.has_a_rig.then(|| crate::model::asset::USD_RIG_AT_REST.into()));
         let lacking = BTreeSet::from_iter(self.shapes.iter().flat_map(|shape| shape.lacking.iter().cloned()));
         let ignored = self.shapes.iter().filter(|shape| shape.has_ignored_normals).count();
         let lacking = (!lacking.is_empty()).then(|| Note::LackingPrimvars(lacking.into_iter().collect()));
@@ -141,6 +143,7 @@ impl Walker<'_> {
         if kind == "Material" || kind == "GeomSubset" {
             return Ok(());
         }
+        self.scene.has_a_rig |= kind == "Skeleton" || kind == "BlendShape";
         let placeable = Placeable(prim.clone());
         let parent_from_prim = placeable.local_to_parent_transform(values::time_of(prim)).map_err(damaged)?;
         let above = if placeable.resets_xform_stack().map_err(damaged)? {

@@ -15,6 +15,10 @@ pub use misplacement::Misplacement;
 pub use nodes::NodeSettings;
 pub use role::Role;
 
+/// The remark on a USD file that has a skeleton or blend shapes.
+pub const USD_RIG_AT_REST: &str =
+    "The USD rig is shown at rest. Export glTF or FBX to pose it, and to check its weights.";
+
 /// A file, or embedded bytes that stand for one. It has been found, but not yet decoded.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Source {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use glam::{DAffine3, Vec2, Vec3, Vec4};
 
 use super::{Mesh, Object};
+use crate::model::rig::Rig;
 use crate::support::error::Parsed;
 use crate::support::math::direction;
 use crate::support::memory::reserve;
@@ -28,6 +29,8 @@ pub struct Piece {
     pub uv_sets: Vec<Vec<Vec2>>,
     pub tangents: Vec<Vec4>,
     pub bitangents: Vec<Vec3>,
+    /// The control point of each vertex of an FBX mesh that has a rig.
+    pub control_points: Vec<u32>,
     pub indices: Vec<u32>,
     /// The number of corners of each face, three or more. It is empty when all faces are triangles.
     pub face_sizes: Vec<u32>,
@@ -52,6 +55,7 @@ impl Piece {
             uv_sets: self.uv_sets.iter().map(|set| pick(set, vertices)).collect(),
             tangents: pick(&self.tangents, vertices),
             bitangents: pick(&self.bitangents, vertices),
+            control_points: pick(&self.control_points, vertices),
             indices,
             face_sizes: self.face_sizes.clone(),
             ngon_cuts: self.ngon_cuts.clone(),
@@ -110,6 +114,17 @@ impl MeshBuilder {
 
     pub fn vertex_count(&self) -> usize {
         self.mesh.positions.len()
+    }
+
+    /// Returns the mesh as far as it has been built.
+    pub fn mesh(&self) -> &Mesh {
+        &self.mesh
+    }
+
+    /// Gives the mesh a rig, unless that moves nothing.
+    pub fn set_rig(&mut self, rig: Rig) {
+        let has_a_skin = rig.joints.iter().any(|joint| joint.in_file.is_some());
+        self.mesh.rig = (has_a_skin || !rig.morphs.is_empty() || !rig.clips().is_empty()).then(|| rig.into());
     }
 
     /// Adds a piece to the current object, and returns the faces that it became.

@@ -2,17 +2,21 @@
 
 mod builder;
 mod edits;
+mod join;
 mod node;
 mod triangulate;
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
 
 pub use builder::{MAX_UV_SETS, MeshBuilder, Piece};
 pub use node::Node;
 pub use triangulate::{Diagonal, Triangulation};
+
+use crate::model::rig::Rig;
 
 /// One placed mesh. Each instance of a file's mesh is an object with its own copy of the vertices.
 #[derive(Clone, Debug)]
@@ -75,9 +79,17 @@ pub struct Mesh {
     /// Sorted runs of faces that came without UVs.
     pub unmapped: Vec<Range<usize>>,
     pub objects: Vec<Object>,
+    pub rig: Option<Arc<Rig>>,
+    /// The rig's number for each vertex, or empty if the two are numbered alike.
+    pub rig_vertices: Vec<u32>,
 }
 
 impl Mesh {
+    #[inline]
+    pub fn rig_vertex(&self, vertex: usize) -> usize {
+        self.rig_vertices.get(vertex).map_or(vertex, |&number| number as usize)
+    }
+
     /// Whether the base colour has the normal map's UV at a corner.
     pub fn shares_uvs(&self, corner: usize) -> bool {
         self.color_uvs.get(self.vertex(corner)).is_none_or(|&uv| uv == self.uv(corner))
@@ -243,6 +255,13 @@ impl Mesh {
             ngon_cuts: self.ngon_cuts.clone(),
             unmapped: self.unmapped.clone(),
             objects: self.objects.iter().map(|o| Object { vertices: corners(&o.faces), ..o.clone() }).collect(),
+            rig: self.rig.clone(),
+            rig_vertices: self
+                .rig
+                .iter()
+                .flat_map(|_| &self.indices)
+                .map(|&v| self.rig_vertex(v as usize) as u32)
+                .collect(),
         }
     }
 }

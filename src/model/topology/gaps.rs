@@ -16,9 +16,10 @@ const MAX_WIDTH: f32 = 0.012;
 const MAX_WIDTH_OF_LENGTH: f32 = 0.3;
 
 /// Finds each pair of open edges that face one another across a narrow gap, and returns it as the two sides of one
-/// edge.
-pub fn gaps(mesh: &Mesh, stage: &Stage, topology: &Topology) -> Vec<Edge> {
-    let open = Vec::from_iter((0..topology.across.len()).filter(|&corner| topology.across[corner] == NONE));
+/// edge. Only the faces for which `is_solid` holds are looked at.
+pub fn gaps(mesh: &Mesh, stage: &Stage, topology: &Topology, is_solid: impl Fn(usize) -> bool) -> Vec<Edge> {
+    let is_open = |&corner: &usize| topology.across[corner] == NONE && is_solid(mesh.face_of(corner));
+    let open = Vec::from_iter((0..topology.across.len()).filter(is_open));
     let position = |corner: usize| stage.positions[mesh.vertex(corner)];
     // Open edge `n` has the ends `2n` and `2n + 1`.
     let corner_at = |end: usize| if end.is_multiple_of(2) { open[end / 2] } else { mesh.next(open[end / 2]) };

@@ -2,6 +2,7 @@
 
 pub mod adjacency;
 pub mod gaps;
+pub mod joins;
 mod loose;
 mod points;
 pub mod smoothing;
@@ -40,6 +41,12 @@ impl Edge {
     /// Returns the start and the end of the edge's first side, in stage space.
     pub fn points(&self, mesh: &Mesh, stage: &Stage) -> [glam::Vec3; 2] {
         self.sides[0].map(|corner| stage.positions[mesh.vertex(corner as usize)])
+    }
+
+    /// Returns how far apart the two sides are at the end where they are further apart, in stage space.
+    pub fn width(&self, mesh: &Mesh, stage: &Stage) -> f32 {
+        let [first, second] = self.sides.map(|side| side.map(|corner| stage.positions[mesh.vertex(corner as usize)]));
+        first[0].distance(second[0]).max(first[1].distance(second[1]))
     }
 
     pub fn faces(&self, mesh: &Mesh) -> [usize; 2] {
@@ -88,6 +95,19 @@ impl Topology {
             }
         }
         Self { seams, across, non_manifold, starts_seam }
+    }
+
+    /// Returns the edge that starts at a corner, with that corner's face first, or `None` on an open border.
+    pub fn edge_at(&self, mesh: &Mesh, stage: &Stage, corner: usize) -> Option<Edge> {
+        let other = Some(self.across[corner]).filter(|&other| other != NONE)? as usize;
+        let position = |corner: usize| stage.positions[mesh.vertex(corner)];
+        let (start, end) = (position(corner), position(mesh.next(corner)));
+        let mut far = [mesh.next(other) as u32, other as u32];
+        if position(other).distance(start) < position(other).distance(end) {
+            far.reverse();
+        }
+        let sides = [[corner as u32, mesh.next(corner) as u32], far];
+        Some(Edge { sides, breaks: Breaks::default(), length: start.distance(end), ends: [0, 1] })
     }
 
     /// Whether the edge that starts at a corner is a seam.

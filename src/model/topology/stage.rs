@@ -49,6 +49,17 @@ impl Stage {
         Self { positions, ..*self }
     }
 
+    /// Returns the same space with the vertices of another mesh, which need not fit the unit sphere.
+    pub fn holding(&self, mesh: &Mesh) -> Self {
+        let mut positions = Vec::with_capacity(mesh.positions.len());
+        for object in &mesh.objects {
+            let in_stage =
+                |position: &Vec3| self.stage_from_world(object.world_from_object.transform_point3(position.as_dvec3()));
+            positions.extend(mesh.positions[object.vertices.clone()].iter().map(in_stage));
+        }
+        self.with_positions(positions)
+    }
+
     /// The positions of three corners.
     #[inline]
     pub fn triangle(&self, mesh: &Mesh, [a, b, c]: [usize; 3]) -> [Vec3; 3] {

@@ -53,7 +53,8 @@ impl Sheet<'_> {
                 self.tint(face, color, AREA_ALPHA);
             }
         }
-        for Line { face, points: [start, end], uvs: [from, to] } in self.at_most(MAX_MARKS, &marking.lines) {
+        for line in self.at_most(MAX_MARKS, &marking.lines) {
+            let Line { face, points: [start, end], uvs: [from, to] } = line.carried(&asset.geometry);
             let color = [color[0], color[1], color[2], u8::MAX];
             let mark = Mark { points: [start, end, end], uvs: [from, to, to], color, width: 2.0, value: f32::MAX };
             self.strokes.push((face, mark));

@@ -98,11 +98,13 @@ pub fn of_problems(
 }
 
 /// Returns whether a finding gets a close-up. Damage from compression and mips gets none, because it is displayed on
-/// the whole model beside the source. A finding that has an import setting but no fix is not drawn at all.
+/// the whole model beside the source. A finding that has an import setting but no fix is not drawn at all,
+/// and one that needs a pose is shown in the viewport.
 pub fn has_one(finding: &Finding) -> bool {
     let is_drawn = finding.setting.is_none() || finding.fix.is_some();
     finding.is_a_problem()
         && is_drawn
+        && finding.pose.is_none()
         && (finding.map.is_some() || !finding.places.is_empty())
         && finding.code != Code::ShippingDamage
 }

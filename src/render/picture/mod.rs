@@ -19,6 +19,7 @@ use crate::diagnosis::surface::seam_angle::{SeamStats, seam_angles};
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
 use crate::diagnosis::{Diagnosis, SeamOutlook, compression_loss};
 use crate::model::raster::{Raster, Samples};
+use crate::model::rig::Pose;
 use crate::render::camera::{Camera, UpAxis};
 use crate::render::{Compare, Frame, Gpu, GpuCache, Look, Pane, PaneKind, Readback, Renderer, picture_pass};
 use crate::shading::asset::Asset;
@@ -116,10 +117,11 @@ pub fn panes(
     asset: &Arc<Asset>,
     profiles: &[EngineProfile],
     look: &Look,
+    pose: &Pose,
     progress: &Progress,
 ) -> Result<Vec<Pane>> {
     let pane = |profile: &EngineProfile| {
-        let mut pane = cache.compressed_pane(asset, *profile, progress)?;
+        let mut pane = cache.in_pose(cache.compressed_pane(asset, *profile, progress)?, pose);
         look.overlays.iter().for_each(|&overlay| cache.add_overlay(&mut pane, overlay));
         if look.needs_paint() {
             cache.add_paint(&mut pane, &look.environment);

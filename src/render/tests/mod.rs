@@ -161,7 +161,8 @@ fn every_option_changes_the_picture() {
 fn take(asset: &Arc<Asset>, shadings: &[ShadingSettings], reference: Option<&Pane>, look: &Look) -> Raster {
     let profiles: Vec<crate::shading::engines::EngineProfile> =
         shadings.iter().map(|&shading| shading.into()).collect();
-    let panes = crate::render::picture::panes(&CACHE, asset, &profiles, look, &Default::default()).unwrap();
+    let panes = crate::render::picture::panes(&CACHE, asset, &profiles, look, &Default::default(), &Default::default())
+        .unwrap();
     let camera = crate::render::picture::fit(
         Camera::default().from(Viewpoint::Front),
         asset,

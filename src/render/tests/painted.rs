@@ -26,7 +26,15 @@ fn furnace() -> Look {
 }
 
 fn seen_from(asset: &Arc<Asset>, look: &Look, camera: &Camera) -> Vec<Vec4> {
-    let panes = crate::render::picture::panes(&CACHE, asset, &[Default::default()], look, &Default::default()).unwrap();
+    let panes = crate::render::picture::panes(
+        &CACHE,
+        asset,
+        &[Default::default()],
+        look,
+        &Default::default(),
+        &Default::default(),
+    )
+    .unwrap();
     let mut renderer = Renderer::new(CACHE.clone());
     renderer.draw(&Frame { panes: &panes, reference: None, camera, look, size: UVec2::splat(SIDE as u32) });
     renderer.read_layer()
@@ -150,8 +158,15 @@ fn the_uv_view_wraps_islands_onto_the_map_and_shows_other_textures() {
         };
         let mut renderer = Renderer::new(CACHE.clone());
         renderer.draw_uv(
-            &crate::render::picture::panes(&CACHE, &asset, &[Default::default()], &look, &Default::default()).unwrap()
-                [0],
+            &crate::render::picture::panes(
+                &CACHE,
+                &asset,
+                &[Default::default()],
+                &look,
+                &Default::default(),
+                &Default::default(),
+            )
+            .unwrap()[0],
             &look,
             &uv,
             UVec2::splat(SIDE as u32),

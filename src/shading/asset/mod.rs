@@ -12,6 +12,7 @@ use crate::model::asset::{MapImport, Material, Note};
 use crate::model::high_poly::HighPoly;
 use crate::model::mesh::Mesh;
 use crate::model::normal_map::NormalMap;
+use crate::model::rig::Pose;
 use crate::shading::decode::Patch;
 use crate::shading::geometry::{Geometry, IntendedEdgeInputs};
 use crate::shading::settings::ShadingSettings;
@@ -102,15 +103,31 @@ impl Asset {
     }
 
     /// Returns, for each seam edge, whether it is an intended hard edge. The result is cached, so `classify` runs once
-    /// for each combination of maps, samplers and `limits`.
-    pub fn intended_edges(&self, limits: &impl Debug, classify: impl FnOnce() -> Vec<bool>) -> Arc<Vec<bool>> {
+    /// for each combination of maps, samplers and `limits`. It is given the asset in its bind pose.
+    pub fn intended_edges(&self, limits: &impl Debug, classify: impl FnOnce(&Self) -> Vec<bool>) -> Arc<Vec<bool>> {
         let decodings = Vec::from_iter(self.maps.iter().map(|map| map.decoding));
         let samplers =
             Vec::from_iter(self.materials.iter().map(|material| (material.map, material.wrap, material.is_unfiltered)));
         let images = self.maps.iter().map(|map| Arc::downgrade(&map.raster)).collect();
-        self.geometry
-            .intended_edges
-            .get(IntendedEdgeInputs { images, rules: format!("{limits:?} {decodings:?} {samplers:?}") }, classify)
+        let inputs = IntendedEdgeInputs { images, rules: format!("{limits:?} {decodings:?} {samplers:?}") };
+        self.geometry.unposed().intended_edges.get(inputs, || classify(&self.unposed()))
+    }
+
+    /// Returns the asset in a pose. It is the same asset if the pose changes nothing.
+    pub fn in_pose(self: &Arc<Self>, pose: &Pose) -> Arc<Self> {
+        let geometry = self.geometry.in_pose(pose);
+        // The high-poly matches only the bind pose.
+        if Arc::ptr_eq(&geometry, &self.geometry) {
+            self.clone()
+        } else {
+            Self { high: None, ..self.with_geometry(geometry) }.into()
+        }
+    }
+
+    /// Returns the asset in its bind pose.
+    pub fn unposed(&self) -> Self {
+        let sources = std::iter::successors(Some(&self.geometry), |geometry| Some(&geometry.posed.as_ref()?.source));
+        self.with_geometry(sources.last().unwrap_or(&self.geometry).clone())
     }
 
     pub fn with_maps(&self, maps: Vec<NormalMap>) -> Self {

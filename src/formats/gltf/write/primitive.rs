@@ -6,6 +6,7 @@ use glam::{DMat3, Vec2, Vec3, Vec4};
 use super::streams::{self, Stream};
 use crate::formats::face_edits::{Corner, Edits, Normal, usable_frame};
 use crate::formats::gltf::{File, Placed};
+use crate::formats::rig_edits::RigEdits;
 use crate::model::mesh::Mesh;
 use crate::model::topology::weld::{bits, first_equal};
 use crate::shading::decode::Surface;
@@ -20,8 +21,8 @@ const NONE: u32 = u32::MAX;
 /// The normals and tangents that a mesh is to get.
 #[derive(Clone, Copy)]
 pub enum NewFrames<'a> {
-    /// Some faces change. The vertices keep their numbers, their component types and their compression.
-    Edits(&'a Edits),
+    /// Some faces and some vertices of the rig change. The vertices keep their numbers, their component types and their compression.
+    Edits(&'a Edits, &'a RigEdits),
     /// Every corner gets its normal and tangent from this surface. The vertices are welded again, and stored as plain
     /// floats.
     Of(&'a Surface),
@@ -31,7 +32,10 @@ impl NewFrames<'_> {
     /// Returns whether these frames change any face of a primitive's instance.
     pub fn change(self, placed: &Placed) -> bool {
         match self {
-            Self::Edits(edits) => edits.range(placed.faces.clone()).next().is_some(),
+            Self::Edits(faces, of_rig) => {
+                faces.range(placed.faces.clone()).next().is_some()
+                    || of_rig.range(placed.vertices.clone()).next().is_some()
+            }
             Self::Of(_) => true,
         }
     }
@@ -63,6 +67,9 @@ struct Vertex {
 /// afterwards.
 pub fn edited(file: &File, mesh: &Mesh, placed: &Placed, frames: NewFrames, shape: Option<DMat3>) -> Parsed<Primitive> {
     let (mut streams, count) = streams::read(file, placed.mesh, placed.primitive)?;
+    if let NewFrames::Edits(_, of_rig) = frames {
+        of_rig.range(placed.vertices.clone()).for_each(|(_, edit)| streams::edit_rig(&mut streams, edit));
+    }
     let welded = matches!(frames, NewFrames::Of(_)).then(|| first_equal_vertices(&streams, count));
     if welded.is_some() {
         let has_uvs = streams::find(&streams, "TEXCOORD_0", None).is_some();
@@ -83,12 +90,12 @@ pub fn edited(file: &File, mesh: &Mesh, placed: &Placed, frames: NewFrames, shap
     let (mut vertices, mut first_copies) = (Vec::from_iter(kept), vec![NONE; count]);
     let (mut indices, mut is_turned) = (Vec::with_capacity(3 * placed.faces.len()), false);
     for face in placed.faces.clone() {
-        let edit = if let NewFrames::Edits(edits) = frames { edits.get(&face) } else { None };
+        let edit = if let NewFrames::Edits(edits, _) = frames { edits.get(&face) } else { None };
         let turns = edit.is_some_and(|edit| edit.is_turned) != is_mirrored;
         is_turned |= turns;
         for number in if turns { [0, 2, 1] } else { [0, 1, 2] } {
             let corner = mesh.corners(face).start + number;
-            let vertex = mesh.vertex(corner) - placed.first_vertex;
+            let vertex = mesh.vertex(corner) - placed.vertices.start;
             let old = placed.source_vertices.get(vertex).map_or(vertex, |&source| source as usize);
             let old = welded.as_ref().map_or(old, |welded| welded[old] as usize);
             let change = match frames {
@@ -97,7 +104,7 @@ pub fn edited(file: &File, mesh: &Mesh, placed: &Placed, frames: NewFrames, shap
                     Corner { normal: Normal::New(normal), tangent: Some((tangent, Vec3::ZERO)) }
                 }
                 // If the primitive stores no normals, reversing a face's winding is enough to reverse its normal.
-                NewFrames::Edits(_) => edit.filter(|_| has_normals).map_or(Corner::KEPT, |edit| edit.corners[number]),
+                NewFrames::Edits(..) => edit.filter(|_| has_normals).map_or(Corner::KEPT, |edit| edit.corners[number]),
             };
             let vertex = Vertex { old, change, uv: mesh.uv(corner), next: first_copies[old] };
             indices.push(number_of(vertex, &mut vertices, &mut first_copies[old], welded.is_none()));

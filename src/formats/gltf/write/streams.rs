@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use crate::formats::gltf::primitive::Attributes;
 use crate::formats::gltf::{File, index, list};
+use crate::formats::rig_edits::VertexEdit;
 use crate::model::mesh::{MeshBuilder, Piece};
 use crate::model::topology::weld::weld;
 use crate::shading::settings::Weights;
@@ -71,6 +72,29 @@ pub fn read(file: &File, mesh: usize, primitive: usize) -> Parsed<(Vec<Stream>, 
 
 pub fn find<'a>(streams: &'a [Stream], name: &str, target: Option<usize>) -> Option<&'a Stream> {
     streams.iter().find(|stream| stream.is(name, target))
+}
+
+/// Writes one vertex's new skin weights and morph target normals.
+pub fn edit_rig(streams: &mut [Stream], edit: &VertexEdit) {
+    let mut influences = Vec::from_iter(edit.weights.iter().filter(|(_, weight)| **weight > 0.0));
+    influences.sort_by(|a, b| b.1.total_cmp(a.1));
+    for stream in streams {
+        let of_set = |prefix: &str| {
+            let set: usize = stream.name.strip_prefix(prefix)?.parse().ok().filter(|_| !influences.is_empty())?;
+            Some([0, 1, 2, 3].map(|lane| {
+                influences.get(4 * set + lane).map_or((0.0, 0.0), |&(&joint, &weight)| (joint as f32, weight))
+            }))
+        };
+        let normal = stream.target.filter(|_| stream.name == "NORMAL").and_then(|target| edit.normals.get(&target));
+        let row = match (of_set("JOINTS_"), of_set("WEIGHTS_"), normal) {
+            (Some(lanes), ..) => lanes.map(|(joint, _)| joint),
+            (_, Some(lanes), _) => lanes.map(|(_, weight)| weight),
+            (.., Some(normal)) => normal.extend(0.0).to_array(),
+            _ => continue,
+        };
+        stream.values[edit.in_file * stream.width..][..stream.width].copy_from_slice(&row[..stream.width]);
+        stream.is_changed = true;
+    }
 }
 
 /// Applies a scale to the positions, normals and tangents, and to their morph target deltas.
