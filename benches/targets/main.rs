@@ -1,8 +1,9 @@
 //! Measures every speed target, and fails if one is missed.
 //!
-//! `cargo bench --features bench [-- tangents|check|scenes|objects|scaling|convert|bake|folders|cancel|window]`
+//! `cargo bench --features bench [-- tangents|check|scenes|objects|characters|scaling|convert|bake|folders|cancel|window]`
 
 mod bake;
+mod characters;
 mod folders;
 mod objects;
 mod rivals;
@@ -216,6 +217,9 @@ fn main() -> ExitCode {
     }
     if wanted("objects") {
         objects::measure(folder.path(), &mesh);
+    }
+    if wanted("characters") {
+        characters::measure(folder.path(), &mesh);
     }
     if wanted("scaling") {
         scaling(&torus, &mesh, folder.path());

@@ -33,7 +33,13 @@ impl App {
                 state.catalogue.iter_mut().for_each(|catalogue| catalogue.verdicts[number] = Some(verdict.clone()))
             }
             Event::AllChecked => {
-                if let Some(worst) = state.catalogue.as_mut().and_then(|catalogue| catalogue.take_the_worst()) {
+                let open = state.subject.document.as_ref().map(|document| &document.request.mesh);
+                let worst = state.catalogue.as_mut().and_then(|catalogue| {
+                    catalogue.take_the_worst().filter(|&worst| {
+                        open.is_none_or(|open| open.is_none() || *open != catalogue.assets[worst].request.mesh)
+                    })
+                });
+                if let Some(worst) = worst {
                     self.open_listed(&[worst], None);
                 }
             }

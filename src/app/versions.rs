@@ -47,8 +47,7 @@ impl App {
         let (shading, pose) = (self.state.target_profile().shading, self.state.pose());
         self.once(Kind::Compare, move |worker| {
             let earlier = Arc::new(Document::open(Request::clone(&request), known.as_deref(), &worker.progress)?);
-            let posed = [&earlier, &later].map(|document| document.asset.in_pose(&pose));
-            let comparison = compare(posed.each_ref(), shading, &worker.progress)?;
+            let comparison = compare([&earlier, &later], &pose, shading, &worker.progress)?;
             worker.send(Event::Versions(Versions { earlier, comparison }.into()));
             Ok(())
         });

@@ -12,9 +12,11 @@ use crate::diagnosis::Scope;
 use crate::diagnosis::diagnose;
 use crate::inspect::{Inspector, Layer, Query};
 use crate::model::asset::{Material, Property, Source};
+use crate::model::rig::Stance;
 use crate::open::{Document, Launch, Request};
 use crate::render::camera::Camera;
 use crate::render::picture::selection::Selection;
+use crate::render::{Gpu, GpuCache};
 use crate::shading::settings::Weights;
 use crate::support::error::{Error, InFile};
 use crate::support::math::scatter;
@@ -135,4 +137,17 @@ pub fn reload_map(mesh: &Path, map: &Path) -> Result<(Duration, bool), Error> {
     let start = Instant::now();
     let second = Document::open(first.request.clone(), Some(&first), &Progress::default())?;
     Ok((start.elapsed(), Arc::ptr_eq(&first.asset.geometry, &second.asset.geometry)))
+}
+
+/// The time that each of some frames of a clip takes on one thread, from the pose to the uploaded vertices.
+pub fn pose_times(mesh: &Path, clip: &str, count: u16) -> Result<Vec<Duration>, Error> {
+    let (asset, cache) = (open(mesh)?.asset, GpuCache::new(Gpu::headless()?));
+    let pane = cache.whole_pane(&asset, Default::default())?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(|error| Error::file(mesh, error))?;
+    let frame = |number: u16| {
+        let (seconds, start) = (f32::from(number) / f32::from(count), Instant::now());
+        std::hint::black_box(cache.in_pose(pane.clone(), &Stance::Clip { name: clip.into(), seconds }.into()));
+        start.elapsed()
+    };
+    Ok(pool.install(|| (0..count).map(frame).collect()))
 }

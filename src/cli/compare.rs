@@ -69,9 +69,9 @@ impl CompareVerb {
         let page = self.html.as_ref().map(|out| (out, super::check::guard_of_a_report(&sources, out, self.force)));
         page.iter().try_for_each(|(out, guard)| guard.check(out))?;
 
-        let (shading, posed) =
-            (self.shading.profile_of(&after).shading, [self.pose.apply(&before)?, self.pose.apply(&after)?]);
-        let result = compare(posed.each_ref(), shading, &Progress::default())?;
+        let (pose, shading) = (self.pose.pose(), self.shading.profile_of(&after).shading);
+        before.check_pose(&pose).or_else(|_| after.check_pose(&pose))?;
+        let result = compare([&before, &after], &pose, shading, &Progress::default())?;
         let names = [&before, &after].map(|document| document.request.name().display().to_string());
         terminal::print(&if self.json {
             comparison::json(&result, &names)

@@ -1,7 +1,6 @@
 //! The options that choose the maps and the shading settings. The verbs share them.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -11,7 +10,6 @@ use crate::model::asset::Source;
 use crate::model::normal_map::Encoding;
 use crate::model::rig::{Pose, Stance};
 use crate::open::{Document, Found, HighChoice, MapChoice, Request, find};
-use crate::shading::asset::Asset;
 use crate::shading::engines::{ENGINES, Engine, EngineProfile};
 use crate::shading::map_compression::{Compression, LOWEST_MIP, MapCompression};
 use crate::shading::overrides::Overrides;
@@ -176,11 +174,6 @@ impl PoseOptions {
             stance: self.pose.as_deref().map(Stance::parse).unwrap_or_default(),
             targets: self.morph.iter().cloned().collect(),
         }
-    }
-
-    /// Returns a document's asset in the pose. Fails if the asset lacks one of the names.
-    pub fn apply(&self, document: &Document) -> Result<Arc<Asset>> {
-        document.check_pose(&self.pose()).map(|()| document.asset.in_pose(&self.pose()))
     }
 }
 

@@ -3,8 +3,9 @@
 use glam::Vec3;
 use rayon::prelude::*;
 
-use super::version::{Probe, Version};
+use super::version::{Point, Probe, Version};
 use crate::model::alignment::Transform;
+use crate::model::topology::Stage;
 use crate::support::math::share;
 
 const PROBES: usize = 120;
@@ -21,8 +22,11 @@ const LEAD: f32 = 0.2;
 
 /// Returns `None` if no transform makes the two meshes alike.
 pub fn best_transform(earlier: &Version, later: &Version) -> Option<Transform> {
-    let probes_of =
-        |version: &Version| Vec::from_iter(version.points(PROBES).into_iter().map(|point| version.probe(point)));
+    // Another triangulation or a simplifier moves the middles of the triangles, but keeps their corners in place.
+    let probes_of = |version: &Version| {
+        let at_a_corner = |point: Point| version.probe(point.at_corner(Vec3::AXES[point.weights.max_position()]));
+        Vec::from_iter(version.points(PROBES).into_iter().map(at_a_corner))
+    };
     let probes = probes_of(later);
     // The shape of a crate or a barrel fits several ways round, and then the UVs tell which is meant.
     let fit_of = |transform: Transform| {
@@ -44,8 +48,9 @@ pub fn best_transform(earlier: &Version, later: &Version) -> Option<Transform> {
         return Some(Transform::NONE);
     }
     if best.2 < GOOD {
-        let stage = earlier.stage();
-        let candidates = Transform::candidates((stage.world_from_stage(Vec3::ZERO), stage.scale()), later.stage());
+        // A posed mesh keeps the stage of its bind pose, so the bounds are measured afresh.
+        let [from, onto] = [earlier, later].map(|version| Stage::new(version.asset.mesh()));
+        let candidates = Transform::candidates((from.world_from_stage(Vec3::ZERO), from.scale()), &onto);
         let fits: Vec<_> = candidates.into_par_iter().map(fit_of).collect();
         best = fits.into_iter().fold(best, |best, next| if next.2 > best.2 + LEAD { next } else { best });
     }

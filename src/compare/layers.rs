@@ -18,8 +18,6 @@ const VISIBLE_MOVE: f32 = 2e-3;
 const VISIBLE_SHIFT: f32 = 1.0 / 200.0;
 /// A change of a colour or another property is visible from this share of its range on.
 const VISIBLE_CONTRAST: f32 = 0.08;
-/// A corner is moved this far towards the middle of its triangle, so that its counterpart is on the same side of a seam.
-const JUST_INSIDE: f32 = 0.02;
 
 choice! {
     /// The things that can differ between two versions. Scripts rely on these names.
@@ -94,7 +92,7 @@ impl Measured {
         // the same, the layers are compared at its corners.
         let twin = on_the_same_triangle(point, nearest, earlier, later);
         let at_corner = |corner: Vec3| {
-            let own = Point { weights: corner.lerp(Vec3::splat(1.0 / 3.0), JUST_INSIDE), ..point };
+            let own = point.at_corner(corner);
             [earlier.nearest(later.probe(own), REACH).unwrap_or(nearest), own]
         };
         let pairs = twin.map_or_else(|| Vec3::AXES.map(at_corner).to_vec(), |twin| vec![[twin, point]]);

@@ -15,8 +15,9 @@ use crate::support::math::{floor, srgb_from_linear};
 const COMPARED: [Property; 3] = [Property::Color, Property::Roughness, Property::Metalness];
 
 /// Adds the materials' differences to the measured points. Both versions' textures are read at the later version's UVs,
-/// so that a change of the UVs is not counted again.
-pub fn add_differences(measured: &mut [Measured], earlier: &Version, later: &Version) {
+/// so that a change of the UVs is not counted again. Each format has its own model of gloss, so unless
+/// `is_one_format`, the roughness and the metalness are compared only where both versions have a texture for them.
+pub fn add_differences(measured: &mut [Measured], earlier: &Version, later: &Version, is_one_format: bool) {
     let mut by_materials: BTreeMap<[u32; 2], Vec<&mut Measured>> = BTreeMap::new();
     for point in measured {
         let pair = [(earlier, point.earlier), (later, point.later)]
@@ -30,6 +31,9 @@ pub fn add_differences(measured: &mut [Measured], earlier: &Version, later: &Ver
             let [was, is] = materials.map(|material| {
                 material.texture(property).map(|layer| (layer.channel, disk::contents(layer.image).ok()))
             });
+            if !(is_one_format || property == Property::Color || (was.is_some() && is.is_some())) {
+                continue;
+            }
             let [value_before, value_after] =
                 materials.map(|material| reader(material, property, (was != is).then_some(&textures)));
             for point in &mut points {

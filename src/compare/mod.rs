@@ -18,6 +18,8 @@ pub use layers::Layer;
 use crate::diagnosis::Place;
 use crate::diagnosis::thresholds::DEFAULT_THRESHOLDS;
 use crate::model::alignment::Transform;
+use crate::model::rig::Pose;
+use crate::open::Document;
 use crate::shading::asset::Asset;
 use crate::shading::settings::ShadingSettings;
 use crate::support::choice::Choice;
@@ -33,7 +35,7 @@ const POINTS: usize = 10_000;
 /// This many points of the earlier version are tested for whether the later one still has them.
 const POINTS_OF_THE_EARLIER: usize = 1500;
 /// A point has no counterpart if the other surface is further away than this, in stage space.
-const REACH: f32 = 0.06;
+const REACH: f32 = 0.1;
 /// A layer has changed if its change is visible on more than this share of the surface.
 const MIN_SHARE: f32 = 0.01;
 const PLACES: usize = 6;
@@ -70,8 +72,15 @@ pub struct Comparison {
     pub places: Vec<(Place, f32)>,
 }
 
-/// Compares two assets, which are already in the pose that is wanted. Fails if they are not versions of one model.
-pub fn compare([before, after]: [&Arc<Asset>; 2], shading: ShadingSettings, progress: &Progress) -> Result<Comparison> {
+/// Compares two documents in a pose. A version that lacks the pose's names stays as it is, since it may be a snapshot of
+/// the other one. Fails if they are not versions of one model.
+pub fn compare(
+    documents: [&Document; 2],
+    pose: &Pose,
+    shading: ShadingSettings,
+    progress: &Progress,
+) -> Result<Comparison> {
+    let [before, after] = &documents.map(|document| document.asset.in_pose(pose));
     let _stage = tracing::info_span!("compare").entered();
     progress.stage("Laying one version on the other", 0.2)?;
     let placed = |transform: Transform| {
@@ -103,7 +112,12 @@ pub fn compare([before, after]: [&Arc<Asset>; 2], shading: ShadingSettings, prog
     let mut measured: Vec<Measured> =
         points.par_iter().with_min_len(64).filter_map(|&point| Measured::at(point, &earlier, &later)).collect();
     progress.go_on()?;
-    materials::add_differences(&mut measured, &earlier, &later);
+    materials::add_differences(
+        &mut measured,
+        &earlier,
+        &later,
+        documents[0].imported.format == documents[1].imported.format,
+    );
     let (angles, visible) = (|| measured.iter().map(|point| point.degrees), DEFAULT_THRESHOLDS.severity.visible);
     let unmatched = [lost, 1.0 - measured.len() as f32 / points.len().max(1) as f32];
     let mut changes =

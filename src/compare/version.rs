@@ -22,12 +22,21 @@ const FIRST_REACH: f32 = 2.5e-4;
 const COST_OF_FACING_AWAY: f32 = 0.012;
 /// Among surfaces that coincide, the one with the same UVs is meant. Other UVs count as at most this much further away.
 const COST_OF_OTHER_UVS: f32 = 1e-4;
+/// A corner is moved this far towards the middle of its triangle, so that its counterpart is on the same side of a seam.
+const JUST_INSIDE: f32 = 0.02;
 
 /// A point of a version's surface.
 #[derive(Clone, Copy)]
 pub struct Point {
     pub triangle: usize,
     pub weights: Vec3,
+}
+
+impl Point {
+    /// Returns the point just inside the corner of the same triangle that has the given weights.
+    pub fn at_corner(self, corner: Vec3) -> Self {
+        Self { weights: corner.lerp(Vec3::splat(1.0 / 3.0), JUST_INSIDE), ..self }
+    }
 }
 
 /// What is looked for on the other version, in the shared space.
@@ -55,10 +64,6 @@ impl Version {
         let corners = |triangle: usize| stage.triangle(asset.mesh(), surface.cut.corners(triangle));
         let tree = Tree::new(asset.mesh().triangle_count(), LEAF_SIZE, corners);
         Self { asset, surface, stage, tree, shared_from_stage: Affine3A::IDENTITY, rotation: Mat3A::IDENTITY }
-    }
-
-    pub fn stage(&self) -> &Stage {
-        &self.stage
     }
 
     /// Returns the matrix that takes this version's stage space to the later version's, under a transform.

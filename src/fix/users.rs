@@ -239,7 +239,8 @@ impl User {
         let request = Request { staged: staged.clone(), ..self.request.clone() };
         let new_mesh = request.mesh.as_ref().and_then(|mesh| staged.bytes_of(mesh));
         // A new GLB is self-contained: it holds its maps, and the project's changes to the mesh are already applied.
-        let request = match new_mesh.is_some_and(|bytes| bytes.starts_with(b"glTF")) && original.imported.gltf.is_none()
+        let request = match new_mesh.is_some_and(|bytes| bytes.starts_with(b"glTF"))
+            && original.each_file().all(|file| file.imported.gltf.is_none())
         {
             true => Request { mesh: request.mesh, high: request.high, staged: request.staged, ..Request::default() },
             false => request,

@@ -39,7 +39,7 @@ impl LineKind {
     pub fn label(self) -> &'static str {
         match self {
             Self::Seam(kind) => kind.label(),
-            Self::Gap => "Gap",
+            Self::Gap => "Two open borders",
             Self::MaterialBorder => "Border between materials",
             Self::Edge => "Edge",
             Self::Diagonal => "Diagonal of a polygon",

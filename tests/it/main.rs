@@ -1,6 +1,7 @@
 //! Runs the shipped binary as a user would.
 
 mod bake;
+mod characters;
 mod check;
 mod ci;
 #[path = "../../src/testing/damage.rs"]

@@ -1,3 +1,4 @@
+mod characters;
 mod high_poly;
 mod inspector;
 mod jobs;

@@ -5,13 +5,14 @@ use glam::Vec3;
 use crate::diagnosis::places::Places;
 use crate::diagnosis::prepare::edges::gaps_of;
 use crate::diagnosis::surface::chains::chains;
+use crate::diagnosis::surface::fold::into_face;
 use crate::diagnosis::surface::place::Place;
 use crate::diagnosis::surface::seam_angle::bend;
 use crate::diagnosis::thresholds::EachJoin;
 use crate::model::bvh::Ray;
 use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
-use crate::support::math::{share, subsample};
+use crate::support::math::{direction, flatten, share, subsample};
 
 const EDGES_LOOKED_THROUGH: usize = 16;
 
@@ -34,12 +35,25 @@ pub fn cracks(asset: &Asset, limits: &EachJoin) -> Vec<Crack> {
     });
     let crack = |edges: Vec<Edge>| Crack {
         length: edges.iter().map(|edge| edge.length).sum(),
-        widest: edges.iter().map(width).fold(0.0, f32::max),
+        widest: edges.iter().map(|edge| opening(asset, edge)).fold(0.0, f32::max),
         objects: edges[0].faces(mesh).map(|face| mesh.object_of_face(face)),
         places: Places::of_edges(asset, edges.iter().map(|edge| (*edge, width(edge) * edge.length))),
     };
     let runs = chains(&asset.geometry, &edges, |_, _| true).into_iter();
     runs.map(|run| crack(run.iter().map(|link| edges[link.edge]).collect())).collect()
+}
+
+/// Returns the width that can be seen of a gap, at its wider end. Where one side slides over the other, it hides the gap.
+fn opening(asset: &Asset, edge: &Edge) -> f32 {
+    let (mesh, stage) = (asset.mesh(), asset.geometry.stage());
+    let [own, other] = edge.sides.map(|side| side.map(|corner| stage.positions[mesh.vertex(corner as usize)]));
+    let (along, outward) = (direction(own[1] - own[0]), -into_face(asset, edge, 0));
+    let at_end = |end: usize| {
+        let offset = flatten(other[end] - own[end], along);
+        let (apart, step) = (offset.dot(outward), flatten(offset, outward).length());
+        if apart >= 0.0 { offset.length() } else { step + apart }
+    };
+    at_end(0).max(at_end(1)).max(0.0)
 }
 
 /// Returns the share of a crack through which the background or the inside of the model is seen. Elsewhere, another

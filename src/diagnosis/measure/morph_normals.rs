@@ -17,6 +17,9 @@ use crate::model::topology::weld::{bits, first_equal};
 use crate::shading::asset::Asset;
 use crate::support::math::{degrees_between, direction, weighted_mean};
 
+/// The normals of a flat-shaded face agree to within this many degrees.
+const SAME_FACET: f32 = 0.1;
+
 /// What is wrong with the normals of one morph target at its full weight.
 #[derive(Clone, Debug)]
 pub struct TargetFaults {
@@ -90,11 +93,18 @@ impl<'a> AtRest<'a> {
         self.rig.offsets(&Vec::from_iter(self.rig.morphs.iter().map(|morph| f32::from(morph.name == name))))
     }
 
-    /// Returns the smooth joins whose sides stay together. Those that part, as lips do, need not keep one normal.
+    /// Returns the smooth joins whose sides stay together. Those that part, as lips do, need not keep one normal, and nor
+    /// do those between flat-shaded faces.
     fn closed_joins(&self, offsets: &[Offset]) -> impl Iterator<Item = &Edge> {
         let stays_closed =
             |[a, b]: [usize; 2]| self.step(a, offsets).distance(self.step(b, offsets)) < self.limits.max_parting;
-        self.smooth_joins.iter().filter(move |edge| pairs_of(self.mesh(), edge).into_iter().all(stays_closed))
+        let (mesh, vertex) = (self.mesh(), |corner: usize| self.mesh().rig_vertex(self.mesh().vertex(corner)));
+        let is_a_facet = move |face: usize| {
+            mesh.corners(face).all(|corner| self.angle([corner, mesh.next(corner)].map(vertex), offsets) < SAME_FACET)
+        };
+        self.smooth_joins.iter().filter(move |edge| {
+            pairs_of(mesh, edge).into_iter().all(stays_closed) && !edge.faces(mesh).into_iter().all(is_a_facet)
+        })
     }
 
     /// Returns, for each rig vertex, by how many degrees its normal turns although no face around its point moves. A

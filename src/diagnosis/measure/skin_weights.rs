@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3};
 
 use crate::diagnosis::places::Places;
 use crate::diagnosis::surface::chains::{Link, chains};
-use crate::diagnosis::surface::fold::Fold;
+use crate::diagnosis::surface::fold::into_face;
 use crate::diagnosis::surface::seam_angle::bend;
 use crate::diagnosis::thresholds::EachJoin;
 use crate::model::mesh::Mesh;
@@ -15,7 +15,7 @@ use crate::model::rig::{Influence, Pose, Rig, Stance, Weights};
 use crate::model::topology::Edge;
 use crate::model::topology::smoothing::{join, root};
 use crate::shading::asset::Asset;
-use crate::support::math::{mean, subsample};
+use crate::support::math::{degrees_between, mean, share, subsample};
 
 /// The clips are searched at about this many moments in all.
 const MOMENTS: usize = 96;
@@ -37,6 +37,10 @@ pub struct UnequalJoin {
     pub bend: f32,
     /// Whether the weights agree at both ends of the run, as they do at the corners of a mouth.
     pub is_a_slit: bool,
+    /// Whether the run returns to its start, as the border of a neck or a wrist does.
+    pub is_a_loop: bool,
+    /// The share of its edges beside which the weights fade from bone to bone. On a machine's rigid parts they do not.
+    pub fading: f32,
     /// The names of the bones whose weights differ, with the largest difference first.
     pub bones: Vec<String>,
 }
@@ -81,16 +85,22 @@ pub fn unequal_joins(asset: &Asset, limits: &EachJoin) -> Vec<UnequalJoin> {
     let differences = |edge: &Edge| pairs_of(mesh, edge).map(|pair| difference(rig, pair));
     let is_unequal = |edge: &Edge| {
         differences(edge).iter().any(|&difference| difference > limits.same_weights)
-            && edge.faces(mesh).iter().all(|&face| !asset.material_of(face).is_blended)
-            && Fold::of(asset, edge).degrees < limits.max_fold
+            && edge.faces(mesh).iter().all(|&face| !asset.material_of(face).has_holes())
+            && degrees_between(into_face(asset, edge, 0), -into_face(asset, edge, 1)) < limits.max_fold
     };
     let edges = Vec::from_iter(asset.geometry.joins().iter().copied().filter(is_unequal));
+    let fades = |face: usize| {
+        let vertex = |corner: usize| mesh.rig_vertex(mesh.vertex(corner));
+        mesh.corners(face).any(|corner| difference(rig, [corner, mesh.next(corner)].map(vertex)) > limits.same_weights)
+    };
     let measured = |run: Vec<Link>| {
         let (first, last) = (run[0], run[run.len() - 1]);
         let at_the_ends = [
             differences(&edges[first.edge])[usize::from(first.is_reversed)],
             differences(&edges[last.edge])[usize::from(!last.is_reversed)],
         ];
+        let is_a_loop = edges[first.edge].ends[usize::from(first.is_reversed)]
+            == edges[last.edge].ends[usize::from(!last.is_reversed)];
         let edges = Vec::from_iter(run.iter().map(|link| edges[link.edge]));
         let unequal = || edges.iter().flat_map(differences).filter(|&difference| difference > limits.same_weights);
         let mut of_bones: BTreeMap<&str, f32> = BTreeMap::new();
@@ -108,16 +118,12 @@ pub fn unequal_joins(asset: &Asset, limits: &EachJoin) -> Vec<UnequalJoin> {
             difference: [mean(unequal()), unequal().fold(0.0, f32::max)],
             bend: mean(edges.iter().map(|edge| bend(asset, edge))),
             is_a_slit: at_the_ends.iter().all(|&difference| difference <= limits.same_weights),
+            is_a_loop,
+            fading: share(edges.iter().map(|edge| edge.faces(mesh).into_iter().any(fades))),
             bones: bones.into_iter().map(|(bone, _)| bone.into()).collect(),
         }
     };
     chains(&asset.geometry, &edges, |_, _| true).into_iter().map(measured).collect()
-}
-
-/// Returns whether any vertex is moved by several bones. A machine's rigid parts have one each.
-pub fn has_blended_weights(mesh: &Mesh) -> bool {
-    let rig = rig_of(mesh);
-    (0..rig.file_vertices.len()).any(|vertex| rig.weights.of(vertex).len() > 1)
 }
 
 /// Returns the pose that opens some joins most, and the width of the gap in stage space. The first result is the best

@@ -1,21 +1,18 @@
 //! The UVs that lie beyond the map's borders, or right on them.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use glam::{Vec2, Vec3};
+use glam::Vec2;
 
 use crate::diagnosis::places::Places;
-use crate::diagnosis::prepare::crossings::texel_key;
 use crate::diagnosis::prepare::edges::SeamEdge;
 use crate::diagnosis::prepare::layout::UvLayout;
 use crate::diagnosis::prepare::mesh::PreparedMesh;
 use crate::diagnosis::surface::marking::Stencil;
 use crate::diagnosis::surface::points::Point;
 use crate::diagnosis::thresholds::EachFace;
-use crate::model::normal_map::{NormalMap, Wrap};
+use crate::model::normal_map::Wrap;
 use crate::shading::asset::Asset;
-use crate::support::math::{degrees_between, share};
 
 /// The part of a map's surface that lies outside 0 to 1, along an axis on which the sampler does not repeat.
 #[derive(Clone, Debug)]
@@ -23,40 +20,20 @@ pub struct OutsideUvs {
     pub share: f32,
     /// Whether the UVs lie outside that range in u, and whether they do in v.
     pub axes: [bool; 2],
-    /// The share of that part on which the sampler gives something other than flat.
-    pub tilted: f32,
-    /// The share of that part whose faces were moved off their mirrored or stacked copies by whole tiles, as is done
-    /// for a bake.
-    pub moved_twins: f32,
     pub places: Places,
 }
 
-pub fn outside_uvs(
-    prepared: &PreparedMesh,
-    map: &NormalMap,
-    layout: &UvLayout,
-    wrap: [Wrap; 2],
-    limits: &EachFace,
-) -> OutsideUvs {
+pub fn outside_uvs(prepared: &PreparedMesh, layout: &UvLayout, wrap: [Wrap; 2], limits: &EachFace) -> OutsideUvs {
     let overhang = limits.overhang;
     let is_outside = move |coordinate: f32| !(-overhang..=1.0 + overhang).contains(&coordinate);
     let is_cut_off = move |uv: Vec2, axis: usize| wrap[axis] != Wrap::Repeat && is_outside(uv[axis]);
     let is_lost = move |uv: Vec2| is_cut_off(uv, 0) || is_cut_off(uv, 1);
     let outside: Vec<&Point> = layout.points.iter().filter(|point| is_lost(point.uv)).collect();
-
-    let centre = |face: usize| prepared.asset.mesh().uv_centre(face);
-    let is_inside = |uv: &Vec2| !is_outside(uv.x) && !is_outside(uv.y);
-    let inside = layout.faces.iter().map(|&face| centre(face)).filter(is_inside);
-    let originals: HashSet<[i32; 2]> = inside.filter(|_| !outside.is_empty()).map(|uv| texel_key([uv; 2])).collect();
-    let has_twin = |uv: Vec2| !is_inside(&uv) && originals.contains(&texel_key([uv; 2]));
-    let tilts = |uv: Vec2| degrees_between(map.sample(uv, wrap), Vec3::Z) > limits.flat_decal_border;
     let reaches_outside =
         |&face: &usize| prepared.asset.mesh().corners(face).any(|corner| is_lost(prepared.asset.mesh().uv(corner)));
     OutsideUvs {
         share: outside.len() as f32 / layout.points.len().max(1) as f32,
         axes: [0, 1].map(|axis| outside.iter().any(|point| is_cut_off(point.uv, axis))),
-        tilted: share(outside.iter().map(|point| tilts(point.uv))),
-        moved_twins: share(outside.iter().map(|point| has_twin(centre(point.face)))),
         places: prepared
             .face_set(layout.faces.iter().copied().filter(reaches_outside))
             .places

@@ -207,7 +207,7 @@ kept_measurements! {
         tiling::border_step(&inputs.asset, inputs.image(), inputs.tile_borders(axis), axis);
     inner_step(axis: usize) -> f32 = tiling::inner_step(&inputs.asset, inputs.image(), inputs.tile_borders(axis), axis);
     outside_uvs(sampler: [Wrap; 2]) -> OutsideUvs =
-        wrap::outside_uvs(&inputs.prepared, inputs.image(), inputs.layout(), sampler, &LIMITS.each_face);
+        wrap::outside_uvs(&inputs.prepared, inputs.layout(), sampler, &LIMITS.each_face);
 
     curl() -> Vec<Curl> = curl::curl(inputs.pyramid());
     cavities() -> Vec<(Property, Vec<Cavities>)> =

@@ -188,7 +188,7 @@ kept_measurements! {
     hard_length() -> f32 = split_normals::hard_length(&prepared.asset, &LIMITS.each_edge);
     cracks() -> Vec<Crack> = cracks::cracks(&prepared.asset, &LIMITS.each_join);
     unequal_joins() -> Vec<UnequalJoin> = skin_weights::unequal_joins(&prepared.asset, &LIMITS.each_join);
-    has_blended_weights() -> bool = skin_weights::has_blended_weights(prepared.asset.mesh());
+
     target_faults() -> Vec<TargetFaults> =
         morph_normals::target_faults(&prepared.asset, &prepared.areas, &LIMITS.each_join);
     /// The seams in a material's other textures. This is the last use of those textures, so it releases them.

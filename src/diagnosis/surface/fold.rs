@@ -11,7 +11,7 @@ use crate::model::mesh::Mesh;
 use crate::model::topology::adjacency::NONE;
 use crate::model::topology::{Edge, Topology};
 use crate::shading::asset::Asset;
-use crate::support::math::{degrees_between, direction, quantile};
+use crate::support::math::{degrees_between, direction, flatten, quantile};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Fold {
@@ -106,4 +106,12 @@ pub fn soft_fold(mesh: &Mesh, topology: &Topology, corner: usize) -> Option<f32>
     let faces = [mesh.face_of(corner), soft_neighbour(mesh, topology, corner)?];
     let [here, there] = faces.map(|face| direction(mesh.area_vector(face)));
     Some(degrees_between(here, there))
+}
+
+/// Returns the direction that leads from an edge straight into the face on one side, in stage space. It does not depend
+/// on the face's winding, so the two sides of a card have the same one.
+pub fn into_face(asset: &Asset, edge: &Edge, side: usize) -> Vec3 {
+    let [start, end] = edge.points(asset.mesh(), &asset.geometry.stage());
+    let centre = super::place::Place::of_face(&asset.geometry, edge.faces(asset.mesh())[side]).position;
+    direction(flatten(centre - start, direction(end - start)))
 }

@@ -70,7 +70,6 @@ thresholds! {
         min_at_each_end: ratio = 0.1, "A channel holds signed bytes only if the texels at each end of its range exceed this times those at both ends.";
         max_in_middle: ratio = 0.15, "A channel holds signed bytes only if the texels in the middle of its range are fewer than this times those at both ends.";
         mostly_unit: share = 0.9, "Three channels hold X, Y and Z if they make a unit vector on more than this share of the texels.";
-        min_unit_gain: share = 0.15, "Alpha and two colour channels hold the normal only if their share of unit vectors beats that of red, green and blue by this much.";
         min_mask_texels: count = 10, "Blue can be a mask only if at least this many sampled texels tilt and have a dark blue.";
         min_black_in_mask: share = 0.9, "Blue is a mask only if it is exactly 0 on more than this share of the texels that tilt and have a dark blue.";
         min_median_blue: value = 0.8, "Blue does not hold Z if its median on flat texels is below this.";
@@ -79,10 +78,7 @@ thresholds! {
         min_calm_blue_range: value = 0.09, "Blue can be light data, such as occlusion, only if it varies by more than this on flat texels whose neighbours are nearly the same.";
         min_open_blue: value = 0.91, "Blue can be occlusion only if it rises above this on flat texels whose neighbours are nearly the same. The blue of short vectors does not.";
         max_exact: share = 0.3, "Blue can be occlusion only if less than this share of the tilted texels whose neighbours are nearly the same have exactly unit length.";
-        lead: ratio = 1.2, "A rarer pair of channels is taken for X and Y only if its z-score exceeds this times that of a commoner pair.";
-        lead_of_alpha: ratio = 3.0, "On a map with valid lengths, X is taken to be in alpha if its z-score there exceeds this times its z-score in red.";
         min_flat: share = 0.1, "An unpacked image has the flat areas of a normal map if at least this share of its texels are exactly flat.";
-        max_flat: share = 0.98, "An unpacked image is only a constant if at least this share of its texels are exactly flat.";
         from_flat_areas: score = 3.0, "Flat areas add this z-score to the evidence that an unpacked image is a normal map.";
     }
     tiling: TilingLimits {
@@ -124,7 +120,6 @@ thresholds! {
     }
     shift: ShiftLimits {
         sure: score = 8.0, "A shift that is found from the kinks needs this z-score. It is high because every position is tried.";
-        lead_by_kinks: ratio = 1.8, "A shift that is found from the kinks must raise their z-score by this factor.";
         lead_by_uv_seams: ratio = 2.5, "A shift that is found from the UV seams must narrow their gap by this factor.";
         lead_by_padding: ratio = 3.0, "A shift that is found from the padding must make the padding's width more even by this factor.";
         even_padding: cells = 1.5, "Padding is even if its width varies by less than this, as a baker's margin does.";
@@ -190,8 +185,7 @@ thresholds! {
         min_tilt: degrees = 3.0, "Other smoothing rules are tried only if the map tilts by at least this at the UV seams, because a flat map closes every seam of a smooth mesh.";
         open_floors: ratio = 3.0, "UV seams are open if their gap reaches this many times the noise floor, plus `open_margin`.";
         open_margin: degrees = 2.0, "UV seams are open if their gap reaches `open_floors` times the noise floor, plus this.";
-        closed_floors: ratio = 2.0, "UV seams are closed only if their gap is less than this many times the noise floor, plus `closed_margin`.";
-        closed_margin: degrees = 0.5, "UV seams are closed only if their gap is less than `closed_floors` times the noise floor, plus this.";
+        closed_floors: ratio = 2.0, "UV seams are closed only if their gap is less than this many times the noise floor.";
         closed_of_tilt: ratio = 1.0 / 3.0, "UV seams are closed only if their gap is less than this fraction of the map's tilt there.";
         fully_closed_of_tilt: ratio = 0.2, "Where most hard edges have no UV seam, they were smooth for the bake if smoothing leaves a gap of less than this fraction of the map's tilt.";
         gap_left: ratio = 0.4, "Other vertex normals are accepted only if they leave less than this fraction of the gap at the UV seams.";
@@ -214,18 +208,13 @@ thresholds! {
     wrap: WrapLimits {
         min_outside: share = 0.01, "The sampler's wrap mode matters only if more than this share of the surface has UVs outside 0 to 1.";
         all_outside: share = 0.99, "The sampler certainly must repeat if more than this share of the surface has UVs outside 0 to 1, because the map is not seen at all otherwise.";
-        min_streaks: share = 0.3, "Clamping draws streaks only if the clamped map tilts on more than this share of the surface outside 0 to 1.";
-        min_streaked_surface: share = 0.2, "Clamping draws streaks only if more than this share of the surface has UVs outside 0 to 1.";
-        min_moved_twins: share = 0.5, "The sampler certainly must repeat if more than this share of the surface outside 0 to 1 was moved off its twin faces by whole tiles.";
-        seams_left: ratio = 0.5, "Repeating closes the seams if it leaves less than this fraction of their angle.";
-        seams_left_by_clamping: ratio = 0.25, "The sampler should clamp only if that leaves less than this fraction of the seam angle.";
+        seams_left: ratio = 0.25, "Another wrap mode closes the seams if it leaves less than this fraction of their angle.";
     }
     overlap: OverlapLimits {
         min_share: share = 0.01, "Overlapping UVs are examined only if they cover more than this share of the surface.";
         min_steps: count = 12, "One part's outline is projected onto another only if the map steps at this many points along it, beyond what chance explains.";
         over_chance: ratio = 3.0, "The number of steps on a line beside the outline is multiplied by this and added to `min_steps`, to allow for chance.";
         min_projected: share = 0.15, "An outline is projected only if the map steps at more than this share of the points on the crossing outlines. Only the upper part's outline is projected.";
-        min_gap: degrees = 3.0, "The UV seams of overlapping parts are open if their gap exceeds what the map's detail explains by more than this.";
     }
     padding: PaddingLimits {
         ample: texels = 6.0, "Padding that is at least this wide is not reported.";
@@ -251,9 +240,11 @@ thresholds! {
         visible_gap: radii = 0.002, "A join that a pose opens by less than this is not reported. It is about one pixel when the asset fills a screen.";
         min_in_the_open: share = 0.3, "A gap is reported only if at least this share of it is not buried under other parts.";
         max_difference_of_slits: share = 0.45, "A slit is meant to open, as a mouth is, if more than this share of the weight differs at some point of it.";
+        min_fading: share = 0.5, "A join is between rigid parts unless the weights fade from bone to bone beside at least this share of it.";
         rigid: share = 0.9, "Two sides follow different bones, as separate parts do, if more than this share of their weight differs on average.";
-        max_bend_of_rigid: degrees = 10.0, "Two sides that follow different bones are one skin only if their normals differ by less than this.";
+        max_bend_of_rigid: degrees = 10.0, "Two sides that follow different bones are one skin only if their border is a loop, and their normals differ by less than this.";
         visible_crack: radii = 0.0005, "A crack is reported only if it is somewhere wider than this, because a narrower one lets only single pixels through.";
+        plain_crack: radii = 0.006, "A crack inside one object is a warning only if it is somewhere wider than this. Between two objects, `visible_gap` is enough.";
         min_crack: radii = 0.1, "A crack is reported only if it is longer than this.";
         min_edges_of_crack: count = 3, "A crack is reported only if it runs along at least this many edges.";
         min_see_through: share = 0.6, "A crack is reported only if the background or the inside of the model is seen through more than this share of it.";
@@ -285,7 +276,6 @@ thresholds! {
         min_bleeding: share = 0.8, "A texture lacks padding if its background begins directly at more than this share of the islands' borders.";
         min_stepping: share = 0.25, "A texture has a seam only if it steps across more than this share of the smooth UV seams. Less is a decal, a stain or a stray island.";
         min_step_length: radii = 1.0, "A texture has a seam only if it steps along more than this length. A shorter step is a decal, a stain or a stray island.";
-        closed_normal_seam: degrees = 3.0, "A seam is blamed on another texture alone if the normal map's seam angle there is below this, at which no line is visible.";
     }
     /// The limits for comparing a map with its high-poly. A lead is the logarithm of a ratio of errors.
     high_poly: HighPolyLimits {
@@ -419,7 +409,6 @@ thresholds! {
     }
     each_face: EachFace {
         overhang: widths = 0.01, "UVs that reach no further than this past the map's border are a careless unwrap, and do not count as outside.";
-        flat_decal_border: degrees = 2.0, "A clamped map counts as flat along its border, as a decal is, where it tilts by no more than this.";
         twin_density: ratio = 1.05, "Two faces that share two UV corners are twins if their texel densities differ by less than this factor.";
         min_area: ratio = 0.001, "A face with no more than this fraction of the mean face area is a sliver, whose UVs do not matter.";
         shear: degrees = 30.0, "A face's UVs are sheared if u and v are further than this from perpendicular.";

@@ -11,7 +11,7 @@ use crate::model::rig::{Animation, Bone, Influence, Joint, Moment, Morph, Offset
 
 /// Returns whether anything in a scene may move.
 pub fn exists(scene: &ufbx::Scene) -> bool {
-    !(scene.skin_deformers.is_empty() && scene.blend_deformers.is_empty() && scene.anim_curves.is_empty())
+    !(scene.skin_deformers.is_empty() && scene.blend_deformers.is_empty() && scene.anim_values.is_empty())
 }
 
 pub struct RigReader<'a> {
@@ -97,7 +97,7 @@ impl<'a> RigReader<'a> {
     }
 
     pub fn finish(self) -> Rig {
-        let stacks = self.scene.anim_stacks.iter().filter(|_| !self.scene.anim_curves.is_empty());
+        let stacks = self.scene.anim_stacks.iter().filter(|_| !self.scene.anim_values.is_empty());
         let named = Vec::from_iter(
             stacks.map(|stack| (stack.element.name.to_string(), (stack.time_end - stack.time_begin) as f32)),
         );

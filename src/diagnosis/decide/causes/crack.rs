@@ -25,6 +25,11 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
         counted(cracks.iter().map(|crack| crack.places.count).sum(), "edge"),
         significant(mesh.in_world_units(*widest)),
     );
-    let cause = Cause::new(Code::Crack, Effect::of_opening(table), message, ADVICE).at_most(Certainty::Likely);
+    // Inside one object, a narrow crack is common and hardly seen. Between two, it is the usual seam at a neck.
+    let visible_from =
+        |crack: &Crack| if crack.objects[0] == crack.objects[1] { limits.plain_crack } else { limits.visible_gap };
+    let effect =
+        Effect::of_opening(table).a_warning_only_if(cracks.iter().any(|crack| crack.widest > visible_from(crack)));
+    let cause = Cause::new(Code::Crack, effect, message, ADVICE).at_most(Certainty::Likely);
     Some(cause.at_all(cracks.into_iter().map(|crack| crack.places).collect()))
 }

@@ -46,7 +46,7 @@ pub fn decide_other_smoothing(map: &MapMeasurements, class: &MapClass, table: &T
         best = if next.1.degrees < limits.rarer_rule * best.1.degrees { next } else { best };
     }
     let (normals @ (Some(rule), _), UvSeamGap { degrees: left, .. }) = best else { return None };
-    let closed = (limits.gap_left * now.degrees).min(limits.closed_floors * uv_seams.floor + limits.closed_margin);
+    let closed = (limits.gap_left * now.degrees).min(limits.closed_floors * uv_seams.floor);
     if left >= closed.min(limits.closed_of_tilt * uv_seams.tilt) {
         return None;
     }

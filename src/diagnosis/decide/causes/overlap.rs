@@ -46,5 +46,5 @@ fn projected_step(outline: ProjectedOutline, table: &Thresholds) -> Option<f32> 
 
 fn open_gap(OverlappedUvSeams { degrees, explained, rest }: OverlappedUvSeams, table: &Thresholds) -> Option<f32> {
     let closed = (table.normals.closed_floors * rest.floor).min(table.normals.closed_of_tilt * rest.tilt);
-    (rest.gaps.min_element() < closed && degrees > explained + table.overlap.min_gap).then_some(degrees)
+    (rest.gaps.min_element() < closed && degrees > explained + table.each_texel.noticeable).then_some(degrees)
 }

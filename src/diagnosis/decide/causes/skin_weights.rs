@@ -12,7 +12,7 @@ const OF_THE_FACE: [&str; 8] = ["jaw", "lip", "lid", "eye", "mouth", "tongue", "
 pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
     let (limits, mut joins) = (&table.joins, mesh.unequal_joins());
     joins.retain(|join| {
-        !is_meant_to_part(join, mesh, table)
+        !is_meant_to_part(join, table)
             && mesh.unburied_share(std::slice::from_ref(&join.places)) >= limits.min_in_the_open
     });
     joins.sort_by(|a, b| (b.length * b.difference[0]).total_cmp(&(a.length * a.difference[0])));
@@ -37,11 +37,12 @@ pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {
 }
 
 /// Returns whether a join looks like lips, an eyelid, or the contact between two separate parts.
-fn is_meant_to_part(join: &UnequalJoin, mesh: &MeshMeasurements, table: &Thresholds) -> bool {
+fn is_meant_to_part(join: &UnequalJoin, table: &Thresholds) -> bool {
     let (limits, [on_average, at_most]) = (&table.joins, join.difference);
     let is_of_the_face = |bone: &String| OF_THE_FACE.iter().any(|word| bone.to_lowercase().contains(word));
-    let is_one_skin = || join.bend < limits.max_bend_of_rigid && mesh.has_blended_weights();
+    let is_one_skin = join.is_a_loop && join.bend < limits.max_bend_of_rigid;
     join.bones.iter().take(2).any(is_of_the_face)
         || (join.is_a_slit && at_most > limits.max_difference_of_slits)
-        || (on_average > limits.rigid && !is_one_skin())
+        || (on_average > limits.rigid && !is_one_skin)
+        || join.fading < limits.min_fading
 }

@@ -36,7 +36,7 @@ pub fn decide(map: &MapMeasurements, order: &ChannelOrder, frames: &BakedFrames,
     } else {
         TangentSpace::File
     });
-    let fix = fix(map, frames, inverted.is_some(), green.unwrap_or(now.green), table);
+    let fix = fix(map, frames, inverted.is_some(), green.unwrap_or(now.green));
     Some(cause.near(places).previewing(other).undone_by(fix))
 }
 
@@ -61,7 +61,7 @@ pub fn decide_without_a_map(mesh: &MeshMeasurements, table: &Thresholds) -> Opti
 /// Chooses the fix. The map is taken to be baked for stored or recomputed tangents, whichever the seams prefer. Where
 /// they cannot tell, the current tangents count as correct, unless their signs are inverted: such tangents come from an
 /// exporter, and the baker never saw them.
-fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Green, table: &Thresholds) -> Fix {
+fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Green) -> Fix {
     let read = map.interpretation.frames;
     let (recomputed, reads_inverted) =
         (read.with_tangent_space(TangentSpace::Mikktspace), read.tangent_space == TangentSpace::File && is_inverted);
@@ -69,11 +69,9 @@ fn fix(map: &MapMeasurements, frames: &BakedFrames, is_inverted: bool, green: Gr
         frames.tangent_spaces.iter().find(|space| matches!(space, TangentSpace::Mikktspace | TangentSpace::File));
     let baked = if reads_inverted && better_of_the_two == Some(&TangentSpace::Mikktspace) {
         recomputed
-    } else if reads_inverted
-        && map.facts.has_inverted_signs
-        && !Effect::of_fix(map, &Fix::ReadWith(recomputed)).is_a_problem(table)
-    {
-        // A conversion that would not be seen only blurs the map where triangles are as small as texels.
+    } else if reads_inverted && map.facts.has_inverted_signs {
+        // Inverting the signs and the green is exact, while a conversion blurs the map where triangles are as small as
+        // texels.
         return Fix::TurnSigns(green);
     } else if frames.mismatch.is_some() && frames.shading.is_standard() && read.is_standard() {
         read.with_tangent_space(frames.shading.tangent_space)

@@ -45,7 +45,7 @@ fn cause_of(
     let (name, contrast) = (texture.property.name(), percent(*contrast));
     let lead = match map {
         None => format!("The seam is in the {name} map of {}.", texture.material),
-        Some(_) if mesh.normal_seam_at(places) < table.textures.closed_normal_seam => {
+        Some(_) if mesh.normal_seam_at(places) < table.severity.visible => {
             format!("The seam is in the {name} map, not the normal map.")
         }
         Some(_) => format!("The {name} map has a seam of its own, besides the normal map's."),

@@ -13,12 +13,11 @@ pub fn decide_missing_repeat(map: &MapMeasurements, table: &Thresholds) -> Optio
     }
     let fix = Fix::Edit(Edit::Repeat([0, 1].map(|axis| if outside.axes[axis] { Wrap::Repeat } else { now[axis] })));
     let seams = map.seam_change_by(&fix, None);
-    // A decal is clamped on purpose, and lies on a small part of its faces.
-    let draws_streaks = !mirrors && outside.tilted > limits.min_streaks && outside.share > limits.min_streaked_surface;
     let closes_seams =
         seams.after < limits.seams_left * seams.before && seams.before - seams.after > table.each_texel.noticeable;
-    let is_proved = closes_seams || outside.share > limits.all_outside || outside.moved_twins > limits.min_moved_twins;
-    if !(is_proved || draws_streaks || repetition(map, table).wraps) {
+    let is_proved = closes_seams || outside.share > limits.all_outside;
+    // A decal is clamped on purpose, so UVs outside 0 to 1 alone are no fault.
+    if !(is_proved || repetition(map, table).wraps) {
         return None;
     }
     let message = format!(
@@ -44,7 +43,7 @@ pub fn decide_missing_clamp(map: &MapMeasurements, table: &Thresholds) -> Option
     }
     let fix = Fix::Edit(Edit::Clamp(wanted));
     let seams = map.seam_change_by(&fix, None);
-    if seams.after >= table.wrap.seams_left_by_clamping * seams.before || seams.closed_length == 0.0 {
+    if seams.after >= table.wrap.seams_left * seams.before || seams.closed_length == 0.0 {
         return None;
     }
     let message = format!(

@@ -102,8 +102,7 @@ impl Classifier<'_> {
         for [x, y] in LANES.into_iter().filter(|lanes| lanes[0] == ALPHA) {
             for z in (0..ALPHA).filter(|&z| z != y) {
                 if self.may_be_x_and_y([x, y])
-                    && self.map.unit_share([x, y, z])
-                        >= self.limits.mostly_unit.max(self.map.unit_share([0, 1, 2]) + self.limits.min_unit_gain)
+                    && self.map.unit_share([x, y, z]) >= self.limits.mostly_unit.max(self.map.unit_share([0, 1, 2]))
                 {
                     return Some([x, y]);
                 }
@@ -134,11 +133,7 @@ impl Classifier<'_> {
         let mut best = (None, 0.0);
         for lanes in LANES {
             let score = if self.may_be_x_and_y(lanes) { self.score_for(Packing::Lanes(lanes)) } else { 0.0 };
-            best = if score >= self.table.scores.sure && score > limits.lead * best.1 {
-                (Some(lanes), score)
-            } else {
-                best
-            };
+            best = if score >= self.table.scores.sure && score > best.1 { (Some(lanes), score) } else { best };
         }
         best.0
     }
@@ -164,8 +159,7 @@ impl Classifier<'_> {
             return false;
         }
         let (in_alpha, levels) = (self.score_for(Packing::Lanes([ALPHA, 1])), &self.table.scores);
-        in_alpha >= levels.sure
-            && self.score_for(Packing::Lanes([0, 1])) < levels.hint.max(in_alpha / self.limits.lead_of_alpha)
+        in_alpha >= levels.sure && self.score_for(Packing::Lanes([0, 1])) < levels.hint
     }
 
     /// Returns the z-score for the unpacked image being a normal map, whichever way its axes run.
@@ -178,7 +172,7 @@ impl Classifier<'_> {
         let uv_seams_meet = unpacked.openness(UvSeamKind::Smooth, IVec2::ZERO) < table.scores.closed_uv_seams;
         let by_mesh = of_weaker_axis.max(if uv_seams_meet { table.scores.sure } else { 0.0 });
         // Other data hardly ever has exactly the middle value in two channels at once over much of an image.
-        let has_flat_areas = (limits.min_flat..limits.max_flat).contains(&unpacked.exactly_flat_share());
+        let has_flat_areas = unpacked.exactly_flat_share() >= limits.min_flat;
         pooled([by_curl, by_mesh, if has_flat_areas { limits.from_flat_areas } else { 0.0 }])
     }
 }

@@ -52,7 +52,7 @@ impl Search<'_> {
     fn by_kinks(&self) -> Option<IVec2> {
         let (map, table, limits) = (self.map, self.table, &self.table.shift);
         let for_green_up = scores::of_curl(&map.curl(), table).for_green_up();
-        let needed = limits.sure.max(limits.lead_by_kinks * best_order(map.kinks(Flip::None), table).1);
+        let needed = limits.sure.max(best_order(map.kinks(Flip::None), table).1);
         let mut best = (needed, None);
         for green in
             [Green::Up, Green::Down].into_iter().filter(|green| for_green_up * green.sign() > -table.scores.hint)
