@@ -188,7 +188,7 @@ pub fn bindings() -> [(&'static str, Vec<Binding>); 4] {
         key(Key::F1, "Shortcuts", ToggleHelp),
         with(Modifiers::COMMAND, Key::Q, "Quit", Quit),
     ];
-    let digits = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5];
+    let digits = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
     let mut shading: Vec<Binding> = digits
         .into_iter()
         .zip(TangentSpace::ALL)

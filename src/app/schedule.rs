@@ -7,7 +7,7 @@ use super::picker::Picker;
 use super::state::{Compressed, PaneOrder, Results, Shown, Tab};
 use super::{App, fixing};
 use crate::check::{at_its_level, check};
-use crate::convert::with_true_maps;
+use crate::convert::with_reference_maps;
 use crate::diagnosis::Scope;
 use crate::diagnosis::tangent_spaces::TangentSpaces;
 use crate::diagnosis::{Diagnosis, Severity, compression_loss};
@@ -73,7 +73,7 @@ impl App {
         if self.state.has_high_poly() && self.state.viewport.look.compare == Compare::Difference {
             let asset = asset.clone();
             self.once(Kind::Trace, move |worker| {
-                with_true_maps(&asset, &worker.progress).map(|traced| worker.send(Event::Traced(traced.into())))
+                with_reference_maps(&asset, &worker.progress).map(|traced| worker.send(Event::Traced(traced.into())))
             });
         }
     }

@@ -92,6 +92,7 @@ fn options_for(EngineProfile { engine, shading, map_compression, .. }: EnginePro
             .then(|| format!("--compress {}", map_compression.compression.name())),
         map_compression.max_size.map(|size| format!("--max-size {size}")),
         (map_compression.mip > 0).then(|| format!("--mip {}", map_compression.mip)),
+        (map_compression.uvs != Default::default()).then(|| format!("--uv-format {}", map_compression.uvs.name())),
     ];
     options.into_iter().flatten()
 }

@@ -41,11 +41,19 @@ impl Target {
             finding.message += " It is not visible in the target engine.";
             return Finding { severity: Severity::Info, ..finding };
         }
+        if finding.code == Code::QuadDiagonal
+            && finding.is_a_problem()
+            && !self.is_an_engine
+            && !asset.mesh().is_all_triangles()
+        {
+            finding.message += " No target engine is known, and yours may split them as the baker did.";
+            return Finding { severity: Severity::Info, ..finding };
+        }
         let depends_on_the_target =
             matches!(finding.code, Code::GreenFlipped | Code::BasisMismatch | Code::TangentsDiffer);
         if !depends_on_the_target
             || self.known.include(conventions_assumed_by(&finding, self.shading))
-            || finding.fix.is_none()
+            || !finding.fix.as_ref().is_some_and(Fix::is_applicable)
         {
             return finding;
         }

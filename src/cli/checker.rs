@@ -168,9 +168,7 @@ impl Checker<'_> {
                 if let Some(point) = self.at.filter(|_| !asset.is_preview_mesh) {
                     let imported = match profile.map_compression {
                         map_compression if map_compression.is_source() => posed.clone(),
-                        map_compression => {
-                            posed.with_maps(map_compression.of_maps(&asset.maps, &Progress::default())?).into()
-                        }
+                        map_compression => map_compression.applied_to(&posed, &Progress::default())?.into(),
                     };
                     let query = Query::typed(&posed, point);
                     let inspection = Inspector::new(&imported, profile.shading).inspect(query, |_| true);

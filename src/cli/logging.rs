@@ -10,7 +10,7 @@ use super::terminal;
 
 const VARIABLE: &str = "SEAMSCOPE_LOG";
 
-/// Starts logging if the variable is set. `info` logs the stages, and `debug` also logs each measurement.
+/// Starts logging if the variable is set. `info` logs the time of each stage, and `debug` also of each measurement.
 pub fn start() {
     let Some(setting) = std::env::var(VARIABLE).ok().filter(|setting| !setting.is_empty()) else { return };
     let Ok(level) = setting.parse::<LevelFilter>() else {
@@ -21,6 +21,6 @@ pub fn start() {
         .with_timer(Uptime::default())
         .with_target(false)
         .with_span_events(FmtSpan::CLOSE);
-    // A program that calls `run` may have a subscriber of its own, which then gets the spans.
+    // A program that uses this crate as a library may have a subscriber of its own, which then gets the spans.
     let _ = tracing_subscriber::registry().with(lines).with(Targets::new().with_target("seamscope", level)).try_init();
 }

@@ -14,6 +14,7 @@ use crate::shading::engines::{ENGINES, Engine, EngineProfile};
 use crate::shading::map_compression::{Compression, LOWEST_MIP, MapCompression};
 use crate::shading::overrides::Overrides;
 use crate::shading::settings::{Green, TangentSpace};
+use crate::shading::uv_format::UvFormat;
 use crate::support::choice::one_of;
 use crate::support::error::{Error, Result};
 use crate::support::limits::MAX_PANES;
@@ -191,6 +192,9 @@ pub struct CompressionOptions {
     /// Use this mip level, where level 0 is the size after --max-size; accepts a comma-separated list
     #[arg(long, value_name = "LEVEL", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(0..=i64::from(LOWEST_MIP)))]
     mip: Vec<u32>,
+    /// Round the UVs as an engine or an optimiser stores them; accepts a comma-separated list
+    #[arg(long, value_name = "FORMAT", value_delimiter = ',', value_parser = one_of::<UvFormat>())]
+    uv_format: Vec<UvFormat>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -205,7 +209,7 @@ fn max_size(text: &str) -> std::result::Result<MaxSize, String> {
 }
 
 impl CompressionOptions {
-    /// Returns each profile with each combination of compression, maximum size and mip level.
+    /// Returns each profile with each combination of compression, maximum size, mip level and UV format.
     pub fn for_each_of(&self, profiles: &[EngineProfile]) -> Vec<EngineProfile> {
         fn or_default<T: Copy + Default>(list: &[T]) -> Vec<T> {
             if list.is_empty() { vec![T::default()] } else { list.to_vec() }
@@ -215,8 +219,12 @@ impl CompressionOptions {
             for compression in or_default(&self.compress) {
                 for MaxSize(max_size) in or_default(&self.max_size) {
                     let max_size = if self.max_size.is_empty() { profile.map_compression.max_size } else { max_size };
-                    let with_mip = |mip: u32| profile.with_compression(MapCompression { compression, max_size, mip });
-                    all.extend(or_default(&self.mip).into_iter().map(with_mip));
+                    for mip in or_default(&self.mip) {
+                        let with_uvs = |uvs: UvFormat| {
+                            profile.with_compression(MapCompression { compression, max_size, mip, uvs })
+                        };
+                        all.extend(or_default(&self.uv_format).into_iter().map(with_uvs));
+                    }
                 }
             }
         }

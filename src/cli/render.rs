@@ -9,7 +9,7 @@ use glam::{UVec2, Vec3, Vec4};
 use super::options::{CompressionOptions, PoseOptions, ShadingOptions};
 use super::terminal;
 use crate::check::{Target, check};
-use crate::convert::with_true_maps;
+use crate::convert::with_reference_maps;
 use crate::diagnosis::Diagnosis;
 use crate::diagnosis::Scope;
 use crate::diagnosis::prepare::tile_borders;
@@ -150,7 +150,7 @@ fn reference_pane(cache: &GpuCache, asset: &Asset, map: Option<NormalMap>, compa
     let (reference, kind) = match map {
         Some(map) => (truth::with_reference_map(asset, map), PaneKind::ObjectSpace),
         None if asset.high.is_some() && compare == Compare::Difference => {
-            (terminal::following(|progress| with_true_maps(asset, progress))?.into(), PaneKind::Traced)
+            (terminal::following(|progress| with_reference_maps(asset, progress))?.into(), PaneKind::Traced)
         }
         None => return Ok(None),
     };

@@ -1,4 +1,4 @@
-//! Bakes whole maps from the high-poly, through the encoder that converts them.
+//! Bakes whole maps. A bake is a conversion whose source of normals is the high-poly.
 
 use std::sync::Arc;
 
@@ -52,13 +52,12 @@ pub struct Baker {
 impl Baker {
     pub fn new(asset: &Asset, shading: ShadingSettings) -> Result<Self> {
         let high = asset.high.as_ref().ok_or_else(|| Error::file(&asset.path, "has no high-poly to bake from"))?;
-        // Exact node rules are used, because an engine's handling of a scaled node is a separate cause with its own
-        // fix.
+        // Node transforms are applied exactly. The errors that an engine makes on scaled nodes must not be baked in.
         let surface = Surface::new(&asset.geometry, shading.with_nodes(NodeRules::EXACT));
         Ok(Self { asset: asset.clone(), surface, tracer: Tracer::new(&asset.geometry, shading.diagonal, high).into() })
     }
 
-    /// Returns the asset's sheets, and a baker that has one map for each sheet in the same order.
+    /// Returns the asset's sheets, which are the groups of faces that share one image, and a baker with a map for each.
     pub fn of_sheets(asset: &Asset, shading: ShadingSettings) -> Result<(Self, Vec<Sheet>)> {
         let (sheets, face_materials) = sheets_of(asset);
         if sheets.is_empty() {
@@ -70,6 +69,7 @@ impl Baker {
         let material = |map: usize| Material { map: (map < sheets.len()).then_some(map), ..Material::named("") };
         let laid_out = Asset {
             geometry: Geometry::new(Mesh { face_materials, ..asset.mesh().clone() }),
+            // The extra material has no map, and is for the faces that are on no sheet.
             materials: (0..=sheets.len()).map(material).collect(),
             maps: vec![blank(UVec2::ONE); sheets.len()],
             ..asset.clone()
@@ -116,7 +116,7 @@ fn blank(size: UVec2) -> NormalMap {
 }
 
 /// Returns the asset with each of its maps baked afresh at its current size, for MikkTSpace at full strength.
-pub fn with_true_maps(asset: &Asset, progress: &Progress) -> Result<Asset> {
+pub fn with_reference_maps(asset: &Asset, progress: &Progress) -> Result<Asset> {
     let (baker, mut truth) = (Baker::new(asset, ShadingSettings::of(TangentSpace::Mikktspace))?, asset.clone());
     let (traced, storage) =
         (Arc::new(Traced::new(baker.tracer.clone(), 1, None)), Storage { depth: Depth::Sixteen, dither: false });

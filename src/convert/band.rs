@@ -124,7 +124,7 @@ impl<'a> Band<'a> {
                 self.source_normal(d),
             ]);
             let in_object = match &from {
-                Some(from) => decode(self.source_axes(from, to.as_ref(), weights), in_source),
+                Some(from) => decode(self.source_axes(triangle, from, to.as_ref(), weights), in_source),
                 None => in_source,
             };
             let (normals, singular) = match &to {
@@ -179,12 +179,19 @@ impl<'a> Band<'a> {
     /// Returns the source's tangent frames at `weights`, which refer to the target's triangle. If the source
     /// triangulates the face along another diagonal, the source's triangle is looked up by UV.
     #[inline(always)]
-    fn source_axes(&self, from: &Patch, to: Option<&Patch>, weights: [Vec3A; LANES]) -> [FourVectors; 3] {
+    fn source_axes(
+        &self,
+        triangle: usize,
+        from: &Patch,
+        to: Option<&Patch>,
+        weights: [Vec3A; LANES],
+    ) -> [FourVectors; 3] {
         let Some((to, surface)) = to.filter(|to| to.uvs != from.uvs).zip(self.job.from.surface()) else {
             return self.axes(from, weights);
         };
         together(weights.map(|weights| {
-            let (triangle, source_weights) = surface.locate(from.face, to.uv(weights.into()));
+            let (triangle, source_weights) =
+                surface.locate_among(surface.cut.covering(surface.mesh(), triangle), to.uv(weights.into()));
             self.job.frame(&surface.patch(triangle), source_weights)
         }))
     }

@@ -58,6 +58,7 @@ impl Conversion<'_> {
         match (&self.from, &self.to) {
             (Space::Tangent(from), Space::Tangent(to)) => {
                 Arc::ptr_eq(&from.geometry, &to.geometry)
+                    && !from.cut.has_turned_diagonals()
                     && have_the_same_frames([from.shading, to.shading], from.mesh())
             }
             (from, to) => from.surface().is_none() && to.surface().is_none(),

@@ -16,7 +16,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-pub use bake::{BakeOptions, Baker, with_true_maps};
+pub use bake::{BakeOptions, Baker, with_reference_maps};
 pub use job::{Conversion, Space, have_the_same_frames};
 pub use outcome::{Converted, TexelFault};
 pub use sheets::Sheet;

@@ -61,6 +61,7 @@ choice! {
         PackedChannels = "packed-channels", "Channels hold other data", "X and Y share the image with other data, or are stored in a way that the target engine does not decode";
         MapMisfit = "map-misfit", "Map does not fit the UVs", "The map is flipped or shifted, or was made for another UV set or mesh";
         OverlappingUvs = "overlapping-uvs", "Overlapping UVs", "Parts that need different normals have overlapping UVs";
+        UvPrecision = "uv-precision", "UVs were rounded", "The UVs were rounded so coarsely that the map lies texels away from its place";
         WrongWrap = "wrong-wrap", "Wrong wrap mode", "The sampler clamps where the UVs need it to repeat, or the reverse";
         LowResolution = "low-resolution", "Too few texels", "The map has too few texels for the UV islands to match at their seams";
         DoesNotTile = "does-not-tile", "Map does not tile", "The map's opposite borders differ, and the mesh repeats the map or puts those borders side by side";

@@ -21,6 +21,7 @@ use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::{Patch, Surface};
 use crate::shading::map_compression::{Blocks, Compression, MapCompression};
+use crate::shading::uv_format::UvFormat;
 use crate::support::choice::Choice;
 use crate::support::error::Result;
 use crate::support::math::{mean, steps, subsample, weighted_mean};
@@ -74,15 +75,16 @@ pub fn compress(
     Ok((rows, finding))
 }
 
-/// Measures the uncompressed source, each compression format, and the next few smaller sizes.
+/// Measures the uncompressed source, each compression format, the next few smaller sizes, and rounded UVs.
 pub fn usual_choices(asset: &Asset, diagnosis: &Diagnosis, progress: &Progress) -> Result<Vec<CompressionLoss>> {
     let largest = asset.maps.iter().map(|map| map.raster.size().max_element()).max().unwrap_or(0);
     let sizes =
         (1..=OFFERED_SIZES).map(|level| largest.next_power_of_two() >> level).filter(|&size| size >= SMALLEST_OFFERED);
     let formats =
         Compression::ALL.iter().map(|&compression| MapCompression { compression, ..MapCompression::default() });
-    let all: Vec<MapCompression> =
-        formats.chain(sizes.map(|size| MapCompression { max_size: Some(size), ..MapCompression::default() })).collect();
+    let sizes = sizes.map(|size| MapCompression { max_size: Some(size), ..MapCompression::default() });
+    let uvs = [UvFormat::Half, UvFormat::Bits12].map(|uvs| MapCompression { uvs, ..MapCompression::default() });
+    let all = Vec::from_iter(formats.chain(sizes).chain(uvs));
     Baseline::new(asset, diagnosis).compress_each(&all, progress)
 }
 
@@ -143,10 +145,12 @@ impl<'a> Baseline<'a> {
         let compress = |(map, blocks): (&NormalMap, Blocks)| {
             map_compression.compression.round_trip(map, Some(&blocks), |_| progress.go_on())
         };
-        let imported = reduced
-            .with_maps(reduced.maps.iter().zip(self.blocks_read(&reduced)).map(compress).collect::<Result<_>>()?);
+        let surface = Surface::new(&map_compression.uvs.applied_to(&self.asset.geometry), self.surface.shading);
+        let maps =
+            reduced.maps.iter().zip(self.blocks_read(&reduced, &surface)).map(compress).collect::<Result<_>>()?;
+        let imported = reduced.with_geometry(surface.geometry.clone()).with_maps(maps);
 
-        let angles = seam_angles(&imported, &self.surface, &self.edges);
+        let angles = seam_angles(&imported, &surface, &self.edges);
         let is_open = |edge: &usize| angles[*edge] > self.tolerated[*edge];
         let opened: Vec<usize> = (0..angles.len()).filter(is_open).collect();
         let mean_of =
@@ -155,7 +159,7 @@ impl<'a> Baseline<'a> {
         let at_seams =
             Effect::of_seam(mean_of(&|i| angles[i] - self.angles[i]), length, self.extent, TABLE).at_most_a_warning();
 
-        let drawn = shading_normals(&imported, &self.surface, &self.points);
+        let drawn = shading_normals(&imported, &surface, &self.points);
         // A smaller map is meant to lose detail. Only what compression adds to that is damage.
         let blocks = Difference::between(&shading_normals(&reduced, &self.surface, &self.points), &drawn);
         let on_surface = Effect::of_change(Change::of(&blocks, &TABLE.each_texel), self.extent).at_most_a_warning();
@@ -170,7 +174,8 @@ impl<'a> Baseline<'a> {
                 format!("a seam of {degrees:.1}° {place}{}", self.because(map_compression, &opened_edges, degrees))
             }
             _ => format!(
-                "blocky {place}, by {:.1}° over {} of the surface",
+                "{} {place}, by {:.1}° over {} of the surface",
+                if map_compression.compression == Compression::None { "shifted" } else { "blocky" },
                 effect.degrees,
                 crate::support::words::percent(effect.share)
             ),
@@ -186,7 +191,7 @@ impl<'a> Baseline<'a> {
     }
 
     /// Returns, for each map, the blocks that filtering reads at the sample points and along the edges.
-    fn blocks_read(&self, asset: &Asset) -> Vec<Blocks> {
+    fn blocks_read(&self, asset: &Asset, surface: &Surface) -> Vec<Blocks> {
         let mut blocks: Vec<Blocks> = asset.maps.iter().map(Blocks::none_of).collect();
         let mut add = |patch: &Patch, weights: Vec3| {
             let material = asset.material_of(patch.face);
@@ -196,11 +201,11 @@ impl<'a> Baseline<'a> {
                 blocks[index].add_that_of(texel);
             }
         };
-        for (patch, weights) in self.points.iter().map(|point| point.on(&self.surface)) {
+        for (patch, weights) in self.points.iter().map(|point| point.on(surface)) {
             add(&patch, weights);
         }
         for edge in &self.edges {
-            let sides = Side::both(&self.surface, edge.sides);
+            let sides = Side::both(surface, edge.sides);
             for t in steps(sample_count(asset, &sides)) {
                 sides.iter().for_each(|side| add(&side.patch, side.at(t)));
             }
@@ -243,7 +248,14 @@ impl<'a> Baseline<'a> {
 
 fn finding(asset: &Asset, rows: &[CompressionLoss]) -> Option<Finding> {
     let whole = rows.last().filter(|whole| whole.severity() > Severity::Info)?;
-    let advice = if whole.effect.is_step {
+    let is_by_the_uvs = |row: &CompressionLoss| {
+        row.map_compression.uvs != UvFormat::Float
+            && row.map_compression.parts().len() == 1
+            && row.severity() > Severity::Info
+    };
+    let advice = if rows.iter().any(is_by_the_uvs) {
+        "Keep all UV islands next to the origin, or store the UVs more precisely: Use Full Precision UVs in Unreal, no vertex compression for Tex Coord 0 in Unity, or -vt 16 in gltfpack."
+    } else if whole.effect.is_step {
         "Import the map at a larger size, or bake it with more padding: 4 texels for a quarter of the size, 8 for an eighth. Bevels along UV seams need a few texels at the imported size."
     } else {
         "Import it as a normal map, so that it gets BC5: Texture Type set to Normal map in Unity, Compression Settings set to Normalmap in Unreal, or Normal Map enabled in Godot's Import dock."
@@ -265,7 +277,12 @@ pub fn sentence(rows: &[CompressionLoss]) -> String {
 
 fn in_words(map_compression: MapCompression) -> String {
     let clause = |part: MapCompression| {
-        format!("{} {}", if part.compression == Compression::None { "at" } else { "as" }, part.title())
+        let word = match (part.compression, part.uvs) {
+            (Compression::None, UvFormat::Float) => "at",
+            (Compression::None, _) => "with",
+            _ => "as",
+        };
+        format!("{word} {}", part.title())
     };
     map_compression.parts().into_iter().map(clause).collect::<Vec<String>>().join(" ")
 }
@@ -273,5 +290,6 @@ fn in_words(map_compression: MapCompression) -> String {
 /// Returns the same figure as [`CompressionLoss::error`], for maps that have already been encoded in full.
 pub fn mean_error(source: &Asset, imported: &Asset, surface: &Surface) -> f32 {
     let points = Areas::over(source).points_on(source, &mapped_faces(source), POINTS);
-    Difference::between(&shading_normals(source, surface, &points), &shading_normals(imported, surface, &points)).mean()
+    let before = shading_normals(source, &Surface::new(&source.geometry, surface.shading), &points);
+    Difference::between(&before, &shading_normals(imported, surface, &points)).mean()
 }

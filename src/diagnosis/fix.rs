@@ -8,6 +8,7 @@ use glam::{Mat3, UVec2, Vec2};
 use super::places::Places;
 use crate::high_poly::RayFault;
 use crate::model::asset::{Material, Uvs};
+use crate::model::mesh::Quad;
 use crate::model::normal_map::{Axes, Channels, Curve, Flip, Packing, Wrap};
 use crate::model::rig::{Morph, Rig, Weights};
 use crate::shading::asset::Asset;
@@ -45,6 +46,8 @@ pub enum Fix {
     ReadGreenAs(Green),
     /// Read the map with these shading settings, which give the tangent frames that it was baked for.
     ReadWith(ShadingSettings),
+    /// Convert the map from the other diagonals of these quads, which it was baked for.
+    TurnDiagonals(Arc<[Quad]>),
     /// Pad the UV islands. `from` is the padding that they have now, in texels.
     Pad {
         from: usize,
@@ -182,6 +185,7 @@ impl Fix {
             Self::FromObjectSpace(_) => "converted the map to tangent space",
             Self::ReadGreenAs(_) => "inverted green",
             Self::ReadWith(_) => "converted the map for these tangents",
+            Self::TurnDiagonals(_) => "converted the map for these triangles",
             Self::Pad { .. } => "padded the islands",
             Self::RestoreNormals(_) => "restored the baked vertex normals",
             Self::ReplaceTangents(_) => "wrote MikkTSpace tangents",
@@ -197,7 +201,7 @@ impl Fix {
 
     /// Whether the new texels depend on the faces that use them.
     pub fn goes_face_by_face(&self) -> bool {
-        self.changes_frames() || matches!(self, Self::Pad { .. } | Self::Rebake(..))
+        self.changes_frames() || matches!(self, Self::Pad { .. } | Self::Rebake(..) | Self::TurnDiagonals(_))
     }
 
     /// Whether this fix undoes a fault of the image itself, which is the same on any mesh that uses the image.

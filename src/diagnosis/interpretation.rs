@@ -68,6 +68,7 @@ impl Interpretation {
             | Fix::Edit(_)
             | Fix::ApplyScale(_)
             | Fix::Rewrite
+            | Fix::TurnDiagonals(_)
             | Fix::ReplaceTangents(None) => {}
             Fix::Unpack(packing, axes) => next.decoding = Decoding { packing, axes, ..Decoding::default() },
             Fix::UndoStrength(strength) => next.decoding.strength = Some(strength),
@@ -115,6 +116,7 @@ impl Interpretation {
     }
 
     /// Returns the current shading settings, followed by those that bakers are known to use, the commonest first.
+    /// The last is Maya's, which is measured only if the current settings leave the seams open.
     pub fn candidates(&self, has_tangents: bool, has_quads: bool) -> Vec<ShadingSettings> {
         let both_rules = |tangent_space: TangentSpace| {
             [
@@ -138,6 +140,7 @@ impl Interpretation {
             ShadingSettings { shared_scale: true, ..derivative },
         ]);
         all.extend(has_quads.then_some(ShadingSettings { diagonal: Diagonal::First, ..derivative }));
+        all.push(ShadingSettings::of(TangentSpace::Maya));
         all.into_iter().map(|frames| self.as_baked_with(frames)).collect()
     }
 

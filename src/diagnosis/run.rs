@@ -61,7 +61,9 @@ impl<'a> Diagnoser<'a> {
             || diagnose_maps(&self.measurements(shading, progress)?, scope),
             || if scope == Scope::Tables { vertex_counts(asset, progress) } else { Ok(Vec::new()) },
         );
-        let mut diagnosis = Diagnosis { vertex_counts: vertex_counts?, ..diagnosis? };
+        let stored_tangents = (scope == Scope::Tables && asset.mesh().has_tangents() && !asset.is_preview_mesh)
+            .then(|| frames::matching_the_stored(&asset.geometry));
+        let mut diagnosis = Diagnosis { vertex_counts: vertex_counts?, stored_tangents, ..diagnosis? };
         if let Some((coats, of_coats)) = diagnose_coats(diagnosis.edited.as_ref().unwrap_or(asset), shading, progress)?
         {
             diagnosis.findings.extend(coat_findings(&coats, of_coats.findings));
@@ -174,5 +176,6 @@ fn diagnose_maps(measured: &MeshMeasurements, scope: Scope) -> Result<Diagnosis>
         are_seams_masked,
         engines,
         vertex_counts: Vec::new(),
+        stored_tangents: None,
     })
 }

@@ -77,7 +77,7 @@ impl MapVersions<'_> {
         let bytes = earlier.map_or_else(|| disk::contents(file), |earlier| Ok(earlier.bytes[..].into()))?;
         let [old, new] = [self.old, self.new].map(|map| as_stored(map, self.old.is_green_inverted));
         // If the file's format is marked as sRGB, marking it as linear may be all that its texels need.
-        let linear = srgb::marked_linear(&bytes);
+        let linear = srgb::srgb_relabelled_as_linear(&bytes);
         let decoded = |bytes: &[u8]| normal_map(&Source::Embedded { name: file.name(), bytes: bytes.into() });
         let old = linear.as_deref().map_or(Ok(old), decoded)?;
         let stored = if file == self.source { old.clone() } else { decoded(linear.as_deref().unwrap_or(&bytes))? };

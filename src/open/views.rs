@@ -28,8 +28,8 @@ impl View {
 }
 
 impl Request {
-    /// Whether checking this request includes another view of the same file. A check includes every set of materials
-    /// and every level of detail, unless the request has chosen one.
+    /// Whether a check of this request also checks `view`, which is of the same file. A check includes every set of materials
+    /// and every level of detail, unless the request has chosen one, or has replaced the maps.
     pub fn covers(&self, view: &Self) -> bool {
         let has_the_parts =
             view.parts == self.parts || matches!((self.parts, view.parts), (Parts::Drawn, Parts::Level(_)));
@@ -48,13 +48,11 @@ impl Document {
             (side, self.asset.import_of(number).and_then(|import| import.max_size).unwrap_or(side).min(side))
         });
         // One size limit applies to all maps, so it is the largest size that any map has after import.
-        let (largest, left) = sides.fold((0, 0), |most, sizes| (most.0.max(sizes.0), most.1.max(sizes.1)));
-        Some(
-            profile.with_compression(MapCompression {
-                max_size: (left < largest).then_some(left),
-                ..profile.map_compression
-            }),
-        )
+        let (largest, imported) = sides.fold((0, 0), |most, sizes| (most.0.max(sizes.0), most.1.max(sizes.1)));
+        Some(profile.with_compression(MapCompression {
+            max_size: (imported < largest).then_some(imported),
+            ..profile.map_compression
+        }))
     }
 
     /// Returns the engine profile that the user has chosen, or else the project's, or else the default one.

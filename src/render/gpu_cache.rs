@@ -203,7 +203,7 @@ impl GpuCache {
             Some(asset) => asset,
             None => {
                 source.ensure_room_to_rewrite("encoding")?;
-                let asset = Arc::new(source.with_maps(profile.map_compression.of_maps(&source.maps, progress)?));
+                let asset = Arc::new(profile.map_compression.applied_to(source, progress)?);
                 known().retain(|(.., compressed)| compressed.strong_count() > 0);
                 known().push((Arc::downgrade(source), profile.map_compression, Arc::downgrade(&asset)));
                 asset

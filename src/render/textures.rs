@@ -13,7 +13,7 @@ use crate::support::math::srgb_from_linear;
 /// small in tests, so that their small maps also take several writes.
 const TEXELS_PER_SLICE: u32 = if cfg!(test) { 1 << 10 } else { 1 << 20 };
 
-/// Uploads a normal map in the `signed` encoding, at its own precision, with renormalised mips.
+/// Uploads a normal map as n × 0.5 + 0.5, at its own precision, with renormalised mips.
 pub fn normal_map(gpu: &Gpu, map: &NormalMap, max_bytes: u64) -> wgpu::TextureView {
     let has = |feature: Features| gpu.device.features().contains(feature);
     let (format, depth) = match map.raster.depth() {
@@ -45,6 +45,7 @@ pub fn painted(gpu: &Gpu, image: Raster, is_color: bool, max_bytes: u64) -> wgpu
     let in_eight_bits = |level: &Raster| {
         Raster::from_bands(level.size(), 4, Depth::Eight, 8, |top, band| {
             level.read(top * level.width, band);
+            // Float colours are linear, so they get the sRGB curve that the sampler will undo.
             if is_color && level.depth() == Depth::Float {
                 band.iter_mut().for_each(|color| *color = color.truncate().map(srgb_from_linear).extend(color.w));
             }

@@ -55,6 +55,8 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) at: Option<inspection::EdgeReport>,
     pub(crate) vertices: serde_json::Map<String, serde_json::Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) stored_tangents: Option<Vec<&'static str>>,
     /// How many findings were taken out, because the baseline accepts them.
     #[serde(skip)]
     pub(crate) accepted: usize,
@@ -239,6 +241,7 @@ pub(crate) struct CompressedRow {
     compression: &'static str,
     max_size: Option<u32>,
     mip: u32,
+    uv_format: &'static str,
     open_degrees: Option<f64>,
     error_degrees: f64,
     severity: Severity,
@@ -385,6 +388,10 @@ impl Report {
             lod: None,
             material_set: None,
             accepted: 0,
+            stored_tangents: diagnosis
+                .stored_tangents
+                .as_ref()
+                .map(|spaces| spaces.iter().map(|space| space.name()).collect()),
             vertices: diagnosis
                 .vertex_counts
                 .iter()
@@ -398,6 +405,7 @@ impl Report {
             compression: compression_loss.map_compression.compression.name(),
             max_size: compression_loss.map_compression.max_size,
             mip: compression_loss.map_compression.mip,
+            uv_format: compression_loss.map_compression.uvs.name(),
             open_degrees: compression_loss.seams.map(rounded),
             error_degrees: rounded(compression_loss.error),
             severity: compression_loss.severity(),

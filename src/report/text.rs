@@ -4,7 +4,9 @@ use anstyle::{AnsiColor, Style};
 
 use super::wording::CauseEntry;
 use super::{Finding, MapReport, Report};
+use crate::diagnosis::surface::frames::matches_in_words;
 use crate::diagnosis::{Code, Severity};
+use crate::shading::settings::TangentSpace;
 use crate::support::choice::Choice;
 use crate::support::words::{counted, grouped, plain};
 
@@ -85,6 +87,10 @@ pub fn report(report: &Report, in_full: bool) -> String {
     if in_full {
         out.extend(report.maps.iter().map(map_facts));
         out += &(seam_table(report) + &engine_table(report) + &vertex_counts(report));
+        if let Some(names) = &report.stored_tangents {
+            let spaces = Vec::from_iter(names.iter().filter_map(|name| TangentSpace::named(name)));
+            out += &paragraph(&matches_in_words(&spaces), 2);
+        }
     }
     out
 }

@@ -201,8 +201,8 @@ impl MapReport {
         let baked = &self.baked_with;
         let labels: Vec<&str> =
             baked.bases.iter().filter_map(|&name| TangentSpace::named(name)).map(Choice::label).collect();
-        let is_undecided =
-            TangentSpace::available(false).all(|tangent_space| baked.bases.contains(&tangent_space.name()));
+        let is_undecided = TangentSpace::available(false)
+            .all(|tangent_space| tangent_space == TangentSpace::Maya || baked.bases.contains(&tangent_space.name()));
         let rule = |mark: char| baked.bitangent.map(|rule| format!("{mark} bitangent per {rule}")).unwrap_or_default();
         match labels[..] {
             _ if is_undecided => "cannot tell".into(),

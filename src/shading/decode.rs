@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{Mat3, Mat3A, Vec2, Vec3, Vec3A};
 
+use crate::model::mesh::Quad;
 use crate::model::mesh::{Mesh, Node, Triangulation};
 use crate::shading::geometry::Geometry;
 use crate::shading::settings::{BackFace, Bitangent, Green, PixelFrame, ShadingSettings, TangentSpace, Transform};
@@ -68,6 +69,22 @@ impl Surface {
 
     pub fn with_green(&self, green: Green) -> Self {
         Self { shading: self.shading.with_green(green), ..self.clone() }
+    }
+
+    /// Returns the surface as a baker saw it that split some quads along their other diagonal. It is only for decoding a
+    /// map, because its triangles no longer follow the faces.
+    pub fn with_diagonals_turned(&self, quads: &[Quad]) -> Self {
+        let (mesh, cut) = (self.mesh(), self.cut.turned(self.mesh(), quads));
+        let mut frames = self.frames.clone();
+        // Tangents that are computed from triangles change with them.
+        if mesh.is_all_triangles() && self.shading.tangent_space != TangentSpace::File {
+            let (fresh, mut slots) =
+                (Geometry::new(mesh.triangulated(&cut)).frames_for(self.shading), vec![0; mesh.indices.len()]);
+            let corners = (0..mesh.triangle_count()).flat_map(|triangle| cut.corners(triangle));
+            corners.zip(&fresh.slots).for_each(|(corner, &slot)| slots[corner] = slot);
+            frames = Frames { slots, ..Frames::clone(&fresh) }.into();
+        }
+        Self { cut: cut.into(), frames, ..self.clone() }
     }
 
     pub fn mesh(&self) -> &Mesh {
@@ -144,7 +161,7 @@ impl Surface {
         self.locate_among(self.mesh().triangles_of(face), uv)
     }
 
-    pub fn locate_among(&self, triangles: std::ops::Range<usize>, uv: Vec2) -> (usize, Vec3) {
+    pub fn locate_among(&self, triangles: impl Iterator<Item = usize>, uv: Vec2) -> (usize, Vec3) {
         let weights =
             |triangle: usize| (triangle, barycentric(self.cut.corners(triangle).map(|c| self.mesh().uv(c)), uv));
         let best = triangles.map(weights).max_by(|a, b| a.1.min_element().total_cmp(&b.1.min_element()));

@@ -1,4 +1,4 @@
-//! What an engine's import does to a map: a smaller size, a lower mip level, and block compression.
+//! What an engine's import does to a map: a smaller size, a lower mip level, block compression, and rounded UVs.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -6,6 +6,8 @@ use dds::{ColorFormat, CompressionQuality, DecodeOptions, EncodeOptions, Format,
 use glam::{UVec2, Vec3, Vec4};
 use rayon::prelude::*;
 
+use super::asset::Asset;
+use super::uv_format::UvFormat;
 use crate::model::normal_map::{Encoding, NormalMap, color_of};
 use crate::model::raster::{Raster, Sample, Samples};
 use crate::support::choice::{Choice, choice};
@@ -33,6 +35,7 @@ pub struct MapCompression {
     pub max_size: Option<u32>,
     /// The mip level to use, counted from the first level that fits `max_size`.
     pub mip: u32,
+    pub uvs: UvFormat,
 }
 
 impl MapCompression {
@@ -43,8 +46,13 @@ impl MapCompression {
 
     /// Returns a separate import for each setting that is not at its default, with only that setting applied.
     pub fn parts(self) -> Vec<Self> {
-        let (Self { compression, max_size, mip }, source) = (self, Self::default());
-        let parts = [Self { compression, ..source }, Self { max_size, ..source }, Self { mip, ..source }];
+        let (Self { compression, max_size, mip, uvs }, source) = (self, Self::default());
+        let parts = [
+            Self { compression, ..source },
+            Self { max_size, ..source },
+            Self { mip, ..source },
+            Self { uvs, ..source },
+        ];
         parts.into_iter().filter(|part| !part.is_source()).collect()
     }
 
@@ -53,7 +61,8 @@ impl MapCompression {
         let format = (self.compression != Compression::None).then(|| self.compression.label().to_owned());
         let size = self.max_size.map(|size| format!("{size} px"));
         let mip = (self.mip > 0).then(|| format!("mip {}", self.mip));
-        [format, size, mip].into_iter().flatten().collect::<Vec<String>>().join(", ")
+        let uvs = (self.uvs != UvFormat::Float).then(|| format!("UVs in {}", self.uvs.label().to_lowercase()));
+        [format, size, mip, uvs].into_iter().flatten().collect::<Vec<String>>().join(", ")
     }
 
     /// Returns the number of times that a map of the given size is halved.
@@ -67,14 +76,17 @@ impl MapCompression {
         (0..self.halvings(map.raster.size())).fold(map.clone(), |level, _| level.halved())
     }
 
-    pub fn of_maps(self, maps: &[NormalMap], progress: &Progress) -> Result<Vec<NormalMap>> {
+    /// Returns the asset as it is after the import.
+    pub fn applied_to(self, asset: &Asset, progress: &Progress) -> Result<Asset> {
+        let maps = &asset.maps;
         let compress = |(number, map): (usize, &NormalMap)| {
             let label = format!("Encoding {} as {}", map.name, self.title());
             let report = |done: f32| progress.stage(&label, (number as f32 + done) / maps.len() as f32);
             report(0.0)?;
             self.compression.round_trip(&self.reduced(map), None, report)
         };
-        maps.iter().enumerate().map(compress).collect()
+        let maps = maps.iter().enumerate().map(compress).collect::<Result<_>>()?;
+        Ok(asset.with_geometry(self.uvs.applied_to(&asset.geometry)).with_maps(maps))
     }
 }
 

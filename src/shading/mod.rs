@@ -10,4 +10,5 @@ pub mod overrides;
 mod posed;
 pub mod settings;
 pub mod tangents;
+pub mod uv_format;
 pub mod uv_raster;

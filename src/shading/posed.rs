@@ -16,7 +16,7 @@ use crate::support::memo::Memo;
 
 pub struct Posed {
     pub source: Arc<Geometry>,
-    /// This is `None` if the objects were only moved as a whole.
+    /// This is `None` if the objects were only moved as a whole, or their UVs rounded.
     deformation: Option<Deformation>,
     /// The deformed frames, keyed by the address of the source's frames, which the source keeps alive.
     frames: Memo<usize, Frames>,
@@ -92,6 +92,11 @@ impl Geometry {
     pub fn moved(self: &Arc<Self>, transform: DAffine3, space: &Stage) -> Arc<Self> {
         let mut mesh = Mesh { rig: None, ..self.mesh.clone() };
         mesh.objects.iter_mut().for_each(|object| object.world_from_object = transform * object.world_from_object);
+        self.with_vertices_of(mesh, space)
+    }
+
+    /// Returns a geometry that has this one's topology and tangents, and the positions and UVs of `mesh`.
+    pub fn with_vertices_of(self: &Arc<Self>, mesh: Mesh, space: &Stage) -> Arc<Self> {
         let stage = space.holding(&mesh);
         Self::from_posed(mesh, stage, Posed { source: self.clone(), deformation: None, frames: Memo::default() })
     }

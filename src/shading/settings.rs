@@ -15,6 +15,7 @@ choice! {
         Averaged = "averaged", "Averaged", "The textbook method: face tangents summed per vertex, never split";
         Crytek = "crytek", "Crytek", "Angle-weighted u and v vectors that keep their shear";
         File = "file", "File's tangents", "The tangents stored in the asset";
+        Maya = "maya", "Maya", "Maya's own tangents, which Marmoset Toolbag and Handplane also bake for";
     }
 }
 

@@ -59,6 +59,9 @@ pub fn show(ui: &mut Ui, state: &State, diagnosis: &Diagnosis, commands: &mut Ve
     if !diagnosis.engines.is_empty() {
         ui.small("* This preset is approximate.");
     }
+    if let Some(spaces) = &diagnosis.stored_tangents {
+        ui.weak(crate::diagnosis::surface::frames::matches_in_words(spaces));
+    }
     if state.settings.advanced && !diagnosis.vertex_counts.is_empty() {
         section(ui, "Vertices that each tangent space needs");
         egui::Grid::new("vertices").min_col_width(90.0).spacing([6.0, 0.0]).show(ui, |ui| {

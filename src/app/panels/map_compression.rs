@@ -69,6 +69,7 @@ fn settings(ui: &mut Ui, state: &State, asset: &Asset, commands: &mut Vec<Comman
         list_row(ui, "Maximum size", &mut map_compression.max_size, std::iter::once(None).chain(sizes), size_label);
         let mip_label = |mip: u32| if mip == 0 { "Not forced".into() } else { format!("Level {mip}") };
         list_row(ui, "Mip level", &mut map_compression.mip, 0..=MIPS, mip_label);
+        choice_row(ui, "UV format", &mut map_compression.uvs);
     });
     commands.extend(
         (map_compression != profile.map_compression)

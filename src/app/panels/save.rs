@@ -18,7 +18,11 @@ pub fn show(ui: &Ui, plan: &Arc<Plan>, commands: &mut Vec<Command>) {
     let modal = Modal::new(Id::unique("save")).show(ui.ctx(), |ui| {
         ui.set_width(560.0);
         if plan.files.is_empty() {
-            ui.heading(if plan.changes_anything() { "The fix needs new files" } else { "No file will change" });
+            ui.heading(if plan.changes_anything() {
+                "This fix can be saved only with Export"
+            } else {
+                "No file will change"
+            });
         } else {
             ui.heading(format!("{} will change", counted(plan.files.len(), "file")));
             ui.weak(format!("In {}. Each keeps its name and its format.", plan.root.display()));
@@ -69,7 +73,7 @@ fn buttons(ui: &mut Ui, plan: &Arc<Plan>) -> Option<Command> {
         Some((
             Button::new("Save a copy…"),
             has_files,
-            "The same files in another folder, to copy over the originals",
+            "Write the fixed files to another folder, and leave the originals unchanged",
             Command::Ask(Purpose::SaveCopy(same.clone())),
         )),
         plan.preview.is_some().then(|| {

@@ -7,11 +7,11 @@
 
 use super::cause::Cause;
 use super::causes::{
-    bad_tangents, banding, blank_texels, blue_channel, compression, crack, does_not_tile, flipped_faces, gamma,
-    hard_edges, high_poly, lengths, low_resolution, mesh_faults, misfit, morph_normals, nodes, normals,
+    bad_tangents, banding, blank_texels, blue_channel, compression, crack, diagonals, does_not_tile, flipped_faces,
+    gamma, hard_edges, high_poly, lengths, low_resolution, mesh_faults, misfit, morph_normals, nodes, normals,
     not_a_normal_map, notes, object_space, overlap, packed, padding, patches, rays, red_and_green, skin_weights,
-    split_normals, stored_mips, strength, tangent_space, tangents_differ, texture_seam, tilt, usd_inputs, visible_seam,
-    wrap,
+    split_normals, stored_mips, strength, tangent_space, tangents_differ, texture_seam, tilt, usd_inputs, uv_precision,
+    visible_seam, wrap,
 };
 use super::classify::baker::{self, Baker};
 use super::classify::channels::ChannelOrder;
@@ -64,6 +64,7 @@ const OF_THE_BAKE: &[Check] = &[
 /// The checks of whether the map matches the UVs, and of what is wrong with its texels.
 const OF_THE_IMAGE: &[Check] = &[
     |map, _| misfit::decide(&map.measured, map.class.fit),
+    |map, _| uv_precision::decide(&map.measured, &map.class),
     |map, table| low_resolution::decide(&map.measured, &map.class, table),
     |map, table| wrap::decide_missing_clamp(&map.measured, table),
     |map, table| tilt::decide(&map.measured, &map.class, table),
@@ -94,8 +95,17 @@ const OF_THE_FRAMES: &[Check] = &[
     |map, table| tangents_differ::decide(&map.measured, &map.order, &map.frames, table),
     |map, table| strength::decide_in_texels(&map.measured, &map.class, table),
     |map, table| tangent_space::decide(&map.measured, &map.frames, table),
+    |map, table| diagonals::decide(&map.measured, &map.class, table),
     |map, table| hard_edges::decide(&map.measured, &map.class, &map.frames, table),
     |map, table| strength::decide_in_material(&map.measured, &map.class, &map.order, table),
+    |map, table| match map
+        .causes
+        .iter()
+        .any(|cause| cause.is_a_problem(table) && !cause.fix.as_ref().is_some_and(Fix::is_applicable))
+    {
+        true => None,
+        false => map.guessed(|| tangent_space::decide_unknown_baker(&map.measured, &map.class, &map.frames, table)),
+    },
     |map, table| match map.baker.as_ref().filter(|_| !map.causes.iter().any(|cause| cause.is_a_problem(table))) {
         Some(baker) => high_poly::decide_unexplained(&map.measured, baker, table),
         None => None,
@@ -219,7 +229,9 @@ fn of_the_asset(mesh: &MeshMeasurements, maps: &[MapDecision], table: &Threshold
         causes.extend(maps.iter().filter_map(|map| usd_inputs::decide(&map.measured)));
         causes.extend(bad_tangents::decide(mesh, table));
         causes.extend(tangents_differ::decide_without_a_map(mesh, table));
-        causes.extend(mesh_faults::decide(mesh, table));
+        let knows_diagonals =
+            || !maps.is_empty() && maps.iter().all(|map| diagonals::are_known(&map.measured, &map.class, table));
+        causes.extend(mesh_faults::decide(mesh, knows_diagonals, table));
         causes.extend(texture_seam::decide(mesh, table));
         causes.extend(
             [crack::decide, skin_weights::decide, morph_normals::decide].iter().filter_map(|check| check(mesh, table)),

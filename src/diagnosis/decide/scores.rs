@@ -31,7 +31,7 @@ pub fn best_order(alignment: Alignment, table: &Thresholds) -> (Axes, f32) {
 }
 
 pub fn of_alignment(alignment: Alignment) -> OrderScores {
-    OrderScores::from_fn(|a, b| alignment.along(a.meant_from_stored() - b.meant_from_stored()))
+    OrderScores::from_fn(|a, b| alignment.along(a.undo_matrix() - b.undo_matrix()))
 }
 
 /// Returns the seams' scores for the channel orders. A score counts in full only if the order clearly closes the seams.

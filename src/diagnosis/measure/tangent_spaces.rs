@@ -21,7 +21,7 @@ pub struct TangentSpaceFits {
     pub floor: f32,
     /// The effective number of observations: how many segments of equal length would carry the same weight as these.
     pub observations: f32,
-    /// One fit for each candidate.
+    /// One fit for each candidate, except that the last has none if the first closes the seams.
     pub fits: Vec<TangentSpaceFit>,
 }
 
@@ -55,7 +55,11 @@ pub fn tangent_space_fits(
 ) -> TangentSpaceFits {
     let seams = telling_seams(asset, segments, interpretation, limits);
     let (mut fits, mut costs) = (Vec::<TangentSpaceFit>::new(), Vec::<Vec<f32>>::new());
-    for &shading in candidates {
+    let floor = seams.mean(|segment| segment.floor);
+    for (number, &shading) in candidates.iter().enumerate() {
+        if number + 1 == candidates.len() && fits[0].degrees <= limits.worth_rare_tangent_spaces * floor {
+            break;
+        }
         let angles = angles_under(asset, &seams, interpretation, shading);
         let segment_costs: Vec<f32> =
             seams.0.iter().zip(&angles).map(|(segment, angle)| (angle + DAMPING * segment.floor).ln()).collect();
@@ -68,13 +72,13 @@ pub fn tangent_space_fits(
         costs.push(segment_costs);
     }
     let squares: f32 = seams.0.iter().map(|segment| segment.length.powi(2)).sum();
-    let (length, floor) = (seams.length(), seams.mean(|segment| segment.floor));
+    let length = seams.length();
     TangentSpaceFits { length, floor, observations: length.powi(2) / squares.max(f32::MIN_POSITIVE), fits }
 }
 
 /// Selects the seams that can tell tangent spaces apart. They include baked bevels that were taken for intended hard
 /// edges only because MikkTSpace leaves them open.
-fn telling_seams<'a>(
+pub fn telling_seams<'a>(
     asset: &Asset,
     segments: &'a [Segment],
     interpretation: &Interpretation,

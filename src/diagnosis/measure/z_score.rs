@@ -66,12 +66,12 @@ impl Alignment {
 
     /// Returns the z-score that the map follows the axes at all, once this channel order is undone.
     pub fn strength(&self, axes: Axes) -> f32 {
-        self.along(axes.meant_from_stored())
+        self.along(axes.undo_matrix())
     }
 
     /// Returns the lower of the two channels' z-scores, once this channel order is undone.
     pub fn weaker_axis(&self, axes: Axes) -> f32 {
-        let order = axes.meant_from_stored();
+        let order = axes.undo_matrix();
         self.0.x_axis.dot(order.x_axis).min(self.0.y_axis.dot(order.y_axis))
     }
 

@@ -18,7 +18,7 @@ use crate::model::topology::Edge;
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::settings::{ShadingSettings, TangentSpace};
-use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
+use crate::support::math::{degrees_between, direction, mean, steps, subsample, weighted_mean};
 
 const MAX_EDGES: usize = 3000;
 const MAX_SAMPLES: usize = 24_000;
@@ -88,6 +88,16 @@ impl Segment {
     pub fn busyness(&self, asset: &Asset, surface: &Surface) -> f32 {
         let strips = Strip::both(asset, &Side::both(surface, self.edge.sides));
         mean(self.samples.iter().step_by(2).map(|sample| busyness_at(&strips, sample.t)))
+    }
+
+    /// Returns the mean difference between the two sides' shading normals on a surface. Both sides must have a map.
+    pub fn gap(&self, surface: &Surface) -> Vec3 {
+        let sides = Side::both(surface, self.edge.sides);
+        let normal = |k: usize, sample: &SeamSample| {
+            direction(sides[k].world_from_tangent(sample.t) * surface.shading.normal_in_tangent(sample.read[k], 1.0))
+        };
+        self.samples.iter().map(|sample| normal(0, sample) - normal(1, sample)).sum::<Vec3>()
+            / self.samples.len() as f32
     }
 
     /// Returns the mean seam angle on a surface, from the texels as read or as extrapolated, whichever is smaller.

@@ -35,6 +35,8 @@ pub struct Diagnosis {
     pub engines: Vec<EngineRow>,
     /// The number of vertices that each tangent space needs after welding.
     pub vertex_counts: Vec<(TangentSpace, usize)>,
+    /// The tangent spaces that the stored tangents match, or `None` if there are none or they were not compared.
+    pub stored_tangents: Option<Vec<TangentSpace>>,
 }
 
 impl Diagnosis {

@@ -15,6 +15,7 @@ use crate::diagnosis::measure::cavities::Cavities;
 use crate::diagnosis::measure::channels::{CalmBlue, ChannelStats, PairStats};
 use crate::diagnosis::measure::continuity::UvSeamKind;
 use crate::diagnosis::measure::curl::Curl;
+use crate::diagnosis::measure::diagonals::{self, Diagonals};
 use crate::diagnosis::measure::facts::{MapFacts, MeshFacts};
 use crate::diagnosis::measure::improvement::{Change, SeamChange};
 use crate::diagnosis::measure::islands::{Contents, Detail, Islands};
@@ -30,6 +31,8 @@ use crate::diagnosis::measure::storage::{BlockSteps, MipDrift, Resolution};
 use crate::diagnosis::measure::tangent_spaces::TangentSpaceFits;
 use crate::diagnosis::measure::texels::{Covariance, Directions, Lengths, TexelKind, TexelStats};
 use crate::diagnosis::measure::tiling::{BorderStep, Tiling};
+use crate::diagnosis::measure::unknown_baker::{self, Mixture};
+use crate::diagnosis::measure::uv_grid::{self, UvGrid};
 use crate::diagnosis::measure::wrap::OutsideUvs;
 use crate::diagnosis::measure::z_score::{Alignment, Comparison};
 use crate::diagnosis::measure::{
@@ -47,6 +50,8 @@ use crate::model::topology::smoothing::Smoothing;
 use crate::shading::decode::Surface;
 use crate::shading::geometry::Geometry;
 use crate::shading::settings::{Green, ShadingSettings};
+
+const FACES_FOR_DIAGONALS: usize = 1000;
 
 /// The measurements of one map, after some fixes have been applied to it.
 #[derive(Clone)]
@@ -156,6 +161,7 @@ kept_measurements! {
     all_faces() -> Places = inputs.prepared.face_set(inputs.layout().faces.iter().copied()).places;
     scaled_objects(scaling: Scaling) -> ScaledObjects =
         nodes::scaled_objects(&inputs.prepared, inputs.layout(), scaling);
+    uv_grid() -> Option<UvGrid> = uv_grid::uv_grid(&inputs.prepared, inputs.layout(), &LIMITS.each_texel);
     resmoothed(rule: Smoothing) -> Arc<Geometry> = inputs.prepared.resmoothed(rule);
     /// The file's other UV sets that this map could have been made for.
     other_uv_sets() -> Vec<usize> = uv_sets::candidates(inputs.asset.mesh(), &inputs.layout().faces);
@@ -305,6 +311,13 @@ kept_measurements! {
         let hard = hard_uv_seams(inputs.segments(), &LIMITS.each_edge);
         bevels::best_strength(&inputs.asset, &inputs.surface(), &hard, guess, &LIMITS.each_edge)
     };
+    /// The diagonals that the map was baked for, on all faces or on a sample of them.
+    diagonals(on_all_faces: bool) -> Diagonals = {
+        let most = if on_all_faces { usize::MAX } else { inputs.effort.of(FACES_FOR_DIAGONALS) };
+        diagonals::diagonals(&inputs.prepared, &inputs.asset, &inputs.surface(), inputs.layout(), most, &LIMITS.each_quad)
+    };
+    best_mixture() -> Mixture =
+        unknown_baker::best_mixture(&inputs.asset, inputs.segments(), &inputs.layout().points, &inputs.interpretation, &LIMITS);
     /// How well each of [`Interpretation::candidates`] closes the seams.
     tangent_space_fits(green: Green) -> TangentSpaceFits = {
         let (mesh, baked) = (inputs.asset.mesh(), inputs.interpretation.with_green(green));

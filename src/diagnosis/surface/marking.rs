@@ -19,7 +19,7 @@ pub enum BestView {
     VertexNormals,
     /// The normal map's raw colours, drawn on the model.
     Map,
-    /// The material as it was painted, for a fault in this texture.
+    /// The whole material with all its textures. The property says which of them has the fault.
     Texture(Property),
 }
 
@@ -125,7 +125,7 @@ pub struct Marked {
     pub code: Code,
     pub title: &'static str,
     pub marking: Arc<Marking>,
-    /// The map that the cause affects as a whole, if the finding has no marking.
+    /// The index of the map, if the finding affects all of it and marks no particular place.
     pub whole_map: Option<usize>,
 }
 

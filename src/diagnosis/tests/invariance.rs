@@ -109,7 +109,7 @@ fn recompression_keeps_the_verdict() {
         // unit vectors.
         if crate::model::normal_map::is_valid(asset.maps[0].texel(0)) {
             let map_compression = MapCompression { compression: Compression::Bc5, ..MapCompression::default() };
-            let mut maps = map_compression.of_maps(&asset.maps, &Default::default()).unwrap();
+            let mut maps = map_compression.applied_to(asset, &Default::default()).unwrap().maps;
             maps[0].container.two_channel = true;
             variants.push(asset.with_maps(maps));
         }

@@ -7,7 +7,7 @@ use crate::testing::{maps, shapes};
 
 #[test]
 fn a_seam_in_a_smaller_map_is_blamed_on_the_padding_only_if_more_padding_would_close_it() {
-    let map_compression = MapCompression { compression: Compression::Bc5, max_size: Some(128), mip: 0 };
+    let map_compression = MapCompression { compression: Compression::Bc5, max_size: Some(128), ..Default::default() };
     let baked =
         |part: crate::testing::Part, padding: usize| Model::from(part).bake(1024, Some(PLAIN), Depth::Eight, padding);
     let imported = |asset: Asset| {
@@ -42,20 +42,21 @@ fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole(
     );
     assert!(error(Compression::Bc7) < error(Compression::Bc1) && error(Compression::Bc1) < 3.0);
     for row in &rows {
-        let whole = asset.with_maps(row.map_compression.of_maps(&asset.maps, &Progress::default()).unwrap());
+        let whole = row.map_compression.applied_to(&asset, &Progress::default()).unwrap();
         assert_eq!(mean_error(&asset, &whole, &Surface::new(&asset.geometry, PLAIN)), row.error);
     }
 }
 
 #[test]
 fn any_size_can_be_compressed_and_encoding_can_be_cancelled() {
-    let map = crate::model::normal_map::NormalMap::in_memory("odd", maps::tiling(37));
-    let map_compression = MapCompression { compression: Compression::Bc7, max_size: Some(20), mip: 1 };
+    let asset = crate::testing::asset_of(Model::from(shapes::saddle()).mesh(), maps::tiling(37));
+    let map_compression =
+        MapCompression { compression: Compression::Bc7, max_size: Some(20), mip: 1, ..Default::default() };
     let size = |map_compression: MapCompression| {
-        map_compression.of_maps(std::slice::from_ref(&map), &Progress::default()).unwrap()[0].raster.width
+        map_compression.applied_to(&asset, &Progress::default()).unwrap().maps[0].raster.width
     };
     assert_eq!((size(map_compression), size(MapCompression { mip: 14, ..map_compression })), (9, 1));
     let cancelled = Progress::default();
     cancelled.cancel();
-    assert!(map_compression.of_maps(&[map], &cancelled).is_err());
+    assert!(map_compression.applied_to(&asset, &cancelled).is_err());
 }

@@ -18,7 +18,7 @@ fn pebble() -> Asset {
 
 /// Returns the asset with its map's red and green swapped or inverted as `axes` says.
 fn mixed_up(asset: &Asset, axes: Axes) -> Asset {
-    repainted(asset, |_, v| (axes.meant_from_stored().transpose() * v.truncate()).extend(v.z))
+    repainted(asset, |_, v| (axes.undo_matrix().transpose() * v.truncate()).extend(v.z))
 }
 
 #[test]

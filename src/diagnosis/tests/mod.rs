@@ -11,6 +11,7 @@ mod mesh;
 mod nodes;
 mod severity;
 mod stages;
+mod tangent_spaces;
 mod texels;
 
 use glam::Vec3;

@@ -149,7 +149,7 @@ thresholds! {
     }
     tangent_space: TangentSpaceLimits {
         lead: ratio = 1.2, "MikkTSpace or the stored tangents rule out other shading settings only if they close the seams better by this factor.";
-        lead_of_other_tangent_spaces: ratio = 1.35, "The averaged and the derivative tangent space, which few bakers use, rule out others only if they close the seams better by this factor.";
+        lead_of_other_tangent_spaces: ratio = 1.35, "Maya's, the averaged and the derivative tangent space, which few bakers use, rule out others only if they close the seams better by this factor.";
         lead_of_rare_tangent_spaces: ratio = 2.0, "Crytek's tangent space, and the derivative one with a shared scale, rule out others only if they close the seams better by this factor.";
         closed_floors: ratio = 1.25, "Shading settings rule out no others if they leave the seams wider than this many times the noise floor.";
         extra_lead_of_means: ratio = 1.1, "The required lead is multiplied by this if only the plain means of the seam angles show it, and their logarithms do not.";
@@ -162,7 +162,17 @@ thresholds! {
         clear_ratio_of_steps: ratio = 1.08, "The z-score of the steps at ordinary edges counts in full only if they differ by this factor. Rounding favours one tangent space just as consistently, but by less.";
         coarse_floor: degrees = 8.0, "A mismatch within one tangent space is not reported if the noise floor exceeds this, because filtering then moves the seams more than the bitangent rule does.";
         max_opening: ratio = 1.05, "Shading settings are not the baker's if they widen the drawn seams by more than this factor.";
+        min_open_by_unknown: degrees = 1.5, "An unknown baker is considered only if the mean seam angle exceeds this, and also `closed_floors` times the noise floor.";
+        open_of_tilt: ratio = 0.3, "A map without kinks counts as a bake of this mesh only if its seams open by less than this fraction of its tilt there.";
+        min_edges_of_unknown: count = 5, "An unknown baker is named only if at least this many seam edges were measured, because a mixture fits fewer by chance.";
+        left_by_unknown: ratio = 0.5, "An unknown baker is named only if a mixture of the known tangent spaces leaves at most this fraction of the seam angle.";
         clear_ratio_of_scales: ratio = 1.5, "A rule for scaled nodes must lead by this factor to count. A rule that merely flattens the map gains less.";
+    }
+    diagonals: DiagonalLimits {
+        min_turned: share = 0.08, "A bake has other diagonals only if more than this share of the tested quads plainly show them.";
+        over_chance: ratio = 5.0, "A bake has other diagonals only if the quads that show them outnumber those of chance by this factor.";
+        sure: score = 3.0, "From this z-score on, other diagonals are certain on a mesh of triangles.";
+        min_kept: share = 0.4, "A bake agrees with the mesh's diagonals if more than this share of the tested quads plainly show them.";
     }
     tilt: TiltLimits {
         min: degrees = 0.5, "Flat areas that tilt by less than this are not reported. The values 127 and 128 are equally near to flat, and as near as 8 bits can be.";
@@ -345,6 +355,7 @@ thresholds! {
         calm_color: value = 0.03, "A texel is nearly the same as its neighbours if its red and green are within this distance of theirs.";
         max_tilt: component = 0.35, "A value that tilts by more than this is not taken for the map's flat value.";
         coarse: radii = 0.02, "A texel that is wider than this is a blotch, because it is ten pixels wide when the asset fills a screen.";
+        coarse_uvs: texels = 3.0, "UVs are too coarse if they were rounded to a grid at least this wide.";
         min_terrace: count = 6, "A terrace must be at least this many texels wide. Narrower ones run together into a curve.";
     }
     /// The limits for single cells, which are the texels of the map reduced to at most 512 a side.
@@ -366,6 +377,7 @@ thresholds! {
         min_sharpened_fold: degrees = 10.0, "A map can make a smooth edge sharp again only if its faces fold by more than this.";
         closed: ratio = 0.15, "An edge is closed while it opens by less than this fraction of its fold, and is sharp from there on.";
         closed_inside: ratio = 0.5, "An edge is closed a little way into its faces if less than this fraction of its angle is left there.";
+        worth_rare_tangent_spaces: ratio = 0.75, "Maya's tangent space is tried only if the mean seam angle exceeds this times the noise floor.";
         closed_bevel: ratio = 0.06, "A bevel at its true strength closes an edge if it leaves less than this fraction of the angle between the vertex normals.";
         max_unexplained: ratio = 0.5, "An edge counts as sharpened by the map only if less than this fraction of its opening runs against its fold.";
         overopened: ratio = 1.3, "A hard edge opens too far if its seam angle exceeds this times the angle between its vertex normals.";
@@ -406,6 +418,12 @@ thresholds! {
         still: radii = 0.00002, "A morph target leaves a vertex in its place if it moves it by less than this.";
         max_crack_of_edge: ratio = 0.1, "A gap is a crack only if its width is less than this times its edge's length. A wider one is part of the design.";
         max_bend_of_cracks: degrees = 30.0, "A gap is a crack only if the normals on its two sides differ by less than this.";
+    }
+    each_quad: EachQuad {
+        min_difference: degrees = 3.0, "A quad is tested only if its two diagonals shade more than this far apart where they cross.";
+        max_noise: ratio = 0.8, "A quad plainly shows its diagonal only if the map's other detail is less than this times the two kinks.";
+        max_error_to_convert: ratio = 0.7, "A quad is converted only if each of its kinks is within this fraction of that of the other diagonal.";
+        max_noise_to_convert: ratio = 1.6, "A quad is converted only if the map's other detail is less than this times the two kinks.";
     }
     each_face: EachFace {
         overhang: widths = 0.01, "UVs that reach no further than this past the map's border are a careless unwrap, and do not count as outside.";

@@ -140,7 +140,11 @@ impl Repairer<'_> {
         let from = match interpretation.space {
             interpretation::Space::Object(axes) => Space::Object(axes),
             _ => {
-                Space::Tangent(self.frames_to_decode_with(index, &interpretation, steps, &source, &to, keeps_tangents))
+                let frames = self.frames_to_decode_with(index, &interpretation, steps, &source, &to, keeps_tangents);
+                Space::Tangent(steps.iter().fold(frames, |frames, step| match step.fix {
+                    Fix::TurnDiagonals(quads) => frames.with_diagonals_turned(quads),
+                    _ => frames,
+                }))
             }
         };
         let keeps_frames = matches!(&from, Space::Tangent(from) if Arc::ptr_eq(&from.geometry, &to.geometry) && from.shading == to.shading);

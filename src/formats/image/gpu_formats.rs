@@ -1,4 +1,4 @@
-//! The plain and block-compressed texel formats that DDS and KTX2 share, decoded by the `dds` crate.
+//! The uncompressed and block-compressed texel formats that DDS and KTX2 share, decoded by the `dds` crate.
 
 use bytemuck::Pod;
 use dds::{Channels, ColorFormat, DecodeOptions, Format, ImageViewMut, PixelInfo, Precision, Size};
@@ -52,6 +52,7 @@ pub fn container(format: Format) -> Container {
         (F::BC5_UNORM | F::BC5_SNORM, _) => Some(Codec::Bc5.in_blocks_of(4)),
         (F::BC6H_UF16 | F::BC6H_SF16, _) => Some(Codec::Bc6h.in_blocks_of(4)),
         (F::BC7_UNORM, _) => Some(Codec::Bc7.in_blocks_of(4)),
+        // The only other block formats are packed ones, whose blocks are one row high.
         (_, PixelInfo::Block(block)) if block.size().1 > 1 => Some(Codec::Astc.in_blocks_of(block.size().0.into())),
         _ => None,
     };
@@ -77,6 +78,7 @@ pub fn unsign_two_floats(decoded: &mut Decoded) {
     }
     let colors = sample_colors(&decoded.raster, 60_000, |_| true);
     let has_negatives = share(colors.iter().map(|color| color.x.min(color.y) < -0.02)) > 0.002;
+    // An unsigned map centres on 0.5, so values that are all below 0.25 must be signed.
     let is_flat_at_zero = colors.iter().all(|color| color.x.max(color.y) < 0.25);
     if has_negatives || is_flat_at_zero {
         let unsigned = |color: Vec4| Vec4::new(color.x * 0.5 + 0.5, color.y * 0.5 + 0.5, color.z, color.w);

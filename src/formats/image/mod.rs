@@ -73,7 +73,8 @@ pub fn normal_map(source: &Source) -> Parsed<NormalMap> {
 
 fn decode_normal_map(name: String, bytes: &[u8], path: &Path) -> Parsed<NormalMap> {
     let mut decoded = decode(bytes, path, Purpose::NormalMap)?;
-    if srgb::marked_linear(bytes).is_some() {
+    // A GPU undoes the sRGB curve of a DDS or KTX2 file that has an `_SRGB` pixel format.
+    if srgb::srgb_relabelled_as_linear(bytes).is_some() {
         decoded.change_each_level(|level| *level = srgb::decoded(level));
         decoded.container.is_srgb = true;
     }
@@ -109,11 +110,11 @@ pub fn panorama(path: &Path) -> Result<Raster> {
 pub fn is_panorama(path: &Path) -> bool {
     let Ok(head) = disk::head(path, 64 << 10) else { return false };
     let has_the_shape = catch_panic("EXR", || exr::size(&head)).is_ok_and(|[width, height]| width / 2 == height);
-    let is_lit = |image: Raster| {
+    let has_hdr_values = |image: Raster| {
         let colors = sample_colors(&image, 20_000, |_| true);
         colors.iter().any(|color| color.max_element() > BRIGHTER_THAN_WHITE)
     };
-    is_radiance(&head) || (has_the_shape && panorama(path).is_ok_and(is_lit))
+    is_radiance(&head) || (has_the_shape && panorama(path).is_ok_and(has_hdr_values))
 }
 
 /// No material texture has values above this, so a brighter image is taken to hold lighting.

@@ -19,7 +19,7 @@ const LINEAR_ALPHA: u8 = 0x10;
 
 /// Returns the file relabelled with the linear format that has the same texel layout, or `None` if its format is not an
 /// sRGB one.
-pub fn marked_linear(file: &[u8]) -> Option<Vec<u8>> {
+pub fn srgb_relabelled_as_linear(file: &[u8]) -> Option<Vec<u8>> {
     let with_format = |at: usize, format: u32| [&file[..at], &format.to_le_bytes(), &file[at + 4..]].concat();
     if file.starts_with(b"DDS ") {
         let header = Header::read(&mut &*file, &ParseOptions::new_permissive(None)).ok()?;

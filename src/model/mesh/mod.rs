@@ -14,7 +14,7 @@ use glam::{DAffine3, Mat3, Vec2, Vec3, Vec4};
 
 pub use builder::{MAX_UV_SETS, MeshBuilder, Piece};
 pub use node::Node;
-pub use triangulate::{Diagonal, Triangulation};
+pub use triangulate::{Diagonal, Quad, Triangulation};
 
 use crate::model::rig::Rig;
 

@@ -1,5 +1,7 @@
 //! Triangulates polygons without changing the mesh.
 
+use std::collections::BTreeMap;
+
 use super::Mesh;
 use crate::support::choice::choice;
 use crate::support::math::area_vector;
@@ -18,7 +20,12 @@ choice! {
 pub struct Triangulation {
     corners: Vec<[u32; 3]>,
     faces: Vec<u32>,
+    /// For each triangle whose diagonal has been turned, the other triangle of its quad.
+    partners: BTreeMap<usize, usize>,
 }
+
+/// Two triangles that share an edge. Each is given by its number, and by which of its three corners is not on that edge.
+pub type Quad = [(usize, usize); 2];
 
 impl Triangulation {
     /// Splits quads by `rule`, except concave ones, which have only one diagonal inside them.
@@ -47,7 +54,8 @@ impl Triangulation {
             return Self::default();
         }
         let count = mesh.triangle_count();
-        let mut triangulation = Self { corners: Vec::with_capacity(count), faces: Vec::with_capacity(count) };
+        let mut triangulation =
+            Self { corners: Vec::with_capacity(count), faces: Vec::with_capacity(count), ..Self::default() };
         let mut ngons = &mesh.ngon_cuts[..];
         for face in 0..mesh.face_count() {
             let corners = mesh.corners(face);
@@ -61,6 +69,29 @@ impl Triangulation {
             triangulation.faces.resize(triangulation.corners.len(), face as u32);
         }
         triangulation
+    }
+
+    /// Returns the same triangles, except that some quads are split along their other diagonal. A triangle may then
+    /// have a corner of its partner's face.
+    pub fn turned(&self, mesh: &Mesh, quads: &[Quad]) -> Self {
+        let corners = (0..mesh.triangle_count()).map(|triangle| self.corners(triangle).map(|corner| corner as u32));
+        let mut turned = Self { corners: corners.collect(), faces: self.faces.clone(), partners: BTreeMap::new() };
+        for &[first, second] in quads {
+            for ((triangle, apex), (partner, its_apex)) in [(first, second), (second, first)] {
+                turned.corners[triangle][(apex + 2) % 3] = self.corners(partner)[its_apex] as u32;
+                turned.partners.insert(triangle, partner);
+            }
+        }
+        turned
+    }
+
+    pub fn has_turned_diagonals(&self) -> bool {
+        !self.partners.is_empty()
+    }
+
+    /// Returns the triangles that together cover a triangle's face.
+    pub fn covering(&self, mesh: &Mesh, triangle: usize) -> impl Iterator<Item = usize> + use<> {
+        mesh.triangles_of(self.face(triangle)).chain(self.partners.get(&triangle).copied())
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 
 use glam::{Mat2, Vec2, Vec3};
 
-/// How a map's red and green differ from X and Y. The signs are those of X and Y, wherever they are stored.
+/// How a map's red and green differ from X and Y. The inversions apply to X and Y after any swap is undone.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Axes {
     pub is_swapped: bool,
@@ -57,7 +57,7 @@ impl Axes {
     }
 
     /// Returns [`Self::undo`] as a matrix that acts on red and green.
-    pub fn meant_from_stored(self) -> Mat2 {
+    pub fn undo_matrix(self) -> Mat2 {
         let [red, green] = Vec2::AXES.map(|channel| self.undo(channel.extend(0.0)).truncate());
         Mat2::from_cols(red, green)
     }

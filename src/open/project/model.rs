@@ -52,7 +52,7 @@ pub fn link_to(path: &Path) -> Reference {
     }
 }
 
-/// The faces within one range that have the same material of the file. Unity calls this a submesh, and Godot a surface.
+/// The faces of one object that have the same material in the file. Unity calls this a submesh, and Godot a surface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Submesh {
     first_face: usize,
@@ -93,7 +93,7 @@ pub struct ModelImport {
     pub remapped: BTreeMap<u32, EngineMaterial>,
     /// The materials that prefabs and scenes assign to submeshes, which override `remapped`.
     pub assigned: Vec<(Submesh, EngineMaterial)>,
-    /// A clause for each setting that is not applied here and may change how the model's maps are read.
+    /// For the user, part of a sentence on each setting that is not applied here and may change how the maps are read.
     pub doubts: Vec<String>,
     /// The name of a setting that leaves the model without normals or tangents.
     pub lacks: Option<&'static str>,
@@ -106,7 +106,8 @@ impl ModelImport {
         let assigned =
             self.assigned.iter().filter(|(target, _)| *target == submesh).map(|(_, material)| Some(material));
         let all: Vec<Option<&EngineMaterial>> = assigned.chain([self.remapped.get(&submesh.material)]).collect();
-        // A link in the file may be left over from the modelling tool, so it counts only where nothing overrides it.
+        // An embedded map always counts. One that the file only links to may be left over from the modelling tool, so it
+        // counts only if the project gives the faces no material.
         let is_embedded = matches!(imported.materials[submesh.material as usize].normal, Some(Reference::Embedded(_)));
         let mut mapped: Vec<Option<&EngineMaterial>> = Vec::new();
         for &choice in &all {
@@ -135,9 +136,9 @@ impl ModelImport {
                 mesh.uv_sets.swap(0, 1);
                 imported.geometry = Geometry::new(mesh);
             }
-            None => {
-                doubts.extend(self.swaps_uvs.then(|| "the model's Swap UVs is on, and it has only one UV set".into()))
-            }
+            None => doubts.extend(
+                self.swaps_uvs.then(|| "the import setting “Swap UVs” is on, but the model has only one UV set".into()),
+            ),
         }
         let geometry = imported.geometry.clone();
         let all = submeshes(&imported).into_iter().flatten();
@@ -220,7 +221,7 @@ pub fn is_normal_slot(name: &str) -> bool {
     ["normal", "bump"].iter().any(|word| name.to_lowercase().contains(word))
 }
 
-/// Whether a texture slot is for a detail map, a clearcoat or the like, and not for the surface itself.
+/// Whether a texture slot is for a detail map, a clearcoat, or an object-space map such as `_NormalMapOS`.
 pub fn is_slot_of_another_layer(name: &str) -> bool {
     ["detail", "bent", "coat", "second", "mapos"].iter().any(|word| name.to_lowercase().contains(word))
 }

@@ -24,7 +24,7 @@ pub fn with_reference_map(asset: &Asset, map: NormalMap) -> Arc<Asset> {
     Arc::new(reference)
 }
 
-/// Returns a reference pane. `asset` must come from [`with_reference_map`], `with_true_maps` or [`high_poly_of`].
+/// Returns a reference pane. `asset` must come from [`with_reference_map`], `with_reference_maps` or [`high_poly_of`].
 pub fn pane(cache: &GpuCache, asset: &Arc<Asset>, kind: PaneKind) -> Result<Pane> {
     let tangent_space = if kind == PaneKind::HighPoly { TangentSpace::Derivative } else { TangentSpace::Mikktspace };
     let mut pane = cache.whole_pane(asset, ShadingSettings::of(tangent_space))?;

@@ -2,6 +2,7 @@
 
 mod averaged;
 mod crytek;
+mod maya;
 pub mod mikktspace;
 mod stored;
 
@@ -64,6 +65,9 @@ pub enum Recipe {
         orthogonal: bool,
         diagonal: Diagonal,
     },
+    Maya {
+        keeps_shear: bool,
+    },
     Stored,
     /// The derivative tangent space, which has no frames at the vertices.
     None,
@@ -81,6 +85,7 @@ impl Recipe {
             TangentSpace::Crytek => {
                 Self::Crytek { own_normals: shading.crytek_normals, orthogonal: shading.crytek_orthogonal, diagonal }
             }
+            TangentSpace::Maya => Self::Maya { keeps_shear: false },
             TangentSpace::File => Self::Stored,
             TangentSpace::Derivative => Self::None,
         }
@@ -108,6 +113,10 @@ pub fn compute(from: &impl FrameInputs, recipe: Recipe) -> Frames {
         }
         Recipe::Crytek { own_normals, orthogonal, diagonal } => {
             crytek::frames(mesh, &from.welded(), &from.triangulation(diagonal), own_normals, orthogonal)
+        }
+        // Maya splits a quad along its shorter diagonal, whatever the engine then does.
+        Recipe::Maya { keeps_shear } => {
+            maya::frames(mesh, &from.welded(), &from.triangulation(Diagonal::Shortest), keeps_shear)
         }
         Recipe::Stored => stored::frames(mesh, || from.frames(Recipe::MIKKTSPACE)),
         Recipe::None => {

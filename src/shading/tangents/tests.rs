@@ -342,3 +342,23 @@ fn meshoptimizer_weights_favour_large_faces() {
     };
     assert!((tilt(Weights::Angle) - 22.5).abs() < 0.01 && tilt(Weights::Meshopt) < 5.0);
 }
+
+#[test]
+fn maya_gives_each_triangle_one_vote_and_splits_on_a_mirror_line() {
+    // Three triangles meet at the origin. Their u runs along X, along Y and, mirrored, against X.
+    let mut faces = Faces::default();
+    let mut triangle = |b: Vec2, c: Vec2, uv_of: fn(Vec2) -> Vec2| {
+        faces.face(&[Vec2::ZERO, b, c].map(|at| (at.extend(0.0), Vec3::Z, uv_of(at))))
+    };
+    triangle(Vec2::X, Vec2::new(1.0, 0.1), |at| at);
+    triangle(Vec2::new(1.0, 0.1), Vec2::new(-9.0, 9.0), |at| 5.0 * Vec2::new(at.y, -at.x));
+    triangle(Vec2::NEG_X, Vec2::NEG_Y, |at| Vec2::new(-at.x, at.y));
+    let frames = Geometry::new(Model::from(faces.part("fan", |_, normal| normal)).mesh())
+        .frames(Recipe::Maya { keeps_shear: false });
+    assert!(
+        frames.tangent(0).abs_diff_eq(Vec2::ONE.normalize().extend(0.0).extend(1.0), 1e-5),
+        "{}",
+        frames.tangent(0)
+    );
+    assert_eq!((frames.tangent(3), frames.tangent(6)), (frames.tangent(0), Vec4::new(-1.0, 0.0, 0.0, -1.0)));
+}

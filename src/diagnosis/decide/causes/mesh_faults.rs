@@ -3,14 +3,15 @@
 use crate::diagnosis::decide::prelude::*;
 use crate::diagnosis::prepare::mesh::FaceSet;
 
-pub fn decide(mesh: &MeshMeasurements, table: &Thresholds) -> Vec<Cause> {
+/// `knows_diagonals` is asked whether the maps show which diagonals they were baked for.
+pub fn decide(mesh: &MeshMeasurements, knows_diagonals: impl FnOnce() -> bool, table: &Thresholds) -> Vec<Cause> {
     if mesh.facts.area == 0.0 {
         return vec![no_area(table)];
     }
     let causes = [
         no_uvs(mesh, table),
         degenerate_uv(mesh, table),
-        quad_diagonal(mesh),
+        quad_diagonal(mesh).filter(|_| !knows_diagonals()),
         uv_shear(mesh, table),
         non_manifold(mesh, table),
     ];
@@ -60,8 +61,8 @@ fn quad_diagonal(mesh: &MeshMeasurements) -> Option<Cause> {
         "On {} the shading changes with the diagonal, by up to {worst:.1}°. Bakers and engines do not all triangulate quads alike.",
         counted(places.count, "quad")
     );
-    let advice = "Triangulate before baking (Blender: a Triangulate modifier), and export those triangles.";
-    (places.count > 0).then(|| Cause::new(Code::QuadDiagonal, Effect::NONE, message, advice).at(places))
+    (places.count > 0)
+        .then(|| Cause::new(Code::QuadDiagonal, Effect::NONE, message, super::diagonals::ADVICE).at(places))
 }
 
 fn uv_shear(mesh: &MeshMeasurements, table: &Thresholds) -> Option<Cause> {

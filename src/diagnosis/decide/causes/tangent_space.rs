@@ -1,8 +1,10 @@
 //! The map was baked for another tangent space than the one that it is shaded with.
 
 use crate::diagnosis::decide::cause::seams_in_words;
+use crate::diagnosis::decide::classify::kind::MapClass;
 use crate::diagnosis::decide::classify::tangent_space::BakedFrames;
 use crate::diagnosis::decide::prelude::*;
+use crate::diagnosis::measure::unknown_baker::Mixture;
 use crate::shading::settings::{Bitangent, ShadingSettings, TangentSpace};
 
 pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -> Option<Cause> {
@@ -32,6 +34,42 @@ pub fn decide(map: &MapMeasurements, frames: &BakedFrames, table: &Thresholds) -
     );
     let cause = Cause::new(Code::BasisMismatch, effect, message, advice(read, baked));
     Some(cause.at(seams.places).previewing(baked).undone_by(fix))
+}
+
+/// Reports a bake whose seams no known tangent space closes, although they open as other tangents would open them.
+pub fn decide_unknown_baker(
+    map: &MapMeasurements,
+    class: &MapClass,
+    frames: &BakedFrames,
+    table: &Thresholds,
+) -> Option<Cause> {
+    let limits = &table.tangent_space;
+    if class.is_tiling || class.is_flat || frames.mismatch.is_some() || map.interpretation.green != frames.green {
+        return None;
+    }
+    let now = map.tangent_space_fits(frames.green).of(0).degrees;
+    if now < limits.min_open_by_unknown.max(limits.closed_floors * frames.floor) {
+        return None;
+    }
+    let Mixture { seams: [before, after], tilt, length, edges, change, places } = map.best_mixture();
+    // A bake shows the kinks of the mesh, or else tilts far more at the seams than they open.
+    let is_a_bake = class.has_kinks || before < limits.open_of_tilt * tilt;
+    if !is_a_bake
+        || before < limits.min_open_by_unknown
+        || edges < limits.min_edges_of_unknown
+        || after > limits.left_by_unknown * before
+    {
+        return None;
+    }
+    let effect = Effect::of_change(change, map.facts.extent)
+        .or_if_larger(Effect::of_seam(before - after, length, map.facts.extent, table), table);
+    let message = format!(
+        "The map was baked for other tangents than it is read with ({}), and they are none that Seamscope knows. Its seams are open by {before:.1}°, and a mixture of the known tangent spaces would leave only {after:.1}°.",
+        map.interpretation.frames.describe()
+    );
+    let advice = "Export the mesh from the baker with its tangents, and have the engine import them (Unity: Tangents set to Import; Unreal: Import Normals and Tangents). Or bake again in a MikkTSpace baker.";
+    let cause = Cause::new(Code::BasisMismatch, effect, message, advice).at_most(Certainty::Likely);
+    Some(cause.at(places).undone_by(Fix::SetAside(map.all_faces())))
 }
 
 fn advice(read: ShadingSettings, baked: ShadingSettings) -> String {

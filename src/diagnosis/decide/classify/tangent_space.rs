@@ -35,8 +35,11 @@ pub fn classify(map: &MapMeasurements, class: &MapClass, order: &ChannelOrder, t
     let (limits, now) = (&table.tangent_space, &map.interpretation);
     let green = order.green().filter(|_| now.decoding.axes == Axes::OPENGL).unwrap_or(now.green);
     // The first candidate is the chosen shading settings.
-    let candidates = now.with_green(green).candidates(map.mesh.has_tangents, map.mesh.has_quads());
+    let mut candidates = now.with_green(green).candidates(map.mesh.has_tangents, map.mesh.has_quads());
     let seams = if class.is_tiling { TangentSpaceFits::default() } else { map.tangent_space_fits(green) };
+    if seams.fits.len() < candidates.len() {
+        candidates.pop();
+    }
     let has_steps = !class.is_tiling && !class.is_flat && !map.mesh.is_preview_mesh;
     let for_smooth = if has_steps { for_smooth_frames(map.frame_steps(green), table) } else { 0.0 };
 
@@ -94,7 +97,7 @@ fn rules_out(seams: &TangentSpaceFits, [best, other]: [usize; 2], frames: Shadin
     let (limits, low, high) = (&table.tangent_space, seams.of(best), seams.of(other));
     let lead = match frames.tangent_space {
         TangentSpace::Mikktspace | TangentSpace::File => limits.lead,
-        TangentSpace::Averaged | TangentSpace::Derivative if !frames.shared_scale => {
+        TangentSpace::Averaged | TangentSpace::Derivative | TangentSpace::Maya if !frames.shared_scale => {
             limits.lead_of_other_tangent_spaces
         }
         _ => limits.lead_of_rare_tangent_spaces,
