@@ -32,9 +32,9 @@ mod diagnosis;
 
 mod inspect;
 
-mod compare;
-
 mod open;
+
+mod compare;
 
 mod check;
 

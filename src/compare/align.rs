@@ -41,7 +41,9 @@ pub fn best_transform(earlier: &Version, later: &Version) -> Option<Transform> {
     // The later version may have gained parts, in which case the earlier one lies on it.
     let lies_on_the_later = || {
         let placement = earlier.onto(later, Transform::NONE);
-        let is_on_it = |probe: &Probe| later.is_near(placement.transform_point3(probe.position), NEAR);
+        // In other units, it may be so small that all of it is near the later one.
+        let reach = NEAR * placement.matrix3.x_axis.length().min(1.0);
+        let is_on_it = |probe: &Probe| later.is_near(placement.transform_point3(probe.position), reach);
         share(probes_of(earlier).iter().map(is_on_it)) >= RELATED
     };
     if best.1 < RELATED && lies_on_the_later() {

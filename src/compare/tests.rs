@@ -23,7 +23,7 @@ fn changed(before: &Asset, after: &Asset) -> Vec<Layer> {
 
 #[test]
 fn each_change_is_put_down_to_its_own_layer() {
-    let ball = baked(shapes::ball(12, true, 3));
+    let ball = baked(shapes::ball(12, true, 3).bumpy(9.0, 0.12, 7));
     assert_eq!(changed(&ball, &ball), []);
     let inverted = recolored(&ball, |color| Vec4::new(color.x, 1.0 - color.y, color.z, color.w));
     assert_eq!(changed(&ball, &inverted), [Layer::NormalMap]);
@@ -39,7 +39,7 @@ fn each_change_is_put_down_to_its_own_layer() {
 
 #[test]
 fn another_diagonal_is_a_change_of_the_triangulation() {
-    let quads = baked(shapes::cross_box(false));
+    let quads = baked(shapes::saddle());
     let [first, second] = [Diagonal::First, Diagonal::Other]
         .map(|diagonal| with_mesh(&quads, |mesh| mesh.triangulated(&Triangulation::new(mesh, diagonal))));
     let layers = changed(&first, &second);

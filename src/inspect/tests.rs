@@ -129,7 +129,7 @@ fn each_tangent_space_has_the_jump_that_its_own_pane_would_show() {
     let query =
         Inspector::new(&asset, ShadingSettings::of(TangentSpace::Crytek)).list(&Default::default()).unwrap()[0].query;
     let jumps = inspect_in(TangentSpace::Mikktspace, query).tangent_spaces;
-    assert!(jumps.len() == 4 && jumps[3].1 > 2.0 * jumps[0].1, "{jumps:?}");
+    assert!(jumps.len() == 5 && jumps[3].1 > 2.0 * jumps[0].1, "{jumps:?}");
     assert!(
         jumps.iter().all(|&(tangent_space, degrees)| degrees == inspect_in(tangent_space, query).jumps.shading_normal)
     );

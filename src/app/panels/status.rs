@@ -44,7 +44,9 @@ fn summary(state: &State) -> String {
     let Some(asset) = state.asset() else { return String::new() };
     let mut parts = Vec::new();
     if !asset.is_preview_mesh {
-        parts.push(format!("{}: {}", file_name(&asset.path), counted(asset.mesh().triangle_count(), "triangle")));
+        let others = state.subject.document.as_ref().map_or(0, |document| document.each_file().count() - 1);
+        let name = file_name(&asset.path) + &if others > 0 { format!(" and {others} more") } else { String::new() };
+        parts.push(format!("{name}: {}", counted(asset.mesh().triangle_count(), "triangle")));
     }
     let selected = state.subject.material.and_then(|material| asset.materials.get(material)?.map);
     parts.extend(match selected.or((asset.maps.len() == 1).then_some(0)).map(|map| &asset.maps[map]) {

@@ -158,7 +158,7 @@ fn the_demo_compares_three_methods_and_gives_every_overlay_something() {
         tangent_spaces.iter().all(|row| row.importance == crate::diagnosis::tangent_spaces::Importance::Plain),
         "{tangent_spaces:?}"
     );
-    assert!(window.says("Derivative seams") && window.says("No problems found"));
+    assert!(window.says("Derivative shading seams") && window.says("No problems found"));
     let uploads = window.0.state().cache.geometry_uploads();
     for (overlay, legend) in [
         ("Show seams", "Mirror line: "),
@@ -269,7 +269,7 @@ fn a_finding_is_fixed_undone_and_saved() {
     window.click("Fix");
     assert!(
         window.says("Fixed: Green")
-            && window.says("Original seams")
+            && window.says("Original shading seams")
             && window.state().viewport.look.compare == Compare::Wipe
     );
     window.drag(window.centre_of("Wipe divider"), vec2(100.0, 0.0), PointerButton::Primary, Modifiers::NONE);
@@ -303,7 +303,7 @@ fn engines_open_beside_the_target_and_findings_stay_with_the_target() {
     window.click("Ignore negative scale");
     let ignores = |pane: usize| window.state().profiles.get(pane).shading.nodes.ignores_mirroring;
     assert!(ignores(1) && !ignores(0));
-    window.click("Unreal, changed seams");
+    window.click("Unreal, changed shading seams");
     window.click("Make this the target");
     assert_eq!(window.problems(), [Code::GreenFlipped]);
     window.open_tab("Evidence");

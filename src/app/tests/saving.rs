@@ -50,5 +50,5 @@ fn a_card_says_why_its_fix_does_not_fit_before_any_is_offered() {
     assert!(window.says("other.glb cannot be read, and may use bake.png too"));
     window.click("Fix");
     window.click("Save…");
-    assert!(window.says("The fix needs new files") && window.says("Export…"));
+    assert!(window.says("can be saved only with Export") && window.says("Export…"));
 }

@@ -233,7 +233,9 @@ fn faults_of_the_uvs_are_named() {
     let notes = |part: Part| {
         diagnosis(&bake(part, PLAIN), PLAIN).findings.iter().map(|finding| finding.code).collect::<Vec<Code>>()
     };
-    assert!(notes(shapes::saddle()).contains(&QuadDiagonal));
+    assert!(!notes(shapes::saddle()).contains(&QuadDiagonal), "the bake agrees with the diagonals");
+    let unbaked = crate::testing::asset_of(Model::from(shapes::saddle()).mesh(), crate::testing::maps::tiling(256));
+    assert!(note(&unbaked, QuadDiagonal).is_some());
     let mut tilted = shapes::shield(false);
     tilted.piece.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(0.4 * uv.x + 0.5 * uv.y, 0.3 * uv.y));
     assert!(notes(tilted).contains(&UvShear));
@@ -333,7 +335,8 @@ fn only_tangent_spaces_that_split_need_more_vertices_on_a_mirror_line() {
             (TangentSpace::Mikktspace, 56),
             (TangentSpace::Derivative, 49),
             (TangentSpace::Averaged, 49),
-            (TangentSpace::Crytek, 56)
+            (TangentSpace::Crytek, 56),
+            (TangentSpace::Maya, 56)
         ]
     );
 }

@@ -43,7 +43,7 @@ fn the_formats_rank_as_they_should_and_a_sample_of_blocks_measures_as_the_whole(
     assert!(error(Compression::Bc7) < error(Compression::Bc1) && error(Compression::Bc1) < 3.0);
     for row in &rows {
         let whole = row.map_compression.applied_to(&asset, &Progress::default()).unwrap();
-        assert_eq!(mean_error(&asset, &whole, &Surface::new(&asset.geometry, PLAIN)), row.error);
+        assert_eq!(mean_error(&asset, &whole, &Surface::new(&whole.geometry, PLAIN)), row.error);
     }
 }
 

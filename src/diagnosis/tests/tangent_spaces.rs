@@ -11,27 +11,24 @@ use crate::model::mesh::{Diagonal, Triangulation};
 use crate::shading::geometry::Geometry;
 use crate::shading::map_compression::MapCompression;
 use crate::shading::uv_format::UvFormat;
-use crate::testing::maps::{repainted, with_stored_tangents};
+use crate::testing::maps::with_stored_tangents;
 use crate::testing::meshes::{with_mesh, with_uvs_moved};
-use crate::testing::{problems, shapes};
+use crate::testing::{fixture, open, problems, shapes};
 
 const MAYA: ShadingSettings = ShadingSettings::of(TangentSpace::Maya);
 
 #[test]
-fn a_baker_between_two_known_tangent_spaces_is_a_likely_mismatch() {
-    let [plain, sheared] =
-        [PLAIN, ShadingSettings::of(TangentSpace::Crytek)].map(|shading| bake(shapes::cross_box(false), shading));
-    let between =
-        repainted(&plain, |uv, texel| texel.lerp(sheared.maps[0].sample(uv, plain.materials[0].wrap), 0.5).normalize());
-    assert_eq!(problems(&plain, PLAIN), []);
-    let found = diagnosis(&between, PLAIN);
+fn a_bake_for_sheared_tangents_of_no_known_tool_is_a_likely_mismatch() {
+    let document = open(&[fixture("unknown-baker/crate.glb")]).unwrap();
+    let found = diagnosis(&document.asset, PLAIN);
     let mismatch = finding(&found, Code::BasisMismatch);
     assert!(mismatch.certainty == Certainty::Likely && !mismatch.is_fixable(), "{}", mismatch.message);
 }
 
 #[test]
 fn stored_tangents_are_told_by_the_tool_that_wrote_them() {
-    let asset = bake(shapes::pebble(6, 1), PLAIN);
+    let shared = bake(shapes::pebble(6, 1), PLAIN);
+    let asset = with_mesh(&shared, |mesh| mesh.with_corner_normals(mesh.corner_normals()));
     let maya = asset.geometry.frames_for(MAYA);
     let of_maya = with_stored_tangents(&asset, |corner, _| maya.tangent(corner));
     assert_eq!(diagnosis(&of_maya, PLAIN).stored_tangents.unwrap(), [TangentSpace::Maya]);

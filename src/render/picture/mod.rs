@@ -91,7 +91,7 @@ pub fn headings(frame: &Frame, titles: &[String], figures: &[Figures]) -> Vec<He
         };
         let against = |other: &str, degrees: Option<f32>| Heading {
             title: format!("{title} against {other}"),
-            figure: judged("mean difference", degrees).unwrap_or_default(),
+            figure: degrees.map(|degrees| format!("mean difference {degrees:.1}°")).unwrap_or_default(),
         };
         match frame.compared_with() {
             Some(other) if other.kind == PaneKind::Traced => against("the high-poly", from_high_poly),

@@ -83,8 +83,8 @@ fn both_normals(asset: &Arc<Asset>, shading: ShadingSettings, viewpoint: Viewpoi
 }
 
 fn every_shading() -> Vec<ShadingSettings> {
-    let [mikk, derivative, averaged, crytek, _] =
-        <[TangentSpace; 5]>::try_from(TangentSpace::ALL).unwrap().map(ShadingSettings::of);
+    let [mikk, derivative, averaged, crytek, ..] =
+        <[TangentSpace; 6]>::try_from(TangentSpace::ALL).unwrap().map(ShadingSettings::of);
     let mut shadings: Vec<ShadingSettings> =
         TangentSpace::ALL.iter().map(|&tangent_space| ShadingSettings::of(tangent_space)).collect();
     shadings.extend([
