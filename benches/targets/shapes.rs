@@ -39,13 +39,12 @@ impl Shape {
         shape
     }
 
-    /// A coarse torus of 80 triangles in one UV island. Its stored tangents have no length, so `fix` must rewrite them.
+    /// Part of a torus, in 80 triangles without a seam. Its stored tangents have no length, so `fix` must rewrite them.
     pub fn faulty_ring() -> Self {
         let mut shape = Self::default();
         for (a, b) in (0..=10_u32).flat_map(|a| (0..=4_u32).map(move |b| (a, b))) {
-            let (x, y, first) =
-                ((a % 10) as f32 * TAU / 10.0, (b % 4) as f32 * TAU / 4.0, shape.positions.len() as u32);
-            shape.add_vertex_of_torus(x, y, [0.1 * a as f32, 0.25 * b as f32]);
+            let (x, y, first) = (a as f32 * TAU / 12.0, b as f32 * TAU / 6.0, shape.positions.len() as u32);
+            shape.add_vertex_of_torus(x, y, [(0.05 + 0.09 * a as f32) / 8.0, (0.05 + 0.225 * b as f32) / 8.0]);
             shape.tangents.push([0.0, 0.0, 0.0, 1.0]);
             if a < 10 && b < 4 {
                 shape.indices.extend([0, 5, 6, 0, 6, 1].map(|offset| first + offset));

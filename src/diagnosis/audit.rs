@@ -20,13 +20,14 @@ use super::surface::fold::Fold;
 use super::surface::seam_angle::{ROUNDING_DEGREES, Side, is_unwrapped, sample_count};
 use super::thresholds::{DEFAULT_THRESHOLDS, Thresholds};
 use crate::diagnosis::prepare::effort::Effort;
+use crate::diagnosis::surface::faces::has_unusable_tangent;
 use crate::high_poly::Tracer;
 use crate::model::normal_map::{Axes, Flip};
 use crate::shading::asset::Asset;
 use crate::shading::decode::Surface;
 use crate::shading::settings::{Green, ShadingSettings, TangentSpace, ZRule};
 use crate::shading::uv_raster::Coverage;
-use crate::support::math::{degrees_between, mean, steps, subsample, weighted_mean};
+use crate::support::math::{degrees_between, mean, share, steps, subsample, weighted_mean};
 
 const MAX_EDGES: usize = 3000;
 const MAX_SAMPLES_PER_EDGE: usize = 32;
@@ -52,6 +53,8 @@ pub struct Audit {
     crossings: Vec<Crossing>,
     kinks: Kinks,
     high: Option<HighSamples>,
+    /// Whether most faces are shaded with tangents that are unusable, so that the map hardly shows before the repair.
+    lacks_tangents: bool,
 }
 
 /// The measurements of one version of the asset.
@@ -97,6 +100,9 @@ impl Audit {
             seams: subsample(&seams, MAX_EDGES).iter().map(audited).collect(),
             kinks: Kinks::new(asset, &standard, &crossings),
             crossings,
+            lacks_tangents: surface.shading.tangent_space == TangentSpace::File
+                && share(subsample(&faces, MAX_EDGES).into_iter().map(|face| has_unusable_tangent(&surface, face)))
+                    > 0.5,
             high: asset.high.as_ref().map(|high| {
                 HighSamples::new(asset, &surface, &Tracer::new(&asset.geometry, shading.diagonal, high).into(), map)
             }),
@@ -153,6 +159,7 @@ impl Audit {
             fits_worse.then(|| "the map would match the mesh's edges less well than it does now".into())
         } else if (only_reorders && follows_the_mesh)
             || was_short
+            || (self.lacks_tangents && fixes.iter().all(|fix| matches!(fix, Fix::ReplaceTangents(None))))
             || (after.faces_outward && (unpacks || !before.faces_outward))
         {
             None

@@ -235,7 +235,7 @@ fn faults_of_the_uvs_are_named() {
     };
     assert!(!notes(shapes::saddle()).contains(&QuadDiagonal), "the bake agrees with the diagonals");
     let unbaked = crate::testing::asset_of(Model::from(shapes::saddle()).mesh(), crate::testing::maps::tiling(256));
-    assert!(note(&unbaked, QuadDiagonal).is_some());
+    assert!(super::note(&unbaked, QuadDiagonal).is_some());
     let mut tilted = shapes::shield(false);
     tilted.piece.uvs.iter_mut().for_each(|uv| *uv = Vec2::new(0.4 * uv.x + 0.5 * uv.y, 0.3 * uv.y));
     assert!(notes(tilted).contains(&UvShear));

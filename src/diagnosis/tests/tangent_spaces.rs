@@ -11,7 +11,7 @@ use crate::model::mesh::{Diagonal, Triangulation};
 use crate::shading::geometry::Geometry;
 use crate::shading::map_compression::MapCompression;
 use crate::shading::uv_format::UvFormat;
-use crate::testing::maps::with_stored_tangents;
+use crate::testing::maps::{tiling, with_map, with_stored_tangents};
 use crate::testing::meshes::{with_mesh, with_uvs_moved};
 use crate::testing::{fixture, open, problems, shapes};
 
@@ -87,4 +87,15 @@ fn a_stray_island_is_blamed_for_coarse_uvs_and_the_preview_foresees_it() {
     let far_away = with_mesh(&sound, |mesh| with_uvs_moved(mesh, |_, uv| uv + Vec2::splat(20.0)));
     assert!(is_damaged(&with_a_stray, UvFormat::Bits12) && is_damaged(&far_away, UvFormat::Half));
     assert!(!is_damaged(&sound, UvFormat::Bits12) && !is_damaged(&sound, UvFormat::Half));
+}
+
+#[test]
+fn zero_tangents_are_replaced_although_the_map_then_shows_its_own_seams() {
+    let tiled = with_map(&bake(shapes::pebble(6, 1), PLAIN), tiling(256));
+    let (zeroed, stored) = (with_stored_tangents(&tiled, |_, _| glam::Vec4::W), ShadingSettings::default());
+    let fixed = repaired(&zeroed, &diagnosis(&zeroed, stored), stored, FixOptions::default()).asset;
+    assert!(
+        problems(&zeroed, stored).contains(&Code::BadTangents)
+            && !problems(&fixed, stored).contains(&Code::BadTangents)
+    );
 }
