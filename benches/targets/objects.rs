@@ -55,9 +55,11 @@ fn shared_map(folder: &Path) {
     let mut map = image::open(Path::new(ASSETS).join("demo-normal.png")).expect("the demo has a map").into_rgb8();
     map.pixels_mut().for_each(|texel| texel[1] = u8::MAX - texel[1]);
     map.save(folder.join("demo-normal.png")).expect(WRITABLE);
-    std::fs::copy(Path::new(ASSETS).join("demo.mtl"), folder.join("demo.mtl")).expect(WRITABLE);
+    std::fs::write(folder.join("demo.mtl"), "newmtl crate\nnorm demo-normal.png\n").expect(WRITABLE);
+    let faces = std::fs::read_to_string(Path::new(ASSETS).join("demo.obj")).expect("the demo has a mesh");
     for number in 0..=300 {
-        std::fs::copy(Path::new(ASSETS).join("demo.obj"), folder.join(format!("{number}.obj"))).expect(WRITABLE);
+        std::fs::write(folder.join(format!("{number}.obj")), format!("mtllib demo.mtl\nusemtl crate\n{faces}"))
+            .expect(WRITABLE);
     }
     let (checking, _) = program(1, &["check".as_ref(), folder.as_ref(), "--no-cache".as_ref()]);
     let (first, out) = (folder.join("0.obj"), folder.with_file_name("fixed"));

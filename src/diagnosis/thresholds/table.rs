@@ -172,6 +172,7 @@ thresholds! {
         min_turned: share = 0.08, "A bake has other diagonals only if more than this share of the tested quads plainly show them.";
         over_chance: ratio = 5.0, "A bake has other diagonals only if the quads that show them outnumber those of chance by this factor.";
         sure: score = 3.0, "From this z-score on, other diagonals are certain on a mesh of triangles.";
+        min_visible: share = 0.25, "Other diagonals are a warning only on more than this share of the material. A few scattered kinks are hardly seen.";
         min_kept: share = 0.4, "A bake agrees with the mesh's diagonals if more than this share of the tested quads plainly show them.";
     }
     tilt: TiltLimits {

@@ -154,6 +154,8 @@ impl Repairer<'_> {
             let rebaked = (!faults.is_empty()).then(|| Arc::unwrap_or_clone(source.maps.swap_remove(index).raster));
             return Ok(rebaked.map(|raster| Converted { raster, faults: Vec::new(), is_subsampled: false }));
         }
+        // Other diagonals change the texels inside the quads, so the baker's own padding still fits.
+        let keeps_padding = keeps_frames && steps.iter().any(|step| matches!(step.fix, Fix::TurnDiagonals(_)));
         let job = Conversion {
             is_in_world: false,
             asset: &source,
@@ -161,7 +163,7 @@ impl Repairer<'_> {
             from,
             to: Space::Tangent(to),
             storage: self.storage_for(map),
-            padding: interpretation.lacks_padding.then_some(PADDING),
+            padding: interpretation.lacks_padding.then_some(PADDING).or(keeps_padding.then_some(0)),
         };
         convert(&job, self.progress).map(Some)
     }

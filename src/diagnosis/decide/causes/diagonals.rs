@@ -35,7 +35,8 @@ pub fn decide(map: &MapMeasurements, class: &MapClass, table: &Thresholds) -> Op
         return None;
     }
     let (Diagonals { quads, change, places, .. }, has_quads) = (map.diagonals(true), map.mesh.has_quads());
-    let effect = Effect::of_change(change, map.facts.extent).at_most_a_warning();
+    let effect =
+        Effect::of_change(change, map.facts.extent).a_warning_only_if(change.share > table.diagonals.min_visible);
     let message = format!(
         "The map was baked with {} split along the other diagonal than {}. Each of them shows a cross of kinks, and the shading is off by {}.",
         counted(quads.len(), "quad"),
